@@ -1,0 +1,1 @@
+"""The public face of partrev: it wires the layers together."""

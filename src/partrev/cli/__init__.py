@@ -1,0 +1,1 @@
+"""The commands: one file each, to parse, call the library and print."""

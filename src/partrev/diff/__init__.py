@@ -1,0 +1,1 @@
+"""Matching of two models, and the five classes of change."""

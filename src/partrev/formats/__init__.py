@@ -1,0 +1,38 @@
+"""File ⇄ model, one subpackage a format."""
+
+from importlib import import_module
+
+from partrev.formats.base import Neighbour, Reading
+from partrev.model.errors import BadFileError, PartrevError, ReaderError
+
+__all__ = ["READER_VERSION", "Neighbour", "Reading", "format_of", "read"]
+
+# Raise it whenever a reader would give another model for the same bytes.
+READER_VERSION = 1
+
+# File ending → the subpackage whose reader module has read(data, path, neighbour).
+_FORMATS = {".fcstd": "freecad", ".part.toml": "native"}
+
+
+def format_of(path: str) -> str | None:
+    """The format that a file's name claims; None for a plain blob."""
+    return next((name for ending, name in _FORMATS.items() if path.lower().endswith(ending)), None)
+
+
+def read(data: bytes, path: str, neighbour: Neighbour = lambda _: None) -> Reading:
+    """Raises BadFileError where the file is at fault, and ReaderError where we are."""
+    name = format_of(path)
+    if name is None:
+        raise BadFileError(f"{path}: not a kind of part that partrev reads", "Parts end in .FCStd or .part.toml.")
+    if data.startswith(b"version https://git-lfs.github.com/spec/"):
+        raise BadFileError(f"{path}: a Git LFS pointer, not the part itself", "Run `git lfs pull` to get the part.")
+    try:
+        reading: Reading = import_module(f"{__name__}.{name}.reader").read(data, path, neighbour)
+    except PartrevError:
+        raise
+    except Exception as error:
+        raise ReaderError(
+            f"{path}: partrev could not read it ({type(error).__name__}: {error})",
+            "This is a fault in partrev. Please report it, with the file if you can.",
+        ) from error
+    return reading

@@ -1,0 +1,1 @@
+"""FreeCAD documents (.FCStd), read without FreeCAD."""

@@ -1,0 +1,1 @@
+"""All use of OpenCASCADE: replay, naming, cache, measures and meshes."""

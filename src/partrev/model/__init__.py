@@ -1,0 +1,1 @@
+"""Features, events, units, expressions and the tree index: pure data, no I/O."""

@@ -1,0 +1,94 @@
+"""The neutral model that every format is read into."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, TypeAlias
+
+from partrev.model.frame import Frame
+
+# Plain JSON: None, bool, int, finite float, str, and lists and dicts of them. Never changed in place.
+Value: TypeAlias = Any
+Operation: TypeAlias = Literal["", "add", "cut", "intersect"]
+Relation: TypeAlias = Literal["child", "reference", "previous"]
+
+
+@dataclass(frozen=True, slots=True)
+class Parameter:
+    """A value in mm and degrees, whatever unit it was typed in."""
+
+    value: Value
+    unit: str = ""  # "mm", "deg", "mm^2", "kg/mm^3" ...; "" for a plain number or anything else
+    alias: str = ""  # a second name, as a spreadsheet cell has
+    computed: bool = False  # a result that the CAD program writes, not something the author chose
+
+
+@dataclass(frozen=True, slots=True)
+class Variable:
+    """A named value of the whole part."""
+
+    value: Value
+    unit: str = ""
+    expression: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """One input of a feature: another feature, by name, or some of its faces and edges."""
+
+    feature: str
+    elements: tuple[str, ...] = ()
+    file: str = ""  # the other file, as written, where the feature is not in this one
+    # A child hangs under this feature in the tree; "previous" is the solid that this feature goes on from.
+    relation: Relation = "reference"
+
+
+@dataclass(frozen=True, slots=True)
+class Feature:
+    """One modelling operation, or any other object of the document."""
+
+    name: str  # unique in the model
+    kind: str  # the neutral word: "extrude", "box", "sketch" ...
+    type: str = ""  # the format's own word, such as "PartDesign::Pad"
+    label: str = ""
+    op: Operation = ""  # how it joins the solid before it, or its operands
+    frame: Frame = field(default_factory=Frame)
+    attached: bool = False  # the frame follows from the inputs
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    # As typed, by the path that each drives: "Length", "size[2]", "Constraints[3]", "Placement.Base.x", "B2".
+    expressions: Mapping[str, str] = field(default_factory=dict)
+    inputs: Mapping[str, tuple[Link, ...]] = field(default_factory=dict)  # by role; none is empty
+    suppressed: bool = False
+    # Minted by the event that adds the feature. Files carry no ids, so equality leaves them out.
+    id: str = field(default="", compare=False)
+
+    @property
+    def title(self) -> str:
+        return self.label or self.name
+
+    def value(self, name: str, default: Value = None) -> Value:
+        parameter = self.parameters.get(name)
+        return default if parameter is None else parameter.value
+
+    def links(self) -> Iterator[Link]:
+        for links in self.inputs.values():
+            yield from links
+
+
+@dataclass(frozen=True)
+class Model:
+    """A part: an ordered DAG of features, plus variables."""
+
+    features: tuple[Feature, ...] = ()
+    variables: Mapping[str, Variable] = field(default_factory=dict)
+    # Facts of the whole document: "format", "program" (which version saved it), "unit" (of lengths, for display) ...
+    properties: Mapping[str, Value] = field(default_factory=dict)
+
+    @cached_property
+    def by_name(self) -> dict[str, Feature]:
+        return {feature.name: feature for feature in self.features}
+
+    def __getitem__(self, name: str) -> Feature:
+        return self.by_name[name]

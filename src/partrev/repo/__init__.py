@@ -1,0 +1,1 @@
+"""Revisions and the working copy."""

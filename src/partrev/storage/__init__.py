@@ -1,0 +1,1 @@
+"""The event and blob store."""
