@@ -1,1 +1,33 @@
 """Version control that understands CAD."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+# A public name stands here, for type checkers, and in __all__ and _HOMES below.
+if TYPE_CHECKING:
+    from partrev.model.errors import BadFileError, PartrevError
+
+__all__ = [
+    "BadFileError",
+    "PartrevError",
+]
+
+# Each is imported on first use, so that a command pays only for what it needs.
+_HOMES = {
+    "BadFileError": "model.errors",
+    "PartrevError": "model.errors",
+}
+
+__version__: str
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        if name == "__version__":
+            return import_module("importlib.metadata").version(__name__)
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+    def __dir__():
+        return [*__all__, "__version__"]

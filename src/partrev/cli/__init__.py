@@ -1,1 +1,78 @@
-"""The commands: one file each, to parse, call the library and print."""
+"""The command line: one file a command, which parses, calls the library and prints."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+import partrev
+from partrev.cli import output
+
+# In the order of the help page. Each names a module here that has a function `command`, or a Typer `app` of
+# subcommands. Only the module of the command that runs is imported.
+COMMANDS: list[str] = [
+    # one a line
+]
+
+
+class _Commands(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return COMMANDS
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if cmd_name not in COMMANDS:
+            return None
+        module = import_module(f"{__name__}.{cmd_name.replace('-', '_')}")
+        single = getattr(module, "app", None)
+        if single is None:
+            single = typer.Typer(add_completion=False, rich_markup_mode=None)
+            single.command(cmd_name)(module.command)
+        found = typer.main.get_command(single)
+        found.name = cmd_name
+        return found
+
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
+            from difflib import get_close_matches
+
+            close = get_close_matches(args[0], COMMANDS, n=1)
+            ctx.fail(f"No such command {args[0]!r}." + (f" Did you mean {close[0]!r}?" if close else ""))
+        return super().resolve_command(ctx, args)
+
+    def invoke(self, ctx: Any) -> Any:
+        # Left to typer, these would end in exit statuses of its own, and 1 means a refusal here.
+        try:
+            return super().invoke(ctx)
+        except (KeyboardInterrupt, BrokenPipeError, EOFError) as error:
+            output.explain(error)
+            raise typer.Exit(2) from error
+
+
+app = typer.Typer(cls=_Commands, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    ctx: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
+) -> None:
+    """Version control that understands CAD."""
+    if version:
+        output.say(f"partrev {partrev.__version__}")
+        raise typer.Exit
+    if ctx.invoked_subcommand is None:
+        typer.echo(ctx.get_help())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command. The status is 0 when done, 1 for a refusal that is an answer, and 2 for an error."""
+    output.prepare_streams()
+    try:
+        status = typer.main.get_command(app).main(arguments, prog_name="partrev", standalone_mode=False)
+        sys.stdout.flush()
+    except (Exception, KeyboardInterrupt) as error:
+        output.explain(error)
+        return 2
+    return status if isinstance(status, int) else 0

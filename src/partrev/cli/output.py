@@ -1,0 +1,97 @@
+"""How commands print: plain lines, JSON, warnings and errors."""
+
+import codecs
+import io
+import json
+import os
+import re
+import sys
+from typing import Annotated
+
+import typer
+
+from partrev.model.errors import PartrevError
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\udc80-\udcff]")
+_ASCII = {"→": "->", "−": "-", "×": "x", "°": " deg", "²": "^2", "³": "^3", "…": "...", "·": "-", "∪": "+", "∩": "&"}
+_ASCII |= {"│": "|", "├": "|", "└": "`", "─": "-"}
+
+
+def printable(text: str) -> str:
+    """Users' text as one line that cannot drive the terminal. A byte that is no character shows as its number."""
+    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode().replace("\\udc", "\\x"), text)
+
+
+def say(line: str = "", colour: str | None = None) -> None:
+    """Print one line. Colour (typer's names) shows only on a terminal."""
+    line = printable(line)
+    if colour and sys.stdout.isatty() and not os.environ.get("NO_COLOR"):
+        typer.secho(line, fg=colour)
+    else:
+        print(line)
+
+
+def warn(line: str) -> None:
+    print(f"warning: {printable(line)}", file=sys.stderr)
+
+
+def print_json(document: object) -> None:
+    unicode = (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
+    print(json.dumps(document, indent=2, ensure_ascii=not unicode, allow_nan=False))
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def prepare_streams() -> None:
+    """Let a terminal that lacks a character show a stand-in instead of failing."""
+    codecs.register_error("partrev", _stand_in)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="partrev")
+
+
+def _stand_in(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    missing = error.object[error.start : error.end]
+    return "".join(_ASCII.get(c) or c.encode("ascii", "backslashreplace").decode() for c in missing), error.end
+
+
+def explain(error: BaseException) -> None:
+    """One line that names the cause, then a hint. With PARTREV_DEBUG set, the traceback too."""
+    if os.environ.get("PARTREV_DEBUG"):
+        import traceback
+
+        traceback.print_exception(error)
+    try:
+        sys.stdout.flush()
+    except OSError:  # Python would try again as it exits, and complain aloud
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if isinstance(error, BrokenPipeError):
+        return  # the reader, such as `head`, has seen enough
+    message, hint = _words(error)
+    print(f"error: {printable(message)}", file=sys.stderr)
+    if hint:
+        print(f"hint: {printable(hint)}", file=sys.stderr)
+
+
+def _words(error: BaseException) -> tuple[str, str]:
+    if isinstance(error, PartrevError):
+        return error.message, error.hint
+    if isinstance(error, KeyboardInterrupt | typer.Abort):
+        return "interrupted", "Run the command again when you are ready."
+    if isinstance(error, typer.TyperException):
+        context = getattr(error, "ctx", None)
+        return error.format_message(), f"See `{context.command_path if context else 'partrev'} --help`."
+    if isinstance(error, OSError):
+        where = f"{error.filename}: " if error.filename else ""
+        return f"{where}{error.strerror or error}", "Check the path, its permissions and the room on the disk."
+    if isinstance(error, MemoryError):
+        return "out of memory", "Close other programs, or work on fewer files at once."
+    return (
+        f"unexpected {type(error).__name__}: {error}",
+        "This is a fault in partrev. Please report it, with what PARTREV_DEBUG=1 prints.",
+    )
