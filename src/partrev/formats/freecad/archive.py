@@ -1,0 +1,98 @@
+"""The zip and the XML of an FCStd, opened within stated limits."""
+
+import codecs
+import io
+import re
+import zipfile
+import zlib
+from typing import TypeAlias
+
+from lxml import etree
+
+from partrev.model.errors import BadFileError
+
+Element: TypeAlias = etree._Element
+
+MAX_MEMBERS = 200_000
+MAX_UNPACKED = 4 << 30
+MAX_DOCUMENT = 256 << 20
+MAX_RATIO = 200  # real files unpack to about 10 times their size
+SMALL = 16 << 20  # below this, any ratio is harmless
+
+_RECOVER = "Save it again from FreeCAD, or take its backup (.FCBak or .FCStd1)."
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]|&#(?:[0-8]|1[124-9]|2\d|3[01]);")
+_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError)
+
+# FreeCAD 0.15 and older wrote some text as Latin-1 into XML that it declared as UTF-8.
+codecs.register_error("partrev.latin1", lambda e: (e.object[e.start : e.end].decode("latin-1"), e.end))  # type: ignore[attr-defined]
+
+
+class Archive:
+    def __init__(self, data: bytes, path: str) -> None:
+        self.path = path
+        if not data:
+            raise BadFileError(f"{path}: the file is empty", _RECOVER)
+        if not data.startswith(b"PK"):
+            raise BadFileError(f"{path}: not a FreeCAD document (it is not a zip archive)", _RECOVER)
+        try:
+            self._zip = zipfile.ZipFile(io.BytesIO(data))
+        except _ZIP_FAULTS as error:
+            raise BadFileError(f"{path}: the file is truncated or damaged (its zip index is lost)", _RECOVER) from error
+        members = self._zip.infolist()
+        self._sizes = {member.filename: member.file_size for member in members}
+        unpacked = sum(member.file_size for member in members)
+        if len(members) > MAX_MEMBERS:
+            raise self._too_large(f"it holds {len(members):,} files; the limit is {MAX_MEMBERS:,}")
+        if unpacked > min(MAX_UNPACKED, max(SMALL, MAX_RATIO * len(data))):
+            limit = f"{MAX_UNPACKED >> 30} GiB and {MAX_RATIO} times the file's size"
+            raise self._too_large(f"it unpacks to {unpacked >> 20:,} MiB; the limits are {limit}")
+        if "Document.xml" not in self._sizes:
+            raise BadFileError(f"{path}: a zip archive, but not a FreeCAD document (no Document.xml)", _RECOVER)
+        if self.size("Document.xml") > MAX_DOCUMENT:
+            raise self._too_large(f"its Document.xml is over the limit of {MAX_DOCUMENT >> 20} MiB")
+        if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+            raise BadFileError(f"{path}: packed by a method that FreeCAD cannot read", _RECOVER)
+
+    def __contains__(self, member: str) -> bool:
+        return member in self._sizes
+
+    def size(self, member: str) -> int:
+        return self._sizes.get(member, 0)
+
+    def read(self, member: str) -> bytes:
+        try:
+            with self._zip.open(member) as stream:
+                # Asking for a size keeps a member that understates its own from filling the memory.
+                return stream.read(self._sizes[member] + 1)
+        except _ZIP_FAULTS as error:
+            raise BadFileError(f"{self.path}: the file is damaged ({member} does not unpack)", _RECOVER) from error
+
+    def document(self) -> Element:
+        text = self.read("Document.xml").decode("utf-8-sig", "partrev.latin1")
+        if "<!DOCTYPE" in text or "<!ENTITY" in text:
+            raise BadFileError(f"{self.path}: its XML declares entities, which FreeCAD never writes", _RECOVER)
+        try:
+            try:
+                root = _parse(text)
+            except etree.XMLSyntaxError:
+                root = _parse(_CONTROL.sub("\ufffd", text))  # pasted text can bring characters that XML forbids
+        except etree.XMLSyntaxError as error:
+            if "depth" in error.msg:
+                raise self._too_large("its XML is nested past the limit of 256 levels") from error
+            raise self.damaged(f"Document.xml breaks at line {error.lineno}") from error
+        if root.tag != "Document" or root.find("Objects") is None:
+            raise BadFileError(f"{self.path}: a zip archive, but its Document.xml is not FreeCAD's", _RECOVER)
+        return root
+
+    def damaged(self, cause: str) -> BadFileError:
+        return BadFileError(f"{self.path}: the file is damaged ({cause})", _RECOVER)
+
+    def _too_large(self, cause: str) -> BadFileError:
+        return BadFileError(f"{self.path}: refused, since {cause}", "No real FreeCAD document comes near this limit.")
+
+
+def _parse(text: str) -> Element:
+    parser = etree.XMLParser(
+        encoding="utf-8", resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
+    )
+    return etree.fromstring(text.encode(), parser)

@@ -1,0 +1,85 @@
+"""One FreeCAD object, with all of its properties as the file has them."""
+
+from dataclasses import dataclass, field
+
+from partrev.formats.freecad import sketch, values
+from partrev.formats.freecad.archive import Archive, Element
+from partrev.formats.freecad.defaults import choices_of
+from partrev.model.feature import Link, Parameter, Value
+
+# FreeCAD's own bookkeeping, and the state of its views.
+_BOOKKEEPING = frozenset(
+    {
+        *("columnWidths", "rowHeights", "hiddenColumns", "hiddenRows", "TreeRank", "ColoredElements", "Uid"),
+        *("_ElementMapVersion", "_GroupTouched", "_GroupVersion", "_ExportChildren", "_Siblings", "_Body"),
+        *("_LinkOwner", "_LinkTouched", "_LinkVersion", "_ChildCache", "LinkCopyOnChangeTouched"),
+        *("_ExternalGeoVersion", "FullyConstrained", "ShapeHistory", "History"),
+    }
+)
+
+
+@dataclass
+class SavedObject:
+    name: str
+    type: str
+    parameters: dict[str, Parameter] = field(default_factory=dict)
+    inputs: dict[str, list[Link]] = field(default_factory=dict)
+    expressions: dict[str, str] = field(default_factory=dict)
+    shapes: dict[str, str] = field(default_factory=dict)  # property → zip member
+    unread: list[str] = field(default_factory=list)  # properties whose zip member is missing
+
+    def get(self, name: str, default: Value = None) -> Value:
+        return self.parameters[name].value if name in self.parameters else default
+
+    def pop(self, name: str, default: Value = None) -> Value:
+        return self.parameters.pop(name).value if name in self.parameters else default
+
+
+def read_object(name: str, type_name: str, properties: Element | None, archive: Archive) -> SavedObject:
+    saved = SavedObject(name, type_name)
+    for node in () if properties is None else properties.iterchildren("Property"):
+        key = node.get("name", "")
+        if len(node) and key not in _BOOKKEEPING:
+            _read_property(saved, key, node.get("type", ""), node[0], archive)
+    return saved
+
+
+def _read_property(saved: SavedObject, name: str, type_name: str, node: Element, archive: Archive) -> None:
+    tag = node.tag
+    member = None if tag in values.LINK_TAGS else node.get("file")
+    if member and member not in archive:
+        saved.unread.append(name)
+    if tag in values.LINK_TAGS:
+        if links := values.links(node):
+            saved.inputs[name] = links
+    elif tag == "ExpressionEngine":
+        for entry in node.iterchildren("Expression"):
+            saved.expressions[entry.get("path", "").lstrip(".")] = entry.get("expression", "")
+    elif tag == "Part":
+        if member and archive.size(member):
+            saved.shapes[name] = member
+    elif tag == "Cells":
+        for cell in node.iterchildren("Cell"):
+            _read_cell(saved, cell)
+    elif tag == "GeometryList":
+        read = sketch.external_elements if name == "ExternalGeo" else sketch.elements
+        saved.parameters[name] = Parameter(read(node))
+    elif tag == "ConstraintList":
+        saved.parameters[name] = Parameter(sketch.constraints(node))
+    else:
+        value = values.value(node, archive)
+        if type_name == "App::PropertyEnumeration" and isinstance(value, int):
+            choices = choices_of(saved.type, name)
+            value = choices[value] if 0 <= value < len(choices) else value
+        saved.parameters[name] = Parameter(value, values.unit_of(type_name))
+
+
+def _read_cell(saved: SavedObject, cell: Element) -> None:
+    from partrev.model.expressions import read_cell
+
+    address, content, alias = cell.get("address", ""), cell.get("content", ""), cell.get("alias", "")
+    if content or alias:
+        value, unit, formula = read_cell(content)
+        saved.parameters[address] = Parameter(value, unit, alias)
+        if formula:
+            saved.expressions[address] = formula

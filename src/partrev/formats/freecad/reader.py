@@ -1,0 +1,109 @@
+"""An FCStd file as a model."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from partrev.formats.base import Neighbour, Reading
+from partrev.formats.freecad import fingerprint
+from partrev.formats.freecad.archive import Archive, Element
+from partrev.formats.freecad.defaults import defaults_of
+from partrev.formats.freecad.kinds import BOOLEAN_OPERATIONS, kind_of, relation_of
+from partrev.formats.freecad.objects import SavedObject, read_object
+from partrev.formats.freecad.results import computed_parameters, is_attached, owns_its_shape
+from partrev.formats.freecad.upgrades import upgrade
+from partrev.model.feature import Feature, Model, Parameter, Value
+from partrev.model.frame import Frame
+
+# The length unit of each of FreeCAD's unit systems, by the start of its name. The rest use mm.
+_UNITS = {"MKS": "m", "Meter": "m", "US": "in", "Imperial decimal": "in", "Imperial for": "ft"}
+_UNITS |= {"Building Euro": "cm", "Building US": "in"}
+_WRITTEN_BY_THE_AUTHOR = ("Comment", "Company", "Id", "License", "LicenseURL", "Meta", "Material")
+
+
+def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
+    archive = Archive(data, path)
+    root = archive.document()
+    objects = saved_objects(root, archive)
+    features = tuple(_feature(saved, archive) for saved in objects)
+    model = Model(features, properties=_properties(root, archive))
+    if any(feature.kind == "spreadsheet" and feature.expressions for feature in features):
+        from partrev.model.expressions import fill_cells
+
+        model = fill_cells(model)
+    members = {
+        saved.name if name == "Shape" else f"{saved.name}.{name}": member
+        for saved in objects
+        for name, member in saved.shapes.items()
+    }
+    warnings = tuple(f"{saved.name}: its {name} is missing from the file" for saved in objects for name in saved.unread)
+    return Reading(model, _SavedShapes(archive, members), warnings)
+
+
+def saved_objects(root: Element, archive: Archive) -> list[SavedObject]:
+    data = {node.get("name"): node.find("Properties") for node in root.iterfind("ObjectData/Object")}
+    types = {node.get("name", ""): node.get("type", "") for node in root.iterfind("Objects/Object")}
+    return [read_object(name, type_name, data.get(name), archive) for name, type_name in types.items()]
+
+
+def _properties(root: Element, archive: Archive) -> dict[str, Value]:
+    document = read_object("", "App::Document", root.find("Properties"), archive)
+    system = str(document.get("UnitSystem"))
+    return {
+        "format": "freecad",
+        "program": f"FreeCAD {root.get('ProgramVersion', '')}".strip(),
+        "unit": next((unit for start, unit in _UNITS.items() if system.startswith(start)), "mm"),
+        "notes": {name: value for name in _WRITTEN_BY_THE_AUTHOR if (value := document.get(name))},
+    }
+
+
+def _feature(saved: SavedObject, archive: Archive) -> Feature:
+    upgrade(saved)
+    for name, default in defaults_of(saved.type).items():
+        parameter = saved.parameters.setdefault(name, default)
+        if parameter.unit != default.unit and default.unit:  # older files held plain numbers
+            saved.parameters[name] = replace(parameter, unit=default.unit)
+    for name in computed_parameters(saved) & saved.parameters.keys():
+        saved.parameters[name] = replace(saved.parameters[name], computed=True)
+    for name, member in saved.shapes.items():
+        if owns_its_shape(saved, name):
+            saved.parameters[name] = Parameter(fingerprint.of_shape(archive.read(member)))
+    proxy = saved.get("Proxy")
+    kind, op = kind_of(saved.type, proxy if isinstance(proxy, str) and proxy[:1].isalpha() else "")
+    if saved.type == "PartDesign::Boolean":
+        op = BOOLEAN_OPERATIONS.get(saved.get("Type"), "")
+    placement = saved.get("Placement")
+    placed = isinstance(placement, dict) and "rotation" in placement
+    return Feature(
+        name=saved.name,
+        kind=kind,
+        type=saved.type,
+        label=str(saved.pop("Label", saved.name)),
+        op=op,
+        frame=Frame.from_value(saved.pop("Placement")) if placed else Frame(),
+        attached=is_attached(saved),
+        suppressed=bool(saved.pop("Suppressed")),
+        parameters=dict(saved.parameters if kind == "spreadsheet" else sorted(saved.parameters.items())),
+        expressions=saved.expressions,
+        inputs={
+            role: tuple(replace(link, relation=relation_of(saved.type, role)) for link in links)
+            for role, links in sorted(saved.inputs.items())
+        },
+    )
+
+
+class _SavedShapes(Mapping[str, bytes]):
+    def __init__(self, archive: Archive, members: dict[str, str]) -> None:
+        self._archive = archive
+        self._members = members
+
+    def __getitem__(self, name: str) -> bytes:
+        return self._archive.read(self._members[name])
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._members
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._members)
+
+    def __len__(self) -> int:
+        return len(self._members)

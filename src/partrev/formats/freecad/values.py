@@ -1,0 +1,172 @@
+"""One property's XML as a plain value, or as links."""
+
+import base64
+import binascii
+import json
+import math
+import struct
+from collections.abc import Callable
+from functools import partial
+
+from partrev.formats.freecad import fingerprint
+from partrev.formats.freecad.archive import Archive, Element
+from partrev.model.feature import Link, Value
+from partrev.model.frame import Frame
+
+LINK_TAGS = frozenset({"Link", "LinkList", "LinkSub", "LinkSubList", "XLink", "XLinkSub", "XLinkSubList"})
+
+_UNITS = {
+    "Length": "mm",
+    "Distance": "mm",
+    "VectorDistance": "mm",
+    "Position": "mm",
+    "Angle": "deg",
+    "Area": "mm^2",
+    "Volume": "mm^3",
+    "Mass": "kg",
+    "Density": "kg/mm^3",
+    "Time": "s",
+    "Speed": "mm/s",
+    "Velocity": "mm/s",
+    "Acceleration": "mm/s^2",
+}
+
+
+def unit_of(property_type: str) -> str:
+    return _UNITS.get(property_type.removeprefix("App::Property"), "")
+
+
+def number(text: str | None) -> float:
+    value = float(text or 0)
+    # JSON has no infinity or NaN. Adding zero turns -0 into 0.
+    return value + 0.0 if math.isfinite(value) else 0.0 if math.isnan(value) else math.copysign(1e308, value)
+
+
+def frame(node: Element) -> Frame:
+    x, y, z, *turn = (number(node.get(key)) for key in ("Px", "Py", "Pz", "Q0", "Q1", "Q2", "Q3"))
+    if node.get("A") is not None and node.get("Q3") is None:
+        return Frame.about(
+            [number(node.get(f"O{key}")) for key in "xyz"], math.degrees(number(node.get("A"))), (x, y, z)
+        )
+    return _frame(x, y, z, *turn)
+
+
+def _frame(*numbers: float) -> Frame:
+    x, y, z, a, b, c, w = numbers
+    size = math.copysign(math.hypot(a, b, c, w), w)  # q and -q are the same turn
+    return (
+        Frame((x, y, z), (a / size + 0.0, b / size + 0.0, c / size + 0.0, w / size + 0.0)) if size else Frame((x, y, z))
+    )
+
+
+def links(node: Element) -> list[Link]:
+    """The links of a property. Neighbouring entries for one object are one link, as FreeCAD groups them."""
+    if node.tag == "XLinkSubList":
+        return [link for child in node for link in links(child)]
+    if node.tag == "LinkList":
+        return [Link(name) for child in node if (name := child.get("value"))]
+    if node.tag == "LinkSubList":
+        groups: list[tuple[str, list[str]]] = []
+        for child in node:
+            name, element = child.get("obj"), child.get("sub")
+            if name and not (element and groups and groups[-1][0] == name and groups[-1][1]):
+                groups.append((name, []))
+            if name and element:
+                groups[-1][1].append(element)
+        return [Link(name, tuple(elements)) for name, elements in groups]
+    name = node.get("value") or node.get("name")
+    elements = [node.get("sub"), *(child.get("value") for child in node)]
+    return [Link(name, tuple(filter(None, elements)), node.get("file", ""))] if name else []
+
+
+def value(node: Element, archive: Archive) -> Value:
+    tag = str(node.tag)
+    member = node.get("file")
+    if member is not None:
+        return _MEMBERS.get(tag, fingerprint.of_bytes)(archive.read(member)) if archive.size(member) else _empty(tag)
+    return _INLINE.get(tag, tree)(node)
+
+
+def _empty(tag: str) -> Value:
+    return [] if tag.endswith(("List", "Edges")) else None
+
+
+def tree(node: Element) -> Value:
+    """XML that we do not know, whole, so that it is still compared."""
+    tree: dict[str, Value] = {key: _scalar(text) for key, text in node.items() if key.lower() != "count"}
+    if node.text and node.text.strip():
+        tree["text"] = node.text.strip()
+    if len(node):
+        tree["items"] = [{str(child.tag): tree(child)} for child in node]
+    return tree or None
+
+
+def _scalar(text: str) -> Value:
+    try:
+        return number(text) if "." in text else text
+    except ValueError:
+        return text
+
+
+def _enumerated(node: Element) -> Value:
+    index = int(node.get("value", "0"))
+    choices = node.getnext()
+    if choices is not None and choices.tag == "CustomEnumList" and len(choices):
+        return choices[index].get("value") if 0 <= index < len(choices) else None
+    return index
+
+
+def _python(node: Element) -> Value:
+    """The class of a script object, or its saved state. State that is not JSON is a pickle, and stays opaque."""
+    if node.get("module"):
+        return f"{node.get('module')}.{node.get('class', '')}"
+    text = node.get("value", "")
+    try:
+        data = base64.b64decode(text) if node.get("encoded") == "yes" else text.encode()
+    except binascii.Error:
+        return text
+    try:
+        state = json.loads(data, parse_float=number, parse_constant=str)
+    except (ValueError, RecursionError):
+        return fingerprint.of_bytes(data) if data else None
+    # As text, its depth and content can trouble nothing that walks a value.
+    return None if state is None else json.dumps(state, sort_keys=True)
+
+
+def _rows(layout: str, data: bytes) -> list[list[float]]:
+    """A count, then rows of doubles; or of floats, in the oldest files."""
+    (count,) = struct.unpack_from("<I", data)
+    if len(data) - 4 < count * struct.calcsize("<" + layout):
+        layout = layout.replace("d", "f")
+    body = data[4 : 4 + count * struct.calcsize("<" + layout)]
+    return [[x + 0 if math.isfinite(x) else 0.0 for x in row] for row in struct.iter_unpack("<" + layout, body)]
+
+
+_INLINE: dict[str, Callable[[Element], Value]] = {
+    "Bool": lambda node: node.get("value") == "true",
+    "Float": lambda node: number(node.get("value")),
+    "Integer": _enumerated,
+    "String": lambda node: node.get("value", ""),
+    "Path": lambda node: node.get("value", ""),
+    "Uuid": lambda node: node.get("value", ""),
+    "BoolList": lambda node: [bit == "1" for bit in reversed(node.get("value", ""))],
+    "IntegerList": lambda node: [int(child.get("v", "0")) for child in node],
+    "IntegerSet": lambda node: [int(child.get("v", "0")) for child in node],
+    "StringList": lambda node: [child.get("value", "") for child in node],
+    "Map": lambda node: {child.get("key", ""): child.get("value", "") for child in node},
+    "PropertyVector": lambda node: [number(node.get(f"value{axis}")) for axis in "XYZ"],
+    "PropertyPlacement": lambda node: frame(node).to_value(),
+    "PropertyMatrix": lambda node: [number(node.get(f"a{row}{column}")) for row in "1234" for column in "1234"],
+    "PropertyColor": lambda node: f"#{int(node.get('value', '0')) >> 8:06x}",  # 1.1 turned transparency into alpha
+    "PropertyMaterial": lambda node: node.get("uuid") or tree(node),
+    "Python": _python,
+}
+
+_MEMBERS: dict[str, Callable[[bytes], Value]] = {
+    "VectorList": partial(_rows, "ddd"),
+    "FilletEdges": partial(_rows, "idd"),
+    "FloatList": lambda data: [row[0] for row in _rows("d", data)],
+    "PlacementList": lambda data: [_frame(*row).to_value() for row in _rows("ddddddd", data)],
+    "Mesh": fingerprint.of_mesh,
+    "Part": fingerprint.of_shape,
+}
