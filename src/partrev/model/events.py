@@ -1,0 +1,198 @@
+"""The events that a model is the fold of. They name features as the model does at that moment."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+from typing import Any, Literal, TypeAlias, get_args
+
+from pydantic import BaseModel, ConfigDict
+
+from partrev.model.errors import PartrevError
+from partrev.model.feature import Feature, Link, Operation, Parameter, Value, Variable
+from partrev.model.frame import Frame
+
+
+class _Event(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    version: int = 1
+
+
+class FeatureAdded(_Event):
+    """Where the feature has no id yet, the commit mints one."""
+
+    event: Literal["feature added"] = "feature added"
+    feature: Feature
+    before: str | None = None  # None is the end
+
+
+class FeatureRemoved(_Event):
+    event: Literal["feature removed"] = "feature removed"
+    feature: str
+
+
+class FeatureReordered(_Event):
+    event: Literal["feature reordered"] = "feature reordered"
+    feature: str
+    before: str | None = None
+
+
+class FeaturesRenamed(_Event):
+    """Old name → new, all at once, so that two can swap. Links follow; expressions stay as typed."""
+
+    event: Literal["features renamed"] = "features renamed"
+    names: Mapping[str, str]
+
+
+class FeatureRelabelled(_Event):
+    event: Literal["feature relabelled"] = "feature relabelled"
+    feature: str
+    label: str
+
+
+class FeatureRetyped(_Event):
+    event: Literal["feature retyped"] = "feature retyped"
+    feature: str
+    kind: str
+    type: str = ""
+    op: Operation = ""
+
+
+class FeatureSuppressed(_Event):
+    event: Literal["feature suppressed"] = "feature suppressed"
+    feature: str
+    suppressed: bool
+
+
+class FrameSet(_Event):
+    event: Literal["frame set"] = "frame set"
+    feature: str
+    frame: Frame
+    attached: bool = False
+
+
+class ParameterSet(_Event):
+    event: Literal["parameter set"] = "parameter set"
+    feature: str
+    name: str
+    parameter: Parameter
+
+
+class ParameterSpliced(_Event):
+    """An edit within a long list. Each splice replaces items start to stop of the list as it was, in rising order."""
+
+    event: Literal["parameter spliced"] = "parameter spliced"
+    feature: str
+    name: str
+    splices: tuple[tuple[int, int, tuple[Value, ...]], ...]
+
+
+class ParameterRemoved(_Event):
+    event: Literal["parameter removed"] = "parameter removed"
+    feature: str
+    name: str
+
+
+class ExpressionSet(_Event):
+    event: Literal["expression set"] = "expression set"
+    feature: str
+    path: str
+    expression: str | None  # None removes it
+
+
+class InputsRewired(_Event):
+    event: Literal["inputs rewired"] = "inputs rewired"
+    feature: str
+    role: str
+    links: tuple[Link, ...]  # none removes the role
+
+
+class VariableSet(_Event):
+    event: Literal["variable set"] = "variable set"
+    name: str
+    variable: Variable
+
+
+class VariableRemoved(_Event):
+    event: Literal["variable removed"] = "variable removed"
+    name: str
+
+
+class PropertySet(_Event):
+    event: Literal["property set"] = "property set"
+    name: str
+    value: Value
+
+
+class PropertyRemoved(_Event):
+    event: Literal["property removed"] = "property removed"
+    name: str
+
+
+Table: TypeAlias = Literal["parameters", "expressions", "inputs", "variables", "properties"]
+
+
+class KeysReordered(_Event):
+    """A new key lands at the end of its table. This moves each key before another, or to the end."""
+
+    event: Literal["keys reordered"] = "keys reordered"
+    feature: str | None  # None for a table of the whole part
+    table: Table
+    moves: tuple[tuple[str, str | None], ...]
+
+
+Event: TypeAlias = (
+    FeatureAdded
+    | FeatureRemoved
+    | FeatureReordered
+    | FeaturesRenamed
+    | FeatureRelabelled
+    | FeatureRetyped
+    | FeatureSuppressed
+    | FrameSet
+    | ParameterSet
+    | ParameterSpliced
+    | ParameterRemoved
+    | ExpressionSet
+    | InputsRewired
+    | VariableSet
+    | VariableRemoved
+    | PropertySet
+    | PropertyRemoved
+    | KeysReordered
+)
+Record: TypeAlias = dict[str, Any]
+
+# Stored events never change. To change an event's fields or defaults, raise its class's version and add the step
+# that turns a record of the version before into it: (event, old version) → step.
+UPCASTERS: dict[tuple[str, int], Callable[[Record], Record]] = {}
+
+_CLASSES: dict[str, type[Event]] = {kind.model_fields["event"].default: kind for kind in get_args(Event)}
+
+
+def to_record(event: Event) -> Record:
+    return {"event": event.event, "version": event.version, **event.model_dump(exclude_defaults=True)}
+
+
+def from_record(record: Record) -> Event:
+    name = record["event"]
+    while step := UPCASTERS.get((name, record["version"])):
+        record = {**step(record), "version": record["version"] + 1}
+    kind = _CLASSES.get(name)
+    if kind is None or record["version"] != _version(kind):
+        raise PartrevError(f"a newer partrev wrote the event {name!r}, version {record['version']}", "Upgrade partrev.")
+    return kind.model_validate(record)
+
+
+@cache
+def _version(kind: type[Event]) -> int:
+    return int(kind.model_fields["version"].default)
+
+
+def encode(events: Iterable[Event]) -> bytes:
+    """The stored form: a JSON list, in ASCII."""
+    return json.dumps([to_record(event) for event in events], separators=(",", ":"), allow_nan=False).encode()
+
+
+def decode(data: bytes) -> list[Event]:
+    return [from_record(record) for record in json.loads(data)]
