@@ -1,0 +1,173 @@
+"""How a file format plugs into the evaluator.
+
+A format's subpackage of geometry has a module `rules` with a subclass of `Rules` named `RULES`. A builder is a pure
+function of its `Job`: whatever it reads there is recorded, and is part of its cache key.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypeAlias
+
+from partrev.geometry.brep import read_brep
+from partrev.geometry.errors import BuildError
+from partrev.geometry.measures import Box
+from partrev.geometry.naming import numbered
+from partrev.geometry.results import Note
+from partrev.geometry.shape import Shape
+from partrev.model.feature import Feature, Model, Operation, Value
+from partrev.model.frame import Frame
+
+
+@dataclass(frozen=True)
+class Built:
+    """What a builder gives: a finished `shape`, or a `tool` for the evaluator to join, or neither.
+
+    With no `shape`, the feature's shape is the solid before it joined with `tool` by `op`; with no tool either, it is
+    that solid unchanged. Shapes and tools are already placed: `frame` is only there for other builders to read.
+    """
+
+    shape: Shape | None = None
+    tool: Shape | None = None
+    op: Operation = ""
+    unify: bool = False  # merge faces that lie on one surface, after the join
+    first_solid: bool = False  # where the join leaves several solids, keep only the first
+    frame: Frame = field(default_factory=Frame)
+    facts: Mapping[str, Value] = field(default_factory=dict)  # plain JSON, for other builders and `Rules.review`
+    notes: tuple[Note, ...] = ()
+
+
+class Source(Protocol):
+    """Answers a builder's questions, and records them."""
+
+    def ask(self, scope: tuple[str, ...], question: str, name: str) -> Any: ...
+
+
+class View:
+    """A document as a builder may read it. Reading a feature that failed ends the builder too."""
+
+    def __init__(self, source: Source, scope: tuple[str, ...] = ()) -> None:
+        self._source = source
+        self._scope = scope
+
+    def _ask(self, question: str, name: str) -> Any:
+        return self._source.ask(self._scope, question, name)
+
+    def definition(self, name: str) -> Feature | None:
+        """Without label and expressions: their values are in the parameters already."""
+        feature: Feature | None = self._ask("definition", name)
+        return feature
+
+    def context_of(self, name: str) -> Value:
+        return self._ask("context", name)
+
+    def built(self, name: str) -> Built:
+        """What that feature's builder gave. This needs no join, and does not change with the solid before it."""
+        built: Built = self._ask("built", name)
+        return built
+
+    def frame(self, name: str) -> Frame:
+        """Depends on the frame alone, unlike `built(name).frame`."""
+        frame: Frame = self._ask("frame", name)
+        return frame
+
+    def facts(self, name: str) -> Mapping[str, Value]:
+        """Depends on the facts alone, and loads no shape."""
+        facts: Mapping[str, Value] = self._ask("facts", name)
+        return facts
+
+    def shape(self, name: str) -> Shape | None:
+        """That feature's finished shape."""
+        shape: Shape | None = self._ask("shape", name)
+        return shape
+
+    def bounds(self, name: str) -> Box | None:
+        """A box around that feature's shape, not always tight. It needs no join, and no cut changes it."""
+        box: Box | None = self._ask("bounds", name)
+        return box
+
+    def saved(self, name: str) -> bytes | None:
+        """BREP bytes that the CAD program saved."""
+        data: bytes | None = self._ask("saved", name)
+        return data
+
+    def file(self, path: str) -> bytes | None:
+        """The bytes of a file beside the document."""
+        data: bytes | None = self._ask("file", path)
+        return data
+
+    @property
+    def before(self) -> View:
+        """The document as it was saved, without the edits of this build."""
+        return View(self._source, (*self._scope, ""))
+
+    def document(self, path: str) -> View:
+        """Another document, by the path that a link gives; this one for an empty path."""
+        return View(self._source, (*self._scope, path)) if path else self
+
+
+class Job(View):
+    """One feature to build."""
+
+    def __init__(self, source: Source, feature: Feature, context: Value, previous: str | None) -> None:
+        super().__init__(source)
+        self.feature = feature
+        self.context = context
+        self.previous = previous
+
+    def previous_shape(self) -> Shape | None:
+        """The solid before this feature. A builder that reads it is run again after every earlier edit."""
+        return self.shape(self.previous) if self.previous else None
+
+    def previous_bounds(self) -> Box | None:
+        """All that a tool needs to reach through the solid before it."""
+        return self.bounds(self.previous) if self.previous else None
+
+
+Builder: TypeAlias = Callable[[Job], Built]
+
+
+class Rules:
+    """What the features of one model mean. Only `outputs` and `builder` have no default."""
+
+    # Whether an output that the kernel's check finds invalid fails, or only gets a note.
+    strict = False
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+
+    def outputs(self) -> Mapping[str, str]:
+        """The name to report → the feature to build. Those whose shape holds a solid are the part's solids."""
+        raise NotImplementedError
+
+    def builder(self, feature: Feature) -> Builder | None:
+        """None takes the saved shape, as raising Unsupported does. Suppressed features come here too."""
+        raise NotImplementedError
+
+    def previous(self, feature: Feature) -> str | None:
+        """The feature whose solid this one goes on from."""
+        return next((link.feature for link in feature.links() if link.relation == "previous"), None)
+
+    def context(self, feature: Feature) -> Value:
+        """Whatever else of the model the builder needs, such as the body that holds the feature: plain JSON."""
+        return None
+
+    def needs(self, feature: Feature) -> Iterable[str]:
+        """The features through which an edit reaches this one, and so makes its saved shape stale."""
+        return (link.feature for link in feature.links() if not link.file)
+
+    def from_saved(self, job: Job) -> Built:
+        """The feature as the file saved it."""
+        data = job.saved(job.feature.name)
+        if not data:
+            raise BuildError("the file holds no saved shape for it", "Recompute and save it in its CAD program.")
+        return Built(numbered(read_brep(data), job.feature.name), frame=job.feature.frame)
+
+    def is_one_solid(self, feature: Feature) -> bool:
+        """Whether this output is due to be exactly one solid."""
+        return False
+
+    def review(self, view: View, output: str, shape: Shape) -> Iterable[Note]:
+        """Checks on the finished shape of the feature `output`. Each note names its feature."""
+        return ()

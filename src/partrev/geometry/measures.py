@@ -1,0 +1,98 @@
+"""Sizes of kernel shapes, in mm."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from OCP.Bnd import Bnd_Box
+from OCP.BRepBndLib import BRepBndLib
+from OCP.BRepCheck import BRepCheck_Analyzer
+from OCP.BRepGProp import BRepGProp
+from OCP.GProp import GProp_GProps
+
+from partrev.geometry.topology import EDGE, FACE, SOLID, VERTEX, Elements, Topo, gather, point_of, xyz
+from partrev.model.frame import Vector
+
+_TOUCH = 1e-4  # well above the tolerance of sound shapes
+
+
+@dataclass(frozen=True, slots=True)
+class Box:
+    """Along the axes."""
+
+    low: Vector
+    high: Vector
+
+    @property
+    def diagonal(self) -> float:
+        return math.dist(self.low, self.high)
+
+    @property
+    def corners(self) -> list[Vector]:
+        return [(x, y, z) for x, y, z in product(*zip(self.low, self.high, strict=True))]
+
+    def touches(self, other: Box) -> bool:
+        (a, b, c), (d, e, f), (g, h, i), (j, k, m) = self.low, self.high, other.low, other.high
+        gap = _TOUCH
+        return a - j <= gap and g - d <= gap and b - k <= gap and h - e <= gap and c - m <= gap and i - f <= gap
+
+    def __or__(self, other: Box) -> Box:
+        a, b, c = map(min, self.low, other.low)
+        d, e, f = map(max, self.high, other.high)
+        return Box((a, b, c), (d, e, f))
+
+
+def bounds(topo: Topo, *, tight: bool = False) -> Box | None:
+    """None for an empty shape. Unless tight, the box may be larger than a curved shape."""
+    box = Bnd_Box()
+    if tight:
+        BRepBndLib.AddOptimal_s(topo, box, False, False)
+    else:
+        BRepBndLib.Add_s(topo, box, False)
+    return None if box.IsVoid() else Box(xyz(box.CornerMin()), xyz(box.CornerMax()))
+
+
+def volume_properties(topo: Topo) -> Any:
+    """The GProp_GProps of its solids."""
+    properties = GProp_GProps()
+    BRepGProp.VolumeProperties_s(gather(Elements(topo, SOLID)), properties)
+    return properties
+
+
+def _surface_properties(topo: Topo) -> Any:
+    properties = GProp_GProps()
+    BRepGProp.SurfaceProperties_s(topo, properties)
+    return properties
+
+
+def _linear_properties(topo: Topo) -> Any:
+    properties = GProp_GProps()
+    BRepGProp.LinearProperties_s(topo, properties, True)
+    return properties
+
+
+def volume(topo: Topo) -> float:
+    return float(volume_properties(topo).Mass())
+
+
+def area(topo: Topo) -> float:
+    return float(_surface_properties(topo).Mass())
+
+
+def length(topo: Topo) -> float:
+    return float(_linear_properties(topo).Mass())
+
+
+def centroid(topo: Topo) -> Vector:
+    """Of its solids, or else its faces, or else its edges, or else its first vertex."""
+    for kind, properties in ((SOLID, volume_properties), (FACE, _surface_properties), (EDGE, _linear_properties)):
+        if Elements(topo, kind):
+            return xyz(properties(topo).CentreOfMass())
+    return point_of(Elements(topo, VERTEX)[0])
+
+
+def is_valid(topo: Topo) -> bool:
+    return bool(BRepCheck_Analyzer(topo).IsValid())

@@ -1,0 +1,83 @@
+"""Union, difference and intersection, and the merging of faces afterwards."""
+
+from collections.abc import Sequence
+
+from OCP.BOPAlgo import BOPAlgo_BOP, BOPAlgo_Operation
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
+from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
+
+from partrev.geometry.errors import BuildError
+from partrev.geometry.measures import is_valid, volume
+from partrev.geometry.naming import carry
+from partrev.geometry.shape import Shape, compound
+from partrev.geometry.topology import leaves
+
+_OPERATIONS = {
+    "add": BOPAlgo_Operation.BOPAlgo_FUSE,
+    "cut": BOPAlgo_Operation.BOPAlgo_CUT,
+    "intersect": BOPAlgo_Operation.BOPAlgo_COMMON,
+}
+_WORDS = {"add": "union", "cut": "cut", "intersect": "intersection"}
+
+
+def fuse(owner: str, base: Shape, *tools: Shape, fuzzy: float = 0) -> Shape:
+    return boolean(owner, "add", base, tools, fuzzy=fuzzy)
+
+
+def cut(owner: str, base: Shape, *tools: Shape, fuzzy: float = 0) -> Shape:
+    return boolean(owner, "cut", base, tools, fuzzy=fuzzy)
+
+
+def common(owner: str, base: Shape, *tools: Shape, fuzzy: float = 0) -> Shape:
+    """What `base` shares with every one of the tools."""
+    for tool in tools:
+        base = boolean(owner, "intersect", base, [tool], fuzzy=fuzzy)
+    return base
+
+
+def boolean(owner: str, op: str, base: Shape, tools: Sequence[Shape], *, fuzzy: float = 0) -> Shape:
+    """One operation with all the tools together. The members of a compound may overlap each other."""
+    bases, others = leaves(base.topo), [leaf for tool in tools for leaf in leaves(tool.topo)]
+    if op == "add" and not (bases and others):
+        bases, others = (bases + others)[:1], (bases + others)[1:]
+        if not others:
+            return compound([base, *tools])
+    if not bases or not others:
+        return base if op == "cut" else compound([])
+    maker = BOPAlgo_BOP()
+    maker.SetOperation(_OPERATIONS[op])
+    for topo in bases:
+        maker.AddArgument(topo)
+    for topo in others:
+        maker.AddTool(topo)
+    maker.SetNonDestructive(True)  # the inputs are shared with other features
+    maker.SetFuzzyValue(fuzzy)
+    maker.Perform()
+    if maker.HasErrors() or maker.Shape().IsNull():
+        raise BuildError(
+            f"the kernel could not compute the {_WORDS[op]}",
+            "Faces that nearly coincide are the usual cause: let the shapes overlap a little more.",
+        )
+    members = leaves(maker.Shape())
+    return carry(maker, [base, *tools], owner, members[0] if len(members) == 1 else maker.Shape())
+
+
+def unify(owner: str, shape: Shape) -> Shape:
+    """Merge faces that lie on one surface, and edges on one curve. Where the kernel spoils the shape, it is kept."""
+    if not shape.faces:
+        return shape
+    # The kernel changes its input.
+    copy = Shape(BRepBuilderAPI_Copy(shape.topo, False).Shape(), shape.face_names, shape.edge_names)
+    maker = ShapeUpgrade_UnifySameDomain(copy.topo, True, True, True)
+    try:
+        maker.Build()
+    except Exception:
+        return shape
+    merged = carry(maker.History(), [copy], owner, maker.Shape())
+    if len(merged.faces) == len(shape.faces) and len(merged.edges) == len(shape.edges):
+        return shape
+    before = volume(shape.topo)
+    sound = abs(volume(merged.topo) - before) <= 1e-5 * abs(before) and (
+        is_valid(merged.topo) or not is_valid(shape.topo)
+    )
+    return merged if sound else shape

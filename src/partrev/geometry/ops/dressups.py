@@ -1,0 +1,192 @@
+"""Fillets, chamfers, drafts and shells. The kernel often spoils a solid here without complaint, so each is checked."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
+from OCP.BRepFilletAPI import BRepFilletAPI_MakeChamfer, BRepFilletAPI_MakeFillet
+from OCP.BRepOffset import BRepOffset_Mode
+from OCP.BRepOffsetAPI import BRepOffsetAPI_DraftAngle, BRepOffsetAPI_MakeThickSolid
+from OCP.GeomAbs import GeomAbs_JoinType
+from OCP.gp import gp_Dir, gp_Pln, gp_Pnt
+from OCP.ShapeFix import ShapeFix_Shape, ShapeFix_ShapeTolerance
+
+from partrev.geometry.errors import BuildError, require_positive
+from partrev.geometry.measures import is_valid, volume
+from partrev.geometry.naming import carry
+from partrev.geometry.ops.booleans import cut
+from partrev.geometry.shape import Shape
+from partrev.geometry.topology import Topo, kernel_list, leaves
+
+# One size for all edges, or one for each; a pair is an edge's two radii or distances.
+Sizes = float | Sequence[float | tuple[float, float]]
+
+
+def fillet(owner: str, shape: Shape, edges: Sequence[Topo], radius: Sizes) -> Shape:
+    """Faces: round(edge), where an edge is its two faces, as in "round(plate/front|plate/top)"."""
+    radii = _pairs("radius", radius, edges)
+
+    def make(copy: Shape) -> Shape:
+        maker = BRepFilletAPI_MakeFillet(copy.topo)
+        for edge, (start, end) in zip(_twins(shape, copy, edges), radii, strict=True):
+            maker.Add(*((start,) if start == end else (start, end)), edge)
+        return carry(maker, [copy], owner, role="round")
+
+    largest = max(map(max, radii))
+    return _checked(
+        shape, make, f"a fillet of radius {largest:g} mm does not fit", "Use a smaller radius, or fewer edges."
+    )
+
+
+def chamfer(
+    owner: str,
+    shape: Shape,
+    edges: Sequence[Topo],
+    size: Sizes,
+    *,
+    angle: float | None = None,
+    faces: Sequence[Topo] | None = None,
+) -> Shape:
+    """The first distance, and the angle, count from each edge's face in `faces`; else from its first by name.
+
+    Faces: bevel(edge).
+    """
+    sizes = _pairs("size", size, edges)
+    if angle is not None and not 0 < angle < 180:
+        raise BuildError(f"angle is {angle:g}°", "Give it an angle between 0° and 180°.")
+
+    def first_face(edge: Topo) -> Topo:
+        around = shape.faces_at_edge[shape.edges.position(edge) or 0]
+        return shape.faces[min(around, key=lambda at: min(shape.face_names[at]))]
+
+    def make(copy: Shape) -> Shape:
+        maker = BRepFilletAPI_MakeChamfer(copy.topo)
+        sides = _twins(shape, copy, faces or [first_face(edge) for edge in edges])
+        for edge, face, (first, second) in zip(_twins(shape, copy, edges), sides, sizes, strict=True):
+            if angle is None:
+                maker.Add(first, second, edge, face)
+            else:
+                maker.AddDA(first, math.radians(angle), edge, face)
+        return carry(maker, [copy], owner, role="bevel")
+
+    largest = max(map(max, sizes))
+    return _checked(shape, make, f"a chamfer of {largest:g} mm does not fit", "Use a smaller size, or fewer edges.")
+
+
+def draft(
+    owner: str,
+    shape: Shape,
+    faces: Sequence[Topo],
+    angle: float,
+    pull: Sequence[float],
+    point: Sequence[float],
+    normal: Sequence[float] | None = None,
+) -> Shape:
+    """Tilt faces about the neutral plane (`point`, `normal`). An angle above 0 narrows the solid along `pull`."""
+    if not abs(angle) < 90:
+        raise BuildError(f"angle is {angle:g}°", "Give it an angle between −90° and 90°.")
+
+    def make(copy: Shape) -> Shape:
+        maker = BRepOffsetAPI_DraftAngle(copy.topo)
+        neutral = gp_Pln(gp_Pnt(*point), gp_Dir(*(normal or pull)))
+        for face in _twins(shape, copy, faces):
+            maker.Add(face, gp_Dir(*pull), math.radians(angle), neutral)
+            if not maker.AddDone():
+                raise BuildError("a face cannot be tilted")
+        maker.Build()
+        return carry(_Tilted(maker), [copy], owner, maker.Shape())
+
+    hint = "Use a smaller angle, on flat, cylindrical or conical faces that cross the neutral plane."
+    return _checked(shape, make, f"a draft of {angle:g}° does not fit", hint)
+
+
+def shell(
+    owner: str,
+    shape: Shape,
+    openings: Sequence[Topo],
+    thickness: float,
+    *,
+    outward: bool = False,
+    rounded: bool = False,
+) -> Shape:
+    """Hollow a solid, open at the given faces, whose rims keep their names. New faces: wall(face)."""
+    require_positive(thickness=thickness)
+
+    def make(copy: Shape) -> Shape:
+        maker = BRepOffsetAPI_MakeThickSolid()
+        join = GeomAbs_JoinType.GeomAbs_Arc if rounded else GeomAbs_JoinType.GeomAbs_Intersection
+        offset, removed = thickness if outward else -thickness, kernel_list(_twins(shape, copy, openings))
+        skin = BRepOffset_Mode.BRepOffset_Skin
+        maker.MakeThickSolidByJoin(leaves(copy.topo)[0], removed, offset, 1e-7, skin, False, False, join)
+        made = carry(maker, [copy], owner, role="wall")
+        if not openings:  # then the kernel gives only the offset solid
+            made = Shape(made.topo.Reversed(), made.face_names) if volume(made.topo) < 0 else made
+            made = cut(owner, made, shape) if outward else cut(owner, shape, made)
+        if not outward and volume(made.topo) >= volume(shape.topo) * (1 - 1e-9):
+            raise BuildError("nothing is hollowed")
+        return made
+
+    if len(shape.solids) != 1:
+        raise BuildError(f"it is given {len(shape.solids)} solids to hollow", "Give it exactly one.")
+    return _checked(shape, make, f"a wall of {thickness:g} mm does not fit", "Use a thinner wall.")
+
+
+class _Tilted:
+    """The history of a draft, which the kernel keeps under another name."""
+
+    def __init__(self, maker: Any) -> None:
+        self._maker = maker
+
+    def Modified(self, face: Topo) -> Any:
+        return kernel_list([self._maker.ModifiedShape(face)])
+
+
+def _pairs(word: str, sizes: Sizes, edges: Sequence[Topo]) -> list[tuple[float, float]]:
+    if not edges:
+        raise BuildError("it has no edges", "Pick at least one edge.")
+    each = [sizes] * len(edges) if isinstance(sizes, int | float) else sizes
+    pairs = [(size, size) if isinstance(size, int | float) else size for size in each]
+    require_positive(**{word: min(map(min, pairs))})
+    return pairs
+
+
+def _twins(shape: Shape, copy: Shape, elements: Sequence[Topo]) -> list[Topo]:
+    found = []
+    for element in elements:
+        position = shape.elements(element.ShapeType()).position(element)
+        if position is None:
+            raise LookupError("an edge or face is not part of the solid")
+        found.append(copy.elements(element.ShapeType())[position])
+    return found
+
+
+def _checked(shape: Shape, make: Callable[[Shape], Shape], message: str, hint: str) -> Shape:
+    """Work on a copy, since these makers change their input."""
+    try:
+        result = make(Shape(BRepBuilderAPI_Copy(shape.topo).Shape(), shape.face_names, shape.edge_names))
+    except LookupError:
+        raise
+    except Exception as error:
+        raise BuildError(message, hint) from error
+    if not is_valid(result.topo) and is_valid(shape.topo):
+        result = _mended(result)
+        if not is_valid(result.topo):
+            raise BuildError(f"{message}: the solid would cross itself", hint)
+    if shape.solids and (len(result.solids) != len(shape.solids) or volume(result.topo) <= 0):
+        raise BuildError(message, hint)
+    members = leaves(result.topo)
+    return result.part(members[0]) if len(members) == 1 else result
+
+
+def _mended(shape: Shape) -> Shape:
+    """Put right tolerances and curves on faces. A mend that changes the solid itself is not taken."""
+    copy = Shape(BRepBuilderAPI_Copy(shape.topo).Shape(), shape.face_names, shape.edge_names)
+    ShapeFix_ShapeTolerance().LimitTolerance(copy.topo, 1e-7, 1e-7)
+    fixer = ShapeFix_Shape(copy.topo)
+    fixer.SetMaxTolerance(1e-2)
+    fixer.Perform()
+    mended = carry(fixer.Context().History(), [copy], "", fixer.Shape())
+    before = volume(shape.topo)
+    same = len(mended.faces) == len(shape.faces) and abs(volume(mended.topo) - before) <= 1e-6 * abs(before)
+    return mended if same else shape

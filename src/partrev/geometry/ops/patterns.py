@@ -1,0 +1,78 @@
+"""Mirrors and patterns. A pattern is its moves by name, so that a copy keeps its names when the count changes."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+from OCP.gp import gp_Ax2, gp_Dir, gp_Pnt, gp_Trsf
+
+from partrev.geometry.errors import BuildError
+from partrev.geometry.shape import Shape, compound
+from partrev.geometry.topology import frame_of, shift_of, transform_of
+from partrev.model.frame import Frame
+
+Moves: TypeAlias = Mapping[str, Any]  # name → gp_Trsf; the original, first, is named ""
+
+MOST_COPIES = 100_000
+
+
+def turning(point: Sequence[float], axis: Sequence[float], angle: float) -> Frame:
+    centre = Frame((point[0], point[1], point[2]))
+    return centre * Frame.about(axis, angle) * centre.inverse()
+
+
+def mirroring(point: Sequence[float], normal: Sequence[float]) -> Moves:
+    move = gp_Trsf()
+    move.SetMirror(gp_Ax2(gp_Pnt(*point), gp_Dir(*_direction(normal))))
+    return {"": gp_Trsf(), "m": move}
+
+
+def mirror(owner: str, shape: Shape, point: Sequence[float], normal: Sequence[float]) -> Shape:
+    """The mirror image alone."""
+    return shape.transformed(mirroring(point, normal)["m"]).tagged(owner)
+
+
+def linear(direction: Sequence[float], step: float, count: int) -> Moves:
+    return _numbered([shift_of(_direction(direction), step * number) for number in range(_count(count))])
+
+
+def polar(point: Sequence[float], axis: Sequence[float], step: float, count: int) -> Moves:
+    return _numbered([turning(point, _direction(axis), step * number) for number in range(_count(count))])
+
+
+def combined(*patterns: Moves) -> Moves:
+    """Each pattern repeats all that those before it made."""
+    moves = {"": gp_Trsf()}
+    for pattern in patterns:
+        _count(len(moves) * len(pattern))
+        moves = {
+            f"{old or 1}.{new or 1}" if old or new else "": outer.Multiplied(inner)
+            for new, outer in pattern.items()
+            for old, inner in moves.items()
+        }
+    return moves
+
+
+def repeat(owner: str, shape: Shape, moves: Moves, *, original: bool = True) -> Shape:
+    """A compound of the copies, whose names end in "@owner#2", "@owner#3" ..."""
+
+    def copy(name: str, move: Any) -> Shape:
+        rigid = abs(move.ScaleFactor() - 1) < 1e-12
+        return (shape.placed(frame_of(move)) if rigid else shape.transformed(move)).tagged(f"{owner}#{name}")
+
+    return compound(copy(name, move) if name else shape for name, move in moves.items() if name or original)
+
+
+def _numbered(frames: Sequence[Frame]) -> Moves:
+    return {str(number + 1) if number else "": transform_of(frame) for number, frame in enumerate(frames)}
+
+
+def _count(count: int) -> int:
+    if not 1 <= count <= MOST_COPIES or count != int(count):
+        raise BuildError(f"count is {count:g}", f"Give it a whole number from 1 to {MOST_COPIES}.")
+    return int(count)
+
+
+def _direction(vector: Sequence[float]) -> Sequence[float]:
+    if not any(vector):
+        raise BuildError("its direction is (0, 0, 0)", "Give it a direction such as (1, 0, 0).")
+    return vector

@@ -1,0 +1,161 @@
+"""A kernel shape whose faces have names that outlast an edit."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice, product
+from typing import Any, TypeAlias
+
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Transform
+from OCP.TopLoc import TopLoc_Location
+
+from partrev.geometry.errors import BuildError
+from partrev.geometry.topology import EDGE, FACE, SOLID, VERTEX, WIRE, Elements, Topo, gather, transform_of
+from partrev.model.frame import Frame
+
+# Each is "owner/role". A face has several after a merge, and the pieces of a split face share theirs.
+Names: TypeAlias = frozenset[str]
+
+_LONGEST_NAME = 120
+_MOST_NAMES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """Never changed in place. A solid's edges and vertices are known by the faces that meet there."""
+
+    topo: Topo
+    face_names: tuple[Names, ...] = ()  # in the order of `faces`
+    edge_names: tuple[Names, ...] = ()  # in the order of `edges`; only where there is no solid
+
+    @cached_property
+    def solids(self) -> Elements:
+        return Elements(self.topo, SOLID)
+
+    @cached_property
+    def faces(self) -> Elements:
+        return Elements(self.topo, FACE)
+
+    @cached_property
+    def wires(self) -> Elements:
+        return Elements(self.topo, WIRE)
+
+    @cached_property
+    def edges(self) -> Elements:
+        return Elements(self.topo, EDGE)
+
+    @cached_property
+    def vertices(self) -> Elements:
+        return Elements(self.topo, VERTEX)
+
+    @cached_property
+    def faces_at_edge(self) -> list[list[int]]:
+        return _holders(self.faces, self.edges, EDGE)
+
+    @cached_property
+    def faces_at_vertex(self) -> list[list[int]]:
+        return _holders(self.faces, self.vertices, VERTEX)
+
+    @cached_property
+    def edges_at_vertex(self) -> list[list[int]]:
+        return _holders(self.edges, self.vertices, VERTEX)
+
+    @cached_property
+    def names(self) -> Names:
+        """Of all faces."""
+        return frozenset().union(*self.face_names)
+
+    def elements(self, kind: Any) -> Elements:
+        found: Elements = getattr(self, {FACE: "faces", EDGE: "edges", VERTEX: "vertices"}[kind])
+        return found
+
+    def element(self, name: str) -> Topo:
+        """By position, as in "Edge12"."""
+        match = re.fullmatch(r"(Solid|Face|Wire|Edge|Vertex)([1-9][0-9]{0,8})", name)
+        if match:
+            elements = self.vertices if match[1] == "Vertex" else getattr(self, match[1].lower() + "s")
+            if int(match[2]) <= len(elements):
+                return elements[int(match[2]) - 1]
+        raise BuildError(f"its input has no {name}", "Pick the face or edge again.")
+
+    def faces_named(self, name: str) -> list[Topo]:
+        return [face for face, names in zip(self.faces, self.face_names, strict=True) if name in names]
+
+    def edges_between(self, first: str, second: str) -> list[Topo]:
+        def joins(a: int, b: int) -> bool:
+            return first in self.face_names[a] and second in self.face_names[b]
+
+        pairs = zip(self.edges, self.faces_at_edge, strict=True)
+        return [edge for edge, at in pairs if len(at) == 2 and (joins(at[0], at[1]) or joins(at[1], at[0]))]
+
+    def sides(self, kind: Any, position: int) -> list[Names]:
+        """The names that define an element: its own, or those of whatever meets there."""
+        if kind == FACE:
+            return [self.face_names[position]]
+        if self.edge_names:
+            return [self.edge_names[at] for at in ([position] if kind == EDGE else self.edges_at_vertex[position])]
+        holders = self.faces_at_edge if kind == EDGE else self.faces_at_vertex
+        return [self.face_names[at] for at in holders[position]]
+
+    def labels(self, kind: Any, position: int) -> Names:
+        """An element's sides as single names, to name what is made from it."""
+        ways = product(*map(sorted, self.sides(kind, position)))
+        return frozenset(short("|".join(sorted(way))) for way in islice(ways, _MOST_NAMES))
+
+    def part(self, topo: Topo) -> Shape:
+        """A solid, face, wire or edge of this shape, or a compound of some, with its names."""
+        faces = tuple(self.face_names[at] for at in self.faces.within(topo, FACE))
+        if Elements(topo, SOLID):
+            return Shape(topo, faces)
+        return Shape(topo, faces, tuple(self.labels(EDGE, at) for at in self.edges.within(topo, EDGE)))
+
+    def placed(self, frame: Frame) -> Shape:
+        if frame == Frame():
+            return self
+        return Shape(self.topo.Moved(TopLoc_Location(transform_of(frame))), self.face_names, self.edge_names)
+
+    def transformed(self, transform: Any) -> Shape:
+        """A copy by any gp_Trsf, which may mirror or scale."""
+        return Shape(BRepBuilderAPI_Transform(self.topo, transform, True).Shape(), self.face_names, self.edge_names)
+
+    def tagged(self, tag: str) -> Shape:
+        """With "@tag" after every name, to tell a copy from its original."""
+
+        def rename(all_names: tuple[Names, ...]) -> tuple[Names, ...]:
+            return tuple(frozenset(short(f"{name}@{tag}") for name in names) for names in all_names)
+
+        return Shape(self.topo, rename(self.face_names), rename(self.edge_names))
+
+
+def compound(shapes: Iterable[Shape]) -> Shape:
+    members = list(shapes)
+    whole = Shape(gather(member.topo for member in members))
+
+    def collect(kind: Any) -> tuple[Names, ...]:
+        elements = whole.elements(kind)
+        names: list[Names] = [frozenset()] * len(elements)
+        for member in members:
+            for own, at in enumerate(elements.within(member.topo, kind)):
+                names[at] |= member.face_names[own] if kind == FACE else member.labels(kind, own)
+        return tuple(names)
+
+    return Shape(whole.topo, collect(FACE), () if whole.solids else collect(EDGE))
+
+
+def short(name: str) -> str:
+    """Names are made from names, so they would grow without end."""
+    if len(name) <= _LONGEST_NAME:
+        return name
+    return f"{name[: _LONGEST_NAME - 17]}~{hashlib.sha256(name.encode()).hexdigest()[:16]}"
+
+
+def _holders(wholes: Elements, parts: Elements, kind: Any) -> list[list[int]]:
+    holders: list[list[int]] = [[] for _ in parts]
+    for position, whole in enumerate(wholes):
+        for part in parts.within(whole, kind):
+            holders[part].append(position)
+    return holders

@@ -1,0 +1,136 @@
+"""The parts of a kernel shape, in the order of TopExp::MapShapes, which is also FreeCAD's numbering."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+from OCP.BRep import BRep_Builder, BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Curve
+from OCP.collections import IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher, List_TopoDS_Shape
+from OCP.gp import gp_Quaternion, gp_Trsf, gp_Vec
+from OCP.TopAbs import TopAbs_ShapeEnum
+from OCP.TopExp import TopExp
+from OCP.TopoDS import TopoDS, TopoDS_Compound, TopoDS_Iterator
+
+from partrev.model.frame import Frame, Vector
+
+Topo: TypeAlias = Any  # a TopoDS_Shape
+
+COMPOUND = TopAbs_ShapeEnum.TopAbs_COMPOUND
+SOLID = TopAbs_ShapeEnum.TopAbs_SOLID
+SHELL = TopAbs_ShapeEnum.TopAbs_SHELL
+FACE = TopAbs_ShapeEnum.TopAbs_FACE
+WIRE = TopAbs_ShapeEnum.TopAbs_WIRE
+EDGE = TopAbs_ShapeEnum.TopAbs_EDGE
+VERTEX = TopAbs_ShapeEnum.TopAbs_VERTEX
+
+_CASTS = {
+    SOLID: TopoDS.Solid,
+    SHELL: TopoDS.Shell,
+    FACE: TopoDS.Face,
+    WIRE: TopoDS.Wire,
+    EDGE: TopoDS.Edge,
+    VERTEX: TopoDS.Vertex,
+}
+
+
+class Elements(list[Topo]):
+    """Every face, edge or other part of one kind, each once."""
+
+    def __init__(self, topo: Topo, kind: Any) -> None:
+        self._map = IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher()
+        TopExp.MapShapes_s(topo, kind, self._map)
+        narrow = _CASTS.get(kind, cast)
+        super().__init__(narrow(self._map.FindKey(number)) for number in range(1, self._map.Extent() + 1))
+
+    def position(self, element: Topo) -> int | None:
+        """Counted from 0, whatever the element's orientation."""
+        number: int = self._map.FindIndex(element)
+        return number - 1 if number else None
+
+    def within(self, topo: Topo, kind: Any) -> list[int]:
+        """The positions of those that are part of `topo`."""
+        found = map(self.position, Elements(topo, kind))
+        return [position for position in found if position is not None]
+
+
+def cast(topo: Topo) -> Topo:
+    """As its own class (TopoDS_Face ...), which most kernel calls ask for."""
+    narrow = _CASTS.get(topo.ShapeType())
+    return narrow(topo) if narrow else topo
+
+
+def children(topo: Topo) -> list[Topo]:
+    found = []
+    iterator = TopoDS_Iterator(topo)
+    while iterator.More():
+        found.append(cast(iterator.Value()))
+        iterator.Next()
+    return found
+
+
+def leaves(topo: Topo) -> list[Topo]:
+    """The members of a compound, however nested; any other shape is its own."""
+    if topo.ShapeType() != COMPOUND:
+        return [cast(topo)]
+    return [leaf for child in children(topo) for leaf in leaves(child)]
+
+
+def items(shapes: Any) -> list[Topo]:
+    """A kernel list as a Python one. The binding's own iterator ends by a C++ exception, which is 100 times slower."""
+    if shapes.IsEmpty():
+        return []
+    rest = List_TopoDS_Shape()
+    rest.Assign(shapes)
+    found = []
+    while not rest.IsEmpty():
+        first = rest.First()
+        found.append(first.Oriented(first.Orientation()))  # a copy that outlives the list
+        rest.RemoveFirst()
+    return found
+
+
+def kernel_list(shapes: Iterable[Topo]) -> Any:
+    result = List_TopoDS_Shape()
+    for shape in shapes:
+        result.Append(shape)
+    return result
+
+
+def gather(shapes: Iterable[Topo]) -> Topo:
+    """One compound of them all."""
+    result = TopoDS_Compound()
+    builder = BRep_Builder()
+    builder.MakeCompound(result)
+    for shape in shapes:
+        builder.Add(result, shape)
+    return result
+
+
+def xyz(point: Any) -> Vector:
+    return (point.X(), point.Y(), point.Z())
+
+
+def point_of(vertex: Topo) -> Vector:
+    return xyz(BRep_Tool.Pnt_s(vertex))
+
+
+def point_along(edge: Topo, share: float = 0.5) -> Vector:
+    curve = BRepAdaptor_Curve(edge)
+    return xyz(curve.Value(curve.FirstParameter() * (1 - share) + curve.LastParameter() * share))
+
+
+def transform_of(frame: Frame) -> Any:
+    """The frame as a gp_Trsf."""
+    transform = gp_Trsf()
+    transform.SetTransformation(gp_Quaternion(*frame.rotation), gp_Vec(*frame.position))
+    return transform
+
+
+def frame_of(transform: Any) -> Frame:
+    """A rigid gp_Trsf as a frame."""
+    turn = transform.GetRotation()
+    return Frame(xyz(transform.TranslationPart()), (turn.X(), turn.Y(), turn.Z(), turn.W()))
+
+
+def shift_of(direction: Sequence[float], distance: float) -> Frame:
+    return Frame(xyz(gp_Vec(*direction).Normalized() * distance))
