@@ -1,8 +1,8 @@
 """Write the reader's table of FreeCAD's defaults and enumerations, by asking FreeCAD.
 
-    python tools/freecad_defaults.py FREECADCMD_1.1 [NEWER_FREECADCMD ...]
+    python tools/freecad_defaults.py FREECADCMD_1.1 NEWER_FREECADCMD
 
-A newer FreeCAD only adds the properties that 1.1 lacks. Raise READER_VERSION when the table changes.
+What a newer FreeCAD adds is filed apart. Raise READER_VERSION when the table changes.
 """
 
 import json
@@ -15,6 +15,7 @@ from pathlib import Path
 from partrev.formats.freecad import defaults
 from partrev.formats.freecad.archive import Archive
 from partrev.formats.freecad.reader import saved_objects
+from partrev.model.feature import SERIAL
 
 TABLE = Path(defaults.__file__).with_name("defaults.json")
 ASK = """
@@ -23,12 +24,15 @@ import FreeCAD
 for module in ("Part", "PartDesign", "Sketcher", "Spreadsheet", "Mesh", "Points", "Surface", "TechDraw", "AssemblyApp"):
     importlib.import_module(module)
 document, choices = FreeCAD.newDocument(), {}
+units = {}
 for type_name in document.supportedTypes():
     try:
         made = document.addObject(type_name)
     except Exception:
         continue  # an abstract type
     for name in made.PropertiesList:
+        if made.getTypeIdOfProperty(name).startswith("App::PropertyQuantity"):
+            units[f"{type_name}.{name}"] = {"Length": "mm", "Angle": "deg"}.get(getattr(made, name).Unit.Type, "")
         if made.getTypeIdOfProperty(name) == "App::PropertyEnumeration":
             choices[f"{type_name}.{name}"] = made.getEnumerationsOfProperty(name) or []
 hole = document.addObject("PartDesign::Hole")
@@ -39,7 +43,7 @@ for thread in hole.getEnumerationsOfProperty("ThreadType"):
 document.removeObject(hole.Name)
 document.saveAs(os.environ["OUT"] + "/all.FCStd")
 with open(os.environ["OUT"] + "/choices.json", "w") as out:
-    json.dump(choices, out)
+    json.dump([choices, units], out)
 """
 
 
@@ -52,9 +56,9 @@ def ask(freecadcmd):
 
 
 def main():
-    choices, types = {}, {}
+    choices, types, later = {}, {}, {}
     for program in sys.argv[1:]:
-        found, data = ask(program)
+        (found, units), data = ask(program)
         for key, words in found.items():
             # Script objects take attachment as an extension, so its modes are filed under no type.
             key = "MapMode" if key.endswith(".MapMode") else key
@@ -62,16 +66,16 @@ def main():
         defaults._table()["choices"] = choices
         archive = Archive(data, "all.FCStd")
         for saved in saved_objects(archive.document(), archive):
-            known = types.setdefault(saved.type, {})
+            known = (types if program == sys.argv[1] else later).setdefault(saved.type, {})
             for name, parameter in saved.parameters.items():
                 local = isinstance(parameter.value, str) and "/" in parameter.value  # a path on this computer
-                if name not in ("Label", "Placement", "Proxy") and not local:
-                    known.setdefault(name, [parameter.value, parameter.unit])
+                if name not in ("Label", "Placement", "Proxy", SERIAL, *types.get(saved.type, ())) and not local:
+                    known[name] = [parameter.value, parameter.unit or units.get(f"{saved.type}.{name}", "")]
     sections = (
         f'"{title}": {{\n'
         + ",\n".join(f"{json.dumps(k)}: {json.dumps(rows[k])}" for k in sorted(rows) if rows[k])
         + "\n}"
-        for title, rows in (("types", types), ("choices", choices))
+        for title, rows in (("types", types), ("later", later), ("choices", choices))
     )
     TABLE.write_text("{" + ",\n".join(sections) + "}\n")
 

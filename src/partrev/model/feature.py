@@ -14,6 +14,9 @@ Value: TypeAlias = Any
 Operation: TypeAlias = Literal["", "add", "cut", "intersect"]
 Relation: TypeAlias = Literal["child", "reference", "previous"]
 
+# The computed parameter for the number that a CAD program gives each new object: evidence for matching, as a name is.
+SERIAL = "_Serial"
+
 
 @dataclass(frozen=True, slots=True)
 class Parameter:

@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from partrev.model.feature import Parameter
+from partrev.model.feature import Parameter, Value
 
 
 @cache
@@ -17,6 +17,11 @@ def _table() -> dict[str, Any]:
 @cache
 def defaults_of(type_name: str) -> dict[str, Parameter]:
     return {name: Parameter(*entry) for name, entry in _table()["types"].get(type_name, {}).items()}
+
+
+def later_defaults_of(type_name: str) -> dict[str, Value]:
+    """The properties that builds after 1.1 add."""
+    return {name: value for name, (value, _) in _table()["later"].get(type_name, {}).items()}
 
 
 def choices_of(type_name: str, name: str) -> list[str]:

@@ -17,6 +17,9 @@ _BOOKKEEPING = frozenset(
     }
 )
 
+# A hole's choices that depend on its thread standard.
+THREAD_WORDS = ("ThreadSize", "ThreadClass", "ThreadFit", "HoleCutType")
+
 
 @dataclass
 class SavedObject:
@@ -68,7 +71,7 @@ def _read_property(saved: SavedObject, name: str, type_name: str, node: Element,
         saved.parameters[name] = Parameter(sketch.constraints(node))
     else:
         value = values.value(node, archive)
-        if type_name == "App::PropertyEnumeration" and isinstance(value, int):
+        if type_name == "App::PropertyEnumeration" and isinstance(value, int) and name not in THREAD_WORDS:
             choices = choices_of(saved.type, name)
             value = choices[value] if 0 <= value < len(choices) else value
         saved.parameters[name] = Parameter(value, values.unit_of(type_name))

@@ -11,7 +11,7 @@ from partrev.formats.freecad.kinds import BOOLEAN_OPERATIONS, kind_of, relation_
 from partrev.formats.freecad.objects import SavedObject, read_object
 from partrev.formats.freecad.results import computed_parameters, is_attached, owns_its_shape
 from partrev.formats.freecad.upgrades import upgrade
-from partrev.model.feature import Feature, Model, Parameter, Value
+from partrev.model.feature import SERIAL, Feature, Model, Parameter, Value
 from partrev.model.frame import Frame
 
 # The length unit of each of FreeCAD's unit systems, by the start of its name. The rest use mm.
@@ -24,7 +24,7 @@ def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
     archive = Archive(data, path)
     root = archive.document()
     objects = saved_objects(root, archive)
-    features = tuple(_feature(saved, archive) for saved in objects)
+    features = tuple(_feature(saved, archive, root.get("ProgramVersion", "")) for saved in objects)
     model = Model(features, properties=_properties(root, archive))
     if any(feature.kind == "spreadsheet" and feature.expressions for feature in features):
         from partrev.model.expressions import fill_cells
@@ -41,8 +41,12 @@ def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
 
 def saved_objects(root: Element, archive: Archive) -> list[SavedObject]:
     data = {node.get("name"): node.find("Properties") for node in root.iterfind("ObjectData/Object")}
-    types = {node.get("name", ""): node.get("type", "") for node in root.iterfind("Objects/Object")}
-    return [read_object(name, type_name, data.get(name), archive) for name, type_name in types.items()]
+    objects = []
+    for name, node in {node.get("name", ""): node for node in root.iterfind("Objects/Object")}.items():
+        objects.append(read_object(name, node.get("type", ""), data.get(name), archive))
+        if serial := node.get("id"):
+            objects[-1].parameters[SERIAL] = Parameter(serial, computed=True)
+    return objects
 
 
 def _properties(root: Element, archive: Archive) -> dict[str, Value]:
@@ -56,13 +60,15 @@ def _properties(root: Element, archive: Archive) -> dict[str, Value]:
     }
 
 
-def _feature(saved: SavedObject, archive: Archive) -> Feature:
-    upgrade(saved)
+def _feature(saved: SavedObject, archive: Archive, program: str) -> Feature:
+    upgrade(saved, program)
+    # Where a file lacks these, FreeCAD takes them from the preferences of whoever opens it.
+    unchosen = {"Refine", "AllowCompound"} - saved.parameters.keys()
     for name, default in defaults_of(saved.type).items():
         parameter = saved.parameters.setdefault(name, default)
         if parameter.unit != default.unit and default.unit:  # older files held plain numbers
             saved.parameters[name] = replace(parameter, unit=default.unit)
-    for name in computed_parameters(saved) & saved.parameters.keys():
+    for name in (computed_parameters(saved) | unchosen) & saved.parameters.keys():
         saved.parameters[name] = replace(saved.parameters[name], computed=True)
     for name, member in saved.shapes.items():
         if owns_its_shape(saved, name):

@@ -1,15 +1,87 @@
-"""Which properties FreeCAD works out by itself, and which shapes are inputs."""
+"""What FreeCAD works out by itself: which properties, which placements and which shapes."""
 
 from partrev.formats.freecad.objects import SavedObject
 
+_ALWAYS = frozenset(
+    {"Visibility", "VisibilityList", "ExternalGeo", "AttacherType", "HasBeenEdited", "LinkPlacement", "ExportMode"}
+)
+_HELIX = {
+    "pitch-height-angle": ("Turns", "Growth"),
+    "pitch-turns-angle": ("Height", "Growth"),
+    "height-turns-angle": ("Pitch", "Growth"),
+    "height-turns-growth": ("Pitch", "Angle"),
+}
+_DRAFT = {
+    "Wire": ("Length", "Start", "End"),
+    "BezCurve": ("Length", "Continuity"),
+    "Array": ("Count", "PlacementList"),
+    "PathArray": ("PlacementList",),
+    "PointArray": ("Count", "PlacementList"),
+    "LinearDimension": ("Distance",),
+}
+# Objects that hold a shape and no recipe for it.
+_IMPORTS = ("Part::Feature", "Part::Part2DObject", "Part::Spline", "Part::FeatureExt", "PartDesign::Feature")
+_COPIES = ("PartDesign::ShapeBinder", "PartDesign::SubShapeBinder", "PartDesign::FeatureBase")
+_PLACED_BY_HAND = (*_COPIES, "PartDesign::Body", "PartDesign::Feature", "PartDesign::FeaturePython")
+
 
 def computed_parameters(saved: SavedObject) -> set[str]:
-    return {"Visibility", "ExternalGeo"}
+    names = {name for name in saved.parameters if name in _ALWAYS or name.startswith("Cache_")}
+    if saved.type != "App::VarSet":
+        names.update(name for name in saved.parameters if name.startswith("_"))
+    return names.union(_by_type(saved), _by_script(saved))
+
+
+def _by_type(saved: SavedObject) -> list[str]:
+    workbench, _, word = saved.type.partition("::")
+    axis = ["Axis", "Base"] if "ReferenceAxis" in saved.inputs or "AxisLink" in saved.inputs else []
+    match workbench, word:
+        case "PartDesign", "Pad" | "Pocket":
+            return [] if saved.get("UseCustomVector") else ["Direction"]
+        case "PartDesign" | "Part", "Revolution" | "Groove":
+            return axis
+        case "PartDesign", "AdditiveHelix" | "SubtractiveHelix":
+            return [*axis, *_HELIX.get(saved.get("Mode"), ())]
+        case "PartDesign", "LinearPattern" | "PolarPattern":
+            extent = "Length" if word == "LinearPattern" else "Angle"
+            return [(extent if saved.get(f"Mode{n}") == "Spacing" else "Offset") + n for n in ("", "2")]
+        case "PartDesign", "Hole":
+            depth = ["Depth"] if saved.get("DepthType") == "ThroughAll" else []
+            thread = [] if saved.get("ThreadDepthType") == "Dimension" else ["ThreadDepth"]
+            return ["ThreadDiameter", "ThreadPitch", *depth, *thread]
+        case "PartDesign", "Plane" | "Line":
+            return ["Length", "Width"] if saved.get("ResizeMode") == "Automatic" else []
+        case "Part", "Extrusion":
+            return ["FaceMakerClass"] + ([] if saved.get("DirMode") == "Custom" else ["Dir"])
+        case "Part", "Mirroring":
+            return ["Base", "Normal"] if "MirrorPlane" in saved.inputs else []
+        case "Measure", _:
+            return ["Distance", "DistanceX", "DistanceY", "DistanceZ", "Length", "Area", "Angle", "Radius"]
+    return []
+
+
+def _by_script(saved: SavedObject) -> tuple[str, ...]:
+    module, _, name = str(saved.get("Proxy")).rpartition(".")
+    if module.startswith("draftobjects"):
+        return ("Area", *_DRAFT.get(name, ()))
+    if module == "JointObject":
+        return tuple(f"Placement{n}" for n in "12" if not saved.get(f"Detach{n}"))
+    return ()
 
 
 def is_attached(saved: SavedObject) -> bool:
-    return saved.get("MapMode", "Deactivated") != "Deactivated" and "AttachmentSupport" in saved.inputs
+    if "MapMode" in saved.parameters:
+        return saved.get("MapMode") != "Deactivated" and "AttachmentSupport" in saved.inputs
+    # A pad or a fillet takes the placement of its sketch, or of the feature before it.
+    return saved.type.startswith("PartDesign::") and saved.type not in _PLACED_BY_HAND
 
 
 def owns_its_shape(saved: SavedObject, name: str) -> bool:
-    return saved.type == "Part::Feature"
+    """Whether the saved shape is all that tells what the object is, so that it must be compared."""
+    if name != "Shape":
+        return False
+    if saved.type in _COPIES:
+        return not saved.inputs or saved.get("BindMode", "Synchronized") != "Synchronized"
+    if saved.type.endswith("Python"):  # we cannot know that a script's shape follows from its properties
+        return not str(saved.get("Proxy")).startswith(("draftobjects.", "BasicShapes.", "BOPTools."))
+    return saved.type in _IMPORTS

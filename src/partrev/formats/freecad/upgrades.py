@@ -1,13 +1,123 @@
 """What FreeCAD changes by itself when it opens an older file, so that an upgrade is no edit."""
 
-from partrev.formats.freecad.objects import SavedObject
+import re
+
+from partrev.formats.freecad.defaults import choices_of
+from partrev.formats.freecad.objects import THREAD_WORDS, SavedObject
+from partrev.model.feature import Parameter, Value
+
+_RENAMED = {
+    "Sketch": "Profile",
+    "AuxilleryCurvelinear": "AuxiliaryCurvilinear",
+    "AuxillerySpine": "AuxiliarySpine",
+    "AuxillerySpineTangent": "AuxiliarySpineTangent",
+}
+_ENGINES = {"Attacher::AttachEngine" + name: f"Engine {name}" for name in ("3D", "Plane", "Line", "Point")}
 
 
-def upgrade(saved: SavedObject) -> None:
-    if saved.type not in ("PartDesign::ShapeBinder", "PartDesign::SubShapeBinder"):
+def upgrade(saved: SavedObject, program: str) -> None:
+    """`program` is the version that saved the file, such as "0.19R24276 (Git)"."""
+    _attachment(saved)
+    workbench, _, word = saved.type.partition("::")
+    if workbench == "PartDesign":
+        for old, new in _RENAMED.items():
+            _rename(saved, old, new)
+        if "Profile" in saved.inputs:
+            _when_absent(saved, "AllowMultiFace", False)
+    if isinstance(proxy := saved.get("Proxy"), str) and proxy.startswith("Draft._"):
+        _set(saved, "Proxy", _draft_class(proxy.removeprefix("Draft._")))
+    match workbench, word:
+        case "PartDesign", "Pad" | "Pocket":
+            _sides(saved)
+        case "PartDesign", "Revolution" | "Groove":
+            _revolution_sides(saved)
+        case "PartDesign", "Chamfer":
+            # Two sizes changed places in 1.0. Forks that number themselves by year count as later, as in FreeCAD.
+            if re.match(r"0\.|$", program) and saved.get("ChamferType", "Equal distance") != "Equal distance":
+                _set(saved, "FlipDirection", not saved.get("FlipDirection"))
+        case "PartDesign", "Hole":
+            _hole(saved)
+        case "PartDesign", "LinearPattern" | "PolarPattern":
+            for name in ("Spacings", "Spacings2"):  # -1 stands for the common spacing; FreeCAD pads the list with it
+                gaps = saved.get(name) or []
+                _set(saved, name, gaps if any(gap > 0 for gap in gaps) else [])
+        case "Part", "Fillet" | "Chamfer":
+            saved.inputs.pop("EdgeLinks", None)  # a second copy of Edges
+        case "Part", "Extrusion":
+            _when_absent(saved, "FaceMakerClass", "Part::FaceMakerExtrusion")
+            _when_absent(saved, "FaceMakerMode", saved.get("FaceMakerClass").removeprefix("Part::FaceMaker"))
+        case "Sketcher", _:
+            _sketch(saved)
+        case "App", "MeasureDistance":
+            saved.type = "Measure::MeasureDistanceDetached"
+            _rename(saved, "P1", "Position1")
+            _rename(saved, "P2", "Position2")
+    if saved.get("FuzzyTolerance") == 0:
+        _set(saved, "FuzzyTolerance", -1.0)  # two spellings of "none"
+
+
+def _attachment(saved: SavedObject) -> None:
+    if not saved.type.endswith("Binder") and not saved.type.startswith("App::"):
         _rename(saved, "Support", "AttachmentSupport")
-    if saved.type.startswith("PartDesign::"):
-        _rename(saved, "Sketch", "Profile")
+    _rename(saved, "superPlacement", "AttachmentOffset")
+    if "AttachmentSupport" in saved.inputs:
+        _when_absent(saved, "MapMode", "FlatFace")  # the only mode before 0.17
+    if saved.get("AttacherType") in _ENGINES:
+        _set(saved, "AttacherEngine", _ENGINES[saved.get("AttacherType")])
+    elif saved.type.startswith(("Sketcher::", "Part::Part2DObject")):
+        _when_absent(saved, "AttacherEngine", "Engine Plane")
+
+
+def _sides(saved: SavedObject) -> None:
+    # FreeCAD also swaps the two lengths and reverses. We keep the author's own, which give the same solid.
+    if saved.get("Type") == "?TwoLengths":
+        _set(saved, "Type", "Length")
+        _set(saved, "SideType", "Two sides")
+    elif saved.get("Midplane"):
+        _set(saved, "SideType", "Symmetric")
+    _set(saved, "Midplane", False)
+
+
+def _revolution_sides(saved: SavedObject) -> None:
+    """Builds after 1.1 give a revolution sides, as a pad has. Where 1.1 can say the same, use its words."""
+    if saved.get("SideType") == "Symmetric":
+        _set(saved, "Midplane", True)
+        saved.pop("SideType")
+    elif (saved.get("SideType"), saved.get("Type"), saved.get("Type2")) == ("Two sides", "Angle", "Angle"):
+        _set(saved, "Type", "TwoAngles")
+        saved.pop("SideType")
+
+
+def _hole(saved: SavedObject) -> None:
+    _when_absent(saved, "BaseProfileType", 6)  # circles and arcs, without points
+    for name in THREAD_WORDS:
+        index, words = saved.get(name), choices_of(saved.type, f"{saved.get('ThreadType')}.{name}")
+        if isinstance(index, int) and 0 <= index < len(words):
+            _set(saved, name, words[index])
+
+
+def _sketch(saved: SavedObject) -> None:
+    _when_absent(saved, "ArcFitTolerance", 0.0)
+    count = sum(len(link.elements) or 1 for link in saved.inputs.get("ExternalGeometry", ()))
+    _set(saved, "ExternalTypes", [*saved.get("ExternalTypes", []), *[0] * count][:count])
+    elements = saved.get("Geometry", [])
+    for constraint in saved.get("Constraints", []):
+        if constraint["kind"] == "InternalAlignment" and 0 <= (index := constraint["refs"][0][0]) < len(elements):
+            elements[index].setdefault("internal", constraint["alignment"])
+
+
+def _draft_class(name: str) -> str:
+    if name == "Dimension":
+        return "draftobjects.dimension.LinearDimension"
+    return f"draftobjects.{name.lower().replace('angulardimension', 'dimension')}.{name}"
+
+
+def _set(saved: SavedObject, name: str, value: Value) -> None:
+    saved.parameters[name] = Parameter(value)
+
+
+def _when_absent(saved: SavedObject, name: str, value: Value) -> None:
+    saved.parameters.setdefault(name, Parameter(value))
 
 
 def _rename(saved: SavedObject, old: str, new: str) -> None:
