@@ -1,0 +1,71 @@
+"""Spreadsheet cells: their addresses, and their content as FreeCAD saves it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+
+from partrev.model.errors import PartrevError
+from partrev.model.expressions.parser import parse
+from partrev.model.expressions.syntax import MAX_RANGE, Chain, Constant, ExpressionError, Name, Node
+from partrev.model.expressions.values import is_number, store
+from partrev.model.feature import Value
+from partrev.model.units import UNITS
+
+_ADDRESS = re.compile(r"\$?([A-Z]{1,2})\$?([1-9]\d{0,4})")
+_NUMBER = re.compile(r"\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*")
+
+
+def position(address: str) -> tuple[int, int] | None:
+    """Row and column, each from 1; None where the text is no address."""
+    found = _ADDRESS.fullmatch(address)
+    if not found:
+        return None
+    return int(found[2]), sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(found[1])))
+
+
+def address(row: int, column: int) -> str:
+    high, low = divmod(column - 1, 26)
+    return f"{chr(64 + high) if high else ''}{chr(65 + low)}{row}"
+
+
+def between(first: str, last: str, filled: Collection[str]) -> list[str]:
+    """The filled cells of a range, row by row."""
+    start, end = position(first), position(last)
+    if not start or not end:
+        raise ExpressionError(f"{first}:{last} is not a range of cells", "Write it as A1:B4.")
+    rows, columns = (range(min(ends), max(ends) + 1) for ends in zip(start, end, strict=True))
+    size = len(rows) * len(columns)
+    if size > MAX_RANGE:
+        raise ExpressionError(f"{first}:{last} is beyond the limit of {MAX_RANGE:,} cells", "Use a smaller range.")
+    if size <= 4 * len(filled):
+        return [cell for row in rows for column in columns if (cell := address(row, column)) in filled]
+    inside = sorted(at for cell in filled if (at := position(cell)) and at[0] in rows and at[1] in columns)
+    return [address(*at) for at in inside]
+
+
+def read_cell(content: str) -> tuple[Value, str, str | None]:
+    """The value, its unit and the formula. A formula has no value yet; a constant such as "=5 mm" is no formula."""
+    if content.startswith("'"):
+        return content[1:], "", None
+    is_formula = content.startswith("=") and len(content) > 1
+    plain = None if is_formula else _NUMBER.fullmatch(content[:400])
+    if not is_formula and not plain and not re.match(r"\s*\.?\d", content):
+        return content, "", None
+    text = content[1:] if is_formula else plain[1].replace(",", ".") if plain and plain[0] == content else content
+    try:
+        node = parse(text)
+        if isinstance(node, Constant) and (is_formula or is_number(node.value)):
+            return *store(node.value), None
+    except (PartrevError, ArithmeticError):
+        return (None, "", text) if is_formula else (content, "", None)
+    # Files before 0.21 leave the quote off text. FreeCAD takes a lone quotient, such as 1/2, as a formula.
+    if is_formula or (isinstance(node, Chain) and node.operators == ("/",) and all(map(_is_amount, node.operands))):
+        return None, "", text
+    return content, "", None
+
+
+def _is_amount(node: Node) -> bool:
+    if isinstance(node, Name):
+        return len(node.steps) == 1 and node.steps[0] in UNITS
+    return isinstance(node, Constant) and is_number(node.value)

@@ -1,0 +1,228 @@
+"""A feature while its fields are being read and written."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from partrev.model.expressions import values
+from partrev.model.expressions.resolver import Path, spell
+from partrev.model.expressions.spatial import Rotation, Vector, as_frame
+from partrev.model.expressions.syntax import ExpressionError, UnknowableError
+from partrev.model.feature import Feature, Link, Parameter, Value
+from partrev.model.frame import Frame
+from partrev.model.units import Quantity, expect
+
+CONSTRAINT_UNITS = dict.fromkeys(("Distance", "DistanceX", "DistanceY", "Radius", "Diameter"), "mm")
+CONSTRAINT_UNITS |= {"Angle": "deg", "Weight": "", "SnellsLaw": ""}
+_AXES = ("x", "y", "z")
+
+
+def same(a: Value, b: Value) -> bool:
+    """Equal but for rounding."""
+    if isinstance(a, float) and isinstance(b, int | float):
+        return math.isclose(a, b, rel_tol=1e-12, abs_tol=1e-13)
+    if isinstance(a, list) and isinstance(b, list):
+        return len(a) == len(b) and all(map(same, a, b))
+    if isinstance(a, dict) and isinstance(b, dict) and a.keys() == b.keys() == {"position", "rotation"}:
+        turns = (b["rotation"], [-part for part in b["rotation"]])
+        return same(a["position"], b["position"]) and any(same(a["rotation"], turn) for turn in turns)
+    return bool(a == b)
+
+
+class Draft:
+    def __init__(self, feature: Feature, native: bool) -> None:
+        self.saved = feature
+        self.native = native
+        self.parameters = dict(feature.parameters)
+        self.expressions = dict(feature.expressions)
+        self.inputs = dict(feature.inputs)
+        self.built_in: dict[str, Value] = {"Suppressed": feature.suppressed, "Label": feature.title}
+        self.built_in["Placement"] = feature.frame.to_value()
+        # A cell or variable takes whatever it is given; a property keeps its type and unit.
+        self.untyped = feature.kind in ("spreadsheet", "variables") and (native or feature.kind == "spreadsheet")
+        self._results: dict[str, Any] = {}  # as worked out: JSON would not tell a vector from a list
+        self._axes: dict[str, tuple[Vector, float]] = {}  # a quaternion forgets its axis at angle 0
+
+    def finish(self) -> Feature:
+        saved, label = self.saved, self.built_in["Label"]
+        feature = replace(
+            saved,
+            parameters=self.parameters,
+            expressions=self.expressions,
+            inputs=self.inputs,
+            frame=Frame.from_value(self.built_in["Placement"]),
+            label=saved.label if label == saved.title else label,
+            suppressed=self.built_in["Suppressed"],
+        )
+        return saved if feature == saved else feature
+
+    def has(self, key: str) -> bool:
+        return key in self.parameters or (key in self.built_in and not self.native)
+
+    def raw(self, key: str) -> Value:
+        return self.parameters[key].value if key in self.parameters else self.built_in[key]
+
+    def choices(self, key: str) -> list[str]:
+        listed = self.parameters.get(f"{key}.Enum")
+        return listed.value if listed else []
+
+    def get(self, key: str, steps: list[Any]) -> tuple[Any, list[Any]]:
+        """The value as an expression sees it, and the steps that are still to be taken into it."""
+        if key in self._results:
+            return self._results[key], steps
+        value, unit = self.raw(key), self.parameters[key].unit if key in self.parameters else ""
+        first = steps[0] if steps else None
+        if key == "Constraints" and isinstance(first, list) and not self.native:
+            constraint = values.member(value, first)
+            return values.load(constraint.get("value", 0.0), CONSTRAINT_UNITS.get(constraint["kind"], "")), steps[1:]
+        if first == "String" and isinstance(value, str):
+            return value, steps[1:]
+        if choices := self.choices(key):
+            if first in ("Enum", "All"):
+                return choices if first == "Enum" else (choices, value), steps[1:]
+            return choices.index(value) if value in choices else value, steps
+        loaded = values.load(value, unit)
+        if isinstance(loaded, Frame) and not self.untyped:  # a placement property gives these two with their units
+            if first == "Base" and steps[1:] and steps[1] in _AXES:
+                return values.load(loaded.position[_AXES.index(steps[1])], "mm"), steps[2:]
+            if steps[:2] == ["Rotation", "Angle"]:
+                return values.load(self._axis_angle(key)[1], "deg"), steps[2:]
+            if steps[:2] == ["Rotation", "Axis"]:
+                return self._axis_angle(key)[0].unit(), steps[2:]
+        if not self.native and isinstance(value, list) and len(value) == 3 and first not in _AXES:
+            loaded = Vector(*value) if all(isinstance(part, float) for part in value) else loaded
+        return loaded, steps
+
+    def _axis_angle(self, key: str) -> tuple[Vector, float]:
+        if key not in self._axes:
+            axis, angle = Rotation(tuple(self.raw(key)["rotation"])).axis_angle()
+            if (listed := self.parameters.get(f"{key}.Rotation.Axis")) and any(listed.value):
+                saved = Vector(*listed.value).unit()
+                if not angle or abs(saved.dot(axis)) > 1 - 1e-9:
+                    axis, angle = Vector(*listed.value), angle if saved.dot(axis) > 0 else -angle % 360
+            self._axes[key] = axis, angle
+        return self._axes[key]
+
+    def put(self, path: Path, value: Any, strict: bool) -> bool:
+        """Say whether the field changed. Unless `strict`, a value of any dimension is taken, as FreeCAD takes it."""
+        key, steps = str(path[0]), path[1:]
+        if steps == ("Enum",):
+            return self._put_choices(key, [values.text(word) for word in value])
+        if isinstance(value, values.Object) and not self.has(key):
+            return self._put_link(key, value)
+        if self.untyped and not steps and (key in self.parameters or not self.has(key)):
+            return self._put_cell(key, value)
+        if not self.has(key):
+            raise UnknowableError(f"{spell(path)} is not a field that partrev can set")
+        old, unit = self.raw(key), self.parameters[key].unit if key in self.parameters else ""
+        if isinstance(old, dict) and old.keys() == {"position", "rotation"}:
+            new = self._placed(key, steps, value, strict).to_value()
+        elif key == "Constraints" and len(steps) == 1 and isinstance(steps[0], int):
+            new = self._replaced(
+                old, (steps[0], "value"), value, CONSTRAINT_UNITS.get(old[steps[0]]["kind"], ""), strict
+            )
+        elif (choices := self.choices(key)) and values.is_number(value):
+            new = choices[round(values.number(value))]
+        else:
+            new = self._replaced(old, steps, value, unit, strict)
+        if same(new, old):
+            return False
+        self._keep(key, new)
+        if key in ("Placement", "LinkPlacement") and "LinkPlacement" in self.parameters:  # a link keeps them equal
+            self._keep("Placement", new)
+            self._keep("LinkPlacement", new)
+        return True
+
+    def _keep(self, key: str, value: Value) -> None:
+        self._results.pop(key, None)
+        if key in self.parameters:
+            self.parameters[key] = replace(self.parameters[key], value=value)
+        else:
+            self.built_in[key] = value
+
+    def _put_cell(self, key: str, value: Any) -> bool:
+        old = self.parameters.get(key, Parameter(None))
+        self._results[key] = value = values.whole(value) if isinstance(value, float) else value
+        new, unit = values.store(value)
+        if unit == old.unit and same(new, old.value):
+            return False
+        self.parameters[key] = Parameter(new, unit, old.alias, old.computed)
+        return old.value is not None or key not in self.saved.parameters
+
+    def _put_choices(self, key: str, words: list[str]) -> bool:
+        old = self.choices(key)
+        if not old or words == old:
+            if not old and key in self.parameters:
+                self.parameters[f"{key}.Enum"] = Parameter(words, computed=True)
+            return False
+        self._keep(f"{key}.Enum", words)
+        if words and self.raw(key) not in words:
+            self._keep(key, words[0])
+        return True
+
+    def _put_link(self, key: str, value: values.Object) -> bool:
+        old = self.inputs.get(key) or (Link(""),)
+        if old[0].feature == value.feature and bool(old[0].file) == bool(value.document):
+            file = old[0].file.replace("\\", "/").rpartition("/")[2].rpartition(".")[0]
+            if file == value.document:
+                return False
+        if value.document:
+            raise UnknowableError(f"it links to {value.feature} in the document {value.document}")
+        self.inputs[key] = (Link(value.feature, relation=old[0].relation),)
+        return True
+
+    def _placed(self, key: str, steps: Path, value: Any, strict: bool) -> Frame:
+        old = self.raw(key)
+        if not steps or steps == ("Rotation",):
+            self._axes.pop(key, None)
+            return Frame(tuple(old["position"]), as_frame(value).rotation) if steps else as_frame(value)
+        if steps[0] == "Base":
+            return Frame.from_value(self._replaced(old, ("position", *steps[1:]), value, "mm", strict))
+        axis, angle = self._axis_angle(key)
+        if steps == ("Rotation", "Angle"):
+            angle = self._converted(0.0, value, "deg", strict)
+        elif steps[:2] == ("Rotation", "Axis"):
+            axis = Vector(*self._replaced(list(axis), steps[2:], value, "", strict))
+        elif len(steps) == 2 and steps[0] == "Rotation" and steps[1] in ("Yaw", "Pitch", "Roll"):
+            angles = Rotation(tuple(old["rotation"])).angles()
+            angles[str(steps[1])] = self._converted(0.0, value, "deg", strict)
+            axis, angle = Rotation.from_angles(*angles.values()).axis_angle()
+        else:
+            raise ExpressionError(
+                f"a placement has no {spell(steps)}", "Use Base.x, Rotation.Angle or Rotation.Axis.z."
+            )
+        self._axes[key] = axis, angle
+        return Frame(tuple(old["position"]), Rotation.about(axis, angle).quaternion)
+
+    def _replaced(self, old: Value, steps: Path, value: Any, unit: str, strict: bool) -> Value:
+        if not steps:
+            return self._converted(old, value, unit, strict)
+        step = _AXES.index(steps[0]) if isinstance(old, list) and steps[0] in _AXES else steps[0]
+        copy = old.copy()
+        copy[step] = self._replaced(old[step], steps[1:], value, unit, strict)
+        return old if same(copy[step], old[step]) else copy
+
+    def _converted(self, old: Value, value: Any, unit: str, strict: bool) -> Value:
+        if isinstance(old, bool):
+            return values.truth(value)
+        if isinstance(old, str) and not (self.native and unit):
+            if not isinstance(value, str):
+                raise UnknowableError(
+                    f"it gives {values.show(value)} for {old!r}, and the order of choices is not saved"
+                )
+            return value
+        if type(value) in (Vector, list, tuple) and (isinstance(old, list) or old is None):
+            return [self._converted(0.0 if values.is_number(item) else None, item, unit, strict) for item in value]
+        if isinstance(old, list):
+            raise ExpressionError(f"{values.show(value)} where a list is needed", "Give each item, or set one by [0].")
+        if not isinstance(old, int | float) and not values.is_number(value):
+            return values.store(value)[0]
+        found: Quantity = values.as_quantity(value)
+        # FreeCAD keeps many lengths and angles as plain numbers.
+        if strict and (unit or self.native or found.unit not in ("mm", "deg")):
+            found = expect(found, unit)
+        if isinstance(old, int) and not unit:
+            return values.whole(found.value) if self.native else math.floor(found.value + 0.5)
+        return found.value

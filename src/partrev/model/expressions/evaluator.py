@@ -1,0 +1,96 @@
+"""The value of a tree, given the values of its names."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+from partrev.model.expressions import values
+from partrev.model.expressions.functions import ALIKE, FUNCTIONS
+from partrev.model.expressions.syntax import (
+    Access,
+    Call,
+    Chain,
+    Choice,
+    Constant,
+    ExpressionError,
+    Name,
+    Negation,
+    Node,
+    Range,
+    UnknowableError,
+    did_you_mean,
+)
+
+
+class Scope(Protocol):
+    native: bool
+
+    def look_up(self, name: Name) -> Any: ...
+
+    def cells(self, span: Range) -> list[Any]: ...
+
+    def follow(self, value: Any, steps: Sequence[Any]) -> Any: ...
+
+
+def value_of(node: Node, scope: Scope) -> Any:
+    """Raises only PartrevError, or what the scope raises."""
+    try:
+        value = _value(node, scope)
+        values.store(value)  # refuses what is infinite or too large
+        return value
+    except ZeroDivisionError:
+        raise ExpressionError("it divides by zero", "Change the value that it divides by.") from None
+    except OverflowError:
+        raise ExpressionError("the result is too large a number", "Check its powers.") from None
+    except LookupError:
+        raise ExpressionError("it asks for an item that is not there", "Check the index; the first is 0.") from None
+    except (TypeError, ValueError, AttributeError):
+        raise ExpressionError("a value is of the wrong kind or out of range", "Check each value in it.") from None
+
+
+def steps_of(steps: Sequence[str | Node], scope: Scope) -> list[Any]:
+    """Attributes stay text; each index is worked out and put in a list of one."""
+    return [step if isinstance(step, str) else [_value(step, scope)] for step in steps]
+
+
+def _value(node: Node, scope: Scope) -> Any:
+    if isinstance(node, Constant):
+        return node.value
+    if isinstance(node, Name):
+        return scope.look_up(node)
+    if isinstance(node, Chain):
+        result = _value(node.operands[0], scope)
+        for sign, operand in zip(node.operators, node.operands[1:], strict=True):
+            result = values.apply(sign, result, _value(operand, scope), scope.native)
+        return result
+    if isinstance(node, Negation):
+        return values.apply("*", _value(node.operand, scope), -1)
+    if isinstance(node, Choice):
+        return _value(node.then if values.truth(_value(node.condition, scope)) else node.otherwise, scope)
+    if isinstance(node, Call):
+        return _call(node, scope)
+    if isinstance(node, Access):
+        return scope.follow(_value(node.value, scope), steps_of(node.steps, scope))
+    if isinstance(node, Range):
+        return scope.cells(node)
+    return slice(*(bound and int(values.number(_value(bound, scope))) for bound in node.bounds))
+
+
+def _call(node: Call, scope: Scope) -> Any:
+    function = FUNCTIONS.get(node.function)
+    if function is None:
+        error = ExpressionError if scope.native else UnknowableError  # a newer FreeCAD may have it
+        hint = did_you_mean(node.function, list(FUNCTIONS), "Use one of the functions")
+        raise error(f"unknown function {node.function}", hint)
+    arguments = []
+    for argument in node.arguments:
+        value = _value(argument, scope)
+        arguments += value if isinstance(argument, Range) else [value]
+    if scope.native and node.function in ALIKE:
+        arguments = values.alike(arguments, lenient=True)
+    try:
+        return function(*arguments)
+    except (TypeError, ValueError):
+        shown = ", ".join(map(values.show, arguments[:4]))
+        raise ExpressionError(f"{node.function}({shown}) has no value", "Check the function's arguments.") from None

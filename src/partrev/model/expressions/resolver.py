@@ -1,0 +1,224 @@
+"""What an expression names: labels, aliases and named constraints, resolved in one model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from partrev.model.errors import PartrevError
+from partrev.model.expressions import cells
+from partrev.model.expressions.parser import parse
+from partrev.model.expressions.syntax import Call, Constant, Name, Node, Range, names_in
+from partrev.model.feature import Feature, Model, Parameter
+from partrev.model.units import Quantity
+
+VARIABLES = ""  # a native part's variables are read as the parameters of a feature with this name
+BUILT_IN = ("Placement", "Label", "Suppressed", "Name", "Shape", "_shape", "_self", "_pla", "_matrix", "cells")
+Path = tuple[str | int, ...]  # a parameter's key, then attributes and indexes
+
+
+class Reference(NamedTuple):
+    """A name as written. Only a model can tell whether `a.b` is object a, or property a of the owner."""
+
+    document: str
+    object: str  # a name or a label; empty for a property of the owner
+    path: str
+    by_label: bool = False
+
+
+class Target(NamedTuple):
+    feature: Feature
+    key: str
+    steps: tuple[str | Node, ...] = ()
+
+
+def references(text: str, native: bool = False) -> list[Reference]:
+    """What the text names, from left to right; nothing where it cannot be parsed."""
+    found = []
+    for name in _names(text, native):
+        if isinstance(name, Range):
+            found.append(Reference("", "", f"{name.first}:{name.last}"))
+        elif name.local or len(name.steps) == 1 or not isinstance(name.steps[1], str):
+            found.append(Reference(name.document, "", spell(_fixed(name.steps))))
+        else:
+            found.append(Reference(name.document, str(name.steps[0]), spell(_fixed(name.steps[1:])), name.label))
+    return list(dict.fromkeys(found))
+
+
+def spell(path: Path) -> str:
+    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path).removeprefix(".")
+
+
+def _names(text: str, native: bool) -> list[Name | Range]:
+    try:
+        return list(names_in(parse(text, native)))
+    except (PartrevError, ArithmeticError):
+        return []
+
+
+def _fixed(steps: tuple[str | Node, ...]) -> Path:
+    """The steps up to the first index that has to be worked out."""
+    path: list[str | int] = []
+    for step in steps:
+        if not isinstance(step, str) and not (isinstance(step, Constant) and type(step.value) is int):
+            break
+        path.append(step if isinstance(step, str) else step.value)
+    return tuple(path)
+
+
+class Resolver:
+    """Make one for each model, and ask it many times."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.native = model.properties.get("format") == "native"
+        self._aliases: dict[str, dict[str, str]] = {}
+
+    @cached_property
+    def variables(self) -> Feature:
+        variables = self.model.variables.items()
+        return Feature(
+            VARIABLES,
+            "variables",
+            parameters={name: Parameter(variable.value, variable.unit) for name, variable in variables},
+            expressions={name: variable.expression for name, variable in variables if variable.expression},
+        )
+
+    @cached_property
+    def by_label(self) -> dict[str, Feature]:
+        return {feature.title: feature for feature in reversed(self.model.features)}
+
+    def feature(self, word: str, label: bool = False) -> Feature | None:
+        first, second = (self.by_label, self.model.by_name) if label else (self.model.by_name, self.by_label)
+        return first.get(word) or second.get(word)
+
+    def aliases(self, feature: Feature) -> dict[str, str]:
+        if feature.name not in self._aliases:
+            self._aliases[feature.name] = {item.alias: key for key, item in feature.parameters.items() if item.alias}
+        return self._aliases[feature.name]
+
+    def key(self, feature: Feature, word: str) -> str | None:
+        """The parameter, input or built-in property that a word names."""
+        word = word.replace("$", "")
+        if word in feature.parameters:
+            return word
+        known = word in feature.inputs or (word in BUILT_IN and not self.native)
+        return self.aliases(feature).get(word) or (word if known else None)
+
+    def resolve(self, name: Name, owner: Feature | None) -> Target | None:
+        """The owner is None for a name that comes from another document. The key may be one that the feature lacks."""
+        first, *rest = name.steps
+        assert isinstance(first, str)
+        if self.native and first in self.model.variables:
+            return Target(self.variables, first, tuple(rest))
+        other = self.feature(first, name.label) if rest and isinstance(rest[0], str) and not name.local else None
+        if other and (name.label or not owner or self.key(other, str(rest[0])) or not self.key(owner, first)):
+            return self.within(other, rest)
+        if owner and not name.label and (name.local or (not self.native and self.key(owner, first))):
+            return self.within(owner, list(name.steps))
+        return None
+
+    def within(self, feature: Feature, steps: list[Any]) -> Target:
+        word, *rest = steps
+        if word.endswith(".") and rest:  # Body.<<Pad.>>.Length: a path down to a member
+            last = word.split(".")[-2]
+            if inner := self.feature(last.removeprefix("$"), last.startswith("$")):
+                feature, (word, *rest) = inner, rest
+        for _ in range(32):  # a link shows the properties of what it links to
+            links = feature.inputs.get("LinkedObject", ())
+            if self.key(feature, word) or not links or links[0].file or links[0].feature not in self.model.by_name:
+                break
+            feature = self.model[links[0].feature]
+        key = self.key(feature, word) or word
+        if key == "LinkPlacement" and key not in feature.parameters:
+            key = "Placement"
+        if key == "Constraints" and rest and isinstance(rest[0], str):
+            names = [constraint.get("name") for constraint in feature.value(key) or ()]
+            rest[0] = Constant(names.index(rest[0])) if rest[0] in names else rest[0]
+        return Target(feature, key, tuple(rest))
+
+    def path(self, feature: Feature, field: str) -> Path:
+        """One form for every spelling of a field: "Constraints.width" and "Constraints[3]" give ("Constraints", 3)."""
+        if field in feature.parameters and "." not in field:
+            return (field,)
+        try:
+            name = parse("." + field.removeprefix("."))
+        except PartrevError:
+            return (field,)
+        if not isinstance(name, Name) or len(_fixed(name.steps)) != len(name.steps):
+            return (field,)
+        target = self.within(feature, list(name.steps))
+        return (target.key, *_fixed(target.steps)) if target.feature is feature else _fixed(name.steps)
+
+    def span(self, sheet: Feature, first: str, last: str) -> list[str]:
+        return cells.between(self.key(sheet, first) or first, self.key(sheet, last) or last, sheet.parameters)
+
+    def fields(self, feature: Feature, text: str) -> Iterator[tuple[str, Path]]:
+        """Each feature and field of this model that the text names."""
+        for name in _names(text, self.native):
+            if isinstance(name, Range):
+                try:
+                    yield from ((feature.name, (cell,)) for cell in self.span(feature, *name))
+                except PartrevError:
+                    continue
+            elif self.is_here(name.document) and (target := self.resolve(name, feature)):
+                yield target.feature.name, (target.key, *_fixed(target.steps))
+
+    def is_here(self, document: str) -> bool:
+        return not document or document == self.model.properties.get("label")
+
+    def reads(self, feature: Feature, path: str) -> set[tuple[str, str]]:
+        """The (feature name, parameter key) pairs that one of a feature's expressions reads.
+
+        A frame is "Placement", a variable belongs to the feature "", and `Sheet.cells[...]` reads all of the sheet.
+        """
+        pairs = {(name, str(field[0])) for name, field in self.fields(feature, feature.expressions[path])}
+        tables = [self.model[name] for name, key in pairs if key == "cells"]
+        return pairs | {(sheet.name, cell) for sheet in tables for cell in sheet.parameters}
+
+    def canonical(self, feature: Feature, path: str, names: Mapping[str, str] = {}, aliases: bool = False) -> str:
+        """Text that is equal for two spellings of one expression. `names` renames features, to match another model.
+
+        Cells and constraints stand by position, which outlives a new alias, or with `aliases` by their own names,
+        which outlive an inserted row.
+        """
+
+        def write(node: Any) -> str:
+            if isinstance(node, Constant):
+                return str(node.value) if isinstance(node.value, Quantity) else _literal(node.value)
+            if isinstance(node, Name):
+                return write_name(node)
+            if isinstance(node, Range):
+                return ":".join(write_name(Name((end,), local=True)) for end in node)
+            if isinstance(node, Call) and node.function in ("href", "hiddenref"):
+                return f"hiddenref{write(node.arguments)}"
+            if (
+                isinstance(node, Call)
+                and node.function == "create"
+                and isinstance(next(iter(node.arguments), 0), Constant)
+            ):
+                return write(Call(str(node.arguments[0][0]).lower(), node.arguments[1:]))
+            return f"{type(node).__name__}({' '.join(map(write, node))})" if isinstance(node, tuple) else str(node)
+
+        def write_name(name: Name) -> str:
+            target = self.resolve(name, feature) if self.is_here(name.document) else None
+            if target is None:
+                return f"{name.document}#{write(name.steps)}"
+            owner, key, steps = target
+            if aliases and key == "Constraints" and isinstance(index := next(iter(_fixed(steps)), None), int):
+                named = [constraint.get("name") for constraint in owner.value(key) or ()][index : index + 1]
+                steps = (named[0], *steps[1:]) if any(named) else steps
+            elif aliases and key in owner.parameters:
+                key = owner.parameters[key].alias or key
+            return f"{names.get(owner.name, owner.name)}.{key}{write(steps) if steps else ''}"
+
+        text = feature.expressions[path]
+        try:
+            return write(parse(text, self.native))
+        except (PartrevError, ArithmeticError):
+            return text.strip()
+
+
+def _literal(value: Any) -> str:
+    return f"{value:.12g}" if type(value) in (int, float) else repr(value)

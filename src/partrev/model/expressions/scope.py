@@ -1,0 +1,219 @@
+"""The values that one expression can see, and a record of which it read."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from partrev.model.errors import PartrevError
+from partrev.model.expressions import cells, values
+from partrev.model.expressions.evaluator import steps_of, value_of
+from partrev.model.expressions.parser import parse
+from partrev.model.expressions.resolver import Path, Target, spell
+from partrev.model.expressions.spatial import Matrix
+from partrev.model.expressions.syntax import Constant, ExpressionError, Name, Range, UnknowableError, did_you_mean
+from partrev.model.expressions.values import Object
+from partrev.model.expressions.workspace import Document, Inherited, Job, Waiting, Workspace
+from partrev.model.feature import Feature
+from partrev.model.units import UNITS, typed_unit
+
+_PSEUDO = {"_pla": "Placement", "__pla": "Placement", "_matrix": "Placement", "__matrix": "Placement"}
+EVERYTHING = "*"  # stands for the features that an expression which cannot be parsed might read
+
+
+class Scope:
+    def __init__(self, workspace: Workspace, job: Job) -> None:
+        self.workspace, self.job, self.document = workspace, job, job.document
+        self.native = job.document.resolver.native
+
+    def work_out(self, strict: bool) -> None:
+        """Evaluate the job's expression and write the result to its field."""
+        job, draft = self.job, self.document.draft(self.job.feature)
+        try:
+            if job.path[0] == "cells":
+                return self._rebind()
+            self._await(self.document.jobs(job.feature).get("cells", ()), only_over=job.field)
+            value = value_of(self._tree(strict), self)
+        except Waiting as waiting:
+            raise Waiting([*waiting.jobs, *self._named()]) from None
+        except (PartrevError, Inherited):
+            # Whatever else it names counts as read, so that an edit is seen to reach it.
+            if pending := [other for other in self._named() if not other.done and other is not job]:
+                raise Waiting(pending) from None
+            job.needs.update(dict.fromkeys(other for other in self._named() if other is not job))
+            if self.document is self.workspace.main:
+                job.fields.update(self.document.resolver.fields(job.feature, job.text))
+            raise
+        try:
+            job.changed = draft.put(job.path, value, strict)
+        except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
+            raise ExpressionError(f"{values.show(value)} does not fit there", "Check the field and its kind.") from None
+
+    def _tree(self, strict: bool) -> Any:
+        try:
+            return parse(self.job.text, self.native)
+        except (PartrevError, ArithmeticError) as error:
+            if strict:
+                raise error if isinstance(error, PartrevError) else ExpressionError("too large a number") from None
+            self.job.shapes.add(EVERYTHING)
+            raise UnknowableError(f"partrev cannot read it: {error}") from None
+
+    def _named(self) -> list[Job]:
+        resolver = self.document.resolver
+        fields = resolver.fields(self.job.feature, self.job.text)
+        named = ((resolver.model.by_name.get(name, resolver.variables), path) for name, path in fields)
+        return [other for feature, path in named for other in self.document.drivers(feature, path)]
+
+    def _await(self, jobs: Sequence[Job], only_over: str = "") -> None:
+        if only_over:
+            jobs = [job for job in jobs if cells.between(*map(str, job.path[2:4]), (only_over,))]
+        if pending := [job for job in jobs if not job.done]:
+            raise Waiting(pending)
+        self.job.needs.update(dict.fromkeys(jobs))
+
+    def _rebind(self) -> None:
+        """`cells.Bind.B2.F2` makes those cells mirror another range, by giving each a formula."""
+        job = self.job
+        source, first, _ = value_of(self._tree(False), self)
+        start, origin = cells.position(first), cells.position(str(job.path[2]))
+        if not isinstance(source, Object) or not start or not origin:
+            raise UnknowableError("partrev cannot follow this binding of cells")
+        prefix = f"{source.document}#" if source.document != self.document.name else ""
+        prefix += "" if source == Object(job.feature.name, self.document.name) else source.feature
+        draft = self.document.draft(job.feature)
+        for cell in cells.between(str(job.path[2]), str(job.path[3]), job.feature.expressions):
+            row, column = cells.position(cell) or origin
+            mirrored = cells.address(row - origin[0] + start[0], column - origin[1] + start[1])
+            for bound in self.document.drivers(job.feature, (cell,)):
+                if not bound.text.rstrip(")").endswith(mirrored):
+                    bound.text = draft.expressions[cell] = f"{prefix}.{mirrored}"
+                    job.changed = True
+
+    def look_up(self, name: Name) -> Any:
+        here = self.document.resolver.is_here(name.document)
+        document = self.document if here else self._open(name.document)
+        target = document.resolver.resolve(name, self.job.feature if here else None)
+        if target is not None:
+            return self._read(document, target)
+        word = str(name.steps[0])
+        if len(name.steps) == 1 and (unit := (len(word) > 1 and typed_unit(word)) if self.native else UNITS.get(word)):
+            return unit
+        resolver = document.resolver
+        if len(name.steps) > 1:
+            known = list({**resolver.by_label, **resolver.model.by_name})
+            raise ExpressionError(f"there is no feature {word}", did_you_mean(word, known, "Use one of the features"))
+        if self.native:
+            hint = did_you_mean(word, list(resolver.model.variables), "Add it to [variables], or use one of them")
+            raise ExpressionError(f"unknown variable {word}", hint)
+        return self._read(document, Target(self.job.feature, word))
+
+    def _open(self, name: str) -> Document:
+        document = self.workspace.document(name)
+        if document is None:
+            raise UnknowableError(f"the document {name} is not at hand", f"Put {name}.FCStd where the link expects it.")
+        return document
+
+    def cells(self, span: Range) -> list[Any]:
+        sheet = self.job.feature
+        return self._read_cells(self.document, sheet, self.document.resolver.span(sheet, *span))
+
+    def _read_cells(self, document: Document, sheet: Feature, addresses: list[str]) -> list[Any]:
+        self._await([job for cell in addresses for job in document.drivers(sheet, (cell,))])
+        found = (self._read(document, Target(sheet, cell)) for cell in addresses)
+        return [value for value in found if value is not None]
+
+    def _table(self, document: Document, sheet: Feature, span: str) -> Any:
+        """`cells[<<A3:B9>>]`. An end of | or - runs down or right to the first empty cell."""
+        first, _, last = span.partition(":")
+        if not last:
+            return self._read(document, document.resolver.within(sheet, [first]))
+        start = cells.position(document.resolver.key(sheet, first) or first)
+        if last not in ("|", "-") or not start:
+            return tuple(self._read_cells(document, sheet, document.resolver.span(sheet, first, last)))
+        run: list[str] = []
+        down = last == "|"
+        while (cell := cells.address(start[0] + down * len(run), start[1] + (not down) * len(run))) in sheet.parameters:
+            if sheet.value(cell) in (None, "") and cell not in sheet.expressions:
+                break
+            run.append(cell)
+        return tuple(self._read_cells(document, sheet, run))
+
+    def follow(self, value: Any, steps: Sequence[Any]) -> Any:
+        for at, step in enumerate(steps):
+            if isinstance(value, Object) and isinstance(step, str):
+                document = self._open(value.document)
+                feature = document.resolver.feature(value.feature)
+                if feature is None:
+                    raise UnknowableError(f"{value.feature} is not in its document")
+                rest = [part if isinstance(part, str) else Constant(part[0]) for part in steps[at:]]
+                return self._read(document, document.resolver.within(feature, rest))
+            value = values.member(value, step)
+        return value
+
+    def _read(self, document: Document, target: Target) -> Any:
+        feature, key = target.feature, _PSEUDO.get(target.key, target.key)
+        draft, steps = document.draft(feature), steps_of(target.steps, self)
+        path = _path(key, steps)
+        drivers = document.drivers(feature, path)
+        self._await(drivers)
+        if document is self.workspace.main:
+            self.job.fields.add((feature.name, path))
+        for driver in drivers:  # a value that FreeCAD saved can stand in for one that we cannot work out
+            saved = isinstance(driver.error, UnknowableError) and draft.has(key) and draft.raw(key) is not None
+            if driver.error and not saved:
+                raise Inherited(driver)
+        if not draft.has(key):
+            return self._read_other(document, feature, key, steps)
+        if key == "Constraints" and isinstance(path[-1], str) and len(path) == 2:
+            known = [constraint["name"] for constraint in draft.raw(key) if constraint.get("name")]
+            hint = did_you_mean(path[1], known, "Use one of its named constraints")
+            raise ExpressionError(f"{feature.title} has no constraint {path[1]}", hint)
+        if _is_measured(feature, path):
+            self._doubt(document, feature, path)
+        value, steps = draft.get(key, steps)
+        return self.follow(Matrix.like(value) if target.key.endswith("_matrix") else value, steps)
+
+    def _read_other(self, document: Document, feature: Feature, key: str, steps: list[Any]) -> Any:
+        if key == "cells" and steps and isinstance(steps[0], list):
+            return self.follow(self._table(document, feature, steps[0][0]), steps[1:])
+        if key in ("_self", "cells"):
+            return self.follow(Object(feature.name, document.name), steps)
+        if key == "Name":
+            return self.follow(feature.name, steps)
+        if links := document.draft(feature).inputs.get(key):
+            files = (link.file.replace("\\", "/").rpartition("/")[2].rpartition(".")[0] for link in links)
+            found = [Object(link.feature, file or document.name) for link, file in zip(links, files, strict=True)]
+            indexed = len(found) > 1 or (steps and isinstance(steps[0], list))
+            return self.follow(found if indexed else found[0], steps)
+        if self.native or feature.kind == "spreadsheet":
+            known = [parameter.alias or name for name, parameter in feature.parameters.items()]
+            what = (
+                f"no field {key}" if self.native else f"nothing in {key}" if cells.position(key) else f"no alias {key}"
+            )
+            raise ExpressionError(f"{feature.title} has {what}", did_you_mean(key, known, "Use one of these"))
+        self._doubt(document, feature, _path(key, steps))
+        raise UnknowableError(f"{feature.title}.{spell(_path(key, steps))} is not among the values that the file saves")
+
+    def _doubt(self, document: Document, feature: Feature, path: Path) -> None:
+        if document is self.workspace.main:
+            self.job.shapes.add(feature.name)
+            self.job.doubt = f"{feature.title}.{spell(path)} is measured from geometry"
+
+
+def _path(key: str, steps: list[Any]) -> Path:
+    path: list[str | int] = [key]
+    for step in steps:
+        if isinstance(step, list) and not isinstance(step[0], int):
+            break
+        path.append(step if isinstance(step, str) else step[0])
+    return tuple(path)
+
+
+def _is_measured(feature: Feature, path: Path) -> bool:
+    key = str(path[0])
+    if key == "Placement":
+        return feature.attached
+    if key == "Constraints" and path[1:] and isinstance(path[1], int):
+        return not feature.value(key)[path[1]].get("driving", True)
+    computed = key in feature.parameters and feature.parameters[key].computed and feature.kind != "spreadsheet"
+    return computed or key == "Geometry"

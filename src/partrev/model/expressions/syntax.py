@@ -1,0 +1,101 @@
+"""The tree that an expression is parsed into, its limits, and the ways in which it can fail."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple, TypeAlias
+
+from partrev.model.errors import PartrevError
+
+MAX_LENGTH = 20_000  # characters in an expression
+MAX_NESTING = 64  # brackets, signs and conditions inside one another
+MAX_RANGE = 1_000_000  # cells in a range
+MAX_SIZE = 100_000  # characters in a text, or items in a list, that an expression makes
+MAX_POWER = 1_000  # the exponent of a placement or matrix, or of a unit
+
+
+class ExpressionError(PartrevError):
+    """The expression is wrong."""
+
+
+class UnknowableError(PartrevError):
+    """The expression may be right, but the model alone does not give its value."""
+
+
+class Constant(NamedTuple):
+    value: Any
+
+
+class Slice(NamedTuple):
+    bounds: tuple[Node | None, ...]
+
+
+class Name(NamedTuple):
+    """`Doc#<<Label>>.Placement.Base.x`. A step is an attribute's name, or the node between square brackets."""
+
+    steps: tuple[str | Node, ...]
+    document: str = ""
+    label: bool = False  # the first step was written <<so>>
+    local: bool = False  # a leading dot: the first step is a property of the owner
+
+
+class Range(NamedTuple):
+    first: str
+    last: str
+
+
+class Negation(NamedTuple):
+    operand: Node
+
+
+class Chain(NamedTuple):
+    """Operators of one precedence, applied from the left. It is flat so that a long sum is not a deep tree."""
+
+    operands: tuple[Node, ...]
+    operators: tuple[str, ...]
+
+
+class Choice(NamedTuple):
+    condition: Node
+    then: Node
+    otherwise: Node
+
+
+class Call(NamedTuple):
+    function: str
+    arguments: tuple[Node, ...]
+
+
+class Access(NamedTuple):
+    """Steps into a value that has no name, as in `(a * b).Base`."""
+
+    value: Node
+    steps: tuple[str | Node, ...]
+
+
+Node: TypeAlias = Constant | Slice | Name | Range | Negation | Chain | Choice | Call | Access
+
+
+def names_in(node: Any) -> Iterator[Name | Range]:
+    """Every name and range in a tree, from left to right."""
+    if isinstance(node, Name | Range):
+        yield node
+    if isinstance(node, tuple) and not isinstance(node, Constant):
+        for part in node:
+            if isinstance(part, tuple):
+                yield from names_in(part)
+
+
+def shorten(text: str, length: int = 60) -> str:
+    text = " ".join(text[: 4 * length].split())
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def did_you_mean(word: str, known: list[str], otherwise: str) -> str:
+    from difflib import get_close_matches
+
+    by_case = {name.lower(): name for name in known[:2000]}
+    close = get_close_matches(word.lower(), by_case, n=1)
+    if close:
+        return f"Did you mean {by_case[close[0]]}?"
+    return f"{otherwise}: {shorten(', '.join(known[:40]), 160)}." if known else f"{otherwise}: there are none yet."

@@ -1,0 +1,148 @@
+"""Works out expressions in the order that they need each other, across documents, without recursion."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from partrev.model.errors import PartrevError
+from partrev.model.expressions.draft import Draft
+from partrev.model.expressions.resolver import Path, Resolver, spell
+from partrev.model.expressions.syntax import ExpressionError, shorten
+from partrev.model.feature import Feature, Model
+
+External = Callable[[str], Model | None]
+
+
+class Job:
+    """One expression, and what came of it."""
+
+    def __init__(self, document: Document, feature: Feature, field: str, path: Path, text: str) -> None:
+        self.document, self.feature, self.field, self.path, self.text = document, feature, field, path, text
+        self.done = False
+        self.error: PartrevError | None = None
+        self.cause: Job = self  # where the error began
+        self.needs: dict[Job, None] = {}  # the expressions whose results it read
+        self.fields: set[tuple[str, Path]] = set()  # the fields of the main document that it read
+        self.shapes: set[str] = set()  # features of the main document whose geometry it read, as saved
+        self.doubt = ""  # why, in that case
+        self.changed = False
+
+    @property
+    def title(self) -> str:
+        parameter = self.feature.parameters.get(self.field)
+        field = (parameter and parameter.alias) or self.field
+        named = f"{self.feature.title}.{field}" if self.feature.name else field
+        return f"{self.document.name}#{named}" if self.document.name else named
+
+
+class Waiting(Exception):
+    """These have to be worked out first."""
+
+    def __init__(self, jobs: Sequence[Job]) -> None:
+        self.jobs = jobs
+
+
+class Inherited(Exception):
+    """Something that was read has no value."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+
+
+class Document:
+    def __init__(self, model: Model, name: str = "") -> None:
+        self.name = name
+        self.resolver = Resolver(model)
+        self.drafts: dict[str, Draft] = {}
+        self._jobs: dict[str, dict[str | int, list[Job]]] = {}
+
+    def draft(self, feature: Feature) -> Draft:
+        if feature.name not in self.drafts:
+            self.drafts[feature.name] = Draft(feature, self.resolver.native)
+        return self.drafts[feature.name]
+
+    def jobs(self, feature: Feature) -> dict[str | int, list[Job]]:
+        """By the parameter that each drives."""
+        if feature.name not in self._jobs:
+            jobs = self._jobs[feature.name] = {}
+            for field, text in self.drafts.get(feature.name, feature).expressions.items():
+                path = self.resolver.path(feature, field)
+                jobs.setdefault(_shared(path[0]), []).append(Job(self, feature, field, path, text))
+        return self._jobs[feature.name]
+
+    def drivers(self, feature: Feature, path: Path) -> list[Job]:
+        """The expressions that drive this field, a part of it, or something that it is a part of."""
+        return [job for job in self.jobs(feature).get(_shared(path[0]), ()) if overlap(job.path, path)]
+
+
+def _shared(key: str | int) -> str | int:
+    return "Placement" if key == "LinkPlacement" else key
+
+
+def overlap(a: Path, b: Path) -> bool:
+    return _shared(a[0]) == _shared(b[0]) and (
+        "Enum" in a[1:2] or all(x == y for x, y in zip(a[1:], b[1:], strict=False))
+    )
+
+
+class Workspace:
+    def __init__(self, model: Model, external: External | None) -> None:
+        self.main = Document(model)
+        self.finished: list[Job] = []  # each after those that it needs
+        self._external = external
+        self._documents: dict[str, Document | None] = {"": self.main}
+
+    def document(self, name: str) -> Document | None:
+        if name not in self._documents:
+            try:
+                model = self._external(name) if self._external else None
+            except PartrevError:
+                model = None
+            is_main = model == self.main.resolver.model
+            self._documents[name] = self.main if is_main else model and Document(model, name)
+        return self._documents[name]
+
+    def run(self, first: Job, attempt: Callable[[Job], Any]) -> None:
+        """Depth first on a stack of our own. A job that finds something missing waits for it, and starts again."""
+        stack: list[tuple[Job, Iterator[Job]]] = [(first, iter(()))]
+        depths = {first: 0}
+        while stack:
+            job, awaited = stack[-1]
+            needed = None if job.done else next((other for other in awaited if not other.done), None)
+            if needed in depths:
+                self._fail_cycle([member for member, _ in stack[depths[needed] :]])
+            elif needed:
+                depths[needed] = len(stack)
+                stack.append((needed, iter(())))
+            elif job.done:
+                del depths[stack.pop()[0]]
+            else:
+                try:
+                    attempt(job)
+                except Waiting as waiting:
+                    stack[-1] = job, iter(waiting.jobs)
+                    continue
+                except Inherited as inherited:
+                    job.error, job.cause = inherited.job.error, inherited.job.cause
+                except PartrevError as error:
+                    job.error = error
+                job.done = True
+                self.finished.append(job)
+
+    def _fail_cycle(self, members: list[Job]) -> None:
+        titles = [member.title for member in members[:8]] + ([f"{len(members) - 8} more"] if members[8:] else [])
+        error = ExpressionError(
+            f"a cycle of expressions: {' → '.join(titles)} → {titles[0]}", "Give one of them a plain value."
+        )
+        for member in members:
+            member.error, member.done = error, True
+        self.finished += members
+
+
+def describe(job: Job) -> str:
+    """What went wrong, beginning with the field and its expression."""
+    parameter = job.feature.parameters.get(job.field)
+    field = (parameter and parameter.alias) or job.field or spell(job.path)
+    through = "" if job.cause is job else f"it needs {job.cause.title} = {shorten(job.cause.text)}: "
+    return f"{field} = {shorten(job.text)}: {through}{job.error}"
