@@ -1,9 +1,8 @@
 """FreeCAD's expression language, spreadsheets, and settings. Nothing here is ever run as Python."""
 
 from partrev.model.expressions.cells import read_cell
-from partrev.model.expressions.recompute import Kept, Problem, Recomputed, evaluate, fill_cells, recompute
+from partrev.model.expressions.recompute import Kept, Problem, Recomputed, fill_cells, recompute
 from partrev.model.expressions.resolver import Reference, Resolver, references
-from partrev.model.expressions.settings import Setting, read_setting
 from partrev.model.expressions.syntax import ExpressionError
 
 __all__ = [
@@ -13,11 +12,8 @@ __all__ = [
     "Recomputed",
     "Reference",
     "Resolver",
-    "Setting",
-    "evaluate",
     "fill_cells",
     "read_cell",
-    "read_setting",
     "recompute",
     "references",
 ]

@@ -7,9 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from partrev.model.expressions import values
-from partrev.model.expressions.resolver import Path, spell
 from partrev.model.expressions.spatial import Rotation, Vector, as_frame
-from partrev.model.expressions.syntax import ExpressionError, UnknowableError
+from partrev.model.expressions.syntax import ExpressionError, Path, UnknowableError, spell
 from partrev.model.feature import Feature, Link, Parameter, Value
 from partrev.model.frame import Frame
 from partrev.model.units import Quantity, expect
@@ -32,16 +31,15 @@ def same(a: Value, b: Value) -> bool:
 
 
 class Draft:
-    def __init__(self, feature: Feature, native: bool) -> None:
+    def __init__(self, feature: Feature) -> None:
         self.saved = feature
-        self.native = native
         self.parameters = dict(feature.parameters)
         self.expressions = dict(feature.expressions)
         self.inputs = dict(feature.inputs)
         self.built_in: dict[str, Value] = {"Suppressed": feature.suppressed, "Label": feature.title}
         self.built_in["Placement"] = feature.frame.to_value()
-        # A cell or variable takes whatever it is given; a property keeps its type and unit.
-        self.untyped = feature.kind in ("spreadsheet", "variables") and (native or feature.kind == "spreadsheet")
+        # A cell takes whatever it is given; a property keeps its type and unit.
+        self.untyped = feature.kind == "spreadsheet"
         self._results: dict[str, Any] = {}  # as worked out: JSON would not tell a vector from a list
         self._axes: dict[str, tuple[Vector, float]] = {}  # a quaternion forgets its axis at angle 0
 
@@ -59,7 +57,7 @@ class Draft:
         return saved if feature == saved else feature
 
     def has(self, key: str) -> bool:
-        return key in self.parameters or (key in self.built_in and not self.native)
+        return key in self.parameters or key in self.built_in
 
     def raw(self, key: str) -> Value:
         return self.parameters[key].value if key in self.parameters else self.built_in[key]
@@ -74,7 +72,7 @@ class Draft:
             return self._results[key], steps
         value, unit = self.raw(key), self.parameters[key].unit if key in self.parameters else ""
         first = steps[0] if steps else None
-        if key == "Constraints" and isinstance(first, list) and not self.native:
+        if key == "Constraints" and isinstance(first, list):
             constraint = values.member(value, first)
             return values.load(constraint.get("value", 0.0), CONSTRAINT_UNITS.get(constraint["kind"], "")), steps[1:]
         if first == "String" and isinstance(value, str):
@@ -91,7 +89,7 @@ class Draft:
                 return values.load(self._axis_angle(key)[1], "deg"), steps[2:]
             if steps[:2] == ["Rotation", "Axis"]:
                 return self._axis_angle(key)[0].unit(), steps[2:]
-        if not self.native and isinstance(value, list) and len(value) == 3 and first not in _AXES:
+        if isinstance(value, list) and len(value) == 3 and first not in _AXES:
             loaded = Vector(*value) if all(isinstance(part, float) for part in value) else loaded
         return loaded, steps
 
@@ -207,7 +205,7 @@ class Draft:
     def _converted(self, old: Value, value: Any, unit: str, strict: bool) -> Value:
         if isinstance(old, bool):
             return values.truth(value)
-        if isinstance(old, str) and not (self.native and unit):
+        if isinstance(old, str):
             if not isinstance(value, str):
                 raise UnknowableError(
                     f"it gives {values.show(value)} for {old!r}, and the order of choices is not saved"
@@ -221,8 +219,8 @@ class Draft:
             return values.store(value)[0]
         found: Quantity = values.as_quantity(value)
         # FreeCAD keeps many lengths and angles as plain numbers.
-        if strict and (unit or self.native or found.unit not in ("mm", "deg")):
+        if strict and (unit or found.unit not in ("mm", "deg")):
             found = expect(found, unit)
         if isinstance(old, int) and not unit:
-            return values.whole(found.value) if self.native else math.floor(found.value + 0.5)
+            return math.floor(found.value + 0.5)
         return found.value

@@ -5,19 +5,15 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from importlib import import_module
 from typing import NamedTuple
 
 from partrev.model.errors import PartrevError
-from partrev.model.expressions import values
-from partrev.model.expressions.evaluator import value_of
-from partrev.model.expressions.parser import parse
-from partrev.model.expressions.resolver import VARIABLES, Path, spell
 from partrev.model.expressions.scope import EVERYTHING, Scope
 from partrev.model.expressions.settings import apply_setting, read_setting
-from partrev.model.expressions.syntax import UnknowableError, shorten
+from partrev.model.expressions.syntax import Path, UnknowableError, shorten, spell
 from partrev.model.expressions.workspace import External, Job, Workspace, describe, overlap
-from partrev.model.feature import Feature, Model, Variable
-from partrev.model.units import Quantity, expect
+from partrev.model.feature import Feature, Model
 
 
 class Problem(NamedTuple):
@@ -46,6 +42,9 @@ class Recomputed(NamedTuple):
 
 def recompute(model: Model, settings: Iterable[str] = (), external: External | None = None) -> Recomputed:
     """Raises PartrevError for a setting that names no field or cannot be read. `external` gives other documents."""
+    if model.properties.get("format") == "native":
+        result: Recomputed = import_module("partrev.model.native").recompute(model, settings)
+        return result
     workspace = Workspace(model, external)
     main = workspace.main
     edits: dict[str, list[Path]] = defaultdict(list)
@@ -61,7 +60,7 @@ def recompute(model: Model, settings: Iterable[str] = (), external: External | N
         edits[setting.feature.name].append(setting.path)
         if is_formula:
             typed.add((setting.feature.name, spell(setting.path)))
-    _work_out(workspace, (main.resolver.variables, *model.features), typed)
+    _work_out(workspace, model.features, typed)
     result = _finish(workspace)
 
     problems: dict[str, list[Problem]] = defaultdict(list)
@@ -89,22 +88,10 @@ def fill_cells(model: Model, external: External | None = None) -> Model:
     return replace(model, features=tuple(sheets.get(feature.name, feature) for feature in model.features))
 
 
-def evaluate(text: str, variables: Mapping[str, Variable] = {}, unit: str | None = None) -> Quantity:
-    """One number in the native dialect. With `unit`, a plain result is in it and any other dimension is refused."""
-    known = {name: Variable(variable.value, variable.unit) for name, variable in variables.items()}
-    workspace = Workspace(Model(variables=known, properties={"format": "native"}), None)
-    job = Job(workspace.main, workspace.main.resolver.variables, "", ("",), text)
-    try:
-        result = values.as_quantity(value_of(parse(text, native=True), Scope(workspace, job)))
-        return result if unit is None else expect(result, unit)
-    except PartrevError as error:
-        raise type(error)(f"{shorten(text)}: {error}", error.hint) from None
-
-
 def _work_out(workspace: Workspace, features: Iterable[Feature], typed: set[tuple[str, str]]) -> None:
     def attempt(job: Job) -> None:
         by_user = job.document is workspace.main and (job.feature.name, job.field) in typed
-        Scope(workspace, job).work_out(strict=by_user or job.document.resolver.native)
+        Scope(workspace, job).work_out(strict=by_user)
 
     for feature in features:
         for jobs in workspace.main.jobs(feature).values():
@@ -116,13 +103,7 @@ def _work_out(workspace: Workspace, features: Iterable[Feature], typed: set[tupl
 def _finish(workspace: Workspace) -> Model:
     model, drafts = workspace.main.resolver.model, workspace.main.drafts
     features = tuple(drafts[one.name].finish() if one.name in drafts else one for one in model.features)
-    variables = model.variables
-    if draft := drafts.get(VARIABLES):
-        variables = {
-            name: Variable(item.value, item.unit, draft.expressions.get(name, ""))
-            for name, item in draft.parameters.items()
-        }
-    return replace(model, features=features, variables=variables)
+    return replace(model, features=features)
 
 
 def _kept(workspace: Workspace, edits: Mapping[str, list[Path]]) -> dict[str, list[Kept]]:

@@ -9,13 +9,12 @@ from typing import Any, NamedTuple
 from partrev.model.errors import PartrevError
 from partrev.model.expressions import cells
 from partrev.model.expressions.parser import parse
-from partrev.model.expressions.syntax import Call, Constant, Name, Node, Range, names_in
+from partrev.model.expressions.syntax import Call, Constant, Name, Node, Path, Range, fixed_path, names_in, spell
 from partrev.model.feature import Feature, Model, Parameter
 from partrev.model.units import Quantity
 
 VARIABLES = ""  # a native part's variables are read as the parameters of a feature with this name
 BUILT_IN = ("Placement", "Label", "Suppressed", "Name", "Shape", "_shape", "_self", "_pla", "_matrix", "cells")
-Path = tuple[str | int, ...]  # a parameter's key, then attributes and indexes
 
 
 class Reference(NamedTuple):
@@ -40,14 +39,10 @@ def references(text: str, native: bool = False) -> list[Reference]:
         if isinstance(name, Range):
             found.append(Reference("", "", f"{name.first}:{name.last}"))
         elif name.local or len(name.steps) == 1 or not isinstance(name.steps[1], str):
-            found.append(Reference(name.document, "", spell(_fixed(name.steps))))
+            found.append(Reference(name.document, "", spell(fixed_path(name.steps))))
         else:
-            found.append(Reference(name.document, str(name.steps[0]), spell(_fixed(name.steps[1:])), name.label))
+            found.append(Reference(name.document, str(name.steps[0]), spell(fixed_path(name.steps[1:])), name.label))
     return list(dict.fromkeys(found))
-
-
-def spell(path: Path) -> str:
-    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path).removeprefix(".")
 
 
 def _names(text: str, native: bool) -> list[Name | Range]:
@@ -55,16 +50,6 @@ def _names(text: str, native: bool) -> list[Name | Range]:
         return list(names_in(parse(text, native)))
     except (PartrevError, ArithmeticError):
         return []
-
-
-def _fixed(steps: tuple[str | Node, ...]) -> Path:
-    """The steps up to the first index that has to be worked out."""
-    path: list[str | int] = []
-    for step in steps:
-        if not isinstance(step, str) and not (isinstance(step, Constant) and type(step.value) is int):
-            break
-        path.append(step if isinstance(step, str) else step.value)
-    return tuple(path)
 
 
 class Resolver:
@@ -146,10 +131,10 @@ class Resolver:
             name = parse("." + field.removeprefix("."))
         except PartrevError:
             return (field,)
-        if not isinstance(name, Name) or len(_fixed(name.steps)) != len(name.steps):
+        if not isinstance(name, Name) or len(fixed_path(name.steps)) != len(name.steps):
             return (field,)
         target = self.within(feature, list(name.steps))
-        return (target.key, *_fixed(target.steps)) if target.feature is feature else _fixed(name.steps)
+        return (target.key, *fixed_path(target.steps)) if target.feature is feature else fixed_path(name.steps)
 
     def span(self, sheet: Feature, first: str, last: str) -> list[str]:
         return cells.between(self.key(sheet, first) or first, self.key(sheet, last) or last, sheet.parameters)
@@ -163,7 +148,7 @@ class Resolver:
                 except PartrevError:
                     continue
             elif self.is_here(name.document) and (target := self.resolve(name, feature)):
-                yield target.feature.name, (target.key, *_fixed(target.steps))
+                yield target.feature.name, (target.key, *fixed_path(target.steps))
 
     def is_here(self, document: str) -> bool:
         return not document or document == self.model.properties.get("label")
@@ -206,7 +191,7 @@ class Resolver:
             if target is None:
                 return f"{name.document}#{write(name.steps)}"
             owner, key, steps = target
-            if aliases and key == "Constraints" and isinstance(index := next(iter(_fixed(steps)), None), int):
+            if aliases and key == "Constraints" and isinstance(index := next(iter(fixed_path(steps)), None), int):
                 named = [constraint.get("name") for constraint in owner.value(key) or ()][index : index + 1]
                 steps = (named[0], *steps[1:]) if any(named) else steps
             elif aliases and key in owner.parameters:

@@ -9,22 +9,32 @@ from partrev.model.errors import PartrevError
 from partrev.model.expressions import cells, values
 from partrev.model.expressions.evaluator import steps_of, value_of
 from partrev.model.expressions.parser import parse
-from partrev.model.expressions.resolver import Path, Target, spell
+from partrev.model.expressions.resolver import Target
 from partrev.model.expressions.spatial import Matrix
-from partrev.model.expressions.syntax import Constant, ExpressionError, Name, Range, UnknowableError, did_you_mean
+from partrev.model.expressions.syntax import (
+    Constant,
+    ExpressionError,
+    Name,
+    Path,
+    Range,
+    UnknowableError,
+    did_you_mean,
+    spell,
+)
 from partrev.model.expressions.values import Object
 from partrev.model.expressions.workspace import Document, Inherited, Job, Waiting, Workspace
 from partrev.model.feature import Feature
-from partrev.model.units import UNITS, typed_unit
+from partrev.model.units import UNITS
 
 _PSEUDO = {"_pla": "Placement", "__pla": "Placement", "_matrix": "Placement", "__matrix": "Placement"}
 EVERYTHING = "*"  # stands for the features that an expression which cannot be parsed might read
 
 
 class Scope:
+    native = False
+
     def __init__(self, workspace: Workspace, job: Job) -> None:
         self.workspace, self.job, self.document = workspace, job, job.document
-        self.native = job.document.resolver.native
 
     def work_out(self, strict: bool) -> None:
         """Evaluate the job's expression and write the result to its field."""
@@ -51,7 +61,7 @@ class Scope:
 
     def _tree(self, strict: bool) -> Any:
         try:
-            return parse(self.job.text, self.native)
+            return parse(self.job.text)
         except (PartrevError, ArithmeticError) as error:
             if strict:
                 raise error if isinstance(error, PartrevError) else ExpressionError("too large a number") from None
@@ -61,7 +71,7 @@ class Scope:
     def _named(self) -> list[Job]:
         resolver = self.document.resolver
         fields = resolver.fields(self.job.feature, self.job.text)
-        named = ((resolver.model.by_name.get(name, resolver.variables), path) for name, path in fields)
+        named = ((resolver.model[name], path) for name, path in fields)
         return [other for feature, path in named for other in self.document.drivers(feature, path)]
 
     def _await(self, jobs: Sequence[Job], only_over: str = "") -> None:
@@ -96,15 +106,12 @@ class Scope:
         if target is not None:
             return self._read(document, target)
         word = str(name.steps[0])
-        if len(name.steps) == 1 and (unit := (len(word) > 1 and typed_unit(word)) if self.native else UNITS.get(word)):
+        if len(name.steps) == 1 and (unit := UNITS.get(word)):
             return unit
         resolver = document.resolver
         if len(name.steps) > 1:
             known = list({**resolver.by_label, **resolver.model.by_name})
             raise ExpressionError(f"there is no feature {word}", did_you_mean(word, known, "Use one of the features"))
-        if self.native:
-            hint = did_you_mean(word, list(resolver.model.variables), "Add it to [variables], or use one of them")
-            raise ExpressionError(f"unknown variable {word}", hint)
         return self._read(document, Target(self.job.feature, word))
 
     def _open(self, name: str) -> Document:
@@ -185,11 +192,9 @@ class Scope:
             found = [Object(link.feature, file or document.name) for link, file in zip(links, files, strict=True)]
             indexed = len(found) > 1 or (steps and isinstance(steps[0], list))
             return self.follow(found if indexed else found[0], steps)
-        if self.native or feature.kind == "spreadsheet":
+        if feature.kind == "spreadsheet":
             known = [parameter.alias or name for name, parameter in feature.parameters.items()]
-            what = (
-                f"no field {key}" if self.native else f"nothing in {key}" if cells.position(key) else f"no alias {key}"
-            )
+            what = f"nothing in {key}" if cells.position(key) else f"no alias {key}"
             raise ExpressionError(f"{feature.title} has {what}", did_you_mean(key, known, "Use one of these"))
         self._doubt(document, feature, _path(key, steps))
         raise UnknowableError(f"{feature.title}.{spell(_path(key, steps))} is not among the values that the file saves")

@@ -10,8 +10,8 @@ from partrev.model.errors import PartrevError
 from partrev.model.expressions import cells, values
 from partrev.model.expressions.draft import CONSTRAINT_UNITS, Draft
 from partrev.model.expressions.parser import parse
-from partrev.model.expressions.resolver import Path, Resolver, spell
-from partrev.model.expressions.syntax import Call, Constant, did_you_mean, shorten
+from partrev.model.expressions.resolver import Resolver
+from partrev.model.expressions.syntax import Call, Constant, Path, did_you_mean, shorten, spell
 from partrev.model.expressions.workspace import Document, overlap
 from partrev.model.feature import Feature
 
@@ -19,7 +19,7 @@ _FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no"
 
 
 class Setting(NamedTuple):
-    feature: Feature  # `Resolver.variables` for a variable
+    feature: Feature
     path: Path
     value: str  # as typed
 
@@ -28,15 +28,13 @@ def read_setting(text: str, resolver: Resolver) -> Setting:
     """Find the field that a setting names."""
     target, equals, value = (part.strip() for part in text.partition("="))
     if not equals or not target or not value:
-        raise PartrevError("it is not NAME.FIELD=VALUE", "Write it as Pad.Length=12, or as t=12 for a variable.")
+        raise PartrevError("it is not NAME.FIELD=VALUE", "Write it as Pad.Length=12.")
     feature, field = _feature(target, resolver)
     return Setting(feature, _field(feature, field, resolver), value)
 
 
 def _feature(target: str, resolver: Resolver) -> tuple[Feature, str]:
     model = resolver.model
-    if re.split(r"[.\[]", target)[0] in model.variables:
-        return resolver.variables, target
     if quoted := re.fullmatch(r"<<(.*)>>\.(.*)", target):
         splits = [(quoted[1], quoted[2])]
     else:  # a label may have dots of its own
@@ -55,7 +53,7 @@ def _feature(target: str, resolver: Resolver) -> tuple[Feature, str]:
     owners = [feature for feature in model.features if target in resolver.aliases(feature)]
     if len(owners) == 1:
         return owners[0], target
-    known = [*model.variables, *(f"{one.name}.{alias}" for one in model.features for alias in resolver.aliases(one))]
+    known = [f"{one.name}.{alias}" for one in model.features for alias in resolver.aliases(one)]
     hint = did_you_mean(target, known, "Use one of these") if known else "Write it as NAME.FIELD=VALUE."
     raise PartrevError(f"unknown variable {target}", hint)
 
@@ -76,8 +74,8 @@ def _field(feature: Feature, field: str, resolver: Resolver) -> Path:
     path = ("Constraints", names.index(bare)) if named else resolver.path(feature, field)
     key, title = str(path[0]), feature.title
     is_cell = feature.kind == "spreadsheet" and cells.position(key)
-    if not is_cell and not Draft(feature, resolver.native).has(key):
-        known = _fields(feature) + ([] if resolver.native else ["Placement", "Label", "Suppressed"])
+    if not is_cell and not Draft(feature).has(key):
+        known = _fields(feature) + ["Placement", "Label", "Suppressed"]
         raise PartrevError(f"{title} has no field {key}", did_you_mean(key, known, "Use one of these"))
     if key == "Constraints" and feature.kind == "sketch":
         _check_dimension(feature, path)
@@ -111,7 +109,7 @@ def _check_dimension(sketch: Feature, path: Path) -> None:
 def apply_setting(setting: Setting, document: Document) -> tuple[bool, list[str]]:
     """Write the value, or bind the field where it is a formula. Gives whether it is one, and notes for the user."""
     feature, path, typed = setting
-    draft, name = document.draft(feature), f"{feature.title}.{spell(path)}".removeprefix(".")
+    draft, name = document.draft(feature), f"{feature.title}.{spell(path)}"
     notes = []
     for field, text in list(draft.expressions.items()):
         driven = document.resolver.path(feature, field)
@@ -125,7 +123,7 @@ def apply_setting(setting: Setting, document: Document) -> tuple[bool, list[str]
     try:
         value = _literal(typed, draft, path)
         if value is None:
-            parse(typed.removeprefix("="), draft.native)
+            parse(typed.removeprefix("="))
             draft.expressions[spell(path)] = typed.removeprefix("=")
         else:
             draft.put(path, value, strict=True)
@@ -152,7 +150,7 @@ def _literal(typed: str, draft: Draft, path: Path) -> Any:
         return word
     if isinstance(old, str) and not (draft.untyped and word == typed and re.match(r"[-+]?[.,]?\d[\d.,]*( |$)", typed)):
         return word
-    if isinstance(old, list) and not draft.native:
+    if isinstance(old, list):
         node = parse(typed if typed[0] in "[(" else f"({typed})", native=True)
         if isinstance(node, Call) and all(isinstance(item, Constant) for item in node.arguments):
             return [item[0] for item in node.arguments]
@@ -160,10 +158,9 @@ def _literal(typed: str, draft: Draft, path: Path) -> Any:
     if found is None:
         return None
     if draft.untyped and len(path) == 1 and values.is_number(old):
-        # The formulas that read a cell count on its dimension, so it keeps it. A plain variable may gain one.
+        # The formulas that read a cell count on its dimension, so it keeps it.
         unit = draft.parameters[key].unit
-        if unit or not draft.native:
-            return values.simple(units.expect(found, unit)) if unit or found.unit not in ("mm", "deg") else found.value
-    elif type(old) is int and not draft.parameters[key].unit and not draft.native and found.to("") % 1:
+        return values.simple(units.expect(found, unit)) if unit or found.unit not in ("mm", "deg") else found.value
+    if type(old) is int and not draft.parameters[key].unit and found.to("") % 1:
         raise PartrevError(f"{key} is a whole number", f"Write {round(found.value)}, for example.")
     return values.simple(found)

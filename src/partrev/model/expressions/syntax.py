@@ -74,6 +74,21 @@ class Access(NamedTuple):
 
 
 Node: TypeAlias = Constant | Slice | Name | Range | Negation | Chain | Choice | Call | Access
+Path: TypeAlias = tuple[str | int, ...]  # a name, then attributes and indexes
+
+
+def spell(path: Path) -> str:
+    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path).removeprefix(".")
+
+
+def fixed_path(steps: tuple[str | Node, ...]) -> Path:
+    """The steps up to the first index that has to be worked out."""
+    path: list[str | int] = []
+    for step in steps:
+        if not isinstance(step, str) and not (isinstance(step, Constant) and type(step.value) is int):
+            break
+        path.append(step if isinstance(step, str) else step.value)
+    return tuple(path)
 
 
 def names_in(node: Any) -> Iterator[Name | Range]:

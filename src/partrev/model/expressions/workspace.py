@@ -7,8 +7,8 @@ from typing import Any
 
 from partrev.model.errors import PartrevError
 from partrev.model.expressions.draft import Draft
-from partrev.model.expressions.resolver import Path, Resolver, spell
-from partrev.model.expressions.syntax import ExpressionError, shorten
+from partrev.model.expressions.resolver import Resolver
+from partrev.model.expressions.syntax import ExpressionError, Path, shorten, spell
 from partrev.model.feature import Feature, Model
 
 External = Callable[[str], Model | None]
@@ -32,7 +32,7 @@ class Job:
     def title(self) -> str:
         parameter = self.feature.parameters.get(self.field)
         field = (parameter and parameter.alias) or self.field
-        named = f"{self.feature.title}.{field}" if self.feature.name else field
+        named = f"{self.feature.title}.{field}"
         return f"{self.document.name}#{named}" if self.document.name else named
 
 
@@ -59,7 +59,7 @@ class Document:
 
     def draft(self, feature: Feature) -> Draft:
         if feature.name not in self.drafts:
-            self.drafts[feature.name] = Draft(feature, self.resolver.native)
+            self.drafts[feature.name] = Draft(feature)
         return self.drafts[feature.name]
 
     def jobs(self, feature: Feature) -> dict[str | int, list[Job]]:
