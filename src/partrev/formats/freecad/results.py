@@ -29,6 +29,8 @@ def computed_parameters(saved: SavedObject) -> set[str]:
     names = {name for name in saved.parameters if name in _ALWAYS or name.startswith("Cache_")}
     if saved.type != "App::VarSet":
         names.update(name for name in saved.parameters if name.startswith("_"))
+    if "AttachmentSupport" not in saved.inputs:
+        names.add("MapMode")  # it means nothing then, and an upgrade sets it
     return names.union(_by_type(saved), _by_script(saved))
 
 

@@ -1,0 +1,98 @@
+"""How unlike two features of one kind are, and the pairing of least total distance."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+from partrev.diff.tolerance import is_number, shift, turn
+from partrev.model.feature import Feature, Value
+from partrev.model.tree import rounded
+
+Item = TypeVar("Item")
+
+NEVER = 1e6  # the distance of an implausible pair
+WINDOW = 48  # larger crowds are paired window by window, which keeps the work linear
+
+
+def size_distance(old: Feature, new: Feature) -> float:
+    """From 0, for equal parameters, to 1. Defaults that both leave alone are no likeness."""
+    if old.kind == "sketch":
+        return _sketch_distance(old, new)
+    total, count = 0.0, 0
+    for name in old.parameters.keys() | new.parameters.keys():
+        a, b = old.parameters.get(name), new.parameters.get(name)
+        if a is None or b is None:
+            total, count = total + 1, count + 1
+        elif a.computed or b.computed:
+            continue
+        elif a.value != b.value:
+            total, count = total + _apart(a.value, b.value), count + 1
+        elif a.value and (a.unit == "mm" or old.kind in ("spreadsheet", "variables")):
+            count += 1
+    return total / count if count else 0.0
+
+
+def frame_distance(old: Feature, new: Feature) -> float:
+    """From 0 to 1; it is a half for a move as long as the feature itself."""
+    moved = shift(old.frame, new.frame)
+    share = moved / (moved + max(_extent(old), _extent(new))) if moved else 0.0
+    return min(1.0, share + turn(old.frame, new.frame) / 360)
+
+
+def _apart(old: Value, new: Value) -> float:
+    if is_number(old) and is_number(new):
+        return float(min(1.0, abs(old - new) / (max(abs(old), abs(new)) or 1)))
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        return sum(map(_apart, old, new)) / (len(old) or 1)
+    if isinstance(old, dict) and isinstance(new, dict) and old.keys() == new.keys():
+        if "digest" in old and old != new:
+            return 0.6 if {**old, "digest": ""} == {**new, "digest": ""} else 0.85
+        return sum(_apart(item, new[key]) for key, item in old.items()) / (len(old) or 1)
+    return float(old != new)
+
+
+def _sketch_distance(old: Feature, new: Feature) -> float:
+    """Sketches are alike where they share elements, or were drawn and constrained in the same way."""
+    a, b = (sketch.value("Geometry", []) for sketch in (old, new))
+    rules = [[rounded([c["kind"], c["refs"]]) for c in sketch.value("Constraints", [])] for sketch in (old, new)]
+    kept = _shared(list(map(rounded, a)), list(map(rounded, b)))
+    alike = _shared([element["kind"] for element in a] + rules[0], [element["kind"] for element in b] + rules[1])
+    return min(1 - kept, 1 - 0.8 * alike + 0.1 * _apart(a, b))
+
+
+def _shared(old: list[object], new: list[object]) -> float:
+    return (Counter(old) & Counter(new)).total() / max(len(old), len(new)) if old or new else 1.0
+
+
+def _extent(feature: Feature) -> float:
+    sizes = [1.0]
+    for parameter in feature.parameters.values():
+        if parameter.unit == "mm":
+            values = parameter.value if isinstance(parameter.value, list) else [parameter.value]
+            sizes += [abs(value) for value in values if is_number(value)]
+    for element in feature.value("Geometry", []) if feature.kind == "sketch" else ():
+        sizes += [element.get("radius", 0), *map(abs, element.get("start", ()))]
+    return max(sizes)
+
+
+def nearest_pairs(
+    old: Sequence[Item], new: Sequence[Item], distance: Callable[[Item, Item], float]
+) -> Iterator[tuple[Item, Item]]:
+    """The pairs of least total distance, less those at NEVER. Both sides come in a like order."""
+    windows = -(-min(len(old), len(new)) // WINDOW)
+    for n in range(windows):
+        left, right = (side[n * len(side) // windows : (n + 1) * len(side) // windows] for side in (old, new))
+        costs = [[distance(a, b) for b in right] for a in left]
+        best = [(i, row.index(min(row))) for i, row in enumerate(costs) if min(row) < NEVER]
+        if len({j for _, j in best}) < len(best):  # only a contest is worth SciPy's import
+            best = _contest(costs)
+        yield from ((left[i], right[j]) for i, j in best if costs[i][j] < NEVER)
+
+
+def _contest(costs: list[list[float]]) -> list[tuple[int, int]]:
+    columns = [(column.index(min(column)), j) for j, column in enumerate(zip(*costs, strict=True)) if min(column) < NEVER]
+    if len({i for i, _ in columns}) == len(columns):
+        return columns
+    from scipy.optimize import linear_sum_assignment
+
+    return [(int(i), int(j)) for i, j in zip(*linear_sum_assignment(costs), strict=True)]

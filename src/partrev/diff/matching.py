@@ -1,0 +1,210 @@
+"""Which feature of the old model is which of the new. Pairs are taken surest first, and then leave the pool."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from functools import cached_property
+
+from partrev.diff.distance import NEVER, frame_distance, nearest_pairs, size_distance
+from partrev.model.feature import SERIAL, Feature, Model
+from partrev.model.tree import TreeIndex, frame_key, is_container, size_key
+
+CROWD = 64  # more candidates than this, around one pair, are no evidence for any of them
+
+Key = Callable[[Feature, "_Side"], Hashable]
+
+
+def match(old: Model, new: Model) -> dict[str, str]:
+    """Old name → new name, for each feature that has a partner."""
+    return _Matcher(old, new).run()
+
+
+class _Side:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.tree = TreeIndex(model)
+        self.free = dict(model.by_name)
+
+    @cached_property
+    def neighbours(self) -> dict[str, dict[tuple[str, bool], list[str]]]:
+        """For each feature, by role: what it uses (True), and what uses it (False)."""
+        found: dict[str, dict[tuple[str, bool], list[str]]] = {name: {} for name in self.model.by_name}
+        for feature in self.model.features:
+            for role, links in feature.inputs.items():
+                for link in links:
+                    if not link.file and link.feature in found:
+                        # Operands keep their operation when they change sides, or a cut becomes a union.
+                        way = "child" if link.relation == "child" and not is_container(feature) else role
+                        found[feature.name].setdefault((way, True), []).append(link.feature)
+                        found[link.feature].setdefault((way, False), []).append(feature.name)
+        return found
+
+    @cached_property
+    def heights(self) -> dict[str, int]:
+        heights: dict[str, int] = {}
+        for name in self.tree.bottom_up:
+            heights[name] = 1 + max((heights.get(member, 0) for member in self.tree.members[name]), default=0)
+        return heights
+
+    def groups(self, key: Key) -> dict[Hashable, list[Feature]]:
+        groups: dict[Hashable, list[Feature]] = defaultdict(list)
+        for feature in self.free.values():
+            if (value := key(feature, self)) is not None:
+                groups[_family(feature), value].append(feature)
+        return groups
+
+
+class _Matcher:
+    def __init__(self, old: Model, new: Model) -> None:
+        self.old, self.new = _Side(old), _Side(new)
+        self.pairs: dict[str, str] = {}
+        self.unspread: list[tuple[str, str]] = []
+        self.votes: dict[tuple[str, str], float] = defaultdict(float)
+        self.names_hold = False
+        self.serials_hold = False
+
+    def run(self) -> dict[str, str]:
+        for round_ in (self.by_name, self.by_content, self.by_likeness, self.by_neighbours, self.by_rest):
+            if self.old.free and self.new.free:
+                round_()
+        return {feature.name: self.pairs[feature.name] for feature in self.old.model.features if feature.name in self.pairs}
+
+    def pair(self, old: Feature, new: Feature) -> None:
+        self.pairs[old.name] = new.name
+        self.unspread.append((old.name, new.name))
+        del self.old.free[old.name], self.new.free[new.name]
+
+    def candidates(self, key: Key) -> list[tuple[list[Feature], list[Feature]]]:
+        if not (self.old.free and self.new.free):
+            return []
+        new = self.new.groups(key)
+        return [(group, new[value]) for value, group in self.old.groups(key).items() if value in new]
+
+    def alone(self, key: Key) -> list[tuple[Feature, Feature]]:
+        return [(old[0], new[0]) for old, new in self.candidates(key) if len(old) == len(new) == 1]
+
+    def by_name(self) -> None:
+        """Names are evidence, and only while most features that stayed the same kept theirs."""
+        namesakes = self.alone(lambda feature, _: feature.name)
+        serials = [(a.value(SERIAL), b.value(SERIAL)) for a, b in namesakes if a.value(SERIAL) and b.value(SERIAL)]
+        self.serials_hold = 2 * sum(a == b for a, b in serials) > len(serials)
+        kept = [(a, b) for a, b in namesakes if a == b]
+        if 2 * len(kept) > len(self.old.free) and self.serials_hold:
+            twins = []  # the usual case, which needs no hashes
+        else:
+            twins = [(a, b) for a, b in self.alone(_subtree) if a.name != b.name]
+        renamed_old, renamed_new = {a.name for a, _ in twins}, {b.name for _, b in twins}
+        doubted = [a for a, _ in namesakes if a.name in renamed_old or a.name in renamed_new]
+        stayed = sum(a.name not in renamed_old for a, _ in namesakes)
+        self.names_hold = 2 * len(doubted) <= len(namesakes) and stayed > 0 and stayed >= len(twins)
+        if not self.names_hold:
+            return
+        rank = {name: position for position, name in enumerate(self.new.tree.bottom_up)}
+        for old, new in sorted(namesakes, key=lambda pair: rank[pair[1].name]):
+            swapped = old.name in renamed_old and old.name in renamed_new
+            if old == new or not (swapped or self.remade(old, new) or self.unrelated(old, new)):
+                self.pair(old, new)
+
+    def remade(self, old: Feature, new: Feature) -> bool:
+        return self.serials_hold and old.value(SERIAL) != new.value(SERIAL)
+
+    def unrelated(self, old: Feature, new: Feature) -> bool:
+        """A freed name is given out again, and so is the last serial number of a file that was closed between."""
+        if old.label == new.label and _is_titled(old):
+            return False
+        if old.kind == "sketch":
+            return frame_distance(old, new) > 0.01 and size_distance(old, new) > 0.9 and self.elsewhere(old, new)
+        before, after = self.old.tree.members[old.name], self.new.tree.members[new.name]
+        if is_container(old) or not (before and after) or any(name in self.pairs for name in before):
+            return False
+        return size_distance(old, new) > 0 and all(name in self.new.free for name in after)
+
+    def elsewhere(self, old: Feature, new: Feature) -> bool:
+        return not (old.attached and new.attached and old.inputs == new.inputs)
+
+    def by_content(self) -> None:
+        for old, new in self.alone(_subtree):
+            self.pair(old, new)
+        self.by_neighbours(identical=True)
+        for olds, news in self.candidates(_subtree):
+            for old, new in zip(olds, news, strict=False):
+                if old.name in self.old.free and new.name in self.new.free:
+                    self.pair(old, new)
+                    self.by_neighbours(identical=True)
+        # A label that the author typed outlives a name.
+        for old, new in self.alone(lambda feature, _: feature.label if _is_titled(feature) else None):
+            self.pair(old, new)
+
+    def by_likeness(self) -> None:
+        """Primitives that kept their place or their size, and so are sure to be near."""
+        for key in (lambda f: frame_key(f.frame), size_key):
+            for olds, news in self.candidates(lambda f, side: None if side.tree.members[f.name] else key(f)):  # noqa: B023
+                for old, new in list(nearest_pairs(olds, news, lambda a, b: self.distance(a, b, 0.25))):
+                    self.pair(old, new)
+
+    def by_neighbours(self, identical: bool = False) -> None:
+        """Each pair speaks for the features around it: best supported first, and each new pair speaks in turn."""
+        queue = [] if identical else [(-vote, *names) for names, vote in self.votes.items()]
+        heapq.heapify(queue)
+        while self.old.free and self.new.free:
+            while self.unspread:
+                for a, b, weight in self.around(*self.unspread.pop()):
+                    self.votes[a, b] += weight
+                    heapq.heappush(queue, (-self.votes[a, b], a, b))
+            if not queue:
+                return
+            vote, a, b = heapq.heappop(queue)
+            if a in self.old.free and b in self.new.free:
+                old, new = self.old.free[a], self.new.free[b]
+                twins = self.old.tree.hashes[a] == self.new.tree.hashes[b]
+                if twins or (not identical and self.distance(old, new, 0.25 - vote) < NEVER):
+                    self.pair(old, new)
+
+    def around(self, old: str, new: str) -> Iterable[tuple[str, str, float]]:
+        for (role, down), olds in self.old.neighbours[old].items():
+            news = self.new.neighbours[new].get((role, down), [])
+            left = [(i, self.old.free[name]) for i, name in enumerate(olds) if name in self.old.free]
+            right = [(j, self.new.free[name]) for j, name in enumerate(news) if name in self.new.free]
+            if len(left) * len(right) > CROWD:
+                continue
+            if role == "child":
+                # A primitive tells more of its operation than a deep operand, which an insertion hands to another.
+                weight = 0.6 if down else 0.5 + 1 / self.old.heights[old]
+            else:
+                weight = 1.0 if not down and is_container(self.old.model[olds[0]]) else 0.1 if role == "Group" else 0.2
+            for i, a in left:
+                for j, b in right:
+                    if _family(a) == _family(b):
+                        twins = self.old.tree.hashes[a.name] == self.new.tree.hashes[b.name]
+                        yield a.name, b.name, weight + 0.05 * (twins + (i == j) + (a.op == b.op))
+
+    def by_rest(self) -> None:
+        for leaves in (True, False):
+            for olds, news in self.candidates(lambda f, side: leaves != bool(side.tree.members[f.name]) or None):  # noqa: B023
+                for old, new in list(nearest_pairs(olds, news, lambda a, b: self.distance(a, b, 0.25))):
+                    self.pair(old, new)
+            self.by_neighbours()
+
+    def distance(self, old: Feature, new: Feature, allowance: float) -> float:
+        """NEVER for an implausible pair. Where names hold, another name speaks for another feature."""
+        place, size = frame_distance(old, new), size_distance(old, new)
+        members = self.old.tree.members[old.name]
+        strangers = bool(members) and not set(self.new.tree.members[new.name]).intersection(map(self.pairs.get, members))
+        apart = place + size + 0.5 * (old.op != new.op) + strangers + 0.2 * (_picked(old) != _picked(new))
+        return apart if apart < allowance + (0 if self.names_hold else 0.9) else NEVER
+
+
+def _subtree(feature: Feature, side: _Side) -> str:
+    return side.tree.hashes[feature.name]
+
+
+def _family(feature: Feature) -> object:
+    return (feature.type, feature.value("Role")) if feature.kind == "origin" else feature.kind
+
+
+def _is_titled(feature: Feature) -> bool:
+    return feature.label.rstrip("0123456789") not in ("", feature.name.rstrip("0123456789"))
+
+
+def _picked(feature: Feature) -> set[str]:
+    return {element for link in feature.links() for element in link.elements}

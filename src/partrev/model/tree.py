@@ -1,0 +1,131 @@
+"""The tree of a model: each feature's place in it, and a hash of all that hangs beneath."""
+
+import hashlib
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+from partrev.model.feature import Feature, Model, Value
+from partrev.model.frame import Frame
+
+
+class TreeIndex:
+    """A feature that has several users stands under the first; one that has none, under its container."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+
+    @cached_property
+    def members(self) -> dict[str, list[str]]:
+        """All that each feature holds or consumes, in order, shared features too."""
+        known = self.model.by_name
+        return {
+            feature.name: [
+                link.feature
+                for link in feature.links()
+                if link.relation == "child" and not link.file and link.feature in known
+            ]
+            for feature in self.model.features
+        }
+
+    @cached_property
+    def bottom_up(self) -> list[str]:
+        """Every name, after those of its members. A cycle, which only a broken file has, is cut."""
+        order: list[str] = []
+        seen: set[str] = set()
+        stack: list[tuple[str, Iterator[str]]] = [("", iter(self.members))]
+        while stack:
+            name = next(stack[-1][1], None)
+            if name is None:
+                order.append(stack.pop()[0])
+            elif name not in seen:
+                seen.add(name)
+                stack.append((name, iter(self.members[name])))
+        return order[:-1]
+
+    @cached_property
+    def parents(self) -> dict[str, str]:
+        rank = {name: position for position, name in enumerate(self.bottom_up)}
+        parents: dict[str, str] = {}
+        for feature in sorted(self.model.features, key=is_container):
+            for name in self.members[feature.name]:
+                if rank[name] < rank[feature.name]:
+                    parents.setdefault(name, feature.name)
+        return parents
+
+    @cached_property
+    def children(self) -> dict[str, list[str]]:
+        return {
+            parent: [name for name in dict.fromkeys(members) if self.parents.get(name) == parent]
+            for parent, members in self.members.items()
+        }
+
+    @cached_property
+    def roots(self) -> list[str]:
+        return [name for name in self.members if name not in self.parents]
+
+    @cached_property
+    def index(self) -> dict[str, tuple[int, int]]:
+        """Level, and rank in that level from the left, both from 1. Each primitive is ranked among primitives alone,
+        and each operation among operations. The level of a lone root, which stands for the whole part, is 0."""
+        index = {}
+        row, level = self.roots, 0 if len(self.roots) == 1 else 1
+        while row:
+            for is_operation in (False, True):
+                peers = [name for name in row if bool(self.children[name]) == is_operation]
+                index.update({name: (level, rank) for rank, name in enumerate(peers, 1)})
+            row, level = [child for name in row for child in self.children[name]], level + 1
+        return index
+
+    @cached_property
+    def hashes(self) -> dict[str, str]:
+        """Equal for subtrees of the same operations and values, whatever their names and labels."""
+        hashes: dict[str, str] = {}
+        for name in self.bottom_up:
+            feature = self.model[name]
+            picked = sorted((role, [link.elements for link in links]) for role, links in feature.inputs.items() if links[0].relation != "previous")
+            below = [hashes.get(link.feature) for _, links in sorted(feature.inputs.items()) for link in links if link.relation == "child" and not link.file]
+            text = repr((feature.kind, feature.op, feature.suppressed, frame_key(feature.frame), size_key(feature), picked, below))
+            hashes[name] = hashlib.blake2b(text.encode(errors="replace"), digest_size=10).hexdigest()
+        return hashes
+
+    def walk(self) -> Iterator[tuple[str, int]]:
+        """Each name and its depth, as a tree view lists them."""
+        stack = [(name, 0) for name in reversed(self.roots)]
+        while stack:
+            name, depth = stack.pop()
+            yield name, depth
+            stack.extend((child, depth + 1) for child in reversed(self.children[name]))
+
+
+def is_container(feature: Feature) -> bool:
+    """A body, a part or a folder: it holds its members, where an operation consumes them."""
+    return "Group" in feature.inputs and feature.kind != "boolean"
+
+
+def size_key(feature: Feature) -> tuple[object, ...]:
+    """The parameters, rounded so that noise is lost."""
+    return tuple((name, rounded(p.value)) for name, p in sorted(feature.parameters.items()) if not p.computed)
+
+
+def frame_key(frame: Frame) -> tuple[object, ...]:
+    sign = math.copysign(1, next((part for part in frame.rotation if abs(part) > 1e-6), 1))
+    return tuple(math.floor(part * 1e6 + 0.381966) for part in (*frame.position, *(sign * q for q in frame.rotation)))
+
+
+def rounded(value: Value) -> object:
+    kind = type(value)
+    if kind is float or kind is int:
+        # The odd offset keeps round numbers away from the edge between two steps.
+        return math.floor(value * 1e6 + 0.381966) if -1e12 < value < 1e12 else value
+    if kind is list:
+        return tuple(map(rounded, value))
+    if kind is dict:
+        if "rotation" in value and "position" in value and is_placement(value):
+            return frame_key(Frame.from_value(value))
+        return tuple((key, rounded(item)) for key, item in sorted(value.items()))
+    return value
+
+
+def is_placement(value: Value) -> bool:
+    return isinstance(value, dict) and value.keys() == {"position", "rotation"} and isinstance(value["rotation"], list)
