@@ -1,0 +1,1 @@
+"""Native parts: `*.part.toml`, and the libraries of feature types beside them."""

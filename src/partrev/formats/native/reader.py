@@ -1,0 +1,105 @@
+"""A `*.part.toml` file → its model."""
+
+import hashlib
+import posixpath
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from partrev.formats.base import Neighbour, Reading
+from partrev.formats.native.text import GUESSED, Text, parse
+from partrev.model.errors import BadFileError, PartrevError
+from partrev.model.feature import Model
+from partrev.model.native.definition import Definition
+from partrev.model.native.fields import Several, Words
+from partrev.model.native.formulas import inside
+from partrev.model.native.library import FeatureType, Table, check_keys, definitions_in, feature_tables
+from partrev.model.native.maker import ModelMaker
+
+MAX_LIBRARIES = 100
+
+
+def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
+    if not data:
+        raise BadFileError(f"{path}: the file is empty", "Add a [[feature]] to it, or restore it from a copy.")
+    text = Text.decode(data, path)
+    reader = TableReader(parse(text.text, path), path, neighbour)
+    guess = [f"{path}: not UTF-8, so it was read as Windows-1252"] if text.encoding == GUESSED else []
+    return Reading(reader.model(), warnings=(*guess, *reader.warnings))
+
+
+class TableReader:
+    """Reads a part from its tables, and can go on with more features. After an error it is of no more use."""
+
+    def __init__(self, document: Mapping[str, Any], path: str, neighbour: Neighbour) -> None:
+        self._path, self._neighbour = path, neighbour
+        self._hashes: dict[str, str] = {}
+        self.warnings: list[str] = []
+        try:
+            check_keys(document, ("variables", "feature", "libraries", "types"))
+            check_keys(document.get("variables", {}), None)
+            self.types = read_types(document, neighbour)
+            self._maker = ModelMaker(document.get("variables", {}))
+            tables = feature_tables(document)
+        except PartrevError as error:
+            raise BadFileError(f"{path}: {error}", error.hint) from None
+        self.add(tables)
+
+    def add(self, tables: Sequence[Table]) -> None:
+        try:
+            self._maker.extend(map(self._with_content, definitions_in(tables, self.types)))
+        except PartrevError as error:
+            raise BadFileError(f"{self._path}: {error}", error.hint) from None
+
+    def model(self) -> Model:
+        return self._maker.model()
+
+    def _with_content(self, definition: Definition) -> Definition:
+        name = definition.typed.get("file")
+        if definition.kind != "import" or not isinstance(name, str):
+            return definition
+        if name not in self._hashes:
+            data = self._neighbour(name)
+            self._hashes[name] = "" if data is None else hashlib.sha256(data).hexdigest()
+        if not (content := self._hashes[name]):
+            self.warnings.append(f"{self._path}: {definition.name}: the file {name} is missing")
+        return replace(definition, content=content)
+
+
+def read_types(document: Table, neighbour: Neighbour) -> dict[str, FeatureType]:
+    """Those of the document, of its libraries, and of theirs."""
+    types: dict[str, FeatureType] = {}
+    homes: dict[str, str] = {}
+    for path, library in _libraries(document, neighbour):
+        try:
+            check_keys(library.get("types", {}), None)
+            for name, table in library.get("types", {}).items():
+                if name in types:
+                    raise PartrevError(f"type {name} is in {homes[name]} too", "Rename one of them.")
+                types[name], homes[name] = FeatureType.read(name, table), path or "the part"
+        except PartrevError as error:
+            raise inside(path, error) if path else error from None
+    return types
+
+
+def _libraries(document: Table, neighbour: Neighbour) -> Iterator[tuple[str, Table]]:
+    waiting, seen = [("", document)], set()
+    for path, library in waiting:
+        yield path, library
+        names = Several(Words(), single=True).read(library.get("libraries", []), "libraries", lambda *_: None)
+        for name in names:
+            other = posixpath.normpath(posixpath.join(posixpath.dirname(path), name.replace("\\", "/")))
+            if other in seen:
+                continue
+            seen.add(other)
+            if len(seen) > MAX_LIBRARIES:
+                raise PartrevError(f"more than {MAX_LIBRARIES} libraries", "Put several types in each.")
+            if (data := neighbour(other)) is None:
+                hint = "Put it there, or correct `libraries`: a path counts from the file that gives it."
+                raise PartrevError(f"the library {other} is missing", hint)
+            tables = parse(Text.decode(data, other).text, other)
+            try:
+                check_keys(tables, ("types", "libraries"))
+            except PartrevError as error:
+                raise inside(other, error) from None
+            waiting.append((other, tables))

@@ -1,0 +1,163 @@
+"""Definitions → a model: every field checked, every expression worked out, every name found."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+
+from partrev.model.errors import PartrevError
+from partrev.model.feature import Feature, Link, Model, Operation, Parameter, Value, Variable
+from partrev.model.frame import Frame
+from partrev.model.native import rules
+from partrev.model.native.definition import Definition
+from partrev.model.native.fields import MAX_COUNT, Names, unit_of, wrong
+from partrev.model.native.formulas import VARIABLE, Formulas, filled, inside
+from partrev.model.native.kinds import COMPOSITE, MODIFIERS, PATTERNS
+from partrev.model.native.links import read_links
+from partrev.model.native.turning import frame_of
+
+MAX_FEATURES = 100_000
+_NOT_PARAMETERS = frozenset({"at", "axis", "turn", "op", "label", "suppressed"})
+_CONSTANTS = ("pi", "true", "false", "True", "False", "None", "through", "next")
+
+
+class ModelMaker:
+    """Takes features in order, in one lot or several. After an error it is of no more use."""
+
+    def __init__(self, variables: Mapping[str, Value]) -> None:
+        self._definitions: dict[str, Definition] = {}
+        self._features: dict[str, Feature] = {}
+        self._solids: dict[str, int] = {}  # how many each feature stands for, as the original of a pattern
+        self._formulas = Formulas(self._definitions)
+        for name, typed in variables.items():
+            try:
+                check_variable_name(name)
+                VARIABLE.read(typed, name, partial(self._formulas.number, ""))
+            except PartrevError as error:
+                raise inside("[variables]", error) from None
+
+    def extend(self, definitions: Iterable[Definition]) -> None:
+        read = {}
+        for definition in definitions:
+            name = definition.name
+            if name in self._definitions:
+                raise PartrevError(f"{name}: two features have this name", "Rename one of them.")
+            if len(self._definitions) == MAX_FEATURES:
+                raise PartrevError(f"{name}: more than {MAX_FEATURES:,} features", "Split the part, or use patterns.")
+            self._definitions[name] = definition
+            try:
+                read[name] = definition.schema.record.read(definition.typed, "", partial(self._formulas.number, name))
+            except PartrevError as error:
+                raise inside(name, error) from None
+        self._formulas.work_out()
+        for name, values in read.items():
+            try:
+                feature = self._feature(self._definitions[name], filled(values) if self._formulas.of(name) else values)
+                self._check_operands(feature)
+                self._count_solids(feature)
+            except PartrevError as error:
+                raise inside(name, error) from None
+            self._features[name] = feature
+
+    def model(self) -> Model:
+        variables = {
+            name: Variable(formula.result.value, formula.result.unit, formula.text)
+            for name, formula in self._formulas.of("").items()
+            if formula.result
+        }
+        features = tuple(map(self._with_turn_as_typed, self._features.values()))
+        return Model(features, variables, {"format": "native"})
+
+    def _feature(self, definition: Definition, values: dict[str, Value]) -> Feature:
+        schema, formulas = definition.schema, self._formulas.of(definition.name)
+        frame = Frame()
+        if "at" in values:
+            rules.placement(values)
+            frame = frame_of(values["at"], values["axis"], values["turn"])
+        schema.check(values)
+        parameters, inputs = {}, {}
+        for name, value in values.items():
+            sort = schema.record.fields[name].sort
+            if isinstance(sort, Names):
+                inputs.update(read_links(name, sort, value, self._features))
+            elif name not in _NOT_PARAMETERS:
+                result = formulas[name].result if name in formulas else None
+                unit = "" if isinstance(value, str) else result.unit if result else unit_of(sort)
+                parameters[name] = Parameter(value, unit)
+        if definition.within:
+            inputs["within"] = (Link(definition.within),)
+        if definition.kind == "import":
+            parameters["content"] = Parameter(definition.content)
+            inputs["file"] = (Link("", file=values["file"]),)
+        return Feature(
+            definition.name,
+            definition.kind,
+            definition.type,
+            values.get("label", ""),
+            _operation(definition, values),
+            frame,
+            parameters=parameters,
+            expressions={path: formula.text for path, formula in formulas.items() if formula.text},
+            inputs=inputs,
+            suppressed=values.get("suppressed", False),
+        )
+
+    def _with_turn_as_typed(self, feature: Feature) -> Feature:
+        """A frame forgets the length of its axis and the whole turns of its angle, and an expression may need them."""
+        typed, kept = self._definitions[feature.name].typed, {}
+        axis = typed.get("axis")
+        if isinstance(axis, list) and (
+            self._formulas.is_read(feature.name, "axis") or any(path[:5] == "axis[" for path in feature.expressions)
+        ):
+            kept = {f"axis[{index}]": str(part) for index, part in enumerate(axis)}
+        if "turn" in typed and self._formulas.is_read(feature.name, "turn"):
+            kept["turn"] = str(typed["turn"])
+        return replace(feature, expressions={**feature.expressions, **kept}) if kept else feature
+
+    def _check_operands(self, feature: Feature) -> None:
+        for position, link in enumerate(feature.inputs.get("of", ())):
+            operand = self._features[link.feature]
+            repeats = operand.kind in PATTERNS and "of" in operand.inputs
+            if not (operand.op or repeats or (operand.kind == COMPOSITE and feature.kind in PATTERNS)):
+                raise wrong("of", operand.name, f"that {operand.kind} is no solid of its own", "Name one that is.")
+            if feature.kind in PATTERNS and operand.op == "intersect":
+                raise wrong("of", operand.name, "an intersection cannot be repeated", "Name features that add or cut.")
+            subtracted = feature.kind == "difference" and position > 0 and operand.op == "cut"
+            if link.relation == "child" and operand.op not in ("", "add", feature.op) and not subtracted:
+                problem = f"its op is {operand.op}, which this {feature.kind} would ignore"
+                raise wrong("of", operand.name, problem, f"Delete op from {operand.name}, or use a difference.")
+
+    def _count_solids(self, feature: Feature) -> None:
+        solids = int(bool(feature.op))
+        if feature.kind in PATTERNS:
+            count = feature.value("count", 2)
+            solids = count * sum(self._solids[link.feature] for link in feature.inputs.get("of", ()))
+            if solids > MAX_COUNT:
+                raise wrong("count", count, f"makes {solids:,} solids in all", f"Keep to {MAX_COUNT:,} or fewer.")
+        self._solids[feature.name] = solids
+        within = self._definitions[feature.name].within
+        while within:
+            self._solids[within] += solids
+            within = self._definitions[within].within
+
+
+def _operation(definition: Definition, values: Mapping[str, Value]) -> Operation:
+    op: Operation = values.get("op", definition.schema.op)
+    if definition.kind not in MODIFIERS:
+        return op
+    if "of" not in values and op:
+        raise wrong("op", op, f"a {definition.kind} of the whole body has no op", "Delete op, or name a solid in `of`.")
+    return (op or "add") if "of" in values else ""
+
+
+def check_variable_name(name: str) -> None:
+    if not name.isidentifier() or name in _CONSTANTS:
+        hint = f"Use letters, digits and _, with no digit first, and none of {', '.join(_CONSTANTS)}."
+        raise PartrevError(f"{name!r} cannot name a variable", hint)
+
+
+def make_model(variables: Mapping[str, Value], definitions: Iterable[Definition]) -> Model:
+    maker = ModelMaker(variables)
+    maker.extend(definitions)
+    return maker.model()
