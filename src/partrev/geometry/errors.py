@@ -1,5 +1,7 @@
 """How a feature says that it cannot be built. The evaluator adds the feature's name."""
 
+from typing import Any
+
 from partrev.model.errors import PartrevError
 
 
@@ -16,3 +18,25 @@ def require_positive(**sizes: float) -> None:
         if not size > 1e-7:
             word = word.replace("_", " ")
             raise BuildError(f"{word} is {size:g} mm", f"Give it a {word} above 0.")
+
+
+class InputFailed(Exception):
+    """A feature that was asked for has failed."""
+
+    def __init__(self, evaluator: Any, name: str) -> None:
+        super().__init__(name)
+        self.evaluator = evaluator  # of its document
+        self.name = name
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.evaluator.failures[self.name].text}"
+
+
+def explained(error: Exception) -> BuildError:
+    """Whatever went wrong while a feature was built, in words for its author."""
+    if isinstance(error, PartrevError):
+        return BuildError(error.message, error.hint)
+    what = f"{type(error).__name__}: {error}".removesuffix(": ")
+    if type(error).__module__.startswith("OCP"):
+        return BuildError(f"the kernel could not build it ({what})", "Check its sizes and its inputs.")
+    return BuildError(f"partrev could not build it ({what})", "This is a fault in partrev. Please report it.")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, product
 from typing import Any, TypeAlias
@@ -31,6 +31,7 @@ class Shape:
     topo: Topo
     face_names: tuple[Names, ...] = ()  # in the order of `faces`
     edge_names: tuple[Names, ...] = ()  # in the order of `edges`; only where there is no solid
+    valid: bool = False  # known to pass the kernel's check, which is slow
 
     @cached_property
     def solids(self) -> Elements:
@@ -116,7 +117,7 @@ class Shape:
     def placed(self, frame: Frame) -> Shape:
         if frame == Frame():
             return self
-        return Shape(self.topo.Moved(TopLoc_Location(transform_of(frame))), self.face_names, self.edge_names)
+        return replace(self, topo=self.topo.Moved(TopLoc_Location(transform_of(frame))))
 
     def transformed(self, transform: Any) -> Shape:
         """A copy by any gp_Trsf, which may mirror or scale."""

@@ -10,7 +10,7 @@ from partrev.geometry.errors import BuildError
 from partrev.geometry.measures import is_valid, volume
 from partrev.geometry.naming import carry
 from partrev.geometry.shape import Shape, compound
-from partrev.geometry.topology import leaves
+from partrev.geometry.topology import Topo, leaves
 
 _OPERATIONS = {
     "add": BOPAlgo_Operation.BOPAlgo_FUSE,
@@ -41,7 +41,8 @@ def boolean(owner: str, op: str, base: Shape, tools: Sequence[Shape], *, fuzzy: 
     if op == "add" and not (bases and others):
         bases, others = (bases + others)[:1], (bases + others)[1:]
         if not others:
-            return compound([base, *tools])
+            whole = compound([base, *tools])
+            return whole.part(bases[0]) if bases else whole
     if not bases or not others:
         return base if op == "cut" else compound([])
     maker = BOPAlgo_BOP()
@@ -62,13 +63,18 @@ def boolean(owner: str, op: str, base: Shape, tools: Sequence[Shape], *, fuzzy: 
     return carry(maker, [base, *tools], owner, members[0] if len(members) == 1 else maker.Shape())
 
 
-def unify(owner: str, shape: Shape) -> Shape:
-    """Merge faces that lie on one surface, and edges on one curve. Where the kernel spoils the shape, it is kept."""
+def unify(owner: str, shape: Shape, keep: Sequence[Topo] = ()) -> Shape:
+    """Merge faces that lie on one surface, though not across the edges to `keep`, and edges on one curve.
+
+    Where the kernel spoils the shape, it is left as it was.
+    """
     if not shape.faces:
         return shape
     # The kernel changes its input.
     copy = Shape(BRepBuilderAPI_Copy(shape.topo, False).Shape(), shape.face_names, shape.edge_names)
     maker = ShapeUpgrade_UnifySameDomain(copy.topo, True, True, True)
+    for edge in keep:
+        maker.KeepShape(copy.edges[shape.edges.position(edge) or 0])
     try:
         maker.Build()
     except Exception:

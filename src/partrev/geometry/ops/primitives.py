@@ -33,7 +33,7 @@ def box(owner: str, length: float, width: float, height: float) -> Shape:
 
 
 def cylinder(owner: str, radius: float, height: float, angle: float = 360) -> Shape:
-    """From the centre of its base. Faces, as for all round primitives: side, bottom, top, and start, end of a sector."""
+    """From the centre of its base. Faces of round primitives: side, bottom, top; start and end of a sector."""
     require_positive(radius=radius, height=height)
     maker = BRepPrimAPI_MakeCylinder(radius, height, _turn(angle))
     return _round(owner, maker, maker.Cylinder())

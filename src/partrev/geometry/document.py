@@ -1,0 +1,64 @@
+"""What the evaluator is given. Nothing here needs the kernel."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import TypeAlias
+
+from partrev.geometry.cache import digest
+from partrev.geometry.results import Note
+from partrev.model.feature import Feature, Model
+
+# The document's path, the feature's name, and what is done for it: "build", "join", "batch", "check" or "export".
+Task: TypeAlias = tuple[str, str, str]
+
+
+def _nothing(path: str) -> None:
+    return None
+
+
+@dataclass(frozen=True)
+class Document:
+    format: str  # the subpackage of geometry that has its rules, or else their module's full name
+    model: Model
+    shapes: Mapping[str, bytes] = field(default_factory=dict)  # as the CAD program saved them
+    original: Model | None = None  # as saved, where `model` has edits
+    problems: Mapping[str, Note] = field(default_factory=dict)  # features that are known to fail, by name
+    path: str = ""  # from the folder of the part being built
+    # Both take a path from the folder of the part being built, and give None where there is no such file.
+    read_file: Callable[[str], bytes | None] = _nothing
+    open_document: Callable[[str], Document | None] = _nothing
+
+    def detached(self) -> Document:
+        """Without its shapes and files, to send to the worker."""
+        return Document(self.format, self.model, {}, self.original, self.problems, self.path)
+
+    def as_saved(self) -> Document:
+        def open_document(path: str) -> Document | None:
+            other = self.open_document(path)
+            return other and other.as_saved()
+
+        model = self.original or self.model
+        return Document(self.format, model, self.shapes, None, {}, self.path, self.read_file, open_document)
+
+
+def document_digest(document: Document) -> str:
+    """Of all that may show in the outcome of a build, but for saved shapes and other files."""
+    models = [
+        ([(definition_digest(feature), feature.label) for feature in model.features], dict(model.properties))
+        for model in (document.model, document.original)
+        if model
+    ]
+    return digest(document.format, document.path, models, {name: asdict(n) for name, n in document.problems.items()})
+
+
+def definition_digest(feature: Feature) -> str:
+    """Of all that may shape a feature: not its id or label, nor how its values were typed."""
+    parameters = {name: (p.value, p.unit, p.alias) for name, p in feature.parameters.items()}
+    inputs = {
+        role: [(k.feature, k.elements, k.file, k.relation) for k in links] for role, links in feature.inputs.items()
+    }
+    frame = (feature.frame.position, feature.frame.rotation)
+    words = (feature.name, feature.kind, feature.type, feature.op, feature.attached, feature.suppressed)
+    return digest(words, frame, parameters, inputs)

@@ -1,0 +1,343 @@
+"""Builds the features of one document on demand, each from the cache where all that it read is unchanged."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import posixpath
+import traceback
+from collections.abc import Container
+from dataclasses import replace
+from functools import cached_property
+from importlib import import_module
+from typing import Any, TypeAlias
+
+from partrev.geometry.builder import Built, Job, Rules
+from partrev.geometry.cache import Entry, digest, digest_bytes, engine_version
+from partrev.geometry.document import Document, definition_digest
+from partrev.geometry.errors import BuildError, InputFailed, Unsupported, explained
+from partrev.geometry.joins.chain import Chain, JoinFailed, State
+from partrev.geometry.joins.steps import Step
+from partrev.geometry.measures import Box
+from partrev.geometry.records import Record, box_value
+from partrev.geometry.results import Note
+from partrev.geometry.session import Session
+from partrev.geometry.shape import Shape
+from partrev.model.feature import Feature
+
+# Where it is asked (a path for another document, "" for before the edits), what is asked, and of which feature.
+Question: TypeAlias = tuple[tuple[str, ...], str, str]
+
+_TRACES_KEPT = 4
+_NEEDS_BUILDING = ("built", "frame", "facts", "shape", "bounds")
+
+
+class _Cycle(BaseException):
+    """Passes through the builders on the way, to the feature that needs itself."""
+
+
+class Trace:
+    """The questions that one builder asks, each with the hash of its answer."""
+
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator = evaluator
+        self.answers: dict[Question, str] = {}
+
+    def ask(self, scope: tuple[str, ...], question: str, name: str) -> Any:
+        self.answers[scope, question, name] = "failed"  # unless an answer comes
+        self.answers[scope, question, name] = self._evaluator.at(scope).fingerprint(question, name)
+        return self._evaluator.at(scope).answer(question, name)
+
+
+class Evaluator:
+    def __init__(self, document: Document, session: Session | None = None, peers: dict[str, Evaluator] | None = None):
+        self.document = document
+        self.session = session or Session()
+        module = document.format if "." in document.format else f"partrev.geometry.{document.format}.rules"
+        self.rules: Rules = import_module(module).RULES(document.model)
+        self.records: dict[str, Record] = {}
+        self.states: dict[str, State | None] = {}
+        self.failures: dict[str, Note] = {}
+        self.blocked: dict[str, InputFailed] = {}  # not built, since an input failed
+        self.uses: dict[str, list[tuple[Evaluator, str]]] = {}
+        self.follows: dict[str, str] = {}  # the feature whose solid each was joined to
+        self._peers = peers or {document.path: self}  # all the documents, by path
+        self._busy: set[str] = set()
+        self._join_keys: dict[str, str] = {}
+        self._boxes: dict[str, Box | None] = {}
+        self._fingerprints: dict[tuple[str, str], str] = {}
+
+    def shape(self, name: str) -> Shape | None:
+        """Raises InputFailed; `failures` then says why."""
+        state = self.state(name)
+        return state.packed.shape if state else None
+
+    def built(self, name: str) -> Built:
+        return self.record(name).built
+
+    # Questions
+
+    def at(self, scope: tuple[str, ...]) -> Evaluator:
+        if not scope:
+            return self
+        if not scope[0]:
+            return self._before.at(scope[1:])
+        path = self._path_to(scope[0])
+        if path not in self._peers:
+            document = self.document.open_document(path)
+            if document is None:
+                raise Unsupported(
+                    f"the file {scope[0]} that it links to is missing", "Put that file back in its place."
+                )
+            self._peers[path] = Evaluator(document, self.session, self._peers)
+        return self._peers[path].at(scope[1:])
+
+    def answer(self, question: str, name: str) -> Any:
+        feature = self.document.model.by_name.get(name)
+        match question:
+            case "definition":
+                return feature and _bare(feature)
+            case "context":
+                return feature and self.rules.context(feature)
+            case "saved":
+                return self.document.shapes.get(name)
+            case "file":
+                return self.document.read_file(self._path_to(name))
+            case "frame":
+                return self.record(name).frame
+            case "facts":
+                return self.record(name).header["facts"]
+        return {"built": self.built, "shape": self.shape, "bounds": self.bounds}[question](name)
+
+    def fingerprint(self, question: str, name: str) -> str:
+        """The hash of an answer, which unpacks no shape."""
+        if (question, name) not in self._fingerprints:
+            self._fingerprints[question, name] = self._fingerprint(question, name)
+        return self._fingerprints[question, name]
+
+    def _fingerprint(self, question: str, name: str) -> str:
+        if question == "built":
+            return self.record(name).digest
+        if question == "shape":
+            return state.key if (state := self.state(name)) else ""
+        value = self.answer(question, name)
+        match question:
+            case "definition":
+                return definition_digest(value) if value else ""
+            case "saved" | "file":
+                return "" if value is None else digest_bytes(value)
+        return digest(value.to_value() if question == "frame" else box_value(value) if question == "bounds" else value)
+
+    @cached_property
+    def _before(self) -> Evaluator:
+        return self if self.document.original is None else Evaluator(self.document.as_saved(), self.session)
+
+    def _path_to(self, link: str) -> str:
+        return posixpath.normpath(posixpath.join(posixpath.dirname(self.document.path), link.replace("\\", "/")))
+
+    # Builders
+
+    def record(self, name: str) -> Record:
+        if name in self.records:
+            return self.records[name]
+        if name not in self.document.model.by_name:
+            raise BuildError(f"it refers to {name}, which does not exist", "Pick another input.")
+        if name in self._busy:
+            raise _Cycle(self, name)
+        if name not in self.failures and name not in self.blocked:
+            self._busy.add(name)
+            try:
+                self.records[name] = self._evaluate(self.document.model[name])
+                return self.records[name]
+            except _Cycle as cycle:
+                if cycle.args != (self, name):
+                    raise
+                self.fail(name, BuildError("it depends on itself", "Remove one of the links that lead back to it."))
+            except InputFailed as failed:
+                self._block(name, failed)
+            except Exception as error:
+                if os.environ.get("PARTREV_DEBUG"):
+                    traceback.print_exception(error)
+                self.fail(name, explained(error))
+            finally:
+                self._busy.discard(name)
+        raise self.blocked.get(name) or InputFailed(self, name)
+
+    def fail(self, name: str, error: BuildError) -> None:
+        self.failures.setdefault(name, Note(error.message, error.hint, name, fails=True))
+
+    def _block(self, name: str, failed: InputFailed) -> None:
+        source = failed.evaluator
+        if source is not self and source.document.path == self.document.path:  # before the edits
+            try:
+                self.state(failed.name)
+                self.uses[name].append((self, failed.name))
+            except InputFailed as here:
+                source, failed = here.evaluator, here
+                self.uses[name].append((source, failed.name))
+            except BuildError:
+                pass
+        if source is self:
+            self.blocked[name] = failed
+        else:
+            cause, where = source.failures[failed.name], source.document.path or "the part as it was saved"
+            self.fail(name, BuildError(f"it needs {failed.name} of {where}, which failed: {cause.text}", cause.hint))
+
+    def _evaluate(self, feature: Feature) -> Record:
+        if problem := self.document.problems.get(feature.name):
+            raise BuildError(problem.text, problem.hint)
+        context, previous = self.rules.context(feature), self.rules.previous(feature)
+        recipe = digest(engine_version(), self.document.format, definition_digest(feature), context, previous)
+        traces: list[Any] = self.session.load(recipe, lambda _, entry: entry.header) or []
+        record, reason = self._look_up(feature.name, recipe, traces)
+        if record is None:
+            trace = Trace(self)
+            try:
+                with self.session.working((self.document.path, feature.name, "build")):
+                    built, stored = self._run(Job(trace, _bare(feature), context, previous), feature)
+                    record = Record.of(digest(recipe, list(trace.answers.items())), built, stored)
+            finally:
+                self._note_uses(feature.name, trace.answers)
+            self.session.keep(record.key, record, record.entry)
+            self.session.reasons[record.key] = reason
+            asked = [[list(scope), question, name, answer] for (scope, question, name), answer in trace.answers.items()]
+            others = [old for old in traces if [each[:3] for each in old] != [each[:3] for each in asked]]
+            traces = [asked, *others][:_TRACES_KEPT]
+            self.session.keep(recipe, traces, Entry(traces))
+        if record.stored and feature.name in self._reached:
+            raise BuildError(
+                f"the edit reaches it, so its saved shape is stale, and it cannot be rebuilt: {record.stored}",
+                "Make this edit in its CAD program.",
+            )
+        return record
+
+    def _look_up(self, name: str, recipe: str, traces: list[Any]) -> tuple[Record | None, str]:
+        """Ask again what the builder asked on earlier runs. Gives its record, or the reason why it has to run."""
+        reason = ""
+        for trace in traces:
+            answers: dict[Question, str] = {}
+            for scope, question, other, earlier in trace:
+                try:
+                    answer = self.at(tuple(scope)).fingerprint(question, other)
+                except (InputFailed, BuildError, _Cycle):
+                    answer = "failed"
+                answers[tuple(scope), question, other] = answer
+                if answer != earlier:
+                    reason = reason or f"{other} changed"
+            if record := self.session.load(digest(recipe, list(answers.items())), Record):
+                self._note_uses(name, answers)
+                return record, ""
+        return None, reason or ("its cached shape is gone" if traces else "its definition is new")
+
+    def _run(self, job: Job, feature: Feature) -> tuple[Built, str]:
+        try:
+            builder = self.rules.builder(feature)
+            if builder is None:
+                raise Unsupported(f"partrev does not rebuild {feature.type or feature.kind}")
+            return builder(job), ""
+        except Unsupported as why:
+            try:
+                return self.rules.from_saved(job), why.message
+            except BuildError as error:
+                raise BuildError(f"{why.message}, and {error.message}", why.hint or error.hint) from error
+
+    def _note_uses(self, name: str, answers: dict[Question, str]) -> None:
+        self.uses[name] = []
+        for scope, question, other in answers:
+            if question in _NEEDS_BUILDING and (self._before is self or "" not in scope):
+                with contextlib.suppress(BuildError):
+                    self.uses[name].append((self.at(scope), other))
+
+    @cached_property
+    def _reached(self) -> set[str]:
+        """The features that the edits changed, and all that need them."""
+        original, features = self.document.original, self.document.model.features
+        if original is None:
+            return set()
+        needed_by: dict[str, list[str]] = {}
+        for feature in features:
+            for name in self.rules.needs(feature):
+                needed_by.setdefault(name, []).append(feature.name)
+        front = [*self.document.problems]
+        front += [f.name for f in features if f.name not in original.by_name or _bare(f) != _bare(original[f.name])]
+        reached = set(front)
+        for name in front:
+            front += [other for other in needed_by.get(name, ()) if other not in reached]
+            reached.update(needed_by.get(name, ()))
+        return reached
+
+    # Joins
+
+    def state(self, name: str) -> State | None:
+        if name not in self.states:
+            root, names = self._run_to(name)
+            state = None
+            if root and (packed := self.records[root].shape):
+                state = self.states.setdefault(root, State(packed.digest, packed))
+            steps, keys, key = [], [], state.key if state else ""
+            for step in filter(None, map(self._step, names)):
+                key = self._join_keys[step.name] = self._join_keys.get(step.name) or Chain.key_after(key, step)
+                steps.append(step)
+                keys.append(key)
+            try:
+                self.states[name] = (
+                    Chain(self.session, self.document.path, state, steps, keys).last() if steps else state
+                )
+            except JoinFailed as failed:
+                self.fail(failed.name, failed.error)
+                raise InputFailed(self, failed.name) from None
+        return self.states[name]
+
+    def bounds(self, name: str) -> Box | None:
+        if name not in self._boxes:
+            root, names = self._run_to(name, self._boxes)
+            packed = self.records[root].shape if root else None
+            box = self._boxes[root] if root and root in self._boxes else packed.box if packed else None
+            for other in names:
+                record = self.records[other]
+                if record.tool and record.tool.box and record.header["op"] == "add":
+                    box = box | record.tool.box if box else record.tool.box
+                self._boxes[other] = box
+            self._boxes[name] = box
+        return self._boxes[name]
+
+    def _run_to(self, name: str, known: Container[str] = ()) -> tuple[str | None, list[str]]:
+        """The nearest finished shape at or before a feature, and the features after it.
+
+        All are built, though one fails, so that every failure is reported at once.
+        """
+        names: dict[str, None] = {}
+        current: str | None = name
+        failure = None
+        while current and current not in known:
+            try:
+                if self.record(current).shape:
+                    break
+                if current in self.failures:  # its join did
+                    raise InputFailed(self, current)
+            except InputFailed as failed:
+                failure = failed
+            names[current] = None
+            previous = self.rules.previous(self.document.model[current])
+            if previous in names:
+                raise BuildError("it depends on itself", "Remove one of the links that lead back to it.")
+            if previous:
+                self.follows[current] = previous
+            current = previous
+        if failure:
+            raise failure
+        return current, list(reversed(names))
+
+    def _step(self, name: str) -> Step | None:
+        record = self.records[name]
+        tool, header = record.tool, record.header
+        if tool is None:
+            return None
+        op = header["op"] or "add"
+        return Step(
+            name, tool.digest, op, header["unify"], header["first_solid"], tool.box, record.key, lambda: tool.shape
+        )
+
+
+def _bare(feature: Feature) -> Feature:
+    return replace(feature, label="", expressions={}, id="")

@@ -1,0 +1,99 @@
+"""An edit as a patch: undo the steps that it touches on the old solid, and redo them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from partrev.geometry.joins.islands import lift, put_back
+from partrev.geometry.joins.steps import Joined, OrderMatters, Step, batch, require_merges_unsplit
+from partrev.geometry.measures import Box, bounds, is_valid, volume
+from partrev.geometry.ops.booleans import boolean, unify
+from partrev.geometry.shape import Shape, compound
+from partrev.geometry.topology import Topo
+from partrev.model.order import rising
+
+
+@dataclass(frozen=True)
+class Selection:
+    undo: list[Step]
+    redo: list[Step]
+    kept: list[Step]
+
+
+def select(old: Sequence[Step], new: Sequence[Step]) -> Selection:
+    """The steps that changed, and each later one whose box touches that of an earlier one that is selected.
+
+    Every other step commutes with those, so they can be moved to the end of the history. Boxes are the tools' own,
+    not those of what they removed: a tool that is in another's shadow today may cut tomorrow.
+    """
+    places = {step: at for at, step in enumerate(old)}
+    in_order = rising([places[step] for step in new if step in places])
+    shared = [(places[step], at) for at, step in enumerate(new) if places.get(step) in in_order]
+    found, boxes, old_next, new_next = Selection([], [], []), [], 0, 0
+    for old_at, new_at in [*shared, (len(old), len(new))]:
+        found.undo.extend(old[old_next:old_at])
+        found.redo.extend(new[new_next:new_at])
+        boxes += [step.box for step in (*old[old_next:old_at], *new[new_next:new_at])]
+        old_next, new_next = old_at + 1, new_at + 1
+        for step in new[new_at:new_next]:
+            if any(map(step.touches, boxes)):
+                found.undo.append(step)
+                found.redo.append(step)
+                boxes.append(step.box)
+            else:
+                found.kept.append(step)
+    return found
+
+
+def patch(start: Joined, old: Joined, selection: Selection) -> Joined:
+    """`old` is `start` after the old steps. Raises OrderMatters where the result is in any doubt."""
+    undo, redo, kept = selection.undo, selection.redo, selection.kept
+    steps = undo + redo + kept
+    kinds = {(step.unify, step.first_solid and step.op) for step in steps}
+    if len(kinds) > 1 or any(step.op == "intersect" for step in steps) or not old.shape.valid:
+        raise OrderMatters
+    if any(note.code == "split" for note in old.notes):
+        raise OrderMatters
+    lifted = lift(old.shape, [step.box for step in undo + redo if step.box])
+    shape = _undone(start.shape, lifted.rest, undo, kept) if undo else lifted.rest
+    if steps[0].unify:
+        for stage in (lifted.rest, shape):
+            require_merges_unsplit(stage, set(start.shape.face_names))
+    undone = {step.name for step in undo}
+    notes = tuple(note for note in old.notes if note.feature not in undone)
+    redone = batch(Joined(shape, notes), redo, set(start.shape.face_names))
+    if not is_valid(redone.shape.topo) or (steps[0].first_solid and len(redone.shape.solids) != 1):
+        raise OrderMatters
+    # The islands were valid, and are clear of all that changed.
+    return Joined(replace(put_back(redone.shape, lifted), valid=True), redone.notes)
+
+
+def _undone(start: Shape, shape: Shape, undo: Sequence[Step], kept: Sequence[Step]) -> Shape:
+    """Take away what the steps added, and put back what they removed."""
+    boxes = [step.box for step in undo if step.box]
+    # Within those boxes, the solid without the steps depends only on the other steps that reach into them.
+    near = [step for step in kept if any(map(step.touches, boxes))]
+    without = batch(Joined(start), [replace(step, first_solid=False) for step in near]).shape
+    names = frozenset().union(*(step.tool().names for step in undo))
+    if not names.isdisjoint(without.names):
+        raise OrderMatters
+    expected = volume(shape.topo)
+    for op, finding, undoing, sign in (("add", "cut", "cut", -1), ("cut", "intersect", "add", 1)):
+        tools = [step.tool() for step in undo if step.op == op]
+        if tools:
+            effect = boolean("", finding, boolean("", "add", compound([]), tools), [without])
+            expected += sign * volume(effect.topo)
+            shape = boolean("", undoing, shape, [effect])
+    shape = Shape(shape.topo, tuple(given - names for given in shape.face_names))
+    if not all(shape.face_names) or abs(volume(shape.topo) - expected) > 1e-7 * abs(expected):
+        raise OrderMatters
+    return unify("", shape, keep=() if undo[0].unify else _true_edges(shape, boxes))
+
+
+def _true_edges(shape: Shape, boxes: Sequence[Box]) -> list[Topo]:
+    """All but the seams that undoing has left across a face."""
+
+    def is_seam(edge: Topo, faces: list[int]) -> bool:
+        box = bounds(edge)
+        return len({shape.face_names[at] for at in faces}) == 1 and bool(box and any(map(box.touches, boxes)))
+
+    return [edge for edge, faces in zip(shape.edges, shape.faces_at_edge, strict=True) if not is_seam(edge, faces)]

@@ -1,0 +1,121 @@
+"""Tools joined in order, and the batches that give the same solid with the same names."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from partrev.geometry.errors import BuildError
+from partrev.geometry.measures import Box, volume
+from partrev.geometry.ops.booleans import boolean, unify
+from partrev.geometry.results import Note
+from partrev.geometry.shape import Names, Shape, compound
+
+
+@dataclass(frozen=True)
+class Step:
+    """One feature's tool. Two steps are equal where they do the same."""
+
+    name: str
+    digest: str  # of the tool
+    op: str
+    unify: bool
+    first_solid: bool
+    box: Box | None = field(compare=False)
+    record: str = field(compare=False)  # the key under which the tool is cached
+    tool: Callable[[], Shape] = field(compare=False)
+
+    def touches(self, box: Box | None) -> bool:
+        return bool(self.box and box and self.box.touches(box))
+
+
+@dataclass(frozen=True)
+class Joined:
+    shape: Shape
+    notes: tuple[Note, ...] = ()
+
+
+class OrderMatters(Exception):
+    """A short cut might not give what the steps give one by one."""
+
+
+def join(before: Joined | None, step: Step) -> Joined:
+    if before is None and step.op != "add":
+        raise BuildError("there is no solid before it to cut", "Put a feature that adds material first.")
+    before = before or Joined(compound([]))
+    after = _join_together(before, [step])
+    pieces = len(after.shape.solids)
+    if not step.first_solid or pieces < 2:
+        return after
+    note = Note(
+        f"it leaves {pieces} solids, and only the first is kept", "Keep the body in one piece.", step.name, "split"
+    )
+    return Joined(after.shape.part(after.shape.solids[0]), (*after.notes, note))
+
+
+def batch(before: Joined, steps: Sequence[Step], whole: set[Names] | None = None) -> Joined:
+    """Steps whose boxes are apart commute, so each layer of them is one boolean.
+
+    `whole` holds the name sets that are no merge of this run's making. Raises OrderMatters.
+    """
+    whole = set(before.shape.face_names) if whole is None else whole
+    # Where a split body loses its other pieces, a later addition must not bridge the gap first.
+    for _, alike in groupby(steps, lambda step: (step.unify, step.first_solid and step.op)):
+        for layer in layers(list(alike)):
+            before = _join_together(before, layer)
+            if layer[0].first_solid and len(before.shape.solids) != 1:
+                raise OrderMatters
+            if layer[0].unify:
+                whole = whole.union(*(step.tool().face_names for step in layer))
+                require_merges_unsplit(before.shape, whole)
+    return before
+
+
+def layers(steps: Sequence[Step]) -> list[list[Step]]:
+    """Each step goes in the first layer of its kind after all the earlier steps that it touches."""
+    found: list[list[Step]] = []
+    floor = 0  # an intersection reaches everywhere, so nothing passes it
+    for step in steps:
+        start = len(found)
+        while start > floor and step.op != "intersect" and not any(step.touches(s.box) for s in found[start - 1]):
+            start -= 1
+        home = next((layer for layer in found[start:] if layer[0].op == step.op), None)
+        if home is None:
+            found.append([step])
+        else:
+            home.append(step)
+        if step.op == "intersect":
+            floor = len(found)
+    return found
+
+
+def require_merges_unsplit(shape: Shape, whole: set[Names]) -> None:
+    """A face that is merged and then split gives all its names to each piece; split and then merged, it does not."""
+    merged = frozenset().union(*(names for names in shape.face_names if len(names) > 1 and names not in whole))
+    if merged:
+        counts = Counter(name for names in shape.face_names for name in names & merged)
+        if max(counts.values()) > 1:
+            raise OrderMatters
+
+
+def _join_together(before: Joined, steps: Sequence[Step]) -> Joined:
+    first = steps[0]
+    shape = boolean(first.name, first.op, before.shape, [step.tool() for step in steps])
+    notes = (*before.notes, *_idle(before.shape, shape, steps))
+    return Joined(unify(first.name, shape) if first.unify else shape, notes)
+
+
+def _idle(before: Shape, after: Shape, steps: Sequence[Step]) -> Iterable[Note]:
+    """A tool that leaves a face of its own has had an effect. The few that leave none are measured."""
+    own = after.names - frozenset().union(before.names, *(names for names in after.face_names if len(names) > 1))
+    for step in steps:
+        tool = step.tool()
+        if not own.isdisjoint(tool.names) or not tool.solids:
+            continue
+        if step.op == "intersect":
+            effect = volume(before.topo) - volume(after.topo)
+        else:
+            effect = volume(boolean(step.name, "cut" if step.op == "add" else "intersect", tool, [before]).topo)
+        if effect < 1e-9:
+            verb = "adds" if step.op == "add" else "removes"
+            yield Note(f"it {verb} nothing", "Move it, resize it or delete it.", step.name, "no-effect")

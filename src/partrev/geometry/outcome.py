@@ -1,0 +1,110 @@
+"""Builds a document's outputs, checks and measures them, and sums up what was done."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+from partrev.geometry.builder import View
+from partrev.geometry.cache import Entry, digest, engine_version
+from partrev.geometry.errors import BuildError, InputFailed, explained
+from partrev.geometry.evaluator import Evaluator, Trace
+from partrev.geometry.joins.chain import State
+from partrev.geometry.measures import area, bounds, is_valid, volume_properties
+from partrev.geometry.results import Note, Outcome, Solid
+from partrev.geometry.shape import Shape
+from partrev.geometry.topology import xyz
+
+
+def build_outputs(evaluator: Evaluator, until: str | None = None) -> tuple[Outcome, dict[str, Shape]]:
+    """Also gives each solid's shape, by the name that it is reported under."""
+    outputs = {until: until} if until else evaluator.rules.outputs()
+    outcome, shapes = Outcome(), {}
+    model = evaluator.document.model
+    for title, name in outputs.items():
+        try:
+            state = evaluator.state(name)
+            with evaluator.session.working((evaluator.document.path, name, "check")):
+                measures = _measured(evaluator, state) if state else None
+                notes = list(_checks(evaluator, name, state, measures))
+        except InputFailed:
+            outcome.unbuilt.append(title)
+            continue
+        except Exception as error:
+            evaluator.fail(name, explained(error))
+            outcome.unbuilt.append(title)
+            continue
+        outcome.notes += notes
+        if state and measures:
+            label = model[title].title if title in model.by_name else title
+            outcome.solids.append(Solid.from_json({"name": title, "label": label, **measures}))
+            shapes[title] = state.packed.shape
+    _account(evaluator, outputs, outcome)
+    return outcome, shapes
+
+
+def _measured(evaluator: Evaluator, state: State) -> dict[str, Any] | None:
+    """None for a shape with no solid."""
+    key = digest(engine_version(), "measures", state.packed.digest)
+    measures: dict[str, Any] | None = evaluator.session.load(key, lambda _, entry: entry.header)
+    shape = state.packed.shape
+    if measures is None and shape.solids:
+        properties, box = volume_properties(shape.topo), bounds(shape.topo, tight=True)
+        if box is None:
+            return None
+        tensor = properties.MatrixOfInertia()
+        measures = {
+            "volume": properties.Mass(),
+            "area": area(shape.topo),
+            "centroid": xyz(properties.CentreOfMass()),
+            "box": tuple(asdict(box).values()),
+            "inertia": [[tensor.Value(row, column) for column in (1, 2, 3)] for row in (1, 2, 3)],
+            "pieces": len(shape.solids),
+            "valid": (shape.valid or is_valid(shape.topo)) and properties.Mass() > 0,
+        }
+        evaluator.session.keep(key, measures, Entry(measures))
+    return measures
+
+
+def _checks(evaluator: Evaluator, name: str, state: State | None, measures: dict[str, Any] | None) -> Iterator[Note]:
+    rules = evaluator.rules
+    if rules.is_one_solid(evaluator.document.model[name]):
+        if not measures:
+            raise BuildError("no solid is left after it", "Make the cuts smaller, or add material before them.")
+        if measures["pieces"] > 1:
+            hint = "Make the pieces overlap, or the cuts smaller, if one solid is meant."
+            yield Note(f"the body is in {measures['pieces']} pieces", hint, name, "pieces")
+    if measures and not measures["valid"]:
+        hint = "Look for faces that cross or only touch; `--until FEATURE` finds where it starts."
+        yield Note("the solid is not valid, so its measures may be wrong", hint, name, "invalid", rules.strict)
+    if state:
+        for note in rules.review(View(Trace(evaluator)), name, state.packed.shape):
+            yield replace(note, feature=note.feature or name)
+
+
+def _account(root: Evaluator, outputs: Mapping[str, str], outcome: Outcome) -> None:
+    """Only what the outputs really used counts: looking in the cache may have built more."""
+    used = [(root, name) for name in outputs.values()]
+    seen = set(used)
+    for evaluator, name in used:
+        earlier = [(evaluator, evaluator.follows[name])] if name in evaluator.follows else []
+        for node in (*earlier, *evaluator.uses.get(name, ())):
+            if node not in seen:
+                seen.add(node)
+                used.append(node)
+    order = {feature.name: position for position, feature in enumerate(root.document.model.features)}
+    notes = []
+    for evaluator, name in sorted(used, key=lambda node: order.get(node[1], 0) if node[0] is root else -1):
+        prefix = "" if evaluator is root else f"{evaluator.document.path}#"
+        record, state = evaluator.records.get(name), evaluator.states.get(name)
+        found = [*(record.notes if record else ()), *(state.notes if state else ())]
+        found += [evaluator.failures[name]] if name in evaluator.failures else []
+        notes += [replace(note, feature=prefix + (note.feature or name)) for note in found]
+        if record and record.stored:
+            outcome.stored[prefix + name] = record.stored
+        elif record and (record.shape or record.tool):
+            if record.key in root.session.reasons:
+                outcome.evaluated[prefix + name] = root.session.reasons[record.key]
+            else:
+                outcome.reused.append(prefix + name)
+    outcome.notes = sorted(dict.fromkeys([*notes, *outcome.notes]), key=lambda note: order.get(note.feature, -1))
+    outcome.joins = root.session.joins

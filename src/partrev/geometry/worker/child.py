@@ -1,0 +1,117 @@
+"""The worker's side: builds what it is sent, says what it is busy with, and asks for files as it needs them."""
+
+import contextlib
+import ctypes
+import gc
+import os
+import signal
+import sys
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cache
+from typing import IO, Any
+
+from partrev.geometry.cache import Cache
+from partrev.geometry.document import Document, Task
+from partrev.geometry.errors import explained
+from partrev.geometry.results import Outcome
+from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request, receive, send
+
+_PR_SET_PDEATHSIG = 1
+
+
+class _Parent:
+    def __init__(self, incoming: IO[bytes], outgoing: IO[bytes]) -> None:
+        self.incoming = incoming
+        self.outgoing = outgoing
+
+    def ask(self, *question: str) -> Any:
+        send(self.outgoing, "ask", *question)
+        answer = receive(self.incoming)
+        if answer is None:
+            os._exit(0)
+        return answer[0]
+
+    def connect(self, document: Document) -> Document:
+        def open_document(path: str) -> Document | None:
+            other = self.ask("document", path)
+            return other and self.connect(other)
+
+        return replace(
+            document,
+            shapes=_SavedShapes(self, document.path),
+            read_file=cache(lambda path: self.ask("file", path)),
+            open_document=cache(open_document),
+        )
+
+
+class _SavedShapes(Mapping[str, bytes]):
+    """Fetched one at a time: a build reads few of them."""
+
+    def __init__(self, parent: _Parent, path: str) -> None:
+        self._fetch = cache(lambda name: parent.ask("saved", path, name))
+
+    def __getitem__(self, name: str) -> bytes:
+        data: bytes | None = self._fetch(name)
+        if data is None:
+            raise KeyError(name)
+        return data
+
+    def __iter__(self) -> Iterator[str]:
+        raise TypeError("saved shapes are read by name")
+
+    def __len__(self) -> int:
+        raise TypeError("saved shapes are read by name")
+
+
+def serve() -> None:
+    parent = _Parent(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # the kernel's prints must stay out of the pipe
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError, AttributeError):
+            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    sys.setrecursionlimit(1_000_000)  # a feature asks for the one before it, and so on down
+    gc.disable()
+    import partrev.geometry.outcome  # noqa: F401  (while the parent reads the part)
+
+    gc.freeze()
+    gc.enable()
+    while job := receive(parent.incoming):
+        try:
+            send(parent.outgoing, "done", _build(parent, *job))
+        except Exception as error:
+            if os.environ.get("PARTREV_DEBUG"):
+                sys.excepthook(type(error), error, error.__traceback__)
+            send(parent.outgoing, "error", explained(error))
+        _end_after(0)
+    os._exit(0)  # unloading the kernel takes long, and does no good
+
+
+def _build(parent: _Parent, document: Document, request: Request) -> Outcome:
+    from partrev.geometry.evaluator import Evaluator
+    from partrev.geometry.outcome import build_outputs
+    from partrev.geometry.session import Session
+
+    def on_task(task: Task | None) -> None:
+        _end_after(2 * max(request.timeout, DEFAULT_TIMEOUT))
+        send(parent.outgoing, "task", task)
+
+    store = Cache(request.cache, request.cache_limit)
+    session = Session(store, request.plain, request.fatal, on_task)
+    outcome, shapes = build_outputs(Evaluator(parent.connect(document), session), request.until)
+    if request.export and shapes and not any(note.fails for note in outcome.notes):
+        from partrev.geometry.export import export
+
+        with session.working((document.path, "", "export")):
+            solids = [(solid.label, shapes[solid.name].topo) for solid in outcome.solids]
+            outcome.exported = export(solids, request.export, request.tolerance)
+    store.keep_within_limit()
+    outcome.healed, outcome.unwritable = store.healed, store.unwritable
+    return outcome
+
+
+def _end_after(seconds: float) -> None:
+    """Should the parent be killed while the kernel hangs, nothing else would end this process."""
+    if hasattr(signal, "alarm"):
+        signal.alarm(int(min(seconds, 1e8)))

@@ -1,0 +1,39 @@
+"""What passes between partrev and its own worker, over their private pipes."""
+
+import pickle
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO, Any
+
+from partrev.geometry.cache import DEFAULT_LIMIT
+from partrev.geometry.document import Task
+from partrev.geometry.results import Note
+
+DEFAULT_TIMEOUT = 120.0  # seconds for one feature
+
+
+@dataclass(frozen=True)
+class Request:
+    until: str | None = None
+    cache: Path | None = None
+    cache_limit: int = DEFAULT_LIMIT
+    timeout: float = DEFAULT_TIMEOUT
+    export: str = ""  # the kind of file
+    tolerance: float = 0.01  # of a mesh, in mm
+    plain: bool = False
+    fatal: Mapping[Task, Note] = field(default_factory=dict)
+
+
+def send(pipe: IO[bytes], *message: Any) -> None:
+    pickle.dump(message, pipe)
+    pipe.flush()
+
+
+def receive(pipe: IO[bytes]) -> tuple[Any, ...] | None:
+    """None once the other end has gone."""
+    try:
+        message: tuple[Any, ...] = pickle.load(pipe)
+    except (EOFError, OSError, pickle.UnpicklingError):
+        return None
+    return message

@@ -1,0 +1,114 @@
+"""Runs a build in a worker, under a time limit for each feature. A build that was done before needs no worker."""
+
+import time
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from typing import Any, TypeAlias
+
+from partrev.geometry.cache import Cache, Entry, digest, digest_bytes, engine_version
+from partrev.geometry.document import Document, Task, document_digest
+from partrev.geometry.results import Note, Outcome, Solid
+from partrev.geometry.worker import process
+from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
+from partrev.model.errors import PartrevError
+
+# Called several times a second with the task at hand, if any.
+Progress: TypeAlias = Callable[[Task | None], None]
+
+_TICK = 0.2
+
+
+class _Files:
+    """Answers the worker's questions, and keeps the hash of each answer."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self.read: dict[tuple[str, ...], str] = {}
+
+    def answer(self, kind: str, path: str, name: str = "") -> bytes | Document | None:
+        root = self._document
+        found: bytes | Document | None
+        if kind == "file":
+            found = root.read_file(path)
+        else:
+            found = root if path == root.path else root.open_document(path)
+            found = found and (found.shapes.get(name) if kind == "saved" else found.detached())
+        hashed = document_digest(found) if isinstance(found, Document) else "" if found is None else digest_bytes(found)
+        self.read[kind, path, name] = hashed
+        return found
+
+    def unchanged(self, read: list[Any]) -> bool:
+        for question, earlier in read:
+            self.answer(*question)
+            if self.read[tuple(question)] != earlier:
+                return False
+        return True
+
+
+def run(document: Document, request: Request, progress: Progress = lambda _: None) -> Outcome:
+    cache = Cache(request.cache, request.cache_limit)
+    key = digest(engine_version(), "outcome", document_digest(document), request.until) if request.cache else ""
+    entry = None if request.export else cache.get(key)
+    if entry and _Files(document).unchanged(entry.header["read"]):
+        return _recalled(entry.header)
+    files = _Files(document)
+    outcome = _supervised(document, request, files, progress)
+    if not any(note.fails for note in outcome.notes):
+        kept = {word: value for word, value in asdict(outcome).items() if word in ("solids", "stored", "notes")}
+        cache.put(key, Entry({**kept, "reused": [*outcome.evaluated, *outcome.reused], "read": [*files.read.items()]}))
+        cache.keep_within_limit()
+    outcome.healed += cache.healed
+    outcome.unwritable = outcome.unwritable or cache.unwritable
+    return outcome
+
+
+def _recalled(kept: dict[str, Any]) -> Outcome:
+    solids, notes = [Solid.from_json(solid) for solid in kept["solids"]], [Note(**note) for note in kept["notes"]]
+    return Outcome(solids, reused=kept["reused"], stored=kept["stored"], notes=notes)
+
+
+def _supervised(document: Document, request: Request, files: _Files, progress: Progress) -> Outcome:
+    """After a hang or crash, start again with that task marked as failed. What was finished is in the cache."""
+    while True:
+        worker = process.take()
+        try:
+            worker.send(document.detached(), request)
+            task, ending = _watch(worker, request.timeout, files, progress)
+        except BaseException:
+            worker.end()
+            raise
+        if isinstance(ending, Outcome):
+            process.give_back(worker)
+            return ending
+        worker.end()
+        if task is None:
+            raise PartrevError(ending.text, "Run it again with PARTREV_DEBUG=1 to see what the kernel says.")
+        if task[2] == "batch":  # one by one, the feature at fault will show
+            request = replace(request, plain=True)
+        else:
+            request = replace(request, fatal={**request.fatal, task: ending})
+
+
+def _watch(
+    worker: process.Worker, timeout: float, files: _Files, progress: Progress
+) -> tuple[Task | None, Outcome | Note]:
+    task, spent = None, 0.0
+    while True:
+        limit = timeout if task else max(timeout, DEFAULT_TIMEOUT)
+        if spent >= limit:
+            return task, Note(f"the kernel was stopped after {limit:g} s", "Simplify it, or raise --timeout.")
+        progress(task)
+        since = time.monotonic()
+        message = worker.next(min(_TICK, limit - spent))
+        spent += min(time.monotonic() - since, 5 * _TICK)  # not the time for which we were suspended
+        match message:
+            case ("task", started):
+                task, spent = started, 0.0
+            case ("ask", *question):
+                worker.send(files.answer(*question))
+            case ("done", outcome):
+                return None, outcome
+            case ("error", error):
+                raise error
+            case ("ended",):
+                return task, Note("the kernel crashed", "Change its size or place a little: exact contacts upset it.")
