@@ -5,17 +5,20 @@ from typing import TYPE_CHECKING
 
 # A public name stands here, for type checkers, and in __all__ and _HOMES below.
 if TYPE_CHECKING:
+    from partrev.api.repository import Repository
     from partrev.model.errors import BadFileError, PartrevError
 
 __all__ = [
     "BadFileError",
     "PartrevError",
+    "Repository",
 ]
 
 # Each is imported on first use, so that a command pays only for what it needs.
 _HOMES = {
     "BadFileError": "model.errors",
     "PartrevError": "model.errors",
+    "Repository": "api.repository",
 }
 
 __version__: str

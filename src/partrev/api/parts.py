@@ -1,8 +1,9 @@
 """A part argument: a file on disk, or PATH@REV."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 from partrev import formats
@@ -12,13 +13,23 @@ from partrev.model.errors import PartrevError
 
 @dataclass(frozen=True)
 class PartSource:
-    """One version of one file. It is read as a part only when `reading` is asked for."""
+    """One version of one file. Its bytes are fetched, and read as a part, only when asked for."""
 
-    path: str  # as given, without @REV
-    data: bytes = field(repr=False)
+    path: str  # without @REV
     neighbour: Neighbour = field(repr=False)  # the files beside it, on disk or in the same revision
+    _load: Callable[[], bytes] = field(repr=False)
     _read: Callable[[], Reading] = field(repr=False)
     revision: str | None = None  # the id; None for a file on disk
+
+    @classmethod
+    def of(cls, path: str, load: Callable[[], bytes], neighbour: Neighbour) -> "PartSource":
+        """A file whose model is whatever the reader makes of its bytes."""
+        load = cache(load)
+        return cls(path, neighbour, load, lambda: formats.read(load(), path, neighbour))
+
+    @cached_property
+    def data(self) -> bytes:
+        return self._load()
 
     @cached_property
     def reading(self) -> Reading:
@@ -26,8 +37,21 @@ class PartSource:
 
 
 def open_part(argument: str | Path) -> PartSource:
-    """A file that exists wins, so a name may hold "@"."""
-    return _on_disk(Path(argument))
+    path, revision = split_revision(argument)
+    if revision is None:
+        return _on_disk(Path(path))
+    from partrev.api.sources import open_committed
+
+    return open_committed(path, revision)
+
+
+def split_revision(argument: str | Path) -> tuple[str, str | None]:
+    """PATH and REV. A file that exists wins, and so does a part's ending, so that a name may hold "@"."""
+    text = os.fspath(argument)
+    path, at, revision = text.rpartition("@")
+    if not at or not path or os.path.lexists(text) or formats.format_of(revision) or os.sep in revision:
+        return text, None
+    return path, revision
 
 
 def _on_disk(path: Path) -> PartSource:
@@ -46,4 +70,4 @@ def _on_disk(path: Path) -> PartSource:
         raise PartrevError(f"{path}: no such file", "Give a file on disk, or PATH@REV for a committed one.") from None
     except OSError as error:
         raise PartrevError(f"{path}: {error.strerror}", "Check the path and its permissions.") from error
-    return PartSource(str(path), data, neighbour, lambda: formats.read(data, str(path), neighbour))
+    return PartSource.of(str(path), lambda: data, neighbour)

@@ -14,7 +14,15 @@ from partrev.cli import output
 # In the order of the help page. Each names a module here that has a function `command`, or a Typer `app` of
 # subcommands. Only the module of the command that runs is imported.
 COMMANDS: list[str] = [
-    # one a line
+    "init",
+    "status",
+    "commit",
+    "log",
+    "show",
+    "restore",
+    "verify",
+    "find",
+    "config",
 ]
 
 

@@ -1,0 +1,137 @@
+"""Committed files as parts, and the pairs of them that a diff compares."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+
+from partrev import formats
+from partrev.api.parts import PartSource
+from partrev.formats import Reading
+from partrev.model.errors import BadFileError, PartrevError
+from partrev.repo.layout import find_root, inside, open_store
+from partrev.repo.models import Models, beside, files_at, is_part
+from partrev.repo.pairs import differing, parts_under
+from partrev.repo.plan import Plan
+from partrev.repo.revspec import missing, resolve, version_at
+from partrev.repo.status import State
+from partrev.repo.working import WorkingCopy
+from partrev.storage.records import Version
+from partrev.storage.store import Store
+
+
+@dataclass(frozen=True)
+class FilePair:
+    path: str
+    old_path: str | None  # of a renamed file
+    state: State
+    old: PartSource | None
+    new: PartSource | None
+
+
+def open_committed(path: str, revision: str) -> PartSource:
+    root = find_root(Path(path).absolute().parent)
+    if root is None:
+        hint = "PATH@REV needs a repository; `partrev init` makes one."
+        raise PartrevError(f"{path}@{revision}: no such file, and not in a partrev repository", hint)
+    with open_store(root) as store:
+        return part_at(root, store, inside(root, path), resolve(store.history, revision), path)
+
+
+def part_at(root: Path, store: Store, path: str, revision: str, shown: str) -> PartSource:
+    version = version_at(store.history, path, revision)
+    if version is None:
+        raise missing(path, revision)
+    return committed(root, version, revision, shown)
+
+
+def committed(root: Path, version: Version, revision: str, shown: str | None = None) -> PartSource:
+    """Its model is the fold of its events. The file itself is unpacked only for its bytes or saved shapes."""
+    path = shown or version.path
+
+    @cache
+    def load() -> bytes:
+        with open_store(root) as store:
+            return store.objects.get(version.file or "")
+
+    def neighbour(name: str) -> bytes | None:
+        with open_store(root) as store:
+            return files_at(store, revision)(beside(version.path, name))
+
+    @cache
+    def from_file() -> Reading:
+        if version.mode == "link":
+            raise _only_a_link(path)
+        return formats.read(load(), version.path, neighbour)
+
+    def read() -> Reading:
+        with open_store(root) as store:
+            models = Models(store)
+            if model := models.model(version):
+                return Reading(model, _OnDemand(lambda: from_file().shapes), models.event_set(version).warnings)
+        return from_file()  # which says why it is only a blob
+
+    return PartSource(path, neighbour, load, read, revision)
+
+
+def pairs(root: Path, store: Store, old: str | None, new: str | None, selection: Sequence[str]) -> list[FilePair]:
+    """Between two revisions, where no `old` is an empty tree and no `new` the working copy."""
+    working = WorkingCopy(root)
+    plan = None if new else Plan(store, working)
+    was, now = store.history.tree(old), plan.tree if plan else store.history.tree(new)
+    head = plan.head.revision if plan else None
+
+    def source(version: Version | None, revision: str | None) -> PartSource | None:
+        if version is None:
+            return None
+        if version.revision:
+            return committed(root, version, revision or head or version.revision)
+        return _uncommitted(working, version)
+
+    found = []
+    for a, b in differing(was, now, parts_under(store.history, selection, was, now) if selection else None):
+        if a and b and a.path == b.path and (a.file, a.mode) == (b.file, b.mode) and not _has_needs(store, a):
+            continue  # changed and changed back
+        moved = a.path if a and b and a.path != b.path else None
+        state: State = "renamed" if moved else "modified" if a and b else "added" if b else "removed"
+        found.append(FilePair(next(v.path for v in (b, a) if v), moved, state, source(a, old), source(b, new)))
+    return found
+
+
+def _has_needs(store: Store, version: Version) -> bool:
+    return is_part(version) and bool(Models(store).event_set(version).needs)
+
+
+def _uncommitted(working: WorkingCopy, version: Version) -> PartSource:
+    def neighbour(name: str) -> bytes | None:
+        file = working.root / beside(version.path, name)
+        return file.read_bytes() if file.is_file() else None
+
+    def refuse() -> Reading:
+        raise _only_a_link(version.path)
+
+    load = partial(working.read, version.path)
+    if version.mode == "link":
+        return PartSource(version.path, neighbour, load, refuse)
+    return PartSource.of(version.path, load, neighbour)
+
+
+def _only_a_link(path: str) -> BadFileError:
+    return BadFileError(f"{path}: a symbolic link, which is tracked as a link", "Name the file that it points at.")
+
+
+class _OnDemand(Mapping[str, bytes]):
+    def __init__(self, load: Callable[[], Mapping[str, bytes]]) -> None:
+        self._load = load
+
+    def __getitem__(self, name: str) -> bytes:
+        return self._load()[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._load()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._load())
+
+    def __len__(self) -> int:
+        return len(self._load())

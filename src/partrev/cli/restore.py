@@ -1,0 +1,39 @@
+"""`partrev restore`."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from partrev.cli.history import short
+from partrev.cli.output import JsonFlag, print_json, say
+
+
+def command(
+    part: Annotated[str, typer.Argument(metavar="PATH[@REV]", help="A file or folder; HEAD if there is no @REV.")],
+    output: Annotated[str | None, typer.Option("--output", "-o", help="Write here instead; - is stdout.")] = None,
+    force: Annotated[bool, typer.Option("--force", "-f", help="Overwrite work that is not committed.")] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write a committed file back, byte for byte."""
+    from partrev.api.parts import split_revision
+    from partrev.api.repository import Repository
+
+    path, named = split_revision(part)
+    path = os.path.abspath(path)
+    repository = Repository(path if os.path.isdir(path) and not os.path.islink(path) else os.path.dirname(path))
+    revision = repository.resolve("HEAD" if named is None else named)
+    if output == "-":
+        if as_json:
+            raise typer.BadParameter("--json and -o - both need stdout.")
+        sys.stdout.buffer.write(repository.read(path, revision))
+        return
+    written = repository.restore(path, revision, output and os.path.abspath(output), force=force)
+    if as_json:
+        print_json({"revision": revision, "files": [str(file) for file in written]})
+    else:
+        for file in written:
+            shown = file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file
+            say(f"Restored {shown} from {short(revision)}")

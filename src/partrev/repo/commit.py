@@ -1,0 +1,119 @@
+"""Turn the working copy into a revision, in one transaction."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+
+from partrev.model.errors import BadFileError, PartrevError, ReaderError
+from partrev.model.events import Event, encode
+from partrev.repo import config, index
+from partrev.repo.layout import open_store
+from partrev.repo.models import Derived, Models, is_part
+from partrev.repo.plan import Plan
+from partrev.repo.status import FileChange
+from partrev.repo.working import WorkingCopy, contents_of
+from partrev.storage.records import Revision, Version, revision_id
+from partrev.storage.store import Store
+
+# Told the number of files done, the number in all, and the path of the next.
+Progress = Callable[[int, int, str], None]
+
+
+@dataclass(frozen=True, slots=True)
+class Commit:
+    id: str
+    branch: str
+    changes: tuple[FileChange, ...]
+    events: int
+    warnings: tuple[str, ...]
+
+
+def commit(
+    root: Path,
+    message: str,
+    selection: Sequence[str] = (),
+    *,
+    as_blob: bool = False,
+    authored: Mapping[str, Sequence[Event]] | None = None,
+    author: str | None = None,
+    time: datetime | None = None,
+    progress: Progress | None = None,
+) -> Commit | None:
+    """None where there is nothing to commit."""
+    if not (message := message.strip()):
+        raise PartrevError("the commit message is empty", 'Say what changed and why: -m "Thicken the base plate".')
+    author = author or config.author(root)
+    working = WorkingCopy(root)
+    with open_store(root) as store, store.writing():
+        time = time or datetime.now()
+        when = (time if time.tzinfo else time.astimezone()).isoformat(timespec="seconds")
+        plan = Plan(store, working, selection, seed=when + author)
+        versions = _with_authored(store, plan, authored or {})
+        if not versions:
+            return None
+        parents = (plan.head.revision,) if plan.head.revision else ()
+        revision = Revision(revision_id(parents, author, when, message, versions), parents, author, when, message)
+        store.history.add_revision(revision)
+        store.facts.begin(index.method())
+        models = Models(store)
+        count, warnings = 0, []
+        for done, version in enumerate(versions):
+            if progress:
+                progress(done, len(versions), version.path)
+            if derived := _add(store, models, plan, replace(version, revision=revision.id), as_blob):
+                count += derived.event_set.count
+                warnings += [f"{version.path}: {warning}" for warning in derived.event_set.warnings]
+                warnings += [f"{derived.error}; committed as a blob, without events"] if derived.error else []
+        store.history.move_branch(plan.head.branch, revision.id)
+        store.history.snapshot_if_due(revision.id)
+        plan.confirm()
+    working.save(revision.id, contents_of(plan.tree))
+    return Commit(revision.id, plan.head.branch, tuple(plan.changes), count, tuple(warnings))
+
+
+def _with_authored(store: Store, plan: Plan, authored: Mapping[str, Sequence[Event]]) -> list[Version]:
+    """Events that cancel out leave the file as it was, and are history all the same."""
+    versions = {version.part: version for version in plan.versions}
+    at_path = {version.path: version for version in plan.tree.values()} if authored else {}
+    for path, events in authored.items():
+        version = at_path.get(path)
+        if version is None or not is_part(version):
+            raise PartrevError(f"{path}: events were given for it, but it is no part in this commit", "Save it first.")
+        if events:
+            if version.part not in versions:
+                plan.changes.append(FileChange(path, "modified"))
+                version = Version(version.part, path, version.file, version.mode, version.revision)
+            versions[version.part] = replace(version, authored=store.objects.put(encode(events)))
+    return list(versions.values())
+
+
+def _add(store: Store, models: Models, plan: Plan, version: Version, as_blob: bool) -> Derived | None:
+    earlier = plan.old_tree.get(version.part)
+    derived = None
+    if version.file:
+        data = plan.data(version.file)
+        if is_part(version):
+            derived = models.derive(version, data, models.folded(earlier), plan.file)
+            stored_as_blob = earlier and earlier.file == version.file and not models.model(earlier)
+            _refuse_if_bad(plan, version, derived, as_blob or bool(stored_as_blob))
+        store.objects.put(data, like=earlier.file if earlier else None)
+    version = store.history.add_version(version)
+    if derived:
+        change = index.delta(models.model(earlier), None if derived.error else derived.model)
+        models.add(version, derived)
+        store.facts.add(version.number, index.method(), change)
+    return derived
+
+
+def _refuse_if_bad(plan: Plan, version: Version, derived: Derived, as_blob: bool) -> None:
+    error = derived.error
+    if error and not as_blob and not isinstance(error, ReaderError):
+        plan.confirm()  # a file that is still being saved looks damaged
+        message = error.message if version.path in error.message else f"{version.path}: {error.message}"
+        raise BadFileError(message, f"{error.hint} To store it anyway, commit with --as-blob.".strip()) from error
+    if version.authored and not error and not derived.follows_author:
+        raise PartrevError(
+            f"{version.path}: the recorded events do not lead from the committed part to the saved file",
+            "Record them on the part as HEAD has it, and save it; or commit without them.",
+        )

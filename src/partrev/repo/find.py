@@ -1,0 +1,169 @@
+"""Searches through all of history that read only the index."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from partrev import formats
+from partrev.model.errors import PartrevError
+from partrev.model.feature import Model
+from partrev.model.tree import TreeIndex
+from partrev.model.units import Quantity, read_quantity
+from partrev.repo import index
+from partrev.repo.models import Models, beside
+from partrev.storage.facts import Delta, Fact, Words
+from partrev.storage.records import Version
+from partrev.storage.store import Store
+
+# A number in mm or degrees, or text with a unit.
+Bound: TypeAlias = float | str | None
+_Search: TypeAlias = Callable[[], Mapping[int, Delta]]
+
+_NOISE = 1e-9
+
+
+@dataclass(frozen=True, slots=True)
+class Match:
+    path: str
+    name: str
+    label: str
+    kind: str
+    parameter: str | None
+    value: float | None
+    unit: str
+    revisions: tuple[str, ...]  # those that committed the part with it, newest first
+    current: bool  # HEAD holds it
+
+
+@dataclass(frozen=True, slots=True)
+class Found:
+    matches: tuple[Match, ...]
+    not_searched: tuple[str, ...]  # PATH@REV of each part that is stored only as a blob
+
+
+@dataclass(frozen=True, slots=True)
+class Reference:
+    path: str
+    feature: str
+    via: Literal["link", "expression"]
+    written: str  # the other file or document, as the part names it
+    target: str | None  # its path; None where the revision does not hold it
+
+
+def features(store: Store, kind: str | None, parameter: str | None, low: Bound, high: Bound, at: str | None) -> Found:
+    def of_kind(neutral: str, own: str) -> bool:
+        return kind is None or _folded(kind) in map(_folded, (neutral, own, own.rpartition("::")[2]))
+
+    if parameter is None and low is None and high is None:
+        return _found(store, lambda: store.facts.search(index.FEATURE, lambda term: of_kind(*term[1:])), at)
+    least, most, unit = _range(low, high)
+
+    def wanted(term: Words) -> bool:
+        named = parameter is None or _folded(parameter) in map(_folded, term[1:3])
+        return named and unit in ("", term[3])
+
+    def search() -> dict[int, Delta]:
+        deltas = store.facts.search(index.NUMBER, wanted, least, most)
+        return {n: {f: holds for f, holds in delta.items() if of_kind(*f.feature[2:])} for n, delta in deltas.items()}
+
+    return _found(store, search, at)
+
+
+def subtree_of(model: Model, feature: str, path: str) -> str:
+    names = [feature] if feature in model.by_name else [f.name for f in model.features if f.label == feature]
+    if len(names) != 1:
+        cause = f"{' and '.join(names)} are both labelled" if names else "no feature has the name or label"
+        raise PartrevError(f"{path}: {cause} {feature!r}", "`partrev tree PART` lists the features by name.")
+    return TreeIndex(model).hashes[names[0]]
+
+
+def subtrees(store: Store, digest: str, at: str | None) -> Found:
+    value = index.subtree_value(digest)
+    return _found(store, lambda: store.facts.search(index.FEATURE, lambda _: True, value, value), at)
+
+
+def references(store: Store, revision: str) -> list[Reference]:
+    versions = index.complete(store, Models(store))
+    tree = store.history.tree(revision)
+    paths = {version.path.casefold(): version.path for version in tree.values()}
+    documents = defaultdict(list)
+    for path in filter(formats.format_of, paths.values()):
+        documents[_document(path)].append(path)
+    held = index.holding(versions, store.facts.search(index.REFERENCE, lambda _: True))
+    found = []
+    for version, facts in held:
+        if tree.get(version.part) != version:
+            continue
+        links = {fact.term[2]: paths.get(beside(version.path, fact.term[2]).casefold()) for fact in facts}
+        for (_, via, written), _, (feature, *_) in facts:
+            if via == "link":
+                found.append(Reference(version.path, feature, "link", written, links[written]))
+            else:
+                target = _nearest(documents[_document(written + ".x")], version.path, set(links.values()))
+                found.append(Reference(version.path, feature, "expression", written, target))
+    return sorted(found, key=lambda r: (r.path, r.feature, r.via, r.written))
+
+
+def _document(path: str) -> str:
+    """FreeCAD names a document after its file, with "_" for what a name cannot hold."""
+    return re.sub(r"\W", "_", path.rpartition("/")[2].rpartition(".")[0]).casefold()
+
+
+def _nearest(candidates: list[str], path: str, linked: set[str | None]) -> str | None:
+    """Of files with one name, that which the part links to, else that beside it, else the only one."""
+    close = [other for other in candidates if other.rpartition("/")[0] == path.rpartition("/")[0]]
+    choices = ([other for other in candidates if other in linked], close, candidates)
+    return next((few[0] for few in choices if len(few) == 1), None)
+
+
+def _found(store: Store, search: _Search, at: str | None) -> Found:
+    versions = index.complete(store, Models(store))
+    head = store.history.tree(store.history.head().revision)
+    tree = store.history.tree(at) if at else None
+
+    def counts(version: Version) -> bool:
+        return tree is None or tree.get(version.part) == version
+
+    holders: dict[tuple[str, Fact], dict[Version, None]] = defaultdict(dict)
+    for version, facts in index.holding(versions, search()):
+        for fact in facts if counts(version) else ():
+            shown = fact._replace(value=0.0) if fact.term[0] == index.FEATURE else fact
+            holders[version.path, shown][version] = None
+    matches = [
+        _match(path, fact, list(held), any(head.get(version.part) == version for version in held))
+        for (path, fact), held in sorted(holders.items(), key=lambda item: (item[0][0], item[0][1].feature, item[0][1]))
+    ]
+    unread = store.event_sets.problems(formats.READER_VERSION)
+    skipped = (f"{v.path}@{v.revision[:12]}" for v in versions if v.number in unread and counts(v))
+    return Found(tuple(matches), tuple(skipped))
+
+
+def _match(path: str, fact: Fact, versions: list[Version], current: bool) -> Match:
+    name, label, kind, _ = fact.feature
+    revisions = tuple(version.revision for version in reversed(versions))
+    parameter, value, unit = (
+        (fact.term[1], fact.value, fact.term[3]) if fact.term[0] == index.NUMBER else (None, None, "")
+    )
+    return Match(path, name, label or name, kind, parameter, value, unit, revisions, current)
+
+
+def _range(low: Bound, high: Bound) -> tuple[float, float, str]:
+    """The bounds with room for noise, and the unit that they have, if any."""
+    given = [read_quantity(bound) if isinstance(bound, str) else bound for bound in (low, high)]
+    units = {bound.unit for bound in given if isinstance(bound, Quantity)} - {""}
+    if len(units) > 1:
+        raise PartrevError(f"{low} and {high} measure different things", "Give both ends of the range in like units.")
+    first, last = (bound.value if isinstance(bound, Quantity) else bound for bound in given)
+    least = -math.inf if first is None else first - _NOISE * max(1, abs(first))
+    most = math.inf if last is None else last + _NOISE * max(1, abs(last))
+    if least > most:
+        hint = "Give the smaller end first. A number without a unit is in mm or degrees."
+        raise PartrevError(f"the range from {low} to {high} is empty", hint)
+    return least, most, min(units, default="")
+
+
+def _folded(word: str) -> str:
+    return re.sub(r"[\s_-]", "", word).casefold()

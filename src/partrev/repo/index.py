@@ -1,0 +1,118 @@
+"""What the index holds of each part: its features, their numbers, and the other files that they refer to."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from partrev import formats
+from partrev.model.feature import Feature, Model, Value
+from partrev.model.tree import TreeIndex
+from partrev.repo.models import Models, is_part
+from partrev.storage.facts import Delta, Fact
+from partrev.storage.records import Version
+from partrev.storage.store import Store
+
+# Raise it whenever the same model would give other facts, as when subtree hashes change.
+_INDEX_VERSION = 1
+
+# The sorts of term, and their other words. A fact's feature is (name, label, kind, type).
+FEATURE = "f"  # kind, type; the value is the start of the subtree's hash
+NUMBER = "n"  # name, second name, unit
+REFERENCE = "r"  # "link" or "expression", the other file or document as written
+
+_DIMENSIONS = dict.fromkeys(("Distance", "DistanceX", "DistanceY", "Radius", "Diameter"), "mm") | {"Angle": "deg"}
+_LARGEST = 1e300
+
+
+def method() -> str:
+    return f"{formats.READER_VERSION}.{_INDEX_VERSION}"
+
+
+def delta(old: Model | None, new: Model | None) -> Delta:
+    was, now = facts_of(old), facts_of(new)
+    return {fact: fact in now for fact in sorted(was ^ now)}
+
+
+def complete(store: Store, models: Models) -> list[Version]:
+    """Index whatever is not indexed yet, as after a new reader or a deleted cache. Gives every version."""
+    versions = store.history.versions()
+
+    def missing() -> list[Version]:
+        done = set() if store.facts.is_empty() else store.facts.indexed(method())
+        return [version for version in versions if version.number not in done and is_part(version)]
+
+    if missing():
+        with store.writing():
+            store.facts.begin(method())
+            store.facts.drop_strays()
+            for version in by_part(missing()):
+                old = models.model(store.history.previous(version))
+                store.facts.add(version.number, method(), delta(old, models.model(version)))
+    return versions
+
+
+def by_part(versions: Sequence[Version]) -> list[Version]:
+    """Each part's versions together and oldest first, so that each model folds from the one before."""
+    return sorted(versions, key=lambda version: (version.part, version.number))
+
+
+def holding(versions: Sequence[Version], deltas: Mapping[int, Delta]) -> Iterator[tuple[Version, set[Fact]]]:
+    """Each version that holds any of these facts, oldest first, with those that it holds."""
+    held: dict[str, dict[str | None, set[Fact]]] = defaultdict(dict)  # by part, then revision
+    for version in versions:
+        if version.number in deltas or version.part in held:
+            facts = held[version.part].get(version.previous, set()) if is_part(version) else set()
+            if changes := deltas.get(version.number):
+                facts = {fact for fact in (*facts, *changes) if changes.get(fact, True)}
+            held[version.part][version.revision] = facts
+            if facts:
+                yield version, facts
+
+
+def subtree_value(digest: str) -> float:
+    return float(int(digest[:13], 16))  # as many bits as a float holds
+
+
+def facts_of(model: Model | None) -> set[Fact]:
+    if model is None:
+        return set()
+    hashes = TreeIndex(model).hashes
+    facts = set()
+    for feature in model.features:
+        of = (feature.name, "" if feature.label == feature.name else feature.label, feature.kind, feature.type)
+        facts.add(Fact((FEATURE, feature.kind, feature.type), subtree_value(hashes[feature.name]), of))
+        facts |= {Fact((NUMBER, *words), float(value), of) for *words, value in _values(feature) if _is_number(value)}
+        facts |= {Fact((REFERENCE, *words), 0.0, of) for words in _references(feature)}
+    for name, variable in model.variables.items():
+        if _is_number(variable.value):
+            facts.add(Fact((NUMBER, name, "", variable.unit), float(variable.value), (name, "", "variable", "")))
+    return facts
+
+
+def _is_number(value: Value) -> bool:
+    return type(value) in (int, float) and abs(value) < _LARGEST
+
+
+def _values(feature: Feature) -> Iterator[tuple[str, str, str, Value]]:
+    for name, parameter in feature.parameters.items():
+        value, unit = parameter.value, parameter.unit
+        if not isinstance(value, list):
+            yield parameter.alias or name, "", unit, value
+        elif name == "Constraints":
+            for constraint in value:
+                if isinstance(constraint, dict) and (kind := constraint.get("kind")) in _DIMENSIONS:
+                    named = constraint.get("name")
+                    yield named or kind, kind if named else "", _DIMENSIONS[kind], constraint.get("value")
+        elif name == "Edges":
+            size = "Radius" if feature.kind == "fillet" else "Size"
+            yield from ((size, "", "mm", item) for edge in value if isinstance(edge, list) for item in edge[1:])
+        elif unit and len(value) <= 3:
+            yield from ((f"{name}[{position}]", name, unit, item) for position, item in enumerate(value))
+
+
+def _references(feature: Feature) -> Iterator[tuple[str, str]]:
+    yield from (("link", link.file) for link in feature.links() if link.file)
+    for text in feature.expressions.values():
+        if "#" in text:
+            from partrev.model.expressions import references
+
+            yield from (("expression", reference.document) for reference in references(text) if reference.document)

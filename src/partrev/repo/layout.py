@@ -1,0 +1,109 @@
+"""Where a repository keeps its data, and how paths are written inside it."""
+
+import os
+import shutil
+import stat
+import unicodedata
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from partrev.model.errors import PartrevError
+
+if TYPE_CHECKING:
+    from partrev.storage.store import Store
+
+FOLDER = ".partrev"
+
+
+def database_of(root: Path) -> Path:
+    return root / FOLDER / "store.sqlite"
+
+
+def open_store(root: Path) -> "Store":
+    from partrev.storage.store import Store
+
+    return Store(database_of(root))
+
+
+def find_root(start: Path) -> Path | None:
+    start = Path(os.path.realpath(start))
+    return next((folder for folder in (start, *start.parents) if os.path.isdir(folder / FOLDER)), None)
+
+
+def create(folder: Path) -> Path:
+    """Make a repository, whole or not at all, and give its root."""
+    from partrev.storage.store import Store
+
+    folder.mkdir(parents=True, exist_ok=True)
+    root = folder.resolve()
+    draft = _draft_beside(root / FOLDER)
+    draft.mkdir()
+    try:
+        with Store(draft / database_of(root).name, create=True):
+            (draft / ".gitignore").write_text("*\n")  # in case the folder is in git as well
+        draft.rename(root / FOLDER)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+    return root
+
+
+def inside(root: Path, path: str | Path) -> str:
+    """A path as history holds it: from the root, with "/". The root itself is ""."""
+    full = Path(os.path.abspath(path))
+    # The last step may be a link that is tracked as such.
+    for candidate in (Path(os.path.realpath(full.parent)) / full.name, Path(os.path.realpath(full))):
+        if candidate.is_relative_to(root):
+            return "/".join(candidate.relative_to(root).parts)
+    raise PartrevError(
+        f"{path}: outside the repository at {root}", "Give a path in it; paths count from where you are."
+    )
+
+
+def plain(path: str) -> str:
+    """One spelling of each accent: macOS writes é as two characters."""
+    return unicodedata.normalize("NFC", path)
+
+
+def is_under(path: str, selection: Iterable[str]) -> bool:
+    """Whether it is one of these files, or in one of these folders."""
+    return any(not chosen or f"{plain(path)}/".startswith(f"{plain(chosen)}/") for chosen in selection)
+
+
+def write_whole(target: Path, data: bytes, *, link: bool = False, durable: bool = True) -> None:
+    """Write, sync, then rename: the target is the old file or the new one, never a part of either."""
+    draft = _draft_beside(target)
+    try:
+        if link:
+            os.symlink(os.fsdecode(data), draft)
+        else:
+            with open(draft, "xb") as file:
+                file.write(data)
+                file.flush()
+                if durable:
+                    os.fsync(file.fileno())
+            with suppress(OSError):
+                os.chmod(draft, stat.S_IMODE(target.stat().st_mode))
+        os.replace(draft, target)
+    except OSError as error:
+        hint = "Check the folder's permissions and the room on its disk. The file is as it was."
+        raise PartrevError(f"{target}: could not write it ({error.strerror})", hint) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+    if durable:
+        _sync_folder(target.parent)
+
+
+def _draft_beside(target: Path) -> Path:
+    return target.with_name(f"{FOLDER}-{os.urandom(6).hex()}.tmp")
+
+
+def _sync_folder(folder: Path) -> None:
+    with suppress(OSError):  # Windows and some network shares cannot
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

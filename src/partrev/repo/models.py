@@ -1,0 +1,219 @@
+"""The model of each version of a part: the fold of its events, all by the present reader."""
+
+import posixpath
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+
+from partrev import formats
+from partrev.model import events
+from partrev.model.changes import events_between, with_ids
+from partrev.model.errors import PartrevError, ReaderError
+from partrev.model.events import Event
+from partrev.model.feature import Model
+from partrev.model.fold import fold
+from partrev.storage.errors import DamageError, NotWritableError
+from partrev.storage.records import EventSet, Version, content_hash
+from partrev.storage.store import Store
+
+SNAPSHOT_EVERY = 32  # versions of one part
+
+# Gives a file's bytes by its path from the root, or None where there is none.
+Files = Callable[[str], bytes | None]
+
+
+def is_part(version: Version) -> bool:
+    return version.file is not None and version.mode == "file" and formats.format_of(version.path) is not None
+
+
+def beside(path: str, name: str) -> str:
+    return posixpath.normpath(posixpath.join(posixpath.dirname(path), name.replace("\\", "/")))
+
+
+def files_at(store: Store, revision: str) -> Files:
+    @cache
+    def by_path() -> dict[str, Version]:
+        return {version.path: version for version in store.history.tree(revision).values()}
+
+    def read(path: str) -> bytes | None:
+        version = through_links(by_path().get, store.objects.get, path)
+        return store.objects.get(version.file) if version and version.file else None
+
+    return read
+
+
+def through_links(at: Callable[[str], Version | None], read: Callable[[str], bytes], path: str) -> Version | None:
+    """The file that a path leads to, as far as its links stay within the revision."""
+    for _ in range(16):
+        version = at(path)
+        if version is None or version.file is None or version.mode != "link":
+            return version
+        path = beside(path, read(version.file).decode(errors="surrogateescape"))
+    return None
+
+
+@dataclass(frozen=True)
+class Derived:
+    """A file turned into events."""
+
+    event_set: EventSet
+    data: bytes  # the stored form of the events
+    model: Model  # after them
+    error: PartrevError | None = None  # why there are none
+    follows_author: bool = False  # the authored events are the whole story
+
+
+class Models:
+    """A version that the present reader has not seen yet is read when first asked for, and its events appended."""
+
+    def __init__(self, store: Store, *, snapshots: bool = True) -> None:
+        self._store = store
+        self._reader = formats.READER_VERSION
+        self._use_snapshots = snapshots
+        self._unsaved: dict[int, Derived] = {}  # where the store is read-only
+        self._last: tuple[Version, Model, int] | None = None  # the next version of the part is often asked for next
+
+    def event_set(self, version: Version) -> EventSet:
+        if (found := self._held(version)) is None:
+            self.folded(version)
+            found = self._held(version)
+        assert found is not None
+        return found
+
+    def events(self, version: Version) -> list[Event]:
+        return self._events(version, self.event_set(version)) if is_part(version) else []
+
+    def model(self, version: Version | None) -> Model | None:
+        """None for a version that is only a blob, or a removal."""
+        readable = version and is_part(version) and self.event_set(version).problem is None
+        return self.folded(version) if readable else None
+
+    def folded(self, version: Version | None) -> Model:
+        """A version that is only a blob leaves the model as it was, so that ids outlive it."""
+        model, steps, chain = self._start(version)
+        waiting: list[Event] = []
+        for link, event_set in chain:
+            steps += 1
+            if event_set:
+                waiting += self._events(link, event_set)
+                continue
+            assert link.file
+            data, files = self._store.objects.get(link.file), files_at(self._store, link.revision)
+            derived = self.derive(link, data, fold(waiting, model), files)
+            model, waiting = derived.model, []
+            try:
+                steps = self._append(link, derived, steps)
+            except NotWritableError:
+                if self._store.database.in_transaction:
+                    raise
+                self._unsaved[link.number] = derived
+        model = fold(waiting, model) if waiting else model
+        if version:
+            self._last = version, model, steps
+        return model
+
+    def derive(self, version: Version, data: bytes, before: Model, files: Files) -> Derived:
+        needs: dict[str, None] = {}
+
+        def neighbour(name: str) -> bytes | None:
+            needs[beside(version.path, name)] = None
+            return files(beside(version.path, name))
+
+        def derived(found: Sequence[Event], warnings: tuple[str, ...], problem: str | None) -> tuple[EventSet, bytes]:
+            stored = events.encode(found)
+            key = (version.revision, version.part, self._reader)
+            return EventSet(*key, content_hash(stored), len(found), tuple(needs), warnings, problem), stored
+
+        authored = events.decode(self._store.objects.get(version.authored)) if version.authored else []
+        try:
+            reading = formats.read(data, version.path, neighbour)
+            try:
+                found = with_ids(_leading_to(before, reading.model, authored), version.revision + version.part)
+                event_set, stored = derived(found, reading.warnings, None)
+                model = fold(events.decode(stored), before)
+                if model != reading.model:
+                    raise ValueError("they do not fold back to its model")
+            except Exception as error:
+                cause = " ".join(str(error).split())[:200]
+                raise ReaderError(f"{version.path}: partrev could not turn it into events ({cause})") from error
+        except DamageError:
+            raise
+        except PartrevError as error:
+            return Derived(*derived([], (), error.message), before, error)
+        follows = len(found) == len(authored) and _fitting(authored, before) == model
+        return Derived(event_set, stored, model, None, follows)
+
+    def add(self, version: Version, derived: Derived) -> None:
+        """Store the events of a new version."""
+        earlier = self._store.history.previous(version)
+        self.folded(earlier)
+        steps = self._last[2] if earlier and self._last else 0
+        self._last = version, derived.model, self._append(version, derived, steps + 1)
+
+    def snapshot_again(self, version: Version) -> None:
+        """Make the snapshot that a commit of this version would have made."""
+        model = self.folded(version)
+        if is_part(version) and self._last and self._last[2] >= SNAPSHOT_EVERY:
+            self._store.snapshots.put(self.event_set(version).id, snapshot_of(model))
+            self._last = version, model, 0
+
+    def _append(self, version: Version, derived: Derived, steps: int) -> int:
+        """Gives the number of versions since the last snapshot."""
+        store = self._store
+        with store.writing():
+            if store.event_sets.get(version, self._reader) is None:  # another process may have been first
+                earlier = store.history.previous(version)
+                like = earlier and store.event_sets.get(earlier, self._reader)
+                store.objects.put(derived.data, like.events if like else None)
+                store.event_sets.add(version, derived.event_set)
+            if steps < SNAPSHOT_EVERY:
+                return steps
+            store.snapshots.put(derived.event_set.id, snapshot_of(derived.model))
+            return 0
+
+    def _start(self, version: Version | None) -> tuple[Model, int, list[tuple[Version, EventSet | None]]]:
+        """The nearest known model, its distance from a snapshot, and the versions after it."""
+        chain: list[tuple[Version, EventSet | None]] = []
+        while version:
+            if self._last and self._last[0] == version:
+                return self._last[1], self._last[2], chain[::-1]
+            if is_part(version):
+                event_set = self._held(version)
+                if event_set and self._use_snapshots and (snapshot := self._store.snapshots.get(event_set.id)):
+                    with suppress(PartrevError):
+                        return fold(events.decode(snapshot)), 0, chain[::-1]
+                chain.append((version, event_set))
+            version = self._store.history.previous(version)
+        return Model(), 0, chain[::-1]
+
+    def _held(self, version: Version) -> EventSet | None:
+        unsaved = self._unsaved.get(version.number)
+        return unsaved.event_set if unsaved else self._store.event_sets.get(version, self._reader)
+
+    def _events(self, version: Version, event_set: EventSet) -> list[Event]:
+        unsaved = self._unsaved.get(version.number)
+        return events.decode(unsaved.data if unsaved else self._store.objects.get(event_set.events))
+
+
+def snapshot_of(model: Model) -> bytes:
+    return events.encode(events_between(Model(), model))
+
+
+def _leading_to(before: Model, after: Model, authored: list[Event]) -> list[Event]:
+    """The author's events as far as they go; a later reader may see more in the file than they say."""
+    from partrev.diff.matching import match
+
+    reached = _fitting(authored, before)
+    if reached is None:
+        authored, reached = [], before
+    if authored and reached == after:
+        return authored
+    return authored + events_between(reached, after, match(reached, after) if reached.features else {})
+
+
+def _fitting(authored: list[Event], before: Model) -> Model | None:
+    try:
+        return fold(authored, before) if authored else before
+    except PartrevError:
+        return None

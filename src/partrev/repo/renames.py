@@ -1,0 +1,106 @@
+"""Which new files are removed ones under another path: by equal bytes, else by how much they share."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from functools import partial
+from pathlib import PurePosixPath
+
+from partrev import formats
+from partrev.model.errors import PartrevError
+from partrev.model.feature import Model, Value
+from partrev.repo.working import Content
+
+ALIKE = 0.5  # the share of traits that two files must have in common, as in git
+ALIKE_BY_NAME = 0.2  # where the file kept its name and only moved
+_COMMON = 100  # a trait of more files than this suggests no candidates
+
+
+def find_renames(
+    removed: Mapping[str, Content],
+    stored: Callable[[str], bytes],
+    added: Mapping[str, Content],
+    read: Callable[[str], bytes],
+) -> dict[str, str]:
+    """New path → old path."""
+    moves = _identical(removed, added)
+    taken = set(moves.values())
+    old = [path for path in sorted(removed) if path not in taken and removed[path].mode == "file"]
+    new = [path for path in sorted(added) if path not in moves and added[path].mode == "file"]
+    sorts = {_sort(path) for path in old} & {_sort(path) for path in new}
+    was = {path: _traits(path, partial(stored, removed[path].file)) for path in old if _sort(path) in sorts}
+    holders = defaultdict(list)
+    for path, traits in was.items():
+        for trait in (*traits, _name(path)):
+            holders[trait].append(path)
+
+    scored = []
+    for path in (path for path in new if _sort(path) in sorts):
+        traits = _traits(path, partial(read, path))
+        sharing = (holders.get(trait, []) for trait in (*traits, _name(path)))
+        for other, _ in Counter(other for few in sharing if len(few) <= _COMMON for other in few).most_common(_COMMON):
+            same_name = _name(other) == _name(path)
+            share = likeness(was[other], traits)
+            if _sort(other) == _sort(path) and share >= (ALIKE_BY_NAME if same_name else ALIKE):
+                scored.append((not same_name, -share, path, other))
+    for _, _, path, other in sorted(scored):
+        if path not in moves and other not in taken:
+            moves[path] = other
+            taken.add(other)
+    return moves
+
+
+def likeness(a: set[int], b: set[int]) -> float:
+    return 2 * len(a & b) / (len(a) + len(b)) if a and b else 0.0
+
+
+def _identical(removed: Mapping[str, Content], added: Mapping[str, Content]) -> dict[str, str]:
+    """Among copies, those that kept their name pair up first."""
+    moves: dict[str, str] = {}
+    for key in (_name, _sort, lambda _: ""):
+        taken = set(moves.values())
+        free = defaultdict(list)
+        for path in sorted(removed.keys() - taken, reverse=True):
+            free[removed[path], key(path)].append(path)
+        for path in sorted(added.keys() - moves.keys()):
+            if candidates := free.get((added[path], key(path))):
+                moves[path] = candidates.pop()
+    return moves
+
+
+def _name(path: str) -> str:
+    return PurePosixPath(path).name.lower()
+
+
+def _sort(path: str) -> str:
+    return formats.format_of(path) or PurePosixPath(path).suffix.lower()
+
+
+def _traits(path: str, read: Callable[[], bytes]) -> set[int]:
+    try:
+        data = read()
+    except PartrevError:
+        return set()
+    try:
+        return set(map(hash, traits_of(formats.read(data, path).model)))
+    except PartrevError:
+        return {hash(line.strip()) for line in data.splitlines()}
+
+
+def traits_of(model: Model) -> Iterator[Hashable]:
+    """What tells this part from others."""
+    for name, variable in model.variables.items():
+        yield name
+        yield name, variable.value
+    for feature in model.features:
+        yield feature.name, feature.kind, feature.label
+        for name, parameter in feature.parameters.items():
+            if not parameter.computed:
+                yield from ((feature.kind, name, number) for number in _numbers(parameter.value))
+
+
+def _numbers(value: Value) -> Iterator[float]:
+    if isinstance(value, float) and abs(value) not in (0, 1):
+        yield round(value, 4)
+    elif isinstance(value, list | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _numbers(item)

@@ -1,0 +1,68 @@
+"""What people type for a revision: HEAD, a branch, an id or its start, each with any of ~, ~2, ^ and ^2 after it."""
+
+import re
+
+from partrev.model.errors import PartrevError
+from partrev.repo.layout import plain
+from partrev.storage.heads import BRANCH
+from partrev.storage.history import History
+from partrev.storage.records import Tree, Version
+
+_SPEC = re.compile(r"([^~^]+)((?:[~^][0-9]{0,9})*)")
+_LIST = "`partrev log` lists the revisions."
+
+
+class UnknownRevisionError(PartrevError):
+    """The text names no revision at all, so it may be something else, such as a path."""
+
+
+def resolve(history: History, text: str) -> str:
+    spec = _SPEC.fullmatch(text.strip())
+    revision = _named(history, spec[1]) if spec else None
+    if spec is None or revision is None:
+        hint = f"Give HEAD, HEAD~2, a branch, or 4 or more characters of an id. {_LIST}"
+        raise UnknownRevisionError(f"{text or 'an empty name'}: no such revision", hint)
+    for sign, digits in re.findall(r"([~^])([0-9]*)", spec[2]):
+        number = int(digits or 1)
+        position, steps = (0, number) if sign == "~" else (number - 1, min(number, 1))
+        for _ in range(steps):
+            parents = history.revision(revision).parents
+            if position >= len(parents):
+                raise PartrevError(f"{text}: history does not go back that far", _LIST)
+            revision = parents[position]
+    return revision
+
+
+def version_at(history: History, path: str, revision: str) -> Version | None:
+    """The file that had this path in the revision; else the one that has it in HEAD, under its path of that time."""
+    tree = history.tree(revision)
+    return _with_path(tree, path) or _as_it_was(history, tree, path)
+
+
+def missing(path: str, revision: str) -> PartrevError:
+    hint = "`partrev log PATH` lists the revisions that changed it."
+    return PartrevError(f"{path or '.'}: not in revision {revision[:12]}", hint)
+
+
+def _as_it_was(history: History, tree: Tree, path: str) -> Version | None:
+    now = _with_path(history.tree(history.head().revision), path)
+    return tree.get(now.part) if now else None
+
+
+def _with_path(tree: Tree, path: str) -> Version | None:
+    spelt_so = next((version for version in tree.values() if version.path == path), None)
+    return spelt_so or next((version for version in tree.values() if plain(version.path) == plain(path)), None)
+
+
+def _named(history: History, name: str) -> str | None:
+    head = history.head()
+    if name.upper() == "HEAD" or name == head.branch:
+        if head.revision is None:
+            raise PartrevError(f"{name}: nothing is committed yet", "Run `partrev commit -m MESSAGE` first.")
+        return head.revision
+    if branch := history.refs().get(BRANCH + name):
+        return branch
+    found = history.starting_with(name.lower()) if re.fullmatch(r"[0-9a-fA-F]{4,64}", name) else []
+    if len(found) > 1:
+        raise PartrevError(f"{name}: more than one revision starts so", f"Give more of the id. {_LIST}")
+    return found[0] if found else None

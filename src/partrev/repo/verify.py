@@ -1,0 +1,176 @@
+"""Check everything in a store against its hash, and every cache against the history that it stands for."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from partrev import formats
+from partrev.model.errors import PartrevError
+from partrev.model.events import decode
+from partrev.model.fold import fold
+from partrev.repo import index
+from partrev.repo.layout import open_store
+from partrev.repo.models import Models, is_part
+from partrev.storage.errors import DamageError, NotWritableError
+from partrev.storage.facts import Delta
+from partrev.storage.heads import BRANCH
+from partrev.storage.records import Version, revision_id
+from partrev.storage.store import Store
+
+_FROM_BACKUP = "Take .partrev from a backup. Files that are not named here can still be restored."
+_REPAIR = "Snapshots and the index are only caches: `partrev verify --repair` makes them again."
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    text: str
+    remedy: str = _FROM_BACKUP
+
+
+@dataclass(frozen=True, slots=True)
+class Verification:
+    problems: tuple[Problem, ...]
+    revisions: int = 0
+    objects: int = 0  # files and sets of events
+    replayed: int = 0
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def ok(self) -> bool:
+        return not self.problems
+
+
+def verify(root: Path) -> Verification:
+    try:
+        store = open_store(root)
+    except DamageError as error:
+        return Verification((Problem(error.message),))
+    with store:
+        return _Check(store).run()
+
+
+def repair(root: Path) -> None:
+    """Make every cache again."""
+    with open_store(root) as store, store.writing():
+        store.snapshots.clear()
+        store.facts.clear()
+        models = Models(store)
+        for version in index.by_part(index.complete(store, models)):
+            models.snapshot_again(version)
+        if head := store.history.head().revision:
+            store.history.snapshot_if_due(head)
+
+
+class _Check:
+    """Whatever refers to history is listed before history is, so that a commit made meanwhile is no fault."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._problems: list[Problem] = []
+        self._snapshots: set[str] = set()  # those not yet accounted for
+        self._index: dict[int, Delta] = {}
+        self._versions: list[Version] = []
+        self._revisions = self._objects = 0
+
+    def run(self) -> Verification:
+        steps: dict[str, Callable[[], None]] = {
+            "the database": self._file,
+            "the snapshots": self._list_snapshots,
+            "the index": self._list_index,
+            "the revisions": self._history,
+            "the stored files": self._contents,
+            "the events": self._events,
+        }
+        for what, step in steps.items():
+            with self._noting(what, _REPAIR if step in (self._list_snapshots, self._list_index) else _FROM_BACKUP):
+                step()
+        if self._snapshots and not self._problems:
+            self._problems.append(Problem("a snapshot belongs to no revision", _REPAIR))
+        return Verification(tuple(dict.fromkeys(self._problems)), self._revisions, self._objects)
+
+    @contextmanager
+    def _noting(self, what: str, remedy: str = _FROM_BACKUP) -> Iterator[None]:
+        try:
+            yield
+        except NotWritableError:
+            raise
+        except PartrevError as error:
+            cause = error.message.removeprefix(f"{self._store.database.file}: ")
+            self._problems.append(Problem(f"{what}: {cause}", remedy))
+        except Exception as error:  # a damaged row can hold a value of any type
+            self._problems.append(Problem(f"{what}: damaged ({type(error).__name__}: {error})", remedy))
+
+    def _file(self) -> None:
+        self._problems += (Problem(f"the database: {fault}") for fault in self._store.database.faults())
+
+    def _list_snapshots(self) -> None:
+        self._snapshots = set(self._store.snapshots.listed())
+
+    def _list_index(self) -> None:
+        if not self._store.facts.is_empty():
+            found: dict[int, Delta] = {number: {} for number in self._store.facts.indexed(index.method())}
+            for number, fact, holds in self._store.facts.everything():
+                found.get(number, {})[fact] = holds
+            self._index = found
+
+    def _history(self) -> None:
+        history = self._store.history
+        refs = history.refs()
+        revisions = history.revisions()
+        self._versions, self._revisions = history.versions(), len(revisions)
+        changed = defaultdict(list)
+        for version in self._versions:
+            changed[version.revision].append(version)
+        for r in revisions:
+            if revision_id(r.parents, r.author, r.time, r.message, changed[r.id]) != r.id:
+                self._problems.append(Problem(f"revision {r.id[:12]} does not match its id"))
+            if r.id in self._snapshots:
+                self._snapshots.remove(r.id)
+                if self._store.snapshots.get(r.id) != history.snapshot_of(history.tree_from_the_start(r.id)):
+                    self._problems.append(Problem(f"the snapshot of revision {r.id[:12]} is wrong", _REPAIR))
+        ids = {revision.id for revision in revisions}
+        for name, target in refs.items():
+            if name != "HEAD" and (not name.startswith(BRANCH) or target not in ids):
+                self._problems.append(Problem(f"{name} points at no revision"))
+        if not refs.get("HEAD", "").startswith(BRANCH) or (ids and history.head().revision is None):
+            self._problems.append(Problem("HEAD points at no branch"))
+
+    def _contents(self) -> None:
+        names = {version.file: _name(version) for version in reversed(self._versions)}
+        for digest in self._store.objects.hashes():
+            self._objects += 1
+            with self._noting(names.get(digest, "events")):
+                self._store.objects.get(digest)
+
+    def _events(self) -> None:
+        readers = defaultdict(list)
+        for number, reader in self._store.event_sets.readers():
+            readers[number].append(reader)
+        models = Models(self._store, snapshots=False)
+        for version in index.by_part(self._versions):
+            with self._noting(_name(version)):
+                for reader in readers[version.number]:
+                    self._event_set(models, version, reader)
+
+    def _event_set(self, models: Models, version: Version, reader: int) -> None:
+        event_set = self._store.event_sets.get(version, reader)
+        if event_set is None:
+            raise PartrevError("its events are missing")
+        snapshot = self._store.snapshots.get(event_set.id)
+        wrong = event_set.id in self._snapshots and snapshot is None
+        self._snapshots.discard(event_set.id)
+        if reader == formats.READER_VERSION and is_part(version):
+            old = models.model(self._store.history.previous(version))
+            model = models.folded(version)
+            wrong = wrong or (snapshot is not None and repr(fold(decode(snapshot))) != repr(model))
+            listed = self._index.get(version.number)
+            if listed is not None and listed != index.delta(old, models.model(version)):
+                self._problems.append(Problem(f"{_name(version)}: the index is wrong", _REPAIR))
+        if wrong:
+            self._problems.append(Problem(f"{_name(version)}: its snapshot is wrong", _REPAIR))
+
+
+def _name(version: Version) -> str:
+    return f"{version.path}@{version.revision[:12]}"

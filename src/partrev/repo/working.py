@@ -1,0 +1,157 @@
+"""The files in the working copy, and a cache that spares `status` from reading them or opening the store."""
+
+import hashlib
+import json
+import os
+import stat
+import zlib
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from partrev.model.errors import PartrevError
+from partrev.repo import ignore
+from partrev.repo.layout import FOLDER, write_whole
+from partrev.storage.records import Tree, content_hash
+
+MAX_FILE = 900 << 20  # SQLite holds less than 1 GB in a row
+
+
+class Content(NamedTuple):
+    file: str  # the hash
+    mode: str
+
+
+def contents_of(tree: Tree) -> dict[str, Content]:
+    return {version.path: Content(version.file or "", version.mode) for version in tree.values()}
+
+
+def changed_meanwhile(path: str) -> PartrevError:
+    hint = "Wait until the program that is saving it has finished, then try again. The repository is as it was."
+    return PartrevError(f"{path}: it changed while partrev was reading it", hint)
+
+
+class WorkingCopy:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self._cache_file = root / FOLDER / "stat-cache"
+        self._listing: dict[str, os.stat_result] = {}
+        self._hashes: dict[str, str] = {}
+        try:
+            cache = json.loads(zlib.decompress(self._cache_file.read_bytes()))
+            self._head, self._tracked, self._known = cache["head"], cache["tracked"], cache["known"]
+        except (OSError, ValueError, KeyError, zlib.error):
+            self._head, self._tracked, self._known = None, {}, {}
+        self._learnt = False
+
+    def tracked_at(self, head: str | None) -> dict[str, Content] | None:
+        """The committed files, if the cache was saved at this revision."""
+        return {path: Content(*content) for path, content in self._tracked.items()} if head == self._head else None
+
+    def save(self, head: str | None, tracked: Mapping[str, Content]) -> None:
+        if self._learnt or head != self._head:
+            known = {path: entry for path, entry in self._known.items() if path in self._listing}
+            data = json.dumps({"head": head, "tracked": tracked, "known": known}, separators=(",", ":"))
+            with suppress(PartrevError):  # a read-only repository is only slower
+                write_whole(self._cache_file, zlib.compress(data.encode(), 1), durable=False)
+
+    def scan(self, tracked: Collection[str]) -> Collection[str]:
+        """The paths of the files that are there. As in git, a tracked file is never ignored."""
+        holding: set[str] = set()
+        for path in tracked:
+            while (path := path.rpartition("/")[0]) and path not in holding:
+                holding.add(path)
+        folders: list[tuple[str, ignore.Rules | None]] = [("", ignore.Rules())]  # no rules: all in it is ignored
+        while folders:
+            prefix, rules = folders.pop()
+            entries = self._entries(prefix)
+            if prefix and FOLDER in entries:  # another repository
+                rules = None
+            if rules and ignore.NAME in entries:
+                rules = rules.with_file(self.root / prefix / ignore.NAME, prefix)
+            for name, entry in entries.items():
+                path = prefix + name
+                if ignore.is_reserved(name):
+                    continue
+                if entry.is_dir(follow_symlinks=False):
+                    if rules and not rules.ignores(path, folder=True):
+                        folders.append((f"{path}/", rules))
+                    elif path in holding:
+                        folders.append((f"{path}/", None))
+                elif path in tracked or (rules and not rules.ignores(path, folder=False)):
+                    with suppress(FileNotFoundError):
+                        if entry.is_symlink() or entry.is_file():
+                            self._listing[path] = entry.stat(follow_symlinks=False)
+        return self._listing.keys()
+
+    def content(self, path: str) -> Content:
+        """Of a file that the scan found, as it was when first asked for."""
+        status = self._listing[path]
+        if path not in self._hashes:
+            *signature, digest = self._known.get(path, [""])
+            if signature != _signature(status):
+                # A file written within the present tick of the disk's clock could change again unseen.
+                settled = (status.st_ctime_ns if os.name == "posix" else status.st_mtime_ns) < self._now
+                digest = self._hash(path)
+                if settled:
+                    self._known[path], self._learnt = [*_signature(status), digest], True
+            self._hashes[path] = digest
+        return Content(self._hashes[path], "link" if stat.S_ISLNK(status.st_mode) else "file")
+
+    def read(self, path: str) -> bytes:
+        """The bytes that `content` stands for."""
+        if self._listing[path].st_size > MAX_FILE:
+            raise PartrevError(f"{path}: larger than the limit of 900 MiB", f"Name it in {ignore.NAME}, or split it.")
+        content = self.content(path)
+        with _reading(path):
+            data = self._target(path) if content.mode == "link" else (self.root / path).read_bytes()
+        if content_hash(data) != content.file:
+            raise changed_meanwhile(path)
+        return data
+
+    def confirm(self, path: str) -> None:
+        """Refuse a file that is no longer as the scan found it."""
+        with _reading(path):
+            same = _signature(os.lstat(self.root / path)) == _signature(self._listing[path])
+        if not same or self._hash(path) != self.content(path).file:
+            raise changed_meanwhile(path)
+
+    @cached_property
+    def _now(self) -> int:
+        try:
+            os.utime(self.root / FOLDER)
+            return os.stat(self.root / FOLDER).st_mtime_ns
+        except OSError:
+            return 0
+
+    def _entries(self, prefix: str) -> dict[str, os.DirEntry[str]]:
+        with _reading(prefix or "."), os.scandir(self.root / prefix) as entries:
+            return {entry.name: entry for entry in entries}
+
+    def _hash(self, path: str) -> str:
+        with _reading(path):
+            if stat.S_ISLNK(self._listing[path].st_mode):
+                return content_hash(self._target(path))
+            with open(os.path.join(self.root, path), "rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+
+    def _target(self, path: str) -> bytes:
+        return os.fsencode(os.readlink(self.root / path))
+
+
+def _signature(status: os.stat_result) -> list[int]:
+    inode = status.st_ino if os.name == "posix" else 0  # a listing on Windows has none
+    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns, inode]
+
+
+@contextmanager
+def _reading(path: str) -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError as error:
+        raise changed_meanwhile(path) from error
+    except OSError as error:
+        hint = f"Check its permissions, or name it in {ignore.NAME}."
+        raise PartrevError(f"{path}: could not read it ({error.strerror})", hint) from error

@@ -1,0 +1,14 @@
+"""What can go wrong with a store."""
+
+from partrev.model.errors import PartrevError
+
+
+class DamageError(PartrevError):
+    """Stored data is not what was written."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(message, "`partrev verify` lists what is damaged. Take .partrev from a backup to mend it.")
+
+
+class NotWritableError(PartrevError):
+    """The disk is full, or the store is read-only or busy. The store is as it was."""

@@ -1,0 +1,64 @@
+"""What each reader made of each version of a part."""
+
+from typing import Any
+
+import sqlalchemy as sa
+
+from partrev.storage.database import Database
+from partrev.storage.errors import DamageError
+from partrev.storage.objects import Objects
+from partrev.storage.records import EventSet, Version
+from partrev.storage.schema import event_sets, objects, revisions, versions
+
+_SETS = (
+    sa.select(event_sets, versions.c.part, revisions.c.hash.label("revision"), objects.c.hash.label("object"))
+    .join_from(event_sets, versions, event_sets.c.version == versions.c.id)
+    .join(revisions, versions.c.revision == revisions.c.id)
+    .join(objects, event_sets.c.events == objects.c.id)
+)
+_ONE = _SETS.where(event_sets.c.version == sa.bindparam("number"), event_sets.c.reader == sa.bindparam("by"))
+
+
+class EventSets:
+    def __init__(self, database: Database, stored: Objects) -> None:
+        self._database = database
+        self._objects = stored
+
+    def get(self, version: Version, reader: int) -> EventSet | None:
+        row = self._database.first(_ONE, number=version.number, by=reader)
+        return None if row is None else self._checked(row)
+
+    def readers(self) -> list[tuple[int, int]]:
+        """The version number and reader of every set."""
+        return [tuple(row) for row in self._database.rows(sa.select(event_sets.c.version, event_sets.c.reader))]
+
+    def problems(self, reader: int) -> set[int]:
+        """The numbers of the versions that this reader could not read."""
+        query = sa.select(event_sets.c.version).where(event_sets.c.reader == reader, event_sets.c.problem.is_not(None))
+        return {number for (number,) in self._database.rows(query)}
+
+    def needs(self) -> dict[int, list[str]]:
+        """By version number, the other files that its newest reader asked for."""
+        query = sa.select(event_sets.c.version, event_sets.c.needs).where(event_sets.c.needs.is_not(None))
+        return dict(map(tuple, self._database.rows(query.order_by(event_sets.c.version, event_sets.c.reader))))
+
+    def add(self, version: Version, event_set: EventSet) -> None:
+        self._database.insert(
+            event_sets,
+            version=version.number,
+            reader=event_set.reader,
+            hash=event_set.id,
+            events=self._objects.number(event_set.events),
+            count=event_set.count,
+            needs=event_set.needs or None,
+            warnings=event_set.warnings or None,
+            problem=event_set.problem,
+        )
+
+    def _checked(self, row: Any) -> EventSet:
+        needs, warnings = tuple(row.needs or ()), tuple(row.warnings or ())
+        count = row._mapping["count"]
+        found = EventSet(row.revision, row.part, row.reader, row.object, count, needs, warnings, row.problem)
+        if found.id != row.hash:
+            raise DamageError(f"{self._database.file}: events of revision {row.revision[:12]} do not match their hash")
+        return found

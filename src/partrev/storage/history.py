@@ -1,0 +1,185 @@
+"""Revisions, the versions of files in them, and the branches that point at them."""
+
+import json
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from typing import Any
+
+import sqlalchemy as sa
+
+from partrev.storage.database import Database
+from partrev.storage.errors import DamageError
+from partrev.storage.heads import BRANCH, Head, head_of
+from partrev.storage.objects import Objects
+from partrev.storage.records import Revision, Tree, Version
+from partrev.storage.schema import objects, parents, refs, revisions, snapshots, versions
+from partrev.storage.snapshots import Snapshots
+
+# A tree is snapshot once reading it takes this many rows more than it has files, or twice as many.
+TREE_SLACK = 256
+_BATCH = 500
+
+_other, _file, _authored = revisions.alias(), objects.alias(), objects.alias()
+_VERSIONS = (
+    sa.select(versions.c.part, versions.c.path, _file.c.hash, versions.c.mode, _other.c.hash, _authored.c.hash)
+    .add_columns(revisions.c.hash, versions.c.id)
+    .join_from(versions, revisions, versions.c.revision == revisions.c.id)
+    .outerjoin(_file, versions.c.file == _file.c.id)
+    .outerjoin(_other, versions.c.previous == _other.c.id)
+    .outerjoin(_authored, versions.c.authored == _authored.c.id)
+    .order_by(versions.c.id)  # a parent is stored before its child
+)
+_IS_WANTED = revisions.c.hash == sa.bindparam("wanted")
+_OF_REVISION = _VERSIONS.where(_IS_WANTED)
+_ONE_VERSION = _OF_REVISION.where(versions.c.part == sa.bindparam("of_part"))
+_NUMBER = sa.select(revisions.c.id).where(_IS_WANTED)
+_REVISIONS = (
+    sa.select(revisions, _other.c.hash.label("parent"))
+    .outerjoin(parents, parents.c.revision == revisions.c.id)
+    .outerjoin(_other, parents.c.parent == _other.c.id)
+    .order_by(revisions.c.id, parents.c.position)
+)
+_ONE_REVISION = _REVISIONS.where(_IS_WANTED)
+
+
+def _line(*, to_snapshot: bool) -> sa.CTE:
+    """The wanted revision and its first parents, back to the first revision or the nearest snapshot."""
+    line = sa.select(revisions.c.id, revisions.c.hash).where(_IS_WANTED).cte("line", recursive=True)
+    step = (
+        sa.select(_other.c.id, _other.c.hash)
+        .join_from(line, parents, (parents.c.revision == line.c.id) & (parents.c.position == 0))
+        .join(_other, (parents.c.parent == _other.c.id) & (_other.c.id < line.c.id))
+    )
+    return line.union_all(step.where(~sa.exists().where(snapshots.c.key == line.c.hash)) if to_snapshot else step)
+
+
+_SINCE_SNAPSHOT = _VERSIONS.where(versions.c.revision.in_(sa.select(_line(to_snapshot=True).c.id)))
+_SINCE_START = _VERSIONS.where(versions.c.revision.in_(sa.select(_line(to_snapshot=False).c.id)))
+
+
+class History:
+    def __init__(self, database: Database, stored: Objects, cached: Snapshots) -> None:
+        self._database = database
+        self._objects = stored
+        self._snapshots = cached
+
+    def refs(self) -> dict[str, str]:
+        return {row.name: row.target for row in self._database.rows(sa.select(refs))}
+
+    def head(self) -> Head:
+        found = self.refs()
+        if "HEAD" not in found:
+            raise DamageError(f"{self._database.file}: damaged (HEAD is missing)")
+        return head_of(found)
+
+    def move_branch(self, name: str, revision: str) -> None:
+        self._database.run(refs.delete().where(refs.c.name == BRANCH + name))
+        self._database.run(refs.insert(), {"name": BRANCH + name, "target": revision})
+
+    def starting_with(self, prefix: str) -> list[str]:
+        """Up to two ids: enough to know whether the prefix is ambiguous."""
+        within = revisions.c.hash.between(prefix.ljust(64, "0"), prefix.ljust(64, "f"))
+        return [digest for (digest,) in self._database.rows(sa.select(revisions.c.hash).where(within).limit(2))]
+
+    def revision(self, revision: str) -> Revision:
+        found = _revisions(self._database.rows(_ONE_REVISION, wanted=revision))
+        if not found:
+            raise DamageError(f"{self._database.file}: the revision {revision[:12]} is missing")
+        return found[0]
+
+    def revisions(self) -> list[Revision]:
+        """All of them, parents first."""
+        return _revisions(self._database.rows(_REVISIONS))
+
+    def versions(self, revision: str | None = None) -> list[Version]:
+        """Those of one revision, or all; oldest first."""
+        return self._versions(_VERSIONS) if revision is None else self._versions(_OF_REVISION, wanted=revision)
+
+    def versions_numbered(self, numbers: Collection[int]) -> list[Version]:
+        ordered = sorted(numbers)
+        batches = (ordered[start : start + _BATCH] for start in range(0, len(ordered), _BATCH))
+        return [version for batch in batches for version in self._versions(_VERSIONS.where(versions.c.id.in_(batch)))]
+
+    def versions_under(self, path: str, revision: str) -> list[Version]:
+        """Every version at this path or in this folder, in the revision or along its first parents; oldest first."""
+        under = (versions.c.path == path) | ((versions.c.path > f"{path}/") & (versions.c.path < f"{path}0"))
+        return self._versions(_SINCE_START.where(under), wanted=revision)
+
+    def previous(self, version: Version) -> Version | None:
+        if version.previous is None:
+            return None
+        found = self._versions(_ONE_VERSION, wanted=version.previous, of_part=version.part)
+        if not found or 0 < version.number <= found[0].number:
+            raise DamageError(f"{self._database.file}: an earlier version of {version.path} is missing")
+        return found[0]
+
+    def tree_from_the_start(self, revision: str) -> Tree:
+        return applied({}, self._versions(_SINCE_START, wanted=revision))
+
+    def tree(self, revision: str | None) -> Tree:
+        return {} if revision is None else self._tree(revision)[0]
+
+    def snapshot_of(self, tree: Tree) -> bytes:
+        return json.dumps(sorted(version.number for version in tree.values())).encode()
+
+    def snapshot_if_due(self, revision: str) -> None:
+        tree, rows = self._tree(revision)
+        if rows > len(tree) + max(len(tree), TREE_SLACK):
+            self._snapshots.put(revision, self.snapshot_of(tree))
+
+    def add_revision(self, revision: Revision) -> None:
+        number = self._database.insert(
+            revisions, hash=revision.id, author=revision.author, time=revision.time, message=revision.message
+        )
+        for position, parent in enumerate(revision.parents):
+            self._database.insert(parents, revision=number, position=position, parent=self._number(parent))
+
+    def add_version(self, version: Version) -> Version:
+        number = self._database.insert(
+            versions,
+            revision=self._number(version.revision),
+            part=version.part,
+            path=version.path,
+            file=version.file and self._objects.number(version.file),
+            mode=version.mode,
+            previous=version.previous and self._number(version.previous),
+            authored=version.authored and self._objects.number(version.authored),
+        )
+        return replace(version, number=number)
+
+    def _tree(self, revision: str) -> tuple[Tree, int]:
+        found = self._versions(_SINCE_SNAPSHOT, wanted=revision)
+        oldest = found[0].revision if found else revision
+        if self.revision(oldest).parents:
+            snapshot = self._snapshots.get(oldest)
+            if snapshot is None:
+                found = self._versions(_SINCE_START, wanted=revision)
+            else:
+                found = self.versions_numbered(json.loads(snapshot)) + found
+        return applied({}, found), len(found)
+
+    def _versions(self, query: Any, **values: Any) -> list[Version]:
+        return [Version(*row) for row in self._database.rows(query, **values)]
+
+    def _number(self, revision: str) -> int:
+        return int(self._database.first(_NUMBER, wanted=revision).id)
+
+
+def applied(tree: Tree, changes: Iterable[Version]) -> Tree:
+    """The same tree, changed in place."""
+    for version in changes:
+        if version.file is None:
+            tree.pop(version.part, None)
+        else:
+            tree[version.part] = version
+    return tree
+
+
+def _revisions(rows: list[Any]) -> list[Revision]:
+    earlier = defaultdict(list)
+    for row in rows:
+        if row.parent:
+            earlier[row.hash].append(row.parent)
+    once = {row.hash: row for row in rows}.values()
+    return [Revision(row.hash, tuple(earlier[row.hash]), row.author, row.time, row.message) for row in once]

@@ -1,0 +1,66 @@
+"""What a store holds. Records name each other by content hash, so they mean the same in any database."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+
+def content_hash(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def record_hash(*fields: object) -> str:
+    return content_hash(json.dumps(fields, separators=(",", ":")).encode())
+
+
+@dataclass(frozen=True, slots=True)
+class Version:
+    """What one revision did to one file, compared with its first parent."""
+
+    part: str  # the file's id, which outlives its path
+    path: str
+    file: str | None  # the hash of its bytes; None where the revision removed it
+    mode: str = "file"  # or "link", whose bytes are the target
+    previous: str | None = None  # the revision that holds the version before
+    authored: str | None = None  # the hash of the events that its author recorded
+    revision: str = ""
+    number: int = field(default=0, compare=False)  # the row, in this database only
+
+
+# The files of one revision, by part.
+Tree: TypeAlias = dict[str, Version]
+
+
+@dataclass(frozen=True, slots=True)
+class Revision:
+    id: str
+    parents: tuple[str, ...]
+    author: str
+    time: str  # ISO 8601, with the author's offset from UTC
+    message: str
+
+
+def revision_id(parents: Iterable[str], author: str, time: str, message: str, versions: Iterable[Version]) -> str:
+    files = sorted((v.part, v.path, v.file, v.mode, v.previous, v.authored) for v in versions)
+    return record_hash("revision", list(parents), author, time, message, files)
+
+
+@dataclass(frozen=True, slots=True)
+class EventSet:
+    """What one reader made of one version: the events that lead to it from the version before."""
+
+    revision: str
+    part: str
+    reader: int
+    events: str  # the hash of their stored form
+    count: int
+    needs: tuple[str, ...] = ()  # the other files that the reader asked for
+    warnings: tuple[str, ...] = ()
+    problem: str | None = None  # why the file is only a blob; there are no events then
+
+    @property
+    def id(self) -> str:
+        notes = (self.needs, self.warnings, self.problem)
+        return record_hash("events", self.revision, self.part, self.reader, self.events, self.count, *notes)

@@ -1,0 +1,42 @@
+"""One open repository database."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Self
+
+from partrev.storage.database import Database
+from partrev.storage.event_sets import EventSets
+from partrev.storage.facts import Facts
+from partrev.storage.history import History
+from partrev.storage.objects import Objects
+from partrev.storage.snapshots import Snapshots
+
+
+class Store:
+    """For one thread. Open it with `with`."""
+
+    def __init__(self, file: Path, *, create: bool = False) -> None:
+        self.database = Database(file, create=create)
+        self.objects = Objects(self.database)
+        self.snapshots = Snapshots(self.database)
+        self.history = History(self.database, self.objects, self.snapshots)
+        self.event_sets = EventSets(self.database, self.objects)
+        self.facts = Facts(self.database)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.database.close()
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """One transaction."""
+        try:
+            with self.database.writing():
+                yield
+        except BaseException:
+            self.objects.forget()
+            self.facts.forget()
+            raise
