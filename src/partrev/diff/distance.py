@@ -90,7 +90,9 @@ def nearest_pairs(
 
 
 def _contest(costs: list[list[float]]) -> list[tuple[int, int]]:
-    columns = [(column.index(min(column)), j) for j, column in enumerate(zip(*costs, strict=True)) if min(column) < NEVER]
+    columns = [
+        (column.index(min(column)), j) for j, column in enumerate(zip(*costs, strict=True)) if min(column) < NEVER
+    ]
     if len({i for i, _ in columns}) == len(columns):
         return columns
     from scipy.optimize import linear_sum_assignment

@@ -67,7 +67,9 @@ class _Matcher:
         for round_ in (self.by_name, self.by_content, self.by_likeness, self.by_neighbours, self.by_rest):
             if self.old.free and self.new.free:
                 round_()
-        return {feature.name: self.pairs[feature.name] for feature in self.old.model.features if feature.name in self.pairs}
+        return {
+            feature.name: self.pairs[feature.name] for feature in self.old.model.features if feature.name in self.pairs
+        }
 
     def pair(self, old: Feature, new: Feature) -> None:
         self.pairs[old.name] = new.name
@@ -189,7 +191,9 @@ class _Matcher:
         """NEVER for an implausible pair. Where names hold, another name speaks for another feature."""
         place, size = frame_distance(old, new), size_distance(old, new)
         members = self.old.tree.members[old.name]
-        strangers = bool(members) and not set(self.new.tree.members[new.name]).intersection(map(self.pairs.get, members))
+        strangers = bool(members) and not set(self.new.tree.members[new.name]).intersection(
+            map(self.pairs.get, members)
+        )
         apart = place + size + 0.5 * (old.op != new.op) + strangers + 0.2 * (_picked(old) != _picked(new))
         return apart if apart < allowance + (0 if self.names_hold else 0.9) else NEVER
 

@@ -4,8 +4,9 @@ from importlib import import_module
 
 from partrev.formats.base import Neighbour, Reading
 from partrev.model.errors import BadFileError, PartrevError, ReaderError
+from partrev.model.feature import Model
 
-__all__ = ["READER_VERSION", "Neighbour", "Reading", "format_of", "read"]
+__all__ = ["READER_VERSION", "Neighbour", "Reading", "align", "format_of", "read"]
 
 # Raise it whenever a reader would give another model for the same bytes.
 READER_VERSION = 1
@@ -36,3 +37,12 @@ def read(data: bytes, path: str, neighbour: Neighbour = lambda _: None) -> Readi
             "This is a fault in partrev. Please report it, with the file if you can.",
         ) from error
     return reading
+
+
+def align(old: Reading, new: Reading) -> tuple[Model, Model, list[str]]:
+    """Both models without the differences that their CAD program made by itself, and what that leaves uncompared."""
+    if old.model.properties.get("format") == new.model.properties.get("format") == "freecad":
+        from partrev.formats.freecad.align import align_documents
+
+        return align_documents(old, new)
+    return old.model, new.model, []

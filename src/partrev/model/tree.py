@@ -83,9 +83,28 @@ class TreeIndex:
         hashes: dict[str, str] = {}
         for name in self.bottom_up:
             feature = self.model[name]
-            picked = sorted((role, [link.elements for link in links]) for role, links in feature.inputs.items() if links[0].relation != "previous")
-            below = [hashes.get(link.feature) for _, links in sorted(feature.inputs.items()) for link in links if link.relation == "child" and not link.file]
-            text = repr((feature.kind, feature.op, feature.suppressed, frame_key(feature.frame), size_key(feature), picked, below))
+            picked = sorted(
+                (role, [link.elements for link in links])
+                for role, links in feature.inputs.items()
+                if links[0].relation != "previous"
+            )
+            below = [
+                hashes.get(link.feature)
+                for _, links in sorted(feature.inputs.items())
+                for link in links
+                if link.relation == "child" and not link.file
+            ]
+            text = repr(
+                (
+                    feature.kind,
+                    feature.op,
+                    feature.suppressed,
+                    frame_key(feature.frame),
+                    size_key(feature),
+                    picked,
+                    below,
+                )
+            )
             hashes[name] = hashlib.blake2b(text.encode(errors="replace"), digest_size=10).hexdigest()
         return hashes
 

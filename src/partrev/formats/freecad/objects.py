@@ -13,7 +13,7 @@ _BOOKKEEPING = frozenset(
         *("columnWidths", "rowHeights", "hiddenColumns", "hiddenRows", "TreeRank", "ColoredElements", "Uid"),
         *("_ElementMapVersion", "_GroupTouched", "_GroupVersion", "_ExportChildren", "_Siblings", "_Body"),
         *("_LinkOwner", "_LinkTouched", "_LinkVersion", "_ChildCache", "LinkCopyOnChangeTouched"),
-        *("_ExternalGeoVersion", "FullyConstrained", "ShapeHistory", "History"),
+        *("_ExternalGeoVersion", "FullyConstrained", "ShapeHistory", "History", "PythonMode"),
     }
 )
 
@@ -29,6 +29,8 @@ class SavedObject:
     inputs: dict[str, list[Link]] = field(default_factory=dict)
     expressions: dict[str, str] = field(default_factory=dict)
     shapes: dict[str, str] = field(default_factory=dict)  # property → zip member
+    axes: dict[str, list[float]] = field(default_factory=dict)  # of each placement, as typed
+    choices: dict[str, list[str]] = field(default_factory=dict)  # of each enumeration that lists its own
     unread: list[str] = field(default_factory=list)  # properties whose zip member is missing
 
     def get(self, name: str, default: Value = None) -> Value:
@@ -44,7 +46,18 @@ def read_object(name: str, type_name: str, properties: Element | None, archive: 
         key = node.get("name", "")
         if len(node) and key not in _BOOKKEEPING:
             _read_property(saved, key, node.get("type", ""), node[0], archive)
+    _keep_for_expressions(saved)
     return saved
+
+
+def _keep_for_expressions(saved: SavedObject) -> None:
+    """A formula reads an enumeration by number, and may drive a turn of 0°, whose quaternion has no axis."""
+    for name, words in saved.choices.items():
+        if name not in THREAD_WORDS and not choices_of(saved.type, name):
+            saved.parameters[f"{name}.Enum"] = Parameter(words, computed=True)
+    for name, axis in saved.axes.items():
+        if any(path.startswith(f"{name}.Rotation.") for path in saved.expressions):
+            saved.parameters[f"{name}.Rotation.Axis"] = Parameter(axis, computed=True)
 
 
 def _read_property(saved: SavedObject, name: str, type_name: str, node: Element, archive: Archive) -> None:
@@ -75,6 +88,10 @@ def _read_property(saved: SavedObject, name: str, type_name: str, node: Element,
             choices = choices_of(saved.type, name)
             value = choices[value] if 0 <= value < len(choices) else value
         saved.parameters[name] = Parameter(value, values.unit_of(type_name))
+        if tag == "PropertyPlacement" and node.get("Ox"):
+            saved.axes[name] = [values.number(node.get(f"O{axis}")) for axis in "xyz"]
+        elif (words := node.getnext()) is not None and words.tag == "CustomEnumList":
+            saved.choices[name] = [word.get("value", "") for word in words]
 
 
 def _read_cell(saved: SavedObject, cell: Element) -> None:

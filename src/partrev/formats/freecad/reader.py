@@ -51,13 +51,19 @@ def saved_objects(root: Element, archive: Archive) -> list[SavedObject]:
 
 def _properties(root: Element, archive: Archive) -> dict[str, Value]:
     document = read_object("", "App::Document", root.find("Properties"), archive)
+    notes = {name: document.get(name) for name in _WRITTEN_BY_THE_AUTHOR}
     system = str(document.get("UnitSystem"))
     return {
         "format": "freecad",
         "program": f"FreeCAD {root.get('ProgramVersion', '')}".strip(),
+        "label": document.get("Label", ""),
         "unit": next((unit for start, unit in _UNITS.items() if system.startswith(start)), "mm"),
-        "notes": {name: value for name in _WRITTEN_BY_THE_AUTHOR if (value := document.get(name))},
+        "notes": {name: value for name, value in notes.items() if value and not _is_default_licence(value)},
     }
+
+
+def _is_default_licence(value: Value) -> bool:
+    return str(value).replace("_", " ").endswith("All rights reserved")
 
 
 def _feature(saved: SavedObject, archive: Archive, program: str) -> Feature:

@@ -22,6 +22,8 @@ def upgrade(saved: SavedObject, program: str) -> None:
     if workbench == "PartDesign":
         for old, new in _RENAMED.items():
             _rename(saved, old, new)
+        if saved.inputs.get("OriginalSubs") == saved.inputs.get("Originals"):
+            saved.inputs.pop("OriginalSubs", None)  # a fork's copy of the same links
         if "Profile" in saved.inputs:
             _when_absent(saved, "AllowMultiFace", False)
     if isinstance(proxy := saved.get("Proxy"), str) and proxy.startswith("Draft._"):

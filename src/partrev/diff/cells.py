@@ -1,0 +1,70 @@
+"""Which cell of a spreadsheet is which, after rows and columns were inserted or removed."""
+
+import re
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Callable
+
+from partrev.model.feature import Feature
+
+
+def pair_cells(old: Feature, new: Feature) -> dict[str, str]:
+    """Old address → new address. Aliases and headings show how far the cells around them went."""
+    pairs = _unique(old, new, lambda sheet, cell: sheet.parameters[cell].alias)
+    taken = set(pairs.values())
+    for before, after in _unique(old, new, _heading).items():
+        if before not in pairs and after not in taken:
+            pairs[before] = after
+            taken.add(after)
+    rows: dict[int, int] = {}
+    columns: dict[str, Counter[str]] = {}
+    for before, after in pairs.items():
+        (column, row), (new_column, new_row) = _split(before), _split(after)
+        rows.setdefault(row, new_row - row)
+        columns.setdefault(column, Counter())[new_column] += 1
+    known = sorted(rows)
+
+    def shifted(cell: str) -> str:
+        column, row = _split(cell)
+        above = bisect_right(known, row)
+        step = rows[known[above - 1]] if above else 0
+        return f"{columns[column].most_common(1)[0][0] if column in columns else column}{row + step}"
+
+    for place in (shifted, str):
+        for before in old.parameters:
+            after = place(before)
+            if (
+                before not in pairs
+                and after in new.parameters
+                and after not in taken
+                and _may_be(old, before, new, after)
+            ):
+                pairs[before] = after
+                taken.add(after)
+    return pairs
+
+
+def _may_be(old: Feature, before: str, new: Feature, after: str) -> bool:
+    """Under another alias, a cell is the same one only if it holds the same."""
+    a, b = old.parameters[before], new.parameters[after]
+    return not (a.alias and b.alias) or a.value == b.value
+
+
+def _heading(sheet: Feature, cell: str) -> str:
+    parameter = sheet.parameters[cell]
+    is_text = isinstance(parameter.value, str) and not parameter.computed and cell not in sheet.expressions
+    return parameter.value if is_text else ""
+
+
+def _unique(old: Feature, new: Feature, key: Callable[[Feature, str], str]) -> dict[str, str]:
+    sides = []
+    for sheet in (old, new):
+        keys = {cell: key(sheet, cell) for cell in sheet.parameters}
+        counts = Counter(keys.values())
+        sides.append({value: cell for cell, value in keys.items() if value and counts[value] == 1})
+    return {cell: sides[1][value] for value, cell in sides[0].items() if value in sides[1]}
+
+
+def _split(cell: str) -> tuple[str, int]:
+    found = re.fullmatch(r"([A-Z]+)(\d{1,6})", cell)
+    return (found[1], int(found[2])) if found else (cell, 0)

@@ -1,0 +1,166 @@
+"""The five classes: A unchanged, B moved in the tree, C other parameters, D another frame, X added or removed."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+from partrev.diff.causes import trace_causes
+from partrev.diff.inputs import input_findings
+from partrev.diff.pairing import Finding, Pairing
+from partrev.diff.parameters import parameter_findings
+from partrev.diff.positions import position_changes
+from partrev.diff.results import Change, Class, FeatureDiff, PartDiff, Side
+from partrev.diff.sketches import sketch_findings
+from partrev.diff.words import OPERATIONS, Words, field_words, noun
+from partrev.model.feature import Feature, Model
+from partrev.model.tree import TreeIndex, is_container
+
+VARIABLES = "variables"  # a part's variables are compared as one feature, as a spreadsheet is
+_GRAVEST: dict[str, Class] = {"frame": "D", "parameter": "C", "operation": "C", "position": "B"}
+_ATTACHMENT = ("AttachmentOffset", "AttachmentSupport", "MapMode", "MapReversed", "MapPathParameter")
+
+
+def compare_models(old: Model | None, new: Model | None, path: str = "") -> PartDiff:
+    """Every feature of either side, in the order of the tree. None stands for a part that is not there."""
+    pairing = Pairing(old or Model(), new or Model())
+    moved = position_changes(pairing)
+    features = dict(pairing.new.by_name)
+    findings = {after.name: list(_findings(pairing, before, after, moved)) for before, after in pairing}
+    for name, change in moved.items():
+        findings[name].append(Finding(change))
+    if pairing.old.variables or pairing.new.variables:
+        before, features[""] = (resolver.variables for resolver in pairing.resolvers)
+        findings[""] = list(parameter_findings(pairing, before, features[""]))
+    trace_causes(pairing, features, findings)
+    results = []
+    if "" in findings:
+        results.append(_paired(replace(features[""], name=VARIABLES), VARIABLES, findings[""], ()))
+    removed = _removed(pairing)
+    results += removed.pop(None, ())
+    for name, within in _walk(pairing.new_tree):
+        if name in pairing.back:
+            results.append(_paired(pairing.new[name], pairing.back[name], findings[name], within))
+            results += removed.pop(name, ())
+        else:
+            results.append(_unpaired(pairing.words, pairing.new[name], "added", within))
+    return PartDiff(
+        path,
+        tuple(results),
+        tuple(_document_changes(pairing.words, old, new)) if old and new else (),
+        tuple(_unknown_cells(pairing)),
+        "modified" if old and new else "added" if new else "removed",
+    )
+
+
+def _findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[str]) -> Iterator[Finding]:
+    found = list(input_findings(pairing, old, new, moved))
+    if old == new:
+        yield from found
+        return
+    found = list(parameter_findings(pairing, old, new)) + found
+    if new.kind == "sketch":
+        found += sketch_findings(pairing, old, new)
+    if old.op != new.op:
+        words = (noun(old), noun(new)) if noun(old) != noun(new) else (OPERATIONS[old.op], OPERATIONS[new.op])
+        yield Finding(Change("operation", "op", old.op, new.op, " → ".join(words)))
+        found = [finding for finding in found if finding.change.new not in ("Fuse", "Cut", "Common")]
+    elif old.type != new.type and noun(old) != noun(new):
+        yield Finding(Change("operation", "type", old.type, new.type, f"{noun(old)} → {noun(new)}"))
+    if old.suppressed != new.suppressed:
+        text = "suppressed" if new.suppressed else "no longer suppressed"
+        yield Finding(Change("operation", "Suppressed", old.suppressed, new.suppressed, text))
+    yield from _reattached(found, pairing.words, old, new)
+    if old.title != new.title:
+        formulas = ["Label"] if "Label" in new.expressions else []
+        yield Finding(Change("label", "Label", old.title, new.title, f'renamed from "{old.title}"'), "Label", formulas)
+    elif old.name != new.name:
+        yield Finding(Change("label", "Name", old.name, new.name, f"internal name {old.name} → {new.name}"))
+
+
+def _reattached(found: list[Finding], words: Words, old: Feature, new: Feature) -> list[Finding]:
+    """Where the attachment changed, that is the move; the placement that results is not listed again."""
+    placement = next((finding for finding in found if finding.key == "Placement"), None)
+    causes = [
+        finding for finding in found if finding.key in _ATTACHMENT and not finding.follows and finding.because is None
+    ]
+    if not (placement and placement.change.aspect == "frame" and causes and new.attached):
+        return found
+    for finding in causes:
+        if finding.key != "AttachmentOffset":
+            finding.change = replace(finding.change, aspect="frame")
+    if all(finding.key != "AttachmentOffset" for finding in causes):
+        causes[0].change = replace(
+            causes[0].change, text=f"{causes[0].change.text} ({words.move(old.frame, new.frame)})"
+        )
+    return [finding for finding in found if finding is not placement]
+
+
+def _paired(feature: Feature, old_name: str, findings: list[Finding], within: tuple[str, ...]) -> FeatureDiff:
+    changes = tuple(_with_named_cause(finding.change) for finding in findings)
+    aspects = {change.aspect for change in changes}
+    class_ = next((letter for aspect, letter in _GRAVEST.items() if aspect in aspects), "A")
+    text = f"{feature.title}: {'; '.join(change.text for change in changes) or 'unchanged'}"
+    derived = bool(changes) and all(change.derived for change in changes)
+    return FeatureDiff(
+        feature.name, feature.title, feature.kind, class_, text, None, derived, changes, old_name, within
+    )
+
+
+def _with_named_cause(change: Change) -> Change:
+    if change.cause and not change.cause.feature:
+        return replace(change, cause=replace(change.cause, feature=VARIABLES))
+    return change
+
+
+def _unpaired(words: Words, feature: Feature, side: Side, within: tuple[str, ...]) -> FeatureDiff:
+    text = f"{feature.title}: {side} {words.summary(feature)}"
+    old_name = feature.name if side == "removed" else None
+    derived = feature.kind == "origin"  # it comes and goes with its body
+    return FeatureDiff(feature.name, feature.title, feature.kind, "X", text, side, derived, (), old_name, within)
+
+
+def _removed(pairing: Pairing) -> dict[str | None, list[FeatureDiff]]:
+    """By the feature that each came after, under its new name."""
+    removed: dict[str | None, list[FeatureDiff]] = defaultdict(list)
+    last = None
+    titles = {old.title: new.title for old, new in pairing if is_container(old)}
+    for name, within in _walk(pairing.old_tree) if len(pairing.pairs) < len(pairing.old.features) else ():
+        if name in pairing.pairs:
+            last = pairing.pairs[name]
+        else:
+            place = tuple(titles.get(title, title) for title in within)
+            removed[last].append(_unpaired(pairing.words, pairing.old[name], "removed", place))
+    return removed
+
+
+def _walk(tree: TreeIndex) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """Each name in the order of making, a container before its members, with the containers around it."""
+    stack: list[tuple[str, tuple[str, ...], bool]] = [(name, (), False) for name in reversed(tree.roots)]
+    while stack:
+        name, within, ready = stack.pop()
+        feature, children = tree.model[name], tree.children[name]
+        if ready or not children:
+            yield name, within
+        elif is_container(feature):
+            yield name, within
+            inside = (*within, feature.title)[-50:]
+            stack += [(child, inside, False) for child in reversed(children)]
+        else:
+            stack.append((name, within, True))
+            stack += [(child, within, False) for child in reversed(children)]
+
+
+def _document_changes(words: Words, old: Model, new: Model) -> Iterator[Change]:
+    before, after = (model.properties.get("notes", {}) for model in (old, new))
+    for key in {**before, **after}:
+        a, b = before.get(key), after.get(key)
+        if a != b:
+            yield Change("label", key, a, b, f"{field_words(key)} {words.change(a, b)}")
+
+
+def _unknown_cells(pairing: Pairing) -> Iterator[str]:
+    for _, sheet in pairing:
+        unknown = [cell for cell in sheet.expressions if cell in sheet.parameters and sheet.value(cell) is None]
+        if sheet.kind == "spreadsheet" and unknown:
+            cells = "1 cell that reads" if len(unknown) == 1 else f"{len(unknown)} cells that read"
+            yield f"{sheet.title}: the values of {cells} another file or cannot be worked out (formulas were compared)"

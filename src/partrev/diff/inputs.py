@@ -1,0 +1,152 @@
+"""Changes to what a feature is made from, attached to, or holds."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+from partrev.diff.pairing import Finding, Pairing
+from partrev.diff.results import Change
+from partrev.diff.words import field_words, listed
+from partrev.model.feature import Feature, Link, Model
+from partrev.model.tree import is_container
+
+_ORDERLESS = ("fillet", "chamfer", "draft", "shell")  # the order in which their edges were picked means nothing
+_REACH = 200  # how far to look for the feature that an inserted one wraps
+
+
+def input_findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[str]) -> Iterator[Finding]:
+    sides = [dict(feature.inputs) for feature in (old, new)]
+    if new.kind == "boolean" and old.inputs.keys() != new.inputs.keys():  # a cut has a base and a tool, a union shapes
+        sides = [_operands_together(inputs) for inputs in sides]
+    for role in {**sides[1], **sides[0]}:
+        was, after = sides[0].get(role, ()), sides[1].get(role, ())
+        before = tuple(map(pairing.carried, was))
+        if before == after or (new.kind in _ORDERLESS and Counter(_picks(before)) == Counter(_picks(after))):
+            continue
+        targets = [[link.feature for link in links] for links in (before, after)]
+        because = _structural_cause(pairing, new, was, after, moved)
+        if (was or after)[0].relation == "previous" and (because is not None or moved):
+            continue  # the order of the body says it
+        old_texts, new_texts = _texts(pairing.old, was), _texts(pairing.new, after)
+        title = field_words(role)
+        if targets[0] == targets[1] and new.kind in _ORDERLESS:
+            title = "faces" if new.kind in ("draft", "shell") else "edges"
+            old_texts, new_texts = ([e for _, e in _picks(links)] for links in (before, after))
+        elif len(was) + len(after) > 2 or role == "ExternalGeometry":
+            labels = dict(zip(_picks(before), _texts(pairing.old, _apart(was)), strict=True))
+            labels |= dict(zip(_picks(after), _texts(pairing.new, _apart(after)), strict=True))
+            old_texts, new_texts = ([labels[pick] for pick in _picks(links)] for links in (before, after))
+        change = Change("parameter", role, _values(was), _values(after), _text(title, old_texts, new_texts))
+        same_count = len(_picks(before)) == len(_picks(after))
+        if role == "ExternalGeometry" and _only_unlinked(old, new) and set(_picks(after)) < set(_picks(before)):
+            lost = [text for text in old_texts if text not in new_texts]
+            yield Finding(replace(change, text=f"lost its link to {listed(lost)}"), role, follows=True)
+        elif because is not None and (same_count or not any(link.elements for link in (*was, *after))):
+            yield Finding(change, role, because=because)
+        else:  # FreeCAD numbers faces and edges anew after an edit upstream
+            driven = [role] if role in new.expressions and role in old.expressions else []
+            yield Finding(
+                change, role, driven, follows=same_count and targets[0] == targets[1] and was[0].file == after[0].file
+            )
+
+
+def _only_unlinked(old: Feature, new: Feature) -> bool:
+    """Where FreeCAD cannot find an external edge again, it drops the link and keeps the projection."""
+    return len(new.value("ExternalGeo", ())) >= max(len(old.value("ExternalGeo", ())), len(_picks(old.inputs.get("ExternalGeometry", ()))), 1)
+
+
+def _structural_cause(
+    pairing: Pairing, feature: Feature, was: Sequence[Link], after: Sequence[Link], moved: Collection[str]
+) -> str | None:
+    """The feature whose coming, going or moving rewired these links; None where the author picked another."""
+    before = [pairing.pairs.get(link.feature) for link in was]
+    gone = [
+        link.feature
+        for link in was
+        if not link.file and link.feature in pairing.old.by_name and link.feature not in pairing.pairs
+    ]
+    came = [
+        link.feature
+        for link in after
+        if not link.file and link.feature in pairing.new.by_name and link.feature not in pairing.back
+    ]
+    now = {link.feature for link in after}
+    shifted = [name for name in (*now, *before) if name in moved]
+    relation = (was or after)[0].relation
+    if (
+        relation == "previous"
+        or feature.kind == "origin"
+        or (is_container(feature) and not any(link.file for link in after))
+    ):
+        if is_container(feature) and relation == "reference" and not (came or gone or shifted):
+            return None  # the author set another tip
+        return next(iter([*came, *gone, *shifted]), None if relation == "previous" else "")
+    if relation == "child" and feature.kind in ("boolean", "compound"):
+        return next(iter([*came, *gone, *sorted(filter(None, shifted))]), None)
+    for name in came:
+        if _goes_on_from(pairing.new, name, set(before)):
+            return name
+    for name in gone:
+        if _goes_on_from(pairing.old, name, {pairing.back.get(target) for target in now}):
+            return name
+    previous = {link.feature for link in feature.links() if link.relation == "previous"}
+    if moved and now == previous != set(before):  # a fillet takes the solid before it
+        return next(iter([*shifted, *moved]))
+    return next(iter(shifted), None) if relation == "child" else None
+
+
+def _goes_on_from(model: Model, name: str, sources: set[str | None]) -> bool:
+    stack = [name]
+    for _ in range(_REACH):
+        if not stack:
+            break
+        feature = model.by_name.get(stack.pop())
+        for link in feature.links() if feature else ():
+            if link.relation != "reference" and not link.file:
+                if link.feature in sources:
+                    return True
+                stack.append(link.feature)
+    return False
+
+
+def _operands_together(inputs: dict[str, tuple[Link, ...]]) -> dict[str, tuple[Link, ...]]:
+    others = {role: links for role, links in inputs.items() if links[0].relation != "child"}
+    return {**others, "Shapes": tuple(link for role in inputs if role not in others for link in inputs[role])}
+
+
+def _picks(links: Sequence[Link]) -> list[tuple[tuple[str, str], str]]:
+    return [((link.file, link.feature), element) for link in links for element in link.elements or ("",)]
+
+
+def _apart(links: Sequence[Link]) -> list[Link]:
+    return [Link(name, (element,) if element else (), file) for (file, name), element in _picks(links)]
+
+
+def _values(links: Sequence[Link]) -> list[str]:
+    return [
+        f"{file + '#' if file else ''}{name}{'.' + element if element else ''}"
+        for (file, name), element in _picks(links)
+    ]
+
+
+def _texts(model: Model, links: Sequence[Link]) -> list[str]:
+    texts = []
+    for link in links:
+        target = None if link.file else model.by_name.get(link.feature)
+        title = target.title if target else link.feature + (f" in {link.file}" if link.file else "")
+        if target and target.kind == "origin":
+            title = str(target.value("Role", title)).replace("_P", " p").replace("_A", " a")
+        texts.append(f"{listed(link.elements)} of {title}" if link.elements else title)
+    return texts
+
+
+def _text(title: str, old: list[str], new: list[str]) -> str:
+    before, after = set(old), set(new)
+    gone, came = [text for text in old if text not in after], [text for text in new if text not in before]
+    if len(old) <= 1 and len(new) <= 1:
+        again = " (made anew)" if old == new else ""
+        return f"{title} {listed(old) or 'none'} → {listed(new) or 'none'}{again}"
+    if gone and len(gone) == len(came):
+        return f"{title} {listed(gone, 3)} → {listed(came, 3)}"
+    parts = [f"{verb} {listed(texts, 4)}" for verb, texts in (("added", came), ("removed", gone)) if texts]
+    return f"{title}: {'; '.join(parts) or 'reordered'}"

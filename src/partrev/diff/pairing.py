@@ -1,0 +1,99 @@
+"""Two matched models: what every part of the comparison needs to know of them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from partrev.diff.cells import pair_cells
+from partrev.diff.matching import match
+from partrev.diff.results import Change
+from partrev.diff.words import Words, shorten
+from partrev.model.feature import Feature, Link, Model
+from partrev.model.tree import TreeIndex
+
+if TYPE_CHECKING:
+    from partrev.model.expressions import Resolver
+
+
+@dataclass(slots=True)
+class Finding:
+    """A change, and what may explain it."""
+
+    change: Change
+    key: str = ""  # the parameter, as an expression would read it
+    formulas: list[str] = field(default_factory=list)  # the paths of the unchanged expressions that drive it
+    follows: bool = False  # an edit upstream would explain it
+    because: str | None = None  # the added, removed or moved feature that explains it
+
+
+class Pairing:
+    def __init__(self, old: Model, new: Model) -> None:
+        self.old, self.new = old, new
+        self.old_tree, self.new_tree = TreeIndex(old), TreeIndex(new)
+        self.pairs = match(old, new)
+        self.back = {after: before for before, after in self.pairs.items()}
+        self.words = Words(str(new.properties.get("unit") or old.properties.get("unit") or "mm"))
+
+    def __iter__(self) -> Iterator[tuple[Feature, Feature]]:
+        return ((self.old[self.back[f.name]], f) for f in self.new.features if f.name in self.back)
+
+    @cached_property
+    def resolvers(self) -> "tuple[Resolver, Resolver]":
+        from partrev.model.expressions import Resolver
+
+        return Resolver(self.old), Resolver(self.new)
+
+    @cached_property
+    def cells(self) -> dict[str, dict[str, str]]:
+        """For each spreadsheet, by its new name: old address → new address."""
+        return {new.name: pair_cells(old, new) for old, new in self if new.kind == "spreadsheet"}
+
+    @cached_property
+    def renamed(self) -> bool:
+        return any(before != after for before, after in self.pairs.items())
+
+    def carried(self, link: Link) -> Link:
+        """An old link in the new model's names. One to a removed feature equals no new link."""
+        if link.file:
+            return link
+        name = self.pairs.get(link.feature, "-" + link.feature if link.feature in self.old.by_name else link.feature)
+        elements = link.elements
+        if self.renamed:  # "Pad.Face1" and "plate.top" name features too
+            elements = tuple(re.sub(r"\w+(?=\.)", lambda m: self.pairs.get(m[0], m[0]), e) for e in elements)
+        return (
+            link
+            if (name, elements) == (link.feature, link.elements)
+            else replace(link, feature=name, elements=elements)
+        )
+
+    def same_formula(self, old: Feature, old_path: str | None, new: Feature, new_path: str | None) -> bool:
+        if old_path is None or new_path is None:
+            return old_path is new_path
+        if old.expressions[old_path] == new.expressions[new_path]:
+            return True
+        before, after = self.resolvers
+        for by_alias in (True, False):
+            text = before.canonical(old, old_path, self.pairs, by_alias)
+            if not by_alias:  # a row may have been inserted
+                text = re.sub(
+                    r"(\w+)\.([A-Z]+\d+)\b", lambda m: f"{m[1]}.{self.cells.get(m[1], {}).get(m[2], m[2])}", text
+                )
+            if text == after.canonical(new, new_path, aliases=by_alias):
+                return True
+        return False
+
+    def paths(self, feature: Feature, side: int) -> dict[str, dict[tuple[object, ...], str]]:
+        """A feature's expression paths: by the parameter that each drives, then by the part of it."""
+        found: dict[str, dict[tuple[object, ...], str]] = {}
+        for path in feature.expressions:
+            key, *part = self.resolvers[side].path(feature, path)
+            found.setdefault("Placement" if key == "LinkPlacement" else str(key), {})[tuple(part)] = path
+        return found
+
+
+def formula_change(old: str | None, new: str | None) -> str:
+    if old is None:
+        return f"now = {shorten(new or '')}"
+    return f"no longer = {shorten(old)}" if new is None else f"formula {shorten(old)} → {shorten(new)}"

@@ -1,0 +1,120 @@
+"""What a comparison gives."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from partrev.model.feature import Value
+
+Aspect: TypeAlias = Literal["parameter", "frame", "position", "operation", "label"]
+Class: TypeAlias = Literal["A", "B", "C", "D", "X"]
+Side: TypeAlias = Literal["added", "removed"]
+
+
+@dataclass(frozen=True, slots=True)
+class Cause:
+    """The author's own edit that a derived change goes back to."""
+
+    feature: str
+    field: str = ""  # empty for the feature as a whole
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    aspect: Aspect
+    field: str
+    old: Value
+    new: Value
+    text: str
+    unit: str = ""
+    derived: bool = False
+    cause: Cause | None = None  # None for a derived change whose cause is in another file, or older than both
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "aspect": self.aspect,
+            "field": self.field,
+            "old": self.old,
+            "new": self.new,
+            "unit": self.unit or None,
+            "text": self.text,
+            "derived": self.derived,
+            "cause": self.cause and {"name": self.cause.feature, "field": self.cause.field or None},
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class FeatureDiff:
+    name: str
+    label: str
+    kind: str
+    class_: Class
+    text: str
+    side: Side | None = None
+    derived: bool = False
+    changes: tuple[Change, ...] = ()
+    old_name: str | None = None  # None for an added feature
+    within: tuple[str, ...] = ()  # the labels of the bodies, parts and folders that hold it, outermost first
+
+    @property
+    def changed(self) -> bool:
+        return bool(self.side or self.changes)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "label": self.label,
+            "kind": self.kind,
+            "class": self.class_,
+            "side": self.side,
+            "derived": self.derived,
+            "changes": [change.to_json() for change in self.changes],
+            "text": self.text,
+            "old_name": self.old_name,
+            "within": list(self.within),
+        }
+
+
+@dataclass(frozen=True)
+class PartDiff:
+    path: str
+    features: tuple[FeatureDiff, ...] = ()
+    document: tuple[Change, ...] = ()  # changes to the comment, the licence and the like
+    not_compared: tuple[str, ...] = ()
+    state: str = "modified"  # or "added", "removed" or "renamed"
+    old_path: str | None = None
+    compared: bool = True  # False where the bytes differ, and nothing inside could be compared
+
+    @property
+    def changed(self) -> bool:
+        inside = bool(self.document) or any(feature.changed for feature in self.features)
+        return inside or self.state != "modified" or not self.compared
+
+    def __getitem__(self, name: str) -> FeatureDiff:
+        """A feature by its name. Where a name was given out again, the one that has it now."""
+        found = [feature for feature in self.features if feature.name == name]
+        if not found:
+            raise KeyError(name)
+        return min(found, key=lambda feature: feature.side == "removed")
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "path": self.path,
+            "old_path": self.old_path,
+            "state": self.state,
+            "changed": self.changed,
+            "features": [feature.to_json() for feature in self.features],
+            "document": [change.to_json() for change in self.document],
+            "not_compared": list(self.not_compared),
+        }
+
+
+@dataclass(frozen=True)
+class Diff:
+    parts: tuple[PartDiff, ...] = field(default=())
+
+    @property
+    def changed(self) -> bool:
+        return any(part.changed for part in self.parts)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"changed": self.changed, "parts": [part.to_json() for part in self.parts]}

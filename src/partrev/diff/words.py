@@ -1,0 +1,173 @@
+"""Names and values in the words of FreeCAD's own panels."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from partrev.diff.tolerance import TOLERANCE, is_number, same, turn
+from partrev.model.feature import Feature, Value
+from partrev.model.frame import Frame
+from partrev.model.tree import is_placement
+
+_MM_IN = {"in": 25.4, "ft": 304.8, "cm": 10.0, "m": 1000.0}
+_FIELDS = {
+    "Label2": "description",
+    "Length2": "2nd length",
+    "Size2": "2nd size",
+    "LengthFwd": "length along",
+    "LengthRev": "length against",
+    "Dir": "direction",
+    "SideType": "mode",
+    "Midplane": "symmetric to plane",
+    "MapMode": "attachment mode",
+    "MapReversed": "flip sides",
+    "AttachmentSupport": "attached to",
+    "Originals": "repeated features",
+    "ShapeMaterial": "material",
+    "Proxy": "script",
+    "Group": "members",
+    "NumberPolar": "number of elements",
+}
+_CHOICES = {"Length": "dimension", "UpToLast": "to last", "UpToFirst": "to first", "FlatFace": "plane face"}
+_CHOSEN = ("Type", "Type2", "MapMode", "DepthType", "SideType")
+_SIZES = ("length", "width", "height", "radius", "diameter", "size", "depth", "occurrences", "count", "lengthfwd")
+_NOUNS = {"MultiFuse": "union", "Fuse": "union", "MultiCommon": "intersection", "Common": "intersection"}
+_NOUNS |= {"Mirrored": "mirror", "VarSet": "variable set", "Sheet": "spreadsheet"}
+OPERATIONS = {"add": "union", "cut": "cut", "intersect": "intersection", "": "none"}
+
+
+def spaced(word: str) -> str:
+    """ "TaperAngle2" is "taper angle 2". A name that an author typed, such as `wall_t`, stays."""
+    if not re.fullmatch(r"[A-Z][A-Za-z0-9]+", word):
+        return word
+    parts = re.findall(r"[A-Z]+(?![a-z])|[A-Z][a-z]*|[a-z]+|\d+", word)
+    return " ".join(part if part.isupper() else part.lower() for part in parts)
+
+
+def field_words(name: str) -> str:
+    return _FIELDS.get(name) or spaced(name)
+
+
+def noun(feature: Feature) -> str:
+    workbench, _, word = feature.type.rpartition("::")
+    if feature.kind == "boolean" and word not in _NOUNS:
+        return OPERATIONS[feature.op] if feature.op else "boolean"
+    if word.startswith(("Additive", "Subtractive")) or word in ("Pad", "Pocket", "Groove", "Revolution", "Thickness"):
+        return spaced(word)
+    if feature.kind == "extrude" and workbench:
+        return "extrusion"
+    return _NOUNS.get(word) or ("imported shape" if feature.kind == "import" else feature.kind)
+
+
+def counted(number: int, word: str) -> str:
+    return f"{number} {word}{'' if number == 1 else 's'}"
+
+
+def tally(words: Iterable[str]) -> str:
+    return listed([counted(number, word) for word, number in Counter(words).most_common()])
+
+
+def listed(items: Sequence[str], most: int = 5) -> str:
+    return ", ".join(items if len(items) <= most + 1 else [*items[:most], f"{len(items) - most} more"])
+
+
+def shorten(text: str, most: int = 70) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+@dataclass(frozen=True)
+class Words:
+    """Writes lengths in the document's own unit."""
+
+    unit: str = "mm"
+
+    def number(self, value: float, unit: str = "", digits: int = 4) -> str:
+        if unit == "mm" and self.unit in _MM_IN:
+            value, unit, digits = value / _MM_IN[self.unit], self.unit, digits + 1
+        if abs(value) >= 1e12 or (abs(value) < 1e-3 and unit not in ("", "mm", "deg")):
+            text = f"{value:.{digits + 2}g}"
+        else:
+            text = f"{value:.{digits}f}".rstrip("0").rstrip(".")
+            if text in ("0", "-0"):
+                text = f"{value:.2g}" if abs(value) > TOLERANCE else "0"
+        return text + ("°" if unit == "deg" else f" {unit.replace('^2', '²').replace('^3', '³')}" if unit else "")
+
+    def value(self, value: Value, unit: str = "", field: str = "", digits: int = 4) -> str:
+        if value is None or value in ("", [], {}):
+            return "none"
+        if isinstance(value, bool):
+            return "on" if value else "off"
+        if is_number(value):
+            return self.number(value, unit, digits)
+        if isinstance(value, str):
+            return _CHOICES.get(value) or spaced(value).lower() if field in _CHOSEN else f'"{shorten(value)}"'
+        if is_placement(value):
+            return self.placement(Frame.from_value(value))
+        if isinstance(value, dict):
+            if "digest" in value:
+                return ", ".join(counted(value[key], key[:-1]) for key in ("faces", "facets", "bytes") if key in value)
+            return shorten(", ".join(f"{key} {self.value(item)}" for key, item in value.items()))
+        if len(value) > 6 or any(isinstance(item, list | dict) for item in value):
+            return counted(len(value), "item")
+        texts = [self.value(item, unit, digits=digits) for item in value]
+        if unit and all(map(is_number, value)):
+            suffix = self.number(0, unit)[1:]
+            return f"({', '.join(text.removesuffix(suffix) for text in texts)}){suffix}"
+        return f"({', '.join(texts)})"
+
+    def change(self, old: Value, new: Value, unit: str = "", field: str = "", old_unit: str | None = None) -> str:
+        """`old → new`, with as many digits as it takes to tell them apart."""
+        if is_placement(old) and is_placement(new):
+            return self.move(Frame.from_value(old), Frame.from_value(new))
+        for digits in (4, 6, 9):
+            before = self.value(old, unit if old_unit is None else old_unit, field, digits)
+            after = self.value(new, unit, field, digits)
+            if before != after:
+                return f"{before} → {after}"
+        if isinstance(old, list) and isinstance(new, list):
+            differing = [str(n) for n, (a, b) in enumerate(zip(old, new, strict=False), 1) if not same(a, b)]
+            return f"changed at {listed(differing)} of {len(new)}"
+        return f"changed ({after})"
+
+    def placement(self, frame: Frame) -> str:
+        axis, angle = frame.axis_angle()
+        turned = f", turned {self.number(angle, 'deg')} about {self.direction(axis)}" if angle > TOLERANCE else ""
+        return self.value(list(frame.position), "mm") + turned
+
+    def move(self, old: Frame, new: Frame) -> str:
+        parts = []
+        if not same(list(old.position), list(new.position)):
+            parts.append("moved " + self.shift([b - a for a, b in zip(old.position, new.position, strict=True)]))
+        if turn(old, new) > 10 * TOLERANCE:
+            axis, angle = (new * old.inverse()).axis_angle()
+            parts.append(f"turned {self.number(angle, 'deg')} about {self.direction(axis)}")
+        return " and ".join(parts) or "moved"
+
+    def shift(self, delta: Sequence[float]) -> str:
+        along = [(axis, part) for axis, part in zip("XYZ", delta, strict=False) if abs(part) > TOLERANCE]
+        if len(along) == 1:
+            return f"{self.number(along[0][1], 'mm')} along {along[0][0]}"
+        return "by " + self.value(list(delta), "mm")
+
+    def direction(self, axis: Sequence[float]) -> str:
+        for name, part in zip("XYZ", axis, strict=True):
+            if abs(part) > 1 - 1e-9:
+                return name if part > 0 else f"-{name}"
+        return self.value(list(axis), digits=3)
+
+    def summary(self, feature: Feature) -> str:
+        """What a feature is, with the sizes that an engineer would name."""
+        if feature.kind == "sketch":
+            drawn = [e["kind"] for e in feature.value("Geometry", []) if not e["construction"]]
+            return f"sketch ({tally(drawn)})" if drawn else "sketch"
+        extent = feature.value("Type") if feature.kind == "extrude" else None
+        if extent not in (None, "Length"):
+            return f"{noun(feature)} ({self.value(extent, field='Type')})"
+        sizes = [
+            f"{field_words(name)} {self.value(parameter.value, parameter.unit)}"
+            for name, parameter in feature.parameters.items()
+            if name.lower() in _SIZES and parameter.value and not parameter.computed
+        ]
+        return f"{noun(feature)} ({', '.join(sizes[:3])})" if sizes else noun(feature)

@@ -1,0 +1,100 @@
+"""A diff as a tree: each of the author's edits once, with its consequences beneath it."""
+
+from collections import defaultdict
+
+from partrev.diff.results import Cause, Change, Diff, FeatureDiff, PartDiff
+from partrev.diff.words import counted, listed, tally
+from partrev.reports.outline import Branch
+
+MOST = 10  # lines under one heading, before the rest fold away
+_MEMBERSHIP = ("Group", "Tip", "Origin", "OriginFeatures")  # the features that came or went say it already
+
+
+def diff_trees(diff: Diff, everything: bool = False) -> list[Branch]:
+    return [_PartView(part, everything).tree() for part in diff.parts] or [Branch("No changes.")]
+
+
+class _PartView:
+    def __init__(self, part: PartDiff, everything: bool) -> None:
+        self.part, self.everything = part, everything
+        self.consequences: dict[Cause, list[tuple[FeatureDiff, Change]]] = defaultdict(list)
+        shown = {(f.name, c.field) for f in part.features for c in f.changes if not c.cause}
+        shown |= {(f.name, "") for f in part.features if f.side or any(not c.cause for c in f.changes)}
+        self.own: dict[int, list[Change]] = defaultdict(list)
+        for feature in part.features:
+            for change in feature.changes:
+                if change.derived and change.field in _MEMBERSHIP and not everything:
+                    continue
+                if change.cause and (change.cause.feature, change.cause.field) in shown:
+                    self.consequences[change.cause].append((feature, change))
+                else:
+                    self.own[id(feature)].append(change)
+
+    def tree(self) -> Branch:
+        part = self.part
+        edits = [f for f in part.features if self.own[id(f)] or (f.side and not f.derived)]
+        root = Branch(self.heading(edits))
+        whole = part.state in ("added", "removed") and not self.everything
+        places: dict[tuple[str, ...], Branch] = {(): root}
+        edited = set(map(id, edits))
+        for feature in () if whole else part.features:
+            if id(feature) in edited or (self.everything and feature.kind != "origin"):
+                branch = self.feature(feature)
+                _place(places, feature.within).branches.append(branch)
+                places[(*feature.within, feature.label)] = branch
+        root.branches += [Branch(f"document {change.text}") for change in part.document]
+        unchanged = sum(not f.changed and f.kind != "origin" for f in part.features)
+        if edits and unchanged and not self.everything:
+            root.branches.append(Branch(f"{counted(unchanged, 'feature')} unchanged", quiet=True))
+        root.branches += self.fold([Branch(f"not compared: {text}") for text in part.not_compared], "not compared")
+        return root
+
+    def heading(self, edits: list[FeatureDiff]) -> str:
+        part = self.part
+        path = f"{part.old_path} → {part.path}" if part.old_path else part.path
+        if part.state in ("added", "removed"):
+            kinds = tally(f.kind for f in edits)
+            return f"{path}: {part.state}" + (f" ({kinds})" if kinds else "")
+        if edits:
+            return f"{path}: {counted(len(edits), 'feature')} changed"
+        if not part.compared:
+            return f"{path}: changed"
+        return f"{path}: {'renamed' if part.old_path else 'no change to the model'}"
+
+    def feature(self, feature: FeatureDiff) -> Branch:
+        own = self.own[id(feature)]
+        branch = Branch(feature.text, feature.class_)
+        if len(own) == 1:
+            branch.text = f"{feature.label}: {own[0].text}"
+            branch.branches = self.beneath(Cause(feature.name, own[0].field))
+        elif own:
+            branch.text = feature.label
+            lines = [Branch(c.text, branches=self.beneath(Cause(feature.name, c.field))) for c in own]
+            branch.branches = self.fold(lines, "changes")
+        elif feature.changes:
+            branch.text = (
+                f"{feature.label}: follows {listed(list({c.cause.feature: 0 for c in feature.changes if c.cause}))}"
+            )
+        branch.branches += self.beneath(Cause(feature.name))
+        return branch
+
+    def beneath(self, cause: Cause) -> list[Branch]:
+        """The consequences of one edit. Features that took the same change share a line."""
+        labels: dict[str, list[str]] = defaultdict(list)
+        for feature, change in self.consequences.pop(cause, ()):
+            labels[change.text].append(feature.label)
+        most = len(self.part.features) if self.everything else 3
+        lines = [Branch(f"so {listed(names, most)}: {text}", quiet=True) for text, names in labels.items()]
+        return self.fold(lines, "consequences", MOST // 2)
+
+    def fold(self, lines: list[Branch], what: str, most: int = MOST) -> list[Branch]:
+        if self.everything or len(lines) <= most + 1:
+            return lines
+        return [*lines[:most], Branch(f"{len(lines) - most} more {what} (see --all)", quiet=True)]
+
+
+def _place(places: dict[tuple[str, ...], Branch], within: tuple[str, ...]) -> Branch:
+    if within not in places:
+        places[within] = Branch(within[-1])
+        _place(places, within[:-1]).branches.append(places[within])
+    return places[within]

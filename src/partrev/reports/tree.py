@@ -1,0 +1,52 @@
+"""The indexed tree of a part."""
+
+from typing import Any
+
+from partrev.diff.words import Words
+from partrev.model.feature import Model
+from partrev.model.tree import TreeIndex
+from partrev.reports.outline import Branch
+
+DEEPEST = 40  # a long chain of booleans is indented no further
+
+
+def tree_rows(model: Model) -> list[dict[str, Any]]:
+    tree = TreeIndex(model)
+    return [
+        {
+            "name": name,
+            "label": model[name].title,
+            "kind": model[name].kind,
+            "op": model[name].op or None,
+            "parent": tree.parents.get(name),
+            "primitive": not tree.children[name],
+            "level": tree.index[name][0],
+            "rank": tree.index[name][1],
+            "index": index_number(*tree.index[name]),
+            "hash": tree.hashes[name],
+        }
+        for name, _ in tree.walk()
+    ]
+
+
+def index_number(level: int, rank: int) -> int | None:
+    return level * 1000 + rank if rank < 1000 else None
+
+
+def tree_view(model: Model, title: str, everything: bool = False) -> Branch:
+    tree, words = TreeIndex(model), Words(str(model.properties.get("unit", "mm")))
+    path = [Branch(title)]
+    for name, depth in tree.walk():
+        feature = model[name]
+        if feature.kind == "origin" and not everything:
+            continue
+        level, rank = tree.index[name]
+        index = "" if tree.children[name] else f"{index_number(level, rank) or f'{level}.{rank}'} "
+        notes = [words.summary(feature), *(["suppressed"] if feature.suppressed else [])]
+        if feature.op and not feature.type.startswith("Part") and feature.kind != "boolean":
+            notes.append(feature.op)
+        branch = Branch(f"{index}{feature.title}: {', '.join(notes)}  #{tree.hashes[name][:8]}")
+        del path[min(depth, DEEPEST) + 1 :]
+        path[-1].branches.append(branch)
+        path.append(branch)
+    return path[0]
