@@ -5,17 +5,26 @@ from typing import TYPE_CHECKING
 
 # A public name stands here, for type checkers, and in __all__ and _HOMES below.
 if TYPE_CHECKING:
+    from partrev.api.build import build
+    from partrev.api.geometry import compare_geometry
     from partrev.api.repository import Repository
+    from partrev.geometry.results import Build
     from partrev.model.errors import BadFileError, PartrevError
 
 __all__ = [
     "BadFileError",
+    "Build",
     "PartrevError",
     "Repository",
+    "build",
+    "compare_geometry",
 ]
 
 # Each is imported on first use, so that a command pays only for what it needs.
 _HOMES = {
+    "Build": "geometry.results",
+    "build": "api.build",
+    "compare_geometry": "api.geometry",
     "BadFileError": "model.errors",
     "PartrevError": "model.errors",
     "Repository": "api.repository",

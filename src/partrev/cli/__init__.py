@@ -20,6 +20,8 @@ COMMANDS: list[str] = [
     "log",
     "show",
     "restore",
+    "build",
+    "cache",
     "verify",
     "find",
     "config",

@@ -171,3 +171,7 @@ class Rules:
     def review(self, view: View, output: str, shape: Shape) -> Iterable[Note]:
         """Checks on the finished shape of the feature `output`. Each note names its feature."""
         return ()
+
+    def reworded(self, notes: list[Note]) -> list[Note]:
+        """The last word on all the notes of a build, to drop those that say one thing twice or to add a remedy."""
+        return notes

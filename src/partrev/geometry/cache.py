@@ -15,7 +15,7 @@ from typing import Any
 
 import zstandard
 
-DEFAULT_LIMIT = 1 << 30  # bytes
+DEFAULT_LIMIT = 1_000_000_000  # bytes
 
 _ENTRY = re.compile(r"[0-9a-f]{38}(\.[0-9]+\.tmp)?")
 _HOUR = 3600

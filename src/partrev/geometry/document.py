@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import posixpath
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import TypeAlias
 
 from partrev.geometry.cache import digest
 from partrev.geometry.results import Note
-from partrev.model.feature import Feature, Model
+from partrev.model.feature import SERIAL, Feature, Model
 
 # The document's path, the feature's name, and what is done for it: "build", "join", "batch", "check" or "export".
 Task: TypeAlias = tuple[str, str, str]
@@ -54,11 +55,22 @@ def document_digest(document: Document) -> str:
 
 
 def definition_digest(feature: Feature) -> str:
-    """Of all that may shape a feature: not its id or label, nor how its values were typed."""
-    parameters = {name: (p.value, p.unit, p.alias) for name, p in feature.parameters.items()}
+    """The same for a feature and its bare form."""
+    parameters = {name: (p.value, p.unit, p.alias) for name, p in feature.parameters.items() if name != SERIAL}
     inputs = {
         role: [(k.feature, k.elements, k.file, k.relation) for k in links] for role, links in feature.inputs.items()
     }
     frame = (feature.frame.position, feature.frame.rotation)
     words = (feature.name, feature.kind, feature.type, feature.op, feature.attached, feature.suppressed)
     return digest(words, frame, parameters, inputs)
+
+
+def beside(path: str, link: str) -> str:
+    """The path that a link in the document at `path` leads to."""
+    return posixpath.normpath(posixpath.join(posixpath.dirname(path), link.replace("\\", "/")))
+
+
+def bare(feature: Feature) -> Feature:
+    """Only what may shape it: not its id or label, nor how its values were typed."""
+    parameters = {name: parameter for name, parameter in feature.parameters.items() if name != SERIAL}
+    return replace(feature, label="", parameters=parameters, expressions={}, id="")

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import contextlib
 import os
-import posixpath
 import traceback
 from collections.abc import Container
-from dataclasses import replace
 from functools import cached_property
 from importlib import import_module
 from typing import Any, TypeAlias
 
 from partrev.geometry.builder import Built, Job, Rules
 from partrev.geometry.cache import Entry, digest, digest_bytes, engine_version
-from partrev.geometry.document import Document, definition_digest
+from partrev.geometry.document import Document, bare, beside, definition_digest
 from partrev.geometry.errors import BuildError, InputFailed, Unsupported, explained
 from partrev.geometry.joins.chain import Chain, JoinFailed, State
 from partrev.geometry.joins.steps import Step
@@ -82,7 +80,7 @@ class Evaluator:
             return self
         if not scope[0]:
             return self._before.at(scope[1:])
-        path = self._path_to(scope[0])
+        path = beside(self.document.path, scope[0])
         if path not in self._peers:
             document = self.document.open_document(path)
             if document is None:
@@ -96,13 +94,15 @@ class Evaluator:
         feature = self.document.model.by_name.get(name)
         match question:
             case "definition":
-                return feature and _bare(feature)
+                if name in self.document.problems:  # its values are not to be trusted: this fails it
+                    self.record(name)
+                return feature and bare(feature)
             case "context":
                 return feature and self.rules.context(feature)
             case "saved":
                 return self.document.shapes.get(name)
             case "file":
-                return self.document.read_file(self._path_to(name))
+                return self.document.read_file(beside(self.document.path, name))
             case "frame":
                 return self.record(name).frame
             case "facts":
@@ -131,9 +131,6 @@ class Evaluator:
     @cached_property
     def _before(self) -> Evaluator:
         return self if self.document.original is None else Evaluator(self.document.as_saved(), self.session)
-
-    def _path_to(self, link: str) -> str:
-        return posixpath.normpath(posixpath.join(posixpath.dirname(self.document.path), link.replace("\\", "/")))
 
     # Builders
 
@@ -194,7 +191,7 @@ class Evaluator:
             trace = Trace(self)
             try:
                 with self.session.working((self.document.path, feature.name, "build")):
-                    built, stored = self._run(Job(trace, _bare(feature), context, previous), feature)
+                    built, stored = self._run(Job(trace, bare(feature), context, previous), feature)
                     record = Record.of(digest(recipe, list(trace.answers.items())), built, stored)
             finally:
                 self._note_uses(feature.name, trace.answers)
@@ -243,8 +240,8 @@ class Evaluator:
 
     def _note_uses(self, name: str, answers: dict[Question, str]) -> None:
         self.uses[name] = []
-        for scope, question, other in answers:
-            if question in _NEEDS_BUILDING and (self._before is self or "" not in scope):
+        for (scope, question, other), answer in answers.items():
+            if (question in _NEEDS_BUILDING or answer == "failed") and (self._before is self or "" not in scope):
                 with contextlib.suppress(BuildError):
                     self.uses[name].append((self.at(scope), other))
 
@@ -259,7 +256,7 @@ class Evaluator:
             for name in self.rules.needs(feature):
                 needed_by.setdefault(name, []).append(feature.name)
         front = [*self.document.problems]
-        front += [f.name for f in features if f.name not in original.by_name or _bare(f) != _bare(original[f.name])]
+        front += [f.name for f in features if f.name not in original.by_name or bare(f) != bare(original[f.name])]
         reached = set(front)
         for name in front:
             front += [other for other in needed_by.get(name, ()) if other not in reached]
@@ -337,7 +334,3 @@ class Evaluator:
         return Step(
             name, tool.digest, op, header["unify"], header["first_solid"], tool.box, record.key, lambda: tool.shape
         )
-
-
-def _bare(feature: Feature) -> Feature:
-    return replace(feature, label="", expressions={}, id="")

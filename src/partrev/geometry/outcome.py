@@ -39,6 +39,7 @@ def build_outputs(evaluator: Evaluator, until: str | None = None) -> tuple[Outco
             outcome.solids.append(Solid.from_json({"name": title, "label": label, **measures}))
             shapes[title] = state.packed.shape
     _account(evaluator, outputs, outcome)
+    outcome.notes = evaluator.rules.reworded(outcome.notes)
     return outcome, shapes
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import Any
 
 from partrev.model.frame import Vector
@@ -53,3 +55,79 @@ class Outcome:
     exported: bytes | None = None
     healed: int = 0
     unwritable: str = ""
+
+
+@dataclass(frozen=True)
+class Build:
+    """What a part builds to. A solid that needs a failed feature is left out, and named in `unbuilt`."""
+
+    path: str
+    solids: tuple[Solid, ...]
+    errors: tuple[Note, ...]
+    warnings: tuple[Note, ...]
+    unbuilt: tuple[str, ...]
+    stored: Mapping[str, str]  # taken from the file's saved shape: name → why
+    redone: Mapping[str, str]  # computed again: name → why
+    reused: int
+    joins: tuple[str, ...]  # how the tools were joined to their solids, in words
+    output: Path | None = None  # the file that was written
+    unit: str = "mm"  # in which the document shows lengths; those here are always mm
+    labels: Mapping[str, str] = field(default_factory=dict, repr=False)
+
+    @property
+    def ok(self) -> bool:
+        return not self.errors
+
+    @property
+    def evaluated(self) -> int:
+        return len(self.redone)
+
+    @property
+    def failed(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(error.feature for error in self.errors))
+
+    def to_json(self, *, explain: bool = False) -> dict[str, Any]:
+        def listed(notes: Iterable[Note]) -> list[dict[str, str]]:
+            return [{"feature": n.feature, "code": n.code, "message": n.text, "hint": n.hint} for n in notes]
+
+        document = {
+            "solids": [asdict(solid) for solid in self.solids],
+            "evaluated": self.evaluated,
+            "reused": self.reused,
+            "stored": list(self.stored),
+            "failed": list(self.failed),
+            "unbuilt": list(self.unbuilt),
+            "errors": listed(self.errors),
+            "warnings": listed(self.warnings),
+            "output": self.output and str(self.output),
+        }
+        reasons = {"evaluated": dict(self.redone), "stored": dict(self.stored), "joins": list(self.joins)}
+        return document | {"explain": reasons} if explain else document
+
+
+@dataclass(frozen=True)
+class Measures:
+    """Of all of a part's solids together, in mm and kg."""
+
+    solids: int
+    volume: float
+    area: float
+    mass: float
+    box: tuple[Vector, Vector]  # its least and greatest corners
+    centroid: Vector
+    inertia: tuple[Vector, Vector, Vector]  # the tensor about the centroid, in kg·mm²
+
+
+@dataclass(frozen=True)
+class GeometryDiff:
+    """A side is None where the part is absent, has no solid or did not build whole; `notes` then says so."""
+
+    path: str
+    old: Measures | None
+    new: Measures | None
+    density: float  # kg/m³
+    notes: tuple[str, ...] = ()
+    unit: str = "mm"  # in which the document shows lengths
+
+    def to_json(self) -> dict[str, Any]:
+        return {word: value for word, value in asdict(self).items() if word not in ("path", "unit")}

@@ -13,7 +13,7 @@ from typing import IO, Any
 
 from partrev.geometry.cache import Cache
 from partrev.geometry.document import Document, Task
-from partrev.geometry.errors import explained
+from partrev.geometry.errors import BuildError, explained
 from partrev.geometry.results import Outcome
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request, receive, send
 
@@ -30,6 +30,8 @@ class _Parent:
         answer = receive(self.incoming)
         if answer is None:
             os._exit(0)
+        if isinstance(answer[0], BuildError):
+            raise answer[0]
         return answer[0]
 
     def connect(self, document: Document) -> Document:

@@ -1,5 +1,6 @@
 """Runs a build in a worker, under a time limit for each feature. A build that was done before needs no worker."""
 
+import contextlib
 import time
 from collections.abc import Callable
 from dataclasses import asdict, replace
@@ -7,13 +8,14 @@ from typing import Any, TypeAlias
 
 from partrev.geometry.cache import Cache, Entry, digest, digest_bytes, engine_version
 from partrev.geometry.document import Document, Task, document_digest
+from partrev.geometry.errors import BuildError
 from partrev.geometry.results import Note, Outcome, Solid
 from partrev.geometry.worker import process
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
 from partrev.model.errors import PartrevError
 
-# Called several times a second with the task at hand, if any.
-Progress: TypeAlias = Callable[[Task | None], None]
+# Called several times a second with the name of the feature at hand, if any.
+Progress: TypeAlias = Callable[[str], None]
 
 _TICK = 0.2
 
@@ -27,6 +29,7 @@ class _Files:
 
     def answer(self, kind: str, path: str, name: str = "") -> bytes | Document | None:
         root = self._document
+        self.read[kind, path, name] = "unreadable"  # unless an answer comes
         found: bytes | Document | None
         if kind == "file":
             found = root.read_file(path)
@@ -39,7 +42,8 @@ class _Files:
 
     def unchanged(self, read: list[Any]) -> bool:
         for question, earlier in read:
-            self.answer(*question)
+            with contextlib.suppress(PartrevError):
+                self.answer(*question)
             if self.read[tuple(question)] != earlier:
                 return False
         return True
@@ -97,7 +101,7 @@ def _watch(
         limit = timeout if task else max(timeout, DEFAULT_TIMEOUT)
         if spent >= limit:
             return task, Note(f"the kernel was stopped after {limit:g} s", "Simplify it, or raise --timeout.")
-        progress(task)
+        progress(task[1] if task else "")
         since = time.monotonic()
         message = worker.next(min(_TICK, limit - spent))
         spent += min(time.monotonic() - since, 5 * _TICK)  # not the time for which we were suspended
@@ -105,7 +109,10 @@ def _watch(
             case ("task", started):
                 task, spent = started, 0.0
             case ("ask", *question):
-                worker.send(files.answer(*question))
+                try:
+                    worker.send(files.answer(*question))
+                except PartrevError as error:  # such as a damaged file: it fails the feature that needs it
+                    worker.send(BuildError(error.message, error.hint))
             case ("done", outcome):
                 return None, outcome
             case ("error", error):

@@ -1,0 +1,103 @@
+"""A part, its settings and the files beside it, made ready for the evaluator."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import PurePath
+
+from partrev import formats
+from partrev.api.parts import PartSource
+from partrev.geometry.document import Document, beside
+from partrev.geometry.results import Note
+from partrev.model.errors import PartrevError
+from partrev.model.expressions import recompute
+from partrev.model.feature import Feature, Model
+
+_PLAIN_SOLIDS = {".step": "STEP", ".stp": "STEP", ".brep": "BREP", ".brp": "BREP"}
+
+
+def is_buildable(path: str) -> bool:
+    return bool(formats.format_of(path)) or PurePath(path).suffix.lower() in _PLAIN_SOLIDS
+
+
+def document_of(source: PartSource, settings: Sequence[str]) -> tuple[Document, list[Note]]:
+    """Also gives what the author should know of its values."""
+    path = PurePath(source.path)
+    if kind := _PLAIN_SOLIDS.get(path.suffix.lower()):
+        if settings:
+            raise PartrevError(f"{source.path}: a {kind} file has no fields to set", "Build it without --set.")
+        model = Model((Feature(path.stem, "import", kind),))
+        return Document("partrev.geometry.imported", model, {path.stem: source.data}, path=path.name), []
+    if not is_buildable(source.path):
+        hint = "It builds .FCStd, .part.toml, STEP and BREP files."
+        raise PartrevError(f"{source.path}: not a kind of file that partrev builds", hint)
+    folder, reading = _Folder(source), source.reading
+    try:
+        document, notes = folder.recomputed(path.name, reading, settings)
+    except PartrevError as error:
+        raise PartrevError(f"{source.path}: {error.message}", error.hint) from None
+    folder.edited = document if settings else None
+    return document, [*map(Note, reading.warnings), *notes]
+
+
+class _Folder:
+    """The documents that a part links to, by their paths from its folder. Each is read once."""
+
+    def __init__(self, source: PartSource) -> None:
+        self.edited: Document | None = None
+        self._source = source
+        self._readings: dict[str, formats.Reading | None] = {}
+        self._documents: dict[str, Document | None] = {}
+
+    def recomputed(self, path: str, reading: formats.Reading, settings: Sequence[str]) -> tuple[Document, list[Note]]:
+        saved = reading.model
+        result = recompute(saved, settings, lambda name: self._named(path, saved, name))
+        problems: dict[str, Note] = {}
+        notes = [Note(text) for text in result.notes]
+        for name, kept in result.kept.items():
+            for each in kept:
+                if each.stale:
+                    text = f"the edit reaches a value that partrev cannot work out again: {each.message}"
+                    problems.setdefault(name, Note(text, "Set that value too, or make this edit in its CAD program."))
+        for name, found in result.problems.items():
+            problems[name] = Note(found[0].message, found[0].hint)
+            notes += [Note(problem.message, problem.hint, name, "expression") for problem in found]
+        original = saved if settings or result.model != saved else None
+        kind = formats.format_of(path) or ""
+        read = self._source.neighbour
+        return Document(kind, result.model, reading.shapes, original, problems, path, read, self._document), notes
+
+    def _document(self, path: str) -> Document | None:
+        if path not in self._documents:
+            reading = self._reading(path)
+            self._documents[path] = self.recomputed(path, reading, ())[0] if reading else None
+        return self._documents[path]
+
+    def _reading(self, path: str) -> formats.Reading | None:
+        if path not in self._readings:
+            data = self._source.neighbour(path) if formats.format_of(path) else None
+            shown = str(PurePath(self._source.path).parent / path)
+            self._readings[path] = formats.read(data, shown, lambda name: self._beside(path, name)) if data else None
+        return self._readings[path]
+
+    def _beside(self, path: str, name: str) -> bytes | None:
+        return self._source.neighbour(beside(path, name))
+
+    def _named(self, path: str, model: Model, name: str) -> Model | None:
+        """The document that an expression calls `name`."""
+        for candidate in _files_called(name, model.features):
+            other = beside(path, candidate)
+            if self.edited and other == self.edited.path:
+                return self.edited.model
+            if reading := self._reading(other):
+                return reading.model
+        return None
+
+
+def _files_called(name: str, features: Iterable[Feature]) -> list[str]:
+    """FreeCAD names a document after its file, with "_" for whatever a name cannot hold."""
+
+    def plain(text: str) -> str:
+        return "".join(letter if letter.isalnum() else "_" for letter in text)
+
+    linked = {link.file.replace("\\", "/") for feature in features for link in feature.links() if link.file}
+    matching = sorted(file for file in linked if plain(PurePath(file).stem) == plain(name))
+    return [*matching, f"{name}.FCStd", f"{name}.fcstd"]

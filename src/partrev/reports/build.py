@@ -1,0 +1,98 @@
+"""A build, and a change in a part's measures, as lines of text in the document's own unit."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+from partrev.geometry.results import Build, GeometryDiff, Measures, Note
+from partrev.model.units import convert
+
+_POWERS = {1: "", 2: "²", 3: "³"}
+
+
+def build_lines(build: Build, *, explain: bool = False) -> Iterator[str]:
+    unit = build.unit
+    for solid in build.solids:
+        yield _titled(build, solid.name, solid.label) + (f", {solid.pieces} pieces" if solid.pieces > 1 else "")
+        yield f"  volume    {_scalar(solid.volume, unit, 3)}"
+        yield f"  area      {_scalar(solid.area, unit, 2)}"
+        yield f"  size      {_size(solid.box, unit)}"
+        yield f"  centroid  {_point(solid.centroid, unit)}"
+    for name in build.unbuilt:
+        yield f"{_titled(build, name)}: not built"
+    if not build.solids and not build.unbuilt:
+        yield "No solid."
+    if explain:
+        yield from (f"evaluated {_titled(build, name)}: {why}" for name, why in build.redone.items())
+        yield from build.joins
+    yield from (f"saved shape taken for {_titled(build, name)}: {why}" for name, why in build.stored.items())
+    counts = {"evaluated": build.evaluated, "reused": build.reused, "stored": len(build.stored)}
+    counts["failed"] = len(build.failed)
+    yield ", ".join(f"{n:,} {word}" for word, n in counts.items() if n or word in ("evaluated", "reused"))
+    if build.output:
+        yield f"Wrote {build.output}"
+
+
+def problem_lines(build: Build) -> Iterator[str]:
+    def lines(word: str, note: Note) -> Iterator[str]:
+        feature = f"{_titled(build, note.feature)}: " if note.feature else ""
+        yield f"{word}: {build.path}: {feature}{note.text}"
+        if note.hint:
+            yield f"hint: {note.hint}"
+
+    for word, notes in (("warning", build.warnings), ("error", build.errors)):
+        for note in notes:
+            yield from lines(word, note)
+
+
+def geometry_lines(diff: GeometryDiff) -> Iterator[str]:
+    """One line for each measure, old → new where it changed."""
+    unit, old, new = diff.unit, diff.old, diff.new
+    rows: dict[str, Callable[[Measures], str]] = {
+        "solids": lambda side: str(side.solids),
+        "volume": lambda side: _scalar(side.volume, unit, 3),
+        "area": lambda side: _scalar(side.area, unit, 2),
+        "mass": lambda side: f"{_number(side.mass)} kg" if side.mass >= 1 else f"{_number(side.mass * 1000)} g",
+        "size": lambda side: _size(side.box, unit),
+        "least corner": lambda side: _point(side.box[0], unit),
+        "centroid": lambda side: _point(side.centroid, unit),
+        "inertia": lambda side: f"{_numbers([side.inertia[n][n] for n in range(3)], unit, 2, ', ')} kg·{unit}²",
+    }
+    for word, show in rows.items() if old or new else ():
+        before, after = (show(side) if side else "none" for side in (old, new))
+        if word in ("solids", "least corner") and (before == after or not (old and new)):
+            continue
+        line = f"{before}, unchanged" if before == after else f"{before} → {after}"
+        if old and new and before != after and word in ("volume", "area", "mass") and getattr(old, word):
+            line += f" ({(getattr(new, word) / getattr(old, word) - 1) * 100:+.3g}%)"
+        extra = {"mass": f", at {diff.density:g} kg/m³", "inertia": ", about X, Y, Z at the centroid"}
+        yield f"{word:9} {line}{extra.get(word, '')}"
+    yield from diff.notes
+
+
+def _titled(build: Build, name: str, label: str = "") -> str:
+    label = label or build.labels.get(name, name)
+    return name if label == name else f"{label} ({name})"
+
+
+def _number(value: float) -> str:
+    """Seven figures, and never an exponent."""
+    places = max(0, 6 - math.floor(math.log10(abs(value)))) if value else 0
+    text = f"{value:,.{places}f}".replace(",", " ")
+    return text.rstrip("0").rstrip(".") if places else text
+
+
+def _numbers(values: Sequence[float], unit: str, power: int, between: str) -> str:
+    scale = convert(1, "mm", unit) ** power
+    return between.join(_number(round(value, 6) * scale + 0.0) for value in values)
+
+
+def _scalar(value: float, unit: str, power: int) -> str:
+    return f"{_numbers([value], unit, power, '')} {unit}{_POWERS[power]}"
+
+
+def _point(point: Sequence[float], unit: str) -> str:
+    return f"({_numbers([round(part, 4) for part in point], unit, 1, ', ')}) {unit}"
+
+
+def _size(box: Sequence[Sequence[float]], unit: str) -> str:
+    return f"{_numbers([round(high - low, 4) for low, high in zip(*box, strict=True)], unit, 1, ' × ')} {unit}"
