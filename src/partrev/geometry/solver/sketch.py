@@ -1,0 +1,122 @@
+"""A sketch as slots and the equations between them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from partrev.geometry.solver.curves import Circle, Curve, Dot, Ellipse, Formula, Hyperbola, Line, Parabola, Slots
+from partrev.geometry.solver.dimensions import DIMENSIONS, Measure
+from partrev.geometry.solver.dual import wrapped
+from partrev.geometry.solver.relations import RELATIONS, Context, Ref
+from partrev.geometry.solver.spline import Spline
+from partrev.model.errors import PartrevError
+from partrev.model.feature import Value
+
+_CURVES: dict[str, type[Curve]] = {
+    "point": Dot,
+    "line": Line,
+    "circle": Circle,
+    "arc": Circle,
+    "ellipse": Ellipse,
+    "ellipse arc": Ellipse,
+    "hyperbola arc": Hyperbola,
+    "parabola arc": Parabola,
+    "bspline": Spline,
+}
+_AXES = [{"kind": "line", "start": [0, 0], "end": end} for end in ([1, 0], [0, 1])]
+_UNUSED = -2000
+_MALFORMED = (TypeError, LookupError, ValueError, ArithmeticError, AttributeError)
+RULE = -1  # in place of a constraint's index, for what holds an element together
+
+
+class Equation(NamedTuple):
+    miss: Formula
+    constraint: int
+
+
+class Sketch:
+    def __init__(self, elements: Sequence[Value], constraints: Sequence[Value], external: Sequence[Value]) -> None:
+        self.constraints = constraints
+        self.slots = Slots()
+        self.curves: dict[int, Curve] = {}
+        self.spans: dict[int, range] = {}  # the slots of each element
+        self.equations: list[Equation] = []
+        self.measures: dict[int, Measure] = {}
+        self.unread: list[int] = []  # constraints of kinds that we do not know
+        self.blocks: dict[int, int] = {}  # blocked slot → the constraint
+
+        for index, element in enumerate((*_AXES, *external), 1):
+            self._add_curve(-index, element)
+        self.fixed = len(self.slots)  # slots below this are the axes' and external elements'
+        for index, element in enumerate(elements):
+            self._add_curve(index, element)
+            self.equations += (Equation(rule, RULE) for rule in self.curves[index].rules())
+        active = {index: one for index, one in enumerate(constraints) if one.get("active", True)}
+        self._knots = {
+            self.curves[one["refs"][0][0]]: (spline, one["index"])
+            for one in active.values()
+            if one.get("alignment") == 10 and all(ref[0] in self.curves for ref in one["refs"])
+            if isinstance(spline := self.curves[one["refs"][-1][0]], Spline)
+        }
+        for index, constraint in active.items():
+            try:
+                self._add_constraint(index, constraint)
+            except _MALFORMED:
+                if constraint.get("driving", True):
+                    known = all(ref[0] in self.curves or ref[0] == _UNUSED for ref in constraint["refs"])
+                    why = "does not fit the elements that it is on" if known else "is on an element that is not there"
+                    raise PartrevError(f"{self.title(index)} {why}", "Open the sketch and delete it.") from None
+
+    def _add_curve(self, index: int, element: Value) -> None:
+        if element is None:
+            return
+        first = len(self.slots)
+        try:
+            self.curves[index] = _CURVES.get(element["kind"], Curve)(element, self.slots)
+        except _MALFORMED:
+            raise PartrevError(f"element {index + 1} is no valid {element.get('kind')}", "Draw it again.") from None
+        self.spans[index] = range(first, len(self.slots))
+
+    def _add_constraint(self, index: int, constraint: Value) -> None:
+        kind, context = constraint["kind"], Context(self.slots, constraint, self._knots)
+        refs = [None if element == _UNUSED else Ref(self.curves[element], at) for element, at in constraint["refs"]]
+        formulas: list[Formula] = []
+        if kind == "Block":
+            self.blocks |= dict.fromkeys(self.spans[constraint["refs"][0][0]], index)
+        elif kind in DIMENSIONS:
+            measure = DIMENSIONS[kind](context, *refs)
+            measure.formula(self.slots)
+            self.measures[index] = measure
+            formulas = [*measure.joins, _miss(measure, constraint)]
+        elif kind in RELATIONS:
+            formulas = RELATIONS[kind](context, *refs)
+        elif kind != "None":
+            self.unread.append(index)
+        if constraint.get("driving", True):
+            for formula in formulas:
+                formula(self.slots)  # a formula that does not fit its elements fails here, where we can name it
+                self.equations.append(Equation(formula, index))
+
+    def measured(self, index: int, x: list[float]) -> float:
+        """A dimension's value on some geometry, in mm or degrees."""
+        value: float = self.measures[index].formula(x)
+        if self.constraints[index]["kind"] != "Angle":
+            return value
+        return math.degrees(wrapped(value, math.radians(self.constraints[index]["value"]) - math.pi))
+
+    def title(self, index: int) -> str:
+        """As `--set` names it, with its kind and value."""
+        constraint = self.constraints[index]
+        kind = constraint["kind"]
+        unit = {"Angle": "°", "Weight": ""}.get(kind, " mm")
+        value = f" {constraint['value']:.10g}{unit}" if kind in DIMENSIONS else ""
+        return f"{constraint.get('name') or f'Constraints[{index}]'} ({kind}{value})"
+
+
+def _miss(measure: Measure, constraint: Value) -> Formula:
+    formula, scale, value = measure.formula, measure.scale, constraint["value"]
+    if constraint["kind"] == "Angle":
+        return lambda x: wrapped(formula(x) - math.radians(value))
+    return lambda x: (formula(x) - value) * scale
