@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from partrev.api.build import build
     from partrev.api.geometry import compare_geometry
+    from partrev.api.part import Part
     from partrev.api.repository import Repository
     from partrev.geometry.results import Build
     from partrev.model.errors import BadFileError, PartrevError
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 __all__ = [
     "BadFileError",
     "Build",
+    "Part",
     "PartrevError",
     "Repository",
     "build",
@@ -27,6 +29,7 @@ _HOMES = {
     "compare_geometry": "api.geometry",
     "BadFileError": "model.errors",
     "PartrevError": "model.errors",
+    "Part": "api.part",
     "Repository": "api.repository",
 }
 

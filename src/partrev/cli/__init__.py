@@ -20,6 +20,7 @@ COMMANDS: list[str] = [
     "log",
     "show",
     "restore",
+    "set",
     "build",
     "cache",
     "verify",

@@ -1,6 +1,7 @@
 """Bring a TOML text up to date with its tables, and leave every other byte as it was."""
 
 import re
+from collections import deque
 from collections.abc import Mapping, MutableMapping
 from typing import Any
 
@@ -34,6 +35,12 @@ def write_table(header: str, table: Tables) -> str:
     )
 
 
+def write_type(name: str, table: Tables) -> str:
+    key = f"types.{tomlkit.key(name).as_string()}"
+    features = (write_table(f"[[{key}.feature]]", feature) for feature in table["feature"])
+    return "\n".join([write_table(f"[{key}.parameters]", table["parameters"]), *features])
+
+
 def appended(text: str, addition: str) -> str:
     """After one blank line, with the text's own line ends."""
     end = _line_end(text)
@@ -44,7 +51,7 @@ def appended(text: str, addition: str) -> str:
 def _by_pieces(text: str, old: Tables, new: Tables) -> str | None:
     """tomlkit is slow, so it sees only the tables that changed. None where the layout is an unusual one."""
     pieces = _pieces(text)
-    before, after = old.get("feature", []), {table["name"]: table for table in new.get("feature", [])}
+    before, after = old.get("feature", []), deque(new.get("feature", []))
     if [kind for kind, _ in pieces].count("feature") != len(before):
         return None
     if "variables" not in old and new.get("variables"):
@@ -53,7 +60,7 @@ def _by_pieces(text: str, old: Tables, new: Tables) -> str | None:
     for kind, piece in pieces:
         if kind == "feature":
             table = next(tables)
-            kept = after.pop(table["name"], None)
+            kept = after.popleft() if after and after[0]["name"] == table["name"] else None
             written.append(_edited(piece, {kind: [table]}, {kind: [kept]}) if kept else "")
         elif kind == "new":
             written = [appended(written[0], piece) if written[0] else piece.replace("\n", _line_end(text))]
@@ -61,7 +68,7 @@ def _by_pieces(text: str, old: Tables, new: Tables) -> str | None:
             written.append(_edited(piece, {kind: old.get(kind)}, {kind: new.get(kind) or None}))
         else:
             written.append(piece)
-    added = "\n".join(write_table("[[feature]]", table) for table in after.values())
+    added = "\n".join(write_table("[[feature]]", table) for table in after)
     return appended("".join(written), added) if added else "".join(written)
 
 
@@ -106,12 +113,14 @@ def _updated(held: Any, old: Any, new: Any) -> bool:
     if isinstance(held, MutableMapping) and isinstance(new, dict):
         _update(held, old, new)
         return True
-    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
-        for index, (was, now) in enumerate(zip(old, new, strict=True)):
+    if isinstance(old, list) and isinstance(new, list) and len(old) <= len(new):
+        for index, (was, now) in enumerate(zip(old, new, strict=False)):
             if not _updated(held[index], was, now):
                 if isinstance(held, AoT):
                     return False
                 held[index] = _item(now)
+        for item in new[len(old) :]:
+            held.append(item if isinstance(held, AoT) else _item(item))
         return True
     return bool(old == new)
 

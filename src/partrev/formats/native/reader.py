@@ -24,7 +24,7 @@ def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
         raise BadFileError(f"{path}: the file is empty", "Add a [[feature]] to it, or restore it from a copy.")
     text = Text.decode(data, path)
     reader = TableReader(parse(text.text, path), path, neighbour)
-    guess = [f"{path}: not UTF-8, so it was read as Windows-1252"] if text.encoding == GUESSED else []
+    guess = ["not UTF-8, so it was read as Windows-1252"] if text.encoding == GUESSED else []
     return Reading(reader.model(), warnings=(*guess, *reader.warnings))
 
 
@@ -32,13 +32,14 @@ class TableReader:
     """Reads a part from its tables, and can go on with more features. After an error it is of no more use."""
 
     def __init__(self, document: Mapping[str, Any], path: str, neighbour: Neighbour) -> None:
-        self._path, self._neighbour = path, neighbour
+        self._path, self._read_beside = path, neighbour
+        self.files: list[str] = []  # the libraries and imports that it asked for
         self._hashes: dict[str, str] = {}
         self.warnings: list[str] = []
         try:
             check_keys(document, ("variables", "feature", "libraries", "types"))
             check_keys(document.get("variables", {}), None)
-            self.types = read_types(document, neighbour)
+            self.types = read_types(document, self._neighbour)
             self._maker = ModelMaker(document.get("variables", {}))
             tables = feature_tables(document)
         except PartrevError as error:
@@ -54,6 +55,10 @@ class TableReader:
     def model(self) -> Model:
         return self._maker.model()
 
+    def _neighbour(self, name: str) -> bytes | None:
+        self.files.append(name.replace("\\", "/"))
+        return self._read_beside(self.files[-1])
+
     def _with_content(self, definition: Definition) -> Definition:
         name = definition.typed.get("file")
         if definition.kind != "import" or not isinstance(name, str):
@@ -62,7 +67,7 @@ class TableReader:
             data = self._neighbour(name)
             self._hashes[name] = "" if data is None else hashlib.sha256(data).hexdigest()
         if not (content := self._hashes[name]):
-            self.warnings.append(f"{self._path}: {definition.name}: the file {name} is missing")
+            self.warnings.append(f"{definition.name}: the file {name} is missing")
         return replace(definition, content=content)
 
 

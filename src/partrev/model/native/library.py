@@ -71,10 +71,10 @@ def feature_tables(document: Table) -> list[Table]:
 
 def definitions_in(tables: Sequence[Table], types: Mapping[str, FeatureType]) -> Iterator[Definition]:
     for number, table in enumerate(tables, 1):
-        yield from _expanded(_definition(table, number, types), types, ())
+        yield from _expanded(definition_in(table, number, types), types, ())
 
 
-def _definition(table: Table, number: int, types: Mapping[str, FeatureType]) -> Definition:
+def definition_in(table: Table, number: int, types: Mapping[str, FeatureType]) -> Definition:
     typed, place = dict(table), f"feature {number}"
     try:
         for key in ("name", "kind"):
@@ -102,7 +102,7 @@ def _expanded(use: Definition, types: Mapping[str, FeatureType], outer: tuple[st
     try:
         if not use.name.isidentifier():
             raise wrong("name", use.name, "its features are named after it", "Use only letters, digits and _.")
-        members = [_definition(table, number, types) for number, table in enumerate(kind.features, 1)]
+        members = [definition_in(table, number, types) for number, table in enumerate(kind.features, 1)]
         scope = _Scope(use, kind, {member.name for member in members})
         defaults = {name: scope.number(Number(), default, name) for name, default in kind.parameters.items()}
         members = [scope.member(member) for member in members]

@@ -76,7 +76,8 @@ class ModelMaker:
             rules.placement(values)
             frame = frame_of(values["at"], values["axis"], values["turn"])
         schema.check(values)
-        parameters, inputs = {}, {}
+        parameters: dict[str, Parameter] = {}
+        inputs: dict[str, tuple[Link, ...]] = {}
         for name, value in values.items():
             sort = schema.record.fields[name].sort
             if isinstance(sort, Names):

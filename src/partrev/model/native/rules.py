@@ -36,6 +36,8 @@ def extrude(values: Values) -> None:
     _one_of(values, "length", "up_to")
     if values["symmetric"] and (values["back"] or "up_to" in values):
         raise wrong("symmetric", True, "goes with neither back nor up_to", "Delete one of them.")
+    if values["taper"] and "up_to" in values:
+        raise wrong("taper", values["taper"], "does not go with up_to", "Give a length, or add a draft after it.")
     _check_profile(values)
 
 

@@ -1,0 +1,118 @@
+"""A native part's file: its tables, edits to them, and writing it back with its comments and layout."""
+
+import posixpath
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from partrev.api.parts import open_part, split_revision
+from partrev.formats import Neighbour, format_of
+from partrev.formats.native.editor import rewrite
+from partrev.formats.native.reader import TableReader
+from partrev.formats.native.text import Text, parse
+from partrev.model.errors import PartrevError
+from partrev.model.native.fields import shown
+from partrev.model.native.formulas import inside
+from partrev.model.native.library import check_keys, definition_in, feature_tables
+from partrev.model.native.settings import Setting, read_setting
+from partrev.repo.layout import write_whole
+
+Tables = Mapping[str, Any]
+
+
+class PartFile:
+    """Every save starts from the text as it was opened, so that an undone edit leaves no trace."""
+
+    def __init__(self, path: Path, data: bytes | None = None) -> None:
+        require_native(path)
+        self.path = path
+        self._on_disk = data
+        self._text = Text("[variables]\n") if data is None else Text.decode(data, str(path))
+        self.tables: Tables = parse(self._text.text, str(path))
+
+    @classmethod
+    def open(cls, path: Path) -> "PartFile":
+        if split_revision(path)[1] is not None:
+            raise PartrevError(f"{path}: a revision never changes", f"Use `partrev restore {path}` to get a file.")
+        require_native(path)
+        return cls(path, open_part(path).data)
+
+    def reader(self, tables: Tables, unsaved: Mapping[str, bytes] = {}) -> TableReader:
+        """`unsaved` stands in for files beside the part."""
+        on_disk, others = files_beside(self.path), {posixpath.normpath(name): data for name, data in unsaved.items()}
+        return TableReader(tables, str(self.path), lambda name: others.get(name) or on_disk(name))
+
+    def bytes_of(self, tables: Tables) -> bytes:
+        return self._text.encode(rewrite(self._text.text, self.tables, tables, str(self.path)))
+
+    def move_to(self, path: Path) -> None:
+        require_native(path)
+        if path.resolve() != self.path.resolve():
+            self.path, self._on_disk = path, None
+
+    def write(self, tables: Tables) -> None:
+        data, target = self.bytes_of(tables), self.path.resolve()  # through a symbolic link, not over it
+        if self._on_disk is not None and target.is_file():
+            if target.read_bytes() != self._on_disk:
+                raise PartrevError(f"{self.path}: it changed on disk meanwhile", "Open it again, and repeat the edit.")
+            if data == self._on_disk:
+                return
+        if target.is_file() and not target.stat().st_mode & 0o222:
+            raise PartrevError(f"{self.path}: the file is read-only", "Make it writable, or edit a copy.")
+        write_whole(target, data)
+        self._on_disk = data
+
+
+def files_beside(path: Path) -> Neighbour:
+    return lambda name: (path.parent / name).read_bytes() if (path.parent / name).is_file() else None
+
+
+def require_native(path: Path) -> None:
+    if format_of(path.name) == "freecad":
+        hint = f"Edit it in FreeCAD, or try a value without saving: partrev build {path} --set NAME.FIELD=VALUE"
+        raise PartrevError(f"{path}: partrev does not write FreeCAD's files", hint)
+    if format_of(path.name) != "native":
+        raise PartrevError(f"{path}: not a native part", "The name of one ends in .part.toml.")
+
+
+def with_setting(tables: Tables, setting: Setting, types: Mapping[str, Any]) -> Tables:
+    if not setting.feature:
+        variables = {**tables.get("variables", {}), str(setting.path[0]): setting.value}
+        return {**tables, "variables": {name: typed for name, typed in variables.items() if typed is not None}}
+    features = list(tables["feature"])
+    at = [table.get("name") for table in features].index(setting.feature)
+    if setting.path == ("kind",):
+        features[at] = {**features[at], "kind": setting.value}
+    else:
+        typed = definition_in(features[at], at + 1, types).with_setting(setting).typed
+        features[at] = {"name": setting.feature, "kind": features[at]["kind"], **typed}
+    return {**tables, "feature": features}
+
+
+def set_in_file(path: Path, settings: Sequence[str]) -> list[str]:
+    """Gives a line for each value that changed. The file may be a bad one, so long as the settings mend it."""
+    file = PartFile.open(path)
+    before = tables = file.tables
+    types = file.reader({**tables, "feature": [], "variables": {}}).types
+    try:
+        check_keys(tables.get("variables", {}), None)
+        names = dict.fromkeys(str(table.get("name")) for table in feature_tables(tables))
+        for text in settings:
+            tables = with_setting(tables, read_setting(text, names, tables.get("variables", {})), types)
+    except PartrevError as error:
+        raise inside(str(path), error) from None
+    file.reader(tables)
+    file.write(tables)
+    pairs = zip(before.get("feature", ()), tables.get("feature", ()), strict=True)
+    changed = [("", before.get("variables", {}), tables.get("variables", {}))]
+    changed += [(f"{old['name']}.", old, new) for old, new in pairs if old is not new]
+    return [
+        f"{prefix}{key}: {_value(old, key)} → {_value(new, key)}"
+        for prefix, old, new in changed
+        for key in {**old, **new}
+        if old.get(key) != new.get(key)
+    ]
+
+
+def _value(table: Tables, key: str) -> str:
+    return shown(table[key]) if key in table else "not set"
