@@ -6,19 +6,23 @@ from typing import TYPE_CHECKING
 # A public name stands here, for type checkers, and in __all__ and _HOMES below.
 if TYPE_CHECKING:
     from partrev.api.build import build
+    from partrev.api.compare import compare
     from partrev.api.geometry import compare_geometry
     from partrev.api.part import Part
     from partrev.api.repository import Repository
+    from partrev.diff.results import Diff
     from partrev.geometry.results import Build
     from partrev.model.errors import BadFileError, PartrevError
 
 __all__ = [
     "BadFileError",
     "Build",
+    "Diff",
     "Part",
     "PartrevError",
     "Repository",
     "build",
+    "compare",
     "compare_geometry",
 ]
 
@@ -26,6 +30,8 @@ __all__ = [
 _HOMES = {
     "Build": "geometry.results",
     "build": "api.build",
+    "compare": "api.compare",
+    "Diff": "diff.results",
     "compare_geometry": "api.geometry",
     "BadFileError": "model.errors",
     "PartrevError": "model.errors",

@@ -1,3 +1,5 @@
+"""`partrev tree`."""
+
 from typing import Annotated
 
 import typer

@@ -3,7 +3,8 @@
 import re
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from dataclasses import replace
 
 from partrev.model.feature import Feature
 
@@ -12,8 +13,8 @@ def pair_cells(old: Feature, new: Feature) -> dict[str, str]:
     """Old address → new address. Aliases and headings show how far the cells around them went."""
     pairs = _unique(old, new, lambda sheet, cell: sheet.parameters[cell].alias)
     taken = set(pairs.values())
-    for before, after in _unique(old, new, _heading).items():
-        if before not in pairs and after not in taken:
+    for key in (_heading, _named_content):
+        for before, after in _unique(_rest(old, pairs), _rest(new, taken), key).items():
             pairs[before] = after
             taken.add(after)
     rows: dict[int, int] = {}
@@ -47,7 +48,21 @@ def pair_cells(old: Feature, new: Feature) -> dict[str, str]:
 def _may_be(old: Feature, before: str, new: Feature, after: str) -> bool:
     """Under another alias, a cell is the same one only if it holds the same."""
     a, b = old.parameters[before], new.parameters[after]
-    return not (a.alias and b.alias) or a.value == b.value
+    return (
+        not (a.alias and b.alias)
+        or a.value == b.value is not None
+        or _named_content(old, before) == _named_content(new, after)
+    )
+
+
+def _rest(sheet: Feature, paired: Collection[str]) -> Feature:
+    return replace(sheet, parameters={cell: item for cell, item in sheet.parameters.items() if cell not in paired})
+
+
+def _named_content(sheet: Feature, cell: str) -> str:
+    parameter = sheet.parameters[cell]
+    content = sheet.expressions.get(cell) if parameter.value is None else parameter.value
+    return repr(content) if parameter.alias else ""
 
 
 def _heading(sheet: Feature, cell: str) -> str:

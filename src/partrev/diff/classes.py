@@ -9,14 +9,14 @@ from partrev.diff.inputs import input_findings
 from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.parameters import parameter_findings
 from partrev.diff.positions import position_changes
-from partrev.diff.results import Change, Class, FeatureDiff, PartDiff, Side
+from partrev.diff.results import Change, FeatureDiff, PartDiff, Side, gravest
+from partrev.diff.sheets import sheet_findings
 from partrev.diff.sketches import sketch_findings
 from partrev.diff.words import OPERATIONS, Words, field_words, noun
 from partrev.model.feature import Feature, Model
 from partrev.model.tree import TreeIndex, is_container
 
 VARIABLES = "variables"  # a part's variables are compared as one feature, as a spreadsheet is
-_GRAVEST: dict[str, Class] = {"frame": "D", "parameter": "C", "operation": "C", "position": "B"}
 _ATTACHMENT = ("AttachmentOffset", "AttachmentSupport", "MapMode", "MapReversed", "MapPathParameter")
 
 
@@ -57,7 +57,7 @@ def _findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[st
     if old == new:
         yield from found
         return
-    found = list(parameter_findings(pairing, old, new)) + found
+    found = [*(sheet_findings if new.kind == "spreadsheet" else parameter_findings)(pairing, old, new), *found]
     if new.kind == "sketch":
         found += sketch_findings(pairing, old, new)
     if old.op != new.op:
@@ -97,8 +97,7 @@ def _reattached(found: list[Finding], words: Words, old: Feature, new: Feature) 
 
 def _paired(feature: Feature, old_name: str, findings: list[Finding], within: tuple[str, ...]) -> FeatureDiff:
     changes = tuple(_with_named_cause(finding.change) for finding in findings)
-    aspects = {change.aspect for change in changes}
-    class_ = next((letter for aspect, letter in _GRAVEST.items() if aspect in aspects), "A")
+    class_ = gravest(changes)
     text = f"{feature.title}: {'; '.join(change.text for change in changes) or 'unchanged'}"
     derived = bool(changes) and all(change.derived for change in changes)
     return FeatureDiff(

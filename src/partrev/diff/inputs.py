@@ -32,6 +32,13 @@ def input_findings(pairing: Pairing, old: Feature, new: Feature, moved: Collecti
         if targets[0] == targets[1] and new.kind in _ORDERLESS:
             title = "faces" if new.kind in ("draft", "shell") else "edges"
             old_texts, new_texts = ([e for _, e in _picks(links)] for links in (before, after))
+        elif because is not None and new.kind in _ORDERLESS and _elements(was) == _elements(after):
+            old_texts, new_texts = (
+                _texts(m, [replace(x[0], elements=())]) for m, x in ((pairing.old, was), (pairing.new, after))
+            )
+        elif [replace(link, file="") for link in before] == [replace(link, file="") for link in after]:
+            title = "linked file"
+            old_texts, new_texts = (list(dict.fromkeys(link.file or "this file" for link in x)) for x in (was, after))
         elif len(was) + len(after) > 2 or role == "ExternalGeometry":
             labels = dict(zip(_picks(before), _texts(pairing.old, _apart(was)), strict=True))
             labels |= dict(zip(_picks(after), _texts(pairing.new, _apart(after)), strict=True))
@@ -52,7 +59,9 @@ def input_findings(pairing: Pairing, old: Feature, new: Feature, moved: Collecti
 
 def _only_unlinked(old: Feature, new: Feature) -> bool:
     """Where FreeCAD cannot find an external edge again, it drops the link and keeps the projection."""
-    return len(new.value("ExternalGeo", ())) >= max(len(old.value("ExternalGeo", ())), len(_picks(old.inputs.get("ExternalGeometry", ()))), 1)
+    return len(new.value("ExternalGeo", ())) >= max(
+        len(old.value("ExternalGeo", ())), len(_picks(old.inputs.get("ExternalGeometry", ()))), 1
+    )
 
 
 def _structural_cause(
@@ -118,6 +127,10 @@ def _picks(links: Sequence[Link]) -> list[tuple[tuple[str, str], str]]:
     return [((link.file, link.feature), element) for link in links for element in link.elements or ("",)]
 
 
+def _elements(links: Sequence[Link]) -> set[str]:
+    return {element for _, element in _picks(links)}
+
+
 def _apart(links: Sequence[Link]) -> list[Link]:
     return [Link(name, (element,) if element else (), file) for (file, name), element in _picks(links)]
 
@@ -132,11 +145,16 @@ def _values(links: Sequence[Link]) -> list[str]:
 def _texts(model: Model, links: Sequence[Link]) -> list[str]:
     texts = []
     for link in links:
-        target = None if link.file else model.by_name.get(link.feature)
-        title = target.title if target else link.feature + (f" in {link.file}" if link.file else "")
+        name, elements = link.feature, list(dict.fromkeys(link.elements))
+        *inside, last = elements[0].split(".") if len(elements) == 1 else ("",)
+        if inside and inside[-1] in model.by_name and not link.file:  # a joint reaches down through its assembly
+            name, elements = inside[-1], [last] if last else []
+        elements = [f"{element[1:]} (lost)" if element.startswith("?") else element for element in elements]
+        target = None if link.file else model.by_name.get(name)
+        title = target.title if target else name + (f" in {link.file}" if link.file else "")
         if target and target.kind == "origin":
             title = str(target.value("Role", title)).replace("_P", " p").replace("_A", " a")
-        texts.append(f"{listed(link.elements)} of {title}" if link.elements else title)
+        texts.append(f"{listed(elements)} of {title}" if elements else title)
     return texts
 
 

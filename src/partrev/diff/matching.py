@@ -189,6 +189,8 @@ class _Matcher:
 
     def distance(self, old: Feature, new: Feature, allowance: float) -> float:
         """NEVER for an implausible pair. Where names hold, another name speaks for another feature."""
+        if self.names_hold and old.name != new.name and _picked(old) != _picked(new) and self.serials_hold:
+            return NEVER
         place, size = frame_distance(old, new), size_distance(old, new)
         members = self.old.tree.members[old.name]
         strangers = bool(members) and not set(self.new.tree.members[new.name]).intersection(
@@ -207,7 +209,9 @@ def _family(feature: Feature) -> object:
 
 
 def _is_titled(feature: Feature) -> bool:
-    return feature.label.rstrip("0123456789") not in ("", feature.name.rstrip("0123456789"))
+    """Its label says more than "Pocket001" does."""
+    word = feature.label.rstrip("0123456789")
+    return word != "Cube" and word.lower() not in f"{feature.type} {feature.kind} fusion".lower()
 
 
 def _picked(feature: Feature) -> set[str]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from partrev.diff.cells import pair_cells
 from partrev.diff.matching import match
 from partrev.diff.results import Change
-from partrev.diff.words import Words, shorten
+from partrev.diff.words import Words
 from partrev.model.feature import Feature, Link, Model
 from partrev.model.tree import TreeIndex
 
@@ -91,9 +91,3 @@ class Pairing:
             key, *part = self.resolvers[side].path(feature, path)
             found.setdefault("Placement" if key == "LinkPlacement" else str(key), {})[tuple(part)] = path
         return found
-
-
-def formula_change(old: str | None, new: str | None) -> str:
-    if old is None:
-        return f"now = {shorten(new or '')}"
-    return f"no longer = {shorten(old)}" if new is None else f"formula {shorten(old)} → {shorten(new)}"

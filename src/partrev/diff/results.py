@@ -1,6 +1,7 @@
 """What a comparison gives."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 from partrev.model.feature import Value
@@ -8,6 +9,8 @@ from partrev.model.feature import Value
 Aspect: TypeAlias = Literal["parameter", "frame", "position", "operation", "label"]
 Class: TypeAlias = Literal["A", "B", "C", "D", "X"]
 Side: TypeAlias = Literal["added", "removed"]
+
+_GRAVEST: dict[Aspect, Class] = {"frame": "D", "parameter": "C", "operation": "C", "position": "B"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +31,7 @@ class Change:
     unit: str = ""
     derived: bool = False
     cause: Cause | None = None  # None for a derived change whose cause is in another file, or older than both
+    moves: tuple[str, ...] = ()  # the sketch elements that a dimension took with it
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -39,7 +43,13 @@ class Change:
             "text": self.text,
             "derived": self.derived,
             "cause": self.cause and {"name": self.cause.feature, "field": self.cause.field or None},
+            "moves": list(self.moves),
         }
+
+
+def gravest(changes: Iterable[Change]) -> Class:
+    aspects = {change.aspect for change in changes}
+    return next((letter for aspect, letter in _GRAVEST.items() if aspect in aspects), "A")
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,7 +120,7 @@ class PartDiff:
 
 @dataclass(frozen=True)
 class Diff:
-    parts: tuple[PartDiff, ...] = field(default=())
+    parts: tuple[PartDiff, ...] = ()
 
     @property
     def changed(self) -> bool:

@@ -33,7 +33,7 @@ _CHOICES = {"Length": "dimension", "UpToLast": "to last", "UpToFirst": "to first
 _CHOSEN = ("Type", "Type2", "MapMode", "DepthType", "SideType")
 _SIZES = ("length", "width", "height", "radius", "diameter", "size", "depth", "occurrences", "count", "lengthfwd")
 _NOUNS = {"MultiFuse": "union", "Fuse": "union", "MultiCommon": "intersection", "Common": "intersection"}
-_NOUNS |= {"Mirrored": "mirror", "VarSet": "variable set", "Sheet": "spreadsheet"}
+_NOUNS |= {"Mirrored": "mirror", "VarSet": "variable set", "Sheet": "spreadsheet", "BomObject": "bill of materials"}
 OPERATIONS = {"add": "union", "cut": "cut", "intersect": "intersection", "": "none"}
 
 
@@ -121,6 +121,9 @@ class Words:
         """`old → new`, with as many digits as it takes to tell them apart."""
         if is_placement(old) and is_placement(new):
             return self.move(Frame.from_value(old), Frame.from_value(new))
+        if isinstance(old, dict) and isinstance(new, dict) and "digest" in old and "digest" in new:
+            sizes = dict.fromkeys((self.value(old), self.value(new)))
+            return f"changed ({' → '.join(sizes)})"
         for digits in (4, 6, 9):
             before = self.value(old, unit if old_unit is None else old_unit, field, digits)
             after = self.value(new, unit, field, digits)
@@ -146,6 +149,8 @@ class Words:
         return " and ".join(parts) or "moved"
 
     def shift(self, delta: Sequence[float]) -> str:
+        noise = max(TOLERANCE, min(5e-5, max(map(abs, delta)) / 100))
+        delta = [part if abs(part) > noise else 0.0 for part in delta]
         along = [(axis, part) for axis, part in zip("XYZ", delta, strict=False) if abs(part) > TOLERANCE]
         if len(along) == 1:
             return f"{self.number(along[0][1], 'mm')} along {along[0][0]}"

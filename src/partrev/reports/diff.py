@@ -1,12 +1,13 @@
 """A diff as a tree: each of the author's edits once, with its consequences beneath it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
-from partrev.diff.results import Cause, Change, Diff, FeatureDiff, PartDiff
+from partrev.diff.results import Cause, Change, Diff, FeatureDiff, PartDiff, gravest
 from partrev.diff.words import counted, listed, tally
 from partrev.reports.outline import Branch
 
 MOST = 10  # lines under one heading, before the rest fold away
+_CONTAINERS = ("body", "part", "group", "assembly", "assembly link", "joint group")
 _MEMBERSHIP = ("Group", "Tip", "Origin", "OriginFeatures")  # the features that came or went say it already
 
 
@@ -41,7 +42,10 @@ class _PartView:
             if id(feature) in edited or (self.everything and feature.kind != "origin"):
                 branch = self.feature(feature)
                 _place(places, feature.within).branches.append(branch)
-                places[(*feature.within, feature.label)] = branch
+                if feature.kind in _CONTAINERS:
+                    places[(*feature.within, feature.label)] = branch
+        for place in () if self.everything else places.values():
+            place.branches = _merged(place.branches)
         root.branches += [Branch(f"document {change.text}") for change in part.document]
         unchanged = sum(not f.changed and f.kind != "origin" for f in part.features)
         if edits and unchanged and not self.everything:
@@ -63,13 +67,13 @@ class _PartView:
 
     def feature(self, feature: FeatureDiff) -> Branch:
         own = self.own[id(feature)]
-        branch = Branch(feature.text, feature.class_)
+        branch = Branch(feature.text, gravest(own) if own else feature.class_, subject=feature.label)
         if len(own) == 1:
             branch.text = f"{feature.label}: {own[0].text}"
-            branch.branches = self.beneath(Cause(feature.name, own[0].field))
+            branch.branches = self.explain(feature, own[0])
         elif own:
             branch.text = feature.label
-            lines = [Branch(c.text, branches=self.beneath(Cause(feature.name, c.field))) for c in own]
+            lines = [Branch(c.text, branches=self.explain(feature, c)) for c in own]
             branch.branches = self.fold(lines, "changes")
         elif feature.changes:
             branch.text = (
@@ -77,6 +81,10 @@ class _PartView:
             )
         branch.branches += self.beneath(Cause(feature.name))
         return branch
+
+    def explain(self, feature: FeatureDiff, change: Change) -> list[Branch]:
+        moves = [Branch(f"so {listed(change.moves, 12)} moved", quiet=True)] if change.moves and self.everything else []
+        return moves + self.beneath(Cause(feature.name, change.field))
 
     def beneath(self, cause: Cause) -> list[Branch]:
         """The consequences of one edit. Features that took the same change share a line."""
@@ -91,6 +99,24 @@ class _PartView:
         if self.everything or len(lines) <= most + 1:
             return lines
         return [*lines[:most], Branch(f"{len(lines) - most} more {what} (see --all)", quiet=True)]
+
+
+def _merged(branches: list[Branch]) -> list[Branch]:
+    """Many features that took one and the same edit share a line."""
+    groups: dict[object, list[Branch]] = defaultdict(list)
+    for branch in branches:
+        alone = branch.branches or not branch.subject or branch.text == branch.subject
+        groups[id(branch) if alone else (branch.letter, branch.text.removeprefix(branch.subject))].append(branch)
+    leaders = {id(group[0]): group for group in groups.values() if len(group) > 3}
+    followers = {id(branch) for group in leaders.values() for branch in group[1:]}
+    merged = []
+    for branch in branches:
+        if group := leaders.get(id(branch)):
+            names = [f"{n} × {name}" if n > 1 else name for name, n in Counter(b.subject for b in group).items()]
+            merged.append(Branch(listed(names, 6) + branch.text.removeprefix(branch.subject), branch.letter))
+        elif id(branch) not in followers:
+            merged.append(branch)
+    return merged
 
 
 def _place(places: dict[tuple[str, ...], Branch], within: tuple[str, ...]) -> Branch:

@@ -19,6 +19,7 @@ class Branch:
     letter: str = ""  # its class
     quiet: bool = False
     branches: list["Branch"] = field(default_factory=list)
+    subject: str = ""  # the label that the text starts with
 
     def lines(self) -> Iterator[tuple[str, str | None]]:
         """Each line, with the name of its colour."""

@@ -1,5 +1,6 @@
 """Differences between two saves that FreeCAD made by itself, and that neither file shows alone."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
@@ -8,6 +9,7 @@ from partrev.formats.base import Reading
 from partrev.formats.freecad.brep import Brep
 from partrev.formats.freecad.defaults import defaults_of, later_defaults_of
 from partrev.model.feature import Feature, Link, Model, Parameter, Value
+from partrev.model.frame import Frame
 
 _SIDES = (("Length", "Length2"), ("TaperAngle", "TaperAngle2"))
 _PROVISIONS = ("UseLegacy", "CosmeticThread")  # flags whose default depends on the version that saved the file
@@ -33,12 +35,15 @@ class _Aligner:
     def __init__(self, old: Reading, new: Reading) -> None:
         self.readings = (old, new)
         self.upgraded = old.model.properties.get("program") != new.model.properties.get("program")
+        self.solved = any(feature.kind == "assembly" for feature in new.model.features)
         self.uncompared: list[str] = []
         self.corners = cache(self._corners)
 
     def align(self, old: Feature, new: Feature) -> tuple[Feature, Feature]:
         if old.attached and new.attached and "AttachmentSupport" not in new.inputs:
             old = replace(old, frame=new.frame)  # a pad's or fillet's placement is only borrowed
+        if self.solved and _within_solver_noise(old.frame, new.frame):
+            old = replace(old, frame=new.frame)
         old = self.renumber(old, new)
         if self.upgraded:
             old = _swap_sides(old, new)
@@ -116,6 +121,11 @@ class _Aligner:
             return Brep(self.readings[side].shapes.get(name, b"")).corners()
         except ValueError:
             return {}
+
+
+def _within_solver_noise(old: Frame, new: Frame) -> bool:
+    """Each solve of an assembly stirs its parts a little."""
+    return math.dist(old.position, new.position) < 1e-4 and (new * old.inverse()).axis_angle()[1] < 1e-4
 
 
 def _swap_sides(old: Feature, new: Feature) -> Feature:

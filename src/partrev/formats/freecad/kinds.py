@@ -8,6 +8,7 @@ from partrev.model.feature import Operation, Relation
 _NAMED: dict[str, tuple[str, Operation]] = {
     "Sketcher::SketchObject": ("sketch", ""),
     "Spreadsheet::Sheet": ("spreadsheet", ""),
+    "Assembly::BomObject": ("spreadsheet", ""),
     "App::VarSet": ("variables", ""),
     "App::DocumentObjectGroup": ("group", ""),
     "App::Origin": ("origin", ""),
@@ -38,6 +39,11 @@ _NAMED: dict[str, tuple[str, Operation]] = {
     "Part::Thickness": ("shell", ""),
     "Part::Mirroring": ("mirror", ""),
     "Part::Feature": ("import", ""),
+    "Measure::MeasureDistanceDetached": ("measurement", ""),
+    "Drawing::FeaturePage": ("drawing page", ""),
+    "Drawing::FeatureViewPart": ("drawing view", ""),
+    "TechDraw::DrawPage": ("drawing page", ""),
+    "TechDraw::DrawViewPart": ("drawing view", ""),
     "Mesh::Feature": ("mesh", ""),
     "Assembly::AssemblyObject": ("assembly", ""),
 }

@@ -3,7 +3,16 @@
 from partrev.formats.freecad.objects import SavedObject
 
 _ALWAYS = frozenset(
-    {"Visibility", "VisibilityList", "ExternalGeo", "AttacherType", "HasBeenEdited", "LinkPlacement", "ExportMode"}
+    {
+        "Visibility",
+        "VisibilityList",
+        "ExternalGeo",
+        "AttacherType",
+        "HasBeenEdited",
+        "LinkPlacement",
+        "ExportMode",
+        "AllowMultiFace",
+    }
 )
 _HELIX = {
     "pitch-height-angle": ("Turns", "Growth"),
