@@ -15,9 +15,9 @@ from partrev.repo.status import Status, status
 if TYPE_CHECKING:
     from datetime import datetime
 
-    from partrev.api.compare import Diff
     from partrev.api.parts import PartSource
     from partrev.api.sources import FilePair
+    from partrev.diff.results import Diff
     from partrev.model.events import Event
     from partrev.model.feature import Model
     from partrev.repo.commit import Commit, Progress
@@ -184,11 +184,11 @@ class Repository:
     def find_like(self, part: AnyPath, feature: str, *, revision: str | None = None) -> Found:
         """Features with the same subtree as this one, named by name or label, of a file or of PATH@REV."""
         from partrev.api.parts import open_part
-        from partrev.repo.find import subtree_of, subtrees
+        from partrev.repo.find import subtrees
 
-        digest = subtree_of(open_part(self._start / part).reading.model, feature, os.fspath(part))
+        model = open_part(self._start / part).reading.model
         with self._store() as store:
-            return subtrees(store, digest, revision and _resolve(store, revision))
+            return subtrees(store, model, feature, os.fspath(part), revision and _resolve(store, revision))
 
     def references(self, revision: str = "HEAD") -> list[Reference]:
         """Which features of which parts refer to other files, by a link or in an expression."""

@@ -46,7 +46,7 @@ def command(
     if as_json:
         print_json({"revision": revision_json(entry), **diff.to_json()})
     else:
-        from partrev.reports.diff import print_diff
+        from partrev.cli.diff import print_diff
 
         say_revision(entry)
         say()

@@ -3,24 +3,22 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from partrev import formats
 from partrev.model.errors import PartrevError
 from partrev.model.feature import Model
-from partrev.model.tree import TreeIndex
 from partrev.model.units import Quantity, read_quantity
 from partrev.repo import index
 from partrev.repo.models import Models, beside
-from partrev.storage.facts import Delta, Fact, Words
+from partrev.storage.facts import Fact
 from partrev.storage.records import Version
 from partrev.storage.store import Store
 
 # A number in mm or degrees, or text with a unit.
 Bound: TypeAlias = float | str | None
-_Search: TypeAlias = Callable[[], Mapping[int, Delta]]
 
 _NOISE = 1e-9
 
@@ -58,31 +56,25 @@ def features(store: Store, kind: str | None, parameter: str | None, low: Bound, 
         return kind is None or _folded(kind) in map(_folded, (neutral, own, own.rpartition("::")[2]))
 
     if parameter is None and low is None and high is None:
-        return _found(store, lambda: store.facts.search(index.FEATURE, lambda term: of_kind(*term[1:])), at)
+        return _found(store, of_kind, lambda fact: not fact.field or fact.topic == index.VARIABLES, at)
     least, most, unit = _range(low, high)
 
-    def wanted(term: Words) -> bool:
-        named = parameter is None or _folded(parameter) in map(_folded, term[1:3])
-        return named and unit in ("", term[3])
+    def wanted(fact: Fact) -> bool:
+        if isinstance(fact.value, str) or not least <= fact.value <= most or unit not in ("", fact.unit):
+            return False
+        return parameter is None or _folded(parameter) in (_folded(fact.field), _folded(fact.alias))
 
-    def search() -> dict[int, Delta]:
-        deltas = store.facts.search(index.NUMBER, wanted, least, most)
-        return {n: {f: holds for f, holds in delta.items() if of_kind(*f.feature[2:])} for n, delta in deltas.items()}
-
-    return _found(store, search, at)
+    return _found(store, of_kind, wanted, at)
 
 
-def subtree_of(model: Model, feature: str, path: str) -> str:
+def subtrees(store: Store, model: Model, feature: str, path: str, at: str | None) -> Found:
+    """`feature` is a name or a label in the model, which came from `path`."""
     names = [feature] if feature in model.by_name else [f.name for f in model.features if f.label == feature]
     if len(names) != 1:
         cause = f"{' and '.join(names)} are both labelled" if names else "no feature has the name or label"
         raise PartrevError(f"{path}: {cause} {feature!r}", "`partrev tree PART` lists the features by name.")
-    return TreeIndex(model).hashes[names[0]]
-
-
-def subtrees(store: Store, digest: str, at: str | None) -> Found:
-    value = index.subtree_value(digest)
-    return _found(store, lambda: store.facts.search(index.FEATURE, lambda _: True, value, value), at)
+    digest, its_kind = index.subtree_hashes(model)[names[0]], model[names[0]].kind
+    return _found(store, lambda kind, _: kind == its_kind, lambda fact: fact.value == digest, at)
 
 
 def references(store: Store, revision: str) -> list[Reference]:
@@ -92,18 +84,18 @@ def references(store: Store, revision: str) -> list[Reference]:
     documents = defaultdict(list)
     for path in filter(formats.format_of, paths.values()):
         documents[_document(path)].append(path)
-    held = index.holding(versions, store.facts.search(index.REFERENCE, lambda _: True))
     found = []
-    for version, facts in held:
+    for version, facts in index.holding(versions, store.facts.search([index.REFERENCES])):
         if tree.get(version.part) != version:
             continue
-        links = {fact.term[2]: paths.get(beside(version.path, fact.term[2]).casefold()) for fact in facts}
-        for (_, via, written), _, (feature, *_) in facts:
-            if via == "link":
-                found.append(Reference(version.path, feature, "link", written, links[written]))
+        links = {f.value: paths.get(beside(version.path, str(f.value)).casefold()) for f in facts if f.field == "link"}
+        for fact in facts:
+            written = str(fact.value)
+            if fact.field == "link":
+                found.append(Reference(version.path, fact.feature, "link", written, links[written]))
             else:
-                target = _nearest(documents[_document(written + ".x")], version.path, set(links.values()))
-                found.append(Reference(version.path, feature, "expression", written, target))
+                target = _nearest(documents[_document(f"{written}.FCStd")], version.path, set(links.values()))
+                found.append(Reference(version.path, fact.feature, "expression", written, target))
     return sorted(found, key=lambda r: (r.path, r.feature, r.via, r.written))
 
 
@@ -119,7 +111,7 @@ def _nearest(candidates: list[str], path: str, linked: set[str | None]) -> str |
     return next((few[0] for few in choices if len(few) == 1), None)
 
 
-def _found(store: Store, search: _Search, at: str | None) -> Found:
+def _found(store: Store, of_kind: Callable[[str, str], bool], wanted: Callable[[Fact], bool], at: str | None) -> Found:
     versions = index.complete(store, Models(store))
     head = store.history.tree(store.history.head().revision)
     tree = store.history.tree(at) if at else None
@@ -128,13 +120,16 @@ def _found(store: Store, search: _Search, at: str | None) -> Found:
         return tree is None or tree.get(version.part) == version
 
     holders: dict[tuple[str, Fact], dict[Version, None]] = defaultdict(dict)
-    for version, facts in index.holding(versions, search()):
+    topics = [t for t in store.facts.topics() if t != index.REFERENCES and of_kind(*index.kinds_in(t))]
+    for version, facts in index.holding(versions, store.facts.search(topics, wanted)):
         for fact in facts if counts(version) else ():
-            shown = fact._replace(value=0.0) if fact.term[0] == index.FEATURE else fact
+            shown = fact if fact.field else fact._replace(value=0.0)
             holders[version.path, shown][version] = None
     matches = [
         _match(path, fact, list(held), any(head.get(version.part) == version for version in held))
-        for (path, fact), held in sorted(holders.items(), key=lambda item: (item[0][0], item[0][1].feature, item[0][1]))
+        for (path, fact), held in sorted(
+            holders.items(), key=lambda item: (item[0][0], item[0][1][1:], item[0][1].topic)
+        )
     ]
     unread = store.event_sets.problems(formats.READER_VERSION)
     skipped = (f"{v.path}@{v.revision[:12]}" for v in versions if v.number in unread and counts(v))
@@ -142,12 +137,10 @@ def _found(store: Store, search: _Search, at: str | None) -> Found:
 
 
 def _match(path: str, fact: Fact, versions: list[Version], current: bool) -> Match:
-    name, label, kind, _ = fact.feature
+    kind, _ = index.kinds_in(fact.topic)
+    value = float(fact.value) if fact.field else None
     revisions = tuple(version.revision for version in reversed(versions))
-    parameter, value, unit = (
-        (fact.term[1], fact.value, fact.term[3]) if fact.term[0] == index.NUMBER else (None, None, "")
-    )
-    return Match(path, name, label or name, kind, parameter, value, unit, revisions, current)
+    return Match(path, fact.feature, fact.label, kind, fact.field or None, value, fact.unit, revisions, current)
 
 
 def _range(low: Bound, high: Bound) -> tuple[float, float, str]:

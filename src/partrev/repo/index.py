@@ -1,5 +1,6 @@
 """What the index holds of each part: its features, their numbers, and the other files that they refer to."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -14,10 +15,10 @@ from partrev.storage.store import Store
 # Raise it whenever the same model would give other facts, as when subtree hashes change.
 _INDEX_VERSION = 1
 
-# The sorts of term, and their other words. A fact's feature is (name, label, kind, type).
-FEATURE = "f"  # kind, type; the value is the start of the subtree's hash
-NUMBER = "n"  # name, second name, unit
-REFERENCE = "r"  # "link" or "expression", the other file or document as written
+# A feature's topic is its kind and type. It has a fact for each number, and one with no field for its subtree's hash.
+# In this other topic, the field is "link" or "expression", and the value the other file or document as written.
+REFERENCES = "references"
+VARIABLES = '["variable",""]'
 
 _DIMENSIONS = dict.fromkeys(("Distance", "DistanceX", "DistanceY", "Radius", "Diameter"), "mm") | {"Angle": "deg"}
 _LARGEST = 1e300
@@ -29,7 +30,7 @@ def method() -> str:
 
 def delta(old: Model | None, new: Model | None) -> Delta:
     was, now = facts_of(old), facts_of(new)
-    return {fact: fact in now for fact in sorted(was ^ now)}
+    return {fact: fact in now for fact in sorted(was ^ now, key=repr)}
 
 
 def complete(store: Store, models: Models) -> list[Version]:
@@ -37,13 +38,13 @@ def complete(store: Store, models: Models) -> list[Version]:
     versions = store.history.versions()
 
     def missing() -> list[Version]:
-        done = set() if store.facts.is_empty() else store.facts.indexed(method())
+        done = store.facts.indexed(method())
         return [version for version in versions if version.number not in done and is_part(version)]
 
     if missing():
         with store.writing():
             store.facts.begin(method())
-            store.facts.drop_strays()
+            store.facts.drop_unmarked(method())
             for version in by_part(missing()):
                 old = models.model(store.history.previous(version))
                 store.facts.add(version.number, method(), delta(old, models.model(version)))
@@ -68,23 +69,34 @@ def holding(versions: Sequence[Version], deltas: Mapping[int, Delta]) -> Iterato
                 yield version, facts
 
 
-def subtree_value(digest: str) -> float:
-    return float(int(digest[:13], 16))  # as many bits as a float holds
+def topic_of(kind: str, own_type: str) -> str:
+    return json.dumps([kind, own_type], separators=(",", ":"))
+
+
+def kinds_in(topic: str) -> tuple[str, str]:
+    kind, own_type = json.loads(topic)
+    return kind, own_type
+
+
+def subtree_hashes(model: Model) -> dict[str, str]:
+    return {name: digest[:16] for name, digest in TreeIndex(model).hashes.items()}
 
 
 def facts_of(model: Model | None) -> set[Fact]:
     if model is None:
         return set()
-    hashes = TreeIndex(model).hashes
+    hashes = subtree_hashes(model)
     facts = set()
     for feature in model.features:
-        of = (feature.name, "" if feature.label == feature.name else feature.label, feature.kind, feature.type)
-        facts.add(Fact((FEATURE, feature.kind, feature.type), subtree_value(hashes[feature.name]), of))
-        facts |= {Fact((NUMBER, *words), float(value), of) for *words, value in _values(feature) if _is_number(value)}
-        facts |= {Fact((REFERENCE, *words), 0.0, of) for words in _references(feature)}
+        of = (topic_of(feature.kind, feature.type), feature.name, feature.title)
+        facts.add(Fact(*of, "", "", "", hashes[feature.name]))
+        facts |= {
+            Fact(*of, field, alias, unit, float(v)) for field, alias, unit, v in _values(feature) if _is_number(v)
+        }
+        facts |= {Fact(REFERENCES, feature.name, "", via, "", "", written) for via, written in _references(feature)}
     for name, variable in model.variables.items():
         if _is_number(variable.value):
-            facts.add(Fact((NUMBER, name, "", variable.unit), float(variable.value), (name, "", "variable", "")))
+            facts.add(Fact(VARIABLES, name, name, name, "", variable.unit, float(variable.value)))
     return facts
 
 

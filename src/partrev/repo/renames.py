@@ -10,8 +10,8 @@ from partrev.model.errors import PartrevError
 from partrev.model.feature import Model, Value
 from partrev.repo.working import Content
 
-ALIKE = 0.5  # the share of traits that two files must have in common, as in git
-ALIKE_BY_NAME = 0.2  # where the file kept its name and only moved
+ALIKE = 0.4  # the share of traits that two files must have in common; unrelated real parts reach 0.3
+ALIKE_BY_NAME = 0.15  # where the file kept its name and only moved
 _COMMON = 100  # a trait of more files than this suggests no candidates
 
 
@@ -92,14 +92,20 @@ def traits_of(model: Model) -> Iterator[Hashable]:
         yield name
         yield name, variable.value
     for feature in model.features:
-        yield feature.name, feature.kind, feature.label
+        if feature.kind == "origin":  # every body has the same
+            continue
+        if feature.label != feature.name:  # else FreeCAD chose it
+            yield feature.kind, feature.title
+        yield from feature.expressions.values()
         for name, parameter in feature.parameters.items():
+            if parameter.alias:
+                yield parameter.alias
             if not parameter.computed:
                 yield from ((feature.kind, name, number) for number in _numbers(parameter.value))
 
 
 def _numbers(value: Value) -> Iterator[float]:
-    if isinstance(value, float) and abs(value) not in (0, 1):
+    if isinstance(value, float) and round(abs(value), 4) not in (0, 1):
         yield round(value, 4)
     elif isinstance(value, list | dict):
         for item in value.values() if isinstance(value, dict) else value:

@@ -109,11 +109,10 @@ class _Check:
         self._snapshots = set(self._store.snapshots.listed())
 
     def _list_index(self) -> None:
-        if not self._store.facts.is_empty():
-            found: dict[int, Delta] = {number: {} for number in self._store.facts.indexed(index.method())}
-            for number, fact, holds in self._store.facts.everything():
-                found.get(number, {})[fact] = holds
-            self._index = found
+        facts = self._store.facts
+        marked = facts.indexed(index.method())
+        found = facts.search(facts.topics() if marked else [])
+        self._index = {number: found.get(number, {}) for number in marked}
 
     def _history(self) -> None:
         history = self._store.history

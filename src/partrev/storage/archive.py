@@ -10,7 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 
-from partrev.storage.deflate import deflate
+from partrev.storage.deflate import deflate, has_classic_zlib
 
 # Members past these limits stay deflated, so a zip bomb costs no more than its own size.
 MAX_OPEN = 256 << 20
@@ -25,6 +25,8 @@ _PATIENCE = 3  # after this many members that no level gives back, try only the 
 
 def split(data: bytes) -> bytes | None:
     """The open form. None unless it is a zip with a member that zlib gives back bit for bit."""
+    if not has_classic_zlib():  # finding each level would take minutes
+        return None
     table, gaps, members = [], [], []
     levels, misses = list(_LEVELS), 0
     room = min(MAX_OPEN, MAX_RATIO * len(data))

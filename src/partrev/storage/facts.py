@@ -1,103 +1,89 @@
-"""The index, a cache: each row says that a fact begins or ceases to hold at one version of a part."""
+"""The index, a cache: by topic, the facts that begin and cease to hold at each version of a part.
+
+One row packs all that a version changes in one topic. A row for each fact would take more room than the files do.
+"""
 
 import json
-import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import NamedTuple, TypeAlias
 
 import sqlalchemy as sa
+from zstandard import ZstdError
 
+from partrev.model.errors import PartrevError
 from partrev.storage.database import Database
-from partrev.storage.schema import facts, indexed, words
-
-Words: TypeAlias = tuple[str, ...]
+from partrev.storage.objects import pack, unpack
+from partrev.storage.schema import facts
 
 
 class Fact(NamedTuple):
-    term: Words  # what is said; its first word is the sort of fact
-    value: float
-    feature: Words  # of which feature
+    topic: str
+    feature: str
+    label: str
+    field: str
+    alias: str
+    unit: str
+    value: float | str
 
 
 # Fact → whether it begins to hold, rather than ceases.
 Delta: TypeAlias = dict[Fact, bool]
 
-_WORD = sa.select(words.c.id).where(words.c.text == sa.bindparam("wanted"))
-_ROWS = sa.select(facts, words.c.text).join_from(facts, words, facts.c.feature == words.c.id)
-_IN_RANGE = _ROWS.where(
-    facts.c.term == sa.bindparam("wanted"), facts.c.value.between(sa.bindparam("low"), sa.bindparam("high"))
-)
+_DONE = "#"  # with the method after it, the topic of an empty row that marks a version as indexed
+_NEXT_TOPIC = sa.select(sa.func.min(facts.c.topic)).where(facts.c.topic > sa.bindparam("after"))
+_OF_TOPIC = sa.select(facts.c.version, facts.c.data).where(facts.c.topic == sa.bindparam("wanted"))
 
 
 class Facts:
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._numbers: dict[Words, int] = {}
 
     def indexed(self, method: str) -> set[int]:
         """The numbers of the versions that this method has indexed."""
-        rows = self._database.rows(sa.select(indexed.c.version).where(indexed.c.method == method))
-        return {number for (number,) in rows}
+        return {row.version for row in self._database.rows(_OF_TOPIC, wanted=_DONE + method)}
 
     def begin(self, method: str) -> None:
-        """Drop an index that another method made, or that was deleted in part."""
-        if self.is_empty() or self._database.first(sa.select(indexed).where(indexed.c.method != method).limit(1)):
+        """Drop an index that another method made."""
+        if any(topic != _DONE + method for topic in self._topics() if topic.startswith(_DONE)):
             self.clear()
 
-    def drop_strays(self) -> None:
-        self._database.run(facts.delete().where(facts.c.version.not_in(sa.select(indexed.c.version))))
-
-    def is_empty(self) -> bool:
-        return any(self._database.first(sa.select(table).limit(1)) is None for table in (facts, words, indexed))
+    def drop_unmarked(self, method: str) -> None:
+        marked = sa.select(facts.c.version).where(facts.c.topic == _DONE + method).correlate(None)
+        self._database.run(facts.delete().where(facts.c.version.not_in(marked)))
 
     def add(self, version: int, method: str, delta: Mapping[Fact, bool]) -> None:
-        rows = [
-            {"term": self._word(term), "value": value, "version": version, "feature": self._word(of), "holds": holds}
-            for (term, value, of), holds in delta.items()
-        ]
-        if rows:
-            self._database.run(facts.insert(), rows)
-        self._database.insert(indexed, version=version, method=method)
+        by_topic = defaultdict(list)
+        for (topic, *rest), holds in delta.items():
+            by_topic[topic].append([*rest, int(holds)])
+        packed = {topic: pack(json.dumps(rows, separators=(",", ":")).encode()) for topic, rows in by_topic.items()}
+        packed[_DONE + method] = b""
+        self._database.run(facts.insert(), [{"topic": t, "version": version, "data": d} for t, d in packed.items()])
 
-    def search(
-        self, sort: str, wanted: Callable[[Words], bool], low: float = -math.inf, high: float = math.inf
-    ) -> dict[int, Delta]:
-        """By version number, what begins and ceases among the wanted terms of one sort, within a range."""
+    def topics(self) -> list[str]:
+        return [topic for topic in self._topics() if not topic.startswith(_DONE)]
+
+    def search(self, topics: Iterable[str], wanted: Callable[[Fact], bool] = lambda _: True) -> dict[int, Delta]:
+        """By version number, the wanted facts that begin and cease."""
         found: dict[int, Delta] = defaultdict(dict)
-        for number, term in self._terms(sort):
-            if wanted(term):
-                for row in self._database.rows(_IN_RANGE, wanted=number, low=low, high=high):
-                    found[row.version][Fact(term, row.value, tuple(json.loads(row.text)))] = bool(row.holds)
+        for topic in topics:
+            for version, data in self._database.rows(_OF_TOPIC, wanted=topic):
+                for feature, label, field, alias, unit, value, holds in self._unpacked(data):
+                    if wanted(fact := Fact(topic, feature, label, field, alias, unit, value)):
+                        found[version][fact] = bool(holds)
         return found
 
-    def everything(self) -> Iterator[tuple[int, Fact, Any]]:
-        """Every row as it is stored, for checking."""
-        rows = self._database.rows(sa.select(facts))
-        spelt = {row.id: tuple(json.loads(row.text)) for row in self._database.rows(sa.select(words))}
-        for row in rows:
-            yield row.version, Fact(spelt[row.term], row.value, spelt[row.feature]), row.holds
-
     def clear(self) -> None:
-        self.forget()
-        for table in (facts, words, indexed):
-            self._database.run(table.delete())
+        self._database.run(facts.delete())
 
-    def forget(self) -> None:
-        """Row numbers are used again after a rollback."""
-        self._numbers.clear()
+    def _topics(self) -> Iterator[str]:
+        topic = ""
+        while (after := self._database.first(_NEXT_TOPIC, after=topic)[0]) and after > topic:
+            yield (topic := after)
 
-    def _terms(self, sort: str) -> list[tuple[int, Words]]:
-        start = _text((sort,))[:-1]
-        rows = self._database.rows(sa.select(words).where(words.c.text > f"{start},", words.c.text < f"{start}-"))
-        return [(row.id, tuple(json.loads(row.text))) for row in rows]
-
-    def _word(self, spelt: Words) -> int:
-        if spelt not in self._numbers:
-            row = self._database.first(_WORD, wanted=_text(spelt))
-            self._numbers[spelt] = row.id if row else self._database.insert(words, text=_text(spelt))
-        return self._numbers[spelt]
-
-
-def _text(spelt: Words) -> str:
-    return json.dumps(spelt, separators=(",", ":"))
+    def _unpacked(self, data: bytes) -> list[tuple[str, str, str, str, str, float | str, int]]:
+        try:
+            return list(json.loads(unpack(data)))
+        except (ZstdError, TypeError) as error:
+            hint = "It is only a cache: `partrev verify --repair` makes it again."
+            raise PartrevError(f"{self._database.file}: the index is damaged", hint) from error

@@ -99,24 +99,10 @@ snapshots = sa.Table(
     sa.Column("key", Hex, primary_key=True),
     sa.Column("data", sa.LargeBinary, nullable=False),
 )
-words = sa.Table(
-    "cache_words",
-    metadata,
-    sa.Column("id", sa.Integer, primary_key=True),
-    sa.Column("text", sa.Text, nullable=False, unique=True),
-)
 facts = sa.Table(
-    "cache_facts",
+    "cache_index",
     metadata,
-    sa.Column("term", sa.Integer, primary_key=True),
-    sa.Column("value", sa.Double, primary_key=True),
+    sa.Column("topic", sa.Text, primary_key=True),
     sa.Column("version", sa.Integer, primary_key=True),
-    sa.Column("feature", sa.Integer, primary_key=True),
-    sa.Column("holds", sa.Integer, nullable=False),
-)
-indexed = sa.Table(
-    "cache_indexed",
-    metadata,
-    sa.Column("version", sa.Integer, primary_key=True),
-    sa.Column("method", sa.Text, nullable=False),
+    sa.Column("data", sa.LargeBinary, nullable=False),
 )

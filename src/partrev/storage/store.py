@@ -38,5 +38,4 @@ class Store:
                 yield
         except BaseException:
             self.objects.forget()
-            self.facts.forget()
             raise

@@ -75,21 +75,8 @@ def upgrade() -> None:
         sa.Column("data", sa.LargeBinary, nullable=False),
     )
     op.create_table(
-        "cache_words",
-        sa.Column("id", sa.Integer, primary_key=True),
-        sa.Column("text", sa.Text, nullable=False, unique=True),
-    )
-    op.create_table(
-        "cache_facts",
-        sa.Column("term", sa.Integer, primary_key=True),
-        sa.Column("value", sa.Double, primary_key=True),
+        "cache_index",
+        sa.Column("topic", sa.Text, primary_key=True),
         sa.Column("version", sa.Integer, primary_key=True),
-        sa.Column("feature", sa.Integer, primary_key=True),
-        sa.Column("holds", sa.Integer, nullable=False),
-        sqlite_with_rowid=False,
-    )
-    op.create_table(
-        "cache_indexed",
-        sa.Column("version", sa.Integer, primary_key=True),
-        sa.Column("method", sa.Text, nullable=False),
+        sa.Column("data", sa.LargeBinary, nullable=False),
     )
