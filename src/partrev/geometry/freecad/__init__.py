@@ -1,0 +1,1 @@
+"""Rebuilds a FreeCAD model to solids, without FreeCAD."""

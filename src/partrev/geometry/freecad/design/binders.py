@@ -1,0 +1,83 @@
+"""Shape binders: another object's shape, or part of it, inside a body."""
+
+from contextlib import suppress
+from functools import reduce
+from operator import mul
+
+from partrev.geometry.builder import Built, Job, View
+from partrev.geometry.errors import BuildError, Unsupported
+from partrev.geometry.freecad.design.body import refined
+from partrev.geometry.freecad.imports import as_saved
+from partrev.geometry.freecad.options import choice, require, word
+from partrev.geometry.freecad.profiles import filled, wired
+from partrev.geometry.freecad.taper import offset_outlines
+from partrev.geometry.freecad.targets import gathered, locate, targets
+from partrev.geometry.ops import booleans
+from partrev.geometry.shape import Shape, compound
+from partrev.model.frame import Frame
+
+
+def shape_binder(job: Job) -> Built:
+    picked = targets(job, job.feature, "Support")
+    if not picked:  # its link was cut, so its shape is an input
+        return as_saved(job)
+    source = picked[0]
+    move = Frame()
+    if job.feature.value("TraceSupport"):
+        move = _inside(job, job.context["parents"]).inverse() * _inside(
+            job, job.context_of(source.feature.name)["parents"]
+        )
+    picked = [each for each in picked if each.feature.name == source.feature.name and each.element]
+    shape = gathered(picked if source.element else [source])
+    return Built(shape.placed(move), frame=move * source.frame if len(picked) < 2 else move)
+
+
+def sub_shape_binder(job: Job) -> Built:
+    feature = job.feature
+    if (
+        word(feature, "BindMode", "Synchronized", "Frozen", "Detached") != "Synchronized"
+        or "Support" not in feature.inputs
+    ):
+        return as_saved(job)
+    if feature.value("BindCopyOnChange") == "Mutated":
+        raise Unsupported("partrev does not rebuild a binder that varies a copy of its source")
+    require(feature, _Version=2)
+    shapes = []
+    for link in feature.inputs["Support"]:
+        picked = [locate(job, link, path) for path in sorted(set(link.elements)) or ("",)]
+        back = _from_home(job, "" if link.file else link.feature) if feature.value("Relative") else Frame()
+        shapes += [each.shape().placed(back) for each in picked]
+    if len(shapes) == 1 and not feature.value("Relative"):
+        shapes = [picked[0].unplaced()]
+    shape = compound(each.tagged(f"{feature.name}#{at}") if at else each for at, each in enumerate(shapes))
+    if feature.value("Fuse") and shape.solids:
+        shape = booleans.fuse(feature.name, *map(shape.part, shape.solids))
+    elif shape.edges:
+        shape = _outlined(job, shape)
+    return Built(refined(job, shape).placed(feature.frame), frame=feature.frame)
+
+
+def _outlined(job: Job, shape: Shape) -> Shape:
+    feature = job.feature
+    if not shape.faces and (feature.value("MakeFace") or feature.value("Offset")):
+        shape = wired(shape)
+    if not shape.faces and feature.value("MakeFace"):
+        with suppress(BuildError):  # open wires stay as they are
+            shape = filled(feature.name, shape)
+    if not feature.value("Offset"):
+        return shape
+    require(feature, OffsetFill=False)
+    rounded = choice(feature, "OffsetJoinType", {"Arcs": True, "Intersection": False})
+    return offset_outlines(feature.name, shape, feature.value("Offset"), rounded=rounded)
+
+
+def _from_home(job: Job, source: str) -> Frame:
+    """From the coordinates of the container that holds the source to those of the binder's own."""
+    parents = job.context["parents"]
+    home = (job.context_of(source) or {}).get("parents", [])[-1:] if source else []
+    below = parents[parents.index(home[0]) + 1 :] if home and home[0] in parents else parents
+    return _inside(job, below).inverse()
+
+
+def _inside(view: View, containers: list[str]) -> Frame:
+    return reduce(mul, (each.frame for each in map(view.definition, containers) if each), Frame())

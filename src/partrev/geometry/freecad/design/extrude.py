@@ -1,0 +1,173 @@
+"""Pad and Pocket."""
+
+from dataclasses import dataclass
+
+from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.BRepFeat import BRepFeat_MakePrism
+from OCP.BRepIntCurveSurface import BRepIntCurveSurface_Inter
+from OCP.GeomAbs import GeomAbs_SurfaceType
+from OCP.gp import gp_Dir, gp_Lin, gp_Pnt
+from OCP.TopoDS import TopoDS_Face
+
+from partrev.geometry.builder import Built, Job
+from partrev.geometry.errors import BuildError, Unsupported
+from partrev.geometry.freecad.axes import axis_of, flat, scaled
+from partrev.geometry.freecad.design.body import joining, solid_before, together
+from partrev.geometry.freecad.options import require, word
+from partrev.geometry.freecad.profiles import profile_faces, profile_normal
+from partrev.geometry.freecad.taper import tapered
+from partrev.geometry.freecad.targets import gathered, target, targets
+from partrev.geometry.measures import centroid
+from partrev.geometry.naming import carry
+from partrev.geometry.ops import booleans
+from partrev.geometry.ops.extrusions import extrude, extrude_to, through_length
+from partrev.geometry.ops.patterns import mirror
+from partrev.geometry.shape import Shape
+from partrev.geometry.topology import Topo, cast, shift_of, xyz
+from partrev.model.frame import Vector
+
+_TYPES = ("Length", "ThroughAll", "UpToFace", "UpToFirst", "UpToLast", "UpToShape")
+
+
+@dataclass(frozen=True)
+class _Side:
+    suffix: str  # of its properties: Length or Length2
+    method: str
+    direction: Vector
+    length: float | None  # None where it goes up to something
+    taper: float
+
+
+def pad(job: Job) -> Built:
+    feature, owner = job.feature, job.feature.name
+    require(feature, UseLegacyTaperDirection=False)
+    profile = profile_faces(job)
+    normal = scaled(profile_normal(job, profile), -1 if feature.op == "cut" else 1)
+    direction = _direction(job, normal)
+    slope = abs(gp_Dir(*direction).Dot(gp_Dir(*normal)))
+    if slope < 1e-7:
+        raise BuildError("its direction lies in the plane of its profile", "Give it a direction that leaves the plane.")
+    stretch = 1 / slope if feature.value("AlongSketchNormal", True) else 1
+    sides = word(feature, "SideType", "One side", "Two sides", "Symmetric")
+    if sides == "One side" and feature.value("Midplane"):
+        sides = "Symmetric"
+    ahead = _side(job, profile, "", direction, stretch / (2 if sides == "Symmetric" else 1))
+    if sides == "One side":
+        return joining(job, _solid(job, profile, ahead))
+    if sides == "Symmetric" and ahead.length is None:
+        half = _solid(job, profile, ahead)
+        return joining(job, booleans.fuse(owner, half, mirror(owner, half, centroid(profile.topo), normal)))
+    back = scaled(direction, -1)
+    behind = (
+        _side(job, profile, "2", back, stretch) if sides == "Two sides" else _side(job, profile, "", back, stretch / 2)
+    )
+    if ahead.length is not None and behind.length is not None and not ahead.taper and not behind.taper:
+        start = profile.placed(shift_of(back, behind.length))
+        return joining(job, _prism(owner, start, direction, ahead.length + behind.length))
+    halves = [_solid(job, profile, side) for side in (ahead, behind) if side.length != 0]
+    return joining(job, _either(owner, halves[0], halves[1].tagged("back")) if halves[1:] else halves[0])
+
+
+def _direction(job: Job, normal: Vector) -> Vector:
+    feature = job.feature
+    if feature.value("UseCustomVector"):
+        direction = feature.value("Direction") if max(map(abs, feature.value("Direction"))) > 1e-7 else normal
+    elif "ReferenceAxis" in feature.inputs:
+        direction = scaled(axis_of(target(job, feature, "ReferenceAxis"))[1], -1 if feature.op == "cut" else 1)
+    else:
+        direction = normal
+    return scaled(xyz(gp_Dir(*direction)), -1 if feature.value("Reversed") else 1)
+
+
+def _side(job: Job, profile: Shape, suffix: str, direction: Vector, stretch: float) -> _Side:
+    feature = job.feature
+    method, length = word(feature, f"Type{suffix}", *_TYPES), None
+    if method == "Length":
+        length = feature.value(f"Length{suffix}") * stretch
+    elif method == "ThroughAll":
+        box = job.previous_bounds()
+        if box is None:
+            raise BuildError("there is no solid before it to go through", "Give it a length.")
+        length = through_length(profile, box) * max(stretch, 1)
+    return _Side(suffix, method, direction, length, feature.value(f"TaperAngle{suffix}", 0))
+
+
+def _solid(job: Job, profile: Shape, side: _Side) -> Shape:
+    owner = job.feature.name
+    if side.length is None:
+        return _up_to(job, profile, side)
+    if side.taper and abs(side.length) > 1e-7:
+        angle = side.taper if side.length > 0 else -side.taper
+        return tapered(owner, profile, side.direction, [(side.length, angle)], holes_narrow=False)
+    return _prism(owner, profile, side.direction, side.length)
+
+
+def _prism(owner: str, profile: Shape, direction: Vector, length: float) -> Shape:
+    return extrude(owner, profile, scaled(direction, -1 if length < 0 else 1), abs(length))
+
+
+def _either(owner: str, first: Shape, second: Shape) -> Shape:
+    """Where both sides go the same way, FreeCAD keeps what lies between their ends."""
+    both, shared = booleans.fuse(owner, first, second), booleans.common(owner, first, second)
+    return booleans.cut(owner, both, shared) if shared.solids else both
+
+
+def _up_to(job: Job, profile: Shape, side: _Side) -> Shape:
+    feature, direction = job.feature, side.direction
+    picked = targets(job, feature, side.method + side.suffix)
+    if side.method == "UpToFace":
+        limit = target(job, feature, side.method + side.suffix).shape()
+    else:
+        limit = gathered(picked) if picked else solid_before(job)
+    start, offset = centroid(profile.topo), feature.value(f"Offset{side.suffix}", 0)
+    if side.method == "UpToShape" and len(limit.faces) > 1:
+        return _up_to_faces(feature.name, profile, direction, limit, offset)
+    hits = faces_ahead(limit.topo, start, direction)
+    if side.method in ("UpToFirst", "UpToLast"):
+        if not hits:
+            raise BuildError("no face lies in its direction", "Reverse it, or give it a length.")
+        face = hits[0 if side.method == "UpToFirst" else -1]
+    elif not limit.faces:
+        raise BuildError("what it goes up to has no face", "Pick a face or a datum plane.")
+    else:
+        face = limit.faces[0]
+        direction = direction if hits or _is_ahead(face, start, direction) else scaled(direction, -1)
+    if BRepAdaptor_Surface(face).GetType() != GeomAbs_SurfaceType.GeomAbs_Plane:
+        return _up_to_faces(feature.name, profile, direction, limit.part(face), offset)
+    return extrude_to(feature.name, profile, direction, face, offset)
+
+
+def faces_ahead(topo: Topo, start: Vector, direction: Vector) -> list[Topo]:
+    """Those that a ray meets, the nearest first."""
+    crossing, hits = BRepIntCurveSurface_Inter(), []
+    crossing.Init(topo, gp_Lin(gp_Pnt(*start), gp_Dir(*direction)), 1e-7)
+    while crossing.More():
+        if crossing.W() ** 2 > 1e-7 and crossing.W() > 0:
+            hits.append((crossing.W(), cast(crossing.Face().Oriented(crossing.Face().Orientation()))))
+        crossing.Next()
+    return [face for _, face in sorted(hits, key=lambda hit: hit[0])]
+
+
+def _is_ahead(face: Topo, start: Vector, direction: Vector) -> bool:
+    """For a face that the ray from the profile's middle misses."""
+    if BRepAdaptor_Surface(face).GetType() == GeomAbs_SurfaceType.GeomAbs_Plane:
+        point, normal = flat(face)
+    else:
+        point, normal = centroid(face), direction
+    gap = sum(n * (p - s) for n, p, s in zip(normal, point, start, strict=True))
+    return bool(gap * gp_Dir(*normal).Dot(gp_Dir(*direction)) > 0)
+
+
+def _up_to_faces(owner: str, profile: Shape, direction: Vector, limit: Shape, offset: float) -> Shape:
+    """A curved face stops the profile only on its own side of its surface, which the kernel's feature maker knows."""
+    limit = limit.placed(shift_of(direction, offset))
+    solids = []
+    for face in profile.faces:
+        maker = BRepFeat_MakePrism(face, face, TopoDS_Face(), gp_Dir(*direction), 2, False)
+        try:
+            maker.Perform(limit.topo)
+            made = carry(None, [extrude(owner, profile.part(face), direction, 1), limit], owner, maker.Shape())
+        except Exception as error:
+            raise Unsupported("the kernel could not stop it at the faces that it goes up to") from error
+        solids.append(made)
+    return together(solids)

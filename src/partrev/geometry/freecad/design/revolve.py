@@ -1,0 +1,49 @@
+"""Revolution and Groove."""
+
+import math
+
+from OCP.gp import gp_Vec
+
+from partrev.geometry.builder import Built, Job
+from partrev.geometry.errors import BuildError, Unsupported
+from partrev.geometry.freecad.axes import Axis, axis_of, flat, scaled
+from partrev.geometry.freecad.design.body import joining
+from partrev.geometry.freecad.options import require, word
+from partrev.geometry.freecad.profiles import profile_faces
+from partrev.geometry.freecad.targets import target
+from partrev.geometry.measures import centroid
+from partrev.geometry.ops.sweeps import revolve
+from partrev.geometry.shape import Shape
+from partrev.geometry.topology import Topo
+
+
+def revolution(job: Job) -> Built:
+    feature = job.feature
+    require(feature, SideType="One side")
+    method = word(feature, "Type", "Angle", "TwoAngles", "ThroughAll", "UpToFace")
+    profile = profile_faces(job)
+    point, axis = axis_of(target(job, feature, "ReferenceAxis"))
+    axis = scaled(axis, -1 if feature.value("Reversed") else 1)
+    angle, back = feature.value("Angle"), 0.0
+    if method == "TwoAngles":
+        back = feature.value("Angle2")
+    elif method == "ThroughAll":
+        angle = 360
+    elif method == "UpToFace":
+        angle = _angle_to(target(job, feature, "UpToFace").geometry(), profile, (point, axis))
+    elif feature.value("Midplane"):
+        angle = back = angle / 2
+    return joining(job, revolve(feature.name, profile, point, axis, angle, back))
+
+
+def _angle_to(face: Topo, profile: Shape, axis: Axis) -> float:
+    """To a flat face whose plane holds the axis: the turn at which the profile first meets that plane."""
+    point, way = gp_Vec(*axis[0]), gp_Vec(*axis[1]).Normalized()
+    try:
+        origin, normal = (gp_Vec(*each) for each in flat(face))
+    except BuildError:
+        raise Unsupported("partrev does not revolve up to a curved face") from None
+    if abs(normal.Dot(way)) > 1e-7 or abs(normal.Dot(point - origin)) > 1e-6:
+        raise Unsupported("partrev does not revolve up to a face whose plane misses the axis")
+    outward = way.Crossed(gp_Vec(*centroid(profile.topo)) - point).Crossed(way)
+    return math.degrees(outward.AngleWithRef(way.Crossed(normal), way)) % 180 or 180

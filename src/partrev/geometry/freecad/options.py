@@ -1,0 +1,68 @@
+"""Reading a feature's options, so that none that we do not know is passed over."""
+
+from collections.abc import Mapping
+from typing import TypeVar
+
+from partrev.geometry.errors import Unsupported
+from partrev.model.feature import Feature, Value
+from partrev.model.frame import Frame
+
+T = TypeVar("T")
+
+# Options of development builds and of the Link branch, with the value at which each does nothing.
+_NEUTRAL: dict[str, Value] = {
+    "Fit": 0,
+    "InnerFit": 0,
+    "InnerTaperAngle": 0,
+    "InnerTaperAngleRev": 0,
+    "NewSolid": False,
+    "StartOffset": 0,
+    "StartType": "Profile plane",
+    "SuppressedPositions": [],
+    "TaperAngleRev": 0,
+    "TransformOffset": Frame().to_value(),
+    "UsePipeForDraft": False,
+}
+_OPERATIONS = {"add": "Union", "cut": "Subtraction"}
+
+
+def choice(feature: Feature, name: str, meanings: Mapping[Value, T]) -> T:
+    """What the option's word means; the first word is its default."""
+    word = feature.value(name, next(iter(meanings)))
+    if not isinstance(word, str | int | float) or word not in meanings:
+        known = ", ".join(map(str, meanings))
+        raise Unsupported(f"partrev does not rebuild {name} = {word}", f"It knows these: {known}.")
+    return meanings[word]
+
+
+def word(feature: Feature, name: str, *known: str) -> str:
+    return choice(feature, name, {each: each for each in known})
+
+
+def require(feature: Feature, **neutral: Value) -> None:
+    """These options are not implemented, so they must be as given."""
+    for name, value in neutral.items():
+        if feature.value(name, value) != value:
+            raise Unsupported(f"partrev does not rebuild {name} = {feature.value(name)}", f"Set {name} to {value}.")
+
+
+def require_released_options(feature: Feature) -> None:
+    if feature.type.startswith("PartDesign::"):
+        require(feature, **_NEUTRAL)
+        if feature.op in _OPERATIONS:
+            require(feature, Operation=_OPERATIONS[feature.op])
+
+
+def type_of(feature: Feature) -> str:
+    """FreeCAD's type, or for a script object the class that builds it."""
+    proxy = feature.value("Proxy")
+    return proxy if isinstance(proxy, str) and "Python" in feature.type else feature.type
+
+
+def is_flat(feature: Feature) -> bool:
+    """A sketch, or a Draft outline: whatever has a plane of its own."""
+    return feature.type.startswith(("Sketcher::", "Part::Part2DObject"))
+
+
+def is_suppressed(feature: Feature) -> bool:
+    return feature.suppressed or feature.value("Suppress") is True  # the Link branch's word

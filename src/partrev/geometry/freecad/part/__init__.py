@@ -1,0 +1,1 @@
+"""Objects that stand alone: the Part and Draft workbenches, and links."""

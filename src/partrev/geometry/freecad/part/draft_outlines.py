@@ -1,0 +1,108 @@
+"""Draft's simple outlines, and the Part workbench's tube: script objects that are known by their class."""
+
+import math
+from contextlib import suppress
+from itertools import pairwise
+
+from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge
+from OCP.GC import GC_MakeArcOfCircle
+from OCP.gp import gp_Pnt, gp_Vec
+
+from partrev.geometry.builder import Job
+from partrev.geometry.errors import BuildError, Unsupported
+from partrev.geometry.freecad.options import require, word
+from partrev.geometry.freecad.primitives import outline, oval, regular_corners
+from partrev.geometry.freecad.profiles import filled, wired
+from partrev.geometry.naming import named_edges
+from partrev.geometry.ops import booleans, primitives
+from partrev.geometry.shape import Shape
+from partrev.geometry.topology import Topo
+from partrev.model.feature import Feature
+from partrev.model.frame import Vector
+
+
+def wire(job: Job) -> Shape:
+    feature = job.feature
+    require(feature, Subdivisions=0)
+    if "Base" in feature.inputs:
+        raise Unsupported("partrev does not rebuild a Draft wire that is made from other objects")
+    points = [(x, y, z) for x, y, z in feature.value("Points") or ()]
+    corners = points[:1] + [point for last, point in pairwise(points) if math.dist(last, point) > 1e-6]
+    meets = len(corners) > 2 and math.dist(corners[0], corners[-1]) <= 1e-6
+    return _polyline(
+        feature, corners[: len(corners) - meets], closed=len(corners) > 2 and (meets or feature.value("Closed"))
+    )
+
+
+def rectangle(job: Job) -> Shape:
+    require(job.feature, Rows=1, Columns=1)
+    length, height = job.feature.value("Length"), job.feature.value("Height")
+    return _polyline(job.feature, [(0, 0, 0), (length, 0, 0), (length, height, 0), (0, height, 0)], closed=True)
+
+
+def polygon(job: Job) -> Shape:
+    feature = job.feature
+    sides, radius = feature.value("FacesNumber"), feature.value("Radius")
+    if word(feature, "DrawMode", "inscribed", "circumscribed") == "circumscribed":
+        radius /= math.cos(math.pi / max(3, sides))
+    return _polyline(feature, regular_corners(sides, radius), closed=True)
+
+
+def round_outline(job: Job) -> Shape:
+    """A circle or an ellipse, or an arc of one."""
+    feature = job.feature
+    radii = (feature.value(name, feature.value("Radius")) for name in ("MajorRadius", "MinorRadius"))
+    first, last = feature.value("FirstAngle", 0), feature.value("LastAngle", 0)
+    edge = oval(feature.name, next(radii), next(radii), first, last)
+    return _faced(feature, wired(edge)) if first == last else edge
+
+
+def tube(job: Job) -> Shape:
+    name = job.feature.name
+    outer, inner, height = (job.feature.value(size) for size in ("OuterRadius", "InnerRadius", "Height"))
+    if inner >= outer:
+        raise BuildError(f"its inner radius is {inner:g} mm", f"Keep it below the outer one, {outer:g} mm.")
+    rod = primitives.cylinder(name, outer, height)
+    return booleans.cut(name, rod, primitives.cylinder(name, inner, height).tagged("bore")) if inner > 0 else rod
+
+
+def _faced(feature: Feature, closed: Shape) -> Shape:
+    with suppress(BuildError):  # an outline that is not flat stays a wire
+        return filled(feature.name, closed) if feature.value("MakeFace", True) else closed
+    return closed
+
+
+def _polyline(feature: Feature, corners: list[Vector], *, closed: bool) -> Shape:
+    radius, chamfer = feature.value("FilletRadius", 0), feature.value("ChamferSize", 0)
+    if radius and chamfer:
+        raise Unsupported("partrev does not rebuild an outline with both chamfers and fillets")
+    shape = outline(feature.name, corners, closed=closed)
+    if radius or chamfer:
+        edges = _eased([gp_Vec(*corner) for corner in corners], radius or chamfer, closed=closed, straight=not radius)
+        shape = wired(named_edges((edge, f"{feature.name}/{name}") for name, edge in edges.items()))
+    return _faced(feature, shape) if closed else shape
+
+
+def _eased(corners: list[gp_Vec], radius: float, *, closed: bool, straight: bool) -> dict[str, Topo]:
+    """With an arc at each corner, or that arc's chord."""
+    edges, ends, count = {}, [], len(corners)
+    for at, corner in enumerate(corners):
+        back, on = ((corners[(at + step) % count] - corner).Normalized() for step in (-1, 1))
+        half = back.Angle(on) / 2
+        if (not closed and at in (0, count - 1)) or not 1e-6 < half < math.pi / 2 - 1e-6:
+            ends.append((corner, corner))
+            continue
+        start, end = corner + back * (radius / math.tan(half)), corner + on * (radius / math.tan(half))
+        middle = corner + (back + on).Normalized() * (radius / math.sin(half) - radius)
+        points = [gp_Pnt(each.XYZ()) for each in (start, middle, end)]
+        curve = points[::2] if straight else [GC_MakeArcOfCircle(*points).Value()]
+        edges[f"corner{at + 1}"] = BRepBuilderAPI_MakeEdge(*curve).Edge()
+        ends.append((start, end))
+    for at in range(count - 1 + closed):
+        start, end = ends[at][1], ends[(at + 1) % count][0]
+        left = (end - start).Dot((corners[(at + 1) % count] - corners[at]).Normalized())
+        if left < -1e-7:
+            raise Unsupported(f"a radius of {radius:g} mm does not fit every corner of its outline")
+        if left > 1e-7:
+            edges[f"edge{at + 1}"] = BRepBuilderAPI_MakeEdge(gp_Pnt(start.XYZ()), gp_Pnt(end.XYZ())).Edge()
+    return edges

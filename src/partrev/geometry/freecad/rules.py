@@ -1,0 +1,94 @@
+"""What a FreeCAD document means to the evaluator: its solids, the order of a body's features, and their builders."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+
+from partrev.geometry.builder import Builder, Built, Job, Rules, View
+from partrev.geometry.freecad import review
+from partrev.geometry.freecad.design.body import suppressed
+from partrev.geometry.freecad.kinds import BUILDERS
+from partrev.geometry.freecad.options import is_flat, is_suppressed, require_released_options, type_of
+from partrev.geometry.freecad.targets import DATUMS
+from partrev.geometry.results import Note
+from partrev.geometry.shape import Shape
+from partrev.model.expressions import Resolver
+from partrev.model.feature import Feature, Value
+
+_STARTS_AFRESH = ("PartDesign::Body", "PartDesign::FeatureBase")
+
+
+class FreeCADRules(Rules):
+    def outputs(self) -> Mapping[str, str]:
+        shapes = [feature for feature in self.model.features if _is_shape(feature)]
+        resolver = Resolver(self.model)
+        used = {name for feature in shapes for name in self.needs(feature, members=True) if name != feature.name}
+        for feature in shapes:
+            reads = (name for path in feature.expressions for name, _ in resolver.reads(feature, path))
+            used.update(name for name in reads if name != feature.name)
+        return {feature.name: feature.name for feature in shapes if feature.name not in used and _may_be_solid(feature)}
+
+    def builder(self, feature: Feature) -> Builder | None:
+        if is_suppressed(feature) and feature.type.startswith("PartDesign::"):
+            return suppressed
+        builder = BUILDERS.get(type_of(feature))
+
+        def checked(job: Job) -> Built:
+            assert builder
+            require_released_options(job.feature)
+            return builder(job)
+
+        return checked if builder else None
+
+    def previous(self, feature: Feature) -> str | None:
+        if not feature.type.startswith("PartDesign::") or feature.type in _STARTS_AFRESH:
+            return None
+        if "BaseFeature" in feature.inputs:
+            return feature.inputs["BaseFeature"][0].feature
+        # Before 0.17 a feature went on from whatever its sketch lay on, or its edges or originals belonged to.
+        base = self._linked(feature, "Base") or self._linked(feature, "Originals") or self._linked(feature, "Profile")
+        if base and is_flat(base):
+            base = self._linked(base, "AttachmentSupport")
+        return (
+            base.name if base and _is_shape(base) and _may_be_solid(base) and not base.type.endswith("Binder") else None
+        )
+
+    def context(self, feature: Feature) -> Value:
+        parents: list[str] = []
+        while (parent := self._parents.get(parents[0] if parents else feature.name)) and parent not in parents:
+            parents.insert(0, parent)
+        body = self.model[parents[-1]] if parents else None
+        return {"parents": parents, "one solid": not (body and body.value("AllowCompound"))}
+
+    def needs(self, feature: Feature, *, members: bool = False) -> Iterable[str]:
+        if feature.type == "PartDesign::Body" and not members:
+            return [link.feature for link in feature.inputs.get("Tip", ())]
+        links = [link for role, links in feature.inputs.items() if role != "Context" for link in links if not link.file]
+        steps = (step for link in links for path in link.elements for step in path.split(".")[:-1])
+        return [*(link.feature for link in links), *(() if members else filter(self.model.by_name.__contains__, steps))]
+
+    def review(self, view: View, output: str, shape: Shape) -> Iterable[Note]:
+        return review.against_saved(view.before, output, lambda name: self.needs(self.model[name]))
+
+    @cached_property
+    def _parents(self) -> dict[str, str]:
+        """The body or App::Part whose coordinates each object is in. A plain group has none of its own."""
+        holders = (feature for feature in self.model.features if "Origin" in feature.inputs)
+        return {link.feature: holder.name for holder in holders for link in holder.inputs.get("Group", ())}
+
+    def _linked(self, feature: Feature, role: str) -> Feature | None:
+        links = feature.inputs.get(role)
+        return self.model.by_name.get(links[0].feature) if links and not links[0].file else None
+
+
+def _is_shape(feature: Feature) -> bool:
+    """Whether FreeCAD derives it from Part::Feature."""
+    return feature.type.startswith(
+        ("Part::", "PartDesign::", "Sketcher::", "Surface::")
+    ) and not feature.type.startswith(("Part::Datum", "Part::LocalCoordinateSystem"))
+
+
+def _may_be_solid(feature: Feature) -> bool:
+    return not is_flat(feature) and feature.type not in DATUMS
+
+
+RULES = FreeCADRules

@@ -1,0 +1,1 @@
+"""Sketches: their curves, their outlines, and the geometry that they borrow."""
