@@ -53,6 +53,10 @@ class Part(Operations):
         self._earlier: list[Tables] = []
 
     @property
+    def path(self) -> Path:
+        return self._file.path
+
+    @property
     def model(self) -> Model:
         return self._model
 
@@ -99,7 +103,7 @@ class Part(Operations):
     def undo(self) -> None:
         """Take back the last operation. Its events stay, and new ones reverse them."""
         if not self._earlier:
-            raise PartrevError(f"{self._file.path}: nothing to undo", "Use `partrev restore` for an earlier revision.")
+            raise PartrevError(f"{self.path}: nothing to undo", "Use `partrev restore` for an earlier revision.")
         self._go_to(self._earlier[-1])
         self._earlier.pop()
 
@@ -150,7 +154,7 @@ class Part(Operations):
                 raise PartrevError("no features to record", "Name at least one.")
             table = record(steps, self._tables.get("variables", {}), parameters or {})
         except PartrevError as error:
-            raise inside(f"{self._file.path}: type {name}", error) from None
+            raise inside(f"{self.path}: type {name}", error) from None
         text = Text.decode(target.read_bytes(), str(target)) if target.is_file() else Text("")
         # Nothing is written unless the type can take the place of the features that it was recorded from.
         trial = {"name": f"new_{len(self._model.features)}", "kind": name}
@@ -168,7 +172,7 @@ class Part(Operations):
         """In the order of the part."""
         features, wanted = self._features(), {*names}
         for name in wanted - features.keys():
-            raise PartrevError(f"{self._file.path}: no feature is called {name}", suggest(name, features, "features"))
+            raise PartrevError(f"{self.path}: no feature is called {name}", suggest(name, features, "features"))
         return [table for name, table in features.items() if name in wanted]
 
     def _edit(self, tables: Tables) -> None:

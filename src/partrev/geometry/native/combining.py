@@ -10,7 +10,6 @@ from partrev.geometry.native.moves import moves_of
 from partrev.geometry.native.placement import place
 from partrev.geometry.ops.booleans import boolean, unify
 from partrev.geometry.shape import Shape, compound
-from partrev.geometry.topology import frame_of
 from partrev.model.feature import Feature, Operation
 from partrev.model.frame import Frame
 from partrev.model.native.kinds import COMPOSITE, PATTERNS
@@ -87,9 +86,7 @@ def _tools(view: View, name: str) -> Tools:
 
 def _copies(pattern: Feature, frame: Frame, shape: Shape) -> Shape:
     def copy(number: str) -> Shape:
-        move = moves[number]
-        moved = shape.transformed(move) if pattern.kind == "mirror" else shape.placed(frame_of(move))
-        return renamed(moved, lambda name: f"{name}@{pattern.name}#{number}")
+        return renamed(shape.transformed(moves[number]), lambda name: f"{name}@{pattern.name}#{number}")
 
     moves = moves_of(pattern, frame)
     return compound(map(copy, moves))

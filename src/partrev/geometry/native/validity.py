@@ -85,7 +85,7 @@ def _lost_faces(history: History, feature: Feature, faces: Faces) -> Iterator[No
             hint = _offer(feature, "To drop them", f"count={int(lost[0]) - 1}") if fewer else ""
             yield Note(f"{text} on the part", hint or "Move the pattern, or change its count.", name, "no-faces")
         return
-    if feature.kind in ("draft", COMPOSITE):
+    if feature.kind in ("draft", COMPOSITE) or feature.suppressed:
         return
     if not (faces.has(Link(name)) if feature.kind in BOOLEANS else faces.roles[name]):
         hint = _offer(feature, "Move it or, to switch it off", "suppressed=true")

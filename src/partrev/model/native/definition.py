@@ -53,11 +53,15 @@ def check_name(name: Value) -> str:
 def kind_named(typed: Value, types: Mapping[str, object]) -> str:
     if typed is None:
         raise PartrevError("kind is missing", 'Say what it is: kind = "box", say.')
-    if isinstance(typed, str):
-        for word in (typed, typed.strip().casefold().replace("_", " ").replace("-", " ")):
-            if word in KINDS or word in types:
-                return word
+    if (word := spelt(typed, types)) in KINDS or word in types:
+        return word
     raise wrong("kind", typed, "no such kind", suggest(str(typed), [*KINDS, *types], "kinds"))
+
+
+def spelt(kind: Value, types: Mapping[str, object]) -> str:
+    """A kind as partrev spells it: "Linear_Pattern" is "linear pattern"."""
+    word = str(kind)
+    return word if word in KINDS or word in types else word.strip().casefold().replace("_", " ").replace("-", " ")
 
 
 def definition_of(feature: Feature) -> Definition:
@@ -72,8 +76,10 @@ def definition_of(feature: Feature) -> Definition:
     for path, text in feature.expressions.items():
         typed = put(typed, split_path(path), text, feature.name)
     schema = blank.schema
-    if typed["op"] == (schema.op or "add"):
+    if typed.get("op") == (schema.op or "add"):
         del typed["op"]
     fields = schema.record.fields
-    kept = {name: value for name, value in typed.items() if name in fields and value != fields[name].default}
+    kept = {
+        name: value for name, value in typed.items() if name in fields and value not in (None, fields[name].default)
+    }
     return replace(blank, typed=kept)

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 from partrev.model import units
 from partrev.model.errors import PartrevError
 from partrev.model.expressions.native import rewrite
 from partrev.model.feature import Value
-from partrev.model.native.definition import MAX_NAME, Definition, check_name, kind_named
+from partrev.model.native.definition import MAX_NAME, Definition, check_name, kind_named, spelt
 from partrev.model.native.fields import Names, Number, suggest, wrong
 from partrev.model.native.formulas import inside
 from partrev.model.native.kinds import COMPOSITE, KINDS, composite
-from partrev.model.native.maker import check_variable_name
+from partrev.model.native.maker import MAX_FEATURES, check_variable_name, too_many
 
 MAX_NESTING = 8
 HOST = "host"  # inside a type, the face that it is placed on
@@ -70,8 +70,19 @@ def feature_tables(document: Table) -> list[Table]:
 
 
 def definitions_in(tables: Sequence[Table], types: Mapping[str, FeatureType]) -> Iterator[Definition]:
-    for number, table in enumerate(tables, 1):
-        yield from _expanded(definition_in(table, number, types), types, ())
+    @cache
+    def size(kind: str, depth: int) -> int:
+        """Counted before any is made, since a few lines of nested types can stand for millions of features."""
+        if kind not in types or depth == MAX_NESTING:
+            return 1
+        return 1 + sum(size(spelt(member.get("kind"), types), depth + 1) for member in types[kind].features)
+
+    definitions, total = [definition_in(table, number, types) for number, table in enumerate(tables, 1)], 0
+    for definition in definitions:
+        if (total := total + size(definition.type, 0)) > MAX_FEATURES:
+            raise too_many(definition.name)
+    for definition in definitions:
+        yield from _expanded(definition, types, ())
 
 
 def definition_in(table: Table, number: int, types: Mapping[str, FeatureType]) -> Definition:

@@ -44,7 +44,7 @@ class ModelMaker:
             if name in self._definitions:
                 raise PartrevError(f"{name}: two features have this name", "Rename one of them.")
             if len(self._definitions) == MAX_FEATURES:
-                raise PartrevError(f"{name}: more than {MAX_FEATURES:,} features", "Split the part, or use patterns.")
+                raise too_many(name)
             self._definitions[name] = definition
             try:
                 read[name] = definition.schema.record.read(definition.typed, "", partial(self._formulas.number, name))
@@ -150,6 +150,10 @@ def _operation(definition: Definition, values: Mapping[str, Value]) -> Operation
     if "of" not in values and op:
         raise wrong("op", op, f"a {definition.kind} of the whole body has no op", "Delete op, or name a solid in `of`.")
     return (op or "add") if "of" in values else ""
+
+
+def too_many(name: str) -> PartrevError:
+    return PartrevError(f"{name}: it makes more than {MAX_FEATURES:,} features", "Split the part, or use patterns.")
 
 
 def check_variable_name(name: str) -> None:

@@ -27,7 +27,7 @@ def record(steps: Sequence[Definition], variables: Table, promoted: Mapping[str,
     for parameter, target in promoted.items():
         if parameter in variables:
             raise PartrevError(f"{parameter}: the part has a variable of this name", "Give the parameter another.")
-        setting = locate(target, parameter, by_name, ())
+        setting = locate(target, parameter, by_name, {})
         parameters[parameter] = _default(by_name[setting.feature], setting.path)
         by_name[setting.feature] = by_name[setting.feature].with_setting(setting)
     waiting = list(parameters.values())

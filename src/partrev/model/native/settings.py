@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 import tomllib
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from partrev.model.errors import PartrevError
 from partrev.model.feature import Value
 from partrev.model.native.fields import Direction, Names, Record, Several, Words, shown, suggest
 from partrev.model.native.links import split_name
+from partrev.model.units import find_quantity
 
 Path = tuple[str | int, ...]
 AXES = {"x": 0, "y": 1, "z": 2}
@@ -31,7 +33,7 @@ def split_path(text: str) -> Path:
     return (root, *(int(step) if step.isdecimal() else AXES.get(step, step) for step in steps))
 
 
-def read_setting(text: str, features: Collection[str], variables: Collection[str]) -> Setting:
+def read_setting(text: str, features: Collection[str], variables: Mapping[str, Value]) -> Setting:
     target, equals, value = (part.strip() for part in text.partition("="))
     if not equals:
         raise PartrevError(f"{text}: no value to set", _FORM)
@@ -39,22 +41,31 @@ def read_setting(text: str, features: Collection[str], variables: Collection[str
     return locate(target, value if is_text else read_value(value), features, variables)
 
 
-def locate(target: str, value: Value, features: Collection[str], variables: Collection[str]) -> Setting:
+def locate(target: str, value: Value, features: Collection[str], variables: Mapping[str, Value]) -> Setting:
     name, path = split_name(target, features)
     if name in features and path:
         if not _PATH.fullmatch(path):
             raise PartrevError(f"{target}: not a field", _FORM)
         return Setting(name, split_path(path), value)
     if name == "variables" and path:  # the long form may add one
-        return Setting("", (path,), value)
+        return Setting("", (path,), _in_unit_of(variables.get(path), value))
     if target in variables:
-        return Setting("", (target,), value)
+        return Setting("", (target,), _in_unit_of(variables[target], value))
     if name in features:
         raise PartrevError(f"{target}: names a feature, but no field", _FORM)
     if path:
         raise PartrevError(f"{target}: no feature is called {name}", suggest(name, features, "features"))
     hint = f"{suggest(name, variables, 'variables')} To add one, set variables.{name}."
     raise PartrevError(f"{target}: no variable is called {name}", hint)
+
+
+def _in_unit_of(old: Value, new: Value) -> Value:
+    """A length stays a length when it is set to a plain number, which is in mm."""
+    with suppress(PartrevError):  # reading the part will say what is wrong
+        was, now = find_quantity(str(old)), find_quantity(str(new))
+        if was and now and was.unit and not now.unit:
+            return f"{new} {was.unit}"
+    return new
 
 
 def read_value(text: str, depth: int = 0) -> Value:
