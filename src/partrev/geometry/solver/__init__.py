@@ -18,6 +18,7 @@ __all__ = ["Solution", "solve"]
 
 _HOLDS = 1e-8  # a miss that is left alone: well inside the kernel's tolerance
 _ROUNDING = 1e-5  # redundant dimensions may disagree by this much, as FreeCAD allows
+_DENSE = 400  # the most unknowns that are solved with dense matrices
 
 
 class Solution(NamedTuple):
@@ -29,17 +30,24 @@ class Solution(NamedTuple):
 
 def solve(elements: Sequence[Value], constraints: Sequence[Value], external: Sequence[Value] = ()) -> Solution:
     """`external` holds the projected elements, from -3 on. Raises PartrevError, naming the constraints at fault."""
-    sketch = Sketch(elements, constraints, external)
+    first = _solved(Sketch(elements, constraints, external, loose=True), elements)
+    if not any(constraint["kind"] == "Symmetric" for constraint in constraints):
+        return first
+    second = _solved(Sketch(first.elements, first.constraints, external), first.elements)
+    return second._replace(moved=first.moved or second.moved, free=first.free or second.free)
+
+
+def _solved(sketch: Sketch, elements: Sequence[Value]) -> Solution:
     x, free = list(sketch.slots), False
     if worst([equation.miss(x) for equation in sketch.equations]) > _HOLDS:
-        for system, _ in clusters(sketch):
+        for system in clusters(sketch):
             system.write(system.start(), x)
             if worst(system.misses(system.start())) > _HOLDS:
                 free |= _settle(system, sketch, x)
     shifts = [max((abs(x[k] - sketch.slots[k]) for k in sketch.spans[i]), default=0.0) for i in range(len(elements))]
     moved = {index for index, shift in enumerate(shifts) if shift > 1e-12}
     for index in sketch.unread:
-        if any(element in moved for element, _ in constraints[index]["refs"]):
+        if any(element in moved for element, _ in sketch.constraints[index]["refs"]):
             raise PartrevError(f"partrev cannot solve {sketch.title(index)}", "Make this change in FreeCAD.")
     if moved:
         elements = [one | sketch.curves[i].written(x) if i in moved else one for i, one in enumerate(elements)]
@@ -72,7 +80,12 @@ def _settle(system: System, sketch: Sketch, x: list[float]) -> bool:
     before = senses(sketch.slots)
     found: list[tuple[int, list[float]]] = []
     collapsed = None
-    for method, part in ((dogleg, lean), (gradual, lean), (damped, whole)):
+    attempts = [(dogleg, lean), (gradual, lean), (damped, whole)]
+    if freedom and whole.references and len(start) <= _DENSE:
+        from partrev.geometry.solver.programming import programmed
+
+        attempts.insert(0, (programmed, lean))
+    for method, part in attempts:
         at = method(part, start)
         if worst(part.misses(at)) > (_ROUNDING if method is damped else _HOLDS) or worst(whole.misses(at)) > _ROUNDING:
             continue
@@ -81,7 +94,7 @@ def _settle(system: System, sketch: Sketch, x: list[float]) -> bool:
             collapsed = vanished[0]
             continue
         found.append((sum(a.dot(b) < -1e-12 for a, b in zip(before, senses(x), strict=True)), at))
-        if not found[-1][0] or method is not dogleg:
+        if not found[-1][0] or method is gradual:
             break
     if not found:
         raise _unsolvable(whole, sketch, at, collapsed)

@@ -19,6 +19,7 @@ class System:
     equations: Sequence[Equation]
     unknowns: Sequence[Sequence[int]]  # the slots that share each
     slots: list[Number]  # scratch: all of the sketch's values
+    references: Sequence[Equation] = ()  # each gives a reference dimension's value
     allowed: Sequence[float] = ()  # the miss that each equation is allowed for now, while a change is stepped
 
     def start(self) -> list[float]:
@@ -83,17 +84,17 @@ class _Reader:
         return self.slots[slot]
 
 
-def clusters(sketch: Sketch) -> Iterator[tuple[System, list[int]]]:
-    """Each system, and the constraints that merged its unknowns."""
+def clusters(sketch: Sketch) -> Iterator[System]:
     merged, linked = _Groups(), _Groups()
     reads: list[tuple[Equation, list[int]]] = []
-    for equation in sketch.equations:
+    for equation in (*sketch.equations, *sketch.references):
         equation.miss(reader := _Reader(sketch.slots))
         reads.append((equation, sorted(slot for slot in reader.read if slot >= sketch.fixed)))
         for slot in reads[-1][1]:
             linked.join(reads[-1][1][0], slot)
         if isinstance(equation.miss, Same) and min(equation.miss) >= sketch.fixed:
             merged.join(*equation.miss)
+            reads.pop()
     for index, curve in sketch.curves.items():
         if isinstance(curve, Spline) and index >= 0:  # a point on it may slide to where other poles count
             for slot in sketch.spans[index]:
@@ -106,16 +107,13 @@ def clusters(sketch: Sketch) -> Iterator[tuple[System, list[int]]]:
         shared = unknowns[linked.find(slot)].setdefault(root, [root])
         shared += [slot] if slot != root else []
         slots[slot] = slots[root]
-    equations: dict[int, list[Equation]] = defaultdict(list)
-    merges: dict[int, list[int]] = defaultdict(list)
+    systems: dict[int, tuple[list[Equation], list[Equation]]] = defaultdict(lambda: ([], []))
+    references = set(sketch.references)
     for equation, read in reads:
-        cluster = linked.find(read[0]) if read else -1
-        if isinstance(equation.miss, Same) and min(equation.miss) >= sketch.fixed:
-            merges[cluster].append(equation.constraint)
-        else:
-            equations[cluster].append(equation)
-    for cluster in {**equations, **merges}:
-        yield System(equations[cluster], list(unknowns[cluster].values()), slots), merges[cluster]
+        systems[linked.find(read[0]) if read else -1][equation in references].append(equation)
+    for cluster in {**systems, **unknowns}:
+        equations, watched = systems[cluster]
+        yield System(equations, list(unknowns[cluster].values()), slots, watched)
 
 
 def essential(system: System, sketch: Sketch) -> tuple[System, System, int]:

@@ -15,13 +15,14 @@ class Measure(NamedTuple):
     scale: float = 1.0  # of its miss, against those of other constraints
     joins: Sequence[Formula] = ()
     side: Formula | None = None  # changes sign where the sketch flips, though the measure does not
+    is_unknown: bool = False  # it is just one of the unknowns, or a multiple of one
 
 
 def _along(axis: int) -> Callable[..., Measure]:
     def measure(context: Context, a: Ref, b: Ref | None = None) -> Measure:
         if a.point and not b:
             slot = a.spot[axis]
-            return Measure(lambda x: x[slot])
+            return Measure(lambda x: x[slot], is_unknown=True)
         start, end = ends(a, b)
         return Measure(lambda x: x[end[axis]] - x[start[axis]])
 
@@ -77,12 +78,12 @@ def _leaving(ref: Ref) -> Direction:
 
 def radius(context: Context, a: Ref) -> Measure:
     slot = a.of(Circle).radius
-    return Measure(lambda x: x[slot])
+    return Measure(lambda x: x[slot], is_unknown=True)
 
 
 def diameter(context: Context, a: Ref) -> Measure:
     slot = a.of(Circle).radius
-    return Measure(lambda x: 2 * x[slot], scale=0.5)
+    return Measure(lambda x: 2 * x[slot], scale=0.5, is_unknown=True)
 
 
 DIMENSIONS: dict[str, Callable[..., Measure]] = {

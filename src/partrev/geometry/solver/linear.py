@@ -9,13 +9,46 @@ from typing import TypeAlias
 
 Row: TypeAlias = dict[int, float]
 _DEPENDENT = 1e-9  # a row that shrinks to this share of itself follows from those before it
+_MAX_FILL = 100_000  # entries updated in one elimination, far above what drawn sketches need
 
 
-def basic_solution(matrix: Sequence[Row], right: Sequence[float], width: int) -> list[float]:
+class Stepper:
+    """Solves a series of like systems in FreeCAD's way or, once that has filled the matrix in, by a sparse way."""
+
+    def __init__(self) -> None:
+        self._crowded = False
+
+    def __call__(self, matrix: Sequence[Row], misses: Sequence[float], width: int) -> list[float]:
+        right = [-miss for miss in misses]
+        solution = None if self._crowded else basic_solution(matrix, right, width)
+        self._crowded = solution is None
+        return shortest_solution(matrix, right, width) if solution is None else solution
+
+
+def shortest_solution(matrix: Sequence[Row], right: Sequence[float], width: int, damping: float = 1e-20) -> list[float]:
+    """The least of |Ax - b|² + damping·|x|², from the augmented system, which stays sparse."""
+    import numpy as np
+    from scipy import sparse
+    from scipy.sparse.linalg import splu
+
+    entries = [(1.0, column, column) for column in range(width)]
+    for place, row in enumerate(matrix, width):
+        entries += [(entry, *at) for column, entry in row.items() for at in ((place, column), (column, place))]
+        entries.append((-damping, place, place))
+    values, rows, columns = zip(*entries, strict=True)
+    try:
+        solution = splu(sparse.csc_array((values, (rows, columns)))).solve(np.array([0.0] * width + list(right)))
+    except RuntimeError:  # singular
+        return [0.0] * width
+    return [float(part) for part in solution[:width]]
+
+
+def basic_solution(matrix: Sequence[Row], right: Sequence[float], width: int) -> list[float] | None:
     """Solve by elimination with complete pivoting, and leave at zero each unknown that is never a pivot.
 
     This is the step that FreeCAD takes, and it decides where a sketch with freedom lands: it moves a few unknowns
     all the way, where the shortest step would move them all a little. SciPy has it only for square matrices.
+    Gives None where the matrix fills in.
     """
     rows, right = [dict(row) for row in matrix], list(right)
     columns: list[dict[int, None]] = [{} for _ in range(width)]  # the rows still in play that have an entry there
@@ -27,7 +60,7 @@ def basic_solution(matrix: Sequence[Row], right: Sequence[float], width: int) ->
     largest = [0.0] * width  # in each column, by its place
     changed = list(range(width))
     pivots: list[tuple[int, int]] = []
-    threshold = 0.0
+    threshold, work = 0.0, 0
     for step in range(min(len(rows), width)):
         for column in changed:
             largest[column_order.place[column]] = max([abs(rows[i][column]) for i in columns[column]], default=0.0)
@@ -47,6 +80,9 @@ def basic_solution(matrix: Sequence[Row], right: Sequence[float], width: int) ->
         for other in pivot:
             del columns[other][index]
         changed = [other for other in pivot if other != column]
+        work += len(changed) * len(columns[column])
+        if work > _MAX_FILL:
+            return None
         for below in columns[column]:
             row = rows[below]
             factor = row.pop(column) / pivot[column]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from partrev.geometry.solver.clusters import System
-from partrev.geometry.solver.linear import basic_solution, times
+from partrev.geometry.solver.linear import Row, Stepper, shortest_solution, times
 
 CONVERGED = 1e-10
 _MAX_ITERATIONS = 100
@@ -28,7 +28,7 @@ def _plus(a: Sequence[float], b: Sequence[float], factor: float = 1.0) -> list[f
 def dogleg(system: System, at: list[float]) -> list[float]:
     """Powell's method, with FreeCAD's trust region: where a sketch has freedom, the path decides the result."""
     misses = system.misses(at)
-    radius, shrink, wary, moved = 0.1, 2.0, 0, True
+    radius, shrink, wary, moved, stepper = 0.1, 2.0, 0, True, Stepper()
     for _ in range(_MAX_ITERATIONS):
         if not CONVERGED < worst(misses) < math.inf or radius < 1e-15:
             break
@@ -43,11 +43,11 @@ def dogleg(system: System, at: list[float]) -> list[float]:
                 break
             length = _dot(downhill, downhill) / curvature
             cauchy = [length * part for part in downhill]
-            newton = basic_solution(rows, [-miss for miss in misses], len(at))
+            newton = stepper(rows, misses, len(at))
         step = _within(radius, cauchy, newton)
         trial = _plus(at, step)
-        new, linear = system.misses(trial), _plus(misses, [times(row, step) for row in rows])
-        gained, promised = _dot(misses, misses) - _dot(new, new), _dot(misses, misses) - _dot(linear, linear)
+        new = system.misses(trial)
+        gained, promised = _gains(misses, new, rows, step)
         moved = gained > 0 and promised > 0
         if moved:
             at, misses = trial, new
@@ -59,6 +59,12 @@ def dogleg(system: System, at: list[float]) -> list[float]:
         else:
             wary -= 1
     return at
+
+
+def _gains(old: list[float], new: list[float], rows: list[Row], step: list[float]) -> tuple[float, float]:
+    """How far a step brought the squared misses down, and how far their slopes had promised."""
+    linear = _plus(old, [times(row, step) for row in rows])
+    return _dot(old, old) - _dot(new, new), _dot(old, old) - _dot(linear, linear)
 
 
 def _within(radius: float, cauchy: list[float], newton: list[float]) -> list[float]:
@@ -75,29 +81,17 @@ def _within(radius: float, cauchy: list[float], newton: list[float]) -> list[flo
 
 def damped(system: System, at: list[float]) -> list[float]:
     """Levenberg and Marquardt's method, which FreeCAD falls back on. Of a conflict it finds the least squares."""
-    import numpy as np
-    from scipy import sparse
-    from scipy.sparse.linalg import spsolve
-
     misses, damping, growth, moved = system.misses(at), 0.0, 2.0, True
     for _ in range(2 * _MAX_ITERATIONS):
         if not CONVERGED < worst(misses) < math.inf or damping > 1e12:
             break
         if moved:
-            entries = [
-                (entry, index, key) for index, row in enumerate(system.jacobian(at)) for key, entry in row.items()
-            ]
-            if not entries:
-                break
-            values, *places = zip(*entries, strict=True)
-            jacobian = sparse.csc_array((values, places), shape=(len(misses), len(at)))
-            normal, downhill = jacobian.T @ jacobian, -(jacobian.T @ np.array(misses))
-            scale = float(normal.diagonal().max())
-            damping = max(damping or 1e-3 * scale, 1e-14 * scale)
-        step = spsolve((normal + damping * sparse.eye_array(len(at))).tocsc(), downhill)
-        trial = _plus(at, step.tolist())
+            rows = system.jacobian(at)
+            damping = max(damping or 1e-3 * max((worst(list(row.values())) for row in rows), default=0.0) ** 2, 1e-14)
+        step = shortest_solution(rows, [-miss for miss in misses], len(at), damping)
+        trial = _plus(at, step)
         new = system.misses(trial)
-        gained, promised = _dot(misses, misses) - _dot(new, new), float(step @ (damping * step + downhill))
+        gained, promised = _gains(misses, new, rows, step)
         moved = gained > 0 and promised > 0
         if moved:
             at, misses = trial, new
@@ -111,24 +105,24 @@ def damped(system: System, at: list[float]) -> list[float]:
 
 def gradual(system: System, at: list[float]) -> list[float]:
     """Make the change in steps, each so small that the sketch follows it without a jump."""
-    initial = system.misses(at)
+    initial, stepper = system.misses(at), Stepper()
     done, share, solves = 0.0, 1 / 16, 0
     while done < 1 and share > 1e-4 and solves < _MAX_ITERATIONS:
         goal = min(done + share, 1.0)
         partial = replace(system, allowed=[miss * (1 - goal) for miss in initial])
-        reached = _corrected(partial, at)
+        reached = _corrected(partial, at, stepper)
         done, at, share = (goal, reached, min(share * 1.5, 1 / 8)) if reached else (done, at, share / 3)
         solves += 1
     return at
 
 
-def _corrected(system: System, at: list[float]) -> list[float] | None:
+def _corrected(system: System, at: list[float], stepper: Stepper) -> list[float] | None:
     """Newton's method, for as long as each step is far shorter than the last: else it is leaving the branch."""
     last = math.inf
     while worst(misses := system.misses(at)) > CONVERGED:
         if worst(misses) == math.inf:
             return None
-        step = basic_solution(system.jacobian(at), [-miss for miss in misses], len(at))
+        step = stepper(system.jacobian(at), misses, len(at))
         if not 0 < math.hypot(*step) < last / 3:
             return None
         at, last = _plus(at, step), math.hypot(*step)

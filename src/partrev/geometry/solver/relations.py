@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from partrev.geometry.solver.curves import (
+    SMALLEST,
     Circle,
     Curve,
     Dot,
@@ -51,6 +52,7 @@ class Context(NamedTuple):
     slots: Slots
     constraint: Value
     knots: dict[Curve, tuple[Spline, int]]  # the spline and knot that each knot point marks
+    loose: bool
 
 
 def ends(a: Ref, b: Ref | None) -> tuple[Spot, Spot]:
@@ -188,10 +190,12 @@ def symmetric(context: Context, a: Ref, b: Ref, about: Ref) -> list[Formula]:
             lambda x: beside(middle(x), one(x), other(x)),
         ]
     line = about.of(Line)
-    return [
-        _product(context, Point.dot, lambda x: other(x) - one(x), line.along),
-        lambda x: line.off(x, (one(x) + other(x)) * 0.5),
-    ]
+    square = _product(context, Point.dot, lambda x: other(x) - one(x), line.along)
+    # For the ends of an arc whose centre lies on the line, FreeCAD leaves the right angle to its next solve.
+    implied = context.loose and isinstance(a.curve, Circle) and a.curve is b.curve and {a.point, b.point} == {1, 2}
+    if implied and abs(line.off(context.slots, a.of(Circle).center(context.slots))) < SMALLEST:
+        return [lambda x: line.off(x, (one(x) + other(x)) * 0.5)]
+    return [square, lambda x: line.off(x, (one(x) + other(x)) * 0.5)]
 
 
 def snells_law(context: Context, a: Ref, b: Ref, boundary: Ref) -> list[Formula]:

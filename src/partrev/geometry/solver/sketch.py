@@ -37,12 +37,17 @@ class Equation(NamedTuple):
 
 
 class Sketch:
-    def __init__(self, elements: Sequence[Value], constraints: Sequence[Value], external: Sequence[Value]) -> None:
+    def __init__(
+        self, elements: Sequence[Value], constraints: Sequence[Value], external: Sequence[Value], loose: bool = False
+    ) -> None:
+        """If `loose`, symmetry is taken as FreeCAD takes it at first: see `relations.symmetric`."""
+        self._loose = loose
         self.constraints = constraints
         self.slots = Slots()
         self.curves: dict[int, Curve] = {}
         self.spans: dict[int, range] = {}  # the slots of each element
         self.equations: list[Equation] = []
+        self.references: list[Equation] = []  # the reference dimensions that take part in FreeCAD's solving
         self.measures: dict[int, Measure] = {}
         self.unread: list[int] = []  # constraints of kinds that we do not know
         self.blocks: dict[int, int] = {}  # blocked slot → the constraint
@@ -80,7 +85,7 @@ class Sketch:
         self.spans[index] = range(first, len(self.slots))
 
     def _add_constraint(self, index: int, constraint: Value) -> None:
-        kind, context = constraint["kind"], Context(self.slots, constraint, self._knots)
+        kind, context = constraint["kind"], Context(self.slots, constraint, self._knots, self._loose)
         refs = [None if element == _UNUSED else Ref(self.curves[element], at) for element, at in constraint["refs"]]
         formulas: list[Formula] = []
         if kind == "Block":
@@ -90,6 +95,8 @@ class Sketch:
             measure.formula(self.slots)
             self.measures[index] = measure
             formulas = [*measure.joins, _miss(measure, constraint)]
+            if not constraint.get("driving", True) and not measure.is_unknown:
+                self.references.append(Equation(formulas[-1], index))
         elif kind in RELATIONS:
             formulas = RELATIONS[kind](context, *refs)
         elif kind != "None":

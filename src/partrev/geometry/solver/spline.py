@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterator
+from itertools import pairwise
 
 from partrev.geometry.solver.curves import Curve, Formula, Slots, Spot, Values
 from partrev.geometry.solver.dual import Number, Point, plain
@@ -84,7 +85,7 @@ class Spline(Curve):
     def nearest(self, x: list[float], point: Point) -> float:
         """The parameter nearest a point: the best of some samples in each span, narrowed down by thirds."""
         knots = [knot for knot in self.knots if self.ends[1] <= knot <= self.ends[2]]
-        samples = [a + (b - a) * k / 16 for a, b in zip(knots, knots[1:], strict=False) for k in range(16)]
+        samples = [a + (b - a) * k / 16 for a, b in pairwise(knots) for k in range(16)]
         samples.append(knots[-1])
 
         def distance(parameter: float) -> float:
