@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -81,6 +83,9 @@ class Draft:
             if first in ("Enum", "All"):
                 return choices if first == "Enum" else (choices, value), steps[1:]
             return choices.index(value) if value in choices else value, steps
+        if isinstance(value, str) and value.startswith(("{", "[")) and isinstance(first, list) and not self.untyped:
+            with suppress(ValueError, RecursionError):  # a script's table, which the model holds as JSON text
+                value = json.loads(value)
         loaded = values.load(value, unit)
         if isinstance(loaded, Frame) and not self.untyped:  # a placement property gives these two with their units
             if first == "Base" and steps[1:] and steps[1] in _AXES:

@@ -46,7 +46,8 @@ def value_of(node: Node, scope: Scope) -> Any:
     except LookupError:
         raise ExpressionError("it asks for an item that is not there", "Check the index; the first is 0.") from None
     except (TypeError, ValueError, AttributeError):
-        raise ExpressionError("a value is of the wrong kind or out of range", "Check each value in it.") from None
+        error = ExpressionError if scope.native else UnknowableError  # FreeCAD has kinds of value that we lack
+        raise error("a value is of the wrong kind or out of range", "Check each value in it.") from None
 
 
 def steps_of(steps: Sequence[str | Node], scope: Scope) -> list[Any]:

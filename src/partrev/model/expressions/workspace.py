@@ -73,7 +73,8 @@ class Document:
 
     def drivers(self, feature: Feature, path: Path) -> list[Job]:
         """The expressions that drive this field, a part of it, or something that it is a part of."""
-        return [job for job in self.jobs(feature).get(_shared(path[0]), ()) if overlap(job.path, path)]
+        jobs = self.jobs(feature).get(_shared(path[0]), ()) if path[0] != "cells" else ()  # a binding is no value
+        return [job for job in jobs if overlap(job.path, path)]
 
 
 def _shared(key: str | int) -> str | int:
