@@ -54,7 +54,7 @@ def split_revision(argument: str | Path) -> tuple[str, str | None]:
     return path, revision
 
 
-def _on_disk(path: Path) -> PartSource:
+def files_beside(path: Path) -> Neighbour:
     def neighbour(name: str) -> bytes | None:
         beside = path.parent / name.replace("\\", "/")
         try:
@@ -62,6 +62,10 @@ def _on_disk(path: Path) -> PartSource:
         except (OSError, ValueError):
             return None
 
+    return neighbour
+
+
+def _on_disk(path: Path) -> PartSource:
     if path.is_dir():
         raise PartrevError(f"{path}: a folder, not a file", "Name one part in it.")
     try:
@@ -70,4 +74,4 @@ def _on_disk(path: Path) -> PartSource:
         raise PartrevError(f"{path}: no such file", "Give a file on disk, or PATH@REV for a committed one.") from None
     except OSError as error:
         raise PartrevError(f"{path}: {error.strerror}", "Check the path and its permissions.") from error
-    return PartSource.of(str(path), lambda: data, neighbour)
+    return PartSource.of(str(path), lambda: data, files_beside(path))

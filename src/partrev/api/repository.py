@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -197,13 +197,24 @@ class Repository:
         with self._store() as store:
             return references(store, _resolve(store, revision))
 
-    def verify(self, *, repair: bool = False) -> Verification:
-        """Check all of history and its caches. `repair` first makes the caches again."""
-        from partrev.repo import verify
+    def verify(self) -> Verification:
+        """Check all of history against its hashes, and the snapshots and index against history."""
+        from partrev.repo.verify import verify
 
-        if repair:
-            verify.repair(self.root)
-        return verify.verify(self.root)
+        return verify(self.root)
+
+    def repair(self) -> None:
+        """Make the snapshots and the index again."""
+        from partrev.repo.verify import repair
+
+        repair(self.root)
+
+    def replay(self, revision: str | None = None, *, progress: Callable[[str], None] | None = None) -> Verification:
+        """Verify, then rebuild each part of every revision, or of one, with the shape cache and without."""
+        from partrev.api.replay import replay
+
+        checked = self.verify()
+        return replay(self.root, checked, revision and self.resolve(revision), progress) if checked.ok else checked
 
     def config(self) -> dict[str, str]:
         """The settings in force here."""

@@ -6,7 +6,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from partrev import formats
-from partrev.api.parts import PartSource
+from partrev.api.parts import PartSource, files_beside
 from partrev.formats import Reading
 from partrev.model.errors import BadFileError, PartrevError
 from partrev.repo.layout import find_root, inside, open_store
@@ -103,14 +103,10 @@ def _has_needs(store: Store, version: Version) -> bool:
 
 
 def _uncommitted(working: WorkingCopy, version: Version) -> PartSource:
-    def neighbour(name: str) -> bytes | None:
-        file = working.root / beside(version.path, name)
-        return file.read_bytes() if file.is_file() else None
-
     def refuse() -> Reading:
         raise _only_a_link(version.path)
 
-    load = partial(working.read, version.path)
+    load, neighbour = partial(working.read, version.path), files_beside(working.root / version.path)
     if version.mode == "link":
         return PartSource(version.path, neighbour, load, refuse)
     return PartSource.of(version.path, load, neighbour)

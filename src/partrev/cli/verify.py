@@ -10,12 +10,25 @@ from partrev.cli.output import JsonFlag, counted, print_json, say, warn
 
 def command(
     repair: Annotated[bool, typer.Option("--repair", help="First make the snapshots and the index again.")] = False,
+    replay: Annotated[bool, typer.Option("--replay", help="Also rebuild each part, cached and uncached.")] = False,
+    revision: Annotated[str | None, typer.Option("--at", metavar="REV", help="Replay only this revision.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Check every stored file, event and revision against its hash. The exit status is 1 if any fails."""
     from partrev.api.repository import Repository
 
-    result = Repository().verify(repair=repair)
+    if revision and not replay:
+        raise typer.BadParameter("--at goes with --replay.")
+    repository = Repository()
+    if repair:
+        repository.repair()
+    if replay:
+        from partrev.cli.progress import progress_line
+
+        with progress_line("replaying") as progress:
+            result = repository.replay(revision, progress=progress)
+    else:
+        result = repository.verify()
     for warning in result.warnings:
         warn(warning)
     if as_json:

@@ -110,6 +110,9 @@ def _refuse_if_bad(plan: Plan, version: Version, derived: Derived, as_blob: bool
     error = derived.error
     if error and not as_blob and not isinstance(error, ReaderError):
         plan.confirm()  # a file that is still being saved looks damaged
+        if absent := plan.left_out(derived.event_set.needs):
+            hint = "Commit that file too: it must be in the repository, and not ignored. Or use --as-blob."
+            raise BadFileError(f"{version.path}: it needs {absent[0]}, which is not committed", hint) from error
         message = error.message if version.path in error.message else f"{version.path}: {error.message}"
         raise BadFileError(message, f"{error.hint} To store it anyway, commit with --as-blob.".strip()) from error
     if version.authored and not error and not derived.follows_author:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from partrev.repo.layout import plain
 from partrev.repo.text import read_text
 
 if TYPE_CHECKING:
-    from pathspec import GitIgnoreSpec
+    from gitmatch import Pattern
 
 NAME = ".partrevignore"
 
@@ -25,25 +26,24 @@ def is_reserved(name: str) -> bool:
 
 
 class Rules:
-    """The patterns in force in one folder, the nearest file's first."""
+    """The patterns in force in one folder, each with the folder of its file. The first that matches decides."""
 
-    def __init__(self, specs: tuple[tuple[str, GitIgnoreSpec], ...] = ()) -> None:
-        self._specs = specs
+    def __init__(self, patterns: tuple[tuple[str, Pattern[str]], ...] = ()) -> None:
+        self._patterns = patterns
 
     def with_file(self, file: Path, prefix: str) -> Rules:
-        from pathspec import GitIgnoreSpec
+        from gitmatch import InvalidPatternError, pattern2regex
 
-        patterns: list[Any] = []
-        for line in plain(read_text(file)).split("\n"):
-            try:
-                patterns += GitIgnoreSpec.from_lines([line], backend="simple").patterns
-            except (ValueError, re.error):
-                continue  # as in git, a pattern that is not well formed matches nothing
-        return Rules(((plain(prefix), GitIgnoreSpec(patterns, backend="simple")), *self._specs))
+        patterns = []
+        for line in reversed(plain(read_text(file)).split("\n")):
+            with suppress(InvalidPatternError, re.error):  # as in git, such a pattern matches nothing
+                if regex := pattern2regex(line):
+                    patterns.append((plain(prefix), regex.compile()))
+        return Rules((*patterns, *self._patterns))
 
     def ignores(self, path: str, *, folder: bool) -> bool:
-        for prefix, spec in self._specs:
-            verdict = spec.check_file(plain(path).removeprefix(prefix) + ("/" if folder else "")).include
-            if verdict is not None:
-                return verdict
+        path = plain(path)
+        for prefix, pattern in self._patterns:
+            if pattern.match(path.removeprefix(prefix), folder):
+                return not pattern.negative
         return not folder and bool(_BACKUP.search(path))

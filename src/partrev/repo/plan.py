@@ -1,6 +1,7 @@
 """The versions that a commit of the working copy would add."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from partrev.repo.models import through_links
@@ -43,6 +44,10 @@ class Plan:
         """A file as the new revision would hold it."""
         version = through_links(self._new.get, self.data, path)
         return self.data(version.file) if version and version.file else None
+
+    def left_out(self, paths: Iterable[str]) -> list[str]:
+        """Those that are on disk, but would not be in the new revision."""
+        return [path for path in paths if path not in self._new and os.path.isfile(self._working.root / path)]
 
     def confirm(self) -> None:
         """Refuse if any file is no longer as it was planned."""

@@ -35,7 +35,7 @@ _OF_REVISION = _VERSIONS.where(_IS_WANTED)
 _ONE_VERSION = _OF_REVISION.where(versions.c.part == sa.bindparam("of_part"))
 _NUMBER = sa.select(revisions.c.id).where(_IS_WANTED)
 _REVISIONS = (
-    sa.select(revisions, _other.c.hash.label("parent"))
+    sa.select(revisions, parents.c.position, _other.c.hash.label("parent"))
     .outerjoin(parents, parents.c.revision == revisions.c.id)
     .outerjoin(_other, parents.c.parent == _other.c.id)
     .order_by(revisions.c.id, parents.c.position)
@@ -177,9 +177,9 @@ def applied(tree: Tree, changes: Iterable[Version]) -> Tree:
 
 
 def _revisions(rows: list[Any]) -> list[Revision]:
-    earlier = defaultdict(list)
+    earlier: dict[str, list[str]] = defaultdict(list)
     for row in rows:
-        if row.parent:
+        if row.position == len(earlier[row.hash]):  # with any other position, the id shows the damage
             earlier[row.hash].append(row.parent)
     once = {row.hash: row for row in rows}.values()
     return [Revision(row.hash, tuple(earlier[row.hash]), row.author, row.time, row.message) for row in once]
