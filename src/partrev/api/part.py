@@ -8,9 +8,9 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from partrev.api.part_file import PartFile, Tables, files_beside, with_setting
+from partrev.api.part_file import PartFile, Tables, with_setting
 from partrev.api.part_kinds import Number, Operations
-from partrev.api.parts import PartSource
+from partrev.api.parts import PartSource, files_beside
 from partrev.diff.matching import match
 from partrev.formats.native.editor import appended, write_type
 from partrev.formats.native.text import Text

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from partrev.api.parts import open_part, split_revision
-from partrev.formats import Neighbour, format_of
+from partrev.api.parts import files_beside, open_part, split_revision
+from partrev.formats import format_of
 from partrev.formats.native.editor import rewrite
 from partrev.formats.native.reader import TableReader
 from partrev.formats.native.text import Text, parse
@@ -61,10 +61,6 @@ class PartFile:
             raise PartrevError(f"{self.path}: the file is read-only", "Make it writable, or edit a copy.")
         write_whole(target, data)
         self._on_disk = data
-
-
-def files_beside(path: Path) -> Neighbour:
-    return lambda name: (path.parent / name).read_bytes() if (path.parent / name).is_file() else None
 
 
 def require_native(path: Path) -> None:

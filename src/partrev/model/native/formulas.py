@@ -48,17 +48,20 @@ class Formulas:
         self._formulas: dict[str, dict[str, Formula]] = {"": {}}
         self._fields: dict[tuple[str, str], Any] = {}
         self._waiting: list[Formula] = []
+        self._results: dict[tuple[str, str | None], Quantity] = {}  # by text and unit: a part repeats its expressions
 
     def number(self, owner: str, sort: Number, typed: Value, path: str) -> float | Formula:
         """A value that is known at once, such as 5 or "1 in", or else a stand-in for it."""
+        if sort.unit is not None and not isinstance(typed, str):
+            return sort.check(typed, typed, path)
         try:
             bare = units.find_quantity(typed) if isinstance(typed, str) else Quantity(typed)
             if bare is not None and sort.unit is not None:
-                value = units.expect(bare, sort.unit).value if bare.dimension != units.PLAIN else bare.value
+                bare = units.expect(bare, sort.unit)
         except PartrevError as error:
             raise wrong(path, typed, error.message, error.hint) from None
         if bare is not None and sort.unit is not None:
-            return sort.check(value, typed, path)
+            return sort.check(bare.value, typed, path)
         formula = Formula(owner, path, "" if bare else typed, sort)
         if bare is None:
             self._waiting.append(formula)
@@ -69,6 +72,12 @@ class Formulas:
 
     def of(self, owner: str) -> Mapping[str, Formula]:
         return self._formulas.get(owner, {})
+
+    def fill(self, owner: str, values: dict[str, Any]) -> dict[str, Value]:
+        """A feature's fields, with its results in the place of their stand-ins."""
+        for path in {path.partition("[")[0].partition(".")[0] for path in self.of(owner)} & values.keys():
+            values[path] = _filled(values[path])
+        return values
 
     def is_read(self, owner: str, field: str) -> bool:
         return (owner, field) in self._fields
@@ -91,14 +100,17 @@ class Formulas:
         self._waiting = []
 
     def _needs(self, formula: Formula) -> Iterator[Formula]:
+        if (formula.text, formula.sort.unit) in self._results:
+            return iter(())
         try:
             return iter([other for path in paths_in(formula.text) for other in _stand_ins(self._find(path))])
         except PartrevError as error:
             raise formula.error(error.message, error.hint) from None
 
     def _evaluate(self, formula: Formula) -> None:
+        key = formula.text, formula.sort.unit
         try:
-            result = evaluate(formula.text, self._look_up, formula.sort.unit)
+            result = self._results[key] = self._results.get(key) or evaluate(formula.text, self._look_up, key[1])
         except PartrevError as error:
             raise formula.error(error.message, error.hint) from None
         try:
@@ -107,7 +119,7 @@ class Formulas:
             raise inside(formula.owner or "[variables]", error) from None
 
     def _look_up(self, path: Path) -> Any:
-        return filled(self._find(path), as_quantities=True)
+        return _filled(self._find(path), as_quantities=True)
 
     def _find(self, path: Path) -> Any:
         name = str(path[0])
@@ -145,15 +157,15 @@ class Formulas:
         return number if isinstance(number, Formula) else units.quantity(number, sort.unit or "")
 
 
-def filled(held: Any, *, as_quantities: bool = False) -> Any:
+def _filled(held: Any, *, as_quantities: bool = False) -> Any:
     """With each stand-in replaced by its result."""
     if isinstance(held, Formula):
         assert held.result is not None
         return held.result if as_quantities else held.result.value
     if isinstance(held, list):
-        return [filled(item, as_quantities=as_quantities) for item in held]
+        return [_filled(item, as_quantities=as_quantities) for item in held]
     if isinstance(held, dict):
-        return {key: filled(item, as_quantities=as_quantities) for key, item in held.items()}
+        return {key: _filled(item, as_quantities=as_quantities) for key, item in held.items()}
     return held
 
 

@@ -12,7 +12,7 @@ from partrev.model.frame import Frame
 from partrev.model.native import rules
 from partrev.model.native.definition import Definition
 from partrev.model.native.fields import MAX_COUNT, Names, unit_of, wrong
-from partrev.model.native.formulas import VARIABLE, Formulas, filled, inside
+from partrev.model.native.formulas import VARIABLE, Formulas, inside
 from partrev.model.native.kinds import COMPOSITE, MODIFIERS, PATTERNS
 from partrev.model.native.links import read_links
 from partrev.model.native.turning import frame_of
@@ -53,7 +53,7 @@ class ModelMaker:
         self._formulas.work_out()
         for name, values in read.items():
             try:
-                feature = self._feature(self._definitions[name], filled(values) if self._formulas.of(name) else values)
+                feature = self._feature(self._definitions[name], self._formulas.fill(name, values))
                 self._check_operands(feature)
                 self._count_solids(feature)
             except PartrevError as error:
@@ -108,8 +108,13 @@ class ModelMaker:
         """A frame forgets the length of its axis and the whole turns of its angle, and an expression may need them."""
         typed, kept = self._definitions[feature.name].typed, {}
         axis = typed.get("axis")
-        if isinstance(axis, list) and (
-            self._formulas.is_read(feature.name, "axis") or any(path[:5] == "axis[" for path in feature.expressions)
+        is_slanted = isinstance(axis, list) and (axis.count(0), axis.count(1) + axis.count(-1)) != (2, 1)
+        if (
+            axis
+            and is_slanted
+            and (
+                self._formulas.is_read(feature.name, "axis") or any(path[:5] == "axis[" for path in feature.expressions)
+            )
         ):
             kept = {f"axis[{index}]": str(part) for index, part in enumerate(axis)}
         if "turn" in typed and self._formulas.is_read(feature.name, "turn"):
