@@ -1,28 +1,16 @@
-"""Run by freecadcmd: each cell and bound property of some files, as recomputed and after a seeded edit, as JSON lines."""
+"""Run by freecadcmd: each cell and bound property of some files, before and after a seeded edit, as JSON lines."""
 
 import json
 import os
 import random
+import sys
 
 import FreeCAD
 
+sys.path.append(os.path.dirname(__file__))
+from plain import plain
+
 job = json.loads(os.environ["PARTREV_JOB"])
-
-
-def plain(value):
-    if isinstance(value, FreeCAD.Units.Quantity):
-        return value.Value
-    if isinstance(value, FreeCAD.Placement):
-        return {"position": list(value.Base), "rotation": list(value.Rotation.Q)}
-    if isinstance(value, FreeCAD.Rotation):
-        return {"quaternion": list(value.Q)}
-    if isinstance(value, FreeCAD.Matrix):
-        return {"rows": [list(value.A[4 * row : 4 * row + 4]) for row in range(4)]}
-    if isinstance(value, FreeCAD.DocumentObject):
-        return {"feature": value.Name}
-    if isinstance(value, FreeCAD.Vector | list | tuple):
-        return [plain(item) for item in value]
-    return value if isinstance(value, int | float | str) else None
 
 
 def attempt(read, what):

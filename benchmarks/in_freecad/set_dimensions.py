@@ -1,20 +1,17 @@
 """Run by freecadcmd: change sketch dimensions one at a time, and write each sketch before and after as a JSON line."""
 
-import io
 import json
 import os
 import random
-import zipfile
+import sys
 
 import FreeCAD
 
+sys.path.append(os.path.dirname(__file__))
+from plain import xml
+
 DIMENSIONS = ("Distance", "DistanceX", "DistanceY", "Radius", "Diameter", "Angle")
 job = json.loads(os.environ["PARTREV_JOB"])
-
-
-def xml(sketch, name):
-    with zipfile.ZipFile(io.BytesIO(sketch.dumpPropertyContent(name))) as dump:
-        return dump.read("Persistence.xml").decode()
 
 
 def trial(document, sketch, index, factor):
@@ -47,7 +44,7 @@ with open(job["out"], "w") as out:
         chosen = random.Random(os.path.basename(path)).sample(dimensions, min(job["each"], len(dimensions)))
         for sketch, index in chosen:
             sketch.solve()
-            case = {"file": os.path.basename(path), "sketch": sketch.Name, "index": index, "freedom": sketch.DoF}
+            case = {"file": path, "sketch": sketch.Name, "index": index, "freedom": sketch.DoF}
             case |= {"before": xml(sketch, "Geometry"), "external": xml(sketch, "ExternalGeo")}
             if result := trial(document, sketch, index, job["factor"]):
                 print(json.dumps(case | result), file=out, flush=True)

@@ -12,9 +12,9 @@ from partrev.geometry.solver.dual import Point
 from partrev.geometry.solver.methods import damped, dogleg, gradual, worst
 from partrev.geometry.solver.sketch import RULE, Sketch
 from partrev.model.errors import PartrevError
-from partrev.model.feature import Value
+from partrev.model.feature import Feature, Value
 
-__all__ = ["Solution", "solve"]
+__all__ = ["Solution", "measure", "solve"]
 
 _HOLDS = 1e-8  # a miss that is left alone: well inside the kernel's tolerance
 _ROUNDING = 1e-5  # redundant dimensions may disagree by this much, as FreeCAD allows
@@ -35,6 +35,17 @@ def solve(elements: Sequence[Value], constraints: Sequence[Value], external: Seq
         return first
     second = _solved(Sketch(first.elements, first.constraints, external), first.elements)
     return second._replace(moved=first.moved or second.moved, free=first.free or second.free)
+
+
+def measure(sketch: Feature) -> Sequence[Value] | None:
+    """For `recompute`: a sketch's constraints once it is solved, or None where that needs other features' shapes."""
+    constraints = sketch.value("Constraints", [])
+    if any(-2000 < element < -2 for constraint in constraints for element, _ in constraint["refs"]):
+        return None
+    try:
+        return solve(sketch.value("Geometry", []), constraints).constraints
+    except PartrevError:  # building the sketch will report it
+        return None
 
 
 def _solved(sketch: Sketch, elements: Sequence[Value]) -> Solution:

@@ -92,8 +92,8 @@ def clusters(sketch: Sketch) -> Iterator[System]:
         reads.append((equation, sorted(slot for slot in reader.read if slot >= sketch.fixed)))
         for slot in reads[-1][1]:
             linked.join(reads[-1][1][0], slot)
-        if isinstance(equation.miss, Same) and min(equation.miss) >= sketch.fixed:
-            merged.join(*equation.miss)
+        if isinstance(equation.miss, Same) and min(equation.miss.a, equation.miss.b) >= sketch.fixed:
+            merged.join(equation.miss.a, equation.miss.b)
             reads.pop()
     for index, curve in sketch.curves.items():
         if isinstance(curve, Spline) and index >= 0:  # a point on it may slide to where other poles count
@@ -135,5 +135,8 @@ def essential(system: System, sketch: Sketch) -> tuple[System, System, int]:
     needed = {index for index, verdict in zip(order, verdicts, strict=False) if verdict}
     frozen = {column for column, verdict in zip(reversed(blocked), verdicts[len(rows) :], strict=True) if verdict}
     whole = replace(system, unknowns=[shared for column, shared in enumerate(system.unknowns) if column not in frozen])
+    if frozen:
+        slopes = replace(whole, equations=whole.references).jacobian(whole.start())
+        whole = replace(whole, references=[one for one, row in zip(whole.references, slopes, strict=True) if row])
     lean = replace(whole, equations=[equation for index, equation in enumerate(system.equations) if index in needed])
     return whole, lean, len(whole.unknowns) - len(needed)

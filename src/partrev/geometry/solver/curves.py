@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 from partrev.geometry.solver.dual import Number, Point, sqrt, wrapped
@@ -14,7 +15,8 @@ Formula: TypeAlias = Callable[[Values], Number]
 SMALLEST = 1e-7  # mm: the kernel makes no edge shorter than this
 
 
-class Same(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Same:
     """Two slots that hold one value. Where both are unknown, they are merged before solving."""
 
     a: int
@@ -185,7 +187,8 @@ class Circle(Conic):
         return self.turn
 
     def at(self, x: Values, parameter: Number) -> Point:
-        return self.center(x) + Point.on_circle(parameter) * x[self.radius]
+        ray: Point = Point.on_circle(parameter) * x[self.radius]
+        return self.center(x) + ray
 
     def normal(self, x: Values, at: Point) -> Point:
         return self.center(x) - at
@@ -211,7 +214,8 @@ class Focused(Conic):
 
     def placed(self, x: Values, along: Number, across: Number) -> Point:
         axis = self.to_focus(x).unit()
-        return self.center(x) + axis * along + axis.left() * across
+        placed: Point = self.center(x) + axis * along + axis.left() * across
+        return placed
 
     def written(self, x: list[float]) -> dict[str, Value]:
         turn = self.to_focus(x).angle()

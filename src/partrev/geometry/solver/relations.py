@@ -223,8 +223,12 @@ def internal_alignment(context: Context, helper: Ref, host: Ref) -> list[Formula
         spline, circle = host.of(Spline), helper.of(Circle)
         return [*spline.poles[index].meets(circle.center), Same(spline.weights[index], circle.radius)]
     if alignment == 10:
-        knot = host.of(Spline).knots[index]
-        return host.of(Spline).passes(helper.of(Dot).points[1], lambda _: knot)
+        spline, spot = host.of(Spline), helper.of(Dot).points[1]
+        seam = spline.points.values() if spline.periodic and not index else ()
+        return [
+            *(same for end in seam for same in spot.meets(end)),
+            *spline.passes(spot, lambda _: spline.knots[index]),
+        ]
     if alignment == 11:
         return helper.of(Line).start.meets(host.of(Parabola).center) + helper.of(Line).end.meets(host.of(Focused).focus)
     raise TypeError

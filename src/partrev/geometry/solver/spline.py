@@ -33,10 +33,7 @@ class Spline(Curve):
 
     def rules(self) -> Iterator[Formula]:
         for clamped, pole, number in zip(self.clamped, (self.poles[0], self.poles[-1]), (1, 2), strict=True):
-            yield from pole.meets(self.points[number]) if clamped else self.through(self.points[number], number)
-
-    def through(self, spot: Spot, end: int) -> list[Formula]:
-        return spot.follows(lambda x: self.at(x, self.ends[end]))
+            yield from pole.meets(self.points[number]) if clamped else ()
 
     def weighted(self, x: Values, at: Number) -> tuple[list[Number], list[Number]]:
         """De Boor's rule: (x·w, y·w, w) at a parameter, and its slope."""

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import json
 import math
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import PureWindowsPath
 from typing import Any
 
 from partrev.model.expressions import values
@@ -17,6 +19,7 @@ from partrev.model.units import Quantity, expect
 
 CONSTRAINT_UNITS = dict.fromkeys(("Distance", "DistanceX", "DistanceY", "Radius", "Diameter"), "mm")
 CONSTRAINT_UNITS |= {"Angle": "deg", "Weight": "", "SnellsLaw": ""}
+Choices = Callable[[str, str], Sequence[str]]  # the words of an enumeration, by feature type and property
 _AXES = ("x", "y", "z")
 
 
@@ -32,8 +35,14 @@ def same(a: Value, b: Value) -> bool:
     return bool(a == b)
 
 
+def document_of(link: Link) -> str:
+    """The name that expressions give a link's document; empty for this one."""
+    return PureWindowsPath(link.file).stem
+
+
 class Draft:
-    def __init__(self, feature: Feature) -> None:
+    def __init__(self, feature: Feature, choices: Choices | None = None) -> None:
+        self._choices = choices
         self.saved = feature
         self.parameters = dict(feature.parameters)
         self.expressions = dict(feature.expressions)
@@ -66,7 +75,10 @@ class Draft:
 
     def choices(self, key: str) -> list[str]:
         listed = self.parameters.get(f"{key}.Enum")
-        return listed.value if listed else []
+        if listed or not self._choices or self.untyped or not isinstance(self.raw(key), str):
+            return listed.value if listed else []
+        built_in = list(self._choices(self.saved.type, key))
+        return built_in if self.raw(key) in built_in else []
 
     def get(self, key: str, steps: list[Any]) -> tuple[Any, list[Any]]:
         """The value as an expression sees it, and the steps that are still to be taken into it."""
@@ -112,7 +124,7 @@ class Draft:
         """Say whether the field changed. Unless `strict`, a value of any dimension is taken, as FreeCAD takes it."""
         key, steps = str(path[0]), path[1:]
         if steps == ("Enum",):
-            return self._put_choices(key, [values.text(word) for word in value])
+            return self._put_choices(key, value)
         if isinstance(value, values.Object) and not self.has(key):
             return self._put_link(key, value)
         if self.untyped and not steps and (key in self.parameters or not self.has(key)):
@@ -121,24 +133,24 @@ class Draft:
             raise UnknowableError(f"{spell(path)} is not a field that partrev can set")
         old, unit = self.raw(key), self.parameters[key].unit if key in self.parameters else ""
         if isinstance(old, dict) and old.keys() == {"position", "rotation"}:
-            new = self._placed(key, steps, value, strict).to_value()
+            new: Value = self._placed(key, steps, value, strict).to_value()
         elif key == "Constraints" and len(steps) == 1 and isinstance(steps[0], int):
             new = self._replaced(
                 old, (steps[0], "value"), value, CONSTRAINT_UNITS.get(old[steps[0]]["kind"], ""), strict
             )
-        elif (choices := self.choices(key)) and values.is_number(value):
-            new = choices[round(values.number(value))]
+        elif choices := self.choices(key):
+            new = choices[round(values.number(value)) if values.is_number(value) else choices.index(value)]
         else:
             new = self._replaced(old, steps, value, unit, strict)
         if same(new, old):
             return False
-        self._keep(key, new)
+        self.keep(key, new)
         if key in ("Placement", "LinkPlacement") and "LinkPlacement" in self.parameters:  # a link keeps them equal
-            self._keep("Placement", new)
-            self._keep("LinkPlacement", new)
+            self.keep("Placement", new)
+            self.keep("LinkPlacement", new)
         return True
 
-    def _keep(self, key: str, value: Value) -> None:
+    def keep(self, key: str, value: Value) -> None:
         self._results.pop(key, None)
         if key in self.parameters:
             self.parameters[key] = replace(self.parameters[key], value=value)
@@ -154,26 +166,28 @@ class Draft:
         self.parameters[key] = Parameter(new, unit, old.alias, old.computed)
         return old.value is not None or key not in self.saved.parameters
 
-    def _put_choices(self, key: str, words: list[str]) -> bool:
-        old = self.choices(key)
-        if not old or words == old:
-            if not old and key in self.parameters:
-                self.parameters[f"{key}.Enum"] = Parameter(words, computed=True)
+    def _put_choices(self, key: str, words: Sequence[Any]) -> bool:
+        if any(isinstance(word, Quantity) or (isinstance(word, float) and word % 1) for word in words):
+            raise UnknowableError("its choices are amounts, which each FreeCAD words in its own way")
+        words = [values.text(word) for word in words]
+        old = self.parameters.get(f"{key}.Enum")
+        if not old or not self.has(key):
+            raise UnknowableError(f"the file does not list the choices of {key}")
+        if words == old.value:
             return False
-        self._keep(f"{key}.Enum", words)
+        self.keep(f"{key}.Enum", words)
         if words and self.raw(key) not in words:
-            self._keep(key, words[0])
+            self.keep(key, words[0])
         return True
 
     def _put_link(self, key: str, value: values.Object) -> bool:
-        old = self.inputs.get(key) or (Link(""),)
-        if old[0].feature == value.feature and bool(old[0].file) == bool(value.document):
-            file = old[0].file.replace("\\", "/").rpartition("/")[2].rpartition(".")[0]
-            if file == value.document:
-                return False
-        if value.document:
-            raise UnknowableError(f"it links to {value.feature} in the document {value.document}")
-        self.inputs[key] = (Link(value.feature, relation=old[0].relation),)
+        old = (self.inputs.get(key) or (Link(""),))[0]
+        file = old.file
+        if document_of(old) != value.document:  # an expression names no folder, so look beside the old target
+            file = value.document and (PureWindowsPath(old.file).parent / f"{value.document}.FCStd").as_posix()
+        if (old.feature, old.file) == (value.feature, file):
+            return False
+        self.inputs[key] = (Link(value.feature, file=file, relation=old.relation),)
         return True
 
     def _placed(self, key: str, steps: Path, value: Any, strict: bool) -> Frame:

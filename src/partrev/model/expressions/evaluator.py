@@ -84,7 +84,7 @@ def _call(node: Call, scope: Scope) -> Any:
         error = ExpressionError if scope.native else UnknowableError  # a newer FreeCAD may have it
         hint = did_you_mean(node.function, list(FUNCTIONS), "Use one of the functions")
         raise error(f"unknown function {node.function}", hint)
-    arguments = []
+    arguments: list[Any] = []
     for argument in node.arguments:
         value = _value(argument, scope)
         arguments += value if isinstance(argument, Range) else [value]

@@ -135,8 +135,10 @@ class _Parser:
     def binary(self, lowest: int) -> Node:
         node = self.signed()
         while (level := PRECEDENCE.get(self.peek(), -1)) >= lowest:
-            goes_on = isinstance(node, Chain) and PRECEDENCE[node.operators[0]] == level
-            operands, operators = map(list, node) if goes_on else ([node], [])
+            operands: list[Node] = [node]
+            operators: list[str] = []
+            if isinstance(node, Chain) and PRECEDENCE[node.operators[0]] == level:  # (a + b) + c is a + b + c
+                operands, operators = list(node.operands), list(node.operators)
             while PRECEDENCE.get(self.peek()) == level:
                 operators.append(self.take())
                 operands.append(self.binary(level + 1))

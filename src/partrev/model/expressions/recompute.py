@@ -9,10 +9,11 @@ from importlib import import_module
 from typing import NamedTuple
 
 from partrev.model.errors import PartrevError
+from partrev.model.expressions.draft import Choices
 from partrev.model.expressions.scope import EVERYTHING, Scope
 from partrev.model.expressions.settings import apply_setting, read_setting
 from partrev.model.expressions.syntax import Path, UnknowableError, shorten, spell
-from partrev.model.expressions.workspace import External, Job, Workspace, describe, overlap
+from partrev.model.expressions.workspace import External, Job, Measure, Workspace, describe, overlap
 from partrev.model.feature import Feature, Model
 
 
@@ -30,7 +31,7 @@ class Kept(NamedTuple):
     field: str
     message: str
     reads: frozenset[str]  # the features that it reads
-    stale: bool  # a setting reaches one of those, so the value may be wrong
+    stale: bool  # a setting or a changed result reaches one of those, so the value may be wrong
 
 
 class Recomputed(NamedTuple):
@@ -40,12 +41,22 @@ class Recomputed(NamedTuple):
     notes: tuple[str, ...] = ()  # for the user: each expression that a setting replaced
 
 
-def recompute(model: Model, settings: Iterable[str] = (), external: External | None = None) -> Recomputed:
-    """Raises PartrevError for a setting that names no field or cannot be read. `external` gives other documents."""
+def recompute(
+    model: Model,
+    settings: Iterable[str] = (),
+    external: External | None = None,
+    choices: Choices | None = None,
+    measure: Measure | None = None,
+) -> Recomputed:
+    """Raises PartrevError for a setting that names no field or cannot be read.
+
+    The model lacks other documents, the words of FreeCAD's own enumerations, and solved sketches. Each function
+    that is given supplies one of those; without it, what needs it is kept as saved.
+    """
     if model.properties.get("format") == "native":
-        result: Recomputed = import_module("partrev.model.native").recompute(model, settings)
-        return result
-    workspace = Workspace(model, external)
+        native: Recomputed = import_module("partrev.model.native").recompute(model, settings)
+        return native
+    workspace = Workspace(model, external, choices, measure)
     main = workspace.main
     edits: dict[str, list[Path]] = defaultdict(list)
     typed: set[tuple[str, str]] = set()
@@ -113,7 +124,7 @@ def _kept(workspace: Workspace, edits: Mapping[str, list[Path]]) -> dict[str, li
             reasons[job] = str(job.error)
         elif not job.error and (reason := job.doubt or next((reasons[one] for one in job.needs if one in reasons), "")):
             reasons[job] = reason
-    stale = _stale(workspace, edits, reasons) if reasons and edits else set()
+    stale = _stale(workspace, edits, reasons) if reasons else set()
     kept = defaultdict(list)
     for job, reason in reasons.items():
         if job.document is workspace.main:
@@ -126,7 +137,7 @@ def _kept(workspace: Workspace, edits: Mapping[str, list[Path]]) -> dict[str, li
 def _stale(workspace: Workspace, edits: Mapping[str, list[Path]], kept: Mapping[Job, str]) -> set[object]:
     """Spread the edits along links and expressions. A name stands for that feature's geometry."""
     after: dict[object, list[object]] = defaultdict(list)
-    reached: list[object] = [*edits, EVERYTHING]
+    reached: list[object] = [*edits, *([EVERYTHING] if edits else [])]
     for feature in workspace.main.resolver.model.features:
         for link in feature.links():
             if not link.file:
@@ -134,11 +145,11 @@ def _stale(workspace: Workspace, edits: Mapping[str, list[Path]], kept: Mapping[
     edited: set[Job] = set()
     for job in workspace.finished:
         reads_edit = any(overlap(edit, path) for name, path in job.fields for edit in edits.get(name, ()))
-        if reads_edit or any(other in edited for other in job.needs):
+        if reads_edit or job.changed or any(other in edited for other in job.needs):
             edited.add(job)
             if job in kept and job.error:
                 reached.append(job)
-            elif job.changed and job.document is workspace.main:
+            elif job.changed and job.document is workspace.main and job.field != "Label":
                 reached.append(job.feature.name)
         for source in (*job.shapes, *job.needs):
             after[source].append(job)

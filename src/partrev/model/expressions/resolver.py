@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -136,15 +136,15 @@ class Resolver:
         target = self.within(feature, list(name.steps))
         return (target.key, *fixed_path(target.steps)) if target.feature is feature else fixed_path(name.steps)
 
-    def span(self, sheet: Feature, first: str, last: str) -> list[str]:
-        return cells.between(self.key(sheet, first) or first, self.key(sheet, last) or last, sheet.parameters)
+    def span(self, sheet: Feature, first: str, last: str, filled: Collection[str]) -> list[str]:
+        return cells.between(self.key(sheet, first) or first, self.key(sheet, last) or last, filled)
 
     def fields(self, feature: Feature, text: str) -> Iterator[tuple[str, Path]]:
         """Each feature and field of this model that the text names."""
         for name in _names(text, self.native):
             if isinstance(name, Range):
                 try:
-                    yield from ((feature.name, (cell,)) for cell in self.span(feature, *name))
+                    yield from ((feature.name, (cell,)) for cell in self.span(feature, *name, feature.parameters))
                 except PartrevError:
                     continue
             elif self.is_here(name.document) and (target := self.resolve(name, feature)):

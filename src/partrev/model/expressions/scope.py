@@ -7,6 +7,7 @@ from typing import Any
 
 from partrev.model.errors import PartrevError
 from partrev.model.expressions import cells, values
+from partrev.model.expressions.draft import document_of
 from partrev.model.expressions.evaluator import steps_of, value_of
 from partrev.model.expressions.parser import parse
 from partrev.model.expressions.resolver import Target
@@ -76,7 +77,7 @@ class Scope:
 
     def _await(self, jobs: Sequence[Job], only_over: str = "") -> None:
         if only_over:
-            jobs = [job for job in jobs if cells.between(*map(str, job.path[2:4]), (only_over,))]
+            jobs = [job for job in jobs if cells.between(str(job.path[2]), str(job.path[-1]), (only_over,))]
         if pending := [job for job in jobs if not job.done]:
             raise Waiting(pending)
         self.job.needs.update(dict.fromkeys(jobs))
@@ -122,7 +123,7 @@ class Scope:
 
     def cells(self, span: Range) -> list[Any]:
         sheet = self.job.feature
-        return self._read_cells(self.document, sheet, self.document.resolver.span(sheet, *span))
+        return self._read_cells(self.document, sheet, self.document.span(sheet, *span))
 
     def _read_cells(self, document: Document, sheet: Feature, addresses: list[str]) -> list[Any]:
         self._await([job for cell in addresses for job in document.drivers(sheet, (cell,))])
@@ -136,7 +137,7 @@ class Scope:
             return self._read(document, document.resolver.within(sheet, [first]))
         start = cells.position(document.resolver.key(sheet, first) or first)
         if last not in ("|", "-") or not start:
-            return tuple(self._read_cells(document, sheet, document.resolver.span(sheet, first, last)))
+            return tuple(self._read_cells(document, sheet, document.span(sheet, first, last)))
         run: list[str] = []
         down = last == "|"
         while (cell := cells.address(start[0] + down * len(run), start[1] + (not down) * len(run))) in sheet.parameters:
@@ -173,12 +174,28 @@ class Scope:
             return self._read_other(document, feature, key, steps)
         if key == "Constraints" and isinstance(path[-1], str) and len(path) == 2:
             known = [constraint["name"] for constraint in draft.raw(key) if constraint.get("name")]
-            hint = did_you_mean(path[1], known, "Use one of its named constraints")
+            hint = did_you_mean(str(path[1]), known, "Use one of its named constraints")
             raise ExpressionError(f"{feature.title} has no constraint {path[1]}", hint)
-        if _is_measured(feature, path):
+        if _is_measured(feature, path) and not (key == "Constraints" and self._measure(document, feature)):
             self._doubt(document, feature, path)
         value, steps = draft.get(key, steps)
         return self.follow(Matrix.like(value) if target.key.endswith("_matrix") else value, steps)
+
+    def _measure(self, document: Document, sketch: Feature) -> bool:
+        """Bring a sketch's reference dimensions up to date, where that can be done."""
+        workspace, drivers = self.workspace, document.drivers(sketch, ("Constraints",))
+        if not workspace.measure or document is not workspace.main or self.job.feature is sketch:
+            return False
+        if any(driver in workspace.running for driver in drivers):  # the sketch depends on its own measure
+            return False
+        self._await(drivers)
+        draft = document.draft(sketch)
+        if sketch.name not in workspace.measured:
+            workspace.measured[sketch.name] = solved = workspace.measure(draft.finish())
+            if solved is not None:
+                draft.keep("Constraints", list(solved))
+        self.job.fields.add((sketch.name, ("Constraints",)))
+        return workspace.measured[sketch.name] is not None
 
     def _read_other(self, document: Document, feature: Feature, key: str, steps: list[Any]) -> Any:
         if key == "cells" and steps and isinstance(steps[0], list):
@@ -188,8 +205,7 @@ class Scope:
         if key == "Name":
             return self.follow(feature.name, steps)
         if links := document.draft(feature).inputs.get(key):
-            files = (link.file.replace("\\", "/").rpartition("/")[2].rpartition(".")[0] for link in links)
-            found = [Object(link.feature, file or document.name) for link, file in zip(links, files, strict=True)]
+            found = [Object(link.feature, document_of(link) or document.name) for link in links]
             indexed = len(found) > 1 or (steps and isinstance(steps[0], list))
             return self.follow(found if indexed else found[0], steps)
         if feature.kind == "spreadsheet":

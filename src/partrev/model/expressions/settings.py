@@ -75,7 +75,7 @@ def _field(feature: Feature, field: str, resolver: Resolver) -> Path:
     key, title = str(path[0]), feature.title
     is_cell = feature.kind == "spreadsheet" and cells.position(key)
     if not is_cell and not Draft(feature).has(key):
-        known = _fields(feature) + ["Placement", "Label", "Suppressed"]
+        known = [*_fields(feature), "Placement", "Label", "Suppressed"]
         raise PartrevError(f"{title} has no field {key}", did_you_mean(key, known, "Use one of these"))
     if key == "Constraints" and feature.kind == "sketch":
         _check_dimension(feature, path)
@@ -144,7 +144,8 @@ def _literal(typed: str, draft: Draft, path: Path) -> Any:
         if word.lower() not in _FLAGS:
             raise PartrevError(f"{shorten(word)} is neither true nor false", f"Write {key}=true or {key}=false.")
         return _FLAGS[word.lower()]
-    if choices := draft.choices(key):
+    if isinstance(old, str) and (choices := draft.choices(key)):
+        word = word if word in choices else {one.lower(): one for one in choices}.get(word.lower(), word)
         if word not in choices:
             raise PartrevError(f"{shorten(word)} is not a choice of {key}", did_you_mean(word, choices, "Use one of"))
         return word

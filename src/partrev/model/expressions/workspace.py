@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from partrev.model.errors import PartrevError
-from partrev.model.expressions.draft import Draft
+from partrev.model.expressions.draft import Choices, Draft
 from partrev.model.expressions.resolver import Resolver
 from partrev.model.expressions.syntax import ExpressionError, Path, shorten, spell
-from partrev.model.feature import Feature, Model
+from partrev.model.feature import Feature, Model, Value
 
-External = Callable[[str], Model | None]
+External = Callable[[str], Model | None]  # another document, by the name that expressions give it
+Measure = Callable[[Feature], Value]  # a sketch's constraints once it is solved, or None where that cannot be done
 
 
 class Job:
@@ -51,7 +52,8 @@ class Inherited(Exception):
 
 
 class Document:
-    def __init__(self, model: Model, name: str = "") -> None:
+    def __init__(self, model: Model, name: str, choices: Choices | None) -> None:
+        self._choices = choices
         self.name = name
         self.resolver = Resolver(model)
         self.drafts: dict[str, Draft] = {}
@@ -59,7 +61,7 @@ class Document:
 
     def draft(self, feature: Feature) -> Draft:
         if feature.name not in self.drafts:
-            self.drafts[feature.name] = Draft(feature)
+            self.drafts[feature.name] = Draft(feature, self._choices)
         return self.drafts[feature.name]
 
     def jobs(self, feature: Feature) -> dict[str | int, list[Job]]:
@@ -70,6 +72,10 @@ class Document:
                 path = self.resolver.path(feature, field)
                 jobs.setdefault(_shared(path[0]), []).append(Job(self, feature, field, path, text))
         return self._jobs[feature.name]
+
+    def span(self, sheet: Feature, first: str, last: str) -> list[str]:
+        """The filled cells of a range, with any that a setting filled."""
+        return self.resolver.span(sheet, first, last, self.draft(sheet).parameters)
 
     def drivers(self, feature: Feature, path: Path) -> list[Job]:
         """The expressions that drive this field, a part of it, or something that it is a part of."""
@@ -88,9 +94,15 @@ def overlap(a: Path, b: Path) -> bool:
 
 
 class Workspace:
-    def __init__(self, model: Model, external: External | None) -> None:
-        self.main = Document(model)
+    def __init__(
+        self, model: Model, external: External | None, choices: Choices | None = None, measure: Measure | None = None
+    ) -> None:
+        self.main = Document(model, "", choices)
+        self.measure = measure
+        self.measured: dict[str, Value] = {}  # by sketch
+        self._choices = choices
         self.finished: list[Job] = []  # each after those that it needs
+        self.running: dict[Job, int] = {}  # those that wait for another, by their place on the stack
         self._external = external
         self._documents: dict[str, Document | None] = {"": self.main}
 
@@ -101,13 +113,13 @@ class Workspace:
             except PartrevError:
                 model = None
             is_main = model == self.main.resolver.model
-            self._documents[name] = self.main if is_main else model and Document(model, name)
+            self._documents[name] = self.main if is_main else Document(model, name, self._choices) if model else None
         return self._documents[name]
 
     def run(self, first: Job, attempt: Callable[[Job], Any]) -> None:
         """Depth first on a stack of our own. A job that finds something missing waits for it, and starts again."""
         stack: list[tuple[Job, Iterator[Job]]] = [(first, iter(()))]
-        depths = {first: 0}
+        depths = self.running = {first: 0}
         while stack:
             job, awaited = stack[-1]
             needed = None if job.done else next((other for other in awaited if not other.done), None)

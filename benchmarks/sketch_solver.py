@@ -1,0 +1,111 @@
+"""The sketch solver against FreeCAD's, and its speed on large sketches.
+
+python -m benchmarks.sketch_solver
+"""
+
+import json
+import math
+import time
+from collections import Counter
+
+from lxml import etree
+
+from benchmarks.asking_freecad import CORPUS, ask, documents
+from partrev import formats
+from partrev.formats.freecad import sketch as saved
+from partrev.geometry.solver import solve
+from partrev.geometry.solver.sketch import Sketch
+from partrev.model.errors import PartrevError
+from partrev.model.expressions import recompute
+
+NEAR = 1e-4  # mm
+
+
+def gap(ours, theirs):
+    """The furthest apart that two sketches' points and radii are. Angles and weights show in those."""
+    a, b = Sketch(ours, [], []), Sketch(theirs, [], [])
+    slots = []
+    for curve in a.curves.values():
+        spots = [*curve.points.values(), *getattr(curve, "poles", ())]
+        slots += [slot for spot in spots for slot in spot]
+        slots += [getattr(curve, size) for size in ("radius", "minor") if hasattr(curve, size)]
+    return max(abs(a.slots[slot] - b.slots[slot]) for slot in slots)
+
+
+def read_case(case):
+    readers = {"before": saved.elements, "after": saved.elements}
+    readers |= {"external": saved.external_elements, "constraints": saved.constraints}
+    nodes = {key: etree.fromstring(case[key].encode()).find("*") for key in readers}
+    return case | {key: read(nodes[key]) for key, read in readers.items()}
+
+
+def lands(case):
+    try:
+        return gap(solve(case["before"], case["constraints"], case["external"]).elements, case["after"]) < NEAR
+    except PartrevError:
+        return False
+
+
+def edited_files():
+    """Each sketch that a dimension or cell case moved, against the file that FreeCAD saved."""
+    tally = Counter()
+    for listing in sorted(CORPUS.glob("edits/*/cases.json")):
+
+        def model(name, folder=listing.parent):
+            return formats.read((folder / f"{name}.FCStd").read_bytes(), "part.FCStd").model
+
+        for edit in json.loads(listing.read_text())["edits"]:
+            if edit["case"] in ("dimension", "cell"):
+                theirs = model(edit["case"])
+                for sketch in recompute(model("base"), edit["set"]).model.features:
+                    before, after = sketch.value("Geometry"), theirs[sketch.name].value("Geometry")
+                    if sketch.kind == "sketch" and gap(before, after) > 1e-7:
+                        case = {"before": before, "after": after, "constraints": sketch.value("Constraints")}
+                        tally[lands(case | {"external": theirs[sketch.name].value("ExternalGeo", [])})] += 1
+    print(f"edits/: {tally[True]} of {tally.total()} moved sketches land within {NEAR} mm of FreeCAD's")
+
+
+def set_dimensions(folders, only_free, factor=1.04):
+    """FreeCAD runs twice, over the files in two orders: where a sketch has freedom it may not agree with itself."""
+    files = documents(*folders)
+    first, second = (
+        {
+            (case["file"], case["sketch"], case["index"]): read_case(case)
+            for case in ask("set_dimensions.py", files=order, each=25, factor=factor, only_free=only_free)
+        }
+        for order in (files, files[::-1])
+    )
+    for free in (True,) if only_free else (False,):
+        keys = [key for key in first if key in second and bool(first[key]["freedom"]) == free]
+        ours = sum(lands(first[key]) + lands(second[key]) for key in keys) / 2
+        itself = sum(gap(first[key]["after"], second[key]["after"]) < NEAR for key in keys)
+        kind = "under-constrained" if free else "fully constrained"
+        print(f"{kind}, × {factor}: of {len(keys)} edits we match {ours:g}; FreeCAD matches itself in {itself}")
+
+
+def ring(count, side):
+    """A polygon of equal sides, with its corners on a circle: one cluster in which everything moves."""
+    radius = 0.5 / math.sin(math.pi / count)
+    corners = [[radius * math.cos(math.tau * k / count), radius * math.sin(math.tau * k / count)] for k in range(count)]
+    elements = [{"kind": "line", "start": corners[k - 1], "end": corners[k]} for k in range(count)]
+    rows = [("Coincident", [[count, 3], [-1, 1]]), ("PointOnObject", [[0, 2], [-1, 0]]), ("Distance", [[0, 0]])]
+    for k in range(count):
+        rows += [("Coincident", [[k, 2], [(k + 1) % count, 1]]), ("PointOnObject", [[k, 2], [count, 0]])]
+        rows += [("Equal", [[0, 0], [k, 0]])] if k else []
+    constraints = [{"kind": kind, "refs": refs, "value": side} for kind, refs in rows]
+    return [*elements, {"kind": "circle", "center": [0.0, 0.0], "radius": radius}], constraints
+
+
+def speed():
+    for count in (50, 500):
+        for side, what in ((1.0, "unchanged"), (1.04, "every element moves")):
+            sketch, start = ring(count, side), time.process_time()
+            solve(*sketch)
+            print(f"{count} lines, {what}: {time.process_time() - start:.3f} s")
+
+
+if __name__ == "__main__":
+    speed()
+    edited_files()
+    set_dimensions(["parts"], only_free=False)
+    set_dimensions(["parts", "odd"], only_free=True)
