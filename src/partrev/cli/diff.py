@@ -10,9 +10,9 @@ from partrev.cli.output import JsonFlag, print_json, say
 from partrev.model.errors import PartrevError
 
 if TYPE_CHECKING:
-    from partrev.api.geometry import GeometryDiff
     from partrev.api.parts import PartSource
     from partrev.diff.results import Diff
+    from partrev.geometry.results import GeometryDiff
     from partrev.reports.outline import Branch
 
     Sides = tuple[PartSource | None, PartSource | None]

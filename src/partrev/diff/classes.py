@@ -1,5 +1,6 @@
 """The five classes: A unchanged, B moved in the tree, C other parameters, D another frame, X added or removed."""
 
+import gc
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -22,6 +23,17 @@ _ATTACHMENT = ("AttachmentOffset", "AttachmentSupport", "MapMode", "MapReversed"
 
 def compare_models(old: Model | None, new: Model | None, path: str = "") -> PartDiff:
     """Every feature of either side, in the order of the tree. None stands for a part that is not there."""
+    # All that is made here lives to the end, and in a large part the collector would walk it again and again.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _compare(old, new, path)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _compare(old: Model | None, new: Model | None, path: str) -> PartDiff:
     pairing = Pairing(old or Model(), new or Model())
     moved = position_changes(pairing)
     features = dict(pairing.new.by_name)
@@ -53,23 +65,25 @@ def compare_models(old: Model | None, new: Model | None, path: str = "") -> Part
 
 
 def _findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[str]) -> Iterator[Finding]:
-    found = list(input_findings(pairing, old, new, moved))
+    found = list(input_findings(pairing, old, new, moved)) if old.inputs or new.inputs else []
     if old == new:
         yield from found
         return
-    found = [*(sheet_findings if new.kind == "spreadsheet" else parameter_findings)(pairing, old, new), *found]
-    if new.kind == "sketch":
-        found += sketch_findings(pairing, old, new)
+    if (old.parameters, old.frame) != (new.parameters, new.frame) or old.expressions or new.expressions:
+        found = [*(sheet_findings if new.kind == "spreadsheet" else parameter_findings)(pairing, old, new), *found]
+        if new.kind == "sketch":
+            found += sketch_findings(pairing, old, new)
     if old.op != new.op:
         words = (noun(old), noun(new)) if noun(old) != noun(new) else (OPERATIONS[old.op], OPERATIONS[new.op])
         yield Finding(Change("operation", "op", old.op, new.op, " → ".join(words)))
         found = [finding for finding in found if finding.change.new not in ("Fuse", "Cut", "Common")]
-    elif old.type != new.type and noun(old) != noun(new):
-        yield Finding(Change("operation", "type", old.type, new.type, f"{noun(old)} → {noun(new)}"))
+    if old.kind != new.kind or (old.op == new.op and noun(old) != noun(new)):
+        was, now = old.type or old.kind, new.type or new.kind
+        yield Finding(Change("operation", "kind", was, now, f"{noun(old)} → {noun(new)}"))
     if old.suppressed != new.suppressed:
         text = "suppressed" if new.suppressed else "no longer suppressed"
         yield Finding(Change("operation", "Suppressed", old.suppressed, new.suppressed, text))
-    yield from _reattached(found, pairing.words, old, new)
+    yield from _reattached(found, pairing.words, old, new) if new.attached else found
     if old.title != new.title:
         formulas = ["Label"] if "Label" in new.expressions else []
         yield Finding(Change("label", "Label", old.title, new.title, f'renamed from "{old.title}"'), "Label", formulas)
@@ -83,7 +97,7 @@ def _reattached(found: list[Finding], words: Words, old: Feature, new: Feature) 
     causes = [
         finding for finding in found if finding.key in _ATTACHMENT and not finding.follows and finding.because is None
     ]
-    if not (placement and placement.change.aspect == "frame" and causes and new.attached):
+    if not (placement and placement.change.aspect == "frame" and causes):
         return found
     for finding in causes:
         if finding.key != "AttachmentOffset":
@@ -96,10 +110,14 @@ def _reattached(found: list[Finding], words: Words, old: Feature, new: Feature) 
 
 
 def _paired(feature: Feature, old_name: str, findings: list[Finding], within: tuple[str, ...]) -> FeatureDiff:
+    if not findings:
+        text = f"{feature.title}: unchanged"
+        return FeatureDiff(feature.name, feature.title, feature.kind, "A", text, None, False, (), old_name, within)
     changes = tuple(_with_named_cause(finding.change) for finding in findings)
     class_ = gravest(changes)
-    text = f"{feature.title}: {'; '.join(change.text for change in changes) or 'unchanged'}"
-    derived = bool(changes) and all(change.derived for change in changes)
+    text = f"{feature.title}: {'; '.join(change.text for change in changes)}"
+    weighty = [change for change in changes if change.aspect != "label"] or changes
+    derived = all(change.derived for change in weighty)
     return FeatureDiff(
         feature.name, feature.title, feature.kind, class_, text, None, derived, changes, old_name, within
     )

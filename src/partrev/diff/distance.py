@@ -11,7 +11,8 @@ from partrev.model.tree import rounded
 Item = TypeVar("Item")
 
 NEVER = 1e6  # the distance of an implausible pair
-WINDOW = 48  # larger crowds are paired window by window, which keeps the work linear
+BUDGET = 60_000  # distances to work out; larger crowds are paired window by window, which keeps the work linear
+WINDOW = 16
 
 
 def size_distance(old: Feature, new: Feature) -> float:
@@ -33,10 +34,9 @@ def size_distance(old: Feature, new: Feature) -> float:
 
 
 def frame_distance(old: Feature, new: Feature) -> float:
-    """From 0 to 1; it is a half for a move as long as the feature itself."""
+    """1 for a move as long as the feature itself, or for a half turn."""
     moved = shift(old.frame, new.frame)
-    share = moved / (moved + max(_extent(old), _extent(new))) if moved else 0.0
-    return min(1.0, share + turn(old.frame, new.frame) / 360)
+    return (moved / max(_extent(old), _extent(new)) if moved else 0.0) + turn(old.frame, new.frame) / 180
 
 
 def _apart(old: Value, new: Value) -> float:
@@ -79,7 +79,7 @@ def nearest_pairs(
     old: Sequence[Item], new: Sequence[Item], distance: Callable[[Item, Item], float]
 ) -> Iterator[tuple[Item, Item]]:
     """The pairs of least total distance, less those at NEVER. Both sides come in a like order."""
-    windows = -(-min(len(old), len(new)) // WINDOW)
+    windows = -(-min(len(old), len(new)) // max(WINDOW, BUDGET // max(len(old), len(new), 1)))
     for n in range(windows):
         left, right = (side[n * len(side) // windows : (n + 1) * len(side) // windows] for side in (old, new))
         costs = [[distance(a, b) for b in right] for a in left]

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict, deque
 from collections.abc import Sequence
+from itertools import pairwise
 
 from partrev.diff.distance import NEVER, nearest_pairs
 from partrev.diff.tolerance import same
@@ -17,23 +18,14 @@ _SIZES = {"radius": "radius", "major": "major radius", "minor": "minor radius", 
 
 def pair_elements(old: Sequence[Value], new: Sequence[Value]) -> dict[int, int]:
     """Old position → new position. FreeCAD keeps the order of what stays, and puts new elements last."""
-    if [element["kind"] for element in old] == [element["kind"] for element in new]:
-        if all(same(outline(a), outline(b), NOISE) for a, b in zip(old, new, strict=True)):
-            return {n: n for n in range(len(old))}
     places: dict[object, deque[int]] = defaultdict(deque)
     for n, element in enumerate(new):
         places[rounded(outline(element))].append(n)
     pairs = {n: found.popleft() for n, element in enumerate(old) if (found := places.get(rounded(outline(element))))}
     steady = rising(pairs.values())
-    if len(old) == len(new):  # an element that lands where another was is no reordering
-        strays = [i for i, j in pairs.items() if i != j]
-        if all(a["kind"] == b["kind"] for a, b in zip(old, new, strict=True)) and 2 * len(strays) <= len(old) - len(
-            pairs
-        ) + len(strays):
-            return {n: n for n in range(len(old))}
     taken = set(pairs.values())
     anchors = [(-1, -1), *((i, j) for i, j in pairs.items() if j in steady), (len(old), len(new))]
-    for (i0, j0), (i1, j1) in zip(anchors, anchors[1:], strict=False):
+    for (i0, j0), (i1, j1) in pairwise(anchors):
         left = [i for i in range(i0 + 1, i1) if i not in pairs]
         right = [j for j in range(j0 + 1, j1) if j not in taken]
         shortest = min(len(left), len(right))
@@ -58,7 +50,7 @@ def _nearest(old: Sequence[Value], new: Sequence[Value], left: list[int], right:
 
 def _size(element: Value) -> float:
     ends = points(element)
-    return max(2 * element.get("radius", 0), math.dist(ends[0], ends[-1]) if ends else 0, 1.0)  # type: ignore[no-any-return]
+    return max(2 * element.get("radius", 0), math.dist(ends[0], ends[-1]) if ends else 0, 1.0)
 
 
 def points(element: Value) -> list[list[float]]:
@@ -96,7 +88,8 @@ def describe(words: Words, elements: Sequence[Value], index: int) -> str:
         elements, index
     )
     if element["kind"] == "circle":
-        return f"{name} (diameter {words.number(2 * element['radius'], 'mm', 3)} at {words.value(element['center'], 'mm', digits=3)})"
+        center = words.value(element["center"], "mm", digits=3)
+        return f"{name} (diameter {words.number(2 * element['radius'], 'mm', 3)} at {center})"
     return name
 
 

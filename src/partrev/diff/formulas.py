@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from os.path import commonprefix
 
 from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.results import Change
@@ -68,6 +67,7 @@ def _edit_words(old: str | None, new: str | None) -> str:
     if old is None or new is None:
         return f"now = {shorten(new)}" if new else f"no longer = {shorten(old or '')}"
     if max(len(old), len(new)) > 70:
-        start = old.rfind(" ", 0, max(0, len(commonprefix([old, new])) - _CONTEXT)) + 1
+        shared = next((n for n, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), min(len(old), len(new)))
+        start = old.rfind(" ", 0, max(0, shared - _CONTEXT)) + 1
         old, new = ("…" * bool(start) + text[start:] for text in (old, new))
     return f"formula {shorten(old)} → {shorten(new)}"

@@ -8,7 +8,7 @@ from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.results import Change
 from partrev.diff.words import field_words, listed
 from partrev.model.feature import Feature, Link, Model
-from partrev.model.tree import is_container
+from partrev.model.tree import is_boolean, is_container
 
 _ORDERLESS = ("fillet", "chamfer", "draft", "shell")  # the order in which their edges were picked means nothing
 _REACH = 200  # how far to look for the feature that an inserted one wraps
@@ -16,7 +16,7 @@ _REACH = 200  # how far to look for the feature that an inserted one wraps
 
 def input_findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[str]) -> Iterator[Finding]:
     sides = [dict(feature.inputs) for feature in (old, new)]
-    if new.kind == "boolean" and old.inputs.keys() != new.inputs.keys():  # a cut has a base and a tool, a union shapes
+    if is_boolean(new) and old.inputs.keys() != new.inputs.keys():  # a cut has a base and a tool, a union shapes
         sides = [_operands_together(inputs) for inputs in sides]
     for role in {**sides[1], **sides[0]}:
         was, after = sides[0].get(role, ()), sides[1].get(role, ())
@@ -90,7 +90,7 @@ def _structural_cause(
         if is_container(feature) and relation == "reference" and not (came or gone or shifted):
             return None  # the author set another tip
         return next(iter([*came, *gone, *shifted]), None if relation == "previous" else "")
-    if relation == "child" and feature.kind in ("boolean", "compound"):
+    if relation == "child" and (is_boolean(feature) or feature.kind == "compound"):
         return next(iter([*came, *gone, *sorted(filter(None, shifted))]), None)
     for name in came:
         if _goes_on_from(pairing.new, name, set(before)):

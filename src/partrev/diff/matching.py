@@ -7,7 +7,7 @@ from functools import cached_property
 
 from partrev.diff.distance import NEVER, frame_distance, nearest_pairs, size_distance
 from partrev.model.feature import SERIAL, Feature, Model
-from partrev.model.tree import TreeIndex, frame_key, is_container, size_key
+from partrev.model.tree import TreeIndex, frame_key, is_boolean, is_container, size_key
 
 CROWD = 64  # more candidates than this, around one pair, are no evidence for any of them
 
@@ -16,14 +16,22 @@ Key = Callable[[Feature, "_Side"], Hashable]
 
 def match(old: Model, new: Model) -> dict[str, str]:
     """Old name → new name, for each feature that has a partner."""
+    return match_trees(TreeIndex(old), TreeIndex(new))
+
+
+def match_trees(old: TreeIndex, new: TreeIndex) -> dict[str, str]:
     return _Matcher(old, new).run()
 
 
 class _Side:
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        self.tree = TreeIndex(model)
-        self.free = dict(model.by_name)
+    def __init__(self, tree: TreeIndex, numbers: dict[Hashable, int]) -> None:
+        self.model, self.tree, self._numbers = tree.model, tree, numbers
+        self.free = dict(tree.model.by_name)
+
+    @cached_property
+    def subtrees(self) -> dict[str, int]:
+        """A number for each distinct subtree of either side."""
+        return self.tree.summarise(lambda key: self._numbers.setdefault(key, len(self._numbers)))
 
     @cached_property
     def neighbours(self) -> dict[str, dict[tuple[str, bool], list[str]]]:
@@ -46,6 +54,11 @@ class _Side:
             heights[name] = 1 + max((heights.get(member, 0) for member in self.tree.members[name]), default=0)
         return heights
 
+    @cached_property
+    def slots(self) -> dict[tuple[str, str], int]:
+        """The place of each member in its operation."""
+        return {(user, name): n for user, members in self.tree.members.items() for n, name in enumerate(members)}
+
     def groups(self, key: Key) -> dict[Hashable, list[Feature]]:
         groups: dict[Hashable, list[Feature]] = defaultdict(list)
         for feature in self.free.values():
@@ -55,8 +68,9 @@ class _Side:
 
 
 class _Matcher:
-    def __init__(self, old: Model, new: Model) -> None:
-        self.old, self.new = _Side(old), _Side(new)
+    def __init__(self, old: TreeIndex, new: TreeIndex) -> None:
+        numbers: dict[Hashable, int] = {}
+        self.old, self.new = _Side(old, numbers), _Side(new, numbers)
         self.pairs: dict[str, str] = {}
         self.unspread: list[tuple[str, str]] = []
         self.votes: dict[tuple[str, str], float] = defaultdict(float)
@@ -91,19 +105,24 @@ class _Matcher:
         serials = [(a.value(SERIAL), b.value(SERIAL)) for a, b in namesakes if a.value(SERIAL) and b.value(SERIAL)]
         self.serials_hold = 2 * sum(a == b for a, b in serials) > len(serials)
         kept = [(a, b) for a, b in namesakes if a == b]
-        if 2 * len(kept) > len(self.old.free) and self.serials_hold:
-            twins = []  # the usual case, which needs no hashes
+        if 2 * len(kept) > len(self.old.free):  # the usual case, which needs few hashes
+            self.names_hold = True
+            for old, new in kept:
+                self.pair(old, new)
+            namesakes = [(a, b) for a, b in namesakes if a.name not in self.pairs]
+            twins = self.alone(lambda f, side: None if side.tree.members[f.name] else _definition(f))
         else:
-            twins = [(a, b) for a, b in self.alone(_subtree) if a.name != b.name]
+            twins = self.alone(_subtree)
+        twins = [(a, b) for a, b in twins if a.name != b.name]
         renamed_old, renamed_new = {a.name for a, _ in twins}, {b.name for _, b in twins}
         doubted = [a for a, _ in namesakes if a.name in renamed_old or a.name in renamed_new]
         stayed = sum(a.name not in renamed_old for a, _ in namesakes)
-        self.names_hold = 2 * len(doubted) <= len(namesakes) and stayed > 0 and stayed >= len(twins)
+        self.names_hold |= 2 * len(doubted) <= len(namesakes) and stayed > 0 and stayed >= len(twins)
         if not self.names_hold:
             return
         rank = {name: position for position, name in enumerate(self.new.tree.bottom_up)}
         for old, new in sorted(namesakes, key=lambda pair: rank[pair[1].name]):
-            swapped = old.name in renamed_old and old.name in renamed_new
+            swapped = old.name in renamed_old and old.name in renamed_new and not self.serials_hold
             if old == new or not (swapped or self.remade(old, new) or self.unrelated(old, new)):
                 self.pair(old, new)
 
@@ -158,7 +177,7 @@ class _Matcher:
             vote, a, b = heapq.heappop(queue)
             if a in self.old.free and b in self.new.free:
                 old, new = self.old.free[a], self.new.free[b]
-                twins = self.old.tree.hashes[a] == self.new.tree.hashes[b]
+                twins = self.old.subtrees[a] == self.new.subtrees[b]
                 if twins or (not identical and self.distance(old, new, 0.25 - vote) < NEVER):
                     self.pair(old, new)
 
@@ -177,8 +196,11 @@ class _Matcher:
             for i, a in left:
                 for j, b in right:
                     if _family(a) == _family(b):
-                        twins = self.old.tree.hashes[a.name] == self.new.tree.hashes[b.name]
-                        yield a.name, b.name, weight + 0.05 * (twins + (i == j) + (a.op == b.op))
+                        twins = self.old.subtrees[a.name] == self.new.subtrees[b.name]
+                        slot = (
+                            i == j if down else self.old.slots.get((a.name, old)) == self.new.slots.get((b.name, new))
+                        )
+                        yield a.name, b.name, weight + 0.05 * (twins + slot + (a.op == b.op) + (a.kind == b.kind))
 
     def by_rest(self) -> None:
         for leaves in (True, False):
@@ -196,16 +218,23 @@ class _Matcher:
         strangers = bool(members) and not set(self.new.tree.members[new.name]).intersection(
             map(self.pairs.get, members)
         )
-        apart = place + size + 0.5 * (old.op != new.op) + strangers + 0.2 * (_picked(old) != _picked(new))
-        return apart if apart < allowance + (0 if self.names_hold else 0.9) else NEVER
+        apart = size + 0.5 * (old.op != new.op) + strangers + 0.2 * (_picked(old) != _picked(new))
+        plausible = apart + place / (1 + place) < allowance + (0 if self.names_hold else 0.9)
+        return apart + min(place, 1e3) if plausible else NEVER
 
 
-def _subtree(feature: Feature, side: _Side) -> str:
-    return side.tree.hashes[feature.name]
+def _subtree(feature: Feature, side: _Side) -> int:
+    return side.subtrees[feature.name]
+
+
+def _definition(feature: Feature) -> Hashable:
+    return feature.op, frame_key(feature.frame), size_key(feature), frozenset(_picked(feature))
 
 
 def _family(feature: Feature) -> object:
-    return (feature.type, feature.value("Role")) if feature.kind == "origin" else feature.kind
+    if feature.kind == "origin":
+        return feature.type, feature.value("Role")
+    return "boolean" if is_boolean(feature) else feature.kind
 
 
 def _is_titled(feature: Feature) -> bool:

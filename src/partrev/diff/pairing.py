@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from partrev.diff.cells import pair_cells
-from partrev.diff.matching import match
+from partrev.diff.matching import match_trees
 from partrev.diff.results import Change
 from partrev.diff.words import Words
 from partrev.model.feature import Feature, Link, Model
@@ -32,7 +32,7 @@ class Pairing:
     def __init__(self, old: Model, new: Model) -> None:
         self.old, self.new = old, new
         self.old_tree, self.new_tree = TreeIndex(old), TreeIndex(new)
-        self.pairs = match(old, new)
+        self.pairs = match_trees(self.old_tree, self.new_tree)
         self.back = {after: before for before, after in self.pairs.items()}
         self.words = Words(str(new.properties.get("unit") or old.properties.get("unit") or "mm"))
 

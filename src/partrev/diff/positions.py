@@ -67,8 +67,9 @@ class _Places:
                 holder[name] = names[parent] if parent in names and is_container(self.model[parent]) else holder[parent]
             if name in names:
                 self.holders[names[name]] = holder[name]
-                self.rows[names[name]] = self._row(feature)
-                if parent in names and not is_container(self.model[parent]):
+                if tree.members[name]:
+                    self.rows[names[name]] = self._row(feature)
+                if parent is not None and parent in names and not is_container(self.model[parent]):
                     self._led.add(names[name])
 
     def carried(self, name: str) -> bool:

@@ -104,8 +104,8 @@ class _Sketch:
                 else:
                     what = tally(name_of(elements, n).rpartition(" ")[0] for n in drawn)
                 values = [elements[n] for n in numbers]
-                sides = (values, None) if verb == "removed" else (None, values)
-                yield Finding(Change("parameter", "Geometry", *sides, f"{verb} {what}"))
+                old, new = (values, None) if verb == "removed" else (None, values)
+                yield Finding(Change("parameter", "Geometry", old, new, f"{verb} {what}"))
 
     def element_findings(self) -> Iterator[Finding]:
         groups: dict[tuple[str, bool], list[tuple[int, int]]] = defaultdict(list)

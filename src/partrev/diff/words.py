@@ -31,9 +31,15 @@ _FIELDS = {
 }
 _CHOICES = {"Length": "dimension", "UpToLast": "to last", "UpToFirst": "to first", "FlatFace": "plane face"}
 _CHOSEN = ("Type", "Type2", "MapMode", "DepthType", "SideType")
-_SIZES = ("length", "width", "height", "radius", "diameter", "size", "depth", "occurrences", "count", "lengthfwd")
+_SIZES = ("radius", "diameter", "length", "width", "height", "size", "depth", "occurrences", "count", "lengthfwd")
 _NOUNS = {"MultiFuse": "union", "Fuse": "union", "MultiCommon": "intersection", "Common": "intersection"}
-_NOUNS |= {"Mirrored": "mirror", "VarSet": "variable set", "Sheet": "spreadsheet", "BomObject": "bill of materials"}
+_NOUNS |= {
+    "difference": "cut",
+    "Mirrored": "mirror",
+    "VarSet": "variable set",
+    "Sheet": "spreadsheet",
+    "BomObject": "bill of materials",
+}
 OPERATIONS = {"add": "union", "cut": "cut", "intersect": "intersection", "": "none"}
 
 
@@ -57,7 +63,7 @@ def noun(feature: Feature) -> str:
         return spaced(word)
     if feature.kind == "extrude" and workbench:
         return "extrusion"
-    return _NOUNS.get(word) or ("imported shape" if feature.kind == "import" else feature.kind)
+    return _NOUNS.get(word or feature.kind) or ("imported shape" if feature.kind == "import" else feature.kind)
 
 
 def counted(number: int, word: str) -> str:
@@ -75,6 +81,15 @@ def listed(items: Sequence[str], most: int = 5) -> str:
 def shorten(text: str, most: int = 70) -> str:
     text = " ".join(text.split())
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def _is_outline(value: Value) -> bool:
+    """A list of points, all in the plane or all in space."""
+    if not isinstance(value, list) or not all(
+        isinstance(point, list) and all(map(is_number, point)) for point in value
+    ):
+        return False
+    return {len(point) for point in value} in ({2}, {3})
 
 
 @dataclass(frozen=True)
@@ -110,7 +125,7 @@ class Words:
                 return ", ".join(counted(value[key], key[:-1]) for key in ("faces", "facets", "bytes") if key in value)
             return shorten(", ".join(f"{key} {self.value(item)}" for key, item in value.items()))
         if len(value) > 6 or any(isinstance(item, list | dict) for item in value):
-            return counted(len(value), "item")
+            return counted(len(value), "point" if _is_outline(value) else "item")
         texts = [self.value(item, unit, digits=digits) for item in value]
         if unit and all(map(is_number, value)):
             suffix = self.number(0, unit)[1:]
@@ -124,6 +139,13 @@ class Words:
         if isinstance(old, dict) and isinstance(new, dict) and "digest" in old and "digest" in new:
             sizes = dict.fromkeys((self.value(old), self.value(new)))
             return f"changed ({' → '.join(sizes)})"
+        if _is_outline(old) and _is_outline(new) and len(old) == len(new):
+            moves = [
+                (n, [q - p for p, q in zip(a, b, strict=True)])
+                for n, (a, b) in enumerate(zip(old, new, strict=True), 1)
+                if not same(a, b)
+            ]
+            return listed([f"point {n} moved {self.shift(move)}" for n, move in moves])
         for digits in (4, 6, 9):
             before = self.value(old, unit if old_unit is None else old_unit, field, digits)
             after = self.value(new, unit, field, digits)
@@ -172,7 +194,10 @@ class Words:
             return f"{noun(feature)} ({self.value(extent, field='Type')})"
         sizes = [
             f"{field_words(name)} {self.value(parameter.value, parameter.unit)}"
-            for name, parameter in feature.parameters.items()
-            if name.lower() in _SIZES and parameter.value and not parameter.computed
+            for name in sorted(
+                (name for name in feature.parameters if name.lower() in _SIZES),
+                key=lambda name: _SIZES.index(name.lower()),
+            )
+            if (parameter := feature.parameters[name]).value and not parameter.computed
         ]
         return f"{noun(feature)} ({', '.join(sizes[:3])})" if sizes else noun(feature)

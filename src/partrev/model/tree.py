@@ -2,11 +2,14 @@
 
 import hashlib
 import math
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Callable, Hashable, Iterator
+from functools import cached_property, lru_cache
+from typing import TypeVar
 
 from partrev.model.feature import Feature, Model, Value
-from partrev.model.frame import Frame
+from partrev.model.frame import Frame, Quaternion
+
+Summary = TypeVar("Summary")
 
 
 class TreeIndex:
@@ -25,6 +28,8 @@ class TreeIndex:
                 for link in feature.links()
                 if link.relation == "child" and not link.file and link.feature in known
             ]
+            if feature.inputs
+            else []
             for feature in self.model.features
         }
 
@@ -40,14 +45,17 @@ class TreeIndex:
                 order.append(stack.pop()[0])
             elif name not in seen:
                 seen.add(name)
-                stack.append((name, iter(self.members[name])))
+                if members := self.members[name]:
+                    stack.append((name, iter(members)))
+                else:
+                    order.append(name)
         return order[:-1]
 
     @cached_property
     def parents(self) -> dict[str, str]:
         rank = {name: position for position, name in enumerate(self.bottom_up)}
         parents: dict[str, str] = {}
-        for feature in sorted(self.model.features, key=is_container):
+        for feature in sorted([feature for feature in self.model.features if feature.inputs], key=is_container):
             for name in self.members[feature.name]:
                 if rank[name] < rank[feature.name]:
                     parents.setdefault(name, feature.name)
@@ -56,7 +64,7 @@ class TreeIndex:
     @cached_property
     def children(self) -> dict[str, list[str]]:
         return {
-            parent: [name for name in dict.fromkeys(members) if self.parents.get(name) == parent]
+            parent: members and [name for name in dict.fromkeys(members) if self.parents.get(name) == parent]
             for parent, members in self.members.items()
         }
 
@@ -80,33 +88,23 @@ class TreeIndex:
     @cached_property
     def hashes(self) -> dict[str, str]:
         """Equal for subtrees of the same operations and values, whatever their names and labels."""
-        hashes: dict[str, str] = {}
+        return self.summarise(lambda key: hashlib.blake2b(ascii(key).encode(), digest_size=10).hexdigest())
+
+    def summarise(self, digest: Callable[[Hashable], Summary]) -> dict[str, Summary]:
+        """The digest of each feature's definition, in which its members stand by their own digests."""
+        found: dict[str, Summary] = {}
+        features = self.model.by_name
         for name in self.bottom_up:
-            feature = self.model[name]
-            picked = sorted(
-                (role, [link.elements for link in links])
-                for role, links in feature.inputs.items()
-                if links[0].relation != "previous"
-            )
-            below = [
-                hashes.get(link.feature)
-                for _, links in sorted(feature.inputs.items())
+            feature = features[name]
+            inputs = feature.inputs and [
+                (role, link.elements, found.get(link.feature) if link.relation == "child" and not link.file else None)
+                for role, links in sorted(feature.inputs.items())
                 for link in links
-                if link.relation == "child" and not link.file
+                if link.relation != "previous"
             ]
-            text = repr(
-                (
-                    feature.kind,
-                    feature.op,
-                    feature.suppressed,
-                    frame_key(feature.frame),
-                    size_key(feature),
-                    picked,
-                    below,
-                )
-            )
-            hashes[name] = hashlib.blake2b(text.encode(errors="replace"), digest_size=10).hexdigest()
-        return hashes
+            place, size = frame_key(feature.frame), size_key(feature)
+            found[name] = digest((feature.kind, feature.op, feature.suppressed, place, size, *inputs))
+        return found
 
     def walk(self) -> Iterator[tuple[str, int]]:
         """Each name and its depth, as a tree view lists them."""
@@ -114,22 +112,32 @@ class TreeIndex:
         while stack:
             name, depth = stack.pop()
             yield name, depth
-            stack.extend((child, depth + 1) for child in reversed(self.children[name]))
+            if children := self.children[name]:
+                stack += [(child, depth + 1) for child in reversed(children)]
 
 
 def is_container(feature: Feature) -> bool:
     """A body, a part or a folder: it holds its members, where an operation consumes them."""
-    return "Group" in feature.inputs and feature.kind != "boolean"
+    return "Group" in feature.inputs and not is_boolean(feature)
+
+
+def is_boolean(feature: Feature) -> bool:
+    return feature.kind in ("boolean", "union", "difference", "intersection")
 
 
 def size_key(feature: Feature) -> tuple[object, ...]:
     """The parameters, rounded so that noise is lost."""
-    return tuple((name, rounded(p.value)) for name, p in sorted(feature.parameters.items()) if not p.computed)
+    return tuple([(name, rounded(p.value)) for name, p in sorted(feature.parameters.items()) if not p.computed])
 
 
 def frame_key(frame: Frame) -> tuple[object, ...]:
-    sign = math.copysign(1, next((part for part in frame.rotation if abs(part) > 1e-6), 1))
-    return tuple(math.floor(part * 1e6 + 0.381966) for part in (*frame.position, *(sign * q for q in frame.rotation)))
+    return (*map(rounded, frame.position), _turn_key(frame.rotation))
+
+
+@lru_cache(1024)
+def _turn_key(rotation: Quaternion) -> object:
+    sign = math.copysign(1, next((part for part in rotation if abs(part) > 1e-6), 1))
+    return rounded([sign * part for part in rotation])
 
 
 def rounded(value: Value) -> object:

@@ -9,7 +9,8 @@ _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; margin: 2em; } ul { list-style: none; padding-left: 1.5em; }
 li li { border-left: 1px solid #ccc; padding-left: .6em; } .quiet { color: #666; }
 b { display: inline-block; width: 1.5em; margin-right: .4em; text-align: center; border-radius: 3px; }
-.A { background: #9ee; } .B { background: #9e9; } .C { background: #fe7; } .D { background: #dae; } .X { background: #f99; }
+.A { background: #9ee; } .B { background: #9e9; } .C { background: #fe7; }
+.D { background: #dae; } .X { background: #f99; }
 """
 
 

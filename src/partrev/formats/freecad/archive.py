@@ -23,8 +23,14 @@ _RECOVER = "Save it again from FreeCAD, or take its backup (.FCBak or .FCStd1)."
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]|&#(?:[0-8]|1[124-9]|2\d|3[01]);")
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError)
 
-# FreeCAD 0.15 and older wrote some text as Latin-1 into XML that it declared as UTF-8.
-codecs.register_error("partrev.latin1", lambda e: (e.object[e.start : e.end].decode("latin-1"), e.end))  # type: ignore[attr-defined]
+
+def _as_latin1(error: UnicodeError) -> tuple[str, int]:
+    """FreeCAD 0.15 and older wrote some text as Latin-1 into XML that it declared as UTF-8."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("latin-1"), error.end
+
+
+codecs.register_error("partrev.latin1", _as_latin1)
 
 
 class Archive:

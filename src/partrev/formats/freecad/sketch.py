@@ -103,8 +103,10 @@ def constraints(node: Element) -> list[Value]:
 def _constraint(node: Element) -> Value:
     code = int(node.get("Type", "0"))
     kind = _CONSTRAINTS[code] if 0 <= code < len(_CONSTRAINTS) else f"Type{code}"
-    ids = node.get("ElementIds", "").split() or [node.get(key, _UNUSED) for key in ("First", "Second", "Third")]
-    points = node.get("ElementPositions", "").split() or [node.get(f"{k}Pos", 0) for k in ("First", "Second", "Third")]
+    ids = node.get("ElementIds", "").split() or [node.get(key, str(_UNUSED)) for key in ("First", "Second", "Third")]
+    points = node.get("ElementPositions", "").split() or [
+        node.get(f"{k}Pos", "0") for k in ("First", "Second", "Third")
+    ]
     refs = [[int(element), int(point)] for element, point in zip(ids, points, strict=False)]
     while refs and refs[-1][0] == _UNUSED:
         refs.pop()

@@ -93,12 +93,12 @@ def _empty(tag: str) -> Value:
 
 def tree(node: Element) -> Value:
     """XML that we do not know, whole, so that it is still compared."""
-    tree: dict[str, Value] = {key: _scalar(text) for key, text in node.items() if key.lower() != "count"}
+    found: dict[str, Value] = {key: _scalar(text) for key, text in node.items() if key.lower() != "count"}
     if node.text and node.text.strip():
-        tree["text"] = node.text.strip()
+        found["text"] = node.text.strip()
     if len(node):
-        tree["items"] = [{str(child.tag): tree(child)} for child in node]
-    return tree or None
+        found["items"] = [{str(child.tag): tree(child)} for child in node]
+    return found or None
 
 
 def _scalar(text: str) -> Value:
