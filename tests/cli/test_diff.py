@@ -69,7 +69,7 @@ def test_the_working_copy(history):
     assert run("diff", cwd=history).lines == ["No changes."]
     shutil.copyfile(OLD, history / "pièces" / "a b.fcstd")
     assert "length 12 mm → 10 mm" in run("diff", cwd=history).out
-    assert "nonsense: no such revision or file" in refused("diff", "nonsense", cwd=history)
+    assert "nonsense: no such file" in refused("diff", "nonsense", cwd=history)
 
 
 def test_what_cannot_be_compared_is_named(history):

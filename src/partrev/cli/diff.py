@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from partrev.cli.output import JsonFlag, print_json, say
-from partrev.model.errors import PartrevError
 
 if TYPE_CHECKING:
     from partrev.api.parts import PartSource
@@ -91,12 +90,8 @@ def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
 
     repository = Repository()
     revisions = list(takewhile(repository.has_revision, arguments[:2]))
-    paths = arguments[len(revisions) :]
     first, second, *_ = (*revisions, None, None)
-    pairs = repository._pairs(first, second, paths)
-    for name in paths:
-        if not pairs and not Path(name).exists() and not repository.log(name, limit=1):
-            raise PartrevError(f"{name}: no such revision or file", "See `partrev log` and `partrev status`.")
+    pairs = repository._pairs(first, second, arguments[len(revisions) :])
     return compare_pairs(pairs), [(pair.old, pair.new) for pair in pairs]
 
 
