@@ -40,8 +40,8 @@ def main(job="", *options):
         subprocess.run(
             [uv, "sync", "--frozen", *(["--no-dev", "--inexact"] if job == "demo" else [])], cwd=ROOT, check=True
         )
-        for command in JOBS[job]:
-            subprocess.run([uv, "run", "--no-sync", *command, *options], cwd=ROOT, check=True)
+        for command in [["python", "-m", "compileall", "-q", "src"], *([*words, *options] for words in JOBS[job])]:
+            subprocess.run([uv, "run", "--no-sync", *command], cwd=ROOT, check=True)
     except subprocess.CalledProcessError as error:
         sys.exit(error.returncode)
 
