@@ -76,7 +76,7 @@ def with_setting(tables: Tables, setting: Setting, types: Mapping[str, Any]) -> 
         variables = {**tables.get("variables", {}), str(setting.path[0]): setting.value}
         return {**tables, "variables": {name: typed for name, typed in variables.items() if typed is not None}}
     features = list(tables["feature"])
-    at = [table.get("name") for table in features].index(setting.feature)
+    at = [str(table.get("name")) for table in features].index(setting.feature)
     if setting.path == ("kind",):
         features[at] = {**features[at], "kind": setting.value}
     else:

@@ -180,3 +180,15 @@ def test_a_recording_that_would_not_work_writes_nothing(tmp_path, features, para
         part.save_type("mount", features, "new.toml", parameters)
     assert said in f"{caught.value} {caught.value.hint}"
     assert not (tmp_path / "new.toml").exists()
+
+
+def test_a_type_in_the_part_itself_can_be_patterned_inside_a_sub_tree(tmp_path):
+    (path := tmp_path / "a.part.toml").write_text(nest("ball", "sphere") + "radius = 3\n")
+    part = Part.open(path)
+    part.box("block", size=[100, 60, 40])
+    part.add("ball", "one", at=[20, 30, 40])
+    part.linear_pattern("row", of="one", count=3, pitch=20)
+    part.difference("dimpled", of=["block", "row"])
+    assert sound(part).volume == near(240000 - 3 * 18 * pi)
+    part.save()
+    assert Part.open(path).model == part.model

@@ -185,6 +185,7 @@ BAD_FEATURES = [
     (feature(kind="extrude", length=1, profile=[[0, 0], [1, 1], [2, 2]]), "encloses nothing"),
     (feature(kind="box", size=[1, 1, 1], axis=[0, 0, 0]), "has no direction"),
     (row("x", "bore", 10**9), "x: count = 1000000000: must be at most 10,000"),
+    (row("x", "bore", 2) + feature(name="y", kind="union", of=["plate", "x"]), "this union would ignore"),
     (row("x", "bore", 2.5), "must be a whole number"),
     (row("x", "bore", 200) + row("y", "x", 200), "y: count = 200: makes 40,000 solids in all"),
     (row("x", "bore", 3) + feature(name="y", kind="chamfer", size=1, edges="x.4"), "x has no copy 4"),

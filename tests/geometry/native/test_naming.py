@@ -201,6 +201,15 @@ WRONG = {
     "does not stop all of it": ("boss", {"on": "block.top", "diameter": 9, "height": 2, "depth": "through"}),
     "none of it opens onto block.left": ("hole", {**POCKET, "at": [50, 30, 0], "diameter": 5, "keep": "block.left"}),
     "its profile crosses itself": ("extrude", {"profile": [[0, 0], [9, 9], [9, 0], [0, 7]], "length": 1}),
+    "its solid would cross itself": ("extrude", {"profile": {"radius": 2}, "length": 50, "taper": -20}),
+    "solid would cross": (
+        "sweep",
+        {"profile": {"radius": 12}, "path": [[10, 0, 0], {"to": [-10, 0, 0], "via": [0, 10, 0]}]},
+    ),
+    "would cross": (
+        "sweep",
+        {"profile": {"radius": 2}, "path": [[0, 0, 0], [20, 0, 0], [20, 9, 0], [9, 9, 0], [9, -9, 0]]},
+    ),
     "or its holes": ("extrude", {"profile": {"radius": 2}, "holes": [{"radius": 5}], "length": 1}),
 }
 
@@ -256,3 +265,10 @@ def test_features_that_are_covered_idle_or_split_the_body():
         "notch": "lost-face",
         "saw": "pieces",
     }
+
+
+def test_a_wall_that_is_meant_to_be_flush_is_not_missed():
+    part = block()
+    part.pocket("corner", on="block.top", from_=["block.right", "block.front"], size=[30, 20], depth=10)
+    part.boss("pad", on="corner.floor", from_=["corner.left", "corner.back"], size=[5, 5], height=4)
+    assert sound(part).volume == near(240000 - 6000 + 100)

@@ -1,6 +1,7 @@
 """Form features. Each is made in a frame on its host's face, with Z out of the material; a cut is open above."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 
@@ -33,11 +34,11 @@ _PAIRS = (("left", "right"), ("front", "back"))
 _HIDDEN = (ENDLESS, "bottom", "side:ends", "clearance", "exit", "contact")  # faces that need not show on the part
 
 
-def _form(job: Job, shape: Shape, frame: Frame, **facts: float) -> Built:
+def _form(job: Job, shape: Shape, frame: Frame, hidden: Iterable[str] = (), **facts: float) -> Built:
     built = as_tool(job, shape, frame)
     assert built.tool
     roles = {name.partition("/")[2] for name in built.tool.names}
-    return replace(built, facts={"due": sorted(roles.difference(_HIDDEN)), **facts})
+    return replace(built, facts={"due": sorted(roles.difference(_HIDDEN, hidden)), **facts})
 
 
 def _slot(job: Job) -> Built:
@@ -71,17 +72,19 @@ def _step(job: Job) -> Built:
 
 def _pocket_or_boss(job: Job) -> Built:
     value = job.feature.value
+    flush = []  # a wall that is meant to lie on another face need not show
     if value("diameter"):
         frame, outline = place(job), circle((0, 0), value("diameter") / 2)
     else:
         frame, limits = square_up(job)
         spans = [span(limits[axis], axis, value("size", [None, None])[axis], f"size[{axis}]") for axis in (0, 1)]
+        flush = [f"side:{_PAIRS[axis][m.normal[axis] > 0]}" for axis in (0, 1) for m in limits[axis] if m.flush]
         (x, a), (y, b) = (((low + high) / 2, (high - low) / 2) for low, high in spans)
         if value("corner_radius") > min(a, b) + 1e-9:
             problem = f"corner_radius = {value('corner_radius'):g} mm does not fit {2 * a:g} × {2 * b:g} mm"
             raise BuildError(problem, f"Make it at most {min(a, b):g} mm.")
         frame, outline = frame * Frame((x, y, 0)), rectangle((-a, a), (-b, b), value("corner_radius"))
-    return _form(job, _prism(job, frame, face_of(job.feature.name, outline)), frame)
+    return _form(job, _prism(job, frame, face_of(job.feature.name, outline)), frame, flush)
 
 
 def _strip(job: Job) -> tuple[Frame, list[Segment], dict[str, str]]:

@@ -28,6 +28,10 @@ class History:
             for link in feature.inputs.get("of", ()):
                 if link.relation == "child" or feature.name in self._consumer:  # a pattern takes its originals along
                     self._consumer[link.feature] = feature
+        self._operands = set(self._consumer)
+        for within, members in self._members.items():  # and a composite its members
+            if within in self._consumer:
+                self._consumer |= {name: self._consumer[within] for name in members if name not in self._operands}
         self.body = [f for f in model.features if f.name not in self._consumer and f.name not in self.off]
         self.previous = {now.name: before.name for before, now in zip(self.body, self.body[1:], strict=False)}
         self._movers = [f for f in self.body if not f.op and _moves_faces(f)]
@@ -92,7 +96,7 @@ class History:
         named = [link.feature for link in feature.inputs.get("of", ())] if feature.kind in PATTERNS else []
         for name in sorted(named or self._members.get(feature.name, []), key=self._position.__getitem__):
             other = self._model[name]
-            if name in seen or (not named and name in self._consumer):
+            if name in seen or (not named and name in self._operands):
                 continue
             seen.add(name)
             if other.kind in (*PATTERNS, COMPOSITE):

@@ -47,6 +47,7 @@ class Limit:
     normal: tuple[float, float]
     level: float
     flat: bool  # False where it centres the feature on an axis
+    flush: bool = False  # the distance is 0
 
 
 def faces_of(job: Job, link: Link) -> Shape:
@@ -130,7 +131,7 @@ def _limits(job: Job, frame: Frame) -> list[Limit]:
         if (abs(c) if carrier.flat else math.hypot(a, b)) > _NEAR:
             raise BuildError(f"{name} is not square to the face that it is on", "Name another face in `from`.")
         if carrier.flat:
-            limits.append(Limit(name, (a, b), a * x + b * y - distance, True))
+            limits.append(Limit(name, (a, b), a * x + b * y - distance, True, not distance))
         elif distance:
             hint = "A round face centres the feature on its axis: give it a distance of 0."
             raise BuildError(f"distance from {name} is {distance:g} mm", hint)

@@ -98,6 +98,8 @@ class Words:
     def read(self, typed: Value, path: str, number: ReadNumber) -> Value:
         if not isinstance(typed, str):
             raise wrong(path, typed, "not text", "Put it in quotes.")
+        if typed.encode(errors="ignore").decode() != typed:
+            raise wrong(path, ascii(typed), "holds bytes that are no characters", "Set the terminal to UTF-8.")
         if not self.choices:
             return typed
         if typed.strip().casefold() not in self.choices:

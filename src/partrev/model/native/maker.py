@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -28,7 +29,7 @@ class ModelMaker:
     def __init__(self, variables: Mapping[str, Value]) -> None:
         self._definitions: dict[str, Definition] = {}
         self._features: dict[str, Feature] = {}
-        self._solids: dict[str, int] = {}  # how many each feature stands for, as the original of a pattern
+        self._solids: dict[str, Counter[Operation]] = {}  # what each feature stands for in a pattern or boolean
         self._formulas = Formulas(self._definitions)
         for name, typed in variables.items():
             try:
@@ -127,20 +128,23 @@ class ModelMaker:
             repeats = operand.kind in PATTERNS and "of" in operand.inputs
             if not (operand.op or repeats or (operand.kind == COMPOSITE and feature.kind in PATTERNS)):
                 raise wrong("of", operand.name, f"that {operand.kind} is no solid of its own", "Name one that is.")
-            if feature.kind in PATTERNS and operand.op == "intersect":
+            if feature.kind in PATTERNS and "intersect" in self._solids[operand.name]:
                 raise wrong("of", operand.name, "an intersection cannot be repeated", "Name features that add or cut.")
-            subtracted = feature.kind == "difference" and position > 0 and operand.op == "cut"
-            if link.relation == "child" and operand.op not in ("", "add", feature.op) and not subtracted:
-                problem = f"its op is {operand.op}, which this {feature.kind} would ignore"
-                raise wrong("of", operand.name, problem, f"Delete op from {operand.name}, or use a difference.")
+            ops = set(self._solids[operand.name])
+            cuts = feature.op == "cut" or (feature.kind == "difference" and position > 0)
+            heeded = ({"add"}, {feature.op}, {"cut" if cuts else "add"})
+            if link.relation == "child" and ops not in heeded:
+                problem = f"its op is {' and '.join(sorted(ops))}, which this {feature.kind} would ignore"
+                raise wrong("of", operand.name, problem, f"Let {operand.name} only add, and subtract by a difference.")
 
     def _count_solids(self, feature: Feature) -> None:
-        solids = int(bool(feature.op))
+        solids: Counter[Operation] = Counter([feature.op] if feature.op else [])
         if feature.kind in PATTERNS:
             count = feature.value("count", 2)
-            solids = count * sum(self._solids[link.feature] for link in feature.inputs.get("of", ()))
-            if solids > MAX_COUNT:
-                raise wrong("count", count, f"makes {solids:,} solids in all", f"Keep to {MAX_COUNT:,} or fewer.")
+            for link in feature.inputs.get("of", ()):
+                solids.update({op: count * number for op, number in self._solids[link.feature].items()})
+            if (total := solids.total()) > MAX_COUNT:
+                raise wrong("count", count, f"makes {total:,} solids in all", f"Keep to {MAX_COUNT:,} or fewer.")
         self._solids[feature.name] = solids
         within = self._definitions[feature.name].within
         while within:
