@@ -1,6 +1,6 @@
 """Bytes that real histories take: all of .partrev, against git's pack file after `git gc`.
 
-    python benchmarks/storage.py CORPUS
+python benchmarks/storage.py CORPUS
 """
 
 import json

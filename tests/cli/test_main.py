@@ -71,6 +71,17 @@ def test_a_terminal_without_unicode_gets_stand_ins(tmp_path):
     assert '"\\u00e9.txt"' in spawn("status", "--json", cwd=tmp_path, PYTHONIOENCODING="ascii").stdout
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere names are always Unicode")
+def test_history_is_the_same_in_any_locale(tmp_path):
+    folder = Folder(tmp_path)
+    folder.commit({"pièce/a.txt": b"1", ".partrevignore": "*é".encode()})
+    folder.write({"pièce/a.txt": b"2", "ignoré": b""})
+    spawn("commit", "-m", "Épais", cwd=tmp_path, LC_ALL="C", PYTHONUTF8="0", PYTHONCOERCECLOCALE="0")
+    newest = folder.repository.log()[0]
+    assert (newest.message, [(c.state, c.path) for c in newest.changes]) == ("Épais", [("modified", "pièce/a.txt")])
+    assert folder.repository.verify().ok
+
+
 def test_the_shell_completes_commands_and_options():
     def offered(words):
         place = str(len(words.split()) - 1)

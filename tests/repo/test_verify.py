@@ -1,5 +1,6 @@
 """Damage is noticed, caches are only caches, and a better reader moves no history."""
 
+import random
 import shutil
 from dataclasses import replace
 
@@ -186,3 +187,16 @@ def test_replay_notices_a_cached_shape_that_is_wrong(folder, monkeypatch):
     folder.commit({"a.part.toml": plate()})
     monkeypatch.setattr(replay, "build", build)
     assert "differs from a full replay" in run("verify", "--replay", status=1).out
+
+
+def test_a_bit_flipped_anywhere_in_the_file_is_noticed_or_changes_no_answer(original, copy):
+    def everything(folder):
+        return answers(folder), [folder.repository.read("a.FCStd", f"HEAD~{n}") for n in range(7)]
+
+    whole, expected, chance = original.database.read_bytes(), everything(original), random.Random(1)
+    used = [place for place, byte in enumerate(whole) if byte]
+    for place in chance.sample(used, 25):
+        data = bytearray(whole)
+        data[place] ^= 1 << chance.randrange(8)
+        copy.write({".partrev/store.sqlite": data, ".partrev/stat-cache": b""})
+        assert not copy.repository.verify().ok or everything(copy) == expected, place

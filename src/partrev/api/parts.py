@@ -49,7 +49,8 @@ def split_revision(argument: str | Path) -> tuple[str, str | None]:
     """PATH and REV. A file that exists wins, and so does a part's ending, so that a name may hold "@"."""
     text = os.fspath(argument)
     path, at, revision = text.rpartition("@")
-    if not at or not path or os.path.lexists(text) or formats.format_of(revision) or os.sep in revision:
+    in_a_folders_name = os.sep in revision and not formats.format_of(path)
+    if not at or not path or os.path.lexists(text) or formats.format_of(revision) or in_a_folders_name:
         return text, None
     return path, revision
 

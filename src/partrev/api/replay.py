@@ -1,7 +1,6 @@
 """Rebuild committed parts from their events, with the shape cache and without."""
 
 import math
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +11,7 @@ from partrev.api.parts import PartSource
 from partrev.api.sources import committed
 from partrev.geometry.results import Build
 from partrev.model.errors import PartrevError
-from partrev.repo.layout import open_store
+from partrev.repo.layout import on_disk, open_store
 from partrev.repo.models import is_part
 from partrev.repo.verify import Problem, Verification
 
@@ -32,7 +31,7 @@ def replay(root: Path, checked: Verification, at: str | None, progress: Callable
         name = f"{version.path}@{version.revision[:12]}"
         if progress:
             progress(name)
-        source = committed(root, version, version.revision, os.path.join(root, version.path))
+        source = committed(root, version, version.revision, str(on_disk(root, version.path)))
         try:
             problems += _against_its_file(source, name)
         except PartrevError:

@@ -9,7 +9,7 @@ from partrev import formats
 from partrev.api.parts import PartSource, files_beside
 from partrev.formats import Reading
 from partrev.model.errors import BadFileError, PartrevError
-from partrev.repo.layout import find_root, inside, open_store
+from partrev.repo.layout import find_root, inside, on_disk, open_store
 from partrev.repo.models import Models, beside, files_at, is_part
 from partrev.repo.pairs import differing, parts_under
 from partrev.repo.plan import Plan
@@ -106,7 +106,7 @@ def _uncommitted(working: WorkingCopy, version: Version) -> PartSource:
     def refuse() -> Reading:
         raise _only_a_link(version.path)
 
-    load, neighbour = partial(working.read, version.path), files_beside(working.root / version.path)
+    load, neighbour = partial(working.read, version.path), files_beside(on_disk(working.root, version.path))
     if version.mode == "link":
         return PartSource(version.path, neighbour, load, refuse)
     return PartSource.of(version.path, load, neighbour)

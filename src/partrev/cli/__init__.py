@@ -1,5 +1,6 @@
 """The command line: one file a command, which parses, calls the library and prints."""
 
+import gc
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -82,6 +83,7 @@ def _root(
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. The status is 0 when done, 1 for a refusal that is an answer, and 2 for an error."""
     output.prepare_streams()
+    gc.set_threshold(50_000)  # imports and models make many objects and little garbage
     try:
         status = typer.main.get_command(app).main(arguments, prog_name="partrev", standalone_mode=False)
         sys.stdout.flush()

@@ -16,6 +16,7 @@ def command(
 ) -> None:
     """List the files that differ from the last commit."""
     from partrev.api.repository import Repository
+    from partrev.repo.layout import on_disk
 
     repository = Repository()
     status = repository.status(paths or ())
@@ -23,6 +24,6 @@ def command(
         print_json({"clean": status.clean, **asdict(status)})
         return
     say(f"On branch {status.branch}, " + (f"at {short(status.head)}" if status.head else "before the first commit"))
-    say_changes(status.changes, lambda path: os.path.relpath(repository.root / path))
+    say_changes(status.changes, lambda path: os.path.relpath(on_disk(repository.root, path)))
     if status.clean:
         say("Nothing to commit.")

@@ -12,6 +12,7 @@ from partrev.repo.layout import open_store
 from partrev.repo.models import Derived, Models, is_part
 from partrev.repo.plan import Plan
 from partrev.repo.status import FileChange
+from partrev.repo.text import typed
 from partrev.repo.working import WorkingCopy, contents_of
 from partrev.storage.records import Revision, Version, revision_id
 from partrev.storage.store import Store
@@ -41,9 +42,9 @@ def commit(
     progress: Progress | None = None,
 ) -> Commit | None:
     """None where there is nothing to commit."""
-    if not (message := message.strip()):
+    if not (message := typed(message).strip()):
         raise PartrevError("the commit message is empty", 'Say what changed and why: -m "Thicken the base plate".')
-    author = author or config.author(root)
+    author = typed(author or config.author(root))
     working = WorkingCopy(root)
     with open_store(root) as store, store.writing():
         time = time or datetime.now()

@@ -12,7 +12,7 @@ from tomlkit.exceptions import TOMLKitError
 
 from partrev.model.errors import PartrevError
 from partrev.repo.layout import FOLDER, write_whole
-from partrev.repo.text import read_text
+from partrev.repo.text import read_text, typed
 
 KEYS = ("user.name", "user.email")
 
@@ -49,6 +49,7 @@ def known(key: str) -> str:
 def change(root: Path | None, key: str, value: str | None) -> None:
     """Set it, or with None remove it. Comments in the file stay."""
     section, name = known(key).split(".")
+    value = value and typed(value)
     if value and not value.isprintable():
         raise PartrevError(f"{key}: {value!r} is not one line of text", "Type it again.")
     settings(root)  # refuses a file that is broken
@@ -77,7 +78,7 @@ def _as_spelt(table: MutableMapping[str, Any], key: str) -> str:
 
 def _load(file: Path) -> tomlkit.TOMLDocument:
     try:
-        return tomlkit.parse(read_text(file))
+        return tomlkit.parse(read_text(file).replace("\xa0", " "))
     except (TOMLKitError, RecursionError) as error:
         hint = 'Mend or delete it. It should read [user], then name = "Your Name" in straight quotes.'
         raise PartrevError(f"{file}: not valid TOML: {error}", hint) from error

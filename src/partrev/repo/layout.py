@@ -55,10 +55,19 @@ def inside(root: Path, path: str | Path) -> str:
     # The last step may be a link that is tracked as such.
     for candidate in (Path(os.path.realpath(full.parent)) / full.name, Path(os.path.realpath(full))):
         if candidate.is_relative_to(root):
-            return "/".join(candidate.relative_to(root).parts)
+            return from_disk("/".join(candidate.relative_to(root).parts))
     raise PartrevError(
         f"{path}: outside the repository at {root}", "Give a path in it; paths count from where you are."
     )
+
+
+def from_disk(name: str) -> str:
+    """History holds a name's bytes, read as UTF-8, whatever the locale makes of them."""
+    return name if name.isascii() else os.fsencode(name).decode(errors="surrogateescape")
+
+
+def on_disk(folder: Path, path: str) -> Path:
+    return folder / os.fsdecode(path.encode(errors="surrogateescape"))
 
 
 def plain(path: str) -> str:

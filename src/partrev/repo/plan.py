@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+from partrev.repo.layout import on_disk
 from partrev.repo.models import through_links
 from partrev.repo.status import FileChange, changes_in
 from partrev.repo.working import WorkingCopy, contents_of
@@ -47,7 +48,7 @@ class Plan:
 
     def left_out(self, paths: Iterable[str]) -> list[str]:
         """Those that are on disk, but would not be in the new revision."""
-        return [path for path in paths if path not in self._new and os.path.isfile(self._working.root / path)]
+        return [path for path in paths if path not in self._new and os.path.isfile(on_disk(self._working.root, path))]
 
     def confirm(self) -> None:
         """Refuse if any file is no longer as it was planned."""

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from partrev.model.errors import PartrevError
-from partrev.repo.layout import is_under, write_whole
+from partrev.repo.layout import is_under, on_disk, write_whole
 from partrev.repo.revspec import missing, version_at
 from partrev.storage.records import Version, content_hash
 from partrev.storage.store import Store
@@ -36,13 +36,14 @@ def restore(store: Store, root: Path, path: str, revision: str, output: Path | N
 def _targets(store: Store, root: Path, path: str, revision: str, output: Path | None) -> dict[Path, Version]:
     if version := version_at(store.history, path, revision):
         if output is None:
-            return {root / path: version}
-        return {output / path.rpartition("/")[2] if output.is_dir() else output: version}
+            return {on_disk(root, path): version}
+        return {on_disk(output, path.rpartition("/")[2]) if output.is_dir() else output: version}
     inside = [version for version in store.history.tree(revision).values() if is_under(version.path, [path])]
     if not inside:
         raise missing(path, revision)
     depth = path.count("/") + 1 if path else 0
-    return {(output or root / path).joinpath(*version.path.split("/")[depth:]): version for version in inside}
+    folder = output or on_disk(root, path)
+    return {on_disk(folder, version.path.split("/", depth)[-1]): version for version in inside}
 
 
 def _is_unsaved(store: Store, target: Path) -> bool:

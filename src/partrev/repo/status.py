@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 
 from partrev.model.errors import PartrevError
 from partrev.repo import ignore
-from partrev.repo.layout import database_of, is_under, open_store
+from partrev.repo.layout import database_of, is_under, on_disk, open_store
 from partrev.repo.working import Content, WorkingCopy, contents_of
 from partrev.storage.heads import peek
 
@@ -77,7 +77,7 @@ def changes_in(
 
 
 def _refuse_unless_folder(root: Path, path: str) -> None:
-    if not (root / path).exists():
+    if not on_disk(root, path).exists():
         raise PartrevError(f"{path}: no such file, on disk or in HEAD", "Paths count from the folder that you are in.")
-    if not (root / path).is_dir():
+    if not on_disk(root, path).is_dir():
         raise PartrevError(f"{path}: this file is ignored", f"To track it, add the line !{path} to {ignore.NAME}.")

@@ -22,6 +22,11 @@ def read_text(file: Path) -> str:
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
+def typed(text: str) -> str:
+    """A command line's words as text, where the locale could not decode them."""
+    return text.encode(errors="surrogateescape").decode(errors="replace")
+
+
 def _decoded(data: bytes) -> str:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # as PowerShell's > writes
         return data.decode("utf-16", errors="replace")

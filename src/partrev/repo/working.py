@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from partrev.model.errors import PartrevError
 from partrev.repo import ignore
-from partrev.repo.layout import FOLDER, write_whole
+from partrev.repo.layout import FOLDER, from_disk, on_disk, write_whole
 from partrev.storage.records import Tree, content_hash
 
 MAX_FILE = 900 << 20  # SQLite holds less than 1 GB in a row
@@ -70,7 +70,7 @@ class WorkingCopy:
             if prefix and FOLDER in entries:  # another repository
                 rules = None
             if rules and ignore.NAME in entries:
-                rules = rules.with_file(self.root / prefix / ignore.NAME, prefix)
+                rules = rules.with_file(on_disk(self.root, prefix + ignore.NAME), prefix)
             for name, entry in entries.items():
                 path = prefix + name
                 if ignore.is_reserved(name):
@@ -106,7 +106,7 @@ class WorkingCopy:
             raise PartrevError(f"{path}: larger than the limit of 900 MiB", f"Name it in {ignore.NAME}, or split it.")
         content = self.content(path)
         with _reading(path):
-            data = self._target(path) if content.mode == "link" else (self.root / path).read_bytes()
+            data = self._target(path) if content.mode == "link" else on_disk(self.root, path).read_bytes()
         if content_hash(data) != content.file:
             raise changed_meanwhile(path)
         return data
@@ -114,7 +114,7 @@ class WorkingCopy:
     def confirm(self, path: str) -> None:
         """Refuse a file that is no longer as the scan found it."""
         with _reading(path):
-            same = _signature(os.lstat(self.root / path)) == _signature(self._listing[path])
+            same = _signature(os.lstat(on_disk(self.root, path))) == _signature(self._listing[path])
         if not same or self._hash(path) != self.content(path).file:
             raise changed_meanwhile(path)
 
@@ -127,18 +127,18 @@ class WorkingCopy:
             return 0
 
     def _entries(self, prefix: str) -> dict[str, os.DirEntry[str]]:
-        with _reading(prefix or "."), os.scandir(self.root / prefix) as entries:
-            return {entry.name: entry for entry in entries}
+        with _reading(prefix or "."), os.scandir(on_disk(self.root, prefix)) as entries:
+            return {from_disk(entry.name): entry for entry in entries}
 
     def _hash(self, path: str) -> str:
         with _reading(path):
             if stat.S_ISLNK(self._listing[path].st_mode):
                 return content_hash(self._target(path))
-            with open(os.path.join(self.root, path), "rb") as file:
+            with open(on_disk(self.root, path), "rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()
 
     def _target(self, path: str) -> bytes:
-        return os.fsencode(os.readlink(self.root / path))
+        return os.fsencode(os.readlink(on_disk(self.root, path)))
 
 
 def _signature(status: os.stat_result) -> list[int]:
