@@ -9,13 +9,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from partrev.api.cache import cache_for
-from partrev.api.documents import document_of
+from partrev.api.documents import PLAIN_SOLID, document_of
 from partrev.api.parts import PartSource, open_part
 from partrev.geometry.cache import Cache
 from partrev.geometry.results import Build, Note, Outcome
 from partrev.geometry.worker import process, supervisor
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
-from partrev.model.errors import PartrevError
+from partrev.model.errors import BadFileError, PartrevError
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Model
 from partrev.repo.layout import write_whole
@@ -66,6 +66,8 @@ def build(
     notes += _cache_notes(outcome, store)
     notes = [replace(note, hint=note.hint.replace("{part}", shlex.quote(source.path))) for note in notes]
     errors = tuple(note for note in notes if note.fails)
+    if errors and document.format == PLAIN_SOLID:  # it has no feature to fail: the file itself is at fault
+        raise BadFileError(f"{source.path}: {errors[0].text}", errors[0].hint)
     if target and not errors:
         if outcome.exported is None:
             raise PartrevError(f"{source.path}: it has no solid to write", "Build it without -o to see what it holds.")

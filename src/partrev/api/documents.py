@@ -2,30 +2,33 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath
+from typing import Any
 
 from partrev import formats
 from partrev.api.parts import PartSource
+from partrev.formats.freecad.defaults import choices_of
 from partrev.geometry.document import Document, beside
 from partrev.geometry.results import Note
 from partrev.model.errors import PartrevError
 from partrev.model.expressions import recompute
 from partrev.model.feature import Feature, Model
 
-_PLAIN_SOLIDS = {".step": "STEP", ".stp": "STEP", ".brep": "BREP", ".brp": "BREP"}
+PLAIN_SOLID = "partrev.geometry.imported"  # the format of a file that has no history
+_SOLID_FILES = {".step": "STEP", ".stp": "STEP", ".brep": "BREP", ".brp": "BREP"}
 
 
 def is_buildable(path: str) -> bool:
-    return bool(formats.format_of(path)) or PurePath(path).suffix.lower() in _PLAIN_SOLIDS
+    return bool(formats.format_of(path)) or PurePath(path).suffix.lower() in _SOLID_FILES
 
 
 def document_of(source: PartSource, settings: Sequence[str]) -> tuple[Document, list[Note]]:
     """Also gives what the author should know of its values."""
     path = PurePath(source.path)
-    if kind := _PLAIN_SOLIDS.get(path.suffix.lower()):
+    if kind := _SOLID_FILES.get(path.suffix.lower()):
         if settings:
             raise PartrevError(f"{source.path}: a {kind} file has no fields to set", "Build it without --set.")
         model = Model((Feature(path.stem, "import", kind),))
-        return Document("partrev.geometry.imported", model, {path.stem: source.data}, path=path.name), []
+        return Document(PLAIN_SOLID, model, {path.stem: source.data}, path=path.name), []
     if not is_buildable(source.path):
         hint = "It builds .FCStd, .part.toml, STEP and BREP files."
         raise PartrevError(f"{source.path}: not a kind of file that partrev builds", hint)
@@ -49,7 +52,9 @@ class _Folder:
 
     def recomputed(self, path: str, reading: formats.Reading, settings: Sequence[str]) -> tuple[Document, list[Note]]:
         saved = reading.model
-        result = recompute(saved, settings, lambda name: self._named(path, saved, name))
+        result = recompute(
+            saved, settings, lambda name: self._named(path, saved, name), choices=choices_of, measure=_measure
+        )
         problems: dict[str, Note] = {}
         notes = [Note(text) for text in result.notes]
         for name, kept in result.kept.items():
@@ -90,6 +95,12 @@ class _Folder:
             if reading := self._reading(other):
                 return reading.model
         return None
+
+
+def _measure(*arguments: Any) -> Any:
+    from partrev.geometry.solver import measure  # slow to load, and seldom needed
+
+    return measure(*arguments)
 
 
 def _files_called(name: str, features: Iterable[Feature]) -> list[str]:

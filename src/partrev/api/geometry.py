@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from partrev.api.parts import PartSource
 from partrev.geometry.results import GeometryDiff, Measures, Solid
 from partrev.model.errors import PartrevError
 from partrev.model.frame import Vector
-from partrev.model.units import find_quantity, quantity
+from partrev.model.units import quantity, read_quantity
 
 STEEL = "7850 kg/m^3"
 
@@ -41,15 +42,19 @@ def compare_geometry(
 
 
 def _density(given: float | str) -> float:
+    """In kg/m³."""
     hint = 'Give it with its unit, such as "2.7 g/cm^3" or "2700 kg/m^3".'
-    found = find_quantity(given) if isinstance(given, str) else quantity(given)
-    if found is None or found.unit not in ("", quantity(1, "kg/m^3").unit):
-        raise PartrevError(f"{given}: not a density", hint)
-    if not 0 < found.value < math.inf:
+    number, *rest = re.split(r"(?=[a-df-zA-Z])", str(given), maxsplit=1)
+    unit = re.sub(r"\^?[3³]$", "^3", "".join(rest).strip()).replace("cc", "cm^3")
+    try:
+        value = quantity(read_quantity(number).value, unit or "kg/m^3").to("kg/m^3")
+    except PartrevError:
+        raise PartrevError(f"{given}: not a density", hint) from None
+    if not 0 < value < math.inf:
         raise PartrevError(f"{given}: a density must be above 0", hint)
-    if not found.unit and found.value < 25:  # no solid is that light in kg/m³, and none is heavier in g/cm³
+    if not unit and value < 25:  # hardly a solid is that light in kg/m³, and none is heavier in g/cm³
         raise PartrevError(f"{given}: is that density in g/cm^3 or kg/m^3?", hint)
-    return found.to("kg/m^3") if found.unit else found.value
+    return round(value, 9)
 
 
 def _total(solids: Sequence[Solid], density: float) -> Measures:

@@ -31,6 +31,11 @@ def command(
 
     Only what has changed is built again. The status is 1 if a feature fails, and then nothing is written.
     """
+    from partrev.geometry.worker.process import warm_up
+
+    if settings or output or no_cache:
+        warm_up()  # the kernel loads while the rest of partrev does
+
     from partrev.api.build import build
     from partrev.reports.build import build_lines, problem_lines
 

@@ -1,6 +1,7 @@
 """Kernel shapes to and from bytes."""
 
 import io
+import re
 import tempfile
 from pathlib import Path
 
@@ -15,15 +16,17 @@ from OCP.TopTools import TopTools_FormatVersion
 from partrev.geometry.errors import BuildError
 from partrev.geometry.topology import Topo, cast
 
+_TEXT_ENDING = re.compile(rb"\*\s+[-+ie]\d+ \d+")
+
 
 def read_brep(data: bytes) -> Topo:
     """OpenCASCADE's own format, as text or binary."""
     topo = TopoDS_Shape()
     damaged = BuildError("its BREP shape is empty or damaged", "Save or export it again from its CAD program.")
-    try:
-        if b"Open CASCADE Topology" in data[:64]:
+    try:  # on a file that is cut short, the kernel would read for ever
+        if b"Open CASCADE Topology" in data[:64] and b"TShapes" in data:
             BinTools.Read_s(topo, io.BytesIO(data))
-        elif b"CASCADE Topology" in data[:256]:
+        elif b"CASCADE Topology" in data[:256] and _TEXT_ENDING.search(data.rstrip()[-256:]):
             BRepTools.Read_s(topo, io.BytesIO(data), BRep_Builder())
     except Exception as error:
         raise damaged from error

@@ -28,6 +28,11 @@ Question: TypeAlias = tuple[tuple[str, ...], str, str]
 
 _TRACES_KEPT = 4
 _NEEDS_BUILDING = ("built", "frame", "facts", "shape", "bounds")
+_CIRCULAR = BuildError("it depends on itself", "Remove one of the links that lead back to it.")
+
+
+def _missing(name: str) -> BuildError:
+    return BuildError(f"it refers to {name}, which does not exist", "Pick another input.")
 
 
 class _Cycle(BaseException):
@@ -138,7 +143,7 @@ class Evaluator:
         if name in self.records:
             return self.records[name]
         if name not in self.document.model.by_name:
-            raise BuildError(f"it refers to {name}, which does not exist", "Pick another input.")
+            raise _missing(name)
         if name in self._busy:
             raise _Cycle(self, name)
         if name not in self.failures and name not in self.blocked:
@@ -149,7 +154,7 @@ class Evaluator:
             except _Cycle as cycle:
                 if cycle.args != (self, name):
                     raise
-                self.fail(name, BuildError("it depends on itself", "Remove one of the links that lead back to it."))
+                self.fail(name, _CIRCULAR)
             except InputFailed as failed:
                 self._block(name, failed)
             except Exception as error:
@@ -316,8 +321,9 @@ class Evaluator:
                 failure = failed
             names[current] = None
             previous = self.rules.previous(self.document.model[current])
-            if previous in names:
-                raise BuildError("it depends on itself", "Remove one of the links that lead back to it.")
+            if previous and (previous in names or previous not in self.document.model.by_name):
+                self.fail(current, _CIRCULAR if previous in names else _missing(previous))
+                raise InputFailed(self, current)
             if previous:
                 self.follows[current] = previous
             current = previous

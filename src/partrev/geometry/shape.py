@@ -10,11 +10,11 @@ from functools import cached_property
 from itertools import islice, product
 from typing import Any, TypeAlias
 
-from OCP.BRepBuilderAPI import BRepBuilderAPI_Transform
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy, BRepBuilderAPI_Transform
 from OCP.TopLoc import TopLoc_Location
 
 from partrev.geometry.errors import BuildError
-from partrev.geometry.topology import EDGE, FACE, SOLID, VERTEX, WIRE, Elements, Topo, gather, transform_of
+from partrev.geometry.topology import EDGE, FACE, SOLID, VERTEX, WIRE, Elements, Topo, cast, gather, transform_of
 from partrev.model.frame import Frame
 
 # Each is "owner/role". A face has several after a merge, and the pieces of a split face share theirs.
@@ -114,10 +114,24 @@ class Shape:
             return Shape(topo, faces)
         return Shape(topo, faces, tuple(self.labels(EDGE, at) for at in self.edges.within(topo, EDGE)))
 
+    def copied(self) -> Shape:
+        """For the kernel's makers that change their input."""
+        return Shape(BRepBuilderAPI_Copy(self.topo).Shape(), self.face_names, self.edge_names)
+
+    def counterparts(self, elements: Iterable[Topo], copy: Shape) -> list[Topo]:
+        """The same faces, edges or vertices in a copy."""
+        found = []
+        for element in elements:
+            position = self.elements(element.ShapeType()).position(element)
+            if position is None:
+                raise LookupError("an edge or face is not part of the solid")
+            found.append(copy.elements(element.ShapeType())[position])
+        return found
+
     def placed(self, frame: Frame) -> Shape:
         if frame == Frame():
             return self
-        return replace(self, topo=self.topo.Moved(TopLoc_Location(transform_of(frame))))
+        return replace(self, topo=cast(self.topo.Moved(TopLoc_Location(transform_of(frame)))))
 
     def transformed(self, transform: Any) -> Shape:
         """A copy by any gp_Trsf, which may mirror or scale."""

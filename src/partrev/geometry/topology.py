@@ -37,8 +37,7 @@ class Elements(list[Topo]):
     """Every face, edge or other part of one kind, each once."""
 
     def __init__(self, topo: Topo, kind: Any) -> None:
-        self._map = IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher()
-        TopExp.MapShapes_s(topo, kind, self._map)
+        self._map = _mapped(topo, kind)
         narrow = _CASTS.get(kind, cast)
         super().__init__(narrow(self._map.FindKey(number)) for number in range(1, self._map.Extent() + 1))
 
@@ -49,8 +48,15 @@ class Elements(list[Topo]):
 
     def within(self, topo: Topo, kind: Any) -> list[int]:
         """The positions of those that are part of `topo`."""
-        found = map(self.position, Elements(topo, kind))
-        return [position for position in found if position is not None]
+        parts = _mapped(topo, kind)
+        numbers = map(self._map.FindIndex, map(parts.FindKey, range(1, parts.Extent() + 1)))
+        return [number - 1 for number in numbers if number]
+
+
+def _mapped(topo: Topo, kind: Any) -> Any:
+    parts = IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher()
+    TopExp.MapShapes_s(topo, kind, parts)
+    return parts
 
 
 def cast(topo: Topo) -> Topo:

@@ -1,5 +1,6 @@
 """An edit as a patch: undo the steps that it touches on the old solid, and redo them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -8,7 +9,7 @@ from partrev.geometry.joins.steps import Joined, OrderMatters, Step, batch, requ
 from partrev.geometry.measures import Box, bounds, is_valid, volume
 from partrev.geometry.ops.booleans import boolean, unify
 from partrev.geometry.shape import Shape, compound
-from partrev.geometry.topology import Topo
+from partrev.geometry.topology import Topo, point_of
 from partrev.model.order import rising
 
 
@@ -77,23 +78,33 @@ def _undone(start: Shape, shape: Shape, undo: Sequence[Step], kept: Sequence[Ste
     if not names.isdisjoint(without.names):
         raise OrderMatters
     expected = volume(shape.topo)
-    for op, finding, undoing, sign in (("add", "cut", "cut", -1), ("cut", "intersect", "add", 1)):
+    for op, finding, undoing in (("add", "cut", "cut"), ("cut", "intersect", "add")):
         tools = [step.tool() for step in undo if step.op == op]
         if tools:
             effect = boolean("", finding, boolean("", "add", compound([]), tools), [without])
-            expected += sign * volume(effect.topo)
+            # All that a cut removed is absent, and all that was added is present, unless the other kind undid some.
+            size = volume(effect.topo)
+            alone = len(tools) == len(undo)
+            present = size * (op == "add") if alone else volume(boolean("", "intersect", effect, [shape]).topo)
+            expected += size * (op == "cut") - present
             shape = boolean("", undoing, shape, [effect])
     shape = Shape(shape.topo, tuple(given - names for given in shape.face_names))
     if not all(shape.face_names) or abs(volume(shape.topo) - expected) > 1e-7 * abs(expected):
         raise OrderMatters
-    return unify("", shape, keep=() if undo[0].unify else _true_edges(shape, boxes))
+    return unify("", shape, keep=() if undo[0].unify else _all_but_seams(shape, without, boxes))
 
 
-def _true_edges(shape: Shape, boxes: Sequence[Box]) -> list[Topo]:
-    """All but the seams that undoing has left across a face."""
+def _all_but_seams(shape: Shape, without: Shape, boxes: Sequence[Box]) -> list[Topo]:
+    """The edges and vertices, less those that undoing has left across a face or along an edge."""
+    true_points = [point_of(vertex) for vertex in without.vertices]
 
     def is_seam(edge: Topo, faces: list[int]) -> bool:
         box = bounds(edge)
         return len({shape.face_names[at] for at in faces}) == 1 and bool(box and any(map(box.touches, boxes)))
 
-    return [edge for edge, faces in zip(shape.edges, shape.faces_at_edge, strict=True) if not is_seam(edge, faces)]
+    def is_stray(vertex: Topo) -> bool:
+        point = point_of(vertex)
+        return any(map(Box(point, point).touches, boxes)) and all(math.dist(point, p) > 1e-6 for p in true_points)
+
+    edges = [edge for edge, faces in zip(shape.edges, shape.faces_at_edge, strict=True) if not is_seam(edge, faces)]
+    return edges + [vertex for vertex in shape.vertices if not is_stray(vertex)]

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from OCP.BOPAlgo import BOPAlgo_BOP, BOPAlgo_Operation
-from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 
 from partrev.geometry.errors import BuildError
@@ -64,17 +63,16 @@ def boolean(owner: str, op: str, base: Shape, tools: Sequence[Shape], *, fuzzy: 
 
 
 def unify(owner: str, shape: Shape, keep: Sequence[Topo] = ()) -> Shape:
-    """Merge faces that lie on one surface, though not across the edges to `keep`, and edges on one curve.
+    """Merge faces that lie on one surface and edges on one curve, but not across the edges and vertices to `keep`.
 
     Where the kernel spoils the shape, it is left as it was.
     """
     if not shape.faces:
         return shape
-    # The kernel changes its input.
-    copy = Shape(BRepBuilderAPI_Copy(shape.topo, False).Shape(), shape.face_names, shape.edge_names)
+    copy = shape.copied()
     maker = ShapeUpgrade_UnifySameDomain(copy.topo, True, True, True)
-    for edge in keep:
-        maker.KeepShape(copy.edges[shape.edges.position(edge) or 0])
+    for element in shape.counterparts(keep, copy):
+        maker.KeepShape(element)
     try:
         maker.Build()
     except Exception:

@@ -4,20 +4,22 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
+from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
+from OCP.BRepAlgoAPI import BRepAlgoAPI_Section
 from OCP.BRepFilletAPI import BRepFilletAPI_MakeChamfer, BRepFilletAPI_MakeFillet
 from OCP.BRepOffset import BRepOffset_Mode
 from OCP.BRepOffsetAPI import BRepOffsetAPI_DraftAngle, BRepOffsetAPI_MakeThickSolid
-from OCP.GeomAbs import GeomAbs_JoinType
-from OCP.gp import gp_Dir, gp_Pln, gp_Pnt
+from OCP.GeomAbs import GeomAbs_CurveType, GeomAbs_JoinType, GeomAbs_SurfaceType
+from OCP.gp import gp_Dir, gp_Pln, gp_Pnt, gp_Vec
 from OCP.ShapeFix import ShapeFix_Shape, ShapeFix_ShapeTolerance
+from OCP.ShapeUpgrade import ShapeUpgrade_RemoveLocations
 
 from partrev.geometry.errors import BuildError, require_positive
-from partrev.geometry.measures import is_valid, volume
+from partrev.geometry.measures import bounds, is_valid, length, volume
 from partrev.geometry.naming import carry
 from partrev.geometry.ops.booleans import cut
 from partrev.geometry.shape import Shape
-from partrev.geometry.topology import Topo, kernel_list, leaves
+from partrev.geometry.topology import COMPOUND, VERTEX, Topo, gather, kernel_list, leaves, point_of
 
 # One size for all edges, or one for each; a pair is an edge's two radii or distances.
 Sizes = float | Sequence[float | tuple[float, float]]
@@ -29,7 +31,7 @@ def fillet(owner: str, shape: Shape, edges: Sequence[Topo], radius: Sizes) -> Sh
 
     def make(copy: Shape) -> Shape:
         maker = BRepFilletAPI_MakeFillet(copy.topo)
-        for edge, (start, end) in zip(_twins(shape, copy, edges), radii, strict=True):
+        for edge, (start, end) in zip(shape.counterparts(edges, copy), radii, strict=True):
             maker.Add(*((start,) if start == end else (start, end)), edge)
         return carry(maker, [copy], owner, role="round")
 
@@ -62,8 +64,8 @@ def chamfer(
 
     def make(copy: Shape) -> Shape:
         maker = BRepFilletAPI_MakeChamfer(copy.topo)
-        sides = _twins(shape, copy, faces or [first_face(edge) for edge in edges])
-        for edge, face, (first, second) in zip(_twins(shape, copy, edges), sides, sizes, strict=True):
+        sides = shape.counterparts(faces or map(first_face, edges), copy)
+        for edge, face, (first, second) in zip(shape.counterparts(edges, copy), sides, sizes, strict=True):
             if angle is None:
                 maker.Add(first, second, edge, face)
             else:
@@ -90,12 +92,15 @@ def draft(
     def make(copy: Shape) -> Shape:
         maker = BRepOffsetAPI_DraftAngle(copy.topo)
         neutral = gp_Pln(gp_Pnt(*point), gp_Dir(*(normal or pull)))
-        for face in _twins(shape, copy, faces):
+        for face in shape.counterparts(faces, copy):
             maker.Add(face, gp_Dir(*pull), math.radians(angle), neutral)
             if not maker.AddDone():
                 raise BuildError("a face cannot be tilted")
         maker.Build()
-        return carry(_Tilted(maker), [copy], owner, maker.Shape())
+        tilted = carry(_Tilted(maker), [copy], owner, maker.Shape())
+        if _turned_inside_out(shape, tilted):
+            raise BuildError("its faces meet and pass each other")
+        return tilted
 
     hint = "Use a smaller angle, on flat, cylindrical or conical faces that cross the neutral plane."
     return _checked(shape, make, f"a draft of {angle:g}° does not fit", hint)
@@ -114,9 +119,13 @@ def shell(
     require_positive(thickness=thickness)
 
     def make(copy: Shape) -> Shape:
+        baker = ShapeUpgrade_RemoveLocations()  # the kernel cannot offset a pole or tip that has a location
+        baker.SetRemoveLevel(COMPOUND)
+        baker.Remove(copy.topo)
+        copy = Shape(baker.GetResult(), copy.face_names)
         maker = BRepOffsetAPI_MakeThickSolid()
         join = GeomAbs_JoinType.GeomAbs_Arc if rounded else GeomAbs_JoinType.GeomAbs_Intersection
-        offset, removed = thickness if outward else -thickness, kernel_list(_twins(shape, copy, openings))
+        offset, removed = thickness if outward else -thickness, kernel_list(shape.counterparts(openings, copy))
         skin = BRepOffset_Mode.BRepOffset_Skin
         maker.MakeThickSolidByJoin(leaves(copy.topo)[0], removed, offset, 1e-7, skin, False, False, join)
         made = carry(maker, [copy], owner, role="wall")
@@ -142,6 +151,22 @@ class _Tilted:
         return kernel_list([self._maker.ModifiedShape(face)])
 
 
+def _turned_inside_out(before: Shape, after: Shape) -> bool:
+    """Whether a draft has gone past the tip of a cone or pyramid, which the kernel takes for valid."""
+    for face in after.faces:
+        surface = BRepAdaptor_Surface(face)
+        if surface.GetType() == GeomAbs_SurfaceType.GeomAbs_Cone:
+            cone, ends = surface.Cone(), (surface.FirstVParameter(), surface.LastVParameter())
+            if math.prod(cone.RefRadius() + v * math.sin(cone.SemiAngle()) for v in ends) < -1e-6:
+                return True
+    if len(before.vertices) != len(after.vertices):
+        return False
+    old, new = ([gp_Vec(*point_of(vertex)) for vertex in shape.vertices] for shape in (before, after))
+    straight = (edge for edge in before.edges if BRepAdaptor_Curve(edge).GetType() == GeomAbs_CurveType.GeomAbs_Line)
+    ends_of_lines = (before.vertices.within(edge, VERTEX) for edge in straight)
+    return any((old[at[0]] - old[at[-1]]).Dot(new[at[0]] - new[at[-1]]) < 0 for at in ends_of_lines)
+
+
 def _pairs(word: str, sizes: Sizes, edges: Sequence[Topo]) -> list[tuple[float, float]]:
     if not edges:
         raise BuildError("it has no edges", "Pick at least one edge.")
@@ -151,20 +176,9 @@ def _pairs(word: str, sizes: Sizes, edges: Sequence[Topo]) -> list[tuple[float, 
     return pairs
 
 
-def _twins(shape: Shape, copy: Shape, elements: Sequence[Topo]) -> list[Topo]:
-    found = []
-    for element in elements:
-        position = shape.elements(element.ShapeType()).position(element)
-        if position is None:
-            raise LookupError("an edge or face is not part of the solid")
-        found.append(copy.elements(element.ShapeType())[position])
-    return found
-
-
 def _checked(shape: Shape, make: Callable[[Shape], Shape], message: str, hint: str) -> Shape:
-    """Work on a copy, since these makers change their input."""
     try:
-        result = make(Shape(BRepBuilderAPI_Copy(shape.topo).Shape(), shape.face_names, shape.edge_names))
+        result = make(shape.copied())
     except LookupError:
         raise
     except Exception as error:
@@ -175,13 +189,32 @@ def _checked(shape: Shape, make: Callable[[Shape], Shape], message: str, hint: s
             raise BuildError(f"{message}: the solid would cross itself", hint)
     if shape.solids and (len(result.solids) != len(shape.solids) or volume(result.topo) <= 0):
         raise BuildError(message, hint)
+    if _breaks_through(shape, result):
+        raise BuildError(f"{message}: it would break through another face", hint)
     members = leaves(result.topo)
     return result.part(members[0]) if len(members) == 1 else result
 
 
+def _breaks_through(before: Shape, after: Shape) -> bool:
+    """Whether a new face crosses a face that it has no edge with, such as the inside of a thin wall.
+
+    The kernel's own check looks at one face at a time, and misses this.
+    """
+    new = {at for at, names in enumerate(after.face_names) if names.isdisjoint(before.names)}
+    near = {at for faces in after.faces_at_vertex if not new.isdisjoint(faces) for at in faces}
+    boxes = [box for at in new if (box := bounds(after.faces[at]))]
+    far = [f for at, f in enumerate(after.faces) if at not in near and (b := bounds(f)) and any(map(b.touches, boxes))]
+    if not far:
+        return False
+    section = BRepAlgoAPI_Section(gather(after.faces[at] for at in new), gather(far), False)
+    section.SetNonDestructive(True)
+    section.Build()
+    return bool(section.IsDone() and length(section.Shape()) > 1e-3)
+
+
 def _mended(shape: Shape) -> Shape:
     """Put right tolerances and curves on faces. A mend that changes the solid itself is not taken."""
-    copy = Shape(BRepBuilderAPI_Copy(shape.topo).Shape(), shape.face_names, shape.edge_names)
+    copy = shape.copied()
     ShapeFix_ShapeTolerance().LimitTolerance(copy.topo, 1e-7, 1e-7)
     fixer = ShapeFix_Shape(copy.topo)
     fixer.SetMaxTolerance(1e-2)

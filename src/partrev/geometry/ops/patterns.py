@@ -1,6 +1,9 @@
 """Mirrors and patterns. A pattern is its moves by name, so that a copy keeps its names when the count changes."""
 
+import math
 from collections.abc import Mapping, Sequence
+from functools import reduce
+from itertools import product
 from typing import Any, TypeAlias
 
 from OCP.gp import gp_Ax2, gp_Dir, gp_Pnt, gp_Trsf
@@ -41,14 +44,12 @@ def polar(point: Sequence[float], axis: Sequence[float], step: float, count: int
 
 def combined(*patterns: Moves) -> Moves:
     """Each pattern repeats all that those before it made."""
-    moves = {"": gp_Trsf()}
-    for pattern in patterns:
-        _count(len(moves) * len(pattern))
-        moves = {
-            f"{old or 1}.{new or 1}" if old or new else "": outer.Multiplied(inner)
-            for new, outer in pattern.items()
-            for old, inner in moves.items()
-        }
+    _count(math.prod(map(len, patterns)))
+    moves = {}
+    for way in product(*(pattern.items() for pattern in patterns)):
+        names = [name for name, _ in way]
+        move = reduce(lambda inner, outer: outer.Multiplied(inner), (move for _, move in way), gp_Trsf())
+        moves[".".join(name or "1" for name in names) if any(names) else ""] = move
     return moves
 
 

@@ -75,7 +75,13 @@ def serve() -> None:
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     sys.setrecursionlimit(1_000_000)  # a feature asks for the one before it, and so on down
     gc.disable()
-    import partrev.geometry.outcome  # noqa: F401  (while the parent reads the part)
+    try:
+        import partrev.geometry.outcome  # noqa: F401  (while the parent reads the part)
+    except ImportError as error:
+        hint = "Install libGL, as with `apt install libgl1`." if "libGL" in str(error) else "Install partrev again."
+        receive(parent.incoming)
+        send(parent.outgoing, "error", BuildError(f"the geometry kernel does not load ({error})", hint))
+        return
 
     gc.freeze()
     gc.enable()

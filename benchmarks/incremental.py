@@ -1,0 +1,83 @@
+"""Editing one of 200 cuts, against a one-by-one replay. Times are wall-clock, with the kernel already loaded.
+
+Run: python benchmarks/incremental.py
+"""
+
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from OCP.BRepAlgoAPI import BRepAlgoAPI_Cut
+from OCP.BRepPrimAPI import BRepPrimAPI_MakeBox, BRepPrimAPI_MakeCylinder
+from OCP.gp import gp_Ax2, gp_Dir, gp_Pnt
+
+import partrev
+
+TARGET = 30
+PLACES = [(10 + number % 20 * 10, 10 + number // 20 * 10) for number in range(200)]
+PLATE = '[[feature]]\nname = "plate"\nkind = "box"\nsize = [220, 120, 10]\n'
+# Each kind of cut, the edit to it, and the volume that it removes before and after.
+CUTS = {
+    "holes": ('kind = "cylinder"\nat = [{}, {}, 0]\nradius = 3\nheight = 10', "radius=4", 90 * math.pi, 160 * math.pi),
+    "pockets": ('kind = "box"\nat = [{}, {}, 5]\nsize = [4, 4, 5]', "size[0]=6", 80, 120),
+}
+
+
+def timed(work: Callable[[], object]) -> tuple[float, object]:
+    start = time.perf_counter()
+    result = work()
+    return time.perf_counter() - start, result
+
+
+def bare_kernel(kind: str) -> None:
+    """The same cuts with nothing of partrev's: no names, merging of faces, checks or measures."""
+    solid = BRepPrimAPI_MakeBox(220, 120, 10).Shape()
+    for x, y in PLACES:
+        hole = BRepPrimAPI_MakeCylinder(gp_Ax2(gp_Pnt(x, y, 0), gp_Dir(0, 0, 1)), 3, 10)
+        tool = hole if kind == "holes" else BRepPrimAPI_MakeBox(gp_Pnt(x, y, 5), 4, 4, 5)
+        solid = BRepAlgoAPI_Cut(solid, tool.Shape()).Shape()
+
+
+def command(*arguments: object) -> float:
+    program = Path(sys.executable).with_name("partrev")
+    return timed(lambda: subprocess.run([program, "build", *map(str, arguments)], check=True, capture_output=True))[0]
+
+
+def measure(kind: str, folder: Path) -> bool:
+    text, edit, removed, removed_after = CUTS[kind]
+    part = folder / f"{kind}.part.toml"
+    cuts = (f'[[feature]]\nname = "c{n}"\nop = "cut"\n{text.format(*at)}\n' for n, at in enumerate(PLACES))
+    part.write_text(PLATE + "".join(cuts))
+    partrev.build(part, until="plate", cache=False)  # loads the kernel
+    bare = timed(partial(bare_kernel, kind))[0]
+    plain = timed(partial(partrev.build, part, one_by_one=True))[0]
+    print(f"200 {kind}: one by one {plain:.2f} s; the bare kernel one by one {bare:.2f} s")
+
+    def show(title: str, *settings: str) -> float:
+        seconds, result = timed(partial(partrev.build, part, settings))
+        expected = 264000 - 200 * removed - len(settings) * (removed_after - removed)
+        assert math.isclose(result.solids[0].volume, expected, rel_tol=1e-9)
+        print(
+            f"  {title:22} {seconds:6.3f} s  {plain / seconds:5.0f}×  {bare / seconds:5.0f}×  {result.evaluated} evaluated"
+        )
+        return min(plain, bare) / seconds
+
+    show("first build, batched")
+    show("unchanged")
+    least = min(show(f"cut {number + 1} edited", f"c{number}.{edit}") for number in (0, 1, 99, 150, 199))
+    print(f"  whole command: unchanged {command(part):.2f} s, with --set {command(part, '--set', f'c7.{edit}'):.2f} s")
+    return least >= TARGET
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ["XDG_CACHE_HOME"] = scratch
+        met = [measure(kind, Path(scratch)) for kind in sys.argv[1:] or CUTS]
+    print(f"Every edit is at least {TARGET} times faster." if all(met) else f"MISSED: {TARGET} times faster.")
+    sys.exit(not all(met))
