@@ -31,8 +31,9 @@ class Solution(NamedTuple):
 def solve(elements: Sequence[Value], constraints: Sequence[Value], external: Sequence[Value] = ()) -> Solution:
     """`external` holds the projected elements, from -3 on. Raises PartrevError, naming the constraints at fault."""
     first = _solved(Sketch(elements, constraints, external, loose=True), elements)
-    if not any(constraint["kind"] == "Symmetric" for constraint in constraints):
+    if not first.moved and not any(constraint["kind"] == "Symmetric" for constraint in constraints):
         return first
+    # Again, from the result: two lines can seem to meet a constraint on their angle by all but vanishing.
     second = _solved(Sketch(first.elements, first.constraints, external), first.elements)
     return second._replace(moved=first.moved or second.moved, free=first.free or second.free)
 
@@ -79,8 +80,8 @@ def _settle(system: System, sketch: Sketch, x: list[float]) -> bool:
     """Solve one cluster into `x`, and say whether it had freedom. FreeCAD's way comes first, unless it flips."""
     whole, lean, freedom = essential(system, sketch)
     start = whole.start()
-    own = {slot for shared in whole.unknowns for slot in shared}
-    curves = {i: curve for i, curve in sketch.curves.items() if not own.isdisjoint(sketch.spans[i])}
+    owners = {sketch.owners[slot] for shared in whole.unknowns for slot in shared if slot in sketch.owners}
+    curves = {index: sketch.curves[index] for index in sorted(owners)}
     sides = [measure.side for index in _constraints(whole) if (measure := sketch.measures.get(index)) and measure.side]
 
     def senses(slots: list[float]) -> list[Point]:
@@ -101,7 +102,7 @@ def _settle(system: System, sketch: Sketch, x: list[float]) -> bool:
         if worst(part.misses(at)) > (_ROUNDING if method is damped else _HOLDS) or worst(whole.misses(at)) > _ROUNDING:
             continue
         whole.write(at, x)
-        if vanished := [i for i, curve in curves.items() if min(curve.sizes(x), default=1.0) < SMALLEST]:
+        if vanished := [i for i, curve in curves.items() if _vanishes(curve.sizes(sketch.slots), curve.sizes(x))]:
             collapsed = vanished[0]
             continue
         found.append((sum(a.dot(b) < -1e-12 for a, b in zip(before, senses(x), strict=True)), at))
@@ -111,6 +112,10 @@ def _settle(system: System, sketch: Sketch, x: list[float]) -> bool:
         raise _unsolvable(whole, sketch, at, collapsed)
     whole.write(min(found, key=lambda result: result[0])[1], x)
     return freedom > 0
+
+
+def _vanishes(before: list[float], after: list[float]) -> bool:
+    return any(new < SMALLEST <= old for old, new in zip(before, after, strict=True))
 
 
 def _constraints(system: System, misses: Sequence[float] | None = None, above: float = 0.0) -> list[int]:

@@ -85,6 +85,9 @@ class _Reader:
 
 
 def clusters(sketch: Sketch) -> Iterator[System]:
+    def is_free(slot: int) -> bool:
+        return slot >= sketch.fixed and slot not in sketch.blocks
+
     merged, linked = _Groups(), _Groups()
     reads: list[tuple[Equation, list[int]]] = []
     for equation in (*sketch.equations, *sketch.references):
@@ -92,7 +95,7 @@ def clusters(sketch: Sketch) -> Iterator[System]:
         reads.append((equation, sorted(slot for slot in reader.read if slot >= sketch.fixed)))
         for slot in reads[-1][1]:
             linked.join(reads[-1][1][0], slot)
-        if isinstance(equation.miss, Same) and min(equation.miss.a, equation.miss.b) >= sketch.fixed:
+        if isinstance(equation.miss, Same) and all(map(is_free, (equation.miss.a, equation.miss.b))):
             merged.join(equation.miss.a, equation.miss.b)
             reads.pop()
     for index, curve in sketch.curves.items():

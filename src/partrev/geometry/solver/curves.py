@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
-from partrev.geometry.solver.dual import Number, Point, sqrt, wrapped
+from partrev.geometry.solver.dual import Number, Point, plain, sqrt, wrapped
 from partrev.model.feature import Value
 
 Values: TypeAlias = Any  # gives the Number in each slot
@@ -126,7 +126,8 @@ class Line(Curve):
 def beside(point: Point, start: Point, end: Point) -> Number:
     """How far the point is to the left of a line."""
     along = end - start
-    return along.cross(point - start) / along.length()
+    length = along.length()
+    return along.cross(point - start) / length if plain(length) else length
 
 
 class Conic(Curve):

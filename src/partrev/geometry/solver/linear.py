@@ -10,6 +10,7 @@ from typing import TypeAlias
 Row: TypeAlias = dict[int, float]
 _DEPENDENT = 1e-9  # a row that shrinks to this share of itself follows from those before it
 _MAX_FILL = 100_000  # entries updated in one elimination, far above what drawn sketches need
+_MAX_WIDTH = 4_000  # unknowns: the search for pivots grows as their square
 
 
 class Stepper:
@@ -20,7 +21,7 @@ class Stepper:
 
     def __call__(self, matrix: Sequence[Row], misses: Sequence[float], width: int) -> list[float]:
         right = [-miss for miss in misses]
-        solution = None if self._crowded else basic_solution(matrix, right, width)
+        solution = None if self._crowded or width > _MAX_WIDTH else basic_solution(matrix, right, width)
         self._crowded = solution is None
         return shortest_solution(matrix, right, width) if solution is None else solution
 

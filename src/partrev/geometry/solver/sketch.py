@@ -46,6 +46,7 @@ class Sketch:
         self.slots = Slots()
         self.curves: dict[int, Curve] = {}
         self.spans: dict[int, range] = {}  # the slots of each element
+        self.owners: dict[int, int] = {}  # the reverse
         self.equations: list[Equation] = []
         self.references: list[Equation] = []  # the reference dimensions that take part in FreeCAD's solving
         self.measures: dict[int, Measure] = {}
@@ -83,6 +84,7 @@ class Sketch:
         except _MALFORMED:
             raise PartrevError(f"element {index + 1} is no valid {element.get('kind')}", "Draw it again.") from None
         self.spans[index] = range(first, len(self.slots))
+        self.owners |= dict.fromkeys(self.spans[index], index)
 
     def _add_constraint(self, index: int, constraint: Value) -> None:
         kind, context = constraint["kind"], Context(self.slots, constraint, self._knots, self._loose)

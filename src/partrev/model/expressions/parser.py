@@ -43,7 +43,10 @@ PRECEDENCE = {operator: level for level, operators in enumerate(_LEVELS) for ope
 def parse(text: str, native: bool = False) -> Node:
     if len(text) > MAX_LENGTH:
         raise ExpressionError(f"longer than the limit of {MAX_LENGTH:,} characters", "Split it into several values.")
-    return _parse(text, native)
+    try:
+        return _parse(text, native)
+    except ArithmeticError:
+        raise ExpressionError("a unit's power is too large", "Check its exponents.") from None
 
 
 @lru_cache(maxsize=16_384)

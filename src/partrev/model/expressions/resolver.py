@@ -48,7 +48,7 @@ def references(text: str, native: bool = False) -> list[Reference]:
 def _names(text: str, native: bool) -> list[Name | Range]:
     try:
         return list(names_in(parse(text, native)))
-    except (PartrevError, ArithmeticError):
+    except PartrevError:
         return []
 
 
@@ -201,7 +201,7 @@ class Resolver:
         text = feature.expressions[path]
         try:
             return write(parse(text, self.native))
-        except (PartrevError, ArithmeticError):
+        except PartrevError:
             return text.strip()
 
 

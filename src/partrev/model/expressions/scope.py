@@ -57,15 +57,15 @@ class Scope:
             raise
         try:
             job.changed = draft.put(job.path, value, strict)
-        except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
+        except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):
             raise ExpressionError(f"{values.show(value)} does not fit there", "Check the field and its kind.") from None
 
     def _tree(self, strict: bool) -> Any:
         try:
             return parse(self.job.text)
-        except (PartrevError, ArithmeticError) as error:
+        except PartrevError as error:
             if strict:
-                raise error if isinstance(error, PartrevError) else ExpressionError("too large a number") from None
+                raise
             self.job.shapes.add(EVERYTHING)
             raise UnknowableError(f"partrev cannot read it: {error}") from None
 

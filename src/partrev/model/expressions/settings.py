@@ -127,7 +127,7 @@ def apply_setting(setting: Setting, document: Document) -> tuple[bool, list[str]
             draft.expressions[spell(path)] = typed.removeprefix("=")
         else:
             draft.put(path, value, strict=True)
-    except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):
         held = shorten(str(draft.raw(str(path[0]))))
         raise PartrevError(f"{name} is no field that can take this value", f"{path[0]} now holds {held}.") from None
     return value is None, notes

@@ -8,7 +8,7 @@ from typing import Any
 from partrev.model.errors import PartrevError
 from partrev.model.expressions.draft import Choices, Draft
 from partrev.model.expressions.resolver import Resolver
-from partrev.model.expressions.syntax import ExpressionError, Path, shorten, spell
+from partrev.model.expressions.syntax import ExpressionError, Path, UnknowableError, shorten, spell
 from partrev.model.feature import Feature, Model, Value
 
 External = Callable[[str], Model | None]  # another document, by the name that expressions give it
@@ -140,6 +140,8 @@ class Workspace:
                     job.error, job.cause = inherited.job.error, inherited.job.cause
                 except PartrevError as error:
                     job.error = error
+                except (LookupError, TypeError, ValueError, AttributeError, RecursionError):
+                    job.error = UnknowableError("it has a form that partrev does not know")
                 job.done = True
                 self.finished.append(job)
 
