@@ -63,9 +63,8 @@ def measure(kind: str, folder: Path) -> bool:
         seconds, result = timed(partial(partrev.build, part, settings))
         expected = 264000 - 200 * removed - len(settings) * (removed_after - removed)
         assert math.isclose(result.solids[0].volume, expected, rel_tol=1e-9)
-        print(
-            f"  {title:22} {seconds:6.3f} s  {plain / seconds:5.0f}×  {bare / seconds:5.0f}×  {result.evaluated} evaluated"
-        )
+        gains = f"{plain / seconds:5.0f}×  {bare / seconds:5.0f}×"
+        print(f"  {title:22} {seconds:6.3f} s  {gains}  {result.evaluated} evaluated")
         return min(plain, bare) / seconds
 
     show("first build, batched")

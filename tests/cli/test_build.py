@@ -31,7 +31,7 @@ at = [50, 30, 0]
 radius = 5
 height = "t"
 """
-ROUNDED = PLATE + '\n[[feature]]\nname = "round"\nkind = "fillet"\nedges = [["plate.top", "plate.front"]]\nradius = 2\n'
+ROUNDED = PLATE + '\n[[feature]]\nname = "round"\nkind = "fillet"\nedges = "plate.top & plate.front"\nradius = 2\n'
 VOLUME = 60000 - 250 * pi
 
 

@@ -5,6 +5,7 @@ import os
 import time
 from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 
 from partrev.geometry.builder import Built, Rules
 from partrev.geometry.document import Document
@@ -34,7 +35,7 @@ def cylinder(name, op, x, y, radius, z=None, **options):
 
 def body(*features):
     """Each goes on from the one before it."""
-    pairs = zip(features, features[1:], strict=False)
+    pairs = pairwise(features)
     return (features[0], *(replace(new, inputs={"base": (Link(old.name, relation="previous"),)}) for old, new in pairs))
 
 

@@ -1,6 +1,6 @@
 """A part, its settings and the files beside it, made ready for the evaluator."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any
 
@@ -34,10 +34,12 @@ def document_of(source: PartSource, settings: Sequence[str]) -> tuple[Document, 
         raise PartrevError(f"{source.path}: not a kind of file that partrev builds", hint)
     folder, reading = _Folder(source), source.reading
     try:
-        document, notes = folder.recomputed(path.name, reading, settings)
+        document, notes = folder.open(path.name, reading, settings)
     except PartrevError as error:
         raise PartrevError(f"{source.path}: {error.message}", error.hint) from None
-    folder.edited = document if settings else None
+    for name in sorted(folder.missing):
+        text = f"the document {name} is missing, so the values that come from it stand as they were saved"
+        notes.append(Note(text, "Put it back in its place to follow it.", code="missing-document"))
     return document, [*map(Note, reading.warnings), *notes]
 
 
@@ -45,12 +47,14 @@ class _Folder:
     """The documents that a part links to, by their paths from its folder. Each is read once."""
 
     def __init__(self, source: PartSource) -> None:
-        self.edited: Document | None = None
+        self.missing: set[str] = set()  # documents that expressions name
         self._source = source
         self._readings: dict[str, formats.Reading | None] = {}
         self._documents: dict[str, Document | None] = {}
 
-    def recomputed(self, path: str, reading: formats.Reading, settings: Sequence[str]) -> tuple[Document, list[Note]]:
+    def open(self, path: str, reading: formats.Reading, settings: Sequence[str] = ()) -> tuple[Document, list[Note]]:
+        """With its settings applied, and its expressions worked out again."""
+        self._readings[path], self._documents[path] = reading, None  # for a link that leads back here meanwhile
         saved = reading.model
         result = recompute(
             saved, settings, lambda name: self._named(path, saved, name), choices=choices_of, measure=_measure
@@ -68,12 +72,14 @@ class _Folder:
         original = saved if settings or result.model != saved else None
         kind = formats.format_of(path) or ""
         read = self._source.neighbour
-        return Document(kind, result.model, reading.shapes, original, problems, path, read, self._document), notes
+        document = Document(kind, result.model, reading.shapes, original, problems, path, read, self._document)
+        self._documents[path] = document
+        return document, notes
 
     def _document(self, path: str) -> Document | None:
         if path not in self._documents:
             reading = self._reading(path)
-            self._documents[path] = self.recomputed(path, reading, ())[0] if reading else None
+            return self.open(path, reading)[0] if reading else None
         return self._documents[path]
 
     def _reading(self, path: str) -> formats.Reading | None:
@@ -87,13 +93,13 @@ class _Folder:
         return self._source.neighbour(beside(path, name))
 
     def _named(self, path: str, model: Model, name: str) -> Model | None:
-        """The document that an expression calls `name`."""
-        for candidate in _files_called(name, model.features):
+        """The document that an expression calls `name`, with its own expressions worked out."""
+        for candidate in _files_called(name, model):
             other = beside(path, candidate)
-            if self.edited and other == self.edited.path:
-                return self.edited.model
             if reading := self._reading(other):
-                return reading.model
+                document = self._document(other)
+                return document.model if document else reading.model
+        self.missing.add(name)
         return None
 
 
@@ -103,12 +109,13 @@ def _measure(*arguments: Any) -> Any:
     return measure(*arguments)
 
 
-def _files_called(name: str, features: Iterable[Feature]) -> list[str]:
-    """FreeCAD names a document after its file, with "_" for whatever a name cannot hold."""
+def _files_called(name: str, model: Model) -> list[str]:
+    """Where that document may be. FreeCAD names one after its file, with "_" for whatever a name cannot hold."""
 
     def plain(text: str) -> str:
         return "".join(letter if letter.isalnum() else "_" for letter in text)
 
-    linked = {link.file.replace("\\", "/") for feature in features for link in feature.links() if link.file}
-    matching = sorted(file for file in linked if plain(PurePath(file).stem) == plain(name))
-    return [*matching, f"{name}.FCStd", f"{name}.fcstd"]
+    linked = {link.file for feature in model.features for link in feature.links()}
+    paths = sorted(file.replace("\\", "/") for file in linked.union(model.properties.get("links", ())))
+    matching = [path for path in paths if plain(PurePath(path).stem) == plain(name)]
+    return matching or [f"{'../' * level}{name}.{ending}" for level in range(6) for ending in ("FCStd", "fcstd")]

@@ -114,9 +114,9 @@ class Shape:
             return Shape(topo, faces)
         return Shape(topo, faces, tuple(self.labels(EDGE, at) for at in self.edges.within(topo, EDGE)))
 
-    def copied(self) -> Shape:
+    def copied(self, *, geometry: bool = True) -> Shape:
         """For the kernel's makers that change their input."""
-        return Shape(BRepBuilderAPI_Copy(self.topo).Shape(), self.face_names, self.edge_names)
+        return Shape(BRepBuilderAPI_Copy(self.topo, geometry).Shape(), self.face_names, self.edge_names)
 
     def counterparts(self, elements: Iterable[Topo], copy: Shape) -> list[Topo]:
         """The same faces, edges or vertices in a copy."""

@@ -91,20 +91,32 @@ def _undone(start: Shape, shape: Shape, undo: Sequence[Step], kept: Sequence[Ste
     shape = Shape(shape.topo, tuple(given - names for given in shape.face_names))
     if not all(shape.face_names) or abs(volume(shape.topo) - expected) > 1e-7 * abs(expected):
         raise OrderMatters
-    return unify("", shape, keep=() if undo[0].unify else _all_but_seams(shape, without, boxes))
+    healed = unify("", shape, keep=() if undo[0].unify else _all_but_seams(shape, without, boxes))
+    if _seams(healed, boxes):
+        raise OrderMatters
+    return healed
+
+
+def _seams(shape: Shape, boxes: Sequence[Box]) -> set[int]:
+    """The edges that undoing has left across a face."""
+    return {
+        position
+        for position, at in enumerate(shape.faces_at_edge)
+        if len(at) == 2
+        and shape.face_names[at[0]] == shape.face_names[at[1]]
+        and (box := bounds(shape.edges[position]))
+        and any(map(box.touches, boxes))
+    }
 
 
 def _all_but_seams(shape: Shape, without: Shape, boxes: Sequence[Box]) -> list[Topo]:
     """The edges and vertices, less those that undoing has left across a face or along an edge."""
     true_points = [point_of(vertex) for vertex in without.vertices]
 
-    def is_seam(edge: Topo, faces: list[int]) -> bool:
-        box = bounds(edge)
-        return len({shape.face_names[at] for at in faces}) == 1 and bool(box and any(map(box.touches, boxes)))
-
     def is_stray(vertex: Topo) -> bool:
         point = point_of(vertex)
         return any(map(Box(point, point).touches, boxes)) and all(math.dist(point, p) > 1e-6 for p in true_points)
 
-    edges = [edge for edge, faces in zip(shape.edges, shape.faces_at_edge, strict=True) if not is_seam(edge, faces)]
+    seams = _seams(shape, boxes)
+    edges = [edge for position, edge in enumerate(shape.edges) if position not in seams]
     return edges + [vertex for vertex in shape.vertices if not is_stray(vertex)]

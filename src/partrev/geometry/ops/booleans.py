@@ -3,7 +3,11 @@
 from collections.abc import Sequence
 
 from OCP.BOPAlgo import BOPAlgo_BOP, BOPAlgo_Operation
+from OCP.BRep import BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.GeomAbs import GeomAbs_SurfaceType
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
+from OCP.TopLoc import TopLoc_Location
 
 from partrev.geometry.errors import BuildError
 from partrev.geometry.measures import is_valid, volume
@@ -16,6 +20,7 @@ _OPERATIONS = {
     "cut": BOPAlgo_Operation.BOPAlgo_CUT,
     "intersect": BOPAlgo_Operation.BOPAlgo_COMMON,
 }
+_EXACT = [getattr(GeomAbs_SurfaceType, f"GeomAbs_{word}") for word in ("Plane", "Cylinder", "Cone", "Sphere", "Torus")]
 _WORDS = {"add": "union", "cut": "cut", "intersect": "intersection"}
 
 
@@ -69,9 +74,9 @@ def unify(owner: str, shape: Shape, keep: Sequence[Topo] = ()) -> Shape:
     """
     if not shape.faces:
         return shape
-    copy = shape.copied()
-    maker = ShapeUpgrade_UnifySameDomain(copy.topo, True, True, True)
-    for element in shape.counterparts(keep, copy):
+    copy = shape.copied(geometry=False)
+    maker = ShapeUpgrade_UnifySameDomain(copy.topo, True, True, False)
+    for element in shape.counterparts([*keep, *_freeform_edges(shape)], copy):
         maker.KeepShape(element)
     try:
         maker.Build()
@@ -85,3 +90,13 @@ def unify(owner: str, shape: Shape, keep: Sequence[Topo] = ()) -> Shape:
         is_valid(merged.topo) or not is_valid(shape.topo)
     )
     return merged if sound else shape
+
+
+def _freeform_edges(shape: Shape) -> list[Topo]:
+    """Merging a freeform face with a face on another surface is only approximate, and moves the solid."""
+    freeform = {at for at, face in enumerate(shape.faces) if BRepAdaptor_Surface(face, False).GetType() not in _EXACT}
+    if not freeform:
+        return []
+    surfaces = [BRep_Tool.Surface_s(face, TopLoc_Location()) for face in shape.faces]
+    pairs = zip(shape.edges, shape.faces_at_edge, strict=True)
+    return [edge for edge, at in pairs if not freeform.isdisjoint(at) and surfaces[at[0]] is not surfaces[at[-1]]]
