@@ -22,10 +22,10 @@ def size_distance(old: Feature, new: Feature) -> float:
     total, count = 0.0, 0
     for name in old.parameters.keys() | new.parameters.keys():
         a, b = old.parameters.get(name), new.parameters.get(name)
+        if (a and a.computed) or (b and b.computed):
+            continue
         if a is None or b is None:
             total, count = total + 1, count + 1
-        elif a.computed or b.computed:
-            continue
         elif a.value != b.value:
             total, count = total + _apart(a.value, b.value), count + 1
         elif a.value and (a.unit == "mm" or old.kind in ("spreadsheet", "variables")):

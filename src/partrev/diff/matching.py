@@ -127,7 +127,7 @@ class _Matcher:
                 self.pair(old, new)
 
     def remade(self, old: Feature, new: Feature) -> bool:
-        return self.serials_hold and old.value(SERIAL) != new.value(SERIAL)
+        return self.names_hold and self.serials_hold and old.value(SERIAL) != new.value(SERIAL)
 
     def unrelated(self, old: Feature, new: Feature) -> bool:
         """A freed name is given out again, and so is the last serial number of a file that was closed between."""
@@ -142,6 +142,11 @@ class _Matcher:
 
     def elsewhere(self, old: Feature, new: Feature) -> bool:
         return not (old.attached and new.attached and old.inputs == new.inputs)
+
+    def rewired(self, old: Feature, new: Feature) -> bool:
+        """Where names hold: it refers to none of the features that it did."""
+        before, after = ({link.feature for link in f.links() if link.relation == "reference"} for f in (old, new))
+        return self.names_hold and bool(before) and after.isdisjoint(self.pairs.get(name, name) for name in before)
 
     def by_content(self) -> None:
         for old, new in self.alone(_subtree):
@@ -211,14 +216,15 @@ class _Matcher:
 
     def distance(self, old: Feature, new: Feature, allowance: float) -> float:
         """NEVER for an implausible pair. Where names hold, another name speaks for another feature."""
-        if self.names_hold and old.name != new.name and _picked(old) != _picked(new) and self.serials_hold:
-            return NEVER
         place, size = frame_distance(old, new), size_distance(old, new)
         members = self.old.tree.members[old.name]
-        strangers = bool(members) and not set(self.new.tree.members[new.name]).intersection(
-            map(self.pairs.get, members)
-        )
-        apart = size + 0.5 * (old.op != new.op) + strangers + 0.2 * (_picked(old) != _picked(new))
+        strangers = bool(members) and set(self.new.tree.members[new.name]).isdisjoint(map(self.pairs.get, members))
+        repicked = _picked(old) != _picked(new)
+        if self.remade(old, new):  # it is surely another object, and pairs only as a near copy
+            if strangers or repicked:
+                return NEVER
+            allowance = allowance if members else 0.15
+        apart = size + 0.5 * (old.op != new.op) + strangers + 0.2 * repicked + 0.5 * self.rewired(old, new)
         plausible = apart + place / (1 + place) < allowance + (0 if self.names_hold else 0.9)
         return apart + min(place, 1e3) if plausible else NEVER
 
