@@ -1,5 +1,6 @@
 """Whatever the history and the edits, the incremental build equals a full replay."""
 
+import os
 import random
 
 import pytest
@@ -95,5 +96,5 @@ def check(seed, edits=3):
 
 
 def test_random_edits_to_random_histories():
-    ways = [way for seed in range(8) for way in check(seed)]
+    ways = [way for seed in range(int(os.environ.get("PARTREV_SEEDS", 8))) for way in check(seed)]
     assert {"patched", "joined"} <= set(ways), "the short cuts were never taken, so this showed nothing"

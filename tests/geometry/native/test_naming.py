@@ -183,6 +183,7 @@ POCKET = {"on": "block.top", "depth": 5}
 WRONG = {
     "a fillet of radius 70 mm does not fit": ("fillet", {"edges": "block.top & block.left", "radius": 70}),
     "those faces do not meet": ("fillet", {"edges": "block.top & block.bottom", "radius": 1}),
+    "a wall of 25 mm leaves no hollow": ("shell", {"thickness": 25}),
     "a wall of 35 mm does not fit": ("shell", {"open": "block.top", "thickness": 35}),
     "leave -10 mm for its width": ("slot", {**POCKET, "from_": ["block.left", "block.right"], "distance": [60, 50]}),
     "width = 15 mm misses its distances from block.left and block.right by 5 mm": (
@@ -201,7 +202,7 @@ WRONG = {
     "does not stop all of it": ("boss", {"on": "block.top", "diameter": 9, "height": 2, "depth": "through"}),
     "none of it opens onto block.left": ("hole", {**POCKET, "at": [50, 30, 0], "diameter": 5, "keep": "block.left"}),
     "its profile crosses itself": ("extrude", {"profile": [[0, 0], [9, 9], [9, 0], [0, 7]], "length": 1}),
-    "its solid would cross itself": ("extrude", {"profile": {"radius": 2}, "length": 50, "taper": -20}),
+    "a taper of -20° over 50 mm": ("extrude", {"profile": {"radius": 2}, "length": 50, "taper": -20}),
     "solid would cross": (
         "sweep",
         {"profile": {"radius": 12}, "path": [[10, 0, 0], {"to": [-10, 0, 0], "via": [0, 10, 0]}]},
@@ -272,3 +273,20 @@ def test_a_wall_that_is_meant_to_be_flush_is_not_missed():
     part.pocket("corner", on="block.top", from_=["block.right", "block.front"], size=[30, 20], depth=10)
     part.boss("pad", on="corner.floor", from_=["corner.left", "corner.back"], size=[5, 5], height=4)
     assert sound(part).volume == near(240000 - 6000 + 100)
+
+
+def test_a_fillet_does_not_swallow_a_hole_and_works_before_it():
+    part = block()
+    part.hole("hole", on="block.top", at=[5, 30, 0], diameter=4, depth=20)
+    part.fillet("round", edges="block.top & block.left", radius=15)
+    assert Replay(part).errors == {"round": "a fillet of radius 15 mm swallows a face of hole"}
+    part.remove("hole")
+    part.hole("hole", on="block.top", at=[5, 30, 0], diameter=4, depth=20)
+    assert middle(part, "hole/floor") == near((5, 30, 20))
+
+
+def test_a_draft_does_not_take_a_pin_past_its_tip():
+    part = block()
+    part.boss("pin", on="block.top", at=[50, 30, 0], diameter=4, height=50)
+    part.draft("lean", faces="pin.side", neutral="block.top", angle=20)
+    assert "a draft of 20°" in Replay(part).errors["lean"]

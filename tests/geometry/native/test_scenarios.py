@@ -41,7 +41,8 @@ def edited(part, edit):
 
 def removed_by(name, built):
     """The lumps that a cut took out of the solid before it."""
-    before = built.evaluator.shape(built.evaluator.follows[name])
+    rules = built.evaluator.rules
+    before = built.evaluator.shape(rules.previous(rules.model[name]))
     return [volume(lump) for lump in common("", built.evaluator.built(name).tool, before).solids]
 
 

@@ -5,15 +5,13 @@ from partrev.geometry.errors import BuildError
 from partrev.geometry.native.faces import ENDLESS, matcher, renamed
 from partrev.geometry.ops.booleans import boolean
 from partrev.geometry.shape import Shape, compound
-from partrev.geometry.topology import transform_of
 from partrev.model.frame import Frame
 from partrev.model.native.links import face_name
 
 
 def as_tool(job: Job, shape: Shape, frame: Frame) -> Built:
     """`shape` is in the feature's own frame."""
-    # Not `placed`: the kernel refuses to shell a sphere or a cone's tip that carries a location.
-    feature, tool = job.feature, shape if frame == Frame() else shape.transformed(transform_of(frame))
+    feature, tool = job.feature, shape.placed(frame)
     endless = feature.op == "add" and f"{feature.name}/{ENDLESS}" in tool.names
     if "keep" in feature.inputs or (endless and not job.context["operand"]):
         tool = _chosen_lumps(job, tool)

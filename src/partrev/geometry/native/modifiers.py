@@ -1,13 +1,16 @@
 """Fillets, chamfers, drafts and shells: of the body so far, or of the one solid that `of` names."""
 
 from collections.abc import Callable
+from operator import sub
 
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError
+from partrev.geometry.measures import bounds
 from partrev.geometry.native.combining import operand
 from partrev.geometry.native.faces import find_edges, find_faces, with_roles
 from partrev.geometry.native.lumps import as_tool, solid_before
 from partrev.geometry.native.placement import plane_of
+from partrev.geometry.native.soundness import require_faces_kept
 from partrev.geometry.ops import dressups
 from partrev.geometry.shape import Shape
 from partrev.model.frame import Frame
@@ -30,6 +33,7 @@ def _modifier(change: Callable[[Job, Shape], Shape]) -> Callable[[Job], Built]:
 def _fillet(job: Job, solid: Shape) -> Shape:
     edges = [edge for edge, _ in find_edges(job, solid, edges_of(job.feature.inputs))]
     rounded = dressups.fillet(job.feature.name, solid, edges, job.feature.value("radius"))
+    require_faces_kept(solid, rounded, f"a fillet of radius {job.feature.value('radius'):g} mm")
     return with_roles(rounded, job.feature.name, lambda _: "face")
 
 
@@ -38,6 +42,7 @@ def _chamfer(job: Job, solid: Shape) -> Shape:
     size = job.feature.value("size")
     sizes = [(size, job.feature.value("second_size", size))] * len(edges)
     bevelled = dressups.chamfer(job.feature.name, solid, edges, sizes, faces=faces)
+    require_faces_kept(solid, bevelled, f"a chamfer of {max(sizes[0]):g} mm")
     return with_roles(bevelled, job.feature.name, lambda _: "face")
 
 
@@ -52,7 +57,12 @@ def _draft(job: Job, solid: Shape) -> Shape:
 def _shell(job: Job, solid: Shape) -> Shape:
     feature = job.feature
     openings = find_faces(job, solid, feature.inputs.get("open", ()))
-    return dressups.shell(feature.name, solid, openings, feature.value("thickness"), outward=feature.value("outward"))
+    thickness, outward, box = feature.value("thickness"), feature.value("outward"), bounds(solid.topo)
+    if box and not openings and not outward and 2 * thickness >= min(map(sub, box.high, box.low)):
+        raise BuildError(
+            f"a wall of {thickness:g} mm leaves no hollow", "Use a thinner wall."
+        )  # the kernel would crash
+    return dressups.shell(feature.name, solid, openings, thickness, outward=outward)
 
 
 BUILDERS = {

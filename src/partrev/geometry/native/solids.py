@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 
 from OCP.BRepAdaptor import BRepAdaptor_CompCurve, BRepAdaptor_Surface
-from OCP.BRepAlgoAPI import BRepAlgoAPI_Check
 from OCP.GeomAbs import GeomAbs_SurfaceType
 
 from partrev.geometry.brep import read_brep, read_step
@@ -14,10 +13,11 @@ from partrev.geometry.native.faces import ENDLESS, with_roles
 from partrev.geometry.native.lumps import as_tool
 from partrev.geometry.native.outlines import face_of, path_of, profile_of, swept_role
 from partrev.geometry.native.placement import depth_of_solid, one_face, place, reach
+from partrev.geometry.native.soundness import sound
 from partrev.geometry.ops import extrusions, primitives, sweeps
 from partrev.geometry.ops.profiles import normal_of
 from partrev.geometry.shape import Shape
-from partrev.geometry.topology import Topo, gather, xyz
+from partrev.geometry.topology import gather, xyz
 from partrev.model.feature import Feature, Value
 from partrev.model.frame import Frame
 from partrev.model.native.kinds import WALLS
@@ -69,8 +69,6 @@ def _extrude(job: Job) -> Built:
         solid = extrusions.extrude_to(name, profile.placed(Frame((0, 0, -way * back))), (0, 0, way), limit)
     else:
         solid = extrusions.extrude(name, profile, (0, 0, way), length(ahead, way), back, taper=taper, back_taper=taper)
-    if taper:
-        solid = _sound(solid, f"Use less taper than {taper:g}°, or less length.")
     ends["end@back"] = ends["start"]
     return as_tool(job, with_roles(solid, name, lambda role: ends.get(role) or swept_role(role)), frame)
 
@@ -86,7 +84,7 @@ def _loft(feature: Feature) -> Shape:
         for section in feature.value("sections")
     ]
     solid = sweeps.loft(feature.name, sections, ruled=feature.value("ruled"))
-    return with_roles(_sound(solid, "Start each section's outline at the like corner."), feature.name, swept_role)
+    return with_roles(sound(solid, "Start each section's outline at the like corner."), feature.name, swept_role)
 
 
 def _sweep(feature: Feature) -> Shape:
@@ -94,33 +92,7 @@ def _sweep(feature: Feature) -> Shape:
     curve = BRepAdaptor_CompCurve(path.wires[0])
     start = frame_of(feature.value("path")[0], xyz(curve.DN(curve.FirstParameter(), 1)))
     solid = sweeps.sweep(feature.name, [profile_of(feature).placed(start)], path)
-    return with_roles(_sound(solid, "Ease the path's bends, or use a smaller profile."), feature.name, swept_role)
-
-
-def _sound(solid: Shape, hint: str) -> Shape:
-    """The kernel's usual check looks at each face alone, and so passes a solid that runs into itself."""
-    if (
-        not solid.solids
-        or any(map(_crosses_its_axis, solid.faces))
-        or not BRepAlgoAPI_Check(solid.topo, False).IsValid()
-    ):
-        raise BuildError("its solid would cross itself", hint)
-    return solid
-
-
-def _crosses_its_axis(face: Topo) -> bool:
-    """As a tube does in too tight a bend, or a cone that goes on past its tip."""
-    surface = BRepAdaptor_Surface(face)
-    first, last = surface.FirstVParameter(), surface.LastVParameter()
-    if surface.GetType() == GeomAbs_SurfaceType.GeomAbs_Cone:
-        radii = [surface.Cone().RefRadius() + v * math.sin(surface.Cone().SemiAngle()) for v in (first, last)]
-    elif surface.GetType() == GeomAbs_SurfaceType.GeomAbs_Torus:
-        extremes = [half * math.pi for half in range(math.ceil(first / math.pi), math.floor(last / math.pi) + 1)]
-        torus = surface.Torus()
-        radii = [torus.MajorRadius() + torus.MinorRadius() * math.cos(v) for v in (first, last, *extremes)]
-    else:
-        return False
-    return bool(min(radii) < -1e-7 and max(radii) > 1e-7)
+    return with_roles(sound(solid, "Ease the path's bends, or use a smaller profile."), feature.name, swept_role)
 
 
 def _import(job: Job) -> Built:
