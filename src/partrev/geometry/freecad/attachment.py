@@ -1,7 +1,7 @@
 """An object's placement, from what it is attached to."""
 
 from partrev.geometry.builder import Built, Job, View
-from partrev.geometry.errors import BuildError
+from partrev.geometry.errors import BuildError, InputFailed
 from partrev.geometry.freecad.attachment_modes import MODES, Supports
 from partrev.geometry.freecad.axes import Y
 from partrev.geometry.freecad.options import choice
@@ -23,7 +23,7 @@ def placement(view: View, feature: Feature) -> Frame:
     rule = choice(feature, "MapMode", MODES)
     try:
         frame = rule(supports)
-    except BuildError:
+    except (BuildError, InputFailed):
         raise
     except Exception as error:
         names = ", ".join(f"{each.feature.name} {each.element}".strip() for each in supports.targets)

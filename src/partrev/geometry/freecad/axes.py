@@ -85,12 +85,11 @@ def _sketch_axis(target: Target) -> Axis | None:
         return None
     if target.element in _SKETCH_AXES:
         return (0.0, 0.0, 0.0), _SKETCH_AXES[target.element]
-    if number := re.fullmatch(r"Axis([0-9]{1,8})", target.element):
-        lines = target.view.facts(target.feature.name).get("axes", [])
-        if int(number[1]) >= len(lines):
-            raise BuildError(
-                f"{target.feature.name} has no construction line {int(number[1]) + 1}", "Pick its axis again."
-            )
-        (x, y), (far_x, far_y) = lines[int(number[1])]
+    if match := re.fullmatch(r"Axis([0-9]{0,8})", target.element):  # FreeCAD saves Axis0 as Axis
+        name, at = target.feature.name, int(match[1] or 0)
+        lines = target.view.facts(name).get("axes", [])
+        if at >= len(lines):
+            raise BuildError(f"{name} has no construction line {at + 1}", "Pick its axis again.")
+        (x, y), (far_x, far_y) = lines[at]
         return (x, y, 0.0), (far_x - x, far_y - y, 0.0)
     return None

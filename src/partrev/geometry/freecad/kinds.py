@@ -68,6 +68,7 @@ _STANDING_ALONE: dict[str, Callable[[Job], Shape]] = {
     "draftobjects.rectangle.Rectangle": draft_outlines.rectangle,
     "draftobjects.polygon.Polygon": draft_outlines.polygon,
     "draftobjects.circle.Circle": draft_outlines.round_outline,
+    "draftobjects.bspline.BSpline": draft_outlines.spline,
     "draftobjects.ellipse.Ellipse": draft_outlines.round_outline,
 }
 _CONTAINERS = ("App::Part", "App::DocumentObjectGroup", "Assembly::AssemblyObject", "Assembly::AssemblyLink")

@@ -74,17 +74,17 @@ def _distance(first: tuple[Vector, float], second: tuple[Vector, float]) -> floa
 
 def _covers(wholes: list[Topo], part: Topo) -> bool:
     points = _inner_points(part)
-    return bool(points) and all(any(_lies_on(point, whole) for whole in wholes) for point in points)
+    return bool(points) and all(any(lies_on(point, whole) for whole in wholes) for point in points)
 
 
 def _overlap(first: Topo, second: Topo) -> bool:
     """Two arcs of one circle, cut at different places."""
     if first.ShapeType() != EDGE or BRep_Tool.Degenerated_s(first):
         return False
-    return sum(_lies_on(point_along(first, (step + 0.5) / 8), second) for step in range(8)) >= 3
+    return sum(lies_on(point_along(first, (step + 0.5) / 8), second) for step in range(8)) >= 3
 
 
-def _lies_on(point: Vector, element: Topo) -> bool:
+def lies_on(point: Vector, element: Topo) -> bool:
     gauge = BRepExtrema_DistShapeShape(BRepBuilderAPI_MakeVertex(gp_Pnt(*point)).Vertex(), element)
     return bool(gauge.IsDone() and gauge.Value() < NEAR)
 

@@ -56,7 +56,7 @@ def require_released_options(feature: Feature) -> None:
 def type_of(feature: Feature) -> str:
     """FreeCAD's type, or for a script object the class that builds it."""
     proxy = feature.value("Proxy")
-    return proxy if isinstance(proxy, str) and "Python" in feature.type else feature.type
+    return proxy if isinstance(proxy, str) and proxy[:1].isalpha() and "Python" in feature.type else feature.type
 
 
 def is_flat(feature: Feature) -> bool:

@@ -104,14 +104,14 @@ def _ellipsoid(feature: Feature) -> Shape:
 
 
 def _torus(feature: Feature) -> Shape:
-    """Its section is a disc, or a sector of one, with the angles counted from +Z."""
+    """Its section is a disc, or a sector of one, with the angles counted down from its outer rim."""
     radius, tube, first, last, sweep = _values(feature, "Radius1 Radius2 Angle1 Angle2 Angle3")
     require_positive(radius=radius)
     rim = oval(feature.name, tube, tube, first, last).topo
     wire = BRepBuilderAPI_MakeWire(rim)
     for end in (1, 0) if last - first < 360 else ():
         wire.Add(BRepBuilderAPI_MakeEdge(gp_Pnt(), gp_Pnt(*point_along(rim, end))).Edge())
-    standing = Frame((radius, 0, 0)) * Frame.about(X, -90) * Frame.about(Z, -90)
+    standing = Frame((radius, 0, 0)) * Frame.about(X, -90)
     section = faces(feature.name, numbered(wire.Wire(), feature.name)).placed(standing)
     return revolve(feature.name, section, (0, 0, 0), Z, sweep)
 

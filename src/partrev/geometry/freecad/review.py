@@ -22,7 +22,9 @@ def against_saved(view: View, output: str, needs: Callable[[str], Iterable[str]]
         earlier = next(((name, found) for name in inputs if (found := _difference(view, name))), None)
         if earlier is None:
             hint = "Recompute and save the file in FreeCAD. If that changes nothing, partrev's solid is the wrong one."
-            yield Note(f"rebuilt, it is not the shape saved in the file: {difference}", hint, culprit, "differs", fails=True)
+            yield Note(
+                f"rebuilt, it is not the shape saved in the file: {difference}", hint, culprit, "differs", fails=True
+            )
             return
         culprit, difference = earlier
 

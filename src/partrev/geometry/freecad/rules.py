@@ -1,9 +1,11 @@
 """What a FreeCAD document means to the evaluator: its solids, the order of a body's features, and their builders."""
 
+import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from partrev.geometry.builder import Builder, Built, Job, Rules, View
+from partrev.geometry.errors import Unsupported
 from partrev.geometry.freecad import review
 from partrev.geometry.freecad.design.body import suppressed
 from partrev.geometry.freecad.kinds import BUILDERS
@@ -12,32 +14,28 @@ from partrev.geometry.freecad.targets import DATUMS
 from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape
 from partrev.model.expressions import Resolver
-from partrev.model.feature import Feature, Value
+from partrev.model.feature import Feature, Link, Value
 
 _STARTS_AFRESH = ("PartDesign::Body", "PartDesign::FeatureBase")
+_HIDDEN = re.compile(r"\b(?:href|hiddenref)\([^()]*\)")  # FreeCAD does not count what these read as an input
 
 
 class FreeCADRules(Rules):
     def outputs(self) -> Mapping[str, str]:
         shapes = [feature for feature in self.model.features if _is_shape(feature)]
         resolver = Resolver(self.model)
-        used = {name for feature in shapes for name in self.needs(feature, members=True) if name != feature.name}
+        used: set[str] = set()
         for feature in shapes:
-            reads = (name for path in feature.expressions for name, _ in resolver.reads(feature, path))
-            used.update(name for name in reads if name != feature.name)
+            named = {link.feature for link in _own_links(feature)}
+            for text in feature.expressions.values():
+                named.update(name for name, _ in resolver.fields(feature, _HIDDEN.sub("0", text)))
+            used |= named - {feature.name}
         return {feature.name: feature.name for feature in shapes if feature.name not in used and _may_be_solid(feature)}
 
     def builder(self, feature: Feature) -> Builder | None:
         if is_suppressed(feature) and feature.type.startswith("PartDesign::"):
             return suppressed
-        builder = BUILDERS.get(type_of(feature))
-
-        def checked(job: Job) -> Built:
-            assert builder
-            require_released_options(job.feature)
-            return builder(job)
-
-        return checked if builder else None
+        return _build
 
     def previous(self, feature: Feature) -> str | None:
         if not feature.type.startswith("PartDesign::") or feature.type in _STARTS_AFRESH:
@@ -59,12 +57,10 @@ class FreeCADRules(Rules):
         body = self.model[parents[-1]] if parents else None
         return {"parents": parents, "one solid": not (body and body.value("AllowCompound"))}
 
-    def needs(self, feature: Feature, *, members: bool = False) -> Iterable[str]:
-        if feature.type == "PartDesign::Body" and not members:
-            return [link.feature for link in feature.inputs.get("Tip", ())]
-        links = [link for role, links in feature.inputs.items() if role != "Context" for link in links if not link.file]
+    def needs(self, feature: Feature) -> Iterable[str]:
+        links = feature.inputs.get("Tip", ()) if feature.type == "PartDesign::Body" else _own_links(feature)
         steps = (step for link in links for path in link.elements for step in path.split(".")[:-1])
-        return [*(link.feature for link in links), *(() if members else filter(self.model.by_name.__contains__, steps))]
+        return [*(link.feature for link in links), *(step for step in steps if step in self.model.by_name)]
 
     def review(self, view: View, output: str, shape: Shape) -> Iterable[Note]:
         return review.against_saved(view.before, output, lambda name: self.needs(self.model[name]))
@@ -78,6 +74,19 @@ class FreeCADRules(Rules):
     def _linked(self, feature: Feature, role: str) -> Feature | None:
         links = feature.inputs.get(role)
         return self.model.by_name.get(links[0].feature) if links and not links[0].file else None
+
+
+def _build(job: Job) -> Built:
+    kind = type_of(job.feature)
+    if kind not in BUILDERS:
+        raise Unsupported(f"partrev does not rebuild {kind}")
+    require_released_options(job.feature)
+    return BUILDERS[kind](job)
+
+
+def _own_links(feature: Feature) -> list[Link]:
+    """Those within the document. A binder's Context only says where the binder is."""
+    return [link for role, links in feature.inputs.items() if role != "Context" for link in links if not link.file]
 
 
 def _is_shape(feature: Feature) -> bool:

@@ -1,11 +1,12 @@
-"""Sweeps with FreeCAD's ways of turning the profile, and the helices that threads follow."""
+"""Lofts and sweeps with FreeCAD's settings of the kernel, and the helices that threads follow."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
+from OCP.BRep import BRep_Tool
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeWire, BRepBuilderAPI_TransitionMode
 from OCP.BRepLib import BRepLib
-from OCP.BRepOffsetAPI import BRepOffsetAPI_MakePipeShell
+from OCP.BRepOffsetAPI import BRepOffsetAPI_MakePipeShell, BRepOffsetAPI_ThruSections
 from OCP.collections import Array1_gp_Pnt
 from OCP.Geom import Geom_BezierCurve, Geom_SurfaceOfRevolution
 from OCP.Geom2d import Geom2d_Line
@@ -17,7 +18,8 @@ from partrev.geometry.freecad.sketch.curves import kernel_array
 from partrev.geometry.measures import volume
 from partrev.geometry.naming import carry, numbered
 from partrev.geometry.shape import Shape
-from partrev.geometry.topology import leaves
+from partrev.geometry.topology import WIRE, Topo, leaves
+from partrev.model.feature import Feature
 
 CORNERS = {
     "Transformed": BRepBuilderAPI_TransitionMode.BRepBuilderAPI_Transformed,
@@ -25,6 +27,11 @@ CORNERS = {
     "Round corner": BRepBuilderAPI_TransitionMode.BRepBuilderAPI_RoundCorner,
 }
 _MOST_TURNS = 10_000
+
+
+class Skin(NamedTuple):
+    shape: Shape
+    rims: dict[str, Topo]  # the wires at its start and end, where it is open
 
 
 def swept(
@@ -36,7 +43,7 @@ def swept(
     tolerance: float = 1e-4,
     *,
     solid: bool = True,
-) -> Shape:
+) -> Skin:
     """Each section is one wire or vertex. `mode` holds the arguments of the kernel's SetMode."""
     maker = BRepOffsetAPI_MakePipeShell(spine.wires[0])
     maker.SetTolerance(tolerance)
@@ -49,12 +56,41 @@ def swept(
         maker.Build()
         if solid:
             maker.MakeSolid()
-        ends = {"start": maker.FirstShape(), "end": maker.LastShape()}
         result = maker.Shape()
     except Exception as error:
         hint = "Ease the path's bends, or use a smaller profile."
         raise BuildError("the kernel could not sweep its profile", hint) from error
-    return outward(carry(maker, sections, owner, result, role="side", roles=ends))
+    ends = ends_of(maker)
+    rims = {
+        end: rim for end, rim in ends.items() if rim.ShapeType() == WIRE and not BRep_Tool.IsClosed_s(spine.wires[0])
+    }
+    return Skin(outward(carry(maker, sections, owner, result, role="side", roles=ends)), rims)
+
+
+def lofted(feature: Feature, sections: list[Shape], *, solid: bool = True) -> Shape:
+    """Each section is one wire or vertex. The degree matters: it shapes the skin between the sections."""
+    maker = BRepOffsetAPI_ThruSections(solid, bool(feature.value("Ruled")))
+    maker.SetMutableInput(False)
+    maker.SetMaxDegree(feature.value("MaxDegree", 5))
+    try:
+        for section in [*sections, *sections[: is_ring(feature, sections)]]:
+            (maker.AddWire if section.wires else maker.AddVertex)(leaves(section.topo)[0])
+        maker.Build()
+        result = maker.Shape()
+    except Exception as error:
+        hint = "Give it two or more that lie apart, all closed or all open."
+        raise BuildError("the kernel could not loft its sections", hint) from error
+    first = next(section for section in sections if section.wires)
+    return outward(carry(maker, [first], feature.name, result, role="side", roles=ends_of(maker)))
+
+
+def is_ring(loft: Feature, sections: list[Shape]) -> bool:
+    return bool(loft.value("Closed")) and len(sections) > 2
+
+
+def ends_of(maker: Any) -> dict[str, Topo]:
+    ends = {"start": maker.FirstShape(), "end": maker.LastShape()}
+    return {word: topo for word, topo in ends.items() if not topo.IsNull()}
 
 
 def outward(shape: Shape) -> Shape:

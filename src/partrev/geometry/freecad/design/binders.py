@@ -8,7 +8,7 @@ from partrev.geometry.builder import Built, Job, View
 from partrev.geometry.errors import BuildError, Unsupported
 from partrev.geometry.freecad.design.body import refined
 from partrev.geometry.freecad.imports import as_saved
-from partrev.geometry.freecad.options import choice, require, word
+from partrev.geometry.freecad.options import choice, require
 from partrev.geometry.freecad.profiles import filled, wired
 from partrev.geometry.freecad.taper import offset_outlines
 from partrev.geometry.freecad.targets import gathered, locate, targets
@@ -24,9 +24,8 @@ def shape_binder(job: Job) -> Built:
     source = picked[0]
     move = Frame()
     if job.feature.value("TraceSupport"):
-        move = _inside(job, job.context["parents"]).inverse() * _inside(
-            job, job.context_of(source.feature.name)["parents"]
-        )
+        theirs = _inside(job, job.context_of(source.feature.name)["parents"])
+        move = _inside(job, job.context["parents"]).inverse() * theirs
     picked = [each for each in picked if each.feature.name == source.feature.name and each.element]
     shape = gathered(picked if source.element else [source])
     return Built(shape.placed(move), frame=move * source.frame if len(picked) < 2 else move)
@@ -34,20 +33,21 @@ def shape_binder(job: Job) -> Built:
 
 def sub_shape_binder(job: Job) -> Built:
     feature = job.feature
-    if (
-        word(feature, "BindMode", "Synchronized", "Frozen", "Detached") != "Synchronized"
-        or "Support" not in feature.inputs
-    ):
+    follows = choice(feature, "BindMode", {"Synchronized": True, "Frozen": False, "Detached": False})
+    if not follows or "Support" not in feature.inputs:
         return as_saved(job)
     if feature.value("BindCopyOnChange") == "Mutated":
         raise Unsupported("partrev does not rebuild a binder that varies a copy of its source")
-    require(feature, _Version=2)
+    if not feature.value("_Version"):
+        raise Unsupported("partrev does not rebuild the first kind of sub-shape binder")
     shapes = []
     for link in feature.inputs["Support"]:
         picked = [locate(job, link, path) for path in sorted(set(link.elements)) or ("",)]
         back = _from_home(job, "" if link.file else link.feature) if feature.value("Relative") else Frame()
         shapes += [each.shape().placed(back) for each in picked]
     if len(shapes) == 1 and not feature.value("Relative"):
+        if picked[0].element:  # FreeCAD then drops whatever location its kernel happened to give the face
+            raise Unsupported("partrev does not rebuild a binder of one face or edge with Relative off")
         shapes = [picked[0].unplaced()]
     shape = compound(each.tagged(f"{feature.name}#{at}") if at else each for at, each in enumerate(shapes))
     if feature.value("Fuse") and shape.solids:

@@ -34,11 +34,9 @@ def helix(job: Job) -> Built:
     ShapeFix_ShapeTolerance().LimitTolerance(spine.topo, 1e-13 * box.diagonal)
     try:
         maker = BRepOffsetAPI_MakePipe(spine.wires[0], profile.topo, GeomFill_Trihedron.GeomFill_IsFrenet, False)
-        ends = {"start": maker.FirstShape(), "end": maker.LastShape()}
+        ends = sweeping.ends_of(maker)
     except Exception as error:
-        raise BuildError(
-            "the kernel could not sweep its profile", "Use a larger pitch or a smaller profile."
-        ) from error
+        raise BuildError("the kernel could not sweep its profile", "Use more pitch, or a smaller profile.") from error
     tool = sweeping.outward(carry(maker, [profile], feature.name, role="side", roles=ends))
     ShapeFix_ShapeTolerance().LimitTolerance(tool.topo, 1e-7 * box.diagonal * feature.value("Tolerance", 0.1))
     return joining(job, tool, "intersect" if feature.op == "cut" and feature.value("Outside") else "")

@@ -8,10 +8,12 @@ from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError, Unsupported
 from partrev.geometry.freecad.axes import Axis, axis_of, flat, scaled
 from partrev.geometry.freecad.design.body import joining
+from partrev.geometry.freecad.matching import lies_on
 from partrev.geometry.freecad.options import require, word
 from partrev.geometry.freecad.profiles import profile_faces
 from partrev.geometry.freecad.targets import target
 from partrev.geometry.measures import centroid
+from partrev.geometry.ops.patterns import turning
 from partrev.geometry.ops.sweeps import revolve
 from partrev.geometry.shape import Shape
 from partrev.geometry.topology import Topo
@@ -37,7 +39,7 @@ def revolution(job: Job) -> Built:
 
 
 def _angle_to(face: Topo, profile: Shape, axis: Axis) -> float:
-    """To a flat face whose plane holds the axis: the turn at which the profile first meets that plane."""
+    """To a flat face whose plane holds the axis, and so is met twice in a turn."""
     point, way = gp_Vec(*axis[0]), gp_Vec(*axis[1]).Normalized()
     try:
         origin, normal = (gp_Vec(*each) for each in flat(face))
@@ -45,5 +47,10 @@ def _angle_to(face: Topo, profile: Shape, axis: Axis) -> float:
         raise Unsupported("partrev does not revolve up to a curved face") from None
     if abs(normal.Dot(way)) > 1e-7 or abs(normal.Dot(point - origin)) > 1e-6:
         raise Unsupported("partrev does not revolve up to a face whose plane misses the axis")
-    outward = way.Crossed(gp_Vec(*centroid(profile.topo)) - point).Crossed(way)
-    return math.degrees(outward.AngleWithRef(way.Crossed(normal), way)) % 180 or 180
+    middle = centroid(profile.topo)
+    outward = way.Crossed(gp_Vec(*middle) - point).Crossed(way)
+    first = math.degrees(outward.AngleWithRef(way.Crossed(normal), way)) % 180 or 180
+    for angle in (first, first + 180):
+        if lies_on(turning(*axis, angle).place(middle), face):
+            return angle
+    raise Unsupported("partrev does not revolve up to a face that the middle of the profile misses")

@@ -1,8 +1,11 @@
 """Lofts and pipes."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
-from OCP.BRepTools import BRepTools
+from OCP.BRep import BRep_Tool
+from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeSolid, BRepBuilderAPI_Sewing
 from OCP.gp import gp_Ax2, gp_Dir
 
 from partrev.geometry.builder import Built, Job
@@ -10,19 +13,24 @@ from partrev.geometry.errors import BuildError
 from partrev.geometry.freecad.design.body import inherited_frame, joining
 from partrev.geometry.freecad.options import choice, word
 from partrev.geometry.freecad.profiles import filled, path, section
-from partrev.geometry.freecad.sweeping import CORNERS, swept
+from partrev.geometry.freecad.sweeping import CORNERS, Skin, is_ring, lofted, outward, swept
 from partrev.geometry.freecad.targets import locate, targets
-from partrev.geometry.ops import booleans, sweeps
+from partrev.geometry.naming import carry, numbered
+from partrev.geometry.ops import booleans
 from partrev.geometry.shape import Shape
-from partrev.geometry.topology import WIRE, transform_of
+from partrev.geometry.topology import SHELL, Elements, Topo, gather, kernel_list, transform_of
 
 
 def loft(job: Job) -> Built:
     feature, sections = job.feature, _sections(job, with_others=True)
-    ruled, closed = bool(feature.value("Ruled")), bool(feature.value("Closed")) and len(sections) > 2
-    return joining(
-        job, _walled(job, sections, lambda each: sweeps.loft(feature.name, each, ruled=ruled, closed=closed))
-    )
+
+    def skin(outlines: list[Shape]) -> Skin:
+        ends = {"start": outlines[0], "end": outlines[-1]} if not is_ring(feature, outlines) else {}
+        return Skin(
+            lofted(feature, outlines, solid=False), {end: each.topo for end, each in ends.items() if each.wires}
+        )
+
+    return joining(job, _capped(feature.name, sections, skin))
 
 
 def pipe(job: Job) -> Built:
@@ -41,7 +49,8 @@ def pipe(job: Job) -> Built:
         "Binormal": lambda: (gp_Dir(*feature.value("Binormal")).Transformed(own),),
     }
     mode, corners = choice(feature, "Mode", modes)(), choice(feature, "Transition", CORNERS)
-    return joining(job, _walled(job, sections, lambda each: swept(feature.name, each, spine, mode, corners, 1e-7)))
+    skin = partial(swept, feature.name, spine=spine, mode=mode, corners=corners, tolerance=1e-7, solid=False)
+    return joining(job, _capped(feature.name, sections, skin))
 
 
 def _sections(job: Job, *, with_others: bool) -> list[Shape]:
@@ -51,23 +60,36 @@ def _sections(job: Job, *, with_others: bool) -> list[Shape]:
     return [section(first), *(section([locate(job, link, each) for each in link.elements or ("",)]) for link in links)]
 
 
-def _walled(job: Job, sections: list[Shape], skin: Callable[[list[Shape]], Shape]) -> Shape:
-    """FreeCAD pairs the wires of the sections by their order. Those that are holes in the first are cut out."""
-    owner = job.feature.name
-    lead = next((each for each in sections if each.wires), None)
-    if lead is None or any(
-        len(each.wires or each.vertices) != (len(lead.wires) if each.wires else 1) for each in sections
-    ):
+def _capped(owner: str, sections: list[Shape], skin: Callable[[list[Shape]], Skin]) -> Shape:
+    """FreeCAD pairs the wires of the sections by their order, and sews the skins to flat faces at both ends."""
+    count = max(len(each.wires) for each in sections)
+    if not count or any(len(each.wires) != count and (each.wires or len(each.vertices) != 1) for each in sections):
         raise BuildError("its sections have different numbers of outlines", "Give every section as many.")
     skins = [
         skin([each.part(each.wires[at] if each.wires else each.vertices[0]) for each in sections])
-        for at in range(len(lead.wires))
+        for at in range(count)
     ]
-    if len(skins) == 1:
-        return skins[0]
-    solids = []
-    for face in filled(owner, lead).faces:
-        outer = BRepTools.OuterWire_s(face)
-        holes = (skins[at] for at in lead.wires.within(face, WIRE) if not lead.wires[at].IsSame(outer))
-        solids.append(booleans.cut(owner, skins[lead.wires.within(outer, WIRE)[0]], *holes))
-    return booleans.fuse(owner, *solids)
+    pieces = [each.shape for each in skins]
+    for end in ("start", "end"):
+        if rims := [each.rims[end] for each in skins if end in each.rims]:
+            cap = filled(owner, numbered(gather(rims), owner))
+            pieces.append(Shape(cap.topo, (frozenset({f"{owner}/{end}"}),) * len(cap.faces), cap.edge_names))
+    sewing = BRepBuilderAPI_Sewing(1e-7)
+    for piece in [*pieces[count:], *pieces[:count]]:
+        sewing.Add(piece.topo)
+    sewing.Perform()
+    shells = Elements(sewing.SewedShape(), SHELL)
+    if not shells or not all(map(BRep_Tool.IsClosed_s, shells)):
+        raise BuildError("its skin does not close", "Close the gaps in its sections.")
+    solids = [carry(_Sewn(sewing), pieces, owner, BRepBuilderAPI_MakeSolid(shell).Solid()) for shell in shells]
+    return booleans.fuse(owner, *map(outward, solids))
+
+
+class _Sewn:
+    """The history of a sewing, in the form that other makers give it."""
+
+    def __init__(self, sewing: BRepBuilderAPI_Sewing) -> None:
+        self._sewing = sewing
+
+    def Modified(self, face: Topo) -> Any:
+        return kernel_list([self._sewing.Modified(face), self._sewing.ModifiedSubShape(face)])

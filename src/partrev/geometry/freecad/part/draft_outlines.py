@@ -2,10 +2,12 @@
 
 import math
 from contextlib import suppress
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge
+from OCP.collections import HArray1_double, HArray1_gp_Pnt
 from OCP.GC import GC_MakeArcOfCircle
+from OCP.GeomAPI import GeomAPI_Interpolate
 from OCP.gp import gp_Pnt, gp_Vec
 
 from partrev.geometry.builder import Job
@@ -13,7 +15,8 @@ from partrev.geometry.errors import BuildError, Unsupported
 from partrev.geometry.freecad.options import require, word
 from partrev.geometry.freecad.primitives import outline, oval, regular_corners
 from partrev.geometry.freecad.profiles import filled, wired
-from partrev.geometry.naming import named_edges
+from partrev.geometry.freecad.sketch.curves import kernel_array
+from partrev.geometry.naming import named_edges, numbered
 from partrev.geometry.ops import booleans, primitives
 from partrev.geometry.shape import Shape
 from partrev.geometry.topology import Topo
@@ -55,6 +58,21 @@ def round_outline(job: Job) -> Shape:
     first, last = feature.value("FirstAngle", 0), feature.value("LastAngle", 0)
     edge = oval(feature.name, next(radii), next(radii), first, last)
     return _faced(feature, wired(edge)) if first == last else edge
+
+
+def spline(job: Job) -> Shape:
+    feature = job.feature
+    points = feature.value("Points") or []
+    closed = bool(feature.value("Closed")) and len(points) > 2
+    gaps = (math.dist(*pair) ** feature.value("Parameterization", 1) for pair in pairwise(points + points[:closed]))
+    try:
+        poles = kernel_array(HArray1_gp_Pnt, [gp_Pnt(*point) for point in points])
+        maker = GeomAPI_Interpolate(poles, kernel_array(HArray1_double, [0.0, *accumulate(gaps)]), closed, 1e-6)
+        maker.Perform()
+        edge = numbered(BRepBuilderAPI_MakeEdge(maker.Curve()).Edge(), feature.name)
+    except Exception as error:
+        raise BuildError("no curve goes through its points", "Give it two or more that lie apart.") from error
+    return _faced(feature, wired(edge)) if closed else edge
 
 
 def tube(job: Job) -> Shape:

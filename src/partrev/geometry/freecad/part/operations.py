@@ -15,7 +15,7 @@ from partrev.geometry.freecad.design.dressups import measured_from
 from partrev.geometry.freecad.options import choice, is_flat, require, word
 from partrev.geometry.freecad.primitives import stretched
 from partrev.geometry.freecad.profiles import filled, path, wired
-from partrev.geometry.freecad.sweeping import CORNERS, swept
+from partrev.geometry.freecad.sweeping import CORNERS, lofted, swept
 from partrev.geometry.freecad.taper import offset_outlines, tapered
 from partrev.geometry.freecad.targets import Target, locate, target, targets
 from partrev.geometry.freecad.thickening import thickened
@@ -126,16 +126,14 @@ def _sections(job: Job) -> list[Shape]:
 
 
 def loft(job: Job) -> Shape:
-    feature = job.feature
-    solid, ruled, closed = (bool(feature.value(name)) for name in ("Solid", "Ruled", "Closed"))
-    return sweeps.loft(feature.name, _sections(job), solid=solid, ruled=ruled, closed=closed)
+    return lofted(job.feature, _sections(job), solid=bool(job.feature.value("Solid")))
 
 
 def sweep(job: Job) -> Shape:
     feature = job.feature
     spine = path(targets(job, feature, "Spine", required=True))
     mode, corners = (bool(feature.value("Frenet")),), choice(feature, "Transition", CORNERS)
-    return swept(feature.name, _sections(job), spine, mode, corners, solid=bool(feature.value("Solid")))
+    return swept(feature.name, _sections(job), spine, mode, corners, solid=bool(feature.value("Solid"))).shape
 
 
 def fillet(job: Job) -> Shape:
@@ -204,4 +202,5 @@ def refine(job: Job) -> Shape:
 def scale(job: Job) -> Shape:
     feature = job.feature
     x, y, z = (feature.value("UniformScale" if feature.value("Uniform") else f"{axis}Scale") for axis in "XYZ")
-    return stretched(target(job, feature, "Base").shape(), (x, y, z))
+    base = target(job, feature, "Base")
+    return stretched(base.shape(), (x, y, z)).placed(base.frame.inverse())  # its own placement stands in for the base's

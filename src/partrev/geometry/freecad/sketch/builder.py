@@ -6,20 +6,28 @@ from partrev.geometry.freecad.sketch.curves import topo_of
 from partrev.geometry.freecad.sketch.external import external_elements
 from partrev.geometry.freecad.sketch.outlines import joined
 from partrev.geometry.naming import named_edges
+from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape, compound
 from partrev.geometry.solver import solve
 from partrev.geometry.topology import EDGE
+
+_FREE = Note(
+    "it is under-constrained and has moved, so FreeCAD may place its free geometry differently",
+    "Constrain it fully, and it has only one solution.",
+    code="freedom",
+)
 
 
 def sketch(job: Job) -> Built:
     feature = job.feature
     frame = placement(job, feature)
     external = external_elements(job, frame)
-    elements = solve(feature.value("Geometry", []), feature.value("Constraints", []), external).elements
+    solution = solve(feature.value("Geometry", []), feature.value("Constraints", []), external)
+    elements = solution.elements
     drawn = [(topo_of(each, at), f"g{at}") for at, each in enumerate(elements, 1) if not each["construction"]]
-    drawn += [(topo_of(each, at), f"e{at}") for at, each in enumerate(external, 1) if each.get("defining")]
+    drawn += [(topo_of(each, at), f"e{at}") for at, each in enumerate(external, 1) if each and each.get("defining")]
     edges = named_edges((topo, f"{feature.name}/{name}") for topo, name in drawn if topo.ShapeType() == EDGE)
     points = [Shape(topo) for topo, _ in drawn if topo.ShapeType() != EDGE]
     axes = [[each["start"], each["end"]] for each in elements if each["construction"] and each["kind"] == "line"]
     shape = compound([joined(edges), *points]).placed(frame) if drawn else None
-    return Built(shape, frame=frame, facts={"axes": axes})
+    return Built(shape, frame=frame, facts={"axes": axes}, notes=(_FREE,) * solution.free)

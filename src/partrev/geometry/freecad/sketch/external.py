@@ -21,7 +21,6 @@ from partrev.geometry.topology import EDGE, FACE, Elements, Topo, cast
 from partrev.model.feature import Feature, Value
 from partrev.model.frame import Frame
 
-_UNUSED = {"kind": "point", "at": [0.0, 0.0]}
 _PROJECTION, _INTERSECTION = 0, 1  # 2 is both
 
 
@@ -32,9 +31,9 @@ def external_elements(job: Job, frame: Frame) -> list[Value]:
     saved = sketch.value("ExternalGeo") or []
     if not saved:  # before 1.0 the file holds only the links, and each gives one element
         links = enumerate(targets(job, sketch, "ExternalGeometry"))
-        return [_only(link, frame) if at in used else _UNUSED for at, link in links]
+        return [_only(link, frame) if at in used else None for at, link in links]
     wanted = [at for at, element in enumerate(saved) if (at in used or element["defining"]) and _follows(element)]
-    if not wanted:
+    if not wanted or "ExternalGeometry" not in sketch.inputs:
         return list(saved)
     unedited = job.before.definition(sketch.name) or sketch
     then = _all_projections(job.before, unedited, placement(job.before, unedited))
@@ -65,9 +64,9 @@ def _renewed(saved: list[Value], at: int, sources: list[tuple[Target, int, list[
     """The saved element tells which projection it was in the unedited model; that one is projected again."""
     element = saved[at]
     keys = list(dict.fromkeys(each["source"] for each in saved if each["source"]))
-    if len(keys) == len(sources):  # two links may project to the same line, so keep to the element's own
-        sources = [sources[keys.index(element["source"])]]
-    for link, kind, then in sources:
+    distinct = list({(link.feature.name, link.element): (link, *rest) for link, *rest in sources}.values())
+    own = [distinct[keys.index(element["source"])]] if len(keys) == len(distinct) else []
+    for link, kind, then in [*own, *sources]:  # two links may project to one line, so its own comes first
         for position, old in enumerate(then):
             if _same(old, element):
                 now = _projections(link, kind, frame)
@@ -77,8 +76,8 @@ def _renewed(saved: list[Value], at: int, sources: list[tuple[Target, int, list[
                         "Make the edit in FreeCAD, and mend the sketch there.",
                     )
                 return _turned_like(element, old, now[position])
-    if len(sources) == 1 and [old["kind"] for old in sources[0][2]] == [element["kind"]]:  # saved before a recompute
-        return _projections(*sources[0][:2], frame)[0]
+    if own and [old["kind"] for old in own[0][2]] == [element["kind"]]:  # the file was saved before a recompute
+        return _projections(own[0][0], own[0][1], frame)[0]
     raise BuildError(
         f"its external element {at + 1} is not among the projections of what it refers to",
         "Recompute and save the file in FreeCAD, or pick that edge again.",
