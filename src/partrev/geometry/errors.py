@@ -20,6 +20,14 @@ def require_positive(**sizes: float) -> None:
             raise BuildError(f"{word} is {size:g} mm", f"Give it a {word} above 0.")
 
 
+def circular() -> BuildError:
+    return BuildError("it depends on itself", "Remove one of the links that lead back to it.")
+
+
+def missing(name: str) -> BuildError:
+    return BuildError(f"it refers to {name}, which does not exist", "Pick another input.")
+
+
 class InputFailed(Exception):
     """A feature that was asked for has failed."""
 

@@ -5,18 +5,15 @@ from __future__ import annotations
 import contextlib
 import os
 import traceback
-from collections.abc import Container
 from functools import cached_property
 from importlib import import_module
 from typing import Any, TypeAlias
 
+from partrev.geometry.bodies import Bodies
 from partrev.geometry.builder import Built, Job, Rules
 from partrev.geometry.cache import Entry, digest, digest_bytes, engine_version
 from partrev.geometry.document import Document, bare, beside, definition_digest
-from partrev.geometry.errors import BuildError, InputFailed, Unsupported, explained
-from partrev.geometry.joins.chain import Chain, JoinFailed, State
-from partrev.geometry.joins.steps import Step
-from partrev.geometry.measures import Box
+from partrev.geometry.errors import BuildError, InputFailed, Unsupported, circular, explained, missing
 from partrev.geometry.records import Record, box_value
 from partrev.geometry.results import Note
 from partrev.geometry.session import Session
@@ -28,11 +25,6 @@ Question: TypeAlias = tuple[tuple[str, ...], str, str]
 
 _TRACES_KEPT = 4
 _NEEDS_BUILDING = ("built", "frame", "facts", "shape", "bounds")
-_CIRCULAR = BuildError("it depends on itself", "Remove one of the links that lead back to it.")
-
-
-def _missing(name: str) -> BuildError:
-    return BuildError(f"it refers to {name}, which does not exist", "Pick another input.")
 
 
 class _Cycle(BaseException):
@@ -58,21 +50,19 @@ class Evaluator:
         self.session = session or Session()
         module = document.format if "." in document.format else f"partrev.geometry.{document.format}.rules"
         self.rules: Rules = import_module(module).RULES(document.model)
+        self.bodies = Bodies(self)
         self.records: dict[str, Record] = {}
-        self.states: dict[str, State | None] = {}
         self.failures: dict[str, Note] = {}
         self.blocked: dict[str, InputFailed] = {}  # not built, since an input failed
         self.uses: dict[str, list[tuple[Evaluator, str]]] = {}
         self.follows: dict[str, str] = {}  # the feature whose solid each was joined to
         self._peers = peers or {document.path: self}  # all the documents, by path
         self._busy: set[str] = set()
-        self._join_keys: dict[str, str] = {}
-        self._boxes: dict[str, Box | None] = {}
         self._fingerprints: dict[tuple[str, str], str] = {}
 
     def shape(self, name: str) -> Shape | None:
         """Raises InputFailed; `failures` then says why."""
-        state = self.state(name)
+        state = self.bodies.state(name)
         return state.packed.shape if state else None
 
     def built(self, name: str) -> Built:
@@ -112,7 +102,7 @@ class Evaluator:
                 return self.record(name).frame
             case "facts":
                 return self.record(name).header["facts"]
-        return {"built": self.built, "shape": self.shape, "bounds": self.bounds}[question](name)
+        return {"built": self.built, "shape": self.shape, "bounds": self.bodies.bounds}[question](name)
 
     def fingerprint(self, question: str, name: str) -> str:
         """The hash of an answer, which unpacks no shape."""
@@ -124,7 +114,7 @@ class Evaluator:
         if question == "built":
             return self.record(name).digest
         if question == "shape":
-            return state.key if (state := self.state(name)) else ""
+            return state.key if (state := self.bodies.state(name)) else ""
         value = self.answer(question, name)
         match question:
             case "definition":
@@ -143,7 +133,7 @@ class Evaluator:
         if name in self.records:
             return self.records[name]
         if name not in self.document.model.by_name:
-            raise _missing(name)
+            raise missing(name)
         if name in self._busy:
             raise _Cycle(self, name)
         if name not in self.failures and name not in self.blocked:
@@ -154,9 +144,9 @@ class Evaluator:
             except _Cycle as cycle:
                 if cycle.args != (self, name):
                     raise
-                self.fail(name, _CIRCULAR)
+                self.fail(name, circular())
             except InputFailed as failed:
-                self._block(name, failed)
+                self.block(name, failed)
             except Exception as error:
                 if os.environ.get("PARTREV_DEBUG"):
                     traceback.print_exception(error)
@@ -168,19 +158,19 @@ class Evaluator:
     def fail(self, name: str, error: BuildError) -> None:
         self.failures.setdefault(name, Note(error.message, error.hint, name, fails=True))
 
-    def _block(self, name: str, failed: InputFailed) -> None:
+    def block(self, name: str, failed: InputFailed) -> None:
+        """A feature needs one that failed. Unless that failure shows here too, it becomes this feature's own."""
         source = failed.evaluator
         if source is not self and source.document.path == self.document.path:  # before the edits
             try:
-                self.state(failed.name)
-                self.uses[name].append((self, failed.name))
+                self.bodies.state(failed.name)
             except InputFailed as here:
                 source, failed = here.evaluator, here
-                self.uses[name].append((source, failed.name))
             except BuildError:
-                pass
+                pass  # the edits have removed it
         if source is self:
             self.blocked[name] = failed
+            self.uses.setdefault(name, []).append((self, failed.name))
         else:
             cause, where = source.failures[failed.name], source.document.path or "the part as it was saved"
             self.fail(name, BuildError(f"it needs {failed.name} of {where}, which failed: {cause.text}", cause.hint))
@@ -267,76 +257,3 @@ class Evaluator:
             front += [other for other in needed_by.get(name, ()) if other not in reached]
             reached.update(needed_by.get(name, ()))
         return reached
-
-    # Joins
-
-    def state(self, name: str) -> State | None:
-        if name not in self.states:
-            root, names = self._run_to(name)
-            state = None
-            if root and (packed := self.records[root].shape):
-                state = self.states.setdefault(root, State(packed.digest, packed))
-            steps, keys, key = [], [], state.key if state else ""
-            for step in filter(None, map(self._step, names)):
-                key = self._join_keys[step.name] = self._join_keys.get(step.name) or Chain.key_after(key, step)
-                steps.append(step)
-                keys.append(key)
-            try:
-                self.states[name] = (
-                    Chain(self.session, self.document.path, state, steps, keys).last() if steps else state
-                )
-            except JoinFailed as failed:
-                self.fail(failed.name, failed.error)
-                raise InputFailed(self, failed.name) from None
-        return self.states[name]
-
-    def bounds(self, name: str) -> Box | None:
-        if name not in self._boxes:
-            root, names = self._run_to(name, self._boxes)
-            packed = self.records[root].shape if root else None
-            box = self._boxes[root] if root and root in self._boxes else packed.box if packed else None
-            for other in names:
-                record = self.records[other]
-                if record.tool and record.tool.box and record.header["op"] == "add":
-                    box = box | record.tool.box if box else record.tool.box
-                self._boxes[other] = box
-            self._boxes[name] = box
-        return self._boxes[name]
-
-    def _run_to(self, name: str, known: Container[str] = ()) -> tuple[str | None, list[str]]:
-        """The nearest finished shape at or before a feature, and the features after it.
-
-        All are built, though one fails, so that every failure is reported at once.
-        """
-        names: dict[str, None] = {}
-        current: str | None = name
-        failure = None
-        while current and current not in known:
-            try:
-                if self.record(current).shape:
-                    break
-                if current in self.failures:  # its join did
-                    raise InputFailed(self, current)
-            except InputFailed as failed:
-                failure = failed
-            names[current] = None
-            previous = self.rules.previous(self.document.model[current])
-            if previous and (previous in names or previous not in self.document.model.by_name):
-                self.fail(current, _CIRCULAR if previous in names else _missing(previous))
-                raise InputFailed(self, current)
-            if previous:
-                self.follows[current] = previous
-            current = previous
-        if failure:
-            raise failure
-        return current, list(reversed(names))
-
-    def _step(self, name: str) -> Step | None:
-        record = self.records[name]
-        tool, header = record.tool, record.header
-        if tool is None:
-            return None
-        op = header["op"] or "add"
-        return Step(
-            name, tool.digest, op, header["unify"], header["first_solid"], tool.box, record.key, lambda: tool.shape
-        )

@@ -22,11 +22,12 @@ def build_outputs(evaluator: Evaluator, until: str | None = None) -> tuple[Outco
     model = evaluator.document.model
     for title, name in outputs.items():
         try:
-            state = evaluator.state(name)
+            state = evaluator.bodies.state(name)
             with evaluator.session.working((evaluator.document.path, name, "check")):
                 measures = _measured(evaluator, state) if state else None
                 notes = list(_checks(evaluator, name, state, measures))
-        except InputFailed:
+        except InputFailed as failed:
+            evaluator.block(name, failed)
             outcome.unbuilt.append(title)
             continue
         except Exception as error:
@@ -96,7 +97,7 @@ def _account(root: Evaluator, outputs: Mapping[str, str], outcome: Outcome) -> N
     notes = []
     for evaluator, name in sorted(used, key=lambda node: order.get(node[1], 0) if node[0] is root else -1):
         prefix = "" if evaluator is root else f"{evaluator.document.path}#"
-        record, state = evaluator.records.get(name), evaluator.states.get(name)
+        record, state = evaluator.records.get(name), evaluator.bodies.states.get(name)
         found = [*(record.notes if record else ()), *(state.notes if state else ())]
         found += [evaluator.failures[name]] if name in evaluator.failures else []
         notes += [replace(note, feature=prefix + (note.feature or name)) for note in found]
