@@ -75,12 +75,11 @@ def set_dimensions(folders, only_free, factor=1.04):
         }
         for order in (files, files[::-1])
     )
-    for free in (True,) if only_free else (False,):
-        keys = [key for key in first if key in second and bool(first[key]["freedom"]) == free]
-        ours = sum(lands(first[key]) + lands(second[key]) for key in keys) / 2
-        itself = sum(gap(first[key]["after"], second[key]["after"]) < NEAR for key in keys)
-        kind = "under-constrained" if free else "fully constrained"
-        print(f"{kind}, × {factor}: of {len(keys)} edits we match {ours:g}; FreeCAD matches itself in {itself}")
+    keys = [key for key in first if key in second and bool(first[key]["freedom"]) == only_free]
+    ours = sum(lands(first[key]) + lands(second[key]) for key in keys) / 2
+    itself = sum(gap(first[key]["after"], second[key]["after"]) < NEAR for key in keys)
+    kind = "under-constrained" if only_free else "fully constrained"
+    print(f"{kind}, × {factor}: of {len(keys)} edits we match {ours:g}; FreeCAD matches itself in {itself}")
 
 
 def ring(count, side):

@@ -41,6 +41,8 @@ from partrev.model.units import UNITS, UnitError, convert, find_quantity, quanti
         ("1e-3 m", 1, "mm"),
         (".5mm", 0.5, "mm"),
         ("2 cm²", 200, "mm^2"),
+        ("7850 kg/m³", 7.85e-6, "kg/mm^3"),
+        ("2 m/s", 2000, "mm/s"),
         ("7.85 g/cm^3", 7.85e-6, "kg/mm^3"),
     ],
 )

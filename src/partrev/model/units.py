@@ -210,19 +210,24 @@ _TERM = re.compile(
     r"|(?P<number>(?:\d{1,3}(?: \d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?))"
     rf" *(?P<unit>{_UNIT}(?:[*/]{_UNIT})*)? *"
 )
+_FORMULA = re.compile(r"[*/](?!m\^)[^\W\d]\b")  # "10mm/t" divides by a variable, not by a tonne
 _MAX_TYPED = 200
 
 
 def find_quantity(text: str) -> Quantity | None:
     """The quantity that the whole text spells, or None where it is something else, such as a formula."""
     text = tidy(text)
+    return None if _FORMULA.search(text) else _quantity_in(text)
+
+
+def _quantity_in(text: str) -> Quantity | None:
     sign = -1 if text.startswith("-") else 1
     rest = text[1:].lstrip() if text.startswith(("+", "-")) else text
     terms: list[tuple[float, Quantity]] = []
     while rest and len(text) <= _MAX_TYPED and (term := _TERM.match(rest)):
         rest, unit = rest[term.end() :], (term["unit"] or "").replace(".", "")
-        if re.search(r"[*/][^\W\d]\b", unit) or (term["whole"] and "-" in term[0] and not unit):
-            return None  # "10mm/t" and "3-1/2" are formulas
+        if term["whole"] and "-" in term[0] and not unit:
+            return None  # "3-1/2" is a formula
         if terms and terms[0][1].dimension == ANGLE:
             unit = {"'": "deg/60", "′": "deg/60", '"': "deg/3600", "″": "deg/3600"}.get(unit, unit)
         try:
@@ -244,7 +249,7 @@ def find_quantity(text: str) -> Quantity | None:
 
 def read_quantity(text: str, unit: str | None = None) -> Quantity:
     """Read "12,5 mm", "1 1/2 in" or "45°". With `unit`, a bare number is in it and any other dimension is refused."""
-    found = find_quantity(text)
+    found = _quantity_in(tidy(text))
     if found is None:
         raise UnitError(f"{text[:60]!r} is not a number with a unit", "Write it as 12.5 mm, 1/4 in or 45 deg.")
     return found if unit is None else expect(found, unit)

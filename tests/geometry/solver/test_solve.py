@@ -98,8 +98,10 @@ def test_five_hundred_elements_in_one_cluster():
 def test_a_conflict_names_its_constraints_and_no_others():
     with pytest.raises(PartrevError) as caught:
         solve(RECTANGLE, [*sized(50), tie("DistanceX", 2, value=-40)])
-    assert "width (Distance 50 mm) conflicts with Constraints[11] (DistanceX -40 mm)" in caught.value.message
-    assert "Constraints[9]" not in caught.value.message and "saved with 40" in caught.value.hint
+    assert (
+        "width (Distance 50 mm) cannot be met together with Constraints[11] (DistanceX -40 mm)" in caught.value.message
+    )
+    assert "Constraints[9]" not in caught.value.message and "saved with 40 mm" in caught.value.hint
 
 
 @pytest.mark.parametrize(

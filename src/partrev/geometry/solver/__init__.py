@@ -130,14 +130,15 @@ def _unsolvable(system: System, sketch: Sketch, nearest: list[float], collapsed:
     changed = [index for index in unmet if index in sketch.measures] or unmet
     hint = "Give it a value that the other constraints allow, or remove one of them."
     if len(changed) == 1 and changed[0] in sketch.measures:
-        hint = f"The sketch was saved with {sketch.measured(changed[0], sketch.slots):.10g} there. {hint}"
+        saved = sketch.amount(changed[0], sketch.measured(changed[0], sketch.slots))
+        hint = f"The sketch was saved with {saved} there. {hint}"
     named = _listed(sketch, changed) or "its constraints"
     if collapsed is not None:
         kind = sketch.curves[collapsed].element["kind"]
         return PartrevError(f"{named} would shrink element {collapsed + 1} ({kind}) to nothing, or below", hint)
     misses = system.misses(nearest)
     others = [index for index in _constraints(system, misses, worst(misses) * 1e-4) if index not in changed]
-    against = f"conflicts with {_listed(sketch, others)}" if others else "cannot be met"
+    against = f"cannot be met together with {_listed(sketch, others)}" if others else "cannot be met"
     return PartrevError(f"the sketch cannot be solved: {named} {against}", hint)
 
 

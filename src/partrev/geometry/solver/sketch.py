@@ -115,12 +115,15 @@ class Sketch:
             return value
         return math.degrees(wrapped(value, math.radians(self.constraints[index]["value"]) - math.pi))
 
+    def amount(self, index: int, value: float) -> str:
+        unit = {"Angle": "°", "Weight": ""}.get(self.constraints[index]["kind"], " mm")
+        return f"{value:.10g}{unit}"
+
     def title(self, index: int) -> str:
         """As `--set` names it, with its kind and value."""
         constraint = self.constraints[index]
         kind = constraint["kind"]
-        unit = {"Angle": "°", "Weight": ""}.get(kind, " mm")
-        value = f" {constraint['value']:.10g}{unit}" if kind in DIMENSIONS else ""
+        value = f" {self.amount(index, constraint['value'])}" if kind in DIMENSIONS else ""
         return f"{constraint.get('name') or f'Constraints[{index}]'} ({kind}{value})"
 
 

@@ -166,15 +166,15 @@ class Draft:
         self.parameters[key] = Parameter(new, unit, old.alias, old.computed)
         return old.value is not None or key not in self.saved.parameters
 
-    def _put_choices(self, key: str, words: Sequence[Any]) -> bool:
-        if any(isinstance(word, Quantity) or (isinstance(word, float) and word % 1) for word in words):
-            raise UnknowableError("its choices are amounts, which each FreeCAD words in its own way")
-        words = [values.text(word) for word in words]
+    def _put_choices(self, key: str, items: Sequence[Any]) -> bool:
         old = self.parameters.get(f"{key}.Enum")
         if not old or not self.has(key):
             raise UnknowableError(f"the file does not list the choices of {key}")
+        words = [values.text(item) for item in items]
         if words == old.value:
             return False
+        if any(isinstance(item, Quantity | float) for item in items):
+            raise UnknowableError("its choices are amounts, which each FreeCAD words in its own way")
         self.keep(f"{key}.Enum", words)
         if words and self.raw(key) not in words:
             self.keep(key, words[0])

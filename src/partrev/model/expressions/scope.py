@@ -43,7 +43,7 @@ class Scope:
         try:
             if job.path[0] == "cells":
                 return self._rebind()
-            self._await(self.document.jobs(job.feature).get("cells", ()), only_over=job.field)
+            self._await_binding()
             value = value_of(self._tree(strict), self)
         except Waiting as waiting:
             raise Waiting([*waiting.jobs, *self._named()]) from None
@@ -75,9 +75,16 @@ class Scope:
         named = ((resolver.model[name], path) for name, path in fields)
         return [other for feature, path in named for other in self.document.drivers(feature, path)]
 
-    def _await(self, jobs: Sequence[Job], only_over: str = "") -> None:
-        if only_over:
-            jobs = [job for job in jobs if cells.between(str(job.path[2]), str(job.path[-1]), (only_over,))]
+    def _await_binding(self) -> None:
+        """A cell that mirrors another gets its formula from the binding."""
+        bindings = self.document.jobs(self.job.feature).get("cells", ())
+        for binding in bindings:
+            if cells.between(str(binding.path[2]), str(binding.path[-1]), (self.job.field,)):
+                self._await([binding])
+                if binding.error and not isinstance(binding.error, UnknowableError):
+                    raise Inherited(binding)
+
+    def _await(self, jobs: Sequence[Job]) -> None:
         if pending := [job for job in jobs if not job.done]:
             raise Waiting(pending)
         self.job.needs.update(dict.fromkeys(jobs))
@@ -209,9 +216,9 @@ class Scope:
             indexed = len(found) > 1 or (steps and isinstance(steps[0], list))
             return self.follow(found if indexed else found[0], steps)
         if feature.kind == "spreadsheet":
-            known = [parameter.alias or name for name, parameter in feature.parameters.items()]
+            known = list(document.resolver.aliases(feature))
             what = f"nothing in {key}" if cells.position(key) else f"no alias {key}"
-            raise ExpressionError(f"{feature.title} has {what}", did_you_mean(key, known, "Use one of these"))
+            raise ExpressionError(f"{feature.title} has {what}", did_you_mean(key, known, "Use one of its aliases"))
         self._doubt(document, feature, _path(key, steps))
         raise UnknowableError(f"{feature.title}.{spell(_path(key, steps))} is not among the values that the file saves")
 
