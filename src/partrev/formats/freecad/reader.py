@@ -53,7 +53,10 @@ def _properties(root: Element, archive: Archive) -> dict[str, Value]:
     document = read_object("", "App::Document", root.find("Properties"), archive)
     notes = {name: document.get(name) for name in _WRITTEN_BY_THE_AUTHOR}
     system = str(document.get("UnitSystem"))
+    # `Master#Sheet.x` does not say where Master lies; FreeCAD notes that beside the expressions.
+    links = sorted({file for node in root.iterfind(".//XLinks/XLink") if (file := node.get("file"))})
     return {
+        **({"links": links} if links else {}),
         "format": "freecad",
         "program": f"FreeCAD {root.get('ProgramVersion', '')}".strip(),
         "label": document.get("Label", ""),
