@@ -12,6 +12,9 @@ from partrev.model.tree import is_placement
 
 _MM_IN = {"in": 25.4, "ft": 304.8, "cm": 10.0, "m": 1000.0}
 _FIELDS = {
+    "of": "operands",
+    "on": "placed on",
+    "from": "measured from",
     "Label2": "description",
     "Length2": "2nd length",
     "Size2": "2nd size",
@@ -44,7 +47,7 @@ OPERATIONS = {"add": "union", "cut": "cut", "intersect": "intersection", "": "no
 
 
 def spaced(word: str) -> str:
-    """ "TaperAngle2" is "taper angle 2". A name that an author typed, such as `wall_t`, stays."""
+    """ "TaperAngle2" is "taper angle 2". Any other form of name stays."""
     if not re.fullmatch(r"[A-Z][A-Za-z0-9]+", word):
         return word
     parts = re.findall(r"[A-Z]+(?![a-z])|[A-Z][a-z]*|[a-z]+|\d+", word)
@@ -52,7 +55,9 @@ def spaced(word: str) -> str:
 
 
 def field_words(name: str) -> str:
-    return _FIELDS.get(name) or spaced(name)
+    if edge := re.fullmatch(r"edges\[(\d+)\]", name):
+        return f"edge {int(edge[1]) + 1}"
+    return _FIELDS.get(name) or spaced(name).replace("_", " ")
 
 
 def noun(feature: Feature) -> str:

@@ -43,8 +43,8 @@ def tree_view(model: Model, title: str, everything: bool = False) -> Branch:
         level, rank = tree.index[name]
         index = "" if tree.children[name] else f"{index_number(level, rank) or f'{level}.{rank}'} "
         notes = [words.summary(feature), *(["suppressed"] if feature.suppressed else [])]
-        if feature.op and not feature.type.startswith("Part") and feature.kind != "boolean":
-            notes.append(feature.op)
+        if feature.op in ("cut", "intersect") and "::" not in feature.type:  # FreeCAD's own words say it already
+            notes.append(f"op {feature.op}")
         branch = Branch(f"{index}{feature.title}: {', '.join(notes)}  #{tree.hashes[name][:8]}")
         del path[min(depth, DEEPEST) + 1 :]
         path[-1].branches.append(branch)
