@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from partrev.model.frame import Frame
 from tests.geometry.blocks import box, cylinder
 
 
@@ -9,6 +10,9 @@ def random_feature(random, name, span, **options):
     op = random.choice(["cut", "cut", "cut", "add"])
     x, y = random.randrange(-1, span) * 10, random.randrange(-1, span) * 10
     z = random.choice([(0, 20), (10, 20), (10, 30), (-10, 30), (0, 10), (15, 30), (20, 30)])
+    if random.random() < 0.12:  # from the side
+        tool = cylinder(name, op, 0, 0, 2.5, (0, random.choice([15, span * 12])), **options)
+        return replace(tool, frame=Frame.about((0, 1, 0), 90, (-5, y + 2.2, 11)))
     if random.random() < 0.35:
         return cylinder(name, op, x + 0.5, y + 0.25, random.choice([3, 4, 7]), z, **options)
     length, width = (random.choice([5, 10, 10, 20, 20, span * 12 if random.random() < 0.3 else 5]) for _ in "xy")

@@ -10,7 +10,7 @@ from partrev.model.feature import Link
 from tests.geometry.blocks import body, box, cylinder, evaluate, feature
 
 BLOCK = box("block", "add", (0, 10), (0, 10), (0, 10))
-BORE = cylinder("bore", "cut", 5, 5, 1)
+BORE = cylinder("bore", "cut", 5, 5, 1.0)
 SAVED = {"gear": write_brep(primitives.box("", 10, 10, 5).topo)}
 
 
@@ -24,6 +24,13 @@ def test_labels_ids_and_expressions_are_in_no_key(tmp_path):
         body(BLOCK, replace(BORE, label="Bore", id="7", expressions={"radius": "2/2"})), Cache(tmp_path)
     )
     assert (outcome.evaluated, outcome.reused) == ({}, ["block", "bore"])
+
+
+def test_the_noise_of_saving_again_is_no_edit_but_a_nanometre_is(tmp_path):
+    evaluate(body(BLOCK, BORE), Cache(tmp_path))
+    for radius, evaluated in ((1 - 1e-16, []), (1 + 1e-6, ["bore"])):
+        outcome, _ = evaluate(body(BLOCK, cylinder("bore", "cut", 5, 5, radius)), Cache(tmp_path))
+        assert list(outcome.evaluated) == evaluated
 
 
 def test_every_failure_is_named_and_other_bodies_still_build():

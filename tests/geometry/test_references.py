@@ -88,18 +88,26 @@ def test_a_merged_face_still_answers_to_each_name():
         find(apart, refer(flush, flush.faces_named("c/top")[0]))
 
 
-def test_twins_that_no_name_tells_apart_go_by_their_order():
-    def grooved(x):
-        return cut("", box("b", 100, 60, 40), cylinder("g", 5, 60).placed(Frame.about((1, 0, 0), -90, (x, 0, 42))))
+def grooved(x):
+    """The groove's two rims lie between the same two faces, and end at the same two."""
+    return cut("", box("b", 100, 60, 40), cylinder("g", 5, 20).placed(Frame.about((1, 0, 0), -90, (x, 20, 43))))
 
-    half = 21**0.5
-    old = cut("", box("b", 100, 60, 40), cylinder("g", 5, 20).placed(Frame.about((1, 0, 0), -90, (30, 20, 42))))
-    new = cut("", box("b", 100, 60, 40), cylinder("g", 5, 20).placed(Frame.about((1, 0, 0), -90, (70, 20, 42))))
-    edge = refer(old, nearest(old.edges, (30 + half, 30, 40)))
-    assert edge.order
-    assert centres(new, edge) == [(round(70 + half, 6), 30, 40)]
-    with pytest.raises(BuildError):
-        find(grooved(99), edge)
+
+def test_twins_that_no_name_tells_apart_go_by_their_order():
+    old = grooved(30)
+    rim = refer(old, nearest(old.edges, (34, 30, 40)))
+    assert centres(grooved(70), rim) == [(74, 30, 40)]
+    with pytest.raises(BuildError, match="ambiguous"):
+        find(grooved(99), rim)
+
+
+def test_the_only_rim_is_not_taken_for_the_other_one():
+    old = grooved(0)
+    rim = refer(old, nearest(old.edges, (4, 30, 40)))
+    assert centres(grooved(2), rim) == [(6, 30, 40)]
+    assert centres(grooved(50), rim) == [(54, 30, 40)]
+    with pytest.raises(BuildError, match="is gone"):
+        find(grooved(100), rim)
 
 
 def test_a_wire_is_known_by_its_edges():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import posixpath
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
@@ -55,14 +56,15 @@ def document_digest(document: Document) -> str:
 
 
 def definition_digest(feature: Feature) -> str:
-    """The same for a feature and its bare form."""
+    """The same for a feature and its bare form, and for numbers that differ only by the noise of saving them again."""
     parameters = {name: (p.value, p.unit, p.alias) for name, p in feature.parameters.items() if name != SERIAL}
     inputs = {
         role: [(k.feature, k.elements, k.file, k.relation) for k in links] for role, links in feature.inputs.items()
     }
     frame = (feature.frame.position, feature.frame.rotation)
     words = (feature.name, feature.kind, feature.type, feature.op, feature.attached, feature.suppressed)
-    return digest(words, frame, parameters, inputs)
+    numbers = json.loads(json.dumps([frame, parameters]), parse_float=lambda text: round(float(text), 12) + 0.0)
+    return digest(words, numbers, inputs)
 
 
 def beside(path: str, link: str) -> str:

@@ -215,7 +215,7 @@ class Evaluator:
                     answer = "failed"
                 answers[tuple(scope), question, other] = answer
                 if answer != earlier:
-                    reason = reason or f"{other} changed"
+                    reason = reason or f"{'the saved shape of ' if question == 'saved' else ''}{other} changed"
             if record := self.session.load(digest(recipe, list(answers.items())), Record):
                 self._note_uses(name, answers)
                 return record, ""
@@ -251,7 +251,8 @@ class Evaluator:
             for name in self.rules.needs(feature):
                 needed_by.setdefault(name, []).append(feature.name)
         front = [*self.document.problems]
-        front += [f.name for f in features if f.name not in original.by_name or bare(f) != bare(original[f.name])]
+        before = set(map(definition_digest, original.features))
+        front += [feature.name for feature in features if definition_digest(feature) not in before]
         reached = set(front)
         for name in front:
             front += [other for other in needed_by.get(name, ()) if other not in reached]

@@ -3,11 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
+from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
+from OCP.GeomAbs import GeomAbs_CurveType, GeomAbs_SurfaceType
+from OCP.TopExp import TopExp
+
 from partrev.geometry.carriers import same_carrier
 from partrev.geometry.errors import BuildError
 from partrev.geometry.measures import centroid
 from partrev.geometry.shape import Names, Shape
-from partrev.geometry.topology import EDGE, FACE, VERTEX, Topo
+from partrev.geometry.topology import EDGE, FACE, VERTEX, Elements, Topo
 
 _APART = 1e-6
 _WORDS = {FACE: "face", EDGE: "edge", VERTEX: "vertex"}
@@ -15,6 +19,7 @@ _WORDS = {FACE: "face", EDGE: "edge", VERTEX: "vertex"}
 
 @dataclass(frozen=True)
 class Reference:
+    element: Topo  # as it was
     kind: Any
     sides: tuple[Names, ...]  # its own names, or those of the faces that meet there
     around: Names  # the names next to it
@@ -22,6 +27,7 @@ class Reference:
     twins: tuple[Names, ...] = ()  # the names next to each
     # Among the twins that have the same names next to them too: (axis, rank along it, how many they are).
     order: tuple[int, int, int] | None = None
+    ends: tuple[Names, Names] | None = None  # see _ends
 
     def __str__(self) -> str:
         words = " and ".join(sorted(min(names, default="?") for names in self.sides))
@@ -42,7 +48,10 @@ def refer(shape: Shape, element: Topo) -> Reference:
         points = [centroid(shape.elements(kind)[at]) for at in alike]
         axis = max(range(3), key=lambda axis: min(abs(point[axis] - points[0][axis]) for point in points[1:]))
         order = (axis, sum(point[axis] < points[0][axis] for point in points), len(alike))
-    return Reference(kind, sides, around, tuple(names for names in twins.values() if names != around), order)
+    others = tuple(names for names in twins.values() if names != around)
+    return Reference(
+        element, kind, sides, around, others, order, _ends(shape, position, sides) if kind == EDGE else None
+    )
 
 
 def find(shape: Shape, reference: Reference) -> list[Topo]:
@@ -53,6 +62,8 @@ def find(shape: Shape, reference: Reference) -> list[Topo]:
         found = [at for at in range(len(elements)) if _shared(shape.sides(kind, at), reference.sides) >= 3]
     if reference.twins:
         found = _without_twins(shape, reference, found)
+    if reference.ends and not reference.order:
+        found = [at for at in found if not _is_opposite(shape, at, reference)]
     if not found:
         raise BuildError(f"{reference} is gone", "Pick another, or undo the edit that removed it.")
     if reference.order:
@@ -120,3 +131,29 @@ def _by_order(shape: Shape, reference: Reference, found: list[int]) -> list[int]
     ranked = sorted((centroid(shape.elements(reference.kind)[at])[axis], at) for at in found)
     place, chosen = ranked[rank]
     return [chosen] if all(abs(other - place) > _APART for other, at in ranked if at != chosen) else []
+
+
+def _ends(shape: Shape, position: int, sides: tuple[Names, ...]) -> tuple[Names, Names] | None:
+    """The names at the start and the end of a straight edge of a curved face, as it runs round its first side.
+
+    A cylinder can meet another face in two such lines, with the same names all round. They run opposite ways.
+    """
+    edge = shape.edges[position]
+    faces = [] if shape.edge_names else shape.faces_at_edge[position]
+    if len(faces) != 2 or sides[0] & sides[1] or BRepAdaptor_Curve(edge).GetType() != GeomAbs_CurveType.GeomAbs_Line:
+        return None
+    if all(BRepAdaptor_Surface(shape.faces[at]).GetType() == GeomAbs_SurfaceType.GeomAbs_Plane for at in faces):
+        return None
+    first = next(shape.faces[at] for at in faces if shape.face_names[at] & sides[0])
+    turned = next(each for each in Elements(first, EDGE) if each.IsSame(edge))
+
+    def names_at(vertex: Topo) -> Names:
+        return frozenset().union(*shape.sides(VERTEX, shape.vertices.position(vertex) or 0)).difference(*sides)
+
+    return names_at(TopExp.FirstVertex_s(turned, True)), names_at(TopExp.LastVertex_s(turned, True))
+
+
+def _is_opposite(shape: Shape, position: int, reference: Reference) -> bool:
+    ends = _ends(shape, position, reference.sides)
+    swapped = bool(ends and reference.ends == ends[::-1] != ends)
+    return swapped and not same_carrier(shape.edges[position], reference.element)
