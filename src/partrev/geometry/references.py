@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
-from OCP.GeomAbs import GeomAbs_CurveType, GeomAbs_SurfaceType
+from OCP.BRepAdaptor import BRepAdaptor_Curve
+from OCP.GeomAbs import GeomAbs_CurveType
 from OCP.TopExp import TopExp
 
 from partrev.geometry.carriers import same_carrier
 from partrev.geometry.errors import BuildError
 from partrev.geometry.measures import centroid
 from partrev.geometry.shape import Names, Shape
-from partrev.geometry.topology import EDGE, FACE, VERTEX, Elements, Topo
+from partrev.geometry.topology import EDGE, FACE, VERTEX, Elements, Topo, is_plane
 
 _APART = 1e-6
 _WORDS = {FACE: "face", EDGE: "edge", VERTEX: "vertex"}
@@ -142,7 +142,7 @@ def _ends(shape: Shape, position: int, sides: tuple[Names, ...]) -> tuple[Names,
     faces = [] if shape.edge_names else shape.faces_at_edge[position]
     if len(faces) != 2 or sides[0] & sides[1] or BRepAdaptor_Curve(edge).GetType() != GeomAbs_CurveType.GeomAbs_Line:
         return None
-    if all(BRepAdaptor_Surface(shape.faces[at]).GetType() == GeomAbs_SurfaceType.GeomAbs_Plane for at in faces):
+    if all(is_plane(shape.faces[at]) for at in faces):
         return None
     first = next(shape.faces[at] for at in faces if shape.face_names[at] & sides[0])
     turned = next(each for each in Elements(first, EDGE) if each.IsSame(edge))

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 from OCP.BRep import BRep_Builder, BRep_Tool
-from OCP.BRepAdaptor import BRepAdaptor_Curve
+from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
 from OCP.collections import IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher, List_TopoDS_Shape
+from OCP.GeomAbs import GeomAbs_SurfaceType
 from OCP.gp import gp_Quaternion, gp_Trsf, gp_Vec
 from OCP.TopAbs import TopAbs_ShapeEnum
 from OCP.TopExp import TopExp
@@ -110,6 +111,10 @@ def gather(shapes: Iterable[Topo]) -> Topo:
     for shape in shapes:
         builder.Add(result, shape)
     return result
+
+
+def is_plane(face: Topo) -> bool:
+    return bool(BRepAdaptor_Surface(face, False).GetType() == GeomAbs_SurfaceType.GeomAbs_Plane)
 
 
 def xyz(point: Any) -> Vector:

@@ -119,7 +119,9 @@ class Chain:
         except Exception:
             return None
         # Which piece of a split body is the first depends on the way there.
-        if any(note.code == "split" for note in joined.notes) or not is_valid(joined.shape.topo):
+        if any(note.code == "split" for note in joined.notes) or not (
+            joined.shape.valid or is_valid(joined.shape.topo)
+        ):
             return None
         self._session.joins.append(f"joined {_span(steps)} in batches")
         return Joined(replace(joined.shape, valid=True), joined.notes)

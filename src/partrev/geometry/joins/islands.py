@@ -13,7 +13,6 @@ from OCP.BRep import BRep_Builder
 from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepClass import BRepClass_FaceClassifier
 from OCP.BRepTools import BRepTools
-from OCP.GeomAbs import GeomAbs_SurfaceType
 from OCP.gp import gp_Pnt
 from OCP.TopAbs import TopAbs_State
 from OCP.TopoDS import TopoDS_Shell, TopoDS_Solid
@@ -21,7 +20,19 @@ from OCP.TopoDS import TopoDS_Shell, TopoDS_Solid
 from partrev.geometry.joins.steps import OrderMatters
 from partrev.geometry.measures import Box, bounds
 from partrev.geometry.shape import Names, Shape
-from partrev.geometry.topology import EDGE, SHELL, VERTEX, WIRE, Elements, Topo, cast, children, gather, point_of
+from partrev.geometry.topology import (
+    EDGE,
+    SHELL,
+    VERTEX,
+    WIRE,
+    Elements,
+    Topo,
+    cast,
+    children,
+    gather,
+    is_plane,
+    point_of,
+)
 
 
 @dataclass(frozen=True)
@@ -94,7 +105,7 @@ def _rims(shape: Shape) -> list[tuple[int, Topo, set[int]]]:
     """Each inner wire of a flat face: that face, the wire, and the faces on its other side."""
     found = []
     for host, face in enumerate(shape.faces):
-        if face.NbChildren() > 1 and BRepAdaptor_Surface(face, False).GetType() == GeomAbs_SurfaceType.GeomAbs_Plane:
+        if face.NbChildren() > 1 and is_plane(face):
             outer = BRepTools.OuterWire_s(face)
             for wire in Elements(face, WIRE):
                 inside = {at for edge in shape.edges.within(wire, EDGE) for at in shape.faces_at_edge[edge]} - {host}
@@ -117,8 +128,7 @@ def _groups(shape: Shape, rims: Sequence[tuple[int, Topo, set[int]]]) -> list[fr
 
 
 def _holds(face: Topo, point: gp_Pnt) -> bool:
-    surface = BRepAdaptor_Surface(face, False)
-    if surface.GetType() != GeomAbs_SurfaceType.GeomAbs_Plane or surface.Plane().Distance(point) > 1e-5:
+    if not is_plane(face) or BRepAdaptor_Surface(face, False).Plane().Distance(point) > 1e-5:
         return False
     return bool(BRepClass_FaceClassifier(face, point, 1e-7).State() == TopAbs_State.TopAbs_IN)
 

@@ -7,10 +7,12 @@ from dataclasses import dataclass, replace
 from partrev.geometry.joins.islands import lift, put_back
 from partrev.geometry.joins.steps import Joined, OrderMatters, Step, batch, require_merges_unsplit
 from partrev.geometry.measures import Box, bounds, is_valid, volume
-from partrev.geometry.ops.booleans import boolean, unify
+from partrev.geometry.ops.booleans import boolean, merged
 from partrev.geometry.shape import Shape, compound
-from partrev.geometry.topology import Topo, point_of
+from partrev.geometry.topology import Topo, is_plane, point_of
 from partrev.model.order import rising
+
+_MOST_CURVED_HOLES = 20
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,8 @@ def patch(start: Joined, old: Joined, selection: Selection) -> Joined:
     if any(note.code == "split" for note in old.notes):
         raise OrderMatters
     lifted = lift(old.shape, [step.box for step in undo + redo if step.box])
+    if undo and any(face.NbChildren() > _MOST_CURVED_HOLES and not is_plane(face) for face in lifted.rest.faces):
+        raise OrderMatters  # the kernel does not heal such a face, and is slow to find that out
     shape = _undone(start.shape, lifted.rest, undo, kept) if undo else lifted.rest
     if steps[0].unify:
         for stage in (lifted.rest, shape):
@@ -62,7 +66,9 @@ def patch(start: Joined, old: Joined, selection: Selection) -> Joined:
     undone = {step.name for step in undo}
     notes = tuple(note for note in old.notes if note.feature not in undone)
     redone = batch(Joined(shape, notes), redo, set(start.shape.face_names))
-    if not is_valid(redone.shape.topo) or (steps[0].first_solid and len(redone.shape.solids) != 1):
+    if not (redone.shape.valid or is_valid(redone.shape.topo)) or (
+        steps[0].first_solid and len(redone.shape.solids) != 1
+    ):
         raise OrderMatters
     # The islands were valid, and are clear of all that changed.
     return Joined(replace(put_back(redone.shape, lifted), valid=True), redone.notes)
@@ -77,7 +83,7 @@ def _undone(start: Shape, shape: Shape, undo: Sequence[Step], kept: Sequence[Ste
     names = frozenset().union(*(step.tool().names for step in undo))
     if not names.isdisjoint(without.names):
         raise OrderMatters
-    expected = volume(shape.topo)
+    expected, moved = volume(shape.topo), 0.0
     for op, finding, undoing in (("add", "cut", "cut"), ("cut", "intersect", "add")):
         tools = [step.tool() for step in undo if step.op == op]
         if tools:
@@ -87,12 +93,14 @@ def _undone(start: Shape, shape: Shape, undo: Sequence[Step], kept: Sequence[Ste
             alone = len(tools) == len(undo)
             present = size * (op == "add") if alone else volume(boolean("", "intersect", effect, [shape]).topo)
             expected += size * (op == "cut") - present
+            moved += size
             shape = boolean("", undoing, shape, [effect])
     shape = Shape(shape.topo, tuple(given - names for given in shape.face_names))
-    if not all(shape.face_names) or abs(volume(shape.topo) - expected) > 1e-7 * abs(expected):
+    if not all(shape.face_names):  # a face of a tool is left
         raise OrderMatters
-    healed = unify("", shape, keep=() if undo[0].unify else _all_but_seams(shape, without, boxes))
-    if _seams(healed, boxes):
+    healed = merged("", shape, keep=() if undo[0].unify else _all_but_seams(shape, without, boxes))
+    # Volumes with curved faces are inexact, but a boolean that goes wrong misses a whole lump.
+    if _seams(healed, boxes) or abs(volume(healed.topo) - expected) > 1e-7 * abs(expected) + 0.01 * moved:
         raise OrderMatters
     return healed
 

@@ -1,6 +1,7 @@
 """Union, difference and intersection, and the merging of faces afterwards."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from OCP.BOPAlgo import BOPAlgo_BOP, BOPAlgo_Operation
 from OCP.BRep import BRep_Tool
@@ -67,11 +68,21 @@ def boolean(owner: str, op: str, base: Shape, tools: Sequence[Shape], *, fuzzy: 
     return carry(maker, [base, *tools], owner, members[0] if len(members) == 1 else maker.Shape())
 
 
-def unify(owner: str, shape: Shape, keep: Sequence[Topo] = ()) -> Shape:
-    """Merge faces that lie on one surface and edges on one curve, but not across the edges and vertices to `keep`.
+def unify(owner: str, shape: Shape) -> Shape:
+    """Merge faces that lie on one surface, and edges on one curve. Where the kernel spoils the shape, it is kept."""
+    result = merged(owner, shape)
+    if result is shape:
+        return shape
+    before = volume(shape.topo)
+    if abs(volume(result.topo) - before) > 1e-5 * abs(before):
+        return shape
+    if is_valid(result.topo):
+        return replace(result, valid=True)
+    return shape if is_valid(shape.topo) else result
 
-    Where the kernel spoils the shape, it is left as it was.
-    """
+
+def merged(owner: str, shape: Shape, keep: Sequence[Topo] = ()) -> Shape:
+    """As `unify`, but unchecked, and not across the edges and vertices to `keep`."""
     if not shape.faces:
         return shape
     copy = shape.copied(geometry=False)
@@ -82,14 +93,10 @@ def unify(owner: str, shape: Shape, keep: Sequence[Topo] = ()) -> Shape:
         maker.Build()
     except Exception:
         return shape
-    merged = carry(maker.History(), [copy], owner, maker.Shape())
-    if len(merged.faces) == len(shape.faces) and len(merged.edges) == len(shape.edges):
+    result = Shape(maker.Shape())
+    if len(result.faces) == len(shape.faces) and len(result.edges) == len(shape.edges):
         return shape
-    before = volume(shape.topo)
-    sound = abs(volume(merged.topo) - before) <= 1e-5 * abs(before) and (
-        is_valid(merged.topo) or not is_valid(shape.topo)
-    )
-    return merged if sound else shape
+    return carry(maker.History(), [copy], owner, result.topo)
 
 
 def _freeform_edges(shape: Shape) -> list[Topo]:

@@ -19,7 +19,7 @@ from partrev.geometry.ops.booleans import fuse
 from partrev.geometry.ops.dressups import draft
 from partrev.geometry.ops.profiles import normal_of, plane_of
 from partrev.geometry.shape import Shape
-from partrev.geometry.topology import Topo, gather, kernel_list, shift_of, xyz
+from partrev.geometry.topology import Topo, gather, is_plane, kernel_list, shift_of, xyz
 
 _Surface = GeomAbs_SurfaceType
 
@@ -41,7 +41,7 @@ def extrude(
     require_positive(length=length + back)
     if math.hypot(*direction) < 1e-12:
         raise BuildError("its direction is (0, 0, 0)", "Give it a direction that leaves the profile's plane.")
-    flat = [face for face in profile.faces[:1] if BRepAdaptor_Surface(face).GetType() == _Surface.GeomAbs_Plane]
+    flat = [face for face in profile.faces[:1] if is_plane(face)]
     if flat and abs(gp_Dir(*normal_of(flat[0])).Dot(gp_Dir(*direction))) < 1e-9:
         raise BuildError("its direction lies in its profile's plane", "Give it a direction that leaves that plane.")
     if not taper and not back_taper:
