@@ -91,7 +91,5 @@ class Bodies:
         tool, header = record.tool, record.header
         if tool is None:
             return None
-        op = header["op"] or "add"
-        return Step(
-            name, tool.digest, op, header["unify"], header["first_solid"], tool.box, record.key, lambda: tool.shape
-        )
+        op, unify, first_solid, fuzzy = (header[word] for word in ("op", "unify", "first_solid", "fuzzy"))
+        return Step(name, tool.digest, op or "add", unify, first_solid, fuzzy, tool.box, record.key, lambda: tool.shape)

@@ -65,6 +65,7 @@ class Record:
             "op": built.op,
             "unify": built.unify,
             "first_solid": built.first_solid,
+            "fuzzy": built.fuzzy,
             "frame": built.frame.to_value(),
             "facts": dict(built.facts),
             "notes": [asdict(note) for note in built.notes],
@@ -88,7 +89,7 @@ class Record:
 
     @cached_property
     def built(self) -> Built:
-        plain = Built(**{word: self.header[word] for word in ("op", "unify", "first_solid", "facts")})
+        plain = Built(**{word: self.header[word] for word in ("op", "unify", "first_solid", "fuzzy", "facts")})
         shape, tool = (part.shape if part else None for part in (self.shape, self.tool))
         return replace(plain, shape=shape, tool=tool, frame=self.frame, notes=self.notes)
 

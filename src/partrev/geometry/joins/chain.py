@@ -57,7 +57,7 @@ class Chain:
 
     @staticmethod
     def key_after(before: str, step: Step) -> str:
-        return digest(engine_version(), before, step.name, step.digest, step.op, step.unify, step.first_solid)
+        return digest(engine_version(), before, step.effect)
 
     def last(self) -> State:
         """Raises JoinFailed."""
@@ -159,19 +159,19 @@ class Chain:
         return list(self._session.load(self._runs_key, lambda _, entry: entry.header) or ())
 
     def _remember_run(self) -> None:
-        steps = [[s.name, s.digest, s.op, s.unify, s.first_solid, box_value(s.box), s.record] for s in self._steps]
+        steps = [[*step.effect, box_value(step.box), step.record] for step in self._steps]
         runs = [{"key": self._keys[-1], "steps": steps}, *self._runs]
         del runs[_RUNS_KEPT - 1 : -1]  # the oldest stays: trial edits are most often made to it
         self._session.keep(self._runs_key, runs, Entry(runs))
 
     def _step_from(self, value: list[Any]) -> Step:
-        name, content, op, unify, first_solid, box, record = value
+        name, content, op, unify, first_solid, fuzzy, box, record = value
 
         def tool() -> Shape:
             shape: Shape = self._session.load(record, Record).tool.shape
             return shape
 
-        return Step(name, content, op, unify, first_solid, box_from(box), record, tool)
+        return Step(name, content, op, unify, first_solid, fuzzy, box_from(box), record, tool)
 
 
 def _span(steps: Sequence[Step]) -> str:

@@ -51,7 +51,7 @@ def patch(start: Joined, old: Joined, selection: Selection) -> Joined:
     """`old` is `start` after the old steps. Raises OrderMatters where the result is in any doubt."""
     undo, redo, kept = selection.undo, selection.redo, selection.kept
     steps = undo + redo + kept
-    kinds = {(step.unify, step.first_solid and step.op) for step in steps}
+    kinds = {step.manner for step in steps}
     if len(kinds) > 1 or any(step.op == "intersect" for step in steps) or not old.shape.valid:
         raise OrderMatters
     if any(note.code == "split" for note in old.notes):
@@ -87,14 +87,14 @@ def _undone(start: Shape, shape: Shape, undo: Sequence[Step], kept: Sequence[Ste
     for op, finding, undoing in (("add", "cut", "cut"), ("cut", "intersect", "add")):
         tools = [step.tool() for step in undo if step.op == op]
         if tools:
-            effect = boolean("", finding, boolean("", "add", compound([]), tools), [without])
+            effect = boolean("", finding, boolean("", "add", compound([]), tools), [without], fuzzy=undo[0].fuzzy)
             # All that a cut removed is absent, and all that was added is present, unless the other kind undid some.
             size = volume(effect.topo)
             alone = len(tools) == len(undo)
             present = size * (op == "add") if alone else volume(boolean("", "intersect", effect, [shape]).topo)
             expected += size * (op == "cut") - present
             moved += size
-            shape = boolean("", undoing, shape, [effect])
+            shape = boolean("", undoing, shape, [effect], fuzzy=undo[0].fuzzy)
     shape = Shape(shape.topo, tuple(given - names for given in shape.face_names))
     if not all(shape.face_names):  # a face of a tool is left
         raise OrderMatters

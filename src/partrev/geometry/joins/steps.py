@@ -21,9 +21,19 @@ class Step:
     op: str
     unify: bool
     first_solid: bool
+    fuzzy: float
     box: Box | None = field(compare=False)
     record: str = field(compare=False)  # the key under which the tool is cached
     tool: Callable[[], Shape] = field(compare=False)
+
+    @property
+    def effect(self) -> tuple[str, str, str, bool, bool, float]:
+        return (self.name, self.digest, self.op, self.unify, self.first_solid, self.fuzzy)
+
+    @property
+    def manner(self) -> tuple[object, ...]:
+        """Only steps alike in this change places. Where a split body loses pieces, no addition may bridge it first."""
+        return (self.unify, self.fuzzy, self.first_solid and self.op)
 
     def touches(self, box: Box | None) -> bool:
         return bool(self.box and box and self.box.touches(box))
@@ -59,8 +69,7 @@ def batch(before: Joined, steps: Sequence[Step], whole: set[Names] | None = None
     `whole` holds the name sets that are no merge of this run's making. Raises OrderMatters.
     """
     whole = set(before.shape.face_names) if whole is None else whole
-    # Where a split body loses its other pieces, a later addition must not bridge the gap first.
-    for _, alike in groupby(steps, lambda step: (step.unify, step.first_solid and step.op)):
+    for _, alike in groupby(steps, lambda step: step.manner):
         for layer in layers(list(alike)):
             before = _join_together(before, layer)
             if layer[0].first_solid and len(before.shape.solids) != 1:
@@ -100,7 +109,7 @@ def require_merges_unsplit(shape: Shape, whole: set[Names]) -> None:
 
 def _join_together(before: Joined, steps: Sequence[Step]) -> Joined:
     first = steps[0]
-    shape = boolean(first.name, first.op, before.shape, [step.tool() for step in steps])
+    shape = boolean(first.name, first.op, before.shape, [step.tool() for step in steps], fuzzy=first.fuzzy)
     notes = (*before.notes, *_idle(before.shape, shape, steps))
     return Joined(unify(first.name, shape) if first.unify else shape, notes)
 

@@ -11,10 +11,13 @@ from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.TopLoc import TopLoc_Location
 
 from partrev.geometry.errors import BuildError
-from partrev.geometry.measures import is_valid, volume
+from partrev.geometry.measures import bounds, is_valid, volume
 from partrev.geometry.naming import carry
 from partrev.geometry.shape import Shape, compound
-from partrev.geometry.topology import Topo, leaves
+from partrev.geometry.topology import Topo, gather, leaves
+
+# As `fuzzy`: a millionth of the operands' size. Otherwise it is the gap in mm under which two faces count as one.
+AUTO = -1.0
 
 _OPERATIONS = {
     "add": BOPAlgo_Operation.BOPAlgo_FUSE,
@@ -57,6 +60,9 @@ def boolean(owner: str, op: str, base: Shape, tools: Sequence[Shape], *, fuzzy: 
     for topo in others:
         maker.AddTool(topo)
     maker.SetNonDestructive(True)  # the inputs are shared with other features
+    if fuzzy == AUTO:
+        box = bounds(gather(bases + others))
+        fuzzy = 1e-6 * box.diagonal if box else 0
     maker.SetFuzzyValue(fuzzy)
     maker.Perform()
     if maker.HasErrors() or maker.Shape().IsNull():
