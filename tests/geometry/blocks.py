@@ -65,7 +65,7 @@ def _tool(job):
             own.name, own.value("radius"), own.value("height") or job.previous_bounds().high[2] + 1
         )
     flags = {"unify": own.value("unify", True), "first_solid": own.value("first_solid", False)}
-    return Built(tool=tool.placed(own.frame), op=own.op, **flags)
+    return Built(tool=tool.placed(own.frame), op=own.op, fuzzy=own.value("fuzzy", 0), **flags)
 
 
 def _fillet(job):

@@ -8,6 +8,7 @@ import pytest
 
 from partrev.geometry.cache import Cache
 from partrev.geometry.measures import is_valid
+from partrev.geometry.ops.booleans import AUTO
 from tests.geometry.blocks import body, box, cylinder, evaluate, faces_of, feature
 from tests.geometry.histories import edited, random_history
 
@@ -23,7 +24,11 @@ def same_as_plain(features, cache):
     assert faces_of(shape) == faces_of(expected)
     assert outcome.notes == plain.notes
     if shape:
-        assert outcome.solids[0].volume == pytest.approx(plain.solids[0].volume, rel=1e-9)
+        ours, theirs = outcome.solids[0], plain.solids[0]
+        assert (ours.volume, ours.area, *ours.centroid) == pytest.approx(
+            (theirs.volume, theirs.area, *theirs.centroid), rel=1e-7
+        )
+        assert sum(ours.inertia, ()) == pytest.approx(sum(theirs.inertia, ()), abs=1e-7 * theirs.inertia[0][0])
         assert len(shape.edges) == len(expected.edges)
         assert is_valid(shape.topo) == outcome.solids[0].valid
     return outcome
@@ -79,7 +84,7 @@ def test_an_edit_is_patched_in(case, tmp_path):
     assert outcome.solids[0].volume == pytest.approx(volume - TAIL_VOLUME, abs=0.01)
 
 
-@pytest.mark.parametrize("options", [{}, {"unify": False}, {"first_solid": True}], ids=str)
+@pytest.mark.parametrize("options", [{}, {"unify": False}, {"first_solid": True, "fuzzy": AUTO}], ids=str)
 def test_random_histories_and_edits(options, tmp_path):
     ways = Counter()
     for seed in range(3):

@@ -47,11 +47,12 @@ class Document:
 
 def document_digest(document: Document) -> str:
     """Of all that may show in the outcome of a build, but for saved shapes and other files."""
-    models = [
-        ([(definition_digest(feature), feature.label) for feature in model.features], dict(model.properties))
-        for model in (document.model, document.original)
-        if model
+    model, original = document.model, document.original or document.model
+    features = [(definition_digest(feature), feature.label) for feature in model.features]
+    before = [
+        each.name if model.by_name.get(each.name) == each else definition_digest(each) for each in original.features
     ]
+    models = (features, before, document.original is None, dict(model.properties))
     return digest(document.format, document.path, models, {name: asdict(n) for name, n in document.problems.items()})
 
 

@@ -16,7 +16,7 @@ from partrev.geometry.document import Document, bare, beside, definition_digest
 from partrev.geometry.errors import BuildError, InputFailed, Unsupported, circular, explained, missing
 from partrev.geometry.records import Record, box_value
 from partrev.geometry.results import Note
-from partrev.geometry.session import Session
+from partrev.geometry.session import Session, header_of
 from partrev.geometry.shape import Shape
 from partrev.model.feature import Feature
 
@@ -178,9 +178,21 @@ class Evaluator:
     def _evaluate(self, feature: Feature) -> Record:
         if problem := self.document.problems.get(feature.name):
             raise BuildError(problem.text, problem.hint)
+        record = self._cached_or_built(feature)
+        if record.stored and feature.name in self._reached:
+            raise BuildError(
+                f"the edit reaches it, so its saved shape is stale, and it cannot be rebuilt: {record.stored}",
+                "Make this edit in its CAD program.",
+            )
+        return record
+
+    def _cached_or_built(self, feature: Feature) -> Record:
         context, previous = self.rules.context(feature), self.rules.previous(feature)
         recipe = digest(engine_version(), self.document.format, definition_digest(feature), context, previous)
-        traces: list[Any] = self.session.load(recipe, lambda _, entry: entry.header) or []
+        record: Record | None = self.session.load(digest(recipe, []), Record)
+        if record:  # its builder asks nothing
+            return record
+        traces: list[Any] = self.session.load(recipe, header_of) or []
         record, reason = self._look_up(feature.name, recipe, traces)
         if record is None:
             trace = Trace(self)
@@ -195,12 +207,8 @@ class Evaluator:
             asked = [[list(scope), question, name, answer] for (scope, question, name), answer in trace.answers.items()]
             others = [old for old in traces if [each[:3] for each in old] != [each[:3] for each in asked]]
             traces = [asked, *others][:_TRACES_KEPT]
-            self.session.keep(recipe, traces, Entry(traces))
-        if record.stored and feature.name in self._reached:
-            raise BuildError(
-                f"the edit reaches it, so its saved shape is stale, and it cannot be rebuilt: {record.stored}",
-                "Make this edit in its CAD program.",
-            )
+            if asked:
+                self.session.keep(recipe, traces, Entry(traces))
         return record
 
     def _look_up(self, name: str, recipe: str, traces: list[Any]) -> tuple[Record | None, str]:

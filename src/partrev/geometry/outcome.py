@@ -1,7 +1,7 @@
 """Builds a document's outputs, checks and measures them, and sums up what was done."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from partrev.geometry.builder import View
@@ -9,10 +9,11 @@ from partrev.geometry.cache import Entry, digest, engine_version
 from partrev.geometry.errors import BuildError, InputFailed, explained
 from partrev.geometry.evaluator import Evaluator, Trace
 from partrev.geometry.joins.chain import State
-from partrev.geometry.measures import area, bounds, is_valid, volume_properties
+from partrev.geometry.measures import bounds, is_valid
+from partrev.geometry.moments import measures_from, moments_of
 from partrev.geometry.results import Note, Outcome, Solid
+from partrev.geometry.session import Session, header_of
 from partrev.geometry.shape import Shape
-from partrev.geometry.topology import xyz
 
 
 def build_outputs(evaluator: Evaluator, until: str | None = None) -> tuple[Outcome, dict[str, Shape]]:
@@ -24,7 +25,7 @@ def build_outputs(evaluator: Evaluator, until: str | None = None) -> tuple[Outco
         try:
             state = evaluator.bodies.state(name)
             with evaluator.session.working((evaluator.document.path, name, "check")):
-                measures = _measured(evaluator, state) if state else None
+                measures = _measured(evaluator.session, state) if state else None
                 notes = list(_checks(evaluator, name, state, measures))
         except InputFailed as failed:
             evaluator.block(name, failed)
@@ -44,27 +45,30 @@ def build_outputs(evaluator: Evaluator, until: str | None = None) -> tuple[Outco
     return outcome, shapes
 
 
-def _measured(evaluator: Evaluator, state: State) -> dict[str, Any] | None:
+def _measured(session: Session, state: State) -> dict[str, Any] | None:
     """None for a shape with no solid."""
-    key = digest(engine_version(), "measures", state.packed.digest)
-    measures: dict[str, Any] | None = evaluator.session.load(key, lambda _, entry: entry.header)
-    shape = state.packed.shape
-    if measures is None and shape.solids:
-        properties, box = volume_properties(shape.topo), bounds(shape.topo, tight=True)
+
+    def key(state: State) -> str:
+        return digest(engine_version(), "measures", state.packed.digest)
+
+    kept: dict[str, Any] | None = session.load(key(state), header_of)
+    if kept is None:
+        shape = state.packed.shape
+        box = bounds(shape.topo, tight=True) if shape.solids else None
         if box is None:
             return None
-        tensor = properties.MatrixOfInertia()
-        measures = {
-            "volume": properties.Mass(),
-            "area": area(shape.topo),
-            "centroid": xyz(properties.CentreOfMass()),
-            "box": tuple(asdict(box).values()),
-            "inertia": [[tensor.Value(row, column) for column in (1, 2, 3)] for row in (1, 2, 3)],
-            "pieces": len(shape.solids),
-            "valid": (shape.valid or is_valid(shape.topo)) and properties.Mass() > 0,
-        }
-        evaluator.session.keep(key, measures, Entry(measures))
-    return measures
+        if state.patched and (earlier := session.load(key(state.patched[0]), header_of)):
+            origin, change = earlier["origin"], state.patched[1]
+            old, new = (moments_of(side.topo, origin) for side in (change.old, change.new))
+            moments = [whole + (b - a) for whole, a, b in zip(earlier["moments"], old, new, strict=True)]
+        else:
+            origin = [(low + high) / 2 for low, high in zip(box.low, box.high, strict=True)]
+            moments = moments_of(shape.topo, origin)
+        valid = (shape.valid or is_valid(shape.topo)) and moments[1] > 0
+        rest = {"box": [box.low, box.high], "pieces": len(shape.solids), "valid": valid}
+        kept = {"origin": origin, "moments": moments, "rest": rest}
+        session.keep(key(state), kept, Entry(kept))
+    return {**measures_from(kept["moments"], kept["origin"]), **kept["rest"]}
 
 
 def _checks(evaluator: Evaluator, name: str, state: State | None, measures: dict[str, Any] | None) -> Iterator[Note]:

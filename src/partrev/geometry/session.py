@@ -11,6 +11,11 @@ from partrev.geometry.errors import BuildError
 from partrev.geometry.results import Note
 
 
+def header_of(key: str, entry: Entry) -> Any:
+    """Unpacks an entry that is only JSON."""
+    return entry.header
+
+
 @dataclass
 class Session:
     cache: Cache = field(default_factory=Cache)

@@ -9,12 +9,12 @@ from typing import Any
 
 from partrev.geometry.cache import Entry, digest, engine_version
 from partrev.geometry.errors import BuildError, explained
-from partrev.geometry.joins.patch import Selection, patch, select
+from partrev.geometry.joins.patch import Change, Selection, patch, select
 from partrev.geometry.joins.steps import Joined, OrderMatters, Step, batch, join
 from partrev.geometry.measures import is_valid
 from partrev.geometry.records import Packed, Record, box_from, box_value
 from partrev.geometry.results import Note
-from partrev.geometry.session import Session
+from partrev.geometry.session import Session, header_of
 from partrev.geometry.shape import Shape
 
 _FEWEST_TO_BATCH = 4
@@ -35,6 +35,7 @@ class State:
         self.key = key
         self.packed = packed
         self.notes = notes
+        self.patched: tuple[State, Change] | None = None  # what it was just made from
 
     @classmethod
     def unpack(cls, key: str, entry: Entry) -> State:
@@ -53,6 +54,7 @@ class Chain:
         self._path = path
         self._root = root
         self._steps = steps
+        self._patch: tuple[State, Change] | None = None
         self._keys = keys  # of the state after each step
 
     @staticmethod
@@ -75,6 +77,7 @@ class Chain:
             joined = self._one_by_one(start.joined, pending)
             self._session.joins.append(f"joined {_span(pending)} one by one")
         state = self._keep(len(self._steps) - 1, joined)
+        state.patched = self._patch
         if len(pending) >= _FEWEST_TO_PATCH:
             self._remember_run()
         return state
@@ -139,9 +142,10 @@ class Chain:
                 break
             if earlier := self._session.load(key, State.unpack):
                 try:
-                    joined = patch(start.joined, earlier.joined, selection)
+                    joined, change = patch(start.joined, earlier.joined, selection)
                 except Exception:  # whatever the cause, the batch is the answer
                     return None
+                self._patch = (earlier, change) if change else None
                 touched = ", ".join(dict.fromkeys(step.name for step in selection.redo + selection.undo))
                 self._session.joins.append(
                     f"patched {touched} into an earlier solid, and kept {len(selection.kept)} steps"
@@ -156,7 +160,7 @@ class Chain:
     @cached_property
     def _runs(self) -> list[dict[str, Any]]:
         """The latest runs from the same start, newest first."""
-        return list(self._session.load(self._runs_key, lambda _, entry: entry.header) or ())
+        return list(self._session.load(self._runs_key, header_of) or ())
 
     def _remember_run(self) -> None:
         steps = [[*step.effect, box_value(step.box), step.record] for step in self._steps]

@@ -22,6 +22,14 @@ class Selection:
     kept: list[Step]
 
 
+@dataclass(frozen=True)
+class Change:
+    """Two small solids that differ just as the old solid and the patched one do."""
+
+    old: Shape
+    new: Shape
+
+
 def select(old: Sequence[Step], new: Sequence[Step]) -> Selection:
     """The steps that changed, and each later one whose box touches that of an earlier one that is selected.
 
@@ -47,7 +55,7 @@ def select(old: Sequence[Step], new: Sequence[Step]) -> Selection:
     return found
 
 
-def patch(start: Joined, old: Joined, selection: Selection) -> Joined:
+def patch(start: Joined, old: Joined, selection: Selection) -> tuple[Joined, Change | None]:
     """`old` is `start` after the old steps. Raises OrderMatters where the result is in any doubt."""
     undo, redo, kept = selection.undo, selection.redo, selection.kept
     steps = undo + redo + kept
@@ -71,7 +79,8 @@ def patch(start: Joined, old: Joined, selection: Selection) -> Joined:
     ):
         raise OrderMatters
     # The islands were valid, and are clear of all that changed.
-    return Joined(replace(put_back(redone.shape, lifted), valid=True), redone.notes)
+    joined = Joined(replace(put_back(redone.shape, lifted), valid=True), redone.notes)
+    return joined, Change(lifted.rest, redone.shape) if len(lifted.faces) > len(lifted.rest.faces) else None
 
 
 def _undone(start: Shape, shape: Shape, undo: Sequence[Step], kept: Sequence[Step]) -> Shape:
