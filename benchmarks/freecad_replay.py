@@ -85,7 +85,7 @@ def verdict(case):
     if wrong:
         name = wrong[0]
         expected = [answer.get(name, {}).get("volume") for answer in case.answers]
-        said = [f"{note.feature}: {note.text}" for note in result.warnings if note.code in ("differs", "freedom")]
+        said = [f"{note.feature}: {note.text}" for note in result.warnings if note.code in ("measure", "freedom")]
         return "differs, and says so" if said else "WRONG", f"{name} is {volumes.get(name)}, not {expected} {said[:1]}"
     if result.stored:
         return "matches, with stored shapes", "; ".join(sorted(set(result.stored.values())))

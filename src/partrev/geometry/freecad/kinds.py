@@ -7,7 +7,7 @@ from partrev.geometry.freecad import attachment, imports, primitives
 from partrev.geometry.freecad.design import binders, body, dressups, extrude, helix, hole, patterns, revolve, skins
 from partrev.geometry.freecad.part import draft_copies, draft_outlines, links, operations
 from partrev.geometry.freecad.sketch.builder import sketch
-from partrev.geometry.freecad.targets import DATUMS
+from partrev.geometry.freecad.targets import DATUMS, target
 from partrev.geometry.shape import Shape
 
 
@@ -17,6 +17,12 @@ def _placed(make: Callable[[Job], Shape]) -> Builder:
         return Built(make(job).placed(frame), frame=frame)
 
     return build
+
+
+def _boolean(job: Job) -> Built:
+    if job.previous is None:
+        return _placed(operations.boolean)(job)
+    return body.joining(job, target(job, job.feature, "Tool").shape(), frame=job.feature.frame)
 
 
 _DESIGN: dict[str, Builder] = {
@@ -43,7 +49,8 @@ _ADDED_OR_SUBTRACTED: dict[str, Builder] = {
     **dict.fromkeys(primitives.SOLIDS, primitives.primitive),
 }
 _STANDING_ALONE: dict[str, Callable[[Job], Shape]] = {
-    **{f"Part::{name}": operations.boolean for name in ("Cut", "Fuse", "Common", "MultiFuse", "MultiCommon")},
+    "Part::MultiFuse": operations.boolean,
+    "Part::MultiCommon": operations.boolean,
     "Part::Compound": operations.gathering,
     "Part::Face": operations.face,
     "Part::Extrusion": operations.extrusion,
@@ -86,5 +93,6 @@ BUILDERS: dict[str, Builder] = {
         for name, builder in _ADDED_OR_SUBTRACTED.items()
     },
     **{f"Part::{name}": primitives.primitive for name in primitives.SOLIDS | primitives.OUTLINES},
+    **{f"Part::{name}": _boolean for name in ("Cut", "Fuse", "Common")},
     **{name: _placed(make) for name, make in _STANDING_ALONE.items()},
 }

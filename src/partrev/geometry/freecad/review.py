@@ -3,18 +3,36 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 
+from OCP.BRepGProp import BRepGProp
+from OCP.GProp import GProp_GProps
+
 from partrev.geometry.builder import View
+from partrev.geometry.errors import InputFailed
 from partrev.geometry.freecad.matching import saved_shape
-from partrev.geometry.measures import bounds, volume_properties
+from partrev.geometry.measures import area, bounds, centroid, volume_properties
 from partrev.geometry.results import Note
-from partrev.geometry.topology import xyz
+from partrev.geometry.shape import Shape
+from partrev.geometry.topology import gather, xyz
 
 _SHARE = 1e-5
 
 
 def against_saved(view: View, output: str, needs: Callable[[str], Iterable[str]]) -> Iterator[Note]:
     """Where the output differs, the note names the first feature on the way to it that does."""
+    try:
+        yield from _compared(view, output, needs)
+    except InputFailed as failed:  # only without the edits, or there would be no solid to check
+        yield Note(f"it is not checked against the saved shape, since {failed.name} fails as saved", code="unchecked")
+
+
+def _compared(view: View, output: str, needs: Callable[[str], Iterable[str]]) -> Iterator[Note]:
+    shape = view.shape(output)
+    if shape and shape.solids and not view.saved(output):
+        yield Note("it is not checked, since the file holds no saved shape for it", code="unchecked")
     difference = _difference(view, output)
+    if shape and difference and _same_volume(shape, saved_shape(view.saved(output) or b"")):
+        yield Note(f"{difference}; measured finely, the two are one solid", code="measure")
+        return
     culprit, seen = output, {output}
     while difference:
         inputs = [name for name in needs(culprit) if name not in seen and view.definition(name)]
@@ -38,9 +56,29 @@ def _difference(view: View, name: str) -> str:
     if shape is None or not shape.solids:
         return "it has no solid"
     theirs, ours = volume_properties(saved.topo), volume_properties(shape.topo)
-    if not math.isclose(ours.Mass(), theirs.Mass(), rel_tol=_SHARE):
-        return f"its volume is {ours.Mass():.7g} mm³, and the saved one {theirs.Mass():.7g} mm³"
     box, shift = bounds(shape.topo), math.dist(xyz(ours.CentreOfMass()), xyz(theirs.CentreOfMass()))
-    if box and shift > _SHARE * box.diagonal:
+    size = box.diagonal if box else 0
+    same_volume = math.isclose(ours.Mass(), theirs.Mass(), rel_tol=_SHARE)
+    if (same_volume and shift <= _SHARE * size) or _same_surface(shape, saved, size):
+        return ""
+    if same_volume:
         return f"its centre of mass is {shift:.3g} mm from the saved one"
-    return ""
+    return f"its volume is {ours.Mass():.7g} mm³, and the saved one {theirs.Mass():.7g} mm³"
+
+
+def _same_volume(ours: Shape, saved: Shape) -> bool:
+    """The usual measure, which FreeCAD shows too, can be 1e-4 out on free-form faces. This one takes longer."""
+    first, second = GProp_GProps(), GProp_GProps()
+    for shape, properties in ((ours, first), (saved, second)):
+        BRepGProp.VolumeProperties_s(gather(shape.solids), properties, 1e-7)
+    near = first.CentreOfMass().Distance(second.CentreOfMass()) <= _SHARE * abs(second.Mass()) ** (1 / 3)
+    return bool(near) and math.isclose(first.Mass(), second.Mass(), rel_tol=_SHARE / 5)
+
+
+def _same_surface(ours: Shape, saved: Shape, size: float) -> bool:
+    """The kernel mistakes the volume inside some saved faces, such as those of a parabola, but not their area."""
+    first, second = gather(ours.faces), gather(saved.faces)
+    return (
+        math.isclose(area(first), area(second), rel_tol=1e-9)
+        and math.dist(centroid(first), centroid(second)) < 1e-9 * size
+    )

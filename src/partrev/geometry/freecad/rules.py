@@ -15,8 +15,10 @@ from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape
 from partrev.model.expressions import Resolver
 from partrev.model.feature import Feature, Link, Value
+from partrev.model.frame import Frame
 
 _STARTS_AFRESH = ("PartDesign::Body", "PartDesign::FeatureBase")
+_BOOLEANS = ("Part::Cut", "Part::Fuse", "Part::Common")
 _HIDDEN = re.compile(r"\b(?:href|hiddenref)\([^()]*\)")  # FreeCAD does not count what these read as an input
 
 
@@ -38,6 +40,9 @@ class FreeCADRules(Rules):
         return _build
 
     def previous(self, feature: Feature) -> str | None:
+        if feature.type in _BOOLEANS:  # as a chain of tools, the evaluator can batch them and patch in an edit
+            base = self._linked(feature, "Base")
+            return base.name if base and base.type.startswith("Part") and feature.frame == Frame() else None
         if not feature.type.startswith("PartDesign::") or feature.type in _STARTS_AFRESH:
             return None
         if "BaseFeature" in feature.inputs:
@@ -55,12 +60,16 @@ class FreeCADRules(Rules):
         while (parent := self._parents.get(parents[0] if parents else feature.name)) and parent not in parents:
             parents.insert(0, parent)
         body = self.model[parents[-1]] if parents else None
-        return {"parents": parents, "one solid": not (body and body.value("AllowCompound"))}
+        old = bool(re.match(r"FreeCAD( 0\.|$)", self.model.properties.get("program", "")))
+        return {"parents": parents, "one solid": not (body and body.value("AllowCompound")), "before 1.0": old}
 
     def needs(self, feature: Feature) -> Iterable[str]:
         links = feature.inputs.get("Tip", ()) if feature.type == "PartDesign::Body" else _own_links(feature)
         steps = (step for link in links for path in link.elements for step in path.split(".")[:-1])
         return [*(link.feature for link in links), *(step for step in steps if step in self.model.by_name)]
+
+    def is_one_solid(self, feature: Feature) -> bool:
+        return feature.type == "PartDesign::Body" and "Tip" in feature.inputs and not feature.value("AllowCompound")
 
     def review(self, view: View, output: str, shape: Shape) -> Iterable[Note]:
         return review.against_saved(view.before, output, lambda name: self.needs(self.model[name]))

@@ -177,13 +177,17 @@ def _through_links(here: Target) -> Target:
         link = here.feature
         if type_of(link) not in ("App::Link", "App::LinkElement"):
             return here
-        if link.value("ElementCount") or link.value("ScaleVector", [1, 1, 1]) != [1, 1, 1]:
+        if (
+            link.value("ElementCount")
+            or link.value("Scale", 1) != 1
+            or link.value("ScaleVector", [1, 1, 1]) != [1, 1, 1]
+        ):
             raise Unsupported(f"partrev does not look into {link.name}, a scaled link or an array", "Use a plain link.")
         if "LinkedObject" not in link.inputs:
             raise BuildError(f"its input {link.name} links to nothing", "Mend the link in FreeCAD.")
         first = link.inputs["LinkedObject"][0]
         inner = locate(here.view, first, "".join(first.elements[:1])).whole
-        outer = inner.outer if link.value("LinkTransform") else inner.feature.frame.inverse()
+        outer = inner.outer if link.value("LinkTransform") else replace(inner, outer=Frame()).frame.inverse()
         here = replace(inner, outer=here.outer * link.frame * outer)
     raise BuildError(f"the links at {here.feature.name} go round in a circle", "Mend them in FreeCAD.")
 

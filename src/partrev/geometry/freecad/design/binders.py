@@ -6,13 +6,12 @@ from operator import mul
 
 from partrev.geometry.builder import Built, Job, View
 from partrev.geometry.errors import BuildError, Unsupported
-from partrev.geometry.freecad.design.body import refined
+from partrev.geometry.freecad.design.body import combined, refined
 from partrev.geometry.freecad.imports import as_saved
 from partrev.geometry.freecad.options import choice, require
 from partrev.geometry.freecad.profiles import filled, wired
 from partrev.geometry.freecad.taper import offset_outlines
 from partrev.geometry.freecad.targets import gathered, locate, targets
-from partrev.geometry.ops import booleans
 from partrev.geometry.shape import Shape, compound
 from partrev.model.frame import Frame
 
@@ -51,7 +50,7 @@ def sub_shape_binder(job: Job) -> Built:
         shapes = [picked[0].unplaced()]
     shape = compound(each.tagged(f"{feature.name}#{at}") if at else each for at, each in enumerate(shapes))
     if feature.value("Fuse") and shape.solids:
-        shape = booleans.fuse(feature.name, *map(shape.part, shape.solids))
+        shape = combined(feature, "add", *map(shape.part, shape.solids))
     elif shape.edges:
         shape = _outlined(job, shape)
     return Built(refined(job, shape).placed(feature.frame), frame=feature.frame)

@@ -2,18 +2,19 @@
 
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError
+from partrev.geometry.freecad.attachment import placement
 from partrev.geometry.freecad.options import choice, is_flat
 from partrev.geometry.freecad.targets import locate, target, targets
 from partrev.geometry.ops import booleans
 from partrev.geometry.shape import Shape, compound
-from partrev.model.feature import Operation
+from partrev.model.feature import Feature, Operation
 from partrev.model.frame import Frame
 
-_BOOLEANS = {"Fuse": booleans.fuse, "Cut": booleans.cut, "Common": booleans.common}
+_BOOLEANS: dict[str, Operation] = {"Fuse": "add", "Cut": "cut", "Common": "intersect"}
 
 
 def body(job: Job) -> Built:
-    frame = job.feature.frame
+    frame = placement(job, job.feature)
     tip = job.shape(job.feature.inputs["Tip"][0].feature) if "Tip" in job.feature.inputs else None
     return Built(tip and tip.placed(frame), frame=frame)
 
@@ -30,13 +31,13 @@ def suppressed(job: Job) -> Built:
 
 def boolean(job: Job) -> Built:
     feature = job.feature
-    combine = choice(feature, "Type", _BOOLEANS)
+    op = choice(feature, "Type", _BOOLEANS)
     tools = [tool.shape() for tool in targets(job, feature, "Group")]
     base = job.previous_shape()
-    if base is None and (not tools or combine is booleans.cut):
+    if base is None and (not tools or op == "cut"):
         raise BuildError("there is no solid before it", "Add a feature before it.")
     base = base or tools.pop()
-    shape = combine(feature.name, base, *tools) if tools else base
+    shape = combined(feature, op, base, *tools) if tools else base
     return Built(refined(job, shape).placed(feature.frame), frame=feature.frame)
 
 
@@ -65,9 +66,20 @@ def joining(job: Job, tool: Shape, op: Operation = "", frame: Frame | None = Non
         tool=tool,
         op=op,
         unify=bool(job.feature.value("Refine")),
+        fuzzy=_fuzzy(job.feature),
         first_solid=lenient and job.context["one solid"],
         frame=frame or inherited_frame(job),
     )
+
+
+def combined(feature: Feature, op: Operation, base: Shape, *tools: Shape) -> Shape:
+    return booleans.boolean(feature.name, op, base, tools, fuzzy=_fuzzy(feature))
+
+
+def _fuzzy(feature: Feature) -> float:
+    """FreeCAD takes faces that all but coincide as one, which keeps slivers out of its solids."""
+    given: float = feature.value("FuzzyTolerance", 0)
+    return given if given > 0 else booleans.AUTO
 
 
 def refined(job: Job, shape: Shape) -> Shape:

@@ -33,13 +33,14 @@ def chamfer(job: Job) -> Built:
     size = feature.value("Size")
     if method == "Equal distance":
         return _finished(job, dressups.chamfer(feature.name, shape, _edges(job, shape), size))
-    sharp = Shape(shape.topo).edges
-    allowed = set(map(sharp.position, _edges(job, shape)))
+    sharp = set(map(shape.edges.position, _edges(job, shape)))
+    # FreeCAD 1.1 flips the chamfers of older files as it opens them, and so changes them. We keep the author's.
+    flipped = bool(feature.value("FlipDirection")) != job.context["before 1.0"]
     pairs = [
         pair
         for edge in _saved_edges(job)
-        for pair in measured_from(edge, shape, last=bool(feature.value("FlipDirection")))
-        if sharp.position(pair[0]) in allowed
+        for pair in measured_from(edge, shape, last=flipped)
+        if shape.edges.position(pair[0]) in sharp
     ]
     edges, faces = [edge for edge, _ in pairs], [face for _, face in pairs]
     sizes = [(size, feature.value("Size2") if method == "Two distances" else size)] * len(edges)

@@ -3,27 +3,25 @@
 from dataclasses import dataclass
 
 from OCP.BRepAdaptor import BRepAdaptor_Surface
-from OCP.BRepFeat import BRepFeat_MakePrism
 from OCP.BRepIntCurveSurface import BRepIntCurveSurface_Inter
 from OCP.GeomAbs import GeomAbs_SurfaceType
 from OCP.gp import gp_Dir, gp_Lin, gp_Pnt
-from OCP.TopoDS import TopoDS_Face
 
 from partrev.geometry.builder import Built, Job
-from partrev.geometry.errors import BuildError, Unsupported
+from partrev.geometry.errors import BuildError
 from partrev.geometry.freecad.axes import axis_of, flat, scaled
 from partrev.geometry.freecad.design.body import joining, solid_before, together
 from partrev.geometry.freecad.options import require, word
 from partrev.geometry.freecad.profiles import profile_faces, profile_normal
+from partrev.geometry.freecad.sketch.outlines import split
 from partrev.geometry.freecad.taper import tapered
 from partrev.geometry.freecad.targets import gathered, target, targets
-from partrev.geometry.measures import centroid
-from partrev.geometry.naming import carry
+from partrev.geometry.measures import bounds, centroid
 from partrev.geometry.ops import booleans
 from partrev.geometry.ops.extrusions import extrude, extrude_to, through_length
 from partrev.geometry.ops.patterns import mirror
-from partrev.geometry.shape import Shape
-from partrev.geometry.topology import Topo, cast, shift_of, xyz
+from partrev.geometry.shape import Shape, short
+from partrev.geometry.topology import Topo, cast, gather, shift_of, xyz
 from partrev.model.frame import Vector
 
 _TYPES = ("Length", "ThroughAll", "UpToFace", "UpToFirst", "UpToLast", "UpToShape")
@@ -121,7 +119,11 @@ def _up_to(job: Job, profile: Shape, side: _Side) -> Shape:
         limit = gathered(picked) if picked else solid_before(job)
     start, offset = centroid(profile.topo), feature.value(f"Offset{side.suffix}", 0)
     if side.method == "UpToShape" and len(limit.faces) > 1:
-        return _up_to_faces(feature.name, profile, direction, limit, offset)
+        if offset:
+            raise BuildError("it has an offset, but goes up to several faces", "Pick one face, or set the offset to 0.")
+        if tool := _stopped_by(feature.name, profile, direction, limit.part(gather(limit.faces))):
+            return tool
+        raise BuildError("the faces that it goes up to do not stop the whole profile", "Pick more of them.")
     hits = faces_ahead(limit.topo, start, direction)
     if side.method in ("UpToFirst", "UpToLast"):
         if not hits:
@@ -132,9 +134,10 @@ def _up_to(job: Job, profile: Shape, side: _Side) -> Shape:
     else:
         face = limit.faces[0]
         direction = direction if hits or _is_ahead(face, start, direction) else scaled(direction, -1)
-    if BRepAdaptor_Surface(face).GetType() != GeomAbs_SurfaceType.GeomAbs_Plane:
-        return _up_to_faces(feature.name, profile, direction, limit.part(face), offset)
-    return extrude_to(feature.name, profile, direction, face, offset)
+    tool = None
+    if BRepAdaptor_Surface(face).GetType() != GeomAbs_SurfaceType.GeomAbs_Plane:  # its surface may be met twice
+        tool = _stopped_by(feature.name, profile, direction, limit.part(face).placed(shift_of(direction, offset)))
+    return tool or extrude_to(feature.name, profile, direction, face, offset)
 
 
 def faces_ahead(topo: Topo, start: Vector, direction: Vector) -> list[Topo]:
@@ -158,16 +161,15 @@ def _is_ahead(face: Topo, start: Vector, direction: Vector) -> bool:
     return bool(gap * gp_Dir(*normal).Dot(gp_Dir(*direction)) > 0)
 
 
-def _up_to_faces(owner: str, profile: Shape, direction: Vector, limit: Shape, offset: float) -> Shape:
-    """A curved face stops the profile only on its own side of its surface, which the kernel's feature maker knows."""
-    limit = limit.placed(shift_of(direction, offset))
-    solids = []
-    for face in profile.faces:
-        maker = BRepFeat_MakePrism(face, face, TopoDS_Face(), gp_Dir(*direction), 2, False)
-        try:
-            maker.Perform(limit.topo)
-            made = carry(None, [extrude(owner, profile.part(face), direction, 1), limit], owner, maker.Shape())
-        except Exception as error:
-            raise Unsupported("the kernel could not stop it at the faces that it goes up to") from error
-        solids.append(made)
-    return together(solids)
+def _stopped_by(owner: str, profile: Shape, direction: Vector, faces: Shape) -> Shape | None:
+    """None unless the faces themselves, within their edges, stop the whole profile."""
+    box = bounds(faces.topo)
+    if box is None:
+        return None
+    prism = extrude(owner, profile, direction, through_length(profile, box))
+    knife = Shape(
+        faces.topo, tuple(frozenset(short(f"{owner}/up to({name})") for name in names) for names in faces.face_names)
+    )
+    pieces = split(owner, prism, knife)
+    kept = [piece for piece in map(pieces.part, pieces.solids) if f"{owner}/start" in piece.names]
+    return together(kept) if kept and not any(f"{owner}/end" in piece.names for piece in kept) else None

@@ -33,8 +33,8 @@ _HEADS = {
     **dict.fromkeys(("ISO 10642", "ISO 2009", "ISO 7046"), "Countersink"),
 }
 # When one of these changes, FreeCAD looks up new sizes in its tables of threads and screws.
-_TABLE_KEYS = ("ThreadType", "ThreadSize", "ThreadFit", "Threaded", "ModelThread", "ThreadClass", "HoleCutType")
-_TABLE_KEYS += ("UseCustomThreadClearance", "CustomThreadClearance")
+_TABLE_KEYS = ["ThreadType", "ThreadSize", "ThreadFit", "Threaded", "ModelThread", "ThreadClass", "HoleCutType"]
+_TABLE_KEYS += ["UseCustomThreadClearance", "CustomThreadClearance"]
 
 
 def hole(job: Job) -> Built:
@@ -58,11 +58,12 @@ def hole(job: Job) -> Built:
 
 
 def _require_saved_tables(job: Job) -> None:
-    feature, unedited = job.feature, job.before.definition(job.feature.name)
-    for key in _TABLE_KEYS if unedited and "None" not in {feature.value("ThreadType"), None} else ():
-        if unedited and unedited.value(key) != feature.value(key):
-            hint = "Set Diameter, HoleCutDiameter and HoleCutDepth instead, or make this edit in FreeCAD."
-            raise BuildError(f"a new {key} takes its sizes from FreeCAD's own tables", hint)
+    feature = job.feature
+    unedited = job.before.definition(feature.name) or feature
+    changed = [key for key in _TABLE_KEYS if unedited.value(key) != feature.value(key)]
+    if changed and feature.value("ThreadType", "None") != "None":
+        hint = "Set Diameter, HoleCutDiameter and HoleCutDepth instead, or make this edit in FreeCAD."
+        raise BuildError(f"a new {changed[0]} takes its sizes from FreeCAD's own tables", hint)
 
 
 def _normal(job: Job, profile: Shape) -> Vector:

@@ -8,11 +8,11 @@ from OCP.gp import gp_Pnt, gp_Trsf
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError, Unsupported, require_positive
 from partrev.geometry.freecad.axes import axis_of, plane_at, scaled
-from partrev.geometry.freecad.design.body import joining, refined, solid_before, suppressed, together
+from partrev.geometry.freecad.design.body import combined, joining, refined, solid_before, suppressed, together
 from partrev.geometry.freecad.options import is_suppressed, require_released_options, word
 from partrev.geometry.freecad.targets import Target, target, targets
 from partrev.geometry.measures import centroid
-from partrev.geometry.ops import booleans, patterns
+from partrev.geometry.ops import patterns
 from partrev.geometry.ops.patterns import MOST_COPIES, Moves
 from partrev.geometry.shape import Shape
 from partrev.geometry.topology import shift_of, transform_of
@@ -38,7 +38,7 @@ def pattern(job: Job) -> Built:
         return joining(job, together([shape for _, shape in copies]), copies[0][0], frame, lenient=True)
     shape = solid_before(job)
     for op, tool in copies:
-        shape = booleans.boolean(owner, op, shape, [tool])
+        shape = combined(feature, op, shape, tool)
     if job.context["one solid"] and shape.solids:
         shape = shape.part(shape.solids[0])
     return Built(refined(job, shape), frame=frame)
@@ -58,8 +58,8 @@ def _tools(job: Job, original: Feature) -> Iterator[tuple[Operation, Shape]]:
     after = job.shape(original.name)
     before = target(job, first, "BaseFeature").shape() if "BaseFeature" in first.inputs else None
     assert after
-    changes: list[tuple[Operation, Shape]] = [("add", booleans.cut(original.name, after, before) if before else after)]
-    changes += [("cut", booleans.cut(original.name, before, after))] if before else []
+    changes: list[tuple[Operation, Shape]] = [("add", combined(original, "cut", after, before) if before else after)]
+    changes += [("cut", combined(original, "cut", before, after))] if before else []
     yield from ((op, shape) for op, shape in changes if shape.solids and first.op in ("", op))
 
 

@@ -8,7 +8,7 @@ from OCP.gp import gp_Vec
 from partrev.geometry.builder import Job
 from partrev.geometry.errors import BuildError, require_positive
 from partrev.geometry.freecad.axes import X, Y, Z, scaled
-from partrev.geometry.freecad.design.body import together
+from partrev.geometry.freecad.design.body import combined, together
 from partrev.geometry.freecad.options import word
 from partrev.geometry.freecad.part.links import visible
 from partrev.geometry.freecad.primitives import stretched
@@ -48,7 +48,7 @@ def _fused(feature: Feature, shape: Shape) -> Shape:
     members = [shape.part(member) for member in shape.solids or shape.faces]
     if not feature.value("Fuse") or len(members) < 2:
         return shape
-    return booleans.unify(feature.name, booleans.fuse(feature.name, *members))
+    return booleans.unify(feature.name, combined(feature, "add", *members))
 
 
 def _limited(count: int) -> int:

@@ -11,7 +11,7 @@ from partrev.model.frame import Frame, Vector
 def link(job: Job) -> Shape:
     feature = job.feature
     if not feature.value("ElementCount"):
-        return stretched(_linked(job), _scale(feature)).tagged(feature.name)
+        return stretched(_linked(job), _scale(job)).tagged(feature.name)
     if "ElementList" in feature.inputs:
         return members(job)
     source, count = _linked(job), feature.value("ElementCount")
@@ -19,14 +19,14 @@ def link(job: Job) -> Shape:
     scales = [*feature.value("ScaleList", []), *[(1, 1, 1)] * len(frames)]
     copies = (stretched(source, scale).placed(frame) for frame, scale in zip(frames, scales, strict=False))
     return stretched(
-        visible(feature, [copy.tagged(f"{feature.name}#{at}") for at, copy in enumerate(copies)]), _scale(feature)
+        visible(feature, [copy.tagged(f"{feature.name}#{at}") for at, copy in enumerate(copies)]), _scale(job)
     )
 
 
 def members(job: Job) -> Shape:
     """The elements of a link array or link group."""
     shapes = [each.shape() for each in targets(job, job.feature, "ElementList")]
-    return stretched(visible(job.feature, shapes), _scale(job.feature))
+    return stretched(visible(job.feature, shapes), _scale(job))
 
 
 def container(job: Job) -> Built:
@@ -47,8 +47,11 @@ def _linked(job: Job) -> Shape:
     return compound(each.shape() if keeps_placement else each.unplaced() for each in picked)
 
 
-def _scale(feature: Feature) -> Vector:
-    x, y, z = feature.value("ScaleVector", (1, 1, 1))
+def _scale(job: Job) -> Vector:
+    """FreeCAD copies a new Scale into ScaleVector."""
+    even = job.feature.value("Scale", 1)
+    edited = (job.before.definition(job.feature.name) or job.feature).value("Scale", 1) != even
+    x, y, z = [even] * 3 if edited else job.feature.value("ScaleVector", (1, 1, 1))
     return (x, y, z)
 
 

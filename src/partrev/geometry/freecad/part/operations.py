@@ -1,6 +1,7 @@
 """The operations of the Part workbench. Each gives its shape before its own placement."""
 
 import math
+from functools import partial, reduce
 
 from OCP.BRepAdaptor import BRepAdaptor_Curve
 from OCP.BRepTools import BRepTools
@@ -10,7 +11,7 @@ from partrev.geometry.builder import Job
 from partrev.geometry.errors import BuildError
 from partrev.geometry.freecad.alignment import CIRCLE
 from partrev.geometry.freecad.axes import Z, axis_of, flat, plane_at, scaled
-from partrev.geometry.freecad.design.body import refined, together
+from partrev.geometry.freecad.design.body import combined, refined, together
 from partrev.geometry.freecad.design.dressups import measured_from
 from partrev.geometry.freecad.options import choice, is_flat, require, word
 from partrev.geometry.freecad.primitives import stretched
@@ -38,11 +39,10 @@ def boolean(job: Job) -> Shape:
         shapes = [shapes[0].part(member) for member in children(shapes[0].topo)]
     if not shapes:
         raise BuildError("it has no shapes to combine", "Give it at least two.")
-    if feature.op == "intersect" and word(feature, "Behavior", "CommonOfAllShapes", "CommonOfFirstAndRest").endswith(
-        "Shapes"
-    ):
-        return refined(job, booleans.common(feature.name, *shapes))
-    return refined(job, booleans.boolean(feature.name, feature.op, shapes[0], shapes[1:]))
+    of_all = choice(feature, "Behavior", {"CommonOfAllShapes": True, "CommonOfFirstAndRest": False})
+    if feature.op == "intersect" and of_all:
+        return refined(job, reduce(partial(combined, feature, "intersect"), shapes))
+    return refined(job, combined(feature, feature.op, *shapes))
 
 
 def gathering(job: Job) -> Shape:

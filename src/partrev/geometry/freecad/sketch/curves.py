@@ -6,7 +6,8 @@ from typing import Any
 
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeVertex
 from OCP.collections import Array1_double, Array1_gp_Pnt, Array1_int
-from OCP.Geom import Geom_BSplineCurve, Geom_Circle, Geom_Ellipse, Geom_Hyperbola, Geom_Parabola
+from OCP.Geom import Geom_BSplineCurve, Geom_Circle, Geom_Ellipse, Geom_Hyperbola, Geom_Parabola, Geom_TrimmedCurve
+from OCP.GeomConvert import GeomConvert
 from OCP.gp import gp_Ax2, gp_Dir, gp_Pnt
 
 from partrev.geometry.errors import BuildError, Unsupported
@@ -19,14 +20,13 @@ _CONICS: dict[str, Callable[[gp_Ax2, Value], Any]] = {
     "ellipse": lambda axes, element: Geom_Ellipse(axes, element["major"], element["minor"]),
     "ellipse arc": lambda axes, element: Geom_Ellipse(axes, element["major"], element["minor"]),
     "hyperbola arc": lambda axes, element: Geom_Hyperbola(axes, element["major"], element["minor"]),
-    "parabola arc": lambda axes, element: Geom_Parabola(axes, element["focal"]),
 }
 
 
 def topo_of(element: Value, number: int) -> Topo:
     """An edge, or a vertex for a point."""
     kind = element["kind"]
-    if kind not in ("point", "line", "bspline", *_CONICS):
+    if kind not in ("point", "line", "bspline", "parabola arc", *_CONICS):
         raise Unsupported(f"partrev does not rebuild a sketch element of kind {kind}")
     try:
         if kind == "point":
@@ -37,6 +37,9 @@ def topo_of(element: Value, number: int) -> Topo:
             return BRepBuilderAPI_MakeEdge(_spline(element)).Edge()
         axes = gp_Ax2(_point(element["center"]), gp_Dir(0, 0, -1 if element.get("clockwise") else 1))
         axes.Rotate(axes.Axis(), math.radians(element.get("angle", 0)))
+        if kind == "parabola arc":  # the kernel gives wrong volumes for a turned parabola; this is the same curve
+            arc = Geom_TrimmedCurve(Geom_Parabola(axes, element["focal"]), element["first"], element["last"])
+            return BRepBuilderAPI_MakeEdge(GeomConvert.CurveToBSplineCurve_s(arc)).Edge()
         span = (element["first"], element["last"]) if kind.endswith("arc") else ()
         return BRepBuilderAPI_MakeEdge(_CONICS[kind](axes, element), *span).Edge()
     except Exception as error:

@@ -1,14 +1,14 @@
 """A sketch's external geometry, projected again from the shapes as they are now."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, repeat
+from typing import NamedTuple
 
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Section
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge
 from OCP.gp import gp_Dir, gp_Lin, gp_Pln, gp_Pnt, gp_Vec
 
-from partrev.geometry.builder import Job, View
+from partrev.geometry.builder import Job
 from partrev.geometry.errors import BuildError
 from partrev.geometry.freecad.attachment import placement
 from partrev.geometry.freecad.axes import flat
@@ -18,70 +18,81 @@ from partrev.geometry.freecad.sketch.projection import extent, projected
 from partrev.geometry.freecad.targets import DATUMS, Target, targets
 from partrev.geometry.shape import Shape
 from partrev.geometry.topology import EDGE, FACE, Elements, Topo, cast
-from partrev.model.feature import Feature, Value
+from partrev.model.feature import Value
 from partrev.model.frame import Frame
 
 _PROJECTION, _INTERSECTION = 0, 1  # 2 is both
 
 
+class _Source(NamedTuple):
+    link: Target
+    kind: int
+    unedited: list[Value]  # what it projects to without the edits of this build
+
+
 def external_elements(job: Job, frame: Frame) -> list[Value]:
-    """From element −3 onwards. One that nothing in the sketch uses is not projected, so the sketch does not wait on it."""
+    """From element −3 onwards. One that nothing in the sketch uses is not projected."""
     sketch = job.feature
     used = {-3 - ref[0] for each in sketch.value("Constraints", []) if each["active"] for ref in each["refs"]}
     saved = sketch.value("ExternalGeo") or []
     if not saved:  # before 1.0 the file holds only the links, and each gives one element
         links = enumerate(targets(job, sketch, "ExternalGeometry"))
         return [_only(link, frame) if at in used else None for at, link in links]
-    wanted = [at for at, element in enumerate(saved) if (at in used or element["defining"]) and _follows(element)]
-    if not wanted or "ExternalGeometry" not in sketch.inputs:
-        return list(saved)
-    unedited = job.before.definition(sketch.name) or sketch
-    then = _all_projections(job.before, unedited, placement(job.before, unedited))
-    sources = list(zip(targets(job, sketch, "ExternalGeometry"), _types(sketch), then, strict=False))
+    wanted = [at for at, element in enumerate(saved) if (at in used or element["defining"]) and element["source"]]
+    sources = _sources(job) if wanted else []
+    keys = list(dict.fromkeys(element["source"] for element in saved if element["source"]))
     elements = list(saved)
     for at in wanted:
-        elements[at] = _renewed(saved, at, sources, frame) | {"defining": saved[at]["defining"]}
+        own = sources[keys.index(saved[at]["source"])] if len(keys) == len(sources) else None
+        # Two links may project to one line, so an element's own comes first.
+        found = _renewed(saved[at], [own, *sources] if own else sources, frame)
+        found = found or (saved[at] if len(keys) > len(sources) else own and _unmatched(saved[at], own, frame))
+        if not found:
+            raise BuildError(
+                f"its external element {at + 1} is not among the projections of what it refers to",
+                "Recompute and save the file in FreeCAD, or pick that edge again.",
+            )
+        elements[at] = found | {"defining": saved[at]["defining"]}
     return elements
 
 
-def _follows(element: Value) -> bool:
-    return bool(element["source"]) and not element.get("frozen")
-
-
-def _types(sketch: Feature) -> Iterator[int]:
-    return chain(sketch.value("ExternalTypes", []), repeat(_PROJECTION))
-
-
-def _all_projections(view: View, sketch: Feature, frame: Frame) -> Iterator[list[Value]]:
-    for link, kind in zip(targets(view, sketch, "ExternalGeometry"), _types(sketch), strict=False):
+def _sources(job: Job) -> list[_Source]:
+    """Fewer than the saved elements name, where FreeCAD has lost a link; it leaves those elements where they were."""
+    sketch = job.before.definition(job.feature.name) or job.feature
+    frame, sources = placement(job.before, sketch), {}
+    kinds = chain(sketch.value("ExternalTypes", []), repeat(_PROJECTION))
+    then, now = targets(job.before, sketch, "ExternalGeometry"), targets(job, job.feature, "ExternalGeometry")
+    for old, link, kind in zip(then, now, kinds, strict=False):
         found = []
         with suppress(BuildError):  # it matters only if an element in use is left without a source
-            found = _projections(link, kind, frame)
-        yield found
+            found = _projections(old, kind, frame)
+        sources[link.feature.name, link.element] = _Source(link, kind, found)
+    return list(sources.values())
 
 
-def _renewed(saved: list[Value], at: int, sources: list[tuple[Target, int, list[Value]]], frame: Frame) -> Value:
+def _renewed(saved: Value, sources: list[_Source], frame: Frame) -> Value:
     """The saved element tells which projection it was in the unedited model; that one is projected again."""
-    element = saved[at]
-    keys = list(dict.fromkeys(each["source"] for each in saved if each["source"]))
-    distinct = list({(link.feature.name, link.element): (link, *rest) for link, *rest in sources}.values())
-    own = [distinct[keys.index(element["source"])]] if len(keys) == len(distinct) else []
-    for link, kind, then in [*own, *sources]:  # two links may project to one line, so its own comes first
+    for link, kind, then in sources:
         for position, old in enumerate(then):
-            if _same(old, element):
+            if _same(old, saved):
                 now = _projections(link, kind, frame)
                 if len(now) != len(then) or now[position]["kind"] != old["kind"]:
                     raise BuildError(
                         f"its external geometry from {link.feature.name} looks different since the edit",
                         "Make the edit in FreeCAD, and mend the sketch there.",
                     )
-                return _turned_like(element, old, now[position])
-    if own and [old["kind"] for old in own[0][2]] == [element["kind"]]:  # the file was saved before a recompute
-        return _projections(own[0][0], own[0][1], frame)[0]
-    raise BuildError(
-        f"its external element {at + 1} is not among the projections of what it refers to",
-        "Recompute and save the file in FreeCAD, or pick that edge again.",
-    )
+                return _turned_like(saved, old, now[position])
+    return None
+
+
+def _unmatched(saved: Value, source: _Source, frame: Frame) -> Value:
+    """For an element that none of our projections is like."""
+    if source.link.element.startswith("?"):
+        return saved
+    now = _projections(source.link, source.kind, frame)
+    if [each["kind"] for each in now] == [saved["kind"]]:  # the file was saved before a recompute
+        return now[0]
+    return saved if now == source.unedited else None  # such as the outline of a round face that has not moved
 
 
 def _same(first: Value, second: Value) -> bool:

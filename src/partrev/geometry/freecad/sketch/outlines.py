@@ -16,7 +16,7 @@ from OCP.ShapeFix import ShapeFix_Wire
 from OCP.TopoDS import TopoDS_Vertex
 
 from partrev.geometry.measures import bounds
-from partrev.geometry.naming import carry
+from partrev.geometry.naming import carry, numbered
 from partrev.geometry.ops.profiles import plane_of
 from partrev.geometry.shape import Shape, compound, short
 from partrev.geometry.topology import VERTEX, Topo, gather, leaves, point_along
@@ -60,14 +60,8 @@ def regions(owner: str, outline: Shape) -> Shape:
     plane, box = plane_of(outline.topo), bounds(outline.topo)
     assert box
     (u, v), reach = ElSLib.Parameters_s(plane, gp_Pnt(*box.low)), 2 * box.diagonal
-    sheet = Shape(BRepBuilderAPI_MakeFace(plane, u - reach, u + reach, v - reach, v + reach).Face())
-    splitter = BOPAlgo_Splitter()
-    splitter.AddArgument(sheet.topo)
-    for edge in outline.edges:
-        splitter.AddTool(edge)
-    splitter.SetNonDestructive(True)
-    splitter.Perform()
-    pieces = carry(splitter, [outline], owner)
+    sheet = numbered(BRepBuilderAPI_MakeFace(plane, u - reach, u + reach, v - reach, v + reach).Face(), owner)
+    pieces = split(owner, sheet, outline)
     inner = [pieces.part(face) for face in pieces.faces if not pieces.part(face).vertices.within(sheet.topo, VERTEX)]
 
     def named(region: Shape) -> Shape:
@@ -75,6 +69,16 @@ def regions(owner: str, outline: Shape) -> Shape:
         return Shape(region.topo, (frozenset({short(f"{owner}/region({around})")}),), region.edge_names)
 
     return compound(map(named, inner))
+
+
+def split(owner: str, shape: Shape, knife: Shape) -> Shape:
+    splitter = BOPAlgo_Splitter()
+    splitter.AddArgument(shape.topo)
+    for blade in knife.faces or knife.edges:
+        splitter.AddTool(blade)
+    splitter.SetNonDestructive(True)
+    splitter.Perform()
+    return carry(splitter, [shape, knife], owner)
 
 
 def _corners(edges: list[Topo]) -> tuple[list[Topo], list[tuple[int, int]]]:
