@@ -1,4 +1,4 @@
-"""Write the reader's table of FreeCAD's defaults and enumerations, by asking FreeCAD.
+"""Write the reader's table of FreeCAD's defaults, enumerations and materials, by asking FreeCAD.
 
     python tools/freecad_defaults.py FREECADCMD_1.1 NEWER_FREECADCMD
 
@@ -20,7 +20,7 @@ from partrev.model.feature import SERIAL
 TABLE = Path(defaults.__file__).with_name("defaults.json")
 ASK = """
 import importlib, json, os
-import FreeCAD
+import FreeCAD, Materials
 for module in ("Part", "PartDesign", "Sketcher", "Spreadsheet", "Mesh", "Points", "Surface", "TechDraw", "AssemblyApp"):
     importlib.import_module(module)
 document, choices = FreeCAD.newDocument(), {}
@@ -42,8 +42,9 @@ for thread in hole.getEnumerationsOfProperty("ThreadType"):
         choices[f"PartDesign::Hole.{thread}.{name}"] = hole.getEnumerationsOfProperty(name)
 document.removeObject(hole.Name)
 document.saveAs(os.environ["OUT"] + "/all.FCStd")
+library = Materials.MaterialManager().Materials.values()
 with open(os.environ["OUT"] + "/choices.json", "w") as out:
-    json.dump([choices, units], out)
+    json.dump([choices, units, {m.UUID: m.Name for m in sorted(library, key=lambda m: not m.PhysicalModels)}], out)
 """
 
 
@@ -56,14 +57,16 @@ def ask(freecadcmd):
 
 
 def main():
-    choices, types, later = {}, {}, {}
+    choices, types, later, materials = {}, {}, {}, {}
     for program in sys.argv[1:]:
-        (found, units), data = ask(program)
+        (found, units, names), data = ask(program)
+        for uuid, name in names.items():
+            materials.setdefault(uuid, f"{name} ({uuid[:8]})" if name in materials.values() else name)
         for key, words in found.items():
             # Script objects take attachment as an extension, so its modes are filed under no type.
             key = "MapMode" if key.endswith(".MapMode") else key
             choices[key] = choices.get(key, []) + words[len(choices.get(key, [])) :]
-        defaults._table()["choices"] = choices
+        defaults._table().update(choices=choices, materials=materials)
         archive = Archive(data, "all.FCStd")
         for saved in saved_objects(archive.document(), archive):
             known = (types if program == sys.argv[1] else later).setdefault(saved.type, {})
@@ -75,7 +78,7 @@ def main():
         f'"{title}": {{\n'
         + ",\n".join(f"{json.dumps(k)}: {json.dumps(rows[k])}" for k in sorted(rows) if rows[k])
         + "\n}"
-        for title, rows in (("types", types), ("later", later), ("choices", choices))
+        for title, rows in (("types", types), ("later", later), ("choices", choices), ("materials", materials))
     )
     TABLE.write_text("{" + ",\n".join(sections) + "}\n")
 

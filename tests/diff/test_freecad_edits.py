@@ -47,6 +47,24 @@ CASES = {
     "solids-variable": ["C VarSet: Tall 10 mm → 8 mm"],
     "solids-grouped": ["B Path: moved from the top level to Group"],
     "solids-swapped": ["B Cylinder: moved before Box", "B Box: moved after Cylinder", "X Fillet: removed fillet"],
+    "sundry-column": ["C Sheet: play 1 → 2; C1 alias gap → play; 4 cells moved (A1 → B1, B1 → C1, 2 more)"],
+    "sundry-count": ["C Array: element count 2 → 3; element list: added Array_i2"],
+    "sundry-defining": ["C Loose: external edge 2 made real geometry"],
+    "sundry-held": ["C Empty: members none → Cone"],
+    "sundry-intersected": ["C Loose: external geometry: reordered; external Edge1: projection → intersection"],
+    "sundry-point": ["C Loose: point 1 made construction"],
+    "sundry-private": ["C Box: added gap = 0 mm"],
+    "sundry-reopened_pocket": [
+        "X Sketch001: removed sketch (1 circle)",
+        "X Pocket: removed pocket (length 5 mm)",
+        "X Sketch001: added sketch (4 lines)",
+        "X Pocket: added pocket (length 2 mm)",
+    ],
+    "sundry-repicked": ["C Plate: length 40 mm → 42 mm", "C Fillet: edges Edge1 → Edge3"],
+    "sundry-steel": ['C Body: material "Default" → "Steel-Generic"'],
+    "sundry-thread": ['C Hole: thread size "M4x0.7" → "M6x1.0"; diameter 4.5 mm → 6.6 mm'],
+    "sundry-unlinked": ["X Mirror: removed mirror"],
+    "sundry-tool": ["C Cut: tool Cylinder → Cone", "B Cylinder: moved from Cut to the top level"],
 }
 
 
@@ -70,6 +88,26 @@ def test_consequences_name_their_cause():
     circles = compared("bracket-cell").parts[0]["Sketch002"]
     assert (circles.class_, circles.derived) == ("C", True)
     assert [(c.new, c.cause.feature, c.cause.field) for c in circles.changes] == [(6.5, "Spreadsheet", "bolt")] * 2
+
+
+def test_what_freecad_sets_after_an_edit_follows_from_it():
+    size, diameter = compared("sundry-thread").parts[0]["Hole"].changes
+    assert (size.derived, diameter.derived, diameter.cause.field) == (False, True, "ThreadSize")
+
+
+def test_properties_of_every_sort():
+    assert [change.text for change in compared("sundry-properties").parts[0]["VarSet"].changes] == [
+        "Blank changed (6 faces)",
+        "Blanks item 1: changed (6 faces)",
+        'Finish choices ("raw") → ("raw", "painted")',
+        "Growth 1e-05 1/K → 1.0005e-05 1/K",
+        'History "A" → "B"',
+        "Load 10 N → 12 N",
+        'Notes for "you" → "us"',
+        "Number 2000000001 → 2000000002",
+        'Paints ("#ff0000") → ("#00ff00")',
+        "Tilt degrees 10 → 20",
+    ]
 
 
 def test_every_edit_of_the_corpus(corpus):

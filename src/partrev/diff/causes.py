@@ -4,12 +4,11 @@ from collections import defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import replace
 
-from partrev.diff.pairing import Finding, Pairing
+from partrev.diff.echoes import echoed
+from partrev.diff.pairing import Field, Finding, Pairing
 from partrev.diff.results import Cause
 from partrev.diff.words import shorten
 from partrev.model.feature import Feature
-
-Field = tuple[str, str]  # a feature's name, and a parameter's key
 
 # What can change for any reason upstream. Every other field that a formula reads is followed exactly.
 _RESULTS = ("Placement", "Shape", "Constraints")
@@ -28,12 +27,17 @@ class _Tracer:
         for _, finding in findings:
             if finding.because is not None:
                 _derive(finding, Cause(finding.because) if finding.because else None)
-        edits = [
-            (name, finding, Cause(name, finding.change.field))
-            for name, finding in findings
-            if not (finding.formulas or finding.follows or finding.change.derived) and finding.change.aspect != "label"
-        ]
-        self.follow_formulas(findings, edits)
+        readers: dict[Field, list[tuple[str, Finding]]] = defaultdict(list)
+        changed = {(name, finding.key) for name, finding in findings}
+        edits = []
+        for name, finding in findings:
+            echoes = changed.intersection(echoed(self.pairing, self.features[name], finding.key))
+            for field in sorted(self.reads(name, finding.formulas) | echoes):
+                readers[field].append((name, finding))
+            explained = echoes or finding.formulas or finding.follows or finding.change.derived
+            if not explained and finding.change.aspect != "label":
+                edits.append((name, finding, Cause(name, finding.change.field)))
+        _follow(readers, edits)
         open_ = [(name, f) for name, f in findings if (f.follows or f.formulas) and not f.change.derived]
         if not open_:
             return
@@ -63,19 +67,6 @@ class _Tracer:
         fields = (field for path in paths for field in self.pairing.resolvers[1].reads(self.features[name], path))
         return {(source, "Placement" if key == "LinkPlacement" else key) for source, key in fields}
 
-    def follow_formulas(self, findings: list[tuple[str, Finding]], edits: list[tuple[str, Finding, Cause]]) -> None:
-        readers: dict[Field, list[tuple[str, Finding]]] = defaultdict(list)
-        for name, finding in findings:
-            for field in sorted(self.reads(name, finding.formulas)):
-                readers[field].append((name, finding))
-        queue = deque(edits)
-        while queue:
-            name, finding, cause = queue.popleft()
-            for reader, found in readers.pop((name, finding.key), ()):
-                if not found.change.derived:
-                    _derive(found, cause)
-                    queue.append((reader, found, cause))
-
     def spread(self, waves: list[list[tuple[str, Cause]]]) -> dict[str, Cause]:
         """For each feature, the nearest cause of the first wave that reaches it through its inputs."""
         users: dict[str, list[str]] = defaultdict(list)
@@ -95,6 +86,16 @@ class _Tracer:
                         reached[user] = cause
                         queue.append((user, cause))
         return reached
+
+
+def _follow(readers: dict[Field, list[tuple[str, Finding]]], edits: list[tuple[str, Finding, Cause]]) -> None:
+    queue = deque(edits)
+    while queue:
+        name, finding, cause = queue.popleft()
+        for reader, found in readers.pop((name, finding.key), ()):
+            if not found.change.derived:
+                _derive(found, cause)
+                queue.append((reader, found, cause))
 
 
 def _derive(finding: Finding, cause: Cause | None) -> None:

@@ -18,18 +18,20 @@ def pair_cells(old: Feature, new: Feature) -> dict[str, str]:
             pairs[before] = after
             taken.add(after)
     rows: dict[int, int] = {}
-    columns: dict[str, Counter[str]] = {}
+    columns: dict[int, Counter[int]] = {}
     for before, after in pairs.items():
         (column, row), (new_column, new_row) = _split(before), _split(after)
         rows.setdefault(row, new_row - row)
-        columns.setdefault(column, Counter())[new_column] += 1
-    known = sorted(rows)
+        columns.setdefault(column, Counter())[new_column - column] += 1
+    known, lettered = sorted(rows), sorted(columns)
 
     def shifted(cell: str) -> str:
         column, row = _split(cell)
         above = bisect_right(known, row)
         step = rows[known[above - 1]] if above else 0
-        return f"{columns[column].most_common(1)[0][0] if column in columns else column}{row + step}"
+        left = bisect_right(lettered, column)
+        column += columns[lettered[left - 1]].most_common(1)[0][0] if left else 0
+        return f"{_letters(column)}{row + step}"
 
     for place in (shifted, str):
         for before in old.parameters:
@@ -46,13 +48,21 @@ def pair_cells(old: Feature, new: Feature) -> dict[str, str]:
 
 
 def _may_be(old: Feature, before: str, new: Feature, after: str) -> bool:
-    """Under another alias, a cell is the same one only if it holds the same."""
+    """Under another alias, a cell is the same one only if it holds the same, or has the same heading."""
     a, b = old.parameters[before], new.parameters[after]
     return (
         not (a.alias and b.alias)
         or a.value == b.value is not None
+        or heading_of(old, before) == heading_of(new, after) != ""
         or _named_content(old, before) == _named_content(new, after)
     )
+
+
+def heading_of(sheet: Feature, cell: str) -> str:
+    """The text to the left of a cell."""
+    column, row = _split(cell)
+    left = f"{_letters(column - 1)}{row}"
+    return _heading(sheet, left) if left in sheet.parameters else ""
 
 
 def _rest(sheet: Feature, paired: Collection[str]) -> Feature:
@@ -80,6 +90,14 @@ def _unique(old: Feature, new: Feature, key: Callable[[Feature, str], str]) -> d
     return {cell: sides[1][value] for value, cell in sides[0].items() if value in sides[1]}
 
 
-def _split(cell: str) -> tuple[str, int]:
-    found = re.fullmatch(r"([A-Z]+)(\d{1,6})", cell)
-    return (found[1], int(found[2])) if found else (cell, 0)
+def _split(cell: str) -> tuple[int, int]:
+    """Column and row, from 1. Zeros for a name that is no address."""
+    found = re.fullmatch(r"([A-Z]?)([A-Z])(\d{1,6})", cell)
+    if not found:
+        return 0, 0
+    return 26 * (ord(found[1] or "@") - 64) + ord(found[2]) - 64, int(found[3])
+
+
+def _letters(column: int) -> str:
+    first, last = divmod(column - 1, 26)
+    return (chr(64 + first) if first > 0 else "") + chr(65 + last) if column > 0 else ""

@@ -4,6 +4,7 @@ import gc
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from operator import attrgetter
 
 from partrev.diff.causes import trace_causes
 from partrev.diff.inputs import input_findings
@@ -18,6 +19,7 @@ from partrev.model.feature import Feature, Model
 from partrev.model.tree import TreeIndex, is_container
 
 VARIABLES = "variables"  # a part's variables are compared as one feature, as a spreadsheet is
+_DEEPEST = 50  # containers named around one feature
 _ATTACHMENT = ("AttachmentOffset", "AttachmentSupport", "MapMode", "MapReversed", "MapPathParameter")
 
 
@@ -82,7 +84,7 @@ def _findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[st
         yield Finding(Change("operation", "kind", was, now, f"{noun(old)} → {noun(new)}"))
     if old.suppressed != new.suppressed:
         text = "suppressed" if new.suppressed else "no longer suppressed"
-        yield Finding(Change("operation", "Suppressed", old.suppressed, new.suppressed, text))
+        yield Finding(Change("operation", "Suppressed", old.suppressed, new.suppressed, text), "Suppressed")
     yield from _reattached(found, pairing.words, old, new) if new.attached else found
     if old.title != new.title:
         formulas = ["Label"] if "Label" in new.expressions else []
@@ -113,7 +115,7 @@ def _paired(feature: Feature, old_name: str, findings: list[Finding], within: tu
     if not findings:
         text = f"{feature.title}: unchanged"
         return FeatureDiff(feature.name, feature.title, feature.kind, "A", text, None, False, (), old_name, within)
-    changes = tuple(_with_named_cause(finding.change) for finding in findings)
+    changes = tuple(sorted((_with_named_cause(finding.change) for finding in findings), key=attrgetter("derived")))
     class_ = gravest(changes)
     text = f"{feature.title}: {'; '.join(change.text for change in changes)}"
     weighty = [change for change in changes if change.aspect != "label"] or changes
@@ -132,7 +134,7 @@ def _with_named_cause(change: Change) -> Change:
 def _unpaired(words: Words, feature: Feature, side: Side, within: tuple[str, ...]) -> FeatureDiff:
     text = f"{feature.title}: {side} {words.summary(feature)}"
     old_name = feature.name if side == "removed" else None
-    derived = feature.kind == "origin"  # it comes and goes with its body
+    derived = feature.kind in ("origin", "link element")  # it comes and goes with its body, or its array's count
     return FeatureDiff(feature.name, feature.title, feature.kind, "X", text, side, derived, (), old_name, within)
 
 
@@ -160,7 +162,7 @@ def _walk(tree: TreeIndex) -> Iterator[tuple[str, tuple[str, ...]]]:
             yield name, within
         elif is_container(feature):
             yield name, within
-            inside = (*within, feature.title)[-50:]
+            inside = (*within, feature.title)[:_DEEPEST]
             stack += [(child, inside, False) for child in reversed(children)]
         else:
             stack.append((name, within, True))

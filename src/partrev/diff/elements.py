@@ -99,6 +99,8 @@ def how_changed(words: Words, old: Value, new: Value) -> str:
         for key, title in _SIZES.items()
         if key in old and not same(old[key], new[key], NOISE)
     ]
+    if "major" in old and abs(turned := (new["angle"] - old["angle"] + 180) % 360 - 180) > NOISE:
+        parts.append(f"turned {words.number(turned, 'deg')}")
     before, after = points(old), points(new)
     moves = [[q[0] - p[0], q[1] - p[1]] for p, q in zip(before, after, strict=False)]
     if len(before) != len(after):

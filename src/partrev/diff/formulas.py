@@ -6,7 +6,7 @@ from dataclasses import replace
 from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.results import Change
 from partrev.diff.tolerance import same, same_frame
-from partrev.diff.words import shorten
+from partrev.diff.words import contrast, shorten
 from partrev.model.feature import Feature, Value
 from partrev.model.frame import Frame
 from partrev.model.tree import is_placement
@@ -16,7 +16,6 @@ Paths = Mapping[Part, str]
 
 _POSITION, _ROTATION = ("Base", "at"), ("Rotation", "turn", "axis")
 _AXES: dict[object, object] = {"x": 0, "y": 1, "z": 2}
-_CONTEXT = 20  # characters kept around the piece of a long formula that changed
 
 
 class Formulas:
@@ -66,8 +65,4 @@ def _part_words(part: Part) -> str:
 def _edit_words(old: str | None, new: str | None) -> str:
     if old is None or new is None:
         return f"now = {shorten(new)}" if new else f"no longer = {shorten(old or '')}"
-    if max(len(old), len(new)) > 70:
-        shared = next((n for n, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), min(len(old), len(new)))
-        start = old.rfind(" ", 0, max(0, shared - _CONTEXT)) + 1
-        old, new = ("…" * bool(start) + text[start:] for text in (old, new))
-    return f"formula {shorten(old)} → {shorten(new)}"
+    return "formula " + " → ".join(contrast(old, new))

@@ -7,7 +7,7 @@ from dataclasses import replace
 from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.results import Change
 from partrev.diff.words import field_words, listed
-from partrev.model.feature import Feature, Link, Model
+from partrev.model.feature import REPICKED, Feature, Link, Model
 from partrev.model.tree import is_boolean, is_container
 
 _ORDERLESS = ("fillet", "chamfer", "draft", "shell")  # the order in which their edges were picked means nothing
@@ -45,16 +45,24 @@ def input_findings(pairing: Pairing, old: Feature, new: Feature, moved: Collecti
             old_texts, new_texts = ([labels[pick] for pick in _picks(links)] for links in (before, after))
         change = Change("parameter", role, _values(was), _values(after), _text(title, old_texts, new_texts))
         same_count = len(_picks(before)) == len(_picks(after))
-        if role == "ExternalGeometry" and _only_unlinked(old, new) and set(_picks(after)) < set(_picks(before)):
+        if dropped := _dropped(pairing, was, after):
+            yield Finding(change, role, because=dropped)
+        elif role == "ExternalGeometry" and _only_unlinked(old, new) and set(_picks(after)) < set(_picks(before)):
             lost = [text for text in old_texts if text not in new_texts]
             yield Finding(replace(change, text=f"lost its link to {listed(lost)}"), role, follows=True)
         elif because is not None and (same_count or not any(link.elements for link in (*was, *after))):
             yield Finding(change, role, because=because)
         else:  # FreeCAD numbers faces and edges anew after an edit upstream
             driven = [role] if role in new.expressions and role in old.expressions else []
-            yield Finding(
-                change, role, driven, follows=same_count and targets[0] == targets[1] and was[0].file == after[0].file
-            )
+            renumbered = same_count and targets[0] == targets[1] and was[0].file == after[0].file
+            yield Finding(change, role, driven, follows=renumbered and role not in new.value(REPICKED, ()))
+
+
+def _dropped(pairing: Pairing, was: Sequence[Link], after: Sequence[Link]) -> str | None:
+    """A removed feature, where all that happened is that FreeCAD dropped the links to such."""
+    gone = dict.fromkeys(link for link in was if pairing.is_removed(link))
+    left = [pairing.carried(link) for link in was if link not in gone]
+    return next(iter(gone)).feature if gone and _picks(left) == _picks(after) else None
 
 
 def _only_unlinked(old: Feature, new: Feature) -> bool:
@@ -69,18 +77,14 @@ def _structural_cause(
 ) -> str | None:
     """The feature whose coming, going or moving rewired these links; None where the author picked another."""
     before = [pairing.pairs.get(link.feature) for link in was]
-    gone = [
-        link.feature
-        for link in was
-        if not link.file and link.feature in pairing.old.by_name and link.feature not in pairing.pairs
-    ]
+    gone = [link.feature for link in was if pairing.is_removed(link)]
     came = [
         link.feature
         for link in after
         if not link.file and link.feature in pairing.new.by_name and link.feature not in pairing.back
     ]
     now = {link.feature for link in after}
-    shifted = [name for name in (*now, *before) if name in moved]
+    shifted = sorted(name for name in (*now, *before) if name and name in moved)
     relation = (was or after)[0].relation
     if (
         relation == "previous"
@@ -89,9 +93,13 @@ def _structural_cause(
     ):
         if is_container(feature) and relation == "reference" and not (came or gone or shifted):
             return None  # the author set another tip
-        return next(iter([*came, *gone, *shifted]), None if relation == "previous" else "")
+        only_order = relation != "previous" and (now == set(before) or feature.kind == "origin")
+        return next(iter([*came, *gone, *shifted]), "" if only_order else None)
+    operands = {pairing.pairs.get(name) for name in pairing.old_tree.members[pairing.back[feature.name]]}
+    if relation == "child" and not (came or gone) and not all(name in moved for name in now - operands):
+        return None  # the author picked an operand that also stays where it was
     if relation == "child" and (is_boolean(feature) or feature.kind == "compound"):
-        return next(iter([*came, *gone, *sorted(filter(None, shifted))]), None)
+        return next(iter([*came, *gone, *shifted]), None)
     for name in came:
         if _goes_on_from(pairing.new, name, set(before)):
             return name

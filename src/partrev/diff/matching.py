@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 
 from partrev.diff.distance import NEVER, frame_distance, nearest_pairs, size_distance
-from partrev.model.feature import SERIAL, Feature, Model
+from partrev.model.feature import ELEMENT_SERIALS, SERIAL, Feature, Model
 from partrev.model.tree import TreeIndex, frame_key, is_boolean, is_container, size_key
 
 CROWD = 64  # more candidates than this, around one pair, are no evidence for any of them
@@ -134,7 +134,8 @@ class _Matcher:
         if old.label == new.label and _is_titled(old):
             return False
         if old.kind == "sketch":
-            return frame_distance(old, new) > 0.01 and size_distance(old, new) > 0.9 and self.elsewhere(old, new)
+            displaced = frame_distance(old, new) > 0.01 and self.elsewhere(old, new)
+            return (displaced or _counted_anew(old, new)) and size_distance(old, new) > 0.9
         before, after = self.old.tree.members[old.name], self.new.tree.members[new.name]
         if is_container(old) or not (before and after) or any(name in self.pairs for name in before):
             return False
@@ -227,6 +228,15 @@ class _Matcher:
         apart = size + 0.5 * (old.op != new.op) + strangers + 0.2 * repicked + 0.5 * self.rewired(old, new)
         plausible = apart + place / (1 + place) < allowance + (0 if self.names_hold else 0.9)
         return apart + min(place, 1e3) if plausible else NEVER
+
+
+def _counted_anew(old: Feature, new: Feature) -> bool:
+    """A redrawn sketch goes on counting its elements. Where a line has the number of a curve, it is another sketch."""
+    before, after = (
+        {n: e["kind"] == "line" for n, e in zip(f.value(ELEMENT_SERIALS, ()), f.value("Geometry", ()), strict=False)}
+        for f in (old, new)
+    )
+    return any(before[n] != after[n] for n in before.keys() & after.keys())
 
 
 def _subtree(feature: Feature, side: _Side) -> int:

@@ -16,6 +16,8 @@ from partrev.model.tree import TreeIndex
 if TYPE_CHECKING:
     from partrev.model.expressions import Resolver
 
+Field = tuple[str, str]  # a feature's name, and a parameter's key
+
 
 @dataclass(slots=True)
 class Finding:
@@ -53,6 +55,10 @@ class Pairing:
     @cached_property
     def renamed(self) -> bool:
         return any(before != after for before, after in self.pairs.items())
+
+    def is_removed(self, link: Link) -> bool:
+        """Whether an old link leads to a feature that has no partner."""
+        return not link.file and link.feature in self.old.by_name and link.feature not in self.pairs
 
     def carried(self, link: Link) -> Link:
         """An old link in the new model's names. One to a removed feature equals no new link."""

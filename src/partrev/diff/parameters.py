@@ -7,7 +7,7 @@ from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.results import Aspect, Change
 from partrev.diff.tolerance import same, same_frame, same_parameter
 from partrev.diff.words import Words, field_words, listed, shorten
-from partrev.model.feature import Feature, Parameter, Value
+from partrev.model.feature import REPICKED, Feature, Parameter, Value
 
 _NO_VALUE = Parameter(None)
 _SKETCH = ("Geometry", "Constraints", "ExternalTypes")
@@ -26,7 +26,8 @@ def parameter_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator
             yield from _edge_findings(pairing.words, new, a.value, b.value)
         elif not (new.kind == "sketch" and key in _SKETCH):
             formulas = Formulas(pairing, old, before.get(key, {}), new, after.get(key, {}))
-            title = key if new.kind == "variables" else field_words(key)
+            name = key.removesuffix(".Enum")
+            title = (name if new.kind == "variables" else field_words(name)) + (" choices" if name != key else "")
             if found := value_finding(pairing.words, formulas, key, key, title, a, b):
                 found.follows = key == "Shape" and new.type.endswith("Python")  # a script made it from the rest
                 yield found
@@ -76,7 +77,7 @@ def _edge_findings(words: Words, feature: Feature, old: list[Value], new: list[V
     if gone or came:
         parts = [f"{verb} {listed(edges)}" for verb, edges in (("added", came), ("removed", gone)) if edges]
         change = Change("parameter", "Edges", list(before), list(after), f"edges: {'; '.join(parts)}")
-        yield Finding(change, follows=len(gone) == len(came))
+        yield Finding(change, follows=len(gone) == len(came) and "Edges" not in feature.value(REPICKED, ()))
     partners = {edge: edge for edge in after if edge in before} | dict(zip(came, gone, strict=False))
     groups: dict[str, list[str]] = {}
     for edge, was in partners.items():

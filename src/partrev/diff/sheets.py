@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from partrev.diff.cells import heading_of
 from partrev.diff.formulas import Formulas
 from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.parameters import parameter_findings, value_finding
@@ -52,8 +53,8 @@ def _together(changes: list[Change]) -> Finding:
 
 def _with_heading(sheet: Feature, cell: str) -> str:
     """A cell without an alias goes by the text to its left."""
-    heading = sheet.value(chr(ord(cell[0]) - 1) + cell[1:])
-    if heading and isinstance(heading, str) and not isinstance(sheet.value(cell), str):
+    heading = heading_of(sheet, cell)
+    if heading and not isinstance(sheet.value(cell), str):
         return f"{cell} ({shorten(heading, 30)})"
     return cell
 

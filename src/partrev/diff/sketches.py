@@ -14,6 +14,7 @@ from partrev.diff.words import counted, listed, shorten, spaced, tally
 from partrev.model.feature import Feature, Value
 
 FEW = 3  # more elements than this are counted, not described
+_WAYS = {0: "projection", 1: "intersection", 2: "projection and intersection"}
 _SWITCHES = {"driving": ("is now a reference", "now drives"), "active": ("switched off", "switched on")}
 
 
@@ -23,6 +24,7 @@ def sketch_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator[Fi
         yield from sketch.constraint_findings(i, j)
     yield from sketch.drawn_or_erased()
     yield from sketch.element_findings()
+    yield from sketch.external_findings()
     yield from sketch.constrained_or_freed()
 
 
@@ -49,12 +51,15 @@ class _Sketch:
             return {n: n for n in range(len(self.before))}
         return pair_elements(self.before, self.after)
 
-    def paired_externals(self) -> dict[int, int]:
+    def external_sources(self) -> list[list[tuple[str, str]]]:
         old_links = map(self.pairing.carried, self.old.inputs.get("ExternalGeometry", ()))
-        before, after = (
+        return [
             [(link.feature, element) for link in links for element in link.elements or ("",)]
             for links in (old_links, self.new.inputs.get("ExternalGeometry", ()))
-        )
+        ]
+
+    def paired_externals(self) -> dict[int, int]:
+        before, after = self.external_sources()
         if len(before) in (len(after), len(self.new.value("ExternalGeo", ()))):  # a projection outlives its link
             return {}
         places = {source: EXTERNAL - n for n, source in enumerate(after)}
@@ -111,14 +116,15 @@ class _Sketch:
         groups: dict[tuple[str, bool], list[tuple[int, int]]] = defaultdict(list)
         for i, j in sorted(self.elements.items()):
             construction = self.after[j]["construction"]
-            if self.before[i]["construction"] != construction and self.after[j]["kind"] != "point":
+            if self.before[i]["construction"] != construction and not self.after[j].get("internal"):
                 groups["made construction" if construction else "made real geometry", False].append((i, j))
         kept = set(self.rules.values())
         for n, rule in enumerate(self.new_rules):
             if n not in kept and rule["driving"] and rule["active"] and (pairs := self.moved_by(rule)):
                 groups["moved with the new constraints", False] += pairs
         for cluster, pairs in self.moved.items():
-            for i, j in pairs:
+            drawn = [(i, j) for i, j in pairs if not self.after[j].get("internal")]
+            for i, j in drawn or pairs:  # the helpers of a B-spline or an ellipse go with it
                 how = how_changed(self.words, self.before[i], self.after[j])
                 groups[how, cluster == self.cluster.get(EXTERNAL)].append((i, j))
         for (how, follows), pairs in groups.items():
@@ -128,6 +134,24 @@ class _Sketch:
                 yield Finding(Change("parameter", f"Geometry[{pairs[0][1]}]", old[0], new[0], text), follows=follows)
             else:
                 yield Finding(Change("parameter", "Geometry", old, new, text), follows=follows)
+
+    def external_findings(self) -> Iterator[Finding]:
+        """The switches of external geometry. Its outline only follows from its source."""
+        before, after = (sketch.value("ExternalGeo", []) for sketch in (self.old, self.new))
+        sources = {element["source"]: element for element in before if element["source"]}
+        for n, element in enumerate(after):
+            was = before[n] if len(before) == len(after) else sources.get(element["source"])
+            if was and (old := was["defining"]) != (new := element["defining"]):
+                text = f"{name_of([], EXTERNAL - n)} made {'real geometry' if new else 'construction'}"
+                yield Finding(Change("parameter", f"ExternalGeo[{n}].defining", old, new, text))
+        ways = [
+            dict(zip(sources, sketch.value("ExternalTypes", ()), strict=False))
+            for sources, sketch in zip(self.external_sources(), (self.old, self.new), strict=True)
+        ]
+        for n, (source, new) in enumerate(ways[1].items()):
+            if (old := ways[0].get(source, new)) != new:
+                text = f"external {source[1] or source[0]}: {_WAYS.get(old, old)} → {_WAYS.get(new, new)}"
+                yield Finding(Change("parameter", f"ExternalTypes[{n}]", old, new, text))
 
     def constrained_or_freed(self) -> Iterator[Finding]:
         """Constraints that came or went, but for those that did so with their elements."""

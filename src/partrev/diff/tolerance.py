@@ -23,7 +23,7 @@ def same_parameter(old: Parameter, new: Parameter) -> bool:
 def same(old: Value, new: Value, tolerance: float = TOLERANCE) -> bool:
     if old == new:
         return True
-    if is_number(old) and is_number(new):
+    if is_number(old) and is_number(new) and float in (type(old), type(new)):  # whole numbers have no noise
         return math.isclose(old, new, rel_tol=RELATIVE, abs_tol=tolerance)
     if isinstance(old, list) and isinstance(new, list):
         return len(old) == len(new) and all(same(a, b, tolerance) for a, b in zip(old, new, strict=True))

@@ -9,8 +9,15 @@ from partrev.diff.tolerance import TOLERANCE, is_number, same, turn
 from partrev.model.feature import Feature, Value
 from partrev.model.frame import Frame
 from partrev.model.tree import is_placement
+from partrev.model.units import quantity
 
 _MM_IN = {"in": 25.4, "ft": 304.8, "cm": 10.0, "m": 1000.0}
+# The model has a force in mm*kg/s^2. For each such unit: the one that engineers use, and its size.
+_USUAL = {
+    quantity(1, unit).unit: (unit.replace("*", "·"), quantity(1, unit).value)
+    for unit in ("kg/m^3", "N", "MPa", "N*m", "N/mm", "Hz", "W", "W/m/K", "J/kg/K", "V", "Ohm", "F", "H", "T")
+}
+_CONTEXT = 20  # characters kept before the piece of a long text that changed
 _FIELDS = {
     "of": "operands",
     "on": "placed on",
@@ -30,6 +37,7 @@ _FIELDS = {
     "ShapeMaterial": "material",
     "Proxy": "script",
     "Group": "members",
+    "EditableTexts": "title block",
     "NumberPolar": "number of elements",
 }
 _CHOICES = {"Length": "dimension", "UpToLast": "to last", "UpToFirst": "to first", "FlatFace": "plane face"}
@@ -57,7 +65,7 @@ def spaced(word: str) -> str:
 def field_words(name: str) -> str:
     if edge := re.fullmatch(r"edges\[(\d+)\]", name):
         return f"edge {int(edge[1]) + 1}"
-    return _FIELDS.get(name) or spaced(name).replace("_", " ")
+    return _FIELDS.get(name) or spaced(name).replace("_", " ").strip()
 
 
 def noun(feature: Feature) -> str:
@@ -71,8 +79,15 @@ def noun(feature: Feature) -> str:
     return _NOUNS.get(word or feature.kind) or ("imported shape" if feature.kind == "import" else feature.kind)
 
 
+def in_usual_unit(value: float, unit: str) -> tuple[float, str]:
+    usual, size = _USUAL.get(unit, (unit, 1))
+    return value / size, usual
+
+
 def counted(number: int, word: str) -> str:
-    return f"{number} {word}{'' if number == 1 else 's'}"
+    if number != 1:
+        word = re.sub(r"(?<=[^aeo])y$", "ie", word) + ("es" if word.endswith(("x", "ch", "sh", "ss", "us")) else "s")
+    return f"{number} {word}"
 
 
 def tally(words: Iterable[str]) -> str:
@@ -86,6 +101,15 @@ def listed(items: Sequence[str], most: int = 5) -> str:
 def shorten(text: str, most: int = 70) -> str:
     text = " ".join(text.split())
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def contrast(old: str, new: str) -> tuple[str, str]:
+    """Both texts, short, and long ones from just before they part."""
+    if max(len(old), len(new)) > 70:
+        shared = next((n for n, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), min(len(old), len(new)))
+        start = max(old.rfind(" ", 0, max(0, shared - _CONTEXT)) + 1, shared - 2 * _CONTEXT)
+        old, new = ("…" * bool(start) + text[start:] for text in (old, new))
+    return shorten(old), shorten(new)
 
 
 def _is_outline(value: Value) -> bool:
@@ -106,6 +130,7 @@ class Words:
     def number(self, value: float, unit: str = "", digits: int = 4) -> str:
         if unit == "mm" and self.unit in _MM_IN:
             value, unit, digits = value / _MM_IN[self.unit], self.unit, digits + 1
+        value, unit = in_usual_unit(value, unit)
         if abs(value) >= 1e12 or (abs(value) < 1e-3 and unit not in ("", "mm", "deg")):
             text = f"{value:.{digits + 2}g}"
         else:
@@ -128,6 +153,8 @@ class Words:
         if isinstance(value, dict):
             if "digest" in value:
                 return ", ".join(counted(value[key], key[:-1]) for key in ("faces", "facets", "bytes") if key in value)
+            if value.keys() == {"items"}:
+                return self.value(value["items"])
             return shorten(", ".join(f"{key} {self.value(item)}" for key, item in value.items()))
         if len(value) > 6 or any(isinstance(item, list | dict) for item in value):
             return counted(len(value), "point" if _is_outline(value) else "item")
@@ -144,6 +171,11 @@ class Words:
         if isinstance(old, dict) and isinstance(new, dict) and "digest" in old and "digest" in new:
             sizes = dict.fromkeys((self.value(old), self.value(new)))
             return f"changed ({' → '.join(sizes)})"
+        if isinstance(old, dict) and isinstance(new, dict):
+            keys = [key for key in {**old, **new} if not same(old.get(key), new.get(key))]
+            return listed([f"{key} {self.change(old.get(key), new.get(key))}" for key in keys], 3) or "changed"
+        if isinstance(old, str) and isinstance(new, str):
+            old, new = contrast(old, new)
         if _is_outline(old) and _is_outline(new) and len(old) == len(new):
             moves = [
                 (n, [q - p for p, q in zip(a, b, strict=True)])
@@ -157,8 +189,10 @@ class Words:
             if before != after:
                 return f"{before} → {after}"
         if isinstance(old, list) and isinstance(new, list):
-            differing = [str(n) for n, (a, b) in enumerate(zip(old, new, strict=False), 1) if not same(a, b)]
-            return f"changed at {listed(differing)} of {len(new)}"
+            differing = [n for n, (a, b) in enumerate(zip(old, new, strict=False)) if not same(a, b)]
+            if 0 < len(differing) <= 3:
+                return ", ".join(f"item {n + 1}: {self.change(old[n], new[n], unit)}" for n in differing)
+            return f"changed at {listed([str(n + 1) for n in differing])} of {len(new)}"
         return f"changed ({after})"
 
     def placement(self, frame: Frame) -> str:

@@ -16,6 +16,10 @@ Relation: TypeAlias = Literal["child", "reference", "previous"]
 
 # The computed parameter for the number that a CAD program gives each new object: evidence for matching, as a name is.
 SERIAL = "_Serial"
+ELEMENT_SERIALS = "_ElementSerials"  # the same for each element of a sketch, which counts its own from 1
+# The computed parameter that lists the inputs whose faces or edges the author surely picked anew. Only a comparison
+# of two files can tell, so no committed model has it.
+REPICKED = "_Repicked"
 
 
 @dataclass(frozen=True, slots=True)

@@ -118,7 +118,7 @@ class TreeIndex:
 
 def is_container(feature: Feature) -> bool:
     """A body, a part or a folder: it holds its members, where an operation consumes them."""
-    return "Group" in feature.inputs and not is_boolean(feature)
+    return ("Group" in feature.inputs or "Origin" in feature.inputs) and not is_boolean(feature)
 
 
 def is_boolean(feature: Feature) -> bool:

@@ -8,7 +8,13 @@ from partrev.reports.outline import Branch
 
 MOST = 10  # lines under one heading, before the rest fold away
 _CONTAINERS = ("body", "part", "group", "assembly", "assembly link", "joint group")
-_MEMBERSHIP = ("Group", "Tip", "Origin", "OriginFeatures")  # the features that came or went say it already
+_MEMBERSHIP = (
+    "Group",
+    "Tip",
+    "Origin",
+    "OriginFeatures",
+    "ElementList",
+)  # the features that came or went say it already
 
 
 def diff_trees(diff: Diff, everything: bool = False) -> list[Branch]:
@@ -37,7 +43,9 @@ class _PartView:
         root = Branch(self.heading(edits))
         whole = part.state in ("added", "removed") and not self.everything
         places: dict[tuple[str, ...], Branch] = {(): root}
-        edited = set(map(id, edits))
+        renamed = [] if self.everything else [f for f in edits if _is_only_renamed(f)]
+        renamed = renamed if len(renamed) > MOST else []
+        edited = set(map(id, edits)).difference(map(id, renamed))
         for feature in () if whole else part.features:
             if id(feature) in edited or (self.everything and feature.kind != "origin"):
                 branch = self.feature(feature)
@@ -46,6 +54,9 @@ class _PartView:
                     places[(*feature.within, feature.label)] = branch
         for place in () if self.everything else places.values():
             place.branches = _merged(place.branches)
+        if renamed:
+            names = listed([f"{f.changes[0].old} → {f.changes[0].new}" for f in renamed], 2)
+            root.branches.append(Branch(f"{len(renamed)} features only renamed ({names}; see --all)", "A"))
         root.branches += [Branch(f"document {change.text}") for change in part.document]
         unchanged = sum(not f.changed and f.kind != "origin" for f in part.features)
         if edits and unchanged and not self.everything:
@@ -57,7 +68,7 @@ class _PartView:
         part = self.part
         path = f"{part.old_path} → {part.path}" if part.old_path else part.path
         if part.state in ("added", "removed"):
-            kinds = tally(f.kind for f in edits)
+            kinds = tally("variable set" if f.kind == "variables" else f.kind for f in edits)
             return f"{path}: {part.state}" + (f" ({kinds})" if kinds else "")
         if edits:
             return f"{path}: {counted(len(edits), 'feature')} changed"
@@ -99,6 +110,11 @@ class _PartView:
         if self.everything or len(lines) <= most + 1:
             return lines
         return [*lines[:most], Branch(f"{len(lines) - most} more {what} (see --all)", quiet=True)]
+
+
+def _is_only_renamed(feature: FeatureDiff) -> bool:
+    """Under another internal name, as after a copy. A new label alone is the author's edit, and keeps its line."""
+    return feature.class_ == "A" and len(feature.changes) == 1 and feature.name != feature.old_name
 
 
 def _merged(branches: list[Branch]) -> list[Branch]:

@@ -1,17 +1,45 @@
 import base64
+import json
 import pickle
 import re
+import subprocess
 
 import pytest
 
 from partrev.formats.freecad.brep import Brep
+from partrev.formats.freecad.quantities import unit_of
 from partrev.model.errors import BadFileError, ReaderError
 from partrev.model.feature import Link
+from partrev.model.units import quantity
 from tests.formats.freecad.documents import compared, members, read, rewritten, saved_by, without, zipped
 
 
 def added_to_the_pad(xml):
     return rb'(<Object name="Pad"[^>]*>.*?<Properties[^>]*>)', rb"\1" + xml
+
+
+ASK_UNITS = """
+import json, FreeCAD
+holder = FreeCAD.newDocument().addObject("App::VarSet")
+for n, kind in enumerate(holder.supportedProperties()):
+    value = getattr(holder.addProperty(kind, f"P{n}"), f"P{n}")
+    if isinstance(value, FreeCAD.Units.Quantity):
+        print("unit", json.dumps([kind, value.Unit.Signature]))
+"""
+
+
+def test_every_type_of_quantity_has_freecads_unit(freecadcmd, tmp_path):
+    (tmp_path / "ask.py").write_text(ASK_UNITS)
+    said = subprocess.run([freecadcmd, tmp_path / "ask.py"], capture_output=True, text=True, check=True).stdout
+    powers = dict(map(json.loads, re.findall(r"^unit (.*)", said, re.M)))
+    assert len(powers) > 50
+    assert {kind: list(quantity(1, unit_of(kind)).dimension) for kind in powers} == powers
+
+
+def test_damage_to_a_saved_shape_is_named():
+    data = bytearray(rewritten())
+    data[data.index(b"Pad.Shape.brp") + 60] ^= 1
+    assert read(bytes(data)).warnings == ("Pad.Shape.brp is damaged, and does not unpack",)
 
 
 def test_the_bracket_reads_as_its_script_made_it():

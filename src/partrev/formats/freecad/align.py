@@ -1,14 +1,12 @@
 """Differences between two saves that FreeCAD made by itself, and that neither file shows alone."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
 
 from partrev.formats.base import Reading
-from partrev.formats.freecad.brep import Brep
 from partrev.formats.freecad.defaults import defaults_of, later_defaults_of
-from partrev.model.feature import Feature, Link, Model, Parameter, Value
+from partrev.formats.freecad.picks import Picks
+from partrev.model.feature import Feature, Model, Value
 from partrev.model.frame import Frame
 
 _SIDES = (("Length", "Length2"), ("TaperAngle", "TaperAngle2"))
@@ -33,18 +31,17 @@ def align_documents(old: Reading, new: Reading) -> tuple[Model, Model, list[str]
 
 class _Aligner:
     def __init__(self, old: Reading, new: Reading) -> None:
-        self.readings = (old, new)
+        self.picks = Picks(old.shapes, new.shapes)
         self.upgraded = old.model.properties.get("program") != new.model.properties.get("program")
         self.solved = any(feature.kind == "assembly" for feature in new.model.features)
         self.uncompared: list[str] = []
-        self.corners = cache(self._corners)
 
     def align(self, old: Feature, new: Feature) -> tuple[Feature, Feature]:
         if old.attached and new.attached and "AttachmentSupport" not in new.inputs:
             old = replace(old, frame=new.frame)  # a pad's or fillet's placement is only borrowed
         if self.solved and _within_solver_noise(old.frame, new.frame):
             old = replace(old, frame=new.frame)
-        old = self.renumber(old, new)
+        old, new = self.picks.align(old, new)
         if self.upgraded:
             old = _swap_sides(old, new)
         return self.drop_one_sided(old, new)
@@ -78,50 +75,6 @@ class _Aligner:
             self.uncompared.append(f"{new.title}: {', '.join(unknown)}, which only one of the two saves has")
         return _without(old, dropped), _without(new, dropped)
 
-    def renumber(self, old: Feature, new: Feature) -> Feature:
-        """Give the new number to each picked face and edge that is still in the same place."""
-        inputs, parameters = dict(old.inputs), dict(old.parameters)
-        for role in old.inputs.keys() & new.inputs.keys():
-            if old.inputs[role] != new.inputs[role] and len(old.inputs[role]) == len(new.inputs[role]):
-                inputs[role] = tuple(map(self.renumber_link, old.inputs[role], new.inputs[role]))
-        edges = [feature.value("Edges") for feature in (old, new)]
-        if (
-            old.type in ("Part::Fillet", "Part::Chamfer")
-            and edges[0] != edges[1]
-            and "Base" in old.inputs
-            and "Base" in new.inputs
-        ):
-            links = (
-                replace(feature.inputs["Base"][0], elements=tuple(f"Edge{row[0]}" for row in rows))
-                for feature, rows in zip((old, new), edges, strict=True)
-            )
-            names = self.renumber_link(*links).elements
-            parameters["Edges"] = Parameter([[int(n[4:]), *row[1:]] for n, row in zip(names, edges[0], strict=True)])
-        return replace(old, inputs=inputs, parameters=parameters)
-
-    def renumber_link(self, old: Link, new: Link) -> Link:
-        if old.file or new.file or old.elements == new.elements or not (old.elements and new.elements):
-            return old
-        before, after = self.corners(0, old.feature), self.corners(1, new.feature)
-        places: dict[object, list[str]] = {}
-        for name in new.elements:
-            places.setdefault((name[:4], after.get(name)), []).append(name)
-
-        def renamed() -> Iterator[str]:
-            for name in old.elements:
-                found = places.get((name[:4], before[name])) if before.get(name) else None
-                # The two halves of a circle share their corners; so a number that still fits both is no renumbering.
-                moved = found and name not in found and after.get(name) != before[name]
-                yield found.pop(0) if found and moved else name
-
-        return replace(old, elements=tuple(renamed()))
-
-    def _corners(self, side: int, name: str) -> dict[str, frozenset[bytes]]:
-        try:
-            return Brep(self.readings[side].shapes.get(name, b"")).corners()
-        except ValueError:
-            return {}
-
 
 def _within_solver_noise(old: Frame, new: Frame) -> bool:
     """Each solve of an assembly stirs its parts a little."""
@@ -150,9 +103,9 @@ def _add_origin_points(lacking: dict[str, Feature], having: dict[str, Feature]) 
     """FreeCAD 1.1 gives every origin a point."""
     for origin in [feature for feature in having.values() if feature.type == "App::Origin"]:
         other, links = lacking.get(origin.name), origin.inputs.get("OriginFeatures", ())
-        if other and len(links) == 7 and other.inputs.get("OriginFeatures") == links[:6]:
-            name = links[6].feature
-            if name in having and name not in lacking:
+        if other and links and other.inputs.get("OriginFeatures", ()) == links[:-1]:
+            name = links[-1].feature
+            if name in having and having[name].type == "App::Point" and name not in lacking:
                 lacking[name], lacking[origin.name] = having[name], replace(other, inputs=origin.inputs)
 
 

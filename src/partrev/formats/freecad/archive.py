@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator
 from typing import TypeAlias
 
 from lxml import etree
@@ -71,7 +72,17 @@ class Archive:
                 # Asking for a size keeps a member that understates its own from filling the memory.
                 return stream.read(self._sizes[member] + 1)
         except _ZIP_FAULTS as error:
-            raise BadFileError(f"{self.path}: the file is damaged ({member} does not unpack)", _RECOVER) from error
+            raise self.damaged(f"{member} does not unpack") from error
+
+    def broken_members(self) -> Iterator[str]:
+        """Those that fail their checksum. Most are never read otherwise, and their damage would pass unseen."""
+        for member in self._sizes.keys() - {"Document.xml"}:
+            try:
+                with self._zip.open(member) as stream:
+                    while stream.read(1 << 20):
+                        pass
+            except _ZIP_FAULTS:
+                yield member
 
     def document(self) -> Element:
         text = self.read("Document.xml").decode("utf-8-sig", "partrev.latin1")

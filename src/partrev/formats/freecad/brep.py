@@ -56,6 +56,10 @@ class Brep:
         counts = {"solids": kinds.count(b"So"), "faces": kinds.count(b"Fa"), "edges": kinds.count(b"Ed")}
         return {**counts, "digest": digest.hexdigest()[:20]}
 
+    def structure(self) -> list[object]:
+        """Which pieces make which, wherever they lie. Shapes of one structure number their faces and edges alike."""
+        return [(piece.kind, [child for child, _ in piece.children]) for piece in self._pieces]
+
     def corners(self) -> dict[str, frozenset[bytes]]:
         """Where the vertices of each "Face3", "Edge12" and "Vertex1" lie, numbered as FreeCAD does."""
         found: dict[str, frozenset[bytes]] = {}

@@ -24,6 +24,11 @@ def later_defaults_of(type_name: str) -> dict[str, Value]:
     return {name: value for name, (value, _) in _table()["later"].get(type_name, {}).items()}
 
 
+def material_name(uuid: str) -> str:
+    """A file holds only a material's id. That stays, for a material that does not come with FreeCAD."""
+    return str(_table()["materials"].get(uuid, uuid))
+
+
 def choices_of(type_name: str, name: str) -> list[str]:
     """The words of an enumeration, which a file holds only by number."""
     choices = _table()["choices"]

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from partrev.formats.freecad import sketch, values
 from partrev.formats.freecad.archive import Archive, Element
 from partrev.formats.freecad.defaults import choices_of
-from partrev.model.feature import Link, Parameter, Value
+from partrev.formats.freecad.quantities import unit_of
+from partrev.model.feature import ELEMENT_SERIALS, Link, Parameter, Value
 
 # FreeCAD's own bookkeeping, and the state of its views.
 _BOOKKEEPING = frozenset(
@@ -16,6 +17,8 @@ _BOOKKEEPING = frozenset(
         *("_ExternalGeoVersion", "FullyConstrained", "ShapeHistory", "History", "PythonMode"),
     }
 )
+
+_HIDDEN = 8  # a bit of a property's status
 
 # A hole's choices that depend on its thread standard.
 THREAD_WORDS = ("ThreadSize", "ThreadClass", "ThreadFit", "HoleCutType")
@@ -32,9 +35,13 @@ class SavedObject:
     axes: dict[str, list[float]] = field(default_factory=dict)  # of each placement, as typed
     choices: dict[str, list[str]] = field(default_factory=dict)  # of each enumeration that lists its own
     unread: list[str] = field(default_factory=list)  # properties whose zip member is missing
+    added: set[str] = field(default_factory=set)  # properties that the author, or a script, gave it
 
     def get(self, name: str, default: Value = None) -> Value:
         return self.parameters[name].value if name in self.parameters else default
+
+    def is_authors(self, name: str) -> bool:
+        return name in self.added and not self.type.endswith("Python")
 
     def pop(self, name: str, default: Value = None) -> Value:
         return self.parameters.pop(name).value if name in self.parameters else default
@@ -44,17 +51,25 @@ def read_object(name: str, type_name: str, properties: Element | None, archive: 
     saved = SavedObject(name, type_name)
     for node in () if properties is None else properties.iterchildren("Property"):
         key = node.get("name", "")
-        if len(node) and key not in _BOOKKEEPING:
+        if _is_added(node):
+            saved.added.add(key)
+        if len(node) and (key in saved.added or key not in _BOOKKEEPING):
             _read_property(saved, key, node.get("type", ""), node[0], archive)
     _keep_for_expressions(saved)
     return saved
+
+
+def _is_added(node: Element) -> bool:
+    """Only an added property has its group saved. Those that FreeCAD adds for its own use are hidden."""
+    return node.get("group") is not None and node.get("hide") != "1" and not int(node.get("status", "0")) & _HIDDEN
 
 
 def _keep_for_expressions(saved: SavedObject) -> None:
     """A formula reads an enumeration by number, and may drive a turn of 0°, whose quaternion has no axis."""
     for name, words in saved.choices.items():
         if name not in THREAD_WORDS and not choices_of(saved.type, name):
-            saved.parameters[f"{name}.Enum"] = Parameter(words, computed=True)
+            typed = saved.is_authors(name) and f"{name}.Enum" not in saved.expressions
+            saved.parameters[f"{name}.Enum"] = Parameter(words, computed=not typed)
     for name, axis in saved.axes.items():
         if any(path.startswith(f"{name}.Rotation.") for path in saved.expressions):
             saved.parameters[f"{name}.Rotation.Axis"] = Parameter(axis, computed=True)
@@ -80,6 +95,8 @@ def _read_property(saved: SavedObject, name: str, type_name: str, node: Element,
     elif tag == "GeometryList":
         read = sketch.external_elements if name == "ExternalGeo" else sketch.elements
         saved.parameters[name] = Parameter(read(node))
+        if name == "Geometry" and (serials := [int(child.get("id", "0")) for child in node]) and all(serials):
+            saved.parameters[ELEMENT_SERIALS] = Parameter(serials, computed=True)
     elif tag == "ConstraintList":
         saved.parameters[name] = Parameter(sketch.constraints(node))
     else:
@@ -87,7 +104,7 @@ def _read_property(saved: SavedObject, name: str, type_name: str, node: Element,
         if type_name == "App::PropertyEnumeration" and isinstance(value, int) and name not in THREAD_WORDS:
             choices = choices_of(saved.type, name)
             value = choices[value] if 0 <= value < len(choices) else value
-        saved.parameters[name] = Parameter(value, values.unit_of(type_name))
+        saved.parameters[name] = Parameter(value, unit_of(type_name))
         if tag == "PropertyPlacement" and node.get("Ox"):
             saved.axes[name] = [values.number(node.get(f"O{axis}")) for axis in "xyz"]
         elif (words := node.getnext()) is not None and words.tag == "CustomEnumList":

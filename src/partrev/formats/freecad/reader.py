@@ -36,6 +36,7 @@ def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
         for name, member in saved.shapes.items()
     }
     warnings = tuple(f"{saved.name}: its {name} is missing from the file" for saved in objects for name in saved.unread)
+    warnings += tuple(f"{member} is damaged, and does not unpack" for member in sorted(archive.broken_members()))
     return Reading(model, _SavedShapes(archive, members), warnings)
 
 
@@ -60,6 +61,7 @@ def _properties(root: Element, archive: Archive) -> dict[str, Value]:
         "format": "freecad",
         "program": f"FreeCAD {root.get('ProgramVersion', '')}".strip(),
         "label": document.get("Label", ""),
+        "uid": "".join(uid.get("value", "") for uid in root.iterfind("Properties/Property[@name='Uid']/Uuid")),
         "unit": next((unit for start, unit in _UNITS.items() if system.startswith(start)), "mm"),
         "notes": {name: value for name, value in notes.items() if value and not _is_default_licence(value)},
     }

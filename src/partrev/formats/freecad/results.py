@@ -11,9 +11,10 @@ _ALWAYS = frozenset(
         "HasBeenEdited",
         "LinkPlacement",
         "ExportMode",
-        "AllowMultiFace",
+        "AllowMultiFace",  # the task panel switches it on by itself
     }
 )
+_PRIVATE = ("_", "Cache_")
 _HELIX = {
     "pitch-height-angle": ("Turns", "Growth"),
     "pitch-turns-angle": ("Height", "Growth"),
@@ -35,9 +36,7 @@ _PLACED_BY_HAND = (*_COPIES, "PartDesign::Body", "PartDesign::Feature", "PartDes
 
 
 def computed_parameters(saved: SavedObject) -> set[str]:
-    names = {name for name in saved.parameters if name in _ALWAYS or name.startswith("Cache_")}
-    if saved.type != "App::VarSet":
-        names.update(name for name in saved.parameters if name.startswith("_"))
+    names = {name for name in saved.parameters.keys() - saved.added if name in _ALWAYS or name.startswith(_PRIVATE)}
     if "AttachmentSupport" not in saved.inputs:
         names.add("MapMode")  # it means nothing then, and an upgrade sets it
     return names.union(_by_type(saved), _by_script(saved))
@@ -64,8 +63,12 @@ def _by_type(saved: SavedObject) -> list[str]:
             return ["Length", "Width"] if saved.get("ResizeMode") == "Automatic" else []
         case "Part", "Extrusion":
             return ["FaceMakerClass"] + ([] if saved.get("DirMode") == "Custom" else ["Dir"])
+        case "Part", "Helix" | "Spiral":
+            return ["Length"]
         case "Part", "Mirroring":
             return ["Base", "Normal"] if "MirrorPlane" in saved.inputs else []
+        case "TechDraw", _:
+            return ["BoxCorners", "SavedGeometry"]
         case "Measure", _:
             return ["Distance", "DistanceX", "DistanceY", "DistanceZ", "Length", "Area", "Angle", "Radius"]
     return []
@@ -90,7 +93,7 @@ def is_attached(saved: SavedObject) -> bool:
 def owns_its_shape(saved: SavedObject, name: str) -> bool:
     """Whether the saved shape is all that tells what the object is, so that it must be compared."""
     if name != "Shape":
-        return False
+        return saved.is_authors(name)
     if saved.type in _COPIES:
         return not saved.inputs or saved.get("BindMode", "Synchronized") != "Synchronized"
     if saved.type.endswith("Python"):  # we cannot know that a script's shape follows from its properties

@@ -10,30 +10,11 @@ from functools import partial
 
 from partrev.formats.freecad import fingerprint
 from partrev.formats.freecad.archive import Archive, Element
+from partrev.formats.freecad.defaults import material_name
 from partrev.model.feature import Link, Value
 from partrev.model.frame import Frame
 
 LINK_TAGS = frozenset({"Link", "LinkList", "LinkSub", "LinkSubList", "XLink", "XLinkSub", "XLinkSubList"})
-
-_UNITS = {
-    "Length": "mm",
-    "Distance": "mm",
-    "VectorDistance": "mm",
-    "Position": "mm",
-    "Angle": "deg",
-    "Area": "mm^2",
-    "Volume": "mm^3",
-    "Mass": "kg",
-    "Density": "kg/mm^3",
-    "Time": "s",
-    "Speed": "mm/s",
-    "Velocity": "mm/s",
-    "Acceleration": "mm/s^2",
-}
-
-
-def unit_of(property_type: str) -> str:
-    return _UNITS.get(property_type.removeprefix("App::Property"), "")
 
 
 def number(text: str | None) -> float:
@@ -84,6 +65,9 @@ def value(node: Element, archive: Archive) -> Value:
     member = node.get("file")
     if member is not None:
         return _MEMBERS.get(tag, fingerprint.of_bytes)(archive.read(member)) if archive.size(member) else _empty(tag)
+    if tag == "ShapeList":
+        files = [child.get("file", "") for child in node]
+        return [fingerprint.of_shape(archive.read(file)) if archive.size(file) else None for file in files]
     return _INLINE.get(tag, tree)(node)
 
 
@@ -114,6 +98,15 @@ def _enumerated(node: Element) -> Value:
     if choices is not None and choices.tag == "CustomEnumList" and len(choices):
         return choices[index].get("value") if 0 <= index < len(choices) else None
     return index
+
+
+def _rotation(node: Element) -> Value:
+    axis, angle = frame(node).axis_angle()
+    return {"axis": [part + 0.0 for part in axis], "degrees": angle}
+
+
+def _colour(packed: float) -> str:
+    return f"#{int(packed) >> 8:06x}"  # without the last byte, which 1.1 turned from transparency into alpha
 
 
 def _python(node: Element) -> Value:
@@ -157,8 +150,9 @@ _INLINE: dict[str, Callable[[Element], Value]] = {
     "PropertyVector": lambda node: [number(node.get(f"value{axis}")) for axis in "XYZ"],
     "PropertyPlacement": lambda node: frame(node).to_value(),
     "PropertyMatrix": lambda node: [number(node.get(f"a{row}{column}")) for row in "1234" for column in "1234"],
-    "PropertyColor": lambda node: f"#{int(node.get('value', '0')) >> 8:06x}",  # 1.1 turned transparency into alpha
-    "PropertyMaterial": lambda node: node.get("uuid") or tree(node),
+    "PropertyColor": lambda node: _colour(int(node.get("value", "0"))),
+    "PropertyRotation": _rotation,
+    "PropertyMaterial": lambda node: material_name(node.get("uuid", "")) or tree(node),
     "Python": _python,
 }
 
@@ -166,6 +160,7 @@ _MEMBERS: dict[str, Callable[[bytes], Value]] = {
     "VectorList": partial(_rows, "ddd"),
     "FilletEdges": partial(_rows, "idd"),
     "FloatList": lambda data: [row[0] for row in _rows("d", data)],
+    "ColorList": lambda data: [_colour(row[0]) for row in _rows("I", data)],
     "PlacementList": lambda data: [_frame(*row).to_value() for row in _rows("ddddddd", data)],
     "Mesh": fingerprint.of_mesh,
     "Part": fingerprint.of_shape,
