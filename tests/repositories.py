@@ -8,7 +8,7 @@ from contextlib import closing
 from partrev import Repository
 
 
-def fcstd(*, pad=b"", links=(), **boxes):
+def fcstd(*, pad=b"", links=(), uid="", **boxes):
     """A FreeCAD document of boxes, each given as (length, width, height), and of links to other files."""
     objects, data = [], []
     for name, sizes in boxes.items():
@@ -24,7 +24,8 @@ def fcstd(*, pad=b"", links=(), **boxes):
         data.append(f'<Object name="Link{number}"><Properties>{link}</Properties></Object>')
     document = (
         '<?xml version="1.0" encoding="utf-8"?><Document SchemaVersion="4" ProgramVersion="1.1R1">'
-        f"<Properties/><Objects>{''.join(objects)}</Objects><ObjectData>{''.join(data)}</ObjectData></Document>"
+        f'<Properties><Property name="Uid" type="App::PropertyUUID"><Uuid value="{uid}"/></Property></Properties>'
+        f"<Objects>{''.join(objects)}</Objects><ObjectData>{''.join(data)}</ObjectData></Document>"
     )
     return zipped({"Document.xml": document.encode(), "Thumbnail.png": pad})
 

@@ -21,6 +21,7 @@ def messages(*arguments):
 @pytest.mark.parametrize(("old", "new", "before", "after"), [
     ("a.FCStd", "sub/b.fcstd", box(10), box(10)),
     ("a.FCStd", "sub/b.fcstd", box(10), box(12)),
+    ("a.FCStd", "b.FCStd", fcstd(uid="1", Box=(9, 20, 30)), fcstd(uid="1", Box=(9, 21, 31))),
     ("a.part.toml", "b.part.toml", plate(), plate(radius=6)),
 ])  # fmt: skip
 def test_a_renamed_part_keeps_its_history_and_ids(folder, old, new, before, after):

@@ -11,7 +11,8 @@ from partrev.model.feature import Model, Value
 from partrev.repo.working import Content
 
 ALIKE = 0.4  # the share of traits that two files must have in common; unrelated real parts reach 0.3
-ALIKE_BY_NAME = 0.15  # where the file kept its name and only moved
+# Where the file kept its name, or the document its id. The id alone proves nothing: "Save as" copies it.
+ALIKE_BY_NAME = 0.15
 _COMMON = 100  # a trait of more files than this suggests no candidates
 
 
@@ -29,18 +30,19 @@ def find_renames(
     sorts = {_sort(path) for path in old} & {_sort(path) for path in new}
     was = {path: _traits(path, partial(stored, removed[path].file)) for path in old if _sort(path) in sorts}
     holders = defaultdict(list)
-    for path, traits in was.items():
-        for trait in (*traits, _name(path)):
+    for path, (traits, uid) in was.items():
+        for trait in (*traits, _name(path), *([uid] if uid else [])):
             holders[trait].append(path)
 
     scored = []
     for path in (path for path in new if _sort(path) in sorts):
-        traits = _traits(path, partial(read, path))
-        sharing = (holders.get(trait, []) for trait in (*traits, _name(path)))
+        traits, uid = _traits(path, partial(read, path))
+        sharing = (holders.get(trait, []) for trait in (*traits, _name(path), uid))
         for other, _ in Counter(other for few in sharing if len(few) <= _COMMON for other in few).most_common(_COMMON):
             same_name = _name(other) == _name(path)
-            share = likeness(was[other], traits)
-            if _sort(other) == _sort(path) and share >= (ALIKE_BY_NAME if same_name else ALIKE):
+            share = likeness(was[other][0], traits)
+            needed = ALIKE_BY_NAME if same_name or was[other][1] == uid != "" else ALIKE
+            if _sort(other) == _sort(path) and share >= needed:
                 scored.append((not same_name, -share, path, other))
     for _, _, path, other in sorted(scored):
         if path not in moves and other not in taken:
@@ -75,15 +77,17 @@ def _sort(path: str) -> str:
     return formats.format_of(path) or PurePosixPath(path).suffix.lower()
 
 
-def _traits(path: str, read: Callable[[], bytes]) -> set[int]:
+def _traits(path: str, read: Callable[[], bytes]) -> tuple[set[int], str]:
+    """With the id of the document, where it has one."""
     try:
         data = read()
     except PartrevError:
-        return set()
+        return set(), ""
     try:
-        return set(map(hash, traits_of(formats.read(data, path).model)))
+        model = formats.read(data, path).model
     except PartrevError:
-        return {hash(line.strip()) for line in data.splitlines()}
+        return {hash(line.strip()) for line in data.splitlines()}, ""
+    return set(map(hash, traits_of(model))), model.properties.get("uid", "")
 
 
 def traits_of(model: Model) -> Iterator[Hashable]:
