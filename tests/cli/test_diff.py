@@ -6,6 +6,7 @@ import pytest
 
 from tests.conftest import ROOT
 from tests.formats.freecad.documents import rewritten
+from tests.repositories import fcstd
 from tests.transcript import refused, run
 
 OLD, NEW = ROOT / "examples" / "bracket.FCStd", ROOT / "examples" / "bracket-thicker.FCStd"
@@ -55,6 +56,8 @@ def test_all_lists_unchanged_features():
     [
         ["HEAD~1"],
         ["HEAD~1", "HEAD"],
+        ["HEAD~1..HEAD"],
+        ["HEAD~1..", ".."],
         ["HEAD~1", "a b.fcstd"],
         ["HEAD~1", "HEAD", "."],
         ["a b.fcstd@HEAD~1"],
@@ -63,6 +66,18 @@ def test_all_lists_unchanged_features():
 )
 def test_revisions_from_a_subfolder(history, arguments):
     assert "Base plate: length 10 mm → 12 mm" in run("diff", *arguments, cwd=history / "pièces").out
+
+
+def test_a_new_part_is_summed_up(history):
+    assert "added (3 sketches, 3 extrudes, 1 spreadsheet, 1 body, 1 fillet)" in run("show", "HEAD~1", cwd=history).out
+
+
+def test_a_copy_under_other_names_takes_one_line(tmp_path):
+    for side in "ab":
+        (tmp_path / f"{side}.FCStd").write_bytes(fcstd(**{f"{side}{n}": (n, 2, 3) for n in range(1, 21)}))
+    assert run("diff", "a.FCStd", "b.FCStd", cwd=tmp_path).lines[1:] == [
+        "└─ A 20 features only renamed (a1 → b1, a2 → b2, 18 more; see --all)"
+    ]
 
 
 def test_the_working_copy(history):

@@ -124,7 +124,7 @@ class Repository:
         """From `old`, or HEAD, to `new`, or the working copy."""
         from partrev.api.compare import compare_pairs
 
-        return compare_pairs(self._pairs(old, new, paths))
+        return compare_pairs(file_pairs(self, old, new, paths))
 
     def show(self, revision: str = "HEAD", paths: Paths = ()) -> Diff:
         """What a revision changed, compared with its first parent."""
@@ -234,14 +234,6 @@ class Repository:
         with self._store() as store:
             return part_at(self.root, store, self._inside(path), _resolve(store, revision), os.fspath(path))
 
-    def _pairs(self, old: str | None, new: str | None, paths: Paths) -> list[FilePair]:
-        from partrev.api.sources import pairs
-
-        with self._store() as store:
-            was = store.history.head().revision if old is None else _resolve(store, old)
-            now = None if new is None else _resolve(store, new)
-            return pairs(self.root, store, was, now, self._selection(paths))
-
     def _store(self) -> Store:
         return layout.open_store(self.root)
 
@@ -250,6 +242,16 @@ class Repository:
 
     def _selection(self, paths: Paths) -> list[str]:
         return [self._inside(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+
+
+def file_pairs(repository: Repository, old: str | None, new: str | None, paths: Paths) -> list[FilePair]:
+    """The files that `Repository.diff` compares, for callers that do more with them."""
+    from partrev.api.sources import pairs
+
+    with repository._store() as store:
+        was = store.history.head().revision if old is None else _resolve(store, old)
+        now = None if new is None else _resolve(store, new)
+        return pairs(repository.root, store, was, now, repository._selection(paths))
 
 
 def _resolve(store: Store, revision: str) -> str:

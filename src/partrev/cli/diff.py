@@ -86,12 +86,15 @@ def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
         old, new = map(open_part, arguments)
         return Diff((compare_sources(old, new),)), [(old, new)]
 
-    from partrev.api.repository import Repository
+    from partrev.api.repository import Repository, file_pairs
 
     repository = Repository()
+    ends = [end or "HEAD" for end in arguments[0].split("..")] if arguments else []
+    if len(ends) == 2 and not Path(arguments[0]).exists() and all(map(repository.has_revision, ends)):
+        arguments = [*ends, *arguments[1:]]
     revisions = list(takewhile(repository.has_revision, arguments[:2]))
     first, second, *_ = (*revisions, None, None)
-    pairs = repository._pairs(first, second, arguments[len(revisions) :])
+    pairs = file_pairs(repository, first, second, arguments[len(revisions) :])
     return compare_pairs(pairs), [(pair.old, pair.new) for pair in pairs]
 
 

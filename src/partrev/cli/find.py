@@ -62,8 +62,11 @@ def command(
 
 
 def _words(match: Match) -> str:
+    from partrev.diff.words import in_usual_unit
+
     title = match.name if match.label == match.name else f"{match.label} ({match.name})"
-    number = f", {match.parameter} {match.value:.10g} {match.unit}".rstrip() if match.parameter else ""
+    value, unit = in_usual_unit(match.value or 0, match.unit)
+    number = f", {match.parameter} {value:.10g} {unit}".rstrip() if match.parameter else ""
     revisions = _some(("HEAD",) * match.current + tuple(map(short, match.revisions)))
     return f"{title}: {match.kind}{number}  in {revisions}"
 
