@@ -1,6 +1,6 @@
 """Editing one of 200 cuts, against a one-by-one replay. Times are wall-clock, with the kernel already loaded.
 
-Run: python benchmarks/incremental.py [holes pockets slots]
+Run: python benchmarks/incremental.py [holes pockets slots notches]
 """
 
 import math
@@ -26,8 +26,8 @@ PLATE = '[[feature]]\nname = "plate"\nkind = "box"\nsize = [220, 120, 10]\n'
 CUTS = {
     "holes": ('kind = "cylinder"\nat = [{}, {}, 0]\nradius = 3\nheight = 10', "radius=4", 90 * math.pi, 160 * math.pi),
     "pockets": ('kind = "box"\nat = [{}, {}, 5]\nsize = [4, 4, 5]', "size[0]=6", 80, 120),
-    # The hard case, run on request: each slot splits a face, so nothing can be lifted off.
     "slots": ('kind = "box"\nat = [{2}, 0, 5]\nsize = [0.5, 120, 5]', "size[0]=0.7", 300, 420),
+    "notches": ('kind = "box"\nat = [{2}, 0, 0]\nsize = [0.5, 5, 10]', "size[0]=0.7", 25, 35),
 }
 
 
@@ -45,8 +45,10 @@ def bare_kernel(kind: str) -> None:
             tool = BRepPrimAPI_MakeCylinder(gp_Ax2(gp_Pnt(x, y, 0), gp_Dir(0, 0, 1)), 3, 10)
         elif kind == "pockets":
             tool = BRepPrimAPI_MakeBox(gp_Pnt(x, y, 5), 4, 4, 5)
-        else:
+        elif kind == "slots":
             tool = BRepPrimAPI_MakeBox(gp_Pnt(along, 0, 5), 0.5, 120, 5)
+        else:
+            tool = BRepPrimAPI_MakeBox(gp_Pnt(along, 0, 0), 0.5, 5, 10)
         solid = BRepAlgoAPI_Cut(solid, tool.Shape()).Shape()
 
 
@@ -83,6 +85,6 @@ def measure(kind: str, folder: Path) -> bool:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["XDG_CACHE_HOME"] = scratch
-        met = [measure(kind, Path(scratch)) for kind in sys.argv[1:] or ("holes", "pockets")]
+        met = [measure(kind, Path(scratch)) for kind in sys.argv[1:] or CUTS]
     print(f"Every edit is at least {TARGET} times faster." if all(met) else f"MISSED: {TARGET} times faster.")
     sys.exit(not all(met))

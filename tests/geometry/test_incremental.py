@@ -84,6 +84,35 @@ def test_an_edit_is_patched_in(case, tmp_path):
     assert outcome.solids[0].volume == pytest.approx(volume - TAIL_VOLUME, abs=0.01)
 
 
+DISC = cylinder("block", "add", 50, 30, 70, (0, 40))
+# The stock, and cut number n of size s. Each crosses the outline of a face, or lies where the box of an edge does.
+ROWS = {
+    "slots": (BLOCK, lambda n, s: pocket(f"c{n}", (5 + 8 * n, 5 + 8 * n + s), (0, 60), 30)),
+    "notches": (BLOCK, lambda n, s: box(f"c{n}", "cut", (5 + 8 * n, 5 + 8 * n + s), (0, 5), (0, 40))),
+    "round notches": (BLOCK, lambda n, s: cylinder(f"c{n}", "cut", 6 + 8 * n, 0, s)),
+    "holes in a disc": (DISC, lambda n, s: cylinder(f"c{n}", "cut", 6 + 8 * n, 30, s)),
+}
+
+
+@pytest.mark.parametrize("case", ROWS)
+def test_one_of_a_row_of_cuts_is_patched_in_again_and_again(case, tmp_path):
+    stock, cut = ROWS[case]
+    cuts = [cut(n, 2) for n in range(12)]
+    evaluate(body(stock, *cuts), Cache(tmp_path))
+    for n in (0, 5):
+        cuts[n] = cut(n, 3)
+        assert same_as_plain([stock, *cuts], Cache(tmp_path)).joins[-1].startswith(f"patched c{n} into")
+
+
+def test_a_patch_does_not_hide_that_the_body_has_split(tmp_path):
+    """Without the far slot, the near one would leave the body whole."""
+    far = box("far", "cut", (40, 44), (-1, 20), (0, 40))
+    ring = [BLOCK, box("window", "cut", (10, 90), (15, 35), (0, 40)), far]
+    for floor, pieces in ((10, 1), (0, 2)):
+        near = pocket("near", (55, 57), (30, 61), floor)
+        assert same_as_plain([*ring, near, *TAIL], Cache(tmp_path)).solids[0].pieces == pieces
+
+
 @pytest.mark.parametrize("options", [{}, {"unify": False}, {"first_solid": True, "fuzzy": AUTO}], ids=str)
 def test_random_histories_and_edits(options, tmp_path):
     ways = Counter()

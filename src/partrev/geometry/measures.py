@@ -39,6 +39,10 @@ class Box:
         gap = _TOUCH
         return a - j <= gap and g - d <= gap and b - k <= gap and h - e <= gap and c - m <= gap and i - f <= gap
 
+    def grown(self, margin: float) -> Box:
+        (a, b, c), (d, e, f) = self.low, self.high
+        return Box((a - margin, b - margin, c - margin), (d + margin, e + margin, f + margin))
+
     def __or__(self, other: Box) -> Box:
         a, b, c = map(min, self.low, other.low)
         d, e, f = map(max, self.high, other.high)

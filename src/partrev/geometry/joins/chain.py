@@ -142,14 +142,13 @@ class Chain:
                 break
             if earlier := self._session.load(key, State.unpack):
                 try:
-                    joined, change = patch(start.joined, earlier.joined, selection)
+                    joined, change = patch(start.packed.shape, earlier.joined, selection)
                 except Exception:  # whatever the cause, the batch is the answer
                     return None
                 self._patch = (earlier, change) if change else None
                 touched = ", ".join(dict.fromkeys(step.name for step in selection.redo + selection.undo))
-                self._session.joins.append(
-                    f"patched {touched} into an earlier solid, and kept {len(selection.kept)} steps"
-                )
+                kept = len(pending) - len(selection.redo)
+                self._session.joins.append(f"patched {touched} into an earlier solid, and kept {kept} steps")
                 return joined
         return None
 

@@ -63,12 +63,9 @@ def join(before: Joined | None, step: Step) -> Joined:
     return Joined(after.shape.part(after.shape.solids[0]), (*after.notes, note))
 
 
-def batch(before: Joined, steps: Sequence[Step], whole: set[Names] | None = None) -> Joined:
-    """Steps whose boxes are apart commute, so each layer of them is one boolean.
-
-    `whole` holds the name sets that are no merge of this run's making. Raises OrderMatters.
-    """
-    whole = set(before.shape.face_names) if whole is None else whole
+def batch(before: Joined, steps: Sequence[Step]) -> Joined:
+    """Steps whose boxes are apart commute, so each layer of them is one boolean. Raises OrderMatters."""
+    whole = set(before.shape.face_names)  # the name sets that are no merge of this run's making
     for _, alike in groupby(steps, lambda step: step.manner):
         for layer in layers(list(alike)):
             before = _join_together(before, layer)
