@@ -24,6 +24,7 @@ WIRE = TopAbs_ShapeEnum.TopAbs_WIRE
 EDGE = TopAbs_ShapeEnum.TopAbs_EDGE
 VERTEX = TopAbs_ShapeEnum.TopAbs_VERTEX
 
+_EXACT = [getattr(GeomAbs_SurfaceType, f"GeomAbs_{word}") for word in ("Plane", "Cylinder", "Cone", "Sphere", "Torus")]
 _CASTS = {
     SOLID: TopoDS.Solid,
     SHELL: TopoDS.Shell,
@@ -115,6 +116,10 @@ def gather(shapes: Iterable[Topo]) -> Topo:
 
 def is_plane(face: Topo) -> bool:
     return bool(BRepAdaptor_Surface(face, False).GetType() == GeomAbs_SurfaceType.GeomAbs_Plane)
+
+
+def is_freeform(face: Topo) -> bool:
+    return BRepAdaptor_Surface(face, False).GetType() not in _EXACT
 
 
 def xyz(point: Any) -> Vector:

@@ -10,7 +10,6 @@ from partrev.geometry.native.combining import operand
 from partrev.geometry.native.faces import find_edges, find_faces, with_roles
 from partrev.geometry.native.lumps import as_tool, solid_before
 from partrev.geometry.native.placement import plane_of
-from partrev.geometry.native.soundness import require_faces_kept
 from partrev.geometry.ops import dressups
 from partrev.geometry.shape import Shape
 from partrev.model.frame import Frame
@@ -33,7 +32,7 @@ def _modifier(change: Callable[[Job, Shape], Shape]) -> Callable[[Job], Built]:
 def _fillet(job: Job, solid: Shape) -> Shape:
     edges = [edge for edge, _ in find_edges(job, solid, edges_of(job.feature.inputs))]
     rounded = dressups.fillet(job.feature.name, solid, edges, job.feature.value("radius"))
-    require_faces_kept(solid, rounded, f"a fillet of radius {job.feature.value('radius'):g} mm")
+    _require_faces_kept(solid, rounded, f"a fillet of radius {job.feature.value('radius'):g} mm")
     return with_roles(rounded, job.feature.name, lambda _: "face")
 
 
@@ -42,8 +41,15 @@ def _chamfer(job: Job, solid: Shape) -> Shape:
     size = job.feature.value("size")
     sizes = [(size, job.feature.value("second_size", size))] * len(edges)
     bevelled = dressups.chamfer(job.feature.name, solid, edges, sizes, faces=faces)
-    require_faces_kept(solid, bevelled, f"a chamfer of {max(sizes[0]):g} mm")
+    _require_faces_kept(solid, bevelled, f"a chamfer of {max(sizes[0]):g} mm")
     return with_roles(bevelled, job.feature.name, lambda _: "face")
+
+
+def _require_faces_kept(before: Shape, after: Shape, what: str) -> None:
+    """A fillet or chamfer that reaches over a hole drops the hole, however deep it is."""
+    if lost := before.names - after.names:
+        owner = min(lost).partition("/")[0]
+        raise BuildError(f"{what} swallows a face of {owner}", f"Make it smaller, or put it before {owner}.")
 
 
 def _draft(job: Job, solid: Shape) -> Shape:

@@ -13,10 +13,10 @@ from partrev.geometry.native.faces import ENDLESS, with_roles
 from partrev.geometry.native.lumps import as_tool
 from partrev.geometry.native.outlines import face_of, path_of, profile_of, swept_role
 from partrev.geometry.native.placement import depth_of_solid, one_face, place, reach
-from partrev.geometry.native.soundness import sound
 from partrev.geometry.ops import extrusions, primitives, sweeps
 from partrev.geometry.ops.profiles import normal_of
 from partrev.geometry.shape import Shape
+from partrev.geometry.soundness import crosses_itself
 from partrev.geometry.topology import gather, xyz
 from partrev.model.feature import Feature, Value
 from partrev.model.frame import Frame
@@ -84,7 +84,7 @@ def _loft(feature: Feature) -> Shape:
         for section in feature.value("sections")
     ]
     solid = sweeps.loft(feature.name, sections, ruled=feature.value("ruled"))
-    return with_roles(sound(solid, "Start each section's outline at the like corner."), feature.name, swept_role)
+    return with_roles(_sound(solid, "Start each section's outline at the like corner."), feature.name, swept_role)
 
 
 def _sweep(feature: Feature) -> Shape:
@@ -92,7 +92,7 @@ def _sweep(feature: Feature) -> Shape:
     curve = BRepAdaptor_CompCurve(path.wires[0])
     start = frame_of(feature.value("path")[0], xyz(curve.DN(curve.FirstParameter(), 1)))
     solid = sweeps.sweep(feature.name, [profile_of(feature).placed(start)], path)
-    return with_roles(sound(solid, "Ease the path's bends, or use a smaller profile."), feature.name, swept_role)
+    return with_roles(_sound(solid, "Ease the path's bends, or use a smaller profile."), feature.name, swept_role)
 
 
 def _import(job: Job) -> Built:
@@ -122,6 +122,12 @@ def _outermost_named(shape: Shape, owner: str) -> Shape:
         for at in (at for at, level in levels.items() if level > outermost - 1e-6):
             names[at] = frozenset({f"{owner}/{word}"})
     return Shape(shape.topo, tuple(names))
+
+
+def _sound(solid: Shape, hint: str) -> Shape:
+    if not solid.solids or crosses_itself(solid):
+        raise BuildError("its solid would cross itself", hint)
+    return solid
 
 
 BUILDERS = {

@@ -5,8 +5,6 @@ from dataclasses import replace
 
 from OCP.BOPAlgo import BOPAlgo_BOP, BOPAlgo_Operation
 from OCP.BRep import BRep_Tool
-from OCP.BRepAdaptor import BRepAdaptor_Surface
-from OCP.GeomAbs import GeomAbs_SurfaceType
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.TopLoc import TopLoc_Location
 
@@ -14,7 +12,7 @@ from partrev.geometry.errors import BuildError
 from partrev.geometry.measures import bounds, is_valid, volume
 from partrev.geometry.naming import carry
 from partrev.geometry.shape import Shape, compound
-from partrev.geometry.topology import Topo, gather, leaves
+from partrev.geometry.topology import Topo, gather, is_freeform, leaves
 
 # As `fuzzy`: a millionth of the operands' size. Otherwise it is the gap in mm under which two faces count as one.
 AUTO = -1.0
@@ -24,7 +22,6 @@ _OPERATIONS = {
     "cut": BOPAlgo_Operation.BOPAlgo_CUT,
     "intersect": BOPAlgo_Operation.BOPAlgo_COMMON,
 }
-_EXACT = [getattr(GeomAbs_SurfaceType, f"GeomAbs_{word}") for word in ("Plane", "Cylinder", "Cone", "Sphere", "Torus")]
 _WORDS = {"add": "union", "cut": "cut", "intersect": "intersection"}
 
 
@@ -107,7 +104,7 @@ def merged(owner: str, shape: Shape, keep: Sequence[Topo] = ()) -> Shape:
 
 def _freeform_edges(shape: Shape) -> list[Topo]:
     """Merging a freeform face with a face on another surface is only approximate, and moves the solid."""
-    freeform = {at for at, face in enumerate(shape.faces) if BRepAdaptor_Surface(face, False).GetType() not in _EXACT}
+    freeform = {at for at, face in enumerate(shape.faces) if is_freeform(face)}
     if not freeform:
         return []
     surfaces = [BRep_Tool.Surface_s(face, TopLoc_Location()) for face in shape.faces]

@@ -1,0 +1,32 @@
+"""Warnings about solids that FreeCAD makes just as we do, but that its user cannot have meant."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from partrev.geometry.builder import Built, Job
+from partrev.geometry.results import Note
+from partrev.geometry.soundness import crosses_itself, dropped
+from partrev.geometry.topology import is_freeform
+
+_BLENDS = ("PartDesign::Fillet", "PartDesign::Chamfer", "Part::Fillet", "Part::Chamfer")
+_SWEEPS = ("PartDesign::AdditivePipe", "PartDesign::SubtractivePipe", "Part::Sweep")
+
+
+def with_doubts(job: Job, built: Built) -> Built:
+    return replace(built, notes=(*built.notes, *_doubts(job, built)))
+
+
+def _doubts(job: Job, built: Built) -> Iterator[Note]:
+    feature, made = job.feature, built.tool or built.shape
+    if made is None or not made.solids:
+        return
+    if feature.type in _BLENDS:
+        before = job.shape(job.previous or feature.inputs["Base"][0].feature)
+        if before and (names := dropped(before, made)):
+            owner = min(names).partition("/")[0]
+            text = f"it reaches over a hole or boss of {owner}, and the kernel has dropped the whole of that"
+            yield Note(text, f"Make it smaller, or put it before {owner}.", code="swallowed")
+    elif feature.type in _SWEEPS and not any(map(is_freeform, made.faces)) and crosses_itself(made):
+        # On a thread's faces the check takes longer than the build.
+        text = "its solid crosses itself, so its measures may be wrong"
+        yield Note(text, "Ease the path's bends, or use a smaller profile.", code="crossing")
