@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from partrev.geometry.cache import digest
 from partrev.geometry.results import Note
-from partrev.model.feature import SERIAL, Feature, Model
+from partrev.model.feature import ELEMENT_SERIALS, SERIAL, Feature, Model
 
 # The document's path, the feature's name, and what is done for it: "build", "join", "batch", "check" or "export".
 Task: TypeAlias = tuple[str, str, str]
@@ -58,7 +58,11 @@ def document_digest(document: Document) -> str:
 
 def definition_digest(feature: Feature) -> str:
     """The same for a feature and its bare form, and for numbers that differ only by the noise of saving them again."""
-    parameters = {name: (p.value, p.unit, p.alias) for name, p in feature.parameters.items() if name != SERIAL}
+    parameters = {
+        name: (p.value, p.unit, p.alias)
+        for name, p in feature.parameters.items()
+        if name not in (SERIAL, ELEMENT_SERIALS)
+    }
     inputs = {
         role: [(k.feature, k.elements, k.file, k.relation) for k in links] for role, links in feature.inputs.items()
     }
@@ -75,5 +79,7 @@ def beside(path: str, link: str) -> str:
 
 def bare(feature: Feature) -> Feature:
     """Only what may shape it: not its id or label, nor how its values were typed."""
-    parameters = {name: parameter for name, parameter in feature.parameters.items() if name != SERIAL}
+    parameters = {
+        name: parameter for name, parameter in feature.parameters.items() if name not in (SERIAL, ELEMENT_SERIALS)
+    }
     return replace(feature, label="", parameters=parameters, expressions={}, id="")
