@@ -1,8 +1,9 @@
 """FreeCAD files rebuilt by partrev, against FreeCAD's own volumes. Every case that is not a plain match is printed.
 
-python -m benchmarks.freecad_replay [parts edits fresh odd histories assemblies] [--only TEXT] [--keep FOLDER]
+python -m benchmarks.freecad_replay [parts edits fresh old odd histories assemblies] [--only TEXT] [--keep FOLDER]
 
 `parts` and `edits` have their answers in the corpus. The other sets ask real FreeCAD; `--keep` saves its answers.
+`fresh` has new edits of the parts that `edits` does not use, and `old` the same edits of those files as first saved.
 """
 
 import argparse
@@ -19,7 +20,7 @@ import partrev
 from benchmarks.asking_freecad import CORPUS, ask, documents
 from partrev.model.errors import PartrevError
 
-SETS = ("parts", "edits", "fresh", "odd", "histories", "assemblies")
+SETS = ("parts", "edits", "fresh", "old", "odd", "histories", "assemblies")
 
 
 @dataclass
@@ -34,7 +35,7 @@ def corpus_edits():
 
 
 def freecad_answer(path, keep, seed=None):
-    folder = keep / path.relative_to(CORPUS)
+    folder = keep / f"seed-{seed}" / path.relative_to(CORPUS)
     if not folder.exists():
         folder.mkdir(parents=True)
         try:
@@ -54,12 +55,12 @@ def cases(name, keep, only, seed):
         for folder, listing in corpus_edits():
             edits = (edit for edit in listing["edits"] if "set" in edit)
             yield from (Case(folder / "base.FCStd", [edit["solids"]], tuple(edit["set"])) for edit in edits)
-    elif name == "fresh":
+    elif name in ("fresh", "old"):
         used = {CORPUS / listing["original"] for _, listing in corpus_edits()}
         for path in (path for path in documents("parts") if path not in used and only in str(path)):
             folder, answer = freecad_answer(path, keep, seed)
-            edits = answer["edits"] if answer else ()
-            yield from (Case(folder / "base.FCStd", [edit["solids"]], tuple(edit["set"])) for edit in edits)
+            edits, file = answer["edits"] if answer else (), folder / "base.FCStd" if name == "fresh" else path
+            yield from (Case(file, [edit["solids"]], tuple(edit["set"])) for edit in edits)
     else:
         for path in (path for path in documents(name) if only in str(path)):
             answer = freecad_answer(path, keep)[1]
@@ -86,7 +87,10 @@ def verdict(case):
         name = wrong[0]
         expected = [answer.get(name, {}).get("volume") for answer in case.answers]
         said = [f"{note.feature}: {note.text}" for note in result.warnings if note.code in ("measure", "freedom")]
-        return "differs, and says so" if said else "WRONG", f"{name} is {volumes.get(name)}, not {expected} {said[:1]}"
+        return (
+            "differs, and says so" if said else "differs",
+            f"{name} is {volumes.get(name)}, not {expected} {said[:1]}",
+        )
     if result.stored:
         return "matches, with stored shapes", "; ".join(sorted(set(result.stored.values())))
     return ("no solids" if not volumes else "matches" if case.answers else "builds; FreeCAD cannot open it"), ""

@@ -23,8 +23,9 @@ def solids(document):
 
 
 def recompute(document, everything=False):
-    for thing in document.Objects if everything else ():
-        thing.touch()
+    for each in FreeCAD.listDocuments().values() if everything else ():
+        for thing in each.Objects:
+            thing.touch()
     document.recompute()
     return [thing.Name for thing in document.Objects if "Invalid" in thing.State]
 
@@ -86,6 +87,8 @@ def edits(base, before, seed):
 def main(path, base, seed, out):
     document = FreeCAD.openDocument(path)
     answer = {"saved": solids(document), "edits": []}
+    for linked in [each.FileName for each in FreeCAD.listDocuments().values() if each.Partial]:
+        FreeCAD.openDocument(linked)  # whole, so that it can be recomputed too
     answer["errors"] = recompute(document, everything=True)
     answer["solids"] = solids(document)
     if seed and answer["solids"] and not answer["errors"]:

@@ -39,3 +39,10 @@ def test_a_script_object_is_stored_under_its_own_class(corpus):
     build = partrev.build(corpus / "odd/extruder/extruder-gear.FCStd", cache=False)
     assert build.ok
     assert any("InvoluteGear" in why for why in build.stored.values())
+
+
+def test_a_stored_shape_is_stale_where_the_file_that_it_came_from_has_new_values(corpus):
+    """The turbine's master holds other sizes than this nut was saved with: FreeCAD now makes it 495 mm³, not 1687."""
+    build = partrev.build(corpus / "assemblies/turbine/Fasteners/Fastener_HexNut_HubHoles.FCStd", cache=False)
+    assert (build.failed, build.solids) == (("Binder",), ())
+    assert "stale" in build.errors[0].text

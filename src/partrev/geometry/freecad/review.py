@@ -1,18 +1,22 @@
-"""The guard against a wrong solid: what we rebuild from an unedited file must be what FreeCAD saved in it."""
+"""Guards against a wrong solid: an unedited file rebuilds to what it saved, and a saved shape is not stale."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 
 from OCP.BRepGProp import BRepGProp
 from OCP.GProp import GProp_GProps
 
 from partrev.geometry.builder import View
-from partrev.geometry.errors import InputFailed
+from partrev.geometry.document import beside
+from partrev.geometry.errors import InputFailed, Unsupported
 from partrev.geometry.freecad.matching import saved_shape
 from partrev.geometry.measures import area, bounds, centroid, volume_properties
 from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape
 from partrev.geometry.topology import gather, xyz
+from partrev.model.feature import Link
 
 _SHARE = 1e-5
 
@@ -82,3 +86,20 @@ def _same_surface(ours: Shape, saved: Shape, size: float) -> bool:
         math.isclose(area(first), area(second), rel_tol=1e-9)
         and math.dist(centroid(first), centroid(second)) < 1e-9 * size
     )
+
+
+def changed_behind(view: View, start: Link, with_sheets: bool) -> str:
+    """An object of another file, at or behind a link, whose expressions no longer give its saved values."""
+    queue, seen = [(view.document(start.file), start)], set()
+    with suppress(Unsupported):  # a file is missing, which the build says already
+        for now, link in queue:
+            feature = now.definition(link.feature)
+            if feature != now.before.definition(link.feature):
+                return f"{link.feature} of {link.file}"
+            sheets = map(Link, now.context_of(link.feature)["sheets"] if feature and with_sheets else ())
+            for onward in (*(feature.links() if feature else ()), *sheets):
+                step = replace(onward, file=beside(link.file, onward.file) if onward.file else link.file)
+                if (step.file, step.feature) not in seen:
+                    seen.add((step.file, step.feature))
+                    queue.append((now.document(onward.file), step))
+    return ""

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from partrev.geometry.builder import Builder, Built, Job, Rules, View
-from partrev.geometry.errors import Unsupported
+from partrev.geometry.errors import BuildError, Unsupported
 from partrev.geometry.freecad import review
 from partrev.geometry.freecad.design.body import suppressed
 from partrev.geometry.freecad.kinds import BUILDERS
@@ -61,18 +61,35 @@ class FreeCADRules(Rules):
             parents.insert(0, parent)
         body = self.model[parents[-1]] if parents else None
         old = bool(re.match(r"FreeCAD( 0\.|$)", self.model.properties.get("program", "")))
-        return {"parents": parents, "one solid": not (body and body.value("AllowCompound")), "before 1.0": old}
+        return {
+            "parents": parents,
+            "one solid": not (body and body.value("AllowCompound")),
+            "before 1.0": old,
+            "sheets": self._sheets if feature.expressions else [],
+        }
 
     def needs(self, feature: Feature) -> Iterable[str]:
         links = feature.inputs.get("Tip", ()) if feature.type == "PartDesign::Body" else _own_links(feature)
         steps = (step for link in links for path in link.elements for step in path.split(".")[:-1])
-        return [*(link.feature for link in links), *(step for step in steps if step in self.model.by_name)]
+        sheets = self._sheets if _is_varied(feature) else []
+        return [*sheets, *(link.feature for link in links), *(step for step in steps if step in self.model.by_name)]
+
+    def from_saved(self, job: Job) -> Built:
+        for link in job.feature.links():
+            if link.file and (changed := review.changed_behind(job, link, _is_varied(job.feature))):
+                hint = "Recompute and save this file in FreeCAD."
+                raise BuildError(f"its saved shape is stale, since {changed} has new values", hint)
+        return super().from_saved(job)
 
     def is_one_solid(self, feature: Feature) -> bool:
         return feature.type == "PartDesign::Body" and "Tip" in feature.inputs and not feature.value("AllowCompound")
 
     def review(self, view: View, output: str, shape: Shape) -> Iterable[Note]:
         return review.against_saved(view.before, output, lambda name: self.needs(self.model[name]))
+
+    @cached_property
+    def _sheets(self) -> list[str]:
+        return [feature.name for feature in self.model.features if feature.kind in ("spreadsheet", "variables")]
 
     @cached_property
     def _parents(self) -> dict[str, str]:
@@ -96,6 +113,11 @@ def _build(job: Job) -> Built:
 def _own_links(feature: Feature) -> list[Link]:
     """Those within the document. A binder's Context only says where the binder is."""
     return [link for role, links in feature.inputs.items() if role != "Context" for link in links if not link.file]
+
+
+def _is_varied(feature: Feature) -> bool:
+    """A binder that varies a copy of its source may read any row of a table, though the source reads only one."""
+    return bool(feature.value("BindCopyOnChange") == "Mutated")
 
 
 def _is_shape(feature: Feature) -> bool:
