@@ -207,6 +207,18 @@ def test_a_corrupt_cache_heals_and_says_so(part, damage):
     assert (again.err, again.json["evaluated"]) == ("", 0)
 
 
+def test_folders_in_the_place_of_entries_heal_too(part):
+    run("init", cwd=part.parent)
+    run("build", part)
+    for path in cache_files(part.parent / ".partrev" / "cache"):
+        path.unlink()
+        path.mkdir()
+    assert run("cache", "clear", cwd=part.parent).err == ""
+    assert "corrupt cache entries were dropped" in run("build", part).err
+    again = run("build", part, "--json")
+    assert (again.err, again.json["evaluated"]) == ("", 0)
+
+
 def test_an_unwritable_cache_is_no_failure(part, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(part))  # a file, so no folder can be made in it
     said = run("build", part, "--json")

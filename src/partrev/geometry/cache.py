@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 import re
+import shutil
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -71,6 +72,10 @@ class Cache:
         try:
             with open(path, "rb") as file:
                 data, used = file.read(), os.fstat(file.fileno()).st_mtime
+        except IsADirectoryError:
+            self.healed += 1
+            shutil.rmtree(path, ignore_errors=True)
+            return None
         except OSError:
             return None
         entry = _unpack(key, data)
@@ -137,7 +142,7 @@ class Cache:
     def _files(self) -> Iterator[tuple[Path, os.stat_result]]:
         """Only what looks like ours, in case the folder holds anything else."""
         for path in self.folder.glob("[0-9a-f][0-9a-f]/*") if self.folder else ():
-            if _ENTRY.fullmatch(path.name):
+            if _ENTRY.fullmatch(path.name) and path.is_file():
                 with contextlib.suppress(FileNotFoundError):
                     yield path, path.stat()
 
