@@ -21,6 +21,13 @@ def test_an_unedited_model_comes_back_equal():
     assert recompute(settled) == (settled, {}, {}, ())
 
 
+@pytest.mark.parametrize(("value", "hint"), [("Driven.Lenght", "Did you mean Length?"), ("zz", "Spreadsheet.alias")])
+def test_an_unknown_name_in_a_setting_comes_with_a_remedy(value, hint):
+    (problem,) = recompute(PART, [f"Pad.Length={value}"]).problems["Pad"]
+    assert value in problem.message
+    assert hint in problem.hint
+
+
 @pytest.mark.parametrize(
     ("setting", "name", "key", "value"),
     [

@@ -78,7 +78,8 @@ def recompute(
     for job in workspace.finished:
         unknowable = isinstance(job.error, UnknowableError) and (job.feature.name, job.field) not in typed
         if job.error and job.document is main and not unknowable:
-            problems[job.feature.name].append(Problem(job.field, describe(job), job.error.hint))
+            hint = job.error.hint or "Change the expression, or give a plain value."
+            problems[job.feature.name].append(Problem(job.field, describe(job), hint))
     return Recomputed(result, dict(problems), _kept(workspace, edits), tuple(notes))
 
 

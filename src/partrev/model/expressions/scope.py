@@ -220,7 +220,9 @@ class Scope:
             what = f"nothing in {key}" if cells.position(key) else f"no alias {key}"
             raise ExpressionError(f"{feature.title} has {what}", did_you_mean(key, known, "Use one of its aliases"))
         self._doubt(document, feature, _path(key, steps))
-        raise UnknowableError(f"{feature.title}.{spell(_path(key, steps))} is not among the values that the file saves")
+        hint = did_you_mean(key, sorted(feature.parameters), "Name a cell as Spreadsheet.alias, or one of its fields")
+        text = f"{feature.title}.{spell(_path(key, steps))} is not among the values that the file saves"
+        raise UnknowableError(text, hint)
 
     def _doubt(self, document: Document, feature: Feature, path: Path) -> None:
         if document is self.workspace.main:
