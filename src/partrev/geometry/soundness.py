@@ -27,7 +27,8 @@ def _too_tight(face: Topo) -> bool:
 
 def dropped(before: Shape, after: Shape) -> Names:
     """The faces of the holes and bosses that are gone whole, as they are when a fillet reaches over their rims."""
-    lost, found = before.names - after.names, set()
+    lost = before.names - after.names
+    found: set[str] = set()
     for host, face in enumerate(before.faces if lost else ()):
         for wire in children(face):
             if not wire.IsSame(BRepTools.OuterWire_s(face)):

@@ -9,6 +9,7 @@ from partrev.geometry.soundness import crosses_itself, dropped
 from partrev.geometry.topology import is_freeform
 
 _BLENDS = ("PartDesign::Fillet", "PartDesign::Chamfer", "Part::Fillet", "Part::Chamfer")
+_EXTRUSIONS = ("PartDesign::Pad", "PartDesign::Pocket")
 _SWEEPS = ("PartDesign::AdditivePipe", "PartDesign::SubtractivePipe", "Part::Sweep")
 
 
@@ -26,6 +27,11 @@ def _doubts(job: Job, built: Built) -> Iterator[Note]:
             owner = min(names).partition("/")[0]
             text = f"it reaches over a hole or boss of {owner}, and the kernel has dropped the whole of that"
             yield Note(text, f"Make it smaller, or put it before {owner}.", code="swallowed")
+    elif feature.type in _EXTRUSIONS and feature.value("Type") == "Length" and feature.value("Length") < 0:
+        saved = job.before.definition(feature.name)
+        if saved and saved.value("Length") > 0:
+            text = f"its Length is now {feature.value('Length'):g} mm, so it goes the other way"
+            yield Note(text, "Give it a Length above 0, and set Reversed if that is meant.", code="negative")
     elif feature.type in _SWEEPS and not any(map(is_freeform, made.faces)) and crosses_itself(made):
         # On a thread's faces the check takes longer than the build.
         text = "its solid crosses itself, so its measures may be wrong"
