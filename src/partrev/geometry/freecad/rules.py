@@ -8,6 +8,7 @@ from partrev.geometry.builder import Builder, Built, Job, Rules, View
 from partrev.geometry.errors import BuildError, Unsupported
 from partrev.geometry.freecad import review
 from partrev.geometry.freecad.design.body import suppressed
+from partrev.geometry.freecad.doubts import with_doubts
 from partrev.geometry.freecad.kinds import BUILDERS
 from partrev.geometry.freecad.options import is_flat, is_suppressed, require_released_options, type_of
 from partrev.geometry.freecad.targets import DATUMS
@@ -107,7 +108,7 @@ def _build(job: Job) -> Built:
     if kind not in BUILDERS:
         raise Unsupported(f"partrev does not rebuild {kind}")
     require_released_options(job.feature)
-    return BUILDERS[kind](job)
+    return with_doubts(job, BUILDERS[kind](job))
 
 
 def _own_links(feature: Feature) -> list[Link]:
