@@ -1,6 +1,7 @@
 """An edit that makes the kernel give a wrong solid without complaint gets a warning."""
 
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -43,3 +44,11 @@ def test_a_dropped_hole_and_a_crossed_sweep_are_named(settings, warnings, freeca
     result = partrev.build(tmp_path / "part.FCStd", settings, cache=False)
     assert result.ok
     assert [(note.feature, note.code) for note in result.warnings] == warnings
+
+
+def test_a_length_that_turns_negative_is_named():
+    part = Path(__file__).with_name("fixtures") / "extrusions.FCStd"
+    result = partrev.build(part, ["ShortPad.Length=-5"], until="Short", cache=False)
+    (note,) = result.warnings
+    assert (note.feature, note.code) == ("ShortPad", "negative")
+    assert "-5 mm" in note.text
