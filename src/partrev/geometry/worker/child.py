@@ -93,6 +93,7 @@ def serve() -> None:
                 sys.excepthook(type(error), error, error.__traceback__)
             send(parent.outgoing, "error", explained(error))
         _end_after(0)
+        gc.collect()  # free the shapes of this build now, not in the middle of a later one
     os._exit(0)  # unloading the kernel takes long, and does no good
 
 
