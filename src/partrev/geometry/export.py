@@ -1,10 +1,15 @@
 """A part's solids as the bytes of a file."""
 
+import math
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
+from OCP.GeomAbs import GeomAbs_SurfaceType
 from OCP.IFSelect import IFSelect_ReturnStatus
+from OCP.ShapeUpgrade import ShapeUpgrade_ShapeDivideAngle
 from OCP.STEPCAFControl import STEPCAFControl_Writer
 from OCP.TCollection import TCollection_ExtendedString
 from OCP.TDataStd import TDataStd_Name
@@ -12,20 +17,37 @@ from OCP.TDocStd import TDocStd_Document
 from OCP.XCAFDoc import XCAFDoc_DocumentTool
 
 from partrev.geometry import meshes
-from partrev.geometry.brep import write_brep
+from partrev.geometry.brep import read_step, write_brep
 from partrev.geometry.errors import BuildError
-from partrev.geometry.topology import Topo, gather
+from partrev.geometry.measures import volume
+from partrev.geometry.topology import FACE, Elements, Topo, gather
 
+_SPHERE = GeomAbs_SurfaceType.GeomAbs_Sphere
 _MESH_WRITERS = {"stl": meshes.write_stl, "3mf": meshes.write_3mf, "gltf": meshes.write_gltf, "glb": meshes.write_glb}
 
 
 def export(solids: Sequence[tuple[str, Topo]], kind: str, tolerance: float) -> bytes:
     """`solids` pairs each shape with its label. `tolerance` is for meshes, in mm."""
     if kind == "step":
-        return _write_step(solids)
+        return _write_step([(label, _readable(topo)) for label, topo in solids])
     if kind == "brep":
         return write_brep(solids[0][1] if len(solids) == 1 else gather(topo for _, topo in solids))
     return _MESH_WRITERS[kind]([meshes.mesh(label, topo, tolerance) for label, topo in solids])
+
+
+def _readable(topo: Topo) -> Topo:
+    """Read back from STEP, a face at a sphere's pole can turn into the rest of that sphere. In quarters it does not."""
+    if not any(BRepAdaptor_Surface(face, False).GetType() == _SPHERE for face in Elements(topo, FACE)):
+        return topo
+    if _reads_back(topo, volume(topo)):
+        return topo
+    divider = ShapeUpgrade_ShapeDivideAngle(math.pi / 2, BRepBuilderAPI_Copy(topo).Shape())
+    divider.Perform()
+    return divider.Result() if _reads_back(divider.Result(), volume(topo)) else topo
+
+
+def _reads_back(topo: Topo, expected: float) -> bool:
+    return math.isclose(volume(read_step(_write_step([("", topo)]))), expected, rel_tol=1e-6)
 
 
 def _write_step(solids: Sequence[tuple[str, Topo]]) -> bytes:
