@@ -43,11 +43,15 @@ def _readable(topo: Topo) -> Topo:
         return topo
     divider = ShapeUpgrade_ShapeDivideAngle(math.pi / 2, BRepBuilderAPI_Copy(topo).Shape())
     divider.Perform()
-    return divider.Result() if _reads_back(divider.Result(), volume(topo)) else topo
+    if _reads_back(divider.Result(), volume(topo)):
+        return divider.Result()
+    if _reads_back(topo, volume(topo), 1e-3):  # the measure of free-form faces is itself about this coarse
+        return topo
+    raise BuildError("a solid with spherical faces would read back wrong from STEP", "Write it as .brep or a mesh.")
 
 
-def _reads_back(topo: Topo, expected: float) -> bool:
-    return math.isclose(volume(read_step(_write_step([("", topo)]))), expected, rel_tol=1e-6)
+def _reads_back(topo: Topo, expected: float, tolerance: float = 1e-6) -> bool:
+    return math.isclose(volume(read_step(_write_step([("", topo)]))), expected, rel_tol=tolerance)
 
 
 def _write_step(solids: Sequence[tuple[str, Topo]]) -> bytes:
