@@ -15,8 +15,8 @@ from OCP.gp import gp, gp_Dir2d, gp_Pnt, gp_Pnt2d
 
 from partrev.geometry.errors import BuildError
 from partrev.geometry.freecad.sketch.curves import kernel_array
-from partrev.geometry.measures import volume
 from partrev.geometry.naming import carry, numbered
+from partrev.geometry.ops.sweeps import end_faces, outward
 from partrev.geometry.shape import Shape
 from partrev.geometry.topology import WIRE, Topo, leaves
 from partrev.model.feature import Feature
@@ -60,7 +60,7 @@ def swept(
     except Exception as error:
         hint = "Ease the path's bends, or use a smaller profile."
         raise BuildError("the kernel could not sweep its profile", hint) from error
-    ends = ends_of(maker)
+    ends = end_faces(maker)
     rims = {
         end: rim for end, rim in ends.items() if rim.ShapeType() == WIRE and not BRep_Tool.IsClosed_s(spine.wires[0])
     }
@@ -81,21 +81,11 @@ def lofted(feature: Feature, sections: list[Shape], *, solid: bool = True) -> Sh
         hint = "Give it two or more that lie apart, all closed or all open."
         raise BuildError("the kernel could not loft its sections", hint) from error
     first = next(section for section in sections if section.wires)
-    return outward(carry(maker, [first], feature.name, result, role="side", roles=ends_of(maker)))
+    return outward(carry(maker, [first], feature.name, result, role="side", roles=end_faces(maker)))
 
 
 def is_ring(loft: Feature, sections: list[Shape]) -> bool:
     return bool(loft.value("Closed")) and len(sections) > 2
-
-
-def ends_of(maker: Any) -> dict[str, Topo]:
-    ends = {"start": maker.FirstShape(), "end": maker.LastShape()}
-    return {word: topo for word, topo in ends.items() if not topo.IsNull()}
-
-
-def outward(shape: Shape) -> Shape:
-    """A sweep may come out with its material outside."""
-    return Shape(shape.topo.Reversed(), shape.face_names) if volume(shape.topo) < 0 else shape
 
 
 def helix(owner: str, radii: tuple[float, float], height: float, turns: float, span: float, *, left: bool) -> Shape:

@@ -40,7 +40,7 @@ def revolve(
         maker.Shape()
     except Exception as error:
         raise BuildError("its axis crosses its profile", "Keep the whole profile on one side of the axis.") from error
-    return _outward(carry(_Revolution(maker), [profile], owner, role="side", roles=_ends(maker)))
+    return outward(carry(_Revolution(maker), [profile], owner, role="side", roles=end_faces(maker)))
 
 
 def loft(
@@ -57,7 +57,7 @@ def loft(
             (maker.AddVertex if outline.ShapeType() == VERTEX else maker.AddWire)(outline)
         _run(maker, "the kernel could not loft its sections", "Keep the sections apart, and all closed or all open.")
         first = next(s.part(o) for s, o in zip(sections, outlines, strict=True) if o.ShapeType() == WIRE)
-        return _outward(carry(maker, [first], owner, role="side", roles=_ends(maker)))
+        return outward(carry(maker, [first], owner, role="side", roles=end_faces(maker)))
 
     return _with_holes(owner, sections, skin)
 
@@ -85,7 +85,7 @@ def sweep(
         _run(maker, "the kernel could not sweep its profile", "Ease the path's bends, or use a smaller profile.")
         if solid and not maker.MakeSolid():
             raise BuildError("its profile is not closed", "Close the gaps in the outline.")
-        return _outward(carry(maker, [sections[0].part(outlines[0])], owner, role="side", roles=_ends(maker)))
+        return outward(carry(maker, [sections[0].part(outlines[0])], owner, role="side", roles=end_faces(maker)))
 
     return _with_holes(owner, sections, skin)
 
@@ -116,12 +116,13 @@ def _run(maker: Any, message: str, hint: str) -> None:
         raise BuildError(message, hint) from error
 
 
-def _ends(maker: Any) -> dict[str, Topo]:
+def end_faces(maker: Any) -> dict[str, Topo]:
     ends = {"start": maker.FirstShape(), "end": maker.LastShape()}
     return {word: topo for word, topo in ends.items() if not topo.IsNull()}
 
 
-def _outward(shape: Shape) -> Shape:
+def outward(shape: Shape) -> Shape:
+    """A sweep may come out with its material outside."""
     return Shape(shape.topo.Reversed(), shape.face_names) if volume(shape.topo) < 0 else shape
 
 

@@ -17,6 +17,7 @@ from partrev.geometry.freecad.profiles import profile_faces, profile_normal
 from partrev.geometry.freecad.targets import target
 from partrev.geometry.measures import bounds
 from partrev.geometry.naming import carry
+from partrev.geometry.ops.sweeps import end_faces, outward
 from partrev.geometry.shape import Shape
 from partrev.geometry.topology import frame_of
 from partrev.model.feature import Feature
@@ -34,10 +35,10 @@ def helix(job: Job) -> Built:
     ShapeFix_ShapeTolerance().LimitTolerance(spine.topo, 1e-13 * box.diagonal)
     try:
         maker = BRepOffsetAPI_MakePipe(spine.wires[0], profile.topo, GeomFill_Trihedron.GeomFill_IsFrenet, False)
-        ends = sweeping.ends_of(maker)
+        ends = end_faces(maker)
     except Exception as error:
         raise BuildError("the kernel could not sweep its profile", "Use more pitch, or a smaller profile.") from error
-    tool = sweeping.outward(carry(maker, [profile], feature.name, role="side", roles=ends))
+    tool = outward(carry(maker, [profile], feature.name, role="side", roles=ends))
     ShapeFix_ShapeTolerance().LimitTolerance(tool.topo, 1e-7 * box.diagonal * feature.value("Tolerance", 0.1))
     return joining(job, tool, "intersect" if feature.op == "cut" and feature.value("Outside") else "")
 

@@ -13,10 +13,11 @@ from partrev.geometry.errors import BuildError
 from partrev.geometry.freecad.design.body import inherited_frame, joining
 from partrev.geometry.freecad.options import choice, word
 from partrev.geometry.freecad.profiles import filled, path, section
-from partrev.geometry.freecad.sweeping import CORNERS, Skin, is_ring, lofted, outward, swept
+from partrev.geometry.freecad.sweeping import CORNERS, Skin, is_ring, lofted, swept
 from partrev.geometry.freecad.targets import locate, targets
 from partrev.geometry.naming import carry, numbered
 from partrev.geometry.ops import booleans
+from partrev.geometry.ops.sweeps import outward
 from partrev.geometry.shape import Shape
 from partrev.geometry.topology import SHELL, Elements, Topo, gather, kernel_list, transform_of
 
