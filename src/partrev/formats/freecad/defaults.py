@@ -19,6 +19,7 @@ def defaults_of(type_name: str) -> dict[str, Parameter]:
     return {name: Parameter(*entry) for name, entry in _table()["types"].get(type_name, {}).items()}
 
 
+@cache
 def later_defaults_of(type_name: str) -> dict[str, Value]:
     """The properties that builds after 1.1 add."""
     return {name: value for name, (value, _) in _table()["later"].get(type_name, {}).items()}
