@@ -7,11 +7,12 @@ from typing import Any
 from partrev import formats
 from partrev.api.parts import PartSource
 from partrev.formats.freecad.defaults import choices_of
-from partrev.geometry.document import Document, beside
+from partrev.geometry.document import Document
 from partrev.geometry.results import Note
 from partrev.model.errors import PartrevError
 from partrev.model.expressions import recompute
 from partrev.model.feature import Feature, Model
+from partrev.model.paths import beside
 
 PLAIN_SOLID = "partrev.geometry.imported"  # the format of a file that has no history
 _SOLID_FILES = {".step": "STEP", ".stp": "STEP", ".brep": "BREP", ".brp": "BREP"}

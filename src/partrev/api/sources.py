@@ -9,8 +9,9 @@ from partrev import formats
 from partrev.api.parts import PartSource, files_beside
 from partrev.formats import Reading
 from partrev.model.errors import BadFileError, PartrevError
+from partrev.model.paths import beside
 from partrev.repo.layout import find_root, inside, on_disk, open_store
-from partrev.repo.models import Models, beside, files_at, is_part
+from partrev.repo.models import Models, files_at, is_part
 from partrev.repo.pairs import differing, parts_under
 from partrev.repo.plan import Plan
 from partrev.repo.revspec import missing, resolve, version_at

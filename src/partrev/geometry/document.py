@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import posixpath
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import TypeAlias
@@ -70,11 +69,6 @@ def definition_digest(feature: Feature) -> str:
     words = (feature.name, feature.kind, feature.type, feature.op, feature.attached, feature.suppressed)
     numbers = json.loads(json.dumps([frame, parameters]), parse_float=lambda text: round(float(text), 12) + 0.0)
     return digest(words, numbers, inputs)
-
-
-def beside(path: str, link: str) -> str:
-    """The path that a link in the document at `path` leads to."""
-    return posixpath.normpath(posixpath.join(posixpath.dirname(path), link.replace("\\", "/")))
 
 
 def bare(feature: Feature) -> Feature:

@@ -12,13 +12,14 @@ from typing import Any, TypeAlias
 from partrev.geometry.bodies import Bodies
 from partrev.geometry.builder import Built, Job, Rules
 from partrev.geometry.cache import Entry, digest, digest_bytes, engine_version
-from partrev.geometry.document import Document, bare, beside, definition_digest
+from partrev.geometry.document import Document, bare, definition_digest
 from partrev.geometry.errors import BuildError, InputFailed, Unsupported, circular, explained, missing
 from partrev.geometry.records import Record, box_value
 from partrev.geometry.results import Note
 from partrev.geometry.session import Session, header_of
 from partrev.geometry.shape import Shape
 from partrev.model.feature import Feature
+from partrev.model.paths import beside
 
 # Where it is asked (a path for another document, "" for before the edits), what is asked, and of which feature.
 Question: TypeAlias = tuple[tuple[str, ...], str, str]

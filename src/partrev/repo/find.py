@@ -10,9 +10,10 @@ from typing import Literal, TypeAlias
 from partrev import formats
 from partrev.model.errors import PartrevError
 from partrev.model.feature import Model
+from partrev.model.paths import beside
 from partrev.model.units import Quantity, read_quantity
 from partrev.repo import index
-from partrev.repo.models import Models, beside
+from partrev.repo.models import Models
 from partrev.storage.facts import Fact
 from partrev.storage.records import Version
 from partrev.storage.store import Store

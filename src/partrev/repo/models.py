@@ -1,6 +1,5 @@
 """The model of each version of a part: the fold of its events, all by the present reader."""
 
-import posixpath
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from partrev.model.errors import PartrevError, ReaderError
 from partrev.model.events import Event
 from partrev.model.feature import Model
 from partrev.model.fold import fold
+from partrev.model.paths import beside
 from partrev.storage.errors import DamageError, NotWritableError
 from partrev.storage.records import EventSet, Version, content_hash
 from partrev.storage.store import Store
@@ -25,10 +25,6 @@ Files = Callable[[str], bytes | None]
 
 def is_part(version: Version) -> bool:
     return version.file is not None and version.mode == "file" and formats.format_of(version.path) is not None
-
-
-def beside(path: str, name: str) -> str:
-    return posixpath.normpath(posixpath.join(posixpath.dirname(path), name.replace("\\", "/")))
 
 
 def files_at(store: Store, revision: str) -> Files:

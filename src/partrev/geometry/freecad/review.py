@@ -9,7 +9,6 @@ from OCP.BRepGProp import BRepGProp
 from OCP.GProp import GProp_GProps
 
 from partrev.geometry.builder import View
-from partrev.geometry.document import beside
 from partrev.geometry.errors import InputFailed, Unsupported
 from partrev.geometry.freecad.matching import saved_shape
 from partrev.geometry.measures import area, bounds, centroid, volume_properties
@@ -17,6 +16,7 @@ from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape
 from partrev.geometry.topology import gather, xyz
 from partrev.model.feature import Link
+from partrev.model.paths import beside
 
 _SHARE = 1e-5
 
