@@ -12,7 +12,7 @@ from partrev.api.cache import cache_for
 from partrev.api.documents import PLAIN_SOLID, document_of
 from partrev.api.parts import PartSource, open_part
 from partrev.geometry.cache import Cache
-from partrev.geometry.results import Build, Note, Outcome
+from partrev.geometry.results import Body, Build, Note, Outcome
 from partrev.geometry.worker import process, supervisor
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
 from partrev.model.errors import BadFileError, PartrevError
@@ -42,20 +42,44 @@ def build(
     nothing fails, and `tolerance` is a mesh's greatest error in mm. `timeout` is in seconds for each feature.
     `one_by_one` is the plain replay that every other must equal: no cache, batches or patches.
     """
+    request = Request(until, timeout=timeout, tolerance=tolerance, plain=one_by_one)
+    return _build(part, settings, request, cache and not one_by_one, output, progress)[0]
+
+
+def build_bodies(
+    part: str | Path | PartSource,
+    settings: Iterable[str] | Mapping[str, float | str] = (),
+    *,
+    until: str | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    progress: Callable[[str], None] | None = None,
+) -> tuple[Build, list[Body]]:
+    """As `build`, with the shape of each of its solids."""
+    return _build(part, settings, Request(until, timeout=timeout, bodies=True), True, None, progress)
+
+
+def _build(
+    part: str | Path | PartSource,
+    settings: Iterable[str] | Mapping[str, float | str],
+    request: Request,
+    cache: bool,
+    output: str | Path | None,
+    progress: Callable[[str], None] | None,
+) -> tuple[Build, list[Body]]:
     source = part if isinstance(part, PartSource) else open_part(part)
     edits = _spelt(settings)
     target = None if output is None else Path(output)
-    for word, value, least in (("timeout", timeout, 0), ("tolerance", tolerance, 1e-5)):
+    for word, value, least in (("timeout", request.timeout, 0), ("tolerance", request.tolerance, 1e-5)):
         if not value > least:
             raise PartrevError(f"{source.path}: a {word} of {value:g} is too small", f"Give one above {least:g}.")
     kind = _export_kind(target, source) if target else ""
-    store = cache_for(Path(source.path).parent) if cache and not one_by_one else Cache()
+    store = cache_for(Path(source.path).parent) if cache else Cache()
     if edits or kind or not store.folder:
         process.warm_up()
     document, notes = document_of(source, edits)
-    last = None if until is None else _feature_called(until, document.model, source.path)
+    last = None if request.until is None else _feature_called(request.until, document.model, source.path)
     labels = {feature.name: feature.title for feature in document.model.features}
-    request = Request(last, store.folder, store.limit, timeout, kind, tolerance, one_by_one)
+    request = replace(request, until=last, cache=store.folder, cache_limit=store.limit, export=kind)
     try:
         outcome = supervisor.run(document, request, lambda name: progress(labels.get(name, name)) if progress else None)
     except PartrevError as error:
@@ -72,7 +96,7 @@ def build(
         if outcome.exported is None:
             raise PartrevError(f"{source.path}: it has no solid to write", "Build it without -o to see what it holds.")
         write_whole(target, outcome.exported)
-    return Build(
+    built = Build(
         source.path,
         tuple(outcome.solids),
         errors,
@@ -86,6 +110,7 @@ def build(
         document.model.properties.get("unit", "mm"),
         labels,
     )
+    return built, outcome.bodies
 
 
 def _spelt(settings: Iterable[str] | Mapping[str, float | str]) -> list[str]:

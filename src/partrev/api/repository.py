@@ -4,11 +4,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
-from partrev.model.errors import PartrevError
+from partrev.api.base import AnyPath, Paths
+from partrev.api.branching import Branching
+from partrev.api.dependencies import Dependencies
+from partrev.api.releasing import Releasing
+from partrev.api.sharing import Sharing
 from partrev.repo import layout
 from partrev.repo.status import Status, status
 
@@ -26,23 +30,13 @@ if TYPE_CHECKING:
     from partrev.repo.verify import Verification
     from partrev.storage.store import Store
 
-AnyPath: TypeAlias = str | os.PathLike[str]
-Paths: TypeAlias = AnyPath | Iterable[AnyPath]
 
-
-class Repository:
+class Repository(Branching, Releasing, Dependencies, Sharing):
     """The repository that holds the folder `start`. It keeps nothing open, so threads and processes may share it.
 
     Paths that you give count from `start`; paths in results count from `root`. A revision is an id or its first
     characters, a branch, or HEAD, each with any of ~2 or ^ after it.
     """
-
-    def __init__(self, start: AnyPath = ".") -> None:
-        self._start = Path(os.path.abspath(start))
-        root = layout.find_root(self._start)
-        if root is None:
-            raise PartrevError(f"{self._start}: not in a partrev repository", "Run `partrev init` in the top folder.")
-        self.root: Path = root
 
     def __repr__(self) -> str:
         return f"Repository({str(self.root)!r})"
@@ -233,15 +227,6 @@ class Repository:
 
         with self._store() as store:
             return part_at(self.root, store, self._inside(path), _resolve(store, revision), os.fspath(path))
-
-    def _store(self) -> Store:
-        return layout.open_store(self.root)
-
-    def _inside(self, path: AnyPath) -> str:
-        return layout.inside(self.root, self._start / path)
-
-    def _selection(self, paths: Paths) -> list[str]:
-        return [self._inside(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
 
 
 def file_pairs(repository: Repository, old: str | None, new: str | None, paths: Paths) -> list[FilePair]:

@@ -4,6 +4,7 @@ import gc
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -12,23 +13,20 @@ from typer.core import TyperGroup
 import partrev
 from partrev.cli import output
 
-# In the order of the help page. Each names a module here that has a function `command`, or a Typer `app` of
-# subcommands. Only the module of the command that runs is imported.
+# As on the help page. Each names a module here that has a function `command`, or a Typer `app` of subcommands. Only
+# the module of the command that runs is imported.
+TASKS = {
+    "Keep history": "init status commit log show blame find restore watch config",
+    "See a change": "diff tree serve",
+    "Edit and build": "set build recognize recover plan cache",
+    "Branch and merge": "branch switch merge merge-file resolve revert cherry-pick release",
+    "Follow a change across parts": "uses where-used bom impact link propagate",
+    "Work as a team": "clone remote push pull lock unlock locks",
+    "Plug into a vault": "check hooks import check-in webhooks",
+    "Look after a repository": "verify gc bundle",
+}
 COMMANDS: list[str] = [
-    "init",
-    "status",
-    "commit",
-    "log",
-    "show",
-    "diff",
-    "restore",
-    "tree",
-    "set",
-    "build",
-    "cache",
-    "verify",
-    "find",
-    "config",
+    name for names in TASKS.values() for name in names.split() if find_spec(f"{__name__}.{name.replace('-', '_')}")
 ]
 
 

@@ -35,7 +35,8 @@ def digest_bytes(data: bytes) -> str:
 def engine_version() -> str:
     """Changes with the kernel's version and with any change to the code that makes shapes."""
     package = Path(__file__).parent.parent
-    sources = sorted(path for folder in ("geometry", "model") for path in (package / folder).rglob("*.py"))
+    folders = ("geometry", "model", "recognition")
+    sources = sorted(path for folder in folders for path in (package / folder).rglob("*.py"))
     kernel = find_spec("OCP")
     site = Path(kernel.origin).parent.parent if kernel and kernel.origin else package
     versions = sorted(path.name for path in site.glob("cadquery_ocp*.dist-info"))

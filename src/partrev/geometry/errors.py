@@ -13,6 +13,10 @@ class Unsupported(BuildError):
     """partrev cannot rebuild this feature, so it takes the shape that the file saved, if there is one."""
 
 
+class KernelStopped(BuildError):
+    """The kernel ran out of time or crashed, so the answer is unknown."""
+
+
 def require_positive(**sizes: float) -> None:
     for word, size in sizes.items():
         if not size > 1e-7:

@@ -11,7 +11,7 @@ from partrev.geometry.brep import read_brep, write_brep
 from partrev.geometry.builder import Built
 from partrev.geometry.cache import Entry, digest, digest_bytes
 from partrev.geometry.measures import Box, bounds
-from partrev.geometry.results import Note
+from partrev.geometry.results import Body, Note
 from partrev.geometry.shape import Shape
 from partrev.model.frame import Frame
 
@@ -37,9 +37,22 @@ class Packed:
 
     @cached_property
     def shape(self) -> Shape:
-        names, _, brep = self.data.partition(b"\n")
-        faces, edges = (tuple(map(frozenset, each)) for each in json.loads(names))
-        return Shape(read_brep(brep), faces, edges, self.header["valid"])
+        return _unpacked(self.data, self.header["valid"])
+
+
+def body_of(shape: Shape, name: str, label: str = "") -> Body:
+    """To leave the worker."""
+    return Body(name, label or name, Packed.of(shape).data)
+
+
+def shape_of(body: Body) -> Shape:
+    return _unpacked(body.data, valid=False)
+
+
+def _unpacked(data: bytes, valid: bool) -> Shape:
+    names, _, brep = data.partition(b"\n")
+    faces, edges = (tuple(map(frozenset, each)) for each in json.loads(names))
+    return Shape(read_brep(brep), faces, edges, valid)
 
 
 class Record:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -41,6 +42,21 @@ class Solid:
         return cls(**{**value, **rows, "centroid": tuple(value["centroid"])})
 
 
+@dataclass(frozen=True)
+class Body:
+    """A solid's shape, to hand to further work in the kernel."""
+
+    name: str
+    label: str
+    data: bytes = field(repr=False)
+
+    @property
+    def face_names(self) -> list[list[str]]:
+        """For each face in the kernel's order, its lasting names: "feature/role"."""
+        names: list[list[str]] = json.loads(self.data.partition(b"\n")[0])[0]
+        return names
+
+
 @dataclass
 class Outcome:
     """A feature of another document is named "path#name"."""
@@ -53,6 +69,7 @@ class Outcome:
     unbuilt: list[str] = field(default_factory=list)  # outputs that a failure keeps from being built
     joins: list[str] = field(default_factory=list)
     exported: bytes | None = None
+    bodies: list[Body] = field(default_factory=list)  # of `solids`, where asked for
     healed: int = 0
     unwritable: str = ""
 

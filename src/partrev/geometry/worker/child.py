@@ -4,6 +4,7 @@ import contextlib
 import ctypes
 import gc
 import os
+import pkgutil
 import signal
 import sys
 from collections.abc import Iterator, Mapping
@@ -15,7 +16,7 @@ from partrev.geometry.cache import Cache
 from partrev.geometry.document import Document, Task
 from partrev.geometry.errors import BuildError, explained
 from partrev.geometry.results import Outcome
-from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request, receive, send
+from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Call, Request, receive, send
 
 _PR_SET_PDEATHSIG = 1
 
@@ -87,7 +88,7 @@ def serve() -> None:
     gc.enable()
     while job := receive(parent.incoming):
         try:
-            send(parent.outgoing, "done", _build(parent, *job))
+            send(parent.outgoing, "done", _call(parent, *job) if isinstance(job[0], Call) else _build(parent, *job))
         except Exception as error:
             if os.environ.get("PARTREV_DEBUG"):
                 sys.excepthook(type(error), error, error.__traceback__)
@@ -97,9 +98,17 @@ def serve() -> None:
     os._exit(0)  # unloading the kernel takes long, and does no good
 
 
+def _call(parent: _Parent, call: Call) -> Any:
+    function = pkgutil.resolve_name(call.function)
+    _end_after(2 * max(call.timeout, DEFAULT_TIMEOUT))
+    send(parent.outgoing, "started")  # loading does not count against its time
+    return function(*call.arguments)
+
+
 def _build(parent: _Parent, document: Document, request: Request) -> Outcome:
     from partrev.geometry.evaluator import Evaluator
     from partrev.geometry.outcome import build_outputs
+    from partrev.geometry.records import body_of
     from partrev.geometry.session import Session
 
     def on_task(task: Task | None) -> None:
@@ -115,6 +124,8 @@ def _build(parent: _Parent, document: Document, request: Request) -> Outcome:
         with session.working((document.path, "", "export")):
             solids = [(solid.label, shapes[solid.name].topo) for solid in outcome.solids]
             outcome.exported = export(solids, request.export, request.tolerance)
+    if request.bodies:
+        outcome.bodies = [body_of(shapes[solid.name], solid.name, solid.label) for solid in outcome.solids]
     store.keep_within_limit()
     outcome.healed, outcome.unwritable = store.healed, store.unwritable
     return outcome

@@ -23,6 +23,16 @@ class Request:
     tolerance: float = 0.01  # of a mesh, in mm
     plain: bool = False
     fatal: Mapping[Task, Note] = field(default_factory=dict)
+    bodies: bool = False  # send the shapes back too
+
+
+@dataclass(frozen=True)
+class Call:
+    """Any other work for the kernel."""
+
+    function: str  # "module:name"
+    arguments: tuple[Any, ...]
+    timeout: float
 
 
 def send(pipe: IO[bytes], *message: Any) -> None:

@@ -2,14 +2,14 @@
 
 import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from typing import Any, TypeAlias
 
 from partrev.geometry.cache import Cache, Entry, digest, digest_bytes, engine_version
 from partrev.geometry.document import Document, Task, document_digest
 from partrev.geometry.errors import BuildError
-from partrev.geometry.results import Note, Outcome, Solid
+from partrev.geometry.results import Body, Note, Outcome, Solid
 from partrev.geometry.worker import process
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
 from partrev.model.errors import PartrevError
@@ -51,24 +51,27 @@ class _Files:
 
 def run(document: Document, request: Request, progress: Progress = lambda _: None) -> Outcome:
     cache = Cache(request.cache, request.cache_limit)
-    key = digest(engine_version(), "outcome", document_digest(document), request.until) if request.cache else ""
+    asked = (request.until, request.bodies)
+    key = digest(engine_version(), "outcome", document_digest(document), asked) if request.cache else ""
     entry = None if request.export else cache.get(key)
     if entry and _Files(document).unchanged(entry.header["read"]):
-        return _recalled(entry.header)
+        return _recalled(entry.header, entry.blobs)
     files = _Files(document)
     outcome = _supervised(document, request, files, progress)
     if not any(note.fails for note in outcome.notes):
         kept = {word: value for word, value in asdict(outcome).items() if word in ("solids", "stored", "notes")}
-        cache.put(key, Entry({**kept, "reused": [*outcome.evaluated, *outcome.reused], "read": [*files.read.items()]}))
+        kept |= {"reused": [*outcome.evaluated, *outcome.reused], "read": [*files.read.items()]}
+        cache.put(key, Entry(kept, [body.data for body in outcome.bodies]))
         cache.keep_within_limit()
     outcome.healed += cache.healed
     outcome.unwritable = outcome.unwritable or cache.unwritable
     return outcome
 
 
-def _recalled(kept: dict[str, Any]) -> Outcome:
+def _recalled(kept: dict[str, Any], shapes: Sequence[bytes]) -> Outcome:
     solids, notes = [Solid.from_json(solid) for solid in kept["solids"]], [Note(**note) for note in kept["notes"]]
-    return Outcome(solids, reused=kept["reused"], stored=kept["stored"], notes=notes)
+    bodies = [Body(solid.name, solid.label, data) for solid, data in zip(solids, shapes, strict=False)]
+    return Outcome(solids, reused=kept["reused"], stored=kept["stored"], notes=notes, bodies=bodies)
 
 
 def _supervised(document: Document, request: Request, files: _Files, progress: Progress) -> Outcome:

@@ -1,0 +1,7 @@
+"""Release states and letters: a group of `Repository`'s methods."""
+
+from partrev.api.base import RepositoryBase
+
+
+class Releasing(RepositoryBase):
+    pass
