@@ -1,0 +1,1 @@
+"""Comparing shapes that have no history: face by face, then feature by feature."""
