@@ -21,6 +21,15 @@ def database_of(root: Path) -> Path:
     return root / FOLDER / "store.sqlite"
 
 
+def is_bare(root: Path) -> bool:
+    return (root / FOLDER / "bare").exists()
+
+
+def require_working_copy(root: Path) -> None:
+    if is_bare(root):
+        raise PartrevError(f"{root}: a bare repository has no working copy", "Clone it, and work in the clone.")
+
+
 def open_store(root: Path) -> "Store":
     from partrev.storage.store import Store
 

@@ -80,6 +80,7 @@ class _Check:
             "the snapshots": self._list_snapshots,
             "the index": self._list_index,
             "the revisions": self._history,
+            "the ledger": self._store.ledger.check,
             "the stored files": self._contents,
             "the events": self._events,
         }
@@ -131,7 +132,7 @@ class _Check:
                     self._problems.append(Problem(f"the snapshot of revision {r.id[:12]} is wrong", _REPAIR))
         ids = {revision.id for revision in revisions}
         for name, target in refs.items():
-            if name != "HEAD" and (not name.startswith(BRANCH) or target not in ids):
+            if name != "HEAD" and target not in ids:
                 self._problems.append(Problem(f"{name} points at no revision"))
         if not refs.get("HEAD", "").startswith(BRANCH) or (ids and history.head().revision is None):
             self._problems.append(Problem("HEAD points at no branch"))

@@ -1,6 +1,7 @@
 """A connection to the SQLite file: its format, its transactions, and its failures in plain words."""
 
 import sqlite3
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
@@ -11,10 +12,12 @@ import sqlalchemy as sa
 from sqlalchemy.engine import ExceptionContext
 
 from partrev.model.errors import PartrevError
-from partrev.storage import guards, heads
-from partrev.storage.errors import DamageError, NotWritableError
+from partrev.storage import guards, heads, schema
+from partrev.storage.errors import DamageError, NotWritableError, ReadOnlyError
 
 _PAGE_SIZE = 1024  # each table and index takes a page at least, which shows in a small history
+_ALEMBIC = threading.Lock()  # it keeps its context in globals
+_TABLES = "SELECT name FROM sqlite_master WHERE type = 'table'"
 
 
 class Database:
@@ -26,13 +29,15 @@ class Database:
             file.touch(exist_ok=False)
         self._connection = _engine(file).connect()
         self._writing = False
+        self._stand_ins: set[str] = set()
         try:
             self.run("PRAGMA foreign_keys = ON")
             self.run("PRAGMA synchronous = EXTRA")
             if create:
                 self.run(f"PRAGMA page_size = {_PAGE_SIZE}")
-            if create or self._format() != heads.FORMAT:
                 self._migrate()
+            elif self._format() != heads.FORMAT:
+                self._upgrade()
         except BaseException:
             self.close()
             raise
@@ -82,7 +87,7 @@ class Database:
         for table in sorted({row[0] for row in self.rows("PRAGMA foreign_key_check")}):
             yield f"a row of {table} refers to one that is missing"
         present = {sql for (sql,) in self.rows("SELECT sql FROM sqlite_master WHERE type = 'trigger'")}
-        for table in guards.HISTORY:
+        for table in sorted(guards.HISTORY.keys() - self._stand_ins):
             if not present.issuperset(guards.triggers(table)):
                 yield f"the table {table} is no longer guarded against change"
 
@@ -97,13 +102,22 @@ class Database:
             )
         return str(row[0])
 
+    def _upgrade(self) -> None:
+        try:
+            self._migrate()
+        except ReadOnlyError:  # an archive stays readable: the tables that it lacks stand in as empty
+            self._stand_ins = schema.metadata.tables.keys() - {row[0] for row in self.rows(_TABLES)}
+            for name in self._stand_ins:
+                self.run(f"CREATE TEMP TABLE {name} ({', '.join(schema.metadata.tables[name].c.keys())})")
+            self.run("PRAGMA query_only = ON")
+
     def _migrate(self) -> None:
         from alembic import command
         from alembic.config import Config
 
         config = Config(attributes={"connection": self._connection})
         config.set_main_option("script_location", "partrev.storage:migrations")
-        with self.writing():
+        with self.writing(), _ALEMBIC:  # it looks again, now that no other process can write
             command.upgrade(config, "head")
 
 
@@ -132,7 +146,5 @@ def _explained(file: Path, error: Exception) -> PartrevError:
             cause = f"another process has held it for {heads.WAIT} s"
             return NotWritableError(f"{file}: {cause}", f"Try again when that has ended. {unharmed}")
         case sqlite3.SQLITE_READONLY | sqlite3.SQLITE_PERM | sqlite3.SQLITE_CANTOPEN if file.exists():
-            return NotWritableError(
-                f"{file}: {error}", "Check its permissions, its folder's, and the room on the disk."
-            )
+            return ReadOnlyError(f"{file}: {error}", "Check its permissions, its folder's, and the room on the disk.")
     return DamageError(f"{file}: damaged ({error})" if file.exists() else f"{file}: missing")

@@ -12,3 +12,14 @@ class DamageError(PartrevError):
 
 class NotWritableError(PartrevError):
     """The disk is full, or the store is read-only or busy. The store is as it was."""
+
+
+class ReadOnlyError(NotWritableError):
+    """This user may not write to the store."""
+
+
+class OvertakenError(PartrevError):
+    """A compare-and-swap found that someone else was first. Nothing was changed."""
+
+    def __init__(self, message: str, hint: str = "Try again.") -> None:
+        super().__init__(message, hint)

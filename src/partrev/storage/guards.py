@@ -7,6 +7,7 @@ HISTORY = {
     "parents": ["revision position"],
     "versions": ["id", "revision part"],
     "event_sets": ["version reader"],
+    "ledger": ["id", "topic subject position"],
 }
 
 

@@ -1,13 +1,20 @@
 """The current branch and revision, read without SQLAlchemy, whose import would be most of the time of a `status`."""
 
+import json
 import sqlite3
 from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-FORMAT = "1"  # the newest migration
+FORMAT = "2"  # the newest migration
+
+# The namespaces of refs. Every ref but HEAD names a revision, which `gc` keeps. Only branches are pushed.
 BRANCH = "branch/"
+REMOTE = "remote/"  # then the remote's name, "/" and the branch: where that was when last seen
+AUTOSAVE = "autosave/"
+IMPORT = "import/"
+
 WAIT = 120  # seconds to wait for another process that is writing
 
 
@@ -34,3 +41,28 @@ def peek(file: Path) -> Head | None:
             return head_of(dict(connection.execute("SELECT name, target FROM refs").fetchall()))
     except (sqlite3.Error, ValueError, KeyError):
         return None
+
+
+def peek_state(file: Path, key: str) -> Any:
+    """As `Store.state.get`, but None where anything is unusual."""
+    try:
+        with closing(connect(file)) as connection:
+            row = connection.execute("SELECT value FROM state WHERE key = ?", (key,)).fetchone()
+            return row and json.loads(row[0])
+    except (sqlite3.Error, ValueError):
+        return None
+
+
+def peek_latest(file: Path, topic: str) -> list[tuple[str, str, str, Any]]:
+    """The subject, author, time and data of the ledger's last entry about each subject."""
+    query = "SELECT subject, author, time, data, max(position) FROM ledger WHERE topic = ? GROUP BY subject"
+    try:
+        with closing(connect(file)) as connection:
+            rows = connection.execute(query, (topic,)).fetchall()
+        return [(_text(subject), _text(author), time, json.loads(data)) for subject, author, time, data, _ in rows]
+    except (sqlite3.Error, ValueError, TypeError):  # format 1 has no ledger, and `verify` names a damaged one
+        return []
+
+
+def _text(stored: bytes) -> str:
+    return bytes.decode(stored, errors="surrogateescape")

@@ -9,7 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from partrev.storage.database import Database
-from partrev.storage.errors import DamageError
+from partrev.storage.errors import DamageError, OvertakenError
 from partrev.storage.heads import BRANCH, Head, head_of
 from partrev.storage.objects import Objects
 from partrev.storage.records import Revision, Tree, Version
@@ -64,8 +64,43 @@ class History:
         self._objects = stored
         self._snapshots = cached
 
-    def refs(self) -> dict[str, str]:
-        return {row.name: row.target for row in self._database.rows(sa.select(refs))}
+    def __contains__(self, revision: str) -> bool:
+        return self._database.first(_NUMBER, wanted=revision) is not None
+
+    def number(self, revision: str) -> int:
+        """Its row, in this database only. A parent's is lower than its child's."""
+        row = self._database.first(_NUMBER, wanted=revision)
+        if row is None:
+            raise DamageError(f"{self._database.file}: the revision {revision[:12]} is missing")
+        return int(row.id)
+
+    def refs(self, namespace: str = "") -> dict[str, str]:
+        """All of them; or those of a namespace such as BRANCH, by their names within it."""
+        found = self._database.rows(sa.select(refs))
+        return {name.removeprefix(namespace): target for name, target in sorted(found) if name.startswith(namespace)}
+
+    def ref(self, name: str) -> str | None:
+        row = self._database.first(sa.select(refs.c.target).where(refs.c.name == name))
+        return None if row is None else str(row.target)
+
+    def set_ref(self, name: str, target: str | None) -> None:
+        """None deletes it."""
+        named = refs.c.name == name
+        with self._database.writing():
+            if target is None:
+                self._database.run(refs.delete().where(named))
+            elif not self._database.run(refs.update().where(named).values(target=target)).rowcount:
+                self._database.run(refs.insert(), {"name": name, "target": target})
+
+    def swap_ref(self, name: str, old: str | None, new: str | None) -> None:
+        """Compare and swap."""
+        with self._database.writing():
+            if self.ref(name) != old:
+                raise OvertakenError(f"{name.removeprefix(BRANCH)}: someone else has moved it meanwhile")
+            self.set_ref(name, new)
+
+    def set_head(self, branch: str) -> None:
+        self.set_ref("HEAD", BRANCH + branch)
 
     def head(self) -> Head:
         found = self.refs()
@@ -74,8 +109,7 @@ class History:
         return head_of(found)
 
     def move_branch(self, name: str, revision: str) -> None:
-        self._database.run(refs.delete().where(refs.c.name == BRANCH + name))
-        self._database.run(refs.insert(), {"name": BRANCH + name, "target": revision})
+        self.set_ref(BRANCH + name, revision)
 
     def starting_with(self, prefix: str) -> list[str]:
         """Up to two ids: enough to know whether the prefix is ambiguous."""
@@ -133,17 +167,17 @@ class History:
             revisions, hash=revision.id, author=revision.author, time=revision.time, message=revision.message
         )
         for position, parent in enumerate(revision.parents):
-            self._database.insert(parents, revision=number, position=position, parent=self._number(parent))
+            self._database.insert(parents, revision=number, position=position, parent=self.number(parent))
 
     def add_version(self, version: Version) -> Version:
         number = self._database.insert(
             versions,
-            revision=self._number(version.revision),
+            revision=self.number(version.revision),
             part=version.part,
             path=version.path,
             file=version.file and self._objects.number(version.file),
             mode=version.mode,
-            previous=version.previous and self._number(version.previous),
+            previous=version.previous and self.number(version.previous),
             authored=version.authored and self._objects.number(version.authored),
         )
         return replace(version, number=number)
@@ -161,9 +195,6 @@ class History:
 
     def _versions(self, query: Any, **values: Any) -> list[Version]:
         return [Version(*row) for row in self._database.rows(query, **values)]
-
-    def _number(self, revision: str) -> int:
-        return int(self._database.first(_NUMBER, wanted=revision).id)
 
 
 def applied(tree: Tree, changes: Iterable[Version]) -> Tree:

@@ -2,9 +2,9 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 
 def content_hash(data: bytes) -> str:
@@ -64,3 +64,25 @@ class EventSet:
     def id(self) -> str:
         notes = (self.needs, self.warnings, self.problem)
         return record_hash("events", self.revision, self.part, self.reader, self.events, self.count, *notes)
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One event in the ledger, such as a release or a lock."""
+
+    topic: str  # "release" or "lock"
+    subject: str  # what it is about: a part's id, or a path
+    data: Mapping[str, Any]  # anything that JSON holds
+    author: str
+    time: str  # ISO 8601
+    revision: str | None = None  # it travels with the entry, and `gc` keeps it
+    previous: str | None = None  # the id of the entry before, about the same subject
+
+    @property
+    def text(self) -> str:
+        return json.dumps(self.data, sort_keys=True, separators=(",", ":"))
+
+    @property
+    def id(self) -> str:
+        fields = (self.topic, self.subject, self.text, self.author, self.time, self.revision, self.previous)
+        return record_hash("entry", *fields)

@@ -32,6 +32,7 @@ class AnyText(sa.TypeDecorator[str]):
 
 
 metadata = sa.MetaData()
+_NEEDING = sa.text("needs IS NOT NULL")
 
 objects = sa.Table(
     "objects",
@@ -71,6 +72,7 @@ versions = sa.Table(
     sa.Column("previous", sa.Integer, sa.ForeignKey("revisions.id")),
     sa.Column("authored", sa.Integer, sa.ForeignKey("objects.id")),
     sa.UniqueConstraint("revision", "part"),
+    sa.Index("versions_by_path", "path"),
 )
 event_sets = sa.Table(
     "event_sets",
@@ -83,6 +85,22 @@ event_sets = sa.Table(
     sa.Column("needs", sa.JSON(none_as_null=True)),
     sa.Column("warnings", sa.JSON(none_as_null=True)),
     sa.Column("problem", AnyText),
+    sa.Index("event_sets_needing", "version", sqlite_where=_NEEDING, postgresql_where=_NEEDING),
+)
+ledger = sa.Table(
+    "ledger",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("topic", sa.Text, nullable=False),
+    sa.Column("subject", AnyText, nullable=False),
+    sa.Column("position", sa.Integer, nullable=False),
+    sa.Column("hash", Hex, nullable=False),
+    sa.Column("previous", Hex),
+    sa.Column("author", AnyText, nullable=False),
+    sa.Column("time", sa.Text, nullable=False),
+    sa.Column("revision", sa.Integer, sa.ForeignKey("revisions.id")),
+    sa.Column("data", sa.Text, nullable=False),
+    sa.UniqueConstraint("topic", "subject", "position"),
 )
 # The only part of history that moves: "HEAD" → "branch/main", and "branch/main" → a revision's id.
 refs = sa.Table(
@@ -90,6 +108,34 @@ refs = sa.Table(
     metadata,
     sa.Column("name", sa.Text, primary_key=True),
     sa.Column("target", sa.Text, nullable=False),
+)
+
+# These three are one repository's own, and never travel.
+outbox = sa.Table(
+    "outbox",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("event", sa.Text, nullable=False),
+    sa.Column("receiver", sa.Text, nullable=False),
+    sa.Column("payload", sa.Text, nullable=False),
+    sa.Column("attempts", sa.Integer, nullable=False),
+    sa.Column("next_try", sa.Double, nullable=False),
+    sa.Column("delivered", sa.Double),
+    sa.Column("error", sa.Text),
+    sa.UniqueConstraint("event", "receiver"),
+)
+imports = sa.Table(
+    "imports",
+    metadata,
+    sa.Column("source", AnyText, primary_key=True),
+    sa.Column("foreign_id", AnyText, primary_key=True),
+    sa.Column("revision", sa.Integer, sa.ForeignKey("revisions.id"), nullable=False),
+)
+state = sa.Table(
+    "state",
+    metadata,
+    sa.Column("key", sa.Text, primary_key=True),
+    sa.Column("value", sa.Text, nullable=False),
 )
 
 # The rest are caches.

@@ -9,8 +9,12 @@ from partrev.storage.database import Database
 from partrev.storage.event_sets import EventSets
 from partrev.storage.facts import Facts
 from partrev.storage.history import History
+from partrev.storage.imports import Imports
+from partrev.storage.ledger import Ledger
 from partrev.storage.objects import Objects
+from partrev.storage.outbox import Outbox
 from partrev.storage.snapshots import Snapshots
+from partrev.storage.state import State
 
 
 class Store:
@@ -23,6 +27,10 @@ class Store:
         self.history = History(self.database, self.objects, self.snapshots)
         self.event_sets = EventSets(self.database, self.objects)
         self.facts = Facts(self.database)
+        self.ledger = Ledger(self.database, self.history)
+        self.outbox = Outbox(self.database)
+        self.imports = Imports(self.database, self.history)
+        self.state = State(self.database)
 
     def __enter__(self) -> Self:
         return self

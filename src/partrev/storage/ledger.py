@@ -1,0 +1,83 @@
+"""The repository-wide log of what belongs to no branch: releases and locks.
+
+The entries about one subject form a hash chain, so an entry can be appended only by one who has seen the last.
+"""
+
+import json
+from typing import Any
+
+import sqlalchemy as sa
+
+from partrev.storage.database import Database
+from partrev.storage.errors import DamageError, OvertakenError
+from partrev.storage.history import History
+from partrev.storage.records import Entry
+from partrev.storage.schema import ledger, revisions
+
+_ALL = (
+    sa.select(ledger, revisions.c.hash.label("revision_hash"))
+    .outerjoin(revisions, ledger.c.revision == revisions.c.id)
+    .order_by(ledger.c.id)
+)
+
+
+class Ledger:
+    def __init__(self, database: Database, history: History) -> None:
+        self._database = database
+        self._history = history
+
+    def entries(self, topic: str | None = None, subject: str | None = None) -> list[Entry]:
+        """Oldest first: all, those of a topic, or those about one subject in it."""
+        query = _ALL if topic is None else _ALL.where(ledger.c.topic == topic)
+        query = query if subject is None else query.where(ledger.c.subject == subject)
+        return [self._checked(row) for row in self._database.rows(query)]
+
+    def latest(self, topic: str) -> dict[str, Entry]:
+        """The last entry about each subject."""
+        return {entry.subject: entry for entry in self.entries(topic)}
+
+    def last_id(self, topic: str, subject: str) -> str | None:
+        return self._last(topic, subject)[0]
+
+    def append(self, entry: Entry) -> None:
+        """Compare and swap: `entry.previous` must be the last entry about its subject."""
+        with self._database.writing():
+            last, position = self._last(entry.topic, entry.subject)
+            if last != entry.previous:
+                raise OvertakenError(f"{entry.subject}: someone else's {entry.topic} came first")
+            self._database.insert(
+                ledger,
+                topic=entry.topic,
+                subject=entry.subject,
+                position=position + 1,
+                hash=entry.id,
+                previous=entry.previous,
+                author=entry.author,
+                time=entry.time,
+                revision=entry.revision and self._history.number(entry.revision),
+                data=entry.text,
+            )
+
+    def check(self) -> None:
+        """Raise unless every chain is whole."""
+        last: dict[tuple[str, str], tuple[str | None, int]] = {}
+        for row in self._database.rows(_ALL):
+            entry = self._checked(row)
+            if (entry.previous, row.position - 1) != last.get((entry.topic, entry.subject), (None, 0)):
+                raise DamageError(f"{self._database.file}: a {entry.topic} entry about {entry.subject} is missing")
+            last[entry.topic, entry.subject] = entry.id, row.position
+
+    def _last(self, topic: str, subject: str) -> tuple[str | None, int]:
+        query = sa.select(ledger.c.hash, ledger.c.position).where(ledger.c.topic == topic, ledger.c.subject == subject)
+        row = self._database.first(query.order_by(ledger.c.position.desc()).limit(1))
+        return (None, 0) if row is None else (row.hash, row.position)
+
+    def _checked(self, row: Any) -> Entry:
+        try:
+            data = json.loads(row.data)
+        except (ValueError, RecursionError):
+            data = None
+        entry = Entry(row.topic, row.subject, data, row.author, row.time, row.revision_hash, row.previous)
+        if not isinstance(data, dict) or entry.id != row.hash:
+            raise DamageError(f"{self._database.file}: the {row.topic} entry {row.hash[:12]} does not match its hash")
+        return entry

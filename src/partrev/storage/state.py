@@ -1,0 +1,35 @@
+"""Notes on work under way, such as a merge, that must change in one transaction with history. They never travel."""
+
+import json
+from typing import Any
+
+import sqlalchemy as sa
+
+from partrev.storage.database import Database
+from partrev.storage.errors import DamageError
+from partrev.storage.schema import state
+
+
+class State:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def all(self) -> dict[str, Any]:
+        return {key: self._value(key, text) for key, text in self._database.rows(sa.select(state))}
+
+    def get(self, key: str) -> Any:
+        row = self._database.first(sa.select(state.c.value).where(state.c.key == key))
+        return None if row is None else self._value(key, row.value)
+
+    def put(self, key: str, value: Any) -> None:
+        """Anything that JSON holds; None removes the key. `gc` keeps each revision and object that a value names."""
+        with self._database.writing():
+            self._database.run(state.delete().where(state.c.key == key))
+            if value is not None:
+                self._database.run(state.insert(), {"key": key, "value": json.dumps(value)})
+
+    def _value(self, key: str, text: str) -> Any:
+        try:
+            return json.loads(text)
+        except ValueError as error:
+            raise DamageError(f"{self._database.file}: the note on {key} is damaged") from error
