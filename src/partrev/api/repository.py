@@ -72,6 +72,7 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
         `as_blob` lets damaged parts in, without events. `events` gives, by path, the operations that led from the
         committed part to the saved file; any other part's events are worked out from its file.
         """
+        from partrev.api.callbacks import callbacks_for
         from partrev.repo.commit import commit
 
         authored = {self._inside(path): recorded for path, recorded in (events or {}).items()}
@@ -87,6 +88,7 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
             author=author,
             time=time,
             progress=progress,
+            callbacks=callbacks_for(self.root),
         )
 
     def log(

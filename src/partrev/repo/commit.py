@@ -4,17 +4,21 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from partrev.model.errors import BadFileError, PartrevError, ReaderError
 from partrev.model.events import Event, encode
-from partrev.repo import config, index
+from partrev.repo import config, index, pending
+from partrev.repo.callbacks import NO_CALLBACKS, Action, Callbacks, Kind
+from partrev.repo.draft import Draft
 from partrev.repo.layout import open_store
 from partrev.repo.models import Derived, Models, is_part
 from partrev.repo.plan import Plan
 from partrev.repo.status import FileChange
 from partrev.repo.text import typed
 from partrev.repo.working import WorkingCopy, contents_of
-from partrev.storage.records import Revision, Version, revision_id
+from partrev.storage.heads import BRANCH
+from partrev.storage.records import Revision, Version, content_hash, revision_id
 from partrev.storage.store import Store
 
 # Told the number of files done, the number in all, and the path of the next.
@@ -30,6 +34,23 @@ class Commit:
     warnings: tuple[str, ...]
 
 
+class Signature(NamedTuple):
+    author: str
+    time: str
+    message: str
+
+    @classmethod
+    def of(cls, root: Path, message: str, author: str | None = None, time: datetime | None = None) -> "Signature":
+        if not (message := typed(message).strip()):
+            raise PartrevError("the commit message is empty", 'Say what changed and why: -m "Thicken the base plate".')
+        return cls(typed(author or config.author(root)), timestamp(time), message)
+
+
+def timestamp(time: datetime | None = None) -> str:
+    time = time or datetime.now()
+    return (time if time.tzinfo else time.astimezone()).isoformat(timespec="seconds")
+
+
 def commit(
     root: Path,
     message: str,
@@ -40,41 +61,71 @@ def commit(
     author: str | None = None,
     time: datetime | None = None,
     progress: Progress | None = None,
+    callbacks: Callbacks = NO_CALLBACKS,
 ) -> Commit | None:
     """None where there is nothing to commit."""
-    if not (message := typed(message).strip()):
-        raise PartrevError("the commit message is empty", 'Say what changed and why: -m "Thicken the base plate".')
-    author = typed(author or config.author(root))
-    working = WorkingCopy(root)
-    with open_store(root) as store, store.writing():
-        time = time or datetime.now()
-        when = (time if time.tzinfo else time.astimezone()).isoformat(timespec="seconds")
-        plan = Plan(store, working, selection, seed=when + author)
-        versions = _with_authored(store, plan, authored or {})
-        if not versions:
-            return None
-        parents = (plan.head.revision,) if plan.head.revision else ()
-        revision = Revision(revision_id(parents, author, when, message, versions), parents, author, when, message)
+    with open_store(root) as store:
+        while True:  # until no other process has moved the branch between the plan and its transaction
+            pending.refuse_if_any(root, store.history.head())
+            signature = Signature.of(root, message, author, time)
+            working = WorkingCopy(root)
+            plan = Plan(store, working, selection, seed=signature.time + signature.author)
+            events = _with_authored(plan, authored or {})
+            if not plan.versions:
+                return None
+            parents = (plan.parent,) if plan.parent else ()
+            action = proposed("commit", plan, parents, signature, BRANCH + plan.head.branch)
+            for call in callbacks.before:
+                call(store, action)
+            with store.writing():
+                if store.history.head() != plan.head:
+                    continue
+                pending.refuse_if_any(root, plan.head)
+                for data in events:
+                    store.objects.put(data)
+                done = write(store, action, callbacks, as_blob=as_blob, progress=progress)
+            working.save(done.id, contents_of(plan.tree))
+            for call in callbacks.after:
+                call(store, action)
+            return done
+
+
+def proposed(kind: Kind, draft: Draft, parents: Sequence[str], signature: Signature, ref: str | None) -> Action:
+    return Action(kind, revision_id(parents, *signature, draft.versions), *signature, ref, tuple(parents), draft)
+
+
+def write(
+    store: Store, action: Action, callbacks: Callbacks, *, as_blob: bool = False, progress: Progress | None = None
+) -> Commit:
+    """Add the revision and move its ref, inside the caller's transaction."""
+    draft = action.draft
+    assert draft
+    count, warnings = 0, []
+    if action.revision not in store.history:  # the same work may be recorded twice in one second
+        revision = Revision(action.revision, action.parents, action.author, action.time, action.message)
         store.history.add_revision(revision)
         store.facts.begin(index.method())
         models = Models(store)
-        count, warnings = 0, []
-        for done, version in enumerate(versions):
+        for done, version in enumerate(draft.versions):
             if progress:
-                progress(done, len(versions), version.path)
-            if derived := _add(store, models, plan, replace(version, revision=revision.id), as_blob):
+                progress(done, len(draft.versions), version.path)
+            if derived := _add(store, models, draft, replace(version, revision=revision.id), as_blob):
                 count += derived.event_set.count
                 warnings += [f"{version.path}: {warning}" for warning in derived.event_set.warnings]
                 warnings += [f"{derived.error}; committed as a blob, without events"] if derived.error else []
-        store.history.move_branch(plan.head.branch, revision.id)
         store.history.snapshot_if_due(revision.id)
-        plan.confirm()
-    working.save(revision.id, contents_of(plan.tree))
-    return Commit(revision.id, plan.head.branch, tuple(plan.changes), count, tuple(warnings))
+    if action.ref:
+        store.history.set_ref(action.ref, action.revision)
+    for call in callbacks.within:
+        call(store, action)
+    draft.confirm()
+    branch = (action.ref or "").removeprefix(BRANCH)
+    return Commit(action.revision, branch, tuple(draft.changes), count, tuple(warnings))
 
 
-def _with_authored(store: Store, plan: Plan, authored: Mapping[str, Sequence[Event]]) -> list[Version]:
-    """Events that cancel out leave the file as it was, and are history all the same."""
+def _with_authored(plan: Plan, authored: Mapping[str, Sequence[Event]]) -> list[bytes]:
+    """Gives the events to store. Those that cancel out leave the file as it was, and are history all the same."""
+    stored = []
     versions = {version.part: version for version in plan.versions}
     at_path = {version.path: version for version in plan.tree.values()} if authored else {}
     for path, events in authored.items():
@@ -85,11 +136,13 @@ def _with_authored(store: Store, plan: Plan, authored: Mapping[str, Sequence[Eve
             if version.part not in versions:
                 plan.changes.append(FileChange(path, "modified"))
                 version = Version(version.part, path, version.file, version.mode, version.revision)
-            versions[version.part] = replace(version, authored=store.objects.put(encode(events)))
-    return list(versions.values())
+            stored.append(encode(events))
+            versions[version.part] = replace(version, authored=content_hash(stored[-1]))
+    plan.versions = list(versions.values())
+    return stored
 
 
-def _add(store: Store, models: Models, plan: Plan, version: Version, as_blob: bool) -> Derived | None:
+def _add(store: Store, models: Models, plan: Draft, version: Version, as_blob: bool) -> Derived | None:
     earlier = plan.old_tree.get(version.part)
     derived = None
     if version.file:
@@ -107,7 +160,7 @@ def _add(store: Store, models: Models, plan: Plan, version: Version, as_blob: bo
     return derived
 
 
-def _refuse_if_bad(plan: Plan, version: Version, derived: Derived, as_blob: bool) -> None:
+def _refuse_if_bad(plan: Draft, version: Version, derived: Derived, as_blob: bool) -> None:
     error = derived.error
     if error and not as_blob and not isinstance(error, ReaderError):
         plan.confirm()  # a file that is still being saved looks damaged

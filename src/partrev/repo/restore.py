@@ -5,8 +5,10 @@ import os
 from pathlib import Path
 
 from partrev.model.errors import PartrevError
-from partrev.repo.layout import is_under, on_disk, write_whole
+from partrev.repo.layout import is_under, require_working_copy, write_whole
+from partrev.repo.paths import folders_of
 from partrev.repo.revspec import missing, version_at
+from partrev.repo.safety import UnsafePathError, check_paths, folded, target_in
 from partrev.storage.records import Version, content_hash
 from partrev.storage.store import Store
 
@@ -34,16 +36,22 @@ def restore(store: Store, root: Path, path: str, revision: str, output: Path | N
 
 
 def _targets(store: Store, root: Path, path: str, revision: str, output: Path | None) -> dict[Path, Version]:
+    if output is None:
+        require_working_copy(root)
     if version := version_at(store.history, path, revision):
         if output is None:
-            return {on_disk(root, path): version}
-        return {on_disk(output, path.rpartition("/")[2]) if output.is_dir() else output: version}
+            return {target_in(root, path): version}
+        return {target_in(output, path.rpartition("/")[2]) if output.is_dir() else output: version}
     inside = [version for version in store.history.tree(revision).values() if is_under(version.path, [path])]
     if not inside:
         raise missing(path, revision)
     depth = path.count("/") + 1 if path else 0
-    folder = output or on_disk(root, path)
-    return {on_disk(folder, version.path.split("/", depth)[-1]): version for version in inside}
+    check_paths(version.path for version in inside)
+    links = {folded(version.path) for version in inside if version.mode == "link"}
+    for version in inside:  # some disks take a link's name in any letter case
+        if links.intersection(folders_of(folded(version.path))):
+            raise UnsafePathError(version.path, "it lies beyond a symbolic link")
+    return {target_in(output or root, v.path.split("/", depth if output else 0)[-1]): v for v in inside}
 
 
 def _is_unsaved(store: Store, target: Path) -> bool:

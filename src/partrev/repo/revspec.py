@@ -4,7 +4,7 @@ import re
 
 from partrev.model.errors import PartrevError
 from partrev.repo.layout import plain
-from partrev.storage.heads import BRANCH
+from partrev.repo.refs import named
 from partrev.storage.history import History
 from partrev.storage.records import Tree, Version
 
@@ -60,7 +60,7 @@ def _named(history: History, name: str) -> str | None:
         if head.revision is None:
             raise PartrevError(f"{name}: nothing is committed yet", "Run `partrev commit -m MESSAGE` first.")
         return head.revision
-    if branch := history.refs().get(BRANCH + name):
+    if branch := named(history.refs(), name):
         return branch
     found = history.starting_with(name.lower()) if re.fullmatch(r"[0-9a-fA-F]{4,64}", name) else []
     if len(found) > 1:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from partrev.model.errors import PartrevError
 from partrev.repo import ignore
-from partrev.repo.layout import FOLDER, from_disk, on_disk, write_whole
+from partrev.repo.layout import FOLDER, from_disk, on_disk, require_working_copy, write_whole
 from partrev.storage.records import Tree, content_hash
 
 MAX_FILE = 900 << 20  # SQLite holds less than 1 GB in a row
@@ -28,6 +28,18 @@ def contents_of(tree: Tree) -> dict[str, Content]:
     return {version.path: Content(version.file or "", version.mode) for version in tree.values()}
 
 
+def content_on_disk(root: Path, path: str) -> Content | None:
+    """Read afresh, ignored or not. None where there is nothing, or a folder; a pipe or a device has no hash."""
+    place = on_disk(root, path)
+    with _reading(path):
+        if place.is_symlink():
+            return Content(content_hash(os.fsencode(os.readlink(place))), "link")
+        if not place.is_file():
+            return Content("", "file") if place.exists() and not place.is_dir() else None
+        with open(place, "rb") as file:
+            return Content(hashlib.file_digest(file, "sha256").hexdigest(), "file")
+
+
 def changed_meanwhile(path: str) -> PartrevError:
     hint = "Wait until the program that is saving it has finished, then try again. The repository is as it was."
     return PartrevError(f"{path}: it changed while partrev was reading it", hint)
@@ -35,6 +47,7 @@ def changed_meanwhile(path: str) -> PartrevError:
 
 class WorkingCopy:
     def __init__(self, root: Path) -> None:
+        require_working_copy(root)
         self.root = root
         self._cache_file = root / FOLDER / "stat-cache"
         self._listing: dict[str, os.stat_result] = {}

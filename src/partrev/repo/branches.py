@@ -1,0 +1,132 @@
+"""Branches: list, make, rename, delete, and move the working copy from one to another."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from partrev.model.errors import PartrevError
+from partrev.repo import pending as journal
+from partrev.repo import transition
+from partrev.repo.ancestry import Ancestry
+from partrev.repo.draft import Given, entries_of
+from partrev.repo.pending import Operation, Pending
+from partrev.repo.refs import branch_name
+from partrev.repo.safety import folded
+from partrev.repo.status import FileChange
+from partrev.storage.heads import BRANCH, REMOTE
+from partrev.storage.store import Store
+
+
+@dataclass(frozen=True, slots=True)
+class Branch:
+    name: str
+    revision: str | None  # None before the first commit
+    current: bool
+    message: str = ""
+    remote: bool = False  # where a remote's branch was when last seen
+
+
+@dataclass(frozen=True, slots=True)
+class Switched:
+    branch: str
+    revision: str | None
+    changes: tuple[FileChange, ...]  # to the working copy
+
+
+def listed(store: Store, *, remote: bool = False) -> list[Branch]:
+    history = store.history
+    head = history.head()
+    found = [] if head.revision else [Branch(head.branch, None, True)]
+    for far in (False, True) if remote else (False,):
+        for name, revision in history.refs(REMOTE if far else BRANCH).items():
+            current = name == head.branch and not far
+            found.append(Branch(name, revision, current, history.revision(revision).message, far))
+    return found
+
+
+def create(store: Store, name: str, revision: str) -> Branch:
+    with store.writing():
+        name = _free(store, name)
+        store.history.move_branch(name, revision)
+    return Branch(name, revision, False, store.history.revision(revision).message)
+
+
+def rename(root: Path, store: Store, old: str, new: str) -> None:
+    history = store.history
+    with store.writing():
+        head = history.head()
+        revision = head.revision if old == head.branch else _existing(store, old)
+        history.set_ref(BRANCH + old, None)
+        history.set_ref(BRANCH + (new := _free(store, new)), revision)
+        if old == head.branch:
+            journal.refuse_if_any(root, head)
+            history.set_head(new)
+
+
+def delete(store: Store, name: str, *, force: bool = False) -> str:
+    """Gives the revision that it pointed at."""
+    history = store.history
+    with store.writing():
+        if name == history.head().branch:
+            raise PartrevError(f"{name}: it is the current branch", "Switch to another first.")
+        revision = _existing(store, name)
+        history.set_ref(BRANCH + name, None)
+        kept = [*history.refs(BRANCH).values(), *history.refs(REMOTE).values()]
+        if not force and revision not in Ancestry(history).ancestors(*kept):
+            hint = "Merge it first, or give up its revisions with --force."
+            raise PartrevError(f"{name}: it has revisions that are on no other branch", hint)
+    return revision
+
+
+def switch(root: Path, store: Store, name: str, start: str | None = None, *, new: bool = False) -> Switched:
+    """A `new` branch begins at `start`, or HEAD. So does one that only a remote has, at that remote's."""
+    head = store.history.head()
+    if new:
+        name, revision = _free(store, name), start or head.revision
+    elif name == head.branch:
+        revision = head.revision
+    else:
+        far = [target for ref, target in store.history.refs(REMOTE).items() if ref.partition("/")[2] == name]
+        revision = store.history.ref(BRANCH + name) or (far[0] if len(set(far)) == 1 else _existing(store, name))
+    return Switched(name, revision, _move(root, store, "switch", revision, name))
+
+
+def check_out(root: Path, store: Store, revision: str, name: str = "") -> tuple[FileChange, ...]:
+    """Move the current branch, and the working copy with it, to any revision. `name` is for messages."""
+    return _move(root, store, "fast-forward", revision, name or revision[:12])
+
+
+def finish(root: Path, store: Store, pending: Pending) -> None:
+    """Of a switch or a fast-forward."""
+    with store.writing():
+        transition.write(root, store, pending)
+        branch = pending.name if pending.operation == "switch" else pending.branch
+        if pending.operation != "switch" or not store.history.ref(BRANCH + branch):
+            store.history.set_ref(BRANCH + branch, pending.other or None)
+        store.history.set_head(branch)
+
+
+def _move(root: Path, store: Store, operation: Operation, revision: str | None, name: str) -> tuple[FileChange, ...]:
+    with store.writing():
+        head = store.history.head()
+        target = entries_of(store.history.tree(revision))
+        pending = Pending(operation, *head, revision or "", name)
+        transition.begin(root, store, pending, target)
+        finish(root, store, pending)
+    journal.clear(root, pending)
+    changes = Given(store, head.revision, {}).holding(target).changes
+    return tuple(change for change in changes if change.path in pending.touched)
+
+
+def _existing(store: Store, name: str) -> str:
+    if revision := store.history.ref(BRANCH + name):
+        return revision
+    hint = "`partrev branch` lists them. To make one, here or at a revision: `partrev switch -c NAME [REV]`."
+    raise PartrevError(f"{name}: no such branch", hint)
+
+
+def _free(store: Store, name: str) -> str:
+    name = branch_name(name)
+    for other in store.history.refs(BRANCH):
+        if folded(other) == folded(name):
+            raise PartrevError(f"{other}: there is such a branch already", "Choose another name, or switch to it.")
+    return name

@@ -1,0 +1,125 @@
+"""Change files in the working copy: never over uncommitted work, and never outside it."""
+
+import os
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from partrev.model.errors import PartrevError
+from partrev.repo.layout import FOLDER, from_disk, on_disk, write_whole
+from partrev.repo.paths import folders_of, non_folder
+from partrev.repo.safety import check_path, check_paths, folded, target_in
+from partrev.repo.working import Content, content_on_disk
+from partrev.storage.store import Store
+
+
+class UncommittedError(PartrevError):
+    """The working copy holds something that would be lost."""
+
+
+class Checkout:
+    """`wanted` is what each path should hold, or None. `spare` has, by path, the hashes that may be replaced."""
+
+    def __init__(
+        self, root: Path, wanted: Mapping[str, Content | None], spare: Mapping[str, Collection[str]] | None
+    ) -> None:
+        """With no `spare`, whatever file is at a wanted path is replaced."""
+        self._root = root
+        self._wanted = wanted
+        self._spare = spare
+        self._key = folded if os.path.exists(root / FOLDER.upper()) else str  # does the disk ignore case?
+        self._leaving = {self._key(path) for path, content in wanted.items() if content is None}
+
+    def check(self, store: Store, staying: Iterable[str] = ()) -> None:
+        """Refuse before anything is written. `staying` are the other paths of the new tree."""
+        arriving = {path: content for path, content in self._wanted.items() if content}
+        for path in self._wanted:
+            check_path(path)
+        spelt: dict[str, str] = {}
+        for path in (*staying, *arriving):
+            if (other := spelt.setdefault(self._key(path), path)) != path and path in arriving:
+                raise PartrevError(f"{path}: this disk takes it and {other} for one file", "Have one of them renamed.")
+        check_paths(spelt)
+        for path, content in arriving.items():
+            target = store.objects.get(content.file) if content.mode == "link" else b"."
+            if content.mode not in ("file", "link") or not target or b"\0" in target:
+                raise PartrevError(f"{path}: neither a file nor a sound link", "Have whoever committed it remove it.")
+        self._refuse(sorted({found for path in self._wanted for found in self._in_the_way(path)}))
+
+    def apply(self, store: Store) -> None:
+        """Each file is whole at every moment. What may stay until the new files are there, does."""
+        arriving = {path: content for path, content in self._wanted.items() if content}
+        places = set(map(self._key, arriving))
+        folders = {folder for path in places for folder in folders_of(path)}
+        leaving = [path for path in self._wanted if path not in arriving]
+        first = {p for p in leaving if (key := self._key(p)) in folders or places & {key, *folders_of(key)}}
+        for path in first:
+            self._remove(path)
+        for path, content in sorted(arriving.items()):
+            self._write(path, content, store)
+        for path in leaving:
+            if path not in first:
+                self._remove(path)
+
+    def sweep(self) -> None:
+        """Remove the drafts that a killed process left."""
+        for path in {path.rpartition("/")[0]: path for path in self._wanted}.values():
+            if not non_folder(self._root, path):
+                for draft in on_disk(self._root, path).parent.glob(f"{FOLDER}-{'[0-9a-f]' * 12}.tmp"):
+                    draft.unlink(missing_ok=True)
+
+    def _in_the_way(self, path: str) -> Iterator[str]:
+        wanted, place = self._wanted[path], on_disk(self._root, path)
+        if blocked := non_folder(self._root, path):
+            if wanted and self._key(blocked) not in self._leaving:
+                yield blocked
+        elif place.is_dir() and not place.is_symlink():
+            if wanted:
+                yield from (inner for inner in self._files_in(path) if self._key(inner) not in self._leaving)
+        elif self._spare is not None and (found := content_on_disk(self._root, path)) not in (None, wanted):
+            same = (other for other in self._spare if self._key(other) == self._key(path))
+            spellings = [path] if self._key is str else same
+            if found and not any(found.file in self._spare.get(other, ()) for other in spellings):
+                yield path
+
+    def _files_in(self, folder: str) -> Iterator[str]:
+        folders = [folder]
+        while folders:
+            with os.scandir(on_disk(self._root, folder := folders.pop())) as entries:
+                for entry in entries:
+                    path = f"{folder}/{from_disk(entry.name)}"
+                    if entry.is_dir(follow_symlinks=False):
+                        folders.append(path)
+                    else:
+                        yield path
+
+    def _write(self, path: str, content: Content, store: Store) -> None:
+        data, place = store.objects.get(content.file), target_in(self._root, path)
+        # Asked again: a program may have saved it since the check, and a link may have been written on its way.
+        self._refuse([blocked] if (blocked := non_folder(self._root, path)) else list(self._in_the_way(path)))
+        if place.is_dir() and not place.is_symlink():
+            for folder, _, _ in os.walk(place, topdown=False):
+                os.rmdir(folder)
+        if content_on_disk(self._root, path) != content:
+            place.parent.mkdir(parents=True, exist_ok=True)
+            write_whole(place, data, link=content.mode == "link")
+
+    def _remove(self, path: str) -> None:
+        place = on_disk(self._root, path)
+        if non_folder(self._root, path) or (place.is_dir() and not place.is_symlink()):
+            return
+        self._refuse(list(self._in_the_way(path)))
+        target_in(self._root, path).unlink(missing_ok=True)
+        with suppress(OSError):
+            for folder in folders_of(path):
+                if on_disk(self._root, folder) == Path.cwd():
+                    break
+                on_disk(self._root, folder).rmdir()
+
+    def _refuse(self, paths: list[str]) -> None:
+        if paths:
+            named = ", ".join(paths[:5]) + (f" and {len(paths) - 5:,} more" if len(paths) > 5 else "")
+            raise UncommittedError(
+                f"{named}: work that is not committed would be overwritten",
+                "Commit it or move it away first; or discard it with `partrev restore --force PATH`.",
+            )

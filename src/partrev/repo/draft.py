@@ -1,0 +1,103 @@
+"""A revision that is not recorded yet: the versions that it would add to its first parent."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+from partrev.repo.models import through_links
+from partrev.repo.status import FileChange
+from partrev.repo.working import Content
+from partrev.storage.history import applied
+from partrev.storage.records import Tree, Version
+from partrev.storage.store import Store
+
+
+class TreeFile(NamedTuple):
+    """Where a file is and what it holds, in no particular revision."""
+
+    path: str
+    file: str  # the hash
+    mode: str = "file"
+
+    @property
+    def content(self) -> Content:
+        return Content(self.file, self.mode)
+
+
+TreeFiles: TypeAlias = dict[str, TreeFile]  # by part
+
+
+def entries_of(tree: Tree) -> TreeFiles:
+    return {part: TreeFile(version.path, version.file or "", version.mode) for part, version in tree.items()}
+
+
+class Draft:
+    """Its versions belong to no revision yet."""
+
+    def __init__(self, store: Store, parent: str | None) -> None:
+        self._store = store
+        self.parent = parent
+        self.old_tree = store.history.tree(parent)
+        self.versions: list[Version] = []
+        self.changes: list[FileChange] = []
+
+    @cached_property
+    def tree(self) -> Tree:
+        return applied(dict(self.old_tree), self.versions)
+
+    def data(self, digest: str) -> bytes:
+        return self._store.objects.get(digest)
+
+    def file(self, path: str) -> bytes | None:
+        """A file as the new revision would hold it."""
+        version = through_links(self._new.get, self.data, path)
+        return self.data(version.file) if version and version.file else None
+
+    def left_out(self, paths: Iterable[str]) -> list[str]:
+        """Those that are on disk, but would not be in the new revision."""
+        return []
+
+    def confirm(self) -> None:
+        """Refuse if any file is no longer as it was planned."""
+
+    @cached_property
+    def _new(self) -> dict[str, Version]:
+        return {version.path: version for version in self.tree.values()}
+
+    def _add_dependants(self) -> None:
+        """A part whose reader took something from a changed file has a new model, though its bytes are the same."""
+        touched = {path for change in self.changes for path in (change.path, change.old_path)}
+        needs = self._store.event_sets.needs() if touched else {}
+        for old in self.old_tree.values():
+            if old.path not in touched and touched.intersection(needs.get(old.number, ())):
+                self.changes.append(FileChange(old.path, "modified"))
+                self.versions.append(Version(old.part, old.path, old.file, old.mode, old.revision))
+        self.changes.sort(key=lambda change: change.path)
+
+
+class Given(Draft):
+    """The revision that holds exactly these entries. `blobs` has, by hash, the bytes that the store may lack."""
+
+    def __init__(self, store: Store, parent: str | None, blobs: Mapping[str, bytes]) -> None:
+        super().__init__(store, parent)
+        self._blobs = blobs
+
+    def holding(self, entries: Mapping[str, TreeFile]) -> "Given":
+        was = entries_of(self.old_tree)
+        for part, old in self.old_tree.items():
+            if part not in entries:
+                self.versions.append(Version(part, old.path, None, old.mode, old.revision))
+                self.changes.append(FileChange(old.path, "removed"))
+        for part, entry in entries.items():
+            if part not in was:
+                self.versions.append(Version(part, *entry))
+                self.changes.append(FileChange(entry.path, "added"))
+            elif entry != (old_entry := was[part]):
+                self.versions.append(Version(part, *entry, self.old_tree[part].revision))
+                moved = old_entry.path if old_entry.path != entry.path else None
+                self.changes.append(FileChange(entry.path, "renamed" if moved else "modified", moved))
+        self._add_dependants()
+        return self
+
+    def data(self, digest: str) -> bytes:
+        return self._blobs[digest] if digest in self._blobs else super().data(digest)

@@ -1,0 +1,66 @@
+"""The journal of a switch, merge, revert or cherry-pick that has begun to change the working copy and not ended.
+
+It is written whole before the first file is, and says enough to finish or to go back. It counts only while HEAD is
+where it began, so the transaction that moves HEAD also ends it.
+"""
+
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+from partrev.model.errors import PartrevError
+from partrev.repo.layout import FOLDER, write_whole
+from partrev.storage.heads import Head
+
+Operation: TypeAlias = Literal["switch", "fast-forward", "merge", "revert", "cherry-pick"]
+
+
+@dataclass
+class Pending:
+    operation: Operation
+    branch: str
+    head: str | None
+    other: str  # the revision that is switched to, merged, reverted or picked
+    name: str  # as people call it; for a switch, the branch
+    message: str = ""
+    author: str | None = None
+    # Every path that it changes, with each hash that it has put there or is about to: replacing those loses nothing.
+    touched: dict[str, list[str]] = field(default_factory=dict)
+    unwritten: list[str] = field(default_factory=list)  # the paths that may not be as `files` says yet
+    files: dict[str, Any] = field(default_factory=dict)  # by part: path, hash and mode, or None; where unlike HEAD
+    merges: dict[str, Any] = field(default_factory=dict)  # by part: each file that both sides changed
+
+
+def file_of(root: Path) -> Path:
+    return root / FOLDER / "pending.json"
+
+
+def load(root: Path, head: Head) -> Pending | None:
+    try:
+        found = Pending(**json.loads(file_of(root).read_bytes()))
+    except FileNotFoundError:
+        return None
+    except (ValueError, TypeError) as error:
+        hint = "Delete it. `partrev status` then lists the files that were changed, and `partrev restore` undoes that."
+        raise PartrevError(f"{file_of(root)}: damaged, so the merge that it records cannot go on", hint) from error
+    return found if (found.branch, found.head) == head else None
+
+
+def save(root: Path, pending: Pending) -> None:
+    write_whole(file_of(root), json.dumps(asdict(pending)).encode())
+
+
+def clear(root: Path, pending: Pending) -> None:
+    """Once HEAD has moved, another process may have begun a journal of its own."""
+    if load(root, Head(pending.branch, pending.head)):
+        file_of(root).unlink(missing_ok=True)
+
+
+def refuse_if_any(root: Path, head: Head) -> None:
+    if found := load(root, head):
+        command = "merge" if found.operation == "fast-forward" else found.operation
+        raise PartrevError(
+            f"{found.name}: its {found.operation} is in progress",
+            f"Finish it with `partrev {command} --continue`, or go back with `partrev {command} --abort`.",
+        )

@@ -1,0 +1,24 @@
+"""The names that point at revisions."""
+
+import re
+
+from partrev.model.errors import PartrevError
+from partrev.repo.layout import plain
+from partrev.repo.text import typed
+from partrev.storage.heads import BRANCH, REMOTE
+
+_NAME = re.compile(r"(?![-./])(?!.*(\.\.|//|/\.))[^\s~^:?*\[\\@]{1,200}(?<![./])")
+
+
+def branch_name(text: str) -> str:
+    """As git's rules, without "@", which parts a path from its revision."""
+    name = plain(typed(text))
+    if not (_NAME.fullmatch(name) and name.isprintable()) or name.upper() == "HEAD":
+        hint = "Use up to 200 letters, digits and - _ . / with no spaces, such as thicker-base. HEAD is taken."
+        raise PartrevError(f"{text or 'an empty name'}: not a name for a branch", hint)
+    return name
+
+
+def named(refs: dict[str, str], name: str) -> str | None:
+    """The revision of a branch, of a remote's branch, or of any ref by its whole name."""
+    return next((refs[ref] for prefix in (BRANCH, REMOTE, "") if (ref := prefix + plain(name)) in refs), None)

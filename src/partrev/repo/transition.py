@@ -1,0 +1,95 @@
+"""Take the working copy from HEAD to other files under the journal, so that a kill at any point can be mended.
+
+Every function here runs inside the caller's `store.writing()`, which keeps other partrev processes out.
+"""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from partrev.model.errors import PartrevError
+from partrev.repo import pending as journal
+from partrev.repo.checkout import Checkout
+from partrev.repo.draft import TreeFile, TreeFiles, entries_of
+from partrev.repo.layout import require_working_copy
+from partrev.repo.pending import Pending
+from partrev.repo.working import Content
+from partrev.storage.store import Store
+
+
+def target_of(store: Store, pending: Pending) -> TreeFiles:
+    entries = entries_of(store.history.tree(pending.head))
+    for part, entry in pending.files.items():
+        if entry:
+            entries[part] = TreeFile(*entry)
+        else:
+            del entries[part]
+    return entries
+
+
+def by_path(entries: TreeFiles) -> dict[str, Content]:
+    return {entry.path: entry.content for entry in entries.values()}
+
+
+def begin(root: Path, store: Store, pending: Pending, target: TreeFiles, claimed: Iterable[str] = ()) -> None:
+    """`claimed` are paths that must be as committed though they do not change yet. A failure leaves no trace."""
+    require_working_copy(root)
+    head = store.history.head()
+    if head != (pending.branch, pending.head):
+        raise PartrevError(f"{pending.branch}: another process moved HEAD meanwhile", "Run the command again.")
+    journal.refuse_if_any(root, head)
+    _aim(root, store, pending, target, claimed)
+    try:
+        write(root, store, pending)
+    except (PartrevError, OSError):
+        with suppress(PartrevError, OSError):  # else the journal stays, and `status` says so
+            abort(root, store, pending)
+        raise
+
+
+def change(root: Path, store: Store, pending: Pending, target: TreeFiles, claimed: Iterable[str] = ()) -> None:
+    """Aim at other files than before."""
+    _aim(root, store, pending, target, claimed)
+    write(root, store, pending)
+
+
+def write(root: Path, store: Store, pending: Pending) -> None:
+    """Write what is still unwritten."""
+    if pending.unwritten:
+        contents = by_path(target_of(store, pending))
+        checkout = _checkout(root, store, contents, pending.unwritten, pending.touched)
+        checkout.apply(store)
+        pending.unwritten = []
+        journal.save(root, pending)
+
+
+def abort(root: Path, store: Store, pending: Pending, *, force: bool = False) -> None:
+    contents = by_path(entries_of(store.history.tree(pending.head)))
+    checkout = _checkout(root, store, contents, pending.touched, None if force else pending.touched)
+    pending.unwritten = sorted(pending.touched)  # a `--continue` after half an abort must not take these as edits
+    journal.save(root, pending)
+    checkout.apply(store)
+    journal.clear(root, pending)
+
+
+def _aim(root: Path, store: Store, pending: Pending, target: TreeFiles, claimed: Iterable[str]) -> None:
+    was, now = by_path(target_of(store, pending)), by_path(target)
+    paths = {path for path in was.keys() | now.keys() if was.get(path) != now.get(path)}.union(claimed)
+    for path in paths:
+        hashes = {content.file for content in (was.get(path), now.get(path)) if content}
+        pending.touched[path] = sorted(hashes.union(pending.touched.get(path, ())))
+    pending.unwritten = sorted(paths.union(pending.unwritten))
+    _checkout(root, store, now, pending.unwritten, pending.touched)
+    head = entries_of(store.history.tree(pending.head))
+    pending.files = {part: target.get(part) for part in head | target if head.get(part) != target.get(part)}
+    journal.save(root, pending)
+
+
+def _checkout(
+    root: Path, store: Store, contents: dict[str, Content], paths: Iterable[str], spare: Mapping[str, list[str]] | None
+) -> Checkout:
+    wanted = {path: contents.get(path) for path in paths}
+    checkout = Checkout(root, wanted, spare)
+    checkout.check(store, contents.keys() - wanted.keys())
+    checkout.sweep()
+    return checkout
