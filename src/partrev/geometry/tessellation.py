@@ -1,0 +1,79 @@
+"""The worker's half of `facets`: meshes each distinct solid once, wherever its copies stand."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from OCP.BRep import BRep_Tool
+from OCP.BRepMesh import BRepMesh_IncrementalMesh
+from OCP.TopAbs import TopAbs_Orientation
+from OCP.TopLoc import TopLoc_Location
+
+from partrev.geometry.brep import read_brep, write_brep
+from partrev.geometry.cache import Entry
+from partrev.geometry.facets import Array, Facets
+from partrev.geometry.measures import bounds
+from partrev.geometry.naming import numbered
+from partrev.geometry.records import body_of, shape_of
+from partrev.geometry.results import Body
+from partrev.geometry.topology import FACE, Elements, Topo, leaves
+
+_SAG = 1 / 1500  # of the solid's diagonal
+_TURN = math.radians(24)  # the mesher halves it along an edge
+
+
+def tessellate(bodies: Sequence[Body]) -> list[Entry]:
+    """Each entry lists [which facets, matrix, the body's face numbers], and holds the packed facets."""
+    known: dict[bytes, list[bytes]] = {}
+    return [_entry(body, known) for body in bodies]
+
+
+def from_brep(shapes: Sequence[tuple[str, bytes]]) -> list[Body | None]:
+    """Saved shapes, by name, as bodies. None for one that is damaged or has no face."""
+    bodies: list[Body | None] = []
+    for name, data in shapes:
+        try:
+            shape = numbered(read_brep(data), name)
+            bodies.append(body_of(shape, name) if shape.faces else None)
+        except Exception:  # the kernel's own kinds too
+            bodies.append(None)
+    return bodies
+
+
+def _entry(body: Body, known: dict[bytes, list[bytes]]) -> Entry:
+    shape = shape_of(body)
+    numbers: dict[bytes, int] = {}
+    header = []
+    placed = [(leaf, leaf.Located(TopLoc_Location())) for leaf in leaves(shape.topo)]
+    for (leaf, bare), data in [(pair, write_brep(pair[1], binary=True)) for pair in placed]:  # meshing sets flags
+        if faces := shape.faces.within(leaf, FACE):
+            if data not in known:
+                known[data] = _facets(bare).pack()
+            header.append([numbers.setdefault(data, len(numbers)), _matrix(leaf.Location()).tolist(), faces])
+    return Entry(header, [blob for data in numbers for blob in known[data]])
+
+
+def _facets(topo: Topo) -> Facets:
+    box = bounds(topo)
+    BRepMesh_IncrementalMesh(topo, max(math.dist(box.low, box.high) * _SAG, 1e-5) if box else 1, False, _TURN, False)
+    points, triangles, counts, start = [np.zeros((0, 3))], [np.zeros((0, 3), int)], [], 0
+    for face in Elements(topo, FACE):
+        location = TopLoc_Location()
+        mesh = BRep_Tool.Triangulation_s(face, location)
+        counts.append(mesh.NbTriangles() if mesh else 0)
+        if counts[-1]:
+            matrix = _matrix(location)
+            nodes = np.array([mesh.Node(number + 1).Coord() for number in range(mesh.NbNodes())])
+            corners = np.array([mesh.Triangle(number + 1).Get() for number in range(counts[-1])]) + (start - 1)
+            points.append(nodes @ matrix[:3, :3].T + matrix[:3, 3])
+            triangles.append(corners[:, ::-1] if face.Orientation() == TopAbs_Orientation.TopAbs_REVERSED else corners)
+            start += len(nodes)
+    return Facets(np.concatenate(points), np.concatenate(triangles), np.array(counts))
+
+
+def _matrix(location: TopLoc_Location) -> Array:
+    matrix = np.eye(4)
+    if not location.IsIdentity():
+        transform = location.Transformation()
+        matrix[:3] = [[transform.Value(row, column) for column in (1, 2, 3, 4)] for row in (1, 2, 3)]
+    return matrix

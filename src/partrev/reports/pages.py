@@ -1,0 +1,48 @@
+"""HTML from templates. Every value is escaped, unless it is `Markup`."""
+
+import base64
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from partrev.reports import palette
+
+TEMPLATES = Path(__file__).parent / "templates"
+
+# Control characters, which XML forbids; those that turn the text's direction; and bytes that are no character.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def legible(text: str) -> str:
+    return _UNPRINTABLE.sub("\ufffd", text)
+
+
+def shortened(text: str, most: int) -> str:
+    text = " ".join(legible(text).split())
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def data_uri(png: bytes) -> str:
+    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
+
+
+@cache
+def environment() -> jinja2.Environment:
+    made = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(TEMPLATES),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: legible(value) if type(value) is str else value,
+    )
+    made.filters |= {"data_uri": data_uri, "shortened": shortened}
+    made.globals["palette"] = palette
+    return made
+
+
+def render(template: str, /, **values: Any) -> str:
+    return environment().get_template(template).render(values)

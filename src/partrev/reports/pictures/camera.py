@@ -1,0 +1,106 @@
+"""Figures as one camera sees them: for each pixel its face and its light."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from partrev.geometry.facets import Array, Piece
+from partrev.reports.palette import PLAIN, Paint
+from partrev.reports.pictures.raster import nearest, planes
+
+# Where the camera may stand, with Z up. The first is FreeCAD's usual corner.
+CORNERS = [(x, y, z) for z in (0.85, -0.85) for x, y in ((0.8, -1.1), (-0.8, -1.1), (0.8, 1.1), (-0.8, 1.1))]
+_LIGHT = np.array([-0.3, -0.55, -0.78])  # towards it, as the camera sees: x right, y down, z away
+_TRIAL = 160  # pixels a side, when choosing a corner
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One body, and the paint of its faces by their numbers."""
+
+    pieces: Sequence[Piece]
+    paints: Mapping[int, Paint] = field(default_factory=dict)
+    plain: Paint = field(default=Paint(PLAIN))  # for the other faces
+
+
+class Scene:
+    """The triangles of some figures, in one list. Faces are numbered through all of them."""
+
+    def __init__(self, figures: Sequence[Figure]) -> None:
+        self.paints: list[Paint] = []
+        points, normals = [np.zeros((0, 3), np.float32)], [np.zeros((0, 3), np.float32)]
+        triangles, faces, start = [np.zeros((0, 3), np.uint32)], [np.zeros(0, int)], 0
+        for figure in figures:
+            for piece in figure.pieces:
+                points.append(piece.points.astype(np.float32))
+                turned = piece.facets.normals @ piece.matrix[:3, :3].T
+                normals.append((turned / np.linalg.norm(piece.matrix[:3, :3], axis=1)).astype(np.float32))
+                triangles.append(piece.facets.triangles + np.uint32(start))
+                faces.append(piece.facets.face_of + len(self.paints))
+                self.paints += [figure.paints.get(face, figure.plain) for face in piece.faces]
+                start += len(points[-1])
+        self.points, self.normals, self.triangles, self.faces = map(np.concatenate, (points, normals, triangles, faces))
+
+    def labelled(self) -> dict[Paint, list[int]]:
+        faces: dict[Paint, list[int]] = {}
+        for face, paint in enumerate(self.paints):
+            if paint.label:
+                faces.setdefault(paint, []).append(face)
+        return faces
+
+
+@dataclass(frozen=True)
+class Shot:
+    faces: Array  # rows of face numbers, with -1 for none
+    light: Array  # from 0 to 1
+    paints: Sequence[Paint]
+
+
+class Camera:
+    """Orthographic, and fitted to all of the scenes at once."""
+
+    def __init__(self, scenes: Sequence[Scene], corner: Sequence[float], size: tuple[int, int]) -> None:
+        away = -np.array(corner) / np.linalg.norm(corner)
+        right = np.cross(away, (0, 0, 1)) / np.hypot(away[0], away[1])
+        self.size = size
+        self._turn = np.stack([right, np.cross(away, right), away], axis=1)
+        seen = [scene.points @ self._turn for scene in scenes if len(scene.points)] or [np.zeros((1, 3))]
+        low, high = np.min([each.min(axis=0) for each in seen], 0), np.max([each.max(axis=0) for each in seen], 0)
+        self._scale = 0.9 * min(np.array(size) / np.maximum(high - low, 1e-9)[:2])
+        self._shift = np.array([*size, 0]) / 2 - (low + high) / 2 * self._scale
+
+    def project(self, points: Array) -> Array:
+        pixels: Array = points @ self._turn * self._scale + self._shift
+        return pixels
+
+    def shoot(self, scene: Scene) -> Shot:
+        corners = self.project(scene.points)[scene.triangles]
+        numbers = nearest(corners, *self.size)
+        y, x = np.nonzero(numbers >= 0)
+        seen, which = np.unique(numbers[y, x], return_inverse=True)
+        normals = scene.normals[scene.triangles[seen]] @ self._turn
+        normals *= np.where(normals[:, :, 2].sum(axis=1) > 0, -1, 1)[:, None, None]  # an open shell shows its back
+        a, b, c = planes(corners[seen], 0.55 + 0.47 * np.maximum(normals @ _LIGHT, 0))[which].T
+        faces, light = np.full(numbers.shape, -1, np.int32), np.ones(numbers.shape, np.float32)
+        faces[y, x] = scene.faces[seen][which]
+        light[y, x] = np.clip(a * (x + 0.5) + b * (y + 0.5) + c, 0.5, 1)
+        return Shot(faces, light, scene.paints)
+
+
+def best_corner(scenes: Sequence[Scene]) -> Sequence[float]:
+    """The one that shows the labelled faces best. The usual corner is kept unless another is clearly better."""
+    labelled = [(scene, faces) for scene in scenes if (faces := scene.labelled())]
+
+    def merit(corner: Sequence[float]) -> float:
+        camera, total = Camera(scenes, corner, (_TRIAL, _TRIAL)), 0.0
+        for scene, groups in labelled:
+            numbers = nearest(camera.project(scene.points)[scene.triangles], *camera.size)
+            pixels = np.bincount(scene.faces[numbers[numbers >= 0]], minlength=len(scene.paints))
+            total += sum(pixels[faces].sum() ** 0.3 for faces in groups.values())
+        return total * (1.3 if corner == CORNERS[0] else 1.15 if corner[2] > 0 else 1)
+
+    heavy = sum(len(scene.triangles) for scene in scenes) > 400_000
+    return max(CORNERS[::7] if heavy else CORNERS, key=merit) if labelled else CORNERS[0]

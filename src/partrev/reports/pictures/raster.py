@@ -1,0 +1,62 @@
+"""A depth buffer in numpy: which triangle is nearest at each pixel."""
+
+import numpy as np
+
+from partrev.geometry.facets import Array
+
+_BATCH = 1_000_000  # pixels at once, which bounds the memory
+
+
+def planes(corners: Array, values: Array) -> Array:
+    """For each triangle (a, b, c) of value = a·x + b·y + c, from the values at its corners."""
+    x, y, v = (part - part[:, :1] for part in (corners[:, :, 0], corners[:, :, 1], values))
+    area = x[:, 1] * y[:, 2] - x[:, 2] * y[:, 1]
+    area[area == 0] = np.inf
+    a = (v[:, 1] * y[:, 2] - v[:, 2] * y[:, 1]) / area
+    b = (v[:, 2] * x[:, 1] - v[:, 1] * x[:, 2]) / area
+    return np.stack([a, b, values[:, 0] - a * corners[:, 0, 0] - b * corners[:, 0, 1]], axis=1)
+
+
+def nearest(corners: Array, width: int, height: int) -> Array:
+    """`corners` is triangles × 3 × (x, y, depth), in pixels. Gives rows of triangle numbers, with -1 for none."""
+    empty = np.iinfo(np.int64).max
+    buffer = np.full(width * height, empty)
+    if len(corners):
+        depth = corners[:, :, 2]
+        slopes = planes(corners, (depth - depth.min()) * (2**24 / max(np.ptp(depth), 1e-9)))
+        top, bottom = _covered(corners[:, :, 1].min(axis=1), corners[:, :, 1].max(axis=1), height)
+        for batch in _batches(bottom - top):
+            triangle, row = _spread(batch, top, bottom)
+            left, right = _covered(*_crossings(corners[triangle], row + 0.5), width)
+            for spans in _batches(right - left):
+                span, column = _spread(spans, left, right)
+                a, b, c = slopes[triangle[span]].T
+                z = np.clip(a * (column + 0.5) + b * (row[span] + 0.5) + c, 0, 2**24).astype(np.int64)
+                np.minimum.at(buffer, row[span] * width + column, z << 32 | triangle[span])
+    return np.where(buffer == empty, -1, buffer & 0xFFFFFFFF).reshape(height, width)
+
+
+def _covered(low: Array, high: Array, size: int) -> tuple[Array, Array]:
+    """The pixels whose centres lie between, as ranges."""
+    first, last = (np.clip(np.ceil(end - 0.5), 0, size).astype(np.int64) for end in (low, high))
+    return first, np.maximum(first, last)
+
+
+def _crossings(corners: Array, y: Array) -> tuple[Array, Array]:
+    """Where each row enters and leaves its triangle."""
+    x0, y0 = corners[:, :, 0], corners[:, :, 1]
+    x1, y1 = np.roll(x0, 1, axis=1), np.roll(y0, 1, axis=1)
+    crosses = (y0 <= y[:, None]) != (y1 <= y[:, None])
+    x = x0 + (x1 - x0) * (y[:, None] - y0) / np.where(crosses, y1 - y0, 1)
+    return np.where(crosses, x, np.inf).min(axis=1), np.where(crosses, x, -np.inf).max(axis=1)
+
+
+def _batches(sizes: Array) -> list[Array]:
+    ends = np.cumsum(sizes)
+    return np.split(np.arange(len(sizes)), np.searchsorted(ends, np.arange(_BATCH, sizes.sum(), _BATCH)))
+
+
+def _spread(chosen: Array, first: Array, last: Array) -> tuple[Array, Array]:
+    """Every (i, n) with i chosen and first[i] ≤ n < last[i]."""
+    sizes = last[chosen] - first[chosen]
+    return np.repeat(chosen, sizes), np.arange(sizes.sum()) + np.repeat(first[chosen] + sizes - np.cumsum(sizes), sizes)
