@@ -58,6 +58,8 @@ def join(opened: bytes) -> bytes:
     gap_at = _COUNT.size + count * _MEMBER.size
     table = list(_MEMBER.iter_unpack(opened[_COUNT.size : gap_at]))
     member_at = gaps_end = len(opened) - sum(size for _, size, _ in table)
+    if gap_at + sum(gap for gap, _, _ in table) > gaps_end:
+        raise ValueError("its members overlap")
     pieces = []
     for gap, size, level in table:
         pieces += [opened[gap_at : gap_at + gap], deflate(opened[member_at : member_at + size], level)]

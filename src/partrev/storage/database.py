@@ -1,124 +1,106 @@
-"""A connection to the SQLite file: its format, its transactions, and its failures in plain words."""
+"""A connection to the SQLite file: its format, its guards, and its failures in plain words."""
 
 import sqlite3
-import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.engine import ExceptionContext
 
 from partrev.model.errors import PartrevError
 from partrev.storage import guards, heads, schema
+from partrev.storage.connection import Connection
 from partrev.storage.errors import DamageError, NotWritableError, ReadOnlyError
 
 _PAGE_SIZE = 1024  # each table and index takes a page at least, which shows in a small history
-_ALEMBIC = threading.Lock()  # it keeps its context in globals
-_TABLES = "SELECT name FROM sqlite_master WHERE type = 'table'"
+_LEDGER_GAPS = (
+    "SELECT 1 FROM sqlite_sequence, (SELECT count(*) n, max(id) last FROM ledger) WHERE seq != n OR seq != last"
+)
 
 
-class Database:
-    """Outside `writing`, each statement stands alone: history only grows, so a reader needs no lock to hold."""
+class Database(Connection):
+    """An older format is upgraded on opening. Where it cannot be, or with `read_only`, it is read as it is."""
 
-    def __init__(self, file: Path, *, create: bool = False) -> None:
+    file: Path
+    _BEGIN = ("BEGIN IMMEDIATE",)
+
+    def __init__(self, file: Path, *, create: bool = False, read_only: bool = False) -> None:
         self.file = file
         if create:
             file.touch(exist_ok=False)
-        self._connection = _engine(file).connect()
-        self._writing = False
+        super().__init__(_engine(file).connect())
         self._stand_ins: set[str] = set()
         try:
             self.run("PRAGMA foreign_keys = ON")
             self.run("PRAGMA synchronous = EXTRA")
+            self.run("PRAGMA trusted_schema = OFF")  # the file may be a stranger's
             if create:
                 self.run(f"PRAGMA page_size = {_PAGE_SIZE}")
-                self._migrate()
-            elif self._format() != heads.FORMAT:
-                self._upgrade()
+            outdated = create or self._format() != heads.FORMAT
+            if read_only or (outdated and not self._upgraded()):
+                self._read_as_it_is()
         except BaseException:
             self.close()
             raise
 
-    def close(self) -> None:
-        self._connection.close()
-
-    def run(self, statement: Any, values: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None) -> Any:
-        if isinstance(statement, str):
-            return self._connection.exec_driver_sql(statement)
-        return self._connection.execute(statement, values)
-
-    def rows(self, statement: Any, **values: Any) -> list[Any]:
-        return list(self.run(statement, values).all())
-
-    def first(self, statement: Any, **values: Any) -> Any:
-        return self.run(statement, values).first()
-
-    def insert(self, table: sa.Table, **values: Any) -> int:
-        return int(self.run(table.insert(), values).inserted_primary_key[0])
-
-    @contextmanager
-    def writing(self) -> Iterator[None]:
-        """All or nothing, and one writer at a time. An inner one joins the outer."""
-        if self._writing:
-            yield
-            return
-        self.run("BEGIN IMMEDIATE")
-        self._writing = True
-        try:
-            yield
-            self.run("COMMIT")
-        finally:
-            self._writing = False
-            if not self._connection.invalidated:  # an interrupt has closed it, which rolls back too
-                self._connection.rollback()
-
-    @property
-    def in_transaction(self) -> bool:
-        return self._writing
-
     def faults(self) -> Iterator[str]:
-        """What is wrong with the file itself, or with the guards of its history."""
         for (finding,) in self.rows("PRAGMA integrity_check"):
             if finding != "ok":
                 yield " ".join(finding.split())
+        yield from self._loose_rows()
+        present = {sql for (sql,) in self.rows("SELECT sql FROM sqlite_master WHERE type = 'trigger'")}
+        for table in guards.HISTORY:
+            if table not in self._stand_ins and not present.issuperset(guards.triggers(table)):
+                yield f"the table {table} is no longer guarded against change"
+        if not self._stand_ins and self.first(_LEDGER_GAPS):
+            yield "an entry of the ledger is missing"
+
+    @contextmanager
+    def unguarded(self) -> Iterator[None]:
+        self.run("PRAGMA foreign_keys = OFF")  # checked once at the end, rather than by a scan for each row
+        try:
+            with self.writing():
+                lifted = self.rows("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'")
+                lifted = [row for row in lifted if row.name in {f"{table}_delete" for table in guards.HISTORY}]
+                for trigger in lifted:
+                    self.run(f"DROP TRIGGER {trigger.name}")
+                yield
+                for fault in self._loose_rows():
+                    raise DamageError(f"{self.file}: {fault}")
+                for trigger in lifted:
+                    self.run(trigger.sql)
+        finally:
+            if not self._connection.invalidated:
+                self.run("PRAGMA foreign_keys = ON")
+
+    def compact(self) -> None:
+        self.run("REINDEX")
+        self.run("VACUUM")
+
+    def size(self) -> int:
+        return self.file.stat().st_size
+
+    def _loose_rows(self) -> Iterator[str]:
         for table in sorted({row[0] for row in self.rows("PRAGMA foreign_key_check")}):
             yield f"a row of {table} refers to one that is missing"
-        present = {sql for (sql,) in self.rows("SELECT sql FROM sqlite_master WHERE type = 'trigger'")}
-        for table in sorted(guards.HISTORY.keys() - self._stand_ins):
-            if not present.issuperset(guards.triggers(table)):
-                yield f"the table {table} is no longer guarded against change"
 
-    def _format(self) -> str:
-        row = self.first("SELECT version_num FROM alembic_version")
-        if row is None or not str(row[0]).isdecimal() or not int(row[0]):
-            raise DamageError(f"{self.file}: damaged (it does not say which format it has)")
-        if int(row[0]) > int(heads.FORMAT):
-            raise PartrevError(
-                f"{self.file}: a newer partrev wrote it in format {row[0]}, and this one reads up to {heads.FORMAT}",
-                "Upgrade partrev. The repository is untouched.",
-            )
-        return str(row[0])
-
-    def _upgrade(self) -> None:
+    def _upgraded(self) -> bool:
         try:
-            self._migrate()
-        except ReadOnlyError:  # an archive stays readable: the tables that it lacks stand in as empty
-            self._stand_ins = schema.metadata.tables.keys() - {row[0] for row in self.rows(_TABLES)}
-            for name in self._stand_ins:
-                self.run(f"CREATE TEMP TABLE {name} ({', '.join(schema.metadata.tables[name].c.keys())})")
-            self.run("PRAGMA query_only = ON")
+            with self.writing():
+                self._migrate()
+        except ReadOnlyError:
+            return False
+        return True
 
-    def _migrate(self) -> None:
-        from alembic import command
-        from alembic.config import Config
-
-        config = Config(attributes={"connection": self._connection})
-        config.set_main_option("script_location", "partrev.storage:migrations")
-        with self.writing(), _ALEMBIC:  # it looks again, now that no other process can write
-            command.upgrade(config, "head")
+    def _read_as_it_is(self) -> None:
+        """Empty tables stand in for those that an older format lacks."""
+        present = {name for (name,) in self.rows("SELECT name FROM sqlite_master WHERE type = 'table'")}
+        self._stand_ins = {"ledger", "outbox", "imports", "state"} - present if self._format() == "1" else set()
+        for name in self._stand_ins:
+            self.run(f"CREATE TEMP TABLE {name} ({', '.join(schema.metadata.tables[name].c.keys())})")
+        self.run("PRAGMA query_only = ON")
 
 
 @lru_cache(maxsize=8)  # an engine holds no connection, only compiled statements

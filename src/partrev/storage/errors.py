@@ -6,8 +6,10 @@ from partrev.model.errors import PartrevError
 class DamageError(PartrevError):
     """Stored data is not what was written."""
 
-    def __init__(self, message: str) -> None:
-        super().__init__(message, "`partrev verify` lists what is damaged. Take .partrev from a backup to mend it.")
+    def __init__(self, message: str, hint: str = "") -> None:
+        super().__init__(
+            message, hint or "`partrev verify` lists what is damaged. Take .partrev from a backup to mend it."
+        )
 
 
 class NotWritableError(PartrevError):
@@ -16,6 +18,10 @@ class NotWritableError(PartrevError):
 
 class ReadOnlyError(NotWritableError):
     """This user may not write to the store."""
+
+
+class UnreachableError(PartrevError):
+    """The server does not answer, or does not let us in."""
 
 
 class OvertakenError(PartrevError):

@@ -1,10 +1,11 @@
 """What each reader made of each version of a part."""
 
+from collections.abc import Collection
 from typing import Any
 
 import sqlalchemy as sa
 
-from partrev.storage.database import Database
+from partrev.storage.connection import Connection
 from partrev.storage.errors import DamageError
 from partrev.storage.objects import Objects
 from partrev.storage.records import EventSet, Version
@@ -20,13 +21,18 @@ _ONE = _SETS.where(event_sets.c.version == sa.bindparam("number"), event_sets.c.
 
 
 class EventSets:
-    def __init__(self, database: Database, stored: Objects) -> None:
+    def __init__(self, database: Connection, stored: Objects) -> None:
         self._database = database
         self._objects = stored
 
     def get(self, version: Version, reader: int) -> EventSet | None:
         row = self._database.first(_ONE, number=version.number, by=reader)
         return None if row is None else self._checked(row)
+
+    def of_revisions(self, wanted: Collection[str]) -> list[EventSet]:
+        """By every reader."""
+        query = _SETS.order_by(event_sets.c.version, event_sets.c.reader)
+        return [self._checked(row) for row in self._database.rows_among(query, revisions.c.hash, wanted)]
 
     def readers(self) -> list[tuple[int, int]]:
         """The version number and reader of every set."""

@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from zstandard import ZstdError
 
 from partrev.model.errors import PartrevError
-from partrev.storage.database import Database
+from partrev.storage.connection import Connection
 from partrev.storage.objects import pack, unpack
 from partrev.storage.schema import facts
 
@@ -36,7 +36,7 @@ _OF_TOPIC = sa.select(facts.c.version, facts.c.data).where(facts.c.topic == sa.b
 
 
 class Facts:
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Connection) -> None:
         self._database = database
 
     def indexed(self, method: str) -> set[int]:

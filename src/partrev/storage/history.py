@@ -8,7 +8,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from partrev.storage.database import Database
+from partrev.storage.connection import Connection
 from partrev.storage.errors import DamageError, OvertakenError
 from partrev.storage.heads import BRANCH, Head, head_of
 from partrev.storage.objects import Objects
@@ -18,7 +18,6 @@ from partrev.storage.snapshots import Snapshots
 
 # A tree is snapshot once reading it takes this many rows more than it has files, or twice as many.
 TREE_SLACK = 256
-_BATCH = 500
 
 _other, _file, _authored = revisions.alias(), objects.alias(), objects.alias()
 _VERSIONS = (
@@ -59,7 +58,7 @@ _SINCE_START = _VERSIONS.where(versions.c.revision.in_(sa.select(_line(to_snapsh
 
 
 class History:
-    def __init__(self, database: Database, stored: Objects, cached: Snapshots) -> None:
+    def __init__(self, database: Connection, stored: Objects, cached: Snapshots) -> None:
         self._database = database
         self._objects = stored
         self._snapshots = cached
@@ -122,18 +121,28 @@ class History:
             raise DamageError(f"{self._database.file}: the revision {revision[:12]} is missing")
         return found[0]
 
-    def revisions(self) -> list[Revision]:
-        """All of them, parents first."""
-        return _revisions(self._database.rows(_REVISIONS))
+    def revisions(self, wanted: Collection[str] | None = None) -> list[Revision]:
+        """All of them, parents first; or those that it holds of the wanted."""
+        if wanted is None:
+            return _revisions(self._database.rows(_REVISIONS))
+        return _revisions(self._database.rows_among(_REVISIONS, revisions.c.hash, wanted))
+
+    def holding(self, wanted: Collection[str]) -> set[str]:
+        """Those of these revisions that it has."""
+        return {
+            digest for (digest,) in self._database.rows_among(sa.select(revisions.c.hash), revisions.c.hash, wanted)
+        }
 
     def versions(self, revision: str | None = None) -> list[Version]:
         """Those of one revision, or all; oldest first."""
         return self._versions(_VERSIONS) if revision is None else self._versions(_OF_REVISION, wanted=revision)
 
     def versions_numbered(self, numbers: Collection[int]) -> list[Version]:
-        ordered = sorted(numbers)
-        batches = (ordered[start : start + _BATCH] for start in range(0, len(ordered), _BATCH))
-        return [version for batch in batches for version in self._versions(_VERSIONS.where(versions.c.id.in_(batch)))]
+        return [Version(*row) for row in self._database.rows_among(_VERSIONS, versions.c.id, sorted(numbers))]
+
+    def versions_of(self, wanted: Collection[str]) -> list[Version]:
+        """Those of several revisions."""
+        return [Version(*row) for row in self._database.rows_among(_VERSIONS, revisions.c.hash, wanted)]
 
     def versions_under(self, path: str, revision: str) -> list[Version]:
         """Every version at this path or in this folder, in the revision or along its first parents; oldest first."""

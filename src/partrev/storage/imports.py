@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from partrev.storage.database import Database
+from partrev.storage.connection import Connection
 from partrev.storage.history import History
 from partrev.storage.schema import imports, revisions
 
@@ -14,13 +14,18 @@ _OF_SOURCE = (
 
 
 class Imports:
-    def __init__(self, database: Database, history: History) -> None:
+    def __init__(self, database: Connection, history: History) -> None:
         self._database = database
         self._history = history
 
     def of(self, source: str) -> dict[str, str]:
         """Revisions by the source's own ids."""
         return dict(map(tuple, self._database.rows(_OF_SOURCE, wanted=source)))
+
+    def all(self) -> list[tuple[str, str, str]]:
+        """The source, its own id and the revision."""
+        query = sa.select(imports.c.source, imports.c.foreign_id, revisions.c.hash).join_from(imports, revisions)
+        return [tuple(row) for row in self._database.rows(query)]
 
     def get(self, source: str, foreign_id: str) -> str | None:
         row = self._database.first(_OF_SOURCE.where(imports.c.foreign_id == foreign_id), wanted=source)

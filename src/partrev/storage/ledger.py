@@ -8,7 +8,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from partrev.storage.database import Database
+from partrev.storage.connection import Connection
 from partrev.storage.errors import DamageError, OvertakenError
 from partrev.storage.history import History
 from partrev.storage.records import Entry
@@ -22,7 +22,7 @@ _ALL = (
 
 
 class Ledger:
-    def __init__(self, database: Database, history: History) -> None:
+    def __init__(self, database: Connection, history: History) -> None:
         self._database = database
         self._history = history
 
@@ -35,6 +35,15 @@ class Ledger:
     def latest(self, topic: str) -> dict[str, Entry]:
         """The last entry about each subject."""
         return {entry.subject: entry for entry in self.entries(topic)}
+
+    def ids(self) -> list[str]:
+        """Oldest first."""
+        return [digest for (digest,) in self._database.rows(sa.select(ledger.c.hash).order_by(ledger.c.id))]
+
+    def among(self, ids: list[str]) -> list[Entry]:
+        """In the order of `ids`."""
+        found = {row.hash: self._checked(row) for row in self._database.rows_among(_ALL, ledger.c.hash, ids)}
+        return [found[digest] for digest in ids]
 
     def last_id(self, topic: str, subject: str) -> str | None:
         return self._last(topic, subject)[0]

@@ -2,12 +2,14 @@
 
 import struct
 import zlib
+from collections.abc import Collection
+from typing import NamedTuple
 
 import sqlalchemy as sa
 import zstandard
 
 from partrev.storage import archive
-from partrev.storage.database import Database
+from partrev.storage.connection import Connection
 from partrev.storage.errors import DamageError
 from partrev.storage.records import content_hash
 from partrev.storage.schema import objects
@@ -15,16 +17,28 @@ from partrev.storage.schema import objects
 # A read unpacks a chain of bases, so a chain ends at either limit.
 MAX_CHAIN = 32
 MAX_CHAIN_BYTES = 256 << 20
+MAX_UNPACKED = 1200 << 20  # the largest file, with a zip's members inflated
 
 _PLAIN, _OPEN_ZIP = b"P", b"Z"  # the first byte of an unpacked object: its form
 _KEPT_BYTES = 32 << 20
+_UNREADABLE = (zstandard.ZstdError, zlib.error, struct.error, ValueError, TypeError, LookupError)
 
 _BY_HASH = sa.select(objects.c.id, objects.c.depth).where(objects.c.hash == sa.bindparam("hash"))
 _BY_NUMBER = sa.select(objects).where(objects.c.id == sa.bindparam("number"))
+_bases = objects.alias()
+_PACKED = sa.select(objects.c.id, objects.c.hash, _bases.c.hash, objects.c.data).outerjoin(
+    _bases, objects.c.base == _bases.c.id
+)
+
+
+class Packed(NamedTuple):
+    digest: str
+    base: str | None
+    data: bytes
 
 
 class Objects:
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Connection) -> None:
         self._database = database
         self._recent: dict[int, bytes] = {}  # unpacked, since the next one is often packed against it
 
@@ -43,7 +57,7 @@ class Objects:
     def get(self, digest: str) -> bytes:
         try:
             data = _closed(self._unpacked(self.number(digest)))
-        except (zstandard.ZstdError, zlib.error, struct.error, ValueError) as error:
+        except _UNREADABLE as error:
             raise self._damage(digest, f"is damaged ({error})") from error
         if content_hash(data) != digest:
             raise self._damage(digest, "does not match its hash")
@@ -63,8 +77,43 @@ class Objects:
         self._database.insert(objects, hash=digest, base=base, depth=depth, checksum=_sum(packed, depth), data=packed)
         return digest
 
+    def lacking(self, digests: Collection[str]) -> set[str]:
+        held = self._database.rows_among(sa.select(objects.c.hash), objects.c.hash, digests)
+        return set(digests) - {digest for (digest,) in held}
+
+    def sizes(self, digests: Collection[str]) -> dict[str, int]:
+        """As packed, and with each base before those that are packed against it."""
+        query = sa.select(objects.c.id, objects.c.hash, sa.func.length(objects.c.data))
+        found = {digest: size for _, digest, size in sorted(self._database.rows_among(query, objects.c.hash, digests))}
+        for digest in set(digests) - found.keys():
+            raise self._damage(digest, "is missing")
+        return found
+
+    def packed(self, digests: Collection[str]) -> list[Packed]:
+        """As they are stored, bases first. Nothing is checked: `adopt` does that."""
+        rows = self._database.rows_among(_PACKED, objects.c.hash, digests)
+        return [Packed(*row[1:]) for row in sorted(rows, key=lambda row: row.id)]
+
+    def adopt(self, other: Packed) -> bool:
+        """Store another store's object as it was packed there. False unless it unpacks here to what its hash says."""
+        if other.digest in self:
+            return True
+        base = self._database.first(_BY_HASH, hash=other.base) if other.base else None
+        if other.base and (base is None or base.depth >= MAX_CHAIN):
+            return False
+        try:
+            form = unpack(other.data, self._unpacked(base.id) if base else b"")
+            if content_hash(_closed(form)) != other.digest:
+                return False
+        except _UNREADABLE:
+            return False
+        depth = base.depth + 1 if base else 0
+        row = {"base": base.id if base else None, "depth": depth, "checksum": _sum(other.data, depth)}
+        self._keep(self._database.insert(objects, hash=other.digest, data=other.data, **row), form)
+        return True
+
     def forget(self) -> None:
-        """Row numbers are used again after a rollback."""
+        """Row numbers are used again after a rollback or a `gc`."""
         self._recent.clear()
 
     def _base(self, like: str | None, size: int) -> tuple[int | None, int, bytes]:
@@ -88,10 +137,13 @@ class Objects:
         form = b"" if base is None else self._recent[base]
         for packed in reversed(chain):
             form = unpack(packed, form)
+        self._keep(number, form)
+        return form
+
+    def _keep(self, number: int, form: bytes) -> None:
         if len(self._recent) > 64 or sum(map(len, self._recent.values())) > _KEPT_BYTES:
             self._recent.clear()
         self._recent[number] = form
-        return form
 
     def _damage(self, digest: str, what: str) -> DamageError:
         return DamageError(f"{self._database.file}: the object {digest[:12]} {what}")
@@ -113,6 +165,8 @@ def pack(data: bytes, earlier: bytes = b"") -> bytes:
 
 
 def unpack(packed: bytes, earlier: bytes = b"") -> bytes:
+    if zstandard.frame_content_size(packed) > MAX_UNPACKED:
+        raise zstandard.ZstdError("it claims to be larger than any file")
     return zstandard.ZstdDecompressor(dict_data=_dictionary(earlier)).decompress(packed)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from partrev.storage.database import Database
+from partrev.storage.connection import Connection
 from partrev.storage.schema import outbox
 
 
@@ -28,7 +28,7 @@ _ALL = sa.select(*(column for column in outbox.c if column.name != "id")).order_
 
 
 class Outbox:
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Connection) -> None:
         self._database = database
 
     def add(self, event: str, receiver: str, payload: Mapping[str, Any]) -> None:

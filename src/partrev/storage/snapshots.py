@@ -4,7 +4,7 @@ import zlib
 
 import sqlalchemy as sa
 
-from partrev.storage.database import Database
+from partrev.storage.connection import Connection
 from partrev.storage.objects import pack, unpack
 from partrev.storage.schema import snapshots
 
@@ -14,7 +14,7 @@ _BY_KEY = sa.select(snapshots.c.data).where(snapshots.c.key == sa.bindparam("wan
 class Snapshots:
     """A model's key is the id of its event set, and a tree's the id of its revision."""
 
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Connection) -> None:
         self._database = database
 
     def listed(self) -> list[str]:

@@ -5,13 +5,13 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from partrev.storage.database import Database
+from partrev.storage.connection import Connection
 from partrev.storage.errors import DamageError
 from partrev.storage.schema import state
 
 
 class State:
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Connection) -> None:
         self._database = database
 
     def all(self) -> dict[str, Any]:

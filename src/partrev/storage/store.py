@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
+from partrev.storage.connection import Connection
 from partrev.storage.database import Database
 from partrev.storage.event_sets import EventSets
 from partrev.storage.facts import Facts
@@ -18,10 +19,10 @@ from partrev.storage.state import State
 
 
 class Store:
-    """For one thread. Open it with `with`."""
+    """An SQLite file, or an open connection to any database. For one thread. Open it with `with`."""
 
-    def __init__(self, file: Path, *, create: bool = False) -> None:
-        self.database = Database(file, create=create)
+    def __init__(self, file: Path | Connection, *, create: bool = False) -> None:
+        self.database = file if isinstance(file, Connection) else Database(file, create=create)
         self.objects = Objects(self.database)
         self.snapshots = Snapshots(self.database)
         self.history = History(self.database, self.objects, self.snapshots)
@@ -41,6 +42,8 @@ class Store:
     @contextmanager
     def writing(self) -> Iterator[None]:
         """One transaction."""
+        if not self.database.in_transaction:
+            self.objects.forget()
         try:
             with self.database.writing():
                 yield

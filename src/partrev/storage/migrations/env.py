@@ -1,4 +1,4 @@
-"""Alembic runs this, inside the transaction that `storage.database` has opened."""
+"""Alembic runs this, inside the transaction that a `Connection` has opened."""
 
 from alembic import context
 

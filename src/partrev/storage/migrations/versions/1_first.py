@@ -58,9 +58,10 @@ def upgrade() -> None:
         sa.Column("problem", sa.LargeBinary),
         sqlite_with_rowid=False,
     )
-    for table in ("objects", "revisions", "parents", "versions", "event_sets"):
-        for trigger in triggers(table):
-            op.execute(trigger)
+    if op.get_bind().dialect.name == "sqlite":  # `storage.postgres` sets its own guards
+        for table in ("objects", "revisions", "parents", "versions", "event_sets"):
+            for trigger in triggers(table):
+                op.execute(trigger)
     refs = op.create_table(
         "refs",
         sa.Column("name", sa.Text, primary_key=True),

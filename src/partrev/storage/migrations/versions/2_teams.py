@@ -23,9 +23,11 @@ def upgrade() -> None:
         sa.Column("revision", sa.Integer, sa.ForeignKey("revisions.id")),
         sa.Column("data", sa.Text, nullable=False),
         sa.UniqueConstraint("topic", "subject", "position"),
+        sqlite_autoincrement=True,  # SQLite then counts the entries, and the loss of the last one shows
     )
-    for trigger in triggers("ledger"):
-        op.execute(trigger)
+    if op.get_bind().dialect.name == "sqlite":
+        for trigger in triggers("ledger"):
+            op.execute(trigger)
     op.create_table(
         "outbox",
         sa.Column("id", sa.Integer, primary_key=True),

@@ -1,0 +1,121 @@
+"""What a store asks of a database, be it SQLite or PostgreSQL."""
+
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import Any, TypeVar
+
+import sqlalchemy as sa
+
+from partrev.model.errors import PartrevError
+from partrev.storage import heads
+from partrev.storage.errors import DamageError
+
+_ALEMBIC = threading.Lock()  # it keeps its context in globals
+_T = TypeVar("_T")
+
+
+class Connection(ABC):
+    """Outside `writing`, each statement stands alone: history only grows, so a reader needs no lock to hold."""
+
+    file: Path | str  # for messages: the file, or the server's address without its password
+    _BEGIN: tuple[str, ...]
+
+    def __init__(self, connection: sa.Connection) -> None:
+        self._connection = connection
+        self._writing = False
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def run(self, statement: Any, values: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None) -> Any:
+        if isinstance(statement, str):
+            return self._connection.exec_driver_sql(statement, execution_options={"no_parameters": True})
+        return self._connection.execute(statement, values)
+
+    def rows(self, statement: Any, **values: Any) -> list[Any]:
+        return list(self.run(statement, values).all())
+
+    def rows_among(self, statement: Any, column: Any, wanted: Iterable[Any]) -> list[Any]:
+        """Those whose column has one of any number of values."""
+        query = statement.where(column.in_(sa.bindparam("among", expanding=True)))
+        return [row for batch in batches(wanted) for row in self.rows(query, among=batch)]
+
+    def first(self, statement: Any, **values: Any) -> Any:
+        return self.run(statement, values).first()
+
+    def insert(self, table: sa.Table, **values: Any) -> int:
+        """Gives the row's number, if the table has them."""
+        key = self.run(table.insert(), values).inserted_primary_key[0]
+        return key if isinstance(key, int) else 0
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """All or nothing, and one writer at a time. An inner one joins the outer."""
+        if self._writing:
+            yield
+            return
+        try:
+            for statement in self._BEGIN:
+                self.run(statement)
+            self._writing = True
+            yield
+            self.run("COMMIT")
+        finally:
+            self._writing = False
+            if not self._connection.invalidated:  # an interrupt has closed it, which rolls back too
+                self._connection.rollback()
+
+    @property
+    def in_transaction(self) -> bool:
+        return self._writing
+
+    @property
+    def is_file(self) -> bool:
+        return isinstance(self.file, Path)
+
+    @abstractmethod
+    def faults(self) -> Iterator[str]:
+        """What is wrong with the database itself, or with the guards of its history."""
+
+    @abstractmethod
+    def unguarded(self) -> AbstractContextManager[None]:
+        """A transaction that may delete history."""
+
+    @abstractmethod
+    def compact(self) -> None:
+        """Give back the room of deleted rows, and make the database's own indexes again."""
+
+    @abstractmethod
+    def size(self) -> int:
+        """In bytes."""
+
+    def _format(self) -> str:
+        row = self.first("SELECT version_num FROM alembic_version")
+        if row is None or not str(row[0]).isdecimal() or not int(row[0]):
+            raise DamageError(f"{self.file}: damaged (it does not say which format it has)")
+        if int(row[0]) > int(heads.FORMAT):
+            raise PartrevError(
+                f"{self.file}: a newer partrev wrote it in format {row[0]}, and this one reads up to {heads.FORMAT}",
+                "Upgrade partrev. The repository is untouched.",
+            )
+        return str(row[0])
+
+    def _migrate(self) -> None:
+        """Call it in a transaction. Alembic looks at the format again, since another process may have been first."""
+        from alembic import command
+        from alembic.config import Config
+
+        config = Config(attributes={"connection": self._connection})
+        config.set_main_option("script_location", "partrev.storage:migrations")
+        with _ALEMBIC:
+            command.upgrade(config, "head")
+
+
+def batches(items: Iterable[_T], size: int = 500) -> Iterator[list[_T]]:
+    rest = iter(items)
+    while batch := list(islice(rest, size)):
+        yield batch
