@@ -34,7 +34,7 @@ class Joined(Common, total=False):
 
 
 class Solid(Form, Joined, total=False):
-    pass
+    link: str
 
 
 class Boolean(Joined, total=False):

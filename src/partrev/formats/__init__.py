@@ -13,6 +13,7 @@ READER_VERSION = 2
 
 # File ending → the subpackage whose reader module has read(data, path, neighbour).
 _FORMATS = {".fcstd": "freecad", ".part.toml": "native"}
+_FORMATS |= {".asm.toml": "assembly", ".vars.toml": "variables"}
 
 
 def format_of(path: str) -> str | None:

@@ -63,6 +63,11 @@ class View:
     def context_of(self, name: str) -> Value:
         return self._ask("context", name)
 
+    def outputs(self) -> list[str]:
+        """The features whose shapes are the document's solids."""
+        names: list[str] = self._ask("outputs", "")
+        return names
+
     def built(self, name: str) -> Built:
         """What that feature's builder gave. This needs no join, and does not change with the solid before it."""
         built: Built = self._ask("built", name)

@@ -95,6 +95,8 @@ class Evaluator:
                 return feature and bare(feature)
             case "context":
                 return feature and self.rules.context(feature)
+            case "outputs":
+                return list(self.rules.outputs().values())
             case "saved":
                 return self.document.shapes.get(name)
             case "file":

@@ -16,6 +16,7 @@ class _Event(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     version: int = 1
+    cause: str = ""  # why partrev made it, where no one did by hand; a record without one leaves it out
 
 
 class FeatureAdded(_Event):

@@ -8,6 +8,7 @@ from typing import Any
 
 from partrev.formats.base import Neighbour, Reading
 from partrev.formats.native.text import GUESSED, Text, parse
+from partrev.formats.variables.reader import shared_variables
 from partrev.model.errors import BadFileError, PartrevError
 from partrev.model.feature import Model
 from partrev.model.native.definition import Definition
@@ -37,10 +38,10 @@ class TableReader:
         self._hashes: dict[str, str] = {}
         self.warnings: list[str] = []
         try:
-            check_keys(document, ("variables", "feature", "libraries", "types"))
+            check_keys(document, ("variables", "feature", "libraries", "types", "shared"))
             check_keys(document.get("variables", {}), None)
             self.types = read_types(document, self._neighbour)
-            self._maker = ModelMaker(document.get("variables", {}))
+            self._maker = ModelMaker(document.get("variables", {}), shared_variables(document, self._neighbour))
             tables = feature_tables(document)
         except PartrevError as error:
             raise BadFileError(f"{path}: {error}", error.hint) from None

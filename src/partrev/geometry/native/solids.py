@@ -12,6 +12,7 @@ from partrev.geometry.errors import BuildError
 from partrev.geometry.native.faces import ENDLESS, with_roles
 from partrev.geometry.native.lumps import as_tool
 from partrev.geometry.native.outlines import face_of, path_of, profile_of, swept_role
+from partrev.geometry.native.parts import solids_of
 from partrev.geometry.native.placement import depth_of_solid, one_face, place, reach
 from partrev.geometry.ops import extrusions, primitives, sweeps
 from partrev.geometry.ops.profiles import normal_of
@@ -100,7 +101,10 @@ def _import(job: Job) -> Built:
     data = job.file(path)
     if data is None:
         raise BuildError(f"the file {path} is missing", "Put it there, or correct `file`: it counts from the part.")
-    solids = Shape(read_step(data) if b"ISO-10303-21" in data[:1024] else read_brep(data)).solids
+    if b"ISO-10303-21" in data[:1024]:
+        solids = Shape(read_step(data)).solids
+    else:
+        solids = (Shape(read_brep(data)) if b"CASCADE Topology" in data[:256] else solids_of(job, path)).solids
     if not solids:
         raise BuildError(f"the file {path} holds no solid", "Export it as a solid, not as surfaces.")
     shape = Shape(solids[0] if len(solids) == 1 else gather(solids))

@@ -140,7 +140,7 @@ def reworded(model: Model, notes: Sequence[Note]) -> list[Note]:
     idle = {note.feature for note in notes if note.code == "no-effect"}
     return [
         replace(note, hint=_offer(model[note.feature], "Move it or, to switch it off", "suppressed=true"))
-        if note.code == "no-effect"
+        if note.code == "no-effect" and note.feature in model.by_name
         else note
         for note in notes
         if note.feature not in idle or note.code not in ("no-faces", "lost-face", "broke-through")

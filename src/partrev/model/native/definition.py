@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from partrev.model.errors import PartrevError
 from partrev.model.feature import Feature, Value
+from partrev.model.native.assembly import INSTANCE, INSTANCE_KIND, LINK, link_kind, rule_named
 from partrev.model.native.fields import Field, Number, suggest, wrong
 from partrev.model.native.kinds import COMPOSITE, KINDS, Kind, composite
 from partrev.model.native.links import write_links
@@ -22,19 +23,23 @@ class Definition:
     name: str
     kind: str
     typed: Mapping[str, Value]  # every field but the name and the kind
-    type: str = ""  # for a composite: its type in a library, and the unit of each of that type's parameters
+    type: str = ""  # a link's rule; for a composite, its type in a library, and the unit of each of its parameters
     units: Mapping[str, str] = field(default_factory=dict)
     within: str = ""  # the composite that it is a member of
     content: str = ""  # for an import: the hash of its file
 
     @property
     def schema(self) -> Kind:
+        if self.kind in (INSTANCE, LINK):
+            return link_kind(self.type) if self.kind == LINK else INSTANCE_KIND
         if self.kind != COMPOSITE:
             return KINDS[self.kind]
         return composite({name: Field(Number(unit or None)) for name, unit in self.units.items()})
 
     def with_setting(self, setting: Setting) -> Definition:
-        if setting.path == ("kind",) and self.kind != COMPOSITE:
+        if setting.path == ("rule",) and self.kind == LINK:
+            return replace(self, type=rule_named(setting.value))
+        if setting.path == ("kind",) and self.kind in KINDS:
             return replace(self, kind=kind_named(setting.value, {}))
         return replace(self, typed=applied(self.typed, setting, self.schema.record))
 

@@ -179,7 +179,7 @@ class ListOrTable:
 class Names:
     """Other features, their faces or their edges. They become links, not parameters."""
 
-    what: str  # "feature", "face" or "edge"
+    what: str  # "feature", "face", "edge" or "instance"
     most: int = MAX_COUNT
     consumed: bool = False
 

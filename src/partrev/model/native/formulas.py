@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from partrev.model import units
 from partrev.model.errors import PartrevError
@@ -18,6 +18,14 @@ from partrev.model.native.settings import AXES
 from partrev.model.units import Quantity
 
 VARIABLE = Number(None, -1e300, 1e300)
+
+
+class Shared(NamedTuple):
+    """A variable of another file."""
+
+    file: str
+    value: float
+    unit: str
 
 
 @dataclass(eq=False, slots=True)
@@ -43,8 +51,10 @@ def inside(place: str, error: PartrevError) -> PartrevError:
 
 
 class Formulas:
-    def __init__(self, definitions: Mapping[str, Definition]) -> None:
+    def __init__(self, definitions: Mapping[str, Definition], shared: Mapping[str, Shared]) -> None:
         self._definitions = definitions
+        self._shared = shared
+        self.shared_read: set[str] = set()
         self._formulas: dict[str, dict[str, Formula]] = {"": {}}
         self._fields: dict[tuple[str, str], Any] = {}
         self._waiting: list[Formula] = []
@@ -126,9 +136,12 @@ class Formulas:
         if len(path) == 1 or name not in self._definitions:
             if len(path) == 1 and name in self._formulas[""]:
                 return self._formulas[""][name]
+            if len(path) == 1 and name in self._shared:
+                self.shared_read.add(name)
+                return units.quantity(self._shared[name].value, self._shared[name].unit)
             if len(path) == 1 and len(name) > 1 and units.typed_unit(name):
                 return None
-            known = self._definitions if len(path) > 1 else self._formulas[""]
+            known = self._definitions if len(path) > 1 else [*self._formulas[""], *self._shared]
             what = "feature" if len(path) > 1 else "variable"
             raise PartrevError(f"unknown {what} {name}", f"{suggest(name, known, f'{what}s')} Or add it to the part.")
         held = self._field(name, str(path[1]))

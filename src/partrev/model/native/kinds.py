@@ -48,9 +48,10 @@ OUTLINE = ListOrTable(Several(ListOrTable(POINT, _CORNER), 2), _FIGURE)
 _PATH = Several(ListOrTable(POINT_3D, Record({"to": Field(POINT_3D, REQUIRED), "via": Field(POINT_3D, REQUIRED)})), 2)
 _SECTION = Record({"height": Field(LENGTH, REQUIRED), "profile": Field(OUTLINE, REQUIRED)})
 
-_COMMON = {"label": Field(Words()), "suppressed": Field(Flag())}
+COMMON = {"label": Field(Words()), "suppressed": Field(Flag())}
 _OP = {"op": Field(Words(("add", "cut", "intersect")))}
 _KEEP = {"keep": Field(FACES)}
+_LINK = {"link": Field(Words())}  # the derivation link that made it: "panel.asm.toml#pass1"
 PLACEMENT = {
     "at": Field(POINT_3D, [0.0, 0.0, 0.0]),
     "axis": Field(Direction(), [0.0, 0.0, 1.0]),
@@ -82,13 +83,13 @@ def _kind(
     op: Operation = "add",
     check: Callable[[rules.Values], None] = lambda _: None,
 ) -> Kind:
-    return Kind(Record({**fields, **_COMMON}), faces, op, check)
+    return Kind(Record({**fields, **COMMON}), faces, op, check)
 
 
 def _solid(
     fields: Mapping[str, Field], faces: tuple[str, ...], check: Callable[[rules.Values], None] = lambda _: None
 ) -> Kind:
-    return _kind({**fields, **_OP, **PLACEMENT, **_KEEP}, faces, "add", check)
+    return _kind({**fields, **_OP, **PLACEMENT, **_KEEP, **_LINK}, faces, "add", check)
 
 
 def _form(

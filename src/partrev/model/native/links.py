@@ -30,7 +30,7 @@ def read_links(field: str, sort: Names, typed: Sequence[str], earlier: Mapping[s
 
     def link(text: str) -> Link:
         try:
-            name, face = _checked(text.strip(), earlier)
+            name, face = (_instance if sort.what == "instance" else _checked)(text.strip(), earlier)
             if face and sort.what == "feature":
                 raise PartrevError("names a face, not a feature", f"Write {shown(name)}.")
         except PartrevError as error:
@@ -48,7 +48,7 @@ def read_links(field: str, sort: Names, typed: Sequence[str], earlier: Mapping[s
 def write_links(inputs: Inputs) -> dict[str, list[str]]:
     typed: dict[str, list[str]] = {}
     for role, links in inputs.items():
-        if not role.endswith("]"):
+        if not role.endswith("]") and not links[0].file:
             typed[role] = [face_name(link) for link in links]
     if edges := edges_of(inputs):
         typed["edges"] = [edge_name(links) for links in edges]
@@ -65,6 +65,15 @@ def face_name(link: Link) -> str:
 
 def edge_name(links: Sequence[Link]) -> str:
     return " & ".join(map(face_name, links))
+
+
+def _instance(text: str, earlier: Mapping[str, Feature]) -> tuple[str, str]:
+    """The rest of `panel.frame1` is an instance of another file, which only a build can look for."""
+    name, inner = split_name(text.replace("/", "."), earlier)
+    if name not in earlier or earlier[name].kind != "instance":
+        known = [other for other, feature in earlier.items() if feature.kind == "instance"]
+        raise PartrevError(f"no instance is called {name}", suggest(name, known, "instances"))
+    return name, inner
 
 
 def _checked(text: str, earlier: Mapping[str, Feature]) -> tuple[str, str]:

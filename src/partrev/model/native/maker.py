@@ -11,9 +11,10 @@ from partrev.model.errors import PartrevError
 from partrev.model.feature import Feature, Link, Model, Operation, Parameter, Value, Variable
 from partrev.model.frame import Frame
 from partrev.model.native import rules
+from partrev.model.native.assembly import INSTANCE
 from partrev.model.native.definition import Definition
 from partrev.model.native.fields import MAX_COUNT, Names, unit_of, wrong
-from partrev.model.native.formulas import VARIABLE, Formulas, inside
+from partrev.model.native.formulas import VARIABLE, Formulas, Shared, inside
 from partrev.model.native.kinds import COMPOSITE, MODIFIERS, PATTERNS
 from partrev.model.native.links import read_links
 from partrev.model.native.turning import frame_of
@@ -26,14 +27,17 @@ _CONSTANTS = ("pi", "true", "false", "True", "False", "None", "through", "next")
 class ModelMaker:
     """Takes features in order, in one lot or several. After an error it is of no more use."""
 
-    def __init__(self, variables: Mapping[str, Value]) -> None:
+    def __init__(self, variables: Mapping[str, Value], shared: Mapping[str, Shared] = {}) -> None:
+        self._shared = shared
         self._definitions: dict[str, Definition] = {}
         self._features: dict[str, Feature] = {}
         self._solids: dict[str, Counter[Operation]] = {}  # what each feature stands for in a pattern or boolean
-        self._formulas = Formulas(self._definitions)
+        self._formulas = Formulas(self._definitions, shared)
         for name, typed in variables.items():
             try:
                 check_variable_name(name)
+                if name in shared:
+                    raise PartrevError(f"{name} is in {shared[name].file} too", "Delete or rename one of them.")
                 VARIABLE.read(typed, name, partial(self._formulas.number, ""))
             except PartrevError as error:
                 raise inside("[variables]", error) from None
@@ -62,13 +66,16 @@ class ModelMaker:
             self._features[name] = feature
 
     def model(self) -> Model:
-        variables = {
+        """Of the shared variables it has only those that it reads, so that no other can change it."""
+        read = {name: self._shared[name] for name in sorted(self._formulas.shared_read)}
+        variables = {name: Variable(shared.value, shared.unit) for name, shared in read.items()} | {
             name: Variable(formula.result.value, formula.result.unit, formula.text)
             for name, formula in self._formulas.of("").items()
             if formula.result
         }
         features = tuple(map(self._with_turn_as_typed, self._features.values()))
-        return Model(features, variables, {"format": "native"})
+        homes = {"shared": {name: shared.file for name, shared in read.items()}} if read else {}
+        return Model(features, variables, {"format": "native", **homes})
 
     def _feature(self, definition: Definition, values: dict[str, Value]) -> Feature:
         schema, formulas = definition.schema, self._formulas.of(definition.name)
@@ -92,6 +99,8 @@ class ModelMaker:
         if definition.kind == "import":
             parameters["content"] = Parameter(definition.content)
             inputs["file"] = (Link("", file=values["file"]),)
+        if definition.kind == INSTANCE:
+            inputs["part"] = (Link("", file=values.get("derived", values["part"])),)
         return Feature(
             definition.name,
             definition.kind,
@@ -171,7 +180,9 @@ def check_variable_name(name: str) -> None:
         raise PartrevError(f"{name!r} cannot name a variable", hint)
 
 
-def make_model(variables: Mapping[str, Value], definitions: Iterable[Definition]) -> Model:
-    maker = ModelMaker(variables)
+def make_model(
+    variables: Mapping[str, Value], definitions: Iterable[Definition], shared: Mapping[str, Shared] = {}
+) -> Model:
+    maker = ModelMaker(variables, shared)
     maker.extend(definitions)
     return maker.model()

@@ -1,0 +1,1 @@
+"""Native assemblies: `*.asm.toml`."""

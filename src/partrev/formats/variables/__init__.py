@@ -1,0 +1,1 @@
+"""Variables that several native files share: `*.vars.toml`."""

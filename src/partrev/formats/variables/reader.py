@@ -1,0 +1,82 @@
+"""A `*.vars.toml` file → its model, and the values that `shared` brings into any native file."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from partrev.formats.base import Neighbour, Reading
+from partrev.formats.native.text import GUESSED, Text, parse
+from partrev.model.errors import BadFileError, PartrevError
+from partrev.model.feature import Model
+from partrev.model.native.fields import Several, Words, wrong
+from partrev.model.native.formulas import Shared, inside
+from partrev.model.native.library import check_keys
+from partrev.model.native.maker import make_model
+from partrev.model.paths import beside
+
+ENDING = ".vars.toml"
+MAX_FILES = 100
+
+
+def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
+    document, warnings = tables_in(data, path, "[variables]")
+    return Reading(model_of(document, path, neighbour), warnings=warnings)
+
+
+def model_of(document: Mapping[str, Any], path: str, neighbour: Neighbour) -> Model:
+    try:
+        model = _model(document, shared_variables(document, neighbour))
+    except PartrevError as error:
+        raise BadFileError(f"{path}: {error}", error.hint) from None
+    return replace(model, properties={**model.properties, "document": "variables"})
+
+
+def tables_in(data: bytes, path: str, wanted: str) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """Also gives the warnings."""
+    if not data:
+        raise BadFileError(f"{path}: the file is empty", f"Add {wanted} to it, or restore it from a copy.")
+    text = Text.decode(data, path)
+    return parse(text.text, path), ("not UTF-8, so it was read as Windows-1252",) * (text.encoding == GUESSED)
+
+
+def shared_variables(document: Mapping[str, Any], neighbour: Neighbour) -> dict[str, Shared]:
+    """Those of the files that the document names, and of the files that they name."""
+    known: dict[str, dict[str, Shared] | None] = {}
+
+    def named_by(home: str, tables: Mapping[str, Any]) -> dict[str, Shared]:
+        found: dict[str, Shared] = {}
+        for file in Several(Words(), single=True).read(tables.get("shared", []), "shared", lambda *_: None):
+            if not file.lower().endswith(ENDING):
+                raise wrong("shared", file, "not a file of variables", f"The name of one ends in {ENDING}.")
+            for name, shared in offered_by(beside(home, file)).items():
+                if found.setdefault(name, shared).file != shared.file:
+                    raise PartrevError(f"{name} is in both {found[name].file} and {shared.file}", "Rename one of them.")
+        return found
+
+    def offered_by(path: str) -> dict[str, Shared]:
+        if path not in known:
+            known[path] = None
+            if len(known) > MAX_FILES:
+                raise PartrevError(f"more than {MAX_FILES} files of variables", "Put several variables in each.")
+            if (data := neighbour(path)) is None:
+                hint = "Put it there, or correct `shared`: a path counts from the file that gives it."
+                raise PartrevError(f"the file of variables {path} is missing", hint)
+            tables, _ = tables_in(data, path, "[variables]")
+            try:
+                inherited = named_by(path, tables)
+                own = _model(tables, inherited).variables
+            except PartrevError as error:
+                raise inside(path, error) from None
+            known[path] = {name: Shared(path, own[name].value, own[name].unit) for name in own} | inherited
+        if (offered := known[path]) is None:
+            raise PartrevError(f"a cycle of shared files leads back to {path}", "Take it out of one `shared` list.")
+        return offered
+
+    return named_by("", document)
+
+
+def _model(document: Mapping[str, Any], shared: Mapping[str, Shared]) -> Model:
+    if loose := next((key for key, value in document.items() if key != "shared" and not isinstance(value, dict)), None):
+        raise PartrevError(f"{loose} is not under [variables]", "Put the line [variables] above it.")
+    check_keys(document, ("variables", "shared"))
+    return make_model(document.get("variables", {}), (), shared)

@@ -1,0 +1,1 @@
+"""Native assemblies in the kernel."""

@@ -1,0 +1,1 @@
+"""Files of shared variables in the kernel."""

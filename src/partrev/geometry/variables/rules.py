@@ -1,0 +1,13 @@
+"""A file of variables builds to no solid."""
+
+from collections.abc import Mapping
+
+from partrev.geometry.builder import Rules
+
+
+class VariablesRules(Rules):
+    def outputs(self) -> Mapping[str, str]:
+        return {}
+
+
+RULES = VariablesRules

@@ -1,0 +1,59 @@
+"""What a rule is given, and what it gives back. All of it is in the target's own coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from partrev.model.feature import Value
+from partrev.model.frame import Vector
+from partrev.model.links.curves import Loop
+from partrev.model.native.fields import Field
+
+INCH = 25.4
+
+
+@dataclass(frozen=True)
+class Bore:
+    """A hole of the reference, where its axis goes through the target."""
+
+    start: Vector
+    axis: Vector
+    length: float
+    diameter: float
+    gap: float  # along the axis, between the hole and the target
+
+
+class Imprint(Protocol):
+    """Each part is worked out only when a rule asks for it."""
+
+    @property
+    def section(self) -> Sequence[Loop]:
+        """The outer outlines of the references in the construction plane, anticlockwise."""
+
+    @property
+    def target(self) -> Sequence[Loop]:
+        """The target in that plane, with its material to the left of each loop."""
+
+    @property
+    def drift(self) -> float:
+        """How far a slanting reference strays from its section, within the target's thickness."""
+
+    @property
+    def bores(self) -> Sequence[Bore]: ...
+
+
+@dataclass(frozen=True)
+class PseudoImprint:
+    openings: Sequence[Loop] = ()  # in the construction plane; each goes through the whole target
+    bores: Sequence[Bore] = ()
+    text: str = ""  # what was found and made, in a few words
+    dimensions: Mapping[str, float] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Rule:
+    fields: Mapping[str, Field]
+    apply: Callable[[Imprint, Mapping[str, Value]], PseudoImprint]  # raises PartrevError where it does not fit

@@ -1,0 +1,32 @@
+"""A hole pattern: each hole of the reference that points at the target, with a fit allowance."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+from partrev.model.errors import PartrevError
+from partrev.model.feature import Value
+from partrev.model.links.rule import Imprint, PseudoImprint, Rule
+from partrev.model.native.fields import SMALLEST, Field, Number
+
+FIELDS = {
+    "allowance": Field(Number(), 0.0),  # on the diameter
+    "reach": Field(Number(least=0), 10.0),
+    "largest": Field(Number(least=SMALLEST)),
+}
+
+
+def _apply(imprint: Imprint, values: Mapping[str, Value]) -> PseudoImprint:
+    allowance, reach = values["allowance"], values["reach"]
+    wanted = [bore for bore in imprint.bores if bore.diameter <= values.get("largest", bore.diameter) + 1e-6]
+    bores = [replace(bore, diameter=bore.diameter + allowance) for bore in wanted if bore.gap <= reach + 1e-6]
+    if any(bore.diameter < SMALLEST for bore in bores):
+        raise PartrevError(f"an allowance of {allowance:g} mm leaves no hole", "Make it smaller than the holes.")
+    sizes = sorted(Counter(round(bore.diameter, 4) for bore in bores).items())
+    text = ", ".join(f"{count} hole{'s' * (count > 1)} of {size:g} mm" for size, count in sizes)
+    gaps = [bore.gap for bore in wanted if bore.gap > reach + 1e-6]
+    left = f"holes {min(gaps, default=0):.4g} mm or more from the target are beyond `reach`, and not copied"
+    return PseudoImprint((), bores, text, {"holes": len(bores)}, [left] if gaps else [])
+
+
+RULE = Rule(FIELDS, _apply)
