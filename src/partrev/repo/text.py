@@ -16,7 +16,7 @@ def read_text(file: Path) -> str:
         data = stream.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
         raise PartrevError(f"{file}: larger than the limit of 1 MiB", "It should be a short text file.")
-    text = _decoded(data)
+    text = decoded(data)
     if "\0" in text:
         raise PartrevError(f"{file}: not a text file", "Save it as UTF-8 text.")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
@@ -27,7 +27,7 @@ def typed(text: str) -> str:
     return text.encode(errors="surrogateescape").decode(errors="replace")
 
 
-def _decoded(data: bytes) -> str:
+def decoded(data: bytes) -> str:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # as PowerShell's > writes
         return data.decode("utf-16", errors="replace")
     try:

@@ -1,0 +1,112 @@
+"""Parts with their expressions worked out against each other. Each is read once, and each is worked out once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from partrev import formats
+from partrev.formats.freecad.defaults import choices_of
+from partrev.geometry.document import Document
+from partrev.geometry.freecad.variants import split_variant
+from partrev.geometry.results import Note
+from partrev.impact.references import document_called
+from partrev.model.expressions import Recomputed, recompute
+from partrev.model.feature import Model
+from partrev.model.paths import beside
+
+
+class Documents:
+    """Paths count from one folder, that of `read`. `find` gives a path as it is really spelt."""
+
+    def __init__(
+        self,
+        read: Callable[[str], bytes | None],
+        settings: Mapping[str, Sequence[str]] = {},
+        find: Callable[[str], str | None] | None = None,
+        shown: Callable[[str], str] = lambda path: path,
+    ) -> None:
+        self.missing: set[str] = set()  # documents that expressions name
+        self.circular: set[str] = set()  # those that read a document which was waiting for them
+        self.readings: dict[str, formats.Reading | None] = {}
+        self.results: dict[str, Recomputed] = {}
+        self.notes: dict[str, list[Note]] = {}  # what the author should know of a document's values
+        self._read, self._settings, self._shown = read, settings, shown
+        self._find = find or (lambda path: path if self.reading(path) else None)
+        self._documents: dict[str, Document | None] = {}
+
+    def open(self, path: str) -> Document | None:
+        """With its settings applied. None where there is no such part."""
+        file, varied = split_variant(path)
+        found = self._find(file)
+        if found is None:
+            return None
+        path = found + path.removeprefix(file)
+        if path not in self._documents and (reading := self.reading(found)):
+            self._documents[path] = None  # for a link that leads back here meanwhile
+            try:
+                document = self._worked_out(path, found, reading, [*self._settings.get(found, ()), *varied])
+            finally:
+                del self._documents[path]
+            self._documents[path] = document
+        return self._documents.get(path)
+
+    def reading(self, path: str) -> formats.Reading | None:
+        if path not in self.readings:
+            data = self._read(path) if formats.format_of(path) else None
+            self.readings[path] = None if data is None else formats.read(data, self._shown(path), self._beside(path))
+        return self.readings[path]
+
+    def _beside(self, path: str) -> formats.Neighbour:
+        return lambda name: self._read(beside(path, name))
+
+    def _worked_out(self, path: str, file: str, reading: formats.Reading, settings: Sequence[str]) -> Document:
+        saved = reading.model
+        result = recompute(saved, settings, lambda name: self._named(file, saved, name), choices_of, _measure)
+        problems: dict[str, Note] = {}
+        notes = [Note(text) for text in result.notes]
+        for name, kept in result.kept.items():
+            for each in kept:
+                if each.stale:
+                    text = f"the edit reaches a value that partrev cannot work out again: {each.message}"
+                    hint = "Set that value too, or make this edit in its CAD program."
+                    problems.setdefault(name, Note(text, hint))
+        for name, found in result.problems.items():
+            problems[name] = Note(found[0].message, found[0].hint)
+            notes += [Note(problem.message, problem.hint, name, "expression") for problem in found]
+        self.results[path], self.notes[path] = result, notes
+        original = saved if settings or result.model != saved else None
+        kind = formats.format_of(file) or ""
+        return Document(kind, result.model, reading.shapes, original, problems, path, self._read, self.open)
+
+    def _named(self, path: str, model: Model, name: str) -> Model | None:
+        """The document that an expression calls `name`, with its own expressions worked out."""
+        other = self.called(path, model, name)
+        reading = self.reading(other) if other else None
+        if other is None or reading is None:
+            self.missing.add(name)
+            return None
+        document = self.open(other)
+        if document is None:
+            self.circular.add(path)
+        return document.model if document else reading.model
+
+    def called(self, path: str, model: Model, name: str) -> str | None:
+        """The file that the expressions of this model call `name`."""
+
+        def label_of(file: str) -> str:
+            reading = self.reading(file)
+            return reading.model.properties.get("label", "") if reading else ""
+
+        return document_called(name, path, linked_files(model), self._find, label_of)
+
+
+def linked_files(model: Model) -> list[str]:
+    linked = {link.file for feature in model.features for link in feature.links() if link.file}
+    return sorted({file.replace("\\", "/") for file in linked.union(model.properties.get("links", ()))})
+
+
+def _measure(*arguments: Any) -> Any:
+    from partrev.geometry.solver import measure  # slow to load, and seldom needed
+
+    return measure(*arguments)

@@ -1,0 +1,64 @@
+"""Which files were exported from which parts: by their names, or as `.partrevexports` declares."""
+
+from __future__ import annotations
+
+import posixpath
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from partrev.impact.references import Summary
+from partrev.impact.trees import FileTree, folded
+from partrev.model.errors import PartrevError
+from partrev.model.paths import beside
+
+DECLARATIONS = ".partrevexports"
+
+_EXPORTS = (".step", ".stp", ".iges", ".igs", ".brep", ".brp", ".stl", ".3mf", ".amf", ".obj", ".gltf", ".glb")
+_EXPORTS += (".pdf", ".dxf", ".dwg", ".svg")  # type: ignore[assignment]
+_SOURCES = (".fcstd", ".part.toml", ".asm.toml", ".scad")
+
+
+def by_name(tree: FileTree, summaries: Mapping[str, Summary]) -> Iterator[tuple[str, str]]:
+    """Each export with the nearest parts of its name. FreeCAD's own "Document-Body.stl" counts too."""
+    exports = [path for path in tree.files if path.lower().endswith(_EXPORTS)]
+    parts = defaultdict(list)
+    for path, summary in summaries.items() if exports else ():
+        if (stem := stem_of(path)) and path.lower().endswith(_SOURCES):
+            for name in dict.fromkeys((stem, *(f"{stem}-{body}" for body in summary.bodies))):
+                parts[folded(name)].append(path)
+    for export in exports:
+        nearness = {path: _nearness(export, path) for path in parts.get(folded(stem_of(export)), ())}
+        yield from ((export, path) for path, near in nearness.items() if near == max(nearness.values()))
+
+
+def declared(tree: FileTree) -> dict[str, list[str]]:
+    """The parts of each declared export, as paths from the root. An empty list says that a file is no export."""
+    found = {}
+    for path in (path for path in tree.files if path.endswith(DECLARATIONS)):
+        import tomllib
+
+        from partrev.repo.text import decoded
+
+        hint = 'Write one line for each export, both names in quotes: "out/plate.dxf" = "plate.FCStd".'
+        try:
+            table = tomllib.loads(decoded(tree.read(path)).lstrip("\ufeff").replace("\\\\", "/").replace("\\", "/"))
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise PartrevError(f"{path}: not valid TOML ({error})", hint) from None
+        for export, value in table.items():
+            sources = value if isinstance(value, list) else [value]
+            if not all(isinstance(source, str) for source in sources):
+                raise PartrevError(f"{path}: {export} is not given a part's path", hint)
+            if exported := tree.find(beside(path, export)):
+                found[exported] = [beside(path, source) for source in sources]
+    return found
+
+
+def stem_of(path: str) -> str:
+    name = posixpath.basename(path)
+    ending = next((ending for ending in _SOURCES if name.lower().endswith(ending)), None)
+    return name[: -len(ending)] if ending else posixpath.splitext(name)[0]
+
+
+def _nearness(export: str, part: str) -> tuple[int, int]:
+    ours, theirs = export.split("/")[:-1], part.split("/")[:-1]
+    return len(posixpath.commonprefix([ours, theirs])), -len(theirs)

@@ -1,0 +1,255 @@
+"""Follows a change from file to file, as finely as the feature and the cell, without the kernel.
+
+Both versions of a part are worked out, so a cell whose value stays the same leads nowhere. Where a value cannot be
+worked out, whatever it feeds is in doubt.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from partrev import formats
+from partrev.diff.classes import compare_models
+from partrev.diff.results import PartDiff
+from partrev.geometry.freecad.variants import is_varied, split_variant, variant_path
+from partrev.impact.documents import Documents
+from partrev.impact.features import SHAPE, FeatureGraph, Node, differences, followed_links, is_measured, is_sheet
+from partrev.impact.graph import Edge, Graph
+from partrev.impact.references import foreign_reads
+from partrev.impact.trees import FileTree
+from partrev.model.errors import PartrevError
+from partrev.model.feature import Feature, Link, Model
+from partrev.model.paths import beside
+
+
+class Version(Documents):
+    """A tree's parts, with any settings."""
+
+    def __init__(self, tree: FileTree, settings: Mapping[str, Sequence[str]] = {}) -> None:
+        super().__init__(tree.get, settings, tree.find)
+        self.tree, self.settings = tree, settings
+
+
+@dataclass
+class Touch:
+    """What a change does within one file."""
+
+    model: Model = field(default_factory=Model)
+    old_model: Model = field(default_factory=Model)
+    nodes: set[Node] = field(default_factory=set)
+    doubted: set[Node] = field(default_factory=set)  # of those, the ones that may have changed, for all we know
+    held: set[Node] = field(default_factory=set)  # of those, the ones that follow another file's shape
+    whole: bool = False  # it has no model to look into, so all of it counts
+    reads: bool = False  # it reads a changed value, whether or not anything comes of that
+    error: str = ""  # why the new version cannot be read
+    diff: PartDiff | None = None  # of a file that was edited
+    cause: Edge | None = None  # with only the reads that changed
+
+    def __bool__(self) -> bool:
+        return bool(self.nodes or self.whole or self.reads)
+
+    def features(self, nodes: Iterable[Node] | None = None) -> list[Feature]:
+        """Those that are reached and are more than a table of values, in the part's order."""
+        names = {name for name, key in (self.nodes if nodes is None else nodes) if key == SHAPE}
+        both = {**self.model.by_name, **self.old_model.by_name} | self.model.by_name
+        return [feature for name, feature in both.items() if name in names and not is_sheet(feature)]
+
+    @cached_property
+    def shaped(self) -> bool:
+        return self.whole or any(not _is_drawn(feature) for feature in self.features())
+
+    def called(self, word: str) -> Feature | None:
+        return self._words.get(word)
+
+    @cached_property
+    def _words(self) -> dict[str, Feature]:
+        features = (*self.old_model.features, *self.model.features)
+        return {feature.title: feature for feature in features} | {feature.name: feature for feature in features}
+
+    def state_of(self, word: str, key: str) -> str:
+        """What an expression gets from here: a "changed" or "doubted" value, a changed "object", or nothing new."""
+        feature = self.called(word)
+        if self.whole or feature is None:
+            return "doubted" * self.whole
+        name, reached = feature.name, (feature.name, SHAPE) in self.nodes
+        if (name, key) in self.doubted or (reached and is_measured(feature, key)):
+            return "doubted"
+        relabelled = (name, "Label") in self.nodes and word != name
+        if (name, key) in self.nodes or relabelled or (reached and key == "cells"):
+            return "changed"
+        return "object" * (reached and key in ("_self", ""))
+
+
+class Reach:
+    def __init__(self, old: Version, new: Version, graph: Graph, within: Collection[str] | None = None) -> None:
+        """`graph` is that of the new tree. No file outside `within` is looked at."""
+        self.old, self.new, self.graph, self._within = old, new, graph, within
+        self.touched: dict[str, Touch] = {}
+        self.variants: dict[str, Touch] = {}  # of the copies that binders vary
+        self._varying: set[str] = set()
+        self._diffs: dict[str, PartDiff] = {}
+
+    def follow(self, changed: Iterable[str]) -> dict[str, Touch]:
+        """A file is looked at again whenever more of what it uses turns out to have changed."""
+        waiting: dict[str, Edge | None] = dict.fromkeys(changed)
+        queue = deque(waiting)
+        while queue:
+            path = queue.popleft()
+            cause, earlier = waiting.pop(path), self.touched.get(path)
+            touch = self._touch(path)
+            if not touch and cause:
+                continue
+            touch.cause = earlier.cause if earlier is not None else cause and self._best_cause(path, cause)
+            self.touched[path] = touch
+            if earlier is None or (earlier.nodes, earlier.doubted) != (touch.nodes, touch.doubted):
+                for edge in self.graph.into.get(path, ()):
+                    wanted = self._within is None or edge.path in self._within
+                    if wanted and edge.path not in waiting and (hit := self._hit(edge)):
+                        waiting[edge.path] = hit
+                        queue.append(edge.path)
+        return self.touched
+
+    def _best_cause(self, path: str, first: Edge) -> Edge:
+        """Naming an object is the weakest of reasons, so another is preferred."""
+        hits = (first, *filter(None, map(self._hit, self.graph.out[path])))
+        return next((hit for hit in hits if not all(read.endswith("\t_self") for read in hit.reads)), first)
+
+    def _hit(self, edge: Edge) -> Edge | None:
+        """The edge with only those reads that the change may reach; None where there are none."""
+        source = self.touched.get(edge.target)
+        if edge.state == "moved" and not source:
+            source = self.touched.get(self.old.tree.find(beside(edge.path, edge.written)) or "")
+        if not source:
+            return None
+        if source.whole or edge.how == "export":
+            drawn = edge.path.lower().endswith((".pdf", ".dxf", ".dwg", ".svg")) and source.features()
+            return edge if source.shaped or drawn else None
+        if edge.how == "expression":
+            reads = [read for read in edge.reads if source.state_of(*read.split("\t"))]
+        elif edge.how == "link":
+            # A varied copy may change though its source does not.
+            links = (read.partition("\t") for read in edge.reads)
+            reads = [name for name, varied, _ in links if varied or _holds(source, name)]
+        elif formats.format_of(edge.target) != "variables" or formats.format_of(edge.path) == "variables":
+            return edge
+        else:
+            reads = [read for read in edge.reads if ("", read) in source.nodes]
+        return edge._replace(reads=reads) if reads else None
+
+    def _touch(self, path: str) -> Touch:
+        file = split_variant(path)[0]
+        edited = self.old.tree.files.get(file) != self.new.tree.files.get(file)
+        if formats.format_of(file) in (None, "step") or any(e.how == "export" for e in self.graph.out.get(file, ())):
+            return Touch(whole=True)
+        try:
+            now = self.new.open(path)
+        except PartrevError as error:
+            return Touch(whole=True, error=error.message.removeprefix(f"{file}: "))
+        try:
+            was = self.old.open(path)
+        except PartrevError:
+            was = None
+        if now is None or was is None:
+            return Touch(now.model if now else Model(), was.model if was else Model(), whole=True)
+
+        touch, graph = Touch(now.model, was.model), FeatureGraph(now.model)
+        own = set(differences(was.model, now.model))
+        if edited:
+            own = self._edits(file, own, touch)
+        results = self.new.results[path]
+        before = {(name, each.message) for name, found in self.old.results[path].problems.items() for each in found}
+        unknown = set()
+        for name, found in (*results.problems.items(), *results.kept.items()):
+            for each in found:
+                unknown.add(node := graph.node(now.model[name], each.field))
+                if name in results.problems and (name, each.message) not in before and each in results.problems[name]:
+                    own.add(node)
+        held, doubted, named = self._from_others(path, touch, graph)
+        if unknown:
+            # FreeCAD worked out the properties of an edited file as it saved it, but it saves no cell's value.
+            fresh = edited and path not in self.new.settings
+            doubted |= unknown & graph.through_all([*held, *named, *(() if fresh else own)])
+            cells = {node for node in unknown if is_sheet(now.model[node[0]])} if fresh else set()
+            touch.doubted = cells & graph.through_all(own) if cells else set()
+        touch.doubted = _with_aliases(touch.doubted | graph.through_all(doubted), now.model)
+        touch.held = graph.through_links(held)
+        touch.nodes = graph.through_links(own) | touch.held | touch.doubted
+        if formats.format_of(file) == "variables":  # whoever includes it sees those that it includes
+            sources = (self.touched.get(edge.target) for edge in self.graph.out.get(file, ()))
+            touch.nodes.update(*(source.nodes for source in sources if source))
+        return touch
+
+    def _edits(self, path: str, worked_out: set[Node], touch: Touch) -> set[Node]:
+        """With what differs as saved, and without what FreeCAD stirs by itself when it saves a file again."""
+        was, now = self.old.reading(path), self.new.reading(path)
+        assert was and now
+        if path not in self._diffs:
+            self._diffs[path] = compare_models(*formats.align(was, now)[:2], path)
+        touch.diff = self._diffs[path]
+        if formats.format_of(path) != "freecad":
+            return worked_out
+        still = {each.name for each in touch.diff.features if not each.changed and each.name == each.old_name}
+        saved = {node for node in differences(was.model, now.model) if not _in_sheet(node, now.model)}
+
+        def counts(name: str, key: str) -> bool:
+            feature = now.model.by_name.get(name)
+            return name not in still or not feature or is_sheet(feature) or (name, key) not in saved
+
+        return {node for node in worked_out | saved if counts(*node)}
+
+    def _from_others(self, path: str, touch: Touch, graph: FeatureGraph) -> tuple[set[Node], set[Node], set[Node]]:
+        """The features that hold a changed shape, the fields that read a doubted value, and all that read a new one."""
+        file, held, doubted, named = split_variant(path)[0], set(), set(), set()
+        documents = {e.written: e.target for e in self.graph.out.get(file, ()) if e.how == "expression"}
+        for feature in touch.model.features:
+            for _, link in followed_links(feature):
+                if link.file and self._link_changed(file, feature, link):
+                    held.add((feature.name, SHAPE))
+            for key, text in feature.expressions.items():
+                for document, word, read in foreign_reads(touch.model, text):
+                    source = self.touched.get(documents.get(document, ""))
+                    if state := source and source.state_of(word, read):
+                        named.add(node := graph.node(feature, key))
+                        touch.reads |= state != "object"
+                        if state == "doubted" or path in self.new.circular:
+                            doubted.add(node)
+        return held, doubted, named
+
+    def _link_changed(self, path: str, feature: Feature, link: Link) -> bool:
+        written = beside(path, link.file)
+        target = self.new.tree.find(written) or self.old.tree.find(written) or written
+        source = self.touched.get(target)
+        if source and is_varied(feature) and link.feature in source.model.by_name:
+            variant = variant_path(target, feature, source.model[link.feature])
+            if variant not in self._varying:  # else a binder leads back here
+                self._varying.add(variant)
+                source = self.variants[variant] = self._touch(variant)
+                self._varying.remove(variant)
+        return source is not None and _holds(source, link.feature)
+
+    def chain(self, path: str) -> Iterator[str]:
+        """From the file that this one uses, back to the one that changed."""
+        cause = self.touched[path].cause
+        while cause:
+            yield cause.target
+            cause = self.touched[cause.target].cause if cause.target in self.touched else None
+
+
+def _holds(source: Touch, name: str) -> bool:
+    return source.whole or ((name, SHAPE) in source.nodes if name else source.shaped)
+
+
+def _is_drawn(feature: Feature) -> bool:
+    return feature.type.startswith(("TechDraw::", "Drawing::"))
+
+
+def _in_sheet(node: Node, model: Model) -> bool:
+    return node[0] in model.by_name and is_sheet(model[node[0]])
+
+
+def _with_aliases(nodes: set[Node], model: Model) -> set[Node]:
+    cells = ((name, model[name].parameters.get(key)) for name, key in nodes if name in model.by_name)
+    return nodes | {(name, cell.alias) for name, cell in cells if cell and cell.alias}

@@ -1,0 +1,140 @@
+"""What one file says of others, and an index of that by content, so that each version of a file is read once."""
+
+from __future__ import annotations
+
+import posixpath
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from partrev import formats
+from partrev.geometry.cache import Cache, Entry, digest
+from partrev.geometry.freecad.variants import is_varied
+from partrev.impact.trees import FileTree
+from partrev.model.errors import PartrevError
+from partrev.model.feature import Model
+from partrev.model.paths import beside
+
+_VERSION = 1  # raise it whenever the same file would give another summary
+_SPARE = 5000  # summaries of files that the tree at hand lacks, beyond as many as it has
+
+
+class Summary(NamedTuple):
+    """Plain JSON. A reference is [how, the file or document as written, the features that refer, what they read].
+
+    `how` is link, expression or include. What is read is "object\\tfield" for an expression, a variable's name for an
+    include, and "object" for a link, with a tab after it where a binder varies its copy.
+    """
+
+    references: list[Any]
+    label: str = ""
+    bodies: list[str] = []  # their labels, which FreeCAD puts in an export's name  # noqa: RUF012
+    problem: str = ""  # why the file could not be read
+
+
+def summaries(tree: FileTree) -> dict[str, Summary]:
+    """Of every part, and every TOML file that a part might include."""
+    cache, key = Cache(tree.cache), digest("references", formats.READER_VERSION, _VERSION)
+    entry = cache.get(key)
+    known: dict[str, Any] = entry.header if entry else {}
+    found, used, learnt = {}, {}, False
+    for path, content in tree.files.items():
+        kind = formats.format_of(path) or ("toml" if path.lower().endswith(".toml") else None)
+        if kind is None or kind == "step":  # it refers to nothing, and only the kernel can read it
+            continue
+        name = f"{kind} {content}"
+        if name in known:
+            found[path] = used[name] = Summary(*known[name])
+            continue
+        found[path] = summary = _summarise(tree, path)
+        if not summary.problem:  # which may be another file's fault, or a git LFS object's that is not here yet
+            known[name] = used[name] = summary
+            learnt = True
+    if learnt:
+        others = [item for item in known.items() if item[0] not in used]
+        cache.put(key, Entry(dict(others[-len(used) - _SPARE :]) | used))
+    return found
+
+
+def _summarise(tree: FileTree, path: str) -> Summary:
+    from partrev.repo.text import decoded
+
+    asked: dict[str, None] = {}
+
+    def neighbour(name: str) -> bytes | None:
+        asked[name] = None
+        return tree.get(beside(path, name))
+
+    data, model, problem = b"", Model(), ""
+    try:
+        data = tree.read(path)
+        if not formats.format_of(path):
+            return Summary([["include", name, [], []] for name in _tomls_named(decoded(data))])
+        model = formats.read(data, path, neighbour).model
+    except PartrevError as error:
+        problem = error.message.removeprefix(f"{path}: ")
+    # What an included file includes in turn is in that file's summary.
+    text = decoded(data) if asked else ""
+    linked = {link.file.replace("\\", "/") for feature in model.features for link in feature.links()}
+    direct = [name for name in asked if posixpath.basename(name.replace("\\", "/")) in text and name not in linked]
+    included = [["include", name, [], list(model.variables)] for name in direct]
+    bodies = [feature.title for feature in model.features if feature.kind in ("body", "part")]
+    return Summary([*_references(model), *included], model.properties.get("label", ""), bodies, problem)
+
+
+def _tomls_named(text: str) -> list[str]:
+    import tomllib
+
+    with suppress(tomllib.TOMLDecodeError, RecursionError):
+        names = tomllib.loads(text.lstrip("\ufeff")).get("libraries", [])
+        return [name for name in (names if isinstance(names, list) else [names]) if isinstance(name, str)]
+    return []
+
+
+def _references(model: Model) -> Iterator[list[Any]]:
+    groups: dict[tuple[str, str], tuple[dict[str, None], dict[str, None]]] = defaultdict(lambda: ({}, {}))
+    for feature in model.features:
+        found = [("link", link.file, link.feature + "\t" * is_varied(feature)) for link in feature.links() if link.file]
+        for text in feature.expressions.values():
+            found += [("expression", other, f"{name}\t{field}") for other, name, field in foreign_reads(model, text)]
+        for how, written, read in found:
+            features, reads = groups[how, written]
+            features[feature.title] = reads[read] = None
+    yield from ([*group, list(features), list(reads)] for group, (features, reads) in groups.items())
+    # FreeCAD notes where the documents of its expressions lie.
+    yield from (["listed", file, [], []] for file in model.properties.get("links", ()))
+
+
+def foreign_reads(model: Model, text: str) -> Iterator[tuple[str, str, str]]:
+    """The document, object and field of each name that an expression takes from another document."""
+    if "#" in text:
+        from partrev.model.expressions import references
+
+        for found in references(text):
+            if found.document and found.document != model.properties.get("label"):
+                first = found.path.partition(".")[0].partition("[")[0].replace("$", "")
+                yield (found.document, found.object, first) if found.object else (found.document, first, "")
+
+
+def document_called(
+    name: str, path: str, linked: Iterable[str], find: Callable[[str], str | None], label_of: Callable[[str], str]
+) -> str | None:
+    """The file that the expressions of `path` call `name`: by its file's name or its label, or else near by."""
+    files = [found for file in linked if (found := find(beside(path, file)))]
+    called = next((file for file in files if is_called(file, name)), None)
+    called = called or next((file for file in files if label_of(file) == name), None)
+    if called or any(is_called(file, name) for file in linked):
+        return called
+    near = (f"{'../' * level}{name}.{ending}" for level in range(6) for ending in ("FCStd", "fcstd"))
+    return next(filter(None, (find(beside(path, file)) for file in near)), None)
+
+
+def is_called(file: str, name: str) -> bool:
+    """FreeCAD names a document after its file, with "_" for whatever a name cannot hold."""
+
+    def plain(text: str) -> str:
+        return "".join(letter if letter.isalnum() else "_" for letter in text.casefold())
+
+    stem = file.replace("\\", "/").rpartition("/")[2].rpartition(".")[0]
+    return stem == name or plain(stem) == plain(name)

@@ -1,0 +1,187 @@
+"""What a change touches: plain data."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+
+if TYPE_CHECKING:
+    from partrev.geometry.results import Body
+    from partrev.model.frame import Vector
+
+Verdict: TypeAlias = Literal["changes", "same", "fails", "not checked"]
+Kind: TypeAlias = Literal["part", "assembly", "drawing", "export", "values", "file"]
+Action: TypeAlias = Literal["use as is", "rework", "scrap", "unknown"]
+
+
+class Problem(NamedTuple):
+    """A reference that does not work."""
+
+    kind: Literal["missing", "moved", "circular", "unreadable"]
+    path: str
+    target: str
+    text: str  # without `path`
+
+
+class Stale(NamedTuple):
+    """A file that was saved or exported before something that it depends on changed."""
+
+    path: str
+    kind: Literal["part", "drawing", "export"]
+    cause: str  # the file that changed
+    text: str  # without `path`
+
+
+@dataclass(frozen=True)
+class Lump:
+    """Material to remove or to add, in the coordinates of the part as it was made."""
+
+    volume: float
+    box: tuple[Vector, Vector]
+    depth: float  # how far the surface moves there, at most
+    features: tuple[str, ...] = ()  # those of the new part that bound it, by label
+
+
+@dataclass(frozen=True)
+class Disposition:
+    """What becomes of a part that was made before the change."""
+
+    action: Action
+    reason: str
+    remove: tuple[Lump, ...] = ()
+    add: tuple[Lump, ...] = ()
+
+
+@dataclass(frozen=True)
+class Advice:
+    """Another department's word on a part, such as whether its process plan holds. Every report prints it."""
+
+    topic: str  # "Process plan"
+    verdict: str
+    lines: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Batch:
+    """One row of the stock list, with what becomes of it."""
+
+    path: str
+    quantity: float
+    unit_cost: float | None
+    rework_cost: float | None  # for one piece
+    revision: str  # that it was made to; empty for the state before the change
+    disposition: Disposition
+
+    @property
+    def value(self) -> float | None:
+        return None if self.unit_cost is None else self.quantity * self.unit_cost
+
+
+@dataclass(frozen=True)
+class Clash:
+    """Two members of an assembly that the change brings into each other, or too near."""
+
+    assembly: str
+    first: str
+    second: str
+    kind: Literal["interference", "clearance"]
+    old: float | None  # the common volume in mm³, or the gap in mm; None where one of them is new
+    new: float
+    at: Vector
+    text: str
+
+
+@dataclass
+class Affected:
+    """One file that changed, or that the change reaches."""
+
+    path: str
+    via: tuple[str, ...]  # the chain of files from the changed one to the one that this uses
+    reason: str
+    kind: Kind = "part"
+    features: tuple[str, ...] = ()  # those that are reached, by label
+    drawings: tuple[str, ...] = ()  # its TechDraw pages that are reached
+    stale: bool = False  # its saved shape, its drawing or the export itself is from before the change
+    verdict: Verdict | None = None  # None where nothing was rebuilt
+    detail: str = ""
+    changes: tuple[str, ...] = ()  # in plain words
+    volume: tuple[float, float] | None = None  # before and after, in mm³
+    mass: tuple[float, float] | None = None  # in kg
+    disposition: Disposition | None = None
+    owner: str = ""
+    release: str = ""  # its latest letter
+    advice: tuple[Advice, ...] = ()
+    bodies: tuple[list[Body], list[Body]] | None = field(default=None, repr=False, compare=False)  # for pictures
+
+    @property
+    def needs_letter(self) -> bool:
+        """It is released, and not known to stay as it is."""
+        return bool(self.release) and self.verdict != "same"
+
+    def to_json(self) -> dict[str, Any]:
+        """What does not apply is left out."""
+        facts = {word: value for word, value in vars(self).items() if value and word != "bodies"}
+        facts |= {"disposition": asdict(self.disposition)} if self.disposition else {}
+        facts |= {"advice": [asdict(each) for each in self.advice]} if self.advice else {}
+        facts |= {"needs_letter": self.needs_letter} if self.release else {}
+        return {"path": self.path, "via": self.via, "reason": self.reason, "verdict": self.verdict, **facts}
+
+
+class Total(NamedTuple):
+    pieces: float
+    value: float  # of those that have a unit cost
+    unpriced: float  # pieces that have none
+
+
+@dataclass
+class Impact:
+    title: str  # the question, in words
+    changed: list[Affected]
+    affected: list[Affected]  # by the changed files, which are not among them
+    broken: list[Problem] = field(default_factory=list)  # by the change
+    clashes: list[Clash] = field(default_factory=list)
+    not_checked: list[str] = field(default_factory=list)
+    stock: list[Batch] = field(default_factory=list)
+    currency: str = ""
+    rebuilt: bool = False
+    assumptions: Mapping[str, float] = field(default_factory=dict)  # tolerance and clearance in mm, density in kg/m³
+
+    @property
+    def parts(self) -> list[Affected]:
+        return [*self.changed, *self.affected]
+
+    @property
+    def ok(self) -> bool:
+        """Nothing breaks, fails or collides."""
+        return not (self.broken or self.clashes or any(part.verdict == "fails" for part in self.parts))
+
+    def counts(self) -> Counter[str]:
+        return Counter(part.verdict for part in self.parts if part.verdict)
+
+    def totals(self) -> dict[str, Total]:
+        """Of the stock, by what becomes of it."""
+        totals: dict[str, Total] = {}
+        for batch in self.stock:
+            pieces, value, unpriced = totals.get(batch.disposition.action, (0, 0, 0))
+            unpriced += batch.quantity * (batch.value is None)
+            totals[batch.disposition.action] = Total(pieces + batch.quantity, value + (batch.value or 0), unpriced)
+        return totals
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "title": self.title,
+            "ok": self.ok,
+            "rebuilt": self.rebuilt,
+            "counts": dict(self.counts()),
+            "changed": [part.to_json() for part in self.changed],
+            "affected": [part.to_json() for part in self.affected],
+            "broken": [problem._asdict() for problem in self.broken],
+            "clashes": [asdict(clash) for clash in self.clashes],
+            "stock": [asdict(batch) | {"value": batch.value} for batch in self.stock],
+            "totals": {action: total._asdict() for action, total in self.totals().items()},
+            "currency": self.currency,
+            "assumptions": dict(self.assumptions),
+            "not_checked": self.not_checked,
+        }

@@ -1,0 +1,82 @@
+"""Parts, drawings and exports that were saved before something that they depend on changed."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
+
+from partrev import formats
+from partrev.impact.features import SHAPE, FeatureGraph, Node, differences, is_page, is_sheet
+from partrev.impact.graph import Graph, some
+from partrev.impact.reach import Reach, Touch, Version
+from partrev.impact.references import foreign_reads
+from partrev.impact.results import Stale
+from partrev.impact.trees import FileTree
+from partrev.model.errors import PartrevError
+
+_RESAVE = "recompute and save it in FreeCAD"
+
+
+def stale_among(
+    paths: Collection[str], graph: Graph, saved_in: Callable[[str], str | None], tree_of: Callable[[str], FileTree]
+) -> dict[str, Stale]:
+    """`saved_in` names the moment at which a file was last saved, if that is past, and `tree_of` gives its files."""
+    now, found = Version(graph.tree), {}
+    moments = defaultdict(list)
+    for path in paths:
+        if stale := by_values(path, now, graph):
+            found[path] = stale
+        elif moment := saved_in(path):
+            moments[moment].append(path)
+    for moment, saved in moments.items():
+        then, within = tree_of(moment), {*saved, *graph.walk(saved, up=False)}
+        ids = ((path, then.files.get(path), now.tree.files.get(path)) for path in sorted(within))
+        reach = Reach(Version(then), now, graph, within)
+        reach.follow(path for path, old, new in ids if old and new and old != new)
+        found |= {path: stale for path in saved if path in reach.touched and (stale := by_change(path, reach))}
+    return found
+
+
+def by_values(path: str, now: Version, graph: Graph) -> Stale | None:
+    """The file's properties are not what its expressions now give. That takes no history to see."""
+    sources = {edge.written: edge.target for edge in graph.out.get(path, ()) if edge.how == "expression"}
+    try:
+        document = now.open(path) if sources else None
+    except PartrevError:
+        return None
+    if document is None or document.original is None:
+        return None
+    model, features = document.model, FeatureGraph(document.model)
+    behind = {node for node in differences(document.original, model) if not is_sheet(model[node[0]])}
+    for name, target in sources.items() if behind else ():
+        fields = ((feature, key, text) for feature in model.features for key, text in feature.expressions.items())
+        reading = [features.node(f, key) for f, key, text in fields if name in _documents(foreign_reads(model, text))]
+        if fed := {node for node in features.through_all(reading) if node[1] != "Label"} & behind:
+            fed_by = some([f"{model[feature].title}.{key}".rstrip(".") for feature, key in sorted(fed)])
+            return Stale(path, "part", target, f"it was saved before {target} changed {fed_by}: {_RESAVE}")
+    return None
+
+
+def by_change(path: str, reach: Reach) -> Stale | None:
+    """The file has not been saved since the old version, and holds the shape of something that has changed."""
+    touch = reach.touched[path]
+    if touch.cause is None:
+        return None
+    cause = [*reach.chain(path)][-1]
+    if touch.cause.how == "export":
+        return Stale(path, "export", cause, f"it was exported before {cause} changed: export it again")
+    reading = reach.new.reading(path) if formats.format_of(path) == "freecad" and not touch.error else None
+    reached = touch.features(_following(touch))
+    if shapes := [feature.title for feature in reached if reading and feature.name in reading.shapes]:
+        return Stale(path, "part", cause, f"its shape ({some(shapes)}) was saved before {cause} changed: {_RESAVE}")
+    if pages := [feature.title for feature in reached if is_page(feature)]:
+        return Stale(path, "drawing", cause, f"its drawing ({some(pages)}) was saved before {cause} changed: {_RESAVE}")
+    return None
+
+
+def _following(touch: Touch) -> Iterator[Node]:
+    return (node for node in touch.held | touch.doubted if node[1] == SHAPE)
+
+
+def _documents(reads: Iterable[tuple[str, str, str]]) -> set[str]:
+    return {document for document, _, _ in reads}
