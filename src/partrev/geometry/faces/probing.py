@@ -1,0 +1,166 @@
+"""What the kernel says of one face or one edge."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Curve2d, BRepAdaptor_Surface
+from OCP.BRepGProp import BRepGProp, BRepGProp_Face
+from OCP.BRepTools import BRepTools
+from OCP.IntTools import IntTools_FClass2d
+from OCP.GeomAbs import GeomAbs_CurveType, GeomAbs_SurfaceType
+from OCP.gp import gp_Pnt, gp_Pnt2d, gp_Vec
+from OCP.GProp import GProp_GProps
+from OCP.TopAbs import TopAbs_Orientation, TopAbs_State
+
+from partrev.geometry.faces.fitting import fit_circle, fit_surface, is_straight
+from partrev.geometry.faces.graph import NO_FACE, Edge
+from partrev.geometry.faces.surfaces import Surface
+from partrev.geometry.faces.vectors import NEAR, ZERO, across, add, cross, dot, forward, mean, scale, sub, unit
+from partrev.geometry.topology import Topo, xyz
+from partrev.model.frame import Vector
+
+REVERSED = TopAbs_Orientation.TopAbs_REVERSED
+_GRID = (0.02, 0.17, 0.36, 0.53, 0.69, 0.84, 0.98)  # uneven, so as not to fall on a spline's knots alone
+_SHARES = (0.1, 0.3, 0.5, 0.7, 0.9)
+_TANGENT, _TANGENT_FREE = 0.05, 1.0  # degrees; blends that are splines only come near to tangent
+_GAUSS = ((0.5 - math.sqrt(0.15), 5 / 18), (0.5, 8 / 18), (0.5 + math.sqrt(0.15), 5 / 18))
+
+
+class KernelFace:
+    def __init__(self, topo: Topo) -> None:
+        self.topo = topo
+        self._adaptor = BRepAdaptor_Surface(topo, False)
+        self.surface = self._surface()
+
+    def measure(self, *, plain: bool) -> tuple[float, Vector]:
+        """Area and centroid. The kernel's quick rule is only exact where lines and circles bound a simple surface."""
+        properties = GProp_GProps()
+        if plain and self._adaptor.GetType().value <= GeomAbs_SurfaceType.GeomAbs_Torus.value:
+            BRepGProp.SurfaceProperties_s(self.topo, properties)
+        else:
+            BRepGProp.SurfaceProperties_s(self.topo, properties, 1e-7)
+        return abs(properties.Mass()), xyz(properties.CentreOfMass())
+
+    def normal_on(self, edge: Topo, parameter: float, point: Vector) -> Vector:
+        if self.surface.kind != "other":
+            return self.surface.normal(point)
+        place = BRepAdaptor_Curve2d(edge, self.topo).Value(parameter)
+        return self._at(place.X(), place.Y())[1]
+
+    def inner_points(self) -> tuple[Vector, ...]:
+        inside = IntTools_FClass2d(self.topo, 1e-7)
+        places = (place for place in self._grid(_SHARES) if inside.Perform(gp_Pnt2d(*place)) == TopAbs_State.TopAbs_IN)
+        return tuple(self._at(*place)[0] for place in places)
+
+    def shares_surface(self, other: KernelFace) -> bool:
+        """Free-form faces do where they were cut from one patch."""
+        if self.surface.kind != "other" or other.surface.kind != "other":
+            return self.surface.same(other.surface)
+        places = self._grid((0.2, 0.7)) + other._grid((0.2, 0.7))
+        return all(math.dist(self._at(*place)[0], other._at(*place)[0]) < NEAR for place in places)
+
+    @cached_property
+    def _evaluator(self) -> Any:
+        return BRepGProp_Face(self.topo)
+
+    def _grid(self, shares: tuple[float, ...]) -> list[tuple[float, float]]:
+        u0, u1, v0, v1 = BRepTools.UVBounds_s(self.topo)
+        return [(u0 + (u1 - u0) * a, v0 + (v1 - v0) * b) for a in shares for b in shares]
+
+    def _at(self, u: float, v: float) -> tuple[Vector, Vector]:
+        point, normal = gp_Pnt(), gp_Vec()
+        self._evaluator.Normal(u, v, point, normal)
+        return xyz(point), unit(xyz(normal))
+
+    def _surface(self) -> Surface:
+        kind, kinds, adaptor = self._adaptor.GetType(), GeomAbs_SurfaceType, self._adaptor
+        if kind == kinds.GeomAbs_Plane:
+            place = adaptor.Plane().Position()
+            way = 1 if place.Direct() != (self.topo.Orientation() == REVERSED) else -1
+            return Surface("plane", xyz(place.Location()), scale(xyz(place.Direction()), way))
+        if kind == kinds.GeomAbs_Cylinder:
+            it = adaptor.Cylinder()
+            found = Surface("cylinder", xyz(it.Location()), xyz(it.Axis().Direction()), it.Radius())
+        elif kind == kinds.GeomAbs_Cone:
+            it = adaptor.Cone()
+            found = Surface("cone", xyz(it.Apex()), xyz(it.Axis().Direction()), angle=abs(math.degrees(it.SemiAngle())))
+        elif kind == kinds.GeomAbs_Sphere:
+            found = Surface("sphere", xyz(adaptor.Sphere().Location()), radius=adaptor.Sphere().Radius())
+        elif kind == kinds.GeomAbs_Torus:
+            it = adaptor.Torus()
+            found = Surface("torus", xyz(it.Location()), xyz(it.Axis().Direction()), it.MajorRadius(), it.MinorRadius())
+        else:
+            samples = [sample for sample in (self._at(*place) for place in self._grid(_GRID)) if any(sample[1])]
+            return fit_surface([point for point, _ in samples], [normal for _, normal in samples])
+        point, normal = self._at(*self._grid((0.5,))[0])
+        if found.kind == "cone" and dot(sub(point, found.origin), found.axis) < 0:
+            found = replace(found, axis=scale(found.axis, -1))
+        if found.kind == "torus" and abs(found.distance(point)) > NEAR:  # the part of the tube that is past the axis
+            found = replace(found, radius=-found.radius)
+        return replace(found, hollow=dot(found.normal(point), normal) < 0)
+
+
+def settled(surface: Surface, centroid: Vector) -> Surface:
+    """With what is arbitrary in it chosen by the face."""
+    if surface.kind == "plane":
+        return replace(surface, origin=add(centroid, surface.axis, -surface.distance(centroid)))
+    if surface.kind == "cylinder":
+        surface = replace(surface, origin=sub(centroid, across(sub(centroid, surface.origin), surface.axis)))
+    return surface if surface.kind == "cone" else replace(surface, axis=forward(surface.axis))
+
+
+def edge_between(topo: Topo, left: KernelFace, right: KernelFace | None) -> Edge:
+    """`topo` is turned as in the left face. The numbers of faces and vertices are left for the caller."""
+    curve = BRepAdaptor_Curve(topo)
+    first, last = curve.FirstParameter(), curve.LastParameter()
+    if topo.Orientation() == REVERSED:
+        first, last = last, first
+    edge = _curve(curve, first, last)
+    if right is None:
+        return edge
+    kinds = {left.surface.kind, right.surface.kind}
+    angles = []
+    for share in (0.5,) if kinds == {"plane"} else _SHARES:
+        parameter, point, step = first + (last - first) * share, gp_Pnt(), gp_Vec()
+        curve.D1(parameter, point, step)
+        a, b = (face.normal_on(topo, parameter, xyz(point)) for face in (left, right))
+        way = unit(scale(xyz(step), last - first))
+        angles.append(180 - math.degrees(math.atan2(dot(cross(a, b), way), dot(a, b))))
+    slack = _TANGENT_FREE if "other" in kinds else _TANGENT
+    words = {"convex" if angle < 180 else "concave" for angle in angles if abs(angle - 180) > slack}
+    convexity = "mixed" if len(words) > 1 else words.pop() if words else "tangent"
+    return replace(edge, convexity=convexity, angle=sum(angles) / len(angles))
+
+
+def _curve(curve: Any, first: float, last: float) -> Edge:
+    def spaced(steps: int) -> tuple[Vector, ...]:
+        return tuple(xyz(curve.Value(first + (last - first) * step / steps)) for step in range(steps + 1))
+
+    def made(kind: str, points: tuple[Vector, ...], length: float, centroid: Vector, *rest: Any) -> Edge:
+        return Edge((NO_FACE, NO_FACE), (0, 0), kind, points, length, centroid, "open", 0.0, *rest)
+
+    kind = curve.GetType()
+    if kind == GeomAbs_CurveType.GeomAbs_Circle:
+        circle, turn = curve.Circle(), abs(last - first)
+        center, radius = xyz(circle.Location()), circle.Radius()
+        middle = sub(xyz(curve.Value((first + last) / 2)), center)
+        centroid = add(center, middle, math.sin(turn / 2) / (turn / 2) if turn else 1)
+        axis = scale(xyz(circle.Axis().Direction()), math.copysign(1, last - first))
+        return made("circle", spaced(2 * math.ceil(turn * 1.25 + 1e-9)), turn * radius, centroid, center, axis, radius)
+    points = spaced(1 if kind == GeomAbs_CurveType.GeomAbs_Line else 12)
+    if len(points) == 2 or is_straight(points):
+        ends = (points[0], points[-1])
+        return made("line", ends, math.dist(*ends), mean(ends), ZERO, unit(sub(ends[1], ends[0])))
+    places, weights, point, step = [], [], gp_Pnt(), gp_Vec()
+    for piece in range(16):
+        for share, weight in _GAUSS:
+            curve.D1(first + (last - first) * (piece + share) / 16, point, step)
+            places.append(xyz(point))
+            weights.append(step.Magnitude() * weight * abs(last - first) / 16)
+    if circle := fit_circle(points):
+        return made("circle", points, sum(weights), mean(places, weights), *circle)
+    return made("other", points, sum(weights), mean(places, weights))

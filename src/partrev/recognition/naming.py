@@ -1,0 +1,19 @@
+"""The named features of a solid."""
+
+from partrev.geometry.faces.graph import FaceGraph
+from partrev.recognition.blends import mark_bevels, mark_blends, name_blends
+from partrev.recognition.bosses import find_bosses
+from partrev.recognition.features import NamedFeature
+from partrev.recognition.holes import find_holes
+from partrev.recognition.recesses import find_recesses
+from partrev.recognition.survey import Survey
+
+
+def find_features(graph: FaceGraph) -> list[NamedFeature]:
+    """By geometry alone, in an order that does not depend on that of the faces. A face in none of them is stock."""
+    if not graph.faces:
+        return []
+    survey = Survey(graph)
+    for step in (find_holes, mark_blends, find_bosses, find_recesses, mark_bevels, name_blends):
+        step(survey)
+    return sorted(survey.features, key=lambda feature: (feature.type, [round(part, 3) for part in feature.origin]))

@@ -1,0 +1,126 @@
+"""The closed outline that a ring of walls makes, seen along their axis."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+from partrev.geometry.faces.surfaces import Surface
+from partrev.geometry.faces.vectors import (
+    NEAR,
+    ZERO,
+    across,
+    add,
+    any_square,
+    cross,
+    dot,
+    forward,
+    mean,
+    norm,
+    parallel,
+    scale,
+    square,
+    sub,
+    unit,
+)
+from partrev.model.frame import Vector
+from partrev.recognition.nearby import clusters
+from partrev.recognition.survey import Survey
+
+_POLYGONS = {3: "triangular", 6: "6sides"}
+
+
+@dataclass(frozen=True)
+class Outline:
+    shape: str  # rectangular, triangular, 6sides or obround; empty for any other
+    sizes: dict[str, float]
+    middle: Vector  # at any level
+    direction: Vector = ZERO
+    corners: list[int] = field(default_factory=list)  # the fillets that round it, which are part of the feature
+
+
+def outline_of(survey: Survey, walls: Sequence[int], axis: Vector, *, inward: bool) -> Outline:
+    """`inward`: the walls look into the outline, as a pocket's do."""
+    ring = set(walls)
+    beside = dict.fromkeys(other for wall in walls for other in survey.graph.neighbours[wall] if other in survey.blends)
+    upright = (face for face in beside if face not in survey.taken and survey.is_wall(face, axis))
+    corners = [f for f in upright if survey.blends[f].type == "fillet" and ring.issuperset(survey.blends[f].supports)]
+    radii = [survey.blends[face].sizes[0] for face in corners]
+    if radii and max(radii) - min(radii) > NEAR:
+        corners, radii = [], []
+    named = None
+    if all(survey.is_wall(wall, axis) for wall in walls):
+        surfaces = distinct(survey, walls)
+        named = polygon(surfaces, axis, inward=inward) or _obround(surfaces, axis, inward=inward)
+    found = named or _free(survey, [*walls, *corners], axis)
+    return replace(found, sizes=found.sizes | ({"corner_radius": radii[0]} if radii else {}), corners=corners)
+
+
+def distinct(survey: Survey, faces: Sequence[int]) -> list[Surface]:
+    """Their surfaces, each once."""
+    surfaces = [survey.surfaces[face] for face in faces]
+    near = surfaces[0].origin
+    keys = [
+        (*scale(s.axis, 20), dot(sub(s.origin, near), s.axis), 0, 0, 0)
+        if s.kind == "plane"
+        else (*scale(s.axis, 20), *across(sub(s.origin, near), s.axis), s.radius if s.kind == "cylinder" else -1 - face)
+        for face, s in zip(faces, surfaces, strict=True)
+    ]
+    return [surfaces[group[0]] for group in clusters(keys, 2 * NEAR)]
+
+
+def polygon(walls: Sequence[Surface], axis: Vector, *, inward: bool) -> Outline | None:
+    """Where the walls' planes enclose a convex polygon, and each is a side of it."""
+    if not 3 <= len(walls) <= 12 or any(wall.kind != "plane" for wall in walls):
+        return None
+    x = any_square(axis)
+    y = cross(axis, x)
+    ordered = sorted(walls, key=lambda wall: math.atan2(dot(wall.axis, y), dot(wall.axis, x)))
+    points = []
+    for a, b in pairwise([*ordered, ordered[0]]):
+        if dot(cross(a.axis, b.axis), axis) < 1e-4:
+            return None
+        run = cross(axis, a.axis)
+        points.append(across(add(a.origin, run, -b.distance(a.origin) / dot(run, b.axis)), axis))
+    if any(wall.distance(point) * (1 if inward else -1) < -10 * NEAR for wall in walls for point in points):
+        return None
+    sides = [sub(b, a) for a, b in pairwise([*points, points[0]])]
+    lengths = sorted(map(norm, sides), reverse=True)
+    middle, longest = mean(points), forward(unit(max(sides, key=lambda side: round(norm(side), 4))))
+    if len(walls) == 4 and all(square(a.axis, b.axis) for a, b in pairwise(ordered)):
+        return Outline("rectangular", {"length": lengths[0], "width": lengths[-1]}, middle, longest)
+    sizes = {"perimeter": sum(lengths)}
+    if len(walls) == 3:
+        sizes = dict(zip(("side", "second_side", "third_side"), lengths, strict=True))
+    elif len(walls) % 2 == 0 and lengths[0] - lengths[-1] < 10 * NEAR:
+        sizes = {"across_flats": 2 * min(abs(wall.distance(middle)) for wall in walls)}
+    return Outline(_POLYGONS.get(len(walls), ""), sizes, middle, longest)
+
+
+def _obround(walls: Sequence[Surface], axis: Vector, *, inward: bool) -> Outline | None:
+    ends = [wall for wall in walls if wall.kind == "cylinder" and wall.hollow == inward]
+    sides = [wall for wall in walls if wall.kind == "plane"]
+    if (len(walls), len(ends), len(sides)) != (4, 2, 2) or not parallel(sides[0].axis, sides[1].axis):
+        return None
+    if any(abs(abs(side.distance(end.origin)) - end.radius) > 10 * NEAR for side in sides for end in ends):
+        return None
+    run, width = across(sub(ends[1].origin, ends[0].origin), axis), 2 * ends[0].radius
+    middle = mean([end.origin for end in ends])
+    return Outline("obround", {"length": norm(run) + width, "width": width}, middle, forward(unit(run)))
+
+
+def _free(survey: Survey, walls: Sequence[int], axis: Vector) -> Outline:
+    """Measured along its largest flat wall, or else along the part's own axes."""
+    faces = [survey.graph.faces[wall] for wall in walls]
+    flat = [face for face in faces if face.kind == "plane" and not parallel(face.surface.axis, axis)]
+    guide = min(survey.axes, key=lambda each: round(abs(dot(each, axis)), 4))
+    if flat and not any(survey.aligned(face.surface.axis) for face in flat):
+        guide = max(flat, key=lambda face: round(face.area, 4)).surface.axis
+    x = unit(across(guide, axis))
+    middle, spans = ZERO, []
+    for way in (x, cross(axis, x)):
+        low, high = survey.graph.span(walls, way)
+        middle = add(middle, way, (low + high) / 2)
+        spans.append((round(high - low, 9), forward(way)))
+    (width, _), (length, direction) = sorted(spans)
+    return Outline("", {"length": length, "width": width}, middle, direction)

@@ -1,0 +1,141 @@
+"""Pockets and passages, which have walls all round; then slots and steps among what is left."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from partrev.geometry.faces.graph import linked
+from partrev.geometry.faces.vectors import NEAR, add, cross, dot, forward, parallel, scale, unit
+from partrev.model.frame import Vector
+from partrev.recognition.bosses import walls_at
+from partrev.recognition.features import NamedFeature
+from partrev.recognition.nearby import super_faces
+from partrev.recognition.notches import notch_of
+from partrev.recognition.outlines import Outline, distinct, outline_of
+from partrev.recognition.survey import Survey
+
+_MOST_SURFACES = 13  # of a shape that has a name
+
+
+def find_recesses(survey: Survey) -> None:
+    """The surest readings first, since each face goes to one feature."""
+    for group in _groups(survey):
+        if found := _named_ring(survey, group):
+            survey.take(found)
+    for found in _by_floors(survey):
+        survey.take(found)
+    for found in _by_mouths(survey):
+        survey.take(found)
+    for group in _groups(survey):
+        if found := notch_of(survey, group):
+            survey.take(found)
+    for found in _within_groups(survey):
+        survey.take(found)
+
+
+def _bonds(survey: Survey, face: int) -> list[int]:
+    """The free faces that make a hollow with it."""
+    smooth = survey.graph.beside(face, "tangent")
+    hollow = [other for other in smooth if survey.surfaces[other].hollow or survey.surfaces[face].hollow]
+    return survey.free([*survey.meeting(face, "concave"), *hollow])
+
+
+def _groups(survey: Survey) -> list[list[int]]:
+    """Faces that concave edges join. Groups on the same surfaces are one, which another feature cut apart."""
+    faces = survey.free(range(len(survey.surfaces)))
+    carrier = {face: at for at, group in enumerate(super_faces(survey.graph)) for face in group}
+    merged = defaultdict(list)
+    for group in linked(faces, ((face, other) for face in faces for other in _bonds(survey, face))):
+        if len(group) > 1 or survey.surfaces[group[0]].hollow:
+            merged[frozenset(carrier[face] for face in group)] += group
+    return list(merged.values())
+
+
+def _named_ring(survey: Survey, group: Sequence[int]) -> NamedFeature | None:
+    """A whole group that is a pocket or passage of a shape with a name."""
+    surfaces = distinct(survey, group)
+    if not 3 <= len(surfaces) <= _MOST_SURFACES:
+        return None
+    flat = [surface.axis for surface in surfaces if surface.kind == "plane"]
+    runs = [unit(cross(flat[0], other)) for other in flat if not parallel(flat[0], other)][:1]
+    turned = [surface.axis for surface in surfaces if surface.kind == "cylinder"][:1]
+    for axis in (*flat, *map(forward, runs + turned)):
+        floors = [face for face in group if survey.looks(face, axis)]
+        walls = [face for face in group if survey.is_wall(face, axis)]
+        if walls and len(floors) + len(walls) == len(group) and (not floors or len(distinct(survey, floors)) == 1):
+            outline = outline_of(survey, walls, axis, inward=True)
+            if outline.shape:
+                return _ring(survey, walls, floors, axis, outline)
+    return None
+
+
+def _ring(survey: Survey, walls: Sequence[int], floors: Sequence[int], axis: Vector, outline: Outline) -> NamedFeature:
+    low, high = survey.reach(walls, axis)
+    if floors:  # a wall that it shares with its surroundings may rise higher than the pocket is deep
+        low = dot(survey.surfaces[floors[0]].origin, axis)
+    kind = "_".join(filter(None, (outline.shape, "pocket" if floors else "passage")))
+    faces = tuple(sorted({*survey.free([*walls, *floors]), *outline.corners}))
+    origin = add(outline.middle, axis, high - dot(outline.middle, axis))
+    sizes = {**outline.sizes, "depth": high - low}
+    return NamedFeature(kind, faces, sizes, origin, axis, outline.direction, through=not floors)
+
+
+def _by_floors(survey: Survey) -> Iterator[NamedFeature]:
+    """Flat faces with walls all round them. Smaller first: a pocket in a pocket keeps the wall that they share."""
+    graph = survey.graph
+    for floor in sorted(survey.free(range(len(graph.faces))), key=lambda face: round(graph.faces[face].area, 4)):
+        if survey.surfaces[floor].kind != "plane" or floor in survey.taken or not graph.faces[floor].loops:
+            continue
+        around = {graph.edges[edge].other(floor) for edge in graph.faces[floor].loops[0]}
+        if min(around) < 0:
+            continue
+        rising = [other for other in sorted(around) if survey.bend(floor, other) == "concave"]
+        walls = list(dict.fromkeys(wall for other in rising for wall in survey.past_blend(floor, other)))
+        walls = [wall for wall in walls if wall not in survey.blends]
+        axis = survey.surfaces[floor].axis
+        # A hole or a deeper pocket may bite into the outline.
+        whole = all(other in rising or other in survey.taken for other in around)
+        if whole and survey.free(walls) and _encloses(survey, floor, rising) and not _roofed(survey, walls, axis):
+            yield _ring(survey, walls, [floor], axis, outline_of(survey, walls, axis, inward=True))
+
+
+def _encloses(survey: Survey, floor: int, walls: Sequence[int]) -> bool:
+    graph = survey.graph
+    walled = sum(edge.length for wall in walls for edge in graph.neighbours[floor][wall])
+    return walled > 0.85 * sum(graph.edges[edge].length for edge in graph.faces[floor].loops[0])
+
+
+def _roofed(survey: Survey, walls: Sequence[int], axis: Vector) -> bool:
+    """Whether a face opposite the floor closes it: then it is a chamber, and each of its faces would pass."""
+    down = scale(axis, -1)
+    roofs = [{other for other in survey.meeting(wall, "concave") if survey.looks(other, down)} for wall in walls]
+    return sum(map(bool, roofs)) > len(walls) / 2
+
+
+def _by_mouths(survey: Survey) -> Iterator[NamedFeature]:
+    """Openings in a flat face whose walls go straight down, whatever their outline."""
+    for host, face in enumerate(survey.graph.faces):
+        for loop in face.loops[1:] if face.kind == "plane" else ():
+            walls, axis = walls_at(survey, host, loop, "convex"), face.surface.axis
+            if not walls or not all(survey.is_wall(wall, axis) for wall in walls):
+                continue
+            ring = set(walls)
+            below = survey.free({other for wall in walls for other in survey.meeting(wall, "concave")} - ring)
+            floors = sorted(below, key=lambda floor: dot(survey.surfaces[floor].origin, axis))
+            if not all(survey.looks(floor, axis) for floor in floors):
+                continue
+            if floors and dot(survey.surfaces[floors[0]].origin, axis) > survey.reach(walls, axis)[0] + NEAR:
+                continue  # a ledge in a passage
+            axis = axis if floors else forward(axis)
+            yield _ring(survey, walls, floors, axis, outline_of(survey, walls, axis, inward=True))
+
+
+def _within_groups(survey: Survey) -> Iterator[NamedFeature]:
+    """Slots and steps that share a face with something else: each small face with those that rise from it."""
+    graph = survey.graph
+    for floor in sorted(survey.free(range(len(graph.faces))), key=lambda face: round(graph.faces[face].area, 4)):
+        if floor in survey.taken or len(graph.neighbours[floor]) > 48:
+            continue
+        group = list(dict.fromkeys([floor, *_bonds(survey, floor)]))
+        found = notch_of(survey, group) if len(group) > 2 else None
+        if found and found.family == "slot":
+            yield found
