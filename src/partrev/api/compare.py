@@ -1,6 +1,8 @@
 """What changed between two parts."""
 
+import os
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,10 +11,12 @@ from partrev import formats
 from partrev.api.parts import PartSource, open_part
 from partrev.diff.classes import compare_models
 from partrev.diff.results import Diff, PartDiff
-from partrev.model.errors import BadFileError, ReaderError
+from partrev.model.errors import BadFileError, PartrevError, ReaderError
 
 if TYPE_CHECKING:
     from partrev.api.sources import FilePair
+
+_MOST_READERS = 4  # each is a process with the kernel in it
 
 
 def compare(old: str | Path, new: str | Path) -> Diff:
@@ -24,14 +28,21 @@ def compare_sources(old: PartSource, new: PartSource) -> PartDiff:
     if formats.format_of(old.path) is None and formats.format_of(new.path) is None:
         same = old.data == new.data
         return PartDiff(new.path) if same else _uncompared(new.path, "it is not a part that partrev reads")
-    before, after, uncompared = formats.align(old.reading, new.reading)
+    if "step" in (formats.format_of(old.path), formats.format_of(new.path)):
+        _read_ahead([old, new])
+        was, now = _as_shape(old), _as_shape(new)
+    else:
+        was, now = old.reading, new.reading
+    before, after, uncompared = formats.align(was, now)
     found = compare_models(before, after, new.path)
-    warnings = dict.fromkeys((*old.reading.warnings, *new.reading.warnings))
+    warnings = dict.fromkeys((*was.warnings, *now.warnings))
     return replace(found, not_compared=(*warnings, *uncompared, *found.not_compared))
 
 
 def compare_pairs(pairs: Iterable["FilePair"]) -> Diff:
     """A file that cannot be read is named as not compared, and the rest are still compared."""
+    pairs = list(pairs)
+    _read_ahead(side for pair in pairs for side in (pair.old, pair.new) if side)
     return Diff(tuple(replace(_compare_pair(pair), state=pair.state, old_path=pair.old_path) for pair in pairs))
 
 
@@ -45,6 +56,35 @@ def _compare_pair(pair: "FilePair") -> PartDiff:
         return compare_models(old, new, pair.path)
     except (BadFileError, ReaderError) as error:
         return _uncompared(pair.path, error.message.removeprefix(f"{pair.path}: "))
+
+
+def _read_ahead(sources: Iterable[PartSource]) -> None:
+    """Files that only the kernel can read are read side by side, into the cache. Their errors come again later."""
+
+    def read(source: PartSource) -> None:
+        with suppress(PartrevError):
+            read_ahead(source.data, source.path)
+
+    waiting = [source for source in sources if not source.revision and formats.format_of(source.path) == "step"]
+    if len(waiting) > 1:
+        from concurrent.futures import ThreadPoolExecutor
+
+        from partrev.formats.step.reader import read_ahead
+
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_READERS)) as pool:
+            list(pool.map(read, waiting))
+
+
+def _as_shape(source: PartSource) -> formats.Reading:
+    """Beside a file without a history, a part with one counts by the solids that it builds to."""
+    if formats.format_of(source.path) in ("step", None):
+        return source.reading
+    from partrev.api.faces import bodies_of
+    from partrev.formats.step.reader import read_bodies
+
+    bodies, notes = bodies_of(source)
+    reading = read_bodies(bodies, str(source.reading.model.properties.get("unit", "mm")))
+    return replace(reading, warnings=(*notes, *reading.warnings))
 
 
 def _uncompared(path: str, why: str) -> PartDiff:

@@ -7,6 +7,7 @@ from typing import Any
 from partrev import formats
 from partrev.api.parts import PartSource
 from partrev.formats.freecad.defaults import choices_of
+from partrev.formats.step.text import examine, kind_of
 from partrev.geometry.document import Document
 from partrev.geometry.results import Note
 from partrev.model.errors import PartrevError
@@ -15,23 +16,21 @@ from partrev.model.feature import Feature, Model
 from partrev.model.paths import beside
 
 PLAIN_SOLID = "partrev.geometry.imported"  # the format of a file that has no history
-_SOLID_FILES = {".step": "STEP", ".stp": "STEP", ".brep": "BREP", ".brp": "BREP"}
 
 
 def is_buildable(path: str) -> bool:
-    return bool(formats.format_of(path)) or PurePath(path).suffix.lower() in _SOLID_FILES
+    return formats.format_of(path) not in (None, "variables")
 
 
 def document_of(source: PartSource, settings: Sequence[str]) -> tuple[Document, list[Note]]:
     """Also gives what the author should know of its values."""
     path = PurePath(source.path)
-    if kind := _SOLID_FILES.get(path.suffix.lower()):
+    if kind := kind_of(path.name):
         if settings:
             raise PartrevError(f"{source.path}: a {kind} file has no fields to set", "Build it without --set.")
-        model = Model((Feature(path.stem, "import", kind),))
-        return Document(PLAIN_SOLID, model, {path.stem: source.data}, path=path.name), []
+        return _plain_solid(path.name, source.data, source.path), []
     if not is_buildable(source.path):
-        hint = "It builds .FCStd, .part.toml, STEP and BREP files."
+        hint = "It builds .FCStd, .part.toml, .asm.toml, STEP, IGES and BREP files."
         raise PartrevError(f"{source.path}: not a kind of file that partrev builds", hint)
     folder, reading = _Folder(source), source.reading
     try:
@@ -42,6 +41,12 @@ def document_of(source: PartSource, settings: Sequence[str]) -> tuple[Document, 
         text = f"the document {name} is missing, so the values that come from it stand as they were saved"
         notes.append(Note(text, "Put it back in its place to follow it.", code="missing-document"))
     return document, [*map(Note, reading.warnings), *notes]
+
+
+def _plain_solid(path: str, data: bytes, shown: str) -> Document:
+    """One import: building it needs none of its recognised features."""
+    text, name = examine(data, shown), PurePath(path).stem
+    return Document(PLAIN_SOLID, Model((Feature(name, "import", text.kind),)), {name: text.data}, path=path)
 
 
 class _Folder:
@@ -78,6 +83,9 @@ class _Folder:
         return document, notes
 
     def _document(self, path: str) -> Document | None:
+        if path not in self._documents and kind_of(path):
+            data = self._source.neighbour(path)
+            self._documents[path] = None if data is None else _plain_solid(path, data, path)
         if path not in self._documents:
             reading = self._reading(path)
             return self.open(path, reading)[0] if reading else None

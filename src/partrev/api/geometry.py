@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-import math
-import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from partrev.api.build import build
 from partrev.api.parts import PartSource
 from partrev.geometry.results import GeometryDiff, Measures, Solid
-from partrev.model.errors import PartrevError
+from partrev.model.density import STEEL, read_density
 from partrev.model.frame import Vector
-from partrev.model.units import quantity, read_quantity
-
-STEEL = "7850 kg/m^3"
 
 
 def compare_geometry(
@@ -25,7 +20,7 @@ def compare_geometry(
     progress: Callable[[str], None] | None = None,
 ) -> GeometryDiff:
     """Build both versions. A density without a unit is in kg/m³."""
-    per_cubic_metre = _density(density)
+    per_cubic_metre = read_density(density)
     sides: list[Measures | None] = []
     notes, path, unit = [], "", "mm"
     for word, part in (("old", old), ("new", new)):
@@ -39,22 +34,6 @@ def compare_geometry(
             said += [f"saved shapes stand for {', '.join(built.stored)}"] * bool(built.stored)
             notes += [f"{word}: {text}" for text in said]
     return GeometryDiff(path, sides[0], sides[1], per_cubic_metre, tuple(notes), unit)
-
-
-def _density(given: float | str) -> float:
-    """In kg/m³."""
-    hint = 'Give it with its unit, such as "2.7 g/cm^3" or "2700 kg/m^3".'
-    number, *rest = re.split(r"(?=[a-df-zA-Z])", str(given), maxsplit=1)
-    unit = re.sub(r"\^?[3³]$", "^3", "".join(rest).strip()).replace("cc", "cm^3")
-    try:
-        value = quantity(read_quantity(number).value, unit or "kg/m^3").to("kg/m^3")
-    except PartrevError:
-        raise PartrevError(f"{given}: not a density", hint) from None
-    if not 0 < value < math.inf:
-        raise PartrevError(f"{given}: a density must be above 0", hint)
-    if not unit and value < 25:  # hardly a solid is that light in kg/m³, and none is heavier in g/cm³
-        raise PartrevError(f"{given}: is that density in g/cm^3 or kg/m^3?", hint)
-    return round(value, 9)
 
 
 def _total(solids: Sequence[Solid], density: float) -> Measures:

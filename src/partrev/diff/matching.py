@@ -16,7 +16,16 @@ Key = Callable[[Feature, "_Side"], Hashable]
 
 def match(old: Model, new: Model) -> dict[str, str]:
     """Old name → new name, for each feature that has a partner."""
+    if has_no_history(old, new):
+        from partrev.diff.solids.models import match_solid_models
+
+        return match_solid_models(old, new)
     return match_trees(TreeIndex(old), TreeIndex(new))
+
+
+def has_no_history(*models: Model | None) -> bool:
+    """Whether their features were recognised from faces, and so are compared by those."""
+    return {model.properties.get("format") for model in models if model and model.features} == {"step"}
 
 
 def match_trees(old: TreeIndex, new: TreeIndex) -> dict[str, str]:

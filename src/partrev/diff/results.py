@@ -64,6 +64,7 @@ class FeatureDiff:
     changes: tuple[Change, ...] = ()
     old_name: str | None = None  # None for an added feature
     within: tuple[str, ...] = ()  # the labels of the bodies, parts and folders that hold it, outermost first
+    headline: str = ""  # of a recognised feature: its text without its name and place, which many may share
 
     @property
     def changed(self) -> bool:
@@ -93,6 +94,7 @@ class PartDiff:
     state: str = "modified"  # or "added", "removed" or "renamed"
     old_path: str | None = None
     compared: bool = True  # False where the bytes differ, and nothing inside could be compared
+    notes: tuple[str, ...] = ()  # differences between the files that are no change to the part
 
     @property
     def changed(self) -> bool:
@@ -115,6 +117,7 @@ class PartDiff:
             "features": [feature.to_json() for feature in self.features],
             "document": [change.to_json() for change in self.document],
             "not_compared": list(self.not_compared),
+            "notes": list(self.notes),
         }
 
 

@@ -14,6 +14,7 @@ READER_VERSION = 2
 # File ending → the subpackage whose reader module has read(data, path, neighbour).
 _FORMATS = {".fcstd": "freecad", ".part.toml": "native"}
 _FORMATS |= {".asm.toml": "assembly", ".vars.toml": "variables"}
+_FORMATS |= dict.fromkeys((".step", ".stp", ".stpz", ".iges", ".igs", ".brep", ".brp"), "step")
 
 
 def format_of(path: str) -> str | None:
@@ -25,8 +26,11 @@ def read(data: bytes, path: str, neighbour: Neighbour = lambda _: None) -> Readi
     """Raises BadFileError where the file is at fault, and ReaderError where we are."""
     name = format_of(path)
     if name is None:
-        raise BadFileError(f"{path}: not a kind of part that partrev reads", "Parts end in .FCStd or .part.toml.")
-    if data.startswith(b"version https://git-lfs.github.com/spec/"):
+        raise BadFileError(
+            f"{path}: not a kind of part that partrev reads",
+            "Parts end in .FCStd, .part.toml, .step, .stp, .iges or .brep.",
+        )
+    if name != "step" and data.startswith(b"version https://git-lfs.github.com/spec/"):
         raise BadFileError(f"{path}: a Git LFS pointer, not the part itself", "Run `git lfs pull` to get the part.")
     try:
         reading: Reading = import_module(f"{__name__}.{name}.reader").read(data, path, neighbour)

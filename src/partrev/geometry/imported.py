@@ -1,15 +1,21 @@
-"""A STEP or BREP file as a part with one imported solid."""
+"""A STEP, IGES or BREP file as a part with one imported solid."""
 
 from collections.abc import Mapping
 
 from partrev.geometry.brep import read_brep, read_step
 from partrev.geometry.builder import Builder, Built, Job, Rules
+from partrev.geometry.exchange.reading import read_contents
 from partrev.geometry.naming import numbered
+from partrev.geometry.topology import Topo, gather
 from partrev.model.feature import Feature
 
 
+def _read_iges(data: bytes) -> Topo:
+    return gather(piece.topo for piece in read_contents(data, "IGES").pieces)
+
+
 def _import(job: Job) -> Built:
-    read = read_brep if job.feature.type == "BREP" else read_step
+    read = {"STEP": read_step, "IGES": _read_iges, "BREP": read_brep}[job.feature.type]
     return Built(numbered(read(job.saved(job.feature.name) or b""), job.feature.name))
 
 

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from partrev.diff.results import Cause, Change, Diff, FeatureDiff, PartDiff, gravest
 from partrev.diff.words import counted, listed, tally
 from partrev.reports.outline import Branch
+from partrev.reports.solid_diff import solid_tree
 
 MOST = 10  # lines under one heading, before the rest fold away
 _CONTAINERS = ("body", "part", "group", "assembly", "assembly link", "joint group")
@@ -18,7 +19,12 @@ _MEMBERSHIP = (
 
 
 def diff_trees(diff: Diff, everything: bool = False) -> list[Branch]:
-    return [_PartView(part, everything).tree() for part in diff.parts] or [Branch("No changes.")]
+    return [_tree(part, everything) for part in diff.parts] or [Branch("No changes.")]
+
+
+def _tree(part: PartDiff, everything: bool) -> Branch:
+    recognised = part.features and part.features[0].headline
+    return solid_tree(part, everything) if recognised else _PartView(part, everything).tree()
 
 
 class _PartView:

@@ -1,0 +1,136 @@
+"""Which patch of the old skin is which of the new, and what became of it. Surest pairs first."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from partrev.diff.solids.nearby import by_place, candidates, same_pairs
+from partrev.diff.solids.results import State
+from partrev.geometry.faces.graph import linked
+from partrev.geometry.faces.vectors import NEAR, ZERO, dot, norm, sub
+from partrev.geometry.skin import EDGE, FREEFORM, Patch, joined
+from partrev.model.frame import Vector
+
+_REDRAWN = 0.01  # mm: how far two exporters may put the edge in which the same two curved surfaces meet
+
+
+@dataclass(frozen=True, slots=True)
+class Fate:
+    state: State
+    old: int | None
+    new: int | None
+    trimmed: bool = False  # on the surface that it had
+    shift: Vector = ZERO
+    turned: bool = False
+
+    @property
+    def stayed(self) -> bool:
+        return self.state == "same" or self.trimmed
+
+
+def fates_of(old: Sequence[Patch], new: Sequence[Patch]) -> list[Fate]:
+    """One at least for each patch of either side."""
+    return _Matcher(old, new).run()
+
+
+def overlap(a: Patch, b: Patch) -> float:
+    """How far apart they are for their size: below 1, they may well cover each other."""
+    return math.dist(a.centroid, b.centroid) / (a.reach + b.reach + NEAR)
+
+
+class _Matcher:
+    def __init__(self, old: Sequence[Patch], new: Sequence[Patch]) -> None:
+        self.old, self.new = old, new
+        self.left, self.right = dict(enumerate(old)), dict(enumerate(new))  # still without a partner
+        self.fates: list[Fate] = []
+
+    def run(self) -> list[Fate]:
+        for a, b in same_pairs(self.old, by_place(self.new)).items():
+            self.take(Fate("same", a, b))
+        self.regrouped()
+        for judge in (self.on_one_surface, self.alike):
+            pairs = list(candidates(self.left.items(), self.right.items()))
+            for _, fate in sorted(judge(pairs), key=lambda offer: offer[0]):
+                if fate.old in self.left and fate.new in self.right:
+                    self.take(fate)
+        self.fates += [Fate("removed", at, None) for at in self.left] + [Fate("added", None, at) for at in self.right]
+        return self.settled()
+
+    def take(self, fate: Fate) -> None:
+        self.fates.append(fate)
+        self.left.pop(fate.old, None)  # type: ignore[arg-type]
+        self.right.pop(fate.new, None)  # type: ignore[arg-type]
+
+    def regrouped(self) -> None:
+        """Free-form faces that were only split, or joined, in another way."""
+        sides = []
+        for free in (self.left, self.right):
+            loose = {at for at, patch in free.items() if patch.kind == FREEFORM}
+            groups = linked(sorted(loose), ((a, b) for a in loose for b in free[a].beside if b in loose))
+            sides.append(groups + [[at] for at in free if at not in loose])
+        old, new = sides
+        wholes = [joined([self.old[at] for at in group]) for group in old]
+        for a, b in same_pairs(wholes, by_place([joined([self.new[at] for at in group]) for group in new])).items():
+            for n in range(max(len(old[a]), len(new[b]))):
+                self.take(Fate("same", old[a][n % len(old[a])], new[b][n % len(new[b])]))
+
+    def on_one_surface(self, pairs: list[tuple[int, int]]) -> Iterator[tuple[float, Fate]]:
+        for i, j in pairs:
+            a, b = self.old[i], self.new[j]
+            if (apart := overlap(a, b)) < 1.2 and a.same_surface(b):
+                if a.shifted_copy(b):
+                    yield apart / 2, Fate("moved", i, j, shift=sub(b.centroid, a.centroid))
+                else:
+                    yield apart + _unlike(a, b), Fate("resized", i, j, trimmed=True)
+
+    def alike(self, pairs: list[tuple[int, int]]) -> Iterator[tuple[float, Fate]]:
+        copies = []
+        for i, j in pairs:
+            a, b = self.old[i], self.new[j]
+            apart, free = overlap(a, b), a.kind in (FREEFORM, EDGE)
+            if a.congruent(b):
+                shift = sub(b.centroid, a.centroid)
+                if a.shifted_copy(b) and (free or a.aligned(b)):
+                    copies.append((apart, Fate("moved", i, j, shift=shift)))
+                else:
+                    yield 0.5 + apart / (1 + apart), Fate("moved", i, j, shift=shift, turned=True)
+            elif apart < 2.5 and (cost := apart + _unlike(a, b)) < 2.5:
+                if not free and a.aligned(b) and cost < (1.5 if a.kind == "plane" else 2.5):
+                    state: State = "moved" if a.same_size(b) else "resized"
+                    yield 0.1 + cost, Fate(state, i, j, shift=a.offset(b))
+                elif cost < 0.6 and (free or abs(dot(a.surface.axis, b.surface.axis)) > 0.8):
+                    state = "moved" if a.same_size(b) and not free else "resized"
+                    if a.kind != "plane" or dot(a.surface.axis, b.surface.axis) > 0:
+                        yield 0.6 + cost, Fate(state, i, j, turned=not free)
+        # A row of equal holes that moved as one is not a row whose holes each jumped to the nearest place.
+        step: Callable[[Fate], object] = lambda fate: tuple(round(n + 1e-4, 3) for n in fate.shift)  # noqa: E731
+        votes = Counter(step(fate) for _, fate in copies)
+        for apart, fate in copies:
+            yield (0.5 + 0.1 * apart / (1 + apart)) * min(1, apart + 0.1) / votes[step(fate)] ** 2, fate
+
+    def settled(self) -> list[Fate]:
+        """What a face's neighbours say of it."""
+        same = {fate.new for fate in self.fates if fate.state == "same"}
+        fates = []
+        for fate in self.fates:
+            if fate.state == "moved" and fate.old is not None and fate.new is not None:
+                a, b = self.old[fate.old], self.new[fate.new]
+                # It seems to slide in its own surface, but it is held: only a hole in it has moved.
+                if a.same_surface(b) and (norm(fate.shift) < 10 * a.tolerance(b) or same.intersection(b.beside)):
+                    fate = Fate("resized", fate.old, fate.new, trimmed=True)
+            fates.append(fate)
+        if all(fate.state == "same" or self.only_redrawn(fate) for fate in fates):
+            return [replace(fate, state="same", trimmed=False) for fate in fates]
+        return fates
+
+    def only_redrawn(self, fate: Fate) -> bool:
+        """Where all surfaces are as they were, so are the edges between them, however they are approximated."""
+        if not fate.trimmed or fate.old is None or fate.new is None:
+            return False
+        a, b = self.old[fate.old], self.new[fate.new]
+        return replace(a, slack=_REDRAWN).same(b)
+
+
+def _unlike(a: Patch, b: Patch) -> float:
+    return abs(math.log((a.area + 1e-9) / (b.area + 1e-9))) / 2

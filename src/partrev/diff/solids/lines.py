@@ -1,0 +1,89 @@
+"""The entries of such a diff. A recognised feature has no name from its author, so it is told by size and place."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from partrev.diff.results import Change, FeatureDiff, Side, gravest
+from partrev.diff.solids.occurrences import Occurrence, Shape
+from partrev.diff.solids.phrases import Phrases
+from partrev.diff.tolerance import is_number
+from partrev.geometry.faces.vectors import ZERO
+from partrev.model.feature import Feature
+from partrev.recognition.features import NamedFeature
+
+_LEADING = ("diameter", "radius")
+
+
+@dataclass(frozen=True)
+class Lines:
+    phrases: Phrases
+
+    def line(
+        self, new: Feature, old: Feature | None, changes: Sequence[Change], subject: str, within: tuple[str, ...]
+    ) -> FeatureDiff:
+        """`subject` is what the changes are said of."""
+        ordered = tuple(sorted(changes, key=lambda change: change.derived))
+        said = ("; " if new.kind == "faces" else ", ").join(change.text for change in ordered) or "unchanged"
+        headline = f"{subject} {said}" if subject.endswith(":") or said[0] in "ØR" else f"{subject}: {said}"
+        derived = bool(ordered) and all(change.derived for change in ordered)
+        text, was = headline + self._where(new), old and old.name
+        return FeatureDiff(
+            new.name, new.title, new.kind, gravest(ordered), text, None, derived, ordered, was, within, headline
+        )
+
+    def unpaired(
+        self, feature: Feature, side: Side, what: str, within: tuple[str, ...], follows: bool = False
+    ) -> FeatureDiff:
+        headline, was = f"{what} {side}", feature.name if side == "removed" else None
+        text = headline + self._where(feature)
+        return FeatureDiff(
+            feature.name, feature.title, feature.kind, "X", text, side, follows, (), was, within, headline
+        )
+
+    def whole(self, shape: Shape, side: Side, follows: bool) -> Iterator[FeatureDiff]:
+        """A body that came or went, with all its features."""
+        body = shape.body
+        size = self.phrases.extent(body.value("size"))
+        yield self.unpaired(body, side, f"{body.title} ({body.type}, {size})", (), follows)
+        for feature in shape.features.values():
+            yield self.unpaired(feature, side, self.summary(feature), (body.title,), follows=True)
+
+    def use(self, node: Feature, side: Side, held: Occurrence, within: tuple[str, ...], follows: bool) -> FeatureDiff:
+        place = f" at {self.phrases.point(held.frame.position)}" if node.kind == "instance" else ""
+        return self.unpaired(node, side, f"{node.title} ({node.kind}{place})", within, follows)
+
+    def looks(self, old: Feature, new: Feature) -> Iterator[Change]:
+        """An exporter that writes no names or no colours has not changed them."""
+        if old.label and new.label and old.label != new.label:
+            yield Change("label", "Label", old.label, new.label, f'renamed from "{old.label}"')
+        was, now = old.value("colour"), new.value("colour")
+        if was and now and was != now:
+            yield Change("label", "colour", was, now, f"colour {was} → {now}")
+
+    def summary(self, feature: Feature) -> str:
+        """Such as "Blind hole Ø5 mm (depth 8 mm)"."""
+        if feature.kind == "faces":
+            return feature.title
+        lead = leading_size(feature)
+        sizes = [
+            self.phrases.sized(name, p.value, p.unit)
+            for name, p in feature.parameters.items()
+            if name != lead and is_number(p.value) and p.value and p.unit
+        ]
+        return self.subject(feature, type_words(feature).capitalize()) + (f" ({', '.join(sizes[:5])})" if sizes else "")
+
+    def subject(self, feature: Feature, noun: str) -> str:
+        lead = leading_size(feature)
+        return f"{noun} {self.phrases.sized(lead, feature.value(lead))}" if lead else noun
+
+    def _where(self, feature: Feature) -> str:
+        placed = feature.kind not in ("body", "faces", "instance", "assembly", "link")
+        return f" [{feature.title} at {self.phrases.point(feature.frame.position)}]" if placed else ""
+
+
+def leading_size(feature: Feature) -> str:
+    return next((name for name in _LEADING if is_number(feature.value(name))), "")
+
+
+def type_words(feature: Feature) -> str:
+    return NamedFeature(feature.type, (), {}, ZERO).title

@@ -1,0 +1,163 @@
+"""The five classes for two files without a history. The faces say what changed, and the features put it in words."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+from partrev.diff.results import Change, FeatureDiff, PartDiff
+from partrev.diff.solids.features import ShapeDiff
+from partrev.diff.solids.lines import Lines
+from partrev.diff.solids.occurrences import Occurrence, Pair, Pairer, Shape, occurrences_in, same_motion
+from partrev.diff.solids.phrases import Phrases
+from partrev.diff.words import Words
+from partrev.model.feature import Feature, Model
+from partrev.model.frame import Frame
+
+
+def compare_solid_models(old: Model | None, new: Model | None, path: str) -> PartDiff:
+    found = _Comparison(old or Model(), new or Model())
+    state = "modified" if old and new else "added" if new else "removed"
+    return PartDiff(path, tuple(found.features()), state=state, notes=tuple(found.notes()) if old and new else ())
+
+
+def match_solid_models(old: Model, new: Model) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for feature in _Comparison(old, new).features():
+        if feature.old_name and not feature.side:
+            pairs.setdefault(feature.old_name, feature.name)
+    return {feature.name: pairs[feature.name] for feature in old.features if feature.name in pairs}
+
+
+class _Comparison:
+    def __init__(self, old: Model, new: Model) -> None:
+        self.old, self.new = old, new
+        self.phrases = Phrases(Words(str(new.properties.get("unit") or old.properties.get("unit") or "mm")))
+        self.lines = Lines(self.phrases)
+        self.before, self.after = occurrences_in(old), occurrences_in(new)
+        self.pairs = list(Pairer(self.before, self.after).pairs())
+        self.sources: dict[Shape, Pair] = {}  # for each new shape, the pair that tells its story
+        for pair in sorted(self.pairs, key=lambda pair: not pair.alignment.same):
+            self.sources.setdefault(pair.new.shape, pair)
+        self.under: dict[str, list[Pair]] = defaultdict(list)  # by new instance or assembly
+        for pair in self.pairs:
+            for node in pair.new.path:
+                self.under[node.name].append(pair)
+        self.back = self._node_pairs()
+        self.motions: dict[str, Frame] = {}  # of each new instance or assembly, in the file's coordinates
+        self.adrift: dict[Shape, Change] = {}  # bodies that moved by themselves
+
+    def features(self) -> Iterator[FeatureDiff]:
+        nodes = list(self._nodes())
+        for pair in self.pairs:
+            outer = self.motions[pair.new.path[-1].name] if pair.new.path else Frame()
+            if not pair.follows(outer):
+                self.adrift.setdefault(pair.new.shape, self._move(pair, pair.motion, outer))
+        alone = len(self.after) <= 1 and len(self.before) <= 1
+        for shape, occurrence in {o.shape: o for o in self.after}.items():
+            if source := self.sources.get(shape):
+                diff = ShapeDiff(source.old.shape, shape, source.alignment, self.lines, alone)
+                yield from diff.features(self.adrift.get(shape))
+            else:
+                yield from self.lines.whole(shape, "added", follows=bool(occurrence.path))
+        used = {pair.old.shape for pair in self.pairs}
+        for shape, occurrence in {o.shape: o for o in self.before if o.shape not in used}.items():
+            yield from self.lines.whole(shape, "removed", follows=bool(occurrence.path))
+        yield from nodes
+        yield from self._files()
+
+    def notes(self) -> Iterator[str]:
+        for key, words in (("product", "its product name"), ("unit", "its unit")):
+            was, now = self.old.properties.get(key), self.new.properties.get(key)
+            if was and now and was != now:
+                yield f"{words} is {now}, and was {was}"
+        if any(len(pair.old.path) != len(pair.new.path) for pair in self.pairs):
+            yield "its parts are grouped into assemblies in another way"
+        for pair in self.sources.values():
+            if also := pair.alignment.also:
+                what = "mirrored" if also.mirrored else "turned"
+                yield f"{pair.new.shape.body.title} is also what the old shape would be if it were {what} as a whole"
+
+    def _node_pairs(self) -> dict[str, Feature]:
+        """New name → old feature: those that hold the same bodies."""
+        votes = Counter(
+            (a.name, b.name) for p in self.pairs for a, b in zip(p.old.path[::-1], p.new.path[::-1], strict=False)
+        )
+        back: dict[str, Feature] = {}
+        taken = set()
+        for (a, b), _ in votes.most_common():
+            if a not in taken and b not in back:
+                back[b] = self.old[a]
+                taken.add(a)
+        return back
+
+    def _nodes(self) -> Iterator[FeatureDiff]:
+        """An instance or assembly whose bodies are all still there has not come or gone: they were regrouped."""
+        for path, occurrence in _paths(self.after):
+            node, outer = path[-1], self.motions.get(path[-2].name, Frame()) if len(path) > 1 else Frame()
+            within = tuple(each.title for each in path[:-1])
+            if not self.under[node.name]:
+                follows = len(path) > 1 and not self.under[path[-2].name]
+                yield self.lines.use(node, "added", occurrence, within, follows)
+                continue
+            self.motions[node.name] = motion = self._motion(path, outer)
+            pair, was = self.under[node.name][0], self.back.get(node.name)
+            changes = [] if same_motion(motion, outer, pair.old.whole) else [self._move(pair, motion, outer)]
+            changes += [*self._rewired(path, pair), *self.lines.looks(was, node)] if was else []
+            yield self.lines.line(node, was, changes, node.title, within)
+        kept = {node.name for pair in self.pairs for node in pair.old.path}
+        for path, occurrence in _paths(self.before):
+            if path[-1].name not in kept:
+                follows = len(path) > 1 and path[-2].name not in kept
+                yield self.lines.use(path[-1], "removed", occurrence, tuple(n.title for n in path[:-1]), follows)
+
+    def _motion(self, path: tuple[Feature, ...], outer: Frame) -> Frame:
+        """That of its own placement, if any of its bodies went that way; else the one that they all share."""
+        pairs, was = self.under[path[-1].name], self.back.get(path[-1].name)
+        if all(pair.follows(outer) for pair in pairs):
+            return outer
+        if was and (old := next((p.old.path for p in pairs if any(node is was for node in p.old.path)), None)):
+            placed = _placement(path) * _placement(old[: [node.name for node in old].index(was.name) + 1]).inverse()
+            if any(pair.follows(placed) for pair in pairs):
+                return placed
+        return pairs[0].motion if all(pair.follows(pairs[0].motion) for pair in pairs) else outer
+
+    def _move(self, pair: Pair, motion: Frame, outer: Frame) -> Change:
+        own = motion * outer.inverse()
+        start = outer * pair.old.frame
+        # An instance moves by its origin, as its author placed it; a lone body has none, so by its middle.
+        point = start.position if pair.old.path and pair.new.path else outer.place(pair.old.whole.centroid)
+        text = self.phrases.carried(own, point)
+        return Change("frame", "Placement", start.to_value(), (own * start).to_value(), text, "mm")
+
+    def _rewired(self, path: tuple[Feature, ...], pair: Pair) -> Iterator[Change]:
+        if path[-1].kind != "instance":
+            return
+        for each in self.under[path[-1].name]:
+            was, now = each.old.shape.body.title, each.new.shape.body.title
+            if not each.alignment.same and self.sources[each.new.shape].old.shape is not each.old.shape:
+                yield Change("parameter", "part", was, now, f"part {was} → {now}")
+        old, new = pair.old.path[:-1], path[:-1]
+        if old and new and old[-1].label and new[-1].label and self.back.get(new[-1].name) is not old[-1]:
+            yield Change(
+                "position", "position", old[-1].name, new[-1].name, f"moved from {old[-1].title} to {new[-1].title}"
+            )
+
+    def _files(self) -> Iterator[FeatureDiff]:
+        before, after = ({f.label: f for f in model.features if f.kind == "link"} for model in (self.old, self.new))
+        for file, feature in {**before, **after}.items():
+            if file in before and file in after:
+                yield self.lines.line(feature, before[file], [], file, ())
+            else:
+                yield self.lines.unpaired(feature, "added" if file in after else "removed", f"Reference to {file}", ())
+
+
+def _paths(occurrences: Iterable[Occurrence]) -> list[tuple[tuple[Feature, ...], Occurrence]]:
+    """The way to each instance and assembly, outermost first, and something that it holds."""
+    found = {o.path[n].name: (o.path[: n + 1], o) for o in occurrences for n in range(len(o.path))}
+    return list(found.values())
+
+
+def _placement(path: Sequence[Feature]) -> Frame:
+    frame = Frame()
+    for node in path:
+        frame *= node.frame
+    return frame

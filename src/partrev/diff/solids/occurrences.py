@@ -1,0 +1,148 @@
+"""Which placed body of the old file is which of the new, however either file groups and places them."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from partrev.diff.distance import NEVER, nearest_pairs
+from partrev.diff.solids.faces import overlap
+from partrev.diff.solids.motion import STILL, Alignment, aligned, best_alignment
+from partrev.diff.solids.nearby import by_place
+from partrev.geometry.faces.vectors import NEAR
+from partrev.geometry.skin import Motion, Patch, joined
+from partrev.geometry.skin_records import skin_in
+from partrev.model.feature import Feature, Model
+from partrev.model.frame import Frame
+from partrev.model.tree import TreeIndex, frame_key
+
+
+class Shape:
+    """A body of the model, in its own coordinates."""
+
+    def __init__(self, model: Model, body: Feature) -> None:
+        self.body = body
+        self.features = {link.feature: model[link.feature] for link in body.inputs.get("Group", ())}
+        self.skin, self.owners = skin_in(self.features.values())
+        self.whole = joined(self.skin)
+
+
+@dataclass(frozen=True, eq=False)
+class Occurrence:
+    shape: Shape
+    path: tuple[Feature, ...]  # its assemblies, outermost first, then its instance; empty in a file of one part
+    frame: Frame
+
+    @cached_property
+    def whole(self) -> Patch:
+        return self.shape.whole.carried(Motion(self.frame))
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return (*(feature.label for feature in self.path), self.shape.body.label)
+
+
+@dataclass(frozen=True)
+class Pair:
+    old: Occurrence
+    new: Occurrence
+    alignment: Alignment  # of the shapes, from the old one's coordinates to the new one's
+
+    @cached_property
+    def motion(self) -> Frame:
+        """In the file's coordinates. That of a mirrored one means nothing."""
+        own = self.alignment.motion
+        return Frame() if own.mirrored else self.new.frame * own.frame * self.old.frame.inverse()
+
+    def follows(self, motion: Frame) -> bool:
+        return same_motion(self.motion, motion, self.old.whole)
+
+
+def same_motion(a: Frame, b: Frame, at: Patch) -> bool:
+    angle = math.radians((a * b.inverse()).axis_angle()[1])
+    return math.dist(a.place(at.centroid), b.place(at.centroid)) <= NEAR and angle * at.reach <= NEAR
+
+
+def occurrences_in(model: Model) -> list[Occurrence]:
+    shapes = {feature.name: Shape(model, feature) for feature in model.features if feature.kind == "body"}
+    found = []
+    stack = [((model[name],), Frame()) for name in reversed(TreeIndex(model).roots) if name not in shapes]
+    while stack:
+        path, outer = stack.pop()
+        frame = outer * path[-1].frame
+        found += [Occurrence(shapes[link.feature], path, frame) for link in path[-1].inputs.get("part", ())]
+        stack += [((*path, model[link.feature]), frame) for link in reversed(path[-1].inputs.get("Group", ()))]
+    used = {occurrence.shape for occurrence in found}
+    return [Occurrence(shape, (), Frame()) for shape in shapes.values() if shape not in used] + found
+
+
+class Pairer:
+    def __init__(self, old: list[Occurrence], new: list[Occurrence]) -> None:
+        self._left, self._right = dict.fromkeys(old), dict.fromkeys(new)
+        self._alone = len(old) == len(new) == 1
+        self._known: dict[Hashable, Alignment] = {}
+
+    def pairs(self) -> Iterator[Pair]:
+        new = list(self._right)
+        places = by_place([occurrence.whole for occurrence in new])
+        for a in list(self._left):
+            there = (new[at] for at in places.around(a.whole) if new[at] in self._right)
+            for b in sorted(there, key=lambda b: b.labels != a.labels):
+                if (found := self._aligned(a, b, _between(a, b))).same:
+                    yield self._take(a, b, found)
+                    break
+        # Those that went with their assembly, and then the nearest of the same shape or name.
+        riders = defaultdict(list)
+        for b in self._right:
+            riders[_seat(b)].append(b)
+        for a in list(self._left):
+            if a.path and (b := next((b for b in riders[_seat(a)] if b in self._right and _alike(a, b)), None)):
+                yield self._take(a, b, self._best(a, b))
+        old, new = (sorted(side, key=lambda o: (o.labels[-1], o.labels)) for side in (self._left, self._right))
+        for a, b in list(nearest_pairs(old, new, self._distance)):
+            yield self._take(a, b, self._best(a, b))
+
+    def _take(self, old: Occurrence, new: Occurrence, alignment: Alignment) -> Pair:
+        del self._left[old], self._right[new]
+        return Pair(old, new, alignment)
+
+    def _distance(self, old: Occurrence, new: Occurrence) -> float:
+        apart, ratio = overlap(old.whole, new.whole), abs(math.log((old.whole.area + 1e-9) / (new.whole.area + 1e-9)))
+        named = bool(old.labels[-1]) and old.labels[-1] == new.labels[-1]
+        congruent = old.whole.congruent(new.whole)
+        if not (self._alone or named or congruent or apart + ratio / 2 < 0.6):
+            return NEVER
+        return 2 * (not named) + (not congruent) + 0.5 * (old.labels != new.labels) + apart / (1 + apart) + ratio / 4
+
+    def _best(self, old: Occurrence, new: Occurrence) -> Alignment:
+        still = _between(old, new)
+        start = STILL if old.path and new.path else still
+        key = ("best", old.shape, new.shape, frame_key(start.frame))
+        if key not in self._known:
+            self._known[key] = best_alignment(old.shape.skin, new.shape.skin, start)
+        found = self._known[key]
+        if found.same or start == still:
+            return found
+        return max(found, self._aligned(old, new, still), key=Alignment.kept)  # its own origin may have changed
+
+    def _aligned(self, old: Occurrence, new: Occurrence, motion: Motion) -> Alignment:
+        key = (old.shape, new.shape, frame_key(motion.frame))
+        if key not in self._known:
+            self._known[key] = aligned(old.shape.skin, new.shape.skin, motion)
+        return self._known[key]
+
+
+def _between(old: Occurrence, new: Occurrence) -> Motion:
+    """From one's coordinates to the other's, if it has not moved."""
+    return STILL if old.frame == new.frame else Motion(new.frame.inverse() * old.frame)
+
+
+def _seat(occurrence: Occurrence) -> Hashable:
+    return occurrence.labels, occurrence.path and frame_key(occurrence.path[-1].frame)
+
+
+def _alike(old: Occurrence, new: Occurrence) -> bool:
+    return old.shape.whole.congruent(new.shape.whole)

@@ -1,0 +1,1 @@
+"""STEP, IGES and BREP: shapes with no history, whose features are recognised from their faces."""

@@ -1,0 +1,158 @@
+"""STEP and IGES through the kernel's document of products, names and colours; BREP as it is."""
+
+import io
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Transform
+from OCP.collections import Sequence_TDF_Label
+from OCP.IFSelect import IFSelect_ReturnStatus
+from OCP.IGESCAFControl import IGESCAFControl_Reader
+from OCP.Quantity import Quantity_Color
+from OCP.STEPCAFControl import STEPCAFControl_Reader
+from OCP.TCollection import TCollection_AsciiString, TCollection_ExtendedString
+from OCP.TDataStd import TDataStd_Name
+from OCP.TDF import TDF_Label, TDF_Tool
+from OCP.TDocStd import TDocStd_Document
+from OCP.XCAFDoc import XCAFDoc_ColorTool, XCAFDoc_ColorType, XCAFDoc_DocumentTool, XCAFDoc_ShapeTool
+
+from partrev.geometry.brep import read_brep
+from partrev.geometry.errors import BuildError
+from partrev.geometry.exchange.contents import Contents, Node, Piece, split
+from partrev.geometry.topology import FACE, Elements, Topo, frame_of, gather
+
+MOST_INSTANCES = 100_000
+DEEPEST = 64
+_AGAIN = "Export it again from its CAD program."
+_DONE = IFSelect_ReturnStatus.IFSelect_RetDone
+_SHAPES = XCAFDoc_ShapeTool
+
+
+def read_contents(data: bytes, kind: str) -> Contents:
+    """In mm, whatever unit the file has. `kind` is STEP, IGES or BREP."""
+    if kind == "BREP":
+        return _flat(read_brep(data))
+    document = TDocStd_Document(TCollection_ExtendedString("XmlXCAF"))
+    warnings = _load_step(data, document) if kind == "STEP" else _load_iges(data, document)
+    roots = _labels(XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes)
+    if kind == "IGES":  # its groups are heaps of faces, which make a solid only together
+        colours = {colour for root in roots for colour in _colours_within(root)}
+        return _flat(gather(map(_SHAPES.GetShape_s, roots)), tuple(sorted(colours)))
+    walker = _Walker()
+    nodes = tuple(walker.product(root, 0) for root in roots)
+    return Contents(walker.pieces, nodes[0] if len(nodes) == 1 else Node("", children=nodes), warnings)
+
+
+def _flat(topo: Topo, colours: tuple[str, ...] = ()) -> Contents:
+    pieces = [Piece(part, "", colours) for part in split(topo)]
+    return Contents(pieces, Node("", pieces=tuple(range(len(pieces)))))
+
+
+def _load_step(data: bytes, document: Any) -> tuple[str, ...]:
+    reader = STEPCAFControl_Reader()
+    for mode in ("GDT", "Layer", "Mat", "Props", "SHUO", "View", "Meta"):
+        getattr(reader, f"Set{mode}Mode")(False)
+    if reader.ReadStream("part.step", io.BytesIO(data)) != _DONE:
+        raise BuildError("its STEP data is damaged", _AGAIN)
+    # The kernel reads on past a broken record, and leaves out whatever needed it.
+    check = reader.Reader().StepModel().GlobalCheck()
+    faults = [" ".join(check.CFail(number).split()) for number in range(1, check.NbFails() + 1)]
+    reader.Transfer(document)
+    return tuple(f"what its damaged records held ({fault[:100]})" for fault in faults[:1])
+
+
+def _load_iges(data: bytes, document: Any) -> tuple[str, ...]:
+    reader = IGESCAFControl_Reader()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "part.igs")
+        path.write_bytes(data)
+        if reader.ReadFile(str(path)) != _DONE:
+            raise BuildError("its IGES data is damaged", _AGAIN)
+    reader.Transfer(document)
+    return ()
+
+
+class _Walker:
+    def __init__(self) -> None:
+        self.pieces: list[Piece] = []
+        self._parts: dict[str, Node] = {}
+        self._instances = 0
+
+    def product(self, label: Any, depth: int) -> Node:
+        self._instances += 1
+        if self._instances > MOST_INSTANCES or depth > DEEPEST:
+            limits = f"{MOST_INSTANCES:,} instances or {DEEPEST} levels"
+            raise BuildError(f"its assembly has more than {limits}", "Export its subassemblies one by one.")
+        if _SHAPES.IsReference_s(label):
+            return self._use(label, depth)
+        if _SHAPES.IsAssembly_s(label):
+            uses = _labels(lambda found: _SHAPES.GetComponents_s(label, found))
+            return Node(_name(label), children=tuple(self._use(use, depth + 1) for use in uses))
+        entry = TCollection_AsciiString()
+        TDF_Tool.Entry_s(label, entry)
+        if (key := entry.ToCString()) not in self._parts:
+            self._parts[key] = self._part(label, _SHAPES.GetShape_s(label))
+        return self._parts[key]
+
+    def _use(self, label: Any, depth: int) -> Node:
+        product = TDF_Label()
+        _SHAPES.GetReferredShape_s(label, product)
+        transform = _SHAPES.GetLocation_s(label).Transformation()
+        if abs(transform.ScaleFactor() - 1) > 1e-9:  # scaled or mirrored, it is another shape
+            return self._part(product, BRepBuilderAPI_Transform(_SHAPES.GetShape_s(product), transform, True).Shape())
+        node = self.product(product, depth)
+        frame = frame_of(transform) * node.frame
+        return replace(node, name=_name(label) or node.name, frame=frame, colours=_colours(label))
+
+    def _part(self, label: Any, topo: Topo) -> Node:
+        parts = [] if topo.IsNull() else split(topo)
+        names, colours = [_name(label)] * len(parts), [set[str]() for _ in parts]
+        faces = Elements(gather(parts), FACE)
+        owners = {face: number for number, part in enumerate(parts) for face in faces.within(part, FACE)}
+        for inner in _labels(lambda found: _SHAPES.GetSubShapes_s(label, found)):
+            shape = _SHAPES.GetShape_s(inner)
+            for number in {owners[face] for face in faces.within(shape, FACE)}:
+                colours[number].update(_colours(inner))
+                if len(parts) > 1 and shape.IsSame(parts[number]):
+                    names[number] = _name(inner) or names[number]
+        first = len(self.pieces)
+        for part, name, own in zip(parts, names, colours, strict=True):
+            self.pieces.append(Piece(part, name, tuple(sorted(own)) or _colours(label)))
+        return Node(_name(label), pieces=tuple(range(first, len(self.pieces))))
+
+
+def _labels(fill: Any) -> list[Any]:
+    found = Sequence_TDF_Label()
+    fill(found)
+    return [_copy(found.Value(number)) for number in range(1, found.Length() + 1)]
+
+
+def _copy(label: Any) -> Any:
+    """One that outlives the sequence that it came from."""
+    return label.Father().FindChild(label.Tag(), False)
+
+
+def _name(label: Any) -> str:
+    """Empty where the exporter made one up."""
+    name = TDataStd_Name()
+    if not (label.IsAttribute(TDataStd_Name.GetID_s()) and label.FindAttribute(TDataStd_Name.GetID_s(), name)):
+        return ""
+    text = " ".join(TCollection_AsciiString(name.Get()).ToCString().split())
+    made_up = ("Open CASCADE STEP translator", "=>[", "NAUO", "Next assembly relationship", "NEXT_ASSEMBLY")
+    kinds = ("ASSEMBLY", "COMPOUND", "COMPSOLID", "SOLID", "SHELL", "FACE", "NONE")
+    return "" if text.startswith(made_up) or text in kinds or text.isdigit() else text
+
+
+def _colours(label: Any) -> tuple[str, ...]:
+    colour = Quantity_Color()
+    for use in (XCAFDoc_ColorType.XCAFDoc_ColorSurf, XCAFDoc_ColorType.XCAFDoc_ColorGen):
+        if XCAFDoc_ColorTool.GetColor_s(label, use, colour):
+            return (Quantity_Color.ColorToHex_s(colour).ToCString().lower(),)
+    return ()
+
+
+def _colours_within(label: Any) -> set[str]:
+    inner = _labels(lambda found: _SHAPES.GetSubShapes_s(label, found))
+    return {colour for each in (label, *inner) for colour in _colours(each)}

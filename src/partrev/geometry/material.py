@@ -1,0 +1,63 @@
+"""The material that one version has and the other lacks."""
+
+from collections.abc import Sequence
+
+from OCP.BRepAlgoAPI import BRepAlgoAPI_Cut
+from OCP.BRepGProp import BRepGProp
+from OCP.GProp import GProp_GProps
+
+from partrev.geometry.errors import BuildError
+from partrev.geometry.measures import area, bounds
+from partrev.geometry.naming import numbered
+from partrev.geometry.records import body_of, shape_of
+from partrev.geometry.results import Body
+from partrev.geometry.topology import SOLID, Elements, Topo, gather, kernel_list
+
+_FUZZ = (0.0, 1e-4, 1e-3)  # mm, tried in turn
+_FILM = 1e-5  # mm: a thinner lump is noise between two faces that are one
+
+
+def material_between(old: Sequence[Body], new: Sequence[Body]) -> list[tuple[float, Body | None]]:
+    """What was added, and what was removed. Near-coincident faces can fool a boolean, so the volumes must add up."""
+    before, after = ([solid for body in side for solid in shape_of(body).solids] for side in (old, new))
+    growth = _volume(after) - _volume(before)
+    for fuzz in _FUZZ:
+        added, removed = _outside(after, before, fuzz), _outside(before, after, fuzz)
+        if added is None or removed is None:
+            continue
+        gained, lost = _volume(added), _volume(removed)
+        doubt = 1e-6 * _volume(before) + 1e-4 * (gained + lost) + fuzz * area(gather([*added, *removed]))
+        if abs(gained - lost - growth) <= doubt and (gained or lost):
+            return [(gained, _body(added, "added")), (lost, _body(removed, "removed"))]
+    raise BuildError("the kernel's booleans on the two versions do not add up")
+
+
+def _outside(solids: Sequence[Topo], others: Sequence[Topo], fuzz: float) -> list[Topo] | None:
+    lumps, boxes = [], [bounds(other) for other in others]
+    for solid in solids:
+        box = bounds(solid)
+        tools = [other for other, around in zip(others, boxes, strict=True) if box and around and box.touches(around)]
+        if not tools:
+            lumps.append(solid)
+            continue
+        cut = BRepAlgoAPI_Cut()
+        cut.SetArguments(kernel_list([solid]))
+        cut.SetTools(kernel_list(tools))
+        cut.SetFuzzyValue(fuzz)
+        cut.SetNonDestructive(True)
+        cut.SetToFillHistory(False)
+        cut.Build()
+        if not cut.IsDone():
+            return None
+        lumps += [lump for lump in Elements(cut.Shape(), SOLID) if abs(_volume([lump])) > _FILM * area(lump) / 2]
+    return lumps if all(_volume([lump]) > 0 for lump in lumps) else None
+
+
+def _volume(solids: Sequence[Topo]) -> float:
+    properties = GProp_GProps()
+    BRepGProp.VolumeProperties_s(gather(solids), properties, 1e-8)
+    return float(properties.Mass())
+
+
+def _body(lumps: Sequence[Topo], name: str) -> Body | None:
+    return body_of(numbered(gather(lumps), name), name) if lumps else None

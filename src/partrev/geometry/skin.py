@@ -1,0 +1,153 @@
+"""A shape as the patches of its skin: enough of each face to tell, without the kernel, whether it is still the same.
+
+A face is known by its surface and by the moments of its area, up to the second. Neither depends on how an exporter
+numbers, splits or parameterises it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from partrev.geometry.faces.surfaces import Surface
+from partrev.geometry.faces.vectors import NEAR, across, dot, mean, norm, parallel, scale, sub, vector
+from partrev.model.frame import Frame, Vector
+
+FREEFORM = "other"
+EDGE = "edge"  # the rim of an open shell, or a loose curve: its "area" is its length
+Tensor = tuple[Vector, Vector, Vector]
+
+
+@dataclass(frozen=True, slots=True)
+class Motion:
+    """A rigid motion, after a reflection through the origin if it is `mirrored`."""
+
+    frame: Frame = field(default_factory=Frame)
+    mirrored: bool = False
+
+    def turn(self, direction: Vector) -> Vector:
+        return self.frame.turn(scale(direction, -1) if self.mirrored else direction)
+
+    def place(self, point: Vector) -> Vector:
+        return self.frame.place(scale(point, -1) if self.mirrored else point)
+
+
+@dataclass(frozen=True, slots=True)
+class Patch:
+    # A free-form one has the centre and spread of its poles as origin and radius, and its flattest direction as axis.
+    surface: Surface
+    area: float
+    centroid: Vector
+    spread: Tensor  # the covariance of its points, in mm²
+    perimeter: float
+    slack: float = 0.0  # how far its file lets its edges stray from it, in mm
+    beside: tuple[int, ...] = ()  # the patches that it meets
+    members: tuple[int, ...] = ()  # the kernel's faces, which a model does not keep
+
+    @property
+    def kind(self) -> str:
+        return self.surface.kind
+
+    @property
+    def reach(self) -> float:
+        """The typical distance of its points from its centroid."""
+        return math.sqrt(max(self.spread[0][0] + self.spread[1][1] + self.spread[2][2], 0.0))
+
+    def carried(self, motion: Motion) -> Patch:
+        was = self.surface
+        origin, axis = motion.place(was.origin), motion.turn(was.axis)
+        surface = Surface(was.kind, origin, axis, was.radius, was.minor, was.angle, was.hollow)
+        a, b, c = map(motion.frame.turn, zip(*map(motion.frame.turn, self.spread), strict=True))
+        centroid = motion.place(self.centroid)
+        return Patch(surface, self.area, centroid, (a, b, c), self.perimeter, self.slack, self.beside, self.members)
+
+    def tolerance(self, other: Patch) -> float:
+        return NEAR + self.slack + other.slack
+
+    def congruent(self, other: Patch) -> bool:
+        """As far as can be told whichever way they lie."""
+        near = self.tolerance(other)
+        if abs(self.area - other.area) > near * self.perimeter or abs(self.reach - other.reach) > near:
+            return False
+        return FREEFORM in (self.kind, other.kind) or self.same_size(other)
+
+    def same_size(self, other: Patch) -> bool:
+        """Of their surfaces."""
+        a, b = self.surface, other.surface
+        sizes = (a.radius - b.radius, a.minor - b.minor, math.radians(a.angle - b.angle) * self.reach)
+        return a.kind == b.kind and a.hollow == b.hollow and max(map(abs, sizes)) < NEAR
+
+    def shifted_copy(self, other: Patch) -> bool:
+        if not self.congruent(other):
+            return False
+        most = self.tolerance(other) * (2 * self.reach + NEAR)
+        return all(math.dist(a, b) < most for a, b in zip(self.spread, other.spread, strict=True))
+
+    def same(self, other: Patch) -> bool:
+        if math.dist(self.centroid, other.centroid) > self.tolerance(other) or not self.shifted_copy(other):
+            return False
+        return self.kind == other.kind == EDGE or FREEFORM in (self.kind, other.kind) or self.same_surface(other)
+
+    def same_surface(self, other: Patch) -> bool:
+        if not self.same_size(other) or self.kind == EDGE:
+            return False
+        if self.kind == FREEFORM:
+            return self.surface.radius > 0 and math.dist(self.surface.origin, other.surface.origin) < NEAR / 100
+        return self.aligned(other) and norm(self.offset(other)) < NEAR
+
+    def aligned(self, other: Patch) -> bool:
+        a, b = self.surface.axis, other.surface.axis
+        if self.kind in ("plane", "cone") and dot(a, b) < 0:
+            return False
+        return parallel(a, b, max(1e-6, NEAR / max(self.reach, other.reach, NEAR)))
+
+    def offset(self, other: Patch) -> Vector:
+        """The least shift that takes its surface to another of its kind, which is aligned with it."""
+        a, b = self.surface, other.surface
+        if self.kind == "plane":
+            return scale(a.axis, dot(sub(other.centroid, self.centroid), a.axis))
+        if self.kind in (FREEFORM, EDGE):
+            return sub(other.centroid, self.centroid)
+        if self.kind not in ("cylinder", "cone"):
+            return sub(b.origin, a.origin)
+        # A slender cone's apex is far off, and moves a long way for the least noise.
+        gap = sub(across(sub(b.origin, other.centroid), b.axis), across(sub(a.origin, other.centroid), a.axis))
+        apart = abs(a.distance(other.centroid) - b.distance(other.centroid))
+        return gap if self.kind == "cylinder" or apart + norm(gap) < NEAR else sub(b.origin, a.origin)
+
+    def to_value(self) -> list[Any]:
+        """Rounded, so that most noise is gone. Without its neighbours and members."""
+        s, (x, y, z) = self.surface, self.spread
+        sizes = [self.area, self.perimeter, self.slack, s.radius, s.minor, s.angle]
+        places = [*s.origin, *self.centroid, *x, *y[1:], z[2]]
+        return [s.kind, s.hollow, [tidy(n, 6) for n in (*sizes, *places)], [tidy(n, 10) for n in s.axis]]
+
+    @classmethod
+    def from_value(cls, value: Sequence[Any], beside: Sequence[int] = (), members: Sequence[int] = ()) -> Patch:
+        kind, hollow, (area, perimeter, slack, radius, minor, angle, *n), axis = value
+        surface = Surface(kind, vector(n[:3]), vector(axis), radius, minor, angle, hollow)
+        spread = ((n[6], n[7], n[8]), (n[7], n[9], n[10]), (n[8], n[10], n[11]))
+        return cls(surface, area, vector(n[3:6]), spread, perimeter, slack, tuple(beside), tuple(members))
+
+
+def tidy(number: float, digits: int) -> float:
+    """Rounded. The odd offset keeps round numbers off the edge between two steps."""
+    return round(number + 0.118034 * 10.0**-digits, digits) + 0.0
+
+
+def joined(patches: Sequence[Patch]) -> Patch:
+    """All of them as one free-form patch."""
+    if len(patches) == 1:
+        return patches[0]
+    areas = [patch.area for patch in patches]
+    centroid = mean([patch.centroid for patch in patches], areas)
+    arms = [sub(patch.centroid, centroid) for patch in patches]
+
+    def row(at: int) -> Vector:
+        own = mean([patch.spread[at] for patch in patches], areas)
+        return vector(map(sum, zip(own, mean([scale(arm, arm[at]) for arm in arms], areas), strict=True)))
+
+    perimeter, slack = sum(p.perimeter for p in patches), max(p.slack for p in patches)
+    return Patch(Surface(FREEFORM), sum(areas), centroid, (row(0), row(1), row(2)), perimeter, slack)

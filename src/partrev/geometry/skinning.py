@@ -1,0 +1,112 @@
+"""The skin of a kernel shape."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from OCP.BRep import BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.BRepGProp import BRepGProp
+from OCP.GeomAbs import GeomAbs_CurveType, GeomAbs_SurfaceType
+from OCP.GProp import GProp_GProps
+
+from partrev.geometry.cache import Entry
+from partrev.geometry.faces.graph import FaceGraph, linked
+from partrev.geometry.faces.reading import graph_of
+from partrev.geometry.faces.surfaces import Surface
+from partrev.geometry.faces.vectors import forward, mean, vector
+from partrev.geometry.records import shape_of
+from partrev.geometry.results import Body
+from partrev.geometry.shape import Shape
+from partrev.geometry.skin import EDGE, FREEFORM, Patch, Tensor, joined
+from partrev.geometry.topology import EDGE as KERNEL_EDGE
+from partrev.geometry.topology import VERTEX, Elements, Topo, gather, xyz
+
+_MOST_SLACK = 2e-3  # mm. A sloppy file must not hide a real edit
+_SIMPLE = GeomAbs_SurfaceType.GeomAbs_Torus.value
+
+
+def skin_of(topo: Topo, graph: FaceGraph) -> list[Patch]:
+    """A patch for each face of its graph, in that order; then one for each rim or loose curve."""
+    shape, patches = Shape(topo), []
+    for at, face in enumerate(graph.faces):
+        members, edges = [shape.faces[member] for member in face.members], graph.edges_of(at)
+        ragged = any(edge.kind == "other" for edge in edges)
+        whole = joined([_measured(member, ragged) for member in members])
+        surface = _net(members[0], whole.spread) if face.kind == FREEFORM else face.surface
+        slack = _slack(members) if ragged or face.kind == FREEFORM else 0.0
+        perimeter = max(sum(edge.length for edge in edges), math.sqrt(whole.area))
+        beside = tuple(sorted(graph.neighbours[at]))
+        patches.append(Patch(surface, whole.area, whole.centroid, whole.spread, perimeter, slack, beside, face.members))
+    return patches if shape.solids else [*patches, *_rims(shape, graph)]
+
+
+def _measured(face: Topo, ragged: bool) -> Patch:
+    properties = GProp_GProps()
+    if ragged or BRepAdaptor_Surface(face, False).GetType().value > _SIMPLE:
+        BRepGProp.SurfaceProperties_s(face, properties, 1e-8)
+    else:
+        BRepGProp.SurfaceProperties_s(face, properties)
+    return _patch(FREEFORM, properties)
+
+
+def _patch(kind: str, properties: Any) -> Patch:
+    inertia, mass = properties.MatrixOfInertia(), properties.Mass() or 1e-30
+    half = sum(inertia.Value(n, n) for n in (1, 2, 3)) / 2
+    x, y, z = (vector(((i == j) * half - inertia.Value(i, j)) / mass for j in (1, 2, 3)) for i in (1, 2, 3))
+    return Patch(Surface(kind), abs(mass), xyz(properties.CentreOfMass()), (x, y, z), 2.0)
+
+
+def _slack(faces: Sequence[Topo]) -> float:
+    gaps = (BRep_Tool.Tolerance_s(edge) for edge in Elements(gather(faces), KERNEL_EDGE))
+    gap = float(max(gaps, default=0.0))
+    return min(_MOST_SLACK, 2.0 ** math.ceil(math.log2(gap))) if gap > 2e-5 else 0.0
+
+
+def _net(face: Topo, spread: Tensor) -> Surface:
+    """What a free-form face keeps when only its outline changes."""
+    flattest = forward(vector(np.linalg.eigh(np.array(spread))[1][:, 0]))
+    poles = _poles(BRepAdaptor_Surface(face, False))
+    if not poles:
+        return Surface(FREEFORM, axis=flattest)
+    centre = mean(poles)
+    return Surface(FREEFORM, centre, flattest, math.sqrt(sum(math.dist(p, centre) ** 2 for p in poles) / len(poles)))
+
+
+def _poles(surface: Any) -> list[Any]:
+    if surface.GetType() == GeomAbs_SurfaceType.GeomAbs_BSplineSurface:
+        net = surface.BSpline()
+        return [xyz(net.Pole(u + 1, v + 1)) for u in range(net.NbUPoles()) for v in range(net.NbVPoles())]
+    if surface.GetType() == GeomAbs_SurfaceType.GeomAbs_SurfaceOfExtrusion:
+        curve = surface.BasisCurve()
+        if curve.GetType() == GeomAbs_CurveType.GeomAbs_BSpline:
+            spline, way = curve.BSpline(), surface.Direction().XYZ()
+            poles = [spline.Pole(n + 1).XYZ() for n in range(spline.NbPoles())]
+            return [xyz(pole + way * side) for pole in poles for side in (-1.0, 1.0)]
+    return []
+
+
+def _rims(shape: Shape, graph: FaceGraph) -> Iterator[Patch]:
+    """A hole in a sheet has no face of its own, and is too small to show in the moments of the sheet."""
+    owners = {member: at for at, face in enumerate(graph.faces) for member in face.members}
+    free = [
+        at
+        for at, (edge, faces) in enumerate(zip(shape.edges, shape.faces_at_edge, strict=True))
+        if not BRep_Tool.Degenerated_s(edge)
+        and (not faces or (len(faces) == 1 and not BRep_Tool.IsClosed_s(edge, shape.faces[faces[0]])))
+    ]
+    first: dict[int, int] = {}
+    meeting = [(first.setdefault(end, at), at) for at in free for end in shape.vertices.within(shape.edges[at], VERTEX)]
+    for chain in linked(free, meeting):
+        edges, properties = [shape.edges[at] for at in chain], GProp_GProps()
+        BRepGProp.LinearProperties_s(gather(edges), properties)
+        beside = {owners[face] for at in chain for face in shape.faces_at_edge[at]}
+        yield replace(_patch(EDGE, properties), slack=_slack(edges), beside=tuple(sorted(beside)))
+
+
+def skins_of_bodies(bodies: Sequence[Body]) -> Entry:
+    """For each, its patches as `Patch.from_value` takes them."""
+    skins = (skin_of(topo, graph_of(topo)) for topo in (shape_of(body).topo for body in bodies))
+    return Entry([[[patch.to_value(), patch.beside, patch.members] for patch in skin] for skin in skins])

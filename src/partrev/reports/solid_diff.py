@@ -1,0 +1,72 @@
+"""The diff of a part without a history, as a tree. Features that took the same change share a line."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from partrev.diff.results import FeatureDiff, PartDiff, gravest
+from partrev.diff.words import counted, listed, tally
+from partrev.reports.outline import Branch
+
+MOST = 12  # lines of one sort, before the rest fold away
+_HOLDERS = ("body", "assembly")
+
+
+def solid_tree(part: PartDiff, everything: bool) -> Branch:
+    edits = [feature for feature in part.features if feature.changed and not feature.derived]
+    root = Branch(_heading(part, edits))
+    if everything or part.state not in ("added", "removed"):
+        places: dict[tuple[str, ...], list[FeatureDiff]] = defaultdict(list)
+        holders = {feature.within for feature in part.features}
+        for feature in part.features:
+            if everything or (feature.changed and not (feature.side and feature.derived)):
+                heads = feature.kind == "body" and not feature.side and (feature.label,) in holders
+                places[(feature.label,) if heads else feature.within].append(feature)
+        for within, features in places.items():
+            lines = list(_lines(features, everything))
+            root.branches += [Branch(" / ".join(within), branches=lines)] if within else lines
+    unchanged = sum(not feature.changed and feature.kind not in _HOLDERS for feature in part.features)
+    if edits and unchanged and not everything:
+        root.branches.append(Branch(f"{counted(unchanged, 'feature')} unchanged", quiet=True))
+    root.branches += [Branch(f"note: {text}", quiet=True) for text in part.notes]
+    root.branches += [Branch(f"not compared: {text}") for text in part.not_compared]
+    return root
+
+
+def _heading(part: PartDiff, edits: Sequence[FeatureDiff]) -> str:
+    path = f"{part.old_path} → {part.path}" if part.old_path else part.path
+    if part.state in ("added", "removed"):
+        return f"{path}: {part.state} ({tally(f.kind for f in part.features if f.kind != 'faces')})"
+    if edits:
+        return f"{path}: {counted(len(edits), 'feature')} changed"
+    return f"{path}: {'renamed' if part.old_path else 'no change to the shape'}"
+
+
+def _lines(features: Sequence[FeatureDiff], everything: bool) -> Iterator[Branch]:
+    groups: dict[object, list[FeatureDiff]] = defaultdict(list)
+    for feature in sorted(features, key=lambda feature: (feature.derived, feature.derived and feature.kind == "body")):
+        groups[id(feature) if everything else (feature.class_, feature.derived, feature.headline)].append(feature)
+    following = []
+    for first, *others in groups.values():
+        names = listed([feature.label for feature in (first, *others)], 3)
+        text = f"{len(others) + 1} × {first.headline} [{names}]" if others else first.text
+        if first.derived and first.kind == "body":
+            yield from _folded(following, everything, MOST // 2)
+            following = []
+            yield Branch(f"so {text}", quiet=True)
+        elif first.derived:
+            following.append(Branch(f"so {text}", quiet=True))
+        elif len(first.changes) > 1 and (first.kind == "faces" or len(first.headline) > 140) and not others:
+            lines = [Branch(change.text, gravest([change]), quiet=change.derived) for change in first.changes]
+            title = first.headline.partition(":")[0] if ":" in first.headline else first.label
+            yield Branch(
+                title + first.text.removeprefix(first.headline), first.class_, branches=_folded(lines, everything, MOST)
+            )
+        else:
+            yield Branch(text, first.class_)
+    yield from _folded(following, everything, MOST // 2)
+
+
+def _folded(lines: list[Branch], everything: bool, most: int) -> list[Branch]:
+    if everything or len(lines) <= most + 1:
+        return lines
+    return [*lines[:most], Branch(f"{len(lines) - most} more (see --all)", quiet=True)]
