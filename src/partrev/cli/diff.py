@@ -1,5 +1,6 @@
 """`partrev diff`."""
 
+import os
 from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -7,10 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from partrev.cli.output import JsonFlag, print_json, say
+from partrev.model.errors import PartrevError
 
 if TYPE_CHECKING:
     from partrev.api.parts import PartSource
     from partrev.diff.results import Diff
+    from partrev.diff.solids.results import FaceDiff
     from partrev.geometry.results import GeometryDiff
     from partrev.reports.outline import Branch
 
@@ -20,9 +23,15 @@ if TYPE_CHECKING:
 def command(
     arguments: Annotated[list[str] | None, typer.Argument(metavar="[OLD NEW | [REV [REV]] [PATH]...]")] = None,
     everything: Annotated[bool, typer.Option("--all", help="Fold nothing away; list unchanged features.")] = False,
-    geometry: Annotated[bool, typer.Option("--geometry", help="Add volume, mass, bounding box and centroid.")] = False,
+    geometry: Annotated[
+        bool, typer.Option("--geometry", help="Add volume, mass, faces, and material added and removed.")
+    ] = False,
     density: Annotated[str, typer.Option(help="For the mass that --geometry gives.")] = "7850 kg/m^3",
-    html: Annotated[Path | None, typer.Option(metavar="OUT", help="Also write the diff as a web page.")] = None,
+    html: Annotated[
+        Path | None, typer.Option(metavar="OUT", help="Also write a web page, with the parts in 3D.")
+    ] = None,
+    png: Annotated[Path | None, typer.Option(metavar="OUT", help="Also write a picture of old and new.")] = None,
+    svg: Annotated[Path | None, typer.Option(metavar="OUT", help="The same picture, as SVG.")] = None,
     exit_code: Annotated[bool, typer.Option("--exit-code", help="Exit with 1 where something changed.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
@@ -38,22 +47,27 @@ def command(
     D another place   X added or removed
     """
     from partrev.reports.diff import diff_trees
-    from partrev.reports.outline import Branch, page
+    from partrev.reports.outline import Branch
 
+    outputs = {kind: target for kind, target in (("html", html), ("png", png), ("svg", svg)) if target}
+    if outputs:
+        _prepare(outputs, arguments or [])
     diff, sides = _compare(arguments or [])
     measured = [_measure(pair, density) if geometry else None for pair in sides]
     trees = diff_trees(diff, everything)
-    for tree, figures in zip(trees, measured, strict=False):
-        if figures:
+    for tree, found in zip(trees, measured, strict=False):
+        if found:
             from partrev.reports.build import geometry_lines
+            from partrev.reports.faces import faces_branch
 
-            tree.branches.append(Branch("geometry", branches=[Branch(line) for line in geometry_lines(figures)]))
-    if html:
-        html.write_text(page("partrev diff", trees), encoding="utf-8", errors="replace")
+            tree.branches.append(Branch("geometry", branches=[Branch(line) for line in geometry_lines(found[0])]))
+            tree.branches.append(faces_branch(found[1], everything))
+    if outputs:
+        _write(outputs, diff, sides, trees, geometry or everything)
     if as_json:
         document = diff.to_json()
-        for part, figures in zip(document["parts"], measured, strict=True) if geometry else ():
-            part["geometry"] = figures and figures.to_json()
+        for part, found in zip(document["parts"], measured, strict=True) if geometry else ():
+            part["geometry"], part["faces"] = (each.to_json() for each in found) if found else (None, None)
         print_json(document)
     else:
         _print(trees)
@@ -71,6 +85,43 @@ def _print(trees: "list[Branch]") -> None:
     for tree in trees:
         for line, colour in tree.lines():
             say(line, colour)
+
+
+def _prepare(outputs: dict[str, Path], arguments: list[str]) -> None:
+    """Refuses before the work is done, not after."""
+    from partrev.formats import format_of
+    from partrev.geometry.worker import process
+
+    inputs = [os.path.realpath(argument) for argument in arguments]
+    for kind, target in outputs.items():
+        if target.is_dir():
+            raise PartrevError(f"{target}: a folder, not a file", f"Name a file, such as {target / f'diff.{kind}'}.")
+        if not target.parent.is_dir():
+            raise PartrevError(f"{target}: its folder does not exist", "Make the folder first.")
+        if format_of(target.name) or os.path.realpath(target) in inputs:
+            hint = f"Name the file to write after --{kind}, such as diff.{kind}."
+            raise PartrevError(f"{target}: that is a part, an input or another output", hint)
+        inputs.append(os.path.realpath(target))
+    process.warm_up()
+
+
+def _write(outputs: dict[str, Path], diff: "Diff", sides: "list[Sides]", trees: "list[Branch]", whole: bool) -> None:
+    from partrev.api.viewing import picture_of, scenes_of
+    from partrev.cli.progress import progress_line
+    from partrev.repo.layout import write_whole
+    from partrev.reports.scene.page import Section, diff_page
+
+    with progress_line("drawing") as progress:
+        scenes = scenes_of(diff, sides, material="html" in outputs, progress=progress)
+    if "html" in outputs:
+        sections = [Section.of(scene, tree, picture=True) for scene, tree in zip(scenes, trees, strict=False)]
+        write_whole(outputs["html"], diff_page(sections, whole_text=whole).encode(errors="replace"))
+    if outputs.keys() - {"html"}:
+        picture = picture_of(scenes)
+        if "png" in outputs:
+            write_whole(outputs["png"], picture.png())
+        if "svg" in outputs:
+            write_whole(outputs["svg"], picture.svg().encode())
 
 
 def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
@@ -98,12 +149,13 @@ def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
     return compare_pairs(pairs), [(pair.old, pair.new) for pair in pairs]
 
 
-def _measure(sides: "Sides", density: str) -> "GeometryDiff | None":
+def _measure(sides: "Sides", density: str) -> "tuple[GeometryDiff, FaceDiff] | None":
     from partrev.api.documents import is_buildable
+    from partrev.api.faces import compare_faces
     from partrev.api.geometry import compare_geometry
     from partrev.cli.progress import progress_line
 
     if not all(is_buildable(side.path) for side in sides if side):
         return None
     with progress_line("building") as progress:
-        return compare_geometry(*sides, density=density, progress=progress)
+        return compare_geometry(*sides, density=density, progress=progress), compare_faces(*sides, material=True)

@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from partrev.reports.pages import legible, render
 
-_Slot: TypeAlias = str | tuple[str, int]  # a node, or the place where the edges from that node pass a column
+_Slot: TypeAlias = str | tuple[str, int, bool]  # a node, or where the edges from it (or back to it) pass a column
 _LETTER, _GAP, _BOX, _LANE, _LONGEST = 7.6, 70, 46, 12, 38
 
 
@@ -37,7 +37,7 @@ def diagram(nodes: Sequence[Node], edges: Iterable[Edge]) -> Markup:
     known = {node.id: node for node in nodes}
     drawn = [edge for edge in edges if edge.source in known and edge.target in known and edge.source != edge.target]
     column = _columns(list(known), drawn)
-    routes = [_route(*sorted((edge.source, edge.target), key=column.__getitem__), column) for edge in drawn]
+    routes = [_route(edge, column) for edge in drawn]
     slots: dict[int, list[_Slot]] = defaultdict(list)
     for slot in dict.fromkeys([*known, *(slot for route in routes for slot in route)]):
         slots[column[slot] if isinstance(slot, str) else slot[1]].append(slot)
@@ -88,8 +88,9 @@ def _columns(ids: list[str], edges: list[Edge]) -> dict[str, int]:
     return column
 
 
-def _route(first: str, last: str, column: dict[str, int]) -> list[_Slot]:
-    return [first, *((first, number) for number in range(column[first] + 1, column[last])), last]
+def _route(edge: Edge, column: dict[str, int]) -> list[_Slot]:
+    first, last = sorted((edge.source, edge.target), key=column.__getitem__)
+    return [first, *((first, number, last == edge.source) for number in range(column[first] + 1, column[last])), last]
 
 
 def _heights(columns: list[list[_Slot]], routes: list[list[_Slot]]) -> dict[_Slot, float]:

@@ -25,6 +25,12 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
+def figure(number: float) -> str:
+    """To three digits, and with no exponent unless it is tiny."""
+    rounded = float(f"{number:.3g}")
+    return f"{rounded:,.0f}".replace(",", "\u202f") if rounded >= 100 else f"{rounded:g}"
+
+
 def data_uri(png: bytes) -> str:
     return f"data:image/png;base64,{base64.b64encode(png).decode()}"
 
@@ -39,7 +45,8 @@ def environment() -> jinja2.Environment:
         lstrip_blocks=True,
         finalize=lambda value: legible(value) if type(value) is str else value,
     )
-    made.filters |= {"data_uri": data_uri, "shortened": shortened}
+    made.filters |= {"data_uri": data_uri, "figure": figure, "shortened": shortened}
+    made.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     made.globals["palette"] = palette
     return made
 

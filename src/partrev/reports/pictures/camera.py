@@ -13,7 +13,7 @@ from partrev.reports.pictures.raster import nearest, planes
 
 # Where the camera may stand, with Z up. The first is FreeCAD's usual corner.
 CORNERS = [(x, y, z) for z in (0.85, -0.85) for x, y in ((0.8, -1.1), (-0.8, -1.1), (0.8, 1.1), (-0.8, 1.1))]
-_LIGHT = np.array([-0.3, -0.55, -0.78])  # towards it, as the camera sees: x right, y down, z away
+_LIGHT = np.array([-0.3, -0.7, -0.65])  # towards it, as the camera sees: x right, y down, z away
 _TRIAL = 160  # pixels a side, when choosing a corner
 
 
@@ -83,7 +83,7 @@ class Camera:
         seen, which = np.unique(numbers[y, x], return_inverse=True)
         normals = scene.normals[scene.triangles[seen]] @ self._turn
         normals *= np.where(normals[:, :, 2].sum(axis=1) > 0, -1, 1)[:, None, None]  # an open shell shows its back
-        a, b, c = planes(corners[seen], 0.55 + 0.47 * np.maximum(normals @ _LIGHT, 0))[which].T
+        a, b, c = planes(corners[seen], 0.8 + 0.26 * (normals @ _LIGHT))[which].T
         faces, light = np.full(numbers.shape, -1, np.int32), np.ones(numbers.shape, np.float32)
         faces[y, x] = scene.faces[seen][which]
         light[y, x] = np.clip(a * (x + 0.5) + b * (y + 0.5) + c, 0.5, 1)

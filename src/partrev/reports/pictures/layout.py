@@ -36,7 +36,7 @@ def picture(
     camera = Camera(scenes, best_corner(scenes), (size[0] * FINE, size[1] * FINE))
     labels = list(dict.fromkeys(paint for scene in scenes for paint in scene.labelled()))
     numbers = {paint: str(number) for number, paint in enumerate(labels[:MOST_MARKS], 1)}
-    sheet = Picture(size[0] * len(panels), title)
+    sheet = Picture(size[0] * (len(panels) or 2), title)
     if title:
         _write(sheet, title, _MARGIN, INK)
     top = sheet.height + _ROW * any(panel.title for panel in panels)
@@ -54,7 +54,7 @@ def picture(
                 start, end = (left + x, top + y), (left + taken[-1][0], top + taken[-1][1])
                 sheet.items += [Line(start, end, dashed=not seen), Dot(*start, 2.5, INK if seen else "#ffffff")]
                 sheet.items += [Dot(*end, 11, paint.colour), Text(*end, numbers[paint], INK, centred=True)]
-    sheet.height = top + size[1]
+    sheet.height = top + size[1] * bool(panels)
     for paint, number in numbers.items():
         y = sheet.height + _ROW / 2
         sheet.items += [Dot(_MARGIN + 10, y, 10, paint.colour), Text(_MARGIN + 10, y, number, INK, centred=True)]

@@ -46,7 +46,8 @@ def _image(shot: Shot) -> Image.Image:
     edges = np.zeros(shot.faces.shape, bool)
     edges[1:] |= shot.faces[1:] != shot.faces[:-1]
     edges[:, 1:] |= shot.faces[:, 1:] != shot.faces[:, :-1]
-    pixels[edges] *= 0.2
+    pixels[np.roll(edges, -1, axis=0) | np.roll(edges, -1, axis=1)] *= 0.7
+    pixels[edges] *= 0.25
     return Image.fromarray(pixels.astype(np.uint8))
 
 

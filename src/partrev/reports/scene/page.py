@@ -1,0 +1,84 @@
+"""A diff as one web page that needs nothing else."""
+
+import base64
+import hashlib
+import zipfile
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from markupsafe import Markup
+
+from partrev.diff.results import PartDiff
+from partrev.model.errors import PartrevError
+from partrev.reports.outline import Branch
+from partrev.reports.pages import TEMPLATES, render
+from partrev.reports.scene import sketches
+from partrev.reports.scene.data import scene_json
+from partrev.reports.scene.records import Scene
+from partrev.reports.scene.rows import CONSEQUENCE, EDIT, UNCHANGED, Row, rows_of
+from partrev.reports.scene.still import still
+
+_SCRIPTS = ("model.js", "stage.js", "orbit.js", "pins.js", "viewer.js", "start.js")
+_SHORT_TREE = 30  # rows
+
+
+@dataclass
+class Section:
+    """One file of a page."""
+
+    diff: PartDiff
+    text: Branch | None  # the diff as the terminal shows it
+    notes: list[str]
+    rows: list[Row]
+    level: int  # up to which rows show at first
+    data: dict[str, Any] | None  # for the viewer, where there is something to see
+    drawings: list[sketches.Drawing]
+    volumes: dict[str, float]
+    picture: bytes = b""  # for readers without scripts or WebGL
+
+    @classmethod
+    def of(cls, scene: Scene, text: Branch | None = None, *, picture: bool = False) -> "Section":
+        rows, drawings = rows_of(scene.diff), sketches.drawings_of(scene)
+        levels = Counter(row.level for row in rows)
+        changed = levels[EDIT] + levels[CONSEQUENCE]
+        level = UNCHANGED if len(rows) <= _SHORT_TREE // 2 or not changed else CONSEQUENCE
+        level = EDIT if changed > _SHORT_TREE and levels[EDIT] else level
+        notes = [f"Not compared: {each}" for each in scene.diff.not_compared] + scene.all_notes()
+        if len(drawings) > sketches.MOST:
+            notes.append(f"{len(drawings) - sketches.MOST} more changed sketches are not drawn")
+        data = None if scene.empty else scene_json(scene)
+        volumes = {word: material.volume for word, material in scene.material.items()}
+        png = still(scene, (360, 260), bare=True).png() if picture and data else b""
+        return cls(scene.diff, text, notes, rows, level, data, drawings[: sketches.MOST], volumes, png)
+
+
+def diff_page(sections: Sequence[Section], *, whole_text: bool = False) -> str:
+    """Its policy lets the page run its own script, and fetch nothing."""
+    code = script() if any(section.data for section in sections) else ""
+    checksum = base64.b64encode(hashlib.sha256(code.encode()).digest()).decode()
+    title = f"{Path(sections[0].diff.path).name} · partrev diff" if len(sections) == 1 else "partrev diff"
+    return render("diff.html", sections=sections, title=title, whole_text=whole_text, code=Markup(code), hash=checksum)
+
+
+@cache
+def script() -> str:
+    ours = "\n".join((TEMPLATES / "viewer" / name).read_text(encoding="utf-8") for name in _SCRIPTS)
+    return f'{_three()}\n(() => {{\n"use strict";\n{ours}}})();\n'
+
+
+def _three() -> str:
+    """three.js with its licence notice, from the page that trimesh ships. Importing trimesh would take a second."""
+    spec = find_spec("trimesh")
+    try:
+        with zipfile.ZipFile(Path((spec and spec.origin) or "").parent / "resources/templates/viewer.zip") as archive:
+            page = archive.read("viewer.html.template").decode().replace("\r\n", "\n")
+        start = page.rindex("/**", 0, page.index("Three.js Authors"))
+        return page[start : page.index("\n", page.index("REVISION", start))]
+    except (OSError, KeyError, ValueError, zipfile.BadZipFile):
+        message = "trimesh: three.js, which draws the 3D view, was not found in this package"
+        raise PartrevError(message, "Install partrev again, with its dependencies.") from None

@@ -1,0 +1,54 @@
+"""The feature tree of a diff, as rows."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from partrev.diff.results import FeatureDiff, PartDiff
+from partrev.reports.scene.tags import has_changed
+
+EDIT, CONSEQUENCE, UNCHANGED = range(3)
+_DEEPEST = 40
+
+
+@dataclass
+class Row:
+    at: int  # the feature's position in the diff
+    feature: FeatureDiff
+    depth: int
+    level: int  # the least of its own and of all that it holds
+    letter: str
+    lines: list[str]
+
+
+def lines_of(feature: FeatureDiff) -> list[str]:
+    if feature.side:
+        return [feature.text.removeprefix(f"{feature.label}: ")]
+    changes = feature.changes if has_changed(feature) else ()
+    return list(dict.fromkeys(f"so {change.text}" if change.derived else change.text for change in changes))
+
+
+def headline(feature: FeatureDiff) -> str:
+    first, *rest = lines_of(feature) or [""]
+    return f"{feature.label}: {first.removeprefix('so ')}" + (f", and {len(rest)} more" if rest else "")
+
+
+def rows_of(diff: PartDiff) -> list[Row]:
+    """Each feature after the one that holds it."""
+    listed = [(at, feature) for at, feature in enumerate(diff.features) if feature.kind != "origin"]
+    holders = {(*feature.within, feature.label) for _, feature in listed}
+    held = defaultdict(list)
+    for at, feature in listed:
+        held[feature.within if feature.within in holders and len(feature.within) < _DEEPEST else ()].append(at)
+
+    def branch(within: tuple[str, ...], depth: int) -> list[Row]:
+        rows = []
+        for at in held.pop(within, ()):
+            feature = diff.features[at]
+            below = branch((*feature.within, feature.label), depth + 1)
+            own = UNCHANGED if not has_changed(feature) else CONSEQUENCE if feature.derived else EDIT
+            level = min([own, *(row.level for row in below)])
+            rows += [Row(at, feature, depth, level, "A" if own == UNCHANGED else feature.class_, lines_of(feature))]
+            rows += below
+        return rows
+
+    return branch((), 0)

@@ -1,0 +1,140 @@
+"""Which feature each face belongs to, which class colours it, and which of the author's edits it goes back to."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+
+from partrev.diff.results import FeatureDiff
+from partrev.model.feature import Model
+from partrev.reports.scene.records import Difference, Placed, Scene
+
+_WORD = re.compile(r"[^/()|@#~]+")
+_COPY = re.compile(r"@([^/()|@#~]+)(?=(?:#\d+|@[^/()|@#~]+)*$)")  # the patterns and links that copied the face itself
+_NO_HISTORY = re.compile(r"[^/]*/face\d+")
+_MEMBERSHIP = ("Group", "Tip", "Origin", "OriginFeatures", "ElementList")
+
+
+@dataclass(frozen=True)
+class Tag:
+    """Features go by their positions in the diff."""
+
+    features: tuple[int, ...]  # that made the face or placed it; the first is the one to name
+    letter: str = "A"
+    edit: int | None = None
+    follows: bool = False  # its own feature is unchanged
+    moved: bool = False  # its surface differs, not just its outline
+    text: str = ""  # how it differs
+    inside: str = ""  # the linked part that it is on
+
+
+def has_changed(feature: FeatureDiff) -> bool:
+    """A body that only gained a member has not."""
+    return bool(feature.side) or any(not (c.derived and c.field in _MEMBERSHIP) for c in feature.changes)
+
+
+def tags_of(scene: Scene) -> list[list[list[Tag]]]:
+    """For each side, each placed body, each face."""
+    return [list(map(_Tagger(scene, at).tags, side.placed)) for at, side in enumerate(scene.sides)]
+
+
+def positions(scene: Scene, side: int) -> dict[str, int]:
+    """Of each of that side's features, by name."""
+    features = list(enumerate(scene.diff.features))
+    if side < len(scene.sides) - 1:
+        return {feature.old_name or feature.name: at for at, feature in features if feature.side != "added"}
+    return {feature.name: at for at, feature in features if feature.side != "removed"}
+
+
+def stand_ins(model: Model, owners: set[str]) -> dict[str, set[str]]:
+    """For each feature, the owners whose faces show it: those that it holds, or else the nearest that use it."""
+    children, users = defaultdict(list), defaultdict(list)
+    for feature in model.features:
+        for link in feature.links():
+            if not link.file and link.relation != "previous":
+                children[feature.name] += [link.feature] * (link.relation == "child")
+                users[link.feature] += [feature.name] * ("Group" not in feature.inputs)
+    return {
+        name: owners.intersection(other for ring in _rings([name], children) for other in ring)
+        or next((found for ring in _rings([name], users) if (found := owners.intersection(ring))), set())
+        for name in model.by_name
+    }
+
+
+def _rings(start: Iterable[str], onward: dict[str, list[str]]) -> Iterator[list[str]]:
+    """Breadth first."""
+    ring, seen = list(start), set(start)
+    while ring:
+        yield ring
+        ring = [name for name in dict.fromkeys(b for a in ring for b in onward.get(a, ())) if name not in seen]
+        seen.update(ring)
+
+
+class _Tagger:
+    def __init__(self, scene: Scene, side: int) -> None:
+        self.features, self.at = scene.diff.features, positions(scene, side)
+        self.compared = len(scene.sides) > 1
+        self.newest = {feature.name: at for at, feature in enumerate(self.features)} | positions(scene, 1)
+        self.changed = {n for n, at in self.at.items() if self.features[at].class_ != "A"}
+        self.changed = {name for name in self.changed if has_changed(self.features[self.at[name]])}
+        self.edits = [at for at, f in enumerate(self.features) if f.class_ != "A" and not f.derived]
+        model = scene.sides[side].model or Model()
+        self.inputs = {f.name: [link.feature for link in f.links() if not link.file] for f in model.features}
+        self.children = {f.name: [k.feature for k in f.links() if k.relation == "child"] for f in model.features}
+        self.upstream = cache(self._upstream)
+
+    def tags(self, placed: Placed) -> list[Tag]:
+        tag = cache(lambda names, difference: self._tag(placed, names, difference))
+        faces = enumerate(placed.body.face_names)
+        return [tag(tuple(names) if placed.own else (), (placed.differences or {}).get(at)) for at, names in faces]
+
+    def _tag(self, placed: Placed, names: tuple[str, ...], difference: Difference | None) -> Tag:
+        makers = [name.partition("/")[0] for name in names] + [copy for name in names for copy in _COPY.findall(name)]
+        makers = [name for name in dict.fromkeys(makers) if name in self.at]
+        holders = [name for name in (placed.body.name,) * placed.own + placed.holders[::-1] if name in self.at]
+        moved = difference is not None and not difference.trimmed
+        bare = all(map(_NO_HISTORY.match, names))
+
+        changed = [name for name in makers if name in self.changed]
+        if placed.differences is not None and not moved:
+            # An import changed somewhere else; a new feature only added to a face that was there.
+            changed = [name for name in changed if self._letter(name) not in ("BC" if bare else "")]
+            changed = [name for name in changed if self._letter(name) != "X" or self.changed.issuperset(makers)]
+        cause = next(iter(changed), None) or next((name for name in holders if self._moves(name, placed, moved)), None)
+        owners = [*changed, *makers, *holders]
+        if cause is None and (moved or placed.differences is None):
+            drawn = [word for name in names for word in _WORD.findall(name) if word in self.changed]
+            sketches = (child for maker in makers for child in self.children.get(maker, ()) if child in drawn)
+            cause = next(sketches, None)
+        follows = cause is None and moved and not bare
+        if cause is None and moved and placed.own:
+            cause = self.upstream(tuple(makers or holders))
+        at = self.at[cause] if cause else self.edits[0] if moved and placed.own and len(self.edits) == 1 else None
+        return Tag(
+            tuple(self.at[name] for name in dict.fromkeys(owners)),
+            self.features[at].class_ if at is not None else "C" if moved else "A",
+            None if at is None else self._edit(at),
+            follows,
+            moved,
+            difference.text if difference else "",
+            " › ".join(placed.inside),
+        )
+
+    def _letter(self, name: str) -> str:
+        return self.features[self.at[name]].class_
+
+    def _moves(self, holder: str, placed: Placed, moved: bool) -> bool:
+        """Whether a change to a container, link or instance shows on what it holds."""
+        if holder not in self.changed:
+            return False
+        innermost = not placed.own and holder == placed.holders[-1]
+        return innermost or (self._letter(holder) in "DX" and (moved or placed.differences is None))
+
+    def _upstream(self, names: tuple[str, ...]) -> str | None:
+        return next((name for ring in _rings(names, self.inputs) for name in ring if name in self.changed), None)
+
+    def _edit(self, at: int) -> int:
+        feature = self.features[at]
+        causes = (change.cause.feature for change in feature.changes if change.cause and feature.derived)
+        return self.newest.get(next(causes, ""), at)

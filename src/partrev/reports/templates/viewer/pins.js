@@ -1,0 +1,59 @@
+// Labels that point at what changed, however small it is.
+
+function element(name, className = "", ...children) {
+  const made = Object.assign(document.createElement(name), { className });
+  made.append(...children);
+  return made;
+}
+
+const badge = (letter) => element("span", `badge ${letter}`, letter);
+
+// One for each edit, with the largest of its faces to point at.
+function pinsOf(model, chosen) {
+  const pins = new Map();
+  for (const face of model.faces((tag) => tag.pin)) {
+    const key = face.tag.pin.join();
+    (pins.get(key) ?? pins.set(key, []).get(key)).push(face);
+  }
+  return [...pins.values()].map((faces) => {
+    const { pin, edit, features } = faces[0].tag, feature = edit ?? features[0];
+    const button = element("button", "pin", badge(pin[0]), pin[1]);
+    button.title = pin[1];
+    button.onclick = () => chosen(feature);
+    return { key: pin.join(), button, feature, faces: faces.sort((a, b) => b.area - a.area).slice(0, 40) };
+  });
+}
+
+// Labels go in rows along the top and bottom of the pane; `pen` draws their leaders.
+function placePins(pins, layer, pen, view, outward) {
+  const width = layer.clientWidth, height = layer.clientHeight, ROW = 25, most = height < 300 ? 2 : 8;
+  const spotted = pins.flatMap((pin) => {
+    const spots = pin.faces.flatMap((face) => {
+      const { x, y } = face.spot.clone().project(view.camera);
+      const cut = view.section.dot(new THREE.Vector4(...face.spot.toArray(), -1)) > 0;
+      const merit = Math.sqrt(face.area) * Math.max(face.normal.dot(outward), 0.01);
+      return Math.abs(x) > 1 || Math.abs(y) > 1 || cut ? [] : { x: ((x + 1) * width) / 2, y: ((1 - y) * height) / 2, merit };
+    });
+    return spots.length ? { pin, ...spots.reduce((a, b) => (b.merit > a.merit ? b : a)) } : [];
+  });
+  const shown = spotted.slice(0, most).sort((a, b) => a.y - b.y), buttons = shown.map(({ pin }) => pin.button);
+  if (spotted.length > most) buttons.push(element("span", "more", `+${spotted.length - most} more`));
+  if (buttons.length !== layer.children.length || buttons.some((button) => button.parentNode !== layer))
+    layer.replaceChildren(...buttons);
+  const above = Math.ceil(shown.length / 2);
+  pen.save();
+  pen.scale(view.pixel, view.pixel);
+  pen.strokeStyle = "#1c2430";
+  shown.forEach(({ pin: { button }, x, y }, at) => {
+    const top = at < above ? 26 + at * ROW : height - 4 - (shown.length - at) * ROW;
+    const left = clamp(x - button.offsetWidth / 2, 4, width - button.offsetWidth - 4), from = top + ROW / 2;
+    Object.assign(button.style, { left: `${left}px`, top: `${top}px` });
+    pen.beginPath();
+    pen.moveTo(x, from);
+    pen.lineTo(x, y - 8 * Math.sign(y - from));
+    pen.moveTo(x + 8, y);
+    pen.arc(x, y, 8, 0, 2 * Math.PI);
+    pen.stroke();
+  });
+  pen.restore();
+}
