@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from partrev.diff.results import FeatureDiff, PartDiff, gravest
+from partrev.diff.results import FeatureDiff, PartDiff
 from partrev.diff.words import counted, listed, tally
 from partrev.reports.outline import Branch
 
@@ -55,12 +55,10 @@ def _lines(features: Sequence[FeatureDiff], everything: bool) -> Iterator[Branch
             yield Branch(f"so {text}", quiet=True)
         elif first.derived:
             following.append(Branch(f"so {text}", quiet=True))
-        elif len(first.changes) > 1 and (first.kind == "faces" or len(first.headline) > 140) and not others:
-            lines = [Branch(change.text, gravest([change]), quiet=change.derived) for change in first.changes]
-            title = first.headline.partition(":")[0] if ":" in first.headline else first.label
-            yield Branch(
-                title + first.text.removeprefix(first.headline), first.class_, branches=_folded(lines, everything, MOST)
-            )
+        elif len(first.changes) > 1 and first.kind == "faces" and not others:
+            told = [change for change in first.changes if everything or not change.derived or len(first.changes) < MOST]
+            lines = [Branch(f"{'so ' * change.derived}{change.text}", quiet=change.derived) for change in told]
+            yield Branch(first.label, first.class_, branches=_folded(lines, everything, MOST))
         else:
             yield Branch(text, first.class_)
     yield from _folded(following, everything, MOST // 2)

@@ -49,7 +49,7 @@ class _Matcher:
         for a, b in same_pairs(self.old, by_place(self.new)).items():
             self.take(Fate("same", a, b))
         self.regrouped()
-        for judge in (self.on_one_surface, self.alike):
+        for judge in (self.on_one_surface, self.by_neighbours, self.alike, self.by_neighbours):
             pairs = list(candidates(self.left.items(), self.right.items()))
             for _, fate in sorted(judge(pairs), key=lambda offer: offer[0]):
                 if fate.old in self.left and fate.new in self.right:
@@ -83,6 +83,17 @@ class _Matcher:
                     yield apart / 2, Fate("moved", i, j, shift=sub(b.centroid, a.centroid))
                 else:
                     yield apart + _unlike(a, b), Fate("resized", i, j, trimmed=True)
+
+    def by_neighbours(self, pairs: list[tuple[int, int]]) -> Iterator[tuple[float, Fate]]:
+        """A floor between the same walls is the same floor, however far it went."""
+        partner = {fate.old: fate.new for fate in self.fates}
+        around = {at: {partner.get(each, -1 - each) for each in patch.beside} for at, patch in self.left.items()}
+        for i, j in pairs:
+            a, b = self.old[i], self.new[j]
+            if a.kind == "plane" and b.beside and around[i] == set(b.beside) and a.aligned(b):
+                shift = sub(b.centroid, a.centroid) if a.shifted_copy(b) else a.offset(b)
+                if norm(shift) > NEAR:
+                    yield overlap(a, b), Fate("moved", i, j, shift=shift)
 
     def alike(self, pairs: list[tuple[int, int]]) -> Iterator[tuple[float, Fate]]:
         copies = []

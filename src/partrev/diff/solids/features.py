@@ -1,6 +1,7 @@
 """One body in two versions, feature by feature. A feature has changed only where its faces have."""
 
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -18,6 +19,7 @@ from partrev.geometry.skin import joined
 from partrev.model.feature import Feature
 from partrev.model.frame import Vector
 
+_UP = (0.0, 0.0, 1.0)
 _DRESSINGS = ("fillet", "chamfer")  # they lie where the faces beside them put them
 
 
@@ -72,7 +74,7 @@ class ShapeDiff:
                     votes[a, b] += self.new.skin[fate.new].area * (3 if fate.stayed else 1)
         back, taken = {}, set()
         for a, b in sorted(votes, key=lambda pair: -votes[pair]):
-            if a not in taken and b not in back and (old[a].kind == new[b].kind or self._plausible(a, b)):
+            if a not in taken and b not in back and self._plausible(a, b):
                 back[b] = a
                 taken.add(a)
         left = {
@@ -93,9 +95,11 @@ class ShapeDiff:
         return back | {b: a for a, b in nearest_pairs(list(left), list(right), distance)}
 
     def _plausible(self, old: str, new: str) -> bool:
-        """Of two kinds: most of their faces are the same."""
+        """Most of their faces are the same; or some are, and they are of one kind and of like size."""
+        a, b = self.old.features[old], self.new.features[new]
         shared = set(self.before[old]) & set(self.after[new])
-        return 2 * len(shared) > max(len(self.before[old]), len(self.after[new]))
+        most = 2 * len(shared) > max(len(self.before[old]), len(self.after[new]))
+        return most or (a.kind == b.kind and (a.kind == "faces" or size_distance(a, b) < 0.4))
 
     def _is_new(self, fates: Sequence[Fate], side: str) -> bool:
         """Whether most of these faces are on that side alone, or were paired only for want of better."""
@@ -121,23 +125,33 @@ class ShapeDiff:
             text = f"{type_words(old)} → {type_words(new)}"
             changes.append(Change("operation", "kind", old.type, new.type, text, derived=passive))
         shift = ZERO if passive or (resized and new.kind in _DRESSINGS) else self._shift(old, new, fates)
+        if resized and new.kind != "hole" and not leading_size(new):  # its middle shifts as one side gives way
+            growth = math.hypot(*(c.new - c.old for c in changes if c.unit == "mm" and is_number(c.new)))
+            shift = shift if norm(shift) > growth / 2 + NEAR else ZERO
         if move := self._move(old, new, shift, fates):
             changes.append(move)
             if move.derived:  # as a blind hole gets deeper where the face that it is in rises
                 changes = [replace(c, derived=c.derived or c.field == "depth") for c in changes]
         rest = [fate for fate in fates if not fate.stayed]
         if changes and not passive:
-            rest = [] if old.type != new.type else [f for f in rest if not self._covered(f, resized, shift, move)]
+            rest = [] if old.type != new.type else self._uncovered(rest, resized or new.kind in _DRESSINGS, shift)
         changes += self.loose.changes(rest)
         lead = leading_size(new)
         subject = new.kind.capitalize() if any(c.field == lead for c in changes) else self._subject(new)
         return self.lines.line(new, old, changes, subject, self.within)
 
-    def _covered(self, fate: Fate, resized: bool, shift: Vector, move: Change | None) -> bool:
-        if fate.old is None or fate.new is None:
-            return False
-        along = dot(fate.shift, sub(shift, fate.shift))  # 0 where the face took its share of the feature's shift
-        return resized or (move is not None and (fate.turned or abs(along) <= 10 * NEAR * norm(shift)))
+    def _uncovered(self, fates: Sequence[Fate], resized: bool, shift: Vector) -> list[Fate]:
+        """Those that its new sizes and place do not account for."""
+        lost = Counter(self.old.skin[fate.old or 0].kind for fate in fates if fate.new is None)
+        gained = Counter(self.new.skin[fate.new or 0].kind for fate in fates if fate.old is None)
+
+        def covered(fate: Fate) -> bool:
+            if fate.old is None or fate.new is None:
+                return lost == gained
+            along = dot(fate.shift, sub(shift, fate.shift))  # 0 where the face took its share of the shift
+            return resized or fate.turned or (fate.state == "moved" and abs(along) <= 10 * NEAR * norm(shift))
+
+        return [fate for fate in fates if not covered(fate)]
 
     def _sizes(self, old: Feature, new: Feature) -> Iterator[Change]:
         lead = leading_size(new)
@@ -162,6 +176,9 @@ class ShapeDiff:
         """That of its position, less what only follows from a new size: a face that stayed holds it."""
         shift = sub(new.frame.position, self.alignment.motion.place(old.frame.position))
         patches = [(self.new.skin[fate.new], fate) for fate in fates if fate.new is not None]
+        if dot(self.alignment.motion.turn(old.frame.turn(_UP)), new.frame.turn(_UP)) < 0:  # told from its other end
+            was = [self.alignment.old[fate.old] for fate in self.before[old.name] if fate.old is not None]
+            shift = sub(joined([patch for patch, _ in patches]).centroid, joined(was).centroid)
         for patch, fate in patches:
             axis = patch.surface.axis
             if fate.stayed and patch.kind == "plane":
@@ -225,11 +242,11 @@ class ShapeDiff:
             was, now = old.value("size"), new.value("size")
             if self.alignment.motion.frame.axis_angle()[1] < 1e-4:
                 for axis, a, b in zip("XYZ", was, now, strict=True):
-                    if abs(a - b) > 5e-3:  # the kernel's box around a curved face is about this rough
+                    if abs(a - b) > 0.01:  # the kernel's box around a curved face is about this rough
                         text = self.phrases.resized(Size(f"size along {axis}", a, b))
                         changes.append(Change("parameter", f"size[{'XYZ'.index(axis)}]", a, b, text, "mm", True))
             a, b = old.value("volume"), new.value("volume")
             if a and b and abs(a - b) > 1e-6 * a:
                 text = f"volume {'+' * (b > a)}{words.number(b - a, 'mm^3', 2)} ({(b - a) / a:+.2%})"
                 changes.append(Change("parameter", "volume", a, b, text, "mm^3", True))
-        return self.lines.line(new, old, [*changes, *self.lines.looks(old, new)], new.title, ())
+        return self.lines.line(new, old, [*changes, *self.lines.renamed(old, new)], new.title, ())

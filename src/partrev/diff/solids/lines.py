@@ -22,9 +22,9 @@ class Lines:
         self, new: Feature, old: Feature | None, changes: Sequence[Change], subject: str, within: tuple[str, ...]
     ) -> FeatureDiff:
         """`subject` is what the changes are said of."""
-        ordered = tuple(sorted(changes, key=lambda change: change.derived))
+        ordered = tuple(changes if new.kind == "faces" else sorted(changes, key=lambda change: change.derived))
         said = ("; " if new.kind == "faces" else ", ").join(change.text for change in ordered) or "unchanged"
-        headline = f"{subject} {said}" if subject.endswith(":") or said[0] in "ØR" else f"{subject}: {said}"
+        headline = f"{subject} {said}" if said[0] in "ØR" and new.kind != "faces" else f"{subject}: {said}"
         derived = bool(ordered) and all(change.derived for change in ordered)
         text, was = headline + self._where(new), old and old.name
         return FeatureDiff(
@@ -52,13 +52,10 @@ class Lines:
         place = f" at {self.phrases.point(held.frame.position)}" if node.kind == "instance" else ""
         return self.unpaired(node, side, f"{node.title} ({node.kind}{place})", within, follows)
 
-    def looks(self, old: Feature, new: Feature) -> Iterator[Change]:
-        """An exporter that writes no names or no colours has not changed them."""
+    def renamed(self, old: Feature, new: Feature) -> Iterator[Change]:
+        """An exporter that writes no names has not changed them."""
         if old.label and new.label and old.label != new.label:
             yield Change("label", "Label", old.label, new.label, f'renamed from "{old.label}"')
-        was, now = old.value("colour"), new.value("colour")
-        if was and now and was != now:
-            yield Change("label", "colour", was, now, f"colour {was} → {now}")
 
     def summary(self, feature: Feature) -> str:
         """Such as "Blind hole Ø5 mm (depth 8 mm)"."""

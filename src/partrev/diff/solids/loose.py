@@ -12,6 +12,7 @@ from partrev.geometry.faces.vectors import NEAR, dot, mean, parallel, sub
 from partrev.geometry.skin import Patch
 
 _HOPS = 4  # a wall between two faces, with a fillet at each end
+_SPANS = 3  # told for one move
 _SEARCHED = 300  # faces around one that moved
 
 
@@ -19,28 +20,34 @@ class LooseFaces:
     def __init__(self, old: Sequence[Patch], new: Sequence[Patch], fates: Sequence[Fate], phrases: Phrases) -> None:
         self.old, self.new, self.phrases = old, new, phrases
         self.by_new = {fate.new: fate for fate in fates if fate.new is not None}
-        self._told: set[tuple[float, float]] = set()
 
     def changes(self, fates: Sequence[Fate]) -> Iterator[Change]:
-        groups: dict[str, list[tuple[Patch, Patch, Fate]]] = defaultdict(list)
-        for fate in fates:
+        groups: dict[object, list[Fate]] = defaultdict(list)
+        for fate in sorted(fates, key=lambda fate: -round(self.new[fate.new].area, 3) if fate.new is not None else 0):
             if fate.old is not None and fate.new is not None:
-                a, b = self.old[fate.old], self.new[fate.new]
-                alone = changed_sizes(a, b) or fate.turned or self._rise(fate) or fate.state == "resized"
-                key = self.phrases.fate(fate, self.old, self.new) if alone else self.phrases.shifted(fate.shift)
-                groups[key].append((a, b, fate))
-        for text, group in sorted(groups.items(), key=lambda item: -sum(b.area for _, b, _ in item[1])):
-            yield from self._altered(text, sorted(group, key=lambda each: -each[1].area))
+                spans = self._spans(fate)
+                groups[(round(spans[0].old, 4), round(spans[0].new, 4)) if spans else self._told(fate)].append(fate)
+        for group in groups.values():
+            yield from self._altered(group)
         for side, skin, numbers in (
             ("added", self.new, [fate.new for fate in fates if fate.old is None]),
             ("removed", self.old, [fate.old for fate in fates if fate.new is None]),
         ):
             yield from self._came_or_went(side, skin, [at for at in numbers if at is not None])
 
-    def _altered(self, text: str, group: list[tuple[Patch, Patch, Fate]]) -> Iterator[Change]:
-        a, b, fate = group[0]
-        if text.startswith("moved"):
-            text = f"{self.phrases.face(b) if len(group) == 1 else tally(noun(b) for _, b, _ in group)} {text}"
+    def _told(self, fate: Fate) -> str:
+        """Faces of any sort that only went the same way are told together."""
+        plainly = fate.state == "moved" and not fate.turned
+        return self.phrases.shifted(fate.shift) if plainly else self.phrases.fate(fate, self.old, self.new)
+
+    def _altered(self, group: list[Fate]) -> Iterator[Change]:
+        fate = group[0]
+        a, b, text = self.old[fate.old or 0], self.new[fate.new or 0], self.phrases.fate(fate, self.old, self.new)
+        if len(group) > 1 and self._told(fate).startswith("moved"):
+            one_way = len(set(map(self._told, group))) == 1
+            way = self._told(fate) if one_way else f"moved {self.phrases.words.number(abs(self._rise(fate)), 'mm')}"
+            one_far = one_way or len({round(abs(self._rise(each)), 4) for each in group}) == 1
+            text = f"{tally(noun(self.new[each.new or 0]) for each in group)} {way if one_far else 'moved'}"
         elif len(group) > 1:
             text = f"{len(group)} × {text}"
         text += f", {'at' if len(group) == 1 else 'one at'} {self.phrases.point(b.centroid)}"
@@ -50,11 +57,10 @@ class LooseFaces:
             text = self.phrases.resized(size)
         if sizes:
             return
-        if spans := [span for _, _, each in group[:8] for span in self._spans(each)]:
-            fresh = {key: s for s in spans[::-1] if (key := (round(s.old, 3), round(s.new, 3))) not in self._told}
-            told = [span for span in spans if span in fresh.values()][:3]
-            self._told.update((round(span.old, 3), round(span.new, 3)) for span in told)
-            for n, span in enumerate(dict.fromkeys(told) or spans[:1]):
+        if spans := [span for each in group[:8] for span in self._spans(each)]:
+            distinct = {(round(span.old, 4), round(span.new, 4)): span for span in spans}
+            distinct[next(iter(distinct))] = spans[0]
+            for n, span in enumerate(list(distinct.values())[:_SPANS]):
                 words = self.phrases.resized(span) + (f" ({text})" if n == 0 else "")
                 yield Change("parameter", span.name, span.old, span.new, words, "mm", derived=n > 0)
         elif fate.state == "moved":
@@ -92,7 +98,7 @@ class LooseFaces:
                     continue
                 before = dot(sub(was.centroid, self.old[partner.old].centroid), axis)
                 after = dot(sub(face.centroid, other.centroid), axis)
-                if abs(abs(before) - abs(after)) > NEAR:
+                if abs(abs(before) - abs(after)) > NEAR and min(abs(before), abs(after)) > 10 * NEAR:
                     opposed = dot(other.surface.axis, axis) < 0
                     name = ("thickness" if after > 0 else "gap") if opposed else "height" if after > 0 else "depth"
                     found.append((hops, -other.area, Size(name, round(abs(before), 5), round(abs(after), 5))))

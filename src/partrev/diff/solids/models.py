@@ -71,6 +71,10 @@ class _Comparison:
                 yield f"{words} is {now}, and was {was}"
         if any(len(pair.old.path) != len(pair.new.path) for pair in self.pairs):
             yield "its parts are grouped into assemblies in another way"
+        twins = [(pair.old.shape.body, pair.new.shape.body) for pair in self.sources.values()]
+        for a, b in (*twins, *((was, self.new[name]) for name, was in self.back.items())):
+            if a.value("colour") and b.value("colour") not in (None, a.value("colour")):
+                yield f"the colour of {b.title} is {b.value('colour')}, and was {a.value('colour')}"
         for pair in self.sources.values():
             if also := pair.alignment.also:
                 what = "mirrored" if also.mirrored else "turned"
@@ -101,7 +105,7 @@ class _Comparison:
             self.motions[node.name] = motion = self._motion(path, outer)
             pair, was = self.under[node.name][0], self.back.get(node.name)
             changes = [] if same_motion(motion, outer, pair.old.whole) else [self._move(pair, motion, outer)]
-            changes += [*self._rewired(path, pair), *self.lines.looks(was, node)] if was else []
+            changes += [*self._rewired(path, pair), *self.lines.renamed(was, node)] if was else []
             yield self.lines.line(node, was, changes, node.title, within)
         kept = {node.name for pair in self.pairs for node in pair.old.path}
         for path, occurrence in _paths(self.before):

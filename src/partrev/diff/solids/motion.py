@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import islice, product
 
 from partrev.diff.solids.faces import Fate, fates_of
+from partrev.diff.solids.levels import likeliest_placement
 from partrev.diff.solids.nearby import Lookup, by_place, by_size, same_pairs
 from partrev.geometry.faces.vectors import (
     NEAR,
@@ -65,6 +66,9 @@ def best_alignment(old: Sequence[Patch], new: Sequence[Patch], expected: Motion 
     if equal and found < len(old):
         mirror, reflected = find_motion(here.old, new, mirrored=True)
         motion, found = (mirror, reflected) if reflected > found else (motion, found)
+    if not same and found < min(3, len(old)):
+        there = aligned(old, new, Motion(likeliest_placement(here.old, new) * expected.frame))
+        return there if there.kept() > 2 * here.kept() + 0.1 and not _anchored(here, there) else here
     if found <= same:
         return here
     there = aligned(old, new, Motion(motion.frame * _seen(expected.frame, motion.mirrored), motion.mirrored))
@@ -72,11 +76,15 @@ def best_alignment(old: Sequence[Patch], new: Sequence[Patch], expected: Motion 
     if there.same:  # a hole that goes to the other end of a plate has not turned the plate round
         local = turned and same >= 0.3 * len(old) and here.kept() > 0.9
         return Alignment(here.motion, here.old, here.fates, motion) if local else there
-    # When a base grows, all that stands on it rises, but the part has not moved.
-    held = {f.old for f in here.fates if f.stayed} - {f.old for f in there.fates if f.stayed}
-    anchored = sum(old[at].area for at in held if at is not None) > 0.03 * sum(patch.area for patch in old)
     convincing = found >= max(3, 3 * same) and (turned or there.kept() > 0.75 or here.kept() < 0.02)
-    return there if convincing and not anchored and not motion.mirrored and there.kept() > here.kept() else here
+    better = there.kept() > here.kept() and not _anchored(here, there)
+    return there if convincing and better and not motion.mirrored else here
+
+
+def _anchored(here: Alignment, there: Alignment) -> bool:
+    """When a base grows, all that stands on it rises, but the part has not moved: some faces say so by staying."""
+    held = {fate.old for fate in here.fates if fate.stayed} - {fate.old for fate in there.fates if fate.stayed}
+    return sum(here.old[at].area for at in held if at is not None) > 0.03 * sum(patch.area for patch in here.old)
 
 
 def same_area(old: Sequence[Patch], new: Sequence[Patch]) -> bool:

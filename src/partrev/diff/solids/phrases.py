@@ -68,6 +68,8 @@ class Phrases:
         if patch.kind == "plane":
             facing = self.words.direction(patch.surface.axis)
             return "slanted face" if facing.startswith("(") else f"{facing if '-' in facing else '+' + facing} face"
+        if patch.kind == "cone":
+            return f"{self.words.number(2 * patch.surface.angle, 'deg', 2)} cone"
         return " ".join([noun(patch), *(self.sized(s.name, s.old, s.unit) for s in _sizes(patch, patch))])
 
     def fate(self, fate: Fate, old: Sequence[Patch], new: Sequence[Patch]) -> str:

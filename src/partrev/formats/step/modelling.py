@@ -84,7 +84,7 @@ class Modelled:
         sizes = {"size": Parameter([tidy(n, 4) for n in piece["size"]], "mm")} | _colour(piece["colours"])
         if piece["volume"] is not None:
             sizes["volume"] = Parameter(_rough(piece["volume"]), "mm^3")
-        kind = "open shell" if piece["volume"] is None else "solid"
+        kind = "solid" if piece["closed"] else "open shell"
         group = {"Group": tuple(Link(member.name, relation="child") for member in members)}
         body = Feature(name, "body", kind, "" if alone else piece["name"], parameters=sizes, inputs=group)
         self._features += [*members, body]

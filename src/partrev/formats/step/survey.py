@@ -10,7 +10,7 @@ from partrev.geometry.exchange.contents import Contents, Node, Piece, moved
 from partrev.geometry.exchange.reading import read_contents
 from partrev.geometry.faces.graph import FaceGraph
 from partrev.geometry.faces.reading import graph_of
-from partrev.geometry.measures import bounds, volume
+from partrev.geometry.measures import bounds, is_valid, volume
 from partrev.geometry.records import body_of, shape_of
 from partrev.geometry.results import Body
 from partrev.geometry.shape import Shape
@@ -72,10 +72,14 @@ def _described(piece: Piece, warnings: list[str]) -> dict[str, Any]:
             features = _features(graph)
         except Exception as error:  # its faces still say whether it changed
             warnings.append(f"the features{whose}: only its faces were read ({type(error).__name__}: {error})")
+    sound = piece.closed and is_valid(piece.topo)
+    if piece.closed and not sound:
+        warnings.append(f"the volume{whose}: it is not a valid solid (its faces are compared)")
     return {
+        "closed": piece.closed,
         "name": piece.name,
         "colours": piece.colours,
-        "volume": abs(volume(piece.topo)) if piece.closed else None,
+        "volume": abs(volume(piece.topo)) if sound else None,
         "size": [high - low for low, high in zip(box.low, box.high, strict=True)] if box else [0.0] * 3,
         "patches": [[patch.to_value(), patch.beside, patch.members] for patch in skin_of(piece.topo, graph)],
         "features": features,
