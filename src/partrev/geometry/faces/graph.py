@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -68,6 +68,7 @@ class Face:
     loops: tuple[tuple[int, ...], ...]  # its edges in order, with the face on the left; a flat face's outline first
     points: tuple[Vector, ...] = ()  # some within a free-form face
     solid: int = 0  # which of the body's solids has it
+    spread: tuple[float, ...] = ()  # the covariance of its points, 3 × 3 by rows: its size and lie, in mm²
 
     @property
     def kind(self) -> str:
@@ -127,13 +128,16 @@ class FaceGraph:
 
     def to_value(self) -> Any:
         """For JSON."""
-        faces = [[astuple(f.surface), f.area, f.centroid, f.members, f.loops, f.points, f.solid] for f in self.faces]
-        return [faces, [[getattr(edge, name) for name in Edge.__slots__] for edge in self.edges]]
+        return [[[_row(face.surface), *_row(face)[1:]] for face in self.faces], list(map(_row, self.edges))]
 
     @classmethod
     def from_value(cls, value: Any) -> FaceGraph:
         faces, edges = _frozen(value)
         return cls(tuple(Face(Surface(*face[0]), *face[1:]) for face in faces), tuple(Edge(*edge) for edge in edges))
+
+
+def _row(record: Any) -> list[Any]:
+    return [getattr(record, name) for name in record.__slots__]
 
 
 def _frozen(value: Any) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -36,14 +37,14 @@ class KernelFace:
         self._adaptor = BRepAdaptor_Surface(topo, False)
         self.surface = self._surface()
 
-    def measure(self, *, plain: bool) -> tuple[float, Vector]:
-        """Area and centroid. The kernel's quick rule is only exact where lines and circles bound a simple surface."""
+    def measure(self, *, plain: bool) -> Any:
+        """The kernel's quick rule is only exact where lines and circles bound a simple surface."""
         properties = GProp_GProps()
         if plain and self._adaptor.GetType().value <= GeomAbs_SurfaceType.GeomAbs_Torus.value:
             BRepGProp.SurfaceProperties_s(self.topo, properties)
         else:
             BRepGProp.SurfaceProperties_s(self.topo, properties, 1e-7)
-        return abs(properties.Mass()), xyz(properties.CentreOfMass())
+        return properties
 
     def normal_on(self, edge: Topo, parameter: float, point: Vector) -> Vector:
         if self.surface.kind != "other":
@@ -102,6 +103,18 @@ class KernelFace:
         if found.kind == "torus" and abs(found.distance(point)) > NEAR:  # the part of the tube that is past the axis
             found = replace(found, radius=-found.radius)
         return replace(found, hollow=dot(found.normal(point), normal) < 0)
+
+
+def moments(pieces: Sequence[Any]) -> tuple[float, Vector, tuple[float, ...]]:
+    """The area, centroid and spread of measured pieces together."""
+    whole = pieces[0]
+    for piece in pieces[1:]:
+        whole.Add(piece)
+    area, tensor = whole.Mass(), whole.MatrixOfInertia()
+    inertia = [tensor.Value(row, column) / (area or 1) for row in (1, 2, 3) for column in (1, 2, 3)]
+    half_trace = sum(inertia[::4]) / 2
+    spread = tuple(half_trace * (at % 4 == 0) - part for at, part in enumerate(inertia))
+    return abs(area), xyz(whole.CentreOfMass()), spread
 
 
 def settled(surface: Surface, centroid: Vector) -> Surface:

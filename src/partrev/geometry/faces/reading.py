@@ -11,7 +11,7 @@ from OCP.TopExp import TopExp, TopExp_Explorer
 from OCP.TopoDS import TopoDS
 
 from partrev.geometry.faces.graph import NO_FACE, Edge, Face, FaceGraph, linked
-from partrev.geometry.faces.probing import KernelFace, edge_between, settled
+from partrev.geometry.faces.probing import KernelFace, edge_between, moments, settled
 from partrev.geometry.faces.vectors import NEAR, cross, dot, mean, parallel, scale, sub
 from partrev.geometry.records import shape_of
 from partrev.geometry.results import Body
@@ -43,14 +43,15 @@ def graph_of(topo: Topo) -> FaceGraph:
 
     faces = []
     for at, group in enumerate(groups):
-        areas, centroids = zip(*(pieces[member].measure(plain=member not in ragged) for member in group), strict=True)
-        centroid = mean(centroids, areas)
-        surface = settled(pieces[group[areas.index(max(areas))]].surface, centroid)
+        measured = {member: pieces[member].measure(plain=member not in ragged) for member in group}
+        largest = pieces[max(group, key=lambda member: measured[member].Mass())]
+        area, centroid, spread = moments(list(measured.values()))
+        surface = settled(largest.surface, centroid)
         loops = _loops(at, around[at], edges)
         if surface.kind == "plane" and len(loops) > 1:
             loops.sort(key=lambda loop: -_enclosed(at, [edges[edge] for edge in loop], surface.axis))
         inner = tuple(p for member in group for p in pieces[member].inner_points()) if surface.kind == "other" else ()
-        faces.append(Face(surface, sum(areas), centroid, tuple(group), tuple(loops), inner, solids.get(group[0], 0)))
+        faces.append(Face(surface, area, centroid, tuple(group), tuple(loops), inner, solids.get(group[0], 0), spread))
     return FaceGraph(tuple(faces), tuple(edges))
 
 
