@@ -5,10 +5,23 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from partrev import formats
 from partrev.formats import Neighbour, Reading
 from partrev.model.errors import PartrevError
+
+if TYPE_CHECKING:
+    from partrev.repo.releases import ReleaseEvent
+    from partrev.storage.records import Version
+
+
+class Stored(NamedTuple):
+    """Where a committed file is in history."""
+
+    root: Path
+    version: "Version"
+    release: "ReleaseEvent | None" = None  # where it was named by a letter
 
 
 @dataclass(frozen=True)
@@ -20,6 +33,7 @@ class PartSource:
     _load: Callable[[], bytes] = field(repr=False)
     _read: Callable[[], Reading] = field(repr=False)
     revision: str | None = None  # the id; None for a file on disk
+    stored: "Stored | None" = field(default=None, repr=False)
 
     @classmethod
     def of(cls, path: str, load: Callable[[], bytes], neighbour: Neighbour) -> "PartSource":

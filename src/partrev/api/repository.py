@@ -4,17 +4,17 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from partrev.api.base import AnyPath, Paths
-from partrev.api.branching import Branching
+from partrev.api.branching import Branching, revision_of
 from partrev.api.dependencies import Dependencies
 from partrev.api.releasing import Releasing
 from partrev.api.sharing import Sharing
 from partrev.repo import layout
-from partrev.repo.status import Status, status
+from partrev.repo.status import Stale, Status, status
 
 if TYPE_CHECKING:
     from datetime import datetime
@@ -27,8 +27,6 @@ if TYPE_CHECKING:
     from partrev.repo.commit import Commit, Progress
     from partrev.repo.find import Bound, Found, Reference
     from partrev.repo.log import LogEntry
-    from partrev.repo.verify import Verification
-    from partrev.storage.store import Store
 
 
 class Repository(Branching, Releasing, Dependencies, Sharing):
@@ -52,9 +50,15 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
             layout.create(Path(folder))
         return cls(folder)
 
-    def status(self, paths: Paths = ()) -> Status:
-        """The files that differ from HEAD."""
-        return status(self.root, self._selection(paths))
+    def status(self, paths: Paths = (), *, stale: bool = False) -> Status:
+        """The files that differ from HEAD. With `stale`, also those that a change to another has left behind."""
+
+        def find_stale(head: str | None, hashes: Mapping[str, str]) -> list[Stale]:
+            from partrev.api.staleness import stale_in
+
+            return [Stale(*found) for found in stale_in(self.root, head, hashes)]
+
+        return status(self.root, self._selection(paths), find_stale if stale else None)
 
     def commit(
         self,
@@ -77,6 +81,8 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
 
         authored = {self._inside(path): recorded for path, recorded in (events or {}).items()}
         selection = self._selection(paths)
+        if not (selection or authored) and (merged := self._commit_merge(message, author)):
+            return merged
         if selection:
             selection += authored
         return commit(
@@ -92,19 +98,35 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
         )
 
     def log(
-        self, path: AnyPath | None = None, *, revision: str | None = None, limit: int | None = None
+        self,
+        path: AnyPath | None = None,
+        *,
+        revision: str | None = None,
+        limit: int | None = None,
+        all_branches: bool = False,
     ) -> list[LogEntry]:
         """From HEAD or `revision` back, newest first. With a path, those that changed that file or folder."""
+        from partrev.repo.branches import listed
         from partrev.repo.log import log
 
         with self._store() as store:
-            start = store.history.head().revision if revision is None else _resolve(store, revision)
-            return log(store, start, "" if path is None else self._inside(path), limit) if start else []
+            inside = "" if path is None else self._inside(path)
+            start = store.history.head().revision if revision is None else revision_of(store, revision, inside)
+            tips = [start, *(branch.revision for branch in listed(store, remote=True))] if all_branches else [start]
+            starts = [tip for tip in dict.fromkeys(tips) if tip]
+            return log(store, starts, inside, limit) if starts else []
 
-    def resolve(self, revision: str) -> str:
-        """The revision's whole id."""
+    def graph(self, entries: Sequence[LogEntry]) -> dict[str, list[str]]:
+        """For each of these, the nearest of them that it comes from."""
+        from partrev.repo.log import lines_between
+
         with self._store() as store:
-            return _resolve(store, revision)
+            return lines_between(store.history, {entry.id for entry in entries})
+
+    def resolve(self, revision: str, path: AnyPath | None = None) -> str:
+        """The revision's whole id. With a file, it may be one of that file's release letters."""
+        with self._store() as store:
+            return revision_of(store, revision, "" if path is None else self._inside(path))
 
     def has_revision(self, text: str) -> bool:
         """Whether the text names a revision. One that is ambiguous, or goes too far back, is an error."""
@@ -128,7 +150,7 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
         from partrev.api.sources import pairs
 
         with self._store() as store:
-            shown = store.history.revision(_resolve(store, revision))
+            shown = store.history.revision(revision_of(store, revision))
             found = pairs(self.root, store, next(iter(shown.parents), None), shown.id, self._selection(paths))
         return compare_pairs(found)
 
@@ -138,7 +160,7 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
         from partrev.repo.pairs import selected
 
         with self._store() as store:
-            versions = selected(store.history, _resolve(store, revision), self._selection(paths))
+            versions = selected(store.history, revision_of(store, revision), self._selection(paths))
             return {version.path: Models(store).events(version) for version in versions if is_part(version)}
 
     def model(self, path: AnyPath, revision: str = "HEAD") -> Model:
@@ -160,7 +182,7 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
 
         target = None if output is None else self._start / output
         with self._store() as store:
-            return restore(store, self.root, self._inside(path), _resolve(store, revision), target, force)
+            return restore(store, self.root, self._inside(path), revision, target, force)
 
     def find(
         self,
@@ -175,7 +197,7 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
         from partrev.repo.find import features
 
         with self._store() as store:
-            return features(store, kind, parameter, low, high, revision and _resolve(store, revision))
+            return features(store, kind, parameter, low, high, revision and revision_of(store, revision))
 
     def find_like(self, part: AnyPath, feature: str, *, revision: str | None = None) -> Found:
         """Features with the same subtree as this one, named by name or label, of a file or of PATH@REV."""
@@ -184,33 +206,14 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
 
         model = open_part(self._start / part).reading.model
         with self._store() as store:
-            return subtrees(store, model, feature, os.fspath(part), revision and _resolve(store, revision))
+            return subtrees(store, model, feature, os.fspath(part), revision and revision_of(store, revision))
 
     def references(self, revision: str = "HEAD") -> list[Reference]:
         """Which features of which parts refer to other files, by a link or in an expression."""
         from partrev.repo.find import references
 
         with self._store() as store:
-            return references(store, _resolve(store, revision))
-
-    def verify(self) -> Verification:
-        """Check all of history against its hashes, and the snapshots and index against history."""
-        from partrev.repo.verify import verify
-
-        return verify(self.root)
-
-    def repair(self) -> None:
-        """Make the snapshots and the index again."""
-        from partrev.repo.verify import repair
-
-        repair(self.root)
-
-    def replay(self, revision: str | None = None, *, progress: Callable[[str], None] | None = None) -> Verification:
-        """Verify, then rebuild each part of every revision, or of one, with the shape cache and without."""
-        from partrev.api.replay import replay
-
-        checked = self.verify()
-        return replay(self.root, checked, revision and self.resolve(revision), progress) if checked.ok else checked
+            return references(store, revision_of(store, revision))
 
     def config(self) -> dict[str, str]:
         """The settings in force here."""
@@ -224,11 +227,25 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
 
         change(self.root, key, value)
 
+    def _commit_merge(self, message: str, author: str | None) -> Commit | None:
+        """As in git, a commit ends a merge whose conflicts are resolved."""
+        from partrev.repo.commit import Commit
+        from partrev.repo.pending import file_of
+
+        waiting = self.merge_in_progress() if file_of(self.root).exists() else None
+        if waiting is None or waiting.state != "ready" or waiting.operation in ("switch", "fast-forward"):
+            return None
+        done = self.continue_merge(message, author=author)
+        if done.state != "committed" or done.revision is None:
+            return None
+        return Commit(done.revision, done.branch, done.changes, self.log(limit=1)[0].events, done.warnings)
+
     def _part(self, path: AnyPath, revision: str) -> PartSource:
         from partrev.api.sources import part_at
 
         with self._store() as store:
-            return part_at(self.root, store, self._inside(path), _resolve(store, revision), os.fspath(path))
+            inside = self._inside(path)
+            return part_at(self.root, store, inside, revision, os.fspath(path))
 
 
 def file_pairs(repository: Repository, old: str | None, new: str | None, paths: Paths) -> list[FilePair]:
@@ -236,12 +253,6 @@ def file_pairs(repository: Repository, old: str | None, new: str | None, paths: 
     from partrev.api.sources import pairs
 
     with repository._store() as store:
-        was = store.history.head().revision if old is None else _resolve(store, old)
-        now = None if new is None else _resolve(store, new)
+        was = store.history.head().revision if old is None else revision_of(store, old)
+        now = None if new is None else revision_of(store, new)
         return pairs(repository.root, store, was, now, repository._selection(paths))
-
-
-def _resolve(store: Store, revision: str) -> str:
-    from partrev.repo.revspec import resolve
-
-    return resolve(store.history, revision)

@@ -1,12 +1,13 @@
 """Committed files as parts, and the pairs of them that a diff compares."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from partrev import formats
-from partrev.api.parts import PartSource, files_beside
+from partrev.api.parts import PartSource, Stored, files_beside
 from partrev.formats import Reading
 from partrev.model.errors import BadFileError, PartrevError
 from partrev.model.paths import beside
@@ -14,11 +15,14 @@ from partrev.repo.layout import find_root, inside, on_disk, open_store
 from partrev.repo.models import Models, files_at, is_part
 from partrev.repo.pairs import differing, parts_under
 from partrev.repo.plan import Plan
-from partrev.repo.revspec import missing, resolve, version_at
+from partrev.repo.revspec import locate, missing, release_named
 from partrev.repo.status import State
 from partrev.repo.working import WorkingCopy
 from partrev.storage.records import Version
 from partrev.storage.store import Store
+
+if TYPE_CHECKING:
+    from partrev.repo.story import Story
 
 
 @dataclass(frozen=True)
@@ -36,14 +40,21 @@ def open_committed(path: str, revision: str) -> PartSource:
         hint = "PATH@REV needs a repository; `partrev init` makes one."
         raise PartrevError(f"{path}@{revision}: no such file, and not in a partrev repository", hint)
     with open_store(root) as store:
-        return part_at(root, store, inside(root, path), resolve(store.history, revision), path)
+        return part_at(root, store, inside(root, path), revision, path)
 
 
 def part_at(root: Path, store: Store, path: str, revision: str, shown: str) -> PartSource:
-    version = version_at(store.history, path, revision)
+    release = release_named(store, path, revision.strip())
+    version, revision = locate(store, path, revision)
     if version is None:
         raise missing(path, revision)
-    return committed(root, version, revision, shown)
+    return replace(committed(root, version, revision, shown), stored=Stored(root, version, release))
+
+
+def story_in(root: Path, store: Store) -> "Story":
+    from partrev.repo.story import Story
+
+    return Story(store, lambda version: committed(root, version, version.revision).reading)
 
 
 def committed(root: Path, version: Version, revision: str, shown: str | None = None) -> PartSource:
@@ -72,7 +83,7 @@ def committed(root: Path, version: Version, revision: str, shown: str | None = N
                 return Reading(model, _OnDemand(lambda: from_file().shapes), models.event_set(version).warnings)
         return from_file()  # which says why it is only a blob
 
-    return PartSource(path, neighbour, load, read, revision)
+    return PartSource(path, neighbour, load, read, revision, Stored(root, version))
 
 
 def pairs(root: Path, store: Store, old: str | None, new: str | None, selection: Sequence[str]) -> list[FilePair]:

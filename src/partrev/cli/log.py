@@ -1,12 +1,20 @@
 """`partrev log`."""
 
+from __future__ import annotations
+
 import os
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from partrev.cli.history import revision_json, say_changes, say_revision, short
+from partrev.cli import history
+from partrev.cli.graph import Lanes
+from partrev.cli.history import short, subject
 from partrev.cli.output import JsonFlag, counted, print_json, say
+
+if TYPE_CHECKING:
+    from partrev.repo.blame import FeatureRevision
+    from partrev.repo.log import LogEntry
 
 _LISTED = 10
 
@@ -17,6 +25,9 @@ def command(
     ] = None,
     limit: Annotated[int | None, typer.Option("--limit", "-n", min=0, help="At most this many.")] = None,
     oneline: Annotated[bool, typer.Option("--oneline", help="Only the id and the message's first line.")] = False,
+    graph: Annotated[bool, typer.Option("--graph", help="Draw the branches and merges.")] = False,
+    everything: Annotated[bool, typer.Option("--all", help="Of every branch.")] = False,
+    feature: Annotated[str | None, typer.Option(help="The values of one feature, variable or Pad.Length.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """List the revisions, newest first. PATH@REV starts from that revision."""
@@ -27,19 +38,54 @@ def command(
     revision = None
     if path and not os.path.lexists(path):
         path, revision = (None, path) if repository.has_revision(path) else split_revision(path)
-    entries = repository.log(path, revision=revision, limit=limit)
-    if as_json:
-        print_json({"revisions": [revision_json(entry) for entry in entries]})
+    if feature is not None:
+        if not path or graph or everything:
+            raise typer.BadParameter("--feature takes a part, and neither --graph nor --all.")
+        found = repository.feature_log(path, feature, revision="HEAD" if revision is None else revision, limit=limit)
+        _say_feature(found, oneline, as_json)
         return
-    for number, entry in enumerate(entries):
-        if oneline:
-            say(f"{short(entry.id)} {entry.message.splitlines()[0]}")
-            continue
-        if number:
-            say()
-        say_revision(entry)
-        say_changes(entry.changes[:_LISTED])
-        if len(entry.changes) > _LISTED:
-            say(f"  and {counted(len(entry.changes) - _LISTED, 'more file')}")
-    if not entries and limit != 0:
+    entries = repository.log(path, revision=revision, limit=limit, all_branches=everything)
+    if as_json:
+        print_json({"revisions": [history.revision_json(entry) for entry in entries]})
+    elif not entries and limit != 0:
         say("Nothing is committed yet.")
+    elif graph:
+        lanes, parents = Lanes(), repository.graph(entries) if path else {}
+        for entry in entries:
+            texts = [text for text, _ in _lines(entry, oneline, named=True)] + [""] * (not oneline)
+            for line in lanes.draw(entry.id, parents.get(entry.id, entry.parents), texts):
+                say(line)
+    else:
+        for number, entry in enumerate(entries):
+            if number and not oneline:
+                say()
+            for text, colour in _lines(entry, oneline, named=everything):
+                say(text, colour)
+
+
+def _lines(entry: LogEntry, oneline: bool, *, named: bool) -> list[history.Line]:
+    names = f" ({', '.join(entry.branches)})" if named and entry.branches else ""
+    if oneline:
+        return [(f"{short(entry.id)}{names} {subject(entry.message)}", None)]
+    lines = [*history.revision_lines(entry, names), *history.change_lines(entry.changes[:_LISTED])]
+    more = len(entry.changes) - _LISTED
+    return lines + [(f"  and {counted(more, 'more file')}", None)] * (more > 0)
+
+
+def _say_feature(found: list[FeatureRevision], oneline: bool, as_json: bool) -> None:
+    if as_json:
+        print_json({"revisions": [each.to_json() for each in found]})
+        return
+    for each in found:
+        origin = each.origin
+        values = [f"{f.title} {history.field_text(f)}" for f in each.fields if f.telling or len(each.fields) == 1]
+        said = [change.text + " (follows another edit)" * change.derived for change in each.changes]
+        said = said or [f"{each.state}: {', '.join(values)}" if values else each.state]
+        if oneline:
+            say(f"{short(origin.id)} {each.label}: {'; '.join(said)}")
+            continue
+        say(
+            f"{short(origin.id)}  {origin.time:%Y-%m-%d %H:%M %z}  {origin.author}  {subject(origin.message)}", "yellow"
+        )
+        for text in said:
+            say(f"  {each.label}: {text}")

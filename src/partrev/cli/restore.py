@@ -24,13 +24,14 @@ def command(
     path, named = split_revision(part)
     path = os.path.abspath(path)
     repository = Repository(path if os.path.isdir(path) and not os.path.islink(path) else os.path.dirname(path))
-    revision = repository.resolve("HEAD" if named is None else named)
+    named = "HEAD" if named is None else named
+    revision = repository.resolve(named, path)
     if output == "-":
         if as_json:
             raise typer.BadParameter("--json and -o - both need stdout.")
-        sys.stdout.buffer.write(repository.read(path, revision))
+        sys.stdout.buffer.write(repository.read(path, named))
         return
-    written = repository.restore(path, revision, output and os.path.abspath(output), force=force)
+    written = repository.restore(path, named, output and os.path.abspath(output), force=force)
     if as_json:
         print_json({"revision": revision, "files": [str(file) for file in written]})
     else:

@@ -27,7 +27,7 @@ def command(
         path, named = split_revision(revision)
         if named is not None or os.path.lexists(path):
             revision, chosen = "HEAD" if named is None else named, [path, *chosen]
-    (entry,) = repository.log(revision=revision, limit=1)
+    (entry,) = repository.log(revision=repository.resolve(revision, next(iter(chosen), None)), limit=1)
     if events:
         records = {path: list(map(to_record, found)) for path, found in repository.events(entry.id, chosen).items()}
         if as_json:

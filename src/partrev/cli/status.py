@@ -7,23 +7,41 @@ from typing import Annotated
 import typer
 
 from partrev.cli.history import say_changes, short
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say, warn
+from partrev.model.errors import PartrevError
 
 
 def command(
     paths: Annotated[list[str] | None, typer.Argument(help="Only these files or folders.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """List the files that differ from the last commit."""
+    """List the files that differ from the last commit, a merge in progress, locks, and files left stale."""
     from partrev.api.repository import Repository
     from partrev.repo.layout import on_disk
 
+    def shown(path: str) -> str:
+        return os.path.relpath(on_disk(repository.root, path))
+
     repository = Repository()
-    status = repository.status(paths or ())
+    try:
+        status = repository.status(paths or (), stale=True)
+    except PartrevError as error:  # such as a new file that cannot be read
+        status = repository.status(paths or ())
+        warn(f"stale files were not looked for: {error.message}")
     if as_json:
         print_json({"clean": status.clean, **asdict(status)})
         return
     say(f"On branch {status.branch}, " + (f"at {short(status.head)}" if status.head else "before the first commit"))
-    say_changes(status.changes, lambda path: os.path.relpath(on_disk(repository.root, path)))
-    if status.clean:
+    if going := status.in_progress:
+        say(f"The {going.operation} of {going.name} {'was cut short' if going.interrupted else 'is in progress'}.")
+        for path, _, text in going.conflicts:
+            say(f"  conflict {shown(path)}: {text}", "red")
+    say_changes(status.changes, shown)
+    for lock in status.locks:
+        say(f"  locked   {shown(lock.path)}  by {lock.owner}" + (f": {lock.reason}" if lock.reason else ""), "magenta")
+    for each in status.stale:
+        say(f"  stale    {shown(each.path)}: {each.text}", "magenta")
+    if going:
+        say("Answer the conflicts with `partrev resolve`. " * bool(going.conflicts) + going.hint)
+    elif status.clean:
         say("Nothing to commit.")

@@ -6,13 +6,13 @@ from pathlib import Path
 from partrev.model.errors import PartrevError
 from partrev.repo import pending as journal
 from partrev.repo import transition
-from partrev.repo.ancestry import Ancestry
-from partrev.repo.draft import Given, entries_of
+from partrev.repo.draft import entries_of
 from partrev.repo.pending import Operation, Pending
 from partrev.repo.refs import branch_name
 from partrev.repo.safety import folded
 from partrev.repo.status import FileChange
-from partrev.storage.heads import BRANCH, REMOTE
+from partrev.storage.ancestry import since
+from partrev.storage.heads import BRANCH, REMOTE, Head
 from partrev.storage.store import Store
 
 
@@ -71,7 +71,7 @@ def delete(store: Store, name: str, *, force: bool = False) -> str:
         revision = _existing(store, name)
         history.set_ref(BRANCH + name, None)
         kept = [*history.refs(BRANCH).values(), *history.refs(REMOTE).values()]
-        if not force and revision not in Ancestry(history).ancestors(*kept):
+        if not force and since(store, revision, kept):
             hint = "Merge it first, or give up its revisions with --force."
             raise PartrevError(f"{name}: it has revisions that are on no other branch", hint)
     return revision
@@ -90,9 +90,14 @@ def switch(root: Path, store: Store, name: str, start: str | None = None, *, new
     return Switched(name, revision, _move(root, store, "switch", revision, name))
 
 
-def check_out(root: Path, store: Store, revision: str, name: str = "") -> tuple[FileChange, ...]:
-    """Move the current branch, and the working copy with it, to any revision. `name` is for messages."""
-    return _move(root, store, "fast-forward", revision, name or revision[:12])
+def check_out(
+    root: Path, store: Store, revision: str, name: str = "", at: Head | None = None
+) -> tuple[FileChange, ...]:
+    """Move the current branch, and the working copy with it, to any revision. `name` is for messages.
+
+    With `at`, it refuses if HEAD is elsewhere by now.
+    """
+    return _move(root, store, "fast-forward", revision, name or revision[:12], at)
 
 
 def finish(root: Path, store: Store, pending: Pending) -> None:
@@ -105,16 +110,17 @@ def finish(root: Path, store: Store, pending: Pending) -> None:
         store.history.set_head(branch)
 
 
-def _move(root: Path, store: Store, operation: Operation, revision: str | None, name: str) -> tuple[FileChange, ...]:
+def _move(
+    root: Path, store: Store, operation: Operation, revision: str | None, name: str, at: Head | None = None
+) -> tuple[FileChange, ...]:
     with store.writing():
-        head = store.history.head()
+        head = at or store.history.head()
         target = entries_of(store.history.tree(revision))
         pending = Pending(operation, *head, revision or "", name)
         transition.begin(root, store, pending, target)
         finish(root, store, pending)
     journal.clear(root, pending)
-    changes = Given(store, head.revision, {}).holding(target).changes
-    return tuple(change for change in changes if change.path in pending.touched)
+    return transition.changes_to(store, head.revision, target)
 
 
 def _existing(store: Store, name: str) -> str:

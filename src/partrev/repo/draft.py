@@ -67,7 +67,7 @@ class Draft:
     def _add_dependants(self) -> None:
         """A part whose reader took something from a changed file has a new model, though its bytes are the same."""
         touched = {path for change in self.changes for path in (change.path, change.old_path)}
-        needs = self._store.event_sets.needs() if touched else {}
+        needs = self._store.event_sets.needs([old.number for old in self.old_tree.values()]) if touched else {}
         for old in self.old_tree.values():
             if old.path not in touched and touched.intersection(needs.get(old.number, ())):
                 self.changes.append(FileChange(old.path, "modified"))

@@ -1,8 +1,8 @@
 """The revisions that led to one, or those of them that changed a file."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import islice
 
@@ -10,6 +10,7 @@ from partrev.model.errors import PartrevError
 from partrev.repo.layout import is_under
 from partrev.repo.models import Models, is_part
 from partrev.repo.status import FileChange
+from partrev.storage.heads import BRANCH, REMOTE
 from partrev.storage.history import History
 from partrev.storage.records import Revision, Version
 from partrev.storage.store import Store
@@ -24,26 +25,41 @@ class LogEntry:
     message: str
     events: int  # in the files of `changes`
     changes: tuple[FileChange, ...]
+    branches: tuple[str, ...] = ()  # those that point at it, with remotes' as origin/main
 
 
-def log(store: Store, start: str, path: str = "", limit: int | None = None) -> list[LogEntry]:
+def log(store: Store, starts: Sequence[str], path: str = "", limit: int | None = None) -> list[LogEntry]:
     """Newest first. With a path, only that file's or folder's part in each revision."""
     history = store.history
     if path:
         touched = defaultdict(list)
-        for version in sorted(_versions_under(history, start, path), key=lambda version: -version.number):
+        under = {version for start in starts for version in _versions_under(history, start, path)}
+        for version in sorted(under, key=lambda version: -version.number):
             touched[version.revision].append(version)
         if not touched:
             raise PartrevError(f"{path}: no committed file has had this path", "`partrev status` lists new files.")
         found = ((history.revision(revision), versions) for revision, versions in touched.items())
     else:
-        found = ((revision, history.versions(revision.id)) for revision in _ancestors(history, start, limit))
+        found = ((revision, history.versions(revision.id)) for revision in _ancestors(history, starts, limit))
     models = Models(store)
-    return [_entry(store, models, revision, versions) for revision, versions in islice(found, limit)]
+    names = defaultdict(list)
+    for name, revision in (*history.refs(BRANCH).items(), *history.refs(REMOTE).items()):
+        names[revision].append(name)
+    entries = (_entry(store, models, revision, versions) for revision, versions in islice(found, limit))
+    return [replace(entry, branches=tuple(names.get(entry.id, ()))) for entry in entries]
 
 
-def _ancestors(history: History, start: str, limit: int | None) -> Iterator[Revision]:
-    wanted = {start}
+def lines_between(history: History, shown: Collection[str]) -> dict[str, list[str]]:
+    """For each of these revisions, the nearest of them that it comes from: the edges of a graph of only these."""
+    nearest: dict[str, list[str]] = {}
+    for revision in history.revisions():
+        through = ([parent] if parent in shown else nearest[parent] for parent in revision.parents)
+        nearest[revision.id] = list(dict.fromkeys(each for found in through for each in found))
+    return {revision: nearest[revision] for revision in shown}
+
+
+def _ancestors(history: History, starts: Sequence[str], limit: int | None) -> Iterator[Revision]:
+    wanted = set(starts)
     # Down a plain line, a short log need not load the whole history.
     while limit is not None and len(wanted) == 1:
         yield (revision := history.revision(wanted.pop()))
@@ -57,13 +73,25 @@ def _ancestors(history: History, start: str, limit: int | None) -> Iterator[Revi
 def _versions_under(history: History, start: str, path: str) -> set[Version]:
     """As in git, the story of a path includes every file that has had it."""
     newest = [version for version in history.tree(start).values() if is_under(version.path, [path])]
+    waiting = [*newest, *history.versions_under(path, start)]
+    if not waiting or any(version.path != path for version in newest):  # a branch may have added and removed one
+        seconds = (parent for revision in _ancestors(history, [start], None) for parent in revision.parents[1:])
+        waiting += [version for parent in seconds for version in history.versions_under(path, parent)]
     found: set[Version] = set()
-    for last in (*newest, *reversed(history.versions_under(path, start))):
-        version: Version | None = last
-        while version and version not in found:
+    while waiting:
+        if (version := waiting.pop()) not in found:
             found.add(version)
-            version = history.previous(version)
+            waiting += earlier_versions(history, version)
     return found
+
+
+def earlier_versions(history: History, version: Version) -> list[Version]:
+    """The file in each parent of its revision that has it."""
+    found = [history.previous(version)]
+    for parent in history.revision(version.revision).parents[1:]:
+        tree = history.tree(parent)
+        found.append(tree.get(version.part) or next((v for v in tree.values() if v.path == version.path), None))
+    return [earlier for earlier in dict.fromkeys(found) if earlier]
 
 
 def _entry(store: Store, models: Models, revision: Revision, versions: list[Version]) -> LogEntry:

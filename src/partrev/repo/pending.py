@@ -5,6 +5,7 @@ where it began, so the transaction that moves HEAD also ends it.
 """
 
 import json
+import os
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
@@ -25,6 +26,12 @@ class Pending:
     name: str  # as people call it; for a switch, the branch
     message: str = ""
     author: str | None = None
+    bases: list[str] = field(default_factory=list)  # the change from these revisions ...
+    theirs: str | None = None  # ... to this one is applied to HEAD
+    only: dict[str, list[str]] | None = None  # only to these files, and to these features of each if any are named
+    rebuild: bool = True
+    handmade: list[str] = field(default_factory=list)  # the hashes of files that the user resolved by hand
+    stamp: str = ""  # new at each save
     # Every path that it changes, with each hash that it has put there or is about to: replacing those loses nothing.
     touched: dict[str, list[str]] = field(default_factory=dict)
     unwritten: list[str] = field(default_factory=list)  # the paths that may not be as `files` says yet
@@ -48,6 +55,7 @@ def load(root: Path, head: Head) -> Pending | None:
 
 
 def save(root: Path, pending: Pending) -> None:
+    pending.stamp = os.urandom(8).hex()
     write_whole(file_of(root), json.dumps(asdict(pending)).encode())
 
 
@@ -59,8 +67,9 @@ def clear(root: Path, pending: Pending) -> None:
 
 def refuse_if_any(root: Path, head: Head) -> None:
     if found := load(root, head):
-        command = "merge" if found.operation == "fast-forward" else found.operation
-        raise PartrevError(
-            f"{found.name}: its {found.operation} is in progress",
-            f"Finish it with `partrev {command} --continue`, or go back with `partrev {command} --abort`.",
-        )
+        raise PartrevError(f"{found.name}: its {found.operation} is in progress", way_out(found))
+
+
+def way_out(pending: Pending) -> str:
+    command = "merge" if pending.operation == "fast-forward" else pending.operation
+    return f"Finish with `partrev {command} --continue`, or go back with `partrev {command} --abort`."

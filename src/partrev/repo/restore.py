@@ -7,7 +7,7 @@ from pathlib import Path
 from partrev.model.errors import PartrevError
 from partrev.repo.layout import is_under, require_working_copy, write_whole
 from partrev.repo.paths import folders_of
-from partrev.repo.revspec import missing, version_at
+from partrev.repo.revspec import locate, missing
 from partrev.repo.safety import UnsafePathError, check_paths, folded, target_in
 from partrev.storage.records import Version, content_hash
 from partrev.storage.store import Store
@@ -38,7 +38,8 @@ def restore(store: Store, root: Path, path: str, revision: str, output: Path | N
 def _targets(store: Store, root: Path, path: str, revision: str, output: Path | None) -> dict[Path, Version]:
     if output is None:
         require_working_copy(root)
-    if version := version_at(store.history, path, revision):
+    version, revision = locate(store, path, revision)
+    if version:
         if output is None:
             return {target_in(root, path): version}
         return {target_in(output, path.rpartition("/")[2]) if output.is_dir() else output: version}

@@ -5,10 +5,13 @@ import re
 from partrev.model.errors import PartrevError
 from partrev.repo.layout import plain
 from partrev.repo.refs import named
+from partrev.repo.releases import ReleaseEvent, record_at
 from partrev.storage.history import History
 from partrev.storage.records import Tree, Version
+from partrev.storage.store import Store
 
 _SPEC = re.compile(r"([^~^]+)((?:[~^][0-9]{0,9})*)")
+_LETTER = re.compile(r"([A-Za-z]{1,3})((?:[~^][0-9]{0,9})*)")
 _LIST = "`partrev log` lists the revisions."
 
 
@@ -31,6 +34,35 @@ def resolve(history: History, text: str) -> str:
                 raise PartrevError(f"{text}: history does not go back that far", _LIST)
             revision = parents[position]
     return revision
+
+
+def resolve_for(store: Store, text: str, path: str) -> str:
+    """With a path, the text may also be one of that file's release letters."""
+    return locate(store, path, text)[1] if path else resolve(store.history, text)
+
+
+def locate(store: Store, path: str, text: str) -> tuple[Version | None, str]:
+    """The file and the revision that PATH@REV names."""
+    history, lettered = store.history, _LETTER.fullmatch(text.strip())
+    if lettered and (release := release_named(store, path, lettered[1])):
+        revision = resolve(history, release.revision + lettered[2])
+        released = _with_path(history.tree(release.revision), release.path)
+        return released and history.tree(revision).get(released.part), revision
+    try:
+        revision = resolve(history, text)
+    except UnknownRevisionError as error:
+        if lettered and lettered[1].isupper():
+            hint = "`partrev release list PATH` gives its letters, and `partrev branch` the branches."
+            raise UnknownRevisionError(f"{path}@{text}: no such release or revision", hint) from error
+        raise
+    return version_at(history, path, revision), revision
+
+
+def release_named(store: Store, path: str, text: str) -> ReleaseEvent | None:
+    """A letter wins over a branch of that name, since a release never moves; in lower case, the branch wins."""
+    if not path or not _LETTER.fullmatch(text) or (not text.isupper() and named(store.history.refs(), text)):
+        return None
+    return record_at(store, path).releases.get(text.upper())
 
 
 def version_at(history: History, path: str, revision: str) -> Version | None:

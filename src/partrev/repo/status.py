@@ -1,15 +1,16 @@
 """How the working copy differs from HEAD."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, TypeAlias
 
 from partrev.model.errors import PartrevError
-from partrev.repo import ignore
+from partrev.repo import ignore, pending
 from partrev.repo.layout import database_of, is_under, on_disk, open_store
+from partrev.repo.locks import Lock, held
 from partrev.repo.working import Content, WorkingCopy, contents_of
-from partrev.storage.heads import peek
+from partrev.storage.heads import Head, peek
 
 State: TypeAlias = Literal["added", "modified", "removed", "renamed"]
 
@@ -22,17 +23,43 @@ class FileChange:
 
 
 @dataclass(frozen=True, slots=True)
+class Stale:
+    """A file that was saved or exported before something that it depends on changed."""
+
+    path: str
+    kind: str
+    cause: str
+    text: str
+
+
+# Given HEAD and the hash of each file of the working copy.
+FindStale: TypeAlias = Callable[[str | None, Mapping[str, str]], Iterable[Stale]]
+
+
+@dataclass(frozen=True, slots=True)
+class InProgress:
+    operation: str  # merge, revert or cherry-pick; or a switch or fast-forward that was cut short
+    name: str
+    conflicts: tuple[tuple[str, str, str], ...]  # the path, id and text of each that is open
+    interrupted: bool  # some of its files may not be written yet
+    hint: str
+
+
+@dataclass(frozen=True, slots=True)
 class Status:
     branch: str
     head: str | None  # None before the first commit
     changes: tuple[FileChange, ...]
+    in_progress: InProgress | None = None
+    locks: tuple[Lock, ...] = ()  # as last seen on the remote
+    stale: tuple[Stale, ...] = ()  # only where asked for
 
     @property
     def clean(self) -> bool:
         return not self.changes
 
 
-def status(root: Path, selection: Sequence[str] = ()) -> Status:
+def status(root: Path, selection: Sequence[str] = (), find_stale: FindStale | None = None) -> Status:
     def stored(digest: str) -> bytes:
         with open_store(root) as store:
             return store.objects.get(digest)
@@ -45,8 +72,21 @@ def status(root: Path, selection: Sequence[str] = ()) -> Status:
             head = store.history.head()
             tracked = contents_of(store.history.tree(head.revision))
     changes = changes_in(working, tracked, stored, selection)
+    hashes = working.hashes() if find_stale else {}
     working.save(head.revision, tracked)
-    return Status(head.branch, head.revision, tuple(changes))
+    under = selection or [""]
+    locks = tuple(lock for lock in held(root).values() if is_under(lock.path, under))
+    stale = (
+        tuple(each for each in find_stale(head.revision, hashes) if is_under(each.path, under)) if find_stale else ()
+    )
+    return Status(head.branch, head.revision, tuple(changes), _in_progress(root, head), locks, stale)
+
+
+def _in_progress(root: Path, head: Head) -> InProgress | None:
+    if (found := pending.load(root, head)) is None:
+        return None
+    conflicts = sorted((file["path"], c["id"], c["text"]) for file in found.merges.values() for c in file["conflicts"])
+    return InProgress(found.operation, found.name, tuple(conflicts), bool(found.unwritten), pending.way_out(found))
 
 
 def changes_in(

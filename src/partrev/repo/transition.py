@@ -9,10 +9,11 @@ from pathlib import Path
 
 from partrev.model.errors import PartrevError
 from partrev.repo import pending as journal
-from partrev.repo.checkout import Checkout
-from partrev.repo.draft import TreeFile, TreeFiles, entries_of
+from partrev.repo.checkout import Checkout, UncommittedError
+from partrev.repo.draft import Given, TreeFile, TreeFiles, entries_of
 from partrev.repo.layout import require_working_copy
 from partrev.repo.pending import Pending
+from partrev.repo.status import FileChange
 from partrev.repo.working import Content
 from partrev.storage.store import Store
 
@@ -29,6 +30,13 @@ def target_of(store: Store, pending: Pending) -> TreeFiles:
 
 def by_path(entries: TreeFiles) -> dict[str, Content]:
     return {entry.path: entry.content for entry in entries.values()}
+
+
+def changes_to(store: Store, revision: str | None, target: TreeFiles) -> tuple[FileChange, ...]:
+    """Those that show on disk."""
+    draft = Given(store, revision, {}).holding(target)
+    was, now = by_path(entries_of(draft.old_tree)), by_path(target)
+    return tuple(c for c in draft.changes if c.state != "modified" or was[c.path] != now[c.path])
 
 
 def begin(root: Path, store: Store, pending: Pending, target: TreeFiles, claimed: Iterable[str] = ()) -> None:
@@ -49,7 +57,11 @@ def begin(root: Path, store: Store, pending: Pending, target: TreeFiles, claimed
 
 def change(root: Path, store: Store, pending: Pending, target: TreeFiles, claimed: Iterable[str] = ()) -> None:
     """Aim at other files than before."""
-    _aim(root, store, pending, target, claimed)
+    try:
+        _aim(root, store, pending, target, claimed)
+    except UncommittedError as error:
+        error.hint = "Keep it with `partrev resolve PATH --edited`, or discard it with `partrev restore --force PATH`."
+        raise
     write(root, store, pending)
 
 
@@ -65,7 +77,12 @@ def write(root: Path, store: Store, pending: Pending) -> None:
 
 def abort(root: Path, store: Store, pending: Pending, *, force: bool = False) -> None:
     contents = by_path(entries_of(store.history.tree(pending.head)))
-    checkout = _checkout(root, store, contents, pending.touched, None if force else pending.touched)
+    spare = {path: [file for file in files if file not in pending.handmade] for path, files in pending.touched.items()}
+    try:
+        checkout = _checkout(root, store, contents, pending.touched, None if force else spare)
+    except UncommittedError as error:
+        error.hint = "Copy it elsewhere if you need it, then discard it with --abort --force."
+        raise
     pending.unwritten = sorted(pending.touched)  # a `--continue` after half an abort must not take these as edits
     journal.save(root, pending)
     checkout.apply(store)

@@ -40,6 +40,23 @@ def content_on_disk(root: Path, path: str) -> Content | None:
             return Content(hashlib.file_digest(file, "sha256").hexdigest(), "file")
 
 
+def read_on_disk(root: Path, path: str) -> tuple[bytes, str] | None:
+    """The bytes and the mode."""
+    place = on_disk(root, path)
+    with _reading(path):
+        if place.is_symlink():
+            return os.fsencode(os.readlink(place)), "link"
+        if not place.is_file():
+            return None
+        _refuse_if_large(path, place.stat().st_size)
+        return place.read_bytes(), "file"
+
+
+def _refuse_if_large(path: str, size: int) -> None:
+    if size > MAX_FILE:
+        raise PartrevError(f"{path}: larger than the limit of 900 MiB", f"Name it in {ignore.NAME}, or split it.")
+
+
 def changed_meanwhile(path: str) -> PartrevError:
     hint = "Wait until the program that is saving it has finished, then try again. The repository is as it was."
     return PartrevError(f"{path}: it changed while partrev was reading it", hint)
@@ -113,10 +130,13 @@ class WorkingCopy:
             self._hashes[path] = digest
         return Content(self._hashes[path], "link" if stat.S_ISLNK(status.st_mode) else "file")
 
+    def hashes(self) -> dict[str, str]:
+        """Of every file that the scan found."""
+        return {path: self.content(path).file for path in self._listing}
+
     def read(self, path: str) -> bytes:
         """The bytes that `content` stands for."""
-        if self._listing[path].st_size > MAX_FILE:
-            raise PartrevError(f"{path}: larger than the limit of 900 MiB", f"Name it in {ignore.NAME}, or split it.")
+        _refuse_if_large(path, self._listing[path].st_size)
         content = self.content(path)
         with _reading(path):
             data = self._target(path) if content.mode == "link" else on_disk(self.root, path).read_bytes()

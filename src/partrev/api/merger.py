@@ -1,0 +1,83 @@
+"""Gives the merge of trees what it needs of the layers above it: one file's merge, its rebuild, and what it uses."""
+
+import os
+from collections.abc import Callable, Collection, Mapping, Sequence
+from pathlib import Path
+
+from partrev.api.parts import PartSource
+from partrev.diff.merge.conflicts import VALUE
+from partrev.model.errors import BadFileError, ReaderError
+from partrev.model.paths import beside
+from partrev.repo.merging.contents import whole
+from partrev.repo.merging.sides import FileResult, Side, Source
+from partrev.repo.models import Files
+
+
+class FileMerger:
+    def __init__(self, root: Path, progress: Callable[[str], None] | None = None) -> None:
+        self._root = root
+        self._progress = progress or (lambda _: None)
+
+    def merge(
+        self,
+        base: Source | None,
+        ours: Source,
+        theirs: Source,
+        answers: Mapping[str, str],
+        only: Sequence[str] = (),
+        among: Callable[[str], bytes | None] | None = None,
+    ) -> FileResult:
+        from partrev.api.merge import merge_file
+
+        self._progress(ours.path)
+        sides = base and self.part(base), self.part(ours), self.part(theirs)
+        try:
+            done = merge_file(*sides, resolutions=answers, only=only or None, verify=bool(among), neighbour=among)
+        except (BadFileError, ReaderError) as error:
+            if only or any(answer.startswith(VALUE) for answer in answers.values()):
+                raise
+            return whole(ours, theirs, answers, f"both sides changed it, and {self._plain(error.message)}")
+        warnings = tuple(self._plain(text).removeprefix(f"{ours.path}: ") for text in done.warnings)
+        return FileResult(done.data, done.conflicts, done.resolved, done.verified, warnings)
+
+    def same(self, one: Source, other: Source) -> bool:
+        from partrev.api.compare import compare_sources
+
+        try:
+            return one.data == other.data or not compare_sources(self.part(one), self.part(other)).changed
+        except (BadFileError, ReaderError):
+            return False
+
+    def rebuild(self, source: Source) -> tuple[str | None, str | None]:
+        from partrev.api.build import build
+        from partrev.model.errors import PartrevError
+
+        self._progress(source.path)
+        try:
+            built = build(self.part(source))
+        except PartrevError as error:
+            cause = self._plain(error.message).removeprefix(f"{source.path}: ")
+            return (None, cause) if isinstance(error, ReaderError) else (cause, None)
+        if built.errors:
+            return f"{built.errors[0].feature}: {built.errors[0].text}", None
+        return None, f"partrev cannot rebuild {', '.join(built.stored)}" if built.stored else None
+
+    def uses(self, side: Side, paths: Collection[str]) -> Mapping[str, Collection[str]]:
+        from partrev.api.cache import cache_for
+        from partrev.impact.graph import Graph
+        from partrev.impact.trees import FileTree
+
+        files = {path: file.file for path, file in side.by_path.items() if file.mode == "file"}
+        graph = Graph(FileTree(files, lambda path: side.blobs.get(files[path]), cache=cache_for(self._root).folder))
+        return {path: graph.walk([path], up=False) for path in paths}
+
+    def part(self, source: Source) -> PartSource:
+        """Under the root, so that it is built with the repository's shape cache."""
+        return PartSource.of(os.path.join(self._root, source.path), lambda: source.data, _beside(source))
+
+    def _plain(self, text: str) -> str:
+        return text.replace(f"{self._root}{os.sep}", "")
+
+
+def _beside(source: Source) -> Files:
+    return lambda name: source.files(beside(source.path, name))

@@ -1,0 +1,55 @@
+"""`partrev blame`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from partrev.cli.history import field_text, short, subject
+from partrev.cli.output import JsonFlag, print_json, say, warn
+
+if TYPE_CHECKING:
+    from partrev.repo.blame import Origin
+
+
+def command(
+    part: Annotated[str, typer.Argument(metavar="PART[@REV]")],
+    feature: Annotated[str | None, typer.Argument(help="A feature's name or label, a variable, or Pad.Length.")] = None,
+    everything: Annotated[bool, typer.Option("--all", help="Also the switches that nobody has changed.")] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Say who last set each parameter, when and why.
+
+    A value that follows a formula belongs to whoever typed the formula. A merge is never the author of what it took
+    from one side.
+    """
+    from partrev.api.parts import split_revision
+    from partrev.api.repository import Repository
+
+    path, revision = split_revision(part)
+    repository = Repository()
+    found = repository.blame(path, feature, revision="HEAD" if revision is None else revision)
+    for unread in found.unread:
+        warn(f"{short(unread)} holds the part only as a blob, so its edits count for the next revision")
+    if revision is None and any(change.path == found.path for change in repository.status().changes):
+        warn(f"{path} has changes that are not committed; this is the part in HEAD")
+    if as_json:
+        print_json(found.to_json())
+        return
+    rows: list[tuple[str, Origin, str | None]] = []
+    for each in found.features:
+        named = each.label if each.label == each.name else f"{each.label} ({each.name})"
+        rows.append((f"{named}: added", each.added, "cyan"))
+        for field, origin in each.fields:
+            if everything or len(each.fields) == 1 or field.telling or origin != each.added:
+                rows.append((f"  {field.title} {field_text(field)}", origin, None))
+    width = min(max((len(text) for text, _, _ in rows), default=0), 50)
+    authors = max((len(_name(origin)) for _, origin, _ in rows), default=0)
+    for text, origin, colour in rows:
+        who = f"{short(origin.id)}  {origin.time:%Y-%m-%d}  {_name(origin):<{authors}}"
+        say(f"{text:<{width}}  {who}  {subject(origin.message)}", colour)
+
+
+def _name(origin: Origin) -> str:
+    return origin.author.partition(" <")[0]

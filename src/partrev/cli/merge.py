@@ -1,0 +1,45 @@
+"""`partrev merge`."""
+
+from typing import Annotated
+
+import typer
+
+from partrev.cli import merging
+from partrev.cli.output import JsonFlag
+from partrev.cli.progress import progress_line
+
+
+def command(
+    branch: Annotated[str | None, typer.Argument(help="A branch, or any revision.")] = None,
+    message: merging.Message = None,
+    no_ff: Annotated[bool, typer.Option("--no-ff", help="Make a merge revision even for a fast-forward.")] = False,
+    ff_only: Annotated[bool, typer.Option("--ff-only", help="Refuse anything but a fast-forward.")] = False,
+    no_commit: merging.NoCommit = False,
+    no_rebuild: merging.NoRebuild = False,
+    unrelated: Annotated[bool, typer.Option("--unrelated", help="Allow a history with nothing in common.")] = False,
+    go_on: merging.Continue = False,
+    abort: merging.Abort = False,
+    force: merging.Force = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Merge a branch into this one, feature by feature, and rebuild the result.
+
+    The exit status is 1 if there are conflicts: answer them with `partrev resolve`, then --continue.
+    """
+    from partrev.api.repository import Repository
+
+    if no_ff and ff_only:
+        raise typer.BadParameter("--no-ff and --ff-only exclude each other.")
+    if merging.ended(branch, go_on, abort, force, message, as_json):
+        return
+    with progress_line("merging") as progress:
+        result = Repository().merge(
+            branch or "",
+            message=message,
+            fast_forward="only" if ff_only else not no_ff,
+            commit=not no_commit,
+            rebuild=not no_rebuild,
+            unrelated=unrelated,
+            progress=progress,
+        )
+    merging.report(result, as_json)

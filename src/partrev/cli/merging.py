@@ -1,0 +1,125 @@
+"""What merge, revert, cherry-pick, switch and resolve share: their options, and how they report."""
+
+from __future__ import annotations
+
+import os
+import shlex
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from partrev.cli.history import say_changes, short
+from partrev.cli.output import counted, print_json, say, warn
+from partrev.cli.progress import progress_line
+
+if TYPE_CHECKING:
+    from partrev.repo.merging.outcomes import FileConflict, MergeResult
+    from partrev.repo.status import FileChange
+
+Continue = Annotated[bool, typer.Option("--continue", help="Finish the one in progress.")]
+Abort = Annotated[bool, typer.Option("--abort", help="Put the files back as they were before it began.")]
+Force = Annotated[bool, typer.Option("--force", help="With --abort: also discard your edits to those files.")]
+Message = Annotated[str | None, typer.Option("--message", "-m", help="The message of the new revision.")]
+NoCommit = Annotated[bool, typer.Option("--no-commit", help="Stop before the commit; --continue makes it.")]
+NoRebuild = Annotated[bool, typer.Option("--no-rebuild", help="Skip the rebuild; merged parts are then unverified.")]
+Features = Annotated[list[str] | None, typer.Option("--feature", help="Only this feature or variable. Repeatable.")]
+Parent = Annotated[int | None, typer.Option("--parent", help="Of a merge: the parent to compare it with, from 1.")]
+OnlyPaths = Annotated[list[str] | None, typer.Argument(help="Only these files or folders.")]
+
+_DONE = {"merge": "Merged", "revert": "Reverted", "cherry-pick": "Picked"}
+
+
+def ended(given: str | None, go_on: bool, abort: bool, force: bool, message: str | None, as_json: bool) -> bool:
+    """Serve --continue and --abort. False where there is something to start instead."""
+    from partrev.api.repository import Repository
+
+    if (given is not None) + go_on + abort != 1:
+        raise typer.BadParameter("give one of a name, --continue and --abort.")
+    if force and not abort:
+        raise typer.BadParameter("--force goes with --abort.")
+    if go_on:
+        report(Repository().continue_merge(message), as_json)
+    elif abort:
+        operation = Repository().abort_merge(force=force)
+        if as_json:
+            print_json({"state": "aborted", "operation": operation})
+        else:
+            say(f"Aborted the {operation}. Reload any of its files that are open.")
+    return go_on or abort
+
+
+def replay(
+    method: Callable[..., MergeResult], revision: str, paths: list[str], as_json: bool, **options: object
+) -> None:
+    """Start a revert or a cherry-pick."""
+    from partrev.api.parts import split_revision
+    from partrev.api.repository import Repository
+
+    repository = Repository()
+    path, named = split_revision(revision)
+    if named is not None:
+        revision, paths = repository.resolve(named, path), [path, *paths]
+    with progress_line("merging") as progress:
+        result = method(repository, revision, paths, progress=progress, **options)
+    report(result, as_json)
+
+
+def report(result: MergeResult, as_json: bool, *, listing: bool = False) -> None:
+    """Exits with 1 while a conflict is open."""
+    for warning in result.warnings:
+        warn(warning)
+    if as_json:
+        print_json(result.to_json())
+    else:
+        _say(result, listing)
+    if result.conflicts:
+        raise typer.Exit(1)
+
+
+def say_conflicts(conflicts: Iterable[FileConflict]) -> None:
+    path = None
+    for each in conflicts:
+        if each.path != path:
+            say(f"  {shown(path := each.path)}", "red")
+        say(f"    {shlex.quote(each.conflict.id)}: {each.conflict.text}  ({', '.join(each.conflict.choices)})")
+
+
+def say_reload(changes: Iterable[FileChange]) -> None:
+    if any(change.state != "added" and change.path.lower().endswith(".fcstd") for change in changes):
+        say("If FreeCAD has one of these open, reload it: saving the old one would undo this.")
+
+
+def shown(path: str) -> str:
+    """From where the user is."""
+    from partrev.api.repository import Repository
+    from partrev.repo.layout import on_disk
+
+    return os.path.relpath(on_disk(Repository().root, path))
+
+
+def _say(result: MergeResult, listing: bool) -> None:
+    command = "merge" if result.operation == "fast-forward" else result.operation
+    where = f"{result.branch}, at {short(result.revision or '')}"
+    if result.state == "up to date":
+        say("Already up to date." if command == "merge" else f"Nothing to {command}: no file would change.")
+    elif result.state == "fast-forward":
+        say(f"Switched to {where}" if command == "switch" else f"Fast-forwarded {where}")
+    elif result.state == "committed":
+        say(f"{_DONE[command]} {result.name}: committed {short(result.revision or '')} on {result.branch}")
+    elif not listing:
+        say(f"The {result.operation} of {result.name} is in progress.")
+    if not listing:
+        say_changes(result.changes, shown)
+    for path in result.verified:
+        say(f"Rebuilt {shown(path)}: it builds.")
+    for path in result.unverified:
+        say(f"Unverified: {shown(path)}. Open it and recompute it to be sure.", "yellow")
+    if not listing and not any("reload" in warning.lower() for warning in result.warnings):
+        say_reload(result.changes)
+    if result.conflicts:
+        say(f"{counted(len(result.conflicts), 'conflict')}:")
+        say_conflicts(result.conflicts)
+        say(f"Answer with `partrev resolve`, then run `partrev {command} --continue`; or `partrev {command} --abort`.")
+    elif result.state == "ready":
+        say(f"No conflict is open. Finish with `partrev {command} --continue`.")

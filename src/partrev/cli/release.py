@@ -1,0 +1,209 @@
+"""`partrev release`."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from partrev.cli.history import short
+from partrev.cli.output import JsonFlag, counted, print_json, say, warn
+from partrev.cli.progress import progress_line
+
+if TYPE_CHECKING:
+    from partrev.api.release_steps import Recorded
+    from partrev.api.repository import Repository
+    from partrev.repo.releases import ReleaseEvent
+
+app = typer.Typer(
+    help="Release parts under letters: in work → in review → released → obsolete. PART@D then names release D.",
+    add_completion=False,
+    rich_markup_mode=None,
+)
+
+Part = Annotated[str, typer.Argument(metavar="PART")]
+PartAt = Annotated[str, typer.Argument(metavar="PART[@REV]")]
+Lettered = Annotated[str, typer.Argument(metavar="PART[@LETTER]")]
+Reason = Annotated[str, typer.Option("--reason", "-m", help="Why.")]
+Order = Annotated[str, typer.Option("--change-order", "--eco", help="The change order, such as ECO-1042.")]
+Approver = Annotated[str, typer.Option(help="Who approved it, if not you.")]
+Letter = Annotated[str | None, typer.Option(help="A later letter than the next, for a part with a past elsewhere.")]
+Include = Annotated[list[str] | None, typer.Option("--with", help="Pin this file too, such as a drawing. Repeatable.")]
+Number = Annotated[str | None, typer.Option(help="The part number.")]
+Description = Annotated[str | None, typer.Option(help="One line that says what it is.")]
+
+
+@app.command()
+def submit(
+    part: PartAt, reason: Reason = "", order: Order = "", include: Include = None, as_json: JsonFlag = False
+) -> None:
+    """Put a part in review, pinning all that it uses."""
+    repository, path, revision = _opened(part)
+    _report(repository.submit(path, revision, reason=reason, change_order=order, include=include or ()), as_json)
+
+
+@app.command()
+def approve(
+    part: Part,
+    approver: Approver = "",
+    reason: Reason = "",
+    order: Order = "",
+    letter: Letter = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Release what is in review, under the next letter."""
+    done = _opened(part)[0].approve(part, approver=approver, reason=reason, change_order=order, letter=letter)
+    _report(done, as_json)
+
+
+@app.command()
+def reject(part: Part, reason: Reason = "", as_json: JsonFlag = False) -> None:
+    """End a review without a release."""
+    _report(_opened(part)[0].reject(part, reason=reason), as_json)
+
+
+@app.command()
+def issue(
+    part: PartAt,
+    approver: Approver = "",
+    reason: Reason = "",
+    order: Order = "",
+    letter: Letter = None,
+    number: Number = None,
+    description: Description = None,
+    include: Include = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Submit and approve in one step."""
+    repository, path, revision = _opened(part)
+    done = repository.release(
+        *(path, revision),
+        approver=approver,
+        reason=reason,
+        change_order=order,
+        letter=letter,
+        number=number,
+        description=description,
+        include=include or (),
+    )
+    _report(done, as_json)
+
+
+@app.command()
+def obsolete(
+    part: Lettered, approver: Approver = "", reason: Reason = "", order: Order = "", as_json: JsonFlag = False
+) -> None:
+    """Withdraw a release, or the last one. It can still be read."""
+    repository, path, letter = _opened(part)
+    _report(repository.make_obsolete(path, letter, approver=approver, reason=reason, change_order=order), as_json)
+
+
+@app.command("set")
+def set_fields(
+    part: Part, number: Number = None, description: Description = None, reason: Reason = "", as_json: JsonFlag = False
+) -> None:
+    """Set the part number or the description. Earlier releases keep theirs."""
+    if number is None and description is None:
+        raise typer.BadParameter("give --number or --description.")
+    _report(_opened(part)[0].set_fields(part, number=number, description=description, reason=reason), as_json)
+
+
+@app.command("list")
+def listed(part: Annotated[str | None, typer.Argument(metavar="[PART]")] = None, as_json: JsonFlag = False) -> None:
+    """List each part's state, or all that has happened to one."""
+    repository = _opened(part or "")[0]
+    if part:
+        events = repository.release_events(part)
+        if not events:
+            repository.resolve("HEAD"), repository.read(part)  # refuses a file that is not committed
+        if as_json:
+            print_json({"events": [event.to_json() for event in events]})
+        for line in [] if as_json else map(_line, reversed(events)) if events else [f"{part} is in work."]:
+            say(line)
+        return
+    states = repository.release_states()
+    if as_json:
+        print_json({"parts": [{"path": path, **asdict(state)} for path, state in states.items()]})
+        return
+    rows = [(path, s.state, s.letter or "-", s.number, s.description) for path, s in states.items()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        say("  ".join(map(str.ljust, row, widths)).rstrip())
+    if not rows:
+        say("Every part is in work.")
+
+
+@app.command()
+def show(part: Lettered, as_json: JsonFlag = False) -> None:
+    """Say what one release is, and what it pins."""
+    repository, path, letter = _opened(part)
+    release = repository.release_of(path, letter)
+    withdrawn = [e for e in repository.release_events(path) if (e.event, e.letter) == ("obsoleted", release.letter)]
+    if as_json:
+        print_json(release.to_json() | {"state": "obsolete" if withdrawn else "released"})
+        return
+    say(f"{release.path}@{release.letter}  {release.number}  {release.description}".rstrip(), "yellow")
+    for event in (release, *withdrawn):
+        say(f"  {_line(event)}")
+    _say_pins(release)
+
+
+@app.command()
+def export(
+    part: Lettered,
+    output: Annotated[str | None, typer.Option("--output", "-o", help="A .zip, or a folder to make.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write a supplier's package: the pinned files, a STEP of each, and checksums.
+
+    The exit status is 1 if a part does not build, so that the package lacks its STEP.
+    """
+    repository, path, letter = _opened(part)
+    with progress_line("exporting") as progress:
+        package = repository.export_release(path, letter, output, progress=progress)
+    for text in ["this release is obsolete"] * package.obsolete + [
+        f"{f.path}: {f.note}" for f in package.files if f.note
+    ]:
+        warn(text)
+    if as_json:
+        print_json({"output": str(package.output), **package.manifest()})
+    else:
+        sizes = f"{counted(len(package.files), 'file')}, {sum(bool(file.step) for file in package.files)} with a STEP"
+        say(f"Wrote {os.path.relpath(package.output)}: {package.release.path}@{package.release.letter}, {sizes}")
+    if not package.complete:
+        raise typer.Exit(1)
+
+
+def _opened(part: str) -> tuple[Repository, str, str | None]:
+    from partrev.api.parts import split_revision
+    from partrev.api.repository import Repository
+
+    return Repository(), *split_revision(part)
+
+
+def _report(done: Recorded, as_json: bool) -> None:
+    for warning in done.warnings:
+        warn(warning)
+    if as_json:
+        print_json({"letter": done.letter, "events": [e.to_json() for e in done.events], "warnings": done.warnings})
+    elif not done.events:
+        say("Nothing changed.")
+    else:
+        say(f"{done.events[-1].path}: {_line(done.events[-1], dated=False)}")
+        _say_pins(done.events[-1])
+
+
+def _line(event: ReleaseEvent, *, dated: bool = True) -> str:
+    what = f"{event.event} {event.letter or ''}".rstrip() + f" at {short(event.revision)}"
+    if event.event == "fields set":
+        what = f'number "{event.number}", description "{event.description}" set'
+    details = (f"by {event.author}", event.approver and f"approved by {event.approver}", event.change_order)
+    reason = f": {' '.join(event.reason.split())}" if event.reason else ""
+    return f"{event.time[:10]}  " * dated + f"{what} {', '.join(filter(None, details))}{reason}"
+
+
+def _say_pins(event: ReleaseEvent) -> None:
+    for pin in event.pins:
+        say(f"  pins {pin.path}@{pin.letter or short(pin.revision)}  {pin.number}".rstrip())

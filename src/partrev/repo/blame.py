@@ -1,0 +1,177 @@
+"""Who set each field of a part, and the values of a feature over time."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from functools import cache
+from itertools import islice
+from typing import Any
+
+from partrev.diff.classes import VARIABLES
+from partrev.diff.results import Change
+from partrev.model.errors import PartrevError
+from partrev.model.expressions.syntax import did_you_mean
+from partrev.model.feature import Feature, Model
+from partrev.repo.fields import Field, feature_in, fields_of
+from partrev.repo.log import earlier_versions
+from partrev.repo.revspec import locate, missing
+from partrev.repo.story import Spot, Story
+from partrev.storage.history import History
+from partrev.storage.records import Version
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    """Who, when and why."""
+
+    id: str
+    author: str
+    time: datetime
+    message: str
+
+    @classmethod
+    def of(cls, history: History, revision: str) -> "Origin":
+        found = history.revision(revision)
+        return cls(found.id, found.author, datetime.fromisoformat(found.time), found.message)
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self) | {"time": self.time.isoformat()}
+
+
+@dataclass(frozen=True, slots=True)
+class FeatureBlame:
+    name: str
+    label: str
+    kind: str
+    added: Origin
+    fields: tuple[tuple[Field, Origin], ...]  # of a field with a formula, the origin is the formula's
+
+    def to_json(self) -> dict[str, Any]:
+        fields = [asdict(field) | {"revision": origin.to_json()} for field, origin in self.fields]
+        return {
+            "name": self.name,
+            "label": self.label,
+            "kind": self.kind,
+            "added": self.added.to_json(),
+            "fields": fields,
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Blame:
+    path: str
+    revision: str
+    features: tuple[FeatureBlame, ...]
+    unread: tuple[str, ...] = ()  # revisions that hold it only as a blob: their edits count for the next
+
+    def to_json(self) -> dict[str, Any]:
+        features = [feature.to_json() for feature in self.features]
+        return {"path": self.path, "revision": self.revision, "features": features, "unread": list(self.unread)}
+
+
+@dataclass(frozen=True, slots=True)
+class FeatureRevision:
+    origin: Origin
+    path: str
+    name: str  # as it was called then
+    label: str
+    state: str  # added, modified or removed
+    changes: tuple[Change, ...]
+    fields: tuple[Field, ...]  # afterwards
+
+    def to_json(self) -> dict[str, Any]:
+        named = {"path": self.path, "name": self.name, "label": self.label, "state": self.state}
+        values = {field.name: field.value for field in self.fields}
+        changes = [change.to_json() for change in self.changes]
+        return self.origin.to_json() | named | {"events": len(changes) or 1, "changes": changes, "values": values}
+
+
+def blame(story: Story, path: str, revision: str, word: str | None) -> Blame:
+    version, revision, model = _part(story, path, revision)
+    only = Spot("") if word is None else _spot(model, word, path)
+    if only is None:
+        raise _unknown(model, word or "", path)
+    features = [f for f in _features(model) if f.name == only.feature or (word is None and f.kind != "origin")]
+    fields = {f.name: [x for x in fields_of(model, f) if only.field in (None, x.name)] for f in features}
+    # No change is to the field "", so it leads back to the revision that added the feature.
+    spots = [Spot(name, each) for name, listed in fields.items() for each in ("", *(field.name for field in listed))]
+    origin = cache(lambda revision: Origin.of(story.store.history, revision))
+    hits = story.trace(version, {spot: spot for spot in spots}, last=True, derived=False)
+    found = {spot: origin(hit.version.revision) for spot, hit in hits}
+    blamed = []
+    for f in features:
+        lines = tuple((field, found[Spot(f.name, field.name)]) for field in fields[f.name])
+        blamed.append(FeatureBlame(f.name, f.title, f.kind, found[Spot(f.name, "")], lines))
+    return Blame(version.path, revision, tuple(blamed), tuple(story.unread))
+
+
+def feature_log(story: Story, path: str, revision: str, word: str, limit: int | None) -> list[FeatureRevision]:
+    return list(islice(_feature_revisions(story, path, revision, word), limit))
+
+
+def _feature_revisions(story: Story, path: str, revision: str, word: str) -> Iterator[FeatureRevision]:
+    history = story.store.history
+    version, _, newest = _part(story, path, revision)
+    waiting = {version: version}  # a feature that is gone is looked for in earlier versions; each with its child
+    seen = set()
+    while waiting:
+        child = waiting.pop(version := max(waiting, key=lambda version: version.number))
+        reading = story.reading(version)
+        if reading and (spot := _spot(reading.model, word, path)):
+            break
+        seen.add(version)
+        waiting |= {earlier: version for earlier in earlier_versions(history, version) if earlier not in seen}
+    else:
+        raise _unknown(newest, word, path)
+    if child != version:  # it may only have been given another name
+        step = next((s for s in story.steps(child) if s.earlier == version), None) if story.reading(child) else None
+        if step and (diff := next((f for f in step.diff.features if f.old_name == spot.feature), None)):
+            state = "removed" if diff.side else "modified"
+            origin = Origin.of(history, child.revision)
+            yield FeatureRevision(origin, child.path, diff.name, diff.label, state, diff.changes, ())
+    for _, hit in story.trace(version, {"": spot}):
+        fields = [
+            f for f in fields_of(hit.model, feature_in(hit.model, hit.spot.feature)) if hit.spot.field in (None, f.name)
+        ]
+        yield FeatureRevision(
+            *(Origin.of(history, hit.version.revision), hit.version.path, hit.feature.name, hit.feature.label),
+            state="added" if hit.added else "modified",
+            changes=tuple(hit.changes),
+            fields=tuple(fields),
+        )
+
+
+def _part(story: Story, path: str, revision: str) -> tuple[Version, str, Model]:
+    version, revision = locate(story.store, path, revision)
+    if version is None:
+        raise missing(path, revision)
+    if (reading := story.reading(version)) is None:
+        hint = "`partrev log PATH` lists who changed it."
+        raise PartrevError(f"{path}: stored only as a plain file in {revision[:12]}, so it has no features", hint)
+    return version, revision, reading.model
+
+
+def _features(model: Model) -> Iterable[Feature]:
+    return [feature_in(model, VARIABLES), *model.features] if model.variables else model.features
+
+
+def _spot(model: Model, word: str, path: str) -> Spot | None:
+    """By name, label or variable; or FEATURE.FIELD."""
+    features = list(_features(model))
+    found = [f.name for f in features if f.name == word] or [f.name for f in features if f.label == word]
+    if len(found) > 1:
+        raise PartrevError(f"{path}: several features are labelled {word}", f"Give a name: {', '.join(found)}.")
+    if found:
+        return Spot(found[0])
+    if word in model.variables:
+        return Spot(VARIABLES, word)
+    name, _, rest = word.rpartition(".")
+    if name and (whole := _spot(model, name, path)):
+        fields = fields_of(model, feature_in(model, whole.feature))
+        return next((Spot(whole.feature, f.name) for f in fields if f.name.casefold() == rest.casefold()), None)
+    return None
+
+
+def _unknown(model: Model, word: str, path: str) -> PartrevError:
+    names = [feature.name for feature in model.features if feature.kind != "origin"]
+    return PartrevError(f"{path}: no feature or field is called {word}", did_you_mean(word, names, "Features"))

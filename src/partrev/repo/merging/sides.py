@@ -1,0 +1,138 @@
+"""The trees that a merge takes, and which file of each is which of the others."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+from partrev.diff.merge.conflicts import Conflict
+from partrev.formats import Neighbour
+from partrev.model.paths import beside
+from partrev.repo.draft import TreeFile, TreeFiles
+from partrev.repo.models import Files
+from partrev.storage.records import content_hash, record_hash
+
+
+class Source(NamedTuple):
+    """One version of a file, among its neighbours."""
+
+    path: str
+    data: bytes
+    files: Files
+
+
+class FileResult(NamedTuple):
+    data: bytes
+    conflicts: tuple[Conflict, ...] = ()
+    resolved: tuple[Conflict, ...] = ()
+    verified: bool | None = None  # None where there was nothing to rebuild
+    warnings: tuple[str, ...] = ()
+
+
+class Merger(Protocol):
+    def merge(
+        self,
+        base: Source | None,
+        ours: Source,
+        theirs: Source,
+        answers: Mapping[str, str],
+        only: Sequence[str] = (),
+        among: Neighbour | None = None,
+    ) -> FileResult:
+        """The result is rebuilt `among` its neighbours in the merged tree, where those are given."""
+
+    def same(self, one: Source, other: Source) -> bool:
+        """Whether they are one design, whatever their bytes."""
+
+    def rebuild(self, source: Source) -> tuple[str | None, str | None]:
+        """Why it fails to build, and why that cannot be told."""
+
+    def uses(self, side: "Side", paths: Collection[str]) -> Mapping[str, Collection[str]]:
+        """All the files that each of these takes something from."""
+
+
+class Blobs:
+    """The store's bytes, and those that the merge has made."""
+
+    def __init__(self, stored: Callable[[str], bytes]) -> None:
+        self._stored = stored
+        self.made: dict[str, bytes] = {}
+
+    def get(self, digest: str) -> bytes:
+        return self.made[digest] if digest in self.made else self._stored(digest)
+
+    def put(self, data: bytes) -> str:
+        self.made[digest := content_hash(data)] = data
+        return digest
+
+
+@dataclass(frozen=True)
+class Dispute:
+    """Two common ancestors conflict over a file, so the base does not say what it held."""
+
+    # Their base, and each of them. None where no more is known than that they conflict.
+    versions: tuple[Source | None, Source, Source] | None = None
+    path: bool = False  # over its path, or over whether it exists
+    content: bool = True
+
+
+@dataclass(frozen=True)
+class Side:
+    files: TreeFiles
+    blobs: Blobs
+    disputes: Mapping[str, Dispute] = field(default_factory=dict)  # by part; only a made-up base has any
+
+    @cached_property
+    def by_path(self) -> dict[str, TreeFile]:
+        return {file.path: file for file in self.files.values()}
+
+    def read(self, path: str) -> bytes | None:
+        return read_through(self.by_path.get, self.blobs, path)
+
+    def source(self, file: TreeFile) -> Source:
+        return Source(file.path, self.blobs.get(file.file), self.read)
+
+
+def read_through(at: Callable[[str], TreeFile | None], blobs: Blobs, path: str) -> bytes | None:
+    """A file's bytes, as far as its links stay within the tree."""
+    for _ in range(16):
+        if (file := at(path)) is None:
+            break
+        if file.mode != "link":
+            return blobs.get(file.file)
+        path = beside(path, blobs.get(file.file).decode(errors="surrogateescape"))
+    return None
+
+
+class Row(NamedTuple):
+    part: str  # its id in the result
+    base: TreeFile | None
+    ours: TreeFile | None
+    theirs: TreeFile | None
+    dispute: Dispute | None
+
+
+def rows(base: Side, ours: Side, theirs: Side) -> Iterator[Row]:
+    """Files pair by id, and so through renames; else by path, as where two people added the same file."""
+    mine, yours = _paired(base.files, ours.files), _paired(base.files, theirs.files)
+    new_mine, new_yours = _without(ours.files, mine.values()), _without(theirs.files, yours.values())
+    both = _paired(new_mine, new_yours)
+    found = [(part, mine.get(part), yours.get(part)) for part in base.files]
+    listed: list[tuple[str | None, str | None, str | None]] = [*found, *((None, p, both.get(p)) for p in new_mine)]
+    listed += [(None, None, part) for part in _without(new_yours, both.values())]
+    for b, o, t in listed:
+        if part := o or t:
+            part = record_hash("part", part)[:16] if o is None and part in ours.files else part
+            files = base.files.get(b or ""), ours.files.get(o or ""), theirs.files.get(t or "")
+            yield Row(part, *files, base.disputes.get(b or ""))
+
+
+def _paired(old: TreeFiles, new: TreeFiles) -> dict[str, str]:
+    strangers = {file.path: part for part, file in new.items() if part not in old}
+    partners = ((part, part if part in new else strangers.get(file.path)) for part, file in old.items())
+    return {part: partner for part, partner in partners if partner}
+
+
+def _without(files: TreeFiles, parts: Collection[str]) -> TreeFiles:
+    taken = set(parts)
+    return {part: file for part, file in files.items() if part not in taken}

@@ -1,0 +1,107 @@
+"""What to merge with what, for each command."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+from partrev.model.errors import PartrevError
+from partrev.repo import pending as journal
+from partrev.repo.ancestry import Ancestry
+from partrev.repo.branches import check_out
+from partrev.repo.layout import is_under, require_working_copy
+from partrev.repo.merging.outcomes import MergeResult
+from partrev.repo.pairs import differing
+from partrev.repo.pending import Pending
+from partrev.repo.revspec import resolve
+from partrev.repo.story import Story
+from partrev.storage.heads import Head
+from partrev.storage.store import Store
+
+
+def merge(root: Path, store: Store, name: str, *, fast_forward: bool | Literal["only"], unrelated: bool) -> Pending:
+    """With nothing to merge, it is a fast-forward to HEAD."""
+    head, other = _head(root, store), resolve(store.history, name)
+    if head.revision is None:
+        return Pending("fast-forward", *head, other, name)
+    bases = Ancestry(store.history).bases([head.revision], [other])
+    if bases == [other] or (bases == [head.revision] and fast_forward):
+        return Pending("fast-forward", *head, head.revision if bases == [other] else other, name)
+    if fast_forward == "only":
+        raise PartrevError(f"{name}: {head.branch} has revisions that it lacks", "Merge without --ff-only.")
+    if not bases and not unrelated:
+        raise PartrevError(f"{name}: it shares no revision with {head.branch}", "To join them anyway, add --unrelated.")
+    return Pending("merge", *head, other, name, f"Merge {name} into {head.branch}", bases=bases, theirs=other)
+
+
+def fast_forward(root: Path, store: Store, pending: Pending) -> MergeResult:
+    if pending.other == pending.head:
+        return MergeResult("up to date", "merge", pending.name, pending.branch, pending.head)
+    changes = check_out(root, store, pending.other, pending.name, at=Head(pending.branch, pending.head))
+    return MergeResult("fast-forward", "merge", pending.name, pending.branch, pending.other, changes)
+
+
+def replay(
+    root: Path,
+    story: Story,
+    operation: Literal["revert", "cherry-pick"],
+    name: str,
+    paths: Sequence[str],
+    features: Sequence[str],
+    parent: int | None,
+) -> Pending:
+    history = story.store.history
+    head = _head(root, story.store)
+    resolve(history, "HEAD")
+    revision = history.revision(resolve(history, name))
+    short, parents = revision.id[:12], revision.parents
+    if parent is None and len(parents) > 1:
+        hint = "Say which parent to compare it with: --parent 1 is the branch that was merged into."
+        raise PartrevError(f"{name}: this revision is a merge", hint)
+    if parent is not None and not 1 <= parent <= len(parents):
+        raise PartrevError(
+            f"{name}: it has no parent {parent}", "Parents count from 1; `partrev log --graph` shows them."
+        )
+    before = parents[(parent or 1) - 1] if parents else None
+    subject = revision.message.partition("\n")[0]
+    scope = ", ".join(features or paths)
+    if operation == "revert":
+        pending = Pending(operation, *head, revision.id, short, bases=[revision.id], theirs=before)
+        pending.message = f'Revert {scope + " of " if scope else ""}"{subject}"\n\nThis reverts {short}.'
+    else:
+        pending = Pending(operation, *head, revision.id, short, bases=[before] if before else [], theirs=revision.id)
+        pending.message = f"{revision.message}\n\nPicked {scope + ' ' if scope else ''}from {short}."
+        pending.author = revision.author
+    if paths or features:
+        pending.only = _chosen(story, before, revision.id, paths, features)
+    return pending
+
+
+def _chosen(
+    story: Story, before: str | None, revision: str, paths: Sequence[str], features: Sequence[str]
+) -> dict[str, list[str]]:
+    """The files that the revision changed among these, each with its features among these."""
+    history = story.store.history
+    now = history.tree(history.head().revision)
+    found: dict[str, list[str]] = {}
+    unused_paths, unused_features = set(paths), set(features)
+    for old, new in differing(history.tree(before), history.tree(revision), None):
+        versions = [version for version in (old, new) if version]
+        spelt = [version.path for version in (*versions, now.get(versions[0].part)) if version]
+        given = {path for path in paths if any(is_under(each, [path]) for each in spelt)}
+        if paths and not given:
+            continue
+        unused_paths -= given
+        changed = story.changed_names(old, new) if features and old and new else set()
+        if (named := [feature for feature in features if feature in changed]) or not features:
+            found |= {version.path: named for version in versions}
+            unused_features -= changed
+    if unused := sorted(unused_paths) or sorted(unused_features):
+        hint = f"`partrev show {revision[:12]}` lists what it changed."
+        raise PartrevError(f"{unused[0]}: revision {revision[:12]} did not change it", hint)
+    return found
+
+
+def _head(root: Path, store: Store) -> Head:
+    require_working_copy(root)
+    journal.refuse_if_any(root, head := store.history.head())
+    return head

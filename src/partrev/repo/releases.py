@@ -1,0 +1,183 @@
+"""Releases, as the ledger has them: each part's events, folded to its state, its fields and its letters."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+from partrev.model.errors import PartrevError
+from partrev.repo.layout import plain
+from partrev.storage.errors import DamageError
+from partrev.storage.records import Entry, Tree
+
+if TYPE_CHECKING:
+    from partrev.storage.store import Store
+
+TOPIC = "release"
+LETTERS = "ABCDEFGHJKLMNPRTUVWY"  # ASME Y14.35 leaves out I, O, Q, S, X and Z, which read as digits
+
+State: TypeAlias = Literal["in work", "in review", "released", "obsolete"]
+Step: TypeAlias = Literal["submitted", "rejected", "released", "obsoleted", "fields set"]
+
+
+def letter_of(count: int) -> str:
+    """1 is A, 20 is Y, 21 is AA."""
+    rest, last = divmod(count - 1, len(LETTERS))
+    return (letter_of(rest) if rest else "") + LETTERS[last]
+
+
+def count_of(letter: str) -> int:
+    return sum((LETTERS.index(each) + 1) * len(LETTERS) ** place for place, each in enumerate(reversed(letter)))
+
+
+@dataclass(frozen=True, slots=True)
+class Pin:
+    """One file of a release, as it was."""
+
+    path: str
+    part: str
+    file: str  # the hash
+    revision: str  # the one that last changed it
+    letter: str | None = None  # its own release with these bytes, if it had one then
+    number: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class ReleaseEvent:
+    event: Step
+    part: str
+    path: str
+    author: str
+    time: str  # ISO 8601
+    revision: str
+    file: str = ""
+    letter: str | None = None
+    approver: str = ""
+    change_order: str = ""
+    reason: str = ""
+    number: str = ""  # the fields, as they stand after it
+    description: str = ""
+    pins: tuple[Pin, ...] = ()  # the other files that it uses
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self) | {"pins": [asdict(pin) for pin in self.pins]}
+
+    def to_entry(self) -> Entry:
+        data = {key: value for key, value in self.to_json().items() if key not in _IN_THE_ENTRY}
+        return Entry(TOPIC, self.part, data | {"version": 1}, self.author, self.time, self.revision)
+
+    @classmethod
+    def from_entry(cls, entry: Entry) -> ReleaseEvent:
+        try:
+            data = {key: entry.data[key] for key in cls.__dataclass_fields__ if key not in _IN_THE_ENTRY}
+            data["pins"] = tuple(Pin(*(pin[key] for key in Pin.__dataclass_fields__)) for pin in data["pins"])
+            if data["event"] == "released" and count_of(data["letter"]) < 1:
+                raise ValueError
+        except (KeyError, TypeError, ValueError) as error:
+            raise DamageError(f"the release entry {entry.id[:12]} is not one that this partrev reads") from error
+        return cls(part=entry.subject, author=entry.author, time=entry.time, revision=entry.revision or "", **data)
+
+
+_IN_THE_ENTRY = ("part", "author", "time", "revision")
+
+
+@dataclass
+class Record:
+    """All that has happened to one part."""
+
+    events: list[ReleaseEvent] = field(default_factory=list)
+    releases: dict[str, ReleaseEvent] = field(default_factory=dict)  # by letter, oldest first
+    obsolete: set[str] = field(default_factory=set)  # letters
+    review: ReleaseEvent | None = None
+    number: str = ""
+    description: str = ""
+
+    def add(self, event: ReleaseEvent) -> None:
+        self.events.append(event)
+        self.number, self.description = event.number, event.description
+        if event.event in ("submitted", "rejected", "released"):
+            self.review = event if event.event == "submitted" else None
+        if event.event == "released" and event.letter:
+            self.releases.setdefault(event.letter, event)
+        if event.event == "obsoleted" and event.letter:
+            self.obsolete.add(event.letter)
+
+    @property
+    def last(self) -> ReleaseEvent | None:
+        return next(reversed(self.releases.values()), None)
+
+    def chosen(self, path: str, letter: str | None) -> ReleaseEvent:
+        """This release, or the last that is not obsolete."""
+        current = [each for each in self.releases if each not in self.obsolete]
+        if release := self.releases.get(letter.upper() if letter else "".join(current[-1:])):
+            return release
+        hint = f"Its letters are {', '.join(self.releases)}." if self.releases else "`partrev release issue` makes one."
+        raise PartrevError(f"{path}: it has no {f'release {letter}' if letter else 'current release'}", hint)
+
+    def release_of(self, file: str) -> ReleaseEvent | None:
+        return next((release for release in reversed(self.releases.values()) if release.file == file), None)
+
+
+@dataclass(frozen=True, slots=True)
+class PartState:
+    state: State
+    letter: str | None  # of these bytes if they are released, else the last one given
+    number: str = ""
+    description: str = ""
+    file: str | None = None  # the hash of what is in review, or was released as `letter`
+
+
+def records(store: Store) -> dict[str, Record]:
+    """By part."""
+    found: dict[str, Record] = defaultdict(Record)
+    for entry in store.ledger.entries(TOPIC):
+        found[entry.subject].add(ReleaseEvent.from_entry(entry))
+    return dict(found)
+
+
+def subject_of(known: Mapping[str, Record], tree: Tree, path: str, part: str | None = None) -> str | None:
+    """The part whose letters a path has. A file that takes the place of a released one goes on with its letters."""
+    part = part or next((v.part for v in tree.values() if plain(v.path) == plain(path)), None)
+    if part in known:
+        return part
+    return _last_at(known, (other for other in known if other not in tree), path) or part
+
+
+def record_at(store: Store, path: str) -> Record:
+    """Of the file at this path in HEAD, else of the one that last had it."""
+    known = records(store)
+    tree = store.history.tree(store.history.head().revision) if known else {}
+    part = subject_of(known, tree, path) or _last_at(known, known, path)
+    return known.get(part or "") or Record()
+
+
+def states(store: Store, tree: Tree) -> dict[str, PartState]:
+    """By path, for the files that have any release event. Every other is in work."""
+    known, found = records(store), {}
+    paths = {plain(event.path) for record in known.values() for event in record.events}
+    for version in tree.values():
+        named = version.part in known or plain(version.path) in paths
+        if named and (record := known.get(subject_of(known, tree, version.path, version.part) or "")):
+            found[version.path] = _state(record, version.file or "")
+    return dict(sorted(found.items()))
+
+
+def _state(record: Record, file: str) -> PartState:
+    state: State = "in work"
+    release = record.release_of(file)
+    shown = release or record.last
+    if record.review:
+        state = "in review"
+    elif release:
+        state = "obsolete" if release.letter in record.obsolete else "released"
+    held = record.review or shown
+    return PartState(
+        state, shown.letter if shown else None, record.number, record.description, held.file if held else None
+    )
+
+
+def _last_at(known: Mapping[str, Record], parts: Iterable[str], path: str) -> str | None:
+    had_it = (part for part in parts if any(plain(event.path) == plain(path) for event in known[part].events))
+    return max(had_it, key=lambda part: known[part].events[-1].time, default=None)
