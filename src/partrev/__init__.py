@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from partrev.api.build import build
     from partrev.api.compare import compare
+    from partrev.api.gate import check
     from partrev.api.geometry import compare_geometry
     from partrev.api.part import Part
     from partrev.api.repository import Repository
@@ -22,6 +23,7 @@ __all__ = [
     "PartrevError",
     "Repository",
     "build",
+    "check",
     "compare",
     "compare_geometry",
 ]
@@ -30,6 +32,7 @@ __all__ = [
 _HOMES = {
     "Build": "geometry.results",
     "build": "api.build",
+    "check": "api.gate",
     "compare": "api.compare",
     "Diff": "diff.results",
     "compare_geometry": "api.geometry",

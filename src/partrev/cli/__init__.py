@@ -12,6 +12,7 @@ from typer.core import TyperGroup
 
 import partrev
 from partrev.cli import output
+from partrev.model.errors import Refusal
 
 # As on the help page. Each names a module here that has a function `command`, or a Typer `app` of subcommands. Only
 # the module of the command that runs is imported.
@@ -87,5 +88,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except (Exception, KeyboardInterrupt) as error:
         output.explain(error)
-        return 2
+        if isinstance(error, Refusal) and "--json" in (sys.argv if arguments is None else arguments):
+            output.print_json({"refused": error.message, "hint": error.hint})
+        return 1 if isinstance(error, Refusal) else 2
     return status if isinstance(status, int) else 0

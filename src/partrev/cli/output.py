@@ -4,24 +4,19 @@ import codecs
 import io
 import json
 import os
-import re
 import sys
 from typing import Annotated
 
 import typer
 
-from partrev.model.errors import PartrevError
+from partrev.model.errors import PartrevError, Refusal
+from partrev.reports.terminal import printable as printable
+from partrev.reports.terminal import warn as warn
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\udc80-\udcff]")
 _ASCII = {"→": "->", "−": "-", "×": "x", "°": " deg", "²": "^2", "³": "^3", "…": "...", "·": "-", "∪": "+", "∩": "&"}
 _ASCII |= {"│": "|", "├": "|", "└": "`", "─": "-"}
-
-
-def printable(text: str) -> str:
-    """Users' text as one line that cannot drive the terminal. A byte that is no character shows as its number."""
-    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode().replace("\\udc", "\\x"), text)
 
 
 def say(line: str = "", colour: str | None = None) -> None:
@@ -31,10 +26,6 @@ def say(line: str = "", colour: str | None = None) -> None:
         typer.secho(line, fg=colour)
     else:
         print(line)
-
-
-def warn(line: str) -> None:
-    print(f"warning: {printable(line)}", file=sys.stderr)
 
 
 def print_json(document: object) -> None:
@@ -72,8 +63,10 @@ def explain(error: BaseException) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     if isinstance(error, BrokenPipeError):
         return  # the reader, such as `head`, has seen enough
-    message, hint = _words(error)
-    print(f"error: {printable(message)}", file=sys.stderr)
+    from partrev.storage.addresses import redacted
+
+    message, hint = map(redacted, _words(error))  # a mistyped command line is echoed, password and all
+    print(f"{'refused' if isinstance(error, Refusal) else 'error'}: {printable(message)}", file=sys.stderr)
     if hint:
         print(f"hint: {printable(hint)}", file=sys.stderr)
 

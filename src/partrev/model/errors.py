@@ -19,3 +19,7 @@ class BadFileError(PartrevError):
 
 class ReaderError(PartrevError):
     """The file looks whole, but partrev could not read it: our fault, so it never blocks a commit."""
+
+
+class Refusal(PartrevError):
+    """An answer, not a fault: a gate or a hook said no."""

@@ -1,0 +1,151 @@
+"""The check-in gate on two trees, folders, files or revisions."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from partrev.api.parts import open_part, split_revision
+from partrev.api.trees import folder_tree, revision_tree, working_tree
+from partrev.api.workshop import Workshop
+from partrev.hooks.gate.change import Change, Edit
+from partrev.hooks.gate.judge import judge
+from partrev.hooks.gate.policy import NAME
+from partrev.hooks.gate.verdict import Verdict
+from partrev.hooks.rules import all_rules
+from partrev.impact.trees import FileTree
+from partrev.model.errors import PartrevError
+from partrev.repo import config, locks
+from partrev.repo.layout import find_root, inside, open_store
+
+if TYPE_CHECKING:
+    from partrev.storage.store import Store
+
+Edits = Callable[[str], Sequence[Edit]]
+
+
+@dataclass(frozen=True)
+class Standing:
+    """What is released and what is locked, by path."""
+
+    released: Mapping[str, str] = field(default_factory=dict)
+    locks: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, root: Path | None, revision: str | None = None) -> Standing:
+        """As a partrev repository has it, with the paths of a revision or of HEAD."""
+        if root is None:
+            return cls()
+        from partrev.repo.releases import states
+
+        with open_store(root) as store:
+            found = states(store, store.history.tree(revision or store.history.head().revision))
+        released = {path: state.letter for path, state in found.items() if state.letter}
+        return cls(released, {path: lock.owner for path, lock in locks.held(root).items()})
+
+
+def check_trees(
+    old: FileTree,
+    new: FileTree,
+    edits: Edits,
+    standing: Standing,
+    *,
+    accepted: FileTree | Path | None = None,
+    wanted: Callable[[str], bool] = lambda _: True,
+    with_diff: bool = False,
+) -> Verdict:
+    """The policy is the file `accepted`, or that tree's, or the old one's."""
+    workshop = Workshop(old, new)
+    verdict = judge(
+        Change(old, new, workshop, edits, standing.released, standing.locks), all_rules(), accepted or old, wanted
+    )
+    return replace(verdict, diff=workshop.whole_diff()) if with_diff else verdict
+
+
+def check(
+    old: str | Path | None = None,
+    new: str | Path | None = None,
+    *,
+    message: str | None = None,
+    author: str | None = None,
+    policy: str | Path | None = None,
+) -> Verdict:
+    """Run the gate on two files, two folders, or two revisions of the repository here.
+
+    Without `new` it checks the working copy, and without `old` against HEAD. `message` and `author` stand for those
+    of the check-in. The policy is the old side's partrev-policy.toml, unless `policy` names a file.
+    """
+    accepted, root, edits, revision = Path(policy) if policy else None, find_root(Path.cwd()), None, None
+    if old is not None and new is not None and os.path.isdir(old) and os.path.isdir(new):
+        before, after, root = *_folders(Path(old), Path(new)), find_root(Path(new))
+    elif old is not None and new is not None and all(map(_is_a_file, (old, new))):
+        before, after, root = _files(old, new)
+        beside = Path(split_revision(old)[0]).parent / NAME
+        accepted = accepted or (beside if root is None and beside.is_file() else None)
+    elif root is None:
+        absent = next((each for each in (old, new) if each and not os.path.exists(each)), None)
+        cause = f"{absent}: no such file or folder" if absent else f"{Path.cwd()}: not in a partrev repository"
+        raise PartrevError(cause, "Give two files or two folders; for two of git's revisions, add --git.")
+    else:
+        from partrev.repo.revspec import resolve
+
+        with open_store(root) as store:
+            revision = store.history.head().revision if old is None else resolve(store.history, str(old))
+            last = None if new is None else resolve(store.history, str(new))
+            edits = edits_between(store, revision, last) if last and message is None else None
+        before, after = revision_tree(root, revision), revision_tree(root, last) if last else working_tree(root)
+    edits = edits or one_edit(author or config.author(root or Path.cwd()), message or "")
+    return check_trees(before, after, edits, Standing.of(root, revision), accepted=accepted, with_diff=True)
+
+
+def check_push(root: Path, store: Store, old: str | None, new: str, accepted: str | None) -> Verdict | None:
+    """None where the revision `accepted` holds no policy."""
+    holding = revision_tree(root, accepted)
+    if not holding.find(NAME):
+        return None
+    before, after = revision_tree(root, old), revision_tree(root, new)
+    return check_trees(before, after, edits_between(store, old, new), Standing.of(root, old), accepted=holding)
+
+
+def one_edit(author: str, message: str) -> Edits:
+    return lambda _: [Edit(author, message)]
+
+
+def edits_between(store: Store, old: str | None, new: str) -> Edits:
+    """Where only a merge changed a file, the newest revision answers for it."""
+    from partrev.repo.ancestry import Ancestry
+
+    ancestry, by_path = Ancestry(store.history), dict[str, list[Edit]]()
+    for name in ancestry.ancestors(new) - (ancestry.ancestors(old) if old else set()):
+        revision = ancestry.revisions[name]
+        for version in store.history.versions(name) if len(revision.parents) < 2 else ():
+            by_path.setdefault(version.path, []).append(Edit(revision.author, revision.message))
+    newest = ancestry.revisions[new]
+    return lambda path: by_path.get(path) or [Edit(newest.author, newest.message)]
+
+
+def _is_a_file(argument: str | Path) -> bool:
+    return os.path.isfile(argument) or split_revision(argument)[1] is not None
+
+
+def _folders(old: Path, new: Path) -> tuple[FileTree, FileTree]:
+    """A folder's files are known by their places, so those with the same bytes have to be found."""
+    before, after = folder_tree(old), folder_tree(new)
+    same = {path for path in before.files.keys() & after.files.keys() if before.read(path) == after.read(path)}
+    return before, replace(after, files={**after.files, **{path: before.files[path] for path in same}})
+
+
+def _files(old: str | Path, new: str | Path) -> tuple[FileTree, FileTree, Path | None]:
+    """Each stands in turn in the new one's place: in its repository, else under the current folder or its own."""
+    place = Path(os.path.abspath(split_revision(new)[0]))
+    root, here = find_root(place.parent), Path.cwd().resolve()
+    top = root or (here if place.parent.resolve().is_relative_to(here) else place.parent.resolve())
+    around, path = working_tree(root) if root else folder_tree(top), inside(top, place)
+    if root:  # the policy that is committed, not one that was just edited
+        with open_store(root) as store:
+            head = store.history.head().revision
+        around = around.taking({NAME}, revision_tree(root, head))
+    return around.with_files({path: open_part(old).data}), around.with_files({path: open_part(new).data}), root

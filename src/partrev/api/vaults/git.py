@@ -1,0 +1,115 @@
+"""What git's drivers and hooks run. None of it needs a partrev repository."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from partrev.api.cache import cache_for
+from partrev.api.parts import PartSource, files_beside
+from partrev.hooks.git.objects import Git
+from partrev.hooks.git.pushes import arrivals, edits_between
+from partrev.model.errors import PartrevError
+from partrev.repo.layout import FOLDER, write_whole
+
+if TYPE_CHECKING:
+    from partrev.api.merge import Merged
+    from partrev.diff.results import Diff
+    from partrev.hooks.gate.verdict import Verdict
+
+_NEEDS_MESSAGE = ("released",)
+_SCISSORS = re.compile(r"^. -+ >8 -+$", re.MULTILINE)  # below it, `git commit -v` shows the diff
+
+
+def version(git: Git, file: str, path: str) -> PartSource:
+    """One of git's temporary files, as the part at `path`. The files beside it are the work tree's."""
+    return PartSource.of(path, lambda: git.as_saved(Path(file).read_bytes(), path), files_beside(Path(path)))
+
+
+def diff(git: Git, arguments: Sequence[str]) -> Diff:
+    """From what git gives an external diff: the path, file, id and mode of each side, and a new path if renamed."""
+    from partrev.api.compare import compare_pairs
+    from partrev.api.sources import FilePair
+
+    old_path, old_file, _, old_mode, new_file, _, new_mode, *renamed = arguments
+    path = renamed[0] if renamed else old_path
+    old = None if old_mode == "." else version(git, old_file, old_path)
+    new = None if new_mode == "." else version(git, new_file, path)
+    if path != old_path:
+        return compare_pairs([FilePair(path, old_path, "renamed", old, new)])
+    return compare_pairs([FilePair(path, None, "modified" if old and new else "added" if new else "removed", old, new)])
+
+
+def merge(git: Git, base: str, ours: str, theirs: str, path: str) -> Merged:
+    """Writes the result over `ours`, as git would store it."""
+    from partrev.api.merge import merge_file
+
+    ancestor = version(git, base, path) if Path(base).stat().st_size else None
+    mine = version(git, ours, path)
+    merged = merge_file(ancestor, mine, version(git, theirs, path))
+    if merged.data != mine.data:
+        write_whole(Path(ours), git.as_stored(merged.data, path))
+    return merged
+
+
+def check_index(git: Git, message_file: Path | None, repository: Path | None, policy: Path | None) -> Verdict:
+    """What is staged, against HEAD. With a message, only the rules that need one run; without, only the others."""
+    from partrev.api.gate import Standing, check_trees, one_edit
+
+    cache, head = cache_for(git.folder).folder, git.commit_id("HEAD")
+    message = _SCISSORS.split(message_file.read_text(errors="replace"))[0] if message_file else ""
+    message = git.run("stripspace", "--strip-comments", given=message.encode()).decode(errors="replace")
+    edits = one_edit(git.text("var", "GIT_AUTHOR_IDENT").rsplit(" ", 2)[0], message)
+    if merging := git.commit_id("MERGE_HEAD"):
+        edits = edits_between(git, head, merging)
+    return check_trees(
+        git.tree(head, cache),
+        git.tree(git.text("write-tree"), cache),
+        edits,
+        Standing.of(_repository(git, repository)),
+        accepted=policy,
+        wanted=lambda rule: (rule in _NEEDS_MESSAGE) == bool(message_file),
+    )
+
+
+def check_push(
+    git: Git, lines: Sequence[str], repository: Path | None, policy: Path | None
+) -> Iterator[tuple[str, Verdict]]:
+    from partrev.api.gate import Standing, check_trees
+
+    cache, standing = cache_for(git.folder).folder, Standing.of(_repository(git, repository))
+    for arrival in arrivals(git, lines):
+        old, new = git.tree(arrival.old, cache), git.tree(arrival.new, cache)
+        edits, accepted = edits_between(git, arrival.old, arrival.new), policy or git.tree(arrival.accepted, cache)
+        yield arrival.ref, check_trees(old, new, edits, standing, accepted=accepted)
+
+
+def check_range(
+    git: Git, target: str, proposed: str, policy: Path | None = None, message: str | None = None
+) -> Verdict:
+    """As a pull request is: from where `proposed` left `target`, under the policy that `target` has now."""
+    from partrev.api.gate import Standing, check_trees, one_edit
+
+    old, new = (_commit(git, name) for name in (target, proposed))
+    try:
+        base = git.text("merge-base", old, new)
+    except PartrevError:  # they share no history
+        base = old
+    base = old if base == new else base
+    cache = cache_for(git.folder).folder
+    edits = edits_between(git, old, new) if message is None else one_edit(git.commit(new).author, message)
+    standing, accepted = Standing.of(_repository(git, None)), policy or git.tree(old, cache)
+    return check_trees(git.tree(base, cache), git.tree(new, cache), edits, standing, accepted=accepted, with_diff=True)
+
+
+def _commit(git: Git, name: str) -> str:
+    if found := git.commit_id(name):
+        return found
+    raise PartrevError(f"{name}: git knows no such revision", "Fetch it first; a CI job needs the whole history.")
+
+
+def _repository(git: Git, named: Path | None) -> Path | None:
+    """The partrev repository that keeps the releases and locks, if there is one."""
+    return named or (git.top if git.top and (git.top / FOLDER).is_dir() else None)

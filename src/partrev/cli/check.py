@@ -1,0 +1,70 @@
+"""`partrev check`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from partrev.cli.output import JsonFlag, print_json, say
+
+if TYPE_CHECKING:
+    from partrev.hooks.gate.verdict import Verdict
+
+
+class Form(StrEnum):
+    text = "text"
+    markdown = "markdown"
+    junit = "junit"
+    json = "json"
+
+
+FormOption = Annotated[Form, typer.Option("--format", case_sensitive=False, help="How to print the verdict.")]
+PolicyOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Instead of the accepted side's partrev-policy.toml.")
+]
+
+
+def command(
+    old: Annotated[str | None, typer.Argument(help="What is accepted: a file, a folder or a revision. [HEAD]")] = None,
+    new: Annotated[str | None, typer.Argument(help="What asks to get in. [the working copy]")] = None,
+    message: Annotated[str | None, typer.Option("--message", "-m", help="The check-in's message.")] = None,
+    author: Annotated[str | None, typer.Option(help="Who checks it in.")] = None,
+    policy: PolicyOption = None,
+    git: Annotated[bool, typer.Option("--git", help="OLD and NEW are git's revisions, as in a pull request.")] = False,
+    form: FormOption = Form.text,
+    as_json: JsonFlag = False,
+) -> None:
+    """Say whether a change may be checked in.
+
+    Each rule is off, warns or blocks, as partrev-policy.toml on the old side says. With no such file they only warn.
+    The exit status is 1 if a rule blocks.
+    """
+    if git:
+        from partrev.api.vaults import as_a_server
+        from partrev.api.vaults.git import check_range
+        from partrev.hooks.git.objects import Git
+
+        as_a_server()
+        with Git() as repository:
+            verdict = check_range(repository, old or "HEAD^", new or "HEAD", policy, message)
+    else:
+        from partrev.api.gate import check
+
+        verdict = check(old, new, message=message, author=author, policy=policy)
+    say_verdict(verdict, Form.json if as_json else form)
+    if not verdict.passed:
+        raise typer.Exit(1)
+
+
+def say_verdict(verdict: "Verdict", form: Form = Form.text) -> None:
+    from partrev.hooks.gate import views
+
+    if form == Form.json:
+        print_json(verdict.to_json())
+    elif form == Form.text:
+        for line, colour in views.lines(verdict):
+            say(line, colour)
+    else:
+        for line in (views.markdown if form == Form.markdown else views.junit)(verdict).splitlines():
+            say(line)

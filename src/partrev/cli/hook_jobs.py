@@ -1,0 +1,160 @@
+"""`partrev hooks run`: what git and Subversion call. Installed hooks rely on these names and arguments."""
+
+import io
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from partrev.cli.check import PolicyOption
+from partrev.cli.output import say
+from partrev.model.errors import PartrevError
+from partrev.reports.terminal import tell, warn
+
+if TYPE_CHECKING:
+    from partrev.hooks.gate.verdict import Verdict
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None)
+
+RepositoryOption = Annotated[
+    Path | None, typer.Option(metavar="FOLDER", help="A partrev repository that keeps the releases and locks.")
+]
+
+
+@app.command()
+def git_diff(arguments: list[str]) -> None:
+    from partrev.api.vaults import git as vault
+    from partrev.cli.diff import print_diff
+    from partrev.hooks.git.objects import Git
+
+    try:
+        with Git() as git:
+            print_diff(vault.diff(git, arguments)) if len(arguments) > 1 else say(f"{arguments[0]}: not merged yet")
+    except PartrevError as error:  # git would stop at this file
+        say(f"{arguments[0]}: changed, but not compared: {error.message}")
+
+
+@app.command()
+def git_textconv(file: str) -> None:
+    import hashlib
+
+    from partrev.api.vaults.git import version
+    from partrev.hooks.git.objects import Git
+    from partrev.reports.listing import listing
+
+    try:
+        with Git() as git:
+            lines = list(listing(version(git, file, file).reading.model))
+    except PartrevError as error:
+        digest = hashlib.sha256(Path(file).read_bytes()).hexdigest()[:12]
+        lines = [f"not read ({error.message.removeprefix(f'{file}: ')}); its bytes are #{digest}"]
+    for line in lines:
+        say(line)
+
+
+@app.command()
+def git_merge(base: str, ours: str, theirs: str, path: str) -> None:
+    from partrev.api.vaults import git as vault
+    from partrev.hooks.git.objects import Git
+
+    with Git() as git:
+        merged = vault.merge(git, base, ours, theirs, path)
+    for warning in merged.warnings:
+        warn(warning if path in warning else f"{path}: {warning}")
+    for conflict in merged.conflicts:
+        tell(f"conflict in {path}: [{conflict.id}] {conflict.text}")
+    if merged.conflicts:
+        tell(
+            "hint: The file is as your side has it. Answer with `partrev hooks resolve`, or edit it; then `git add` it."
+        )
+        raise typer.Exit(1)
+
+
+@app.command()
+def git_pre_commit(repository: RepositoryOption = None, policy: PolicyOption = None) -> None:
+    git_commit_msg(None, repository, policy)
+
+
+@app.command()
+def git_commit_msg(
+    message: Annotated[Path | None, typer.Argument()], repository: RepositoryOption = None, policy: PolicyOption = None
+) -> None:
+    from partrev.api.vaults.git import check_index
+    from partrev.hooks.git.objects import Git
+
+    with Git() as git:
+        _answer([("", check_index(git, message, repository, policy))])
+
+
+@app.command()
+def git_pre_receive(repository: RepositoryOption = None, policy: PolicyOption = None) -> None:
+    from partrev.api.vaults import as_a_server
+    from partrev.api.vaults.git import check_push
+    from partrev.hooks.git.objects import Git
+
+    as_a_server()
+    with Git() as git:
+        _answer(check_push(git, sys.stdin.buffer.read().decode(errors="replace").split("\n"), repository, policy))
+
+
+@app.command()
+def svn_pre_commit(
+    folder: Path,
+    transaction: str,
+    svnlook: Annotated[str, typer.Option()],
+    repository: RepositoryOption = None,
+    policy: PolicyOption = None,
+) -> None:
+    from partrev.api.vaults import subversion
+    from partrev.hooks.svn.look import Look
+
+    _for_subversion()
+    _answer(subversion.check(Look(folder, svnlook, transaction=transaction), repository, policy))
+
+
+@app.command(context_settings={"allow_extra_args": True})
+def svn_post_commit(
+    folder: Path,
+    revision: int,
+    svnlook: Annotated[str, typer.Option()],
+    repository: RepositoryOption = None,
+    policy: PolicyOption = None,
+) -> None:
+    from partrev.api.vaults import subversion
+    from partrev.hooks.svn.look import Look
+
+    _for_subversion()
+    look = Look(folder, svnlook, revision)
+    verdicts = [(line, verdict) for line, verdict in subversion.check(look, repository, policy) if verdict.rulings]
+    warnings = subversion.record(look, repository) if repository else []
+    if verdicts or warnings:  # Subversion shows what a hook says only if it fails
+        tell(f"r{revision} is committed. partrev has warnings about it:")
+        for warning in warnings:
+            warn(warning)
+        _answer(verdicts)
+        raise typer.Exit(1)
+
+
+def _for_subversion() -> None:
+    from partrev.api.vaults import as_a_server
+
+    as_a_server()
+    if isinstance(sys.stderr, io.TextIOWrapper):  # a server with no locale drops a message that is not ASCII
+        sys.stderr.reconfigure(encoding="ascii", errors="partrev")
+
+
+def _answer(verdicts: "Iterable[tuple[str, Verdict]]") -> None:
+    """On stderr, and only where there is something to say."""
+    from partrev.hooks.gate.views import lines
+
+    passed = True
+    for place, verdict in verdicts:
+        passed &= verdict.passed
+        if verdict.rulings:
+            tell(f"partrev: {place}" if place else "partrev:")
+            for line, _ in lines(verdict):
+                tell(line)
+    if not passed:
+        raise typer.Exit(1)

@@ -1,0 +1,46 @@
+"""`partrev import`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from partrev.cli.output import JsonFlag, counted, print_json, say, warn
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, no_args_is_help=True)
+
+
+@app.callback()
+def _import() -> None:
+    """Bring in the history of another system."""
+
+
+@app.command()
+def git(
+    path: Annotated[Path, typer.Argument(help="A git repository on this machine.")], as_json: JsonFlag = False
+) -> None:
+    """Bring in every branch and tag, with authors, dates, renames and merges.
+
+    Run it in a partrev repository, an empty folder, or git's own work tree. A second run takes only what is new.
+    """
+    from partrev.api.repository import Repository
+    from partrev.cli.progress import progress_line
+    from partrev.hooks.git.importing import Importer
+    from partrev.hooks.git.objects import Git
+    from partrev.repo.layout import find_root, open_store
+
+    here = Path.cwd().resolve()
+    with Git(path) as source:
+        fresh = find_root(here) is None and (not any(here.iterdir()) or (source.top and source.top.resolve() == here))
+        root = (Repository.init() if fresh else Repository()).root
+        with open_store(root) as store, progress_line("importing") as progress:
+            done = Importer(root, store, source).run(progress)
+    for warning in done.warnings:
+        warn(warning)
+    if as_json:
+        print_json(asdict(done))
+        return
+    say(f"Imported {counted(done.revisions, 'revision')}." if done.revisions else "Nothing new to import.")
+    for name, revision in done.branches.items():
+        say(f"  {name} is at {revision[:12]}")

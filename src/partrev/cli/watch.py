@@ -1,0 +1,39 @@
+"""`partrev watch`."""
+
+import signal
+import sys
+import threading
+import time
+from typing import Annotated
+
+import typer
+
+from partrev.cli.output import say, warn
+
+
+def command(
+    poll: Annotated[bool, typer.Option("--poll", help="Look every 2 s, as on a network share it does anyway.")] = False,
+) -> None:
+    """Keep every save as an autosave revision, until Ctrl-C.
+
+    Autosaves are on no branch, and are never pushed. `partrev log autosave` lists them, and
+    `partrev restore PART@autosave~2` brings one back.
+    """
+    from partrev.api.repository import Repository
+    from partrev.api.summary import summary
+    from partrev.hooks.autosave import Autosaver
+    from partrev.hooks.watcher import watch
+    from partrev.repo.layout import require_working_copy
+
+    root, stop = Repository().root, threading.Event()
+    require_working_copy(root)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    say(f"Watching {root}. Ctrl-C stops it.")
+    sys.stdout.flush()
+    for saved in watch(root, Autosaver(root, lambda *sides: summary(root, *sides)), stop, poll=poll):
+        if saved.revision:
+            say(f"{time.strftime('%H:%M:%S')} {saved.revision[:12]} {saved.summary}")
+        else:
+            warn(saved.summary)
+        sys.stdout.flush()

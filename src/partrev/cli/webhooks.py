@@ -1,0 +1,91 @@
+"""`partrev webhooks`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from partrev.cli.output import JsonFlag, counted, print_json, say
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None)
+
+
+@app.callback(invoke_without_command=True)
+def _webhooks(context: typer.Context, as_json: JsonFlag = False) -> None:
+    """Tell other systems of commits and releases."""
+    if context.invoked_subcommand is None:
+        listing(as_json)
+
+
+@app.command()
+def add(
+    name: str,
+    url: str,
+    on: Annotated[list[str] | None, typer.Option(metavar="EVENT", help="commit or release. [both]")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Add a receiver, and show the secret with which it checks our signature."""
+    from partrev.hooks import webhooks
+
+    receiver = webhooks.add(_root(), name, url, tuple(on or webhooks.EVENTS))
+    if as_json:
+        print_json({"name": name, "secret": receiver.secret})
+    else:
+        say(f"Added {name}. Give the receiver this secret, which is not shown again: {receiver.secret}")
+
+
+@app.command()
+def remove(name: str) -> None:
+    """Remove a receiver, and the events that wait for it."""
+    from partrev.hooks import webhooks
+    from partrev.repo.layout import open_store
+
+    with open_store(_root()) as store:
+        webhooks.remove(_root(), store, name)
+    say(f"Removed {name}.")
+
+
+@app.command("list")
+def listing(as_json: JsonFlag = False) -> None:
+    """Show the receivers, and what waits for each."""
+    from partrev.hooks.webhooks import receivers
+    from partrev.repo.layout import open_store
+
+    with open_store(_root()) as store:
+        waiting = store.outbox.listed()
+    rows = []
+    for name, receiver in receivers(_root()).items():
+        own = [each for each in waiting if each.receiver == name]
+        error = next((each.error for each in own if each.error), None)
+        rows.append(
+            {"name": name, "address": receiver.address, "events": receiver.events, "waiting": len(own), "error": error}
+        )
+        if not as_json:
+            say(
+                f"{name}  {receiver.address}  {', '.join(receiver.events)}  {len(own)} waiting"
+                + f" ({error})" * bool(error)
+            )
+    if as_json:
+        print_json({"webhooks": rows})
+    elif not rows:
+        say("No webhooks. `partrev webhooks add NAME URL` adds one.")
+
+
+@app.command()
+def deliver(
+    wait: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="Go on trying for this long.")] = 0,
+    timeout: Annotated[float, typer.Option(min=0.1, metavar="SECONDS", help="For one answer.")] = 15,
+) -> None:
+    """Send the events that are due. The exit status is 1 if any still waits."""
+    from partrev.hooks import delivery
+
+    if left := delivery.deliver(_root(), wait=wait, timeout=timeout):
+        say(f"Still waiting: {counted(left, 'event')}. `partrev webhooks list` says why.")
+        raise typer.Exit(1)
+    say("Every event is delivered.")
+
+
+def _root() -> Path:
+    from partrev.api.repository import Repository
+
+    return Repository().root

@@ -1,0 +1,89 @@
+"""Sends what waits in the outbox, signed after Standard Webhooks. An event may arrive twice, but never not at all."""
+
+import base64
+import hmac
+import random
+import subprocess
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from partrev.hooks.programs import PARTREV
+from partrev.hooks.webhooks import SECRET_PREFIX, Receiver, receivers
+from partrev.repo.layout import open_store
+
+if TYPE_CHECKING:
+    from partrev.storage.outbox import Delivery
+
+TIMEOUT = 15.0  # seconds for an answer
+LONGEST_PAUSE = 3600.0
+_KEPT = 30 * 86400  # seconds for which what was delivered stays listed
+
+
+def signature(secret: str, event: str, when: int, body: bytes) -> str:
+    key = base64.b64decode(secret.removeprefix(SECRET_PREFIX))
+    return "v1," + base64.b64encode(hmac.digest(key, f"{event}.{when}.".encode() + body, "sha256")).decode()
+
+
+def pause_after(attempts: int) -> float:
+    return min(2.0 ** min(attempts - 1, 20), LONGEST_PAUSE) * random.uniform(0.8, 1)
+
+
+def start(root: Path) -> None:
+    """In a process of its own that outlives the command, so that no receiver can hold a commit up."""
+    silent = subprocess.DEVNULL
+    words = [*PARTREV, "webhooks", "deliver", "--wait", "600"]
+    sender = subprocess.Popen(words, cwd=root, stdin=silent, stdout=silent, stderr=silent, start_new_session=True)
+    threading.Thread(target=sender.wait, daemon=True).start()
+
+
+def deliver(root: Path, *, wait: float = 0, timeout: float = TIMEOUT) -> int:
+    """Send what is due, and go on for `wait` seconds while anything is left. Gives the number left."""
+    deadline, known = time.time() + wait, receivers(root)
+    with ThreadPoolExecutor(max(len(known), 1)) as pool:  # one that hangs must not keep the others waiting
+        return sum(pool.map(lambda receiver: _serve(root, receiver, deadline, timeout), known.values()))
+
+
+def _serve(root: Path, receiver: Receiver, deadline: float, timeout: float) -> int:
+    with open_store(root) as store:
+        with store.writing():
+            store.outbox.drop_delivered(time.time() - _KEPT)
+        while waiting := [each for each in store.outbox.listed() if each.receiver == receiver.name]:
+            for delivery in waiting:
+                if delivery.next_try > time.time():
+                    continue
+                with store.writing():  # should we be killed, it is due again when the claim runs out
+                    claimed = store.outbox.claim(delivery, time.time() + 2 * timeout)
+                if claimed:
+                    error = _send(receiver, delivery, timeout)
+                    with store.writing():
+                        if error:
+                            store.outbox.postpone(delivery, time.time() + pause_after(delivery.attempts + 1), error)
+                        else:
+                            store.outbox.succeeded(delivery, time.time())
+            due = [each.next_try for each in store.outbox.listed() if each.receiver == receiver.name]
+            if not due or max(min(due), time.time()) >= deadline:
+                return len(due)
+            time.sleep(min(max(min(due) - time.time(), 0), 1))
+    return 0
+
+
+def _send(receiver: Receiver, delivery: "Delivery", timeout: float) -> str:
+    """What went wrong, if anything. Redirects are not followed, and the answer's body is not read."""
+    import httpx
+
+    body, when = delivery.payload.encode(), int(time.time())
+    headers = {
+        "content-type": "application/json",
+        "user-agent": "partrev",
+        "webhook-id": delivery.event,
+        "webhook-timestamp": str(when),
+        "webhook-signature": signature(receiver.secret, delivery.event, when, body),
+    }
+    try:
+        with httpx.stream("POST", receiver.url, content=body, headers=headers, timeout=timeout) as answer:
+            return "" if answer.is_success else f"it answered {answer.status_code}"
+    except (httpx.HTTPError, httpx.InvalidURL) as error:
+        return f"no answer in {timeout:g} s" if isinstance(error, httpx.TimeoutException) else type(error).__name__

@@ -1,0 +1,78 @@
+"""What the gate is asked to let in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+from partrev import formats
+from partrev.hooks.gate.rule import Finding
+from partrev.impact.trees import FileTree
+from partrev.model.errors import PartrevError
+
+if TYPE_CHECKING:
+    from partrev.diff.results import PartDiff
+    from partrev.diff.solids.results import FaceDiff
+    from partrev.geometry.results import Body, Build
+    from partrev.impact.results import Impact
+    from partrev.model.feature import Model
+
+
+class Edit(NamedTuple):
+    """One of the commits that a check-in brings."""
+
+    author: str
+    message: str
+
+
+class Workshop(Protocol):
+    """Reads, builds and compares the files of the two sides. Each piece of work is done once."""
+
+    def is_buildable(self, path: str) -> bool: ...
+    def model(self, tree: FileTree, path: str) -> Model: ...
+    def build(self, tree: FileTree, path: str) -> tuple[Build, list[Body]]: ...
+    def diff(self, path: str) -> PartDiff: ...
+    def faces(self, path: str) -> FaceDiff: ...
+    def impact(self, rebuild: bool) -> Impact: ...
+
+
+@dataclass(frozen=True)
+class Change:
+    old: FileTree  # already accepted
+    new: FileTree
+    workshop: Workshop
+    edits: Callable[[str], Sequence[Edit]]  # those that touched a path; for "", all
+    released: Mapping[str, str] = field(default_factory=dict)  # path → letter
+    locks: Mapping[str, str] = field(default_factory=dict)  # path → owner
+
+    @cached_property
+    def paths(self) -> list[str]:
+        """Added, modified or removed."""
+        return self.new.changed_from(self.old)
+
+    @cached_property
+    def parts(self) -> list[str]:
+        """Added or modified."""
+        return [path for path in self.paths if path in self.new.files and formats.format_of(path)]
+
+    @cached_property
+    def reached(self) -> list[str]:
+        """Those paths, and the files that they may change in turn."""
+        return sorted({*self.paths, *(each.path for each in self.workshop.impact(rebuild=False).affected)})
+
+
+def for_each(paths: Iterable[str], check: Callable[[str], Iterable[Finding]]) -> Iterator[Finding]:
+    """A file that cannot be checked is named, and the rest are still checked."""
+    for path in paths:
+        try:
+            yield from check(path)
+        except PartrevError as error:
+            yield Finding(path, cause_of(error, path), error.hint, "unchecked")
+
+
+def cause_of(error: PartrevError, path: str) -> str:
+    """Its message, without the file's name."""
+    named, _, cause = error.message.partition(f"{path}: ")
+    return cause if cause and ": " not in named else error.message

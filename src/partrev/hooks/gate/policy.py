@@ -1,0 +1,61 @@
+"""The policy file: which rules block, and what they hold a part to."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, cast
+
+from partrev.formats.native.text import Text, parse
+from partrev.hooks.gate.rule import Level, Rule
+from partrev.hooks.gate.tables import choice, keyed, matcher, texts
+from partrev.model.errors import BadFileError, PartrevError
+
+NAME = "partrev-policy.toml"
+MAX_BYTES = 1 << 20
+
+
+@dataclass(frozen=True)
+class Policy:
+    source: str  # empty where there is no file
+    levels: Mapping[str, Level]
+    settings: Mapping[str, Any]
+    unchecked: Level = "block"  # for a blocking rule that could not run
+    exempt: Mapping[str, Callable[[str], bool]] = field(default_factory=dict)
+
+    @classmethod
+    def lenient(cls, rules: Mapping[str, Rule]) -> Policy:
+        levels: dict[str, Level] = {name: "off" if rule.default == "off" else "warn" for name, rule in rules.items()}
+        return cls("", levels, {name: rule.settings({}) for name, rule in rules.items()})
+
+    @classmethod
+    def read(cls, data: bytes, source: str, rules: Mapping[str, Rule]) -> Policy:
+        if len(data) > MAX_BYTES:
+            raise BadFileError(f"{source}: larger than the limit of 1 MiB", "Name parts by pattern, as frames/*.FCStd.")
+        tables = parse(Text.decode(data, source).text, source)
+        try:
+            tables = keyed(tables, ["unchecked", "rules", "exempt", *rules])
+            named = keyed(tables.get("rules", {}), rules, "[rules]")
+            exempt = keyed(tables.get("exempt", {}), rules, "[exempt]")
+            return cls(
+                source,
+                {name: _level(named.get(name, rule.default), name) for name, rule in rules.items()},
+                {name: _settings(name, rule, tables.get(name, {})) for name, rule in rules.items()},
+                cast(Level, choice(tables.get("unchecked", "block"), ("warn", "block"), "unchecked")),
+                {name: matcher(texts(paths, f"[exempt] {name}")) for name, paths in exempt.items()},
+            )
+        except PartrevError as error:
+            raise BadFileError(f"{source}: {error.message}", error.hint) from None
+
+
+def _level(value: Any, rule: str) -> Level:
+    return cast(Level, choice(value, ("off", "warn", "block"), f"[rules] {rule}"))
+
+
+def _settings(name: str, rule: Rule, table: Any) -> Any:
+    if not isinstance(table, Mapping):
+        raise PartrevError(f"{name} is not under [rules]", f'Write [rules], then {name} = "block".')
+    try:
+        return rule.settings(table)
+    except PartrevError as error:
+        raise PartrevError(f"[{name}] {error.message}", error.hint) from None

@@ -1,0 +1,37 @@
+"""What the gate answers."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from partrev.diff.results import Diff
+from partrev.hooks.gate.rule import Finding, Level
+
+
+@dataclass(frozen=True)
+class Ruling:
+    rule: str
+    finding: Finding
+    blocks: bool
+
+
+@dataclass(frozen=True)
+class Verdict:
+    rulings: tuple[Ruling, ...]
+    rules: dict[str, Level]  # those that were in force
+    paths: tuple[str, ...]  # that changed
+    policy: str = ""  # where it was read; empty for none
+    diff: Diff | None = None
+
+    @property
+    def passed(self) -> bool:
+        return not any(ruling.blocks for ruling in self.rulings)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "passed": self.passed,
+            "policy": self.policy or None,
+            "rules": self.rules,
+            "paths": list(self.paths),
+            "findings": [{"rule": r.rule, "blocks": r.blocks, **asdict(r.finding)} for r in self.rulings],
+            "diff": self.diff and self.diff.to_json(),
+        }

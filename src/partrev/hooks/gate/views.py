@@ -1,0 +1,83 @@
+"""A verdict as lines of text, Markdown or JUnit XML."""
+
+import re
+from collections.abc import Iterator
+from xml.etree import ElementTree
+
+from partrev.diff.words import counted
+from partrev.hooks.gate.policy import NAME
+from partrev.hooks.gate.verdict import Ruling, Verdict
+from partrev.reports.diff import diff_trees
+from partrev.reports.markdown import fenced, plain
+
+_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+def headline(verdict: Verdict) -> str:
+    blocks = sum(ruling.blocks for ruling in verdict.rulings)
+    warnings = len(verdict.rulings) - blocks
+    counts = [counted(blocks, "problem")] * bool(blocks) + [counted(warnings, "warning")] * bool(warnings)
+    said = f"{'Passed' if verdict.passed else 'Refused'}: {counted(len(verdict.paths), 'file')} checked"
+    return (
+        ", ".join([said, *counts]) + "." + f" With no {NAME}, rules only warn." * bool(warnings and not verdict.policy)
+    )
+
+
+def lines(verdict: Verdict) -> Iterator[tuple[str, str | None]]:
+    """Each with the name of its colour."""
+    for ruling in _gravest_first(verdict):
+        yield f"{_word(ruling)} [{ruling.rule}] {_sentence(ruling)}", "red" if ruling.blocks else "yellow"
+        if ruling.finding.hint:
+            yield f"  {ruling.finding.hint}", None
+    yield headline(verdict), None
+
+
+def markdown(verdict: Verdict) -> str:
+    page = [f"### partrev: {headline(verdict)}", ""]
+    if verdict.rulings:
+        page += ["| | Rule | What | How to mend it |", "|---|---|---|---|"]
+        for ruling in _gravest_first(verdict):
+            cells = (ruling.rule, _sentence(ruling), ruling.finding.hint)
+            page.append(f"| {'**blocked**' if ruling.blocks else 'warning'} | {' | '.join(map(plain, cells))} |")
+        page.append("")
+    if verdict.diff and verdict.diff.parts:
+        page += [fenced(line for tree in diff_trees(verdict.diff) for line, _ in tree.lines()), ""]
+    return "\n".join(page)
+
+
+def junit(verdict: Verdict) -> str:
+    """One test case a rule. What blocks is a failure, or an error where the rule could not run."""
+    suite = ElementTree.Element("testsuite", name="partrev check")
+    for rule in dict.fromkeys([*verdict.rules, *(ruling.rule for ruling in verdict.rulings)]):
+        case = ElementTree.SubElement(suite, "testcase", classname="partrev", name=_xml(rule))
+        rulings = [ruling for ruling in verdict.rulings if ruling.rule == rule]
+        if blocks := [ruling for ruling in rulings if ruling.blocks]:
+            tag = "failure" if any(ruling.finding.kind == "fault" for ruling in blocks) else "error"
+            ElementTree.SubElement(case, tag, message=_xml(_sentence(blocks[0]))).text = _told(blocks)
+        if warnings := [ruling for ruling in rulings if not ruling.blocks]:
+            ElementTree.SubElement(case, "system-out").text = _told(warnings)
+    for attribute, path in (("tests", "testcase"), ("failures", "*/failure"), ("errors", "*/error")):
+        suite.set(attribute, str(len(suite.findall(path))))
+    ElementTree.indent(suite)
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(suite, encoding="unicode")}\n'
+
+
+def _gravest_first(verdict: Verdict) -> list[Ruling]:
+    return sorted(verdict.rulings, key=lambda ruling: not ruling.blocks)
+
+
+def _word(ruling: Ruling) -> str:
+    return "blocked" if ruling.blocks else "warning"
+
+
+def _sentence(ruling: Ruling) -> str:
+    finding = ruling.finding
+    return ": ".join(filter(None, (finding.path, "not checked" * (finding.kind == "unchecked"), finding.text)))
+
+
+def _told(rulings: list[Ruling]) -> str:
+    return _xml("\n".join(f"{_sentence(ruling)}\n  {ruling.finding.hint}" for ruling in rulings))
+
+
+def _xml(text: str) -> str:
+    return _NOT_XML.sub("\ufffd", text)

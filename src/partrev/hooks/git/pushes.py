@@ -1,0 +1,45 @@
+"""What a push, or a pull request, brings to git: which trees to compare, and whose policy holds."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from partrev.hooks.gate.change import Edit
+from partrev.hooks.git.objects import Git
+
+
+@dataclass(frozen=True)
+class Arrival:
+    ref: str
+    old: str | None  # None where nothing was accepted before
+    new: str
+    accepted: str | None  # the commit whose policy holds
+
+
+def arrivals(git: Git, lines: Iterable[str]) -> Iterator[Arrival]:
+    """From the lines that pre-receive reads. A ref that is deleted brings nothing, and nor does a note."""
+    for line in filter(None, lines):
+        before, after, ref = line.split(" ", 2)
+        old, new = (git.commit_id(each) if each.strip("0") else None for each in (before, after))
+        if new is None or ref.startswith("refs/notes/"):
+            continue
+        if old:  # for a force push too: what counts is how the files change
+            yield Arrival(ref, old, new, old)
+            continue
+        # A new branch is compared with where it left the accepted ones. It may have left them before there was a
+        # policy, so the default branch's holds.
+        listed = git.text("rev-list", "--boundary", "--date-order", new, "--not", "--branches", "--tags").split()
+        if listed:
+            base = next((each[1:] for each in listed if each.startswith("-")), None)
+            yield Arrival(ref, base, new, git.commit_id("HEAD") or base)
+
+
+def edits_between(git: Git, old: str | None, new: str) -> Callable[[str], Sequence[Edit]]:
+    """Where only a merge, or a step back, changed a file, the newest commit answers for it."""
+
+    @cache
+    def edits(path: str) -> list[Edit]:
+        commits = git.commits([new], [old] if old else [], path) or [new]
+        return [Edit(commit.author, commit.message) for commit in map(git.commit, commits)]
+
+    return edits

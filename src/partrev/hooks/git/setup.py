@@ -1,0 +1,84 @@
+"""Setting a git repository up for parts, and undoing it. Nothing that git tracks is touched."""
+
+import os
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from partrev.hooks import wrappers
+from partrev.hooks.git.objects import Git
+from partrev.hooks.programs import partrev_in_shell
+from partrev.model.errors import PartrevError
+from partrev.repo.layout import write_whole
+
+# git has no message yet when it runs pre-commit, so the rules that need one wait for commit-msg.
+_CLIENT = {"pre-commit": "pre-commit", "pre-merge-commit": "pre-commit", "commit-msg": "commit-msg"}
+_SERVER = {"pre-receive": "pre-receive"}
+_BEGIN, _END = "# partrev: begin\n", "# partrev: end\n"
+_OUR_LINES = re.compile(f"{_BEGIN}.*?{_END}".encode(), re.DOTALL)
+
+
+def install(git: Git, endings: Iterable[str], options: Iterable[str] = (), *, server: bool = False) -> list[str]:
+    """Says what it did. `options` go to each hook's command."""
+    done = []
+    hooks = _hooks_folder(git)
+    if git.top:
+        settings = {
+            "diff.partrev.command": partrev_in_shell("hooks", "run", "git-diff", "--"),
+            "diff.partrev.textconv": partrev_in_shell("hooks", "run", "git-textconv", "--"),
+            "merge.partrev.name": "partrev's merge of parts",
+            "merge.partrev.driver": partrev_in_shell("hooks", "run", "git-merge", "--").replace("%", "%%")
+            + " %O %A %B %P",
+        }
+        for key, value in settings.items():
+            git.run("config", "--local", key, value)
+        _write_attributes(git, "".join(f"*{_any_case(ending)} diff=partrev merge=partrev\n" for ending in endings))
+        done.append("git diff, git log -p and git merge now read parts")
+    for hook, job in (_SERVER if server or not git.top else _CLIENT).items():
+        wrappers.put(
+            hooks / hook, partrev_in_shell("hooks", "run", f"git-{job}", *options), reads_stdin=hook in _SERVER
+        )
+        kept = ", after the hook that was there" if (hooks / (hook + wrappers.KEPT)).exists() else ""
+        done.append(f"{hook} runs the gate{kept}")
+    return done
+
+
+def uninstall(git: Git) -> list[str]:
+    done = []
+    if _write_attributes(git, ""):
+        done.append("git reads parts as plain files again")
+    for section in ("diff.partrev", "merge.partrev"):
+        with suppress(PartrevError):  # it is not there
+            git.run("config", "--local", "--remove-section", section)
+    hooks = git.folder / git.text("rev-parse", "--git-path", "hooks")
+    return done + [f"{hook} is as it was" for hook in (*_CLIENT, *_SERVER) if wrappers.take_away(hooks / hook)]
+
+
+def _hooks_folder(git: Git) -> Path:
+    folder = (git.folder / git.text("rev-parse", "--git-path", "hooks")).resolve()
+    if git.setting("core.hooksPath") and not any(
+        folder.is_relative_to(own.resolve()) for own in (git.common, git.top) if own
+    ):
+        hint = "Give this repository its own, with `git config core.hooksPath .git/hooks`, and run it again."
+        raise PartrevError(f"{folder}: core.hooksPath names a folder that other repositories may share", hint)
+    return folder
+
+
+def _write_attributes(git: Git, lines: str) -> bool:
+    """info/attributes outranks .gitattributes, where Git LFS names its own drivers."""
+    file = git.common / "info" / "attributes"
+    before = file.read_bytes() if file.is_file() else b""
+    after = _OUR_LINES.sub(b"", before)
+    if lines:
+        after += b"\n" * bool(after and not after.endswith(b"\n")) + os.fsencode(_BEGIN + lines + _END)
+    if after:
+        file.parent.mkdir(exist_ok=True)
+        write_whole(file, after)
+    elif before:
+        file.unlink()
+    return after != before
+
+
+def _any_case(ending: str) -> str:
+    return "".join(f"[{letter}{letter.upper()}]" if letter.isalpha() else letter for letter in ending)

@@ -1,0 +1,36 @@
+"""Each changed part reads, rebuilds, and gives valid solids."""
+
+from collections.abc import Iterator
+
+from partrev.diff.words import listed
+from partrev.hooks.gate import Change, Finding, Rule
+from partrev.hooks.gate.change import cause_of, for_each
+from partrev.model.errors import BadFileError
+
+
+def check(change: Change, _: None) -> Iterator[Finding]:
+    return for_each(change.parts, lambda path: _of_part(change, path))
+
+
+def _of_part(change: Change, path: str) -> Iterator[Finding]:
+    change.new.read(path)  # a file that the vault cannot give is unchecked, not at fault
+    try:
+        change.workshop.model(change.new, path)
+        if not change.workshop.is_buildable(path):
+            return
+        built, _ = change.workshop.build(change.new, path)
+    except BadFileError as error:
+        yield Finding(path, cause_of(error, path), error.hint)
+        return
+    for note in (*built.errors, *built.warnings):
+        label = built.labels.get(note.feature, note.feature)
+        if note.fails:
+            yield Finding(path, f"{label} fails: {note.text}", note.hint)
+        elif note.code in ("invalid", "pieces"):
+            yield Finding(path, f"{label}: {note.text}", note.hint, "fault" if note.code == "invalid" else "note")
+    if built.stored:
+        names = listed([built.labels.get(name, name) for name in built.stored])
+        yield Finding(path, f"not rebuilt, but taken as saved: {names}", "`partrev build --explain` says why.", "note")
+
+
+RULE = Rule(check, default="block")

@@ -1,0 +1,35 @@
+"""The user's own hooks: programs in `.partrev/hooks`, which no clone, pull or bundle carries."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from partrev.model.errors import PartrevError
+from partrev.repo.layout import FOLDER
+
+NAMES = tuple(f"{when}-{event}" for event in ("commit", "merge", "release") for when in ("pre", "post"))
+
+_ENDINGS = (".exe", ".cmd", ".bat") if sys.platform == "win32" else ("",)
+
+
+def script_of(root: Path, name: str) -> Path | None:
+    return next((file for ending in _ENDINGS if (file := root / FOLDER / "hooks" / (name + ending)).is_file()), None)
+
+
+def run(script: Path, root: Path, change: Mapping[str, Any]) -> int:
+    """Its exit status. What it prints goes to stderr, since stdout may be JSON."""
+    if not os.access(script, os.X_OK):
+        raise PartrevError(f"{script}: the hook is not executable", "Run `chmod +x` on it, or delete it.")
+    try:
+        done = subprocess.run(
+            [script], input=json.dumps(change).encode(), cwd=root, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+        )
+    except OSError as error:
+        hint = "Its first line must name a program that is there, as #!/bin/sh does, and end without a carriage return."
+        raise PartrevError(f"{script}: the hook does not start ({error.strerror})", hint) from error
+    sys.stderr.write(done.stdout.decode(errors="replace"))
+    return done.returncode

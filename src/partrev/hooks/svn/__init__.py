@@ -1,0 +1,1 @@
+"""Subversion as the vault."""
