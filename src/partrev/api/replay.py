@@ -1,59 +1,99 @@
-"""Rebuild committed parts from their events, with the shape cache and without."""
+"""Rebuild committed parts with the shape cache and without, once their events are seen to fold to their files."""
 
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache, partial
 from pathlib import Path
 
 from partrev import formats
 from partrev.api.build import build
+from partrev.api.documents import is_buildable
+from partrev.api.fleet import Failure, Files, Job, run_jobs, source_in
 from partrev.api.parts import PartSource
+from partrev.api.rebuild import surviving
 from partrev.api.sources import committed
+from partrev.api.trees import revision_tree
 from partrev.geometry.results import Build
+from partrev.impact.graph import Graph
+from partrev.impact.trees import FileTree
 from partrev.model.errors import PartrevError
-from partrev.repo.layout import on_disk, open_store
+from partrev.repo.layout import open_store
 from partrev.repo.models import is_part
 from partrev.repo.verify import Problem, Verification
+from partrev.storage.records import Version
 
 _TOLERANCE = 1e-6  # relative; batched and one-by-one booleans round differently
 
 
-def replay(root: Path, checked: Verification, at: str | None, progress: Callable[[str], None] | None) -> Verification:
+def replay(
+    root: Path,
+    checked: Verification,
+    at: str | None,
+    progress: Callable[[str], None] | None,
+    *,
+    scheduler: str | None = None,
+    workers: int | None = None,
+) -> Verification:
     """Every version of every part, or those of one revision.
 
     A part that does not build is a problem in HEAD or `at`. In older revisions, which nobody can mend, it is a warning.
     """
     with open_store(root) as store:
-        tree = store.history.tree(at or store.history.head().revision)
+        tree = store.history.tree(newest := at or store.history.head().revision)
         versions = [version for version in (tree.values() if at else store.history.versions()) if is_part(version)]
-    problems, warnings, replayed = list(checked.problems), list(checked.warnings), 0
+    problems, warnings = list(checked.problems), list(checked.warnings)
+    trees = lru_cache(maxsize=8)(partial(revision_tree, root))
+    graph, current = Graph(trees(newest)), {version.path: _name(version) for version in tree.values()}
+    jobs = []
     for version in versions:
-        name = f"{version.path}@{version.revision[:12]}"
+        name, path = _name(version), version.path
         if progress:
             progress(name)
-        source = committed(root, version, version.revision, str(on_disk(root, version.path)))
         try:
-            problems += _against_its_file(source, name)
+            problems += _against_its_file(committed(root, version, version.revision), name)
         except PartrevError:
             warnings.append(f"{name}: not replayed, being stored only as a blob")
             continue
-        try:
-            fresh, cached = build(source, cache=False), build(source)
-        except PartrevError as error:
-            failures = [error.message.removeprefix(f"{source.path}: ")]
-        else:
-            failures = [f"{note.feature}: {note.text}".removeprefix(": ") for note in fresh.errors]
-            if fresh.stored:
-                warnings.append(f"{name}: taken from saved shapes, not rebuilt: {', '.join(fresh.stored)}")
-            if not _same(fresh, cached):
-                remedy = "`partrev cache clear` drops the cached shapes. Please report this fault in partrev."
-                problems.append(Problem(f"{name}: the cached build differs from a full replay", remedy))
-        if tree.get(version.part) == version:
+        if is_buildable(path):
+            # What it uses may have changed since it did, and it must build with the files of today.
+            revision, used = (newest, graph.uses(path)) if current.get(path) == name else (version.revision, [])
+            files = partial(_file, root, version, partial(trees, revision))
+            after = [current[other] for other in used if other in current]
+            jobs.append(Job(name, _replayed, files, (path, str(root)), [path, *used], after))
+    standing = set(current.values())
+    for name, result in run_jobs(jobs, scheduler=scheduler, workers=workers, progress=progress).items():
+        failures, stored, same = ([result.message], [], True) if isinstance(result, Failure) else result
+        if stored:
+            warnings.append(f"{name}: taken from saved shapes, not rebuilt: {', '.join(stored)}")
+        if not same:
+            remedy = "`partrev cache clear` drops the cached shapes. Please report this fault in partrev."
+            problems.append(Problem(f"{name}: the cached build differs from a full replay", remedy))
+        if name in standing:
             problems += (Problem(f"{name}: {text}", "`partrev build PATH@REV` says more.") for text in failures)
         else:
             warnings += (f"{name}: {text}" for text in failures)
-        replayed += 1
-    return replace(checked, problems=tuple(problems), warnings=tuple(warnings), replayed=replayed)
+    return replace(checked, problems=tuple(problems), warnings=tuple(warnings), replayed=len(jobs))
+
+
+def _replayed(files: Files, path: str, root: str) -> tuple[list[str], list[str], bool]:
+    """Its failures, the features taken from saved shapes, and whether the cache agrees."""
+    source = source_in(files, path, root)
+    try:
+        fresh, cached = surviving(lambda: build(source, cache=False)), surviving(lambda: build(source))
+    except PartrevError as error:
+        return [error.message.removeprefix(f"{source.path}: ")], [], True
+    failures = [f"{note.feature}: {note.text}".removeprefix(": ") for note in fresh.errors]
+    return failures, list(fresh.stored), _same(fresh, cached)
+
+
+def _file(root: Path, version: Version, tree: Callable[[], FileTree], path: str) -> bytes | None:
+    """Most parts need no other file, and so no tree."""
+    return committed(root, version, version.revision).data if path == version.path else tree().get(path)
+
+
+def _name(version: Version) -> str:
+    return f"{version.path}@{version.revision[:12]}"
 
 
 def _against_its_file(source: PartSource, name: str) -> list[Problem]:

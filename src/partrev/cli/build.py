@@ -6,12 +6,15 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.output import JsonFlag, print_json, printable, say
+from partrev.cli.fleet import Scheduler, Workers
+from partrev.cli.output import JsonFlag, counted, print_json, printable, say
 from partrev.cli.progress import progress_line
 
 
 def command(
-    part: Annotated[str, typer.Argument(metavar="PART", help="A file, or PATH@REV.")],
+    part: Annotated[
+        str | None, typer.Argument(metavar="PART", help="A file, or PATH@REV. With --all, a folder.")
+    ] = None,
     settings: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="NAME.FIELD=VALUE", help="Change a value for this build. May be repeated."),
@@ -25,12 +28,22 @@ def command(
     one_by_one: Annotated[bool, typer.Option("--one-by-one", help="Use no cache, batches or patches.")] = False,
     timeout: Annotated[float, typer.Option(metavar="SECONDS", help="Fail a feature that takes longer.")] = 120,
     tolerance: Annotated[float, typer.Option(metavar="MM", help="The greatest error of a mesh.")] = 0.01,
+    every: Annotated[bool, typer.Option("--all", help="Build every part in the repository or folder.")] = False,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Replay a part to its solids.
 
     Only what has changed is built again. The status is 1 if a feature fails, and then nothing is written.
     """
+    if every:
+        if settings or output or until or explain or one_by_one:
+            raise typer.BadParameter("--set, -o, --until, --explain and --one-by-one are for one part, not --all.")
+        return _build_all(part, not no_cache, timeout, scheduler, workers, as_json)
+    if part is None or scheduler or workers:
+        raise typer.BadParameter("Name a PART, or give --all. --scheduler and --workers go with --all.")
+
     from partrev.geometry.worker.process import warm_up
 
     if settings or output or no_cache:
@@ -60,4 +73,42 @@ def command(
     for line in problem_lines(result):
         print(printable(line), file=sys.stderr)
     if not result.ok:
+        raise typer.Exit(1)
+
+
+def _build_all(
+    folder: str | None, cache: bool, timeout: float, scheduler: str | None, workers: int | None, as_json: bool
+) -> None:
+    from partrev.api.fleet import Failure
+    from partrev.api.rebuild import build_all
+    from partrev.repo.layout import find_root
+    from partrev.reports.build import problem_lines
+
+    with progress_line("built") as progress:
+        top = folder or find_root(Path()) or "."
+        results = build_all(top, cache=cache, timeout=timeout, scheduler=scheduler, workers=workers, progress=progress)
+    failed = [path for path, result in results.items() if isinstance(result, Failure) or not result.ok]
+    parts, problems = [], []
+    for path, result in results.items():
+        if isinstance(result, Failure):
+            parts.append({"path": path, "ok": False, "error": result.message, "hint": result.hint})
+            problems += [f"error: {path}: {result.message.removeprefix(f'{path}: ')}", f"hint: {result.hint}"]
+            state = "not built"
+        else:
+            parts.append({"path": path, "ok": result.ok, **result.to_json()})
+            problems += problem_lines(result)
+            state = counted(len(result.solids), "solid") + (
+                "" if result.ok else f"; failed: {', '.join(result.failed)}"
+            )
+            state += f"; saved shapes taken for {', '.join(result.stored)}" if result.stored else ""
+        if not as_json:
+            say(f"{path}: {state}", "red" if path in failed else None)
+    if as_json:
+        print_json({"parts": parts, "failed": failed})
+    else:
+        say(f"{counted(len(results), 'part')}: {len(results) - len(failed):,} built, {len(failed):,} failed")
+    sys.stdout.flush()
+    for line in problems:
+        print(printable(line), file=sys.stderr)
+    if failed:
         raise typer.Exit(1)

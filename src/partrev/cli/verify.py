@@ -5,30 +5,38 @@ from typing import Annotated
 
 import typer
 
+from partrev.cli.fleet import Scheduler, Workers
 from partrev.cli.output import JsonFlag, counted, print_json, say, warn
+from partrev.cli.progress import progress_line
 
 
 def command(
-    repair: Annotated[bool, typer.Option("--repair", help="First make the snapshots and the index again.")] = False,
+    repair: Annotated[bool, typer.Option("--repair", help="First make the snapshots and indexes again.")] = False,
     replay: Annotated[bool, typer.Option("--replay", help="Also rebuild each part, cached and uncached.")] = False,
     revision: Annotated[str | None, typer.Option("--at", metavar="REV", help="Replay only this revision.")] = None,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
+    remote: Annotated[str | None, typer.Option(metavar="NAME|URL", help="Check a remote instead.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Check every stored file, event and revision against its hash. The exit status is 1 if any fails."""
     from partrev.api.repository import Repository
 
-    if revision and not replay:
-        raise typer.BadParameter("--at goes with --replay.")
-    repository = Repository()
+    if (revision or scheduler or workers) and not replay:
+        raise typer.BadParameter("--at, --scheduler and --workers go with --replay.")
+    if remote and (repair or replay):
+        raise typer.BadParameter("--remote only checks. Repair a folder from inside it, and replay in a clone.")
     if repair:
-        repository.repair()
-    if replay:
-        from partrev.cli.progress import progress_line
+        Repository().repair()
+    if remote:
+        from partrev.api.hosting import verify_at
 
+        result = verify_at(remote)
+    elif replay:
         with progress_line("replaying") as progress:
-            result = repository.replay(revision, progress=progress)
+            result = Repository().replay(revision, progress=progress, scheduler=scheduler, workers=workers)
     else:
-        result = repository.verify()
+        result = Repository().verify()
     for warning in result.warnings:
         warn(warning)
     if as_json:

@@ -3,7 +3,7 @@
 import getpass
 import os
 import subprocess
-from collections.abc import MutableMapping
+from collections.abc import Mapping, MutableMapping
 from pathlib import Path
 from typing import Any
 
@@ -61,6 +61,26 @@ def change(root: Path | None, key: str, value: str | None) -> None:
     else:
         table[_as_spelt(table, name)] = value
     file.parent.mkdir(parents=True, exist_ok=True)
+    write_whole(file.resolve(), tomlkit.dumps(document).encode())
+
+
+def section(root: Path, name: str) -> dict[str, Any]:
+    """One table of the repository's own file, for settings that `partrev config` does not manage."""
+    document = _load(file_of(root))
+    table = document.get(_as_spelt(document, name), {})
+    if not isinstance(table, MutableMapping):
+        raise PartrevError(f"{file_of(root)}: {name} is in no section", f"Make it a table, such as [{name}.NAME].")
+    return dict(table)
+
+
+def set_table(file: Path, section: str, name: str, values: Mapping[str, str] | None) -> None:
+    """Write [section.name], or with None remove it. Comments in the file stay."""
+    document = _load(file)
+    tables = document.setdefault(_as_spelt(document, section), tomlkit.table(is_super_table=True))
+    if values is None:
+        del tables[name]
+    else:
+        tables.setdefault(name, {}).update(values)
     write_whole(file.resolve(), tomlkit.dumps(document).encode())
 
 

@@ -1,13 +1,14 @@
 """Where a repository keeps its data, and how paths are written inside it."""
 
 import os
+import re
 import shutil
 import stat
 import unicodedata
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO
 
 from partrev.model.errors import PartrevError
 
@@ -41,8 +42,8 @@ def find_root(start: Path) -> Path | None:
     return next((folder for folder in (start, *start.parents) if os.path.isdir(folder / FOLDER)), None)
 
 
-def create(folder: Path) -> Path:
-    """Make a repository, whole or not at all, and give its root."""
+def create(folder: Path, *, bare: bool = False, notes: Mapping[str, str] | None = None) -> Path:
+    """Make a repository, whole or not at all, and give its root. `notes` go into its `Store.state`."""
     from partrev.storage.store import Store
 
     folder.mkdir(parents=True, exist_ok=True)
@@ -50,9 +51,14 @@ def create(folder: Path) -> Path:
     draft = _draft_beside(root / FOLDER)
     draft.mkdir()
     try:
-        with Store(draft / database_of(root).name, create=True):
+        with Store(draft / database_of(root).name, create=True) as store:
+            for key, value in (notes or {}).items():
+                store.state.put(key, value)
+            if bare:
+                (draft / "bare").touch()
             (draft / ".gitignore").write_text("*\n")  # in case the folder is in git as well
         draft.rename(root / FOLDER)
+        _sync_folder(root)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
     return root
@@ -91,18 +97,37 @@ def is_under(path: str, selection: Iterable[str]) -> bool:
 
 def write_whole(target: Path, data: bytes, *, link: bool = False, durable: bool = True) -> None:
     """Write, sync, then rename: the target is the old file or the new one, never a part of either."""
+    if link:
+        with replacing(target, durable) as draft:
+            os.symlink(os.fsdecode(data), draft)
+    else:
+        with writing_whole(target, durable=durable) as file:
+            file.write(data)
+
+
+@contextmanager
+def writing_whole(target: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
+    """As `write_whole`, for a file too large to hold in memory."""
+    with replacing(target, durable) as draft:
+        with open(draft, "xb") as file:
+            yield file
+            file.flush()
+            if durable:
+                os.fsync(file.fileno())
+        with suppress(OSError):
+            os.chmod(draft, stat.S_IMODE(target.stat().st_mode))
+
+
+def is_draft(name: str) -> bool:
+    return bool(re.fullmatch(r"\.partrev-[0-9a-f]{12}\.tmp", name))
+
+
+@contextmanager
+def replacing(target: Path, durable: bool = True) -> Iterator[Path]:
+    """Gives the path of a draft to make, which then takes the target's place."""
     draft = _draft_beside(target)
     try:
-        if link:
-            os.symlink(os.fsdecode(data), draft)
-        else:
-            with open(draft, "xb") as file:
-                file.write(data)
-                file.flush()
-                if durable:
-                    os.fsync(file.fileno())
-            with suppress(OSError):
-                os.chmod(draft, stat.S_IMODE(target.stat().st_mode))
+        yield draft
         os.replace(draft, target)
     except OSError as error:
         hint = "Check the folder's permissions and the room on its disk. The file is as it was."

@@ -2,28 +2,90 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
+from partrev.model.errors import PartrevError
+from partrev.repo import remotes
 from partrev.repo.layout import open_store
+from partrev.repo.safety import check_path
+from partrev.storage.errors import OvertakenError
 from partrev.storage.records import Entry
 from partrev.storage.store import Store
+from partrev.storage.transfer import Transfer
+
+Decide = Callable[[Store], Sequence[Entry]]
+Inside = Callable[[Store, Sequence[Entry]], None]
+
+_TRIES = 100  # each one lost is another's success
 
 
-def record(
-    root: Path,
-    decide: Callable[[Store], Sequence[Entry]],
-    inside: Callable[[Store, Sequence[Entry]], None] | None = None,
-) -> list[Entry]:
+def record(root: Path, decide: Decide, inside: Inside | None = None) -> list[Entry]:
     """Append what `decide` makes of the ledger as it now stands, all or nothing.
 
     `decide` leaves `previous` unset, and raises to refuse. It is called again if someone else was first. `inside`
     runs in the transaction that appends the entries here.
     """
-    with open_store(root) as store, store.writing():
-        entries = []
-        for entry in decide(store):
-            entries.append(replace(entry, previous=store.ledger.last_id(entry.topic, entry.subject)))
-            store.ledger.append(entries[-1])
-        if inside:
-            inside(store, entries)
-        return entries
+    remote = remotes.default(root)
+    with open_store(root) as store:
+        if remote is None:
+            with store.writing():
+                return _append(store, decide, inside)
+        with remote.open(write=True) as far:
+            for _ in range(_TRIES):
+                apart = carry(far, store) | carry(store, far)
+                try:
+                    with store.writing():  # which the remote's refusal rolls back
+                        entries = _append(store, decide, inside)
+                        for topic, subject in apart & {(entry.topic, entry.subject) for entry in entries}:
+                            raise PartrevError(parted(store, topic, subject, remote), "Do this in a fresh clone.")
+                        _deliver(store, far, entries, partial(_append_all, far, entries))
+                    return entries
+                except OvertakenError:
+                    continue
+    raise OvertakenError(f"{remote}: others keep getting there first")
+
+
+def carry(source: Store, target: Store) -> set[tuple[str, str]]:
+    """Copy the entries that the target lacks. Gives the topics and subjects whose two stories have parted."""
+    held = set(target.ledger.ids())
+    entries = source.ledger.among([digest for digest in source.ledger.ids() if digest not in held])
+    apart: set[tuple[str, str]] = set()
+
+    def append() -> None:
+        arrived = set(target.ledger.ids())
+        for entry in entries:
+            if entry.id not in arrived:
+                try:
+                    target.ledger.append(entry)
+                except OvertakenError:
+                    apart.add((entry.topic, entry.subject))
+
+    _deliver(source, target, entries, append)
+    return apart
+
+
+def parted(store: Store, topic: str, subject: str, remote: object) -> str:
+    name = next((entry.data.get("path") for entry in store.ledger.entries(topic, subject)), None) or subject
+    return f"{name}: its {topic}s were recorded both here and on {remote}, each without the other's, and differ"
+
+
+def _append(store: Store, decide: Decide, inside: Inside | None) -> list[Entry]:
+    entries = []
+    for entry in decide(store):
+        entries.append(replace(entry, previous=store.ledger.last_id(entry.topic, entry.subject)))
+        store.ledger.append(entries[-1])
+    if inside:
+        inside(store, entries)
+    return entries
+
+
+def _append_all(store: Store, entries: Sequence[Entry]) -> None:
+    for entry in entries:
+        store.ledger.append(entry)
+
+
+def _deliver(source: Store, target: Store, entries: Sequence[Entry], then: Callable[[], None]) -> None:
+    if entries:
+        revisions = {entry.revision for entry in entries if entry.revision}
+        Transfer(source, target, check_path, None).deliver(revisions, then)

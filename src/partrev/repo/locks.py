@@ -1,13 +1,14 @@
-"""Exclusive locks on files, as the ledger has them."""
+"""Who holds which file. `status` asks, so this needs no SQLAlchemy; `locking` changes it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from partrev.repo.layout import database_of
+from partrev.repo.layout import database_of, plain
 from partrev.storage.heads import peek_latest
 
-TOPIC = "lock"
+TOPIC = "lock"  # in the ledger, whose subject is the path
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,14 +21,22 @@ class Lock:
 
 def held(root: Path) -> dict[str, Lock]:
     """By path, as last seen on the remote."""
-    last = peek_latest(database_of(root), TOPIC)
-    locks = (
-        Lock(data["path"], author, time, data["reason"]) for _, author, time, data in last if data["action"] == "lock"
-    )
-    return {lock.path: lock for lock in locks}
+    return standing(peek_latest(database_of(root), TOPIC))
 
 
 def blocking(root: Path, paths: Iterable[str], author: str) -> list[Lock]:
     """The locks that others hold on these files."""
-    locks = held(root)
-    return [locks[path] for path in paths if path in locks and locks[path].owner != author]
+    return against(held(root), paths, author)
+
+
+def against(locks: dict[str, Lock], paths: Iterable[str], author: str) -> list[Lock]:
+    return [locks[path] for path in sorted(locks.keys() & set(map(plain, paths))) if locks[path].owner != author]
+
+
+def standing(last: Iterable[tuple[str, str, str, Any]]) -> dict[str, Lock]:
+    """From the subject, author, time and data of the last entry about each path."""
+    return {
+        path: Lock(path, author, time, str(data.get("reason", "")))
+        for path, author, time, data in sorted(last, key=lambda entry: entry[0])
+        if isinstance(data, dict) and data.get("action") == "lock"
+    }

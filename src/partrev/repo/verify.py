@@ -11,16 +11,18 @@ from partrev.model.errors import PartrevError
 from partrev.model.events import decode
 from partrev.model.fold import fold
 from partrev.repo import index
-from partrev.repo.layout import open_store
+from partrev.repo.layout import FOLDER, open_store
 from partrev.repo.models import Models, is_part
-from partrev.storage.errors import DamageError, NotWritableError
+from partrev.storage.errors import DamageError, NotWritableError, UnreachableError
 from partrev.storage.facts import Delta
-from partrev.storage.heads import BRANCH
+from partrev.storage.heads import AUTOSAVE, BRANCH, IMPORT, REMOTE
 from partrev.storage.records import Version, revision_id
 from partrev.storage.store import Store
+from partrev.storage.transfer import RECEIVING
 
 _FROM_BACKUP = "Take .partrev from a backup. Files that are not named here can still be restored."
 _REPAIR = "Snapshots and the index are only caches: `partrev verify --repair` makes them again."
+_REINDEX = "`partrev verify --repair` makes the database's indexes again. If this stays, take .partrev from a backup."
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,17 +45,34 @@ class Verification:
 
 
 def verify(root: Path) -> Verification:
+    return verify_store(lambda: open_store(root))
+
+
+def verify_store(opener: Callable[[], Store]) -> Verification:
     try:
-        store = open_store(root)
+        store = opener()
     except DamageError as error:
         return Verification((Problem(error.message),))
     with store:
         return _Check(store).run()
 
 
+def lost_branch(store: Store) -> bool:
+    """Whether HEAD's branch is missing, and not because history came from elsewhere before any branch did."""
+    refs = store.history.refs()
+    if (head := refs.pop("HEAD", "")) in refs or not head.startswith(BRANCH):
+        return not head.startswith(BRANCH)
+    if store.state.get(RECEIVING) or not store.database.is_file:
+        return False
+    elsewhere = [name.startswith((REMOTE, AUTOSAVE, IMPORT)) for name in refs]
+    return not all(elsewhere) if refs else not store.history.is_empty()
+
+
 def repair(root: Path) -> None:
     """Make every cache again."""
+    (root / FOLDER / "stat-cache").unlink(missing_ok=True)
     with open_store(root) as store, store.writing():
+        store.database.run("REINDEX")
         store.snapshots.clear()
         store.facts.clear()
         models = Models(store)
@@ -75,12 +94,13 @@ class _Check:
         self._revisions = self._objects = 0
 
     def run(self) -> Verification:
-        steps: dict[str, Callable[[], None]] = {
+        steps: dict[str, Callable[[], object]] = {
             "the database": self._file,
             "the snapshots": self._list_snapshots,
             "the index": self._list_index,
             "the revisions": self._history,
             "the ledger": self._store.ledger.check,
+            "the notes on work under way": self._store.state.all,
             "the stored files": self._contents,
             "the events": self._events,
         }
@@ -95,7 +115,7 @@ class _Check:
     def _noting(self, what: str, remedy: str = _FROM_BACKUP) -> Iterator[None]:
         try:
             yield
-        except NotWritableError:
+        except (NotWritableError, UnreachableError):
             raise
         except PartrevError as error:
             cause = error.message.removeprefix(f"{self._store.database.file}: ")
@@ -104,7 +124,8 @@ class _Check:
             self._problems.append(Problem(f"{what}: damaged ({type(error).__name__}: {error})", remedy))
 
     def _file(self) -> None:
-        self._problems += (Problem(f"the database: {fault}") for fault in self._store.database.faults())
+        for fault in self._store.database.faults():
+            self._problems.append(Problem(f"the database: {fault}", _REINDEX if " index " in fault else _FROM_BACKUP))
 
     def _list_snapshots(self) -> None:
         self._snapshots = set(self._store.snapshots.listed())
@@ -134,7 +155,7 @@ class _Check:
         for name, target in refs.items():
             if name != "HEAD" and target not in ids:
                 self._problems.append(Problem(f"{name} points at no revision"))
-        if not refs.get("HEAD", "").startswith(BRANCH) or (ids and history.head().revision is None):
+        if lost_branch(self._store) and lost_branch(self._store):  # twice, since a first commit may come between
             self._problems.append(Problem("HEAD points at no branch"))
 
     def _contents(self) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
@@ -30,14 +31,14 @@ def roots(store: Store) -> set[str]:
     return found | {revision for _, _, revision in store.imports.all()}
 
 
-def collect(store: Store, *, dry_run: bool = False) -> Collected:
-    """One transaction, in which nobody else writes."""
+def collect(store: Store, notes: Callable[[], str] = str, *, dry_run: bool = False) -> Collected:
+    """One transaction, in which nobody else writes. It also keeps all whose hashes are in the text of `notes`."""
     database = store.database
     before = database.size()
     for fault in database.faults():
         raise DamageError(f"{database.file}: {fault}")
     with nullcontext() if dry_run else database.unguarded():
-        old_revisions, old_objects = _garbage(store)
+        old_revisions, old_objects = _garbage(store, notes())
         if not dry_run:
             _delete(store, list(old_revisions), old_objects)
     store.objects.forget()
@@ -46,10 +47,10 @@ def collect(store: Store, *, dry_run: bool = False) -> Collected:
     return Collected(tuple(old_revisions.values()), len(old_objects), max(0, before - database.size()))
 
 
-def _garbage(store: Store) -> tuple[dict[int, str], list[int]]:
+def _garbage(store: Store, notes: str) -> tuple[dict[int, str], list[int]]:
     """Damage could make what is needed look like garbage, so all that stays is checked against its id."""
-    notes = [store.state.all(), [entry.data for entry in store.ledger.entries()]]
-    noted = set(re.findall("[0-9a-f]{64}", json.dumps(notes)))
+    notes += json.dumps([store.state.all(), [entry.data for entry in store.ledger.entries()]])
+    noted = set(re.findall("[0-9a-f]{64}", notes))
     kept = needed(store, roots(store) | store.history.holding(noted))
     used = noted | {digest for step in batches(kept) for parcel in parcels(store, step) for digest in parcel.objects}
     stay, bases, unused = set(kept), set(), []

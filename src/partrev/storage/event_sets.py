@@ -43,10 +43,13 @@ class EventSets:
         query = sa.select(event_sets.c.version).where(event_sets.c.reader == reader, event_sets.c.problem.is_not(None))
         return {number for (number,) in self._database.rows(query)}
 
-    def needs(self) -> dict[int, list[str]]:
-        """By version number, the other files that its newest reader asked for."""
+    def needs(self, numbers: Collection[int] | None = None) -> dict[int, list[str]]:
+        """By version number, the other files that its newest reader asked for: of these versions, or of all."""
         query = sa.select(event_sets.c.version, event_sets.c.needs).where(event_sets.c.needs.is_not(None))
-        return dict(map(tuple, self._database.rows(query.order_by(event_sets.c.version, event_sets.c.reader))))
+        query = query.order_by(event_sets.c.version, event_sets.c.reader)
+        if numbers is None:
+            return dict(map(tuple, self._database.rows(query)))
+        return dict(map(tuple, self._database.rows_among(query, event_sets.c.version, numbers)))
 
     def add(self, version: Version, event_set: EventSet) -> None:
         self._database.insert(

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
+from typing import Any
 
 import psycopg
 import sqlalchemy as sa
@@ -140,9 +141,8 @@ def _quoted(name: str) -> str:
 def _engine(address: Address) -> sa.Engine:
     """SQLAlchemy never sees the password, so it cannot log it."""
     waiting = {} if "PGCONNECT_TIMEOUT" in os.environ else {"connect_timeout": "10"}
-    connect = partial(
-        psycopg.connect, address.shown, **{**address.missing({**_DEFAULTS, **waiting}), **address.secrets}
-    )
+    options: dict[str, Any] = {**address.missing(_DEFAULTS | waiting), **address.secrets}
+    connect = partial(psycopg.connect, address.shown, **options)
     engine = sa.create_engine(
         "postgresql+psycopg://",
         creator=connect,

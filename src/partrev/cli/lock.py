@@ -1,0 +1,34 @@
+"""`partrev lock`."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from partrev.cli.locks import say_lock
+from partrev.cli.output import JsonFlag, print_json, say, warn
+
+
+def command(
+    paths: Annotated[list[str], typer.Argument(help="The files.")],
+    reason: Annotated[str, typer.Option("--reason", "-m", help="What others see beside your name.")] = "",
+    as_json: JsonFlag = False,
+) -> None:
+    """Keep others from pushing changes to files that cannot be merged.
+
+    The remote gives a lock to one person. The exit status is 1 if a file is locked already, and then none is taken.
+    """
+    from partrev.api.repository import Repository
+
+    result = Repository().lock(paths, reason)
+    for warning in result.warnings:
+        warn(warning)
+    if as_json:
+        print_json({"ok": result.ok, **asdict(result)})
+    else:
+        for lock in result.done:
+            say(f"Locked {lock.path}")
+        for lock in result.refused:
+            say_lock(lock, "Refused: ")
+    if not result.ok:
+        raise typer.Exit(1)

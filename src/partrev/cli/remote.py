@@ -1,0 +1,68 @@
+"""`partrev remote`."""
+
+from typing import Annotated
+
+import typer
+
+from partrev.cli.output import JsonFlag, print_json, say, warn
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None)
+
+Name = Annotated[str, typer.Argument(help="Such as origin.")]
+Url = Annotated[str, typer.Argument(help="A folder, or postgresql://user@host/database.")]
+
+
+@app.callback(invoke_without_command=True)
+def _remote(
+    ctx: typer.Context, as_json: JsonFlag = False, _: Annotated[bool, typer.Option("-v", hidden=True)] = False
+) -> None:
+    """List, add or remove the repositories that you push to and pull from."""
+    if ctx.invoked_subcommand is None:
+        show(as_json)
+
+
+@app.command("list")
+def show(as_json: JsonFlag = False) -> None:
+    """List them."""
+    from partrev.api.repository import Repository
+
+    remotes = Repository().remotes()
+    if as_json:
+        print_json({"remotes": [{"name": name, "url": url} for name, url in remotes.items()]})
+        return
+    for name, url in remotes.items():
+        say(f"{name:{max(map(len, remotes))}}  {url}")
+    if not remotes:
+        say("No remote. Add one: partrev remote add origin URL")
+
+
+@app.command()
+def add(name: Name, url: Url, as_json: JsonFlag = False) -> None:
+    """Give a repository a name. Its password is not saved."""
+    _save(name, url, False, as_json)
+
+
+@app.command("set-url")
+def set_url(name: Name, url: Url, as_json: JsonFlag = False) -> None:
+    """Say where it has moved."""
+    _save(name, url, True, as_json)
+
+
+@app.command()
+def remove(name: Name, as_json: JsonFlag = False) -> None:
+    """Forget one. The repository there is untouched."""
+    from partrev.api.repository import Repository
+
+    Repository().remove_remote(name)
+    show(as_json)
+
+
+def _save(name: str, url: str, replace: bool, as_json: bool) -> None:
+    from partrev.api.hosting import UNSAVED
+    from partrev.api.repository import Repository
+    from partrev.storage.addresses import parse
+
+    Repository().add_remote(name, url, replace=replace)
+    if parse(url).secrets:
+        warn(UNSAVED)
+    show(as_json)

@@ -1,0 +1,84 @@
+"""Write a bundle."""
+
+import json
+import zipfile
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from partrev.model.errors import PartrevError
+from partrev.repo.layout import writing_whole
+from partrev.storage.ancestry import needed
+from partrev.storage.connection import batches
+from partrev.storage.heads import BRANCH
+from partrev.storage.store import Store
+from partrev.storage.transfer import Parcel, parcels
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Bundle:
+    file: str
+    branches: tuple[str, ...]
+    revisions: int
+    objects: int
+    entries: int  # of the ledger
+
+
+def write(store: Store, file: Path, progress: Callable[[str], None] | None = None) -> Bundle:
+    """Whatever refers to history is listed before history is, so others may go on committing."""
+    if file.is_dir() or (file.is_file() and file.stat().st_size and not _is_ours(file)):
+        raise PartrevError(f"{file}: it exists, and is not a bundle", "Give the bundle another name.")
+    refs, entries, imports = store.history.refs(), store.ledger.entries(), store.imports.all()
+    head = refs.pop("HEAD", BRANCH + "main").removeprefix(BRANCH)
+    tips = {*refs.values(), *(entry.revision for entry in entries if entry.revision), *(row[2] for row in imports)}
+    revisions = needed(store, tips)
+    digests: dict[str, None] = {}
+
+    def described() -> Iterable[Any]:
+        for step in batches(revisions):
+            for parcel in parcels(store, step):
+                digests.update(dict.fromkeys(sorted(parcel.objects)))
+                yield _line(parcel)
+
+    with writing_whole(file) as stream, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("README.txt", resources.files(__package__).joinpath("README.txt").read_bytes())
+        manifest = {"format": FORMAT, "head": head, "refs": refs, "revisions": len(revisions), "entries": len(entries)}
+        archive.writestr("bundle.json", json.dumps(manifest, indent=1))
+        _write_lines(archive, "revisions.jsonl", described())
+        _write_lines(archive, "ledger.jsonl", ({"id": entry.id, **asdict(entry)} for entry in entries))
+        _write_lines(archive, "imports.jsonl", imports)
+        for done, digest in enumerate(digests):
+            if progress:
+                progress(f"{done}/{len(digests)} objects")
+            archive.writestr(f"objects/{digest}", store.objects.get(digest))
+    return Bundle(str(file), branches_in(refs), len(revisions), len(digests), len(entries))
+
+
+def branches_in(refs: Iterable[str]) -> tuple[str, ...]:
+    return tuple(name.removeprefix(BRANCH) for name in refs if name.startswith(BRANCH))
+
+
+def _is_ours(file: Path) -> bool:
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return "revisions.jsonl" in archive.namelist()
+    except zipfile.BadZipFile:
+        return False
+
+
+def _line(parcel: Parcel) -> dict[str, Any]:
+    def told(record: Any) -> dict[str, Any]:
+        return {key: value for key, value in asdict(record).items() if key not in ("revision", "number")}
+
+    event_sets = [{**told(event_set), "id": event_set.id} for event_set in parcel.event_sets]
+    return {**asdict(parcel.revision), "versions": list(map(told, parcel.versions)), "event_sets": event_sets}
+
+
+def _write_lines(archive: zipfile.ZipFile, name: str, lines: Iterable[Any]) -> None:
+    with archive.open(name, "w", force_zip64=True) as member:
+        for line in lines:
+            member.write(json.dumps(line, separators=(",", ":")).encode() + b"\n")

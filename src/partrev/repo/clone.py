@@ -1,0 +1,76 @@
+"""Make a repository from another. One that was interrupted goes on when it is run again."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from partrev.model.errors import PartrevError
+from partrev.repo import branches, config, layout, pending, remotes
+from partrev.repo.fetch import Fetched, Progress, fetch
+from partrev.repo.remotes import ORIGIN, Remote
+from partrev.repo.safety import UnsafePathError
+from partrev.storage.addresses import Address
+from partrev.storage.errors import DamageError
+from partrev.storage.heads import BRANCH
+from partrev.storage.store import Store
+
+_FILLING = "filling"  # in `Store.state`: the address that this new repository is being filled from
+
+
+def clone(address: Address, folder: Path, *, branch: str | None, bare: bool, progress: Progress) -> Fetched:
+    remote = Remote(ORIGIN, address)
+    with remote.open() as far:
+        if branch and branch not in far.history.refs(BRANCH):
+            raise PartrevError(f"{branch}: {address.shown} has no such branch", "Clone it without --branch.")
+        with filling(folder, address, bare=bare) as (root, store):
+            config.set_table(config.file_of(root), "remote", ORIGIN, {"url": remotes.url_of(address)})
+            fetched = fetch(store, remote, far, [branch] if branch else [], progress)
+            name = branch or fetched.head
+            settle(root, store, name, fetched.branches if bare else {name: fetched.branches.get(name)})
+    return fetched
+
+
+@contextmanager
+def filling(folder: Path, source: Address, *, bare: bool) -> Iterator[tuple[Path, Store]]:
+    """A new repository, or the one that an interruption left. Nothing stays of one whose source proves unsound."""
+    existed = folder.exists()
+    if existed and not folder.is_dir():
+        raise PartrevError(f"{folder}: a file is in the way", "Name a folder that is new or empty.")
+    occupied = PartrevError(f"{folder}: this folder is not empty", "Name a folder that is new or empty.")
+    if not (folder / layout.FOLDER).is_dir():
+        if existed and not all(map(layout.is_draft, os.listdir(folder))):
+            raise occupied
+        layout.create(folder, bare=bare, notes={_FILLING: source.shown})
+    root = folder.resolve()
+    with layout.open_store(root) as store:
+        if store.state.get(_FILLING) != source.shown:
+            raise occupied
+        try:
+            yield root, store
+        except (DamageError, UnsafePathError):
+            if store.history.head().revision is None and os.listdir(root) == [layout.FOLDER]:
+                store.database.close()
+                shutil.rmtree(root / layout.FOLDER, ignore_errors=True)
+                with suppress(OSError):
+                    if not existed:
+                        root.rmdir()
+            raise
+        store.state.put(_FILLING, None)
+
+
+def settle(root: Path, store: Store, head: str, tips: dict[str, str] | dict[str, str | None]) -> None:
+    """Make the branches, and write the files of `head`. Whatever an earlier run did, or anyone since, stays."""
+    history, bare = store.history, layout.is_bare(root)
+    if begun := pending.load(root, history.head()):
+        branches.finish(root, store, begun)
+        pending.clear(root, begun)
+    if history.head().revision is None:
+        history.set_head(head)
+        if (tip := tips.get(head)) and not bare:
+            branches.check_out(root, store, tip, f"{ORIGIN}/{head}")
+    with store.writing():
+        for name, tip in tips.items():
+            if history.ref(BRANCH + name) is None:
+                history.set_ref(BRANCH + name, tip)

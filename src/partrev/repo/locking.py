@@ -1,0 +1,141 @@
+"""Take, give back and break locks, and find those that a push would violate."""
+
+import os
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from partrev.model.errors import PartrevError
+from partrev.repo import config, ledger, remotes
+from partrev.repo.commit import timestamp
+from partrev.repo.layout import on_disk, open_store, plain
+from partrev.repo.locks import TOPIC, Lock, against, standing
+from partrev.repo.safety import check_path
+from partrev.repo.text import typed
+from partrev.storage.ancestry import leads_to, since
+from partrev.storage.heads import BRANCH
+from partrev.storage.records import Entry
+from partrev.storage.store import Store
+
+
+@dataclass(frozen=True, slots=True)
+class Locking:
+    """All the files or none."""
+
+    done: tuple[Lock, ...] = ()  # taken, given back or broken
+    refused: tuple[Lock, ...] = ()  # the locks that stood in the way
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def ok(self) -> bool:
+        return not self.refused
+
+
+@dataclass(frozen=True, slots=True)
+class LockEvent:
+    path: str
+    action: str  # "lock", "unlock" or "break"
+    author: str
+    time: str
+    reason: str
+    owner: str  # whose lock it was
+
+
+def locks_in(store: Store) -> dict[str, Lock]:
+    return standing((e.subject, e.author, e.time, e.data) for e in store.ledger.latest(TOPIC).values())
+
+
+def events_in(store: Store) -> list[LockEvent]:
+    def event(e: Entry) -> LockEvent:
+        action, reason, owner = (str(e.data.get(key, "")) for key in ("action", "reason", "owner"))
+        return LockEvent(e.subject, action, e.author, e.time, reason, owner or e.author)
+
+    return [event(entry) for entry in store.ledger.entries(TOPIC)]
+
+
+def lock(root: Path, paths: Sequence[str], reason: str) -> Locking:
+    author, reason, result = config.author(root), typed(reason).strip(), Locking()
+
+    def decide(store: Store) -> list[Entry]:
+        nonlocal result
+        locks, now, wanted = locks_in(store), timestamp(), _files(root, store, paths)
+        if taken := tuple(locks[path] for path in wanted if path in locks):
+            result = Locking(refused=taken)
+            return []
+        result = Locking(tuple(Lock(path, author, now, reason) for path in wanted))
+        return [Entry(TOPIC, path, {"action": "lock", "reason": reason}, author, now) for path in wanted]
+
+    ledger.record(root, decide)
+    return _warned(root, result, ahead=False)
+
+
+def unlock(root: Path, paths: Sequence[str], reason: str, *, force: bool) -> Locking:
+    """With `force`, break another's lock."""
+    author, reason, result = config.author(root), typed(reason).strip(), Locking()
+    if force and not reason:
+        raise PartrevError("a lock is broken only with a reason", 'Say why: --reason "Ann is away until May".')
+
+    def decide(store: Store) -> list[Entry]:
+        nonlocal result
+        locks, now, wanted = locks_in(store), timestamp(), list(dict.fromkeys(map(plain, paths)))
+        for path in wanted:
+            if path not in locks:
+                raise PartrevError(f"{path or '.'}: it is not locked", "`partrev locks` lists the locks.")
+        if not force and (others := against(locks, wanted, author)):
+            result = Locking(refused=tuple(others))
+            return []
+        result = Locking(tuple(locks[path] for path in wanted))
+        broken = {each.path: {"action": "break", "owner": each.owner} for each in result.done if each.owner != author}
+        return [
+            Entry(TOPIC, p, {"action": "unlock", "reason": reason, **broken.get(p, {})}, author, now) for p in wanted
+        ]
+
+    ledger.record(root, decide)
+    return _warned(root, result, ahead=True)
+
+
+def changed_paths(store: Store, old: str | None, new: str, accepted: Iterable[str]) -> set[str]:
+    """Those that differ from `old` by the doing of revisions that are not yet `accepted`."""
+    history, touched = store.history, set()
+    for revision in history.revisions(since(store, new, accepted)):
+        versions = history.versions(revision.id)
+        others = [history.tree(parent) for parent in revision.parents[1:]] if versions else []
+        for version in versions:
+            state = (version.path, version.file) if version.file else None
+            theirs = ((v.path, v.file) if (v := tree.get(version.part)) else None for tree in others)
+            if state not in theirs:  # else a merge only brought it along
+                earlier = history.previous(version)
+                touched |= {version.path, earlier.path if earlier else version.path}
+    was, now = ({(v.path, v.file, v.mode) for v in history.tree(each).values()} for each in (old, new))
+    return touched & {path for path, _, _ in was ^ now}
+
+
+def _warned(root: Path, result: Locking, *, ahead: bool) -> Locking:
+    """A lock does no good to one who edits an old copy, or who gives it back before pushing the edit."""
+    remote = remotes.default(root)
+    if remote is None or not result.done:
+        return result
+    with open_store(root) as store, remote.open() as far:
+        branch, ours = store.history.head()
+        theirs = far.history.ref(BRANCH + branch) or far.history.head().revision
+        trees = store.history.tree(ours), far.history.tree(theirs)
+        here, there = ({plain(version.path): version for version in tree.values()} for tree in trees)
+        warnings = []
+        for path in (each.path for each in result.done):
+            mine, other = here.get(path), there.get(path)
+            if ahead and mine and mine.revision not in far.history:
+                warnings.append(f"{path}: your change to it is not pushed yet, and others may now change it too")
+            if not ahead and other and not (ours and leads_to(store, other.revision, ours)):
+                warnings.append(f"{path}: {remote} has a newer version. Run `partrev pull` before you edit it")
+    return replace(result, warnings=tuple(warnings))
+
+
+def _files(root: Path, store: Store, paths: Collection[str]) -> list[str]:
+    tracked = {plain(version.path) for version in store.history.tree(store.history.head().revision).values()}
+    for path in paths:
+        place = on_disk(root, path)
+        if plain(path) not in tracked and not (place.is_file() or place.is_symlink()):
+            cause = "a folder, not a file" if os.path.isdir(place) else "no such file, on disk or in HEAD"
+            raise PartrevError(f"{path or '.'}: {cause}", "Name each file to lock.")
+        check_path(path)
+    return list(dict.fromkeys(map(plain, paths)))

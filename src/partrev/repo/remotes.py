@@ -1,0 +1,132 @@
+"""The other repositories that this one knows, and how to open one."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from partrev.model.errors import PartrevError
+from partrev.repo import config
+from partrev.repo.layout import FOLDER, database_of, is_bare, open_store
+from partrev.storage.addresses import Address, parse, redacted
+from partrev.storage.database import Database
+from partrev.storage.heads import REMOTE
+from partrev.storage.store import Store
+
+ORIGIN = "origin"
+_NAME = re.compile(r"\w[\w.-]{0,63}")
+
+
+@dataclass(frozen=True, slots=True)
+class Remote:
+    name: str | None  # None for an address that this repository has not saved
+    address: Address
+
+    def __str__(self) -> str:
+        return self.name or self.address.shown
+
+    def open(self, *, write: bool = False) -> Store:
+        """Reading never changes it, not even its format."""
+        path = self.address.path
+        if path is None:
+            return open_server(self.address)
+        file = database_of(path) if path.is_dir() else path
+        if not file.is_file():
+            hint = "Check the path, and that its disk is mounted. `partrev init --bare FOLDER` makes one."
+            raise PartrevError(f"{self.address.shown}: no partrev repository is there", hint)
+        return Store(Database(file, read_only=not write))
+
+    @property
+    def has_working_copy(self) -> bool:
+        path = self.address.path
+        if path and path.parent.name == FOLDER:
+            path = path.parent.parent
+        return path is not None and path.is_dir() and not is_bare(path)
+
+
+def open_server(address: Address, *, create: bool = False) -> Store:
+    try:
+        from partrev.storage.postgres import Postgres
+    except ImportError as error:
+        hint = "Install it: pip install 'partrev[postgres]'."
+        raise PartrevError(f"{address.shown}: PostgreSQL needs the psycopg library", hint) from error
+    return Store(Postgres(address, create=create))
+
+
+def address_of(text: str, start: Path) -> Address:
+    """A repository goes by its top folder, even if its .partrev or its store was named."""
+    address = parse(text, start)
+    for top in address.path.parents[:2] if address.path else ():
+        if address.path in (top / FOLDER, database_of(top)):
+            return parse(str(top))
+    return address
+
+
+def listed(root: Path) -> dict[str, Remote]:
+    found = {}
+    for name, table in config.section(root, "remote").items():
+        url = table.get("url") if isinstance(table, Mapping) else None
+        if not isinstance(url, str) or not _NAME.fullmatch(name):
+            hint = 'It should read [remote.origin], then url = "..." on the next line.'
+            raise PartrevError(f"{config.file_of(root)}: the remote {name} has no url, or no valid name", hint)
+        found[name] = Remote(name, address_of(url, root))
+    return found
+
+
+def default(root: Path) -> Remote | None:
+    """The one that allots locks and release letters: origin, or else the first."""
+    known = listed(root)
+    return known.get(ORIGIN) or next(iter(known.values()), None)
+
+
+def find(root: Path, text: str | None, start: Path) -> Remote:
+    """By its name or address; with neither, the default."""
+    if text is None:
+        if found := default(root):
+            return found
+        raise PartrevError(
+            f"{root}: it has no remote", "Give a folder or a URL, or run `partrev remote add origin URL`."
+        )
+    known = listed(root)
+    if text in known:
+        return known[text]
+    if _NAME.fullmatch(text) and not os.path.exists(start / text):
+        raise _unknown(text)
+    address = _another(root, address_of(text, start))
+    return Remote(next((name for name, remote in known.items() if remote.address == address), None), address)
+
+
+def add(root: Path, name: str, address: Address, *, replace: bool = False) -> Remote:
+    if not _NAME.fullmatch(name):
+        raise PartrevError("that is no name for a remote", "Use letters, digits and - _ . as in origin; then the URL.")
+    if replace and name not in listed(root):
+        raise _unknown(name)
+    if not replace and name in listed(root):
+        raise PartrevError(f"{name}: there is such a remote already", f"Change it: partrev remote set-url {name} URL")
+    config.set_table(config.file_of(root), "remote", name, {"url": url_of(_another(root, address))})
+    return Remote(name, address)
+
+
+def remove(root: Path, name: str) -> None:
+    if name not in config.section(root, "remote"):
+        raise _unknown(name)
+    with open_store(root) as store, store.writing():
+        for branch in store.history.refs(f"{REMOTE}{name}/"):
+            store.history.set_ref(f"{REMOTE}{name}/{branch}", None)
+    config.set_table(config.file_of(root), "remote", name, None)
+
+
+def url_of(address: Address) -> str:
+    """As it is saved. TOML cannot hold a path that is not UTF-8."""
+    return address.path.as_uri() if address.path and not address.shown.isprintable() else address.shown
+
+
+def _another(root: Path, address: Address) -> Address:
+    if address.path == root:
+        raise PartrevError(f"{root}: that is this repository itself", "Name another as the remote.")
+    return address
+
+
+def _unknown(name: str) -> PartrevError:
+    return PartrevError(f"{redacted(name)}: no such remote or folder", "`partrev remote` lists the remotes.")
