@@ -1,19 +1,24 @@
-"""Settings made in the text of an assembly or a file of variables, which keeps its comments and layout."""
+"""Edits to the text of an assembly or a file of variables, which keep its comments and layout."""
 
+import re
 from collections.abc import Iterable, Mapping
+from itertools import count
 from typing import Any
 
 from partrev import formats
-from partrev.formats.assembly.reader import definitions
-from partrev.formats.native.editor import rewrite
+from partrev.formats.assembly.reader import definitions, model_of
+from partrev.formats.native.editor import appended, rewrite, write_table
 from partrev.formats.native.text import Text, parse
 from partrev.model.errors import PartrevError
 from partrev.model.native.assembly import LINK
+from partrev.model.native.fields import suggest
 from partrev.model.native.formulas import inside
 from partrev.model.native.library import check_keys
 from partrev.model.native.settings import Setting, read_setting
 
 Tables = Mapping[str, Any]
+
+_LINK_HEADER = re.compile(r"\[\[[ \t]*link[ \t]*\]\]")
 
 
 def with_settings(data: bytes, path: str, neighbour: formats.Neighbour, settings: Iterable[str]) -> bytes:
@@ -30,6 +35,40 @@ def with_settings(data: bytes, path: str, neighbour: formats.Neighbour, settings
     written = text.encode(rewrite(text.text, old, tables, path))
     formats.read(written, path, neighbour)
     return written
+
+
+def with_links(
+    data: bytes, path: str, neighbour: formats.Neighbour, links: Iterable[Tables]
+) -> tuple[bytes, list[str]]:
+    """Also gives their names: one that has none is named after its ends."""
+    model = formats.read(data, path, neighbour).model
+    taken, named = set(model.by_name), []
+    for link in links:
+        first = link["reference"] if isinstance(link["reference"], str) else link["reference"][0]
+        stem = f"{first}_{link['target']}".replace(".", "_").replace("/", "_")[:56]
+        names = (f"{stem}_{number}" if number > 1 else stem for number in count(1))
+        named.append({"name": next(name for name in names if name not in taken), **link})
+        taken.add(named[-1]["name"])
+    text = Text.decode(data, path)
+    old = parse(text.text, path)
+    new = {**old, LINK: [*old.get(LINK, ()), *named]}
+    model_of(new, path, neighbour)
+    written = appended(text.text, "\n".join(write_table(f"[[{LINK}]]", link) for link in named))
+    if LINK in old and not _LINK_HEADER.search(text.text):  # a list in brackets takes no more tables
+        written = rewrite(text.text, old, new, path)
+    return text.encode(written), [link["name"] for link in named]
+
+
+def without_links(data: bytes, path: str, names: Iterable[str]) -> bytes:
+    text = Text.decode(data, path)
+    old = parse(text.text, path)
+    try:
+        links = dict.fromkeys(each.name for each in definitions(old) if each.kind == LINK)
+    except PartrevError as error:
+        raise inside(path, error) from None
+    for name in (gone := set(names)) - links.keys():
+        raise PartrevError(f"{path}: no link is called {name}", suggest(name, links, "links"))
+    return text.encode(rewrite(text.text, old, {**old, LINK: [t for t in old[LINK] if t["name"] not in gone]}, path))
 
 
 def _with_setting(tables: Tables, setting: Setting) -> Tables:

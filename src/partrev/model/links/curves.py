@@ -9,8 +9,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
-from partrev.model.feature import Value
-
 NEAR = 1e-4  # mm: two points this close are one
 Extent: TypeAlias = tuple[float, float, float, float]  # least x and y, greatest x and y
 
@@ -152,12 +150,3 @@ def extent_of(curves: Iterable[Curve]) -> Extent:
 
 def overlap(a: Extent, b: Extent, margin: float = NEAR) -> bool:
     return a[0] - margin <= b[2] and b[0] - margin <= a[2] and a[1] - margin <= b[3] and b[1] - margin <= a[3]
-
-
-def loop_to_value(loop: Loop) -> Value:
-    return [[curve.end.real, curve.end.imag, curve.sweep] for curve in loop]
-
-
-def loop_from_value(value: Value) -> list[Curve]:
-    ends = [complex(x, y) for x, y, _ in value]
-    return [Curve(ends[index - 1], ends[index], sweep) for index, (_, _, sweep) in enumerate(value)]

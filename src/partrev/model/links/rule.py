@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Literal
 
 from partrev.model.feature import Value
 from partrev.model.frame import Vector
@@ -25,23 +25,14 @@ class Bore:
     gap: float  # along the axis, between the hole and the target
 
 
-class Imprint(Protocol):
-    """Each part is worked out only when a rule asks for it."""
+@dataclass(frozen=True)
+class Imprint:
+    """Only the parts that the rule takes are filled in."""
 
-    @property
-    def section(self) -> Sequence[Loop]:
-        """The outer outlines of the references in the construction plane, anticlockwise."""
-
-    @property
-    def target(self) -> Sequence[Loop]:
-        """The target in that plane, with its material to the left of each loop."""
-
-    @property
-    def drift(self) -> float:
-        """How far a slanting reference strays from its section, within the target's thickness."""
-
-    @property
-    def bores(self) -> Sequence[Bore]: ...
+    section: Sequence[Loop] = ()  # the outer outlines of the references in the construction plane, anticlockwise
+    target: Sequence[Loop] = ()  # the target in that plane, with its material to the left of each loop
+    drift: float = 0.0  # how far a slanting reference strays from its section, within the target's thickness
+    bores: Sequence[Bore] = ()
 
 
 @dataclass(frozen=True)
@@ -55,5 +46,6 @@ class PseudoImprint:
 
 @dataclass(frozen=True)
 class Rule:
+    takes: Literal["section", "bores"]
     fields: Mapping[str, Field]
     apply: Callable[[Imprint, Mapping[str, Value]], PseudoImprint]  # raises PartrevError where it does not fit

@@ -29,4 +29,4 @@ def slant_warning(imprint: Imprint, clearance: float) -> list[str]:
     return [f"the reference slants, and strays up to {imprint.drift:.3g} mm across the target: more than the clearance"]
 
 
-RULE = Rule(FIELDS, _apply)
+RULE = Rule("section", FIELDS, _apply)

@@ -29,4 +29,4 @@ def _apply(imprint: Imprint, values: Mapping[str, Value]) -> PseudoImprint:
     return PseudoImprint((), bores, text, {"holes": len(bores)}, [left] if gaps else [])
 
 
-RULE = Rule(FIELDS, _apply)
+RULE = Rule("bores", FIELDS, _apply)

@@ -100,4 +100,4 @@ def _outline(stance: Stance, sizes: Mapping[str, float], cutter: float, edge: fl
     return polygon([*sides[0], *reversed(sides[1])]), sum(len(side) > 2 for side in sides)
 
 
-RULE = Rule(FIELDS, _apply)
+RULE = Rule("section", FIELDS, _apply)

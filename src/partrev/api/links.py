@@ -1,0 +1,184 @@
+"""Derivation links: listing, adding and finding them, and bringing their targets up to date."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from partrev import formats
+from partrev.api.base import AnyPath, Paths
+from partrev.api.build import build_bodies
+from partrev.api.parts import PartSource, files_beside
+from partrev.api.propagating import apply_edits, undo_interrupted
+from partrev.api.trees import folder_tree, working_tree
+from partrev.formats.assembly import edits
+from partrev.geometry.results import Body, Build
+from partrev.impact.links.crossings import find_crossings as crossings_in
+from partrev.impact.links.files import Files
+from partrev.impact.links.planning import Progress, plan_links, verified
+from partrev.impact.links.results import Crossings, Edit, LinkState, Propagation
+from partrev.impact.links.shapes import Builder
+from partrev.model.errors import PartrevError, Refusal
+from partrev.model.native.assembly import rule_named
+from partrev.repo.layout import find_root, from_disk, inside, is_under, on_disk
+
+
+def builder(root: Path) -> Builder:
+    """For the files of a tree, with the cache of the repository or folder at `root`."""
+
+    def build(
+        path: str, data: bytes, neighbour: formats.Neighbour, reading: formats.Reading | None
+    ) -> tuple[Build, list[Body]]:
+        def read() -> formats.Reading:
+            return reading or formats.read(data, path, neighbour)
+
+        return build_bodies(PartSource(os.path.relpath(on_disk(root, path)), neighbour, lambda: data, read))
+
+    return build
+
+
+def list_links(
+    paths: Paths = (), *, start: AnyPath = ".", check: bool = True, progress: Progress | None = None
+) -> tuple[LinkState, ...]:
+    """Those of the repository or folder at `start`, or those that touch these assemblies, parts or folders.
+
+    Without `check` it needs no kernel, and a link whose parts have changed since it was last checked is "unchecked".
+    """
+    folder = _Folder(start)
+    only = folder.selection(paths)
+    links = folder.plan(only, progress, check=check).links
+    return tuple(
+        link
+        for link in links
+        if not only
+        or any(is_under(path, only) for path in (link.assembly, link.target_part, link.file, *link.reference_parts))
+    )
+
+
+def propagate(
+    paths: Paths = (),
+    *,
+    start: AnyPath = ".",
+    approve: bool | Callable[[Propagation], bool] = True,
+    commit: bool = True,
+    message: str | None = None,
+    author: str | None = None,
+    progress: Progress | None = None,
+) -> Propagation:
+    """Bring every stale target up to date, all or none. With `approve=False` it is only the preview.
+
+    In a repository the result is one revision, which also takes the uncommitted changes that caused it. Nothing is
+    written if any link is in the result's `failed`.
+    """
+    folder = _Folder(start, recover=approve is not False)
+    plan = folder.plan(folder.selection(paths), progress)
+    if plan.edits and not plan.failed:
+        plan = verified(plan, folder.tree, builder(folder.root), folder.outside, progress)
+    if plan.failed or not plan.edits or not (approve(plan) if callable(approve) else approve):
+        return plan
+    if callable(approve):  # the answer may have taken a while
+        now = _Folder(start).tree.files
+        if changed := next((path for path in plan.sources if now.get(path) != folder.tree.files.get(path)), None):
+            raise Refusal(f"{changed}: it changed after the preview", "Nothing was written. Run propagate again.")
+    if not (commit and folder.is_repository):
+        apply_edits(folder.root, plan.edits)
+        return replace(plan, written=True)
+    from partrev.api.link_revisions import commit_edits
+
+    return commit_edits(
+        folder.root, folder.files(), plan, [*filter(folder.tree.files.get, plan.sources)], message, author
+    )
+
+
+def add_link(
+    assembly: AnyPath,
+    reference: str | Sequence[str],
+    target: str,
+    rule: str = "cutout",
+    *,
+    name: str | None = None,
+    progress: Progress | None = None,
+    **fields: Any,
+) -> LinkState:
+    """Write a link into the assembly's file, unless it would fail or make nothing. `propagate` then makes its cuts."""
+    references = [reference] if isinstance(reference, str) else list(reference)
+    ends = {"reference": references[0] if len(references) == 1 else references, "target": target}
+    return add_links(assembly, [{**({"name": name} if name else {}), "rule": rule, **ends, **fields}], progress)[0]
+
+
+def add_links(
+    assembly: AnyPath, tables: Iterable[Mapping[str, Any]], progress: Progress | None = None
+) -> list[LinkState]:
+    """All or none. Each has the fields of a [[link]] table, and may leave out its name."""
+    folder, path, old = _assembly(assembly)
+    tables = [{**table, "rule": rule_named(table.get("rule"))} for table in tables]
+    data, names = edits.with_links(old, path, folder.files().neighbour(path), tables)
+    tree = folder.tree.with_files({path: data})
+    plan = plan_links(tree, builder(folder.root), only=[path], outside=folder.outside, progress=progress)
+    states = {link.name: link for link in plan.links if link.assembly == path}
+    for link in (states.get(name) or states[""] for name in names):
+        if link.state == "failed":
+            raise Refusal(f"{path}: {link.name}: {link.text}" if link.name else link.text, link.hint)
+        if link.state in ("current", "stale") and not link.features:
+            hint = " ".join(f"Note that {text}." for text in link.warnings[:-1]) or "Check where each is placed."
+            raise Refusal(f"{path}: {', '.join(link.references)} does not meet {link.target}", hint)
+    apply_edits(folder.root, [Edit(path, data, old, {}, "")])
+    return [states[name] for name in names]
+
+
+def remove_links(assembly: AnyPath, names: Iterable[str]) -> None:
+    """From the assembly's file. The next `propagate` takes their features out of the targets."""
+    folder, path, old = _assembly(assembly)
+    apply_edits(folder.root, [Edit(path, edits.without_links(old, path, names), old, {}, "")])
+
+
+def find_crossings(assembly: AnyPath, progress: Progress | None = None) -> Crossings:
+    """Every instance that goes through the web of another, and the link that joins them if there is one."""
+    folder, path, _ = _assembly(assembly)
+    return crossings_in(folder.files(), path, builder(folder.root), progress)
+
+
+class _Folder:
+    """The working copy that holds `start`, or else that folder."""
+
+    def __init__(self, start: AnyPath, *, recover: bool = False) -> None:
+        self._start = Path(os.path.realpath(start))
+        root = find_root(self._start)
+        self.is_repository, self.root = root is not None, root or self._start
+        if recover and root:
+            undo_interrupted(root)
+        self.tree = working_tree(root) if root else folder_tree(self.root)
+        self.outside = files_beside(self.root / "_")
+
+    def files(self) -> Files:
+        return Files(self.tree, self.outside)
+
+    def plan(self, only: Sequence[str], progress: Progress | None, *, check: bool = True) -> Propagation:
+        build = builder(self.root) if check else None
+        return plan_links(self.tree, build, only=only, outside=self.outside, progress=progress)
+
+    def selection(self, paths: Paths) -> list[str]:
+        return [self.path(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+
+    def path(self, given: AnyPath) -> str:
+        full = self._start / given
+        if not os.path.exists(full):
+            raise PartrevError(f"{given}: no such file", "Name an assembly, a part or a folder.")
+        if self.is_repository:
+            return inside(self.root, full)
+        path = from_disk(Path(os.path.relpath(os.path.realpath(full), self.root)).as_posix())
+        return "" if path == "." else path
+
+
+def _assembly(given: AnyPath) -> tuple[_Folder, str, bytes]:
+    if formats.format_of(os.fspath(given)) != "assembly":
+        raise PartrevError(f"{given}: not a native assembly", "Links stand in a file whose name ends in .asm.toml.")
+    full = Path(os.path.realpath(given))
+    is_here = full.is_relative_to(os.path.realpath(".")) and find_root(full.parent) is None
+    if not full.is_file():
+        raise PartrevError(f"{given}: no such file", "Name an assembly on disk.")
+    folder = _Folder("." if is_here else full.parent)
+    return folder, folder.path(full), full.read_bytes()

@@ -1,0 +1,1 @@
+"""The kernel's side of derivation links: taking imprints from solids."""

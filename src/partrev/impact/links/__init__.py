@@ -1,0 +1,1 @@
+"""Derivation links across files: which are stale, and what their targets become."""

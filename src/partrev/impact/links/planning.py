@@ -1,0 +1,266 @@
+"""What `propagate` would write. It reads any tree of files, and writes nothing."""
+
+from __future__ import annotations
+
+import os
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+from typing import TypeVar
+
+from partrev.formats.native.editor import rewrite
+from partrev.formats.native.text import Text, parse
+from partrev.impact.links.families import Family, Outcome, Site, derived_names, settle, state_of
+from partrev.impact.links.files import Files, Read
+from partrev.impact.links.layout import Spec, Survey, survey
+from partrev.impact.links.results import Edit, LinkState, Propagation
+from partrev.impact.links.shapes import Builder, Shapes, require_built
+from partrev.impact.links.targets import relative
+from partrev.impact.trees import FileTree, folded
+from partrev.model.errors import PartrevError
+from partrev.repo.layout import is_under
+
+Key = tuple[str, str]  # a link's assembly and name
+Progress = Callable[[str], None]
+T = TypeVar("T")
+R = TypeVar("R")
+
+_SPARE_ROUNDS = 8  # for chains that go through other ties between files, such as an import
+_FEW = 4  # jobs that are done before a second worker has loaded the kernel
+
+
+def plan_links(
+    tree: FileTree,
+    build: Builder | None = None,
+    *,
+    only: Collection[str] = (),
+    outside: Read = lambda _: None,
+    progress: Progress | None = None,
+) -> Propagation:
+    """Without `build` it uses only what the cache knows. `only` keeps to the links that touch these paths.
+
+    Each round brings every target up to date with its references as they then are, until nothing changes. So a chain
+    settles one link a round, and the result does not depend on what the targets held before.
+    """
+    start = files = Files(tree, outside)
+    assemblies = sorted({*files.paths("assembly"), *(path for path in only if path.lower().endswith(".asm.toml"))})
+    states: dict[Key, LinkState] = {}
+    edits: dict[str, Edit] = {}
+    sources: set[str] = set()
+    for done in range(1_000_000):
+        current = _Round(files, assemblies, build, [*only, *edits] if only else (), progress)
+        stale = {key for key, state in states.items() if state.state == "stale"}
+        states = {
+            key: replace(state, state="stale") if key in stale and state.state == "current" else state
+            for key, state in current.states.items()
+        }
+        for edit in current.edits:
+            first = edits.get(edit.path, edit)
+            edits[edit.path] = replace(edit, old=first.old, causes={**first.causes, **edit.causes})
+        sources |= current.sources
+        if not current.edits or build is None:
+            break
+        if done > current.depth + _SPARE_ROUNDS:
+            text = "it never settles: its reference is made from its own target"
+            moving = (key for key, state in current.states.items() if state.state == "stale")
+            states |= {key: replace(states[key], state="failed", text=text, hint="Break that tie.") for key in moving}
+            break
+        files = files.with_files({edit.path: edit.data for edit in current.edits})
+    start.cache.keep_within_limit()
+    changed = tuple(edit for _, edit in sorted(edits.items()) if edit.data != edit.old)
+    return Propagation(tuple(states.values()), changed, tuple(sorted(sources)))
+
+
+def verified(
+    plan: Propagation, tree: FileTree, build: Builder, outside: Read = lambda _: None, progress: Progress | None = None
+) -> Propagation:
+    """After building each part that it would write. The links of one that does not build have failed."""
+    files = Files(tree, outside).with_files(plan.files)
+
+    def check(edit: Edit) -> PartrevError | list[str]:
+        assert edit.data is not None
+        if progress:
+            progress(edit.path)
+        try:
+            result, _ = build(edit.path, edit.data, files.traced().neighbour(edit.path), None)
+            require_built(result, edit.path)
+        except PartrevError as error:
+            return error
+        new = (note for note in result.warnings if note.feature in edit.causes or note.code in ("pieces", "invalid"))
+        return [f"{edit.path}: {note.feature}: {note.text}" for note in new]
+
+    parts = [edit for edit in plan.edits if edit.data and not edit.path.lower().endswith(".asm.toml")]
+    found = dict(zip((edit.path for edit in parts), in_parallel(check, parts), strict=True))
+    errors = {path: error for path, error in found.items() if isinstance(error, PartrevError)}
+    at_fault = {link.file for link in plan.stale}
+    links = [*plan.links, *(LinkState(path, "", state="stale", file=path) for path in errors if path not in at_fault)]
+    for at, link in enumerate(links):
+        if link.state == "stale" and (error := errors.get(link.file)):
+            links[at] = replace(link, state="failed", text=error.message, hint=error.hint)
+    warnings = [line for lines in found.values() if isinstance(lines, list) for line in lines]
+    return replace(plan, links=tuple(links), warnings=(*plan.warnings, *warnings))
+
+
+def in_parallel(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
+    """Each thread gets a worker of its own from the kernel's pool."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if (threads := min(cores, 8, len(items) // _FEW)) < 2:
+        return [work(item) for item in items]
+    pool = ThreadPoolExecutor(threads)
+    try:
+        return list(pool.map(work, items))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+class _Round:
+    def __init__(
+        self, files: Files, paths: Sequence[str], build: Builder | None, only: Sequence[str], progress: Progress | None
+    ) -> None:
+        self._files, self._only = files, only
+        self.states: dict[Key, LinkState] = {}
+        self.edits: list[Edit] = []
+        self.sources: set[str] = set()
+        surveys, read = self._surveys(paths)
+        links = {(link["assembly"], link["name"]): link for each in surveys.values() for link in each["links"]}
+        upstream = _upstream(links)
+        order, self.depth, circular = _ordered(upstream)
+        families = [family for family in _families(surveys) if self._is_chosen(_paths_of(family))]
+        shapes = Shapes(files, build)
+
+        def work(family: Family) -> Outcome:
+            keys = [(link["assembly"], link["name"]) for link in family.links]
+            if circular.keys() & keys:
+                return Outcome([_in_cycle(links[key], circular.get(key)) for key in keys])
+            if progress:
+                progress(family.part)
+            return settle(family, files, shapes, surveys)
+
+        outcomes = in_parallel(work, families) if build else list(map(work, families))
+        found = {(state.assembly, state.name): state for outcome in outcomes for state in outcome.links}
+        found |= {key: state_of(link) for key, link in links.items() if link["off"] and self._is_chosen([key[0]])}
+        for key in order if build is None else ():  # its reference is about to change, to no one knows what
+            earlier = (found[other].state for other in upstream[key] if other in found)
+            if key in found and found[key].state == "current" and {"stale", "unchecked"} & set(earlier):
+                found[key] = replace(found[key], state="unchecked")
+        self.states |= {key: found[key] for key in order if key in found} | found
+        self._collect(outcomes)
+        for family, outcome in zip(families, outcomes, strict=True):
+            if outcome.edits or outcome.moves:
+                self.sources |= {*outcome.read, *(path for place in family.places for path in read[place[0]])}
+
+    def _surveys(self, paths: Sequence[str]) -> tuple[dict[str, Survey], dict[str, Collection[str]]]:
+        """Also the assemblies and variables that each was read from."""
+        surveys, read = {}, dict[str, Collection[str]]()
+        for path in paths:
+            files = self._files.traced()
+            try:
+                surveys[path] = survey(files, path)
+                read[path] = [file for file in files.read if file.lower().endswith((".asm.toml", ".vars.toml"))]
+            except PartrevError as error:
+                if self._is_chosen([path]):
+                    self.states[path, ""] = LinkState(path, "", state="failed", text=error.message, hint=error.hint)
+        return surveys, read
+
+    def _is_chosen(self, paths: Iterable[str]) -> bool:
+        return not self._only or any(is_under(path, self._only) for path in paths)
+
+    def _collect(self, outcomes: Sequence[Outcome]) -> None:
+        moves: dict[str, dict[str, str]] = defaultdict(dict)
+        taken: set[str] = set()
+        for outcome in outcomes:
+            paths = [folded(edit.path) for edit in outcome.edits]
+            if len(set(paths)) < len(paths):
+                hint = "Give the instances names that differ by more than case or punctuation."
+                raise PartrevError(f"{outcome.edits[-1].path}: two derived parts would have one name", hint)
+            if taken.isdisjoint(paths):  # else the next round finds it another name
+                taken.update(paths)
+                self.edits += outcome.edits
+                for (assembly, instance), file in outcome.moves.items():
+                    moves[assembly][instance] = file
+        self.edits += [_repointed(self._files, assembly, each) for assembly, each in moves.items()]
+
+
+def _families(surveys: Mapping[str, Survey]) -> list[Family]:
+    families: dict[str, Family] = {}
+
+    def family(part: str) -> Family:
+        return families.get(part) or families.setdefault(part, Family(part))
+
+    claims: dict[str, list[tuple[Site, str]]] = defaultdict(list)
+    for path, each in surveys.items():
+        for link in each["links"]:
+            if not link["off"]:
+                family(link["part"]).links.append(link)
+        for part, name, site in each["places"]:
+            family(part).places.append((path, name, site))
+        for name, part, derived in each["derived"]:
+            claims[derived].append(((path, name), part))
+    for derived, claimants in claims.items():  # an instance that was copied has its original's `derived`
+        owner, _ = next((each for each in claimants if derived == next(iter(derived_names(each[0])))), claimants[0])
+        for site, part in claimants:
+            family(part).derived.append((site, derived if site == owner else ""))
+    for part in sorted({part for each in surveys.values() for part in each["marked"]} - claims.keys()):
+        family(part)
+    return list(families.values())
+
+
+def _paths_of(family: Family) -> set[str]:
+    sources = (file for link in family.links for file, _ in link["sources"])
+    derived = (path for (assembly, _), file in family.derived for path in (assembly, file) if path)
+    return {family.part, *(assembly for assembly, _, _ in family.places), *sources, *derived}
+
+
+def _upstream(links: Mapping[Key, Spec]) -> dict[Key, list[Key]]:
+    """For each link, those that shape its references."""
+    shaping: dict[tuple[str, ...], list[Key]] = defaultdict(list)
+    for key, link in links.items():
+        if not link["off"]:
+            shaping[tuple(link["site"])].append(key)
+    return {
+        key: [other for site in link["sites"] for other in shaping.get(tuple(site), ()) if not link["off"]]
+        for key, link in links.items()
+    }
+
+
+def _ordered(upstream: Mapping[Key, list[Key]]) -> tuple[list[Key], int, dict[Key, list[Key]]]:
+    """The links in order, the length of the longest chain, and for each link in a cycle that cycle."""
+    circular: dict[Key, list[Key]] = {}
+    while True:
+        sorter = TopologicalSorter({key: () if key in circular else earlier for key, earlier in upstream.items()})
+        try:
+            sorter.prepare()
+            break
+        except CycleError as error:
+            circular |= dict.fromkeys(error.args[1], error.args[1])
+    order, depth, place = list[Key](), 0, {key: at for at, key in enumerate(upstream)}
+    while ready := sorter.get_ready():
+        order += sorted(ready, key=place.__getitem__)
+        depth += 1
+        sorter.done(*ready)
+    return order, depth, circular
+
+
+def _in_cycle(link: Spec, cycle: Sequence[Key] | None) -> LinkState:
+    if cycle is None:
+        return replace(state_of(link), state="unchecked", text="another link to its part is in a cycle")
+    names = " → ".join(name if assembly == link["assembly"] else f"{assembly}#{name}" for assembly, name in cycle)
+    hint = "Each needs the result of the one before it. Remove or suppress one of them."
+    return replace(state_of(link), state="failed", text=f"a cycle of links: {names}", hint=hint)
+
+
+def _repointed(files: Files, path: str, derived: Mapping[str, str]) -> Edit:
+    old = files.get(path) or b""
+    text = Text.decode(old, path)
+    tables = parse(text.text, path)
+    instances = [dict(table) for table in tables["instance"]]
+    for table in instances:
+        if derived.get(table["name"]):
+            table["derived"] = relative(derived[table["name"]], path)
+        elif table["name"] in derived:
+            del table["derived"]
+    causes = {name: f"{name} needs {'a' if file else 'no'} part of its own" for name, file in derived.items()}
+    data = text.encode(rewrite(text.text, tables, {**tables, "instance": instances}, path))
+    return Edit(path, data, old, causes, "its instances need other parts")
