@@ -17,6 +17,7 @@ from partrev.geometry.naming import numbered
 from partrev.geometry.records import body_of, shape_of
 from partrev.geometry.results import Body
 from partrev.geometry.topology import FACE, Elements, Topo, leaves
+from partrev.model.frame import Frame
 
 _SAG = 1 / 1500  # of the solid's diagonal
 _TURN = math.radians(24)  # the mesher halves it along an edge
@@ -38,6 +39,10 @@ def from_brep(shapes: Sequence[tuple[str, bytes]]) -> list[Body | None]:
         except Exception:  # the kernel's own kinds too
             bodies.append(None)
     return bodies
+
+
+def moved(body: Body, frame: Frame) -> Body:
+    return body_of(shape_of(body).placed(frame), body.name, body.label)
 
 
 def _entry(body: Body, known: dict[bytes, list[bytes]]) -> Entry:

@@ -68,8 +68,9 @@ def _compared(scene: Scene, old: list[Placed], new: list[Placed], material: bool
     before, after = ([placed.body for placed in group] for group in (old, new))
     try:
         found = compare_bodies(before, after, material=material, timeout=max(BOOLEAN_TIMEOUT - spent, 1))
-    except PartrevError as error:
-        scene.notes.append(f"Not compared: {error.message}")
+    except Exception as error:  # the features' colours are still worth showing
+        fault = f"a fault in partrev ({type(error).__name__}: {error})"
+        scene.notes.append(f"Not compared: {error.message if isinstance(error, PartrevError) else fault}")
         return None
     scene.notes += [f"Not compared: {text}" for text in found.not_compared]
     return found
@@ -91,25 +92,20 @@ def _mark(
 
 
 def _pairs(scene: Scene) -> list[tuple[list[Placed], list[Placed]]]:
-    """The bodies that one container, link or instance places, on each side."""
-    renamed = {f.old_name or f.name: f.name if f.side is None else f"{f.name} gone" for f in scene.diff.features}
-    renamed |= {f.old_name: f.name for f in scene.diff.features if f.old_name and f.side is None}
-    groups: list[dict[object, list[Placed]]] = []
-    for side, names in zip(scene.sides, (renamed, {}), strict=True):
-        own = [placed for placed in side.placed if placed.own]
-        together = all(np.array_equal(placed.matrix, own[0].matrix) for placed in own)
-        group: dict[object, list[Placed]] = defaultdict(list)
-        for placed in side.placed:
-            holder = names.get(placed.holders[-1], placed.holders[-1]) if placed.holders else ""
-            key: object = (holder, placed.inside[:-1], placed.own)
-            while key in group and not np.array_equal(group[key][0].matrix, placed.matrix):
-                key = (key, len(group[key]), placed.inside)
-            group[key].append(placed)
-        groups.append(group)
-        group["together"] = own if together else []
-    old, new = groups
-    whole = (old.pop("together"), new.pop("together"))
+    """The bodies that lie together in one container, or in one linked part, on each side."""
+    renamed = {f.old_name or f.name: f.name for f in scene.diff.features if f.side is None}
+    old, new = (_groups(side.placed, names) for side, names in zip(scene.sides, (renamed, None), strict=True))
     pairs = [(old.get(key, []), new.get(key, [])) for key in {**old, **new}]
-    if all(whole):  # a part's own solids may have changed their containers
-        pairs = [whole, *(pair for pair in pairs if not (pair[0] or pair[1])[0].own)]
+    own = [[placed for placed in side.placed if placed.own] for side in scene.sides]
+    if all(each and all(np.array_equal(placed.matrix, each[0].matrix) for placed in each) for each in own):
+        return [(own[0], own[1]), *(pair for pair in pairs if not (pair[0] or pair[1])[0].own)]
     return pairs
+
+
+def _groups(bodies: list[Placed], renamed: dict[str, str] | None) -> dict[object, list[Placed]]:
+    places: dict[object, dict[bytes, list[Placed]]] = defaultdict(lambda: defaultdict(list))
+    for placed in bodies:
+        holder = "".join(placed.holders[-1:])
+        name = holder if renamed is None or not holder else renamed.get(holder, (holder, "removed"))
+        places[name, placed.inside, placed.own][placed.matrix.tobytes()].append(placed)
+    return {(key, at): group for key, groups in places.items() for at, group in enumerate(groups.values())}

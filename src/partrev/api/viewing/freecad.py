@@ -17,7 +17,7 @@ from partrev.model.paths import beside
 MOST_SHAPES = 20_000
 _DEEPEST = 60
 _SOLIDS = ("Part::", "PartDesign::", "Surface::")
-_FLAT = ("Part::Part2DObject", "Part::Datum", "Part::Local", "PartDesign::Plane", "PartDesign::Coordinate")
+_FLAT = ("Part::Part2DObject", "Part::Datum", "Part::Local", "PartDesign::Coordinate")
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,19 @@ class File:
         users = (feature for feature in self.model.features if not _is_container(feature))
         return {link.feature for user in users for link in user.links() if link.relation == "child" and not link.file}
 
+    def standing(self) -> list[str]:
+        """The solids that FreeCAD shows, though a clone or a binder may refer to them."""
+        earlier = {link.feature for each in self.model.features for link in each.inputs.get("BaseFeature", ())}
+        return [
+            each.name
+            for each in self.model.features
+            if is_solid(each)
+            and each.name in self.shapes
+            and each.name not in self.operands
+            and each.name not in earlier
+            if each.value("Visibility", each.kind == "body") and not self.is_hidden(each.name)
+        ]
+
     def held_by(self, container: Feature) -> list[Feature]:
         members = (each for each in self.members(container) if self._holder.get(each.name) is container)
         return [each for each in members if each.name not in self.operands and each.value("Visibility", True)]
@@ -91,16 +104,18 @@ class Links:
         """`matrix` stands for the object's own placement too."""
         self._steps += 1
         if len(way) > _DEEPEST or self._steps > 5 * MOST_SHAPES:
-            self.problems["some links are not drawn: they go round in a circle, or are too many"] = None
+            self.problems["Some links are not drawn: they go round in a circle, or are too many"] = None
         elif _is_container(feature):
             for member in file.held_by(feature):
                 yield from self._shapes(file, member, matrix @ matrix_of(member.frame), (*way, member.title))
         elif feature.type.startswith("App::Link"):
             yield from self._copies(file, feature, matrix @ _scale(feature.value("ScaleVector"), feature), way)
-        elif feature.type.startswith(_SOLIDS) and not feature.type.startswith(_FLAT):
+        elif is_solid(feature):
             if feature.name in file.shapes:
                 yield Linked(file, feature.name, matrix @ matrix_of(feature.frame.inverse()), way)
-            elif feature.kind not in ("datum line", "datum point"):
+            elif "PlacementList" in feature.parameters or "ElementList" in feature.inputs:  # Draft's array of links
+                yield from self._copies(file, feature, matrix, way)
+            else:
                 self.problems[f"{feature.title} is not drawn: {file.path or 'the file'} has no shape saved for it"] = (
                     None
                 )
@@ -111,9 +126,9 @@ class Links:
             for at, element in enumerate(file.members(link, "ElementList")):
                 if at not in hidden:
                     yield from self._shapes(file, element, matrix @ matrix_of(element.frame), (*way, f"#{at + 1}"))
-        elif link.value("ElementCount"):
+        elif count := link.value("ElementCount") or link.value("Count"):
             scales = dict(enumerate(link.value("ScaleList", [])))
-            for at, frame in enumerate(link.value("PlacementList", [])[: link.value("ElementCount")]):
+            for at, frame in enumerate(link.value("PlacementList", [])[:count]):
                 if at not in hidden:
                     placed = matrix @ matrix_of(Frame.from_value(frame)) @ _scale(scales.get(at))
                     yield from self._target(file, link, placed, (*way, f"#{at + 1}"))
@@ -121,7 +136,7 @@ class Links:
             yield from self._target(file, link, matrix, way)
 
     def _target(self, file: File, link: Feature, matrix: Array, way: tuple[str, ...]) -> Iterator[Linked]:
-        for first in link.inputs.get("LinkedObject", ()):
+        for first in link.inputs.get("LinkedObject") or link.inputs.get("Base", ()):
             if found := self._located(file, first, 0):
                 other, target, inner = found
                 placed = matrix @ inner if link.value("LinkTransform") else matrix
@@ -140,7 +155,7 @@ class Links:
             if other is None:
                 return None
             if (here := other.model.by_name.get(step)) is None:
-                self.problems[f"a link is not drawn: {other.path or 'the file'} has no object {step}"] = None
+                self.problems[f"A link is not drawn: {other.path or 'the file'} has no object {step}"] = None
                 return None
             matrix = matrix @ matrix_of(here.frame)
         return (other, here, matrix) if other and here else None
@@ -156,13 +171,19 @@ class Links:
                     raise PartrevError(f"{path}: no such file", "")
                 self._files[path] = File(path, formats.read(data, path))
             except PartrevError as error:
-                self.problems[f"a link is not drawn: {error.message}"] = None
+                self.problems[f"A link is not drawn: {error.message}"] = None
         return self._files[path]
 
 
 def _is_container(feature: Feature) -> bool:
     """A body has a shape of its own."""
     return "Group" in feature.inputs and not feature.type.startswith((*_SOLIDS, "App::Link"))
+
+
+def is_solid(feature: Feature) -> bool:
+    """Or may be."""
+    flat = feature.type.startswith(_FLAT) or feature.kind.startswith("datum")
+    return feature.type.startswith(_SOLIDS) and not flat
 
 
 def _scale(vector: list[float] | None, link: Feature | None = None) -> Array:

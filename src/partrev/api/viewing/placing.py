@@ -20,6 +20,7 @@ from partrev.model.errors import PartrevError
 from partrev.model.feature import Feature
 from partrev.model.paths import beside
 from partrev.reports.scene.records import Placed, Side
+from partrev.reports.scene.tags import rings
 
 Progress = Callable[[str], None] | None
 _DEEPEST = 40  # assemblies in assemblies
@@ -28,7 +29,7 @@ _DEEPEST = 40  # assemblies in assemblies
 def side_of(source: PartSource | None, title: str, until: str | None = None, progress: Progress = None) -> Side:
     """Whatever cannot be drawn is named in the side's notes. `until` is the last feature or instance to show."""
     side = Side(title)
-    if source is None or not is_buildable(source.path) and not formats.format_of(source.path):
+    if source is None or not formats.format_of(source.path):
         return side
     try:
         side.model = source.reading.model
@@ -38,11 +39,11 @@ def side_of(source: PartSource | None, title: str, until: str | None = None, pro
         elif is_buildable(source.path):
             side.placed = [Placed(body) for body in _bodies(source, until, side.notes, progress)]
             if kind == "freecad":
-                _arrange(source, side, with_links=until is None)
+                _arrange(source, side, whole=until is None)
     except PartrevError as error:
-        side.notes.append(f"not drawn: {error.message.removeprefix(f'{source.path}: ')}")
+        side.notes.append(f"Not drawn: {error.message.removeprefix(f'{source.path}: ')}")
     if len(side.placed) > MOST_SHAPES:
-        side.notes.append(f"only the first {MOST_SHAPES:,} solids are drawn")
+        side.notes.append(f"Only the first {MOST_SHAPES:,} solids are drawn")
         del side.placed[MOST_SHAPES:]
     return side
 
@@ -57,24 +58,28 @@ def _bodies(source: PartSource, until: str | None, notes: list[str], progress: P
     if len(built.errors) > 3:
         notes.append(f"{len(built.errors) - 3} more failures; `partrev build` lists them")
     if built.stored:
-        notes.append(f"saved shapes stand for {listed([built.labels.get(name, name) for name in built.stored])}")
-    return [*bodies, *_stand_ins(source, built, notes)] if built.unbuilt else bodies
+        notes.append(f"Saved shapes stand for {listed([built.labels.get(name, name) for name in built.stored])}")
+    return bodies if built.ok else _with_stand_ins(source, built, bodies, notes)
 
 
-def _stand_ins(source: PartSource, built: Build, notes: list[str]) -> list[Body]:
-    """For the solids that do not rebuild: as the file saved them, or else as they are before the failure."""
+def _with_stand_ins(source: PartSource, built: Build, bodies: list[Body], notes: list[str]) -> list[Body]:
+    """A solid that does not rebuild, or not to the shape that was saved, is drawn as saved or up to its failure."""
     shapes, model = source.reading.shapes, source.reading.model
-    saved = _saved([(name, shapes[name]) for name in built.unbuilt if name in shapes])
-    if bodies := [body for body in saved if body]:
-        notes.append(f"drawn as saved, not rebuilt: {listed([built.labels.get(b.name, b.name) for b in bodies])}")
-    elif formats.format_of(source.path) == "native":
-        first = next((at for at, feature in enumerate(model.features) if feature.name in built.failed), 0)
+    inputs = {feature.name: [link.feature for link in feature.links()] for feature in model.features}
+    failed = set(built.failed)
+    doubtful = [body.name for body in bodies if any(map(failed.intersection, rings([body.name], inputs)))]
+    saved = _saved([(name, shapes[name]) for name in (*built.unbuilt, *doubtful) if name in shapes])
+    found = {body.name: body for body in (*bodies, *saved) if body}
+    if any(saved):
+        notes.append(f"Drawn as saved, not rebuilt: {listed([built.labels[body.name] for body in saved if body])}")
+    elif not found and formats.format_of(source.path) == "native":
+        first = next((at for at, feature in enumerate(model.features) if feature.name in failed), 0)
         if first and (bodies := build_bodies(source, until=model.features[first - 1].name)[1]):
-            notes.append(f"drawn only as far as {model.features[first - 1].title}")
+            notes.append(f"Drawn only as far as {model.features[first - 1].title}")
             return bodies
-    if missing := [built.labels.get(n, n) for n in built.unbuilt if all(body.name != n for body in bodies)]:
-        notes.append(f"not drawn: {listed(missing)}")
-    return bodies
+    if missing := [built.labels.get(name, name) for name in built.unbuilt if name not in found]:
+        notes.append(f"Not drawn: {listed(missing)}")
+    return list(found.values())
 
 
 def _saved(shapes: Sequence[tuple[str, bytes]]) -> list[Body | None]:
@@ -86,15 +91,19 @@ def _saved(shapes: Sequence[tuple[str, bytes]]) -> list[Body | None]:
     return [Body(name, name, data) if data else None for (name, _), data in zip(shapes, blobs, strict=True)]
 
 
-def _arrange(source: PartSource, side: Side, with_links: bool) -> None:
-    """`build` gives each solid in its own container's coordinates, and leaves links out."""
+def _arrange(source: PartSource, side: Side, whole: bool) -> None:
+    """`build` gives each solid in its own container's coordinates, and leaves out links and all that is referred to."""
     links = Links(source)
     root = links.root
+    drawn = {placed.body.name for placed in side.placed}
+    for name in root.standing() if whole else ():
+        if name not in drawn:
+            side.placed += map(Placed, _bodies(source, name, side.notes, None))
     for placed in side.placed:
         name = placed.body.name
-        placed.matrix, placed.hidden = root.outer(name), with_links and root.is_hidden(name)
+        placed.matrix, placed.hidden = root.outer(name), whole and root.is_hidden(name)
         placed.holders = tuple(holder.name for holder in root.holders(name))
-    outermost = links.outermost() if with_links else []
+    outermost = links.outermost() if whole else []
     found = [(link, shape) for link in outermost for shape in links.shapes(link)][: MOST_SHAPES + 1]
     distinct = list(dict.fromkeys((shape.file, shape.name) for _, shape in found))
     bodies = dict(zip(distinct, _saved([(name, file.shapes[name]) for file, name in distinct]), strict=True))
@@ -103,7 +112,7 @@ def _arrange(source: PartSource, side: Side, with_links: bool) -> None:
             holders = (*(holder.name for holder in root.holders(link.name)), link.name)
             side.placed.append(Placed(body, shape.matrix, holders, shape.way, False, root.is_hidden(link.name)))
     if any(file is not root for file, _ in distinct):
-        side.notes.append("linked parts are drawn as their files saved them")
+        side.notes.append("Linked parts are drawn as their files saved them")
     side.notes += list(links.problems)[:5]
     if len(links.problems) > 5:
         side.notes.append(f"{counted(len(links.problems) - 5, 'more link')} not drawn")
@@ -148,7 +157,7 @@ class _Assembly:
                 for each in self._instance(path, feature) if len(found) <= MOST_SHAPES else ():
                     found.append(replace(each, inside=(feature.title, *each.inside)))
         except PartrevError as error:
-            notes.append(f"not drawn: {error.message.removeprefix(f'{whole}: ')}")
+            notes.append(f"Not drawn: {error.message.removeprefix(f'{whole}: ')}")
         self._open.pop()
         self._notes += [f"{path}: {note}" for note in notes]
         return found

@@ -12,7 +12,10 @@ from partrev.diff.classes import compare_models
 from partrev.diff.results import PartDiff
 from partrev.diff.words import counted
 from partrev.geometry.facets import Piece, pieces_of
+from partrev.geometry.worker.calls import call
 from partrev.model.errors import PartrevError
+from partrev.model.feature import Model
+from partrev.model.frame import Frame
 from partrev.reports.scene.records import Material, Placed, Scene
 
 
@@ -30,6 +33,7 @@ def diff_scene(
         diff, [side_of(source, title, None, progress) for source, title in zip((old, new), titles, strict=True)]
     )
     before, after = scene.sides
+    _align(scene)
     # A solid that one side could not draw was not added or removed.
     lacking = [source and not side.placed and side.notes for source, side in ((old, before), (new, after))]
     lumps = None if any(lacking) else compare_sides(scene, material and bool(old and new))
@@ -55,6 +59,19 @@ def _title(word: str, source: PartSource | None, other: PartSource | None) -> st
     if other is None or other.revision:
         return f"{word} · working copy"
     return f"{word} · {source.path if Path(source.path).name == Path(other.path).name else Path(source.path).name}"
+
+
+def _align(scene: Scene) -> None:
+    """An export often lands somewhere else. Laid on the new one, the old one shows what really changed."""
+    old, new = scene.sides
+    if any(len(side.placed) != 1 or (side.model or Model()).properties.get("format") != "step" for side in scene.sides):
+        return
+    body = next((feature for feature in scene.diff.features if feature.name == new.placed[0].body.name), None)
+    for change in body.changes if body else ():
+        if change.aspect == "frame":
+            motion = Frame.from_value(change.new) * Frame.from_value(change.old).inverse()
+            old.placed[0].body = call("partrev.geometry.tessellation:moved", old.placed[0].body, motion)
+            scene.notes.append(f"Old is drawn where new lies, since {change.text}")
 
 
 def _drop_hidden(scene: Scene) -> None:

@@ -13,7 +13,8 @@ from partrev.reports.scene.curves import Curve, curves_of
 from partrev.reports.scene.records import Scene
 from partrev.reports.scene.rows import lines_of
 
-WIDTH, HEIGHT, _MARGIN = 420, 300, 44
+WIDTH, HEIGHT, _MARGIN = 420, 300, 56
+_LANES = (26, 10, HEIGHT - 10, HEIGHT - 26)  # for the dimensions' values, clear of the curves
 MOST = 24
 _MOST_DIMENSIONS = 8
 
@@ -131,13 +132,14 @@ def _dimension(kind: str, ends: Array, text: str, earlier: list[Dimension]) -> D
     length = float(np.hypot(*along))
     out = np.array([along[1], -along[0]]) / length if length > 1e-9 else np.array([0, -1.0])
     out *= 1 if out @ ((a + b) / 2 - (WIDTH / 2, HEIGHT / 2)) >= 0 else -1
-    level = max(a @ out, b @ out) + 18 * kind.startswith("Distance")
+    level = max(a @ out, b @ out) + 14 * kind.startswith("Distance")
     c, d = (end + out * (level - end @ out) for end in (a, b))
-    half = len(text) * 3.6 + 4
-    x, y = (c + d) / 2 + out * (half + 10, 22)
-    x, y = min(max(x, half), WIDTH - half), min(max(y, 12), HEIGHT - 10)
-    step = 16 if y < HEIGHT / 2 else -16
-    while any(abs(other.y - y) < 15 and abs(other.x - x) < half + len(other.text) * 3.6 for other in earlier):
-        y += step
-    leader = np.array([(c + d) / 2, (np.clip((c[0] + d[0]) / 2, x - half, x + half), y)])
-    return Dimension(_path(np.array([a, c, d, b])) + _path(leader), round(x, 1), round(y, 1), text)
+    middle, half = (c + d) / 2, len(text) * 4.2 + 4
+    x = min(max(middle[0], half), WIDTH - half)
+
+    def crowd(y: float) -> int:
+        return sum(other.y == y and abs(other.x - x) < half + len(other.text) * 4.2 for other in earlier)
+
+    y = min(_LANES if middle[1] < HEIGHT / 2 else _LANES[::-1], key=crowd)
+    leader = np.array([middle, (middle[0], y + (7 if y < middle[1] else -7))])
+    return Dimension(_path(np.array([a, c, d, b])) + _path(leader), round(x, 1), y, text)

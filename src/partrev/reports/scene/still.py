@@ -16,8 +16,10 @@ def label_of(scene: Scene, tag: Tag) -> tuple[str, str]:
     if tag.edit is not None:
         feature = scene.diff.features[tag.edit]
         return feature.class_, headline(feature)
-    named = [scene.diff.features[at].label for at in tag.features[:1]]
-    return tag.letter, f"{next(iter(named), 'Shape')}: another shape, from a change outside its own features"
+    if tag.inside:
+        return tag.letter, f"{scene.diff.features[tag.features[0]].label}: changed in its own file"
+    edited = any(feature.class_ != "A" for feature in scene.diff.features)
+    return tag.letter, "Faces that the edits moved or took away" if edited else "The same features, but another shape"
 
 
 def marked(tags: Sequence[Sequence[Sequence[Tag]]]) -> set[Tag]:

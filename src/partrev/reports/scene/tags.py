@@ -56,13 +56,13 @@ def stand_ins(model: Model, owners: set[str]) -> dict[str, set[str]]:
                 children[feature.name] += [link.feature] * (link.relation == "child")
                 users[link.feature] += [feature.name] * ("Group" not in feature.inputs)
     return {
-        name: owners.intersection(other for ring in _rings([name], children) for other in ring)
-        or next((found for ring in _rings([name], users) if (found := owners.intersection(ring))), set())
+        name: owners.intersection(other for ring in rings([name], children) for other in ring)
+        or next((found for ring in rings([name], users) if (found := owners.intersection(ring))), set())
         for name in model.by_name
     }
 
 
-def _rings(start: Iterable[str], onward: dict[str, list[str]]) -> Iterator[list[str]]:
+def rings(start: Iterable[str], onward: dict[str, list[str]]) -> Iterator[list[str]]:
     """Breadth first."""
     ring, seen = list(start), set(start)
     while ring:
@@ -99,7 +99,7 @@ class _Tagger:
         changed = [name for name in makers if name in self.changed]
         if placed.differences is not None and not moved:
             # An import changed somewhere else; a new feature only added to a face that was there.
-            changed = [name for name in changed if self._letter(name) not in ("BC" if bare else "")]
+            changed = [name for name in changed if self._letter(name) not in ("BCD" if bare else "")]
             changed = [name for name in changed if self._letter(name) != "X" or self.changed.issuperset(makers)]
         cause = next(iter(changed), None) or next((name for name in holders if self._moves(name, placed, moved)), None)
         owners = [*changed, *makers, *holders]
@@ -113,13 +113,17 @@ class _Tagger:
         at = self.at[cause] if cause else self.edits[0] if moved and placed.own and len(self.edits) == 1 else None
         return Tag(
             tuple(self.at[name] for name in dict.fromkeys(owners)),
-            self.features[at].class_ if at is not None else "C" if moved else "A",
+            self.features[at].class_ if at is not None else self._unexplained(placed) if moved else "A",
             None if at is None else self._edit(at),
             follows,
             moved,
             difference.text if difference else "",
             " › ".join(placed.inside),
         )
+
+    def _unexplained(self, placed: Placed) -> str:
+        """No edit comes before this face, so one after it took it away, or the cause is in another file."""
+        return max((self.features[at].class_ for at in self.edits if placed.own), default="C")
 
     def _letter(self, name: str) -> str:
         return self.features[self.at[name]].class_
@@ -132,7 +136,7 @@ class _Tagger:
         return innermost or (self._letter(holder) in "DX" and (moved or placed.differences is None))
 
     def _upstream(self, names: tuple[str, ...]) -> str | None:
-        return next((name for ring in _rings(names, self.inputs) for name in ring if name in self.changed), None)
+        return next((name for ring in rings(names, self.inputs) for name in ring if name in self.changed), None)
 
     def _edit(self, at: int) -> int:
         feature = self.features[at]

@@ -26,11 +26,11 @@ class Orbit {
     return camera;
   }
 
-  // The pose that fits a box from that direction. `margin` is the room around it.
-  framing(box, aspect, { turn, tilt } = this, margin = 1.12) {
+  // The pose that fits a box from that direction. `clear` is the share of the pane's height to use.
+  framing(box, { aspect, clear }, { turn, tilt } = this, margin = 1.04) {
     const pose = { turn, tilt, target: box.getCenter(new THREE.Vector3()), reach: 1 };
     const size = box.clone().applyMatrix4(this.camera(aspect, pose).matrixWorldInverse).getSize(new THREE.Vector3());
-    const half = Math.max(size.x / Math.max(aspect, 1), size.y / Math.max(1 / aspect, 1)) / 2;
+    const half = Math.max(size.x / Math.max(aspect, 1), size.y / clear / Math.max(1 / aspect, 1)) / 2;
     return { ...pose, reach: Math.max(half * margin, this.whole.radius / 2000) };
   }
 

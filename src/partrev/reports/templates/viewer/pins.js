@@ -17,16 +17,25 @@ function pinsOf(model, chosen) {
   }
   return [...pins.values()].map((faces) => {
     const { pin, edit, features } = faces[0].tag, feature = edit ?? features[0];
-    const button = element("button", "pin", badge(pin[0]), pin[1]);
+    const cut = Math.max(pin[1].search(/ -?[\d.]+( \S+)? → .{1,24}$/), 0) || Infinity; // a long label keeps its values
+    const button = element("button", "pin", badge(pin[0]), element("span", "words", pin[1].slice(0, cut)), pin[1].slice(cut));
     button.title = pin[1];
     button.onclick = () => chosen(feature);
     return { key: pin.join(), button, feature, faces: faces.sort((a, b) => b.area - a.area).slice(0, 40) };
   });
 }
 
+const ROW = 25, mostPins = (height) => (height < 320 ? 2 : 6);
+
+// The share of a pane's height that its title and labels leave clear.
+function clearShare(height, pins) {
+  const count = Math.min(pins, mostPins(height));
+  return 1 - (2 * ROW * Math.max(1 + Math.floor(count / 2), Math.ceil(count / 2))) / height;
+}
+
 // Labels go in rows along the top and bottom of the pane; `pen` draws their leaders.
 function placePins(pins, layer, pen, view, outward) {
-  const width = layer.clientWidth, height = layer.clientHeight, ROW = 25, most = height < 300 ? 2 : 8;
+  const width = layer.clientWidth, height = layer.clientHeight, most = mostPins(height);
   const spotted = pins.flatMap((pin) => {
     const spots = pin.faces.flatMap((face) => {
       const { x, y } = face.spot.clone().project(view.camera);
@@ -40,7 +49,7 @@ function placePins(pins, layer, pen, view, outward) {
   if (spotted.length > most) buttons.push(element("span", "more", `+${spotted.length - most} more`));
   if (buttons.length !== layer.children.length || buttons.some((button) => button.parentNode !== layer))
     layer.replaceChildren(...buttons);
-  const above = Math.ceil(shown.length / 2);
+  const above = Math.floor(shown.length / 2);
   pen.save();
   pen.scale(view.pixel, view.pixel);
   pen.strokeStyle = "#1c2430";

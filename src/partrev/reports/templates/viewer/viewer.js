@@ -49,19 +49,20 @@ class Viewer {
     this.box = this.sides.reduce((box, side) => box.union(side.box), this.box ?? new THREE.Box3());
     this.box.getBoundingSphere(this.orbit.whole);
     this.root.classList.add("live");
-    if (first) this.orbit.go(this.orbit.framing(this.box, this.aspect, this.bestCorner((tag) => tag.pin, this.box)), false);
+    if (first) this.orbit.go(this.orbit.framing(this.box, this.room, this.bestCorner((tag) => tag.pin, this.box)), false);
     this.select(null);
   }
 
-  get aspect() {
-    return this.panes[0].clientWidth / this.panes[0].clientHeight || 1;
+  get room() {
+    const width = this.panes[0].clientWidth || 300, height = this.panes[0].clientHeight || 300;
+    return { aspect: width / height, clear: clearShare(height, Math.max(...this.pins.map((pins) => pins.length))) };
   }
 
   get overlaid() {
     return this.value("mode") === "overlay";
   }
 
-  view(pose = this.orbit, aspect = this.aspect) {
+  view(pose = this.orbit, aspect = this.room.aspect) {
     const section = new THREE.Vector4(0, 0, 0, 1), axis = this.value("section");
     if (axis) {
       const way = this.value("flip") === (axis === "y") ? 1 : -1; // at first, take away the half towards the usual corner
@@ -84,7 +85,7 @@ class Viewer {
     }
     if (name === "from" && this.value("from")) {
       const [turn, tilt] = this.value("from").split(" ").map((degrees) => (degrees * Math.PI) / 180);
-      this.orbit.go(this.orbit.framing(this.box, this.aspect, { turn, tilt: clamp(tilt, -STEEPEST, STEEPEST) }));
+      this.orbit.go(this.orbit.framing(this.box, this.room, { turn, tilt: clamp(tilt, -STEEPEST, STEEPEST) }));
       this.find("[name=from]").value = "";
     }
     this.root.dispatchEvent(new Event("viewed"));
@@ -124,7 +125,7 @@ class Viewer {
   bestCorner(wanted, box) {
     const sides = this.sides.filter((side) => side.tags.some(wanted)), SIZE = 96;
     const merit = (corner, at) => {
-      const view = this.view(this.orbit.framing(box, 1, corner), 1), pixels = new Map();
+      const view = this.view(this.orbit.framing(box, { aspect: 1, clear: 1 }, corner), 1), pixels = new Map();
       for (const side of sides)
         for (const face of Stage.shared.numbers(side, view, SIZE, SIZE))
           if (face >= 0 && wanted(side.tags[face])) pixels.set(side.tags[face].edit, 1 + (pixels.get(side.tags[face].edit) ?? 0));
@@ -151,11 +152,11 @@ class Viewer {
   pickFeature(feature, smoothly = true) {
     const wanted = feature === null ? null : this.showing(feature), box = wanted && this.boxOf(wanted);
     this.select(wanted && { feature, wanted, box });
-    if (!wanted) this.orbit.go(this.orbit.framing(this.box, this.aspect), smoothly);
+    if (!wanted) this.orbit.go(this.orbit.framing(this.box, this.room), smoothly);
     if (!box) return;
     const moved = (tag) => wanted(tag) && tag.moved, aim = this.data.tags.some(moved) ? moved : wanted;
-    const corner = this.bestCorner(aim, box), close = this.orbit.framing(this.boxOf(aim) ?? box, this.aspect, corner, 2.2);
-    const whole = this.orbit.framing(this.box, this.aspect, corner);
+    const corner = this.bestCorner(aim, box), close = this.orbit.framing(this.boxOf(aim) ?? box, this.room, corner, 2.2);
+    const whole = this.orbit.framing(this.box, this.room, corner);
     this.orbit.go(close.reach < whole.reach ? close : whole, smoothly);
     if (smoothly) this.find(".stage").scrollIntoView({ block: "nearest" });
   }
@@ -181,14 +182,16 @@ class Viewer {
 
   select(picked) {
     this.picked = picked;
-    for (const side of this.sides)
+    for (const side of this.sides) {
+      const stands = (tag) => tag.pin && tag.moved, few = side.tags.filter(stands).length < side.tags.length * 0.6;
       side.paint((tag) => {
         const chosen = picked?.wanted(tag), colour = chosen && tag.letter === "A" ? SELECTION : this.data.colours[tag.letter];
-        const through = picked?.box ? chosen : tag.pin && tag.moved;
+        const through = picked?.box ? chosen : few && stands(tag);
         return [...rgb(colour), (chosen ? PICKED : 0) | (tag.follows ? HATCHED : 0) | (through ? SHOWS_THROUGH : 0)];
       });
+    }
     for (const [at, row] of this.rows) row.ariaCurrent = at === picked?.feature ? "true" : null;
-    const row = this.rows.get(picked?.feature), tree = this.find(".tree");
+    const tree = this.find(".tree"), row = this.rows.get(picked?.feature) ?? (!tree?.scrollTop && this.find("[data-edit]"));
     if (row && (row.offsetTop < tree.scrollTop || row.offsetTop + row.offsetHeight > tree.scrollTop + tree.clientHeight))
       tree.scrollTop = row.offsetTop - 40;
     this.find(".picked").replaceChildren(...(picked ? this.describe(picked) : []));
