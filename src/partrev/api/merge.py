@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from partrev.api.parts import PartSource, open_part
-from partrev.diff.merge.conflicts import Conflict, Decisions, Resolutions
-from partrev.formats import Neighbour
+from partrev.api.merging.task import Task
+from partrev.api.parts import PartSource, files_beside, open_part
+from partrev.diff.merge.conflicts import Conflict, Decisions, Resolutions, Side, other
+from partrev.formats import Neighbour, format_of
+from partrev.model.errors import BadFileError, PartrevError, ReaderError
 
 
 @dataclass(frozen=True)
@@ -43,13 +45,74 @@ def merge_file(
     verify: bool = True,
     neighbour: Neighbour | None = None,
 ) -> Merged:
-    old, mine, yours = (p if p is None or isinstance(p, PartSource) else open_part(p) for p in (base, ours, theirs))
-    assert mine and yours
+    """`base` is None where both sides added the file. The name of `ours` gives the format. Nothing is written.
+
+    `only` takes just those features' changes from theirs. `neighbour` gives the files beside the result.
+    """
+    mine, yours = _opened(ours), _opened(theirs)
+    old = None if base is None else _opened(base)
     if mine.data == yours.data or (old and old.data == yours.data):
         return Merged(mine.path, mine.data)
     if old and old.data == mine.data and only is None:
         return Merged(mine.path, yours.data)
     decisions = Decisions(resolutions)
-    side = decisions.ask(Conflict("file", "file", "", "", None, None, None, "both sides changed the file"))
-    data = yours.data if side == "theirs" else mine.data
-    return Merged(mine.path, data, tuple(decisions.open.values()), tuple(decisions.resolved.values()))
+    sources: dict[Side, PartSource] = {"base": old or mine, "ours": mine, "theirs": yours}
+    task = Task(mine.path, sources, neighbour or mine.neighbour, decisions, only, verify)
+    data = _merged(task) if old else None
+    if old is None:
+        task.refuse("file", "both sides added the file, and they differ")
+    if decisions.open:
+        return Merged(mine.path, mine.data, tuple(decisions.open.values()), tuple(decisions.resolved.values()))
+    resolved = tuple(decisions.resolved.values())
+    if decisions.whole:
+        warning = f"{decisions.whole} is taken whole, without any of the changes of {other(decisions.whole)}"
+        return Merged(mine.path, sources[decisions.whole].data, (), resolved, None, (warning,))
+    assert data is not None
+    return Merged(mine.path, data, (), resolved, task.verified, tuple(decisions.warnings))
+
+
+def versions_of(
+    base: str, ours: str, theirs: str, path: str | None, output: Path | None
+) -> tuple[PartSource | None, PartSource, PartSource]:
+    """Three part arguments as versions of one file. `path` is its real name, if they have lost it."""
+    old, mine, yours = map(open_part, (base, ours, theirs))
+    names = [mine.path, *([str(output)] if output else []), yours.path, old.path]
+    real = path or next(
+        (name for name in names if format_of(name) or name.lower().endswith((".toml", ".scad"))), mine.path
+    )
+
+    def named(part: PartSource) -> PartSource:
+        if not path and format_of(part.path) not in (None, format_of(real)):
+            raise PartrevError(f"{part.path}: not the same kind of file as {real}", "Give three versions of one file.")
+        if format_of(part.path) == format_of(real) and not path and (format_of(real) or part is not mine):
+            return part
+        return PartSource.of(real, lambda: part.data, files_beside(Path(real)))
+
+    return named(old) if old.data else None, named(mine), named(yours)  # git gives an empty base where there is none
+
+
+def _opened(part: str | Path | PartSource) -> PartSource:
+    return part if isinstance(part, PartSource) else open_part(part)
+
+
+def _merged(task: Task) -> bytes | None:
+    name, kind = task.path.lower(), format_of(task.path)
+    if task.only is not None and kind != "freecad" and not name.endswith(".toml"):
+        raise PartrevError(f"{task.path}: it has no features that can be taken one by one", "Take the whole file.")
+    try:
+        if kind == "freecad":
+            from partrev.api.merging.freecad import merge_freecad
+
+            return merge_freecad(task)
+        if name.endswith((".toml", ".scad")):
+            from partrev.api.merging.text import merge_scad, merge_toml
+
+            return merge_toml(task) if name.endswith(".toml") else merge_scad(task)
+        task.refuse("file", "both sides changed it, and such a file merges only as a whole")
+    except (BadFileError, ReaderError) as error:
+        task.refuse("file", f"both sides changed it, and one version cannot be read: {error.message}")
+    except PartrevError as error:
+        raise PartrevError(
+            error.message if task.path in error.message else f"{task.path}: {error.message}", error.hint
+        ) from None
+    return None

@@ -1,7 +1,7 @@
 """A native part's file: its tables, edits to them, and writing it back with its comments and layout."""
 
 import posixpath
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -32,8 +32,7 @@ class PartFile:
 
     @classmethod
     def open(cls, path: Path) -> "PartFile":
-        if split_revision(path)[1] is not None:
-            raise PartrevError(f"{path}: a revision never changes", f"Use `partrev restore {path}` to get a file.")
+        _require_on_disk(path)
         require_native(path)
         return cls(path, open_part(path).data)
 
@@ -51,22 +50,32 @@ class PartFile:
             self.path, self._on_disk = path, None
 
     def write(self, tables: Tables) -> None:
-        data, target = self.bytes_of(tables), self.path.resolve()  # through a symbolic link, not over it
-        if self._on_disk is not None and target.is_file():
-            if target.read_bytes() != self._on_disk:
-                raise PartrevError(f"{self.path}: it changed on disk meanwhile", "Open it again, and repeat the edit.")
-            if data == self._on_disk:
-                return
-        if target.is_file() and not target.stat().st_mode & 0o222:
-            raise PartrevError(f"{self.path}: the file is read-only", "Make it writable, or edit a copy.")
-        write_whole(target, data)
+        data = self.bytes_of(tables)
+        _replace(self.path, self._on_disk, data)
         self._on_disk = data
+
+
+def _replace(path: Path, old: bytes | None, new: bytes) -> None:
+    target = path.resolve()  # through a symbolic link, not over it
+    if old is not None and target.is_file():
+        if target.read_bytes() != old:
+            raise PartrevError(f"{path}: it changed on disk meanwhile", "Open it again, and repeat the edit.")
+        if new == old:
+            return
+    if target.is_file() and not target.stat().st_mode & 0o222:
+        raise PartrevError(f"{path}: the file is read-only", "Make it writable, or edit a copy.")
+    write_whole(target, new)
+
+
+def _require_on_disk(path: Path) -> None:
+    if split_revision(path)[1] is not None:
+        raise PartrevError(f"{path}: a revision never changes", f"Use `partrev restore {path}` to get a file.")
 
 
 def require_native(path: Path) -> None:
     if format_of(path.name) == "freecad":
-        hint = f"Edit it in FreeCAD, or try a value without saving: partrev build {path} --set NAME.FIELD=VALUE"
-        raise PartrevError(f"{path}: partrev does not write FreeCAD's files", hint)
+        hint = f"Edit it in FreeCAD, or change a value: partrev set {path} NAME.FIELD=VALUE"
+        raise PartrevError(f"{path}: a FreeCAD document, not a native part", hint)
     if format_of(path.name) != "native":
         raise PartrevError(f"{path}: not a native part", "The name of one ends in .part.toml.")
 
@@ -85,8 +94,32 @@ def with_setting(tables: Tables, setting: Setting, types: Mapping[str, Any]) -> 
     return {**tables, "feature": features}
 
 
-def set_in_file(path: Path, settings: Sequence[str]) -> list[str]:
-    """Gives a line for each value that changed. The file may be a bad one, so long as the settings mend it."""
+def set_in_file(
+    path: Path, settings: Sequence[str], *, verify: bool = True, warn: Callable[[str], None] = lambda _: None
+) -> list[str]:
+    """Gives a line for each value that changed. With `verify`, a FreeCAD document is written only if it rebuilds."""
+    _require_on_disk(path)
+    if format_of(path.name) not in ("freecad", "assembly", "variables"):
+        return _set_in_native(path, settings)
+    part = open_part(path)
+    warnings: list[str] = []
+    if format_of(path.name) == "freecad":
+        from partrev.api.merging.settings import with_settings as in_document
+
+        data, lines = in_document(part, settings, warnings.append, verify=verify)
+    else:
+        from partrev.formats.assembly.edits import with_settings
+
+        data = with_settings(part.data, part.path, part.neighbour, settings)
+        lines = _changes(*(parse(Text.decode(each, part.path).text, part.path) for each in (part.data, data)))
+    _replace(path, part.data, data)
+    for warning in warnings:
+        warn(warning)
+    return lines
+
+
+def _set_in_native(path: Path, settings: Sequence[str]) -> list[str]:
+    """The file may be a bad one, so long as the settings mend it."""
     file = PartFile.open(path)
     before = tables = file.tables
     types = file.reader({**tables, "feature": [], "variables": {}}).types
@@ -99,7 +132,12 @@ def set_in_file(path: Path, settings: Sequence[str]) -> list[str]:
         raise inside(str(path), error) from None
     file.reader(tables)
     file.write(tables)
-    pairs = zip(before.get("feature", ()), tables.get("feature", ()), strict=True)
+    return _changes(before, tables)
+
+
+def _changes(before: Tables, tables: Tables) -> list[str]:
+    arrays = ("feature", "instance", "link")
+    pairs = (pair for key in arrays for pair in zip(before.get(key, ()), tables.get(key, ()), strict=True))
     changed = [("", before.get("variables", {}), tables.get("variables", {}))]
     changed += [(f"{old['name']}.", old, new) for old, new in pairs if old is not new]
     return [

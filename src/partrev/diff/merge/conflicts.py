@@ -17,6 +17,8 @@ ALL = "*"
 VALUE = "value:"
 SIDES: tuple[Side, Side] = ("ours", "theirs")
 VERSIONS: tuple[Side, Side, Side] = ("base", "ours", "theirs")
+OR_VALUE = (*SIDES, "value")
+OR_ACCEPT = (*SIDES, "accept")
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Conflict:
     """One question for the user. The same three files always give it the same id."""
 
     id: str  # "Pad.Length", "Pocket:removed", "Fillet:fails"
-    kind: str  # field, removed, needed, order, lines, file; from the rebuild: fails, splits, drowned, reference
+    kind: str  # field, removed, needed, order, lines, file, unwritable; from the rebuild: fails, splits, drowned ...
     feature: str  # empty where it is about a variable, or the whole file
     field: str
     base: Value
@@ -50,6 +52,7 @@ class Decisions:
         self.open: dict[str, Conflict] = {}
         self.resolved: dict[str, Conflict] = {}
         self.warnings: list[str] = []
+        self.whole: Side | None = None  # the side whose file is to be taken as it is
 
     def ask(self, conflict: Conflict) -> str:
         """The resolution. An open conflict gets "ours", so that the merge can go on and find the others."""
@@ -64,6 +67,15 @@ class Decisions:
             answer = self._resolutions[ALL]
         (self.open if answer is None else self.resolved)[conflict.id] = conflict
         return answer or "ours"
+
+    def side(self, conflict: Conflict) -> Side:
+        return "theirs" if self.ask(conflict) == "theirs" else "ours"
+
+    def ask_of_file(self, conflict: Conflict) -> None:
+        """For a conflict that lies in no one field, so that to take a side is to take its file."""
+        answer = self.ask(conflict)
+        if answer in SIDES and conflict.id in self.resolved and not self.whole:
+            self.whole = "theirs" if answer == "theirs" else "ours"
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:

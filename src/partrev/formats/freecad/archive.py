@@ -63,6 +63,9 @@ class Archive:
     def __contains__(self, member: str) -> bool:
         return member in self._sizes
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._sizes)
+
     def size(self, member: str) -> int:
         return self._sizes.get(member, 0)
 
@@ -85,7 +88,13 @@ class Archive:
                 yield member
 
     def document(self) -> Element:
-        text = self.read("Document.xml").decode("utf-8-sig", "partrev.latin1")
+        root = self.xml("Document.xml")
+        if root.tag != "Document" or root.find("Objects") is None:
+            raise BadFileError(f"{self.path}: a zip archive, but its Document.xml is not FreeCAD's", _RECOVER)
+        return root
+
+    def xml(self, member: str) -> Element:
+        text = self.read(member).decode("utf-8-sig", "partrev.latin1")
         if "<!DOCTYPE" in text or "<!ENTITY" in text:
             raise BadFileError(f"{self.path}: its XML declares entities, which FreeCAD never writes", _RECOVER)
         try:
@@ -96,9 +105,7 @@ class Archive:
         except etree.XMLSyntaxError as error:
             if "depth" in error.msg:
                 raise self._too_large("its XML is nested past the limit of 256 levels") from error
-            raise self.damaged(f"Document.xml breaks at line {error.lineno}") from error
-        if root.tag != "Document" or root.find("Objects") is None:
-            raise BadFileError(f"{self.path}: a zip archive, but its Document.xml is not FreeCAD's", _RECOVER)
+            raise self.damaged(f"{member} breaks at line {error.lineno}") from error
         return root
 
     def damaged(self, cause: str) -> BadFileError:

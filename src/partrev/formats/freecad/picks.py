@@ -16,7 +16,7 @@ class Picks:
 
     def align(self, old: Feature, new: Feature) -> tuple[Feature, Feature]:
         """The old feature with the new number of each pick that is still in its place; the new one with REPICKED."""
-        before, after = _picks_of(old), _picks_of(new)
+        before, after = picks_of(old), picks_of(new)
         inputs, parameters, repicked = dict(old.inputs), dict(old.parameters), []
         for role, links in after.items():
             if before.get(role, links) == links or len(before[role]) != len(links):
@@ -63,7 +63,7 @@ class Picks:
         return {}, []
 
 
-def _picks_of(feature: Feature) -> Mapping[str, tuple[Link, ...]]:
+def picks_of(feature: Feature) -> Mapping[str, tuple[Link, ...]]:
     """A Part fillet or chamfer lists its edges in a parameter."""
     if feature.type not in ("Part::Fillet", "Part::Chamfer") or "Base" not in feature.inputs:
         return feature.inputs

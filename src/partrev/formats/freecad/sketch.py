@@ -1,6 +1,7 @@
 """A sketch's elements and constraints, in the form that docs/model.md gives."""
 
 import math
+from collections.abc import Iterable
 
 from partrev.formats.freecad.archive import Element
 from partrev.formats.freecad.values import number, tree
@@ -23,11 +24,11 @@ _CONSTRAINTS = (
     *("Angle", "Perpendicular", "Radius", "Equal", "PointOnObject", "Symmetric", "InternalAlignment", "SnellsLaw"),
     *("Block", "Diameter", "Weight", "Group", "Text"),
 )
-_ANGLES = ("Angle", "Tangent", "Perpendicular")
-_UNUSED = -2000
+ANGLES = ("Angle", "Tangent", "Perpendicular")
+UNUSED = -2000
 
 
-def elements(node: Element) -> list[Value]:
+def elements(node: Iterable[Element]) -> list[Value]:
     return [_element(geometry) for geometry in node]
 
 
@@ -96,25 +97,25 @@ def _point(node: Element, prefix: str) -> list[float]:
     return [number(node.get(prefix + "X")), number(node.get(prefix + "Y"))]
 
 
-def constraints(node: Element) -> list[Value]:
+def constraints(node: Iterable[Element]) -> list[Value]:
     return [_constraint(child) for child in node]
 
 
 def _constraint(node: Element) -> Value:
     code = int(node.get("Type", "0"))
     kind = _CONSTRAINTS[code] if 0 <= code < len(_CONSTRAINTS) else f"Type{code}"
-    ids = node.get("ElementIds", "").split() or [node.get(key, str(_UNUSED)) for key in ("First", "Second", "Third")]
+    ids = node.get("ElementIds", "").split() or [node.get(key, str(UNUSED)) for key in ("First", "Second", "Third")]
     points = node.get("ElementPositions", "").split() or [
         node.get(f"{k}Pos", "0") for k in ("First", "Second", "Third")
     ]
     refs = [[int(element), int(point)] for element, point in zip(ids, points, strict=False)]
-    while refs and refs[-1][0] == _UNUSED:
+    while refs and refs[-1][0] == UNUSED:
         refs.pop()
     value = number(node.get("Value"))
     constraint = {
         "kind": kind,
         "name": node.get("Name", ""),
-        "value": math.degrees(value) if kind in _ANGLES else value,
+        "value": math.degrees(value) if kind in ANGLES else value,
         "refs": refs,
         "driving": node.get("IsDriving") != "0",
         "active": node.get("IsActive") != "0",

@@ -12,6 +12,10 @@ _RENAMED = {
     "AuxillerySpine": "AuxiliarySpine",
     "AuxillerySpineTangent": "AuxiliarySpineTangent",
 }
+OLD_NAMES = {new: old for old, new in _RENAMED.items()} | {
+    "AttachmentSupport": "Support",
+    "AttachmentOffset": "superPlacement",
+}
 _ENGINES = {"Attacher::AttachEngine" + name: f"Engine {name}" for name in ("3D", "Plane", "Line", "Point")}
 
 

@@ -22,11 +22,20 @@ _LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 
 def rewrite(text: str, old: Tables, new: Tables, path: str) -> str:
     """`old` is what the text holds now."""
-    for attempt in (_by_pieces, _edited):
+    for attempt in (_by_pieces, edited):
         written = attempt(text, old, new)
-        if written is not None and _filled(parse(written, path)) == _filled(new):
+        if written is not None and holds(written, new, path):
             return written
     raise PartrevError(f"{path}: could not make the edit and keep the file's layout", "Make it in a text editor.")
+
+
+def holds(text: str, tables: Tables, path: str) -> bool:
+    return _filled(parse(text, path)) == _filled(tables)
+
+
+def lines_of(text: str) -> list[str]:
+    """With their ends. Unlike `splitlines`, it does not break at a form feed or a Unicode separator."""
+    return _LINE.findall(text)
 
 
 def write_table(header: str, table: Tables) -> str:
@@ -43,7 +52,7 @@ def write_type(name: str, table: Tables) -> str:
 
 def appended(text: str, addition: str) -> str:
     """After one blank line, with the text's own line ends."""
-    end = _line_end(text)
+    end = line_end(text)
     gap = "" if not text.strip() or text.endswith(end * 2) else end if text.endswith(end) else end * 2
     return text + gap + addition.replace("\n", end)
 
@@ -61,11 +70,11 @@ def _by_pieces(text: str, old: Tables, new: Tables) -> str | None:
         if kind == "feature":
             table = next(tables)
             kept = after.popleft() if after and after[0]["name"] == table["name"] else None
-            written.append(_edited(piece, {kind: [table]}, {kind: [kept]}) if kept else "")
+            written.append(edited(piece, {kind: [table]}, {kind: [kept]}) if kept else "")
         elif kind == "new":
-            written = [appended(written[0], piece) if written[0] else piece.replace("\n", _line_end(text))]
+            written = [appended(written[0], piece) if written[0] else piece.replace("\n", line_end(text))]
         elif kind:
-            written.append(_edited(piece, {kind: old.get(kind)}, {kind: new.get(kind) or None}))
+            written.append(edited(piece, {kind: old.get(kind)}, {kind: new.get(kind) or None}))
         else:
             written.append(piece)
     added = "\n".join(write_table("[[feature]]", table) for table in after)
@@ -75,7 +84,7 @@ def _by_pieces(text: str, old: Tables, new: Tables) -> str | None:
 def _pieces(text: str) -> list[tuple[str, str]]:
     """Each piece with what it holds: the head with its libraries, the variables, a feature, or something else."""
     pieces: list[tuple[str, list[str]]] = [("libraries", [])]
-    for line in _LINE.findall(text):
+    for line in lines_of(text):
         if header := _PIECE.match(line):
             above = pieces[-1][1]
             start = len(above)
@@ -88,10 +97,10 @@ def _pieces(text: str) -> list[tuple[str, str]]:
     return [(kind, "".join(lines)) for kind, lines in pieces]
 
 
-def _edited(text: str, old: Tables, new: Tables) -> str:
+def edited(text: str, old: Tables, new: Tables) -> str:
     if old == new:
         return text
-    end = _line_end(text)
+    end = line_end(text)
     mixed = text.count("\n") > text.count(end)
     document = tomlkit.parse(text if mixed else text.replace(end, "\n"))
     _update(document, _filled(old), _filled(new))
@@ -136,9 +145,9 @@ def _item(value: Any) -> Any:
 
 
 def _filled(tables: Tables) -> dict[str, Any]:
-    return {key: value for key, value in tables.items() if value}
+    return {key: value for key, value in tables.items() if value not in (None, {}, [])}
 
 
-def _line_end(text: str) -> str:
+def line_end(text: str) -> str:
     found = re.search(r"\r*\n|\r", text)
     return found[0] if found else "\n"

@@ -1,0 +1,92 @@
+"""Merges of real FreeCAD files, judged by FreeCAD: it opens each result, recomputes it, and must get the right solids.
+
+python -m benchmarks.merge_freecad listed            # every entry under `merges` in the corpus
+python -m benchmarks.merge_freecad fresh --seed 2    # pairs of edits that FreeCAD makes now, on the other parts
+"""
+
+import argparse
+import json
+import math
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+from benchmarks.asking_freecad import CORPUS, ask, documents
+from partrev.api.build import build
+from partrev.api.merge import merge_file
+
+
+def listed(corpus=CORPUS):
+    for file in sorted(corpus.glob("edits/*/cases.json")):
+        for case in json.loads(file.read_text())["merges"]:
+            files = {word: file.with_name(f"{case.get(word, word)}.FCStd") for word in ("base", "ours", "theirs")}
+            solids = {name: [solid["volume"], solid["area"]] for name, solid in case["solids"].items()}
+            yield {"title": f"{file.parent.name}: {case['ours']} + {case['theirs']}", "solids": solids, **files}
+
+
+def fresh(folder, seed, step, pairs):
+    used = {json.loads(file.read_text())["original"] for file in CORPUS.glob("edits/*/cases.json")}
+    files = [file for file in documents("parts") if str(file.relative_to(CORPUS)) not in used][::step]
+    kept = folder / "pairs.json"
+    if not kept.exists():
+        kept.write_text(json.dumps(ask("edit_pairs.py", files=files, folder=folder, seed=seed, pairs=pairs)))
+    return json.loads(kept.read_text())
+
+
+def same_solids(found, wanted):
+    """By size, since a feature that both sides added may be renamed."""
+    pairs = zip(sorted(found), sorted(wanted), strict=False)
+    return len(found) == len(wanted) and all(math.isclose(a[0], b[0], rel_tol=1e-6) for a, b in pairs)
+
+
+def verdicts(cases, folder, program=None):
+    """Each case with what became of it, and a word on why."""
+    written = []
+    for number, case in enumerate(cases):
+        merged = merge_file(case["base"], case["ours"], case["theirs"])
+        if merged.conflicts:
+            yield case, "conflict", "; ".join(f"{each.id} {each.text}" for each in merged.conflicts)
+        else:
+            written.append((case, merged, folder / f"merged{number}.FCStd"))
+            written[-1][2].write_bytes(merged.data)
+    answers = ask("open_merges.py", program, files=[file for *_, file in written])
+    for (case, merged, file), answer in zip(written, answers, strict=True):
+        wanted = list(case["solids"].values())
+        if answer["errors"] or answer["stale"]:
+            yield case, "WRONG", f"{file.name}: errors {answer['errors']}, stale {answer['stale']}"
+        elif not same_solids(answer["solids"].values(), wanted):
+            yield case, "WRONG", f"{file.name}: {answer['solids']}, not {case['solids']} {merged.warnings[:-1]}"
+        elif merged.verified is False:
+            yield case, "right, unverified", merged.warnings[0]
+        elif not (built := build(file)).ok:
+            yield case, "right, but partrev does not build the file", f"{file.name}: {built.errors[0]}"
+        else:
+            yield case, "right", ""
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("set", choices=["listed", "fresh"])
+    parser.add_argument("--step", type=int, default=1, help="take every n-th case, or part")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--pairs", type=int, default=3, help="for each part")
+    parser.add_argument("--keep", type=Path, help="a folder for the files, which a later run uses again")
+    parser.add_argument("--match", default="", help="only the cases whose title has this text")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = options.keep or Path(scratch)
+        folder.mkdir(exist_ok=True)
+        if options.set == "listed":
+            cases = list(listed())[:: options.step]
+        else:
+            cases = fresh(folder, options.seed, options.step, options.pairs)
+        counts = Counter()
+        for case, verdict, why in verdicts([case for case in cases if options.match in case["title"]], folder):
+            counts[verdict] += 1
+            if why:
+                print(f"{verdict}: {case['title']}: {why[:400]}", flush=True)
+    print(f"{counts.total()} merges: " + ", ".join(f"{count} {verdict}" for verdict, count in counts.most_common()))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,142 @@
+"""FreeCAD documents."""
+
+import re
+from dataclasses import replace
+from functools import partial
+
+from partrev import formats
+from partrev.api.merging.rewrite import RELOAD, Origin, Rewrite
+from partrev.api.merging.task import Task
+from partrev.diff.merge.conflicts import SIDES, Side, other
+from partrev.diff.merge.features import with_settled
+from partrev.diff.merge.models import MergedModel, merge_models
+from partrev.diff.merge.verdict import judge
+from partrev.diff.merge.versions import picks_of
+from partrev.formats import Reading
+from partrev.formats.freecad import picks
+from partrev.formats.freecad.write.document import Source
+from partrev.geometry.merging.plan import Picking
+from partrev.model.feature import Feature, Model, Parameter
+from partrev.model.lineage import Lineage
+
+
+def merge_freecad(task: Task) -> bytes:
+    decisions = task.decisions
+    readings = {version: source.reading for version, source in task.sources.items()}
+    programs = {side: str(readings[side].model.properties["program"]) for side in SIDES}
+    # An older FreeCAD's file cannot hold all that a newer one writes.
+    host: Side = "theirs" if _release(programs["theirs"]) > _release(programs["ours"]) else "ours"
+    if programs["ours"] != programs["theirs"]:
+        decisions.warn(
+            f"ours was saved by {programs['ours']} and theirs by {programs['theirs']}: the merge is a file of {programs[host]}"
+        )
+    models = {version: _edges_as_links(reading.model) for version, reading in readings.items()}
+    bases = {side: _edges_as_links(_as_saved_by(readings["base"], readings[side])) for side in SIDES}
+    merged = merge_models(models, decisions, bases=bases, lead=host, only=task.only)
+    if not task.is_decided:
+        return b""
+
+    def source(version: Side, lineage: Lineage) -> Source:
+        return Source(task.sources[version].data, task.sources[version].path, readings[version].model, lineage)
+
+    origins = {
+        side: Origin(source(side, merged.lineages[side]), _edges_as_rows(merged.sides[side]), readings[side].shapes)
+        for side in (host, other(host))
+    }
+    for feature in merged.model.features:
+        if "Edges" in feature.inputs and len(feature.inputs["Edges"][0].elements) != len(feature.value("Edges", ())):
+            task.refuse(
+                "unwritable", f"{feature.title}: its edges are one side's, and their sizes the other's", feature.name
+            )
+            return b""
+    rewrite = Rewrite(
+        task.path, task.neighbour, _edges_as_rows(merged.model), merged.settings, origins, partial(_pickings, merged)
+    )
+    task.verified = False
+    if task.verify and (trials := rewrite.rebuild(decisions.warn)):
+        task.verified = judge(trials[""], {side: trials[side] for side in SIDES}, task.base_pieces, decisions)
+    for name, holder in rewrite.unsure_picks() if task.is_decided else ():
+        task.refuse(
+            "reference",
+            f"{name}: both sides reshaped {holder}, and partrev cannot tell which of its faces and edges are meant",
+            name,
+            acceptable=True,
+        )
+    if not task.is_decided:
+        return b""
+    data = rewrite.write(source("base", merged.lineages["base"]), restyle=task.only is None)
+    for name, field in rewrite.unwritten(data):
+        task.refuse(
+            "unwritable", f"{name}: partrev cannot write the merged {field} into a file of {programs[host]}", name
+        )
+    if task.is_decided:
+        decisions.warn(RELOAD)
+    return data
+
+
+def _release(program: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d{1,9}", program.partition("R")[0])[:2]))
+
+
+def _as_saved_by(base: Reading, side: Reading) -> Model:
+    """The base with all that the side's FreeCAD changed by itself, so that what is left is the author's."""
+    old, new, _ = formats.align(base, side)
+
+    def seen(feature: Feature) -> Feature:
+        aligned, raw = old[feature.name], side.model.by_name.get(feature.name)
+        if raw is None or aligned is feature:
+            return aligned
+        uncompared = {key: item for key, item in raw.parameters.items() if key not in new[raw.name].parameters}
+        return replace(aligned, parameters={**aligned.parameters, **uncompared})
+
+    return replace(base.model, features=tuple(map(seen, base.model.features)))
+
+
+def _edges_as_links(model: Model) -> Model:
+    """A Part fillet lists each edge with its sizes. The edges merge as other picks do, and the sizes as values."""
+
+    def split(feature: Feature) -> Feature:
+        if (inputs := picks.picks_of(feature)) is feature.inputs:
+            return feature
+        sizes = Parameter([row[1:] for row in feature.value("Edges") or ()])
+        edges = (replace(inputs["Edges"][0], relation="reference"),)
+        return replace(feature, inputs={**inputs, "Edges": edges}, parameters={**feature.parameters, "Edges": sizes})
+
+    return replace(model, features=tuple(map(split, model.features)))
+
+
+def _edges_as_rows(model: Model) -> Model:
+    return replace(model, features=tuple(map(_with_rows, model.features)))
+
+
+def _with_rows(feature: Feature) -> Feature:
+    if feature.type not in ("Part::Fillet", "Part::Chamfer") or "Edges" not in feature.inputs:
+        return feature
+    pairs = zip(feature.inputs["Edges"][0].elements, feature.value("Edges"), strict=False)
+    rows = Parameter([[int(edge.removeprefix("Edge")), *sizes[-2:]] for edge, sizes in pairs])
+    inputs = {role: links for role, links in feature.inputs.items() if role != "Edges"}
+    return replace(feature, inputs=inputs, parameters={**feature.parameters, "Edges": rows})
+
+
+def _pickings(merged: MergedModel, feature: Feature) -> list[Picking]:
+    """The merged feature with each suitable side's numbers."""
+    found = []
+    for side in merged.pickers[feature.name]:
+        own = merged.sides[side].by_name.get(feature.name) if side in merged.sides else None
+        if own is None:
+            continue
+        inputs = with_settled(own.inputs, merged.settled.get(feature.name, {}))
+        roles = picks_of(inputs) & merged.model[feature.name].inputs.keys()
+        holders = {inputs[role][0].feature: own.inputs[role][0].feature for role in roles}
+        projected = {key: item for key, item in own.parameters.items() if key == "ExternalGeo"}
+        picked = (
+            replace(
+                feature,
+                inputs={**feature.inputs, **{role: inputs[role] for role in roles}},
+                parameters={**feature.parameters, **projected},
+            )
+            if roles
+            else feature
+        )
+        found.append(Picking(side, _with_rows(picked), {now: was for now, was in holders.items() if now != was}))
+    return found or [Picking("ours", feature)]

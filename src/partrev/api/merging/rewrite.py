@@ -1,0 +1,238 @@
+"""From a changed FreeCAD model to its file: work out its formulas, rebuild what is stale, write it, read it back."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+from partrev import formats
+from partrev.api.cache import cache_for
+from partrev.api.documents import document_of
+from partrev.api.parts import PartSource
+from partrev.diff.merge.staleness import stale_features
+from partrev.diff.merge.verdict import Trial
+from partrev.diff.merge.versions import is_numbered
+from partrev.diff.tolerance import same_frame, same_parameter
+from partrev.formats import Neighbour, Reading
+from partrev.formats.freecad.brep import Brep
+from partrev.formats.freecad.picks import picks_of
+from partrev.formats.freecad.write.document import Shapes, Source, write_document
+from partrev.geometry.document import Document
+from partrev.geometry.errors import KernelStopped
+from partrev.geometry.merging.plan import Picking, Plan, Rebuilt
+from partrev.model.feature import Feature, Model
+from partrev.model.paths import beside
+
+RELOAD = "if it is open in FreeCAD, reload it (File → Revert) before you save there; then recompute it"
+_SECONDS_A_FEATURE = 2
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A file that the new model was made from."""
+
+    source: Source
+    model: Model  # in the new model's names
+    saved: Mapping[str, bytes]  # its shapes, under its own names
+
+    def shape(self, name: str) -> bytes | None:
+        return self.saved.get(self.source.own_names.get(name, ""))
+
+    def document(self, path: str) -> Document:
+        names = self.source.lineage.names
+        keys = {key: key.partition(".") for key in self.saved}
+        shapes = {
+            names[name] + dot + rest: self.saved[key]
+            for key, (name, dot, rest) in keys.items()
+            if rest in ("", "InternalShape")
+        }
+        return Document("freecad", self.model, shapes, path=path)
+
+
+class Rewrite:
+    def __init__(
+        self,
+        path: str,
+        neighbour: Neighbour,
+        model: Model,
+        settings: Sequence[str],
+        origins: Mapping[str, Origin],
+        pickings: Callable[[Feature], list[Picking]],
+    ) -> None:
+        """The first of the origins is the host, whose file is the one that is changed."""
+        self.path, self.neighbour, self.origins, self.host = path, neighbour, origins, next(iter(origins))
+        self.document, self.notes = document_of(PartSource(path, neighbour, bytes, lambda: Reading(model)), settings)
+        self.model = self.document.model
+        self.pickings = {feature.name: pickings(feature) for feature in self.model.features}
+        self.kept: dict[str, str] = {}
+        for side, origin in origins.items():
+            seen = (next((p for p in each if p.side == side), each[0]).feature for each in self.pickings.values())
+            stale = stale_features(seen, origin.model, self._suspects(origin))
+            for name in self.model.by_name.keys() - stale:
+                if name not in self.kept or (origin.shape(name) and not origins[self.kept[name]].shape(name)):
+                    self.kept[name] = side
+        for each in self.pickings.values():  # numbers that count in a shape which stays need no translation
+            each.sort(
+                key=lambda picking: any(
+                    self.kept.get(holder, picking.side) != picking.side for holder in _holders(picking.feature)
+                )
+            )
+        self.rebuilt = Rebuilt()
+
+    def _suspects(self, origin: Origin) -> list[str]:
+        """Formulas that could not be worked out again, and may read something that changed."""
+        if all(self.model.by_name.get(feature.name) == feature for feature in origin.model.features):
+            return []
+        reading = (f.name for f in self.model.features if any("Shape" in text for text in f.expressions.values()))
+        return [*(name for name in self.document.problems if name in self.model.by_name), *reading]
+
+    @cached_property
+    def _owners(self) -> dict[str, str]:
+        """An imported shape is never stale, though it may have to move."""
+        return {
+            feature.name: side
+            for feature in self.model.features
+            if "Shape" in feature.parameters and not feature.type.endswith("Python")
+            for side, origin in reversed(list(self.origins.items()))
+            if feature.name in origin.model.by_name
+            and origin.model[feature.name].value("Shape") == feature.value("Shape")
+        }
+
+    def rebuild(self, warn: Callable[[str], None]) -> dict[str, Trial] | None:
+        """By side, and "" for the new model. None where the kernel gave up."""
+        from partrev.geometry.worker.calls import call
+        from partrev.geometry.worker.messages import DEFAULT_TIMEOUT
+
+        sides = {side: origin.document(self.document.path) for side, origin in self.origins.items()}
+        renamed = {
+            side: {
+                f"{name}/g{old + 1}": f"{name}/g{0 if new is None else new + 1}"
+                for name, places in origin.source.lineage.elements.items()
+                for old, new in enumerate(places)
+                if old != new
+            }
+            for side, origin in self.origins.items()
+        }
+        document = replace(self.document.detached(), original=None)
+        folder = cache_for(Path(self.path).parent).folder
+        plan = Plan(document, sides, self._linked(), self.pickings, self.kept, self._owners, renamed, folder)
+        try:
+            timeout = DEFAULT_TIMEOUT + _SECONDS_A_FEATURE * len(self.model.features)
+            rebuilt: Rebuilt = call("partrev.geometry.merging.rebuild:rebuild", plan, timeout=timeout)
+        except KernelStopped as error:
+            warn(f"unverified: {error.message}")
+            return None
+        if not any(note.code == "differs" for outcome in rebuilt.outcomes.values() for note in outcome.notes):
+            self.rebuilt = rebuilt  # otherwise our shapes are not to be trusted
+        told = {(note.feature, note.code) for side in sides for note in rebuilt.outcomes[side].notes}
+        for note in rebuilt.outcomes[""].notes:
+            if (
+                not note.fails
+                and note.code not in ("unchecked", "pieces", "no-effect")
+                and (note.feature, note.code) not in told
+            ):
+                warn(f"{note.feature}: {note.text}")
+        models = {"": self.model, **{side: origin.model for side, origin in self.origins.items()}}
+        return {
+            side: Trial(
+                dict.fromkeys(f.name for f in models[side].features if not f.suppressed),
+                each.solids,
+                each.notes,
+                rebuilt.showing[side],
+                each.stored,
+            )
+            for side, each in rebuilt.outcomes.items()
+        }
+
+    def _linked(self) -> dict[str, Document]:
+        models = [self.model, *(origin.model for origin in self.origins.values())]
+        waiting = [(self.document.path, model) for model in models]
+        linked: dict[str, Document] = {}
+        for home, model in waiting:
+            for path in {
+                beside(home, link.file) for feature in model.features for link in feature.links() if link.file
+            }:
+                if path not in linked and (document := self.document.open_document(path)):
+                    shapes = {
+                        key: document.shapes[key]
+                        for key in document.shapes
+                        if "." not in key or key.endswith("InternalShape")
+                    }
+                    linked[path] = replace(document.detached(), shapes=shapes)
+                    waiting.append((path, document.model))
+        return linked
+
+    def unsure_picks(self) -> Iterator[tuple[str, str]]:
+        """Each feature whose numbers were not translated and may no longer hold, with the shape that they count in."""
+        named = not str(self.model.properties["program"]).startswith("FreeCAD 0.")
+        for name, (picking, *_) in self.pickings.items():
+            for holder in () if name in self.rebuilt.repicked else _holders(picking.feature):
+                by_name = named and picking.side == self.host and holder not in {**self.kept, **self.rebuilt.shapes}
+                if holder in picking.holders or not (
+                    by_name or self.kept.get(holder) == picking.side or self._is_steady(holder)
+                ):
+                    yield name, holder
+                    break
+
+    def _is_steady(self, name: str) -> bool:
+        shapes = [data for origin in self.origins.values() if (data := origin.shape(name))]
+        with suppress(ValueError):
+            return all(Brep(data).structure() == Brep(shapes[0]).structure() for data in shapes[1:])
+        return False
+
+    @cached_property
+    def _final(self) -> Model:
+        def placed(feature: Feature) -> Feature:
+            name = feature.name
+            if feature.attached and name in self.kept:
+                return replace(feature, frame=self.origins[self.kept[name]].model[name].frame)
+            return replace(feature, frame=self.rebuilt.frames[name]) if name in self.rebuilt.frames else feature
+
+        features = (self.rebuilt.repicked.get(name, each[0].feature) for name, each in self.pickings.items())
+        return replace(self.model, features=tuple(map(placed, features)))
+
+    def write(self, base: Source | None = None, *, restyle: bool = True) -> bytes:
+        kept = {name: self.origins[side].source for name, side in self.kept.items()}
+        for name, side in self._owners.items():
+            if name not in kept and same_frame(self.model[name].frame, self.origins[side].model[name].frame):
+                kept[name] = self.origins[side].source
+        shapes = Shapes(kept, self.rebuilt.shapes)
+        sources = [origin.source for origin in self.origins.values()]
+        return write_document(self._final, sources, shapes, base, restyle=restyle)
+
+    def unwritten(self, data: bytes) -> Iterator[tuple[str, str]]:
+        """Each feature and field that does not read back as the model has it."""
+        written = formats.read(data, self.path).model
+        for feature in self._final.features:
+            found = written.by_name.get(feature.name)
+            if found != feature and (field := next(_differences(feature, found), None) if found else "object"):
+                yield feature.name, field
+
+
+def _holders(feature: Feature) -> set[str]:
+    links = (link for links in picks_of(feature).values() for link in links if not link.file)
+    return {[link.feature, *path.split(".")][-2] for link in links for path in link.elements if is_numbered(path)}
+
+
+def _differences(wanted: Feature, found: Feature) -> Iterator[str]:
+    for key, item in wanted.parameters.items():
+        held = found.parameters.get(key)
+        if key == "Shape":
+            yield from ["shape"] * (held is None and not wanted.type.endswith("Python"))
+        elif (
+            not item.computed
+            and key not in wanted.expressions
+            and not (held and same_parameter(item, held) and item.alias == held.alias)
+        ):
+            yield key
+    yield from ["Placement"] * (not wanted.attached and not same_frame(wanted.frame, found.frame))
+    yield from (
+        word for word in ("label", "suppressed", "expressions") if getattr(wanted, word) != getattr(found, word)
+    )
+    for role in {**wanted.inputs, **found.inputs}:
+        old, new = (
+            [(k.file, k.feature, e) for k in each.inputs.get(role, ()) for e in k.elements or ("",)]
+            for each in (wanted, found)
+        )
+        yield from [role] * (old != new)

@@ -1,0 +1,40 @@
+"""`set` on a FreeCAD document."""
+
+from collections.abc import Callable, Sequence
+
+from partrev.api.merging.rewrite import RELOAD, Origin, Rewrite
+from partrev.api.parts import PartSource
+from partrev.diff import compare_models
+from partrev.diff.merge.verdict import new_failures
+from partrev.formats.freecad.write.document import Source
+from partrev.geometry.merging.plan import Picking
+from partrev.model.errors import PartrevError
+from partrev.model.lineage import Lineage
+
+
+def with_settings(
+    part: PartSource, settings: Sequence[str], warn: Callable[[str], None], *, verify: bool = True
+) -> tuple[bytes, list[str]]:
+    """The new file, and a line for each feature that changed."""
+    model = part.reading.model
+    source = Source(part.data, part.path, model, Lineage({name: name for name in model.by_name}))
+    origins = {"ours": Origin(source, model, part.reading.shapes)}
+    rewrite = Rewrite(part.path, part.neighbour, model, settings, origins, lambda feature: [Picking("ours", feature)])
+    if rewrite.model == model:
+        return part.data, []
+    for note in rewrite.notes:
+        warn(note.text)
+    if verify and (trials := rewrite.rebuild(warn)):
+        failures, doubts = new_failures(trials[""], [trials["ours"]])
+        for name, cause in failures.items():
+            hint = "Nothing was written. Try another value, or add --no-verify to write it all the same."
+            raise PartrevError(f"{part.path}: with that value, {name} fails: {cause}", hint)
+        for doubt in doubts:
+            warn(f"unverified: {doubt}")
+    data = rewrite.write()
+    for name, field in rewrite.unwritten(data):
+        hint = "Make this edit in FreeCAD, or save the file with a newer FreeCAD first."
+        raise PartrevError(f"{part.path}: partrev cannot write the {field} of {name} into this file", hint)
+    warn(RELOAD)
+    changes = compare_models(model, rewrite.model)
+    return data, [change.text for change in changes.features if change.changes]

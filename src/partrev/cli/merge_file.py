@@ -1,0 +1,80 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from partrev.cli.output import JsonFlag, counted, print_json, say, warn
+from partrev.model.errors import PartrevError
+
+
+def command(
+    base: Annotated[str, typer.Argument(help="The version that both sides started from: a file, or PATH@REV.")],
+    ours: Annotated[str, typer.Argument(help="One side's version.")],
+    theirs: Annotated[str, typer.Argument(help="The other side's version.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Where to write the merge. Without it, nothing is written.")
+    ] = None,
+    path: Annotated[
+        str | None, typer.Option(help="The file's real path, where the three are temporary files, as git's are (%P).")
+    ] = None,
+    resolve: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ID=ANSWER", help="Settle one conflict: ours, theirs, accept or a value. Repeat it."),
+    ] = None,
+    take_ours: Annotated[bool, typer.Option("--ours", help="Settle every other conflict for ours.")] = False,
+    take_theirs: Annotated[bool, typer.Option("--theirs", help="Settle every other conflict for theirs.")] = False,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="FEATURE", help="Take only this feature's changes from THEIRS.")
+    ] = None,
+    verify: Annotated[bool, typer.Option(help="Rebuild the merge, to prove it.")] = True,
+    json: JsonFlag = False,
+) -> None:
+    """Merge two edits of one file, feature by feature. It needs no repository.
+
+    With conflicts, it lists them, writes nothing and exits with 1. As git's merge driver:
+    partrev merge-file %O %A %B -o %A --path %P
+    """
+    from partrev.api.merge import merge_file, versions_of
+    from partrev.diff.merge.conflicts import ALL, VALUE
+    from partrev.repo.layout import write_whole
+
+    if take_ours and take_theirs:
+        raise PartrevError("--ours and --theirs cannot go together", "Give one, and --resolve for the exceptions.")
+    if output and (output.is_dir() or not output.parent.is_dir()):
+        cause = "a folder, not a file" if output.is_dir() else "its folder does not exist"
+        raise PartrevError(f"{output}: {cause}", "Name the file to write.")
+    resolutions = {ALL: "ours" if take_ours else "theirs"} if take_ours or take_theirs else {}
+    for text in resolve or ():
+        name, _, answer = (part.strip() for part in text.partition("="))
+        if not answer:
+            raise PartrevError(f"--resolve {text}: no answer", "Write it as Pad.Length=theirs or Pad.Length=55.")
+        resolutions[name] = answer if answer in ("ours", "theirs", "accept") else VALUE + answer.removeprefix(VALUE)
+    merged = merge_file(
+        *versions_of(base, ours, theirs, path, output), resolutions=resolutions, only=only, verify=verify
+    )
+    known = [conflict.id for conflict in (*merged.conflicts, *merged.resolved)]
+    for name in sorted(resolutions.keys() - {ALL, *known}):
+        if not merged.conflicts:  # the rebuild's conflicts come only after the others
+            raise PartrevError(
+                f"{merged.path}: there is no conflict {name}", f"Its conflicts: {', '.join(known) or 'none'}."
+            )
+    written = output if not merged.conflicts else None
+    if written:
+        write_whole(written.resolve(), merged.data)
+    shown = path or output or merged.path
+    if json:
+        print_json(merged.to_json() | {"output": written and str(written)})
+    elif merged.conflicts:
+        for conflict in merged.conflicts:
+            say(f"conflict {conflict.id}  {conflict.text}", "red")
+        say(f"{shown}: {counted(len(merged.conflicts), 'conflict')}, so nothing was written.")
+        say(
+            f"Settle each with --resolve ID=ANSWER ({', '.join(merged.conflicts[0].choices)}), or all with --ours or --theirs."
+        )
+    else:
+        for warning in merged.warnings:
+            warn(f"{shown}: {warning}")
+        state = {True: "merged and rebuilt", False: "merged, unverified", None: "merged"}[merged.verified]
+        say(f"{shown}: {state}" + ("" if written else "; add -o OUT to write it"))
+    if merged.conflicts:
+        raise typer.Exit(1)

@@ -1,0 +1,277 @@
+"""The three-way merge of models. Each side is matched against the base, so it needs no history."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+
+from partrev.diff.merge.chains import Chains
+from partrev.diff.merge.conflicts import SIDES, VERSIONS, Conflict, Decisions, Side, other
+from partrev.diff.merge.features import FeatureMerge, field_name, with_settled
+from partrev.diff.merge.formulas import Named, quoted, reworded
+from partrev.diff.merge.order import merged_order
+from partrev.diff.merge.roster import Roster, fresh_name
+from partrev.diff.merge.sketches import listed
+from partrev.diff.merge.values import Path, field_conflict, merged_value
+from partrev.diff.merge.versions import Fields, Formula, Versions, is_sketch
+from partrev.model.feature import Feature, Link, Model, Parameter, Value
+from partrev.model.frame import Frame
+from partrev.model.lineage import Lineage
+
+
+@dataclass(frozen=True)
+class MergedModel:
+    """Values that formulas drive are still a side's, until the model is recomputed with `settings`."""
+
+    model: Model
+    lineages: Mapping[Side, Lineage]  # how each side's names and positions map to the merge's
+    sides: Mapping[Side, Model]  # each side in the merge's names
+    # By feature, the sides whose face and edge numbers mean what the merge has. The model holds the first one's.
+    pickers: Mapping[str, list[Side]]
+    settled: Mapping[str, Mapping[str, tuple[Link, ...]]] = field(default_factory=dict)  # links that the order gave
+    settings: tuple[str, ...] = ()  # the values that the user typed to resolve conflicts
+
+
+def merge_models(
+    models: Mapping[Side, Model],
+    decisions: Decisions,
+    *,
+    bases: Mapping[Side, Model] | None = None,
+    lead: Side = "ours",
+    only: Collection[str] | None = None,
+) -> MergedModel:
+    """`bases` is the base as each side's program would save it. `lead` gives what neither side changed."""
+    return _ModelMerge(models, decisions, bases or dict.fromkeys(SIDES, models["base"]), lead).run(only)
+
+
+class _ModelMerge:
+    def __init__(self, models: Mapping[Side, Model], decisions: Decisions, bases: Mapping[Side, Model], lead: Side):
+        self.models, self.decisions, self.bases, self.lead = models, decisions, bases, lead
+        self.roster = Roster(models, decisions)
+        self.versions = Versions(self.roster)
+        self.features: dict[str, Feature] = {}
+        self.formulas: dict[str, Mapping[Path, Formula]] = {}
+        self.pickers: dict[str, list[Side]] = {}
+        self.typed: list[tuple[str, Path, str]] = []
+        self.positions: dict[str, tuple[dict[int, int], dict[int, int]]] = {}  # of each sketch's keys
+        self.bodies = {
+            version: {
+                link.feature: self.roster.names[version][body.name]
+                for body in model.features
+                if body.kind == "body"
+                for link in body.inputs.get("Group", ())
+            }
+            for version, model in models.items()
+        }
+
+    def run(self, only: Collection[str] | None) -> MergedModel:
+        if only is not None:
+            self.roster.restrict(only, self._uses)
+        alive = self.roster.survivors(lambda name, side: self._merge_of(name, {}).edits(side), self._uses)
+        chains = Chains(self.versions, alive, self.decisions)
+        for name in merged_order({version: self.roster.order(version) for version in VERSIONS}, alive):
+            self._merge(name, chains.settled.get(name, {}))
+        self._tidy(chains.superseded)
+        features = [self._with_expressions(feature) for feature in self.features.values()]
+        model = Model(tuple(features), properties=self._properties(only))
+        settings = tuple(f"{name}.{self._setting(name, path)}={text}" for name, path, text in self.typed)
+        lineages = {side: self._lineage(side) for side in VERSIONS}
+        sides = {side: self._renamed(side) for side in SIDES}
+        return MergedModel(model, lineages, sides, self.pickers, chains.settled, settings)
+
+    def _uses(self, name: str, version: Side) -> set[str]:
+        body = self.bodies[version].get(self.roster.versions[name][version].name)
+        return self.versions.uses(name, version) | ({body} if body else set())
+
+    def _merge_of(self, name: str, settled: Mapping[str, tuple[Link, ...]]) -> FeatureMerge:
+        own = self.roster.versions[name]["base"].name
+        return FeatureMerge(name, self.versions, {s: self.bases[s][own] for s in SIDES}, self.decisions, settled)
+
+    def _merge(self, name: str, settled: Mapping[str, tuple[Link, ...]]) -> None:
+        held = self.roster.versions[name]
+        sides = [side for side in (self.lead, other(self.lead)) if side in self.roster.sides_of(name)] or [*held][-1:]
+        if name in self.roster.overruled:
+            sides = [self.roster.overruled[name]]
+        self.pickers[name] = sides
+        source, fields = sides[0], None
+        if len(sides) == 2 and "base" in held and not self._is_untouched(held):
+            merge = self._merge_of(name, settled)
+            fields = merge.merged(self.lead)
+            self.pickers[name], source = merge.pickers, merge.pickers[0]
+            self.typed += [(name, path, text) for path, text in merge.settings]
+        elif held[source].kind == "spreadsheet" or is_sketch(held[source]):
+            fields = self.versions.fields(name, source)
+        feature = held[source] if fields is None else self._feature(name, source, fields)
+        inputs = fields.inputs if fields else self.versions.inputs(feature, source)
+        label = name if feature.label == feature.name else feature.label
+        self.formulas[name] = fields.formulas if fields else self.versions.formulas(name, source, feature)
+        self.features[name] = replace(feature, name=name, label=label, inputs=with_settled(inputs, settled))
+
+    def _is_untouched(self, held: Mapping[Side, Feature]) -> bool:
+        """Equal links may still lead to different features, where a name was given out again."""
+        names = self.roster.names
+        return held["base"] == held["ours"] == held["theirs"] and all(
+            names["base"].get(link.feature) == names["ours"].get(link.feature) == names["theirs"].get(link.feature)
+            for link in held["base"].links()
+        )
+
+    def _feature(self, name: str, source: Side, fields: Fields) -> Feature:
+        held = self.roster.versions[name]
+        feature, values = held[source], dict(fields.values)
+        frame, label, suppressed = (
+            Frame.from_value(values.pop("Placement")),
+            values.pop("Label"),
+            values.pop("Suppressed"),
+        )
+        if is_sketch(feature):
+            lists, elements, constraints = listed(values)
+            values |= lists
+            self.positions[name] = elements, constraints
+        parameters = {}
+        for key, value in values.items():
+            if feature.kind == "spreadsheet" and isinstance(value, dict):
+                parameters[key] = Parameter(*value["value"], value["alias"])
+            else:
+                like = [each.parameters[key] for each in (feature, *held.values()) if key in each.parameters]
+                parameters[key] = replace(next((each for each in like if each.value == value), like[0]), value=value)
+
+        def changed(aspect: str) -> Value:
+            own = [getattr(each, aspect) for each in held.values()]
+            return (
+                next((each for each in own if each != own[0]), own[0]) if len(held) == 3 else getattr(feature, aspect)
+            )
+
+        op = changed("op") if len({each.type for each in held.values()}) == 1 else feature.op
+        return replace(
+            feature,
+            name=name,
+            label=label,
+            op=op,
+            frame=frame,
+            attached=changed("attached"),
+            suppressed=suppressed,
+            parameters=parameters,
+        )
+
+    def _tidy(self, superseded: list[str]) -> None:
+        """What FreeCAD sees to by itself: one visible tip, one point to an origin, and no label twice."""
+        for name in superseded:
+            if (feature := self.features.get(name)) and feature.value("Visibility"):
+                hidden = {"Visibility": Parameter(False, computed=True)}
+                self.features[name] = replace(feature, parameters={**feature.parameters, **hidden})
+        linked = {link.feature for feature in self.features.values() for link in feature.links()}
+        for name in [n for n, f in self.features.items() if f.type == "App::Point" and n not in linked]:
+            if "base" not in self.roster.versions[name]:
+                del self.features[name]
+        ours = {feature.label for feature in self.models["ours"].features}
+        labels = {feature.label for feature in self.features.values()}
+        owners = {
+            f.label: n
+            for n, f in self.features.items()
+            if (o := self.roster.versions[n].get("ours")) and o.label == f.label
+        }
+        for name, feature in self.features.items():
+            rival = self.roster.versions[owners.get(feature.label, name)]
+            lived_together = "theirs" in rival and rival["theirs"].label == feature.label
+            if feature.label in ours and owners.get(feature.label, name) != name and not lived_together:
+                labels.add(label := fresh_name(feature.label, labels))
+                self.features[name] = replace(feature, label=label)
+
+    def _with_expressions(self, feature: Feature) -> Feature:
+        expressions = {}
+        for path, formula in self.formulas[feature.name].items():
+            field = formula.path
+            if feature.kind == "spreadsheet" and path[1:] == ("value",):
+                field = path[0]
+            elif path[0] == "Constraints" and path[2:] == ("value",):
+                field = "Constraints" + self._constraint(feature.name, path[1], by_name="[" not in field)
+            expressions[field] = reworded(
+                formula.text,
+                formula.owner,
+                self.versions.resolvers[formula.version],
+                lambda named, formula=formula: self._spelt(named, formula, feature),  # type: ignore[misc]
+            )
+        return replace(feature, expressions=expressions) if expressions or feature.expressions else feature
+
+    def _spelt(self, named: Named, formula: Formula, user: Feature) -> tuple[str, ...]:
+        """In the merge's words, and in the manner in which it was written."""
+        name = self.roster.names[formula.version][named.feature.name]
+        key = self.versions.place(name, formula.version, named.key)
+        target = self.features.get(name)
+        rule = (
+            None
+            if named.constraint is None
+            else self.versions.sketch(name).constraints[formula.version][named.constraint]
+        )
+        lost = target and named.key in named.feature.parameters and key not in target.parameters
+        if target is None or lost or (rule is not None and rule not in self.positions[name][1]):
+            text = f"{user.title}: {formula.path} = {formula.text} reads what {other(formula.version)} removed; a side is taken whole"
+            ours, theirs = (formula.text if side == formula.version else None for side in SIDES)
+            conflict = Conflict(
+                f"{user.name}.{formula.path}:needed", "needed", user.name, formula.path, None, ours, theirs, text
+            )
+            self.decisions.ask_of_file(conflict)
+            return named.object, named.word
+        thing, word = named.object, named.word
+        if thing == named.feature.name:
+            thing = name
+        elif thing and target.title != named.feature.title:
+            thing = (
+                f"<<{target.title}>>"
+                if thing.startswith("<<") and target.title.isidentifier()
+                else quoted(target.title)
+            )
+        if target.kind == "spreadsheet" and word.replace("$", "") != named.key:
+            word = target.parameters[key].alias or key
+        elif key != named.key:
+            word = key
+        return (thing, word) if rule is None else (thing, word, self._constraint(name, rule, by_name=named.by_name))
+
+    def _constraint(self, sketch: str, key: int, *, by_name: bool) -> str:
+        at = self.positions[sketch][1][key]
+        name = self.features[sketch].value("Constraints")[at]["name"]
+        return f".{quoted(name)}" if name and by_name else f"[{at}]"
+
+    def _setting(self, name: str, path: Path) -> str:
+        return (
+            "Constraints" + self._constraint(name, path[1], by_name=False)
+            if path[0] == "Constraints"
+            else field_name(path)
+        )
+
+    def _properties(self, only: Collection[str] | None) -> dict[str, Value]:
+        def decide(path: Path, *values: Value) -> Value:
+            conflict = field_conflict("", "The document", ".".join(("document", *path)), values, typed=False)
+            return values[VERSIONS.index(self.decisions.side(conflict))]
+
+        base, ours, theirs = (
+            {**m.properties.get("notes", {}), "unit": m.properties.get("unit")} for m in self.models.values()
+        )
+        notes = merged_value(base, ours, theirs, decide) if only is None else ours
+        links = sorted({file for side in SIDES for file in self.models[side].properties.get("links", ())})
+        return {
+            **self.models[self.lead].properties,
+            "unit": notes.pop("unit"),
+            "notes": notes,
+            **({"links": links} if links else {}),
+        }
+
+    def _lineage(self, side: Side) -> Lineage:
+        lineage = Lineage(self.roster.names[side])
+        for name, feature in self.features.items():
+            if side not in self.roster.versions[name]:
+                continue
+            if name in self.positions:
+                keys = self.versions.sketch(name)
+                lineage.elements[name] = [self.positions[name][0].get(key) for key in keys.elements[side]]
+                lineage.constraints[name] = [self.positions[name][1].get(key) for key in keys.constraints[side]]
+            elif feature.kind == "spreadsheet":
+                lineage.cells[name] = self.versions.cells(name).get(side, {})
+        return lineage
+
+    def _renamed(self, side: Side) -> Model:
+        model, names = self.models[side], self.roster.names[side]
+        if all(old == new for old, new in names.items()):
+            return model
+        features = (replace(f, name=names[f.name], inputs=self.versions.inputs(f, side)) for f in model.features)
+        return replace(model, features=tuple(features))

@@ -1,0 +1,79 @@
+"""What the rebuild says of a merge. Only what neither side has by itself is laid at the merge's door."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass
+
+from partrev.diff.merge.conflicts import OR_ACCEPT, SIDES, Conflict, Decisions, Side
+from partrev.geometry.results import Note, Solid
+from partrev.model.feature import Value
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One version, built. All names are those of the merge."""
+
+    features: Collection[str]
+    solids: Iterable[Solid]
+    notes: Iterable[Note]
+    showing: Collection[str]  # the features that leave a face on a solid
+    stored: Collection[str] = ()
+
+    @property
+    def failures(self) -> dict[str, str]:
+        return {note.feature: note.text for note in self.notes if note.fails}
+
+    @property
+    def pieces(self) -> dict[str, int]:
+        return {solid.name: solid.pieces for solid in self.solids}
+
+
+def new_failures(trial: Trial, sides: Iterable[Trial]) -> tuple[dict[str, str], list[str]]:
+    """The features that fail only now, with the cause; and the reasons why the rest is not proved."""
+    sides = list(sides)
+    old = {name: text for side in sides for name, text in side.failures.items()}
+    failures, doubts = {}, []
+    for name, text in trial.failures.items():
+        if any(name in side.stored for side in sides) or "no saved shape" in text or "cannot work out" in text:
+            doubts.append(f"partrev cannot rebuild {name}")
+        elif name in old or (old and "as it was saved" in text):
+            doubts.append(f"{name} does not build on its own side either ({old.get(name, text)})")
+        else:
+            failures[name] = text
+    doubts += [
+        f"partrev does not get the saved shape of {n.feature}"
+        for side in sides
+        for n in side.notes
+        if n.code == "differs"
+    ]
+    if all(solid.valid for side in sides for solid in side.solids):
+        failures |= {solid.name: "the solid is not valid" for solid in trial.solids if not solid.valid and not failures}
+    return failures, list(dict.fromkeys(doubts))
+
+
+def judge(
+    merged: Trial, sides: Mapping[Side, Trial], base_pieces: Callable[[], Mapping[str, int]], decisions: Decisions
+) -> bool:
+    """Whether the merge is proved. What is wrong with it becomes conflicts."""
+
+    def ask(kind: str, name: str, text: str, values: tuple[Value, Value, Value] = (None, None, None)) -> None:
+        text = f"{name}: {text}" if name else text
+        decisions.ask_of_file(Conflict(f"{name}:{kind}", kind, name, "", *values, text, choices=OR_ACCEPT))
+
+    failures, doubts = new_failures(merged, sides.values())
+    for name, cause in failures.items():
+        ask("fails", name, f"each side builds, but together it fails: {cause}")
+    for doubt in doubts:
+        decisions.warn(f"unverified: {doubt}")
+    if merged.failures or doubts:
+        return False
+    for name, count in merged.pieces.items():
+        ours, theirs = (sides[side].pieces.get(name, 0) for side in SIDES)
+        if count > max(ours, theirs, 1):
+            base = base_pieces().get(name, 1)
+            if count > max(ours, base) + max(theirs, base) - base:
+                ask("splits", name, f"the two edits together leave it in {count} pieces", (base, ours, theirs))
+    for name in merged.features:
+        having = [trial for trial in sides.values() if name in trial.features]
+        if having and name not in merged.showing and all(name in trial.showing for trial in having):
+            ask("drowned", name, "with both edits, it leaves no face on the solid")
+    return not failures

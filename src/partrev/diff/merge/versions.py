@@ -1,0 +1,141 @@
+"""The three versions in common terms: each feature as plain values, formulas and links, under shared keys."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+from partrev.diff.merge.conflicts import Side
+from partrev.diff.merge.formulas import Named, reworded
+from partrev.diff.merge.roster import Roster
+from partrev.diff.merge.sheets import Places, cell_places
+from partrev.diff.merge.sketches import SketchKeys
+from partrev.diff.merge.values import Path
+from partrev.model.expressions import Resolver
+from partrev.model.feature import Feature, Link, Value
+
+MEMBERSHIP = ("Group", "Tip")  # these roles follow from which features stay
+_STEPS = {"Base": "position", "Rotation": "rotation", "x": 0, "y": 1, "z": 2}
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Equal to another that means the same."""
+
+    meaning: str
+    reads: frozenset[tuple[str, str]] = field(compare=False)
+    version: Side = field(compare=False)
+    owner: Feature = field(compare=False)
+    path: str = field(compare=False)
+
+    @property
+    def text(self) -> str:
+        return self.owner.expressions[self.path]
+
+
+@dataclass
+class Fields:
+    values: dict[str, Value]  # with Placement, Label and Suppressed; a cell is {"value", "unit", "alias"}
+    formulas: dict[Path, Formula]  # by the part of `values` that each drives, and then by the rest of its path
+    inputs: dict[str, tuple[Link, ...]]
+
+
+class Versions:
+    def __init__(self, roster: Roster) -> None:
+        self.roster = roster
+        self.resolvers = {version: Resolver(model) for version, model in roster.models.items()}
+        self.sketch, self.cells = cache(self._sketch), cache(self._cells)
+        self._renamed = {v: {old: new for old, new in names.items() if old != new} for v, names in roster.names.items()}
+
+    def _sketch(self, name: str) -> SketchKeys:
+        return SketchKeys(self.roster.versions[name])
+
+    def _cells(self, name: str) -> Places:
+        held = self.roster.versions[name]
+        return cell_places(held if self.roster.takes(name) else {v: f for v, f in held.items() if v != "theirs"})
+
+    def place(self, name: str, version: Side, key: str) -> str:
+        is_sheet = self.roster.versions[name][version].kind == "spreadsheet"
+        return self.cells(name).get(version, {}).get(key, key) if is_sheet else key
+
+    def inputs(self, feature: Feature, version: Side) -> dict[str, tuple[Link, ...]]:
+        names = self._renamed[version]
+
+        def renamed(link: Link) -> Link:
+            elements = (re.sub(r"\w+(?=\.)", lambda step: names.get(step[0], step[0]), each) for each in link.elements)
+            return (
+                link
+                if link.file
+                else replace(link, feature=names.get(link.feature, link.feature), elements=tuple(elements))
+            )
+
+        return {role: tuple(map(renamed, links)) if names else links for role, links in feature.inputs.items()}
+
+    def fields(self, name: str, version: Side, feature: Feature | None = None) -> Fields:
+        """`feature` stands in for the version's own."""
+        feature = feature or self.roster.versions[name][version]
+        values = {key: parameter.value for key, parameter in feature.parameters.items()}
+        if feature.kind == "spreadsheet":
+            places = self.cells(name)[version]
+            values = {key: value for key, value in values.items() if key not in places}
+            for cell, place in places.items():
+                held = feature.parameters[cell]
+                values[place] = {"value": (held.value, held.unit), "alias": held.alias}
+        elif is_sketch(feature):
+            values |= self.sketch(name).values(version)
+        label = name if feature.label == feature.name else feature.label
+        values |= {"Placement": feature.frame.to_value(), "Label": label, "Suppressed": feature.suppressed}
+        return Fields(values, self.formulas(name, version, feature), self.inputs(feature, version))
+
+    def formulas(self, name: str, version: Side, feature: Feature) -> dict[Path, Formula]:
+        return {
+            self._driven(name, version, feature, path): self._formula(version, feature, path)
+            for path in feature.expressions
+        }
+
+    def _driven(self, name: str, version: Side, feature: Feature, field: str) -> Path:
+        key, *steps = self.resolvers[version].path(feature, field)
+        if feature.kind == "spreadsheet" and not steps:
+            return self.place(name, version, str(key)), "value"
+        if key == "Constraints" and steps and is_sketch(feature):
+            keys = self.sketch(name).constraints[version]
+            return (key, keys[steps[0]], "value") if steps[0] in range(len(keys)) else (field,)  # type: ignore[index]
+        return "Placement" if key == "LinkPlacement" else key, *(_STEPS.get(str(step), step) for step in steps)
+
+    def _formula(self, version: Side, owner: Feature, path: str) -> Formula:
+        reads = set()
+
+        def spell(named: Named) -> tuple[str, ...]:
+            name = self.roster.names[version][named.feature.name]
+            key = self.place(name, version, named.key)
+            index = "" if named.constraint is None else f"[{self.sketch(name).constraints[version][named.constraint]}]"
+            reads.add((name, key + index))
+            return name, key, index
+
+        meaning = reworded(owner.expressions[path], owner, self.resolvers[version], spell)
+        return Formula(meaning, frozenset(reads), version, owner, path)
+
+    def uses(self, name: str, version: Side) -> set[str]:
+        feature = self.roster.versions[name][version]
+        used = {read for path in feature.expressions for read, _ in self._formula(version, feature, path).reads}
+        for role, links in self.inputs(feature, version).items():
+            if role not in MEMBERSHIP or feature.kind == "boolean":
+                for link in links:
+                    if not link.file and link.relation != "previous":
+                        used |= {link.feature, *(step for path in link.elements for step in path.split(".")[:-1])}
+        return {each for each in used if each != name and version in self.roster.versions.get(each, ())}
+
+
+def is_sketch(feature: Feature) -> bool:
+    return isinstance(feature.value("Geometry"), list) and isinstance(feature.value("Constraints"), list)
+
+
+def picks_of(inputs: Mapping[str, tuple[Link, ...]]) -> set[str]:
+    """The roles that name a face, edge or vertex by its number."""
+    return {role for role, links in inputs.items() if any(is_numbered(e) for link in links for e in link.elements)}
+
+
+def is_numbered(element: str) -> bool:
+    return re.search(r"(?:Face|Edge|Vertex|Wire|Solid)\d+$", element) is not None

@@ -1,0 +1,206 @@
+"""One feature, set into its object's XML."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from lxml import etree
+
+from partrev.formats.freecad import values
+from partrev.formats.freecad.archive import Element
+from partrev.formats.freecad.defaults import choices_of
+from partrev.formats.freecad.upgrades import OLD_NAMES
+from partrev.formats.freecad.write import lists
+from partrev.formats.freecad.write.links import forget_names, write_links
+from partrev.formats.freecad.write.package import Package, properties, put_property, refill
+from partrev.formats.freecad.write.values import write_frame, write_value
+from partrev.model.feature import Feature, Value
+from partrev.model.lineage import Lineage
+
+# Older versions of FreeCAD hold each of these in other properties.
+_HELD_IN = {"SideType": ("Midplane", "Type"), "AttacherEngine": ("AttacherType",), "FaceMakerMode": ("FaceMakerClass",)}
+
+
+@dataclass(frozen=True)
+class Version:
+    """An object as one file has it."""
+
+    package: Package
+    node: Element
+    feature: Feature
+    lineage: Lineage
+
+
+class ObjectWriter:
+    def __init__(self, target: Package, node: Element, feature: Feature, versions: Sequence[Version]) -> None:
+        """`node` is a copy of the first version's. The versions are only read."""
+        self.target, self.node, self.feature, self.versions = target, node, feature, versions
+        self.old = versions[0].feature
+
+    def write_values(self, base: Element | None) -> None:
+        feature, old = self.feature, self.old
+        handled = {"Shape"}
+        if feature.kind == "spreadsheet":
+            handled |= {
+                key for each in (feature, old) for key in each.parameters if key[-1:].isdigit() and key.isupper()
+            }
+            donors = [
+                (cells, v.lineage.cells.get(feature.name, {}))
+                for v in self.versions
+                if (cells := _child(v.node, "cells")) is not None
+            ]
+            if (cells := _child(self.node, "cells")) is not None:
+                lists.write_cells(cells, feature, donors, _child(base, "cells"))
+        elif _child(self.node, "Constraints") is not None and _child(self.node, "Geometry") is not None:
+            handled |= {"Geometry", "Constraints"}
+            self._sketch()
+        for key in {**old.parameters, **feature.parameters}:
+            if key not in handled and feature.value(key) != old.value(key):
+                self._parameter(key)
+        for key, value, was in (
+            ("Label", feature.label, old.label),
+            ("Suppressed", feature.suppressed, old.suppressed),
+        ):
+            if value != was:
+                self._encode(key, value)
+        for key in ("Placement", "LinkPlacement") if feature.frame != old.frame else ():
+            donor = next((v for v in self.versions if v.feature.frame == feature.frame), None)
+            if not (donor and self._copy(key, donor)) and (placement := _child(self.node, key)) is not None:
+                write_frame(placement, feature.frame)
+        if feature.expressions != old.expressions:
+            self._expressions()
+
+    def _parameter(self, key: str) -> None:
+        name = key.partition(".")[0]  # "Size.Enum" lies within Size
+        if name not in self.feature.parameters:
+            put_property(self.node, name, None)
+            return
+        value = self.feature.value(key)
+        donor = next((v for v in self.versions if key in v.feature.parameters and v.feature.value(key) == value), None)
+        if name != key:
+            if donor and self._copy(name, donor):
+                self._encode(name, self.feature.value(name))
+            elif (
+                key.endswith(".Enum")
+                and (child := _child(self.node, name)) is not None
+                and (words := child.getnext()) is not None
+            ):
+                refill(words, [etree.Element("Enum", value=word) for word in value])
+                self._encode(name, self.feature.value(name))
+        elif donor and donor.package.root.get("ProgramVersion") == self.target.root.get("ProgramVersion"):
+            if not self._copy(key, donor):
+                for other in _HELD_IN.get(key, ()):
+                    self._copy(other, donor)
+        elif not self._encode(key, value) and donor:
+            self._copy(key, donor)
+
+    def _copy(self, name: str, donor: Version) -> bool:
+        found = _found(donor.node, name)
+        if found is not None:
+            put_property(self.node, found.get("name", ""), self.target.adopted(found, donor.package))
+        return found is not None
+
+    def _ensured(self, name: str) -> Element | None:
+        """The property's child, after taking the property from another version if this one lacks it."""
+        if _child(self.node, name) is None:
+            any(self._copy(name, version) for version in self.versions)
+        return _child(self.node, name)
+
+    def _encode(self, key: str, value: Value) -> bool:
+        child, kind = self._ensured(key), self.feature.type
+        choices = choices_of(kind, f"{self.feature.value('ThreadType')}.{key}") or choices_of(kind, key)
+        return child is not None and write_value(self.target, child, value, choices)
+
+    def _sketch(self) -> None:
+        feature = self.feature
+
+        def donors(key: str, places: str) -> list[lists.Donor]:
+            nodes = ((_child(v.node, key), getattr(v.lineage, places).get(feature.name)) for v in self.versions)
+            return [(node, range(len(node)) if moved is None else moved) for node, moved in nodes if node is not None]
+
+        geometry, constraints = _child(self.node, "Geometry"), _child(self.node, "Constraints")
+        assert geometry is not None and constraints is not None
+        if feature.value("Geometry") != self.old.value("Geometry"):
+            external = _child(self.node, "ExternalGeo")
+            lists.write_elements(geometry, feature.value("Geometry"), donors("Geometry", "elements"), external)
+        if feature.value("Constraints") != self.old.value("Constraints"):
+            lists.write_constraints(constraints, feature.value("Constraints"), donors("Constraints", "constraints"))
+
+    def _expressions(self) -> None:
+        engine = self._ensured("ExpressionEngine")
+        if engine is None:
+            return
+        known = [each for v in reversed(self.versions) for each in v.node.iterfind(".//ExpressionEngine/Expression")]
+        spellings = {each.get("path", "").lstrip("."): dict(each.items()) for each in known}
+        entries = []
+        for path, text in self.feature.expressions.items():
+            if path not in self.feature.parameters or self.feature.kind != "spreadsheet":
+                attributes = spellings.get(path) or {"path": f".{path}" if "." in path else path}
+                entries.append(etree.Element("Expression", {**attributes, "expression": text}))
+        refill(engine, entries, keep="XLinks")
+        for version in self.versions[1:]:
+            _add_documents(engine, _child(version.node, "ExpressionEngine"))
+
+    def write_links(self, unnamed: set[str] | None) -> None:
+        """FreeCAD's names are dropped for the faces and edges of the `unnamed` features; for None, of all."""
+        inputs, feature = dict(self.feature.inputs), self.feature
+        roles = {role: role for role in {**self.old.inputs, **inputs}}
+        if (
+            feature.type in ("Part::Fillet", "Part::Chamfer")
+            and "Base" in inputs
+            and "EdgeLinks" in properties(self.node)
+        ):
+            edges = tuple(f"Edge{row[0]}" for row in feature.value("Edges") or ())
+            inputs["EdgeLinks"], roles["EdgeLinks"] = (replace(inputs["Base"][0], elements=edges),), "EdgeLinks"
+        if "OriginalSubs" not in roles and "OriginalSubs" in properties(self.node):
+            roles["OriginalSubs"] = "Originals"
+        for name, role in roles.items():
+            links = inputs.get(role, ())
+            steps = {step for k in links for path in k.elements for step in (k.feature, *path.split("."))}
+            changed = links != self.old.inputs.get(role, ())
+            if not changed and not (steps and (unnamed is None or steps & unnamed)):
+                continue
+            child = self._ensured(name)
+            if child is not None and child.tag in values.LINK_TAGS:
+                if values.links(child) != [replace(link, relation="reference") for link in links]:
+                    donor = next(
+                        (
+                            v
+                            for v in self.versions
+                            if {k.file for k in v.feature.inputs.get(role, ())} >= {k.file for k in links}
+                        ),
+                        None,
+                    )
+                    if donor and any(link.file for link in links) and self._copy(name, donor):
+                        child = properties(self.node)[name][0]
+                    write_links(child, links)
+                elif unnamed is None or steps & unnamed:
+                    forget_names(child)
+                else:
+                    continue
+                if role == "ExternalGeometry" and (external := _child(self.node, "ExternalGeo")) is not None:
+                    lists.name_externals_by_number(external, links)
+
+
+def _found(owner: Element | None, name: str) -> Element | None:
+    if owner is None:
+        return None
+    held = properties(owner)
+    return held[name] if name in held else held.get(OLD_NAMES.get(name, ""))
+
+
+def _child(owner: Element | None, name: str) -> Element | None:
+    found = _found(owner, name)
+    return found[0] if found is not None and len(found) else None
+
+
+def _add_documents(node: Element, other: Element | None) -> None:
+    """Beside its formulas, FreeCAD notes the other documents that they read."""
+    yours = None if other is None else other.find("XLinks")
+    if yours is None or not len(yours):
+        return
+    mine = node.find("XLinks")
+    if mine is None:
+        node.insert(0, mine := etree.Element("XLinks", count="0"))
+        node.set("xlink", "1")
+    links = {(each.get("file"), each.get("name")): each for holder in (yours, mine) for each in holder.iter("XLink")}
+    refill(mine, [etree.Element("XLink", dict(each.items())) for each in links.values()], keep="DocMap")

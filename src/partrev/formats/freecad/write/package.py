@@ -1,0 +1,138 @@
+"""An FCStd opened for editing: its two XML documents, and the other members of its zip."""
+
+import io
+import posixpath
+import zipfile
+from collections.abc import Iterator
+from copy import deepcopy
+from functools import cached_property
+
+from lxml import etree
+
+from partrev.formats.freecad.archive import Archive, Element
+
+DOCUMENT, VIEWS = "Document.xml", "GuiDocument.xml"
+_HEAD = b"<?xml version='1.0' encoding='utf-8'?>\n<!--\n FreeCAD Document, see https://www.freecad.org\n-->\n"
+_HOLDERS = etree.XPath(".//*[@file != ''][not(starts-with(name(), 'XLink'))]")  # an XLink's is another document
+_COUNTED = {"Objects": "Object", "ObjectData": "Object", "ViewProviderData": "ViewProvider"}
+
+
+class Package:
+    def __init__(self, data: bytes, path: str) -> None:
+        self._archive = archive = Archive(data, path)
+        self.root = archive.document()
+        self.members = {name: archive.read(name) for name in archive if name != DOCUMENT and not name.endswith("/")}
+        self._named = {node.get("file") for tree in self._trees() for node in holders(tree)}
+        self._taken = 0
+
+    @cached_property
+    def views(self) -> Element | None:
+        """Colours, visibility and the camera. A file that was saved without the GUI has none."""
+        return self._archive.xml(VIEWS) if self.members.get(VIEWS) else None
+
+    @cached_property
+    def entries(self) -> dict[str, Element]:
+        return {node.get("name", ""): node for node in self.root.iterfind("Objects/Object")}
+
+    @cached_property
+    def objects(self) -> dict[str, Element]:
+        return {node.get("name", ""): node for node in self.root.iterfind("ObjectData/Object")}
+
+    def extras(self) -> dict[str, bytes]:
+        """The members that neither XML names, such as the thumbnail."""
+        return {name: data for name, data in self.members.items() if name not in self._named and name != VIEWS}
+
+    def adopted(self, node: Element, source: "Package") -> Element:
+        """A copy of a node of `source`, with the members that it names."""
+        copy = deepcopy(node)
+        for holder in holders(copy):
+            name = holder.get("file", "")
+            if name in source.members:
+                holder.set("file", self.add(name, source.members[name]))
+        return copy
+
+    def add(self, wish: str, data: bytes) -> str:
+        name, (stem, ending) = wish, posixpath.splitext(wish)
+        while name in self.members:
+            self._taken += 1
+            name = f"{stem}{self._taken}{ending}"
+        self.members[name] = data
+        self._named.add(name)
+        return name
+
+    def content(self, node: Element | None) -> object:
+        """Equal for two properties that hold the same, whatever their members are called."""
+        if node is None:
+            return None
+        return [
+            (each.tag, {key: self.members.get(text, text) if key == "file" else text for key, text in each.items()})
+            for child in node
+            for each in child.iter()
+        ]
+
+    def to_bytes(self) -> bytes:
+        """FreeCAD reads the members in one pass, in the order in which the XML names them, and skips any other."""
+        members: dict[str, bytes] = {}
+        for name, tree in zip((DOCUMENT, VIEWS), self._trees(), strict=False):
+            for node in tree:
+                if node.tag in _COUNTED:
+                    node.set("Count", str(len(node.findall(_COUNTED[str(node.tag)]))))
+            members[name] = _HEAD + etree.tostring(tree, encoding="utf-8", xml_declaration=False) + b"\n"
+            named = (node.get("file", "") for node in holders(tree))
+            members |= {member: self.members[member] for member in named if member in self.members}
+        stream = io.BytesIO()
+        with zipfile.ZipFile(stream, "w") as archive:
+            for name, data in (members | self.extras()).items():  # no dates, so equal merges are equal bytes
+                archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED, 3)
+        return stream.getvalue()
+
+    def _trees(self) -> Iterator[Element]:
+        yield self.root
+        if self.views is not None:
+            yield self.views
+
+
+def holders(node: Element) -> list[Element]:
+    found: list[Element] = _HOLDERS(node)
+    return found
+
+
+def properties(owner: Element | None) -> dict[str, Element]:
+    nodes = () if owner is None else owner.iterfind("Properties/Property")
+    return {node.get("name", ""): node for node in nodes}
+
+
+def put_property(owner: Element, name: str, node: Element | None) -> None:
+    """None takes it out."""
+    holder, old = owner.find("Properties"), properties(owner).get(name)
+    if holder is None:
+        holder = etree.SubElement(owner, "Properties")
+    if old is not None and node is not None:
+        holder.replace(old, node)
+    elif old is not None:
+        holder.remove(old)
+    elif node is not None:
+        holder.append(node)
+    holder.set("Count", str(len(holder.findall("Property"))))
+
+
+def refill(node: Element, children: list[Element], keep: str = "") -> None:
+    """Give a list its items, and its count. Children with the tag `keep` are not items."""
+    node[:] = [child for child in node if child.tag == keep] + children
+    node.set("Count" if "Count" in node.attrib else "count", str(len(children)))
+
+
+def merge_properties(
+    target: Package,
+    owner: Element,
+    names: set[str] | None,
+    base: tuple[Package, Element | None],
+    guest: tuple[Package, Element | None],
+) -> None:
+    """Take each of these properties, or of all, that only the guest changed."""
+    mine, was, yours = properties(owner), properties(base[1]), properties(guest[1])
+    for name, node in yours.items():
+        if names is None or name in names:
+            old = base[0].content(was.get(name))
+            if target.content(mine.get(name)) == old != guest[0].content(node):
+                put_property(owner, name, target.adopted(node, guest[0]))

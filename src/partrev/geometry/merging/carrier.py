@@ -1,0 +1,102 @@
+"""An evaluator for which "as saved" is, for each feature, the file that its face and edge numbers come from."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from partrev.geometry.cache import digest, digest_bytes
+from partrev.geometry.document import Document, bare
+from partrev.geometry.errors import BuildError
+from partrev.geometry.evaluator import Evaluator
+from partrev.geometry.merging.plan import Picking, Plan
+from partrev.geometry.records import Record
+from partrev.geometry.session import Session
+from partrev.geometry.shape import Names, Shape
+from partrev.model.feature import Feature
+
+
+class Carrier(Evaluator):
+    def __init__(self, plan: Plan, session: Session) -> None:
+        def connected(document: Document) -> Document:
+            return replace(document, open_document=lambda path: plan.linked.get(path) and connected(plan.linked[path]))
+
+        super().__init__(connected(plan.document), session)
+        self.plan = plan
+        self.sides = {side: Evaluator(connected(document), session) for side, document in plan.sides.items()}
+        self.chosen = {name: pickings[0] for name, pickings in plan.pickings.items()}
+        self._asking: list[_Saved] = []
+
+    @contextmanager
+    def picking(self, picking: Picking) -> Iterator[None]:
+        self._asking.append(_Saved(self.sides[picking.side], picking, self.plan.renamed.get(picking.side, {})))
+        try:
+            yield
+        finally:
+            self._asking.pop()
+
+    @property
+    def _before(self) -> Any:  # type: ignore[override]
+        return self._asking[-1] if self._asking else self
+
+    def _evaluate(self, feature: Feature) -> Record:
+        """Where one side redrew a sketch, only that side's numbers may still lead anywhere."""
+        errors = []
+        for picking in self.plan.pickings[feature.name]:
+            self.chosen[feature.name] = picking
+            try:
+                with self.picking(picking):
+                    return super()._evaluate(picking.feature)
+            except BuildError as error:
+                errors.append(error)
+        self.chosen[feature.name] = self.plan.pickings[feature.name][0]
+        raise errors[0]
+
+    def answer(self, question: str, name: str) -> Any:
+        if question == "saved":
+            if self._asking and self._asking[-1].picking.feature.name != name:
+                return self._asking[-1].answer(question, name)
+            side = self.plan.kept.get(name) or self.plan.owners.get(name)
+            return self.plan.sides[side].shapes.get(name) if side and self._asking else None
+        if question == "definition" and name in self.chosen and name not in self.document.problems:
+            return bare(self.chosen[name].feature)
+        return super().answer(question, name)
+
+    def fingerprint(self, question: str, name: str) -> str:
+        if question != "saved":
+            return super().fingerprint(question, name)
+        data = self.answer(question, name)
+        return "" if data is None else digest_bytes(data)
+
+
+class _Saved:
+    """One side as a feature of the new model sees it."""
+
+    def __init__(self, side: Evaluator, picking: Picking, renamed: Mapping[str, str]) -> None:
+        self._side, self.picking, self._renamed = side, picking, renamed
+        self._shape = cache(self._renamed_shape)
+
+    def at(self, scope: tuple[str, ...]) -> Any:
+        return self._side.at(scope) if any(scope) else self
+
+    def answer(self, question: str, name: str) -> Any:
+        name = self.picking.holders.get(name, name)
+        return self._shape(name) if question == "shape" and self._renamed else self._side.answer(question, name)
+
+    def fingerprint(self, question: str, name: str) -> str:
+        own = self._side.fingerprint(question, self.picking.holders.get(name, name))
+        return digest(own, dict(self._renamed)) if self._renamed else own
+
+    def _renamed_shape(self, name: str) -> Shape | None:
+        def renamed(all_names: tuple[Names, ...]) -> tuple[Names, ...]:
+            return tuple(
+                frozenset(
+                    re.sub(r"\w+/g\d+", lambda found: self._renamed.get(found[0], found[0]), each) for each in names
+                )
+                for names in all_names
+            )
+
+        shape = self._side.shape(name)
+        return shape and Shape(shape.topo, renamed(shape.face_names), renamed(shape.edge_names))

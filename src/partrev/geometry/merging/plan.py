@@ -1,0 +1,43 @@
+"""What the worker is asked and answers: plain data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from partrev.geometry.document import Document
+from partrev.geometry.results import Outcome
+from partrev.model.feature import Feature
+from partrev.model.frame import Frame
+
+
+@dataclass(frozen=True)
+class Picking:
+    """A feature of the new model, with the face and edge numbers of one saved file."""
+
+    side: str
+    feature: Feature
+    holders: Mapping[str, str] = field(default_factory=dict)  # where a link was led elsewhere: now → in that file
+
+
+@dataclass(frozen=True)
+class Plan:
+    document: Document
+    sides: Mapping[str, Document]  # the saved files, in the new model's names
+    linked: Mapping[str, Document]  # other documents, by path
+    pickings: Mapping[str, list[Picking]]  # by feature, the best first
+    kept: Mapping[str, str]  # by feature, the side whose saved shape is still right
+    owners: Mapping[str, str]  # by imported shape, the side that has it
+    renamed: Mapping[
+        str, Mapping[str, str]
+    ]  # by side, the sketch elements that changed places: "Sketch/g3" → "Sketch/g2"
+    cache: Path | None = None
+
+
+@dataclass
+class Rebuilt:
+    outcomes: dict[str, Outcome] = field(default_factory=dict)  # by side; "" for the new model
+    showing: dict[str, set[str]] = field(default_factory=dict)  # the same: the features that leave a face on a solid
+    shapes: dict[str, bytes] = field(default_factory=dict)  # for the file, in place of stale ones
+    frames: dict[str, Frame] = field(default_factory=dict)  # of attached features
+    repicked: dict[str, Feature] = field(default_factory=dict)  # with the numbers of the shapes that the file will hold
+    lost: dict[str, str] = field(default_factory=dict)  # features whose faces or edges were not found there, and why

@@ -1,0 +1,127 @@
+"""In the worker: build the new model and its sides, and give what its file needs of the result."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+
+from partrev.geometry.builder import View
+from partrev.geometry.cache import Cache
+from partrev.geometry.errors import BuildError, InputFailed
+from partrev.geometry.evaluator import Trace
+from partrev.geometry.freecad.matching import counterparts, saved_shape
+from partrev.geometry.freecad.targets import DATUMS, Target, locate
+from partrev.geometry.merging.carrier import Carrier
+from partrev.geometry.merging.numbering import as_saved, in_saved_order
+from partrev.geometry.merging.plan import Picking, Plan, Rebuilt
+from partrev.geometry.outcome import build_outputs
+from partrev.geometry.session import Session
+from partrev.geometry.shape import Shape
+from partrev.model.feature import Feature, Link, Parameter
+
+_NUMBERED = re.compile(r"(.*?(?:Face|Edge|Vertex))\d+")
+_SETS = ("Base", "Profile", "Spine")  # roles in which the pieces of a split edge or face stand in for it
+
+
+def rebuild(plan: Plan) -> Rebuilt:
+    carrier = Carrier(plan, Session(Cache(plan.cache)))
+    rebuilt = Rebuilt()
+    for side, evaluator in {**carrier.sides, "": carrier}.items():
+        rebuilt.outcomes[side], shapes = build_outputs(evaluator)
+        rebuilt.showing[side] = {name.partition("/")[0] for shape in shapes.values() for name in shape.names}
+    _Refitter(carrier, rebuilt).run()
+    return rebuilt
+
+
+class _Refitter:
+    def __init__(self, carrier: Carrier, rebuilt: Rebuilt) -> None:
+        self.carrier, self.plan, self.rebuilt = carrier, carrier.plan, rebuilt
+        self.filed = cache(self._filed)
+
+    def run(self) -> None:
+        model = self.plan.document.model
+        shown = {*self.carrier.rules.outputs().values(), *self.plan.owners}
+        shown |= {link.feature for feature in model.features for link in feature.inputs.get("Tip", ())}
+        for feature in model.features:
+            if feature.name not in self.plan.kept and feature.type not in DATUMS:
+                with suppress(InputFailed, BuildError):
+                    if feature.name in shown or feature.kind == "sketch" or feature.value("Visibility"):
+                        self.filed(feature.name)
+            if feature.name not in self.plan.kept and feature.attached:
+                with suppress(InputFailed, BuildError):
+                    self.rebuilt.frames[feature.name] = self.carrier.record(feature.name).frame
+        for name in model.by_name:
+            picking = self.carrier.chosen[name]
+            try:
+                with self.carrier.picking(picking):
+                    self.rebuilt.repicked[name] = self._repicked(picking)
+            except (InputFailed, BuildError) as error:
+                self.rebuilt.lost[name] = getattr(error, "message", "the shape that it refers to is not rebuilt")
+
+    def _filed(self, name: str) -> Shape:
+        """The shape that the file will hold."""
+        if (side := self.plan.kept.get(name)) and (data := self.plan.sides[side].shapes.get(name)):
+            return saved_shape(data)
+        shape = self.carrier.shape(name)
+        if shape is None:
+            raise BuildError(f"{name} has no shape")
+        topo = shape.topo
+        for side, evaluator in self.carrier.sides.items():
+            with suppress(InputFailed):
+                data = self.plan.sides[side].shapes.get(name)
+                if data and (before := evaluator.shape(name)):
+                    if (ordered := in_saved_order(shape, before, saved_shape(data))) is not None:
+                        topo = ordered
+                        break
+        feature = self.plan.document.model[name]
+        self.rebuilt.shapes[name] = as_saved(
+            topo, self.carrier.record(name).frame if feature.attached else feature.frame
+        )
+        return saved_shape(self.rebuilt.shapes[name])
+
+    def _repicked(self, picking: Picking) -> Feature:
+        feature = picking.feature
+        inputs = {
+            role: tuple(replace(link, elements=self._elements(picking, role, link)) for link in links)
+            for role, links in feature.inputs.items()
+        }
+        if feature.type in ("Part::Fillet", "Part::Chamfer") and "Base" in inputs:
+            rows = {
+                int(found.removeprefix("Edge")): row[1:]
+                for row in feature.value("Edges") or ()
+                for found in self._numbers(picking, inputs["Base"][0], f"Edge{row[0]}")
+            }
+            edges = Parameter([[number, *sizes] for number, sizes in rows.items()])
+            feature = replace(feature, parameters={**feature.parameters, "Edges": edges})
+        return replace(feature, inputs=inputs)
+
+    def _elements(self, picking: Picking, role: str, link: Link) -> tuple[str, ...]:
+        found = [self._numbers(picking, link, path) for path in link.elements]
+        return tuple(each for pieces in found for each in (pieces if role in _SETS else pieces[:1]))
+
+    def _numbers(self, picking: Picking, link: Link, path: str) -> list[str]:
+        word = _NUMBERED.fullmatch(path)
+        if not word or link.file or "?" in path:
+            return [path]
+        target = locate(View(Trace(self.carrier)), link, path)
+        name = target.feature.name
+        data = self.plan.sides[picking.side].shapes.get(picking.holders.get(name, name))
+        if target.feature.type in DATUMS or not data or self.carrier.chosen.get(name) is None:
+            return [path]  # not a shape of this file: a datum, or a view in a drawing
+        if (side := self.plan.kept.get(name)) and self.plan.sides[side].shapes.get(name) == data:
+            return [path]
+        filed = self._regions(target) if target.element.startswith("Internal") else self.filed(name)
+        guess = int(path[len(word[1]) :]) - 1
+        found = [each for piece in target.pieces() for each in counterparts(piece, filed, guess)]
+        if not found:
+            raise BuildError(f"its {path} of {name} is not found in the new shape")
+        return list(
+            dict.fromkeys(f"{word[1]}{(filed.elements(each.ShapeType()).position(each) or 0) + 1}" for each in found)
+        )
+
+    def _regions(self, target: Target) -> Shape:
+        name = f"{target.feature.name}.InternalShape"
+        if side := self.plan.kept.get(target.feature.name):
+            return saved_shape(self.plan.sides[side].shapes[name])
+        self.rebuilt.shapes[name] = as_saved(target.holder().topo, self.carrier.record(target.feature.name).frame)
+        return saved_shape(self.rebuilt.shapes[name])
