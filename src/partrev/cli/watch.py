@@ -13,6 +13,7 @@ from partrev.cli.output import say, warn
 
 def command(
     poll: Annotated[bool, typer.Option("--poll", help="Look every 2 s, as on a network share it does anyway.")] = False,
+    forget: Annotated[bool, typer.Option("--forget", help="Give up all autosaves instead, for gc to free.")] = False,
 ) -> None:
     """Keep every save as an autosave revision, until Ctrl-C.
 
@@ -21,12 +22,17 @@ def command(
     """
     from partrev.api.repository import Repository
     from partrev.api.summary import summary
-    from partrev.hooks.autosave import Autosaver
+    from partrev.hooks.autosave import REF, Autosaver
     from partrev.hooks.watcher import watch
-    from partrev.repo.layout import require_working_copy
+    from partrev.repo.layout import open_store, require_working_copy
 
     root, stop = Repository().root, threading.Event()
     require_working_copy(root)
+    if forget:
+        with open_store(root) as store, store.writing():
+            store.history.set_ref(REF, None)
+        say("The autosaves are given up. `partrev gc` frees their room.")
+        return
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
     say(f"Watching {root}. Ctrl-C stops it.")

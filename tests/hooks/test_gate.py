@@ -1,0 +1,165 @@
+import sys
+from xml.etree import ElementTree
+
+import pytest
+
+import partrev
+from tests.hooks.vaults import BAD, EDITS, GOOD, PRODUCT, box, write
+from tests.repositories import Folder, plate
+from tests.transcript import refused, run
+
+POLICY = "partrev-policy.toml"
+
+
+@pytest.fixture
+def check(tmp_path):
+    def check(files, *options, old=PRODUCT, status=0):
+        number = len(list(tmp_path.iterdir()))
+        before, after = (write(tmp_path / f"{side}{number}", old) for side in ("old", "new"))
+        return run("check", before, write(after, files), *options, status=status, cwd=tmp_path)
+
+    return check
+
+
+def under(policy):
+    return {**PRODUCT, POLICY: policy.encode() + PRODUCT[POLICY]}
+
+
+def test_a_good_change_passes(check):
+    assert check(GOOD).lines == ["Passed: 1 file checked."]
+
+
+@pytest.mark.parametrize("rule", BAD)
+def test_each_rule_refuses_its_bad_change_and_says_how_to_mend_it(check, rule):
+    files, words = BAD[rule]
+    found = [each for each in check(files, "--json", status=1).json["findings"] if each["rule"] == rule]
+    assert [(each["blocks"], each["kind"], bool(each["hint"])) for each in found] == [(True, "fault", True)]
+    assert f"{found[0]['path']}: {found[0]['text']}".startswith(words)
+
+
+def test_a_rule_can_warn_be_off_or_exempt_a_part(check):
+    files = BAD["mass"][0]
+    assert check(files, old=under('[rules]\nmass = "warn"\n')).out.startswith("warning [mass]")
+    assert "mass" not in check(files, old=under('[Rules]\nMASS = "Off"\n')).out
+    assert "mass" not in check(files, old=under('[exempt]\nmass = ["PLATE.*"]\n')).out
+
+
+def test_without_a_policy_every_rule_only_warns(check):
+    said = check(BAD["rebuilds"][0], old={"pin.part.toml": box()})
+    assert said.out.startswith("warning [rebuilds]")
+    assert "rules only warn" in said.out
+
+
+def test_a_check_in_cannot_switch_off_its_own_gate(check):
+    for policy in (b'[rules]\nmass = "off"\n', None):
+        said = check({**BAD["mass"][0], POLICY: policy}, status=1)
+        assert "blocked [mass]" in said.out
+        assert "warning [policy]" in said.out
+
+
+def test_a_rule_that_could_not_run_blocks_unless_the_policy_says_otherwise(check):
+    files, rules = {"plate.part.toml": plate(radius=500)}, '[rules]\nrebuilds = "off"\nprotected = "off"\n'
+    assert "blocked [mass] plate.part.toml: not checked" in check(files, old=under(rules), status=1).out
+    assert "warning [mass]" in check(files, old=under('unchecked = "warn"\n' + rules)).out
+
+
+@pytest.mark.parametrize(
+    ("policy", "words"),
+    [
+        ('[rules]\nrebuild = "block"', "Did you mean rebuilds?"),
+        ('[rules]\nmass = "blok"', "Did you mean block?"),
+        ('mass = "block"', "mass is not under [rules]"),
+        ('[mass]\n"a.FCStd" = 120', "120 is not a mass"),
+        ('[mass]\n"a.FCStd" = "-1 kg"', "is not a mass"),
+        ('[protected]\n"a.FCStd" = 3', "not a list of names"),
+        ("[rules", "not valid TOML"),
+    ],
+)
+def test_a_bad_policy_does_not_get_in(check, policy, words):
+    assert words in check({POLICY: policy.encode()}, status=1).out
+
+
+def test_a_bad_policy_that_is_in_lets_only_its_own_repair_through(check):
+    broken = {**PRODUCT, POLICY: b"[rules"}
+    assert "blocked [policy]" in check(GOOD, old=broken, status=1).out
+    check({POLICY: PRODUCT[POLICY]}, old=broken)
+
+
+def test_a_change_order_lets_a_released_part_change(check):
+    files = BAD["released"][0]
+    for message in ("ECO-1042: longer", "longer (ecn #7)"):
+        check(files, "-m", message)
+    for message in ("ECO to follow", "DECO-1"):
+        check(files, "-m", message, status=1)
+    assert "removed or renamed" in check({"cover.part.toml": None}, status=1).out
+
+
+def test_a_protected_hole_may_only_grow_longer_with_its_plate(check):
+    old = {POLICY: b'[protected]\n"plate.part.toml" = "bore"\n', "plate.part.toml": plate()}
+    check({"plate.part.toml": plate().replace(b"60, 10]", b"60, 12]").replace(b"height = 10", b"height = 12")}, old=old)
+    check({"plate.part.toml": plate(radius=5.01)}, old=old, status=1)
+    check({"plate.part.toml": box(100, 60, 10)}, old=old, status=1)
+    misspelt = {**old, POLICY: b'[protected]\n"plate.part.toml" = "bores"\n'}
+    assert "Did you mean bore?" in check(GOOD, old=misspelt, status=1).out
+
+
+def test_two_files_need_no_repository(tmp_path):
+    said = run("check", EDITS / "bracket.FCStd", EDITS / "bracket-cell.FCStd", "--json", cwd=tmp_path).json
+    assert (said["passed"], said["paths"], said["diff"]["changed"]) == (True, ["bracket-cell.FCStd"], True)
+    write(tmp_path, {"cut.FCStd": (EDITS / "bracket.FCStd").read_bytes()[:900], "strict.toml": b""})
+    said = run("check", EDITS / "bracket.FCStd", "cut.FCStd", "--policy", "strict.toml", status=1, cwd=tmp_path)
+    assert "blocked [rebuilds] cut.FCStd: the file is truncated" in said.out
+    assert "nothing.FCStd: no such file" in refused("check", "nothing.FCStd", "cut.FCStd", cwd=tmp_path)
+
+
+def test_users_text_stays_text_in_markdown_and_junit(check):
+    name = "<img src=x>|[a](b) @all \x1b.part.toml"
+    files = {name: plate(radius=500)}
+    row = next(line for line in check(files, "--format", "markdown", status=1).lines if "blocked" in line)
+    assert r"\<img src=x\>\|\[a\](b) @&#8203;all" in row
+    suite = ElementTree.fromstring(check(files, "--format", "junit", status=1).out)
+    assert (suite.get("tests"), suite.get("failures")) == ("8", "1")
+    assert suite.find("testcase[@name='rebuilds']/failure").get("message").startswith("<img src=x>|")
+
+
+def test_another_package_adds_rules_and_one_that_breaks_does_not_pass(check, tmp_path, monkeypatch):
+    module = b"""
+from partrev.hooks.gate import Finding, Rule
+NAMES = Rule(lambda change, _: [Finding(p, "no part number", "Rename it.") for p in change.parts if p[0].isalpha()])
+BROKEN = Rule(lambda change, _: 1 / 0, default="block")
+"""
+    points = b"[partrev.rules]\nnames = house_rules:NAMES\nbroken = house_rules:BROKEN\nabsent = nowhere:RULE\n"
+    info = {"house-1.dist-info/METADATA": b"Name: house\nVersion: 1\n", "house-1.dist-info/entry_points.txt": points}
+    monkeypatch.syspath_prepend(write(tmp_path / "site", {"house_rules.py": module, **info}))
+    said = check(GOOD, status=1).out
+    del sys.modules["house_rules"]
+    assert "warning [names] plate.part.toml: no part number" in said
+    assert "blocked [broken] not checked: ZeroDivisionError" in said
+    assert "warning [absent] not checked: the rule nowhere:RULE does not load" in said
+
+
+def test_under_a_policy_a_commit_goes_through_the_gate(tmp_path):
+    folder = Folder(tmp_path)
+    first = folder.commit(PRODUCT).id
+    folder.write(BAD["mass"][0])
+    assert "blocked [mass]" in run("check", cwd=tmp_path, status=1).out
+    assert "blocked [mass]" in run("commit", "-m", "Longer", cwd=tmp_path, status=1).err
+    assert folder.repository.resolve("HEAD") == first
+    folder.commit(GOOD)
+    assert run("check", "HEAD^", "HEAD", "--json", cwd=tmp_path).json["paths"] == ["plate.part.toml"]
+
+
+def test_the_repositorys_own_releases_and_locks_count(tmp_path, monkeypatch):
+    folder = Folder(tmp_path)
+    folder.repository.configure("user.name", "Holder")
+    folder.commit({POLICY: b"", "pin.part.toml": box(), "stop.part.toml": box()})
+    run("lock", "stop.part.toml", cwd=tmp_path)
+    run("release", "submit", "pin.part.toml", cwd=tmp_path)
+    run("release", "approve", "pin.part.toml", "-m", "First", cwd=tmp_path)
+    folder.write({"pin.part.toml": box(11), "stop.part.toml": box(11)})
+    monkeypatch.chdir(tmp_path)
+    assert [(each.rule, each.finding.text) for each in partrev.check(author="Other").rulings] == [
+        ("released", "it is released as A, and changes with no change order"),
+        ("locks", "it is locked by Holder"),
+    ]
+    assert partrev.check(author="Holder <holder@example.com>", message="ECO-1").passed

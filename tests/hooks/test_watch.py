@@ -1,0 +1,95 @@
+import contextlib
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from partrev.api.summary import summary
+from partrev.hooks.autosave import Autosaver
+from partrev.hooks.programs import PARTREV
+from partrev.hooks.watcher import is_on_a_share
+from tests.hooks.vaults import EDITS
+from tests.repositories import Folder, plate
+from tests.transcript import run
+
+SAVING = """
+import time, FreeCAD
+document = FreeCAD.newDocument()
+box = document.addObject("Part::Box", "Box")
+for length in range(1, 21):
+    box.Length = length
+    document.recompute()
+    document.save() if length > 1 else document.saveAs("box.FCStd")
+    time.sleep(0.7 * (length % 4 == 0))
+"""
+
+
+@contextlib.contextmanager
+def watching(folder, *options):
+    with subprocess.Popen([*PARTREV, "watch", *options], cwd=folder.root, stdout=subprocess.PIPE, text=True) as watcher:
+        try:
+            assert watcher.stdout.readline().startswith("Watching")
+            yield watcher.stdout
+        finally:
+            watcher.send_signal(signal.SIGINT)
+            watcher.communicate()
+    assert watcher.returncode == 0
+
+
+@pytest.mark.parametrize("options", [(), ("--poll",)])
+def test_a_save_is_kept_apart_from_history_and_can_be_restored(tmp_path, options):
+    folder = Folder(tmp_path)
+    head = folder.commit({"a.part.toml": plate()}).id
+    with watching(folder, *options) as said:
+        for old, new in ((5, 6), (6, 7)):
+            folder.write({"a.part.toml": plate(radius=new)})
+            assert said.readline().endswith(f" a.part.toml: bore: radius {old} mm → {new} mm\n")
+    assert [entry.id for entry in folder.repository.log()] == [head]
+    assert len(run("log", "autosave", "--json", cwd=tmp_path).json["revisions"]) == 3
+    run("restore", "a.part.toml@autosave~1", cwd=tmp_path)
+    assert (tmp_path / "a.part.toml").read_bytes() == plate(radius=6)
+    run("watch", "--forget", cwd=tmp_path)
+    assert not folder.repository.has_revision("autosave")
+
+
+def test_half_written_files_backups_and_the_gap_of_a_rename_are_not_recorded(tmp_path):
+    folder = Folder(tmp_path)
+    old, new = ((EDITS / name).read_bytes() for name in ("bracket.FCStd", "bracket-cell.FCStd"))
+    folder.commit({"b.FCStd": old})
+    saver = Autosaver(tmp_path, lambda *sides: summary(tmp_path, *sides))
+
+    def look(files):
+        folder.write(files)
+        return [saved.revision and folder.repository.read("b.FCStd", saved.revision) for saved in saver.look()]
+
+    assert look({"b.FCStd": None, "b.20260101-120000.FCBak": old}) == []
+    assert look({"b.FCStd": new[:4000]}) == []
+    assert look({}) == [None]  # told once
+    assert look({}) == []
+    assert look({"b.FCStd": new}) == []
+    assert look({}) == [new]
+    assert [part.path for part in folder.repository.diff("HEAD", "autosave").parts] == ["b.FCStd"]
+
+
+def test_freecad_saving_twenty_times_tears_no_revision_and_the_last_is_the_last_save(tmp_path, freecadcmd):
+    folder = Folder(tmp_path / "work")
+    (tmp_path / "saving.py").write_text(SAVING)
+    with watching(folder):
+        subprocess.run([freecadcmd, tmp_path / "saving.py"], cwd=folder.root, check=True, capture_output=True)
+    repository = folder.repository
+    saves = repository.log(revision="autosave")
+    lengths = [repository.model("box.FCStd", entry.id)["Box"].value("Length") for entry in saves]
+    assert lengths[0] == 20
+    assert lengths == sorted(set(lengths), reverse=True)
+    assert {part.path for entry in saves for part in repository.show(entry.id).parts} == {"box.FCStd"}
+    assert repository.read("box.FCStd", "autosave") == (folder.root / "box.FCStd").read_bytes()
+
+
+def test_a_network_share_is_known_by_its_mount(tmp_path):
+    mounts = tmp_path / "mounts"
+    mounts.write_text(
+        "/dev/sda / ext4 rw 0 0\n//pdm/cad /mnt/our\\040cad cifs rw 0 0\ntmpfs /mnt/our\\040cad/tmp tmpfs rw 0 0\n"
+    )
+    shared = [is_on_a_share(Path(path), mounts) for path in ("/mnt/our cad/a", "/mnt/our cad/tmp", "/mnt/our cadet")]
+    assert shared == [True, False, False]
