@@ -23,7 +23,10 @@ Progress: TypeAlias = Callable[[str], None] | None  # told each part that is bei
 
 
 class Branching(RepositoryBase):
-    """None of these overwrites work that is not committed: they raise PartrevError first."""
+    """None of these overwrites work that is not committed: they raise PartrevError first.
+
+    With `checked` false, the gate and the pre- hooks are skipped.
+    """
 
     def branches(self, *, remote: bool = False) -> list[Branch]:
         from partrev.repo.branches import listed
@@ -68,6 +71,7 @@ class Branching(RepositoryBase):
         fast_forward: bool | Literal["only"] = True,
         commit: bool = True,
         rebuild: bool = True,
+        checked: bool = True,
         unrelated: bool = False,
         progress: Progress = None,
     ) -> MergeResult:
@@ -79,7 +83,7 @@ class Branching(RepositoryBase):
             if pending.operation == "fast-forward":
                 return starts.fast_forward(self.root, store, pending)
             pending.message, pending.author, pending.rebuild = message or pending.message, author, rebuild
-            return self._merging(store, pending, progress).start(commit=commit)
+            return self._merging(store, pending, progress, checked).start(commit=commit)
 
     def revert(
         self,
@@ -92,13 +96,14 @@ class Branching(RepositoryBase):
         author: str | None = None,
         commit: bool = True,
         rebuild: bool = True,
+        checked: bool = True,
         progress: Progress = None,
     ) -> MergeResult:
         """Undo what a revision did, or only to some files or features, and keep all that was done since."""
         with self._store() as store:
             pending = self._replaying(store, "revert", revision, paths, features, parent)
             pending.message, pending.author, pending.rebuild = message or pending.message, author, rebuild
-            return self._merging(store, pending, progress).start(commit=commit)
+            return self._merging(store, pending, progress, checked).start(commit=commit)
 
     def cherry_pick(
         self,
@@ -110,13 +115,14 @@ class Branching(RepositoryBase):
         message: str | None = None,
         commit: bool = True,
         rebuild: bool = True,
+        checked: bool = True,
         progress: Progress = None,
     ) -> MergeResult:
         """Do here what a revision did elsewhere, in its author's name. Of a merge, `parent` says since which."""
         with self._store() as store:
             pending = self._replaying(store, "cherry-pick", revision, paths, features, parent)
             pending.message, pending.rebuild = message or pending.message, rebuild
-            return self._merging(store, pending, progress).start(commit=commit)
+            return self._merging(store, pending, progress, checked).start(commit=commit)
 
     def merge_in_progress(self) -> MergeResult | None:
         from partrev.repo.pending import load
@@ -155,9 +161,11 @@ class Branching(RepositoryBase):
                 return merging.take_from_disk(edited_under(merging, self._selection(paths)))
             return merging.answer(answers_for(merging, self._selection(paths), conflict, choice or f"{VALUE}{value}"))
 
-    def continue_merge(self, message: str | None = None, *, author: str | None = None) -> MergeResult:
+    def continue_merge(
+        self, message: str | None = None, *, author: str | None = None, checked: bool = True
+    ) -> MergeResult:
         """Finish the merge, revert, cherry-pick or interrupted switch, unless a conflict is open."""
-        with self._under_way() as merging:
+        with self._under_way(checked=checked) as merging:
             return merging.finish(message, author)
 
     def abort_merge(self, *, force: bool = False) -> str:
@@ -201,21 +209,23 @@ class Branching(RepositoryBase):
         names = [features] if isinstance(features, str) else list(features)
         return replay(self.root, self._story(store), operation, revision, self._selection(paths), names, parent)
 
-    def _merging(self, store: Store, pending: Pending, progress: Progress = None) -> Merging:
+    def _merging(self, store: Store, pending: Pending, progress: Progress = None, checked: bool = True) -> Merging:
         from partrev.api.callbacks import callbacks_for
         from partrev.api.merger import FileMerger
         from partrev.repo.merging.operation import Merging
 
-        return Merging(self.root, store, pending, FileMerger(self.root, progress), callbacks_for(self.root))
+        return Merging(
+            self.root, store, pending, FileMerger(self.root, progress), callbacks_for(self.root, checked=checked)
+        )
 
     @contextmanager
-    def _under_way(self, progress: Progress = None) -> Iterator[Merging]:
+    def _under_way(self, progress: Progress = None, checked: bool = True) -> Iterator[Merging]:
         from partrev.repo.pending import load
 
         with self._store() as store:
             if (pending := load(self.root, store.history.head())) is None:
                 raise PartrevError("no merge is in progress", "`partrev status` says where things stand.")
-            yield self._merging(store, pending, progress)
+            yield self._merging(store, pending, progress, checked)
 
 
 def revision_of(store: Store, text: str, path: str = "") -> str:

@@ -70,18 +70,20 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
         author: str | None = None,
         time: datetime | None = None,
         progress: Progress | None = None,
+        checked: bool = True,
     ) -> Commit | None:
         """Commit every change, or those under `paths`. None where there is nothing to commit.
 
         `as_blob` lets damaged parts in, without events. `events` gives, by path, the operations that led from the
-        committed part to the saved file; any other part's events are worked out from its file.
+        committed part to the saved file; any other part's events are worked out from its file. With `checked` false, the
+        gate and the pre- hooks are skipped.
         """
         from partrev.api.callbacks import callbacks_for
         from partrev.repo.commit import commit
 
         authored = {self._inside(path): recorded for path, recorded in (events or {}).items()}
         selection = self._selection(paths)
-        if not (selection or authored) and (merged := self._commit_merge(message, author)):
+        if not (selection or authored) and (merged := self._commit_merge(message, author, checked)):
             return merged
         if selection:
             selection += authored
@@ -94,7 +96,7 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
             author=author,
             time=time,
             progress=progress,
-            callbacks=callbacks_for(self.root),
+            callbacks=callbacks_for(self.root, checked=checked),
         )
 
     def log(
@@ -227,7 +229,7 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
 
         change(self.root, key, value)
 
-    def _commit_merge(self, message: str, author: str | None) -> Commit | None:
+    def _commit_merge(self, message: str, author: str | None, checked: bool) -> Commit | None:
         """As in git, a commit ends a merge whose conflicts are resolved."""
         from partrev.repo.commit import Commit
         from partrev.repo.pending import file_of
@@ -235,10 +237,11 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
         waiting = self.merge_in_progress() if file_of(self.root).exists() else None
         if waiting is None or waiting.state != "ready" or waiting.operation in ("switch", "fast-forward"):
             return None
-        done = self.continue_merge(message, author=author)
+        done = self.continue_merge(message, author=author, checked=checked)
         if done.state != "committed" or done.revision is None:
             return None
-        return Commit(done.revision, done.branch, done.changes, self.log(limit=1)[0].events, done.warnings)
+        rest = [] if self.status().clean else [f"this ended the {done.operation}; commit again for your other changes"]
+        return Commit(done.revision, done.branch, done.changes, self.log(limit=1)[0].events, (*done.warnings, *rest))
 
     def _part(self, path: AnyPath, revision: str) -> PartSource:
         from partrev.api.sources import part_at

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from partrev.cli.history import field_text, short, subject
+from partrev.cli.history import field_text, name_of, short, subject
 from partrev.cli.output import JsonFlag, print_json, say, warn
 
 if TYPE_CHECKING:
@@ -44,12 +44,8 @@ def command(
         for field, origin in each.fields:
             if everything or len(each.fields) == 1 or field.telling or origin != each.added:
                 rows.append((f"  {field.title} {field_text(field)}", origin, None))
-    width = min(max((len(text) for text, _, _ in rows), default=0), 50)
-    authors = max((len(_name(origin)) for _, origin, _ in rows), default=0)
+    width = min(max((len(text) for text, _, _ in rows), default=0), 60)
+    authors = max((len(name_of(origin.author)) for _, origin, _ in rows), default=0)
     for text, origin, colour in rows:
-        who = f"{short(origin.id)}  {origin.time:%Y-%m-%d}  {_name(origin):<{authors}}"
+        who = f"{short(origin.id)}  {origin.time:%Y-%m-%d}  {name_of(origin.author):<{authors}}"
         say(f"{text:<{width}}  {who}  {subject(origin.message)}", colour)
-
-
-def _name(origin: Origin) -> str:
-    return origin.author.partition(" <")[0]

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.history import say_changes, short
+from partrev.cli.history import NoVerify, say_changes, short
 from partrev.cli.output import JsonFlag, counted, print_json, printable, say, warn
 
 
@@ -16,6 +16,7 @@ def command(
     paths: Annotated[list[str] | None, typer.Argument(help="Only these files or folders.")] = None,
     as_blob: Annotated[bool, typer.Option("--as-blob", help="Store damaged parts anyway, without events.")] = False,
     author: Annotated[str | None, typer.Option(help="Instead of the author in the settings.")] = None,
+    no_verify: NoVerify = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Record every change in the folder as a new revision.
@@ -27,7 +28,9 @@ def command(
 
     progress = _show_progress if sys.stderr.isatty() else None
     try:
-        done = Repository().commit("\n\n".join(message), paths or (), as_blob=as_blob, author=author, progress=progress)
+        done = Repository().commit(
+            "\n\n".join(message), paths or (), as_blob=as_blob, author=author, progress=progress, checked=not no_verify
+        )
     finally:
         if progress:
             _overwrite("")

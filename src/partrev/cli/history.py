@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 from partrev.cli.output import counted, say
 
@@ -14,11 +16,16 @@ if TYPE_CHECKING:
     from partrev.repo.status import FileChange
 
 Line = tuple[str, str | None]  # with its colour
+NoVerify = Annotated[bool, typer.Option("--no-verify", help="Skip the gate and the pre- hooks.")]
 _COLOURS = {"added": "green", "modified": "yellow", "removed": "red", "renamed": "cyan"}
 
 
 def short(revision: str) -> str:
     return revision[:12]
+
+
+def name_of(author: str) -> str:
+    return author.partition(" <")[0]
 
 
 def subject(message: str) -> str:

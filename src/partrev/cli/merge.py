@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from partrev.cli import merging
+from partrev.cli.history import NoVerify
 from partrev.cli.output import JsonFlag
 from partrev.cli.progress import progress_line
 
@@ -17,6 +18,7 @@ def command(
     no_commit: merging.NoCommit = False,
     no_rebuild: merging.NoRebuild = False,
     unrelated: Annotated[bool, typer.Option("--unrelated", help="Allow a history with nothing in common.")] = False,
+    no_verify: NoVerify = False,
     go_on: merging.Continue = False,
     abort: merging.Abort = False,
     force: merging.Force = False,
@@ -30,7 +32,7 @@ def command(
 
     if no_ff and ff_only:
         raise typer.BadParameter("--no-ff and --ff-only exclude each other.")
-    if merging.ended(branch, go_on, abort, force, message, as_json):
+    if merging.ended(branch, go_on, abort, force, as_json, message, no_verify):
         return
     with progress_line("merging") as progress:
         result = Repository().merge(
@@ -39,6 +41,7 @@ def command(
             fast_forward="only" if ff_only else not no_ff,
             commit=not no_commit,
             rebuild=not no_rebuild,
+            checked=not no_verify,
             unrelated=unrelated,
             progress=progress,
         )

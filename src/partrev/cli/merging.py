@@ -30,7 +30,15 @@ OnlyPaths = Annotated[list[str] | None, typer.Argument(help="Only these files or
 _DONE = {"merge": "Merged", "revert": "Reverted", "cherry-pick": "Picked"}
 
 
-def ended(given: str | None, go_on: bool, abort: bool, force: bool, message: str | None, as_json: bool) -> bool:
+def ended(
+    given: str | None,
+    go_on: bool,
+    abort: bool,
+    force: bool,
+    as_json: bool,
+    message: str | None = None,
+    no_verify: bool = False,
+) -> bool:
     """Serve --continue and --abort. False where there is something to start instead."""
     from partrev.api.repository import Repository
 
@@ -39,7 +47,7 @@ def ended(given: str | None, go_on: bool, abort: bool, force: bool, message: str
     if force and not abort:
         raise typer.BadParameter("--force goes with --abort.")
     if go_on:
-        report(Repository().continue_merge(message), as_json)
+        report(Repository().continue_merge(message, checked=not no_verify), as_json)
     elif abort:
         operation = Repository().abort_merge(force=force)
         if as_json:

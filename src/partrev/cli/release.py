@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from partrev.cli.history import short
+from partrev.cli.history import name_of, short
 from partrev.cli.output import JsonFlag, counted, print_json, say, warn
 from partrev.cli.progress import progress_line
 
@@ -199,7 +199,11 @@ def _line(event: ReleaseEvent, *, dated: bool = True) -> str:
     what = f"{event.event} {event.letter or ''}".rstrip() + f" at {short(event.revision)}"
     if event.event == "fields set":
         what = f'number "{event.number}", description "{event.description}" set'
-    details = (f"by {event.author}", event.approver and f"approved by {event.approver}", event.change_order)
+    details = (
+        f"by {name_of(event.author)}",
+        event.approver and f"approved by {name_of(event.approver)}",
+        event.change_order,
+    )
     reason = f": {' '.join(event.reason.split())}" if event.reason else ""
     return f"{event.time[:10]}  " * dated + f"{what} {', '.join(filter(None, details))}{reason}"
 

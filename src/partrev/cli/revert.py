@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from partrev.cli import merging
+from partrev.cli.history import NoVerify
 from partrev.cli.output import JsonFlag
 
 
@@ -16,6 +17,7 @@ def command(
     message: merging.Message = None,
     no_commit: merging.NoCommit = False,
     no_rebuild: merging.NoRebuild = False,
+    no_verify: NoVerify = False,
     go_on: merging.Continue = False,
     abort: merging.Abort = False,
     force: merging.Force = False,
@@ -27,6 +29,14 @@ def command(
     """
     from partrev.api.repository import Repository
 
-    if not merging.ended(revision, go_on, abort, force, message, as_json):
+    if not merging.ended(revision, go_on, abort, force, as_json, message, no_verify):
         options = {"parent": parent, "message": message, "commit": not no_commit, "rebuild": not no_rebuild}
-        merging.replay(Repository.revert, revision or "", paths or [], as_json, features=feature or (), **options)
+        merging.replay(
+            Repository.revert,
+            revision or "",
+            paths or [],
+            as_json,
+            features=feature or (),
+            checked=not no_verify,
+            **options,
+        )

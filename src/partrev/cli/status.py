@@ -42,6 +42,6 @@ def command(
     for each in status.stale:
         say(f"  stale    {shown(each.path)}: {each.text}", "magenta")
     if going:
-        say("Answer the conflicts with `partrev resolve`. " * bool(going.conflicts) + going.hint)
+        say(going.hint)
     elif status.clean:
         say("Nothing to commit.")

@@ -22,7 +22,7 @@ def command(
     """Go to another branch. It refuses where that would overwrite work that is not committed."""
     from partrev.api.repository import Repository
 
-    if merging.ended(branch, go_on, abort, force, None, as_json):
+    if merging.ended(branch, go_on, abort, force, as_json):
         return
     done = Repository().switch(branch or "", create=create, start=start)
     if as_json:

@@ -97,7 +97,9 @@ def blame(story: Story, path: str, revision: str, word: str | None) -> Blame:
     spots = [Spot(name, each) for name, listed in fields.items() for each in ("", *(field.name for field in listed))]
     origin = cache(lambda revision: Origin.of(story.store.history, revision))
     hits = story.trace(version, {spot: spot for spot in spots}, last=True, derived=False)
-    found = {spot: origin(hit.version.revision) for spot, hit in hits}
+    found: dict[Spot, Origin] = {}
+    for spot, hit in hits:  # where a merge joined two edits to one field, the later one is named
+        found.setdefault(spot, origin(hit.version.revision))
     blamed = []
     for f in features:
         lines = tuple((field, found[Spot(f.name, field.name)]) for field in fields[f.name])

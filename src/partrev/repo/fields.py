@@ -44,7 +44,7 @@ def feature_in(model: Model, name: str) -> Feature:
 def fields_of(model: Model, feature: Feature) -> Iterator[Field]:
     for field in _fields(model, feature):
         sized = is_number(field.value) and (field.value != 0 and (field.unit or field.name in _COUNTS))
-        chosen = feature.kind in ("spreadsheet", "variables") and not isinstance(field.value, str)
+        chosen = feature.kind in ("spreadsheet", "variables") and is_number(field.value)
         placed = field.name == "Placement" and feature.frame != Frame()
         yield replace(field, telling=bool(sized or chosen or placed or field.expression))
 
@@ -67,7 +67,7 @@ def _fields(model: Model, feature: Feature) -> Iterator[Field]:
     if feature.kind == "sketch":
         yield from _sketch_fields(words, feature)
     if not feature.attached and feature.kind not in ("spreadsheet", "variables"):
-        typed = (f"{p} = {text}" for p, text in formulas.items() if re.match(r"\.?Placement|(at|turn|axis)\b", p))
+        typed = (f"{text} for {p}" for p, text in formulas.items() if re.match(r"\.?Placement|(at|turn|axis)\b", p))
         yield Field(
             "Placement", "placement", feature.frame.to_value(), words.placement(feature.frame), "", "; ".join(typed)
         )

@@ -72,4 +72,7 @@ def refuse_if_any(root: Path, head: Head) -> None:
 
 def way_out(pending: Pending) -> str:
     command = "merge" if pending.operation == "fast-forward" else pending.operation
-    return f"Finish with `partrev {command} --continue`, or go back with `partrev {command} --abort`."
+    first = (
+        "Run `partrev resolve`, then" if any(file["conflicts"] for file in pending.merges.values()) else "Finish with"
+    )
+    return f"{first} `partrev {command} --continue`; or go back with `partrev {command} --abort`."

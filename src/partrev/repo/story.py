@@ -8,9 +8,10 @@ from typing import NamedTuple, TypeVar
 from partrev import formats
 from partrev.diff.classes import VARIABLES, compare_models
 from partrev.diff.results import Change, FeatureDiff
+from partrev.diff.tolerance import same
 from partrev.formats import Reading
 from partrev.model.errors import BadFileError, ReaderError
-from partrev.model.feature import Model
+from partrev.model.feature import Model, Value
 from partrev.repo.fields import Renumbering, concerns
 from partrev.repo.log import earlier_versions
 from partrev.repo.models import is_part
@@ -113,11 +114,7 @@ class Story:
                 if not all(changes):
                     back = [back[changes.index([])]]
                 elif spot.feature in steps[0].features:
-                    own = (
-                        [c for c in changes[0] if all(c.field in {d.field for d in ds} for ds in changes)]
-                        if back
-                        else []
-                    )
+                    own = [change for change in changes[0] if _is_new(change, changes[1:])] if back else []
                     if own or not back:
                         step = back[0][0] if back else steps[0]
                         yield key, Hit(version, spot, step.features[spot.feature], own, not back, step.new)
@@ -141,3 +138,20 @@ class Story:
         except (BadFileError, ReaderError):
             self.unread[version.revision] = None
             return None
+
+
+def _is_new(change: Change, others: list[list[Change]]) -> bool:
+    """Whether no other parent has it either. A size with its x from one side and its y from the other is not new."""
+    rivals = [next((other for other in changes if other.field == change.field), None) for changes in others]
+    if not all(rivals):
+        return False
+    new, olds = _flat(change.new), [_flat(each.old) for each in (change, *rivals) if each]
+    if not others or len(new) == 1 or any(len(old) != len(new) for old in olds):
+        return True
+    return any(not any(same(old[n], item) for old in olds) for n, item in enumerate(new))
+
+
+def _flat(value: Value) -> list[Value]:
+    if isinstance(value, list | dict):
+        return [leaf for item in (value.values() if isinstance(value, dict) else value) for leaf in _flat(item)]
+    return [value]

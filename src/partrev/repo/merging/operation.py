@@ -17,6 +17,7 @@ from partrev.repo.merging.outcomes import FileConflict, MergeResult, Outcome, St
 from partrev.repo.merging.sides import Blobs, Merger, Side, Source, rows
 from partrev.repo.merging.trees import TreeMerge
 from partrev.repo.pending import Pending
+from partrev.repo.safety import check_paths
 from partrev.repo.status import FileChange
 from partrev.repo.working import content_on_disk, read_on_disk
 from partrev.storage.heads import BRANCH
@@ -139,7 +140,9 @@ class Merging:
     def _sides(self) -> tuple[Side, Side, Side]:
         store, blobs, pending = self._store, self._blobs, self.pending
         base = base_of(store, blobs, self._merger, pending.bases)
-        return base, side_at(store, blobs, pending.head), side_at(store, blobs, pending.theirs)
+        theirs = side_at(store, blobs, pending.theirs)
+        check_paths(file.path for file in theirs.files.values())
+        return base, side_at(store, blobs, pending.head), theirs
 
     def _merge(self) -> TreeFiles:
         pending = self.pending
