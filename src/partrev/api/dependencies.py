@@ -1,7 +1,29 @@
 """What parts use, and what a change touches: a group of `Repository`'s methods."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from partrev.api.base import RepositoryBase
+
+if TYPE_CHECKING:
+    from partrev.api.questions import Project
+    from partrev.impact.results import Stale
 
 
 class Dependencies(RepositoryBase):
-    pass
+    @property
+    def project(self) -> Project:
+        """For `uses`, `where_used`, `bom`, `bom_diff` and `impact`, which work in a plain folder too."""
+        from partrev.api.questions import Project
+
+        return Project(self._start)
+
+    def stale(self) -> tuple[Stale, ...]:
+        """The parts, drawings and exports that were saved before something that they depend on changed."""
+        from partrev.api.staleness import stale_in
+        from partrev.api.trees import working_tree
+
+        with self._store() as store:
+            head = store.history.head().revision
+        return stale_in(self.root, head, working_tree(self.root).files)

@@ -30,14 +30,17 @@ class Document:
     # Both take a path from the folder of the part being built, and give None where there is no such file.
     read_file: Callable[[str], bytes | None] = _nothing
     open_document: Callable[[str], Document | None] = _nothing
+    saved_among: str = ""  # put before a path, it gives that file as it was when this one was saved
 
     def detached(self) -> Document:
         """Without its shapes and files, to send to the worker."""
-        return Document(self.format, self.model, {}, self.original, self.problems, self.path)
+        return Document(
+            self.format, self.model, {}, self.original, self.problems, self.path, saved_among=self.saved_among
+        )
 
     def as_saved(self) -> Document:
         def open_document(path: str) -> Document | None:
-            other = self.open_document(path)
+            other = self.open_document(self.saved_among + path)
             return other and other.as_saved()
 
         model = self.original or self.model
@@ -51,7 +54,7 @@ def document_digest(document: Document) -> str:
     before = [
         each.name if model.by_name.get(each.name) == each else definition_digest(each) for each in original.features
     ]
-    models = (features, before, document.original is None, dict(model.properties))
+    models = (features, before, document.original is None, dict(model.properties), document.saved_among)
     return digest(document.format, document.path, models, {name: asdict(n) for name, n in document.problems.items()})
 
 

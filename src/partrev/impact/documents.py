@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import PurePosixPath
 from typing import Any
 
 from partrev import formats
 from partrev.formats.freecad.defaults import choices_of
+from partrev.formats.step.text import examine, kind_of
 from partrev.geometry.document import Document
 from partrev.geometry.freecad.variants import split_variant
 from partrev.geometry.results import Note
 from partrev.impact.references import document_called
 from partrev.model.expressions import Recomputed, recompute
-from partrev.model.feature import Model
+from partrev.model.feature import Feature, Model
 from partrev.model.paths import beside
+
+PLAIN_SOLID = "partrev.geometry.imported"  # the format of a file that has no history
 
 
 class Documents:
@@ -32,7 +36,7 @@ class Documents:
         self.results: dict[str, Recomputed] = {}
         self.notes: dict[str, list[Note]] = {}  # what the author should know of a document's values
         self._read, self._settings, self._shown = read, settings, shown
-        self._find = find or (lambda path: path if self.reading(path) else None)
+        self._find = find or (lambda path: path if self._is_there(path) else None)
         self._documents: dict[str, Document | None] = {}
 
     def open(self, path: str) -> Document | None:
@@ -42,7 +46,10 @@ class Documents:
         if found is None:
             return None
         path = found + path.removeprefix(file)
-        if path not in self._documents and (reading := self.reading(found)):
+        if path not in self._documents and kind_of(found):
+            data = self._read(found)
+            self._documents[path] = None if data is None else plain_solid(path, data, self._shown(found))
+        elif path not in self._documents and (reading := self.reading(found)):
             self._documents[path] = None  # for a link that leads back here meanwhile
             try:
                 document = self._worked_out(path, found, reading, [*self._settings.get(found, ()), *varied])
@@ -56,6 +63,9 @@ class Documents:
             data = self._read(path) if formats.format_of(path) else None
             self.readings[path] = None if data is None else formats.read(data, self._shown(path), self._beside(path))
         return self.readings[path]
+
+    def _is_there(self, path: str) -> bool:
+        return bool(kind_of(path)) or self.reading(path) is not None
 
     def _beside(self, path: str) -> formats.Neighbour:
         return lambda name: self._read(beside(path, name))
@@ -99,6 +109,12 @@ class Documents:
             return reading.model.properties.get("label", "") if reading else ""
 
         return document_called(name, path, linked_files(model), self._find, label_of)
+
+
+def plain_solid(path: str, data: bytes, shown: str) -> Document:
+    """One import: building it needs none of its recognised features."""
+    text, name = examine(data, shown), PurePosixPath(path).stem
+    return Document(PLAIN_SOLID, Model((Feature(name, "import", text.kind),)), {name: text.data}, path=path)
 
 
 def linked_files(model: Model) -> list[str]:

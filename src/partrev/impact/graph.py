@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache, cached_property
+from collections import defaultdict
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from copy import copy
+from functools import cache, cached_property, partial
+from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
 from partrev.formats import format_of
 from partrev.impact import exports
-from partrev.impact.references import Summary, document_called, is_called, summaries
-from partrev.impact.results import Problem
+from partrev.impact.references import Summary, document_called, is_called, summaries, summarise
+from partrev.impact.results import Affected, Impact, Kind, Problem
 from partrev.impact.trees import FileTree
+from partrev.impact.words import some
 from partrev.model.paths import beside
 
 if TYPE_CHECKING:
     import networkx
+
+_FEW = 3  # changed files, which are read sooner than a graph is made
 
 
 class Edge(NamedTuple):
@@ -22,7 +28,7 @@ class Edge(NamedTuple):
 
     path: str
     target: str  # where the file is; for a missing one, where it should be
-    how: str  # link, expression, include or export
+    how: str  # link, expression, include, export or derivation
     written: str
     features: Sequence[str] = ()  # those that refer, by label
     reads: Sequence[str] = ()  # as in a Summary
@@ -34,7 +40,11 @@ class Edge(NamedTuple):
         reason = {
             "link": f"links to {read} of {self.target}" if read else f"holds {self.target}",
             "expression": f"reads {read} of {self.target}",
-            "include": f"reads {read} of {self.target}" if read and self.target.endswith(".vars.toml") else f"includes {self.target}",
+            "include": f"reads {read} of {self.target}"
+            if read and self.target.endswith(".vars.toml")
+            else f"includes {self.target}",
+            "derivation": f"is cut to fit {self.target} by link {read}"
+            + f" of {self.written}" * (self.written != self.target),
             "export": f"is an export of {self.target}",
         }[self.how]
         return f"{reason}, but looks for it at {self.written}" if self.state == "moved" else reason
@@ -47,10 +57,21 @@ class Graph:
         self.out: dict[str, list[Edge]] = {}  # by the file that refers
         self.into: dict[str, list[Edge]] = {}  # by the file that it refers to
         self._place = cache(self._placed)  # the files of one folder mostly refer to the same few
+        self._instances = cache(self._placed_in)
         self._called = cache(self._document)
         for path, summary in self.summaries.items():
             self._add(self._edges(path, summary))
         self._add(self._exports())
+
+    def in_tree(self, tree: FileTree) -> Graph:
+        """The graph of a tree that differs in a few files: this one again, if they still refer to the same."""
+        changed = tree.changed_from(self.tree)
+        alike = (path in self.summaries and summarise(tree, path) == self.summaries[path] for path in changed)
+        if len(changed) > _FEW or not all(alike):
+            return Graph(tree)
+        other = copy(self)
+        other.tree = tree
+        return other
 
     def uses(self, path: str, deep: bool = True) -> list[str]:
         """The files that this one needs, and that are there."""
@@ -63,17 +84,44 @@ class Graph:
         """The files that keep a copy of what they use, and so may go stale. A native part is built afresh."""
         return [path for path, edges in self.out.items() if format_of(path) == "freecad" or edges[-1].how == "export"]
 
-    def walk(self, starts: Iterable[str], *, deep: bool = True, up: bool = True) -> dict[str, Edge]:
+    def walk(
+        self, starts: Iterable[str], *, deep: bool = True, up: bool = True, derived: bool = False
+    ) -> dict[str, Edge]:
         """Each file that uses these, or that they use, nearest first, with the edge by which it is first met."""
         edges, queue = self.into if up else self.out, list(starts)
-        seen, met = set(queue), {}
+        seen, met, shaping = set(queue), {}, defaultdict(list)
+        for edge in self.derivations if derived else ():
+            shaping[edge.target if up else edge.path].append(edge)
         for path in queue:
-            for edge in edges.get(path, ()):
+            for edge in (*edges.get(path, ()), *shaping.get(path, ())):
                 if (other := edge.path if up else edge.target) not in seen:
                     seen.add(other)
                     met[other] = edge
                     queue += [other] * deep
         return met
+
+    @cached_property
+    def derivations(self) -> list[Edge]:
+        """From a link's target to its references. A target holds its own features, so it does not use them."""
+        found: dict[tuple[str, str], Edge] = {}
+        for path in (path for path in self.summaries if path.lower().endswith(".asm.toml")):
+            for how, name, references, targets in self.summaries[path].references:
+                for pair in (
+                    product(*map(partial(self._parts_of, path), (targets, references))) if how == "derivation" else ()
+                ):
+                    found.setdefault(pair, Edge(*pair, "derivation", path, reads=[name]))
+        return [edge for edge in found.values() if edge.path != edge.target]
+
+    def _parts_of(self, assembly: str, instances: list[str]) -> Iterator[str]:
+        """An instance within another is written "outer.inner"."""
+        for instance in instances:
+            placed = self._instances(assembly)
+            outer, inner = (instance, "") if instance in placed else instance.partition(".")[::2]
+            if outer in placed:
+                yield from self._parts_of(placed[outer], [inner]) if inner else [placed[outer]]
+
+    def _placed_in(self, assembly: str) -> dict[str, str]:
+        return {name: edge.target for edge in self.out.get(assembly, ()) for name in edge.features}
 
     @cached_property
     def network(self) -> networkx.DiGraph[str]:
@@ -107,8 +155,26 @@ class Graph:
                     text = f"it looks for {edge.written}, which seems to have moved to {edge.target}"
                     found.append(Problem("moved", path, edge.target, text))
                 elif edge.state:
-                    found.append(Problem("missing", path, edge.target, f"it refers to {edge.written}, which is missing"))
+                    found.append(
+                        Problem("missing", path, edge.target, f"it refers to {edge.written}, which is missing")
+                    )
         return [*dict.fromkeys(found), *self._cycles(set(chosen))]
+
+    def unknowns(self, skip: Container[str] = ()) -> list[str]:
+        """A file that cannot be read may use any other."""
+        unread = ((path, summary.problem) for path, summary in self.summaries.items() if summary.problem)
+        return [f"{path}: what it uses is unknown: {problem}" for path, problem in sorted(unread) if path not in skip]
+
+    def dependents(self, path: str) -> Impact:
+        """All that uses a file, at any depth."""
+        chains: dict[str, tuple[str, ...]] = {path: ()}
+        affected = []
+        for other, edge in self.walk([path], derived=True).items():
+            chains[other] = (*chains[edge.target], edge.target)
+            kind: Kind = "export" if edge.how == "export" else "assembly" if edge.how == "link" else "part"
+            affected.append(Affected(other, chains[other], edge.reason, kind, tuple(edge.features)))
+        broken = [problem for problem in self.problems(chains) if problem.kind != "unreadable"]
+        return Impact(f"What depends on {path}", [], affected, broken, not_checked=self.unknowns())
 
     def _cycles(self, chosen: set[str]) -> Iterator[Problem]:
         # Only a file that both uses and is used can be in one, which mostly spares loading networkx.
@@ -133,7 +199,7 @@ class Graph:
         folder = path[: path.rfind("/") + 1]
         linked = tuple(written for how, written, *_ in summary.references if how in ("link", "listed"))
         for how, written, features, reads in summary.references:
-            if how != "listed":
+            if how not in ("listed", "derivation"):
                 place = self._called(folder, written, linked) if how == "expression" else self._place(folder, written)
                 yield Edge(path, place[0], how, place[2], features, reads, place[1])
 
@@ -159,7 +225,3 @@ class Graph:
         pairs += [(export, part) for export, parts in declared.items() for part in parts]
         places = ((export, self._place("", part)) for export, part in pairs)
         return [Edge(export, target, "export", written, state=state) for export, (target, state, written) in places]
-
-
-def some(words: Sequence[str], most: int = 3) -> str:
-    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")

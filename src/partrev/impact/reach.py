@@ -7,7 +7,7 @@ worked out, whatever it feeds is in doubt.
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -15,22 +15,13 @@ from partrev import formats
 from partrev.diff.classes import compare_models
 from partrev.diff.results import PartDiff
 from partrev.geometry.freecad.variants import is_varied, split_variant, variant_path
-from partrev.impact.documents import Documents
 from partrev.impact.features import SHAPE, FeatureGraph, Node, differences, followed_links, is_measured, is_sheet
 from partrev.impact.graph import Edge, Graph
 from partrev.impact.references import foreign_reads
-from partrev.impact.trees import FileTree
+from partrev.impact.versions import Version
 from partrev.model.errors import PartrevError
 from partrev.model.feature import Feature, Link, Model
 from partrev.model.paths import beside
-
-
-class Version(Documents):
-    """A tree's parts, with any settings."""
-
-    def __init__(self, tree: FileTree, settings: Mapping[str, Sequence[str]] = {}) -> None:
-        super().__init__(tree.get, settings, tree.find)
-        self.tree, self.settings = tree, settings
 
 
 @dataclass
@@ -89,20 +80,30 @@ class Reach:
         self.old, self.new, self.graph, self._within = old, new, graph, within
         self.touched: dict[str, Touch] = {}
         self.variants: dict[str, Touch] = {}  # of the copies that binders vary
+        self._supposed: Mapping[str, set[Node]] = {}
         self._varying: set[str] = set()
         self._diffs: dict[str, PartDiff] = {}
 
-    def follow(self, changed: Iterable[str]) -> dict[str, Touch]:
+    def suppose(self, path: str, nodes: set[Node]) -> dict[str, Touch]:
+        """All that any change to these would reach."""
+        self._supposed = {path: nodes}
+        return self.follow([path])
+
+    def follow(self, changed: Iterable[str], causes: Mapping[str, Edge] = {}) -> dict[str, Touch]:
         """A file is looked at again whenever more of what it uses turns out to have changed."""
-        waiting: dict[str, Edge | None] = dict.fromkeys(changed)
+        waiting: dict[str, Edge | None] = {path: causes.get(path) for path in changed}
         queue = deque(waiting)
         while queue:
             path = queue.popleft()
             cause, earlier = waiting.pop(path), self.touched.get(path)
             touch = self._touch(path)
+            if path in causes and not touch:  # a derivation link would write it, but has not yet
+                touch.whole = True
             if not touch and cause:
                 continue
-            touch.cause = earlier.cause if earlier is not None else cause and self._best_cause(path, cause)
+            touch.cause = (
+                earlier.cause if earlier is not None else cause and (causes.get(path) or self._best_cause(path, cause))
+            )
             self.touched[path] = touch
             if earlier is None or (earlier.nodes, earlier.doubted) != (touch.nodes, touch.doubted):
                 for edge in self.graph.into.get(path, ()):
@@ -111,6 +112,17 @@ class Reach:
                         waiting[edge.path] = hit
                         queue.append(edge.path)
         return self.touched
+
+    def derivations(self) -> list[Edge]:
+        """The derivation links whose references changed, or whose assembly was edited where they are."""
+        found = []
+        for edge in self.graph.derivations:
+            reference, assembly = self.touched.get(edge.target), self.touched.get(edge.written)
+            if reference and reference.shaped:
+                found.append(edge)
+            elif assembly and not assembly.cause and assembly.shaped:
+                found.append(edge._replace(target=edge.written))
+        return [edge for edge in found if self._within is None or edge.path in self._within]
 
     def _best_cause(self, path: str, first: Edge) -> Edge:
         """Naming an object is the weakest of reasons, so another is preferred."""
@@ -159,6 +171,8 @@ class Reach:
         own = set(differences(was.model, now.model))
         if edited:
             own = self._edits(file, own, touch)
+        elif path in self.new.settings:
+            touch.diff = compare_models(was.model, now.model, path)
         results = self.new.results[path]
         before = {(name, each.message) for name, found in self.old.results[path].problems.items() for each in found}
         unknown = set()
@@ -190,7 +204,7 @@ class Reach:
             self._diffs[path] = compare_models(*formats.align(was, now)[:2], path)
         touch.diff = self._diffs[path]
         if formats.format_of(path) != "freecad":
-            return worked_out
+            return worked_out | {(each.name, SHAPE) for each in touch.diff.features if each.class_ == "B"}
         still = {each.name for each in touch.diff.features if not each.changed and each.name == each.old_name}
         saved = {node for node in differences(was.model, now.model) if not _in_sheet(node, now.model)}
 
@@ -202,7 +216,11 @@ class Reach:
 
     def _from_others(self, path: str, touch: Touch, graph: FeatureGraph) -> tuple[set[Node], set[Node], set[Node]]:
         """The features that hold a changed shape, the fields that read a doubted value, and all that read a new one."""
-        file, held, doubted, named = split_variant(path)[0], set(), set(), set()
+        file, held, named = split_variant(path)[0], set(), set()
+        doubted = set(self._supposed.get(file, ()))
+        for edge in self.graph.out.get(file, ()):
+            if edge.how == "include" and (source := self.touched.get(edge.target)):
+                doubted |= {node for node in source.doubted if not node[0]}
         documents = {e.written: e.target for e in self.graph.out.get(file, ()) if e.how == "expression"}
         for feature in touch.model.features:
             for _, link in followed_links(feature):
@@ -232,9 +250,10 @@ class Reach:
 
     def chain(self, path: str) -> Iterator[str]:
         """From the file that this one uses, back to the one that changed."""
-        cause = self.touched[path].cause
-        while cause:
+        cause, seen = self.touched[path].cause, {path}
+        while cause and cause.target not in seen:
             yield cause.target
+            seen.add(cause.target)
             cause = self.touched[cause.target].cause if cause.target in self.touched else None
 
 

@@ -17,6 +17,7 @@ from partrev.model.feature import Model
 from partrev.model.paths import beside
 
 _VERSION = 1  # raise it whenever the same file would give another summary
+_ENDS = ("reference", "target")
 _SPARE = 5000  # summaries of files that the tree at hand lacks, beyond as many as it has
 
 
@@ -25,6 +26,7 @@ class Summary(NamedTuple):
 
     `how` is link, expression or include. What is read is "object\\tfield" for an expression, a variable's name for an
     include, and "object" for a link, with a tab after it where a binder varies its copy.
+    A derivation link is ["derivation", its name, the instances that it follows, those that it shapes].
     """
 
     references: list[Any]
@@ -47,7 +49,7 @@ def summaries(tree: FileTree) -> dict[str, Summary]:
         if name in known:
             found[path] = used[name] = Summary(*known[name])
             continue
-        found[path] = summary = _summarise(tree, path)
+        found[path] = summary = summarise(tree, path)
         if not summary.problem:  # which may be another file's fault, or a git LFS object's that is not here yet
             known[name] = used[name] = summary
             learnt = True
@@ -57,7 +59,7 @@ def summaries(tree: FileTree) -> dict[str, Summary]:
     return found
 
 
-def _summarise(tree: FileTree, path: str) -> Summary:
+def summarise(tree: FileTree, path: str) -> Summary:
     from partrev.repo.text import decoded
 
     asked: dict[str, None] = {}
@@ -102,6 +104,10 @@ def _references(model: Model) -> Iterator[list[Any]]:
             features, reads = groups[how, written]
             features[feature.title] = reads[read] = None
     yield from ([*group, list(features), list(reads)] for group, (features, reads) in groups.items())
+    for feature in model.features if model.properties.get("document") == "assembly" else ():
+        if feature.kind == "link" and not feature.suppressed:
+            ends = ([".".join((k.feature, *k.elements)) for k in feature.inputs.get(role, ())] for role in _ENDS)
+            yield ["derivation", feature.name, *ends]
     # FreeCAD notes where the documents of its expressions lie.
     yield from (["listed", file, [], []] for file in model.properties.get("links", ()))
 

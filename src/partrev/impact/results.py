@@ -19,7 +19,7 @@ Action: TypeAlias = Literal["use as is", "rework", "scrap", "unknown"]
 class Problem(NamedTuple):
     """A reference that does not work."""
 
-    kind: Literal["missing", "moved", "circular", "unreadable"]
+    kind: Literal["missing", "moved", "circular", "unreadable", "link"]
     path: str
     target: str
     text: str  # without `path`
@@ -113,7 +113,7 @@ class Affected:
     owner: str = ""
     release: str = ""  # its latest letter
     advice: tuple[Advice, ...] = ()
-    bodies: tuple[list[Body], list[Body]] | None = field(default=None, repr=False, compare=False)  # for pictures
+    bodies: tuple[list[Body], list[Body]] | None = field(default=None, repr=False, compare=False)  # its own solids
 
     @property
     def needs_letter(self) -> bool:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Container, Iterable, Iterator
 
 from partrev import formats
 from partrev.impact.features import SHAPE, FeatureGraph, Node, differences, is_page, is_sheet
-from partrev.impact.graph import Graph, some
-from partrev.impact.reach import Reach, Touch, Version
+from partrev.impact.graph import Graph
+from partrev.impact.reach import Reach, Touch
 from partrev.impact.references import foreign_reads
 from partrev.impact.results import Stale
 from partrev.impact.trees import FileTree
+from partrev.impact.versions import Version
+from partrev.impact.words import some
 from partrev.model.errors import PartrevError
 
 _RESAVE = "recompute and save it in FreeCAD"
@@ -37,7 +39,7 @@ def stale_among(
     return found
 
 
-def by_values(path: str, now: Version, graph: Graph) -> Stale | None:
+def by_values(path: str, now: Version, graph: Graph, among: Container[Node] | None = None) -> Stale | None:
     """The file's properties are not what its expressions now give. That takes no history to see."""
     sources = {edge.written: edge.target for edge in graph.out.get(path, ()) if edge.how == "expression"}
     try:
@@ -48,6 +50,7 @@ def by_values(path: str, now: Version, graph: Graph) -> Stale | None:
         return None
     model, features = document.model, FeatureGraph(document.model)
     behind = {node for node in differences(document.original, model) if not is_sheet(model[node[0]])}
+    behind = {node for node in behind if among is None or node in among}
     for name, target in sources.items() if behind else ():
         fields = ((feature, key, text) for feature in model.features for key, text in feature.expressions.items())
         reading = [features.node(f, key) for f, key, text in fields if name in _documents(foreign_reads(model, text))]
@@ -62,7 +65,7 @@ def by_change(path: str, reach: Reach) -> Stale | None:
     touch = reach.touched[path]
     if touch.cause is None:
         return None
-    cause = [*reach.chain(path)][-1]
+    cause = [touch.cause.target, *reach.chain(path)][-1]
     if touch.cause.how == "export":
         return Stale(path, "export", cause, f"it was exported before {cause} changed: export it again")
     reading = reach.new.reading(path) if formats.format_of(path) == "freecad" and not touch.error else None

@@ -10,8 +10,10 @@ from partrev.geometry.freecad import review
 from partrev.geometry.freecad.design.body import suppressed
 from partrev.geometry.freecad.doubts import with_doubts
 from partrev.geometry.freecad.kinds import BUILDERS
+from partrev.geometry.freecad.members import MORE_OUTPUTS
 from partrev.geometry.freecad.options import is_flat, is_suppressed, require_released_options, type_of
 from partrev.geometry.freecad.targets import DATUMS
+from partrev.geometry.freecad.variants import is_varied
 from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape
 from partrev.model.expressions import Resolver
@@ -33,7 +35,8 @@ class FreeCADRules(Rules):
             for text in feature.expressions.values():
                 named.update(name for name, _ in resolver.fields(feature, _HIDDEN.sub("0", text)))
             used |= named - {feature.name}
-        return {feature.name: feature.name for feature in shapes if feature.name not in used and _may_be_solid(feature)}
+        names = [feature.name for feature in shapes if feature.name not in used and _may_be_solid(feature)]
+        return {name: name for name in (*names, *self.model.properties.get(MORE_OUTPUTS, ()))}
 
     def builder(self, feature: Feature) -> Builder | None:
         if is_suppressed(feature) and feature.type.startswith("PartDesign::"):
@@ -72,12 +75,12 @@ class FreeCADRules(Rules):
     def needs(self, feature: Feature) -> Iterable[str]:
         links = feature.inputs.get("Tip", ()) if feature.type == "PartDesign::Body" else _own_links(feature)
         steps = (step for link in links for path in link.elements for step in path.split(".")[:-1])
-        sheets = self._sheets if _is_varied(feature) else []
+        sheets = self._sheets if is_varied(feature) else []
         return [*sheets, *(link.feature for link in links), *(step for step in steps if step in self.model.by_name)]
 
     def from_saved(self, job: Job) -> Built:
         for link in job.feature.links():
-            if link.file and (changed := review.changed_behind(job, link, _is_varied(job.feature))):
+            if link.file and (changed := review.changed_behind(job, link, is_varied(job.feature))):
                 hint = "Recompute and save this file in FreeCAD."
                 raise BuildError(f"its saved shape is stale, since {changed} has new values", hint)
         return super().from_saved(job)
@@ -114,11 +117,6 @@ def _build(job: Job) -> Built:
 def _own_links(feature: Feature) -> list[Link]:
     """Those within the document. A binder's Context only says where the binder is."""
     return [link for role, links in feature.inputs.items() if role != "Context" for link in links if not link.file]
-
-
-def _is_varied(feature: Feature) -> bool:
-    """A binder that varies a copy of its source may read any row of a table, though the source reads only one."""
-    return bool(feature.value("BindCopyOnChange") == "Mutated")
 
 
 def _is_shape(feature: Feature) -> bool:

@@ -1,6 +1,7 @@
 """Shape binders: another object's shape, or part of it, inside a body."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import reduce
 from operator import mul
 
@@ -10,9 +11,12 @@ from partrev.geometry.freecad.design.body import combined, refined
 from partrev.geometry.freecad.imports import as_saved
 from partrev.geometry.freecad.options import choice, require
 from partrev.geometry.freecad.profiles import filled, wired
+from partrev.geometry.freecad.review import changed_behind
 from partrev.geometry.freecad.taper import offset_outlines
 from partrev.geometry.freecad.targets import gathered, locate, targets
+from partrev.geometry.freecad.variants import is_varied, variant_path
 from partrev.geometry.shape import Shape, compound
+from partrev.model.feature import Link
 from partrev.model.frame import Frame
 
 
@@ -35,12 +39,10 @@ def sub_shape_binder(job: Job) -> Built:
     follows = choice(feature, "BindMode", {"Synchronized": True, "Frozen": False, "Detached": False})
     if not follows or "Support" not in feature.inputs:
         return as_saved(job)
-    if feature.value("BindCopyOnChange") == "Mutated":
-        raise Unsupported("partrev does not rebuild a binder that varies a copy of its source")
     if not feature.value("_Version"):
         raise Unsupported("partrev does not rebuild the first kind of sub-shape binder")
     shapes = []
-    for link in feature.inputs["Support"]:
+    for link in _varied(job) if is_varied(feature) else feature.inputs["Support"]:
         picked = [locate(job, link, path) for path in sorted(set(link.elements)) or ("",)]
         back = _from_home(job, "" if link.file else link.feature) if feature.value("Relative") else Frame()
         shapes += [each.shape().placed(back) for each in picked]
@@ -54,6 +56,19 @@ def sub_shape_binder(job: Job) -> Built:
     elif shape.edges:
         shape = _outlined(job, shape)
     return Built(refined(job, shape).placed(feature.frame), frame=feature.frame)
+
+
+def _varied(job: Job) -> list[Link]:
+    """The link to a copy of the source that has the binder's own values."""
+    link, *others = job.feature.inputs["Support"]
+    source = job.document(link.file).definition(link.feature)
+    if others or not link.file or source is None:
+        raise Unsupported(
+            "partrev does not rebuild a binder that varies a copy from its own file, or of several objects"
+        )
+    if not changed_behind(job, link, with_sheets=True):  # a file saves no cell's value, so none can be varied as saved
+        raise Unsupported("a binder that varies a copy of its source is rebuilt only when that source changes")
+    return [replace(link, file=variant_path(link.file, job.feature, source))]
 
 
 def _outlined(job: Job, shape: Shape) -> Shape:

@@ -1,0 +1,73 @@
+"""An impact as a file to pass on."""
+
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from partrev.geometry.results import Body
+from partrev.impact.results import Impact
+from partrev.model.errors import PartrevError
+from partrev.repo.layout import write_whole
+
+MOST_PICTURES = 6
+
+_ENDINGS = (".html", ".htm", ".md", ".xlsx", ".csv", ".json")
+
+
+def require_report_file(target: Path) -> None:
+    """To refuse before the work is done, not after."""
+    if target.is_dir() or target.suffix.lower() not in _ENDINGS:
+        hint = "Name a file that ends in .html, .md, .xlsx, .csv or .json."
+        raise PartrevError(f"{target}: not a kind of report that partrev writes", hint)
+    if not target.parent.is_dir():
+        raise PartrevError(f"{target}: its folder does not exist", "Make the folder first.")
+
+
+def write_report(impact: Impact, target: str | Path, progress: Callable[[str], None] | None = None) -> None:
+    """In the form that the file's ending names."""
+    from partrev.reports.impact import page, sheets, text
+
+    require_report_file(target := Path(target))
+    match target.suffix.lower():
+        case ".md":
+            data = text.impact_markdown(impact).encode(errors="replace")
+        case ".xlsx":
+            data = sheets.impact_xlsx(impact)
+        case ".csv":
+            data = sheets.impact_csv(impact)
+        case ".json":
+            data = json.dumps(impact.to_json(), indent=2).encode()
+        case _:
+            data = page.impact_html(impact, pictures_of(impact, progress)).encode()
+    write_whole(target, data)
+
+
+def pictures_of(impact: Impact, progress: Callable[[str], None] | None = None) -> dict[str, bytes]:
+    """Before and after, as PNG, for the first few parts whose own solids change."""
+    pictures: dict[str, bytes] = {}
+    for part in sorted(impact.parts, key=lambda part: part.kind != "part"):
+        if part.bodies and len(pictures) < MOST_PICTURES:
+            if progress:
+                progress(f"a picture of {part.path}")
+            with suppress(PartrevError):  # the words say all that the picture would
+                pictures[part.path] = _picture(*part.bodies)
+    return pictures
+
+
+def _picture(old: list[Body], new: list[Body]) -> bytes:
+    from partrev.api.faces import compare_bodies
+    from partrev.geometry.facets import pieces_of
+    from partrev.geometry.worker.kept import user_cache
+    from partrev.reports.palette import CLASSES
+    from partrev.reports.pictures import Figure, Paint, Panel, picture
+
+    faces, paint, panels = compare_bodies(old, new), Paint(CLASSES["C"].colour), []
+    for title, bodies, changes in (("Before", old, faces.by_face("old")), ("After", new, faces.by_face("new"))):
+        marked = [at for at, change in changes.items() if change.state != "same" and not change.trimmed]
+        figures = [
+            Figure(pieces, {face: paint for body, face in marked if body == number})
+            for number, pieces in enumerate(pieces_of(bodies, user_cache()))
+        ]
+        panels.append(Panel(title, figures))
+    return picture(panels, legend=[Paint(paint.colour, "what changes")], size=(320, 230)).png()

@@ -1,0 +1,268 @@
+"""Builds what a change reaches, before and after, and says what became of each part."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+
+from partrev.api.disposition import dispose
+from partrev.api.faces import compare_bodies
+from partrev.geometry.cache import Entry, digest_bytes
+from partrev.geometry.freecad.members import MORE_OUTPUTS, Members
+from partrev.geometry.results import Body, Note, Outcome, Solid
+from partrev.geometry.worker import supervisor
+from partrev.geometry.worker.calls import call
+from partrev.geometry.worker.kept import kept
+from partrev.geometry.worker.messages import Request
+from partrev.impact.features import SHAPE
+from partrev.impact.limits import Limits
+from partrev.impact.reach import Reach
+from partrev.impact.results import Affected, Clash, Disposition, Impact, Verdict
+from partrev.impact.versions import Version
+from partrev.impact.words import amount, some
+from partrev.model.errors import PartrevError
+from partrev.model.frame import Frame
+
+# A failure that says so is partrev's limit, and no fault of the part.
+_OUR_LIMITS = ("partrev ", "shape is stale", "the kernel was stopped", "the kernel crashed", "not in the rebuilt")
+
+
+@dataclass
+class Shapes:
+    """What one version of a part builds to."""
+
+    solids: dict[str, Solid] = field(default_factory=dict)
+    bodies: dict[str, Body] = field(default_factory=dict)
+    frames: dict[str, Frame] = field(default_factory=dict)  # of what it places, and of nothing else
+    own: dict[str, Frame] = field(default_factory=dict)  # the solids that are no instances, with their own placements
+    failures: list[Note] = field(default_factory=list)
+    stored: Sequence[str] = ()
+    labels: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def placed(self) -> dict[str, tuple[Body, Frame]]:
+        return {name: (self.bodies[name], frame) for name, frame in self.frames.items() if name in self.bodies}
+
+    @property
+    def volume(self) -> float:
+        return sum(self.solids[name].volume for name in self.placed)
+
+    def said(self, note: Note) -> str:
+        return f"{self.labels.get(note.feature, note.feature)}: {note.text}".removeprefix(": ")
+
+
+def shapes_of(version: Version, path: str, timeout: float) -> Shapes:
+    """Nothing for a file that is not there."""
+    try:
+        document = version.to_build(path)
+        if document is None:
+            return Shapes()
+        model, members = document.model, Members(document.model)
+        frames = members.placed() if document.format == "freecad" else {}
+        if frames:
+            more = [name for name in frames if model[name].type != "Mesh::Feature"]
+            document = replace(document, model=replace(model, properties={**model.properties, MORE_OUTPUTS: more}))
+        outcome: Outcome = supervisor.run(document, Request(cache=version.tree.cache, timeout=timeout, bodies=True))
+    except PartrevError as error:
+        return Shapes(failures=[Note(error.message.removeprefix(f"{path}: "))])
+    bodies = {body.name: body for body in outcome.bodies}
+    frames = frames or dict.fromkeys(bodies, Frame())
+    if document.format == "freecad":
+        own = {name: model[name].frame for name in frames if not members.is_instance(model[name])}
+    else:
+        own = {} if document.format == "assembly" else frames
+    return Shapes(
+        {solid.name: solid for solid in outcome.solids},
+        bodies,
+        frames,
+        {name: frame for name, frame in own.items() if name in bodies},
+        [note for note in outcome.notes if note.fails],
+        list(outcome.stored),
+        {feature.name: feature.title for feature in model.features},
+    )
+
+
+class Rebuilder:
+    def __init__(self, reach: Reach, limits: Limits, disposing: bool) -> None:
+        self._reach, self._limits, self._disposing = reach, limits, disposing
+
+    def rebuild(self, impact: Impact, progress: Callable[[str], None] | None = None) -> None:
+        """Gives each part of the impact its verdict. A worker takes a second to start, so a few parts share one."""
+        parts = [part for part in impact.parts if part.kind not in ("export", "file")]
+        broken = {problem.path: problem.text for problem in impact.broken if problem.kind not in ("circular", "link")}
+
+        def judge(numbered: tuple[int, Affected]) -> tuple[list[Clash], list[str]]:
+            count, part = numbered
+            if progress:
+                progress(f"{part.path} ({count} of {len(parts)})")
+            if part.path in broken:
+                return self._settle(part, "fails", broken[part.path])
+            return self.judge(part)
+
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4, len(parts) // 4 + 1)) as pool:
+            try:
+                for part, (clashes, unknown) in zip(parts, pool.map(judge, enumerate(parts, 1)), strict=True):
+                    impact.clashes += clashes
+                    impact.not_checked += [f"{part.path}: {text}" for text in unknown]
+            finally:
+                pool.shutdown(cancel_futures=True)
+        same = {part.path for part in parts if part.verdict == "same" and not part.drawings}
+        for part in impact.affected:
+            if part.kind == "export" and same.issuperset(edge.target for edge in self._reach.graph.out[part.path]):
+                part.stale, part.verdict, part.detail = False, "same", "its part rebuilds the same"
+        impact.rebuilt = True
+
+    def judge(self, part: Affected) -> tuple[list[Clash], list[str]]:
+        """Also gives what the change makes collide in it, and what was not checked."""
+        reach, touch = self._reach, self._reach.touched[part.path]
+        if touch.error:
+            return self._settle(part, "fails", touch.error)
+        if part.path not in reach.new.tree.files:
+            part.verdict, part.detail = "changes", "it is gone"
+            return [], []
+        if part.kind == "drawing" and part.drawings:
+            return self._settle(part, "not checked", "partrev does not draw TechDraw pages")
+        if part.kind == "values" or not touch.shaped:
+            part.verdict = None if part.kind == "values" else "same"
+            part.detail = "" if part.kind == "values" else "no feature of it follows the change"
+            return self._settle(part, "same", part.detail) if part.verdict else ([], [])
+        old, new = (shapes_of(version, part.path, self._limits.timeout) for version in (reach.old, reach.new))
+        doubts = list(dict.fromkeys(self._doubts(part, old, new)))
+        earlier = {note.feature for note in old.failures if note.code != "differs"}
+        if failure := next((note for note in new.failures if _is_fault(note) and note.feature not in earlier), None):
+            return self._settle(part, "fails", new.said(failure))
+        try:
+            changed = self._changed(old, new)
+        except PartrevError as error:
+            changed, doubts = [], [*doubts, f"its two versions could not be compared: {error.message}"]
+        if not changed:
+            return self._settle(part, "not checked", doubts[0]) if doubts else self._settle(part, "same", "")
+        part.verdict = "changes"
+        part.detail = _how(changed, old, new) if part.path in reach.old.tree.files else "it is new"
+        if any(name in old.own or name in new.own for name in changed):
+            part.bodies = [old.bodies[name] for name in old.own], [new.bodies[name] for name in new.own]
+        if not doubts:
+            part.volume = old.volume, new.volume
+            part.mass = old.volume * self._limits.density * 1e-9, new.volume * self._limits.density * 1e-9
+        if self._disposing and old.own:
+            part.disposition = self._disposition(old, new, changed, doubts)
+        clashes = list(self._clashes(part, old, new, doubts)) if part.kind == "assembly" else []
+        return clashes, doubts[:1]
+
+    def _settle(self, part: Affected, verdict: Verdict, detail: str) -> tuple[list[Clash], list[str]]:
+        part.verdict, part.detail = verdict, detail
+        if self._disposing and part.kind in ("part", "assembly"):
+            reason = {"same": "its shape is the same", "fails": "the new version does not build"}.get(verdict, detail)
+            part.disposition = Disposition("use as is" if verdict == "same" else "unknown", reason)
+        return [], [detail] * (verdict == "not checked")
+
+    def _doubts(self, part: Affected, old: Shapes, new: Shapes) -> Iterator[str]:
+        """Why the rebuilt solids may not be all the truth."""
+        reach = self._reach
+        for path in (part.path, *reach.graph.uses(part.path)):
+            touch, where = reach.touched.get(path), "" if path == part.path else f" in {path}"
+            if not touch or not touch.shaped:
+                continue
+            left = touch.cause and reach.old.tree.files.get(path) == reach.new.tree.files.get(path)
+            if left and touch.cause and touch.cause.how == "export":
+                yield f"it holds {path}, which has to be exported again first"
+            if left and touch.cause and touch.cause.how == "derivation":
+                yield f"{path} follows a derivation link, which only a saved change can be carried through"
+            if doubted := [feature.title for feature in touch.features(touch.doubted)]:
+                yield f"{some(doubted)}{where}: a value comes from geometry or a circle, and only FreeCAD can give it"
+            if left and (joints := [each.title for each in touch.features() if each.kind == "joint"]):
+                yield f"partrev does not solve joints again ({some(joints)}{where}), so nothing follows them"
+        for name in new.stored:
+            path, _, feature = name.rpartition("#")
+            path = path or part.path
+            touch = reach.touched.get(path) or reach.variants.get(path)
+            is_fresh = touch and not touch.cause and path not in reach.new.settings and not touch.held
+            if touch and not is_fresh and (feature, SHAPE) in touch.nodes:
+                yield f"the change reaches {new.labels.get(name, name)}, which partrev cannot rebuild"
+        yield from (new.said(note) for note in new.failures)
+        yield from (f"before the change, {old.said(note)}" for note in old.failures)
+        if not old.solids and not new.solids and part.kind != "assembly":
+            yield "it has no solid to compare"
+
+    def _changed(self, old: Shapes, new: Shapes) -> list[str]:
+        """The solids that differ. Equal measures prove nothing, so the faces are compared then."""
+        lost, gained = (
+            a.bodies.keys() - b.bodies.keys() if not b.failures else set() for a, b in ((old, new), (new, old))
+        )
+        pairs = [(name, name) for name in new.bodies if name in old.bodies]
+        if len(lost) == len(gained) == 1:
+            pairs.append((lost.pop(), gained.pop()))
+        changed = sorted(lost | gained)
+        for was, now in pairs:
+            before, after = old.bodies[was], new.bodies[now]
+            if not _alike(old.solids[was], new.solids[now]) or _moved(old.frames.get(was), new.frames.get(now)):
+                changed.append(now)
+            elif before.data != after.data:
+                changed += [now] * compare_bodies([before], [after]).changed
+        return changed
+
+    def _disposition(self, old: Shapes, new: Shapes, changed: list[str], doubts: list[str]) -> Disposition:
+        names = [name for name in changed if name in old.own or name in new.own]
+        if doubts:
+            return Disposition("unknown", doubts[0])
+        renamed = len(old.own) == len(new.own) == 1
+        pairs = [(*old.own, *new.own)] * bool(names) if renamed else [(name, name) for name in names if name in old.own]
+        sides = [
+            [(side.bodies[n], side.own[n]) if n in side.own else None for side, n in zip((old, new), pair, strict=True)]
+            for pair in pairs
+        ]
+        return dispose(sides, len(old.own) > 1, old.labels | new.labels, self._limits.tolerance, self._limits.timeout)
+
+    def _clashes(self, part: Affected, old: Shapes, new: Shapes, doubts: list[str]) -> Iterator[Clash]:
+        if len(new.placed) < 2:
+            return
+        limits, sides = self._limits, (old.placed, new.placed)
+        asked = [{name: (digest_bytes(body.data), at.to_value()) for name, (body, at) in s.items()} for s in sides]
+        function = "partrev.geometry.clashes:clashes_between"
+        try:
+            found = kept(
+                ["clashes", asked, limits.clearance],
+                lambda: Entry(call(function, *sides, limits.clearance, timeout=limits.timeout)),
+            ).header
+        except PartrevError as error:
+            doubts.insert(0, f"interference was not checked: {error.message}")
+            return
+        for each in found:
+            first, second = (new.labels.get(each[word], each[word]) for word in ("first", "second"))
+            if each["kind"] == "unknown":
+                doubts.insert(0, f"the kernel could not tell whether {first} and {second} collide")
+            else:
+                text = f"{first} and {second} {_clash_words(each['kind'], each['old'], each['new'])}"
+                yield Clash(part.path, first, second, each["kind"], each["old"], each["new"], tuple(each["at"]), text)
+
+
+def _clash_words(kind: str, old: float | None, new: float) -> str:
+    if kind == "interference":
+        return f"now overlap by {amount(new)} mm³" + (f", up from {amount(old)} mm³" if old else "")
+    apart = f"are now {amount(new)} mm apart" if new > 1e-6 else "now touch"
+    return f"{apart}; the gap was {amount(old or 0)} mm"
+
+
+def _is_fault(note: Note) -> bool:
+    return note.code != "differs" and not any(words in note.text for words in _OUR_LIMITS)
+
+
+def _alike(old: Solid, new: Solid) -> bool:
+    sizes = ((old.volume, new.volume), (old.area, new.area))
+    near = math.dist(old.centroid, new.centroid) < 1e-4 + 1e-6 * math.dist(*old.box)
+    return near and all(math.isclose(a, b, rel_tol=1e-5) for a, b in sizes)
+
+
+def _moved(old: Frame | None, new: Frame | None) -> bool:
+    from partrev.diff.tolerance import same_frame
+
+    return not same_frame(old or Frame(), new or Frame())
+
+
+def _how(changed: list[str], old: Shapes, new: Shapes) -> str:
+    """Only of a file with several solids: which of them."""
+    labels = old.labels | new.labels
+    return some([labels.get(name, name) for name in changed]) if len(old.bodies | new.bodies) > 1 else ""

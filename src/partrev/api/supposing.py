@@ -1,0 +1,51 @@
+"""Settings for a what-if. Other files read a native file's text, so that is where its settings go."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+from partrev.formats import format_of
+from partrev.impact.trees import FileTree
+from partrev.model.errors import PartrevError
+from partrev.model.paths import beside
+
+
+def written_with(tree: FileTree, settings: Mapping[str, Sequence[str]]) -> dict[str, bytes]:
+    """The bytes of the native files among them."""
+    written = {}
+    for path, made in settings.items():
+        form = format_of(path)
+        if form in (None, "step"):
+            raise PartrevError(
+                f"{path}: it has no fields to set", "Use --set on a part, an assembly or a file of values."
+            )
+        if form in ("native", "assembly", "variables"):
+            from partrev.formats.assembly.edits import with_settings
+
+            edit = _part_with_settings if form == "native" else with_settings
+            written[path] = edit(tree.read(path), path, partial(_beside, tree, path), made)
+    return written
+
+
+def _part_with_settings(data: bytes, path: str, neighbour: Callable[[str], bytes | None], made: Sequence[str]) -> bytes:
+    from partrev.api.part_file import with_setting
+    from partrev.formats.native.editor import rewrite
+    from partrev.formats.native.reader import TableReader
+    from partrev.formats.native.text import Text, parse
+    from partrev.model.native.formulas import inside
+    from partrev.model.native.library import feature_tables
+    from partrev.model.native.settings import read_setting
+
+    text = Text.decode(data, path)
+    old = tables = parse(text.text, path)
+    types, names = TableReader(old, path, neighbour).types, dict.fromkeys(t["name"] for t in feature_tables(old))
+    try:
+        for setting in made:
+            tables = with_setting(tables, read_setting(setting, names, tables.get("variables", {})), types)
+    except PartrevError as error:
+        raise inside(path, error) from None
+    TableReader(tables, path, neighbour)
+    return text.encode(rewrite(text.text, old, tables, path))
+
+
+def _beside(tree: FileTree, path: str, name: str) -> bytes | None:
+    return tree.get(beside(path, name))

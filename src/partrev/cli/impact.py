@@ -1,0 +1,91 @@
+"""`partrev impact`."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.progress import progress_line
+from partrev.model.errors import PartrevError
+
+if TYPE_CHECKING:
+    from partrev.impact.results import Impact
+
+Option = typer.Option
+
+
+def command(
+    what: Annotated[list[str] | None, typer.Argument(metavar="[PATH | REV [REV] [PATH] | PATH@REV PATH[@REV]]")] = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="NAME.FIELD=VALUE", help="Suppose this edit to PATH. No file changes."),
+    ] = None,
+    rebuild: Annotated[
+        bool, Option(help="Rebuild what the change reaches, for verdicts, collisions and stock.")
+    ] = True,
+    stock: Annotated[Path | None, Option(metavar="CSV", help="A list of parts, stock, unit cost and owner.")] = None,
+    tolerance: Annotated[
+        str, Option(metavar="LENGTH", help="Made parts this near the new shape are used as is.")
+    ] = "0.01 mm",
+    clearance: Annotated[str, Option(metavar="LENGTH", help="Report gaps that shrink below this.")] = "0.5 mm",
+    density: Annotated[str, Option(metavar="DENSITY", help="For masses.")] = "7850 kg/m^3",
+    timeout: Annotated[float, Option(metavar="SECONDS", help="For one feature, or one comparison.")] = 60,
+    outputs: Annotated[
+        list[Path] | None,
+        Option("--output", "-o", "--html", metavar="FILE", help="Write the report: .html, .md, .xlsx, .csv or .json."),
+    ] = None,
+    markdown: Annotated[bool, Option("--markdown", help="Print the report as Markdown, for a pull request.")] = False,
+    exit_code: Annotated[
+        bool, Option("--exit-code", help="Exit with 1 if anything breaks, fails or collides.")
+    ] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Say what a change touches, and what it costs.
+
+    \b
+    impact PATH                  what depends on a file
+    impact PATH --set width=50   what that edit would do
+    impact                       what the uncommitted changes do
+    impact REV [REV] [PATH]      from a revision to another, or to the working copy
+    impact PATH@C PATH@D         between two releases of a part or an assembly
+    """
+    from partrev.api.impact_report import require_report_file, write_report
+    from partrev.api.questions import Project
+    from partrev.impact.limits import Limits
+
+    if markdown and as_json:
+        raise PartrevError(
+            "--markdown and --json both print the report", "Give one of them, and -o FILE for the other."
+        )
+    for output in outputs or ():
+        require_report_file(output)
+        if stock and os.path.realpath(output) == os.path.realpath(stock):
+            raise PartrevError(f"{output}: that is the stock list itself", "Give the report another name.")
+    limits = Limits.read(tolerance, clearance, density, timeout)
+    with progress_line("Building") as progress:
+        impact = Project().impact(
+            *what or (), settings=settings or (), rebuild=rebuild, stock=stock, limits=limits, progress=progress
+        )
+        for output in outputs or ():
+            write_report(impact, output, progress)
+    if markdown:
+        from partrev.reports.impact.text import impact_markdown
+
+        for line in impact_markdown(impact).splitlines():
+            say(line)
+    else:
+        show(impact, as_json)
+    if exit_code and not impact.ok:
+        raise typer.Exit(1)
+
+
+def show(impact: "Impact", as_json: bool) -> None:
+    if as_json:
+        print_json(impact.to_json())
+        return
+    from partrev.reports.impact.text import impact_lines
+
+    for line, colour in impact_lines(impact):
+        say(line, colour)

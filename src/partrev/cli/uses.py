@@ -1,0 +1,40 @@
+"""`partrev uses`."""
+
+from typing import Annotated
+
+import typer
+
+from partrev.cli.output import JsonFlag, print_json, say, warn
+
+
+def command(
+    part: Annotated[str, typer.Argument(help="A file, or PATH@REV.")],
+    direct: Annotated[bool, typer.Option("--direct", help="Only the files that it refers to itself.")] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """List the files that a part needs, and the references that are missing, moved or circular."""
+    from partrev.api.questions import Project
+
+    found = Project().uses(part)
+    chains: dict[str, tuple[str, ...]] = {found.path: (found.path,)}
+    for edge in found.edges:
+        chains[edge.target] = (*chains[edge.path], edge.target)
+    edges = sorted((e for e in found.edges if e.path == found.path or not direct), key=lambda e: chains[e.target])
+    if as_json:
+        uses = [
+            {"path": e.target, "via": chains[e.path], "reason": e.reason, "state": e.state or "found"} for e in edges
+        ]
+        print_json({"uses": uses, "problems": [problem._asdict() for problem in found.problems]})
+        return
+    for edge in edges:
+        state = f" ({edge.state})" * bool(edge.state)
+        say(
+            f"{'  ' * (len(chains[edge.path]) - 1)}{edge.target}{state}: {edge.path} {edge.reason}".replace(
+                f" of {edge.target}", ""
+            ),
+            "red" if state else None,
+        )
+    if not edges:
+        say("It uses no other file.")
+    for problem in found.problems:
+        warn(f"{problem.path}: {problem.text}")

@@ -1,0 +1,140 @@
+"""What a change reaches, in words: all that can be said without the kernel."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from partrev.formats import format_of
+from partrev.geometry.freecad.members import Members
+from partrev.impact.features import SHAPE, FeatureGraph, is_page, is_sheet
+from partrev.impact.graph import Edge, Graph
+from partrev.impact.reach import Reach, Touch
+from partrev.impact.results import Affected, Impact, Kind, Problem
+from partrev.impact.staleness import by_change, by_values
+from partrev.impact.versions import Version
+from partrev.model.errors import PartrevError
+from partrev.model.expressions.syntax import did_you_mean
+from partrev.model.feature import Model
+from partrev.model.paths import beside
+
+
+def readers(graph: Graph, path: str, feature: str) -> Impact:
+    """What depends on one feature, cell or variable, whatever its value."""
+    version = Version(graph.tree)
+    document = version.open(path)
+    if document is None or format_of(path) == "step":
+        raise PartrevError(f"{path}: it has no features that another file could use", "Ask about the whole file.")
+    reach = Reach(version, version, graph)
+    reach.suppose(path, _named(document.model, feature, path))
+    affected = [_described(other, reach) for other in reach.touched if other != path]
+    title = f"What depends on {feature} of {path}"
+    return Impact(title, [], affected, not_checked=graph.unknowns())
+
+
+def _named(model: Model, text: str, path: str) -> set[tuple[str, str]]:
+    features = FeatureGraph(model)
+    resolver, (word, _, field) = features.resolver, text.rpartition(".")
+    if text in model.variables:
+        return {("", text)}
+    if whole := resolver.feature(text):
+        return {(whole.name, key) for key in (SHAPE, *(whole.parameters if is_sheet(whole) else ()))}
+    owners = [resolver.feature(word)] if word else [each for each in model.features if is_sheet(each)]
+    if nodes := {features.node(owner, field) for owner in owners if owner and resolver.key(owner, field)}:
+        return nodes
+    cells = [f"{each.title}.{alias}" for each in model.features for alias in resolver.aliases(each)]
+    known = [*model.variables, *cells, *resolver.by_label]
+    raise PartrevError(f"{path}: no feature, cell or variable is called {text}", did_you_mean(text, known, "It has"))
+
+
+def describe(reach: Reach, old_graph: Graph, title: str) -> Impact:
+    """Of a reach that has followed its change."""
+    changed, affected = [], []
+    for path, touch in reach.touched.items():
+        part = _described(path, reach)
+        if touch.cause:
+            part.stale = (
+                touch.cause.how == "derivation" or bool(by_change(path, reach)) or _saved_values_differ(path, reach)
+            )
+            affected.append(part)
+        elif part.kind != "file" or path in reach.graph.into:
+            part.stale = path not in reach.new.settings and _saved_values_differ(path, reach)
+            changed.append(part)
+    near = {*reach.touched, *old_graph.walk([part.path for part in changed], deep=False)}
+    before = set(problems(old_graph, reach.old, near))
+    broken = [problem for problem in problems(reach.graph, reach.new, near) if problem not in before]
+    unknowns = reach.graph.unknowns(skip={problem.path for problem in broken})
+    return Impact(title, changed, affected, broken, not_checked=unknowns)
+
+
+def problems(graph: Graph, version: Version, paths: Iterable[str]) -> list[Problem]:
+    """With the features and cells that are missing, which takes opening the files."""
+    present = sorted(path for path in paths if path in graph.tree.files)
+    found = graph.problems(present)
+    for path in present:
+        if any(edge.how in ("link", "expression") for edge in graph.out.get(path, ())) and format_of(path) == "freecad":
+            try:
+                found += _missing_within(path, version)
+            except PartrevError:  # the file that cannot be read is named by itself
+                continue
+    return list(dict.fromkeys(found))
+
+
+def _missing_within(path: str, version: Version) -> Iterator[Problem]:
+    document = version.open(path)
+    for feature in document.model.features if document else ():
+        for link in feature.links():
+            target = version.tree.find(beside(path, link.file)) if link.file else None
+            if target and (other := version.reading(target)) and link.feature not in other.model.by_name:
+                yield Problem("missing", path, target, f"{feature.title} links to {link.feature}, which {target} lacks")
+        for problem in version.results[path].problems.get(feature.name, ()):
+            if "#" in feature.expressions.get(problem.field, "") and "it needs " not in problem.message:
+                yield Problem("missing", path, "", f"{feature.title}: {problem.message}")
+
+
+def _saved_values_differ(path: str, reach: Reach) -> bool:
+    touch = reach.touched[path]
+    return touch.shaped and format_of(path) == "freecad" and bool(by_values(path, reach.new, reach.graph, touch.nodes))
+
+
+def _described(path: str, reach: Reach) -> Affected:
+    touch = reach.touched[path]
+    features = touch.features()
+    return Affected(
+        path,
+        tuple(reach.chain(path))[::-1],
+        _reason(path, touch, reach),
+        _kind(path, touch, reach.graph.out.get(path, [])),
+        features=tuple(feature.title for feature in features if feature.kind != "origin"),
+        drawings=tuple(feature.title for feature in features if is_page(feature)),
+        changes=tuple(_words(touch)) if not touch.cause else (),
+    )
+
+
+def _reason(path: str, touch: Touch, reach: Reach) -> str:
+    if touch.cause:
+        return touch.cause.reason
+    old, new = reach.old.tree.files, reach.new.tree.files
+    return "was removed" if path not in new else "was edited" if path in old else "is new"
+
+
+def _kind(path: str, touch: Touch, edges: list[Edge]) -> Kind:
+    form, model = format_of(path), touch.model if touch.model.features else touch.old_model
+    if edges and edges[-1].how == "export":
+        return "export"
+    if form != "freecad":
+        kinds: dict[str | None, Kind] = {None: "file", "variables": "values", "assembly": "assembly"}
+        return kinds.get(form, "part")
+    members = Members(model)
+    if placed := members.placed():
+        return "assembly" if any(members.is_instance(model[name]) for name in placed) else "part"
+    if any(map(is_page, model.features)):
+        return "drawing"
+    return "values" if model.features and all(map(is_sheet, model.features)) else "part"
+
+
+def _words(touch: Touch) -> Iterator[str]:
+    """The author's own edits; what follows from them only where there are none."""
+    changed = [feature for feature in (touch.diff.features if touch.diff else ()) if feature.changed]
+    for feature in [feature for feature in changed if not feature.derived] or changed:
+        own = [change.text for change in feature.changes if not change.derived]
+        yield f"{feature.label}: {'; '.join(own)}" if own and not feature.side else feature.text

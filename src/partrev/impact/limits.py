@@ -1,0 +1,43 @@
+"""The figures by which an impact is judged."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from partrev.model.density import STEEL, read_density
+from partrev.model.errors import PartrevError
+from partrev.model.units import read_quantity
+
+TOLERANCE = 0.01  # mm
+CLEARANCE = 0.5  # mm
+
+
+@dataclass(frozen=True)
+class Limits:
+    tolerance: float  # mm: within this, two parts are the same
+    clearance: float  # mm: a gap that shrinks below this is reported
+    density: float  # kg/m³
+    timeout: float  # seconds for one feature, or for one comparison
+
+    @classmethod
+    def read(
+        cls,
+        tolerance: float | str = TOLERANCE,
+        clearance: float | str = CLEARANCE,
+        density: float | str = STEEL,
+        timeout: float = 60,
+    ) -> Limits:
+        if not timeout > 0:
+            raise PartrevError(f"a timeout of {timeout:g} is too small", "Give seconds, above 0.")
+        return cls(_length("tolerance", tolerance), _length("clearance", clearance), read_density(density), timeout)
+
+
+def _length(word: str, given: float | str) -> float:
+    try:
+        value = read_quantity(given, "mm").value if isinstance(given, str) else float(given)
+    except PartrevError as error:
+        raise PartrevError(f"{word}: {error.message}", error.hint) from None
+    if not 0 <= value < math.inf:
+        raise PartrevError(f"a {word} of {given} is no distance", "Give 0 or more, such as 0.05 or '0.002 in'.")
+    return value

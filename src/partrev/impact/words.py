@@ -1,0 +1,16 @@
+"""Numbers and lists as a sentence has them."""
+
+import math
+from collections.abc import Sequence
+
+
+def some(words: Sequence[str], most: int = 3) -> str:
+    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
+
+
+def amount(value: float) -> str:
+    """To four figures, or to the whole number."""
+    if abs(value) < 1e-9:
+        return "0"
+    decimals = max(0, 3 - math.floor(math.log10(abs(value))))
+    return f"{value:,.{decimals}f}".rstrip("0").rstrip(".") if decimals else f"{value:,.0f}"

@@ -1,0 +1,189 @@
+"""What the report says: the verdict first, then a few tables."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from partrev.impact.results import Affected, Impact
+from partrev.impact.words import amount, some
+
+Tone = Literal["good", "warn", "bad"]
+
+CHANGED, AFFECTED = "What changed", "What it affects"
+VERDICTS = {"fails": "fails", "changes": "shape changes", "not checked": "not checked", "same": "rebuilds the same"}
+
+_ACTIONS = {"scrap": "to scrap", "rework": "to rework", "unknown": "undecided", "use as is": "to use as is"}
+_LEFT_BEHIND = {"export": "export it again", "drawing": "recompute and save the drawing"}
+
+
+class Table(NamedTuple):
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+
+def headline(impact: Impact) -> tuple[Tone, str]:
+    counts, parts = impact.counts(), [part for part in impact.parts if part.verdict == "changes"]
+    unsure = f" {_count(len(impact.not_checked), 'thing')} could not be checked." if impact.not_checked else ""
+    if not impact.changed and (impact.affected or not impact.assumptions):
+        found = _count(len(impact.affected), "file") + " depend" + "s" * (len(impact.affected) == 1)
+        tone: Tone = "warn" if unsure or impact.broken else "good"
+        return tone, f"{found if impact.affected else 'Nothing depends'} on it.{unsure}"
+    if not impact.changed:
+        return "warn" if unsure else "good", f"No part has changed.{unsure}"
+    if not impact.ok:
+        kinds = Counter(clash.kind for clash in impact.clashes)
+        faults = (
+            (counts["fails"], "part that no longer builds", "parts that no longer build"),
+            (len(impact.broken), "broken reference", ""),
+            (kinds["interference"], "new collision", ""),
+            (kinds["clearance"], "gap that is now too small", "gaps that are now too small"),
+        )
+        return "bad", f"Not ready: it leaves {_joined([_count(*fault) for fault in faults if fault[0]])}.{unsure}"
+    if not impact.rebuilt:
+        return "warn", f"It reaches {_count(len(impact.affected), 'other file')}. Nothing was rebuilt.{unsure}"
+    if not parts:
+        return ("warn", f"No change of shape was found.{unsure}") if unsure else ("good", "No part changes its shape.")
+    assemblies = sum(part.kind == "assembly" for part in parts)
+    groups = ((len(parts) - assemblies, "part", ""), (assemblies, "assembly", "assemblies"))
+    subject = _joined([_count(*group) for group in groups if group[0]])
+    sound = "No fault was found." if unsure else "All of it still builds, and nothing new collides."
+    return "warn", f"{subject} change{'s' * (len(parts) == 1)} shape. {sound}{unsure}"
+
+
+def summary(impact: Impact) -> Iterator[str]:
+    """What it costs, and what is left to do."""
+    if totals := impact.totals():
+        yield "Stock: " + "; ".join(_total(impact, action) for action in _ACTIONS if action in totals) + "."
+    elif actions := Counter(part.disposition.action for part in _with_disposition(impact)):
+        yield "Parts already made: " + ", ".join(f"{actions[a]} {_ACTIONS[a]}" for a in _ACTIONS if actions[a]) + "."
+    if letters := sum(part.needs_letter for part in impact.parts):
+        yield f"{_count(letters, 'released part needs', 'released parts need')} a new letter."
+    if stale := sum(part.stale for part in impact.parts):
+        yield f"{_count(stale, 'file has', 'files have')} to be brought up to date."
+    if weighed := [part for part in impact.parts if part.mass and abs(part.mass[1] - part.mass[0]) > 1e-9]:
+        held = {path for part in weighed for path in part.via}
+        top = max([part for part in weighed if part.path not in held] or weighed, key=lambda part: max(part.mass or ()))
+        yield f"Mass of {top.path}: {_mass(top)}."
+
+
+def tables(impact: Impact) -> list[Table]:
+    ranked = sorted(impact.affected, key=lambda part: ([*VERDICTS, None].index(part.verdict), len(part.via), part.path))
+    failures = [(part.path, part.detail) for part in impact.parts if part.verdict == "fails"]
+    faults = [*((problem.path, problem.text) for problem in impact.broken), *failures]
+    faults += [(clash.assembly, f"{clash.text}, at {point(clash.at)}") for clash in impact.clashes]
+    advice = [(p.path, f"{a.topic}: {a.verdict}", "; ".join(a.lines)) for p in impact.parts for a in p.advice]
+    letters = [(p.path, p.release, result(p)) for p in impact.parts if p.needs_letter]
+    masses = [(part.path, _mass(part)) for part in impact.parts if part.mass and _differ(*part.mass)]
+    density = f"At {amount(impact.assumptions.get('density', 0))} kg/m³, unless the stock list gives a density."
+    found = [
+        Table("What goes wrong", ("File", "Fault"), list(dict.fromkeys(faults))),
+        Table(CHANGED, ("File", "Change", "Result"), [(p.path, _change(p), result(p)) for p in impact.changed]),
+        Table(AFFECTED, ("File", "Why", "Result"), [(p.path, p.reason, result(p)) for p in ranked]),
+        _made(impact),
+        Table("Manufacturing", ("Part", "Verdict", "Details"), advice),
+        Table("Released parts that need a new letter", ("Part", "Now at", "Why"), letters),
+        Table("Mass", ("File", "Mass"), masses, density),
+        Table("Who must act", ("Owner", "Files"), _owners(impact)),
+        Table("Not checked", ("What, and why",), [(text,) for text in impact.not_checked]),
+    ]
+    return [_without_empty_columns(table) for table in found if table.rows]
+
+
+def result(part: Affected) -> str:
+    words = VERDICTS.get(part.verdict or "", "")
+    if part.detail and part.verdict in ("changes", "same"):
+        words = part.detail if part.detail in ("it is new", "it is gone") else f"{words} ({part.detail})"
+    to_do = _LEFT_BEHIND.get(
+        part.kind, "recompute and save it" if part.path.lower().endswith(".fcstd") else "propagate"
+    )
+    pages = f"check the drawing {some(part.drawings)}" if part.drawings and part.verdict != "same" else ""
+    return "; ".join(filter(None, (words, f"out of date: {to_do}" * part.stale, pages)))
+
+
+def point(at: Sequence[float]) -> str:
+    return f"({', '.join(f'{round(x, 2) + 0:g}' for x in at)}) mm"
+
+
+def money(value: float | None, currency: str) -> str:
+    return "" if value is None else f"{value:,.2f} {currency}".strip()
+
+
+def _made(impact: Impact) -> Table:
+    note = f"Shapes within {amount(impact.assumptions.get('tolerance', 0))} mm of each other count as the same."
+    rows = []
+    for batch in impact.stock:
+        made_to = f" (made to {batch.revision})" * bool(batch.revision)
+        value = money(batch.value, impact.currency)
+        rows.append(
+            (batch.path + made_to, batch.disposition.action, amount(batch.quantity), value, batch.disposition.reason)
+        )
+    stocked = {batch.path for batch in impact.stock}
+    for part in _with_disposition(impact):
+        if part.disposition and part.path not in stocked:
+            rows.append((part.path, part.disposition.action, "", "", part.disposition.reason))
+    rows.sort(key=lambda row: list(_ACTIONS).index(row[1]))
+    return Table("Parts already made", ("Part", "Decision", "In stock", "Value", "Why"), rows, note)
+
+
+def _with_disposition(impact: Impact) -> list[Affected]:
+    """An assembly is listed only for what happens to solids of its own."""
+
+    def counts(part: Affected) -> bool:
+        own = part.kind == "part" or (part.disposition and part.disposition.action in ("scrap", "rework"))
+        return bool(part.disposition and own and part.verdict != "same")
+
+    return list(filter(counts, impact.parts))
+
+
+def _total(impact: Impact, action: str) -> str:
+    total = impact.totals()[action]
+    words = f"{amount(total.pieces)} {_ACTIONS[action]}"
+    if total.unpriced < total.pieces:
+        words += f", worth {money(total.value, impact.currency)}"
+        words += f" ({amount(total.unpriced)} of them have no cost given)" * bool(total.unpriced)
+    batches = [batch for batch in impact.stock if batch.disposition.action == action == "rework"]
+    if batches and all(batch.rework_cost is not None for batch in batches):
+        words += f", at a cost of {money(sum(b.quantity * (b.rework_cost or 0) for b in batches), impact.currency)}"
+    return words
+
+
+def _owners(impact: Impact) -> list[tuple[str, str]]:
+    files = defaultdict(list)
+    for part in impact.parts:
+        if part.owner and (part.stale or part.verdict in ("changes", "fails", "not checked") or not impact.rebuilt):
+            files[part.owner].append(part.path)
+    return [(owner, some(paths, 8)) for owner, paths in sorted(files.items())]
+
+
+def _change(part: Affected) -> str:
+    return "; ".join(part.changes[:8]) + f"; and {len(part.changes) - 8} more" * (len(part.changes) > 8) or part.reason
+
+
+def _differ(old: float, new: float) -> bool:
+    return abs(new - old) > 1e-6 * old
+
+
+def _mass(part: Affected) -> str:
+    old, new = part.mass or (0, 0)
+    scale, unit = (1, "kg") if max(old, new) >= 1 else (1000, "g")
+    gain = f"{'+' if new >= old else '−'}{amount(abs(new - old) * scale)} {unit}"
+    return f"{amount(old * scale)} → {amount(new * scale)} {unit} ({gain})"
+
+
+def _without_empty_columns(table: Table) -> Table:
+    used = [at for at in range(len(table.columns)) if any(row[at] for row in table.rows)]
+    return table._replace(
+        columns=[table.columns[at] for at in used], rows=[[row[at] for at in used] for row in table.rows]
+    )
+
+
+def _count(number: int, one: str, many: str = "") -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def _joined(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))

@@ -1,0 +1,53 @@
+"""The report for a terminal, and as Markdown for a pull request."""
+
+from collections.abc import Iterator
+
+from partrev.impact.results import Impact
+from partrev.reports.impact.content import AFFECTED, headline, summary, tables
+from partrev.reports.markdown import fenced, plain
+
+_COLOURS = {"good": "green", "warn": "yellow", "bad": "red"}
+_MOST_ROWS = 60  # in Markdown: a forge takes about 65,000 characters in a comment
+
+
+def impact_lines(impact: Impact) -> Iterator[tuple[str, str | None]]:
+    """Each with its colour."""
+    tone, verdict = headline(impact)
+    yield impact.title, None
+    yield verdict, _COLOURS[tone]
+    yield from ((line, None) for line in summary(impact))
+    for table in tables(impact):
+        yield "", None
+        yield table.title, "cyan"
+        width = min(max(len(row[0]) for row in table.rows), 48)
+        for first, *rest in table.rows:
+            named = dict(zip(table.columns[1:], rest, strict=True))
+            # The result is short and the reason long, so the result comes first.
+            cells = [
+                named.pop("Result", ""),
+                *(f"{c} {t.lower()}" if c and t == "In stock" else c for t, c in named.items()),
+            ]
+            yield f"  {first:{width}}  {' · '.join(filter(None, cells))}".rstrip(), None
+        if table.note:
+            yield f"  {table.note}", None
+
+
+def impact_markdown(impact: Impact) -> str:
+    lines = [f"## {plain(headline(impact)[1])}", "", plain(impact.title), ""]
+    lines += [f"- {plain(line)}" for line in summary(impact)]
+    for table in tables(impact):
+        lines += ["", f"### {table.title}", "", f"| {' | '.join(table.columns)} |", "|---" * len(table.columns) + "|"]
+        lines += [f"| {' | '.join(map(plain, row))} |" for row in table.rows[:_MOST_ROWS]]
+        if len(table.rows) > _MOST_ROWS:
+            lines += ["", f"And {len(table.rows) - _MOST_ROWS:,} more, which the other forms of this report list."]
+        lines += ["", plain(table.note)] * bool(table.note)
+        if table.title == AFFECTED and any(part.via[1:] for part in impact.affected):
+            lines += ["", "The chain of causes:", "", fenced(list(chain_lines(impact))[:_MOST_ROWS])]
+    return "\n".join(lines) + "\n"
+
+
+def chain_lines(impact: Impact) -> Iterator[str]:
+    """Each file under the one through which the change reaches it."""
+    ways = [(*part.via, part.path) for part in impact.affected]
+    for chain in sorted({way[: end + 1] for way in ways for end in range(len(way))}):
+        yield "   " * (len(chain) - 2) + "└─ " * (len(chain) > 1) + chain[-1]
