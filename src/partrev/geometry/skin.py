@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from partrev.geometry.faces.surfaces import Surface
-from partrev.geometry.faces.vectors import NEAR, across, dot, mean, norm, parallel, scale, sub, vector
+from partrev.geometry.faces.vectors import NEAR, ZERO, across, dot, mean, norm, parallel, scale, sub, vector
 from partrev.model.frame import Frame, Vector
 
 FREEFORM = "other"
@@ -42,6 +42,7 @@ class Patch:
     centroid: Vector
     spread: Tensor  # the covariance of its points, in mm²
     perimeter: float
+    outline: Vector = ZERO  # the centroid of its edges
     slack: float = 0.0  # how far its file lets its edges stray from it, in mm
     beside: tuple[int, ...] = ()  # the patches that it meets
     members: tuple[int, ...] = ()  # the kernel's faces, which a model does not keep
@@ -60,8 +61,9 @@ class Patch:
         origin, axis = motion.place(was.origin), motion.turn(was.axis)
         surface = Surface(was.kind, origin, axis, was.radius, was.minor, was.angle, was.hollow)
         a, b, c = map(motion.frame.turn, zip(*map(motion.frame.turn, self.spread), strict=True))
-        centroid = motion.place(self.centroid)
-        return Patch(surface, self.area, centroid, (a, b, c), self.perimeter, self.slack, self.beside, self.members)
+        centroid, outline = motion.place(self.centroid), motion.place(self.outline)
+        rest = (self.slack, self.beside, self.members)
+        return Patch(surface, self.area, centroid, (a, b, c), self.perimeter, outline, *rest)
 
     def tolerance(self, other: Patch) -> float:
         return NEAR + self.slack + other.slack
@@ -121,7 +123,7 @@ class Patch:
         """Rounded, so that most noise is gone. Without its neighbours and members."""
         s, (x, y, z) = self.surface, self.spread
         sizes = [self.area, self.perimeter, self.slack, s.radius, s.minor, s.angle]
-        places = [*s.origin, *self.centroid, *x, *y[1:], z[2]]
+        places = [*s.origin, *self.centroid, *x, *y[1:], z[2], *self.outline]
         return [s.kind, s.hollow, [tidy(n, 6) for n in (*sizes, *places)], [tidy(n, 10) for n in s.axis]]
 
     @classmethod
@@ -129,7 +131,9 @@ class Patch:
         kind, hollow, (area, perimeter, slack, radius, minor, angle, *n), axis = value
         surface = Surface(kind, vector(n[:3]), vector(axis), radius, minor, angle, hollow)
         spread = ((n[6], n[7], n[8]), (n[7], n[9], n[10]), (n[8], n[10], n[11]))
-        return cls(surface, area, vector(n[3:6]), spread, perimeter, slack, tuple(beside), tuple(members))
+        return cls(
+            surface, area, vector(n[3:6]), spread, perimeter, vector(n[12:]), slack, tuple(beside), tuple(members)
+        )
 
 
 def tidy(number: float, digits: int) -> float:
@@ -150,4 +154,4 @@ def joined(patches: Sequence[Patch]) -> Patch:
         return vector(map(sum, zip(own, mean([scale(arm, arm[at]) for arm in arms], areas), strict=True)))
 
     perimeter, slack = sum(p.perimeter for p in patches), max(p.slack for p in patches)
-    return Patch(Surface(FREEFORM), sum(areas), centroid, (row(0), row(1), row(2)), perimeter, slack)
+    return Patch(Surface(FREEFORM), sum(areas), centroid, (row(0), row(1), row(2)), perimeter, centroid, slack)

@@ -37,9 +37,11 @@ def skin_of(topo: Topo, graph: FaceGraph) -> list[Patch]:
         whole = joined([_measured(member, ragged) for member in members])
         surface = _net(members[0], whole.spread) if face.kind == FREEFORM else face.surface
         slack = _slack(members) if ragged or face.kind == FREEFORM else 0.0
-        perimeter = max(sum(edge.length for edge in edges), math.sqrt(whole.area))
-        beside = tuple(sorted(graph.neighbours[at]))
-        patches.append(Patch(surface, whole.area, whole.centroid, whole.spread, perimeter, slack, beside, face.members))
+        lengths = [edge.length for edge in edges]
+        outline = mean([edge.centroid for edge in edges], lengths) if edges else whole.centroid
+        perimeter, beside = sum(lengths) or math.sqrt(whole.area), tuple(sorted(graph.neighbours[at]))
+        moments = (whole.area, whole.centroid, whole.spread)
+        patches.append(Patch(surface, *moments, perimeter, outline, slack, beside, face.members))
     return patches if shape.solids else [*patches, *_rims(shape, graph)]
 
 

@@ -57,7 +57,7 @@ def _lines(features: Sequence[FeatureDiff], everything: bool) -> Iterator[Branch
             following.append(Branch(f"so {text}", quiet=True))
         elif len(first.changes) > 1 and first.kind == "faces" and not others:
             told = [change for change in first.changes if everything or not change.derived or len(first.changes) < MOST]
-            lines = [Branch(f"{'so ' * change.derived}{change.text}", quiet=change.derived) for change in told]
+            lines = [Branch(f"{'and ' * change.derived}{change.text}", quiet=change.derived) for change in told]
             yield Branch(first.label, first.class_, branches=_folded(lines, everything, MOST))
         else:
             yield Branch(text, first.class_)

@@ -3,9 +3,9 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from partrev.diff.solids.nearby import by_place, candidates, same_pairs
+from partrev.diff.solids.nearby import by_outline, by_place, candidates, same_pairs
 from partrev.diff.solids.results import State
 from partrev.geometry.faces.graph import linked
 from partrev.geometry.faces.vectors import NEAR, ZERO, dot, norm, sub
@@ -49,6 +49,7 @@ class _Matcher:
         for a, b in same_pairs(self.old, by_place(self.new)).items():
             self.take(Fate("same", a, b))
         self.regrouped()
+        self.redrawn()
         for judge in (self.on_one_surface, self.by_neighbours, self.alike, self.by_neighbours):
             pairs = list(candidates(self.left.items(), self.right.items()))
             for _, fate in sorted(judge(pairs), key=lambda offer: offer[0]):
@@ -74,6 +75,23 @@ class _Matcher:
         for a, b in same_pairs(wholes, by_place([joined([self.new[at] for at in group]) for group in new])).items():
             for n in range(max(len(old[a]), len(new[b]))):
                 self.take(Fate("same", old[a][n % len(old[a])], new[b][n % len(new[b])]))
+
+    def redrawn(self) -> None:
+        """Where all surfaces and edges are as they were, so are the faces, whatever the kernel makes of their areas.
+
+        Each exporter approximates curved edges in its own way, and the area of a faulty face can come out as anything.
+        """
+        if len(self.left) != len(self.right):
+            return
+        edges, free, pairs = by_outline(self.new, _REDRAWN), set(self.right), []
+        for a, patch in self.left.items():
+            b = next((b for b in edges.around(patch) if b in free and _same_edges(patch, self.new[b])), None)
+            if b is None:
+                return
+            free.remove(b)
+            pairs.append((a, b))
+        for a, b in pairs:
+            self.take(Fate("same", a, b))
 
     def on_one_surface(self, pairs: list[tuple[int, int]]) -> Iterator[tuple[float, Fate]]:
         for i, j in pairs:
@@ -109,7 +127,9 @@ class _Matcher:
             elif apart < 2.5 and (cost := apart + _unlike(a, b)) < 2.5:
                 if not free and a.aligned(b) and cost < (1.5 if a.kind == "plane" else 2.5):
                     state: State = "moved" if a.same_size(b) else "resized"
-                    yield 0.1 + cost, Fate(state, i, j, shift=a.offset(b))
+                    small, large = sorted((a.surface.radius, b.surface.radius))
+                    if large <= 2 * small or norm(a.offset(b)) < NEAR:  # else a new hole has swallowed an old one
+                        yield 0.1 + cost, Fate(state, i, j, shift=a.offset(b))
                 elif cost < 0.6 and (free or abs(dot(a.surface.axis, b.surface.axis)) > 0.8):
                     state = "moved" if a.same_size(b) and not free else "resized"
                     if a.kind != "plane" or dot(a.surface.axis, b.surface.axis) > 0:
@@ -131,16 +151,14 @@ class _Matcher:
                 if a.same_surface(b) and (norm(fate.shift) < 10 * a.tolerance(b) or same.intersection(b.beside)):
                     fate = Fate("resized", fate.old, fate.new, trimmed=True)
             fates.append(fate)
-        if all(fate.state == "same" or self.only_redrawn(fate) for fate in fates):
-            return [replace(fate, state="same", trimmed=False) for fate in fates]
         return fates
 
-    def only_redrawn(self, fate: Fate) -> bool:
-        """Where all surfaces are as they were, so are the edges between them, however they are approximated."""
-        if not fate.trimmed or fate.old is None or fate.new is None:
-            return False
-        a, b = self.old[fate.old], self.new[fate.new]
-        return replace(a, slack=_REDRAWN).same(b)
+
+def _same_edges(a: Patch, b: Patch) -> bool:
+    if abs(a.perimeter - b.perimeter) > _REDRAWN + 1e-4 * a.perimeter or math.dist(a.outline, b.outline) > _REDRAWN:
+        return False
+    # On a closed surface, such as a sphere, the same edges also bound all the rest of it.
+    return a.same_surface(b) and (a.kind in ("plane", "cylinder", "cone") or _unlike(a, b) < 0.005)
 
 
 def _unlike(a: Patch, b: Patch) -> float:

@@ -71,6 +71,10 @@ class _Comparison:
                 yield f"{words} is {now}, and was {was}"
         if any(len(pair.old.path) != len(pair.new.path) for pair in self.pairs):
             yield "its parts are grouped into assemblies in another way"
+        motion = self.pairs[0].motion if self.pairs else Frame()
+        whole = 1 < len(self.pairs) == len(self.before) == len(self.after) and not self.pairs[0].follows(Frame())
+        if whole and all(pair.alignment.same and pair.follows(motion) for pair in self.pairs):
+            yield f"the whole only {self.phrases.carried(motion, (0.0, 0.0, 0.0))}"
         twins = [(pair.old.shape.body, pair.new.shape.body) for pair in self.sources.values()]
         for a, b in (*twins, *((was, self.new[name]) for name, was in self.back.items())):
             if a.value("colour") and b.value("colour") not in (None, a.value("colour")):
@@ -105,8 +109,10 @@ class _Comparison:
             self.motions[node.name] = motion = self._motion(path, outer)
             pair, was = self.under[node.name][0], self.back.get(node.name)
             changes = [] if same_motion(motion, outer, pair.old.whole) else [self._move(pair, motion, outer)]
-            changes += [*self._rewired(path, pair), *self.lines.renamed(was, node)] if was else []
-            yield self.lines.line(node, was, changes, node.title, within)
+            changes += self._rewired(path, pair) if was else []
+            if was and (was.label, node.label) != (pair.old.labels[-1], pair.new.labels[-1]):  # or its body says so
+                changes += self.lines.renamed(was, node)
+            yield self.lines.line(node, was, changes, node.label or (was and was.label) or node.name, within)
         kept = {node.name for pair in self.pairs for node in pair.old.path}
         for path, occurrence in _paths(self.before):
             if path[-1].name not in kept:

@@ -17,11 +17,11 @@ _NEAREST = 12
 class Lookup:
     """Patches in the order of one number, which differs little between two that are alike."""
 
-    def __init__(self, patches: Sequence[Patch], key: Callable[[Patch], float]) -> None:
+    def __init__(self, patches: Sequence[Patch], key: Callable[[Patch], float], near: float = NEAR) -> None:
         self.patches, self._key = patches, key
         self._order = sorted(range(len(patches)), key=lambda at: key(patches[at]))
         self._keys = [key(patches[at]) for at in self._order]
-        self._slack = NEAR + max((patch.slack for patch in patches), default=0.0)
+        self._slack = near + max((patch.slack for patch in patches), default=0.0)
 
     def around(self, patch: Patch) -> list[int]:
         return self._within(self._key(patch), self._slack + patch.slack)
@@ -37,6 +37,10 @@ class Lookup:
 
 def by_place(patches: Sequence[Patch]) -> Lookup:
     return Lookup(patches, lambda patch: dot(patch.centroid, _SLANT))
+
+
+def by_outline(patches: Sequence[Patch], near: float) -> Lookup:
+    return Lookup(patches, lambda patch: dot(patch.outline, _SLANT), near)
 
 
 def by_size(patches: Sequence[Patch]) -> Lookup:

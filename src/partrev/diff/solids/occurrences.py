@@ -88,10 +88,14 @@ class Pairer:
     def pairs(self) -> Iterator[Pair]:
         new = list(self._right)
         places = by_place([occurrence.whole for occurrence in new])
-        for a in list(self._left):
-            there = (new[at] for at in places.around(a.whole) if new[at] in self._right)
+        # Two bodies may be alike and in one place: where one of them was edited, their names tell which.
+        old, names = list(self._left), {b.labels for b in new}
+        before = by_place([occurrence.whole for occurrence in old])
+        for a in sorted(self._left, key=lambda a: a.labels not in names):
+            there = [new[at] for at in places.around(a.whole) if new[at] in self._right]
             for b in sorted(there, key=lambda b: b.labels != a.labels):
-                if (found := self._aligned(a, b, _between(a, b))).same:
+                claimed = b.labels != a.labels and b.labels in (old[at].labels for at in before.around(b.whole))
+                if not claimed and (found := self._aligned(a, b, _between(a, b))).same:
                     yield self._take(a, b, found)
                     break
         # Those that went with their assembly, and then the nearest of the same shape or name.

@@ -36,7 +36,8 @@ class Phrases:
 
     def resized(self, size: Size) -> str:
         """ "Ø5 → Ø5.2 mm", or "depth 5 → 6 mm"."""
-        old, new = self.words.change(size.old, size.new, size.unit).split(" → ")
+        shown = ([self.words.number(n, size.unit, digits) for n in (size.old, size.new)] for digits in (4, 6, 9))
+        old, new = next((pair for pair in shown if pair[0] != pair[1]), [self.words.number(size.new, size.unit)] * 2)
         mark = _prefix(size.name)
         return f"{mark}{old.partition(' ')[0]} → {mark if len(mark) == 1 else ''}{new}"
 

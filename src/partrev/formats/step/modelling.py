@@ -93,7 +93,7 @@ class Modelled:
     def _use(self, node: dict[str, Any], frame: Frame, outer: Frame) -> str:
         bodies = [(at, self._bodies[at]) for at in node["pieces"]]
         label = node["name"] or next((body.label for _, body in bodies), "")
-        name = self._name(f"{label or ('Instance' if bodies else 'Assembly')}_at")
+        name = self._name(f"{label}_instance" if label else "Instance" if bodies else "Assembly")
         place = outer * frame
         children = [self._use(child, Frame.from_value(child["frame"]), place) for child in _in_order(node["children"])]
         for at, body in bodies:

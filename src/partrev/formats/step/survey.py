@@ -46,7 +46,7 @@ def place(shapes: Sequence[bytes], names: Sequence[Sequence[str]], uses: Sequenc
 def _unwrapped(contents: Contents) -> Contents:
     """Many exporters wrap a lone part in an assembly. It is a part all the same, standing where that puts it."""
     node, frame = contents.root, contents.root.frame
-    while len(node.children) == 1:
+    while len(node.children) == 1 and not node.pieces:
         node, frame = node.children[0], frame * node.children[0].frame
     if node.children:
         return contents

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from OCP.BRep import BRep_Tool
-from OCP.BRepBuilderAPI import BRepBuilderAPI_Sewing
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy, BRepBuilderAPI_Sewing
 from OCP.ShapeFix import ShapeFix_Solid
 from OCP.TopExp import TopExp_Explorer
 from OCP.TopLoc import TopLoc_Location
@@ -14,12 +14,12 @@ from OCP.TopLoc import TopLoc_Location
 from partrev.geometry.topology import EDGE, FACE, SHELL, SOLID, Elements, Topo, cast, gather, leaves, transform_of
 from partrev.model.frame import Frame
 
-_GAP = 1e-3  # mm: loose faces that come this close are one surface
+_GAPS = (1e-3, 2e-2)  # mm: loose faces that come this close are one surface; the second, only if that closes it
 
 
 @dataclass(frozen=True)
 class Piece:
-    """One solid, or all the open faces and loose curves of one product."""
+    """One solid, one open shell, or all the loose curves of one product."""
 
     topo: Topo
     name: str = ""
@@ -59,20 +59,45 @@ def moved(topo: Topo, frame: Frame) -> Topo:
 
 
 def split(topo: Topo) -> list[Topo]:
-    """Its solids, then all the rest as one compound. Loose faces that close up count as a solid."""
+    """Its solids, its open shells, and its loose curves as one compound. Loose faces that close up count as a solid."""
     solids, rest = list(Elements(topo, SOLID)), []
     if faces := _outside(topo, FACE, SOLID):
-        sewing = BRepBuilderAPI_Sewing(_GAP)
-        for face in faces:
-            sewing.Add(face)
-        sewing.Perform()
-        for sewn in leaves(sewing.SewedShape()):
-            if sewn.ShapeType() == SHELL and BRep_Tool.IsClosed_s(sewn):
-                solids.append(ShapeFix_Solid().SolidFromShell(sewn))
-            else:
-                rest.append(sewn)
-    rest += _outside(topo, EDGE, FACE)
-    return [*solids, gather(rest)] if rest else solids
+        attempts = (_sewn(faces, gap) for gap in _GAPS)
+        shells = next(attempts)
+        if not all(map(_is_closed, shells)):
+            shells = next((wider for wider in attempts if all(map(_is_closed, wider))), shells)
+        solids += [ShapeFix_Solid().SolidFromShell(shell) for shell in shells if _is_closed(shell)]
+        rest = [shell for shell in shells if not _is_closed(shell)]
+    curves = _outside(topo, EDGE, FACE)
+    return [*solids, *rest, *[gather(curves)] * bool(curves)]
+
+
+def sewn_together(contents: Contents) -> Contents:
+    """Some exporters make a nameless product of each loose face. Such faces belong to the whole."""
+    loose = {at for at, piece in enumerate(contents.pieces) if not (piece.closed or piece.name)}
+    if len(loose) < 2 or not contents.root.children:
+        return contents
+    root, kept = contents.root, [at for at in range(len(contents.pieces)) if at not in loose]
+    numbers = {at: number for number, at in enumerate(kept)}
+
+    def pruned(node: Node) -> Node:
+        children = tuple(child for child in map(pruned, node.children) if child.children or child.pieces)
+        return replace(node, children=children, pieces=tuple(numbers[at] for at in node.pieces if at in numbers))
+
+    heap = gather(moved(contents.pieces[at].topo, frame) for at, frame in root.placed(Frame()) if at in loose)
+    pieces = [*(contents.pieces[at] for at in kept), *map(Piece, split(heap))]
+    return Contents(pieces, replace(pruned(root), pieces=tuple(range(len(kept), len(pieces)))), contents.warnings)
+
+
+def _sewn(faces: Sequence[Topo], gap: float) -> list[Topo]:
+    sewing = BRepBuilderAPI_Sewing(gap)
+    sewing.Load(BRepBuilderAPI_Copy(gather(faces)).Shape())
+    sewing.Perform()
+    return leaves(sewing.SewedShape())
+
+
+def _is_closed(topo: Topo) -> bool:
+    return bool(topo.ShapeType() == SHELL and BRep_Tool.IsClosed_s(topo))
 
 
 def _outside(topo: Topo, kind: object, holder: object) -> list[Topo]:

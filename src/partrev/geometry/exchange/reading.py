@@ -20,7 +20,7 @@ from OCP.XCAFDoc import XCAFDoc_ColorTool, XCAFDoc_ColorType, XCAFDoc_DocumentTo
 
 from partrev.geometry.brep import read_brep
 from partrev.geometry.errors import BuildError
-from partrev.geometry.exchange.contents import Contents, Node, Piece, split
+from partrev.geometry.exchange.contents import Contents, Node, Piece, sewn_together, split
 from partrev.geometry.topology import FACE, Elements, Topo, frame_of, gather
 
 MOST_INSTANCES = 100_000
@@ -42,7 +42,8 @@ def read_contents(data: bytes, kind: str) -> Contents:
         return _flat(gather(map(_SHAPES.GetShape_s, roots)), tuple(sorted(colours)))
     walker = _Walker()
     nodes = tuple(walker.product(root, 0) for root in roots)
-    return Contents(walker.pieces, nodes[0] if len(nodes) == 1 else Node("", children=nodes), warnings)
+    root = nodes[0] if len(nodes) == 1 else Node("", children=nodes)
+    return sewn_together(Contents(walker.pieces, root, warnings))
 
 
 def _flat(topo: Topo, colours: tuple[str, ...] = ()) -> Contents:

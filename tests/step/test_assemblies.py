@@ -1,0 +1,75 @@
+"""STEP files that hold several parts."""
+
+import pytest
+
+import partrev
+from partrev.api.faces import bodies_of, compare_faces
+from partrev.api.parts import open_part
+from partrev.geometry.brep import read_step
+from partrev.geometry.topology import SOLID, Elements, gather
+from partrev.model.frame import Frame
+from tests.step.making import box, cylinder, moved, plate, shuffled, write, write_assembly
+from tests.transcript import run
+
+PIN = cylinder(5, 20)
+PLACES = [Frame((20, 15, 0)), Frame((70, 40, 6)), Frame((40, 40, 10))]
+
+
+def machine(path, places=PLACES, arm=Frame((0, 100, 0)), base=None, pin=PIN, **options):  # noqa: B008
+    uses = [("Gehäuse", base or plate(), Frame()), *(("Pin", pin, place) for place in places)]
+    lever = [("Bar", box((50, 8, 4)), Frame()), ("Pin", pin, Frame((4, 4, 4)))]
+    return write_assembly(path, [*uses, ("Arm", lever, arm)], **options)
+
+
+@pytest.fixture
+def edits(tmp_path):
+    def compared(**edit):
+        old, new = machine(tmp_path / "old.step"), machine(tmp_path / "new.step", **edit)
+        return [f for f in partrev.compare(old, new).parts[0].features if f.changed and not f.derived]
+
+    return compared
+
+
+def test_the_model_has_each_part_once_with_names_and_colours(tmp_path):
+    path = machine(tmp_path / "a.step", colours={"Pin": (1, 0, 0)})
+    model = open_part(path).reading.model
+    bodies = {f.label: f.value("colour") for f in model.features if f.kind == "body"}
+    assert bodies == {"Bar": None, "Gehäuse": None, "Pin": "#ff0000"}
+    assert sorted(f.label for f in model.features if f.kind == "instance") == ["Bar", "Gehäuse", *["Pin"] * 4]
+    assert len(bodies_of(path)[0]) == 6
+    assert open_part(path).reading.model == partrev.formats.read(shuffled(path.read_bytes()), "a.step").model
+    said = run("diff", path, machine(tmp_path / "b.step", colours={"Pin": (0, 0, 1)}), "--exit-code")
+    assert "the colour of Pin is #0000ff, and was #ff0000" in said.out
+
+
+def test_a_moved_instance_is_d(edits, tmp_path):
+    [pin] = edits(places=[Frame((95, 15, 0)), *PLACES[1:]])
+    assert (pin.kind, pin.class_, pin.text) == ("instance", "D", "Pin: moved 75 mm along X")
+    faces = compare_faces(tmp_path / "old.step", tmp_path / "new.step").counts()
+    assert (faces["moved"], faces["added"], faces["removed"], faces["resized"]) == (3, 0, 0, 0)
+
+
+def test_a_subassembly_takes_its_parts_with_it(edits):
+    [arm] = edits(arm=Frame.about((0, 0, 1), 30, (0, 100, 0)))
+    assert (arm.kind, arm.class_, arm.text) == ("assembly", "D", "Arm: turned 30° about Z")
+
+
+def test_instances_come_and_go(edits):
+    assert [(f.label, f.side) for f in edits(places=PLACES[:2])] == [("Pin", "removed")]
+    assert [(f.label, f.side) for f in edits(places=[*PLACES, Frame((0, 0, 10))])] == [("Pin", "added")]
+
+
+def test_an_edited_part_is_told_once(edits):
+    assert [(f.within, f.headline) for f in edits(base=plate(diameter=5.5))] == [(("Gehäuse",), "Hole Ø5 → Ø5.5 mm")]
+    [faces] = edits(pin=cylinder(5, 22))
+    assert "thickness 20 → 22 mm" in faces.text
+
+
+def test_an_export_without_names_or_structure_is_no_change(tmp_path):
+    old = machine(tmp_path / "old.step", arm=Frame.about((1, 1, 0), 25, (0, 100, 0)))
+    shape = read_step(old.read_bytes())
+    assert not partrev.compare(old, write(tmp_path / "plain.step", shape)).changed
+    baked = gather(moved(solid, Frame()) for solid in Elements(shape, SOLID))
+    flat = write(tmp_path / "flat.brep", baked)
+    assert not partrev.compare(old, flat).changed
+    assert not partrev.compare(flat, old).changed
