@@ -37,4 +37,8 @@ def test_freecads_exports_of_its_own_edits(corpus, freecadcmd, tmp_path):
     for edit in edits:
         diff = partrev.compare(*(tmp_path / f"{name}-{case}.step" for case in ("base", edit["case"])))
         assert verdict(diff, base, edit).startswith("unchanged" if edit["case"] == "resave" else "names")
-    assert not partrev.compare(corpus / "edits" / name / "base.FCStd", tmp_path / f"{name}-base.step").changed
+    # FreeCAD exports a lone object without its placement, which is 7 mm up.
+    assert (
+        "only moved -7 mm along Z"
+        in run("diff", corpus / "edits" / name / "base.FCStd", tmp_path / f"{name}-base.step").out
+    )

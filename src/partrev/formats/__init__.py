@@ -6,7 +6,7 @@ from partrev.formats.base import Neighbour, Reading
 from partrev.model.errors import BadFileError, PartrevError, ReaderError
 from partrev.model.feature import Model
 
-__all__ = ["READER_VERSION", "Neighbour", "Reading", "align", "format_of", "read"]
+__all__ = ["READER_VERSION", "Neighbour", "Reading", "align", "endings", "format_of", "read"]
 
 # Raise it whenever a reader would give another model for the same bytes.
 READER_VERSION = 2
@@ -20,6 +20,11 @@ _FORMATS |= dict.fromkeys((".step", ".stp", ".stpz", ".iges", ".igs", ".brep", "
 def format_of(path: str) -> str | None:
     """The format that a file's name claims; None for a plain blob."""
     return next((name for ending, name in _FORMATS.items() if path.lower().endswith(ending)), None)
+
+
+def endings() -> list[str]:
+    """Of the files that are read as parts, in lower case."""
+    return list(_FORMATS)
 
 
 def read(data: bytes, path: str, neighbour: Neighbour = lambda _: None) -> Reading:
