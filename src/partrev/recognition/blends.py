@@ -139,9 +139,9 @@ def _strips(survey: Survey, face: int) -> Iterator[tuple[Edge, Edge, float]]:
     surface = survey.surfaces[face]
     sides = defaultdict(list)
     for edge in survey.graph.edges_of(face):
-        if edge.kind == ("line" if surface.kind == "plane" else "circle") and abs(edge.angle - 180) < 80.1:
-            if NO_FACE not in edge.faces and survey.surfaces[edge.other(face)].kind != "other":
-                sides[edge.convexity].append(edge)
+        regular = edge.kind == ("line" if surface.kind == "plane" else "circle") and NO_FACE not in edge.faces
+        if regular and abs(edge.angle - 180) < 80.1 and survey.surfaces[edge.other(face)].kind != "other":
+            sides[edge.convexity].append(edge)
     for a, b in (pair for word in ("convex", "concave") for pair in combinations(sides[word], 2)):
         opposed = dot(a.axis, b.axis) * (1 if (a.faces[0] == face) == (b.faces[0] == face) else -1) < 0
         if not parallel(a.axis, b.axis, 1e-4) or not opposed:

@@ -18,7 +18,7 @@ _ENCLOSING = 200  # degrees: a slit or a keyway leaves a hole a hole, and a half
 
 
 @dataclass(frozen=True)
-class _Stage:
+class Stage:
     """A cylinder or a cone, between two levels along the axis that points out of the hole."""
 
     surface: Surface
@@ -103,13 +103,14 @@ def _hole(survey: Survey, stack: Sequence[int], main: Surface) -> NamedFeature:
     graph, surfaces = survey.graph, survey.surfaces
     axis = forward(main.axis)
     ends = [way for way in (1, -1) if _is_closed(survey, stack, scale(axis, way))]
-    options = [_stages(survey, stack, scale(axis, way)) for way in (1, -1)]
-    if len(ends) == 1:
-        way = ends[0]
-    else:  # the wider end is the mouth
-        way = 1 if _mouth(options[0], axis) >= _mouth(options[1], scale(axis, -1)) else -1
+    options = [stages_of(survey, stack, scale(axis, way)) for way in (1, -1)]
+    wider = 1 if _mouth(options[0], axis) >= _mouth(options[1], scale(axis, -1)) else -1
+    way = ends[0] if len(ends) == 1 else wider
     axis, stages = scale(axis, way), options[way < 0]
     low, top = graph.span(stack, axis)
+    low, top = min(low, stages[-1].low), max(top, stages[0].high)
+    if ball := next((surfaces[face] for face in stack if surfaces[face].kind == "sphere" and ends), None):
+        low = min(low, dot(ball.origin, axis) - ball.radius)
     kind, sizes = _named(stages, axis, top, low if not ends or stages[-1].is_bore else None, blind=bool(ends))
     floor = min(stack, key=lambda face: (surfaces[face].kind != "plane", dot(graph.faces[face].centroid, axis)))
     if kind == "blind_hole" and surfaces[floor].kind == "plane" and len(graph.faces[floor].loops) > 1:
@@ -128,19 +129,19 @@ def _is_closed(survey: Survey, stack: Sequence[int], up: Vector) -> bool:
     graph = survey.graph
     low = graph.span(stack, up)[0]
     for face in stack:
-        surface = survey.surfaces[face]
         if graph.span([face], up)[0] < low + NEAR:
-            pointed = surface.kind in ("cone", "sphere") and len(graph.faces[face].loops) == 1
-            if survey.looks(face, up) or (pointed and abs(dot(graph.faces[face].centroid, up) - low) < NEAR):
+            surface = survey.surfaces[face]
+            facing = dot(surface.normal(graph.faces[face].centroid) if surface.kind == "sphere" else surface.axis, up)
+            if survey.looks(face, up) or (_is_pointed(survey, face) and facing > 0):
                 return True
     return False
 
 
-def _stages(survey: Survey, stack: Sequence[int], axis: Vector) -> list[_Stage]:
+def stages_of(survey: Survey, stack: Sequence[int], axis: Vector) -> list[Stage]:
     """From the top down."""
-    stages: list[_Stage] = []
+    stages: list[Stage] = []
     turned = (face for face in stack if survey.surfaces[face].kind in ("cylinder", "cone"))
-    each = (_Stage(survey.surfaces[face], *survey.graph.span([face], axis)) for face in turned)
+    each = (Stage(survey.surfaces[face], *_span(survey, face, axis)) for face in turned)
     for stage in sorted(each, key=lambda stage: -stage.low - stage.high):
         if stages and stages[-1].surface.same(stage.surface):
             last = stages.pop()
@@ -149,7 +150,29 @@ def _stages(survey: Survey, stack: Sequence[int], axis: Vector) -> list[_Stage]:
     return stages
 
 
-def _mouth(stages: Sequence[_Stage], axis: Vector) -> tuple[float, ...]:
+def _span(survey: Survey, face: int, axis: Vector) -> tuple[float, float]:
+    """As it would be with sharp ends: a cone's point has no edge, and a fillet takes the end off a bore."""
+    surface = survey.surfaces[face]
+    beside = ((other, survey.surfaces[other]) for other in survey.graph.beside(face, "tangent"))
+    rounds = [at for at, each in beside if each.kind == "torus" and each.on_axis(surface.origin, axis, _COAXIAL)]
+    levels = list(survey.graph.span([face, *rounds], axis))
+    if _is_pointed(survey, face):
+        levels.append(dot(surface.origin, axis))
+    return min(levels), max(levels)
+
+
+def _is_pointed(survey: Survey, face: int) -> bool:
+    """A cone or a ball whose edges go round it only once."""
+    graph, surface = survey.graph, survey.surfaces[face]
+    if surface.kind not in ("cone", "sphere") or len(graph.faces[face].loops) != 1:
+        return False
+    if surface.kind == "sphere":
+        return True
+    tip = min(math.dist(point, surface.origin) for edge in graph.edges_of(face) for point in edge.points)
+    return tip < _COAXIAL or turn_covered(graph, [face]) > 359.9
+
+
+def _mouth(stages: Sequence[Stage], axis: Vector) -> tuple[float, ...]:
     """To compare one end with the other."""
     bores = [round(stage.surface.radius, 4) for stage in stages if stage.is_bore]
     first = stages[0]
@@ -157,14 +180,12 @@ def _mouth(stages: Sequence[_Stage], axis: Vector) -> tuple[float, ...]:
 
 
 def _named(
-    stages: Sequence[_Stage], axis: Vector, top: float, bottom: float | None, *, blind: bool
+    stages: Sequence[Stage], axis: Vector, top: float, bottom: float | None, *, blind: bool
 ) -> tuple[str, dict[str, float]]:
     bores = [stage for stage in stages if stage.is_bore]
     first, last = stages[0], stages[-1]
     if not bores:
         depth = top - (bottom if bottom is not None else last.low)
-        if bottom is None and blind:
-            depth = top - dot(last.surface.origin, axis)
         return "tapered_hole", {"diameter": first.diameter(first.high, axis), "depth": depth, "angle": _angle(first)}
     bore = min(reversed(bores), key=lambda stage: round(stage.surface.radius, 4))
     sizes = {"diameter": 2 * bore.surface.radius, "depth": top - (bores[-1].low if bottom is None else bottom)}
@@ -188,5 +209,5 @@ def _named(
     return "countersunk_hole" if above else "blind_hole" if blind else "through_hole", sizes
 
 
-def _angle(stage: _Stage) -> float:
+def _angle(stage: Stage) -> float:
     return 2 * stage.surface.angle

@@ -57,6 +57,11 @@ class Images:
         """For a motion that leaves that point in place."""
         return self.under(matrix, np.asarray(point) - matrix @ point, faces)
 
+    def missing_from(self, other: Images, near: float) -> list[int]:
+        """Its faces that the other solid does not have, in the same place and with the same outline."""
+        gaps, _ = other._tree.query(self._tree.data, p=np.inf, distance_upper_bound=near)
+        return [int(face) for face in np.flatnonzero(np.isinf(gaps))]
+
     def _keys(self, matrix: Array, shift: Array, faces: Any) -> Array:
         places = self.places[faces] @ matrix.T + shift.reshape(-1, 1, 3)
         tensors = (matrix @ self.tensors[faces] @ matrix.T)[:, *np.triu_indices(3)]

@@ -11,9 +11,14 @@ from partrev.recognition.survey import Survey
 
 def find_features(graph: FaceGraph) -> list[NamedFeature]:
     """By geometry alone, in an order that does not depend on that of the faces. A face in none of them is stock."""
-    if not graph.faces:
-        return []
+    return survey_of(graph).features
+
+
+def survey_of(graph: FaceGraph) -> Survey:
+    """The features, with what was learnt on the way to them."""
     survey = Survey(graph)
-    for step in (find_holes, mark_blends, find_bosses, find_recesses, mark_bevels, name_blends):
-        step(survey)
-    return sorted(survey.features, key=lambda feature: (feature.type, [round(part, 3) for part in feature.origin]))
+    if graph.faces:
+        for step in (find_holes, mark_blends, find_bosses, find_recesses, mark_bevels, name_blends):
+            step(survey)
+    survey.features.sort(key=lambda feature: (feature.type, [round(part, 3) for part in feature.origin]))
+    return survey

@@ -32,6 +32,7 @@ class Survey:
         self.features: list[NamedFeature] = []
         self.taken: set[int] = set()
         self.blends: dict[int, Blend] = {}
+        self._extents: dict[tuple[float, ...], tuple[float, float]] = {}
 
     def take(self, feature: NamedFeature) -> None:
         self.features.append(feature)
@@ -103,7 +104,25 @@ class Survey:
     @cached_property
     def stock(self) -> list[tuple[float, float]]:
         """Its span along each of those axes."""
-        return [self.graph.span(range(len(self.graph.faces)), axis) for axis in self.axes]
+        return [self.extent(axis) for axis in self.axes]
+
+    def extent(self, direction: Vector) -> tuple[float, float]:
+        """The whole solid's span."""
+        key = tuple(round(part, 9) for part in direction)
+        if key not in self._extents:
+            self._extents[key] = self.graph.span(range(len(self.graph.faces)), direction)
+        return self._extents[key]
+
+    @cached_property
+    def owner(self) -> dict[int, int]:
+        """For each face in a feature, its position in the list. To be asked once all are found."""
+        return {face: at for at, feature in enumerate(self.features) for face in feature.faces}
+
+    @cached_property
+    def loop_at(self) -> dict[tuple[int, int], int]:
+        """For a face and one of its edges: which of its loops has it."""
+        loops = ((face, at, loop) for face, each in enumerate(self.graph.faces) for at, loop in enumerate(each.loops))
+        return {(face, edge): at for face, at, loop in loops for edge in loop}
 
     def aligned(self, direction: Vector) -> bool:
         return any(parallel(direction, axis) for axis in self.axes)

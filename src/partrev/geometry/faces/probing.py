@@ -11,10 +11,10 @@ from typing import Any
 from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Curve2d, BRepAdaptor_Surface
 from OCP.BRepGProp import BRepGProp, BRepGProp_Face
 from OCP.BRepTools import BRepTools
-from OCP.IntTools import IntTools_FClass2d
 from OCP.GeomAbs import GeomAbs_CurveType, GeomAbs_SurfaceType
 from OCP.gp import gp_Pnt, gp_Pnt2d, gp_Vec
 from OCP.GProp import GProp_GProps
+from OCP.IntTools import IntTools_FClass2d
 from OCP.TopAbs import TopAbs_Orientation, TopAbs_State
 
 from partrev.geometry.faces.fitting import fit_circle, fit_surface, is_straight

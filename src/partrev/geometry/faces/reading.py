@@ -15,12 +15,21 @@ from partrev.geometry.faces.probing import KernelFace, edge_between, moments, se
 from partrev.geometry.faces.vectors import NEAR, cross, dot, mean, parallel, scale, sub
 from partrev.geometry.records import shape_of
 from partrev.geometry.results import Body
-from partrev.geometry.topology import EDGE, FACE, SOLID, VERTEX, Elements, Topo
+from partrev.geometry.topology import EDGE, FACE, SOLID, VERTEX, Elements, Topo, gather
 
 
 def graph_of_body(body: Body) -> FaceGraph:
     """To be called in the worker."""
     return graph_of(shape_of(body).topo)
+
+
+def graph_of_bodies(bodies: Sequence[Body]) -> FaceGraph:
+    """One graph of them all; the kernel's faces are numbered on from one body to the next."""
+    return graph_of(joined(bodies))
+
+
+def joined(bodies: Sequence[Body]) -> Topo:
+    return gather(shape_of(body).topo for body in bodies)
 
 
 def graph_of(topo: Topo) -> FaceGraph:
@@ -95,7 +104,7 @@ def _maximal(edges: Sequence[Edge]) -> list[Edge]:
         leaving = starts[vertex]
         if len(arriving) == len(leaving) == 1 and _one_curve(edges[arriving[0]], edges[leaving[0]]):
             following[arriving[0]] = leaving[0]
-    followers, done, joined = set(following.values()), set(), []
+    followers, done, whole = set(following.values()), set(), []
     for at in sorted(range(len(edges)), key=followers.__contains__):  # rings last: they have no first piece
         chain = []
         while at not in done:
@@ -103,8 +112,8 @@ def _maximal(edges: Sequence[Edge]) -> list[Edge]:
             chain.append(edges[at])
             at = following.get(at, at)
         if chain:
-            joined.append(_joined(chain))
-    return joined
+            whole.append(_joined(chain))
+    return whole
 
 
 def _one_curve(a: Edge, b: Edge) -> bool:

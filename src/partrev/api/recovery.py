@@ -1,0 +1,196 @@
+"""An editable native part from a plain solid. Each way of building it is replayed, and counts only if it gives it back."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from partrev.api.build import build_bodies
+from partrev.api.parts import PartSource, open_part
+from partrev.api.recognition import chosen_bodies, graph_of_bodies
+from partrev.formats.native.editor import write_table
+from partrev.geometry.errors import BuildError
+from partrev.geometry.faces.graph import FaceGraph
+from partrev.geometry.faces.vectors import NEAR
+from partrev.geometry.results import Body
+from partrev.geometry.worker.calls import call
+from partrev.model.errors import PartrevError
+from partrev.recognition.construction.routes import Planner, Route
+from partrev.recognition.construction.sections import NoWay
+from partrev.recognition.construction.tables import Table, tables_of
+from partrev.recognition.images import Images
+from partrev.recognition.naming import survey_of
+from partrev.recognition.patterns import Pattern, find_patterns
+from partrev.repo.layout import write_whole
+
+_ENDING = ".part.toml"
+_EXACT = 2 * NEAR
+
+
+@dataclass(frozen=True)
+class Recovery:
+    """Whatever was written has been replayed, and gives the solid back."""
+
+    path: str
+    faces: int
+    written: tuple[Path, ...] = ()  # the part, then its residual body if it has one
+    features: tuple[tuple[str, str], ...] = ()  # each one's name and kind
+    residual_faces: int = 0  # those that no feature makes
+    notes: tuple[str, ...] = ()  # why it is not exact
+
+    @property
+    def exact(self) -> bool:
+        """Native features alone make all of it."""
+        return bool(self.features) and not self.residual_faces and not self.notes
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "path": self.path,
+            "exact": self.exact,
+            "written": [str(path) for path in self.written],
+            "features": [{"name": name, "kind": kind} for name, kind in self.features],
+            "faces": self.faces,
+            "residual_faces": self.residual_faces,
+            "notes": list(self.notes),
+        }
+
+
+def recover(
+    part: str | Path | PartSource, output: str | Path, *, solid: str | None = None, timeout: float = 120
+) -> Recovery:
+    """Write `output`, a *.part.toml that builds to the same solid.
+
+    Where features alone cannot, those that come off are written on an imported residual body, in a BREP file beside
+    it; where none does, nothing is written. No new attempt starts after `timeout` seconds.
+    """
+    source, target = part if isinstance(part, PartSource) else open_part(part), Path(output)
+    _check(source, target, timeout)
+    try:
+        bodies, notes = chosen_bodies(source, solid)
+        graph = graph_of_bodies(bodies)
+    except BuildError as error:
+        raise PartrevError(f"{source.path}: {error.message}", error.hint) from None
+    count = len(graph.faces)
+    if not graph.closed:
+        return Recovery(source.path, count, residual_faces=count, notes=(*notes, "it has open edges: it is no solid"))
+    search = _Search(graph, bodies, target, timeout)
+    found = next(search.successes(), None)
+    if found is None:
+        return Recovery(source.path, count, residual_faces=count, notes=(*notes, search.excuse()))
+    route, tables, files = found
+    for name, data in files.items():
+        write_whole(target.with_name(name), data)
+    write_whole(target, _text(tables))
+    left = len(route.steps[0].faces) if files else 0
+    features = tuple((table["name"], table["kind"]) for table in tables)
+    written = (target, *map(target.with_name, files))
+    return Recovery(source.path, count, written, features, left, (*notes, search.excuse()) if left else tuple(notes))
+
+
+def _check(source: PartSource, target: Path, timeout: float) -> None:
+    if target.is_dir() or not target.name.lower().endswith(_ENDING):
+        raise PartrevError(f"{target}: not the name of a native part", f"Name a file that ends in {_ENDING}.")
+    if not target.parent.is_dir():
+        raise PartrevError(f"{target}: its folder does not exist", "Make the folder first.")
+    if source.revision is None and os.path.realpath(target) == os.path.realpath(source.path):
+        raise PartrevError(f"{target}: that is the part itself", "Give the output another name.")
+    if not timeout > 0:
+        raise PartrevError(f"{source.path}: a timeout of {timeout:g} is too small", "Give one above 0.")
+
+
+def _text(tables: Sequence[Table]) -> bytes:
+    return "\n".join(write_table("[[feature]]", table) for table in tables).encode()
+
+
+class _Search:
+    def __init__(self, graph: FaceGraph, bodies: Sequence[Body], target: Path, timeout: float) -> None:
+        self._bodies, self._target = bodies, target
+        self._survey, self._images = survey_of(graph), Images(graph)
+        self._patterns = find_patterns(graph, self._survey.features, self._images)
+        self._timeout, self._deadline = timeout, time.monotonic() + timeout
+        self._misses: list[int] = []  # for each route that was built, the faces that came out wrong
+        self._routes = 0
+        self._late = False
+
+    def successes(self) -> Iterator[tuple[Route, list[Table], dict[str, bytes]]]:
+        planner = Planner(self._survey)
+        for route in self._in_time(planner.routes(variants=True)):
+            self._routes += 1
+            if tables := self._proved(route, {}):
+                yield route, tables, {}
+        self._deadline = max(self._deadline, time.monotonic() + self._timeout / 2)
+        misses = list(self._misses)
+        for route in self._in_time(planner.residual_routes()):
+            off = self._survey.graph.members(face for step in route.steps[1:] for face in step.faces)
+            try:
+                rest = off and call(
+                    "partrev.geometry.faces.filling:without_faces", self._bodies, off, timeout=self._left
+                )
+            except BuildError:
+                continue
+            files = {f"{self._target.name[: -len(_ENDING)]}.residual.brep": rest}
+            tables = self._proved(route, files) if rest else None
+            self._misses = list(misses)
+            if tables:
+                yield route, tables, files
+
+    def excuse(self) -> str:
+        if free := sum(face.kind == "other" for face in self._survey.graph.faces):
+            return f"{free} of its faces are free-form, which native features cannot make"
+        if self._late:
+            return f"the time ran out after {self._timeout:g} s"
+        if self._misses:
+            return f"the nearest replay differs from it in {min(self._misses)} faces"
+        if self._routes:
+            return "the kernel cannot build any construction that was found for it"
+        return "without its features it is not a block, a turned shape or a stack of extrusions"
+
+    @property
+    def _left(self) -> float:
+        return max(self._deadline - time.monotonic(), self._timeout / 4)
+
+    def _in_time(self, routes: Iterator[Route]) -> Iterator[Route]:
+        for route in routes:
+            if time.monotonic() > self._deadline:
+                self._late = True
+                return
+            yield route
+
+    def _proved(self, route: Route, files: dict[str, bytes]) -> list[Table] | None:
+        """With patterns if that works, and else with each feature by itself."""
+        replay, tried = self._replayer(files.get), []
+        choices: tuple[Sequence[Pattern], ...] = (self._patterns, ())
+        for patterns in choices:
+            try:
+                tables = tables_of(self._survey, route, patterns, replay, next(iter(files), ""))
+                if tables not in tried:
+                    tried.append(tables)
+                    if self._is_the_solid(replay(tables)[0]):
+                        return tables
+            except (NoWay, PartrevError):
+                continue
+        return None
+
+    def _replayer(self, beside: Callable[[str], bytes | None]) -> Callable[[list[Table]], tuple[FaceGraph, Any]]:
+        def replay(tables: list[Table]) -> tuple[FaceGraph, Any]:
+            source = PartSource.of(str(self._target), lambda: _text(tables), beside)
+            built, bodies = build_bodies(source, timeout=self._left)
+            if not built.ok or not bodies:
+                raise NoWay
+            return graph_of_bodies(bodies), [names for body in bodies for names in body.face_names]
+
+        return replay
+
+    def _is_the_solid(self, built: FaceGraph) -> bool:
+        """Two closed solids with the same faces are the same; no boolean is needed, and none can be fooled."""
+        if not built.closed:
+            return False
+        images = Images(built)
+        wrong = max(len(a.missing_from(b, _EXACT)) for a, b in ((self._images, images), (images, self._images)))
+        wrong = max(wrong, abs(len(built.faces) - len(self._survey.graph.faces)))
+        self._misses.append(wrong)
+        return not wrong

@@ -1,0 +1,39 @@
+"""partrev recover"""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from partrev.cli.output import JsonFlag, counted, print_json, say
+
+
+def command(
+    part: Annotated[str, typer.Argument(metavar="PART", help="A file in any format, or PATH@REV.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The *.part.toml file to write.")],
+    solid: Annotated[str | None, typer.Option(metavar="NAME", help="Only this one of its solids.")] = None,
+    timeout: Annotated[float, typer.Option(metavar="SECONDS", help="Try no new construction after this.")] = 120,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write an editable native part for a plain solid.
+
+    What is written has been replayed, and gives the solid back. The status is 1 unless features alone make it: then
+    they stand on a residual body, in a BREP file beside the part, or nothing is written.
+    """
+    from partrev.api.recovery import recover
+
+    found = recover(part, output, solid=solid, timeout=timeout)
+    if as_json:
+        print_json(found.to_json())
+    else:
+        verdict = "recovered exactly" if found.exact else "recovered in part" if found.written else "not recovered"
+        say(f"{found.path}: {verdict}{': ' if found.notes else ''}{'; '.join(found.notes)}")
+        if found.written:
+            kinds = ", ".join(f"{n} {kind}" for kind, n in Counter(kind for _, kind in found.features).items())
+            say(f"Wrote {found.written[0]}: {counted(len(found.features), 'feature')} ({kinds}).")
+        for path in found.written[1:]:
+            say(f"Wrote {path}: the residual body, with {found.residual_faces:,} of the {found.faces:,} faces.")
+        say(f"Its replay gives all {counted(found.faces, 'face')} back." if found.written else "Nothing was written.")
+    if not found.exact:
+        raise typer.Exit(1)

@@ -1,0 +1,1 @@
+"""Ways to build a solid again from primitives, worked out from its face graph. Only a replay proves one."""
