@@ -75,8 +75,8 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
         """Commit every change, or those under `paths`. None where there is nothing to commit.
 
         `as_blob` lets damaged parts in, without events. `events` gives, by path, the operations that led from the
-        committed part to the saved file; any other part's events are worked out from its file. With `checked` false, the
-        gate and the pre- hooks are skipped.
+        committed part to the saved file; any other part's events are worked out from its file. With `checked` false,
+        the gate and the pre- hooks are skipped.
         """
         from partrev.api.callbacks import callbacks_for
         from partrev.repo.commit import commit

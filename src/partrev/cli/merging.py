@@ -125,6 +125,10 @@ def _say(result: MergeResult, listing: bool) -> None:
         say(f"Unverified: {shown(path)}. Open it and recompute it to be sure.", "yellow")
     if not listing and not any("reload" in warning.lower() for warning in result.warnings):
         say_reload(result.changes)
+    for each in result.resolved if result.state in ("conflicts", "ready") else ():
+        say(
+            f"Answered {shown(each.path)} {shlex.quote(each.conflict.id)}: {(each.answer or '').removeprefix('value:')}"
+        )
     if result.conflicts:
         say(f"{counted(len(result.conflicts), 'conflict')}:")
         say_conflicts(result.conflicts)

@@ -33,7 +33,7 @@ def command(
     """Answer the conflicts of a merge, revert or cherry-pick: one, those of some files, or all.
 
     Without an answer it asks about each on a terminal, and else lists them. All that is not in conflict is merged
-    whichever side you take. The exit status is 1 while a conflict is open.
+    whichever side you take. Name a conflict to answer it anew. The exit status is 1 while a conflict is open.
     """
     from partrev.api.repository import Repository
 

@@ -44,6 +44,7 @@ class Checkout:
             target = store.objects.get(content.file) if content.mode == "link" else b"."
             if content.mode not in ("file", "link") or not target or b"\0" in target:
                 raise PartrevError(f"{path}: neither a file nor a sound link", "Have whoever committed it remove it.")
+        self._sweep()
         self._refuse(sorted({found for path in self._wanted for found in self._in_the_way(path)}))
 
     def apply(self, store: Store) -> None:
@@ -61,7 +62,7 @@ class Checkout:
             if path not in first:
                 self._remove(path)
 
-    def sweep(self) -> None:
+    def _sweep(self) -> None:
         """Remove the drafts that a killed process left."""
         for path in {path.rpartition("/")[0]: path for path in self._wanted}.values():
             if not non_folder(self._root, path):

@@ -108,5 +108,4 @@ def _checkout(
     wanted = {path: contents.get(path) for path in paths}
     checkout = Checkout(root, wanted, spare)
     checkout.check(store, contents.keys() - wanted.keys())
-    checkout.sweep()
     return checkout

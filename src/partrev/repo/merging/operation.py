@@ -51,7 +51,11 @@ class Merging:
     def answer(self, answers: Mapping[str, Mapping[str, str]]) -> MergeResult:
         """By part, then conflict. A bad answer changes nothing."""
         for part, given in answers.items():
-            self.outcomes[part].answers |= given
+            outcome = self.outcomes[part]
+            if given.keys() & outcome.answers.keys():  # what was said of the rebuild was said of another result
+                rebuilt = {conflict.id for conflict in outcome.resolved if "accept" in conflict.choices}
+                outcome.answers = {key: answer for key, answer in outcome.answers.items() if key not in rebuilt}
+            outcome.answers |= given
         return self._again()
 
     def take_from_disk(self, paths: Iterable[str]) -> MergeResult:
@@ -193,6 +197,7 @@ class Merging:
         return MergeResult(
             *(state, pending.operation, pending.name, pending.branch, pending.head, changes),
             conflicts=tuple(self.conflicts()),
+            resolved=tuple(FileConflict(o.path, c, o.answers.get(c.id)) for o in outcomes for c in o.resolved),
             verified=tuple(outcome.path for outcome in settled if outcome.verified),
             unverified=tuple(outcome.path for outcome in settled if outcome.verified is False),
             warnings=tuple(f"{outcome.path}: {text}" for outcome in settled for text in outcome.warnings),

@@ -38,9 +38,10 @@ class Outcome:
 class FileConflict:
     path: str
     conflict: Conflict
+    answer: str | None = None  # "ours", "theirs", "accept", or "value:" and the value
 
     def to_json(self) -> dict[str, Any]:
-        return {"path": self.path, **self.conflict.to_json()}
+        return {"path": self.path, **self.conflict.to_json(), "answer": self.answer}
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,9 +55,12 @@ class MergeResult:
     revision: str | None  # HEAD afterwards
     changes: tuple[FileChange, ...] = ()  # to the working copy, since it began
     conflicts: tuple[FileConflict, ...] = ()
+    resolved: tuple[FileConflict, ...] = ()
     verified: tuple[str, ...] = ()  # the parts that were rebuilt
     unverified: tuple[str, ...] = ()  # those that should have been, and were not; `warnings` says why
     warnings: tuple[str, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self) | {"conflicts": [conflict.to_json() for conflict in self.conflicts]}
+        return asdict(self) | {
+            key: [each.to_json() for each in getattr(self, key)] for key in ("conflicts", "resolved")
+        }
