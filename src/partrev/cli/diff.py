@@ -12,7 +12,8 @@ from partrev.model.errors import PartrevError
 
 if TYPE_CHECKING:
     from partrev.api.parts import PartSource
-    from partrev.diff.results import Diff
+    from partrev.api.provenance import Provenance
+    from partrev.diff.results import Diff, PartDiff
     from partrev.diff.solids.results import FaceDiff
     from partrev.geometry.results import GeometryDiff
     from partrev.reports.outline import Branch
@@ -32,6 +33,9 @@ def command(
     ] = None,
     png: Annotated[Path | None, typer.Option(metavar="OUT", help="Also write a picture of old and new.")] = None,
     svg: Annotated[Path | None, typer.Option(metavar="OUT", help="The same picture, as SVG.")] = None,
+    revisions: Annotated[
+        bool, typer.Option("--revisions", help="Say which revision made each change; between releases it always does.")
+    ] = False,
     exit_code: Annotated[bool, typer.Option("--exit-code", help="Exit with 1 where something changed.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
@@ -46,6 +50,7 @@ def command(
     A unchanged   B moved in the tree   C other parameters
     D another place   X added or removed
     """
+    from partrev.diff.results import Diff
     from partrev.reports.diff import diff_trees
     from partrev.reports.outline import Branch
 
@@ -54,7 +59,14 @@ def command(
         _prepare(outputs, arguments or [])
     diff, sides = _compare(arguments or [])
     measured = [_measure(pair, density) if geometry else None for pair in sides]
-    trees = diff_trees(diff, everything)
+    told = [_provenance(pair, part, revisions) for pair, part in zip(sides, diff.parts, strict=True)]
+    both = list(zip(told, diff.parts, strict=True))
+    diff = Diff(tuple(story.diff if story else part for story, part in both))
+    labelled = Diff(tuple(story.labelled() if story else part for story, part in both))
+    trees = diff_trees(labelled, everything)
+    for tree, story in zip(trees, told, strict=False):
+        if story and story.revisions:
+            tree.branches.append(Branch("revisions", branches=[Branch(line, quiet=True) for line in story.legend()]))
     for tree, found in zip(trees, measured, strict=False):
         if found:
             from partrev.reports.build import geometry_lines
@@ -63,9 +75,11 @@ def command(
             tree.branches.append(Branch("geometry", branches=[Branch(line) for line in geometry_lines(found[0])]))
             tree.branches.append(faces_branch(found[1], everything))
     if outputs:
-        _write(outputs, diff, sides, trees, geometry or everything)
+        _write(outputs, diff, sides, trees, geometry or everything or any(told))
     if as_json:
         document = diff.to_json()
+        for part, story in zip(document["parts"], told, strict=True):
+            part |= story.to_json() if story else {}
         for part, found in zip(document["parts"], measured, strict=True) if geometry else ():
             part["geometry"], part["faces"] = (each.to_json() for each in found) if found else (None, None)
         print_json(document)
@@ -147,6 +161,14 @@ def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
     first, second, *_ = (*revisions, None, None)
     pairs = file_pairs(repository, first, second, arguments[len(revisions) :])
     return compare_pairs(pairs), [(pair.old, pair.new) for pair in pairs]
+
+
+def _provenance(sides: "Sides", part: "PartDiff", always: bool) -> "Provenance | None":
+    if not all(side and side.stored for side in sides):
+        return None
+    from partrev.api.provenance import provenance
+
+    return provenance(*sides, part, always=always)
 
 
 def _measure(sides: "Sides", density: str) -> "tuple[GeometryDiff, FaceDiff] | None":

@@ -57,8 +57,8 @@ class File:
 
     @cached_property
     def operands(self) -> set[str]:
-        """Those that are shown as part of another object."""
-        users = (feature for feature in self.model.features if not _is_container(feature))
+        """Those that are shown as part of another object. A mirror image stands beside its source."""
+        users = (each for each in self.model.features if not _is_container(each) and each.type != "Part::Mirroring")
         return {link.feature for user in users for link in user.links() if link.relation == "child" and not link.file}
 
     def standing(self) -> list[str]:
@@ -76,7 +76,7 @@ class File:
 
     def held_by(self, container: Feature) -> list[Feature]:
         members = (each for each in self.members(container) if self._holder.get(each.name) is container)
-        return [each for each in members if each.name not in self.operands and each.value("Visibility", True)]
+        return [each for each in members if each.value("Visibility", each.name not in self.operands)]
 
     @cached_property
     def _holder(self) -> dict[str, Feature]:

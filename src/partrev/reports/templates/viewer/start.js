@@ -10,7 +10,8 @@ async function start(root, number) {
       if (control.type === "checkbox") control.checked = asked.get(control.name) === "true";
       else control.value = asked.get(control.name);
     viewer.adjust();
-    const feature = viewer.data.features.findIndex(({ name }) => name === asked.get("feature"));
+    const wanted = asked.get("feature") ?? root.parentNode.dataset.pick;
+    const feature = viewer.data.features.findIndex(({ name }) => name === wanted);
     if (feature >= 0) viewer.pickFeature(feature, false);
   }
   let due;

@@ -34,9 +34,9 @@ class Viewer {
     return control?.type === "checkbox" ? control.checked : control?.value;
   }
 
-  // A later scene, such as the next step of a replay, keeps the camera.
+  // A later scene, such as the next step of a replay, keeps the camera unless it needs more room.
   async load(data) {
-    const meshes = await unpackMeshes(data), model = (pieces) => new Model(pieces, meshes, data.tags), first = !this.data;
+    const meshes = await unpackMeshes(data), model = (pieces) => new Model(pieces, meshes, data.tags);
     for (const old of [...this.sides, ...(this.material ?? [])]) old.dispose();
     this.data = data;
     this.sides = data.sides.map((side) => model(side.pieces));
@@ -46,10 +46,11 @@ class Viewer {
       return lumps;
     });
     this.pins = this.sides.map((side) => pinsOf(side, (feature) => this.pickFeature(feature)));
-    this.box = this.sides.reduce((box, side) => box.union(side.box), this.box ?? new THREE.Box3());
+    const before = this.box ?? new THREE.Box3();
+    this.box = this.sides.reduce((box, side) => box.union(side.box), before.clone());
     this.box.getBoundingSphere(this.orbit.whole);
     this.root.classList.add("live");
-    if (first) this.orbit.go(this.orbit.framing(this.box, this.room, this.bestCorner((tag) => tag.pin, this.box)), false);
+    if (!this.box.equals(before)) this.orbit.go(this.orbit.framing(this.box, this.room, this.bestCorner((tag) => tag.pin, this.box)), false);
     this.select(null);
   }
 

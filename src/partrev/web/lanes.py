@@ -1,0 +1,33 @@
+"""The lines of the history graph."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Row:
+    lane: int  # of the revision's dot
+    above: list[tuple[int, int]]  # each line's lane at the top of the row, and at its middle
+    below: list[tuple[int, int]]  # at its middle, and at the bottom
+
+
+def rows_of(revisions: Iterable[tuple[str, Sequence[str]]]) -> list[Row]:
+    """For revisions with their parents, newest first. A lane leads down to a revision that is still to come."""
+    lanes: list[str | None] = []
+
+    def free_lane() -> int:
+        lanes.extend([None] * (None not in lanes))
+        return lanes.index(None)
+
+    rows = []
+    for revision, parents in revisions:
+        own = lanes.index(revision) if revision in lanes else free_lane()
+        above = [(at, own if to == revision else at) for at, to in enumerate(lanes) if to]
+        lanes[:] = [None if to == revision else to for to in lanes]
+        below = [(at, at) for at, to in enumerate(lanes) if to]
+        for number, parent in enumerate(parents):
+            at = own if number == 0 else lanes.index(parent) if parent in lanes else free_lane()
+            lanes[at] = parent
+            below.append((own, at))
+        rows.append(Row(own, above, below))
+    return rows

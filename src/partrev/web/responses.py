@@ -1,0 +1,52 @@
+"""Pages and JSON as responses."""
+
+import json
+from dataclasses import asdict, is_dataclass
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+import jinja2
+from fastapi import Request, Response
+from fastapi.responses import HTMLResponse, JSONResponse
+
+from partrev import formats
+from partrev.reports import pages
+
+TEMPLATES = Path(__file__).parent / "templates"
+
+
+class Json(JSONResponse):
+    """In ASCII, since a path may hold bytes that are no character."""
+
+    def render(self, content: Any) -> bytes:
+        return json.dumps(content, default=_plain, allow_nan=False, separators=(",", ":")).encode()
+
+
+def url(route: str, /, **values: object) -> str:
+    """Values that are None or empty are left out."""
+    given = {name: value for name, value in values.items() if value not in (None, "")}
+    return f"{route}?{urlencode(given, safe='/', errors='surrogateescape')}" if given else route
+
+
+def page(request: Request, template: str, status: int = 200, /, **values: Any) -> Response:
+    shared = {"name": request.app.state.vault.root.name, "route": request.url.path, "asked": request.query_params}
+    text = _environment().get_template(template).render(shared | values)
+    return HTMLResponse(text.encode(errors="replace"), status)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    made = pages.environment().overlay(loader=jinja2.FileSystemLoader([TEMPLATES, pages.TEMPLATES]))
+    made.globals = {**made.globals, "url": url, "is_part": formats.format_of}
+    return made
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, datetime):
+        return value.isoformat()
+    if is_dataclass(value) and not isinstance(value, type):
+        return value.to_json() if hasattr(value, "to_json") else asdict(value)
+    raise TypeError(f"{type(value).__name__} is not JSON")

@@ -1,0 +1,42 @@
+"""Search by words, and by a feature's kind and size."""
+
+from dataclasses import dataclass
+
+from partrev.repo.find import Match
+from partrev.repo.layout import plain
+from partrev.repo.log import LogEntry
+from partrev.web.vault import File, Vault
+
+MOST = 200  # of each sort
+
+
+@dataclass(frozen=True)
+class Results:
+    files: list[File]
+    features: list[Match]
+    revisions: list[LogEntry]
+    not_searched: list[str]
+    more: bool  # than are listed
+
+
+def search(vault: Vault, query: str, kind: str = "", parameter: str = "", low: str = "", high: str = "") -> Results:
+    """Files and features of HEAD, and revisions of every branch, that hold all of the words."""
+    words, by_size = plain(query).casefold().split(), any((kind, parameter, low, high))
+    head = vault.revision("HEAD")
+    if head is None or not (words or by_size):
+        return Results([], [], [], [], False)
+
+    def holds(*texts: str) -> bool:
+        text = plain(" ".join(texts)).casefold()
+        return all(word in text for word in words)
+
+    found = vault.repository.find(kind or None, parameter or None, low=low or None, high=high or None, revision=head)
+    features = [
+        match
+        for match in found.matches
+        if (match.kind != "origin" or kind) and holds(match.label, match.name, match.kind, match.path * by_size)
+    ]
+    files = [] if by_size else [each for each in vault.files(head) if holds(each.path, each.number, each.description)]
+    revisions = [] if by_size else [e for e in vault.log("", None) if holds(e.id, e.message, e.author, *e.branches)]
+    more = max(map(len, (files, features, revisions))) > MOST
+    return Results(files[:MOST], features[:MOST], revisions[:MOST], list(found.not_searched), more)

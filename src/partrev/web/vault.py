@@ -1,0 +1,132 @@
+"""All that the app asks of the repository. A path is only ever looked up in a tree, never opened on the disk."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated
+
+from fastapi import Depends, Request
+
+from partrev.api.compare import compare_pairs, compare_sources
+from partrev.api.parts import PartSource
+from partrev.api.repository import Repository, file_pairs
+from partrev.api.sources import FilePair, pairs, part_at
+from partrev.api.trees import revision_tree, source_in, working_tree
+from partrev.api.viewing.scenes import diff_scene
+from partrev.diff.results import Diff, PartDiff
+from partrev.impact.graph import Graph
+from partrev.impact.results import Impact
+from partrev.model.errors import PartrevError
+from partrev.repo import layout
+from partrev.repo.log import LogEntry
+from partrev.repo.merging.outcomes import FileConflict
+from partrev.reports.scene.records import Scene
+
+
+class NotFoundError(PartrevError):
+    pass
+
+
+@dataclass(frozen=True)
+class File:
+    path: str
+    revision: str  # the one that last changed it
+    state: str = "in work"
+    letter: str | None = None
+    number: str = ""
+    description: str = ""
+
+
+class Vault:
+    def __init__(self, repository: Repository) -> None:
+        self.repository, self.root = repository, repository.root
+        # Each caller of the kernel gets a process of its own. Thumbnails queue apart, so that no page waits for them.
+        self.kernel, self.thumbnails = threading.Semaphore(2), threading.Semaphore(1)
+
+    def revision(self, text: str, path: str = "") -> str | None:
+        """Its id; None for HEAD before the first commit. With a path, it may be one of that file's release letters."""
+        if text in ("", "HEAD"):
+            with layout.open_store(self.root) as store:
+                return store.history.head().revision
+        return self.repository.resolve(text, self.inside(path) or None)
+
+    def files(self, revision: str) -> list[File]:
+        found = self.revision(revision)
+        states = self.repository.release_states(found) if found else {}
+        with layout.open_store(self.root) as store:
+            versions = sorted(store.history.tree(found).values(), key=lambda version: version.path.casefold())
+        return [
+            File(v.path, v.revision, s.state, s.letter, s.number, s.description)
+            if (s := states.get(v.path))
+            else File(v.path, v.revision)
+            for v in versions
+        ]
+
+    def inside(self, path: str) -> str:
+        if path and (path.startswith("/") or "\0" in path or {"", ".", ".."}.intersection(path.split("/"))):
+            raise NotFoundError(f"{path}: not a path in this repository", "Paths count from its top folder.")
+        return path
+
+    def part(self, path: str, revision: str) -> PartSource:
+        found, path = self.revision(revision, path), self.inside(path)
+        with layout.open_store(self.root) as store:
+            # An address cannot carry the bytes of a name that is not UTF-8.
+            paths = {_as_asked(version.path): version.path for version in store.history.tree(found).values()}
+            try:
+                return part_at(self.root, store, paths.get(path, path), revision or "HEAD", paths.get(path, path))
+            except PartrevError as error:
+                raise NotFoundError(error.message, "Pick it from the list of parts.") from error
+
+    def log(self, path: str, limit: int | None) -> list[LogEntry]:
+        return self.repository.log(self.inside(path) or None, limit=limit, all_branches=True)
+
+    def diff(self, old: str, new: str, path: str) -> tuple[Diff, list[FilePair]]:
+        """No `old` is HEAD, and no `new` the working copy."""
+        before, after = self.revision(old, path), self.revision(new, path) if new else None
+        found = file_pairs(self.repository, before, after, [self.inside(path)] if path else [])
+        if after is None:  # a link in a file on disk may lead anywhere
+            tree = working_tree(self.root)
+            found = [replace(p, new=source_in(tree, p.path)) if p.new and p.path in tree.files else p for p in found]
+        return compare_pairs(found), found
+
+    def shown(self, revision: str, path: str) -> tuple[LogEntry, Diff, list[FilePair]]:
+        """A revision, against its first parent."""
+        (entry,) = self.repository.log(revision=revision, limit=1)
+        with layout.open_store(self.root) as store:
+            found = pairs(self.root, store, next(iter(entry.parents), None), entry.id, [self.inside(path)] * bool(path))
+        return entry, compare_pairs(found), found
+
+    def graph(self, path: str, revision: str) -> tuple[Graph, str]:
+        part = self.part(path, revision)
+        return Graph(revision_tree(self.root, part.revision)), part.path
+
+    def impact(self, old: str, new: str, path: str, settings: Sequence[str], rebuild: bool) -> Impact:
+        """With settings, what they would do to the file as `old` has it."""
+        before, after = self.revision(old, path), self.revision(new, path) if new else None
+        if settings:
+            part = self.part(path, old)
+            words = [f"{part.path}@{part.revision}"]
+        else:
+            words = [word for word in (before, after, self.inside(path)) if word]
+        with self.kernel:
+            return self.repository.project.impact(*words, settings=settings, rebuild=rebuild)
+
+    def conflict_scene(self, conflict: FileConflict) -> Scene:
+        _, ours, theirs = self.repository.conflict_versions(conflict)
+        diff = PartDiff(conflict.path, state="added" if theirs else "removed")
+        if ours and theirs:
+            diff = replace(compare_sources(ours, theirs), path=conflict.path)
+        with self.kernel:
+            return diff_scene(ours, theirs, diff, titles=("Ours", "Theirs")) if ours or theirs else Scene(diff, [])
+
+
+def _as_asked(path: str) -> str:
+    return path.encode(errors="surrogateescape").decode(errors="replace")
+
+
+def _vault(request: Request) -> Vault:
+    vault: Vault = request.app.state.vault
+    return vault
+
+
+TheVault = Annotated[Vault, Depends(_vault)]
