@@ -73,7 +73,7 @@ def test_a_conflict_stops_gits_merge_and_is_resolved_by_value(git):
     assert "[bore.radius]" in git("merge", "other", ok=False)
     assert (git.root / ODD_NAME).read_bytes() == plate(radius=7)
     assert "bore.radius" in run("hooks", "resolve", "--", ODD_NAME, cwd=git.root, status=1).out
-    run("hooks", "resolve", "--take", "bore.radius=8", "--", ODD_NAME, cwd=git.root)
+    run("hooks", "resolve", "--resolve", "bore.radius=8", "--", ODD_NAME, cwd=git.root)
     assert not partrev.compare(git.root / ODD_NAME, _saved(git, plate(length=120, radius=8))).changed
     git("commit", "--no-edit")
 

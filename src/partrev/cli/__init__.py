@@ -1,8 +1,8 @@
 """The command line: one file a command, which parses, calls the library and prints."""
 
-import gc
 import sys
 from collections.abc import Sequence
+from gc import set_threshold  # the name gc is a command's here
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Annotated, Any
@@ -82,7 +82,7 @@ def _root(
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. The status is 0 when done, 1 for a refusal that is an answer, and 2 for an error."""
     output.prepare_streams()
-    gc.set_threshold(50_000)  # imports and models make many objects and little garbage
+    set_threshold(50_000)  # imports and models make many objects and little garbage
     try:
         status = typer.main.get_command(app).main(arguments, prog_name="partrev", standalone_mode=False)
         sys.stdout.flush()

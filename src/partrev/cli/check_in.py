@@ -40,7 +40,7 @@ def command(
     verdict, revision = check_in(
         Repository(repository).root,
         item,
-        old and old.read_bytes(),
+        old.read_bytes() if old else None,
         new.read_bytes(),
         author=typed(author),
         message=typed(message),

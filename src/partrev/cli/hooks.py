@@ -53,9 +53,31 @@ def install(
         from partrev.hooks.git import objects, setup
 
         with objects.Git(folder) as git:
-            done = setup.install(git, endings(), options, server=vault == Vault.git_server)
+            done = setup.install(
+                git, [each for each in endings() if each != ".scad"], options, server=vault == Vault.git_server
+            )
     for line in done:
         say(line)
+
+
+@app.command("resolve")
+def resolve_in_git(
+    part: Annotated[Path, typer.Argument(help="A part at which `git merge` stopped.")],
+    resolve: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ID=ANSWER", help="Settle one conflict: ours, theirs, accept or a value."),
+    ] = None,
+    ours: Annotated[bool, typer.Option("--ours", help="Settle every other conflict for ours.")] = False,
+    theirs: Annotated[bool, typer.Option("--theirs", help="Settle every other conflict for theirs.")] = False,
+) -> None:
+    """List a part's conflicts in git's merge; with answers to all, write it and stage it."""
+    from partrev.api.vaults.git import sides_of_conflict
+    from partrev.cli import merge_file
+    from partrev.hooks.git.objects import Git
+
+    with Git() as git, sides_of_conflict(git, part) as (base, mine, other):
+        merge_file.command(base, mine, other, part, str(part), resolve, ours, theirs)
+        git.run("add", "--", str(part))
 
 
 @app.command()

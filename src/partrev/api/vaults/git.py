@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -52,6 +54,25 @@ def merge(git: Git, base: str, ours: str, theirs: str, path: str) -> Merged:
     if merged.data != mine.data:
         write_whole(Path(ours), git.as_stored(merged.data, path))
     return merged
+
+
+@contextmanager
+def sides_of_conflict(git: Git, part: Path) -> Iterator[list[str]]:
+    """Base, ours and theirs as temporary files. The base is empty where both sides added it."""
+    rows = (
+        row.partition("\t")[0].split() for row in git.text("ls-files", "-u", "-z", "--", str(part)).split("\0")[:-1]
+    )
+    blobs = {stage: blob for _, blob, stage in rows}
+    if not blobs.keys() >= {"2", "3"}:
+        raise PartrevError(f"{part}: git has no two edits of it to merge", "`git status` says where things stand.")
+    sides = [git.as_saved(git.object(blobs[stage]), str(part)) if stage in blobs else b"" for stage in "123"]
+    if part.is_file() and git.text("hash-object", "--", str(part)) != blobs["2"]:
+        hint = "Keep your edit with `git add`, or give it up with `git checkout --ours`."
+        raise PartrevError(f"{part}: it was edited since the merge stopped", hint)
+    with tempfile.TemporaryDirectory() as folder:
+        for stage, data in zip("123", sides, strict=True):
+            Path(folder, stage).write_bytes(data)
+        yield [str(Path(folder, stage)) for stage in "123"]
 
 
 def check_index(git: Git, message_file: Path | None, repository: Path | None, policy: Path | None) -> Verdict:

@@ -72,7 +72,7 @@ def _record(
     callbacks = replace(told, within=(advance, *told.within))
     parents = [parent] if parent else []
     done = record(store, files, parents=parents, author=author, message=message, as_blob=True, callbacks=callbacks)
-    return done and done.id
+    return done.id if done else None
 
 
 def _show_in_working_copy(root: Path, path: str, was: bytes | None, now: bytes) -> None:

@@ -127,9 +127,9 @@ class Git:
             if len(facts) != 3:
                 raise PartrevError(f"{self.folder}: git has no object {name[:12]}", "Fetch it, or run `git fsck`.")
             if int(facts[2]) > MAX_FILE:
-                self._reader.kill()
-                self._reader.communicate()
-                self._reader = None
+                reader, self._reader = self._reader, None
+                reader.kill()
+                reader.communicate()
                 raise _too_large(name[:12])
             return self._reader.stdout.read(int(facts[2]) + 1)[:-1]
 

@@ -8,6 +8,7 @@ _HINTS = {
     "missing": "Check in what it refers to as well, or remove the reference.",
     "moved": "Open it in its CAD program, point it at the new place and save it; or move that file back.",
     "circular": "Remove one of the references that lead back to it.",
+    "link": "Mend or remove the link. `partrev link list` says more.",
     "unreadable": "Save it again from its CAD program.",
 }
 

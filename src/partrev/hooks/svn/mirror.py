@@ -11,7 +11,7 @@ from partrev.storage.store import Store
 def catch_up(store: Store, newest: Look, callbacks: Callbacks = NO_CALLBACKS) -> list[str]:
     """Record every revision up to this one that is not there yet. Gives the warnings about this one."""
     assert newest.revision is not None
-    source, warnings = f"svn {newest.uuid}", []
+    source, warnings = f"svn {newest.uuid}", list[str]()
     while True:
         with store.writing():  # hooks of two commits may run at once
             number = (store.state.get(source) or 0) + 1
