@@ -9,14 +9,16 @@ import pytest
 from partrev import formats
 from partrev.model import events as e
 from partrev.model.feature import Parameter
-from partrev.repo import models
+from partrev.repo import ledger, models
 from partrev.storage import history, schema
 from partrev.storage.database import Database
 from partrev.storage.errors import NotWritableError
+from partrev.storage.records import Entry
 from tests.repositories import Folder, fcstd, plate
 from tests.transcript import refused, run
 
-TABLES = schema.metadata.tables
+# The others hold one repository's own notes, which have no hash.
+TABLES = {name: table for name, table in schema.metadata.tables.items() if name not in ("outbox", "imports", "state")}
 
 
 def box(length):
@@ -36,6 +38,9 @@ def original(tmp_path_factory):
         folder.commit({"a.FCStd": box(2)}, events={"a.FCStd": authored})
         for length in (3, 4, 5, 6, 7):
             folder.commit({"a.FCStd": box(length)})
+    folder.repository.lock("a.FCStd")
+    folder.repository.unlock("a.FCStd")
+    ledger.record(folder.root, lambda store: [Entry("note", "a", {}, "Ann", "2026", store.history.head().revision)])
     assert len(folder.sql("SELECT * FROM cache_snapshots")) == 4  # three models and a tree
     return folder
 

@@ -28,6 +28,7 @@ def filled(tmp_path_factory):
     folder = Folder(tmp_path_factory.mktemp("filled"))
     for length in (1, 2):
         folder.commit({"a.FCStd": fcstd(Box=(length, 2, 3))})
+    folder.repository.lock("a.FCStd")
     return folder
 
 
@@ -39,7 +40,7 @@ def test_the_migrations_lead_to_the_schema(store):
 
 def test_every_table_is_guarded_or_a_cache():
     unguarded = {name for name in schema.metadata.tables if name not in guards.HISTORY}
-    assert {name for name in unguarded if not name.startswith("cache_")} == {"refs"}
+    assert {name for name in unguarded if not name.startswith("cache_")} == {"refs", "outbox", "imports", "state"}
 
 
 @pytest.mark.parametrize("table", guards.HISTORY)

@@ -207,9 +207,9 @@ class Sharing(RepositoryBase):
         return store
 
     def _gate(self, store: Store, proposal: Proposal) -> Verdict | None:
-        from importlib.util import find_spec
+        from partrev.api.callbacks import POLICY
 
-        if not find_spec("partrev.api.gate"):
+        if not any(version.path.lower() == POLICY for version in store.history.tree(proposal.accepted).values()):
             return None
         from partrev.api.gate import check_push
 

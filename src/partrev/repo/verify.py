@@ -15,10 +15,9 @@ from partrev.repo.layout import FOLDER, open_store
 from partrev.repo.models import Models, is_part
 from partrev.storage.errors import DamageError, NotWritableError, UnreachableError
 from partrev.storage.facts import Delta
-from partrev.storage.heads import AUTOSAVE, BRANCH, IMPORT, REMOTE
+from partrev.storage.heads import AUTOSAVE, BRANCH, IMPORT, RECEIVING, REMOTE
 from partrev.storage.records import Version, revision_id
 from partrev.storage.store import Store
-from partrev.storage.transfer import RECEIVING
 
 _FROM_BACKUP = "Take .partrev from a backup. Files that are not named here can still be restored."
 _REPAIR = "Snapshots and the index are only caches: `partrev verify --repair` makes them again."

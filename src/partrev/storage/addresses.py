@@ -45,7 +45,7 @@ def parse(text: str, start: Path = Path()) -> Address:
     """A relative path counts from `start`."""
     url = _URL.fullmatch(text.strip())
     if url is None:
-        mistyped = redacted(text) != text or re.match(r"[^/\\]+:.+@|postgres(ql)?[:+]", text)
+        mistyped = redacted(text) != text or re.match(r"[^\\]{2,}:.+@|postgres(ql)?[:+]", text)
         if not text.strip() or "\0" in text or (mistyped and not os.path.exists(start / text)):
             raise PartrevError("that address is neither a folder nor a URL", _KINDS)
         return _local(start / os.path.expanduser(text))

@@ -2,7 +2,7 @@
 
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from itertools import islice
 from pathlib import Path
@@ -37,7 +37,7 @@ class Connection(ABC):
         return self._connection.execute(statement, values)
 
     def rows(self, statement: Any, **values: Any) -> list[Any]:
-        return list(self.run(statement, values).all())
+        return list(self._fetched(self.run(statement, values).all))
 
     def rows_among(self, statement: Any, column: Any, wanted: Iterable[Any]) -> list[Any]:
         """Those whose column has one of any number of values."""
@@ -45,7 +45,7 @@ class Connection(ABC):
         return [row for batch in batches(wanted) for row in self.rows(query, among=batch)]
 
     def first(self, statement: Any, **values: Any) -> Any:
-        return self.run(statement, values).first()
+        return self._fetched(self.run(statement, values).first)
 
     def insert(self, table: sa.Table, **values: Any) -> int:
         """Gives the row's number, if the table has them."""
@@ -92,6 +92,12 @@ class Connection(ABC):
     @abstractmethod
     def size(self) -> int:
         """In bytes."""
+
+    def _fetched(self, fetch: Callable[[], Any]) -> Any:
+        try:
+            return fetch()
+        except (TypeError, ValueError, RecursionError) as error:  # SQLite lets any column hold any value
+            raise DamageError(f"{self.file}: damaged (a value is not of its column's type)") from error
 
     def _format(self) -> str:
         row = self.first("SELECT version_num FROM alembic_version")

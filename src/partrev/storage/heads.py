@@ -15,6 +15,7 @@ REMOTE = "remote/"  # then the remote's name, "/" and the branch: where that was
 AUTOSAVE = "autosave/"
 IMPORT = "import/"
 
+RECEIVING = "receiving"  # in the table `state`: revisions have arrived, and HEAD has no branch yet
 WAIT = 120  # seconds to wait for another process that is writing
 
 

@@ -10,10 +10,10 @@ import sqlalchemy as sa
 
 from partrev.storage.connection import Connection
 from partrev.storage.errors import DamageError, OvertakenError
-from partrev.storage.heads import BRANCH, Head, head_of
+from partrev.storage.heads import BRANCH, RECEIVING, Head, head_of
 from partrev.storage.objects import Objects
 from partrev.storage.records import Revision, Tree, Version
-from partrev.storage.schema import objects, parents, refs, revisions, snapshots, versions
+from partrev.storage.schema import objects, parents, refs, revisions, snapshots, state, versions
 from partrev.storage.snapshots import Snapshots
 
 # A tree is snapshot once reading it takes this many rows more than it has files, or twice as many.
@@ -93,6 +93,8 @@ class History:
                 self._database.run(refs.delete().where(named))
             elif not self._database.run(refs.update().where(named).values(target=target)).rowcount:
                 self._database.run(refs.insert(), {"name": name, "target": target})
+            if self._database.is_file and self.ref(self.ref("HEAD") or ""):
+                self._database.run(state.delete().where(state.c.key == RECEIVING))
 
     def swap_ref(self, name: str, old: str | None, new: str | None) -> None:
         """Compare and swap."""

@@ -13,6 +13,7 @@ from datetime import datetime
 from partrev.storage.ancestry import needed
 from partrev.storage.connection import batches
 from partrev.storage.errors import DamageError, OvertakenError
+from partrev.storage.heads import RECEIVING
 from partrev.storage.records import EventSet, Revision, Version, revision_id
 from partrev.storage.store import Store
 
@@ -20,8 +21,6 @@ from partrev.storage.store import Store
 STEP_REVISIONS = 100
 STEP_OBJECTS = 200
 STEP_BYTES = 8 << 20
-
-RECEIVING = "receiving"  # in `Store.state`: revisions have arrived before any branch
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +44,7 @@ class Parcel:
         well_formed = len(parts) == len(self.versions) and all(v.mode in ("file", "link") for v in self.versions)
         try:
             datetime.fromisoformat(r.time)
-        except ValueError:
+        except (ValueError, TypeError):
             return "has no valid time"
         return None if well_formed and parts.issuperset(s.part for s in self.event_sets) else "is not well formed"
 

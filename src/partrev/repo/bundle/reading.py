@@ -20,10 +20,10 @@ from partrev.repo.working import MAX_FILE
 from partrev.storage.addresses import parse
 from partrev.storage.connection import batches
 from partrev.storage.errors import DamageError, OvertakenError
-from partrev.storage.heads import BRANCH
+from partrev.storage.heads import BRANCH, RECEIVING
 from partrev.storage.records import Entry, EventSet, Revision, Version, content_hash
 from partrev.storage.store import Store
-from partrev.storage.transfer import RECEIVING, STEP_REVISIONS, Parcel, accept
+from partrev.storage.transfer import STEP_REVISIONS, Parcel, accept
 
 MAX_LINE = 128 << 20
 _HINT = "Take another copy of the bundle."
