@@ -23,16 +23,32 @@ def recompute():
         documents[path].recompute()
 
 
+known = {}
+
+
+def measure(solid):
+    """Its volume and its centre. Copies of one solid, however placed, are measured once."""
+    bare = Part.Shape(solid)
+    bare.Placement = FreeCAD.Placement()
+    if bare.hashCode() not in known:
+        known[bare.hashCode()] = bare, bare.Volume, bare.Solids[0].CenterOfMass  # kept, so that its hash stays its own
+    _, volume, centre = known[bare.hashCode()]
+    return volume, solid.Placement.multVec(centre).dot(FreeCAD.Vector(1, 2, 3))
+
+
 def measures(document):
-    """The volume and the centre of each of its own shapes, and of each link that nothing holds."""
+    """Of each of its shapes and links, but for the features within a body."""
     found = {}
     for each in document.Objects:
         if each.isDerivedFrom("Part::Feature") or each.TypeId in ("App::Link", "App::Part"):
-            shape = Part.getShape(each)
-            solids = [] if shape.isNull() else shape.Solids
-            if solids and not each.getParentGeoFeatureGroup() in bodies:  # noqa: E713
-                centres = [sum((place + 1) * x for place, x in enumerate(solid.CenterOfMass)) for solid in solids]
-                found[each.Name] = [sum(solid.Volume for solid in solids), sum(centres), each.TypeId]
+            holder = each.getParentGeoFeatureGroup()
+            shape = (
+                Part.Shape()
+                if holder and holder.TypeId == "PartDesign::Body"
+                else Part.getShape(each, noElementMap=True)
+            )
+            if not shape.isNull() and (solids := [measure(solid) for solid in shape.Solids]):
+                found[each.Name] = [*map(sum, zip(*solids, strict=True)), each.TypeId]
     return found
 
 
@@ -56,7 +72,6 @@ def failing():
     return sorted(path for path, document in documents.items() if any("Invalid" in o.State for o in document.Objects))
 
 
-bodies = [each for d in documents.values() for each in d.Objects if each.TypeId == "PartDesign::Body"]
 saved = state()
 for document in documents.values():
     for each in document.Objects:
@@ -65,7 +80,8 @@ recompute()
 recompute()
 with open(job["out"], "w") as out:
     base = state()
-    print(json.dumps({"setting": None, "failing": failing(), **differing(saved, base)}), file=out, flush=True)
+    first = {"setting": None, "failing": failing(), "measures": base, **differing(saved, base)}
+    print(json.dumps(first), file=out, flush=True)
     for setting in job["settings"]:
         field, value = setting.split("=")
         name, cell = field.split(".")

@@ -66,7 +66,7 @@ class Graph:
     def in_tree(self, tree: FileTree) -> Graph:
         """The graph of a tree that differs in a few files: this one again, if they still refer to the same."""
         changed = tree.changed_from(self.tree)
-        alike = (path in self.summaries and summarise(tree, path) == self.summaries[path] for path in changed)
+        alike = (path in tree.files and summarise(tree, path) == self.summaries.get(path) for path in changed)
         if len(changed) > _FEW or not all(alike):
             return Graph(tree)
         other = copy(self)
