@@ -65,7 +65,9 @@ def _events(edit: Edit, committed: Model, is_saved: bool, before: Files, after: 
         yield from events_between(committed, old, match(committed, old) if committed.features else {})
     for event in events_between(old, formats.read(edit.data, edit.path, after.neighbour(edit.path)).model):
         feature = getattr(event, "feature", None)
-        yield event.model_copy(update={"cause": edit.causes.get(getattr(feature, "name", feature) or "", edit.cause)})
+        name = getattr(feature, "name", feature) or ""
+        cause = edit.causes.get(name) or edit.causes.get(name.rpartition("_")[0], edit.cause)  # or that of its sketch
+        yield event.model_copy(update={"cause": cause})
 
 
 def _message(plan: Propagation) -> str:

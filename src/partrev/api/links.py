@@ -10,34 +10,24 @@ from typing import Any
 
 from partrev import formats
 from partrev.api.base import AnyPath, Paths
-from partrev.api.build import build_bodies
-from partrev.api.parts import PartSource, files_beside
+from partrev.api.link_builder import LinkBuilder
+from partrev.api.parts import files_beside
 from partrev.api.propagating import apply_edits, undo_interrupted
 from partrev.api.trees import folder_tree, working_tree
 from partrev.formats.assembly import edits
-from partrev.geometry.results import Body, Build
 from partrev.impact.links.crossings import find_crossings as crossings_in
 from partrev.impact.links.files import Files
-from partrev.impact.links.planning import Progress, plan_links, verified
+from partrev.impact.links.planning import Progress, plan_links
 from partrev.impact.links.results import Crossings, Edit, LinkState, Propagation
 from partrev.impact.links.shapes import Builder
 from partrev.model.errors import PartrevError, Refusal
 from partrev.model.native.assembly import rule_named
-from partrev.repo.layout import find_root, from_disk, inside, is_under, on_disk
+from partrev.repo.layout import find_root, from_disk, inside, is_under
 
 
 def builder(root: Path) -> Builder:
     """For the files of a tree, with the cache of the repository or folder at `root`."""
-
-    def build(
-        path: str, data: bytes, neighbour: formats.Neighbour, reading: formats.Reading | None
-    ) -> tuple[Build, list[Body]]:
-        def read() -> formats.Reading:
-            return reading or formats.read(data, path, neighbour)
-
-        return build_bodies(PartSource(os.path.relpath(on_disk(root, path)), neighbour, lambda: data, read))
-
-    return build
+    return LinkBuilder(root)
 
 
 def list_links(
@@ -75,8 +65,6 @@ def propagate(
     """
     folder = _Folder(start, recover=approve is not False)
     plan = folder.plan(folder.selection(paths), progress)
-    if plan.edits and not plan.failed:
-        plan = verified(plan, folder.tree, builder(folder.root), folder.outside, progress)
     if plan.failed or not plan.edits or not (approve(plan) if callable(approve) else approve):
         return plan
     if callable(approve):  # the answer may have taken a while

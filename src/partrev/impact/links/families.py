@@ -16,14 +16,16 @@ from partrev.impact.links.files import Files
 from partrev.impact.links.layout import Spec
 from partrev.impact.links.native_target import NativeTarget, table_text
 from partrev.impact.links.results import Edit, LinkState
-from partrev.impact.links.shapes import Json, NeedsKernel, Shapes, Solids
-from partrev.impact.links.targets import Made, Target, open_target, relative
+from partrev.impact.links.shapes import Json, NeedsKernel, Shapes, Solids, require_built
+from partrev.impact.links.targets import Made, Stock, Target, holds_all, open_target, relative
 from partrev.model.errors import PartrevError
-from partrev.model.links.cuts import alike, among
+from partrev.model.links.cuts import alike
 from partrev.model.paths import beside
 
 Site: TypeAlias = tuple[str, str]  # an assembly, and one of its own instances
 _BASE = "base"
+_UNSOUND = ("pieces", "invalid")
+_HEADING = "# A derived part. `partrev propagate` keeps its base, and each feature with a `link`, up to date."
 _NO_CROSSING = "the reference does not meet the target, so the link makes nothing"
 
 
@@ -42,6 +44,7 @@ class Outcome:
     edits: list[Edit] = field(default_factory=list)
     moves: dict[Site, str] = field(default_factory=dict)  # each instance's new derived part; "" for none
     read: Collection[str] = ()
+    warnings: Sequence[str] = ()
 
 
 def state_of(link: Spec) -> LinkState:
@@ -65,7 +68,7 @@ def settle(family: Family, files: Files, shapes: Shapes, assemblies: Collection[
         made = [
             [Made(s.assembly, s.name, cut) for cut in (a or {})["cuts"]] for s, a in zip(states, answers, strict=True)
         ]
-        outcome = _Writer(family, files, assemblies, states).outcome(made)
+        outcome = _Writer(family, files, shapes, assemblies, states).outcome(made)
     except NeedsKernel:
         return Outcome([replace(state, state="unchecked") for state in states])
     except PartrevError as error:
@@ -111,21 +114,24 @@ def _told(state: LinkState, answer: Json | None) -> LinkState:
 def _undecided(family: Family, files: Files, states: list[LinkState], answers: Sequence[Json | None]) -> Outcome:
     """Nothing can be written, but each link that has an answer can still be compared with its target."""
     derived = {tuple(site): file for site, file in family.derived}
-    held: dict[str, Sequence[Made]] = {}
+    targets: dict[str, Target | None] = {}
     for at, (link, answer) in enumerate(zip(family.links, answers, strict=True)):
         if answer and "cuts" in answer:
             file = derived.get(tuple(link["site"])) or family.part
-            if file not in held:
-                target = open_target(files, file) if files.id(file) else None
-                held[file] = target.held if target else ()
-            is_there = among(answer["cuts"], [made.cut for made in held[file]])
+            if file not in targets:
+                targets[file] = open_target(files, file) if files.id(file) else None
+            is_there = holds_all(targets[file], answer["cuts"])
             states[at] = replace(states[at], state="current" if is_there else "stale", file=file)
     return Outcome(states)
 
 
 class _Writer:
-    def __init__(self, family: Family, files: Files, assemblies: Collection[str], states: list[LinkState]) -> None:
+    def __init__(
+        self, family: Family, files: Files, shapes: Shapes, assemblies: Collection[str], states: list[LinkState]
+    ) -> None:
         self._family, self._files, self._assemblies = family, files, assemblies
+        self._builder = shapes.builder
+        self._stock = shapes.of(files, family.part, bare=True).stock if family.links else Stock()
         self._states = {(state.assembly, state.name): state for state in states}
         self._derived = {(site[0], site[1]): file for site, file in family.derived}
         self._edits: list[Edit] = []
@@ -138,7 +144,7 @@ class _Writer:
         theirs = {site for site, part in parts.items() if len(part.own) > 1 or part.tables.keys() - {"feature"}}
         placed = [wanted[site] for site in dict.fromkeys((site[0], site[1]) for _, _, site in family.places)]
         agree = all(alike(_cuts(placed[0]), _cuts(other)) for other in placed[1:])
-        shares = target is not None and agree and not theirs
+        shares = target is not None and target.takes(self._stock) and agree and not theirs
         if target:
             self._write(target, placed[0] if shares and placed else [])
         homes = {}
@@ -154,11 +160,21 @@ class _Writer:
         for link, cuts in zip(family.links, made, strict=True):
             key, site = (link["assembly"], link["name"]), (link["site"][0], link["site"][1])
             file = homes.get(site, family.part)
-            held = () if site in homes or not target else target.held
             # Where instances share the part, its features are named after the links of the first.
-            stale = key in self._touched or site in moves or (site not in homes and not among(_cuts(cuts), _cuts(held)))
+            stale = key in self._touched or site in moves or (site not in homes and not holds_all(target, _cuts(cuts)))
             states.append(replace(self._states[key], state="stale" if stale else "current", file=file))
-        return Outcome(states, self._edits, moves)
+        return Outcome(states, self._edits, moves, warnings=self._built())
+
+    def _built(self) -> list[str]:
+        """Each file must build as it will be written. Gives what the author should know of the new features."""
+        files, warnings = self._files.with_files({edit.path: edit.data for edit in self._edits}), []
+        for edit in self._edits:
+            if self._builder and edit.data is not None:
+                result, _ = self._builder.build(edit.path, edit.data, files.neighbour(edit.path), None)
+                require_built(result, edit.path)
+                new = (note for note in result.warnings if note.feature in edit.causes or note.code in _UNSOUND)
+                warnings += [f"{edit.path}: {note.feature}: {note.text}" for note in new]
+        return warnings
 
     def _by_site(self, made: Sequence[Sequence[Made]]) -> dict[Site, list[Made]]:
         at_place: dict[tuple[str, str], list[Made]] = defaultdict(list)
@@ -181,7 +197,7 @@ class _Writer:
         path = self._derived.get(site) or next(name for name in derived_names(site) if not files.id(name))
         if (data := files.get(path)) is None:
             base = table_text({"name": _BASE, "kind": "import", "file": relative(part, path)})
-            data = f"# A derived part. `partrev propagate` keeps its base, and each feature with a `link`.\n\n{base}".encode()
+            data = f"{_HEADING}\n\n{base}".encode()
         found = NativeTarget(path, data, files.neighbour(path))
         base, *rest = found.tables.get("feature") or [{}]
         if base.get("kind") != "import" or not isinstance(base.get("file"), str):
@@ -198,8 +214,12 @@ class _Writer:
             """A part keeps what a vanished assembly made, until other links come to replace it."""
             return self._files.find(assembly) in self._assemblies or (not self._files.id(assembly) and bool(wanted))
 
-        data, changed = target.holding(wanted, {made.name for made in target.held if not is_ours(made.assembly)})
+        data, changed = target.holding(
+            wanted, {made.name for made in target.held if not is_ours(made.assembly)}, self._stock
+        )
         if data != (old := self._files.get(target.path)):
+            if old and self._builder:
+                data = self._builder.reshaped(target.path, old, data, self._files.neighbour(target.path))
             self._touched |= {(made.assembly, made.link) for made in changed.values()}
             causes = {name: self._cause(made) for name, made in changed.items()}
             self._edits.append(Edit(target.path, data, old, causes, next(iter(causes.values()), "its base changed")))

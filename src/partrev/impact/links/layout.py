@@ -12,12 +12,11 @@ from partrev.impact.links.targets import marks_in
 from partrev.model.errors import PartrevError
 from partrev.model.feature import Feature, Model
 from partrev.model.frame import Frame
-from partrev.model.native.assembly import INSTANCE, LINK
+from partrev.model.native.assembly import INSTANCE, LINK, MAX_INSTANCES
 from partrev.model.native.fields import suggest
 from partrev.model.native.links import face_name
 from partrev.model.paths import beside
 
-MAX_INSTANCES = 100_000
 MAX_DEPTH = 32
 
 

@@ -11,9 +11,9 @@ from partrev.formats import Neighbour, Reading
 from partrev.formats.native.editor import appended, rewrite
 from partrev.formats.native.reader import TableReader
 from partrev.formats.native.text import Text, parse
-from partrev.impact.links.targets import Made, mark_of, named, read_mark
+from partrev.impact.links.targets import Made, Stock, mark_of, named, read_mark
 from partrev.model.errors import PartrevError
-from partrev.model.links.cuts import close
+from partrev.model.links.cuts import Cut, close
 from partrev.model.native.formulas import inside
 from partrev.model.native.library import feature_tables
 
@@ -34,15 +34,17 @@ class NativeTarget:
         self.own = [table for table in self._features if not _is_marked(table)]
         self.held: Sequence[Made] = [self._made(table) for table in self._features if _is_marked(table)]
 
-    @classmethod
-    def open(cls, path: str, data: bytes, neighbour: Neighbour) -> NativeTarget:
-        return cls(path, data, neighbour)
+    def form(self, cut: Cut) -> Cut:
+        return cut
 
-    def bare(self) -> tuple[bytes, Reading]:
+    def takes(self, stock: Stock) -> bool:
+        return True
+
+    def bare(self) -> Reading:
         """Where the author's later features build on those of a link, it ends before them."""
-        return self.data, self._without_links or self._reading(self._features[: self._first])
+        return self._without_links or self._reading(self._features[: self._first])
 
-    def holding(self, wanted: Sequence[Made], left: Collection[str]) -> tuple[bytes, dict[str, Made]]:
+    def holding(self, wanted: Sequence[Made], left: Collection[str], stock: Stock) -> tuple[bytes, dict[str, Made]]:
         old = {table["name"]: table for table in self._features if _is_marked(table) and table["name"] not in left}
         others = [table for table in self._features if not _is_marked(table) or table["name"] in left]
         new = {made.name: self._table(made, old) for made in named(wanted, {str(t.get("name")) for t in others})}

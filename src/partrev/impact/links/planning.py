@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
+from itertools import count
 from typing import TypeVar
 
 from partrev.formats.native.editor import rewrite
@@ -16,7 +17,7 @@ from partrev.impact.links.families import Family, Outcome, Site, derived_names, 
 from partrev.impact.links.files import Files, Read
 from partrev.impact.links.layout import Spec, Survey, survey
 from partrev.impact.links.results import Edit, LinkState, Propagation
-from partrev.impact.links.shapes import Builder, Shapes, require_built
+from partrev.impact.links.shapes import Builder, Shapes
 from partrev.impact.links.targets import relative
 from partrev.impact.trees import FileTree, folded
 from partrev.model.errors import PartrevError
@@ -49,7 +50,8 @@ def plan_links(
     states: dict[Key, LinkState] = {}
     edits: dict[str, Edit] = {}
     sources: set[str] = set()
-    for done in range(1_000_000):
+    warnings: dict[str, Sequence[str]] = {}
+    for done in count():
         current = _Round(files, assemblies, build, [*only, *edits] if only else (), progress)
         stale = {key for key, state in states.items() if state.state == "stale"}
         states = {
@@ -60,6 +62,7 @@ def plan_links(
             first = edits.get(edit.path, edit)
             edits[edit.path] = replace(edit, old=first.old, causes={**first.causes, **edit.causes})
         sources |= current.sources
+        warnings |= current.warnings
         if not current.edits or build is None:
             break
         if done > current.depth + _SPARE_ROUNDS:
@@ -70,37 +73,8 @@ def plan_links(
         files = files.with_files({edit.path: edit.data for edit in current.edits})
     start.cache.keep_within_limit()
     changed = tuple(edit for _, edit in sorted(edits.items()) if edit.data != edit.old)
-    return Propagation(tuple(states.values()), changed, tuple(sorted(sources)))
-
-
-def verified(
-    plan: Propagation, tree: FileTree, build: Builder, outside: Read = lambda _: None, progress: Progress | None = None
-) -> Propagation:
-    """After building each part that it would write. The links of one that does not build have failed."""
-    files = Files(tree, outside).with_files(plan.files)
-
-    def check(edit: Edit) -> PartrevError | list[str]:
-        assert edit.data is not None
-        if progress:
-            progress(edit.path)
-        try:
-            result, _ = build(edit.path, edit.data, files.traced().neighbour(edit.path), None)
-            require_built(result, edit.path)
-        except PartrevError as error:
-            return error
-        new = (note for note in result.warnings if note.feature in edit.causes or note.code in ("pieces", "invalid"))
-        return [f"{edit.path}: {note.feature}: {note.text}" for note in new]
-
-    parts = [edit for edit in plan.edits if edit.data and not edit.path.lower().endswith(".asm.toml")]
-    found = dict(zip((edit.path for edit in parts), in_parallel(check, parts), strict=True))
-    errors = {path: error for path, error in found.items() if isinstance(error, PartrevError)}
-    at_fault = {link.file for link in plan.stale}
-    links = [*plan.links, *(LinkState(path, "", state="stale", file=path) for path in errors if path not in at_fault)]
-    for at, link in enumerate(links):
-        if link.state == "stale" and (error := errors.get(link.file)):
-            links[at] = replace(link, state="failed", text=error.message, hint=error.hint)
-    warnings = [line for lines in found.values() if isinstance(lines, list) for line in lines]
-    return replace(plan, links=tuple(links), warnings=(*plan.warnings, *warnings))
+    said = tuple(line for lines in warnings.values() for line in lines)
+    return Propagation(tuple(states.values()), changed, tuple(sorted(sources)), said)
 
 
 def in_parallel(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
@@ -123,6 +97,7 @@ class _Round:
         self.states: dict[Key, LinkState] = {}
         self.edits: list[Edit] = []
         self.sources: set[str] = set()
+        self.warnings: dict[str, Sequence[str]] = {}  # by target part
         surveys, read = self._surveys(paths)
         links = {(link["assembly"], link["name"]): link for each in surveys.values() for link in each["links"]}
         upstream = _upstream(links)
@@ -149,6 +124,7 @@ class _Round:
         self._collect(outcomes)
         for family, outcome in zip(families, outcomes, strict=True):
             if outcome.edits or outcome.moves:
+                self.warnings[family.part] = outcome.warnings
                 self.sources |= {*outcome.read, *(path for place in family.places for path in read[place[0]])}
 
     def _surveys(self, paths: Sequence[str]) -> tuple[dict[str, Survey], dict[str, Collection[str]]]:

@@ -2,24 +2,31 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 from partrev.formats import Neighbour, Reading
 from partrev.geometry.cache import digest, digest_bytes
 from partrev.geometry.errors import KernelStopped
 from partrev.geometry.results import Body, Build
 from partrev.impact.links.files import Files
-from partrev.impact.links.targets import open_target
+from partrev.impact.links.targets import Stock, open_target
 from partrev.model.errors import PartrevError
 
-# Builds a file, given its path, its bytes, the files beside it, and a reading to take instead of its own.
-Builder: TypeAlias = Callable[[str, bytes, Neighbour, Reading | None], tuple[Build, list[Body]]]
 Json: TypeAlias = Mapping[str, Any]
+
+
+class Builder(Protocol):
+    def build(self, path: str, data: bytes, neighbour: Neighbour, reading: Reading | None) -> tuple[Build, list[Body]]:
+        """`reading` stands in for the file's own."""
+
+    def reshaped(self, path: str, old: bytes, draft: bytes, neighbour: Neighbour) -> bytes:
+        """The draft of an edited file, with any shapes that such a file saves brought up to date."""
 
 
 class NeedsKernel(Exception):
@@ -30,14 +37,20 @@ class NeedsKernel(Exception):
 class Solids:
     key: str  # of their content
     box: Sequence[Sequence[float]]
+    names: Sequence[str]
     bodies: Callable[[], list[Body]]  # built only when the kernel needs them
+
+    @property
+    def stock(self) -> Stock:
+        furthest = math.hypot(*(max(map(abs, ends)) for ends in zip(*self.box, strict=True)))
+        return Stock(self.names, 2.0 ** math.ceil(math.log2(furthest + 1)))
 
 
 class Shapes:
     """For one state of the files. Threads may share it."""
 
     def __init__(self, files: Files, build: Builder | None) -> None:
-        self._files, self._build = files, build
+        self._files, self.builder = files, build
         self._found: dict[tuple[str, bool], tuple[Solids | Exception, Mapping[str, str]]] = {}
         self._locks: dict[tuple[str, bool], threading.Lock] = defaultdict(threading.Lock)
 
@@ -62,7 +75,7 @@ class Shapes:
         """One of geometry.links.deriving's. A job names its references by their keys. None where it was not asked."""
         files = self._files.traced()
         answers: list[Json | None] = [files.recall(function, target.key, job) for job in jobs]
-        open_jobs = [at for at, answer in enumerate(answers) if answer is None] if self._build else []
+        open_jobs = [at for at, answer in enumerate(answers) if answer is None] if self.builder else []
         for at, answer in zip(open_jobs, _called(function, target, [jobs[at] for at in open_jobs], known), strict=True):
             answers[at] = answer
             if "error" not in answer:
@@ -77,20 +90,20 @@ class Shapes:
             own.read |= read
             corners = [corner for solid in result.solids for corner in solid.box]
             box = [[pick(axis) for axis in zip(*corners, strict=True)] for pick in (min, max)]
-            return {"key": digest([digest_bytes(body.data) for body in bodies]), "box": box}
+            key = digest([digest_bytes(body.data) for body in bodies])
+            return {"key": key, "box": box, "names": [body.name for body in bodies]}
 
         found = files.remembered(work, "solids", path, bare, files.id(path))
-        return Solids(found["key"], found["box"], lambda: built()[1])
+        return Solids(found["key"], found["box"], found["names"], lambda: built()[1])
 
     def _built(self, path: str, bare: bool) -> tuple[Build, list[Body], Mapping[str, str]]:
         files = self._files.traced()
         if (data := files.get(path)) is None:
             raise PartrevError(f"the file {path} is missing", "Put it back, or correct `part` in the assembly.")
-        if self._build is None:
+        if self.builder is None:
             raise NeedsKernel
         target = open_target(files, path) if bare else None
-        data, reading = target.bare() if target else (data, None)
-        result, bodies = self._build(path, data, files.neighbour(path), reading)
+        result, bodies = self.builder.build(path, data, files.neighbour(path), target.bare() if target else None)
         require_built(result, path)
         return result, bodies, files.read
 

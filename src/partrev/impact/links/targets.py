@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import posixpath
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from importlib import import_module
 from typing import NamedTuple, Protocol
@@ -11,11 +11,11 @@ from typing import NamedTuple, Protocol
 from partrev import formats
 from partrev.impact.links.files import Files
 from partrev.model.errors import PartrevError
-from partrev.model.links.cuts import Cut
+from partrev.model.links.cuts import Cut, among
 from partrev.model.paths import beside
 
 # Format → the class that writes links into it. A part in any other gets a derived part.
-_WRITERS = {"native": "native_target:NativeTarget"}
+_WRITERS = {"native": "native_target:NativeTarget", "freecad": "freecad_target:FreeCADTarget"}
 
 
 class Made(NamedTuple):
@@ -27,15 +27,27 @@ class Made(NamedTuple):
     name: str = ""
 
 
+class Stock(NamedTuple):
+    """What a target builds to without its links."""
+
+    solids: Sequence[str] = ()
+    reach: float = 0  # a round figure: no point of it is further from its origin
+
+
 class Target(Protocol):
     path: str
     data: bytes
-    held: Sequence[Made]
+    held: Sequence[Made]  # each cut in the target's own `form`
 
-    def bare(self) -> tuple[bytes, formats.Reading]:
+    def form(self, cut: Cut) -> Cut: ...
+
+    def takes(self, stock: Stock) -> bool:
+        """Whether the cuts can go into its own file."""
+
+    def bare(self) -> formats.Reading:
         """Without the features of any link."""
 
-    def holding(self, wanted: Sequence[Made], left: Collection[str]) -> tuple[bytes, dict[str, Made]]:
+    def holding(self, wanted: Sequence[Made], left: Collection[str], stock: Stock) -> tuple[bytes, dict[str, Made]]:
         """With these in the place of those that it holds, but for the names in `left`. Also what changed, by name."""
 
 
@@ -44,11 +56,14 @@ def open_target(files: Files, path: str) -> Target | None:
     if (data := files.get(path)) is None:
         raise PartrevError(f"the file {path} is missing", "Put it back, or correct `part` in the assembly.")
     module, _, name = _WRITERS.get(formats.format_of(path) or "", "").partition(":")
-    return (
-        getattr(import_module(f"{__package__}.{module}"), name).open(path, data, files.neighbour(path))
-        if name
-        else None
-    )
+    if not name:
+        return None
+    target: Target = getattr(import_module(f"{__package__}.{module}"), name)(path, data, files.neighbour(path))
+    return target
+
+
+def holds_all(target: Target | None, cuts: Iterable[Cut]) -> bool:
+    return among(map(target.form, cuts), [made.cut for made in target.held]) if target else not list(cuts)
 
 
 def marks_in(files: Files, path: str) -> bool:
@@ -81,11 +96,11 @@ def relative(other: str, path: str) -> str:
     return posixpath.relpath(f"{root}/{other}", posixpath.dirname(f"{root}/{path}"))
 
 
-def named(wanted: Sequence[Made], taken: Collection[str]) -> Iterator[Made]:
+def named(wanted: Sequence[Made], taken: Collection[str], spell: Callable[[str], str] = str) -> Iterator[Made]:
     """Each after its link, and numbered where that name is in use."""
     used, last = set(taken), dict[str, int]()
     for made in wanted:
-        stem = made.link[:56].rstrip()
+        stem = spell(made.link)[:56].rstrip()
         number = last.get(stem, 1)
         while (name := stem if number == 1 else f"{stem}_{number}") in used:
             number += 1

@@ -163,11 +163,10 @@ def _split(curves: Sequence[Curve]) -> Iterator[Curve]:
 
 def _cut(curve: Curve, points: Iterable[complex]) -> Iterator[Curve]:
     start, done = curve.start, 0.0
-    for point in sorted(points, key=curve.share):
-        share = curve.share(point)
+    for share in sorted(map(curve.share, points)):
         if min(share - done, 1 - share) * curve.length > NEAR:
-            yield Curve(start, point, curve.sweep * (share - done))
-            start, done = point, share
+            yield Curve(start, curve.at(share), curve.sweep * (share - done))
+            start, done = curve.at(share), share
     yield Curve(start, curve.end, curve.sweep * (1 - done)) if done else curve
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from partrev.model.links.curves import Curve, Loop, extent_of
 
-_FLAT = 5e-3  # mm: the section of a curved stringer is no truer than this
+_FLAT = 0.1  # mm: the flange of a curved, tapered or slanting stringer is not quite straight in section
 _NAMES = ("hat", "Z", "C", "T", "L")  # a section has the first of these names that fits any side of it
 
 
@@ -39,7 +39,7 @@ def stances(loop: Loop) -> Iterator[Stance]:
     for edge in sorted((curve for curve in loop if _is_straight(curve)), key=lambda curve: -curve.length):
         turn = edge.heading(0.5)
         stood = [curve.moved(1 / turn, -edge.start / turn) for curve in loop]
-        if extent_of(stood)[1] > -_FLAT and all(abs(turn - other) > 1e-3 for other in tried):
+        if extent_of(stood)[1] > -_FLAT and all(abs(turn - other) > 0.05 for other in tried):
             tried.append(turn)
             if stance := _measured(stood, turn, edge.start):
                 yield stance
@@ -51,7 +51,7 @@ def crossings_at(curves: Sequence[Curve], probe: Curve) -> list[tuple[complex, C
 
 def _measured(loop: Loop, turn: complex, shift: complex) -> Stance | None:
     left, _, right, height = extent_of(loop)
-    level = [curve for curve in loop if curve.extent[3] - curve.extent[1] < _FLAT < curve.length]
+    level = [curve for curve in loop if _is_straight(curve) and curve.extent[3] - curve.extent[1] < _FLAT]
     soles = [curve for curve in level if curve.extent[1] < _FLAT]
     over = [
         curve
@@ -63,6 +63,7 @@ def _measured(loop: Loop, turn: complex, shift: complex) -> Stance | None:
     if thickness > min(height - _FLAT, max((sole.length for sole in soles), default=0)):
         return None
     floors = [curve for curve in over if curve.extent[3] < thickness + _FLAT]
+    thickness = max(floor.extent[3] for floor in floors)
     fillets = [curve for floor in floors for way in (1, -1) for curve in _fillet(loop, loop.index(floor), way)]
     above = [curve for curve in loop if curve.extent[3] > thickness + _FLAT and curve not in fillets]
     if not above:
@@ -72,7 +73,8 @@ def _measured(loop: Loop, turn: complex, shift: complex) -> Stance | None:
     upright = extent_of(above)[::2]
     middle = (thickness + height) / 2
     waist = crossings_at(loop, Curve(complex(left - 1, middle), complex(right + 1, middle)))
-    shape = _shape((min(flange), max(flange)), upright, sorted(point.real for point, _ in waist), len(soles), thickness)
+    two_feet = len({round(point.real, 3) for point, _ in foot}) == 4
+    shape = _shape((min(flange), max(flange)), upright, sorted(point.real for point, _ in waist), two_feet, thickness)
     radius = max((curve.radius for curve in fillets), default=0.0)
     return Stance(turn, shift, shape, thickness, (min(flange), max(flange)), upright, height, radius)
 
@@ -88,12 +90,12 @@ def _fillet(loop: Loop, floor: int, way: int) -> Iterator[Curve]:
         yield curve
 
 
-def _shape(flange: Sequence[float], upright: Sequence[float], waist: Sequence[float], soles: int, least: float) -> str:
+def _shape(flange: Sequence[float], upright: Sequence[float], waist: Sequence[float], two: bool, least: float) -> str:
     if not waist:
         return ""
     feet = (waist[0] - flange[0] > least, flange[1] - waist[-1] > least)
     heads = (waist[0] - upright[0] > least, upright[1] - waist[-1] > least)
-    if soles == 2:
+    if two:
         return "hat" if all(feet) else ""
     if waist[-1] - waist[0] > (flange[1] - flange[0]) * 0.75 or not any(feet):
         return ""
@@ -103,4 +105,4 @@ def _shape(flange: Sequence[float], upright: Sequence[float], waist: Sequence[fl
 
 
 def _is_straight(curve: Curve) -> bool:
-    return abs(curve.sweep) * curve.length / 8 < _FLAT and abs(curve.sweep) < 0.01
+    return abs(curve.sweep) * curve.length / 8 < _FLAT < curve.length / 2 and abs(curve.sweep) < 0.05

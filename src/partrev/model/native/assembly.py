@@ -12,6 +12,7 @@ from partrev.model.native.kinds import COMMON, LENGTH, PLACEMENT, Kind
 
 INSTANCE = "instance"
 LINK = "link"
+MAX_INSTANCES = 100_000  # with those of its sub-assemblies
 
 
 def _check_instance(values: Mapping[str, Value]) -> None:
