@@ -238,7 +238,7 @@ def test_a_revert_keeps_later_work_and_its_revert_is_the_original(folder):
 def test_one_feature_or_one_file_is_reverted(folder):
     edit(folder, {P: plate(), "a": b"1"})
     both = edit(folder, {P: plate(120, 8), "a": b"2"})
-    assert "did not change it" in refused("revert", "HEAD", "--feature", "rib")
+    assert "changed no feature" in refused("revert", "HEAD", "--feature", "rib")
     run("revert", "HEAD", "--feature", "bore")
     assert on_disk(folder.root) == {P: plate(120, 5), "a": b"2"}
     run("revert", f"a@{both}")

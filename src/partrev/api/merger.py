@@ -2,13 +2,12 @@
 
 import os
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from partrev.api.parts import PartSource
-from partrev.diff.merge.conflicts import VALUE
-from partrev.model.errors import BadFileError, ReaderError
+from partrev.model.errors import BadFileError, PartrevError, ReaderError
 from partrev.model.paths import beside
-from partrev.repo.merging.contents import whole
 from partrev.repo.merging.sides import FileResult, Side, Source
 from partrev.repo.models import Files
 
@@ -33,12 +32,11 @@ class FileMerger:
         sides = base and self.part(base), self.part(ours), self.part(theirs)
         try:
             done = merge_file(*sides, resolutions=answers, only=only or None, verify=bool(among), neighbour=among)
-        except (BadFileError, ReaderError) as error:
-            if only or any(answer.startswith(VALUE) for answer in answers.values()):
-                raise
-            return whole(ours, theirs, answers, f"both sides changed it, and {self._plain(error.message)}")
+        except PartrevError as error:
+            raise PartrevError(self._plain(error.message), self._plain(error.hint)) from error
+        conflicts = tuple(replace(conflict, text=self._plain(conflict.text)) for conflict in done.conflicts)
         warnings = tuple(self._plain(text).removeprefix(f"{ours.path}: ") for text in done.warnings)
-        return FileResult(done.data, done.conflicts, done.resolved, done.verified, warnings)
+        return FileResult(done.data, conflicts, done.resolved, done.verified, warnings)
 
     def same(self, one: Source, other: Source) -> bool:
         from partrev.api.compare import compare_sources
@@ -50,7 +48,6 @@ class FileMerger:
 
     def rebuild(self, source: Source) -> tuple[str | None, str | None]:
         from partrev.api.build import build
-        from partrev.model.errors import PartrevError
 
         self._progress(source.path)
         try:

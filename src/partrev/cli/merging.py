@@ -75,7 +75,7 @@ def replay(
 
 def report(result: MergeResult, as_json: bool, *, listing: bool = False) -> None:
     """Exits with 1 while a conflict is open."""
-    for warning in result.warnings:
+    for warning in () if listing else result.warnings:
         warn(warning)
     if as_json:
         print_json(result.to_json())

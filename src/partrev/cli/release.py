@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from partrev.repo.releases import ReleaseEvent
 
 app = typer.Typer(
-    help="Release parts under letters: in work → in review → released → obsolete. PART@D then names release D.",
+    help="Release parts under letters: in work → in review → released → obsolete. "
+    "`release issue PART` does it in one step; PART@D then names release D.",
     add_completion=False,
     rich_markup_mode=None,
 )

@@ -8,7 +8,7 @@ from partrev.repo import pending as journal
 from partrev.repo import transition
 from partrev.repo.draft import entries_of
 from partrev.repo.pending import Operation, Pending
-from partrev.repo.refs import branch_name
+from partrev.repo.refs import branch_name, spelt
 from partrev.repo.safety import folded
 from partrev.repo.status import FileChange
 from partrev.storage.ancestry import since
@@ -51,7 +51,7 @@ def create(store: Store, name: str, revision: str) -> Branch:
 
 
 def rename(root: Path, store: Store, old: str, new: str) -> None:
-    history = store.history
+    history, old = store.history, spelt(old)
     with store.writing():
         head = history.head()
         revision = head.revision if old == head.branch else _existing(store, old)
@@ -64,7 +64,7 @@ def rename(root: Path, store: Store, old: str, new: str) -> None:
 
 def delete(store: Store, name: str, *, force: bool = False) -> str:
     """Gives the revision that it pointed at."""
-    history = store.history
+    history, name = store.history, spelt(name)
     with store.writing():
         if name == history.head().branch:
             raise PartrevError(f"{name}: it is the current branch", "Switch to another first.")
@@ -79,7 +79,7 @@ def delete(store: Store, name: str, *, force: bool = False) -> str:
 
 def switch(root: Path, store: Store, name: str, start: str | None = None, *, new: bool = False) -> Switched:
     """A `new` branch begins at `start`, or HEAD. So does one that only a remote has, at that remote's."""
-    head = store.history.head()
+    head, name = store.history.head(), spelt(name)
     if new:
         name, revision = _free(store, name), start or head.revision
     elif name == head.branch:

@@ -10,9 +10,14 @@ from partrev.storage.heads import BRANCH, REMOTE
 _NAME = re.compile(r"(?![-./])(?!.*(\.\.|//|/\.))[^\s~^:?*\[\\@]{1,200}(?<![./])")
 
 
+def spelt(text: str) -> str:
+    """A name as refs hold it."""
+    return plain(typed(text)).replace("\0", "\ufffd")
+
+
 def branch_name(text: str) -> str:
     """As git's rules, without "@", which parts a path from its revision."""
-    name = plain(typed(text))
+    name = spelt(text)
     if not (_NAME.fullmatch(name) and name.isprintable()) or name.upper() == "HEAD":
         hint = "Use up to 200 letters, digits and - _ . / with no spaces, such as thicker-base. HEAD is taken."
         raise PartrevError(f"{text or 'an empty name'}: not a name for a branch", hint)
@@ -21,4 +26,4 @@ def branch_name(text: str) -> str:
 
 def named(refs: dict[str, str], name: str) -> str | None:
     """The revision of a branch, of a remote's branch, or of any ref by its whole name."""
-    return next((refs[ref] for prefix in (BRANCH, REMOTE, "") if (ref := prefix + plain(name)) in refs), None)
+    return next((refs[ref] for prefix in (BRANCH, REMOTE, "") if (ref := prefix + spelt(name)) in refs), None)

@@ -151,6 +151,7 @@ class Merging:
     def _merge(self) -> TreeFiles:
         pending = self.pending
         merge = TreeMerge(self._merger, *self._sides(), self.outcomes, only=pending.only, rebuild=pending.rebuild)
+        merge.check_the_rest()
         self.outcomes = merge.outcomes
         pending.merges = {part: outcome.to_json() for part, outcome in merge.outcomes.items()}
         return merge.files

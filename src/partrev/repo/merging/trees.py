@@ -48,8 +48,6 @@ class TreeMerge:
         self.files: TreeFiles = {part: TreeFile(path, *self._content(part)) for part, path in self._paths.items()}
         for part, outcome in self.outcomes.items():
             outcome.path = self._paths.get(part, outcome.path)
-        if not any(outcome.conflicts for outcome in self.outcomes.values()):
-            self._check_the_rest()
 
     def _features(self, row: Row) -> Sequence[str] | None:
         """Those to take from their file; none named is all, and None is nothing."""
@@ -186,10 +184,11 @@ class TreeMerge:
 
         return read_through(at, self._blobs, path)
 
-    def _check_the_rest(self) -> None:
+    def check_the_rest(self) -> None:
         """Rebuild a part that was edited by hand, or that meets files which neither side had it with."""
         result, sides = Side(self.files, self._blobs), (self._ours, self._theirs)
-        if not self._rebuild or any(result.by_path == side.by_path for side in sides):
+        waiting = any(outcome.conflicts for outcome in self.outcomes.values())
+        if waiting or any(result.by_path == side.by_path for side in sides):
             return
         parts = {
             file.path: part
@@ -211,7 +210,8 @@ class TreeMerge:
     def _check(self, part: str, result: Side, had: list[tuple[Side, TreeFile]]) -> None:
         outcome = self._outcome(part)
         outcome.path = self._paths[part]
-        fault, doubt = self._merger.rebuild(result.source(self.files[part]))
+        source = result.source(self.files[part])
+        fault, doubt = self._merger.rebuild(source) if self._rebuild else (None, "it was not rebuilt")
         if fault and any(self._merger.rebuild(side.source(own))[0] == fault for side, own in had):
             fault, doubt = None, f"it failed to build before the merge too: {fault}"
         if fault:
