@@ -2,6 +2,7 @@
 
 python -m benchmarks.merge_freecad listed            # every entry under `merges` in the corpus
 python -m benchmarks.merge_freecad fresh --seed 2    # pairs of edits that FreeCAD makes now, on the other parts
+python -m benchmarks.merge_freecad settings          # `set` of each listed edit, on the file as first saved
 """
 
 import argparse
@@ -13,7 +14,10 @@ from pathlib import Path
 
 from benchmarks.asking_freecad import CORPUS, ask, documents
 from partrev.api.build import build
-from partrev.api.merge import merge_file
+from partrev.api.merge import Merged, merge_file
+from partrev.api.merging.settings import with_settings
+from partrev.api.parts import open_part
+from partrev.model.errors import PartrevError
 
 
 def listed(corpus=CORPUS):
@@ -22,6 +26,24 @@ def listed(corpus=CORPUS):
             files = {word: file.with_name(f"{case.get(word, word)}.FCStd") for word in ("base", "ours", "theirs")}
             solids = {name: [solid["volume"], solid["area"]] for name, solid in case["solids"].items()}
             yield {"title": f"{file.parent.name}: {case['ours']} + {case['theirs']}", "solids": solids, **files}
+
+
+def settings(corpus=CORPUS):
+    """Each listed edit, set into the file as its author first saved it."""
+    for file in sorted(corpus.glob("edits/*/cases.json")):
+        cases = json.loads(file.read_text())
+        for case in filter(lambda case: case.get("set"), cases["edits"]):
+            solids = {name: [solid["volume"], solid["area"]] for name, solid in case["solids"].items()}
+            title = f"{file.parent.name}: {case['set'][0]}"
+            yield {"title": title, "base": corpus / cases["original"], "set": case["set"], "solids": solids}
+
+
+def made(case):
+    if "set" not in case:
+        return merge_file(case["base"], case["ours"], case["theirs"])
+    warnings = []
+    data, _ = with_settings(open_part(case["base"]), case["set"], warnings.append)
+    return Merged(case["title"], data, verified="unverified" not in str(warnings), warnings=tuple(warnings))
 
 
 def fresh(folder, seed, step, pairs):
@@ -43,7 +65,11 @@ def verdicts(cases, folder, program=None):
     """Each case with what became of it, and a word on why."""
     written = []
     for number, case in enumerate(cases):
-        merged = merge_file(case["base"], case["ours"], case["theirs"])
+        try:
+            merged = made(case)
+        except PartrevError as error:
+            yield case, "refused", error.message
+            continue
         if merged.conflicts:
             yield case, "conflict", "; ".join(f"{each.id} {each.text}" for each in merged.conflicts)
         else:
@@ -66,7 +92,7 @@ def verdicts(cases, folder, program=None):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("set", choices=["listed", "fresh"])
+    parser.add_argument("set", choices=["listed", "fresh", "settings"])
     parser.add_argument("--step", type=int, default=1, help="take every n-th case, or part")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--pairs", type=int, default=3, help="for each part")
@@ -76,8 +102,8 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         folder = options.keep or Path(scratch)
         folder.mkdir(exist_ok=True)
-        if options.set == "listed":
-            cases = list(listed())[:: options.step]
+        if options.set != "fresh":
+            cases = list(listed() if options.set == "listed" else settings())[:: options.step]
         else:
             cases = fresh(folder, options.seed, options.step, options.pairs)
         counts = Counter()

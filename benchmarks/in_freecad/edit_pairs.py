@@ -1,4 +1,4 @@
-"""In FreeCAD: for each file, pairs of seeded edits, each saved alone; and the solids of both, made one after the other."""
+"""In FreeCAD: for each file, pairs of seeded edits, each saved alone; and the solids of both, made in turn."""
 
 import json
 import os

@@ -24,9 +24,6 @@ def opened(path):
     errors = [thing.Name for thing in document.Objects if "Invalid" in thing.State]
     tops = [thing for thing in shapes if thing.Shape.Solids and not any(map(is_shape, thing.InList))]
     solids = {thing.Name: [thing.Shape.Volume, thing.Shape.Area] for thing in tops}
-    for thing in document.Objects if JOB.get("thorough") else ():
-        thing.touch()
-    document.recompute()
     stale = [
         name
         for name, was in shown.items()

@@ -141,7 +141,7 @@ def test_a_full_disk_leaves_the_file_whole(plate, monkeypatch):
     assert (plate.read_bytes(), list(plate.parent.iterdir())) == (PLATE.encode(), [plate])
 
 
-def test_only_a_native_file_on_disk_can_be_set(plate):
-    assert "partrev build bracket.FCStd --set" in refused("set", "bracket.FCStd", "Pad.Length=12")
+def test_only_a_part_on_disk_can_be_set(plate):
+    assert "not a native part" in refused("set", "notes.txt", "Pad.Length=12")
     assert "a revision never changes" in refused("set", f"{plate}@HEAD", "t=1")
     assert "no such file" in refused("set", "missing.part.toml", "t=1")

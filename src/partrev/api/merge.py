@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
@@ -58,7 +59,13 @@ def merge_file(
     decisions = Decisions(resolutions)
     sources: dict[Side, PartSource] = {"base": old or mine, "ours": mine, "theirs": yours}
     task = Task(mine.path, sources, neighbour or mine.neighbour, decisions, only, verify)
-    data = _merged(task) if old else None
+    collecting = gc.isenabled()
+    gc.disable()  # all that is made here lives to the end, and the collector would walk it again and again
+    try:
+        data = _merged(task) if old else None
+    finally:
+        if collecting:
+            gc.enable()
     if old is None:
         task.refuse("file", "both sides added the file, and they differ")
     if decisions.open:

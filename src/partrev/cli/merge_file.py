@@ -66,11 +66,9 @@ def command(
         print_json(merged.to_json() | {"output": written and str(written)})
     elif merged.conflicts:
         for conflict in merged.conflicts:
-            say(f"conflict {conflict.id}  {conflict.text}", "red")
+            say(f"conflict {conflict.id} [{', '.join(conflict.choices)}]  {conflict.text}", "red")
         say(f"{shown}: {counted(len(merged.conflicts), 'conflict')}, so nothing was written.")
-        say(
-            f"Settle each with --resolve ID=ANSWER ({', '.join(merged.conflicts[0].choices)}), or all with --ours or --theirs."
-        )
+        say("Settle each with --resolve ID=ANSWER, or all with --ours or --theirs.")
     else:
         for warning in merged.warnings:
             warn(f"{shown}: {warning}")

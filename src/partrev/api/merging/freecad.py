@@ -14,7 +14,9 @@ from partrev.diff.merge.verdict import judge
 from partrev.diff.merge.versions import picks_of
 from partrev.formats import Reading
 from partrev.formats.freecad import picks
+from partrev.formats.freecad.reader import VersionReader
 from partrev.formats.freecad.write.document import Source
+from partrev.formats.freecad.write.package import Package
 from partrev.geometry.merging.plan import Picking
 from partrev.model.feature import Feature, Model, Parameter
 from partrev.model.lineage import Lineage
@@ -22,13 +24,16 @@ from partrev.model.lineage import Lineage
 
 def merge_freecad(task: Task) -> bytes:
     decisions = task.decisions
-    readings = {version: source.reading for version, source in task.sources.items()}
+    reader = VersionReader()
+    packages = {version: Package(source.data, source.path) for version, source in task.sources.items()}
+    readings = {version: reader.read(package.archive, package.root) for version, package in packages.items()}
     programs = {side: str(readings[side].model.properties["program"]) for side in SIDES}
     # An older FreeCAD's file cannot hold all that a newer one writes.
     host: Side = "theirs" if _release(programs["theirs"]) > _release(programs["ours"]) else "ours"
     if programs["ours"] != programs["theirs"]:
         decisions.warn(
-            f"ours was saved by {programs['ours']} and theirs by {programs['theirs']}: the merge is a file of {programs[host]}"
+            f"ours was saved by {programs['ours']} and theirs by {programs['theirs']}: "
+            f"the merge keeps the version of {host}"
         )
     models = {version: _edges_as_links(reading.model) for version, reading in readings.items()}
     bases = {side: _edges_as_links(_as_saved_by(readings["base"], readings[side])) for side in SIDES}
@@ -37,9 +42,9 @@ def merge_freecad(task: Task) -> bytes:
         return b""
 
     def source(version: Side, lineage: Lineage) -> Source:
-        return Source(task.sources[version].data, task.sources[version].path, readings[version].model, lineage)
+        return Source(packages[version], readings[version].model, lineage)
 
-    origins = {
+    origins: dict[str, Origin] = {
         side: Origin(source(side, merged.lineages[side]), _edges_as_rows(merged.sides[side]), readings[side].shapes)
         for side in (host, other(host))
     }
@@ -65,7 +70,7 @@ def merge_freecad(task: Task) -> bytes:
     if not task.is_decided:
         return b""
     data = rewrite.write(source("base", merged.lineages["base"]), restyle=task.only is None)
-    for name, field in rewrite.unwritten(data):
+    for name, field in rewrite.unwritten(data, reader):
         task.refuse(
             "unwritable", f"{name}: partrev cannot write the merged {field} into a file of {programs[host]}", name
         )

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from partrev import formats
 from partrev.api.cache import cache_for
 from partrev.api.documents import document_of
 from partrev.api.parts import PartSource
@@ -15,8 +14,10 @@ from partrev.diff.merge.verdict import Trial
 from partrev.diff.merge.versions import is_numbered
 from partrev.diff.tolerance import same_frame, same_parameter
 from partrev.formats import Neighbour, Reading
+from partrev.formats.freecad.archive import Archive
 from partrev.formats.freecad.brep import Brep
 from partrev.formats.freecad.picks import picks_of
+from partrev.formats.freecad.reader import VersionReader
 from partrev.formats.freecad.write.document import Shapes, Source, write_document
 from partrev.geometry.document import Document
 from partrev.geometry.errors import KernelStopped
@@ -35,6 +36,9 @@ class Origin:
     source: Source
     model: Model  # in the new model's names
     saved: Mapping[str, bytes]  # its shapes, under its own names
+
+    def has_shape(self, name: str) -> bool:
+        return self.source.own_names.get(name) in self.saved
 
     def shape(self, name: str) -> bytes | None:
         return self.saved.get(self.source.own_names.get(name, ""))
@@ -70,7 +74,7 @@ class Rewrite:
             seen = (next((p for p in each if p.side == side), each[0]).feature for each in self.pickings.values())
             stale = stale_features(seen, origin.model, self._suspects(origin))
             for name in self.model.by_name.keys() - stale:
-                if name not in self.kept or (origin.shape(name) and not origins[self.kept[name]].shape(name)):
+                if name not in self.kept or (origin.has_shape(name) and not origins[self.kept[name]].has_shape(name)):
                     self.kept[name] = side
         for each in self.pickings.values():  # numbers that count in a shape which stays need no translation
             each.sort(
@@ -201,9 +205,10 @@ class Rewrite:
         sources = [origin.source for origin in self.origins.values()]
         return write_document(self._final, sources, shapes, base, restyle=restyle)
 
-    def unwritten(self, data: bytes) -> Iterator[tuple[str, str]]:
+    def unwritten(self, data: bytes, reader: VersionReader) -> Iterator[tuple[str, str]]:
         """Each feature and field that does not read back as the model has it."""
-        written = formats.read(data, self.path).model
+        archive = Archive(data, self.path)
+        written = reader.read(archive, archive.document()).model
         for feature in self._final.features:
             found = written.by_name.get(feature.name)
             if found != feature and (field := next(_differences(feature, found), None) if found else "object"):

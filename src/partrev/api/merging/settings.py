@@ -6,7 +6,9 @@ from partrev.api.merging.rewrite import RELOAD, Origin, Rewrite
 from partrev.api.parts import PartSource
 from partrev.diff import compare_models
 from partrev.diff.merge.verdict import new_failures
+from partrev.formats.freecad.reader import VersionReader
 from partrev.formats.freecad.write.document import Source
+from partrev.formats.freecad.write.package import Package
 from partrev.geometry.merging.plan import Picking
 from partrev.model.errors import PartrevError
 from partrev.model.lineage import Lineage
@@ -17,7 +19,7 @@ def with_settings(
 ) -> tuple[bytes, list[str]]:
     """The new file, and a line for each feature that changed."""
     model = part.reading.model
-    source = Source(part.data, part.path, model, Lineage({name: name for name in model.by_name}))
+    source = Source(Package(part.data, part.path), model, Lineage({name: name for name in model.by_name}))
     origins = {"ours": Origin(source, model, part.reading.shapes)}
     rewrite = Rewrite(part.path, part.neighbour, model, settings, origins, lambda feature: [Picking("ours", feature)])
     if rewrite.model == model:
@@ -32,7 +34,7 @@ def with_settings(
         for doubt in doubts:
             warn(f"unverified: {doubt}")
     data = rewrite.write()
-    for name, field in rewrite.unwritten(data):
+    for name, field in rewrite.unwritten(data, VersionReader()):
         hint = "Make this edit in FreeCAD, or save the file with a newer FreeCAD first."
         raise PartrevError(f"{part.path}: partrev cannot write the {field} of {name} into this file", hint)
     warn(RELOAD)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from partrev.diff.constraints import DIMENSIONS, EXTERNAL
 from partrev.diff.merge.conflicts import SIDES, VALUE, Conflict, Decisions, Side, other
 from partrev.diff.merge.order import merged_order
-from partrev.diff.merge.sketches import is_still, superposed
+from partrev.diff.merge.sketches import external_options, is_still, superposed
 from partrev.diff.merge.values import (
     MISSING,
     Path,
@@ -63,6 +63,7 @@ class FeatureMerge:
             for role in {**was.inputs, **now.inputs}
             if _without(was.inputs.get(role, ()), chained) != _without(now.inputs.get(role, ()), chained)
         ]
+        roles += ["ExternalGeometry"] * self._has_new_options(side)
         retyped = ["type"] * (self.held[side].type != self.held["base"].type)
         return list(
             dict.fromkeys(
@@ -116,14 +117,19 @@ class FeatureMerge:
             why = "its external geometry"
         if not why:
             return None
-        text = f"{self._title}: the sides differ in {why}; ours changed {', '.join(edits['ours'])}, theirs {', '.join(edits['theirs'])}"
+        mine, yours = (", ".join(edits[side]) or "nothing" for side in SIDES)
+        text = f"{self._title}: the sides differ in {why}; ours changed {mine}, theirs {yours}"
         return self.decisions.side(
             Conflict(f"{self.name}:feature", "field", self.name, "", None, edits["ours"], edits["theirs"], text)
         )
 
     def _repicked(self, side: Side) -> set[str]:
         was, now = (self._settled(fields.inputs) for fields in (self.was[side], self.now[side]))
-        return {role for role in picks_of(was) | picks_of(now) if was.get(role) != now.get(role)}
+        roles = {role for role in picks_of(was) | picks_of(now) if was.get(role) != now.get(role)}
+        return roles | {"ExternalGeometry"} if self._has_new_options(side) else roles
+
+    def _has_new_options(self, side: Side) -> bool:
+        return external_options(self.was[side].values) != external_options(self.now[side].values)
 
     def _unsettles_externals(self, side: Side) -> bool:
         """One side renumbered them, and the other has new constraints on them."""
@@ -235,8 +241,10 @@ class FeatureMerge:
         if MISSING in (ours, theirs):
             if self._follows(path, "theirs" if ours is MISSING else "ours"):
                 return MISSING
-        elif any(self._follows(path, side) for side in SIDES) or is_still({**ours, "construction": base["construction"]}, base) or is_still(
-            {**theirs, "construction": base["construction"]}, base
+        elif (
+            any(self._follows(path, side) for side in SIDES)
+            or is_still({**ours, "construction": base["construction"]}, base)
+            or is_still({**theirs, "construction": base["construction"]}, base)
         ):
             return superposed(base, ours, theirs)
         return theirs if self._ask(path) == "theirs" else ours
@@ -247,9 +255,7 @@ class FeatureMerge:
             for keeper in SIDES:
                 if element := self.now[keeper].values["Geometry"].get(key):
                     field = self._field(("Geometry", key))
-                    text = (
-                        f"{self._title}: {other(keeper)} removed {field}, a {element['kind']} that {keeper} constrains"
-                    )
+                    text = f"{self._title}: {other(keeper)} removed {field}, which {keeper} constrains"
                     ours, theirs = (element if side == keeper else None for side in SIDES)
                     conflict = Conflict(f"{self.name}.{field}", "needed", self.name, field, element, ours, theirs, text)
                     if self.decisions.side(conflict) == keeper:
@@ -267,21 +273,21 @@ class FeatureMerge:
 
     def _inputs(self, lead: Side) -> dict[str, Links]:
         now, was = ({side: self._settled(each[side].inputs) for side in SIDES} for each in (self.now, self.was))
-        self.pickers = [lead, other(lead)]
-        merged = {}
+        self.pickers = [side for side in SIDES if self._has_new_options(side)] or [lead, other(lead)]
+        merged, bound = {}, picks_of(now["ours"]) | picks_of(now["theirs"]) | {"ExternalGeometry"}
         for role in sorted({**now["ours"], **now["theirs"]}):
             links = {side: now[side].get(role, ()) for side in SIDES}
             changed = [side for side in SIDES if links[side] != was[side].get(role, ())]
             base = was["ours"].get(role, ())
             winner = changed[0] if changed else lead
             if len(changed) == 2 and links["ours"] != links["theirs"]:
-                if _is_list(role, base, *links.values()):
+                if role not in bound and _is_list(role, base, *links.values()):
                     merged[role] = _merged_list(base, links)
                     continue
                 shown = tuple(_spelt(each) for each in (base, *links.values()))
                 winner = self.decisions.side(field_conflict(self.name, self._title, role, shown, typed=False))
             merged[role] = links[winner]
-            if changed and links["ours"] != links["theirs"] and role in picks_of(now["ours"]) | picks_of(now["theirs"]):
+            if changed and links["ours"] != links["theirs"] and role in bound:
                 self.pickers = [winner]
         for role in picks_of(merged):
             merged[role] = now[self.pickers[0]].get(role, ())

@@ -124,13 +124,13 @@ class _ModelMerge:
             values.pop("Suppressed"),
         )
         if is_sketch(feature):
-            lists, elements, constraints = listed(values)
+            lists, elements, constraints = listed(values, self.versions.sketch(name))
             values |= lists
             self.positions[name] = elements, constraints
         parameters = {}
         for key, value in values.items():
             if feature.kind == "spreadsheet" and isinstance(value, dict):
-                parameters[key] = Parameter(*value["value"], value["alias"])
+                parameters[key] = Parameter(value["value"][0], value["value"][1], value["alias"])
             else:
                 like = [each.parameters[key] for each in (feature, *held.values()) if key in each.parameters]
                 parameters[key] = replace(next((each for each in like if each.value == value), like[0]), value=value)
@@ -205,7 +205,7 @@ class _ModelMerge:
         )
         lost = target and named.key in named.feature.parameters and key not in target.parameters
         if target is None or lost or (rule is not None and rule not in self.positions[name][1]):
-            text = f"{user.title}: {formula.path} = {formula.text} reads what {other(formula.version)} removed; a side is taken whole"
+            text = f"{user.title}: {formula.path} = {formula.text} reads what {other(formula.version)} removed"
             ours, theirs = (formula.text if side == formula.version else None for side in SIDES)
             conflict = Conflict(
                 f"{user.name}.{formula.path}:needed", "needed", user.name, formula.path, None, ours, theirs, text

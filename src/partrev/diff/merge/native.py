@@ -63,7 +63,11 @@ class _NativeMerge:
             v: {key: item for key, item in self.tables[v].items() if key not in ("feature", "variables")}
             for v in VERSIONS
         }
-        merged = TableMerge(self.decisions).merged(*rest.values()) if only is None else rest["ours"]
+        merged = (
+            TableMerge(self.decisions).merged(rest["base"], rest["ours"], rest["theirs"])
+            if only is None
+            else rest["ours"]
+        )
         features = [self._feature(name) for name in order]
         return MergedTables(
             {**merged, "variables": self._variables(only, features), "feature": features}, self.roster.names
@@ -128,7 +132,12 @@ class _NativeMerge:
             texts = [value_at(typed[side], path) for side in SIDES]
             free = not any(references(text, native=True) for text in texts if isinstance(text, str))
             values = [worked_out(side, path) for side in SIDES]
-            return free and isinstance(values[0], int | float) and MISSING not in texts and same(*values, 1e-12)
+            return (
+                free
+                and isinstance(values[0], int | float)
+                and MISSING not in texts
+                and same(values[0], values[1], 1e-12)
+            )
 
         merge = TableMerge(self.decisions, name, alike)
         for path, text in formulas.items():
@@ -138,7 +147,8 @@ class _NativeMerge:
                 # One side cut the field loose from a variable, through which the other side changed it.
                 loosed = texts[side] != texts["base"] == texts[other(side)] and MISSING not in values.values()
                 if loosed and not _reads(str(texts[side])) >= _reads(text) and _differs(values, other(side)):
-                    chosen = merge.ask(path, *values.values(), note=f" ({other(side)} through {text})")
+                    note = f" ({other(side)} through {text})"
+                    chosen = merge.ask(path, values["base"], values["ours"], values["theirs"], note)
                     chosen = next((texts[each] for each in SIDES if chosen is values[each]), chosen)
                     typed = {version: with_value(typed[version], path, chosen) for version in VERSIONS}
         return merge.merged(*typed.values())

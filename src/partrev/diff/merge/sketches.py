@@ -6,6 +6,7 @@ from functools import cached_property
 from partrev.diff.constraints import EXTERNAL, clusters, is_turned, pair_constraints
 from partrev.diff.elements import NOISE, outline, pair_elements
 from partrev.diff.merge.conflicts import SIDES, Side
+from partrev.diff.merge.order import merged_order
 from partrev.diff.merge.values import MISSING
 from partrev.diff.tolerance import is_number, same
 from partrev.model.feature import ELEMENT_SERIALS, Feature, Value
@@ -115,10 +116,24 @@ def superposed(base: Value, ours: Value, theirs: Value) -> Value:
     return ours + theirs - base if is_number(base) and not same(base, ours, 1e-9) else theirs
 
 
-def listed(values: Mapping[str, Value]) -> tuple[dict[str, Value], dict[int, int], dict[int, int]]:
+def listed(values: Mapping[str, Value], keys: SketchKeys) -> tuple[dict[str, Value], dict[int, int], dict[int, int]]:
     """The two lists, and the position that each key has in them."""
-    elements = {key: at for at, key in enumerate(sorted(values["Geometry"]))}
-    constraints = {key: at for at, key in enumerate(sorted(values["Constraints"]))}
+    elements = {key: at for at, key in enumerate(_in_order(keys.elements, values["Geometry"]))}
+    constraints = {key: at for at, key in enumerate(_in_order(keys.constraints, values["Constraints"]))}
     rules = [values["Constraints"][key] for key in constraints]
     rules = [{**rule, "refs": [[elements.get(key, key), point] for key, point in rule["refs"]]} for rule in rules]
     return {"Geometry": [values["Geometry"][key] for key in elements], "Constraints": rules}, elements, constraints
+
+
+def _in_order(keys: Mapping[Side, list[int]], members: Mapping[int, Value]) -> list[int]:
+    if len(keys) < 3:
+        return list(members)
+    orders = {version: list(map(str, own)) for version, own in keys.items()}
+    return list(map(int, merged_order(orders, set(map(str, members)))))
+
+
+def external_options(values: Mapping[str, Value]) -> object:
+    """What the author chose of a sketch's external geometry, beside its sources."""
+    return [at for at, each in enumerate(values.get("ExternalGeo") or ()) if each["defining"]], [
+        (at, kind) for at, kind in enumerate(values.get("ExternalTypes") or ()) if kind
+    ]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
+from partrev.diff.merge.sketches import external_options
 from partrev.diff.tolerance import same, same_frame, same_parameter
 from partrev.model.feature import Feature, Model
 
@@ -35,6 +36,9 @@ def _builds_alike(new: Feature, old: Feature | None) -> bool:
         return False
     if new.parameters == old.parameters:
         return True
+    options = (external_options({key: item.value for key, item in each.parameters.items()}) for each in (new, old))
+    if new.kind == "sketch" and next(options) != next(options):
+        return False
     for key, item in new.parameters.items():
         was = old.parameters.get(key)
         if not item.computed and key not in _HARMLESS and was is not None and not same_parameter(was, item):

@@ -30,7 +30,7 @@ class TableMerge:
             return ours
         if base is MISSING and isinstance(ours, dict) and isinstance(theirs, dict):
             return self.merged({}, ours, theirs, path)
-        lists = [[] if each is MISSING else each for each in (base, ours, theirs)]
+        lists: list[Value] = [[] if each is MISSING else each for each in (base, ours, theirs)]
         if all(map(_is_named, lists)):
             return self._by_name(path, dict(zip(VERSIONS, lists, strict=True))) or MISSING
         if path[-1] in _SETS:

@@ -69,6 +69,9 @@ class Archive:
     def size(self, member: str) -> int:
         return self._sizes.get(member, 0)
 
+    def checksum(self, member: str) -> tuple[int, int]:
+        return self.size(member), self._zip.getinfo(member).CRC if member in self._sizes else 0
+
     def read(self, member: str) -> bytes:
         try:
             with self._zip.open(member) as stream:

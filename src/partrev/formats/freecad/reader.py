@@ -1,7 +1,11 @@
 """An FCStd file as a model."""
 
+import html
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+
+from lxml import etree
 
 from partrev.formats.base import Neighbour, Reading
 from partrev.formats.freecad import fingerprint
@@ -17,6 +21,7 @@ from partrev.model.frame import Frame
 # The length unit of each of FreeCAD's unit systems, by the start of its name. The rest use mm.
 _UNITS = {"MKS": "m", "Meter": "m", "US": "in", "Imperial decimal": "in", "Imperial for": "ft"}
 _UNITS |= {"Building Euro": "cm", "Building US": "in"}
+_MEMBER = re.compile(rb' file="([^"]+)"')
 _WRITTEN_BY_THE_AUTHOR = ("Comment", "Company", "Id", "License", "LicenseURL", "Meta", "Material")
 
 
@@ -25,6 +30,31 @@ def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
     root = archive.document()
     objects = saved_objects(root, archive)
     features = tuple(_feature(saved, archive, root.get("ProgramVersion", "")) for saved in objects)
+    reading = _reading(archive, root, objects, features)
+    damage = tuple(f"{member} is damaged, and does not unpack" for member in sorted(archive.broken_members()))
+    return replace(reading, warnings=reading.warnings + damage)
+
+
+class VersionReader:
+    """Reads several versions of one document, and each object that they have in common only once."""
+
+    def __init__(self) -> None:
+        self._known: dict[object, tuple[SavedObject, Feature]] = {}
+
+    def read(self, archive: Archive, root: Element) -> Reading:
+        program, pairs = root.get("ProgramVersion", ""), []
+        for entry, node in _objects(root):
+            text = b"" if node is None else etree.tostring(node, encoding="utf-8", with_tail=False)
+            members = tuple(archive.checksum(html.unescape(name.decode())) for name in _MEMBER.findall(text))
+            key = (program, entry.get("name"), entry.get("type"), entry.get("id"), text, members)
+            if key not in self._known:
+                saved = _saved_object(entry, node, archive)
+                self._known[key] = saved, _feature(saved, archive, program)
+            pairs.append(self._known[key])
+        return _reading(archive, root, [saved for saved, _ in pairs], tuple(feature for _, feature in pairs))
+
+
+def _reading(archive: Archive, root: Element, objects: list[SavedObject], features: tuple[Feature, ...]) -> Reading:
     model = Model(features, properties=_properties(root, archive))
     if any(feature.kind == "spreadsheet" and feature.expressions for feature in features):
         from partrev.model.expressions import fill_cells
@@ -36,18 +66,25 @@ def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
         for name, member in saved.shapes.items()
     }
     warnings = tuple(f"{saved.name}: its {name} is missing from the file" for saved in objects for name in saved.unread)
-    warnings += tuple(f"{member} is damaged, and does not unpack" for member in sorted(archive.broken_members()))
     return Reading(model, _SavedShapes(archive, members), warnings)
 
 
 def saved_objects(root: Element, archive: Archive) -> list[SavedObject]:
+    return [_saved_object(entry, node, archive) for entry, node in _objects(root)]
+
+
+def _objects(root: Element) -> Iterator[tuple[Element, Element | None]]:
+    """Each object's entry in the list, and its properties."""
     data = {node.get("name"): node.find("Properties") for node in root.iterfind("ObjectData/Object")}
-    objects = []
-    for name, node in {node.get("name", ""): node for node in root.iterfind("Objects/Object")}.items():
-        objects.append(read_object(name, node.get("type", ""), data.get(name), archive))
-        if serial := node.get("id"):
-            objects[-1].parameters[SERIAL] = Parameter(serial, computed=True)
-    return objects
+    for name, entry in {node.get("name", ""): node for node in root.iterfind("Objects/Object")}.items():
+        yield entry, data.get(name)
+
+
+def _saved_object(entry: Element, node: Element | None, archive: Archive) -> SavedObject:
+    saved = read_object(entry.get("name", ""), entry.get("type", ""), node, archive)
+    if serial := entry.get("id"):
+        saved.parameters[SERIAL] = Parameter(serial, computed=True)
+    return saved
 
 
 def _properties(root: Element, archive: Archive) -> dict[str, Value]:

@@ -38,7 +38,7 @@ class Carrier(Evaluator):
             self._asking.pop()
 
     @property
-    def _before(self) -> Any:  # type: ignore[override]
+    def _before(self) -> Any:
         return self._asking[-1] if self._asking else self
 
     def _evaluate(self, feature: Feature) -> Record:

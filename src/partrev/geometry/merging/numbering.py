@@ -1,4 +1,4 @@
-"""A rebuilt shape as FreeCAD would save it: placed by its feature's frame, and in FreeCAD's order where that is known."""
+"""A rebuilt shape as FreeCAD would save it: placed by its feature's frame, and in FreeCAD's order if that is known."""
 
 from collections import defaultdict
 from typing import Any

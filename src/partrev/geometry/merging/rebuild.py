@@ -69,10 +69,10 @@ class _Refitter:
         for side, evaluator in self.carrier.sides.items():
             with suppress(InputFailed):
                 data = self.plan.sides[side].shapes.get(name)
-                if data and (before := evaluator.shape(name)):
-                    if (ordered := in_saved_order(shape, before, saved_shape(data))) is not None:
-                        topo = ordered
-                        break
+                before = evaluator.shape(name) if data else None
+                if data and before and (ordered := in_saved_order(shape, before, saved_shape(data))) is not None:
+                    topo = ordered
+                    break
         feature = self.plan.document.model[name]
         self.rebuilt.shapes[name] = as_saved(
             topo, self.carrier.record(name).frame if feature.attached else feature.frame

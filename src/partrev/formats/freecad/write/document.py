@@ -1,6 +1,6 @@
 """A model as an FCStd, made from the files that its features came from."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,6 +15,7 @@ from partrev.formats.freecad.write.views import merge_extras, write_views
 from partrev.model.feature import Feature, Model
 from partrev.model.lineage import Lineage
 
+_DATUMS = ("PartDesign::Plane", "PartDesign::Line", "PartDesign::Point", "PartDesign::CoordinateSystem")
 _LAYOUT = {"columnWidths", "rowHeights", "hiddenColumns", "hiddenRows"}  # of a spreadsheet
 
 
@@ -22,14 +23,9 @@ _LAYOUT = {"columnWidths", "rowHeights", "hiddenColumns", "hiddenRows"}  # of a 
 class Source:
     """A file that the model was made from."""
 
-    data: bytes
-    path: str
+    package: Package
     model: Model
     lineage: Lineage
-
-    @cached_property
-    def package(self) -> Package:
-        return Package(self.data, self.path)
 
     @cached_property
     def own_names(self) -> dict[str, str]:
@@ -45,13 +41,12 @@ class Shapes:
 
     kept: Mapping[str, Source]  # by feature: the file whose saved shape is still right
     rebuilt: Mapping[str, bytes] = field(default_factory=dict)  # by feature, or "name.Property" for a second shape
-    touched: Collection[str] = ()  # more features for FreeCAD to recompute
 
 
 def write_document(
     model: Model, sources: Sequence[Source], shapes: Shapes, base: Source | None = None, *, restyle: bool = True
 ) -> bytes:
-    """The first source is the host: the result is that file, with the model's differences from it.
+    """The first source is the host: its package becomes the result, with the model's differences from it.
 
     Without `restyle`, a guest's changes to what the model leaves out, such as colours, are not taken.
     """
@@ -91,7 +86,8 @@ class _DocumentWriter:
             Version(each.package, node, each.model[each.own_names[name]], each.lineage) for each, node in having
         ]
         source, first = having[0][0], versions[0]
-        at_home, plain = source is self.host, feature == first.feature and feature.kind != "spreadsheet"
+        at_home = source is self.host
+        plain = feature == first.feature and feature.kind != "spreadsheet" and "ExternalGeometry" not in feature.inputs
         entry = deepcopy(source.package.entries[first.feature.name])
         node = (
             self.target.adopted(first.node, source.package)
@@ -122,7 +118,6 @@ class _DocumentWriter:
         kept = self.shapes.kept.get(name)
         if kept is not self.host or not at_home:
             self._shapes(name, node, kept)
-        if kept is not self.host or not at_home or name in self.shapes.touched:
             entry.set("Touched", "1")
         return entry, node
 
@@ -135,6 +130,9 @@ class _DocumentWriter:
             data = self.shapes.rebuilt.get(name if key == "Shape" else f"{name}.{key}", b"")
             if kept and key in theirs and not data:
                 data = kept.package.members.get(theirs[key][0].get("file", ""), b"")
+            if not data and self.model[name].type in _DATUMS:
+                put_property(node, key, None)  # a recompute only moves a datum's shape, so it must keep its first
+                continue
             old = holder[0].get("file", "")
             ending = "bin" if data[:40].lstrip().startswith(b"Open CASCADE Topology") else "brp"
             self.target.members.pop(old, None)

@@ -34,7 +34,8 @@ def write_elements(node: Element, elements: Sequence[Value], donors: Sequence[Do
     """An element's id names the faces that are made from it, so no two may have the same."""
     others = [] if external is None else list(external)
     last = max((int(each.get("id", "0")) for each in (*others, *(e for donor, _ in donors for e in donor))), default=0)
-    children, ids = [], set()
+    children = []
+    ids: set[str | None] = set()
     for element, offers in zip(elements, _offers(donors, len(elements)), strict=True):
         child = deepcopy(next((each for each in offers if sketch.elements([each]) == [element]), offers[0]))
         if sketch.elements([child]) != [element]:
@@ -88,14 +89,15 @@ def write_constraints(node: Element, rules: Sequence[Value], donors: Sequence[Do
     refill(node, children)
 
 
-def name_externals_by_number(node: Element, links: Sequence[Link]) -> None:
-    """Each saved projection names its source. FreeCAD matches "Pad.Edge3" with the link that says the same."""
-    sources = [f"{link.feature}.{element}" for link in links for element in link.elements or ("",)]
-    marks = [(each, key) for each in node.iter() for key in ("ref", "Ref") if each.get(key)]
-    old = list(dict.fromkeys(each.get(key) for each, key in marks))
-    if len(old) == len(sources):
-        for each, key in marks:
-            each.set(key, sources[old.index(each.get(key))])
+def name_externals_by_number(node: Element, links: Sequence[Link], saved: Element) -> None:
+    """Each projection names its source as the `saved` links did. FreeCAD also matches a plain "Pad.Edge3"."""
+    sources = (f"{link.feature}.{element}" for link in links for element in link.elements or ("",))
+    renamed = {}
+    for old, source in zip(saved, sources, strict=False):
+        for element in (old.get("sub", ""), old.get("shadow", "").rpartition(".")[0]):
+            renamed[f"{old.get('obj')}.{element}"] = source
+    for each in node.iter():
+        each.attrib.update({key: renamed[text] for key in ("ref", "Ref") if (text := each.get(key)) in renamed})
 
 
 def write_cells(

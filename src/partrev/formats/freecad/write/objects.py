@@ -178,7 +178,10 @@ class ObjectWriter:
                 else:
                     continue
                 if role == "ExternalGeometry" and (external := _child(self.node, "ExternalGeo")) is not None:
-                    lists.name_externals_by_number(external, links)
+                    projected = feature.value("ExternalGeo")
+                    donor = next((v for v in self.versions if v.feature.value("ExternalGeo") == projected), None)
+                    if donor and (saved := _child(donor.node, role)) is not None:
+                        lists.name_externals_by_number(external, links, saved)
 
 
 def _found(owner: Element | None, name: str) -> Element | None:

@@ -3,7 +3,7 @@
 import io
 import posixpath
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, MutableMapping
 from copy import deepcopy
 from functools import cached_property
 
@@ -13,22 +13,53 @@ from partrev.formats.freecad.archive import Archive, Element
 
 DOCUMENT, VIEWS = "Document.xml", "GuiDocument.xml"
 _HEAD = b"<?xml version='1.0' encoding='utf-8'?>\n<!--\n FreeCAD Document, see https://www.freecad.org\n-->\n"
-_HOLDERS = etree.XPath(".//*[@file != ''][not(starts-with(name(), 'XLink'))]")  # an XLink's is another document
+_NAMES = etree.XPath("descendant::*/@file")
 _COUNTED = {"Objects": "Object", "ObjectData": "Object", "ViewProviderData": "ViewProvider"}
+
+
+class _Members(MutableMapping[str, bytes]):
+    """Each is unpacked when it is asked for."""
+
+    def __init__(self, archive: Archive) -> None:
+        self._archive = archive
+        self._data: dict[str, bytes | None] = {name: None for name in archive if name != DOCUMENT and name[-1:] != "/"}
+
+    def __getitem__(self, name: str) -> bytes:
+        data = self._data[name]
+        return self._archive.read(name) if data is None else data
+
+    def __setitem__(self, name: str, data: bytes) -> None:
+        self._data[name] = data
+
+    def __delitem__(self, name: str) -> None:
+        del self._data[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._data
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._data)
+
+    def __len__(self) -> int:
+        return len(self._data)
 
 
 class Package:
     def __init__(self, data: bytes, path: str) -> None:
-        self._archive = archive = Archive(data, path)
-        self.root = archive.document()
-        self.members = {name: archive.read(name) for name in archive if name != DOCUMENT and not name.endswith("/")}
-        self._named = {node.get("file") for tree in self._trees() for node in holders(tree)}
+        self.archive = Archive(data, path)
+        self.root = self.archive.document()
+        self.members = _Members(self.archive)
         self._taken = 0
+        self._extras = self._unnamed()
+
+    def _unnamed(self) -> list[str]:
+        named = {VIEWS, *(name for tree in self._trees() for name in _NAMES(tree))}
+        return [name for name in self.members if name not in named]
 
     @cached_property
     def views(self) -> Element | None:
         """Colours, visibility and the camera. A file that was saved without the GUI has none."""
-        return self._archive.xml(VIEWS) if self.members.get(VIEWS) else None
+        return self.archive.xml(VIEWS) if self.members.get(VIEWS) else None
 
     @cached_property
     def entries(self) -> dict[str, Element]:
@@ -40,7 +71,11 @@ class Package:
 
     def extras(self) -> dict[str, bytes]:
         """The members that neither XML names, such as the thumbnail."""
-        return {name: data for name, data in self.members.items() if name not in self._named and name != VIEWS}
+        return {name: self.members[name] for name in self._extras}
+
+    def put_extra(self, name: str, data: bytes) -> None:
+        self.members[name] = data
+        self._extras.append(name)
 
     def adopted(self, node: Element, source: "Package") -> Element:
         """A copy of a node of `source`, with the members that it names."""
@@ -57,7 +92,6 @@ class Package:
             self._taken += 1
             name = f"{stem}{self._taken}{ending}"
         self.members[name] = data
-        self._named.add(name)
         return name
 
     def content(self, node: Element | None) -> object:
@@ -93,8 +127,8 @@ class Package:
 
 
 def holders(node: Element) -> list[Element]:
-    found: list[Element] = _HOLDERS(node)
-    return found
+    """The nodes that name a member. The file of an XLink is another document."""
+    return [each for name in _NAMES(node) if name and not (each := name.getparent()).tag.startswith("XLink")]
 
 
 def properties(owner: Element | None) -> dict[str, Element]:

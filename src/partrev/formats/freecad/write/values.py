@@ -46,7 +46,7 @@ def write_value(package: Package, node: Element, value: Value, choices: list[str
 
 
 def write_frame(node: Element, frame: Frame) -> None:
-    """FreeCAD reads the axis and angle where a file has them. The axis keeps its sense, since a formula may set the angle."""
+    """FreeCAD reads the axis and angle, if any. The axis keeps its sense, since a formula may set the angle."""
     node.attrib.update(dict(zip(("Px", "Py", "Pz"), map(number, frame.position), strict=True)))
     node.attrib.update({f"Q{at}": number(part) for at, part in enumerate(frame.rotation)})
     if node.get("A") is not None:

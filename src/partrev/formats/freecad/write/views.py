@@ -44,7 +44,7 @@ def merge_extras(target: Package, base: Package, guest: Package) -> None:
     was = base.extras()
     for name, data in guest.extras().items():
         if target.members.get(name) == was.get(name):
-            target.members[name] = data
+            target.put_extra(name, data)
 
 
 def _providers(file: Named | None) -> dict[str, Element]:

@@ -1,0 +1,273 @@
+"""Runs in FreeCAD. Saves two edits of a base for each scenario, and gives the solids of both, made in turn."""
+
+import json
+import os
+import runpy
+from pathlib import Path
+
+import FreeCAD
+import Part
+import Sketcher
+from FreeCAD import Placement, Rotation, Vector
+
+JOB = json.loads(os.environ["PARTREV_JOB"])
+example = runpy.run_path(JOB["example"], run_name="bracket_parts")
+
+
+def hashed():
+    """The bracket as FreeCAD's own defaults would save it: names of faces go through the document's table."""
+    d = FreeCAD.newDocument("hashed")
+    body = d.addObject("PartDesign::Body", "Body")
+    example["rectangle"](outline := example["sketch_on"](body, "Outline", d.XY_Plane), 60, 40)
+    pad = body.newObject("PartDesign::Pad", "Pad")
+    pad.Profile, pad.Length = outline, 10
+    d.recompute()
+    pocket(10, 10)(d)
+    return d
+
+
+def solids():
+    d = FreeCAD.newDocument("solids")
+    d.addObject("Part::Box", "Box").Length = 40
+    d.addObject("Part::Feature", "Imported").Shape = Part.makeCone(2, 1, 30)
+    d.Imported.Placement.Base = Vector(20, 5, -5)
+    cut = d.addObject("Part::Cut", "Cut")
+    cut.Base, cut.Tool = d.Box, d.Imported
+    d.recompute()
+    return d
+
+
+def put(name, field, value):
+    return lambda d: setattr(d.getObject(name), field, value)
+
+
+def both(*edits):
+    def edit(d):
+        for each in edits:
+            each(d)
+            d.recompute()
+
+    return edit
+
+
+def datum(sketch, constraint, value):
+    return lambda d: d.getObject(sketch).setDatum(constraint, FreeCAD.Units.Quantity(f"{value} mm"))
+
+
+def cell(address, content, alias=None):
+    def edit(d):
+        d.Spreadsheet.set(address, content)
+        if alias:
+            d.Spreadsheet.setAlias(address, alias)
+
+    return edit
+
+
+def bind(name, path, text):
+    return lambda d: d.getObject(name).setExpression(path, text)
+
+
+def pocket(x, y, radius=2, depth=4):
+    def edit(d):
+        tip = d.Body.Tip
+        sketch = example["sketch_on"](d.Body, "Sketch", tip, example["top_of"](tip))
+        sketch.Label = sketch.Name
+        sketch.addGeometry(Part.Circle(Vector(x, y), Vector(0, 0, 1), radius))
+        made = d.Body.newObject("PartDesign::Pocket", "Pocket")
+        made.Profile, made.Length = sketch, depth
+        d.recompute()
+
+    return edit
+
+
+def edge_at(shape, *point):
+    return next(n for n, edge in enumerate(shape.Edges, 1) if edge.distToShape(Part.Vertex(*point))[0] < 1e-6)
+
+
+def chamfer(*point):
+    def edit(d):
+        tip = d.Body.Tip
+        made = d.Body.newObject("PartDesign::Chamfer", "Chamfer")
+        made.Base, made.Size = (tip, [f"Edge{edge_at(tip.Shape, *point)}"]), 0.5
+
+    return edit
+
+
+def top(d):
+    return next(o for o in reversed(d.Objects) if o.TypeId in ("Part::Cut", "Part::Fillet"))
+
+
+def drilled(x):
+    def edit(d):
+        base, tool, cut = top(d), d.addObject("Part::Cylinder", "Cylinder"), d.addObject("Part::Cut", "Cut")
+        tool.Placement.Base = Vector(x, 5, 0)
+        cut.Base, cut.Tool = base, tool
+
+    return edit
+
+
+def rounded(*point):
+    def edit(d):
+        base, fillet = top(d), d.addObject("Part::Fillet", "Fillet")
+        fillet.Base, fillet.Edges = base, [(edge_at(base.Shape, *point), 1.0, 1.0)]
+
+    return edit
+
+
+def circle(x, y, diameter):
+    def edit(d):
+        at = d.Sketch002.addGeometry(Part.Circle(Vector(x, y), Vector(0, 0, 1), diameter / 2))
+        d.Sketch002.addConstraint(Sketcher.Constraint("Diameter", at, diameter))
+
+    return edit
+
+
+def move(name, x, y):
+    def edit(d):
+        d.getObject(name).Placement = Placement(Vector(x, y, 0), Rotation()) * d.getObject(name).Placement
+
+    return edit
+
+
+def remove(*names):
+    def edit(d):
+        for name in names:
+            d.Body.removeObject(d.getObject(name))
+            d.removeObject(name)
+
+    return edit
+
+
+def drop_first_circle(d):
+    d.Sketch002.delGeometry(0)
+
+
+def beside_an_edge(d):
+    """A notch near the far corner, by external geometry."""
+    tip = d.Body.Tip
+    sketch = example["sketch_on"](d.Body, "Beside", tip, example["top_of"](tip))
+    d.recompute()
+    corner, far = max(enumerate(tip.Shape.Vertexes, 1), key=lambda pair: pair[1].Point.Length)
+    sketch.addExternal(tip.Name, f"Vertex{corner}")
+    sketch.addGeometry(Part.Circle(Vector(far.X - 1, far.Y - 5), Vector(0, 0, 1), 3))
+    for kind, value in (("DistanceX", 1), ("DistanceY", 5)):
+        sketch.addConstraint(Sketcher.Constraint(kind, 0, 3, -3, 1, value))
+    made = d.Body.newObject("PartDesign::Pocket", "Pocket")
+    made.Profile, made.Length = sketch, 3
+
+
+def insert_row(d):
+    d.Spreadsheet.insertRows("1", 1)
+    d.Spreadsheet.set("A1", "sizes")
+
+
+def other_body(height):
+    def edit(d):
+        d.addObject("PartDesign::Body", "Body").newObject("PartDesign::AdditiveBox", "Block").Height = height
+
+    return edit
+
+
+BASES = {"bracket": example["bracket"], "hashed": hashed, "solids": solids}
+RENAMED = both(put("Spreadsheet", "Label", "Main sizes"), lambda d: d.Spreadsheet.setAlias("B1", "screw"))
+# Base, ours, theirs; and both at once, where that is not ours and then theirs. None where they must conflict.
+SCENARIOS = {
+    "two dimensions of a sketch": ("bracket", datum("Sketch", "width", 70), datum("Sketch", "depth", 45)),
+    "two fields of a feature": ("bracket", put("Pad001", "Length", 20), put("Pad001", "TaperAngle", -2)),
+    "two cells": ("bracket", cell("B1", "=8 mm"), cell("B2", "=3 mm")),
+    "a new row and a cell": ("bracket", insert_row, cell("B2", "=3 mm"), cell("B2", "=3 mm")),
+    "a new row and a formula": (
+        "bracket",
+        insert_row,
+        bind("Pad", "Length", "Spreadsheet.B1 * 2"),
+        put("Pad", "Length", 12),
+    ),
+    "two new rows": (
+        "bracket",
+        both(cell("B3", "12", "plate"), bind("Pad", "Length", "Spreadsheet.plate")),
+        both(cell("B3", "20", "wall"), bind("Pad001", "Length", "Spreadsheet.wall")),
+        both(put("Pad", "Length", 12), put("Pad001", "Length", 20)),
+    ),
+    "new names and a formula": (
+        "bracket",
+        RENAMED,
+        bind("Pad", "Length", "<<Sizes>>.bolt * 2"),
+        put("Pad", "Length", 12),
+    ),
+    "two new circles": ("bracket", circle(30, 20, 4), circle(30, 32, 5)),
+    "a circle less and a circle more": ("bracket", drop_first_circle, circle(30, 32, 5)),
+    "a circle less and a chamfer on the next": ("bracket", drop_first_circle, chamfer(48, 26, 10)),
+    "a removal and a new feature": ("bracket", remove("Pocket", "Sketch002"), put("Pad", "Length", 12)),
+    "two pockets of one name": ("hashed", pocket(30, 10), pocket(45, 30, 3)),
+    "the same pocket twice": (
+        "hashed",
+        both(pocket(30, 10), put("Pad", "Length", 12)),
+        pocket(30, 10),
+        both(pocket(30, 10), put("Pad", "Length", 12)),
+    ),
+    "a chamfer on their pocket": ("hashed", pocket(30, 10), both(pocket(45, 30, 3), chamfer(48, 30, 10))),
+    "two chamfers": ("hashed", chamfer(30, 0, 10), chamfer(30, 40, 0)),
+    "a chamfer on each pocket": (
+        "hashed",
+        both(pocket(30, 10), chamfer(32, 10, 10)),
+        both(pocket(45, 30, 3), chamfer(42, 30, 6)),
+    ),
+    "external geometry that moved": (
+        "hashed",
+        datum("Sketch", "width", 70),
+        beside_an_edge,
+        both(datum("Sketch", "width", 70), beside_an_edge),
+    ),
+    "external geometry and a pocket": (
+        "hashed",
+        both(pocket(30, 10), put("Pad", "Length", 12)),
+        beside_an_edge,
+        both(beside_an_edge, pocket(30, 10), put("Pad", "Length", 12)),
+    ),
+    "two bodies of one name": ("hashed", other_body(5), other_body(7)),
+    "two cuts of one solid": ("solids", drilled(5), drilled(32)),
+    "a cut and a fillet": ("solids", both(drilled(5), rounded(7, 5, 10)), rounded(30, 10, 10)),
+    "two sizes of a box": ("solids", put("Box", "Length", 50), put("Box", "Height", 12)),
+    "an import moved two ways": ("solids", move("Imported", 20, 0), move("Imported", 0, 4.5)),
+    "one length two ways": ("bracket", put("Pad", "Length", 12), put("Pad", "Length", 14), None),
+    "a cell against a plain value": (
+        "bracket",
+        cell("B2", "=6 mm"),
+        both(bind("Fillet", "Radius", None), put("Fillet", "Radius", 7)),
+        None,
+    ),
+    "an edit against a removal": ("bracket", remove("Pocket", "Sketch002"), put("Pocket", "Type", "Length"), None),
+    "a feature on a removed face": ("hashed", remove("Pocket", "Sketch001"), chamfer(12, 10, 10), None),
+    "a fillet too large for the plate": (
+        "bracket",
+        cell("B2", "=25 mm"),
+        both(datum("Sketch", "width", 49), datum("Sketch001", "width", 49)),
+        None,
+    ),
+    "a pocket off the shorter plate": ("hashed", datum("Sketch", "width", 40), pocket(50, 20), None),
+}
+
+
+def made(base, edits, target=None):
+    d = FreeCAD.openDocument(str(Path(JOB["folder"], f"{base}.FCStd")))
+    both(*edits)(d)
+    broken = [o.Name for o in d.Objects if not o.isValid()]
+    shapes = [o for o in d.Objects if o.isDerivedFrom("Part::Feature")]
+    found = {o.Name: [o.Shape.Volume] for o in shapes if o.Shape.Solids and not set(o.InList) & set(shapes)}
+    if target:
+        d.saveAs(str(target))
+    FreeCAD.closeDocument(d.Name)
+    return {"broken": broken} if broken else found
+
+
+for name, make in BASES.items():
+    example["save"](document := make(), Path(JOB["folder"], f"{name}.FCStd"))
+    FreeCAD.closeDocument(document.Name)
+with open(JOB["out"], "w") as out:
+    for number, (title, (base, ours, theirs, *together)) in enumerate(SCENARIOS.items()):
+        case = {"title": title, "base": str(Path(JOB["folder"], f"{base}.FCStd"))}
+        for side, edit in (("ours", ours), ("theirs", theirs)):
+            case[side] = str(Path(JOB["folder"], f"{number}-{side}.FCStd"))
+            case[f"{side} solids"] = made(base, [edit], case[side])
+        case["solids"] = None if together == [None] else made(base, together or [ours, theirs])
+        print(json.dumps(case), file=out, flush=True)
