@@ -34,7 +34,8 @@ def box(size, at=(0, 0, 0), name="block", op="add"):
 
 
 def bore(radius, at, name="bore"):
-    return f'[[feature]]\nname = "{name}"\nkind = "cylinder"\nop = "cut"\nradius = {radius!r}\nheight = 99\nat = {list(at)}\n'
+    sizes = f"radius = {radius!r}\nheight = 99\nat = {list(at)}\n"
+    return f'[[feature]]\nname = "{name}"\nkind = "cylinder"\nop = "cut"\n{sizes}'
 
 
 def instance(name, part, at=(0, 0, 0)):

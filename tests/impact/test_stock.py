@@ -71,7 +71,7 @@ def test_totals_with_a_batch_made_to_an_older_revision(tmp_path):
     "text",
     [
         'part,stock,unit cost,owner\nplate,"1,200",1234.5,Fräserei\n',
-        "Stock list, December;;;\r\n;;;\r\nPart;Qty;Unit cost (€);Owner\r\n\r\nplate;1.200;1.234,50;Fräserei\r\nTotal;1200\r\n",
+        "Stores;;;\r\n;;;\r\nPart;Qty;Unit cost (€);Owner\r\n\r\nplate;1.200;1.234,50;Fräserei\r\nTotal;1200\r\n",
         "sep=;\rowner;PART;Unit_Price;In stock\r Fräserei ; plate ;1 234,5 €;1200 pcs\r",
         'Part\tStock\tCost\tOwner\t\nplate\t1,200\t"$1,234.50"\tFräserei\t\n',
         "Teil;Bestand;Preis;Verantwortlich\nplate;1'200;CHF 1'234.50;Fräserei",

@@ -53,7 +53,8 @@ def impact_between(
         reach.follow(path for path in changed if within is None or path in within)
         return reach
 
-    reach, unfit = follow(graph), []
+    reach = follow(graph)
+    unfit: list[Problem] = []
     # Links are worked out from files, so a setting that is in none cannot be carried through them.
     propagated = rebuild and not reach.new.settings
     if propagated and reach.derivations():
@@ -88,7 +89,7 @@ def _propagated(reach: Reach, progress: Progress | None) -> tuple[FileTree, dict
     plan = plan_links(
         tree, builder(home.parent if home.name == FOLDER else Path.cwd()), only=reached, progress=progress
     )
-    causes = {}
+    causes: dict[str, Edge] = {}
     for link in plan.stale:
         source = next((path for path in link.reference_parts if path in reached or path in causes), link.assembly)
         if link.file in plan.files:

@@ -49,12 +49,14 @@ class Project:
         return readers(graph, path, feature)
 
     def uses(self, part: AnyPath) -> Uses:
-        from partrev.impact.following import problems
+        from partrev.impact.following import missing_within
         from partrev.impact.versions import Version
 
         graph, path = self._graph(part)
         edges = graph.walk([path], up=False)
-        return Uses(path, list(edges.values()), problems(graph, Version(graph.tree), [path, *edges]))
+        paths = [path, *edges]
+        problems = graph.problems(paths) + missing_within(graph, Version(graph.tree), paths)
+        return Uses(path, list(edges.values()), problems)
 
     def bom(self, part: AnyPath) -> Item:
         from partrev.impact.bom import Bills

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import Any
 
 from partrev.formats import format_of
 from partrev.impact.trees import FileTree
@@ -36,7 +37,8 @@ def _part_with_settings(data: bytes, path: str, neighbour: Callable[[str], bytes
     from partrev.model.native.settings import read_setting
 
     text = Text.decode(data, path)
-    old = tables = parse(text.text, path)
+    old = parse(text.text, path)
+    tables: Mapping[str, Any] = old
     types, names = TableReader(old, path, neighbour).types, dict.fromkeys(t["name"] for t in feature_tables(old))
     try:
         for setting in made:

@@ -43,7 +43,8 @@ def clashes_between(old: Placed, new: Placed, clearance: float) -> list[dict[str
     """
     before, after = _solids(old), _solids(new)
     same = {solid.mark for solid in before} & {solid.mark for solid in after}
-    were, found = _near(before, same, clearance), []
+    were = _near(before, same, clearance)
+    found: list[dict[str, Any]] = []
     for (first, second), pairs in _near(after, same, clearance).items():
         fresh = first not in old or second not in old
         try:
@@ -56,7 +57,7 @@ def clashes_between(old: Placed, new: Placed, clearance: float) -> list[dict[str
         except BuildError:
             found.append({"first": first, "second": second, "kind": "unknown"})
             continue
-        pair = {"first": first, "second": second, "at": at}
+        pair: dict[str, Any] = {"first": first, "second": second, "at": at}
         if shared > was_shared * (1 + 1e-4):
             found.append(pair | {"kind": "interference", "old": None if fresh else was_shared, "new": shared})
         elif not shared and gap < was_gap - _FILM:

@@ -59,27 +59,30 @@ def describe(reach: Reach, old_graph: Graph, title: str) -> Impact:
         elif part.kind != "file" or path in reach.graph.into:
             part.stale = path not in reach.new.settings and _saved_values_differ(path, reach)
             changed.append(part)
-    near = {*reach.touched, *old_graph.walk([part.path for part in changed], deep=False)}
-    before = set(problems(old_graph, reach.old, near))
-    broken = [problem for problem in problems(reach.graph, reach.new, near) if problem not in before]
+    broken = missing_within(reach.graph, reach.new, reach.touched)
+    before = set(missing_within(old_graph, reach.old, {problem.path for problem in broken}))
+    if reach.graph.out is not old_graph.out:
+        near = {*reach.touched, *old_graph.walk([part.path for part in changed], deep=False)}
+        broken[:0] = reach.graph.problems(near & reach.new.tree.files.keys())
+        before.update(old_graph.problems(near & reach.old.tree.files.keys()) if broken else ())
+    broken = [problem for problem in broken if problem not in before]
     unknowns = reach.graph.unknowns(skip={problem.path for problem in broken})
     return Impact(title, changed, affected, broken, not_checked=unknowns)
 
 
-def problems(graph: Graph, version: Version, paths: Iterable[str]) -> list[Problem]:
-    """With the features and cells that are missing, which takes opening the files."""
-    present = sorted(path for path in paths if path in graph.tree.files)
-    found = graph.problems(present)
-    for path in present:
+def missing_within(graph: Graph, version: Version, paths: Iterable[str]) -> list[Problem]:
+    """The references of these files to features and cells that other files lack."""
+    found: list[Problem] = []
+    for path in sorted(paths):
         if any(edge.how in ("link", "expression") for edge in graph.out.get(path, ())) and format_of(path) == "freecad":
             try:
-                found += _missing_within(path, version)
+                found += _lacking(path, version)
             except PartrevError:  # the file that cannot be read is named by itself
                 continue
     return list(dict.fromkeys(found))
 
 
-def _missing_within(path: str, version: Version) -> Iterator[Problem]:
+def _lacking(path: str, version: Version) -> Iterator[Problem]:
     document = version.open(path)
     for feature in document.model.features if document else ():
         for link in feature.links():

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from copy import copy
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -105,11 +105,9 @@ class Graph:
         """From a link's target to its references. A target holds its own features, so it does not use them."""
         found: dict[tuple[str, str], Edge] = {}
         for path in (path for path in self.summaries if path.lower().endswith(".asm.toml")):
-            for how, name, references, targets in self.summaries[path].references:
-                for pair in (
-                    product(*map(partial(self._parts_of, path), (targets, references))) if how == "derivation" else ()
-                ):
-                    found.setdefault(pair, Edge(*pair, "derivation", path, reads=[name]))
+            for _, name, references, targets in (r for r in self.summaries[path].references if r[0] == "derivation"):
+                for target, source in product(self._parts_of(path, targets), self._parts_of(path, references)):
+                    found.setdefault((target, source), Edge(target, source, "derivation", path, reads=[name]))
         return [edge for edge in found.values() if edge.path != edge.target]
 
     def _parts_of(self, assembly: str, instances: list[str]) -> Iterator[str]:
@@ -177,9 +175,15 @@ class Graph:
         return Impact(f"What depends on {path}", [], affected, broken, not_checked=self.unknowns())
 
     def _cycles(self, chosen: set[str]) -> Iterator[Problem]:
-        # Only a file that both uses and is used can be in one, which mostly spares loading networkx.
-        inner = self.out.keys() & self.into.keys()
-        if not any(edge.target in inner for path in inner & chosen for edge in self.out[path]):
+        # Peeling off the files that nothing uses mostly leaves none, which spares loading networkx.
+        users = {path: len(edges) for path, edges in self.into.items()}
+        peeled = [path for path in self.out if path not in users]
+        for path in peeled:
+            for edge in self.out.get(path, ()):
+                users[edge.target] -= 1
+                if not users[edge.target]:
+                    peeled.append(edge.target)
+        if chosen.isdisjoint(inner := users.keys() - peeled):
             return
         import networkx
 

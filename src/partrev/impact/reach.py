@@ -20,6 +20,7 @@ from partrev.impact.graph import Edge, Graph
 from partrev.impact.references import foreign_reads
 from partrev.impact.versions import Version
 from partrev.model.errors import PartrevError
+from partrev.model.expressions import Recomputed
 from partrev.model.feature import Feature, Link, Model
 from partrev.model.paths import beside
 
@@ -173,14 +174,10 @@ class Reach:
             own = self._edits(file, own, touch)
         elif path in self.new.settings:
             touch.diff = compare_models(was.model, now.model, path)
-        results = self.new.results[path]
-        before = {(name, each.message) for name, found in self.old.results[path].problems.items() for each in found}
-        unknown = set()
-        for name, found in (*results.problems.items(), *results.kept.items()):
-            for each in found:
-                unknown.add(node := graph.node(now.model[name], each.field))
-                if name in results.problems and (name, each.message) not in before and each in results.problems[name]:
-                    own.add(node)
+        wrong, before = (_wrong(version.results[path], graph) for version in (self.new, self.old))
+        own |= {node for node, _ in wrong - before}
+        kept = self.new.results[path].kept.items()
+        unknown = {node for node, _ in wrong} | {graph.node(now.model[n], k.field) for n, each in kept for k in each}
         held, doubted, named = self._from_others(path, touch, graph)
         if unknown:
             # FreeCAD worked out the properties of an edited file as it saved it, but it saves no cell's value.
@@ -272,3 +269,10 @@ def _in_sheet(node: Node, model: Model) -> bool:
 def _with_aliases(nodes: set[Node], model: Model) -> set[Node]:
     cells = ((name, model[name].parameters.get(key)) for name, key in nodes if name in model.by_name)
     return nodes | {(name, cell.alias) for name, cell in cells if cell and cell.alias}
+
+
+def _wrong(result: Recomputed, graph: FeatureGraph) -> set[tuple[Node, str]]:
+    """The fields whose expressions fail, with the messages."""
+    features = graph.model.by_name
+    problems = ((features[name], each) for name, found in result.problems.items() if name in features for each in found)
+    return {(graph.node(feature, each.field), each.message) for feature, each in problems}

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from partrev.formats import Reading, format_of
 from partrev.geometry.document import Document
 from partrev.geometry.freecad.variants import split_variant
 from partrev.impact.documents import Documents
@@ -27,6 +28,13 @@ class Version(Documents):
     def open(self, path: str) -> Document | None:
         with self._lock:
             return super().open(path)
+
+    def reading(self, path: str) -> Reading | None:
+        earlier, files = self._earlier, self.tree.files
+        if earlier and format_of(path) == "freecad" and earlier.tree.files.get(path) == files.get(path):
+            return earlier.reading(path)  # its reader looks at no other file
+        with self._lock:
+            return super().reading(path)
 
     def to_build(self, path: str) -> Document | None:
         """A FreeCAD file picks faces of the shapes that it was saved with, so the builder must find those as well."""

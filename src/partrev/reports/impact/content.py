@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from partrev.impact.results import Affected, Impact
+from partrev.impact.results import Affected, Disposition, Impact
 from partrev.impact.words import amount, some
 
 Tone = Literal["good", "warn", "bad"]
@@ -58,7 +58,7 @@ def summary(impact: Impact) -> Iterator[str]:
     """What it costs, and what is left to do."""
     if totals := impact.totals():
         yield "Stock: " + "; ".join(_total(impact, action) for action in _ACTIONS if action in totals) + "."
-    elif actions := Counter(part.disposition.action for part in _with_disposition(impact)):
+    elif actions := Counter(made.action for _, made in _dispositions(impact)):
         yield "Parts already made: " + ", ".join(f"{actions[a]} {_ACTIONS[a]}" for a in _ACTIONS if actions[a]) + "."
     if letters := sum(part.needs_letter for part in impact.parts):
         yield f"{_count(letters, 'released part needs', 'released parts need')} a new letter."
@@ -122,21 +122,17 @@ def _made(impact: Impact) -> Table:
             (batch.path + made_to, batch.disposition.action, amount(batch.quantity), value, batch.disposition.reason)
         )
     stocked = {batch.path for batch in impact.stock}
-    for part in _with_disposition(impact):
-        if part.disposition and part.path not in stocked:
-            rows.append((part.path, part.disposition.action, "", "", part.disposition.reason))
+    rows += [(path, made.action, "", "", made.reason) for path, made in _dispositions(impact) if path not in stocked]
     rows.sort(key=lambda row: list(_ACTIONS).index(row[1]))
     return Table("Parts already made", ("Part", "Decision", "In stock", "Value", "Why"), rows, note)
 
 
-def _with_disposition(impact: Impact) -> list[Affected]:
+def _dispositions(impact: Impact) -> Iterator[tuple[str, Disposition]]:
     """An assembly is listed only for what happens to solids of its own."""
-
-    def counts(part: Affected) -> bool:
-        own = part.kind == "part" or (part.disposition and part.disposition.action in ("scrap", "rework"))
-        return bool(part.disposition and own and part.verdict != "same")
-
-    return list(filter(counts, impact.parts))
+    for part in impact.parts:
+        made = part.disposition
+        if made and part.verdict != "same" and (part.kind == "part" or made.action in ("scrap", "rework")):
+            yield part.path, made
 
 
 def _total(impact: Impact, action: str) -> str:

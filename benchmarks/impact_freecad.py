@@ -1,0 +1,104 @@
+"""`impact --set` on the corpus's wind turbine, against FreeCAD: python benchmarks/impact_freecad.py
+
+First the cells of cells.json. Then a seeded sample of the master's 111 typed numbers, in two ways. For `--values` of
+them, FreeCAD says in which documents a property changes. For `--solids` of them, it recomputes all 110 documents, which
+takes a minute each, and says whose solids change or move; partrev's verdicts are compared with that.
+"""
+
+import argparse
+import json
+import random
+import shutil
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+from asking_freecad import CORPUS, ask
+
+from partrev.api.impact import impact_between
+from partrev.api.trees import folder_tree
+from partrev.impact.graph import Graph
+from partrev.impact.staleness import stale_among
+from partrev.impact.versions import Version
+
+MASTER = "Master_of_Puppets.FCStd"
+tree = folder_tree(CORPUS / "assemblies" / "turbine")
+graph = Graph(tree)
+
+
+def sample():
+    """For each cell that holds a typed number: 4% more, or one more of what is counted."""
+    settings = []
+    for sheet in Version(tree).open(MASTER).model.features:
+        for address, cell in sheet.parameters.items():
+            if cell.alias and address not in sheet.expressions and type(cell.value) in (int, float) and cell.value:
+                value = cell.value + 1 if "Number" in cell.alias else round(cell.value * 1.04, 6)
+                settings += [f"{sheet.name}.{cell.alias}={value}"] * (not cell.unit)
+    random.Random(1).shuffle(settings)
+    return settings
+
+
+def answers(script, count, folder):
+    kept = folder and folder / f"{Path(script).stem}.jsonl"
+    if kept and kept.exists():
+        return [json.loads(line) for line in kept.read_text().splitlines()]
+    order = graph.order(path for path in tree.files if path.endswith(".FCStd"))
+    with tempfile.TemporaryDirectory() as scratch:
+        copy = shutil.copytree(CORPUS / "assemblies" / "turbine", Path(scratch) / "turbine")
+        found = ask(script, folder=copy, master=MASTER, order=order, settings=sample()[:count])
+    if kept:
+        kept.write_text("".join(json.dumps(answer) + "\n" for answer in found))
+    return found
+
+
+def compare(setting, theirs, tally, rebuild=False):
+    """Of the files that FreeCAD does not list, a holder has a changed part in it, and a reader an idle cell."""
+    affected = impact_between(tree, tree, settings={MASTER: [setting]}, rebuild=rebuild).affected
+    missed = sorted(set(theirs) - {part.path for part in affected if part.features})
+    more = [part for part in affected if part.path not in theirs]
+    kinds = Counter("holders" if "links to" in p.reason else "others" if p.features else "readers" for p in more)
+    tally.update(kinds, cells=1, theirs=len(theirs), missed=len(missed))
+    print(f"{setting:62} FreeCAD {len(theirs):3}, missed {missed or 0}, more {dict(kinds)}", flush=True)
+    return affected
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--values", type=int, default=20, metavar="N")
+    parser.add_argument("--solids", type=int, default=0, metavar="N")
+    parser.add_argument("--answers", type=Path, help="keep FreeCAD's answers in this folder, or take them from it")
+    options = parser.parse_args()
+    tallies = {word: Counter() for word in ("cells.json", "values", "solids", "verdicts")}
+    for setting, changed in json.loads(tree.read("cells.json")).items():
+        compare(setting, changed, tallies["cells.json"])
+    for answer in (
+        answers("master_values.py", options.values, options.answers)[: options.values] if options.values else ()
+    ):
+        compare(answer["setting"], answer["values"], tallies["values"])
+    if options.solids:
+        first, *rest = answers("master_cells.py", options.solids, options.answers)
+        stale = stale_among(graph.savers(), graph, lambda _: None, None).keys()
+        print(
+            f"As saved, {len(stale)} are stale; a recompute in FreeCAD alters {len(stale & set(first['solids']))} of them."
+        )
+        print(
+            f"It changes volumes in {len(first['volumes'])}; not found stale: {sorted(set(first['volumes']) - stale)}"
+        )
+        for answer in rest[: options.solids]:
+            for part in compare(answer["setting"], answer["solids"], tallies["solids"], rebuild=True):
+                truth = (
+                    "fails"
+                    if part.path in answer["failing"]
+                    else "changes"
+                    if part.path in answer["solids"]
+                    else "same"
+                )
+                tallies["verdicts"][f"{part.verdict} (FreeCAD: {truth})"] += 1
+                if part.verdict != truth:
+                    print(f"    {part.path}: {part.verdict}, FreeCAD: {truth}. {part.detail[:300]}", flush=True)
+    for word, tally in tallies.items():
+        print(f"{word}: {dict(tally)}")
+
+
+if __name__ == "__main__":
+    main()
