@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,7 @@ from partrev.model.errors import BadFileError, PartrevError, ReaderError
 if TYPE_CHECKING:
     from partrev.api.sources import FilePair
 
+_BYTES_A_READER = 3_000_000  # less is read sooner than the kernel loads again
 _MOST_READERS = 4  # each is a process with the kernel in it
 
 
@@ -59,20 +61,26 @@ def _compare_pair(pair: "FilePair") -> PartDiff:
 
 
 def _read_ahead(sources: Iterable[PartSource]) -> None:
-    """Files that only the kernel can read are read side by side, into the cache. Their errors come again later."""
+    """Have the kernel read these files into the cache. Their errors come again when they are asked for."""
 
     def read(source: PartSource) -> None:
         with suppress(PartrevError):
             read_ahead(source.data, source.path)
 
     waiting = [source for source in sources if not source.revision and formats.format_of(source.path) == "step"]
-    if len(waiting) > 1:
+    if waiting:
         from concurrent.futures import ThreadPoolExecutor
 
         from partrev.formats.step.reader import read_ahead
 
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_READERS)) as pool:
-            list(pool.map(read, waiting))
+        worth = 1 + sum(len(source.data) for source in waiting) // _BYTES_A_READER
+        pool = ThreadPoolExecutor(min(worth, os.cpu_count() or 1, _MOST_READERS))
+        try:
+            reading = pool.map(read, waiting)
+            import_module("partrev.diff.solids.models")  # while the kernel loads
+            list(reading)
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
 
 
 def _as_shape(source: PartSource) -> formats.Reading:

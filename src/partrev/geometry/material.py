@@ -4,6 +4,7 @@ import random
 from collections.abc import Sequence
 from typing import Any
 
+from OCP.BOPAlgo import BOPAlgo_PaveFiller
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Cut
 from OCP.BRepClass3d import BRepClass3d_SolidClassifier
 from OCP.BRepGProp import BRepGProp
@@ -33,7 +34,8 @@ def material_between(old: Sequence[Body], new: Sequence[Body]) -> list[tuple[flo
     before, after = ([solid for solids in side for solid in solids] for side in sides)
     growth = _volume(after) - _volume(before)
     for fuzz in _FUZZ:
-        added, removed = _outside(after, before, fuzz), _outside(before, after, fuzz)
+        crossing = _crossing(before[0], after[0], fuzz) if len(before) == len(after) == 1 else None
+        added, removed = _outside(after, before, fuzz, crossing), _outside(before, after, fuzz, crossing)
         if added is None or removed is None:
             continue
         gained, lost = _volume(added), _volume(removed)
@@ -43,7 +45,17 @@ def material_between(old: Sequence[Body], new: Sequence[Body]) -> list[tuple[flo
     raise BuildError("the kernel's booleans on the two versions fail their checks")
 
 
-def _outside(solids: Sequence[Topo], others: Sequence[Topo], fuzz: float) -> list[Topo] | None:
+def _crossing(old: Topo, new: Topo, fuzz: float) -> Any:
+    """Where their faces meet, which is most of the work of either cut."""
+    filler = BOPAlgo_PaveFiller()
+    filler.SetArguments(kernel_list([old, new]))
+    filler.SetFuzzyValue(fuzz)
+    filler.SetNonDestructive(True)
+    filler.Perform()
+    return None if filler.HasErrors() else filler
+
+
+def _outside(solids: Sequence[Topo], others: Sequence[Topo], fuzz: float, crossing: Any) -> list[Topo] | None:
     lumps, boxes = [], [bounds(other) for other in others]
     for solid in solids:
         box = bounds(solid)
@@ -51,7 +63,7 @@ def _outside(solids: Sequence[Topo], others: Sequence[Topo], fuzz: float) -> lis
         if not tools:
             lumps.append(solid)
             continue
-        cut = BRepAlgoAPI_Cut()
+        cut = BRepAlgoAPI_Cut(crossing) if crossing else BRepAlgoAPI_Cut()
         cut.SetArguments(kernel_list([solid]))
         cut.SetTools(kernel_list(tools))
         cut.SetFuzzyValue(fuzz)

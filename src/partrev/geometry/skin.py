@@ -46,15 +46,15 @@ class Patch:
     slack: float = 0.0  # how far its file lets its edges stray from it, in mm
     beside: tuple[int, ...] = ()  # the patches that it meets
     members: tuple[int, ...] = ()  # the kernel's faces, which a model does not keep
+    reach: float = field(init=False)  # the typical distance of its points from its centroid
+
+    def __post_init__(self) -> None:
+        x, y, z = self.spread
+        object.__setattr__(self, "reach", math.sqrt(max(x[0] + y[1] + z[2], 0.0)))
 
     @property
     def kind(self) -> str:
         return self.surface.kind
-
-    @property
-    def reach(self) -> float:
-        """The typical distance of its points from its centroid."""
-        return math.sqrt(max(self.spread[0][0] + self.spread[1][1] + self.spread[2][2], 0.0))
 
     def carried(self, motion: Motion) -> Patch:
         was = self.surface

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepGProp import BRepGProp
@@ -69,6 +68,8 @@ def _slack(faces: Sequence[Topo]) -> float:
 
 def _net(face: Topo, spread: Tensor) -> Surface:
     """What a free-form face keeps when only its outline changes."""
+    import numpy as np  # most parts have no such face
+
     flattest = forward(vector(np.linalg.eigh(np.array(spread))[1][:, 0]))
     poles = _poles(BRepAdaptor_Surface(face, False))
     if not poles:

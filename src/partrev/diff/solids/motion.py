@@ -68,7 +68,7 @@ def best_alignment(old: Sequence[Patch], new: Sequence[Patch], expected: Motion 
         motion, found = (mirror, reflected) if reflected > found else (motion, found)
     if not same and found < min(3, len(old)):
         there = aligned(old, new, Motion(likeliest_placement(here.old, new) * expected.frame))
-        return there if there.kept() > 2 * here.kept() + 0.1 and not _anchored(here, there) else here
+        return there if there.kept() > 1.3 * here.kept() + 0.05 and not _anchored(here, there) else here
     if found <= same:
         return here
     there = aligned(old, new, Motion(motion.frame * _seen(expected.frame, motion.mirrored), motion.mirrored))
@@ -101,10 +101,10 @@ def find_motion(old: Sequence[Patch], new: Sequence[Patch], *, mirrored: bool = 
     """The one that brings the most patches onto new ones, and how many. Of equals, that which turns least."""
     start, sizes, places = Motion(mirrored=mirrored), by_size(new), by_place(new)
     matches: list[Match] = []
-    for patch in sorted(old, key=lambda patch: (len(sizes.around(patch)), -patch.area))[: 10 * _SAMPLE]:
-        twins = (new[at] for at in sizes.around(patch) if patch.congruent(new[at]))
-        if found := list(islice(twins, 50 * _TWINS)):
-            matches.append((patch.carried(start), found))
+    hopeful = sorted(filter(sizes.crowd, old), key=lambda patch: (sizes.crowd(patch), -patch.area))
+    for patch in hopeful[: 5 * _SAMPLE]:
+        if twins := [new[at] for at in sizes.around(patch)[: 10 * _TWINS] if patch.congruent(new[at])]:
+            matches.append((patch.carried(start), twins))
     matches.sort(key=lambda match: (len(match[1]), match[0].slack, -match[0].area))
     sample = [patch for patch, _ in matches[: _SAMPLE // 2] + matches[_SAMPLE // 2 :: 1 + len(matches) // 20]]
     guesses = {_rough(frame): frame for frame in reversed(list(islice(_guesses(matches), _GUESSES)))}

@@ -24,15 +24,21 @@ class Lookup:
         self._slack = near + max((patch.slack for patch in patches), default=0.0)
 
     def around(self, patch: Patch) -> list[int]:
-        return self._within(self._key(patch), self._slack + patch.slack)
+        return self._order[self._within(self._key(patch), patch)]
+
+    def crowd(self, patch: Patch) -> int:
+        """How many are around it."""
+        found = self._within(self._key(patch), patch)
+        return int(found.stop - found.start)
 
     def has_at(self, point: Vector, patch: Patch) -> bool:
         """Of a lookup by place: whether one of that size is there."""
-        found = (self.patches[at] for at in self._within(dot(point, _SLANT), self._slack + patch.slack))
+        found = (self.patches[at] for at in self._order[self._within(dot(point, _SLANT), patch)])
         return any(math.dist(point, each.centroid) < patch.tolerance(each) and patch.congruent(each) for each in found)
 
-    def _within(self, key: float, near: float) -> list[int]:
-        return self._order[bisect_left(self._keys, key - near) : bisect_right(self._keys, key + near)]
+    def _within(self, key: float, patch: Patch) -> slice:
+        near = self._slack + patch.slack
+        return slice(bisect_left(self._keys, key - near), bisect_right(self._keys, key + near))
 
 
 def by_place(patches: Sequence[Patch]) -> Lookup:
