@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import os
 import shlex
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from partrev.cli.history import say_changes, short
 from partrev.cli.output import counted, print_json, say, warn
-from partrev.cli.progress import progress_line
 
 if TYPE_CHECKING:
     from partrev.repo.merging.outcomes import FileConflict, MergeResult
@@ -55,22 +54,6 @@ def ended(
         else:
             say(f"Aborted the {operation}. Reload any of its files that are open.")
     return go_on or abort
-
-
-def replay(
-    method: Callable[..., MergeResult], revision: str, paths: list[str], as_json: bool, **options: object
-) -> None:
-    """Start a revert or a cherry-pick."""
-    from partrev.api.parts import split_revision
-    from partrev.api.repository import Repository
-
-    repository = Repository()
-    path, named = split_revision(revision)
-    if named is not None:
-        revision, paths = repository.resolve(named, path), [path, *paths]
-    with progress_line("merging") as progress:
-        result = method(repository, revision, paths, progress=progress, **options)
-    report(result, as_json)
 
 
 def report(result: MergeResult, as_json: bool, *, listing: bool = False) -> None:

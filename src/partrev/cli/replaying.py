@@ -1,0 +1,53 @@
+"""`revert` and `cherry-pick` are one command, in two directions."""
+
+from collections.abc import Callable
+from typing import Annotated, Literal
+
+import typer
+
+from partrev.cli import merging
+from partrev.cli.history import NoVerify
+from partrev.cli.output import JsonFlag
+from partrev.cli.progress import progress_line
+
+
+def command_for(method: Literal["revert", "cherry_pick"], summary: str) -> Callable[..., None]:
+    def command(
+        revision: Annotated[str | None, typer.Argument(help="A revision, or PATH@REV.")] = None,
+        paths: merging.OnlyPaths = None,
+        feature: merging.Features = None,
+        parent: merging.Parent = None,
+        message: merging.Message = None,
+        no_commit: merging.NoCommit = False,
+        no_rebuild: merging.NoRebuild = False,
+        no_verify: NoVerify = False,
+        go_on: merging.Continue = False,
+        abort: merging.Abort = False,
+        force: merging.Force = False,
+        as_json: JsonFlag = False,
+    ) -> None:
+        from partrev.api.parts import split_revision
+        from partrev.api.repository import Repository
+
+        if merging.ended(revision, go_on, abort, force, as_json, message, no_verify):
+            return
+        repository, chosen = Repository(), paths or []
+        path, named = split_revision(revision or "")
+        if named is not None:
+            revision, chosen = repository.resolve(named, path), [path, *chosen]
+        with progress_line("merging") as progress:
+            result = (repository.revert if method == "revert" else repository.cherry_pick)(
+                revision or "",
+                chosen,
+                features=feature or (),
+                parent=parent,
+                message=message,
+                commit=not no_commit,
+                rebuild=not no_rebuild,
+                checked=not no_verify,
+                progress=progress,
+            )
+        merging.report(result, as_json)
+
+    command.__doc__ = f"{summary}\n\nIt is a merge: the result is rebuilt, and the exit status is 1 on conflicts."
+    return command
