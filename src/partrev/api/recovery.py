@@ -1,10 +1,10 @@
-"""An editable native part from a plain solid. Each way of building it is replayed, and counts only if it gives it back."""
+"""An editable native part from a plain solid. A way to build it counts only if its replay gives the solid back."""
 
 from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -29,6 +29,7 @@ from partrev.repo.layout import write_whole
 
 _ENDING = ".part.toml"
 _EXACT = 2 * NEAR
+_FILL = "partrev.geometry.faces.filling:without_faces"
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def recover(
     """Write `output`, a *.part.toml that builds to the same solid.
 
     Where features alone cannot, those that come off are written on an imported residual body, in a BREP file beside
-    it; where none does, nothing is written. No new attempt starts after `timeout` seconds.
+    it; where none does, nothing is written. The search for an exact part stops after `timeout` seconds.
     """
     source, target = part if isinstance(part, PartSource) else open_part(part), Path(output)
     _check(source, target, timeout)
@@ -78,9 +79,9 @@ def recover(
     if not graph.closed:
         return Recovery(source.path, count, residual_faces=count, notes=(*notes, "it has open edges: it is no solid"))
     search = _Search(graph, bodies, target, timeout)
-    found = next(search.successes(), None)
+    found = search.first_success()
     if found is None:
-        return Recovery(source.path, count, residual_faces=count, notes=(*notes, search.excuse()))
+        return Recovery(source.path, count, residual_faces=count, notes=(*notes, search.excuse))
     route, tables, files = found
     for name, data in files.items():
         write_whole(target.with_name(name), data)
@@ -88,7 +89,7 @@ def recover(
     left = len(route.steps[0].faces) if files else 0
     features = tuple((table["name"], table["kind"]) for table in tables)
     written = (target, *map(target.with_name, files))
-    return Recovery(source.path, count, written, features, left, (*notes, search.excuse()) if left else tuple(notes))
+    return Recovery(source.path, count, written, features, left, (*notes, search.excuse) if left else tuple(notes))
 
 
 def _check(source: PartSource, target: Path, timeout: float) -> None:
@@ -113,52 +114,34 @@ class _Search:
         self._patterns = find_patterns(graph, self._survey.features, self._images)
         self._timeout, self._deadline = timeout, time.monotonic() + timeout
         self._misses: list[int] = []  # for each route that was built, the faces that came out wrong
-        self._routes = 0
-        self._late = False
+        self.excuse = "without its features it is not a block, a turned shape or a stack of extrusions"
+        if free := sum(face.kind == "other" for face in graph.faces):
+            self.excuse = f"native features cannot make free-form faces, and it has {free}"
 
-    def successes(self) -> Iterator[tuple[Route, list[Table], dict[str, bytes]]]:
+    def first_success(self) -> tuple[Route, list[Table], dict[str, bytes]] | None:
+        """With the files that the part needs beside it."""
         planner = Planner(self._survey)
-        for route in self._in_time(planner.routes(variants=True)):
-            self._routes += 1
-            if tables := self._proved(route, {}):
-                yield route, tables, {}
-        self._deadline = max(self._deadline, time.monotonic() + self._timeout / 2)
-        misses = list(self._misses)
-        for route in self._in_time(planner.residual_routes()):
-            off = self._survey.graph.members(face for step in route.steps[1:] for face in step.faces)
-            try:
-                rest = off and call(
-                    "partrev.geometry.faces.filling:without_faces", self._bodies, off, timeout=self._left
-                )
-            except BuildError:
-                continue
-            files = {f"{self._target.name[: -len(_ENDING)]}.residual.brep": rest}
-            tables = self._proved(route, files) if rest else None
-            self._misses = list(misses)
-            if tables:
-                yield route, tables, files
-
-    def excuse(self) -> str:
-        if free := sum(face.kind == "other" for face in self._survey.graph.faces):
-            return f"{free} of its faces are free-form, which native features cannot make"
-        if self._late:
-            return f"the time ran out after {self._timeout:g} s"
-        if self._misses:
-            return f"the nearest replay differs from it in {min(self._misses)} faces"
-        if self._routes:
-            return "the kernel cannot build any construction that was found for it"
-        return "without its features it is not a block, a turned shape or a stack of extrusions"
-
-    @property
-    def _left(self) -> float:
-        return max(self._deadline - time.monotonic(), self._timeout / 4)
-
-    def _in_time(self, routes: Iterator[Route]) -> Iterator[Route]:
-        for route in routes:
+        for route in planner.routes(variants=True):
             if time.monotonic() > self._deadline:
-                self._late = True
-                return
-            yield route
+                self.excuse = f"the time ran out after {self._timeout:g} s"
+                break
+            if tables := self._proved(route, {}):
+                return route, tables, {}
+            self.excuse = "the kernel cannot build any construction that was found for it"
+            if self._misses:
+                self.excuse = f"the nearest replay differs from it in {min(self._misses)} of its faces"
+        for route in planner.residual_routes():
+            if (files := self._residual(route)) and (tables := self._proved(route, files)):
+                return route, tables, files
+        return None
+
+    def _residual(self, route: Route) -> dict[str, bytes]:
+        off = self._survey.graph.members(face for step in route.steps[1:] for face in step.faces)
+        name = self._target.name[: -len(_ENDING)] + ".residual.brep"
+        try:
+            return {name: call(_FILL, self._bodies, off, timeout=self._timeout / 8)} if off else {}
+        except BuildError:
+            return {}
 
     def _proved(self, route: Route, files: dict[str, bytes]) -> list[Table] | None:
         """With patterns if that works, and else with each feature by itself."""
@@ -178,7 +161,7 @@ class _Search:
     def _replayer(self, beside: Callable[[str], bytes | None]) -> Callable[[list[Table]], tuple[FaceGraph, Any]]:
         def replay(tables: list[Table]) -> tuple[FaceGraph, Any]:
             source = PartSource.of(str(self._target), lambda: _text(tables), beside)
-            built, bodies = build_bodies(source, timeout=self._left)
+            built, bodies = build_bodies(source, timeout=self._timeout / 2)
             if not built.ok or not bodies:
                 raise NoWay
             return graph_of_bodies(bodies), [names for body in bodies for names in body.face_names]

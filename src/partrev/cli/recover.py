@@ -13,7 +13,7 @@ def command(
     part: Annotated[str, typer.Argument(metavar="PART", help="A file in any format, or PATH@REV.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The *.part.toml file to write.")],
     solid: Annotated[str | None, typer.Option(metavar="NAME", help="Only this one of its solids.")] = None,
-    timeout: Annotated[float, typer.Option(metavar="SECONDS", help="Try no new construction after this.")] = 120,
+    timeout: Annotated[float, typer.Option(metavar="SECONDS", help="Stop looking for an exact part.")] = 120,
     as_json: JsonFlag = False,
 ) -> None:
     """Write an editable native part for a plain solid.

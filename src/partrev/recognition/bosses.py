@@ -1,5 +1,6 @@
 """What stands on a face: bosses of any outline. Also the grooves round a shaft."""
 
+import math
 from collections.abc import Sequence
 
 from partrev.geometry.faces.graph import NO_FACE
@@ -14,7 +15,12 @@ def find_bosses(survey: Survey) -> None:
     graph = survey.graph
     for face in survey.free(range(len(graph.faces))):
         surface = survey.surfaces[face]
-        if surface.kind == "cylinder" and not surface.hollow and turn_covered(graph, [face]) > 200:
+        if (
+            face not in survey.taken
+            and surface.kind in ("cylinder", "cone")
+            and not surface.hollow
+            and turn_covered(graph, [face]) > 200
+        ):
             _round(survey, face)
     for host, face_data in enumerate(graph.faces):
         for loop in face_data.loops[1:] if face_data.kind == "plane" else ():
@@ -41,7 +47,10 @@ def _round(survey: Survey, face: int) -> None:
                 if edge.kind != "line":
                     feet.add(1 if dot(edge.centroid, surface.axis) < (low + high) / 2 else -1)
     diameter = 2 * surface.radius
-    if len(feet) == 1:
+    if surface.kind == "cone":
+        if feet == {-1}:  # it narrows as it rises
+            _tapered(survey, face, low, high)
+    elif len(feet) == 1:
         axis = scale(surface.axis, feet.pop())
         foot = survey.reach([face], axis)[0]
         origin = add(surface.origin, axis, foot - dot(surface.origin, axis))
@@ -55,6 +64,19 @@ def _round(survey: Survey, face: int) -> None:
             origin = add(surface.origin, surface.axis, (low + high) / 2 - dot(surface.origin, surface.axis))
             sizes = {"diameter": diameter, "width": high - low}
             survey.take(NamedFeature("groove", tuple(sorted([face, *sides])), sizes, origin, surface.axis))
+
+
+def _tapered(survey: Survey, face: int, low: float, high: float) -> None:
+    surface = survey.surfaces[face]
+    axis, apex, slope = (
+        scale(surface.axis, -1),
+        dot(surface.origin, surface.axis),
+        math.tan(math.radians(surface.angle)),
+    )
+    low = apex if len(survey.graph.faces[face].loops) == 1 else low
+    sizes = {"diameter": 2 * (high - apex) * slope, "top_diameter": 2 * (low - apex) * slope, "height": high - low}
+    faces = tuple(sorted([face, *_tops(survey, [face], axis)]))
+    survey.take(NamedFeature("tapered_boss", faces, sizes, add(surface.origin, axis, apex - high), axis, op="add"))
 
 
 def _is_ring(survey: Survey, face: int, shaft: int) -> bool:

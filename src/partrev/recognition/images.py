@@ -28,14 +28,12 @@ class Images:
         places, arrows, tensors, constants = [], [], [], []
         for face in graph.faces:
             surface, centroid, spread = face.surface, face.centroid, face.spread
-            loops = face.loops[:1] if outlines and face.kind == "plane" else face.loops
-            edges = [graph.edges[edge] for loop in loops for edge in loop]
-            girth = sum(edge.length for edge in edges)
             size = math.sqrt(max(sum(spread[::4]), 1e-12))
-            breadth = face.area / (girth + size)
-            if outlines and face.kind == "plane" and edges:
+            breadth = face.area / (8 * size)
+            if outlines and face.kind == "plane" and face.loops:
+                edges = [graph.edges[edge] for edge in face.loops[0]]
                 centroid = mean([edge.centroid for edge in edges], [edge.length for edge in edges])
-                spread, size, breadth = (0.0,) * 9, girth / 8, 0.0
+                spread, size, breadth = (0.0,) * 9, sum(edge.length for edge in edges) / 8, 0.0
             places.append((centroid, centroid if face.kind in ("plane", "other") else surface.origin))
             arrows.append([part * size for part in (surface.axis if face.kind in ("plane", "cone") else ZERO)])
             tensors.append([part / size for part in spread])

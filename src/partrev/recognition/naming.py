@@ -20,5 +20,7 @@ def survey_of(graph: FaceGraph) -> Survey:
     if graph.faces:
         for step in (find_holes, mark_blends, find_bosses, find_recesses, mark_bevels, name_blends):
             step(survey)
-    survey.features.sort(key=lambda feature: (feature.type, [round(part, 3) for part in feature.origin]))
+    survey.features.sort(
+        key=lambda feature: (feature.family, feature.type, [round(part, 3) for part in feature.origin])
+    )
     return survey

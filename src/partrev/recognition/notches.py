@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations, permutations, product
 
 from partrev.geometry.faces.surfaces import Surface
@@ -25,9 +26,42 @@ from partrev.recognition.outlines import distinct
 from partrev.recognition.survey import Survey, turn_covered
 
 
+def notches_of(survey: Survey, group: Sequence[int]) -> list[NamedFeature]:
+    found = notch_of(survey, group)
+    return [found] if found else _crossing(survey, group)
+
+
+def _crossing(survey: Survey, group: Sequence[int]) -> list[NamedFeature]:
+    """Slots of one depth that cross have one floor, which goes to the first of them."""
+    floor = max(group, key=lambda face: len(survey.graph.neighbours[face]))
+    axis, rest = survey.surfaces[floor].axis, [face for face in group if face != floor]
+    flat = all(survey.surfaces[face].kind == "plane" for face in group)
+    if not (flat and 3 < len(rest) <= 400 and all(survey.is_wall(face, axis) for face in rest)):
+        return []
+    walls, whole = distinct(survey, rest), _Notch(survey, rest)
+    facing = {}
+    for a in walls:
+        opposite = [b for b in walls if math.dist(add(a.axis, b.axis), ZERO) < 1e-5 and a.distance(b.origin) > NEAR]
+        if not opposite or len(whole.on(a)) < 2:
+            return []
+        facing[a] = min(opposite, key=lambda b: a.distance(b.origin))
+    pairs = [(a, b) for a, b in facing.items() if forward(a.axis) == a.axis]
+    if any(facing[b] != a for a, b in facing.items()):
+        return []
+    slots = []
+    for a, b in sorted(pairs, key=lambda pair: [round(part, 3) for part in (*pair[0].axis, *pair[0].origin)]):
+        sides = [*whole.on(a), *whole.on(b)]
+        bottom, run = survey.surfaces[floor], cross(axis, a.axis)
+        slot = _Notch(survey, sides).made("rectangular_through_slot", axis, run, {}, level=dot(bottom.origin, axis))
+        slots.append(slot if slots else replace(slot, faces=tuple(sorted([floor, *sides]))))
+    return slots
+
+
 def notch_of(survey: Survey, group: Sequence[int]) -> NamedFeature | None:
     surfaces = distinct(survey, group)
     if len(surfaces) > 5 or any(surface.kind not in ("plane", "cylinder") for surface in surfaces):
+        return None
+    if _stands_on(survey, group):
         return None
     notch = _Notch(survey, group)
     planes = [surface for surface in surfaces if surface.kind == "plane"]
@@ -37,6 +71,19 @@ def notch_of(survey: Survey, group: Sequence[int]) -> NamedFeature | None:
     if len(planes) == 2:
         return notch.of_two(*planes)
     return notch.of_three(planes) if len(planes) == 3 else notch.of_four(planes) if len(planes) == 4 else None
+
+
+def _stands_on(survey: Survey, group: Sequence[int]) -> bool:
+    """Whether one face rises from within another, as the side of an island does."""
+    graph, own = survey.graph, set(group)
+    inner = (
+        (f, graph.edges[e])
+        for f in group
+        if graph.faces[f].kind == "plane"
+        for loop in graph.faces[f].loops[1:]
+        for e in loop
+    )
+    return any(edge.convexity == "concave" and edge.other(face) in own for face, edge in inner)
 
 
 class _Notch:
@@ -58,17 +105,17 @@ class _Notch:
             wall = b if floor is a else a
             kind = "triangular_blind_step" if self._cuts_a_corner(floor, wall) else "slanted_through_step"
             skew = min(angle_between(wall.axis, axis) % 90 for axis in survey.axes if square(axis, floor.axis))
-            return self._made(kind, floor.axis, run, {"angle": min(skew, 90 - skew)}, floor)
+            return self.made(kind, floor.axis, run, {"angle": min(skew, 90 - skew)}, floor)
         if upright and (aligned or not tops):
             floor, _ = sorted((a, b), key=self._depth_above)
-            return self._made("rectangular_through_step", floor.axis, run, {}, floor)
+            return self.made("rectangular_through_step", floor.axis, run, {}, floor)
         between = unit(add(a.axis, b.axis))
         if tops or not aligned:
             opening = tops[0].axis if tops else max(survey.axes, key=lambda axis: abs(dot(axis, between)))
             opening = opening if square(opening, run) else between
             axis = add(ZERO, opening, math.copysign(1, dot(opening, between)))
-            return self._made("triangular_through_slot", axis, run, {"angle": 180 - angle_between(a.axis, b.axis)})
-        return self._made("step", aligned[0].axis, run, {"angle": 180 - angle_between(a.axis, b.axis)}, aligned[0])
+            return self.made("triangular_through_slot", axis, run, {"angle": 180 - angle_between(a.axis, b.axis)})
+        return self.made("step", aligned[0].axis, run, {"angle": 180 - angle_between(a.axis, b.axis)}, aligned[0])
 
     def of_three(self, planes: Sequence[Surface]) -> NamedFeature | None:
         for floor, a, b in permutations(planes):
@@ -80,11 +127,12 @@ class _Notch:
                 if dot(a.axis, sub(self._middle(b), self._middle(a))) < NEAR:
                     return None
                 if max(map(abs, leans)) < 1e-3:
-                    return self._made(
+                    return self.made(
                         "rectangular_through_slot", floor.axis, run, {"width": a.distance(b.origin)}, floor
                     )
-                kind = "dovetail_slot" if min(leans) > 1e-3 else "slot"
-                return self._made(kind, floor.axis, run, {"angle": 90 - max(leans, key=abs)}, floor)
+                even = abs(leans[0] - leans[1]) < 1e-3 or self.survey.aligned(floor.axis)
+                kind = "dovetail_slot" if min(leans) > 1e-3 and even else "slot"
+                return self.made(kind, floor.axis, run, {"angle": 90 - max(leans, key=abs)}, floor)
         for floor, a, b in sorted(permutations(planes), key=lambda order: self._depth_above(order[0])):
             if not square(floor.axis, a.axis) or not square(floor.axis, b.axis) or parallel(a.axis, b.axis):
                 continue
@@ -94,10 +142,10 @@ class _Notch:
             askew = not any(self.survey.aligned(wall.axis) for wall in (a, b))
             if a.distance(self._middle(b)) < 0 or (askew and self.survey.aligned(unit(add(a.axis, b.axis)))):
                 run = unit(cross(floor.axis, add(a.axis, b.axis)))
-                return self._made("2sides_through_step", floor.axis, run, {"angle": corner}, floor)
+                return self.made("2sides_through_step", floor.axis, run, {"angle": corner}, floor)
             if square(a.axis, b.axis):
-                return self._made("rectangular_blind_step", floor.axis, self._longer(a.axis, b.axis), {}, floor)
-            return self._made("step", floor.axis, cross(floor.axis, a.axis), {"angle": corner}, floor)
+                return self.made("rectangular_blind_step", floor.axis, self._longer(a.axis, b.axis), {}, floor)
+            return self.made("step", floor.axis, cross(floor.axis, a.axis), {"angle": corner}, floor)
         return None
 
     def of_four(self, planes: Sequence[Surface]) -> NamedFeature | None:
@@ -106,9 +154,7 @@ class _Notch:
             facing = parallel(a.axis, b.axis) and dot(a.axis, b.axis) < 0 and a.distance(b.origin) > NEAR
             boxed = all(square(p.axis, q.axis) for p, q in ((a, floor), (a, end), (floor, end)))
             if facing and boxed and min(end.distance(self._middle(floor)), floor.distance(self._middle(end))) > 0:
-                return self._made(
-                    "rectangular_blind_slot", floor.axis, end.axis, {"width": a.distance(b.origin)}, floor
-                )
+                return self.made("rectangular_blind_slot", floor.axis, end.axis, {"width": a.distance(b.origin)}, floor)
         return None
 
     def rounded(self, planes: Sequence[Surface], rounds: Sequence[Surface]) -> NamedFeature | None:
@@ -118,7 +164,7 @@ class _Notch:
         floors = [plane for plane in planes if parallel(plane.axis, end.axis)]
         if len(rounds) > 1 or not end.hollow or len(floors) > 1 or len(walls) + len(floors) < len(planes):
             return None
-        own = self._on(end)
+        own = self.on(end)
         if len(walls) not in (0, 2) or any(abs(wall.distance(end.origin) - end.radius) > NEAR for wall in walls):
             return None
         if not walls and (self.survey.graph.beside(own[0], "tangent") or turn_covered(self.survey.graph, own) < 60):
@@ -129,49 +175,51 @@ class _Notch:
         if not any(way) or (walls and not parallel(walls[0].axis, walls[1].axis)):
             return None
         if floors:
-            return self._made("round_blind_slot", floors[0].axis, way, {"width": 2 * end.radius}, floors[0])
-        return self._made("round_through_slot", way, end.axis, {"width": 2 * end.radius}, deepest=end)
+            return self.made("round_blind_slot", floors[0].axis, way, {"width": 2 * end.radius}, floors[0])
+        return self.made(
+            "round_through_slot", way, end.axis, {"width": 2 * end.radius}, level=dot(end.origin, way) - end.radius
+        )
 
-    def _made(
+    def made(
         self,
         kind: str,
         axis: Vector,
         run: Vector,
         sizes: dict[str, float],
         floor: Surface | None = None,
-        deepest: Surface | None = None,
+        level: float | None = None,
     ) -> NamedFeature:
-        """Measured in the box that holds it. Its floor bounds that box, since a wall may go on past the feature."""
+        """Measured in the box that holds it. Its floor and lowest wall bound that box, since a wall may go on past it."""
         survey, origin, box = self.survey, ZERO, {}
         for name, way in (("length", run), ("width", cross(axis, run)), ("depth", axis)):
-            low, high = survey.reach(self._on(floor) if floor and name != "depth" else self.faces, way)
+            low, high = survey.reach(self.on(floor) if floor and name != "depth" else self.faces, way)
             if name == "depth" and floor:
-                walls = [face for face in self.faces if face not in self._on(floor)]
+                walls = [self.on(wall) for wall in distinct(survey, self.faces) if not wall.same(floor)]
                 low = dot(floor.origin, axis)
-                high = max(survey.reach(walls, axis)[1], low)
-            elif name == "depth" and deepest:
-                low = dot(deepest.origin, axis) - deepest.radius
+                high = max(low, min(survey.reach(wall, axis)[1] for wall in walls))
+            elif name == "depth" and level is not None:
+                low = level
             box[name] = high - low
             origin = add(origin, way, high if name == "depth" else (low + high) / 2)
         faces = tuple(sorted(self.faces))
         return NamedFeature(kind, faces, box | sizes, origin, axis, forward(run))
 
-    def _on(self, surface: Surface) -> list[int]:
+    def on(self, surface: Surface) -> list[int]:
         return [face for face in self.faces if self.survey.surfaces[face].same(surface, 4 * NEAR)] or [self.faces[0]]
 
     def _middle(self, surface: Surface) -> Vector:
-        faces = [self.survey.graph.faces[face] for face in self._on(surface)]
+        faces = [self.survey.graph.faces[face] for face in self.on(surface)]
         return mean([face.centroid for face in faces], [face.area for face in faces])
 
     def _around(self, surface: Surface) -> list[Surface]:
         """The planes onto which it opens."""
-        beside = (other for face in self._on(surface) for other in self.survey.meeting(face, "convex"))
+        beside = (other for face in self.on(surface) for other in self.survey.meeting(face, "convex"))
         return [self.survey.surfaces[other] for other in beside if self.survey.surfaces[other].kind == "plane"]
 
     def _bend(self, a: Surface, b: Surface) -> str | None:
-        others = set(self._on(b))
+        others = set(self.on(b))
         for word in ("concave", "convex"):
-            if any(others.intersection(self.survey.meeting(face, word)) for face in self._on(a)):
+            if any(others.intersection(self.survey.meeting(face, word)) for face in self.on(a)):
                 return word
         return None
 
@@ -190,6 +238,6 @@ class _Notch:
         (x, xs), (y, ys) = (each for each in zip(survey.axes, survey.stock, strict=True) if square(each[0], floor.axis))
         corners = (add(add(ZERO, x, a), y, b) for a, b in product(xs, ys))
         outside = sum(wall.distance(corner) > 10 * NEAR for corner in corners)
-        faces = self._on(floor)
+        faces = self.on(floor)
         triangle = len(faces) == 1 and len(survey.graph.faces[faces[0]].loops[0]) == 3
         return outside == 1 or (triangle and outside != 2)

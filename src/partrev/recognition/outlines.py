@@ -25,14 +25,14 @@ from partrev.geometry.faces.vectors import (
 )
 from partrev.model.frame import Vector
 from partrev.recognition.nearby import clusters
-from partrev.recognition.survey import Survey
+from partrev.recognition.survey import Survey, turn_covered
 
 _POLYGONS = {3: "triangular", 6: "6sides"}
 
 
 @dataclass(frozen=True)
 class Outline:
-    shape: str  # rectangular, triangular, 6sides or obround; empty for any other
+    shape: str  # rectangular, triangular, 6sides, obround, teardrop or flatted; empty for any other
     sizes: dict[str, float]
     middle: Vector  # at any level
     direction: Vector = ZERO
@@ -51,7 +51,14 @@ def outline_of(survey: Survey, walls: Sequence[int], axis: Vector, *, inward: bo
     named = None
     if all(survey.is_wall(wall, axis) for wall in walls):
         surfaces = distinct(survey, walls)
-        named = polygon(surfaces, axis, inward=inward) or _obround(surfaces, axis, inward=inward)
+        named = polygon(surfaces, axis, inward=inward)
+        # The planes of two crossing slots enclose a rectangle too, but their faces lie outside it.
+        middles = (survey.graph.faces[wall].centroid for wall in walls)
+        way = 1 if inward else -1
+        if named and sum(any(way * s.distance(m) < -10 * NEAR for s in surfaces) for m in middles) > len(walls) / 2:
+            named = None
+        named = named or _obround(surfaces, axis, inward=inward)
+        named = named or (_nearly_round(survey, walls, surfaces, axis) if inward else None)
     found = named or _free(survey, [*walls, *corners], axis)
     return replace(found, sizes=found.sizes | ({"corner_radius": radii[0]} if radii else {}), corners=corners)
 
@@ -107,6 +114,21 @@ def _obround(walls: Sequence[Surface], axis: Vector, *, inward: bool) -> Outline
     run, width = across(sub(ends[1].origin, ends[0].origin), axis), 2 * ends[0].radius
     middle = mean([end.origin for end in ends])
     return Outline("obround", {"length": norm(run) + width, "width": width}, middle, forward(unit(run)))
+
+
+def _nearly_round(survey: Survey, faces: Sequence[int], walls: Sequence[Surface], axis: Vector) -> Outline | None:
+    """A bore with a flat, or with the pointed roof that lets it be printed lying down."""
+    bores = [face for face in faces if survey.surfaces[face].kind == "cylinder" and survey.surfaces[face].hollow]
+    flats = [wall for wall in walls if wall.kind == "plane"]
+    if not bores or len(walls) != len(flats) + 1 or not 1 <= len(flats) <= 3 or turn_covered(survey.graph, bores) < 200:
+        return None
+    bore, way = survey.surfaces[bores[0]], unit(mean([flat.axis for flat in flats]))
+    gaps = [flat.distance(bore.origin) for flat in flats]
+    if len(flats) == 1 and 0 < gaps[0] < bore.radius:
+        return Outline("flatted", {"diameter": 2 * bore.radius, "across_flat": bore.radius + gaps[0]}, bore.origin, way)
+    if sum(abs(gap - bore.radius) < 0.1 * bore.radius for gap in gaps) > 1 and min(gaps) > 0.9 * bore.radius:
+        return Outline("teardrop", {"diameter": 2 * bore.radius}, bore.origin, way)
+    return None
 
 
 def _free(survey: Survey, walls: Sequence[int], axis: Vector) -> Outline:

@@ -136,7 +136,14 @@ class _Units:
         size = len(row.members) * (_UNEVEN if row.kind == "uneven" else 1)
         skew = abs(np.dot(*row.directions)) if row.kind == "grid" else 0
         round_first = (-1 if self._centred(row) else 1) if row.kind == "circular" else 0
-        return -size, round_first, round(skew, 4), -row.counts[0], round(row.pitches[0], 3)
+        return (
+            -size,
+            round_first,
+            round(skew, 4),
+            -row.counts[0],
+            round(row.pitches[0], 3),
+            -round(abs(row.directions[0][0]), 3),
+        )
 
     def _centred(self, row: Row) -> bool:
         """Whether something round on the part has the circle's axis."""

@@ -9,7 +9,7 @@ from partrev.model.frame import Vector
 from partrev.recognition.bosses import walls_at
 from partrev.recognition.features import NamedFeature
 from partrev.recognition.nearby import super_faces
-from partrev.recognition.notches import notch_of
+from partrev.recognition.notches import notch_of, notches_of
 from partrev.recognition.outlines import Outline, distinct, outline_of
 from partrev.recognition.survey import Survey
 
@@ -26,7 +26,7 @@ def find_recesses(survey: Survey) -> None:
     for found in _by_mouths(survey):
         survey.take(found)
     for group in _groups(survey):
-        if found := notch_of(survey, group):
+        for found in notches_of(survey, group):
             survey.take(found)
     for found in _within_groups(survey):
         survey.take(found)
@@ -53,7 +53,7 @@ def _groups(survey: Survey) -> list[list[int]]:
 def _named_ring(survey: Survey, group: Sequence[int]) -> NamedFeature | None:
     """A whole group that is a pocket or passage of a shape with a name."""
     surfaces = distinct(survey, group)
-    if not 3 <= len(surfaces) <= _MOST_SURFACES:
+    if not 2 <= len(surfaces) <= _MOST_SURFACES:
         return None
     flat = [surface.axis for surface in surfaces if surface.kind == "plane"]
     runs = [unit(cross(flat[0], other)) for other in flat if not parallel(flat[0], other)][:1]
@@ -63,16 +63,23 @@ def _named_ring(survey: Survey, group: Sequence[int]) -> NamedFeature | None:
         walls = [face for face in group if survey.is_wall(face, axis)]
         if walls and len(floors) + len(walls) == len(group) and (not floors or len(distinct(survey, floors)) == 1):
             outline = outline_of(survey, walls, axis, inward=True)
-            if outline.shape:
+            if outline.shape and not _is_dovetail(survey, group, outline):
                 return _ring(survey, walls, floors, axis, outline)
     return None
+
+
+def _is_dovetail(survey: Survey, group: Sequence[int], outline: Outline) -> bool:
+    """Its three planes enclose a triangle too, but one corner of it is in the air."""
+    notch = notch_of(survey, group) if outline.shape == "triangular" else None
+    return notch is not None and notch.type == "dovetail_slot"
 
 
 def _ring(survey: Survey, walls: Sequence[int], floors: Sequence[int], axis: Vector, outline: Outline) -> NamedFeature:
     low, high = survey.reach(walls, axis)
     if floors:  # a wall that it shares with its surroundings may rise higher than the pocket is deep
         low = dot(survey.surfaces[floors[0]].origin, axis)
-    kind = "_".join(filter(None, (outline.shape, "pocket" if floors else "passage")))
+    family = "hole" if "diameter" in outline.sizes else "pocket" if floors else "passage"
+    kind = f"{outline.shape}_{family}" if outline.shape else family
     faces = tuple(sorted({*survey.free([*walls, *floors]), *outline.corners}))
     origin = add(outline.middle, axis, high - dot(outline.middle, axis))
     sizes = {**outline.sizes, "depth": high - low}
@@ -138,4 +145,8 @@ def _within_groups(survey: Survey) -> Iterator[NamedFeature]:
         group = list(dict.fromkeys([floor, *_bonds(survey, floor)]))
         found = notch_of(survey, group) if len(group) > 2 else None
         if found and found.family == "slot":
-            yield found
+            length, width, depth = (found.dimensions[name] for name in ("length", "width", "depth"))
+            if sum(graph.faces[face].area for face in group) < 2 * length * (
+                width + 2 * depth
+            ):  # not a corner of a room
+                yield found

@@ -11,7 +11,20 @@ from itertools import combinations, pairwise
 import numpy as np
 from scipy.spatial import cKDTree
 
-from partrev.geometry.faces.vectors import add, cross, dot, forward, norm, parallel, square, sub, turned, unit, vector
+from partrev.geometry.faces.vectors import (
+    add,
+    circle_through,
+    cross,
+    dot,
+    forward,
+    norm,
+    parallel,
+    square,
+    sub,
+    turned,
+    unit,
+    vector,
+)
 from partrev.model.frame import Vector
 from partrev.recognition.images import MATCH, Array, classes
 from partrev.recognition.nearby import Nearby
@@ -105,13 +118,14 @@ def circles(points: Array, members: Sequence[int]) -> Iterator[Row]:
     walked: set[tuple[int, int, int]] = set()
     for at in range(len(own)):
         for (gap, a), (other, b) in combinations(zip(gaps[at][1:], near[at][1:], strict=True), 2):
-            if abs(gap - other) < MATCH and gap > 10 * MATCH and (a, at, b) not in walked:
-                if chain := _walk(own, index, [a, at, b]):
-                    around = chain + chain[:2]
-                    walked.update(zip(around, around[1:], around[2:], strict=False))
-                    walked.update(zip(around[2:], around[1:], around, strict=False))
-                    if row := _circle([own[each] for each in chain], tuple(members[each] for each in chain)):
-                        yield row
+            if abs(gap - other) > MATCH or gap < 10 * MATCH or (a, at, b) in walked:
+                continue
+            chain = _walk(own, index, [a, at, b])
+            around = chain + chain[:2]
+            walked.update(zip(around, around[1:], around[2:], strict=False))
+            walked.update(zip(around[2:], around[1:], around, strict=False))
+            if chain and (row := _circle([own[each] for each in chain], tuple(members[each] for each in chain))):
+                yield row
 
 
 def _walk(points: Sequence[Vector], index: Nearby[int], chain: list[int]) -> list[int]:
@@ -134,13 +148,11 @@ def _walk(points: Sequence[Vector], index: Nearby[int], chain: list[int]) -> lis
 
 def _circle(points: Sequence[Vector], members: tuple[int, ...]) -> Row | None:
     count = len(points)
-    a, b = (sub(points[at], points[0]) for at in (count // 3, 2 * count // 3))
-    normal = cross(a, b)
-    if norm(normal) < 1e-9:
+    found = circle_through(points[0], points[count // 3], points[2 * count // 3])
+    if found is None:
         return None
-    center = add(points[0], cross(normal, a), dot(b, b) / (2 * dot(normal, normal)))
-    center = add(center, cross(b, normal), dot(a, a) / (2 * dot(normal, normal)))
-    axis, arms = unit(normal), [sub(point, center) for point in points]
+    center, axis = found
+    arms = [sub(point, center) for point in points]
     pitch = sum(math.atan2(dot(cross(p, q), axis), dot(p, q)) for p, q in pairwise(arms)) / (count - 1)
     if abs(pitch * count - math.tau) * norm(arms[0]) < 2 * MATCH:
         pitch = math.tau / count
@@ -149,4 +161,6 @@ def _circle(points: Sequence[Vector], members: tuple[int, ...]) -> Row | None:
     if any(math.dist(turned(arms[0], axis, pitch * at), arm) > MATCH for at, arm in enumerate(arms)):
         return None
     order = members if forward(axis) == axis else members[::-1]
+    if pitch == math.tau / count:  # a full ring may start anywhere
+        order = order[order.index(min(order)) :] + order[: order.index(min(order))]
     return Row("circular", order, center, (forward(axis),), (math.degrees(pitch),), (count,))

@@ -1,4 +1,4 @@
-"""The plane, cylinder, cone, sphere or torus behind a spline, and the line or circle behind a curve."""
+"""The plane, cylinder, cone, sphere or torus behind a spline."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from partrev.geometry.faces.surfaces import Surface
-from partrev.geometry.faces.vectors import NEAR, across, cross, dot, norm, sub, unit, vector
+from partrev.geometry.faces.vectors import NEAR, dot, unit, vector
 from partrev.model.frame import Vector
 
 _TILT = 1e-3  # radians between a fit's normals and the spline's
@@ -75,25 +75,3 @@ def _circle(points: Any) -> tuple[Any, float]:
     rows = np.column_stack([2 * points, np.ones(len(points))])
     center = np.linalg.lstsq(rows, (points * points).sum(axis=1), rcond=None)[0][:-1]
     return center, float(np.linalg.norm(points - center, axis=1).mean())
-
-
-def is_straight(points: Sequence[Vector]) -> bool:
-    way = unit(sub(points[-1], points[0]))
-    return any(way) and all(norm(across(sub(point, points[0]), way)) < NEAR / 4 for point in points)
-
-
-def fit_circle(points: Sequence[Vector]) -> tuple[Vector, Vector, float] | None:
-    """Its centre, the axis about which the points run counter-clockwise, and its radius."""
-    first, third = points[0], len(points) // 3
-    a, b = sub(points[third], first), sub(points[2 * third], first)
-    normal = cross(a, b)
-    if norm(normal) < 1e-14:
-        return None
-    arm = (np.array(cross(normal, a)) * dot(b, b) + np.array(cross(b, normal)) * dot(a, a)) / (2 * dot(normal, normal))
-    center, axis, radius = vector(first + arm), unit(normal), norm(vector(arm))
-    if radius > _FLATTEST * max(norm(a), norm(b)):
-        return None
-    for point in points:
-        if abs(math.dist(point, center) - radius) > NEAR / 4 or abs(dot(sub(point, center), axis)) > NEAR / 4:
-            return None
-    return center, axis, radius

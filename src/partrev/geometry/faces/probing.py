@@ -11,16 +11,16 @@ from typing import Any
 from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Curve2d, BRepAdaptor_Surface
 from OCP.BRepGProp import BRepGProp, BRepGProp_Face
 from OCP.BRepTools import BRepTools
-from OCP.GeomAbs import GeomAbs_CurveType, GeomAbs_SurfaceType
+from OCP.GeomAbs import GeomAbs_SurfaceType
 from OCP.gp import gp_Pnt, gp_Pnt2d, gp_Vec
 from OCP.GProp import GProp_GProps
 from OCP.IntTools import IntTools_FClass2d
 from OCP.TopAbs import TopAbs_Orientation, TopAbs_State
 
-from partrev.geometry.faces.fitting import fit_circle, fit_surface, is_straight
-from partrev.geometry.faces.graph import NO_FACE, Edge
+from partrev.geometry.faces.curves import edge_along
+from partrev.geometry.faces.graph import Edge
 from partrev.geometry.faces.surfaces import Surface
-from partrev.geometry.faces.vectors import NEAR, ZERO, across, add, cross, dot, forward, mean, scale, sub, unit
+from partrev.geometry.faces.vectors import NEAR, across, add, cross, dot, forward, scale, sub, unit
 from partrev.geometry.topology import Topo, xyz
 from partrev.model.frame import Vector
 
@@ -28,7 +28,6 @@ REVERSED = TopAbs_Orientation.TopAbs_REVERSED
 _GRID = (0.02, 0.17, 0.36, 0.53, 0.69, 0.84, 0.98)  # uneven, so as not to fall on a spline's knots alone
 _SHARES = (0.1, 0.3, 0.5, 0.7, 0.9)
 _TANGENT, _TANGENT_FREE = 0.05, 1.0  # degrees; blends that are splines only come near to tangent
-_GAUSS = ((0.5 - math.sqrt(0.15), 5 / 18), (0.5, 8 / 18), (0.5 + math.sqrt(0.15), 5 / 18))
 
 
 class KernelFace:
@@ -95,6 +94,8 @@ class KernelFace:
             it = adaptor.Torus()
             found = Surface("torus", xyz(it.Location()), xyz(it.Axis().Direction()), it.MajorRadius(), it.MinorRadius())
         else:
+            from partrev.geometry.faces.fitting import fit_surface  # loads numpy, which most parts do not need
+
             samples = [sample for sample in (self._at(*place) for place in self._grid(_GRID)) if any(sample[1])]
             return fit_surface([point for point, _ in samples], [normal for _, normal in samples])
         point, normal = self._at(*self._grid((0.5,))[0])
@@ -132,7 +133,7 @@ def edge_between(topo: Topo, left: KernelFace, right: KernelFace | None) -> Edge
     first, last = curve.FirstParameter(), curve.LastParameter()
     if topo.Orientation() == REVERSED:
         first, last = last, first
-    edge = _curve(curve, first, last)
+    edge = edge_along(curve, first, last)
     if right is None:
         return edge
     kinds = {left.surface.kind, right.surface.kind}
@@ -147,33 +148,3 @@ def edge_between(topo: Topo, left: KernelFace, right: KernelFace | None) -> Edge
     words = {"convex" if angle < 180 else "concave" for angle in angles if abs(angle - 180) > slack}
     convexity = "mixed" if len(words) > 1 else words.pop() if words else "tangent"
     return replace(edge, convexity=convexity, angle=sum(angles) / len(angles))
-
-
-def _curve(curve: Any, first: float, last: float) -> Edge:
-    def spaced(steps: int) -> tuple[Vector, ...]:
-        return tuple(xyz(curve.Value(first + (last - first) * step / steps)) for step in range(steps + 1))
-
-    def made(kind: str, points: tuple[Vector, ...], length: float, centroid: Vector, *rest: Any) -> Edge:
-        return Edge((NO_FACE, NO_FACE), (0, 0), kind, points, length, centroid, "open", 0.0, *rest)
-
-    kind = curve.GetType()
-    if kind == GeomAbs_CurveType.GeomAbs_Circle:
-        circle, turn = curve.Circle(), abs(last - first)
-        center, radius = xyz(circle.Location()), circle.Radius()
-        middle = sub(xyz(curve.Value((first + last) / 2)), center)
-        centroid = add(center, middle, math.sin(turn / 2) / (turn / 2) if turn else 1)
-        axis = scale(xyz(circle.Axis().Direction()), math.copysign(1, last - first))
-        return made("circle", spaced(2 * math.ceil(turn * 1.25 + 1e-9)), turn * radius, centroid, center, axis, radius)
-    points = spaced(1 if kind == GeomAbs_CurveType.GeomAbs_Line else 12)
-    if len(points) == 2 or is_straight(points):
-        ends = (points[0], points[-1])
-        return made("line", ends, math.dist(*ends), mean(ends), ZERO, unit(sub(ends[1], ends[0])))
-    places, weights, point, step = [], [], gp_Pnt(), gp_Vec()
-    for piece in range(16):
-        for share, weight in _GAUSS:
-            curve.D1(first + (last - first) * (piece + share) / 16, point, step)
-            places.append(xyz(point))
-            weights.append(step.Magnitude() * weight * abs(last - first) / 16)
-    if circle := fit_circle(points):
-        return made("circle", points, sum(weights), mean(places, weights), *circle)
-    return made("other", points, sum(weights), mean(places, weights))

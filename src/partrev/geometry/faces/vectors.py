@@ -81,6 +81,16 @@ def mean(points: Sequence[Vector], weights: Iterable[float] | None = None) -> Ve
     return (x, y, z)
 
 
+def circle_through(first: Vector, second: Vector, third: Vector) -> tuple[Vector, Vector] | None:
+    """Its centre, and the axis about which they run counter-clockwise."""
+    a, b = sub(second, first), sub(third, first)
+    normal = cross(a, b)
+    if norm(normal) < 1e-12:
+        return None
+    arm = add(scale(cross(normal, a), dot(b, b)), cross(b, normal), dot(a, a))
+    return add(first, arm, 0.5 / dot(normal, normal)), unit(normal)
+
+
 def vector(values: Iterable[float]) -> Vector:
     x, y, z = map(float, values)
     return (x, y, z)

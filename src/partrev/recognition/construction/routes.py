@@ -79,7 +79,7 @@ class Planner:
         for eager in (True, False):
             for axis in self._layer_axes():
                 fits = partial(self._is_layered, axis=axis)
-                needed = strangers([*closed, *blends], fits)
+                needed = strangers({*made, *blends}, fits)
                 for aside in ([*closed, *needed], [*closed, *blends]) if eager else (needed,):
                     yield "layers", partial(blanks.layers, axis=axis), sorted(set(aside))
 

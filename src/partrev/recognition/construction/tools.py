@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from partrev.geometry.faces.vectors import NEAR, dot, parallel
+from partrev.geometry.faces.surfaces import Surface
+from partrev.geometry.faces.vectors import NEAR, dot, parallel, scale
 from partrev.model.frame import Vector
 from partrev.model.native.outline import Segment, circle
 from partrev.recognition.construction.sections import NoWay, clipped, trace
@@ -40,18 +42,19 @@ class _Tool:
 
     def made(self) -> Made:
         feature = self.feature
-        if feature.family == "hole" or feature.type == "circular_pocket":
+        shaped = feature.type in ("teardrop_hole", "flatted_hole")
+        if (feature.family == "hole" and not shaped) or feature.type == "circular_pocket":
             return self._hole()
         if feature.family == "groove":
             return self._groove()
         if feature.family == "boss":
             return self._boss()
-        if feature.family in ("pocket", "passage") and (self.kinds != {"plane"} or feature.type == feature.family):
+        if feature.family in CLOSED and (self.kinds != {"plane"} or feature.type == feature.family):
             sheet = self._sheet(feature.axis)
             return prism(sheet, [self._outline(sheet)], *self._levels(feature.dimensions["depth"]))
         if self.kinds != {"plane"} or feature.op != "cut":
             raise NoWay
-        return self._convex()
+        return self._convex(distinct(self.survey, feature.faces))
 
     def _sheet(self, axis: Vector) -> Sheet:
         own = [self.feature.direction] if self.feature.family in CLOSED else []
@@ -110,8 +113,15 @@ class _Tool:
     def _boss(self) -> Made:
         feature, survey = self.feature, self.survey
         sheet, foot = self._sheet(feature.axis), dot(feature.origin, feature.axis)
+        if feature.type == "tapered_boss" and "sphere" not in self.kinds:
+            radius, top = (tidy(feature.dimensions[name] / 2) for name in ("diameter", "top_diameter"))
+            height = tidy(feature.dimensions["height"])
+            return "cone", sheet.placement(foot, turns=False) | {"radius": radius, "top_radius": top, "height": height}
         if not all(survey.is_wall(face, feature.axis) or survey.looks(face, feature.axis) for face in feature.faces):
-            raise NoWay
+            if self.kinds != {"plane"}:
+                raise NoWay
+            behind = [replace(each, axis=scale(each.axis, -1)) for each in distinct(survey, feature.faces)]
+            return self._convex([*behind, Surface("plane", feature.origin, feature.axis)])
         if len({round(dot(survey.surfaces[f].origin, feature.axis), 3) for f in self._ends(feature.axis)}) > 1:
             raise NoWay
         diameter = feature.dimensions.get("diameter")
@@ -150,28 +160,28 @@ class _Tool:
         rises = any(face in self.survey.meeting(floor, "concave") for floor in self._ends(axis))
         return rises and self.survey.is_wall(face, axis)
 
-    def _convex(self) -> Made:
-        """All that lies in front of each of its planes."""
+    def _convex(self, planes: Sequence[Surface]) -> Made:
+        """All that lies in front of each of the planes."""
         feature, survey = self.feature, self.survey
-        planes = distinct(survey, feature.faces)
         middles = [survey.graph.faces[face].centroid for face in feature.faces]
         if len(planes) > 16 or any(plane.distance(middle) < -10 * NEAR for plane in planes for middle in middles):
             raise NoWay
-        for axis in (feature.axis, feature.direction, *survey.axes):
+        for axis in (feature.axis, feature.direction, *survey.axes, *(plane.axis for plane in planes)):
             walls = [plane for plane in planes if abs(dot(plane.axis, axis)) < 1e-6]
             floors = [plane for plane in planes if parallel(plane.axis, axis)]
-            if any(axis) and len(walls) + len(floors) == len(planes) and len(floors) < 2:
+            if any(axis) and len(walls) + len(floors) == len(planes):
                 break
         else:
             raise NoWay
         sheet = self._sheet(axis := floors[0].axis if floors else axis)
         xs, ys = ([end - dot(sheet.origin, way) for end in self._limits(way)] for way in (sheet.x, sheet.y))
         low, high = self._limits(axis)
-        return prism(sheet, [clipped(xs, ys, walls, sheet)], dot(floors[0].origin, axis) if floors else low, high)
+        ends = [dot(floor.origin, axis) for floor in floors]
+        return prism(sheet, [clipped(xs, ys, walls, sheet)], *[*ends, *(low, high)[len(ends) :]][:2])
 
     def _limits(self, way: Vector) -> tuple[float, float]:
         outer = self._bounds(way)
-        if self.sweeping:
+        if self.sweeping or self.feature.op == "add":
             return outer
         low, high = self.survey.reach(self.feature.faces, way)
         return (
