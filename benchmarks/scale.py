@@ -150,6 +150,7 @@ def measure(folders, repeats):
         once(["status"], folder)
     commands = {
         "status": lambda _: ["status"],
+        "status after an edit": lambda _: ["status"],
         "commit of one part": lambda _: ["commit", "-m", "One"],
         "log PART": lambda _: ["log", path_of(7)],
         "restore from the oldest": lambda f: ["restore", f"{path_of(0)}@{oldest[f]}", "-o", f"{f}.out", "--force"],
@@ -160,8 +161,8 @@ def measure(folders, repeats):
         runs = {folder: [] for folder in folders}
         for _ in range(repeats):
             for folder in folders:
-                if label.startswith("commit"):
-                    (folder / path_of(3)).write_bytes(text_of(3, random.randrange(100, 10**9)))
+                if label.startswith(("commit", "status after")):
+                    (folder / path_of(3)).write_bytes(text_of(3, random.randrange(100, 900_000)))
                 runs[folder].append(once(arguments(folder), folder))
         (small, small_cpu, _), (wall, cpu, memory) = (
             [min(each) for each in zip(*r, strict=True)] for r in runs.values()

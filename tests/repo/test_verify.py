@@ -33,7 +33,7 @@ def original(tmp_path_factory):
     lacking = b'[[feature]]\nname = "blank"\nkind = "import"\nfile = "blank.step"\n'
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(models, "SNAPSHOT_EVERY", 2)
-        patch.setattr(history, "TREE_SLACK", 1)
+        patch.setattr(history, "TREE_SLACK", 3)
         folder.commit({"a.FCStd": box(1), "bad.FCStd": b"", "c.part.toml": lacking}, as_blob=True)
         folder.commit({"a.FCStd": box(2)}, events={"a.FCStd": authored})
         for length in (3, 4, 5, 6, 7):

@@ -1,6 +1,7 @@
 """PostgreSQL's roles, and passwords."""
 
 import logging
+from pathlib import Path
 from urllib.parse import quote
 
 import pytest
@@ -144,3 +145,18 @@ def test_a_url_as_people_type_it(typed, shown, password):
     address = parse(typed)
     assert (address.shown, address.secrets.get("password")) == (shown, password)
     assert parse(shown) == address and str(password) not in repr(address).replace("None", "")
+
+
+def test_the_roles_in_the_manual_and_a_move_to_the_server(server, tmp_path, monkeypatch):
+    page = (Path(__file__).parents[2] / "docs/team.md").read_text()
+    for line in page.split("```sql\n")[1].split("```")[0].splitlines():
+        server.sql(line.replace("...", PASSWORD))
+    monkeypatch.setenv("PGPASSWORD", PASSWORD)
+    run("init", "--bare", server.url("cad", "cad_owner"), "--reader", "cad_readers", "--writer", "cad_writers")
+    ann = founded(tmp_path, tmp_path / "hub")
+    ann.run("lock", "drawing.pdf")
+    run("clone", "--bare", tmp_path / "hub", tmp_path / "copy")
+    run("push", "--all", server.url("cad", "designer"), cwd=tmp_path / "copy")
+    run("gc", "--remote", server.url("cad", "cad_owner"))
+    bob = Person(tmp_path / "bob", server.url("cad", "designer"))
+    assert bob.files() == START and bob.repository.locks() == ann.repository.locks()

@@ -45,7 +45,7 @@ def victim(tmp_path, hub):
 
 
 def unharmed(victim):
-    own = set(os.listdir(victim.root / ".partrev")) - {"cache"}
+    own = set(os.listdir(victim.root / ".partrev")) - {"cache", "stale-cache"}
     assert own <= {".gitignore", "config.toml", "stat-cache", "store.sqlite"}
     assert not os.listdir(victim.root.parent / "outside") and victim.repository.verify().ok
 

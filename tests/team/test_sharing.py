@@ -2,6 +2,7 @@
 
 import os
 import random
+import shlex
 import shutil
 from pathlib import Path
 
@@ -240,3 +241,12 @@ def test_hooks_settings_and_private_refs_stay_at_home(ann, url, tmp_path):
         assert set(store.history.refs()) == {"HEAD", "branch/main"}
     Repository.clone(ann.root, tmp_path / "cy")
     assert not (tmp_path / "cy/.partrev/hooks").exists() and Repository(tmp_path / "cy").config() == {}
+
+
+def test_the_example_in_the_manual(tmp_path):
+    ann = Person(tmp_path / "ann")
+    ann.commit(START)
+    page = (Path(__file__).parents[2] / "docs/team.md").read_text()
+    for line in page.split("```sh\n")[1].split("```")[0].splitlines():
+        ann.run(*shlex.split(line)[1:])
+    assert Person(tmp_path / "second").files() == START

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import io
 import itertools
 import multiprocessing
 import os
@@ -24,6 +25,7 @@ from tests.repositories import fcstd, plate
 from tests.team.people import START, Person, founded, tip
 from tests.transcript import run
 
+_WRITING = ("BEGIN", "COMMIT", "DROP", "CREATE", "ALTER", "VACUUM", "REINDEX")
 COMMANDS = ("commit", "merge", "pull", "push", "gc")
 NOISE = random.Random(0).randbytes(60_000)  # many pages of the database
 OURS = {"plate.part.toml": plate(length=120), "ours.txt": b"ours"}
@@ -71,10 +73,13 @@ class Scene:
 
     def play(self):
         """Gives the exit status."""
-        with open(os.devnull, "w") as nowhere, contextlib.chdir(self.ann.root):
-            with contextlib.redirect_stdout(nowhere), contextlib.redirect_stderr(nowhere):
-                with mock.patch.object(transfer, "STEP_OBJECTS", 2), mock.patch.object(transfer, "STEP_REVISIONS", 1):
-                    return main([self.command, *self.arguments])
+        with (
+            contextlib.chdir(self.ann.root),
+            contextlib.redirect_stdout(io.StringIO()),
+            contextlib.redirect_stderr(io.StringIO()),
+            mock.patch.multiple(transfer, STEP_OBJECTS=2, STEP_REVISIONS=1),
+        ):
+            return main([self.command, *self.arguments])
 
     def check(self, acknowledged):
         """Nothing is damaged or lost, and the same command, or the `--continue` that it asks for, ends the job."""
@@ -144,11 +149,7 @@ def at_write(number, deed):
             deed(error)
 
     def statement(connection, text, values=None, real=Connection.run):
-        if (
-            text.startswith(("BEGIN", "COMMIT", "DROP", "CREATE", "ALTER", "VACUUM", "REINDEX"))
-            if isinstance(text, str)
-            else text.is_dml
-        ):
+        if text.startswith(_WRITING) if isinstance(text, str) else text.is_dml:
             count(NotWritableError(f"{connection.file}: the disk is full", "Make room."))
         return real(connection, text, values)
 

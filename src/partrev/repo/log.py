@@ -72,11 +72,9 @@ def _ancestors(history: History, starts: Sequence[str], limit: int | None) -> It
 
 def _versions_under(history: History, start: str, path: str) -> set[Version]:
     """As in git, the story of a path includes every file that has had it."""
-    newest = [version for version in history.tree(start).values() if is_under(version.path, [path])]
-    waiting = [*newest, *history.versions_under(path, start)]
-    if not waiting or any(version.path != path for version in newest):  # a branch may have added and removed one
-        seconds = (parent for revision in _ancestors(history, [start], None) for parent in revision.parents[1:])
-        waiting += [version for parent in seconds for version in history.versions_under(path, parent)]
+    waiting = history.versions_under(path, start, merged=True)
+    if not path.isascii():  # its accents may be spelt another way
+        waiting += [version for version in history.tree(start).values() if is_under(version.path, [path])]
     found: set[Version] = set()
     while waiting:
         if (version := waiting.pop()) not in found:
@@ -89,8 +87,8 @@ def earlier_versions(history: History, version: Version) -> list[Version]:
     """The file in each parent of its revision that has it."""
     found = [history.previous(version)]
     for parent in history.revision(version.revision).parents[1:]:
-        tree = history.tree(parent)
-        found.append(tree.get(version.part) or next((v for v in tree.values() if v.path == version.path), None))
+        same = history.version_in(parent, version.part)
+        found.append(same or next((v for v in history.tree(parent).values() if v.path == version.path), None))
     return [earlier for earlier in dict.fromkeys(found) if earlier]
 
 

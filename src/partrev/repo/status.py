@@ -111,7 +111,7 @@ def changes_in(
     changes = [FileChange(new, "renamed", old) for new, old in moves.items() if selected(new, old)]
     changes += [FileChange(path, "added") for path in added if path not in moves and selected(path)]
     changes += [FileChange(path, "removed") for path in removed.keys() - moves.values() if selected(path)]
-    kept = (path for path in present if path in tracked and selected(path))
+    kept = (path for path in present if path in tracked and (not selection or selected(path)))
     changes += [FileChange(path, "modified") for path in kept if working.content(path) != tracked[path]]
     return sorted(changes, key=lambda change: change.path)
 

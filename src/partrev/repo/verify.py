@@ -16,6 +16,7 @@ from partrev.repo.models import Models, is_part
 from partrev.storage.errors import DamageError, NotWritableError, UnreachableError
 from partrev.storage.facts import Delta
 from partrev.storage.heads import AUTOSAVE, BRANCH, IMPORT, RECEIVING, REMOTE
+from partrev.storage.history import applied
 from partrev.storage.records import Version, revision_id
 from partrev.storage.store import Store
 
@@ -148,7 +149,8 @@ class _Check:
                 self._problems.append(Problem(f"revision {r.id[:12]} does not match its id"))
             if r.id in self._snapshots:
                 self._snapshots.remove(r.id)
-                if self._store.snapshots.get(r.id) != history.snapshot_of(history.tree_from_the_start(r.id)):
+                tree = applied(history.tree(next(iter(r.parents), None)), changed[r.id])  # from one checked before
+                if self._store.snapshots.get(r.id) != history.snapshot_of(tree):
                     self._problems.append(Problem(f"the snapshot of revision {r.id[:12]} is wrong", _REPAIR))
         ids = {revision.id for revision in revisions}
         for name, target in refs.items():

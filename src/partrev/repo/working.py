@@ -68,31 +68,50 @@ class WorkingCopy:
         self.root = root
         self._cache_file = root / FOLDER / "stat-cache"
         self._listing: dict[str, os.stat_result] = {}
-        self._hashes: dict[str, str] = {}
-        try:
-            cache = json.loads(zlib.decompress(self._cache_file.read_bytes()))
-            self._head, self._tracked, self._known = cache["head"], cache["tracked"], cache["known"]
-        except (OSError, ValueError, KeyError, zlib.error):
-            self._head, self._tracked, self._known = None, {}, {}
+        self._contents: dict[str, Content] = {}
         self._learnt = False
+        # By path: what each file held when it had this signature.
+        self._known: dict[str, Content] = {}
+        self._signatures: dict[str, str] = {}
+        self._head: str | None = None
+        self._tracked: dict[str, Content] = {}
+        with suppress(OSError, ValueError, KeyError, TypeError, zlib.error):
+            cache = json.loads(zlib.decompress(self._cache_file.read_bytes()))
+            known = dict(zip(cache["paths"], map(Content, cache["hashes"], cache["modes"]), strict=True))
+            tracked = known | {path: Content(*content) for path, content in cache["unlike"].items()}
+            for path in cache["untracked"]:
+                del tracked[path]
+            self._signatures = dict(zip(cache["paths"], cache["signatures"], strict=True))
+            self._known, self._head, self._tracked = known, cache["head"], tracked
 
     def tracked_at(self, head: str | None) -> dict[str, Content] | None:
         """The committed files, if the cache was saved at this revision."""
-        return {path: Content(*content) for path, content in self._tracked.items()} if head == self._head else None
+        return dict(self._tracked) if head == self._head else None
 
     def save(self, head: str | None, tracked: Mapping[str, Content]) -> None:
+        """In columns, which load in a third of the time."""
         if self._learnt or head != self._head:
-            known = {path: entry for path, entry in self._known.items() if path in self._listing}
-            data = json.dumps({"head": head, "tracked": tracked, "known": known}, separators=(",", ":"))
+            known = {path: content for path, content in self._known.items() if path in self._listing}
+            cache = {
+                "head": head,
+                "paths": list(known),
+                "signatures": [self._signatures[path] for path in known],
+                "hashes": [content.file for content in known.values()],
+                "modes": [content.mode for content in known.values()],
+                "unlike": {path: content for path, content in tracked.items() if known.get(path) != content},
+                "untracked": list(known.keys() - tracked.keys()),
+            }
+            data = json.dumps(cache, separators=(",", ":")).encode()
             with suppress(PartrevError):  # a read-only repository is only slower
-                write_whole(self._cache_file, zlib.compress(data.encode(), 1), durable=False)
+                write_whole(self._cache_file, zlib.compress(data, 1), durable=False)
 
     def scan(self, tracked: Collection[str]) -> Collection[str]:
         """The paths of the files that are there. As in git, a tracked file is never ignored."""
         holding: set[str] = set()
-        for path in tracked:
-            while (path := path.rpartition("/")[0]) and path not in holding:
+        for path in {path.rpartition("/")[0] for path in tracked}:
+            while path and path not in holding:
                 holding.add(path)
+                path = path.rpartition("/")[0]
         folders: list[tuple[str, ignore.Rules | None]] = [("", ignore.Rules())]  # no rules: all in it is ignored
         while folders:
             prefix, rules = folders.pop()
@@ -103,7 +122,7 @@ class WorkingCopy:
                 rules = rules.with_file(on_disk(self.root, prefix + ignore.NAME), prefix)
             for name, entry in entries.items():
                 path = prefix + name
-                if ignore.is_reserved(name):
+                if name[0] == "." and ignore.is_reserved(name):
                     continue
                 if entry.is_dir(follow_symlinks=False):
                     if rules and not rules.ignores(path, folder=True):
@@ -111,24 +130,27 @@ class WorkingCopy:
                     elif path in holding:
                         folders.append((f"{path}/", None))
                 elif path in tracked or (rules and not rules.ignores(path, folder=False)):
-                    with suppress(FileNotFoundError):
-                        if entry.is_symlink() or entry.is_file():
+                    try:  # not `suppress`, which would take as long as the rest
+                        if entry.is_file(follow_symlinks=False) or entry.is_symlink():
                             self._listing[path] = entry.stat(follow_symlinks=False)
+                    except FileNotFoundError:
+                        pass
         return self._listing.keys()
 
     def content(self, path: str) -> Content:
         """Of a file that the scan found, as it was when first asked for."""
-        status = self._listing[path]
-        if path not in self._hashes:
-            *signature, digest = self._known.get(path, [""])
-            if signature != _signature(status):
+        if (content := self._contents.get(path)) is None:
+            status = self._listing[path]
+            if self._signatures.get(path) == (signature := _signature(status)):
+                content = self._known[path]
+            else:
                 # A file written within the present tick of the disk's clock could change again unseen.
                 settled = (status.st_ctime_ns if os.name == "posix" else status.st_mtime_ns) < self._now
-                digest = self._hash(path)
+                content = Content(self._hash(path), "link" if stat.S_ISLNK(status.st_mode) else "file")
                 if settled:
-                    self._known[path], self._learnt = [*_signature(status), digest], True
-            self._hashes[path] = digest
-        return Content(self._hashes[path], "link" if stat.S_ISLNK(status.st_mode) else "file")
+                    self._known[path], self._signatures[path], self._learnt = content, signature, True
+            self._contents[path] = content
+        return content
 
     def hashes(self) -> dict[str, str]:
         """Of every file that the scan found."""
@@ -174,9 +196,9 @@ class WorkingCopy:
         return os.fsencode(os.readlink(on_disk(self.root, path)))
 
 
-def _signature(status: os.stat_result) -> list[int]:
+def _signature(status: os.stat_result) -> str:
     inode = status.st_ino if os.name == "posix" else 0  # a listing on Windows has none
-    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns, inode]
+    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {inode}"
 
 
 @contextmanager

@@ -17,6 +17,7 @@ _SETS = (
     .join(revisions, versions.c.revision == revisions.c.id)
     .join(objects, event_sets.c.events == objects.c.id)
 )
+_NEEDING = sa.select(sa.func.count()).where(event_sets.c.needs.is_not(None))
 _ONE = _SETS.where(event_sets.c.version == sa.bindparam("number"), event_sets.c.reader == sa.bindparam("by"))
 
 
@@ -49,6 +50,9 @@ class EventSets:
         query = query.order_by(event_sets.c.version, event_sets.c.reader)
         if numbers is None:
             return dict(map(tuple, self._database.rows(query)))
+        if self._database.first(_NEEDING)[0] < len(numbers):  # few parts need another file
+            wanted = set(numbers)
+            return {number: paths for number, paths in self._database.rows(query) if number in wanted}
         return dict(map(tuple, self._database.rows_among(query, event_sets.c.version, numbers)))
 
     def add(self, version: Version, event_set: EventSet) -> None:

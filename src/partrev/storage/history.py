@@ -2,11 +2,12 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from typing import Any
 
 import sqlalchemy as sa
+from sqlalchemy.types import NullType
 
 from partrev.storage.connection import Connection
 from partrev.storage.errors import DamageError, OvertakenError
@@ -16,13 +17,16 @@ from partrev.storage.records import Revision, Tree, Version
 from partrev.storage.schema import objects, parents, refs, revisions, snapshots, state, versions
 from partrev.storage.snapshots import Snapshots
 
-# A tree is snapshot once reading it takes this many rows more than it has files, or twice as many.
+# A tree is snapshot once reading it takes this many rows more than it has files, or an eighth more.
 TREE_SLACK = 256
 
 _other, _file, _authored = revisions.alias(), objects.alias(), objects.alias()
+_COLUMNS = (versions.c.part, versions.c.path, _file.c.hash, versions.c.mode, _other.c.hash, _authored.c.hash)
 _VERSIONS = (
-    sa.select(versions.c.part, versions.c.path, _file.c.hash, versions.c.mode, _other.c.hash, _authored.c.hash)
-    .add_columns(revisions.c.hash, versions.c.id)
+    # As the driver gives them: a tree has many rows, and `_as_versions` converts them in half the time.
+    sa.select(
+        *(sa.type_coerce(column, NullType()).label(None) for column in (*_COLUMNS, revisions.c.hash, versions.c.id))
+    )
     .join_from(versions, revisions, versions.c.revision == revisions.c.id)
     .outerjoin(_file, versions.c.file == _file.c.id)
     .outerjoin(_other, versions.c.previous == _other.c.id)
@@ -42,19 +46,38 @@ _REVISIONS = (
 _ONE_REVISION = _REVISIONS.where(_IS_WANTED)
 
 
-def _line(*, to_snapshot: bool) -> sa.CTE:
-    """The wanted revision and its first parents, back to the first revision or the nearest snapshot."""
-    line = sa.select(revisions.c.id, revisions.c.hash).where(_IS_WANTED).cte("line", recursive=True)
-    step = (
-        sa.select(_other.c.id, _other.c.hash)
-        .join_from(line, parents, (parents.c.revision == line.c.id) & (parents.c.position == 0))
-        .join(_other, (parents.c.parent == _other.c.id) & (_other.c.id < line.c.id))
-    )
-    return line.union_all(step.where(~sa.exists().where(snapshots.c.key == line.c.hash)) if to_snapshot else step)
+def _line(until: Callable[[Any], Any] | None = None, *, merged: bool = False) -> Any:
+    """The numbers of the wanted revision and its first parents, as far back as one of which `until` holds.
+
+    With `merged`, of all its ancestors.
+    """
+    line = _NUMBER.correlate(None).cte("line", recursive=True)
+    step = sa.select(parents.c.parent).where(parents.c.revision == line.c.id, parents.c.parent < line.c.id)
+    step = step.where(~until(line.c.id)) if until else step
+    line = line.union(step) if merged else line.union_all(step.where(parents.c.position == 0))
+    return sa.select(line.c.id)
 
 
-_SINCE_SNAPSHOT = _VERSIONS.where(versions.c.revision.in_(sa.select(_line(to_snapshot=True).c.id)))
-_SINCE_START = _VERSIONS.where(versions.c.revision.in_(sa.select(_line(to_snapshot=False).c.id)))
+def _has_snapshot(number: Any) -> Any:
+    own = revisions.alias()
+    return sa.exists().where(own.c.id == number, snapshots.c.key == own.c.hash)
+
+
+def _has_the_part(number: Any) -> Any:
+    own = versions.alias()
+    return sa.exists().where(own.c.revision == number, own.c.part == sa.bindparam("of_part"))
+
+
+_AFTER_SNAPSHOT = versions.c.revision.in_(_line(_has_snapshot))
+_SINCE_SNAPSHOT = _VERSIONS.where(_AFTER_SNAPSHOT)
+_COUNTS = sa.select(sa.func.count(), sa.func.count(versions.c.part.distinct())).where(_AFTER_SNAPSHOT)
+_LINE_END = sa.select(_other.c.hash, sa.exists().where(parents.c.revision == _other.c.id).label("has_parent")).where(
+    _other.c.id == _line(_has_snapshot).order_by(sa.column("id")).limit(1).scalar_subquery()
+)
+_SINCE_START = _VERSIONS.where(versions.c.revision.in_(_line()))
+_LAST_OF_PART = _VERSIONS.where(
+    versions.c.revision.in_(_line(_has_the_part)), versions.c.part == sa.bindparam("of_part")
+)
 
 
 class History:
@@ -143,16 +166,24 @@ class History:
         return self._versions(_VERSIONS) if revision is None else self._versions(_OF_REVISION, wanted=revision)
 
     def versions_numbered(self, numbers: Collection[int]) -> list[Version]:
-        return [Version(*row) for row in self._database.rows_among(_VERSIONS, versions.c.id, sorted(numbers))]
+        return self._as_versions(self._database.rows_among(_VERSIONS, versions.c.id, sorted(numbers)))
 
     def versions_of(self, wanted: Collection[str]) -> list[Version]:
         """Those of several revisions."""
-        return [Version(*row) for row in self._database.rows_among(_VERSIONS, revisions.c.hash, wanted)]
+        return self._as_versions(self._database.rows_among(_VERSIONS, revisions.c.hash, wanted))
 
-    def versions_under(self, path: str, revision: str) -> list[Version]:
-        """Every version at this path or in this folder, in the revision or along its first parents; oldest first."""
+    def versions_under(self, path: str, revision: str, *, merged: bool = False) -> list[Version]:
+        """Every version at this path or in this folder, oldest first: in the revision or along its first parents, or
+        with `merged` along all.
+        """
         under = (versions.c.path == path) | ((versions.c.path > f"{path}/") & (versions.c.path < f"{path}0"))
-        return self._versions(_SINCE_START.where(under), wanted=revision)
+        before = (versions.c.revision + 0).in_(_line(merged=merged))  # "+ 0" makes SQLite use the index of paths
+        return self._versions(_VERSIONS.where(under, before), wanted=revision)
+
+    def version_in(self, revision: str, part: str) -> Version | None:
+        """As `tree(revision).get(part)`, and quick where the part was changed not long before."""
+        found = self._versions(_LAST_OF_PART, wanted=revision, of_part=part)
+        return found[-1] if found and found[-1].file else None
 
     def previous(self, version: Version) -> Version | None:
         if version.previous is None:
@@ -166,15 +197,21 @@ class History:
         return applied({}, self._versions(_SINCE_START, wanted=revision))
 
     def tree(self, revision: str | None) -> Tree:
-        return {} if revision is None else self._tree(revision)[0]
+        if revision is None:
+            return {}
+        if (numbers := self._snapshot_behind(revision)) is None:
+            return self.tree_from_the_start(revision)
+        return applied({}, self.versions_numbered(numbers) + self._versions(_SINCE_SNAPSHOT, wanted=revision))
 
     def snapshot_of(self, tree: Tree) -> bytes:
         return json.dumps(sorted(version.number for version in tree.values())).encode()
 
     def snapshot_if_due(self, revision: str) -> None:
-        tree, rows = self._tree(revision)
-        if rows > len(tree) + max(len(tree), TREE_SLACK):
-            self._snapshots.put(revision, self.snapshot_of(tree))
+        rows, parts = self._database.first(_COUNTS, wanted=revision)
+        listed = len(self._snapshot_behind(revision) or ()) if rows > TREE_SLACK else 0
+        files = max(listed, parts)  # near enough, without reading the tree
+        if rows + listed > files + max(files // 8, TREE_SLACK):
+            self._snapshots.put(revision, self.snapshot_of(self.tree(revision)))
 
     def add_revision(self, revision: Revision) -> None:
         number = self._database.insert(
@@ -196,19 +233,34 @@ class History:
         )
         return replace(version, number=number)
 
-    def _tree(self, revision: str) -> tuple[Tree, int]:
-        found = self._versions(_SINCE_SNAPSHOT, wanted=revision)
-        oldest = found[0].revision if found else revision
-        if self.revision(oldest).parents:
-            snapshot = self._snapshots.get(oldest)
-            if snapshot is None:
-                found = self._versions(_SINCE_START, wanted=revision)
-            else:
-                found = self.versions_numbered(json.loads(snapshot)) + found
-        return applied({}, found), len(found)
+    def _snapshot_behind(self, revision: str) -> list[int] | None:
+        """The versions in the nearest snapshot along first parents, if there is one; None if it is damaged."""
+        row = self._database.first(_LINE_END, wanted=revision)
+        if row is None:
+            raise DamageError(f"{self._database.file}: the revision {revision[:12]} is missing")
+        snapshot = self._snapshots.get(row.hash) if row.has_parent else b"[]"
+        return None if snapshot is None else list(json.loads(snapshot))
 
     def _versions(self, query: Any, **values: Any) -> list[Version]:
-        return [Version(*row) for row in self._database.rows(query, **values)]
+        return self._as_versions(self._database.rows(query, **values))
+
+    def _as_versions(self, rows: list[Any]) -> list[Version]:
+        try:
+            return [
+                Version(
+                    part.hex(),
+                    path.decode(errors="surrogateescape"),
+                    _hex(file),
+                    mode,
+                    _hex(previous),
+                    _hex(authored),
+                    revision.hex(),
+                    number,
+                )
+                for part, path, file, mode, previous, authored, revision, number in rows
+            ]
+        except (AttributeError, TypeError) as error:
+            raise DamageError(f"{self._database.file}: damaged (a value is not of its column's type)") from error
 
 
 def applied(tree: Tree, changes: Iterable[Version]) -> Tree:
@@ -219,6 +271,10 @@ def applied(tree: Tree, changes: Iterable[Version]) -> Tree:
         else:
             tree[version.part] = version
     return tree
+
+
+def _hex(digest: bytes | None) -> str | None:
+    return None if digest is None else digest.hex()
 
 
 def _revisions(rows: list[Any]) -> list[Revision]:

@@ -32,7 +32,6 @@ class AnyText(sa.TypeDecorator[str]):
 
 
 metadata = sa.MetaData()
-_NEEDING = sa.text("needs IS NOT NULL")
 
 objects = sa.Table(
     "objects",
@@ -85,7 +84,8 @@ event_sets = sa.Table(
     sa.Column("needs", sa.JSON(none_as_null=True)),
     sa.Column("warnings", sa.JSON(none_as_null=True)),
     sa.Column("problem", AnyText),
-    sa.Index("event_sets_needing", "version", sqlite_where=_NEEDING, postgresql_where=_NEEDING),
+    # Partial in PostgreSQL too. Saying so here would make every command import that dialect.
+    sa.Index("event_sets_needing", "version", sqlite_where=sa.text("needs IS NOT NULL")),
 )
 ledger = sa.Table(
     "ledger",

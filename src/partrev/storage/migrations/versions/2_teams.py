@@ -54,5 +54,4 @@ def upgrade() -> None:
         sqlite_with_rowid=False,
     )
     op.create_index("versions_by_path", "versions", ["path"])
-    needing = sa.text("needs IS NOT NULL")
-    op.create_index("event_sets_needing", "event_sets", ["version"], sqlite_where=needing, postgresql_where=needing)
+    op.execute("CREATE INDEX event_sets_needing ON event_sets (version) WHERE needs IS NOT NULL")
