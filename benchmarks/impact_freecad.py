@@ -17,19 +17,21 @@ from asking_freecad import CORPUS, ask
 
 from partrev.api.impact import impact_between
 from partrev.api.trees import folder_tree
+from partrev.impact.following import describe
 from partrev.impact.graph import Graph
+from partrev.impact.reach import Reach
 from partrev.impact.staleness import stale_among
 from partrev.impact.versions import Version
 
 MASTER = "Master_of_Puppets.FCStd"
 tree = folder_tree(CORPUS / "assemblies" / "turbine")
-graph = Graph(tree)
+graph, before = Graph(tree), Version(tree)
 
 
 def sample():
     """For each cell that holds a typed number: 4% more, or one more of what is counted."""
     settings = []
-    for sheet in Version(tree).open(MASTER).model.features:
+    for sheet in before.open(MASTER).model.features:
         for address, cell in sheet.parameters.items():
             if cell.alias and address not in sheet.expressions and type(cell.value) in (int, float) and cell.value:
                 value = cell.value + 1 if "Number" in cell.alias else round(cell.value * 1.04, 6)
@@ -53,7 +55,12 @@ def answers(script, count, folder):
 
 def compare(setting, theirs, tally, rebuild=False):
     """Of the files that FreeCAD does not list, a holder has a changed part in it, and a reader an idle cell."""
-    affected = impact_between(tree, tree, settings={MASTER: [setting]}, rebuild=rebuild).affected
+    if rebuild:
+        affected = impact_between(tree, tree, settings={MASTER: [setting]}).affected
+    else:  # the same, but the files as they are get worked out only once
+        reach = Reach(before, Version(tree, {MASTER: [setting]}, before), graph)
+        reach.follow([MASTER])
+        affected = describe(reach, graph, setting).affected
     missed = sorted(set(theirs) - {part.path for part in affected if part.features})
     more = [part for part in affected if part.path not in theirs]
     kinds = Counter("holders" if "links to" in p.reason else "others" if p.features else "readers" for p in more)
@@ -78,9 +85,7 @@ def main():
     if options.solids:
         first, *rest = answers("master_cells.py", options.solids, options.answers)
         stale = stale_among(graph.savers(), graph, lambda _: None, None).keys()
-        print(
-            f"As saved, {len(stale)} are stale; a recompute in FreeCAD alters {len(stale & set(first['solids']))} of them."
-        )
+        print(f"As saved, {len(stale)} are stale; FreeCAD alters {len(stale & set(first['solids']))} of them.")
         print(
             f"It changes volumes in {len(first['volumes'])}; not found stale: {sorted(set(first['volumes']) - stale)}"
         )

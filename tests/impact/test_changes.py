@@ -113,7 +113,7 @@ def test_the_working_copy_revisions_and_releases(tmp_path):
 
 def test_a_released_part_needs_a_new_letter(tmp_path):
     committed(write(tmp_path, cube_part=box([10, 10, 10])))
-    run("release", "approve", "cube.part.toml", cwd=tmp_path)
+    run("release", "issue", "cube.part.toml", cwd=tmp_path)
     committed(write(tmp_path, cube_part=box([10, 10, 9])))
     (cube,) = run("impact", "cube.part.toml@A", "cube.part.toml", "--json", cwd=tmp_path).json["changed"]
     assert (cube["release"], cube["needs_letter"], cube["volume"]) == ("A", True, approx([1000, 900]))
@@ -127,6 +127,16 @@ def test_a_removed_file_or_feature_breaks_its_users(tmp_path):
     (tmp_path / "parts/pin.FCStd").write_bytes(Repository(tmp_path).read("parts/tag.FCStd"))
     (problem,) = run("impact", "--no-rebuild", "--json", cwd=tmp_path).json["broken"][:1]
     assert problem["text"] == "Axle links to Pin, which parts/pin.FCStd lacks"
+
+
+def test_a_moved_part_is_the_same_part(tmp_path):
+    committed(write(tmp_path, cube_part=box([1, 1, 1]), top_asm=instance("a", "cube.part.toml")))
+    (tmp_path / "cube.part.toml").rename(tmp_path / "die.part.toml")
+    found = run("impact", "--json", cwd=write(tmp_path, top_asm=instance("a", "die.part.toml"))).json
+    assert {part["path"]: part["verdict"] for part in found["changed"]} == {
+        "die.part.toml": "same",
+        "top.asm.toml": "same",
+    }
 
 
 def test_a_change_runs_through_a_derivation_link(tmp_path):

@@ -1,7 +1,6 @@
 """Which files use which: `impact PATH`, `where-used`, `uses` and `bom`."""
 
 import json
-import shutil
 
 import networkx
 import pytest
@@ -117,8 +116,8 @@ def test_real_assemblies_have_the_links_that_freecad_lists(corpus, name):
         assert set(links.predecessors(path)) <= found <= networkx.ancestors(links, path)
 
 
-def test_a_real_masters_cells_reach_what_freecad_changes(corpus, tmp_path):
-    folder = shutil.copytree(corpus / "assemblies" / "turbine", tmp_path / "turbine")
+def test_a_real_masters_cells_reach_what_freecad_changes(corpus):
+    folder = corpus / "assemblies" / "turbine"
     for setting, changed in json.loads((folder / "cells.json").read_text()).items():
         found = Project(folder).impact("Master_of_Puppets.FCStd", settings=[setting], rebuild=False)
         assert set(changed) <= {part.path for part in found.affected if part.features}

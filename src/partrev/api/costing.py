@@ -19,7 +19,10 @@ Since = Callable[[str, str], Affected | None]
 
 def add_stock(impact: Impact, stock: Stock, trees: list[FileTree], numbers: Mapping[str, str], since: Since) -> None:
     """`numbers` gives paths by part number. A row counts if the change reaches its part, or if it names a revision."""
-    parts, names = {part.path: part for part in impact.parts}, _by_name(trees, numbers)
+    parts, names = (
+        {path: part for part in impact.parts for path in (part.old_path, part.path)},
+        _by_name(trees, numbers),
+    )
     impact.currency = stock.currency
     if stock.ignored:
         impact.not_checked.append(f"{stock.name}: these columns were not read: {some(stock.ignored, 8)}")

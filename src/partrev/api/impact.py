@@ -7,7 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from partrev.api.supposing import written_with
-from partrev.impact.following import describe
+from partrev.formats import format_of
+from partrev.impact.following import describe, edits_in
 from partrev.impact.graph import Edge, Graph
 from partrev.impact.limits import Limits
 from partrev.impact.reach import Reach
@@ -74,9 +75,21 @@ def impact_between(
 
         Rebuilder(reach, limits, disposition).rebuild(impact, progress)
         for part in (part for part in impact.parts if part.bodies and disposition):
+            if format_of(part.path) == "step" and part.path in old.files:
+                part.changes = _changes_in_plain_solid(part.path, old, new)
             part.advice = tuple(advice for adviser in ADVISERS for advice in adviser(part, old, reach.new.tree))
-    assumptions = {word: getattr(limits, word) for word in ("tolerance", "clearance", "density")}
-    return replace(impact, rebuilt=rebuild, assumptions=assumptions)
+    return replace(impact, rebuilt=rebuild, assumptions=limits.assumptions)
+
+
+def _changes_in_plain_solid(path: str, old: FileTree, new: FileTree) -> tuple[str, ...]:
+    """It takes the kernel to find the features of a file that has no history."""
+    from partrev.api.compare import compare_sources
+    from partrev.api.trees import source_in
+
+    try:
+        return tuple(edits_in(compare_sources(source_in(old, path), source_in(new, path))))
+    except PartrevError:
+        return ()
 
 
 def _propagated(reach: Reach, progress: Progress | None) -> tuple[FileTree, dict[str, Edge], list[Problem]]:

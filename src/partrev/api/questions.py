@@ -110,6 +110,7 @@ class Project:
         if listed:
             from partrev.api.costing import add_stock
             from partrev.api.impact import impact_between
+            from partrev.impact.limits import Limits
 
             @cache
             def since(file: str, revision: str) -> Affected | None:
@@ -125,6 +126,7 @@ class Project:
                 )
                 return next((part for part in found.parts if part.path == file), None)
 
+            impact.assumptions = (limits or Limits.read()).assumptions
             add_stock(impact, listed, [old, new], numbers, since)
         return impact
 
@@ -225,8 +227,9 @@ class Project:
             revisions, released = {version.path: version.revision for version in tree.values()}, states(store, tree)
             author = cache(lambda revision: store.history.revision(revision).author.partition(" <")[0])
             for part in impact.parts:
-                part.owner = author(revisions[part.path]) if part.path in revisions else ""
-                if (state := released.get(part.path)) and state.state != "obsolete":
+                path = part.path if part.path in revisions else part.old_path
+                part.owner = author(revisions[path]) if path in revisions else ""
+                if (state := released.get(path)) and state.state != "obsolete":
                     part.release = state.letter or ""
         return {state.number: path for path, state in released.items() if state.number}
 

@@ -10,6 +10,8 @@ from dataclasses import dataclass, field, replace
 
 from partrev.api.disposition import dispose
 from partrev.api.faces import compare_bodies
+from partrev.diff.tolerance import same_frame
+from partrev.formats import format_of
 from partrev.geometry.cache import Entry, digest_bytes
 from partrev.geometry.freecad.members import MORE_OUTPUTS, Members
 from partrev.geometry.results import Body, Note, Outcome, Solid
@@ -129,7 +131,13 @@ class Rebuilder:
             part.verdict = None if part.kind == "values" else "same"
             part.detail = "" if part.kind == "values" else "no feature of it follows the change"
             return self._settle(part, "same", part.detail) if part.verdict else ([], [])
-        old, new = (shapes_of(version, part.path, self._limits.timeout) for version in (reach.old, reach.new))
+        old_path, timeout = part.old_path or part.path, self._limits.timeout
+        if (
+            reach.old.tree.files.get(part.old_path) == reach.new.tree.files[part.path]
+            and part.path not in reach.graph.out
+        ):
+            return self._settle(part, "same", "")
+        old, new = shapes_of(reach.old, old_path, timeout), shapes_of(reach.new, part.path, timeout)
         doubts = list(dict.fromkeys(self._doubts(part, old, new)))
         earlier = {note.feature for note in old.failures if note.code != "differs"}
         if failure := next((note for note in new.failures if _is_fault(note) and note.feature not in earlier), None):
@@ -141,7 +149,7 @@ class Rebuilder:
         if not changed:
             return self._settle(part, "not checked", doubts[0]) if doubts else self._settle(part, "same", "")
         part.verdict = "changes"
-        part.detail = _how(changed, old, new) if part.path in reach.old.tree.files else "it is new"
+        part.detail = _how(changed, old, new) if old_path in reach.old.tree.files else "it is new"
         if any(name in old.own or name in new.own for name in changed):
             part.bodies = [old.bodies[name] for name in old.own], [new.bodies[name] for name in new.own]
         if not doubts:
@@ -171,8 +179,10 @@ class Rebuilder:
                 yield f"it holds {path}, which has to be exported again first"
             if left and touch.cause and touch.cause.how == "derivation":
                 yield f"{path} follows a derivation link, which only a saved change can be carried through"
+            if left and touch.cause and touch.cause.how == "include" and format_of(path) == "step":
+                yield f"{path} takes parts from other STEP files, which partrev does not put together"
             if doubted := [feature.title for feature in touch.features(touch.doubted)]:
-                yield f"{some(doubted)}{where}: a value comes from geometry or a circle, and only FreeCAD can give it"
+                yield f"{some(doubted)}{where}: it follows a value that only FreeCAD can work out"
             if left and (joints := [each.title for each in touch.features() if each.kind == "joint"]):
                 yield f"partrev does not solve joints again ({some(joints)}{where}), so nothing follows them"
         for name in new.stored:
@@ -257,8 +267,6 @@ def _alike(old: Solid, new: Solid) -> bool:
 
 
 def _moved(old: Frame | None, new: Frame | None) -> bool:
-    from partrev.diff.tolerance import same_frame
-
     return not same_frame(old or Frame(), new or Frame())
 
 

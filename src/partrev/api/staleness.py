@@ -26,10 +26,12 @@ def stale_in(root: Path, head: str | None, files: Mapping[str, str]) -> tuple[St
     with suppress(OSError, ValueError, TypeError), open(kept, "rb") as file:
         if file.readline().strip() == key.encode():
             return tuple(Stale(*stale) for stale in json.loads(file.readline()))
+    from partrev.impact.exports import may_hold_copies
+
     earlier = {}
     with suppress(OSError, ValueError, IndexError, TypeError):
         earlier = dict(json.loads(kept.read_bytes().split(b"\n")[2]))
-    answers = _answers(root, head, earlier)
+    answers = _answers(root, head, earlier) if may_hold_copies(files) else {}
     found = tuple(sorted(Stale(*stale) for stale in answers.values() if stale))
     with suppress(PartrevError):  # a read-only repository is only slower
         write_whole(kept, "\n".join((key, json.dumps(found), json.dumps(answers))).encode(), durable=False)
@@ -39,14 +41,17 @@ def stale_in(root: Path, head: str | None, files: Mapping[str, str]) -> tuple[St
 def _answers(root: Path, head: str | None, earlier: Mapping[str, Any]) -> dict[str, Any]:
     """For each file that may go stale, under a hash of all that its answer follows from."""
     from partrev.api.trees import stored_tree, working_tree
+    from partrev.impact.exports import DECLARATIONS
     from partrev.impact.graph import Graph
     from partrev.impact.trees import FileTree
     from partrev.repo.working import Content
 
     graph = Graph(working_tree(root))
     paths, ids = graph.savers(), graph.tree.files
+    unread = ((path, summary.problem) for path, summary in graph.summaries.items() if path.endswith(DECLARATIONS))
+    faults = {path: Stale(path, "export", path, f"its exports are not checked: {why}") for path, why in unread}
     if not paths:
-        return {}
+        return faults
     with open_store(root) as store:
         committed = {version.path: version for version in store.history.tree(head).values()}
         saved = {path: committed[path] for path in paths if path in committed and committed[path].file == ids[path]}
@@ -70,7 +75,7 @@ def _answers(root: Path, head: str | None, earlier: Mapping[str, Any]) -> dict[s
                 return _first_with_these_bytes(store.history, saved[path]).revision if path in saved else None
 
             found = stale_among(unknown, graph, saved_in, tree_of)
-    return {key: earlier[key] if key in earlier else found.get(path) for path, key in keys.items()}
+    return faults | {key: earlier[key] if key in earlier else found.get(path) for path, key in keys.items()}
 
 
 def _first_with_these_bytes(history: History, version: Version) -> Version:

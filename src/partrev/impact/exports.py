@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import posixpath
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from partrev.impact.references import Summary
 from partrev.impact.trees import FileTree, folded
@@ -13,9 +13,15 @@ from partrev.model.paths import beside
 
 DECLARATIONS = ".partrevexports"
 
-_EXPORTS = (".step", ".stp", ".iges", ".igs", ".brep", ".brp", ".stl", ".3mf", ".amf", ".obj", ".gltf", ".glb")
-_EXPORTS += (".pdf", ".dxf", ".dwg", ".svg")  # type: ignore[assignment]
+DRAWN = (".pdf", ".dxf", ".dwg", ".svg")
+_SOLID = (".step", ".stp", ".stpz", ".iges", ".igs", ".brep", ".brp", ".stl", ".3mf", ".amf", ".obj", ".gltf", ".glb")
+_EXPORTS = (*DRAWN, *_SOLID)
 _SOURCES = (".fcstd", ".part.toml", ".asm.toml", ".scad")
+
+
+def may_hold_copies(paths: Iterable[str]) -> bool:
+    """Whether any of these files could be stale."""
+    return any(path.lower().endswith((".fcstd", DECLARATIONS, *_EXPORTS)) for path in paths)
 
 
 def by_name(tree: FileTree, summaries: Mapping[str, Summary]) -> Iterator[tuple[str, str]]:
@@ -31,25 +37,24 @@ def by_name(tree: FileTree, summaries: Mapping[str, Summary]) -> Iterator[tuple[
         yield from ((export, path) for path, near in nearness.items() if near == max(nearness.values()))
 
 
-def declared(tree: FileTree) -> dict[str, list[str]]:
-    """The parts of each declared export, as paths from the root. An empty list says that a file is no export."""
+def declared(tree: FileTree, path: str) -> dict[str, list[str]]:
+    """The parts of each export, as paths from the root. An empty list says that a file is no export."""
+    import tomllib
+
+    from partrev.repo.text import decoded
+
+    hint = 'Write one line for each export, both names in quotes: "out/plate.dxf" = "plate.FCStd".'
+    try:
+        table = tomllib.loads(decoded(tree.read(path)).lstrip("\ufeff").replace("\\", "/"))  # no path holds an escape
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise PartrevError(f"not valid TOML ({error})", hint) from None
     found = {}
-    for path in (path for path in tree.files if path.endswith(DECLARATIONS)):
-        import tomllib
-
-        from partrev.repo.text import decoded
-
-        hint = 'Write one line for each export, both names in quotes: "out/plate.dxf" = "plate.FCStd".'
-        try:
-            table = tomllib.loads(decoded(tree.read(path)).lstrip("\ufeff").replace("\\\\", "/").replace("\\", "/"))
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise PartrevError(f"{path}: not valid TOML ({error})", hint) from None
-        for export, value in table.items():
-            sources = value if isinstance(value, list) else [value]
-            if not all(isinstance(source, str) for source in sources):
-                raise PartrevError(f"{path}: {export} is not given a part's path", hint)
-            if exported := tree.find(beside(path, export)):
-                found[exported] = [beside(path, source) for source in sources]
+    for export, value in table.items():
+        sources = value if isinstance(value, list) else [value]
+        if not all(isinstance(source, str) for source in sources):
+            raise PartrevError(f"{export} is not given a part's path", hint)
+        if exported := tree.find(beside(path, export)):
+            found[exported] = [beside(path, source) for source in sources]
     return found
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from partrev.diff.results import PartDiff
 from partrev.formats import format_of
 from partrev.geometry.freecad.members import Members
 from partrev.impact.features import SHAPE, FeatureGraph, is_page, is_sheet
@@ -66,8 +67,26 @@ def describe(reach: Reach, old_graph: Graph, title: str) -> Impact:
         broken[:0] = reach.graph.problems(near & reach.new.tree.files.keys())
         before.update(old_graph.problems(near & reach.old.tree.files.keys()) if broken else ())
     broken = [problem for problem in broken if problem not in before]
+    unread = ((path, touch.error) for path, touch in reach.touched.items() if touch.error)
+    named = {problem.path for problem in broken}
+    broken += [
+        Problem("unreadable", path, "", f"it cannot be read: {why}") for path, why in unread if path not in named
+    ]
     unknowns = reach.graph.unknowns(skip={problem.path for problem in broken})
-    return Impact(title, changed, affected, broken, not_checked=unknowns)
+    return Impact(title, _with_moves(changed, reach), affected, broken, not_checked=unknowns, of_a_change=True)
+
+
+def _with_moves(changed: list[Affected], reach: Reach) -> list[Affected]:
+    """A new file with the bytes, or else the name, of one that is gone is that one."""
+    old, new = reach.old.tree.files, reach.new.tree.files
+    gone = {part.path for part in changed if part.path not in new}
+    by_mark = {mark: path for path in sorted(gone) for mark in (old[path], path.rpartition("/")[2])}
+    for part in (part for part in changed if part.path not in old):
+        earlier = by_mark.get(new[part.path]) or by_mark.get(part.path.rpartition("/")[2], "")
+        if earlier in gone:
+            gone.remove(earlier)
+            part.old_path, part.reason = earlier, f"was moved from {earlier}"
+    return [part for part in changed if part.path in new or part.path in gone]
 
 
 def missing_within(graph: Graph, version: Version, paths: Iterable[str]) -> list[Problem]:
@@ -109,7 +128,7 @@ def _described(path: str, reach: Reach) -> Affected:
         _kind(path, touch, reach.graph.out.get(path, [])),
         features=tuple(feature.title for feature in features if feature.kind != "origin"),
         drawings=tuple(feature.title for feature in features if is_page(feature)),
-        changes=tuple(_words(touch)) if not touch.cause else (),
+        changes=tuple(edits_in(touch.diff)) if touch.diff and not touch.cause else (),
     )
 
 
@@ -135,9 +154,9 @@ def _kind(path: str, touch: Touch, edges: list[Edge]) -> Kind:
     return "values" if model.features and all(map(is_sheet, model.features)) else "part"
 
 
-def _words(touch: Touch) -> Iterator[str]:
+def edits_in(diff: PartDiff) -> Iterator[str]:
     """The author's own edits; what follows from them only where there are none."""
-    changed = [feature for feature in (touch.diff.features if touch.diff else ()) if feature.changed]
+    changed = [feature for feature in diff.features if feature.changed]
     for feature in [feature for feature in changed if not feature.derived] or changed:
         own = [change.text for change in feature.changes if not change.derived]
         yield f"{feature.label}: {'; '.join(own)}" if own and not feature.side else feature.text

@@ -15,6 +15,7 @@ from partrev.impact.references import Summary, document_called, is_called, summa
 from partrev.impact.results import Affected, Impact, Kind, Problem
 from partrev.impact.trees import FileTree
 from partrev.impact.words import some
+from partrev.model.errors import PartrevError
 from partrev.model.paths import beside
 
 if TYPE_CHECKING:
@@ -169,7 +170,7 @@ class Graph:
         affected = []
         for other, edge in self.walk([path], derived=True).items():
             chains[other] = (*chains[edge.target], edge.target)
-            kind: Kind = "export" if edge.how == "export" else "assembly" if edge.how == "link" else "part"
+            kind: Kind = "export" if edge.how == "export" else "file"
             affected.append(Affected(other, chains[other], edge.reason, kind, tuple(edge.features)))
         broken = [problem for problem in self.problems(chains) if problem.kind != "unreadable"]
         return Impact(f"What depends on {path}", [], affected, broken, not_checked=self.unknowns())
@@ -222,7 +223,12 @@ class Graph:
         return self._place(folder, next((file for file in linked if is_called(file, name)), f"{name}.FCStd"))
 
     def _exports(self) -> list[Edge]:
-        declared = exports.declared(self.tree)
+        declared = {}
+        for path in (path for path in self.tree.files if path.endswith(exports.DECLARATIONS)):
+            try:
+                declared |= exports.declared(self.tree, path)
+            except PartrevError as error:
+                self.summaries[path] = Summary([], problem=f"{error.message}. {error.hint}")
         named = [pair for pair in exports.by_name(self.tree, self.summaries) if pair[0] not in declared]
         # A part that imports the file of its own name is not that file's source.
         pairs = [(export, part) for export, part in named if export not in self.into or export not in self.uses(part)]

@@ -20,6 +20,10 @@ class Limits:
     density: float  # kg/m³
     timeout: float  # seconds for one feature, or for one comparison
 
+    @property
+    def assumptions(self) -> dict[str, float]:
+        return {"tolerance": self.tolerance, "clearance": self.clearance, "density": self.density}
+
     @classmethod
     def read(
         cls,

@@ -15,6 +15,7 @@ from partrev import formats
 from partrev.diff.classes import compare_models
 from partrev.diff.results import PartDiff
 from partrev.geometry.freecad.variants import is_varied, split_variant, variant_path
+from partrev.impact.exports import DRAWN
 from partrev.impact.features import SHAPE, FeatureGraph, Node, differences, followed_links, is_measured, is_sheet
 from partrev.impact.graph import Edge, Graph
 from partrev.impact.references import foreign_reads
@@ -138,7 +139,7 @@ class Reach:
         if not source:
             return None
         if source.whole or edge.how == "export":
-            drawn = edge.path.lower().endswith((".pdf", ".dxf", ".dwg", ".svg")) and source.features()
+            drawn = edge.path.lower().endswith(DRAWN) and source.features()
             return edge if source.shaped or drawn else None
         if edge.how == "expression":
             reads = [read for read in edge.reads if source.state_of(*read.split("\t"))]

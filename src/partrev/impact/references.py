@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import posixpath
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -18,6 +19,9 @@ from partrev.model.paths import beside
 
 _VERSION = 1  # raise it whenever the same file would give another summary
 _ENDS = ("reference", "target")
+_REFERS = "//XLink[@file!=''] | //XLinkSub[@file!=''] | //@expression[contains(.,'#')] | //@content[contains(.,'#')]"
+_BODIES = "Objects/Object[@type='PartDesign::Body' or @type='App::Part']/@name"
+_LABEL = "Properties/Property[@name='Label']/String/@value"
 _SPARE = 5000  # summaries of files that the tree at hand lacks, beyond as many as it has
 
 
@@ -43,7 +47,7 @@ def summaries(tree: FileTree) -> dict[str, Summary]:
     found, used, learnt = {}, {}, False
     for path, content in tree.files.items():
         kind = formats.format_of(path) or ("toml" if path.lower().endswith(".toml") else None)
-        if kind is None or kind == "step":  # it refers to nothing, and only the kernel can read it
+        if kind is None:
             continue
         name = f"{kind} {content}"
         if name in known:
@@ -71,8 +75,8 @@ def summarise(tree: FileTree, path: str) -> Summary:
     data, model, problem = b"", Model(), ""
     try:
         data = tree.read(path)
-        if not formats.format_of(path):
-            return Summary([["include", name, [], []] for name in _tomls_named(decoded(data))])
+        if glimpse := _glimpse(data, path):
+            return glimpse
         model = formats.read(data, path, neighbour).model
     except PartrevError as error:
         problem = error.message.removeprefix(f"{path}: ")
@@ -83,6 +87,31 @@ def summarise(tree: FileTree, path: str) -> Summary:
     included = [["include", name, [], list(model.variables)] for name in direct]
     bodies = [feature.title for feature in model.features if feature.kind in ("body", "part")]
     return Summary([*_references(model), *included], model.properties.get("label", ""), bodies, problem)
+
+
+def _glimpse(data: bytes, path: str) -> Summary | None:
+    """Most files refer to no other, which shows without making their models. None where it takes the reader."""
+    from partrev.repo.text import decoded
+
+    match formats.format_of(path):
+        case None:
+            return Summary([["include", name, [], []] for name in _tomls_named(decoded(data))])
+        case "step":  # only the kernel can make its model
+            from partrev.formats.step.text import examine
+
+            with suppress(PartrevError):
+                return Summary([["include", name, [], []] for name in examine(data, path).files])
+            return Summary([])
+        case "native":
+            return None if re.search("shared|libraries|file", decoded(data)) else Summary([])
+        case "freecad" if data.startswith(b"PK"):
+            from partrev.formats.freecad.archive import Archive
+
+            find: Any = Archive(data, path).document().xpath
+            if not find(_REFERS):
+                bodies = (find(f"ObjectData/Object[@name=$name]/{_LABEL}", name=name) for name in find(_BODIES))
+                return Summary([], "".join(find(_LABEL)), ["".join(label) for label in bodies])
+    return None
 
 
 def _tomls_named(text: str) -> list[str]:

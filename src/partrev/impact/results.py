@@ -101,6 +101,7 @@ class Affected:
     via: tuple[str, ...]  # the chain of files from the changed one to the one that this uses
     reason: str
     kind: Kind = "part"
+    old_path: str = ""  # of a file that was moved
     features: tuple[str, ...] = ()  # those that are reached, by label
     drawings: tuple[str, ...] = ()  # its TechDraw pages that are reached
     stale: bool = False  # its saved shape, its drawing or the export itself is from before the change
@@ -145,6 +146,7 @@ class Impact:
     not_checked: list[str] = field(default_factory=list)
     stock: list[Batch] = field(default_factory=list)
     currency: str = ""
+    of_a_change: bool = False  # else it only says what depends on a file
     rebuilt: bool = False
     assumptions: Mapping[str, float] = field(default_factory=dict)  # tolerance and clearance in mm, density in kg/m³
 

@@ -28,7 +28,7 @@ class Table(NamedTuple):
 def headline(impact: Impact) -> tuple[Tone, str]:
     counts, parts = impact.counts(), [part for part in impact.parts if part.verdict == "changes"]
     unsure = f" {_count(len(impact.not_checked), 'thing')} could not be checked." if impact.not_checked else ""
-    if not impact.changed and (impact.affected or not impact.assumptions):
+    if not impact.of_a_change:
         found = _count(len(impact.affected), "file") + " depend" + "s" * (len(impact.affected) == 1)
         tone: Tone = "warn" if unsure or impact.broken else "good"
         return tone, f"{found if impact.affected else 'Nothing depends'} on it.{unsure}"
