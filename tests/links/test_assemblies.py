@@ -25,7 +25,7 @@ def test_parts_of_any_format_and_other_assemblies_are_placed():
     assert list(solids) == ["bay", "bar", "bracket"]
     assert solids["bay"].centroid == approx((-40, -100, 498.5))
     assert solids["bar"].centroid == approx((200, 10, 14))
-    assert volume("panel.step") == approx(PLATE + 80000 + volume("b.FCStd"))
+    assert build("panel.step").solids[0].volume == approx(PLATE + 80000 + volume("b.FCStd"))
 
 
 def test_a_revision_builds_with_its_own_parts_and_is_compared_by_instance():

@@ -158,6 +158,13 @@ def test_a_joggle_seats_each_section_on_the_far_edge(name, upright, steps):
     assert opening() == approx(slot + seats, abs=1e-3)
 
 
+def test_holes_in_the_plane_do_not_change_a_joggle():
+    frame(), stringer(SECTIONS["T"]), panel("joggle", at=(100, 0, -50)), made()
+    holes = [hole("rivet", [8, 0, 51], 2, 2, axis="+Y"), hole("light", [-2, 14, 51], 6, 4, axis="+X")]
+    part("stringer", {"name": "bar", "kind": "extrude", "profile": SECTIONS["T"], "length": 400}, *holes)
+    assert made().state == "current"
+
+
 def test_a_joggle_needs_a_flange_on_an_edge():
     frame(), stringer(SECTIONS["T"]), panel("joggle", at=(100, 40, -50))
     assert propagate().failed[0].text == "the T section has no flange on an edge of the target"

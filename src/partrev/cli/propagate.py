@@ -33,6 +33,9 @@ def command(
     In a repository the result is one revision, with the uncommitted changes that caused it. The exit status is 1 if
     a link fails or you decline. With no terminal to ask on and no --yes, it only shows the preview.
     """
+    from partrev.geometry.worker.process import warm_up
+
+    warm_up()
     from partrev.api.links import propagate
 
     asks = not (yes or dry_run or as_json) and sys.stdin is not None and sys.stdin.isatty()

@@ -100,8 +100,8 @@ def _holes(shape: Shape) -> Iterator[tuple[Frame, list[_Barrel]]]:
 
 
 def _nearest_wall(line: Frame, barrel: _Barrel, target: Rays, floors: list[Span]) -> tuple[float, float, float] | None:
-    """Its gap, and where a drill starts and ends. Rays near the rim find a wall that has a pilot hole already."""
-    hole, rim, found = _span(barrel), 0.9 * barrel.radius, []
+    """Its gap, and where a drill starts and ends. Rays at the rim find a wall that has a hole already."""
+    hole, rim, found = _span(barrel), 1.001 * barrel.radius, []
     for x, y in ((0, 0), (rim, 0), (-rim, 0), (0, rim), (0, -rim)):
         walls = target.material(line, x, y)
         for wall in walls:

@@ -9,7 +9,8 @@ from itertools import product
 
 from partrev.impact.links.files import Files
 from partrev.impact.links.layout import Layout, Placed, steady, survey
-from partrev.impact.links.planning import Progress, in_parallel
+from partrev.impact.links.parallel import in_parallel
+from partrev.impact.links.planning import Progress
 from partrev.impact.links.results import Crossing, Crossings
 from partrev.impact.links.shapes import Builder, Json, Shapes, Solids
 from partrev.model.errors import PartrevError

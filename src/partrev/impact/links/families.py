@@ -53,12 +53,15 @@ def state_of(link: Spec) -> LinkState:
     return LinkState(link["assembly"], link["name"], link["rule"], *ends, "off" if link["off"] else "current")
 
 
+def recalled(family: Family, files: Files) -> Outcome | None:
+    """Where it was up to date, and no file that it was worked out from has changed."""
+    known = files.traced().recall("family", vars(family))
+    return None if known is None else Outcome([LinkState.from_json(link) for link in known])
+
+
 def settle(family: Family, files: Files, shapes: Shapes, assemblies: Collection[str]) -> Outcome:
     """Only the features of these `assemblies`, or of one that is gone, are touched."""
-    question = ("family", vars(family))
     files = files.traced()
-    if (known := files.recall(*question)) is not None:
-        return Outcome([LinkState.from_json(link) for link in known], read=files.read)
     states = [state_of(link) for link in family.links]
     try:
         answers = _answers(family, files, shapes)
@@ -75,7 +78,7 @@ def settle(family: Family, files: Files, shapes: Shapes, assemblies: Collection[
         states = states or [LinkState(family.part, "", target_part=family.part)]
         return Outcome([replace(state, state="failed", text=error.message, hint=error.hint) for state in states])
     if not outcome.edits and not outcome.moves:
-        files.keep([vars(link) for link in outcome.links], *question)
+        files.keep([vars(link) for link in outcome.links], "family", vars(family))
     return replace(outcome, read=files.read)
 
 

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import os
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from graphlib import CycleError, TopologicalSorter
 from itertools import count
-from typing import TypeVar
 
 from partrev.formats.native.editor import rewrite
 from partrev.formats.native.text import Text, parse
-from partrev.impact.links.families import Family, Outcome, Site, derived_names, settle, state_of
+from partrev.impact.links.chains import Key, ordered, upstream_of
+from partrev.impact.links.families import Family, Outcome, Site, derived_names, recalled, settle, state_of
 from partrev.impact.links.files import Files, Read
 from partrev.impact.links.layout import Spec, Survey, survey
+from partrev.impact.links.parallel import in_parallel
 from partrev.impact.links.results import Edit, LinkState, Propagation
 from partrev.impact.links.shapes import Builder, Shapes
 from partrev.impact.links.targets import relative
@@ -23,13 +21,9 @@ from partrev.impact.trees import FileTree, folded
 from partrev.model.errors import PartrevError
 from partrev.repo.layout import is_under
 
-Key = tuple[str, str]  # a link's assembly and name
 Progress = Callable[[str], None]
-T = TypeVar("T")
-R = TypeVar("R")
 
 _SPARE_ROUNDS = 8  # for chains that go through other ties between files, such as an import
-_FEW = 4  # jobs that are done before a second worker has loaded the kernel
 
 
 def plan_links(
@@ -77,18 +71,6 @@ def plan_links(
     return Propagation(tuple(states.values()), changed, tuple(sorted(sources)), said)
 
 
-def in_parallel(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
-    """Each thread gets a worker of its own from the kernel's pool."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if (threads := min(cores, 8, len(items) // _FEW)) < 2:
-        return [work(item) for item in items]
-    pool = ThreadPoolExecutor(threads)
-    try:
-        return list(pool.map(work, items))
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
 class _Round:
     def __init__(
         self, files: Files, paths: Sequence[str], build: Builder | None, only: Sequence[str], progress: Progress | None
@@ -100,8 +82,8 @@ class _Round:
         self.warnings: dict[str, Sequence[str]] = {}  # by target part
         surveys, read = self._surveys(paths)
         links = {(link["assembly"], link["name"]): link for each in surveys.values() for link in each["links"]}
-        upstream = _upstream(links)
-        order, self.depth, circular = _ordered(upstream)
+        upstream = upstream_of(links)
+        order, self.depth, circular = ordered(upstream)
         families = [family for family in _families(surveys) if self._is_chosen(_paths_of(family))]
         shapes = Shapes(files, build)
 
@@ -113,7 +95,10 @@ class _Round:
                 progress(family.part)
             return settle(family, files, shapes, surveys)
 
-        outcomes = in_parallel(work, families) if build else list(map(work, families))
+        known = [None if circular else recalled(family, files) for family in families]
+        rest = [family for family, outcome in zip(families, known, strict=True) if outcome is None]
+        done = iter(in_parallel(work, rest) if build else map(work, rest))
+        outcomes = [outcome or next(done) for outcome in known]
         found = {(state.assembly, state.name): state for outcome in outcomes for state in outcome.links}
         found |= {key: state_of(link) for key, link in links.items() if link["off"] and self._is_chosen([key[0]])}
         for key in order if build is None else ():  # its reference is about to change, to no one knows what
@@ -187,36 +172,6 @@ def _paths_of(family: Family) -> set[str]:
     sources = (file for link in family.links for file, _ in link["sources"])
     derived = (path for (assembly, _), file in family.derived for path in (assembly, file) if path)
     return {family.part, *(assembly for assembly, _, _ in family.places), *sources, *derived}
-
-
-def _upstream(links: Mapping[Key, Spec]) -> dict[Key, list[Key]]:
-    """For each link, those that shape its references."""
-    shaping: dict[tuple[str, ...], list[Key]] = defaultdict(list)
-    for key, link in links.items():
-        if not link["off"]:
-            shaping[tuple(link["site"])].append(key)
-    return {
-        key: [other for site in link["sites"] for other in shaping.get(tuple(site), ()) if not link["off"]]
-        for key, link in links.items()
-    }
-
-
-def _ordered(upstream: Mapping[Key, list[Key]]) -> tuple[list[Key], int, dict[Key, list[Key]]]:
-    """The links in order, the length of the longest chain, and for each link in a cycle that cycle."""
-    circular: dict[Key, list[Key]] = {}
-    while True:
-        sorter = TopologicalSorter({key: () if key in circular else earlier for key, earlier in upstream.items()})
-        try:
-            sorter.prepare()
-            break
-        except CycleError as error:
-            circular |= dict.fromkeys(error.args[1], error.args[1])
-    order, depth, place = list[Key](), 0, {key: at for at, key in enumerate(upstream)}
-    while ready := sorter.get_ready():
-        order += sorted(ready, key=place.__getitem__)
-        depth += 1
-        sorter.done(*ready)
-    return order, depth, circular
 
 
 def _in_cycle(link: Spec, cycle: Sequence[Key] | None) -> LinkState:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from partrev.model.links.curves import Curve, Loop, extent_of
 
@@ -24,6 +24,20 @@ class Stance:
     upright: tuple[float, float]  # of all that stands on the flange, but for the fillets at its foot
     height: float
     inner_radius: float
+
+    def seen(self, curves: Iterable[Curve]) -> list[Curve]:
+        return [curve.moved(1 / self.turn, -self.shift / self.turn) for curve in curves]
+
+    def gap_to(self, piece: Loop) -> float:
+        left, low, right, _ = extent_of(self.seen(piece))
+        return max(left - self.flange[1], self.flange[0] - right, low - self.height, 0) if low > -_FLAT else math.inf
+
+    def with_piece(self, piece: Loop) -> Stance:
+        left, _, right, high = extent_of(self.seen(piece))
+        if high < self.thickness + _FLAT:
+            return replace(self, flange=(min(left, self.flange[0]), max(right, self.flange[1])))
+        upright = min(left, self.upright[0]), max(right, self.upright[1])
+        return replace(self, upright=upright, height=max(high, self.height))
 
 
 def name_of(loop: Loop) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from partrev.model.errors import PartrevError
 from partrev.model.feature import Value
-from partrev.model.links.curves import Curve, Loop, polygon
+from partrev.model.links.curves import Curve, Loop, area, polygon
 from partrev.model.links.regions import shared_area, tidied, united
 from partrev.model.links.rule import INCH, Imprint, PseudoImprint, Rule
 from partrev.model.links.rules.cutout import slant_warning
@@ -14,6 +14,7 @@ from partrev.model.native.fields import SMALLEST, Field, Number
 
 MARGIN = 0.06 * INCH  # from the flange's end to the step's radius, and on the stringer's inner radius
 RADIUS_STEP = 0.03 * INCH
+_WIDEST_HOLE = 5  # times the height of what stands on the flange below it
 
 FIELDS = {
     "radius": Field(Number(least=SMALLEST)),
@@ -28,13 +29,12 @@ def _apply(imprint: Imprint, values: Mapping[str, Value]) -> PseudoImprint:
     if not sections:
         return PseudoImprint()
     openings, warnings = [], slant_warning(imprint, min(values["side_clearance"], values["top_clearance"]))
-    for section in sections:
-        stance, edge = _seat(section, imprint.target)
+    for stance, edge in _seats(sections, imprint.target):
         sizes = _dimensions(stance, values)
         outline, steps = _outline(stance, sizes, values["cutter_radius"], edge)
         openings.append(tidied([curve.moved(stance.turn, stance.shift) for curve in outline]))
         warnings += ["the flange does not reach out past the slot, so there is no step to seat it"] * (not steps)
-    text = f"{name_of(sections[-1])} on a step {sizes['D']:.4g} mm deep"
+    text = f"{name_of(max(sections, key=area))} on a step {sizes['D']:.4g} mm deep"
     return PseudoImprint(united(openings), (), text, sizes, warnings)
 
 
@@ -43,20 +43,31 @@ def suggested_radius(depth: float) -> float:
     return math.ceil(1.5 * depth / RADIUS_STEP - 1e-3) * RADIUS_STEP
 
 
-def _seat(section: Loop, target: Sequence[Loop]) -> tuple[Stance, float]:
+def _seats(sections: Sequence[Loop], target: Sequence[Loop]) -> list[tuple[Stance, float]]:
+    """A hole in the plane leaves a section in pieces. Those with no flange of their own go with the nearest."""
+    found = [(section, _seat(section, target)) for section in sections]
+    seats = [seat for _, seat in found if seat]
+    for piece in (section for section, seat in found if not seat):
+        gaps = [stance.gap_to(piece) / stance.height for stance, _ in seats]
+        if min(gaps, default=math.inf) > _WIDEST_HOLE:
+            hint = "A joggle seats a flange of even thickness that lies along the target's edge. Use the rule cutout."
+            raise PartrevError(f"the {name_of(piece)} has no flange on an edge of the target", hint)
+        stance, edge = seats[at := gaps.index(min(gaps))]
+        seats[at] = stance.with_piece(piece), edge
+    return seats
+
+
+def _seat(section: Loop, target: Sequence[Loop]) -> tuple[Stance, float] | None:
     """The flange that lies nearest to an edge of the target, and how far out that edge gets beside it."""
     found = []
     for stance in stances(section):
-        edges = [curve.moved(1 / stance.turn, -stance.shift / stance.turn) for loop in target for curve in loop]
+        edges = stance.seen(curve for loop in target for curve in loop)
         (left, right), reach = stance.flange, stance.height
         levels = [_edge_at(edges, x, reach) for x in ((left + right) / 2, left, right, left - reach, right + reach)]
         if levels[0] is not None:
             gap = max(abs(level) for level in levels[:3] if level is not None)
             found.append((round(gap, 3), left - right, stance, min(level for level in levels if level is not None)))
-    if not found:
-        hint = "A joggle seats a flange of even thickness that lies along the target's edge. Use the rule cutout."
-        raise PartrevError(f"the {name_of(section)} has no flange on an edge of the target", hint)
-    return min(found, key=lambda each: each[:2])[2:]
+    return min(found, key=lambda each: each[:2])[2:] if found else None
 
 
 def _edge_at(edges: Sequence[Curve], x: float, reach: float) -> float | None:
