@@ -35,6 +35,10 @@ def test_history(tmp_path, step):
     first, now = (folder.repository.model("plate.STP", revision) for revision in ("HEAD~3", "HEAD"))
     assert (now["Hole2"].id, now["Hole2"].value("diameter")) == (first["Hole1"].id, 5.2)
     assert {match.value for match in folder.repository.find("hole", "diameter").matches} == {3, 5, 5.2, 8}
+    folder.commit({"plate.STP": step(cut(plate(diameter=5.2, thickness=12), cylinder(3, 50, (5, 5, -1))))}, "Thicken")
+    blame = run("blame", "plate.STP", cwd=folder.root).out
+    assert re.search(r"diameter 5.2 mm .* Open the hole", blame)
+    assert re.search(r"shape 6 faces .* Thicken", blame)
     assert folder.repository.verify().ok
 
 
@@ -115,5 +119,5 @@ def test_a_file_that_a_step_names_is_not_opened(step):
         b"DATA;", b"DATA;\n#9001 = DOCUMENT_FILE('bolt.stp','',$,#9002,'',$);\n#9002 = DOCUMENT_TYPE('');"
     )
     reading = formats.read(data, "a.step")
-    assert reading.warnings == ("the parts that it takes from bolt.stp",)
+    assert reading.warnings == ("the parts that it takes from bolt.stp are not read",)
     assert [link.file for feature in reading.model.features for link in feature.links() if link.file] == ["bolt.stp"]

@@ -3,6 +3,7 @@
 import gzip
 import math
 import zipfile
+from pathlib import Path
 
 import pytest
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace
@@ -190,3 +191,11 @@ def test_booleans_that_run_out_of_time_are_named(files):
     found = compare_faces(*files(plate(), plate(x=21)), material=True, timeout=1e-6)
     assert (found.material, found.counts()["moved"]) == (None, 1)
     assert "the kernel was stopped" in found.not_compared[0]
+
+
+def test_the_example_in_the_docs(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "step.md").read_text()
+    command, *said = page.split("```")[1].strip().splitlines()
+    write(tmp_path / "plate-a.step", plate())
+    write(tmp_path / "plate-b.step", plate(diameter=5.2, x=21))
+    assert run(*command.split()[2:], cwd=tmp_path).lines == said

@@ -12,6 +12,7 @@ from partrev.diff.elements import pair_elements
 from partrev.diff.results import Change
 from partrev.diff.tolerance import is_number, same
 from partrev.diff.words import Words, counted, field_words, listed
+from partrev.geometry.skin_records import FACES
 from partrev.model.feature import Feature, Model, Parameter, Value
 from partrev.model.frame import Frame
 
@@ -45,15 +46,21 @@ def fields_of(model: Model, feature: Feature) -> Iterator[Field]:
     for field in _fields(model, feature):
         sized = is_number(field.value) and (field.value != 0 and (field.unit or field.name in _COUNTS))
         chosen = feature.kind in ("spreadsheet", "variables") and is_number(field.value)
+        sized = sized or (feature.kind == field.name == "faces")
         placed = field.name == "Placement" and feature.frame != Frame()
         yield replace(field, telling=bool(sized or chosen or placed or field.expression))
 
 
 def _fields(model: Model, feature: Feature) -> Iterator[Field]:
     words, formulas = Words(str(model.properties.get("unit") or "mm")), feature.expressions
+    # Of a shape without a history, only its recognised features have sizes that somebody set.
+    measured = model.properties.get("format") == "step" and feature.kind in ("body", "faces")
+    if FACES in feature.parameters:
+        count = len(feature.value(FACES))
+        yield Field("faces", "shape", count, counted(count, "face"))
     for key, parameter in feature.parameters.items():
         value, unit = parameter.value, parameter.unit
-        if parameter.computed or (feature.kind == "sketch" and key in _OUTLINE):
+        if measured or parameter.computed or (feature.kind == "sketch" and key in _OUTLINE):
             continue
         title = parameter.alias or (key if feature.kind in ("spreadsheet", "variables") else field_words(key))
         if "::" not in feature.type and isinstance(value, list) and 1 < len(value) <= 3 and all(map(is_number, value)):
@@ -99,6 +106,8 @@ def concerns(
     before, after = feature_in(old, was), feature_in(new, now)
     if after.kind == "sketch" and field == "Geometry":
         return [c for c in changes if c.field == "Constraints" or c.field.startswith(("Geometry", "External"))]
+    if field == "faces" and FACES in after.parameters:
+        return [change for change in changes if change.aspect != "label"]
     if after.kind == "spreadsheet" and isinstance(text := after.value(field), str) and text != before.value(old_field):
         return [change for change in changes if change.field in (field, "text")]  # many headings are one change
     if (part := _COMPONENT.fullmatch(field)) and part[1] in after.parameters:

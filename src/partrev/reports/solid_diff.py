@@ -45,7 +45,7 @@ def _lines(features: Sequence[FeatureDiff], everything: bool) -> Iterator[Branch
     groups: dict[object, list[FeatureDiff]] = defaultdict(list)
     for feature in sorted(features, key=lambda feature: (feature.derived, feature.derived and feature.kind == "body")):
         groups[id(feature) if everything else (feature.class_, feature.derived, feature.headline)].append(feature)
-    following = []
+    following: list[Branch] = []
     for first, *others in groups.values():
         names = listed([feature.label for feature in (first, *others)], 3)
         text = f"{len(others) + 1} × {first.headline} [{names}]" if others else first.text

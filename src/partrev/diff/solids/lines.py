@@ -26,7 +26,7 @@ class Lines:
         said = ("; " if new.kind == "faces" else ", ").join(change.text for change in ordered) or "unchanged"
         headline = f"{subject} {said}" if said[0] in "ØR" and new.kind != "faces" else f"{subject}: {said}"
         derived = bool(ordered) and all(change.derived for change in ordered)
-        text, was = headline + self._where(new), old and old.name
+        text, was = headline + self._where(new), old.name if old else None
         return FeatureDiff(
             new.name, new.title, new.kind, gravest(ordered), text, None, derived, ordered, was, within, headline
         )

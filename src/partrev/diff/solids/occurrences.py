@@ -69,7 +69,8 @@ def same_motion(a: Frame, b: Frame, at: Patch) -> bool:
 def occurrences_in(model: Model) -> list[Occurrence]:
     shapes = {feature.name: Shape(model, feature) for feature in model.features if feature.kind == "body"}
     found = []
-    stack = [((model[name],), Frame()) for name in reversed(TreeIndex(model).roots) if name not in shapes]
+    roots = [model[name] for name in reversed(TreeIndex(model).roots) if name not in shapes]
+    stack: list[tuple[tuple[Feature, ...], Frame]] = [((root,), Frame()) for root in roots]
     while stack:
         path, outer = stack.pop()
         frame = outer * path[-1].frame
@@ -103,8 +104,8 @@ class Pairer:
         for b in self._right:
             riders[_seat(b)].append(b)
         for a in list(self._left):
-            if a.path and (b := next((b for b in riders[_seat(a)] if b in self._right and _alike(a, b)), None)):
-                yield self._take(a, b, self._best(a, b))
+            if a.path and (twin := next((b for b in riders[_seat(a)] if b in self._right and _alike(a, b)), None)):
+                yield self._take(a, twin, self._best(a, twin))
         old, new = (sorted(side, key=lambda o: (o.labels[-1], o.labels)) for side in (self._left, self._right))
         for a, b in list(nearest_pairs(old, new, self._distance)):
             yield self._take(a, b, self._best(a, b))

@@ -64,7 +64,8 @@ class Modelled:
         name = self._name("Body" if alone else piece["name"] or "Body")
         prefix, keys = "" if alone else f"{name}_", face_keys(skin)
         numbers: Counter[str] = Counter()
-        members, owners = [], {}
+        members: list[Feature] = []
+        owners: dict[int, str] = {}
         for found in sorted(piece["features"], key=lambda f: (f["kind"], _place([skin[n] for n in f["faces"]]))):
             numbers[found["kind"]] += 1
             label = f"{found['kind'].title().replace(' ', '')}{numbers[found['kind']]}"

@@ -63,18 +63,20 @@ def _node(node: Node) -> dict[str, Any]:
 def _described(piece: Piece, warnings: list[str]) -> dict[str, Any]:
     graph, box = graph_of(piece.topo), bounds(piece.topo, tight=True)
     features: list[dict[str, Any]] = []
-    whose = f" of {piece.name}" if piece.name else ""
+    it = piece.name or "it"
     facets = sum(len(face.members) for face in graph.faces)
     if _is_mesh(piece, graph):
-        warnings.append(f"the features{whose}: it is a mesh of {facets:,} flat facets, which are compared as faces")
+        warnings.append(f"{it} is a mesh of {facets:,} flat facets, so it has faces but no features to compare")
     elif piece.closed:
         try:
             features = _features(graph)
         except Exception as error:  # its faces still say whether it changed
-            warnings.append(f"the features{whose}: only its faces were read ({type(error).__name__}: {error})")
+            warnings.append(
+                f"{it} has only its faces to compare, since recognition failed ({type(error).__name__}: {error})"
+            )
     sound = piece.closed and is_valid(piece.topo)
     if piece.closed and not sound:
-        warnings.append(f"the volume{whose}: it is not a valid solid (its faces are compared)")
+        warnings.append(f"{it} is not a valid solid, so it has faces but no volume to compare")
     return {
         "closed": piece.closed,
         "name": piece.name,

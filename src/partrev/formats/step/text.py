@@ -18,8 +18,8 @@ AGAIN = "Export it again from its CAD program."
 AS_SOLID = "Export it from its CAD program as a solid, with exact surfaces."
 _UNITS = {"INCH": "in", "FOOT": "ft", ".CENTI.": "cm", "$": "m"}
 _BESIDES = {
-    "its dimensions and tolerances (PMI)": (b"DIMENSIONAL_SIZE", b"DIMENSIONAL_LOCATION", b"_TOLERANCE("),
-    "its meshes, which have no exact surfaces": (b"TRIANGULATED_FACE", b"TRIANGULATED_SURFACE_SET"),
+    "its dimensions and tolerances (PMI) are not read": (b"DIMENSIONAL_SIZE", b"DIMENSIONAL_LOCATION", b"_TOLERANCE("),
+    "its meshes are not read, only its exact surfaces": (b"TRIANGULATED_FACE", b"TRIANGULATED_SURFACE_SET"),
 }
 
 
@@ -115,7 +115,7 @@ def _step(data: bytes) -> Text:
     files = sorted({name for raw in named if kind_of(name := re.sub("[\r\n]", "", raw.decode(errors="replace")))})
     if files:  # or the kernel would open them, wherever on this machine they lead
         data = re.sub(rb"DOCUMENT_FILE(?=\s*\()", b"UNREAD_FILE", data)
-    unread += tuple(f"the parts that it takes from {name}" for name in files)
+    unread += tuple(f"the parts that it takes from {name} are not read" for name in files)
     return Text("STEP", data, _step_unit(data), unread, tuple(files))
 
 

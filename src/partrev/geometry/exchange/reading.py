@@ -2,6 +2,7 @@
 
 import io
 import tempfile
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -41,9 +42,14 @@ def read_contents(data: bytes, kind: str) -> Contents:
         colours = {colour for root in roots for colour in _colours_within(root)}
         return _flat(gather(map(_SHAPES.GetShape_s, roots)), tuple(sorted(colours)))
     walker = _Walker()
-    nodes = tuple(walker.product(root, 0) for root in roots)
+    nodes = _filled(walker.product(root, 0) for root in roots)
     root = nodes[0] if len(nodes) == 1 else Node("", children=nodes)
     return sewn_together(Contents(walker.pieces, root, warnings))
+
+
+def _filled(nodes: Iterable[Node]) -> tuple[Node, ...]:
+    """Fusion, for one, exports its hidden components as products with no shape."""
+    return tuple(node for node in nodes if node.children or node.pieces)
 
 
 def _flat(topo: Topo, colours: tuple[str, ...] = ()) -> Contents:
@@ -61,7 +67,7 @@ def _load_step(data: bytes, document: Any) -> tuple[str, ...]:
     check = reader.Reader().StepModel().GlobalCheck()
     faults = [" ".join(check.CFail(number).split()) for number in range(1, check.NbFails() + 1)]
     reader.Transfer(document)
-    return tuple(f"what its damaged records held ({fault[:100]})" for fault in faults[:1])
+    return tuple(f"it has damaged records, and what they held is missing ({fault[:100]})" for fault in faults[:1])
 
 
 def _load_iges(data: bytes, document: Any) -> tuple[str, ...]:
@@ -90,7 +96,7 @@ class _Walker:
             return self._use(label, depth)
         if _SHAPES.IsAssembly_s(label):
             uses = _labels(lambda found: _SHAPES.GetComponents_s(label, found))
-            return Node(_name(label), children=tuple(self._use(use, depth + 1) for use in uses))
+            return Node(_name(label), children=_filled(self._use(use, depth + 1) for use in uses))
         entry = TCollection_AsciiString()
         TDF_Tool.Entry_s(label, entry)
         if (key := entry.ToCString()) not in self._parts:
