@@ -43,7 +43,7 @@ def environment() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: legible(value) if type(value) is str else value,
+        finalize=lambda value: value if hasattr(value, "__html__") or not isinstance(value, str) else legible(value),
     )
     made.filters |= {"data_uri": data_uri, "figure": figure, "shortened": shortened}
     made.policies["json.dumps_kwargs"] = {"separators": (",", ":")}

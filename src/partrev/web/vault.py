@@ -91,7 +91,7 @@ class Vault:
 
     def shown(self, revision: str, path: str) -> tuple[LogEntry, Diff, list[FilePair]]:
         """A revision, against its first parent."""
-        (entry,) = self.repository.log(revision=revision, limit=1)
+        (entry,) = self.repository.log(revision=revision or "HEAD", limit=1)
         with layout.open_store(self.root) as store:
             found = pairs(self.root, store, next(iter(entry.parents), None), entry.id, [self.inside(path)] * bool(path))
         return entry, compare_pairs(found), found
@@ -105,9 +105,9 @@ class Vault:
         before, after = self.revision(old, path), self.revision(new, path) if new else None
         if settings:
             part = self.part(path, old)
-            words = [f"{part.path}@{part.revision}"]
+            words = [f"{part.path}@{before and before[:12]}"]
         else:
-            words = [word for word in (before, after, self.inside(path)) if word]
+            words = [found[:12] for found in (before, after) if found] + [self.inside(path)] * bool(path)
         with self.kernel:
             return self.repository.project.impact(*words, settings=settings, rebuild=rebuild)
 

@@ -25,7 +25,8 @@ def diff_picture(old: PartSource | None, new: PartSource | None, size: tuple[int
 
 
 def part_picture(source: PartSource, size: tuple[int, int] = (480, 360), *, bare: bool = False) -> Picture:
-    return still(part_scene(source), size, bare=bare)
+    """A `bare` one is a thumbnail: it has no words, and may show the shapes that the file saved."""
+    return still(part_scene(source, quick=bare), size, bare=bare)
 
 
 def scenes_of(diff: Diff, sides: Sequence[Sides], *, material: bool = True, progress: Progress = None) -> list[Scene]:

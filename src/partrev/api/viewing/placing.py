@@ -9,7 +9,7 @@ from partrev.api.build import build_bodies
 from partrev.api.documents import is_buildable
 from partrev.api.faces import bodies_of
 from partrev.api.parts import PartSource
-from partrev.api.viewing.freecad import MOST_SHAPES, Links
+from partrev.api.viewing.freecad import MOST_SHAPES, File, Links
 from partrev.diff.words import counted, listed
 from partrev.geometry.cache import Entry, digest_bytes
 from partrev.geometry.facets import matrix_of
@@ -19,7 +19,7 @@ from partrev.geometry.worker.kept import kept
 from partrev.model.errors import PartrevError
 from partrev.model.feature import Feature
 from partrev.model.paths import beside
-from partrev.reports.scene.records import Placed, Side
+from partrev.reports.scene.records import Gap, Placed, Side
 from partrev.reports.scene.tags import rings
 
 Progress = Callable[[str], None] | None
@@ -41,17 +41,28 @@ def side_of(source: PartSource | None, title: str, until: str | None = None, pro
             if kind == "freecad":
                 _arrange(source, side, whole=until is None)
     except PartrevError as error:
-        side.notes.append(f"Not drawn: {error.message.removeprefix(f'{source.path}: ')}")
+        side.notes.append(Gap(f"Not drawn: {error.message.removeprefix(f'{source.path}: ')}"))
     if len(side.placed) > MOST_SHAPES:
-        side.notes.append(f"Only the first {MOST_SHAPES:,} solids are drawn")
+        side.notes.append(Gap(f"Only the first {MOST_SHAPES:,} solids are drawn"))
         del side.placed[MOST_SHAPES:]
     return side
+
+
+def side_as_saved(source: PartSource) -> Side | None:
+    """A FreeCAD document without a rebuild, which is far quicker. None where that would show nothing."""
+    if formats.format_of(source.path) != "freecad":
+        return None
+    side = Side("", source.reading.model)
+    standing = File("", source.reading).standing()
+    side.placed = [Placed(body) for body in _saved([(name, source.reading.shapes[name]) for name in standing]) if body]
+    _arrange(source, side, whole=True, build=False)
+    return side if side.placed else None
 
 
 def _bodies(source: PartSource, until: str | None, notes: list[str], progress: Progress) -> list[Body]:
     if formats.format_of(source.path) == "step":
         bodies, missing = bodies_of(source)
-        notes += missing
+        notes += map(Gap, missing)
         return bodies
     built, bodies = build_bodies(source, until=until, progress=progress)
     notes += [f"{built.labels.get(note.feature, note.feature)} fails: {note.text}" for note in built.errors[:3]]
@@ -75,10 +86,10 @@ def _with_stand_ins(source: PartSource, built: Build, bodies: list[Body], notes:
     elif not found and formats.format_of(source.path) == "native":
         first = next((at for at, feature in enumerate(model.features) if feature.name in failed), 0)
         if first and (bodies := build_bodies(source, until=model.features[first - 1].name)[1]):
-            notes.append(f"Drawn only as far as {model.features[first - 1].title}")
+            notes.append(Gap(f"Drawn only as far as {model.features[first - 1].title}"))
             return bodies
     if missing := [built.labels.get(name, name) for name in built.unbuilt if name not in found]:
-        notes.append(f"Not drawn: {listed(missing)}")
+        notes.append(Gap(f"Not drawn: {listed(missing)}"))
     return list(found.values())
 
 
@@ -91,12 +102,12 @@ def _saved(shapes: Sequence[tuple[str, bytes]]) -> list[Body | None]:
     return [Body(name, name, data) if data else None for (name, _), data in zip(shapes, blobs, strict=True)]
 
 
-def _arrange(source: PartSource, side: Side, whole: bool) -> None:
+def _arrange(source: PartSource, side: Side, whole: bool, build: bool = True) -> None:
     """`build` gives each solid in its own container's coordinates, and leaves out links and all that is referred to."""
     links = Links(source)
     root = links.root
     drawn = {placed.body.name for placed in side.placed}
-    for name in root.standing() if whole else ():
+    for name in root.standing() if whole and build else ():
         if name not in drawn:
             side.placed += map(Placed, _bodies(source, name, side.notes, None))
     for placed in side.placed:
@@ -113,9 +124,9 @@ def _arrange(source: PartSource, side: Side, whole: bool) -> None:
             side.placed.append(Placed(body, shape.matrix, holders, shape.way, False, root.is_hidden(link.name)))
     if any(file is not root for file, _ in distinct):
         side.notes.append("Linked parts are drawn as their files saved them")
-    side.notes += list(links.problems)[:5]
+    side.notes += map(Gap, list(links.problems)[:5])
     if len(links.problems) > 5:
-        side.notes.append(f"{counted(len(links.problems) - 5, 'more link')} not drawn")
+        side.notes.append(Gap(f"{counted(len(links.problems) - 5, 'more link')} not drawn"))
 
 
 class _Assembly:
@@ -137,7 +148,7 @@ class _Assembly:
         if feature.kind == "instance" and not feature.suppressed and "part" in feature.inputs:
             part, matrix = beside(path, feature.inputs["part"][0].file), matrix_of(feature.frame)
             if part in self._open or len(self._open) > _DEEPEST:
-                self._notes.append(f"{part} is not drawn inside itself")
+                self._notes.append(Gap(f"{part} is not drawn inside itself"))
                 return
             for each in self._contents(part):
                 yield Placed(each.body, matrix @ each.matrix, inside=each.inside, own=False)
@@ -157,7 +168,7 @@ class _Assembly:
                 for each in self._instance(path, feature) if len(found) <= MOST_SHAPES else ():
                     found.append(replace(each, inside=(feature.title, *each.inside)))
         except PartrevError as error:
-            notes.append(f"Not drawn: {error.message.removeprefix(f'{whole}: ')}")
+            notes.append(Gap(f"Not drawn: {error.message.removeprefix(f'{whole}: ')}"))
         self._open.pop()
-        self._notes += [f"{path}: {note}" for note in notes]
+        self._notes += [type(note)(f"{path}: {note}") for note in notes]
         return found

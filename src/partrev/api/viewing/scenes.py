@@ -1,5 +1,6 @@
 """Scenes of one version of a part, or of two."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from partrev.api.cache import cache_for
 from partrev.api.parts import PartSource
 from partrev.api.viewing.comparing import Lump, compare_sides
-from partrev.api.viewing.placing import Progress, side_of
+from partrev.api.viewing.placing import Progress, side_as_saved, side_of
 from partrev.diff.classes import compare_models
 from partrev.diff.results import PartDiff
 from partrev.diff.words import counted
@@ -16,7 +17,7 @@ from partrev.geometry.worker.calls import call
 from partrev.model.errors import PartrevError
 from partrev.model.feature import Model
 from partrev.model.frame import Frame
-from partrev.reports.scene.records import Material, Placed, Scene
+from partrev.reports.scene.records import Gap, Material, Placed, Scene
 
 
 def diff_scene(
@@ -32,18 +33,22 @@ def diff_scene(
     scene = Scene(
         diff, [side_of(source, title, None, progress) for source, title in zip((old, new), titles, strict=True)]
     )
-    before, after = scene.sides
     _align(scene)
-    # A solid that one side could not draw was not added or removed.
-    lacking = [source and not side.placed and side.notes for source, side in ((old, before), (new, after))]
-    lumps = None if any(lacking) else compare_sides(scene, material and bool(old and new))
+    # What a side could not draw was not added or removed.
+    gaps = [{note for note in side.notes if isinstance(note, Gap)} for side in scene.sides]
+    blank = any(missing and not side.placed for missing, side in zip(gaps, scene.sides, strict=True))
+    lumps = None if blank else compare_sides(scene, material and bool(old and new) and gaps[0] == gaps[1])
     _drop_hidden(scene)
     _mesh(scene, next(source.path for source in (new, old) if source), lumps)
     return scene
 
 
-def part_scene(source: PartSource, until: str | None = None) -> Scene:
-    side = side_of(source, Path(source.path).name, until)
+def part_scene(source: PartSource, until: str | None = None, *, quick: bool = False) -> Scene:
+    """A `quick` one may take the shapes that the file saved."""
+    side = None
+    with suppress(PartrevError):  # the slow way says what is wrong
+        side = side_as_saved(source) if quick else None
+    side = side or side_of(source, Path(source.path).name, until)
     diff = compare_models(side.model, side.model, source.path) if side.model else PartDiff(source.path)
     scene = Scene(PartDiff(source.path, diff.features), [side])
     _drop_hidden(scene)

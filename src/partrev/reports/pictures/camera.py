@@ -31,6 +31,7 @@ class Scene:
 
     def __init__(self, figures: Sequence[Figure]) -> None:
         self.paints: list[Paint] = []
+        self.painted: list[int] = []
         points, normals = [np.zeros((0, 3), np.float32)], [np.zeros((0, 3), np.float32)]
         triangles, faces, start = [np.zeros((0, 3), np.uint32)], [np.zeros(0, int)], 0
         for figure in figures:
@@ -40,6 +41,7 @@ class Scene:
                 normals.append((turned / np.linalg.norm(piece.matrix[:3, :3], axis=1)).astype(np.float32))
                 triangles.append(piece.facets.triangles + np.uint32(start))
                 faces.append(piece.facets.face_of + len(self.paints))
+                self.painted += [n for n, face in enumerate(piece.faces, len(self.paints)) if face in figure.paints]
                 self.paints += [figure.paints.get(face, figure.plain) for face in piece.faces]
                 start += len(points[-1])
         self.points, self.normals, self.triangles, self.faces = map(np.concatenate, (points, normals, triangles, faces))
@@ -91,16 +93,18 @@ class Camera:
 
 
 def best_corner(scenes: Sequence[Scene]) -> Sequence[float]:
-    """The one that shows the labelled faces best. The usual corner is kept unless another is clearly better."""
-    labelled = [(scene, faces) for scene in scenes if (faces := scene.labelled())]
+    """The one that best shows the labelled faces; without any, the painted ones; or else the most faces."""
+    groups = [list(scene.labelled().values()) for scene in scenes]
+    groups = groups if any(groups) else [[scene.painted] * bool(scene.painted) for scene in scenes]
 
     def merit(corner: Sequence[float]) -> float:
         camera, total = Camera(scenes, corner, (_TRIAL, _TRIAL)), 0.0
-        for scene, groups in labelled:
+        for scene, wanted in zip(scenes, groups, strict=True):
             numbers = nearest(camera.project(scene.points)[scene.triangles], *camera.size)
             pixels = np.bincount(scene.faces[numbers[numbers >= 0]], minlength=len(scene.paints))
-            total += sum(pixels[faces].sum() ** 0.3 for faces in groups.values())
-        return total * (1.3 if corner == CORNERS[0] else 1.15 if corner[2] > 0 else 1)
+            total += (np.array([pixels[faces].sum() for faces in wanted] if any(groups) else pixels) ** 0.3).sum()
+        return total * (1.3 if corner == CORNERS[0] else 1.15 if corner[2] > 0 else 1)  # the usual one, if it will do
 
-    heavy = sum(len(scene.triangles) for scene in scenes) > 400_000
-    return max(CORNERS[::7] if heavy else CORNERS, key=merit) if labelled else CORNERS[0]
+    corners = CORNERS if any(groups) else CORNERS[:4]
+    heavy = sum(len(scene.triangles) for scene in scenes) > 200_000
+    return max(corners[::7] if heavy else corners, key=merit)

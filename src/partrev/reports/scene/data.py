@@ -2,6 +2,7 @@
 
 import base64
 import zlib
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
@@ -9,13 +10,12 @@ from typing import Any
 import numpy as np
 
 from partrev.geometry.facets import Facets, Piece
-from partrev.model.feature import Model
 from partrev.reports.pages import legible
 from partrev.reports.palette import CLASSES, MATERIAL, PLAIN
 from partrev.reports.scene.records import Scene
 from partrev.reports.scene.rows import headline
 from partrev.reports.scene.still import label_of, marked
-from partrev.reports.scene.tags import Tag, has_changed, positions, stand_ins, tags_of
+from partrev.reports.scene.tags import Tag, has_changed, positions, tags_of
 
 
 def scene_json(scene: Scene) -> dict[str, Any]:
@@ -45,7 +45,7 @@ def scene_json(scene: Scene) -> dict[str, Any]:
         for side, bodies in zip(scene.sides, tags, strict=True)
     ]
     material = {word: [entry(piece) for piece in each.pieces] for word, each in scene.material.items()}
-    pointed, shown_by = marked(tags), _shown_by(scene, tags)
+    pointed, (holds, users) = marked(tags), _inputs(scene)
     blob = b"".join(part for _, facets in meshes.values() for part in facets.pack())
     return {
         "meshes": [[len(f.points), len(f.triangles), len(f.counts)] for _, f in meshes.values()],
@@ -62,7 +62,8 @@ def scene_json(scene: Scene) -> dict[str, Any]:
                 "label": legible(feature.label),
                 "class": feature.class_ if has_changed(feature) else "A",
                 "text": legible(headline(feature)) if has_changed(feature) else "",
-                "shown_by": sorted(shown_by.get(at, ())),
+                "holds": sorted(holds[at]),
+                "users": sorted(users[at]),
             }
             for at, feature in enumerate(scene.diff.features)
         ],
@@ -72,16 +73,16 @@ def scene_json(scene: Scene) -> dict[str, Any]:
     }
 
 
-def _shown_by(scene: Scene, tags: list[list[list[Tag]]]) -> dict[int, set[int]]:
-    """For a feature with no face of its own, such as a sketch: the features whose faces stand for it."""
-    found: dict[int, set[int]] = {}
-    for number, (side, bodies) in enumerate(zip(scene.sides, tags, strict=True)):
+def _inputs(scene: Scene) -> tuple[dict[int, set[int]], dict[int, set[int]]]:
+    """What each feature holds, and what uses it: their faces stand for a feature with none, such as a sketch."""
+    holds, users = defaultdict(set), defaultdict(set)
+    for number, side in enumerate(scene.sides):
         at = positions(scene, number)
-        seen = {feature for faces in bodies for tag in set(faces) for feature in tag.features}
-        bodies_only = seen - {feature for faces in bodies for tag in set(faces) for feature in tag.features[:1]}
-        wholes = {placed.body.name for placed in side.placed if placed.own and at.get(placed.body.name) in bodies_only}
-        owners = {name for name in at if at[name] in seen} - wholes
-        for name, others in stand_ins(side.model or Model(), owners).items():
-            if name in at and at[name] not in seen:
-                found.setdefault(at[name], set()).update(at[other] for other in others)
-    return found
+        for feature in side.model.features if side.model else ():
+            for link in feature.links():
+                if not link.file and link.relation != "previous" and {feature.name, link.feature} <= at.keys():
+                    if link.relation == "child":
+                        holds[at[feature.name]].add(at[link.feature])
+                    if "Group" not in feature.inputs:
+                        users[at[link.feature]].add(at[feature.name])
+    return holds, users

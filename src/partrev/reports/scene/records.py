@@ -33,6 +33,10 @@ class Placed:
     differences: Mapping[int, Difference] | None = None  # by face; None where faces were not compared
 
 
+class Gap(str):
+    """A note that says that something is missing from what is drawn."""
+
+
 @dataclass
 class Side:
     title: str

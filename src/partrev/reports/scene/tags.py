@@ -1,7 +1,6 @@
 """Which feature each face belongs to, which class colours it, and which of the author's edits it goes back to."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -45,21 +44,6 @@ def positions(scene: Scene, side: int) -> dict[str, int]:
     if side < len(scene.sides) - 1:
         return {feature.old_name or feature.name: at for at, feature in features if feature.side != "added"}
     return {feature.name: at for at, feature in features if feature.side != "removed"}
-
-
-def stand_ins(model: Model, owners: set[str]) -> dict[str, set[str]]:
-    """For each feature, the owners whose faces show it: those that it holds, or else the nearest that use it."""
-    children, users = defaultdict(list), defaultdict(list)
-    for feature in model.features:
-        for link in feature.links():
-            if not link.file and link.relation != "previous":
-                children[feature.name] += [link.feature] * (link.relation == "child")
-                users[link.feature] += [feature.name] * ("Group" not in feature.inputs)
-    return {
-        name: owners.intersection(other for ring in rings([name], children) for other in ring)
-        or next((found for ring in rings([name], users) if (found := owners.intersection(ring))), set())
-        for name in model.by_name
-    }
 
 
 def rings(start: Iterable[str], onward: dict[str, list[str]]) -> Iterator[list[str]]:

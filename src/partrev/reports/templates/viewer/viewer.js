@@ -123,14 +123,18 @@ class Viewer {
   }
 
   // The direction from which those faces show best. The present one is kept unless another is clearly better.
-  bestCorner(wanted, box) {
+  bestCorner(asked, box) {
+    const any = this.data.tags.some(asked), wanted = any ? asked : () => true; // or else the most faces
     const sides = this.sides.filter((side) => side.tags.some(wanted)), SIZE = 96;
     const merit = (corner, at) => {
       const view = this.view(this.orbit.framing(box, { aspect: 1, clear: 1 }, corner), 1), pixels = new Map();
       for (const side of sides)
-        for (const face of Stage.shared.numbers(side, view, SIZE, SIZE))
-          if (face >= 0 && wanted(side.tags[face])) pixels.set(side.tags[face].edit, 1 + (pixels.get(side.tags[face].edit) ?? 0));
-      return [...pixels.values()].reduce((sum, count) => sum + count ** 0.3, 0) * (!at ? 1.3 : corner.tilt > 0 ? 1.15 : 1);
+        for (const face of Stage.shared.numbers(side, view, SIZE, SIZE)) {
+          const key = any ? side.tags[face]?.edit : face;
+          if (face >= 0 && wanted(side.tags[face])) pixels.set(key, 1 + (pixels.get(key) ?? 0));
+        }
+      const liking = !at ? 1.3 : corner.tilt > 0 ? 1.15 : Number(any);
+      return liking * [...pixels.values()].reduce((sum, count) => sum + count ** 0.3, 0);
     };
     const heavy = sides.some((side) => side.pieces.reduce((sum, { mesh }) => sum + mesh.triangles.count, 0) > 1.5e6);
     const corners = [this.orbit, ...(heavy ? CORNERS.slice(-1) : CORNERS)], merits = corners.map(merit);
@@ -140,8 +144,13 @@ class Viewer {
   // Which tags show a feature: its own faces, those that its edit reached, or else those that stand for it.
   showing(feature) {
     const own = (tag) => tag.features.includes(feature) || (tag.edit === feature && Boolean(tag.pin));
-    const others = new Set(this.data.features[feature].shown_by);
-    return this.data.tags.some(own) ? own : (tag) => tag.features.some((each) => others.has(each));
+    const { features, tags } = this.data, named = new Set(tags.map((tag) => tag.features[0]));
+    if (tags.some(own)) return own;
+    const held = new Set([feature]), using = new Set([feature]);
+    for (const each of held) features[each].holds.forEach((next) => held.add(next));
+    for (const each of using) if (!named.has(each)) features[each].users.forEach((next) => using.add(next));
+    const others = [...held].some((each) => named.has(each)) ? held : using;
+    return (tag) => others.has(tag.features[0]);
   }
 
   boxOf(wanted) {
