@@ -38,12 +38,12 @@ def settings(corpus=CORPUS):
             yield {"title": title, "base": corpus / cases["original"], "set": case["set"], "solids": solids}
 
 
-def made(case):
+def made(case, verify):
     if "set" not in case:
-        return merge_file(case["base"], case["ours"], case["theirs"])
+        return merge_file(case["base"], case["ours"], case["theirs"], verify=verify)
     warnings = []
-    data, _ = with_settings(open_part(case["base"]), case["set"], warnings.append)
-    return Merged(case["title"], data, verified="unverified" not in str(warnings), warnings=tuple(warnings))
+    data, _ = with_settings(open_part(case["base"]), case["set"], warnings.append, verify=verify)
+    return Merged(case["title"], data, verified=verify and "unverified" not in str(warnings), warnings=tuple(warnings))
 
 
 def fresh(folder, seed, step, pairs):
@@ -61,12 +61,12 @@ def same_solids(found, wanted):
     return len(found) == len(wanted) and all(math.isclose(a[0], b[0], rel_tol=1e-6) for a, b in pairs)
 
 
-def verdicts(cases, folder, program=None):
+def verdicts(cases, folder, program=None, verify=True):
     """Each case with what became of it, and a word on why."""
     written = []
     for number, case in enumerate(cases):
         try:
-            merged = made(case)
+            merged = made(case, verify)
         except PartrevError as error:
             yield case, "refused", error.message
             continue
@@ -83,7 +83,7 @@ def verdicts(cases, folder, program=None):
         elif not same_solids(answer["solids"].values(), wanted):
             yield case, "WRONG", f"{file.name}: {answer['solids']}, not {case['solids']} {merged.warnings[:-1]}"
         elif merged.verified is False:
-            yield case, "right, unverified", merged.warnings[0]
+            yield case, "right, unverified", "; ".join(merged.warnings[:-1])
         elif not (built := build(file)).ok:
             yield case, "right, but partrev does not build the file", f"{file.name}: {built.errors[0]}"
         else:
@@ -98,6 +98,7 @@ def main():
     parser.add_argument("--pairs", type=int, default=3, help="for each part")
     parser.add_argument("--keep", type=Path, help="a folder for the files, which a later run uses again")
     parser.add_argument("--match", default="", help="only the cases whose title has this text")
+    parser.add_argument("--no-verify", action="store_true", help="write the files without a rebuild")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = options.keep or Path(scratch)
@@ -107,7 +108,8 @@ def main():
         else:
             cases = fresh(folder, options.seed, options.step, options.pairs)
         counts = Counter()
-        for case, verdict, why in verdicts([case for case in cases if options.match in case["title"]], folder):
+        cases = [case for case in cases if options.match in case["title"]]
+        for case, verdict, why in verdicts(cases, folder, verify=not options.no_verify):
             counts[verdict] += 1
             if why:
                 print(f"{verdict}: {case['title']}: {why[:400]}", flush=True)

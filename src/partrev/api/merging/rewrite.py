@@ -137,6 +137,9 @@ class Rewrite:
                 and (note.feature, note.code) not in told
             ):
                 warn(f"{note.feature}: {note.text}")
+        for name, feature in self.rebuilt.repicked.items() if not self._names_faces else ():
+            for holder in sorted(_holders(feature) & self.rebuilt.unordered):
+                warn(f"{name}: check its faces and edges, since FreeCAD before 1.0 may number {holder}'s differently")
         models = {"": self.model, **{side: origin.model for side, origin in self.origins.items()}}
         return {
             side: Trial(
@@ -169,17 +172,24 @@ class Rewrite:
 
     def unsure_picks(self) -> Iterator[tuple[str, str]]:
         """Each feature whose numbers were not translated and may no longer hold, with the shape that they count in."""
-        named = not str(self.model.properties["program"]).startswith("FreeCAD 0.")
+        unshaped = self.model.by_name.keys() - self.kept.keys() - self.rebuilt.shapes.keys()
         for name, (picking, *_) in self.pickings.items():
             for holder in () if name in self.rebuilt.repicked else _holders(picking.feature):
-                by_name = named and picking.side == self.host and holder not in {**self.kept, **self.rebuilt.shapes}
+                by_name = self._names_faces and picking.side == self.host and holder in unshaped
                 if holder in picking.holders or not (
                     by_name or self.kept.get(holder) == picking.side or self._is_steady(holder)
                 ):
                     yield name, holder
                     break
 
+    @property
+    def _names_faces(self) -> bool:
+        return not str(self.model.properties["program"]).startswith("FreeCAD 0.")
+
     def _is_steady(self, name: str) -> bool:
+        """Whether all that know the shape count its faces and edges alike."""
+        if name in self.rebuilt.unordered:
+            return False
         shapes = [data for origin in self.origins.values() if (data := origin.shape(name))]
         with suppress(ValueError):
             return all(Brep(data).structure() == Brep(shapes[0]).structure() for data in shapes[1:])

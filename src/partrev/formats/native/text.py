@@ -1,14 +1,17 @@
 """A TOML file's bytes ⇄ its text and tables, however an editor saved it."""
 
 import codecs
+import pickle
 import re
 import tomllib
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from partrev.model.errors import BadFileError
 
 MAX_BYTES = 32 * 2**20
+_SMALL = 2**16  # characters of a text whose tables are worth keeping
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -66,13 +69,19 @@ class Text:
             return text.encode()
 
 
+@lru_cache(1024)
+def _parsed(text: str) -> bytes:
+    """One command may read a file many times. Packed, so that each reader gets a copy of its own."""
+    return pickle.dumps(tomllib.loads(text))
+
+
 def parse(text: str, path: str) -> dict[str, Any]:
     text = re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
     too_deep = BadFileError(f"{path}: nested too deeply", "Nothing in a part nests more than a few levels.")
     if _ENDLESS_KEY.search(text):
         raise too_deep
     try:
-        return tomllib.loads(text)
+        return pickle.loads(_parsed(text)) if len(text) < _SMALL else tomllib.loads(text)
     except RecursionError:
         raise too_deep from None
     except ValueError as error:

@@ -40,4 +40,4 @@ class Rebuilt:
     shapes: dict[str, bytes] = field(default_factory=dict)  # for the file, in place of stale ones
     frames: dict[str, Frame] = field(default_factory=dict)  # of attached features
     repicked: dict[str, Feature] = field(default_factory=dict)  # with the numbers of the shapes that the file will hold
-    lost: dict[str, str] = field(default_factory=dict)  # features whose faces or edges were not found there, and why
+    unordered: set[str] = field(default_factory=set)  # shapes whose numbers may not be those that FreeCAD will give

@@ -52,11 +52,8 @@ class _Refitter:
                     self.rebuilt.frames[feature.name] = self.carrier.record(feature.name).frame
         for name in model.by_name:
             picking = self.carrier.chosen[name]
-            try:
-                with self.carrier.picking(picking):
-                    self.rebuilt.repicked[name] = self._repicked(picking)
-            except (InputFailed, BuildError) as error:
-                self.rebuilt.lost[name] = getattr(error, "message", "the shape that it refers to is not rebuilt")
+            with suppress(InputFailed, BuildError), self.carrier.picking(picking):
+                self.rebuilt.repicked[name] = self._repicked(picking)
 
     def _filed(self, name: str) -> Shape:
         """The shape that the file will hold."""
@@ -73,6 +70,8 @@ class _Refitter:
                 if data and before and (ordered := in_saved_order(shape, before, saved_shape(data))) is not None:
                     topo = ordered
                     break
+        else:
+            self.rebuilt.unordered.add(name)
         feature = self.plan.document.model[name]
         self.rebuilt.shapes[name] = as_saved(
             topo, self.carrier.record(name).frame if feature.attached else feature.frame
