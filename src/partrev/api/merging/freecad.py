@@ -8,7 +8,7 @@ from partrev import formats
 from partrev.api.merging.rewrite import RELOAD, Origin, Rewrite
 from partrev.api.merging.task import Task
 from partrev.diff.merge.conflicts import SIDES, Side, other
-from partrev.diff.merge.features import with_settled
+from partrev.diff.merge.inputs import with_settled
 from partrev.diff.merge.models import MergedModel, merge_models
 from partrev.diff.merge.verdict import judge
 from partrev.diff.merge.versions import picks_of

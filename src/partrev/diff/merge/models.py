@@ -7,8 +7,10 @@ from dataclasses import dataclass, field, replace
 
 from partrev.diff.merge.chains import Chains
 from partrev.diff.merge.conflicts import SIDES, VERSIONS, Conflict, Decisions, Side, other
-from partrev.diff.merge.features import FeatureMerge, field_name, with_settled
+from partrev.diff.merge.edits import field_name
+from partrev.diff.merge.features import FeatureMerge
 from partrev.diff.merge.formulas import Named, quoted, reworded
+from partrev.diff.merge.inputs import with_settled
 from partrev.diff.merge.order import merged_order
 from partrev.diff.merge.roster import Roster, fresh_name
 from partrev.diff.merge.sketches import listed
@@ -85,7 +87,7 @@ class _ModelMerge:
 
     def _merge_of(self, name: str, settled: Mapping[str, tuple[Link, ...]]) -> FeatureMerge:
         own = self.roster.versions[name]["base"].name
-        return FeatureMerge(name, self.versions, {s: self.bases[s][own] for s in SIDES}, self.decisions, settled)
+        return FeatureMerge(name, self.versions, {s: self.bases[s][own] for s in SIDES}, settled, self.decisions)
 
     def _merge(self, name: str, settled: Mapping[str, tuple[Link, ...]]) -> None:
         held = self.roster.versions[name]

@@ -1,0 +1,144 @@
+"""What each side did to one feature, and which of that its author did."""
+
+from collections.abc import Mapping
+
+from partrev.diff.constraints import DIMENSIONS, EXTERNAL
+from partrev.diff.merge.conflicts import SIDES, Side, other
+from partrev.diff.merge.inputs import Links, with_settled
+from partrev.diff.merge.sketches import external_options, is_still
+from partrev.diff.merge.values import (
+    MISSING,
+    Path,
+    differences,
+    value_at,
+)
+from partrev.diff.merge.versions import Versions, is_sketch, picks_of
+from partrev.model.expressions.syntax import spell
+from partrev.model.feature import Feature, Value
+
+
+class Edits:
+    """Each side is compared with the base as that side's program would have saved it."""
+
+    def __init__(self, name: str, versions: Versions, bases: Mapping[Side, Feature], settled: Mapping[str, Links]):
+        """`settled` holds the roles that the order of the features has decided."""
+        self.name, self.versions, self.settled = name, versions, settled
+        self.held = versions.roster.versions[name]
+        sides = [side for side in SIDES if side in self.held]
+        self.now = {side: versions.fields(name, side) for side in sides}
+        self.was = {side: versions.fields(name, "base", bases[side]) for side in sides}
+
+    def edits(self, side: Side) -> list[str]:
+        """The fields that the author changed, leaving out all that merely followed."""
+        was, now = self.was[side], self.now[side]
+        paths = [path for path in differences(was.values, now.values) if not self._follows(path, side)]
+        paths += [path for path in {**was.formulas, **now.formulas} if was.formulas.get(path) != now.formulas.get(path)]
+        chained = {
+            link.feature
+            for fields in (was, now)
+            for ls in fields.inputs.values()
+            for link in ls
+            if link.relation == "previous"
+        }
+        roles = [
+            role
+            for role in {**was.inputs, **now.inputs}
+            if _without(was.inputs.get(role, ()), chained) != _without(now.inputs.get(role, ()), chained)
+        ]
+        roles += ["ExternalGeometry"] * self._has_new_options(side)
+        retyped = ["type"] * (self.held[side].type != self.held["base"].type)
+        return list(
+            dict.fromkeys(
+                [*(self._field(path[:2] if path[0] == "Constraints" else path[:1]) for path in paths), *roles, *retyped]
+            )
+        )
+
+    def _follows(self, path: Path, side: Side) -> bool:
+        """Whether the program, and not the author, changed that part."""
+        feature, was, now = self.held[side], self.was[side], self.now[side]
+        key = path[0]
+        if any(
+            path[: len(held_part(driven))] == held_part(driven) for driven in was.formulas.keys() & now.formulas.keys()
+        ):
+            return True
+        if key == "Placement":
+            return feature.attached
+        if key == "Geometry" and is_sketch(feature):
+            old, new = (value_at(fields.values, path[:2]) for fields in (was, now))
+            moved = MISSING not in (old, new) and old["construction"] == new["construction"]
+            return is_still(old, new) or (moved and path[1] in self.versions.sketch(self.name).solved[side])
+        if key == "Constraints" and path[2:] == ("value",):
+            rule = now.values[key][path[1]]
+            return not rule["driving"] or rule["kind"] not in DIMENSIONS
+        if key == "Shape" and feature.type.endswith("Python"):  # a script makes it from the rest
+            return bool(feature.inputs) or any(each[0] != "Shape" for each in differences(was.values, now.values))
+        return key in feature.parameters and feature.parameters[key].computed
+
+    def _repicked(self, side: Side) -> set[str]:
+        was, now = (self._settled(fields.inputs) for fields in (self.was[side], self.now[side]))
+        roles = {role for role in picks_of(was) | picks_of(now) if was.get(role) != now.get(role)}
+        return roles | {"ExternalGeometry"} if self._has_new_options(side) else roles
+
+    def _has_new_options(self, side: Side) -> bool:
+        return external_options(self.was[side].values) != external_options(self.now[side].values)
+
+    def _unsettles_externals(self, side: Side) -> bool:
+        """One side renumbered them, and the other has new constraints on them."""
+        was, now = (
+            [(k.feature, e) for k in f.inputs.get("ExternalGeometry", ()) for e in k.elements]
+            for f in (self.was[side], self.now[side])
+        )
+        if now[: len(was)] == was or not is_sketch(self.held[side]):
+            return False
+        old, new = (fields[other(side)].values["Constraints"] for fields in (self.was, self.now))
+        own = self.now[side].values["Constraints"]
+        return any(
+            -2000 < element <= EXTERNAL
+            for key in new.keys() - old.keys() - own.keys()
+            for element, _ in new[key]["refs"]
+        )
+
+    def _settled(self, inputs: Mapping[str, Links]) -> dict[str, Links]:
+        return with_settled(inputs, self.settled)
+
+    def _both(self, path: Path) -> list[Value]:
+        return [value_at(self.now[side].values, path) for side in SIDES]
+
+    @property
+    def _title(self) -> str:
+        return self.versions.roster.title(self.name)
+
+    def _unit(self, path: Path) -> str:
+        if path[0] == "Constraints" and len(path) > 1:
+            rules = [rule for rule in self._both(path[:2]) if rule is not MISSING]
+            return DIMENSIONS.get(rules[0]["kind"], ("", ""))[1] if rules else ""
+        units = (feature.parameters[path[0]].unit for feature in self.held.values() if path[0] in feature.parameters)
+        return "mm" if "position" in path else next(units, "")
+
+    def _field(self, path: Path) -> str:
+        """As `--set` takes it."""
+        holders = [
+            value_at(fields.values, path[:2] if path[0] == "Constraints" else path[:1])
+            for fields in (*self.was.values(), *self.now.values())
+        ]
+        holder = next((each for each in holders if isinstance(each, dict)), {})
+        if path[0] == "Constraints" and holder.get("name"):
+            path = (path[0], holder["name"], *path[2:])
+        elif holder.get("alias"):
+            path = (holder["alias"], *path[1:])
+        return field_name(path)
+
+
+def field_name(path: Path) -> str:
+    if path[1:2] == ("position",):
+        return spell((path[0], "Base", *("xyz"[axis] for axis in path[2:])))
+    return spell(tuple("Rotation" if step == "rotation" else step for step in path if step != "value"))
+
+
+def held_part(path: Path) -> Path:
+    """A formula for one angle drives a part of the rotation, which is held whole."""
+    return path[: path.index("rotation") + 1] if "rotation" in path else path
+
+
+def _without(links: Links, chained: set[str]) -> list[object]:
+    return [link.elements if link.feature in chained else link for link in links if link.relation != "previous"]
