@@ -60,7 +60,7 @@ def recovered(title: str, paths: list[Path]) -> None:
             found = recover(path, Path(folder, "a.part.toml"), timeout=60)
             counts[word := "exact" if found.exact else "in part" if found.written else "not at all"] += 1
             if not found.exact:
-                print(f"  {path.relative_to(CORPUS)}: {word}: {found.notes[-1]}", flush=True)
+                print(f"  {path.relative_to(CORPUS)}: {word}: {found.cause}", flush=True)
     print(f"recover, {title}, {len(paths)} files: " + ", ".join(f"{n} {word}" for word, n in counts.most_common()))
 
 

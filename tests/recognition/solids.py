@@ -54,10 +54,8 @@ def _boolean(operation, base, tools):
     return operation.Shape()
 
 
-def cut(base, *tools, fuzz=0.0):
-    operation = BRepAlgoAPI_Cut()
-    operation.SetFuzzyValue(fuzz)
-    return _boolean(operation, base, tools)
+def cut(base, *tools):
+    return _boolean(BRepAlgoAPI_Cut(), base, tools)
 
 
 def fuse(base, *tools):

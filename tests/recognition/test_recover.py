@@ -1,9 +1,15 @@
-"""The construction graph, and parts recovered from it. Booleans, which `recover` does not use, check each result."""
+"""The construction graph, and parts recovered from it. Results are checked by means that `recover` does not use."""
 
 import re
 import tomllib
 
 import pytest
+from OCP.BRep import BRep_Tool
+from OCP.BRepClass3d import BRepClass3d_SolidClassifier
+from OCP.BRepGProp import BRepGProp
+from OCP.gp import gp_Pnt
+from OCP.GProp import GProp_GProps
+from OCP.TopAbs import TopAbs_State
 
 from partrev.api import recovery
 from partrev.api.build import build, build_bodies
@@ -11,10 +17,25 @@ from partrev.api.recognition import recognize
 from partrev.api.recovery import recover
 from partrev.geometry.measures import volume
 from partrev.geometry.records import shape_of
-from partrev.geometry.topology import FACE, Elements, gather
+from partrev.geometry.topology import EDGE, FACE, Elements, gather, point_along, xyz
+from partrev.model.frame import Frame
 from partrev.recognition.construction.network import FINISHED, NOTHING
 from tests.recognition.machined import machined
-from tests.recognition.solids import box, chamfer, cut, fillet, fuse, lathe, motion, moved, recognised, rod, write_step
+from tests.recognition.solids import (
+    box,
+    chamfer,
+    cut,
+    fillet,
+    fuse,
+    lathe,
+    motion,
+    moved,
+    polygon,
+    prism,
+    recognised,
+    rod,
+    write_step,
+)
 from tests.recognition.test_associations import counterbored, vice
 from tests.recognition.test_features import CASES
 from tests.recognition.test_symmetry import GRID, elliptic_rod, flange, gear, plate
@@ -42,6 +63,10 @@ SOLIDS = {
     "keyed shaft": keyed_shaft,
     "machined": lambda: machined(3)[0],
     "chamfered disc": lambda: chamfer(cut(rod(40, 10), box((50, 50, 10), (15, -25, 0))), 1, lambda x, y, z: z == 10),
+    "nut": lambda: cut(prism(polygon(6, 10, (0, 0, 0)), (0, 0, 8)), rod(9, 8), lathe([(8, 8), (12, 8), (12, 6)])),
+    "wedge": lambda: cut(
+        box(), *(moved(box((200, 200, 50), (-50, -50, 25)), Frame.about(a, -9)) for a in ((1, 0, 0), (0, -1, 0)))
+    ),
     "hollow": lambda: cut(box(), box((20, 20, 10), (10, 10, 10))),
 } | {
     name: CASES[name][0]
@@ -49,18 +74,29 @@ SOLIDS = {
 }
 
 
+def moments(solid):
+    properties = GProp_GProps()
+    BRepGProp.VolumeProperties_s(solid, properties, 1e-9)
+    inertia = properties.MatrixOfInertia()
+    spread = [inertia.Value(row, column) / properties.Mass() for row in (1, 2, 3) for column in (1, 2, 3)]
+    return [properties.Mass(), *xyz(properties.CentreOfMass()), *spread]
+
+
 def assert_same(solid, part):
     (body,) = build_bodies(part)[1]
     built = shape_of(body).topo
-    assert volume(built) == pytest.approx(volume(solid), rel=1e-6)
-    assert volume(cut(built, solid, fuzz=1e-5)) + volume(cut(solid, built, fuzz=1e-5)) < 1e-6 * volume(solid)
+    assert moments(built) == pytest.approx(moments(solid), rel=1e-6, abs=1e-4)
+    classifier = BRepClass3d_SolidClassifier(built)
+    for edge in (edge for edge in Elements(solid, EDGE) if not BRep_Tool.Degenerated_s(edge)):
+        classifier.Perform(gp_Pnt(*point_along(edge, 0.37)), 1e-4)
+        assert classifier.State() == TopAbs_State.TopAbs_ON
 
 
 @pytest.mark.parametrize("name", SOLIDS)
 def test_a_recovered_part_builds_the_solid(name, tmp_path):
     solid = moved(SOLIDS[name](), motion(len(name) % 2))
     found = recover(write_step(solid, tmp_path / "a.step"), tmp_path / "a.part.toml")
-    assert found.exact, found.notes
+    assert found.exact, found.cause
     assert_same(solid, tmp_path / "a.part.toml")
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -41,12 +41,13 @@ class Recovery:
     written: tuple[Path, ...] = ()  # the part, then its residual body if it has one
     features: tuple[tuple[str, str], ...] = ()  # each one's name and kind
     residual_faces: int = 0  # those that no feature makes
-    notes: tuple[str, ...] = ()  # why it is not exact
+    cause: str = ""  # why it is not exact
+    notes: tuple[str, ...] = ()  # what the file holds besides the solids that were read
 
     @property
     def exact(self) -> bool:
         """Native features alone make all of it."""
-        return bool(self.features) and not self.residual_faces and not self.notes
+        return len(self.written) == 1
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -56,6 +57,7 @@ class Recovery:
             "features": [{"name": name, "kind": kind} for name, kind in self.features],
             "faces": self.faces,
             "residual_faces": self.residual_faces,
+            "cause": self.cause or None,
             "notes": list(self.notes),
         }
 
@@ -76,20 +78,21 @@ def recover(
     except BuildError as error:
         raise PartrevError(f"{source.path}: {error.message}", error.hint) from None
     count = len(graph.faces)
+    nothing = Recovery(source.path, count, (), (), count, "it has open edges, so it is no solid", tuple(notes))
     if not graph.closed:
-        return Recovery(source.path, count, residual_faces=count, notes=(*notes, "it has open edges: it is no solid"))
+        return nothing
     search = _Search(graph, bodies, target, timeout)
     found = search.first_success()
+    cause = search.excuse + (f"; try its {len(bodies)} solids one at a time, with --solid" if len(bodies) > 1 else "")
     if found is None:
-        return Recovery(source.path, count, residual_faces=count, notes=(*notes, search.excuse))
+        return replace(nothing, cause=cause)
     route, tables, files = found
     for name, data in files.items():
         write_whole(target.with_name(name), data)
     write_whole(target, _text(tables))
-    left = len(route.steps[0].faces) if files else 0
     features = tuple((table["name"], table["kind"]) for table in tables)
-    written = (target, *map(target.with_name, files))
-    return Recovery(source.path, count, written, features, left, (*notes, search.excuse) if left else tuple(notes))
+    written = replace(nothing, written=(target, *map(target.with_name, files)), features=features)
+    return replace(written, residual_faces=len(route.steps[0].faces) if files else 0, cause=cause if files else "")
 
 
 def _check(source: PartSource, target: Path, timeout: float) -> None:
@@ -114,7 +117,7 @@ class _Search:
         self._patterns = find_patterns(graph, self._survey.features, self._images)
         self._timeout, self._deadline = timeout, time.monotonic() + timeout
         self._misses: list[int] = []  # for each route that was built, the faces that came out wrong
-        self.excuse = "without its features it is not a block, a turned shape or a stack of extrusions"
+        self.excuse = "without its features it is not convex, turned or a stack of extrusions"
         if free := sum(face.kind == "other" for face in graph.faces):
             self.excuse = f"native features cannot make free-form faces, and it has {free}"
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.output import JsonFlag, counted, print_json, say
+from partrev.cli.output import JsonFlag, counted, print_json, say, warn
 
 
 def command(
@@ -28,12 +28,14 @@ def command(
         print_json(found.to_json())
     else:
         verdict = "recovered exactly" if found.exact else "recovered in part" if found.written else "not recovered"
-        say(f"{found.path}: {verdict}{': ' if found.notes else ''}{'; '.join(found.notes)}")
+        say(f"{found.path}: {verdict}{found.cause and ': '}{found.cause}")
         if found.written:
             kinds = ", ".join(f"{n} {kind}" for kind, n in Counter(kind for _, kind in found.features).items())
             say(f"Wrote {found.written[0]}: {counted(len(found.features), 'feature')} ({kinds}).")
         for path in found.written[1:]:
             say(f"Wrote {path}: the residual body, with {found.residual_faces:,} of the {found.faces:,} faces.")
         say(f"Its replay gives all {counted(found.faces, 'face')} back." if found.written else "Nothing was written.")
+    for note in found.notes:
+        warn(f"{found.path}: {note}")
     if not found.exact:
         raise typer.Exit(1)

@@ -119,7 +119,7 @@ def _chamfer(survey: Survey, face: int) -> Blend | None:
         supports = (a.other(face), b.other(face))
         narrow = all(_breadth(survey, edge.other(face), edge) > _NARROW * width for edge in (a, b))
         even, corner = abs(first - second) < 0.01, abs(first + second - 90) < 0.01
-        if min(first, second) < 10 or first + second > 150:
+        if min(first, second) < 10 or first + second > 120.01:
             continue
         if (narrow and corner) or (a.convexity == "convex" and even and (narrow or corner)):
             across_corner = width / math.sin(math.radians(first + second))

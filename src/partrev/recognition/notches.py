@@ -48,7 +48,7 @@ def _crossing(survey: Survey, group: Sequence[int]) -> list[NamedFeature]:
     pairs = [(a, b) for a, b in facing.items() if forward(a.axis) == a.axis]
     if any(facing[b] != a for a, b in facing.items()):
         return []
-    slots = []
+    slots: list[NamedFeature] = []
     for a, b in sorted(pairs, key=lambda pair: [round(part, 3) for part in (*pair[0].axis, *pair[0].origin)]):
         sides = [*whole.on(a), *whole.on(b)]
         bottom, run = survey.surfaces[floor], cross(axis, a.axis)
@@ -189,7 +189,7 @@ class _Notch:
         floor: Surface | None = None,
         level: float | None = None,
     ) -> NamedFeature:
-        """Measured in the box that holds it. Its floor and lowest wall bound that box, since a wall may go on past it."""
+        """Measured in the box that holds it. Its floor and lowest wall bound that box: a wall may go on past it."""
         survey, origin, box = self.survey, ZERO, {}
         for name, way in (("length", run), ("width", cross(axis, run)), ("depth", axis)):
             low, high = survey.reach(self.on(floor) if floor and name != "depth" else self.faces, way)

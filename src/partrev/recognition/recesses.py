@@ -14,6 +14,7 @@ from partrev.recognition.outlines import Outline, distinct, outline_of
 from partrev.recognition.survey import Survey
 
 _MOST_SURFACES = 13  # of a shape that has a name
+_BUSY = 64  # a face with more neighbours is no part of a slot, and would be slow to ask again and again
 
 
 def find_recesses(survey: Survey) -> None:
@@ -43,7 +44,7 @@ def _groups(survey: Survey) -> list[list[int]]:
     """Faces that concave edges join. Groups on the same surfaces are one, which another feature cut apart."""
     faces = survey.free(range(len(survey.surfaces)))
     carrier = {face: at for at, group in enumerate(super_faces(survey.graph)) for face in group}
-    merged = defaultdict(list)
+    merged: dict[frozenset[int], list[int]] = defaultdict(list)
     for group in linked(faces, ((face, other) for face in faces for other in _bonds(survey, face))):
         if len(group) > 1 or survey.surfaces[group[0]].hollow:
             merged[frozenset(carrier[face] for face in group)] += group
@@ -75,15 +76,20 @@ def _is_dovetail(survey: Survey, group: Sequence[int], outline: Outline) -> bool
 
 
 def _ring(survey: Survey, walls: Sequence[int], floors: Sequence[int], axis: Vector, outline: Outline) -> NamedFeature:
+    beneath = (survey.surfaces[other] for wall in walls for other in survey.meeting(wall, "concave"))
+    point = (
+        None if floors else next((s for s in beneath if s.kind == "cone" and s.hollow and parallel(s.axis, axis)), None)
+    )
+    axis, blind = point.axis if point else axis, bool(floors or point)  # a screw's socket ends in a drill point
     low, high = survey.reach(walls, axis)
     if floors:  # a wall that it shares with its surroundings may rise higher than the pocket is deep
         low = dot(survey.surfaces[floors[0]].origin, axis)
-    family = "hole" if "diameter" in outline.sizes else "pocket" if floors else "passage"
+    family = "hole" if "diameter" in outline.sizes else "pocket" if blind else "passage"
     kind = f"{outline.shape}_{family}" if outline.shape else family
     faces = tuple(sorted({*survey.free([*walls, *floors]), *outline.corners}))
     origin = add(outline.middle, axis, high - dot(outline.middle, axis))
     sizes = {**outline.sizes, "depth": high - low}
-    return NamedFeature(kind, faces, sizes, origin, axis, outline.direction, through=not floors)
+    return NamedFeature(kind, faces, sizes, origin, axis, outline.direction, through=not blind)
 
 
 def _by_floors(survey: Survey) -> Iterator[NamedFeature]:
@@ -140,10 +146,12 @@ def _within_groups(survey: Survey) -> Iterator[NamedFeature]:
     """Slots and steps that share a face with something else: each small face with those that rise from it."""
     graph = survey.graph
     for floor in sorted(survey.free(range(len(graph.faces))), key=lambda face: round(graph.faces[face].area, 4)):
-        if floor in survey.taken or len(graph.neighbours[floor]) > 48:
+        if floor in survey.taken or len(graph.neighbours[floor]) > _BUSY:
             continue
         group = list(dict.fromkeys([floor, *_bonds(survey, floor)]))
-        found = notch_of(survey, group) if len(group) > 2 else None
+        if len(group) < 3 or any(len(graph.neighbours[face]) > _BUSY for face in group):
+            continue
+        found = notch_of(survey, group)
         if found and found.family == "slot":
             length, width, depth = (found.dimensions[name] for name in ("length", "width", "depth"))
             if sum(graph.faces[face].area for face in group) < 2 * length * (

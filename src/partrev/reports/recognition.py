@@ -17,7 +17,13 @@ if TYPE_CHECKING:
     from partrev.recognition.symmetry import Axis, Plane
 
 _MOST = 12  # of a list that only repeats itself, such as a gear's mirror planes
-_BLANKS = {"block": "a block", "turned": "a turned shape", "layers": "extrusions", "residual": "a residual body"}
+_BLANKS = {
+    "block": "a block",
+    "turned": "a turned shape",
+    "layers": "extrusions",
+    "carved": "a carved block",
+    "residual": "a residual body",
+}
 
 
 def recognition_lines(found: Recognition, *, faces: bool = False) -> Iterator[str]:
@@ -108,13 +114,15 @@ def _stage(stage: Stage, names: Sequence[str]) -> Iterator[str]:
     if first.kind == "residual":
         yield f"a body that stays unexplained, with {counted(len(first.faces), 'face')}"
     elif not first.op:
-        yield f"{first.kind} {' × '.join(map(_number, first.fields.values()))} mm on {counted(len(first.edges), 'edge')}"
+        sizes = " × ".join(map(_number, first.fields.values()))
+        yield f"{first.kind} {sizes} mm on {counted(len(first.edges), 'edge')}"
     else:
         kinds = Counter(step.kind for step in stage.steps if step.feature is None)
         what = [kind if count == 1 else f"{count} × {kind}" for kind, count in kinds.items()]
         what += [names[step.feature] for step in stage.steps if step.feature is not None]
         yield f"{first.op} {listed(what, 8)}{', in any order' if len(stage.steps) > 1 else ''}"
-    for each in stage.equivalents[:_MOST]:
+    mirrors = [each for each in stage.equivalents if each.operator == "mirror"]
+    for each in [each for each in stage.equivalents if each.operator != "mirror"][:_MOST] + mirrors[:1]:
         of, gives = (listed([names[at] for at in side], 3) for side in (each.of, each.gives))
         yield f"or {gives} by {each.operator} of {of}"
 

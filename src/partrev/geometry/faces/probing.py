@@ -42,8 +42,15 @@ class KernelFace:
         if plain and self._adaptor.GetType().value <= GeomAbs_SurfaceType.GeomAbs_Torus.value:
             BRepGProp.SurfaceProperties_s(self.topo, properties)
         else:
-            BRepGProp.SurfaceProperties_s(self.topo, properties, 1e-7)
+            BRepGProp.SurfaceProperties_s(self.topo, properties, 1e-12 if self._has_wide_spans() else 1e-7)
         return properties
+
+    def _has_wide_spans(self) -> bool:
+        """On those the adaptive rule stops too soon, a few thousandths of a millimetre out."""
+        spline = self._adaptor.GetType() == GeomAbs_SurfaceType.GeomAbs_BSplineSurface
+        return bool(
+            spline and self.surface.kind == "other" and self._adaptor.NbUPoles() * self._adaptor.NbVPoles() <= 20
+        )
 
     def normal_on(self, edge: Topo, parameter: float, point: Vector) -> Vector:
         if self.surface.kind != "other":

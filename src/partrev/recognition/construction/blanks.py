@@ -102,7 +102,7 @@ def _generators(survey: Survey, face: int, ends: list[Point], axis: Vector) -> l
     if len(ends) != 2:
         raise NoWay
     if surface.kind not in ("sphere", "torus"):
-        return [Segment(*ends)]
+        return [Segment(ends[0], ends[1])]
     return [Segment(ends[0], ends[1], _bulge(surface, ends, level, data.area, dot(data.centroid, axis)))]
 
 

@@ -10,6 +10,7 @@ from functools import cache, partial
 from partrev.geometry.faces.vectors import NEAR, forward, parallel, scale
 from partrev.model.frame import Vector
 from partrev.recognition.construction import blanks
+from partrev.recognition.construction.carving import carved
 from partrev.recognition.construction.sections import NoWay
 from partrev.recognition.construction.steps import Step, tidy
 from partrev.recognition.construction.tools import CLOSED, tool_of
@@ -21,7 +22,7 @@ _BLENDS = ("fillet", "chamfer")
 
 @dataclass(frozen=True)
 class Route:
-    blank: str  # block, turned, layers or residual
+    blank: str  # block, turned, layers, carved or residual
     steps: tuple[Step, ...]
 
 
@@ -82,6 +83,8 @@ class Planner:
                 needed = strangers({*made, *blends}, fits)
                 for aside in ([*closed, *needed], [*closed, *blends]) if eager else (needed,):
                     yield "layers", partial(blanks.layers, axis=axis), sorted(set(aside))
+        hollows = [at for at in {*made, *blends} if features[at].family != "chamfer" or features[at].op == "add"]
+        yield "carved", carved, sorted(hollows)
 
     def _is_layered(self, face: int, axis: Vector) -> bool:
         surface = self.survey.surfaces[face]
@@ -126,10 +129,10 @@ class Planner:
         """How many features each stands in or on, and those that have others in or on them."""
         survey, within = self.survey, defaultdict(set)
         for (face, edge), loop in survey.loop_at.items():
-            host = survey.owner.get(face)
+            host = survey.owner.get(face, -1)
             if loop and host in among and survey.surfaces[face].kind == "plane":
                 other = survey.graph.edges[edge].other(face)
-                for guest in (survey.owner.get(each) for each in survey.past_blend(face, other)):
+                for guest in (survey.owner.get(each, -1) for each in survey.past_blend(face, other)):
                     if guest in among and guest != host:
                         within[guest].add(host)
         depth: Counter[int] = Counter()
@@ -139,7 +142,8 @@ class Planner:
 
     def _blends(self, among: Sequence[int]) -> list[Step]:
         """One step for each size. The larger go first, since the smaller run round them."""
-        survey, sizes = self.survey, defaultdict(list)
+        survey = self.survey
+        sizes: dict[tuple[str, tuple[tuple[str, float], ...]], list[int]] = defaultdict(list)
         for feature in (survey.features[at] for at in among):
             sizes[feature.type, tuple((name, round(size, 6)) for name, size in feature.dimensions.items())] += (
                 feature.faces

@@ -42,7 +42,7 @@ class _Stroke:
 
 
 def trace(survey: Survey, face: int, loop: Sequence[int], sheet: Sheet, later: Container[int]) -> list[Segment]:
-    """The loop without the faces in `later`: those beside them run on until they meet. Empty if nothing else is left."""
+    """The loop without the faces in `later`: their neighbours run on until they meet. Empty if none is left."""
     strokes: list[_Stroke] = []
     for edge in (survey.graph.edges[at] for at in loop):
         wall: int | None = edge.other(face)

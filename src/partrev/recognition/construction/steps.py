@@ -22,7 +22,7 @@ _AXES = {
 @dataclass(frozen=True)
 class Step:
     kind: str  # a native kind, or "residual" for what nothing explains
-    op: str  # add or cut; empty for a fillet or chamfer
+    op: str  # add, cut or intersect; empty for a fillet or chamfer
     fields: Mapping[str, Any]
     faces: tuple[int, ...]  # those of the finished solid that it accounts for
     feature: int | None = None  # the named feature that it makes

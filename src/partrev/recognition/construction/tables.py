@@ -43,9 +43,9 @@ def tables_of(
             tables.append({"name": named(step.kind), "kind": step.kind, "edges": edges, **step.fields})
         elif step.feature not in copies:
             feature = None if step.feature is None else survey.features[step.feature]
-            name = named(feature.family if feature else "cut" if step.op == "cut" else "pad") if tables else "base"
+            name = named(feature.family if feature else "pad" if step.op == "add" else "cut") if tables else "base"
             label = {"label": feature.title.capitalize()} if feature else {}
-            op = {"op": "cut"} if step.op == "cut" and step.kind != "hole" else {}
+            op = {"op": step.op} if step.op != "add" and step.kind != "hole" else {}
             fields = _with_names(step.fields) if blended else step.fields
             tables.append({"name": name, **label, "kind": step.kind, **op, **fields})
             for table in _pattern_tables(repeats[step.feature][1]) if step.feature in repeats else ():
