@@ -26,7 +26,7 @@ def block(name, x, height=20, y=20, **more):
 
 
 PLATE = feature("plate", "box", size=[200, 60, 10])
-# One block of each class: `still` stays, `late` goes to the end of the list, `tall` grows, `slid` moves, `fresh` is new.
+# One of each class: `still` stays, `late` goes to the end of the list, `tall` grows, `slid` moves, `fresh` is new.
 BEFORE = PLATE + block("late", 10, 12) + block("still", 50, 15) + block("tall", 90) + block("slid", 130, 8)
 AFTER = (
     PLATE

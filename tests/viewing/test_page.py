@@ -79,7 +79,7 @@ def test_overlay_material_and_section(visit, blocks):
 
     page.select_option("[name=section]", "x")
     assert area(page, COLOURS["X"]) == 0 < area(page, COLOURS["B"])
-    assert page.input_value("output") == "X = 100 mm"
+    assert page.inner_text("output") == "X = 100 mm"
     page.check("[name=flip]")
     assert area(page, COLOURS["B"]) == 0 < area(page, COLOURS["X"])
 
@@ -106,7 +106,7 @@ def test_a_tiny_change_under_a_large_part_is_found_on_a_phone(visit, tmp_path):
 
 def test_a_label_stays_text(visit, tmp_path):
     named = (b"Base plate", html.escape(HOSTILE).encode())
-    longer = (rb'(name="Length".*?value=")10\.0+', rb"\g<1>12")
+    longer = (rb'(<Object name="Pad".*?name="Length".*?value=")10\.0+', rb"\g<1>12")
     page = visit(written(tmp_path, rewritten(named), rewritten(named, longer), ending=".FCStd").as_uri())
     page.locator(".pin").first.click()
     for selector in (".pin", "li[aria-current]", ".picked"):

@@ -68,7 +68,7 @@ def client(folder):
     [
         ("diff?old=HEAD~2&new=HEAD", "diff HEAD~2 HEAD"),
         ("blame?path=bracket.FCStd", "blame bracket.FCStd"),
-        ("where-used?path=bracket.FCStd", "where-used bracket.FCStd@HEAD"),
+        ("where-used?path=bracket.FCStd", "impact bracket.FCStd@HEAD"),
         ("history", "log --all"),
     ],
 )
@@ -155,10 +155,9 @@ def test_from_the_parts_to_a_replay(client, visit):
     whole = canvas(page)
     page.fill(".replay input", "1")
     page.wait_for_url("**/*step=1*")
-    assert page.input_value(".replay output") == "1 of 4: Base plate (extrude)"
+    assert page.inner_text(".replay output") == "1 of 4: Base plate (extrude)"
     assert canvas(page) != whole
-    assert len(client.get("/api/scene?path=bracket.FCStd&until=Pad").json()["meshes"]) == 1
-    assert client.get("/api/scene?path=bracket.FCStd&until=Pad").json()["meshes"][0] == [24, 12, 6]  # a box
+    assert client.get("/api/scene?path=bracket.FCStd&until=Pad").json()["meshes"] == [[24, 12, 6]]  # a box
 
 
 def test_two_revisions_and_a_conflict_in_3d(client, visit):

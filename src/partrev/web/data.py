@@ -86,7 +86,7 @@ def releases(vault: TheVault, path: str = "") -> Response:
 
 @router.get("/api/where-used")
 def where_used(vault: TheVault, path: str, rev: str = "HEAD") -> Response:
-    """As `where-used --json`."""
+    """As `impact PATH --json`: all that depends on a file."""
     graph, path = vault.graph(path, rev)
     return Json(graph.dependents(path))
 

@@ -38,5 +38,5 @@ def search(vault: Vault, query: str, kind: str = "", parameter: str = "", low: s
     ]
     files = [] if by_size else [each for each in vault.files(head) if holds(each.path, each.number, each.description)]
     revisions = [] if by_size else [e for e in vault.log("", None) if holds(e.id, e.message, e.author, *e.branches)]
-    more = max(map(len, (files, features, revisions))) > MOST
+    more = max(len(files), len(features), len(revisions)) > MOST
     return Results(files[:MOST], features[:MOST], revisions[:MOST], list(found.not_searched), more)

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from partrev.api.faces import BOOLEAN_TIMEOUT, compare_bodies
+from partrev.api.faces import compare_bodies
 from partrev.diff.solids.results import FaceDiff
 from partrev.diff.words import counted
 from partrev.geometry.facets import Array
@@ -16,7 +16,8 @@ from partrev.geometry.results import Body
 from partrev.model.errors import PartrevError
 from partrev.reports.scene.records import Difference, Placed, Scene
 
-_SIDES: tuple[Literal["old"], Literal["new"]] = ("old", "new")
+_SIDES: tuple[Literal["old", "new"], ...] = ("old", "new")
+_FOR_MATERIAL = 10.0  # seconds
 _PATIENCE = 60.0  # seconds, after which no further bodies are compared
 
 
@@ -67,7 +68,7 @@ def compare_sides(scene: Scene, material: bool) -> list[Lump] | None:
 def _compared(scene: Scene, old: list[Placed], new: list[Placed], material: bool, spent: float) -> FaceDiff | None:
     before, after = ([placed.body for placed in group] for group in (old, new))
     try:
-        found = compare_bodies(before, after, material=material, timeout=max(BOOLEAN_TIMEOUT - spent, 1))
+        found = compare_bodies(before, after, material=material, timeout=max(round(_FOR_MATERIAL - spent), 1))
     except Exception as error:  # the features' colours are still worth showing
         fault = f"a fault in partrev ({type(error).__name__}: {error})"
         scene.notes.append(f"Not compared: {error.message if isinstance(error, PartrevError) else fault}")

@@ -41,6 +41,17 @@ def curves_of(feature: Feature | None) -> list[Curve]:
         return []
 
 
+def solved_curves(sketch: Feature) -> list[Curve]:
+    """For a sketch whose dimensions were set outside FreeCAD, which leaves its elements where they were."""
+    from partrev.geometry.solver import solve
+
+    try:
+        lists = (sketch.value(name, []) for name in ("Geometry", "Constraints", "ExternalGeo"))
+        return list(map(_element, solve(*lists).elements))
+    except (PartrevError, LookupError):
+        return curves_of(sketch)
+
+
 def _element(element: Value) -> Curve:
     try:
         with np.errstate(all="ignore"):
@@ -62,7 +73,7 @@ def _points(element: Value) -> Value:
         slots = Slots()
         spline = Spline(element, slots)
         steps = np.linspace(spline.ends[1], spline.ends[2], min(8 * len(element["poles"]), 400)).tolist()
-        return [list(spline.at(slots, step)) for step in steps]
+        return [(point.x, point.y) for point in (spline.at(slots, step) for step in steps)]
     t = np.linspace(element.get("first", 0), element.get("last", math.tau), _STEPS + 1)
     if kind == "parabola arc":
         x, y = t * t / (4 * element["focal"]), t

@@ -9,7 +9,7 @@ from partrev.diff.results import Change, FeatureDiff
 from partrev.diff.words import Words
 from partrev.geometry.facets import Array
 from partrev.model.feature import Feature, Model, Value
-from partrev.reports.scene.curves import Curve, curves_of
+from partrev.reports.scene.curves import Curve, curves_of, solved_curves
 from partrev.reports.scene.records import Scene
 from partrev.reports.scene.rows import lines_of
 
@@ -42,7 +42,7 @@ def drawings_of(scene: Scene) -> list[Drawing]:
         return []
     old, new = (side.model or Model() for side in scene.sides)
     words = Words(new.properties.get("unit", "mm"))
-    drawings = []
+    drawings: list[Drawing] = []
     for at, feature in enumerate(scene.diff.features):
         if feature.side or any(change.aspect == "parameter" for change in feature.changes):
             before = None if feature.side == "added" else old.by_name.get(feature.old_name or feature.name)
@@ -55,6 +55,9 @@ def _drawing(at: int, diff: FeatureDiff, old: Feature | None, new: Feature | Non
     before, after = curves_of(old), curves_of(new)
     was, now = ({curve.key for curve in curves} for curves in (before, after))
     measured = [(change, rule) for change in diff.changes if new and (rule := _rule(change, new))]
+    if old and new and measured and was == now:
+        before, after = solved_curves(old), solved_curves(new)
+        was, now = ({curve.key for curve in curves} for curves in (before, after))
     drawn = [curve.points for curve in (*before, *after) if len(curve.points)]
     if not drawn or (was == now and not measured):
         return None
@@ -107,7 +110,7 @@ def _ends(rule: Value, curves: list[Curve]) -> Array:
     if not rule["kind"].startswith("Distance") or (whole and len(first.points) > 2):
         return np.array(spots[:1])
     if whole:
-        return first.points
+        return np.array(first.points)
     spots += [np.zeros(2)] * (len(refs) == 1 or (-1, 1) in refs)
     lines = [curve.points for curve, point in known if not point and len(curve.points) == 2]
     lines += [np.array([(0.0, 0.0), (e == -1, e == -2)]) for e, point in refs if e in (-1, -2) and not point]

@@ -59,7 +59,7 @@ def still(scene: Scene, size: tuple[int, int] = (480, 360), *, bare: bool = Fals
     letters = sorted({"A", *(tag.letter for tag in changed)}) if len(panels) > 1 else []
     legend = [Paint(CLASSES[letter].colour, f"{letter} {CLASSES[letter].label}") for letter in letters]
     followed = sorted({tag.letter for tag in changed - pointed if tag.follows})
-    legend += [Paint(_faint(letter), f"follows a {letter} edit") for letter in followed]
+    legend += [Paint(_faint(letter), f"follows a {letter} change") for letter in followed]
     drawn = {at for tag in changed for at in (tag.edit, *tag.features)}
     edits = (f for at, f in enumerate(scene.diff.features) if at not in drawn and has_changed(f) and not f.derived)
     notes = [f"not compared: {text}" for text in scene.diff.not_compared] + scene.all_notes()
