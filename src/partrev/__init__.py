@@ -7,39 +7,63 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from partrev.api.build import build
     from partrev.api.compare import compare
+    from partrev.api.faces import compare_faces
     from partrev.api.gate import check
     from partrev.api.geometry import compare_geometry
+    from partrev.api.impact_report import write_report
+    from partrev.api.merge import merge_file
     from partrev.api.part import Part
+    from partrev.api.questions import Project
+    from partrev.api.recognition import recognize
+    from partrev.api.recovery import recover
     from partrev.api.repository import Repository
     from partrev.diff.results import Diff
     from partrev.geometry.results import Build
+    from partrev.impact.limits import Limits
+    from partrev.impact.results import Impact
     from partrev.model.errors import BadFileError, PartrevError
 
 __all__ = [
     "BadFileError",
     "Build",
     "Diff",
+    "Impact",
+    "Limits",
     "Part",
     "PartrevError",
+    "Project",
     "Repository",
     "build",
     "check",
     "compare",
+    "compare_faces",
     "compare_geometry",
+    "merge_file",
+    "recognize",
+    "recover",
+    "write_report",
 ]
 
 # Each is imported on first use, so that a command pays only for what it needs.
 _HOMES = {
+    "BadFileError": "model.errors",
     "Build": "geometry.results",
+    "Diff": "diff.results",
+    "Impact": "impact.results",
+    "Limits": "impact.limits",
+    "Part": "api.part",
+    "PartrevError": "model.errors",
+    "Project": "api.questions",
+    "Repository": "api.repository",
     "build": "api.build",
     "check": "api.gate",
     "compare": "api.compare",
-    "Diff": "diff.results",
+    "compare_faces": "api.faces",
     "compare_geometry": "api.geometry",
-    "BadFileError": "model.errors",
-    "PartrevError": "model.errors",
-    "Part": "api.part",
-    "Repository": "api.repository",
+    "merge_file": "api.merge",
+    "recognize": "api.recognition",
+    "recover": "api.recovery",
+    "write_report": "api.impact_report",
 }
 
 __version__: str

@@ -4,16 +4,15 @@ import os
 from pathlib import Path
 
 from partrev.geometry.cache import DEFAULT_LIMIT, Cache
+from partrev.geometry.worker.kept import user_cache
 from partrev.model.errors import PartrevError
 from partrev.repo.layout import FOLDER, find_root
 
 
 def cache_for(folder: Path) -> Cache:
     """That of the repository that holds the folder, or else the user's."""
-    if root := find_root(folder):
-        return Cache(root / FOLDER / "cache", _limit())
-    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    return Cache(Path(home).absolute() / "partrev", _limit())
+    root = find_root(folder)
+    return Cache(root / FOLDER / "cache" if root else user_cache().folder, _limit())
 
 
 def _limit() -> int:

@@ -31,14 +31,34 @@ COMMANDS: list[str] = [
 ]
 
 
+def _module_of(command: str) -> Any:
+    return import_module(f"{__name__}.{command.replace('-', '_')}")
+
+
+def _summary(command: str) -> str:
+    """The first line of its help, without the cost of making the command."""
+    module = _module_of(command)
+    if app := getattr(module, "app", None):
+        text = app.registered_callback.callback.__doc__ if app.registered_callback else app.info.help
+    else:
+        text = module.command.__doc__
+    return str(text).partition("\n")[0]
+
+
 class _Commands(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, COMMANDS))
+        for task, names in TASKS.items():
+            with formatter.section(task):
+                formatter.write_dl([(name.ljust(width), _summary(name)) for name in names.split() if name in COMMANDS])
+
     def list_commands(self, ctx: Any) -> list[str]:
         return COMMANDS
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         if cmd_name not in COMMANDS:
             return None
-        module = import_module(f"{__name__}.{cmd_name.replace('-', '_')}")
+        module = _module_of(cmd_name)
         single = getattr(module, "app", None)
         if single is None:
             single = typer.Typer(add_completion=False, rich_markup_mode=None)

@@ -75,6 +75,8 @@ def serve() -> None:
         with contextlib.suppress(OSError, AttributeError):
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     sys.setrecursionlimit(1_000_000)  # a feature asks for the one before it, and so on down
+    if hasattr(sys, "setdlopenflags"):
+        sys.setdlopenflags(os.RTLD_LAZY)  # of the kernel's many symbols, a job calls few
     gc.disable()
     try:
         import partrev.geometry.outcome  # noqa: F401  (while the parent reads the part)
