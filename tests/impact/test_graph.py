@@ -5,6 +5,7 @@ import json
 import networkx
 import pytest
 
+from partrev import formats
 from partrev.api.questions import Project
 from partrev.api.trees import folder_tree
 from partrev.impact.graph import Graph
@@ -114,6 +115,15 @@ def test_real_assemblies_have_the_links_that_freecad_lists(corpus, name):
     for path in links:
         found = {part.path for part in graph.dependents(path).affected}
         assert set(links.predecessors(path)) <= found <= networkx.ancestors(links, path)
+
+
+def test_a_real_bill_has_the_quantities_of_the_one_that_freecad_saved(corpus):
+    folder, name = corpus / "assemblies" / "case", "sun-v100-10inch-case.FCStd"
+    sheet = formats.read((folder / name).read_bytes(), name).model["Bill_of_Materials"]
+    theirs = {sheet.value(f"B{row}"): sheet.value(f"C{row}") for row in range(2, 30)}
+    ours = {item.label: item.quantity for item in Project(folder).bom(name).items}
+    assert sorted(ours.values()) == sorted(theirs.values()) and len(ours.keys() & theirs.keys()) >= 27
+    assert all(theirs.get(label, quantity) == quantity for label, quantity in ours.items())
 
 
 def test_a_real_masters_cells_reach_what_freecad_changes(corpus):

@@ -73,7 +73,7 @@ def impact_between(
         from partrev.api.advice import ADVISERS
         from partrev.api.rebuilding import Rebuilder
 
-        Rebuilder(reach, limits, disposition).rebuild(impact, progress)
+        Rebuilder(reach, old_graph, limits, disposition).rebuild(impact, progress)
         for part in (part for part in impact.parts if part.bodies and disposition):
             if format_of(part.path) == "step" and part.path in old.files:
                 part.changes = _changes_in_plain_solid(part.path, old, new)

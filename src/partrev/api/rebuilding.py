@@ -4,27 +4,21 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
 
 from partrev.api.disposition import dispose
 from partrev.api.faces import compare_bodies
+from partrev.api.shapes import Builds, Shapes
 from partrev.diff.tolerance import same_frame
 from partrev.formats import format_of
-from partrev.geometry.cache import Entry, digest_bytes
-from partrev.geometry.freecad.members import MORE_OUTPUTS, Members
-from partrev.geometry.results import Body, Note, Outcome, Solid
-from partrev.geometry.worker import supervisor
-from partrev.geometry.worker.calls import call
-from partrev.geometry.worker.kept import kept
-from partrev.geometry.worker.messages import Request
+from partrev.geometry.results import Note, Solid
 from partrev.impact.features import SHAPE
+from partrev.impact.graph import Graph
 from partrev.impact.limits import Limits
 from partrev.impact.reach import Reach
 from partrev.impact.results import Affected, Clash, Disposition, Impact, Verdict
-from partrev.impact.versions import Version
-from partrev.impact.words import amount, some
+from partrev.impact.words import some
 from partrev.model.errors import PartrevError
 from partrev.model.frame import Frame
 
@@ -32,63 +26,12 @@ from partrev.model.frame import Frame
 _OUR_LIMITS = ("partrev ", "shape is stale", "the kernel was stopped", "the kernel crashed", "not in the rebuilt")
 
 
-@dataclass
-class Shapes:
-    """What one version of a part builds to."""
-
-    solids: dict[str, Solid] = field(default_factory=dict)
-    bodies: dict[str, Body] = field(default_factory=dict)
-    frames: dict[str, Frame] = field(default_factory=dict)  # of what it places, and of nothing else
-    own: dict[str, Frame] = field(default_factory=dict)  # the solids that are no instances, with their own placements
-    failures: list[Note] = field(default_factory=list)
-    stored: Sequence[str] = ()
-    labels: dict[str, str] = field(default_factory=dict)
-
-    @property
-    def placed(self) -> dict[str, tuple[Body, Frame]]:
-        return {name: (self.bodies[name], frame) for name, frame in self.frames.items() if name in self.bodies}
-
-    @property
-    def volume(self) -> float:
-        return sum(self.solids[name].volume for name in self.placed)
-
-    def said(self, note: Note) -> str:
-        return f"{self.labels.get(note.feature, note.feature)}: {note.text}".removeprefix(": ")
-
-
-def shapes_of(version: Version, path: str, timeout: float) -> Shapes:
-    """Nothing for a file that is not there."""
-    try:
-        document = version.to_build(path)
-        if document is None:
-            return Shapes()
-        model, members = document.model, Members(document.model)
-        frames = members.placed() if document.format == "freecad" else {}
-        if frames:
-            more = [name for name in frames if model[name].type != "Mesh::Feature"]
-            document = replace(document, model=replace(model, properties={**model.properties, MORE_OUTPUTS: more}))
-        outcome: Outcome = supervisor.run(document, Request(cache=version.tree.cache, timeout=timeout, bodies=True))
-    except PartrevError as error:
-        return Shapes(failures=[Note(error.message.removeprefix(f"{path}: "))])
-    bodies = {body.name: body for body in outcome.bodies}
-    frames = frames or dict.fromkeys(bodies, Frame())
-    if document.format == "freecad":
-        own = {name: model[name].frame for name in frames if not members.is_instance(model[name])}
-    else:
-        own = {} if document.format == "assembly" else frames
-    return Shapes(
-        {solid.name: solid for solid in outcome.solids},
-        bodies,
-        frames,
-        {name: frame for name, frame in own.items() if name in bodies},
-        [note for note in outcome.notes if note.fails],
-        list(outcome.stored),
-        {feature.name: feature.title for feature in model.features},
-    )
-
-
 class Rebuilder:
-    def __init__(self, reach: Reach, limits: Limits, disposing: bool) -> None:
+    def __init__(self, reach: Reach, old_graph: Graph, limits: Limits, disposing: bool) -> None:
+        self._old, self._new = (
+            Builds(reach.old, old_graph, limits.timeout),
+            Builds(reach.new, reach.graph, limits.timeout),
+        )
         self._reach, self._limits, self._disposing = reach, limits, disposing
 
     def rebuild(self, impact: Impact, progress: Callable[[str], None] | None = None) -> None:
@@ -131,13 +74,13 @@ class Rebuilder:
             part.verdict = None if part.kind == "values" else "same"
             part.detail = "" if part.kind == "values" else "no feature of it follows the change"
             return self._settle(part, "same", part.detail) if part.verdict else ([], [])
-        old_path, timeout = part.old_path or part.path, self._limits.timeout
+        old_path = part.old_path or part.path
         if (
             reach.old.tree.files.get(part.old_path) == reach.new.tree.files[part.path]
             and part.path not in reach.graph.out
         ):
             return self._settle(part, "same", "")
-        old, new = shapes_of(reach.old, old_path, timeout), shapes_of(reach.new, part.path, timeout)
+        old, new = self._old.shapes(old_path), self._new.shapes(part.path)
         doubts = list(dict.fromkeys(self._doubts(part, old, new)))
         earlier = {note.feature for note in old.failures if note.code != "differs"}
         if failure := next((note for note in new.failures if _is_fault(note) and note.feature not in earlier), None):
@@ -157,8 +100,12 @@ class Rebuilder:
             part.mass = old.volume * self._limits.density * 1e-9, new.volume * self._limits.density * 1e-9
         if self._disposing and old.own:
             part.disposition = self._disposition(old, new, changed, doubts)
-        clashes = list(self._clashes(part, old, new, doubts)) if part.kind == "assembly" else []
-        return clashes, doubts[:1]
+        if part.kind != "assembly":
+            return [], doubts[:1]
+        from partrev.api.collisions import collisions
+
+        clashes, unknown = collisions(part.path, old, new, changed, self._limits)
+        return clashes, [*doubts[:1], *unknown]
 
     def _settle(self, part: Affected, verdict: Verdict, detail: str) -> tuple[list[Clash], list[str]]:
         part.verdict, part.detail = verdict, detail
@@ -191,7 +138,7 @@ class Rebuilder:
             touch = reach.touched.get(path) or reach.variants.get(path)
             is_fresh = touch and not touch.cause and path not in reach.new.settings and not touch.held
             if touch and not is_fresh and (feature, SHAPE) in touch.nodes:
-                yield f"the change reaches {new.labels.get(name, name)}, which partrev cannot rebuild"
+                yield f"the change reaches {new.title(name)}, which partrev cannot rebuild"
         yield from (new.said(note) for note in new.failures)
         yield from (f"before the change, {old.said(note)}" for note in old.failures)
         if not old.solids and not new.solids and part.kind != "assembly":
@@ -226,35 +173,6 @@ class Rebuilder:
         ]
         return dispose(sides, len(old.own) > 1, old.labels | new.labels, self._limits.tolerance, self._limits.timeout)
 
-    def _clashes(self, part: Affected, old: Shapes, new: Shapes, doubts: list[str]) -> Iterator[Clash]:
-        if len(new.placed) < 2:
-            return
-        limits, sides = self._limits, (old.placed, new.placed)
-        asked = [{name: (digest_bytes(body.data), at.to_value()) for name, (body, at) in s.items()} for s in sides]
-        function = "partrev.geometry.clashes:clashes_between"
-        try:
-            found = kept(
-                ["clashes", asked, limits.clearance],
-                lambda: Entry(call(function, *sides, limits.clearance, timeout=limits.timeout)),
-            ).header
-        except PartrevError as error:
-            doubts.insert(0, f"interference was not checked: {error.message}")
-            return
-        for each in found:
-            first, second = (new.labels.get(each[word], each[word]) for word in ("first", "second"))
-            if each["kind"] == "unknown":
-                doubts.insert(0, f"the kernel could not tell whether {first} and {second} collide")
-            else:
-                text = f"{first} and {second} {_clash_words(each['kind'], each['old'], each['new'])}"
-                yield Clash(part.path, first, second, each["kind"], each["old"], each["new"], tuple(each["at"]), text)
-
-
-def _clash_words(kind: str, old: float | None, new: float) -> str:
-    if kind == "interference":
-        return f"now overlap by {amount(new)} mm³" + (f", up from {amount(old)} mm³" if old else "")
-    apart = f"are now {amount(new)} mm apart" if new > 1e-6 else "now touch"
-    return f"{apart}; the gap was {amount(old or 0)} mm"
-
 
 def _is_fault(note: Note) -> bool:
     return note.code != "differs" and not any(words in note.text for words in _OUR_LIMITS)
@@ -272,5 +190,5 @@ def _moved(old: Frame | None, new: Frame | None) -> bool:
 
 def _how(changed: list[str], old: Shapes, new: Shapes) -> str:
     """Only of a file with several solids: which of them."""
-    labels = old.labels | new.labels
-    return some([labels.get(name, name) for name in changed]) if len(old.bodies | new.bodies) > 1 else ""
+    titles = dict.fromkeys((new if name in new.bodies else old).title(name) for name in changed)
+    return some(list(titles)) if len(old.bodies | new.bodies) > 1 else ""

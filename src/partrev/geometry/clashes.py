@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -16,10 +16,10 @@ from partrev.geometry.naming import numbered
 from partrev.geometry.ops.booleans import common
 from partrev.geometry.records import shape_of
 from partrev.geometry.results import Body
-from partrev.geometry.topology import VERTEX, Elements, Topo, point_of, xyz
+from partrev.geometry.topology import VERTEX, Elements, Topo, gather, point_of, xyz
 from partrev.model.frame import Frame, Vector
 
-Placed = Mapping[str, tuple[Body, Frame]]  # by member
+Placed = Sequence[tuple[str, Body, Frame]]  # each with the name of the member that it belongs to
 
 _FILM = 1e-4  # mm: a thinner overlap is two faces in contact
 
@@ -46,14 +46,14 @@ def clashes_between(old: Placed, new: Placed, clearance: float) -> list[dict[str
     were = _near(before, same, clearance)
     found: list[dict[str, Any]] = []
     for (first, second), pairs in _near(after, same, clearance).items():
-        fresh = first not in old or second not in old
+        fresh = not {first, second} <= {solid.member for solid in before}
         try:
             shared, gap, at = _meeting(pairs)
             if not shared and (fresh or gap >= clearance - _FILM):
                 continue
             was_shared, was_gap, _ = _meeting(were.get((first, second), []))
             if not shared and was_gap > clearance:  # solids further apart than that were not measured
-                was_gap = _gap(*(shape_of(old[name][0]).placed(old[name][1]).topo for name in (first, second)))[0]
+                was_gap = _gap(*(gather(s.topo for s in before if s.member == name) for name in (first, second)))[0]
         except BuildError:
             found.append({"first": first, "second": second, "kind": "unknown"})
             continue
@@ -66,9 +66,7 @@ def clashes_between(old: Placed, new: Placed, clearance: float) -> list[dict[str
 
 
 def _solids(members: Placed) -> list[_Solid]:
-    return [
-        _Solid(name, each) for name, (body, frame) in members.items() for each in shape_of(body).placed(frame).solids
-    ]
+    return [_Solid(name, each) for name, body, frame in members for each in shape_of(body).placed(frame).solids]
 
 
 def _near(solids: list[_Solid], same: set[Any], margin: float) -> dict[tuple[str, str], list[tuple[Topo, Topo]]]:

@@ -126,6 +126,7 @@ def _described(path: str, reach: Reach) -> Affected:
         tuple(reach.chain(path))[::-1],
         _reason(path, touch, reach),
         _kind(path, touch, reach.graph.out.get(path, [])),
+        causes=tuple(reach.causes(path)),
         features=tuple(feature.title for feature in features if feature.kind != "origin"),
         drawings=tuple(feature.title for feature in features if is_page(feature)),
         changes=tuple(edits_in(touch.diff)) if touch.diff and not touch.cause else (),

@@ -171,7 +171,7 @@ class Graph:
         for other, edge in self.walk([path], derived=True).items():
             chains[other] = (*chains[edge.target], edge.target)
             kind: Kind = "export" if edge.how == "export" else "file"
-            affected.append(Affected(other, chains[other], edge.reason, kind, tuple(edge.features)))
+            affected.append(Affected(other, chains[other], edge.reason, kind, features=tuple(edge.features)))
         broken = [problem for problem in self.problems(chains) if problem.kind != "unreadable"]
         return Impact(f"What depends on {path}", [], affected, broken, not_checked=self.unknowns())
 

@@ -129,7 +129,7 @@ class Reach:
     def _best_cause(self, path: str, first: Edge) -> Edge:
         """Naming an object is the weakest of reasons, so another is preferred."""
         hits = (first, *filter(None, map(self._hit, self.graph.out[path])))
-        return next((hit for hit in hits if not all(read.endswith("\t_self") for read in hit.reads)), first)
+        return next((hit for hit in hits if not _only_names(hit)), first)
 
     def _hit(self, edge: Edge) -> Edge | None:
         """The edge with only those reads that the change may reach; None where there are none."""
@@ -246,6 +246,12 @@ class Reach:
                 self._varying.remove(variant)
         return source is not None and _holds(source, link.feature)
 
+    def causes(self, path: str) -> list[str]:
+        """The files through which the change comes to this one."""
+        cause, hits = self.touched[path].cause, map(self._hit, self.graph.out.get(path, ()))
+        real = (hit for hit in (cause, *hits) if hit and (hit is cause or not _only_names(hit)))
+        return list(dict.fromkeys(hit.target for hit in real))
+
     def chain(self, path: str) -> Iterator[str]:
         """From the file that this one uses, back to the one that changed."""
         cause, seen = self.touched[path].cause, {path}
@@ -253,6 +259,10 @@ class Reach:
             yield cause.target
             seen.add(cause.target)
             cause = self.touched[cause.target].cause if cause.target in self.touched else None
+
+
+def _only_names(edge: Edge) -> bool:
+    return bool(edge.reads) and all(read.endswith("\t_self") for read in edge.reads)
 
 
 def _holds(source: Touch, name: str) -> bool:

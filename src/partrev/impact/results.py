@@ -101,6 +101,7 @@ class Affected:
     via: tuple[str, ...]  # the chain of files from the changed one to the one that this uses
     reason: str
     kind: Kind = "part"
+    causes: tuple[str, ...] = ()  # every file through which the change comes to it directly
     old_path: str = ""  # of a file that was moved
     features: tuple[str, ...] = ()  # those that are reached, by label
     drawings: tuple[str, ...] = ()  # its TechDraw pages that are reached

@@ -34,7 +34,7 @@ def page_values(impact: Impact, pictures: Mapping[str, bytes] = {}) -> dict[str,
         )
         for path in shown
     ]
-    edges = [Edge(part.via[-1], part.path, part.reason) for part in impact.affected if part.via]
+    edges = [Edge(cause, part.path) for part in impact.parts for cause in part.causes or part.via[-1:]]
     tone, verdict = headline(impact)
     return {
         "title": impact.title,
