@@ -3,8 +3,8 @@
     python benchmarks/links.py [--links 4302]
 
 Each panel has 9 curved frames and up to 12 stringers, of five sections. Every frame and stringer is a part of its own,
-and every stringer tapers, so no two links have the same imprint. Half of them are joggles. It works in a new repository,
-through the command line. Memory is the peak of the sum over the command and its workers (Linux only).
+and every stringer tapers, so no two links have the same imprint. Half of them are joggles. It works in a new
+repository. Memory is the peak of the sum over the command and its workers (Linux only).
 """
 
 import argparse
@@ -112,7 +112,8 @@ from partrev.api.links import add_links, find_crossings
 count = 0
 for number, panel in enumerate(sys.argv[1:]):
     rule, found = ("cutout", "joggle")[number % 2], find_crossings(panel).crossings
-    count += len(add_links(panel, [{"rule": rule, "reference": each.reference, "target": each.target} for each in found]))
+    links = [{"rule": rule, "reference": each.reference, "target": each.target} for each in found]
+    count += len(add_links(panel, links))
 print(json.dumps(count))
 """
 
@@ -148,9 +149,7 @@ def main() -> None:
             start = time.perf_counter()
             assert len(propagate(start=root).edits) == FRAMES
         print(f"{'one stringer reaches its frames: in a running program':<52}{time.perf_counter() - start:8.2f} s")
-        print(
-            f"{1000 * making / count:.1f} ms a link; the original took 24 s, or {24 * count / making:,.0f} times as long"
-        )
+        print(f"{1000 * making / count:.1f} ms a link; the original took {24 * count / making:,.0f} times as long")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from pytest import approx
 from partrev import Repository, build
 from partrev.api.links import propagate
 from partrev.api.parts import open_part
-from tests.links.structures import PLATE, assembly, bar, box, frame, instance, link, panel, volume, write
+from tests.links.structures import PLATE, assembly, bar, box, frame, instance, link, panel, part, volume, write
 from tests.transcript import refused, run
 
 BRACKET = Path(__file__).parents[2] / "examples" / "bracket.FCStd"
@@ -46,6 +46,20 @@ def test_an_instance_that_cannot_be_built_is_named():
         "lost": "the file gone.part.toml is missing",
     }
     assert [solid.name for solid in built.solids] == ["fine"]
+
+
+def test_a_part_that_fails_its_own_checks_fails_what_is_made_of_it():
+    gone = {"name": "bolt", "kind": "hole", "on": "web.top", "at": [5, 5, 0], "diameter": 2, "depth": 1}
+    part("frame", box("web", [20, 20, 3]), box("skim", [20, 20, 1], at=[0, 0, 2.5], op="cut"), gone)
+    part("copy", {"name": "base", "kind": "import", "file": "frame.part.toml"}), assembly([instance("a", "copy")])
+    assert [note.text for note in build("panel.asm.toml").errors] == [
+        "base of copy.part.toml fails: bolt of frame.part.toml fails: the face web.top is gone"
+    ]
+
+
+def test_a_path_from_windows_is_found():
+    frame("parts/frame"), assembly([instance("a", "Parts\\Frame.part.toml")])
+    assert volume("panel.asm.toml") == approx(PLATE)
 
 
 def test_a_few_files_that_stand_for_millions_of_instances_are_refused():

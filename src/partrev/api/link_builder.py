@@ -29,11 +29,13 @@ class LinkBuilder:
             return draft
         from partrev.api.merging.rewrite import Origin, Rewrite
         from partrev.formats.freecad.write.document import Source
+        from partrev.formats.freecad.write.package import Package
         from partrev.geometry.merging.plan import Picking
         from partrev.model.lineage import Lineage
 
         before, model = formats.read(old, path, neighbour), formats.read(draft, path, neighbour).model
-        source = Source(draft, path, model, Lineage({name: name for name in (*before.model.by_name, *model.by_name)}))
+        names = {name: name for name in (*before.model.by_name, *model.by_name)}
+        source = Source(Package(draft, path), model, Lineage(names))
         origins = {"ours": Origin(source, before.model, before.shapes)}
         rewrite = Rewrite(self._shown(path), neighbour, model, (), origins, lambda feature: [Picking("ours", feature)])
         doubts: list[str] = []

@@ -44,10 +44,10 @@ def apply_edits(root: Path, edits: Sequence[Edit], then: Callable[[], None] | No
                 if _held(target) == edit.data:
                     _put(target, edit.old)
         if then:
-            journal.unlink()
+            journal.unlink(missing_ok=True)
         raise
     if then:
-        journal.unlink()
+        journal.unlink(missing_ok=True)
 
 
 def undo_interrupted(root: Path) -> None:
@@ -59,7 +59,7 @@ def undo_interrupted(root: Path) -> None:
             for path, (old, new) in found["files"].items() if found["head"] == _head(root) else ():
                 if _hash(_held(target := target_in(root, path).resolve())) == new:
                     _put(target, old and base64.b64decode(old))
-        journal.unlink()
+        journal.unlink(missing_ok=True)
 
 
 def _head(root: Path) -> str | None:

@@ -163,5 +163,7 @@ def _fields(clearance: str | None, settings: list[str] | None) -> dict[str, Any]
         name, _, value = (part.strip() for part in setting.partition("="))
         if not value:
             raise typer.BadParameter(f"{setting}: write FIELD=VALUE, such as allowance=0.2")
+        if name in ("name", "rule", "reference", "target"):
+            raise typer.BadParameter(f"{setting}: --set does not give the {name}")
         fields[name] = value if name == "label" else read_value(value)
     return fields

@@ -68,6 +68,10 @@ class View:
         names: list[str] = self._ask("outputs", "")
         return names
 
+    def review(self) -> list[Note]:
+        """What the checks of the document's own solids find."""
+        return [Note(**note) for note in self._ask("review", "")]
+
     def built(self, name: str) -> Built:
         """What that feature's builder gave. This needs no join, and does not change with the solid before it."""
         built: Built = self._ask("built", name)

@@ -5,12 +5,13 @@ from __future__ import annotations
 import contextlib
 import os
 import traceback
+from dataclasses import asdict
 from functools import cached_property
 from importlib import import_module
 from typing import Any, TypeAlias
 
 from partrev.geometry.bodies import Bodies
-from partrev.geometry.builder import Built, Job, Rules
+from partrev.geometry.builder import Built, Job, Rules, View
 from partrev.geometry.cache import Entry, digest, digest_bytes, engine_version
 from partrev.geometry.document import Document, bare, definition_digest
 from partrev.geometry.errors import BuildError, InputFailed, Unsupported, circular, explained, missing
@@ -97,6 +98,8 @@ class Evaluator:
                 return feature and self.rules.context(feature)
             case "outputs":
                 return list(self.rules.outputs().values())
+            case "review":
+                return self._review
             case "saved":
                 return self.document.shapes.get(name)
             case "file":
@@ -125,6 +128,12 @@ class Evaluator:
             case "saved" | "file":
                 return "" if value is None else digest_bytes(value)
         return digest(value.to_value() if question == "frame" else box_value(value) if question == "bounds" else value)
+
+    @cached_property
+    def _review(self) -> list[dict[str, Any]]:
+        shapes = ((name, self.shape(name)) for name in self.rules.outputs().values())
+        found = ((name, self.rules.review(View(Trace(self)), name, shape)) for name, shape in shapes if shape)
+        return [asdict(note) | {"feature": note.feature or name} for name, notes in found for note in notes]
 
     @cached_property
     def _before(self) -> Evaluator:

@@ -20,6 +20,7 @@ BOWL = 2 / 3 * 15**3
 VOLUMES = {
     "plate.part.toml": 60000 - 250 * pi,
     "lever.part.toml": 6 * (1200 + 50 * pi - 16 * pi) - pi * (frustum(1, 25, 16) - 16),
+    "shim.part.toml": 6000 * 25.4 / 8,
     "block.part.toml": 240000 - 80 * 50 * 20 + 4 * 50 * 15 - 300 * pi,
     "cover.part.toml": 9600 + 3 * pi * (16 * 6 - 4 * 4),
     ROOT / "examples" / "flange.part.toml": pi * (3600 * 12 + 784 * 18 - 19.05**2 * 30 - 36 * (4.5**2 + 7.5**2))

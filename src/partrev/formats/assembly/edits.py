@@ -24,7 +24,8 @@ _LINK_HEADER = re.compile(r"\[\[[ \t]*link[ \t]*\]\]")
 def with_settings(data: bytes, path: str, neighbour: formats.Neighbour, settings: Iterable[str]) -> bytes:
     """Raises PartrevError unless the whole file still reads."""
     text = Text.decode(data, path)
-    tables = old = parse(text.text, path)
+    old = parse(text.text, path)
+    tables: Tables = old
     try:
         check_keys(old.get("variables", {}), None)
         names = dict.fromkeys(definition.name for definition in definitions(old))

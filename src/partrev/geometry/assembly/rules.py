@@ -1,12 +1,13 @@
 """How the evaluator builds a native assembly: each instance is its part's solids, placed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from partrev.geometry.builder import Builder, Built, Job, Rules, View
 from partrev.geometry.errors import BuildError
 from partrev.geometry.native.faces import renamed
-from partrev.geometry.native.parts import solids_of
-from partrev.geometry.shape import short
+from partrev.geometry.native.parts import faults_of, solids_of
+from partrev.geometry.results import Note
+from partrev.geometry.shape import Shape, short
 from partrev.model.feature import Feature
 from partrev.model.native.assembly import INSTANCE, MAX_INSTANCES
 from partrev.model.paths import beside
@@ -40,6 +41,9 @@ class AssemblyRules(Rules):
 
     def builder(self, feature: Feature) -> Builder:
         return _instance
+
+    def review(self, view: View, output: str, shape: Shape) -> Iterable[Note]:
+        return faults_of(view, self.model[output].inputs["part"][0].file, output)
 
 
 RULES = AssemblyRules

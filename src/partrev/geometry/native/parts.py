@@ -1,7 +1,10 @@
 """The solids of another part, for an instance of it or a part that is derived from it."""
 
-from partrev.geometry.builder import Job
+from collections.abc import Iterator
+
+from partrev.geometry.builder import Job, View
 from partrev.geometry.errors import BuildError, Unsupported
+from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape, compound
 
 
@@ -18,3 +21,12 @@ def solids_of(job: Job, path: str) -> Shape:
     if not solid:
         raise BuildError(f"the file {path} holds no solid", "Build it by itself to see what it holds.")
     return solid[0] if len(solid) == 1 else compound(solid)
+
+
+def faults_of(view: View, path: str, user: str) -> Iterator[Note]:
+    """A part that fails its own checks fails whatever is made of it. Its warnings are for its own build."""
+    for note in view.document(path).review():
+        if note.fails:
+            yield Note(
+                f"{note.feature} of {path} fails: {note.text}", f"Build {path} to see more.", user, note.code, True
+            )

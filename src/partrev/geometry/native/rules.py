@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from partrev.geometry.builder import Builder, Built, Rules, View
 from partrev.geometry.native import combining, forms, modifiers, solids, validity
 from partrev.geometry.native.history import History
+from partrev.geometry.native.parts import faults_of
 from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape
 from partrev.model.feature import Feature, Model, Value
@@ -35,7 +36,10 @@ class NativeRules(Rules):
         return True
 
     def review(self, view: View, output: str, shape: Shape) -> Iterable[Note]:
-        return validity.review(self._history, view, output, shape)
+        yield from validity.review(self._history, view, output, shape)
+        for feature in self.model.features:
+            if feature.kind == "import" and feature.name not in self._history.off and view.facts(feature.name):
+                yield from faults_of(view, feature.value("file"), feature.name)
 
     def reworded(self, notes: list[Note]) -> list[Note]:
         return validity.reworded(self.model, notes)

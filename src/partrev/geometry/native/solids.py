@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from OCP.BRepAdaptor import BRepAdaptor_CompCurve, BRepAdaptor_Surface
 from OCP.GeomAbs import GeomAbs_SurfaceType
@@ -101,14 +102,14 @@ def _import(job: Job) -> Built:
     data = job.file(path)
     if data is None:
         raise BuildError(f"the file {path} is missing", "Put it there, or correct `file`: it counts from the part.")
-    if b"ISO-10303-21" in data[:1024]:
-        solids = Shape(read_step(data)).solids
-    else:
-        solids = (Shape(read_brep(data)) if b"CASCADE Topology" in data[:256] else solids_of(job, path)).solids
+    read = read_step if b"ISO-10303-21" in data[:1024] else read_brep if b"CASCADE Topology" in data[:256] else None
+    solids = (Shape(read(data)) if read else solids_of(job, path)).solids
     if not solids:
         raise BuildError(f"the file {path} holds no solid", "Export it as a solid, not as surfaces.")
     shape = Shape(solids[0] if len(solids) == 1 else gather(solids))
-    return as_tool(job, _outermost_named(shape, job.feature.name), place(job))
+    return replace(
+        as_tool(job, _outermost_named(shape, job.feature.name), place(job)), facts={} if read else {"part": path}
+    )
 
 
 def _outermost_named(shape: Shape, owner: str) -> Shape:

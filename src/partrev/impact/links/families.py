@@ -160,11 +160,11 @@ class _Writer:
                 self._edits.append(Edit(parts[site].path, None, old, {}, f"{site[1]} needs no part of its own"))
         moves = {site: homes.get(site, "") for site in wanted if homes.get(site) != self._derived.get(site)}
         states = []
-        for link, cuts in zip(family.links, made, strict=True):
+        for link, own in zip(family.links, made, strict=True):
             key, site = (link["assembly"], link["name"]), (link["site"][0], link["site"][1])
             file = homes.get(site, family.part)
             # Where instances share the part, its features are named after the links of the first.
-            stale = key in self._touched or site in moves or (site not in homes and not holds_all(target, _cuts(cuts)))
+            stale = key in self._touched or site in moves or (site not in homes and not holds_all(target, _cuts(own)))
             states.append(replace(self._states[key], state="stale" if stale else "current", file=file))
         return Outcome(states, self._edits, moves, warnings=self._built())
 

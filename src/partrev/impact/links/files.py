@@ -30,7 +30,7 @@ class Files:
     def with_files(self, written: Mapping[str, bytes | None]) -> Files:
         other = self.traced()
         other._written = {**self._written, **written}
-        other._ids = {path: file for path, file in self._ids.items() if file and self.find(path) not in written}
+        other._ids = {path: file for path, file in self._ids.copy().items() if file and self.find(path) not in written}
         return other
 
     def traced(self) -> Files:

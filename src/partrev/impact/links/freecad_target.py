@@ -121,10 +121,10 @@ class FreeCADTarget:
             name, sketch, tool = (made.name + end for end in _HELPERS)
             objects = [name, sketch] if body else [name, tool, sketch]
             kinds = [_POCKET, "Sketcher::SketchObject"] if body else [_CUT, "Part::Extrusion", "Sketcher::SketchObject"]
-            for kind, each in zip(reversed(kinds), reversed(objects), strict=True):
-                xml.add_object(package, kind, each)
-                xml.show(package, each, each == name)
-                members.append(Link(each))
+            for kind, member in zip(reversed(kinds), reversed(objects), strict=True):
+                xml.add_object(package, kind, member)
+                xml.show(package, member, member == name)
+                members.append(Link(member))
             if body:
                 place = xml.value("Placement", "Placement", self._model[first].frame, package)
                 ties = [xml.link("BaseFeature", "Link", last), xml.link("Profile", "LinkSub", sketch), place]
@@ -140,7 +140,7 @@ class FreeCADTarget:
             if at := next((at for at, link in enumerate(group, 1) if link.feature == first), 0):
                 inputs.setdefault(each.name, {})["Group"] = (*group[:at], *members, *group[at:])
             for role in ("Tip", "BaseFeature") if body else ():
-                if _named(links(each, role), first) and (each is body or _named(links(body, "Group"), each.name)):
+                if _named(links(each, role), first) and (each is end or _named(links(end, "Group"), each.name)):
                     inputs.setdefault(each.name, {})[role] = (Link(last),)
 
     def _draw(self, package: Package, made: Made, objects: Sequence[str], body: Feature | None, stock: Stock) -> None:
@@ -149,6 +149,7 @@ class FreeCADTarget:
         xml.set_properties(
             package, objects[-1], [*xml.drawing(outline), xml.value("Placement", "Placement", local, package)]
         )
+        sizes: list[tuple[str, str, Value]]
         if len(objects) == 2:
             sizes = [("Type", "Enumeration", 0 if length else 1), ("Length", "Length", length or 10)]
             sizes += [("Midplane", "Bool", not length), ("SideType", "Enumeration", 0 if length else 2)]

@@ -19,7 +19,7 @@ from partrev.impact.links.shapes import Builder, Shapes
 from partrev.impact.links.targets import relative
 from partrev.impact.trees import FileTree, folded
 from partrev.model.errors import PartrevError
-from partrev.repo.layout import is_under
+from partrev.repo.layout import plain
 
 Progress = Callable[[str], None]
 
@@ -75,7 +75,7 @@ class _Round:
     def __init__(
         self, files: Files, paths: Sequence[str], build: Builder | None, only: Sequence[str], progress: Progress | None
     ) -> None:
-        self._files, self._only = files, only
+        self._files, self._only = files, set(map(plain, only))
         self.states: dict[Key, LinkState] = {}
         self.edits: list[Edit] = []
         self.sources: set[str] = set()
@@ -126,7 +126,8 @@ class _Round:
         return surveys, read
 
     def _is_chosen(self, paths: Iterable[str]) -> bool:
-        return not self._only or any(is_under(path, self._only) for path in paths)
+        steps = (plain(path).split("/") for path in paths)
+        return not self._only or any("/".join(each[:n]) in self._only for each in steps for n in range(len(each) + 1))
 
     def _collect(self, outcomes: Sequence[Outcome]) -> None:
         moves: dict[str, dict[str, str]] = defaultdict(dict)

@@ -100,7 +100,7 @@ class ModelMaker:
             parameters["content"] = Parameter(definition.content)
             inputs["file"] = (Link("", file=values["file"]),)
         if definition.kind == INSTANCE:
-            inputs["part"] = (Link("", file=values.get("derived", values["part"])),)
+            inputs["part"] = (Link("", file=values.get("derived") or values["part"]),)
         return Feature(
             definition.name,
             definition.kind,

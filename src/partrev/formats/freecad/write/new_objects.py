@@ -88,8 +88,8 @@ def show(package: Package, name: str, shown: bool) -> None:
 
 def _element(segment: Segment) -> tuple[str, dict[str, float]]:
     if segment.via is None:
-        ends = zip(("Start", "End"), (segment.start, segment.end), strict=True)
-        return "LineSegment", {end + axis: at for end, xy in ends for axis, at in zip("XYZ", (*xy, 0), strict=True)}
+        named = zip(("Start", "End"), (segment.start, segment.end), strict=True)
+        return "LineSegment", {end + axis: at for end, xy in named for axis, at in zip("XYZ", (*xy, 0), strict=True)}
     (x, y), radius = segment.circle()
     circle = {"CenterX": x, "CenterY": y, "CenterZ": 0, "NormalX": 0, "NormalY": 0, "NormalZ": 1, "AngleXU": 0}
     if segment.start == segment.end:
