@@ -208,3 +208,9 @@ def test_as_the_merge_driver_of_git(tmp_path):
     commit(edit("30, 10]", "30, 12]"))
     git("merge", "main", "-m", "merge")
     assert (tmp_path / "plate.part.toml").read_text() == edit("30, 10]", "35, 12]")
+
+
+def test_a_feature_of_another_kind_is_still_that_feature():
+    ours = edit('"cylinder"', '"sphere"', edit("height = 20\n", ""))
+    assert volume(merge(ours, edit("radius = 2 ", "radius = 3 "))) == pytest.approx(12000 - 18 * math.pi)
+    assert ids(merge(ours, edit("height = 20", "height = 5"))) == ["bore.height"]

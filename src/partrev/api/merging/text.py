@@ -42,7 +42,11 @@ def merge_toml(task: Task) -> bytes:
         return b""
     plain = {version: text.text for version, text in texts.items()}
     blend = _blend if task.only is None else lambda base, ours, theirs: ours
-    data = texts["ours"].encode(spliced(plain, tables, names, merged, blend, task.path))  # type: ignore[arg-type]
+    try:
+        data = texts["ours"].encode(spliced(plain, tables, names, merged, blend, task.path))  # type: ignore[arg-type]
+    except PartrevError:
+        task.refuse("unwritable", "the merged values cannot be written in the layout of this file")
+        return b""
     _check(task, task.part(data), names)
     return data
 

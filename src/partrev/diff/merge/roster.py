@@ -30,7 +30,7 @@ class Roster:
 
     def _name_all(self) -> None:
         base = self.models["base"]
-        pairs = {side: match(base, self.models[side]) for side in SIDES}
+        pairs = {side: _pairs(base, self.models[side]) for side in SIDES}
         added = {side: self.models[side].by_name.keys() - pairs[side].values() for side in SIDES}
         twins = _twins(self.models, added, pairs)
         spoken = {name for model in self.models.values() for name in model.by_name}
@@ -148,7 +148,9 @@ class Roster:
 
     def _keeps(self, name: str, keeper: Side, kind: str, why: str, details: list[str]) -> bool:
         values = {keeper: details, other(keeper): None}
-        text = f"{self.title(name)}: {other(keeper)} removed it, and {keeper} {why}"
+        feature = next(iter(self.versions[name].values()))
+        text = f"{feature.title}: {other(keeper)} removed it, and {keeper} {why}"
+        name = feature.name  # as the user knows it, though a new feature may have taken that name
         conflict = Conflict(f"{name}:{kind}", kind, name, "", name, values["ours"], values["theirs"], text)
         return self._decisions.side(conflict) == keeper
 
@@ -167,6 +169,15 @@ class Roster:
                 side, feature = list(self.versions[each].items())[-1]
                 children = (link.feature for link in feature.links() if link.relation == "child" and not link.file)
                 waiting += [*uses(each, side), *(self.names[side].get(child, each) for child in children)]
+
+
+def _pairs(base: Model, side: Model) -> dict[str, str]:
+    """FreeCAD gives a freed name out again, but a name that the author typed still means the same feature."""
+    pairs = match(base, side)
+    if base.properties.get("format") != "freecad":
+        free = side.by_name.keys() - pairs.values()
+        pairs |= {name: name for name in base.by_name if name in free and name not in pairs}
+    return pairs
 
 
 def fresh_name(name: str, taken: Container[str]) -> str:
