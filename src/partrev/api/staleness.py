@@ -14,15 +14,17 @@ from partrev.model.errors import PartrevError
 from partrev.repo.layout import FOLDER, open_store, write_whole
 
 if TYPE_CHECKING:
+    from partrev.impact.trees import FileTree
     from partrev.storage.history import History
     from partrev.storage.records import Version
 
 _METHOD = 1  # raise it whenever the same files would give another answer
 
 
-def stale_in(root: Path, head: str | None, files: Mapping[str, str]) -> tuple[Stale, ...]:
-    """`files` holds the hash of each file of the working copy, by path."""
-    key, kept = _key(head, sorted(files.items())), root / FOLDER / "stale-cache"
+def stale_in(root: Path, head: str | None, working: FileTree) -> tuple[Stale, ...]:
+    """`working` is the working copy, as just scanned."""
+    files = working.files
+    key, kept = _key(head, list(files), list(files.values())), root / FOLDER / "stale-cache"
     with suppress(OSError, ValueError, TypeError), open(kept, "rb") as file:
         if file.readline().strip() == key.encode():
             return tuple(Stale(*stale) for stale in json.loads(file.readline()))
@@ -31,22 +33,21 @@ def stale_in(root: Path, head: str | None, files: Mapping[str, str]) -> tuple[St
     earlier = {}
     with suppress(OSError, ValueError, IndexError, TypeError):
         earlier = dict(json.loads(kept.read_bytes().split(b"\n")[2]))
-    answers = _answers(root, head, earlier) if may_hold_copies(files) else {}
+    answers = _answers(root, head, working, earlier) if may_hold_copies(files) else {}
     found = tuple(sorted(Stale(*stale) for stale in answers.values() if stale))
     with suppress(PartrevError):  # a read-only repository is only slower
         write_whole(kept, "\n".join((key, json.dumps(found), json.dumps(answers))).encode(), durable=False)
     return found
 
 
-def _answers(root: Path, head: str | None, earlier: Mapping[str, Any]) -> dict[str, Any]:
+def _answers(root: Path, head: str | None, working: FileTree, earlier: Mapping[str, Any]) -> dict[str, Any]:
     """For each file that may go stale, under a hash of all that its answer follows from."""
-    from partrev.api.trees import stored_tree, working_tree
+    from partrev.api.trees import stored_tree
     from partrev.impact.exports import DECLARATIONS
     from partrev.impact.graph import Graph
-    from partrev.impact.trees import FileTree
     from partrev.repo.working import Content
 
-    graph = Graph(working_tree(root))
+    graph = Graph(working)
     paths, ids = graph.savers(), graph.tree.files
     unread = ((path, summary.problem) for path, summary in graph.summaries.items() if path.endswith(DECLARATIONS))
     faults = {path: Stale(path, "export", path, f"its exports are not checked: {why}") for path, why in unread}
@@ -81,7 +82,7 @@ def _answers(root: Path, head: str | None, earlier: Mapping[str, Any]) -> dict[s
 def _first_with_these_bytes(history: History, version: Version) -> Version:
     """Neither a rename nor a merge saves a file again."""
     while True:
-        merged = (history.tree(parent).get(version.part) for parent in history.revision(version.revision).parents[1:])
+        merged = (history.version_in(parent, version.part) for parent in history.revision(version.revision).parents[1:])
         same = (other for other in (history.previous(version), *merged) if other and other.file == version.file)
         if (earlier := next(same, None)) is None:
             return version
