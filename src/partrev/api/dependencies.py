@@ -26,4 +26,4 @@ class Dependencies(RepositoryBase):
 
         with self._store() as store:
             head = store.history.head().revision
-        return stale_in(self.root, head, working_tree(self.root).files)
+        return stale_in(self.root, head, working_tree(self.root))
