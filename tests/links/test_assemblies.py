@@ -59,7 +59,8 @@ def test_a_part_that_fails_its_own_checks_fails_what_is_made_of_it():
 
 def test_a_path_from_windows_is_found():
     frame("parts/frame"), assembly([instance("a", "Parts\\Frame.part.toml")])
-    assert volume("panel.asm.toml") == approx(PLATE)
+    run("init"), run("commit", "-m", "Start")
+    assert volume("panel.asm.toml") == volume("panel.asm.toml@HEAD") == approx(PLATE)
 
 
 def test_a_few_files_that_stand_for_millions_of_instances_are_refused():

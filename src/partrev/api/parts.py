@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from partrev import formats
 from partrev.formats import Neighbour, Reading
 from partrev.model.errors import PartrevError
+from partrev.repo.safety import folded
 
 if TYPE_CHECKING:
     from partrev.repo.releases import ReleaseEvent
@@ -71,13 +72,25 @@ def split_revision(argument: str | Path) -> tuple[str, str | None]:
 
 def files_beside(path: Path) -> Neighbour:
     def neighbour(name: str) -> bytes | None:
-        beside = path.parent / name.replace("\\", "/")
         try:
+            beside = _as_spelt(path.parent, name.replace("\\", "/"))
             return beside.read_bytes() if beside.is_file() else None
         except (OSError, ValueError):
             return None
 
     return neighbour
+
+
+def _as_spelt(folder: Path, name: str) -> Path:
+    """A path that was typed on Windows or macOS may differ in case from the one file that it means."""
+    if (folder / name).exists():
+        return folder / name
+    for step in Path(name).parts:
+        alike = (
+            [] if (folder / step).exists() else [each for each in os.listdir(folder) if folded(each) == folded(step)]
+        )
+        folder /= alike[0] if len(alike) == 1 else step
+    return folder
 
 
 def _on_disk(path: Path) -> PartSource:

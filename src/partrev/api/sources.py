@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 
 from partrev import formats
 from partrev.api.parts import PartSource, Stored, files_beside
+from partrev.api.trees import revision_tree
 from partrev.formats import Reading
+from partrev.impact.trees import FileTree
 from partrev.model.errors import BadFileError, PartrevError
 from partrev.model.paths import beside
 from partrev.repo.layout import find_root, inside, on_disk, open_store
-from partrev.repo.models import Models, files_at, is_part
+from partrev.repo.models import Models, is_part
 from partrev.repo.pairs import differing, parts_under
 from partrev.repo.plan import Plan
 from partrev.repo.revspec import locate, missing, release_named
@@ -66,9 +68,12 @@ def committed(root: Path, version: Version, revision: str, shown: str | None = N
         with open_store(root) as store:
             return store.objects.get(version.file or "")
 
+    @cache
+    def tree() -> FileTree:
+        return revision_tree(root, revision)
+
     def neighbour(name: str) -> bytes | None:
-        with open_store(root) as store:
-            return files_at(store, revision)(beside(version.path, name))
+        return tree().get(beside(version.path, name))
 
     @cache
     def from_file() -> Reading:

@@ -6,6 +6,7 @@ import json
 import os
 import re
 import shutil
+import threading
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -92,7 +93,7 @@ class Cache:
         if self.folder is None or self.unwritable:
             return
         path, data = self._path(key), _pack(key, entry)
-        draft = f"{path}.{os.getpid()}.tmp"
+        draft = f"{path}.{os.getpid()}{threading.get_native_id()}.tmp"
         try:
             os.makedirs(os.path.dirname(path), exist_ok=True)
             with open(draft, "wb") as file:  # no fsync: the checksum catches what a power cut leaves
