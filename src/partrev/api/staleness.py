@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from partrev.api.stale_links import stale_links_in
 from partrev.impact.results import Stale
 from partrev.model.errors import PartrevError
 from partrev.repo.layout import FOLDER, open_store, write_whole
@@ -23,6 +24,11 @@ _METHOD = 1  # raise it whenever the same files would give another answer
 
 def stale_in(root: Path, head: str | None, working: FileTree) -> tuple[Stale, ...]:
     """`working` is the working copy, as just scanned."""
+    # Links are asked outside the cache: whether one is "unchecked" changes without any file changing.
+    return tuple(sorted((*_saved_copies(root, head, working), *stale_links_in(root, working.files))))
+
+
+def _saved_copies(root: Path, head: str | None, working: FileTree) -> tuple[Stale, ...]:
     files = working.files
     key, kept = _key(head, list(files), list(files.values())), root / FOLDER / "stale-cache"
     with suppress(OSError, ValueError, TypeError), open(kept, "rb") as file:
