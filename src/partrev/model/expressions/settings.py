@@ -53,6 +53,10 @@ def _feature(target: str, resolver: Resolver) -> tuple[Feature, str]:
     owners = [feature for feature in model.features if target in resolver.aliases(feature)]
     if len(owners) == 1:
         return owners[0], target
+    if owners:
+        typed = [one for one in owners if resolver.aliases(one)[target] not in one.expressions] or owners
+        hint = f"Say which, as in {typed[0].name}.{target}."
+        raise PartrevError(f"{len(owners)} spreadsheets have a cell called {target}", hint)
     known = [f"{one.name}.{alias}" for one in model.features for alias in resolver.aliases(one)]
     hint = did_you_mean(target, known, "Use one of these") if known else "Write it as NAME.FIELD=VALUE."
     raise PartrevError(f"unknown variable {target}", hint)
