@@ -10,7 +10,7 @@ from partrev.geometry.results import Body
 from partrev.geometry.worker.calls import call
 from partrev.geometry.worker.kept import kept
 from partrev.impact.results import Action, Disposition, Lump
-from partrev.impact.words import amount, some
+from partrev.impact.words import amount, point, some
 from partrev.model.errors import PartrevError
 from partrev.model.frame import Frame
 
@@ -65,7 +65,9 @@ def _lump(found: Mapping[str, Any], labels: Mapping[str, str]) -> Lump:
 
 def _where(lumps: Sequence[Lump]) -> str:
     features = list(dict.fromkeys(name for lump in lumps for name in lump.features))
-    places = f" in {len(lumps)} places" * (len(lumps) > 1)
-    volume, depth = sum(lump.volume for lump in lumps), max(lump.depth for lump in lumps)
+    spans = list(zip(*max(lumps, key=lambda lump: lump.volume).box, strict=True))
+    size = " × ".join(amount(high - low) for low, high in spans)
+    where = f"{size} mm around {point([(low + high) / 2 for low, high in spans])}"
     at = f" at {some(features)}" if features else ""
-    return f"{amount(volume)} mm³{places}{at}, about {amount(depth)} mm deep"
+    places = f"in {len(lumps)} places, the largest" if lumps[1:] else "within"
+    return f"{amount(sum(lump.volume for lump in lumps))} mm³{at}, {places} {where}"

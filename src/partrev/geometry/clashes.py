@@ -60,7 +60,7 @@ def clashes_between(old: Placed, new: Placed, clearance: float) -> list[dict[str
         pair: dict[str, Any] = {"first": first, "second": second, "at": at}
         if shared > was_shared * (1 + 1e-4):
             found.append(pair | {"kind": "interference", "old": None if fresh else was_shared, "new": shared})
-        elif not shared and gap < was_gap - _FILM:
+        elif not shared and gap < was_gap - _FILM and (was_gap >= clearance or gap < 0.9 * was_gap):
             found.append(pair | {"kind": "clearance", "old": was_gap, "new": gap})
     return found
 

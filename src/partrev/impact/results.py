@@ -40,7 +40,7 @@ class Lump:
 
     volume: float
     box: tuple[Vector, Vector]
-    depth: float  # how far the surface moves there, at most
+    depth: float  # the greatest distance there between the old surface and the new
     features: tuple[str, ...] = ()  # those of the new part that bound it, by label
 
 

@@ -14,3 +14,7 @@ def amount(value: float) -> str:
         return "0"
     decimals = max(0, 3 - math.floor(math.log10(abs(value))))
     return f"{value:,.{decimals}f}".rstrip("0").rstrip(".") if decimals else f"{value:,.0f}"
+
+
+def point(at: Sequence[float]) -> str:
+    return f"({', '.join(f'{round(x, 2) + 0:g}' for x in at)})"

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from partrev.impact.results import Affected, Disposition, Impact
-from partrev.impact.words import amount, some
+from partrev.impact.words import amount, point, some
 
 Tone = Literal["good", "warn", "bad"]
 
@@ -39,7 +39,7 @@ def headline(impact: Impact) -> tuple[Tone, str]:
         faults = (
             (counts["fails"], "part that no longer builds", "parts that no longer build"),
             (len(impact.broken), "broken reference", ""),
-            (kinds["interference"], "new collision", ""),
+            (kinds["interference"], "new or larger collision", ""),
             (kinds["clearance"], "gap that is now too small", "gaps that are now too small"),
         )
         return "bad", f"Not ready: it leaves {_joined([_count(*fault) for fault in faults if fault[0]])}.{unsure}"
@@ -74,7 +74,7 @@ def tables(impact: Impact) -> list[Table]:
     ranked = sorted(impact.affected, key=lambda part: ([*VERDICTS, None].index(part.verdict), len(part.via), part.path))
     failures = [(part.path, part.detail) for part in impact.parts if part.verdict == "fails"]
     faults = [*((problem.path, problem.text) for problem in impact.broken), *failures]
-    faults += [(clash.assembly, f"{clash.text}, at {point(clash.at)}") for clash in impact.clashes]
+    faults += [(clash.assembly, f"{clash.text}, at {point(clash.at)} mm") for clash in impact.clashes]
     advice = [(p.path, f"{a.topic}: {a.verdict}", "; ".join(a.lines)) for p in impact.parts for a in p.advice]
     letters = [(p.path, p.release, result(p)) for p in impact.parts if p.needs_letter]
     masses = [(part.path, _mass(part)) for part in impact.parts if part.mass and _differ(*part.mass)]
@@ -102,10 +102,6 @@ def result(part: Affected) -> str:
     )
     pages = f"check the drawing {some(part.drawings)}" if part.drawings and part.verdict != "same" else ""
     return "; ".join(filter(None, (words, f"out of date: {to_do}" * part.stale, pages)))
-
-
-def point(at: Sequence[float]) -> str:
-    return f"({', '.join(f'{round(x, 2) + 0:g}' for x in at)}) mm"
 
 
 def money(value: float | None, currency: str) -> str:
