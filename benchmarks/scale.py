@@ -10,6 +10,7 @@ hours; --verify checks it as any other. With --keep, a second run uses the repos
 import argparse
 import os
 import random
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -29,6 +30,7 @@ from partrev.repo.layout import open_store
 from partrev.storage import schema
 from partrev.storage.records import EventSet, Version, content_hash, record_hash, revision_id
 
+BRACKET = Path(__file__).parent.parent / "examples/bracket.FCStd"
 FEATURES = 10
 SAMPLE = 765_431  # a part whose width occurs nowhere else in its events
 TIME = "2026-01-01T00:00:00+00:00"
@@ -147,6 +149,7 @@ def measure(folders, repeats):
     for folder in folders:
         with open_store(folder) as store:
             oldest[folder] = store.history.versions_numbered([1])[0].revision
+        shutil.copy(BRACKET, folder)  # where there is a FreeCAD file, `status` also looks for stale dependents
         once(["status"], folder)
     commands = {
         "status": lambda _: ["status"],

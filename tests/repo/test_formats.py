@@ -10,7 +10,9 @@ import pytest
 
 from partrev import Repository, formats
 from partrev.model.events import Event
+from partrev.repo.layout import open_store
 from partrev.storage.heads import FORMAT
+from tests.repositories import plate
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 BRACKET = "pièces/équerre.fcstd"
@@ -36,10 +38,21 @@ def test_it_opens_whole(tmp_path, number):
         "Thicken it",
         "Draw the bracket",
     ]
-    assert "10 mm → 12 mm" in json.dumps(repository.diff("HEAD~5", "HEAD", BRACKET).to_json(), ensure_ascii=False)
+    assert "10 mm → 12 mm" in json.dumps(
+        repository.diff(revisions[0]["id"], "HEAD", BRACKET).to_json(), ensure_ascii=False
+    )
     assert [match.value for match in repository.find("cylinder", "radius").matches] == [5, 6]
     if number == int(FORMAT):
-        assert set(map(type, repository.events("HEAD~3")["plate.part.toml"])) == set(get_args(Event))
+        assert set(map(type, repository.events(revisions[2]["id"])["plate.part.toml"])) == set(get_args(Event))
+    if number >= 2:
+        assert [branch.name for branch in repository.branches()] == ["longer", "main"]
+        assert repository.log(limit=1)[0].parents == (revisions[7]["id"], revisions[6]["id"])
+        assert repository.read("plate.part.toml", "A") == plate(length=120, radius=6)
+        assert repository.release_of("plate.part.toml").approver == "Approver"
+        assert [(lock.path, lock.owner) for lock in repository.status(["plate.pdf"]).locks] == [("plate.pdf", "Tester")]
+        with open_store(tmp_path) as store:
+            assert store.imports.of("git") == {"0" * 40: revisions[0]["id"]}
+            assert [delivery.payload for delivery in store.outbox.listed()] == ['{"kind":"commit"}']
 
     repository.restore(".")
     assert repository.status().clean

@@ -78,8 +78,11 @@ def test_a_newer_format_is_refused_and_left_alone(tmp_path):
 )
 def test_a_command_imports_only_what_it_needs(filled, command, unwanted):
     script = f"import sys; from partrev.cli import main; assert not main([{command!r}]); print(*sys.modules)"
-    done = subprocess.run([sys.executable, "-c", script], cwd=filled.root, capture_output=True, text=True, check=True)
-    assert not set(unwanted.split()) & set(done.stdout.splitlines()[-1].split())
+    for needed in ({"lxml"}, set()):  # the first `status` reads a new FreeCAD file's links
+        done = subprocess.run(
+            [sys.executable, "-c", script], cwd=filled.root, capture_output=True, text=True, check=True
+        )
+        assert not (set(unwanted.split()) - needed) & set(done.stdout.splitlines()[-1].split())
 
 
 def test_a_small_edit_of_a_zip_costs_little_and_chains_stay_short(store):

@@ -102,6 +102,7 @@ def test_a_newer_format_or_another_file_is_named(ann, tmp_path):
 def test_gc_refuses_where_damage_makes_history_look_like_garbage(ann, tmp_path):
     for number, statement in enumerate(["DELETE FROM parents", "DELETE FROM refs WHERE name = 'branch/main'"]):
         new = Person(tmp_path / str(number), ann.bundle)
+        new.commit({"new.txt": b""})
         new.tamper(statement)
         new.refused("gc")
-        assert len(new.sql("SELECT * FROM revisions")) == 4
+        assert len(new.sql("SELECT * FROM revisions")) == 5

@@ -75,7 +75,7 @@ def test_a_failed_transaction_leaves_nothing_and_an_open_one_is_not_seen(store, 
         with opened(url) as other:
             assert revision not in other.history
         raise KeyboardInterrupt
-    assert store.history.is_empty() and store.objects.hashes() == []
+    assert store.history.revisions() == store.objects.hashes() == []
     assert files(store, add(store, a=b"2")) == {"a": b"2"}
 
 

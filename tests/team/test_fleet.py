@@ -8,7 +8,7 @@ import threading
 import pytest
 
 from partrev.api.fleet import Failure, Job, run_jobs
-from partrev.geometry.worker import process
+from partrev.geometry.worker import process, supervisor
 from partrev.model.errors import PartrevError
 from tests.repositories import Folder, plate
 from tests.transcript import refused, run
@@ -113,3 +113,12 @@ def test_a_kernel_that_is_killed_costs_a_retry(folder, monkeypatch):
 def test_an_address_that_is_none(folder):
     pytest.importorskip("distributed", reason="no Dask: install partrev[cluster]")
     assert "no Dask scheduler" in refused("build", "--all", "--scheduler", "nonsense://", cwd=folder.root)
+
+
+def test_impact_gives_the_same_on_a_cluster(folder, scheduler, monkeypatch):
+    arguments = ["impact", "sub/wide.part.toml", "--set", "bore.radius=9", "--json"]
+    with monkeypatch.context() as patch:
+        patch.setattr(supervisor, "run", None)  # nothing may be built here
+        there = run(*arguments, "--scheduler", scheduler, cwd=folder.root).json
+    assert there == run(*arguments, "--workers", "2", cwd=folder.root).json
+    assert [(part["path"], part["verdict"]) for part in there["affected"]] == [("a.asm.toml", "changes")]

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 
 from partrev.api.disposition import dispose
 from partrev.api.faces import compare_bodies
+from partrev.api.fleet import Failure, Files, Job, cores, run_jobs
 from partrev.api.shapes import Builds, Shapes
 from partrev.diff.tolerance import same_frame
 from partrev.formats import format_of
@@ -23,7 +22,14 @@ from partrev.model.errors import PartrevError
 from partrev.model.frame import Frame
 
 # A failure that says so is partrev's limit, and no fault of the part.
-_OUR_LIMITS = ("partrev ", "shape is stale", "the kernel was stopped", "the kernel crashed", "not in the rebuilt")
+_OUR_LIMITS = (
+    "it killed every worker",
+    "partrev ",
+    "shape is stale",
+    "the kernel was stopped",
+    "the kernel crashed",
+    "not in the rebuilt",
+)
 
 
 class Rebuilder:
@@ -33,27 +39,26 @@ class Rebuilder:
             Builds(reach.new, reach.graph, limits.timeout),
         )
         self._reach, self._limits, self._disposing = reach, limits, disposing
+        self._old_graph = old_graph
 
     def rebuild(self, impact: Impact, progress: Callable[[str], None] | None = None) -> None:
         """Gives each part of the impact its verdict. A worker takes a second to start, so a few parts share one."""
         parts = [part for part in impact.parts if part.kind not in ("export", "file")]
         broken = {problem.path: problem.text for problem in impact.broken if problem.kind not in ("circular", "link")}
+        graph, limits = self._reach.graph, self._limits
 
-        def judge(numbered: tuple[int, Affected]) -> tuple[list[Clash], list[str]]:
-            count, part = numbered
-            if progress:
-                progress(f"{part.path} ({count} of {len(parts)})")
-            if part.path in broken:
-                return self._settle(part, "fails", broken[part.path])
-            return self.judge(part)
+        def judge(_: Files, part: Affected) -> tuple[list[Clash], list[str]]:
+            return self._settle(part, "fails", broken[part.path]) if part.path in broken else self.judge(part)
 
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4, len(parts) // 4 + 1)) as pool:
-            try:
-                for part, (clashes, unknown) in zip(parts, pool.map(judge, enumerate(parts, 1)), strict=True):
-                    impact.clashes += clashes
-                    impact.not_checked += [f"{part.path}: {text}" for text in unknown]
-            finally:
-                pool.shutdown(cancel_futures=True)
+        if limits.scheduler:
+            self._build_on(limits.scheduler, [part for part in parts if part.path not in broken], progress)
+        jobs = [Job(p.path, judge, graph.tree.get, (p,), after=graph.uses(p.path, deep=False)) for p in parts]
+        workers = limits.workers or min(cores(), len(parts) // 4 + 1)
+        for path, result in run_jobs(jobs, workers=workers, progress=progress).items():
+            if isinstance(result, Failure):
+                raise PartrevError(f"{path}: {result.message.removeprefix(f'{path}: ')}", result.hint)
+            impact.clashes += result[0]
+            impact.not_checked += [f"{path}: {text}" for text in result[1]]
         same = {part.path for part in parts if part.verdict == "same" and not part.drawings}
         for part in impact.affected:
             if part.kind == "export" and same.issuperset(edge.target for edge in self._reach.graph.out[part.path]):
@@ -106,6 +111,15 @@ class Rebuilder:
 
         clashes, unknown = collisions(part.path, old, new, changed, self._limits)
         return clashes, [*doubts[:1], *unknown]
+
+    def _build_on(self, scheduler: str, parts: list[Affected], progress: Callable[[str], None] | None) -> None:
+        from partrev.api.far_builds import Side, build_on
+
+        reach = self._reach
+        shaped = [part for part in parts if (touch := reach.touched[part.path]).shaped and not touch.error]
+        old = Side(reach.old, self._old_graph, self._old, [part.old_path or part.path for part in shaped])
+        new = Side(reach.new, reach.graph, self._new, [part.path for part in shaped])
+        build_on(scheduler, old, new, self._limits.timeout, progress)
 
     def _settle(self, part: Affected, verdict: Verdict, detail: str) -> tuple[list[Clash], list[str]]:
         part.verdict, part.detail = verdict, detail

@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from partrev.repo.commit import Commit, Progress
     from partrev.repo.find import Bound, Found, Reference
     from partrev.repo.log import LogEntry
+    from partrev.repo.working import Content
 
 
 class Repository(Branching, Releasing, Dependencies, Sharing):
@@ -53,10 +54,11 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
     def status(self, paths: Paths = (), *, stale: bool = False) -> Status:
         """The files that differ from HEAD. With `stale`, also those that a change to another has left behind."""
 
-        def find_stale(head: str | None, hashes: Mapping[str, str]) -> list[Stale]:
+        def find_stale(head: str | None, contents: Mapping[str, Content], read: Callable[[str], bytes]) -> list[Stale]:
             from partrev.api.staleness import stale_in
+            from partrev.api.trees import tree_of
 
-            return [Stale(*found) for found in stale_in(self.root, head, hashes)]
+            return [Stale(*found) for found in stale_in(self.root, head, tree_of(contents, read, "", self.root))]
 
         return status(self.root, self._selection(paths), find_stale if stale else None)
 

@@ -7,7 +7,6 @@ from itertools import product
 
 from partrev.formats import READER_VERSION, format_of
 from partrev.geometry.cache import Cache, Entry, digest, engine_version
-from partrev.geometry.document import Document
 from partrev.geometry.freecad.members import MORE_OUTPUTS, Members
 from partrev.geometry.results import Body, Note, Solid
 from partrev.geometry.worker import supervisor
@@ -69,6 +68,10 @@ class Builds:
                 self._known[path] = Shapes(failures=[Note(error.message.removeprefix(f"{path}: "))])
         return self._known[path]
 
+    def take(self, path: str, shapes: Shapes) -> None:
+        """What was built elsewhere."""
+        self._known[path] = shapes
+
     def _assembled(self, path: str, around: tuple[str, ...]) -> Shapes:
         document, whole = self._version.open(path), Shapes()
         for instance in document.model.features if document else ():
@@ -100,31 +103,32 @@ class Builds:
         # What a FreeCAD file builds to may depend on the files that it was saved with, too.
         alone = len(used) == 1 or all(format_of(file) != "freecad" for file, _ in used)
         if not alone or any(file in self._version.settings for file, _ in used):
-            return self._built(self._version.to_build(path))
+            return built(self._version, path, self._timeout)
         key = digest(engine_version(), READER_VERSION, "shapes", used)
         if entry := self._cache.get(key):
             return _unpacked(entry)
-        shapes = self._built(self._version.to_build(path))
+        shapes = built(self._version, path, self._timeout)
         if not shapes.failures:
             self._cache.put(key, _packed(shapes))
         return shapes
 
-    def _built(self, document: Document | None) -> Shapes:
-        if document is None:
-            return Shapes()
-        model, members = document.model, Members(document.model)
-        frames = members.placed() if document.format == "freecad" else {}
-        if frames:
-            more = [name for name in frames if model[name].type != "Mesh::Feature"]
-            document = replace(document, model=replace(model, properties={**model.properties, MORE_OUTPUTS: more}))
-        outcome = supervisor.run(document, Request(cache=self._cache.folder, timeout=self._timeout, bodies=True))
-        bodies = {body.name: body for body in outcome.bodies}
-        own = frames = {name: frames.get(name, Frame()) for name in bodies if name in frames or not frames}
-        if document.format == "freecad":
-            own = {name: model[name].frame for name in frames if not members.is_instance(model[name])}
-        solids, failures = {solid.name: solid for solid in outcome.solids}, [n for n in outcome.notes if n.fails]
-        labels = {feature.name: feature.title for feature in model.features}
-        return Shapes(solids, bodies, frames, own, failures, list(outcome.stored), labels)
+
+def built(version: Version, path: str, timeout: float) -> Shapes:
+    if (document := version.to_build(path)) is None:
+        return Shapes()
+    model, members = document.model, Members(document.model)
+    frames = members.placed() if document.format == "freecad" else {}
+    if frames:
+        more = [name for name in frames if model[name].type != "Mesh::Feature"]
+        document = replace(document, model=replace(model, properties={**model.properties, MORE_OUTPUTS: more}))
+    outcome = supervisor.run(document, Request(cache=version.tree.cache, timeout=timeout, bodies=True))
+    bodies = {body.name: body for body in outcome.bodies}
+    own = frames = {name: frames.get(name, Frame()) for name in bodies if name in frames or not frames}
+    if document.format == "freecad":
+        own = {name: model[name].frame for name in frames if not members.is_instance(model[name])}
+    solids, failures = {solid.name: solid for solid in outcome.solids}, [n for n in outcome.notes if n.fails]
+    labels = {feature.name: feature.title for feature in model.features}
+    return Shapes(solids, bodies, frames, own, failures, list(outcome.stored), labels)
 
 
 def _packed(shapes: Shapes) -> Entry:

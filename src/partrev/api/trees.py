@@ -29,9 +29,10 @@ def working_tree(root: Path) -> FileTree:
         with open_store(root) as store:
             head = store.history.head()
             tracked = contents_of(store.history.tree(head.revision))
-    contents = {path: working.content(path) for path in working.scan(tracked)}
+    working.scan(tracked)
+    contents = working.contents()
     working.save(head.revision, tracked)
-    return _tree(contents, working.read, "the working copy", root)
+    return tree_of(contents, working.read, "the working copy", root)
 
 
 def revision_tree(root: Path, revision: str | None, name: str = "") -> FileTree:
@@ -45,7 +46,7 @@ def stored_tree(root: Path, contents: Mapping[str, Content], name: str) -> FileT
         with open_store(root) as store:  # a store is for one thread
             return store.objects.get(contents[path].file)
 
-    return _tree(contents, read, name, root)
+    return tree_of(contents, read, name, root)
 
 
 def folder_tree(folder: Path) -> FileTree:
@@ -79,7 +80,7 @@ def source_in(tree: FileTree, path: str) -> PartSource:
     return PartSource.of(path, lambda: tree.read(path), lambda name: tree.get(beside(path, name)))
 
 
-def _tree(contents: Mapping[str, Content], read: Callable[[str], bytes], name: str, root: Path) -> FileTree:
+def tree_of(contents: Mapping[str, Content], read: Callable[[str], bytes], name: str, root: Path) -> FileTree:
     """A symbolic link stands for the file that it leads to, if that is in the tree."""
     files = {path: content.file for path, content in contents.items() if content.mode != "link"}
     targets = {}

@@ -1,11 +1,13 @@
 """`partrev impact`."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from partrev.cli.fleet import Scheduler, Workers
 from partrev.cli.output import JsonFlag, print_json, say
 from partrev.cli.progress import progress_line
 from partrev.model.errors import PartrevError
@@ -40,6 +42,8 @@ def command(
     exit_code: Annotated[
         bool, Option("--exit-code", help="Exit with 1 if anything breaks, fails or collides.")
     ] = False,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Say what a change touches, and what it costs.
@@ -63,7 +67,7 @@ def command(
         require_report_file(output)
         if stock and os.path.realpath(output) == os.path.realpath(stock):
             raise PartrevError(f"{output}: that is the stock list itself", "Give the report another name.")
-    limits = Limits.read(tolerance, clearance, density, timeout)
+    limits = replace(Limits.read(tolerance, clearance, density, timeout), scheduler=scheduler, workers=workers)
     with progress_line("Building") as progress:
         impact = Project().impact(
             *what or (), settings=settings or (), rebuild=rebuild, stock=stock, limits=limits, progress=progress

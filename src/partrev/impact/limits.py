@@ -19,6 +19,8 @@ class Limits:
     clearance: float  # mm: a gap that shrinks below this is reported
     density: float  # kg/m³
     timeout: float  # seconds for one feature, or for one comparison
+    scheduler: str | None = None  # a Dask scheduler's address, to build there
+    workers: int | None = None  # how many parts are judged at once
 
     @property
     def assumptions(self) -> dict[str, float]:

@@ -11,13 +11,11 @@ from partrev.repo.refs import branch_name
 from partrev.repo.remotes import Remote
 from partrev.repo.safety import UnsafePathError, check_path
 from partrev.storage.errors import DamageError
-from partrev.storage.heads import BRANCH, REMOTE
+from partrev.storage.heads import BRANCH, FETCHED, REMOTE
 from partrev.storage.store import Store
 from partrev.storage.transfer import Transfer
 
 Progress = Callable[[str], None] | None
-
-FETCHED = "fetched/"  # the namespace of the branches last taken from an address that has no name
 
 
 @dataclass(frozen=True, slots=True)

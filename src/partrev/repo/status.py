@@ -32,8 +32,8 @@ class Stale:
     text: str
 
 
-# Given HEAD and the hash of each file of the working copy.
-FindStale: TypeAlias = Callable[[str | None, Mapping[str, str]], Iterable[Stale]]
+# Given HEAD, what each file of the working copy holds, and a way to read one.
+FindStale: TypeAlias = Callable[[str | None, Mapping[str, Content], Callable[[str], bytes]], Iterable[Stale]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,13 +72,12 @@ def status(root: Path, selection: Sequence[str] = (), find_stale: FindStale | No
             head = store.history.head()
             tracked = contents_of(store.history.tree(head.revision))
     changes = changes_in(working, tracked, stored, selection)
-    hashes = working.hashes() if find_stale else {}
+    contents = working.contents() if find_stale else {}
     working.save(head.revision, tracked)
     under = selection or [""]
     locks = tuple(lock for lock in held(root).values() if is_under(lock.path, under))
-    stale = (
-        tuple(each for each in find_stale(head.revision, hashes) if is_under(each.path, under)) if find_stale else ()
-    )
+    found = find_stale(head.revision, contents, working.read) if find_stale else ()
+    stale = tuple(each for each in found if is_under(each.path, under))
     return Status(head.branch, head.revision, tuple(changes), _in_progress(root, head), locks, stale)
 
 

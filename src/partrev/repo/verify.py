@@ -13,9 +13,11 @@ from partrev.model.fold import fold
 from partrev.repo import index
 from partrev.repo.layout import FOLDER, open_store
 from partrev.repo.models import Models, is_part
+from partrev.storage.ancestry import needed
+from partrev.storage.collect import roots
 from partrev.storage.errors import DamageError, NotWritableError, UnreachableError
 from partrev.storage.facts import Delta
-from partrev.storage.heads import AUTOSAVE, BRANCH, IMPORT, RECEIVING, REMOTE
+from partrev.storage.heads import AUTOSAVE, BRANCH, FETCHED, IMPORT, RECEIVING, REMOTE, TAG
 from partrev.storage.history import applied
 from partrev.storage.records import Version, revision_id
 from partrev.storage.store import Store
@@ -58,14 +60,14 @@ def verify_store(opener: Callable[[], Store]) -> Verification:
 
 
 def lost_branch(store: Store) -> bool:
-    """Whether HEAD's branch is missing, and not because history came from elsewhere before any branch did."""
+    """HEAD's branch may not be born yet. It is lost if it is missing, and a ref or a revision is unaccounted for."""
     refs = store.history.refs()
     if (head := refs.pop("HEAD", "")) in refs or not head.startswith(BRANCH):
         return not head.startswith(BRANCH)
-    if store.state.get(RECEIVING) or not store.database.is_file:
+    if store.state.get(RECEIVING) or not store.database.is_file:  # a first transfer was interrupted
         return False
-    elsewhere = [name.startswith((REMOTE, AUTOSAVE, IMPORT)) for name in refs]
-    return not all(elsewhere) if refs else not store.history.is_empty()
+    known = all(name.startswith((BRANCH, REMOTE, FETCHED, AUTOSAVE, IMPORT, TAG)) for name in refs)
+    return not known or len(store.history.revisions()) > len(needed(store, roots(store)))
 
 
 def repair(root: Path) -> None:
@@ -156,7 +158,7 @@ class _Check:
         for name, target in refs.items():
             if name != "HEAD" and target not in ids:
                 self._problems.append(Problem(f"{name} points at no revision"))
-        if lost_branch(self._store) and lost_branch(self._store):  # twice, since a first commit may come between
+        if lost_branch(self._store):
             self._problems.append(Problem("HEAD points at no branch"))
 
     def _contents(self) -> None:

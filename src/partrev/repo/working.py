@@ -152,9 +152,9 @@ class WorkingCopy:
             self._contents[path] = content
         return content
 
-    def hashes(self) -> dict[str, str]:
+    def contents(self) -> dict[str, Content]:
         """Of every file that the scan found."""
-        return {path: self.content(path).file for path in self._listing}
+        return {path: self.content(path) for path in self._listing}
 
     def read(self, path: str) -> bytes:
         """The bytes that `content` stands for."""

@@ -12,8 +12,10 @@ FORMAT = "2"  # the newest migration
 # The namespaces of refs. Every ref but HEAD names a revision, which `gc` keeps. Only branches are pushed.
 BRANCH = "branch/"
 REMOTE = "remote/"  # then the remote's name, "/" and the branch: where that was when last seen
-AUTOSAVE = "autosave/"
+AUTOSAVE = "autosave"
 IMPORT = "import/"
+TAG = "tag/"
+FETCHED = "fetched/"  # as REMOTE, for the last address that has no name
 
 RECEIVING = "receiving"  # in the table `state`: revisions have arrived, and HEAD has no branch yet
 WAIT = 120  # seconds to wait for another process that is writing

@@ -89,9 +89,6 @@ class History:
     def __contains__(self, revision: str) -> bool:
         return self._database.first(_NUMBER, wanted=revision) is not None
 
-    def is_empty(self) -> bool:
-        return self._database.first(sa.select(revisions.c.id).limit(1)) is None
-
     def number(self, revision: str) -> int:
         """Its row, in this database only. A parent's is lower than its child's."""
         row = self._database.first(_NUMBER, wanted=revision)

@@ -75,6 +75,11 @@ def run_jobs(
     return {name: results[name] for name in order.jobs}
 
 
+def cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def source_in(files: Files, path: str, root: str | Path = "") -> PartSource:
     """The part at this path, for a job to build. Under `root`, it uses that repository's shape cache."""
     data = files(path)
@@ -151,8 +156,7 @@ class _Threads:
 
 def _pool(scheduler: str | None, workers: int | None) -> Pool:
     if scheduler is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return _Threads(workers or cores or 1)
+        return _Threads(workers or cores())
     try:
         from partrev.api.fleet.cluster import Cluster
     except ImportError as error:
