@@ -3,6 +3,7 @@
 python -m benchmarks.merge_freecad listed            # every entry under `merges` in the corpus
 python -m benchmarks.merge_freecad fresh --seed 2    # pairs of edits that FreeCAD makes now, on the other parts
 python -m benchmarks.merge_freecad settings          # `set` of each listed edit, on the file as first saved
+python -m benchmarks.merge_freecad upgraded          # the listed merges, with sides from two versions of FreeCAD
 """
 
 import argparse
@@ -10,6 +11,7 @@ import json
 import math
 import tempfile
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 from benchmarks.asking_freecad import CORPUS, ask, documents
@@ -36,6 +38,19 @@ def settings(corpus=CORPUS):
             solids = {name: [solid["volume"], solid["area"]] for name, solid in case["solids"].items()}
             title = f"{file.parent.name}: {case['set'][0]}"
             yield {"title": title, "base": corpus / cases["original"], "set": case["set"], "solids": solids}
+
+
+def upgraded(folder, step, corpus=CORPUS):
+    """The listed merges across versions: the base as first saved, and `size` set into that, against FreeCAD 1.1."""
+    for number, case in enumerate(list(listed(corpus))[::step]):
+        cases = json.loads(case["base"].with_name("cases.json").read_text())
+        side = next((side for side in ("ours", "theirs") if case[side].stem == "size"), None)
+        if side:
+            original, edited = corpus / cases["original"], folder / f"old{number}.FCStd"
+            setting = next(edit["set"] for edit in cases["edits"] if edit["case"] == "size")
+            with suppress(PartrevError):  # the `settings` set counts those
+                edited.write_bytes(with_settings(open_part(original), setting, lambda _: None)[0])
+                yield case | {"base": original, side: edited}
 
 
 def made(case, verify):
@@ -92,7 +107,7 @@ def verdicts(cases, folder, program=None, verify=True):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("set", choices=["listed", "fresh", "settings"])
+    parser.add_argument("set", choices=["listed", "fresh", "settings", "upgraded"])
     parser.add_argument("--step", type=int, default=1, help="take every n-th case, or part")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--pairs", type=int, default=3, help="for each part")
@@ -103,7 +118,9 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         folder = options.keep or Path(scratch)
         folder.mkdir(exist_ok=True)
-        if options.set != "fresh":
+        if options.set == "upgraded":
+            cases = list(upgraded(folder, options.step))
+        elif options.set != "fresh":
             cases = list(listed() if options.set == "listed" else settings())[:: options.step]
         else:
             cases = fresh(folder, options.seed, options.step, options.pairs)

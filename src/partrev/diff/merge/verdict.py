@@ -66,10 +66,16 @@ def judge(
         decisions.warn(f"unverified: {doubt}")
     if merged.failures or doubts:
         return False
-    for name, count in merged.pieces.items():
-        ours, theirs = (sides[side].pieces.get(name, 0) for side in SIDES)
-        if count > max(ours, theirs, 1):
-            base = base_pieces().get(name, 1)
+    now = merged.pieces
+
+    def before(name: str, pieces: Mapping[str, int]) -> int:
+        """A new last operation takes the place of the solid that it goes on from."""
+        return pieces.get(name) or max((count for other, count in pieces.items() if other not in now), default=1)
+
+    for name, count in now.items():
+        ours, theirs = (before(name, sides[side].pieces) if count > 1 else 1 for side in SIDES)
+        if count > max(ours, theirs):
+            base = before(name, base_pieces())
             if count > max(ours, base) + max(theirs, base) - base:
                 ask("splits", name, f"the two edits together leave it in {count} pieces", (base, ours, theirs))
     for name in merged.features:
