@@ -32,7 +32,7 @@ class Planner:
         self._tool = cache(lambda at, sweeping: tool_of(survey, at, sweeping=sweeping))
 
     def routes(self, *, variants: bool = False) -> Iterator[Route]:
-        """The easiest to edit first. `variants` adds those that differ only in how far their cuts reach."""
+        """The easiest to edit first. `variants` adds other ways to make the same features."""
         seen = []
         for name, blank, aside in self._readings():
             later = {face for at in aside for face in self.survey.features[at].faces}
@@ -40,8 +40,8 @@ class Planner:
                 start = blank(self.survey, [f for f in range(len(self.survey.surfaces)) if f not in later], later)
             except NoWay:
                 continue
-            for sweeping in (True, False) if variants else (False,):
-                route = self._route(name, start, aside, sweeping)
+            for sweeping, drawn in ((True, False), (False, False), (False, True)) if variants else ((False, False),):
+                route = self._route(name, start, aside, sweeping=sweeping, drawn=drawn)
                 if route and route not in seen:
                     seen.append(route)
                     yield route
@@ -56,7 +56,7 @@ class Planner:
         for aside in sorted(dict.fromkeys(map(tuple, choices)), key=len, reverse=True):
             later = {face for at in aside for face in features[at].faces}
             rest = Step("residual", "add", {}, tuple(face for face in range(count) if face not in later))
-            if route := self._route("residual", [rest], aside, False):
+            if route := self._route("residual", [rest], aside):
                 yield route
 
     def _readings(self) -> Iterator[tuple[str, Blank, list[int]]]:
@@ -103,10 +103,14 @@ class Planner:
             found.append((up + down, scale(forward(axis), 1 if down <= up else -1)))
         return [axis for _, axis in sorted(found)]
 
-    def _route(self, name: str, start: list[Step], aside: Sequence[int], sweeping: bool) -> Route | None:
+    def _route(
+        self, name: str, start: list[Step], aside: Sequence[int], *, sweeping: bool = False, drawn: bool = False
+    ) -> Route | None:
+        """`drawn` makes straight blends as extrusions, for where the kernel's own will not run."""
         features = self.survey.features
         # A chamfer is a cut only on a block's own edge; elsewhere the kernel's chamfer follows the faces.
         cut = {at for at in aside if features[at].family not in _BLENDS or (name == "block" and self._is_bevel(at))}
+        cut |= {at for at in aside if drawn and self._tool(at, False)}
         tools = {at: tool for at in cut if (tool := self._tool(at, sweeping))}
         if len(tools) < len(cut):
             return None

@@ -47,6 +47,8 @@ class _Tool:
             return self._hole()
         if feature.family == "groove":
             return self._groove()
+        if feature.family == "fillet":
+            return self._fillet()
         if feature.family == "boss":
             return self._boss()
         if feature.family in CLOSED and (self.kinds != {"plane"} or feature.type == feature.family):
@@ -109,6 +111,23 @@ class _Tool:
         level = dot(feature.origin, feature.axis)
         rings = [circle((0, 0), radius) for radius in (outer, inner)]
         return prism(Sheet.of(feature.origin, feature.axis), rings, level - half, level + half)
+
+    def _fillet(self) -> Made:
+        """The corner outside its arc, where it runs straight."""
+        survey, (face, *others) = self.survey, self.feature.faces
+        surface = survey.surfaces[face]
+        if others or surface.kind != "cylinder":
+            raise NoWay
+        rails = [edge for edge in survey.graph.edges_of(face) if edge.convexity == "tangent" and edge.kind == "line"]
+        if len(rails) != 2 or any(survey.surfaces[edge.other(face)].kind != "plane" for edge in rails):
+            raise NoWay
+        sheet = Sheet.of(surface.origin, surface.axis, survey.axes)
+        a, b = (complex(*sheet.flat(edge.centroid)) for edge in rails)
+        middle = (a + b) / abs(a + b) * surface.radius
+        corner = middle * 2 * surface.radius / abs(a + b)
+        start, end, via, tip = ((point.real, point.imag) for point in (a, b, middle, corner))
+        outline = [Segment(start, end, via), Segment(end, tip), Segment(tip, start)]
+        return prism(sheet, [outline], *survey.graph.span([face], surface.axis))
 
     def _boss(self) -> Made:
         feature, survey = self.feature, self.survey
