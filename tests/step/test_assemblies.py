@@ -38,13 +38,14 @@ def test_the_model_has_each_part_once_with_names_and_colours(tmp_path):
     assert sorted(f.label for f in model.features if f.kind == "instance") == ["Bar", "Gehäuse", *["Pin"] * 4]
     assert len(bodies_of(path)[0]) == 6
     assert open_part(path).reading.model == partrev.formats.read(shuffled(path.read_bytes()), "a.step").model
+    assert model == partrev.formats.read(path.read_bytes().decode().encode("latin-1"), "a.step").model
     said = run("diff", path, machine(tmp_path / "b.step", colours={"Pin": (0, 0, 1)}), "--exit-code")
     assert "the colour of Pin is #0000ff, and was #ff0000" in said.out
 
 
 def test_a_moved_instance_is_d(edits, tmp_path):
     [pin] = edits(places=[Frame((95, 15, 0)), *PLACES[1:]])
-    assert (pin.kind, pin.class_, pin.text) == ("instance", "D", "Pin: moved 75 mm along X")
+    assert (pin.kind, pin.class_, pin.text) == ("instance", "D", "Pin: moved 75 mm along X [at (95, 15, 0) mm]")
     faces = compare_faces(tmp_path / "old.step", tmp_path / "new.step").counts()
     assert (faces["moved"], faces["added"], faces["removed"], faces["resized"]) == (3, 0, 0, 0)
 

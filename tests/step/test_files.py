@@ -71,6 +71,8 @@ FILE_SCHEMA(('AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF'));ENDSEC;DATA;
 #2=TRIANGULATED_FACE('',#1,3,((0.,0.,1.)),$,(),((1,2,3)));ENDSEC;END-ISO-10303-21;"""
 BAD = {
     "cut short": lambda step: step(plate())[:9000],
+    "data is damaged": lambda step: step(plate())[:9000] + step(plate())[12000:],
+    "several STEP files": lambda step: 2 * step(plate()),
     "damaged or cut short": lambda step: gzip.compress(step(plate()))[:900],
     "no solid and no face, only curves": lambda step: step(BRepBuilderAPI_MakeEdge(gp_Pnt(), gp_Pnt(1, 2, 3)).Edge()),
     "an STL mesh named as STEP": lambda _: b"solid a\nfacet normal 0 0 1\nendfacet\nendsolid\n",

@@ -47,8 +47,9 @@ def _lines(features: Sequence[FeatureDiff], everything: bool) -> Iterator[Branch
         groups[id(feature) if everything else (feature.class_, feature.derived, feature.headline)].append(feature)
     following: list[Branch] = []
     for first, *others in groups.values():
-        names = listed([feature.label for feature in (first, *others)], 3)
-        text = f"{len(others) + 1} × {first.headline} [{names}]" if others else first.text
+        labels = list(dict.fromkeys(feature.label for feature in (first, *others)))
+        names = f" [{listed(labels, 3)}]" if len(labels) > 1 else ""
+        text = f"{len(others) + 1} × {first.headline}{names}" if others else first.text
         if first.derived and first.kind == "body":
             yield from _folded(following, everything, MOST // 2)
             following = []

@@ -90,7 +90,8 @@ class ShapeDiff:
 
         def distance(a: str, b: str) -> float:
             apart = overlap(left[a], right[b]) + size_distance(old[a], new[b]) if old[a].kind == new[b].kind else NEVER
-            return apart if apart < 0.8 else NEVER
+            small, large = sorted(feature.value("diameter", 1.0) for feature in (old[a], new[b]))
+            return apart if apart < 0.8 and large <= 2 * small else NEVER
 
         return back | {b: a for a, b in nearest_pairs(list(left), list(right), distance)}
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from partrev.diff.results import Change, FeatureDiff, Side, gravest
-from partrev.diff.solids.occurrences import Occurrence, Shape
+from partrev.diff.solids.occurrences import Shape
 from partrev.diff.solids.phrases import Phrases
 from partrev.diff.tolerance import is_number
 from partrev.geometry.faces.vectors import ZERO
@@ -48,9 +48,8 @@ class Lines:
         for feature in shape.features.values():
             yield self.unpaired(feature, side, self.summary(feature), (body.title,), follows=True)
 
-    def use(self, node: Feature, side: Side, held: Occurrence, within: tuple[str, ...], follows: bool) -> FeatureDiff:
-        place = f" at {self.phrases.point(held.frame.position)}" if node.kind == "instance" else ""
-        return self.unpaired(node, side, f"{node.title} ({node.kind}{place})", within, follows)
+    def use(self, node: Feature, side: Side, within: tuple[str, ...], follows: bool) -> FeatureDiff:
+        return self.unpaired(node, side, f"{node.title} ({node.kind})", within, follows)
 
     def renamed(self, old: Feature, new: Feature) -> Iterator[Change]:
         """An exporter that writes no names has not changed them."""
@@ -74,7 +73,9 @@ class Lines:
         return f"{noun} {self.phrases.sized(lead, feature.value(lead))}" if lead else noun
 
     def _where(self, feature: Feature) -> str:
-        placed = feature.kind not in ("body", "faces", "instance", "assembly", "link")
+        if feature.kind == "instance":
+            return f" [at {self.phrases.point(feature.frame.position)}]"
+        placed = feature.kind not in ("body", "faces", "assembly", "link")
         return f" [{feature.title} at {self.phrases.point(feature.frame.position)}]" if placed else ""
 
 

@@ -110,7 +110,7 @@ class LooseFaces:
         own, alike = set(numbers), defaultdict(list)
         for group in linked(numbers, ((a, b) for a in numbers for b in skin[a].beside if b in own)):
             patches = sorted((skin[at] for at in group), key=lambda patch: (-round(patch.area, 3), patch.kind))
-            what = self.phrases.face(patches[0]) if len(group) == 1 else tally(map(noun, patches))
+            what = " and ".join(map(self.phrases.face, patches)) if len(group) <= 2 else tally(map(noun, patches))
             alike[what].append(patches)
         for what, groups in sorted(alike.items(), key=lambda item: -sum(p.area for g in item[1] for p in g)):
             centre = mean([patch.centroid for patch in groups[0]], [patch.area for patch in groups[0]])

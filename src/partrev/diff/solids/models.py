@@ -99,12 +99,12 @@ class _Comparison:
 
     def _nodes(self) -> Iterator[FeatureDiff]:
         """An instance or assembly whose bodies are all still there has not come or gone: they were regrouped."""
-        for path, occurrence in _paths(self.after):
+        for path in _paths(self.after):
             node, outer = path[-1], self.motions.get(path[-2].name, Frame()) if len(path) > 1 else Frame()
             within = tuple(each.title for each in path[:-1])
             if not self.under[node.name]:
                 follows = len(path) > 1 and not self.under[path[-2].name]
-                yield self.lines.use(node, "added", occurrence, within, follows)
+                yield self.lines.use(node, "added", within, follows)
                 continue
             self.motions[node.name] = motion = self._motion(path, outer)
             pair, was = self.under[node.name][0], self.back.get(node.name)
@@ -114,10 +114,10 @@ class _Comparison:
                 changes += self.lines.renamed(was, node)
             yield self.lines.line(node, was, changes, node.label or (was and was.label) or node.name, within)
         kept = {node.name for pair in self.pairs for node in pair.old.path}
-        for path, occurrence in _paths(self.before):
+        for path in _paths(self.before):
             if path[-1].name not in kept:
                 follows = len(path) > 1 and path[-2].name not in kept
-                yield self.lines.use(path[-1], "removed", occurrence, tuple(n.title for n in path[:-1]), follows)
+                yield self.lines.use(path[-1], "removed", tuple(n.title for n in path[:-1]), follows)
 
     def _motion(self, path: tuple[Feature, ...], outer: Frame) -> Frame:
         """That of its own placement, if any of its bodies went that way; else the one that they all share."""
@@ -160,10 +160,9 @@ class _Comparison:
                 yield self.lines.unpaired(feature, "added" if file in after else "removed", f"Reference to {file}", ())
 
 
-def _paths(occurrences: Iterable[Occurrence]) -> list[tuple[tuple[Feature, ...], Occurrence]]:
-    """The way to each instance and assembly, outermost first, and something that it holds."""
-    found = {o.path[n].name: (o.path[: n + 1], o) for o in occurrences for n in range(len(o.path))}
-    return list(found.values())
+def _paths(occurrences: Iterable[Occurrence]) -> Iterable[tuple[Feature, ...]]:
+    """The way to each instance and assembly, outermost first."""
+    return {o.path[n].name: o.path[: n + 1] for o in occurrences for n in range(len(o.path))}.values()
 
 
 def _placement(path: Sequence[Feature]) -> Frame:

@@ -70,6 +70,8 @@ def _surveyed(text: Text, path: str) -> Entry:
     if not (text.files or any(members for piece in pieces for _, _, members in piece["patches"])):
         if any("meshes" in what for what in text.unread):
             raise NoShapeError(f"{path}: it holds only a mesh, with no exact surfaces", AS_SOLID)
+        if entry.header["damaged"]:
+            raise NoShapeError(f"{path}: its {text.kind} data is damaged", AGAIN)
         held = ", only curves" if pieces else ""
         raise NoShapeError(f"{path}: it holds no solid and no face{held}", AS_SOLID)
     return entry

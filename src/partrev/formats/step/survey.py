@@ -27,7 +27,7 @@ def survey(data: bytes, kind: str) -> Entry:
     contents = _unwrapped(read_contents(data, kind))
     warnings = list(contents.warnings)
     pieces = [_described(piece, warnings) for piece in contents.pieces]
-    header = {"root": _node(contents.root), "pieces": pieces, "warnings": warnings}
+    header = {"root": _node(contents.root), "pieces": pieces, "warnings": warnings, "damaged": bool(contents.warnings)}
     return Entry(header, [write_brep(piece.topo, binary=True) for piece in contents.pieces])
 
 

@@ -106,6 +106,13 @@ def _step(data: bytes) -> Text:
     if not end:
         raise NoShapeError("its STEP data is damaged: the file is cut short", f"Copy it again. Or: {AGAIN}")
     data = data[start : end.end()] + b"\n"
+    if not data.isascii():
+        try:
+            data.decode()
+        except UnicodeDecodeError:  # older exporters write names as Windows has them
+            data = data.decode("cp1252", "replace").encode()
+    if re.search(rb"END-ISO-10303-21\s*;\s*ISO-10303-21", data):
+        raise NoShapeError("it holds several STEP files, one after another", "Keep each in a file of its own.")
     if re.search(rb"\n(<{7}|>{7}) ", data):
         raise NoShapeError("its STEP data holds git's conflict markers", "Take one side's file whole.")
     if b"\n" not in data[:-1]:

@@ -37,7 +37,7 @@ def read_contents(data: bytes, kind: str) -> Contents:
         return _flat(read_brep(data))
     document = TDocStd_Document(TCollection_ExtendedString("XmlXCAF"))
     warnings = _load_step(data, document) if kind == "STEP" else _load_iges(data, document)
-    roots = _labels(XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes)
+    roots = labels(XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes)
     if kind == "IGES":  # its groups are heaps of faces, which make a solid only together
         colours = {colour for root in roots for colour in _colours_within(root)}
         return _flat(gather(map(_SHAPES.GetShape_s, roots)), tuple(sorted(colours)))
@@ -95,7 +95,7 @@ class _Walker:
         if _SHAPES.IsReference_s(label):
             return self._use(label, depth)
         if _SHAPES.IsAssembly_s(label):
-            uses = _labels(lambda found: _SHAPES.GetComponents_s(label, found))
+            uses = labels(lambda found: _SHAPES.GetComponents_s(label, found))
             return Node(_name(label), children=_filled(self._use(use, depth + 1) for use in uses))
         entry = TCollection_AsciiString()
         TDF_Tool.Entry_s(label, entry)
@@ -118,7 +118,7 @@ class _Walker:
         names, colours = [_name(label)] * len(parts), [set[str]() for _ in parts]
         faces = Elements(gather(parts), FACE)
         owners = {face: number for number, part in enumerate(parts) for face in faces.within(part, FACE)}
-        for inner in _labels(lambda found: _SHAPES.GetSubShapes_s(label, found)):
+        for inner in labels(lambda found: _SHAPES.GetSubShapes_s(label, found)):
             shape = _SHAPES.GetShape_s(inner)
             for number in {owners[face] for face in faces.within(shape, FACE)}:
                 colours[number].update(_colours(inner))
@@ -130,7 +130,7 @@ class _Walker:
         return Node(_name(label), pieces=tuple(range(first, len(self.pieces))))
 
 
-def _labels(fill: Any) -> list[Any]:
+def labels(fill: Any) -> list[Any]:
     found = Sequence_TDF_Label()
     fill(found)
     return [_copy(found.Value(number)) for number in range(1, found.Length() + 1)]
@@ -161,5 +161,5 @@ def _colours(label: Any) -> tuple[str, ...]:
 
 
 def _colours_within(label: Any) -> set[str]:
-    inner = _labels(lambda found: _SHAPES.GetSubShapes_s(label, found))
+    inner = labels(lambda found: _SHAPES.GetSubShapes_s(label, found))
     return {colour for each in (label, *inner) for colour in _colours(each)}
