@@ -36,9 +36,9 @@ def test_a_mesh_encloses_the_solids_volume(tmp_path):
 
 
 def test_the_depth_buffer_agrees_with_a_ray_through_each_pixel(monkeypatch):
-    monkeypatch.setattr(raster, "_BATCH", 50)
+    monkeypatch.setattr(raster, "_BATCH", 20)
     corners = np.random.default_rng(1).uniform(-5, 35, (25, 3, 3))
-    found = raster.nearest(corners, 30, 20)
+    found = raster.nearest(corners.reshape(-1, 3), np.arange(75).reshape(-1, 3), 30, 20)
     for y, x in np.ndindex(20, 30):
         shares = [np.linalg.solve([*each[:, :2].T, [1, 1, 1]], [x + 0.5, y + 0.5, 1]) for each in corners]
         hits = [(share @ corners[n, :, 2], n) for n, share in enumerate(shares) if share.min() >= 0]

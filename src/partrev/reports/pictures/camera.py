@@ -80,13 +80,13 @@ class Camera:
         return pixels
 
     def shoot(self, scene: Scene) -> Shot:
-        corners = self.project(scene.points)[scene.triangles]
-        numbers = nearest(corners, *self.size)
+        points = self.project(scene.points)
+        numbers = nearest(points, scene.triangles, *self.size)
         y, x = np.nonzero(numbers >= 0)
         seen, which = np.unique(numbers[y, x], return_inverse=True)
         normals = scene.normals[scene.triangles[seen]] @ self._turn
         normals *= np.where(normals[:, :, 2].sum(axis=1) > 0, -1, 1)[:, None, None]  # an open shell shows its back
-        a, b, c = planes(corners[seen], 0.8 + 0.26 * (normals @ _LIGHT))[which].T
+        a, b, c = planes(points[scene.triangles[seen]], 0.8 + 0.26 * (normals @ _LIGHT))[which].T
         faces, light = np.full(numbers.shape, -1, np.int32), np.ones(numbers.shape, np.float32)
         faces[y, x] = scene.faces[seen][which]
         light[y, x] = np.clip(a * (x + 0.5) + b * (y + 0.5) + c, 0.5, 1)
@@ -101,11 +101,11 @@ def best_corner(scenes: Sequence[Scene]) -> Sequence[float]:
     def merit(corner: Sequence[float]) -> float:
         camera, total = Camera(scenes, corner, (_TRIAL, _TRIAL)), 0.0
         for scene, wanted in zip(scenes, groups, strict=True):
-            numbers = nearest(camera.project(scene.points)[scene.triangles], *camera.size)
+            numbers = nearest(camera.project(scene.points), scene.triangles, *camera.size)
             pixels = np.bincount(scene.faces[numbers[numbers >= 0]], minlength=len(scene.paints))
             total += (np.array([pixels[faces].sum() for faces in wanted] if any(groups) else pixels) ** 0.3).sum()
         return total * (1.3 if corner == CORNERS[0] else 1.15 if corner[2] > 0 else 1)  # the usual one, if it will do
 
     corners = CORNERS if any(groups) else CORNERS[:4]
-    heavy = sum(len(scene.triangles) for scene in scenes) > 200_000
-    return max(corners[::7] if heavy else corners, key=merit)
+    heavy = sum(len(scene.triangles) for scene in scenes) > 400_000
+    return corners[0] if heavy else max(corners, key=merit)

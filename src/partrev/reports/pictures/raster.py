@@ -4,7 +4,7 @@ import numpy as np
 
 from partrev.geometry.facets import Array
 
-_BATCH = 1_000_000  # pixels at once, which bounds the memory
+_BATCH = 200_000  # triangles, rows or pixels at once, which bounds the memory
 
 
 def planes(corners: Array, values: Array) -> Array:
@@ -17,13 +17,14 @@ def planes(corners: Array, values: Array) -> Array:
     return np.stack([a, b, values[:, 0] - a * corners[:, 0, 0] - b * corners[:, 0, 1]], axis=1)
 
 
-def nearest(corners: Array, width: int, height: int) -> Array:
-    """`corners` is triangles × 3 × (x, y, depth), in pixels. Gives rows of triangle numbers, with -1 for none."""
+def nearest(points: Array, triangles: Array, width: int, height: int) -> Array:
+    """`points` are (x, y, depth), in pixels. Gives rows of triangle numbers, with -1 for none."""
     empty = np.iinfo(np.int64).max
     buffer = np.full(width * height, empty)
-    if len(corners):
-        depth = corners[:, :, 2]
-        slopes = planes(corners, (depth - depth.min()) * (2**24 / max(np.ptp(depth), 1e-9)))
+    near, deep = (points[:, 2].min(), max(np.ptp(points[:, 2]), 1e-9)) if len(points) else (0, 1)
+    for numbers in _worth_drawing(points, triangles):
+        corners = points[triangles[numbers]].astype(float)
+        slopes = planes(corners, (corners[:, :, 2] - near) * (2**24 / deep))
         top, bottom = _covered(corners[:, :, 1].min(axis=1), corners[:, :, 1].max(axis=1), height)
         for batch in _batches(bottom - top):
             triangle, row = _spread(batch, top, bottom)
@@ -32,8 +33,18 @@ def nearest(corners: Array, width: int, height: int) -> Array:
                 span, column = _spread(spans, left, right)
                 a, b, c = slopes[triangle[span]].T
                 z = np.clip(a * (column + 0.5) + b * (row[span] + 0.5) + c, 0, 2**24).astype(np.int64)
-                np.minimum.at(buffer, row[span] * width + column, z << 32 | triangle[span])
+                np.minimum.at(buffer, row[span] * width + column, z << 32 | numbers[triangle[span]])
     return np.where(buffer == empty, -1, buffer & 0xFFFFFFFF).reshape(height, width)
+
+
+def _worth_drawing(points: Array, triangles: Array) -> list[Array]:
+    """In batches. Most triangles of a large assembly fall between the centres of the pixels."""
+    wide = np.ones(len(triangles), bool)
+    for axis in (0, 1):
+        a, b, c = np.ceil(points[:, axis] - 0.5).astype(np.int32)[triangles.T]
+        wide &= (a != b) | (b != c)
+    numbers = np.flatnonzero(wide)
+    return [numbers[at : at + _BATCH] for at in range(0, len(numbers), _BATCH)]
 
 
 def _covered(low: Array, high: Array, size: int) -> tuple[Array, Array]:

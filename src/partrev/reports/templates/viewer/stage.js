@@ -16,6 +16,9 @@ const VERTEX = `
     place = (matrix * vec4(position, 1)).xyz;
     facing = mat3(viewMatrix) * mat3(matrix) * normal;
     gl_Position = projectionMatrix * viewMatrix * vec4(place, 1);
+    #if defined(HIDDEN) || defined(HIDDEN_EDGES)
+      if ((int(look.a * 255. + .5) & ${SHOWS_THROUGH}) == 0) gl_Position = vec4(2, 2, 2, 1);  // out of sight
+    #endif
   }`;
 
 const FRAGMENT = `
@@ -28,7 +31,7 @@ const FRAGMENT = `
   void main() {
     if (dot(section.xyz, place) > section.w) discard;
     int flags = int(look.a * 255. + .5);
-    bool picked = (flags & ${PICKED}) > 0, through = (flags & ${SHOWS_THROUGH}) > 0;
+    bool picked = (flags & ${PICKED}) > 0;
     bool cut = section.xyz != vec3(0) && gl_FrontFacing != (handed > 0.);  // the inside shows only through the cut
     float stripe = fract((gl_FragCoord.x + gl_FragCoord.y) / (9. * pixel));
     vec3 normal = normalize(facing) * (facing.z < 0. ? -1. : 1.);
@@ -41,10 +44,9 @@ const FRAGMENT = `
     #elif defined(EDGES)
       gl_FragColor = vec4(picked ? vec3(0, .2, .75) : mix(vec3(.13, .16, .2), vec3(.85), faded), 1);
     #elif defined(HIDDEN_EDGES)
-      if (!through) discard;
       gl_FragColor = vec4(picked ? vec3(0, .2, .75) : look.rgb * .55, .7);
     #elif defined(HIDDEN)
-      if (!through || (faded > 0. && !picked)) discard;
+      if (faded > 0. && !picked) discard;
       gl_FragColor = vec4(look.rgb, picked ? .5 : .28);
     #else
       gl_FragColor = vec4(cut ? vec3(stripe > .15 ? .8 : .35) : colour, 1);

@@ -13,7 +13,7 @@ class Viewer {
     this.picked = null;
     for (const [at, pane] of this.panes.entries()) {
       this.orbit.listen(pane.querySelector("canvas"), (x, y) => this.pickFace(at, x, y));
-      new ResizeObserver(() => this.redraw()).observe(pane);
+      new ResizeObserver(() => pane.drawnAt === `${pane.clientWidth} ${pane.clientHeight}` || this.redraw()).observe(pane);
     }
     root.addEventListener("click", ({ target }) => {
       const at = target.closest("button[data-feature]")?.dataset.feature;
@@ -107,6 +107,7 @@ class Viewer {
     const view = this.view(), canvas = pane.querySelector("canvas"), pen = canvas.getContext("2d");
     const [width, height] = [pane.clientWidth, pane.clientHeight].map((size) => Math.round(size * view.pixel));
     Object.assign(canvas, { width, height });
+    pane.drawnAt = `${pane.clientWidth} ${pane.clientHeight}`;
     const shown = this.overlaid ? [0, 1] : [at];
     const lumps = this.value("material") ? shown.map((side) => this.material[side]) : [];
     for (const side of shown) {
@@ -137,7 +138,8 @@ class Viewer {
       return liking * [...pixels.values()].reduce((sum, count) => sum + count ** 0.3, 0);
     };
     const heavy = sides.some((side) => side.pieces.reduce((sum, { mesh }) => sum + mesh.triangles.count, 0) > 1.5e6);
-    const corners = [this.orbit, ...(heavy ? CORNERS.slice(-1) : CORNERS)], merits = corners.map(merit);
+    if (heavy) return this.orbit; // the faces still show through
+    const corners = [this.orbit, ...CORNERS], merits = corners.map(merit);
     return corners[merits.indexOf(Math.max(...merits))];
   }
 
