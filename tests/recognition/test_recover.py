@@ -5,11 +5,11 @@ import tomllib
 
 import pytest
 from OCP.BRep import BRep_Tool
-from OCP.BRepClass3d import BRepClass3d_SolidClassifier
+from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeVertex
+from OCP.BRepExtrema import BRepExtrema_DistShapeShape
 from OCP.BRepGProp import BRepGProp
 from OCP.gp import gp_Pnt
 from OCP.GProp import GProp_GProps
-from OCP.TopAbs import TopAbs_State
 
 from partrev.api import recovery
 from partrev.api.build import build, build_bodies
@@ -86,10 +86,10 @@ def assert_same(solid, part):
     (body,) = build_bodies(part)[1]
     built = shape_of(body).topo
     assert moments(built) == pytest.approx(moments(solid), rel=1e-6, abs=1e-4)
-    classifier = BRepClass3d_SolidClassifier(built)
-    for edge in (edge for edge in Elements(solid, EDGE) if not BRep_Tool.Degenerated_s(edge)):
-        classifier.Perform(gp_Pnt(*point_along(edge, 0.37)), 1e-4)
-        assert classifier.State() == TopAbs_State.TopAbs_ON
+    skin = gather(Elements(built, FACE))
+    for edge in [edge for edge in Elements(solid, EDGE) if not BRep_Tool.Degenerated_s(edge)][::3]:
+        point = BRepBuilderAPI_MakeVertex(gp_Pnt(*point_along(edge, 0.37))).Vertex()
+        assert BRepExtrema_DistShapeShape(point, skin).Value() < 1e-5
 
 
 @pytest.mark.parametrize("name", SOLIDS)

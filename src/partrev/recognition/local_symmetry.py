@@ -80,10 +80,11 @@ def _axes(
     rings = (edge for edge in graph.edges if edge.kind == "circle" and edge.closed and edge.faces[1] >= 0)
     turned: list[tuple[Vector, Vector, tuple[int, int]]] = [(e.center, forward(e.axis), e.faces) for e in rings]
     lines = [(*across(sub(center, turned[0][0]), way), *(20 * part for part in way)) for center, way, _ in turned]
+    edge_counts = [len(face.edges) for face in graph.faces]
     for group in clusters(lines, MATCH):
         point, way, _ = turned[group[0]]
         beside = Counter(face for at in group for face in turned[at][2])
-        faces = sorted(face for face, count in beside.items() if count == sum(map(len, graph.faces[face].loops)))
+        faces = sorted(face for face, count in beside.items() if count == edge_counts[face])
         if len(faces) >= 3 and len({owner.get(face, -1 - face) for face in faces}) > 1:
             found.append(Axis(point, way, None, tuple(faces)))
     return tuple(sorted(found, key=lambda axis: -len(axis.faces))[:_TOLD])
