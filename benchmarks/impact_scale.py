@@ -53,6 +53,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", type=int, default=10_000, help="a multiple of 500")
     parser.add_argument("--keep", type=Path, help="make the repository in this folder, or use the one that is there")
+    parser.add_argument("--rebuild", action="store_true", help="time verdicts and interference too")
     options = parser.parse_args()
     count, groups, readers = options.parts, options.parts // PER_ASSEMBLY, options.parts // VARIABLES
     with tempfile.TemporaryDirectory() as scratch:
@@ -88,6 +89,10 @@ def main():
         saved = (root / part).read_text()
         (root / part).write_text(saved.replace(" 20,", " 21,"))
         report(root, "impact of the working copy", "impact", *quick, expected=2)
+        if options.rebuild:
+            report(root, "the same, with the first build of all", "impact", "--json", expected=2, times=1)
+            (root / part).write_text(saved.replace(" 20,", " 31,"))
+            report(root, "another edit, rebuilt and found to collide", "impact", "--json", expected=2, times=1)
         (root / part).write_text(saved)
 
 

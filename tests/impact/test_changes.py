@@ -129,6 +129,25 @@ def test_a_removed_file_or_feature_breaks_its_users(tmp_path):
     assert problem["text"] == "Axle links to Pin, which parts/pin.FCStd lacks"
 
 
+def test_a_collision_is_found_at_the_level_where_the_parts_meet(tmp_path):
+    pair = instance("a", "cube.part.toml") + instance("b", "fixed.part.toml", (0, 50, 0))
+    top = instance("pair", "pair.asm.toml", (100, 0, 0)) + instance("wall", "fixed.part.toml", (112, 0, 0))
+    write(tmp_path, cube_part=box([10, 10, 10]), fixed_part=box([10, 10, 10]), pair_asm=pair, top_asm=top)
+    (clash,) = what_if(tmp_path, "cube.part.toml", "block.size[0]=13")["clashes"]
+    assert (clash["assembly"], clash["first"], clash["second"]) == ("top.asm.toml", "pair", "wall")
+    assert (clash["new"], clash["at"]) == (approx(100), approx([112.5, 5, 5]))
+
+
+def test_a_step_file_gets_a_verdict_and_a_decision(tmp_path):
+    run("build", "cube.part.toml", "-o", "bought.step", cwd=write(tmp_path, cube_part=box([10, 10, 10])))
+    committed(write(tmp_path, top_asm=instance("a", "bought.step")))
+    run("build", "cube.part.toml", "--set", "block.size[2]=8", "-o", "bought.step", cwd=tmp_path)
+    found = run("impact", "--json", cwd=tmp_path).json
+    (bought,) = found["changed"]
+    assert (bought["volume"], bought["disposition"]["action"]) == (approx([1000, 800]), "rework")
+    assert bought["changes"] and verdicts(found) == {"top.asm.toml": "changes"}
+
+
 def test_a_moved_part_is_the_same_part(tmp_path):
     committed(write(tmp_path, cube_part=box([1, 1, 1]), top_asm=instance("a", "cube.part.toml")))
     (tmp_path / "cube.part.toml").rename(tmp_path / "die.part.toml")

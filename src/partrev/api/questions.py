@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from partrev.api.base import AnyPath
 from partrev.api.parts import split_revision
-from partrev.api.trees import folder_tree, revision_tree, working_tree
+from partrev.api.trees import folder_tree, revision_tree, stored_tree, working_tree
 from partrev.impact.graph import Edge, Graph
 from partrev.impact.results import Affected, Impact, Problem
 from partrev.impact.trees import FileTree
 from partrev.model.errors import PartrevError
 from partrev.repo import layout
+from partrev.repo.working import WorkingCopy
+from partrev.storage.heads import peek
 
 if TYPE_CHECKING:
     from partrev.impact.bom import BomChange, Item
@@ -105,8 +107,8 @@ class Project:
                 limits=limits,
                 progress=progress,
             )
-        # Opening the store takes longer than all the rest of a plain "what depends on it".
-        numbers = self._add_people(impact) if self.is_repository and (old is not new or made or listed) else {}
+        # Opening the store takes longer than all the rest of an answer that rebuilds nothing.
+        numbers = self._add_people(impact) if self.is_repository and (impact.rebuilt or listed) else {}
         if listed:
             from partrev.api.costing import add_stock
             from partrev.api.impact import impact_between
@@ -167,6 +169,8 @@ class Project:
 
     def _at(self, revision: str | None) -> FileTree:
         """None is HEAD, even before the first commit."""
+        if revision is None and (head := _last_commit(self.root)):
+            return head
         from partrev.repo.revspec import resolve
 
         with layout.open_store(self.root) as store:
@@ -232,6 +236,13 @@ class Project:
                 if (state := released.get(path)) and state.state != "obsolete":
                     part.release = state.letter or ""
         return {state.number: path for path, state in released.items() if state.number}
+
+
+def _last_commit(root: Path) -> FileTree | None:
+    """As `status` last saw it, which spares reading the list of its files from the store."""
+    head = peek(layout.database_of(root))
+    tracked = WorkingCopy(root).tracked_at(head.revision) if head else None
+    return None if tracked is None else stored_tree(root, tracked, "the last commit")
 
 
 def _confined(old: FileTree, new: FileTree, paths: list[str]) -> FileTree:

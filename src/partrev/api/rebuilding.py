@@ -30,6 +30,7 @@ _OUR_LIMITS = (
     "the kernel crashed",
     "not in the rebuilt",
 )
+_MOST_DOUBTS = 3  # told of one part
 
 
 class Rebuilder:
@@ -87,6 +88,8 @@ class Rebuilder:
             return self._settle(part, "same", "")
         old, new = self._old.shapes(old_path), self._new.shapes(part.path)
         doubts = list(dict.fromkeys(self._doubts(part, old, new)))
+        if doubts[_MOST_DOUBTS:]:
+            doubts[_MOST_DOUBTS:] = [f"and {len(doubts) - _MOST_DOUBTS} more reasons"]
         earlier = {note.feature for note in old.failures if note.code != "differs"}
         if failure := next((note for note in new.failures if _is_fault(note) and note.feature not in earlier), None):
             return self._settle(part, "fails", new.said(failure))
@@ -95,7 +98,8 @@ class Rebuilder:
         except PartrevError as error:
             changed, doubts = [], [*doubts, f"its two versions could not be compared: {error.message}"]
         if not changed:
-            return self._settle(part, "not checked", doubts[0]) if doubts else self._settle(part, "same", "")
+            self._settle(part, "not checked" if doubts else "same", "".join(doubts[:1]))
+            return [], doubts
         part.verdict = "changes"
         part.detail = _how(changed, old, new) if old_path in reach.old.tree.files else "it is new"
         if any(name in old.own or name in new.own for name in changed):
@@ -106,11 +110,11 @@ class Rebuilder:
         if self._disposing and old.own:
             part.disposition = self._disposition(old, new, changed, doubts)
         if part.kind != "assembly":
-            return [], doubts[:1]
+            return [], doubts
         from partrev.api.collisions import collisions
 
         clashes, unknown = collisions(part.path, old, new, changed, self._limits)
-        return clashes, [*doubts[:1], *unknown]
+        return clashes, [*doubts, *unknown]
 
     def _build_on(self, scheduler: str, parts: list[Affected], progress: Callable[[str], None] | None) -> None:
         from partrev.api.far_builds import Side, build_on
@@ -154,7 +158,8 @@ class Rebuilder:
             if touch and not is_fresh and (feature, SHAPE) in touch.nodes:
                 yield f"the change reaches {new.title(name)}, which partrev cannot rebuild"
         yield from (new.said(note) for note in new.failures)
-        yield from (f"before the change, {old.said(note)}" for note in old.failures)
+        now = {note.feature for note in new.failures}
+        yield from (f"before the change, {old.said(note)}" for note in old.failures if note.feature not in now)
         if not old.solids and not new.solids and part.kind != "assembly":
             yield "it has no solid to compare"
 

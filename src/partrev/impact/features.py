@@ -102,8 +102,13 @@ class FeatureGraph:
         for feature in self.model.features:
             for role, link in followed_links(feature):
                 if not link.file and not (role == "Group" and link.feature in sheets):
+                    # A joint names its members by a way down from the assembly: "Bolt.Face1".
+                    ways = (
+                        {element.partition(".")[0] for element in link.elements} if feature.kind == "joint" else set()
+                    )
+                    used = ways if ways and ways <= self.model.by_name.keys() else {link.feature}
                     # A varied copy may read any row of a table, though its source reads only one.
-                    for name in (link.feature, *(sheets if is_varied(feature) else ())):
+                    for name in (*used, *(sheets if is_varied(feature) else ())):
                         after[name, SHAPE].append((feature.name, SHAPE))
         return after
 

@@ -210,7 +210,7 @@ class Graph:
 
     def _placed(self, folder: str, written: str) -> tuple[str, str, str]:
         """The target, its state and its name as written."""
-        wanted = beside(folder, written)
+        wanted = folder + written if folder + written in self.tree.files else beside(folder, written)
         if found := self.tree.find(wanted):
             return found, "", written
         elsewhere = self.tree.named(wanted.rpartition("/")[2])

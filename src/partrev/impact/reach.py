@@ -25,6 +25,8 @@ from partrev.model.expressions import Recomputed
 from partrev.model.feature import Feature, Link, Model
 from partrev.model.paths import beside
 
+_SHARED = ".vars.toml"
+
 
 @dataclass
 class Touch:
@@ -147,7 +149,7 @@ class Reach:
             # A varied copy may change though its source does not.
             links = (read.partition("\t") for read in edge.reads)
             reads = [name for name, varied, _ in links if varied or _holds(source, name)]
-        elif formats.format_of(edge.target) != "variables" or formats.format_of(edge.path) == "variables":
+        elif not edge.target.lower().endswith(_SHARED) or edge.path.lower().endswith(_SHARED):
             return edge
         else:
             reads = [read for read in edge.reads if ("", read) in source.nodes]
