@@ -366,3 +366,14 @@ def test_a_damaged_assembly_stops_all_but_the_links_that_are_asked_for():
     assert "old.asm.toml: not valid TOML" in run("propagate", "--yes", status=1).out
     run("propagate", "--yes", "panel.asm.toml")
     assert opening() == approx(around(20, 10))
+
+
+def test_status_names_a_target_that_may_be_behind_and_builds_nothing():
+    frame(), bar(), panel(), committed(), propagate()
+    assert not Repository().status(stale=True).stale
+    bar(width=30)
+    assert "frame.part.toml: may be stale" in run("status").out
+    list_links()
+    assert "frame.part.toml: link pass1 of panel.asm.toml is stale" in run("status").out
+    propagate()
+    assert "stale" not in run("status").out

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from partrev.formats.base import Neighbour, Reading
@@ -64,15 +65,22 @@ def shared_variables(document: Mapping[str, Any], neighbour: Neighbour) -> dict[
             tables, _ = tables_in(data, path, "[variables]")
             try:
                 inherited = named_by(path, tables)
-                own = _model(tables, inherited).variables
+                own = _own_variables(data, path, tuple(inherited.items()))
             except PartrevError as error:
                 raise inside(path, error) from None
-            known[path] = {name: Shared(path, own[name].value, own[name].unit) for name in own} | inherited
+            known[path] = {**own, **inherited}
         if (offered := known[path]) is None:
             raise PartrevError(f"a cycle of shared files leads back to {path}", "Take it out of one `shared` list.")
         return offered
 
     return named_by("", document)
+
+
+@lru_cache(32)
+def _own_variables(data: bytes, path: str, inherited: tuple[tuple[str, Shared], ...]) -> Mapping[str, Shared]:
+    """Thousands of parts may share one file."""
+    variables = _model(tables_in(data, path, "[variables]")[0], dict(inherited)).variables
+    return {name: Shared(path, variable.value, variable.unit) for name, variable in variables.items()}
 
 
 def _model(document: Mapping[str, Any], shared: Mapping[str, Shared]) -> Model:

@@ -160,7 +160,7 @@ class FreeCADTarget:
                 ("LengthRev", "Distance", length or stock.reach),
             ]
             sizes += [("FaceMakerClass", "String", "Part::FaceMakerBullseye")]
-        xml.set_properties(package, objects[-2], [xml.value(*size, package) for size in sizes])
+        xml.set_properties(package, objects[-2], [xml.value(key, kind, held, package) for key, kind, held in sizes])
         marks = [xml.value(MARK, "String", mark_of(made, self.path), package, "partrev")]
         marks += [xml.value("Suppressed", "Bool", False, package)] * (len(objects) == 2)
         xml.set_properties(package, made.name, marks)
