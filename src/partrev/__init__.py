@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from partrev.api.gate import check
     from partrev.api.geometry import compare_geometry
     from partrev.api.impact_report import write_report
+    from partrev.api.links import propagate
     from partrev.api.merge import merge_file
     from partrev.api.part import Part
     from partrev.api.questions import Project
@@ -39,6 +40,7 @@ __all__ = [
     "compare_faces",
     "compare_geometry",
     "merge_file",
+    "propagate",
     "recognize",
     "recover",
     "write_report",
@@ -61,6 +63,7 @@ _HOMES = {
     "compare_faces": "api.faces",
     "compare_geometry": "api.geometry",
     "merge_file": "api.merge",
+    "propagate": "api.links",
     "recognize": "api.recognition",
     "recover": "api.recovery",
     "write_report": "api.impact_report",
