@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from partrev.geometry.faces.graph import FaceGraph, linked
-from partrev.geometry.faces.vectors import parallel
+from partrev.geometry.faces.vectors import dot, parallel
 from partrev.model.frame import Vector
 from partrev.recognition.features import NamedFeature
 from partrev.recognition.images import MATCH, Array, Images, classes, rotation
@@ -134,7 +134,7 @@ class _Units:
 
     def _rank(self, row: Row) -> tuple[float, ...]:
         size = len(row.members) * (_UNEVEN if row.kind == "uneven" else 1)
-        skew = abs(np.dot(*row.directions)) if row.kind == "grid" else 0
+        skew = abs(dot(row.directions[0], row.directions[1])) if row.kind == "grid" else 0
         round_first = (-1 if self._centred(row) else 1) if row.kind == "circular" else 0
         return (
             -size,

@@ -46,7 +46,7 @@ def straight_rows(points: Array, members: Sequence[int]) -> Iterator[Row]:
     """Every way of reading them; they overlap."""
     steps = _steps(points[members])
     for step in steps:
-        by_count = defaultdict(dict)
+        by_count: dict[int, dict[int, list[int]]] = defaultdict(dict)
         for run in _runs(points, members, step):
             by_count[len(run)][run[0]] = run
             if len(run) > 2:
@@ -73,7 +73,7 @@ def _grids(points: Array, runs: dict[int, list[int]]) -> Iterator[Row]:
             sides = [(*_pace(points, each), len(each)) for each in (row, column)]
             ways, pitches, counts = zip(*sides, strict=True)
             # Any parallelogram would pass for two by two, and a slanted reading of a grid for a narrow one.
-            if not parallel(*ways, 0.1) and (min(counts) > 2 or square(*ways, 1e-4)):
+            if not parallel(ways[0], ways[1], 0.1) and (min(counts) > 2 or square(ways[0], ways[1], 1e-4)):
                 members = tuple(member for start in column for member in runs[start])
                 yield Row("grid", members, vector(points[row[0]]), ways, pitches, counts)
 
