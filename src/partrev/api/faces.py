@@ -45,7 +45,7 @@ def compare_bodies(
     old: Sequence[Body], new: Sequence[Body], *, material: bool = False, timeout: float = BOOLEAN_TIMEOUT
 ) -> FaceDiff:
     """Only `material` takes booleans, only on the bodies that differ, and for `timeout` seconds at most."""
-    compared = compare_skins(_skins(old), _skins(new))
+    compared = compare_skins(skins_of(old), skins_of(new))
     found = FaceDiff(tuple(old), tuple(new), compared.faces, compared.motion)
     if not material:
         return found
@@ -60,7 +60,7 @@ def compare_bodies(
         return replace(found, not_compared=(f"the material added and removed: {error.message}",))
 
 
-def _skins(bodies: Sequence[Body]) -> list[list[Patch]]:
+def skins_of(bodies: Sequence[Body]) -> list[list[Patch]]:
     def measure() -> Entry:
         entry: Entry = call("partrev.geometry.skinning:skins_of_bodies", bodies, timeout=600)
         return entry

@@ -13,7 +13,7 @@ READER_VERSION = 2
 
 # File ending → the subpackage whose reader module has read(data, path, neighbour).
 _FORMATS = {".fcstd": "freecad", ".part.toml": "native"}
-_FORMATS |= {".asm.toml": "assembly", ".vars.toml": "variables"}
+_FORMATS |= {".asm.toml": "assembly", ".vars.toml": "variables", ".mfg.toml": "annotations"}
 _FORMATS |= dict.fromkeys((".step", ".stp", ".stpz", ".iges", ".igs", ".brep", ".brp"), "step")
 
 

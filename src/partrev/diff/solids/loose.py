@@ -9,7 +9,7 @@ from partrev.diff.solids.phrases import Phrases, Size, changed_sizes, noun
 from partrev.diff.words import counted, tally
 from partrev.geometry.faces.graph import linked
 from partrev.geometry.faces.vectors import NEAR, dot, mean, parallel, sub
-from partrev.geometry.skin import Patch
+from partrev.geometry.skin import FREEFORM, Patch
 
 _HOPS = 4  # a wall between two faces, with a fillet at each end
 _SPANS = 3  # told for one move
@@ -37,6 +37,8 @@ class LooseFaces:
 
     def _told(self, fate: Fate) -> str:
         """Faces of any sort that only went the same way are told together."""
+        if fate.state == "resized" and not fate.trimmed and self.new[fate.new or 0].kind == FREEFORM:
+            return "free-form face reshaped"
         plainly = fate.state == "moved" and not fate.turned
         return self.phrases.shifted(fate.shift) if plainly else self.phrases.fate(fate, self.old, self.new)
 
@@ -49,7 +51,7 @@ class LooseFaces:
             one_far = one_way or len({round(abs(self._rise(each)), 4) for each in group}) == 1
             text = f"{tally(noun(self.new[each.new or 0]) for each in group)} {way if one_far else 'moved'}"
         elif len(group) > 1:
-            text = f"{len(group)} × {text}"
+            text = f"{len(group)} × {self._told(fate)}"
         text += f", {'at' if len(group) == 1 else 'one at'} {self.phrases.point(b.centroid)}"
         sizes = changed_sizes(a, b)
         for size in sizes:
