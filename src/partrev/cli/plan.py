@@ -1,0 +1,93 @@
+"""partrev plan"""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from partrev.cli.output import JsonFlag, print_json, say
+from partrev.model.errors import PartrevError
+
+
+def command(
+    parts: Annotated[
+        list[str] | None, typer.Argument(metavar="PART", help="A file in any format, or PATH@REV.", show_default=False)
+    ] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Say whether the plan of OLD still makes NEW; with one part, since HEAD.")
+    ] = False,
+    without: Annotated[
+        list[str] | None, typer.Option(metavar="MACHINE", help="Go round a machine, a process or a tool.")
+    ] = None,
+    explain: Annotated[bool, typer.Option("--explain", help="Show every step of the reasoning.")] = False,
+    faces: Annotated[bool, typer.Option("--faces", help="List the faces, with the names that pick them.")] = False,
+    solid: Annotated[str | None, typer.Option(metavar="NAME", help="Only this one of its solids.")] = None,
+    annotations: Annotated[str | None, typer.Option(metavar="FILE", help="Instead of NAME.mfg.toml.")] = None,
+    shop: Annotated[str | None, typer.Option(metavar="FILE", help="Instead of partrev-shop.toml.")] = None,
+    show_shop: Annotated[bool, typer.Option("--show-shop", help="Print the default shop file, to edit.")] = False,
+    html: Annotated[Path | None, typer.Option(metavar="OUT", help="Also write the plan as a page.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Plan how a part is machined, or check a plan against a change.
+
+    `plan --check OLD NEW` answers holds, recheck, broken or unknown, and exits with 1 for the last two.
+    """
+    if show_shop:
+        from partrev.machining.shop import DEFAULTS
+
+        text = DEFAULTS.read_text("utf-8")
+        return print_json({"shop": text}) if as_json else print(text, end="")
+    parts = parts or []
+    if len(parts) not in ((1, 2) if check else (1,)):
+        raise PartrevError(
+            f"{len(parts)} parts are given", "Run `partrev plan PART` or `partrev plan --check OLD NEW`."
+        )
+    if check and (without or explain or faces or html):
+        hint = "Run `partrev plan` on one revision for those."
+        raise PartrevError("--check does not go with --without, --explain, --faces or --html", hint)
+    if html:
+        _check_output(html)
+
+    from partrev.geometry.worker import process
+
+    process.warm_up()
+
+    from partrev.api.plan_checking import check_plan
+    from partrev.api.planning import plan
+    from partrev.reports import plan as report
+
+    if check:
+        old, new = parts if len(parts) == 2 else (f"{parts[0]}@HEAD", parts[0])
+        found = check_plan(old, new, shop=shop, annotations=annotations, solid=solid)
+        document, lines, passed = found.to_json, report.check_lines(found), found.verdict in ("holds", "recheck")
+    else:
+        made = plan(parts[0], shop=shop, annotations=annotations, without=without or (), solid=solid)
+        lines, passed = report.face_lines(made) if faces else report.plan_lines(made, explain=explain), made.ok
+
+        def document() -> dict[str, object]:  # type: ignore[misc]
+            whole = made.to_json(explain=explain)
+            for listed, each in zip(whole["plans"], made.plans, strict=True) if faces else ():
+                listed["faces"] = list(report.face_rows(each))
+            return whole
+
+        if html:
+            from partrev.repo.layout import write_whole
+            from partrev.reports.plan_page import plan_page
+
+            write_whole(html, plan_page(made).encode())
+    if as_json:
+        print_json(document())
+    for line in () if as_json else lines:
+        say(*line)
+    if not passed:
+        raise typer.Exit(1)
+
+
+def _check_output(target: Path) -> None:
+    from partrev.formats import format_of
+
+    if target.is_dir() or not target.parent.is_dir():
+        raise PartrevError(f"{target}: a folder, or in one that does not exist", "Name a file, such as plan.html.")
+    if format_of(target.name) or os.fspath(target).lower().endswith(".toml"):
+        raise PartrevError(f"{target}: that is a part, or a file of settings", "Name the page after --html: plan.html.")

@@ -1,0 +1,1 @@
+"""What a drawing says of a part that its shape does not: `*.mfg.toml`."""

@@ -1,0 +1,171 @@
+"""What a tool sees of a solid from a direction: rays from points on each face, against its triangles."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from partrev.geometry.faces.graph import FaceGraph
+from partrev.geometry.faces.vectors import any_square, cross, vector
+from partrev.geometry.facets import Array, Piece
+from partrev.model.frame import Vector
+
+SAMPLES = 48  # on each face: a third of them near its corners
+_MISSES = 3
+_CHUNK = 192
+_EXACT, _MESHED = 1e-3, 0.06  # how far a face may lean away and still be a wall, by where its normals come from
+
+
+class Sight:
+    def __init__(self, graph: FaceGraph, pieces: Sequence[Piece]) -> None:
+        self.graph = graph
+        whole = {member: at for at, face in enumerate(graph.faces) for member in face.members}
+        corners, owners = [np.zeros((0, 3, 3))], [np.zeros(0, int)]
+        for piece in pieces:
+            placed = piece.points[piece.facets.triangles]
+            corners.append(placed[:, ::-1] if np.linalg.det(piece.matrix[:3, :3]) < 0 else placed)
+            owners.append(np.array([whole[face] for face in piece.faces])[piece.facets.face_of])
+        owner = np.concatenate(owners)
+        order = np.argsort(owner, kind="stable")
+        self.corners: Array = np.concatenate(corners)[order]
+        self._starts = np.searchsorted(owner[order], np.arange(len(graph.faces) + 1))
+        self._areas = np.cross(self.corners[:, 1] - self.corners[:, 0], self.corners[:, 2] - self.corners[:, 0])
+        self._seen: dict[tuple[int, Vector], Array] = {}
+        self._slack = np.array([_MESHED if face.kind == "other" else _EXACT for face in graph.faces])
+        sampled = [self._sample(face) for face in range(len(graph.faces))]
+        self.points: Array = np.array([points for points, _ in sampled])  # just off the face, in the air
+        self.normals: Array = np.array([normals for _, normals in sampled])
+
+    @cached_property
+    def unmeshed(self) -> list[int]:
+        return [int(face) for face in np.flatnonzero(np.diff(self._starts) == 0)]
+
+    def triangles(self, face: int) -> Array:
+        return self.corners[self._starts[face] : self._starts[face + 1]]
+
+    def look(self, faces: Iterable[int], direction: Vector) -> None:
+        """Works out many at once, which is much quicker than one by one."""
+        new = [face for face in faces if (face, direction) not in self._seen]
+        if new:
+            seen = self._facing(new, direction)
+            seen[seen] = self.free(self.points[new][seen], direction)
+            self._seen.update(zip(((face, direction) for face in new), seen, strict=True))
+
+    def seen(self, face: int, direction: Vector) -> Array:
+        """Which of its points."""
+        self.look([face], direction)
+        return self._seen[face, direction]
+
+    def enough(self, face: int, seen: Array) -> bool:
+        """On a curved face, a point beside a neighbour may lie within the mesh."""
+        return SAMPLES - np.count_nonzero(seen) <= (1 if self.graph.faces[face].kind == "plane" else _MISSES)
+
+    def sees(self, face: int, direction: Vector) -> bool:
+        return self.enough(face, self.seen(face, direction))
+
+    def sees_all(self, faces: Sequence[int], direction: Vector) -> bool:
+        if (SAMPLES - self._facing(faces, direction).sum(axis=1) > _MISSES).any():  # which takes no rays
+            return False
+        self.look(faces, direction)
+        return all(self.sees(face, direction) for face in faces)
+
+    def _facing(self, faces: Sequence[int], direction: Vector) -> Array:
+        own = list(faces)
+        facing: Array = self.normals[own] @ np.array(direction) >= -self._slack[own, None]
+        return facing
+
+    def free(self, points: Array, direction: Vector) -> Array:
+        """Whether a ray from each point that way stays in the air. One that does not must leave by a facing triangle."""
+        result = np.ones(len(points), bool)
+        if not len(points):
+            return result
+        x = any_square(direction)
+        basis = np.array([x, cross(direction, x), direction]).T
+        flat = self.corners[self._areas @ basis[:, 2] > 1e-5 * self._doubled] @ basis
+        low, high, rays = flat.min(axis=1), flat.max(axis=1), points @ basis
+        for chunk in _chunks(rays):
+            own = rays[chunk]
+            near = np.flatnonzero(
+                (high > own.min(axis=0)).all(axis=1) & (low[:, :2] < own[:, :2].max(axis=0)).all(axis=1)
+            )
+            inside = own[:, 2, None] < high[near, 2]
+            for axis in (0, 1):
+                inside &= (own[:, axis, None] >= low[near, axis]) & (own[:, axis, None] <= high[near, axis])
+            ray, triangle = np.nonzero(inside)
+            result[chunk[ray[_hits(own[ray], flat[near[triangle]])]]] = False
+        return result
+
+    def point_on(self, face: int) -> Vector:
+        """The middle of its largest triangle."""
+        own = slice(self._starts[face], self._starts[face + 1])
+        if own.start == own.stop:
+            return self.graph.faces[face].centroid
+        return vector(self.corners[own][self._doubled[own].argmax()].mean(axis=0))
+
+    def distance(self, face: int, point: Vector) -> float:
+        """To the nearest of its triangles."""
+        a = self.triangles(face) - np.array(point)
+        if not len(a):
+            return float("inf")
+        b = np.roll(a, -1, axis=1)
+        step = b - a
+        share = np.clip(-(a * step).sum(2) / np.maximum((step * step).sum(2), 1e-30), 0, 1)
+        to_edges = np.linalg.norm(a + share[..., None] * step, axis=2).min()
+        normal = _unit(np.cross(step[:, 0], step[:, 1]))
+        above = ((np.cross(a, b) * normal[:, None]).sum(2) > 0).all(axis=1)
+        return float(np.abs((a[:, 0] * normal).sum(1))[above].min(initial=to_edges))
+
+    @cached_property
+    def _doubled(self) -> Array:
+        doubled: Array = np.linalg.norm(self._areas, axis=1)
+        return doubled
+
+    def _sample(self, number: int) -> tuple[Array, Array]:
+        face, own = self.graph.faces[number], slice(self._starts[number], self._starts[number + 1])
+        surface, corners, areas = face.surface, self.corners[own], self._doubled[own]
+        if not len(corners):
+            return np.tile(face.centroid, (SAMPLES, 1)), np.zeros((SAMPLES, 3))
+        picked = np.searchsorted(np.cumsum(areas), _SHARES * areas.sum()).clip(0, len(areas) - 1)
+        points = np.einsum("nk,nkd->nd", _WEIGHTS, corners[picked])
+        if face.kind == "plane":
+            normals, gap = np.tile(surface.axis, (SAMPLES, 1)), max(2e-3, 2e-5 * self.graph.size)
+        elif face.kind == "other":
+            normals, gap = _unit(self._areas[own][picked]), self.graph.size / 1000
+        else:  # farther off than a chord of the mesh is from its arc
+            normals = np.array([surface.normal(vector(point)) for point in points.tolist()])
+            radius = surface.minor or surface.radius or face.area**0.5 / 2
+            gap = max(2e-3, min(self.graph.size / 1000, 0.02 * radius))
+        return points + gap * normals, normals
+
+
+def _spread() -> tuple[Array, Array]:
+    """For each sample: its place in the face's area, and its weights on the corners of the triangle there."""
+    count = np.arange(SAMPLES)
+    root, turn = np.sqrt((count * 0.7548776662 + 0.5) % 1), (count * 0.5698402910 + 0.5) % 1
+    weights = np.stack([1 - root, root * (1 - turn), root * turn], axis=1)
+    weights[::3] = np.eye(3)[count[: SAMPLES // 3] % 3]
+    return (count + 0.5) / SAMPLES, 0.91 * weights + 0.03
+
+
+_SHARES, _WEIGHTS = _spread()
+
+
+def _unit(vectors: Array) -> Array:
+    units: Array = vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-30)
+    return units
+
+
+def _chunks(rays: Array) -> Iterable[Array]:
+    """Rays that are near each other, so that most triangles are far from all of them."""
+    strips = max(1, round((len(rays) / _CHUNK) ** 0.5))
+    for strip in np.array_split(np.argsort(rays[:, 0]), strips):
+        yield from np.array_split(strip[np.argsort(rays[strip, 1])], strips)
+
+
+def _hits(rays: Array, triangles: Array) -> Array:
+    """Pair by pair, for rays along Z and triangles that face up."""
+    arms = triangles - rays[:, None]
+    following = np.roll(arms, -1, axis=1)
+    shares = np.roll(arms[..., 0] * following[..., 1] - arms[..., 1] * following[..., 0], -1, axis=1)
+    hit: Array = (shares >= 0).all(axis=1) & ((shares * arms[..., 2]).sum(axis=1) > 0)
+    return hit
