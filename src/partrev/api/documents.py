@@ -15,7 +15,7 @@ __all__ = ["PLAIN_SOLID", "document_of", "is_buildable"]
 
 
 def is_buildable(path: str) -> bool:
-    return formats.format_of(path) not in (None, "variables")
+    return formats.format_of(path) not in (None, "variables", "annotations")
 
 
 def document_of(source: PartSource, settings: Sequence[str]) -> tuple[Document, list[Note]]:

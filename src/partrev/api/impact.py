@@ -74,7 +74,7 @@ def impact_between(
         from partrev.api.rebuilding import Rebuilder
 
         Rebuilder(reach, old_graph, limits, disposition).rebuild(impact, progress)
-        for part in (part for part in impact.parts if part.bodies and disposition):
+        for part in (p for p in impact.parts if disposition and (p.bodies or format_of(p.path) == "annotations")):
             if format_of(part.path) == "step" and part.path in old.files:
                 part.changes = _changes_in_plain_solid(part.path, old, new)
             part.advice = tuple(advice for adviser in ADVISERS for advice in adviser(part, old, reach.new.tree))

@@ -9,14 +9,17 @@ from partrev.formats import format_of
 from partrev.geometry.freecad.members import Members
 from partrev.impact.features import SHAPE, FeatureGraph, is_page, is_sheet
 from partrev.impact.graph import Edge, Graph
-from partrev.impact.reach import Reach, Touch
+from partrev.impact.reach import Reach
 from partrev.impact.results import Affected, Impact, Kind, Problem
 from partrev.impact.staleness import by_change, by_values
+from partrev.impact.touch import Touch
 from partrev.impact.versions import Version
 from partrev.model.errors import PartrevError
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Model
 from partrev.model.paths import beside
+
+_KINDS: dict[str | None, Kind] = {None: "file", "variables": "values", "annotations": "values", "assembly": "assembly"}
 
 
 def readers(graph: Graph, path: str, feature: str) -> Impact:
@@ -145,8 +148,7 @@ def _kind(path: str, touch: Touch, edges: list[Edge]) -> Kind:
     if edges and edges[-1].how == "export":
         return "export"
     if form != "freecad":
-        kinds: dict[str | None, Kind] = {None: "file", "variables": "values", "assembly": "assembly"}
-        return kinds.get(form, "part")
+        return _KINDS.get(form, "part")
     members = Members(model)
     if placed := members.placed():
         return "assembly" if any(members.is_instance(model[name]) for name in placed) else "part"

@@ -223,7 +223,7 @@ class Graph:
         return self._place(folder, next((file for file in linked if is_called(file, name)), f"{name}.FCStd"))
 
     def _exports(self) -> list[Edge]:
-        declared = {}
+        declared: dict[str, list[str]] = {}
         for path in (path for path in self.tree.files if path.endswith(exports.DECLARATIONS)):
             try:
                 declared |= exports.declared(self.tree, path)

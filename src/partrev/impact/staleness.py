@@ -8,9 +8,10 @@ from collections.abc import Callable, Collection, Container, Iterable, Iterator
 from partrev import formats
 from partrev.impact.features import SHAPE, FeatureGraph, Node, differences, is_page, is_sheet
 from partrev.impact.graph import Graph
-from partrev.impact.reach import Reach, Touch
+from partrev.impact.reach import Reach
 from partrev.impact.references import foreign_reads
 from partrev.impact.results import Stale
+from partrev.impact.touch import Touch
 from partrev.impact.trees import FileTree
 from partrev.impact.versions import Version
 from partrev.impact.words import some

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from partrev.impact.results import Affected, Disposition, Impact
+from partrev.impact.results import Action, Affected, Disposition, Impact
 from partrev.impact.words import amount, point, some
 
 Tone = Literal["good", "warn", "bad"]
@@ -14,7 +14,12 @@ Tone = Literal["good", "warn", "bad"]
 CHANGED, AFFECTED = "What changed", "What it affects"
 VERDICTS = {"fails": "fails", "changes": "shape changes", "not checked": "not checked", "same": "rebuilds the same"}
 
-_ACTIONS = {"scrap": "to scrap", "rework": "to rework", "unknown": "undecided", "use as is": "to use as is"}
+_ACTIONS: dict[Action, str] = {
+    "scrap": "to scrap",
+    "rework": "to rework",
+    "unknown": "undecided",
+    "use as is": "to use as is",
+}
 _LEFT_BEHIND = {"export": "export it again", "drawing": "recompute and save the drawing"}
 
 
@@ -119,7 +124,7 @@ def _made(impact: Impact) -> Table:
         )
     stocked = {batch.path for batch in impact.stock}
     rows += [(path, made.action, "", "", made.reason) for path, made in _dispositions(impact) if path not in stocked]
-    rows.sort(key=lambda row: list(_ACTIONS).index(row[1]))
+    rows.sort(key=lambda row: [*map(str, _ACTIONS)].index(row[1]))
     return Table("Parts already made", ("Part", "Decision", "In stock", "Value", "Why"), rows, note)
 
 
@@ -131,7 +136,7 @@ def _dispositions(impact: Impact) -> Iterator[tuple[str, Disposition]]:
             yield part.path, made
 
 
-def _total(impact: Impact, action: str) -> str:
+def _total(impact: Impact, action: Action) -> str:
     total = impact.totals()[action]
     words = f"{amount(total.pieces)} {_ACTIONS[action]}"
     if total.unpriced < total.pieces:
