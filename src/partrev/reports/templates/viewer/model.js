@@ -77,7 +77,8 @@ class Model {
     this.edges = new THREE.Scene();
     for (const [mesh, placed] of copies) {
       this.surfaces.add(new THREE.Mesh(instanced(mesh, mesh.triangles, placed)));
-      this.edges.add(new THREE.LineSegments(instanced(mesh, mesh.edges, placed)));
+      const size = mesh.box.min.distanceTo(mesh.box.max) * placed[0].matrix.getMaxScaleOnAxis();
+      this.edges.add(Object.assign(new THREE.LineSegments(instanced(mesh, mesh.edges, placed)), { size }));
     }
     for (const object of [...this.surfaces.children, ...this.edges.children]) object.frustumCulled = false;
   }

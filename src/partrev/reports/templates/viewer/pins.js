@@ -52,7 +52,6 @@ function placePins(pins, layer, pen, view, outward) {
   const above = Math.floor(shown.length / 2);
   pen.save();
   pen.scale(view.pixel, view.pixel);
-  pen.strokeStyle = "#1c2430";
   shown.forEach(({ pin: { button }, x, y }, at) => {
     const top = at < above ? 26 + at * ROW : height - 4 - (shown.length - at) * ROW;
     const left = clamp(x - button.offsetWidth / 2, 4, width - button.offsetWidth - 4), from = top + ROW / 2;
@@ -62,7 +61,7 @@ function placePins(pins, layer, pen, view, outward) {
     pen.lineTo(x, y - 8 * Math.sign(y - from));
     pen.moveTo(x + 8, y);
     pen.arc(x, y, 8, 0, 2 * Math.PI);
-    pen.stroke();
+    for (const [strokeStyle, lineWidth] of [["#ffffff", 2.5], ["#1c2430", 1]]) Object.assign(pen, { strokeStyle, lineWidth }).stroke();
   });
   pen.restore();
 }

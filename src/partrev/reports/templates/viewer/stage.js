@@ -98,6 +98,9 @@ class Stage {
     for (const each of [model, ...over]) {
       uniforms.faded.value = each === model ? faded : 0;
       if (each === over[0]) renderer.clearDepth();
+      // The edges of a solid that is this small on the screen would blacken it. Material may be thinner than its edges.
+      const least = each === model ? (40 * view.pixel * 2 * view.camera.right) / width : 0;
+      for (const lines of each.edges.children) lines.visible = lines.size > least;
       this.run(each, each.surfaces, "surfaces", view);
       if (each.seeThrough) this.run(each, each.surfaces, "hidden", view);
       this.run(each, each.edges, "edges", view);
