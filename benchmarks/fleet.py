@@ -38,8 +38,9 @@ def cpu_seconds():
 def on_cluster(folder, workers):
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None, "silence_logs": 100}
     with distributed.LocalCluster(n_workers=workers, **options) as cluster, distributed.Client(cluster) as client:
+        before = client.run(cpu_seconds)
         seconds, result = build(folder, "--scheduler", cluster.scheduler_address)
-        return seconds, max(client.run(cpu_seconds).values()), result
+        return seconds, max(spent - before[worker] for worker, spent in client.run(cpu_seconds).items()), result
 
 
 def answers(result):

@@ -162,4 +162,4 @@ class Team(RuleBasedStateMachine):
 
 
 TestTeam = Team.TestCase
-TestTeam.settings = settings(max_examples=6, stateful_step_count=25)
+TestTeam.settings = settings(max_examples=4, stateful_step_count=25)

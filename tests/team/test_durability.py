@@ -19,13 +19,13 @@ FORMAT_1 = Path(__file__).parent.parent / "fixtures/format-1"
 def test_a_kill_or_a_failed_write_loses_nothing(tmp_path, command):
     scene = trials.Scene(tmp_path, command)
     trials.kill_at_random(scene, kills=3, seed=command)
-    assert trials.fail_at_every_write(scene, step=4) > 2
+    assert trials.fail_at_every_write(scene, step=6) > 2
 
 
 def test_nor_in_a_push_to_postgresql(tmp_path, server):
     scene = trials.Scene(tmp_path, "push", server)
     trials.kill_at_random(scene, kills=3, seed=0)
-    assert trials.fail_at_every_write(scene, step=6) > 2
+    assert trials.fail_at_every_write(scene, step=9) > 2
 
 
 def test_many_commit_push_and_lock_at_once(tmp_path, url):

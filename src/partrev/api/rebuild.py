@@ -14,7 +14,7 @@ from partrev.geometry.results import Build
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT
 from partrev.impact.graph import Graph
 from partrev.model.errors import PartrevError
-from partrev.repo.layout import find_root, inside, is_under
+from partrev.repo.layout import find_root, inside, is_under, on_disk
 
 _CRASH = "the kernel crashed"
 
@@ -40,11 +40,13 @@ def build_all(
     under = inside(root, os.path.realpath(folder))
     graph = Graph(tree)
     options = {"cache": cache, "timeout": timeout}
+    paths = sorted(path for path in tree.files if is_buildable(path) and is_under(path, [under]))
     jobs = []
-    for path in sorted(path for path in tree.files if is_buildable(path) and is_under(path, [under])):
+    for path in sorted(paths, key=lambda path: -_size(root, path)):  # so that no long build is left for last
         needs = [path, *graph.uses(path)] if scheduler else []
         jobs.append(Job(path, _build, tree.get, (path, str(root), options), needs, graph.uses(path, deep=False)))
-    return run_jobs(jobs, scheduler=scheduler, workers=workers, progress=progress)
+    results = run_jobs(jobs, scheduler=scheduler, workers=workers, progress=progress)
+    return {path: results[path] for path in paths}
 
 
 def surviving(attempt: Callable[[], Build]) -> Build:
@@ -56,6 +58,13 @@ def surviving(attempt: Callable[[], Build]) -> Build:
             raise
         return attempt()
     return attempt() if any(_CRASH in note.text for note in first.errors) else first
+
+
+def _size(root: Path, path: str) -> int:
+    try:
+        return on_disk(root, path).stat().st_size
+    except OSError:
+        return 0
 
 
 def _build(files: Files, path: str, root: str, options: dict[str, Any]) -> Build:

@@ -4,7 +4,8 @@ import logging
 import os
 import queue
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from concurrent.futures import CancelledError
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -36,7 +37,8 @@ class Cluster:
 
     def __init__(self, address: str) -> None:
         self._address = address
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it would print tracebacks
+        for logger in ("distributed", "distributed.client"):  # they would print a traceback beside each error of ours
+            logging.getLogger(logger).setLevel(logging.CRITICAL)
         try:
             self._client: Any = distributed.Client(address, timeout=_CONNECT, set_as_default=False)  # type: ignore[no-untyped-call]
         except (OSError, ValueError, RuntimeError) as error:
@@ -68,10 +70,10 @@ class Cluster:
                     self._suspects.append(task)
                     continue
                 result = Failure("it killed every worker that tried it", "Build it alone to see why: memory, perhaps.")
-            except BaseException as error:
-                if isinstance(error, KeyboardInterrupt):
-                    raise
-                hint = "Check that the scheduler runs, and that its workers have this version of partrev."
+            except CancelledError as error:
+                raise PartrevError(f"{self._address}: the scheduler has gone", "Start it again.") from error
+            except Exception as error:
+                hint = "Check that its workers have this version of partrev."
                 raise PartrevError(f"{self._address}: {type(error).__name__}: {error}", hint) from error
             if isinstance(result, _Lacking):
                 self._submit(task, result.paths)
@@ -83,7 +85,7 @@ class Cluster:
     def close(self) -> None:
         self._client.close()
 
-    def _submit(self, task: _Task, paths: Any = ()) -> None:
+    def _submit(self, task: _Task, paths: Iterable[str] = ()) -> None:
         job = task.job
         task.sent |= {path: job.files(path) for path in paths}
         work = _Work(partrev.__version__, job.function, job.arguments, dict(task.sent))
