@@ -26,14 +26,14 @@ def document_of(source: PartSource, settings: Sequence[str]) -> tuple[Document, 
             raise PartrevError(f"{source.path}: a {kind} file has no fields to set", "Build it without --set.")
         return plain_solid(path.name, source.data, source.path), []
     if not is_buildable(source.path):
-        hint = "It builds .FCStd, .part.toml, .asm.toml, STEP, IGES and BREP files."
+        hint = "It builds .FCStd, .part.toml, .asm.toml, .scad, .csg, STEP, IGES and BREP files."
         raise PartrevError(f"{source.path}: not a kind of file that partrev builds", hint)
     documents = Documents(source.neighbour, {path.name: settings}, shown=lambda other: str(path.parent / other))
     documents.readings[path.name] = reading = source.reading
     try:
         document = documents.open(path.name)
     except PartrevError as error:
-        raise PartrevError(f"{source.path}: {error.message}", error.hint) from None
+        raise PartrevError(f"{source.path}: {error.message.removeprefix(f'{source.path}: ')}", error.hint) from None
     assert document
     notes = [*map(Note, reading.warnings), *documents.notes[path.name]]
     for name in sorted(documents.missing):

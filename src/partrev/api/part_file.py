@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from partrev.api.parts import files_beside, open_part, split_revision
+from partrev.api.parts import PartSource, files_beside, open_part, split_revision
 from partrev.formats import format_of
 from partrev.formats.native.editor import rewrite
 from partrev.formats.native.reader import TableReader
@@ -99,6 +99,8 @@ def set_in_file(
 ) -> list[str]:
     """Gives a line for each value that changed. With `verify`, a FreeCAD document is written only if it rebuilds."""
     _require_on_disk(path)
+    if format_of(path.name) == "openscad":
+        return _set_in_scad(open_part(path), settings, warn, verify=verify)
     if format_of(path.name) not in ("freecad", "assembly", "variables"):
         return _set_in_native(path, settings)
     part = open_part(path)
@@ -115,6 +117,19 @@ def set_in_file(
     _replace(path, part.data, data)
     for warning in warnings:
         warn(warning)
+    return lines
+
+
+def _set_in_scad(part: PartSource, settings: Sequence[str], warn: Callable[[str], None], *, verify: bool) -> list[str]:
+    from partrev.formats.openscad.consent import NotCompiledError
+    from partrev.formats.openscad.settings import with_settings
+
+    data, lines = with_settings(part.data, part.path, part.neighbour, settings)
+    try:
+        _ = verify and PartSource.of(part.path, lambda: data, part.neighbour).reading
+    except NotCompiledError as error:
+        warn(error.message)
+    _replace(Path(part.path), part.data, data)
     return lines
 
 

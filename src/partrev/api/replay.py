@@ -14,6 +14,7 @@ from partrev.api.parts import PartSource
 from partrev.api.rebuild import surviving
 from partrev.api.sources import committed
 from partrev.api.trees import revision_tree
+from partrev.formats.openscad.consent import withheld
 from partrev.geometry.results import Build
 from partrev.impact.graph import Graph
 from partrev.impact.trees import FileTree
@@ -23,6 +24,7 @@ from partrev.repo.models import is_part
 from partrev.repo.verify import Problem, Verification
 from partrev.storage.records import Version
 
+_UNCOMPILED = "`verify` runs no OpenSCAD"
 _TOLERANCE = 1e-6  # relative; batched and one-by-one booleans round differently
 
 
@@ -50,6 +52,9 @@ def replay(
         name, path = _name(version), version.path
         if progress:
             progress(name)
+        if path.lower().endswith(".scad"):
+            warnings.append(f"{name}: not replayed, since {_UNCOMPILED}")
+            continue
         try:
             problems += _against_its_file(committed(root, version, version.revision), name)
         except PartrevError:
@@ -69,13 +74,15 @@ def replay(
         if not same:
             remedy = "`partrev cache clear` drops the cached shapes. Please report this fault in partrev."
             problems.append(Problem(f"{name}: the cached build differs from a full replay", remedy))
-        if name in standing:
-            problems += (Problem(f"{name}: {text}", "`partrev build PATH@REV` says more.") for text in failures)
-        else:
-            warnings += (f"{name}: {text}" for text in failures)
+        for text in failures:
+            if name in standing and _UNCOMPILED not in text:
+                problems.append(Problem(f"{name}: {text}", "`partrev build PATH@REV` says more."))
+            else:
+                warnings.append(f"{name}: {text}")
     return replace(checked, problems=tuple(problems), warnings=tuple(warnings), replayed=len(jobs))
 
 
+@withheld(_UNCOMPILED)
 def _replayed(files: Files, path: str, root: str) -> tuple[list[str], list[str], bool]:
     """Its failures, the features taken from saved shapes, and whether the cache agrees."""
     source = source_in(files, path, root)

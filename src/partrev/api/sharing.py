@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Self, TypeAlias
 
 from partrev.api.base import AnyPath, Paths, RepositoryBase
 from partrev.api.branching import Branching, revision_of
+from partrev.formats.openscad.consent import withheld
 from partrev.model.errors import PartrevError
 
 if TYPE_CHECKING:
@@ -59,6 +60,7 @@ class Sharing(RepositoryBase):
         """Take the remote's branches as origin/NAME, and its releases and locks. No file changes."""
         return self._fetch(self._remote(remote), [], progress)[1]
 
+    @withheld("it came by a pull")
     def pull(
         self,
         remote: AnyPath | None = None,
@@ -102,6 +104,7 @@ class Sharing(RepositoryBase):
         result = finished if finished and result.state == "up to date" else result
         return replace(result, warnings=(*fetched.warnings, *result.warnings))
 
+    @withheld("the gate of a remote compiles nothing")
     def push(self, remote: AnyPath | None = None, branch: str | None = None, *, progress: Progress = None) -> Pushed:
         """Move the remote's branch forward to the current one, or to `branch`. A refusal is in the result."""
         from partrev.repo.push import push

@@ -19,6 +19,10 @@ def written_with(tree: FileTree, settings: Mapping[str, Sequence[str]]) -> dict[
             raise PartrevError(
                 f"{path}: it has no fields to set", "Use --set on a part, an assembly or a file of values."
             )
+        if form == "openscad":
+            from partrev.formats.openscad import settings as scad
+
+            written[path] = scad.with_settings(tree.read(path), path, partial(_beside, tree, path), made)[0]
         if form in ("native", "assembly", "variables"):
             from partrev.formats.assembly.edits import with_settings
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from partrev.diff.echoes import echoed
 from partrev.diff.pairing import Field, Finding, Pairing
+from partrev.diff.programs import is_program
 from partrev.diff.results import Cause
 from partrev.diff.words import shorten
 from partrev.model.feature import Feature
@@ -31,6 +32,8 @@ class _Tracer:
         changed = {(name, finding.key) for name, finding in findings}
         edits = []
         for name, finding in findings:
+            if is_program(self.pairing.new) and changed.isdisjoint(self.reads(name, finding.formulas)):
+                finding.formulas = []  # the author edited a function or a module that the formula calls
             echoes = changed.intersection(echoed(self.pairing, self.features[name], finding.key))
             for field in sorted(self.reads(name, finding.formulas) | echoes):
                 readers[field].append((name, finding))

@@ -15,6 +15,7 @@ READER_VERSION = 2
 _FORMATS = {".fcstd": "freecad", ".part.toml": "native"}
 _FORMATS |= {".asm.toml": "assembly", ".vars.toml": "variables", ".mfg.toml": "annotations"}
 _FORMATS |= dict.fromkeys((".step", ".stp", ".stpz", ".iges", ".igs", ".brep", ".brp"), "step")
+_FORMATS |= dict.fromkeys((".scad", ".csg"), "openscad")
 
 
 def format_of(path: str) -> str | None:
@@ -33,7 +34,7 @@ def read(data: bytes, path: str, neighbour: Neighbour = lambda _: None) -> Readi
     if name is None:
         raise BadFileError(
             f"{path}: not a kind of part that partrev reads",
-            "Parts end in .FCStd, .part.toml, .step, .stp, .iges or .brep.",
+            "Parts end in .FCStd, .part.toml, .scad, .csg, .step, .stp, .iges or .brep.",
         )
     if name != "step" and data.startswith(b"version https://git-lfs.github.com/spec/"):
         raise BadFileError(f"{path}: a Git LFS pointer, not the part itself", "Run `git lfs pull` to get the part.")
@@ -55,4 +56,6 @@ def align(old: Reading, new: Reading) -> tuple[Model, Model, list[str]]:
         from partrev.formats.freecad.align import align_documents
 
         return align_documents(old, new)
-    return old.model, new.model, []
+    before, after = (reading.model.properties.get("libraries", {}) for reading in (old, new))
+    updated = [name for name in before.keys() & after.keys() if before[name] != after[name]]
+    return old.model, new.model, [f"the installed library {name}, which changed meanwhile" for name in sorted(updated)]

@@ -71,6 +71,11 @@ class Documents:
         return lambda name: self._read(beside(path, name))
 
     def _worked_out(self, path: str, file: str, reading: formats.Reading, settings: Sequence[str]) -> Document:
+        if settings and formats.format_of(file) == "openscad":
+            from partrev.formats.openscad.settings import with_settings
+
+            data, _ = with_settings(self._read(file) or b"", self._shown(file), self._beside(file), settings)
+            reading, settings = formats.read(data, self._shown(file), self._beside(file)), ()
         saved = reading.model
         result = recompute(saved, settings, lambda name: self._named(file, saved, name), choices_of, _measure)
         problems: dict[str, Note] = {}

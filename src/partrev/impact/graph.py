@@ -204,9 +204,25 @@ class Graph:
         folder = path[: path.rfind("/") + 1]
         linked = tuple(written for how, written, *_ in summary.references if how in ("link", "listed"))
         for how, written, features, reads in summary.references:
-            if how not in ("listed", "derivation"):
+            if how in ("library", "import", "mention"):
+                yield from self._of_program(path, how, written)
+            elif how not in ("listed", "derivation"):
                 place = self._called(folder, written, linked) if how == "expression" else self._place(folder, written)
                 yield Edge(path, place[0], how, place[2], features, reads, place[1])
+
+    def _of_program(self, path: str, how: str, written: str) -> Iterator[Edge]:
+        """An installed library is no file of the tree. Nor is one in a folder that the tree lacks: it may be so."""
+        from partrev.formats.openscad.libraries import installed, places
+
+        wanted = places(written, path) if how == "library" else [beside(path, written)]
+        if found := next(filter(None, map(self.tree.find, wanted)), None):
+            yield Edge(path, found, "include", written)
+        elif how == "import" or (how == "library" and not installed(written)):
+            folder = beside(path, written.partition("/")[0]) + "/"
+            is_own = "/" not in written or written[0] == "." or any(f.startswith(folder) for f in self.tree.files)
+            if how == "import" or is_own:
+                target, state, _ = self._place(path[: path.rfind("/") + 1], written)
+                yield Edge(path, target, "include", written, state=state)
 
     def _placed(self, folder: str, written: str) -> tuple[str, str, str]:
         """The target, its state and its name as written."""

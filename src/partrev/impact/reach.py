@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 
 from partrev import formats
 from partrev.diff.classes import compare_models
@@ -109,6 +110,8 @@ class Reach:
         edited = self.old.tree.files.get(file) != self.new.tree.files.get(file)
         if formats.format_of(file) in (None, "step") or any(e.how == "export" for e in self.graph.out.get(file, ())):
             return Touch(whole=True)
+        if file.lower().endswith(".scad") and any(e.how == "include" for e in self.graph.into.get(file, ())):
+            return self._of_library(path, edited)
         try:
             now = self.new.open(path)
         except PartrevError as error:
@@ -143,6 +146,15 @@ class Reach:
         if formats.format_of(file) == "variables":  # whoever includes it sees those that it includes
             sources = (self.touched.get(edge.target) for edge in self.graph.out.get(file, ()))
             touch.nodes.update(*(source.nodes for source in sources if source))
+        return touch
+
+    def _of_library(self, path: str, edited: bool) -> Touch:
+        """What it does for its users does not show in its own tree, so each of them is compiled again to see."""
+        touch = Touch(whole=True)
+        with suppress(PartrevError):  # it need not compile by itself
+            if (now := self.new.open(path)) and (was := self.old.open(path)):
+                touch = Touch(now.model, was.model, whole=True)
+                touch.diff = compare_models(was.model, now.model, path) if edited else None
         return touch
 
     def _edits(self, path: str, worked_out: set[Node], touch: Touch) -> set[Node]:

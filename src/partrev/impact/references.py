@@ -7,6 +7,8 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from partrev import formats
@@ -30,6 +32,7 @@ class Summary(NamedTuple):
 
     `how` is link, expression or include. What is read is "object\\tfield" for an expression, a variable's name for an
     include, and "object" for a link, with a tab after it where a binder varies its copy.
+    In OpenSCAD it is library, import, or mention: a text that counts only if there is such a file.
     A derivation link is ["derivation", its name, the instances that it follows, those that it shapes].
     """
 
@@ -45,6 +48,7 @@ def summaries(tree: FileTree) -> dict[str, Summary]:
     entry = cache.get(key)
     known: dict[str, Any] = entry.header if entry else {}
     found, used, learnt = {}, {}, False
+    tree = replace(tree, read=lru_cache(4)(tree.read))  # part after part asks for the same shared files
     for path, content in tree.files.items():
         kind = formats.format_of(path) or ("toml" if path.lower().endswith(".toml") else None)
         if kind is None:
@@ -102,6 +106,10 @@ def _glimpse(data: bytes, path: str) -> Summary | None:
             with suppress(PartrevError):
                 return Summary([["include", name, [], []] for name in examine(data, path).files])
             return Summary([])
+        case "openscad":  # its text tells, so it is never compiled for this
+            from partrev.formats.openscad.tokens import files_named, text_of
+
+            return Summary([[how, name, [], []] for name, how in files_named(text_of(data, path)).items()])
         case "native":
             return None if re.search("shared|libraries|file", decoded(data)) else Summary([])
         case "freecad" if data.startswith(b"PK"):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from partrev import formats
+from partrev.formats.openscad.consent import withheld
 from partrev.model import events
 from partrev.model.changes import events_between, with_ids
 from partrev.model.errors import PartrevError, ReaderError
@@ -96,7 +97,9 @@ class Models:
                 continue
             assert link.file
             data, files = self._store.objects.get(link.file), files_at(self._store, link.revision)
-            derived = self.derive(link, data, fold(waiting, model), files)
+            # Every copy of the repository must come to the same events, with OpenSCAD or without.
+            with withheld("it was recorded without its events"):
+                derived = self.derive(link, data, fold(waiting, model), files)
             model, waiting = derived.model, []
             try:
                 steps = self._append(link, derived, steps)

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import PurePosixPath
 
 from partrev import formats
+from partrev.formats.openscad.consent import withheld
 from partrev.model.errors import PartrevError
 from partrev.model.feature import Model, Value
 from partrev.repo.working import Content
@@ -84,7 +85,8 @@ def _traits(path: str, read: Callable[[], bytes]) -> tuple[set[int], str]:
     except PartrevError:
         return set(), ""
     try:
-        model = formats.read(data, path).model
+        with withheld("a program is known by its lines"):
+            model = formats.read(data, path).model
     except PartrevError:
         return {hash(line.strip()) for line in data.splitlines()}, ""
     return set(map(hash, traits_of(model))), model.properties.get("uid", "")

@@ -13,6 +13,10 @@ def steps_of(model: Model) -> list[Feature]:
     kind = model.properties.get("format")
     if kind == "step":
         return []
+    if kind == "openscad":  # the operands of the top-level operations: a whole tree has too many
+        tops = [model[link.feature] for link in model["body"].links()]
+        steps = [step for top in tops for step in (*(model[link.feature] for link in top.links() if top.op), top)]
+        return [step for step in (*steps, *[model["body"]] * (len(tops) > 1)) if not step.suppressed]
     if model.properties.get("document") == "assembly":
         return [feature for feature in model.features if feature.kind == "instance" and not feature.suppressed]
     return [

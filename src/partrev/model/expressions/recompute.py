@@ -56,6 +56,10 @@ def recompute(
     if model.properties.get("format") == "native":
         native: Recomputed = import_module("partrev.model.native").recompute(model, settings)
         return native
+    if model.properties.get("format") == "openscad":  # only OpenSCAD can, from the text
+        if settings:
+            raise PartrevError("an OpenSCAD model cannot be edited", "Give the settings to `build`, with its file.")
+        return Recomputed(model, {}, {})
     workspace = Workspace(model, external, choices, measure)
     main = workspace.main
     edits: dict[str, list[Path]] = defaultdict(list)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from partrev.model.units import Quantity
 
 VARIABLES = ""  # a native part's variables are read as the parameters of a feature with this name
 BUILT_IN = ("Placement", "Label", "Suppressed", "Name", "Shape", "_shape", "_self", "_pla", "_matrix", "cells")
+_SCAD_WORD = re.compile(r'"(?:[^"\\]|\\.)*+"|\.?[\w$]+')
 
 
 class Reference(NamedTuple):
@@ -58,6 +60,7 @@ class Resolver:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.native = model.properties.get("format") == "native"
+        self._is_scad = model.properties.get("format") == "openscad"  # its formulas are in a language of its own
         self._aliases: dict[str, dict[str, str]] = {}
 
     @cached_property
@@ -125,7 +128,7 @@ class Resolver:
 
     def path(self, feature: Feature, field: str) -> Path:
         """One form for every spelling of a field: "Constraints.width" and "Constraints[3]" give ("Constraints", 3)."""
-        if field in feature.parameters and "." not in field:
+        if self._is_scad or (field in feature.parameters and "." not in field):
             return (field,)
         try:
             name = parse("." + field.removeprefix("."))
@@ -141,6 +144,9 @@ class Resolver:
 
     def fields(self, feature: Feature, text: str) -> Iterator[tuple[str, Path]]:
         """Each feature and field of this model that the text names."""
+        if self._is_scad:
+            yield from ((VARIABLES, (word,)) for word in _SCAD_WORD.findall(text) if word in self.model.variables)
+            return
         for name in _names(text, self.native):
             if isinstance(name, Range):
                 try:
@@ -200,7 +206,7 @@ class Resolver:
 
         text = feature.expressions[path]
         try:
-            return write(parse(text, self.native))
+            return text if self._is_scad else write(parse(text, self.native))
         except PartrevError:
             return text.strip()
 

@@ -1,0 +1,74 @@
+"""The words of a .scad, and the other files that it names. Neither needs OpenSCAD."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from partrev.formats.native.text import Text
+
+_TOKEN = re.compile(
+    r"""(?P<comment>//[^\n]*+|/\*.*?(?:\*/|\Z))
+    | (?P<directive>(?:use|include)\s*+<[^<>\n]*+>)
+    | (?P<string>"(?:[^"\\]|\\.)*+"?)
+    | (?P<number>(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?(?![\w$]))
+    | (?P<name>[\w$]++)
+    | (?P<sign>[<>=!]=|&&|\|\||\S)""",
+    re.VERBOSE | re.DOTALL,
+)
+_DATA = re.compile(r'"([^"\n]{1,300}\.(?:stl|off|obj|amf|3mf|dxf|svg|dat|png|json|ttf|otf))"', re.IGNORECASE)
+_LIBRARY = re.compile(r"\b(?:use|include)\s*<")
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    start: int
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.text)
+
+    @property
+    def file(self) -> str:
+        """Of a `use` or an `include`."""
+        return self.text.partition("<")[2][:-1].replace("\\", "/")
+
+
+def text_of(data: bytes, path: str) -> str:
+    text = Text.decode(data, path).text
+    return re.sub(r"\r+\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+
+
+def tokens_of(text: str) -> Iterator[Token]:
+    return (Token(match.lastgroup or "", match[0], match.start()) for match in _TOKEN.finditer(text))
+
+
+def spelt(words: Sequence[str]) -> str:
+    """The same text for the same words, however they were spaced."""
+    pieces, before, earlier = [], "(", "("
+    for word in words:
+        is_call = word in ("(", "[") and _ends_value(before)
+        is_sign = before in ("-", "+", "!") and not _ends_value(earlier)
+        tight = is_call or is_sign or word in (")", "]", ",", ";", ".") or before in ("(", "[", ".")
+        pieces.append(word if tight else " " + word)
+        earlier, before = before, word
+    return "".join(pieces)
+
+
+def _ends_value(word: str) -> bool:
+    return word[-1].isalnum() or word[-1] in '_)]"'
+
+
+def files_named(text: str) -> dict[str, str]:
+    """Each as written → "library" (`use`, `include`), "import", or "mention" for any other text like a file's name."""
+    found: dict[str, str] = {}
+    recent = ["", "", "", ""]
+    for token in tokens_of(text) if _LIBRARY.search(text) or _DATA.search(text) else ():
+        if token.kind == "directive":
+            found[token.file] = "library"
+        elif token.kind == "string" and _DATA.fullmatch(token.text):
+            call = recent[0] if recent[1:] == ["(", "file", "="] else recent[2] if recent[3] == "(" else ""
+            name = token.text[1:-1].replace("\\\\", "/")
+            found[name] = "import" if call in ("import", "surface") else found.get(name, "mention")
+        recent = [*recent[1:], token.text]
+    return found
