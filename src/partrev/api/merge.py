@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,7 @@ class Merged:
     resolved: tuple[Conflict, ...] = ()
     verified: bool | None = None  # None where nothing new was made, or the file is no part
     warnings: tuple[str, ...] = ()
+    renamed: Mapping[str, str] = field(default_factory=dict)  # their new names that ours had taken: old → new
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -33,6 +34,7 @@ class Merged:
             "resolved": [conflict.id for conflict in self.resolved],
             "verified": self.verified,
             "warnings": list(self.warnings),
+            "renamed": dict(self.renamed),
         }
 
 
@@ -75,7 +77,9 @@ def merge_file(
         warning = f"{decisions.whole} is taken whole, without any of the changes of {other(decisions.whole)}"
         return Merged(mine.path, sources[decisions.whole].data, (), resolved, None, (warning,))
     assert data is not None
-    return Merged(mine.path, data, (), resolved, task.verified, tuple(decisions.warnings))
+    if said := ", ".join(f"{own} is now {name}" for own, name in decisions.renamed.items()):
+        decisions.warnings.insert(0, f"ours has the same names, so their {said}; other files are not changed to match")
+    return Merged(mine.path, data, (), resolved, task.verified, tuple(decisions.warnings), decisions.renamed)
 
 
 def versions_of(

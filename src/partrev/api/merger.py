@@ -1,11 +1,16 @@
 """Gives the merge of trees what it needs of the layers above it: one file's merge, its rebuild, and what it uses."""
 
 import os
+import posixpath
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from partrev.api.parts import PartSource
+from partrev.diff.merge.conflicts import SIDES, Conflict, Decisions
+from partrev.formats import format_of
 from partrev.model.errors import BadFileError, PartrevError, ReaderError
 from partrev.model.paths import beside
 from partrev.repo.merging.sides import FileResult, Side, Source
@@ -36,7 +41,7 @@ class FileMerger:
             raise PartrevError(self._plain(error.message), self._plain(error.hint)) from error
         conflicts = tuple(replace(conflict, text=self._plain(conflict.text)) for conflict in done.conflicts)
         warnings = tuple(self._plain(text).removeprefix(f"{ours.path}: ") for text in done.warnings)
-        return FileResult(done.data, conflicts, done.resolved, done.verified, warnings)
+        return FileResult(done.data, conflicts, done.resolved, done.verified, warnings, done.renamed)
 
     def same(self, one: Source, other: Source) -> bool:
         from partrev.api.compare import compare_sources
@@ -58,6 +63,31 @@ class FileMerger:
         if built.errors:
             return f"{built.errors[0].feature}: {built.errors[0].text}", None
         return None, f"partrev cannot rebuild {', '.join(built.stored)}" if built.stored else None
+
+    def flaws(self, source: Source, base: Source | None, ours: Source, theirs: Source) -> list[Conflict]:
+        from partrev.api.merging.trials import pieces_of, trial_of
+        from partrev.diff.merge.verdict import judge
+
+        if format_of(source.path) == "assembly":
+            return []  # each of its parts answers for itself
+        decisions = Decisions()
+        with suppress(PartrevError):  # a side that does not build is no measure
+            sides = {side: trial_of(self.part(own)) for side, own in zip(SIDES, (ours, theirs), strict=True)}
+            judge(trial_of(self.part(source)), sides, lambda: pieces_of(self.part(base)) if base else {}, decisions)
+        return list(decisions.open.values())
+
+    def names_from(self, source: Source, path: str) -> Collection[str]:
+        if format_of(source.path) != "freecad":
+            text = source.data.decode(errors="ignore").replace("\0", "")
+            return set(re.findall(r"\w+", text)) if posixpath.basename(path) in text else ()
+        try:
+            features = self.part(source).reading.model.features
+        except (BadFileError, ReaderError):
+            return ()
+        links = (k for f in features for k in f.links() if k.file and beside(source.path, k.file) == path)
+        texts = [text for link in links for text in (link.feature, *link.elements)]
+        texts += [text for f in features for text in f.expressions.values() if "#" in text]
+        return {word for text in texts for pattern in (r"\w+", r"<<(.*?)>>") for word in re.findall(pattern, text)}
 
     def uses(self, side: Side, paths: Collection[str]) -> Mapping[str, Collection[str]]:
         from partrev.api.cache import cache_for

@@ -48,4 +48,4 @@ def command(
     authors = max((len(name_of(origin.author)) for _, origin, _ in rows), default=0)
     for text, origin, colour in rows:
         who = f"{short(origin.id)}  {origin.time:%Y-%m-%d}  {name_of(origin.author):<{authors}}"
-        say(f"{text:<{width}}  {who}  {subject(origin.message)}", colour)
+        say(f"{text:<{width}}  {who}  {origin.cause or subject(origin.message)}", colour)

@@ -81,6 +81,7 @@ def _say_feature(found: list[FeatureRevision], oneline: bool, as_json: bool) -> 
         values = [f"{f.title} {history.field_text(f)}" for f in each.fields if f.telling or len(each.fields) == 1]
         said = [change.text + " (follows another edit)" * change.derived for change in each.changes]
         said = said or [f"{each.state}: {', '.join(values)}" if values else each.state]
+        said += [f"because of {origin.cause}"] if origin.cause else []
         if oneline:
             say(f"{short(origin.id)} {each.label}: {'; '.join(said)}")
             continue

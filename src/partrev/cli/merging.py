@@ -22,7 +22,9 @@ Force = Annotated[bool, typer.Option("--force", help="With --abort: also discard
 Message = Annotated[str | None, typer.Option("--message", "-m", help="The message of the new revision.")]
 NoCommit = Annotated[bool, typer.Option("--no-commit", help="Stop before the commit; --continue makes it.")]
 NoRebuild = Annotated[bool, typer.Option("--no-rebuild", help="Skip the rebuild; merged parts are then unverified.")]
-Features = Annotated[list[str] | None, typer.Option("--feature", help="Only this feature or variable. Repeatable.")]
+Features = Annotated[
+    list[str] | None, typer.Option("--feature", help="Only this feature, variable or cell. Repeatable.")
+]
 Parent = Annotated[int | None, typer.Option("--parent", help="Of a merge: the parent to compare it with, from 1.")]
 OnlyPaths = Annotated[list[str] | None, typer.Argument(help="Only these files or folders.")]
 

@@ -34,7 +34,8 @@ def pair_cells(old: Feature, new: Feature) -> dict[str, str]:
         return f"{_letters(column)}{row + step}"
 
     for place in (shifted, str):
-        for before in old.parameters:
+        # A row that nothing marks may be one that was removed, so it must not take the cells of the row below it.
+        for before in sorted(old.parameters, key=lambda cell: _split(cell)[1] not in rows):
             after = place(before)
             if (
                 before not in pairs

@@ -1,7 +1,7 @@
 """Who set each field of a part, and the values of a feature over time."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from functools import cache
 from itertools import islice
@@ -15,7 +15,7 @@ from partrev.model.feature import Feature, Model
 from partrev.repo.fields import Field, feature_in, fields_of
 from partrev.repo.log import earlier_versions
 from partrev.repo.revspec import locate, missing
-from partrev.repo.story import Spot, Story
+from partrev.repo.story import Hit, Spot, Story
 from partrev.storage.history import History
 from partrev.storage.records import Version
 
@@ -28,6 +28,7 @@ class Origin:
     author: str
     time: datetime
     message: str
+    cause: str = ""  # where partrev made the change, as `propagate` does
 
     @classmethod
     def of(cls, history: History, revision: str) -> "Origin":
@@ -99,7 +100,7 @@ def blame(story: Story, path: str, revision: str, word: str | None) -> Blame:
     hits = story.trace(version, {spot: spot for spot in spots}, last=True, derived=False)
     found: dict[Spot, Origin] = {}
     for spot, hit in hits:  # where a merge joined two edits to one field, the later one is named
-        found.setdefault(spot, origin(hit.version.revision))
+        found.setdefault(spot, replace(origin(hit.version.revision), cause=_cause(story, hit)))
     blamed = []
     for f in features:
         lines = tuple((field, found[Spot(f.name, field.name)]) for field in fields[f.name])
@@ -132,15 +133,20 @@ def _feature_revisions(story: Story, path: str, revision: str, word: str) -> Ite
             origin = Origin.of(history, child.revision)
             yield FeatureRevision(origin, child.path, diff.name, diff.label, state, diff.changes, ())
     for _, hit in story.trace(version, {"": spot}):
+        origin = replace(Origin.of(history, hit.version.revision), cause=_cause(story, hit))
         fields = [
             f for f in fields_of(hit.model, feature_in(hit.model, hit.spot.feature)) if hit.spot.field in (None, f.name)
         ]
         yield FeatureRevision(
-            *(Origin.of(history, hit.version.revision), hit.version.path, hit.feature.name, hit.feature.label),
+            *(origin, hit.version.path, hit.feature.name, hit.feature.label),
             state="added" if hit.added else "modified",
             changes=tuple(hit.changes),
             fields=tuple(fields),
         )
+
+
+def _cause(story: Story, hit: Hit) -> str:
+    return story.causes(hit.version).get(hit.spot.feature, "")
 
 
 def _part(story: Story, path: str, revision: str) -> tuple[Version, str, Model]:

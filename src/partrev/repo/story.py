@@ -2,19 +2,20 @@
 
 import heapq
 from collections.abc import Callable, Collection, Iterator, Mapping
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple, TypeVar
 
 from partrev import formats
 from partrev.diff.classes import VARIABLES, compare_models
+from partrev.diff.merge.roster import field_words
 from partrev.diff.results import Change, FeatureDiff
 from partrev.diff.tolerance import same
 from partrev.formats import Reading
 from partrev.model.errors import BadFileError, ReaderError
-from partrev.model.feature import Model, Value
+from partrev.model.feature import Feature, Model, Value
 from partrev.repo.fields import Renumbering, concerns
 from partrev.repo.log import earlier_versions
-from partrev.repo.models import is_part
+from partrev.repo.models import Models, is_part
 from partrev.storage.records import Version
 from partrev.storage.store import Store
 
@@ -75,6 +76,7 @@ class Story:
         self.store = store
         self._read = read
         self.reading = lru_cache(maxsize=8)(self._reading)
+        self.causes = cache(self._causes)
         self.unread: dict[str, None] = {}  # the revisions that hold the part only as a blob
 
     def steps(self, version: Version) -> list[Step]:
@@ -125,12 +127,25 @@ class Story:
                         heapq.heappush(queue, -step.earlier.number)
                     open_at.setdefault(step.earlier.number, (step.earlier, {}))[1][key] = was
 
+    def _causes(self, version: Version) -> dict[str, str]:
+        """By feature: why partrev itself changed it in this version."""
+        models = Models(self.store)
+        if not is_part(version) or b'"cause":' not in self.store.objects.get(models.event_set(version).events):
+            return {}
+        named = ((getattr(event, "feature", ""), event.cause) for event in models.events(version) if event.cause)
+        return {getattr(feature, "name", feature): cause for feature, cause in named}
+
     def changed_names(self, old: Version, new: Version) -> set[str]:
-        """The names and labels of the features, and the variables, that differ."""
+        """The names and labels of the features, the variables, and the cells and fields that differ."""
         before, after = self.reading(old), self.reading(new)
         changed = [f for f in Step(old, before, after).diff.features if f.changed] if before and after else []
         names = {name for feature in changed for name in (feature.name, feature.label, feature.old_name or "")}
-        return names | {change.field for f in changed if f.kind == "variables" for change in f.changes}
+        names |= {change.field for f in changed if f.kind == "variables" for change in f.changes}
+        if before and after and after.model.properties.get("format") == "freecad":
+            for f in (f for f in changed if f.side is None):
+                was, now = _said(before.model[f.old_name or f.name]), _said(after.model[f.name])
+                names |= {word for word in was.keys() | now.keys() if was.get(word) != now.get(word)}
+        return names
 
     def _reading(self, version: Version) -> Reading | None:
         try:
@@ -138,6 +153,10 @@ class Story:
         except (BadFileError, ReaderError):
             self.unread[version.revision] = None
             return None
+
+
+def _said(feature: Feature) -> dict[str, object]:
+    return {word: feature.expressions.get(key) or feature.parameters[key] for key, word in field_words(feature)}
 
 
 def _is_new(change: Change, others: list[list[Change]]) -> bool:

@@ -31,6 +31,6 @@ class Task:
         self.decisions.ask_of_file(Conflict(name, kind, feature, "", None, None, None, text, choices=choices))
 
     def base_pieces(self) -> dict[str, int]:
-        from partrev.api.build import build
+        from partrev.api.merging.trials import pieces_of
 
-        return {solid.name: solid.pieces for solid in build(self.sources["base"]).solids}
+        return pieces_of(self.sources["base"])

@@ -52,6 +52,7 @@ class Decisions:
         self.open: dict[str, Conflict] = {}
         self.resolved: dict[str, Conflict] = {}
         self.warnings: list[str] = []
+        self.renamed: dict[str, str] = {}  # what theirs added under a name, label or alias that ours had taken
         self.whole: Side | None = None  # the side whose file is to be taken as it is
 
     def ask(self, conflict: Conflict) -> str:

@@ -13,6 +13,7 @@ from partrev.diff.merge.values import (
     value_at,
 )
 from partrev.diff.merge.versions import Versions, is_sketch, picks_of
+from partrev.diff.tolerance import same
 from partrev.model.expressions.syntax import spell
 from partrev.model.feature import Feature, Value
 
@@ -27,6 +28,8 @@ class Edits:
         sides = [side for side in SIDES if side in self.held]
         self.now = {side: versions.fields(name, side) for side in sides}
         self.was = {side: versions.fields(name, "base", bases[side]) for side in sides}
+        if "theirs" in sides and (keys := versions.taken_fields(name)):
+            self.now["theirs"] = self.was["theirs"].with_those_of(self.now["theirs"], keys)
 
     def edits(self, side: Side) -> list[str]:
         """The fields that the author changed, leaving out all that merely followed."""
@@ -52,6 +55,18 @@ class Edits:
                 [*(self._field(path[:2] if path[0] == "Constraints" else path[:1]) for path in paths), *roles, *retyped]
             )
         )
+
+    def dragged(self, side: Side) -> set[int]:
+        """The elements of a sketch that the author moved by hand."""
+        was, now = self.was[side].values, self.now[side].values
+        undriven = all(same(was.get(key), now.get(key)) for key in ("Constraints", "ExternalGeo"))
+        undriven &= bool(now.get("ExternalGeo"))  # before 1.0, a file does not say where its external elements were
+        return {
+            key
+            for key in was["Geometry"].keys() & now["Geometry"].keys()
+            if not is_still(was["Geometry"][key], now["Geometry"][key])
+            and (undriven or not self._follows(("Geometry", key), side))
+        }
 
     def _follows(self, path: Path, side: Side) -> bool:
         """Whether the program, and not the author, changed that part."""

@@ -53,13 +53,17 @@ class FeatureMerge(Edits):
         values = {key: value for key, value in values.items() if value is not MISSING}
         if is_sketch(self.held[lead]):
             self._keep_constraints_whole(values)
-        formulas = {path: each for path, each in formulas.items() if not self._is_orphan(path, values, each)}
         inputs = self._inputs(lead)
         if "ExternalGeometry" in {**self.now["ours"].inputs, **self.now["theirs"].inputs}:
             source = self.now[self.pickers[0]].values
             values = {k: v for k, v in values.items() if k not in _WITH_EXTERNALS} | {
                 k: source[k] for k in _WITH_EXTERNALS if k in source
             }
+        if is_sketch(self.held[lead]) and all(self.now[side] != self.was[side] for side in SIDES):
+            from partrev.diff.merge.clashes import Clashes  # it loads the solver
+
+            Clashes(self, values, self.decisions).settle()
+        formulas = {path: each for path, each in formulas.items() if not self._is_orphan(path, values, each)}
         return Fields(values, formulas, inputs)
 
     def _is_orphan(self, path: Path, values: Mapping[str, Value], formula: Formula) -> bool:

@@ -11,7 +11,9 @@ from partrev.diff.merge.edits import field_name
 from partrev.diff.merge.features import FeatureMerge
 from partrev.diff.merge.formulas import Named, quoted, reworded
 from partrev.diff.merge.inputs import with_settled
+from partrev.diff.merge.namesakes import with_names_apart
 from partrev.diff.merge.order import merged_order
+from partrev.diff.merge.ranges import check_ranges
 from partrev.diff.merge.roster import Roster, fresh_name
 from partrev.diff.merge.sketches import listed
 from partrev.diff.merge.values import Path, field_conflict, merged_value
@@ -70,11 +72,16 @@ class _ModelMerge:
         if only is not None:
             self.roster.restrict(only, self._uses)
         alive = self.roster.survivors(lambda name, side: self._merge_of(name, {}).edits(side), self._uses)
+        self.roster.report_new_names(alive)
         chains = Chains(self.versions, alive, self.decisions)
         for name in merged_order({version: self.roster.order(version) for version in VERSIONS}, alive):
             self._merge(name, chains.settled.get(name, {}))
         self._tidy(chains.superseded)
+        for name, feature in self.features.items():
+            self.features[name] = with_names_apart(feature, self.versions, self.positions.get(name), self.decisions)
         features = [self._with_expressions(feature) for feature in self.features.values()]
+        for sheet in (feature for feature in features if feature.kind == "spreadsheet" and not self.decisions.open):
+            check_ranges(sheet, self.formulas[sheet.name], self.versions, self.decisions)
         model = Model(tuple(features), properties=self._properties(only))
         settings = tuple(f"{name}.{self._setting(name, path)}={text}" for name, path, text in self.typed)
         lineages = {side: self._lineage(side) for side in VERSIONS}
@@ -178,6 +185,7 @@ class _ModelMerge:
             if feature.label in ours and owners.get(feature.label, name) != name and not lived_together:
                 labels.add(label := fresh_name(feature.label, labels))
                 self.features[name] = replace(feature, label=label)
+                self.decisions.renamed[feature.label] = label
 
     def _with_expressions(self, feature: Feature) -> Feature:
         expressions = {}

@@ -54,6 +54,7 @@ class _NativeMerge:
         if only is not None:
             self.roster.restrict(only, self._uses)
         alive = self.roster.survivors(self._edits, self._uses)
+        self.roster.report_new_names(alive)
         orders = {version: self.roster.order(version) for version in VERSIONS}
         orders["theirs"] = restricted(orders["base"], orders["theirs"], self.roster.takes)
         order = merged_order(

@@ -1,7 +1,7 @@
 """Which feature is which in the three versions, what each is called in the merge, and which of them stay."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Container, Mapping
+from collections.abc import Callable, Collection, Container, Iterator, Mapping
 from dataclasses import replace
 
 from partrev.diff.matching import match
@@ -26,6 +26,7 @@ class Roster:
             for feature in models[version].features:
                 self.versions[self.names[version][feature.name]][version] = feature
         self.taken: set[str] | None = None  # the only features whose changes are taken from theirs
+        self.taken_fields: dict[str, set[tuple[Side, str]]] = {}  # where only some of a feature's are taken
         self.overruled: dict[str, Side] = {}  # features that are taken whole from one side
 
     def _name_all(self) -> None:
@@ -76,13 +77,16 @@ class Roster:
 
     def restrict(self, words: Collection[str], uses: Uses) -> None:
         """Take from theirs only these, and the sketches and tools that came or went with them."""
-        wanted = []
+        wanted, fields = [], defaultdict(set)
         for word in words:
             found = [name for name, held in self.versions.items() if any(f.name == word for f in held.values())]
             found = found or [
                 name for name, held in self.versions.items() if any(f.label == word for f in held.values())
             ]
-            if not found and not any(word in model.variables for model in self.models.values()):
+            named = [] if found else list(self._fields_called(word))
+            for name, version, key in named:
+                fields[name].add((version, key))
+            if not found and not named and not any(word in model.variables for model in self.models.values()):
                 raise PartrevError(f"no feature is called {word}", did_you_mean(word, list(self.versions), "Features"))
             wanted += found
         self.taken = set(wanted)
@@ -100,6 +104,22 @@ class Roster:
                 )
             wanted += along - self.taken
             self.taken |= along
+        self.taken_fields = {name: keys for name, keys in fields.items() if name not in self.taken}
+        self.taken |= fields.keys()
+
+    def _fields_called(self, word: str) -> Iterator[tuple[str, Side, str]]:
+        if self.models["base"].properties.get("format") != "freecad":
+            return
+        for name, held in self.versions.items():
+            for version in VERSIONS[::2] if "base" in held and "theirs" in held else ():
+                yield from ((name, version, key) for key, said in field_words(held[version]) if said == word)
+
+    def report_new_names(self, alive: Container[str]) -> None:
+        """Of the features that theirs added under a name that ours had taken."""
+        for own, name in self.names["theirs"].items():
+            held = self.versions[name]
+            if own != name and name in alive and "base" not in held and held["theirs"].kind != "origin":
+                self._decisions.renamed[own] = name
 
     def sides_of(self, name: str) -> list[Side]:
         """The versions that count as holding the feature: the base's stands in for theirs where that is not taken."""
@@ -178,6 +198,15 @@ def _pairs(base: Model, side: Model) -> dict[str, str]:
         free = side.by_name.keys() - pairs.values()
         pairs |= {name: name for name in base.by_name if name in free and name not in pairs}
     return pairs
+
+
+def field_words(feature: Feature) -> Iterator[tuple[str, str]]:
+    """Each value of a FreeCAD object that can be taken alone, by each word for it: Pad.Length, Sizes.bolt, bolt."""
+    for key, item in () if feature.kind == "sketch" else feature.parameters.items():
+        for word in filter(None, (key, item.alias)):
+            yield from ((key, f"{owner}.{word}") for owner in {feature.name, feature.label})
+            if word == item.alias or feature.type == "App::VarSet":
+                yield key, word
 
 
 def fresh_name(name: str, taken: Container[str]) -> str:

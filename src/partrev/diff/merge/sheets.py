@@ -11,15 +11,18 @@ from partrev.model.feature import Feature
 Places = dict[Side, dict[str, str]]
 
 
-def cell_places(held: Mapping[Side, Feature]) -> Places:
-    """The side that inserted rows gives the layout. A row that finds its place taken goes below all others."""
+def cell_places(held: Mapping[Side, Feature], *, our_layout: bool = False) -> Places:
+    """The side that moved cells gives the layout, which makes room for the rows that the other side inserted.
+
+    Any other new row that finds its place taken goes below all the rest.
+    """
     cells = {version: [key for key in sheet.parameters if position(key)] for version, sheet in held.items()}
     places = {version: {cell: cell for cell in cells[version]} for version in held}
     if len(held) < 3:
         return places
     pairs = {side: _pairs(held["base"], held[side], cells["base"]) for side in SIDES}
     moved = [side for side in SIDES if any(old != new for old, new in pairs[side].items())]
-    host: Side = moved[0] if moved else "ours"
+    host: Side = moved[0] if moved and not our_layout else "ours"
     guest = other(host)
     used = {*cells[host]}
     spare: dict[tuple[Side, int], int] = {}
@@ -46,9 +49,35 @@ def cell_places(held: Mapping[Side, Feature]) -> Places:
         aliases = {there.alias, held[guest].parameters[cell].alias} if there else set()
         return shifted(cell) in old_places or len(aliases - {""}) == 2
 
+    def is_twin(cell: str) -> bool:
+        mine, there = held[guest].parameters[cell], held[host].parameters.get(shifted(cell))
+        is_heading = isinstance(mine.value, str) and mine == there
+        return there is not None and shifted(cell) not in old_places and (is_heading or mine.alias == there.alias != "")
+
+    inserted = {} if our_layout else _inserted(pairs[guest], places[guest], added)
+    twins = {_at(cell)[0] for cell in added if is_twin(cell)}
+    inserted = {row: above for row, above in inserted.items() if row not in twins}
     crowded = {_at(cell)[0] for cell in added if is_taken(cell)}
-    places[guest] |= {cell: below(guest, cell) if _at(cell)[0] in crowded else shifted(cell) for cell in added}
+    rest = [cell for cell in added if _at(cell)[0] not in inserted]
+    places[guest] |= {cell: below(guest, cell) if _at(cell)[0] in crowded else shifted(cell) for cell in rest}
+    if inserted:
+        gaps = sorted(inserted.values())
+        for each in places.values():
+            each |= {c: address(_at(to)[0] + bisect_right(gaps, _at(to)[0]), _at(to)[1]) for c, to in each.items()}
+        rows = {row: inserted[row] + count for count, row in enumerate(sorted(inserted, key=inserted.__getitem__))}
+        places[guest] |= {c: address(rows[_at(c)[0]], _at(shifted(c))[1]) for c in added if _at(c)[0] in rows}
     return places
+
+
+def _inserted(pairs: Mapping[str, str], places: Mapping[str, str], added: list[str]) -> dict[int, int]:
+    """The new rows that pushed others down, each with the row of the layout that it goes above."""
+    steps = {0: 0} | {_at(new)[0]: _at(new)[0] - _at(old)[0] for old, new in pairs.items()}
+    rows, known = {_at(cell)[0]: _at(place)[0] for cell, place in places.items()}, sorted(steps)
+    return {
+        row: rows[known[at]]
+        for row in sorted({_at(cell)[0] for cell in added} - steps.keys())
+        if (at := bisect_right(known, row)) < len(known) and steps[known[at]] > steps[known[at - 1]]
+    }
 
 
 def _pairs(old: Feature, new: Feature, cells: list[str]) -> dict[str, str]:

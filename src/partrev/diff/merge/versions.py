@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -41,6 +41,16 @@ class Fields:
     formulas: dict[Path, Formula]  # by the part of `values` that each drives, and then by the rest of its path
     inputs: dict[str, tuple[Link, ...]]
 
+    def with_those_of(self, other: Fields, keys: Collection[str]) -> Fields:
+        values = {k: v for each in (self, other) for k, v in each.values.items() if (k in keys) == (each is other)}
+        formulas = {
+            path: formula
+            for each in (self, other)
+            for path, formula in each.formulas.items()
+            if (path[0] in keys) == (each is other)
+        }
+        return Fields(values, formulas, self.inputs)
+
 
 class Versions:
     def __init__(self, roster: Roster) -> None:
@@ -54,7 +64,13 @@ class Versions:
 
     def _cells(self, name: str) -> Places:
         held = self.roster.versions[name]
-        return cell_places(held if self.roster.takes(name) else {v: f for v, f in held.items() if v != "theirs"})
+        if not self.roster.takes(name):
+            held = {version: sheet for version, sheet in held.items() if version != "theirs"}
+        return cell_places(held, our_layout=name in self.roster.taken_fields)
+
+    def taken_fields(self, name: str) -> set[str]:
+        """The keys of the only values that are taken from theirs; none where it is all of them."""
+        return {self.place(name, version, key) for version, key in self.roster.taken_fields.get(name, ())}
 
     def place(self, name: str, version: Side, key: str) -> str:
         is_sheet = self.roster.versions[name][version].kind == "spreadsheet"

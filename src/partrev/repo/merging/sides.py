@@ -27,6 +27,7 @@ class FileResult(NamedTuple):
     resolved: tuple[Conflict, ...] = ()
     verified: bool | None = None  # None where there was nothing to rebuild
     warnings: tuple[str, ...] = ()
+    renamed: Mapping[str, str] = {}  # what theirs added under a name that ours had taken
 
 
 class Merger(Protocol):
@@ -46,6 +47,12 @@ class Merger(Protocol):
 
     def rebuild(self, source: Source) -> tuple[str | None, str | None]:
         """Why it fails to build, and why that cannot be told."""
+
+    def flaws(self, source: Source, base: Source | None, ours: Source, theirs: Source) -> list[Conflict]:
+        """Of a part that builds: a solid that falls apart, or a feature that is drowned, as on neither side."""
+
+    def names_from(self, source: Source, path: str) -> Collection[str]:
+        """The words by which it may pick something from the file at that path."""
 
     def uses(self, side: "Side", paths: Collection[str]) -> Mapping[str, Collection[str]]:
         """All the files that each of these takes something from."""

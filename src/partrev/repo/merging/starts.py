@@ -97,7 +97,7 @@ def _chosen(
             unused_features -= changed
     if unused := sorted(unused_paths) or sorted(unused_features):
         hint = f"`partrev show {revision[:12]}` lists what it changed."
-        what = "file" if unused_paths else "feature or variable"
+        what = "file" if unused_paths else "feature, variable or cell"
         raise PartrevError(f"{unused[0]}: revision {revision[:12]} changed no {what} of this name", hint)
     return found
 

@@ -1,7 +1,7 @@
 """The three-way merge of trees: which files there are, where, and with what in them. It writes nothing."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 
 from partrev import formats
@@ -151,6 +151,7 @@ class TreeMerge:
                 "file": self._blobs.put(result.data),
                 "verified": result.verified,
                 "warnings": result.warnings,
+                "renamed": dict(result.renamed),
                 "answers": dict(outcome.answers),
                 "read": read,
             }
@@ -197,6 +198,7 @@ class TreeMerge:
             and formats.format_of(file.path)
             and (part not in self.outcomes or self.outcomes[part].verified is None)
         }
+        self._check_names()
         for path, used in self._merger.uses(result, parts).items():
             row, file = self.rows[parts[path]], result.by_path[path]
             had = [(side, own) for side, own in zip(sides, (row.ours, row.theirs), strict=True) if own]
@@ -206,6 +208,27 @@ class TreeMerge:
             )
             if not any(as_before):
                 self._check(row.part, result, had)
+
+    def _check_names(self) -> None:
+        """Their other files still go by a name which the merge has given to something of ours."""
+        renamed = {
+            row.theirs.path: outcome.memo["renamed"]
+            for part, outcome in self.outcomes.items()
+            if (row := self.rows[part]).theirs and outcome.memo and outcome.memo.get("renamed") and not outcome.edited
+        }
+        theirs = {
+            row.theirs.path: part
+            for part, row in (self.rows.items() if renamed else ())
+            if part in self.files and row.theirs and row.theirs.mode == "file" and formats.format_of(row.theirs.path)
+            if row.theirs != row.base and not (part in self._earlier and self._earlier[part].edited)
+        }
+        for path, used in self._merger.uses(self._theirs, theirs).items() if theirs else ():
+            for target in sorted(renamed.keys() & set(used) - {path}):
+                words = self._merger.names_from(self._theirs.source(self._theirs.by_path[path]), target)
+                for old, new in ((old, new) for old, new in renamed[target].items() if old in words):
+                    text = f"it uses their {old} of {target}, which is now {new}: {old} is ours. Edit it to use {new}"
+                    conflict = Conflict(f"renamed:{old}", "renamed", "", "", None, old, new, text, choices=("accept",))
+                    self._ask(theirs[path], conflict)
 
     def _check(self, part: str, result: Side, had: list[tuple[Side, TreeFile]]) -> None:
         outcome = self._outcome(part)
@@ -217,7 +240,13 @@ class TreeMerge:
         if fault:
             text = f"it does not build among the merged files: {fault}"
             self._ask(part, Conflict("fails", "fails", "", "", None, None, None, text, choices=("accept",)))
-        outcome.verified = not (fault or doubt)
+        flaws = []
+        if not (fault or doubt or outcome.edited):
+            base, (ours, theirs) = self.rows[part].base, (side.source(own) for side, own in (had[0], had[-1]))
+            flaws = self._merger.flaws(source, base and self._base.source(base), ours, theirs)
+        for flaw in flaws:
+            self._ask(part, replace(flaw, choices=("accept",)))
+        outcome.verified = not (fault or doubt or flaws)
         outcome.warnings += [f"not verified: {doubt}"] if doubt else []
 
 
