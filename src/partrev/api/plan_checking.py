@@ -93,11 +93,11 @@ def _pairs(old: Sequence[Solid], new: Sequence[Solid]) -> Iterator[tuple[Solid |
         for a in sorted(twins, key=lambda a: (old[a][0].data != now[0].data, gap(a, b)))[:4]:
             # One that keeps its name is judged against itself, even if it now equals another.
             elsewhere = old[a][0].name != now[0].name and any(was[0].name == now[0].name for was in old)
-            if same_area(old[a][1], now[1]) and (found := _aligned(old[a][1], now[1])).same:
-                if found.motion == STILL or not elsewhere or _is_numbered(now[0]):
-                    left.pop(a, None)
-                    yield old[a], right.pop(b), found
-                    break
+            found = _aligned(old[a][1], now[1]) if same_area(old[a][1], now[1]) else None
+            if found and found.same and (found.motion == STILL or not elsewhere or _is_numbered(now[0])):
+                left.pop(a, None)
+                yield old[a], right.pop(b), found
+                break
     offers = sorted((old[a][0].name != new[b][0].name, gap(a, b), a, b) for a in left for b in right)
     for renamed, apart, a, b in offers:
         if a in left and b in right and (not renamed or apart < 1 or len(left) == len(right) == 1):
@@ -140,7 +140,8 @@ def _by_lasting_names(old: Workpiece, new: Workpiece, match: Match) -> None:
     """A face that changed past knowing by its shape is still the one that the same feature made."""
 
     def names(piece: Workpiece, faces: set[int]) -> dict[tuple[str, str], list[int]]:
-        lasting, found = piece.body.face_names, defaultdict(list)
+        lasting = piece.body.face_names
+        found: dict[tuple[str, str], list[int]] = defaultdict(list)
         for face in sorted(faces):
             for name in {name for member in piece.graph.faces[face].members for name in lasting[member]}:
                 found[name, piece.surfaces[face].kind] += [face] * (not _NUMBERED.search(name))

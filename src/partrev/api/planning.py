@@ -75,6 +75,7 @@ class Subject:
     path: str
     bodies: Sequence[Body]
     missing: list[str] = field(default_factory=list)  # what could not be built or read
+    doubts: list[str] = field(default_factory=list)  # about solids that are planned all the same
     annotations: list[Model] = field(default_factory=list)
     annotated_by: str = ""
     labels: Mapping[str, str] = field(default_factory=dict)
@@ -92,7 +93,9 @@ class Subject:
             bodies, missing = bodies_of(source) if bodies is None else (bodies, [])
         except BuildError as error:
             raise PartrevError(f"{source.path}: {error.message}", error.hint) from None
-        subject = cls(source.path, [body for body in bodies if body.face_names], [n for n in missing if "PMI" not in n])
+        doubts = [note.partition(", so")[0] for note in missing if "not a valid solid" in note]
+        missing = [note for note in missing if "not a valid solid" not in note and "(PMI)" not in note]
+        subject = cls(source.path, [body for body in bodies if body.face_names], missing, doubts)
         if not subject.bodies and not subject.missing:
             subject.missing.append("it has no solid")
         subject._read_pmi(source)
@@ -118,7 +121,7 @@ class Subject:
         for section, tables in sections.items():
             for name, table in tables.items():
                 try:
-                    self.annotations.append(model_of({section: {name: table}}))
+                    self.annotations.append(model_of({section: {name: table}, "from_model": True}))
                     self.annotated_by = "its own PMI"
                 except PartrevError as error:
                     self.missing.append(f"some of its PMI is not read: {error.message}")
@@ -211,13 +214,13 @@ def workpiece_of(body: Body) -> Workpiece:
     if not graph.closed:
         raise BuildError("it is no closed solid: it has edges that are open, or where more than two faces meet", "")
     piece = Workpiece(body, graph, pieces_of([body], user_cache(), _PATIENCE)[0])
-    if any(graph.faces[face].area > 1e-4 * graph.size**2 for face in piece.sight.unmeshed):
-        raise BuildError("the kernel cannot mesh some of its faces, so what obstructs a tool is not known", "")
+    if piece.area(piece.sight.unmeshed) > 0.2 * piece.area(range(len(graph.faces))):
+        raise BuildError("the kernel cannot mesh many of its faces, so what obstructs a tool is not known", "")
     return piece
 
 
 def assumptions(subject: Subject, shop: Shop) -> tuple[str, ...]:
-    said = []
+    said = [f"{doubt}, but its faces are taken as they are" for doubt in subject.doubts]
     if not subject.annotations:
         said.append(
             f"there is no {PurePath(file_for(subject.path)).name}, so this goes by geometry alone: every face is"

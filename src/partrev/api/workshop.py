@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from partrev.api.compare import compare_pairs, compare_sources
 from partrev.api.documents import is_buildable
 from partrev.api.trees import source_in
+from partrev.hooks.gate.change import moves_between
 from partrev.impact.trees import FileTree
 
 if TYPE_CHECKING:
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from partrev.diff.solids.results import FaceDiff
     from partrev.geometry.results import Body, Build
     from partrev.impact.results import Impact
+    from partrev.machining.results import PartPlan, PlanCheck
     from partrev.model.feature import Model
 
 
@@ -25,6 +27,7 @@ class Workshop:
         self._built: dict[tuple[FileTree, str], tuple[Build, list[Body]]] = {}
         self._diffs: dict[str, PartDiff] = {}
         self._faces: dict[str, FaceDiff] = {}
+        self._plans: dict[str, PartPlan] = {}
         self._impacts: dict[bool, Impact] = {}
 
     def is_buildable(self, path: str) -> bool:
@@ -52,6 +55,18 @@ class Workshop:
             self._faces[path] = compare_faces(self._source(self._old, path), self._source(self._new, path))
         return self._faces[path]
 
+    def plan(self, path: str) -> PartPlan:
+        from partrev.api.planning import plan
+
+        if path not in self._plans:
+            self._plans[path] = plan(self._source(self._new, path))
+        return self._plans[path]
+
+    def plan_check(self, path: str) -> PlanCheck:
+        from partrev.api.plan_checking import check_plan
+
+        return check_plan(self._source(self._old, path), self._source(self._new, path))
+
     def impact(self, rebuild: bool) -> Impact:
         from partrev.api.impact import impact_between
 
@@ -65,8 +80,12 @@ class Workshop:
     def whole_diff(self) -> Diff:
         from partrev.api.sources import FilePair
 
-        pairs = []
-        for path in self._new.changed_from(self._old):
+        paths, moves = self._new.changed_from(self._old), moves_between(self._old, self._new)
+        pairs = [
+            FilePair(path, was, "renamed", self._source(self._old, was), self._source(self._new, path))
+            for path, was in moves.items()
+        ]
+        for path in sorted({*paths} - {*moves, *moves.values()}):
             old, new = (self._source(tree, path) if path in tree.files else None for tree in (self._old, self._new))
             pairs.append(FilePair(path, None, "modified" if old and new else "added" if new else "removed", old, new))
         return compare_pairs(pairs)

@@ -65,7 +65,7 @@ def command(
         made = plan(parts[0], shop=shop, annotations=annotations, without=without or (), solid=solid)
         lines, passed = report.face_lines(made) if faces else report.plan_lines(made, explain=explain), made.ok
 
-        def document() -> dict[str, object]:  # type: ignore[misc]
+        def document() -> dict[str, object]:
             whole = made.to_json(explain=explain)
             for listed, each in zip(whole["plans"], made.plans, strict=True) if faces else ():
                 listed["faces"] = list(report.face_rows(each))

@@ -15,7 +15,7 @@ from partrev.model.frame import Vector
 
 FACING, OUTLINE, FEATURE, HOLE = range(4)
 _LARGEST_DRILL = 25  # mm: above it, boring is the better way
-_SHUNNED = 5  # an effort that a route takes only where it must
+SHUNNED = 5  # an effort that a route takes only where it must
 
 
 class Fit(IntEnum):
@@ -73,8 +73,6 @@ class Approaches:
         if not sight.sees_all(faces, direction):
             return cuts | self._undercut(faces, direction) | self._recess(faces, direction)
         cuts |= self.in_view(faces, direction)
-        if "turning" in cuts:  # round stock belongs on a lathe
-            cuts["milling"] = cuts["milling"]._replace(effort=_SHUNNED * cuts["milling"].effort)
         if self._is_hole(faces, direction):
             tool, diameter = drill_for(self.piece, faces)
             cuts["drilling"] = Cut(tool, 1 if diameter <= _LARGEST_DRILL else 3, HOLE)
@@ -104,14 +102,14 @@ class Approaches:
         sharp = any(max(levels) - min(levels) > 10 * COAXIAL for levels in heights)
         return Cut(
             mill_for(piece, faces, direction, sloped),
-            effort * (_SHUNNED if outside and depth > 1 + 1e-6 else 1),
+            effort * (SHUNNED if outside and depth > 1 + 1e-6 else 1),
             OUTLINE if outside and not sloped else FEATURE,
             Fit.SHARP if sharp else Fit.CLEAN,
         )
 
     def _is_hole(self, faces: Sequence[int], direction: Vector) -> bool:
-        features = map(self.piece.feature_of, faces)
-        return all(each and each.family == "hole" and parallel(each.axis, direction, SQUARE) for each in features)
+        features = map(self.piece.hole_of, faces)
+        return all(each and parallel(each.axis, direction, SQUARE) for each in features)
 
     def _runs(self, faces: Sequence[int], direction: Vector) -> bool:
         """Whether they run straight across that direction, and out at one end at least."""

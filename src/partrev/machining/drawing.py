@@ -34,7 +34,7 @@ class Relation:
 @dataclass
 class Drawing:
     material: str = ""
-    general: bool = False  # a general tolerance stands for each dimension that is not given
+    general: bool = False  # the model stands for each dimension that is not given
     names: dict[int, str] = field(default_factory=dict)
     raw: set[int] = field(default_factory=set)
     roughness: dict[int, float] = field(default_factory=dict)  # µm
@@ -93,7 +93,7 @@ class _Binder:
 
     def _annotation(self, feature: Feature) -> None:
         self.drawing.material = feature.value("material", self.drawing.material)
-        self.drawing.general |= "general" in feature.parameters
+        self.drawing.general |= "general" in feature.parameters or feature.value("from_model", False)
         self.roughness = feature.value("roughness", self.roughness)
         self.band = min(self.band, _band(feature.value("general")))
 

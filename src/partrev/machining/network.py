@@ -87,7 +87,7 @@ class Network:
                 heapq.heappush(ready[ways[node].stage, ways[node].process, ways[node].tool], node)
 
         release(ways)
-        operations = []
+        operations: list[Operation] = []
         while ready:
             # A drill goes before the counterbore that it guides.
             key = min(ready, key=lambda key: (key[0], key[2].startswith(("counter", "boring")), key))
@@ -97,6 +97,8 @@ class Network:
                 waiting.subtract(then[done[-1]])
                 release(then[done[-1]])
             del ready[key]
+            if operations and operations[-1][:2] == key[1:]:
+                done[:0] = operations.pop().nodes
             operations.append(Operation(key[1], key[2], tuple(done)))
         return Setup(place, tuple(operations))
 

@@ -8,14 +8,13 @@ from itertools import pairwise
 
 from partrev.geometry.faces.graph import linked
 from partrev.geometry.faces.surfaces import Surface
-from partrev.geometry.faces.vectors import parallel
-from partrev.machining.approaches import Approaches, Cuts
+from partrev.machining.approaches import SHUNNED, Approaches, Cuts, Fit
 from partrev.machining.drawing import Drawing
 from partrev.machining.pieces import Splitter
 from partrev.machining.results import Alert, Node, Place, Way
-from partrev.machining.shop import Machine, Process, Shop, class_of
+from partrev.machining.shop import Process, Shop, class_of
 from partrev.machining.wording import Namer
-from partrev.machining.workpiece import COAXIAL, SQUARE, Workpiece, figure, rank, word_for
+from partrev.machining.workpiece import COAXIAL, Workpiece, figure, rank, word_for
 from partrev.model.frame import Vector
 from partrev.recognition.associations import associations
 from partrev.recognition.nearby import super_faces
@@ -70,7 +69,8 @@ class Nodes:
         yield from linked((face for face in range(len(graph.faces)) if face not in drawing.raw), pairs)
 
     def _add(self, faces: list[int]) -> None:
-        if cuts := self._approaches.of(faces):
+        cuts = self._approaches.of(faces)
+        if cuts and not self._splitter.is_better_kept(faces, cuts):
             self._node(self.name(faces), faces, cuts)
             return
         pieces = list(self._splitter.pieces(faces))
@@ -123,20 +123,15 @@ class Nodes:
         return Alert("process", text, "Relax it, or add a machine that is large enough to the shop file.")
 
     def _ways(self, faces: Sequence[int], cuts: Mapping[Vector, Cuts], able: Sequence[Process]) -> tuple[Way, ...]:
-        ways = []
+        """A lathe works only on the part's axis, and what is on that axis belongs on a lathe."""
+        spindle, surfaces, ways = self._piece.spindle, self._piece.surfaces, []
+        ends = self._piece.both_ways([spindle[1]] if spindle else [])
+        centred = spindle is not None and all(surfaces[face].on_axis(*spindle, COAXIAL) for face in faces)
         for machine in self._machines:
-            for direction in sorted(cuts, key=rank):
+            effort = SHUNNED if centred and not machine.spins else 1
+            for direction in (way for way in sorted(cuts, key=rank) if not machine.spins or (centred and way in ends)):
                 for process in machine.processes:
-                    cut = cuts[direction].get(process.like)
-                    if cut and process in able and self._is_centred(machine, faces, direction):
-                        place, cost = Place(machine.name, direction), round(process.cost * cut.effort, 2)
-                        ways.append(Way(place, process.name, cut.tool, cost, cut.stage, cut.fit.name == "SHARP"))
+                    if (cut := cuts[direction].get(process.like)) and process in able:
+                        place, cost = Place(machine.name, direction), round(process.cost * cut.effort * effort, 2)
+                        ways.append(Way(place, process.name, cut.tool, cost, cut.stage, cut.fit == Fit.SHARP))
         return tuple(ways)
-
-    def _is_centred(self, machine: Machine, faces: Sequence[int], direction: Vector) -> bool:
-        """A lathe works only on the part's axis."""
-        if not machine.spins:
-            return True
-        spindle, surfaces = self._piece.spindle, self._piece.surfaces
-        along = spindle is not None and parallel(spindle[1], direction, SQUARE)
-        return along and all(spindle and surfaces[face].on_axis(*spindle, COAXIAL) for face in faces)

@@ -1,7 +1,7 @@
 """Faces that are bound together, but that no one direction reaches: the fewest pieces that do."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -18,6 +18,14 @@ class Splitter:
         """`kept` has the directions that an earlier plan cut faces from."""
         self._approaches, self._piece, self._kept = approaches, approaches.piece, kept
         self._directions = list(approaches.usual)  # with those that earlier faces needed
+
+    def is_better_kept(self, faces: Sequence[int], directions: Collection[Vector]) -> bool:
+        """Whether an earlier plan still cuts the faces, from other directions. A sliver is not worth a set-up."""
+        piece, kept = self._piece, {face: self._kept[face] for face in faces if self._kept.get(face)}
+        if not kept or any(way in directions for own in kept.values() for way in own):
+            return False
+        seen = [face for face, own in kept.items() if any(piece.sight.sees_all([face], way) for way in own)]
+        return len(seen) == len(kept) and piece.area(seen) > 0.98 * piece.area(faces)
 
     def pieces(self, faces: Sequence[int]) -> Iterator[Piece]:
         """The last has no cuts, if some faces are out of every tool's reach."""
@@ -74,9 +82,8 @@ class Splitter:
     def _between_them(self, face: int, preferred: Sequence[Vector]) -> list[Vector]:
         """Directions that each see a part of it, as a ball has two halves. None, if some of it stays hidden."""
         piece, sight = self._piece, self._piece.sight
-        feature = piece.feature_of(face)
-        if feature and feature.family == "hole":  # which is cut along its axis
-            tiers = [piece.both_ways([feature.axis])]
+        if hole := piece.hole_of(face):  # which is cut along its axis
+            tiers = [piece.both_ways([hole.axis])]
         else:
             x, y, z = sight.normals[face].mean(axis=0).tolist()
             own = [

@@ -54,7 +54,7 @@ def plan_of(piece: Workpiece, drawing: Drawing, shop: Shop, kept: Mapping[int, S
     for was, now in zip(found, network.nodes, strict=True):
         if lost := len(was.ways) - len(now.ways):
             trace.append(f"{now.name}: dispersion rules out {lost} of its {len(was.ways)} ways")
-    return Plan(piece, drawing, network, route, tuple(alerts), tuple(trace))
+    return Plan(piece, drawing, network, whole, route, tuple(alerts), tuple(trace))
 
 
 def _unheld(network: Network, route: Route) -> list[Alert]:
@@ -81,7 +81,14 @@ def detoured(plan: Plan, without: Sequence[str]) -> Plan:
     """The smallest detour: only the nodes that lost their way get another, and any that are tied to them."""
     network = plan.network
     was = {n: network.way(n, setup.place, op.process) for _, setup, op in operations_of(plan.route) for n in op.nodes}
-    nodes = [replace(node, ways=tuple(w for w in node.ways if not is_out(w, without))) for node in network.nodes]
+    wheels = {process.name for process in network.shop.processes if process.like == "grinding"}
+
+    def left(at: int, way: Way) -> bool:
+        """A grinder only finishes, so it stands in for nothing else."""
+        old = was.get(at)
+        return not is_out(way, without) and (way.process not in wheels or (old is not None and old.process in wheels))
+
+    nodes = [replace(n, ways=tuple(w for w in n.ways if left(at, w))) for at, n in enumerate(plan.whole.nodes)]
     network = replace(network, nodes=nodes).pruned()
     displaced = {node for node, way in was.items() if way not in network.nodes[node].ways}
     if not displaced:

@@ -95,6 +95,7 @@ class Plan:
     piece: Workpiece = field(repr=False)
     drawing: Drawing = field(repr=False)
     network: Network = field(repr=False)
+    whole: Network = field(repr=False)  # before dispersion pruned it
     route: Route
     alerts: tuple[Alert, ...]
     trace: tuple[str, ...] = field(repr=False)
@@ -115,6 +116,11 @@ class Plan:
         done = ((node, setup, each) for _, setup, each in operations_of(self.route) for node in each.nodes)
         ways = ((node, self.network.way(node, setup.place, each.process)) for node, setup, each in done)
         return [self.nodes[node].name for node, way in ways if way and way.sharp]
+
+    @property
+    def unchecked(self) -> list[str]:
+        """The nodes with a face that the kernel cannot mesh, so that what hides it, or what it hides, is not known."""
+        return [node.name for node in self.nodes if not set(node.faces).isdisjoint(self.piece.sight.unmeshed)]
 
     def arcs(self) -> list[Arc]:
         return self.network.around(self.route)
@@ -155,6 +161,7 @@ class Plan:
             "route": [setup(number, each) for number, each in enumerate(self.route, 1)],
             "alerts": [alert._asdict() for alert in self.alerts],
             "sharp_corners": self.sharp,
+            "not_checked_for_obstruction": self.unchecked,
             "detour": self.detour,
             "stranded": self.stranded,
         } | ({"trace": self.trace} if explain else {})

@@ -91,7 +91,7 @@ class _Checker:
     def _stays(self, node: int) -> bool:
         each = self.new.nodes[node]
         for step in self._steps_of(each.faces, each.kind == "roughing"):
-            if way := self.new.network.way(node, self.places[step.setup], step.process):
+            if way := self.new.whole.way(node, self.places[step.setup], step.process):
                 self.placed[node], self.inherited[node] = (step.setup, way), step
                 return True
         return False
@@ -122,7 +122,9 @@ class _Checker:
             yield Reason("broken", f"a new set-up: {each.name} is on a side where {where} only brings stock to size")
         else:
             why = "no set-up of the plan reaches it"
-            why = f"operation {steps[0].number} no longer reaches all of it" if steps else why
+            if steps:
+                open_to = any(way.place.direction == self.places[steps[0].setup].direction for way in each.ways)
+                why = f"operation {steps[0].number} {'can no longer cut' if open_to else 'no longer reaches all of'} it"
             text = f"a new set-up: {each.name} needs {cheapest.process} on the {place_text(cheapest.place)}; {why}"
             yield Reason("broken", text, steps[0].number if steps else "")
 
@@ -162,7 +164,7 @@ class _Checker:
 
     def _order_and_dispersion(self) -> Iterator[Reason]:
         excused = {fault.subject for fault in self.old.network.faults(self.old.route)}
-        for fault in self.new.network.faults(self._carried()):
+        for fault in self.new.whole.faults(self._carried()):
             if fault.kind == "order":
                 yield Reason("broken", f"a changed order: {fault.text}")
             elif fault.kind == "dispersion" and fault.subject not in excused:
@@ -192,7 +194,8 @@ class _Checker:
     def _only_outlines(self) -> bool:
         """No face came or went, so nothing else would tell of the change."""
         surviving = {origin for origins in self.match.origins.values() for origin in origins}
-        return len(self.match.origins) == len(self.piece.surfaces) and len(surviving) == len(self.old.piece.surfaces)
+        same = len(self.match.origins) == len(self.piece.surfaces) and len(surviving) == len(self.old.piece.surfaces)
+        return same and not self.match.changes
 
     def _is_deeper(self, face: int, setup: int) -> bool:
         if face not in self.match.trimmed:

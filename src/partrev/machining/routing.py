@@ -52,7 +52,7 @@ class _Router:
 
     def __init__(self, network: Network, ways: Ways) -> None:
         self.network = network
-        self.ways = {node: {w.place: w for w in sorted(own[::-1], key=lambda w: -w.cost)} for node, own in ways.items()}
+        self.ways = {node: {w.place: w for w in sorted(own, key=lambda w: -w.cost)} for node, own in ways.items()}
         order: nx.DiGraph[int] = nx.DiGraph()
         order.add_nodes_from(ways)
         order.add_edges_from(pair for pair in network.before if pair[0] in ways and pair[1] in ways)
@@ -85,8 +85,8 @@ class _Router:
     def _places(self) -> dict[Place, int]:
         """The units that each can cut. A machine is left out where another does all that it does, and more."""
         able: dict[Place, int] = defaultdict(int)
-        for unit, own in enumerate(self.costs):
-            for place in own:
+        for unit, costs in enumerate(self.costs):
+            for place in costs:
                 able[place] |= 1 << unit
         machines = [machine.name for machine in self.network.shop.machines]
         for machine in reversed(machines):
@@ -139,7 +139,7 @@ class _Router:
         return {node: self.ways[node][place] for unit in units for node in self.units[unit]}
 
     def _merit(self, spread: Sequence[tuple[Place, list[int]]]) -> tuple[object, ...]:
-        """Of equals: features in few set-ups, turning first, and the plainest side first, to give a seat to the rest."""
+        """Of equals: features in few set-ups, turning first, and the plainest side first, as a seat for the rest."""
         work = [sum(not self._is_outside(unit) for unit in units) for _, units in spread]
         cost = round(sum(self.costs[unit][place] for place, units in spread for unit in units), 2)
         phases = phases_of([self.network.setup(place, {}) for place, _ in spread])

@@ -58,7 +58,7 @@ class Sight:
 
     def enough(self, face: int, seen: Array) -> bool:
         """On a curved face, a point beside a neighbour may lie within the mesh."""
-        return SAMPLES - np.count_nonzero(seen) <= (1 if self.graph.faces[face].kind == "plane" else _MISSES)
+        return SAMPLES - int(seen.sum()) <= (1 if self.graph.faces[face].kind == "plane" else _MISSES)
 
     def sees(self, face: int, direction: Vector) -> bool:
         return self.enough(face, self.seen(face, direction))
@@ -75,7 +75,7 @@ class Sight:
         return facing
 
     def free(self, points: Array, direction: Vector) -> Array:
-        """Whether a ray from each point that way stays in the air. One that does not must leave by a facing triangle."""
+        """Whether a ray from each point that way stays in the air. Any other must leave by a facing triangle."""
         result = np.ones(len(points), bool)
         if not len(points):
             return result
@@ -123,8 +123,10 @@ class Sight:
     def _sample(self, number: int) -> tuple[Array, Array]:
         face, own = self.graph.faces[number], slice(self._starts[number], self._starts[number + 1])
         surface, corners, areas = face.surface, self.corners[own], self._doubled[own]
-        if not len(corners):
-            return np.tile(face.centroid, (SAMPLES, 1)), np.zeros((SAMPLES, 3))
+        if not len(corners):  # only the way it faces is known, so its points go where nothing hides them
+            rim = [point for edge in self.graph.edges_of(number) for point in edge.points] or [face.centroid]
+            normals = np.array([surface.normal(rim[int(share * len(rim))]) for share in _SHARES])
+            return np.array(face.centroid) + 10 * self.graph.size * (normals + 0.1), normals * (face.kind != "other")
         picked = np.searchsorted(np.cumsum(areas), _SHARES * areas.sum()).clip(0, len(areas) - 1)
         points = np.einsum("nk,nkd->nd", _WEIGHTS, corners[picked])
         if face.kind == "plane":

@@ -20,7 +20,7 @@ class Namer:
     def _title(self, faces: Sequence[int]) -> str:
         piece = self._piece
         features = [piece.feature_of(face) for face in faces]
-        if all(each and each.family == "hole" for each in features):
+        if all(map(piece.hole_of, faces)):
             return drill_for(piece, faces)[0].replace("flat drill", "hole").replace("drill", "hole")
         named = sorted((each.family in ("fillet", "chamfer"), each.title) for each in features if each)
         if all(piece.surfaces[face].same(piece.surfaces[faces[0]]) for face in faces[1:]):

@@ -63,6 +63,11 @@ class Workpiece:
         at = self.survey.owner.get(face)
         return None if at is None else self.survey.features[at]
 
+    def hole_of(self, face: int) -> NamedFeature | None:
+        """A round pocket is one too: a counterbore does not mind what is in its floor."""
+        feature = self.feature_of(face)
+        return feature if feature and (feature.family == "hole" or feature.type == "circular_pocket") else None
+
     def key(self, faces: Iterable[int]) -> tuple[float, ...]:
         """Orders faces by their geometry, whatever numbers the kernel gave them."""
         own = (self.graph.faces[face] for face in faces)

@@ -44,6 +44,7 @@ def ways_text(node: Node) -> str:
 
 def remarks(plan: Plan) -> list[str]:
     said = [f"sharp inside corners keep the cutter's radius in {some(plan.sharp)}"] * bool(plan.sharp)
+    said += [f"not checked for obstruction, since it cannot be meshed: {some(plan.unchecked)}"] * bool(plan.unchecked)
     for node in (node for node in plan.nodes if node.kind != "roughing"):
         notes = dict.fromkeys(note for face in node.faces for note in plan.drawing.remarks.get(face, ()))
         said += [f"{node.name} also needs: {', '.join(notes)}"] * bool(notes)

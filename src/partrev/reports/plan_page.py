@@ -40,7 +40,7 @@ def plan_page(part: PartPlan) -> str:
 def _section(plan: Plan, drawn: bool) -> dict[str, Any]:
     colours = [_COLOURS[at % len(_COLOURS)] for at in range(len(plan.route))]
     colour_of = {node: colour for setup, colour in zip(plan.route, colours, strict=True) for node in setup.nodes}
-    paints = {}
+    paints: dict[int, Paint] = {}
     for at, node in enumerate(plan.nodes):
         paints |= dict.fromkeys(plan.piece.graph.members(node.faces), Paint(colour_of.get(at, _UNCUT)))
     setups = [

@@ -183,6 +183,7 @@ def _check_tolerance(table: Mapping[str, Any], where: str) -> None:
 
 
 _PART: dict[str, Field] = {"material": _text, "solid": _text, "roughness": _finish, "general": _deviation}
+_PART["from_model"] = _flag
 _FACE: dict[str, Field] = {
     "pick": _picks,
     "raw": _flag,

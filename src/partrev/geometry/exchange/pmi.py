@@ -82,14 +82,17 @@ def _dimension(label: Any) -> Table | str:
         limits = [-given.GetLowerTolValue(), given.GetUpperTolValue()]
     else:
         limits = _of_fit(given, nominal)
-    return table | ({"tolerance": limits} if abs(limits[1] - limits[0]) > 1e-8 else {})
+    if abs(limits[1] - limits[0]) > 1e-8:
+        table["tolerance"] = limits
+    return table
 
 
 def _of_fit(given: Any, nominal: float) -> list[float]:
     """As wide as a fit such as H7, wherever that lies."""
     if not given.IsDimWithClassOfTolerance():
         return [0.0, 0.0]
-    grade = int(given.GetClassOfTolerance()[-1].name.rpartition("IT")[2])
+    given.DumpJson(dump := io.BytesIO())  # the bindings have no other way to the grade
+    grade = int(dump.getvalue().partition(b'"Grade":')[2].partition(b",")[0]) - 1  # they count from IT01
     band = _GRADES[min(max(grade, 5), 16)] * (0.45 * abs(nominal) ** (1 / 3) + nominal / 1000) / 1000
     return [0.0, round(band, 3)]
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from partrev.diff.solids.results import FaceDiff
     from partrev.geometry.results import Body, Build
     from partrev.impact.results import Impact
+    from partrev.machining.results import PartPlan, PlanCheck
     from partrev.model.feature import Model
 
 
@@ -25,6 +26,9 @@ class Edit(NamedTuple):
 
     author: str
     message: str
+    revision: str = ""  # empty for one that is not recorded yet
+    later: tuple[str, ...] = ()  # messages that answer for it too, where history cannot be reworded
+    released_in: frozenset[str] = frozenset()  # the parts that were released with it in
 
 
 class Workshop(Protocol):
@@ -35,6 +39,8 @@ class Workshop(Protocol):
     def build(self, tree: FileTree, path: str) -> tuple[Build, list[Body]]: ...
     def diff(self, path: str) -> PartDiff: ...
     def faces(self, path: str) -> FaceDiff: ...
+    def plan(self, path: str) -> PartPlan: ...
+    def plan_check(self, path: str) -> PlanCheck: ...
     def impact(self, rebuild: bool) -> Impact: ...
 
 
@@ -43,7 +49,7 @@ class Change:
     old: FileTree  # already accepted
     new: FileTree
     workshop: Workshop
-    edits: Callable[[str], Sequence[Edit]]  # those that touched a path; for "", all
+    edits: Callable[[str], Sequence[Edit]]  # those that touched a path, and were not accepted before
     released: Mapping[str, str] = field(default_factory=dict)  # path → letter
     locks: Mapping[str, str] = field(default_factory=dict)  # path → owner
 
@@ -61,6 +67,13 @@ class Change:
     def reached(self) -> list[str]:
         """Those paths, and the files that they may change in turn."""
         return sorted({*self.paths, *(each.path for each in self.workshop.impact(rebuild=False).affected)})
+
+
+def moves_between(old: FileTree, new: FileTree) -> dict[str, str]:
+    """New path → old path, of the files that kept their bytes and their format."""
+    gone = {(old.files[path], formats.format_of(path)): path for path in sorted(old.files.keys() - new.files.keys())}
+    added = ((path, (new.files[path], formats.format_of(path))) for path in sorted(new.files.keys() - old.files.keys()))
+    return {path: gone.pop(mark) for path, mark in added if mark in gone}
 
 
 def for_each(paths: Iterable[str], check: Callable[[str], Iterable[Finding]]) -> Iterator[Finding]:
