@@ -23,7 +23,8 @@ def timed(label, arguments, folder, beside=None):
     _, status, usage = os.wait4(subprocess.Popen(arguments, cwd=folder, stdout=subprocess.DEVNULL).pid, 0)
     assert status == 0, arguments
     spent = time.perf_counter() - start
-    print(f"{label:<58}{spent:7.2f} s{usage.ru_maxrss / 1024:6.0f} MB" + (f"{spent / beside:6.1f} ×" if beside else ""))
+    cost = f"{spent:7.2f} s{usage.ru_utime + usage.ru_stime:7.2f} s CPU{usage.ru_maxrss / 1024:6.0f} MB"
+    print(f"{label:<58}{cost}" + (f"{spent / beside:6.1f} ×" if beside else ""), flush=True)
     return spent
 
 
@@ -49,8 +50,10 @@ def gate(corpus, folder, count):
         alone = timed(
             f"build {parts[number].parent.name[:40]} alone", [*PARTREV, "build", "--no-cache", edited], folder
         )
-        label = f"  git commit through the gate, {count} parts" + ", nothing cached" * (turn == 0)
+        label = f"  git commit through the gate, {count} parts" + ", the first" * (turn == 0)
         timed(label, [*GIT, "commit", "-qam", "Edit"], folder, alone)
+    os.environ["XDG_CACHE_HOME"] = tempfile.mkdtemp(dir=folder.parent)
+    timed("  check --git of that, with nothing cached, as in CI", [*PARTREV, "check", "--git"], folder, alone)
 
 
 def histories(corpus, source, direct, imported):

@@ -1,4 +1,5 @@
 import sys
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -163,3 +164,58 @@ def test_the_repositorys_own_releases_and_locks_count(tmp_path, monkeypatch):
         ("locks", "it is locked by Holder"),
     ]
     assert partrev.check(author="Holder <holder@example.com>", message="ECO-1").passed
+
+
+def test_the_example_policy_reads_and_a_name_that_matches_no_file_is_told(check):
+    example = (Path(__file__).parents[2] / "examples/vaults" / POLICY).read_bytes()
+    said = check({POLICY: example, "flang.part.toml": plate()}).out
+    assert "[protected] flange.part.toml matches no file\n  Did you mean flang.part.toml?" in said
+    assert "[mass] bracket.FCStd matches no file" in said
+
+
+def test_a_path_in_the_policy_may_go_without_quotes(check):
+    old = {**PRODUCT, POLICY: b'[mass]\nplate.part.toml = "500 g"\n[protected]\nplate.part.toml = ["bore"]\n'}
+    assert "blocked [protected]" in check(BAD["protected"][0], old=old, status=1).out
+    assert "blocked [mass]" in check(BAD["mass"][0], old=old, status=1).out
+
+
+def test_a_file_that_only_moves_is_shown_as_renamed_and_not_rebuilt(tmp_path):
+    folder = Folder(tmp_path)
+    folder.commit({POLICY: b"", "old.part.toml": plate(radius=500)})
+    folder.write({"old.part.toml": None, "legacy/old.part.toml": plate(radius=500)})
+    said = run("check", "--json", cwd=tmp_path).json
+    assert [(part["path"], part["state"]) for part in said["diff"]["parts"]] == [("legacy/old.part.toml", "renamed")]
+
+
+def test_a_collision_that_the_kernel_cannot_tell_does_not_pass(check, monkeypatch):
+    unknown = "the kernel could not tell whether left and right collide"
+    monkeypatch.setattr("partrev.api.collisions.collisions", lambda *_: ([], [unknown]))
+    said = check(BAD["interference"][0], status=1).out
+    assert f"blocked [interference] pair.asm.toml: not checked: {unknown}" in said
+
+
+def test_a_protected_sketch_moves_with_its_body_and_a_new_label_needs_the_policy(check, tmp_path):
+    policy = '[protected]\n"b.FCStd" = ["{}"]\n'
+    old = {POLICY: policy.format("Bolt circles").encode(), "b.FCStd": (EDITS / "bracket.FCStd").read_bytes()}
+
+    def edited(setting):
+        run("set", write(tmp_path / "edited", old) / "b.FCStd", setting, cwd=tmp_path)
+        return {"b.FCStd": (tmp_path / "edited/b.FCStd").read_bytes()}
+
+    assert "it moves with Bracket" in check(edited("Body.Placement.Base.x=1"), old=old, status=1).out
+    relabelled = edited("Sketch002.Label=Bolts")
+    assert "would be called Bolts" in check(relabelled, old=old, status=1).out
+    check({**relabelled, POLICY: policy.format("Bolts").encode()}, old=old)
+
+
+def test_protected_holes_and_containers_of_real_parts(check, corpus):
+    def judged(old, new, words, status):
+        files = {POLICY: f'[protected]\n"*" = {words}\n[exempt]\nprotected = "*.toml"\n'.encode()}
+        name = f"part{old.suffix}"
+        return check({name: new.read_bytes()}, old={**files, name: old.read_bytes()}, status=status).out
+
+    disk, ring = corpus / "step/thor-Art4Optodisk", corpus / "edits/asm4-bague"
+    said = judged(disk / "01.step", disk / "02.step", ["Hole1", "Hole5"], 1)
+    assert "Hole5 is protected, but it changes: cylinder Ø54 → Ø58.4 mm" in said
+    assert "Hole1" not in said
+    assert "moved 0.0254 mm" in judged(ring / "base.FCStd", ring / "move.FCStd", ["Model"], 1)  # an App::Part

@@ -168,3 +168,47 @@ def test_a_pull_request_is_checked_from_its_fork_under_the_targets_policy(git):
     assert json.loads(run("check", "--git", "main", "longer", "--json", cwd=git.root, status=1).out)["paths"] == [
         "plate.part.toml"
     ]
+
+
+def test_a_dependent_whose_large_file_is_missing_is_named_until_it_is_there(lfs):
+    lfs.commit({POLICY: b"", "a.part.toml": box(), **bracket()})
+    lfs.commit({"a.part.toml": box(11)})
+    objects = lfs.root / ".git/lfs/objects"
+    objects.rename(objects.with_name("away"))
+    said = run("check", "--git", cwd=lfs.root, status=1).out
+    assert "blocked [dependents] bracket.FCStd: not checked: what it uses is unknown" in said
+    objects.with_name("away").replace(objects)
+    assert run("check", "--git", cwd=lfs.root).lines == ["Passed: 1 file checked."]
+
+
+def test_what_the_server_has_accepted_is_not_judged_again_by_a_pull_or_a_branch(git, server, tmp_path):
+    keeper = Folder(tmp_path / "keeper")
+    keeper.repository.configure("user.name", "Holder")
+    keeper.commit({"notes.txt": b""})
+    run("lock", "notes.txt", cwd=keeper.root)
+    git.commit({POLICY: b""})
+    git("branch", "side")
+    git.commit({"notes.txt": b"before the lock"})
+    git("push", "--set-upstream", "origin", "main", "side")
+    git("reset", "--hard", "side")
+    git.commit({"mine.txt": b""})
+    for each in (git, server):
+        run("hooks", "install", "git", each.root, "--repository", keeper.root)
+    git("pull", "--no-rebase", "--no-edit")
+    git("push", "origin", "main:side")
+
+
+def test_the_log_of_a_part_that_needs_other_files_is_its_text(git):
+    part = b'shared = ["v.vars.toml"]\n[[feature]]\nname = "p"\nkind = "box"\nsize = [100, 60, "t"]\n'
+    git.commit({"v.vars.toml": b"[variables]\nt = 10\n", "p.part.toml": part})
+    git.commit({"p.part.toml": part.replace(b"100", b"110")})
+    run("hooks", "install", "git", cwd=git.root)
+    assert '-size = [100, 60, "t"]\n+size = [110, 60, "t"]' in git("log", "-p", "-1")
+
+
+def test_install_leaves_hooks_that_git_tracks_alone(git):
+    git.commit({".githooks/pre-commit": b"#!/bin/sh\n"})
+    git("config", "core.hooksPath", ".githooks")
+    assert "The gate is NOT set up" in run("hooks", "install", "git", cwd=git.root).out
+    assert not git("status", "--short")
+    assert "git-merge" in git("config", "merge.partrev.driver")

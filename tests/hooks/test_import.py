@@ -126,3 +126,19 @@ def test_real_histories_give_the_same_diffs_as_when_committed_directly(git, here
             json.dumps(each.show(f"HEAD~{back}").to_json()) for each in (Repository(here), direct.repository)
         )
         assert imported == committed
+
+
+def test_a_rename_that_git_does_not_see_is_found_beside_one_that_it_does(git, here):
+    git.commit({"a.FCStd": (EDITS / "bracket.FCStd").read_bytes(), "notes.txt": b"words"})
+    with zipfile.ZipFile(EDITS / "bracket-cell.FCStd") as old, zipfile.ZipFile(stream := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name))
+    git.commit({"a.FCStd": None, "b.FCStd": stream.getvalue(), "notes.txt": None, "read.txt": b"words"})
+    git("switch", "--detach")
+    git.commit({"only-tagged.txt": b""})
+    git("tag", "v1")
+    run("import", "git", git.root, cwd=here)
+    run("gc", cwd=here)
+    assert len(Repository(here).log("b.FCStd")) == 2
+    assert Repository(here).read("only-tagged.txt", "tag/v1") == b""
+    assert Repository(here).verify().ok

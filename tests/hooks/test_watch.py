@@ -9,6 +9,8 @@ from partrev.api.summary import summary
 from partrev.hooks.autosave import Autosaver
 from partrev.hooks.programs import PARTREV
 from partrev.hooks.watcher import is_on_a_share
+from partrev.model.errors import PartrevError
+from partrev.repo.working import WorkingCopy
 from tests.hooks.vaults import EDITS
 from tests.repositories import Folder, plate
 from tests.transcript import run
@@ -93,3 +95,57 @@ def test_a_network_share_is_known_by_its_mount(tmp_path):
     )
     shared = [is_on_a_share(Path(path), mounts) for path in ("/mnt/our cad/a", "/mnt/our cad/tmp", "/mnt/our cadet")]
     assert shared == [True, False, False]
+
+
+def settled(saver):
+    return [saved.summary for _ in range(3) for saved in saver.look()]
+
+
+def test_a_switch_is_not_told_as_an_edit_and_autosaves_survive_gc(tmp_path):
+    folder, saver = Folder(tmp_path), Autosaver(tmp_path, lambda path, *_: f"{path} saved")
+    folder.commit({"a.part.toml": plate()})
+    run("switch", "-c", "side", cwd=tmp_path)
+    for radius in (6, 7):
+        folder.write({"a.part.toml": plate(radius=radius)})
+        assert settled(saver) == ["a.part.toml saved"]
+    folder.commit({})
+    run("switch", "main", cwd=tmp_path)
+    assert settled(saver) == ["a.part.toml: as on main"]
+    run("gc", cwd=tmp_path)
+    assert folder.repository.read("a.part.toml", "autosave~2") == plate(radius=6)
+    assert folder.repository.verify().ok
+
+
+def test_a_second_watcher_that_is_overtaken_loses_no_save(tmp_path):
+    folder, quick = Folder(tmp_path), Autosaver(tmp_path, lambda *_: "quick")
+
+    def slowly(*_):
+        folder.write({"notes.txt": b"2"})
+        settled(quick)
+        return "slow"
+
+    folder.write({"notes.txt": b"1"})
+    settled(Autosaver(tmp_path, slowly))
+    assert folder.repository.read("notes.txt", "autosave") == b"2"
+
+
+def test_trouble_is_told_once_and_the_watch_goes_on(tmp_path, monkeypatch):
+    folder, saver, hashed = Folder(tmp_path), Autosaver(tmp_path, lambda path, *_: path), WorkingCopy._hash
+
+    def denied(self, path):  # no permission stops root
+        if path == "locked.txt":
+            raise PartrevError("locked.txt: could not read it", "")
+        return hashed(self, path)
+
+    monkeypatch.setattr(WorkingCopy, "_hash", denied)
+    folder.write({"locked.txt": b"", "notes.txt": b""})
+    assert settled(saver) == ["notes.txt", "locked.txt: could not read it; it is not kept"]
+    assert not settled(saver) and not saver.unsettled
+
+
+def test_a_part_is_kept_once_the_file_that_it_needs_is_there(tmp_path):
+    folder, saver = Folder(tmp_path), Autosaver(tmp_path, lambda path, *_: path)
+    folder.write({"a.part.toml": b'shared = ["v.vars.toml"]\n' + plate()})
+    assert "waits for the next save" in settled(saver)[0]
+    folder.write({"v.vars.toml": b"[variables]\nq = 1\n"})
+    assert settled(saver) == ["v.vars.toml; a.part.toml"]

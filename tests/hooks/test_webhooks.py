@@ -111,3 +111,31 @@ def test_only_a_web_address_is_a_receiver(tmp_path):
 def test_pauses_double_up_to_an_hour():
     for attempts, most in ((1, 1), (2, 2), (5, 16), (13, 3600), (10_000, 3600)):
         assert 0.8 * most <= delivery.pause_after(attempts) <= most
+
+
+def test_each_sender_relieves_the_one_before_while_a_receiver_is_down(tmp_path, receiver, monkeypatch):
+    senders, start = [], subprocess.Popen
+    folder, receiver.status = Folder(tmp_path), 503
+    run("webhooks", "add", "erp", receiver.url, cwd=tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setattr(subprocess, "Popen", lambda *a, **k: senders.append(start(*a, **k)) or senders[-1])
+        for text in (b"1", b"2", b"3"):
+            folder.commit({"notes.txt": text})
+    senders = [each for each in senders if "deliver" in each.args]
+    try:
+        until(lambda: [each.poll() is None for each in senders] == [False, False, True])
+        receiver.status = 200
+        until(lambda: len({headers["webhook-id"] for _, headers in receiver.taken}) == 3)
+    finally:
+        for each in senders:
+            each.kill()
+
+
+def test_a_receiver_that_hangs_costs_one_timeout_however_many_events_wait(tmp_path, receiver, monkeypatch):
+    monkeypatch.setattr(delivery, "start", lambda root: None)
+    folder, receiver.status = Folder(tmp_path), None
+    run("webhooks", "add", "erp", receiver.url, cwd=tmp_path)
+    for text in (b"1", b"2", b"3"):
+        folder.commit({"notes.txt": text})
+    assert delivery.deliver(tmp_path, timeout=0.2) == 3
+    assert sorted(attempts for (attempts,) in folder.sql("SELECT attempts FROM outbox")) == [0, 0, 1]

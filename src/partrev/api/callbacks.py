@@ -11,7 +11,7 @@ from partrev.hooks import scripts, webhooks
 from partrev.model.errors import PartrevError, Refusal
 from partrev.repo.callbacks import Action, Callbacks
 from partrev.reports.terminal import tell, warn
-from partrev.storage.heads import BRANCH
+from partrev.storage.heads import BRANCH, FETCHED, REMOTE
 
 if TYPE_CHECKING:
     from partrev.impact.trees import FileTree
@@ -31,12 +31,12 @@ def callbacks_for(root: Path, *, checked: bool = True) -> Callbacks:
             told[key] = _as_json(root, action)
         return told[key]
 
-    def before(_: Store, action: Action) -> None:
+    def before(store: Store, action: Action) -> None:
         if checked:
-            _gate(root, action)
+            _gate(root, store, action)
         script = scripts.script_of(root, f"pre-{_event(action)}") if checked else None
         if script and (status := scripts.run(script, root, change(action))):
-            raise Refusal(f"{script.name}: the hook ended with status {status}", "Nothing was recorded.")
+            raise Refusal(f"{script.name}: the hook ended with status {status}", _after_refusal(action))
         if webhooks.receivers(root):
             change(action)  # not later, while the repository is locked
 
@@ -67,25 +67,39 @@ def _event(action: Action) -> str:
     return action.kind if action.kind in ("merge", "release") else "commit"
 
 
-def _gate(root: Path, action: Action) -> None:
+def _gate(root: Path, store: Store, action: Action) -> None:
     """Only under a policy: a plain commit never loads the kernel."""
     if not action.draft or not any(version.path.lower() == POLICY for version in action.draft.old_tree.values()):
         return
-    from partrev.api.gate import Standing, check_trees, one_edit
+    if _is_a_pull(store, action):  # the remote has accepted its side, and the push will check ours
+        return
+    from partrev.api.edits import edits_between, one_edit
+    from partrev.api.gate import Standing, check_trees
     from partrev.hooks.gate.views import headline, lines
 
-    edits = one_edit(action.author, action.message)
-    if action.kind == "merge":
-        from partrev.api.gate import edits_between
-        from partrev.repo.layout import open_store
-
-        with open_store(root) as store:
-            edits = edits_between(store, action.parents[0], action.parents[1])
-    verdict = check_trees(*_trees(root, action.draft), edits, Standing.of(root, action.draft.parent))
+    edits, standing = one_edit(action.author, action.message), Standing.of(root, action.draft.parent)
+    if len(action.parents) > 1:
+        edits = edits_between(store, action.parents[0], action.parents[1], action.message)
+        standing = Standing(standing.released)  # a lock may be younger than what is merged; the push enforces it
+    verdict = check_trees(*_trees(root, action.draft), edits, standing)
     for line, _ in list(lines(verdict))[:-1]:
         tell(line)
     if not verdict.passed:
-        raise Refusal(headline(verdict).removeprefix("Refused: "), "Nothing was recorded. Mend it, and try again.")
+        raise Refusal(headline(verdict).removeprefix("Refused: "), _after_refusal(action))
+
+
+def _after_refusal(action: Action) -> str:
+    if action.kind in ("commit", "release"):
+        return "Nothing was recorded. Mend it, and try again."
+    return f"Nothing was recorded. Mend it and run `partrev {action.kind} --continue`, or go back with --abort."
+
+
+def _is_a_pull(store: Store, action: Action) -> bool:
+    if len(action.parents) < 2 or not action.ref:
+        return False
+    branch = action.ref.removeprefix(BRANCH)
+    tips = [tip for name, tip in store.history.refs(REMOTE).items() if name.partition("/")[2] == branch]
+    return action.parents[1] in (*tips, store.history.ref(FETCHED + branch))
 
 
 def _trees(root: Path, draft: Draft) -> tuple[FileTree, FileTree]:

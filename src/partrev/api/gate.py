@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from partrev.api.edits import Edits, edits_between, one_edit
 from partrev.api.parts import open_part, split_revision
 from partrev.api.trees import folder_tree, revision_tree, working_tree
 from partrev.api.workshop import Workshop
-from partrev.hooks.gate.change import Change, Edit
+from partrev.hooks.gate.change import Change
 from partrev.hooks.gate.judge import judge
 from partrev.hooks.gate.policy import NAME
 from partrev.hooks.gate.verdict import Verdict
@@ -23,8 +24,6 @@ from partrev.repo.layout import find_root, inside, open_store
 
 if TYPE_CHECKING:
     from partrev.storage.store import Store
-
-Edits = Callable[[str], Sequence[Edit]]
 
 
 @dataclass(frozen=True)
@@ -107,24 +106,8 @@ def check_push(root: Path, store: Store, old: str | None, new: str, accepted: st
     if not holding.find(NAME):
         return None
     before, after = revision_tree(root, old), revision_tree(root, new)
-    return check_trees(before, after, edits_between(store, old, new), Standing.of(root, old), accepted=holding)
-
-
-def one_edit(author: str, message: str) -> Edits:
-    return lambda _: [Edit(author, message)]
-
-
-def edits_between(store: Store, old: str | None, new: str) -> Edits:
-    """Where only a merge changed a file, the newest revision answers for it."""
-    from partrev.repo.ancestry import Ancestry
-
-    ancestry, by_path = Ancestry(store.history), dict[str, list[Edit]]()
-    for name in ancestry.ancestors(new) - (ancestry.ancestors(old) if old else set()):
-        revision = ancestry.revisions[name]
-        for version in store.history.versions(name) if len(revision.parents) < 2 else ():
-            by_path.setdefault(version.path, []).append(Edit(revision.author, revision.message))
-    newest = ancestry.revisions[new]
-    return lambda path: by_path.get(path) or [Edit(newest.author, newest.message)]
+    standing = Standing(Standing.of(root, old).released)  # the push itself enforces locks
+    return check_trees(before, after, edits_between(store, old, new), standing, accepted=holding)
 
 
 def _is_a_file(argument: str | Path) -> bool:

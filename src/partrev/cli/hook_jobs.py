@@ -38,20 +38,12 @@ def git_diff(arguments: list[str]) -> None:
 
 @app.command()
 def git_textconv(file: str) -> None:
-    import hashlib
-
-    from partrev.api.vaults.git import version
+    from partrev.api.vaults.git import as_lines
     from partrev.hooks.git.objects import Git
-    from partrev.reports.listing import listing
 
-    try:
-        with Git() as git:
-            lines = list(listing(version(git, file, file).reading.model))
-    except PartrevError as error:
-        digest = hashlib.sha256(Path(file).read_bytes()).hexdigest()[:12]
-        lines = [f"not read ({error.message.removeprefix(f'{file}: ')}); its bytes are #{digest}"]
-    for line in lines:
-        say(line)
+    with Git() as git:
+        for line in as_lines(git, file):
+            say(line)
 
 
 @app.command()

@@ -49,6 +49,8 @@ def install(
 
         done = subversion.install(folder, options)
     else:
+        from partrev.api.vaults import as_a_server
+        from partrev.api.vaults.git import read_ahead
         from partrev.formats import endings
         from partrev.hooks.git import objects, setup
 
@@ -56,6 +58,9 @@ def install(
             done = setup.install(
                 git, [each for each in endings() if each != ".scad"], options, server=vault == Vault.git_server
             )
+            if vault == Vault.git_server or not git.top:
+                as_a_server()
+            read_ahead(git)
     for line in done:
         say(line)
 

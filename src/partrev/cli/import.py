@@ -26,6 +26,7 @@ def git(
     """
     from partrev.api.repository import Repository
     from partrev.cli.progress import progress_line
+    from partrev.formats.openscad.consent import withheld
     from partrev.hooks.git.importing import Importer
     from partrev.hooks.git.objects import Git
     from partrev.repo.layout import find_root, open_store
@@ -34,7 +35,7 @@ def git(
     with Git(path) as source:
         fresh = find_root(here) is None and (not any(here.iterdir()) or (source.top and source.top.resolve() == here))
         root = (Repository.init() if fresh else Repository()).root
-        with open_store(root) as store, progress_line("importing") as progress:
+        with open_store(root) as store, progress_line("importing") as progress, withheld("it was imported"):
             done = Importer(root, store, source).run(progress)
     for warning in done.warnings:
         warn(warning)

@@ -22,15 +22,16 @@ def command(
     """
     from partrev.api.repository import Repository
     from partrev.api.summary import summary
-    from partrev.hooks.autosave import REF, Autosaver
+    from partrev.hooks.autosave import Autosaver
     from partrev.hooks.watcher import watch
     from partrev.repo.layout import open_store, require_working_copy
+    from partrev.storage.heads import AUTOSAVE
 
     root, stop = Repository().root, threading.Event()
     require_working_copy(root)
     if forget:
         with open_store(root) as store, store.writing():
-            store.history.set_ref(REF, None)
+            store.history.set_ref(AUTOSAVE, None)
         say("The autosaves are given up. `partrev gc` frees their room.")
         return
     for number in (signal.SIGINT, signal.SIGTERM):

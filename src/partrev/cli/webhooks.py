@@ -75,11 +75,12 @@ def listing(as_json: JsonFlag = False) -> None:
 def deliver(
     wait: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="Go on trying for this long.")] = 0,
     timeout: Annotated[float, typer.Option(min=0.1, metavar="SECONDS", help="For one answer.")] = 15,
+    turn: Annotated[str, typer.Option(hidden=True)] = "",
 ) -> None:
     """Send the events that are due. The exit status is 1 if any still waits."""
     from partrev.hooks import delivery
 
-    if left := delivery.deliver(_root(), wait=wait, timeout=timeout):
+    if left := delivery.deliver(_root(), wait=wait, timeout=timeout, turn=turn):
         say(f"Still waiting: {counted(left, 'event')}. `partrev webhooks list` says why.")
         raise typer.Exit(1)
     say("Every event is delivered.")

@@ -1,6 +1,6 @@
 """Saved files as autosave revisions: a line of history of its own, which no branch holds and no push carries."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,8 +11,12 @@ from partrev.repo import config
 from partrev.repo.layout import on_disk, open_store
 from partrev.repo.record import record
 from partrev.repo.working import Content, WorkingCopy, contents_of
+from partrev.storage.heads import AUTOSAVE
+from partrev.storage.store import Store
 
-REF = "autosave"
+_TOLD = 3  # files that a summary speaks of
+
+Contents = Mapping[str, Content | None]
 
 # Is given a file's path, and its bytes before and after; None where it was not there.
 Summarise = Callable[[str, bytes | None, bytes | None], str]
@@ -20,7 +24,7 @@ Summarise = Callable[[str, bytes | None, bytes | None], str]
 
 @dataclass(frozen=True)
 class Autosave:
-    revision: str | None  # None for a file that stays unreadable
+    revision: str | None  # None for a warning
     summary: str
 
 
@@ -32,56 +36,92 @@ class Autosaver:
         self._author = config.author(root)
         self._seen: dict[str, Content | None] = {}
         self._unreadable: dict[str, Content] = {}
+        self._troubles: dict[str, int] = {}  # each with the number of looks in a row that have met it
         self.unsettled = False  # another look is due, whether or not the folder stirs
 
     def look(self) -> Iterator[Autosave]:
-        with open_store(self._root) as store:
-            parent = store.history.ref(REF) or store.history.head().revision
-            saved = contents_of(store.history.tree(parent))
-            working, earlier = WorkingCopy(self._root), self._seen
+        """What goes wrong never ends the watch. It is told once, if it lasts: files come and go during a save."""
+        troubles: list[str] = []
+        self.unsettled = False
+        try:
+            with open_store(self._root) as store:
+                yield from self._look(store, troubles)
+        except PartrevError as error:
+            troubles.append(f"nothing is kept for now: {error.message}. {error.hint}")
+        self._troubles = {text: self._troubles.get(text, 0) + 1 for text in troubles}
+        self.unsettled |= 1 in self._troubles.values()
+        yield from (Autosave(None, text) for text, looks in self._troubles.items() if looks == 2)
+
+    def _look(self, store: Store, troubles: list[str]) -> Iterator[Autosave]:
+        tip, head = store.history.ref(AUTOSAVE), store.history.head()
+        parent = tip or head.revision
+        saved, committed = (contents_of(store.history.tree(each)) for each in (parent, head.revision))
+        working, earlier = WorkingCopy(self._root), self._seen
+        present = working.scan({*saved, *committed})
+        self._seen = {path: None for path in saved if path not in present}
+        for path in present:
             try:
-                present = working.scan(saved)
-                now = {path: working.content(path) if path in present else None for path in {*present, *saved}}
-            except PartrevError:  # a file went while we looked
+                if (content := working.content(path)) != saved.get(path):
+                    self._seen[path] = content
+            except PartrevError as error:
+                troubles.append(f"{error.message}; it is not kept")
+        self.unsettled = self._seen != earlier and bool(self._seen)
+        files: dict[str, bytes | None] = {}
+        yield from self._gather(working, dict(self._seen.items() & earlier.items()), committed, files)
+        if not files:
+            return
+        summary = self._summary(store, files, saved, committed, head.branch)
+        links = [path for path in files if (found := self._seen[path]) and found.mode == "link"]
+        with store.writing():
+            if store.history.ref(AUTOSAVE) != tip:  # another watcher was first
                 self.unsettled = True
                 return
-            self._seen = {path: content for path, content in now.items() if content != saved.get(path)}
-            self.unsettled = self._seen != earlier and bool(self._seen)
-            files: dict[str, bytes | None] = {}
-            for path, content in sorted(self._seen.items() & earlier.items()):
-                if content is None or content != self._unreadable.get(path):
-                    try:
-                        files[path] = content and self._whole(working, path, content)
-                    except PartrevError as error:
-                        assert content
-                        self._unreadable[path] = content
-                        yield Autosave(None, f"{error.message}; it waits for the next save")
-            if files:
-                before = {path: store.objects.get(saved[path].file) for path in list(files)[:3] if path in saved}
-                lines = [self._summarise(path, before.get(path), files[path]) for path in list(files)[:3]]
-                summary = "; ".join(lines) + f"; and {len(files) - 3} more" * (len(files) > 3)
-                links = [path for path in files if (content := now[path]) and content.mode == "link"]
-                parents = [parent] if parent else []
-                done = record(
-                    store,
-                    files,
-                    parents=parents,
-                    author=self._author,
-                    message=summary,
-                    ref=REF,
-                    links=links,
-                    as_blob=True,
-                )
-                if done:
-                    yield Autosave(done.id, summary)
+            parents, author = [parent] if parent else [], self._author
+            done = record(
+                store, files, parents=parents, author=author, message=summary, ref=AUTOSAVE, links=links, as_blob=True
+            )
+        if done:
+            yield Autosave(done.id, summary)
 
-    def _whole(self, working: WorkingCopy, path: str, content: Content) -> bytes:
+    def _gather(
+        self, working: WorkingCopy, still: Contents, committed: Contents, files: dict[str, bytes | None]
+    ) -> Iterator[Autosave]:
+        """Fills `files`. A part that did not read gets another try with each save, since it may have lacked that."""
+        for path in sorted(still, key=lambda path: (path in self._unreadable, path)):
+            content = still[path]
+            if content is None:
+                files[path] = None
+            elif files or content != self._unreadable.get(path):
+                try:
+                    files[path] = working.read(path) if content == committed.get(path) else self._whole(working, path)
+                    self._unreadable.pop(path, None)
+                except PartrevError as error:
+                    if content != self._unreadable.get(path):
+                        yield Autosave(None, f"{error.message}; it waits for the next save")
+                    self._unreadable[path] = content
+
+    def _summary(
+        self, store: Store, files: Mapping[str, bytes | None], saved: Contents, committed: Contents, branch: str
+    ) -> str:
+        """Files that are as HEAD has them came by a switch, a pull or a restore, and are nobody's save."""
+        edited = [path for path in files if files[path] is None or self._seen[path] != committed.get(path)]
+        lines = []
+        for path in edited[:_TOLD]:
+            before = saved.get(path)
+            lines.append(self._summarise(path, store.objects.get(before.file) if before else None, files[path]))
+        if edited[_TOLD:]:
+            lines.append(f"and {len(edited) - _TOLD} more")
+        if others := [" ".join(path.split()) for path in sorted(files.keys() - set(edited))]:
+            lines.append(f"{others[0] if len(others) == 1 else f'{len(others)} files'}: as on {branch}")
+        return "; ".join(lines)
+
+    def _whole(self, working: WorkingCopy, path: str) -> bytes:
         def neighbour(name: str) -> bytes | None:
             file = on_disk(self._root, beside(path, name))
             return file.read_bytes() if file.is_file() else None
 
         data = working.read(path)
-        if formats.format_of(path) and content.mode == "file":
+        if formats.format_of(path) and working.content(path).mode == "file":
             try:
                 formats.read(data, path, neighbour)
             except BadFileError:

@@ -3,6 +3,7 @@
 import base64
 import hmac
 import random
+import secrets
 import subprocess
 import threading
 import time
@@ -16,9 +17,11 @@ from partrev.repo.layout import open_store
 
 if TYPE_CHECKING:
     from partrev.storage.outbox import Delivery
+    from partrev.storage.store import Store
 
 TIMEOUT = 15.0  # seconds for an answer
 LONGEST_PAUSE = 3600.0
+_TURN = "webhook sender"  # in the table `state`: which of the started senders is the newest
 _KEPT = 30 * 86400  # seconds for which what was delivered stays listed
 
 
@@ -32,42 +35,60 @@ def pause_after(attempts: int) -> float:
 
 
 def start(root: Path) -> None:
-    """In a process of its own that outlives the command, so that no receiver can hold a commit up."""
-    silent = subprocess.DEVNULL
-    words = [*PARTREV, "webhooks", "deliver", "--wait", "600"]
+    """In a process of its own that outlives the command, so that no receiver can hold a commit up.
+
+    It relieves the one that was started before it, so senders do not pile up while a receiver is down.
+    """
+    turn, silent = secrets.token_hex(8), subprocess.DEVNULL
+    with open_store(root) as store, store.writing():
+        store.state.put(_TURN, turn)
+    words = [*PARTREV, "webhooks", "deliver", "--wait", "600", "--turn", turn]
     sender = subprocess.Popen(words, cwd=root, stdin=silent, stdout=silent, stderr=silent, start_new_session=True)
     threading.Thread(target=sender.wait, daemon=True).start()
 
 
-def deliver(root: Path, *, wait: float = 0, timeout: float = TIMEOUT) -> int:
+def deliver(root: Path, *, wait: float = 0, timeout: float = TIMEOUT, turn: str = "") -> int:
     """Send what is due, and go on for `wait` seconds while anything is left. Gives the number left."""
     deadline, known = time.time() + wait, receivers(root)
     with ThreadPoolExecutor(max(len(known), 1)) as pool:  # one that hangs must not keep the others waiting
-        return sum(pool.map(lambda receiver: _serve(root, receiver, deadline, timeout), known.values()))
+        return sum(pool.map(lambda receiver: _serve(root, receiver, deadline, timeout, turn), known.values()))
 
 
-def _serve(root: Path, receiver: Receiver, deadline: float, timeout: float) -> int:
+def _serve(root: Path, receiver: Receiver, deadline: float, timeout: float, turn: str) -> int:
     with open_store(root) as store:
+
+        def waiting() -> list["Delivery"]:
+            own = (each for each in store.outbox.listed() if each.receiver == receiver.name)
+            return sorted(own, key=lambda each: each.next_try)  # so that one which always hangs holds no other up
+
+        def relieved() -> bool:
+            return bool(turn) and store.state.get(_TURN) != turn
+
         with store.writing():
             store.outbox.drop_delivered(time.time() - _KEPT)
-        while waiting := [each for each in store.outbox.listed() if each.receiver == receiver.name]:
-            for delivery in waiting:
-                if delivery.next_try > time.time():
-                    continue
-                with store.writing():  # should we be killed, it is due again when the claim runs out
-                    claimed = store.outbox.claim(delivery, time.time() + 2 * timeout)
-                if claimed:
-                    error = _send(receiver, delivery, timeout)
-                    with store.writing():
-                        if error:
-                            store.outbox.postpone(delivery, time.time() + pause_after(delivery.attempts + 1), error)
-                        else:
-                            store.outbox.succeeded(delivery, time.time())
-            due = [each.next_try for each in store.outbox.listed() if each.receiver == receiver.name]
-            if not due or max(min(due), time.time()) >= deadline:
-                return len(due)
-            time.sleep(min(max(min(due) - time.time(), 0), 1))
-    return 0
+        while True:
+            for delivery in (each for each in waiting() if each.next_try <= time.time()):
+                if relieved() or (_attempt(store, receiver, delivery, timeout) >= timeout and time.time() > deadline):
+                    return len(waiting())
+            left = waiting()
+            if not left or relieved() or max(left[0].next_try, time.time()) >= deadline:
+                return len(left)
+            time.sleep(min(max(left[0].next_try - time.time(), 0), 1))
+
+
+def _attempt(store: "Store", receiver: Receiver, delivery: "Delivery", timeout: float) -> float:
+    """Gives the seconds for which the receiver kept us waiting in vain."""
+    with store.writing():  # should we be killed, it is due again when the claim runs out
+        if not store.outbox.claim(delivery, time.time() + 2 * timeout):
+            return 0
+    began = time.monotonic()
+    error = _send(receiver, delivery, timeout)
+    with store.writing():
+        if error:
+            store.outbox.postpone(delivery, time.time() + pause_after(delivery.attempts + 1), error)
+        else:
+            store.outbox.succeeded(delivery, time.time())
+    return time.monotonic() - began if error else 0
 
 
 def _send(receiver: Receiver, delivery: "Delivery", timeout: float) -> str:
@@ -85,5 +106,9 @@ def _send(receiver: Receiver, delivery: "Delivery", timeout: float) -> str:
     try:
         with httpx.stream("POST", receiver.url, content=body, headers=headers, timeout=timeout) as answer:
             return "" if answer.is_success else f"it answered {answer.status_code}"
+    except httpx.TimeoutException:
+        return f"no answer in {timeout:g} s"
+    except httpx.ConnectError as error:  # its words name the cause, such as a certificate, and never the URL
+        return f"no connection: {error}"
     except (httpx.HTTPError, httpx.InvalidURL) as error:
-        return f"no answer in {timeout:g} s" if isinstance(error, httpx.TimeoutException) else type(error).__name__
+        return type(error).__name__

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -9,10 +10,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from partrev import formats
 from partrev.api.cache import cache_for
 from partrev.api.parts import PartSource, files_beside
 from partrev.hooks.git.objects import Git
-from partrev.hooks.git.pushes import arrivals, edits_between
+from partrev.hooks.git.pushes import arrivals, being_merged, edits_between, pulled
 from partrev.model.errors import PartrevError
 from partrev.repo.layout import FOLDER, write_whole
 
@@ -42,6 +44,22 @@ def diff(git: Git, arguments: Sequence[str]) -> Diff:
     if path != old_path:
         return compare_pairs([FilePair(path, old_path, "renamed", old, new)])
     return compare_pairs([FilePair(path, None, "modified" if old and new else "added" if new else "removed", old, new)])
+
+
+def as_lines(git: Git, file: str) -> list[str]:
+    """For textconv. git gives a temporary file or the work tree's, so what lies beside it must not count."""
+    from partrev.repo.text import decoded
+    from partrev.reports.listing import listing
+
+    data = Path(file).read_bytes()
+    try:
+        data = git.as_saved(data, file)
+        return list(listing(formats.read(data, file).model))
+    except PartrevError as error:
+        if file.lower().endswith(".toml"):
+            return decoded(data).splitlines()
+        digest = hashlib.sha256(data).hexdigest()[:12]
+        return [f"not read ({error.message.removeprefix(f'{file}: ')}); its bytes are #{digest}"]
 
 
 def merge(git: Git, base: str, ours: str, theirs: str, path: str) -> Merged:
@@ -75,16 +93,28 @@ def sides_of_conflict(git: Git, part: Path) -> Iterator[list[str]]:
         yield [str(Path(folder, stage)) for stage in "123"]
 
 
+def read_ahead(git: Git) -> None:
+    """Learn what each part refers to now, so that the first check-in does not wait for that."""
+    from partrev.impact.references import summaries
+
+    summaries(git.tree(git.commit_id("HEAD"), cache_for(git.folder).folder))
+
+
 def check_index(git: Git, message_file: Path | None, repository: Path | None, policy: Path | None) -> Verdict:
     """What is staged, against HEAD. With a message, only the rules that need one run; without, only the others."""
-    from partrev.api.gate import Standing, check_trees, one_edit
+    from partrev.api.edits import one_edit
+    from partrev.api.gate import Standing, check_trees
 
-    cache, head = cache_for(git.folder).folder, git.commit_id("HEAD")
+    cache, head, merging = cache_for(git.folder).folder, git.commit_id("HEAD"), being_merged(git)
     message = _SCISSORS.split(message_file.read_text(errors="replace"))[0] if message_file else ""
     message = git.run("stripspace", "--strip-comments", given=message.encode()).decode(errors="replace")
     edits = one_edit(git.text("var", "GIT_AUTHOR_IDENT").rsplit(" ", 2)[0], message)
-    if merging := git.commit_id("MERGE_HEAD"):
-        edits = edits_between(git, head, merging)
+    if (
+        head and merging and pulled(git, merging)
+    ):  # the server has accepted its side, so ours is checked as the push will be
+        head, edits = merging, edits_between(git, merging, head)
+    elif merging:
+        edits = edits_between(git, head, merging, _alike(git, head, "refs/remotes/origin/HEAD"))
     return check_trees(
         git.tree(head, cache),
         git.tree(git.text("write-tree"), cache),
@@ -103,15 +133,16 @@ def check_push(
     cache, standing = cache_for(git.folder).folder, Standing.of(_repository(git, repository))
     for arrival in arrivals(git, lines):
         old, new = git.tree(arrival.old, cache), git.tree(arrival.new, cache)
-        edits, accepted = edits_between(git, arrival.old, arrival.new), policy or git.tree(arrival.accepted, cache)
-        yield arrival.ref, check_trees(old, new, edits, standing, accepted=accepted)
+        edits = edits_between(git, arrival.old, arrival.new, _alike(git, arrival.accepted, "HEAD"))
+        yield arrival.ref, check_trees(old, new, edits, standing, accepted=policy or git.tree(arrival.accepted, cache))
 
 
 def check_range(
     git: Git, target: str, proposed: str, policy: Path | None = None, message: str | None = None
 ) -> Verdict:
     """As a pull request is: from where `proposed` left `target`, under the policy that `target` has now."""
-    from partrev.api.gate import Standing, check_trees, one_edit
+    from partrev.api.edits import one_edit
+    from partrev.api.gate import Standing, check_trees
 
     old, new = (_commit(git, name) for name in (target, proposed))
     try:
@@ -123,6 +154,14 @@ def check_range(
     edits = edits_between(git, old, new) if message is None else one_edit(git.commit(new).author, message)
     standing, accepted = Standing.of(_repository(git, None)), policy or git.tree(old, cache)
     return check_trees(git.tree(base, cache), git.tree(new, cache), edits, standing, accepted=accepted, with_diff=True)
+
+
+def _alike(git: Git, accepted: str | None, default: str) -> str | None:
+    """The default branch's tip, if it has the same policy: what it holds has then passed this very gate."""
+    from partrev.hooks.gate.policy import NAME
+
+    tip = accepted and git.commit_id(default)
+    return tip if accepted and tip and not git.text("diff-tree", accepted, tip, "--", NAME) else None
 
 
 def _commit(git: Git, name: str) -> str:

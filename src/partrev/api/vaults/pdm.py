@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from partrev.api.callbacks import callbacks_for
-from partrev.api.gate import Standing, check_trees, one_edit
+from partrev.api.edits import one_edit
+from partrev.api.gate import Standing, check_trees
 from partrev.api.trees import revision_tree
 from partrev.hooks.gate.verdict import Verdict
 from partrev.repo.callbacks import Action, Callbacks

@@ -41,7 +41,8 @@ def uninstall(folder: Path) -> list[str]:
 
 def check(look: Look, repository: Path | None, policy: Path | None) -> Iterator[tuple[str, Verdict]]:
     """Each trunk or branch that it changes, under its own accepted policy, or else that at the top."""
-    from partrev.api.gate import Standing, check_trees, one_edit
+    from partrev.api.edits import one_edit
+    from partrev.api.gate import Standing, check_trees
     from partrev.hooks.gate.policy import NAME
 
     cache, edits = cache_for(look.repository).folder, one_edit(look.author, look.text("log"))

@@ -9,6 +9,7 @@ from partrev.hooks.gate.rule import Finding, Rule
 from partrev.hooks.gate.verdict import Ruling, Verdict
 from partrev.impact.trees import FileTree
 from partrev.model.errors import PartrevError
+from partrev.model.expressions.syntax import did_you_mean
 
 
 def judge(
@@ -46,12 +47,17 @@ def _of_a_new_policy(change: Change, rules: Mapping[str, Rule]) -> Iterator[Ruli
     if path is None or path not in change.paths:
         return
     try:
-        _policy(change.new, rules)
+        policy = _policy(change.new, rules)
     except PartrevError as error:
         yield Ruling("policy", Finding(path, cause_of(error, NAME), error.hint), True)
     else:
         text = "the policy changes" if path in change.new.files else "the policy is removed"
         yield Ruling("policy", Finding(path, text, "That holds from the next check-in on.", "note"), False)
+        for name, rule in rules.items():
+            for paths in rule.paths(policy.settings[name]):
+                for pattern in paths.unmatched(change.new.files):
+                    hint = did_you_mean(pattern, list(change.new.files), "The files")
+                    yield Ruling("policy", Finding(path, f"[{name}] {pattern} matches no file", hint, "note"), False)
 
 
 def _findings(rule: Rule, change: Change, settings: object) -> Iterator[Finding]:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, cast
 
 from partrev.formats.native.text import Text, parse
 from partrev.hooks.gate.rule import Level, Rule
-from partrev.hooks.gate.tables import choice, keyed, matcher, texts
+from partrev.hooks.gate.tables import Paths
 from partrev.model.errors import BadFileError, PartrevError
+from partrev.model.tables import choice, keyed, texts
 
 NAME = "partrev-policy.toml"
 MAX_BYTES = 1 << 20
@@ -21,7 +22,7 @@ class Policy:
     levels: Mapping[str, Level]
     settings: Mapping[str, Any]
     unchecked: Level = "block"  # for a blocking rule that could not run
-    exempt: Mapping[str, Callable[[str], bool]] = field(default_factory=dict)
+    exempt: Mapping[str, Paths] = field(default_factory=dict)
 
     @classmethod
     def lenient(cls, rules: Mapping[str, Rule]) -> Policy:
@@ -42,7 +43,7 @@ class Policy:
                 {name: _level(named.get(name, rule.default), name) for name, rule in rules.items()},
                 {name: _settings(name, rule, tables.get(name, {})) for name, rule in rules.items()},
                 cast(Level, choice(tables.get("unchecked", "block"), ("warn", "block"), "unchecked")),
-                {name: matcher(texts(paths, f"[exempt] {name}")) for name, paths in exempt.items()},
+                {name: Paths(texts(paths, f"[exempt] {name}")) for name, paths in exempt.items()},
             )
         except PartrevError as error:
             raise BadFileError(f"{source}: {error.message}", error.hint) from None

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from partrev.hooks.gate.tables import no_settings
+from partrev.hooks.gate.tables import Paths, no_settings
 
 if TYPE_CHECKING:
     from partrev.hooks.gate.change import Change
@@ -31,3 +31,4 @@ class Rule:
     # Reads the policy's table of the rule's name, which may be empty, and refuses a bad one with PartrevError.
     settings: Callable[[Mapping[str, Any]], Any] = no_settings
     default: Level = "warn"  # under a policy that does not name it
+    paths: Callable[[Any], Iterable[Paths]] = lambda _: ()  # those in its settings, so that a misspelt one is told

@@ -1,49 +1,48 @@
-"""Reading the tables of a policy. An error names the key and the nearest valid choice."""
+"""Reading the tables of a policy."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import gitmatch
 
 from partrev.impact.trees import folded
 from partrev.model.errors import PartrevError
-from partrev.model.expressions.syntax import did_you_mean
+from partrev.model.tables import keyed
 
 
 def no_settings(table: Mapping[str, Any]) -> None:
     keyed(table, ())
 
 
-def keyed(table: Any, keys: Iterable[str] | None = None, where: str = "") -> dict[str, Any]:
-    """With `keys`, only those may stand in it, in any case."""
-    if not isinstance(table, Mapping):
-        raise PartrevError(f"{where or 'it'} is not a table", "Write it as a [heading] with lines of key = value.")
-    if keys is None:
-        return dict(table)
-    known = list(keys)
-    found = {choice(key, known, where, "key"): value for key, value in table.items()}
-    if len(found) < len(table):
-        raise PartrevError(f"{where or 'it'} has a key twice, in different letter case", "Delete one.")
-    return found
+@dataclass(frozen=True)
+class Paths:
+    """Patterns as in .gitignore, but case does not count, and a Windows path works too."""
+
+    patterns: Sequence[str]
+
+    def __post_init__(self) -> None:
+        try:
+            self._compiled  # noqa: B018
+        except gitmatch.InvalidPatternError as error:
+            raise PartrevError(f"{error.pattern!r} is not a pattern", "Write a [ in a name as [[].") from None
+
+    def __call__(self, path: str) -> bool:
+        return bool(self._compiled.match(folded(path)))
+
+    def unmatched(self, paths: Collection[str]) -> list[str]:
+        return [each for each in self.patterns if each[:1] != "!" and not any(map(Paths([each]), paths))]
+
+    @cached_property
+    def _compiled(self) -> gitmatch.Gitignore[str]:
+        return gitmatch.compile([folded(each.strip()).replace("\\", "/").removeprefix("./") for each in self.patterns])
 
 
-def choice(value: Any, known: Iterable[str], where: str, noun: str = "value") -> str:
-    by_case = {word.lower(): word for word in known}
-    if not isinstance(value, str) or value.strip().lower() not in by_case:
-        hint = did_you_mean(str(value), list(by_case.values()), "The choices")
-        raise PartrevError(f"{where}{': ' * bool(where)}unknown {noun} {value!r}", hint)
-    return by_case[value.strip().lower()]
-
-
-def texts(value: Any, where: str) -> list[str]:
-    """One, or a list."""
-    found = [value] if isinstance(value, str) else value
-    if not isinstance(found, list) or not all(isinstance(each, str) and each.strip() for each in found):
-        raise PartrevError(f"{where} is not a list of names", 'Write it as ["first", "second"].')
-    return [each.strip() for each in found]
-
-
-def matcher(patterns: Iterable[str]) -> Callable[[str], bool]:
-    """As in .gitignore, but case does not count, and a Windows path works too."""
-    compiled = gitmatch.compile([folded(each.strip()).replace("\\", "/").removeprefix("./") for each in patterns])
-    return lambda path: bool(compiled.match(folded(path)))
+def by_path(table: Mapping[str, Any], keys: Collection[str] = ()) -> Iterator[tuple[str, Any]]:
+    """TOML takes the dot in a bare bracket.FCStd for a table within a table. `keys` are those of a real one."""
+    for path, value in table.items():
+        if isinstance(value, Mapping) and value and not any(key.lower() in keys for key in value):
+            yield from by_path({f"{path}.{key}": inner for key, inner in value.items()}, keys)
+        else:
+            yield path, value

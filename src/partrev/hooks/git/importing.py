@@ -1,6 +1,6 @@
 """Brings a git history in, commit by commit. Stopped at any point, it goes on from there the next time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,7 +12,10 @@ from partrev.repo import branches
 from partrev.repo.ancestry import Ancestry
 from partrev.repo.layout import is_bare
 from partrev.repo.record import record
-from partrev.storage.heads import BRANCH, IMPORT
+from partrev.repo.renames import find_renames
+from partrev.repo.working import Content, contents_of
+from partrev.storage.heads import BRANCH, IMPORT, TAG
+from partrev.storage.records import content_hash
 from partrev.storage.store import Store
 
 SOURCE = "git"  # a commit's id means the same in every clone
@@ -75,15 +78,16 @@ class Importer:
                 renames[change.path] = change.old_path
             elif change.old_path:
                 files.setdefault(change.old_path, None)
+        parents = list(dict.fromkeys(self._known[parent] for parent in commit.parents))
         with self._store.writing():
             done = record(
                 self._store,
                 files,
-                parents=list(dict.fromkeys(self._known[parent] for parent in commit.parents)),
+                parents=parents,
                 author=commit.author,
                 message=commit.message,
                 time=commit.time,
-                renames=renames or None,  # git sees no likeness between two zips, where partrev may
+                renames=self._with_ours(renames, files, parents[0]) if renames else None,
                 links=links,
                 as_blob=True,
                 allow_empty=True,
@@ -93,6 +97,17 @@ class Importer:
         self._known[name] = done.id
         self._done.revisions += 1
         self._done.warnings += [f"{name[:8]}: {note}" for note in (*notes, *done.warnings)]
+
+    def _with_ours(self, renames: dict[str, str], files: Mapping[str, bytes | None], parent: str) -> dict[str, str]:
+        """git sees no likeness between two zips, where partrev may."""
+        before = contents_of(self._store.history.tree(parent))
+        gone = {path: before[path] for path, data in files.items() if data is None and path in before}
+        if not gone:
+            return renames
+        taken = {*before, *renames}
+        new = {path: data for path, data in files.items() if data is not None and path not in taken}
+        added = {path: Content(content_hash(data), "file") for path, data in new.items()}
+        return find_renames(gone, self._store.objects.get, added, new.__getitem__) | renames
 
     def _changes(self, parents: tuple[str, ...], commit: str) -> Iterator[GitChange]:
         if parents:
@@ -133,7 +148,7 @@ class Importer:
         history = self._store.history
         with self._store.writing():
             for name, commit in tags.items():
-                history.set_ref(f"tag/{name}", self._known[commit])
+                history.set_ref(TAG + name, self._known[commit])
             current = ""
             with suppress(PartrevError):  # git's HEAD is on no branch
                 current = our_name(self._git.text("symbolic-ref", "--short", "HEAD"))

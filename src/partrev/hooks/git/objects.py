@@ -120,18 +120,19 @@ class Git:
             if self._reader is None:
                 words = [*self._words, "cat-file", "--batch"]
                 self._reader = subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-            assert self._reader.stdin and self._reader.stdout
-            self._reader.stdin.write(f"{name}\n".encode())
-            self._reader.stdin.flush()
-            facts = self._reader.stdout.readline().split()
+            reader = self._reader
+            assert reader.stdin and reader.stdout
+            reader.stdin.write(f"{name}\n".encode())
+            reader.stdin.flush()
+            facts = reader.stdout.readline().split()
             if len(facts) != 3:
                 raise PartrevError(f"{self.folder}: git has no object {name[:12]}", "Fetch it, or run `git fsck`.")
             if int(facts[2]) > MAX_FILE:
-                reader, self._reader = self._reader, None
+                self._reader = None
                 reader.kill()
                 reader.communicate()
                 raise _too_large(name[:12])
-            return self._reader.stdout.read(int(facts[2]) + 1)[:-1]
+            return reader.stdout.read(int(facts[2]) + 1)[:-1]
 
     def as_saved(self, stored: bytes, path: str) -> bytes:
         """The file that its author saved, where git holds a Git LFS pointer or Zippey's text for it."""

@@ -1,5 +1,6 @@
 """What a push, or a pull request, brings to git: which trees to compare, and whose policy holds."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -34,12 +35,26 @@ def arrivals(git: Git, lines: Iterable[str]) -> Iterator[Arrival]:
             yield Arrival(ref, base, new, git.commit_id("HEAD") or base)
 
 
-def edits_between(git: Git, old: str | None, new: str) -> Callable[[str], Sequence[Edit]]:
-    """Where only a merge, or a step back, changed a file, the newest commit answers for it."""
+def edits_between(git: Git, old: str | None, new: str, taken: str | None = None) -> Callable[[str], Sequence[Edit]]:
+    """Without those that `taken` holds. Where only a merge, or a step back, changed a file, the newest answers."""
+    since = [old] if old else []
 
     @cache
     def edits(path: str) -> list[Edit]:
-        commits = git.commits([new], [old] if old else [], path) or [new]
-        return [Edit(commit.author, commit.message) for commit in map(git.commit, commits)]
+        commits = git.commits([new], since, path)
+        commits = git.commits([new], [*since, taken], path) if commits and taken else commits or [new]
+        return [Edit(commit.author, commit.message, commit.id) for commit in map(git.commit, commits)]
 
     return edits
+
+
+def pulled(git: Git, merging: str) -> bool:
+    """Whether the branch's upstream holds that commit."""
+    upstream = git.commit_id("@{upstream}")
+    return bool(upstream and not git.commits([merging], [upstream]))
+
+
+def being_merged(git: Git) -> str | None:
+    """git writes MERGE_HEAD only after pre-merge-commit, which finds the commit named in its environment."""
+    named = [name.removeprefix("GITHEAD_") for name in os.environ if name.startswith("GITHEAD_")]
+    return git.commit_id(named[0] if len(named) == 1 else "MERGE_HEAD")

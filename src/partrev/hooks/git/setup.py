@@ -22,7 +22,7 @@ _OUR_LINES = re.compile(f"{_BEGIN}.*?{_END}".encode(), re.DOTALL)
 def install(git: Git, endings: Iterable[str], options: Iterable[str] = (), *, server: bool = False) -> list[str]:
     """Says what it did. `options` go to each hook's command."""
     done = []
-    hooks = _hooks_folder(git)
+    hooks = (git.folder / git.text("rev-parse", "--git-path", "hooks")).resolve()
     if git.top:
         settings = {
             "diff.partrev.command": partrev_in_shell("hooks", "run", "git-diff", "--"),
@@ -36,9 +36,11 @@ def install(git: Git, endings: Iterable[str], options: Iterable[str] = (), *, se
         _write_attributes(git, "".join(f"*{_any_case(ending)} diff=partrev merge=partrev\n" for ending in endings))
         done.append("git diff, git log -p and git merge now read parts")
     for hook, job in (_SERVER if server or not git.top else _CLIENT).items():
-        wrappers.put(
-            hooks / hook, partrev_in_shell("hooks", "run", f"git-{job}", *options), reads_stdin=hook in _SERVER
-        )
+        command = partrev_in_shell("hooks", "run", f"git-{job}", *options)
+        if why := _why_not_in(git, hooks):
+            done.append(f'The gate is NOT set up in {hooks / hook}: {why}. Add to it: {command} -- "$@"')
+            continue
+        wrappers.put(hooks / hook, command, reads_stdin=hook in _SERVER)
         kept = ", after the hook that was there" if (hooks / (hook + wrappers.KEPT)).exists() else ""
         done.append(f"{hook} runs the gate{kept}")
     return done
@@ -55,14 +57,13 @@ def uninstall(git: Git) -> list[str]:
     return done + [f"{hook} is as it was" for hook in (*_CLIENT, *_SERVER) if wrappers.take_away(hooks / hook)]
 
 
-def _hooks_folder(git: Git) -> Path:
-    folder = (git.folder / git.text("rev-parse", "--git-path", "hooks")).resolve()
-    if git.setting("core.hooksPath") and not any(
-        folder.is_relative_to(own.resolve()) for own in (git.common, git.top) if own
-    ):
-        hint = "Give this repository its own, with `git config core.hooksPath .git/hooks`, and run it again."
-        raise PartrevError(f"{folder}: core.hooksPath names a folder that other repositories may share", hint)
-    return folder
+def _why_not_in(git: Git, hooks: Path) -> str:
+    """Our hooks name this machine's partrev, so they must reach no other repository and no other person."""
+    if not git.setting("core.hooksPath") or hooks.is_relative_to(git.common.resolve()):
+        return ""
+    if not (git.top and hooks.is_relative_to(git.top.resolve())):
+        return "other repositories may share that folder"
+    return "git tracks that folder" if git.text("ls-files", "--", str(hooks)) else ""
 
 
 def _write_attributes(git: Git, lines: str) -> bool:

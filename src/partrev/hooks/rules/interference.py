@@ -10,14 +10,19 @@ def check(change: Change, _: None) -> Iterator[Finding]:
     for clash in impact.clashes:
         hint = f"Move or resize {clash.first} or {clash.second}. `partrev impact --html` shows where."
         yield Finding(clash.assembly, clash.text, hint, "fault" if clash.kind == "interference" else "note")
-    for part in impact.parts:
-        if part.kind == "assembly" and part.verdict in ("fails", "not checked"):
+    for part in (part for part in impact.parts if part.kind == "assembly"):
+        doubts = [
+            text.removeprefix(f"{part.path}: ") for text in impact.not_checked if text.startswith(f"{part.path}: ")
+        ]
+        if part.verdict in ("fails", "not checked"):
             yield Finding(
                 part.path, part.detail or "it does not rebuild", "`partrev build` on it says more.", "unchecked"
             )
-    for text in impact.not_checked:
-        if "interference" in text:
-            yield Finding("", text, "Check it in the CAD program.", "unchecked")
+        elif doubts:
+            text = doubts[-1].removeprefix("interference was not checked: ") + f" (and {len(doubts) - 1} more)" * (
+                len(doubts) > 1
+            )
+            yield Finding(part.path, text, "Check it in the CAD program. `partrev impact` says more.", "unchecked")
 
 
 RULE = Rule(check, default="block")

@@ -1,18 +1,19 @@
 """Each part stays within its budget of mass."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from partrev.hooks.gate import Change, Finding, Rule
 from partrev.hooks.gate.change import for_each
-from partrev.hooks.gate.tables import keyed, matcher
+from partrev.hooks.gate.tables import Paths, by_path
 from partrev.model.density import STEEL, read_density
 from partrev.model.errors import PartrevError
+from partrev.model.tables import keyed
 from partrev.model.units import read_quantity
 
 
 class Budget(NamedTuple):
-    matches: Callable[[str], bool]
+    matches: Paths
     most: float  # kg
     density: float  # kg/m³
 
@@ -20,11 +21,11 @@ class Budget(NamedTuple):
 def settings(table: Mapping[str, Any]) -> list[Budget]:
     usual = next((value for key, value in table.items() if key.lower() == "density"), STEEL)
     budgets = []
-    for path, value in table.items():
+    for path, value in by_path(table, ("most", "density")):
         if path.lower() != "density":
             given = keyed(value, ("most", "density"), path) if isinstance(value, Mapping) else {"most": value}
             budgets.append(
-                Budget(matcher([path]), _mass(given.get("most"), path), read_density(given.get("density", usual)))
+                Budget(Paths([path]), _mass(given.get("most"), path), read_density(given.get("density", usual)))
             )
     return budgets
 
@@ -60,4 +61,4 @@ def _shown(kilograms: float) -> str:
     return f"{kilograms:.5g} kg" if kilograms >= 1 else f"{kilograms * 1000:.5g} g"
 
 
-RULE = Rule(check, settings, "block")
+RULE = Rule(check, settings, "block", lambda budgets: [each.matches for each in budgets])

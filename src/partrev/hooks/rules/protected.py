@@ -2,25 +2,32 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from partrev.hooks.gate import Change, Finding, Rule
 from partrev.hooks.gate.change import for_each
-from partrev.hooks.gate.tables import matcher, texts
+from partrev.hooks.gate.policy import NAME
+from partrev.hooks.gate.tables import Paths, by_path
 from partrev.model.errors import PartrevError
 from partrev.model.expressions.syntax import did_you_mean
-from partrev.model.feature import Feature
+from partrev.model.feature import Feature, Model
+from partrev.model.tables import texts
 
-Settings: TypeAlias = list[tuple[Callable[[str], bool], list[str]]]
+if TYPE_CHECKING:
+    from partrev.diff.results import FeatureDiff
+    from partrev.diff.solids.results import FaceChange, FaceDiff
+
+Settings: TypeAlias = list[tuple[Paths, list[str]]]
 
 _HINT = "Put it back. If the interface really changes, first check in a policy that does not protect it."
-_OWNERS = re.compile(
-    r"(?:^|@)([^/@#]+)"
-)  # of "Hole/wall@Row#2": the feature that made a face, and those that copied it
+# Of "Hole/wall@Row#2": the feature that made a face, and those that copied it.
+_OWNERS = re.compile(r"(?:^|@)([^/@#]+)")
+_MEMBERS = "Group"  # the role of what a body, part or folder holds
+_NOT_ITS_OWN = ("BaseFeature", "AttachmentSupport", "Support", "ExternalGeometry")  # these show in its frame or sketch
 
 
 def settings(table: Mapping[str, Any]) -> Settings:
-    return [(matcher([path]), texts(names, path)) for path, names in table.items()]
+    return [(Paths([path]), texts(names, path)) for path, names in by_path(table)]
 
 
 def check(change: Change, held: Settings) -> Iterator[Finding]:
@@ -44,29 +51,72 @@ def _of_part(change: Change, path: str, words: list[str]) -> Iterator[Finding]:
         for feature in features:
             if what := _change_to(change, path, feature):
                 yield Finding(path, f"{feature.title} is protected, but {what}", _HINT)
+            elif (name := _renamed(change, path, feature, word)) and change.new.find(NAME) not in change.paths:
+                text = f"{word} is protected, but would be called {name} from now on"
+                yield Finding(path, text, "Give the policy that name in this same check-in.")
+
+
+def _renamed(change: Change, path: str, feature: Feature, word: str) -> str:
+    """A STEP file's holes are numbered afresh in each version, so the policy's word may pass to another."""
+    found = next(each for each in change.workshop.diff(path).features if each.old_name == feature.name)
+    return "" if word in (found.name, found.label) else found.label or found.name
 
 
 def _change_to(change: Change, path: str, feature: Feature) -> str:
     """By its faces, since a sketch or a cell may move them unseen, and a thicker plate only makes a hole longer."""
-    found = next((each for each in change.workshop.diff(path).features if each.old_name == feature.name), None)
+    diffs = {each.old_name: each for each in change.workshop.diff(path).features if each.old_name}
+    found, model = diffs.get(feature.name), change.workshop.model(change.old, path)
     if found is None or found.side == "removed":
         return "it is removed"
-    if change.workshop.is_buildable(path):
-        faces = change.workshop.faces(path)
-        if faces.not_compared:
-            raise PartrevError(faces.not_compared[0], "Mend that first: its faces cannot be compared.")
-        own = []
-        for side, name in (("old", feature.name), ("new", found.name)):
-            by_face = faces.by_face("old" if side == "old" else "new")
-            for number, body in enumerate(faces.old if side == "old" else faces.new):
-                for at, names in enumerate(body.face_names):
-                    if body.name == name or any(name in _OWNERS.findall(each) for each in names):
-                        own += [by_face[number, at]] if (number, at) in by_face else []
-        if own:
-            moved = [face for face in own if face.state != "same" and not face.trimmed]
-            return f"it changes: {moved[0].text}" if moved else ""
-    edits = [each.text for each in found.changes if each.aspect in ("parameter", "frame", "operation")]
-    return f"it changes: {edits[0]}" if edits else ""
+    faces = change.workshop.faces(path) if change.workshop.is_buildable(path) else None
+    if faces and faces.not_compared:
+        raise PartrevError(faces.not_compared[0], "Mend that first: its faces cannot be compared.")
+    names = _within(model, feature)
+    now = {diffs[name].name for name in names if name in diffs and diffs[name].side != "removed"}
+    if own := faces and [*_faces_of(faces, "old", names), *_faces_of(faces, "new", now)]:
+        moved = [face for face in own if face.state != "same" and not face.trimmed]
+        return f"it changes: {moved[0].text}" if moved else ""
+    # A sketch or a datum has no faces, nor has a feature under one that is taken as saved.
+    if edit := _edit(found, ("parameter", "frame", "operation")):
+        return f"it changes: {edit}"
+    for holder in (each for each in model.features if each.name in diffs and _MEMBERS in each.inputs):
+        if (edit := _edit(diffs[holder.name], ("frame",))) and feature.name in _within(model, holder):
+            return f"it moves with {holder.title}: {edit}"
+    for name in sorted(_closure(model, feature, lambda role: role not in _NOT_ITS_OWN) & diffs.keys()):
+        if edit := _edit(diffs[name], ("parameter", "frame", "operation")):
+            return f"it is made from {model[name].title}, which changes: {edit}"
+    if faces and faces.changed and feature.op:
+        text = f"the solid changes, and which of its faces are those of {feature.title} cannot be told"
+        raise PartrevError(text, "Protect its sketch instead. `partrev build --explain` says what is taken as saved.")
+    return ""
 
 
-RULE = Rule(check, settings, "block")
+def _faces_of(faces: "FaceDiff", side: Literal["old", "new"], names: set[str]) -> "Iterator[FaceChange]":
+    by_face = faces.by_face(side)
+    for number, body in enumerate(getattr(faces, side)):
+        for at, words in enumerate(body.face_names):
+            owners = {body.name, *(owner for word in words for owner in _OWNERS.findall(word))}
+            if owners & names and (number, at) in by_face:
+                yield by_face[number, at]
+
+
+def _within(model: Model, feature: Feature) -> set[str]:
+    return _closure(model, feature, lambda role: role == _MEMBERS)
+
+
+def _closure(model: Model, feature: Feature, follows: Callable[[str], bool]) -> set[str]:
+    """Its name, and those of its inputs in these roles, at any depth."""
+    found, waiting = {feature.name}, [feature]
+    while waiting:
+        links = (link for role, links in waiting.pop().inputs.items() if follows(role) for link in links)
+        more = {link.feature for link in links if not link.file and link.feature in model.by_name} - found
+        found |= more
+        waiting += [model[name] for name in more]
+    return found
+
+
+def _edit(diff: "FeatureDiff", aspects: tuple[str, ...]) -> str:
+    return next((each.text for each in diff.changes if each.aspect in aspects), "")
+
+
+RULE = Rule(check, settings, "block", lambda held: [paths for paths, _ in held])

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 from partrev.diff.words import listed
 from partrev.hooks.gate import Change, Finding, Rule
-from partrev.hooks.gate.change import cause_of, for_each
+from partrev.hooks.gate.change import cause_of, for_each, moves_between
 from partrev.model.errors import BadFileError
 
 
 def check(change: Change, _: None) -> Iterator[Finding]:
-    return for_each(change.parts, lambda path: _of_part(change, path))
+    """What a move breaks is a reference."""
+    moved = moves_between(change.old, change.new)
+    return for_each((path for path in change.parts if path not in moved), lambda path: _of_part(change, path))
 
 
 def _of_part(change: Change, path: str) -> Iterator[Finding]:
@@ -24,7 +26,9 @@ def _of_part(change: Change, path: str) -> Iterator[Finding]:
         return
     for note in (*built.errors, *built.warnings):
         label = built.labels.get(note.feature, note.feature)
-        if note.fails:
+        if note.fails and note.code == "differs":  # the fault may be ours
+            yield Finding(path, f"{label}: {note.text}", f"{note.hint} Then name it under [exempt].", "unchecked")
+        elif note.fails:
             yield Finding(path, f"{label} fails: {note.text}", note.hint)
         elif note.code in ("invalid", "pieces"):
             yield Finding(path, f"{label}: {note.text}", note.hint, "fault" if note.code == "invalid" else "note")

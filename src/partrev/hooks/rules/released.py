@@ -1,23 +1,29 @@
 """A released part changes only under a change order."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from typing import Any, NamedTuple
 
 from partrev.hooks.gate import Change, Finding, Rule
-from partrev.hooks.gate.tables import keyed, matcher, texts
+from partrev.hooks.gate.change import Edit
+from partrev.hooks.gate.tables import Paths
+from partrev.model.tables import keyed, texts
+
+_AFTERWARDS = (
+    "In git, reword that commit; in partrev, a merge that brings it or a later commit of the file may have it."
+)
 
 
 class Settings(NamedTuple):
-    listed: Callable[[str], bool]  # for a vault where partrev does not keep the releases
-    any_listed: bool
+    listed: Paths  # for a vault where partrev does not keep the releases
     prefixes: list[str]
 
 
 def settings(table: Mapping[str, Any]) -> Settings:
     table = keyed(table, ("parts", "orders"))
     parts = texts(table.get("parts", []), "parts")
-    return Settings(matcher(parts), bool(parts), texts(table.get("orders") or ["ECO", "ECN"], "orders"))
+    return Settings(Paths(parts), texts(table.get("orders") or ["ECO", "ECN"], "orders"))
 
 
 def check(change: Change, held: Settings) -> Iterator[Finding]:
@@ -25,25 +31,46 @@ def check(change: Change, held: Settings) -> Iterator[Finding]:
     order = re.compile(
         rf"(?<![^\W_])(?:{'|'.join(map(re.escape, prefixes))})[-_#:\u2010-\u2015 ]{{0,2}}\d", re.IGNORECASE
     )
-    hint = f"Put the change order's number in the message, as {prefixes[0]}-1042."
 
     def is_released(path: str) -> bool:
         return path in change.old.files and (path in change.released or held.listed(path))
 
-    def named(path: str) -> str:
-        return f"it is released as {letter}" if (letter := change.released.get(path)) else "it is released"
+    @cache
+    def unordered(path: str) -> list[Edit]:
+        return [edit for edit in change.edits(path) if not any(map(order.search, (edit.message, *edit.later)))]
 
-    def is_ordered(path: str) -> bool:
-        return all(order.search(edit.message) for edit in change.edits(path))
+    def findings(path: str, causes: Iterable[str], what: str, why: str = "") -> Iterator[Finding]:
+        edits = (edit for cause in causes for edit in unordered(cause) if path not in edit.released_in)
+        if edit := next(edits, None):
+            letter = f" as {change.released[path]}" if path in change.released else ""
+            text = f"it is released{letter}, and {what} with no change order"
+            hint = f"Put the change order's number in the message, as {prefixes[0]}-1042."
+            if edit.revision:
+                text, hint = f"{text} in {edit.revision[:12]}", f"{hint} {_AFTERWARDS}"
+            yield Finding(path, text + why, hint)
 
-    unordered = [path for path in change.paths if not is_ordered(path)] if change.released or held.any_listed else []
-    for path in filter(is_released, unordered):
-        what = "changes" if path in change.new.files else "is removed or renamed"
-        yield Finding(path, f"{named(path)}, and {what} with no change order", hint)
-    if unordered and any(is_released(path) for path in change.reached if path not in change.paths):
-        for part in change.workshop.impact(rebuild=True).affected:
-            if is_released(part.path) and part.verdict != "same" and set(part.via).intersection(unordered):
-                yield Finding(part.path, f"{named(part.path)}, and changes with no change order: {part.reason}", hint)
+    if not (change.released or held.listed.patterns):
+        return
+    for path in filter(is_released, change.paths):
+        yield from findings(path, [path], "changes" if path in change.new.files else "is removed or renamed")
+    changed = set(change.paths)
+    if any(is_released(path) for path in change.reached if path not in changed) and any(map(unordered, changed)):
+        impact = change.workshop.impact(rebuild=True)
+        causes = {part.path: part.causes for part in impact.affected}
+        for part in impact.affected:
+            if is_released(part.path) and part.verdict != "same":
+                yield from findings(
+                    part.path, sorted(changed & _upstream(part.path, causes)), "changes", f": {part.reason}"
+                )
 
 
-RULE = Rule(check, settings, "block")
+def _upstream(path: str, causes: Mapping[str, Iterable[str]]) -> set[str]:
+    found, waiting = {path}, [path]
+    while waiting:
+        more = set(causes.get(waiting.pop(), ())) - found
+        found |= more
+        waiting += more
+    return found
+
+
+RULE = Rule(check, settings, "block", lambda held: [held.listed])

@@ -4,7 +4,7 @@ from partrev.hooks.foreign import is_safe, our_name
 from partrev.hooks.svn.look import Look
 from partrev.repo.callbacks import NO_CALLBACKS, Callbacks
 from partrev.repo.record import record
-from partrev.storage.heads import BRANCH
+from partrev.storage.heads import BRANCH, TAG
 from partrev.storage.store import Store
 
 
@@ -23,7 +23,7 @@ def catch_up(store: Store, newest: Look, callbacks: Callbacks = NO_CALLBACKS) ->
 
 def _ref_of(look: Look, line: str) -> str:
     if line.startswith("tags/"):
-        return "tag/" + our_name(line.removeprefix("tags/").rstrip("/"))
+        return TAG + our_name(line.removeprefix("tags/").rstrip("/"))
     if not line:  # files beside the trunk, or all of them where there is none
         folders = look.text("tree", "--non-recursive", "--full-paths", "/").split("\n")
         return BRANCH + ("top" if {"trunk/", "/trunk/"}.intersection(folders) else "main")

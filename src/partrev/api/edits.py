@@ -1,0 +1,54 @@
+"""Who changed a file in a check-in, and with what words."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import TYPE_CHECKING
+
+from partrev.hooks.gate.change import Edit
+
+if TYPE_CHECKING:
+    from partrev.storage.store import Store
+
+Edits = Callable[[str], Sequence[Edit]]
+
+
+def one_edit(author: str, message: str) -> Edits:
+    return lambda _: [Edit(author, message)]
+
+
+def edits_between(store: Store, old: str | None, new: str, merging: str = "") -> Edits:
+    """`merging` is the message of a merge that is about to bring them.
+
+    A revision cannot be reworded, so a merge that brings it, or a later one of the same file, answers for it too.
+    Where only a merge changed a file, the newest revision answers for it.
+    """
+    from partrev.repo.ancestry import Ancestry
+    from partrev.repo.releases import records
+
+    ancestry, touching, merges = Ancestry(store.history), defaultdict(list), []
+    accepted = ancestry.ancestors(old) if old else set()
+    fresh = cache(lambda name: ancestry.ancestors(name) - accepted)
+    for revision in (each for each in ancestry.revisions.values() if each.id in fresh(new)):
+        if len(revision.parents) > 1:
+            merges.append(revision)
+        else:
+            for version in store.history.versions(revision.id):
+                touching[version.path].append(revision)
+    tree, releases = store.history.tree(old), defaultdict(set)
+    for part, record in records(store).items():
+        if part in tree and record.last and record.last.revision in ancestry.revisions.keys() - accepted:
+            releases[record.last.revision].add(tree[part].path)
+
+    def edits(path: str) -> list[Edit]:
+        found = []
+        for each in touching[path] or [ancestry.revisions[new]]:
+            later = [other for other in touching[path] if each.id in fresh(other.id)]
+            later += [m for m in merges if each.id in fresh(m.id) and each.id not in fresh(m.parents[0])]
+            held = frozenset(part for name, parts in releases.items() if each.id in fresh(name) for part in parts)
+            found.append(Edit(each.author, each.message, each.id, (merging, *(r.message for r in later)), held))
+        return found
+
+    return edits
