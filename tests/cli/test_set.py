@@ -142,6 +142,7 @@ def test_a_full_disk_leaves_the_file_whole(plate, monkeypatch):
 
 
 def test_only_a_part_on_disk_can_be_set(plate):
-    assert "not a native part" in refused("set", "notes.txt", "Pad.Length=12")
+    assert "no values that `set` can change" in refused("set", "notes.txt", "Pad.Length=12")
+    assert "partrev recover" in refused("set", "x.step", "Pad.Length=12")
     assert "a revision never changes" in refused("set", f"{plate}@HEAD", "t=1")
     assert "no such file" in refused("set", "missing.part.toml", "t=1")

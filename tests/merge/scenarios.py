@@ -37,6 +37,18 @@ def solids():
     return d
 
 
+def layers():
+    """A plate as thick as the sum of three rows."""
+    d = hashed()
+    sheet = d.addObject("Spreadsheet::Sheet", "Spreadsheet")
+    for number, cells in enumerate([("skin", "2"), ("core", "5"), ("liner", "3"), ("total", "=sum(B1:B3)")], 1):
+        for column, content in zip("AB", cells, strict=True):
+            sheet.set(f"{column}{number}", content)
+    both(cell("B4", "=sum(B1:B3)", "total"), cell("D1", "=sum(B6:B8)"), cell("B6", "1"))(d)
+    both(bind("Pad", "Length", "Spreadsheet.total"))(d)
+    return d
+
+
 def put(name, field, value):
     return lambda d: setattr(d.getObject(name), field, value)
 
@@ -114,6 +126,16 @@ def rounded(*point):
     return edit
 
 
+def filleted():
+    d = solids()
+    both(rounded(30, 10, 10), radii({(30, 10, 10): 1.0, (30, 0, 0): 1.0}))(d)
+    return d
+
+
+def radii(by_point):
+    return lambda d: setattr(d.Fillet, "Edges", [(edge_at(d.Cut.Shape, *at), r, r) for at, r in by_point.items()])
+
+
 def circle(x, y, diameter):
     def edit(d):
         at = d.Sketch002.addGeometry(Part.Circle(Vector(x, y), Vector(0, 0, 1), diameter / 2))
@@ -161,6 +183,24 @@ def insert_row(d):
     d.Spreadsheet.set("A1", "sizes")
 
 
+def layer(number, name, thickness):
+    return both(
+        lambda d: d.Spreadsheet.insertRows(str(number), 1), cell(f"A{number}", name), cell(f"B{number}", thickness)
+    )
+
+
+def drop_core(d):
+    d.Spreadsheet.removeRows("2", 1)
+
+
+def constrain(*arguments, name=""):
+    return lambda d: d.Sketch001.renameConstraint(d.Sketch001.addConstraint(Sketcher.Constraint(*arguments)), name)
+
+
+def drag(x, y):
+    return lambda d: d.Sketch001.moveGeometry(0, 3, Vector(x, y, 0), 0)
+
+
 def other_body(height):
     def edit(d):
         d.addObject("PartDesign::Body", "Body").newObject("PartDesign::AdditiveBox", "Block").Height = height
@@ -168,7 +208,7 @@ def other_body(height):
     return edit
 
 
-BASES = {"bracket": example["bracket"], "hashed": hashed, "solids": solids}
+BASES = {"bracket": example["bracket"], "hashed": hashed, "solids": solids, "layers": layers, "filleted": filleted}
 RENAMED = both(put("Spreadsheet", "Label", "Main sizes"), lambda d: d.Spreadsheet.setAlias("B1", "screw"))
 # Base, ours, theirs; and both at once, where that is not ours and then theirs. None where they must conflict.
 SCENARIOS = {
@@ -229,6 +269,40 @@ SCENARIOS = {
     "a cut and a fillet": ("solids", both(drilled(5), rounded(7, 5, 10)), rounded(30, 10, 10)),
     "two sizes of a box": ("solids", put("Box", "Length", 50), put("Box", "Height", 12)),
     "an import moved two ways": ("solids", move("Imported", 20, 0), move("Imported", 0, 4.5)),
+    "rows put into a sum": ("layers", layer(3, "foil", "0.5"), layer(2, "glue", "1")),
+    "rows put in at one place": ("layers", layer(2, "foil", "0.5"), layer(2, "glue", "1")),
+    "a row less and an edit to the next": ("layers", cell("B3", "4"), drop_core),
+    "one alias for two cells": (
+        "layers",
+        both(cell("B11", "3", "gap"), bind("Pocket", "Length", "Spreadsheet.gap")),
+        both(cell("B12", "70", "gap"), bind("Sketch", "Constraints.width", "Spreadsheet.gap")),
+        both(put("Pocket", "Length", 3), datum("Sketch", "width", 70)),
+    ),
+    "one name for two dimensions": (
+        "hashed",
+        both(constrain("DistanceX", -1, 1, 0, 3, 6, name="at"), bind("Pocket", "Length", "Sketch001.Constraints.at")),
+        both(
+            constrain("Radius", 0, 3.0, name="at"),
+            bind("Pocket", "TaperAngle", "-Sketch001.Constraints.at / 1 mm * 1 deg"),
+        ),
+        both(constrain("Radius", 0, 3.0), put("Pocket", "Length", 6), put("Pocket", "TaperAngle", -3)),
+    ),
+    "a dragged circle and its radius": ("hashed", drag(59, 10), constrain("Radius", 0, 4.0)),
+    "a dragged circle and its place": ("hashed", drag(59, 10), constrain("DistanceX", -1, 1, 0, 3, 20), None),
+    "a radius and the same diameter": ("hashed", constrain("Radius", 0, 3.0), constrain("Diameter", 0, 6.0), None),
+    "a formula on a removed row": ("layers", bind("Pocket", "Length", "Spreadsheet.B2"), drop_core, None),
+    "a row that falls out of its range": (
+        "layers",
+        both(cell("B7", "1", "glue"), cell("A9", "end")),
+        cell("B7", "2", "foil"),
+        None,
+    ),
+    "one edge's radius and other edges": (
+        "filleted",
+        radii({(30, 10, 10): 3.0, (30, 0, 0): 1.0}),
+        radii({(30, 0, 0): 1.0, (0, 5, 0): 1.0}),
+        None,
+    ),
     "one length two ways": ("bracket", put("Pad", "Length", 12), put("Pad", "Length", 14), None),
     "a cell against a plain value": (
         "bracket",

@@ -13,11 +13,18 @@ from benchmarks.merge_freecad import listed, settings, verdicts
 from partrev.api.build import build
 from partrev.api.merge import merge_file
 from partrev.api.parts import PartSource, open_part
+from tests.branching import diverge, edit, open_ids
+from tests.repositories import Folder
 from tests.transcript import refused, run
 
 HERE = Path(__file__).parent
 FIXTURES = HERE.parent / "fixtures" / "edits"
 CONFLICTS = {
+    "a dragged circle and its place": "Sketch001.Geometry[0]:clash",
+    "a radius and the same diameter": "Sketch001.Constraints:clash",
+    "a formula on a removed row": "Pocket.Length:needed",
+    "a row that falls out of its range": "Spreadsheet.D1:range",
+    "one edge's radius and other edges": "Fillet:feature",
     "one length two ways": "Pad.Length",
     "a cell against a plain value": "Fillet.Radius",
     "an edit against a removal": "Pocket:removed",
@@ -57,6 +64,12 @@ def scenarios(freecadcmd, tmp_path_factory):
     return {case["title"]: case for case in cases}
 
 
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return Folder(tmp_path)
+
+
 def merge(case, **options):
     return merge_file(case["base"], case["ours"], case["theirs"], **options)
 
@@ -80,14 +93,16 @@ def test_each_answer_gives_that_solid(scenarios, freecadcmd, tmp_path):
     wanted = [("one length two ways", "value:1.3 cm", bracket(plate=13))]
     wanted += [("a cell against a plain value", "value:4", bracket(corner=4))]
     for title, side in ((title, side) for title in CONFLICTS for side in ("ours", "theirs")):
-        wanted.append((title, side, scenarios[title][f"{side} solids"]["Body"][0]))
+        ((volume,),) = scenarios[title][f"{side} solids"].values()
+        wanted.append((title, side, volume))
     files = [tmp_path / f"{number}.FCStd" for number in range(len(wanted))]
     for file, (title, answer, _) in zip(files, wanted, strict=True):
         merged = merge(scenarios[title], resolutions={CONFLICTS[title]: answer})
         assert not merged.conflicts
         file.write_bytes(merged.data)
     for answer, (*case, volume) in zip(ask("open_merges.py", freecadcmd, files=files), wanted, strict=True):
-        assert (answer["errors"], answer["solids"]["Body"][0]) == ([], pytest.approx(volume)), case
+        found = [solid[0] for solid in answer["solids"].values()]
+        assert (answer["errors"], found) == ([], [pytest.approx(volume)]), case
 
 
 def test_one_feature_is_reverted_with_its_sketch(scenarios):
@@ -96,6 +111,28 @@ def test_one_feature_is_reverted_with_its_sketch(scenarios):
         reverted = part(merge_file(case["ours"], case["ours"], case["base"], only=[name]).data)
         assert build(reverted).solids[0].volume == pytest.approx(volume)
         assert ("Sketch002" in reverted.reading.model.by_name) == (name == "Pad")
+
+
+@pytest.mark.parametrize("word", ["bolt", "Sizes.bolt", "Spreadsheet.B1", "Pad.Length"])
+def test_one_cell_or_field_is_reverted(folder, word):
+    edit(folder, {"b.FCStd": (FIXTURES / "bracket.FCStd").read_bytes()})
+    run("set", "b.FCStd", "Spreadsheet.bolt=8", "Spreadsheet.corner=3", "Pad.Length=12", "Pad001.Length=20")
+    run("commit", "-m", "Four edits")
+    assert "changed no" in refused("revert", "HEAD", "--feature", "Pad.Length2")
+    run("revert", "HEAD", "--feature", word)
+    plate, bolt = (10, 8) if word == "Pad.Length" else (12, 6)
+    assert build("b.FCStd").solids[0].volume == pytest.approx(bracket(plate, 20, bolt, 3))
+
+
+def test_a_document_that_links_to_a_renamed_feature_is_a_conflict(scenarios, folder):
+    case = scenarios["two bodies of one name"]
+    files = {side: {"b.FCStd": Path(case[side]).read_bytes()} for side in ("base", "ours", "theirs")}
+    user = members((FIXTURES / "bracket.FCStd").read_bytes())
+    user["Document.xml"] = user["Document.xml"].replace(b"&lt;&lt;Sizes&gt;&gt;.corner", b"b#Block.Height")
+    files["theirs"]["user.FCStd"] = packed(user).data
+    diverge(folder, *files.values())
+    result = folder.repository.merge("side")
+    assert "Block is now Block001" in str(result.warnings) and ("user.FCStd", "renamed:Block") in open_ids(result)
 
 
 @pytest.mark.parametrize("cases, step", [(listed, 1), (settings, 12)])

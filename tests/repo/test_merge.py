@@ -165,6 +165,21 @@ def test_a_part_that_only_breaks_among_the_merged_files_is_a_conflict(folder):
     assert run("merge", "--continue", "--json").json["unverified"] == [P]
 
 
+def test_a_part_that_only_falls_apart_among_the_merged_files_is_a_conflict(folder):
+    user = b'shared = ["d.vars.toml"]\n' + plate(radius='"r"')
+    base = {"d.vars.toml": b"[variables]\nr = 5\n", P: user}
+    diverge(
+        folder,
+        base,
+        {P: user.replace(b"60, 10", b"40, 10").replace(b"50, 30", b"50, 20")},
+        {"d.vars.toml": b"[variables]\nr = 25\n"},
+    )
+    (found,) = folder.repository.merge("side").conflicts
+    assert (found.path, found.conflict.kind) == (P, "splits")
+    run("resolve", "--accept")
+    assert run("merge", "--continue", "--json").json["unverified"] == [P]
+
+
 def test_a_gate_that_refuses_leaves_the_merge_to_finish_or_abort(folder, monkeypatch):
     def refuse(store, action):
         raise Refusal(f"{action.kind} of {action.draft.file('a')!r}: no")

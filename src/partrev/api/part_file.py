@@ -135,6 +135,10 @@ def _set_in_scad(part: PartSource, settings: Sequence[str], warn: Callable[[str]
 
 def _set_in_native(path: Path, settings: Sequence[str]) -> list[str]:
     """The file may be a bad one, so long as the settings mend it."""
+    if format_of(path.name) != "native":
+        hint = "`set` takes .FCStd, .part.toml, .asm.toml, .vars.toml and .scad files."
+        hint += " `partrev recover` makes a native part of a solid." * (format_of(path.name) == "step")
+        raise PartrevError(f"{path}: it has no values that `set` can change", hint)
     file = PartFile.open(path)
     before = tables = file.tables
     types = file.reader({**tables, "feature": [], "variables": {}}).types

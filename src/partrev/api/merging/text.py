@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
 
 from partrev import formats
 from partrev.api.merging.task import Task
@@ -11,7 +10,7 @@ from partrev.api.parts import PartSource
 from partrev.diff.merge.conflicts import OR_VALUE, SIDES, VALUE, Conflict, Side
 from partrev.diff.merge.lines import merged_lines
 from partrev.diff.merge.tables import TableMerge, restricted_tables
-from partrev.diff.merge.verdict import Trial, judge
+from partrev.diff.merge.verdict import judge
 from partrev.formats.native.editor import line_end, lines_of
 from partrev.formats.native.splice import spliced
 from partrev.formats.native.text import Text, parse
@@ -100,6 +99,7 @@ def merge_scad(task: Task) -> bytes:
 
 def _check(task: Task, merged: PartSource, names: Names) -> None:
     from partrev.api.documents import is_buildable
+    from partrev.api.merging.trials import trial_of
 
     if not formats.format_of(task.path):
         return
@@ -121,19 +121,5 @@ def _check(task: Task, merged: PartSource, names: Names) -> None:
         task.refuse("fails", f"each side reads, but together they do not: {cause}", feature * known, acceptable=True)
         return
     if task.verify and is_buildable(task.path):
-        sides = {side: _trial(task.sources[side], names.get(side, {})) for side in SIDES}
-        task.verified = judge(_trial(merged, {}), sides, task.base_pieces, task.decisions)
-
-
-def _trial(source: PartSource, names: Mapping[str, str]) -> Trial:
-    from partrev.api.build import build_bodies
-
-    built, bodies = build_bodies(source)
-    owners = {name.partition("/")[0] for body in bodies for face in body.face_names for name in face}
-    return Trial(
-        dict.fromkeys(names.get(each.name, each.name) for each in source.reading.model.features if not each.suppressed),
-        built.solids,
-        [replace(note, feature=names.get(note.feature, note.feature)) for note in built.errors],
-        {names.get(owner, owner) for owner in owners},
-        built.stored,
-    )
+        sides = {side: trial_of(task.sources[side], names.get(side, {})) for side in SIDES}
+        task.verified = judge(trial_of(merged), sides, task.base_pieces, task.decisions)

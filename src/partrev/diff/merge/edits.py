@@ -113,6 +113,13 @@ class Edits:
             for element, _ in new[key]["refs"]
         )
 
+    def _unsettles_sizes(self, side: Side) -> bool:
+        """A Part fillet lists its sizes by position. One side picked other edges, and the other sized single ones."""
+        was, now, rival = (f.values.get("Edges", []) for f in (self.was[side], self.now[side], self.now[other(side)]))
+        if "Edges" not in self._repicked(side) or self._repicked(other(side)) or same(was, rival):
+            return False
+        return not all(same(rows[0], row) for rows in (was, now, rival) for row in rows)
+
     def _settled(self, inputs: Mapping[str, Links]) -> dict[str, Links]:
         return with_settled(inputs, self.settled)
 

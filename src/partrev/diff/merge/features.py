@@ -81,6 +81,8 @@ class FeatureMerge(Edits):
             why = "its type"
         elif all(picks := [self._repicked(side) for side in SIDES]) and picks[0] != picks[1]:
             why = "the faces and edges that it refers to"
+        elif any(self._unsettles_sizes(side) for side in SIDES):
+            why = "its edges and their sizes"
         elif any(self._unsettles_externals(side) for side in SIDES):
             why = "its external geometry"
         if not why:
