@@ -57,7 +57,7 @@ def recovered(title: str, paths: list[Path]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.environ["XDG_CACHE_HOME"] = folder
         for path in paths:
-            found = recover(path, Path(folder, "a.part.toml"), timeout=60)
+            found = recover(path, Path(folder, "a.part.toml"), timeout=60, force=True)
             counts[word := "exact" if found.exact else "in part" if found.written else "not at all"] += 1
             if not found.exact:
                 print(f"  {path.relative_to(CORPUS)}: {word}: {found.cause}", flush=True)

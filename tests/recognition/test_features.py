@@ -98,6 +98,10 @@ CASES = {
         lambda: cut(box(), prism(polygon(6, 4, (50, 30, 27)), (0, 0, 3)), rod(4, 30, (50, 30, 0))),
         [("through_hole", 1, {"diameter": 4}), ("6sides_pocket", 7, {"across_flats": 4 * math.sqrt(3), "depth": 3})],
     ),
+    "nut slot in the side": (
+        lambda: cut(box(), prism([(46, 0, 10), (54, 0, 10), (54, 12, 10), (50, 15, 10), (46, 12, 10)], (0, 0, 4))),
+        [("rectangular_pocket", 6, {"length": 8, "width": 4, "depth": 15})],
+    ),
     "obround": (
         lambda: cut(box(), rod(8, 30, (40, 30, 0)), rod(8, 30, (60, 30, 0)), box((20, 8, 30), (40, 26, 0))),
         [("obround_passage", 4, {"length": 28, "width": 8, "depth": 30})],

@@ -112,6 +112,18 @@ def test_a_recovered_pattern_can_be_edited(tmp_path):
     assert edited.volume == pytest.approx(volume(plate(*GRID, diameter=6)))
 
 
+def test_an_edited_part_is_replaced_only_by_force(tmp_path):
+    part, command = tmp_path / "a.part.toml", ("recover", write_step(box(), tmp_path / "a.step"), "-o", "a.part.toml")
+    run(*command, cwd=tmp_path)
+    run(*command, cwd=tmp_path)
+    first = part.read_text()
+    part.write_text(edited := first + "# checked against the drawing\n")
+    assert "--force" in refused(*command, cwd=tmp_path)
+    assert part.read_text() == edited
+    run(*command, "--force", cwd=tmp_path)
+    assert part.read_text() == first
+
+
 def test_routes_branch_and_rejoin_and_keep_equivalent_operators():
     graph = recognised(
         cut(box(), box((20, 60, 10), (40, 0, 20)), *(rod(5, 30, (x, y, 0)) for x in (10, 90) for y in (10, 50)))

@@ -162,3 +162,7 @@ def test_a_ring_has_its_axis_and_the_other_reading():
     assert parallel(ring.directions[0], frame.turn((0, 0, 1)))
     assert norm(across(sub(ring.origin, frame.position), ring.directions[0])) < 1e-6
     assert [(other.kind, other.counts) for other in ring.also] == [("grid", (2, 2))]
+
+
+def test_the_walls_of_a_cavity_are_no_pattern():
+    assert recognised(cut(box(), box((10, 10, 10), (10, 25, 10)))).patterns == ()

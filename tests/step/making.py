@@ -3,11 +3,20 @@
 import math
 import random
 import re
+from itertools import pairwise, product
 
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse
-from OCP.BRepBuilderAPI import BRepBuilderAPI_NurbsConvert, BRepBuilderAPI_Transform
-from OCP.BRepPrimAPI import BRepPrimAPI_MakeBox, BRepPrimAPI_MakeCylinder
-from OCP.gp import gp_Ax2, gp_Dir, gp_Pnt, gp_Trsf
+from OCP.BRepBuilderAPI import (
+    BRepBuilderAPI_MakeEdge,
+    BRepBuilderAPI_MakeFace,
+    BRepBuilderAPI_MakeWire,
+    BRepBuilderAPI_NurbsConvert,
+    BRepBuilderAPI_Transform,
+)
+from OCP.BRepPrimAPI import BRepPrimAPI_MakeBox, BRepPrimAPI_MakeCylinder, BRepPrimAPI_MakePrism, BRepPrimAPI_MakeRevol
+from OCP.collections import Array1_double, Array1_gp_Pnt, Array1_int, Array2_double, Array2_gp_Pnt
+from OCP.Geom import Geom_BSplineCurve, Geom_BSplineSurface
+from OCP.gp import gp_Ax1, gp_Ax2, gp_Dir, gp_Pnt, gp_Trsf, gp_Vec
 from OCP.IGESControl import IGESControl_Writer
 from OCP.Interface import Interface_Static
 from OCP.Quantity import Quantity_Color, Quantity_TypeOfColor
@@ -48,6 +57,42 @@ def plate(diameter=5, x=20, thickness=10, depth=4):
     """With a through hole, a blind hole and a notch: it has no symmetry."""
     holes = cylinder(diameter, 50, (x, 15, -1)), cylinder(8, 50, (70, 40, thickness - depth))
     return cut(box((100, 60, thickness)), *holes, box((12, 7, 50), (88, 0, -1)))
+
+
+def dome(count, rises=None, weights=None):
+    """A slab whose top and bottom are one spline of count × count poles, 100 mm wide. Edits are by pole."""
+    poles, heavy = Array2_gp_Pnt(1, count, 1, count), Array2_double(1, count, 1, count)
+    for i, j in product(range(count), repeat=2):
+        u, v = i / (count - 1), j / (count - 1)
+        z = 3 * math.sin(math.pi * u) * math.sin(math.pi * v) + (rises or {}).get((i, j), 0)
+        poles.SetValue(i + 1, j + 1, gp_Pnt(100 * u, 100 * v, z))
+        heavy.SetValue(i + 1, j + 1, (weights or {}).get((i, j), 1))
+    knots, repeats = _cubic_knots(count)
+    top = BRepBuilderAPI_MakeFace(Geom_BSplineSurface(poles, heavy, knots, knots, repeats, repeats, 3, 3), 1e-7)
+    return BRepPrimAPI_MakePrism(top.Face(), gp_Vec(0, 0, -10)).Shape()
+
+
+def wavy(bump, *, turned):
+    """A bar or a spindle, one side of whose section is a spline. That pole stands out by 0.02 mm."""
+    poles = Array1_gp_Pnt(1, 40)
+    for n in range(40):
+        poles.SetValue(n + 1, gp_Pnt(20 + 3 * math.sin(n / 6) + 0.02 * (n == bump), 0, 5 * n))
+    side = Geom_BSplineCurve(poles, *_cubic_knots(40), 3)
+    outline = BRepBuilderAPI_MakeWire(BRepBuilderAPI_MakeEdge(side).Edge())
+    for a, b in pairwise([side.EndPoint(), gp_Pnt(0, 0, 195), gp_Pnt(), side.StartPoint()]):
+        outline.Add(BRepBuilderAPI_MakeEdge(a, b).Edge())
+    section = BRepBuilderAPI_MakeFace(outline.Wire()).Face()
+    if turned:
+        return BRepPrimAPI_MakeRevol(section, gp_Ax1(gp_Pnt(), gp_Dir(0, 0, 1))).Shape()
+    return BRepPrimAPI_MakePrism(section, gp_Vec(0, 10, 0)).Shape()
+
+
+def _cubic_knots(poles):
+    knots, repeats = Array1_double(1, poles - 2), Array1_int(1, poles - 2)
+    for n in range(poles - 2):
+        knots.SetValue(n + 1, n)
+        repeats.SetValue(n + 1, 4 if n in (0, poles - 3) else 1)
+    return knots, repeats
 
 
 def moved(shape, frame):

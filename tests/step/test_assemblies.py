@@ -1,5 +1,7 @@
 """STEP files that hold several parts."""
 
+import re
+
 import pytest
 
 import partrev
@@ -74,3 +76,20 @@ def test_an_export_without_names_or_structure_is_no_change(tmp_path):
     flat = write(tmp_path / "flat.brep", baked)
     assert not partrev.compare(old, flat).changed
     assert not partrev.compare(flat, old).changed
+
+
+def test_numbers_that_an_exporter_gives_to_copies_are_no_change(tmp_path):
+    def pins(*names):
+        uses = [(name, moved(PIN, Frame()), place) for name, place in zip(names, PLACES, strict=True)]
+        return write_assembly(tmp_path / f"{names[-1]}.step", uses)
+
+    assert not partrev.compare(pins("Pin", "Pin", "Pin"), pins("Pin", "Pin001", "Pin002")).changed
+    assert partrev.compare(pins("Pin", "Pin", "Pin"), pins("Pin", "Pin", "Pin5")).changed
+
+
+@pytest.mark.parametrize("record", [b"EXOTIC_SOLID('',#12)", b"MANIFOLD_SOLID_BREP('',#12)"])
+def test_a_part_that_the_kernel_cannot_make_is_named(tmp_path, record):
+    path = machine(tmp_path / "a.step")
+    path.write_bytes(re.sub(rb"MANIFOLD_SOLID_BREP\([^)]*\)", record, path.read_bytes(), count=1))
+    assert "could not read" in partrev.compare(path, path).parts[0].not_compared[0]
+    assert "could not read" in partrev.recognize(path).notes[0]

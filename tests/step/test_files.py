@@ -10,6 +10,7 @@ from OCP.gp import gp_Pnt
 
 import partrev
 from partrev import formats
+from partrev.formats.step import reader
 from partrev.geometry.topology import gather
 from partrev.geometry.worker import process
 from tests.repositories import Folder
@@ -56,6 +57,18 @@ def test_files_committed_as_blobs_by_the_first_release_become_parts(tmp_path, st
     assert "moved 1 mm along X" in run("diff", "HEAD~3", "HEAD", cwd=folder.root).out
     assert folder.repository.read("a.step", "HEAD~1") == good[:900]
     assert folder.repository.verify().ok
+
+
+def test_a_version_that_the_kernel_ran_out_of_time_on_is_read_again(tmp_path, step, monkeypatch):
+    folder = Folder(tmp_path / "work")
+    folder.commit({"a.step": step(plate())})
+    with monkeypatch.context() as busy:
+        busy.setattr(reader, "_patience", lambda text: 1e-6)
+        assert "was stopped" in folder.commit({"a.step": step(plate(diameter=5.37))}, "Ream").warnings[0]
+    folder.commit({"a.step": step(plate(diameter=5.37, depth=5))}, "Deepen")
+    assert "Hole Ø5 → Ø5.37 mm" in run("show", "HEAD~1", cwd=folder.root).out
+    assert re.search(r"diameter 5.37 mm .* Ream", run("blame", "a.step", cwd=folder.root).out)
+    assert len(folder.repository.find("hole", "diameter").not_searched) == 1
 
 
 def test_the_same_bytes_need_the_kernel_once(step, monkeypatch):

@@ -17,7 +17,21 @@ from partrev.api.faces import bodies_of, compare_faces
 from partrev.geometry.topology import EDGE, FACE, Elements, gather
 from partrev.model.frame import Frame
 from tests.repositories import plate as native_plate
-from tests.step.making import as_splines, box, cut, cylinder, fuse, mirrored, moved, plate, shuffled, split, write
+from tests.step.making import (
+    as_splines,
+    box,
+    cut,
+    cylinder,
+    dome,
+    fuse,
+    mirrored,
+    moved,
+    plate,
+    shuffled,
+    split,
+    wavy,
+    write,
+)
 from tests.transcript import run
 
 
@@ -199,3 +213,39 @@ def test_the_example_in_the_docs(tmp_path):
     write(tmp_path / "plate-a.step", plate())
     write(tmp_path / "plate-b.step", plate(diameter=5.2, x=21))
     assert run(*command.split()[2:], cwd=tmp_path).lines == said
+
+
+@pytest.mark.parametrize(
+    ("count", "before", "after"),
+    [
+        (24, {}, {"rises": {(12, 11): 0.02}}),
+        (24, {"rises": {(12, 10): 0.3}}, {"rises": {(12, 11): 0.3}}),
+        (5, {}, {"weights": {(2, 2): 1.5}}),
+        (6, {}, {"rises": {(2, 2): 0.1, (2, 3): -0.1, (3, 2): -0.1, (3, 3): 0.1}}),
+    ],
+    ids=["a dent", "a bump moved", "a weight", "a saddle"],
+)
+def test_a_local_edit_of_a_free_form_face(files, count, before, after):
+    [faces] = edits(*files(dome(count, **before), dome(count, **after)))
+    assert "2 × free-form face reshaped" in faces.text
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_an_extruded_or_revolved_spline(files, turned):
+    [faces] = edits(*files(wavy(20, turned=turned), wavy(21, turned=turned)))
+    assert "free-form face reshaped" in faces.text
+    assert not edits(*files(wavy(20, turned=turned), split(wavy(20, turned=turned))))
+
+
+def test_a_free_form_face_that_was_not_edited(tmp_path):
+    shape = cut(dome(12, {(4, 7): 1}), cylinder(5, 40, (20, 30, -20)))
+    old = write(tmp_path / "old.step", shape)
+    assert not edits(old, write(tmp_path / "inch.step", shape, "INCH"))
+    [body] = edits(old, write(tmp_path / "moved.step", moved(shape, Frame.about((1, 2, 3), 40, (500, 6, 7)))))
+    assert "the whole part only moved" in body.text
+
+
+def test_a_part_that_was_mirrored_and_edited(files):
+    body, hole = edits(*files(plate(), mirrored(plate(diameter=5.2))))
+    assert "the whole part is mirrored" in body.text
+    assert sizes(hole) == {"diameter": (5, 5.2)}

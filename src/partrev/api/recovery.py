@@ -63,12 +63,18 @@ class Recovery:
 
 
 def recover(
-    part: str | Path | PartSource, output: str | Path, *, solid: str | None = None, timeout: float = 120
+    part: str | Path | PartSource,
+    output: str | Path,
+    *,
+    solid: str | None = None,
+    timeout: float = 120,
+    force: bool = False,
 ) -> Recovery:
     """Write `output`, a *.part.toml that builds to the same solid.
 
     Where features alone cannot, those that come off are written on an imported residual body, in a BREP file beside
     it; where none does, nothing is written. The search for an exact part stops after `timeout` seconds.
+    A file that is there already, with other content, is replaced only with `force`.
     """
     source, target = part if isinstance(part, PartSource) else open_part(part), Path(output)
     _check(source, target, timeout)
@@ -87,9 +93,7 @@ def recover(
     if found is None:
         return replace(nothing, cause=cause)
     route, tables, files = found
-    for name, data in files.items():
-        write_whole(target.with_name(name), data)
-    write_whole(target, _text(tables))
+    _write({**{target.with_name(name): data for name, data in files.items()}, target: _text(tables)}, force)
     features = tuple((table["name"], table["kind"]) for table in tables)
     written = replace(nothing, written=(target, *map(target.with_name, files)), features=features)
     return replace(written, residual_faces=len(route.steps[0].faces) if files else 0, cause=cause if files else "")
@@ -104,6 +108,15 @@ def _check(source: PartSource, target: Path, timeout: float) -> None:
         raise PartrevError(f"{target}: that is the part itself", "Give the output another name.")
     if not timeout > 0:
         raise PartrevError(f"{source.path}: a timeout of {timeout:g} is too small", "Give one above 0.")
+
+
+def _write(files: dict[Path, bytes], force: bool) -> None:
+    for path, data in reversed(files.items()):
+        if not force and path.exists() and not (path.is_file() and path.read_bytes() == data):
+            hint = "Give the output another name, or use --force to replace it."
+            raise PartrevError(f"{path}: it exists, with other content", hint)
+    for path, data in files.items():
+        write_whole(path, data)
 
 
 def _text(tables: Sequence[Table]) -> bytes:

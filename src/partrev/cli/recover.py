@@ -14,6 +14,7 @@ def command(
     output: Annotated[Path, typer.Option("--output", "-o", help="The *.part.toml file to write.")],
     solid: Annotated[str | None, typer.Option(metavar="NAME", help="Only this one of its solids.")] = None,
     timeout: Annotated[float, typer.Option(metavar="SECONDS", help="Stop looking for an exact part.")] = 120,
+    force: Annotated[bool, typer.Option("--force", "-f", help="Replace files that are there already.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Write an editable native part for a plain solid.
@@ -23,7 +24,7 @@ def command(
     """
     from partrev.api.recovery import recover
 
-    found = recover(part, output, solid=solid, timeout=timeout)
+    found = recover(part, output, solid=solid, timeout=timeout, force=force)
     if as_json:
         print_json(found.to_json())
     else:

@@ -35,6 +35,34 @@ class Motion:
 
 
 @dataclass(frozen=True, slots=True)
+class Relief:
+    """What shows a local edit of a spline, which the moments of a large face thin out to nothing."""
+
+    rows: int  # of poles
+    columns: int
+    anchor: Vector  # a mean of the poles at its corners: nets that share it and their size run alike
+    sums: tuple[Vector, ...]  # of points all over it, with scattered signs, so that each counts in full
+
+    def carried(self, motion: Motion) -> Relief:
+        return Relief(self.rows, self.columns, motion.place(self.anchor), tuple(map(motion.turn, self.sums)))
+
+    def edited(self, other: Relief) -> bool:
+        """Whether it is the same net in another shape. Of two different nets it can say nothing."""
+        if (self.rows, self.columns) != (other.rows, other.columns) or math.dist(self.anchor, other.anchor) > NEAR:
+            return False
+        noise = NEAR * (20 + math.sqrt(self.rows * self.columns))
+        return any(math.dist(a, b) > noise + 1e-6 * norm(a) for a, b in zip(self.sums, other.sums, strict=True))
+
+    def to_value(self) -> list[Any]:
+        return [self.rows, self.columns, *([tidy(n, 5) for n in each] for each in (self.anchor, *self.sums))]
+
+    @classmethod
+    def from_value(cls, value: Sequence[Any]) -> Relief:
+        rows, columns, anchor, *sums = value
+        return cls(rows, columns, vector(anchor), tuple(map(vector, sums)))
+
+
+@dataclass(frozen=True, slots=True)
 class Patch:
     # A free-form one has the centre and spread of its poles as origin and radius, and its flattest direction as axis.
     surface: Surface
@@ -46,6 +74,7 @@ class Patch:
     slack: float = 0.0  # how far its file lets its edges stray from it, in mm
     beside: tuple[int, ...] = ()  # the patches that it meets
     members: tuple[int, ...] = ()  # the kernel's faces, which a model does not keep
+    relief: Relief | None = None  # of a spline
     reach: float = field(init=False)  # the typical distance of its points from its centroid
 
     def __post_init__(self) -> None:
@@ -62,18 +91,22 @@ class Patch:
         surface = Surface(was.kind, origin, axis, was.radius, was.minor, was.angle, was.hollow)
         a, b, c = map(motion.frame.turn, zip(*map(motion.frame.turn, self.spread), strict=True))
         centroid, outline = motion.place(self.centroid), motion.place(self.outline)
-        rest = (self.slack, self.beside, self.members)
+        rest = (self.slack, self.beside, self.members, self.relief and self.relief.carried(motion))
         return Patch(surface, self.area, centroid, (a, b, c), self.perimeter, outline, *rest)
 
     def tolerance(self, other: Patch) -> float:
         return NEAR + self.slack + other.slack
+
+    def reshaped(self, other: Patch) -> bool:
+        """Whether it is the same spline, edited."""
+        return bool(self.relief and other.relief and self.relief.edited(other.relief))
 
     def congruent(self, other: Patch) -> bool:
         """As far as can be told whichever way they lie."""
         near = self.tolerance(other)
         if abs(self.area - other.area) > near * self.perimeter or abs(self.reach - other.reach) > near:
             return False
-        return FREEFORM in (self.kind, other.kind) or self.same_size(other)
+        return not self.reshaped(other) if FREEFORM in (self.kind, other.kind) else self.same_size(other)
 
     def same_size(self, other: Patch) -> bool:
         """Of their surfaces."""
@@ -93,7 +126,7 @@ class Patch:
         return self.kind == other.kind == EDGE or FREEFORM in (self.kind, other.kind) or self.same_surface(other)
 
     def same_surface(self, other: Patch) -> bool:
-        if not self.same_size(other) or self.kind == EDGE:
+        if not self.same_size(other) or self.kind == EDGE or self.reshaped(other):
             return False
         if self.kind == FREEFORM:
             return self.surface.radius > 0 and math.dist(self.surface.origin, other.surface.origin) < NEAR / 100
@@ -124,16 +157,16 @@ class Patch:
         s, (x, y, z) = self.surface, self.spread
         sizes = [self.area, self.perimeter, self.slack, s.radius, s.minor, s.angle]
         places = [*s.origin, *self.centroid, *x, *y[1:], z[2], *self.outline]
-        return [s.kind, s.hollow, [tidy(n, 6) for n in (*sizes, *places)], [tidy(n, 10) for n in s.axis]]
+        value = [s.kind, s.hollow, [tidy(n, 6) for n in (*sizes, *places)], [tidy(n, 10) for n in s.axis]]
+        return [*value, self.relief.to_value()] if self.relief else value
 
     @classmethod
     def from_value(cls, value: Sequence[Any], beside: Sequence[int] = (), members: Sequence[int] = ()) -> Patch:
-        kind, hollow, (area, perimeter, slack, radius, minor, angle, *n), axis = value
+        kind, hollow, (area, perimeter, slack, radius, minor, angle, *n), axis, *relief = value
         surface = Surface(kind, vector(n[:3]), vector(axis), radius, minor, angle, hollow)
         spread = ((n[6], n[7], n[8]), (n[7], n[9], n[10]), (n[8], n[10], n[11]))
-        return cls(
-            surface, area, vector(n[3:6]), spread, perimeter, vector(n[12:]), slack, tuple(beside), tuple(members)
-        )
+        rest = (slack, tuple(beside), tuple(members), Relief.from_value(relief[0]) if relief else None)
+        return cls(surface, area, vector(n[3:6]), spread, perimeter, vector(n[12:]), *rest)
 
 
 def tidy(number: float, digits: int) -> float:

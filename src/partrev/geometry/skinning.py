@@ -8,18 +8,18 @@ from typing import Any
 from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepGProp import BRepGProp
-from OCP.GeomAbs import GeomAbs_CurveType, GeomAbs_SurfaceType
+from OCP.GeomAbs import GeomAbs_SurfaceType
 from OCP.GProp import GProp_GProps
 
 from partrev.geometry.cache import Entry
 from partrev.geometry.faces.graph import FaceGraph, linked
 from partrev.geometry.faces.reading import graph_of
 from partrev.geometry.faces.surfaces import Surface
-from partrev.geometry.faces.vectors import forward, mean, vector
+from partrev.geometry.faces.vectors import mean, vector
 from partrev.geometry.records import shape_of
 from partrev.geometry.results import Body
 from partrev.geometry.shape import Shape
-from partrev.geometry.skin import EDGE, FREEFORM, Patch, Tensor, joined
+from partrev.geometry.skin import EDGE, FREEFORM, Patch, joined
 from partrev.geometry.topology import EDGE as KERNEL_EDGE
 from partrev.geometry.topology import VERTEX, Elements, Topo, gather, xyz
 
@@ -34,13 +34,17 @@ def skin_of(topo: Topo, graph: FaceGraph) -> list[Patch]:
         members, edges = [shape.faces[member] for member in face.members], graph.edges_of(at)
         ragged = any(edge.kind == "other" for edge in edges)
         whole = joined([_measured(member, ragged) for member in members])
-        surface = _net(members[0], whole.spread) if face.kind == FREEFORM else face.surface
+        surface, relief = face.surface, None
+        if face.kind == FREEFORM:
+            from partrev.geometry.nets import net_of  # loads numpy, and most parts have no such face
+
+            surface, relief = net_of(members[0], whole.spread)
         slack = _slack(members) if ragged or face.kind == FREEFORM else 0.0
         lengths = [edge.length for edge in edges]
         outline = mean([edge.centroid for edge in edges], lengths) if edges else whole.centroid
         perimeter, beside = sum(lengths) or math.sqrt(whole.area), tuple(sorted(graph.neighbours[at]))
         moments = (whole.area, whole.centroid, whole.spread)
-        patches.append(Patch(surface, *moments, perimeter, outline, slack, beside, face.members))
+        patches.append(Patch(surface, *moments, perimeter, outline, slack, beside, face.members, relief))
     return patches if shape.solids else [*patches, *_rims(shape, graph)]
 
 
@@ -64,31 +68,6 @@ def _slack(faces: Sequence[Topo]) -> float:
     gaps = (BRep_Tool.Tolerance_s(edge) for edge in Elements(gather(faces), KERNEL_EDGE))
     gap = float(max(gaps, default=0.0))
     return min(_MOST_SLACK, 2.0 ** math.ceil(math.log2(gap))) if gap > 2e-5 else 0.0
-
-
-def _net(face: Topo, spread: Tensor) -> Surface:
-    """What a free-form face keeps when only its outline changes."""
-    import numpy as np  # most parts have no such face
-
-    flattest = forward(vector(np.linalg.eigh(np.array(spread))[1][:, 0]))
-    poles = _poles(BRepAdaptor_Surface(face, False))
-    if not poles:
-        return Surface(FREEFORM, axis=flattest)
-    centre = mean(poles)
-    return Surface(FREEFORM, centre, flattest, math.sqrt(sum(math.dist(p, centre) ** 2 for p in poles) / len(poles)))
-
-
-def _poles(surface: Any) -> list[Any]:
-    if surface.GetType() == GeomAbs_SurfaceType.GeomAbs_BSplineSurface:
-        net = surface.BSpline()
-        return [xyz(net.Pole(u + 1, v + 1)) for u in range(net.NbUPoles()) for v in range(net.NbVPoles())]
-    if surface.GetType() == GeomAbs_SurfaceType.GeomAbs_SurfaceOfExtrusion:
-        curve = surface.BasisCurve()
-        if curve.GetType() == GeomAbs_CurveType.GeomAbs_BSpline:
-            spline, way = curve.BSpline(), surface.Direction().XYZ()
-            poles = [spline.Pole(n + 1).XYZ() for n in range(spline.NbPoles())]
-            return [xyz(pole + way * side) for pole in poles for side in (-1.0, 1.0)]
-    return []
 
 
 def _rims(shape: Shape, graph: FaceGraph) -> Iterator[Patch]:

@@ -178,12 +178,12 @@ def _in_step(a: Row, b: Row) -> bool:
 
 
 def _is_relief(graph: FaceGraph, faces: set[int], blends: set[int]) -> bool:
-    """Teeth and notches, rather than the sides of a prism or its rounded corners."""
+    """Teeth and notches, rather than the sides of a prism or a cavity, or its rounded corners."""
 
     def hollow(face: int) -> bool:
         around = (other for other in graph.neighbours[face] if other in blends and other in faces)
         rounded = any(graph.faces[each].surface.hollow for each in (face, *around))
-        return rounded or bool(graph.beside(face, "concave"))
+        return rounded or 0 < len(graph.beside(face, "concave")) < len(graph.neighbours[face])
 
     return any(map(hollow, faces - blends))
 

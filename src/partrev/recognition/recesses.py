@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations
 
 from partrev.geometry.faces.graph import linked
-from partrev.geometry.faces.vectors import NEAR, add, cross, dot, forward, parallel, scale, unit
+from partrev.geometry.faces.vectors import NEAR, add, cross, dot, forward, parallel, scale, square, sub, unit
 from partrev.model.frame import Vector
 from partrev.recognition.bosses import walls_at
 from partrev.recognition.features import NamedFeature
@@ -20,7 +22,7 @@ _BUSY = 64  # a face with more neighbours is no part of a slot, and would be slo
 def find_recesses(survey: Survey) -> None:
     """The surest readings first, since each face goes to one feature."""
     for group in _groups(survey):
-        if found := _named_ring(survey, group):
+        if found := _named_ring(survey, group) or _with_shaped_end(survey, group):
             survey.take(found)
     for found in _by_floors(survey):
         survey.take(found)
@@ -67,6 +69,36 @@ def _named_ring(survey: Survey, group: Sequence[int]) -> NamedFeature | None:
             if outline.shape and not _is_dovetail(survey, group, outline):
                 return _ring(survey, walls, floors, axis, outline)
     return None
+
+
+def _with_shaped_end(survey: Survey, group: Sequence[int]) -> NamedFeature | None:
+    """A rectangular pocket that ends in a slope, a point or an arc, as the slot for a nut does."""
+    surfaces = distinct(survey, group)
+    if not 5 <= len(surfaces) <= 7:
+        return None
+    flat = [surface for surface in surfaces if surface.kind == "plane"]
+    facing = [a.axis for a, b in combinations(flat, 2) if parallel(a.axis, b.axis) and dot(a.axis, b.axis) < 0]
+    if len(facing) != 2 or not square(facing[0], facing[1]):
+        return None
+    run = unit(cross(*facing))
+    walls = [face for face in group if survey.is_wall(face, run)]
+    ends = [face for face in group if face not in walls]
+    outline = outline_of(survey, walls, run, inward=True)
+    if outline.shape != "rectangular" or not any(all(survey.is_wall(end, way) for end in ends) for way in facing):
+        return None
+    for axis in (run, scale(run, -1)):
+        if ends and all(_faces_the_mouth(survey, end, axis) for end in ends):
+            ring, (low, high) = _ring(survey, walls, [], axis, outline), survey.reach(group, axis)
+            faces, sizes = tuple(sorted({*ring.faces, *ends})), {**outline.sizes, "depth": high - low}
+            return replace(ring, type="rectangular_pocket", faces=faces, dimensions=sizes, through=False)
+    return None
+
+
+def _faces_the_mouth(survey: Survey, end: int, axis: Vector) -> bool:
+    surface = survey.surfaces[end]
+    if surface.kind == "plane":
+        return dot(surface.axis, axis) > 0
+    return surface.hollow and dot(sub(surface.origin, survey.graph.faces[end].centroid), axis) > NEAR
 
 
 def _is_dovetail(survey: Survey, group: Sequence[int], outline: Outline) -> bool:

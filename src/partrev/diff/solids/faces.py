@@ -73,6 +73,8 @@ class _Matcher:
         old, new = sides
         wholes = [joined([self.old[at] for at in group]) for group in old]
         for a, b in same_pairs(wholes, by_place([joined([self.new[at] for at in group]) for group in new])).items():
+            if any(self.old[i].reshaped(self.new[j]) for i in old[a] for j in new[b]):
+                continue
             for n in range(max(len(old[a]), len(new[b]))):
                 self.take(Fate("same", old[a][n % len(old[a])], new[b][n % len(new[b])]))
 
@@ -96,7 +98,9 @@ class _Matcher:
     def on_one_surface(self, pairs: list[tuple[int, int]]) -> Iterator[tuple[float, Fate]]:
         for i, j in pairs:
             a, b = self.old[i], self.new[j]
-            if (apart := overlap(a, b)) < 1.2 and a.same_surface(b):
+            if a.reshaped(b):
+                yield overlap(a, b), Fate("resized", i, j)
+            elif (apart := overlap(a, b)) < 1.2 and a.same_surface(b):
                 if a.shifted_copy(b):
                     yield apart / 2, Fate("moved", i, j, shift=sub(b.centroid, a.centroid))
                 else:

@@ -1,5 +1,6 @@
 """The entries of such a diff. A recognised feature has no name from its author, so it is told by size and place."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,7 @@ from partrev.model.feature import Feature
 from partrev.recognition.features import NamedFeature
 
 _LEADING = ("diameter", "radius")
+_COPY_NUMBER = re.compile(r"(0\d\d|:\d+|<\d+>)?")  # as FreeCAD, Inventor and SolidWorks write it
 
 
 @dataclass(frozen=True)
@@ -52,8 +54,9 @@ class Lines:
         return self.unpaired(node, side, f"{node.title} ({node.kind})", within, follows)
 
     def renamed(self, old: Feature, new: Feature) -> Iterator[Change]:
-        """An exporter that writes no names has not changed them."""
-        if old.label and new.label and old.label != new.label:
+        """An exporter that writes no names has not changed them, nor has one that numbers the copies."""
+        short, long = sorted((old.label, new.label), key=len)
+        if short and not (long.startswith(short) and _COPY_NUMBER.fullmatch(long, len(short))):
             yield Change("label", "Label", old.label, new.label, f'renamed from "{old.label}"')
 
     def summary(self, feature: Feature) -> str:

@@ -62,10 +62,14 @@ def best_alignment(old: Sequence[Patch], new: Sequence[Patch], expected: Motion 
     equal = same_area(old, new)
     if here.same or not (equal or 4 * same < len(old)):
         return here
+    pairs = ((here.old[f.old], new[f.new]) for f in here.fates if f.old is not None and f.new is not None)
+    if any(a.reshaped(b) for a, b in pairs):  # a spline was edited where it stood
+        return here
     motion, found = find_motion(here.old, new)
-    if equal and found < len(old):
+    if (equal or found > 2) and found < len(old):
         mirror, reflected = find_motion(here.old, new, mirrored=True)
-        motion, found = (mirror, reflected) if reflected > found else (motion, found)
+        if reflected > found + (0 if equal else 1):  # one face more may be the edit's doing
+            motion, found = mirror, reflected
     if not same and found < min(3, len(old)):
         there = aligned(old, new, Motion(likeliest_placement(here.old, new) * expected.frame))
         return there if there.kept() > 1.3 * here.kept() + 0.05 and not _anchored(here, there) else here
@@ -78,7 +82,7 @@ def best_alignment(old: Sequence[Patch], new: Sequence[Patch], expected: Motion 
         return Alignment(here.motion, here.old, here.fates, motion) if local else there
     convincing = found >= max(3, 3 * same) and (turned or there.kept() > 0.75 or here.kept() < 0.02)
     better = there.kept() > here.kept() and not _anchored(here, there)
-    return there if convincing and better and not motion.mirrored else here
+    return there if convincing and better and not (motion.mirrored and same) else here
 
 
 def _anchored(here: Alignment, there: Alignment) -> bool:

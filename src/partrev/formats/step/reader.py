@@ -63,7 +63,8 @@ def _surveyed(text: Text, path: str) -> Entry:
     try:
         entry = kept(["survey", _version(), text.kind, digest_bytes(text.data)], survey)
     except KernelStopped as error:
-        raise ReaderError(f"{path}: {error.message} as it read the file", AGAIN) from None
+        hint = "Try again when the machine is less busy, or export it again, in smaller parts."
+        raise ReaderError(f"{path}: {error.message} as it read the file", hint) from None
     except BuildError as error:
         raise NoShapeError(f"{path}: {error.message}", error.hint) from None
     pieces = entry.header["pieces"]

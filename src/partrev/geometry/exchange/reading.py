@@ -13,6 +13,8 @@ from OCP.IFSelect import IFSelect_ReturnStatus
 from OCP.IGESCAFControl import IGESCAFControl_Reader
 from OCP.Quantity import Quantity_Color
 from OCP.STEPCAFControl import STEPCAFControl_Reader
+from OCP.STEPConstruct import STEPConstruct
+from OCP.StepShape import StepShape_FaceSurface, StepShape_SolidModel
 from OCP.TCollection import TCollection_AsciiString, TCollection_ExtendedString
 from OCP.TDataStd import TDataStd_Name
 from OCP.TDF import TDF_Label, TDF_Tool
@@ -67,7 +69,21 @@ def _load_step(data: bytes, document: Any) -> tuple[str, ...]:
     check = reader.Reader().StepModel().GlobalCheck()
     faults = [" ".join(check.CFail(number).split()) for number in range(1, check.NbFails() + 1)]
     reader.Transfer(document)
-    return tuple(f"it has damaged records, and what they held is missing ({fault[:100]})" for fault in faults[:1])
+    if faults:
+        return (f"it has damaged records, and what they held is missing ({faults[0][:100]})",)
+    return _left_out(reader.Reader())
+
+
+def _left_out(reader: Any) -> tuple[str, ...]:
+    """The kernel also passes in silence over what it has no way to make, and over what no product uses."""
+    model, made = reader.StepModel(), reader.WS().TransferReader().TransientProcess()
+    kinds = {"solid": StepShape_SolidModel, "face": StepShape_FaceSurface}
+    wanted = tuple(kinds.values())
+    held = (entity for entity in map(model.Value, range(1, model.NbEntities() + 1)) if isinstance(entity, wanted))
+    lost = [entity for entity in held if STEPConstruct.FindShape_s(made, entity).IsNull()]
+    counts = ((word, sum(isinstance(entity, kind) for entity in lost)) for word, kind in kinds.items())
+    what = " and ".join(f"{count:,} of its {word}s" for word, count in counts if count)
+    return (f"the kernel could not read {what}",) if lost else ()
 
 
 def _load_iges(data: bytes, document: Any) -> tuple[str, ...]:

@@ -28,8 +28,10 @@ def listed_graph(data: bytes) -> FaceGraph | None:
     topo, made = reader.OneShape(), reader.WS().TransferReader().TransientProcess()
     if topo.IsNull() or not Elements(topo, SOLID):
         return None
-    results = (STEPConstruct.FindShape_s(made, entity) for entity in _listed_faces(reader.StepModel()))
-    pieces = [(at, face) for at, each in enumerate(results) if not each.IsNull() for face in Elements(each, FACE)]
+    results = [STEPConstruct.FindShape_s(made, entity) for entity in _listed_faces(reader.StepModel())]
+    if any(each.IsNull() for each in results):
+        return None
+    pieces = [(at, face) for at, each in enumerate(results) for face in Elements(each, FACE)]
     known = Elements(gather(_unplaced(face) for _, face in pieces), FACE)
     position = {known.position(_unplaced(face)): at for at, face in pieces}
     numbers = [position.get(known.position(_unplaced(face)), -1) for face in Elements(topo, FACE)]
