@@ -1,4 +1,5 @@
 import sys
+import zipfile
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -219,3 +220,15 @@ def test_protected_holes_and_containers_of_real_parts(check, corpus):
     assert "Hole5 is protected, but it changes: cylinder Ø54 → Ø58.4 mm" in said
     assert "Hole1" not in said
     assert "moved 0.0254 mm" in judged(ring / "base.FCStd", ring / "move.FCStd", ["Model"], 1)  # an App::Part
+
+
+def test_a_part_that_comes_with_its_master_but_was_saved_before_it_is_stale(check, corpus, tmp_path):
+    master, disk = "Master_of_Puppets.FCStd", "Alternator/Rotor/Rotor_Disk_Back.FCStd"
+    old = {POLICY: b'[rules]\nrebuilds = "off"\n'}
+    old |= {name: (corpus / "assemblies/turbine" / name).read_bytes() for name in (master, disk)}
+    edited = write(tmp_path / "edited", old)
+    run("set", master, "Spreadsheet.RotorDiskThickness=5.2", cwd=edited)
+    with zipfile.ZipFile(edited / disk, "a") as archive:
+        archive.comment = b"saved again"
+    said = check({name: (edited / name).read_bytes() for name in (master, disk)}, old=old, status=1).out
+    assert f"blocked [dependents] {disk}: it is stale" in said

@@ -9,7 +9,7 @@ _HINTS = {
     "moved": "Open it in its CAD program, point it at the new place and save it; or move that file back.",
     "circular": "Remove one of the references that lead back to it.",
     "link": "Mend or remove the link. `partrev link list` says more.",
-    "unreadable": "Save it again from its CAD program.",
+    "unreadable": "What it refers to is unknown until it reads. Mend that, or name it under [exempt].",
 }
 
 
