@@ -7,6 +7,7 @@ from urllib.parse import quote
 import pytest
 
 from partrev import Repository
+from partrev.repo.layout import open_store
 from partrev.storage import guards
 from partrev.storage.addresses import parse
 from tests.team.people import START, Person, founded, tip
@@ -54,7 +55,9 @@ def test_a_writer_cannot_alter_or_delete_history(server, database, tmp_path):
 
     ann = founded(tmp_path, server.url(database, "writer"))
     first, last = ann.head, ann.commit({"a.txt": b"1"}).id
-    ann.run("push")
+    with open_store(ann.root) as store:
+        store.history.set_ref("tag/v1", first)
+    assert "1 tag" in ann.run("push").out
     ann.run("lock", "a.txt")
     statements = [
         *(
@@ -68,6 +71,7 @@ def test_a_writer_cannot_alter_or_delete_history(server, database, tmp_path):
         "SET session_replication_role = replica",
         "UPDATE alembic_version SET version_num = '99'",
         f"UPDATE refs SET target = '{first}' WHERE name = 'branch/main'",
+        f"UPDATE refs SET target = '{last}' WHERE name = 'tag/v1'",
         "UPDATE refs SET name = 'branch/old' WHERE name = 'branch/main'",
         "UPDATE refs SET target = 'branch/none' WHERE name = 'HEAD'",
         f"INSERT INTO refs VALUES ('branch/main', '{first}') ON CONFLICT (name) DO UPDATE SET target = '{first}'",

@@ -105,14 +105,24 @@ class Sharing(RepositoryBase):
         return replace(result, warnings=(*fetched.warnings, *result.warnings))
 
     @withheld("the gate of a remote compiles nothing")
-    def push(self, remote: AnyPath | None = None, branch: str | None = None, *, progress: Progress = None) -> Pushed:
-        """Move the remote's branch forward to the current one, or to `branch`. A refusal is in the result."""
+    def push(
+        self,
+        remote: AnyPath | None = None,
+        branch: str | None = None,
+        *,
+        all_tags: bool = False,
+        progress: Progress = None,
+    ) -> Pushed:
+        """Move the remote's branch forward to the current one, or to `branch`. A refusal is in the result.
+
+        The tags of revisions that the remote then holds go along; with `all_tags`, the others too.
+        """
         from partrev.repo.push import push
 
         chosen = self._remote(remote)
         with self._store() as store, chosen.open(write=True) as far:
             name = branch or store.history.head().branch
-            return push(self.root, store, self._remembered(chosen), far, name, self._gate, progress)
+            return push(self.root, store, self._remembered(chosen), far, name, self._gate, progress, all_tags=all_tags)
 
     def lock(self, paths: Paths, reason: str = "") -> Locking:
         """Keep others from pushing changes to these files. If any is locked already, none is taken."""

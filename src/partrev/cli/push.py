@@ -25,7 +25,7 @@ _REFUSALS = {
 def command(
     remote: Annotated[str | None, typer.Argument(help="A remote's name, a folder or a URL. [default: origin]")] = None,
     branch: Annotated[str | None, typer.Argument(help="[default: the current one]")] = None,
-    every: Annotated[bool, typer.Option("--all", help="Push every branch.")] = False,
+    every: Annotated[bool, typer.Option("--all", help="Push every branch and tag.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Send your revisions, and move the remote's branch forward to yours.
@@ -39,9 +39,12 @@ def command(
         raise typer.BadParameter("Give a branch or --all, not both.")
     repository = Repository()
     branches = sorted(repository.branches(), key=lambda each: not each.current) if every else []
-    names: list[str | None] = [each.name for each in branches]
+    names = [each.name for each in branches] or [branch]
     with progress_line("pushing") as progress:
-        results = [repository.push(remote, name, progress=progress) for name in names or [branch]]
+        results: list[Pushed] = []
+        for name in names:  # the tags last, so that they bring along nothing that was refused
+            all_tags = every and name == names[-1] and all(result.ok for result in results)
+            results.append(repository.push(remote, name, all_tags=all_tags, progress=progress))
     for warning in dict.fromkeys(warning for result in results for warning in result.warnings):
         warn(warning)
     if as_json:
@@ -69,3 +72,5 @@ def _say(result: Pushed) -> None:
         say(f"{result.branch} was not pushed: {_REFUSALS[result.state].format(remote=result.remote)}", "red")
         for lock in result.locks:
             say_lock(lock, "  ")
+    if result.tags:
+        say(f"Pushed {counted(len(result.tags), 'tag')} to {result.remote}")

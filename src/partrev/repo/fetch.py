@@ -1,13 +1,12 @@
-"""Bring a remote's branches, releases and locks here, without touching a branch or a file of ours."""
+"""Bring a remote's branches, tags, releases and locks here, without touching a branch or a file of ours."""
 
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
 
-from partrev.model.errors import PartrevError
-from partrev.repo import ledger
-from partrev.repo.refs import branch_name
+from partrev.repo import ledger, tags
+from partrev.repo.refs import is_branch_name
 from partrev.repo.remotes import Remote
 from partrev.repo.safety import UnsafePathError, check_path
 from partrev.storage.errors import DamageError
@@ -78,16 +77,10 @@ def fetch(
             warnings.append(f"the branch {name[:200]} was left out: {error.message}")
     for name in known.keys() - theirs.keys():
         store.history.set_ref(namespace + name, None)
+    warnings += [] if only else tags.carry(far, store, transfer, every=True).warnings
     warnings += [ledger.parted(store, *about, remote) for about in sorted(ledger.carry(far, store))]
     t = transfer.traffic
     return Fetched(str(remote), head, branches, t.revisions, t.objects, t.bytes, tuple(warnings))
-
-
-def is_branch_name(name: str) -> bool:
-    try:
-        return branch_name(name) == name
-    except PartrevError:
-        return False
 
 
 def _note(store: Store, ref: str, tip: str) -> None:

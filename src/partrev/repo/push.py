@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Literal, Protocol
 
 from partrev.model.errors import PartrevError
-from partrev.repo import config, ledger
+from partrev.repo import config, ledger, tags
 from partrev.repo.fetch import Progress, fetch, tracking
 from partrev.repo.locking import changed_paths, locks_in
 from partrev.repo.locks import Lock, against
@@ -54,6 +54,7 @@ class Pushed:
     locks: tuple[Lock, ...] = ()
     warnings: tuple[str, ...] = ()
     verdict: Verdict | None = None
+    tags: tuple[str, ...] = ()  # that the remote lacked
 
     def to_json(self) -> dict[str, Any]:
         return asdict(replace(self, verdict=None)) | {"verdict": self.verdict and self.verdict.to_json()}
@@ -63,7 +64,18 @@ class Pushed:
         return self.state in ("pushed", "up to date")
 
 
-def push(root: Path, store: Store, remote: Remote, far: Store, branch: str, gate: Gate, progress: Progress) -> Pushed:
+def push(
+    root: Path,
+    store: Store,
+    remote: Remote,
+    far: Store,
+    branch: str,
+    gate: Gate,
+    progress: Progress,
+    *,
+    all_tags: bool = False,
+) -> Pushed:
+    """The tags of revisions that the remote then holds go along; with `all_tags`, the others too."""
     new = store.history.ref(BRANCH + branch)
     if new is None:
         if branch == store.history.head().branch:
@@ -72,9 +84,18 @@ def push(root: Path, store: Store, remote: Remote, far: Store, branch: str, gate
     fetched = fetch(store, remote, far, [branch], progress, only=True)
     old, default = fetched.branches.get(branch), fetched.branches.get(fetched.head)
     result = Pushed(str(remote), branch, "pushed", old, new, warnings=fetched.warnings)
+    transfer = Transfer(store, far, check_path, progress)
+
+    def finished(result: Pushed) -> Pushed:
+        if result.ok:
+            ledger.carry(store, far)
+            carried = tags.carry(store, far, transfer, every=all_tags)
+            result = replace(result, tags=tuple(carried.names), warnings=(*result.warnings, *carried.warnings))
+        sent = transfer.traffic
+        return replace(result, revisions=sent.revisions, objects=sent.objects, bytes=sent.bytes)
+
     if old and leads_to(store, new, old):
-        ledger.carry(store, far)
-        return replace(result, state="up to date")
+        return finished(replace(result, state="up to date"))
     if old and not leads_to(store, old, new):
         return replace(result, state="behind")
     if remote.has_working_copy and branch == fetched.head:
@@ -110,13 +131,10 @@ def push(root: Path, store: Store, remote: Remote, far: Store, branch: str, gate
             if far.database.is_file:  # a server's writers keep no caches there
                 far.history.snapshot_if_due(new)
 
-    transfer = Transfer(store, far, check_path, progress)
     transfer.deliver([new], move)
     if result.ok:
         store.history.set_ref(tracking(remote) + branch, new)
-        ledger.carry(store, far)
-    sent = transfer.traffic
-    return replace(result, revisions=sent.revisions, objects=sent.objects, bytes=sent.bytes)
+    return finished(result)
 
 
 def _fork(store: Store, revision: str, others: list[str]) -> str | None:

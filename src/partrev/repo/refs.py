@@ -24,6 +24,13 @@ def branch_name(text: str) -> str:
     return name
 
 
+def is_branch_name(name: str) -> bool:
+    try:
+        return branch_name(name) == name
+    except PartrevError:
+        return False
+
+
 def named(refs: dict[str, str], name: str) -> str | None:
     """The revision of a branch, of a remote's branch, or of any ref by its whole name."""
     return next((refs[ref] for prefix in (BRANCH, REMOTE, "") if (ref := prefix + spelt(name)) in refs), None)

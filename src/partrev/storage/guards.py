@@ -38,12 +38,12 @@ _FUNCTIONS = {
     BEGIN
         IF pg_has_role((SELECT relowner FROM pg_class WHERE oid = TG_RELID), 'USAGE') THEN RETURN NEW; END IF;
         IF TG_OP = 'INSERT' THEN
-            IF NEW.name LIKE 'branch/_%' AND NEW.target = lower(NEW.target)
+            IF NEW.name ~ '^(branch|tag)/.' AND NEW.target = lower(NEW.target)
                 AND EXISTS (SELECT FROM revisions WHERE hash = decode(NEW.target, 'hex')) THEN RETURN NEW; END IF;
         ELSIF NEW.name = OLD.name AND OLD.name = 'HEAD' THEN
             IF NOT EXISTS (SELECT FROM refs WHERE name = OLD.target)
                 AND EXISTS (SELECT FROM refs WHERE name = NEW.target AND name != 'HEAD') THEN RETURN NEW; END IF;
-        ELSIF NEW.name = OLD.name THEN
+        ELSIF NEW.name = OLD.name AND OLD.name LIKE 'branch/_%' THEN
             SELECT id INTO was FROM revisions WHERE hash = decode(OLD.target, 'hex');
             IF EXISTS (
                 WITH RECURSIVE line(id) AS (
@@ -52,7 +52,7 @@ _FUNCTIONS = {
                 ) SELECT FROM line WHERE id = was
             ) THEN RETURN NEW; END IF;
         END IF;
-        RAISE insufficient_privilege USING MESSAGE = 'history is append-only: a branch moves only forward';
+        RAISE insufficient_privilege USING MESSAGE = 'history is append-only: a branch moves only forward, a tag never';
     END""",
 }
 # When each fires, by its table and its function.

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 FORMAT = "2"  # the newest migration
 
-# The namespaces of refs. Every ref but HEAD names a revision, which `gc` keeps. Only branches are pushed.
+# The namespaces of refs. Every ref but HEAD names a revision, which `gc` keeps. Only branches and tags travel.
 BRANCH = "branch/"
 REMOTE = "remote/"  # then the remote's name, "/" and the branch: where that was when last seen
 AUTOSAVE = "autosave"

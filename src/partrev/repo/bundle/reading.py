@@ -14,7 +14,7 @@ from sqlalchemy.exc import StatementError
 from partrev.model.errors import PartrevError
 from partrev.repo.bundle.writing import FORMAT, Bundle, branches_in
 from partrev.repo.clone import filling, settle
-from partrev.repo.fetch import is_branch_name
+from partrev.repo.refs import is_branch_name
 from partrev.repo.safety import check_path
 from partrev.repo.working import MAX_FILE
 from partrev.storage.addresses import parse

@@ -1,0 +1,46 @@
+"""Tags, which an import makes, travel with history. One that a repository has already is never moved."""
+
+import re
+from functools import partial
+from typing import NamedTuple
+
+from partrev.repo.refs import is_branch_name
+from partrev.repo.safety import UnsafePathError
+from partrev.storage.errors import DamageError
+from partrev.storage.heads import TAG
+from partrev.storage.store import Store
+from partrev.storage.transfer import Transfer
+
+
+class Carried(NamedTuple):
+    names: list[str]
+    warnings: list[str]
+
+
+def carry(source: Store, target: Store, transfer: Transfer, *, every: bool) -> Carried:
+    """Copy those whose revisions the target holds, or `every` one with its revisions."""
+    there, new = target.history.refs(TAG), {}
+    added, warnings = carried = Carried([], [])
+    for name, revision in source.history.refs(TAG).items():
+        if not is_branch_name(name) or not re.fullmatch("[0-9a-f]{64}", revision):
+            warnings.append(f"the tag {name[:200]} was left out: its name or its revision is not valid")
+        elif name not in there:
+            new[name] = revision
+        elif there[name] != revision:
+            warnings.append(f"the tag {name} names one revision here and another on the remote; neither was moved")
+
+    def add(names: list[str]) -> None:
+        for name in names:
+            if target.history.ref(TAG + name) is None:
+                target.history.set_ref(TAG + name, new[name])
+                added.append(name)
+
+    held = target.history.holding(set(new.values()))
+    if held:
+        transfer.deliver(held, partial(add, [name for name in new if new[name] in held]))
+    for name in (name for name in new if every and new[name] not in held):
+        try:
+            transfer.deliver([new[name]], partial(add, [name]))
+        except (DamageError, UnsafePathError) as error:
+            warnings.append(f"the tag {name} was left out: {error.message}")
+    return carried
