@@ -1,13 +1,19 @@
 import math
 
 import pytest
-from OCP.BRepBuilderAPI import BRepBuilderAPI_GTransform
-from OCP.BRepPrimAPI import BRepPrimAPI_MakeSphere
-from OCP.gp import gp_GTrsf
+from OCP.BRepBuilderAPI import (
+    BRepBuilderAPI_GTransform,
+    BRepBuilderAPI_MakeEdge,
+    BRepBuilderAPI_MakeFace,
+    BRepBuilderAPI_MakeWire,
+)
+from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism, BRepPrimAPI_MakeRevol, BRepPrimAPI_MakeSphere
+from OCP.gp import gp_Ax1, gp_Ax2, gp_Dir, gp_Elips, gp_GTrsf, gp_Pnt, gp_Vec
 
 from partrev.geometry.faces.vectors import across, norm, parallel, sub
 from partrev.model.frame import Frame
 from tests.recognition.solids import box, cut, fillet, fuse, lathe, motion, moved, polygon, prism, recognised, rod
+from tests.step.making import wavy
 
 SEEDS = [0, 1, 2]
 OFF = 0.01
@@ -30,6 +36,11 @@ def pinwheel():
     return fuse(rod(40, 5), *vanes)
 
 
+def ellipse():
+    edge = BRepBuilderAPI_MakeEdge(gp_Elips(gp_Ax2(gp_Pnt(50, 0, 0), gp_Dir(0, 0, 1)), 20, 10)).Edge()
+    return BRepBuilderAPI_MakeFace(BRepBuilderAPI_MakeWire(edge).Wire()).Face()
+
+
 def elliptic_rod():
     stretch = gp_GTrsf()
     stretch.SetValue(1, 1, 1.5)
@@ -46,6 +57,9 @@ SYMMETRIES = {
     "rod": (lambda: rod(10, 30), 1, [None]),
     "cone": (lambda: lathe([(0, 0), (10, 0), (0, 20)]), 0, [None]),
     "elliptic rod": (elliptic_rod, 3, [2, 2, 2]),
+    "extruded ellipse": (lambda: BRepPrimAPI_MakePrism(ellipse(), gp_Vec(0, 0, 5)).Shape(), 3, [2, 2, 2]),
+    "elliptic ring": (lambda: BRepPrimAPI_MakeRevol(ellipse(), gp_Ax1(gp_Pnt(), gp_Dir(0, 1, 0))).Shape(), 1, [None]),
+    "spindle": (lambda: wavy(20, turned=True), 0, [None]),
     "tube, bored off centre": (lambda: cut(rod(20, 30), rod(10, 30, (OFF, 0, 0))), 2, [2]),
     "flange": (lambda: flange(6), 6, [6]),
     "flange, one hole moved": (lambda: flange(6, off=OFF), 0, []),

@@ -235,6 +235,7 @@ def test_an_extruded_or_revolved_spline(files, turned):
     [faces] = edits(*files(wavy(20, turned=turned), wavy(21, turned=turned)))
     assert "free-form face reshaped" in faces.text
     assert not edits(*files(wavy(20, turned=turned), split(wavy(20, turned=turned))))
+    assert not edits(*files(wavy(20, turned=turned), as_splines(wavy(20, turned=turned))))
 
 
 def test_a_free_form_face_that_was_not_edited(tmp_path):

@@ -6,13 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 from OCP.BRep import BRep_Tool
-from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepGProp import BRepGProp
-from OCP.GeomAbs import GeomAbs_SurfaceType
 from OCP.GProp import GProp_GProps
 
 from partrev.geometry.cache import Entry
 from partrev.geometry.faces.graph import FaceGraph, linked
+from partrev.geometry.faces.probing import measured
 from partrev.geometry.faces.reading import graph_of
 from partrev.geometry.faces.surfaces import Surface
 from partrev.geometry.faces.vectors import mean, vector
@@ -24,7 +23,6 @@ from partrev.geometry.topology import EDGE as KERNEL_EDGE
 from partrev.geometry.topology import VERTEX, Elements, Topo, gather, xyz
 
 _MOST_SLACK = 2e-3  # mm. A sloppy file must not hide a real edit
-_SIMPLE = GeomAbs_SurfaceType.GeomAbs_Torus.value
 
 
 def skin_of(topo: Topo, graph: FaceGraph) -> list[Patch]:
@@ -33,7 +31,7 @@ def skin_of(topo: Topo, graph: FaceGraph) -> list[Patch]:
     for at, face in enumerate(graph.faces):
         members, edges = [shape.faces[member] for member in face.members], graph.edges_of(at)
         ragged = any(edge.kind == "other" for edge in edges)
-        whole = joined([_measured(member, ragged) for member in members])
+        whole = joined([_patch(FREEFORM, measured(member, 1e-8, plain=not ragged)) for member in members])
         surface, relief = face.surface, None
         if face.kind == FREEFORM:
             from partrev.geometry.nets import net_of  # loads numpy, and most parts have no such face
@@ -46,15 +44,6 @@ def skin_of(topo: Topo, graph: FaceGraph) -> list[Patch]:
         moments = (whole.area, whole.centroid, whole.spread)
         patches.append(Patch(surface, *moments, perimeter, outline, slack, beside, face.members, relief))
     return patches if shape.solids else [*patches, *_rims(shape, graph)]
-
-
-def _measured(face: Topo, ragged: bool) -> Patch:
-    properties = GProp_GProps()
-    if ragged or BRepAdaptor_Surface(face, False).GetType().value > _SIMPLE:
-        BRepGProp.SurfaceProperties_s(face, properties, 1e-8)
-    else:
-        BRepGProp.SurfaceProperties_s(face, properties)
-    return _patch(FREEFORM, properties)
 
 
 def _patch(kind: str, properties: Any) -> Patch:

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from partrev.geometry.faces.graph import FaceGraph, linked
-from partrev.geometry.faces.vectors import forward, unit, vector
+from partrev.geometry.faces.vectors import forward, parallel, unit, vector
 from partrev.model.frame import Vector
 from partrev.recognition.images import MATCH, NOWHERE, Array, Images, classes, mirror
 from partrev.recognition.nearby import clusters
@@ -46,7 +46,7 @@ def find_symmetry(graph: FaceGraph, images: Images) -> Symmetry:
     center = np.average(images.centroids, axis=0, weights=images.areas + 1e-12)
     point, surfaces = vector(center), [face.surface for face in graph.faces]
     axis = forward(next((surface.axis for surface in surfaces if any(surface.axis)), _longest(images, center)))
-    if all(surface.on_axis(point, axis, MATCH) for surface in surfaces) and _rims_are_round(graph, point, axis):
+    if all(_is_round(graph, at, point, axis) for at in range(len(surfaces))):
         planes = (Plane(point, axis),) if _holds(graph, images, mirror(axis), center) else ()
         ball = not graph.edges and all(s.kind == "sphere" and math.dist(s.origin, point) < MATCH for s in surfaces)
         return Symmetry(planes, (Axis(point, axis, None),), ball)
@@ -78,15 +78,26 @@ def _along(projection: Array) -> Vector:
 
 
 def _longest(images: Images, center: Array) -> Vector:
+    """Or, where the faces share a middle, the way in which the first spreads unlike the other two."""
     arms = images.places[:, 1] - center
     arm = arms[np.argmax(np.linalg.norm(arms, axis=1))]
-    return unit(vector(arm)) if np.linalg.norm(arm) > MATCH else (0.0, 0.0, 1.0)
+    if np.linalg.norm(arm) > MATCH:
+        return unit(vector(arm))
+    (least, middle, most), ways = np.linalg.eigh(images.tensors[0])
+    return vector(ways[:, 0 if middle - least > most - middle else 2]) if most - least > MATCH else (0.0, 0.0, 1.0)
 
 
-def _rims_are_round(graph: FaceGraph, point: Vector, axis: Vector) -> bool:
-    """Surfaces alone do not tell for an open shell, which may end anywhere."""
-    rims = [edge for edge in graph.edges if edge.convexity == "open"]
-    return all(e.radius and np.linalg.norm(np.cross(np.subtract(e.center, point), axis)) < MATCH for e in rims)
+def _is_round(graph: FaceGraph, at: int, point: Vector, axis: Vector) -> bool:
+    """Its surface alone does not tell for an open shell, which may end anywhere, nor where a spline's axis is."""
+
+    def on_axis(place: Vector) -> bool:
+        return bool(np.linalg.norm(np.cross(np.subtract(place, point), axis)) < MATCH)
+
+    face = graph.faces[at]
+    if not (on_axis(face.centroid) if face.surface.turned else face.surface.on_axis(point, axis, MATCH)):
+        return False
+    rims = (edge for edge in graph.edges_of(at) if edge.convexity == "open" or face.surface.turned)
+    return all(edge.radius and on_axis(edge.center) and parallel(edge.axis, axis, 1e-5) for edge in rims)
 
 
 def _holds(graph: FaceGraph, images: Images, matrix: Array, center: Array) -> bool:

@@ -29,7 +29,16 @@ def fit_surface(points: Sequence[Vector], normals: Sequence[Vector]) -> Surface:
             if all(math.dist(surface.normal(p), normal) < _TILT for p, normal in zip(points, normals, strict=True)):
                 return surface
     sweep = _least(np.array(normals))
-    return Surface("other", axis=vector(sweep)) if np.abs(np.array(normals) @ sweep).max() < 1e-6 else Surface("other")
+    if np.abs(np.array(normals) @ sweep).max() < 1e-6:
+        return Surface("other", axis=vector(sweep))
+    return Surface("other", turned=_is_turned((cloud - cloud.mean(axis=0)) / size, np.array(normals)))
+
+
+def _is_turned(points: Any, normals: Any) -> bool:
+    """Whether every normal meets one line. A screw's normals fit the same equation, but with a pitch."""
+    rows = np.hstack([np.cross(points, normals), normals])
+    line = _least(rows)
+    return bool(max(np.abs(rows @ line).max(), abs(line[:3] @ line[3:])) < 1e-6)
 
 
 def _candidates(cloud: Any, normals: Any) -> Iterator[Surface]:

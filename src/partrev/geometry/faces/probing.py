@@ -37,13 +37,7 @@ class KernelFace:
         self.surface = self._surface()
 
     def measure(self, *, plain: bool) -> Any:
-        """The kernel's quick rule is only exact where lines and circles bound a simple surface."""
-        properties = GProp_GProps()
-        if plain and self._adaptor.GetType().value <= GeomAbs_SurfaceType.GeomAbs_Torus.value:
-            BRepGProp.SurfaceProperties_s(self.topo, properties)
-        else:
-            BRepGProp.SurfaceProperties_s(self.topo, properties, 1e-12 if self._has_wide_spans() else 1e-7)
-        return properties
+        return measured(self.topo, 1e-12 if self._has_wide_spans() else 1e-7, plain=plain)
 
     def _has_wide_spans(self) -> bool:
         """On those the adaptive rule stops too soon, a few thousandths of a millimetre out."""
@@ -111,6 +105,22 @@ class KernelFace:
         if found.kind == "torus" and abs(found.distance(point)) > NEAR:  # the part of the tube that is past the axis
             found = replace(found, radius=-found.radius)
         return replace(found, hollow=dot(found.normal(point), normal) < 0)
+
+
+def measured(face: Topo, precision: float, *, plain: bool) -> Any:
+    """The kernel's quick rule is only exact where lines and circles bound a simple surface."""
+    simple = BRepAdaptor_Surface(face, False).GetType().value <= GeomAbs_SurfaceType.GeomAbs_Torus.value
+    if not simple:
+        from partrev.geometry.faces.quadrature import integrated  # loads numpy
+
+        if (found := integrated(face)) is not None:
+            return found
+    properties = GProp_GProps()
+    if plain and simple:
+        BRepGProp.SurfaceProperties_s(face, properties)
+    else:
+        BRepGProp.SurfaceProperties_s(face, properties, precision)
+    return properties
 
 
 def moments(pieces: Sequence[Any]) -> tuple[float, Vector, tuple[float, ...]]:

@@ -19,6 +19,7 @@ class Surface:
     minor: float = 0.0  # a torus's tube radius
     angle: float = 0.0  # a cone's half angle, in degrees
     hollow: bool = False  # the material is outside it, as around a hole
+    turned: bool = False  # a free-form one is a surface of revolution
 
     def distance(self, point: Vector) -> float:
         """Above 0 on the side of the air."""
