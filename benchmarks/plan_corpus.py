@@ -1,6 +1,6 @@
 """Process plans for the corpus's STEP files, and `plan --check` on its edits and histories.
 
-    python benchmarks/plan_corpus.py [mfcad] [step] [histories] [edits] [--every N] [--verbose]
+    python benchmarks/plan_corpus.py [mfcad] [step] [histories] [edits] [exports] [--every N] [--verbose]
 
 Each route is checked against its own network. FreeCAD's volumes, areas and the kind of edit say what a verdict may be:
 a file that was only saved again or relabelled holds, and one whose solids changed does not.
@@ -9,11 +9,13 @@ a file that was only saved again or relabelled holds, and one whose solids chang
 import argparse
 import json
 import os
+import tempfile
 import time
 from collections import Counter
 from itertools import pairwise
 from pathlib import Path
 
+from partrev.api.build import build
 from partrev.api.plan_checking import check_plan
 from partrev.api.planning import plan
 from partrev.model.errors import PartrevError
@@ -57,6 +59,23 @@ def histories(every, verbose):
     print(f"  {dict(tally)}")
 
 
+def exports(every, verbose):
+    """A FreeCAD part and its STEP export are one solid, so they must have one route."""
+
+    def routes(part):
+        return sorted(json.dumps(each["route"]) for each in plan(part).to_json()["plans"])
+
+    tally = Counter()
+    with tempfile.TemporaryDirectory() as folder:
+        for base in sorted(CORPUS.glob("edits/*/base.FCStd"))[::every]:
+            build(base, output=(export := Path(folder, "export.step")))
+            result = "equal" if routes(base) == routes(export) else "unequal", check_plan(base, export).verdict
+            tally[", ".join(result)] += 1
+            if verbose and result != ("equal", "holds"):
+                print(f"  {base.parent.name}: {result}")
+    print(f"  {dict(tally)}")
+
+
 def differ(old, new):
     return old.keys() != new.keys() or any(
         abs(old[name][word] - new[name][word]) > 1e-7 * abs(old[name][word])
@@ -78,9 +97,7 @@ def edits(every, verbose):
                 right = found.verdict != "holds" or not differ(cases["solids"], edit["solids"])
             wrong += not right
             if not right or (verbose and found.verdict in ("broken", "unknown")):
-                print(
-                    f"  {'WRONG ' * (not right)}{file.parent.name} {edit['case']}: {found.verdict}: {found.reasons[0][:230]}"
-                )
+                print(f"  {'WRONG ' * (not right)}{file.parent.name} {edit['case']}: {found.reasons[0][:230]}")
     for case in dict.fromkeys(case for case, _ in tally):
         print(f"  {case}: { ({verdict: count for (each, verdict), count in tally.items() if each == case}) }")
     print(f"  {tally.total() - wrong} of {tally.total()} agree with FreeCAD's answers")
@@ -88,7 +105,7 @@ def edits(every, verbose):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sets", nargs="*", default=["mfcad", "step", "histories", "edits"])
+    parser.add_argument("sets", nargs="*", default=["mfcad", "step", "histories", "edits", "exports"])
     parser.add_argument("--every", type=int, default=1, help="take only every Nth file")
     parser.add_argument("--verbose", action="store_true")
     given = parser.parse_args()
@@ -97,7 +114,7 @@ def main():
         if name in ("mfcad", "step"):
             plans(sorted((CORPUS / name).rglob("*.step"))[:: given.every], given.verbose)
         else:
-            {"histories": histories, "edits": edits}[name](given.every, given.verbose)
+            {"histories": histories, "edits": edits, "exports": exports}[name](given.every, given.verbose)
 
 
 if __name__ == "__main__":

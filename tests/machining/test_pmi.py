@@ -1,5 +1,7 @@
 """Semantic PMI, in an AP242 file that OpenCASCADE writes here."""
 
+import re
+
 import pytest
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Cut
 from OCP.BRepPrimAPI import BRepPrimAPI_MakeBox, BRepPrimAPI_MakeCylinder
@@ -29,6 +31,7 @@ from tests.machining.parts import cutting
 
 def exported(path, bore=0.1, unit="MM"):
     """A block of 100 × 60 × 30 ±0.05, whose top is parallel to its bottom within 0.04, with a hole of Ø8."""
+    size = {"MM": 1, "INCH": 25.4}[unit]  # the writer scales the shape, but writes these figures as they are
     hole = BRepPrimAPI_MakeCylinder(gp_Ax2(gp_Pnt(20, 30, 0), gp_Dir(0, 0, 1)), 4, 30).Shape()
     (shape,) = Elements(BRepAlgoAPI_Cut(BRepPrimAPI_MakeBox(100, 60, 30).Shape(), hole).Shape(), SOLID)
     document = TDocStd_Document(TCollection_ExtendedString("XmlXCAF"))
@@ -45,13 +48,13 @@ def exported(path, bore=0.1, unit="MM"):
     def dimension(kind, value, tolerance, *faces):
         given, label = XCAFDimTolObjects_DimensionObject(), tool.AddDimension()
         given.SetType(getattr(XCAFDimTolObjects_DimensionType, f"XCAFDimTolObjects_DimensionType_{kind}"))
-        given.SetValue(value)
+        given.SetValue(value / size)
         if tolerance == "H7":
             h = XCAFDimTolObjects_DimensionFormVariance.XCAFDimTolObjects_DimensionFormVariance_H
             given.SetClassOfTolerance(True, h, XCAFDimTolObjects_DimensionGrade.XCAFDimTolObjects_DimensionGrade_IT7)
         else:
-            given.SetLowerTolValue(tolerance)
-            given.SetUpperTolValue(tolerance)
+            given.SetLowerTolValue(tolerance / size)
+            given.SetUpperTolValue(tolerance / size)
         tool.SetDimension(*faces, label)
         XCAFDoc_Dimension.Set_s(label).SetObject(given)
 
@@ -64,7 +67,7 @@ def exported(path, bore=0.1, unit="MM"):
         Sequence_TDF_Label(),
     )
     parallel.SetType(XCAFDimTolObjects_GeomToleranceType.XCAFDimTolObjects_GeomToleranceType_Parallelism)
-    parallel.SetValue(0.04)
+    parallel.SetValue(0.04 / size)
     datum.SetName(TCollection_HAsciiString("A"))
     datum.SetPosition(1)
     tolerance_label, datum_label = tool.AddGeomTolerance(), tool.AddDatum()
@@ -86,6 +89,7 @@ def exported(path, bore=0.1, unit="MM"):
     finally:
         for name, value in usual.items():
             Interface_Static.SetCVal_s(name, value)
+    path.write_text(re.sub(r"('H','hole',)'\d+'", r"\1'7'", path.read_text()))  # it writes a grade two too high
     return path
 
 

@@ -33,8 +33,9 @@ def process_plan(part: Affected, old: FileTree, new: FileTree) -> Iterator[Advic
             sources, bodies = (source_in(old, was), source_in(new, path)), part.bodies or (None, None)
             before, after = (Subject.of(source, bodies=own) for source, own in zip(sources, bodies, strict=True))
             found = check_subjects(before, after, shop_for(sources[1]))
-        except PartrevError as error:
-            yield Advice(topic, "unknown", (error.message,))
+        except Exception as error:  # the rest of the report stands without it
+            why = error.message if isinstance(error, PartrevError) else f"planning failed ({error!r})"
+            yield Advice(topic, "unknown", (why,))
             continue
         yield Advice(topic, VERDICTS[found.verdict], _first(found.reasons))
         if part.disposition and part.disposition.action == "rework" and found.rework:

@@ -133,7 +133,7 @@ class _Binder:
             along, distance = self._measured(first, second, feature.value("along"))
             self._compare(feature, "distance", distance)
         self._hold([*ends[0], *ends[1]], band)
-        self.drawing.relations += [Relation(feature.name, first, face, band, along=along) for face in ends[1][:1]]
+        self.drawing.relations.append(Relation(feature.name, first, second, band, along=along))
 
     def _end(self, pick: Any) -> list[int]:
         """One surface: a hole that is named as a whole is measured by its axis."""

@@ -70,7 +70,9 @@ def _section(plan: Plan, drawn: bool) -> dict[str, Any]:
 
 
 def _whole(plan: Plan, paints: dict[int, Paint]) -> bytes:
-    over = [piece.placed(np.diag([-1.0, 1.0, -1.0, 1.0])) for piece in plan.piece.pieces]
+    points, turn = plan.piece.sight.corners.reshape(-1, 3), np.diag([-1.0, 1.0, -1.0, 1.0])
+    turn[::2, 3] = (points.min(axis=0) + points.max(axis=0))[::2]  # about its middle, since the two share a camera
+    over = [piece.placed(turn) for piece in plan.piece.pieces]
     sides = {"As modelled": plan.piece.pieces, "Turned over": over}
     return picture([Panel(title, [Figure(pieces, paints)]) for title, pieces in sides.items()]).png()
 
