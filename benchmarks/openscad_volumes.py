@@ -7,10 +7,12 @@ With no folder it takes our own example and those that come with OpenSCAD. Times
 
 import argparse
 import re
+import resource
 import subprocess
 import tempfile
 import time
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,19 +22,18 @@ import partrev
 AGREES = 1e-4  # an STL holds six digits too
 
 
-def rendered_volume(file: Path, timeout: float) -> float | None:
+def rendered_volume(file: Path, timeout: int) -> float | None:
     """None where OpenSCAD gives no solid, or none in time."""
     with tempfile.TemporaryDirectory() as folder:
         stl = Path(folder, "part.stl")
-        try:
-            subprocess.run(["openscad", "-o", stl, file.absolute()], capture_output=True, timeout=timeout, check=True)
-        except subprocess.SubprocessError:
+        limit = partial(resource.setrlimit, resource.RLIMIT_CPU, (timeout, timeout))
+        if subprocess.run(["openscad", "-o", stl, file.absolute()], capture_output=True, preexec_fn=limit).returncode:
             return None
         corners = np.array(re.findall(r"vertex (\S+) (\S+) (\S+)", stl.read_text()), float).reshape(-1, 3, 3)
     return float(np.linalg.det(corners).sum() / 6)
 
 
-def verdict_on(file: Path, timeout: float) -> tuple[str, str]:
+def verdict_on(file: Path, timeout: int) -> tuple[str, str]:
     start = time.perf_counter()
     expected = rendered_volume(file, timeout)
     middle = time.perf_counter()
@@ -55,7 +56,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     usual = [Path(__file__).parent.parent / "examples", Path("/usr/share/openscad/examples")]
     parser.add_argument("folders", nargs="*", type=Path, default=usual)
-    parser.add_argument("--timeout", type=float, default=10, help="for OpenSCAD's render of one file")
+    parser.add_argument("--timeout", type=int, default=4, help="CPU seconds for OpenSCAD's render of one file")
     options = parser.parse_args()
     verdicts: Counter[str] = Counter()
     for file in sorted(file for folder in options.folders for file in folder.rglob("*.scad")):

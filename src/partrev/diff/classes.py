@@ -12,7 +12,7 @@ from partrev.diff.matching import has_no_history
 from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.parameters import parameter_findings
 from partrev.diff.positions import position_changes
-from partrev.diff.programs import is_program, settled
+from partrev.diff.programs import carried_by, is_program, settled
 from partrev.diff.results import Change, FeatureDiff, PartDiff, Side, gravest
 from partrev.diff.sheets import sheet_findings
 from partrev.diff.sketches import sketch_findings
@@ -74,8 +74,12 @@ def _compare(old: Model | None, new: Model | None, path: str) -> PartDiff:
 
 def _findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[str]) -> Iterator[Finding]:
     found = list(input_findings(pairing, old, new, moved)) if old.inputs or new.inputs else []
-    if old != new and is_program(pairing.new):
-        old = settled(old, new)
+    if is_program(pairing.new):
+        before = carried_by(pairing.old_tree, old.name, pairing.pairs)
+        after = carried_by(pairing.new_tree, new.name, pairing.back)
+        if before != after:
+            old, new = replace(old, frame=before * old.frame), replace(new, frame=after * new.frame)
+        old = old if old == new else settled(old, new)
     if old == new:
         yield from found
         return

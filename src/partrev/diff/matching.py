@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 
 from partrev.diff.distance import NEVER, frame_distance, nearest_pairs, size_distance
+from partrev.diff.programs import renumbered
 from partrev.model.feature import ELEMENT_SERIALS, SERIAL, Feature, Model
 from partrev.model.tree import TreeIndex, frame_key, is_boolean, is_container, size_key
 
@@ -85,11 +86,13 @@ class _Matcher:
         self.votes: dict[tuple[str, str], float] = defaultdict(float)
         self.names_hold = False
         self.serials_hold = False
+        self.counted = renumbered(old.model, new.model)
 
     def run(self) -> dict[str, str]:
         for round_ in (self.by_name, self.by_content, self.by_likeness, self.by_neighbours, self.by_rest):
             if self.old.free and self.new.free:
                 round_()
+                self.names_hold &= not self.counted
         return {
             feature.name: self.pairs[feature.name] for feature in self.old.model.features if feature.name in self.pairs
         }
@@ -110,7 +113,7 @@ class _Matcher:
 
     def by_name(self) -> None:
         """Names are evidence, and only while most features that stayed the same kept theirs."""
-        namesakes = self.alone(lambda feature, _: feature.name)
+        namesakes = self.alone(lambda feature, _: None if feature.name in self.counted else feature.name)
         serials = [(a.value(SERIAL), b.value(SERIAL)) for a, b in namesakes if a.value(SERIAL) and b.value(SERIAL)]
         self.serials_hold = 2 * sum(a == b for a, b in serials) > len(serials)
         kept = [(a, b) for a, b in namesakes if a == b]

@@ -1,18 +1,46 @@
 """What is no change between two trees that a program made."""
 
 import math
+import re
+from collections import Counter
+from collections.abc import Container
 from dataclasses import replace
 
 from partrev.diff.tolerance import is_number, same, shift, turn
 from partrev.model.feature import Feature, Model, Value
 from partrev.model.frame import Frame
+from partrev.model.tree import TreeIndex
 
 _HALF_DIGIT = 5e-6  # of six, as a share of the number
+_MOST_WRAPPERS = 50
 _TURN = 2e-4  # degrees, that six digits of a sine cannot tell
 
 
 def is_program(model: Model) -> bool:
     return model.properties.get("format") == "openscad"
+
+
+def renumbered(old: Model, new: Model) -> set[str]:
+    """The names that say nothing: cube2 is another cube once there is one more of them."""
+    if not is_program(new):
+        return set()
+    before, after = (Counter(_stem(name) for name in model.by_name) for model in (old, new))
+    return {name for name in (*old.by_name, *new.by_name) if before[_stem(name)] != after[_stem(name)]}
+
+
+def _stem(name: str) -> str:
+    return re.sub(r"\d+", "", name)
+
+
+def carried_by(tree: TreeIndex, name: str, paired: Container[str]) -> Frame:
+    """Its placement by the operations around it that came or went: a new cut takes over a cube's `translate`."""
+    frame = Frame()
+    for _ in range(_MOST_WRAPPERS):
+        name = tree.parents.get(name, "")
+        if not name or name in paired:
+            break
+        frame = tree.model[name].frame * frame
+    return frame
 
 
 def settled(old: Feature, new: Feature) -> Feature:
@@ -41,7 +69,7 @@ def _agree(old: Value, new: Value) -> bool:
 def _is_near(old: Frame, new: Frame) -> bool:
     """A place that is a product of several placements holds the rounding of each."""
     is_product = not all(same(_printed(part), part, 1e-9) for part in (*old.position, *new.position))
-    slack = _HALF_DIGIT * math.hypot(*new.position) * is_product
+    slack = _HALF_DIGIT * math.hypot(*new.position) * is_product + 1e-9
     return old == new or (shift(old, new) <= slack and turn(old, new) <= _TURN)
 
 

@@ -1,10 +1,12 @@
 """A revision that is not recorded yet: the versions that it would add to its first parent."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from partrev.repo.models import through_links
+from partrev.repo.models import in_any_case, through_links
+from partrev.repo.needs import needs_in
+from partrev.repo.safety import folded
 from partrev.repo.status import FileChange
 from partrev.repo.working import Content
 from partrev.storage.history import applied
@@ -50,7 +52,7 @@ class Draft:
 
     def file(self, path: str) -> bytes | None:
         """A file as the new revision would hold it."""
-        version = through_links(self._new.get, self.data, path)
+        version = through_links(self._at, self.data, path)
         return self.data(version.file) if version and version.file else None
 
     def left_out(self, paths: Iterable[str]) -> list[str]:
@@ -61,15 +63,20 @@ class Draft:
         """Refuse if any file is no longer as it was planned."""
 
     @cached_property
+    def _at(self) -> Callable[[str], Version | None]:
+        return in_any_case(self.tree.values())
+
+    @cached_property
     def _new(self) -> dict[str, Version]:
         return {version.path: version for version in self.tree.values()}
 
     def _add_dependants(self) -> None:
         """A part whose reader took something from a changed file has a new model, though its bytes are the same."""
         touched = {path for change in self.changes for path in (change.path, change.old_path)}
-        needs = self._store.event_sets.needs([old.number for old in self.old_tree.values()]) if touched else {}
+        needs = needs_in(self._store, self.old_tree) if touched else {}
+        alike = {folded(path) for path in touched if path}
         for old in self.old_tree.values():
-            if old.path not in touched and touched.intersection(needs.get(old.number, ())):
+            if old.path not in touched and not alike.isdisjoint(map(folded, needs.get(old.number, ()))):
                 self.changes.append(FileChange(old.path, "modified"))
                 self.versions.append(Version(old.part, old.path, old.file, old.mode, old.revision))
         self.changes.sort(key=lambda change: change.path)

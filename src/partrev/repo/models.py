@@ -1,6 +1,6 @@
 """The model of each version of a part: the fold of its events, all by the present reader."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -14,6 +14,7 @@ from partrev.model.events import Event
 from partrev.model.feature import Model
 from partrev.model.fold import fold
 from partrev.model.paths import beside
+from partrev.repo.safety import folded
 from partrev.storage.errors import DamageError, NotWritableError
 from partrev.storage.records import EventSet, Version, content_hash
 from partrev.storage.store import Store
@@ -30,14 +31,23 @@ def is_part(version: Version) -> bool:
 
 def files_at(store: Store, revision: str) -> Files:
     @cache
-    def by_path() -> dict[str, Version]:
-        return {version.path: version for version in store.history.tree(revision).values()}
+    def at() -> Callable[[str], Version | None]:
+        return in_any_case(store.history.tree(revision).values())
 
     def read(path: str) -> bytes | None:
-        version = through_links(by_path().get, store.objects.get, path)
+        version = through_links(at(), store.objects.get, path)
         return store.objects.get(version.file) if version and version.file else None
 
     return read
+
+
+def in_any_case(versions: Collection[Version]) -> Callable[[str], Version | None]:
+    """Finds a file by its path, which one typed on Windows or macOS may spell in another case."""
+    exact = {version.path: version for version in versions}
+    alike: dict[str, Version | None] = {}
+    for version in versions:
+        alike[folded(version.path)] = None if folded(version.path) in alike else version
+    return lambda path: exact.get(path) or alike.get(folded(path))
 
 
 def through_links(at: Callable[[str], Version | None], read: Callable[[str], bytes], path: str) -> Version | None:

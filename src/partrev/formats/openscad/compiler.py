@@ -43,8 +43,8 @@ def compiled(project: Project) -> Compiled:
     # An assertion that fails still gives a tree: the part of it that came before.
     errors = [line.removeprefix("ERROR: ") for line in said if line.startswith("ERROR: ")]
     warnings = [line.removeprefix("WARNING: ") for line in said if line.startswith("WARNING: ")]
-    warnings = [line for line in dict.fromkeys(warnings) if not line.startswith("Can't open")]
-    if project.missing and (errors or any("unknown" in line for line in warnings)):
+    warnings = [line for line in dict.fromkeys(warnings) if "unknown" in line]  # the rest leave nothing out
+    if project.missing and (errors or warnings):
         hint = "Put it beside the file and commit it, or install the library."
         raise CompileError(f"{path}: it needs {project.missing[0]}, which is missing", hint)
     if errors or text is None:

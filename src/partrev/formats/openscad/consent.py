@@ -1,11 +1,15 @@
 """When OpenSCAD may run. A .scad is a program, so it is compiled only for its own user."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 from partrev.model.errors import ReaderError
+
+# Finds a NotCompiledError in a message that quotes it, such as that of an assembly which holds the part.
+UNCOMPILED = re.compile(r"(?:^|\.scad[:,] |can draw this \w+: )not compiled, since ", re.IGNORECASE)
 
 _withheld: ContextVar[str] = ContextVar("withheld", default="")
 

@@ -34,7 +34,7 @@ class _Way:
     suppressed: bool = False
 
     def below(self) -> _Way:
-        return _Way(self.calls, self.owner, self.foreign)
+        return _Way(self.calls, self.owner, self.foreign, colour=self.colour)
 
 
 class Modelled:
@@ -90,7 +90,7 @@ class Modelled:
             way.label,
             kind.op,
             tidy(way.frame),
-            parameters=parameters | ({"color": way.colour} if way.colour else {}),
+            parameters=parameters | ({"color": way.colour} if way.colour and not node.children else {}),
             expressions={key: str(formula) for key, formula in formulas.items() if formula and formula.reads},
             suppressed=way.suppressed,
         )

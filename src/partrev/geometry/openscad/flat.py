@@ -19,14 +19,21 @@ def offset(feature: Feature, region: CrossSection) -> CrossSection:
     distance = number(feature, "radius" if is_round else "delta", 1)
     if not distance:
         return region
-    sides = fragments(feature, abs(distance)) if is_round else 0
+    sides = _steps(fragments(feature, abs(distance)), abs(distance)) if is_round else 0
     chamfer = feature.value("chamfer") is True
     outlines = region.simplify(1e-9).to_polygons()
     # Where a moved outline runs backwards it winds less than once, and so is left out.
     return CrossSection([np.array(list(_moved(outline, distance, sides, chamfer))) for outline in outlines])
 
 
-def _moved(outline: Array, distance: float, sides: int, chamfer: bool) -> Iterator[tuple[float, float]]:
+def _steps(sides: int, radius: float) -> float:
+    """OpenSCAD gets the sides back from their sag, and that rounding decides a square corner of 7.5 steps."""
+    cosine = math.sqrt(0.75) if sides == 6 else math.cos(math.radians(180 / sides))
+    sag = radius * min(1 - cosine, 0.25)
+    return math.pi / math.acos(1 - sag / radius)
+
+
+def _moved(outline: Array, distance: float, sides: float, chamfer: bool) -> Iterator[tuple[float, float]]:
     """Points of the plane are complex numbers here, so that a product is a turn."""
     corners = [complex(x, y) for x, y in outline]
     corners = [corner for corner, after in zip(corners, corners[1:] + corners[:1], strict=True) if corner != after]
@@ -38,7 +45,7 @@ def _moved(outline: Array, distance: float, sides: int, chamfer: bool) -> Iterat
             ways = [before, 0, after]
         elif sides:  # whole steps from the first edge on, and then what is left
             step = math.copysign(2 * math.pi / sides, distance)
-            steps = range(max(math.floor(angle / step + 0.5), 1))
+            steps = range(max(math.floor(sides / (2 * math.pi) * abs(angle) + 0.5), 1))
             ways = [*(before * complex(math.cos(n * step), math.sin(n * step)) for n in steps), after]
         elif chamfer:
             ways = [before * complex(1, math.tan(angle / 4)), after * complex(1, -math.tan(angle / 4))]
@@ -86,7 +93,8 @@ def revolved(feature: Feature, region: CrossSection) -> Manifold | None:
         return None
     angle, is_behind = angle if -360 < angle <= 360 else 360, right <= _ON_AXIS
     region = region.mirror((1, 0)) if is_behind else region
-    steps = math.ceil(max(fragments(feature, max(right, -left)) * abs(angle) / 360, 1))
+    share = max(fragments(feature, max(right, -left)) * abs(angle) / 360, 1)
+    steps = math.ceil(share) if "start" in feature.parameters else int(share)  # OpenSCAD 2021 has no `start`
     within_limit(steps * region.num_vert())
     # Manifold counts the sides of a whole turn, so this is made as a part of one that has `whole`, and then bent.
     whole = steps if angle == 360 else 4 * steps

@@ -16,6 +16,29 @@ class Patch(NamedTuple):
     normal: Array
 
 
+def skins_of(points: Array, triangles: Array, tolerance: float) -> list[Array]:
+    """The triangles of the outside, and then those of each cavity that is more than a crack."""
+    leaders = list(range(len(points)))
+
+    def leader(corner: int) -> int:
+        while leaders[corner] != corner:
+            leaders[corner] = corner = leaders[leaders[corner]]
+        return corner
+
+    for first, second, third in triangles.tolist():
+        leaders[leader(second)] = leaders[leader(third)] = leader(first)
+    members = defaultdict(list)
+    for at, corner in enumerate(triangles[:, 0].tolist()):
+        members[leader(corner)].append(at)
+    skins = []
+    for skin in map(np.array, members.values()):
+        a, b, c = (points[triangles[skin]] - points[triangles[skin[0], 0]]).transpose(1, 0, 2)
+        spans = np.cross(b - a, c - a)
+        if abs(volume := float((a * spans).sum()) / 6) > tolerance * np.linalg.norm(spans, axis=1).sum() / 2:
+            skins.append((volume, skin))
+    return [skin for _, skin in sorted(skins, key=lambda pair: -pair[0])]
+
+
 def patches_of(points: Array, triangles: Array, tolerance: float) -> Iterator[Patch]:
     """Each grows from the largest triangle that is left, whose plane is the surest, and so takes in the slivers."""
     a, b, c = points[triangles].transpose(1, 0, 2)
@@ -23,7 +46,7 @@ def patches_of(points: Array, triangles: Array, tolerance: float) -> Iterator[Pa
     sizes = np.linalg.norm(spans, axis=1)
     normals = np.where(sizes[:, None] > 0, spans / np.maximum(sizes, 1e-300)[:, None], [0, 0, 1])
     is_sliver = (sizes <= tolerance * np.linalg.norm([b - a, c - b, a - c], axis=2).max(axis=0)).tolist()
-    rows, corners, ways = triangles.tolist(), points.tolist(), normals.tolist()
+    rows, corners, ways = triangles.tolist(), points[triangles].tolist(), normals.tolist()
     owners = {(row[n - 1], row[n]): at for at, row in enumerate(rows) for n in range(3)}
     patch_of = [-1] * len(rows)
     for seed in np.argsort(-sizes, kind="stable").tolist():
@@ -37,8 +60,7 @@ def patches_of(points: Array, triangles: Array, tolerance: float) -> Iterator[Pa
                 other = owners[rows[at][n], rows[at][n - 1]]
                 u, v, w = ways[other]
                 if patch_of[other] < 0 and (is_sliver[other] or i * u + j * v + k * w > 0):
-                    tips = (corners[corner] for corner in rows[other])
-                    if all(abs(i * x + j * y + k * z - height) <= tolerance for x, y, z in tips):
+                    if all(abs(i * x + j * y + k * z - height) <= tolerance for x, y, z in corners[other]):
                         patch_of[other] = seed
                         members.append(other)
                 if patch_of[other] != seed:

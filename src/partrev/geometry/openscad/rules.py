@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import replace
 
 from manifold3d import Manifold
 
@@ -59,9 +58,6 @@ class OpenScadRules(Rules):
             drawn = {"corners": drawn["points"], "faces": drawn["faces"]}
             primitives.meshed(**drawn)  # a mesh with gaps fails here, under its own name
         return Built(facts=drawn)
-
-    def reworded(self, notes: list[Note]) -> list[Note]:
-        return [replace(note, code="not-compiled") if "not compiled, since" in note.text else note for note in notes]
 
 
 RULES = OpenScadRules

@@ -11,7 +11,7 @@ from OCP.gp import gp_Dir, gp_Pnt, gp_Vec
 from OCP.TopoDS import TopoDS_Edge, TopoDS_Face, TopoDS_Shell, TopoDS_Solid, TopoDS_Vertex, TopoDS_Wire
 
 from partrev.geometry.facets import Array
-from partrev.geometry.openscad.patches import Patch, patches_of
+from partrev.geometry.openscad.patches import Patch, patches_of, skins_of
 from partrev.geometry.openscad.primitives import within_limit
 from partrev.geometry.ops.primitives import BOX_FACES
 from partrev.geometry.shape import Names, Shape
@@ -23,27 +23,21 @@ _NOISE = 1e-6  # mm; slivers and gaps below it come of rounding
 def shape_of(solid: Manifold, owners: Mapping[int, str], fallback: str) -> Shape | None:
     solid = solid.simplify(_NOISE)
     within_limit(solid.num_tri() // 2)
-    skins = [(skin.volume(), skin) for skin in solid.decompose()]
-    skins = [(volume, skin) for volume, skin in skins if abs(volume) > _NOISE * skin.surface_area()]
-    lumps = [[skin] for volume, skin in sorted(skins, key=lambda pair: pair[0]) if volume > 0]
-    for cavity in (skin for volume, skin in skins if volume < 0):
-        corners = np.array(cavity.to_mesh64().vert_properties[:9, :3])
-        size = -cavity.volume()
-        around = (lump for lump in lumps if lump[0].volume() > size and any(lump[0].winding_number(corners)))
-        next(around, lumps[-1]).append(cavity)
     builder, solids, names = BRep_Builder(), [], list[Names]()
-    for lump in reversed(lumps):
+    for lump in solid.decompose():
+        if lump.volume() <= _NOISE * lump.surface_area():
+            continue
         solids.append(TopoDS_Solid())
         builder.MakeSolid(solids[-1])
-        for skin in lump:
-            mesh = skin.to_mesh64()
-            points = np.array(mesh.vert_properties[:, :3])
-            ids = np.repeat(mesh.run_original_id, np.diff(np.array(mesh.run_index, np.int64)) // 3)
-            patches = list(patches_of(points, np.array(mesh.tri_verts, np.int64), _NOISE))
+        mesh = lump.to_mesh64()
+        points, triangles = np.array(mesh.vert_properties[:, :3]), np.array(mesh.tri_verts, np.int64)
+        ids = np.repeat(mesh.run_original_id, np.diff(np.array(mesh.run_index, np.int64)) // 3)
+        for skin in skins_of(points, triangles, _NOISE):
+            patches = list(patches_of(points, triangles[skin], _NOISE))
             builder.Add(solids[-1], _Shell(points).of(patches))
             for patch in patches:
-                role = _role(patch.normal)
-                names.append(frozenset(f"{owners.get(int(ids[at]), fallback)}/{role}" for at in patch.triangles))
+                makers = {owners.get(number, fallback) for number in ids[skin[patch.triangles]].tolist()}
+                names.append(frozenset(f"{maker}/{_role(patch.normal)}" for maker in makers))
     return Shape(solids[0] if len(solids) == 1 else gather(solids), tuple(names)) if solids else None
 
 
@@ -56,7 +50,7 @@ class _Shell:
     """Its faces share their edges and vertices, so nothing is left to sew."""
 
     def __init__(self, points: Array) -> None:
-        self._points, self._builder = points.tolist(), BRep_Builder()
+        self._points, self._builder = points, BRep_Builder()
         self._vertices: dict[int, Topo] = {}
         self._edges: dict[tuple[int, int], Topo] = {}
 
