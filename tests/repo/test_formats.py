@@ -12,7 +12,7 @@ from partrev import Repository, formats
 from partrev.model.events import Event
 from partrev.repo.layout import open_store
 from partrev.storage.heads import FORMAT
-from tests.repositories import plate
+from tests.repositories import Folder, plate
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 BRACKET = "pièces/équerre.fcstd"
@@ -59,3 +59,18 @@ def test_it_opens_whole(tmp_path, number):
     (tmp_path / "torn.FCStd").unlink()
     assert repository.commit("Go on", author="Tester")
     assert repository.verify().ok
+
+
+def test_a_file_that_was_a_blob_follows_what_it_includes(tmp_path, monkeypatch):
+    folder = Folder(tmp_path)
+    with monkeypatch.context() as patch:  # as the first release, which knew no such format
+        patch.delitem(formats._FORMATS, ".vars.toml")
+        folder.commit(
+            {
+                "all.vars.toml": b"[variables]\nt = 2\n",
+                "my.vars.toml": b'shared = ["all.vars.toml"]\n[variables]\nu = "2 * t"\n',
+            }
+        )
+    done = folder.commit({"all.vars.toml": b"[variables]\nt = 3\n"})
+    assert [change.path for change in done.changes] == ["all.vars.toml", "my.vars.toml"]
+    assert folder.repository.verify().ok

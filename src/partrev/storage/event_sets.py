@@ -39,6 +39,11 @@ class EventSets:
         """The version number and reader of every set."""
         return [tuple(row) for row in self._database.rows(sa.select(event_sets.c.version, event_sets.c.reader))]
 
+    def never_read(self, numbers: Collection[int]) -> list[int]:
+        """Those of these versions that have no set, by any reader."""
+        read = self._database.rows_among(sa.select(event_sets.c.version), event_sets.c.version, numbers)
+        return sorted(set(numbers) - {number for (number,) in read})
+
     def problems(self, reader: int) -> set[int]:
         """The numbers of the versions that this reader could not read."""
         query = sa.select(event_sets.c.version).where(event_sets.c.reader == reader, event_sets.c.problem.is_not(None))
