@@ -13,7 +13,7 @@ from zstandard import ZstdError
 
 from partrev.model.errors import PartrevError
 from partrev.storage.connection import Connection
-from partrev.storage.objects import pack, unpack
+from partrev.storage.packing import pack, unpack
 from partrev.storage.schema import facts
 
 

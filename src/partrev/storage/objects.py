@@ -1,6 +1,5 @@
 """Bytes by their hash: files and events. Each is packed with zstd against an earlier one."""
 
-import struct
 import zlib
 from collections.abc import Collection
 from typing import NamedTuple
@@ -11,17 +10,15 @@ import zstandard
 from partrev.storage import archive
 from partrev.storage.connection import Connection
 from partrev.storage.errors import DamageError
+from partrev.storage.packing import OPEN_ZIP, PLAIN, UNREADABLE, closed, pack, unpack
 from partrev.storage.records import content_hash
 from partrev.storage.schema import objects
 
 # A read unpacks a chain of bases, so a chain ends at either limit.
 MAX_CHAIN = 32
 MAX_CHAIN_BYTES = 256 << 20
-MAX_UNPACKED = 1200 << 20  # the largest file, with a zip's members inflated
 
-_PLAIN, _OPEN_ZIP = b"P", b"Z"  # the first byte of an unpacked object: its form
 _KEPT_BYTES = 32 << 20
-_UNREADABLE = (zstandard.ZstdError, zlib.error, struct.error, ValueError, TypeError, LookupError)
 
 _BY_HASH = sa.select(objects.c.id, objects.c.depth).where(objects.c.hash == sa.bindparam("hash"))
 _BY_NUMBER = sa.select(objects).where(objects.c.id == sa.bindparam("number"))
@@ -56,8 +53,8 @@ class Objects:
 
     def get(self, digest: str) -> bytes:
         try:
-            data = _closed(self._unpacked(self.number(digest)))
-        except _UNREADABLE as error:
+            data = closed(self._unpacked(self.number(digest)))
+        except UNREADABLE as error:
             raise self._damage(digest, f"is damaged ({error})") from error
         if content_hash(data) != digest:
             raise self._damage(digest, "does not match its hash")
@@ -69,7 +66,7 @@ class Objects:
         if digest in self:
             return digest
         opened = archive.split(data)
-        form = _OPEN_ZIP + opened if opened and archive.join(opened) == data else _PLAIN + data
+        form = OPEN_ZIP + opened if opened and archive.join(opened) == data else PLAIN + data
         base, depth, earlier = self._base(like, len(form))
         packed = pack(form, earlier)
         if unpack(packed, earlier) != form:
@@ -103,9 +100,9 @@ class Objects:
             return False
         try:
             form = unpack(other.data, self._unpacked(base.id) if base else b"")
-            if content_hash(_closed(form)) != other.digest:
+            if content_hash(closed(form)) != other.digest:
                 return False
-        except _UNREADABLE:
+        except UNREADABLE:
             return False
         depth = base.depth + 1 if base else 0
         row = {"base": base.id if base else None, "depth": depth, "checksum": _sum(other.data, depth)}
@@ -147,35 +144,6 @@ class Objects:
 
     def _damage(self, digest: str, what: str) -> DamageError:
         return DamageError(f"{self._database.file}: the object {digest[:12]} {what}")
-
-
-def pack(data: bytes, earlier: bytes = b"") -> bytes:
-    size = len(data) + len(earlier)
-    # The slow levels find far more in CAD text; a large file would keep its author waiting for them.
-    level = 17 if size < 1 << 20 else 16 if size < 2 << 20 else 9 if size < 32 << 20 else 3
-    parameters = zstandard.ZstdCompressionParameters.from_level(
-        level,
-        source_size=len(data),
-        dict_size=len(earlier),
-        window_log=min(max(size.bit_length(), 10), 28),
-        write_checksum=True,
-        **({"hash_log": 24, "enable_ldm": True} if level == 3 else {}),
-    )
-    return zstandard.ZstdCompressor(compression_params=parameters, dict_data=_dictionary(earlier)).compress(data)
-
-
-def unpack(packed: bytes, earlier: bytes = b"") -> bytes:
-    if zstandard.frame_content_size(packed) > MAX_UNPACKED:
-        raise zstandard.ZstdError("it claims to be larger than any file")
-    return zstandard.ZstdDecompressor(dict_data=_dictionary(earlier)).decompress(packed)
-
-
-def _dictionary(earlier: bytes) -> zstandard.ZstdCompressionDict | None:
-    return zstandard.ZstdCompressionDict(earlier, dict_type=zstandard.DICT_TYPE_RAWCONTENT) if earlier else None
-
-
-def _closed(form: bytes) -> bytes:
-    return archive.join(form[1:]) if form.startswith(_OPEN_ZIP) else form[1:]
 
 
 def _sum(packed: bytes, depth: int) -> int:

@@ -5,7 +5,7 @@ import zlib
 import sqlalchemy as sa
 
 from partrev.storage.connection import Connection
-from partrev.storage.objects import pack, unpack
+from partrev.storage.packing import pack, unpack
 from partrev.storage.schema import snapshots
 
 _BY_KEY = sa.select(snapshots.c.data).where(snapshots.c.key == sa.bindparam("wanted"))
