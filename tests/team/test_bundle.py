@@ -7,7 +7,7 @@ import pytest
 
 from partrev.repo.layout import open_store
 from tests.repositories import fcstd, plate, zipped
-from tests.team.people import START, Person
+from tests.team.people import START, Person, founded
 from tests.transcript import refused, run
 
 ODD = os.fsdecode(b"caf\xe9.txt") if os.uname().sysname == "Linux" else "café.txt"
@@ -106,3 +106,12 @@ def test_gc_refuses_where_damage_makes_history_look_like_garbage(ann, tmp_path):
         new.tamper(statement)
         new.refused("gc")
         assert len(new.sql("SELECT * FROM revisions")) == 5
+
+
+def test_a_url_is_not_taken_for_the_folder_to_restore_into(tmp_path):
+    ann = founded(tmp_path, tmp_path / "hub")
+    ann.run("bundle", "create", bundle := tmp_path / "b.zip")
+    for command in (["bundle", "restore"], ["clone"]):
+        said = ann.refused(*command, bundle, "postgresql://ann:hunter2@/cad")
+        assert "push --all" in said and "hunter2" not in said
+    assert not (ann.root / "postgresql:").exists()

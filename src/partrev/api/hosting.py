@@ -75,8 +75,6 @@ def clone(
     from partrev.repo.clone import clone
 
     address = remotes.address_of(os.fspath(url), Path())
-    if folder is not None and is_url(os.fspath(folder)):
-        raise PartrevError("a clone goes into a folder", "To fill a server: `init --bare URL`, then `push --all URL`.")
     target = Path(folder or Path(address.shown.partition("?")[0].rpartition("@")[2]).stem)
     if address.path and is_bundle(address.path):
         if branch:

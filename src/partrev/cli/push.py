@@ -39,7 +39,7 @@ def command(
         raise typer.BadParameter("Give a branch or --all, not both.")
     repository = Repository()
     branches = sorted(repository.branches(), key=lambda each: not each.current) if every else []
-    names = [each.name for each in branches] or [branch]
+    names: list[str | None] = [each.name for each in branches] or [branch]
     with progress_line("pushing") as progress:
         results: list[Pushed] = []
         for name in names:  # the tags last, so that they bring along nothing that was refused

@@ -1,6 +1,7 @@
 """Make a repository from another. One that was interrupted goes on when it is run again."""
 
 import os
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -35,6 +36,8 @@ def clone(address: Address, folder: Path, *, branch: str | None, bare: bool, pro
 @contextmanager
 def filling(folder: Path, source: Address, *, bare: bool) -> Iterator[tuple[Path, Store]]:
     """A new repository, or the one that an interruption left. Nothing stays of one whose source proves unsound."""
+    if re.match(r"[\w+]{2,}:/", folder.as_posix()):  # a Path has made one slash of a URL's two
+        raise PartrevError("a clone goes into a folder", "To fill a server: `init --bare URL`, then `push --all URL`.")
     existed = folder.exists()
     if existed and not folder.is_dir():
         raise PartrevError(f"{folder}: a file is in the way", "Name a folder that is new or empty.")
