@@ -110,13 +110,14 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
         all_branches: bool = False,
     ) -> list[LogEntry]:
         """From HEAD or `revision` back, newest first. With a path, those that changed that file or folder."""
-        from partrev.repo.branches import listed
         from partrev.repo.log import log
+        from partrev.storage.heads import BRANCH, REMOTE
 
         with self._store() as store:
             inside = "" if path is None else self._inside(path)
             start = store.history.head().revision if revision is None else revision_of(store, revision, inside)
-            tips = [start, *(branch.revision for branch in listed(store, remote=True))] if all_branches else [start]
+            refs = store.history.refs() if all_branches else {}
+            tips = [start, *(tip for name, tip in refs.items() if name.startswith((BRANCH, REMOTE)))]
             starts = [tip for tip in dict.fromkeys(tips) if tip]
             return log(store, starts, inside, limit) if starts else []
 

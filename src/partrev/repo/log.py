@@ -1,19 +1,24 @@
 """The revisions that led to one, or those of them that changed a file."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cache
 from itertools import islice
+from typing import TYPE_CHECKING
 
+from partrev import formats
 from partrev.model.errors import PartrevError
 from partrev.repo.layout import is_under
-from partrev.repo.models import Models, is_part
 from partrev.repo.status import FileChange
 from partrev.storage.heads import BRANCH, REMOTE
 from partrev.storage.history import History
 from partrev.storage.records import Revision, Version
 from partrev.storage.store import Store
+
+if TYPE_CHECKING:
+    from partrev.repo.models import Models
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,12 +33,12 @@ class LogEntry:
     branches: tuple[str, ...] = ()  # those that point at it, with remotes' as origin/main
 
 
-def log(store: Store, starts: Sequence[str], path: str = "", limit: int | None = None) -> list[LogEntry]:
-    """Newest first. With a path, only that file's or folder's part in each revision."""
-    history = store.history
+def log(store: Store, start: str | Sequence[str], path: str = "", limit: int | None = None) -> list[LogEntry]:
+    """From one revision or several, newest first. With a path, only that file's or folder's part in each."""
+    history, starts = store.history, [start] if isinstance(start, str) else start
     if path:
         touched = defaultdict(list)
-        under = {version for start in starts for version in _versions_under(history, start, path)}
+        under = {version for tip in starts for version in _versions_under(history, tip, path)}
         for version in sorted(under, key=lambda version: -version.number):
             touched[version.revision].append(version)
         if not touched:
@@ -41,11 +46,11 @@ def log(store: Store, starts: Sequence[str], path: str = "", limit: int | None =
         found = ((history.revision(revision), versions) for revision, versions in touched.items())
     else:
         found = ((revision, history.versions(revision.id)) for revision in _ancestors(history, starts, limit))
-    models = Models(store)
+    count = _event_counter(store)
     names = defaultdict(list)
     for name, revision in (*history.refs(BRANCH).items(), *history.refs(REMOTE).items()):
         names[revision].append(name)
-    entries = (_entry(store, models, revision, versions) for revision, versions in islice(found, limit))
+    entries = (_entry(store, count, revision, versions) for revision, versions in islice(found, limit))
     return [replace(entry, branches=tuple(names.get(entry.id, ()))) for entry in entries]
 
 
@@ -92,9 +97,24 @@ def earlier_versions(history: History, version: Version) -> list[Version]:
     return [earlier for earlier in dict.fromkeys(found) if earlier]
 
 
-def _entry(store: Store, models: Models, revision: Revision, versions: list[Version]) -> LogEntry:
+def _event_counter(store: Store) -> Callable[[Version], int]:
+    @cache
+    def models() -> "Models":
+        from partrev.repo.models import Models  # with pydantic, a fifth of a log's time; needed only for a new reader
+
+        return Models(store)
+
+    def count(version: Version) -> int:
+        if version.file is None or version.mode != "file" or not formats.format_of(version.path):
+            return 0
+        return (store.event_sets.get(version, formats.READER_VERSION) or models().event_set(version)).count
+
+    return count
+
+
+def _entry(store: Store, count: Callable[[Version], int], revision: Revision, versions: list[Version]) -> LogEntry:
     changes = sorted((_change(store.history, version) for version in versions), key=lambda change: change.path)
-    events = sum(models.event_set(version).count for version in versions if is_part(version))
+    events = sum(map(count, versions))
     time = datetime.fromisoformat(revision.time)
     return LogEntry(revision.id, revision.parents, revision.author, time, revision.message, events, tuple(changes))
 
