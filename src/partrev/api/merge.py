@@ -115,7 +115,7 @@ def _merged(task: Task) -> bytes | None:
             from partrev.api.merging.freecad import merge_freecad
 
             return merge_freecad(task)
-        if name.endswith((".toml", ".scad")):
+        if name.endswith((".toml", ".scad", ".csg")):
             from partrev.api.merging.text import merge_scad, merge_toml
 
             return merge_toml(task) if name.endswith(".toml") else merge_scad(task)
