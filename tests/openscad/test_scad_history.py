@@ -118,7 +118,9 @@ def test_what_arrives_from_others_is_not_compiled(home, compiles, tmp_path):
     commit("plate.scad", "= 3", "= 4", cwd=other)
     compiles()
     run("push", remote)
+    assert compiles() == 0
     assert "not compiled" in run("pull", cwd=other).err
+    assert compiles() == 0
     for command in (
         ["status"],
         ["log"],
@@ -127,7 +129,7 @@ def test_what_arrives_from_others_is_not_compiled(home, compiles, tmp_path):
         ["bundle", "create", tmp_path / "all.bundle"],
     ):
         run(*command, cwd=other)
-    assert compiles() == 0
+        assert compiles() == 0, command
     assert volume(f"{other}/plate.scad@HEAD") == pytest.approx(4 * 996)
 
 

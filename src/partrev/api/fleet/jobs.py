@@ -6,6 +6,7 @@ import threading
 from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Iterable
 from contextlib import closing
+from contextvars import copy_context
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias
@@ -144,7 +145,8 @@ class _Threads:
             self._done.put((job, attempt(job.function, job.files, job.arguments)))
 
         self._room -= 1
-        threading.Thread(target=work, daemon=True).start()  # an interrupt need not wait for it
+        # An interrupt need not wait for it. The context says whether OpenSCAD may run.
+        threading.Thread(target=copy_context().run, args=(work,), daemon=True).start()
 
     def finished(self) -> tuple[Job, Any]:
         self._room += 1

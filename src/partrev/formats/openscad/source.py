@@ -70,7 +70,7 @@ class Source:
 
     def _begin(self) -> None:
         self.is_outlined = True
-        self.top = Scope()
+        self.top: Scope = Scope()
         self.sites: list[Site] = []
         self.definitions: list[Definition] = []  # at the top level
         self.spans: dict[str, tuple[int, int]] = {}  # in the text, of each top-level variable's last value

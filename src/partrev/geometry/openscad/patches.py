@@ -59,10 +59,10 @@ def patches_of(points: Array, triangles: Array, tolerance: float) -> Iterator[Pa
             for n in range(3):
                 other = owners[rows[at][n], rows[at][n - 1]]
                 u, v, w = ways[other]
-                if patch_of[other] < 0 and (is_sliver[other] or i * u + j * v + k * w > 0):
-                    if all(abs(i * x + j * y + k * z - height) <= tolerance for x, y, z in corners[other]):
-                        patch_of[other] = seed
-                        members.append(other)
+                may_join = patch_of[other] < 0 and (is_sliver[other] or i * u + j * v + k * w > 0)
+                if may_join and all(abs(i * x + j * y + k * z - height) <= tolerance for x, y, z in corners[other]):
+                    patch_of[other] = seed
+                    members.append(other)
                 if patch_of[other] != seed:
                     border.append((rows[at][n - 1], rows[at][n]))
         border = [(start, end) for start, end in border if patch_of[owners[end, start]] != seed]

@@ -81,7 +81,7 @@ class Replay:
 
     def _operation(self, feature: Feature, forms: list[Form]) -> Form:
         first = next((form for form in forms if form is not None), None)
-        wanted = (
+        wanted: Any = (
             CrossSection if feature.type in _ON_OUTLINES else Manifold if feature.type == "projection" else type(first)
         )
         present = [form for form in forms if form is not None and isinstance(form, wanted)]

@@ -31,7 +31,8 @@ def shape_of(solid: Manifold, owners: Mapping[int, str], fallback: str) -> Shape
         builder.MakeSolid(solids[-1])
         mesh = lump.to_mesh64()
         points, triangles = np.array(mesh.vert_properties[:, :3]), np.array(mesh.tri_verts, np.int64)
-        ids = np.repeat(mesh.run_original_id, np.diff(np.array(mesh.run_index, np.int64)) // 3)
+        starts = np.array(mesh.run_index, np.int64) // 3
+        ids = np.repeat(mesh.run_original_id, starts[1:] - starts[:-1])
         for skin in skins_of(points, triangles, _NOISE):
             patches = list(patches_of(points, triangles[skin], _NOISE))
             builder.Add(solids[-1], _Shell(points).of(patches))
