@@ -21,7 +21,7 @@ from partrev.geometry.results import Body
 from partrev.geometry.topology import SOLID, Elements, Topo, gather, kernel_list
 from partrev.model.frame import Vector
 
-_FUZZ = (0.0, 1e-4, 1e-3)  # mm, tried in turn
+_FUZZ = (1e-5, 0.0, 1e-4, 1e-3)  # mm, tried in turn
 _SAMPLES = 200
 _FILM = 1e-5  # mm: a thinner lump is noise between two faces that are one
 
