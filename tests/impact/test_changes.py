@@ -171,3 +171,16 @@ def test_a_change_runs_through_a_derivation_link(tmp_path):
     assert frame["volume"][0] - frame["volume"][1] == approx(4 * 12 * 2)
     assert found["clashes"] == []
     assert "frame.part.toml" not in by_path(what_if(tmp_path, "bar.part.toml", "block.size[2]=120"))
+
+
+def test_a_committed_file_is_read_without_the_store_through_a_chain_of_versions(tmp_path):
+    from partrev.repo.layout import database_of
+    from partrev.storage.packing import peek_object
+    from partrev.storage.records import content_hash
+
+    repository, texts = Repository.init(tmp_path), [box([10 + n, 10, 10]) for n in range(4)]
+    for text in texts:
+        write(tmp_path, plate_part=text)
+        repository.commit("work", author="Designer <designer@example.org>")
+    assert [peek_object(database_of(tmp_path), content_hash(text.encode())).decode() for text in texts] == texts
+    assert peek_object(database_of(tmp_path), content_hash(b"never stored")) is None

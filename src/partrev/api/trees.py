@@ -43,7 +43,11 @@ def revision_tree(root: Path, revision: str | None, name: str = "") -> FileTree:
 
 def stored_tree(root: Path, contents: Mapping[str, Content], name: str) -> FileTree:
     def read(path: str) -> bytes:
-        with open_store(root) as store:  # a store is for one thread
+        from partrev.storage.packing import peek_object
+
+        if (data := peek_object(database_of(root), contents[path].file)) is not None:
+            return data
+        with open_store(root) as store:  # which says what is wrong
             return store.objects.get(contents[path].file)
 
     return tree_of(contents, read, name, root)

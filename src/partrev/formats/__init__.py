@@ -20,7 +20,9 @@ _FORMATS |= dict.fromkeys((".scad", ".csg"), "openscad")
 
 def format_of(path: str) -> str | None:
     """The format that a file's name claims; None for a plain blob."""
-    return next((name for ending, name in _FORMATS.items() if path.lower().endswith(ending)), None)
+    name = path.lower()
+    last = name.rfind(".")
+    return None if last < 0 else _FORMATS.get(name[last:]) or _FORMATS.get(name[max(name.rfind(".", 0, last), 0) :])
 
 
 def endings() -> list[str]:

@@ -40,21 +40,19 @@ def tables_in(data: bytes, path: str, wanted: str) -> tuple[dict[str, Any], tupl
     return parse(text.text, path), ("not UTF-8, so it was read as Windows-1252",) * (text.encoding == GUESSED)
 
 
-def shared_variables(document: Mapping[str, Any], neighbour: Neighbour) -> dict[str, Shared]:
+def shared_variables(document: Mapping[str, Any], neighbour: Neighbour) -> Mapping[str, Shared]:
     """Those of the files that the document names, and of the files that they name."""
-    known: dict[str, dict[str, Shared] | None] = {}
+    known: dict[str, Mapping[str, Shared] | None] = {}
 
-    def named_by(home: str, tables: Mapping[str, Any]) -> dict[str, Shared]:
-        found: dict[str, Shared] = {}
-        for file in Several(Words(), single=True).read(tables.get("shared", []), "shared", lambda *_: None):
+    def named_by(home: str, files: Any) -> Mapping[str, Shared]:
+        found: Mapping[str, Shared] = {}
+        for file in Several(Words(), single=True).read(files, "shared", lambda *_: None):
             if not file.lower().endswith(ENDING):
                 raise wrong("shared", file, "not a file of variables", f"The name of one ends in {ENDING}.")
-            for name, shared in offered_by(beside(home, file)).items():
-                if found.setdefault(name, shared).file != shared.file:
-                    raise PartrevError(f"{name} is in both {found[name].file} and {shared.file}", "Rename one of them.")
+            found = _together(found, offered_by(beside(home, file)))
         return found
 
-    def offered_by(path: str) -> dict[str, Shared]:
+    def offered_by(path: str) -> Mapping[str, Shared]:
         if path not in known:
             known[path] = None
             if len(known) > MAX_FILES:
@@ -62,25 +60,37 @@ def shared_variables(document: Mapping[str, Any], neighbour: Neighbour) -> dict[
             if (data := neighbour(path)) is None:
                 hint = "Put it there, or correct `shared`: a path counts from the file that gives it."
                 raise PartrevError(f"the file of variables {path} is missing", hint)
-            tables, _ = tables_in(data, path, "[variables]")
+            files = _tables(data, path).get("shared", [])
             try:
-                inherited = named_by(path, tables)
-                own = _own_variables(data, path, tuple(inherited.items()))
+                known[path] = _offered(data, path, tuple(named_by(path, files).items()))
             except PartrevError as error:
                 raise inside(path, error) from None
-            known[path] = {**own, **inherited}
         if (offered := known[path]) is None:
             raise PartrevError(f"a cycle of shared files leads back to {path}", "Take it out of one `shared` list.")
         return offered
 
-    return named_by("", document)
+    return named_by("", document.get("shared", []))
+
+
+def _together(first: Mapping[str, Shared], second: Mapping[str, Shared]) -> Mapping[str, Shared]:
+    if not first:
+        return second
+    for name in sorted(first.keys() & second.keys()):
+        if first[name].file != second[name].file:
+            raise PartrevError(f"{name} is in both {first[name].file} and {second[name].file}", "Rename one of them.")
+    return {**first, **second}
+
+
+# Thousands of parts may share one file, so they share these results too, and never change them.
+@lru_cache(32)
+def _tables(data: bytes, path: str) -> Mapping[str, Any]:
+    return tables_in(data, path, "[variables]")[0]
 
 
 @lru_cache(32)
-def _own_variables(data: bytes, path: str, inherited: tuple[tuple[str, Shared], ...]) -> Mapping[str, Shared]:
-    """Thousands of parts may share one file."""
-    variables = _model(tables_in(data, path, "[variables]")[0], dict(inherited)).variables
-    return {name: Shared(path, variable.value, variable.unit) for name, variable in variables.items()}
+def _offered(data: bytes, path: str, inherited: tuple[tuple[str, Shared], ...]) -> Mapping[str, Shared]:
+    variables = _model(_tables(data, path), dict(inherited)).variables
+    return {name: Shared(path, variable.value, variable.unit) for name, variable in variables.items()} | dict(inherited)
 
 
 def _model(document: Mapping[str, Any], shared: Mapping[str, Shared]) -> Model:
