@@ -1,6 +1,6 @@
-"""An aircraft's worth of derivation links: found, made and built from nothing, and then one stringer changed.
+"""An aircraft's worth of derivation links: made and built from nothing, and then one stringer changed.
 
-    python benchmarks/links.py [--links 4302]
+    python benchmarks/links.py [--links 4302] [--find]
 
 Each panel has 9 curved frames and up to 12 stringers, of five sections. Every frame and stringer is a part of its own,
 and every stringer tapers, so no two links have the same imprint. Half of them are joggles. It works in a new
@@ -16,6 +16,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
 
 import tomlkit
@@ -24,6 +25,7 @@ import partrev
 from partrev.api.links import propagate
 
 FRAMES, STRINGERS, PITCH, RADIUS, DEPTH, GAUGE = 9, 12, 500, 1400, 80, 2
+RULES = ("cutout", "joggle")
 SECTIONS = [  # T, L, Z, C and hat
     [(-15, 0), (15, 0), (15, 2), (1, 2), (1, "h"), (-1, "h"), (-1, 2), (-15, 2)],
     [(-1, 0), (19, 0), (19, 2), (1, 2), (1, "h"), (-1, "h")],
@@ -45,8 +47,8 @@ def write(path: Path, **tables: object) -> None:
     path.write_text(tomlkit.dumps(tables))
 
 
-def draw(root: Path, stringers: int) -> list[str]:
-    panels = []
+def draw(root: Path, stringers: int, *, linked: bool) -> list[str]:
+    panels: list[str] = []
     for first in range(0, stringers, STRINGERS):
         folder, instances = root / f"panel{len(panels)}", []
         for number in range(FRAMES):
@@ -75,7 +77,12 @@ def draw(root: Path, stringers: int) -> list[str]:
             angle = 6 * (number - first + 1)
             place = {"at": [*polar(RADIUS - 0.3, angle), -PITCH / 2], "turn": angle + 90}
             instances.append({"name": f"stringer{number}", "part": f"stringer{number}.part.toml", **place})
-        write(folder / "panel.asm.toml", instance=instances)
+        names, rule = [each["name"] for each in instances], RULES[len(panels) % 2]
+        links = [
+            {"name": f"{stringer}_{frame}", "rule": rule, "reference": stringer, "target": frame}
+            for frame, stringer in product(names[:FRAMES], names[FRAMES:])
+        ]
+        write(folder / "panel.asm.toml", instance=instances, **({"link": links} if linked else {}))
         panels.append(f"{folder.name}/panel.asm.toml")
     return panels
 
@@ -121,17 +128,20 @@ print(json.dumps(count))
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--links", type=int, default=4302)
-    stringers = max(parser.parse_args().links // FRAMES, 1)
+    parser.add_argument("--find", action="store_true", help="also time finding the crossings and adding their links")
+    options = parser.parse_args()
+    stringers = max(options.links // FRAMES, 1)
+    count = stringers * FRAMES
     with tempfile.TemporaryDirectory() as folder:
         root = Path(folder)
-        panels = draw(root, stringers)
+        panels = draw(root, stringers, linked=not options.find)
         repository = partrev.Repository.init(root)
         repository.configure("user.name", "Benchmark")
         repository.commit("Draw the parts")
-        _, count = timed("find every crossing, and link it", root, "-c", LINK, *panels)
-        assert count == stringers * FRAMES, count
         partrev_ = ("-m", "partrev")
-        timed("(drop the cache)", root, *partrev_, "cache", "clear", "--json")
+        if options.find:
+            assert timed("find every crossing, and link it", root, "-c", LINK, *panels)[1] == count
+            timed("(drop the cache)", root, *partrev_, "cache", "clear", "--json")
         making, made = timed(f"make, build and commit {count:,} links", root, *partrev_, "propagate", "--yes", "--json")
         assert made["revision"] and not made["warnings"], made["warnings"]
         assert [link["state"] for link in made["links"]] == ["stale"] * count

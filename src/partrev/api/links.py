@@ -64,6 +64,8 @@ def propagate(
     written if any link is in the result's `failed`.
     """
     folder = _Folder(start, recover=approve is not False)
+    if commits := commit and folder.is_repository and approve is not False:
+        from partrev.api.link_revisions import commit_edits  # slow to import, so now, while the kernel loads
     plan = folder.plan(folder.selection(paths), progress)
     if plan.failed or not plan.edits or not (approve(plan) if callable(approve) else approve):
         return plan
@@ -71,11 +73,9 @@ def propagate(
         now = _Folder(start).tree.files
         if changed := next((path for path in plan.sources if now.get(path) != folder.tree.files.get(path)), None):
             raise Refusal(f"{changed}: it changed after the preview", "Nothing was written. Run propagate again.")
-    if not (commit and folder.is_repository):
+    if not commits:
         apply_edits(folder.root, plan.edits)
         return replace(plan, written=True)
-    from partrev.api.link_revisions import commit_edits
-
     return commit_edits(
         folder.root, folder.files(), plan, [*filter(folder.tree.files.get, plan.sources)], message, author
     )

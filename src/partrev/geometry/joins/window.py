@@ -47,9 +47,13 @@ class Exposed:
     def __init__(self, shape: Shape, window: Window) -> None:
         self.shape = shape
         self.window = window
-        self.faces = [at for at, face in enumerate(shape.faces) if window.touches(bounds(face))]
+        boxes, wider = list(map(bounds, shape.faces)), Window() + window.boxes
+        self.faces = [at for at, box in enumerate(boxes) if window.touches(box)]
         candidates = Elements(gather(shape.faces[at] for at in self.faces), EDGE)
-        self.edges = Elements(gather(filter(window.meets, candidates)), EDGE)
+        # A large face has many edges, but most of them also bound a face that is far away.
+        far = gather(face for face, box in zip(shape.faces, boxes, strict=True) if not wider.touches(box))
+        near = sorted(set(range(len(candidates))).difference(candidates.within(far, EDGE)))
+        self.edges = Elements(gather(candidates[at] for at in near if window.meets(candidates[at])), EDGE)
 
     def meets(self, topo: Topo) -> bool:
         """Whether any edge of a face or wire reaches into the window."""
