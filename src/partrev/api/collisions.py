@@ -31,7 +31,8 @@ def collisions(
     asked = [[(member, digest_bytes(body.data), at.to_value()) for member, body, at in side] for side in sides]
 
     def measure() -> Entry:
-        return Entry(call("partrev.geometry.clashes:clashes_between", *sides, limits.clearance, timeout=limits.timeout))
+        seconds = limits.timeout * len(set(near).intersection(changed))
+        return Entry(call("partrev.geometry.clashes:clashes_between", *sides, limits.clearance, timeout=seconds))
 
     try:
         found = kept(["clashes", asked, limits.clearance], measure).header

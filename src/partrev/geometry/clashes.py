@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy
+from OCP.BOPAlgo import BOPAlgo_Section
 from OCP.BRepExtrema import BRepExtrema_DistShapeShape
 
 from partrev.geometry.errors import BuildError
@@ -99,6 +100,14 @@ def _meeting(pairs: list[tuple[Topo, Topo]]) -> tuple[float, float, Vector]:
 
 
 def _gap(first: Topo, second: Topo) -> tuple[float, Vector]:
+    """Most neighbours touch, which their section shows ten times sooner than their distance."""
+    section = BOPAlgo_Section()
+    section.AddArgument(first)
+    section.AddArgument(second)
+    section.SetNonDestructive(True)
+    section.Perform()
+    for contact in () if section.HasErrors() else Elements(section.Shape(), VERTEX):
+        return 0.0, point_of(contact)
     distance = BRepExtrema_DistShapeShape(first, second)
     if not distance.IsDone():
         raise BuildError("the kernel could not measure the gap")
