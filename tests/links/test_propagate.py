@@ -377,3 +377,29 @@ def test_status_names_a_target_that_may_be_behind_and_builds_nothing():
     assert "frame.part.toml: link pass1 of panel.asm.toml is stale" in run("status").out
     propagate()
     assert "stale" not in run("status").out
+
+
+@pytest.mark.parametrize("in_repository", [False, True])
+def test_build_warns_of_a_stale_link_until_it_is_propagated(in_repository):
+    def warnings(path):
+        return run("build", path).err
+
+    frame("parts/frame"), bar(), panel(target="parts/frame")
+    if in_repository:
+        committed()
+    for width in (20, 30):
+        bar(width=width)
+        assert "link pass1 of panel.asm.toml" in warnings("parts/frame.part.toml")
+        assert "partrev propagate" in warnings("panel.asm.toml") and not warnings("stringer.part.toml")
+        propagate()
+        assert not warnings("parts/frame.part.toml") and not warnings("panel.asm.toml")
+
+
+def test_a_build_that_sees_only_some_assemblies_does_not_keep_the_cut_of_a_link_that_went():
+    frame(), bar()
+    members = [instance("frame1", "../frame.part.toml"), instance("bar", "../stringer.part.toml", (100, 30, -50))]
+    assembly(members, [link("pass1", "bar", "frame1")], path="bay/bay")
+    propagate()
+    assembly(members, path="bay/bay"), assembly([instance("blink", "frame")])
+    run("build", "frame.part.toml")
+    assert list(propagate().files) == ["frame.part.toml"]

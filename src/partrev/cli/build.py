@@ -1,6 +1,8 @@
 """partrev build"""
 
+import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -50,6 +52,8 @@ def command(
         warm_up()  # the kernel loads while the rest of partrev does
 
     from partrev.api.build import build
+    from partrev.api.stale_links import stale_links_of
+    from partrev.geometry.results import Note
     from partrev.reports.build import build_lines, problem_lines
 
     with progress_line("building") as progress:
@@ -64,6 +68,9 @@ def command(
             one_by_one=one_by_one,
             progress=progress,
         )
+    if os.path.isfile(part):
+        texts = dict.fromkeys(stale.text for stale in stale_links_of(Path(part)))
+        result = replace(result, warnings=(*result.warnings, *(Note(text, code="stale-link") for text in texts)))
     if as_json:
         print_json(result.to_json(explain=explain))
     else:

@@ -71,13 +71,14 @@ def settle(family: Family, files: Files, shapes: Shapes, assemblies: Collection[
         made = [
             [Made(s.assembly, s.name, cut) for cut in (a or {})["cuts"]] for s, a in zip(states, answers, strict=True)
         ]
-        outcome = _Writer(family, files, shapes, assemblies, states).outcome(made)
+        writer = _Writer(family, files, shapes, assemblies, states)
+        outcome = writer.outcome(made)
     except NeedsKernel:
         return Outcome([replace(state, state="unchecked") for state in states])
     except PartrevError as error:
         states = states or [LinkState(family.part, "", target_part=family.part)]
         return Outcome([replace(state, state="failed", text=error.message, hint=error.hint) for state in states])
-    if not outcome.edits and not outcome.moves:
+    if not (outcome.edits or outcome.moves or writer.left):
         files.keep([vars(link) for link in outcome.links], "family", vars(family))
     return replace(outcome, read=files.read)
 
@@ -139,6 +140,7 @@ class _Writer:
         self._derived = {(site[0], site[1]): file for site, file in family.derived}
         self._edits: list[Edit] = []
         self._touched: set[tuple[str, str]] = set()  # the links whose features change
+        self.left = False  # whether features stay that a run over other assemblies might take out
 
     def outcome(self, made: Sequence[Sequence[Made]]) -> Outcome:
         family, wanted = self._family, self._by_site(made)
@@ -217,9 +219,9 @@ class _Writer:
             """A part keeps what a vanished assembly made, until other links come to replace it."""
             return self._files.find(assembly) in self._assemblies or (not self._files.id(assembly) and bool(wanted))
 
-        data, changed = target.holding(
-            wanted, {made.name for made in target.held if not is_ours(made.assembly)}, self._stock
-        )
+        left = {made.name for made in target.held if not is_ours(made.assembly)}
+        self.left |= bool(left)
+        data, changed = target.holding(wanted, left, self._stock)
         if data != (old := self._files.get(target.path)):
             if old and self._builder:
                 data = self._builder.reshaped(target.path, old, data, self._files.neighbour(target.path))
