@@ -7,7 +7,7 @@ from pytest import approx
 
 from partrev.impact.stock import read_stock
 from partrev.model.errors import PartrevError
-from tests.impact.projects import bore, box, committed, write
+from tests.impact.projects import bore, box, committed, instance, write
 from tests.transcript import run
 
 PLATE = box([60, 40, 10]) + bore(5, (20, 20, -1))
@@ -100,3 +100,22 @@ def test_a_list_that_cannot_be_trusted_is_refused(text, cause):
     with pytest.raises(PartrevError) as refusal:
         read_stock(text.encode(), "stock.csv")
     assert cause in refusal.value.message
+
+
+def test_stock_that_names_no_part_is_not_dropped_in_silence(tmp_path, monkeypatch):
+    monkeypatch.chdir(write(tmp_path, plate_part=PLATE))
+    (tmp_path / "stock.csv").write_text("Owner,Part,Stock\nPress shop,plate,１０\nPress shop,,5\nTotal,,15\n", "utf-8")
+    found = run("impact", "plate.part.toml", "--stock", "stock.csv", "--json").json
+    assert read_stock((tmp_path / "stock.csv").read_bytes(), "stock.csv").rows[0].quantity == 10
+    assert found["not_checked"] == ["stock.csv: line 3: no part is named, so that stock is not counted"]
+    with pytest.raises(PartrevError, match="no row names a part"):
+        read_stock(b"Part,Stock\n,5\n", "stock.csv")
+
+
+def test_an_assembly_of_aluminium_parts_is_not_weighed_as_steel(tmp_path):
+    write(tmp_path, plate_part=PLATE, top_asm=instance("plate", "plate.part.toml"))
+    (tmp_path / "stock.csv").write_text("Part,Stock,Density\nplate,1,2.7 g/cm^3\n")
+    words = ("impact", "plate.part.toml", "--set", "bore.radius=6", "--stock", "stock.csv", "--json")
+    found = run(*words, cwd=tmp_path).json
+    assert not found["affected"][0].get("mass")
+    assert "top.asm.toml: its mass is not worked out" in found["not_checked"][0]

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 
 from partrev.impact.exports import stem_of
+from partrev.impact.graph import Graph
 from partrev.impact.results import Affected, Batch, Disposition, Impact
 from partrev.impact.stock import Row, Stock
 from partrev.impact.trees import FileTree, folded
@@ -26,12 +27,17 @@ def add_stock(impact: Impact, stock: Stock, trees: list[FileTree], numbers: Mapp
     impact.currency = stock.currency
     if stock.ignored:
         impact.not_checked.append(f"{stock.name}: these columns were not read: {some(stock.ignored, 8)}")
+    if stock.nameless:
+        lines = some([f"line {line}" for line in stock.nameless], 8)
+        impact.not_checked.append(f"{stock.name}: {lines}: no part is named, so that stock is not counted")
+    weighed: set[str] = set()  # by a density of their own
     for row in stock.rows:
         paths = names.get(folded(row.part.replace("\\", "/").removeprefix("./")), [])
         if len(paths) != 1:
             why = f"may be {some(paths)}" if paths else "is no file here"
             impact.not_checked.append(f"{stock.name}: line {row.line}: {row.part} {why}, so its stock is not counted")
             continue
+        weighed.update(paths * bool(row.density))
         if part := parts.get(paths[0]):
             part.owner = row.owner or part.owner
             _weigh(part, row, stock)
@@ -40,6 +46,11 @@ def add_stock(impact: Impact, stock: Stock, trees: list[FileTree], numbers: Mapp
             impact.stock.append(
                 Batch(paths[0], row.quantity, row.unit_cost, row.rework_cost, row.revision, disposition)
             )
+    mixed = set(Graph(trees[-1]).walk(weighed)) - weighed if weighed else set()
+    for part in (part for part in impact.parts if part.kind == "assembly" and part.mass and part.path in mixed):
+        part.mass = None
+        why = f"{stock.name} gives its parts densities, but gives it none"
+        impact.not_checked.append(f"{part.path}: its mass is not worked out: {why}")
 
 
 def _of_batch(part: Affected | None, path: str, row: Row, since: Since) -> Disposition:

@@ -12,6 +12,7 @@ from partrev.repo.layout import write_whole
 
 MOST_PICTURES = 6
 
+_MOST_MARKS = 3
 _ENDINGS = (".html", ".htm", ".md", ".xlsx", ".csv", ".json")
 
 
@@ -62,12 +63,19 @@ def _picture(old: list[Body], new: list[Body]) -> bytes:
     from partrev.reports.palette import CLASSES
     from partrev.reports.pictures import Figure, Paint, Panel, picture
 
-    faces, paint, panels = compare_bodies(old, new), Paint(CLASSES["C"].colour), []
+    faces, colour, panels = compare_bodies(old, new), CLASSES["C"].colour, []
+    shown = [change for change in faces.by_face("new").values() if change.state != "same" and not change.trimmed]
+    # A slot in a long part is too small to see, so the first few changes get a numbered mark.
+    told = list(dict.fromkeys(change.text for change in shown))[:_MOST_MARKS]
     for title, bodies, changes in (("Before", old, faces.by_face("old")), ("After", new, faces.by_face("new"))):
-        marked = [at for at, change in changes.items() if change.state != "same" and not change.trimmed]
+        marked = {
+            at: Paint(colour, change.text * (change.text in told))
+            for at, change in changes.items()
+            if change.state != "same" and not change.trimmed
+        }
         figures = [
-            Figure(pieces, {face: paint for body, face in marked if body == number})
+            Figure(pieces, {face: paint for (body, face), paint in marked.items() if body == number})
             for number, pieces in enumerate(pieces_of(bodies, user_cache()))
         ]
         panels.append(Panel(title, figures))
-    return picture(panels, legend=[Paint(paint.colour, "what changes")], size=(320, 230)).png()
+    return picture(panels, legend=[Paint(colour, "what changes")], size=(320, 230)).png()

@@ -25,8 +25,10 @@ _HEADINGS = {
 }
 _COLUMNS = {heading.replace(" ", ""): column for column, words in _HEADINGS.items() for heading in words.split(", ")}
 _NUMBERS = ("quantity", "unit cost", "rework cost")
+_TOTALS = frozenset({"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt"})
 _CURRENCY = re.compile(r"[$€£¥₹]|\b[A-Z]{3}\b|(?<=\d)[A-Z]{3}$")
 _PIECES = re.compile(r"(pcs?|pieces?|ea|stk)\.?$", re.IGNORECASE)
+_NARROW = str.maketrans("０１２３４５６７８９．，", "0123456789.,")
 _HINT = "Its header row needs a column `part`, and may have `stock`, `unit cost`, `rework cost`, `owner`, `revision`."
 
 
@@ -48,6 +50,7 @@ class Stock:
     rows: tuple[Row, ...]
     currency: str = ""
     ignored: tuple[str, ...] = ()  # the headings that mean nothing here
+    nameless: tuple[int, ...] = ()  # the lines that count pieces of no part
 
 
 def read_stock(data: bytes, name: str) -> Stock:
@@ -65,14 +68,18 @@ def read_stock(data: bytes, name: str) -> Stock:
         range(len(columns)), key=lambda at: list(_COLUMNS).index(_plain(headings[at])) if columns[at] else 0
     )
     places = {columns[at]: at for at in reversed(ranked) if columns[at]}
-    records = []
+    records, nameless = [], []
     for line, cells in lines:
         if any(cells[len(headings) :]):
             hint = "If a number has a comma in it, put it in quotes, or save the file with semicolons."
             raise PartrevError(f"{name}: line {line} has more cells than the header row", hint)
         record = {column: cells[at] if at < len(cells) else "" for column, at in places.items()}
-        if record["part"] and cells != headings and _plain(record["part"]) not in ("total", "totals", "sum", "summe"):
+        if not record["part"]:  # as under a merged cell
+            nameless += [line] * bool(record.get("quantity") and _TOTALS.isdisjoint(map(_plain, cells)))
+        elif cells != headings and _plain(record["part"]) not in _TOTALS:
             records.append((line, record))
+    if not records:
+        raise PartrevError(f"{name}: no row names a part", f"Fill in its column `{headings[places['part']]}`.")
     figures = [record.get(column, "") for _, record in records for column in _NUMBERS]
     mark = _decimal_mark(figures) or {",": ".", ";": ","}.get(separator, "")
     currencies = {
@@ -89,7 +96,7 @@ def read_stock(data: bytes, name: str) -> Stock:
         words = (record.get(column, "") for column in ("owner", "revision", "density"))
         rows.append(Row(line, record["part"], quantity or 0, cost, rework, *words))
     ignored = tuple(heading for at, heading in enumerate(headings) if heading and at not in places.values())
-    return Stock(name, tuple(rows), "".join(currencies), ignored)
+    return Stock(name, tuple(rows), "".join(currencies), ignored, tuple(nameless))
 
 
 def _table(text: str, name: str) -> tuple[str, list[str], list[tuple[int, list[str]]]]:
@@ -130,7 +137,7 @@ def _plain(heading: str) -> str:
 
 
 def _digits(cell: str) -> str:
-    return re.sub(r"[\s'’]|[.,]-+$", "", _PIECES.sub("", _CURRENCY.sub("", cell[:60])))
+    return re.sub(r"[\s'’]|[.,]-+$", "", _PIECES.sub("", _CURRENCY.sub("", cell[:60].translate(_NARROW))))
 
 
 def _decimal_mark(cells: list[str]) -> str:

@@ -89,11 +89,11 @@ def tables(impact: Impact) -> list[Table]:
         Table(CHANGED, ("File", "Change", "Result"), [(p.path, _change(p), result(p)) for p in impact.changed]),
         Table(AFFECTED, ("File", "Why", "Result"), [(p.path, p.reason, result(p)) for p in ranked]),
         _made(impact),
-        Table("Manufacturing", ("Part", "Verdict", "Details"), advice),
         Table("Released parts that need a new letter", ("Part", "Now at", "Why"), letters),
         Table("Mass", ("File", "Mass"), masses, density),
         Table("Who must act", ("Owner", "Files"), _owners(impact)),
         Table("Not checked", ("What, and why",), [(text,) for text in impact.not_checked]),
+        Table("Manufacturing", ("Part", "Verdict", "Details"), advice),  # for the workshop, so after the manager's page
     ]
     return [_without_empty_columns(table) for table in found if table.rows]
 
@@ -167,7 +167,8 @@ def _differ(old: float, new: float) -> bool:
 def _mass(part: Affected) -> str:
     old, new = part.mass or (0, 0)
     scale, unit = (1, "kg") if max(old, new) >= 1 else (1000, "g")
-    gain = f"{'+' if new >= old else '−'}{amount(abs(new - old) * scale)} {unit}"
+    by = abs(new - old)
+    gain = ("+" if new >= old else "−") + (f"{amount(by)} kg" if by >= 1 else f"{amount(by * 1000)} g")
     return f"{amount(old * scale)} → {amount(new * scale)} {unit} ({gain})"
 
 
