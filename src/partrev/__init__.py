@@ -10,10 +10,13 @@ if TYPE_CHECKING:
     from partrev.api.faces import compare_faces
     from partrev.api.gate import check
     from partrev.api.geometry import compare_geometry
+    from partrev.api.hosting import init_bare
     from partrev.api.impact_report import write_report
-    from partrev.api.links import propagate
+    from partrev.api.links import add_links, find_crossings, propagate
     from partrev.api.merge import merge_file
     from partrev.api.part import Part
+    from partrev.api.plan_checking import check_plan
+    from partrev.api.planning import plan
     from partrev.api.questions import Project
     from partrev.api.recognition import recognize
     from partrev.api.recovery import recover
@@ -34,12 +37,17 @@ __all__ = [
     "PartrevError",
     "Project",
     "Repository",
+    "add_links",
     "build",
     "check",
+    "check_plan",
     "compare",
     "compare_faces",
     "compare_geometry",
+    "find_crossings",
+    "init_bare",
     "merge_file",
+    "plan",
     "propagate",
     "recognize",
     "recover",
@@ -57,12 +65,17 @@ _HOMES = {
     "PartrevError": "model.errors",
     "Project": "api.questions",
     "Repository": "api.repository",
+    "add_links": "api.links",
     "build": "api.build",
     "check": "api.gate",
+    "check_plan": "api.plan_checking",
     "compare": "api.compare",
     "compare_faces": "api.faces",
     "compare_geometry": "api.geometry",
+    "find_crossings": "api.links",
+    "init_bare": "api.hosting",
     "merge_file": "api.merge",
+    "plan": "api.planning",
     "propagate": "api.links",
     "recognize": "api.recognition",
     "recover": "api.recovery",

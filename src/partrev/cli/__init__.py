@@ -1,10 +1,11 @@
 """The command line: one file a command, which parses, calls the library and prints."""
 
+import atexit
+import os
 import sys
 from collections.abc import Sequence
-from gc import set_threshold  # the name gc is a command's here
+from gc import freeze, set_threshold  # the name gc is a command's here
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -26,9 +27,9 @@ TASKS = {
     "Plug into a vault": "check hooks import check-in webhooks",
     "Look after a repository": "verify gc bundle",
 }
-COMMANDS: list[str] = [
-    name for names in TASKS.values() for name in names.split() if find_spec(f"{__name__}.{name.replace('-', '_')}")
-]
+COMMANDS: list[str] = [name for names in TASKS.values() for name in names.split()]
+
+atexit.register(freeze)  # a process that is ending need not look for garbage
 
 
 def _module_of(command: str) -> Any:
@@ -50,7 +51,7 @@ class _Commands(TyperGroup):
         width = max(map(len, COMMANDS))
         for task, names in TASKS.items():
             with formatter.section(task):
-                formatter.write_dl([(name.ljust(width), _summary(name)) for name in names.split() if name in COMMANDS])
+                formatter.write_dl([(name.ljust(width), _summary(name)) for name in names.split()])
 
     def list_commands(self, ctx: Any) -> list[str]:
         return COMMANDS
@@ -103,6 +104,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. The status is 0 when done, 1 for a refusal that is an answer, and 2 for an error."""
     output.prepare_streams()
     set_threshold(50_000)  # imports and models make many objects and little garbage
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads cost more than our small matrices gain
     try:
         status = typer.main.get_command(app).main(arguments, prog_name="partrev", standalone_mode=False)
         sys.stdout.flush()

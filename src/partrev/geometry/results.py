@@ -69,9 +69,9 @@ class Outcome:
     unbuilt: list[str] = field(default_factory=list)  # outputs that a failure keeps from being built
     joins: list[str] = field(default_factory=list)
     exported: bytes | None = None
-    bodies: list[Body] = field(default_factory=list)  # of `solids`, where asked for
     healed: int = 0
     unwritable: str = ""
+    bodies: list[Body] = field(default_factory=list)  # of `solids`, where asked for
 
 
 @dataclass(frozen=True)
