@@ -1,18 +1,23 @@
 import hashlib
 import json
+import re
 import shutil
 import subprocess
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from math import pi
 
+import numpy as np
 import pytest
 
 from partrev import PartrevError, build
 from partrev.api import release_steps
+from partrev.api.build import build_bodies
+from partrev.geometry.worker.calls import call
 from partrev.repo.callbacks import Callbacks
 from partrev.repo.releases import count_of, letter_of
 from tests.branching import edit
+from tests.conftest import ROOT
 from tests.repositories import plate
 from tests.transcript import refused, run
 
@@ -157,3 +162,59 @@ def test_a_gate_is_asked_outside_the_transaction(folder, monkeypatch):
         folder.repository.release("a")
     assert folder.repository.release_events() == []
     assert folder.repository.release("a", change_order="ECO-1").letter == "A"
+
+
+def test_an_assembly_whose_own_bytes_stay_is_told_apart_by_its_pins(folder):
+    top, part = "top.asm.toml", f"parts/{P}"
+    first = edit(folder, {top: ASSEMBLY, part: plate(), "top.pdf": b"drawing"})
+    run("release", "issue", part, "--letter", "Y")
+    run("release", "issue", top, "--with", "top.pdf")
+    assert run("diff", f"{top}@A", "--json").json["changed"] is False
+    folder.write({part: plate(120)})
+    assert f"pins {part}@Y, which differs" in run("diff", f"{top}@A").out
+    edit(folder, {})
+    assert f"released  A  (changed since: {part})" in re.sub(" {2,}", "  ", run("release", "list").out)
+    run("release", "issue", part)
+    assert "top.pdf: the last release pinned it" in run("release", "issue", top).err
+    said = run("diff", f"{top}@A", f"{top}@B", "--exit-code", status=1).out
+    assert f"pins {part}@Y → {part}@AA" in said and "no longer pins top.pdf" in said
+    assert [folder.repository.release_states(at)[top].letter for at in (first, "HEAD")] == ["A", "B"]
+
+
+def test_a_pin_has_no_letter_where_what_it_uses_is_not_as_released(folder):
+    outer = ASSEMBLY.replace(b"parts/p.part", b"top.asm")
+    edit(folder, {"outer.asm.toml": outer, "top.asm.toml": ASSEMBLY, f"parts/{P}": plate()})
+    run("release", "issue", "top.asm.toml")
+    edit(folder, {f"parts/{P}": plate(120)})
+    run("release", "submit", "outer.asm.toml")
+    edit(folder, {f"parts/{P}": plate()})
+    assert f"parts/{P}: changed since it was submitted" in run("release", "approve", "outer.asm.toml").err
+    assert [pin.letter for pin in folder.repository.release_of("outer.asm.toml").pins] == [None, None]
+
+
+def test_a_release_pins_the_tolerances_of_its_parts(folder):
+    edit(folder, {"top.asm.toml": ASSEMBLY, f"parts/{P}": plate(), "parts/p.mfg.toml": b"general = 0.1\n"})
+    run("release", "issue", "top.asm.toml")
+    assert [pin.path for pin in folder.repository.release_of("top.asm.toml").pins] == ["parts/p.mfg.toml", f"parts/{P}"]
+
+
+def test_a_freecad_assembly_gets_a_step_with_each_link_in_its_place(folder):
+    linked = ROOT / "tests" / "fixtures" / "linked" / "first"
+    edit(folder, {file.relative_to(linked).as_posix(): file.read_bytes() for file in linked.rglob("*.FCStd")})
+    run("release", "issue", "stack.FCStd")
+    assert "as their files saved them" in run("release", "export", "stack.FCStd", "-o", "../out").err
+    (whole,) = build(folder.root.parent / "out" / "step" / "stack.FCStd.step").solids
+    volumes = [(1200 - pi * 25) * 5] + [pi * 16 * 20] * 4
+    centres = [(120, 15, 2.5), (120, 15, 5), (100, 60, 10), (120, 60, 10), (140, 60, 10)]
+    assert whole.volume == pytest.approx(sum(volumes))
+    assert whole.centroid == pytest.approx(tuple(np.average(centres, axis=0, weights=volumes)))
+
+
+@pytest.mark.parametrize("scales", [(2, 2, 2), (-1, 1, 1), (1, 2, 3)])
+def test_a_scaled_or_mirrored_link_keeps_its_shape_in_a_step(folder, scales):
+    folder.write({P: RIB})
+    placed = [("rib", build_bodies(P)[1][0], np.diag([*scales, 1.0]))]
+    folder.write({"rib.step": call("partrev.geometry.export:placed_step", placed)})
+    (solid,) = build("rib.step").solids
+    assert solid.volume == pytest.approx(6000 * abs(np.prod(scales)))
+    assert solid.centroid == pytest.approx(tuple(np.multiply(scales, (2.5, 30, 10))))

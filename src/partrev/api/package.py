@@ -12,8 +12,8 @@ from io import BytesIO
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from partrev.api.build import build
 from partrev.api.documents import is_buildable
+from partrev.api.package_steps import step_of
 from partrev.api.trees import source_in
 from partrev.impact.trees import FileTree
 from partrev.model.errors import PartrevError
@@ -71,11 +71,10 @@ def export(
     # Built from the package's own files, so what builds here builds for whoever gets it.
     tree = FileTree({file.path: file.sha256 for file in files}, data.__getitem__)
     members = {f"files/{path}": content for path, content in data.items()}
-    with tempfile.TemporaryDirectory() as scratch:
-        for n, file in enumerate(files):
-            if progress:
-                progress(file.path)
-            files[n] = _with_step(root, tree, file, Path(scratch, f"{n}.step"), members)
+    for n, file in enumerate(files):
+        if progress:
+            progress(file.path)
+        files[n] = _with_step(root, tree, file, members)
     package = Package(target, release, obsolete, tuple(files))
     members["manifest.json"] = (json.dumps(package.manifest(), indent=2) + "\n").encode()
     members["SHA256SUMS"] = b"".join(_checksum_line(name, content) for name, content in members.items())
@@ -86,25 +85,20 @@ def export(
     return package
 
 
-def _with_step(root: Path, tree: FileTree, file: PackedFile, scratch: Path, members: dict[str, bytes]) -> PackedFile:
+def _with_step(root: Path, tree: FileTree, file: PackedFile, members: dict[str, bytes]) -> PackedFile:
     if file.path.lower().endswith((".step", ".stp")):
         return replace(file, step=f"files/{file.path}")
     if not is_buildable(file.path):
         return file
     source = replace(source_in(tree, file.path), path=os.path.join(root, file.path))
     try:
-        built = build(source)
-        if built.ok and built.solids:
-            built = build(source, output=scratch)
+        data, notes = step_of(source)
     except PartrevError as error:
         return replace(file, note=f"no STEP: {error.message.removeprefix(f'{source.path}: ')}", failed=True)
-    if built.errors:
-        return replace(file, note=f"no STEP: {built.errors[0].feature}: {built.errors[0].text}", failed=True)
-    if not built.solids:
-        return replace(file, note="no STEP: it holds no solid")
-    members[name := f"step/{file.path}.step"] = scratch.read_bytes()
-    note = f"taken from the file's saved shapes, not rebuilt: {', '.join(built.stored)}" if built.stored else ""
-    return replace(file, step=name, note=note)
+    if data is None:
+        return replace(file, note="; ".join(["no STEP: it holds no solid", *notes]))
+    members[name := f"step/{file.path}.step"] = data
+    return replace(file, step=name, note="; ".join(notes))
 
 
 def _checksum_line(name: str, content: bytes) -> bytes:

@@ -164,7 +164,7 @@ def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
 
 
 def _provenance(sides: "Sides", part: "PartDiff", always: bool) -> "Provenance | None":
-    if not all(side and side.stored for side in sides):
+    if not any(side and side.stored and (always or side.stored.release) for side in sides):
         return None
     from partrev.api.provenance import provenance
 

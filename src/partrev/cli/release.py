@@ -114,6 +114,8 @@ def set_fields(
 @app.command("list")
 def listed(part: Annotated[str | None, typer.Argument(metavar="[PART]")] = None, as_json: JsonFlag = False) -> None:
     """List each part's state, or all that has happened to one."""
+    from partrev.diff import words
+
     repository = _opened(part or "")[0]
     if part:
         events = repository.release_events(part)
@@ -130,8 +132,9 @@ def listed(part: Annotated[str | None, typer.Argument(metavar="[PART]")] = None,
         return
     rows = [(path, s.state, s.letter or "-", s.number, s.description) for path, s in states.items()]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        say("  ".join(map(str.ljust, row, widths)).rstrip())
+    for row, state in zip(rows, states.values(), strict=True):
+        since = f"  (changed since: {words.listed(state.changed_pins)})" if state.changed_pins else ""
+        say("  ".join(map(str.ljust, row, widths)).rstrip() + since)
     if not rows:
         say("Every part is in work.")
 

@@ -10,6 +10,8 @@ Aspect: TypeAlias = Literal["parameter", "frame", "position", "operation", "labe
 Class: TypeAlias = Literal["A", "B", "C", "D", "X"]
 Side: TypeAlias = Literal["added", "removed"]
 
+PIN = "Pin"  # the field of a document's change, where a file that its release pins is another
+
 _GRAVEST: dict[Aspect, Class] = {"frame": "D", "parameter": "C", "operation": "C", "position": "B"}
 
 

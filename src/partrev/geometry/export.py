@@ -5,9 +5,11 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 from OCP.BRepAdaptor import BRepAdaptor_Surface
-from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy, BRepBuilderAPI_GTransform, BRepBuilderAPI_Transform
 from OCP.GeomAbs import GeomAbs_SurfaceType
+from OCP.gp import gp_GTrsf, gp_Mat, gp_Trsf, gp_XYZ
 from OCP.IFSelect import IFSelect_ReturnStatus
 from OCP.ShapeUpgrade import ShapeUpgrade_ShapeDivideAngle
 from OCP.STEPCAFControl import STEPCAFControl_Writer
@@ -19,7 +21,10 @@ from OCP.XCAFDoc import XCAFDoc_DocumentTool
 from partrev.geometry import meshes
 from partrev.geometry.brep import read_step, write_brep
 from partrev.geometry.errors import BuildError
+from partrev.geometry.facets import Array
 from partrev.geometry.measures import volume
+from partrev.geometry.records import shape_of
+from partrev.geometry.results import Body
 from partrev.geometry.topology import FACE, Elements, Topo, gather
 
 _SPHERE = GeomAbs_SurfaceType.GeomAbs_Sphere
@@ -33,6 +38,25 @@ def export(solids: Sequence[tuple[str, Topo]], kind: str, tolerance: float) -> b
     if kind == "brep":
         return write_brep(solids[0][1] if len(solids) == 1 else gather(topo for _, topo in solids))
     return _MESH_WRITERS[kind]([meshes.mesh(label, topo, tolerance) for label, topo in solids])
+
+
+def placed_step(placed: Sequence[tuple[str, Body, Array]]) -> bytes:
+    """A STEP of labelled bodies, each where its 4 × 4 matrix puts it. Copies share their geometry."""
+    distinct = {body.data: body for _, body, _ in placed}
+    shapes = {data: _readable(shape_of(body).topo) for data, body in distinct.items()}
+    return _write_step([(label, _transformed(shapes[body.data], matrix)) for label, body, matrix in placed])
+
+
+def _transformed(topo: Topo, matrix: Array) -> Topo:
+    linear = matrix[:3, :3]
+    squares = linear.T @ linear
+    if np.allclose(squares, np.eye(3) * squares[0, 0], rtol=0, atol=1e-9):
+        transform = gp_Trsf()
+        transform.SetValues(*matrix[:3].flat)
+        if np.isclose(transform.ScaleFactor(), 1, rtol=0, atol=1e-9):
+            transform.SetScaleFactor(1)  # or rounding makes the kernel copy the shape
+        return BRepBuilderAPI_Transform(topo, transform).Shape()
+    return BRepBuilderAPI_GTransform(topo, gp_GTrsf(gp_Mat(*linear.flat), gp_XYZ(*matrix[:3, 3])), True).Shape()
 
 
 def _readable(topo: Topo) -> Topo:

@@ -5,7 +5,17 @@ from dataclasses import dataclass, replace
 
 from partrev.formats import format_of
 from partrev.model.errors import PartrevError
-from partrev.repo.releases import LETTERS, Pin, Record, ReleaseEvent, count_of, letter_of, records, subject_of
+from partrev.repo.releases import (
+    LETTERS,
+    Pin,
+    Record,
+    ReleaseEvent,
+    count_of,
+    letter_of,
+    pinned_files,
+    records,
+    subject_of,
+)
 from partrev.repo.text import typed
 from partrev.storage.records import Version
 from partrev.storage.store import Store
@@ -58,6 +68,10 @@ class Lifecycle:
         event = replace(self._event, pins=self._pins(files))
         if (last := self._record.last) and last.letter not in self._record.obsolete and _same(last, event):
             raise PartrevError(f"{self._path}: unchanged since release {last.letter}", "Commit a change to it first.")
+        for pin in last.pins if last else ():
+            version = self._tree.get(pin.part)
+            if version and version.path not in files and not format_of(version.path):
+                self.warnings.append(f"{version.path}: the last release pinned it, and this does not; see --with")
         self._add(event)
 
     def reject(self) -> None:
@@ -67,10 +81,9 @@ class Lifecycle:
     def approve(self, approver: str, letter: str | None) -> None:
         """What is released is what was submitted, whatever has been committed since."""
         review = self._in_review()
-        if review.file != self._event.file:
-            self.warnings.append(
-                f"{self._path}: changed since it was submitted; the release is of {review.revision[:12]}"
-            )
+        changed = [self._path] * (review.file != self._event.file)
+        for path in changed + [pin.path for pin in review.changed_pins(pinned_files(self._tree, [review]))]:
+            self.warnings.append(f"{path}: changed since it was submitted; the release is of {review.revision[:12]}")
         event = replace(
             review,
             event="released",
@@ -130,21 +143,26 @@ class Lifecycle:
 
     def _pins(self, files: Mapping[str, str]) -> tuple[Pin, ...]:
         pinned = sorted((version for version in self._tree.values() if version.path in files), key=lambda v: v.path)
-        return tuple(self._with_letter(Pin(v.path, v.part, files[v.path], v.revision)) for v in pinned)
+        return self._with_letters([Pin(v.path, v.part, files[v.path], v.revision) for v in pinned])
 
     def _pins_again(self, pins: Sequence[Pin]) -> tuple[Pin, ...]:
         """What it uses may have been released during its review."""
-        found = tuple(map(self._with_letter, pins))
+        found = self._with_letters(pins)
         for pin in found:
-            if pin.letter is None and format_of(pin.path):
+            if pin.letter is None and format_of(pin.path) not in (None, "annotations"):
                 self.warnings.append(f"{pin.path}: pinned at {pin.revision[:12]}, which is not released")
             elif pin.letter and pin.letter in self._record_of(pin).obsolete:
                 self.warnings.append(f"{pin.path}: pinned at {pin.letter}, which is obsolete")
         return found
 
-    def _with_letter(self, pin: Pin) -> Pin:
-        release = (record := self._record_of(pin)).release_of(pin.file)
-        return replace(pin, letter=release.letter if release else None, number=(release or record).number)
+    def _with_letters(self, pins: Sequence[Pin]) -> tuple[Pin, ...]:
+        """The same bytes over other parts or variables are another shape, so they do not have that letter."""
+        files, found = {pin.part: pin.file for pin in pins}, []
+        for pin in pins:
+            release = (record := self._record_of(pin)).release_of(pin.file, files)
+            release = None if release and release.changed_pins(files) else release
+            found.append(replace(pin, letter=release.letter if release else None, number=(release or record).number))
+        return tuple(found)
 
     def _record_of(self, pin: Pin) -> Record:
         return self._known.get(subject_of(self._known, self._tree, pin.path, pin.part) or "") or Record()

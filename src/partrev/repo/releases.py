@@ -61,6 +61,10 @@ class ReleaseEvent:
     description: str = ""
     pins: tuple[Pin, ...] = ()  # the other files that it uses
 
+    def changed_pins(self, files: Mapping[str, str]) -> list[Pin]:
+        """Those that have other bytes in `files`, which holds hashes by part."""
+        return [pin for pin in self.pins if files.get(pin.part, pin.file) != pin.file]
+
     def to_json(self) -> dict[str, Any]:
         return asdict(self) | {"pins": [asdict(pin) for pin in self.pins]}
 
@@ -116,8 +120,10 @@ class Record:
         hint = f"Its letters are {', '.join(self.releases)}." if self.releases else "`partrev release issue` makes one."
         raise PartrevError(f"{path}: it has no {f'release {letter}' if letter else 'current release'}", hint)
 
-    def release_of(self, file: str) -> ReleaseEvent | None:
-        return next((release for release in reversed(self.releases.values()) if release.file == file), None)
+    def release_of(self, file: str, files: Mapping[str, str]) -> ReleaseEvent | None:
+        """Of the releases with these bytes, the last of those whose pins come nearest to `files`."""
+        alike = (release for release in reversed(self.releases.values()) if release.file == file)
+        return min(alike, key=lambda release: len(release.changed_pins(files)), default=None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,6 +133,7 @@ class PartState:
     number: str = ""
     description: str = ""
     file: str | None = None  # the hash of what is in review, or was released as `letter`
+    changed_pins: tuple[str, ...] = ()  # the paths that it pinned, and that have changed or gone since
 
 
 def records(store: Store) -> dict[str, Record]:
@@ -157,25 +164,33 @@ def states(store: Store, tree: Tree) -> dict[str, PartState]:
     """By path, for the files that have any release event. Every other is in work."""
     known, found = records(store), {}
     paths = {plain(event.path) for record in known.values() for event in record.events}
+    files = pinned_files(tree, (event for record in known.values() for event in record.events))
     for version in tree.values():
         named = version.part in known or plain(version.path) in paths
         if named and (record := known.get(subject_of(known, tree, version.path, version.part) or "")):
-            found[version.path] = _state(record, version.file or "")
+            found[version.path] = _state(record, version.file or "", files)
     return dict(sorted(found.items()))
 
 
-def _state(record: Record, file: str) -> PartState:
+def pinned_files(tree: Tree, events: Iterable[ReleaseEvent]) -> dict[str, str]:
+    """By part, the hash that each of their pins has in this tree; empty for one that is gone."""
+    at = {version.path: version for version in tree.values()}
+    found = {pin.part: tree.get(pin.part) or at.get(pin.path) for event in events for pin in event.pins}
+    return {part: (version and version.file) or "" for part, version in found.items()}
+
+
+def _state(record: Record, file: str, files: Mapping[str, str]) -> PartState:
     state: State = "in work"
-    release = record.release_of(file)
+    release = record.release_of(file, files)
     shown = release or record.last
     if record.review:
         state = "in review"
     elif release:
         state = "obsolete" if release.letter in record.obsolete else "released"
     held = record.review or shown
-    return PartState(
-        state, shown.letter if shown else None, record.number, record.description, held.file if held else None
-    )
+    changed = tuple(pin.path for pin in held.changed_pins(files)) if held and state != "in work" else ()
+    letter = shown.letter if shown else None
+    return PartState(state, letter, record.number, record.description, held.file if held else None, changed)
 
 
 def _last_at(known: Mapping[str, Record], parts: Iterable[str], path: str) -> str | None:

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from partrev.diff.results import Cause, Change, Diff, FeatureDiff, PartDiff, gravest
+from partrev.diff.results import PIN, Cause, Change, Diff, FeatureDiff, PartDiff, gravest
 from partrev.diff.words import counted, listed, tally
 from partrev.reports.outline import Branch
 from partrev.reports.solid_diff import solid_tree
@@ -23,8 +23,15 @@ def diff_trees(diff: Diff, everything: bool = False) -> list[Branch]:
 
 
 def _tree(part: PartDiff, everything: bool) -> Branch:
-    recognised = part.features and part.features[0].headline
-    return solid_tree(part, everything) if recognised else _PartView(part, everything).tree()
+    if not (part.features and part.features[0].headline):
+        return _PartView(part, everything).tree()
+    tree = solid_tree(part, everything)
+    tree.branches += _document(part)
+    return tree
+
+
+def _document(part: PartDiff) -> list[Branch]:
+    return [Branch(change.text if change.field == PIN else f"document {change.text}") for change in part.document]
 
 
 class _PartView:
@@ -63,7 +70,7 @@ class _PartView:
         if renamed:
             names = listed([f"{f.changes[0].old} → {f.changes[0].new}" for f in renamed], 2)
             root.branches.append(Branch(f"{len(renamed)} features only renamed ({names}; see --all)", "A"))
-        root.branches += [Branch(f"document {change.text}") for change in part.document]
+        root.branches += _document(part)
         unchanged = sum(not f.changed and f.kind != "origin" for f in part.features)
         if edits and unchanged and not self.everything:
             root.branches.append(Branch(f"{counted(unchanged, 'feature')} unchanged", quiet=True))
@@ -80,6 +87,8 @@ class _PartView:
             return f"{path}: {counted(len(edits), 'feature')} changed"
         if not part.compared:
             return f"{path}: changed"
+        if pins := sum(change.field == PIN for change in part.document):
+            return f"{path}: {counted(pins, 'pinned file')} changed"
         return f"{path}: {'renamed' if part.old_path else 'no change to the model'}"
 
     def feature(self, feature: FeatureDiff) -> Branch:
