@@ -91,6 +91,18 @@ def test_overlay_material_and_section(visit, blocks):
     assert "800 mm³ removed" in page.inner_text(".legend")
 
 
+def test_a_cut_face_hides_the_edges_behind_it(visit, tmp_path):
+    part = feature("bar", "box", size=[100, 60, 60])
+    part += feature("dent", "box", op="cut", at=[0, 20, 20], size=[10, 20, 20])
+    page = visit(written(tmp_path, part, part).as_uri() + "#labels=false")
+    page.select_option("[name=section]", "x")
+    page.select_option("[name=from]", "0 0")
+    pixels = np.array(Image.open(io.BytesIO(canvas(page))).convert("RGB"), int)
+    rows, columns = np.nonzero(pixels.min(axis=2) < 240)
+    inside = pixels[rows.min() + 5 : rows.max() - 5, columns.min() + 5 : columns.max() - 5]
+    assert inside.size > 10_000 and np.ptp(inside, axis=2).max() <= 2  # the hatching is grey, and edges are bluish
+
+
 def test_a_tiny_change_under_a_large_part_is_found_on_a_phone(visit, tmp_path):
     def part(radius):
         pin = feature("dowel", "cylinder", op="cut", at=[470, 20, 0], radius=radius, height=4)

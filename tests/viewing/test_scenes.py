@@ -9,6 +9,7 @@ import pytest
 from benchmarks.asking_freecad import ask
 from partrev.api.parts import open_part
 from partrev.api.viewing.scenes import part_scene
+from tests.conftest import ROOT
 from tests.formats.freecad.documents import rewritten
 from tests.repositories import Folder, plate
 from tests.transcript import refused, run
@@ -139,3 +140,13 @@ def test_linked_solids_stand_where_freecad_has_them(corpus, freecadcmd):
         assert misses.min() < 1
         matched.add(misses.argmin())
     assert len(matched) == len(theirs) > 100
+
+
+def test_a_mesh_is_named_as_not_drawn(tmp_path):
+    old, new = ((ROOT / "tests/fixtures/edits" / f"{name}.FCStd").read_bytes() for name in ("solids", "solids-mesh"))
+    assert "Meshes and point clouds are not drawn: Scan" in page_of(tmp_path, old, new, ending=".FCStd")
+
+
+@pytest.mark.parametrize(("ending", "text"), [(".vars.toml", "[variables]\na = %d"), (".csg", "square(size = %d);")])
+def test_a_file_without_a_solid_says_so(tmp_path, ending, text):
+    assert "It has no solid to draw" in page_of(tmp_path, text % 3, text % 4, ending=ending)

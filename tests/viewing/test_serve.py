@@ -53,6 +53,8 @@ def folder(tmp_path_factory):
         made.commit({ODD: plate(radius=10)}, "Narrow bore")
         assert repository.merge("wide", author="Tester").conflicts
     made.write({"leak.asm.toml": assembly(("s", "../secret.part.toml", (0, 0, 0))).encode()})
+    (outside / "secret.scad").write_text("cube(4321);")
+    made.write({"leak.scad": f"include <{outside / 'secret.scad'}>\n".encode()})
     (made.root / "link.part.toml").symlink_to(outside / "secret.part.toml")
     return made
 
@@ -116,7 +118,7 @@ def test_no_path_leads_outside(client, folder, route):
 def test_no_link_leads_outside(client):
     for route in ("/compare", "/api/diff", "/api/impact"):
         answer = client.get(route)
-        assert "leak.asm.toml" in answer.text
+        assert "leak.asm.toml" in answer.text and "leak.scad" in answer.text
         assert '<script class="scene"' not in answer.text
         assert not re.search(r"\b4321\b", answer.text)
 

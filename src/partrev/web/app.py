@@ -12,6 +12,7 @@ from fastapi.responses import PlainTextResponse
 from starlette.exceptions import HTTPException
 
 from partrev.api.repository import Repository
+from partrev.formats.openscad.consent import withheld
 from partrev.model.errors import PartrevError
 from partrev.repo.revspec import UnknownRevisionError
 from partrev.web import data, pages
@@ -52,7 +53,8 @@ async def _guard(request: Request, call_next: Callable[[Request], Awaitable[Resp
         response = PlainTextResponse("partrev does not answer other sites.\n", 403)
     else:
         try:
-            response = await call_next(request)
+            with withheld("a .scad can read files outside the repository"):
+                response = await call_next(request)
         except Exception as error:
             if os.environ.get("PARTREV_DEBUG"):
                 traceback.print_exception(error)

@@ -35,6 +35,7 @@ class File:
     letter: str | None = None
     number: str = ""
     description: str = ""
+    changed_pins: tuple[str, ...] = ()
 
 
 class Vault:
@@ -56,7 +57,7 @@ class Vault:
         with layout.open_store(self.root) as store:
             versions = sorted(store.history.tree(found).values(), key=lambda version: version.path.casefold())
         return [
-            File(v.path, v.revision, s.state, s.letter, s.number, s.description)
+            File(v.path, v.revision, s.state, s.letter, s.number, s.description, s.changed_pins)
             if (s := states.get(v.path))
             else File(v.path, v.revision)
             for v in versions

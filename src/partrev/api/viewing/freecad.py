@@ -17,6 +17,7 @@ from partrev.model.paths import beside
 MOST_SHAPES = 20_000
 _DEEPEST = 60
 _SOLIDS = ("Part::", "PartDesign::", "Surface::")
+_NEVER_DRAWN = ("Mesh::", "Points::", "Fem::FemMesh")
 _FLAT = ("Part::Part2DObject", "Part::Datum", "Part::Local", "PartDesign::Coordinate")
 
 
@@ -74,6 +75,10 @@ class File:
             if each.value("Visibility", each.kind == "body") and not self.is_hidden(each.name)
         ]
 
+    def meshes(self) -> list[str]:
+        """The labels of the meshes and point clouds. Hidden ones count, since they may be what changed."""
+        return [each.title for each in self.model.features if each.type.startswith(_NEVER_DRAWN)]
+
     def held_by(self, container: Feature) -> list[Feature]:
         members = (each for each in self.members(container) if self._holder.get(each.name) is container)
         return [each for each in members if each.value("Visibility", each.name not in self.operands)]
@@ -110,6 +115,8 @@ class Links:
                 yield from self._shapes(file, member, matrix @ matrix_of(member.frame), (*way, member.title))
         elif feature.type.startswith("App::Link"):
             yield from self._copies(file, feature, matrix @ _scale(feature.value("ScaleVector"), feature), way)
+        elif feature.type.startswith(_NEVER_DRAWN):
+            self.problems[f"A link is not drawn: {feature.title} is a mesh or a point cloud"] = None
         elif is_solid(feature):
             if feature.name in file.shapes:
                 yield Linked(file, feature.name, matrix @ matrix_of(feature.frame.inverse()), way)

@@ -42,6 +42,8 @@ def side_of(source: PartSource | None, title: str, until: str | None = None, pro
                 _arrange(source, side, whole=until is None)
     except PartrevError as error:
         side.notes.append(Gap(f"Not drawn: {error.message.removeprefix(f'{source.path}: ')}"))
+    if not side.placed and not any(isinstance(note, Gap) for note in side.notes):
+        side.notes.append("It has no solid to draw")
     if len(side.placed) > MOST_SHAPES:
         side.notes.append(Gap(f"Only the first {MOST_SHAPES:,} solids are drawn"))
         del side.placed[MOST_SHAPES:]
@@ -68,6 +70,8 @@ def _bodies(source: PartSource, until: str | None, notes: list[str], progress: P
     notes += [f"{built.labels.get(note.feature, note.feature)} fails: {note.text}" for note in built.errors[:3]]
     if len(built.errors) > 3:
         notes.append(f"{len(built.errors) - 3} more failures; `partrev build` lists them")
+    if meshes := File("", source.reading).meshes():
+        notes.append(f"Meshes and point clouds are not drawn: {listed(meshes)}")
     if built.stored:
         notes.append(f"Saved shapes stand for {listed([built.labels.get(name, name) for name in built.stored])}")
     return bodies if built.ok else _with_stand_ins(source, built, bodies, notes)
@@ -164,6 +168,7 @@ class _Assembly:
             source = PartSource.of(whole, lambda: data, lambda name: self._source.neighbour(beside(path, name)))
             if formats.format_of(path) != "assembly":
                 found = [Placed(body, inside=(body.label,)) for body in _bodies(source, None, notes, self._progress)]
+                notes += [] if found or notes else ["It has no solid to draw"]
             for feature in source.reading.model.features if formats.format_of(path) == "assembly" else ():
                 for each in self._instance(path, feature) if len(found) <= MOST_SHAPES else ():
                     found.append(replace(each, inside=(feature.title, *each.inside)))

@@ -33,6 +33,9 @@ const FRAGMENT = `
     int flags = int(look.a * 255. + .5);
     bool picked = (flags & ${PICKED}) > 0;
     bool cut = section.xyz != vec3(0) && gl_FrontFacing != (handed > 0.);  // the inside shows only through the cut
+    #if defined(CUT)
+      if (!cut) discard;
+    #endif
     float stripe = fract((gl_FragCoord.x + gl_FragCoord.y) / (9. * pixel));
     vec3 normal = normalize(facing) * (facing.z < 0. ? -1. : 1.);
     vec3 colour = (flags & ${HATCHED}) > 0 && stripe > .4 ? vec3(.86, .9, .92) : look.rgb;
@@ -65,7 +68,9 @@ class Stage {
     const offset = (by) => ({ polygonOffset: true, polygonOffsetFactor: by, polygonOffsetUnits: by });
     this.passes = {
       surfaces: pass("SURFACES", offset(1)),
-      edges: pass("EDGES"),
+      edges: pass("EDGES", { depthWrite: false }),
+      // A little nearer, so that it also covers the face of a solid that touches this one from behind.
+      cut: pass("CUT", { ...offset(1), polygonOffsetUnits: -16 }),
       hidden: pass("HIDDEN", { ...behind, ...offset(-1), side: THREE.FrontSide }),
       hiddenEdges: pass("HIDDEN_EDGES", behind),
       numbers: pass("NUMBERS"),
@@ -102,8 +107,10 @@ class Stage {
       const least = each === model ? (40 * view.pixel * 2 * view.camera.right) / width : 0;
       for (const lines of each.edges.children) lines.visible = lines.size > least;
       this.run(each, each.surfaces, "surfaces", view);
-      if (each.seeThrough) this.run(each, each.surfaces, "hidden", view);
       this.run(each, each.edges, "edges", view);
+      // The cut face is really the inside of the far walls, so it is painted again over their edges.
+      if (view.section.x || view.section.y || view.section.z) this.run(each, each.surfaces, "cut", view);
+      if (each.seeThrough) this.run(each, each.surfaces, "hidden", view);
       if (each.seeThrough) this.run(each, each.edges, "hiddenEdges", view);
     }
     return canvas;
