@@ -156,6 +156,17 @@ def test_a_broken_program_is_committed_unless_a_gate_refuses_it(home, openscad):
     assert "syntax error" in said.out + said.err
 
 
+@pytest.mark.parametrize(("unchecked", "status"), [("warn", 0), ("block", 1)])
+def test_the_policy_says_whether_what_needs_openscad_gets_in(home, monkeypatch, unchecked, status):
+    monkeypatch.setenv("PARTREV_OPENSCAD", "none")
+    Path("partrev-policy.toml").write_text(POLICY.replace("warn", unchecked))
+    run("commit", "-m", "First")
+    Path("top.asm.toml").write_text(ASSEMBLY)
+    Path("sign.csg").write_text('linear_extrude(height = 1) { text(text = "A"); }')
+    said = run("commit", "-m", "More", status=status)
+    assert "sign.csg: not checked" in said.out + said.err
+
+
 def test_git_shows_a_csg_by_feature_and_its_server_compiles_nothing(home, compiles, tmp_path):
     def git(*words):
         identity = ["-c", "user.name=A", "-c", "user.email=a@example.org"]

@@ -155,12 +155,14 @@ class Rebuilder:
             path = path or part.path
             touch = reach.touched.get(path) or reach.variants.get(path)
             is_fresh = touch and not touch.cause and path not in reach.new.settings and not touch.held
+            is_fresh = is_fresh or format_of(path) == "openscad"  # OpenSCAD has just drawn it
             if touch and not is_fresh and (feature, SHAPE) in touch.nodes:
                 yield f"the change reaches {new.title(name)}, which partrev cannot rebuild"
         yield from (new.said(note) for note in new.failures)
         now = {note.feature for note in new.failures}
         yield from (f"before the change, {old.said(note)}" for note in old.failures if note.feature not in now)
-        if not old.solids and not new.solids and part.kind != "assembly":
+        is_library = part.path.lower().endswith(".scad") and part.path in reach.graph.into
+        if not old.solids and not new.solids and part.kind != "assembly" and not is_library:
             yield "it has no solid to compare"
 
     def _changed(self, old: Shapes, new: Shapes) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from partrev.diff.words import listed
+from partrev.formats.openscad.consent import UNCOMPILED
 from partrev.hooks.gate import Change, Finding, Rule
 from partrev.hooks.gate.change import cause_of, for_each, moves_between
 from partrev.model.errors import BadFileError
@@ -28,6 +29,8 @@ def _of_part(change: Change, path: str) -> Iterator[Finding]:
         label = built.labels.get(note.feature, note.feature)
         if note.fails and note.code == "differs":  # the fault may be ours
             yield Finding(path, f"{label}: {note.text}", f"{note.hint} Then name it under [exempt].", "unchecked")
+        elif note.fails and UNCOMPILED.search(note.text):  # it needs OpenSCAD, which may not run here
+            yield Finding(path, f"{label}: {note.text}", note.hint, "unchecked")
         elif note.fails:
             yield Finding(path, f"{label} fails: {note.text}", note.hint)
         elif note.code in ("invalid", "pieces"):
