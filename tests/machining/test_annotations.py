@@ -4,7 +4,7 @@ import pytest
 
 from partrev.api.build import build
 from partrev.api.planning import plan
-from tests.machining.parts import BLOCK, HOLE, SLOT, alerts, cutting, feature, planned, vice_in, written
+from tests.machining.parts import BLOCK, HOLE, SLOT, VICE, alerts, cutting, feature, planned, vice_in, written
 from tests.transcript import refused, run
 
 PART = BLOCK + SLOT + HOLE
@@ -149,6 +149,13 @@ def test_faces_can_be_cut_apart_or_together(tmp_path):
     count = len(planned(tmp_path, PART).nodes)
     assert len(planned(tmp_path, PART, '[face.A]\npick = "block.top"\ncut = "apart"').nodes) == count + 1
     assert len(planned(tmp_path, PART, '[face.A]\npick = ["+X", "-X"]\ncut = "together"').nodes) == count - 1
+
+
+def test_the_manuals_example_reads_and_fits_the_vice(tmp_path):
+    part, manual = vice_in(tmp_path), (VICE.parents[1] / "docs" / "planning.md").read_text("utf-8")
+    (tmp_path / "plate.mfg.toml").write_text(manual.partition("```toml\n")[2].partition("```")[0], "utf-8")
+    (made,) = plan(part).plans
+    assert (len(made.nodes), len(made.network.before), made.alerts) == (13, 1, ())
 
 
 def test_a_tightened_tolerance_is_an_event_and_shows_in_diff_and_in_the_verdicts(tmp_path):

@@ -83,6 +83,12 @@ def test_annotations_alone_can_change_the_verdict(tmp_path, before, after, verdi
     assert said in found.reasons[0]
 
 
+def test_a_raw_face_that_moves_is_other_stock(tmp_path):
+    raw = '[face.end]\npick = "+X"\nraw = true'
+    found = checked(tmp_path, PART, PART.replace("100, 60", "110, 60"), raw, raw)
+    assert (found.verdict, found.reasons[0][:17]) == ("recheck", "the stock changes")
+
+
 def test_any_two_formats_compare(tmp_path):
     part, moved = written(tmp_path, PART), written(tmp_path, PART.replace("20, 30, 18", "25, 30, 18"), name="moved")
     build(part, output=tmp_path / "export.step")

@@ -90,7 +90,7 @@ def _pairs(old: Sequence[Solid], new: Sequence[Solid]) -> Iterator[tuple[Solid |
 
     for b, now in list(right.items()) if len(old) + len(new) > 2 else ():
         twins = (a for a, was in enumerate(old) if abs(wholes[0][a].area / wholes[1][b].area - 1) < 1e-3)
-        for a in sorted(twins, key=lambda a: (old[a][0].data != now[0].data, gap(a, b)))[:4]:
+        for a in sorted(twins, key=lambda a: (a not in left, gap(a, b)))[:4]:
             # One that keeps its name is judged against itself, even if it now equals another.
             elsewhere = old[a][0].name != now[0].name and any(was[0].name == now[0].name for was in old)
             found = _aligned(old[a][1], now[1]) if same_area(old[a][1], now[1]) else None

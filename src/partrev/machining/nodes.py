@@ -70,7 +70,8 @@ class Nodes:
 
     def _add(self, faces: list[int]) -> None:
         cuts = self._approaches.of(faces)
-        if cuts and not self._splitter.is_better_kept(faces, cuts):
+        usual = [direction for direction, own in cuts.items() if own.keys() & {"milling", "turning", "boring"}]
+        if cuts and not self._splitter.is_better_kept(faces, usual):
             self._node(self.name(faces), faces, cuts)
             return
         pieces = list(self._splitter.pieces(faces))

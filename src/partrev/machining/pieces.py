@@ -10,6 +10,8 @@ from partrev.machining.approaches import Approaches, Cuts
 from partrev.machining.sight import SAMPLES
 from partrev.model.frame import Vector
 
+_MOST_SHARED = 48  # directions that every face is tried from; a part of many facets would bring one for each
+
 Piece = tuple[list[int], dict[Vector, Cuts]]
 
 
@@ -55,7 +57,7 @@ class Splitter:
         found = [direction for direction in self._directions if sight.sees_all([face], direction)]
         if not found and (surface.kind == "plane" or surface.hollow):
             found = [direction for direction in self._approaches.own([face]) if sight.sees_all([face], direction)]
-            self._directions += found
+            self._directions += found * (len(self._directions) < _MOST_SHARED)
         return found
 
     def _shared(self, options: Mapping[int, Sequence[Vector]]) -> dict[Vector, list[int]]:

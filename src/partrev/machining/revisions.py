@@ -81,6 +81,8 @@ class _Checker:
         yield from self._changed_operations()
         yield from self._dropped_operations()
         yield from self._tightened()
+        if stock := sorted(self.match.changes[face] for face in self.new.drawing.raw & self.match.changes.keys()):
+            yield Reason("recheck", f"the stock changes, since a raw face does: {some(stock)}")
         known = self.piece.area(self.match.origins) / self.piece.area(range(len(self.piece.surfaces)))
         if known < _KNOWN:
             yield Reason("unknown", f"only {known:.0%} of its surface is found in the old revision")

@@ -33,8 +33,9 @@ class Sight:
         self._seen: dict[tuple[int, Vector], Array] = {}
         self._slack = np.array([_MESHED if face.kind == "other" else _EXACT for face in graph.faces])
         sampled = [self._sample(face) for face in range(len(graph.faces))]
-        self.points: Array = np.array([points for points, _ in sampled])  # just off the face, in the air
-        self.normals: Array = np.array([normals for _, normals in sampled])
+        on, self.normals, gaps = (np.array(column) for column in zip(*sampled, strict=True))
+        self.points: Array = on + gaps[:, None, None] * self.normals  # just off the face, in the air
+        self._nearer: Array = on + max(1e-3, 5e-6 * graph.size) * self.normals  # for where that air is only a chink
 
     @cached_property
     def unmeshed(self) -> list[int]:
@@ -47,8 +48,11 @@ class Sight:
         """Works out many at once, which is much quicker than one by one."""
         new = [face for face in faces if (face, direction) not in self._seen]
         if new:
-            seen = self._facing(new, direction)
-            seen[seen] = self.free(self.points[new][seen], direction)
+            facing = self._facing(new, direction)
+            seen = np.zeros_like(facing)
+            for points in (self.points, self._nearer):
+                asked = facing & ~seen
+                seen[asked] = self.free(points[new][asked], direction)
             self._seen.update(zip(((face, direction) for face in new), seen, strict=True))
 
     def seen(self, face: int, direction: Vector) -> Array:
@@ -120,24 +124,26 @@ class Sight:
         doubled: Array = np.linalg.norm(self._areas, axis=1)
         return doubled
 
-    def _sample(self, number: int) -> tuple[Array, Array]:
+    def _sample(self, number: int) -> tuple[Array, Array, float]:
+        """Points on a face, its normals there, and how far off it a ray starts."""
         face, own = self.graph.faces[number], slice(self._starts[number], self._starts[number + 1])
         surface, corners, areas = face.surface, self.corners[own], self._doubled[own]
         if not len(corners):  # only the way it faces is known, so its points go where nothing hides them
             rim = [point for edge in self.graph.edges_of(number) for point in edge.points] or [face.centroid]
             normals = np.array([surface.normal(rim[int(share * len(rim))]) for share in _SHARES])
-            return np.array(face.centroid) + 10 * self.graph.size * (normals + 0.1), normals * (face.kind != "other")
+            return np.array(face.centroid) + 10 * self.graph.size * (normals + 0.1), normals * (face.kind != "other"), 0
         picked = np.searchsorted(np.cumsum(areas), _SHARES * areas.sum()).clip(0, len(areas) - 1)
         points = np.einsum("nk,nkd->nd", _WEIGHTS, corners[picked])
         if face.kind == "plane":
             normals, gap = np.tile(surface.axis, (SAMPLES, 1)), max(2e-3, 2e-5 * self.graph.size)
         elif face.kind == "other":
             normals, gap = _unit(self._areas[own][picked]), self.graph.size / 1000
+            normals = _unit(normals - np.outer(normals @ np.array(surface.axis), surface.axis))  # of an extrusion
         else:  # farther off than a chord of the mesh is from its arc
             normals = np.array([surface.normal(vector(point)) for point in points.tolist()])
             radius = surface.minor or surface.radius or face.area**0.5 / 2
             gap = max(2e-3, min(self.graph.size / 1000, 0.02 * radius))
-        return points + gap * normals, normals
+        return points, normals, gap
 
 
 def _spread() -> tuple[Array, Array]:

@@ -78,8 +78,8 @@ class _Degrees:
 
 def _text(value: Any, where: str) -> Parameter:
     if not isinstance(value, str | int) or isinstance(value, bool) or not str(value).strip():
-        raise PartrevError(f"{where} is not text", "Put it in quotes.")
-    return Parameter(str(value).strip())
+        raise PartrevError(f"{where} is empty, or is not text", "Give it in quotes, or leave the key out.")
+    return Parameter(" ".join(str(value).split()))
 
 
 def _size(unit: str) -> Field:

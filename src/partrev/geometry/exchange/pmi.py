@@ -58,7 +58,7 @@ def read_pmi(data: bytes) -> tuple[dict[str, dict[str, Table]], list[str]]:
 
 def _dimension(label: Any) -> Table | str:
     given = XCAFDoc_Dimension.Set_s(label).GetObject()
-    kind = given.GetType().name.partition("DimensionType_")[2]
+    kind: str = given.GetType().name.partition("DimensionType_")[2]
     first, second = _picks(label)
     if not kind.startswith(("Size", "Location")):
         return ""  # only a drawing of one
