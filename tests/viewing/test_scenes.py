@@ -9,9 +9,12 @@ import pytest
 from benchmarks.asking_freecad import ask
 from partrev.api.parts import open_part
 from partrev.api.viewing.scenes import part_scene
+from partrev.geometry.topology import shift_of
+from partrev.model.frame import Frame
 from tests.conftest import ROOT
 from tests.formats.freecad.documents import rewritten
 from tests.repositories import Folder, plate
+from tests.step import making
 from tests.transcript import refused, run
 from tests.viewing.parts import NEW, OLD, PLATE, assembly, faces_of, feature, scenes_in, written
 
@@ -150,3 +153,17 @@ def test_a_mesh_is_named_as_not_drawn(tmp_path):
 @pytest.mark.parametrize(("ending", "text"), [(".vars.toml", "[variables]\na = %d"), (".csg", "square(size = %d);")])
 def test_a_file_without_a_solid_says_so(tmp_path, ending, text):
     assert "It has no solid to draw" in page_of(tmp_path, text % 3, text % 4, ending=ending)
+
+
+def test_a_step_assembly_labels_its_instances_and_names_the_revision_of_each_change(tmp_path):
+    folder, file = Folder(tmp_path), tmp_path / "m.step"
+    cap = ("cap", making.box((9, 9, 9)), shift_of((0, 0, 1), 40))
+    for uses in ([("base", making.plate(5), Frame())], [("base", making.plate(7), Frame()), cap]):
+        making.write_assembly(file, uses)
+        folder.commit({})
+        revision = folder.repository.release(file, author="Ada").events[-1].revision
+    said = run("diff", "m.step@A", "m.step@B", "--html", "../out.html", cwd=tmp_path)
+    assert any("Ø5 → Ø7" in line and revision[:12] in line for line in said.lines)
+    (scene,) = scenes_in((tmp_path.parent / "out.html").read_text(encoding="utf-8"))
+    labels = {tag["pin"][1].partition(" [")[0] for *_, tag in faces_of(scene, 1) if tag["pin"]}
+    assert labels == {"Hole1: Ø5 → Ø7 mm", "cap: (instance) added"}

@@ -12,6 +12,7 @@ import httpx
 import pytest
 
 from partrev.reports.palette import CLASSES, PLAIN
+from partrev.web.vault import Vault
 from tests.conftest import ROOT
 from tests.repositories import Folder, plate
 from tests.transcript import refused, run
@@ -183,3 +184,14 @@ def test_it_says_why_it_cannot_start(tmp_path):
     Folder(tmp_path)
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "another program is using it" in refused("serve", "--port", taken.getsockname()[1], cwd=tmp_path)
+
+
+def test_two_releases_of_an_assembly_differ_by_their_pins(tmp_path):
+    made = Folder(tmp_path / "vault")
+    for radius in (5, 8):
+        made.commit(
+            {"p.part.toml": plate(radius=radius), "t.asm.toml": assembly(("p", "p.part.toml", (0, 0, 0))).encode()}
+        )
+        made.repository.release("t.asm.toml", author="Tester")
+    (part,) = Vault(made.repository).diff("A", "B", "t.asm.toml")[0].parts
+    assert [change.field for change in part.document] == ["Pin"]

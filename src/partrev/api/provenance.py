@@ -34,14 +34,19 @@ class Provenance:
     def labelled(self) -> PartDiff:
         """The diff with the revisions in its texts."""
 
-        def tag(key: Key) -> str:
-            found = self.made_by.get(key)
+        def tag(*keys: Key) -> str:
+            named = {revision for key in keys for revision in self.made_by.get(key, ())}
+            found = [origin.id for origin in self.revisions if origin.id in named]
             return f"  [{', '.join(revision[:12] for revision in found)}]" if found else ""
 
         features = []
         for n, feature in enumerate(self.diff.features):
             changes = (c if c.cause else replace(c, text=c.text + tag((n, m))) for m, c in enumerate(feature.changes))
-            features.append(replace(feature, text=feature.text + tag((n, None)), changes=tuple(changes)))
+            # A recognised feature is told in one line, however many of its sizes changed.
+            inner = range(len(feature.changes)) if feature.headline and not feature.derived else ()
+            whole = tag((n, None), *((n, m) for m in inner))
+            headline = feature.headline and feature.headline + whole
+            features.append(replace(feature, text=feature.text + whole, headline=headline, changes=tuple(changes)))
         return replace(self.diff, features=tuple(features))
 
     def legend(self) -> list[str]:

@@ -9,6 +9,7 @@ from fastapi import Depends, Request
 
 from partrev.api.compare import compare_pairs, compare_sources
 from partrev.api.parts import PartSource
+from partrev.api.provenance import provenance
 from partrev.api.repository import Repository, file_pairs
 from partrev.api.sources import FilePair, pairs, part_at
 from partrev.api.trees import revision_tree, source_in, working_tree
@@ -20,6 +21,7 @@ from partrev.model.errors import PartrevError
 from partrev.repo import layout
 from partrev.repo.log import LogEntry
 from partrev.repo.merging.outcomes import FileConflict
+from partrev.repo.revspec import release_named
 from partrev.reports.scene.records import Scene
 
 
@@ -84,11 +86,20 @@ class Vault:
     def diff(self, old: str, new: str, path: str) -> tuple[Diff, list[FilePair]]:
         """No `old` is HEAD, and no `new` the working copy."""
         before, after = self.revision(old, path), self.revision(new, path) if new else None
+        if path and new and self._is_letter(path, old, new):  # then its fields and pins count too
+            was, now = self.part(path, old), self.part(path, new)
+            part = compare_sources(was, now)
+            told = provenance(was, now, part)
+            return Diff((told.diff if told else part,)), [FilePair(path, None, "modified", was, now)]
         found = file_pairs(self.repository, before, after, [self.inside(path)] if path else [])
         if after is None:  # a link in a file on disk may lead anywhere
             tree = working_tree(self.root)
             found = [replace(p, new=source_in(tree, p.path)) if p.new and p.path in tree.files else p for p in found]
         return compare_pairs(found), found
+
+    def _is_letter(self, path: str, *revisions: str) -> bool:
+        with layout.open_store(self.root) as store:
+            return any(release_named(store, path, revision.strip()) for revision in revisions)
 
     def shown(self, revision: str, path: str) -> tuple[LogEntry, Diff, list[FilePair]]:
         """A revision, against its first parent."""

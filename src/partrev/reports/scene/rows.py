@@ -22,7 +22,9 @@ class Row:
 
 def lines_of(feature: FeatureDiff) -> list[str]:
     if feature.side:
-        return [feature.text.removeprefix(f"{feature.label}: ")]
+        return [
+            feature.text.removeprefix(f"{feature.label}: ").removeprefix(f"{feature.label} " * bool(feature.headline))
+        ]
     changes = feature.changes if has_changed(feature) else ()
     return list(dict.fromkeys(f"so {change.text}" if change.derived else change.text for change in changes))
 

@@ -86,6 +86,8 @@ class _Tagger:
             changed = [name for name in changed if self._letter(name) not in ("BCD" if bare else "")]
             changed = [name for name in changed if self._letter(name) != "X" or self.changed.issuperset(makers)]
         cause = next(iter(changed), None) or next((name for name in holders if self._moves(name, placed, moved)), None)
+        if cause and self._letter(cause) == "X" and self.features[self.at[cause]].derived:  # it came with its holder
+            cause = next((name for name in holders if self._letter(name) == "X"), cause)
         owners = [*changed, *makers, *holders]
         if cause is None and (moved or placed.differences is None):
             drawn = [word for name in names for word in _WORD.findall(name) if word in self.changed]
