@@ -52,7 +52,6 @@ def command(
     from partrev.geometry.worker import process
 
     process.warm_up()
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # on three columns, more threads only wait for each other
 
     from partrev.api.plan_checking import check_plan
     from partrev.api.planning import plan

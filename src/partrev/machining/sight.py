@@ -85,18 +85,18 @@ class Sight:
             return result
         x = any_square(direction)
         basis = np.array([x, cross(direction, x), direction]).T
-        flat = self.corners[self._areas @ basis[:, 2] > 1e-5 * self._doubled] @ basis
-        low, high, rays = flat.min(axis=1), flat.max(axis=1), points @ basis
+        facing = self.corners[self._areas @ basis[:, 2] > 1e-5 * self._doubled]
+        flat, rays = (facing.reshape(-1, 3) @ basis).reshape(-1, 3, 3), points @ basis
+        a, b, c = flat.transpose(1, 2, 0)  # a row for each axis: numpy is slow to reduce along three columns
+        low, high = np.minimum(np.minimum(a, b), c, order="C"), np.maximum(np.maximum(a, b), c, order="C")
         for chunk in _chunks(rays):
-            own = rays[chunk]
-            near = np.flatnonzero(
-                (high > own.min(axis=0)).all(axis=1) & (low[:, :2] < own[:, :2].max(axis=0)).all(axis=1)
-            )
-            inside = own[:, 2, None] < high[near, 2]
+            own = np.ascontiguousarray(rays[chunk].T)[..., None]
+            near = np.flatnonzero((high > own.min(axis=1)).all(axis=0) & (low < own.max(axis=1))[:2].all(axis=0))
+            inside = own[2] < high[2, near]
             for axis in (0, 1):
-                inside &= (own[:, axis, None] >= low[near, axis]) & (own[:, axis, None] <= high[near, axis])
+                inside &= (own[axis] >= low[axis, near]) & (own[axis] <= high[axis, near])
             ray, triangle = np.nonzero(inside)
-            result[chunk[ray[_hits(own[ray], flat[near[triangle]])]]] = False
+            result[chunk[ray[_hits(rays[chunk[ray]], flat[near[triangle]])]]] = False
         return result
 
     def point_on(self, face: int) -> Vector:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from partrev.diff.words import counted
 from partrev.machining.picks import Picker, spellings
 from partrev.machining.results import phases_of
 from partrev.machining.wording import place_text, some
@@ -20,10 +21,6 @@ VERDICTS = {"holds": "holds", "recheck": "holds, but recheck tools and NC", "bro
 _COLOURS = {"holds": "green", "recheck": "yellow", "broken": "red", "unknown": "magenta"}
 _QUIET = "bright_black"
 _MOST_NAMES = 6
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def summary(plan: Plan) -> str:

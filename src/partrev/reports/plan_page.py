@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from partrev.diff.words import counted
 from partrev.geometry.faces.vectors import any_square, cross, dot
 from partrev.machining.results import PartPlan, Plan, Setup, phases_of
 from partrev.machining.wording import place_text
@@ -13,7 +14,7 @@ from partrev.reports.diagram import Edge, Node, diagram
 from partrev.reports.pages import render
 from partrev.reports.palette import PLAIN, Paint
 from partrev.reports.pictures import Figure, Panel, picture
-from partrev.reports.plan import counted, remarks, summary, ways_text
+from partrev.reports.plan import remarks, summary, ways_text
 
 _COLOURS = (
     "#f7c531",
