@@ -8,6 +8,7 @@ from partrev.api.planning import plan
 from partrev.machining.results import Operation, Place, Setup
 from partrev.machining.workpiece import AXES
 from tests.machining.parts import VICE, cutting, vice_in
+from tests.repositories import Folder
 from tests.transcript import run
 
 FEATURES, LONE = {"PQ", "TU", "HIJ", "FGV", "ABX", "CDE"}, set("KLMNOWRS")
@@ -123,3 +124,15 @@ def test_the_json_network_leads_from_stock_to_part_by_every_arc():
     assert {"machine": "drill-press", "nodes": ["R", "S", "PQ", "TU"]}.items() <= made["network"][-1].items()
     assert sorted(face for node in made["nodes"] for face in node["faces"]) == list(range(28))
     assert "K and HIJ must share one phase: dimension slot-depth allows only 0.04 mm" in made["trace"]
+
+
+def test_two_edits_of_the_annotations_merge_with_nothing_to_rebuild(tmp_path):
+    folder, text = Folder(tmp_path), (VICE / "plate.mfg.toml").read_bytes()
+    folder.commit({"plate.part.toml": (VICE / "plate.part.toml").read_bytes(), "plate.mfg.toml": text})
+    run("switch", "-c", "side", cwd=tmp_path)
+    folder.commit({"plate.mfg.toml": b"# first\n" + text})
+    run("switch", "main", cwd=tmp_path)
+    folder.commit({"plate.mfg.toml": text + b"# last\n"})
+    said = run("merge", "side", cwd=tmp_path)
+    assert "verified" not in said.out + said.err
+    assert (tmp_path / "plate.mfg.toml").read_bytes() == b"# first\n" + text + b"# last\n"

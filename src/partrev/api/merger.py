@@ -53,9 +53,12 @@ class FileMerger:
 
     def rebuild(self, source: Source) -> tuple[str | None, str | None]:
         from partrev.api.build import build
+        from partrev.api.documents import is_buildable
 
         self._progress(source.path)
         try:
+            if not is_buildable(source.path) and self.part(source).reading:  # such as annotations: it need only read
+                return None, None
             built = build(self.part(source))
         except PartrevError as error:
             cause = self._plain(error.message).removeprefix(f"{source.path}: ")

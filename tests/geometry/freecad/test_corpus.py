@@ -41,8 +41,8 @@ def test_a_script_object_is_stored_under_its_own_class(corpus):
     assert any("InvoluteGear" in why for why in build.stored.values())
 
 
-def test_a_stored_shape_is_stale_where_the_file_that_it_came_from_has_new_values(corpus):
+def test_a_varied_binder_follows_its_master_and_says_that_the_saved_shape_differs(corpus):
     """The turbine's master holds other sizes than this nut was saved with: FreeCAD now makes it 495 mm³, not 1687."""
     build = partrev.build(corpus / "assemblies/turbine/Fasteners/Fastener_HexNut_HubHoles.FCStd", cache=False)
-    assert (build.failed, build.solids) == (("Binder",), ())
-    assert "stale" in build.errors[0].text
+    assert [round(solid.volume) for solid in build.solids] == [495]
+    assert [(error.feature, error.code) for error in build.errors] == [("Binder", "differs")]
