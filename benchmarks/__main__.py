@@ -1,4 +1,4 @@
-"""Runs the benchmarks behind docs/performance.md, one after another. It takes about 20 minutes; keep the machine quiet.
+"""Runs the benchmarks behind docs/performance.md, one after another. It takes about 10 minutes; keep the machine quiet.
 
     python -m benchmarks [NAME]...
 
