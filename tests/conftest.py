@@ -9,6 +9,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
+os.environ.setdefault("PARTREV_KEEP_KERNEL", "15")  # the kernel stays between tests, and goes soon after them
 
 
 @pytest.fixture(scope="session")

@@ -41,7 +41,7 @@ def test_a_hang_and_a_crash_each_fail_one_feature(tmp_path):
     }
     assert [(solid.name, solid.volume) for solid in outcome.solids] == [("other", pytest.approx(8))]
     assert seen.count("stuck") > 3, "progress goes on while the kernel is silent"
-    assert not is_running(int(marker.read_text()))
+    wait_for(lambda: not is_running(int(marker.read_text())))
 
 
 def test_the_limit_is_for_each_feature():
@@ -70,7 +70,8 @@ def script(folder, *features):
 def test_a_plain_script_runs_once_hears_no_kernel_and_leaves_no_process(tmp_path):
     marker = tmp_path / "pid"
     noisy = body(BLOCK, feature("loud", "print", marker=str(marker)))
-    done = subprocess.run(script(tmp_path, *noisy), capture_output=True, text=True, timeout=120)
+    alone = os.environ | {"PARTREV_KEEP_KERNEL": ""}
+    done = subprocess.run(script(tmp_path, *noisy), capture_output=True, text=True, timeout=120, env=alone)
     assert (done.stdout, done.stderr, done.returncode) == ("started\n1\n", "", 0)
     assert os.name != "posix" or not is_running(int(marker.read_text()))
 

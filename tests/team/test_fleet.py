@@ -4,6 +4,7 @@ import math
 import os
 import signal
 import threading
+import time
 
 import pytest
 
@@ -51,6 +52,7 @@ def die(files, marker=None):
         return "survived"
     if marker:
         marker.touch()
+    time.sleep(0.5)  # Dask does not restart a worker that dies before it has said that it started
     os.kill(os.getpid(), signal.SIGKILL)
 
 
@@ -103,7 +105,7 @@ def test_a_kernel_that_is_killed_costs_a_retry(folder, monkeypatch):
         real(worker, *message)
         if not victims:
             victims.append(worker)
-            worker._process.kill()
+            worker._kill()
 
     monkeypatch.setattr(process.Worker, "send", send)
     run("build", "--all", "sub", "--no-cache", cwd=folder.root)

@@ -105,6 +105,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     output.prepare_streams()
     set_threshold(50_000)  # imports and models make many objects and little garbage
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads cost more than our small matrices gain
+    if arguments is None:  # a process of its own, which will not last: leave the kernel loaded for the next
+        os.environ.setdefault("PARTREV_KEEP_KERNEL", "300")
     try:
         status = typer.main.get_command(app).main(arguments, prog_name="partrev", standalone_mode=False)
         sys.stdout.flush()

@@ -18,6 +18,7 @@ from typing import Any
 import zstandard
 
 DEFAULT_LIMIT = 1_000_000_000  # bytes
+ENGINE = ("geometry", "model", "recognition")  # the packages whose code makes shapes
 
 _ENTRY = re.compile(r"[0-9a-f]{38}(\.[0-9]+\.tmp)?")
 _HOUR = 3600
@@ -36,8 +37,7 @@ def digest_bytes(data: bytes) -> str:
 def engine_version() -> str:
     """Changes with the kernel's version and with any change to the code that makes shapes."""
     package = Path(__file__).parent.parent
-    folders = ("geometry", "model", "recognition")
-    sources = sorted(path for folder in folders for path in (package / folder).rglob("*.py"))
+    sources = sorted(path for folder in ENGINE for path in (package / folder).rglob("*.py"))
     kernel = find_spec("OCP")
     site = Path(kernel.origin).parent.parent if kernel and kernel.origin else package
     versions = sorted(path.name for path in site.glob("cadquery_ocp*.dist-info"))

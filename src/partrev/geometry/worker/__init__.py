@@ -1,1 +1,1 @@
-"""The process that runs the kernel, which can hang, crash and print. Only `child` imports the kernel."""
+"""The process that runs the kernel, which can hang, crash and print. Only `child` and `keeper` load the kernel."""

@@ -10,7 +10,8 @@ import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
-from typing import IO, Any
+from importlib import import_module
+from typing import IO, Any, NoReturn
 
 from partrev.geometry.cache import Cache
 from partrev.geometry.document import Document, Task
@@ -68,26 +69,35 @@ class _SavedShapes(Mapping[str, bytes]):
 
 
 def serve() -> None:
-    parent = _Parent(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
+    """As the worker of the process that started this one."""
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # the kernel's prints must stay out of the pipe
     if sys.platform == "linux":
         with contextlib.suppress(OSError, AttributeError):
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    sys.setrecursionlimit(1_000_000)  # a feature asks for the one before it, and so on down
+    try:
+        load("partrev.geometry.outcome")  # while the parent reads the part
+    except ImportError as error:
+        hint = "Install libGL, as with `apt install libgl1`." if "libGL" in str(error) else "Install partrev again."
+        receive(incoming)
+        send(outgoing, "error", BuildError(f"the geometry kernel does not load ({error})", hint))
+        return
+    work(incoming, outgoing)
+
+
+def load(module: str) -> None:
     if hasattr(sys, "setdlopenflags"):
         sys.setdlopenflags(os.RTLD_LAZY)  # of the kernel's many symbols, a job calls few
     gc.disable()
-    try:
-        import partrev.geometry.outcome  # noqa: F401  (while the parent reads the part)
-    except ImportError as error:
-        hint = "Install libGL, as with `apt install libgl1`." if "libGL" in str(error) else "Install partrev again."
-        receive(parent.incoming)
-        send(parent.outgoing, "error", BuildError(f"the geometry kernel does not load ({error})", hint))
-        return
-
+    import_module(module)
     gc.freeze()
     gc.enable()
+
+
+def work(incoming: IO[bytes], outgoing: IO[bytes]) -> NoReturn:
+    parent = _Parent(incoming, outgoing)
+    sys.setrecursionlimit(1_000_000)  # a feature asks for the one before it, and so on down
     while job := receive(parent.incoming):
         try:
             send(parent.outgoing, "done", _call(parent, *job) if isinstance(job[0], Call) else _build(parent, *job))

@@ -4,11 +4,15 @@ import atexit
 import contextlib
 import os
 import queue
+import socket
 import subprocess
 import sys
 import threading
-from typing import Any
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import IO, Any
 
+from partrev.geometry.worker import resident
 from partrev.geometry.worker.messages import receive, send
 
 # Not multiprocessing, which would run the user's script again. -P keeps the part's folder off the module path.
@@ -17,39 +21,17 @@ _START = "import sys; sys.path[:] = sys.argv[1:]; from partrev.geometry.worker.c
 _spare: list["Worker"] = []
 
 
-class Worker:
+class Worker(ABC):
+    _outgoing: IO[bytes]
+
     def __init__(self) -> None:
         self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        # Linux ends the worker with the thread that started it, so that thread has to be its own.
-        threading.Thread(target=self._listen, daemon=True).start()
-        started = self._messages.get()
-        if isinstance(started, OSError):
-            raise started
-        self._process: subprocess.Popen[bytes] = started
-
-    def _listen(self) -> None:
-        try:
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _START, *filter(None, sys.path)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=None if os.environ.get("PARTREV_DEBUG") else subprocess.DEVNULL,
-                env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
-            )
-        except OSError as error:
-            self._messages.put(error)
-            return
-        self._messages.put(process)
-        assert process.stdout
-        with process.stdout as pipe:
-            while message := receive(pipe):
-                self._messages.put(message)
-        self._messages.put(("ended",))
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._listener.start()
 
     def send(self, *message: Any) -> None:
-        assert self._process.stdin
         with contextlib.suppress(OSError):  # it has died, which `next` will say
-            send(self._process.stdin, *message)
+            send(self._outgoing, *message)
 
     def next(self, seconds: float) -> tuple[Any, ...] | None:
         try:
@@ -60,23 +42,96 @@ class Worker:
 
     @property
     def alive(self) -> bool:
-        return self._process.poll() is None
+        return self._listener.is_alive()
 
     def end(self) -> None:
+        self._kill()
+        with contextlib.suppress(OSError):
+            self._outgoing.close()
+
+    def _listen(self) -> None:
+        with contextlib.suppress(OSError), self._incoming() as pipe:
+            while message := receive(pipe):
+                self._messages.put(message)
+        self._messages.put(("ended",))
+
+    @abstractmethod
+    def _incoming(self) -> IO[bytes]: ...
+
+    @abstractmethod
+    def _kill(self) -> None: ...
+
+
+class _Own(Worker):
+    """A child of this process."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        if isinstance(started := self._messages.get(), OSError):
+            raise started
+        self._process: subprocess.Popen[bytes] = started
+        self._outgoing = started.stdin
+
+    def _incoming(self) -> IO[bytes]:
+        # Linux ends the worker with the thread that started it, so that thread has to be its own.
+        try:
+            process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _START, *filter(None, sys.path)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=None if os.environ.get("PARTREV_DEBUG") else subprocess.DEVNULL,
+                env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+            )
+        except OSError as error:
+            self._messages.put(error)
+            raise
+        self._messages.put(process)
+        assert process.stdout
+        return process.stdout
+
+    def _kill(self) -> None:
         self._process.kill()
         self._process.wait()
-        with contextlib.suppress(OSError):
-            assert self._process.stdin
-            self._process.stdin.close()
+
+
+class _Lent(Worker):
+    """A fork of the resident kernel, which ends it when the connection closes."""
+
+    def __init__(self, connection: socket.socket) -> None:
+        self._connection, self._outgoing = connection, connection.makefile("wb")
+        super().__init__()
+        self.send(*resident.surroundings())
+
+    @cached_property
+    def _ready(self) -> bool:
+        if (greeting := self.next(resident.PATIENCE)) is None:
+            resident.abandon()
+        return greeting == ("ready",)
+
+    @property
+    def alive(self) -> bool:
+        return self._ready and super().alive
+
+    def _incoming(self) -> IO[bytes]:
+        return self._connection.makefile("rb")
+
+    def _kill(self) -> None:
+        with self._connection, contextlib.suppress(OSError):
+            self._connection.shutdown(socket.SHUT_RDWR)
 
 
 def take() -> Worker:
     """A worker for the caller alone, to `give_back` or `end`."""
-    with contextlib.suppress(IndexError):
-        while not (worker := _spare.pop()).alive:
-            worker.end()
-        return worker
-    return Worker()
+    while True:
+        try:
+            worker, last = _spare.pop(), False
+        except IndexError:
+            worker, last = _start(), True
+        if worker.alive:
+            return worker
+        worker.end()
+        if last:
+            return _Own()
 
 
 def give_back(worker: Worker) -> None:
@@ -85,7 +140,13 @@ def give_back(worker: Worker) -> None:
 
 def warm_up() -> None:
     """Let the kernel load while the caller does something else."""
-    give_back(take())
+    if not _spare:
+        give_back(_start())
+
+
+def _start() -> Worker:
+    connection = resident.connect()
+    return _Lent(connection) if connection else _Own()
 
 
 @atexit.register
