@@ -82,6 +82,21 @@ def test_exports_by_name_and_as_declared(tmp_path):
     assert {path for path in found if path[:4] == "out/"} == {"out/PLATE.stl", "out/plate-Plate.step", "out/cut 7.dxf"}
 
 
+@pytest.mark.parametrize(("encoding", "newline"), [("utf-8", "\r"), ("utf-16-be", "\r\n"), ("utf-32", "\n")])
+def test_libraries_and_exports_are_followed_however_they_were_saved(tmp_path, encoding, newline):
+    write(tmp_path, plate_part='libraries = ["shop.toml"]\n' + box([1, 1, 1]))
+    texts = {
+        "shop.toml": '# Ours\nlibraries = ["base.toml"]\n',
+        "base.toml": "# Empty\n",
+        ".partrevexports": '# For the laser\n"cut.dxf" = "plate.part.toml"\n',
+        "cut.dxf": "",
+    }
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text, encoding, newline=newline)
+    found = by_path(run("impact", "base.toml", "--json", cwd=tmp_path).json)
+    assert found["cut.dxf"]["via"] == ["base.toml", "shop.toml", "plate.part.toml"]
+
+
 def test_quantities_multiply_through_levels_and_a_diff_lists_those_that_differ(tmp_path):
     def pair(count):
         return "".join(instance(f"n{number}", "nut.part.toml") for number in range(count))

@@ -66,7 +66,7 @@ def test_totals_with_a_batch_made_to_an_older_revision(tmp_path):
     assert (plate["owner"], plate["mass"][0]) == ("Press shop", approx((24000 - 250 * pi) * 2.7e-6))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"])
 @pytest.mark.parametrize(
     "text",
     [
@@ -75,6 +75,7 @@ def test_totals_with_a_batch_made_to_an_older_revision(tmp_path):
         "sep=;\rowner;PART;Unit_Price;In stock\r Fräserei ; plate ;1 234,5 €;1200 pcs\r",
         'Part\tStock\tCost\tOwner\t\nplate\t1,200\t"$1,234.50"\tFräserei\t\n',
         "Teil;Bestand;Preis;Verantwortlich\nplate;1'200;CHF 1'234.50;Fräserei",
+        "```csv\npart,stock,cost,owner\nplate,1200,1234.5,Fräserei\n```\n",
     ],
 )
 def test_a_list_reads_as_spreadsheets_save_it(text, encoding):

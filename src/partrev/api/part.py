@@ -13,7 +13,6 @@ from partrev.api.part_kinds import Number, Operations
 from partrev.api.parts import PartSource, files_beside
 from partrev.diff.matching import match
 from partrev.formats.native.editor import appended, write_type
-from partrev.formats.native.text import Text
 from partrev.model.changes import events_between
 from partrev.model.errors import PartrevError
 from partrev.model.events import Event, FeatureAdded
@@ -24,6 +23,7 @@ from partrev.model.native.kinds import PLACEMENT
 from partrev.model.native.library import definition_in
 from partrev.model.native.recording import record
 from partrev.model.native.settings import locate
+from partrev.model.text import Text
 from partrev.repo.layout import write_whole
 
 if TYPE_CHECKING:

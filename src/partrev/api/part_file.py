@@ -9,12 +9,13 @@ from partrev.api.parts import PartSource, files_beside, open_part, split_revisio
 from partrev.formats import format_of
 from partrev.formats.native.editor import rewrite
 from partrev.formats.native.reader import TableReader
-from partrev.formats.native.text import Text, parse
+from partrev.formats.native.text import parse
 from partrev.model.errors import PartrevError
 from partrev.model.native.fields import shown
 from partrev.model.native.formulas import inside
 from partrev.model.native.library import check_keys, definition_in, feature_tables
 from partrev.model.native.settings import Setting, read_setting
+from partrev.model.text import Text
 from partrev.repo.layout import write_whole
 
 Tables = Mapping[str, Any]

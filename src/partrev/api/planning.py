@@ -13,7 +13,7 @@ from partrev.api.faces import bodies_of
 from partrev.api.parts import PartSource, open_part
 from partrev.api.recognition import graph_of_bodies
 from partrev.formats.annotations.reader import ENDING, file_for, model_of
-from partrev.formats.native.text import Text, parse
+from partrev.formats.native.text import parse
 from partrev.formats.step.text import examine
 from partrev.geometry.cache import Entry, digest_bytes
 from partrev.geometry.errors import BuildError
@@ -31,6 +31,7 @@ from partrev.model.errors import BadFileError, PartrevError
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Model
 from partrev.model.tables import choice
+from partrev.model.text import Text
 
 Part = str | Path | PartSource
 

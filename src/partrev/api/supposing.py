@@ -35,10 +35,11 @@ def _part_with_settings(data: bytes, path: str, neighbour: Callable[[str], bytes
     from partrev.api.part_file import with_setting
     from partrev.formats.native.editor import rewrite
     from partrev.formats.native.reader import TableReader
-    from partrev.formats.native.text import Text, parse
+    from partrev.formats.native.text import parse
     from partrev.model.native.formulas import inside
     from partrev.model.native.library import feature_tables
     from partrev.model.native.settings import read_setting
+    from partrev.model.text import Text
 
     text = Text.decode(data, path)
     old = parse(text.text, path)

@@ -8,8 +8,9 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from partrev.impact.references import Summary
 from partrev.impact.trees import FileTree, folded
-from partrev.model.errors import PartrevError
+from partrev.model.errors import BadFileError, PartrevError
 from partrev.model.paths import beside
+from partrev.model.text import decoded
 
 DECLARATIONS = ".partrevexports"
 
@@ -39,15 +40,13 @@ def by_name(tree: FileTree, summaries: Mapping[str, Summary]) -> Iterator[tuple[
 
 def declared(tree: FileTree, path: str) -> dict[str, list[str]]:
     """The parts of each export, as paths from the root. An empty list says that a file is no export."""
-    import tomllib
-
-    from partrev.repo.text import decoded
+    from partrev.formats.native.text import parse
 
     hint = 'Write one line for each export, both names in quotes: "out/plate.dxf" = "plate.FCStd".'
     try:
-        table = tomllib.loads(decoded(tree.read(path)).lstrip("\ufeff").replace("\\", "/"))  # no path holds an escape
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise PartrevError(f"not valid TOML ({error})", hint) from None
+        table = parse(decoded(tree.read(path)).replace("\\", "/"), path)  # no path holds an escape
+    except BadFileError as error:
+        raise PartrevError(error.message.removeprefix(f"{path}: "), hint) from None
     found = {}
     for export, value in table.items():
         sources = value if isinstance(value, list) else [value]

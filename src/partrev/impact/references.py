@@ -18,8 +18,9 @@ from partrev.impact.trees import FileTree
 from partrev.model.errors import PartrevError
 from partrev.model.feature import Model
 from partrev.model.paths import beside
+from partrev.model.text import decoded
 
-_VERSION = 1  # raise it whenever the same file would give another summary
+_VERSION = 2  # raise it whenever the same file would give another summary
 _ENDS = ("reference", "target")
 _REFERS = "//XLink[@file!=''] | //XLinkSub[@file!=''] | //@expression[contains(.,'#')] | //@content[contains(.,'#')]"
 _BODIES = "Objects/Object[@type='PartDesign::Body' or @type='App::Part']/@name"
@@ -68,8 +69,6 @@ def summaries(tree: FileTree) -> dict[str, Summary]:
 
 
 def summarise(tree: FileTree, path: str) -> Summary:
-    from partrev.repo.text import decoded
-
     asked: dict[str, None] = {}
 
     def neighbour(name: str) -> bytes | None:
@@ -95,11 +94,9 @@ def summarise(tree: FileTree, path: str) -> Summary:
 
 def _glimpse(data: bytes, path: str) -> Summary | None:
     """Most files refer to no other, which shows without making their models. None where it takes the reader."""
-    from partrev.repo.text import decoded
-
     match formats.format_of(path):
         case None:
-            return Summary([["include", name, [], []] for name in _tomls_named(decoded(data))])
+            return Summary([["include", name, [], []] for name in _libraries(data, path)])
         case "step":  # only the kernel can make its model
             from partrev.formats.step.text import examine
 
@@ -122,11 +119,11 @@ def _glimpse(data: bytes, path: str) -> Summary | None:
     return None
 
 
-def _tomls_named(text: str) -> list[str]:
-    import tomllib
+def _libraries(data: bytes, path: str) -> list[str]:
+    from partrev.formats.native.text import parse
 
-    with suppress(tomllib.TOMLDecodeError, RecursionError):
-        names = tomllib.loads(text.lstrip("\ufeff")).get("libraries", [])
+    with suppress(PartrevError):  # it may be no library; the parts that take it for one say what is wrong
+        names = parse(decoded(data), path).get("libraries", [])
         return [name for name in (names if isinstance(names, list) else [names]) if isinstance(name, str)]
     return []
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from partrev.model.errors import PartrevError
-from partrev.repo.text import decoded
+from partrev.model.text import decoded
 
 MAX_BYTES = 20 << 20
 
@@ -56,7 +56,7 @@ class Stock:
 def read_stock(data: bytes, name: str) -> Stock:
     if len(data) > MAX_BYTES:
         raise PartrevError(f"{name}: larger than the limit of 20 MiB", "Keep only the parts that are in stock.")
-    text = decoded(data).replace("\ufeff", "").rstrip("\x1a")
+    text = re.sub(r"(?m)^```\w*$", "", decoded(data))  # the fences of a list that was copied from a page
     if data.startswith((b"PK", b"\xd0\xcf")) and "\0" in text:
         raise PartrevError(f"{name}: a workbook, not a CSV file", "Save it from the spreadsheet as CSV.")
     if "\0" in text:
@@ -114,7 +114,7 @@ def _table(text: str, name: str) -> tuple[str, list[str], list[tuple[int, list[s
 
 
 def _rows(text: str, separator: str, name: str, most: int | None = None) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True, strict=not most)
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=not most)
     try:
         for count, cells in enumerate(cells for cells in reader if any(map(str.strip, cells))):
             if count == most:

@@ -1,9 +1,9 @@
 """Small text files, however an editor saved them."""
 
-import codecs
 from pathlib import Path
 
 from partrev.model.errors import PartrevError
+from partrev.model.text import decoded
 
 MAX_BYTES = 1 << 20
 
@@ -19,18 +19,9 @@ def read_text(file: Path) -> str:
     text = decoded(data)
     if "\0" in text:
         raise PartrevError(f"{file}: not a text file", "Save it as UTF-8 text.")
-    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    return text
 
 
 def typed(text: str) -> str:
     """A command line's words as text, where the locale could not decode them."""
     return text.encode(errors="surrogateescape").decode(errors="replace")
-
-
-def decoded(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # as PowerShell's > writes
-        return data.decode("utf-16", errors="replace")
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")

@@ -167,6 +167,7 @@ BAD_VALUES = [
     ("radius = 5", "radius = .5", "a digit on both sides"),
     ('"cut"', "“cut”", "straight quotes"),
     ("radius = 5", "<<<<<<< HEAD", "conflict markers"),
+    ("[variables]", "```toml\n[variables]", "delete the lines that begin with ```"),
     ('\n[[feature]]\nname = "bore"', '\nname = "bore"', "given twice"),
     ("radius = 5", "radius = " + "[" * 5000, "nested too deeply"),
     ("radius = 5", "a" + ".a" * 50000 + " = 1", "nested too deeply"),

@@ -13,8 +13,9 @@ from partrev.diff.merge.tables import TableMerge, restricted_tables
 from partrev.diff.merge.verdict import judge
 from partrev.formats.native.editor import line_end, lines_of
 from partrev.formats.native.splice import spliced
-from partrev.formats.native.text import Text, parse
+from partrev.formats.native.text import parse
 from partrev.model.errors import PartrevError
+from partrev.model.text import Text
 
 Names = Mapping[Side, Mapping[str, str]]
 

@@ -48,7 +48,7 @@ def diff(git: Git, arguments: Sequence[str]) -> Diff:
 
 def as_lines(git: Git, file: str) -> list[str]:
     """For textconv. git gives a temporary file or the work tree's, so what lies beside it must not count."""
-    from partrev.repo.text import decoded
+    from partrev.model.text import decoded
     from partrev.reports.listing import listing
 
     data = Path(file).read_bytes()

@@ -5,7 +5,7 @@ from typing import Any
 
 from partrev import formats
 from partrev.formats.base import Neighbour, Reading
-from partrev.formats.variables.reader import tables_in
+from partrev.formats.native.text import tables_in
 from partrev.model.errors import BadFileError, PartrevError
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Feature, Model, Parameter

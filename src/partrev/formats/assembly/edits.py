@@ -8,13 +8,14 @@ from typing import Any
 from partrev import formats
 from partrev.formats.assembly.reader import definitions, model_of
 from partrev.formats.native.editor import appended, rewrite, write_table
-from partrev.formats.native.text import Text, parse
+from partrev.formats.native.text import parse
 from partrev.model.errors import PartrevError
 from partrev.model.native.assembly import LINK
 from partrev.model.native.fields import suggest
 from partrev.model.native.formulas import inside
 from partrev.model.native.library import check_keys
 from partrev.model.native.settings import Setting, read_setting
+from partrev.model.text import Text
 
 Tables = Mapping[str, Any]
 

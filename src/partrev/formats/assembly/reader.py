@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from partrev.formats.base import Neighbour, Reading
-from partrev.formats.variables.reader import shared_variables, tables_in
+from partrev.formats.native.text import tables_in
+from partrev.formats.variables.reader import shared_variables
 from partrev.model.errors import BadFileError, PartrevError
 from partrev.model.feature import Model
 from partrev.model.native.assembly import INSTANCE, LINK, rule_named

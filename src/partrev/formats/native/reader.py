@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from partrev.formats.base import Neighbour, Reading
-from partrev.formats.native.text import GUESSED, Text, parse
+from partrev.formats.native.text import parse, tables_in
 from partrev.formats.variables.reader import shared_variables
 from partrev.model.errors import BadFileError, PartrevError
 from partrev.model.feature import Model
@@ -16,17 +16,15 @@ from partrev.model.native.fields import Several, Words
 from partrev.model.native.formulas import inside
 from partrev.model.native.library import FeatureType, Table, check_keys, definitions_in, feature_tables
 from partrev.model.native.maker import ModelMaker
+from partrev.model.text import Text
 
 MAX_LIBRARIES = 100
 
 
 def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
-    if not data:
-        raise BadFileError(f"{path}: the file is empty", "Add a [[feature]] to it, or restore it from a copy.")
-    text = Text.decode(data, path)
-    reader = TableReader(parse(text.text, path), path, neighbour)
-    guess = ["not UTF-8, so it was read as Windows-1252"] if text.encoding == GUESSED else []
-    return Reading(reader.model(), warnings=(*guess, *reader.warnings))
+    document, warnings = tables_in(data, path, "a [[feature]]")
+    reader = TableReader(document, path, neighbour)
+    return Reading(reader.model(), warnings=(*warnings, *reader.warnings))
 
 
 class TableReader:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from partrev.formats.native.text import Text
+from partrev.model.text import Text, tidied
 
 _TOKEN = re.compile(
     r"""(?P<comment>//[^\n]*+|/\*.*?(?:\*/|\Z))
@@ -35,8 +35,7 @@ class Token(NamedTuple):
 
 
 def text_of(data: bytes, path: str) -> str:
-    text = Text.decode(data, path).text
-    return re.sub(r"\r+\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+    return tidied(Text.decode(data, path).text)
 
 
 def tokens_of(text: str) -> Iterator[Token]:

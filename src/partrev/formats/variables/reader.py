@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from partrev.formats.base import Neighbour, Reading
-from partrev.formats.native.text import GUESSED, Text, parse
+from partrev.formats.native.text import tables_in
 from partrev.model.errors import BadFileError, PartrevError
 from partrev.model.feature import Model
 from partrev.model.native.fields import Several, Words, wrong
@@ -30,14 +30,6 @@ def model_of(document: Mapping[str, Any], path: str, neighbour: Neighbour) -> Mo
     except PartrevError as error:
         raise BadFileError(f"{path}: {error}", error.hint) from None
     return replace(model, properties={**model.properties, "document": "variables"})
-
-
-def tables_in(data: bytes, path: str, wanted: str) -> tuple[dict[str, Any], tuple[str, ...]]:
-    """Also gives the warnings."""
-    if not data:
-        raise BadFileError(f"{path}: the file is empty", f"Add {wanted} to it, or restore it from a copy.")
-    text = Text.decode(data, path)
-    return parse(text.text, path), ("not UTF-8, so it was read as Windows-1252",) * (text.encoding == GUESSED)
 
 
 def shared_variables(document: Mapping[str, Any], neighbour: Neighbour) -> Mapping[str, Shared]:

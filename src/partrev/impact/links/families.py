@@ -11,7 +11,6 @@ from itertools import count
 from typing import TypeAlias
 
 from partrev.formats.native.editor import rewrite
-from partrev.formats.native.text import Text
 from partrev.impact.links.files import Files
 from partrev.impact.links.layout import Spec
 from partrev.impact.links.native_target import NativeTarget, table_text
@@ -21,6 +20,7 @@ from partrev.impact.links.targets import Made, Stock, Target, holds_all, open_ta
 from partrev.model.errors import PartrevError
 from partrev.model.links.cuts import alike
 from partrev.model.paths import beside
+from partrev.model.text import Text
 
 Site: TypeAlias = tuple[str, str]  # an assembly, and one of its own instances
 _BASE = "base"

@@ -10,12 +10,13 @@ from typing import Any
 from partrev.formats import Neighbour, Reading
 from partrev.formats.native.editor import appended, rewrite
 from partrev.formats.native.reader import TableReader
-from partrev.formats.native.text import Text, parse
+from partrev.formats.native.text import parse
 from partrev.impact.links.targets import Made, Stock, mark_of, named, read_mark
 from partrev.model.errors import PartrevError
 from partrev.model.links.cuts import Cut, close
 from partrev.model.native.formulas import inside
 from partrev.model.native.library import feature_tables
+from partrev.model.text import Text
 
 Table = Mapping[str, Any]
 _OWN = ("name", "link", "label")  # the fields that are no part of a cut

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import count
 
 from partrev.formats.native.editor import rewrite
-from partrev.formats.native.text import Text, parse
+from partrev.formats.native.text import parse
 from partrev.impact.links.chains import Key, ordered, upstream_of
 from partrev.impact.links.families import Family, Outcome, Site, derived_names, recalled, settle, state_of
 from partrev.impact.links.files import Files, Read
@@ -19,6 +19,7 @@ from partrev.impact.links.shapes import Builder, Shapes
 from partrev.impact.links.targets import relative
 from partrev.impact.trees import FileTree, folded
 from partrev.model.errors import PartrevError
+from partrev.model.text import Text
 from partrev.repo.layout import plain
 
 Progress = Callable[[str], None]
