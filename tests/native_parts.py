@@ -9,6 +9,24 @@ from partrev.geometry.measures import area
 from partrev.geometry.outcome import build_outputs
 from partrev.geometry.session import Session
 
+PLATE = """\
+[variables]
+t = "10 mm"
+
+[[feature]]
+name = "plate"
+kind = "box"
+size = [100, 60, "t"]
+
+[[feature]]
+name = "bore"
+kind = "cylinder"
+op = "cut"
+at = [50, 30, 0]
+radius = 5
+height = "t"
+"""
+
 
 def block(path="block.part.toml"):
     """x 0 to 100, y 0 to 60, z 0 to 40: 240,000 mm³."""

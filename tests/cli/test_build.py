@@ -12,25 +12,9 @@ from xml.etree import ElementTree
 import pytest
 
 import partrev
+from tests.native_parts import PLATE
 from tests.transcript import refused, run
 
-PLATE = """
-[variables]
-t = "10 mm"
-
-[[feature]]
-name = "plate"
-kind = "box"
-size = [100, 60, "t"]
-
-[[feature]]
-name = "bore"
-kind = "cylinder"
-op = "cut"
-at = [50, 30, 0]
-radius = 5
-height = "t"
-"""
 ROUNDED = PLATE + '\n[[feature]]\nname = "round"\nkind = "fillet"\nedges = "plate.top & plate.front"\nradius = 2\n'
 VOLUME = 60000 - 250 * pi
 

@@ -38,8 +38,6 @@ def test_t13_a_raw_datum_orients_its_chain():
     links = [Link(4, 8, "datum", True, 0.1), dimension(1, 3), dimension(5, 8), dimension(six_and_seven, 8)]
     order = ordered(links, raw=[4], areas={3: 2})
     assert set(order.before) == {(4, 8), (8, 5), (8, six_and_seven), (3, 1)}
-    assert order.precedes(4, 5) and order.precedes(4, six_and_seven)
-    assert not order.precedes(5, six_and_seven) and not order.precedes(six_and_seven, 5)
     assert any("no raw face roots the chain of 3" in line for line in order.trace)
 
 

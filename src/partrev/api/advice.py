@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from partrev.impact.results import Advice, Affected
 from partrev.impact.trees import FileTree
 from partrev.model.errors import PartrevError
+from partrev.model.words import counted
 
 # Called for each part whose verdict is "changes", with the trees before and after. `part.bodies` holds its rebuilt
 # solids, old and new, and `part.disposition` what becomes of its stock. A what-if shows in the bodies, not the trees.
@@ -40,7 +41,7 @@ def process_plan(part: Affected, old: FileTree, new: FileTree) -> Iterator[Advic
         yield Advice(topic, VERDICTS[found.verdict], _first(found.reasons))
         if part.disposition and part.disposition.action == "rework" and found.rework:
             count = len(found.rework)
-            yield Advice("Rework", f"{count} operation{'s' * (count > 1)}", found.rework)
+            yield Advice("Rework", counted(count, "operation"), found.rework)
 
 
 def _first(lines: list[str]) -> tuple[str, ...]:

@@ -10,9 +10,10 @@ from partrev.geometry.results import Body
 from partrev.geometry.worker.calls import call
 from partrev.geometry.worker.kept import kept
 from partrev.impact.results import Action, Disposition, Lump
-from partrev.impact.words import amount, point, some
+from partrev.impact.words import amount, point
 from partrev.model.errors import PartrevError
 from partrev.model.frame import Frame
+from partrev.model.words import some
 
 Placed = tuple[Body, Frame]  # a solid, and the placement that is already in it
 

@@ -15,8 +15,8 @@ from partrev.impact.reach import Reach
 from partrev.impact.results import Impact, Problem
 from partrev.impact.trees import FileTree
 from partrev.impact.versions import Version
-from partrev.impact.words import some
 from partrev.model.errors import PartrevError
+from partrev.model.words import some
 from partrev.repo.layout import FOLDER
 
 Progress = Callable[[str], None]

@@ -17,6 +17,7 @@ from partrev.model.changes import events_between
 from partrev.model.errors import PartrevError
 from partrev.model.events import Event
 from partrev.model.feature import Model
+from partrev.model.words import counted
 from partrev.repo.layout import inside, on_disk, open_store
 from partrev.repo.models import Models
 from partrev.repo.plan import Plan
@@ -74,6 +75,6 @@ def _message(plan: Propagation) -> str:
     causes = list(dict.fromkeys(cause for edit in plan.edits for cause in edit.causes.values() or [edit.cause]))
     parts = sorted({part for link in plan.stale for part in link.reference_parts})
     origin = f" from {' and '.join(parts)}" if 0 < len(parts) <= 2 else ""
-    what = f"{len(plan.stale):,} link{'s' * (len(plan.stale) != 1)}{origin}" if plan.stale else "changes to the links"
+    what = f"{counted(len(plan.stale), 'link')}{origin}" if plan.stale else "changes to the links"
     more = [f"... and {len(causes) - _LISTED:,} more"] * (len(causes) > _LISTED)
     return "\n".join([f"Propagate {what}", "", *causes[:_LISTED], *more])

@@ -81,22 +81,6 @@ def propagate(
     )
 
 
-def add_link(
-    assembly: AnyPath,
-    reference: str | Sequence[str],
-    target: str,
-    rule: str = "cutout",
-    *,
-    name: str | None = None,
-    progress: Progress | None = None,
-    **fields: Any,
-) -> LinkState:
-    """Write a link into the assembly's file, unless it would fail or make nothing. `propagate` then makes its cuts."""
-    references = [reference] if isinstance(reference, str) else list(reference)
-    ends = {"reference": references[0] if len(references) == 1 else references, "target": target}
-    return add_links(assembly, [{**({"name": name} if name else {}), "rule": rule, **ends, **fields}], progress)[0]
-
-
 def add_links(
     assembly: AnyPath, tables: Iterable[Mapping[str, Any]], progress: Progress | None = None
 ) -> list[LinkState]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from partrev.api.merging.task import Task
-from partrev.api.parts import PartSource, files_beside, open_part
+from partrev.api.parts import PartSource, files_beside, open_part, opened
 from partrev.diff.merge.conflicts import Conflict, Decisions, Resolutions, Side, other
 from partrev.formats import Neighbour, format_of
 from partrev.model.errors import BadFileError, PartrevError, ReaderError
@@ -52,8 +52,8 @@ def merge_file(
 
     `only` takes just those features' changes from theirs. `neighbour` gives the files beside the result.
     """
-    mine, yours = _opened(ours), _opened(theirs)
-    old = None if base is None else _opened(base)
+    mine, yours = opened(ours), opened(theirs)
+    old = None if base is None else opened(base)
     if mine.data == yours.data or (old and old.data == yours.data):
         return Merged(mine.path, mine.data)
     if old and old.data == mine.data and only is None:
@@ -100,10 +100,6 @@ def versions_of(
         return PartSource.of(real, lambda: part.data, files_beside(Path(real)))
 
     return named(old) if old.data else None, named(mine), named(yours)  # git gives an empty base where there is none
-
-
-def _opened(part: str | Path | PartSource) -> PartSource:
-    return part if isinstance(part, PartSource) else open_part(part)
 
 
 def _merged(task: Task) -> bytes | None:

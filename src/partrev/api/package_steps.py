@@ -7,11 +7,12 @@ from partrev.api.build import build
 from partrev.api.parts import PartSource
 from partrev.api.viewing.freecad import File, Links
 from partrev.api.viewing.placing import side_of
-from partrev.diff.words import counted, listed
+from partrev.diff.words import listed
 from partrev.formats import format_of
 from partrev.geometry.worker.calls import call
 from partrev.model.errors import PartrevError
 from partrev.model.frame import Frame
+from partrev.model.words import counted
 from partrev.reports.scene.records import Gap
 
 

@@ -103,3 +103,7 @@ def _on_disk(path: Path) -> PartSource:
     except OSError as error:
         raise PartrevError(f"{path}: {error.strerror}", "Check the path and its permissions.") from error
     return PartSource.of(str(path), lambda: data, files_beside(path))
+
+
+def opened(part: str | Path | PartSource) -> PartSource:
+    return part if isinstance(part, PartSource) else open_part(part)

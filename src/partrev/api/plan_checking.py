@@ -6,7 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from partrev.api.faces import skins_of
-from partrev.api.planning import Part, Subject, assumptions, opened, shop_for, workpiece_of
+from partrev.api.parts import opened
+from partrev.api.planning import Part, Subject, assumptions, shop_for, workpiece_of
 from partrev.diff.solids.motion import STILL, Alignment, aligned, best_alignment, same_area
 from partrev.diff.solids.phrases import Phrases
 from partrev.diff.words import Words

@@ -10,7 +10,7 @@ from pathlib import Path, PurePath
 from partrev import formats
 from partrev.api.documents import is_buildable
 from partrev.api.faces import bodies_of
-from partrev.api.parts import PartSource, open_part
+from partrev.api.parts import PartSource, opened
 from partrev.api.recognition import graph_of_bodies
 from partrev.formats.annotations.reader import ENDING, file_for, model_of
 from partrev.formats.native.text import parse
@@ -153,10 +153,6 @@ class Subject:
                 hint = alert.hint + ' The part has several solids: say which is meant, with solid = "NAME".' * several
                 drawing.alerts[at] = alert._replace(text=f"{self.annotated_by}: {alert.text}", hint=hint)
         return drawing
-
-
-def opened(part: Part) -> PartSource:
-    return part if isinstance(part, PartSource) else open_part(part)
 
 
 def annotations_of(source: PartSource, given: Part | None = None) -> tuple[str, Model] | None:

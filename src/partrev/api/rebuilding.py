@@ -7,19 +7,20 @@ from collections.abc import Callable, Iterator
 
 from partrev.api.disposition import dispose
 from partrev.api.faces import compare_bodies
-from partrev.api.fleet import Failure, Files, Job, cores, run_jobs
+from partrev.api.fleet import Failure, Files, Job, run_jobs
 from partrev.api.shapes import Builds, Shapes
 from partrev.diff.tolerance import same_frame
 from partrev.formats import format_of
 from partrev.geometry.results import Note, Solid
+from partrev.geometry.worker.cores import cores
 from partrev.impact.features import SHAPE
 from partrev.impact.graph import Graph
 from partrev.impact.limits import Limits
 from partrev.impact.reach import Reach
 from partrev.impact.results import Affected, Clash, Disposition, Impact, Verdict
-from partrev.impact.words import some
 from partrev.model.errors import PartrevError
 from partrev.model.frame import Frame
+from partrev.model.words import some
 
 # A failure that says so is partrev's limit, and no fault of the part.
 _OUR_LIMITS = (

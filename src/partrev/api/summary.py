@@ -5,8 +5,8 @@ from pathlib import Path
 from partrev import formats
 from partrev.api.compare import compare_sources
 from partrev.api.parts import PartSource, files_beside
-from partrev.diff.words import shorten
 from partrev.model.errors import PartrevError
+from partrev.model.words import shorten
 from partrev.repo.layout import on_disk
 
 
@@ -24,4 +24,4 @@ def summary(root: Path, path: str, old: bytes | None, new: bytes | None) -> str:
     edits = [feature.text for feature in diff.features if feature.changed and not feature.derived]
     if not edits:
         return f"{name}: {'changed' if diff.changed else 'saved, with no change to the model'}"
-    return f"{name}: {shorten(' '.join(edits[0].split()), 100)}" + f", and {len(edits) - 1} more" * (len(edits) > 1)
+    return f"{name}: {shorten(edits[0], 100)}" + f", and {len(edits) - 1} more" * (len(edits) > 1)

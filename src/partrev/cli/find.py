@@ -10,11 +10,10 @@ import typer
 
 from partrev.cli.history import short
 from partrev.cli.output import JsonFlag, print_json, say, warn
+from partrev.model.words import some
 
 if TYPE_CHECKING:
     from partrev.repo.find import Match
-
-_LISTED = 3
 
 
 def command(
@@ -58,7 +57,7 @@ def command(
     if not found.matches:
         say("Nothing matches.")
     if found.not_searched:
-        warn(f"not searched, being stored only as blobs: {_some(found.not_searched)}")
+        warn(f"not searched, being stored only as blobs: {some(found.not_searched)}")
 
 
 def _words(match: Match) -> str:
@@ -67,9 +66,5 @@ def _words(match: Match) -> str:
     title = match.name if match.label == match.name else f"{match.label} ({match.name})"
     value, unit = in_usual_unit(match.value or 0, match.unit)
     number = f", {match.parameter} {value:.10g} {unit}".rstrip() if match.parameter else ""
-    revisions = _some(("HEAD",) * match.current + tuple(map(short, match.revisions)))
+    revisions = some(("HEAD",) * match.current + tuple(map(short, match.revisions)))
     return f"{title}: {match.kind}{number}  in {revisions}"
-
-
-def _some(names: tuple[str, ...]) -> str:
-    return ", ".join(names[:_LISTED]) + (f" and {len(names) - _LISTED} more" if len(names) > _LISTED else "")

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from partrev.model.errors import PartrevError, Refusal
+from partrev.model.words import counted as counted
 from partrev.reports.terminal import printable as printable
 from partrev.reports.terminal import warn as warn
 
@@ -31,10 +32,6 @@ def say(line: str = "", colour: str | None = None) -> None:
 def print_json(document: object) -> None:
     unicode = (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
     print(json.dumps(document, indent=2, ensure_ascii=not unicode, allow_nan=False))
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def prepare_streams() -> None:

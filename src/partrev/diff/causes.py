@@ -8,8 +8,8 @@ from partrev.diff.echoes import echoed
 from partrev.diff.pairing import Field, Finding, Pairing
 from partrev.diff.programs import is_program
 from partrev.diff.results import Cause
-from partrev.diff.words import shorten
 from partrev.model.feature import Feature
+from partrev.model.words import shorten
 
 # What can change for any reason upstream. Every other field that a formula reads is followed exactly.
 _RESULTS = ("Placement", "Shape", "Constraints")

@@ -8,8 +8,9 @@ from partrev.diff.formulas import Formulas
 from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.parameters import parameter_findings, value_finding
 from partrev.diff.results import Change
-from partrev.diff.words import counted, listed, shorten
+from partrev.diff.words import listed
 from partrev.model.feature import Feature
+from partrev.model.words import counted, shorten
 
 FEW = 2  # more changed headings than this are one change
 

@@ -10,8 +10,9 @@ from partrev.diff.formulas import Formulas
 from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.results import Change
 from partrev.diff.tolerance import same
-from partrev.diff.words import counted, listed, shorten, spaced, tally
+from partrev.diff.words import listed, spaced, tally
 from partrev.model.feature import Feature, Value
+from partrev.model.words import counted, shorten
 
 FEW = 3  # more elements than this are counted, not described
 _WAYS = {0: "projection", 1: "intersection", 2: "projection and intersection"}

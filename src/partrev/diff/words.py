@@ -10,6 +10,7 @@ from partrev.model.feature import Feature, Value
 from partrev.model.frame import Frame
 from partrev.model.tree import is_placement
 from partrev.model.units import quantity
+from partrev.model.words import counted, shorten
 
 _MM_IN = {"in": 25.4, "ft": 304.8, "cm": 10.0, "m": 1000.0}
 # The model has a force in mm*kg/s^2. For each such unit: the one that engineers use, and its size.
@@ -84,23 +85,12 @@ def in_usual_unit(value: float, unit: str) -> tuple[float, str]:
     return value / size, usual
 
 
-def counted(number: int, word: str) -> str:
-    if number != 1:
-        word = re.sub(r"(?<=[^aeo])y$", "ie", word) + ("es" if word.endswith(("x", "ch", "sh", "ss", "us")) else "s")
-    return f"{number} {word}"
-
-
 def tally(words: Iterable[str]) -> str:
     return listed([counted(number, word) for word, number in Counter(words).most_common()])
 
 
 def listed(items: Sequence[str], most: int = 5) -> str:
     return ", ".join(items if len(items) <= most + 1 else [*items[:most], f"{len(items) - most} more"])
-
-
-def shorten(text: str, most: int = 70) -> str:
-    text = " ".join(text.split())
-    return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def contrast(old: str, new: str) -> tuple[str, str]:

@@ -37,11 +37,16 @@ def digest_bytes(data: bytes) -> str:
 def engine_version() -> str:
     """Changes with the kernel's version and with any change to the code that makes shapes."""
     package = Path(__file__).parent.parent
-    sources = sorted(path for folder in ENGINE for path in (package / folder).rglob("*.py"))
     kernel = find_spec("OCP")
     site = Path(kernel.origin).parent.parent if kernel and kernel.origin else package
     versions = sorted(path.name for path in site.glob("cadquery_ocp*.dist-info"))
-    return digest(versions, [digest_bytes(path.read_bytes()) for path in sources])
+    return digest(versions, [code_version(package / folder) for folder in ENGINE])
+
+
+@cache
+def code_version(folder: Path) -> str:
+    """For the key of an answer that the code in this folder gives."""
+    return digest([digest_bytes(path.read_bytes()) for path in sorted(folder.rglob("*.py"))])
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,6 @@ from typing import Any
 from partrev.model.errors import PartrevError
 from partrev.repo.layout import FOLDER
 
-NAMES = tuple(f"{when}-{event}" for event in ("commit", "merge", "release") for when in ("pre", "post"))
-
 _ENDINGS = (".exe", ".cmd", ".bat") if sys.platform == "win32" else ("",)
 
 

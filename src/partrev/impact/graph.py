@@ -14,9 +14,9 @@ from partrev.impact import exports
 from partrev.impact.references import Summary, document_called, is_called, summaries, summarise
 from partrev.impact.results import Affected, Impact, Kind, Problem
 from partrev.impact.trees import FileTree
-from partrev.impact.words import some
 from partrev.model.errors import PartrevError
 from partrev.model.paths import beside
+from partrev.model.words import some
 
 if TYPE_CHECKING:
     import networkx

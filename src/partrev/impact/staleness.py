@@ -14,8 +14,8 @@ from partrev.impact.results import Stale
 from partrev.impact.touch import Touch
 from partrev.impact.trees import FileTree
 from partrev.impact.versions import Version
-from partrev.impact.words import some
 from partrev.model.errors import PartrevError
+from partrev.model.words import some
 
 _RESAVE = "recompute and save it in FreeCAD"
 

@@ -1,11 +1,7 @@
-"""Numbers and lists as a sentence has them."""
+"""Sizes and points as a sentence has them."""
 
 import math
 from collections.abc import Sequence
-
-
-def some(words: Sequence[str], most: int = 3) -> str:
-    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
 
 
 def amount(value: float) -> str:

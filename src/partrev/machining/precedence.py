@@ -28,10 +28,6 @@ class Precedence:
     cycles: list[list[Link]] = field(default_factory=list)
     trace: list[str] = field(default_factory=list)
 
-    def precedes(self, first: int, second: int) -> bool:
-        graph = nx.DiGraph(list(self.before))
-        return first in graph and second in nx.descendants(graph, first)
-
 
 def order_of(
     links: Sequence[Link],

@@ -11,10 +11,11 @@ from partrev.diff.constraints import DIMENSIONS, pair_constraints, title_of
 from partrev.diff.elements import pair_elements
 from partrev.diff.results import Change
 from partrev.diff.tolerance import is_number, same
-from partrev.diff.words import Words, counted, field_words, listed
+from partrev.diff.words import Words, field_words, listed
 from partrev.geometry.skin_records import FACES
 from partrev.model.feature import Feature, Model, Parameter, Value
 from partrev.model.frame import Frame
+from partrev.model.words import counted
 
 _COMPONENT = re.compile(r"(?!Constraints\[|Geometry\[)(\w+)\[(\d)\]")
 _OUTLINE = ("Geometry", "Constraints", "ExternalGeo", "ExternalTypes")

@@ -24,11 +24,6 @@ def held(root: Path) -> dict[str, Lock]:
     return standing(peek_latest(database_of(root), TOPIC))
 
 
-def blocking(root: Path, paths: Iterable[str], author: str) -> list[Lock]:
-    """The locks that others hold on these files."""
-    return against(held(root), paths, author)
-
-
 def against(locks: dict[str, Lock], paths: Iterable[str], author: str) -> list[Lock]:
     return [locks[path] for path in sorted(locks.keys() & set(map(plain, paths))) if locks[path].owner != author]
 

@@ -3,7 +3,8 @@
 from collections import Counter, defaultdict
 
 from partrev.diff.results import PIN, Cause, Change, Diff, FeatureDiff, PartDiff, gravest
-from partrev.diff.words import counted, listed, tally
+from partrev.diff.words import listed, tally
+from partrev.model.words import counted
 from partrev.reports.outline import Branch
 from partrev.reports.solid_diff import solid_tree
 

@@ -46,16 +46,6 @@ def peek(file: Path) -> Head | None:
         return None
 
 
-def peek_state(file: Path, key: str) -> Any:
-    """As `Store.state.get`, but None where anything is unusual."""
-    try:
-        with closing(connect(file)) as connection:
-            row = connection.execute("SELECT value FROM state WHERE key = ?", (key,)).fetchone()
-            return row and json.loads(row[0])
-    except (sqlite3.Error, ValueError):
-        return None
-
-
 def peek_latest(file: Path, topic: str) -> list[tuple[str, str, str, Any]]:
     """The subject, author, time and data of the ledger's last entry about each subject."""
     query = "SELECT subject, author, time, data, max(position) FROM ledger WHERE topic = ? GROUP BY subject"

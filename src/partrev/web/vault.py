@@ -22,6 +22,7 @@ from partrev.repo import layout
 from partrev.repo.log import LogEntry
 from partrev.repo.merging.outcomes import FileConflict
 from partrev.repo.revspec import release_named
+from partrev.repo.text import typed
 from partrev.reports.scene.records import Scene
 
 
@@ -74,7 +75,7 @@ class Vault:
         found, path = self.revision(revision, path), self.inside(path)
         with layout.open_store(self.root) as store:
             # An address cannot carry the bytes of a name that is not UTF-8.
-            paths = {_as_asked(version.path): version.path for version in store.history.tree(found).values()}
+            paths = {typed(version.path): version.path for version in store.history.tree(found).values()}
             try:
                 return part_at(self.root, store, paths.get(path, path), revision or "HEAD", paths.get(path, path))
             except PartrevError as error:
@@ -130,10 +131,6 @@ class Vault:
             diff = replace(compare_sources(ours, theirs), path=conflict.path)
         with self.kernel:
             return diff_scene(ours, theirs, diff, titles=("Ours", "Theirs")) if ours or theirs else Scene(diff, [])
-
-
-def _as_asked(path: str) -> str:
-    return path.encode(errors="surrogateescape").decode(errors="replace")
 
 
 def _vault(request: Request) -> Vault:

@@ -11,24 +11,7 @@ from partrev.model.expressions import recompute
 from partrev.model.feature import Feature, Link, Model, Parameter, Variable
 from partrev.model.frame import Frame
 from partrev.model.native.turning import axis_and_turn, frame_of
-
-PLATE = """\
-[variables]
-t = "10 mm"
-
-[[feature]]
-name = "plate"
-kind = "box"
-size = [100, 60, "t"]
-
-[[feature]]
-name = "bore"
-kind = "cylinder"
-op = "cut"
-at = [50, 30, 0]
-radius = 5
-height = "t"
-"""
+from tests.native_parts import PLATE
 
 
 def model_of(text):

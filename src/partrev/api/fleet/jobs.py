@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, Protocol, TypeAlias
 
 from partrev.api.parts import PartSource
+from partrev.geometry.worker.cores import cores
 from partrev.model.errors import PartrevError
 from partrev.model.paths import beside
 
@@ -74,11 +75,6 @@ def run_jobs(
             if progress:
                 progress(f"{len(results)}/{len(order.jobs)} {job.name}")
     return {name: results[name] for name in order.jobs}
-
-
-def cores() -> int:
-    """Those that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def source_in(files: Files, path: str, root: str | Path = "") -> PartSource:

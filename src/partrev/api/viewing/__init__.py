@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from partrev.api.compare import compare_pairs
 from partrev.api.parts import PartSource
 from partrev.api.viewing.placing import Progress
 from partrev.api.viewing.scenes import diff_scene, part_scene
@@ -13,15 +12,6 @@ from partrev.reports.scene.still import still
 
 Sides = tuple[PartSource | None, PartSource | None]
 MOST_PARTS = 40  # in 3D, in one page or picture
-
-
-def diff_picture(old: PartSource | None, new: PartSource | None, size: tuple[int, int] = (480, 360)) -> Picture:
-    """Old beside new, with what changed coloured and labelled. `size` is that of each."""
-    from partrev.api.sources import FilePair
-
-    path = next(source.path for source in (new, old) if source)
-    pair = FilePair(path, None, "modified" if old and new else "added" if new else "removed", old, new)
-    return still(diff_scene(old, new, compare_pairs([pair]).parts[0], material=False), size)
 
 
 def part_picture(source: PartSource, size: tuple[int, int] = (480, 360), *, bare: bool = False) -> Picture:

@@ -10,10 +10,10 @@ import numpy as np
 
 from partrev.api.faces import compare_bodies
 from partrev.diff.solids.results import FaceDiff
-from partrev.diff.words import counted
 from partrev.geometry.facets import Array
 from partrev.geometry.results import Body
 from partrev.model.errors import PartrevError
+from partrev.model.words import counted
 from partrev.reports.scene.records import Difference, Placed, Scene
 
 _SIDES: tuple[Literal["old", "new"], ...] = ("old", "new")

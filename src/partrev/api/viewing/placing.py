@@ -10,7 +10,7 @@ from partrev.api.documents import is_buildable
 from partrev.api.faces import bodies_of
 from partrev.api.parts import PartSource
 from partrev.api.viewing.freecad import MOST_SHAPES, File, Links
-from partrev.diff.words import counted, listed
+from partrev.diff.words import listed
 from partrev.geometry.cache import Entry, digest_bytes
 from partrev.geometry.facets import matrix_of
 from partrev.geometry.results import Body, Build
@@ -19,6 +19,7 @@ from partrev.geometry.worker.kept import kept
 from partrev.model.errors import PartrevError
 from partrev.model.feature import Feature
 from partrev.model.paths import beside
+from partrev.model.words import counted
 from partrev.reports.scene.records import Gap, Placed, Side
 from partrev.reports.scene.tags import rings
 

@@ -11,12 +11,12 @@ from partrev.api.viewing.comparing import Lump, compare_sides
 from partrev.api.viewing.placing import Progress, side_as_saved, side_of
 from partrev.diff.classes import compare_models
 from partrev.diff.results import PartDiff
-from partrev.diff.words import counted
 from partrev.geometry.facets import Piece, pieces_of
 from partrev.geometry.worker.calls import call
 from partrev.model.errors import PartrevError
 from partrev.model.feature import Model
 from partrev.model.frame import Frame
+from partrev.model.words import counted
 from partrev.reports.scene.records import Gap, Material, Placed, Scene
 
 

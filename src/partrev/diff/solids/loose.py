@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 from partrev.diff.results import Change
 from partrev.diff.solids.faces import Fate
 from partrev.diff.solids.phrases import Phrases, Size, changed_sizes, noun
-from partrev.diff.words import counted, tally
+from partrev.diff.words import tally
 from partrev.geometry.faces.graph import linked
 from partrev.geometry.faces.vectors import NEAR, dot, mean, parallel, sub
 from partrev.geometry.skin import FREEFORM, Patch
+from partrev.model.words import counted
 
 _HOPS = 4  # a wall between two faces, with a fillet at each end
 _SPANS = 3  # told for one move

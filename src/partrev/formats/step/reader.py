@@ -1,19 +1,19 @@
 """A STEP, IGES or BREP file as a model. The kernel reads it in the worker, once for the same bytes."""
 
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
 
 from partrev.formats.base import Neighbour, Reading
 from partrev.formats.step.modelling import Modelled
 from partrev.formats.step.text import AGAIN, AS_SOLID, NoShapeError, Text, examine
-from partrev.geometry.cache import Entry, digest_bytes
+from partrev.geometry.cache import Entry, code_version, digest_bytes
 from partrev.geometry.errors import BuildError, KernelStopped
 from partrev.geometry.results import Body
 from partrev.geometry.worker.calls import call
 from partrev.geometry.worker.kept import kept
 from partrev.model.errors import ReaderError
 
+_HERE = Path(__file__).parent
 _SURVEY = "partrev.formats.step.survey"
 
 
@@ -28,7 +28,7 @@ def read_ahead(data: bytes, path: str) -> None:
 
 def read_bodies(bodies: Sequence[Body], unit: str) -> Reading:
     """Built solids, as though they had been exported and read again."""
-    question = ["survey", _version(), [digest_bytes(body.data) for body in bodies]]
+    question = ["survey", code_version(_HERE), [digest_bytes(body.data) for body in bodies]]
     return _reading(
         Text("BREP", b"", unit), kept(question, lambda: call(f"{_SURVEY}:survey_bodies", bodies, timeout=600))
     )
@@ -46,7 +46,7 @@ def placed_bodies(data: bytes, path: str) -> tuple[list[Body], list[str]]:
         placed: Entry = call(f"{_SURVEY}:place", entry.blobs, modelled.face_names, places, timeout=_patience(text))
         return placed
 
-    blobs = kept(["placed", _version(), text.kind, digest_bytes(text.data)], place).blobs
+    blobs = kept(["placed", code_version(_HERE), text.kind, digest_bytes(text.data)], place).blobs
     bodies = [Body(use.name, use.label, blob) for use, blob in zip(uses, blobs, strict=True)]
     return bodies, [*text.unread, *entry.header["warnings"]]
 
@@ -61,7 +61,7 @@ def _surveyed(text: Text, path: str) -> Entry:
         return entry
 
     try:
-        entry = kept(["survey", _version(), text.kind, digest_bytes(text.data)], survey)
+        entry = kept(["survey", code_version(_HERE), text.kind, digest_bytes(text.data)], survey)
     except KernelStopped as error:
         hint = "Try again when the machine is less busy, or export it again, in smaller parts."
         raise ReaderError(f"{path}: {error.message} as it read the file", hint) from None
@@ -81,8 +81,3 @@ def _surveyed(text: Text, path: str) -> Entry:
 def _patience(text: Text) -> float:
     """In seconds."""
     return 120 + len(text.data) / 50_000
-
-
-@cache
-def _version() -> list[str]:
-    return [digest_bytes(path.read_bytes()) for path in sorted(Path(__file__).parent.glob("*.py"))]

@@ -18,11 +18,6 @@ from partrev.geometry.results import Body
 from partrev.geometry.topology import EDGE, FACE, SOLID, VERTEX, Elements, Topo, gather
 
 
-def graph_of_body(body: Body) -> FaceGraph:
-    """To be called in the worker."""
-    return graph_of(shape_of(body).topo)
-
-
 def graph_of_bodies(bodies: Sequence[Body]) -> FaceGraph:
     """One graph of them all; the kernel's faces are numbered on from one body to the next."""
     return graph_of(joined(bodies))

@@ -10,6 +10,7 @@ from OCP.GeomLib import GeomLib_IsPlanarSurface
 from OCP.TopAbs import TopAbs_Orientation
 
 from partrev.geometry.errors import BuildError
+from partrev.geometry.faces.vectors import scale
 from partrev.geometry.freecad.alignment import CIRCLE, LINE
 from partrev.geometry.freecad.options import is_flat
 from partrev.geometry.freecad.targets import PLANES, Target
@@ -23,10 +24,6 @@ X: Vector = (1.0, 0.0, 0.0)
 Y: Vector = (0.0, 1.0, 0.0)
 Z: Vector = (0.0, 0.0, 1.0)
 _SKETCH_AXES = {"H_Axis": X, "V_Axis": Y, "N_Axis": Z}
-
-
-def scaled(vector: Vector, factor: float) -> Vector:
-    return (vector[0] * factor, vector[1] * factor, vector[2] * factor)
 
 
 def axis_of(target: Target) -> Axis:
@@ -54,7 +51,7 @@ def plane_at(target: Target) -> Axis:
     if element.ShapeType() == EDGE:
         return axis_of(target) if BRepAdaptor_Curve(element).GetType() == CIRCLE else flat(element)
     point, normal = flat(element)
-    return point, scaled(normal, _sense(target.saved())) if target.element else normal
+    return point, scale(normal, _sense(target.saved())) if target.element else normal
 
 
 def flat(topo: Topo) -> Axis:
@@ -70,7 +67,7 @@ def flat(topo: Topo) -> Axis:
         plane = check.Plan()
     else:
         raise BuildError("the face that it refers to is not flat", "Pick a flat face, or a datum plane.")
-    return xyz(plane.Location()), scaled(xyz(plane.Axis().Direction()), _sense(faces[0]))
+    return xyz(plane.Location()), scale(xyz(plane.Axis().Direction()), _sense(faces[0]))
 
 
 def _sense(face: Topo) -> int:

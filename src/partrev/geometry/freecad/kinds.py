@@ -64,7 +64,7 @@ _STANDING_ALONE: dict[str, Callable[[Job], Shape]] = {
     "Part::Offset": operations.offset,
     "Part::Offset2D": operations.flat_offset,
     "Part::Refine": operations.refine,
-    "Part::Scale": operations.scale,
+    "Part::Scale": operations.scaled,
     "App::Link": links.link,
     "App::LinkElement": links.link,
     "App::LinkGroup": links.members,

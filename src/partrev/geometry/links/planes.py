@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from partrev.geometry.errors import BuildError
+from partrev.geometry.faces.vectors import dot
 from partrev.geometry.measures import area, bounds
 from partrev.geometry.ops.profiles import normal_of
 from partrev.geometry.shape import Shape
@@ -45,8 +46,8 @@ def webs_of(shape: Shape) -> list[Web]:
             outward = normal_of(face)
             normal = upward(outward)
             key = (round(normal[0], 6), round(normal[1], 6), round(normal[2], 6))
-            level = _dot(normals.setdefault(key, normal), point_along(Elements(face, EDGE)[0]))
-            sides[key][_dot(outward, normal) > 0, round(level, 6)] += size
+            level = dot(normals.setdefault(key, normal), point_along(Elements(face, EDGE)[0]))
+            sides[key][dot(outward, normal) > 0, round(level, 6)] += size
     found = []
     for key, levels in sides.items():
         (is_top, level), size = max(levels.items(), key=lambda item: (round(item[1], 6), item[0]))
@@ -61,7 +62,7 @@ def webs_of(shape: Shape) -> list[Web]:
 def web_for(target: Shape, webs: Sequence[Web], reference: Shape, normal: Sequence[float] | None) -> Web:
     if normal is not None:
         unit = upward(normal)
-        return next((web for web in webs if _dot(web.normal, unit) > 1 - 1e-12), Web(unit, *reach_along(target, unit)))
+        return next((web for web in webs if dot(web.normal, unit) > 1 - 1e-12), Web(unit, *reach_along(target, unit)))
     if not webs:
         raise BuildError("the target has no flat web to take a mid-plane from", 'Give the link a `normal`: "+Z", say.')
     return next((web for web in webs if len(webs) == 1 or web.is_spanned_by(reference)), webs[0])
@@ -78,7 +79,3 @@ def upward(direction: Sequence[float]) -> Vector:
     lead = max(reversed(direction), key=lambda part: round(abs(part), 6))
     x, y, z = (round(part / math.copysign(math.hypot(*direction), lead), 12) + 0.0 for part in direction)
     return x, y, z
-
-
-def _dot(a: Sequence[float], b: Sequence[float]) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]

@@ -6,14 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from partrev.geometry.cache import DEFAULT_LIMIT, Cache, Entry, digest, engine_version
+from partrev.model.errors import PartrevError
 
 
 def user_cache() -> Cache:
     """For what depends on a file's bytes alone, wherever that file is."""
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    megabytes = os.environ.get("PARTREV_CACHE_MB", "").strip()
-    limit = int(megabytes) * 1_000_000 if megabytes.isascii() and megabytes.isdigit() else DEFAULT_LIMIT
-    return Cache(Path(home).absolute() / "partrev", limit)
+    return Cache(Path(home).absolute() / "partrev", _limit())
 
 
 def kept(question: Any, answer: Callable[[], Entry]) -> Entry:
@@ -24,3 +23,10 @@ def kept(question: Any, answer: Callable[[], Entry]) -> Entry:
         cache.put(key, entry)
         cache.keep_within_limit()
     return entry
+
+
+def _limit() -> int:
+    text = os.environ.get("PARTREV_CACHE_MB", "").strip()
+    if text and not (text.isascii() and text.isdigit()):
+        raise PartrevError(f"PARTREV_CACHE_MB: {text!r} is not a whole number", "Give megabytes, such as 500.")
+    return int(text) * 1_000_000 if text else DEFAULT_LIMIT

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from partrev import formats
-from partrev.geometry.cache import Cache, Entry, digest, digest_bytes, engine_version
+from partrev.geometry.cache import Cache, Entry, code_version, digest, engine_version
 from partrev.impact.trees import FileTree
 from partrev.model.paths import beside
 
@@ -96,5 +96,4 @@ class Files:
 
 @cache
 def _version() -> str:
-    code = [digest_bytes(path.read_bytes()) for path in sorted(Path(__file__).parent.glob("*.py"))]
-    return digest("links", engine_version(), formats.READER_VERSION, code)
+    return digest("links", engine_version(), formats.READER_VERSION, code_version(Path(__file__).parent))

@@ -1,12 +1,12 @@
 """Kernel work on every core."""
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import TypeVar
 
 from partrev.geometry.worker import process
+from partrev.geometry.worker.cores import cores
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -16,8 +16,7 @@ _FEW = 4  # jobs that are done before a second worker has loaded the kernel
 
 def in_parallel(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
     """Each thread gets a worker of its own from the kernel's pool."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if (threads := min(cores, 4, len(items) // _FEW)) < 2:
+    if (threads := min(cores(), 4, len(items) // _FEW)) < 2:
         return [work(item) for item in items]
     for worker in [process.take() for _ in range(threads)]:  # they load side by side, not each when first needed
         process.give_back(worker)

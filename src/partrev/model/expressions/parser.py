@@ -21,10 +21,10 @@ from partrev.model.expressions.syntax import (
     Node,
     Range,
     Slice,
-    shorten,
 )
 from partrev.model.expressions.values import power, whole
 from partrev.model.units import Quantity
+from partrev.model.words import shorten
 
 _TOKEN = (
     r"\s*(?:(?P<number>{number})|(?P<text><<(?:\\.|[^\\>\n]|>(?!>))*>>)"

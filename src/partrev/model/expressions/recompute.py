@@ -12,9 +12,10 @@ from partrev.model.errors import PartrevError
 from partrev.model.expressions.draft import Choices
 from partrev.model.expressions.scope import EVERYTHING, Scope
 from partrev.model.expressions.settings import apply_setting, read_setting
-from partrev.model.expressions.syntax import Path, UnknowableError, shorten, spell
+from partrev.model.expressions.syntax import Path, UnknowableError, spell
 from partrev.model.expressions.workspace import External, Job, Measure, Workspace, describe, overlap
 from partrev.model.feature import Feature, Model
+from partrev.model.words import shorten
 
 
 class Problem(NamedTuple):

@@ -11,9 +11,10 @@ from partrev.model.expressions import cells, values
 from partrev.model.expressions.draft import CONSTRAINT_UNITS, Draft
 from partrev.model.expressions.parser import parse
 from partrev.model.expressions.resolver import Resolver
-from partrev.model.expressions.syntax import Call, Constant, Path, did_you_mean, shorten, spell
+from partrev.model.expressions.syntax import Call, Constant, Path, did_you_mean, spell
 from partrev.model.expressions.workspace import Document, overlap
 from partrev.model.feature import Feature
+from partrev.model.words import shorten
 
 _FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 from partrev.model.errors import PartrevError
+from partrev.model.words import shorten
 
 MAX_LENGTH = 20_000  # characters in an expression
 MAX_NESTING = 64  # brackets, signs and conditions inside one another
@@ -99,11 +100,6 @@ def names_in(node: Any) -> Iterator[Name | Range]:
         for part in node:
             if isinstance(part, tuple):
                 yield from names_in(part)
-
-
-def shorten(text: str, length: int = 60) -> str:
-    text = " ".join(text[: 4 * length].split())
-    return text if len(text) <= length else text[: length - 1] + "…"
 
 
 def did_you_mean(word: str, known: list[str], otherwise: str) -> str:

@@ -9,10 +9,11 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from partrev.model.expressions.spatial import Matrix, Rotation, Vector, compose, invert
-from partrev.model.expressions.syntax import MAX_POWER, MAX_SIZE, ExpressionError, UnknowableError, shorten
+from partrev.model.expressions.syntax import MAX_POWER, MAX_SIZE, ExpressionError, UnknowableError
 from partrev.model.feature import Value
 from partrev.model.frame import Frame
 from partrev.model.units import PLAIN, Quantity, UnitError, quantity
+from partrev.model.words import shorten
 
 _TRANSFORMS = (Rotation, Frame, Matrix)
 _COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {

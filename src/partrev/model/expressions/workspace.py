@@ -8,8 +8,9 @@ from typing import Any
 from partrev.model.errors import PartrevError
 from partrev.model.expressions.draft import Choices, Draft
 from partrev.model.expressions.resolver import Resolver
-from partrev.model.expressions.syntax import ExpressionError, Path, UnknowableError, shorten, spell
+from partrev.model.expressions.syntax import ExpressionError, Path, UnknowableError, spell
 from partrev.model.feature import Feature, Model, Value
+from partrev.model.words import shorten
 
 External = Callable[[str], Model | None]  # another document, by the name that expressions give it
 Measure = Callable[[Feature], Value]  # a sketch's constraints once it is solved, or None where that cannot be done

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from partrev.impact.results import Action, Affected, Disposition, Impact
-from partrev.impact.words import amount, point, some
+from partrev.impact.words import amount, point
+from partrev.model.words import some
 
 Tone = Literal["good", "warn", "bad"]
 

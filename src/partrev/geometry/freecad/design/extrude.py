@@ -9,7 +9,8 @@ from OCP.gp import gp_Dir, gp_Lin, gp_Pnt
 
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError
-from partrev.geometry.freecad.axes import axis_of, flat, scaled
+from partrev.geometry.faces.vectors import scale
+from partrev.geometry.freecad.axes import axis_of, flat
 from partrev.geometry.freecad.design.body import joining, solid_before, together
 from partrev.geometry.freecad.options import require, word
 from partrev.geometry.freecad.profiles import profile_faces, profile_normal
@@ -40,7 +41,7 @@ def pad(job: Job) -> Built:
     feature, owner = job.feature, job.feature.name
     require(feature, UseLegacyTaperDirection=False)
     profile = profile_faces(job)
-    normal = scaled(profile_normal(job, profile), -1 if feature.op == "cut" else 1)
+    normal = scale(profile_normal(job, profile), -1 if feature.op == "cut" else 1)
     direction = _direction(job, normal)
     slope = abs(gp_Dir(*direction).Dot(gp_Dir(*normal)))
     if slope < 1e-7:
@@ -55,7 +56,7 @@ def pad(job: Job) -> Built:
     if sides == "Symmetric" and ahead.length is None:
         half = _solid(job, profile, ahead)
         return joining(job, booleans.fuse(owner, half, mirror(owner, half, centroid(profile.topo), normal)))
-    back = scaled(direction, -1)
+    back = scale(direction, -1)
     behind = (
         _side(job, profile, "2", back, stretch) if sides == "Two sides" else _side(job, profile, "", back, stretch / 2)
     )
@@ -71,10 +72,10 @@ def _direction(job: Job, normal: Vector) -> Vector:
     if feature.value("UseCustomVector"):
         direction = feature.value("Direction") if max(map(abs, feature.value("Direction"))) > 1e-7 else normal
     elif "ReferenceAxis" in feature.inputs:
-        direction = scaled(axis_of(target(job, feature, "ReferenceAxis"))[1], -1 if feature.op == "cut" else 1)
+        direction = scale(axis_of(target(job, feature, "ReferenceAxis"))[1], -1 if feature.op == "cut" else 1)
     else:
         direction = normal
-    return scaled(xyz(gp_Dir(*direction)), -1 if feature.value("Reversed") else 1)
+    return scale(xyz(gp_Dir(*direction)), -1 if feature.value("Reversed") else 1)
 
 
 def _side(job: Job, profile: Shape, suffix: str, direction: Vector, stretch: float) -> _Side:
@@ -101,7 +102,7 @@ def _solid(job: Job, profile: Shape, side: _Side) -> Shape:
 
 
 def _prism(owner: str, profile: Shape, direction: Vector, length: float) -> Shape:
-    return extrude(owner, profile, scaled(direction, -1 if length < 0 else 1), abs(length))
+    return extrude(owner, profile, scale(direction, -1 if length < 0 else 1), abs(length))
 
 
 def _either(owner: str, first: Shape, second: Shape) -> Shape:
@@ -133,7 +134,7 @@ def _up_to(job: Job, profile: Shape, side: _Side) -> Shape:
         raise BuildError("what it goes up to has no face", "Pick a face or a datum plane.")
     else:
         face = limit.faces[0]
-        direction = direction if hits or _is_ahead(face, start, direction) else scaled(direction, -1)
+        direction = direction if hits or _is_ahead(face, start, direction) else scale(direction, -1)
     tool = None
     if BRepAdaptor_Surface(face).GetType() != GeomAbs_SurfaceType.GeomAbs_Plane:  # its surface may be met twice
         tool = _stopped_by(feature.name, profile, direction, limit.part(face).placed(shift_of(direction, offset)))

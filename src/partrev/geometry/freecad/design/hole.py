@@ -9,8 +9,9 @@ from OCP.gp import gp_Ax3, gp_Dir, gp_Pnt, gp_Trsf
 
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError, require_positive
+from partrev.geometry.faces.vectors import scale
 from partrev.geometry.freecad.alignment import CIRCLE
-from partrev.geometry.freecad.axes import Z, scaled
+from partrev.geometry.freecad.axes import Z
 from partrev.geometry.freecad.design.body import inherited_frame, joining
 from partrev.geometry.freecad.design.thread import thread
 from partrev.geometry.freecad.options import choice, word
@@ -47,7 +48,7 @@ def hole(job: Job) -> Built:
         depth = 2.02 * (solid | own).diagonal if solid and own else depth
     tool = revolve(feature.name, faces(feature.name, _section(feature, depth)), (0, 0, 0), Z)
     frame = inherited_frame(job)
-    upward = frame.inverse().turn(scaled(_normal(job, profile), -1 if feature.value("Reversed") else 1))
+    upward = frame.inverse().turn(scale(_normal(job, profile), -1 if feature.value("Reversed") else 1))
     if feature.value("Threaded") and feature.value("ModelThread"):
         tool = compound([tool, thread(feature, depth)])
     turn = (frame * _standing(upward)).rotation

@@ -7,7 +7,8 @@ from OCP.gp import gp_Pnt, gp_Trsf
 
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError, Unsupported, require_positive
-from partrev.geometry.freecad.axes import axis_of, plane_at, scaled
+from partrev.geometry.faces.vectors import scale
+from partrev.geometry.freecad.axes import axis_of, plane_at
 from partrev.geometry.freecad.design.body import combined, joining, refined, solid_before, suppressed, together
 from partrev.geometry.freecad.options import is_suppressed, require_released_options, word
 from partrev.geometry.freecad.targets import Target, target, targets
@@ -74,7 +75,7 @@ def _moves(job: Job, feature: Feature, centre: Vector) -> Moves:
         case "PolarPattern":
             return _ring(job, feature)
         case "Scaled":
-            return _scaled(feature, {str(n) if n > 1 else "": gp_Trsf() for n in range(1, _count(feature) + 1)}, centre)
+            return _scale(feature, {str(n) if n > 1 else "": gp_Trsf() for n in range(1, _count(feature) + 1)}, centre)
         case "MultiTransform":
             return _in_turn(job, targets(job, feature, "Transformations"), centre)
     raise Unsupported(f"partrev does not rebuild the pattern {feature.type}")
@@ -86,7 +87,7 @@ def _in_turn(job: Job, steps: list[Target], centre: Vector) -> Moves:
         if step.type == "PartDesign::MultiTransform":
             raise Unsupported("partrev does not rebuild a MultiTransform inside another")
         if step.type == "PartDesign::Scaled" and len(moves) > 1:
-            moves = _scaled(step, moves, centre)
+            moves = _scale(step, moves, centre)
         else:
             moves = patterns.combined(moves, _moves(job, step, centre))
     return moves
@@ -114,9 +115,7 @@ def _row(job: Job, feature: Feature, suffix: str) -> Moves:
     count = _count(feature, suffix)
     if count == 1 or (suffix and "Direction2" not in feature.inputs):
         return {"": gp_Trsf()}
-    way = scaled(
-        axis_of(target(job, feature, f"Direction{suffix}"))[1], -1 if feature.value(f"Reversed{suffix}") else 1
-    )
+    way = scale(axis_of(target(job, feature, f"Direction{suffix}"))[1], -1 if feature.value(f"Reversed{suffix}") else 1)
     return _spaced(feature, suffix, feature.value(f"Length{suffix}") / (count - 1), lambda reach: shift_of(way, reach))
 
 
@@ -125,12 +124,12 @@ def _ring(job: Job, feature: Feature) -> Moves:
     if count == 1:
         return {"": gp_Trsf()}
     point, axis = axis_of(target(job, feature, "Axis"))
-    axis = scaled(axis, -1 if feature.value("Reversed") else 1)
+    axis = scale(axis, -1 if feature.value("Reversed") else 1)
     even = angle / (count if abs(angle - 360) < 1e-7 else count - 1)
     return _spaced(feature, "", even, lambda turn: patterns.turning(point, axis, turn))
 
 
-def _scaled(feature: Feature, moves: Moves, centre: Vector) -> Moves:
+def _scale(feature: Feature, moves: Moves, centre: Vector) -> Moves:
     """The copies so far, in as many runs as it has occurrences, each run larger than the last."""
     count, factor = _count(feature), feature.value("Factor")
     if count < 2 or len(moves) % count or factor <= 0:

@@ -6,7 +6,8 @@ from OCP.gp import gp_Vec
 
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError, Unsupported
-from partrev.geometry.freecad.axes import Axis, axis_of, flat, scaled
+from partrev.geometry.faces.vectors import scale
+from partrev.geometry.freecad.axes import Axis, axis_of, flat
 from partrev.geometry.freecad.design.body import joining
 from partrev.geometry.freecad.matching import lies_on
 from partrev.geometry.freecad.options import require, word
@@ -25,7 +26,7 @@ def revolution(job: Job) -> Built:
     method = word(feature, "Type", "Angle", "TwoAngles", "ThroughAll", "UpToFace")
     profile = profile_faces(job)
     point, axis = axis_of(target(job, feature, "ReferenceAxis"))
-    axis = scaled(axis, -1 if feature.value("Reversed") else 1)
+    axis = scale(axis, -1 if feature.value("Reversed") else 1)
     angle, back = feature.value("Angle"), 0.0
     if method == "TwoAngles":
         back = feature.value("Angle2")

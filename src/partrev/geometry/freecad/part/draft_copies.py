@@ -7,7 +7,8 @@ from OCP.gp import gp_Vec
 
 from partrev.geometry.builder import Job
 from partrev.geometry.errors import BuildError, require_positive
-from partrev.geometry.freecad.axes import X, Y, Z, scaled
+from partrev.geometry.faces.vectors import scale
+from partrev.geometry.freecad.axes import X, Y, Z
 from partrev.geometry.freecad.design.body import combined, together
 from partrev.geometry.freecad.options import word
 from partrev.geometry.freecad.part.links import visible
@@ -67,7 +68,7 @@ def _grid(feature: Feature) -> dict[str, Frame]:
 def _ring(feature: Feature, centre: Vector, axis: Vector) -> dict[str, Frame]:
     count, angle = _limited(max(1, feature.value("NumberPolar"))), feature.value("Angle")
     step, rise = angle / (count if angle == 360 else max(1, count - 1)), feature.value("IntervalAxis", (0, 0, 0))
-    return {str(n): Frame(scaled(rise, n)) * turning(centre, axis, step * n) for n in range(count)}
+    return {str(n): Frame(scale(rise, n)) * turning(centre, axis, step * n) for n in range(count)}
 
 
 def _rings(feature: Feature, centre: Vector, axis: Vector) -> dict[str, Frame]:

@@ -9,8 +9,9 @@ from OCP.TopAbs import TopAbs_Orientation
 
 from partrev.geometry.builder import Job
 from partrev.geometry.errors import BuildError
+from partrev.geometry.faces.vectors import scale
 from partrev.geometry.freecad.alignment import CIRCLE
-from partrev.geometry.freecad.axes import Z, axis_of, flat, plane_at, scaled
+from partrev.geometry.freecad.axes import Z, axis_of, flat, plane_at
 from partrev.geometry.freecad.design.body import combined, refined, together
 from partrev.geometry.freecad.design.dressups import measured_from
 from partrev.geometry.freecad.options import choice, is_flat, require, word
@@ -57,7 +58,7 @@ def face(job: Job) -> Shape:
 def extrusion(job: Job) -> Shape:
     feature, base = job.feature, target(job, job.feature, "Base")
     profile = _faces(job, base.shape()) if feature.value("Solid") else base.shape()
-    direction = scaled(_direction(job, base), -1 if feature.value("Reversed") else 1)
+    direction = scale(_direction(job, base), -1 if feature.value("Reversed") else 1)
     ahead, behind = feature.value("LengthFwd", 0), feature.value("LengthRev", 0)
     if not math.hypot(*direction) > 1e-7:
         raise BuildError("its direction is (0, 0, 0)", "Give it a direction.")
@@ -71,7 +72,7 @@ def extrusion(job: Job) -> Shape:
         narrow = choice(feature, "InnerWireTaper", {"Inverted": True, "SameAsOuter": False})
         return tapered(feature.name, wired(profile), direction, ends, holes_narrow=narrow)
     start, length = profile.placed(shift_of(direction, -behind)), ahead + behind
-    return extrusions.extrude(feature.name, start, scaled(direction, -1 if length < 0 else 1), abs(length))
+    return extrusions.extrude(feature.name, start, scale(direction, -1 if length < 0 else 1), abs(length))
 
 
 def _direction(job: Job, base: Target) -> Vector:
@@ -81,7 +82,7 @@ def _direction(job: Job, base: Target) -> Vector:
     if mode == "Edge":
         edge = target(job, job.feature, "DirLink").geometry()
         (a, b, c), (x, y, z) = point_along(edge, 0), point_along(edge, 1)
-        return scaled((x - a, y - b, z - c), _sense(edge))
+        return scale((x - a, y - b, z - c), _sense(edge))
     x, y, z = job.feature.value("Dir")
     return (x, y, z)
 
@@ -106,7 +107,7 @@ def revolution(job: Job) -> Shape:
     if "AxisLink" in feature.inputs:
         link = target(job, feature, "AxisLink")
         (point, axis), curve = axis_of(link), BRepAdaptor_Curve(link.geometry())
-        axis = scaled(axis, _sense(link.geometry()))
+        axis = scale(axis, _sense(link.geometry()))
         if not angle and curve.GetType() == CIRCLE:
             angle = math.degrees(curve.LastParameter() - curve.FirstParameter())
     back = angle / 2 if feature.value("Symmetric") else 0
@@ -199,7 +200,7 @@ def refine(job: Job) -> Shape:
     return booleans.unify(job.feature.name, target(job, job.feature, "Source").shape())
 
 
-def scale(job: Job) -> Shape:
+def scaled(job: Job) -> Shape:
     feature = job.feature
     x, y, z = (feature.value("UniformScale" if feature.value("Uniform") else f"{axis}Scale") for axis in "XYZ")
     base = target(job, feature, "Base")

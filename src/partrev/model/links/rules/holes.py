@@ -8,6 +8,7 @@ from partrev.model.errors import PartrevError
 from partrev.model.feature import Value
 from partrev.model.links.rule import Imprint, PseudoImprint, Rule
 from partrev.model.native.fields import SMALLEST, Field, Number
+from partrev.model.words import counted
 
 FIELDS = {
     "allowance": Field(Number(), 0.0),  # on the diameter
@@ -23,7 +24,7 @@ def _apply(imprint: Imprint, values: Mapping[str, Value]) -> PseudoImprint:
     if any(bore.diameter < SMALLEST for bore in bores):
         raise PartrevError(f"an allowance of {allowance:g} mm leaves no hole", "Make it smaller than the holes.")
     sizes = sorted(Counter(round(bore.diameter, 4) for bore in bores).items())
-    text = ", ".join(f"{count} hole{'s' * (count > 1)} of {size:g} mm" for size, count in sizes)
+    text = ", ".join(f"{counted(count, 'hole')} of {size:g} mm" for size, count in sizes)
     gaps = [bore.gap for bore in wanted if bore.gap > reach + 1e-6]
     left = f"holes {min(gaps, default=0):.4g} mm or more from the target are beyond `reach`, and not copied"
     return PseudoImprint((), bores, text, {"holes": len(bores)}, [left] if gaps else [])

@@ -1,0 +1,19 @@
+"""Counts, lists and long texts as a sentence has them."""
+
+import re
+from collections.abc import Sequence
+
+
+def counted(number: int, word: str) -> str:
+    if number != 1:
+        word = re.sub(r"(?<=[^aeo])y$", "ie", word) + ("es" if word.endswith(("x", "ch", "sh", "ss", "us")) else "s")
+    return f"{number:,} {word}"
+
+
+def some(words: Sequence[str], most: int = 3) -> str:
+    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
+
+
+def shorten(text: str, most: int = 70) -> str:
+    text = " ".join(text[: 100 * most].split())
+    return text if len(text) <= most else text[: most - 1] + "…"
