@@ -164,9 +164,40 @@ def test_bad_files_are_refused_by_name(make, cause):
         read(make())
 
 
-def test_a_whole_file_that_we_cannot_read_is_our_fault():
-    with pytest.raises(ReaderError):
-        read(rewritten((rb'<Float value="30\.0+"', b'<Float value="thirty"')))
+def test_a_whole_file_that_we_cannot_read_is_our_fault(monkeypatch):
+    monkeypatch.setattr("partrev.formats.freecad.reader.upgrade", None)
+    with pytest.raises(ReaderError, match="partrev could not read it"):
+        read(rewritten())
+
+
+def added(name, xml):
+    """To every object."""
+    return rb"</Properties>", b'<Property name="%s" group="Mine">%s</Property></Properties>' % (name, xml)
+
+
+@pytest.mark.parametrize(
+    ("change", "what"),
+    [
+        ((rb'<Float value="30\.0+"', b'<Float value="thirty"'), r"\w+: its Length"),
+        ((rb' Px="[^"]*"', b' Px="0.0\xff"'), r"\w+: its \w+"),
+        ((rb'(<Geometry [^>]*) id="\d+"', rb'\1 id="0.5"'), r"Sketch: its \w*Geo\w*"),
+        ((rb"<ConstraintList(.*?)</ConstraintList>", rb"<StringList\1</StringList>"), "Sketch: its Constraints"),
+        (added(b"Count", '<Integer value="²"/>'.encode()), "Count"),
+        (added(b"Counts", b'<IntegerList><I v=""/></IntegerList>'), "Counts"),
+        (added(b"Points", b'<VectorList file="short"/>'), "Points"),
+        (added(b'Flags" status="0.5', b"<Bool/>"), "Flags"),
+    ],
+)
+def test_a_malformed_property_is_named_and_blocks_no_commit(change, what):
+    with pytest.raises(BadFileError, match=f"^part.FCStd: .*{what} is damaged") as refusal:
+        read(rewritten(change, short=b"\2\0\0\0abc"))
+    assert isinstance(refusal.value, ReaderError)
+
+
+@pytest.mark.parametrize("name", ["AttacherType", "Placement", "Proxy", "Type"])
+def test_a_property_may_have_any_type_under_a_name_that_we_know(name):
+    change = added(name.encode(), b'<Map><Item key="rotation" value="left"/></Map>')
+    assert read(rewritten(change)).model["Pad"].value(name) == {"rotation": "left"}
 
 
 def test_edges_that_only_changed_their_numbers_are_no_change():

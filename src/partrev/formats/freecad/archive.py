@@ -10,7 +10,8 @@ from typing import TypeAlias
 
 from lxml import etree
 
-from partrev.model.errors import BadFileError
+from partrev.model.errors import BadFileError, ReaderError
+from partrev.model.words import shorten
 
 Element: TypeAlias = etree._Element
 
@@ -32,6 +33,10 @@ def _as_latin1(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error("partrev.latin1", _as_latin1)
+
+
+class MalformedError(BadFileError, ReaderError):
+    """A property is not as FreeCAD writes it. A fork may have saved it so, and therefore it blocks no commit."""
 
 
 class Archive:
@@ -113,6 +118,10 @@ class Archive:
 
     def damaged(self, cause: str) -> BadFileError:
         return BadFileError(f"{self.path}: the file is damaged ({cause})", _RECOVER)
+
+    def malformed(self, owner: str, name: str) -> MalformedError:
+        what = shorten(f"{owner or 'the document'}: its {name}", 200)
+        return MalformedError(f"{self.path}: {what} is damaged, or not as FreeCAD writes it", _RECOVER)
 
     def _too_large(self, cause: str) -> BadFileError:
         return BadFileError(f"{self.path}: refused, since {cause}", "No real FreeCAD document comes near this limit.")

@@ -1,5 +1,6 @@
 """One FreeCAD object, with all of its properties as the file has them."""
 
+import struct
 from dataclasses import dataclass, field
 
 from partrev.formats.freecad import sketch, values
@@ -17,6 +18,13 @@ _BOOKKEEPING = frozenset(
         *("_ExternalGeoVersion", "FullyConstrained", "ShapeHistory", "History", "PythonMode"),
     }
 )
+
+# The XML of the properties that we take apart, by the start of an object's type.
+_TAGS: dict[tuple[str, ...], dict[str, str]] = {
+    ("Sketcher::",): {"Geometry": "GeometryList", "Constraints": "ConstraintList", "ExternalTypes": "IntegerList"},
+    ("PartDesign::LinearPattern", "PartDesign::PolarPattern"): {"Spacings": "FloatList", "Spacings2": "FloatList"},
+    ("Part::Fillet", "Part::Chamfer"): {"Edges": "FilletEdges"},
+}
 
 _HIDDEN = 8  # a bit of a property's status
 
@@ -40,6 +48,10 @@ class SavedObject:
     def get(self, name: str, default: Value = None) -> Value:
         return self.parameters[name].value if name in self.parameters else default
 
+    def word(self, name: str) -> str:
+        """Empty unless it is text: an author may add a property of any type under any name."""
+        return value if isinstance(value := self.get(name), str) else ""
+
     def is_authors(self, name: str) -> bool:
         return name in self.added and not self.type.endswith("Python")
 
@@ -49,12 +61,18 @@ class SavedObject:
 
 def read_object(name: str, type_name: str, properties: Element | None, archive: Archive) -> SavedObject:
     saved = SavedObject(name, type_name)
+    tags = next((tags for starts, tags in _TAGS.items() if type_name.startswith(starts)), {})
     for node in () if properties is None else properties.iterchildren("Property"):
         key = node.get("name", "")
-        if _is_added(node):
-            saved.added.add(key)
-        if len(node) and (key in saved.added or key not in _BOOKKEEPING):
-            _read_property(saved, key, node.get("type", ""), node[0], archive)
+        if key in tags and len(node) and node[0].tag != tags[key]:
+            raise archive.malformed(name, key)
+        try:
+            if _is_added(node):
+                saved.added.add(key)
+            if len(node) and (key in saved.added or key not in _BOOKKEEPING):
+                _read_property(saved, key, node.get("type", ""), node[0], archive)
+        except (ValueError, OverflowError, struct.error) as error:  # a number that is none, or a list cut short
+            raise archive.malformed(name, key) from error
     _keep_for_expressions(saved)
     return saved
 

@@ -97,7 +97,7 @@ def _properties(root: Element, archive: Archive) -> dict[str, Value]:
         **({"links": links} if links else {}),
         "format": "freecad",
         "program": f"FreeCAD {root.get('ProgramVersion', '')}".strip(),
-        "label": document.get("Label", ""),
+        "label": document.word("Label"),
         "uid": "".join(uid.get("value", "") for uid in root.iterfind("Properties/Property[@name='Uid']/Uuid")),
         "unit": next((unit for start, unit in _UNITS.items() if system.startswith(start)), "mm"),
         "notes": {name: value for name, value in notes.items() if value and not _is_default_licence(value)},
@@ -121,12 +121,12 @@ def _feature(saved: SavedObject, archive: Archive, program: str) -> Feature:
     for name, member in saved.shapes.items():
         if owns_its_shape(saved, name):
             saved.parameters[name] = Parameter(fingerprint.of_shape(archive.read(member)))
-    proxy = saved.get("Proxy")
-    kind, op = kind_of(saved.type, proxy if isinstance(proxy, str) and proxy[:1].isalpha() else "")
+    proxy = saved.word("Proxy")
+    kind, op = kind_of(saved.type, proxy if proxy[:1].isalpha() else "")
     if saved.type == "PartDesign::Boolean":
-        op = BOOLEAN_OPERATIONS.get(saved.get("Type"), "")
+        op = BOOLEAN_OPERATIONS.get(saved.word("Type"), "")
     placement = saved.get("Placement")
-    placed = isinstance(placement, dict) and "rotation" in placement
+    placed = isinstance(placement, dict) and isinstance(placement.get("rotation"), list)
     return Feature(
         name=saved.name,
         kind=kind,

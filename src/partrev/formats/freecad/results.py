@@ -51,7 +51,7 @@ def _by_type(saved: SavedObject) -> list[str]:
         case "PartDesign" | "Part", "Revolution" | "Groove":
             return axis
         case "PartDesign", "AdditiveHelix" | "SubtractiveHelix":
-            return [*axis, *_HELIX.get(saved.get("Mode"), ())]
+            return [*axis, *_HELIX.get(saved.word("Mode"), ())]
         case "PartDesign", "LinearPattern" | "PolarPattern":
             extent = "Length" if word == "LinearPattern" else "Angle"
             return [(extent if saved.get(f"Mode{n}") == "Spacing" else "Offset") + n for n in ("", "2")]
@@ -75,7 +75,7 @@ def _by_type(saved: SavedObject) -> list[str]:
 
 
 def _by_script(saved: SavedObject) -> tuple[str, ...]:
-    module, _, name = str(saved.get("Proxy")).rpartition(".")
+    module, _, name = saved.word("Proxy").rpartition(".")
     if module.startswith("draftobjects"):
         return ("Area", *_DRAFT.get(name, ()))
     if module == "JointObject":
@@ -97,5 +97,5 @@ def owns_its_shape(saved: SavedObject, name: str) -> bool:
     if saved.type in _COPIES:
         return not saved.inputs or saved.get("BindMode", "Synchronized") != "Synchronized"
     if saved.type.endswith("Python"):  # we cannot know that a script's shape follows from its properties
-        return not str(saved.get("Proxy")).startswith(("draftobjects.", "BasicShapes.", "BOPTools."))
+        return not saved.word("Proxy").startswith(("draftobjects.", "BasicShapes.", "BOPTools."))
     return saved.type in _IMPORTS

@@ -30,7 +30,7 @@ def upgrade(saved: SavedObject, program: str) -> None:
             saved.inputs.pop("OriginalSubs", None)  # a fork's copy of the same links
         if "Profile" in saved.inputs:
             _when_absent(saved, "AllowMultiFace", False)
-    if isinstance(proxy := saved.get("Proxy"), str) and proxy.startswith("Draft._"):
+    if (proxy := saved.word("Proxy")).startswith("Draft._"):
         _set(saved, "Proxy", _draft_class(proxy.removeprefix("Draft._")))
     match workbench, word:
         case "PartDesign", "Pad" | "Pocket":
@@ -51,7 +51,7 @@ def upgrade(saved: SavedObject, program: str) -> None:
             saved.inputs.pop("EdgeLinks", None)  # a second copy of Edges
         case "Part", "Extrusion":
             _when_absent(saved, "FaceMakerClass", "Part::FaceMakerExtrusion")
-            _when_absent(saved, "FaceMakerMode", saved.get("FaceMakerClass").removeprefix("Part::FaceMaker"))
+            _when_absent(saved, "FaceMakerMode", saved.word("FaceMakerClass").removeprefix("Part::FaceMaker"))
         case "Sketcher", _:
             _sketch(saved)
         case "App", "MeasureDistance":
@@ -68,8 +68,8 @@ def _attachment(saved: SavedObject) -> None:
     _rename(saved, "superPlacement", "AttachmentOffset")
     if "AttachmentSupport" in saved.inputs:
         _when_absent(saved, "MapMode", "FlatFace")  # the only mode before 0.17
-    if saved.get("AttacherType") in _ENGINES:
-        _set(saved, "AttacherEngine", _ENGINES[saved.get("AttacherType")])
+    if saved.word("AttacherType") in _ENGINES:
+        _set(saved, "AttacherEngine", _ENGINES[saved.word("AttacherType")])
     elif saved.type.startswith(("Sketcher::", "Part::Part2DObject")):
         _when_absent(saved, "AttacherEngine", "Engine Plane")
 
@@ -108,7 +108,8 @@ def _sketch(saved: SavedObject) -> None:
     _set(saved, "ExternalTypes", [*saved.get("ExternalTypes", []), *[0] * count][:count])
     elements = saved.get("Geometry", [])
     for constraint in saved.get("Constraints", []):
-        if constraint["kind"] == "InternalAlignment" and 0 <= (index := constraint["refs"][0][0]) < len(elements):
+        index = constraint["refs"][0][0] if constraint["refs"] else -1
+        if constraint["kind"] == "InternalAlignment" and 0 <= index < len(elements):
             elements[index].setdefault("internal", constraint["alignment"])
 
 
