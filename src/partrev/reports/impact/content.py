@@ -65,7 +65,9 @@ def summary(impact: Impact) -> Iterator[str]:
     if totals := impact.totals():
         yield "Stock: " + "; ".join(_total(impact, action) for action in _ACTIONS if action in totals) + "."
     elif actions := Counter(made.action for _, made in _dispositions(impact)):
-        yield "Parts already made: " + ", ".join(f"{actions[a]} {_ACTIONS[a]}" for a in _ACTIONS if actions[a]) + "."
+        # With no stock list these count designs, and a bare number would be read as pieces.
+        fates = [f"that of {_count(actions[a], 'part')} is {_ACTIONS[a]}" for a in _ACTIONS if actions[a]]
+        yield f"If there is stock: {'; '.join(fates)}."
     if letters := sum(part.needs_letter for part in impact.parts):
         yield f"{_count(letters, 'released part needs', 'released parts need')} a new letter."
     if stale := sum(part.stale for part in impact.parts):
@@ -81,7 +83,6 @@ def tables(impact: Impact) -> list[Table]:
     failures = [(part.path, part.detail) for part in impact.parts if part.verdict == "fails"]
     faults = [*((problem.path, problem.text) for problem in impact.broken), *failures]
     faults += [(clash.assembly, f"{clash.text}, at {point(clash.at)} mm") for clash in impact.clashes]
-    advice = [(p.path, f"{a.topic}: {a.verdict}", "; ".join(a.lines)) for p in impact.parts for a in p.advice]
     letters = [(p.path, p.release, result(p)) for p in impact.parts if p.needs_letter]
     masses = [(part.path, _mass(part)) for part in impact.parts if part.mass and _differ(*part.mass)]
     density = f"At {amount(impact.assumptions.get('density', 0))} kg/m³, unless the stock list gives a density."
@@ -94,7 +95,7 @@ def tables(impact: Impact) -> list[Table]:
         Table("Mass", ("File", "Mass"), masses, density),
         Table("Who must act", ("Owner", "Files"), _owners(impact)),
         Table("Not checked", ("What, and why",), [(text,) for text in impact.not_checked]),
-        Table("Manufacturing", ("Part", "Verdict", "Details"), advice),  # for the workshop, so after the manager's page
+        Table("Manufacturing", ("Part", "Verdict", "Details"), list(_advice(impact))),  # for the workshop, so last
     ]
     return [_without_empty_columns(table) for table in found if table.rows]
 
@@ -112,6 +113,15 @@ def result(part: Affected) -> str:
 
 def money(value: float | None, currency: str) -> str:
     return "" if value is None else f"{value:,.2f} {currency}".strip()
+
+
+def _advice(impact: Impact) -> Iterator[tuple[str, str, str]]:
+    """A row for each reason."""
+    for part in impact.parts:
+        for each in part.advice:
+            first, *more = each.lines or ("",)
+            yield part.path, f"{each.topic}: {each.verdict}", first
+            yield from (("", "", line) for line in more)
 
 
 def _made(impact: Impact) -> Table:
