@@ -69,7 +69,10 @@ def _event(action: Action) -> str:
 
 def _gate(root: Path, store: Store, action: Action) -> None:
     """Only under a policy: a plain commit never loads the kernel."""
-    if not action.draft or not any(version.path.lower() == POLICY for version in action.draft.old_tree.values()):
+    if not action.draft:
+        return
+    in_force = any(version.path.lower() == POLICY for version in action.draft.old_tree.values())
+    if not in_force and not any(change.path.lower() == POLICY for change in action.draft.changes):
         return
     if _is_a_pull(store, action):  # the remote has accepted its side, and the push will check ours
         return
@@ -81,11 +84,14 @@ def _gate(root: Path, store: Store, action: Action) -> None:
     if len(action.parents) > 1:
         edits = edits_between(store, action.parents[0], action.parents[1], action.message)
         standing = Standing(standing.released)  # a lock may be younger than what is merged; the push enforces it
-    verdict = check_trees(*_trees(root, action.draft), edits, standing)
+    # A first policy is only read: one that does not read would block every commit after it.
+    verdict = check_trees(
+        *_trees(root, action.draft), edits, standing, wanted=lambda rule: in_force or rule == "policy"
+    )
     for line, _ in list(lines(verdict))[:-1]:
         tell(line)
     if not verdict.passed:
-        raise Refusal(headline(verdict).removeprefix("Refused: "), _after_refusal(action))
+        raise Refusal(headline(verdict).removeprefix("Refused: ").removesuffix("."), _after_refusal(action))
 
 
 def _after_refusal(action: Action) -> str:

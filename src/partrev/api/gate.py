@@ -12,6 +12,7 @@ from partrev.api.edits import Edits, edits_between, one_edit
 from partrev.api.parts import open_part, split_revision
 from partrev.api.trees import folder_tree, revision_tree, working_tree
 from partrev.api.workshop import Workshop
+from partrev.formats import format_of
 from partrev.hooks.gate.change import Change
 from partrev.hooks.gate.judge import judge
 from partrev.hooks.gate.policy import NAME
@@ -88,6 +89,10 @@ def check(
         absent = next((each for each in (old, new) if each and not os.path.exists(each)), None)
         cause = f"{absent}: no such file or folder" if absent else f"{Path.cwd()}: not in a partrev repository"
         raise PartrevError(cause, "Give two files or two folders; for two of git's revisions, add --git.")
+    elif part := next((each for each in (old, new) if each and _is_meant_as_a_file(root, str(each))), None):
+        absent = next((each for each in (old, new) if each and not (os.path.isdir(each) or _is_a_file(each))), None)
+        cause = f"{absent}: no such file or folder" if absent else f"{part}: a file or folder, with no other to compare"
+        raise PartrevError(cause, "Give two files, two folders or two revisions; or nothing, for the working copy.")
     else:
         from partrev.repo.revspec import resolve
 
@@ -112,6 +117,12 @@ def check_push(root: Path, store: Store, old: str | None, new: str, accepted: st
 
 def _is_a_file(argument: str | Path) -> bool:
     return os.path.isfile(argument) or split_revision(argument)[1] is not None
+
+
+def _is_meant_as_a_file(root: Path, argument: str) -> bool:
+    from partrev.api.repository import Repository
+
+    return bool(os.path.exists(argument) or format_of(argument)) and not Repository(root).has_revision(argument)
 
 
 def _folders(old: Path, new: Path) -> tuple[FileTree, FileTree]:
