@@ -86,7 +86,8 @@ def test_a_cut_that_misses_is_a_warning(part):
         (["-o", "out.dwg"], "out.dwg: not a kind of file"),
         (["-o", "nowhere/out.stl"], "folder does not exist"),
         (["--timeout", "0"], "timeout of 0"),
-        (["--tolerance", "nan"], "tolerance of nan"),
+        (["--tolerance", "nan"], "tolerance: 'nan' is not a number"),
+        (["--tolerance", "0 in"], "tolerance of 0"),
     ],
 )
 def test_bad_input(part, arguments, words):

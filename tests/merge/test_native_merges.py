@@ -190,7 +190,7 @@ def test_the_command(tmp_path):
 
 def test_as_the_merge_driver_of_git(tmp_path):
     def git(*arguments):
-        driver = f"{json.dumps(sys.executable)} -m partrev merge-file %O %A %B -o %A --path %P --no-verify"
+        driver = f"{json.dumps(sys.executable)} -m partrev merge-file %O %A %B -o %A --path %P --no-rebuild"
         settings = ["-c", "user.name=a", "-c", "user.email=a@b", "-c", f"merge.partrev.driver={driver}"]
         subprocess.run(["git", *settings, *arguments], cwd=tmp_path, check=True, capture_output=True)
 

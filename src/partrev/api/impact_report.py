@@ -8,7 +8,7 @@ from pathlib import Path
 from partrev.geometry.results import Body
 from partrev.impact.results import Impact
 from partrev.model.errors import PartrevError
-from partrev.repo.layout import write_whole
+from partrev.repo.layout import require_place, write_whole
 
 MOST_PICTURES = 6
 
@@ -21,8 +21,7 @@ def require_report_file(target: Path) -> None:
     if target.is_dir() or target.suffix.lower() not in _ENDINGS:
         hint = "Name a file that ends in .html, .md, .xlsx, .csv or .json."
         raise PartrevError(f"{target}: not a kind of report that partrev writes", hint)
-    if not target.parent.is_dir():
-        raise PartrevError(f"{target}: its folder does not exist", "Make the folder first.")
+    require_place(target)
 
 
 def write_report(impact: Impact, target: str | Path, progress: Callable[[str], None] | None = None) -> None:

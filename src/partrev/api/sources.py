@@ -93,8 +93,8 @@ def committed(root: Path, version: Version, revision: str, shown: str | None = N
 
 def pairs(root: Path, store: Store, old: str | None, new: str | None, selection: Sequence[str]) -> list[FilePair]:
     """Between two revisions, where no `old` is an empty tree and no `new` the working copy."""
-    working = WorkingCopy(root)
-    plan = None if new else Plan(store, working)
+    working = None if new else WorkingCopy(root)
+    plan = Plan(store, working) if working else None
     was, now = store.history.tree(old), plan.tree if plan else store.history.tree(new)
     head = plan.head.revision if plan else None
 
@@ -103,6 +103,7 @@ def pairs(root: Path, store: Store, old: str | None, new: str | None, selection:
             return None
         if version.revision:
             return committed(root, version, revision or head or version.revision)
+        assert working
         return _uncommitted(working, version)
 
     found = []

@@ -12,7 +12,7 @@ import typer
 from typer.core import TyperGroup
 
 import partrev
-from partrev.cli import output
+from partrev.cli import options, output
 from partrev.model.errors import Refusal
 
 # As on the help page. Each names a module here that has a function `command`, or a Typer `app` of subcommands. Only
@@ -66,14 +66,13 @@ class _Commands(TyperGroup):
             single.command(cmd_name)(module.command)
         found = typer.main.get_command(single)
         found.name = cmd_name
-        return found
+        return options.name_values(found)
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
-            from difflib import get_close_matches
+            from partrev.cli.mistakes import no_such_command
 
-            close = get_close_matches(args[0], COMMANDS, n=1)
-            ctx.fail(f"No such command {args[0]!r}." + (f" Did you mean {close[0]!r}?" if close else ""))
+            raise no_such_command(args[0], COMMANDS)
         return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: Any) -> Any:

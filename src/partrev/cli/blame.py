@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 
 def command(
-    part: Annotated[str, typer.Argument(metavar="PART[@REV]")],
+    part: Annotated[
+        str, typer.Argument(metavar="PART[@REV]", help="A committed file; as in HEAD if there is no @REV.")
+    ],
     feature: Annotated[str | None, typer.Argument(help="A feature's name or label, a variable, or Pad.Length.")] = None,
     everything: Annotated[bool, typer.Option("--all", help="Also the switches that nobody has changed.")] = False,
     as_json: JsonFlag = False,
@@ -26,13 +28,15 @@ def command(
     """
     from partrev.api.parts import split_revision
     from partrev.api.repository import Repository
+    from partrev.repo.layout import is_bare
 
     path, revision = split_revision(part)
     repository = Repository()
     found = repository.blame(path, feature, revision="HEAD" if revision is None else revision)
     for unread in found.unread:
         warn(f"{short(unread)} holds the part only as a blob, so its edits count for the next revision")
-    if revision is None and any(change.path == found.path for change in repository.status().changes):
+    edits = () if revision is not None or is_bare(repository.root) else repository.status().changes
+    if any(change.path == found.path for change in edits):
         warn(f"{path} has changes that are not committed; this is the part in HEAD")
     if as_json:
         print_json(found.to_json())

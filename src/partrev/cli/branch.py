@@ -10,7 +10,9 @@ from partrev.cli.output import JsonFlag, print_json, say
 
 
 def command(
-    names: Annotated[list[str] | None, typer.Argument(metavar="[NAME [REV]]")] = None,
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[NAME [REV]]", help="A branch, and where it starts.")
+    ] = None,
     delete: Annotated[bool, typer.Option("--delete", "-d", help="Delete NAME, if it is merged.")] = False,
     force: Annotated[bool, typer.Option("--force", "-D", help="Delete NAME, merged or not.")] = False,
     move: Annotated[bool, typer.Option("--move", "-m", help="Rename: [OLD] NEW.")] = False,

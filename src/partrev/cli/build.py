@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.fleet import Scheduler, Workers
+from partrev.cli.options import Scheduler, Workers
 from partrev.cli.output import JsonFlag, counted, print_json, printable, say
 from partrev.cli.progress import progress_line
 
@@ -19,17 +19,18 @@ def command(
     ] = None,
     settings: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="NAME.FIELD=VALUE", help="Change a value for this build. May be repeated."),
+        typer.Option("--set", metavar="NAME.FIELD=VALUE", help="Change a value for this build. Repeatable."),
     ] = None,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Write a .step, .stl, .3mf, .brep, .gltf or .glb file.")
+        Path | None,
+        typer.Option("--output", "-o", metavar="OUT", help="Write a .step, .stl, .3mf, .brep, .gltf or .glb file."),
     ] = None,
     until: Annotated[str | None, typer.Option(metavar="FEATURE", help="Stop after this feature.")] = None,
     explain: Annotated[bool, typer.Option("--explain", help="Say what was built again, and why.")] = False,
     no_cache: Annotated[bool, typer.Option("--no-cache", help="Neither read nor write cached shapes.")] = False,
     one_by_one: Annotated[bool, typer.Option("--one-by-one", help="Use no cache, batches or patches.")] = False,
     timeout: Annotated[float, typer.Option(metavar="SECONDS", help="Fail a feature that takes longer.")] = 120,
-    tolerance: Annotated[float, typer.Option(metavar="MM", help="The greatest error of a mesh.")] = 0.01,
+    tolerance: Annotated[str, typer.Option(metavar="LENGTH", help="The greatest error of a mesh.")] = "0.01 mm",
     every: Annotated[bool, typer.Option("--all", help="Build every part in the repository or folder.")] = False,
     scheduler: Scheduler = None,
     workers: Workers = None,
@@ -37,7 +38,7 @@ def command(
 ) -> None:
     """Replay a part to its solids.
 
-    Only what has changed is built again. The status is 1 if a feature fails, and then nothing is written.
+    Only what has changed is built again. The exit status is 1 if a feature fails, and then nothing is written.
     """
     if every:
         if settings or output or until or explain or one_by_one:
@@ -54,6 +55,7 @@ def command(
     from partrev.api.build import build
     from partrev.api.stale_links import stale_links_of
     from partrev.geometry.results import Note
+    from partrev.impact.limits import read_length
     from partrev.reports.build import build_lines, problem_lines
 
     with progress_line("building") as progress:
@@ -64,7 +66,7 @@ def command(
             until=until,
             cache=not no_cache,
             timeout=timeout,
-            tolerance=tolerance,
+            tolerance=read_length("tolerance", tolerance),
             one_by_one=one_by_one,
             progress=progress,
         )

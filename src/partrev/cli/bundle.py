@@ -41,11 +41,11 @@ def create(
 @app.command()
 def restore(
     file: File,
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    folder: Annotated[Path, typer.Argument(help="A new or empty folder.")],
     bare: Annotated[bool, typer.Option("--bare", help="Make no working copy.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Make a repository of it, as `clone FILE DIR` does."""
+    """Make a repository of it, as `clone FILE FOLDER` does."""
     from partrev.repo.bundle.reading import restore
 
     with progress_line("restoring") as progress:

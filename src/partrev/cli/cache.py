@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from partrev.cli.options import is_alone
 from partrev.cli.output import JsonFlag, print_json, say
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None)
@@ -17,7 +18,7 @@ def _cache(context: typer.Context, as_json: JsonFlag = False) -> None:
 
     It is the repository's, or outside one your own. Deleting it changes no result.
     """
-    if context.invoked_subcommand is None:
+    if is_alone(context, as_json):
         info(as_json)
 
 

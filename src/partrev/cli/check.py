@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from partrev.cli.options import Author, Message, paragraphs
 from partrev.cli.output import JsonFlag, print_json, say
 
 if TYPE_CHECKING:
@@ -26,10 +27,12 @@ PolicyOption = Annotated[
 
 
 def command(
-    old: Annotated[str | None, typer.Argument(help="What is accepted: a file, a folder or a revision. [HEAD]")] = None,
-    new: Annotated[str | None, typer.Argument(help="What asks to get in. [the working copy]")] = None,
-    message: Annotated[str | None, typer.Option("--message", "-m", help="The check-in's message.")] = None,
-    author: Annotated[str | None, typer.Option(help="Who checks it in.")] = None,
+    old: Annotated[
+        str | None, typer.Argument(help="What is accepted: a file, a folder or a revision. [default: HEAD]")
+    ] = None,
+    new: Annotated[str | None, typer.Argument(help="What asks to get in. [default: the working copy]")] = None,
+    message: Message = None,
+    author: Author = None,
     policy: PolicyOption = None,
     git: Annotated[bool, typer.Option("--git", help="OLD and NEW are git's revisions, as in a pull request.")] = False,
     form: FormOption = Form.text,
@@ -47,11 +50,11 @@ def command(
 
         as_a_server()
         with Git() as repository:
-            verdict = check_range(repository, old or "HEAD^", new or "HEAD", policy, message)
+            verdict = check_range(repository, old or "HEAD^", new or "HEAD", policy, paragraphs(message))
     else:
         from partrev.api.gate import check
 
-        verdict = check(old, new, message=message, author=author, policy=policy)
+        verdict = check(old, new, message=paragraphs(message), author=author, policy=policy)
     say_verdict(verdict, Form.json if as_json else form)
     if not verdict.passed:
         raise typer.Exit(1)

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from partrev.cli.check import Form, FormOption, PolicyOption, say_verdict
+from partrev.cli.options import Message, paragraphs
 from partrev.cli.output import JsonFlag, print_json, say
 from partrev.model.errors import PartrevError
 
@@ -13,12 +14,14 @@ from partrev.model.errors import PartrevError
 def command(
     item: Annotated[str, typer.Argument(help="The item's path in the vault, with its ending.")],
     new: Annotated[Path, typer.Option(metavar="FILE", help="The file that is being checked in.")],
-    author: Annotated[str, typer.Option(help="Who checks it in.")],
-    old: Annotated[Path | None, typer.Option(metavar="FILE", help="The vault's version. [the last recorded]")] = None,
-    message: Annotated[str, typer.Option("--message", "-m", help="The check-in's comment.")] = "",
+    author: Annotated[str, typer.Option(metavar="NAME", help="Who checks it in.")],
+    old: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The vault's version. [default: the last recorded]")
+    ] = None,
+    message: Message = None,
     meta: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="Kept with the revision.")] = None,
     released: Annotated[str, typer.Option(metavar="LETTER", help="The vault has the item released.")] = "",
-    locked_by: Annotated[str, typer.Option(metavar="USER", help="Who has it checked out.")] = "",
+    locked_by: Annotated[str, typer.Option(metavar="NAME", help="Who has it checked out.")] = "",
     repository: Annotated[Path, typer.Option(metavar="FOLDER", help="The partrev repository to record in.")] = Path(),
     policy: PolicyOption = None,
     form: FormOption = Form.text,
@@ -43,7 +46,7 @@ def command(
         old.read_bytes() if old else None,
         new.read_bytes(),
         author=typed(author),
-        message=typed(message),
+        message=typed(paragraphs(message) or ""),
         metadata={
             " ".join(key.split()): value for key, _, value in (typed(each).partition("=") for each in meta or ())
         },

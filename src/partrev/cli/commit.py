@@ -1,21 +1,21 @@
 """`partrev commit`."""
 
-import shutil
-import sys
 from dataclasses import asdict
 from typing import Annotated
 
 import typer
 
-from partrev.cli.history import NoVerify, say_changes, short
-from partrev.cli.output import JsonFlag, counted, print_json, printable, say, warn
+from partrev.cli.history import say_changes, short
+from partrev.cli.options import Author, Message, NoVerify, paragraphs
+from partrev.cli.output import JsonFlag, counted, print_json, say, warn
+from partrev.cli.progress import progress_line
 
 
 def command(
-    message: Annotated[list[str], typer.Option("--message", "-m", help="What changed and why. Repeat for paragraphs.")],
+    message: Message,
     paths: Annotated[list[str] | None, typer.Argument(help="Only these files or folders.")] = None,
     as_blob: Annotated[bool, typer.Option("--as-blob", help="Store damaged parts anyway, without events.")] = False,
-    author: Annotated[str | None, typer.Option(help="Instead of the author in the settings.")] = None,
+    author: Author = None,
     no_verify: NoVerify = False,
     as_json: JsonFlag = False,
 ) -> None:
@@ -26,14 +26,15 @@ def command(
     """
     from partrev.api.repository import Repository
 
-    progress = _show_progress if sys.stderr.isatty() else None
-    try:
+    with progress_line("committing") as show:
         done = Repository().commit(
-            "\n\n".join(message), paths or (), as_blob=as_blob, author=author, progress=progress, checked=not no_verify
+            paragraphs(message) or "",
+            paths or (),
+            as_blob=as_blob,
+            author=author,
+            progress=show and (lambda number, total, path: show(f"{number + 1}/{total} {path}")),
+            checked=not no_verify,
         )
-    finally:
-        if progress:
-            _overwrite("")
     for warning in done.warnings if done else ():
         warn(warning)
     if as_json:
@@ -46,12 +47,3 @@ def command(
         say("Nothing to commit.")
     if done is None:
         raise typer.Exit(1)
-
-
-def _show_progress(done: int, total: int, path: str) -> None:
-    _overwrite(f"{done + 1}/{total} {printable(path)}")
-
-
-def _overwrite(text: str) -> None:
-    width = shutil.get_terminal_size().columns - 1
-    print(f"{text[:width]:<{width}}", end="\r", file=sys.stderr, flush=True)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say, say_written
 from partrev.model.errors import PartrevError
 
 if TYPE_CHECKING:
@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 
 
 def command(
-    arguments: Annotated[list[str] | None, typer.Argument(metavar="[OLD NEW | [REV [REV]] [PATH]...]")] = None,
+    arguments: Annotated[
+        list[str] | None, typer.Argument(metavar="[OLD NEW | [REV [REV]] [PATH]...]", help="As above.")
+    ] = None,
     everything: Annotated[bool, typer.Option("--all", help="Fold nothing away; list unchanged features.")] = False,
     geometry: Annotated[
         bool, typer.Option("--geometry", help="Add volume, mass, faces, and material added and removed.")
@@ -85,6 +87,7 @@ def command(
         print_json(document)
     else:
         _print(trees)
+        say_written(*outputs.values())
     if exit_code and diff.changed:
         raise typer.Exit(1)
 
@@ -105,13 +108,11 @@ def _prepare(outputs: dict[str, Path], arguments: list[str]) -> None:
     """Refuses before the work is done, not after."""
     from partrev.formats import format_of
     from partrev.geometry.worker import process
+    from partrev.repo.layout import require_place
 
     inputs = [os.path.realpath(argument) for argument in arguments]
     for kind, target in outputs.items():
-        if target.is_dir():
-            raise PartrevError(f"{target}: a folder, not a file", f"Name a file, such as {target / f'diff.{kind}'}.")
-        if not target.parent.is_dir():
-            raise PartrevError(f"{target}: its folder does not exist", "Make the folder first.")
+        require_place(target)
         if format_of(target.name) or os.path.realpath(target) in inputs:
             hint = f"Name the file to write after --{kind}, such as diff.{kind}."
             raise PartrevError(f"{target}: that is a part, an input or another output", hint)

@@ -19,8 +19,10 @@ if TYPE_CHECKING:
 def command(
     kind: Annotated[str | None, typer.Argument(help="Such as hole, fillet, sketch or PartDesign::Pad.")] = None,
     parameter: Annotated[str | None, typer.Argument(help="A parameter, a sketch dimension or a cell's alias.")] = None,
-    low: Annotated[str | None, typer.Option("--min", help='At least this: 5, "5 mm", "1/4 in".')] = None,
-    high: Annotated[str | None, typer.Option("--max", help="At most this.")] = None,
+    low: Annotated[
+        str | None, typer.Option("--min", metavar="VALUE", help='At least this: 5, "5 mm", "1/4 in".')
+    ] = None,
+    high: Annotated[str | None, typer.Option("--max", metavar="VALUE", help="At most this.")] = None,
     value: Annotated[str | None, typer.Option(help="Exactly this.")] = None,
     like: Annotated[
         tuple[str, str] | None, typer.Option(metavar="PART FEATURE", help="Find the same subtree as this feature's.")

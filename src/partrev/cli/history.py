@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-import typer
-
-from partrev.cli.output import counted, say
+from partrev.cli.output import counted, say, warn
 
 if TYPE_CHECKING:
     from partrev.repo.fields import Field
@@ -16,7 +14,6 @@ if TYPE_CHECKING:
     from partrev.repo.status import FileChange
 
 Line = tuple[str, str | None]  # with its colour
-NoVerify = Annotated[bool, typer.Option("--no-verify", help="Skip the gate and the pre- hooks.")]
 _COLOURS = {"added": "green", "modified": "yellow", "removed": "red", "renamed": "cyan"}
 
 
@@ -45,6 +42,13 @@ def change_lines(changes: Iterable[FileChange], shown: Callable[[str], str] = st
 def say_changes(changes: Iterable[FileChange], shown: Callable[[str], str] = str) -> None:
     for line in change_lines(changes, shown):
         say(*line)
+
+
+def warn_to_reload(paths: Iterable[str]) -> None:
+    """Of files that were replaced: FreeCAD does not notice, and its next save would undo it."""
+    if documents := [path for path in paths if path.lower().endswith(".fcstd")]:
+        named = documents[0] + f" and {len(documents) - 1:,} more" * (len(documents) > 1)
+        warn(f"{named}: if it is open in FreeCAD, reload it (File → Revert) before you save there")
 
 
 def revision_lines(entry: LogEntry, names: str = "") -> Iterator[Line]:

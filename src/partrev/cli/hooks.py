@@ -7,12 +7,12 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli import hook_jobs
+from partrev.cli import hook_jobs, merge_file
 from partrev.cli.check import PolicyOption
 from partrev.cli.hook_jobs import RepositoryOption
-from partrev.cli.output import say
+from partrev.cli.output import JsonFlag, print_json, say
 
-app = typer.Typer(add_completion=False, rich_markup_mode=None, no_args_is_help=True)
+app = typer.Typer(add_completion=False, rich_markup_mode=None)
 app.add_typer(hook_jobs.app, name="run", hidden=True)
 
 
@@ -22,6 +22,7 @@ class Vault(StrEnum):
     svn = "svn"
 
 
+Which = Annotated[Vault, typer.Argument(help="The kind of vault.")]
 Where = Annotated[Path, typer.Argument(help="The git or Subversion repository.")]
 
 
@@ -32,7 +33,11 @@ def _hooks() -> None:
 
 @app.command()
 def install(
-    vault: Vault, folder: Where = Path(), repository: RepositoryOption = None, policy: PolicyOption = None
+    vault: Which,
+    folder: Where = Path(),
+    repository: RepositoryOption = None,
+    policy: PolicyOption = None,
+    as_json: JsonFlag = False,
 ) -> None:
     """Set up the drivers and hooks. Hooks that are there stay, and run first.
 
@@ -61,32 +66,28 @@ def install(
             if vault == Vault.git_server or not git.top:
                 as_a_server()
             read_ahead(git)
-    for line in done:
-        say(line)
+    _say(done, as_json)
 
 
 @app.command("resolve")
 def resolve_in_git(
     part: Annotated[Path, typer.Argument(help="A part at which `git merge` stopped.")],
-    resolve: Annotated[
-        list[str] | None,
-        typer.Option(metavar="ID=ANSWER", help="Settle one conflict: ours, theirs, accept or a value."),
-    ] = None,
-    ours: Annotated[bool, typer.Option("--ours", help="Settle every other conflict for ours.")] = False,
-    theirs: Annotated[bool, typer.Option("--theirs", help="Settle every other conflict for theirs.")] = False,
+    resolve: merge_file.Answers = None,
+    ours: merge_file.Ours = False,
+    theirs: merge_file.Theirs = False,
+    as_json: JsonFlag = False,
 ) -> None:
     """List a part's conflicts in git's merge; with answers to all, write it and stage it."""
     from partrev.api.vaults.git import sides_of_conflict
-    from partrev.cli import merge_file
     from partrev.hooks.git.objects import Git
 
     with Git() as git, sides_of_conflict(git, part) as (base, mine, other):
-        merge_file.command(base, mine, other, part, str(part), resolve, ours, theirs)
+        merge_file.command(base, mine, other, part, str(part), resolve, ours, theirs, as_json=as_json)
         git.run("add", "--", str(part))
 
 
 @app.command()
-def uninstall(vault: Vault, folder: Where = Path()) -> None:
+def uninstall(vault: Which, folder: Where = Path(), as_json: JsonFlag = False) -> None:
     """Undo `hooks install`."""
     if vault == Vault.svn:
         from partrev.api.vaults import subversion
@@ -97,5 +98,11 @@ def uninstall(vault: Vault, folder: Where = Path()) -> None:
 
         with objects.Git(folder) as git:
             done = setup.uninstall(git)
+    _say(done, as_json)
+
+
+def _say(done: list[str], as_json: bool) -> None:
+    if as_json:
+        return print_json({"done": done})
     for line in done or ["Nothing of partrev's was there."]:
         say(line)

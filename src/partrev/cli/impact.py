@@ -2,31 +2,37 @@
 
 import os
 from dataclasses import replace
+from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from partrev.cli.fleet import Scheduler, Workers
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.options import Scheduler, Workers
+from partrev.cli.output import JsonFlag, print_json, say, say_written
 from partrev.cli.progress import progress_line
 from partrev.model.errors import PartrevError
-
-if TYPE_CHECKING:
-    from partrev.impact.results import Impact
 
 Option = typer.Option
 
 
+class Form(StrEnum):
+    text = "text"
+    markdown = "markdown"
+    json = "json"
+
+
 def command(
-    what: Annotated[list[str] | None, typer.Argument(metavar="[PATH | REV [REV] [PATH] | PATH@REV PATH[@REV]]")] = None,
+    what: Annotated[
+        list[str] | None, typer.Argument(metavar="[PATH | REV [REV] [PATH] | PATH@REV PATH[@REV]]", help="As above.")
+    ] = None,
     settings: Annotated[
         list[str] | None,
         Option("--set", metavar="NAME.FIELD=VALUE", help="Suppose this edit to PATH. No file changes."),
     ] = None,
-    rebuild: Annotated[
-        bool, Option(help="Rebuild what the change reaches, for verdicts, collisions and stock.")
-    ] = True,
+    no_rebuild: Annotated[
+        bool, Option("--no-rebuild", help="Only follow the references: no verdicts, collisions or stock.")
+    ] = False,
     stock: Annotated[Path | None, Option(metavar="CSV", help="A list of parts, stock, unit cost and owner.")] = None,
     tolerance: Annotated[
         str, Option(metavar="LENGTH", help="Made parts this near the new shape are used as is.")
@@ -36,9 +42,9 @@ def command(
     timeout: Annotated[float, Option(metavar="SECONDS", help="For one feature, or one comparison.")] = 60,
     outputs: Annotated[
         list[Path] | None,
-        Option("--output", "-o", "--html", metavar="FILE", help="Write the report: .html, .md, .xlsx, .csv or .json."),
+        Option("--output", "-o", "--html", metavar="OUT", help="Write the report: .html, .md, .xlsx, .csv or .json."),
     ] = None,
-    markdown: Annotated[bool, Option("--markdown", help="Print the report as Markdown, for a pull request.")] = False,
+    form: Annotated[Form, Option("--format", case_sensitive=False, help="How to print the report.")] = Form.text,
     exit_code: Annotated[
         bool, Option("--exit-code", help="Exit with 1 if anything breaks, fails or collides.")
     ] = False,
@@ -58,38 +64,27 @@ def command(
     from partrev.api.impact_report import require_report_file, write_report
     from partrev.api.questions import Project
     from partrev.impact.limits import Limits
+    from partrev.reports.impact.text import impact_lines, impact_markdown
 
-    if markdown and as_json:
-        raise PartrevError(
-            "--markdown and --json both print the report", "Give one of them, and -o FILE for the other."
-        )
     for output in outputs or ():
         require_report_file(output)
         if stock and os.path.realpath(output) == os.path.realpath(stock):
             raise PartrevError(f"{output}: that is the stock list itself", "Give the report another name.")
     limits = replace(Limits.read(tolerance, clearance, density, timeout), scheduler=scheduler, workers=workers)
-    with progress_line("Building") as progress:
+    with progress_line("building") as progress:
         impact = Project().impact(
-            *what or (), settings=settings or (), rebuild=rebuild, stock=stock, limits=limits, progress=progress
+            *what or (), settings=settings or (), rebuild=not no_rebuild, stock=stock, limits=limits, progress=progress
         )
         for output in outputs or ():
             write_report(impact, output, progress)
-    if markdown:
-        from partrev.reports.impact.text import impact_markdown
-
+    if as_json or form == Form.json:
+        print_json(impact.to_json())
+    elif form == Form.markdown:
         for line in impact_markdown(impact).splitlines():
             say(line)
     else:
-        show(impact, as_json)
+        for line, colour in impact_lines(impact):
+            say(line, colour)
+        say_written(*outputs or ())
     if exit_code and not impact.ok:
         raise typer.Exit(1)
-
-
-def show(impact: "Impact", as_json: bool) -> None:
-    if as_json:
-        print_json(impact.to_json())
-        return
-    from partrev.reports.impact.text import impact_lines
-
-    for line, colour in impact_lines(impact):
-        say(line, colour)

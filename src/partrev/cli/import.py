@@ -8,7 +8,7 @@ import typer
 
 from partrev.cli.output import JsonFlag, counted, print_json, say, warn
 
-app = typer.Typer(add_completion=False, rich_markup_mode=None, no_args_is_help=True)
+app = typer.Typer(add_completion=False, rich_markup_mode=None)
 
 
 @app.callback()

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from partrev.cli.options import is_alone
 from partrev.cli.output import JsonFlag, counted, print_json, say, warn
 from partrev.cli.progress import progress_line
 
@@ -19,7 +20,9 @@ app = typer.Typer(add_completion=False, rich_markup_mode=None)
 
 Assembly = Annotated[Path, typer.Argument(help="An *.asm.toml file.")]
 Rule = Annotated[str, typer.Option(help="cutout, joggle or holes.")]
-Clearance = Annotated[str | None, typer.Option(help="For a cut-out: the gap all round. [default: 2.54 mm]")]
+Clearance = Annotated[
+    str | None, typer.Option(metavar="LENGTH", help="For a cut-out: the gap all round. [default: 2.54 mm]")
+]
 Fields = Annotated[
     list[str] | None, typer.Option("--set", metavar="FIELD=VALUE", help="Any field of the link: allowance=0.2.")
 ]
@@ -32,7 +35,7 @@ def _link(context: typer.Context, as_json: JsonFlag = False) -> None:
 
     A link holds a rule, such as a cut-out where a stringer goes through a frame. `propagate` makes the cuts.
     """
-    if context.invoked_subcommand is None:
+    if is_alone(context, as_json):
         list_(as_json=as_json)
 
 
@@ -40,7 +43,7 @@ def _link(context: typer.Context, as_json: JsonFlag = False) -> None:
 def list_(
     paths: Annotated[list[str] | None, typer.Argument(help="Only those of these assemblies, parts or folders.")] = None,
     stale: Annotated[bool, typer.Option("--stale", help="Leave out those that are up to date.")] = False,
-    quick: Annotated[bool, typer.Option("--quick", help="Build nothing: say only what is known already.")] = False,
+    no_rebuild: Annotated[bool, typer.Option("--no-rebuild", help="Say only what is known already.")] = False,
     exit_code: Annotated[bool, typer.Option("--exit-code", help="Exit with 1 unless all are up to date.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
@@ -50,8 +53,8 @@ def list_(
     """
     from partrev.api.links import list_links
 
-    with progress_line("Checking") as progress:
-        links = list_links(paths or (), check=not quick, progress=progress)
+    with progress_line("checking") as progress:
+        links = list_links(paths or (), check=not no_rebuild, progress=progress)
     behind = [link for link in links if link.state not in ("current", "off")]
     if as_json:
         print_json({"links": [vars(link) for link in (behind if stale else links)]})
@@ -83,7 +86,7 @@ def add(
         raise typer.BadParameter("name the reference, and then the target")
     ends = {"reference": references[0] if len(references) == 1 else references, "target": target}
     table = {**({"name": name} if name else {}), "rule": rule, **ends, **_fields(clearance, fields)}
-    with progress_line("Checking") as progress:
+    with progress_line("checking") as progress:
         added = add_links(assembly, [table], progress)
     if as_json:
         print_json({"links": [vars(link) for link in added]})
@@ -92,7 +95,9 @@ def add(
 
 
 @app.command()
-def remove(assembly: Assembly, names: Annotated[list[str], typer.Argument()], as_json: JsonFlag = False) -> None:
+def remove(
+    assembly: Assembly, names: Annotated[list[str], typer.Argument(help="The links.")], as_json: JsonFlag = False
+) -> None:
     """Take links out of an assembly. The next `propagate` takes their features out of the targets."""
     from partrev.api.links import remove_links
 
@@ -115,7 +120,7 @@ def find(
     """Find every place where one instance goes through another, as a stringer does through a frame."""
     from partrev.api.links import add_links, find_crossings
 
-    with progress_line("Checking") as progress:
+    with progress_line("checking") as progress:
         found = find_crossings(assembly, progress)
         bare = [each for each in found.crossings if each.link is None]
         values = _fields(clearance, fields)

@@ -6,12 +6,13 @@ from typing import Annotated
 import typer
 
 from partrev.cli.locks import say_lock
+from partrev.cli.options import Reason, paragraphs
 from partrev.cli.output import JsonFlag, print_json, say, warn
 
 
 def command(
     paths: Annotated[list[str], typer.Argument(help="The files.")],
-    reason: Annotated[str, typer.Option("--reason", "-m", help="What others see beside your name.")] = "",
+    reason: Reason = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Keep others from pushing changes to files that cannot be merged.
@@ -20,7 +21,7 @@ def command(
     """
     from partrev.api.repository import Repository
 
-    result = Repository().lock(paths, reason)
+    result = Repository().lock(paths, paragraphs(reason) or "")
     for warning in result.warnings:
         warn(warning)
     if as_json:

@@ -21,13 +21,18 @@ _LISTED = 10
 
 def command(
     path: Annotated[
-        str | None, typer.Argument(help="A file, followed through renames; a folder; or a revision.")
+        str | None,
+        typer.Argument(
+            metavar="[PATH | REV | PATH@REV]", help="A file, followed through renames; a folder; or a revision."
+        ),
     ] = None,
-    limit: Annotated[int | None, typer.Option("--limit", "-n", min=0, help="At most this many.")] = None,
+    limit: Annotated[int | None, typer.Option("--limit", "-n", min=0, metavar="N", help="At most this many.")] = None,
     oneline: Annotated[bool, typer.Option("--oneline", help="Only the id and the message's first line.")] = False,
     graph: Annotated[bool, typer.Option("--graph", help="Draw the branches and merges.")] = False,
     everything: Annotated[bool, typer.Option("--all", help="Of every branch.")] = False,
-    feature: Annotated[str | None, typer.Option(help="The values of one feature, variable or Pad.Length.")] = None,
+    feature: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The values of one feature, variable or Pad.Length.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """List the revisions, newest first. PATH@REV starts from that revision."""

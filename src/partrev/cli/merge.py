@@ -5,14 +5,14 @@ from typing import Annotated
 import typer
 
 from partrev.cli import merging
-from partrev.cli.history import NoVerify
+from partrev.cli.options import Message, NoVerify, paragraphs
 from partrev.cli.output import JsonFlag
 from partrev.cli.progress import progress_line
 
 
 def command(
     branch: Annotated[str | None, typer.Argument(help="A branch, or any revision.")] = None,
-    message: merging.Message = None,
+    message: Message = None,
     no_ff: Annotated[bool, typer.Option("--no-ff", help="Make a merge revision even for a fast-forward.")] = False,
     ff_only: Annotated[bool, typer.Option("--ff-only", help="Refuse anything but a fast-forward.")] = False,
     no_commit: merging.NoCommit = False,
@@ -32,12 +32,12 @@ def command(
 
     if no_ff and ff_only:
         raise typer.BadParameter("--no-ff and --ff-only exclude each other.")
-    if merging.ended(branch, go_on, abort, force, as_json, message, no_verify):
+    if merging.ended(branch, go_on, abort, force, as_json, paragraphs(message), no_verify):
         return
     with progress_line("merging") as progress:
         result = Repository().merge(
             branch or "",
-            message=message,
+            message=paragraphs(message),
             fast_forward="only" if ff_only else not no_ff,
             commit=not no_commit,
             rebuild=not no_rebuild,

@@ -1,10 +1,22 @@
+"""`partrev merge-file`."""
+
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from partrev.cli.merging import Features, NoRebuild
 from partrev.cli.output import JsonFlag, counted, print_json, say, warn
 from partrev.model.errors import PartrevError
+
+Answers = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--resolve", metavar="ID=ANSWER", help="Settle one conflict: ours, theirs, accept or a value. Repeatable."
+    ),
+]
+Ours = Annotated[bool, typer.Option("--ours", help="Settle every other conflict for ours.")]
+Theirs = Annotated[bool, typer.Option("--theirs", help="Settle every other conflict for theirs.")]
 
 
 def command(
@@ -12,22 +24,18 @@ def command(
     ours: Annotated[str, typer.Argument(help="One side's version.")],
     theirs: Annotated[str, typer.Argument(help="The other side's version.")],
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Where to write the merge. Without it, nothing is written.")
+        Path | None,
+        typer.Option("--output", "-o", metavar="OUT", help="Where to write the merge. Without it, nothing is written."),
     ] = None,
     path: Annotated[
         str | None, typer.Option(help="The file's real path, where the three are temporary files, as git's are (%P).")
     ] = None,
-    resolve: Annotated[
-        list[str] | None,
-        typer.Option(metavar="ID=ANSWER", help="Settle one conflict: ours, theirs, accept or a value. Repeat it."),
-    ] = None,
-    take_ours: Annotated[bool, typer.Option("--ours", help="Settle every other conflict for ours.")] = False,
-    take_theirs: Annotated[bool, typer.Option("--theirs", help="Settle every other conflict for theirs.")] = False,
-    only: Annotated[
-        list[str] | None, typer.Option(metavar="FEATURE", help="Take only this feature's changes from THEIRS.")
-    ] = None,
-    verify: Annotated[bool, typer.Option(help="Rebuild the merge, to prove it.")] = True,
-    json: JsonFlag = False,
+    resolve: Answers = None,
+    take_ours: Ours = False,
+    take_theirs: Theirs = False,
+    features: Features = None,
+    no_rebuild: NoRebuild = False,
+    as_json: JsonFlag = False,
 ) -> None:
     """Merge two edits of one file, feature by feature. It needs no repository.
 
@@ -36,13 +44,12 @@ def command(
     """
     from partrev.api.merge import merge_file, versions_of
     from partrev.diff.merge.conflicts import ALL, VALUE
-    from partrev.repo.layout import write_whole
+    from partrev.repo.layout import require_place, write_whole
 
     if take_ours and take_theirs:
         raise PartrevError("--ours and --theirs cannot go together", "Give one, and --resolve for the exceptions.")
-    if output and (output.is_dir() or not output.parent.is_dir()):
-        cause = "a folder, not a file" if output.is_dir() else "its folder does not exist"
-        raise PartrevError(f"{output}: {cause}", "Name the file to write.")
+    if output:
+        require_place(output)
     resolutions = {ALL: "ours" if take_ours else "theirs"} if take_ours or take_theirs else {}
     for text in resolve or ():
         name, _, answer = (part.strip() for part in text.partition("="))
@@ -50,7 +57,7 @@ def command(
             raise PartrevError(f"--resolve {text}: no answer", "Write it as Pad.Length=theirs or Pad.Length=55.")
         resolutions[name] = answer if answer in ("ours", "theirs", "accept") else VALUE + answer.removeprefix(VALUE)
     merged = merge_file(
-        *versions_of(base, ours, theirs, path, output), resolutions=resolutions, only=only, verify=verify
+        *versions_of(base, ours, theirs, path, output), resolutions=resolutions, only=features, verify=not no_rebuild
     )
     known = [conflict.id for conflict in (*merged.conflicts, *merged.resolved)]
     for name in sorted(resolutions.keys() - {ALL, *known}):
@@ -62,7 +69,7 @@ def command(
     if written:
         write_whole(written.resolve(), merged.data)
     shown = path or output or merged.path
-    if json:
+    if as_json:
         print_json(merged.to_json() | {"output": written and str(written)})
     elif merged.conflicts:
         for conflict in merged.conflicts:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from partrev.cli.history import say_changes, short
+from partrev.cli.history import say_changes, short, warn_to_reload
 from partrev.cli.output import counted, print_json, say, warn
 
 if TYPE_CHECKING:
@@ -18,14 +18,15 @@ if TYPE_CHECKING:
 
 Continue = Annotated[bool, typer.Option("--continue", help="Finish the one in progress.")]
 Abort = Annotated[bool, typer.Option("--abort", help="Put the files back as they were before it began.")]
-Force = Annotated[bool, typer.Option("--force", help="With --abort: also discard your edits to those files.")]
-Message = Annotated[str | None, typer.Option("--message", "-m", help="The message of the new revision.")]
+Force = Annotated[bool, typer.Option("--force", "-f", help="With --abort: also discard your edits to those files.")]
 NoCommit = Annotated[bool, typer.Option("--no-commit", help="Stop before the commit; --continue makes it.")]
 NoRebuild = Annotated[bool, typer.Option("--no-rebuild", help="Skip the rebuild; merged parts are then unverified.")]
 Features = Annotated[
-    list[str] | None, typer.Option("--feature", help="Only this feature, variable or cell. Repeatable.")
+    list[str] | None, typer.Option("--feature", metavar="NAME", help="Only this feature, variable or cell. Repeatable.")
 ]
-Parent = Annotated[int | None, typer.Option("--parent", help="Of a merge: the parent to compare it with, from 1.")]
+Parent = Annotated[
+    int | None, typer.Option("--parent", metavar="N", help="Of a merge: the parent to compare it with, from 1.")
+]
 OnlyPaths = Annotated[list[str] | None, typer.Argument(help="Only these files or folders.")]
 
 _DONE = {"merge": "Merged", "revert": "Reverted", "cherry-pick": "Picked"}
@@ -62,6 +63,9 @@ def report(result: MergeResult, as_json: bool, *, listing: bool = False) -> None
     """Exits with 1 while a conflict is open."""
     for warning in () if listing else result.warnings:
         warn(warning)
+    if not listing:
+        told = [warning for warning in result.warnings if "reload it" in warning]
+        say_reload(each for each in result.changes if not any(text.startswith(f"{each.path}: ") for text in told))
     if as_json:
         print_json(result.to_json())
     else:
@@ -79,8 +83,7 @@ def say_conflicts(conflicts: Iterable[FileConflict]) -> None:
 
 
 def say_reload(changes: Iterable[FileChange]) -> None:
-    if any(change.state != "added" and change.path.lower().endswith(".fcstd") for change in changes):
-        say("If FreeCAD has one of these open, reload it: saving the old one would undo this.")
+    warn_to_reload(shown(change.path) for change in changes if change.state != "added")
 
 
 def shown(path: str) -> str:
@@ -108,8 +111,6 @@ def _say(result: MergeResult, listing: bool) -> None:
         say(f"Rebuilt {shown(path)}: it builds.")
     for path in result.unverified:
         say(f"Unverified: {shown(path)}. Open it and recompute it to be sure.", "yellow")
-    if not listing and not any("reload" in warning.lower() for warning in result.warnings):
-        say_reload(result.changes)
     for each in result.resolved if result.state in ("conflicts", "ready") else ():
         say(
             f"Answered {shown(each.path)} {shlex.quote(each.conflict.id)}: {(each.answer or '').removeprefix('value:')}"

@@ -34,6 +34,11 @@ def print_json(document: object) -> None:
     print(json.dumps(document, indent=2, ensure_ascii=not unicode, allow_nan=False))
 
 
+def say_written(*files: object) -> None:
+    for file in files:
+        say(f"Wrote {file}")
+
+
 def prepare_streams() -> None:
     """Let a terminal that lacks a character show a stand-in instead of failing."""
     codecs.register_error("partrev", _stand_in)
@@ -74,8 +79,9 @@ def _words(error: BaseException) -> tuple[str, str]:
     if isinstance(error, KeyboardInterrupt | typer.Abort):
         return "interrupted", "Run the command again when you are ready."
     if isinstance(error, typer.TyperException):
-        context = getattr(error, "ctx", None)
-        return error.format_message(), f"See `{context.command_path if context else 'partrev'} --help`."
+        from partrev.cli.mistakes import in_our_words
+
+        return in_our_words(error)
     if isinstance(error, OSError):
         where = f"{error.filename}: " if error.filename else ""
         return f"{where}{error.strerror or error}", "Check the path, its permissions and the room on the disk."

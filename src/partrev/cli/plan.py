@@ -6,13 +6,14 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say, say_written
 from partrev.model.errors import PartrevError
 
 
 def command(
     parts: Annotated[
-        list[str] | None, typer.Argument(metavar="PART", help="A file in any format, or PATH@REV.", show_default=False)
+        list[str] | None,
+        typer.Argument(metavar="[PART | OLD NEW]", help="A file in any format, or PATH@REV.", show_default=False),
     ] = None,
     check: Annotated[
         bool, typer.Option("--check", help="Say whether the plan of OLD still makes NEW; with one part, since HEAD.")
@@ -80,14 +81,16 @@ def command(
         print_json(document())
     for line in () if as_json else lines:
         say(*line)
+    if html and not as_json:
+        say_written(html)
     if not passed:
         raise typer.Exit(1)
 
 
 def _check_output(target: Path) -> None:
     from partrev.formats import format_of
+    from partrev.repo.layout import require_place
 
-    if target.is_dir() or not target.parent.is_dir():
-        raise PartrevError(f"{target}: a folder, or in one that does not exist", "Name a file, such as plan.html.")
+    require_place(target)
     if format_of(target.name) or os.fspath(target).lower().endswith(".toml"):
         raise PartrevError(f"{target}: that is a part, or a file of settings", "Name the page after --html: plan.html.")

@@ -10,6 +10,7 @@ import typer
 
 from partrev.cli.history import short
 from partrev.cli.link import say_links
+from partrev.cli.options import Author, Message, paragraphs
 from partrev.cli.output import JsonFlag, counted, print_json, say, warn
 from partrev.cli.progress import progress_line
 
@@ -23,9 +24,9 @@ def command(
     paths: Annotated[list[str] | None, typer.Argument(help="Only the links of these assemblies or parts.")] = None,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", "-n", help="Only show what would change.")] = False,
-    message: Annotated[str | None, typer.Option("--message", "-m", help="For the revision.")] = None,
-    commit: Annotated[bool, typer.Option(help="In a repository, record the result as a revision.")] = True,
-    author: Annotated[str | None, typer.Option(help="Instead of the author in the settings.")] = None,
+    message: Message = None,
+    no_commit: Annotated[bool, typer.Option("--no-commit", help="Write the files, and record no revision.")] = False,
+    author: Author = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Bring the targets of stale links up to date: show what would change, ask, then write it all or nothing.
@@ -46,9 +47,16 @@ def command(
             _preview(plan)
             return typer.confirm(f"Write {counted(len(plan.edits), 'file')}?")
 
-        progress = working.enter_context(progress_line("Working on"))
+        progress = working.enter_context(progress_line("working on"))
         answer = approve if asks else yes and not dry_run
-        plan = propagate(paths or (), approve=answer, commit=commit, message=message, author=author, progress=progress)
+        plan = propagate(
+            paths or (),
+            approve=answer,
+            commit=not no_commit,
+            message=paragraphs(message),
+            author=author,
+            progress=progress,
+        )
     if as_json:
         print_json(plan.to_json())
     elif plan.failed:

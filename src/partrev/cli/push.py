@@ -57,10 +57,10 @@ def command(
 
 
 def _say(result: Pushed) -> None:
-    if result.verdict:
+    if (verdict := cast("Any", result.verdict)) and (verdict.paths or verdict.rulings):
         from partrev.cli.check import say_verdict
 
-        say_verdict(cast("Any", result.verdict))
+        say_verdict(verdict)
     if result.state == "pushed":
         moved = f"{short(result.old)} → {short(result.new)}" if result.old else f"new, at {short(result.new)}"
         sent = f"{counted(result.revisions, 'revision')}, {result.bytes / 1000:,.0f} kB"

@@ -11,7 +11,7 @@ from partrev.cli.output import JsonFlag, counted, print_json, say, warn
 
 def command(
     part: Annotated[str, typer.Argument(metavar="PART", help="A file in any format, or PATH@REV.")],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The *.part.toml file to write.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="The *.part.toml file to write.")],
     solid: Annotated[str | None, typer.Option(metavar="NAME", help="Only this one of its solids.")] = None,
     timeout: Annotated[float, typer.Option(metavar="SECONDS", help="Stop looking for an exact part.")] = 120,
     force: Annotated[bool, typer.Option("--force", "-f", help="Replace files that are there already.")] = False,
@@ -19,8 +19,8 @@ def command(
 ) -> None:
     """Write an editable native part for a plain solid.
 
-    What is written has been replayed, and gives the solid back. The status is 1 unless features alone make it: then
-    they stand on a residual body, in a BREP file beside the part, or nothing is written.
+    What is written has been replayed, and gives the solid back. The exit status is 1 unless features alone make it:
+    then they stand on a residual body, in a BREP file beside the part, or nothing is written.
     """
     from partrev.api.recovery import recover
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from partrev.cli.history import name_of, short
+from partrev.cli.options import Reason, paragraphs
 from partrev.cli.output import JsonFlag, counted, print_json, say, warn
 from partrev.cli.progress import progress_line
 
@@ -18,58 +19,68 @@ if TYPE_CHECKING:
     from partrev.repo.releases import ReleaseEvent
 
 app = typer.Typer(
-    help="Release parts under letters: in work → in review → released → obsolete. "
+    help="Release parts under letters: in work → in review → released → obsolete.\n\n"
     "`release issue PART` does it in one step; PART@D then names release D.",
     add_completion=False,
     rich_markup_mode=None,
 )
 
-Part = Annotated[str, typer.Argument(metavar="PART")]
-PartAt = Annotated[str, typer.Argument(metavar="PART[@REV]")]
-Lettered = Annotated[str, typer.Argument(metavar="PART[@LETTER]")]
-Reason = Annotated[str, typer.Option("--reason", "-m", help="Why.")]
-Order = Annotated[str, typer.Option("--change-order", "--eco", help="The change order, such as ECO-1042.")]
-Approver = Annotated[str, typer.Option(help="Who approved it, if not you.")]
+Part = Annotated[str, typer.Argument(metavar="PART", help="A committed file.")]
+PartAt = Annotated[str, typer.Argument(metavar="PART[@REV]", help="A committed file; as in HEAD if there is no @REV.")]
+Lettered = Annotated[
+    str, typer.Argument(metavar="PART[@LETTER]", help="A file; its last release if there is no @LETTER.")
+]
+Order = Annotated[
+    str, typer.Option("--change-order", "--eco", metavar="ORDER", help="The change order, such as ECO-1042.")
+]
+Approver = Annotated[str, typer.Option(metavar="NAME", help="Who approved it, if not you.")]
 Letter = Annotated[str | None, typer.Option(help="A later letter than the next, for a part with a past elsewhere.")]
-Include = Annotated[list[str] | None, typer.Option("--with", help="Pin this file too, such as a drawing. Repeatable.")]
+Include = Annotated[
+    list[str] | None, typer.Option("--with", metavar="PATH", help="Pin this file too, such as a drawing. Repeatable.")
+]
 Number = Annotated[str | None, typer.Option(help="The part number.")]
-Description = Annotated[str | None, typer.Option(help="One line that says what it is.")]
+Description = Annotated[str | None, typer.Option(metavar="TEXT", help="One line that says what it is.")]
 
 
 @app.command()
 def submit(
-    part: PartAt, reason: Reason = "", order: Order = "", include: Include = None, as_json: JsonFlag = False
+    part: PartAt, reason: Reason = None, order: Order = "", include: Include = None, as_json: JsonFlag = False
 ) -> None:
     """Put a part in review, pinning all that it uses."""
     repository, path, revision = _opened(part)
-    _report(repository.submit(path, revision, reason=reason, change_order=order, include=include or ()), as_json)
+    _report(
+        repository.submit(path, revision, reason=paragraphs(reason) or "", change_order=order, include=include or ()),
+        as_json,
+    )
 
 
 @app.command()
 def approve(
     part: Part,
     approver: Approver = "",
-    reason: Reason = "",
+    reason: Reason = None,
     order: Order = "",
     letter: Letter = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Release what is in review, under the next letter."""
-    done = _opened(part)[0].approve(part, approver=approver, reason=reason, change_order=order, letter=letter)
+    done = _opened(part)[0].approve(
+        part, approver=approver, reason=paragraphs(reason) or "", change_order=order, letter=letter
+    )
     _report(done, as_json)
 
 
 @app.command()
-def reject(part: Part, reason: Reason = "", as_json: JsonFlag = False) -> None:
+def reject(part: Part, reason: Reason = None, as_json: JsonFlag = False) -> None:
     """End a review without a release."""
-    _report(_opened(part)[0].reject(part, reason=reason), as_json)
+    _report(_opened(part)[0].reject(part, reason=paragraphs(reason) or ""), as_json)
 
 
 @app.command()
 def issue(
     part: PartAt,
     approver: Approver = "",
-    reason: Reason = "",
+    reason: Reason = None,
     order: Order = "",
     letter: Letter = None,
     number: Number = None,
@@ -82,7 +93,7 @@ def issue(
     done = repository.release(
         *(path, revision),
         approver=approver,
-        reason=reason,
+        reason=paragraphs(reason) or "",
         change_order=order,
         letter=letter,
         number=number,
@@ -94,25 +105,33 @@ def issue(
 
 @app.command()
 def obsolete(
-    part: Lettered, approver: Approver = "", reason: Reason = "", order: Order = "", as_json: JsonFlag = False
+    part: Lettered, approver: Approver = "", reason: Reason = None, order: Order = "", as_json: JsonFlag = False
 ) -> None:
     """Withdraw a release, or the last one. It can still be read."""
     repository, path, letter = _opened(part)
-    _report(repository.make_obsolete(path, letter, approver=approver, reason=reason, change_order=order), as_json)
+    _report(
+        repository.make_obsolete(path, letter, approver=approver, reason=paragraphs(reason) or "", change_order=order),
+        as_json,
+    )
 
 
 @app.command("set")
 def set_fields(
-    part: Part, number: Number = None, description: Description = None, reason: Reason = "", as_json: JsonFlag = False
+    part: Part, number: Number = None, description: Description = None, reason: Reason = None, as_json: JsonFlag = False
 ) -> None:
     """Set the part number or the description. Earlier releases keep theirs."""
     if number is None and description is None:
         raise typer.BadParameter("give --number or --description.")
-    _report(_opened(part)[0].set_fields(part, number=number, description=description, reason=reason), as_json)
+    _report(
+        _opened(part)[0].set_fields(part, number=number, description=description, reason=paragraphs(reason) or ""),
+        as_json,
+    )
 
 
 @app.command("list")
-def listed(part: Annotated[str | None, typer.Argument(metavar="[PART]")] = None, as_json: JsonFlag = False) -> None:
+def listed(
+    part: Annotated[str | None, typer.Argument(help="A committed file.")] = None, as_json: JsonFlag = False
+) -> None:
     """List each part's state, or all that has happened to one."""
     from partrev.diff import words
 
@@ -157,7 +176,9 @@ def show(part: Lettered, as_json: JsonFlag = False) -> None:
 @app.command()
 def export(
     part: Lettered,
-    output: Annotated[str | None, typer.Option("--output", "-o", help="A .zip, or a folder to make.")] = None,
+    output: Annotated[
+        str | None, typer.Option("--output", "-o", metavar="OUT", help="A .zip, or a folder to make.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Write a supplier's package: the pinned files, a STEP of each, and checksums.

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from partrev.cli.options import is_alone
 from partrev.cli.output import JsonFlag, print_json, say, warn
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None)
@@ -17,7 +18,7 @@ def _remote(
     ctx: typer.Context, as_json: JsonFlag = False, _: Annotated[bool, typer.Option("-v", hidden=True)] = False
 ) -> None:
     """List, add or remove the repositories that you push to and pull from."""
-    if ctx.invoked_subcommand is None:
+    if is_alone(ctx, as_json):
         show(as_json)
 
 

@@ -6,18 +6,18 @@ from typing import Annotated, Literal
 import typer
 
 from partrev.cli import merging
-from partrev.cli.history import NoVerify
+from partrev.cli.options import Message, NoVerify, paragraphs
 from partrev.cli.output import JsonFlag
 from partrev.cli.progress import progress_line
 
 
 def command_for(method: Literal["revert", "cherry_pick"], summary: str) -> Callable[..., None]:
     def command(
-        revision: Annotated[str | None, typer.Argument(help="A revision, or PATH@REV.")] = None,
+        revision: Annotated[str | None, typer.Argument(metavar="REV", help="A revision, or PATH@REV.")] = None,
         paths: merging.OnlyPaths = None,
         feature: merging.Features = None,
         parent: merging.Parent = None,
-        message: merging.Message = None,
+        message: Message = None,
         no_commit: merging.NoCommit = False,
         no_rebuild: merging.NoRebuild = False,
         no_verify: NoVerify = False,
@@ -29,7 +29,7 @@ def command_for(method: Literal["revert", "cherry_pick"], summary: str) -> Calla
         from partrev.api.parts import split_revision
         from partrev.api.repository import Repository
 
-        if merging.ended(revision, go_on, abort, force, as_json, message, no_verify):
+        if merging.ended(revision, go_on, abort, force, as_json, paragraphs(message), no_verify):
             return
         repository, chosen = Repository(), paths or []
         path, named = split_revision(revision or "")
@@ -41,7 +41,7 @@ def command_for(method: Literal["revert", "cherry_pick"], summary: str) -> Calla
                 chosen,
                 features=feature or (),
                 parent=parent,
-                message=message,
+                message=paragraphs(message),
                 commit=not no_commit,
                 rebuild=not no_rebuild,
                 checked=not no_verify,

@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 
 
 def command(
-    arguments: Annotated[list[str] | None, typer.Argument(metavar="[PATH]... [CONFLICT]")] = None,
+    arguments: Annotated[
+        list[str] | None, typer.Argument(metavar="[PATH]... [CONFLICT]", help="Only these; else all.")
+    ] = None,
     ours: Annotated[bool, typer.Option("--ours", help="Keep what this branch has.")] = False,
     theirs: Annotated[bool, typer.Option("--theirs", help="Take what the other side has.")] = False,
     value: Annotated[str | None, typer.Option(help='A value for one conflict, such as "55 mm".')] = None,

@@ -7,13 +7,15 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.history import short
+from partrev.cli.history import short, warn_to_reload
 from partrev.cli.output import JsonFlag, print_json, say
 
 
 def command(
     part: Annotated[str, typer.Argument(metavar="PATH[@REV]", help="A file or folder; HEAD if there is no @REV.")],
-    output: Annotated[str | None, typer.Option("--output", "-o", help="Write here instead; - is stdout.")] = None,
+    output: Annotated[
+        str | None, typer.Option("--output", "-o", metavar="OUT", help="Write here instead; - is stdout.")
+    ] = None,
     force: Annotated[bool, typer.Option("--force", "-f", help="Overwrite work that is not committed.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
@@ -32,9 +34,11 @@ def command(
         sys.stdout.buffer.write(repository.read(path, named))
         return
     written = repository.restore(path, named, output and os.path.abspath(output), force=force)
+    shown = [str(file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file) for file in written]
+    if output is None:
+        warn_to_reload(shown)
     if as_json:
         print_json({"revision": revision, "files": [str(file) for file in written]})
     else:
-        for file in written:
-            shown = file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file
-            say(f"Restored {shown} from {short(revision)}")
+        for file in shown:
+            say(f"Restored {file} from {short(revision)}")

@@ -1,17 +1,20 @@
+"""`partrev set`."""
+
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from partrev.cli.output import say, warn
+from partrev.cli.output import JsonFlag, print_json, say, warn
 
 
 def command(
-    part: Annotated[Path, typer.Argument(help="An .FCStd, .part.toml, .asm.toml or .vars.toml file.")],
+    part: Annotated[Path, typer.Argument(help="An .FCStd, .scad, .part.toml, .asm.toml or .vars.toml file.")],
     settings: Annotated[
         list[str], typer.Argument(metavar="NAME.FIELD=VALUE...", help="Such as Pad.Length=12, bore.radius=4 or t=12.")
     ],
-    verify: Annotated[bool, typer.Option(help="Rebuild a FreeCAD document, and refuse a value that breaks it.")] = True,
+    no_rebuild: Annotated[bool, typer.Option("--no-rebuild", help="Write even a value that breaks the part.")] = False,
+    as_json: JsonFlag = False,
 ) -> None:
     """Change values in a part's file, and keep all else: comments and layout, or colours and views.
 
@@ -20,6 +23,8 @@ def command(
     """
     from partrev.api.part_file import set_in_file
 
-    lines = set_in_file(part, settings, verify=verify, warn=lambda text: warn(f"{part}: {text}"))
+    lines = set_in_file(part, settings, verify=not no_rebuild, warn=lambda text: warn(f"{part}: {text}"))
+    if as_json:
+        return print_json({"path": str(part), "changed": bool(lines), "changes": lines})
     for line in lines or ["Nothing changed: the part has those values already."]:
         say(line)

@@ -11,7 +11,9 @@ from partrev.cli.output import JsonFlag, print_json, say
 
 
 def command(
-    revision: Annotated[str, typer.Argument(help="A revision, or PATH@REV, or a path in HEAD.")] = "HEAD",
+    revision: Annotated[
+        str, typer.Argument(metavar="REV", help="A revision, or PATH@REV, or a path in HEAD.")
+    ] = "HEAD",
     paths: Annotated[list[str] | None, typer.Argument(help="Only these files or folders.")] = None,
     events: Annotated[bool, typer.Option("--events", help="Its events instead of its diff.")] = False,
     as_json: JsonFlag = False,
@@ -19,13 +21,14 @@ def command(
     """Say what one revision changed."""
     from partrev.api.parts import split_revision
     from partrev.api.repository import Repository
+    from partrev.formats import format_of
     from partrev.model.events import to_record
 
     repository = Repository()
     chosen = paths or []
     if not repository.has_revision(revision):
         path, named = split_revision(revision)
-        if named is not None or os.path.lexists(path):
+        if named is not None or os.path.lexists(path) or format_of(path):
             revision, chosen = "HEAD" if named is None else named, [path, *chosen]
     (entry,) = repository.log(revision=repository.resolve(revision, next(iter(chosen), None)), limit=1)
     if events:

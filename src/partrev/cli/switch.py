@@ -12,7 +12,9 @@ from partrev.cli.output import JsonFlag, print_json, say
 
 def command(
     branch: Annotated[str | None, typer.Argument(help="The branch to go to.")] = None,
-    start: Annotated[str | None, typer.Argument(help="With -c: the revision to start at, instead of HEAD.")] = None,
+    start: Annotated[
+        str | None, typer.Argument(metavar="REV", help="With -c: the revision to start at, instead of HEAD.")
+    ] = None,
     create: Annotated[bool, typer.Option("--create", "-c", help="Make the branch first.")] = False,
     go_on: merging.Continue = False,
     abort: merging.Abort = False,
@@ -25,6 +27,7 @@ def command(
     if merging.ended(branch, go_on, abort, force, as_json):
         return
     done = Repository().switch(branch or "", create=create, start=start)
+    merging.say_reload(done.changes)
     if as_json:
         print_json(asdict(done))
         return
@@ -33,4 +36,3 @@ def command(
         + (f", at {short(done.revision)}" if done.revision else "")
     )
     say_changes(done.changes, merging.shown)
-    merging.say_reload(done.changes)

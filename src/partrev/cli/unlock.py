@@ -6,19 +6,20 @@ from typing import Annotated
 import typer
 
 from partrev.cli.locks import say_lock
+from partrev.cli.options import Reason, paragraphs
 from partrev.cli.output import JsonFlag, print_json, say, warn
 
 
 def command(
     paths: Annotated[list[str], typer.Argument(help="The files.")],
-    force: Annotated[bool, typer.Option("--force", "--break", help="Break another's lock. Needs --reason.")] = False,
-    reason: Annotated[str, typer.Option("--reason", "-m", help="Why. It is recorded for good.")] = "",
+    force: Annotated[bool, typer.Option("--force", "-f", help="Break another's lock. Needs --reason.")] = False,
+    reason: Reason = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Give locks back. The exit status is 1 if one is another's."""
     from partrev.api.repository import Repository
 
-    result = Repository().unlock(paths, reason, force=force)
+    result = Repository().unlock(paths, paragraphs(reason) or "", force=force)
     for warning in result.warnings:
         warn(warning)
     if as_json:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.fleet import Scheduler, Workers
+from partrev.cli.options import Scheduler, Workers
 from partrev.cli.output import JsonFlag, counted, print_json, say, warn
 from partrev.cli.progress import progress_line
 

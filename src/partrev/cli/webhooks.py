@@ -5,23 +5,26 @@ from typing import Annotated
 
 import typer
 
+from partrev.cli.options import is_alone
 from partrev.cli.output import JsonFlag, counted, print_json, say
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None)
+
+Name = Annotated[str, typer.Argument(help="Your name for the receiver, such as erp.")]
 
 
 @app.callback(invoke_without_command=True)
 def _webhooks(context: typer.Context, as_json: JsonFlag = False) -> None:
     """Tell other systems of commits and releases."""
-    if context.invoked_subcommand is None:
+    if is_alone(context, as_json):
         listing(as_json)
 
 
 @app.command()
 def add(
-    name: str,
-    url: str,
-    on: Annotated[list[str] | None, typer.Option(metavar="EVENT", help="commit or release. [both]")] = None,
+    name: Name,
+    url: Annotated[str, typer.Argument(help="Where the events are posted.")],
+    on: Annotated[list[str] | None, typer.Option(metavar="EVENT", help="commit or release. [default: both]")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Add a receiver, and show the secret with which it checks our signature."""
@@ -35,14 +38,14 @@ def add(
 
 
 @app.command()
-def remove(name: str) -> None:
+def remove(name: Name, as_json: JsonFlag = False) -> None:
     """Remove a receiver, and the events that wait for it."""
     from partrev.hooks import webhooks
     from partrev.repo.layout import open_store
 
     with open_store(_root()) as store:
         webhooks.remove(_root(), store, name)
-    say(f"Removed {name}.")
+    print_json({"removed": name}) if as_json else say(f"Removed {name}.")
 
 
 @app.command("list")
@@ -76,14 +79,20 @@ def deliver(
     wait: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="Go on trying for this long.")] = 0,
     timeout: Annotated[float, typer.Option(min=0.1, metavar="SECONDS", help="For one answer.")] = 15,
     turn: Annotated[str, typer.Option(hidden=True)] = "",
+    as_json: JsonFlag = False,
 ) -> None:
     """Send the events that are due. The exit status is 1 if any still waits."""
     from partrev.hooks import delivery
 
-    if left := delivery.deliver(_root(), wait=wait, timeout=timeout, turn=turn):
+    left = delivery.deliver(_root(), wait=wait, timeout=timeout, turn=turn)
+    if as_json:
+        print_json({"waiting": left})
+    elif left:
         say(f"Still waiting: {counted(left, 'event')}. `partrev webhooks list` says why.")
+    else:
+        say("Every event is delivered.")
+    if left:
         raise typer.Exit(1)
-    say("Every event is delivered.")
 
 
 def _root() -> Path:

@@ -36,10 +36,12 @@ class Limits:
     ) -> Limits:
         if not timeout > 0:
             raise PartrevError(f"a timeout of {timeout:g} is too small", "Give seconds, above 0.")
-        return cls(_length("tolerance", tolerance), _length("clearance", clearance), read_density(density), timeout)
+        return cls(
+            read_length("tolerance", tolerance), read_length("clearance", clearance), read_density(density), timeout
+        )
 
 
-def _length(word: str, given: float | str) -> float:
+def read_length(word: str, given: float | str) -> float:
     try:
         value = read_quantity(given, "mm").value if isinstance(given, str) else float(given)
     except PartrevError as error:

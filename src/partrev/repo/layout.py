@@ -95,6 +95,14 @@ def is_under(path: str, selection: Iterable[str]) -> bool:
     return any(not chosen or f"{plain(path)}/".startswith(f"{plain(chosen)}/") for chosen in selection)
 
 
+def require_place(target: Path) -> None:
+    """To refuse a file that could not be written before the work is done, not after."""
+    if target.is_dir():
+        raise PartrevError(f"{target}: a folder, not a file", "Name the file to write.")
+    if not target.parent.is_dir():
+        raise PartrevError(f"{target}: its folder does not exist", "Make the folder first.")
+
+
 def write_whole(target: Path, data: bytes, *, link: bool = False, durable: bool = True) -> None:
     """Write, sync, then rename: the target is the old file or the new one, never a part of either."""
     if link:

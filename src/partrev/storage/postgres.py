@@ -47,7 +47,7 @@ class Postgres(Connection):
             if create:
                 self._create()
             if not self._exists("refs"):
-                hint = f"Its owner makes one with `partrev init --bare {self.file}`, and grants access to it."
+                hint = "Its owner makes one with `partrev init --bare URL`, and grants access to it."
                 raise PartrevError(f"{self.file}: this database holds no partrev repository that you can see", hint)
             if self._format() != heads.FORMAT:
                 with self.writing():
@@ -169,7 +169,7 @@ def _explained(address: Address, error: psycopg.Error, connected: bool) -> Partr
             hint = "partrev saves no password. Put it in ~/.pgpass, or in the variable PGPASSWORD."
         return UnreachableError(f"{where}: could not connect ({cause.removeprefix('FATAL: ')})", hint)
     if code in ("42501", "25006"):
-        hint = f"Its owner grants access: partrev init --bare {where} --writer ROLE. Nobody but the owner deletes."
+        hint = "Its owner grants access: `partrev init --bare URL --writer ROLE`. Nobody but the owner deletes."
         return ReadOnlyError(f"{where}: your role may not do this ({cause})", hint)
     if code == "55P03":
         return NotWritableError(f"{where}: another writer has held it for {heads.WAIT} s", "Try again later.")

@@ -29,7 +29,7 @@ def with_settings(
     if verify and (trials := rewrite.rebuild(warn)):
         failures, doubts = new_failures(trials[""], [trials["ours"]])
         for name, cause in failures.items():
-            hint = "Nothing was written. Try another value, or add --no-verify to write it all the same."
+            hint = "Nothing was written. Try another value, or add --no-rebuild to write it all the same."
             raise PartrevError(f"{part.path}: with that value, {name} fails: {cause}", hint)
         for doubt in doubts:
             warn(f"unverified: {doubt}")
