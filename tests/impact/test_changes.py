@@ -117,6 +117,12 @@ def test_a_released_part_needs_a_new_letter(tmp_path):
     committed(write(tmp_path, cube_part=box([10, 10, 9])))
     (cube,) = run("impact", "cube.part.toml@A", "cube.part.toml", "--json", cwd=tmp_path).json["changed"]
     assert (cube["release"], cube["needs_letter"], cube["volume"]) == ("A", True, approx([1000, 900]))
+    run("release", "issue", "cube.part.toml", cwd=tmp_path)
+    for words in (("cube.part.toml@A", "cube.part.toml@B"), ("HEAD~1",)):
+        (cube,) = run("impact", *words, "--json", cwd=tmp_path).json["changed"]
+        assert (cube["released_as"], cube["needs_letter"]) == ("B", False)
+    (cube,) = run("impact", "cube.part.toml", "--set", "block.size[2]=8", "--json", cwd=tmp_path).json["changed"]
+    assert cube["needs_letter"]
 
 
 def test_a_removed_file_or_feature_breaks_its_users(tmp_path):

@@ -108,7 +108,7 @@ class Project:
                 progress=progress,
             )
         # Opening the store takes longer than all the rest of an answer that rebuilds nothing.
-        numbers = self._add_people(impact) if self.is_repository and (impact.rebuilt or listed) else {}
+        numbers = self._add_people(impact, old, new) if self.is_repository and (impact.rebuilt or listed) else {}
         if listed:
             from partrev.api.costing import add_stock
             from partrev.api.impact import impact_between
@@ -222,19 +222,22 @@ class Project:
             return PartrevError(f"{part}: this file is ignored", "See .partrevignore; hidden folders are left out too.")
         return PartrevError(f"{part}: no such file", "Give a file on disk, or PATH@REV for a committed one.")
 
-    def _add_people(self, impact: Impact) -> dict[str, str]:
+    def _add_people(self, impact: Impact, old: FileTree, new: FileTree) -> dict[str, str]:
         """A part's owner is whoever last changed it. Also gives each numbered part's path."""
-        from partrev.repo.releases import states
+        from partrev.repo.releases import records, states, subject_of
 
         with layout.open_store(self.root) as store:
             tree = store.history.tree(store.history.head().revision)
             revisions, released = {version.path: version.revision for version in tree.values()}, states(store, tree)
+            known = records(store) if released else {}
             author = cache(lambda revision: store.history.revision(revision).author.partition(" <")[0])
             for part in impact.parts:
                 path = part.path if part.path in revisions else part.old_path
                 part.owner = author(revisions[path]) if path in revisions else ""
                 if (state := released.get(path)) and state.state != "obsolete":
-                    part.release = state.letter or ""
+                    part.release, record = state.letter or "", known[subject_of(known, tree, path) or ""]
+                    before, after = (record.letter_in(part.path, side.files) for side in (old, new))
+                    part.released_as = after if after != before else ""
         return {state.number: path for path, state in released.items() if state.number}
 
 

@@ -114,13 +114,14 @@ class Affected:
     disposition: Disposition | None = None
     owner: str = ""
     release: str = ""  # its latest letter
+    released_as: str = ""  # the letter under which this change is released already
     advice: tuple[Advice, ...] = ()
     bodies: tuple[list[Body], list[Body]] | None = field(default=None, repr=False, compare=False)  # its own solids
 
     @property
     def needs_letter(self) -> bool:
-        """It is released, and not known to stay as it is."""
-        return bool(self.release) and self.verdict != "same"
+        """It is released, without this change, and not known to stay as it is."""
+        return bool(self.release) and not self.released_as and self.verdict != "same"
 
     def to_json(self) -> dict[str, Any]:
         """What does not apply is left out."""

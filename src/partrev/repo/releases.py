@@ -120,6 +120,14 @@ class Record:
         hint = f"Its letters are {', '.join(self.releases)}." if self.releases else "`partrev release issue` makes one."
         raise PartrevError(f"{path}: it has no {f'release {letter}' if letter else 'current release'}", hint)
 
+    def letter_in(self, path: str, files: Mapping[str, str]) -> str:
+        """Of the last release in force that `files`, hashes by path, hold with all that it pins. Else empty."""
+        for letter, release in reversed(self.releases.items()):
+            pinned = {path: release.file, **{pin.path: pin.file for pin in release.pins}}
+            if letter not in self.obsolete and pinned.items() <= files.items():
+                return letter
+        return ""
+
     def release_of(self, file: str, files: Mapping[str, str]) -> ReleaseEvent | None:
         """Of the releases with these bytes, the last of those whose pins come nearest to `files`."""
         alike = (release for release in reversed(self.releases.values()) if release.file == file)

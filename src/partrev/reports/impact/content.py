@@ -66,10 +66,12 @@ def summary(impact: Impact) -> Iterator[str]:
         yield "Stock: " + "; ".join(_total(impact, action) for action in _ACTIONS if action in totals) + "."
     elif actions := Counter(made.action for _, made in _dispositions(impact)):
         # With no stock list these count designs, and a bare number would be read as pieces.
-        fates = [f"that of {_count(actions[a], 'part')} is {_ACTIONS[a]}" for a in _ACTIONS if actions[a]]
-        yield f"If there is stock: {'; '.join(fates)}."
+        fates = [f"{_count(actions[a], 'design')} {_ACTIONS[a]}" for a in _ACTIONS if actions[a]]
+        yield f"Stock, if there is any: {'; '.join(fates)}."
     if letters := sum(part.needs_letter for part in impact.parts):
         yield f"{_count(letters, 'released part needs', 'released parts need')} a new letter."
+    if done := [f"{part.path}@{part.released_as}" for part in impact.parts if part.released_as]:
+        yield f"It is released already: {some(done)}."
     if stale := sum(part.stale for part in impact.parts):
         yield f"{_count(stale, 'file has', 'files have')} to be brought up to date."
     if weighed := [part for part in impact.parts if part.mass and abs(part.mass[1] - part.mass[0]) > 1e-9]:
