@@ -78,7 +78,7 @@ def _gate(root: Path, store: Store, action: Action) -> None:
         return
     from partrev.api.edits import edits_between, one_edit
     from partrev.api.gate import Standing, check_trees
-    from partrev.hooks.gate.views import headline, lines
+    from partrev.hooks.gate.views import cause, lines
 
     edits, standing = one_edit(action.author, action.message), Standing.of(root, action.draft.parent)
     if len(action.parents) > 1:
@@ -91,7 +91,7 @@ def _gate(root: Path, store: Store, action: Action) -> None:
     for line, _ in list(lines(verdict))[:-1]:
         tell(line)
     if not verdict.passed:
-        raise Refusal(headline(verdict).removeprefix("Refused: ").removesuffix("."), _after_refusal(action))
+        raise Refusal(cause(verdict), _after_refusal(action))
 
 
 def _after_refusal(action: Action) -> str:

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 from partrev.hooks.gate.policy import NAME
 from partrev.hooks.gate.verdict import Ruling, Verdict
-from partrev.model.words import counted
+from partrev.model.words import counted, some
 from partrev.reports.diff import diff_trees
 from partrev.reports.markdown import fenced, plain
 
@@ -21,6 +21,16 @@ def headline(verdict: Verdict) -> str:
     return (
         ", ".join([said, *counts]) + "." + f" With no {NAME}, rules only warn." * bool(warnings and not verdict.policy)
     )
+
+
+def cause(verdict: Verdict) -> str:
+    """Of a refusal, in one line: the files, and the rules that block."""
+    blocks = [ruling for ruling in verdict.rulings if ruling.blocks]
+    paths, rules = (
+        dict.fromkeys(r.finding.path for r in blocks if r.finding.path),
+        dict.fromkeys(r.rule for r in blocks),
+    )
+    return f"{some(list(paths)) or 'the change'}: blocked by the gate ({', '.join(rules)})"
 
 
 def lines(verdict: Verdict) -> Iterator[tuple[str, str | None]]:
