@@ -6,6 +6,7 @@ import pytest
 
 import partrev
 from tests.hooks.vaults import BAD, EDITS, GOOD, ODD_MESSAGE, ODD_NAME, PRODUCT, GitFolder, box
+from tests.manual import block_with, commands
 from tests.repositories import Folder, plate
 from tests.transcript import run
 
@@ -27,7 +28,7 @@ def server(git, tmp_path):
 def test_diff_and_log_speak_of_features(git):
     git.commit({**bracket(), ODD_NAME: plate(), "cut.FCStd": b"PK"})
     git.commit({**bracket("-cell"), ODD_NAME: plate(radius=6), "cut.FCStd": b"PK!"})
-    run("hooks", "install", "git", cwd=git.root)
+    run(*commands(block_with("docs/vaults.md", "hooks install git"))[0], cwd=git.root)
     said = git("diff", "HEAD^", "HEAD")
     assert f"{ODD_NAME}: 1 feature changed" in said
     assert "radius 5 mm → 6 mm" in said

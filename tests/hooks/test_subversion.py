@@ -6,6 +6,7 @@ import pytest
 
 from partrev import Repository
 from tests.hooks.vaults import BAD, GOOD, ODD_MESSAGE, ODD_NAME, PRODUCT, box, program, write
+from tests.manual import block_with, commands
 from tests.transcript import run
 
 
@@ -39,7 +40,8 @@ def checkout(svn, tmp_path):
 def test_each_rules_bad_commit_is_refused_and_a_good_one_recorded(checkout, tmp_path):
     mirror = Repository.init(tmp_path / "mirror")
     checkout.commit(PRODUCT, "Before the hooks")
-    run("hooks", "install", "svn", checkout.server, "--repository", mirror.root)
+    (install,) = commands(block_with("docs/vaults.md", "hooks install svn"))
+    run(*({"/srv/svn/parts": checkout.server, "/srv/partrev/parts": mirror.root}.get(word, word) for word in install))
     for rule, (files, words) in BAD.items():
         assert f"blocked [{rule}] {words}" in checkout.commit(files, ok=False)
     assert "partrev" not in checkout.commit({**GOOD, ODD_NAME: box()}, ODD_MESSAGE)

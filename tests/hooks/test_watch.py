@@ -12,6 +12,7 @@ from partrev.hooks.watcher import is_on_a_share
 from partrev.model.errors import PartrevError
 from partrev.repo.working import WorkingCopy
 from tests.hooks.vaults import EDITS
+from tests.manual import block_with, commands
 from tests.repositories import Folder, plate
 from tests.transcript import run
 
@@ -53,6 +54,19 @@ def test_a_save_is_kept_apart_from_history_and_can_be_restored(tmp_path, options
     assert (tmp_path / "a.part.toml").read_bytes() == plate(radius=6)
     run("watch", "--forget", cwd=tmp_path)
     assert not folder.repository.has_revision("autosave")
+
+
+def test_the_example_in_the_manual(tmp_path):
+    folder = Folder(tmp_path)
+    versions = [(EDITS / f"bracket{edit}.FCStd").read_bytes() for edit in ("", "-cell", "-dimension")]
+    folder.commit({"bracket.FCStd": versions[0]})
+    with watching(folder) as said:
+        for data in versions[1:]:
+            folder.write({"bracket.FCStd": data})
+            said.readline()
+    for words in commands(block_with("docs/vaults.md", "log autosave")):
+        run(*words, cwd=tmp_path)
+    assert (tmp_path / "bracket.FCStd").read_bytes() == versions[0]
 
 
 def test_half_written_files_backups_and_the_gap_of_a_rename_are_not_recorded(tmp_path):

@@ -11,6 +11,7 @@ import pytest
 from partrev.api.fleet import Failure, Job, run_jobs
 from partrev.geometry.worker import process, supervisor
 from partrev.model.errors import PartrevError
+from tests.manual import block_with, commands
 from tests.repositories import Folder, plate
 from tests.transcript import refused, run
 
@@ -77,7 +78,8 @@ def test_jobs_run_at_once_and_after_those_that_they_need():
 
 def test_build_all_and_replay_give_the_same_on_a_cluster(folder, scheduler):
     here = run("build", "--all", "--json", "--no-cache", status=1, cwd=folder.root / "sub").json
-    there = run("build", "--all", "--json", "--no-cache", "--scheduler", scheduler, status=1, cwd=folder.root).json
+    (build,) = commands(block_with("docs/team.md", "dask worker").replace("tcp://host:8786", scheduler))
+    there = run(*build, "--json", "--no-cache", status=1, cwd=folder.root).json
     assert here == there and here["failed"] == ["bad.part.toml", "torn.FCStd"]
     volumes = {part["path"]: part["solids"][0]["volume"] for part in here["parts"] if part["ok"]}
     radii = {"plate.part.toml": 5, "sub/wide.part.toml": 8, "a.asm.toml": 8}
