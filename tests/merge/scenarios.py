@@ -79,10 +79,11 @@ def bind(name, path, text):
     return lambda d: d.getObject(name).setExpression(path, text)
 
 
-def pocket(x, y, radius=2, depth=4):
+def pocket(x, y, radius=2, depth=4, level=None):
     def edit(d):
         tip = d.Body.Tip
-        sketch = example["sketch_on"](d.Body, "Sketch", tip, example["top_of"](tip))
+        faces = (f"Face{n}" for n, face in enumerate(tip.Shape.Faces, 1) if abs(face.CenterOfMass.z - level) < 1e-6)
+        sketch = example["sketch_on"](d.Body, "Sketch", tip, next(faces) if level else example["top_of"](tip))
         sketch.Label = sketch.Name
         sketch.addGeometry(Part.Circle(Vector(x, y), Vector(0, 0, 1), radius))
         made = d.Body.newObject("PartDesign::Pocket", "Pocket")
@@ -201,6 +202,11 @@ def drag(x, y):
     return lambda d: d.Sketch001.moveGeometry(0, 3, Vector(x, y, 0), 0)
 
 
+def uncut(d):
+    d.removeObject("Cut")
+    d.removeObject("Imported")
+
+
 def other_body(height):
     def edit(d):
         d.addObject("PartDesign::Body", "Body").newObject("PartDesign::AdditiveBox", "Block").Height = height
@@ -238,6 +244,23 @@ SCENARIOS = {
     "a circle less and a circle more": ("bracket", drop_first_circle, circle(30, 32, 5)),
     "a circle less and a chamfer on the next": ("bracket", drop_first_circle, chamfer(48, 26, 10)),
     "a removal and a new feature": ("bracket", remove("Pocket", "Sketch002"), put("Pad", "Length", 12)),
+    "a removal and a chamfer on an edge that stays": (
+        "hashed",
+        remove("Pocket", "Sketch001"),
+        chamfer(30, 40, 10),
+    ),
+    "a removal and a pocket in a face that stays": (
+        "hashed",
+        remove("Pocket", "Sketch001"),
+        both(pocket(45, 30, 3), chamfer(48, 30, 10)),
+    ),
+    "a removal and external geometry that stays": ("hashed", remove("Pocket", "Sketch001"), beside_an_edge),
+    "a cut less, and a cut and a fillet more": (
+        "solids",
+        uncut,
+        both(drilled(5), rounded(30, 10, 10)),
+        both(drilled(5), lambda d: setattr(d.Cut001, "Base", d.Box), uncut, rounded(30, 10, 10)),
+    ),
     "two pockets of one name": ("hashed", pocket(30, 10), pocket(45, 30, 3)),
     "the same pocket twice": (
         "hashed",
@@ -312,6 +335,7 @@ SCENARIOS = {
     ),
     "an edit against a removal": ("bracket", remove("Pocket", "Sketch002"), put("Pocket", "Type", "Length"), None),
     "a feature on a removed face": ("hashed", remove("Pocket", "Sketch001"), chamfer(12, 10, 10), None),
+    "a pocket in a removed floor": ("hashed", remove("Pocket", "Sketch001"), pocket(10, 10, 1, 2, level=6), None),
     "a fillet too large for the plate": (
         "bracket",
         cell("B2", "=25 mm"),

@@ -29,6 +29,7 @@ CONFLICTS = {
     "a cell against a plain value": "Fillet.Radius",
     "an edit against a removal": "Pocket:removed",
     "a feature on a removed face": "Pocket:needed",
+    "a pocket in a removed floor": "Pocket:needed",
     "a fillet too large for the plate": "Fillet:fails",
     "a pocket off the shorter plate": "Pocket001:drowned",
 }

@@ -23,6 +23,16 @@ from partrev.model.lineage import Lineage
 
 
 def merge_freecad(task: Task) -> bytes:
+    data = _merged(task, bypass=task.verify)
+    if data is None:
+        task.decisions.start_over()
+        task.verified = None
+        data = _merged(task, bypass=False)
+    return data or b""
+
+
+def _merged(task: Task, *, bypass: bool) -> bytes | None:
+    """None where features were moved off a removed step, and the rebuild does not prove that they do without it."""
     decisions = task.decisions
     reader = VersionReader()
     packages = {version: Package(source.data, source.path) for version, source in task.sources.items()}
@@ -37,7 +47,7 @@ def merge_freecad(task: Task) -> bytes:
         )
     models = {version: _edges_as_links(reading.model) for version, reading in readings.items()}
     bases = {side: _edges_as_links(_as_saved_by(readings["base"], readings[side])) for side in SIDES}
-    merged = merge_models(models, decisions, bases=bases, lead=host, only=task.only)
+    merged = merge_models(models, decisions, bases=bases, lead=host, only=task.only, bypass=bypass)
     if not task.is_decided:
         return b""
 
@@ -67,6 +77,8 @@ def merge_freecad(task: Task) -> bytes:
             name,
             acceptable=True,
         )
+    if merged.bypassed and not (task.verified and task.is_decided):
+        return None
     if not task.is_decided:
         return b""
     data = rewrite.write(source("base", merged.lineages["base"]), restyle=task.only is None)
@@ -132,7 +144,8 @@ def _pickings(merged: MergedModel, feature: Feature) -> list[Picking]:
             continue
         inputs = with_settled(own.inputs, merged.settled.get(feature.name, {}))
         roles = picks_of(inputs) & merged.model[feature.name].inputs.keys()
-        holders = {inputs[role][0].feature: own.inputs[role][0].feature for role in roles}
+        pairs = (pair for role in roles for pair in zip(inputs[role], own.inputs[role], strict=True))
+        holders = {now.feature: was.feature for now, was in pairs}
         projected = {key: item for key, item in own.parameters.items() if key == "ExternalGeo"}
         picked = (
             replace(

@@ -4,22 +4,25 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
+from partrev.diff.merge.bypass import STACKING, Bypass
 from partrev.diff.merge.conflicts import SIDES, VERSIONS, Decisions, Side, other
 from partrev.diff.merge.order import leading, merged_order, order_conflict, restricted
 from partrev.diff.merge.versions import Versions
 from partrev.model.feature import Feature, Link
 
 Links = tuple[Link, ...]
-_STACKING = ("boolean", "fillet", "chamfer")
 
 
 class Chains:
     """`settled` gives, by feature, the roles that follow from the order of the features that stay."""
 
-    def __init__(self, versions: Versions, alive: Collection[str], decisions: Decisions) -> None:
+    def __init__(self, versions: Versions, alive: Collection[str], bypass: Bypass, decisions: Decisions) -> None:
         self._versions, self._roster, self._alive, self._decisions = versions, versions.roster, alive, decisions
         self.settled: dict[str, dict[str, Links]] = defaultdict(dict)
         self.superseded: list[str] = []  # features that ended a chain on one side, and no longer do
+        for user, solid, role, links in bypass.relinked(alive):
+            self.settled[user][role] = links
+            self.superseded += [solid] * (role == "Base")
         for name, held in self._roster.versions.items():
             if name in alive and any("Group" in feature.inputs for feature in held.values()):
                 self._group(name)
@@ -127,7 +130,7 @@ class Chains:
             if (
                 list(held) == [side]
                 and name in self._alive
-                and held[side].kind in _STACKING
+                and held[side].kind in STACKING
                 and held[side].type.startswith("Part::")
             ):
                 for operand in (self._named(name, side, "Base") or self._named(name, side, "Shapes"))[:1]:

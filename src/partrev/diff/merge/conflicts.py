@@ -69,6 +69,13 @@ class Decisions:
         (self.open if answer is None else self.resolved)[conflict.id] = conflict
         return answer or "ours"
 
+    def is_answered(self, conflict: str) -> bool:
+        """By its id, and not only along with all the others."""
+        return conflict in self._resolutions
+
+    def start_over(self) -> None:
+        self.open, self.resolved, self.warnings, self.renamed, self.whole = {}, {}, [], {}, None
+
     def side(self, conflict: Conflict) -> Side:
         return "theirs" if self.ask(conflict) == "theirs" else "ours"
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
+from partrev.diff.merge.bypass import Bypass
 from partrev.diff.merge.chains import Chains
 from partrev.diff.merge.conflicts import SIDES, VERSIONS, Conflict, Decisions, Side, other
 from partrev.diff.merge.edits import field_name
@@ -34,6 +35,7 @@ class MergedModel:
     pickers: Mapping[str, list[Side]]
     settled: Mapping[str, Mapping[str, tuple[Link, ...]]] = field(default_factory=dict)  # links that the order gave
     settings: tuple[str, ...] = ()  # the values that the user typed to resolve conflicts
+    bypassed: bool = False  # a new feature stood on a removed step, and only a rebuild can tell if it does without
 
 
 def merge_models(
@@ -43,9 +45,13 @@ def merge_models(
     bases: Mapping[Side, Model] | None = None,
     lead: Side = "ours",
     only: Collection[str] | None = None,
+    bypass: bool = False,
 ) -> MergedModel:
-    """`bases` is the base as each side's program would save it. `lead` gives what neither side changed."""
-    return _ModelMerge(models, decisions, bases or dict.fromkeys(SIDES, models["base"]), lead).run(only)
+    """`bases` is the base as each side's program would save it. `lead` gives what neither side changed.
+
+    With `bypass`, what stands on a removed step is moved to the solid before it, and is no conflict.
+    """
+    return _ModelMerge(models, decisions, bases or dict.fromkeys(SIDES, models["base"]), lead).run(only, bypass)
 
 
 class _ModelMerge:
@@ -68,12 +74,15 @@ class _ModelMerge:
             for version, model in models.items()
         }
 
-    def run(self, only: Collection[str] | None) -> MergedModel:
+    def run(self, only: Collection[str] | None, bypassing: bool) -> MergedModel:
         if only is not None:
             self.roster.restrict(only, self._uses)
-        alive = self.roster.survivors(lambda name, side: self._merge_of(name, {}).edits(side), self._uses)
+        bypass = Bypass(self.versions, self.decisions)
+        alive = self.roster.survivors(
+            lambda name, side: self._merge_of(name, {}).edits(side), self._uses, bypass.spares if bypassing else None
+        )
         self.roster.report_new_names(alive)
-        chains = Chains(self.versions, alive, self.decisions)
+        chains = Chains(self.versions, alive, bypass, self.decisions)
         for name in merged_order({version: self.roster.order(version) for version in VERSIONS}, alive):
             self._merge(name, chains.settled.get(name, {}))
         self._tidy(chains.superseded)
@@ -86,7 +95,7 @@ class _ModelMerge:
         settings = tuple(f"{name}.{self._setting(name, path)}={text}" for name, path, text in self.typed)
         lineages = {side: self._lineage(side) for side in VERSIONS}
         sides = {side: self._renamed(side) for side in SIDES}
-        return MergedModel(model, lineages, sides, self.pickers, chains.settled, settings)
+        return MergedModel(model, lineages, sides, self.pickers, chains.settled, settings, bool(bypass.steps))
 
     def _uses(self, name: str, version: Side) -> set[str]:
         body = self.bodies[version].get(self.roster.versions[name][version].name)

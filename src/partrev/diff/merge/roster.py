@@ -12,6 +12,7 @@ from partrev.model.feature import Feature, Model
 from partrev.model.frame import Frame
 
 Uses = Callable[[str, Side], set[str]]
+Spares = Callable[[str, Side, list[str], set[str]], bool]
 
 
 class Roster:
@@ -127,8 +128,11 @@ class Roster:
         counted: tuple[Side, Side] = ("ours", "theirs" if self.takes(name) else "base")
         return [version for version in counted if version in held]
 
-    def survivors(self, edits: Callable[[str, Side], list[str]], uses: Uses) -> set[str]:
-        """`edits` names the fields that a side's author changed; `uses`, the features that one cannot do without."""
+    def survivors(self, edits: Callable[[str, Side], list[str]], uses: Uses, spares: Spares | None = None) -> set[str]:
+        """`edits` names the fields that a side's author changed; `uses`, the features that one cannot do without.
+
+        `spares` says whether a side's users of a removed feature can do with those that stay.
+        """
         alive, answers = set(), {}
         for name, held in self.versions.items():
             sides = self.sides_of(name)
@@ -151,6 +155,8 @@ class Roster:
                 continue
             sides = self.sides_of(name)
             keeper: Side = "theirs" if not sides or sides[0] != "ours" else "ours"
+            if name not in answers and spares and spares(name, keeper, users, alive):
+                continue
             if name not in answers:
                 titles = [self.title(user) for user in users]
                 answers[name] = self._keeps(name, keeper, "needed", f"needs it for {', '.join(titles[:3])}", titles)
