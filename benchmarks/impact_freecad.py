@@ -1,6 +1,6 @@
 """`impact --set` on the corpus's wind turbine, against FreeCAD: python benchmarks/impact_freecad.py
 
-First the cells of cells.json. Then a seeded sample of the master's 111 typed numbers, in two ways. For `--values` of
+First the cells of cells.json. Then a seeded sample of the master's 116 typed numbers, in two ways. For `--values` of
 them, FreeCAD says in which documents a property changes. For `--solids` of them, it recomputes all 110 documents, which
 takes a minute each, and says whose solids change or move; partrev's verdicts are compared with that.
 """
@@ -23,8 +23,19 @@ from partrev.impact.reach import Reach
 from partrev.impact.staleness import stale_among
 from partrev.impact.versions import Version
 
-MASTER = "Master_of_Puppets.FCStd"
-tree = folder_tree(CORPUS / "assemblies" / "turbine")
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--values", type=int, default=20, metavar="N")
+parser.add_argument("--solids", type=int, default=0, metavar="N")
+parser.add_argument("--answers", type=Path, help="keep FreeCAD's answers in this folder, or take them from it")
+parser.add_argument(
+    "--master",
+    type=Path,
+    default=CORPUS / "assemblies" / "turbine" / "Master_of_Puppets.FCStd",
+    help="that of another project, in its top folder. FreeCAD opens every file there, and runs its script objects",
+)
+options = parser.parse_args()
+FOLDER, MASTER = options.master.resolve().parent, options.master.name
+tree = folder_tree(FOLDER)
 graph, before = Graph(tree), Version(tree)
 
 
@@ -35,7 +46,7 @@ def sample():
         for address, cell in sheet.parameters.items():
             if cell.alias and address not in sheet.expressions and type(cell.value) in (int, float) and cell.value:
                 value = cell.value + 1 if "Number" in cell.alias else round(cell.value * 1.04, 6)
-                settings += [f"{sheet.name}.{cell.alias}={value}"] * (not cell.unit)
+                settings += [f"{sheet.name}.{cell.alias}={value} {cell.unit}".strip()]
     random.Random(1).shuffle(settings)
     return settings
 
@@ -46,7 +57,7 @@ def answers(script, count, folder):
         return [json.loads(line) for line in kept.read_text().splitlines()]
     order = graph.order(path for path in tree.files if path.endswith(".FCStd"))
     with tempfile.TemporaryDirectory() as scratch:
-        copy = shutil.copytree(CORPUS / "assemblies" / "turbine", Path(scratch) / "turbine")
+        copy = shutil.copytree(FOLDER, Path(scratch) / "project")
         found = ask(script, folder=copy, master=MASTER, order=order, settings=sample()[:count])
     if kept:
         kept.write_text("".join(json.dumps(answer) + "\n" for answer in found))
@@ -70,13 +81,8 @@ def compare(setting, theirs, tally, rebuild=False):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--values", type=int, default=20, metavar="N")
-    parser.add_argument("--solids", type=int, default=0, metavar="N")
-    parser.add_argument("--answers", type=Path, help="keep FreeCAD's answers in this folder, or take them from it")
-    options = parser.parse_args()
     tallies = {word: Counter() for word in ("cells.json", "values", "solids", "verdicts")}
-    for setting, changed in json.loads(tree.read("cells.json")).items():
+    for setting, changed in json.loads(tree.get("cells.json") or "{}").items():
         compare(setting, changed, tallies["cells.json"])
     for answer in (
         answers("master_values.py", options.values, options.answers)[: options.values] if options.values else ()

@@ -2,6 +2,7 @@
 
 python -m benchmarks.merge_freecad listed            # every entry under `merges` in the corpus
 python -m benchmarks.merge_freecad fresh --seed 2    # pairs of edits that FreeCAD makes now, on the other parts
+python -m benchmarks.merge_freecad fresh --parts DIR # the same, on any folder of FreeCAD files
 python -m benchmarks.merge_freecad settings          # `set` of each listed edit, on the file as first saved
 python -m benchmarks.merge_freecad upgraded          # the listed merges, with sides from two versions of FreeCAD
 """
@@ -9,7 +10,10 @@ python -m benchmarks.merge_freecad upgraded          # the listed merges, with s
 import argparse
 import json
 import math
+import re
+import subprocess
 import tempfile
+import zipfile
 from collections import Counter
 from contextlib import suppress
 from pathlib import Path
@@ -61,19 +65,50 @@ def made(case, verify):
     return Merged(case["title"], data, verified=verify and "unverified" not in str(warnings), warnings=tuple(warnings))
 
 
-def fresh(folder, seed, step, pairs):
+def unedited_parts():
     used = {json.loads(file.read_text())["original"] for file in CORPUS.glob("edits/*/cases.json")}
-    files = [file for file in documents("parts") if str(file.relative_to(CORPUS)) not in used][::step]
-    kept = folder / "pairs.json"
-    if not kept.exists():
-        kept.write_text(json.dumps(ask("edit_pairs.py", files=files, folder=folder, seed=seed, pairs=pairs)))
-    return json.loads(kept.read_text())
+    return [file for file in documents("parts") if str(file.relative_to(CORPUS)) not in used]
+
+
+def is_safe(file):
+    """FreeCAD can run code that a script object holds, so it gets no file that has one, or links to another file."""
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return not re.search(
+                rb'<Python |<Object type="[^"]*Python|<XLink[^>]* file="[^"]', archive.read("Document.xml")
+            )
+    except (zipfile.BadZipFile, KeyError):
+        return False
+
+
+def fresh(files, folder, seed, pairs):
+    for number, file in enumerate(files):
+        kept = folder / f"{number}.json"
+        if not kept.exists():
+            cases = []
+            with suppress(subprocess.CalledProcessError):  # FreeCAD crashed on it, so there is no answer
+                cases = ask("edit_pairs.py", file=file, number=number, folder=folder, seed=seed, pairs=pairs)
+            kept.write_text(json.dumps(cases))
+        if not (cases := json.loads(kept.read_text())):
+            print(f"left out: {file.name}: FreeCAD does not rebuild it, or no pair of its edits", flush=True)
+        yield from cases
+
+
+def same_solid(found, wanted):
+    """By volume, and by the centre of mass where the answer has one: a move need not change a volume."""
+    near = 1e-6 * abs(wanted[0]) ** (1 / 3)
+    placed = not wanted[2:] or math.dist(found[2:], wanted[2:]) < 10 * near
+    return placed and math.isclose(found[0], wanted[0], rel_tol=1e-6)
 
 
 def same_solids(found, wanted):
-    """By size, since a feature that both sides added may be renamed."""
-    pairs = zip(sorted(found), sorted(wanted), strict=False)
-    return len(found) == len(wanted) and all(math.isclose(a[0], b[0], rel_tol=1e-6) for a, b in pairs)
+    """Not by name, since a feature that both sides added may be renamed."""
+    left = list(found)
+    for solid in wanted:
+        if not (match := next((each for each in left if same_solid(each, solid)), None)):
+            return False
+        left.remove(match)
+    return not left
 
 
 def verdicts(cases, folder, program=None, verify=True):
@@ -111,6 +146,8 @@ def main():
     parser.add_argument("--step", type=int, default=1, help="take every n-th case, or part")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--pairs", type=int, default=3, help="for each part")
+    parser.add_argument("--parts", type=Path, help="take the parts from this folder, not from the corpus")
+    parser.add_argument("--old-base", action="store_true", help="the base is the part as its author saved it")
     parser.add_argument("--keep", type=Path, help="a folder for the files, which a later run uses again")
     parser.add_argument("--match", default="", help="only the cases whose title has this text")
     parser.add_argument("--no-verify", action="store_true", help="write the files without a rebuild")
@@ -123,7 +160,9 @@ def main():
         elif options.set != "fresh":
             cases = list(listed() if options.set == "listed" else settings())[:: options.step]
         else:
-            cases = fresh(folder, options.seed, options.step, options.pairs)
+            files = list(filter(is_safe, documents(options.parts.resolve()))) if options.parts else unedited_parts()
+            cases = fresh(files[:: options.step], folder, options.seed, options.pairs)
+            cases = [case | {"base": case["original"]} if options.old_base else case for case in cases]
         counts = Counter()
         cases = [case for case in cases if options.match in case["title"]]
         for case, verdict, why in verdicts(cases, folder, verify=not options.no_verify):

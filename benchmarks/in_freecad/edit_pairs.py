@@ -1,12 +1,16 @@
-"""In FreeCAD: for each file, pairs of seeded edits, each saved alone; and the solids of both, made in turn."""
+"""In FreeCAD: for one file, pairs of seeded edits, each saved alone; and the solids of both, made in turn."""
 
 import json
 import os
 import random
+import sys
 from pathlib import Path
 
 import FreeCAD
 from FreeCAD import Vector
+
+sys.path.append(os.path.dirname(__file__))
+from plain import centre
 
 JOB = json.loads(os.environ["PARTREV_JOB"])
 SIZES = ("Length", "Width", "Height", "Radius", "Size", "LengthFwd", "Circumradius")
@@ -49,6 +53,28 @@ def cell(base, pick):
         [(s.Name, c, s.getContents(c)) for s, c in cells if s.getContents(c).replace(".", "", 1).isdigit()]
     )
     return f"{name}.{at}", lambda document: document.getObject(name).set(at, repr(round(float(old) * 1.03, 6)))
+
+
+def move(base, pick):
+    """A sketch or primitive, by a thousandth of an inch."""
+    free = [o for o in base.Objects if hasattr(o, "MapMode") and is_shape(o) and not o.ExpressionEngine]
+    thing = pick([o for o in free if o.TypeId == "Sketcher::SketchObject" or o.Shape.Solids])
+    name = thing.Name
+    field = "AttachmentOffset" if thing.AttachmentSupport and thing.MapMode != "Deactivated" else "Placement"
+    step = pick([Vector(0.0254, 0, 0), Vector(0, 0.0254, 0)])
+
+    def edit(document):
+        placement = getattr(document.getObject(name), field)
+        placement.move(step)
+        setattr(document.getObject(name), field, placement)
+
+    return f"move {name}", edit
+
+
+def relabel(base, pick):
+    """Of a spreadsheet if there is one, since expressions name it by its label."""
+    name = pick(base.findObjects("Spreadsheet::Sheet") or list(filter(is_shape, base.Objects))).Name
+    return f"relabel {name}", lambda document: setattr(document.getObject(name), "Label", "Pièce ø8")
 
 
 def drill(base, pick):
@@ -113,7 +139,7 @@ def boss(base, pick):
 
 
 # The order is that in which two edits are made for the answer: an edge is picked before anything renumbers it.
-KINDS = (chamfer, boss, drill, size, dimension, cell)
+KINDS = (chamfer, boss, drill, size, dimension, cell, move, relabel)
 
 
 def made(source, edits, target=None):
@@ -127,7 +153,7 @@ def made(source, edits, target=None):
             return None
         if target:
             document.saveAs(target)
-        return {o.Name: [o.Shape.Volume, o.Shape.Area] for o in tops(document)}
+        return {o.Name: [o.Shape.Volume, o.Shape.Area, *centre(o.Shape)] for o in tops(document)}
     except Exception:
         return None
     finally:
@@ -148,7 +174,8 @@ def pairs(number, original):
         finally:
             FreeCAD.closeDocument(document.Name)
         file = str(Path(JOB["folder"], f"{number}-{len(edits)}.FCStd"))
-        if title not in [each[1] for each in edits] and made(base, [edit], file) not in (None, before):
+        useless = (None,) if kind is relabel else (None, before)
+        if title not in [each[1] for each in edits] and made(base, [edit], file) not in useless:
             edits.append((KINDS.index(kind), title, edit, file))
     edits.sort(key=lambda each: each[0])
     chosen = [(a, b) for n, a in enumerate(edits) for b in edits[n + 1 :]]
@@ -156,10 +183,10 @@ def pairs(number, original):
         if solids := made(base, [first[2], second[2]]):
             ours, theirs = rng.sample([first, second], 2)
             title = f"{Path(original).name}: {ours[1]} + {theirs[1]}"
-            yield {"title": title, "base": base, "ours": ours[3], "theirs": theirs[3], "solids": solids}
+            files = {"original": original, "base": base, "ours": ours[3], "theirs": theirs[3]}
+            yield {"title": title, "solids": solids, **files}
 
 
 with open(JOB["out"], "w") as out:
-    for number, original in enumerate(JOB["files"]):
-        for case in pairs(number, original):
-            print(json.dumps(case), file=out, flush=True)
+    for case in pairs(JOB["number"], JOB["file"]):
+        print(json.dumps(case), file=out, flush=True)

@@ -2,8 +2,12 @@
 
 import json
 import os
+import sys
 
 import FreeCAD
+
+sys.path.append(os.path.dirname(__file__))
+from plain import centre
 
 JOB = json.loads(os.environ["PARTREV_JOB"])
 
@@ -23,7 +27,7 @@ def opened(path):
     document.recompute()
     errors = [thing.Name for thing in document.Objects if "Invalid" in thing.State]
     tops = [thing for thing in shapes if thing.Shape.Solids and not any(map(is_shape, thing.InList))]
-    solids = {thing.Name: [thing.Shape.Volume, thing.Shape.Area] for thing in tops}
+    solids = {thing.Name: [thing.Shape.Volume, thing.Shape.Area, *centre(thing.Shape)] for thing in tops}
     stale = [
         name
         for name, was in shown.items()

@@ -22,6 +22,12 @@ def plain(value):
     return value if isinstance(value, int | float | str) else None
 
 
+def centre(shape):
+    """The centre of mass of its solids."""
+    moment = sum((solid.CenterOfMass * solid.Volume for solid in shape.Solids), FreeCAD.Vector())
+    return list(moment / sum(solid.Volume for solid in shape.Solids))
+
+
 def xml(sketch, name):
     """A property as a file holds it, with all of its digits."""
     with zipfile.ZipFile(io.BytesIO(sketch.dumpPropertyContent(name))) as dump:
