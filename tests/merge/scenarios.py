@@ -106,6 +106,10 @@ def chamfer(*point):
     return edit
 
 
+def uneven(d):
+    d.Chamfer.ChamferType, d.Chamfer.Size2, d.Chamfer.FlipDirection = "Two distances", 2, True
+
+
 def top(d):
     return next(o for o in reversed(d.Objects) if o.TypeId in ("Part::Cut", "Part::Fillet"))
 
@@ -261,6 +265,7 @@ SCENARIOS = {
         both(drilled(5), rounded(30, 10, 10)),
         both(drilled(5), lambda d: setattr(d.Cut001, "Base", d.Box), uncut, rounded(30, 10, 10)),
     ),
+    "an uneven chamfer": ("hashed", datum("Sketch", "width", 70), both(chamfer(12, 10, 10), uneven)),
     "two pockets of one name": ("hashed", pocket(30, 10), pocket(45, 30, 3)),
     "the same pocket twice": (
         "hashed",

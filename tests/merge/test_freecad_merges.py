@@ -106,6 +106,17 @@ def test_each_answer_gives_that_solid(scenarios, freecadcmd, tmp_path):
         assert (answer["errors"], found) == ([], [pytest.approx(volume)]), case
 
 
+def test_a_chamfer_from_before_1_0_keeps_its_way_round(scenarios, freecadcmd, tmp_path):
+    case = scenarios["an uneven chamfer"]
+    files = members(Path(case["theirs"]).read_bytes())
+    files["Document.xml"] = re.sub(b'ProgramVersion="[^"]*"', b'ProgramVersion="0.21R1"', files["Document.xml"])
+    (old := tmp_path / "old.FCStd").write_bytes(packed(files).data)
+    # FreeCAD turns the flag as it opens the old file, so `set` has to write the opposite.
+    setting = {"title": "set", "base": old, "set": ["Chamfer.FlipDirection=true"], "solids": case["theirs solids"]}
+    results = verdicts([case | {"theirs": old}, setting], tmp_path, freecadcmd)
+    assert [(word, why) for _, word, why in results] == [("right", "")] * 2
+
+
 def test_one_feature_is_reverted_with_its_sketch(scenarios):
     case = scenarios["the same pocket twice"]  # ours added a pocket and made the plate thicker
     for name, volume in (("Pocket001", 28800 - 16 * math.pi), ("Pad", 24000 - 32 * math.pi)):

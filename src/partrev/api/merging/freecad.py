@@ -1,6 +1,7 @@
 """FreeCAD documents."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -15,6 +16,7 @@ from partrev.diff.merge.versions import picks_of
 from partrev.formats import Reading
 from partrev.formats.freecad import picks
 from partrev.formats.freecad.reader import VersionReader
+from partrev.formats.freecad.upgrades import is_flipped
 from partrev.formats.freecad.write.document import Source
 from partrev.formats.freecad.write.package import Package
 from partrev.geometry.merging.plan import Picking
@@ -64,9 +66,8 @@ def _merged(task: Task, *, bypass: bool) -> bytes | None:
                 "unwritable", f"{feature.title}: its edges are one side's, and their sizes the other's", feature.name
             )
             return b""
-    rewrite = Rewrite(
-        task.path, task.neighbour, _edges_as_rows(merged.model), merged.settings, origins, partial(_pickings, merged)
-    )
+    model = _edges_as_rows(_with_chamfers_as_drawn(merged, host, programs))
+    rewrite = Rewrite(task.path, task.neighbour, model, merged.settings, origins, partial(_pickings, merged))
     task.verified = False
     if task.verify and (trials := rewrite.rebuild(decisions.warn)):
         task.verified = judge(trials[""], {side: trials[side] for side in SIDES}, task.base_pieces, decisions)
@@ -107,6 +108,21 @@ def _as_saved_by(base: Reading, side: Reading) -> Model:
         return replace(aligned, parameters={**aligned.parameters, **uncompared})
 
     return replace(base.model, features=tuple(map(seen, base.model.features)))
+
+
+def _with_chamfers_as_drawn(merged: MergedModel, host: Side, programs: Mapping[Side, str]) -> Model:
+    """An upgrade to 1.0 swaps a chamfer's two sizes. One that the host's author has not seen so keeps its shape."""
+
+    def drawn(feature: Feature) -> Feature:
+        method, known = feature.value("ChamferType"), merged.sides[host].by_name.get(feature.name)
+        old = {side for side in SIDES if is_flipped(programs[side].removeprefix("FreeCAD").strip(), method)}
+        if old != {other(host)} or (known and known.value("ChamferType") != "Equal distance"):
+            return feature
+        flag = Parameter(not feature.value("FlipDirection"))
+        return replace(feature, parameters={**feature.parameters, "FlipDirection": flag})
+
+    features = (drawn(each) if each.type == "PartDesign::Chamfer" else each for each in merged.model.features)
+    return replace(merged.model, features=tuple(features))
 
 
 def _edges_as_links(model: Model) -> Model:

@@ -38,8 +38,7 @@ def upgrade(saved: SavedObject, program: str) -> None:
         case "PartDesign", "Revolution" | "Groove":
             _revolution_sides(saved)
         case "PartDesign", "Chamfer":
-            # Two sizes changed places in 1.0. Forks that number themselves by year count as later, as in FreeCAD.
-            if re.match(r"0\.|$", program) and saved.get("ChamferType", "Equal distance") != "Equal distance":
+            if is_flipped(program, saved.get("ChamferType")):
                 _set(saved, "FlipDirection", not saved.get("FlipDirection"))
         case "PartDesign", "Hole":
             _hole(saved)
@@ -60,6 +59,11 @@ def upgrade(saved: SavedObject, program: str) -> None:
             _rename(saved, "P2", "Position2")
     if saved.get("FuzzyTolerance") == 0:
         _set(saved, "FuzzyTolerance", -1.0)  # two spellings of "none"
+
+
+def is_flipped(program: str, chamfer_type: Value) -> bool:
+    """A chamfer's two sizes changed places in 1.0. Forks that go by year count as later, as in FreeCAD."""
+    return re.match(r"0\.|$", program) is not None and chamfer_type not in (None, "Equal distance")
 
 
 def _attachment(saved: SavedObject) -> None:

@@ -106,6 +106,7 @@ class _DocumentWriter:
         writer = ObjectWriter(self.target, node, feature, versions)
         if not plain:
             writer.write_values(self.base.node(name) if self.base else None)
+        writer.write_for_version()
         writer.write_links(self.unnamed if at_home else None)
         if self.base and versions[1:] and feature.kind == "spreadsheet":
             merge_properties(

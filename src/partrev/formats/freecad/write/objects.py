@@ -8,7 +8,7 @@ from lxml import etree
 from partrev.formats.freecad import values
 from partrev.formats.freecad.archive import Element
 from partrev.formats.freecad.defaults import choices_of
-from partrev.formats.freecad.upgrades import OLD_NAMES
+from partrev.formats.freecad.upgrades import OLD_NAMES, is_flipped
 from partrev.formats.freecad.write import lists
 from partrev.formats.freecad.write.links import forget_names, write_links
 from partrev.formats.freecad.write.package import Package, properties, put_property, refill
@@ -68,6 +68,12 @@ class ObjectWriter:
                 write_frame(placement, feature.frame)
         if feature.expressions != old.expressions:
             self._expressions()
+
+    def write_for_version(self) -> None:
+        """What means one thing or another by the version of the file that it is in."""
+        if self.feature.type == "PartDesign::Chamfer" and (flag := _child(self.node, "FlipDirection")) is not None:
+            flipped = is_flipped(self.target.root.get("ProgramVersion", ""), self.feature.value("ChamferType"))
+            write_value(self.target, flag, bool(self.feature.value("FlipDirection")) != flipped, [])
 
     def _parameter(self, key: str) -> None:
         name = key.partition(".")[0]  # "Size.Enum" lies within Size
