@@ -31,6 +31,7 @@ _OUR_LIMITS = (
     "the kernel crashed",
     "not in the rebuilt",
 )
+_JOINTS = ("joint", "asm constraint")  # of FreeCAD's own assemblies, and of Assembly3
 _MOST_DOUBTS = 3  # told of one part
 
 
@@ -89,7 +90,7 @@ class Rebuilder:
             return self._settle(part, "same", "")
         old, new = self._old.shapes(old_path), self._new.shapes(part.path)
         doubts = list(dict.fromkeys(self._doubts(part, old, new)))
-        if doubts[_MOST_DOUBTS:]:
+        if doubts[_MOST_DOUBTS + 1 :]:
             doubts[_MOST_DOUBTS:] = [f"and {len(doubts) - _MOST_DOUBTS} more reasons"]
         earlier = {note.feature for note in old.failures if note.code != "differs"}
         if failure := next((note for note in new.failures if _is_fault(note) and note.feature not in earlier), None):
@@ -149,7 +150,7 @@ class Rebuilder:
                 yield f"{path} takes parts from other STEP files, which partrev does not put together"
             if doubted := [feature.title for feature in touch.features(touch.doubted)]:
                 yield f"{some(doubted)}{where}: it follows a value that only FreeCAD can work out"
-            if left and (joints := [each.title for each in touch.features() if each.kind == "joint"]):
+            if left and (joints := [each.title for each in touch.features() if each.kind in _JOINTS]):
                 yield f"partrev does not solve joints again ({some(joints)}{where}), so nothing follows them"
         for name in new.stored:
             path, _, feature = name.rpartition("#")
@@ -159,7 +160,8 @@ class Rebuilder:
             is_fresh = is_fresh or format_of(path) == "openscad"  # OpenSCAD has just drawn it
             if touch and not is_fresh and (feature, SHAPE) in touch.nodes:
                 yield f"the change reaches {new.title(name)}, which partrev cannot rebuild"
-        yield from (new.said(note) for note in new.failures)
+        earlier = {note.feature for note in old.failures if _is_fault(note)}
+        yield from ("with or without the change, " * (n.feature in earlier) + new.said(n) for n in new.failures)
         now = {note.feature for note in new.failures}
         yield from (f"before the change, {old.said(note)}" for note in old.failures if note.feature not in now)
         is_library = part.path.lower().endswith(".scad") and part.path in reach.graph.into

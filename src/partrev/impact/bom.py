@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from partrev.formats import format_of
-from partrev.geometry.freecad.members import ASSEMBLIES, LINKS, Members
+from partrev.geometry.freecad.addons import imported_file
+from partrev.geometry.freecad.members import LINKS, Members, is_aid, is_assembly
 from partrev.impact.exports import stem_of
 from partrev.impact.versions import Version
 from partrev.model.errors import PartrevError
@@ -130,8 +131,9 @@ class Bills:
         feature = model.by_name.get(name)
         if feature and (copies := self._copies(path, feature, members)) is not None:
             return copies
-        if feature and feature.type not in ASSEMBLIES:
-            return [replace(item, label=feature.title)]
+        if feature and not is_assembly(feature):
+            first = members.first_like(feature)
+            return [] if is_aid(feature) else [Item(path, first.name, first.title)]
         held = members.within(feature)
         inner = _merged([each for member in held for each in self._items(path, member.name)])
         if not feature and len(inner) == 1 and inner[0].path == path and inner[0].quantity == 1:
@@ -143,6 +145,9 @@ class Bills:
         if source := members.copied_by(feature):
             mirrored = feature.type == "Part::Mirroring"
             return _times(self._items(path, source.name), 1 if mirrored else _count(feature), mirrored)
+        if file := imported_file(feature):
+            target, label = beside(path, file), feature.value("sourcePart")
+            return self._items(target, next((f.name for f in self._model(target).features if f.title == label), ""))
         links = feature.inputs.get("LinkedObject")
         if feature.type not in (*LINKS, "Assembly::AssemblyLink"):
             return None

@@ -13,6 +13,7 @@ from contextlib import suppress
 from partrev import formats
 from partrev.diff.classes import compare_models
 from partrev.diff.results import PartDiff
+from partrev.geometry.freecad.addons import imported_file
 from partrev.geometry.freecad.variants import is_varied, split_variant, variant_path
 from partrev.impact.exports import DRAWN
 from partrev.impact.features import SHAPE, FeatureGraph, Node, differences, followed_links, is_sheet
@@ -184,7 +185,7 @@ class Reach:
                 doubted |= {node for node in source.doubted if not node[0]}
         documents = {e.written: e.target for e in self.graph.out.get(file, ()) if e.how == "expression"}
         for feature in touch.model.features:
-            for _, link in followed_links(feature):
+            for link in (*(link for _, link in followed_links(feature)), Link("", file=imported_file(feature))):
                 if link.file and self._link_changed(file, feature, link):
                     held.add((feature.name, SHAPE))
             for key, text in feature.expressions.items():

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from partrev import formats
 from partrev.geometry.cache import Cache, Entry, digest
+from partrev.geometry.freecad.addons import imported_file
 from partrev.geometry.freecad.variants import is_varied
 from partrev.impact.trees import FileTree
 from partrev.model.errors import PartrevError
@@ -22,7 +23,10 @@ from partrev.model.text import decoded
 
 _VERSION = 2  # raise it whenever the same file would give another summary
 _ENDS = ("reference", "target")
-_REFERS = "//XLink[@file!=''] | //XLinkSub[@file!=''] | //@expression[contains(.,'#')] | //@content[contains(.,'#')]"
+_REFERS = (
+    "//XLink[@file!=''] | //XLinkSub[@file!=''] | //Property[@name='sourceFile']"
+    " | //@expression[contains(.,'#')] | //@content[contains(.,'#')]"
+)
 _BODIES = "Objects/Object[@type='PartDesign::Body' or @type='App::Part']/@name"
 _LABEL = "Properties/Property[@name='Label']/String/@value"
 _SPARE = 5000  # summaries of files that the tree at hand lacks, beyond as many as it has
@@ -132,6 +136,7 @@ def _references(model: Model) -> Iterator[list[Any]]:
     groups: dict[tuple[str, str], tuple[dict[str, None], dict[str, None]]] = defaultdict(lambda: ({}, {}))
     for feature in model.features:
         found = [("link", link.file, link.feature + "\t" * is_varied(feature)) for link in feature.links() if link.file]
+        found += [("link", file, "") for file in [imported_file(feature)] if file]
         for text in feature.expressions.values():
             found += [("expression", other, f"{name}\t{field}") for other, name, field in foreign_reads(model, text)]
         for how, written, read in found:

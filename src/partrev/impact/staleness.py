@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Container, Iterable, Iterator
 
 from partrev import formats
+from partrev.geometry.freecad.addons import imported_file
 from partrev.impact.features import SHAPE, FeatureGraph, Node, differences, is_page, is_sheet
 from partrev.impact.graph import Graph
 from partrev.impact.reach import Reach
@@ -72,7 +73,8 @@ def by_change(path: str, reach: Reach) -> Stale | None:
     reading = reach.new.reading(path) if formats.format_of(path) == "freecad" and not touch.error else None
     reached = touch.features(_following(touch))
     if shapes := [feature.title for feature in reached if reading and feature.name in reading.shapes]:
-        return Stale(path, "part", cause, f"its shape ({some(shapes)}) was saved before {cause} changed: {_RESAVE}")
+        cure = "update its imported parts in A2plus" if any(map(imported_file, reached)) else _RESAVE
+        return Stale(path, "part", cause, f"its shape ({some(shapes)}) was saved before {cause} changed: {cure}")
     if pages := [feature.title for feature in reached if is_page(feature)]:
         return Stale(path, "drawing", cause, f"its drawing ({some(pages)}) was saved before {cause} changed: {_RESAVE}")
     return None

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cached_property
 
+from partrev.geometry.freecad.addons import assembly3_class, fastener_sizes, imported_file
 from partrev.model.feature import Feature, Model
 from partrev.model.frame import Frame
 
 MORE_OUTPUTS = "more outputs"  # a model's property: the features to build beside its solids
 
 LINKS = ("App::Link", "App::LinkElement", "App::LinkPython")
-ASSEMBLIES = ("App::Part", "Assembly::AssemblyObject", "Assembly::AssemblyLink", "App::LinkGroup")
+_ASSEMBLIES = ("App::Part", "Assembly::AssemblyObject", "Assembly::AssemblyLink", "App::LinkGroup")
 _FOLDERS = ("App::DocumentObjectGroup", "App::DocumentObjectGroupPython")
 _NO_SOLIDS = ("Datum", "LocalCoordinateSystem", "Part2DObject", "Helix", "Spiral", "Line", "Circle", "Plane", "Vertex")
 
@@ -25,7 +26,7 @@ class Members:
         inside = self._inside(holder) if holder else [f for f in self.model.features if f.name not in self._held]
         seen = {feature.name for feature in inside}
         for feature in inside:
-            if feature.type in _FOLDERS:
+            if feature.type in _FOLDERS or assembly3_class(feature) == "AsmPartGroup":
                 more = [other for other in self._inside(feature) if other.name not in seen]
                 seen.update(other.name for other in more)
                 inside += more
@@ -36,7 +37,7 @@ class Members:
         found, seen = {}, set()
         waiting = [(feature, Frame()) for feature in self.within(None)]
         for feature, frame in waiting:
-            if feature.type not in ASSEMBLIES:
+            if not is_assembly(feature):
                 found[feature.name] = frame
             elif feature.name not in seen:
                 seen.add(feature.name)
@@ -44,9 +45,9 @@ class Members:
         return found
 
     def is_instance(self, feature: Feature) -> bool:
-        """A link, or an array or mirror image of one."""
+        """A link or an imported copy, or an array or mirror image of one."""
         for _ in self.model.features:
-            if feature.type in LINKS or feature.type in ASSEMBLIES:
+            if feature.type in LINKS or is_assembly(feature) or imported_file(feature):
                 return True
             if (source := self.copied_by(feature)) is None:
                 break
@@ -58,6 +59,14 @@ class Members:
         is_array = feature.kind.endswith("array") and not feature.value("Fuse")
         links = feature.inputs.get("Base" if is_array else "Source" if feature.type == "Part::Mirroring" else "", ())
         return self.model.by_name.get(links[0].feature) if links and not links[0].file else None
+
+    def first_like(self, feature: Feature) -> Feature:
+        """Each screw is an object of its own, so the first of a size stands for them all."""
+        return self._fasteners[sizes] if (sizes := fastener_sizes(feature)) else feature
+
+    @cached_property
+    def _fasteners(self) -> dict[str, Feature]:
+        return {fastener_sizes(feature): feature for feature in reversed(self.model.features)}
 
     def _inside(self, holder: Feature) -> list[Feature]:
         links = (*holder.inputs.get("Group", ()), *holder.inputs.get("ElementList", ()))
@@ -73,7 +82,7 @@ class Members:
         return {name for feature in self.model.features for name in self._uses_up(feature)}
 
     def _uses_up(self, feature: Feature) -> Iterator[str]:
-        if not feature.type.startswith(("Part::", "PartDesign::", *LINKS)):
+        if not feature.type.startswith(("Part::", "PartDesign::", *LINKS)) or assembly3_class(feature):
             return
         for role, links in feature.inputs.items():
             for link in links if role not in ("Group", "Context", "AttachmentSupport") else ():
@@ -82,8 +91,19 @@ class Members:
                     yield from [other.name] * (operand or not other.value("Visibility", True))
 
 
-def _may_be_member(feature: Feature) -> bool:
+def is_assembly(feature: Feature) -> bool:
+    return feature.type in _ASSEMBLIES or assembly3_class(feature) == "Assembly"
+
+
+def is_aid(feature: Feature) -> bool:
+    """A sketch, curve, datum or table: parts are drawn with it, and it is none."""
     workbench, _, word = feature.type.partition("::")
     if workbench == "Part":
-        return not word.startswith(_NO_SOLIDS)
-    return feature.type in (*LINKS, *ASSEMBLIES, "PartDesign::Body", "PartDesign::SubShapeBinder", "Mesh::Feature")
+        return word.startswith(_NO_SOLIDS)
+    return feature.kind.startswith(("sketch", "spreadsheet", "variables", "origin", "datum", "coordinate system"))
+
+
+def _may_be_member(feature: Feature) -> bool:
+    if feature.type.startswith("Part::"):
+        return not is_aid(feature) and assembly3_class(feature) in ("", "Assembly")
+    return feature.type in (*LINKS, *_ASSEMBLIES, "PartDesign::Body", "PartDesign::SubShapeBinder", "Mesh::Feature")
