@@ -6,6 +6,7 @@ import zipfile
 import pytest
 
 from partrev.repo.layout import open_store
+from partrev.storage.records import Entry, EventSet, Version, revision_id
 from tests.repositories import fcstd, plate, zipped
 from tests.team.people import START, Person, founded
 from tests.transcript import refused, run
@@ -91,6 +92,47 @@ def test_a_damaged_one_is_refused_and_leaves_nothing(ann, tmp_path):
         assert "bad.zip: damaged" in run("bundle", "verify", tmp_path / "bad.zip", status=1).out
         refused("clone", tmp_path / "bad.zip", tmp_path / "new")
         assert not (tmp_path / "new").exists()
+
+
+def forged(good, record, change):
+    """The first revision and the lock, with the fields of one record changed and every hash made right again."""
+    revision = json.loads(good["revisions.jsonl"].splitlines()[0])
+    entry = json.loads(good["ledger.jsonl"].splitlines()[-1])
+    version, events = revision["versions"][0], revision["event_sets"][0]
+    {"revision": revision, "version": version, "events": events, "entry": entry}[record].update(change)
+    heading = [revision[key] for key in ("parents", "author", "time", "message")]
+    tip = revision["id"] = revision_id(*heading, [Version(**fields) for fields in revision["versions"]])
+    for fields in revision["event_sets"]:
+        del fields["id"]
+        fields["id"] = EventSet(tip, **fields).id
+    del entry["id"]
+    entry["id"] = Entry(**entry).id
+    manifest = json.loads(good["bundle.json"]) | {"revisions": 1, "entries": 1, "refs": {"branch/main": tip}}
+    tables = {"revisions.jsonl": revision, "ledger.jsonl": entry, "bundle.json": manifest}
+    return zipped(good | {"imports.jsonl": b""} | {name: json.dumps(row).encode() for name, row in tables.items()})
+
+
+@pytest.mark.parametrize(
+    ("record", "change"),
+    [
+        ("events", {"count": "a"}),
+        ("events", {"reader": 2**70}),
+        ("events", {"needs": 1.5}),
+        ("revision", {"message": None}),
+        ("revision", {"author": "\ud800"}),
+        ("version", {"previous": ""}),
+        ("entry", {"author": []}),
+        ("entry", {"previous": "0" * 64}),
+    ],
+)
+def test_right_hashes_do_not_excuse_a_wrong_record(ann, tmp_path, record, change):
+    file, good = tmp_path / "bad.zip", members(ann.bundle)
+    file.write_bytes(forged(good, record, {}))
+    run("bundle", "verify", file)
+    file.write_bytes(forged(good, record, change))
+    assert "bad.zip: damaged" in run("bundle", "verify", file, status=1).out
+    refused("clone", file, tmp_path / "new")
+    assert not (tmp_path / "new").exists()
 
 
 def test_a_newer_format_or_another_file_is_named(ann, tmp_path):

@@ -6,9 +6,11 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from pydantic import TypeAdapter, ValidationError
 from sqlalchemy.exc import StatementError
 
 from partrev.model.errors import PartrevError
@@ -25,6 +27,9 @@ from partrev.storage.records import Entry, EventSet, Revision, Version, content_
 from partrev.storage.store import Store
 from partrev.storage.transfer import STEP_REVISIONS, Parcel, accept
 
+T = TypeVar("T")
+Hashed = TypeVar("Hashed", EventSet, Entry)
+
 MAX_LINE = 128 << 20
 _HINT = "Take another copy of the bundle."
 _MALFORMED = (
@@ -33,6 +38,7 @@ _MALFORMED = (
     EOFError,
     RuntimeError,
     ValueError,
+    OverflowError,
     LookupError,
     TypeError,
     AttributeError,
@@ -67,17 +73,20 @@ def check(file: Path, progress: Callable[[str], None] | None = None) -> Bundle:
     """Check every hash, and that nothing is missing. It writes nothing."""
     with _opened(file) as reader, _well_formed(file):
         revisions: set[str | None] = {None}
+        versions: set[tuple[str | None, str]] = set()
         digests: set[str] = set()
         for parcel in reader.parcels():
             if progress:
                 progress(f"{len(revisions)}/{reader.manifest['revisions']} revisions")
-            if not revisions.issuperset([*parcel.revision.parents, *(version.previous for version in parcel.versions)]):
+            earlier = [(version.previous, version.part) for version in parcel.versions if version.previous is not None]
+            if not (revisions.issuperset(parcel.revision.parents) and versions.issuperset(earlier)):
                 raise ValueError(f"the revision {parcel.revision.id[:12]} rests on one that is missing")
             for digest in parcel.objects - digests:
                 reader.object(digest)
             revisions.add(parcel.revision.id)
+            versions.update((parcel.revision.id, version.part) for version in parcel.versions)
             digests |= parcel.objects
-        named = [entry.revision for entry in reader.entries()] + [row[2] for row in reader.lines("imports.jsonl")]
+        named = [entry.revision for entry in reader.entries()] + [row[2] for row in reader.imports()]
         if not revisions.issuperset([*reader.refs.values(), *named]):
             raise ValueError("a revision is missing")
         return reader.summary()
@@ -110,18 +119,32 @@ class _Reader:
 
     def parcels(self) -> Iterator[Parcel]:
         for line in self.lines("revisions.jsonl", self.manifest["revisions"]):
-            revision = Revision(line["id"], tuple(line["parents"]), line["author"], line["time"], line["message"])
-            versions = [Version(**fields, revision=revision.id) for fields in line["versions"]]
+            revision = _typed(Revision, line)
+            versions = [_typed(Version, fields | {"revision": revision.id}) for fields in line["versions"]]
             event_sets = [_hashed(EventSet, fields | {"revision": revision.id}) for fields in line["event_sets"]]
             parcel = Parcel(revision, versions, event_sets)
             if fault := parcel.fault():
                 raise ValueError(f"the revision {revision.id[:12]} {fault}")
+            if not all(0 <= number < 2**31 for each in event_sets for number in (each.reader, each.count)):
+                raise ValueError(f"the revision {revision.id[:12]} is not well formed")
+            _storable(revision.author, revision.message)
             for version in versions:
                 check_path(version.path)
             yield parcel
 
     def entries(self) -> Iterator[Entry]:
-        return (_hashed(Entry, fields) for fields in self.lines("ledger.jsonl", self.manifest["entries"]))
+        last: dict[tuple[str, str], str] = {}
+        for fields in self.lines("ledger.jsonl", self.manifest["entries"]):
+            entry = _hashed(Entry, fields)
+            if entry.previous != last.get((entry.topic, entry.subject)):
+                raise ValueError(f"the entry before {entry.id[:12]} is missing")
+            _storable(entry.topic, entry.author, entry.time)
+            last[entry.topic, entry.subject] = entry.id
+            yield entry
+
+    def imports(self) -> Iterator[tuple[str, str, str]]:
+        for row in self.lines("imports.jsonl"):
+            yield _typed(tuple[str, str, str], row)
 
     def lines(self, name: str, expected: int | None = None) -> Iterator[Any]:
         count = 0
@@ -167,8 +190,25 @@ def _well_formed(file: Path) -> Iterator[None]:
         raise DamageError(f"{file}: damaged, or not a bundle ({cause})", _HINT) from error
 
 
-def _hashed(kind: Any, fields: dict[str, Any]) -> Any:
-    record = kind(**{key: value for key, value in fields.items() if key != "id"})
+_adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
+
+
+def _typed(kind: type[T], fields: Any) -> T:
+    """A right hash says nothing of what was hashed."""
+    try:
+        record: T = _adapter(kind).validate_python(fields)
+    except ValidationError as error:
+        raise ValueError(f"a record's {'.'.join(map(str, error.errors()[0]['loc']))} is not well formed") from None
+    return record
+
+
+def _storable(*texts: str) -> None:
+    """Raises for half a surrogate pair, which JSON can hold, unless it stands for a byte."""
+    "".join(texts).encode(errors="surrogateescape")
+
+
+def _hashed(kind: type[Hashed], fields: dict[str, Any]) -> Hashed:
+    record = _typed(kind, fields)
     if record.id != fields["id"]:
         raise ValueError(f"the record {fields['id'][:12]} does not match its hash")
     return record
@@ -197,7 +237,7 @@ def _take_the_rest(store: Store, reader: _Reader) -> None:
     for entry in reader.entries():
         if entry.id not in held:
             store.ledger.append(entry)
-    for source, foreign_id, revision in reader.lines("imports.jsonl"):
+    for source, foreign_id, revision in reader.imports():
         if store.imports.get(source, foreign_id) is None:
             store.imports.add(source, foreign_id, revision)
     for name, target in reader.refs.items():
