@@ -28,7 +28,7 @@ def folder(tmp_path, monkeypatch):
     (tmp_path / "parts").mkdir()
     monkeypatch.chdir(tmp_path / "parts")
     shutil.copy(ROOT / "examples" / BRACKET, BRACKET)
-    become("Ada")
+    become("Designer")
 
 
 def become(name):
@@ -88,7 +88,7 @@ def thicker():
     begin()
     run("switch", "-c", "thicker")
     thicken()
-    run("commit", "-m", "Thicken the base plate", "--author", "Bo")
+    run("commit", "-m", "Thicken the base plate", "--author", "Checker")
 
 
 @pytest.mark.parametrize("language", ["console", "python"])
@@ -113,7 +113,7 @@ def test_releases():
     PLATE.write_bytes(plate())
     begin()
     releasing, comparing = blocks("docs/releases.md", "console")
-    play(releasing, lambda: become("Bo"))
+    play(releasing, lambda: become("Checker"))
     run("release", "issue", PLATE, "--description", "Plate")
     PLATE.write_bytes(plate(radius=8))
     run("commit", "-m", "Widen the bore", PLATE)
@@ -222,7 +222,7 @@ def test_a_vaults_check_in(tmp_path):
     script = block_with("docs/vaults.md", "check-in").replace(
         "/srv/partrev/parts", shlex.quote(str(tmp_path / "vault"))
     )
-    assert run(*commands(script.replace("$USER_NAME", "Bo").replace("$COMMENT", "ECO-1"))[0]).json["passed"]
+    assert run(*commands(script.replace("$USER_NAME", "Checker").replace("$COMMENT", "ECO-1"))[0]).json["passed"]
     assert partrev.Repository(tmp_path / "vault").read("Frames/bracket.FCStd") == Path("upload.tmp").read_bytes()
 
 

@@ -73,7 +73,7 @@ def unlock(root: Path, paths: Sequence[str], reason: str, *, force: bool) -> Loc
     """With `force`, break another's lock."""
     author, reason, result = config.author(root), typed(reason).strip(), Locking()
     if force and not reason:
-        raise PartrevError("a lock is broken only with a reason", 'Say why: --reason "Ann is away until May".')
+        raise PartrevError("a lock is broken only with a reason", 'Say why: --reason "Its holder is away until May".')
 
     def decide(store: Store) -> list[Entry]:
         nonlocal result
