@@ -140,6 +140,14 @@ BROKEN = Rule(lambda change, _: 1 / 0, default="block")
     assert "warning [absent] not checked: the rule nowhere:RULE does not load" in said
 
 
+def test_a_first_policy_is_read_and_does_not_hold_yet(tmp_path):
+    folder = Folder(tmp_path)
+    folder.write({"partrev-policy.toml": b"[mass"})
+    assert "refused: partrev-policy.toml: " in run("commit", "-m", "A", cwd=tmp_path, status=1).err
+    folder.write({**PRODUCT, **BAD["mass"][0]})
+    run("commit", "-m", "A", cwd=tmp_path)
+
+
 def test_under_a_policy_a_commit_goes_through_the_gate(tmp_path):
     folder = Folder(tmp_path)
     first = folder.commit(PRODUCT).id
