@@ -4,9 +4,10 @@ import sys
 from importlib.metadata import version
 
 import pytest
+import typer
 
 import partrev
-from partrev.cli import COMMANDS
+from partrev.cli import COMMANDS, app
 from tests.repositories import Folder
 from tests.transcript import refused, run
 
@@ -33,6 +34,22 @@ def test_every_public_name_is_there():
 def test_a_mistyped_command_line_gets_a_line_and_a_hint():
     assert "Did you mean 'status'?" in refused("stauts")
     assert "partrev commit --help" in refused("commit")
+    assert "`partrev commit` finds new" in refused("add", "a.FCStd")
+    assert "give one of create, restore, verify" in refused("bundle")
+    assert "`git clone` a URL first" in refused("import", "git", "absent")
+    assert "absent/a.zip: its folder does not exist" in refused("bundle", "create", "absent/a.zip")
+    assert "absent: no such file or folder" in refused("check", __file__, __file__, "--policy", "absent")
+
+
+def test_every_command_that_ends_takes_json_and_explains_its_options():
+    def leaves(command):
+        inner = [each for each in getattr(command, "commands", {}).values() if not each.hidden]
+        return [leaf for each in inner for leaf in leaves(each)] or [command]
+
+    root = typer.main.get_command(app)
+    for command in (leaf for name in COMMANDS for leaf in leaves(root.get_command(None, name))):
+        assert command.name in ("serve", "watch") or any("--json" in each.opts for each in command.params), command.name
+        assert [each.name for each in command.params if not (each.help or each.hidden)] == [], command.name
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def test_branches_are_made_listed_renamed_and_deleted(folder):
     run("branch", "-D", "thin")
     run("switch", "-c", "again", second[:8])
     assert on_disk(folder.root) == {"a": b"2"}
-    assert "no such branch" in refused("switch", first[:8])
+    assert "no such branch\nhint: Branches: " in refused("switch", first[:8])
 
 
 @pytest.mark.parametrize("name", ["", "head", "a b", "a..b", "a@b", "a~1", "a/", ".a", "a\nb", "a\x1b", "x" * 201])

@@ -156,7 +156,7 @@ def test_restore_never_loses_uncommitted_work(folder):
     run("restore", "a.FCStd@HEAD~")
     assert (file.read_bytes(), file.stat().st_mode) == (box(1), mode)
     folder.write({"a.FCStd": box(3)})
-    assert "not committed" in refused("restore", "a.FCStd")
+    assert "error: a.FCStd: it holds work that is not committed" in refused("restore", "a.FCStd")
     assert "not committed" in refused("restore", "a.FCStd@HEAD", "-o", "a.FCStd")
     assert file.read_bytes() == box(3)
     run("restore", "a.FCStd", "--force")

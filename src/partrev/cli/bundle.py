@@ -32,7 +32,9 @@ def create(
     """Write every branch, release and lock, with all their files."""
     from partrev.api.hosting import bundle_at
     from partrev.api.repository import Repository
+    from partrev.repo.layout import require_place
 
+    require_place(file)
     with progress_line("writing") as progress:
         done = bundle_at(remote, file, progress=progress) if remote else Repository().bundle(file, progress=progress)
     _say(f"Wrote {file}", done, as_json)

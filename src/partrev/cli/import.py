@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from partrev.cli.output import JsonFlag, counted, print_json, say, warn
+from partrev.model.errors import PartrevError
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None)
 
@@ -31,6 +32,8 @@ def git(
     from partrev.hooks.git.objects import Git
     from partrev.repo.layout import find_root, open_store
 
+    if not path.is_dir():
+        raise PartrevError(f"{path}: no such folder", "Give a git repository on this machine; `git clone` a URL first.")
     here = Path.cwd().resolve()
     with Git(path) as source:
         fresh = find_root(here) is None and (not any(here.iterdir()) or (source.top and source.top.resolve() == here))

@@ -45,7 +45,7 @@ def ended(
     from partrev.api.repository import Repository
 
     if (given is not None) + go_on + abort != 1:
-        raise typer.BadParameter("give one of a name, --continue and --abort.")
+        raise typer.BadParameter("give a branch or revision; or else --continue or --abort, alone.")
     if force and not abort:
         raise typer.BadParameter("--force goes with --abort.")
     if go_on:

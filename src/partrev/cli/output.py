@@ -84,6 +84,8 @@ def _words(error: BaseException) -> tuple[str, str]:
         return in_our_words(error)
     if isinstance(error, OSError):
         where = f"{error.filename}: " if error.filename else ""
+        if isinstance(error, FileNotFoundError) and where:
+            return f"{where}no such file or folder", "Check the path."
         return f"{where}{error.strerror or error}", "Check the path, its permissions and the room on the disk."
     if isinstance(error, MemoryError):
         return "out of memory", "Close other programs, or work on fewer files at once."

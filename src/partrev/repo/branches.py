@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from partrev.model.errors import PartrevError
+from partrev.model.words import some
 from partrev.repo import pending as journal
 from partrev.repo import transition
 from partrev.repo.draft import entries_of
@@ -126,7 +127,8 @@ def _move(
 def _existing(store: Store, name: str) -> str:
     if revision := store.history.ref(BRANCH + name):
         return revision
-    hint = "`partrev branch` lists them. To make one, here or at a revision: `partrev switch -c NAME [REV]`."
+    names = some(sorted(store.history.refs(BRANCH)), 6) or "none yet"
+    hint = f"Branches: {names}. To make one, here or at a revision: `partrev switch -c NAME [REV]`."
     raise PartrevError(f"{name}: no such branch", hint)
 
 

@@ -17,11 +17,12 @@ def restore(store: Store, root: Path, path: str, revision: str, output: Path | N
     """A file, or every file in a folder. Nothing is written if any would replace work that history does not hold."""
     targets = _targets(store, root, path, revision, output)
     for target in targets:
+        shown = target.relative_to(root) if target.is_relative_to(root) else target
         if target.is_dir() and not target.is_symlink():
-            raise PartrevError(f"{target}: a folder is in the way", "Move it, or write elsewhere with -o.")
+            raise PartrevError(f"{shown}: a folder is in the way", "Move it, or write elsewhere with -o.")
         if not force and _is_unsaved(store, target):
             raise PartrevError(
-                f"{target}: it holds work that is not committed",
+                f"{shown}: it holds work that is not committed",
                 "Commit it first, write elsewhere with -o, or overwrite it with --force.",
             )
     for target, version in targets.items():
