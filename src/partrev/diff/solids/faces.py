@@ -2,17 +2,19 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from partrev.diff.solids.nearby import by_outline, by_place, candidates, same_pairs
+from partrev.diff.solids.neighbours import better_partners
 from partrev.diff.solids.results import State
 from partrev.geometry.faces.graph import linked
-from partrev.geometry.faces.vectors import NEAR, ZERO, dot, norm, sub
+from partrev.geometry.faces.vectors import NEAR, ZERO, dot, norm, parallel, sub, unit
 from partrev.geometry.skin import EDGE, FREEFORM, Patch, joined
 from partrev.model.frame import Vector
 
 _REDRAWN = 0.01  # mm: how far two exporters may put the edge in which the same two curved surfaces meet
+_WAYS = 8  # the commonest shifts, which a slanted face may have gone along with
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +41,10 @@ def overlap(a: Patch, b: Patch) -> float:
     return math.dist(a.centroid, b.centroid) / (a.reach + b.reach + NEAR)
 
 
+def along_an_axis(shift: Vector) -> bool:
+    return sum(abs(n) > NEAR for n in shift) == 1
+
+
 class _Matcher:
     def __init__(self, old: Sequence[Patch], new: Sequence[Patch]) -> None:
         self.old, self.new = old, new
@@ -50,13 +56,33 @@ class _Matcher:
             self.take(Fate("same", a, b))
         self.regrouped()
         self.redrawn()
+        self.paired()
+        if self.reconsidered():
+            self.paired()
+        self.fates += [Fate("removed", at, None) for at in self.left] + [Fate("added", None, at) for at in self.right]
+        return self.carried(self.settled())
+
+    def paired(self) -> None:
         for judge in (self.on_one_surface, self.by_neighbours, self.alike, self.by_neighbours):
             pairs = list(candidates(self.left.items(), self.right.items()))
             for _, fate in sorted(judge(pairs), key=lambda offer: offer[0]):
                 if fate.old in self.left and fate.new in self.right:
                     self.take(fate)
-        self.fates += [Fate("removed", at, None) for at in self.left] + [Fate("added", None, at) for at in self.right]
-        return self.settled()
+
+    def reconsidered(self) -> bool:
+        """When a whole region shifts, a face may land where another one was. The faces around it know better."""
+        pairs = {f.old: f.new for f in self.fates if f.old is not None and f.new is not None}
+        better = better_partners(self.old, self.new, pairs, [f.old for f in self.fates if f.state == "same"])
+        taken = set(better.values())
+        for fate in self.fates:
+            if fate.old is not None and fate.new is not None and (fate.old in better or fate.new in taken):
+                self.left[fate.old], self.right[fate.new] = self.old[fate.old], self.new[fate.new]
+        self.fates = [fate for fate in self.fates if fate.old not in self.left]
+        for i, j in better.items():
+            a, b = self.old[i], self.new[j]
+            shift = sub(b.centroid, a.centroid) if a.shifted_copy(b) else a.offset(b)
+            self.take(Fate("moved", i, j, shift=shift) if norm(shift) > NEAR else Fate("resized", i, j, trimmed=True))
+        return bool(better)
 
     def take(self, fate: Fate) -> None:
         self.fates.append(fate)
@@ -139,10 +165,9 @@ class _Matcher:
                     if a.kind != "plane" or dot(a.surface.axis, b.surface.axis) > 0:
                         yield 0.6 + cost, Fate(state, i, j, turned=not free)
         # A row of equal holes that moved as one is not a row whose holes each jumped to the nearest place.
-        step: Callable[[Fate], object] = lambda fate: tuple(round(n + 1e-4, 3) for n in fate.shift)  # noqa: E731
-        votes = Counter(step(fate) for _, fate in copies)
+        votes = Counter(_step(fate) for _, fate in copies)
         for apart, fate in copies:
-            yield (0.5 + 0.1 * apart / (1 + apart)) * min(1, apart + 0.1) / votes[step(fate)] ** 2, fate
+            yield (0.5 + 0.1 * apart / (1 + apart)) * min(1, apart + 0.1) / votes[_step(fate)] ** 2, fate
 
     def settled(self) -> list[Fate]:
         """What a face's neighbours say of it."""
@@ -156,6 +181,28 @@ class _Matcher:
                     fate = Fate("resized", fate.old, fate.new, trimmed=True)
             fates.append(fate)
         return fates
+
+    def carried(self, fates: list[Fate]) -> list[Fate]:
+        """A slanted face with a new outline shows only how far it rose. It went the way of others, if that fits."""
+        straight = [fate for fate in fates if fate.state == "moved" and not fate.turned and along_an_axis(fate.shift)]
+        shifts = {_step(fate): fate.shift for fate in straight}
+        ways = [shifts[step] for step, _ in Counter(map(_step, straight)).most_common(_WAYS)]
+
+        def carry(fate: Fate) -> Fate:
+            if fate.state != "moved" or fate.turned or fate.old is None or fate.new is None:
+                return fate
+            a, b = self.old[fate.old], self.new[fate.new]
+            if b.kind != "plane" or a.shifted_copy(b):
+                return fate
+            axis = b.surface.axis
+            fitting = (w for w in ways if abs(dot(sub(w, fate.shift), axis)) < NEAR and not parallel(unit(w), axis))
+            return replace(fate, shift=next(fitting, fate.shift))
+
+        return list(map(carry, fates))
+
+
+def _step(fate: Fate) -> tuple[float, ...]:
+    return tuple(round(n + 1e-4, 3) for n in fate.shift)
 
 
 def _same_edges(a: Patch, b: Patch) -> bool:

@@ -2,12 +2,12 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from partrev.diff.distance import NEVER, nearest_pairs, size_distance
 from partrev.diff.results import Change, FeatureDiff
-from partrev.diff.solids.faces import Fate, overlap
+from partrev.diff.solids.faces import Fate, along_an_axis, overlap
 from partrev.diff.solids.lines import Lines, leading_size, type_words
 from partrev.diff.solids.loose import LooseFaces
 from partrev.diff.solids.motion import Alignment
@@ -15,7 +15,7 @@ from partrev.diff.solids.occurrences import Shape
 from partrev.diff.solids.phrases import Size
 from partrev.diff.tolerance import is_number
 from partrev.geometry.faces.vectors import NEAR, ZERO, across, dot, norm, parallel, scale, sub
-from partrev.geometry.skin import joined
+from partrev.geometry.skin import Patch, joined
 from partrev.model.feature import Feature
 from partrev.model.frame import Vector
 
@@ -54,7 +54,7 @@ class ShapeDiff:
             elif self._is_new(self.after[name], "new"):
                 found.append(self.lines.unpaired(feature, "added", self.lines.summary(feature), self.within))
             else:  # its faces were there before, and were read as something else
-                changes = list(self.loose.changes([fate for fate in self.after[name] if not fate.stayed]))
+                changes = self.loose.briefly([fate for fate in self.after[name] if not fate.stayed])
                 found.append(self.lines.line(feature, None, changes, self._subject(feature), self.within))
         found += [self.lines.unpaired(feature, "removed", self.lines.summary(feature), self.within) for feature in gone]
         if not self.alignment.same and not any(f.changed and not f.derived for f in found):
@@ -100,14 +100,16 @@ class ShapeDiff:
         a, b = self.old.features[old], self.new.features[new]
         shared = set(self.before[old]) & set(self.after[new])
         most = 2 * len(shared) > max(len(self.before[old]), len(self.after[new]))
+        if a.kind == b.kind == "hole":  # its bore counts for more than the small faces that came or went
+            sides = (self.old.skin, "old", self.before[old]), (self.new.skin, "new", self.after[new])
+            most |= all(2 * _area(skin, side, shared) > _area(skin, side, own) for skin, side, own in sides)
         return most or (a.kind == b.kind and (a.kind == "faces" or size_distance(a, b) < 0.4))
 
     def _is_new(self, fates: Sequence[Fate], side: str) -> bool:
         """Whether most of these faces are on that side alone, or were paired only for want of better."""
         skin = self.old.skin if side == "old" else self.new.skin
-        areas = [(skin[getattr(fate, side)].area, fate.stayed) for fate in fates]
         lost = any(None in (fate.old, fate.new) for fate in fates)
-        return lost and 2 * sum(area for area, stayed in areas if stayed) < sum(area for area, _ in areas)
+        return lost and 2 * _area(skin, side, (fate for fate in fates if fate.stayed)) < _area(skin, side, fates)
 
     def _subject(self, feature: Feature) -> str:
         return self.lines.subject(feature, feature.kind.capitalize())
@@ -120,6 +122,11 @@ class ShapeDiff:
         if all(fate.state == "same" for fate in fates):
             return self.lines.line(new, old, [], self._subject(new), self.within)
         passive = all(fate.stayed for fate in fates)  # only the faces around it have changed
+        if not self._comparable(old, new, fates):  # so the faces tell
+            text = f"{type_words(old)} → {type_words(new)}"
+            changes = [Change("operation", "kind", old.type, new.type, text, derived=passive)]
+            changes += self.loose.briefly([fate for fate in fates if not fate.stayed])
+            return self.lines.line(new, old, changes, self._subject(new), self.within)
         changes = [replace(change, derived=passive) for change in self._sizes(old, new)]
         resized = bool(changes) and not passive
         if old.type != new.type:
@@ -136,10 +143,18 @@ class ShapeDiff:
         rest = [fate for fate in fates if not fate.stayed]
         if changes and not passive:
             rest = [] if old.type != new.type else self._uncovered(rest, resized or new.kind in _DRESSINGS, shift)
-        changes += self.loose.changes(rest)
+        changes += self.loose.briefly(rest)
         lead = leading_size(new)
         subject = new.kind.capitalize() if any(c.field == lead for c in changes) else self._subject(new)
         return self.lines.line(new, old, changes, subject, self.within)
+
+    def _comparable(self, old: Feature, new: Feature, fates: Sequence[Fate]) -> bool:
+        """A slot's depth is not that of the passage that it was, nor is a bore's diameter that of another bore."""
+        if old.type == new.type or not old.kind == new.kind == "hole":
+            return old.kind == new.kind
+        radii = old.value("diameter", 0.0) / 2, new.value("diameter", 0.0) / 2
+        pairs = ((self.old.skin[f.old], self.new.skin[f.new]) for f in fates if f.old is not None and f.new is not None)
+        return any(math.dist(radii, (a.surface.radius, b.surface.radius)) < 10 * NEAR for a, b in pairs)
 
     def _uncovered(self, fates: Sequence[Fate], resized: bool, shift: Vector) -> list[Fate]:
         """Those that its new sizes and place do not account for."""
@@ -175,6 +190,10 @@ class ShapeDiff:
 
     def _shift(self, old: Feature, new: Feature, fates: Sequence[Fate]) -> Vector:
         """That of its position, less what only follows from a new size: a face that stayed holds it."""
+        if all(f.state == "moved" and not f.turned and math.dist(f.shift, fates[0].shift) < NEAR for f in fates):
+            whole = all(self.alignment.old[f.old or 0].shifted_copy(self.new.skin[f.new or 0]) for f in fates)
+            if whole or (new.kind in _DRESSINGS and along_an_axis(fates[0].shift)):  # a new end shifts its middle
+                return fates[0].shift
         shift = sub(new.frame.position, self.alignment.motion.place(old.frame.position))
         patches = [(self.new.skin[fate.new], fate) for fate in fates if fate.new is not None]
         if dot(self.alignment.motion.turn(old.frame.turn(_UP)), new.frame.turn(_UP)) < 0:  # told from its other end
@@ -251,3 +270,7 @@ class ShapeDiff:
                 text = f"volume {'+' * (b > a)}{words.number(b - a, 'mm^3', 2)} ({(b - a) / a:+.2%})"
                 changes.append(Change("parameter", "volume", a, b, text, "mm^3", True))
         return self.lines.line(new, old, [*changes, *self.lines.renamed(old, new)], new.title, ())
+
+
+def _area(skin: Sequence[Patch], side: str, fates: Iterable[Fate]) -> float:
+    return sum(skin[getattr(fate, side)].area for fate in fates)

@@ -1,19 +1,20 @@
 """Changes to faces that no feature's sizes account for. A flat face that moved is told as the dimension it changed."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from partrev.diff.results import Change
-from partrev.diff.solids.faces import Fate
+from partrev.diff.solids.faces import Fate, along_an_axis
 from partrev.diff.solids.phrases import Phrases, Size, changed_sizes, noun
 from partrev.diff.words import tally
 from partrev.geometry.faces.graph import linked
-from partrev.geometry.faces.vectors import NEAR, dot, mean, parallel, sub
+from partrev.geometry.faces.vectors import NEAR, dot, mean, parallel, sub, unit
 from partrev.geometry.skin import FREEFORM, Patch
 from partrev.model.words import counted
 
 _HOPS = 4  # a wall between two faces, with a fillet at each end
 _SPANS = 3  # told for one move
+_BRIEF = 3  # changes of single faces in a feature's line
 _SEARCHED = 300  # faces around one that moved
 
 
@@ -21,6 +22,15 @@ class LooseFaces:
     def __init__(self, old: Sequence[Patch], new: Sequence[Patch], fates: Sequence[Fate], phrases: Phrases) -> None:
         self.old, self.new, self.phrases = old, new, phrases
         self.by_new = {fate.new: fate for fate in fates if fate.new is not None}
+
+    def briefly(self, fates: Sequence[Fate]) -> list[Change]:
+        """For a feature's one line. Where much of it was redrawn, as with an engraved letter, its faces are counted."""
+        if len(changes := list(self.changes(fates))) <= _BRIEF:
+            return changes
+        counts = Counter(fate.state for fate in fates)
+        text = f"redrawn (faces: {', '.join(f'{count} {state}' for state, count in counts.most_common())})"
+        old, new = (sum(getattr(fate, side) is not None for fate in fates) for side in ("old", "new"))
+        return [Change("parameter", "faces", old, new, text)]
 
     def changes(self, fates: Sequence[Fate]) -> Iterator[Change]:
         groups: dict[object, list[Fate]] = defaultdict(list)
@@ -83,6 +93,8 @@ class LooseFaces:
         if fate.new is None or fate.old is None or not self._rise(fate):
             return []
         face, was = self.new[fate.new], self.old[fate.old]
+        if along_an_axis(fate.shift) and not parallel(unit(fate.shift), face.surface.axis):
+            return []  # a slope that was carried along an axis: nobody typed its distance from another slope
         axis, seen, ring = face.surface.axis, {fate.new}, [fate.new]
         found = []
         for hops in range(_HOPS):
@@ -113,7 +125,9 @@ class LooseFaces:
         own, alike = set(numbers), defaultdict(list)
         for group in linked(numbers, ((a, b) for a in numbers for b in skin[a].beside if b in own)):
             patches = sorted((skin[at] for at in group), key=lambda patch: (-round(patch.area, 3), patch.kind))
-            what = " and ".join(map(self.phrases.face, patches)) if len(group) <= 2 else tally(map(noun, patches))
+            each = set(map(self.phrases.face, patches))
+            few = len(each) == len(group) <= 2
+            what = " and ".join(map(self.phrases.face, patches)) if few else tally(map(noun, patches))
             alike[what].append(patches)
         for what, groups in sorted(alike.items(), key=lambda item: -sum(p.area for g in item[1] for p in g)):
             centre = mean([patch.centroid for patch in groups[0]], [patch.area for patch in groups[0]])

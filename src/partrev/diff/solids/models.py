@@ -8,6 +8,7 @@ from partrev.diff.solids.features import ShapeDiff
 from partrev.diff.solids.lines import Lines
 from partrev.diff.solids.occurrences import Occurrence, Pair, Pairer, Shape, occurrences_in, same_motion
 from partrev.diff.solids.phrases import Phrases
+from partrev.diff.solids.series import series_notes
 from partrev.diff.words import Words
 from partrev.model.feature import Feature, Model
 from partrev.model.frame import Frame
@@ -44,6 +45,7 @@ class _Comparison:
         self.back = self._node_pairs()
         self.motions: dict[str, Frame] = {}  # of each new instance or assembly, in the file's coordinates
         self.adrift: dict[Shape, Change] = {}  # bodies that moved by themselves
+        self.series: list[str] = []  # what became of rings, rows and grids
 
     def features(self) -> Iterator[FeatureDiff]:
         nodes = list(self._nodes())
@@ -56,6 +58,7 @@ class _Comparison:
             if source := self.sources.get(shape):
                 diff = ShapeDiff(source.old.shape, shape, source.alignment, self.lines, alone)
                 yield from diff.features(self.adrift.get(shape))
+                self.series += series_notes(diff)
             else:
                 yield from self.lines.whole(shape, "added", follows=bool(occurrence.path))
         used = {pair.old.shape for pair in self.pairs}
@@ -79,6 +82,7 @@ class _Comparison:
         for a, b in (*twins, *((was, self.new[name]) for name, was in self.back.items())):
             if a.value("colour") and b.value("colour") not in (None, a.value("colour")):
                 yield f"the colour of {b.title} is {b.value('colour')}, and was {a.value('colour')}"
+        yield from dict.fromkeys(self.series)
         for pair in self.sources.values():
             if also := pair.alignment.also:
                 what = "mirrored" if also.mirrored else "turned"
