@@ -142,3 +142,25 @@ def test_warnings_and_chance_are_named():
     said = " ".join(partrev.compare("part.scad", "part.scad").parts[0].not_compared)
     assert "unknown module 'gear'" in said
     assert "without a seed" in said
+
+
+def test_shapes_between_one_that_went_and_one_that_came_are_unchanged():
+    pins = [f"translate([{20 * n}, 0, 0]) cylinder(r = {n}, h = {3**n});\n" for n in range(1, 6)]
+    rest = "cube(1);\nsphere(2);\ncube(3);\nsphere(4);\n"
+    found = edited(rest + "".join(pins[:4]), rest + "".join(pins[1:]))
+    assert not {"cylinder2", "cylinder3"} & {each.name for each in found.values()}
+
+
+def test_a_variable_that_gives_one_shape_the_size_of_another_does_not_swap_them():
+    ring = "r = 2;\ndifference() { cylinder(r = r + 1, h = 5); cylinder(r = r, h = 5); }"
+    found = edited(ring, ring.replace("r = 2", "r = 3"))
+    assert [(each.name, each.old_name) for each in found.values() if each.derived] == [
+        ("cylinder",) * 2,
+        ("cylinder2",) * 2,
+    ]
+
+
+def test_another_boolean_is_said_once_under_its_comment():
+    pair = "// The post.\n{}() {{ cube(5); sphere(4); }}"
+    (post,) = edited(pair.format("intersection"), pair.format("difference")).values()
+    assert post.text == "The post: intersection → cut"

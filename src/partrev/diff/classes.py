@@ -91,7 +91,7 @@ def _findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[st
         words = (noun(old), noun(new)) if noun(old) != noun(new) else (OPERATIONS[old.op], OPERATIONS[new.op])
         yield Finding(Change("operation", "op", old.op, new.op, " → ".join(words)))
         found = [finding for finding in found if finding.change.new not in ("Fuse", "Cut", "Common")]
-    if old.kind != new.kind or (old.op == new.op and noun(old) != noun(new)):
+    if old.op == new.op if noun(old) != noun(new) else old.kind != new.kind:  # or the line above has said it
         was, now = old.type or old.kind, new.type or new.kind
         yield Finding(Change("operation", "kind", was, now, f"{noun(old)} → {noun(new)}"))
     if old.suppressed != new.suppressed:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from partrev.diff.tolerance import is_number, same, shift, turn
 from partrev.model.feature import Feature, Model, Value
 from partrev.model.frame import Frame
-from partrev.model.tree import TreeIndex
+from partrev.model.tree import TreeIndex, frame_key, size_key
 
 _HALF_DIGIT = 5e-6  # of six, as a share of the number
 _MOST_WRAPPERS = 50
@@ -25,7 +25,19 @@ def renumbered(old: Model, new: Model) -> set[str]:
     if not is_program(new):
         return set()
     before, after = (Counter(_stem(name) for name in model.by_name) for model in (old, new))
-    return {name for name in (*old.by_name, *new.by_name) if before[_stem(name)] != after[_stem(name)]}
+    stems = {stem for stem in before | after if before[stem] != after[stem]} | _shifted(old, new)
+    return {name for name in (*old.by_name, *new.by_name) if _stem(name) in stems}
+
+
+def _shifted(old: Model, new: Model) -> set[str]:
+    """Where one came and another went, those between have other numbers, though there are as many as before."""
+    namesakes = ((old[name], new[name]) for name in old.by_name.keys() & new.by_name.keys())
+    resized = [(a, b) for a, b in namesakes if a.parameters != b.parameters and not a.inputs]
+    return {stem for stem, *_ in {_call(a) for a, _ in resized} & {_call(b) for _, b in resized}}
+
+
+def _call(feature: Feature) -> tuple[str, object, object, object]:
+    return _stem(feature.name), size_key(feature), frame_key(feature.frame), frozenset(feature.expressions.items())
 
 
 def _stem(name: str) -> str:

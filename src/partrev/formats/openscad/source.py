@@ -84,7 +84,7 @@ class Source:
             if token.kind != "comment":
                 self._tokens.append(token)
             elif remark := _REMARK.fullmatch(token.text.strip()):
-                self._remarks[line_start] = remark[1]
+                self._remarks[line_start] = remark[1].removesuffix(".")
 
     def _pair_brackets(self) -> None:
         stack = []
