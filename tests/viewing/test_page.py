@@ -9,8 +9,9 @@ from PIL import Image
 
 from partrev.reports.palette import CLASSES, MATERIAL
 from tests.formats.freecad.documents import rewritten
+from tests.step.making import box, cut, cylinder, write
 from tests.viewing.browsing import canvas, click_on
-from tests.viewing.parts import AFTER, BEFORE, HOSTILE, feature, where, written
+from tests.viewing.parts import AFTER, BEFORE, HOSTILE, PLATE, block, feature, where, written
 
 COLOURS = {letter: paint.colour for letter, paint in CLASSES.items()}
 
@@ -142,3 +143,28 @@ def test_the_svg_looks_like_the_png(visit, tmp_path):
     )
     assert (abs(ours - theirs).max(axis=2) > 40).mean() < 0.03
     assert all(len(where(drawn, COLOURS[letter])) > 300 for letter in "BCDX")
+
+
+def test_on_a_phone_the_edits_are_in_sight_and_both_panes_label_the_same_ones(visit, tmp_path):
+    def steps(heights):
+        return PLATE + "".join(block(f"b{n}", 22 * n, height) for n, height in enumerate(heights))
+
+    page = visit(written(tmp_path, steps([5] * 9), steps([6, 5, 5, 5, 7, 5, 5, 5, 8])).as_uri(), width=390)
+    canvas(page)
+    assert [text.split()[1] for text in page.locator(".tree li:visible button").all_inner_texts()] == ["b0", "b4", "b8"]
+    for pane in page.locator(".pane").all():
+        assert sorted(label[1:3] for label in pane.locator(".pin").all_text_contents()) == ["b0", "b4"]
+
+
+def test_a_recognised_feature_is_labelled_as_added_before_its_sizes(visit, tmp_path):
+    plate = box((40, 30, 5))
+    old, new = (write(tmp_path / "a.step", s).read_bytes() for s in (plate, cut(plate, cylinder(4, 9, (9, 9, -1)))))
+    page = visit(written(tmp_path, old, new, ending=".step").as_uri())
+    canvas(page)
+    assert page.locator(".pin").all_text_contents() == ["XHole1: added through hole Ø4 mm (depth 5 mm)"]
+    assert page.inner_text("[data-edit] button").split() == ["X", "Hole1"]
+    assert page.is_enabled("[name=next]")
+
+    page = visit(written(tmp_path, old, old.replace(b"Open CASCADE Model", b"Another"), ending=".step").as_uri())
+    canvas(page)
+    assert page.is_disabled("[name=next]")

@@ -166,4 +166,4 @@ def test_a_step_assembly_labels_its_instances_and_names_the_revision_of_each_cha
     assert any("Ø5 → Ø7" in line and revision[:12] in line for line in said.lines)
     (scene,) = scenes_in((tmp_path.parent / "out.html").read_text(encoding="utf-8"))
     labels = {tag["pin"][1].partition(" [")[0] for *_, tag in faces_of(scene, 1) if tag["pin"]}
-    assert labels == {"Hole1: Ø5 → Ø7 mm", "cap: (instance) added"}
+    assert labels == {"Hole1: Ø5 → Ø7 mm", "cap: added (instance)"}

@@ -19,12 +19,18 @@ class Row:
     letter: str
     lines: list[str]
 
+    @property
+    def kind(self) -> str:
+        """Unless its label says it already, as "Hole2" does."""
+        return "" if self.feature.label.rstrip("0123456789").lower() == self.feature.kind else self.feature.kind
+
 
 def lines_of(feature: FeatureDiff) -> list[str]:
+    if feature.side and feature.headline:  # a label may be cut short, so whether it came or went goes first
+        what = feature.headline.removesuffix(f" {feature.side}").removeprefix(f"{feature.label} ")
+        return [f"{feature.side} {what[:1].lower()}{what[1:]}"]
     if feature.side:
-        return [
-            feature.text.removeprefix(f"{feature.label}: ").removeprefix(f"{feature.label} " * bool(feature.headline))
-        ]
+        return [feature.text.removeprefix(f"{feature.label}: ")]
     changes = feature.changes if has_changed(feature) else ()
     return list(dict.fromkeys(f"so {change.text}" if change.derived else change.text for change in changes))
 

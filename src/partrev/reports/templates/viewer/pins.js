@@ -8,8 +8,8 @@ function element(name, className = "", ...children) {
 
 const badge = (letter) => element("span", `badge ${letter}`, letter);
 
-// One for each edit, with the largest of its faces to point at.
-function pinsOf(model, chosen) {
+// One for each edit, with the largest of its faces to point at. Where not all fit, those that `rank` puts first show.
+function pinsOf(model, rank, chosen) {
   const pins = new Map();
   for (const face of model.faces((tag) => tag.pin)) {
     const key = face.tag.pin.join();
@@ -22,7 +22,7 @@ function pinsOf(model, chosen) {
     button.title = pin[1];
     button.onclick = () => chosen(feature);
     return { key: pin.join(), button, feature, faces: faces.sort((a, b) => b.area - a.area).slice(0, 40) };
-  });
+  }).sort((a, b) => rank(a.feature) - rank(b.feature));
 }
 
 const ROW = 25, mostPins = (height) => (height < 320 ? 2 : 6);

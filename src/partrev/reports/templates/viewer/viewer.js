@@ -7,6 +7,7 @@ class Viewer {
   constructor(root) {
     this.root = root;
     this.rows = new Map([...root.querySelectorAll(".tree li")].map((row) => [Number(row.dataset.at), row]));
+    this.edits = [...this.rows].filter(([, row]) => "edit" in row.dataset).map(([at]) => at);
     this.panes = [...root.querySelectorAll(".pane")];
     this.orbit = new Orbit(() => this.redraw());
     this.sides = [];
@@ -45,11 +46,14 @@ class Viewer {
       lumps.paint(() => [...rgb(data.colours[word]), 0]);
       return lumps;
     });
-    this.pins = this.sides.map((side) => pinsOf(side, (feature) => this.pickFeature(feature)));
+    const rank = (at) => (this.edits.includes(at) ? Number(data.features[at].class !== "X") : 2) * data.features.length + at;
+    this.pins = this.sides.map((side) => pinsOf(side, rank, (feature) => this.pickFeature(feature)));
+    this.find("[name=next]")?.toggleAttribute("disabled", !this.stops.length);
     const before = this.box ?? new THREE.Box3();
     this.box = this.sides.reduce((box, side) => box.union(side.box), before.clone());
     this.box.getBoundingSphere(this.orbit.whole);
     this.root.classList.add("live");
+    this.shortenTree();
     if (!this.box.equals(before)) this.orbit.go(this.orbit.framing(this.box, this.room, this.bestCorner((tag) => tag.pin, this.box)), false);
     this.select(null);
   }
@@ -186,9 +190,18 @@ class Viewer {
     this.select(null);
   }
 
+  // Unchanged features must not push the edits out of sight.
+  shortenTree() {
+    const tree = this.find(".tree"), listed = this.find(".features > select");
+    if (listed?.value === "2" && this.edits.length && tree.scrollHeight > tree.clientHeight) listed.value = "1";
+  }
+
+  get stops() {
+    return [...new Set([...this.edits, ...this.pins.flat().map((pin) => pin.feature)])].filter(Number.isInteger);
+  }
+
   next() {
-    const edits = [...this.rows].filter(([, row]) => "edit" in row.dataset).map(([at]) => at);
-    const stops = [...new Set([...edits, ...this.pins.flat().map((pin) => pin.feature)])].filter(Number.isInteger);
+    const { stops } = this;
     this.pickFeature(stops[stops.indexOf(this.picked?.feature) + 1] ?? null);
   }
 
