@@ -139,6 +139,6 @@ def _chains(segments: Sequence[Segment]) -> list[list[Segment]]:
             segment = rest[at]
             chain.append(segment if _key(segment.start) == here else Segment(segment.end, segment.start, segment.via))
         chains.append(chain)
-    if not chains:
+    if not chains or any(len(chain) == 1 and chain[0].via is None for chain in chains):  # a point is no outline
         raise NoWay
     return chains
