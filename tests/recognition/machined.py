@@ -73,7 +73,7 @@ def machined(seed, features=4):
     return solid, labels
 
 
-# The corpus gives MFCAD's classes under names that are shuffled, the same way in every file: what it calls a
+# MFCAD's own list of names, which the corpus follows, is not in the order of its class numbers: what it calls a
 # rectangular through slot is one face at 45°, and what it calls a chamfer is a notch in a corner, with three.
 MEANING = {
     "rectangular_through_slot": "chamfer",
