@@ -21,7 +21,7 @@ def command(
     A value may have a unit or be an expression: 'plate.size[2]=1/4 in', 'bore.radius=t / 2'. In a native file,
     NAME=VALUE sets a variable, and no value deletes the field. Nothing is written unless the whole part still reads.
     """
-    from partrev.api.part_file import set_in_file
+    from partrev.api.setting import set_in_file
 
     lines = set_in_file(part, settings, verify=not no_rebuild, warn=lambda text: warn(f"{part}: {text}"))
     if as_json:

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from partrev.formats import format_of
 from partrev.impact import exports
-from partrev.impact.references import Summary, document_called, is_called, summaries, summarise
+from partrev.impact.index import summaries
+from partrev.impact.references import Summary, document_called, is_called, summarise
 from partrev.impact.results import Affected, Impact, Kind, Problem
 from partrev.impact.trees import FileTree
 from partrev.model.errors import PartrevError

@@ -1,4 +1,4 @@
-"""What one file says of others, and an index of that by content, so that each version of a file is read once."""
+"""What one file says of others."""
 
 from __future__ import annotations
 
@@ -7,12 +7,9 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import replace
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 from partrev import formats
-from partrev.geometry.cache import Cache, Entry, digest
 from partrev.geometry.freecad.addons import imported_file
 from partrev.geometry.freecad.variants import is_varied
 from partrev.impact.trees import FileTree
@@ -21,7 +18,7 @@ from partrev.model.feature import Model
 from partrev.model.paths import beside
 from partrev.model.text import decoded
 
-_VERSION = 2  # raise it whenever the same file would give another summary
+SUMMARY_VERSION = 2  # raise it whenever the same file would give another summary
 _ENDS = ("reference", "target")
 _REFERS = (
     "//XLink[@file!=''] | //XLinkSub[@file!=''] | //Property[@name='sourceFile']"
@@ -29,7 +26,6 @@ _REFERS = (
 )
 _BODIES = "Objects/Object[@type='PartDesign::Body' or @type='App::Part']/@name"
 _LABEL = "Properties/Property[@name='Label']/String/@value"
-_SPARE = 5000  # summaries of files that the tree at hand lacks, beyond as many as it has
 
 
 class Summary(NamedTuple):
@@ -45,31 +41,6 @@ class Summary(NamedTuple):
     label: str = ""
     bodies: list[str] = []  # their labels, which FreeCAD puts in an export's name  # noqa: RUF012
     problem: str = ""  # why the file could not be read
-
-
-def summaries(tree: FileTree) -> dict[str, Summary]:
-    """Of every part, and every TOML file that a part might include."""
-    cache, key = Cache(tree.cache), digest("references", formats.READER_VERSION, _VERSION)
-    entry = cache.get(key)
-    known: dict[str, Any] = entry.header if entry else {}
-    found, used, learnt = {}, {}, False
-    tree = replace(tree, read=lru_cache(4)(tree.read))  # part after part asks for the same shared files
-    for path, content in tree.files.items():
-        kind = formats.format_of(path) or ("toml" if path.lower().endswith(".toml") else None)
-        if kind is None:
-            continue
-        name = f"{kind} {content}"
-        if name in known:
-            found[path] = used[name] = Summary(*known[name])
-            continue
-        found[path] = summary = summarise(tree, path)
-        if not summary.problem:  # which may be another file's fault, or a git LFS object's that is not here yet
-            known[name] = used[name] = summary
-            learnt = True
-    if learnt:
-        others = [item for item in known.items() if item[0] not in used]
-        cache.put(key, Entry(dict(others[-len(used) - _SPARE :]) | used))
-    return found
 
 
 def summarise(tree: FileTree, path: str) -> Summary:

@@ -17,3 +17,11 @@ def some(words: Sequence[str], most: int = 3) -> str:
 def shorten(text: str, most: int = 70) -> str:
     text = " ".join(text[: 100 * most].split())
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def nearest(word: str, known: Sequence[str]) -> str:
+    """The hint for a word that was mistyped. Empty where none that is known is like it."""
+    from difflib import get_close_matches
+
+    by_case = {name.casefold(): name for name in known[:2000]}
+    return "".join(f"Did you mean {by_case[close]}?" for close in get_close_matches(word.casefold()[:100], by_case, 1))

@@ -95,7 +95,7 @@ def sides_of_conflict(git: Git, part: Path) -> Iterator[list[str]]:
 
 def read_ahead(git: Git) -> None:
     """Learn what each part refers to now, so that the first check-in does not wait for that."""
-    from partrev.impact.references import summaries
+    from partrev.impact.index import summaries
 
     summaries(git.tree(git.commit_id("HEAD"), cache_for(git.folder).folder))
 

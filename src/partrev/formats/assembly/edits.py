@@ -14,7 +14,7 @@ from partrev.model.native.assembly import LINK
 from partrev.model.native.fields import suggest
 from partrev.model.native.formulas import inside
 from partrev.model.native.library import check_keys
-from partrev.model.native.settings import Setting, read_setting
+from partrev.model.native.settings import Setting, read_setting, with_variable
 from partrev.model.text import Text
 
 Tables = Mapping[str, Any]
@@ -75,8 +75,7 @@ def without_links(data: bytes, path: str, names: Iterable[str]) -> bytes:
 
 def _with_setting(tables: Tables, setting: Setting) -> Tables:
     if not setting.feature:
-        variables = {**tables.get("variables", {}), str(setting.path[0]): setting.value}
-        return {**tables, "variables": {name: typed for name, typed in variables.items() if typed is not None}}
+        return with_variable(tables, setting)
     new = next(each for each in definitions(tables) if each.name == setting.feature).with_setting(setting)
 
     def changed(table: Tables) -> Tables:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 from partrev.model.errors import PartrevError
-from partrev.model.words import shorten
+from partrev.model.words import nearest, shorten
 
 MAX_LENGTH = 20_000  # characters in an expression
 MAX_NESTING = 64  # brackets, signs and conditions inside one another
@@ -103,10 +103,6 @@ def names_in(node: Any) -> Iterator[Name | Range]:
 
 
 def did_you_mean(word: str, known: list[str], otherwise: str) -> str:
-    from difflib import get_close_matches
-
-    by_case = {name.lower(): name for name in known[:2000]}
-    close = get_close_matches(word.lower(), by_case, n=1)
-    if close:
-        return f"Did you mean {by_case[close[0]]}?"
+    if hint := nearest(word, known):
+        return hint
     return f"{otherwise}: {shorten(', '.join(known[:40]), 160)}." if known else f"{otherwise}: there are none yet."

@@ -6,11 +6,11 @@ import json
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from typing import Any, Protocol
 
 from partrev.model.errors import PartrevError
 from partrev.model.feature import Value
+from partrev.model.words import nearest
 
 LARGEST = 1e6  # mm: beyond a kilometre the kernel's tolerance is lost in rounding
 SMALLEST = 1e-5
@@ -34,9 +34,8 @@ def wrong(path: str, typed: Value, problem: str, hint: str) -> PartrevError:
 def suggest(word: str, known: Iterable[str], plural: str) -> str:
     """The hint for a name that is not known."""
     names = list(known)
-    folded = {name.casefold(): name for name in names}
-    if close := get_close_matches(word.casefold()[:100], folded, 1):
-        return f"Did you mean {folded[close[0]]}?"
+    if hint := nearest(word, names):
+        return hint
     if not names:
         return f"There are no {plural}."
     return f"The {plural} are {', '.join(names[:30])}{' ...' if len(names) > 30 else '.'}"

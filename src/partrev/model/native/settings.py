@@ -27,6 +27,11 @@ class Setting:
     value: Value  # None deletes the field
 
 
+def with_variable(tables: Mapping[str, Value], setting: Setting) -> dict[str, Value]:
+    variables = {**tables.get("variables", {}), str(setting.path[0]): setting.value}
+    return {**tables, "variables": {name: typed for name, typed in variables.items() if typed is not None}}
+
+
 def split_path(text: str) -> Path:
     """`size[2]` → ("size", 2). `at.x` is `at[0]`."""
     root, *steps = re.findall(r"\w+", text)
