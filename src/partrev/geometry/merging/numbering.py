@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy
 from OCP.BRep import BRep_Builder
+from OCP.TopAbs import TopAbs_Orientation
 from OCP.TopLoc import TopLoc_Location
 
 from partrev.geometry.brep import write_brep
@@ -69,9 +70,15 @@ def _sorted(topo: Topo, shape: Shape, ranks: dict[Any, dict[int, int]]) -> tuple
     if kind in (EDGE, VERTEX):
         return ranks[EDGE].get(shape.edges.position(topo), 0) if kind == EDGE else len(shape.edges), topo  # type: ignore[arg-type]
     members = sorted((_sorted(child, shape, ranks) for child in children(topo)), key=lambda pair: pair[0])
+    if kind == FACE:  # the kernel measures a face wrongly if its first edge is no boundary
+        members.sort(key=lambda pair: all(map(_is_internal, children(pair[1]))))
     copy = topo.EmptyCopied()
     for _, member in members:
         BRep_Builder().Add(copy, member)
     copy.Closed(topo.Closed())
     rank = ranks[FACE][shape.faces.position(topo) or 0] if kind == FACE else max((at for at, _ in members), default=0)
     return rank, copy
+
+
+def _is_internal(topo: Topo) -> bool:
+    return bool(topo.Orientation() == TopAbs_Orientation.TopAbs_INTERNAL)
