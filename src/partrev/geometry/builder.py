@@ -44,6 +44,8 @@ class Source(Protocol):
 
     def ask(self, scope: tuple[str, ...], question: str, name: str) -> Any: ...
 
+    def kept(self, scope: tuple[str, ...], name: str, topic: str, find: Callable[[], str]) -> str: ...
+
 
 class View:
     """A document as a builder may read it. Reading a feature that failed ends the builder too."""
@@ -106,6 +108,10 @@ class View:
         """The bytes of a file beside the document."""
         data: bytes | None = self._ask("file", path)
         return data
+
+    def kept(self, compare: Callable[[View, str], str], name: str) -> str:
+        """What `compare` says, from the cache if possible. It may read only that feature's shape and saved shape."""
+        return self._source.kept(self._scope, name, compare.__qualname__, lambda: compare(self, name))
 
     @property
     def before(self) -> View:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import traceback
+from collections.abc import Callable
 from dataclasses import asdict
 from functools import cached_property
 from importlib import import_module
@@ -41,9 +42,22 @@ class Trace:
         self.answers: dict[Question, str] = {}
 
     def ask(self, scope: tuple[str, ...], question: str, name: str) -> Any:
-        self.answers[scope, question, name] = "failed"  # unless an answer comes
-        self.answers[scope, question, name] = self._evaluator.at(scope).fingerprint(question, name)
+        self._note(scope, question, name)
         return self._evaluator.at(scope).answer(question, name)
+
+    def kept(self, scope: tuple[str, ...], name: str, topic: str, find: Callable[[], str]) -> str:
+        session = self._evaluator.session
+        key = digest(engine_version(), topic, [self._note(scope, question, name) for question in ("shape", "saved")])
+        found: str | None = session.load(key, header_of)
+        if found is None:
+            found = find()
+            session.keep(key, found, Entry(found))
+        return found
+
+    def _note(self, scope: tuple[str, ...], question: str, name: str) -> str:
+        self.answers[scope, question, name] = "failed"  # unless an answer comes
+        self.answers[scope, question, name] = answer = self._evaluator.at(scope).fingerprint(question, name)
+        return answer
 
 
 class Evaluator:

@@ -13,7 +13,19 @@ from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.BRepGProp import BRepGProp
 from OCP.GProp import GProp_GProps
 
-from partrev.geometry.topology import EDGE, FACE, SOLID, VERTEX, Elements, Topo, gather, point_of, xyz
+from partrev.geometry.topology import (
+    EDGE,
+    FACE,
+    SOLID,
+    VERTEX,
+    Elements,
+    Topo,
+    gather,
+    is_freeform,
+    leaves,
+    point_of,
+    xyz,
+)
 from partrev.model.frame import Vector
 
 _TOUCH = 1e-4  # well above the tolerance of sound shapes
@@ -52,10 +64,20 @@ class Box:
 def bounds(topo: Topo, *, tight: bool = False) -> Box | None:
     """None for an empty shape. Unless tight, the box may be larger than a curved shape."""
     box = Bnd_Box()
-    if tight:
-        BRepBndLib.AddOptimal_s(topo, box, False, False)
-    else:
+    if not tight:
         BRepBndLib.Add_s(topo, box, False)
+        return _box(box)
+    for leaf in leaves(topo):
+        found = None
+        # Freeform faces take long, and most lie inside the box of the others.
+        for part in sorted(Elements(leaf, FACE), key=is_freeform) or [leaf]:
+            if not (found and (loose := bounds(part)) and found | loose == found):
+                BRepBndLib.AddOptimal_s(part, box, False, False)
+                found = (made := _box(box)) and made.grown(1e-6)
+    return _box(box)
+
+
+def _box(box: Any) -> Box | None:
     return None if box.IsVoid() else Box(xyz(box.CornerMin()), xyz(box.CornerMax()))
 
 

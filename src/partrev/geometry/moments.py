@@ -5,19 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from partrev.geometry.measures import area, volume_properties
-from partrev.geometry.topology import Topo, xyz
+from partrev.geometry.measures import area
+from partrev.geometry.shape import Shape
+from partrev.geometry.topology import xyz
 
 _PAIRS = [(row, column) for row in range(3) for column in range(3)]
 
 
-def moments_of(topo: Topo, origin: Sequence[float]) -> list[float]:
+def moments_of(shape: Shape, origin: Sequence[float]) -> list[float]:
     """Area, volume, three first moments and the inertia tensor by rows, about `origin`."""
-    properties = volume_properties(topo)
+    properties = shape.mass
     volume, tensor = properties.Mass(), properties.MatrixOfInertia()
     arm = [own - start for own, start in zip(xyz(properties.CentreOfMass()), origin, strict=True)]
     inertia = [tensor.Value(row + 1, column + 1) + volume * _shift(arm, row, column) for row, column in _PAIRS]
-    return [area(topo), volume, *(volume * part for part in arm), *inertia]
+    return [area(shape.topo), volume, *(volume * part for part in arm), *inertia]
 
 
 def measures_from(moments: Sequence[float], origin: Sequence[float]) -> dict[str, Any]:

@@ -59,11 +59,11 @@ def _measured(session: Session, state: State) -> dict[str, Any] | None:
             return None
         if state.patched and (earlier := session.load(key(state.patched[0]), header_of)):
             origin, change = earlier["origin"], state.patched[1]
-            old, new = (moments_of(side.topo, origin) for side in (change.old, change.new))
+            old, new = (moments_of(side, origin) for side in (change.old, change.new))
             moments = [whole + (b - a) for whole, a, b in zip(earlier["moments"], old, new, strict=True)]
         else:
             origin = [(low + high) / 2 for low, high in zip(box.low, box.high, strict=True)]
-            moments = moments_of(shape.topo, origin)
+            moments = moments_of(shape, origin)
         valid = (shape.valid or is_valid(shape.topo)) and moments[1] > 0
         rest = {"box": [box.low, box.high], "pieces": len(shape.solids), "valid": valid}
         kept = {"origin": origin, "moments": moments, "rest": rest}

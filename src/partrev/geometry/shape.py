@@ -14,6 +14,7 @@ from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy, BRepBuilderAPI_Transform
 from OCP.TopLoc import TopLoc_Location
 
 from partrev.geometry.errors import BuildError
+from partrev.geometry.measures import volume_properties
 from partrev.geometry.topology import EDGE, FACE, SOLID, VERTEX, WIRE, Elements, Topo, cast, gather, transform_of
 from partrev.model.frame import Frame
 
@@ -69,6 +70,20 @@ class Shape:
     def names(self) -> Names:
         """Of all faces."""
         return frozenset().union(*self.face_names)
+
+    @cached_property
+    def mass(self) -> Any:
+        """The kernel's volume properties, which take long and which several checks need."""
+        return volume_properties(self.topo)
+
+    @property
+    def volume(self) -> float:
+        return float(self.mass.Mass())
+
+    def found_valid(self) -> Shape:
+        same = Shape(self.topo)
+        same.__dict__.update(self.__dict__, valid=True)  # with all that is known of it
+        return same
 
     def elements(self, kind: Any) -> Elements:
         found: Elements = getattr(self, {FACE: "faces", EDGE: "edges", VERTEX: "vertices"}[kind])

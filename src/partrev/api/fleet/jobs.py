@@ -13,6 +13,7 @@ from typing import Any, Protocol, TypeAlias
 
 from partrev.api.parts import PartSource
 from partrev.geometry.worker.cores import cores
+from partrev.geometry.worker.supervisor import side_by_side
 from partrev.model.errors import PartrevError
 from partrev.model.paths import beside
 
@@ -86,12 +87,15 @@ def source_in(files: Files, path: str, root: str | Path = "") -> PartSource:
 
 
 def attempt(function: Callable[..., Any], files: Files, arguments: tuple[Any, ...]) -> Any:
+    outside = side_by_side.set(True)
     try:
         return function(files, *arguments)
     except PartrevError as error:
         return Failure(error.message, error.hint)
     except Exception as error:
         return Failure(f"unexpected {type(error).__name__}: {error}", "This is a fault in partrev. Please report it.")
+    finally:
+        side_by_side.reset(outside)
 
 
 class _Order:

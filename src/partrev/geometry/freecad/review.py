@@ -11,7 +11,7 @@ from OCP.GProp import GProp_GProps
 from partrev.geometry.builder import View
 from partrev.geometry.errors import InputFailed, Unsupported
 from partrev.geometry.freecad.matching import saved_shape
-from partrev.geometry.measures import area, bounds, centroid, volume_properties
+from partrev.geometry.measures import area, bounds, centroid
 from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape
 from partrev.geometry.topology import gather, xyz
@@ -30,10 +30,12 @@ def against_saved(view: View, output: str, needs: Callable[[str], Iterable[str]]
 
 
 def _compared(view: View, output: str, needs: Callable[[str], Iterable[str]]) -> Iterator[Note]:
+    difference = view.kept(_difference, output)
+    if not difference and view.saved(output):
+        return
     shape = view.shape(output)
     if shape and shape.solids and not view.saved(output):
         yield Note("it is not checked, since the file holds no saved shape for it", code="unchecked")
-    difference = _difference(view, output)
     if shape and difference and _same_volume(shape, saved_shape(view.saved(output) or b"")):
         yield Note(f"{difference}; measured finely, the two are one solid", code="measure")
         return
@@ -59,7 +61,7 @@ def _difference(view: View, name: str) -> str:
     shape = view.shape(name)
     if shape is None or not shape.solids:
         return "it has no solid"
-    theirs, ours = volume_properties(saved.topo), volume_properties(shape.topo)
+    theirs, ours = saved.mass, shape.mass
     box, shift = bounds(shape.topo), math.dist(xyz(ours.CentreOfMass()), xyz(theirs.CentreOfMass()))
     size = box.diagonal if box else 0
     same_volume = math.isclose(ours.Mass(), theirs.Mass(), rel_tol=_SHARE)

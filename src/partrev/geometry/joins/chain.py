@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import cached_property
 from typing import Any
 
@@ -127,7 +127,7 @@ class Chain:
         ):
             return None
         self._session.joins.append(f"joined {_span(steps)} in batches")
-        return Joined(replace(joined.shape, valid=True), joined.notes)
+        return Joined(joined.shape.found_valid(), joined.notes)
 
     def _patched(self, done: int, start: State) -> Joined | None:
         """From the earlier run that is most like this one. It pays while under a third of the steps are redone."""

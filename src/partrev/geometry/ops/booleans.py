@@ -1,15 +1,14 @@
 """Union, difference and intersection, and the merging of faces afterwards."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
-from OCP.BOPAlgo import BOPAlgo_BOP, BOPAlgo_Operation
+from OCP.BOPAlgo import BOPAlgo_BOP, BOPAlgo_Operation, BOPAlgo_Options
 from OCP.BRep import BRep_Tool
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.TopLoc import TopLoc_Location
 
 from partrev.geometry.errors import BuildError
-from partrev.geometry.measures import bounds, is_valid, volume
+from partrev.geometry.measures import bounds, is_valid
 from partrev.geometry.naming import carry
 from partrev.geometry.shape import Shape, compound
 from partrev.geometry.topology import Topo, gather, is_freeform, leaves
@@ -23,6 +22,11 @@ _OPERATIONS = {
     "intersect": BOPAlgo_Operation.BOPAlgo_COMMON,
 }
 _WORDS = {"add": "union", "cut": "cut", "intersect": "intersection"}
+
+
+def use_every_core(on: bool) -> None:
+    """For all later booleans of this process."""
+    BOPAlgo_Options.SetParallelMode_s(on)
 
 
 def fuse(owner: str, base: Shape, *tools: Shape, fuzzy: float = 0) -> Shape:
@@ -76,11 +80,10 @@ def unify(owner: str, shape: Shape) -> Shape:
     result = merged(owner, shape)
     if result is shape:
         return shape
-    before = volume(shape.topo)
-    if abs(volume(result.topo) - before) > 1e-5 * abs(before):
+    if abs(result.volume - shape.volume) > 1e-5 * abs(shape.volume):
         return shape
     if is_valid(result.topo):
-        return replace(result, valid=True)
+        return result.found_valid()
     return shape if is_valid(shape.topo) else result
 
 

@@ -183,16 +183,19 @@ def _checked(shape: Shape, make: Callable[[Shape], Shape], message: str, hint: s
         raise
     except Exception as error:
         raise BuildError(message, hint) from error
-    if not is_valid(result.topo) and is_valid(shape.topo):
+    members = leaves(result.topo)
+    result = result.part(members[0]) if len(members) == 1 else result
+    if is_valid(result.topo):
+        result = result.found_valid()
+    elif is_valid(shape.topo):
         result = _mended(result)
         if not is_valid(result.topo):
             raise BuildError(f"{message}: the solid would cross itself", hint)
-    if shape.solids and (len(result.solids) != len(shape.solids) or volume(result.topo) <= 0):
+    if shape.solids and (len(result.solids) != len(shape.solids) or result.volume <= 0):
         raise BuildError(message, hint)
     if _breaks_through(shape, result):
         raise BuildError(f"{message}: it would break through another face", hint)
-    members = leaves(result.topo)
-    return result.part(members[0]) if len(members) == 1 else result
+    return result
 
 
 def _breaks_through(before: Shape, after: Shape) -> bool:

@@ -119,6 +119,7 @@ def _call(parent: _Parent, call: Call) -> Any:
 
 def _build(parent: _Parent, document: Document, request: Request) -> Outcome:
     from partrev.geometry.evaluator import Evaluator
+    from partrev.geometry.ops.booleans import use_every_core
     from partrev.geometry.outcome import build_outputs
     from partrev.geometry.records import body_of
     from partrev.geometry.session import Session
@@ -127,6 +128,7 @@ def _build(parent: _Parent, document: Document, request: Request) -> Outcome:
         _end_after(2 * max(request.timeout, DEFAULT_TIMEOUT))
         send(parent.outgoing, "task", task)
 
+    use_every_core(request.alone)
     store = Cache(request.cache, request.cache_limit)
     session = Session(store, request.plain, request.fatal, on_task)
     outcome, shapes = build_outputs(Evaluator(parent.connect(document), session), request.until)

@@ -24,6 +24,7 @@ class Request:
     plain: bool = False
     fatal: Mapping[Task, Note] = field(default_factory=dict)
     bodies: bool = False  # send the shapes back too
+    alone: bool = False  # no other build runs beside it, so a boolean may take every core
 
 
 @dataclass(frozen=True)

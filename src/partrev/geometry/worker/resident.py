@@ -78,9 +78,10 @@ def _identity(seconds: int) -> str:
 
 
 def _module_path() -> list[str]:
-    """Without the current folder, which is the user's, unless partrev itself is in it."""
+    """Without the current folder and the script's, which vary between commands, unless partrev itself is there."""
+    varying = {Path.cwd(), Path(sys.argv[0]).resolve().parent} - {Path(partrev.__file__).parent.parent}
     paths = (Path(path).absolute() for path in sys.path if os.path.exists(path))
-    return [str(path) for path in paths if path != Path.cwd() or path / "partrev" == Path(partrev.__file__).parent]
+    return [str(path) for path in paths if path not in varying]
 
 
 def _environment() -> dict[str, str]:

@@ -3,6 +3,7 @@
 import contextlib
 import time
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from dataclasses import asdict, replace
 from typing import Any, TypeAlias
 
@@ -16,6 +17,9 @@ from partrev.model.errors import PartrevError
 
 # Called several times a second with the name of the feature at hand, if any.
 Progress: TypeAlias = Callable[[str], None]
+
+# Set by whoever runs builds side by side: each then keeps to one core.
+side_by_side: ContextVar[bool] = ContextVar("side_by_side", default=False)
 
 _TICK = 0.2
 
@@ -57,7 +61,7 @@ def run(document: Document, request: Request, progress: Progress = lambda _: Non
     if entry and _Files(document).unchanged(entry.header["read"]):
         return _recalled(entry.header, entry.blobs)
     files = _Files(document)
-    outcome = _supervised(document, request, files, progress)
+    outcome = _supervised(document, replace(request, alone=not side_by_side.get()), files, progress)
     if not any(note.fails for note in outcome.notes):
         kept = {word: value for word, value in asdict(outcome).items() if word in ("solids", "stored", "notes")}
         kept |= {"reused": [*outcome.evaluated, *outcome.reused], "read": [*files.read.items()]}

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import TypeVar
 
-from partrev.geometry.worker import process
+from partrev.geometry.worker import process, supervisor
 from partrev.geometry.worker.cores import cores
 
 T = TypeVar("T")
@@ -21,6 +21,7 @@ def in_parallel(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
     for worker in [process.take() for _ in range(threads)]:  # they load side by side, not each when first needed
         process.give_back(worker)
     pool, context = ThreadPoolExecutor(threads), copy_context()  # which says whether OpenSCAD may run
+    context.run(supervisor.side_by_side.set, True)
     try:
         return list(pool.map(lambda item: context.copy().run(work, item), items))
     finally:
