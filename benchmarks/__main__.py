@@ -1,39 +1,42 @@
-"""Runs the benchmarks behind docs/performance.md, one after another. It takes about 10 minutes; keep the machine quiet.
+"""Runs the benchmarks behind docs/performance.md, one after another. Keep the machine quiet.
 
-    python -m benchmarks [NAME]...
-
-It needs the corpus (PARTREV_CORPUS), git and uv, with which it installs argus-diff into an environment of its own.
+It needs the corpus (PARTREV_CORPUS), FreeCAD (PARTREV_FREECAD), git, and uv, with which it installs argus-diff into an
+environment of its own. The usual sizes take about 15 minutes, and ten times those about an hour.
 """
 
-import os
+import argparse
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
-ROOT = Path(__file__).parent.parent
-CORPUS = os.environ.get("PARTREV_CORPUS") or ROOT.parent / "shared" / "corpus"
-NAMES = ("merge_speed", "planning", "viewing", "step_diff", "fleet", "links", "scale", "impact_scale", "vaults")
+# Each script's options at the usual size, and at ten times it. Real files come in one size only.
+RUNS = {
+    "startup": ("--files 200", "--files 2000"),
+    "diff_speed": ("--features 1000 --real", "--features 10000"),
+    "replay_speed": ("--features 200 --real", "--features 2000 --alone"),
+    "incremental": ("holes pockets", None),
+    "storage": ("", None),
+    "merge_speed": ("--features 1000", "--features 10000"),
+    "step_diff": ("--holes 50 --real", "--holes 500"),
+    "recognition_growth": ("--faces 2000", "--faces 20000"),
+    "viewing": ("--instances 500 --parts 15", "--instances 5000 --parts 0"),
+    "planning": ("--faces 500", "--faces 5000"),
+    "vaults": ("--parts 1000 --real", "--parts 10000"),
+    "fleet": ("", None),
+    "impact_scale": ("--parts 10000", "--parts 100000"),
+    "scale": ("--parts 10000", "--parts 100000"),
+    "links": ("--links 4302", "--links 43020"),
+}
 
-
-def arguments_of(name, scratch):
-    if name == "step_diff":
-        subprocess.run(["uv", "venv", "--quiet", scratch], check=True)
-        subprocess.run(["uv", "pip", "install", "--quiet", "--python", scratch, "argus-diff"], check=True)
-        return ["--argus", Path(scratch, "bin", "argus")]
-    return [CORPUS] if name == "vaults" else []
-
-
-def main(*names):
-    if not set(names) <= set(NAMES):
-        sys.exit(f"The names are {', '.join(NAMES)}.")
-    failed = []
-    for name in names or NAMES:
-        print(f"\n== {name}", flush=True)
-        with tempfile.TemporaryDirectory() as scratch:
-            words = [sys.executable, "-m", f"benchmarks.{name}", *arguments_of(name, scratch)]
-            failed += [name] * bool(subprocess.run(words, cwd=ROOT).returncode)
-    sys.exit(f"Failed: {', '.join(failed)}" if failed else 0)
-
-
-main(*sys.argv[1:])
+parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+parser.add_argument("names", nargs="*", choices=[*RUNS, []], metavar="NAME", help=", ".join(RUNS))
+parser.add_argument("--size", choices=("usual", "tenfold"), help="only this one")
+chosen, failed = parser.parse_args(), []
+for at, size in enumerate(("usual", "tenfold")):
+    for name in chosen.names or RUNS:
+        if chosen.size in (None, size) and (options := RUNS[name][at]) is not None:
+            print(f"\n== {name} {options}", flush=True)
+            words = [sys.executable, "-m", f"benchmarks.{name}", *options.split()]
+            if subprocess.run(words, cwd=Path(__file__).parent.parent).returncode:
+                failed.append(f"{name} {options}")
+sys.exit(f"Failed: {', '.join(failed)}" if failed else 0)

@@ -16,10 +16,15 @@ def documents(*folders):
     return [path for path in found if path.suffix.lower() == ".fcstd"]
 
 
-def ask(script, program=None, **job):
-    program = program or os.environ.get("PARTREV_FREECAD") or shutil.which("freecadcmd")
+def freecad():
+    program = os.environ.get("PARTREV_FREECAD") or shutil.which("freecadcmd")
     if not program:
         raise SystemExit("no FreeCAD: put freecadcmd on PATH or set PARTREV_FREECAD")
+    return program
+
+
+def ask(script, program=None, **job):
+    program = program or freecad()
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder) / "answers.jsonl"
         environment = os.environ | {"PARTREV_JOB": json.dumps(job | {"out": out}, default=str)}

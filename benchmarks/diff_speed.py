@@ -1,31 +1,25 @@
-"""How long the diff takes, and how that grows.
+"""How long the diff takes: in process, and as a whole command beside FreeCAD only opening both files. Medians.
 
-python -m benchmarks.diff_speed
+python -m benchmarks.diff_speed [--features 1000] [--real]
 """
 
+import argparse
+import json
+import os
 import statistics
-import subprocess
-import sys
-import time
+import tempfile
 from dataclasses import replace
+from pathlib import Path
 
-from benchmarks.asking_freecad import CORPUS
+from benchmarks.asking_freecad import CORPUS, HERE, ask, freecad
+from benchmarks.measuring import median, partrev, report, run, timed
 from partrev.diff import compare_models
 from tests.diff.trials import demonstration, panel
 
 
-def seconds(work, repeats):
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
-
-
 def in_process(old, new, repeats):
     before, after = old.model, new.model
-    return seconds(lambda: compare_models(replace(before), replace(after)), repeats)
+    return median(lambda: timed(lambda: compare_models(replace(before), replace(after)))[0], repeats)
 
 
 def edited(count, share):
@@ -37,7 +31,7 @@ def edited(count, share):
     return old, new
 
 
-def main():
+def models(count):
     old, new = demonstration()
     for title, other in (("names kept", new), ("all names changed", new.renamed())):
         print(f"136 primitives, {title}: {in_process(old, other, 21) * 1000:.1f} ms")
@@ -46,24 +40,35 @@ def main():
         ("1% moved, all renamed", 100, True),
         ("all moved", 1, False),
     ):
-        times = []
-        for count in (2_500, 10_000):
-            old, new = edited(count, share)
-            times.append(in_process(old, new.renamed() if rename else new, 3))
-        print(f"10,000 features, {title}: {times[1]:.2f} s, {times[1] / times[0]:.1f} times as long as 2,500")
+        old, new = edited(count, share)
+        print(f"{count:,} features, {title}: {in_process(old, new.renamed() if rename else new, 3):.2f} s")
 
-    def command(*arguments):
-        return seconds(lambda: subprocess.run([sys.executable, *arguments], capture_output=True, check=True), 3)
 
-    pairs = [(file.with_name("base.FCStd"), file) for file in sorted(CORPUS.glob("edits/*/size.FCStd"))]
-    times = [command("-m", "partrev", "diff", *pair) for pair in pairs]
-    if times:
-        middle, start = statistics.median(times), command("-c", "pass")
-        print(
-            f"the whole command on {len(times)} pairs of real files: median {middle:.2f} s, slowest {max(times):.2f} s"
-        )
-        print(f"  the median is {middle / start:.0f} times Python's own start")
+def race(title, pairs):
+    rows = []
+    for pair in pairs:
+        os.environ["PARTREV_JOB"] = json.dumps(pair, default=str)
+        peer = median(lambda: run(freecad(), HERE / "in_freecad" / "open_only.py"), 3)
+        assert b"opened 2" in peer.output
+        rows.append((peer, median(lambda pair=pair: partrev("diff", *pair, cold=True), 3)))
+    gains = [peer.seconds / ours.seconds for peer, ours in rows]
+    peer, ours = (statistics.median_high(column) for column in zip(*rows, strict=True))
+    report(f"{title}: FreeCAD opens both", peer)
+    wins = f"faster on {sum(gain > 1 for gain in gains)} of {len(gains)}"
+    report(f"{title}: partrev diff", ours, f"{statistics.median(gains):.2f}× as fast; {wins}")
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--features", type=int, default=1000, help="in process; the files have a tenth as many cuts")
+    parser.add_argument("--real", action="store_true", help="also the corpus's edits")
+    options = parser.parse_args()
+    models(options.features)
+    if options.real:
+        edits = sorted(CORPUS.glob("edits/*/size.FCStd"))
+        race(f"{len(edits)} real pairs", [(file.with_name("base.FCStd"), file) for file in edits])
+    with tempfile.TemporaryDirectory() as scratch:
+        count, pair = options.features // 10, (Path(scratch, "old.FCStd"), Path(scratch, "new.FCStd"))
+        for more, path in enumerate(pair):
+            ask("long_part.py", path=path, features=count + more, recompute=False)
+        race(f"{count:,} cuts, no shapes", [pair])

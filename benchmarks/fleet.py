@@ -7,27 +7,21 @@ busiest worker with its kernel: the least that the wall time can come to. With -
 """
 
 import argparse
-import json
 import os
 import shutil
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import distributed
 import psutil
 
 from benchmarks.asking_freecad import CORPUS
+from benchmarks.measuring import partrev
 
 
 def build(folder, *options):
-    command = [sys.executable, "-m", "partrev", "build", "--all", "--no-cache", "--json", *options]
-    start = time.perf_counter()
-    done = subprocess.run(command, cwd=folder, capture_output=True)
-    assert done.returncode in (0, 1), done.stderr
-    return time.perf_counter() - start, json.loads(done.stdout)
+    cost = partrev("build", "--all", "--no-cache", "--json", *options, cwd=folder, statuses=(0, 1))
+    return cost.seconds, cost.json
 
 
 def cpu_seconds():
@@ -62,9 +56,7 @@ if __name__ == "__main__":
         ]
         for number, part in enumerate(parts):
             shutil.copy(part, folder / f"{number}-{part.name}")
-        subprocess.run(
-            [sys.executable, "-m", "partrev", "impact", next(folder.iterdir()).name], cwd=folder, capture_output=True
-        )
+        partrev("impact", next(folder.iterdir()).name, cwd=folder)
         (one, one_cpu, first), (two, two_cpu, second) = (on_cluster(folder, workers) for workers in (1, 2))
         same = answers(first) == answers(second)
         print(f"{len(parts)} parts, {len(first['failed'])} failed; the same results: {same}")

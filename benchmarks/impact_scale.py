@@ -1,17 +1,15 @@
-"""How soon `impact` answers among many parts, before any rebuild: python benchmarks/impact_scale.py [--parts N]
+"""How soon `impact` answers among many parts, before any rebuild: python -m benchmarks.impact_scale [--parts N]
 
 The parts are native files. Each reads one of 500 shared variables; 20 make an assembly, and one assembly holds those.
 Each figure is of a whole command in a new process, the best of three, beside `status` on the same repository.
 """
 
 import argparse
-import json
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
+
+from benchmarks import measuring
+from benchmarks.measuring import partrev
 
 VARIABLES, PER_ASSEMBLY = 500, 20
 PART = 'shared = ["../sizes.vars.toml"]\n[[feature]]\nname = "plate"\nkind = "box"\nsize = [{0}, 20, "t{1}"]\n'
@@ -31,22 +29,11 @@ def make(root, count):
     (root / "top.asm.toml").write_text("".join(INSTANCE.format(g, f"g{g}/group.asm.toml", 0, 9 * g) for g in groups))
 
 
-def run(root, *words):
-    """Seconds by the clock and of CPU, peak megabytes, and the output."""
-    start = time.perf_counter()
-    child = subprocess.Popen([sys.executable, "-m", "partrev", *words], cwd=root, stdout=subprocess.PIPE)
-    said = child.stdout.read()
-    _, status, usage = os.wait4(child.pid, 0)
-    assert status == 0, words
-    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, said
-
-
 def report(root, title, *words, expected=None, times=3):
-    wall, cpu, memory, said = min(run(root, *words) for _ in range(times))
-    found = len(json.loads(said)["affected"]) if expected is not None else None
+    cost = min(partrev(*words, cwd=root) for _ in range(times))
+    found = None if expected is None else len(cost.json["affected"])
     assert found == expected, (title, found, expected)
-    affected = "" if found is None else f"  {found:,} affected"
-    print(f"{title:46} {wall:6.2f} s  {cpu:6.2f} s of CPU  {memory:4.0f} MB{affected}", flush=True)
+    measuring.report(title, cost, "" if found is None else f"{found:,} affected")
 
 
 def main():
@@ -61,7 +48,7 @@ def main():
         if not (root / ".partrev").exists():
             root.mkdir(exist_ok=True)
             make(root, count)
-            run(root, "init")
+            partrev("init", cwd=root)
             report(root, f"commit {count:,} parts", "commit", "-m", "all", times=1)
         part, quick = "g0/p7.part.toml", ("--no-rebuild", "--json")
         report(root, "the first impact, which indexes them", "impact", part, "--json", expected=2, times=1)

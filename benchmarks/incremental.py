@@ -1,15 +1,12 @@
 """Editing one of 200 cuts, against a one-by-one replay. Times are wall-clock, with the kernel already loaded.
 
-Run: python benchmarks/incremental.py [holes pockets slots notches]
+python -m benchmarks.incremental [holes pockets slots notches]
 """
 
 import math
 import os
-import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -18,6 +15,8 @@ from OCP.BRepPrimAPI import BRepPrimAPI_MakeBox, BRepPrimAPI_MakeCylinder
 from OCP.gp import gp_Ax2, gp_Dir, gp_Pnt
 
 import partrev
+from benchmarks import measuring
+from benchmarks.measuring import timed
 
 TARGET = 30
 PLACES = [(10 + number % 20 * 10, 10 + number // 20 * 10, 10 + number) for number in range(200)]
@@ -29,12 +28,6 @@ CUTS = {
     "slots": ('kind = "box"\nat = [{2}, 0, 5]\nsize = [0.5, 120, 5]', "size[0]=0.7", 300, 420),
     "notches": ('kind = "box"\nat = [{2}, 0, 0]\nsize = [0.5, 5, 10]', "size[0]=0.7", 25, 35),
 }
-
-
-def timed(work: Callable[[], object]) -> tuple[float, object]:
-    start = time.perf_counter()
-    result = work()
-    return time.perf_counter() - start, result
 
 
 def bare_kernel(kind: str) -> None:
@@ -50,11 +43,6 @@ def bare_kernel(kind: str) -> None:
         else:
             tool = BRepPrimAPI_MakeBox(gp_Pnt(along, 0, 0), 0.5, 5, 10)
         solid = BRepAlgoAPI_Cut(solid, tool.Shape()).Shape()
-
-
-def command(*arguments: object) -> float:
-    program = Path(sys.executable).with_name("partrev")
-    return timed(lambda: subprocess.run([program, "build", *map(str, arguments)], check=True, capture_output=True))[0]
 
 
 def measure(kind: str, folder: Path) -> bool:
@@ -78,7 +66,10 @@ def measure(kind: str, folder: Path) -> bool:
     show("first build, batched")
     show("unchanged")
     least = min(show(f"cut {number + 1} edited", f"c{number}.{edit}") for number in (0, 1, 99, 150, 199))
-    print(f"  whole command: unchanged {command(part):.2f} s, with --set {command(part, '--set', f'c7.{edit}'):.2f} s")
+    measuring.report("  the whole command, unchanged", measuring.partrev("build", part))
+    measuring.report("  with --set", measuring.partrev("build", part, "--set", f"c7.{edit}"))
+    measuring.load_kernel()
+    measuring.report("  with --set, kernel kept", measuring.partrev("build", part, "--set", f"c8.{edit}", kept=True))
     return least >= TARGET
 
 

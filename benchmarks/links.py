@@ -1,28 +1,22 @@
 """An aircraft's worth of derivation links: made and built from nothing, and then one stringer changed.
 
-    python benchmarks/links.py [--links 4302] [--find]
+    python -m benchmarks.links [--links 4302] [--find]
 
 Each panel has 9 curved frames and up to 12 stringers, of five sections. Every frame and stringer is a part of its own,
 and every stringer tapers, so no two links have the same imprint. Half of them are joggles. It works in a new
-repository. Memory is the peak of the sum over the command and its workers (Linux only).
+repository.
 """
 
 import argparse
-import contextlib
-import json
 import math
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from itertools import product
 from pathlib import Path
 
 import tomlkit
 
-import partrev
-from partrev.api.links import propagate
+from benchmarks.measuring import load_kernel, partrev, report, run
 
 FRAMES, STRINGERS, PITCH, RADIUS, DEPTH, GAUGE = 9, 12, 500, 1400, 80, 2
 RULES = ("cutout", "joggle")
@@ -87,32 +81,6 @@ def draw(root: Path, stringers: int, *, linked: bool) -> list[str]:
     return panels
 
 
-def resident(pid: int) -> int:
-    """In bytes, with all of its descendants."""
-    with contextlib.suppress(OSError):
-        children = [
-            int(each)
-            for task in Path(f"/proc/{pid}/task").iterdir()
-            for each in (task / "children").read_text().split()
-        ]
-        return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * 4096 + sum(map(resident, children))
-    return 0
-
-
-def timed(what: str, root: Path, *arguments: str) -> tuple[float, dict]:
-    with tempfile.TemporaryFile() as output:
-        start, spent, peak = time.perf_counter(), sum(os.times()[2:4]), 0
-        process = subprocess.Popen([sys.executable, *arguments], cwd=root, stdout=output)
-        while process.poll() is None:
-            peak = max(peak, resident(process.pid))
-            time.sleep(0.02)
-        seconds = time.perf_counter() - start
-        output.seek(0)
-        assert process.returncode == 0, output.read()[-2000:]
-        print(f"{what:<52}{seconds:8.2f} s{sum(os.times()[2:4]) - spent:8.2f} s of CPU{peak / 1e6:7.0f} MB", flush=True)
-        return seconds, json.load(output)
-
-
 LINK = """
 import json, sys
 from partrev.api.links import add_links, find_crossings
@@ -135,31 +103,27 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         root = Path(folder)
         panels = draw(root, stringers, linked=not options.find)
-        repository = partrev.Repository.init(root)
-        repository.configure("user.name", "Benchmark")
-        repository.commit("Draw the parts")
-        partrev_ = ("-m", "partrev")
+        partrev("init", cwd=root)
+        partrev("commit", "-m", "Draw the parts", cwd=root)
         if options.find:
-            assert timed("find every crossing, and link it", root, "-c", LINK, *panels)[1] == count
-            timed("(drop the cache)", root, *partrev_, "cache", "clear", "--json")
-        making, made = timed(f"make, build and commit {count:,} links", root, *partrev_, "propagate", "--yes", "--json")
-        assert made["revision"] and not made["warnings"], made["warnings"]
-        assert [link["state"] for link in made["links"]] == ["stale"] * count
-        timed("see that all are up to date", root, *partrev_, "link", "list", "--exit-code", "--json")
+            linked = report("find and link every crossing", run(sys.executable, "-c", LINK, *panels, cwd=root))
+            assert linked.json == count
+            partrev("cache", "clear", cwd=root)
+        made = report(f"make, build and commit {count:,} links", partrev("propagate", "--yes", "--json", cwd=root))
+        print(f"{1000 * made.seconds / count:.1f} ms a link")
+        assert made.json["revision"] and not made.json["warnings"], made.json["warnings"]
+        assert [link["state"] for link in made.json["links"]] == ["stale"] * count
+        report("see that all are up to date", partrev("link", "list", "--exit-code", "--json", cwd=root))
 
         stringer = root / "panel0" / "stringer0.part.toml"
         text = stringer.read_text()
-        stringer.write_text(text.replace("height = 25.0", "height = 27.0"))
-        _, one = timed(
-            "one stringer reaches its frames: a new command", root, *partrev_, "propagate", "--yes", "--json"
-        )
-        assert len(one["files"]) == FRAMES
-        for height in (28, 29):  # the first loads the kernel
+        for height, kept in ((27, False), (28, True), (29, True)):
+            if kept:
+                load_kernel()
             stringer.write_text(text.replace("height = 25.0", f"height = {height}"))
-            start = time.perf_counter()
-            assert len(propagate(start=root).edits) == FRAMES
-        print(f"{'one stringer reaches its frames: in a running program':<52}{time.perf_counter() - start:8.2f} s")
-        print(f"{1000 * making / count:.1f} ms a link; the original took {24 * count / making:,.0f} times as long")
+            one = partrev("propagate", "--yes", "--json", cwd=root, kept=kept)
+            assert len(one.json["files"]) == FRAMES
+            report("one stringer reaches its frames" + ", kernel kept" * kept, one)
 
 
 if __name__ == "__main__":

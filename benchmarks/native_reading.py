@@ -1,6 +1,6 @@
 """Reading a native part, against parsing its TOML alone. Times are CPU seconds, the best of three.
 
-Run: python benchmarks/native_reading.py
+python -m benchmarks.native_reading
 """
 
 import time

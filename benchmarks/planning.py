@@ -1,21 +1,16 @@
-"""How long `partrev plan` takes on a part of 500 faces, read from STEP with nothing cached, and how that grows.
+"""How long `partrev plan` takes on a part of 500 faces, read from STEP with nothing cached.
 
-    python benchmarks/planning.py [--faces 500]
+    python -m benchmarks.planning [--faces 500]
 
 The part is a plate with counterbored holes, rounded pockets and holes in its sides. It is planned bare, then with a
 dimension to every hole, and then checked against a revision. The time is that of the whole command, with its kernel.
 """
 
 import argparse
-import json
-import os
-import resource
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
+from benchmarks.measuring import partrev, report
 from partrev import Part
 
 PITCH = 30
@@ -43,36 +38,23 @@ def write(path, faces, shift=0.0):
     return notes
 
 
-def timed(folder, *arguments, cold=True):
-    cache = tempfile.mkdtemp(dir=folder) if cold else timed.cache
-    timed.cache, before, start = cache, resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
-    command = [sys.executable, "-m", "partrev", "plan", *map(str, arguments), "--json"]
-    done = subprocess.run(command, capture_output=True, env={**os.environ, "XDG_CACHE_HOME": cache}, check=True)
-    wall, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
-    cpu = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-    return json.loads(done.stdout), f"{wall:5.2f} s, {cpu:5.2f} s of CPU, peak {after.ru_maxrss / 1024:.0f} MB"
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--faces", type=int, default=500)
-    most = parser.parse_args().faces
+    faces = parser.parse_args().faces
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        for faces in (most // 4, most):
-            part, moved, notes = (folder / each for each in (f"plate{faces}.step", "moved.step", "notes.toml"))
-            notes.write_text(write(part, faces))
-            write(moved, faces, shift=0.4)
-            found, took = timed(folder, part)
-            (plan,) = found["plans"]
-            count = sum(len(node["faces"]) for node in plan["nodes"])
-            print(f"{count} faces, {len(plan['nodes'])} nodes, {len(plan['route'])} set-ups")
-            print(f"  plan, cold:        {took}")
-            print(f"  plan, again:       {timed(folder, part, cold=False)[1]}")
-            found, took = timed(folder, part, "--annotations", notes)
-            print(f"  annotated, cold:   {took} ({len(found['plans'][0]['precedence'])} pairs in order)")
-            found, took = timed(folder, "--check", part, moved)
-            print(f"  check, both cold:  {took} ({found['verdict']})")
+        part, moved, notes = (Path(name, each) for each in ("plate.step", "moved.step", "notes.toml"))
+        notes.write_text(write(part, faces))
+        write(moved, faces, shift=0.4)
+        cost = partrev("plan", part, "--json", cache=name)
+        (plan,) = cost.json["plans"]
+        count = sum(len(node["faces"]) for node in plan["nodes"])
+        report(f"plan of {count} faces, empty cache", cost, f"{len(plan['nodes'])} nodes, {len(plan['route'])} set-ups")
+        report("  again", partrev("plan", part, "--json", cache=name))
+        cost = partrev("plan", part, "--annotations", notes, "--json", cold=True)
+        report("  annotated, empty cache", cost, f"{len(cost.json['plans'][0]['precedence'])} pairs in order")
+        cost = partrev("plan", "--check", part, moved, "--json", cold=True)
+        report("  --check, empty cache", cost, cost.json["verdict"])
 
 
 if __name__ == "__main__":

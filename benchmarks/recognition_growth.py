@@ -1,6 +1,6 @@
 """How recognition grows with the number of faces. Times are CPU seconds, from the kernel's shape to the whole result.
 
-Run: python benchmarks/recognition_growth.py [--faces 20000]
+python -m benchmarks.recognition_growth [--faces 20000]
 """
 
 import argparse
@@ -8,16 +8,12 @@ import gc
 import math
 import random
 import resource
-import sys
 import time
-from pathlib import Path
 
 from OCP.BRep import BRep_Builder
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeWire
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
 from OCP.gp import gp_Ax2, gp_Circ, gp_Dir, gp_Pnt, gp_Vec
-
-sys.path.insert(0, str(Path(__file__).parent.parent))
 
 from partrev.geometry.faces.reading import graph_of
 from partrev.recognition.results import Recognition

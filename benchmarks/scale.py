@@ -8,13 +8,11 @@ hours; --verify checks it as any other. With --keep, a second run uses the repos
 """
 
 import argparse
-import os
 import random
 import shutil
 import subprocess
 import sys
 import tempfile
-import time
 import zlib
 from collections import defaultdict
 from functools import cache
@@ -22,6 +20,7 @@ from pathlib import Path
 
 import zstandard
 
+from benchmarks.measuring import partrev, report
 from partrev import Repository, formats
 from partrev.model import events
 from partrev.model.changes import events_between, with_ids
@@ -134,15 +133,6 @@ def fill(folder, parts):
     print(f"{parts:,} parts, {len(history.revisions):,} revisions, {history.events:,} events", flush=True)
 
 
-def once(arguments, folder):
-    """Of a whole process: wall and CPU seconds, and megabytes at the peak."""
-    start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, "-m", "partrev", *arguments], cwd=folder, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, arguments
-    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
-
-
 def measure(folders, repeats):
     """The two sizes take turns, so that both meet the same machine."""
     oldest = {}
@@ -150,7 +140,7 @@ def measure(folders, repeats):
         with open_store(folder) as store:
             oldest[folder] = store.history.versions_numbered([1])[0].revision
         shutil.copy(BRACKET, folder)  # where there is a FreeCAD file, `status` also looks for stale dependents
-        once(["status"], folder)
+        partrev("status", cwd=folder)
     commands = {
         "status": lambda _: ["status"],
         "status after an edit": lambda _: ["status"],
@@ -159,20 +149,17 @@ def measure(folders, repeats):
         "restore from the oldest": lambda f: ["restore", f"{path_of(0)}@{oldest[f]}", "-o", f"{f}.out", "--force"],
         "show the oldest": lambda f: ["show", oldest[f]],
     }
-    print(f"{'':26}{'a tenth':>9}{'whole':>9}{'ratio':>7}{'CPU':>9}{'ratio':>7}{'memory':>9}")
     for label, arguments in commands.items():
         runs = {folder: [] for folder in folders}
         for _ in range(repeats):
             for folder in folders:
                 if label.startswith(("commit", "status after")):
                     (folder / path_of(3)).write_bytes(text_of(3, random.randrange(100, 900_000)))
-                runs[folder].append(once(arguments(folder), folder))
-        (small, small_cpu, _), (wall, cpu, memory) = (
-            [min(each) for each in zip(*r, strict=True)] for r in runs.values()
-        )
-        met = wall < LIMITS["seconds"] and memory < LIMITS["megabytes"] and wall / small <= LIMITS["ratio"]
-        figures = f"{small:7.2f} s{wall:7.2f} s{wall / small:7.2f}{cpu:7.2f} s{cpu / small_cpu:7.2f}{memory:6.0f} MB"
-        print(f"{label:26}{figures}{'' if met else '  missed'}", flush=True)
+                runs[folder].append(partrev(*arguments(folder), cwd=folder))
+        tenth, whole = map(min, runs.values())
+        ratio = whole.seconds / tenth.seconds
+        met = whole.seconds < LIMITS["seconds"] and whole.megabytes < LIMITS["megabytes"] and ratio <= LIMITS["ratio"]
+        report(label, whole, f"{ratio:.2f}× a tenth of the size" + "; missed" * (not met))
 
 
 if __name__ == "__main__":

@@ -1,50 +1,63 @@
-"""`partrev diff` beside `argus diff` on each step of the corpus's STEP histories, as whole commands.
+"""`partrev diff` beside `argus diff`, as whole commands: on a plate of holes and, with --real, the corpus's histories.
 
-python -m benchmarks.step_diff --argus PROGRAM [--pairs N]
+python -m benchmarks.step_diff [--holes 50] [--real] [--argus PROGRAM]
 python -m benchmarks.step_diff --growth [--holes N]     the comparison alone, on plates of N and 4N holes
 
-Install the peer in an environment of its own: uv venv DIR && uv pip install --python DIR/bin/python argus-diff
+Without --argus, uv installs the peer into an environment of its own.
 """
 
 import argparse
-import os
 import statistics
 import subprocess
-import sys
 import tempfile
 import time
 from itertools import pairwise
 from pathlib import Path
 
 from benchmarks.asking_freecad import CORPUS
+from benchmarks.measuring import Cost, load_kernel, partrev, report, run
+
+WAYS = ("argus-diff", "partrev, empty cache", "partrev, files seen before", "partrev, empty cache, kernel kept")
 
 
-def timed(command, cache):
-    """Seconds on the clock and of CPU, and the peak MB of its largest process."""
-    start = time.perf_counter()
-    process = subprocess.Popen(command, env=os.environ | {"XDG_CACHE_HOME": cache}, stdout=subprocess.DEVNULL)
-    _, status, used = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"failed: {command}")
-    return time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024
+def install(folder):
+    subprocess.run(["uv", "venv", "--quiet", folder], check=True)
+    subprocess.run(["uv", "pip", "install", "--quiet", "--python", folder, "argus-diff"], check=True)
+    return folder / "bin" / "argus"
 
 
-def race(argus, most):
+def histories():
     folders = sorted(log.parent for log in CORPUS.glob("step/*/log.json"))
-    pairs = [pair for folder in folders for pair in pairwise(sorted(folder.glob("*.step")))][:most]
-    ours, rows = Path(sys.executable).with_name("partrev"), []
-    timed([argus, "diff", *pairs[0]], "")  # so that neither pays for a cold disk
-    for old, new in pairs:
+    return [pair for folder in folders for pair in pairwise(sorted(folder.glob("*.step")))]
+
+
+def plates(folder, holes):
+    """One hole grows."""
+    text = f'[[feature]]\nname = "plate"\nkind = "box"\nsize = [210, {20 + holes // 20 * 10}, 5]\n'
+    for n in range(holes):
+        text += f'[[feature]]\nname = "h{n}"\nkind = "cylinder"\nop = "cut"\nradius = 2\nheight = 5\n'
+        text += f"at = [{10 + n % 20 * 10}, {10 + n // 20 * 10}, 0]\n"
+    (part := folder / "plate.part.toml").write_text(text)
+    for radius in (2, 3):
+        partrev("build", part, "--set", f"h7.radius={radius}", "-o", folder / f"{radius}.step", cold=True)
+    return [(folder / "2.step", folder / "3.step")]
+
+
+def race(title, argus, pairs):
+    run(argus, "diff", *pairs[0])  # so that neither pays for a cold disk
+    rows = []
+    for pair in pairs:
         with tempfile.TemporaryDirectory() as cache:
-            rows.append([timed([program, "diff", old, new], cache) for program in (argus, ours, ours)])
-        peer, cold, warm = (run[0] for run in rows[-1])
-        print(f"{new.parent.name:22} {new.name}  argus {peer:5.2f} s  partrev {cold:5.2f} s  again {warm:5.2f} s")
-    for at, name in enumerate(("argus-diff", "partrev, empty cache", "partrev, files seen before")):
-        wall, cpu = (sum(row[at][n] for row in rows) for n in (0, 1))
-        ratios = [row[0][0] / row[at][0] for row in rows]
-        overall = sum(row[0][0] for row in rows) / wall
-        speed = f"{overall:.1f}× (median {statistics.median(ratios):.1f}×, least {min(ratios):.1f}×)"
-        print(f"{name:28}{wall:6.1f} s, {cpu:5.1f} s of CPU, {max(row[at][2] for row in rows):4.0f} MB  {speed}")
+            rows.append([run(argus, "diff", *pair), *(partrev("diff", *pair, cache=cache) for _ in range(2))])
+    load_kernel()
+    for row, pair in zip(rows, pairs, strict=True):
+        row.append(partrev("diff", *pair, cold=True, kept=True))
+    print(title)
+    for at, way in enumerate(WAYS):
+        costs, gains = [row[at] for row in rows], [row[0].seconds / row[at].seconds for row in rows]
+        whole = Cost(sum(c.seconds for c in costs), sum(c.cpu for c in costs), max(c.megabytes for c in costs))
+        gain = sum(row[0].seconds for row in rows) / whole.seconds
+        report(f"  {way}", whole, f"{gain:.1f}× (median {statistics.median(gains):.1f}×, least {min(gains):.1f}×)")
 
 
 def growth(holes):
@@ -85,12 +98,18 @@ def growth(holes):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--argus", default="argus")
-    parser.add_argument("--pairs", type=int)
+    parser.add_argument("--argus")
+    parser.add_argument("--real", action="store_true")
     parser.add_argument("--growth", action="store_true")
-    parser.add_argument("--holes", type=int, default=5000)
+    parser.add_argument("--holes", type=int, default=50)
     options = parser.parse_args()
-    growth(options.holes) if options.growth else race(options.argus, options.pairs)
+    if options.growth:
+        return growth(options.holes)
+    with tempfile.TemporaryDirectory() as scratch:
+        argus = options.argus or install(Path(scratch, "peer"))
+        if options.real:
+            race(f"{len(histories())} steps of real histories", argus, histories())
+        race(f"a plate of {options.holes} holes", argus, plates(Path(scratch), options.holes))
 
 
 if __name__ == "__main__":

@@ -1,16 +1,16 @@
-"""Bytes that real histories take: all of .partrev, against git's pack file after `git gc`.
+"""Bytes that real histories take: all of .partrev, against git's pack file after `git gc --aggressive`.
 
-python benchmarks/storage.py CORPUS
+python -m benchmarks.storage
 """
 
 import json
 import shutil
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
+from benchmarks.asking_freecad import CORPUS
 from partrev import Repository
 
 AUTHOR = "Benchmark"
@@ -47,12 +47,12 @@ def measure(histories):
                 start = time.process_time()
                 repository.commit(message, author=AUTHOR)
                 seconds += time.process_time() - start
-        git(folder, "gc")
+        git(folder, "gc", "--aggressive")
         return raw, size(folder.glob(".git/objects/pack/*.pack")), size(folder.glob(".partrev/*")), seconds
 
 
-def main(corpus):
-    histories = sorted(Path(corpus, "histories").iterdir())
+def main():
+    histories = sorted((CORPUS / "histories").iterdir())
     print(f"{'history':<32}{'files':>12}{'git pack':>12}{'.partrev':>12}{'ratio':>7}{'CPU s':>7}")
     for name, chosen in [*((history.name, [history]) for history in histories), ("all in one repository", histories)]:
         raw, packed, ours, seconds = measure(chosen)
@@ -60,4 +60,4 @@ def main(corpus):
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

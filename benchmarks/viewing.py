@@ -5,36 +5,21 @@ python -m benchmarks.viewing --install    both commands from a built wheel and f
 """
 
 import argparse
-import os
 import re
 import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import httpx
 
 from benchmarks.asking_freecad import CORPUS
+from benchmarks.measuring import load_kernel, partrev, report
 from tests.viewing.parts import NEW, OLD, assembly, scenes_in
 
 ROOT = Path(__file__).parent.parent
-
-
-def measured(folder, *arguments):
-    """Seconds, CPU seconds with the worker's, and the peak MB of the larger process."""
-    with tempfile.TemporaryDirectory() as cache:
-        start = time.perf_counter()
-        command = [sys.executable, "-m", "partrev", *map(str, arguments)]
-        child = subprocess.Popen(
-            command, cwd=folder, env=os.environ | {"XDG_CACHE_HOME": cache}, stdout=subprocess.DEVNULL
-        )
-        _, status, usage = os.wait4(child.pid, 0)
-        if status:
-            raise SystemExit(f"failed: {command}")
-        return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000
 
 
 def corpus_parts(folder, count):
@@ -44,12 +29,15 @@ def corpus_parts(folder, count):
     ]
     edits = [edit for edit in edits if edit]
     rows = []
+    load_kernel()
     for edit in (edits[n * len(edits) // count] for n in range(min(count, len(edits)))):
-        page = measured(folder, "diff", edit.with_name("base.FCStd"), edit, "--html", "a.html")
-        rows.append((*page, (folder / "a.html").stat().st_size / 1e6, page[1] / measured(folder, "build", edit)[1]))
+        asked = ("diff", edit.with_name("base.FCStd"), edit, "--html", page := folder / "a.html")
+        cost, kept = partrev(*asked, cold=True), partrev(*asked, cold=True, kept=True)
+        against = cost.cpu / partrev("build", edit, cold=True).cpu
+        rows.append((cost.seconds, kept.seconds, cost.megabytes, page.stat().st_size / 1e6, against))
     print(f"{len(rows)} corpus parts, each with one edit      median   worst")
     for title, column in zip(
-        ("seconds", "CPU seconds", "peak MB", "page MB", "CPU against one `build`"),
+        ("seconds", "seconds, kernel kept", "peak MB", "page MB", "CPU against one `build`"),
         zip(*rows, strict=True),
         strict=True,
     ):
@@ -58,17 +46,17 @@ def corpus_parts(folder, count):
 
 def instances(folder, most):
     shutil.copy(ROOT / "examples" / "flange.part.toml", folder)
-    for count in (1, most // 10, most):
+    for count in (1, most):
         for name, lift in (("old", 0), ("new", 5)):
             places = ((130 * (n % 25), 130 * (n // 25), lift * (n == 0)) for n in range(count))
             text = assembly(*((f"i{n}", "flange.part.toml", at) for n, at in enumerate(places)))
             (folder / f"{name}.asm.toml").write_text(text)
-        seconds, cpu, memory = measured(folder, "diff", "old.asm.toml", "new.asm.toml", "--html", "a.html")
+        cost = partrev("diff", "old.asm.toml", "new.asm.toml", "--html", "a.html", cwd=folder, cold=True)
         page = (folder / "a.html").read_text(encoding="utf-8")
         (scene,) = scenes_in(page)
         pieces = sum(len(side["pieces"]) for side in scene["sides"])
         size = f"{len(page.encode()) / 1e6:.2f} MB, {len(scene['meshes'])} mesh for {pieces} solids"
-        print(f"{count:5} instances: {seconds:.1f} s ({cpu:.1f} s of CPU), peak {memory:.0f} MB; {size}")
+        report(f"diff --html of {count:,} instances", cost, size)
 
 
 def installed(folder):
@@ -78,17 +66,17 @@ def installed(folder):
     run("git", "clone", "-q", ROOT, "clone")
     run("uv", "build", "-q", "--wheel", "-o", folder, "clone")
     for name, source in (("wheel", next(folder.glob("*.whl"))), ("git", f"git+{ROOT.as_uri()}")):
-        work, partrev = folder / f"{name}-work", folder / name / "bin" / "partrev"
+        work, program = folder / f"{name}-work", folder / name / "bin" / "partrev"
         run("uv", "venv", "-q", "--python", sys.executable, name)
         run("uv", "pip", "install", "-q", "--python", name, source)
-        run(partrev, "init", work)
+        run(program, "init", work)
         for part in (OLD, NEW):
             shutil.copy(part, work / "a.FCStd")
-            run(partrev, "commit", "-m", part.stem, cwd=work)
-        run(partrev, "diff", "HEAD~1", "HEAD", "--html", "a.html", "--png", "a.png", "--svg", "a.svg", cwd=work)
+            run(program, "commit", "-m", part.stem, cwd=work)
+        run(program, "diff", "HEAD~1", "HEAD", "--html", "a.html", "--png", "a.png", "--svg", "a.svg", cwd=work)
         page = (work / "a.html").read_text(encoding="utf-8")
         assert "Three.js Authors" in page and len(scenes_in(page)) == 1
-        with subprocess.Popen([partrev, "serve", "--port", "0"], cwd=work, stdout=subprocess.PIPE, text=True) as server:
+        with subprocess.Popen([program, "serve", "--port", "0"], cwd=work, stdout=subprocess.PIPE, text=True) as server:
             try:
                 address = re.search(r"http://\S+", server.stdout.readline())[0]
                 for route in ("", "app.js", "revision", "replay?path=a.FCStd", "thumbnail.png?path=a.FCStd"):
@@ -109,4 +97,5 @@ if __name__ == "__main__":
             installed(Path(scratch))
         else:
             instances(Path(scratch), options.instances)
-            corpus_parts(Path(scratch), options.parts)
+            if options.parts:
+                corpus_parts(Path(scratch), options.parts)
