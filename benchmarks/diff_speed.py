@@ -60,7 +60,7 @@ def race(title, pairs):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--features", type=int, default=1000, help="in process; the files have a tenth as many cuts")
+    parser.add_argument("--features", type=int, default=1000, help="in process; the files have a tenth as many pockets")
     parser.add_argument("--real", action="store_true", help="also the corpus's edits")
     options = parser.parse_args()
     models(options.features)
@@ -71,4 +71,4 @@ if __name__ == "__main__":
         count, pair = options.features // 10, (Path(scratch, "old.FCStd"), Path(scratch, "new.FCStd"))
         for more, path in enumerate(pair):
             ask("long_part.py", path=path, features=count + more, recompute=False)
-        race(f"{count:,} cuts, no shapes", [pair])
+        race(f"{count:,} pockets, no shapes", [pair])

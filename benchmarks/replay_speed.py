@@ -46,7 +46,7 @@ def long_part(path, features, alone):
     ask("long_part.py", path=path, features=features, recompute=not alone)
     print(f"{features:,} features: the first build takes {build(path)[0]:.1f} s")
     stock = 210 * (10 + 10 * math.ceil(features / 20)) * 10
-    seconds, built = build(path, edit := ["Hole1.Radius=4"])
+    seconds, built = build(path, edit := ["Circle1.Constraints[0]=4"])
     assert math.isclose(built.solids[0].volume, stock - ((features - 2) * 45 + 80) * math.pi, rel_tol=1e-9)
     compare("the first hole is widened", [seconds], [] if alone else [(path, edit)])
 

@@ -1,25 +1,28 @@
-"""Runs inside FreeCAD: saves a plate with a grid of blind holes.
-
-They are cuts of the Part workbench, which FreeCAD recomputes several times faster than as many pockets of a body.
-"""
+"""Runs inside FreeCAD: saves a body that is a plate and then a grid of pockets, each with a sketch of one circle."""
 
 import json
 import os
 
 import FreeCAD
+import Part
+import Sketcher
 
 
 def main(path, features, recompute, out):
     document = FreeCAD.newDocument()
-    solid = document.addObject("Part::Box", "Plate")
-    solid.Length, solid.Width, solid.Height = 210, 10 + 10 * -(-features // 20), 10
+    body = document.addObject("PartDesign::Body", "Body")
+    plate = body.newObject("PartDesign::AdditiveBox", "Plate")
+    plate.Length, plate.Width, plate.Height = 210, 10 + 10 * -(-features // 20), 10
     for number in range(1, features):
-        tool = document.addObject("Part::Cylinder", f"Hole{number}")
-        cut = document.addObject("Part::Cut", f"Cut{number}")
-        tool.Radius, tool.Height = 3, 5
-        tool.Placement.Base = FreeCAD.Vector(10 + number % 20 * 10, 10 + number // 20 * 10, 0)
-        cut.Base, cut.Tool, cut.Refine = solid, tool, False
-        solid = cut
+        sketch = body.newObject("Sketcher::SketchObject", f"Circle{number}")
+        sketch.Placement.Base.z = 10
+        x, y = 10 + number % 20 * 10, 10 + number // 20 * 10
+        sketch.addGeometry(Part.Circle(FreeCAD.Vector(x, y, 0), FreeCAD.Vector(0, 0, 1), 3))
+        sketch.addConstraint(Sketcher.Constraint("Radius", 0, 3))
+        sketch.addConstraint(Sketcher.Constraint("DistanceX", 0, 3, x))
+        sketch.addConstraint(Sketcher.Constraint("DistanceY", 0, 3, y))
+        pocket = body.newObject("PartDesign::Pocket", f"Pocket{number}")
+        pocket.Profile, pocket.Length, pocket.Refine = sketch, 5, False  # refining would slow FreeCAD
     if recompute:
         document.recompute()
     document.saveAs(path)
