@@ -10,7 +10,6 @@ import threading
 from functools import cache
 from pathlib import Path
 
-import partrev
 from partrev.geometry.cache import digest, engine_version
 
 PATIENCE = 15.0  # seconds for it to load and answer
@@ -79,7 +78,7 @@ def _identity(seconds: int) -> str:
 
 def _module_path() -> list[str]:
     """Without the current folder and the script's, which vary between commands, unless partrev itself is there."""
-    varying = {Path.cwd(), Path(sys.argv[0]).resolve().parent} - {Path(partrev.__file__).parent.parent}
+    varying = {Path.cwd(), Path(sys.argv[0]).resolve().parent} - {Path(__file__).parents[3]}
     paths = (Path(path).absolute() for path in sys.path if os.path.exists(path))
     return [str(path) for path in paths if path not in varying]
 
