@@ -1,8 +1,10 @@
 """STEP files in a repository, and those that are not what they seem."""
 
 import gzip
+import io
 import re
 import struct
+import zipfile
 
 import pytest
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeFace, BRepBuilderAPI_MakePolygon
@@ -136,3 +138,23 @@ def test_a_file_that_a_step_names_is_not_opened(step):
     reading = formats.read(data, "a.step")
     assert reading.warnings == ("the parts that it takes from bolt.stp are not read",)
     assert [link.file for feature in reading.model.features for link in feature.links() if link.file] == ["bolt.stp"]
+
+
+def packed(method=zipfile.ZIP_STORED):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w", method) as archive:
+        archive.writestr("é.step", "ISO-10303-21;\nEND-ISO-10303-21;")
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (packed().replace("é".encode(), b"\x9e\x9e"), "compressed data is damaged"),
+        (packed()[:40] + packed()[41:], "compressed data is damaged"),  # its member would begin before the file does
+        (packed(zipfile.ZIP_BZIP2), "unusual method"),
+    ],
+    ids=["name", "offset", "bzip2"],
+)
+def test_a_zip_that_cannot_be_unpacked_safely_is_named(data, cause):
+    with pytest.raises(partrev.BadFileError, match=cause):
+        formats.read(data, "part.stpz")

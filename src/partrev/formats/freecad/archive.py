@@ -4,7 +4,6 @@ import codecs
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator
 from typing import TypeAlias
 
@@ -12,6 +11,7 @@ from lxml import etree
 
 from partrev.model.errors import BadFileError, ReaderError
 from partrev.model.words import shorten
+from partrev.model.zips import SAFE_METHODS, ZIP_FAULTS
 
 Element: TypeAlias = etree._Element
 
@@ -23,7 +23,6 @@ SMALL = 16 << 20  # below this, any ratio is harmless
 
 _RECOVER = "Save it again from FreeCAD, or take its backup (.FCBak or .FCStd1)."
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]|&#(?:[0-8]|1[124-9]|2\d|3[01]);")
-_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError)
 
 
 def _as_latin1(error: UnicodeError) -> tuple[str, int]:
@@ -48,7 +47,7 @@ class Archive:
             raise BadFileError(f"{path}: not a FreeCAD document (it is not a zip archive)", _RECOVER)
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(data))
-        except _ZIP_FAULTS as error:
+        except ZIP_FAULTS as error:
             raise BadFileError(f"{path}: the file is truncated or damaged (its zip index is lost)", _RECOVER) from error
         members = self._zip.infolist()
         self._sizes = {member.filename: member.file_size for member in members}
@@ -62,7 +61,7 @@ class Archive:
             raise BadFileError(f"{path}: a zip archive, but not a FreeCAD document (no Document.xml)", _RECOVER)
         if self.size("Document.xml") > MAX_DOCUMENT:
             raise self._too_large(f"its Document.xml is over the limit of {MAX_DOCUMENT >> 20} MiB")
-        if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+        if any(member.compress_type not in SAFE_METHODS for member in members):
             raise BadFileError(f"{path}: packed by a method that FreeCAD cannot read", _RECOVER)
 
     def __contains__(self, member: str) -> bool:
@@ -82,7 +81,7 @@ class Archive:
             with self._zip.open(member) as stream:
                 # Asking for a size keeps a member that understates its own from filling the memory.
                 return stream.read(self._sizes[member] + 1)
-        except _ZIP_FAULTS as error:
+        except ZIP_FAULTS as error:
             raise self.damaged(f"{member} does not unpack") from error
 
     def broken_members(self) -> Iterator[str]:
@@ -92,7 +91,7 @@ class Archive:
                 with self._zip.open(member) as stream:
                     while stream.read(1 << 20):
                         pass
-            except _ZIP_FAULTS:
+            except ZIP_FAULTS:
                 yield member
 
     def document(self) -> Element:

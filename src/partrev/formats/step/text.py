@@ -5,10 +5,10 @@ import gzip
 import io
 import re
 import zipfile
-import zlib
 from dataclasses import dataclass
 
 from partrev.model.errors import BadFileError, ReaderError
+from partrev.model.zips import SAFE_METHODS, ZIP_FAULTS
 
 KINDS = {".step": "STEP", ".stp": "STEP", ".stpz": "STEP", ".iges": "IGES", ".igs": "IGES"}
 KINDS |= {".brep": "BREP", ".brp": "BREP"}
@@ -61,8 +61,10 @@ def _unpacked(data: bytes) -> bytes:
             names = [name for name in names if kind_of(name) or name == "ISO-10303.p21"] or names
             if len(names) != 1:
                 raise NoShapeError(f"a zip archive of {len(names)} files, not of one part", "Unpack it first.")
+            if archive.getinfo(names[0]).compress_type not in SAFE_METHODS:
+                raise NoShapeError("a zip archive packed by an unusual method", "Unpack it first.")
             data = archive.open(names[0]).read(LARGEST + 1)
-    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
+    except ZIP_FAULTS as error:
         raise NoShapeError("its compressed data is damaged or cut short", AGAIN) from error
     if len(data) > LARGEST:
         raise NoShapeError("it is larger than 1 GiB, unpacked", "Export its subassemblies one by one.")

@@ -3,7 +3,6 @@
 import json
 import re
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -14,6 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 from sqlalchemy.exc import StatementError
 
 from partrev.model.errors import PartrevError
+from partrev.model.zips import SAFE_METHODS, ZIP_FAULTS
 from partrev.repo.bundle.writing import FORMAT, Bundle, branches_in
 from partrev.repo.clone import filling, settle
 from partrev.repo.refs import is_branch_name
@@ -32,17 +32,7 @@ Hashed = TypeVar("Hashed", EventSet, Entry)
 
 MAX_LINE = 128 << 20
 _HINT = "Take another copy of the bundle."
-_MALFORMED = (
-    zipfile.BadZipFile,
-    zlib.error,
-    EOFError,
-    RuntimeError,
-    ValueError,
-    OverflowError,
-    LookupError,
-    TypeError,
-    AttributeError,
-)
+_MALFORMED = (*ZIP_FAULTS, LookupError, TypeError, AttributeError)
 
 
 def is_bundle(file: Path) -> bool:
@@ -166,7 +156,7 @@ class _Reader:
             entry = self._archive.getinfo(name)
         except KeyError:
             raise ValueError(f"{name[:20]} is missing") from None
-        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # others inflate without a limit
+        if entry.compress_type not in SAFE_METHODS:
             raise ValueError(f"{name[:20]} is packed in a way that partrev does not write")
         return entry
 
@@ -185,7 +175,7 @@ def _opened(file: Path) -> Iterator[_Reader]:
 def _well_formed(file: Path) -> Iterator[None]:
     try:
         yield
-    except (*_MALFORMED, StatementError, OvertakenError, OSError) as error:
+    except (*_MALFORMED, StatementError, OvertakenError) as error:
         cause = str(getattr(error, "orig", error)).partition("\n")[0][:200]
         raise DamageError(f"{file}: damaged, or not a bundle ({cause})", _HINT) from error
 

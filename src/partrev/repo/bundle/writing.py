@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from partrev.model.errors import PartrevError
+from partrev.model.zips import ZIP_FAULTS
 from partrev.repo.layout import writing_whole
 from partrev.storage.ancestry import needed
 from partrev.storage.connection import batches
@@ -66,7 +67,7 @@ def _is_ours(file: Path) -> bool:
     try:
         with zipfile.ZipFile(file) as archive:
             return "revisions.jsonl" in archive.namelist()
-    except zipfile.BadZipFile:
+    except ZIP_FAULTS:
         return False
 
 
