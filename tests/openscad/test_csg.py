@@ -130,3 +130,11 @@ def test_edits_to_two_lines_merge_and_are_rebuilt(tmp_path):
 def test_it_has_no_variables(tmp_path):
     (tmp_path / "plate.csg").write_text(PLATE)
     assert "no variables to set" in refused("build", tmp_path / "plate.csg", "--set", "wall=2")
+
+
+@pytest.mark.parametrize(("shift", "scale"), [("1e308", "1"), ("1", "1e-320")])
+def test_shifts_that_would_overflow_stay_matrices(shift, scale):
+    move = f"multmatrix([[{scale}, 0, 0, {shift}], [0, {scale}, 0, 0], [0, 0, {scale}, 0], [0, 0, 0, {scale}]]) "
+    model = model_of(2 * move + "cube(1);")
+    assert [feature.kind for feature in model.features] == ["box", "transform", "transform", "union"]
+    assert {feature.frame for feature in model.features} == {Frame()}

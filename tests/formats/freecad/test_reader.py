@@ -200,6 +200,11 @@ def test_a_property_may_have_any_type_under_a_name_that_we_know(name):
     assert read(rewritten(change)).model["Pad"].value(name) == {"rotation": "left"}
 
 
+def test_an_angle_too_large_for_degrees_stays_a_finite_number():
+    sketch = read(rewritten((rb"<Constrain [^>]*>", b'<Constrain Type="9" Value="1e308"/>'))).model["Sketch"]
+    assert {constraint["value"] for constraint in sketch.value("Constraints")} == {1e308}
+
+
 def test_edges_that_only_changed_their_numbers_are_no_change():
     """Listing a shell's faces in another order numbers the edges anew."""
     shape = members()["Pad.Shape.brp"]

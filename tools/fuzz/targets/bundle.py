@@ -36,6 +36,8 @@ class Target:
         return [json.dumps(tables).encode(), zipped({n: d for n, d in self.members.items() if n != "README.txt"})]
 
     def mutate(self, data, random):
+        if random.random() < 0.5:  # or faults pile up, and the first hides the rest
+            data = self.seeds([])[0]
         if not data.startswith(b"{"):
             return in_bytes(data).lstrip(b"{")
         tables = json.loads(data)

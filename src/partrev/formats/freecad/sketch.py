@@ -1,10 +1,9 @@
 """A sketch's elements and constraints, in the form that docs/model.md gives."""
 
-import math
 from collections.abc import Iterable
 
 from partrev.formats.freecad.archive import Element
-from partrev.formats.freecad.values import number, tree
+from partrev.formats.freecad.values import degrees, number, tree
 from partrev.model.feature import Value
 
 _KINDS = {
@@ -85,7 +84,7 @@ def _curve(node: Element) -> dict[str, Value]:
     curve: dict[str, Value] = {"kind": kind, "center": _point(node, "Center")}
     curve |= {name: number(node.get(key)) for key, name in _SIZES.items() if node.get(key) is not None}
     if kind != "circle":
-        curve["angle"] = math.degrees(number(node.get("AngleXU")))
+        curve["angle"] = degrees(number(node.get("AngleXU")))
     if kind.endswith("arc"):
         curve |= {"first": number(node.get("StartAngle")), "last": number(node.get("EndAngle"))}
         if number(node.get("NormalZ")) < 0:
@@ -115,7 +114,7 @@ def _constraint(node: Element) -> Value:
     constraint = {
         "kind": kind,
         "name": node.get("Name", ""),
-        "value": math.degrees(value) if kind in ANGLES else value,
+        "value": degrees(value) if kind in ANGLES else value,
         "refs": refs,
         "driving": node.get("IsDriving") != "0",
         "active": node.get("IsActive") != "0",

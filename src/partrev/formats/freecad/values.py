@@ -18,7 +18,14 @@ LINK_TAGS = frozenset({"Link", "LinkList", "LinkSub", "LinkSubList", "XLink", "X
 
 
 def number(text: str | None) -> float:
-    value = float(text or 0)
+    return _finite(float(text or 0))
+
+
+def degrees(radians: float) -> float:
+    return _finite(math.degrees(radians))
+
+
+def _finite(value: float) -> float:
     # JSON has no infinity or NaN. Adding zero turns -0 into 0.
     return value + 0.0 if math.isfinite(value) else 0.0 if math.isnan(value) else math.copysign(1e308, value)
 

@@ -9,6 +9,7 @@ from partrev.model.frame import Frame
 Matrix = Sequence[Sequence[float]]
 
 _ROUNDING = 1.5e-6  # of a sine or cosine
+_FARTHEST = 1e100  # so that no sum of shifts overflows
 
 
 def matrix_in(value: Value) -> list[list[float]] | None:
@@ -24,6 +25,8 @@ def matrix_in(value: Value) -> list[list[float]] | None:
 def frame_of(matrix: Matrix) -> Frame | None:
     """None where it scales, shears or mirrors. 0.866025 stands for the cosine of exactly 30°."""
     (a, b, c, x), (d, e, f, y), (g, h, i, z) = matrix
+    if max(map(abs, (x, y, z))) > _FARTHEST:
+        return None
     if (a, b, c, d, e, f, g, h, i) == (1, 0, 0, 0, 1, 0, 0, 0, 1):
         return Frame((x, y, z))
     level = math.hypot(a, d)
