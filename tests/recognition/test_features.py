@@ -179,3 +179,9 @@ def test_mfcad(corpus):
         graph = listed_graph((corpus / "mfcad" / name).read_bytes())
         pairs += zip(classes_of(graph, find_features(graph)), (MEANING.get(each, each) for each in labels), strict=True)
     assert share_right(pairs) >= 0.97
+
+
+def test_a_side_between_two_bevels_is_no_chamfer():
+    corners = [(-21, 0), (21, 0), (27, 6), (20, 30), (-20, 30), (-27, 6)]
+    features = find_features(graph_of(moved(prism([(x, y, 0) for x, y in corners], (0, 0, 6)), motion(1))))
+    assert not [feature for feature in features if feature.type == "chamfer" and feature.dimensions["size"] > 10]
