@@ -121,6 +121,8 @@ def forged(good, record, change):
         ("revision", {"message": None}),
         ("revision", {"author": "\ud800"}),
         ("version", {"previous": ""}),
+        ("version", {"file": ""}),
+        ("version", {"authored": ""}),
         ("entry", {"author": []}),
         ("entry", {"previous": "0" * 64}),
     ],

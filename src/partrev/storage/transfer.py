@@ -33,8 +33,8 @@ class Parcel:
 
     @property
     def objects(self) -> set[str]:
-        named = {digest for version in self.versions for digest in (version.file, version.authored) if digest}
-        return named | {event_set.events for event_set in self.event_sets}
+        named = {digest for version in self.versions for digest in (version.file, version.authored)}
+        return {digest for digest in named if digest is not None} | {event_set.events for event_set in self.event_sets}
 
     def fault(self) -> str | None:
         r = self.revision

@@ -1,5 +1,6 @@
 """A bundle, changed as JSON. Its hashes are mostly made right again, or no change would get past them."""
 
+import errno
 import json
 import shutil
 from contextlib import suppress
@@ -69,6 +70,9 @@ class Target:
             list(restored.log())
             restored.locks(refresh=False)
             restored.release_states()
+        except OSError as error:
+            if error.errno != errno.ENAMETOOLONG:  # this file system's limit, which a command reports in one line
+                raise
         except reading.DamageError as error:
             raise AssertionError(f"it passed the check, but: {error}") from error
 
