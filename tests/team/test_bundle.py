@@ -84,6 +84,7 @@ def test_a_damaged_one_is_refused_and_leaves_nothing(ann, tmp_path):
         {"ledger.jsonl": b""},
         {"imports.jsonl": b'["git", "abc", 5]'},
         {"bundle.json": b"[]"},
+        {"bundle.json": json.dumps(json.loads(good["bundle.json"]) | {"refs": {"branch/main": None}}).encode()},
         {"bundle.json": good["bundle.json"].replace(b'"main"', b'"../x"')},
     ]
     damaged = [b"", whole[: len(whole) // 2], zipped({name: data for name, data in good.items() if name != drawing})]

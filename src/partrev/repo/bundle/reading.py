@@ -91,7 +91,7 @@ class _Reader:
         if (number := self.manifest["format"]) > FORMAT:
             cause = f"a newer partrev wrote it in bundle format {number}, and this one reads up to {FORMAT}"
             raise PartrevError(f"{file}: {cause}", "Upgrade partrev. The bundle is untouched.")
-        self.refs: dict[str, str] = self.manifest["refs"]
+        self.refs = _typed(dict[str, str], self.manifest["refs"])
         if not all(map(is_branch_name, [self.manifest["head"], *branches_in(self.refs)])) or "HEAD" in self.refs:
             raise ValueError("a branch has no valid name")
 
