@@ -1,7 +1,7 @@
 """What a tool sees of a solid from a direction: rays from points on each face, against its triangles."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -31,6 +31,7 @@ class Sight:
         self._starts = np.searchsorted(owner[order], np.arange(len(graph.faces) + 1))
         self._areas = np.cross(self.corners[:, 1] - self.corners[:, 0], self.corners[:, 2] - self.corners[:, 0])
         self._seen: dict[tuple[int, Vector], Array] = {}
+        self._projected = lru_cache(8)(self._project)
         self._slack = np.array([_MESHED if face.kind == "other" else _EXACT for face in graph.faces])
         sampled = [self._sample(face) for face in range(len(graph.faces))]
         on, self.normals, gaps = (np.array(column) for column in zip(*sampled, strict=True))
@@ -83,21 +84,34 @@ class Sight:
         result = np.ones(len(points), bool)
         if not len(points):
             return result
+        basis, flat, low, high = self._projected(direction)
+        rays = points @ basis
+
+        def near(some: Array, among: Array | slice) -> Array:
+            least, most = rays[some].min(axis=0)[:, None], rays[some].max(axis=0)[:2, None]
+            return np.flatnonzero((high[:, among] > least).all(axis=0) & (low[:2, among] < most).all(axis=0))
+
+        # Rays that are near each other go together, so that most triangles are far from all of them.
+        strips = max(1, round((len(rays) / _CHUNK) ** 0.5))
+        for strip in np.array_split(np.argsort(rays[:, 0]), strips):
+            under = near(strip, slice(None))
+            for chunk in np.array_split(strip[np.argsort(rays[strip, 1])], strips):
+                own, close = np.ascontiguousarray(rays[chunk].T)[..., None], under[near(chunk, under)]
+                inside = own[2] < high[2, close]
+                for axis in (0, 1):
+                    inside &= (own[axis] >= low[axis, close]) & (own[axis] <= high[axis, close])
+                ray, triangle = np.nonzero(inside)
+                result[chunk[ray[_hits(rays[chunk[ray]], flat[close[triangle]])]]] = False
+        return result
+
+    def _project(self, direction: Vector) -> tuple[Array, Array, Array, Array]:
+        """Axes with Z that way; and in them the triangles that face it, with the corners of their boxes."""
         x = any_square(direction)
         basis = np.array([x, cross(direction, x), direction]).T
         facing = self.corners[self._areas @ basis[:, 2] > 1e-5 * self._doubled]
-        flat, rays = (facing.reshape(-1, 3) @ basis).reshape(-1, 3, 3), points @ basis
+        flat = (facing.reshape(-1, 3) @ basis).reshape(-1, 3, 3)
         a, b, c = flat.transpose(1, 2, 0)  # a row for each axis: numpy is slow to reduce along three columns
-        low, high = np.minimum(np.minimum(a, b), c, order="C"), np.maximum(np.maximum(a, b), c, order="C")
-        for chunk in _chunks(rays):
-            own = np.ascontiguousarray(rays[chunk].T)[..., None]
-            near = np.flatnonzero((high > own.min(axis=1)).all(axis=0) & (low < own.max(axis=1))[:2].all(axis=0))
-            inside = own[2] < high[2, near]
-            for axis in (0, 1):
-                inside &= (own[axis] >= low[axis, near]) & (own[axis] <= high[axis, near])
-            ray, triangle = np.nonzero(inside)
-            result[chunk[ray[_hits(rays[chunk[ray]], flat[near[triangle]])]]] = False
-        return result
+        return basis, flat, np.minimum(np.minimum(a, b), c, order="C"), np.maximum(np.maximum(a, b), c, order="C")
 
     def point_on(self, face: int) -> Vector:
         """The middle of its largest triangle."""
@@ -161,13 +175,6 @@ _SHARES, _WEIGHTS = _spread()
 def _unit(vectors: Array) -> Array:
     units: Array = vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-30)
     return units
-
-
-def _chunks(rays: Array) -> Iterable[Array]:
-    """Rays that are near each other, so that most triangles are far from all of them."""
-    strips = max(1, round((len(rays) / _CHUNK) ** 0.5))
-    for strip in np.array_split(np.argsort(rays[:, 0]), strips):
-        yield from np.array_split(strip[np.argsort(rays[strip, 1])], strips)
 
 
 def _hits(rays: Array, triangles: Array) -> Array:
