@@ -125,6 +125,7 @@ def forged(good, record, change):
         ("version", {"file": ""}),
         ("version", {"authored": ""}),
         ("entry", {"author": []}),
+        ("entry", {"subject": "\ud800"}),
         ("entry", {"previous": "0" * 64}),
     ],
 )

@@ -87,7 +87,7 @@ class _Reader:
         self.file, self._archive = file, archive
         if "bundle.json" not in archive.namelist():
             raise PartrevError(f"{file}: not a partrev bundle", "`partrev bundle create FILE` writes one.")
-        self.manifest = json.loads(self._read("bundle.json", MAX_LINE))
+        self.manifest = _loaded(self._read("bundle.json", MAX_LINE))
         if (number := self.manifest["format"]) > FORMAT:
             cause = f"a newer partrev wrote it in bundle format {number}, and this one reads up to {FORMAT}"
             raise PartrevError(f"{file}: {cause}", "Upgrade partrev. The bundle is untouched.")
@@ -117,7 +117,6 @@ class _Reader:
                 raise ValueError(f"the revision {revision.id[:12]} {fault}")
             if not all(0 <= number < 2**31 for each in event_sets for number in (each.reader, each.count)):
                 raise ValueError(f"the revision {revision.id[:12]} is not well formed")
-            _storable(revision.author, revision.message)
             for version in versions:
                 check_path(version.path)
             yield parcel
@@ -128,7 +127,6 @@ class _Reader:
             entry = _hashed(Entry, fields)
             if entry.previous != last.get((entry.topic, entry.subject)):
                 raise ValueError(f"the entry before {entry.id[:12]} is missing")
-            _storable(entry.topic, entry.author, entry.time)
             last[entry.topic, entry.subject] = entry.id
             yield entry
 
@@ -141,7 +139,7 @@ class _Reader:
         with self._archive.open(self._member(name)) as member:
             while line := member.readline(MAX_LINE):
                 count += 1
-                yield json.loads(line)
+                yield _loaded(line)
         if expected not in (None, count):
             raise ValueError(f"{name} has {count:,} lines, not {expected}")
 
@@ -192,9 +190,11 @@ def _typed(kind: type[T], fields: Any) -> T:
     return record
 
 
-def _storable(*texts: str) -> None:
-    """Raises for half a surrogate pair, which JSON can hold, unless it stands for a byte."""
-    "".join(texts).encode(errors="surrogateescape")
+def _loaded(data: bytes) -> Any:
+    """Raises for half a surrogate pair, which JSON can hold and a store cannot, unless it stands for a byte."""
+    value = json.loads(data)
+    json.dumps(value, ensure_ascii=False).encode(errors="surrogateescape")
+    return value
 
 
 def _hashed(kind: type[Hashed], fields: dict[str, Any]) -> Hashed:
