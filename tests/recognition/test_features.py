@@ -185,3 +185,9 @@ def test_a_side_between_two_bevels_is_no_chamfer():
     corners = [(-21, 0), (21, 0), (27, 6), (20, 30), (-20, 30), (-27, 6)]
     features = find_features(graph_of(moved(prism([(x, y, 0) for x, y in corners], (0, 0, 6)), motion(1))))
     assert not [feature for feature in features if feature.type == "chamfer" and feature.dimensions["size"] > 10]
+
+
+@pytest.mark.parametrize("sides", [(4.5,), (4.5, -14.5)])
+def test_a_flat_on_a_shaft_is_no_chamfer(sides):
+    shaft = cut(rod(10, 30), *(box((10, 20, 30), (x, -10, 0)) for x in sides))
+    assert not find_features(graph_of(moved(shaft, motion(1))))

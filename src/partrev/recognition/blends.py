@@ -121,6 +121,8 @@ def _chamfer(survey: Survey, face: int) -> Blend | None:
         even, corner = abs(first - second) < 0.01, abs(first + second - 90) < 0.01
         if min(first, second) < 10 or first + second > 120.01:
             continue
+        if survey.surfaces[supports[0]].same(survey.surfaces[supports[1]]):
+            continue  # a flat on a shaft cuts off no corner
         if _on_axes(survey, face) and all(_breadth(survey, edge.other(face), edge) < width for edge in (a, b)):
             continue  # a side of the part, between two bevels
         if (narrow and corner) or (a.convexity == "convex" and even and (narrow or corner)):
