@@ -26,9 +26,12 @@ class Cost:
         return json.loads(self.output)
 
 
-def run(*command, cwd=None, cache=None, kept=False, statuses=(0,)):
-    """With `kept`, the kernel stays loaded between commands. Its CPU time and memory are then not seen."""
-    environment = os.environ | {"PARTREV_KEEP_KERNEL": "30" if kept else "0"}
+def run(*command, cwd=None, cache=None, kept=False, first=False, statuses=(0,)):
+    """With `kept`, the kernel is still loaded. With `first`, the command loads it to stay, as the day's first does.
+
+    Either way its CPU time and memory are not seen. Otherwise the command has a kernel of its own.
+    """
+    environment = os.environ | {"PARTREV_KEEP_KERNEL": "30" if kept else "1" if first else "0"}
     environment |= {"XDG_CACHE_HOME": str(cache)} if cache else {}
     ended, peaks = threading.Event(), [0]
 
@@ -43,6 +46,7 @@ def run(*command, cwd=None, cache=None, kept=False, statuses=(0,)):
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         ended.set()
+        time.sleep(2.5 * first)  # until that kernel has gone
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
         if process.returncode not in statuses:

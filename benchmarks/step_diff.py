@@ -3,7 +3,7 @@
 python -m benchmarks.step_diff [--holes 50] [--real] [--argus PROGRAM]
 python -m benchmarks.step_diff --growth [--holes N]     the comparison alone, on plates of N and 4N holes
 
-Without --argus, uv installs the peer into an environment of its own.
+The cache is empty unless a row says otherwise. Without --argus, uv installs the peer into an environment of its own.
 """
 
 import argparse
@@ -17,7 +17,7 @@ from pathlib import Path
 from benchmarks.asking_freecad import CORPUS
 from benchmarks.measuring import Cost, load_kernel, partrev, report, run
 
-WAYS = ("argus-diff", "partrev, empty cache", "partrev, files seen before", "partrev, empty cache, kernel kept")
+WAYS = ("argus-diff", "partrev, own kernel", "the same, files seen before", "partrev, first command", "kernel kept")
 
 
 def install(folder):
@@ -49,6 +49,7 @@ def race(title, argus, pairs):
     for pair in pairs:
         with tempfile.TemporaryDirectory() as cache:
             rows.append([run(argus, "diff", *pair), *(partrev("diff", *pair, cache=cache) for _ in range(2))])
+        rows[-1].append(partrev("diff", *pair, cold=True, first=True))
     load_kernel()
     for row, pair in zip(rows, pairs, strict=True):
         row.append(partrev("diff", *pair, cold=True, kept=True))

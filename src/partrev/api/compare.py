@@ -1,6 +1,5 @@
 """What changed between two parts."""
 
-import os
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -72,9 +71,12 @@ def _read_ahead(sources: Iterable[PartSource]) -> None:
         from concurrent.futures import ThreadPoolExecutor
 
         from partrev.formats.step.reader import read_ahead
+        from partrev.geometry.worker import resident
+        from partrev.geometry.worker.cores import cores
 
-        worth = 1 + sum(len(source.data) for source in waiting) // _BYTES_A_READER
-        pool = ThreadPoolExecutor(min(worth, os.cpu_count() or 1, _MOST_READERS))
+        size = sum(len(source.data) for source in waiting)
+        worth = len(waiting) if resident.is_wanted() else 1 + size // _BYTES_A_READER
+        pool = ThreadPoolExecutor(min(worth, cores(), _MOST_READERS))
         try:
             reading = pool.map(read, waiting)
             import_module("partrev.diff.solids.models")  # while the kernel loads

@@ -21,9 +21,14 @@ _READ_AT_LOAD = ("LANG", "LC_", "LD_", "PYTHON", "CSF_", "MMGT_", "OPENBLAS_")
 _starting = threading.Lock()
 
 
+def is_wanted() -> bool:
+    """If so, one more worker costs only a fork."""
+    return sys.platform == "linux" and not os.environ.get("PARTREV_DEBUG") and _idle_seconds() > 0
+
+
 def connect() -> socket.socket | None:
     """To a new worker, which says "ready" once the kernel is loaded."""
-    if sys.platform != "linux" or os.environ.get("PARTREV_DEBUG") or not _idle_seconds():
+    if not is_wanted():
         return None
     connection = socket.socket(socket.AF_UNIX)
     connection.setblocking(False)  # or a full queue would hold us
