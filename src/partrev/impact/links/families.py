@@ -53,10 +53,22 @@ def state_of(link: Spec) -> LinkState:
     return LinkState(link["assembly"], link["name"], link["rule"], *ends, "off" if link["off"] else "current")
 
 
-def recalled(family: Family, files: Files) -> Outcome | None:
-    """Where it was up to date, and no file that it was worked out from has changed."""
-    known = files.traced().recall("family", vars(family))
-    return None if known is None else Outcome([LinkState.from_json(link) for link in known])
+class Settled:
+    """The families that were up to date, and of whose files none has changed. Later rounds spare the cache."""
+
+    def __init__(self) -> None:
+        self._seen: dict[str, tuple[Family, Mapping[str, str], Outcome]] = {}
+
+    def recall(self, family: Family, files: Files) -> Outcome | None:
+        files = files.traced()
+        earlier, read, outcome = self._seen.get(family.part, (None, {}, None))
+        if earlier == family and files.traced().holds(read):
+            return outcome
+        if (known := files.recall("family", vars(family))) is None:
+            return None
+        outcome = Outcome([LinkState.from_json(link) for link in known])
+        self._seen[family.part] = family, files.read, outcome
+        return outcome
 
 
 def settle(family: Family, files: Files, shapes: Shapes, assemblies: Collection[str]) -> Outcome:

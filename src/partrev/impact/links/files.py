@@ -62,6 +62,9 @@ class Files:
         self.read[path] = self._ids[path]
         return self._ids[path]
 
+    def holds(self, read: Mapping[str, str]) -> bool:
+        return all(self.id(path) == file for path, file in read.items())
+
     def neighbour(self, path: str) -> formats.Neighbour:
         return lambda name: self.get(beside(path, name))
 
@@ -69,7 +72,7 @@ class Files:
         """None unless every file that the answer came from is as it was then."""
         entry = self.cache.get(digest(_version(), question))
         probe = self.traced()
-        if entry is None or any(probe.id(path) != file for path, file in entry.header["read"].items()):
+        if entry is None or not probe.holds(entry.header["read"]):
             return None
         self.read |= probe.read
         return entry.header["answer"]

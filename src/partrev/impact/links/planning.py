@@ -10,7 +10,7 @@ from itertools import count
 from partrev.formats.native.editor import rewrite
 from partrev.formats.native.text import parse
 from partrev.impact.links.chains import Key, ordered, upstream_of
-from partrev.impact.links.families import Family, Outcome, Site, derived_names, recalled, settle, state_of
+from partrev.impact.links.families import Family, Outcome, Settled, Site, derived_names, settle, state_of
 from partrev.impact.links.files import Files, Read
 from partrev.impact.links.layout import Spec, Survey, survey
 from partrev.impact.links.parallel import in_parallel
@@ -46,8 +46,9 @@ def plan_links(
     edits: dict[str, Edit] = {}
     sources: set[str] = set()
     warnings: dict[str, Sequence[str]] = {}
+    settled = Settled()
     for done in count():
-        current = _Round(files, assemblies, build, [*only, *edits] if only else (), progress)
+        current = _Round(files, assemblies, build, [*only, *edits] if only else (), settled, progress)
         stale = {key for key, state in states.items() if state.state == "stale"}
         states = {
             key: replace(state, state="stale") if key in stale and state.state == "current" else state
@@ -74,7 +75,13 @@ def plan_links(
 
 class _Round:
     def __init__(
-        self, files: Files, paths: Sequence[str], build: Builder | None, only: Sequence[str], progress: Progress | None
+        self,
+        files: Files,
+        paths: Sequence[str],
+        build: Builder | None,
+        only: Sequence[str],
+        settled: Settled,
+        progress: Progress | None,
     ) -> None:
         self._files, self._only = files, set(map(plain, only))
         self.states: dict[Key, LinkState] = {}
@@ -96,7 +103,7 @@ class _Round:
                 progress(family.part)
             return settle(family, files, shapes, surveys)
 
-        known = [None if circular else recalled(family, files) for family in families]
+        known = [None if circular else settled.recall(family, files) for family in families]
         rest = [family for family, outcome in zip(families, known, strict=True) if outcome is None]
         done = iter(in_parallel(work, rest) if build else map(work, rest))
         outcomes = [outcome or next(done) for outcome in known]
