@@ -67,6 +67,14 @@ def test_a_circle_is_named_and_ends_every_question(tmp_path):
     assert by_path(run("impact", "a.asm.toml", "--json", cwd=tmp_path).json).keys() == {"b.asm.toml"}
 
 
+def test_a_bill_tells_a_moved_file_from_a_missing_one(tmp_path):
+    (tmp_path / "bought").mkdir()
+    write(tmp_path / "bought", nut_part=box([1, 1, 1]))
+    write(tmp_path, top_asm=instance("a", "nut.part.toml") + instance("b", "bolt.part.toml"))
+    rows = run("bom", "top.asm.toml", "--flat", "--json", cwd=tmp_path).json["items"]
+    assert [row["problem"] for row in rows] == ["the file is missing", "it seems to have moved to bought/nut.part.toml"]
+
+
 def test_an_unreadable_file_may_use_anything(tmp_path):
     (linked(tmp_path) / "stack.FCStd").write_bytes(b"not a zip")
     (note,) = run("impact", "parts/pin.FCStd", "--json", cwd=tmp_path).json["not_checked"]
