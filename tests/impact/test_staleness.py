@@ -4,7 +4,10 @@ import subprocess
 import sys
 
 from partrev import Repository
-from tests.impact.projects import box, committed, linked, save_later, write
+from partrev.api.trees import working_tree
+from partrev.impact.exports import around_copies
+from partrev.impact.graph import Graph
+from tests.impact.projects import box, committed, instance, linked, save_later, write
 from tests.transcript import run
 
 BEHIND_THE_PLATE = {"drawing.FCStd": "drawing", "parts/gasket.FCStd": "part", "parts/tag.FCStd": "part"}
@@ -49,6 +52,19 @@ def test_a_comment_does_not_make_an_export_stale_but_a_merged_edit_does(tmp_path
     committed(write(tmp_path, cube_part=box([2, 1, 1])))
     run("merge", "exports", cwd=tmp_path)
     assert stale(tmp_path) == {"cube.stl": "export"}
+
+
+def test_only_what_a_copy_rests_on_is_read(tmp_path):
+    parts = {"cube_part": box([1, 1, 1]), "lid_part": box([1, 1, 2]), "other_part": box([1, 1, 3])}
+    write(tmp_path, **parts, inner_asm=instance("a", "cube.part.toml"))
+    write(tmp_path, **{"top-level_asm": instance("a", "inner.asm.toml")})
+    (tmp_path / ".partrevexports").write_text('"cut.nc" = "lid.part.toml"')
+    for name in ("TOP-level.stl", "cut.nc"):
+        (tmp_path / name).write_text(name)
+    tree = working_tree(committed(tmp_path))
+    assert Graph(tree).summaries.keys() - Graph(tree, around_copies(tree.files)).summaries.keys() == {"other.part.toml"}
+    write(tmp_path, cube_part=box([2, 1, 1]), lid_part=box([2, 1, 2]))
+    assert stale(tmp_path) == {"TOP-level.stl": "export", "cut.nc": "export"}
 
 
 def test_a_known_tree_loads_nothing_heavy(tmp_path):

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from partrev.storage.history import History
     from partrev.storage.records import Version
 
-_METHOD = 1  # raise it whenever the same files would give another answer
+_METHOD = 2  # raise it whenever the same files would give another answer
 
 
 def stale_in(root: Path, head: str | None, working: FileTree) -> tuple[Stale, ...]:
@@ -34,26 +34,28 @@ def _saved_copies(root: Path, head: str | None, working: FileTree) -> tuple[Stal
     with suppress(OSError, ValueError, TypeError), open(kept, "rb") as file:
         if file.readline().strip() == key.encode():
             return tuple(Stale(*stale) for stale in json.loads(file.readline()))
-    from partrev.impact.exports import may_hold_copies
+    from partrev.impact.exports import around_copies
 
     earlier = {}
     with suppress(OSError, ValueError, IndexError, TypeError):
         earlier = dict(json.loads(kept.read_bytes().split(b"\n")[2]))
-    answers = _answers(root, head, working, earlier) if may_hold_copies(files) else {}
+    answers = _answers(root, head, working, starts, earlier) if (starts := around_copies(files)) else {}
     found = tuple(sorted(Stale(*stale) for stale in answers.values() if stale))
     with suppress(PartrevError):  # a read-only repository is only slower
         write_whole(kept, "\n".join((key, json.dumps(found), json.dumps(answers))).encode(), durable=False)
     return found
 
 
-def _answers(root: Path, head: str | None, working: FileTree, earlier: Mapping[str, Any]) -> dict[str, Any]:
+def _answers(
+    root: Path, head: str | None, working: FileTree, starts: list[str], earlier: Mapping[str, Any]
+) -> dict[str, Any]:
     """For each file that may go stale, under a hash of all that its answer follows from."""
     from partrev.api.trees import stored_tree
     from partrev.impact.exports import DECLARATIONS
     from partrev.impact.graph import Graph
     from partrev.repo.working import Content
 
-    graph = Graph(working)
+    graph = Graph(working, starts)
     paths, ids = graph.savers(), graph.tree.files
     unread = ((path, summary.problem) for path, summary in graph.summaries.items() if path.endswith(DECLARATIONS))
     faults = {path: Stale(path, "export", path, f"its exports are not checked: {why}") for path, why in unread}

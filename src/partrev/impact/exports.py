@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import posixpath
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from partrev.impact.references import Summary
 from partrev.impact.trees import FileTree, folded
@@ -20,9 +20,14 @@ _EXPORTS = (*DRAWN, *_SOLID)
 _SOURCES = (".fcstd", ".part.toml", ".asm.toml", ".scad")
 
 
-def may_hold_copies(paths: Iterable[str]) -> bool:
-    """Whether any of these files could be stale."""
-    return any(path.lower().endswith((".fcstd", DECLARATIONS, *_EXPORTS)) for path in paths)
+def around_copies(paths: Collection[str]) -> list[str]:
+    """The files that could be stale, or declare that others could, and the parts that an export may be named after."""
+    endings = (".fcstd", DECLARATIONS, *_EXPORTS)
+    copies = [path for path in paths if path.lower().endswith(endings)]
+    names = (folded(stem_of(path)).split("-") for path in copies if path.lower().endswith(_EXPORTS))
+    stems = {"-".join(words[: count + 1]) for words in names for count in range(len(words))}
+    sources = (path for path in paths if path.lower().endswith(_SOURCES)) if stems else ()
+    return list(dict.fromkeys([*copies, *(path for path in sources if folded(stem_of(path)) in stems)]))
 
 
 def by_name(tree: FileTree, summaries: Mapping[str, Summary]) -> Iterator[tuple[str, str]]:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from partrev.formats import format_of
 from partrev.impact import exports
-from partrev.impact.index import summaries
+from partrev.impact.index import Index
 from partrev.impact.references import Summary, document_called, is_called, summarise
 from partrev.impact.results import Affected, Impact, Kind, Problem
 from partrev.impact.trees import FileTree
@@ -53,17 +53,21 @@ class Edge(NamedTuple):
 
 
 class Graph:
-    def __init__(self, tree: FileTree) -> None:
+    def __init__(self, tree: FileTree, starts: Iterable[str] | None = None) -> None:
+        """With `starts`, of those files and all that they use, and no other is read."""
         self.tree = tree
-        self.summaries = summaries(tree)
+        self.summaries: dict[str, Summary] = {}
         self.out: dict[str, list[Edge]] = {}  # by the file that refers
         self.into: dict[str, list[Edge]] = {}  # by the file that it refers to
         self._place = cache(self._placed)  # the files of one folder mostly refer to the same few
         self._instances = cache(self._placed_in)
         self._called = cache(self._document)
-        for path, summary in self.summaries.items():
-            self._add(self._edges(path, summary))
-        self._add(self._exports())
+        index = Index(tree)
+        self._take(index, tree.files if starts is None else starts)
+        exported = self._exports()
+        self._take(index, (path for edge in exported for path in (edge.path, edge.target)))
+        self._add(exported)
+        index.save()
 
     def in_tree(self, tree: FileTree) -> Graph:
         """The graph of a tree that differs in a few files: this one again, if they still refer to the same."""
@@ -194,6 +198,15 @@ class Graph:
                 ring = [edge[0] for edge in networkx.find_cycle(self.network.subgraph(group).reverse(), group[0])]
                 text = f"its references go round in a circle: {' → '.join([*ring, ring[0]])}"
                 yield Problem("circular", ring[0], ring[1], text)
+
+    def _take(self, index: Index, paths: Iterable[str]) -> None:
+        while found := index.summaries(
+            path for path in paths if path not in self.summaries and path in self.tree.files
+        ):
+            self.summaries |= found
+            edges = [edge for path, summary in found.items() for edge in self._edges(path, summary)]
+            self._add(edges)
+            paths = dict.fromkeys(edge.target for edge in edges)
 
     def _add(self, edges: Iterable[Edge]) -> None:
         for edge in edges:

@@ -1,5 +1,6 @@
 """What each file says of others, kept by its content, so that each version of a file is read once."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -12,26 +13,35 @@ from partrev.impact.trees import FileTree
 _SPARE = 5000  # summaries of files that the tree at hand lacks, beyond as many as it has
 
 
-def summaries(tree: FileTree) -> dict[str, Summary]:
-    """Of every part, and every TOML file that a part might include."""
-    cache, key = Cache(tree.cache), digest("references", formats.READER_VERSION, SUMMARY_VERSION)
-    entry = cache.get(key)
-    known: dict[str, Any] = entry.header if entry else {}
-    found, used, learnt = {}, {}, False
-    tree = replace(tree, read=lru_cache(4)(tree.read))  # part after part asks for the same shared files
-    for path, content in tree.files.items():
+class Index:
+    def __init__(self, tree: FileTree) -> None:
+        self._tree = replace(tree, read=lru_cache(4)(tree.read))  # part after part asks for the same shared files
+        self._cache, self._key = Cache(tree.cache), digest("references", formats.READER_VERSION, SUMMARY_VERSION)
+        entry = self._cache.get(self._key)
+        self._known: dict[str, Any] = entry.header if entry else {}
+        self._learnt = False
+
+    def summaries(self, paths: Iterable[str]) -> dict[str, Summary]:
+        """Of those that are parts, or TOML files that a part might include."""
+        found = {}
+        for path in paths:
+            if (name := self._name(path)) in self._known:
+                found[path] = Summary(*self._known[name])
+            elif name:
+                found[path] = summary = summarise(self._tree, path)
+                if not summary.problem:  # which may be another file's fault, or a git LFS object's that is not here yet
+                    self._known[name], self._learnt = summary, True
+        return found
+
+    def save(self) -> None:
+        if not self._learnt:
+            return
+        known, room = self._known, 2 * len(self._tree.files) + _SPARE
+        if len(known) > room:
+            used = set(map(self._name, self._tree.files))
+            known = dict(sorted(known.items(), key=lambda item: item[0] in used)[-room:])
+        self._cache.put(self._key, Entry(known))
+
+    def _name(self, path: str) -> str:
         kind = formats.format_of(path) or ("toml" if path.lower().endswith(".toml") else None)
-        if kind is None:
-            continue
-        name = f"{kind} {content}"
-        if name in known:
-            found[path] = used[name] = Summary(*known[name])
-            continue
-        found[path] = summary = summarise(tree, path)
-        if not summary.problem:  # which may be another file's fault, or a git LFS object's that is not here yet
-            known[name] = used[name] = summary
-            learnt = True
-    if learnt:
-        others = [item for item in known.items() if item[0] not in used]
-        cache.put(key, Entry(dict(others[-len(used) - _SPARE :]) | used))
-    return found
+        return f"{kind} {self._tree.files[path]}" if kind else ""

@@ -95,9 +95,11 @@ def sides_of_conflict(git: Git, part: Path) -> Iterator[list[str]]:
 
 def read_ahead(git: Git) -> None:
     """Learn what each part refers to now, so that the first check-in does not wait for that."""
-    from partrev.impact.index import summaries
+    from partrev.impact.index import Index
 
-    summaries(git.tree(git.commit_id("HEAD"), cache_for(git.folder).folder))
+    index = Index(tree := git.tree(git.commit_id("HEAD"), cache_for(git.folder).folder))
+    index.summaries(tree.files)
+    index.save()
 
 
 def check_index(git: Git, message_file: Path | None, repository: Path | None, policy: Path | None) -> Verdict:
