@@ -9,7 +9,7 @@ import numpy as np
 
 from partrev.geometry.facets import Array, Piece
 from partrev.reports.palette import PLAIN, Paint
-from partrev.reports.pictures.raster import nearest, planes
+from partrev.reports.pictures.raster import nearest, planes, runs
 
 # Where the camera may stand, with Z up. The first is FreeCAD's usual corner.
 CORNERS = [(x, y, z) for z in (0.85, -0.85) for x, y in ((0.8, -1.1), (-0.8, -1.1), (0.8, 1.1), (-0.8, 1.1))]
@@ -33,19 +33,18 @@ class Scene:
         self.paints: list[Paint] = []
         self.painted: list[int] = []
         points, normals = [np.zeros((0, 3), np.float32)], [np.zeros((0, 3), np.float32)]
-        triangles, faces, start = [np.zeros((0, 3), np.uint32)], [np.zeros(0, int)], 0
+        triangles, faces, start = [np.zeros((0, 3), np.uint32)], [np.zeros(0, np.int32)], 0
         for figure in figures:
             for piece in figure.pieces:
                 points.append(piece.points.astype(np.float32))
                 turned = piece.facets.normals @ piece.matrix[:3, :3].T
                 normals.append((turned / np.linalg.norm(piece.matrix[:3, :3], axis=1)).astype(np.float32))
                 triangles.append(piece.facets.triangles + np.uint32(start))
-                faces.append(piece.facets.face_of + len(self.paints))
+                faces.append(piece.facets.face_of.astype(np.int32) + len(self.paints))
                 self.painted += [n for n, face in enumerate(piece.faces, len(self.paints)) if face in figure.paints]
                 self.paints += [figure.paints.get(face, figure.plain) for face in piece.faces]
                 start += len(points[-1])
-        self.points, self.normals = np.concatenate(points), np.concatenate(normals)
-        self.triangles, self.faces = np.concatenate(triangles), np.concatenate(faces)
+        self.points, self.normals, self.triangles, self.faces = map(_joined, (points, normals, triangles, faces))
 
     def labelled(self) -> dict[Paint, list[int]]:
         faces: dict[Paint, list[int]] = {}
@@ -53,6 +52,13 @@ class Scene:
             if paint.label:
                 faces.setdefault(paint, []).append(face)
         return faces
+
+
+def _joined(pieces: list[Array]) -> Array:
+    """Empties the list, so that a large assembly is not held twice."""
+    whole = np.concatenate(pieces)
+    pieces.clear()
+    return whole
 
 
 @dataclass(frozen=True)
@@ -70,13 +76,16 @@ class Camera:
         right = np.cross(away, (0, 0, 1)) / np.hypot(away[0], away[1])
         self.size = size
         self._turn = np.stack([right, np.cross(away, right), away], axis=1)
-        seen = [scene.points @ self._turn for scene in scenes if len(scene.points)] or [np.zeros((1, 3))]
-        low, high = np.min([each.min(axis=0) for each in seen], 0), np.max([each.max(axis=0) for each in seen], 0)
+        seen = (self._turn.T @ scene.points[run].T for scene in scenes for run in runs(len(scene.points)))
+        ends = [end for each in seen for end in (each.min(axis=1), each.max(axis=1))] or [np.zeros(3)]
+        low, high = np.min(ends, 0), np.max(ends, 0)
         self._scale = 0.9 * min(np.array(size) / np.maximum(high - low, 1e-9)[:2])
         self._shift = np.array([*size, 0]) / 2 - (low + high) / 2 * self._scale
 
     def project(self, points: Array) -> Array:
-        pixels: Array = points @ self._turn * self._scale + self._shift
+        pixels = np.empty(points.shape, np.float32)
+        for run in runs(len(points)):
+            pixels[run] = points[run] @ self._turn * self._scale + self._shift
         return pixels
 
     def shoot(self, scene: Scene) -> Shot:

@@ -7,6 +7,10 @@ from partrev.geometry.facets import Array
 _BATCH = 200_000  # triangles, rows or pixels at once, which bounds the memory
 
 
+def runs(count: int) -> list[slice]:
+    return [slice(at, at + _BATCH) for at in range(0, count, _BATCH)]
+
+
 def planes(corners: Array, values: Array) -> Array:
     """For each triangle (a, b, c) of value = a·x + b·y + c, from the values at its corners."""
     x, y, v = (part - part[:, :1] for part in (corners[:, :, 0], corners[:, :, 1], values))
@@ -41,10 +45,12 @@ def _worth_drawing(points: Array, triangles: Array) -> list[Array]:
     """In batches. Most triangles of a large assembly fall between the centres of the pixels."""
     wide = np.ones(len(triangles), bool)
     for axis in (0, 1):
-        a, b, c = np.ceil(points[:, axis] - 0.5).astype(np.int32)[triangles.T]
-        wide &= (a != b) | (b != c)
+        pixels = np.ceil(points[:, axis] - 0.5).astype(np.int32)
+        for run in runs(len(triangles)):
+            a, b, c = pixels[triangles[run].T]
+            wide[run] &= (a != b) | (b != c)
     numbers = np.flatnonzero(wide)
-    return [numbers[at : at + _BATCH] for at in range(0, len(numbers), _BATCH)]
+    return [numbers[run] for run in runs(len(numbers))]
 
 
 def _covered(low: Array, high: Array, size: int) -> tuple[Array, Array]:
