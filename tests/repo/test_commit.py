@@ -41,7 +41,7 @@ def test_a_part_is_committed_twice_and_its_change_explained(folder):
     newest, oldest = run("log", "--json").json["revisions"]
     assert (newest["message"], newest["events"], newest["parents"]) == ("Longer\n\nIt was short.", 1, [oldest["id"]])
     clean = {"clean": True, "branch": "main", "head": newest["id"], "changes": []}
-    assert run("status", "--json").json == clean | {"in_progress": None, "locks": [], "stale": []}
+    assert run("status", "--json").json == clean | {"in_progress": None, "locks": [], "stale": [], "upstream": None}
 
 
 def test_nothing_to_commit_is_a_refusal(folder):

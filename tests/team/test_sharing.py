@@ -17,6 +17,31 @@ from tests.team.people import START, Person, founded, opened, tip
 from tests.transcript import refused, run
 
 
+def test_status_counts_the_revisions_to_push_and_to_merge(tmp_path):
+    ann = founded(tmp_path, tmp_path / "shared")
+    bob = Person(tmp_path / "bob", tmp_path / "shared")
+
+    def distance():
+        found = bob.run("status", "--json").json["upstream"]
+        return found and (found["name"], found["ahead"], found["behind"])
+
+    assert distance() == ("origin/main", 0, 0) and "origin" not in bob.run("status").out
+    for number in range(3):
+        ann.commit({"a.txt": b"%d" % number})
+    ann.run("push")
+    bob.commit({"b.txt": b"1"})
+    bob.commit({"b.txt": b"2"})
+    assert "origin/main lacks 2 revisions" in bob.run("status").out
+    bob.run("pull", "--no-merge")
+    assert distance() == ("origin/main", 2, 3) and "has 3 newer revisions, and lacks 2" in bob.run("status").out
+    bob.run("pull")
+    assert distance() == ("origin/main", 3, 0)
+    bob.run("push")
+    assert distance() == ("origin/main", 0, 0)
+    bob.run("switch", "-c", "own")
+    assert distance() is None
+
+
 def test_two_people_work_on_one_project(url, tmp_path):
     assert run("init", "--bare", url, "--json").json["created"]
     assert not run("init", "--bare", url, "--json").json["created"]

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from partrev.cli.history import say_changes, short
-from partrev.cli.output import JsonFlag, print_json, say, warn
+from partrev.cli.output import JsonFlag, counted, print_json, say, warn
 from partrev.model.errors import PartrevError
 
 
@@ -32,6 +32,11 @@ def command(
         print_json({"clean": status.clean, **asdict(status)})
         return
     say(f"On branch {status.branch}, " + (f"at {short(status.head)}" if status.head else "before the first commit"))
+    if (far := status.upstream) and far.behind:
+        ours = f", and lacks {far.ahead:,} of yours" * bool(far.ahead)
+        say(f"{far.name} has {counted(far.behind, 'newer revision')}{ours}: run `partrev pull`.")
+    elif far and far.ahead:
+        say(f"{far.name} lacks {counted(far.ahead, 'revision')}: run `partrev push`.")
     if going := status.in_progress:
         say(f"The {going.operation} of {going.name} {'was cut short' if going.interrupted else 'is in progress'}.")
         for path, _, text in going.conflicts:

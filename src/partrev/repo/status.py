@@ -11,6 +11,7 @@ from partrev.repo.layout import database_of, is_under, on_disk, open_store
 from partrev.repo.locks import Lock, held
 from partrev.repo.working import Content, WorkingCopy, contents_of
 from partrev.storage.heads import Head, peek
+from partrev.storage.upstream import Upstream, peek_upstream
 
 State: TypeAlias = Literal["added", "modified", "removed", "renamed"]
 
@@ -53,6 +54,7 @@ class Status:
     in_progress: InProgress | None = None
     locks: tuple[Lock, ...] = ()  # as last seen on the remote
     stale: tuple[Stale, ...] = ()  # only where asked for
+    upstream: Upstream | None = None
 
     @property
     def clean(self) -> bool:
@@ -78,7 +80,8 @@ def status(root: Path, selection: Sequence[str] = (), find_stale: FindStale | No
     locks = tuple(lock for lock in held(root).values() if is_under(lock.path, under))
     found = find_stale(head.revision, contents, working.read) if find_stale else ()
     stale = tuple(each for each in found if is_under(each.path, under))
-    return Status(head.branch, head.revision, tuple(changes), _in_progress(root, head), locks, stale)
+    upstream = peek_upstream(database_of(root), head)
+    return Status(head.branch, head.revision, tuple(changes), _in_progress(root, head), locks, stale, upstream)
 
 
 def _in_progress(root: Path, head: Head) -> InProgress | None:
