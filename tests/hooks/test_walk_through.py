@@ -51,6 +51,7 @@ def test_from_a_git_history_to_the_managers_report(git, freecadcmd, tmp_path, mo
     thinner = edit("document.Pad.Length = 13")
     refusal = run("commit", "-m", "Thin the plate", "--json", status=1).json
     assert refusal["refused"] == "bracket.FCStd: blocked by the gate (released)"
+    assert [found["rule"] for found in refusal["verdict"]["findings"] if found["blocks"]] == ["released"]
     run("commit", "-m", "ECO-8: thin the plate")
 
     impact = run("impact", "bracket.FCStd@B", "bracket.FCStd", "--html", "../report.html", "--json").json

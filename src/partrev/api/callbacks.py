@@ -91,7 +91,7 @@ def _gate(root: Path, store: Store, action: Action) -> None:
     for line, _ in list(lines(verdict))[:-1]:
         tell(line)
     if not verdict.passed:
-        raise Refusal(cause(verdict), _after_refusal(action))
+        raise Refusal(cause(verdict), _after_refusal(action), verdict.to_json())
 
 
 def _after_refusal(action: Action) -> str:

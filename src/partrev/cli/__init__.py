@@ -112,6 +112,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (Exception, KeyboardInterrupt) as error:
         output.explain(error)
         if isinstance(error, Refusal) and "--json" in (sys.argv if arguments is None else arguments):
-            output.print_json({"refused": error.message, "hint": error.hint})
+            output.print_json({"refused": error.message, "hint": error.hint, "verdict": error.verdict})
         return 1 if isinstance(error, Refusal) else 2
     return status if isinstance(status, int) else 0

@@ -23,3 +23,7 @@ class ReaderError(PartrevError):
 
 class Refusal(PartrevError):
     """An answer, not a fault: a gate or a hook said no."""
+
+    def __init__(self, message: str, hint: str = "", verdict: object = None) -> None:
+        super().__init__(message, hint)
+        self.verdict = verdict  # the gate's, as plain JSON
