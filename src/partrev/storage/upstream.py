@@ -19,7 +19,7 @@ class Upstream:
 
 
 def peek_upstream(file: Path, head: Head) -> Upstream | None:
-    """Of origin, or else of the first remote that has this branch. None too for a damaged store: `verify` names that."""
+    """Of origin, or else of the first remote that has this branch. None too where the store is damaged."""
     with suppress(sqlite3.Error, ValueError), closing(connect(file)) as connection:
         refs = connection.execute("SELECT name, target FROM refs")
         tips = {name.removeprefix(REMOTE): tip for name, tip in refs if name.startswith(REMOTE)}
