@@ -44,7 +44,8 @@ class Scene:
                 self.painted += [n for n, face in enumerate(piece.faces, len(self.paints)) if face in figure.paints]
                 self.paints += [figure.paints.get(face, figure.plain) for face in piece.faces]
                 start += len(points[-1])
-        self.points, self.normals, self.triangles, self.faces = map(_joined, (points, normals, triangles, faces))
+        self.points, self.normals = _joined(points), _joined(normals)
+        self.triangles, self.faces = _joined(triangles), _joined(faces)
 
     def labelled(self) -> dict[Paint, list[int]]:
         faces: dict[Paint, list[int]] = {}
