@@ -113,8 +113,8 @@ class Bills:
     def _read(self, path: str, name: str) -> list[Item]:
         item = Item(path, name, name or stem_of(path))
         if path not in self._version.tree.files:
-            elsewhere = self._version.tree.named(path.rpartition("/")[2])
-            problem = f"it seems to have moved to {elsewhere[0]}" if len(elsewhere) == 1 else "the file is missing"
+            elsewhere = self._version.tree.moved_to(path)
+            problem = f"it seems to have moved to {elsewhere}" if elsewhere else "the file is missing"
             return [replace(item, problem=problem)]
         try:
             document = self._version.open(path) if format_of(path) in ("freecad", "assembly") else None

@@ -243,8 +243,8 @@ class Graph:
         wanted = folder + written if folder + written in self.tree.files else beside(folder, written)
         if found := self.tree.find(wanted):
             return found, "", written
-        elsewhere = self.tree.named(wanted.rpartition("/")[2])
-        return (elsewhere[0], "moved", written) if len(elsewhere) == 1 else (wanted, "missing", written)
+        elsewhere = self.tree.moved_to(wanted)
+        return (elsewhere, "moved", written) if elsewhere else (wanted, "missing", written)
 
     def _document(self, folder: str, name: str, linked: tuple[str, ...]) -> tuple[str, str, str]:
         label_of: Callable[[str], str] = lambda file: self.summaries.get(file, Summary([])).label  # noqa: E731

@@ -31,9 +31,10 @@ class FileTree:
         found = self.find(path)
         return None if found is None else self.read(found)
 
-    def named(self, name: str) -> list[str]:
-        """The files of this name, in any folder."""
-        return self._by_name.get(folded(name), [])
+    def moved_to(self, missing: str) -> str | None:
+        """The one file of its name, in any folder."""
+        alike = self._by_name.get(folded(missing.rpartition("/")[2]), ())
+        return alike[0] if len(alike) == 1 else None
 
     def changed_from(self, old: FileTree) -> list[str]:
         """The paths that were added, removed or modified."""
