@@ -10,6 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 
+from partrev.model.zips import ZIP_FAULTS
 from partrev.storage.deflate import deflate, has_classic_zlib
 
 # Members past these limits stay deflated, so a zip bomb costs no more than its own size.
@@ -74,7 +75,7 @@ def _deflated_spans(data: bytes) -> Iterator[tuple[int, int, int]]:
         return
     try:
         entries = zipfile.ZipFile(io.BytesIO(data)).infolist()
-    except (zipfile.BadZipFile, ValueError, NotImplementedError, OverflowError, struct.error):
+    except ZIP_FAULTS:
         return
     for entry in sorted(entries, key=lambda entry: entry.header_offset):
         if entry.compress_type == zipfile.ZIP_DEFLATED and 0 <= entry.header_offset <= len(data) - _LOCAL_HEADER.size:
