@@ -9,7 +9,7 @@ from partrev.model.feature import Model
 __all__ = ["READER_VERSION", "Neighbour", "Reading", "align", "endings", "format_of", "read"]
 
 # Raise it whenever a reader would give another model for the same bytes.
-READER_VERSION = 2
+READER_VERSION = 3
 
 # File ending → the subpackage whose reader module has read(data, path, neighbour).
 _FORMATS = {".fcstd": "freecad", ".part.toml": "native"}
