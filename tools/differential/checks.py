@@ -1,0 +1,219 @@
+"""The four things that partrev is held to, each against what FreeCAD does with the same edit."""
+
+import math
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+import partrev
+from partrev.api.setting import set_in_file
+from tools.differential.oracle import Oracle
+
+Edit = dict[str, Any]  # see in_freecad/edits.py
+State = dict[str, Any]  # see in_freecad/states.py
+
+SHARE = 1e-5  # of a volume, an area or the part's size
+DOUBTS = ("freedom", "measure", "unchecked")  # the warnings by which a build says that FreeCAD's may differ
+
+
+class Verdict(NamedTuple):
+    """`declined` covers every loud miss: a refusal, a doubt, a failure or a conflict where FreeCAD has an answer."""
+
+    word: Literal["right", "declined", "wrong"]
+    why: str = ""
+
+
+RIGHT = Verdict("right")
+
+
+@dataclass
+class Trial:
+    """Edits of one document, made in FreeCAD one after the other."""
+
+    oracle: Oracle
+    base: Path
+    edits: Sequence[Edit]
+    saved: Path  # where FreeCAD saves the result
+    fresh: bool = True  # whether this FreeCAD saved the base
+
+    @cached_property
+    def answer(self) -> dict[str, Any]:
+        return self.oracle.ask("edit", path=self.base, changes=self.edits, out=self.saved, fresh=self.fresh)
+
+    @cached_property
+    def reopened(self) -> State:
+        """FreeCAD works some values out again as it opens a file, so this can differ from the state after the edit."""
+        return self.oracle.ask("reopen", path=self.saved, changes=self.edits)[-1]
+
+    @property
+    def rejected(self) -> bool:
+        return "rejected" in self.answer
+
+    @property
+    def after(self) -> State:
+        return self.answer["after"]
+
+    @property
+    def changes_a_solid(self) -> bool:
+        return not self.rejected and bool(difference(self.answer["before"]["solids"], self.after["solids"]))
+
+    @property
+    def breaks(self) -> bool:
+        """Whether FreeCAD rejects the edit, fails a feature, or ends with an invalid solid or none."""
+        if self.rejected or self.after["failures"]:
+            return True
+        solids = self.after["solids"]
+        lost = not solids or len(solids) < len(self.answer["before"]["solids"])
+        return lost or not all(solid["valid"] and solid["volume"] > 0 for solid in solids.values())
+
+    @property
+    def undone(self) -> bool:
+        """Whether FreeCAD puts another value in the edit's place, at once or on opening the file again."""
+        old, new = self.answer["before"]["values"], self.after["values"]
+        is_formula = self.edits[0]["kind"] in ("formula", "cell")
+        overwritten = not is_formula and not same(self.answer["taken"], new)
+        return same(old, new) or overwritten or not same(new, self.reopened["values"])
+
+    def refusal(self, why: str) -> Verdict:
+        return RIGHT if self.breaks or self.undone else Verdict("declined", why)
+
+
+def same(first: Any, second: Any) -> bool:
+    """Whether two of FreeCAD's values are equal, but for the last digits."""
+    if isinstance(first, list) and isinstance(second, list):
+        return len(first) == len(second) and all(map(same, first, second))
+    if isinstance(first, dict) and isinstance(second, dict):
+        return first.keys() == second.keys() and all(same(first[key], second[key]) for key in first)
+    if isinstance(first, int | float) and isinstance(second, int | float):
+        return math.isclose(first, second, rel_tol=1e-9, abs_tol=1e-13)
+    return bool(first == second)
+
+
+def difference(found: dict[str, Any], expected: dict[str, Any]) -> str:
+    """How one set of solids differs from another, by name, volume, area and centre of mass."""
+    if found.keys() != expected.keys():
+        return f"the solids are {sorted(found)}, not {sorted(expected)}"
+    for name, solid in expected.items():
+        for measure in ("volume", "area"):
+            if not math.isclose(found[name][measure], solid[measure], rel_tol=SHARE):
+                return f"the {measure} of {name} is {found[name][measure]:.8g}, not {solid[measure]:.8g}"
+        if (shift := math.dist(found[name]["centre"], solid["centre"])) > SHARE * math.sqrt(solid["area"]):
+            return f"the centre of {name} is {shift:.3g} mm off"
+    return ""
+
+
+def _state_difference(found: State, expected: State) -> str:
+    if new := sorted(found["failures"].keys() - expected["failures"].keys()):
+        return f"FreeCAD fails {new[0]}: {found['failures'][new[0]]}"
+    if not same(found["values"], expected["values"]):
+        return f"FreeCAD holds {found['values']}, not {expected['values']}"
+    return "" if expected["failures"] else difference(found["solids"], expected["solids"])
+
+
+def _first(failures: dict[str, str]) -> str:
+    return next(f"FreeCAD fails {name}: {why}" for name, why in failures.items())
+
+
+def check_diff(trial: Trial) -> Verdict | None:
+    """The diff names the edited object, if the edit changed a solid or a saved value."""
+    (edit,) = trial.edits
+    if trial.rejected:
+        return None
+    kept = not same(trial.answer["before"]["values"], trial.after["values"])
+    if not trial.changes_a_solid and (not kept or edit["field"] == "Visibility"):  # that alone is the view's state
+        return None
+    (part,) = partrev.compare(trial.base, trial.saved).parts
+    if any(feature.changed and feature.name == edit["object"] for feature in part.features):
+        return RIGHT
+    if part.not_compared:
+        return Verdict("declined", part.not_compared[0])
+    if part.changed and not kept:  # the value went elsewhere, as a new placement goes to a link's own
+        return RIGHT
+    return Verdict("wrong", "the diff names other objects only" if part.changed else "the diff sees no change")
+
+
+def check_build(trial: Trial) -> Verdict | None:
+    """`build --set` gives FreeCAD's solids. Where it has no words for the edit, FreeCAD's own file is built."""
+    (edit,) = trial.edits
+    if trial.rejected and not edit["setting"]:
+        return None
+    try:
+        built = partrev.build(trial.base, [edit["setting"]]) if edit["setting"] else partrev.build(trial.saved)
+    except partrev.PartrevError as error:
+        return trial.refusal(error.message)
+    if built.errors:
+        return trial.refusal(f"{built.errors[0].feature}: {built.errors[0].text}")
+    found = {each.name: {"volume": each.volume, "area": each.area, "centre": each.centroid} for each in built.solids}
+    if trial.rejected:
+        why = f"FreeCAD rejects it: {trial.answer['rejected']}"
+    elif trial.after["failures"]:
+        why = _first(trial.after["failures"])
+    else:
+        why = difference(found, trial.after["solids"])
+        if not why or not (trial.reopened["failures"] or difference(found, trial.reopened["solids"])):
+            return RIGHT
+    doubts = [note.text for note in built.warnings if note.code in DOUBTS]
+    doubts += [f"{solid.name} is not a valid solid" for solid in built.solids if not solid.valid]
+    return Verdict("declined", f"{why}; {doubts[0]}") if doubts else Verdict("wrong", why)
+
+
+def check_set(trial: Trial) -> Verdict | None:
+    """FreeCAD opens what `set` wrote, and after a recompute holds what it would after the same edit."""
+    (edit,) = trial.edits
+    if not edit["setting"]:
+        return None
+    written, warnings = trial.saved.with_stem("set"), []
+    shutil.copyfile(trial.base, written)
+    try:
+        set_in_file(written, [edit["setting"]], warn=warnings.append)
+    except partrev.PartrevError as error:
+        return trial.refusal(error.message)
+    states = trial.oracle.ask("reopen", path=written, changes=trial.edits)
+    if states[-1]["failures"]:
+        why = _first(states[-1]["failures"])
+    elif trial.rejected:
+        why = f"FreeCAD rejects it: {trial.answer['rejected']}"
+    elif _state_difference(states[-1], trial.after):
+        why = _state_difference(states[-1], trial.reopened)
+    else:
+        why = _state_difference(states[0], trial.after)
+    if not why and trial.undone and written.read_bytes() != trial.base.read_bytes():
+        was = trial.answer["before"]["values"]
+        why = "FreeCAD undoes what was written" if same(states[-1]["values"], was) and edit["kind"] != "formula" else ""
+    if not why:
+        return RIGHT
+    doubts = [warning for warning in warnings if warning.startswith("unverified")]
+    return Verdict("declined", f"{why}; {doubts[0]}") if doubts else Verdict("wrong", why)
+
+
+def check_merge(ours: Trial, theirs: Trial) -> Verdict | None:
+    """The merge of two edits is what FreeCAD gives when it makes both, in one order or the other."""
+    if ours.breaks or theirs.breaks:
+        return None
+    edits, saved = [*ours.edits, *theirs.edits], ours.saved.with_stem("both")
+    both = Trial(ours.oracle, ours.base, edits, saved, ours.fresh)
+    merged = partrev.merge_file(ours.base, ours.saved, theirs.saved)
+    if merged.conflicts:
+        each_alone = [*ours.after["values"], *theirs.after["values"]]
+        is_real = both.breaks or not same(both.after["values"], each_alone)
+        return RIGHT if is_real else Verdict("declined", merged.conflicts[0].text)
+    written = saved.with_stem("merged")
+    written.write_bytes(merged.data)
+    state = ours.oracle.ask("reopen", path=written, changes=edits)[-1]
+    why = _first(state["failures"]) if state["failures"] else _unlike_both(state, both)
+    if not why:
+        return RIGHT
+    return Verdict("declined", f"{why}; unverified") if merged.verified is False else Verdict("wrong", why)
+
+
+def _unlike_both(state: State, both: Trial) -> str:
+    why = "FreeCAD rejects the two edits together"
+    if not both.rejected:
+        why = _state_difference(state, both.after) and _state_difference(state, both.reopened)
+    swapped = Trial(both.oracle, both.base, both.edits[::-1], both.saved.with_stem("swapped"), both.fresh)
+    if why and not swapped.rejected and not _state_difference(state | {"values": state["values"][::-1]}, swapped.after):
+        return ""
+    return why

@@ -1,0 +1,96 @@
+"""Runs inside FreeCAD: answers one question for each line of its input."""
+
+import json
+import os
+import sys
+import traceback
+from collections import Counter
+from pathlib import Path
+from random import Random
+
+import FreeCAD
+
+HERE = Path(__file__).parent
+ROOT = HERE.parents[2]
+sys.path += [str(HERE), str(ROOT / "benchmarks/in_freecad"), str(ROOT / "tests/geometry/freecad/fixtures")]
+
+import documents  # noqa: E402
+import edits  # noqa: E402
+from states import failures, read, recompute, run, state  # noqa: E402
+
+
+def generate(seed, out):
+    """Save a generated document, and give where it came from."""
+    document, source = documents.generated(Random(seed))
+    document.saveCopy(out)
+    return source
+
+
+def resave(path, out):
+    document = FreeCAD.openDocument(path)
+    recompute(document)
+    document.saveCopy(out)
+
+
+def draw(path, seed, count, types, tried):
+    """Random edits of a document, and each `type.property` that it offers. None if FreeCAD fails it as it is."""
+    document = FreeCAD.openDocument(path)
+    recompute(document)
+    if failures(document):
+        return None
+    editor = edits.Editor(document, Random(seed), types, Counter(tried))
+    return {"edits": [editor.draw() for _ in range(count)], "offered": [edits.key(*pair) for pair in editor.pairs]}
+
+
+def edit(path, changes, out=None, fresh=True):
+    """The states before and after the edits. `fresh` is false for a file that needs a recompute first."""
+    document = FreeCAD.openDocument(path)
+    if not fresh:
+        recompute(document)
+    before, taken = state(document, changes), []
+    for change in changes:
+        try:
+            run(document, change["python"])
+        except Exception as error:
+            return {"before": before, "rejected": str(error)}
+        taken.append(read(document, change))
+        document.recompute()
+    recompute(document)
+    if out:
+        document.saveCopy(out)
+    return {"before": before, "taken": taken, "after": state(document, changes)}
+
+
+def reopen(path, changes):
+    """The states of a file after an ordinary recompute, and after one of every object."""
+    document = FreeCAD.openDocument(path)
+    document.recompute()
+    ordinary = state(document, changes)
+    recompute(document)
+    return [ordinary, state(document, changes)]
+
+
+def spare(path, needed):
+    return documents.spare(FreeCAD.openDocument(path), needed)
+
+
+def without(path, names, out):
+    document = FreeCAD.openDocument(path)
+    documents.remove(document, names)
+    recompute(document)
+    document.saveCopy(out)
+
+
+QUESTIONS = {each.__name__: each for each in (generate, resave, draw, edit, reopen, spare, without)}
+
+FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Document").SetBool("CreateBackupFiles", False)
+for line in os.fdopen(0):
+    question, arguments = json.loads(line)
+    try:
+        reply = {"answer": QUESTIONS[question](**arguments)}
+    except Exception:
+        reply = {"error": traceback.format_exc()}
+    for name in FreeCAD.listDocuments():
+        FreeCAD.closeDocument(name)
+    with open(1, "w", closefd=False) as answers:
+        answers.write(f"\n@answer {json.dumps(reply)}\n")
