@@ -15,3 +15,4 @@ class Reading:
     # BREP bytes that the CAD program saved, unpacked on demand: by feature name, or "name.Property" for a second shape.
     shapes: Mapping[str, bytes] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    touched: frozenset[str] = frozenset()  # features that were saved without a recompute, or after a failed one

@@ -74,6 +74,10 @@ class View:
         """What the checks of the document's own solids find."""
         return [Note(**note) for note in self._ask("review", "")]
 
+    def revalued(self) -> dict[str, Note]:
+        """See `Document.revalued`."""
+        return {name: Note(**note) for name, note in self._ask("revalued", "").items()}
+
     def built(self, name: str) -> Built:
         """What that feature's builder gave. This needs no join, and does not change with the solid before it."""
         built: Built = self._ask("built", name)

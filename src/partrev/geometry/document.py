@@ -31,12 +31,12 @@ class Document:
     read_file: Callable[[str], bytes | None] = _nothing
     open_document: Callable[[str], Document | None] = _nothing
     saved_among: str = ""  # put before a path, it gives that file as it was when this one was saved
+    # Features whose formulas alone give other values than were saved, with what to say if that shows in a solid.
+    revalued: Mapping[str, Note] = field(default_factory=dict)
 
     def detached(self) -> Document:
         """Without its shapes and files, to send to the worker."""
-        return Document(
-            self.format, self.model, {}, self.original, self.problems, self.path, saved_among=self.saved_among
-        )
+        return replace(self, shapes={}, read_file=_nothing, open_document=_nothing)
 
     def as_saved(self) -> Document:
         def open_document(path: str) -> Document | None:
@@ -55,7 +55,8 @@ def document_digest(document: Document) -> str:
         each.name if model.by_name.get(each.name) == each else definition_digest(each) for each in original.features
     ]
     models = (features, before, document.original is None, dict(model.properties), document.saved_among)
-    return digest(document.format, document.path, models, {name: asdict(n) for name, n in document.problems.items()})
+    notes = [{name: asdict(note) for name, note in each.items()} for each in (document.problems, document.revalued)]
+    return digest(document.format, document.path, models, notes)
 
 
 def definition_digest(feature: Feature) -> str:

@@ -114,6 +114,9 @@ class Evaluator:
                 return list(self.rules.outputs().values())
             case "review":
                 return self._review
+            case "revalued":
+                revalued = self.document.revalued if self.document.original else {}
+                return {other: asdict(note) for other, note in revalued.items()}
             case "saved":
                 return self.document.shapes.get(name)
             case "file":

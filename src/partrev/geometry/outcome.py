@@ -13,7 +13,7 @@ from partrev.geometry.measures import bounds, is_valid
 from partrev.geometry.moments import measures_from, moments_of
 from partrev.geometry.results import Note, Outcome, Solid
 from partrev.geometry.session import Session, header_of
-from partrev.geometry.shape import Shape
+from partrev.geometry.shape import Shape, compound
 
 
 def build_outputs(evaluator: Evaluator, until: str | None = None) -> tuple[Outcome, dict[str, Shape]]:
@@ -82,8 +82,8 @@ def _checks(evaluator: Evaluator, name: str, state: State | None, measures: dict
     if measures and not measures["valid"]:
         hint = "Look for faces that cross or only touch; `--until FEATURE` finds where it starts."
         yield Note("the solid is not valid, so its measures may be wrong", hint, name, "invalid", rules.strict)
-    if state:
-        for note in rules.review(View(Trace(evaluator)), name, state.packed.shape):
+    if state or name in evaluator.document.shapes:
+        for note in rules.review(View(Trace(evaluator)), name, state.packed.shape if state else compound([])):
             yield replace(note, feature=note.feature or name)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -10,6 +11,7 @@ from partrev import formats
 from partrev.formats.freecad.defaults import choices_of
 from partrev.formats.step.text import examine, kind_of
 from partrev.geometry.document import Document
+from partrev.geometry.freecad.revalued import revalued
 from partrev.geometry.freecad.variants import split_variant
 from partrev.geometry.results import Note
 from partrev.impact.references import document_called
@@ -77,7 +79,11 @@ class Documents:
             data, _ = with_settings(self._read(file) or b"", self._shown(file), self._beside(file), settings)
             reading, settings = formats.read(data, self._shown(file), self._beside(file)), ()
         saved = reading.model
-        result = recompute(saved, settings, lambda name: self._named(file, saved, name), choices_of, _measure)
+
+        def work_out(settings: Sequence[str]) -> Recomputed:
+            return recompute(saved, settings, lambda name: self._named(file, saved, name), choices_of, _measure)
+
+        result = work_out(settings)
         problems: dict[str, Note] = {}
         notes = [Note(text) for text in result.notes]
         for name, kept in result.kept.items():
@@ -92,7 +98,15 @@ class Documents:
         self.results[path], self.notes[path] = result, notes
         original = saved if settings or result.model != saved else None
         kind = formats.format_of(file) or ""
-        return Document(kind, result.model, reading.shapes, original, problems, path, self._read, self.open)
+        document = Document(kind, result.model, reading.shapes, original, problems, path, self._read, self.open)
+        if kind != "freecad" or original is None or path != file:
+            return document
+        plain = work_out(()).model if settings else result.model
+        notes_by_name = revalued(saved, plain, reading.touched)
+        # A setting that takes a formula's place leaves nothing to doubt.
+        return replace(
+            document, revalued={name: note for name, note in notes_by_name.items() if result.model[name].expressions}
+        )
 
     def _named(self, path: str, model: Model, name: str) -> Model | None:
         """The document that an expression calls `name`, with its own expressions worked out."""

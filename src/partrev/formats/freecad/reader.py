@@ -66,7 +66,9 @@ def _reading(archive: Archive, root: Element, objects: list[SavedObject], featur
         for name, member in saved.shapes.items()
     }
     warnings = tuple(f"{saved.name}: its {name} is missing from the file" for saved in objects for name in saved.unread)
-    return Reading(model, _SavedShapes(archive, members), warnings)
+    entries = root.iterfind("Objects/Object")
+    touched = frozenset(entry.get("name", "") for entry in entries if "1" in map(entry.get, ("Touched", "Invalid")))
+    return Reading(model, _SavedShapes(archive, members), warnings, touched)
 
 
 def saved_objects(root: Element, archive: Archive) -> list[SavedObject]:

@@ -89,7 +89,13 @@ class FreeCADRules(Rules):
         return feature.type == "PartDesign::Body" and "Tip" in feature.inputs and not feature.value("AllowCompound")
 
     def review(self, view: View, output: str, shape: Shape) -> Iterable[Note]:
-        return review.against_saved(view.before, output, lambda name: self.needs(self.model[name]))
+        def needs(name: str) -> Iterable[str]:
+            return self.needs(self.model[name]) if name in self.model.by_name else ()
+
+        notes = list(review.against_saved(view.before, output, needs))
+        if not any(note.fails for note in notes):
+            notes += review.of_formulas(view, self.model, output, needs)
+        return notes
 
     @cached_property
     def _sheets(self) -> list[str]:
