@@ -89,7 +89,8 @@ def versions_of(
     old, mine, yours = map(open_part, (base, ours, theirs))
     names = [mine.path, *([str(output)] if output else []), yours.path, old.path]
     real = path or next(
-        (name for name in names if format_of(name) or name.lower().endswith((".toml", ".scad"))), mine.path
+        (name for name in names if format_of(name) or name.lower().endswith((".toml", ".scad", ".json"))),
+        mine.path,
     )
 
     def named(part: PartSource) -> PartSource:
@@ -115,6 +116,10 @@ def _merged(task: Task) -> bytes | None:
             from partrev.api.merging.text import merge_scad, merge_toml
 
             return merge_toml(task) if name.endswith(".toml") else merge_scad(task)
+        from partrev.api.merging.presets import is_presets, merge_presets
+
+        if is_presets(task):
+            return merge_presets(task)
         task.refuse("file", "both sides changed it, and such a file merges only as a whole")
     except (BadFileError, ReaderError) as error:
         task.refuse("file", f"both sides changed it, and one version cannot be read: {error.message}")

@@ -22,6 +22,7 @@ def summary(root: Path, path: str, old: bytes | None, new: bytes | None) -> str:
     except PartrevError:
         return f"{name}: changed, but not compared"
     edits = [feature.text for feature in diff.features if feature.changed and not feature.derived]
+    edits = edits or [change.text for change in diff.source_edits]
     if not edits:
         return f"{name}: {'changed' if diff.changed else 'saved, with no change to the model'}"
     return f"{name}: {shorten(edits[0], 100)}" + f", and {len(edits) - 1} more" * (len(edits) > 1)

@@ -16,6 +16,7 @@ from partrev.diff.programs import carried_by, is_program, settled
 from partrev.diff.results import Change, FeatureDiff, PartDiff, Side, gravest
 from partrev.diff.sheets import sheet_findings
 from partrev.diff.sketches import sketch_findings
+from partrev.diff.sources import source_changes
 from partrev.diff.words import OPERATIONS, Words, field_words, noun
 from partrev.model.feature import Feature, Model
 from partrev.model.tree import TreeIndex, is_container
@@ -66,7 +67,7 @@ def _compare(old: Model | None, new: Model | None, path: str) -> PartDiff:
     return PartDiff(
         path,
         tuple(results),
-        tuple(_document_changes(pairing.words, old, new)) if old and new else (),
+        (*_document_changes(pairing.words, old, new), *source_changes(old, new, results)) if old and new else (),
         tuple(_unknown_cells(pairing)),
         "modified" if old and new else "added" if new else "removed",
     )

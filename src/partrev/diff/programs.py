@@ -13,6 +13,7 @@ from partrev.model.tree import TreeIndex, frame_key, size_key
 
 _HALF_DIGIT = 5e-6  # of six, as a share of the number
 _MOST_WRAPPERS = 50
+_TYPED_DIGITS = (0, 1, 2, 3, 4, 5, 7, 8, 9)  # OpenSCAD's rounding leaves six, and a turn leaves ten or more
 _TURN = 2e-4  # degrees, that six digits of a sine cannot tell
 
 
@@ -72,7 +73,7 @@ def settled(old: Feature, new: Feature) -> Feature:
 
 def _agree(old: Value, new: Value) -> bool:
     if is_number(old) and is_number(new):
-        return _printed(old) == _printed(new)
+        return old == new or any(_digits(a) == 6 and a == _printed(b) for a, b in ((old, new), (new, old)))
     if isinstance(old, list) and isinstance(new, list):
         return old == new or (len(old) == len(new) and all(map(_agree, old, new)))
     return bool(old == new)
@@ -81,8 +82,15 @@ def _agree(old: Value, new: Value) -> bool:
 def _is_near(old: Frame, new: Frame) -> bool:
     """A place that is a product of several placements holds the rounding of each."""
     is_product = not all(same(_printed(part), part, 1e-9) for part in (*old.position, *new.position))
-    slack = _HALF_DIGIT * math.hypot(*new.position) * is_product + 1e-9
+    differing = [part for pair in zip(old.position, new.position, strict=True) if pair[0] != pair[1] for part in pair]
+    is_typed = all(_digits(part) in _TYPED_DIGITS for part in differing)
+    slack = 1e-9 + (_HALF_DIGIT * math.hypot(*new.position) if is_product and not is_typed else 0)
     return old == new or (shift(old, new) <= slack and turn(old, new) <= _TURN)
+
+
+def _digits(number: float) -> int:
+    """Its significant digits, without trailing zeros."""
+    return len(f"{abs(number):.14e}".partition("e")[0].replace(".", "").rstrip("0"))
 
 
 def _printed(number: float) -> float:

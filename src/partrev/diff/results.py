@@ -11,6 +11,7 @@ Class: TypeAlias = Literal["A", "B", "C", "D", "X"]
 Side: TypeAlias = Literal["added", "removed"]
 
 PIN = "Pin"  # the field of a document's change, where a file that its release pins is another
+SOURCE_FIELD = "Source"  # the same, for an edit to the text of a program
 
 _GRAVEST: dict[Aspect, Class] = {"frame": "D", "parameter": "C", "operation": "C", "position": "B"}
 
@@ -102,6 +103,11 @@ class PartDiff:
     def changed(self) -> bool:
         inside = bool(self.document) or any(feature.changed for feature in self.features)
         return inside or self.state != "modified" or not self.compared
+
+    @property
+    def source_edits(self) -> tuple[Change, ...]:
+        """The edits to a program's text, whether or not its features show them."""
+        return tuple(change for change in self.document if change.field == SOURCE_FIELD)
 
     def __getitem__(self, name: str) -> FeatureDiff:
         """A feature by its name. Where a name was given out again, the one that has it now."""

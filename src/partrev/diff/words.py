@@ -42,6 +42,7 @@ _FIELDS = {
     "NumberPolar": "number of elements",
 }
 _CHOICES = {"Length": "dimension", "UpToLast": "to last", "UpToFirst": "to first", "FlatFace": "plane face"}
+_INDICES = ("faces", "paths")  # of a polyhedron or a polygon: lists of the numbers of its points
 _CHOSEN = ("Type", "Type2", "MapMode", "DepthType", "SideType")
 _SIZES = ("radius", "diameter", "length", "width", "height", "size", "depth", "occurrences", "count", "lengthfwd")
 _NOUNS = {"MultiFuse": "union", "Fuse": "union", "MultiCommon": "intersection", "Common": "intersection"}
@@ -100,6 +101,10 @@ def contrast(old: str, new: str) -> tuple[str, str]:
         start = max(old.rfind(" ", 0, max(0, shared - _CONTEXT)) + 1, shared - 2 * _CONTEXT)
         old, new = ("…" * bool(start) + text[start:] for text in (old, new))
     return shorten(old), shorten(new)
+
+
+def _is_table(value: Value) -> bool:
+    return isinstance(value, list) and all(isinstance(row, list) for row in value)
 
 
 def _is_outline(value: Value) -> bool:
@@ -166,6 +171,9 @@ class Words:
             return listed([f"{key} {self.change(old.get(key), new.get(key))}" for key in keys], 3) or "changed"
         if isinstance(old, str) and isinstance(new, str):
             old, new = contrast(old, new)
+        if field in _INDICES and _is_table(old) and _is_table(new):
+            differing = sum(a != b for a, b in zip(old, new, strict=False))
+            return f"{len(old)} → {len(new)}" if len(old) != len(new) else f"changed ({differing} of {len(new)})"
         if _is_outline(old) and _is_outline(new) and len(old) == len(new):
             moves = [
                 (n, [q - p for p, q in zip(a, b, strict=True)])

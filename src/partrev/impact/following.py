@@ -163,3 +163,5 @@ def edits_in(diff: PartDiff) -> Iterator[str]:
     for feature in [feature for feature in changed if not feature.derived] or changed:
         own = [change.text for change in feature.changes if not change.derived]
         yield f"{feature.label}: {'; '.join(own)}" if own and not feature.side else feature.text
+    if not changed:
+        yield from (change.text for change in diff.source_edits)

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from partrev.diff.results import PIN, Cause, Change, Diff, FeatureDiff, PartDiff, gravest
+from partrev.diff.results import PIN, SOURCE_FIELD, Cause, Change, Diff, FeatureDiff, PartDiff, gravest
 from partrev.diff.words import listed, tally
 from partrev.model.words import counted
 from partrev.reports.outline import Branch
@@ -32,7 +32,8 @@ def _tree(part: PartDiff, everything: bool) -> Branch:
 
 
 def _document(part: PartDiff) -> list[Branch]:
-    return [Branch(change.text if change.field == PIN else f"document {change.text}") for change in part.document]
+    changes = (change for change in part.document if change.field != SOURCE_FIELD)
+    return [Branch(change.text if change.field == PIN else f"document {change.text}") for change in changes]
 
 
 class _PartView:
@@ -71,6 +72,7 @@ class _PartView:
         if renamed:
             names = listed([f"{f.changes[0].old} → {f.changes[0].new}" for f in renamed], 2)
             root.branches.append(Branch(f"{len(renamed)} features only renamed ({names}; see --all)", "A"))
+        root.branches += self.fold([Branch(change.text) for change in part.source_edits], "edits to the source")
         root.branches += _document(part)
         unchanged = sum(not f.changed and f.kind != "origin" for f in part.features)
         if edits and unchanged and not self.everything:
@@ -88,6 +90,8 @@ class _PartView:
             return f"{path}: {counted(len(edits), 'feature')} changed"
         if not part.compared:
             return f"{path}: changed"
+        if part.source_edits:
+            return f"{path}: its source changed, which shows in no feature with the default values"
         if pins := sum(change.field == PIN for change in part.document):
             return f"{path}: {counted(pins, 'pinned file')} changed"
         return f"{path}: {'renamed' if part.old_path else 'no change to the model'}"

@@ -1,6 +1,7 @@
 """Where the file that a `use` or an `include` names may be."""
 
 import os
+import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from partrev.model.paths import beside
 
 _LEVELS = 4  # of folders above a file, in which a folder of libraries is looked for
+_DIRECTIVE = re.compile(rb"\b(?:use|include)\s*<([^<>\n\0]+)>")
 
 
 def library_folders() -> list[Path]:
@@ -26,6 +28,17 @@ def library_folders() -> list[Path]:
 
 def installed(name: str) -> Path | None:
     return next((folder / name for folder in library_folders() if os.path.isfile(folder / name)), None)
+
+
+def with_its_libraries(file: Path) -> Iterator[bytes]:
+    """The bytes of an installed file, and of those that it names, at any depth."""
+    files = [file.resolve()]
+    for user in files:
+        yield (data := user.read_bytes())
+        for name in map(os.fsdecode, _DIRECTIVE.findall(data)):
+            found = user.parent / name if os.path.isfile(user.parent / name) else installed(name)
+            if found and found.resolve() not in files:
+                files.append(found.resolve())
 
 
 def places(name: str, user: str) -> Iterator[str]:

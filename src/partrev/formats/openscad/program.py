@@ -39,7 +39,7 @@ def run(file: Path, ending: str, path: str) -> tuple[bytes | None, list[str]]:
     with log.open("wb") as said:
         try:
             child = subprocess.Popen(
-                [program(path), "-o", str(output), str(file)],
+                [program(path), "--render", "-o", str(output), str(file)],  # or a .csg has `$preview` true
                 stdin=subprocess.DEVNULL,
                 stdout=said,
                 stderr=said,

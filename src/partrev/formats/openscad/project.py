@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import lru_cache
 
 from partrev.formats.base import Neighbour
-from partrev.formats.openscad.libraries import installed, places
+from partrev.formats.openscad.libraries import installed, places, with_its_libraries
 from partrev.formats.openscad.program import CompileError
 from partrev.formats.openscad.source import Source, Words
 from partrev.formats.openscad.tokens import files_named, text_of
@@ -28,6 +28,7 @@ class Project:
         self.path, self.name, self._neighbour = path, os.path.basename(path), neighbour
         self.sources: dict[str, Source] = {}
         self.data: dict[str, bytes] = {}  # fonts, drawings and tables that it may read as it compiles
+        self.digests: dict[str, str] = {}  # of every file that it names, other than a program
         self.found: dict[tuple[str, str], str] = {}  # the path of what a file names
         self.libraries: dict[str, str] = {}  # the installed ones, with the hash of each
         self.missing: list[str] = []
@@ -64,9 +65,12 @@ class Project:
     def _find(self, name: str, user: str, how: str) -> list[str]:
         """Gives the program that it has not met before."""
         if how != "library":
-            path = beside(user, name)
-            if name.lower().endswith((".dxf", ".json")) and (data := self._get(path)) is not None:
-                self.data[path] = data
+            # OpenSCAD counts the path in an included file from the file that includes it.
+            for path in dict.fromkeys((beside(user, name), beside(self.name, name))):
+                if (data := self._get(path)) is not None:
+                    self.digests[path] = digest_bytes(data)
+                    if name.lower().endswith((".dxf", ".json")):
+                        self.data[path] = data
             return []
         for path in places(name, user):
             known = path in self.sources
@@ -76,13 +80,13 @@ class Project:
             if known or data is None:
                 return []
             if name.lower().endswith((".ttf", ".otf")):
-                self.data[path] = data
+                self.data[path], self.digests[path] = data, digest_bytes(data)
                 return []
             self._add(path, data)
             return [path]
         if file := installed(name):
             with suppress(OSError):
-                self.libraries[name] = digest_bytes(file.read_bytes())[:12]
+                self.libraries[name] = digest_bytes(b"".join(with_its_libraries(file)))[:12]
         else:
             self.missing.append(name)
         return []

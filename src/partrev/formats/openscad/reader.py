@@ -12,6 +12,7 @@ from partrev.formats.openscad.formulas import Calls, Formulas
 from partrev.formats.openscad.modelling import Modelled
 from partrev.formats.openscad.project import Project
 from partrev.formats.openscad.source import Words
+from partrev.formats.openscad.statements import source_properties
 from partrev.formats.openscad.tokens import spelt, text_of
 from partrev.geometry.cache import digest_bytes
 from partrev.model.errors import BadFileError
@@ -40,10 +41,11 @@ def _program(project: Project, neighbour: Neighbour) -> Reading:
     variables = {name: _variable(name, words, made, project, formulas) for name, words in written.items()}
     if any(_is_random(site.words) for site in made.sites) or any(map(_is_random, written.values())):
         warnings.append("it calls rands() without a seed, so it gives another shape each time")
+    libraries = {"libraries": project.libraries} if project.libraries else {}
     model = Model(
         (*_definitions(project, tree, formulas), *features),
         variables,
-        {"format": "openscad"} | ({"libraries": project.libraries} if project.libraries else {}),
+        {"format": "openscad", **libraries, **source_properties(project)},
     )
     fonts = {name: data for name, data in project.data.items() if name.lower().endswith((".ttf", ".otf"))}
     return Reading(model, Drawings(tree.nodes, neighbour, fonts), (*made.warnings, *warnings))

@@ -43,6 +43,8 @@ class Definition(NamedTuple):
     name: str
     parameters: tuple[str, ...]
     words: Words
+    first: int = 0  # among the tokens of its file
+    end: int = 0
 
 
 class _Unreadable(Exception):
@@ -54,16 +56,16 @@ class Source:
 
     def __init__(self, text: str) -> None:
         self.text = text
-        self._tokens: list[Token] = []
+        self.tokens: list[Token] = []  # without the comments
         self._remarks: dict[int, str] = {}  # by the token that each speaks of
         self._closers: dict[int, int] = {}
         self._gather()
-        self.directives = [token for token in self._tokens if token.kind == "directive"]
-        self._words = [*(token.text for token in self._tokens), ""]
+        self.directives = [token for token in self.tokens if token.kind == "directive"]
+        self._words = [*(token.text for token in self.tokens), ""]
         self._begin()
         try:
             self._pair_brackets()
-            self._statements(0, len(self._tokens), self.top)
+            self._statements(0, len(self.tokens), self.top)
         except (_Unreadable, RecursionError):
             self._begin()
             self.is_outlined = False
@@ -80,9 +82,9 @@ class Source:
         line_start, end = 0, 0
         for token in tokens_of(self.text):
             on_new_line = not end or "\n" in self.text[end : token.start]
-            line_start, end = len(self._tokens) if on_new_line else line_start, token.end
+            line_start, end = len(self.tokens) if on_new_line else line_start, token.end
             if token.kind != "comment":
-                self._tokens.append(token)
+                self.tokens.append(token)
             elif remark := _REMARK.fullmatch(token.text.strip()):
                 self._remarks[line_start] = remark[1].removesuffix(".")
 
@@ -110,14 +112,14 @@ class Source:
         if words[at] == "{":
             self._statements(at + 1, self._closers[at], scope)
             return self._closers[at] + 1
-        if words[at] == ";" or self._tokens[at].kind == "directive":
-            self.included += [self._tokens[at]] * (words[at].startswith("include") and scope is self.top)
+        if words[at] == ";" or self.tokens[at].kind == "directive":
+            self.included += [self.tokens[at]] * (words[at].startswith("include") and scope is self.top)
             return at + 1
         if words[at + 1] == "=":
-            end = self._next(";", at, len(self._tokens))
+            end = self._next(";", at, len(self.tokens))
             scope.values[words[at]] = tuple(words[at + 2 : end])
             if scope is self.top and end > at + 2:
-                self.spans[words[at]] = self._tokens[at + 2].start, self._tokens[end - 1].end
+                self.spans[words[at]] = self.tokens[at + 2].start, self.tokens[end - 1].end
             return end + 1
         if words[at] in ("module", "function"):
             return self._definition(at, scope)
@@ -130,9 +132,10 @@ class Source:
         if kind == "module":
             end = self._statement(body, Scope(Scope(scope, name, parameters=parameters), name))
         else:
-            end = self._next(";", body, len(self._tokens)) + 1
+            end = self._next(";", body, len(self.tokens)) + 1
         if scope is self.top:
-            self.definitions.append(Definition(kind, name, tuple(parameters), tuple(self._words[at + 2 : end])))
+            words = tuple(self._words[at + 2 : end])
+            self.definitions.append(Definition(kind, name, tuple(parameters), words, at, end))
         return end
 
     def _call(self, first: int, scope: Scope, remark: str) -> int:
@@ -146,7 +149,7 @@ class Source:
         elif name not in _CONTROL and "*" not in self._words[first:at]:
             unnamed = (value for key, value in arguments if not key)
             named = {str(n): value for n, value in enumerate(unnamed)} | {k: value for k, value in arguments if k}
-            call, start = tuple(self._words[at:after]), self._tokens[first].start
+            call, start = tuple(self._words[at:after]), self.tokens[first].start
             self.sites.append(Site(name, named, call, scope, start, self._words[after] != ";", remark))
         end = self._statement(after, inner, remark if name in _CONTROL else "")
         if name == "if" and self._words[end] == "else":
@@ -155,7 +158,7 @@ class Source:
 
     def _arguments(self, at: int) -> tuple[list[tuple[str, Words]], int]:
         """Each with its name, if it has one; and the position after them."""
-        if at >= len(self._tokens) or self._words[at] != "(":
+        if at >= len(self.tokens) or self._words[at] != "(":
             raise _Unreadable
         pieces = self._pieces(at + 1, self._closers[at])
         return [(p[0], p[2:]) if p[1:2] == ("=",) else ("", p) for p in pieces if p], self._closers[at] + 1

@@ -16,7 +16,8 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _DATA = re.compile(r'"([^"\n]{1,300}\.(?:stl|off|obj|amf|3mf|dxf|svg|dat|png|json|ttf|otf))"', re.IGNORECASE)
-_LIBRARY = re.compile(r"\b(?:use|include)\s*<")
+_FILE = re.compile(r"[^\n]{1,300}\.\w+")
+_NAMING = re.compile(r"\b(?:use|include)\s*<|\b(?:import|surface)\s*\(")
 
 
 class Token(NamedTuple):
@@ -62,12 +63,15 @@ def files_named(text: str) -> dict[str, str]:
     """Each as written → "library" (`use`, `include`), "import", or "mention" for any other text like a file's name."""
     found: dict[str, str] = {}
     recent = ["", "", "", ""]
-    for token in tokens_of(text) if _LIBRARY.search(text) or _DATA.search(text) else ():
+    for token in tokens_of(text) if _NAMING.search(text) or _DATA.search(text) else ():
         if token.kind == "directive":
             found[token.file] = "library"
-        elif token.kind == "string" and _DATA.fullmatch(token.text):
+        elif token.kind == "string":
             call = recent[0] if recent[1:] == ["(", "file", "="] else recent[2] if recent[3] == "(" else ""
             name = token.text[1:-1].replace("\\\\", "/")
-            found[name] = "import" if call in ("import", "surface") else found.get(name, "mention")
+            if call in ("import", "surface") and _FILE.fullmatch(name):
+                found[name] = "import"
+            elif _DATA.fullmatch(token.text):
+                found.setdefault(name, "mention")
         recent = [*recent[1:], token.text]
     return found

@@ -54,6 +54,15 @@ def _of_part(change: Change, path: str, words: list[str]) -> Iterator[Finding]:
             elif (name := _renamed(change, path, feature, word)) and change.new.find(NAME) not in change.paths:
                 text = f"{word} is protected, but would be called {name} from now on"
                 yield Finding(path, text, "Give the policy that name in this same check-in.")
+            elif edit := _unreached_edit(change, path):
+                text = f"{feature.title} is protected, and the default values do not show what this edit does: {edit}"
+                yield Finding(path, text, "Check it in OpenSCAD with each preset.", "unchecked")
+
+
+def _unreached_edit(change: Change, path: str) -> str:
+    """An edit to a program that shows in none of its features."""
+    diff = change.workshop.diff(path)
+    return diff.source_edits[0].text if diff.source_edits and not any(each.changed for each in diff.features) else ""
 
 
 def _renamed(change: Change, path: str, feature: Feature, word: str) -> str:
