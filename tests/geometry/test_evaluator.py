@@ -26,9 +26,9 @@ def test_labels_ids_and_expressions_are_in_no_key(tmp_path):
     assert (outcome.evaluated, outcome.reused) == ({}, ["block", "bore"])
 
 
-def test_the_noise_of_saving_again_is_no_edit_but_a_nanometre_is(tmp_path):
+def test_a_shape_answers_only_for_the_very_same_numbers(tmp_path):
     evaluate(body(BLOCK, BORE), Cache(tmp_path))
-    for radius, evaluated in ((1 - 1e-16, []), (1 + 1e-6, ["bore"])):
+    for radius, evaluated in ((1.0, []), (1 - 1e-16, ["bore"])):
         outcome, _ = evaluate(body(BLOCK, cylinder("bore", "cut", 5, 5, radius)), Cache(tmp_path))
         assert list(outcome.evaluated) == evaluated
 

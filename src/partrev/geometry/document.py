@@ -14,6 +14,8 @@ from partrev.model.feature import ELEMENT_SERIALS, SERIAL, Feature, Model
 # The document's path, the feature's name, and what is done for it: "build", "join", "batch", "check" or "export".
 Task: TypeAlias = tuple[str, str, str]
 
+_SERIALS = (SERIAL, ELEMENT_SERIALS)
+
 
 def _nothing(path: str) -> None:
     return None
@@ -50,7 +52,8 @@ class Document:
 def document_digest(document: Document) -> str:
     """Of all that may show in the outcome of a build, but for saved shapes and other files."""
     model, original = document.model, document.original or document.model
-    features = [(definition_digest(feature), feature.label) for feature in model.features]
+    # What a formula reads is no output of the document, so formulas count here, though no builder sees them.
+    features = [(definition_digest(feature), feature.label, dict(feature.expressions)) for feature in model.features]
     before = [
         each.name if model.by_name.get(each.name) == each else definition_digest(each) for each in original.features
     ]
@@ -60,24 +63,31 @@ def document_digest(document: Document) -> str:
 
 
 def definition_digest(feature: Feature) -> str:
-    """The same for a feature and its bare form, and for numbers that differ only by the noise of saving them again."""
-    parameters = {
-        name: (p.value, p.unit, p.alias)
-        for name, p in feature.parameters.items()
-        if name not in (SERIAL, ELEMENT_SERIALS)
-    }
+    """Of all that a builder is given, to the last bit: one feature's shape must never answer for another's."""
+    computed = [name for name, parameter in feature.parameters.items() if parameter.computed and name not in _SERIALS]
+    return digest(_definition(feature), sorted(computed))
+
+
+def is_resaved(old: Feature, new: Feature) -> bool:
+    """Whether their definitions differ by no more than the noise of saving a number, or of working it out again."""
+
+    def rounded(feature: Feature) -> object:
+        return json.loads(json.dumps(_definition(feature)), parse_float=lambda text: round(float(text), 12))
+
+    return old == new or rounded(old) == rounded(new)
+
+
+def _definition(feature: Feature) -> object:
+    parameters = {name: (p.value, p.unit, p.alias) for name, p in feature.parameters.items() if name not in _SERIALS}
     inputs = {
         role: [(k.feature, k.elements, k.file, k.relation) for k in links] for role, links in feature.inputs.items()
     }
     frame = (feature.frame.position, feature.frame.rotation)
     words = (feature.name, feature.kind, feature.type, feature.op, feature.attached, feature.suppressed)
-    numbers = json.loads(json.dumps([frame, parameters]), parse_float=lambda text: round(float(text), 12) + 0.0)
-    return digest(words, numbers, inputs)
+    return words, frame, parameters, inputs
 
 
 def bare(feature: Feature) -> Feature:
     """Only what may shape it: not its id or label, nor how its values were typed."""
-    parameters = {
-        name: parameter for name, parameter in feature.parameters.items() if name not in (SERIAL, ELEMENT_SERIALS)
-    }
+    parameters = {name: parameter for name, parameter in feature.parameters.items() if name not in _SERIALS}
     return replace(feature, label="", parameters=parameters, expressions={}, id="")

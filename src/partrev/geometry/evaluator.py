@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 from partrev.geometry.bodies import Bodies
 from partrev.geometry.builder import Built, Job, Rules, View
 from partrev.geometry.cache import Entry, digest, digest_bytes, engine_version
-from partrev.geometry.document import Document, bare, definition_digest
+from partrev.geometry.document import Document, bare, definition_digest, is_resaved
 from partrev.geometry.errors import BuildError, InputFailed, Unsupported, circular, explained, missing
 from partrev.geometry.records import Record, box_value
 from partrev.geometry.results import Note
@@ -288,8 +288,8 @@ class Evaluator:
             for name in self.rules.needs(feature):
                 needed_by.setdefault(name, []).append(feature.name)
         front = [*self.document.problems]
-        before = set(map(definition_digest, original.features))
-        front += [feature.name for feature in features if definition_digest(feature) not in before]
+        before = original.by_name
+        front += [each.name for each in features if each.name not in before or not is_resaved(before[each.name], each)]
         reached = set(front)
         for name in front:
             front += [other for other in needed_by.get(name, ()) if other not in reached]

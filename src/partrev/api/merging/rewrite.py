@@ -4,9 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 
-from partrev.api.cache import cache_for
 from partrev.api.documents import document_of
 from partrev.api.parts import PartSource
 from partrev.diff.merge.staleness import stale_features
@@ -119,8 +117,7 @@ class Rewrite:
             for side, origin in self.origins.items()
         }
         document = replace(self.document.detached(), original=None)
-        folder = cache_for(Path(self.path).parent).folder
-        plan = Plan(document, sides, self._linked(), self.pickings, self.kept, self._owners, renamed, folder)
+        plan = Plan(document, sides, self._linked(), self.pickings, self.kept, self._owners, renamed)
         try:
             timeout = DEFAULT_TIMEOUT + _SECONDS_A_FEATURE * len(self.model.features)
             rebuilt: Rebuilt = call("partrev.geometry.merging.rebuild:rebuild", plan, timeout=timeout)

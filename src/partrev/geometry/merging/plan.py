@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from partrev.geometry.document import Document
 from partrev.geometry.results import Outcome
@@ -30,7 +29,6 @@ class Plan:
     renamed: Mapping[
         str, Mapping[str, str]
     ]  # by side, the sketch elements that changed places: "Sketch/g3" → "Sketch/g2"
-    cache: Path | None = None
 
 
 @dataclass

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import cache
 
 from partrev.geometry.builder import View
-from partrev.geometry.cache import Cache
 from partrev.geometry.errors import BuildError, InputFailed
 from partrev.geometry.evaluator import Trace
 from partrev.geometry.freecad.matching import counterparts, saved_shape
@@ -24,7 +23,9 @@ _SETS = ("Base", "Profile", "Spine")  # roles in which the pieces of a split edg
 
 
 def rebuild(plan: Plan) -> Rebuilt:
-    carrier = Carrier(plan, Session(Cache(plan.cache)))
+    # With no cache: the order of a solid's faces, and its last digits, depend on the cached solid that its joins start
+    # from, and here they go into the user's file.
+    carrier = Carrier(plan, Session())
     rebuilt = Rebuilt()
     for side, evaluator in {**carrier.sides, "": carrier}.items():
         rebuilt.outcomes[side], shapes = build_outputs(evaluator)
