@@ -10,7 +10,7 @@ from pathlib import Path
 
 from partrev.api.cache import cache_for
 from partrev.api.documents import PLAIN_SOLID, document_of
-from partrev.api.parts import PartSource, open_part
+from partrev.api.parts import PartSource, inputs_of, open_part
 from partrev.geometry.cache import Cache
 from partrev.geometry.results import Body, Build, Note, Outcome
 from partrev.geometry.worker import process, supervisor
@@ -18,7 +18,7 @@ from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
 from partrev.model.errors import BadFileError, PartrevError
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Model
-from partrev.repo.layout import write_whole
+from partrev.repo.outputs import Output
 
 _EXPORTS = {".step": "step", ".stp": "step", ".brep": "brep", ".brp": "brep"}
 _EXPORTS |= {".stl": "stl", ".3mf": "3mf", ".gltf": "gltf", ".glb": "glb"}
@@ -34,6 +34,7 @@ def build(
     timeout: float = DEFAULT_TIMEOUT,
     tolerance: float = 0.01,
     one_by_one: bool = False,
+    force: bool = False,
     progress: Callable[[str], None] | None = None,
 ) -> Build:
     """Build a file, or PATH@REV. A feature that fails is in the result; bad input raises PartrevError.
@@ -41,9 +42,10 @@ def build(
     `settings` are edits for this build alone: ["Pad.Length=12"] or {"Pad.Length": 12}. `output` is written only if
     nothing fails, and `tolerance` is a mesh's greatest error in mm. `timeout` is in seconds for each feature.
     `one_by_one` is the plain replay that every other must equal: no cache, batches or patches.
+    Only with `force` does the output replace an input, or work that is not committed.
     """
     request = Request(until, timeout=timeout, tolerance=tolerance, plain=one_by_one)
-    return _build(part, settings, request, cache and not one_by_one, output, progress)[0]
+    return _build(part, settings, request, cache and not one_by_one, output, progress, force=force)[0]
 
 
 def build_bodies(
@@ -65,6 +67,8 @@ def _build(
     cache: bool,
     output: str | Path | None,
     progress: Callable[[str], None] | None,
+    *,
+    force: bool = False,
 ) -> tuple[Build, list[Body]]:
     source = part if isinstance(part, PartSource) else open_part(part)
     edits = _spelt(settings)
@@ -73,6 +77,7 @@ def _build(
         if not value > least:
             raise PartrevError(f"{source.path}: a {word} of {value:g} is too small", f"Give one above {least:g}.")
     kind = _export_kind(target, source) if target else ""
+    out = Output(target, force=force) if target else None
     store = cache_for(Path(source.path).parent) if cache else Cache()
     if edits or kind or not store.folder:
         process.warm_up()
@@ -92,10 +97,11 @@ def _build(
     errors = tuple(note for note in notes if note.fails)
     if errors and document.format == PLAIN_SOLID:  # it has no feature to fail: the file itself is at fault
         raise BadFileError(f"{source.path}: {errors[0].text}", errors[0].hint)
-    if target and not errors:
+    if out and not errors:
         if outcome.exported is None:
             raise PartrevError(f"{source.path}: it has no solid to write", "Build it without -o to see what it holds.")
-        write_whole(target, outcome.exported)
+        out.refuse_if_among(inputs_of(source))
+        out.write(outcome.exported)
     built = Build(
         source.path,
         tuple(outcome.solids),

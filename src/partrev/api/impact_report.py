@@ -8,7 +8,7 @@ from pathlib import Path
 from partrev.geometry.results import Body
 from partrev.impact.results import Impact
 from partrev.model.errors import PartrevError
-from partrev.repo.layout import require_place, write_whole
+from partrev.repo.outputs import Output
 
 MOST_PICTURES = 6
 
@@ -16,20 +16,22 @@ _MOST_MARKS = 3
 _ENDINGS = (".html", ".htm", ".md", ".xlsx", ".csv", ".json")
 
 
-def require_report_file(target: Path) -> None:
+def require_report_file(target: Path, *, force: bool = False) -> Output:
     """To refuse before the work is done, not after."""
     if target.is_dir() or target.suffix.lower() not in _ENDINGS:
         hint = "Name a file that ends in .html, .md, .xlsx, .csv or .json."
         raise PartrevError(f"{target}: not a kind of report that partrev writes", hint)
-    require_place(target)
+    return Output(target, force=force)
 
 
-def write_report(impact: Impact, target: str | Path, progress: Callable[[str], None] | None = None) -> None:
-    """In the form that the file's ending names."""
+def write_report(
+    impact: Impact, target: str | Path | Output, progress: Callable[[str], None] | None = None, *, force: bool = False
+) -> None:
+    """In the form that the file's ending names. Only with `force` does it replace work that is not committed."""
     from partrev.reports.impact import page, sheets, text
 
-    require_report_file(target := Path(target))
-    match target.suffix.lower():
+    output = target if isinstance(target, Output) else require_report_file(Path(target), force=force)
+    match output.file.suffix.lower():
         case ".md":
             data = text.impact_markdown(impact).encode(errors="replace")
         case ".xlsx":
@@ -40,7 +42,7 @@ def write_report(impact: Impact, target: str | Path, progress: Callable[[str], N
             data = json.dumps(impact.to_json(), indent=2).encode()
         case _:
             data = page.impact_html(impact, pictures_of(impact, progress)).encode()
-    write_whole(target, data)
+    output.write(data)
 
 
 def pictures_of(impact: Impact, progress: Callable[[str], None] | None = None) -> dict[str, bytes]:

@@ -17,6 +17,7 @@ from partrev.api.package_steps import step_of
 from partrev.api.trees import source_in
 from partrev.impact.trees import FileTree
 from partrev.model.errors import PartrevError
+from partrev.repo.guard import EDITING
 from partrev.repo.layout import FOLDER, open_store, write_whole
 from partrev.repo.releases import ReleaseEvent
 from partrev.repo.safety import check_paths, target_in
@@ -79,7 +80,7 @@ def export(
     members["manifest.json"] = (json.dumps(package.manifest(), indent=2) + "\n").encode()
     members["SHA256SUMS"] = b"".join(_checksum_line(name, content) for name, content in members.items())
     if target.suffix.lower() == ".zip":
-        write_whole(target, _zipped(members, datetime.fromisoformat(release.time)))
+        EDITING.write(target, _zipped(members, datetime.fromisoformat(release.time)))
     else:
         _write_folder(target, members)
     return package

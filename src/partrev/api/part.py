@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from partrev.api.part_file import PartFile, Tables, with_setting
+from partrev.api.part_file import PartFile, Tables, replace_file, with_setting
 from partrev.api.part_kinds import Number, Operations
 from partrev.api.parts import PartSource, files_beside
 from partrev.diff.matching import match
@@ -24,7 +24,6 @@ from partrev.model.native.library import definition_in
 from partrev.model.native.recording import record
 from partrev.model.native.settings import locate
 from partrev.model.text import Text
-from partrev.repo.layout import write_whole
 
 if TYPE_CHECKING:
     from partrev.api.repository import Repository
@@ -107,12 +106,13 @@ class Part(Operations):
         self._go_to(self._earlier[-1])
         self._earlier.pop()
 
-    def save(self, path: str | Path | None = None) -> None:
+    def save(self, path: str | Path | None = None, *, force: bool = False) -> None:
+        """Write the part. Only with `force` does it replace someone's work that is not committed."""
         if path is not None:
             PartFile(Path(path)).reader(self._tables)  # its libraries must be there too
             self._file.move_to(Path(path))
             self._go_to(self._tables)
-        self._file.write(self._tables)
+        self._file.write(self._tables, force=force)
 
     def build(self, output: str | Path | None = None) -> Build:
         """The solid of the part as it is now, saved or not. See `partrev.build`."""
@@ -155,14 +155,15 @@ class Part(Operations):
             table = record(steps, self._tables.get("variables", {}), parameters or {})
         except PartrevError as error:
             raise inside(f"{self.path}: type {name}", error) from None
-        text = Text.decode(target.read_bytes(), str(target)) if target.is_file() else Text("")
+        old = target.read_bytes() if target.is_file() else None
+        text = Text("") if old is None else Text.decode(old, str(target))
         # Nothing is written unless the type can take the place of the features that it was recorded from.
         trial = {"name": f"new_{len(self._model.features)}", "kind": name}
         trial |= {key: value for key, value in steps[0].typed.items() if key in PLACEMENT}
         data, relative = text.encode(appended(text.text, write_type(name, table))), Path(library).as_posix()
         tables = _with_library(self._tables, relative)
         self._file.reader({**tables, "feature": [*tables["feature"], trial]}, {relative: data})
-        write_whole(target.resolve(), data)
+        replace_file(target, old, data)
         self._edit(tables)
 
     def _features(self) -> dict[str, Tables]:

@@ -14,7 +14,9 @@ from partrev.model.errors import PartrevError
 from partrev.model.native.library import definition_in
 from partrev.model.native.settings import Setting, with_variable
 from partrev.model.text import Text
-from partrev.repo.layout import write_whole
+from partrev.repo.guard import EDITING
+from partrev.repo.outputs import Output
+from partrev.storage.records import content_hash
 
 Tables = Mapping[str, Any]
 
@@ -48,22 +50,30 @@ class PartFile:
         if path.resolve() != self.path.resolve():
             self.path, self._on_disk = path, None
 
-    def write(self, tables: Tables) -> None:
+    def write(self, tables: Tables, *, force: bool = False) -> None:
         data = self.bytes_of(tables)
-        replace_file(self.path, self._on_disk, data)
+        if self._on_disk is None or force:  # it is no edit of what is there
+            Output(_writable(self.path), force=force, spare=[content_hash(data)]).write(data)
+        else:
+            replace_file(self.path, self._on_disk, data)
         self._on_disk = data
 
 
 def replace_file(path: Path, old: bytes | None, new: bytes) -> None:
+    """Write an edit of `old`, which is None where there was no file. A save that has landed since is not replaced."""
+    target = _writable(path) if new != old else path.resolve()
+    spare = [] if old is None else [content_hash(old)]
+    if new == old and target.is_file():
+        EDITING.check(target, spare)
+    else:
+        EDITING.write(target, new, spare)
+
+
+def _writable(path: Path) -> Path:
     target = path.resolve()  # through a symbolic link, not over it
-    if old is not None and target.is_file():
-        if target.read_bytes() != old:
-            raise PartrevError(f"{path}: it changed on disk meanwhile", "Open it again, and repeat the edit.")
-        if new == old:
-            return
     if target.is_file() and not target.stat().st_mode & 0o222:
         raise PartrevError(f"{path}: the file is read-only", "Make it writable, or edit a copy.")
-    write_whole(target, new)
+    return target
 
 
 def require_on_disk(path: Path) -> None:

@@ -1,6 +1,7 @@
 """A part argument: a file on disk, or PATH@REV."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -61,24 +62,58 @@ def open_part(argument: str | Path) -> PartSource:
 
 
 def split_revision(argument: str | Path) -> tuple[str, str | None]:
-    """PATH and REV. A file that exists wins, and so does a part's ending, so that a name may hold "@"."""
+    """PATH and REV. A file that exists wins, and so does a part's ending, so that a name may hold "@".
+
+    In a@b/c, b/c is a branch if the repository knows it or if a is a part's name; otherwise a@b is a folder.
+    """
     text = os.fspath(argument)
     path, at, revision = text.rpartition("@")
-    in_a_folders_name = os.sep in revision and not formats.format_of(path)
-    if not at or not path or os.path.lexists(text) or formats.format_of(revision) or in_a_folders_name:
+    if not at or not path or os.path.lexists(text):
+        return text, None
+    in_a_folders_name = ("/" in revision or os.sep in revision) and not formats.format_of(path)
+    if (in_a_folders_name or formats.format_of(revision)) and not _is_a_ref(path, revision):
         return text, None
     return path, revision
 
 
-def files_beside(path: Path) -> Neighbour:
-    def neighbour(name: str) -> bytes | None:
+def _is_a_ref(path: str, revision: str) -> bool:
+    """Whether the repository of this path has such a branch or tag, with any ~ and ^ after it."""
+    from partrev.repo.layout import find_root, open_store
+    from partrev.repo.refs import named
+
+    root = find_root(Path(path) if os.path.isdir(path) else Path(path).absolute().parent)
+    if root is None:
+        return False
+    with open_store(root) as store:
+        return named(store.history.refs(), re.split("[~^]", revision)[0].strip()) is not None
+
+
+class _FilesBeside:
+    """Reads the files beside one on disk, and remembers which, so that no output replaces them."""
+
+    def __init__(self, path: Path) -> None:
+        self._folder = path.parent
+        self.read = {path}
+
+    def __call__(self, name: str) -> bytes | None:
         try:
-            beside = _as_spelt(path.parent, name.replace("\\", "/"))
-            return beside.read_bytes() if beside.is_file() else None
+            beside = _as_spelt(self._folder, name.replace("\\", "/"))
+            if not beside.is_file():
+                return None
+            self.read.add(beside)
+            return beside.read_bytes()
         except (OSError, ValueError):
             return None
 
-    return neighbour
+
+def files_beside(path: Path) -> Neighbour:
+    return _FilesBeside(path)
+
+
+def inputs_of(*parts: PartSource | None) -> set[Path]:
+    """The files on disk that these parts have been read from so far: their own, their imports and so on."""
+    readers = (part.neighbour for part in parts if part)
+    return {file for reader in readers if isinstance(reader, _FilesBeside) for file in reader.read}
 
 
 def _as_spelt(folder: Path, name: str) -> Path:

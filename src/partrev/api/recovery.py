@@ -25,7 +25,9 @@ from partrev.recognition.construction.tables import Table, tables_of
 from partrev.recognition.images import Images
 from partrev.recognition.naming import survey_of
 from partrev.recognition.patterns import Pattern, find_patterns
-from partrev.repo.layout import write_whole
+from partrev.repo.guard import Guard
+from partrev.repo.layout import require_place
+from partrev.storage.records import content_hash
 
 _ENDING = ".part.toml"
 _EXACT = 2 * NEAR
@@ -111,12 +113,13 @@ def _check(source: PartSource, target: Path, timeout: float) -> None:
 
 
 def _write(files: dict[Path, bytes], force: bool) -> None:
+    hint = "Give the output another name, or use --force to replace it."
+    guard = Guard("it exists, with other content", hint, force=force)
     for path, data in reversed(files.items()):
-        if not force and path.exists() and not (path.is_file() and path.read_bytes() == data):
-            hint = "Give the output another name, or use --force to replace it."
-            raise PartrevError(f"{path}: it exists, with other content", hint)
+        require_place(path)
+        guard.check(path, [content_hash(data)])
     for path, data in files.items():
-        write_whole(path, data)
+        guard.write(path, data)
 
 
 def _text(tables: Sequence[Table]) -> bytes:

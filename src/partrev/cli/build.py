@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.options import Scheduler, Workers
+from partrev.cli.options import ForceOutput, Scheduler, Workers
 from partrev.cli.output import JsonFlag, counted, print_json, printable, say
 from partrev.cli.progress import progress_line
 
@@ -35,6 +35,7 @@ def command(
     scheduler: Scheduler = None,
     workers: Workers = None,
     as_json: JsonFlag = False,
+    force: ForceOutput = False,
 ) -> None:
     """Replay a part to its solids.
 
@@ -68,6 +69,7 @@ def command(
             timeout=timeout,
             tolerance=read_length("tolerance", tolerance),
             one_by_one=one_by_one,
+            force=force,
             progress=progress,
         )
     if os.path.isfile(part):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from partrev.cli.options import ForceOutput
 from partrev.cli.output import JsonFlag, print_json, say, say_written
 from partrev.model.errors import PartrevError
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from partrev.diff.results import Diff, PartDiff
     from partrev.diff.solids.results import FaceDiff
     from partrev.geometry.results import GeometryDiff
+    from partrev.repo.outputs import Output
     from partrev.reports.outline import Branch
 
     Sides = tuple[PartSource | None, PartSource | None]
@@ -40,6 +42,7 @@ def command(
     ] = False,
     exit_code: Annotated[bool, typer.Option("--exit-code", help="Exit with 1 where something changed.")] = False,
     as_json: JsonFlag = False,
+    force: ForceOutput = False,
 ) -> None:
     """Say what changed, feature by feature.
 
@@ -56,9 +59,8 @@ def command(
     from partrev.reports.diff import diff_trees
     from partrev.reports.outline import Branch
 
-    outputs = {kind: target for kind, target in (("html", html), ("png", png), ("svg", svg)) if target}
-    if outputs:
-        _prepare(outputs, arguments or [])
+    targets = {kind: target for kind, target in (("html", html), ("png", png), ("svg", svg)) if target}
+    outputs = _prepare(targets, arguments or [], force) if targets else {}
     diff, sides = _compare(arguments or [])
     measured = [_measure(pair, density) if geometry else None for pair in sides]
     told = [_provenance(pair, part, revisions) for pair, part in zip(sides, diff.parts, strict=True)]
@@ -87,7 +89,7 @@ def command(
         print_json(document)
     else:
         _print(trees)
-        say_written(*outputs.values())
+        say_written(*targets.values())
     if exit_code and diff.changed:
         raise typer.Exit(1)
 
@@ -104,39 +106,46 @@ def _print(trees: "list[Branch]") -> None:
             say(line, colour)
 
 
-def _prepare(outputs: dict[str, Path], arguments: list[str]) -> None:
+def _prepare(targets: dict[str, Path], arguments: list[str], force: bool) -> "dict[str, Output]":
     """Refuses before the work is done, not after."""
     from partrev.formats import format_of
     from partrev.geometry.worker import process
     from partrev.repo.layout import require_place
+    from partrev.repo.outputs import Output
 
     inputs = [os.path.realpath(argument) for argument in arguments]
-    for kind, target in outputs.items():
+    for kind, target in targets.items():
         require_place(target)
         if format_of(target.name) or os.path.realpath(target) in inputs:
             hint = f"Name the file to write after --{kind}, such as diff.{kind}."
             raise PartrevError(f"{target}: that is a part, an input or another output", hint)
         inputs.append(os.path.realpath(target))
+    outputs = {kind: Output(target, force=force) for kind, target in targets.items()}
     process.warm_up()
+    return outputs
 
 
-def _write(outputs: dict[str, Path], diff: "Diff", sides: "list[Sides]", trees: "list[Branch]", whole: bool) -> None:
+def _write(
+    outputs: "dict[str, Output]", diff: "Diff", sides: "list[Sides]", trees: "list[Branch]", whole: bool
+) -> None:
+    from partrev.api.parts import inputs_of
     from partrev.api.viewing import picture_of, scenes_of
     from partrev.cli.progress import progress_line
-    from partrev.repo.layout import write_whole
     from partrev.reports.scene.page import Section, diff_page
 
     with progress_line("drawing") as progress:
         scenes = scenes_of(diff, sides, material="html" in outputs, progress=progress)
+    for output in outputs.values():
+        output.refuse_if_among(inputs_of(*(side for pair in sides for side in pair)))
     if "html" in outputs:
         sections = [Section.of(scene, tree, picture=True) for scene, tree in zip(scenes, trees, strict=False)]
-        write_whole(outputs["html"], diff_page(sections, whole_text=whole).encode(errors="replace"))
+        outputs["html"].write(diff_page(sections, whole_text=whole).encode(errors="replace"))
     if outputs.keys() - {"html"}:
         picture = picture_of(scenes)
         if "png" in outputs:
-            write_whole(outputs["png"], picture.png())
+            outputs["png"].write(picture.png())
         if "svg" in outputs:
-            write_whole(outputs["svg"], picture.svg().encode())
+            outputs["svg"].write(picture.svg().encode())
 
 
 def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":

@@ -82,7 +82,8 @@ def resolve_in_git(
     from partrev.hooks.git.objects import Git
 
     with Git() as git, sides_of_conflict(git, part) as (base, mine, other):
-        merge_file.command(base, mine, other, part, str(part), resolve, ours, theirs, as_json=as_json)
+        # `sides_of_conflict` has made sure that the file is as git left it.
+        merge_file.command(base, mine, other, part, str(part), resolve, ours, theirs, as_json=as_json, force=True)
         git.run("add", "--", str(part))
 
 

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.options import Scheduler, Workers
+from partrev.cli.options import ForceOutput, Scheduler, Workers
 from partrev.cli.output import JsonFlag, print_json, say, say_written
 from partrev.cli.progress import progress_line
 from partrev.model.errors import PartrevError
@@ -51,6 +51,7 @@ def command(
     scheduler: Scheduler = None,
     workers: Workers = None,
     as_json: JsonFlag = False,
+    force: ForceOutput = False,
 ) -> None:
     """Say what a change touches, and what it costs.
 
@@ -67,16 +68,16 @@ def command(
     from partrev.reports.impact.text import impact_lines, impact_markdown
 
     for output in outputs or ():
-        require_report_file(output)
         if stock and os.path.realpath(output) == os.path.realpath(stock):
             raise PartrevError(f"{output}: that is the stock list itself", "Give the report another name.")
+    reports = [require_report_file(output, force=force) for output in dict.fromkeys(outputs or ())]
     limits = replace(Limits.read(tolerance, clearance, density, timeout), scheduler=scheduler, workers=workers)
     with progress_line("building") as progress:
         impact = Project().impact(
             *what or (), settings=settings or (), rebuild=not no_rebuild, stock=stock, limits=limits, progress=progress
         )
-        for output in outputs or ():
-            write_report(impact, output, progress)
+        for report in reports:
+            write_report(impact, report, progress)
     if as_json or form == Form.json:
         print_json(impact.to_json())
     elif form == Form.markdown:

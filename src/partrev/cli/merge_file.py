@@ -1,13 +1,18 @@
 """`partrev merge-file`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from partrev.cli.merging import Features, NoRebuild
+from partrev.cli.options import ForceOutput
 from partrev.cli.output import JsonFlag, counted, print_json, say, warn
 from partrev.model.errors import PartrevError
+
+if TYPE_CHECKING:
+    from partrev.api.parts import PartSource
+    from partrev.repo.outputs import Output
 
 Answers = Annotated[
     list[str] | None,
@@ -36,6 +41,7 @@ def command(
     features: Features = None,
     no_rebuild: NoRebuild = False,
     as_json: JsonFlag = False,
+    force: ForceOutput = False,
 ) -> None:
     """Merge two edits of one file, feature by feature. It needs no repository.
 
@@ -43,8 +49,10 @@ def command(
     partrev merge-file %O %A %B -o %A --path %P
     """
     from partrev.api.merge import merge_file, versions_of
+    from partrev.api.parts import inputs_of
     from partrev.diff.merge.conflicts import ALL, VALUE
-    from partrev.repo.layout import require_place, write_whole
+    from partrev.repo.guard import EDITING, hash_of
+    from partrev.repo.layout import require_place
 
     if take_ours and take_theirs:
         raise PartrevError("--ours and --theirs cannot go together", "Give one, and --resolve for the exceptions.")
@@ -56,9 +64,12 @@ def command(
         if not answer:
             raise PartrevError(f"--resolve {text}: no answer", "Write it as Pad.Length=theirs or Pad.Length=55.")
         resolutions[name] = answer if answer in ("ours", "theirs", "accept") else VALUE + answer.removeprefix(VALUE)
-    merged = merge_file(
-        *versions_of(base, ours, theirs, path, output), resolutions=resolutions, only=features, verify=not no_rebuild
-    )
+    found = hash_of(output.resolve()) if output else None
+    old, mine, yours = versions_of(base, ours, theirs, path, output)
+    out = _output(output, (old, mine, yours), force) if output else None
+    if out:
+        EDITING.check(out.file, [found])  # it may be one of the versions, and saved while they were read
+    merged = merge_file(old, mine, yours, resolutions=resolutions, only=features, verify=not no_rebuild)
     known = [conflict.id for conflict in (*merged.conflicts, *merged.resolved)]
     for name in sorted(resolutions.keys() - {ALL, *known}):
         if not merged.conflicts:  # the rebuild's conflicts come only after the others
@@ -66,8 +77,10 @@ def command(
                 f"{merged.path}: there is no conflict {name}", f"Its conflicts: {', '.join(known) or 'none'}."
             )
     written = output if not merged.conflicts else None
-    if written:
-        write_whole(written.resolve(), merged.data)
+    if out and written:
+        sides = {Path(name) for name in (base, ours, theirs, mine.path)}
+        out.refuse_if_among(inputs_of(old, mine, yours) - sides)
+        out.write(merged.data)
     shown = path or output or merged.path
     if as_json:
         print_json(merged.to_json() | {"output": written and str(written)})
@@ -83,3 +96,11 @@ def command(
         say(f"{shown}: {state}" + ("" if written else "; add -o OUT to write it"))
     if merged.conflicts:
         raise typer.Exit(1)
+
+
+def _output(file: Path, versions: "tuple[PartSource | None, ...]", force: bool) -> "Output":
+    """The merge is an edit of each of the three versions, so it may take the place of any."""
+    from partrev.repo.outputs import Output
+    from partrev.storage.records import content_hash
+
+    return Output(file.resolve(), force=force, spare=[content_hash(each.data) for each in versions if each])

@@ -14,6 +14,9 @@ Reason = Annotated[
 ]
 Author = Annotated[str | None, typer.Option(metavar="NAME", help="Instead of the author in the settings.")]
 NoVerify = Annotated[bool, typer.Option("--no-verify", help="Skip the gate and the pre- hooks.")]
+ForceOutput = Annotated[
+    bool, typer.Option("--force", "-f", help="Let the output replace an input, or work that is not committed.")
+]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Build on this Dask scheduler's workers.")]
 Workers = Annotated[int | None, typer.Option(min=1, metavar="N", help="Parts to build at once. [default: the cores]")]
 

@@ -2,12 +2,16 @@
 
 import os
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from partrev.cli.options import ForceOutput
 from partrev.cli.output import JsonFlag, print_json, say, say_written
 from partrev.model.errors import PartrevError
+
+if TYPE_CHECKING:
+    from partrev.repo.outputs import Output
 
 
 def command(
@@ -29,6 +33,7 @@ def command(
     show_shop: Annotated[bool, typer.Option("--show-shop", help="Print the default shop file, to edit.")] = False,
     html: Annotated[Path | None, typer.Option(metavar="OUT", help="Also write the plan as a page.")] = None,
     as_json: JsonFlag = False,
+    force: ForceOutput = False,
 ) -> None:
     """Plan how a part is machined, or check a plan against a change.
 
@@ -47,8 +52,7 @@ def command(
     if check and (without or explain or faces or html):
         hint = "Run `partrev plan` on one revision for those."
         raise PartrevError("--check does not go with --without, --explain, --faces or --html", hint)
-    if html:
-        _check_output(html)
+    page = _page_at(html, force) if html else None
 
     from partrev.geometry.worker import process
 
@@ -72,11 +76,11 @@ def command(
                 listed["faces"] = list(report.face_rows(each))
             return whole
 
-        if html:
-            from partrev.repo.layout import write_whole
+        if page:
             from partrev.reports.plan_page import plan_page
 
-            write_whole(html, plan_page(made).encode())
+            page.refuse_if_among(filter(None, (shop, annotations)))
+            page.write(plan_page(made).encode())
     if as_json:
         print_json(document())
     for line in () if as_json else lines:
@@ -87,10 +91,12 @@ def command(
         raise typer.Exit(1)
 
 
-def _check_output(target: Path) -> None:
+def _page_at(target: Path, force: bool) -> "Output":
     from partrev.formats import format_of
     from partrev.repo.layout import require_place
+    from partrev.repo.outputs import Output
 
     require_place(target)
     if format_of(target.name) or os.fspath(target).lower().endswith(".toml"):
         raise PartrevError(f"{target}: that is a part, or a file of settings", "Name the page after --html: plan.html.")
+    return Output(target, force=force)

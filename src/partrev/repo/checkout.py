@@ -1,34 +1,47 @@
 """Change files in the working copy: never over uncommitted work, and never outside it."""
 
 import os
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from partrev.model.errors import PartrevError
-from partrev.repo.layout import FOLDER, from_disk, on_disk, write_whole
+from partrev.repo.guard import Guard, UncommittedError
+from partrev.repo.layout import FOLDER, from_disk, on_disk
 from partrev.repo.paths import folders_of, non_folder
 from partrev.repo.safety import check_path, check_paths, folded, target_in
 from partrev.repo.working import Content, content_on_disk
 from partrev.storage.store import Store
 
-
-class UncommittedError(PartrevError):
-    """The working copy holds something that would be lost."""
+_CAUSE = "work that is not committed would be overwritten"
+_HINT = "Commit it or move it away first; or discard it with `partrev restore --force PATH`."
 
 
 class Checkout:
     """`wanted` is what each path should hold, or None. `spare` has, by path, the hashes that may be replaced."""
 
     def __init__(
-        self, root: Path, wanted: Mapping[str, Content | None], spare: Mapping[str, Collection[str]] | None
+        self,
+        root: Path,
+        wanted: Mapping[str, Content | None],
+        spare: Mapping[str, Collection[str]],
+        *,
+        force: bool = False,
     ) -> None:
-        """With no `spare`, whatever file is at a wanted path is replaced."""
+        """With `force`, whatever file is at a wanted path is replaced."""
         self._root = root
         self._wanted = wanted
-        self._spare = spare
+        # No store: an old version that was put back by hand is an edit too, which a switch must not undo.
+        self._guard = Guard(_CAUSE, _HINT, root=root, force=force)
         self._key = folded if os.path.exists(root / FOLDER.upper()) else str  # does the disk ignore case?
         self._leaving = {self._key(path) for path, content in wanted.items() if content is None}
+        self._spare: dict[str, set[str]] = defaultdict(set)
+        for path, hashes in spare.items():
+            self._spare[self._key(path)].update(hashes)
+        for path, content in wanted.items():
+            if content:
+                self._spare[self._key(path)].add(content.file)
 
     def check(self, store: Store, staying: Iterable[str] = ()) -> None:
         """Refuse before anything is written. `staying` are the other paths of the new tree."""
@@ -77,11 +90,8 @@ class Checkout:
         elif place.is_dir() and not place.is_symlink():
             if wanted:
                 yield from (inner for inner in self._files_in(path) if self._key(inner) not in self._leaving)
-        elif self._spare is not None and (found := content_on_disk(self._root, path)) not in (None, wanted):
-            same = (other for other in self._spare if self._key(other) == self._key(path))
-            spellings = [path] if self._key is str else same
-            if found and not any(found.file in self._spare.get(other, ()) for other in spellings):
-                yield path
+        elif not self._guard.allows(place, self._spare[self._key(path)]):
+            yield path
 
     def _files_in(self, folder: str) -> Iterator[str]:
         folders = [folder]
@@ -96,21 +106,21 @@ class Checkout:
 
     def _write(self, path: str, content: Content, store: Store) -> None:
         data, place = store.objects.get(content.file), target_in(self._root, path)
-        # Asked again: a program may have saved it since the check, and a link may have been written on its way.
-        self._refuse([blocked] if (blocked := non_folder(self._root, path)) else list(self._in_the_way(path)))
+        if blocked := non_folder(self._root, path):  # a link may have been written on its way since the check
+            self._refuse([blocked])
         if place.is_dir() and not place.is_symlink():
+            self._refuse(list(self._files_in(path)))
             for folder, _, _ in os.walk(place, topdown=False):
                 os.rmdir(folder)
         if content_on_disk(self._root, path) != content:
             place.parent.mkdir(parents=True, exist_ok=True)
-            write_whole(place, data, link=content.mode == "link")
+            self._guard.write(place, data, self._spare[self._key(path)], link=content.mode == "link")
 
     def _remove(self, path: str) -> None:
         place = on_disk(self._root, path)
         if non_folder(self._root, path) or (place.is_dir() and not place.is_symlink()):
             return
-        self._refuse(list(self._in_the_way(path)))
-        target_in(self._root, path).unlink(missing_ok=True)
+        self._guard.remove(target_in(self._root, path), self._spare[self._key(path)])
         with suppress(OSError):
             for folder in folders_of(path):
                 if on_disk(self._root, folder) == Path.cwd():
@@ -120,7 +130,4 @@ class Checkout:
     def _refuse(self, paths: list[str]) -> None:
         if paths:
             named = ", ".join(paths[:5]) + (f" and {len(paths) - 5:,} more" if len(paths) > 5 else "")
-            raise UncommittedError(
-                f"{named}: work that is not committed would be overwritten",
-                "Commit it or move it away first; or discard it with `partrev restore --force PATH`.",
-            )
+            raise UncommittedError(f"{named}: {_CAUSE}", _HINT)

@@ -5,7 +5,7 @@ import re
 import shutil
 import stat
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from partrev.storage.store import Store
 
 FOLDER = ".partrev"
+
+LastCheck = Callable[[], None] | None  # is called just before the rename, and raises to prevent it
 
 
 def database_of(root: Path) -> Path:
@@ -103,20 +105,25 @@ def require_place(target: Path) -> None:
         raise PartrevError(f"{target}: its folder does not exist", "Make the folder first.")
 
 
-def write_whole(target: Path, data: bytes, *, link: bool = False, durable: bool = True) -> None:
-    """Write, sync, then rename: the target is the old file or the new one, never a part of either."""
+def write_whole(
+    target: Path, data: bytes, *, link: bool = False, durable: bool = True, last_check: LastCheck = None
+) -> None:
+    """Write, sync, then rename: the target is the old file or the new one, never a part of either.
+
+    Only partrev's own data is written with this alone. A user's file is written by a `guard.Guard`.
+    """
     if link:
-        with replacing(target, durable) as draft:
+        with replacing(target, durable, last_check) as draft:
             os.symlink(os.fsdecode(data), draft)
     else:
-        with writing_whole(target, durable=durable) as file:
+        with writing_whole(target, durable=durable, last_check=last_check) as file:
             file.write(data)
 
 
 @contextmanager
-def writing_whole(target: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
+def writing_whole(target: Path, *, durable: bool = True, last_check: LastCheck = None) -> Iterator[BinaryIO]:
     """As `write_whole`, for a file too large to hold in memory."""
-    with replacing(target, durable) as draft:
+    with replacing(target, durable, last_check) as draft:
         with open(draft, "xb") as file:
             yield file
             file.flush()
@@ -131,11 +138,13 @@ def is_draft(name: str) -> bool:
 
 
 @contextmanager
-def replacing(target: Path, durable: bool = True) -> Iterator[Path]:
+def replacing(target: Path, durable: bool = True, last_check: LastCheck = None) -> Iterator[Path]:
     """Gives the path of a draft to make, which then takes the target's place."""
     draft = _draft_beside(target)
     try:
         yield draft
+        if last_check:
+            last_check()
         os.replace(draft, target)
     except OSError as error:
         hint = "Check the folder's permissions and the room on its disk. The file is as it was."

@@ -6,6 +6,7 @@ where it began, so the transaction that moves HEAD also ends it.
 
 import json
 import os
+from collections.abc import Collection
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
@@ -32,11 +33,16 @@ class Pending:
     rebuild: bool = True
     handmade: list[str] = field(default_factory=list)  # the hashes of files that the user resolved by hand
     stamp: str = ""  # new at each save
-    # Every path that it changes, with each hash that it has put there or is about to: replacing those loses nothing.
+    # Every path that it changes, with each hash that it has put there, is about to, or was given as a resolution.
     touched: dict[str, list[str]] = field(default_factory=dict)
     unwritten: list[str] = field(default_factory=list)  # the paths that may not be as `files` says yet
     files: dict[str, Any] = field(default_factory=dict)  # by part: path, hash and mode, or None; where unlike HEAD
     merges: dict[str, Any] = field(default_factory=dict)  # by part: each file that both sides changed
+
+    def spare(self, kept: Collection[str] = ()) -> dict[str, set[str]]:
+        """By path, the hashes that may be replaced. What was resolved by hand may not, unless it is `kept`."""
+        handmade = set(self.handmade).difference(kept)
+        return {path: set(files) - handmade for path, files in self.touched.items()}
 
 
 def file_of(root: Path) -> Path:

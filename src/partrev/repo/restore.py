@@ -1,30 +1,30 @@
 """Write committed files back to disk."""
 
-import hashlib
-import os
 from pathlib import Path
 
 from partrev.model.errors import PartrevError
-from partrev.repo.layout import is_under, require_working_copy, write_whole
+from partrev.repo import pending
+from partrev.repo.guard import Guard
+from partrev.repo.layout import is_under, on_disk, require_working_copy
 from partrev.repo.paths import folders_of
 from partrev.repo.revspec import locate, missing
 from partrev.repo.safety import UnsafePathError, check_paths, folded, target_in
-from partrev.storage.records import Version, content_hash
+from partrev.storage.records import Version
 from partrev.storage.store import Store
 
 
 def restore(store: Store, root: Path, path: str, revision: str, output: Path | None, force: bool) -> list[Path]:
     """A file, or every file in a folder. Nothing is written if any would replace work that history does not hold."""
     targets = _targets(store, root, path, revision, output)
-    for target in targets:
+    hint = "Commit it first, write elsewhere with -o, or overwrite it with --force."
+    guard = Guard("it holds work that is not committed", hint, root=root, store=store, force=force)
+    spare = _written_by_a_merge(store, root)
+    for target, version in targets.items():
         shown = target.relative_to(root) if target.is_relative_to(root) else target
         if target.is_dir() and not target.is_symlink():
             raise PartrevError(f"{shown}: a folder is in the way", "Move it, or write elsewhere with -o.")
-        if not force and _is_unsaved(store, target):
-            raise PartrevError(
-                f"{shown}: it holds work that is not committed",
-                "Commit it first, write elsewhere with -o, or overwrite it with --force.",
-            )
+        if target.is_file() or target.is_symlink():
+            guard.check(target, {version.file, *spare.get(target, ())})
     for target, version in targets.items():
         assert version.file
         data = store.objects.get(version.file)
@@ -32,7 +32,7 @@ def restore(store: Store, root: Path, path: str, revision: str, output: Path | N
             target.write_bytes(data)
         else:
             target.parent.mkdir(parents=True, exist_ok=True)
-            write_whole(target, data, link=version.mode == "link")
+            guard.write(target, data, spare.get(target, ()), link=version.mode == "link")
     return list(targets)
 
 
@@ -56,10 +56,7 @@ def _targets(store: Store, root: Path, path: str, revision: str, output: Path | 
     return {target_in(output or root, v.path.split("/", depth if output else 0)[-1]): v for v in inside}
 
 
-def _is_unsaved(store: Store, target: Path) -> bool:
-    if target.is_symlink():
-        return content_hash(os.fsencode(os.readlink(target))) not in store.objects
-    if not target.is_file() or not target.stat().st_size:
-        return False
-    with target.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest() not in store.objects
+def _written_by_a_merge(store: Store, root: Path) -> dict[Path, set[str]]:
+    """What a merge in progress has put at each place, and can work out again."""
+    begun = pending.load(root, store.history.head())
+    return {on_disk(root, path): hashes for path, hashes in begun.spare().items()} if begun else {}

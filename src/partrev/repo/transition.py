@@ -3,14 +3,15 @@
 Every function here runs inside the caller's `store.writing()`, which keeps other partrev processes out.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from partrev.model.errors import PartrevError
 from partrev.repo import pending as journal
-from partrev.repo.checkout import Checkout, UncommittedError
+from partrev.repo.checkout import Checkout
 from partrev.repo.draft import Given, TreeFile, TreeFiles, entries_of
+from partrev.repo.guard import UncommittedError
 from partrev.repo.layout import require_working_copy
 from partrev.repo.pending import Pending
 from partrev.repo.status import FileChange
@@ -69,7 +70,7 @@ def write(root: Path, store: Store, pending: Pending) -> None:
     """Write what is still unwritten."""
     if pending.unwritten:
         contents = by_path(target_of(store, pending))
-        checkout = _checkout(root, store, contents, pending.unwritten, pending.touched)
+        checkout = _checkout(root, store, contents, pending.unwritten, pending)
         checkout.apply(store)
         pending.unwritten = []
         journal.save(root, pending)
@@ -77,9 +78,8 @@ def write(root: Path, store: Store, pending: Pending) -> None:
 
 def abort(root: Path, store: Store, pending: Pending, *, force: bool = False) -> None:
     contents = by_path(entries_of(store.history.tree(pending.head)))
-    spare = {path: [file for file in files if file not in pending.handmade] for path, files in pending.touched.items()}
     try:
-        checkout = _checkout(root, store, contents, pending.touched, None if force else spare)
+        checkout = _checkout(root, store, contents, pending.touched, pending, force=force)
     except UncommittedError as error:
         error.hint = "Copy it elsewhere if you need it, then discard it with --abort --force."
         raise
@@ -96,16 +96,22 @@ def _aim(root: Path, store: Store, pending: Pending, target: TreeFiles, claimed:
         hashes = {content.file for content in (was.get(path), now.get(path)) if content}
         pending.touched[path] = sorted(hashes.union(pending.touched.get(path, ())))
     pending.unwritten = sorted(paths.union(pending.unwritten))
-    _checkout(root, store, now, pending.unwritten, pending.touched)
+    _checkout(root, store, now, pending.unwritten, pending)
     head = entries_of(store.history.tree(pending.head))
     pending.files = {part: target.get(part) for part in head | target if head.get(part) != target.get(part)}
     journal.save(root, pending)
 
 
 def _checkout(
-    root: Path, store: Store, contents: dict[str, Content], paths: Iterable[str], spare: Mapping[str, list[str]] | None
+    root: Path,
+    store: Store,
+    contents: dict[str, Content],
+    paths: Iterable[str],
+    pending: Pending,
+    *,
+    force: bool = False,
 ) -> Checkout:
     wanted = {path: contents.get(path) for path in paths}
-    checkout = Checkout(root, wanted, spare)
+    checkout = Checkout(root, wanted, pending.spare({content.file for content in contents.values()}), force=force)
     checkout.check(store, contents.keys() - wanted.keys())
     return checkout

@@ -141,7 +141,7 @@ class WorkingCopy:
         """Of a file that the scan found, as it was when first asked for."""
         if (content := self._contents.get(path)) is None:
             status = self._listing[path]
-            if self._signatures.get(path) == (signature := _signature(status)):
+            if self._signatures.get(path) == (signature := signature_of(status)):
                 content = self._known[path]
             else:
                 # A file written within the present tick of the disk's clock could change again unseen.
@@ -169,7 +169,7 @@ class WorkingCopy:
     def confirm(self, path: str) -> None:
         """Refuse a file that is no longer as the scan found it."""
         with _reading(path):
-            same = _signature(os.lstat(on_disk(self.root, path))) == _signature(self._listing[path])
+            same = signature_of(os.lstat(on_disk(self.root, path))) == signature_of(self._listing[path])
         if not same or self._hash(path) != self.content(path).file:
             raise changed_meanwhile(path)
 
@@ -196,7 +196,8 @@ class WorkingCopy:
         return os.fsencode(os.readlink(on_disk(self.root, path)))
 
 
-def _signature(status: os.stat_result) -> str:
+def signature_of(status: os.stat_result) -> str:
+    """Changes whenever the file is written or replaced."""
     inode = status.st_ino if os.name == "posix" else 0  # a listing on Windows has none
     return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {inode}"
 

@@ -31,6 +31,17 @@ def roots(store: Store) -> set[str]:
     return found | {revision for _, _, revision in store.imports.all()}
 
 
+def reachable_files(store: Store) -> set[str]:
+    """The hashes of the files in the revisions that the roots lead to."""
+    reachable = set(needed(store, roots(store)))
+    files = (
+        sa.select(objects.c.hash, revisions.c.hash)
+        .join_from(versions, objects, versions.c.file == objects.c.id)
+        .join(revisions, versions.c.revision == revisions.c.id)
+    )
+    return {file for file, revision in store.database.rows(files) if revision in reachable}
+
+
 def collect(store: Store, notes: Callable[[], str] = str, *, dry_run: bool = False) -> Collected:
     """One transaction, in which nobody else writes. It also keeps all whose hashes are in the text of `notes`."""
     database = store.database

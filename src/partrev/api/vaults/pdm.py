@@ -1,6 +1,7 @@
 """A check-in from any vault that can run a command."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,12 +11,13 @@ from partrev.api.gate import Standing, check_trees
 from partrev.api.trees import revision_tree
 from partrev.hooks.gate.verdict import Verdict
 from partrev.repo.callbacks import Action, Callbacks
-from partrev.repo.layout import is_bare, open_store, write_whole
+from partrev.repo.guard import EDITING, UncommittedError, hash_of
+from partrev.repo.layout import is_bare, on_disk, open_store
 from partrev.repo.record import record
 from partrev.repo.safety import check_path, target_in
-from partrev.repo.working import read_on_disk
 from partrev.storage.errors import OvertakenError
 from partrev.storage.heads import BRANCH
+from partrev.storage.records import content_hash
 from partrev.storage.store import Store
 
 
@@ -78,7 +80,9 @@ def _record(
 
 def _show_in_working_copy(root: Path, path: str, was: bytes | None, now: bytes) -> None:
     """Unless someone has edited it there."""
-    if not is_bare(root) and read_on_disk(root, path) == (None if was is None else (was, "file")):
+    spare = None if was is None else content_hash(was)
+    if not is_bare(root) and hash_of(on_disk(root, path)) == spare:
         target = target_in(root, path)
         target.parent.mkdir(parents=True, exist_ok=True)
-        write_whole(target, now)
+        with suppress(UncommittedError):
+            EDITING.write(target, now, [spare])

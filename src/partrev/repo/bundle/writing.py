@@ -10,7 +10,7 @@ from typing import Any
 
 from partrev.model.errors import PartrevError
 from partrev.model.zips import ZIP_FAULTS
-from partrev.repo.layout import writing_whole
+from partrev.repo.guard import EDITING, hash_of
 from partrev.storage.ancestry import needed
 from partrev.storage.connection import batches
 from partrev.storage.heads import BRANCH
@@ -31,6 +31,7 @@ class Bundle:
 
 def write(store: Store, file: Path, progress: Callable[[str], None] | None = None) -> Bundle:
     """Whatever refers to history is listed before history is, so others may go on committing."""
+    earlier = hash_of(file)
     if file.is_dir() or (file.is_file() and file.stat().st_size and not _is_ours(file)):
         raise PartrevError(f"{file}: it exists, and is not a bundle", "Give the bundle another name.")
     refs, entries, imports = store.history.refs(), store.ledger.entries(), store.imports.all()
@@ -45,7 +46,7 @@ def write(store: Store, file: Path, progress: Callable[[str], None] | None = Non
                 digests.update(dict.fromkeys(sorted(parcel.objects)))
                 yield _line(parcel)
 
-    with writing_whole(file) as stream, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+    with EDITING.writing(file, [earlier]) as stream, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("README.txt", resources.files(__package__).joinpath("README.txt").read_bytes())
         manifest = {"format": FORMAT, "head": head, "refs": refs, "revisions": len(revisions), "entries": len(entries)}
         archive.writestr("bundle.json", json.dumps(manifest, indent=1))

@@ -1,0 +1,118 @@
+"""Files that a command is told to write, such as the OUT of `-o OUT`.
+
+An output may replace an earlier output, but no input and, in a repository, no work that is not committed.
+"""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from partrev.model.errors import PartrevError
+from partrev.repo.guard import EDITING, Guard, hash_of
+from partrev.repo.layout import FOLDER, find_root, inside, open_store, require_place, write_whole
+from partrev.storage.records import content_hash
+
+_EXCHANGED = (".step", ".stp")  # what both partrev and other CAD systems write, and a supplier sends
+
+# How each kind of output begins. This tells an output of which no note was kept from a user's own file.
+_BEGINNINGS = (
+    rb"ISO-10303-21;\s+HEADER;\s+FILE_DESCRIPTION\(\('Open CASCADE Model'\).*'Open CASCADE STEP processor 8\.",
+    rb"\nCASCADE Topology V",
+    rb"partrev, mm ",  # STL
+    rb'(glTF.{16})?\{"asset": \{"version": "2\.0", "generator": "partrev"',
+    rb"PK\x03\x04\x14\0\0\0\x08\0\0\0!\0.{16}\[Content_Types\]",  # 3MF and xlsx, with the date that we give members
+    rb"<!doctype html>\n.*Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'",
+    rb'<svg xmlns="[^"]*" width="\d+" height="\d+" viewBox="[^"]*" role="img" font-family="system-ui',
+    rb"\x89PNG.{8}IHDR\0\0\x03\xc0.{17}IDAT",  # 960 pixels wide, with no word of a camera or an editor
+    rb"\xef\xbb\xbfFile,Kind,Why,Through,",
+    rb'\{\n  "title": "[^\n]*",\n  "ok": ',
+    rb"## [^\n]*\.\n\n[^\n]+\n\n",  # Markdown: the verdict, then the title
+)
+
+
+class Output:
+    """Make one before the work is done, so that a refusal comes early, and `write` it afterwards.
+
+    `force` gives up what the file holds now, and `spare` the bytes with these hashes. Neither gives up a later save.
+    """
+
+    def __init__(self, file: Path, *, force: bool = False, spare: Iterable[str] = ()) -> None:
+        require_place(file)
+        self.file, self._force = file, force
+        self._root = find_root(file.absolute().parent)
+        self._found = hash_of(file)
+        if file.is_file() and not force and self._found not in spare and not self._is_replaceable():
+            with self._guard() as guard:
+                guard.check(file, [content_hash(b"")])
+
+    def refuse_if_among(self, inputs: Iterable[str | Path]) -> None:
+        if not self._force and self.file.exists():
+            for each in inputs:
+                if os.path.exists(each) and self.file.samefile(each):
+                    hint = "Give the output another name, or replace the input with --force."
+                    raise PartrevError(f"{self.file}: that is one of the inputs", hint)
+
+    def write(self, data: bytes) -> None:
+        if self.file.exists() and not self.file.is_file():  # a pipe or a device
+            self.file.write_bytes(data)
+            return
+        EDITING.write(self.file, data, [self._found])
+        if self._root:
+            note_output(self._root, self.file, data)
+
+    def _is_replaceable(self) -> bool:
+        """Whether it is an earlier output. Outside a repository nothing is committed, so nearly any file counts."""
+        if self._root is None:
+            return self.file.suffix.lower() not in _EXCHANGED or not _is_foreign_step(self.file)
+        if noted := noted_output(self._root, self.file):
+            return noted == self._found
+        return _looks_like_an_output(self.file) and not _is_tracked(self._root, self.file)
+
+    @contextmanager
+    def _guard(self) -> Iterator[Guard]:
+        if self._root is None:
+            yield Guard("another program wrote it", "Give the output another name, or replace it with --force.")
+        else:
+            with open_store(self._root) as store:
+                hint = "Commit it first, give the output another name, or replace it with --force."
+                yield Guard("it holds work that is not committed", hint, store=store)
+
+
+def note_output(root: Path, file: Path, data: bytes) -> None:
+    """Remember that partrev, not a person, wrote these bytes there."""
+    note = _note_of(root, file)
+    with suppress(OSError, PartrevError):  # without the note, the next run is only more careful
+        note.parent.mkdir(exist_ok=True)
+        write_whole(note, content_hash(data).encode(), durable=False)
+
+
+def noted_output(root: Path, file: Path) -> str | None:
+    """The hash of what partrev last wrote there as an output."""
+    note = _note_of(root, file)
+    return note.read_text(errors="replace") if note.is_file() else None
+
+
+def _note_of(root: Path, file: Path) -> Path:
+    return root / FOLDER / "outputs" / content_hash(os.fsencode(inside(root, file)))
+
+
+def _beginning(file: Path) -> bytes:
+    with file.open("rb") as stream:
+        return stream.read(1024)
+
+
+def _looks_like_an_output(file: Path) -> bool:
+    beginning = _beginning(file)
+    return any(re.match(pattern, beginning, re.DOTALL) for pattern in _BEGINNINGS)
+
+
+def _is_foreign_step(file: Path) -> bool:
+    return b"ISO-10303-21" in _beginning(file) and not _looks_like_an_output(file)
+
+
+def _is_tracked(root: Path, file: Path) -> bool:
+    path = inside(root, file)
+    with open_store(root) as store:
+        return any(version.path == path for version in store.history.tree(store.history.head().revision).values())
