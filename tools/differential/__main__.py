@@ -26,7 +26,7 @@ from tools.differential.cases import CHECKS, Case
 from tools.differential.oracle import Oracle
 from tools.differential.run import Run
 
-LARGEST = 400_000  # bytes of a real document; the few larger ones would take most of the time
+LARGEST = 200_000  # bytes of a real document; the few larger ones would take most of the time
 
 
 @contextmanager

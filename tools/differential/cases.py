@@ -7,7 +7,7 @@ from bisect import bisect_left
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from tools.differential.checks import Edit, Trial, Verdict, check_build, check_diff, check_merge, check_set
+from tools.differential.checks import Base, Edit, Trial, Verdict, check_build, check_diff, check_merge, check_set
 from tools.differential.oracle import NoAnswer, Oracle
 
 CHECKS = {"diff": check_diff, "build": check_build, "set": check_set, "merge": check_merge}
@@ -28,23 +28,23 @@ class Case:
     check: str
     base: Path
     edits: list[Edit]
-    fresh: bool
 
     @classmethod
     def load(cls, folder: Path) -> "Case":
         kept = json.loads((folder / "case.json").read_text())
-        return cls(kept["check"], folder.absolute() / "base.FCStd", kept["edits"], kept["fresh"])
+        return cls(kept["check"], folder.absolute() / "base.FCStd", kept["edits"])
 
     def keep(self, folder: Path, **notes: str) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(self.base, folder / "base.FCStd")
         edits = [{key: value for key, value in edit.items() if key != "simpler"} for edit in self.edits]
-        kept = {"check": self.check, "edits": edits, "fresh": self.fresh} | notes
+        kept = {"check": self.check, "edits": edits} | notes
         (folder / "case.json").write_text(json.dumps(kept, indent=1))
 
     def run(self, oracle: Oracle, folder: Path) -> Verdict | None:
+        base = Base(oracle, self.base)
         sides = zip(self.edits, ("ours", "theirs"), strict=False)
-        trials = [Trial(oracle, self.base, [edit], folder / f"{side}.FCStd", self.fresh) for edit, side in sides]
+        trials = [Trial(base, [edit], folder / f"{side}.FCStd") for edit, side in sides]
         return judge(self.check, *trials)
 
 
@@ -61,7 +61,7 @@ def shrink(case: Case, oracle: Oracle, folder: Path) -> Case:
     def without(count: int) -> Case:
         smaller = folder / f"without-{count}.FCStd"
         oracle.ask("without", path=case.base, names=spare[:count], out=smaller)
-        return replace(case, base=smaller, fresh=True)
+        return replace(case, base=smaller)
 
     for index, edit in enumerate(case.edits):
         simpler = (

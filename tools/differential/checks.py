@@ -30,23 +30,36 @@ RIGHT = Verdict("right")
 
 
 @dataclass
+class Base:
+    """A document to edit."""
+
+    oracle: Oracle
+    path: Path
+
+    @cached_property
+    def solids(self) -> dict[str, Any]:
+        return self.oracle.ask("reopen", path=self.path, changes=[])["solids"]
+
+
+@dataclass
 class Trial:
     """Edits of one document, made in FreeCAD one after the other."""
 
-    oracle: Oracle
-    base: Path
+    base: Base
     edits: Sequence[Edit]
     saved: Path  # where FreeCAD saves the result
-    fresh: bool = True  # whether this FreeCAD saved the base
 
     @cached_property
     def answer(self) -> dict[str, Any]:
-        return self.oracle.ask("edit", path=self.base, changes=self.edits, out=self.saved, fresh=self.fresh)
+        return self.base.oracle.ask("edit", path=self.base.path, changes=self.edits, out=self.saved)
 
     @cached_property
     def reopened(self) -> State:
         """FreeCAD works some values out again as it opens a file, so this can differ from the state after the edit."""
-        return self.oracle.ask("reopen", path=self.saved, changes=self.edits)[-1]
+        return self.state_of(self.saved)
+
+    def state_of(self, path: Path, *, everything: bool = True) -> State:
+        return self.base.oracle.ask("reopen", path=path, changes=self.edits, everything=everything)
 
     @property
     def rejected(self) -> bool:
@@ -58,7 +71,7 @@ class Trial:
 
     @property
     def changes_a_solid(self) -> bool:
-        return not self.rejected and bool(difference(self.answer["before"]["solids"], self.after["solids"]))
+        return not self.rejected and bool(difference(self.base.solids, self.after["solids"]))
 
     @property
     def breaks(self) -> bool:
@@ -66,13 +79,13 @@ class Trial:
         if self.rejected or self.after["failures"]:
             return True
         solids = self.after["solids"]
-        lost = not solids or len(solids) < len(self.answer["before"]["solids"])
+        lost = not solids or len(solids) < len(self.base.solids)
         return lost or not all(solid["valid"] and solid["volume"] > 0 for solid in solids.values())
 
     @property
     def undone(self) -> bool:
         """Whether FreeCAD puts another value in the edit's place, at once or on opening the file again."""
-        old, new = self.answer["before"]["values"], self.after["values"]
+        old, new = self.answer["old"], self.after["values"]
         is_formula = self.edits[0]["kind"] in ("formula", "cell")
         overwritten = not is_formula and not same(self.answer["taken"], new)
         return same(old, new) or overwritten or not same(new, self.reopened["values"])
@@ -106,15 +119,13 @@ def difference(found: dict[str, Any], expected: dict[str, Any]) -> str:
 
 
 def _state_difference(found: State, expected: State) -> str:
-    if new := sorted(found["failures"].keys() - expected["failures"].keys()):
-        return f"FreeCAD fails {new[0]}: {found['failures'][new[0]]}"
     if not same(found["values"], expected["values"]):
         return f"FreeCAD holds {found['values']}, not {expected['values']}"
     return "" if expected["failures"] else difference(found["solids"], expected["solids"])
 
 
 def _first(failures: dict[str, str]) -> str:
-    return next(f"FreeCAD fails {name}: {why}" for name, why in failures.items())
+    return next(f"FreeCAD fails {name}: {' '.join(why.split())}" for name, why in failures.items())
 
 
 def check_diff(trial: Trial) -> Verdict | None:
@@ -122,10 +133,10 @@ def check_diff(trial: Trial) -> Verdict | None:
     (edit,) = trial.edits
     if trial.rejected:
         return None
-    kept = not same(trial.answer["before"]["values"], trial.after["values"])
+    kept = not same(trial.answer["old"], trial.after["values"])
     if not trial.changes_a_solid and (not kept or edit["field"] == "Visibility"):  # that alone is the view's state
         return None
-    (part,) = partrev.compare(trial.base, trial.saved).parts
+    (part,) = partrev.compare(trial.base.path, trial.saved).parts
     if any(feature.changed and feature.name == edit["object"] for feature in part.features):
         return RIGHT
     if part.not_compared:
@@ -141,7 +152,7 @@ def check_build(trial: Trial) -> Verdict | None:
     if trial.rejected and not edit["setting"]:
         return None
     try:
-        built = partrev.build(trial.base, [edit["setting"]]) if edit["setting"] else partrev.build(trial.saved)
+        built = partrev.build(trial.base.path, [edit["setting"]]) if edit["setting"] else partrev.build(trial.saved)
     except partrev.PartrevError as error:
         return trial.refusal(error.message)
     if built.errors:
@@ -166,23 +177,18 @@ def check_set(trial: Trial) -> Verdict | None:
     if not edit["setting"]:
         return None
     written, warnings = trial.saved.with_stem("set"), []
-    shutil.copyfile(trial.base, written)
+    shutil.copyfile(trial.base.path, written)
     try:
-        set_in_file(written, [edit["setting"]], warn=warnings.append)
+        lines = set_in_file(written, [edit["setting"]], warn=warnings.append)
     except partrev.PartrevError as error:
         return trial.refusal(error.message)
-    states = trial.oracle.ask("reopen", path=written, changes=trial.edits)
-    if states[-1]["failures"]:
-        why = _first(states[-1]["failures"])
-    elif trial.rejected:
-        why = f"FreeCAD rejects it: {trial.answer['rejected']}"
-    elif _state_difference(states[-1], trial.after):
-        why = _state_difference(states[-1], trial.reopened)
-    else:
-        why = _state_difference(states[0], trial.after)
-    if not why and trial.undone and written.read_bytes() != trial.base.read_bytes():
-        was = trial.answer["before"]["values"]
-        why = "FreeCAD undoes what was written" if same(states[-1]["values"], was) and edit["kind"] != "formula" else ""
+    state = trial.state_of(written)
+    why = _unlike(state, trial)
+    if not why and trial.changes_a_solid:  # the recompute that FreeCAD offers on opening must be enough
+        why = _unlike(trial.state_of(written, everything=False), trial)
+    is_undone = same(state["values"], trial.answer["old"]) and edit["kind"] not in ("formula", "cell")
+    if not why and is_undone and lines:
+        why = "FreeCAD undoes what was written"
     if not why:
         return RIGHT
     doubts = [warning for warning in warnings if warning.startswith("unverified")]
@@ -193,27 +199,26 @@ def check_merge(ours: Trial, theirs: Trial) -> Verdict | None:
     """The merge of two edits is what FreeCAD gives when it makes both, in one order or the other."""
     if ours.breaks or theirs.breaks:
         return None
-    edits, saved = [*ours.edits, *theirs.edits], ours.saved.with_stem("both")
-    both = Trial(ours.oracle, ours.base, edits, saved, ours.fresh)
-    merged = partrev.merge_file(ours.base, ours.saved, theirs.saved)
+    both = Trial(ours.base, [*ours.edits, *theirs.edits], ours.saved.with_stem("both"))
+    swapped = Trial(ours.base, both.edits[::-1], ours.saved.with_stem("swapped"))
+    merged = partrev.merge_file(ours.base.path, ours.saved, theirs.saved)
     if merged.conflicts:
-        each_alone = [*ours.after["values"], *theirs.after["values"]]
-        is_real = both.breaks or not same(both.after["values"], each_alone)
+        # A conflict is real if the two edits break the part together, or if one moves the value that the other sets.
+        is_real = any(each.breaks or not same(each.answer["met"], each.answer["old"]) for each in (both, swapped))
         return RIGHT if is_real else Verdict("declined", merged.conflicts[0].text)
-    written = saved.with_stem("merged")
+    written = ours.saved.with_stem("merged")
     written.write_bytes(merged.data)
-    state = ours.oracle.ask("reopen", path=written, changes=edits)[-1]
-    why = _first(state["failures"]) if state["failures"] else _unlike_both(state, both)
-    if not why:
+    state = both.state_of(written)
+    why = _unlike(state, both)
+    if not why or not _unlike(state | {"values": state["values"][::-1]}, swapped):
         return RIGHT
     return Verdict("declined", f"{why}; unverified") if merged.verified is False else Verdict("wrong", why)
 
 
-def _unlike_both(state: State, both: Trial) -> str:
-    why = "FreeCAD rejects the two edits together"
-    if not both.rejected:
-        why = _state_difference(state, both.after) and _state_difference(state, both.reopened)
-    swapped = Trial(both.oracle, both.base, both.edits[::-1], both.saved.with_stem("swapped"), both.fresh)
-    if why and not swapped.rejected and not _state_difference(state | {"values": state["values"][::-1]}, swapped.after):
-        return ""
-    return why
+def _unlike(state: State, trial: Trial) -> str:
+    """How a file that partrev wrote differs from what FreeCAD holds after the edits, and after reopening its own."""
+    if state["failures"]:
+        return _first(state["failures"])
+    if trial.rejected:
+        return f"FreeCAD rejects it: {trial.answer['rejected']}"
+    return _state_difference(state, trial.after) and _state_difference(state, trial.reopened)

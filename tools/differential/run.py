@@ -11,7 +11,7 @@ from random import Random
 
 from partrev.geometry.freecad.kinds import BUILDERS
 from tools.differential.cases import Case, judge, shrink
-from tools.differential.checks import Edit, Trial, Verdict
+from tools.differential.checks import Base, Edit, Trial, Verdict
 from tools.differential.oracle import NoAnswer, Oracle
 
 EDITS_A_DOCUMENT = 10
@@ -46,7 +46,7 @@ class Run:
         for number in count():
             seed = f"{self.seed}/{number}"
             try:
-                source, base, fresh = self._document(seed)
+                source, base = self._document(seed)
                 drawn = self.oracle.ask(
                     "draw", path=base, seed=seed, count=EDITS_A_DOCUMENT, types=list(BUILDERS), tried=self.tried
                 )
@@ -59,25 +59,25 @@ class Run:
                 self.unusable.append(f"{source}: FreeCAD fails it unedited")
                 continue
             self.offered.update(drawn["offered"])
-            yield from self._edited(source, base, fresh, drawn["edits"])
+            yield from self._edited(source, Base(self.oracle, base), drawn["edits"])
 
-    def _document(self, seed: str) -> tuple[str, Path, bool]:
+    def _document(self, seed: str) -> tuple[str, Path]:
         """Half of the real documents are taken as their authors saved them, and half as this FreeCAD saves them."""
         rng, base = Random(seed), self.folder / "base.FCStd"
         if not self.real or rng.random() > REAL_SHARE:
-            return self.oracle.ask("generate", seed=seed, out=base), base, True
-        path, fresh = rng.choice(self.real), rng.random() < 0.5
+            return self.oracle.ask("generate", seed=seed, out=base), base
+        path = rng.choice(self.real)
         shutil.copyfile(path, base)
-        if fresh:
+        if rng.random() < 0.5:
             self.oracle.ask("resave", path=base, out=base.with_stem("resaved"))
             base.with_stem("resaved").replace(base)
-        return f"{path.parent.name}/{path.name}", base, fresh
+        return f"{path.parent.name}/{path.name}", base
 
-    def _edited(self, source: str, base: Path, fresh: bool, edits: list[Edit]) -> Iterator[Result]:
+    def _edited(self, source: str, base: Base, edits: list[Edit]) -> Iterator[Result]:
         waiting: Trial | None = None  # for another sound edit to be merged with
         for number, edit in enumerate(edits):
             self.tried[edit["kind"]] += 1
-            trial = Trial(self.oracle, base, [edit], self.folder / f"edit-{number}.FCStd", fresh)
+            trial = Trial(base, [edit], self.folder / f"edit-{number}.FCStd")
             result = Result(source, edit)
             with suppress(NoAnswer):
                 result.changes_a_solid, result.breaks = trial.changes_a_solid, trial.breaks
@@ -89,7 +89,7 @@ class Run:
                 elif not trial.breaks:
                     waiting = trial
                 for check, trials in checks.items():
-                    self._check(result, Case(check, base, [each.edits[0] for each in trials], fresh), trials)
+                    self._check(result, Case(check, base.path, [each.edits[0] for each in trials]), trials)
             yield result
 
     def _check(self, result: Result, case: Case, trials: list[Trial]) -> None:

@@ -42,32 +42,32 @@ def draw(path, seed, count, types, tried):
     return {"edits": [editor.draw() for _ in range(count)], "offered": [edits.key(*pair) for pair in editor.pairs]}
 
 
-def edit(path, changes, out=None, fresh=True):
-    """The states before and after the edits. `fresh` is false for a file that needs a recompute first."""
+def edit(path, changes, out):
+    """Make the edits and save the result. Each value is read at the start, and just before and after its own edit."""
     document = FreeCAD.openDocument(path)
-    if not fresh:
-        recompute(document)
-    before, taken = state(document, changes), []
+    answer = {"old": [read(document, change) for change in changes], "met": [], "taken": []}
     for change in changes:
+        if answer["taken"]:
+            document.recompute()
+        answer["met"].append(read(document, change))
         try:
             run(document, change["python"])
         except Exception as error:
-            return {"before": before, "rejected": str(error)}
-        taken.append(read(document, change))
-        document.recompute()
+            return answer | {"rejected": str(error)}
+        answer["taken"].append(read(document, change))
     recompute(document)
-    if out:
-        document.saveCopy(out)
-    return {"before": before, "taken": taken, "after": state(document, changes)}
+    document.saveCopy(out)
+    return answer | {"after": state(document, changes)}
 
 
-def reopen(path, changes):
-    """The states of a file after an ordinary recompute, and after one of every object."""
+def reopen(path, changes, everything=True):
+    """The state of a file after a recompute of every object, or of those that ask for it."""
     document = FreeCAD.openDocument(path)
-    document.recompute()
-    ordinary = state(document, changes)
-    recompute(document)
-    return [ordinary, state(document, changes)]
+    if everything:
+        recompute(document)
+    else:
+        document.recompute()
+    return state(document, changes)
 
 
 def spare(path, needed):
