@@ -8,7 +8,7 @@ from partrev.diff.echoes import echoed
 from partrev.diff.pairing import Field, Finding, Pairing
 from partrev.diff.programs import is_program
 from partrev.diff.results import Cause
-from partrev.model.feature import Feature
+from partrev.model.feature import STATE, Feature
 from partrev.model.words import shorten
 
 # What can change for any reason upstream. Every other field that a formula reads is followed exactly.
@@ -57,7 +57,7 @@ class _Tracer:
                 self.derive_by_formula(name, finding, next(filter(None, causes), None))
             elif name in upstream and upstream[name].feature != name:
                 _derive(finding, upstream[name])
-            elif name in own and finding.key == "Shape":
+            elif name in own and (finding.key == "Shape" or finding.key.endswith(STATE)):
                 _derive(finding, own[name])
 
     def derive_by_formula(self, name: str, finding: Finding, cause: Cause | None) -> None:

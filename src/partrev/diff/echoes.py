@@ -30,7 +30,7 @@ def _own_sources(feature: Feature, key: str) -> tuple[str, ...]:
         if key in ("HoleCutDiameter", "HoleCutDepth", "HoleCutCountersinkAngle"):
             return () if feature.value("HoleCutCustomValues") else _HEAD
     match key:
-        case "ElementList" | "PlacementList" | "ScaleList":
+        case "ElementList" | "PlacementList" | "ScaleList" | "VisibilityList":
             return _COUNTS + _LAYOUTS
         case "ScaleVector":
             return ("Scale",)

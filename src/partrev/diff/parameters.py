@@ -7,11 +7,12 @@ from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.results import Aspect, Change
 from partrev.diff.tolerance import same, same_frame, same_parameter
 from partrev.diff.words import Words, field_words, listed
-from partrev.model.feature import REPICKED, Feature, Parameter, Value
+from partrev.model.feature import REPICKED, STATE, Feature, Parameter, Value
 from partrev.model.words import shorten
 
 _NO_VALUE = Parameter(None)
 _SKETCH = ("Geometry", "Constraints", "ExternalTypes")
+_BESIDE = {".Enum": " choices", STATE: "'s saved state"}  # what a property holds beside its value
 _ASPECTS: dict[str, Aspect] = {"AttachmentOffset": "frame", "Label2": "label"}
 
 
@@ -21,16 +22,17 @@ def parameter_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator
     # A formula may also drive what is no parameter: a label, a link, a range of cells.
     for key in {**new.parameters, **old.parameters, **after, **before}:
         a, b = old.parameters.get(key), new.parameters.get(key)
-        if (a == b and key not in before and key not in after) or (a and a.computed) or (b and b.computed):
+        if a == b and key not in before and key not in after:
             continue
         if key == "Edges" and a and b and new.kind in ("fillet", "chamfer") and "::" in new.type:
             yield from _edge_findings(pairing.words, new, a.value, b.value)
         elif not (new.kind == "sketch" and key in _SKETCH):
             formulas = Formulas(pairing, old, before.get(key, {}), new, after.get(key, {}))
-            name = key.removesuffix(".Enum")
-            title = (name if new.kind == "variables" else field_words(name)) + (" choices" if name != key else "")
-            if found := value_finding(pairing.words, formulas, key, key, title, a, b):
-                found.follows = key == "Shape" and new.type.endswith("Python")  # a script made it from the rest
+            if _is_result(b or a) and not formulas.edits:
+                continue
+            if found := value_finding(pairing.words, formulas, key, key, _title(new, key), a, b):
+                # A script makes these from the rest.
+                found.follows = (key == "Shape" and new.type.endswith("Python")) or key.endswith(STATE)
                 yield found
     if old.frame != new.frame or any(placing):
         formulas = Formulas(pairing, old, placing[0], new, placing[1])
@@ -40,6 +42,17 @@ def parameter_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator
         if found := formulas.finding(change, "Placement", differs):
             found.follows = old.attached and new.attached and not formulas.edits
             yield found
+
+
+def _title(feature: Feature, key: str) -> str:
+    ending = next((ending for ending in _BESIDE if key.endswith(ending)), "")
+    name = key.removesuffix(ending)
+    return (name if feature.kind == "variables" else field_words(name)) + _BESIDE.get(ending, "")
+
+
+def _is_result(parameter: Parameter | None) -> bool:
+    """A value that was a result and is typed now, as a thread's depth may be, is the author's."""
+    return parameter is not None and parameter.computed
 
 
 def value_finding(

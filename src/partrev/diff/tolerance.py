@@ -1,4 +1,4 @@
-"""What counts as the same value."""
+"""What counts as the same value. Lengths and angles have a tolerance of their own, all other numbers a relative one."""
 
 import math
 
@@ -7,17 +7,41 @@ from partrev.model.frame import Frame
 from partrev.model.tree import is_placement
 
 TOLERANCE = 1e-6  # mm, degrees
-PLAIN = 1e-8  # a number without a unit
+PLAIN = 0.0  # any other number may be small and still mean something: steel weighs 7.85e-9 t/mm³
 RELATIVE = 1e-9
+_ROUNDING = 1e-12  # what arithmetic leaves of a zero in a point or a direction
 
 
 def same_parameter(old: Parameter, new: Parameter) -> bool:
     if old.unit and new.unit and old.unit != new.unit:
         return False
-    unit = new.unit or old.unit
-    if unit in ("mm", "deg") or isinstance(new.value, list | dict):
-        return same(old.value, new.value)
-    return same(old.value, new.value, 0 if unit else PLAIN)  # a density in kg/mm³ is itself below any tolerance
+    return same_in(new.unit or old.unit, old.value, new.value)
+
+
+def same_in(unit: str, old: Value, new: Value) -> bool:
+    """Whether two values of this unit are the same."""
+    return bool(old == new) or same(old, new, tolerance_of(unit, new))
+
+
+def tolerance_of(unit: str, value: Value) -> float:
+    """The absolute tolerance for the numbers in a value of this unit."""
+    if unit in ("mm", "deg") or _holds_lengths(value):
+        return TOLERANCE
+    if not isinstance(value, list):
+        return PLAIN
+    # Beside 1, the 6e-17 that a right angle leaves is 0. Among numbers that are all small, it is not.
+    rows = (item if isinstance(item, list) else [item] for item in value)
+    largest = max((abs(number) for row in rows for number in row if is_number(number)), default=0.0)
+    return _ROUNDING * min(1.0, largest)
+
+
+def _holds_lengths(value: Value) -> bool:
+    """A placement, an element or constraint of a sketch, or a collection of such."""
+    if isinstance(value, dict):
+        if is_placement(value) or "construction" in value or "refs" in value:
+            return True
+        value = list(value.values())
+    return isinstance(value, list) and bool(value) and _holds_lengths(value[0])
 
 
 def same(old: Value, new: Value, tolerance: float = TOLERANCE) -> bool:

@@ -23,6 +23,7 @@ REPICKED = "_Repicked"
 # A program has a property for each of its files, named by this and the file's path, which is empty for its own. It maps
 # each module or function, and "" for the rest, to its "digest" and, where they are kept, its "statements".
 SOURCE = "source:"
+STATE = ".state"  # ends the name of the parameter that holds what a script saved for itself: "Proxy.state"
 
 
 @dataclass(frozen=True, slots=True)

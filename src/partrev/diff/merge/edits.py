@@ -1,6 +1,6 @@
 """What each side did to one feature, and which of that its author did."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from partrev.diff.constraints import DIMENSIONS, EXTERNAL
 from partrev.diff.merge.conflicts import SIDES, Side, other
@@ -13,7 +13,7 @@ from partrev.diff.merge.values import (
     value_at,
 )
 from partrev.diff.merge.versions import Versions, is_sketch, picks_of
-from partrev.diff.tolerance import same
+from partrev.diff.tolerance import same, tolerance_of
 from partrev.model.expressions.syntax import spell
 from partrev.model.feature import Feature, Value
 
@@ -34,7 +34,7 @@ class Edits:
     def edits(self, side: Side) -> list[str]:
         """The fields that the author changed, leaving out all that merely followed."""
         was, now = self.was[side], self.now[side]
-        paths = [path for path in differences(was.values, now.values) if not self._follows(path, side)]
+        paths = [path for path in self._differences(side) if not self._follows(path, side)]
         paths += [path for path in {**was.formulas, **now.formulas} if was.formulas.get(path) != now.formulas.get(path)]
         chained = {
             link.feature
@@ -55,6 +55,17 @@ class Edits:
                 [*(self._field(path[:2] if path[0] == "Constraints" else path[:1]) for path in paths), *roles, *retyped]
             )
         )
+
+    def _differences(self, side: Side) -> Iterator[Path]:
+        was, now = self.was[side].values, self.now[side].values
+        for key in {**was, **now}:
+            old, new = was.get(key, MISSING), now.get(key, MISSING)
+            yield from differences(old, new, (key,), self._tolerance(key))
+
+    def _tolerance(self, key: str) -> float:
+        """For every part of that value, in all versions."""
+        values = (fields.values.get(key) for fields in (*self.was.values(), *self.now.values()))
+        return max(tolerance_of(self._unit((key,)), value) for value in values)
 
     def dragged(self, side: Side) -> set[int]:
         """The elements of a sketch that the author moved by hand."""
@@ -86,7 +97,7 @@ class Edits:
             rule = now.values[key][path[1]]
             return not rule["driving"] or rule["kind"] not in DIMENSIONS
         if key == "Shape" and feature.type.endswith("Python"):  # a script makes it from the rest
-            return bool(feature.inputs) or any(each[0] != "Shape" for each in differences(was.values, now.values))
+            return bool(feature.inputs) or any(each[0] != "Shape" for each in self._differences(side))
         return key in feature.parameters and feature.parameters[key].computed
 
     def _repicked(self, side: Side) -> set[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 from partrev.diff.merge.conflicts import SIDES, VALUE, Conflict, Decisions, Side, other
 from partrev.diff.merge.edits import Edits, held_part
@@ -17,8 +18,8 @@ from partrev.diff.merge.values import (
     with_value,
 )
 from partrev.diff.merge.versions import Fields, Formula, Versions, is_sketch, picks_of
-from partrev.diff.tolerance import same, same_parameter
-from partrev.model.feature import Feature, Parameter, Value
+from partrev.diff.tolerance import same, same_in
+from partrev.model.feature import Feature, Value
 
 _WITH_EXTERNALS = ("ExternalGeo", "ExternalTypes")
 
@@ -115,18 +116,15 @@ class FeatureMerge(Edits):
             next((f for p, f in fields.formulas.items() if held_part(p) == path), None)
             for fields in (self.was[side], self.now[other(side)])
         )
-        return not (same(was, now) or same(now, rival) or (old and new and new.reads >= old.reads))
+        tolerance = self._tolerance(path[0])
+        return not (
+            same(was, now, tolerance) or same(now, rival, tolerance) or (old and new and new.reads >= old.reads)
+        )
 
     def _value(self, key: str, lead: Side) -> Value:
         now = {side: self.now[side].values.get(key, MISSING) for side in SIDES}
         was = {side: self.was[side].values.get(key, MISSING) for side in SIDES}
-        unit = self._unit((key,))
-
-        def equal(old: Value, new: Value) -> bool:
-            return (
-                same(old, new) if unit in ("mm", "deg") else same_parameter(Parameter(old, unit), Parameter(new, unit))
-            )
-
+        equal = partial(same, tolerance=self._tolerance(key))
         changed = [side for side in SIDES if not equal(was[side], now[side])]
         if not changed:
             return now[lead]
@@ -144,10 +142,15 @@ class FeatureMerge(Edits):
             return ours
         if base is MISSING and isinstance(ours, dict) and isinstance(theirs, dict):
             return merged_value({}, ours, theirs, self._decide, path)
-        if isinstance(ours, tuple) and isinstance(theirs, tuple) and same(list(ours), list(theirs)):
+        if (
+            isinstance(ours, tuple)
+            and isinstance(theirs, tuple)
+            and ours[1] == theirs[1]
+            and same_in(ours[1], ours[0], theirs[0])
+        ):
             return ours
         for side, rival in (("ours", theirs), ("theirs", ours)):
-            changes = differences(base, ours if side == "ours" else theirs, path)
+            changes = differences(base, ours if side == "ours" else theirs, path, self._tolerance(path[0]))
             if all(self._follows(each, side) for each in changes):  # type: ignore[arg-type]
                 return rival
         return theirs if self._ask(path) == "theirs" else ours

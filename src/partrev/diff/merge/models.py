@@ -17,7 +17,7 @@ from partrev.diff.merge.order import merged_order
 from partrev.diff.merge.ranges import check_ranges
 from partrev.diff.merge.roster import Roster, fresh_name
 from partrev.diff.merge.sketches import listed
-from partrev.diff.merge.values import Path, field_conflict, merged_value
+from partrev.diff.merge.values import Path, field_conflict, identical, merged_value
 from partrev.diff.merge.versions import Fields, Formula, Versions, is_sketch
 from partrev.model.feature import Feature, Link, Model, Parameter, Value
 from partrev.model.frame import Frame
@@ -266,7 +266,7 @@ class _ModelMerge:
         base, ours, theirs = (
             {**m.properties.get("notes", {}), "unit": m.properties.get("unit")} for m in self.models.values()
         )
-        notes = merged_value(base, ours, theirs, decide) if only is None else ours
+        notes = merged_value(base, ours, theirs, decide, equal=identical) if only is None else ours
         links = sorted({file for side in SIDES for file in self.models[side].properties.get("links", ())})
         return {
             **self.models[self.lead].properties,

@@ -41,6 +41,8 @@ def _builds_alike(new: Feature, old: Feature | None) -> bool:
         return False
     for key, item in new.parameters.items():
         was = old.parameters.get(key)
-        if not item.computed and key not in _HARMLESS and was is not None and not same_parameter(was, item):
+        if was is None or key in _HARMLESS or (item.computed and was.computed):
+            continue
+        if not same_parameter(was, item):
             return False
     return new.kind != "spreadsheet" or same(sorted(new.parameters), sorted(old.parameters))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 from partrev.diff.merge.conflicts import OR_VALUE, SIDES, Conflict
-from partrev.diff.tolerance import is_number, same
+from partrev.diff.tolerance import TOLERANCE, is_number, same
 from partrev.model.feature import Value
 
 Path: TypeAlias = tuple[Any, ...]
@@ -52,15 +52,15 @@ def _in_step(old: list[Value], new: list[Value]) -> bool:
     return {repr(was) for was, _ in changed}.isdisjoint(repr(now) for _, now in changed)
 
 
-def differences(old: Value, new: Value, path: Path = ()) -> Iterator[Path]:
-    if same(old, new):
+def differences(old: Value, new: Value, path: Path = (), tolerance: float = TOLERANCE) -> Iterator[Path]:
+    if same(old, new, tolerance):
         return
     if isinstance(old, dict) and isinstance(new, dict):
         for key in {**old, **new}:
-            yield from differences(old.get(key, MISSING), new.get(key, MISSING), (*path, key))
+            yield from differences(old.get(key, MISSING), new.get(key, MISSING), (*path, key), tolerance)
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for at, (was, now) in enumerate(zip(old, new, strict=True)):
-            yield from differences(was, now, (*path, at))
+            yield from differences(was, now, (*path, at), tolerance)
     else:
         yield path
 

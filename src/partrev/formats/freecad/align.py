@@ -6,6 +6,7 @@ from dataclasses import replace
 from partrev.formats.base import Reading
 from partrev.formats.freecad.defaults import defaults_of, later_defaults_of
 from partrev.formats.freecad.picks import Picks
+from partrev.formats.freecad.results import PREFERRED
 from partrev.model.feature import Feature, Model, Value
 from partrev.model.frame import Frame
 
@@ -44,7 +45,7 @@ class _Aligner:
         old, new = self.picks.align(old, new)
         if self.upgraded:
             old = _swap_sides(old, new)
-        return self.drop_one_sided(old, new)
+        return self.drop_one_sided(old, _unchosen_like(old, new))
 
     def drop_one_sided(self, old: Feature, new: Feature) -> tuple[Feature, Feature]:
         """A property that only one version of FreeCAD, or of an add-on, has."""
@@ -74,6 +75,13 @@ class _Aligner:
         if unknown:
             self.uncompared.append(f"{new.title}: {', '.join(unknown)}, which only one of the two saves has")
         return _without(old, dropped), _without(new, dropped)
+
+
+def _unchosen_like(old: Feature, new: Feature) -> Feature:
+    """Where the old file lacks a switch, FreeCAD took it from the preferences of whoever opened that file."""
+    unchosen = [name for name in PREFERRED if name in old.parameters and old.parameters[name].computed]
+    taken = {name: replace(new.parameters[name], computed=True) for name in unchosen if name in new.parameters}
+    return replace(new, parameters={**new.parameters, **taken}) if taken else new
 
 
 def _within_solver_noise(old: Frame, new: Frame) -> bool:

@@ -7,7 +7,7 @@ from partrev.formats.freecad import sketch, values
 from partrev.formats.freecad.archive import Archive, Element
 from partrev.formats.freecad.defaults import choices_of
 from partrev.formats.freecad.quantities import unit_of
-from partrev.model.feature import ELEMENT_SERIALS, Link, Parameter, Value
+from partrev.model.feature import ELEMENT_SERIALS, STATE, Link, Parameter, Value
 
 # FreeCAD's own bookkeeping, and the state of its views.
 _BOOKKEEPING = frozenset(
@@ -26,6 +26,7 @@ _TAGS: dict[tuple[str, ...], dict[str, str]] = {
     ("Part::Fillet", "Part::Chamfer"): {"Edges": "FilletEdges"},
 }
 
+_STATELESS = ("Draft", "draftobjects.")  # Draft's saved state repeats its class, and notes what awaits a recompute
 _HIDDEN = 8  # a bit of a property's status
 
 # A hole's choices that depend on its thread standard.
@@ -69,7 +70,7 @@ def read_object(name: str, type_name: str, properties: Element | None, archive: 
         try:
             if _is_added(node):
                 saved.added.add(key)
-            if len(node) and (key in saved.added or key not in _BOOKKEEPING):
+            if len(node) and (node.get("group") is not None or key not in _BOOKKEEPING):
                 _read_property(saved, key, node.get("type", ""), node[0], archive)
         except (ValueError, OverflowError, struct.error) as error:  # a number that is none, or a list cut short
             raise archive.malformed(name, key) from error
@@ -117,6 +118,10 @@ def _read_property(saved: SavedObject, name: str, type_name: str, node: Element,
             saved.parameters[ELEMENT_SERIALS] = Parameter(serials, computed=True)
     elif tag == "ConstraintList":
         saved.parameters[name] = Parameter(sketch.constraints(node))
+    elif tag == "Python" and node.get("module"):
+        saved.parameters[name] = Parameter(values.value(node, archive))
+        if not node.get("module", "").startswith(_STATELESS) and (state := values.script_state(node)) is not None:
+            saved.parameters[name + STATE] = Parameter(state)
     else:
         value = values.value(node, archive)
         if type_name == "App::PropertyEnumeration" and isinstance(value, int) and name not in THREAD_WORDS:

@@ -13,8 +13,9 @@ from partrev.formats.freecad.archive import Archive, Element
 from partrev.formats.freecad.defaults import defaults_of
 from partrev.formats.freecad.kinds import BOOLEAN_OPERATIONS, kind_of, relation_of
 from partrev.formats.freecad.objects import SavedObject, read_object
-from partrev.formats.freecad.results import computed_parameters, is_attached, owns_its_shape
+from partrev.formats.freecad.results import PREFERRED, computed_parameters, is_attached, owns_its_shape
 from partrev.formats.freecad.upgrades import upgrade
+from partrev.formats.freecad.visibility import with_shaping_visibility
 from partrev.model.feature import SERIAL, Feature, Model, Parameter, Value
 from partrev.model.frame import Frame
 
@@ -22,7 +23,13 @@ from partrev.model.frame import Frame
 _UNITS = {"MKS": "m", "Meter": "m", "US": "in", "Imperial decimal": "in", "Imperial for": "ft"}
 _UNITS |= {"Building Euro": "cm", "Building US": "in"}
 _MEMBER = re.compile(rb' file="([^"]+)"')
-_WRITTEN_BY_THE_AUTHOR = ("Comment", "Company", "Id", "License", "LicenseURL", "Meta", "Material")
+# What FreeCAD notes on a document by itself, and how it is saved and shown. All its other properties are the author's.
+_OF_THE_FILE = frozenset(
+    {
+        *("CreatedBy", "CreationDate", "LastModifiedBy", "LastModifiedDate", "FileName", "TransientDir", "Label"),
+        *("TipName", "Tip", "ShowHidden", "UnitSystem", "UseHasher", "ForceXML", "PreferBinary", "SplitXML"),
+    }
+)
 
 
 def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
@@ -55,7 +62,7 @@ class VersionReader:
 
 
 def _reading(archive: Archive, root: Element, objects: list[SavedObject], features: tuple[Feature, ...]) -> Reading:
-    model = Model(features, properties=_properties(root, archive))
+    model = Model(with_shaping_visibility(features), properties=_properties(root, archive))
     if any(feature.kind == "spreadsheet" and feature.expressions for feature in features):
         from partrev.model.expressions import fill_cells
 
@@ -91,7 +98,6 @@ def _saved_object(entry: Element, node: Element | None, archive: Archive) -> Sav
 
 def _properties(root: Element, archive: Archive) -> dict[str, Value]:
     document = read_object("", "App::Document", root.find("Properties"), archive)
-    notes = {name: document.get(name) for name in _WRITTEN_BY_THE_AUTHOR}
     system = str(document.get("UnitSystem"))
     # `Master#Sheet.x` does not say where Master lies; FreeCAD notes that beside the expressions.
     links = sorted({file for node in root.iterfind(".//XLinks/XLink") if (file := node.get("file"))})
@@ -102,8 +108,19 @@ def _properties(root: Element, archive: Archive) -> dict[str, Value]:
         "label": document.word("Label"),
         "uid": "".join(uid.get("value", "") for uid in root.iterfind("Properties/Property[@name='Uid']/Uuid")),
         "unit": next((unit for start, unit in _UNITS.items() if system.startswith(start)), "mm"),
-        "notes": {name: value for name, value in notes.items() if value and not _is_default_licence(value)},
+        "notes": dict(_notes(document)),
     }
+
+
+def _notes(document: SavedObject) -> Iterator[tuple[str, Value]]:
+    """The document's own properties, but for those that come with every document and were left empty."""
+    for name, parameter in document.parameters.items():
+        filled_in = parameter.value not in (None, "", {}) and not _is_default_licence(parameter.value)
+        if name in document.added or (filled_in and name.partition(".")[0] not in _OF_THE_FILE):
+            yield name, parameter.value
+    for name, links in document.inputs.items():
+        if name not in _OF_THE_FILE:
+            yield name, [".".join((link.feature, *link.elements)) for link in links]
 
 
 def _is_default_licence(value: Value) -> bool:
@@ -112,8 +129,7 @@ def _is_default_licence(value: Value) -> bool:
 
 def _feature(saved: SavedObject, archive: Archive, program: str) -> Feature:
     upgrade(saved, program)
-    # Where a file lacks these, FreeCAD takes them from the preferences of whoever opens it.
-    unchosen = {"Refine", "AllowCompound"} - saved.parameters.keys()
+    unchosen = PREFERRED - saved.parameters.keys()
     for name, default in defaults_of(saved.type).items():
         parameter = saved.parameters.setdefault(name, default)
         if parameter.unit != default.unit and default.unit:  # older files held plain numbers

@@ -5,16 +5,18 @@ from partrev.formats.freecad.objects import SavedObject
 _ALWAYS = frozenset(
     {
         "Visibility",
-        "VisibilityList",
         "ExternalGeo",
         "AttacherType",
         "HasBeenEdited",
         "LinkPlacement",
         "ExportMode",
-        "AllowMultiFace",  # the task panel switches it on by itself
+        "_Version",
+        "_ProfileBasedVersion",
     }
 )
-_PRIVATE = ("_", "Cache_")
+# Where a file lacks these, FreeCAD takes them from the preferences of whoever opens it.
+PREFERRED = frozenset({"Refine", "AllowCompound"})
+_CACHE = "Cache_"  # a binder notes there where each of its sources lay
 _HELIX = {
     "pitch-height-angle": ("Turns", "Growth"),
     "pitch-turns-angle": ("Height", "Growth"),
@@ -30,16 +32,27 @@ _DRAFT = {
     "LinearDimension": ("Distance",),
 }
 # Objects that hold a shape and no recipe for it.
-_IMPORTS = ("Part::Feature", "Part::Part2DObject", "Part::Spline", "Part::FeatureExt", "PartDesign::Feature")
+_IMPORTS = (
+    *("Part::Feature", "Part::Part2DObject", "Part::Spline", "Part::FeatureExt", "PartDesign::Feature"),
+    *("Part::CustomFeature", "Part::ImportStep", "Part::ImportIges", "Part::ImportBrep", "Part::CurveNet"),
+)
 _COPIES = ("PartDesign::ShapeBinder", "PartDesign::SubShapeBinder", "PartDesign::FeatureBase")
-_PLACED_BY_HAND = (*_COPIES, "PartDesign::Body", "PartDesign::Feature", "PartDesign::FeaturePython")
+_IMPORTS += ("Part::CustomFeature", "Part::ImportStep", "Part::ImportIges", "Part::ImportBrep", "Part::CurveNet")
+_PLACED_BY_HAND = (*_COPIES, *(f"PartDesign::{word}" for word in ("Body", "Boolean", "Feature", "FeaturePython")))
 
 
 def computed_parameters(saved: SavedObject) -> set[str]:
-    names = {name for name in saved.parameters.keys() - saved.added if name in _ALWAYS or name.startswith(_PRIVATE)}
+    names = {name for name in saved.parameters.keys() - saved.added if name in _ALWAYS or name.startswith(_CACHE)}
+    if saved.get("AllowMultiFace") and not _picks_within_profile(saved):
+        names.add("AllowMultiFace")  # every dialog switches it on, which does nothing to a profile that is taken whole
     if "AttachmentSupport" not in saved.inputs:
         names.add("MapMode")  # it means nothing then, and an upgrade sets it
     return names.union(_by_type(saved), _by_script(saved))
+
+
+def _picks_within_profile(saved: SavedObject) -> bool:
+    picked = [element for link in saved.inputs.get("Profile", ()) for element in link.elements]
+    return len(picked) > 1 or any(not element.startswith("Face") for element in picked)
 
 
 def _by_type(saved: SavedObject) -> list[str]:

@@ -4,7 +4,7 @@ import re
 
 from partrev.formats.freecad.defaults import choices_of
 from partrev.formats.freecad.objects import THREAD_WORDS, SavedObject
-from partrev.model.feature import Parameter, Value
+from partrev.model.feature import Link, Parameter, Value
 
 _RENAMED = {
     "Sketch": "Profile",
@@ -16,6 +16,7 @@ OLD_NAMES = {new: old for old, new in _RENAMED.items()} | {
     "AttachmentSupport": "Support",
     "AttachmentOffset": "superPlacement",
 }
+_MOST_ELEMENTS = 100_000  # a damaged count must not fill the memory
 _ENGINES = {"Attacher::AttachEngine" + name: f"Engine {name}" for name in ("3D", "Plane", "Line", "Point")}
 
 
@@ -35,6 +36,7 @@ def upgrade(saved: SavedObject, program: str) -> None:
     match workbench, word:
         case "PartDesign", "Pad" | "Pocket":
             _sides(saved)
+            _drop_own_normal(saved)
         case "PartDesign", "Revolution" | "Groove":
             _revolution_sides(saved)
         case "PartDesign", "Chamfer":
@@ -57,6 +59,8 @@ def upgrade(saved: SavedObject, program: str) -> None:
             saved.type = "Measure::MeasureDistanceDetached"
             _rename(saved, "P1", "Position1")
             _rename(saved, "P2", "Position2")
+    if isinstance(shown := saved.get("VisibilityList"), list) and "VisibilityList" not in saved.added:
+        _set(saved, "VisibilityList", _for_each_element(saved, shown))
     if saved.get("FuzzyTolerance") == 0:
         _set(saved, "FuzzyTolerance", -1.0)  # two spellings of "none"
 
@@ -86,6 +90,21 @@ def _sides(saved: SavedObject) -> None:
     elif saved.get("Midplane"):
         _set(saved, "SideType", "Symmetric")
     _set(saved, "Midplane", False)
+
+
+def _drop_own_normal(saved: SavedObject) -> None:
+    """OK in the dialog names the profile's normal as the direction, which is what no direction means."""
+    profile = saved.inputs.get("Profile")
+    if profile and saved.inputs.get("ReferenceAxis") == [Link(profile[0].feature, ("N_Axis",))]:
+        del saved.inputs["ReferenceAxis"]
+
+
+def _for_each_element(saved: SavedObject, shown: list[Value]) -> list[Value]:
+    """FreeCAD saves flags up to the last element that was ever hidden. Here each has one, or none if all are shown."""
+    count = saved.get("ElementCount") or len(saved.inputs.get("ElementList", ()))
+    if not isinstance(count, int) or all(shown[:count]):
+        return []
+    return shown[:count] + [True] * (min(count, _MOST_ELEMENTS) - len(shown))
 
 
 def _revolution_sides(saved: SavedObject) -> None:

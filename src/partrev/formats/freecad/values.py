@@ -6,6 +6,7 @@ import json
 import math
 import struct
 from collections.abc import Callable
+from copy import deepcopy
 from functools import partial
 
 from partrev.formats.freecad import fingerprint
@@ -75,7 +76,18 @@ def value(node: Element, archive: Archive) -> Value:
     if tag == "ShapeList":
         files = [child.get("file", "") for child in node]
         return [fingerprint.of_shape(archive.read(file)) if archive.size(file) else None for file in files]
-    return _INLINE.get(tag, tree)(node)
+    if tag in _INLINE:
+        return _INLINE[tag](node)
+    return _unknown(node, archive)
+
+
+def _unknown(node: Element, archive: Archive) -> Value:
+    """A property of a type that we do not know: all of its XML, and the content of each member that it names."""
+    nodes = [deepcopy(each) for each in (node, *node.itersiblings())]
+    for holder in (each for top in nodes for each in top.iter()):
+        if (member := holder.get("file", "")) in archive:
+            holder.set("file", fingerprint.of_bytes(archive.read(member))["digest"])
+    return tree(nodes[0]) if len(nodes) == 1 else {"items": [{str(each.tag): tree(each)} for each in nodes]}
 
 
 def _empty(tag: str) -> Value:
@@ -117,9 +129,12 @@ def _colour(packed: float) -> str:
 
 
 def _python(node: Element) -> Value:
-    """The class of a script object, or its saved state. State that is not JSON is a pickle, and stays opaque."""
-    if node.get("module"):
-        return f"{node.get('module')}.{node.get('class', '')}"
+    """The class of a script object; or plain data, which has none."""
+    return f"{node.get('module')}.{node.get('class', '')}" if node.get("module") else script_state(node)
+
+
+def script_state(node: Element) -> Value:
+    """What a script saved. State that is not JSON is a pickle, and stays opaque."""
     text = node.get("value", "")
     try:
         data = base64.b64decode(text) if node.get("encoded") == "yes" else text.encode()
@@ -130,7 +145,7 @@ def _python(node: Element) -> Value:
     except (ValueError, RecursionError):
         return fingerprint.of_bytes(data) if data else None
     # As text, its depth and content can trouble nothing that walks a value.
-    return None if state is None else json.dumps(state, sort_keys=True)
+    return None if state in (None, {}) else json.dumps(state, sort_keys=True)
 
 
 def _rows(layout: str, data: bytes) -> list[list[float]]:
@@ -139,7 +154,7 @@ def _rows(layout: str, data: bytes) -> list[list[float]]:
     if len(data) - 4 < count * struct.calcsize("<" + layout):
         layout = layout.replace("d", "f")
     body = data[4 : 4 + count * struct.calcsize("<" + layout)]
-    return [[x + 0 if math.isfinite(x) else 0.0 for x in row] for row in struct.iter_unpack("<" + layout, body)]
+    return [[x if isinstance(x, int) else _finite(x) for x in row] for row in struct.iter_unpack("<" + layout, body)]
 
 
 _INLINE: dict[str, Callable[[Element], Value]] = {

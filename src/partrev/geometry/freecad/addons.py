@@ -1,6 +1,6 @@
 """What the script objects of the common assembly add-ons stand for: Assembly3, A2plus and Fasteners."""
 
-from partrev.model.feature import Feature
+from partrev.model.feature import STATE, Feature
 
 _PLACING = ("Invert", "Offset", "OffsetAngle", "MatchOuter", "Visibility", "Label2", "Shape", "_Serial")
 
@@ -22,5 +22,5 @@ def fastener_sizes(feature: Feature) -> str:
     if not str(feature.value("Proxy", "")).startswith("FastenersCmd."):
         return ""
     placing = {word.lower() for word in _PLACING}  # older versions spell them in lower case
-    sizes = ((key, item.value) for key, item in feature.parameters.items() if not key.endswith(".Enum"))
+    sizes = ((key, item.value) for key, item in feature.parameters.items() if not key.endswith((".Enum", STATE)))
     return str(sorted((key, str(value)) for key, value in sizes if key.lower() not in placing))

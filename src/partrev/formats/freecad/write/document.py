@@ -170,5 +170,7 @@ def _write_notes(target: Package, model: Model, host: Source, guest: Source) -> 
     for name, value in changed.items():
         if (node := properties(guest.package.root).get(name)) is not None:
             put_property(target.root, name, copy := target.adopted(node, guest.package))
-            if value:
+            if value is not None and value != guest.model.properties.get("notes", {}).get(name):
                 write_value(target, copy[0], value, [])
+        elif name in old:
+            put_property(target.root, name, None)

@@ -81,7 +81,7 @@ class ObjectWriter:
             put_property(self.node, name, None)
             return
         value = self.feature.value(key)
-        donor = next((v for v in self.versions if key in v.feature.parameters and v.feature.value(key) == value), None)
+        donor = next((v for v in self.versions if name in v.feature.parameters and v.feature.value(key) == value), None)
         if name != key:
             if donor and self._copy(name, donor):
                 self._encode(name, self.feature.value(name))

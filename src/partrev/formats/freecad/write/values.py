@@ -32,6 +32,8 @@ def write_value(package: Package, node: Element, value: Value, choices: list[str
         write_frame(node, Frame.from_value(value))
     elif tag == "IntegerList":
         refill(node, [etree.Element("I", v=str(round(item))) for item in value])
+    elif tag == "BoolList":
+        node.set("value", "".join("1" if flag else "0" for flag in reversed(value)))
     elif tag == "StringList":
         refill(node, [etree.Element("String", value=item) for item in value])
     elif tag == "Map":
