@@ -37,7 +37,6 @@ _IMPORTS = (
     *("Part::CustomFeature", "Part::ImportStep", "Part::ImportIges", "Part::ImportBrep", "Part::CurveNet"),
 )
 _COPIES = ("PartDesign::ShapeBinder", "PartDesign::SubShapeBinder", "PartDesign::FeatureBase")
-_IMPORTS += ("Part::CustomFeature", "Part::ImportStep", "Part::ImportIges", "Part::ImportBrep", "Part::CurveNet")
 _PLACED_BY_HAND = (*_COPIES, *(f"PartDesign::{word}" for word in ("Body", "Boolean", "Feature", "FeaturePython")))
 
 
