@@ -19,6 +19,7 @@ from partrev.impact.limits import Limits
 from partrev.impact.reach import Reach
 from partrev.impact.results import Affected, Clash, Disposition, Impact, Verdict
 from partrev.model.errors import PartrevError
+from partrev.model.expressions.variants import tracks_source
 from partrev.model.frame import Frame
 from partrev.model.words import some
 
@@ -150,6 +151,8 @@ class Rebuilder:
                 yield f"{path} takes parts from other STEP files, which partrev does not put together"
             if doubted := [feature.title for feature in touch.features(touch.doubted)]:
                 yield f"{some(doubted)}{where}: it follows a value that only FreeCAD can work out"
+            if copies := [each.title for each in touch.features(touch.held) if tracks_source(each)]:
+                yield f"{some(copies)}{where}: it varies a copy of a changed source, which only FreeCAD makes again"
             if left and (joints := [each.title for each in touch.features() if each.kind in _JOINTS]):
                 yield f"partrev does not solve joints again ({some(joints)}{where}), so nothing follows them"
         for name in new.stored:

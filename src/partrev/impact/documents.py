@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from pathlib import PurePosixPath
+from pathlib import PurePosixPath, PureWindowsPath
 from typing import Any
 
 from partrev import formats
@@ -81,7 +81,7 @@ class Documents:
         saved = reading.model
 
         def work_out(settings: Sequence[str]) -> Recomputed:
-            return recompute(saved, settings, lambda name: self._named(file, saved, name), choices_of, _measure)
+            return recompute(saved, settings, None, choices_of, _measure, _Others(self, file, saved))
 
         result = work_out(settings)
         problems: dict[str, Note] = {}
@@ -92,6 +92,11 @@ class Documents:
                     text = f"the edit reaches a value that partrev cannot work out again: {each.message}"
                     hint = "Set that value too, or make this edit in its CAD program."
                     problems.setdefault(name, Note(text, hint))
+                elif each.unchecked:
+                    text = (
+                        f"a saved value stands, though it rests on another file that may have changed: {each.message}"
+                    )
+                    notes.append(Note(text, "Recompute and save this file in FreeCAD to be sure.", name, "unchecked"))
         for name, found in result.problems.items():
             problems[name] = Note(found[0].message, found[0].hint)
             notes += [Note(problem.message, problem.hint, name, "expression") for problem in found]
@@ -108,17 +113,20 @@ class Documents:
             document, revalued={name: note for name, note in notes_by_name.items() if result.model[name].expressions}
         )
 
-    def _named(self, path: str, model: Model, name: str) -> Model | None:
-        """The document that an expression calls `name`, with its own expressions worked out."""
-        other = self.called(path, model, name)
-        reading = self.reading(other) if other else None
-        if other is None or reading is None:
+    def model_for(self, asker: str, path: str | None, name: str) -> Model | None:
+        """The model at `path`, with its own expressions worked out. `name` is what the file `asker` calls it."""
+        reading = self.reading(path) if path else None
+        if path is None or reading is None:
             self.missing.add(name)
             return None
-        document = self.open(other)
+        document = self.open(path)
         if document is None:
-            self.circular.add(path)
+            self.circular.add(asker)
         return document.model if document else reading.model
+
+    def linked(self, path: str, file: str) -> str | None:
+        """The file that a link in the one at `path` leads to."""
+        return self._find(beside(path, file))
 
     def called(self, path: str, model: Model, name: str) -> str | None:
         """The file that the expressions of this model call `name`."""
@@ -128,6 +136,26 @@ class Documents:
             return reading.model.properties.get("label", "") if reading else ""
 
         return document_called(name, path, linked_files(model), self._find, label_of)
+
+
+class _Others:
+    """What the expressions of one file read of others, and those others in their turn."""
+
+    def __init__(self, documents: Documents, path: str, model: Model) -> None:
+        self._documents, self._path = documents, path
+        self._paths = {id(model): path}  # `documents` keeps each of these models alive
+
+    def named(self, model: Model, name: str) -> Model | None:
+        return self._model(self._documents.called(self._paths[id(model)], model, name), name)
+
+    def linked(self, model: Model, file: str) -> Model | None:
+        return self._model(self._documents.linked(self._paths[id(model)], file), PureWindowsPath(file).stem)
+
+    def _model(self, path: str | None, name: str) -> Model | None:
+        model = self._documents.model_for(self._path, path, name)
+        if model and path:
+            self._paths[id(model)] = path
+        return model
 
 
 def plain_solid(path: str, data: bytes, shown: str) -> Document:

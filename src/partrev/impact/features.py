@@ -10,6 +10,7 @@ from typing import TypeAlias
 from partrev.diff.tolerance import same_frame, same_parameter
 from partrev.geometry.freecad.variants import is_varied
 from partrev.model.expressions import Resolver
+from partrev.model.expressions.resolver import BUILT_IN
 from partrev.model.feature import Feature, Link, Model, Parameter
 
 # A feature's name and one of its fields; SHAPE for the feature as a whole. Variables belong to the feature "".
@@ -31,6 +32,11 @@ def followed_links(feature: Feature) -> Iterator[tuple[str, Link]]:
     """With their roles. A frozen binder follows nothing, and a binder's Context only says where it is."""
     if feature.value("BindMode", "Synchronized") == "Synchronized":
         yield from ((role, link) for role, links in feature.inputs.items() if role != "Context" for link in links)
+
+
+def is_borrowed(feature: Feature, field: str) -> bool:
+    """Whether the feature is a link, and the field one of the object that it shows."""
+    return "LinkedObject" in feature.inputs and field not in (*feature.parameters, *feature.inputs, *BUILT_IN, SHAPE)
 
 
 def is_measured(feature: Feature, field: str) -> bool:

@@ -221,7 +221,8 @@ class Graph:
             if how in ("library", "import", "mention"):
                 yield from self._of_program(path, how, written)
             elif how not in ("listed", "derivation"):
-                place = self._called(folder, written, linked) if how == "expression" else self._place(folder, written)
+                by_name = how == "expression" and written not in linked
+                place = self._called(folder, written, linked) if by_name else self._place(folder, written)
                 yield Edge(path, place[0], how, place[2], features, reads, place[1])
 
     def _of_program(self, path: str, how: str, written: str) -> Iterator[Edge]:

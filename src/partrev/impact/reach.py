@@ -18,7 +18,7 @@ from partrev.geometry.freecad.variants import is_varied, split_variant, variant_
 from partrev.impact.exports import DRAWN
 from partrev.impact.features import SHAPE, FeatureGraph, Node, differences, followed_links, is_sheet
 from partrev.impact.graph import Edge, Graph
-from partrev.impact.references import foreign_reads
+from partrev.impact.references import ForeignReads
 from partrev.impact.touch import Touch
 from partrev.impact.versions import Version
 from partrev.model.errors import PartrevError
@@ -184,12 +184,13 @@ class Reach:
             if edge.how == "include" and (source := self.touched.get(edge.target)):
                 doubted |= {node for node in source.doubted if not node[0]}
         documents = {e.written: e.target for e in self.graph.out.get(file, ()) if e.how == "expression"}
+        reader = ForeignReads(touch.model)
         for feature in touch.model.features:
             for link in (*(link for _, link in followed_links(feature)), Link("", file=imported_file(feature))):
                 if link.file and self._link_changed(file, feature, link):
                     held.add((feature.name, SHAPE))
             for key, text in feature.expressions.items():
-                for document, word, read in foreign_reads(touch.model, text):
+                for document, word, read in reader.of(feature, text):
                     source = self.touched.get(documents.get(document, ""))
                     if state := source and source.state_of(word, read):
                         named.add(node := graph.node(feature, key))

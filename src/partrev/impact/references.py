@@ -7,18 +7,22 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from partrev import formats
 from partrev.geometry.freecad.addons import imported_file
 from partrev.geometry.freecad.variants import is_varied
 from partrev.impact.trees import FileTree
 from partrev.model.errors import PartrevError
-from partrev.model.feature import Model
+from partrev.model.feature import Feature, Model
 from partrev.model.paths import beside
 from partrev.model.text import decoded
 
-SUMMARY_VERSION = 2  # raise it whenever the same file would give another summary
+if TYPE_CHECKING:
+    from partrev.model.expressions import Resolver
+
+SUMMARY_VERSION = 3  # raise it whenever the same file would give another summary
 _ENDS = ("reference", "target")
 _REFERS = (
     "//XLink[@file!=''] | //XLinkSub[@file!=''] | //Property[@name='sourceFile']"
@@ -105,11 +109,12 @@ def _libraries(data: bytes, path: str) -> list[str]:
 
 def _references(model: Model) -> Iterator[list[Any]]:
     groups: dict[tuple[str, str], tuple[dict[str, None], dict[str, None]]] = defaultdict(lambda: ({}, {}))
+    reader = ForeignReads(model)
     for feature in model.features:
         found = [("link", link.file, link.feature + "\t" * is_varied(feature)) for link in feature.links() if link.file]
         found += [("link", file, "") for file in [imported_file(feature)] if file]
         for text in feature.expressions.values():
-            found += [("expression", other, f"{name}\t{field}") for other, name, field in foreign_reads(model, text)]
+            found += [("expression", other, f"{name}\t{field}") for other, name, field in reader.of(feature, text)]
         for how, written, read in found:
             features, reads = groups[how, written]
             features[feature.title] = reads[read] = None
@@ -131,6 +136,36 @@ def foreign_reads(model: Model, text: str) -> Iterator[tuple[str, str, str]]:
             if found.document and found.document != model.properties.get("label"):
                 first = found.path.partition(".")[0].partition("[")[0].replace("$", "")
                 yield (found.document, found.object, first) if found.object else (found.document, first, "")
+
+
+class ForeignReads:
+    """What a model's expressions take from other documents, by name or through a link into another file."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._outward = {
+            feature.name: shown[0]
+            for feature in model.features
+            if (shown := feature.inputs.get("LinkedObject")) and shown[0].file
+        }
+
+    @cached_property
+    def _resolver(self) -> Resolver:
+        from partrev.model.expressions import Resolver
+
+        return Resolver(self._model)
+
+    def of(self, owner: Feature, text: str) -> Iterator[tuple[str, str, str]]:
+        """As `foreign_reads`. What is read through a link has the link's file in place of a document's name."""
+        yield from foreign_reads(self._model, text)
+        for name, path in self._resolver.fields(owner, text) if self._outward else ():
+            link, field = self._outward.get(name), str(path[0])
+            if link and not self._resolver.key(self._model[name], field):
+                # A way down to a member, such as "Part.Values.", ends at the object that counts.
+                way = f"{link.feature}.{''.join(link.elements[:1]).rpartition('.')[0]}".rstrip(".")
+                if field.endswith(".") and path[1:]:
+                    way, field = field.rstrip("."), str(path[1])
+                yield link.file, way.rpartition(".")[2].removeprefix("$"), field
 
 
 def document_called(

@@ -10,7 +10,7 @@ from partrev.geometry.freecad.addons import imported_file
 from partrev.impact.features import SHAPE, FeatureGraph, Node, differences, is_page, is_sheet
 from partrev.impact.graph import Graph
 from partrev.impact.reach import Reach
-from partrev.impact.references import foreign_reads
+from partrev.impact.references import ForeignReads
 from partrev.impact.results import Stale
 from partrev.impact.touch import Touch
 from partrev.impact.trees import FileTree
@@ -53,9 +53,10 @@ def by_values(path: str, now: Version, graph: Graph, among: Container[Node] | No
     model, features = document.model, FeatureGraph(document.model)
     behind = {node for node in differences(document.original, model) if not is_sheet(model[node[0]])}
     behind = {node for node in behind if among is None or node in among}
+    reader = ForeignReads(model)
     for name, target in sources.items() if behind else ():
         fields = ((feature, key, text) for feature in model.features for key, text in feature.expressions.items())
-        reading = [features.node(f, key) for f, key, text in fields if name in _documents(foreign_reads(model, text))]
+        reading = [features.node(f, key) for f, key, text in fields if name in _documents(reader.of(f, text))]
         if fed := {node for node in features.through_all(reading) if node[1] != "Label"} & behind:
             fed_by = some([f"{model[feature].title}.{key}".rstrip(".") for feature, key in sorted(fed)])
             return Stale(path, "part", target, f"it was saved before {target} changed {fed_by}: {_RESAVE}")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from partrev.diff.results import PartDiff
-from partrev.impact.features import SHAPE, Node, is_measured, is_sheet
+from partrev.impact.features import SHAPE, Node, is_borrowed, is_measured, is_sheet
 from partrev.impact.graph import Edge
 from partrev.model.feature import Feature, Model
 
@@ -54,6 +54,8 @@ class Touch:
         if self.whole or feature is None:
             return "doubted" * self.whole
         name, reached = feature.name, (feature.name, SHAPE) in self.nodes
+        if reached and is_borrowed(feature, key):  # the reader works it out from what the link shows
+            return "doubted" if (name, SHAPE) in self.doubted else "changed"
         if (name, key) in self.doubted or (reached and is_measured(feature, key)):
             return "doubted"
         relabelled = (name, "Label") in self.nodes and word != name

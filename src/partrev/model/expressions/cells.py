@@ -6,11 +6,10 @@ import re
 from collections.abc import Collection
 
 from partrev.model.errors import PartrevError
-from partrev.model.expressions.parser import parse
+from partrev.model.expressions.parser import FREECAD_UNITS, parse
 from partrev.model.expressions.syntax import MAX_RANGE, Chain, Constant, ExpressionError, Name, Node
 from partrev.model.expressions.values import is_number, store
 from partrev.model.feature import Value
-from partrev.model.units import UNITS
 
 _ADDRESS = re.compile(r"\$?([A-Z]{1,2})\$?([1-9]\d{0,4})")
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*")
@@ -30,18 +29,41 @@ def address(row: int, column: int) -> str:
 
 
 def between(first: str, last: str, filled: Collection[str]) -> list[str]:
-    """The filled cells of a range, row by row."""
+    """The filled cells of a range, down each column in turn."""
+    rows, columns = _extent(first, last)
+    if len(rows) * len(columns) <= 4 * len(filled):
+        return [cell for cell in every_cell(first, last) if cell in filled]
+    inside = [at for cell in filled if (at := position(cell)) and at[0] in rows and at[1] in columns]
+    return [address(row, column) for row, column in sorted(inside, key=lambda at: (at[1], at[0]))]
+
+
+def every_cell(first: str, last: str) -> list[str]:
+    """All the cells of a range, down each column in turn."""
+    rows, columns = _extent(first, last)
+    return [address(row, column) for column in columns for row in rows]
+
+
+def is_backwards(first: str, last: str) -> bool:
+    """Whether a range ends above its start, or to the left of it."""
+    start, end = _corners(first, last)
+    return end[0] < start[0] or end[1] < start[1]
+
+
+def _corners(first: str, last: str) -> tuple[tuple[int, int], tuple[int, int]]:
     start, end = position(first), position(last)
     if not start or not end:
         raise ExpressionError(f"{first}:{last} is not a range of cells", "Write it as A1:B4.")
-    rows, columns = (range(min(ends), max(ends) + 1) for ends in zip(start, end, strict=True))
-    size = len(rows) * len(columns)
-    if size > MAX_RANGE:
+    return start, end
+
+
+def _extent(first: str, last: str) -> tuple[range, range]:
+    """The rows and columns. FreeCAD never walks up or left, so A4:A1 is A4 alone, and so is A2:B1 just A2."""
+    (top, left), (bottom, right) = _corners(first, last)
+    rows = range(top, max(top, bottom) + 1)
+    columns = range(left, (left if top == bottom + 1 else max(left, right)) + 1)
+    if len(rows) * len(columns) > MAX_RANGE:
         raise ExpressionError(f"{first}:{last} is beyond the limit of {MAX_RANGE:,} cells", "Use a smaller range.")
-    if size <= 4 * len(filled):
-        return [cell for row in rows for column in columns if (cell := address(row, column)) in filled]
-    inside = sorted(at for cell in filled if (at := position(cell)) and at[0] in rows and at[1] in columns)
-    return [address(*at) for at in inside]
+    return rows, columns
 
 
 def read_cell(content: str) -> tuple[Value, str, str | None]:
@@ -67,5 +89,5 @@ def read_cell(content: str) -> tuple[Value, str, str | None]:
 
 def _is_amount(node: Node) -> bool:
     if isinstance(node, Name):
-        return len(node.steps) == 1 and node.steps[0] in UNITS
+        return len(node.steps) == 1 and node.steps[0] in FREECAD_UNITS
     return isinstance(node, Constant) and is_number(node.value)

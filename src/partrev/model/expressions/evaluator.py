@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, Protocol
 
 from partrev.model.expressions import values
-from partrev.model.expressions.functions import ALIKE, FUNCTIONS
+from partrev.model.expressions.functions import AGGREGATES, ALIKE, FUNCTIONS
 from partrev.model.expressions.syntax import (
     Access,
     Call,
@@ -21,6 +21,7 @@ from partrev.model.expressions.syntax import (
     UnknowableError,
     did_you_mean,
 )
+from partrev.model.units import Quantity
 
 
 class Scope(Protocol):
@@ -52,7 +53,17 @@ def value_of(node: Node, scope: Scope) -> Any:
 
 def steps_of(steps: Sequence[str | Node], scope: Scope) -> list[Any]:
     """Attributes stay text; each index is worked out and put in a list of one."""
-    return [step if isinstance(step, str) else [_value(step, scope)] for step in steps]
+    return [step if isinstance(step, str) else [_index(step, scope)] for step in steps]
+
+
+def _index(node: Node, scope: Scope) -> Any:
+    index = _value(node, scope)
+    if not isinstance(index, float | Quantity):
+        return index
+    if scope.native:
+        return values.whole(values.number(index))
+    hint = "FreeCAD takes no float or result of a function there. Work it out in a cell, and name the cell."
+    raise ExpressionError(f"{values.show(index)} is not held as a whole number, so it is no index", hint)
 
 
 def _value(node: Node, scope: Scope) -> Any:
@@ -66,7 +77,7 @@ def _value(node: Node, scope: Scope) -> Any:
             result = values.apply(sign, result, _value(operand, scope), scope.native)
         return result
     if isinstance(node, Negation):
-        return values.apply("*", _value(node.operand, scope), -1)
+        return values.negated(_value(node.operand, scope))
     if isinstance(node, Choice):
         return _value(node.then if values.truth(_value(node.condition, scope)) else node.otherwise, scope)
     if isinstance(node, Call):
@@ -75,7 +86,7 @@ def _value(node: Node, scope: Scope) -> Any:
         return scope.follow(_value(node.value, scope), steps_of(node.steps, scope))
     if isinstance(node, Range):
         return scope.cells(node)
-    return slice(*(bound and int(values.number(_value(bound, scope))) for bound in node.bounds))
+    return slice(*(bound and _index(bound, scope) for bound in node.bounds))
 
 
 def _call(node: Call, scope: Scope) -> Any:
@@ -84,14 +95,35 @@ def _call(node: Call, scope: Scope) -> Any:
         error = ExpressionError if scope.native else UnknowableError  # a newer FreeCAD may have it
         hint = did_you_mean(node.function, list(FUNCTIONS), "Use one of the functions")
         raise error(f"unknown function {node.function}", hint)
-    arguments: list[Any] = []
-    for argument in node.arguments:
-        value = _value(argument, scope)
-        arguments += value if isinstance(argument, Range) else [value]
+    arguments = _arguments(node, scope)
     if scope.native and node.function in ALIKE:
         arguments = values.alike(arguments, lenient=True)
     try:
-        return function(*arguments)
+        result = function(*arguments)
     except (TypeError, ValueError):
         shown = ", ".join(map(values.show, arguments[:4]))
         raise ExpressionError(f"{node.function}({shown}) has no value", "Check the function's arguments.") from None
+    if isinstance(result, Quantity) and (scope.native or node.function in AGGREGATES):
+        result = values.simple(result)
+    return values.whole(result) if isinstance(result, float) and node.function in AGGREGATES else result
+
+
+def _arguments(node: Call, scope: Scope) -> list[Any]:
+    given = [_value(argument, scope) for argument in node.arguments]
+    if node.function in ("list", "tuple") and len(given) == 1 and isinstance(node.arguments[0], Range):
+        return list(given[0])
+    if node.function not in AGGREGATES or scope.native:
+        return given
+    # An aggregate passes over an argument that is no number, but refuses such a cell of a range.
+    numbers = []
+    for argument, value in zip(node.arguments, given, strict=True):
+        if isinstance(argument, Range):
+            for cell in value:
+                if isinstance(cell, bool) or not values.is_number(cell):
+                    shown = cell if isinstance(cell, bool) else values.show(cell)
+                    text = f"{argument.first}:{argument.last} holds {shown}, which is not a number"
+                    raise ExpressionError(text, "Leave that cell out of the range.")
+            numbers += value
+        elif values.is_number(value):
+            numbers.append(value)
+    return numbers

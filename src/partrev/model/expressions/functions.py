@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+import operator
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import reduce
 from typing import Any
 
+from partrev.model.errors import PartrevError
 from partrev.model.expressions import values
 from partrev.model.expressions.parser import parse
 from partrev.model.expressions.spatial import AXES, Matrix, Rotation, Vector, as_frame, compose, invert
-from partrev.model.expressions.syntax import Constant
-from partrev.model.expressions.values import alike, as_quantity, number, power, simple, truth
+from partrev.model.expressions.syntax import Constant, UnknowableError
+from partrev.model.expressions.values import alike, as_quantity, number, power
 from partrev.model.frame import Frame
 from partrev.model.units import ANGLE, LENGTH, Quantity, expect, read_quantity
 
@@ -22,46 +26,67 @@ def _degrees(angle: Any) -> float:
 
 
 def _of_angle(function: Function) -> Function:
-    return lambda angle: function(math.radians(_degrees(angle)))
+    return lambda angle: Quantity(function(math.radians(_degrees(angle))))
 
 
 def _of_plain(function: Function) -> Function:
-    return lambda value: function(as_quantity(value).to(""))
+    return lambda value: Quantity(function(as_quantity(value).to("")))
 
 
 def _to_angle(function: Function) -> Function:
-    return lambda value: Quantity(math.degrees(_of_plain(function)(value)), ANGLE)
+    return lambda value: Quantity(math.degrees(function(as_quantity(value).to(""))), ANGLE)
 
 
 def _keeping_unit(function: Function) -> Function:
-    return lambda value: simple(Quantity(float(function(number(value))), as_quantity(value).dimension))
+    return lambda value: Quantity(float(function(number(value))), as_quantity(value).dimension)
 
 
 def _of_alike(function: Function) -> Function:
-    def call(*items: Any) -> Any:
+    def call(*items: Any) -> Quantity:
         quantities = alike(items)
-        result = float(function([item.value for item in quantities])) if items else 0.0
-        return simple(Quantity(result, quantities[0].dimension)) if items else result
+        result = float(function([item.value for item in quantities]))
+        return Quantity(result, quantities[0].dimension) if items else Quantity(result)
 
     return call
 
 
 def _root(function: Function, degree: int) -> Function:
-    def call(value: Any) -> Any:
-        unit = as_quantity(power(Quantity(1.0, as_quantity(value).dimension), 1 / degree))
-        return simple(Quantity(function(number(value)), unit.dimension))
+    def call(value: Any) -> Quantity:
+        unit = power(Quantity(1.0, as_quantity(value).dimension), 1 / degree)
+        return Quantity(function(number(value)), unit.dimension)
 
     return call
 
 
-def _round(value: float) -> float:
-    """Halves go away from zero."""
-    return math.copysign(math.floor(abs(value)) + (abs(value) % 1 >= 0.5), value)
+def _total(numbers: Iterable[float]) -> float:
+    """Added from the left, as FreeCAD does: `sum` would mend the last digit, which a comparison can see."""
+    return reduce(operator.add, numbers, 0.0)
 
 
 def _deviation(numbers: list[float]) -> float:
-    mean = sum(numbers) / len(numbers)
-    return math.sqrt(sum((item - mean) ** 2 for item in numbers) / (len(numbers) - 1))
+    """By Welford's method, as FreeCAD's is."""
+    if len(numbers) < 2:
+        raise ValueError("too few")
+    mean = squares = 0.0
+    for count, item in enumerate(numbers, 1):
+        step = item - mean
+        mean += step / count
+        squares += step * (item - mean)
+    return math.sqrt(squares / (len(numbers) - 1))
+
+
+def _remainder(value: Any, by: Any) -> Quantity:
+    alike((value, by), lenient=True)
+    return Quantity(math.fmod(number(value), number(by)), as_quantity(value).dimension)
+
+
+def _counts_as_true(value: Any) -> bool:
+    """For `and`, `or` and `not`. The condition before a `?` has no such tolerance."""
+    return abs(number(value)) >= 1e-7
+
+
+def _length(value: Any) -> float:
+    return expect(as_quantity(value), "mm").value
 
 
 def _vector(*parts: Any) -> Vector:
@@ -70,11 +95,22 @@ def _vector(*parts: Any) -> Vector:
     return Vector(*map(number, parts))
 
 
+def _one_vector(value: Any) -> Vector:
+    if type(value) not in (Vector, list, tuple):
+        raise TypeError("a vector is needed")
+    return _vector(value)
+
+
+def _angle_between(a: Vector, b: Vector) -> Quantity:
+    cosine = a.dot(b) / math.sqrt(a.dot(a)) / math.sqrt(b.dot(b))
+    return Quantity(math.degrees(math.acos(min(max(cosine, -1.0), 1.0))), ANGLE)
+
+
 def _rotation(*parts: Any) -> Rotation:
     if len(parts) < 2:
         return Rotation(as_frame(parts[0]).rotation) if parts else Rotation()
     if len(parts) == 2:
-        axis, other = _vector(parts[0]), parts[1]
+        axis, other = _one_vector(parts[0]), parts[1]
         return (
             Rotation.about(axis, number(other)) if values.is_number(other) else Rotation.between(axis, _vector(other))
         )
@@ -101,6 +137,10 @@ def _matrix(*parts: Any) -> Matrix:
     return Matrix.of(map(number, parts))
 
 
+def _translation(*by: Any) -> Matrix:
+    return _shift(*by) if len(by) == 1 else _shift(*map(_length, by))
+
+
 def _shift(*by: Any) -> Matrix:
     x, y, z = _vector(*by)
     return Matrix.like(Frame((x, y, z)))
@@ -108,7 +148,7 @@ def _shift(*by: Any) -> Matrix:
 
 def _scale(value: Any, *by: Any) -> Any:
     x, y, z = _vector(*by)
-    return compose(Matrix.of((x, 0, 0, 0, 0, y, 0, 0, 0, 0, z)), Matrix.like(value))
+    return _moved(value, Matrix.of((x, 0, 0, 0, 0, y, 0, 0, 0, 0, z)))
 
 
 def _moved(value: Any, by: Any) -> Any:
@@ -127,26 +167,35 @@ def _above(point: Vector, base: Vector, normal: Vector) -> float:
     return point.plus(base, -1).dot(normal.unit())
 
 
-def _parse_quantity(typed: Any) -> Any:
-    node = parse(values.text(typed))
-    return node.value if isinstance(node, Constant) else simple(read_quantity(values.text(typed)))
+def _parse_quantity(typed: Any) -> Quantity:
+    """FreeCAD has a second grammar for this, which also takes arithmetic. Only a plain quantity is read here."""
+    text = values.text(typed)
+    with suppress(PartrevError):
+        if isinstance(node := parse(text), Constant) and not isinstance(node.value, bool):
+            return as_quantity(node.value)
+    with suppress(PartrevError):
+        return read_quantity(text)
+    raise UnknowableError(f"partrev does not read {values.show(text)} as a quantity")
 
 
 def _of_vectors(function: Function) -> Function:
-    return lambda *vectors: function(*map(_vector, vectors))
+    return lambda *vectors: function(*map(_one_vector, vectors))
 
 
 _MAKERS: dict[str, Function] = {"vector": _vector, "rotation": _rotation, "placement": _placement, "matrix": _matrix}
 
+# These take any number of values, and ranges.
+AGGREGATES = ("sum", "min", "max", "average", "stddev", "count", "and", "or")
+
 # These take numbers of one dimension.
 ALIKE: dict[str, Function] = {
-    "sum": _of_alike(sum),
-    "min": _of_alike(min),
-    "max": _of_alike(max),
-    "average": _of_alike(lambda numbers: sum(numbers) / len(numbers)),
+    "sum": _of_alike(_total),
+    "min": _of_alike(lambda numbers: min(numbers, default=0.0)),
+    "max": _of_alike(lambda numbers: max(numbers, default=0.0)),
+    "average": _of_alike(lambda numbers: _total(numbers) / len(numbers)),
     "stddev": _of_alike(_deviation),
-    "hypot": _of_alike(lambda sides: math.hypot(*sides)),
-    "cath": _of_alike(lambda sides: math.sqrt(sides[0] ** 2 - sum(side**2 for side in sides[1:]))),
+    "hypot": _of_alike(lambda sides: math.sqrt(_total(side * side for side in sides))),
+    "cath": _of_alike(lambda sides: math.sqrt(reduce(operator.sub, (side * side for side in sides)))),
     "atan2": lambda y, x: Quantity(math.degrees(math.atan2(*(side.value for side in alike((y, x))))), ANGLE),
 }
 
@@ -155,18 +204,19 @@ FUNCTIONS: dict[str, Function] = {
     **_MAKERS,
     **{name: _of_angle(getattr(math, name)) for name in ("sin", "cos", "tan")},
     **{name: _to_angle(getattr(math, name)) for name in ("asin", "acos", "atan")},
-    **{name: _of_plain(getattr(math, name)) for name in ("sinh", "cosh", "tanh", "exp", "log", "log10")},
+    **{name: _of_plain(getattr(math, name)) for name in ("sinh", "cosh", "tanh", "exp", "log")},
+    "log10": _of_plain(lambda value: math.log(value) / math.log(10)),  # so FreeCAD's floor(log10(1000)) is 2
     **{name: _keeping_unit(getattr(math, name)) for name in ("ceil", "floor", "trunc")},
     "abs": _keeping_unit(abs),
-    "round": _keeping_unit(_round),
+    "round": _keeping_unit(values.rounded),
     "sqrt": _root(math.sqrt, 2),
     "cbrt": _root(math.cbrt, 3),
-    "pow": lambda base, exponent: power(simple(as_quantity(base)), exponent),
-    "mod": lambda value, by: _keeping_unit(lambda plain: math.fmod(plain, number(by)))(value),
+    "pow": lambda base, exponent: power(as_quantity(base), exponent),
+    "mod": _remainder,
     "count": lambda *items: len(items),
-    "and": lambda *items: int(all(map(truth, items))),
-    "or": lambda *items: int(any(map(truth, items))),
-    "not": lambda item: float(not truth(item)),
+    "and": lambda *items: int(bool(items) and all(map(_counts_as_true, items))),
+    "or": lambda *items: int(any(map(_counts_as_true, items))),
+    "not": lambda item: Quantity(float(not _counts_as_true(item))),
     "str": values.text,
     "parsequant": _parse_quantity,
     "list": lambda *items: list(items),
@@ -177,8 +227,8 @@ FUNCTIONS: dict[str, Function] = {
     "mscale": _scale,
     "mtranslate": lambda value, *by: _moved(value.frame() if isinstance(value, Rotation) else value, _shift(*by)),
     "mrotate": lambda value, *turn: _moved(value, _rotation(*turn)),
-    "translationm": _shift,
-    "vangle": _of_vectors(lambda a, b: Quantity(a.degrees_to(b), ANGLE)),
+    "translationm": _translation,
+    "vangle": _of_vectors(_angle_between),
     "vcross": _of_vectors(Vector.cross),
     "vdot": _of_vectors(Vector.dot),
     "vnormalize": _of_vectors(Vector.unit),
@@ -187,7 +237,7 @@ FUNCTIONS: dict[str, Function] = {
     "vlineproj": _of_vectors(lambda _, point, way: _to_line(point, Vector(), way)),  # FreeCAD ignores the first too
     "vplanedist": _of_vectors(lambda point, base, normal: Quantity(_above(point, base, normal), LENGTH)),
     "vplaneproj": _of_vectors(lambda point, base, normal: point.plus(normal.unit(), -_above(point, base, normal))),
-    "vscale": lambda vector, *by: Vector(*(a * b for a, b in zip(_vector(vector), _vector(*by), strict=True))),
+    "vscale": lambda vector, *by: Vector(*(a * b for a, b in zip(_vector(vector), map(_length, by), strict=True))),
 }
 
 
@@ -195,7 +245,7 @@ def _add_for_axis(name: str, axis: Vector) -> None:
     FUNCTIONS[f"rotation{name}"] = lambda angle: Rotation.about(axis, _degrees(angle))
     FUNCTIONS[f"mrotate{name}"] = lambda value, angle: _moved(value, Rotation.about(axis, _degrees(angle)))
     FUNCTIONS[f"vscale{name}"] = lambda vector, by: _vector(vector)._replace(
-        **{name: _vector(vector).dot(axis) * number(by)}
+        **{name: _vector(vector).dot(axis) * _length(by)}
     )
 
 

@@ -37,6 +37,10 @@ _FRACTION = re.compile(r"(?<![\w.,/^])(?<![/^] )(?:(\d{1,9}) +)?(\d{1,9})/([1-9]
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
 _CONSTANTS = {"pi": math.pi, "e": math.e, "None": None, "True": True, "true": True, "False": False, "false": False}
 _LEVELS = (("==", "!=", "<", ">", "<=", ">="), ("+", "-"), ("*", "/", "%"), ("^",))
+# FreeCAD works these out from the inch, and their last digit shows in floor(1 ft / 1 in).
+_FOOT = 12 * 25.4
+_FROM_INCHES = {"ft": _FOOT, "'": _FOOT, "yd": 3 * _FOOT, "mi": 1760 * (3 * _FOOT)}
+FREECAD_UNITS = units.UNITS | {name: Quantity(size, units.LENGTH) for name, size in _FROM_INCHES.items()}
 PRECEDENCE = {operator: level for level, operators in enumerate(_LEVELS) for operator in operators}
 
 
@@ -200,7 +204,7 @@ class _Parser:
     def unit(self, ahead: int = 0) -> Quantity | None:
         if self.native and self.peek(ahead) in ("t", "h", "l", "s"):
             return None  # "2 t" is far likelier a slip for 2 * t than two tonnes
-        return (units.typed_unit if self.native else units.UNITS.get)(self.peek(ahead))
+        return (units.typed_unit if self.native else FREECAD_UNITS.get)(self.peek(ahead))
 
     def with_unit(self, number: float) -> Constant:
         bracketed = self.peek() == "(" and self.unit(1) is not None

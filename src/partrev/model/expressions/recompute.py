@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 from partrev.model.errors import PartrevError
 from partrev.model.expressions.draft import Choices
-from partrev.model.expressions.scope import EVERYTHING, Scope
+from partrev.model.expressions.scope import ELSEWHERE, EVERYTHING, Scope
 from partrev.model.expressions.settings import apply_setting, read_setting
 from partrev.model.expressions.syntax import Path, UnknowableError, spell
-from partrev.model.expressions.workspace import External, Job, Measure, Workspace, describe, overlap
+from partrev.model.expressions.variants import doubt_copies, mirror_values
+from partrev.model.expressions.workspace import ByName, External, Job, Measure, Others, Workspace, describe, overlap
 from partrev.model.feature import Feature, Model
 from partrev.model.words import shorten
 
@@ -33,6 +34,7 @@ class Kept(NamedTuple):
     message: str
     reads: frozenset[str]  # the features that it reads
     stale: bool  # a setting or a changed result reaches one of those, so the value may be wrong
+    unchecked: bool = False  # it rests on another document, and nothing tells whether that changed since the save
 
 
 class Recomputed(NamedTuple):
@@ -48,11 +50,13 @@ def recompute(
     external: External | None = None,
     choices: Choices | None = None,
     measure: Measure | None = None,
+    others: Others | None = None,
 ) -> Recomputed:
     """Raises PartrevError for a setting that names no field or cannot be read.
 
     The model lacks other documents, the words of FreeCAD's own enumerations, and solved sketches. Each function
-    that is given supplies one of those; without it, what needs it is kept as saved.
+    that is given supplies one of those; without it, what needs it is kept as saved. `others` takes the
+    place of `external` where documents are known by their paths.
     """
     if model.properties.get("format") == "native":
         native: Recomputed = import_module("partrev.model.native").recompute(model, settings)
@@ -61,7 +65,7 @@ def recompute(
         if settings:
             raise PartrevError("an OpenSCAD model cannot be edited", "Give the settings to `build`, with its file.")
         return Recomputed(model, {}, {})
-    workspace = Workspace(model, external, choices, measure)
+    workspace = Workspace(model, others or ByName(external), choices, measure)
     main = workspace.main
     edits: dict[str, list[Path]] = defaultdict(list)
     typed: set[tuple[str, str]] = set()
@@ -76,7 +80,9 @@ def recompute(
         edits[setting.feature.name].append(setting.path)
         if is_formula:
             typed.add((setting.feature.name, spell(setting.path)))
+    mirror_values(main, edits)
     _work_out(workspace, model.features, typed)
+    doubt_copies(workspace)
     result = _finish(workspace)
 
     problems: dict[str, list[Problem]] = defaultdict(list)
@@ -97,7 +103,7 @@ def fill_cells(model: Model, external: External | None = None) -> Model:
     bare = tuple(
         replace(one, expressions={}) if one.expressions and one.name not in sheets else one for one in model.features
     )
-    workspace = Workspace(replace(model, features=bare), external)
+    workspace = Workspace(replace(model, features=bare), ByName(external))
     _work_out(workspace, sheets.values(), set())
     for name, sheet in sheets.items():
         filled = workspace.main.draft(sheet).parameters
@@ -130,24 +136,39 @@ def _kept(workspace: Workspace, edits: Mapping[str, list[Path]]) -> dict[str, li
             reasons[job] = str(job.error)
         elif not job.error and (reason := job.doubt or next((reasons[one] for one in job.needs if one in reasons), "")):
             reasons[job] = reason
-    stale = _stale(workspace, edits, reasons) if reasons else set()
+    if not reasons:
+        return {}
+    after = _followers(workspace)
+    stale, unchecked = _spread(_edited(workspace, edits, reasons), after), _spread(_from_outside(workspace), after)
     kept = defaultdict(list)
     for job, reason in reasons.items():
         if job.document is workspace.main:
             reads = frozenset(name for name, _ in job.fields) | job.shapes
             message = describe(job) if job.error else f"{job.field} = {shorten(job.text)}: {reason}"
-            kept[job.feature.name].append(Kept(job.field, message, reads - {EVERYTHING}, job in stale))
+            kept[job.feature.name].append(
+                Kept(job.field, message, reads - {EVERYTHING, ELSEWHERE}, job in stale, job in unchecked)
+            )
     return dict(kept)
 
 
-def _stale(workspace: Workspace, edits: Mapping[str, list[Path]], kept: Mapping[Job, str]) -> set[object]:
-    """Spread the edits along links and expressions. A name stands for that feature's geometry."""
+def _followers(workspace: Workspace) -> dict[object, list[object]]:
+    """What follows from each expression, and from each feature's geometry, for which its name stands."""
     after: dict[object, list[object]] = defaultdict(list)
-    reached: list[object] = [*edits, *([EVERYTHING] if edits else [])]
     for feature in workspace.main.resolver.model.features:
         for link in feature.links():
             if not link.file:
                 after[link.feature].append(feature.name)
+    for job in workspace.finished:
+        for source in (*job.shapes, *job.needs):
+            after[source].append(job)
+        if job.document is workspace.main:
+            after[job].append(job.feature.name)
+    return after
+
+
+def _edited(workspace: Workspace, edits: Mapping[str, list[Path]], kept: Mapping[Job, str]) -> list[object]:
+    """The features that a setting or a new result changes, and the expressions without a value that read one."""
+    reached: list[object] = [*edits]
     edited: set[Job] = set()
     for job in workspace.finished:
         reads_edit = any(overlap(edit, path) for name, path in job.fields for edit in edits.get(name, ()))
@@ -157,13 +178,27 @@ def _stale(workspace: Workspace, edits: Mapping[str, list[Path]], kept: Mapping[
                 reached.append(job)
             elif job.changed and job.document is workspace.main and job.field != "Label":
                 reached.append(job.feature.name)
-        for source in (*job.shapes, *job.needs):
-            after[source].append(job)
-        if job.document is workspace.main:
-            after[job].append(job.feature.name)
-    stale = set(reached)
-    while reached:
-        new = set(after[reached.pop()]) - stale
-        stale |= new
-        reached += new
-    return stale
+    return [*reached, EVERYTHING] if reached else []
+
+
+def _from_outside(workspace: Workspace) -> list[object]:
+    """The geometry that other documents give, and the expressions without a value that read from those."""
+    features = workspace.main.resolver.model.features
+    reached: list[object] = [feature.name for feature in features if any(link.file for link in feature.links())]
+    carriers: set[Job] = set()
+    for job in workspace.finished:
+        if job.reads_outside or job.document is not workspace.main or not carriers.isdisjoint(job.needs):
+            if job.error:
+                reached.append(job)
+            elif job.feature.kind == "spreadsheet":  # a property has a saved value, which shows whether it changed
+                carriers.add(job)
+    return [*reached, ELSEWHERE, EVERYTHING] if reached else [ELSEWHERE]
+
+
+def _spread(starts: list[object], after: Mapping[object, list[object]]) -> set[object]:
+    reached = set(starts)
+    while starts:
+        new = set(after.get(starts.pop(), ())) - reached
+        reached |= new
+        starts += new
+    return reached

@@ -15,7 +15,9 @@ from partrev.model.feature import Feature, Model, Parameter
 from partrev.model.units import Quantity
 
 VARIABLES = ""  # a native part's variables are read as the parameters of a feature with this name
-BUILT_IN = ("Placement", "Label", "Suppressed", "Name", "Shape", "_shape", "_self", "_pla", "_matrix", "cells")
+BUILT_IN = ("Placement", "Label", "Suppressed", "Name", "Shape", "_shape", "_self", "_pla", "_matrix")
+PLACEMENTS = ("_pla", "__pla", "_matrix", "__matrix")  # of a member, these include its containers' placements
+_LONGEST_CHAIN = 32  # of links, which may go round in a circle
 _SCAD_WORD = re.compile(r'"(?:[^"\\]|\\.)*+"|\.?[\w$]+')
 
 
@@ -92,6 +94,7 @@ class Resolver:
         if word in feature.parameters:
             return word
         known = word in feature.inputs or (word in BUILT_IN and not self.native)
+        known = known or (word == "cells" and feature.kind == "spreadsheet")
         return self.aliases(feature).get(word) or (word if known else None)
 
     def resolve(self, name: Name, owner: Feature | None) -> Target | None:
@@ -107,17 +110,42 @@ class Resolver:
             return self.within(owner, list(name.steps))
         return None
 
+    def member(self, feature: Feature, way: str) -> Feature | None:
+        """The object at the end of a way down from this one, such as "Body.Pad.". None if it leaves this document."""
+        for word in way.split(".")[:-1]:
+            if any(link.file for passed in self._chain(feature) for link in passed.inputs.get("LinkedObject", ())):
+                return None
+            inner = self.feature(word.removeprefix("$"), word.startswith("$"))
+            if inner is None:
+                return None
+            feature = inner
+        return feature
+
+    def _chain(self, feature: Feature) -> Iterator[Feature]:
+        """The feature, then what it shows if it is a link, and so on. It ends at a link that a formula may redirect."""
+        for _ in range(_LONGEST_CHAIN):
+            yield feature
+            links = feature.inputs.get("LinkedObject", ())
+            if not links or links[0].file or links[0].elements or "LinkedObject" in feature.expressions:
+                return
+            if links[0].feature not in self.model.by_name:
+                return
+            feature = self.model[links[0].feature]
+
+    def passed(self, owner: Feature, text: str) -> set[str]:
+        """The features that an expression names in this model, with those that it reaches through links."""
+        names = (name for name in _names(text, self.native) if isinstance(name, Name) and self.is_here(name.document))
+        starts = (owner if name.local else self.feature(str(name.steps[0]), name.label) for name in names)
+        return {feature.name for start in starts if start for feature in self._chain(start)}
+
     def within(self, feature: Feature, steps: list[Any]) -> Target:
         word, *rest = steps
-        if word.endswith(".") and rest:  # Body.<<Pad.>>.Length: a path down to a member
-            last = word.split(".")[-2]
-            if inner := self.feature(last.removeprefix("$"), last.startswith("$")):
-                feature, (word, *rest) = inner, rest
-        for _ in range(32):  # a link shows the properties of what it links to
-            links = feature.inputs.get("LinkedObject", ())
-            if self.key(feature, word) or not links or links[0].file or links[0].feature not in self.model.by_name:
-                break
-            feature = self.model[links[0].feature]
+        is_way = word.endswith(".") and rest and rest[0] not in PLACEMENTS  # Body.<<Pad.>>.Length
+        if is_way and (inner := self.member(feature, word)):
+            feature, (word, *rest) = inner, rest
+        if not self.key(feature, word) and not word.endswith(".") and word not in PLACEMENTS:
+            chain = list(self._chain(feature))  # a link shows the properties of what it links to
+            feature = next((each for each in chain if self.key(each, word)), chain[-1])
         key = self.key(feature, word) or word
         if key == "LinkPlacement" and key not in feature.parameters:
             key = "Placement"

@@ -7,10 +7,11 @@ from typing import Any
 
 from partrev.model.errors import PartrevError
 from partrev.model.expressions import cells, values
-from partrev.model.expressions.draft import document_of
+from partrev.model.expressions.conversion import converted
+from partrev.model.expressions.draft import Draft, document_of
 from partrev.model.expressions.evaluator import steps_of, value_of
-from partrev.model.expressions.parser import parse
-from partrev.model.expressions.resolver import Target
+from partrev.model.expressions.parser import FREECAD_UNITS, parse
+from partrev.model.expressions.resolver import BUILT_IN, PLACEMENTS, Target, references
 from partrev.model.expressions.spatial import Matrix
 from partrev.model.expressions.syntax import (
     Constant,
@@ -20,15 +21,15 @@ from partrev.model.expressions.syntax import (
     Range,
     UnknowableError,
     did_you_mean,
+    fixed_path,
     spell,
 )
 from partrev.model.expressions.values import Object
 from partrev.model.expressions.workspace import Document, Inherited, Job, Waiting, Workspace
 from partrev.model.feature import Feature
-from partrev.model.units import UNITS
 
-_PSEUDO = {"_pla": "Placement", "__pla": "Placement", "_matrix": "Placement", "__matrix": "Placement"}
 EVERYTHING = "*"  # stands for the features that an expression which cannot be parsed might read
+ELSEWHERE = "#"  # stands for the geometry of other documents
 
 
 class Scope:
@@ -52,13 +53,24 @@ class Scope:
             if pending := [other for other in self._named() if not other.done and other is not job]:
                 raise Waiting(pending) from None
             job.needs.update(dict.fromkeys(other for other in self._named() if other is not job))
-            if self.document is self.workspace.main:
-                job.fields.update(self.document.resolver.fields(job.feature, job.text))
+            self._count_as_read()
             raise
         try:
-            job.changed = draft.put(job.path, value, strict)
+            job.changed = draft.put(job.path, converted(value, draft, job.path), strict)
         except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):
             raise ExpressionError(f"{values.show(value)} does not fit there", "Check the field and its kind.") from None
+
+    def _count_as_read(self) -> None:
+        job, resolver = self.job, self.document.resolver
+        others = (found.document for found in references(job.text) if not resolver.is_here(found.document))
+        job.reads_outside |= any(self.workspace.document(name, self.document) for name in others)
+        if self.document is not self.workspace.main:
+            return
+        for name, path in resolver.fields(job.feature, job.text):
+            feature, draft = resolver.model[name], self.document.draft(resolver.model[name])
+            job.fields.add((name, path))
+            if path[0] != "Name" and (not draft.has(str(path[0])) or _is_measured(feature, path)):
+                job.shapes.add(name)  # its geometry, or any of its values by way of `cells` or `_self`
 
     def _tree(self, strict: bool) -> Any:
         try:
@@ -67,6 +79,7 @@ class Scope:
             if strict:
                 raise
             self.job.shapes.add(EVERYTHING)
+            self.job.reads_outside = "#" in self.job.text
             raise UnknowableError(f"partrev cannot read it: {error}") from None
 
     def _named(self) -> list[Job]:
@@ -114,7 +127,7 @@ class Scope:
         if target is not None:
             return self._read(document, target)
         word = str(name.steps[0])
-        if len(name.steps) == 1 and (unit := UNITS.get(word)):
+        if len(name.steps) == 1 and (unit := FREECAD_UNITS.get(word)):
             return unit
         resolver = document.resolver
         if len(name.steps) > 1:
@@ -123,34 +136,42 @@ class Scope:
         return self._read(document, Target(self.job.feature, word))
 
     def _open(self, name: str) -> Document:
-        document = self.workspace.document(name)
+        document = self.workspace.document(name, self.document)
         if document is None:
             raise UnknowableError(f"the document {name} is not at hand", f"Put {name}.FCStd where the link expects it.")
         return document
 
     def cells(self, span: Range) -> list[Any]:
+        """The values of the cells that are not empty."""
         sheet = self.job.feature
-        return self._read_cells(self.document, sheet, self.document.span(sheet, *span))
+        found = self._read_cells(self.document, sheet, self.document.span(sheet, *span))
+        return [value for value in found if value is not None]
 
     def _read_cells(self, document: Document, sheet: Feature, addresses: list[str]) -> list[Any]:
+        """None stands for an empty cell."""
         self._await([job for cell in addresses for job in document.drivers(sheet, (cell,))])
-        found = (self._read(document, Target(sheet, cell)) for cell in addresses)
-        return [value for value in found if value is not None]
+        draft = document.draft(sheet)
+        return [self._read(document, Target(sheet, cell)) if _is_filled(draft, cell) else None for cell in addresses]
 
     def _table(self, document: Document, sheet: Feature, span: str) -> Any:
         """`cells[<<A3:B9>>]`. An end of | or - runs down or right to the first empty cell."""
-        first, _, last = span.partition(":")
+        first, _, last = (document.resolver.key(sheet, end) or end.replace("$", "") for end in span.partition(":"))
+        start = cells.position(first)
         if not last:
-            return self._read(document, document.resolver.within(sheet, [first]))
-        start = cells.position(document.resolver.key(sheet, first) or first)
+            return (
+                self._read_cells(document, sheet, [first])[0] if start else self._read(document, Target(sheet, first))
+            )
         if last not in ("|", "-") or not start:
-            return tuple(self._read_cells(document, sheet, document.span(sheet, first, last)))
+            if cells.is_backwards(first, last):
+                raise UnknowableError(f"the range {span} runs backwards")
+            addresses = cells.every_cell(first, last)
+            values.check_size(len(addresses))
+            return tuple(self._read_cells(document, sheet, addresses))
         run: list[str] = []
-        down = last == "|"
-        while (cell := cells.address(start[0] + down * len(run), start[1] + (not down) * len(run))) in sheet.parameters:
-            if sheet.value(cell) in (None, "") and cell not in sheet.expressions:
-                break
+        row, column = start
+        while _is_filled(document.draft(sheet), cell := cells.address(row, column)):
             run.append(cell)
+            row, column = (row + 1, column) if last == "|" else (row, column + 1)
         return tuple(self._read_cells(document, sheet, run))
 
     def follow(self, value: Any, steps: Sequence[Any]) -> Any:
@@ -160,33 +181,48 @@ class Scope:
                 feature = document.resolver.feature(value.feature)
                 if feature is None:
                     raise UnknowableError(f"{value.feature} is not in its document")
-                rest = [part if isinstance(part, str) else Constant(part[0]) for part in steps[at:]]
-                return self._read(document, document.resolver.within(feature, rest))
+                target = document.resolver.within(feature, _as_nodes(steps[at:]))
+                return self._read(document, target, as_attribute=True)
             value = values.member(value, step)
         return value
 
-    def _read(self, document: Document, target: Target) -> Any:
-        feature, key = target.feature, _PSEUDO.get(target.key, target.key)
+    def _read(self, document: Document, target: Target, as_attribute: bool = False) -> Any:
+        """The value of a field.
+
+        A property that is named directly gives some parts with their units, and a choice by its position. As an
+        attribute of an object (`Box._self.Placement`) it has neither: an angle is in radians, and a choice is its word.
+        """
+        feature, key = target.feature, target.key
+        if key in PLACEMENTS and not (key.startswith("__") and "LinkedObject" in feature.inputs):
+            key, as_attribute = "Placement", True
         draft, steps = document.draft(feature), steps_of(target.steps, self)
         path = _path(key, steps)
         drivers = document.drivers(feature, path)
         self._await(drivers)
         if document is self.workspace.main:
             self.job.fields.add((feature.name, path))
+        else:
+            self.job.reads_outside = True
         for driver in drivers:  # a value that FreeCAD saved can stand in for one that we cannot work out
             saved = isinstance(driver.error, UnknowableError) and draft.has(key) and draft.raw(key) is not None
             if driver.error and not saved:
                 raise Inherited(driver)
         if not draft.has(key):
-            return self._read_other(document, feature, key, steps)
+            return self._read_other(document, feature, key, steps, as_attribute)
         if key == "Constraints" and isinstance(path[-1], str) and len(path) == 2:
             known = [constraint["name"] for constraint in draft.raw(key) if constraint.get("name")]
             hint = did_you_mean(str(path[1]), known, "Use one of its named constraints")
             raise ExpressionError(f"{feature.title} has no constraint {path[1]}", hint)
         if _is_measured(feature, path) and not (key == "Constraints" and self._measure(document, feature)):
             self._doubt(document, feature, path)
-        value, steps = draft.get(key, steps)
-        return self.follow(Matrix.like(value) if target.key.endswith("_matrix") else value, steps)
+        if as_attribute and key != "Constraints":
+            value = draft.raw(key) if draft.choices(key) else draft.get(key, [])[0]
+            if isinstance(value, str) and steps and isinstance(steps[0], list):
+                value, steps = draft.get(key, steps)  # a script's table
+            return self.follow(Matrix.like(value) if target.key.endswith("_matrix") else value, steps)
+        if len(fixed_path(target.steps)) > 1 and draft.choices(key):  # Size.Enum[2]
+            raise UnknowableError("FreeCAD gives the position of the present choice for this, whatever its index")
+        return self.follow(*draft.get(key, steps))
 
     def _measure(self, document: Document, sketch: Feature) -> bool:
         """Bring a sketch's reference dimensions up to date, where that can be done."""
@@ -204,10 +240,13 @@ class Scope:
         self.job.fields.add((sketch.name, ("Constraints",)))
         return workspace.measured[sketch.name] is not None
 
-    def _read_other(self, document: Document, feature: Feature, key: str, steps: list[Any]) -> Any:
-        if key == "cells" and steps and isinstance(steps[0], list):
+    def _read_other(self, document: Document, feature: Feature, key: str, steps: list[Any], as_attribute: bool) -> Any:
+        is_sheet = feature.kind == "spreadsheet"
+        if is_sheet and key == "cells" and steps and isinstance(steps[0], list):
             return self.follow(self._table(document, feature, steps[0][0]), steps[1:])
-        if key in ("_self", "cells"):
+        if key == "_self" and steps and isinstance(steps[0], str):
+            return self._read(document, document.resolver.within(feature, _as_nodes(steps)), as_attribute=True)
+        if key == "_self" or (is_sheet and key == "cells"):
             return self.follow(Object(feature.name, document.name), steps)
         if key == "Name":
             return self.follow(feature.name, steps)
@@ -215,7 +254,10 @@ class Scope:
             found = [Object(link.feature, document_of(link) or document.name) for link in links]
             indexed = len(found) > 1 or (steps and isinstance(steps[0], list))
             return self.follow(found if indexed else found[0], steps)
-        if feature.kind == "spreadsheet":
+        of_members_placement = key.endswith(".") and steps and steps[0] in PLACEMENTS
+        if feature.inputs.get("LinkedObject") and key not in (*BUILT_IN, *PLACEMENTS) and not of_members_placement:
+            return self._read_through(document, feature, [key, *_as_nodes(steps)], as_attribute)
+        if is_sheet:
             known = list(document.resolver.aliases(feature))
             what = f"nothing in {key}" if cells.position(key) else f"no alias {key}"
             raise ExpressionError(f"{feature.title} has {what}", did_you_mean(key, known, "Use one of its aliases"))
@@ -224,10 +266,32 @@ class Scope:
         text = f"{feature.title}.{spell(_path(key, steps))} is not among the values that the file saves"
         raise UnknowableError(text, hint)
 
+    def _read_through(self, document: Document, link: Feature, steps: list[Any], as_attribute: bool) -> Any:
+        """A property of what a link shows, which may be in another document, or be chosen by a formula."""
+        drivers = document.drivers(link, ("LinkedObject",))
+        self._await(drivers)
+        if failed := [driver for driver in drivers if driver.error and not isinstance(driver.error, UnknowableError)]:
+            raise Inherited(failed[0])
+        found = self.workspace.shown_by(document, link)
+        if found is None:
+            raise UnknowableError(
+                f"what {link.title} links to is not at hand", "Put its file where the link expects it."
+            )
+        return self._read(found[0], found[0].resolver.within(found[1], steps), as_attribute)
+
     def _doubt(self, document: Document, feature: Feature, path: Path) -> None:
-        if document is self.workspace.main:
-            self.job.shapes.add(feature.name)
-            self.job.doubt = f"{feature.title}.{spell(path)} is measured from geometry"
+        self.job.doubt = f"{feature.title}.{spell(path)} is measured from geometry"
+        self.job.shapes.add(feature.name if document is self.workspace.main else ELSEWHERE)
+
+
+def _is_filled(sheet: Draft, cell: str) -> bool:
+    """A cell with only an alias or a style is empty."""
+    return cell in sheet.expressions or (cell in sheet.parameters and sheet.raw(cell) not in (None, ""))
+
+
+def _as_nodes(steps: Sequence[Any]) -> list[Any]:
+    """Steps that were worked out, as a name holds them."""
+    return [step if isinstance(step, str) else Constant(step[0]) for step in steps]
 
 
 def _path(key: str, steps: list[Any]) -> Path:
@@ -244,6 +308,6 @@ def _is_measured(feature: Feature, path: Path) -> bool:
     if key == "Placement":
         return feature.attached
     if key == "Constraints" and path[1:] and isinstance(path[1], int):
-        return not feature.value(key)[path[1]].get("driving", True)
+        return not all(constraint.get("driving", True) for constraint in feature.value(key)[path[1] :][:1])
     computed = key in feature.parameters and feature.parameters[key].computed and feature.kind != "spreadsheet"
     return computed or key == "Geometry"

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from partrev.model.expressions.syntax import UnknowableError
 from partrev.model.frame import Frame, Quaternion
 
 
@@ -112,8 +113,10 @@ class Matrix(NamedTuple):
         return Matrix.of(number for row in rows for number in row[4:])
 
     def frame(self) -> Frame:
-        """The rigid part: any scaling is left out."""
+        """The rigid part: any scaling along its own axes is left out."""
         x, y, z, position = (Vector(*(row[j] for row in self.rows[:3])) for j in range(4))
+        if x.cross(y).dot(z) <= (1 - 1e-12) * x.length() * y.length() * z.length():
+            raise UnknowableError("partrev takes no rotation from a matrix that shears, mirrors or flattens")
         x, y, z = x.unit(), y.unit(), z.unit()
         # Each row is the quaternion times one of its own parts; the largest is the most exact.
         multiples = [

@@ -2,18 +2,42 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 from partrev.model.errors import PartrevError
-from partrev.model.expressions.draft import Choices, Draft
+from partrev.model.expressions.draft import Choices, Draft, document_of
 from partrev.model.expressions.resolver import Resolver
 from partrev.model.expressions.syntax import ExpressionError, Path, UnknowableError, spell
-from partrev.model.feature import Feature, Model, Value
+from partrev.model.feature import Feature, Link, Model, Value
 from partrev.model.words import shorten
 
 External = Callable[[str], Model | None]  # another document, by the name that expressions give it
 Measure = Callable[[Feature], Value]  # a sketch's constraints once it is solved, or None where that cannot be done
+
+
+class Others(Protocol):
+    """The documents that a model refers to. Two files may have one name, so it matters which model asks."""
+
+    def named(self, model: Model, name: str) -> Model | None:
+        """By the name that the model's expressions give it."""
+
+    def linked(self, model: Model, file: str) -> Model | None:
+        """By the path that one of the model's links gives it."""
+
+
+class ByName:
+    """Other documents that are known only by their names."""
+
+    def __init__(self, external: External | None) -> None:
+        self._external = external
+
+    def named(self, model: Model, name: str) -> Model | None:
+        return self._external(name) if self._external else None
+
+    def linked(self, model: Model, file: str) -> Model | None:
+        return self.named(model, document_of(Link("", file=file)))
 
 
 class Job:
@@ -28,6 +52,7 @@ class Job:
         self.fields: set[tuple[str, Path]] = set()  # the fields of the main document that it read
         self.shapes: set[str] = set()  # features of the main document whose geometry it read, as saved
         self.doubt = ""  # why, in that case
+        self.reads_outside = False  # it read from another document
         self.changed = False
 
     @property
@@ -58,6 +83,7 @@ class Document:
         self.name = name
         self.resolver = Resolver(model)
         self.drafts: dict[str, Draft] = {}
+        self.mirrors: dict[str, dict[str, str]] = defaultdict(dict)  # by feature and field: formulas that are implied
         self._jobs: dict[str, dict[str | int, list[Job]]] = {}
 
     def draft(self, feature: Feature) -> Draft:
@@ -69,7 +95,8 @@ class Document:
         """By the parameter that each drives."""
         if feature.name not in self._jobs:
             jobs = self._jobs[feature.name] = {}
-            for field, text in self.drafts.get(feature.name, feature).expressions.items():
+            written = self.drafts.get(feature.name, feature).expressions
+            for field, text in {**written, **self.mirrors.get(feature.name, {})}.items():
                 path = self.resolver.path(feature, field)
                 jobs.setdefault(_shared(path[0]), []).append(Job(self, feature, field, path, text))
         return self._jobs[feature.name]
@@ -96,7 +123,7 @@ def overlap(a: Path, b: Path) -> bool:
 
 class Workspace:
     def __init__(
-        self, model: Model, external: External | None, choices: Choices | None = None, measure: Measure | None = None
+        self, model: Model, others: Others, choices: Choices | None = None, measure: Measure | None = None
     ) -> None:
         self.main = Document(model, "", choices)
         self.measure = measure
@@ -104,18 +131,44 @@ class Workspace:
         self._choices = choices
         self.finished: list[Job] = []  # each after those that it needs
         self.running: dict[Job, int] = {}  # those that wait for another, by their place on the stack
-        self._external = external
-        self._documents: dict[str, Document | None] = {"": self.main}
+        self._others = others
+        self._found: dict[tuple[Document, str], Document | None] = {}  # by who asked, and for what
+        self._documents = [self.main]
 
-    def document(self, name: str) -> Document | None:
-        if name not in self._documents:
+    def document(self, name: str, asker: Document) -> Document | None:
+        """The document that the expressions of `asker` call `name`. The main one has the empty name."""
+        if name in ("", asker.name):
+            return asker if name else self.main
+        return self._find(self._others.named, asker, name, name)
+
+    def shown_by(self, document: Document, link: Feature) -> tuple[Document, Feature] | None:
+        """The object that a link shows, and its document. None where that is not at hand."""
+        shown = document.draft(link).inputs["LinkedObject"][0]
+        home = self._find(self._others.linked, document, shown.file, document_of(shown)) if shown.file else document
+        if home is None:
+            return None
+        feature = home.resolver.model.by_name.get(shown.feature)
+        if feature and shown.elements:
+            feature = home.resolver.member(feature, shown.elements[0])
+        return (home, feature) if feature else None
+
+    def _find(
+        self, look_up: Callable[[Model, str], Model | None], asker: Document, wanted: str, name: str
+    ) -> Document | None:
+        if (asker, wanted) not in self._found:
             try:
-                model = self._external(name) if self._external else None
+                model = look_up(asker.resolver.model, wanted)
             except PartrevError:
                 model = None
-            is_main = model == self.main.resolver.model
-            self._documents[name] = self.main if is_main else Document(model, name, self._choices) if model else None
-        return self._documents[name]
+            self._found[asker, wanted] = self._document_of(model, name) if model else None
+        return self._found[asker, wanted]
+
+    def _document_of(self, model: Model, name: str) -> Document:
+        for document in self._documents:
+            if document.resolver.model is model or document.resolver.model == model:
+                return document
+        self._documents.append(Document(model, name, self._choices))
+        return self._documents[-1]
 
     def run(self, first: Job, attempt: Callable[[Job], Any]) -> None:
         """Depth first on a stack of our own. A job that finds something missing waits for it, and starts again."""
