@@ -33,6 +33,8 @@ def _for_property(value: Any, draft: Draft, key: str) -> Any:
     if isinstance(old, dict) and old.keys() == {"position", "rotation"} and isinstance(value, Rotation):
         raise ExpressionError("a rotation is no placement", "Drive its Rotation, or use placement().")
     may_be_vector = isinstance(old, list) and len(old) == 3 and all(isinstance(part, float) for part in old)
+    if may_be_vector and type(value) in (list, tuple):
+        value = type(value)(values.simple(values.as_quantity(item)) for item in value)  # refuses what is no number
     if may_be_vector and (type(value) is list or (type(value) is tuple and len(value) != 3)):
         raise UnknowableError("a vector would refuse this list, and partrev cannot tell one from a list of three")
     return value
