@@ -1,0 +1,127 @@
+"""Takes the middle edit back out of every three successive versions in the corpus's histories, and asks FreeCAD.
+
+python -m benchmarks.merge_histories --keep DIR           # each must conflict, or recompute in FreeCAD to our build
+python -m benchmarks.merge_histories --keep DIR --caches  # and each corpus merge must write the same bytes with an
+                                                          # empty cache as with one warmed by the whole corpus
+The exit status is 1 if any does not.
+"""
+
+import argparse
+import hashlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
+
+from benchmarks.asking_freecad import CORPUS, ask, documents
+from benchmarks.merge_freecad import listed, same_solid
+from partrev.api.build import build
+from partrev.api.merge import merge_file
+from partrev.model.errors import PartrevError
+
+
+def reverts(corpus=CORPUS):
+    for history in sorted((corpus / "histories").iterdir()):
+        versions = sorted(file for file in history.iterdir() if file.suffix.lower() == ".fcstd")
+        for first, middle, last in zip(versions, versions[1:], versions[2:], strict=False):
+            yield {"title": f"{history.name}/{middle.stem}", "base": middle, "ours": last, "theirs": first}
+
+
+def merged(case):
+    return merge_file(case["base"], case["ours"], case["theirs"])
+
+
+def in_freecad(file, folder):
+    """A plain recompute and a full one. The answers are kept in the folder, by the file's bytes."""
+    kept = folder / f"{hashlib.sha256(file.read_bytes()).hexdigest()}.json"
+    if not kept.exists():
+        try:
+            answers = ask("recomputed.py", file=file)
+        except subprocess.CalledProcessError:
+            answers = [{"solids": {}, "errors": {"FreeCAD": "it crashed"}}] * 2
+        kept.write_text(json.dumps(answers))
+    return json.loads(kept.read_text())
+
+
+def differing(file, answer):
+    """The solids that FreeCAD and our build do not both have, with one volume and centre of mass."""
+    ours = {solid.name: [solid.volume, solid.area, *solid.centroid] for solid in build(file).solids}
+    theirs = answer["solids"]
+    return {
+        name: f"ours {ours.get(name, [None])[0]}, FreeCAD's {theirs.get(name, [None])[0]}"
+        for name in sorted({*ours, *theirs})
+        if name not in ours or name not in theirs or not same_solid(ours[name], theirs[name])
+    }
+
+
+def faults(file, folder):
+    """By object: FreeCAD fails it, or gets another solid than we build."""
+    found = {}
+    for answer in in_freecad(file, folder):
+        found |= differing(file, answer) | answer["errors"]
+    return found
+
+
+def verdict(case, result, folder):
+    """What became of the case, and a word on why."""
+    if result.conflicts:
+        return "conflict", "; ".join(f"{each.id} {each.text}" for each in result.conflicts)
+    file = folder / f"{case['title'].replace('/', '-')}.FCStd"
+    file.write_bytes(result.data)
+    found = faults(file, folder)
+    unverified = "; ".join(text for text in result.warnings if text.startswith("unverified"))
+    if not found:
+        return "equal, unverified" if result.verified is False else "equal", unverified
+    inherited = {name for side in ("ours", "theirs") for name in faults(case[side], folder)}
+    if new := {name: why for name, why in found.items() if name not in inherited}:
+        return "DIFFERS, unverified" if result.verified is False else "WRONG", f"{new} {unverified}"
+    word = "differs as a side does"
+    return f"{word}, unverified" if result.verified is False else word, f"{found} {unverified}"
+
+
+def cache_dependent(cases, folder):
+    """The titles of the merges whose result is another with a warm cache."""
+    cold = []
+    for case in cases:
+        with tempfile.TemporaryDirectory() as empty:
+            os.environ["XDG_CACHE_HOME"] = empty
+            cold.append(merged(case))
+    os.environ["XDG_CACHE_HOME"] = str(warm := folder / "warm")
+    for file in documents("parts", "odd", "edits", "histories", "assemblies"):
+        with suppress(PartrevError):
+            build(file)
+    changed = [case["title"] for case, result in zip(cases, cold, strict=True) if merged(case) != result]
+    shutil.rmtree(warm)
+    return changed
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--keep", type=Path, help="a folder for the files and FreeCAD's answers, for later runs too")
+    parser.add_argument("--match", default="", help="only the cases whose title has this text")
+    parser.add_argument("--caches", action="store_true", help="also compare an empty cache with a warm one")
+    options = parser.parse_args()
+    counts = Counter()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = (options.keep or Path(scratch)).resolve()
+        folder.mkdir(exist_ok=True)
+        for case in (case for case in reverts() if options.match in case["title"]):
+            word, why = verdict(case, merged(case), folder)
+            counts[word] += 1
+            print(f"{word}: {case['title']}" + (f": {why}" if why else ""), flush=True)
+        print(f"{counts.total()} reverts: " + ", ".join(f"{count} {word}" for word, count in counts.most_common()))
+        changed = []
+        if options.caches:
+            cases = [case for case in (*listed(), *reverts()) if options.match in case["title"]]
+            changed = cache_dependent(cases, folder)
+            print(f"{len(cases)} merges: {len(changed)} change with the cache", *changed, sep="\n  ")
+    sys.exit(1 if changed or counts["WRONG"] or counts["DIFFERS, unverified"] else 0)
+
+
+if __name__ == "__main__":
+    main()
