@@ -12,6 +12,7 @@ from FreeCAD import Placement, Rotation, Vector
 
 JOB = json.loads(os.environ["PARTREV_JOB"])
 example = runpy.run_path(JOB["example"], run_name="bracket_parts")
+centre = runpy.run_path(Path(JOB["example"]).parents[1] / "benchmarks" / "in_freecad" / "plain.py")["centre"]
 
 
 def hashed():
@@ -183,6 +184,60 @@ def beside_an_edge(d):
     made.Profile, made.Length = sketch, 3
 
 
+def hole_beside(x, y, radius, owner="Pad"):
+    """A hole that is dimensioned from the external vertex at that place."""
+
+    def edit(d):
+        sketch, shape = d.Sketch001, d.getObject(owner).Shape
+        at = Vector(x, y, shape.BoundBox.ZMax)
+        if not any(isinstance(each, Part.Point) and (each.X, each.Y) == (x, y) for each in sketch.ExternalGeo):
+            sketch.addExternal(owner, next(f"Vertex{n}" for n, v in enumerate(shape.Vertexes, 1) if v.Point == at))
+        points = [isinstance(each, Part.Point) and (each.X, each.Y) for each in sketch.ExternalGeo]
+        inwards = [6 if x < 30 else -6, (6 if y < 20 else -6) * radius]
+        hole = sketch.addGeometry(Part.Circle(Vector(x + inwards[0], y + inwards[1]), Vector(0, 0, 1), radius))
+        for kind, value in zip(("DistanceX", "DistanceY"), inwards, strict=True):
+            sketch.addConstraint(Sketcher.Constraint(kind, -1 - points.index((x, y)), 1, hole, 3, value))
+        sketch.addConstraint(Sketcher.Constraint("Radius", hole, radius))
+
+    return edit
+
+
+def marked():
+    """A plate with holes beside two of its corners."""
+    d = FreeCAD.newDocument("marked")
+    body = d.addObject("PartDesign::Body", "Body")
+    example["rectangle"](outline := example["sketch_on"](body, "Outline", d.XY_Plane), 60, 40)
+    pad = body.newObject("PartDesign::Pad", "Pad")
+    pad.Profile, pad.Length = outline, 10
+    d.recompute()
+    marks = example["sketch_on"](body, "Sketch", pad, example["top_of"](pad))
+    d.recompute()
+    both(hole_beside(0, 0, 1), hole_beside(0, 40, 1))(d)
+    holes = body.newObject("PartDesign::Pocket", "Pocket")
+    holes.Profile, holes.Length = marks, 4
+    d.recompute()
+    return d
+
+
+def drop_first_corner(d):
+    d.Sketch001.delExternal(0)
+    d.Sketch001.delGeometry(0)
+
+
+def bore(d):
+    d.Sketch.addGeometry(Part.Circle(Vector(30, 20), Vector(0, 0, 1), 3))
+
+
+def guide(d):
+    """A new sketch, to take external geometry from."""
+    sketch = d.Body.newObject("Sketcher::SketchObject", "Guide")
+    sketch.addGeometry(Part.LineSegment(Vector(20, 15), Vector(40, 15)))
+
+
+def outline_of_top(d):
+    d.Sketch001.addExternal("Pad", example["top_of"](d.Pad))
+
+
 def insert_row(d):
     d.Spreadsheet.insertRows("1", 1)
     d.Spreadsheet.set("A1", "sizes")
@@ -219,6 +274,7 @@ def other_body(height):
 
 
 BASES = {"bracket": example["bracket"], "hashed": hashed, "solids": solids, "layers": layers, "filleted": filleted}
+BASES |= {"marked": marked}
 RENAMED = both(put("Spreadsheet", "Label", "Main sizes"), lambda d: d.Spreadsheet.setAlias("B1", "screw"))
 # Base, ours, theirs; and both at once, where that is not ours and then theirs. None where they must conflict.
 SCENARIOS = {
@@ -292,6 +348,24 @@ SCENARIOS = {
         beside_an_edge,
         both(beside_an_edge, pocket(30, 10), put("Pad", "Length", 12)),
     ),
+    "external corners on both sides": (
+        "marked",
+        both(datum("Sketch", "width", 70), hole_beside(70, 0, 2)),
+        hole_beside(60, 40, 1.5),
+        both(datum("Sketch", "width", 70), hole_beside(70, 0, 2), hole_beside(70, 40, 1.5)),
+    ),
+    "one external corner on both sides": ("marked", hole_beside(60, 0, 1), hole_beside(60, 0, 3)),
+    "an external corner less, and holes at others": (
+        "marked",
+        drop_first_corner,
+        both(hole_beside(0, 40, 2), hole_beside(60, 40, 1.5)),
+    ),
+    "external corners of a plate with more faces": (
+        "marked",
+        both(bore, outline_of_top, hole_beside(60, 0, 2)),
+        both(guide, hole_beside(20, 15, 1, "Guide"), hole_beside(60, 40, 1.5)),
+    ),
+    "a hole at a removed external corner": ("marked", drop_first_corner, hole_beside(0, 0, 2), None),
     "two bodies of one name": ("hashed", other_body(5), other_body(7)),
     "two cuts of one solid": ("solids", drilled(5), drilled(32)),
     "a cut and a fillet": ("solids", both(drilled(5), rounded(7, 5, 10)), rounded(30, 10, 10)),
@@ -313,7 +387,12 @@ SCENARIOS = {
             constrain("Radius", 0, 3.0, name="at"),
             bind("Pocket", "TaperAngle", "-Sketch001.Constraints.at / 1 mm * 1 deg"),
         ),
-        both(constrain("Radius", 0, 3.0), put("Pocket", "Length", 6), put("Pocket", "TaperAngle", -3)),
+        both(
+            constrain("DistanceX", -1, 1, 0, 3, 6),
+            constrain("Radius", 0, 3.0),
+            put("Pocket", "Length", 6),
+            put("Pocket", "TaperAngle", -3),
+        ),
     ),
     "a dragged circle and its radius": ("hashed", drag(59, 10), constrain("Radius", 0, 4.0)),
     "a dragged circle and its place": ("hashed", drag(59, 10), constrain("DistanceX", -1, 1, 0, 3, 20), None),
@@ -356,7 +435,8 @@ def made(base, edits, target=None):
     both(*edits)(d)
     broken = [o.Name for o in d.Objects if not o.isValid()]
     shapes = [o for o in d.Objects if o.isDerivedFrom("Part::Feature")]
-    found = {o.Name: [o.Shape.Volume] for o in shapes if o.Shape.Solids and not set(o.InList) & set(shapes)}
+    tops = [o for o in shapes if o.Shape.Solids and not set(o.InList) & set(shapes)]
+    found = {o.Name: [o.Shape.Volume, o.Shape.Area, *centre(o.Shape)] for o in tops}
     if target:
         d.saveAs(str(target))
     FreeCAD.closeDocument(d.Name)

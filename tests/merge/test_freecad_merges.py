@@ -20,6 +20,7 @@ from tests.transcript import refused, run
 HERE = Path(__file__).parent
 FIXTURES = HERE.parent / "fixtures" / "edits"
 CONFLICTS = {
+    "a hole at a removed external corner": "Sketch001:feature",
     "a dragged circle and its place": "Sketch001.Geometry[0]:clash",
     "a radius and the same diameter": "Sketch001.Constraints:clash",
     "a formula on a removed row": "Pocket.Length:needed",
@@ -94,7 +95,7 @@ def test_each_answer_gives_that_solid(scenarios, freecadcmd, tmp_path):
     wanted = [("one length two ways", "value:1.3 cm", bracket(plate=13))]
     wanted += [("a cell against a plain value", "value:4", bracket(corner=4))]
     for title, side in ((title, side) for title in CONFLICTS for side in ("ours", "theirs")):
-        ((volume,),) = scenarios[title][f"{side} solids"].values()
+        ((volume, *_),) = scenarios[title][f"{side} solids"].values()
         wanted.append((title, side, volume))
     files = [tmp_path / f"{number}.FCStd" for number in range(len(wanted))]
     for file, (title, answer, _) in zip(files, wanted, strict=True):

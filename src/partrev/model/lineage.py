@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Lineage:
-    """The last three are by the feature's new name, and leave out a feature in which nothing can have moved."""
+    """All but the names go by the feature's new name, and leave out one in which nothing can have moved."""
 
     names: Mapping[str, str]  # of features: old → new
     cells: dict[str, Mapping[str, str]] = field(default_factory=dict)  # old address → new
     elements: dict[str, list[int | None]] = field(default_factory=dict)  # the new position of each; None if it went
     constraints: dict[str, list[int | None]] = field(default_factory=dict)
+    externals: dict[str, list[int | None]] = field(default_factory=dict)  # a sketch's external elements

@@ -15,6 +15,7 @@ from partrev.diff.merge.verdict import judge
 from partrev.diff.merge.versions import picks_of
 from partrev.formats import Reading
 from partrev.formats.freecad import picks
+from partrev.formats.freecad.numbers import Numbers
 from partrev.formats.freecad.reader import VersionReader
 from partrev.formats.freecad.upgrades import is_flipped
 from partrev.formats.freecad.write.document import Source
@@ -49,7 +50,10 @@ def _merged(task: Task, *, bypass: bool) -> bytes | None:
         )
     models = {version: _edges_as_links(reading.model) for version, reading in readings.items()}
     bases = {side: _edges_as_links(_as_saved_by(readings["base"], readings[side])) for side in SIDES}
-    merged = merge_models(models, decisions, bases=bases, lead=host, only=task.only, bypass=bypass)
+    numbers = Numbers({version: reading.shapes for version, reading in readings.items()})
+    merged = merge_models(
+        models, decisions, bases=bases, lead=host, only=task.only, bypass=bypass, renumber=numbers.renumbered
+    )
     if not task.is_decided:
         return b""
 
@@ -153,6 +157,10 @@ def _with_rows(feature: Feature) -> Feature:
 
 def _pickings(merged: MergedModel, feature: Feature) -> list[Picking]:
     """The merged feature with each suitable side's numbers."""
+    if feature.name in merged.combined:
+        picker = merged.pickers[feature.name][0]
+        lacking = merged.model.by_name.keys() - merged.sides[picker].by_name.keys()
+        return [Picking(picker, feature, combined=True, borrowed=dict.fromkeys(lacking, other(picker)))]
     found = []
     for side in merged.pickers[feature.name]:
         own = merged.sides[side].by_name.get(feature.name) if side in merged.sides else None

@@ -21,6 +21,7 @@ from partrev.geometry.document import Document
 from partrev.geometry.errors import KernelStopped
 from partrev.geometry.merging.plan import Picking, Plan, Rebuilt
 from partrev.model.feature import Feature, Model
+from partrev.model.lineage import Lineage
 from partrev.model.paths import beside
 
 RELOAD = "if it is open in FreeCAD, reload it (File → Revert) before you save there; then recompute it"
@@ -107,15 +108,7 @@ class Rewrite:
         from partrev.geometry.worker.messages import DEFAULT_TIMEOUT
 
         sides = {side: origin.document(self.document.path) for side, origin in self.origins.items()}
-        renamed = {
-            side: {
-                f"{name}/g{old + 1}": f"{name}/g{0 if new is None else new + 1}"
-                for name, places in origin.source.lineage.elements.items()
-                for old, new in enumerate(places)
-                if old != new
-            }
-            for side, origin in self.origins.items()
-        }
+        renamed = {side: _moved_elements(origin.source.lineage) for side, origin in self.origins.items()}
         document = replace(self.document.detached(), original=None)
         plan = Plan(document, sides, self._linked(), self.pickings, self.kept, self._owners, renamed)
         try:
@@ -172,9 +165,10 @@ class Rewrite:
         unshaped = self.model.by_name.keys() - self.kept.keys() - self.rebuilt.shapes.keys()
         for name, (picking, *_) in self.pickings.items():
             for holder in () if name in self.rebuilt.repicked else _holders(picking.feature):
-                by_name = self._names_faces and picking.side == self.host and holder in unshaped
+                side = picking.side_of(holder)
+                by_name = self._names_faces and side == self.host and holder in unshaped
                 if holder in picking.holders or not (
-                    by_name or self.kept.get(holder) == picking.side or self._is_steady(holder)
+                    by_name or self.kept.get(holder) == side or self._is_steady(holder)
                 ):
                     yield name, holder
                     break
@@ -220,6 +214,17 @@ class Rewrite:
             found = written.by_name.get(feature.name)
             if found != feature and (field := next(_differences(feature, found), None) if found else "object"):
                 yield feature.name, field
+
+
+def _moved_elements(lineage: Lineage) -> dict[str, str]:
+    """By the names that a build gives a sketch's elements: g for its own, and e for external ones."""
+    return {
+        f"{name}/{letter}{old + 1}": f"{name}/{letter}{0 if new is None else new + 1}"
+        for letter, sketches in (("g", lineage.elements), ("e", lineage.externals))
+        for name, places in sketches.items()
+        for old, new in enumerate(places)
+        if old != new
+    }
 
 
 def _holders(feature: Feature) -> set[str]:

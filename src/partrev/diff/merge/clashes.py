@@ -7,6 +7,7 @@ from partrev.diff.constraints import DIMENSIONS, EXTERNAL, clusters
 from partrev.diff.elements import NOISE, name_of, outline
 from partrev.diff.merge.conflicts import OR_ACCEPT, SIDES, Conflict, Decisions, Side, other
 from partrev.diff.merge.edits import Edits
+from partrev.diff.merge.externals import KEYS, positions
 from partrev.diff.merge.values import differences, value_at
 from partrev.diff.tolerance import same
 from partrev.geometry.solver import solve
@@ -21,9 +22,9 @@ Values = Mapping[str, Value]
 class Clashes:
     """Takes out of the merged `values` the constraints that the user's answers give up."""
 
-    def __init__(self, edits: Edits, values: dict[str, Value], decisions: Decisions) -> None:
+    def __init__(self, edits: Edits, values: dict[str, Value], sides: Mapping[Side, Values], decisions: Decisions):
         self._edits, self._values, self._decisions = edits, values, decisions
-        self._now = {side: edits.now[side].values for side in SIDES}
+        self._now = sides
 
     def settle(self) -> None:
         self._settle_redundancy()
@@ -112,12 +113,13 @@ def _driving(values: Values) -> dict[int, Value]:
 
 def _listed(values: Values, order: Collection[int]) -> tuple[list[Value], list[Value], Sequence[Value], list[int]]:
     """As the solver takes a sketch, and the key of each constraint. A file before 1.0 lacks the external elements."""
-    places = {key: at for at, key in enumerate(values["Geometry"])}
+    places = {key: at for at, key in enumerate(values["Geometry"])} | positions(values[KEYS])
     external, rules = values.get("ExternalGeo") or [], {}
     for key in order:
         rule = values["Constraints"][key]
-        if not any(_UNUSED < element <= EXTERNAL - len(external) for element, _ in rule["refs"]):
-            rules[key] = {**rule, "refs": [[places.get(element, element), point] for element, point in rule["refs"]]}
+        refs = [[places.get(element, element), point] for element, point in rule["refs"]]
+        if not any(_UNUSED < element <= EXTERNAL - len(external) for element, _ in refs):
+            rules[key] = {**rule, "refs": refs}
     return list(values["Geometry"].values()), list(rules.values()), external, list(rules)
 
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from partrev.diff.constraints import DIMENSIONS, EXTERNAL
+from partrev.diff.constraints import DIMENSIONS
 from partrev.diff.merge.conflicts import SIDES, Side, other
+from partrev.diff.merge.externals import KEYS, ROLE
 from partrev.diff.merge.inputs import Links, with_settled
 from partrev.diff.merge.sketches import external_options, is_still
 from partrev.diff.merge.values import (
@@ -48,7 +49,8 @@ class Edits:
             for role in {**was.inputs, **now.inputs}
             if _without(was.inputs.get(role, ()), chained) != _without(now.inputs.get(role, ()), chained)
         ]
-        roles += ["ExternalGeometry"] * self._has_new_options(side)
+        if self._has_new_options(side):
+            roles.append(ROLE)
         retyped = ["type"] * (self.held[side].type != self.held["base"].type)
         return list(
             dict.fromkeys(
@@ -87,6 +89,8 @@ class Edits:
             path[: len(held_part(driven))] == held_part(driven) for driven in was.formulas.keys() & now.formulas.keys()
         ):
             return True
+        if key == KEYS:
+            return True
         if key == "Placement":
             return feature.attached
         if key == "Geometry" and is_sketch(feature):
@@ -102,27 +106,29 @@ class Edits:
 
     def _repicked(self, side: Side) -> set[str]:
         was, now = (self._settled(fields.inputs) for fields in (self.was[side], self.now[side]))
-        roles = {role for role in picks_of(was) | picks_of(now) if was.get(role) != now.get(role)}
-        return roles | {"ExternalGeometry"} if self._has_new_options(side) else roles
+        roles = {role for role in picks_of(was) | picks_of(now) | {ROLE} if was.get(role) != now.get(role)}
+        return roles | {ROLE} if self._has_new_options(side) else roles
 
     def _has_new_options(self, side: Side) -> bool:
-        return external_options(self.was[side].values) != external_options(self.now[side].values)
+        was, now = self.was[side].values, self.now[side].values
+        return was.get(KEYS) != now.get(KEYS) or external_options(was) != external_options(now)
+
+    def _externals_differ(self) -> bool:
+        """Both sides changed the external geometry, and not to the same."""
+        ours, theirs = ((now.values.get(KEYS), external_options(now.values)) for now in self.now.values())
+        return ours != theirs and all(ROLE in self._repicked(side) for side in SIDES)
 
     def _unsettles_externals(self, side: Side) -> bool:
-        """One side renumbered them, and the other has new constraints on them."""
-        was, now = (
-            [(k.feature, e) for k in f.inputs.get("ExternalGeometry", ()) for e in k.elements]
-            for f in (self.was[side], self.now[side])
-        )
-        if now[: len(was)] == was or not is_sketch(self.held[side]):
+        """One side removed or replaced an external element, and the other has a new or changed constraint on it."""
+        if not all(map(is_sketch, self.held.values())):
             return False
+        unsettled = self.versions.sketch(self.name).externals.unsettled(side)
         old, new = (fields[other(side)].values["Constraints"] for fields in (self.was, self.now))
         own = self.now[side].values["Constraints"]
-        return any(
-            -2000 < element <= EXTERNAL
-            for key in new.keys() - old.keys() - own.keys()
-            for element, _ in new[key]["refs"]
-        )
+        added = new.keys() - old.keys() - own.keys()
+        orphaned = {key for key in (new.keys() & old.keys()) - own.keys() if new[key]["driving"]}
+        changed = {key for key in orphaned if not same(old[key], new[key])}
+        return any(element in unsettled for key in added | changed for element, _ in new[key]["refs"])
 
     def _unsettles_sizes(self, side: Side) -> bool:
         """A Part fillet lists its sizes by position. One side picked other edges, and the other sized single ones."""

@@ -6,6 +6,7 @@ from functools import partial
 
 from partrev.diff.merge.conflicts import SIDES, VALUE, Conflict, Decisions, Side, other
 from partrev.diff.merge.edits import Edits, held_part
+from partrev.diff.merge.externals import KEYS, ROLE, as_fields
 from partrev.diff.merge.inputs import Links, is_list, merged_list, spelt
 from partrev.diff.merge.sketches import is_still, superposed
 from partrev.diff.merge.values import (
@@ -21,7 +22,7 @@ from partrev.diff.merge.versions import Fields, Formula, Versions, is_sketch, pi
 from partrev.diff.tolerance import same, same_in
 from partrev.model.feature import Feature, Value
 
-_WITH_EXTERNALS = ("ExternalGeo", "ExternalTypes")
+_WITH_EXTERNALS = ("ExternalGeo", "ExternalTypes", KEYS)
 
 
 class FeatureMerge(Edits):
@@ -37,35 +38,52 @@ class FeatureMerge(Edits):
         self.decisions = decisions
         self.settings: list[tuple[Path, str]] = []  # values that the user typed
         self.pickers = list(self.now)  # the sides whose face and edge numbers mean what the merge has
+        self.combines_externals = False  # it has the external geometry of both, with the numbers of its picker
         self._winners: dict[Path, Side] = {}
 
     def merged(self, lead: Side) -> Fields:
         """`lead` gives whatever neither side changed."""
+        own = dict(self.now)
+        if all(map(is_sketch, self.held.values())):
+            self._combine_externals(lead)
         if winner := self._as_a_whole():
-            self.pickers = [winner]
-            return self.now[winner]
+            self.pickers, self.combines_externals = [winner], False
+            return own[winner]
         formulas = dict(self._formulas(lead))
         values = {}
         for key in {**self.now[lead].values, **self.now[other(lead)].values}:
-            values[key] = self._value(key, lead)
+            if key not in _WITH_EXTERNALS or not is_sketch(self.held[lead]):
+                values[key] = self._value(key, lead)
         for path, side in self._winners.items():
             path = next((path[:n] for n in range(1, len(path)) if MISSING in self._both(path[:n])), path)
             values = with_value(values, path, value_at(self.now[side].values, path))
         values = {key: value for key, value in values.items() if value is not MISSING}
-        if is_sketch(self.held[lead]):
-            self._keep_constraints_whole(values)
         inputs = self._inputs(lead)
-        if "ExternalGeometry" in {**self.now["ours"].inputs, **self.now["theirs"].inputs}:
+        if is_sketch(self.held[lead]):
             source = self.now[self.pickers[0]].values
-            values = {k: v for k, v in values.items() if k not in _WITH_EXTERNALS} | {
-                k: source[k] for k in _WITH_EXTERNALS if k in source
-            }
-        if is_sketch(self.held[lead]) and all(self.now[side] != self.was[side] for side in SIDES):
+            values |= {key: source[key] for key in _WITH_EXTERNALS if key in source}
+            self._keep_constraints_whole(values)
+        if is_sketch(self.held[lead]) and all(own[side] != self.was[side] for side in SIDES):
             from partrev.diff.merge.clashes import Clashes  # it loads the solver
 
-            Clashes(self, values, self.decisions).settle()
+            Clashes(self, values, {side: own[side].values for side in SIDES}, self.decisions).settle()
         formulas = {path: each for path, each in formulas.items() if not self._is_orphan(path, values, each)}
         return Fields(values, formulas, inputs)
+
+    def _combine_externals(self, lead: Side) -> None:
+        """Where both sides picked anew, one takes over the other's changes to the external geometry, if it can."""
+        repicked = {side: self._repicked(side) for side in SIDES}
+        if not all(repicked.values()) or self.versions.taken_fields(self.name):
+            return
+        for picker in (lead, other(lead)):
+            guest = other(picker)
+            combined = self.versions.sketch(self.name).externals.combined(picker) if repicked[guest] == {ROLE} else None
+            if combined is not None:
+                unchanged = self.was[guest]
+                self.now[picker] = _with_externals(self.now[picker], *as_fields(combined))
+                self.now[guest] = _with_externals(self.now[guest], unchanged.inputs.get(ROLE, ()), unchanged.values)
+                self.combines_externals = True
+                return
 
     def _is_orphan(self, path: Path, values: Mapping[str, Value], formula: Formula) -> bool:
         holder = path[:2] if path[0] == "Constraints" else path[:1]
@@ -84,7 +102,7 @@ class FeatureMerge(Edits):
             why = "the faces and edges that it refers to"
         elif any(self._unsettles_sizes(side) for side in SIDES):
             why = "its edges and their sizes"
-        elif any(self._unsettles_externals(side) for side in SIDES):
+        elif self._externals_differ() or any(self._unsettles_externals(side) for side in SIDES):
             why = "its external geometry"
         if not why:
             return None
@@ -188,14 +206,18 @@ class FeatureMerge(Edits):
                         elements[key] = element
                     break
         values["Geometry"] = elements
+        externals = {key for keys in self.versions.sketch(self.name).externals.of.values() for key in keys}
+        gone = externals.difference(values[KEYS])
         values["Constraints"] = {
-            key: rule for key, rule in rules.items() if all(each < 0 or each in elements for each, _ in rule["refs"])
+            key: rule
+            for key, rule in rules.items()
+            if all(each in elements or (each < 0 and each not in gone) for each, _ in rule["refs"])
         }
 
     def _inputs(self, lead: Side) -> dict[str, Links]:
         now, was = ({side: self._settled(each[side].inputs) for side in SIDES} for each in (self.now, self.was))
         self.pickers = [side for side in SIDES if self._has_new_options(side)] or [lead, other(lead)]
-        merged, bound = {}, picks_of(now["ours"]) | picks_of(now["theirs"]) | {"ExternalGeometry"}
+        merged, bound = {}, picks_of(now["ours"]) | picks_of(now["theirs"]) | {ROLE}
         for role in sorted({**now["ours"], **now["theirs"]}):
             links = {side: now[side].get(role, ()) for side in SIDES}
             changed = [side for side in SIDES if links[side] != was[side].get(role, ())]
@@ -228,6 +250,12 @@ class FeatureMerge(Edits):
             self.settings.append((path, answer.removeprefix(VALUE)))
             return None
         return "theirs" if answer == "theirs" else "ours"
+
+
+def _with_externals(fields: Fields, links: Links, values: Mapping[str, Value]) -> Fields:
+    inputs = {role: each for role, each in {**fields.inputs, ROLE: links}.items() if each}
+    rest = {key: value for key, value in fields.values.items() if key not in _WITH_EXTERNALS}
+    return Fields(rest | {key: values[key] for key in _WITH_EXTERNALS if key in values}, fields.formulas, inputs)
 
 
 def _overlap(first: Path, second: Path) -> bool:

@@ -9,6 +9,7 @@ from partrev.diff.merge.bypass import Bypass
 from partrev.diff.merge.chains import Chains
 from partrev.diff.merge.conflicts import SIDES, VERSIONS, Conflict, Decisions, Side, other
 from partrev.diff.merge.edits import field_name
+from partrev.diff.merge.externals import KEYS
 from partrev.diff.merge.features import FeatureMerge
 from partrev.diff.merge.formulas import Named, quoted, reworded
 from partrev.diff.merge.inputs import with_settled
@@ -18,7 +19,7 @@ from partrev.diff.merge.ranges import check_ranges
 from partrev.diff.merge.roster import Roster, fresh_name
 from partrev.diff.merge.sketches import listed
 from partrev.diff.merge.values import Path, field_conflict, identical, merged_value
-from partrev.diff.merge.versions import Fields, Formula, Versions, is_sketch
+from partrev.diff.merge.versions import Fields, Formula, Renumber, Versions, is_sketch
 from partrev.model.feature import Feature, Link, Model, Parameter, Value
 from partrev.model.frame import Frame
 from partrev.model.lineage import Lineage
@@ -36,6 +37,7 @@ class MergedModel:
     settled: Mapping[str, Mapping[str, tuple[Link, ...]]] = field(default_factory=dict)  # links that the order gave
     settings: tuple[str, ...] = ()  # the values that the user typed to resolve conflicts
     bypassed: bool = False  # a new feature stood on a removed step, and only a rebuild can tell if it does without
+    combined: Collection[str] = ()  # sketches that have the external geometry of both sides, with one side's numbers
 
 
 def merge_models(
@@ -46,24 +48,35 @@ def merge_models(
     lead: Side = "ours",
     only: Collection[str] | None = None,
     bypass: bool = False,
+    renumber: Renumber = lambda *_: None,
 ) -> MergedModel:
     """`bases` is the base as each side's program would save it. `lead` gives what neither side changed.
 
     With `bypass`, what stands on a removed step is moved to the solid before it, and is no conflict.
     """
-    return _ModelMerge(models, decisions, bases or dict.fromkeys(SIDES, models["base"]), lead).run(only, bypass)
+    bases = bases or dict.fromkeys(SIDES, models["base"])
+    return _ModelMerge(models, decisions, bases, lead, renumber).run(only, bypass)
 
 
 class _ModelMerge:
-    def __init__(self, models: Mapping[Side, Model], decisions: Decisions, bases: Mapping[Side, Model], lead: Side):
+    def __init__(
+        self,
+        models: Mapping[Side, Model],
+        decisions: Decisions,
+        bases: Mapping[Side, Model],
+        lead: Side,
+        renumber: Renumber,
+    ) -> None:
         self.models, self.decisions, self.bases, self.lead = models, decisions, bases, lead
         self.roster = Roster(models, decisions)
-        self.versions = Versions(self.roster)
+        self.versions = Versions(self.roster, renumber)
         self.features: dict[str, Feature] = {}
         self.formulas: dict[str, Mapping[Path, Formula]] = {}
         self.pickers: dict[str, list[Side]] = {}
         self.typed: list[tuple[str, Path, str]] = []
         self.positions: dict[str, tuple[dict[int, int], dict[int, int]]] = {}  # of each sketch's keys
+        self.externals: dict[str, list[int]] = {}  # the keys of each sketch's external elements
+        self.combined: set[str] = set()
         self.bodies = {
             version: {
                 link.feature: self.roster.names[version][body.name]
@@ -95,7 +108,9 @@ class _ModelMerge:
         settings = tuple(f"{name}.{self._setting(name, path)}={text}" for name, path, text in self.typed)
         lineages = {side: self._lineage(side) for side in VERSIONS}
         sides = {side: self._renamed(side) for side in SIDES}
-        return MergedModel(model, lineages, sides, self.pickers, chains.settled, settings, bool(bypass.steps))
+        return MergedModel(
+            model, lineages, sides, self.pickers, chains.settled, settings, bool(bypass.steps), self.combined
+        )
 
     def _uses(self, name: str, version: Side) -> set[str]:
         body = self.bodies[version].get(self.roster.versions[name][version].name)
@@ -117,6 +132,8 @@ class _ModelMerge:
             fields = merge.merged(self.lead)
             self.pickers[name], source = merge.pickers, merge.pickers[0]
             self.typed += [(name, path, text) for path, text in merge.settings]
+            if merge.combines_externals:
+                self.combined.add(name)
         elif held[source].kind == "spreadsheet" or is_sketch(held[source]):
             fields = self.versions.fields(name, source)
         feature = held[source] if fields is None else self._feature(name, source, fields)
@@ -145,6 +162,7 @@ class _ModelMerge:
             lists, elements, constraints = listed(values, self.versions.sketch(name))
             values |= lists
             self.positions[name] = elements, constraints
+            self.externals[name] = values.pop(KEYS)
         parameters = {}
         for key, value in values.items():
             if feature.kind == "spreadsheet" and isinstance(value, dict):
@@ -284,6 +302,8 @@ class _ModelMerge:
                 keys = self.versions.sketch(name)
                 lineage.elements[name] = [self.positions[name][0].get(key) for key in keys.elements[side]]
                 lineage.constraints[name] = [self.positions[name][1].get(key) for key in keys.constraints[side]]
+                places = {key: at for at, key in enumerate(self.externals[name])}
+                lineage.externals[name] = [places.get(key) for key in keys.externals.of[side]]
             elif feature.kind == "spreadsheet":
                 lineage.cells[name] = self.versions.cells(name).get(side, {})
         return lineage

@@ -53,6 +53,12 @@ def merged_order(
     return merged
 
 
+def merged_keys(orders: Mapping[Side, list[int]], members: Collection[int]) -> list[int]:
+    """The same for things that go by number."""
+    named = {version: list(map(str, keys)) for version, keys in orders.items()}
+    return list(map(int, merged_order(named, set(map(str, members)))))
+
+
 def restricted(base: Sequence[str], theirs: Sequence[str], takes: Callable[[str], bool]) -> list[str]:
     """Their order with only the additions, removals and moves of the things that are taken."""
     after: dict[str | None, list[str]] = {}

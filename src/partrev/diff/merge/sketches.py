@@ -6,7 +6,8 @@ from functools import cached_property
 from partrev.diff.constraints import EXTERNAL, clusters, is_turned, pair_constraints
 from partrev.diff.elements import NOISE, outline, pair_elements
 from partrev.diff.merge.conflicts import SIDES, Side
-from partrev.diff.merge.order import merged_order
+from partrev.diff.merge.externals import KEYS, ExternalKeys, positions
+from partrev.diff.merge.order import merged_keys
 from partrev.diff.merge.values import MISSING
 from partrev.diff.tolerance import is_number, same
 from partrev.model.feature import ELEMENT_SERIALS, Feature, Value
@@ -17,14 +18,15 @@ _PLAIN = ("point", "line", "circle", "arc")
 class SketchKeys:
     """Keys are numbers: the base's positions, then what ours added, then what theirs added."""
 
-    def __init__(self, held: Mapping[Side, Feature]) -> None:
-        self._held = held
+    def __init__(self, held: Mapping[Side, Feature], externals: ExternalKeys) -> None:
+        self._held, self.externals = held, externals
         self.elements: dict[Side, list[int]] = {}
         self.constraints: dict[Side, list[int]] = {}
         self._turned: dict[Side, set[int]] = {version: set() for version in held}
         first, *rest = held
         self.elements[first] = list(range(len(self._list(first, "Geometry"))))
         self.constraints[first] = list(range(len(self._list(first, "Constraints"))))
+        self._keys = {version: externals.keys(version) for version in held}  # by the number in that version
         added: dict[str, int] = {}
         counts = {"Geometry": len(self.elements[first]), "Constraints": len(self.constraints[first])}
 
@@ -42,7 +44,9 @@ class SketchKeys:
         for side in rest:
             pairs = _pair_elements(held[first], held[side])
             self.elements[side] = keys("Geometry", side, pairs, self._list(side, "Geometry"))
+            self._keys[side] |= dict(enumerate(self.elements[side]))
             old, new = self._list(first, "Constraints"), self._list(side, "Constraints")
+            pairs |= externals.pairs(side)
             rules = pair_constraints(old, new, pairs)
             self._turned[side] = {now for was, now in rules.items() if is_turned(old[was], new[now], pairs)}
             keyed = [self._keyed(side, at, rule) for at, rule in enumerate(new)]
@@ -52,8 +56,7 @@ class SketchKeys:
         return self._held[version].value(name) or []
 
     def _keyed(self, version: Side, at: int, rule: Value) -> Value:
-        keys = self.elements[version]
-        refs = [[keys[element] if 0 <= element < len(keys) else element, point] for element, point in rule["refs"]]
+        refs = [[self._keys[version].get(element, element), point] for element, point in rule["refs"]]
         if at in self._turned[version] and not any(
             path.startswith("Constraints") for path in self._held[version].expressions
         ):
@@ -65,6 +68,7 @@ class SketchKeys:
         return {
             "Geometry": dict(zip(self.elements[version], self._list(version, "Geometry"), strict=True)),
             "Constraints": dict(zip(self.constraints[version], rules, strict=True)),
+            KEYS: list(self.externals.of[version]),
         }
 
     @cached_property
@@ -121,15 +125,13 @@ def listed(values: Mapping[str, Value], keys: SketchKeys) -> tuple[dict[str, Val
     elements = {key: at for at, key in enumerate(_in_order(keys.elements, values["Geometry"]))}
     constraints = {key: at for at, key in enumerate(_in_order(keys.constraints, values["Constraints"]))}
     rules = [values["Constraints"][key] for key in constraints]
-    rules = [{**rule, "refs": [[elements.get(key, key), point] for key, point in rule["refs"]]} for rule in rules]
+    numbers = elements | positions(values[KEYS])
+    rules = [{**rule, "refs": [[numbers.get(key, key), point] for key, point in rule["refs"]]} for rule in rules]
     return {"Geometry": [values["Geometry"][key] for key in elements], "Constraints": rules}, elements, constraints
 
 
 def _in_order(keys: Mapping[Side, list[int]], members: Mapping[int, Value]) -> list[int]:
-    if len(keys) < 3:
-        return list(members)
-    orders = {version: list(map(str, own)) for version, own in keys.items()}
-    return list(map(int, merged_order(orders, set(map(str, members)))))
+    return list(members) if len(keys) < 3 else merged_keys(keys, members)
 
 
 def external_options(values: Mapping[str, Value]) -> object:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 
 from partrev.diff.merge.conflicts import Side
+from partrev.diff.merge.externals import ROLE, ExternalKeys
 from partrev.diff.merge.formulas import Named, reworded
 from partrev.diff.merge.roster import Roster
 from partrev.diff.merge.sheets import Places, cell_places
@@ -15,6 +16,10 @@ from partrev.diff.merge.sketches import SketchKeys
 from partrev.diff.merge.values import Path
 from partrev.model.expressions import Resolver
 from partrev.model.feature import Feature, Link, Value
+
+# A face, edge or vertex of a shape that one version saved, as another version's shape numbers it. None where that
+# cannot be told. Each shape is given by its version, and its feature's name there.
+Renumber = Callable[[str, tuple[Side, str], tuple[Side, str]], str | None]
 
 MEMBERSHIP = ("Group", "Tip")  # these roles follow from which features stay
 _STEPS = {"Base": "position", "Rotation": "rotation", "x": 0, "y": 1, "z": 2}
@@ -53,14 +58,30 @@ class Fields:
 
 
 class Versions:
-    def __init__(self, roster: Roster) -> None:
-        self.roster = roster
+    def __init__(self, roster: Roster, renumber: Renumber) -> None:
+        self.roster, self._renumber = roster, renumber
         self.resolvers = {version: Resolver(model) for version, model in roster.models.items()}
         self.sketch, self.cells = cache(self._sketch), cache(self._cells)
         self._renamed = {v: {old: new for old, new in names.items() if old != new} for v, names in roster.names.items()}
 
     def _sketch(self, name: str) -> SketchKeys:
-        return SketchKeys(self.roster.versions[name])
+        held = self.roster.versions[name]
+        links = {version: self.inputs(sketch, version).get(ROLE, ()) for version, sketch in held.items()}
+        return SketchKeys(held, ExternalKeys(held, links, self.carried))
+
+    def carried(self, link: Link, old: Side, new: Side) -> Link | None:
+        """A link of one version, with the numbers of another. A shape that only the first has keeps its numbers."""
+        elements = []
+        for path in link.elements:
+            *steps, element = path.split(".")
+            held = self.roster.versions.get([link.feature, *steps][-1], {})
+            if is_numbered(element) and old != new and not link.file and old in held and new in held:
+                found = self._renumber(element, (old, held[old].name), (new, held[new].name))
+                if found is None:
+                    return None
+                element = found
+            elements.append(".".join((*steps, element)))
+        return replace(link, elements=tuple(elements))
 
     def _cells(self, name: str) -> Places:
         held = self.roster.versions[name]

@@ -31,7 +31,7 @@ class Carrier(Evaluator):
 
     @contextmanager
     def picking(self, picking: Picking) -> Iterator[None]:
-        self._asking.append(_Saved(self.sides[picking.side], picking, self.plan.renamed.get(picking.side, {})))
+        self._asking.append(_Saved(self.sides, picking, self.plan.renamed))
         try:
             yield
         finally:
@@ -74,29 +74,40 @@ class Carrier(Evaluator):
 class _Saved:
     """One side as a feature of the new model sees it."""
 
-    def __init__(self, side: Evaluator, picking: Picking, renamed: Mapping[str, str]) -> None:
-        self._side, self.picking, self._renamed = side, picking, renamed
+    def __init__(self, sides: Mapping[str, Evaluator], picking: Picking, renamed: Mapping[str, Mapping[str, str]]):
+        self._sides, self.picking, self._renamed = sides, picking, renamed
         self._shape = cache(self._renamed_shape)
 
     def at(self, scope: tuple[str, ...]) -> Any:
-        return self._side.at(scope) if any(scope) else self
+        return self._sides[self.picking.side].at(scope) if any(scope) else self
 
     def answer(self, question: str, name: str) -> Any:
-        name = self.picking.holders.get(name, name)
-        return self._shape(name) if question == "shape" and self._renamed else self._side.answer(question, name)
+        side, name = self.picking.side_of(name), self.picking.holders.get(name, name)
+        if question == "shape" and self._renamed.get(side):
+            return self._shape(side, name)
+        answer = self._sides[side].answer(question, name)
+        if question == "definition" and answer and name == self.picking.feature.name and self.picking.combined:
+            return _with_externals_of(self.picking.feature, answer)
+        return answer
 
     def fingerprint(self, question: str, name: str) -> str:
-        own = self._side.fingerprint(question, self.picking.holders.get(name, name))
-        return digest(own, dict(self._renamed)) if self._renamed else own
+        side = self.picking.side_of(name)
+        own = self._sides[side].fingerprint(question, self.picking.holders.get(name, name))
+        return digest(own, dict(self._renamed[side])) if self._renamed.get(side) else own
 
-    def _renamed_shape(self, name: str) -> Shape | None:
+    def _renamed_shape(self, side: str, name: str) -> Shape | None:
+        def moved(found: re.Match[str]) -> str:
+            return self._renamed[side].get(found[0], found[0])
+
         def renamed(all_names: tuple[Names, ...]) -> tuple[Names, ...]:
-            return tuple(
-                frozenset(
-                    re.sub(r"\w+/g\d+", lambda found: self._renamed.get(found[0], found[0]), each) for each in names
-                )
-                for names in all_names
-            )
+            return tuple(frozenset(re.sub(r"\w+/[ge]\d+", moved, each) for each in names) for names in all_names)
 
-        shape = self._side.shape(name)
+        shape = self._sides[side].shape(name)
         return shape and Shape(shape.topo, renamed(shape.face_names), renamed(shape.edge_names))
+
+
+def _with_externals_of(merged: Feature, saved: Feature) -> Feature:
+    """A sketch's builder goes through its links now and as saved in step, so both must be the same list."""
+    links = {role: each for role, each in merged.inputs.items() if role == "ExternalGeometry"}
+    methods = {key: item for key, item in merged.parameters.items() if key == "ExternalTypes"}
+    return replace(saved, inputs={**saved.inputs, **links}, parameters={**saved.parameters, **methods})

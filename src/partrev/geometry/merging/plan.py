@@ -16,6 +16,12 @@ class Picking:
     side: str
     feature: Feature
     holders: Mapping[str, str] = field(default_factory=dict)  # where a link was led elsewhere: now → in that file
+    combined: bool = False  # a sketch that has the other side's external geometry too
+    borrowed: Mapping[str, str] = field(default_factory=dict)  # features that the file lacks, each with its own side
+
+    def side_of(self, name: str) -> str:
+        """The file in whose shape of that feature its numbers count."""
+        return self.borrowed.get(name, self.side)
 
 
 @dataclass(frozen=True)

@@ -105,7 +105,7 @@ class _Refitter:
             return [path]
         target = locate(View(Trace(self.carrier)), link, path)
         name = target.feature.name
-        data = self.plan.sides[picking.side].shapes.get(picking.holders.get(name, name))
+        data = self.plan.sides[picking.side_of(name)].shapes.get(picking.holders.get(name, name))
         if target.feature.type in DATUMS or not data or self.carrier.chosen.get(name) is None:
             return [path]  # not a shape of this file: a datum, or a view in a drawing
         if (side := self.plan.kept.get(name)) and self.plan.sides[side].shapes.get(name) == data:

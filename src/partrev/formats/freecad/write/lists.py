@@ -89,11 +89,40 @@ def write_constraints(node: Element, rules: Sequence[Value], donors: Sequence[Do
     refill(node, children)
 
 
+def write_externals(
+    node: Element, elements: Sequence[Value], links: Sequence[Link], donors: Sequence[Donor], own: Element | None
+) -> None:
+    """Projections from several files. Each names its source by number, as the links do, and has its own id."""
+    sources = dict(zip(dict.fromkeys(each["source"] for each in elements), _sources(links), strict=True))
+    lists = [*(donor for donor, _ in donors), *([] if own is None else [own])]
+    last = max(int(each.get("id", "0")) for holder in lists for each in holder)
+    children, ids = list(node)[:2], set()
+    for element, offers in zip(elements, _offers(donors, len(elements)), strict=True):
+        fitting = (each for each in offers if sketch.elements([each])[0].items() <= element.items())
+        child = deepcopy(next(fitting, offers[0]))
+        if (serial := child.get("id", "")) in ids:
+            serial = str(last := last + 1)
+        ids.add(serial)
+        for each in child.iter():
+            for key, text in each.items():
+                if key in ("ref", "Ref"):
+                    each.set(key, sources[element["source"]])
+                elif key in ("flags", "Flags"):
+                    each.set(key, str(int(text) & ~1 | element["defining"]))
+                elif key == "id":
+                    each.set(key, serial)
+        children.append(child)
+    refill(node, children)
+
+
+def _sources(links: Sequence[Link]) -> list[str]:
+    return [f"{link.feature}.{element}" for link in links for element in link.elements or ("",)]
+
+
 def name_externals_by_number(node: Element, links: Sequence[Link], saved: Element) -> None:
     """Each projection names its source as the `saved` links did. FreeCAD also matches a plain "Pad.Edge3"."""
-    sources = (f"{link.feature}.{element}" for link in links for element in link.elements or ("",))
     renamed = {}
-    for old, source in zip(saved, sources, strict=False):
+    for old, source in zip(saved, _sources(links), strict=False):
         for element in (old.get("sub", ""), old.get("shadow", "").rpartition(".")[0]):
             renamed[f"{old.get('obj')}.{element}"] = source
     for each in node.iter():

@@ -53,6 +53,9 @@ class ObjectWriter:
         elif _child(self.node, "Constraints") is not None and _child(self.node, "Geometry") is not None:
             handled |= {"Geometry", "Constraints"}
             self._sketch()
+            if feature.value("ExternalGeo") and not self._projected_by():
+                handled.add("ExternalGeo")
+                self._externals()
         for key in {**old.parameters, **feature.parameters}:
             if key not in handled and feature.value(key) != old.value(key):
                 self._parameter(key)
@@ -131,6 +134,19 @@ class ObjectWriter:
         if feature.value("Constraints") != self.old.value("Constraints"):
             lists.write_constraints(constraints, feature.value("Constraints"), donors("Constraints", "constraints"))
 
+    def _projected_by(self) -> Version | None:
+        """The version whose external geometry the sketch has."""
+        projected = self.feature.value("ExternalGeo")
+        return next((v for v in self.versions if v.feature.value("ExternalGeo") == projected), None)
+
+    def _externals(self) -> None:
+        node = self._ensured("ExternalGeo")
+        assert node is not None
+        nodes = ((_child(v.node, "ExternalGeo"), v.lineage.externals.get(self.feature.name, ())) for v in self.versions)
+        donors = [(each, [None, None, *places]) for each, places in nodes if each is not None]  # after the two axes
+        links = self.feature.inputs["ExternalGeometry"]
+        lists.write_externals(node, self.feature.value("ExternalGeo"), links, donors, _child(self.node, "Geometry"))
+
     def _expressions(self) -> None:
         engine = self._ensured("ExpressionEngine")
         if engine is None:
@@ -184,8 +200,7 @@ class ObjectWriter:
                 else:
                     continue
                 if role == "ExternalGeometry" and (external := _child(self.node, "ExternalGeo")) is not None:
-                    projected = feature.value("ExternalGeo")
-                    donor = next((v for v in self.versions if v.feature.value("ExternalGeo") == projected), None)
+                    donor = self._projected_by()
                     if donor and (saved := _child(donor.node, role)) is not None:
                         lists.name_externals_by_number(external, links, saved)
 
