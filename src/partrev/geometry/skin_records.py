@@ -12,6 +12,7 @@ from partrev.geometry.skin import Patch, tidy
 from partrev.model.feature import Feature, Parameter
 
 FACES = "_Faces"
+PAINT = "_Paint"  # of a body whose faces differ in colour: all the faces of each colour, as one patch
 
 
 def face_keys(skin: Sequence[Patch]) -> list[str]:

@@ -46,6 +46,14 @@ def skin_of(topo: Topo, graph: FaceGraph) -> list[Patch]:
     return patches if shape.solids else [*patches, *_rims(shape, graph)]
 
 
+def paint_of(topo: Topo, colours: Sequence[str]) -> dict[str, Patch]:
+    """For each colour, all the faces that have it as one patch. `colours` has that of each face, or is empty."""
+    patches: dict[str, list[Patch]] = {}
+    for face, colour in zip(Shape(topo).faces if colours else (), colours, strict=True):
+        patches.setdefault(colour, []).append(_patch(FREEFORM, measured(face, 1e-6, plain=False)))
+    return {colour: joined(patches[colour]) for colour in sorted(patches)}
+
+
 def _patch(kind: str, properties: Any) -> Patch:
     inertia, mass = properties.MatrixOfInertia(), properties.Mass() or 1e-30
     half = sum(inertia.Value(n, n) for n in (1, 2, 3)) / 2

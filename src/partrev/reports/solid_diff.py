@@ -39,6 +39,8 @@ def _heading(part: PartDiff, edits: Sequence[FeatureDiff]) -> str:
         return f"{path}: {part.state} ({tally(f.kind for f in part.features if f.kind != 'faces')})"
     if edits:
         return f"{path}: {counted(len(edits), 'feature')} changed"
+    if not part.compared:
+        return f"{path}: could not tell whether it changed: its shape is the same, but what was not read differs"
     return f"{path}: {'renamed' if part.old_path else 'no change to the shape'}"
 
 

@@ -23,11 +23,12 @@ def is_presets(task: Task) -> bool:
 def merge_presets(task: Task) -> bytes:
     texts = [Text.decode(source.data, source.path) for source in task.sources.values()]
     base, ours, theirs = (text.text for text in texts)
-    merged = TableMerge(task.decisions).merged(*(_parsed(text, task.path) for text in (base, ours, theirs)))
+    was, mine, yours = (_parsed(text, task.path) for text in (base, ours, theirs))
+    merged = TableMerge(task.decisions).merged(was, mine, yours)
     if not task.is_decided:
         return b""
     # Merged by line, the file keeps the layout of both sides. That serves wherever it gives the same values.
-    by_line = "".join(merged_lines(lines_of(base), lines_of(ours), lines_of(theirs), lambda _, was, mine, yours: mine))
+    by_line = "".join(merged_lines(lines_of(base), lines_of(ours), lines_of(theirs), lambda *_: []))
     with suppress(BadFileError):
         if _parsed(by_line, task.path) == merged:
             return texts[1].encode(by_line)

@@ -13,7 +13,7 @@ from partrev.model.feature import Feature
 from partrev.recognition.features import NamedFeature
 
 _LEADING = ("diameter", "radius")
-_COPY_NUMBER = re.compile(r"(0\d\d|:\d+|<\d+>)?")  # as FreeCAD, Inventor and SolidWorks write it
+_COPY_NUMBER = re.compile(r"((?<!\d)0\d\d|:\d+|<\d+>)?")  # as FreeCAD, Inventor and SolidWorks write it
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,10 @@ from partrev.diff.results import Change, FeatureDiff, PartDiff
 from partrev.diff.solids.features import ShapeDiff
 from partrev.diff.solids.lines import Lines
 from partrev.diff.solids.occurrences import Occurrence, Pair, Pairer, Shape, occurrences_in, same_motion
+from partrev.diff.solids.paint import repainted
 from partrev.diff.solids.phrases import Phrases
 from partrev.diff.solids.series import series_notes
+from partrev.diff.solids.unread import unread_differences
 from partrev.diff.words import Words
 from partrev.model.feature import Feature, Model
 from partrev.model.frame import Frame
@@ -17,7 +19,12 @@ from partrev.model.frame import Frame
 def compare_solid_models(old: Model | None, new: Model | None, path: str) -> PartDiff:
     found = _Comparison(old or Model(), new or Model())
     state = "modified" if old and new else "added" if new else "removed"
-    return PartDiff(path, tuple(found.features()), state=state, notes=tuple(found.notes()) if old and new else ())
+    features = tuple(found.features())
+    if not (old and new):
+        return PartDiff(path, features, state=state)
+    differences, dropped = unread_differences(old, new)
+    notes = (*found.notes(), *dropped)
+    return PartDiff(path, features, not_compared=tuple(differences), compared=not differences, notes=notes)
 
 
 def match_solid_models(old: Model, new: Model) -> dict[str, str]:
@@ -72,6 +79,10 @@ class _Comparison:
             was, now = self.old.properties.get(key), self.new.properties.get(key)
             if was and now and was != now:
                 yield f"{words} is {now}, and was {was}"
+        was, now = (model.properties.get("part") for model in (self.old, self.new))
+        products = [model.properties.get("product") for model in (self.old, self.new)]
+        if was and now and was != now and [was, now] != products:
+            yield f"its part is called {now}, and was {was}"
         if any(len(pair.old.path) != len(pair.new.path) for pair in self.pairs):
             yield "its parts are grouped into assemblies in another way"
         motion = self.pairs[0].motion if self.pairs else Frame()
@@ -82,6 +93,9 @@ class _Comparison:
         for a, b in (*twins, *((was, self.new[name]) for name, was in self.back.items())):
             if a.value("colour") and b.value("colour") not in (None, a.value("colour")):
                 yield f"the colour of {b.title} is {b.value('colour')}, and was {a.value('colour')}"
+        for pair in self.sources.values():
+            if colours := repainted(pair):
+                yield f"other faces of {pair.new.shape.body.title} have the colour {', '.join(colours)}"
         yield from dict.fromkeys(self.series)
         for pair in self.sources.values():
             if also := pair.alignment.also:

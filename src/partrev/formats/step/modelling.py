@@ -9,7 +9,7 @@ from typing import Any
 from partrev.formats.step.text import Text
 from partrev.geometry.faces.vectors import angle_between, cross, mean, norm, vector
 from partrev.geometry.skin import Patch, tidy
-from partrev.geometry.skin_records import FACES, face_keys, faces_parameter
+from partrev.geometry.skin_records import FACES, PAINT, face_keys, faces_parameter
 from partrev.model.feature import Feature, Link, Model, Parameter
 from partrev.model.frame import Frame
 
@@ -48,6 +48,8 @@ class Modelled:
                 Feature(self._name(file), "link", label=file, inputs={"file": (Link("", file=file),)})
             )
         properties = {"format": "step", "unit": text.unit} | ({"product": root["name"]} if root["name"] else {})
+        if len(self._pieces) == 1 and self._pieces[0]["name"]:  # a lone body has no label to hold it
+            properties["part"] = self._pieces[0]["name"]
         self.model = Model(tuple(self._features), properties=properties)
 
     def _name(self, title: str) -> str:
@@ -83,6 +85,8 @@ class Modelled:
         self.face_names[at] = [f"{named[face]}/face{face + 1}" for face in range(len(named))]
 
         sizes = {"size": Parameter([tidy(n, 4) for n in piece["size"]], "mm")} | _colour(piece["colours"])
+        if piece["paint"]:
+            sizes[PAINT] = Parameter(piece["paint"], computed=True)
         if piece["volume"] is not None:
             sizes["volume"] = Parameter(_rough(piece["volume"]), "mm^3")
         kind = "solid" if piece["closed"] else "open shell"

@@ -1,17 +1,22 @@
 """A STEP, IGES or BREP file as a model. The kernel reads it in the worker, once for the same bytes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from partrev.formats.base import Neighbour, Reading
+from partrev.formats.step import iges, unread
 from partrev.formats.step.modelling import Modelled
-from partrev.formats.step.text import AGAIN, AS_SOLID, NoShapeError, Text, examine
+from partrev.formats.step.text import AGAIN, AS_SOLID, NO_PMI, NoShapeError, Text, examine
 from partrev.geometry.cache import Entry, code_version, digest_bytes
 from partrev.geometry.errors import BuildError, KernelStopped
 from partrev.geometry.results import Body
+from partrev.geometry.skin import tidy
 from partrev.geometry.worker.calls import call
 from partrev.geometry.worker.kept import kept
 from partrev.model.errors import ReaderError
+from partrev.model.feature import Value
 
 _HERE = Path(__file__).parent
 _SURVEY = "partrev.formats.step.survey"
@@ -19,7 +24,12 @@ _SURVEY = "partrev.formats.step.survey"
 
 def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
     text = examine(data, path)
-    return _reading(text, _surveyed(text, path))
+    entry = _surveyed(text, path)
+    reading = _reading(text, entry)
+    if text.kind == "BREP":
+        return reading
+    properties = {**reading.model.properties, "unread": _unread(text, entry.header)}
+    return replace(reading, model=replace(reading.model, properties=properties))
 
 
 def read_ahead(data: bytes, path: str) -> None:
@@ -52,7 +62,23 @@ def placed_bodies(data: bytes, path: str) -> tuple[list[Body], list[str]]:
 
 
 def _reading(text: Text, entry: Entry) -> Reading:
-    return Reading(Modelled(entry.header, text).model, warnings=(*text.unread, *entry.header["warnings"]))
+    warnings = [what for what in text.unread if what != NO_PMI]  # a diff names PMI where it differs
+    return Reading(Modelled(entry.header, text).model, warnings=(*warnings, *entry.header["warnings"]))
+
+
+def _unread(text: Text, survey: dict[str, Any]) -> dict[str, Value]:
+    """What the file holds besides its shapes, by topic."""
+    digest, unread_in = digest_bytes(text.data), iges.unread_in if text.kind == "IGES" else unread.unread_in
+    topics = dict(kept(["unread", code_version(_HERE), digest], lambda: Entry(unread_in(text.data))).header)
+    if nodes := survey["shapeless"]:
+        places = [[*node["frame"]["position"], *node["frame"]["rotation"]] for node in nodes]
+        uses = [f"{node['name']} {[tidy(n, 6) for n in place]}" for node, place in zip(nodes, places, strict=True)]
+        names = [node["name"] for node in nodes]
+        topics["parts with no shape in it"] = unread.topic(uses, names, often_dropped=not text.files)
+    if survey["damaged"]:  # any record may be one that the kernel passed over
+        records = digest_bytes(text.data.partition(b"DATA;")[2])
+        topics["records that the kernel may have left out"] = unread.topic([records], [], often_dropped=False)
+    return topics
 
 
 def _surveyed(text: Text, path: str) -> Entry:

@@ -14,7 +14,7 @@ from partrev.geometry.measures import bounds, is_valid, volume
 from partrev.geometry.records import body_of, shape_of
 from partrev.geometry.results import Body
 from partrev.geometry.shape import Shape
-from partrev.geometry.skinning import skin_of
+from partrev.geometry.skinning import paint_of, skin_of
 from partrev.geometry.topology import EDGE, gather
 from partrev.model.frame import Frame
 from partrev.recognition.features import unit_of
@@ -28,6 +28,7 @@ def survey(data: bytes, kind: str) -> Entry:
     warnings = list(contents.warnings)
     pieces = [_described(piece, warnings) for piece in contents.pieces]
     header = {"root": _node(contents.root), "pieces": pieces, "warnings": warnings, "damaged": bool(contents.warnings)}
+    header["shapeless"] = [_node(node) for node in contents.shapeless]
     return Entry(header, [write_brep(piece.topo, binary=True) for piece in contents.pieces])
 
 
@@ -51,7 +52,10 @@ def _unwrapped(contents: Contents) -> Contents:
     if node.children:
         return contents
     name = contents.root.name
-    pieces = [Piece(moved(p.topo, frame), p.name or name, node.colours or p.colours) for p in contents.pieces]
+    pieces = [
+        replace(piece, topo=moved(piece.topo, frame), name=piece.name or name, colours=node.colours or piece.colours)
+        for piece in contents.pieces
+    ]
     return replace(contents, pieces=pieces, root=Node(name, pieces=node.pieces))
 
 
@@ -81,6 +85,7 @@ def _described(piece: Piece, warnings: list[str]) -> dict[str, Any]:
         "closed": piece.closed,
         "name": piece.name,
         "colours": piece.colours,
+        "paint": {colour: patch.to_value() for colour, patch in paint_of(piece.topo, piece.face_colours).items()},
         "volume": abs(volume(piece.topo)) if sound else None,
         "size": [high - low for low, high in zip(box.low, box.high, strict=True)] if box else [0.0] * 3,
         "patches": [[patch.to_value(), patch.beside, patch.members] for patch in skin_of(piece.topo, graph)],

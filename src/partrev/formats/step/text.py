@@ -16,9 +16,10 @@ LARGEST = 1 << 30  # bytes, unpacked
 
 AGAIN = "Export it again from its CAD program."
 AS_SOLID = "Export it from its CAD program as a solid, with exact surfaces."
+NO_PMI = "its dimensions and tolerances (PMI) are not read"
 _UNITS = {"INCH": "in", "FOOT": "ft", ".CENTI.": "cm", "$": "m"}
 _BESIDES = {
-    "its dimensions and tolerances (PMI) are not read": (b"DIMENSIONAL_SIZE", b"DIMENSIONAL_LOCATION", b"_TOLERANCE("),
+    NO_PMI: (b"DIMENSIONAL_SIZE", b"DIMENSIONAL_LOCATION", b"_TOLERANCE("),
     "its meshes are not read, only its exact surfaces": (b"TRIANGULATED_FACE", b"TRIANGULATED_SURFACE_SET"),
 }
 

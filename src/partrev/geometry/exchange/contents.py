@@ -24,6 +24,7 @@ class Piece:
     topo: Topo
     name: str = ""
     colours: tuple[str, ...] = ()
+    face_colours: tuple[str, ...] = ()  # of each face in the kernel's order, where they are not all alike
 
     @property
     def closed(self) -> bool:
@@ -52,6 +53,7 @@ class Contents:
     pieces: Sequence[Piece]
     root: Node
     warnings: tuple[str, ...] = ()
+    shapeless: tuple[Node, ...] = ()  # uses of products that have no shape in this file
 
 
 def moved(topo: Topo, frame: Frame) -> Topo:
@@ -86,7 +88,7 @@ def sewn_together(contents: Contents) -> Contents:
 
     heap = gather(moved(contents.pieces[at].topo, frame) for at, frame in root.placed(Frame()) if at in loose)
     pieces = [*(contents.pieces[at] for at in kept), *map(Piece, split(heap))]
-    return Contents(pieces, replace(pruned(root), pieces=tuple(range(len(kept), len(pieces)))), contents.warnings)
+    return replace(contents, pieces=pieces, root=replace(pruned(root), pieces=tuple(range(len(kept), len(pieces)))))
 
 
 def _sewn(faces: Sequence[Topo], gap: float) -> list[Topo]:

@@ -44,14 +44,9 @@ def read_contents(data: bytes, kind: str) -> Contents:
         colours = {colour for root in roots for colour in _colours_within(root)}
         return _flat(gather(map(_SHAPES.GetShape_s, roots)), tuple(sorted(colours)))
     walker = _Walker()
-    nodes = _filled(walker.product(root, 0) for root in roots)
+    nodes = walker.filled(walker.product(root, 0) for root in roots)
     root = nodes[0] if len(nodes) == 1 else Node("", children=nodes)
-    return sewn_together(Contents(walker.pieces, root, warnings))
-
-
-def _filled(nodes: Iterable[Node]) -> tuple[Node, ...]:
-    """Fusion, for one, exports its hidden components as products with no shape."""
-    return tuple(node for node in nodes if node.children or node.pieces)
+    return sewn_together(Contents(walker.pieces, root, warnings, tuple(walker.shapeless)))
 
 
 def _flat(topo: Topo, colours: tuple[str, ...] = ()) -> Contents:
@@ -102,6 +97,13 @@ class _Walker:
         self.pieces: list[Piece] = []
         self._parts: dict[str, Node] = {}
         self._instances = 0
+        self.shapeless: list[Node] = []
+
+    def filled(self, nodes: Iterable[Node]) -> tuple[Node, ...]:
+        """Sets aside the products with no shape, such as Fusion's hidden components, or parts in other files."""
+        found = list(nodes)
+        self.shapeless += [node for node in found if not (node.children or node.pieces)]
+        return tuple(node for node in found if node.children or node.pieces)
 
     def product(self, label: Any, depth: int) -> Node:
         self._instances += 1
@@ -112,7 +114,7 @@ class _Walker:
             return self._use(label, depth)
         if _SHAPES.IsAssembly_s(label):
             uses = labels(lambda found: _SHAPES.GetComponents_s(label, found))
-            return Node(_name(label), children=_filled(self._use(use, depth + 1) for use in uses))
+            return Node(_name(label), children=self.filled(self._use(use, depth + 1) for use in uses))
         entry = TCollection_AsciiString()
         TDF_Tool.Entry_s(label, entry)
         if (key := entry.ToCString()) not in self._parts:
@@ -127,22 +129,30 @@ class _Walker:
             return self._part(product, BRepBuilderAPI_Transform(_SHAPES.GetShape_s(product), transform, True).Shape())
         node = self.product(product, depth)
         frame = frame_of(transform) * node.frame
-        return replace(node, name=_name(label) or node.name, frame=frame, colours=_colours(label))
+        name = "" if _name(label).isdigit() else _name(label)  # the kernel falls back on the number of the use
+        return replace(node, name=name or node.name, frame=frame, colours=_colours(label))
 
     def _part(self, label: Any, topo: Topo) -> Node:
         parts = [] if topo.IsNull() else split(topo)
         names, colours = [_name(label)] * len(parts), [set[str]() for _ in parts]
         faces = Elements(gather(parts), FACE)
         owners = {face: number for number, part in enumerate(parts) for face in faces.within(part, FACE)}
+        painted: dict[int, str] = {}
         for inner in labels(lambda found: _SHAPES.GetSubShapes_s(label, found)):
             shape = _SHAPES.GetShape_s(inner)
+            for colour in _colours(inner):
+                for face in faces.within(shape, FACE):
+                    if shape.ShapeType() == FACE or face not in painted:  # a face's colour goes before its solid's
+                        painted[face] = colour
             for number in {owners[face] for face in faces.within(shape, FACE)}:
                 colours[number].update(_colours(inner))
                 if len(parts) > 1 and shape.IsSame(parts[number]):
                     names[number] = _name(inner) or names[number]
         first = len(self.pieces)
         for part, name, own in zip(parts, names, colours, strict=True):
-            self.pieces.append(Piece(part, name, tuple(sorted(own)) or _colours(label)))
+            each = tuple(painted.get(face, "".join(_colours(label))) for face in faces.within(part, FACE))
+            varied = each if len(set(each)) > 1 else ()
+            self.pieces.append(Piece(part, name, tuple(sorted(own)) or _colours(label), varied))
         return Node(_name(label), pieces=tuple(range(first, len(self.pieces))))
 
 
@@ -165,7 +175,7 @@ def _name(label: Any) -> str:
     text = " ".join(TCollection_AsciiString(name.Get()).ToCString().split())
     made_up = ("Open CASCADE STEP translator", "=>[", "NAUO", "Next assembly relationship", "NEXT_ASSEMBLY")
     kinds = ("ASSEMBLY", "COMPOUND", "COMPSOLID", "SOLID", "SHELL", "FACE", "NONE")
-    return "" if text.startswith(made_up) or text in kinds or text.isdigit() else text
+    return "" if text.startswith(made_up) or text in kinds else text
 
 
 def _colours(label: Any) -> tuple[str, ...]:

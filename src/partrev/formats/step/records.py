@@ -1,0 +1,94 @@
+"""The records of a STEP file, and a hash of each that does not depend on how the file numbers or orders them."""
+
+import hashlib
+import re
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+_STRING, _COMMENT = r"'[^']*+'(?:'[^']*+')*+", r"/\*.*?\*/"
+_RECORD = re.compile(rf"#(\d++)\s*+=\s*+((?:[^;'/]++|{_STRING}|{_COMMENT}|/)*+);|{_STRING}|{_COMMENT}", re.DOTALL)
+_STRING_OR_COMMENT = re.compile(f"({_STRING})|{_COMMENT}", re.DOTALL)
+_FIRST_TYPE = re.compile(r"[\w!]++")
+_PARTIAL_TYPE = re.compile(r"(?:^\(|\))\s*+(\w++)\s*+(?=\()")
+_TOKEN = re.compile(rf"{_STRING}|#\d++|[-+]?\d++\.?\d*+(?:[Ee][-+]?\d++)?|\w++|\S")
+_REFERENCES = re.compile(r"\((#\w+(?:,#\w+)+)\)")
+# The types whose lists are sets. In any other, such as a polyline or a system of datums, the order means something.
+_UNORDERED = re.compile(r"(REPRESENTATION|_MODEL|_SET|_SHELL|_FACE|_ASSIGNMENT|_CALLOUT|_PLANE|INVISIBILITY)$")
+_ZERO = 1e-10
+
+
+class Record(NamedTuple):
+    types: tuple[str, ...]  # several for a complex one
+    text: str
+
+    @property
+    def references(self) -> list[int]:
+        return [int(number) for number in re.findall(r"#(\d+)", _STRING_OR_COMMENT.sub("", self.text))]
+
+    @property
+    def strings(self) -> list[str]:
+        return [string[1:-1].replace("''", "'") for string in re.findall(_STRING, self.text)]
+
+    @property
+    def name(self) -> str:
+        return next(iter(self.strings), "")
+
+
+def records_of(data: bytes) -> dict[int, Record]:
+    """By number. A line may break anywhere, also in a string."""
+    text = data.decode(errors="replace").replace("\r", "").replace("\n", "")
+    records = {}
+    for number, body in _RECORD.findall(text):
+        if not number:
+            continue
+        if "/*" in body:
+            body = _STRING_OR_COMMENT.sub(lambda found: found[1] or "", body).strip()
+        first = _FIRST_TYPE.match(body)
+        types = [first[0]] if first else _PARTIAL_TYPE.findall(_STRING_OR_COMMENT.sub("", body))
+        records[int(number)] = Record(tuple(map(str.upper, types)) or ("UNKNOWN",), body)
+    return records
+
+
+class Hashes:
+    """Each record's hash covers all that it refers to. `fixed` gives a text that stands for a record instead."""
+
+    def __init__(self, records: Mapping[int, Record], fixed: Mapping[int, str]) -> None:
+        self._records = records
+        self._hashes = {number: hash_of(text) for number, text in fixed.items()}
+
+    def __getitem__(self, number: int) -> str:
+        stack, opened = [number], set()
+        while stack:
+            top = stack[-1]
+            if top in self._hashes or top not in self._records:
+                stack.pop()
+            elif top in opened:
+                self._hashes[top] = hash_of(self._canonical(self._records[top]))
+            else:
+                opened.add(top)
+                stack += [each for each in self._records[top].references if each not in opened]
+        return self._hashes.get(number, "")
+
+    def _canonical(self, record: Record) -> str:
+        text = "".join(self._tokens(record))
+        if any(_UNORDERED.search(kind) for kind in record.types):
+            return _REFERENCES.sub(lambda found: f"({','.join(sorted(found[1].split(',')))})", text)
+        return text
+
+    def _tokens(self, record: Record) -> Iterator[str]:
+        for token in _TOKEN.findall(record.text):
+            if token[0] == "#" and len(token) > 1:
+                yield "#" + self._hashes.get(int(token[1:]), "0")  # it has none where it is missing, or in a cycle
+            elif token[0] in "+-0123456789" and "." in token:
+                yield rounded(float(token))
+            else:
+                yield token
+
+
+def rounded(number: float) -> str:
+    """Without the last digits, which differ from one export to the next."""
+    return f"{number:.10g}" if abs(number) > _ZERO else "0"
+
+
+def hash_of(text: str) -> str:
+    return hashlib.blake2b(text.encode(errors="replace"), digest_size=12).hexdigest()
