@@ -153,3 +153,15 @@ def test_presets_merge_by_parameter_and_openscad_reads_the_result(openscad):
 def test_a_preset_that_both_sides_changed_conflicts(theirs):
     (conflict,) = merged_presets({"small": {"width": "3"}}, {"small": {"width": "4"}}, theirs).conflicts
     assert "small" in conflict.text
+
+
+def test_an_edit_deep_in_an_installed_library_is_told(openscad, monkeypatch, tmp_path_factory):
+    (installed := tmp_path_factory.mktemp("home") / "installed").mkdir()
+    (installed / "all.scad").write_text("include <cover.scad>")
+    (installed / "cover.scad").write_text(LID)
+    monkeypatch.setenv("OPENSCADPATH", str(installed))
+    Path("part.scad").write_text("include <all.scad>")
+    run("init")
+    run("commit", "-m", "First")
+    (installed / "cover.scad").write_text(LID.replace("d = 6", "d = 8"))
+    assert "installed library all.scad" in run("diff", "part.scad@HEAD", "part.scad", "--exit-code", status=1).out

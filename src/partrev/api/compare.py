@@ -1,6 +1,6 @@
 """What changed between two parts."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from partrev import formats
 from partrev.api.parts import PartSource, open_part
 from partrev.diff.classes import compare_models
-from partrev.diff.results import Diff, PartDiff
+from partrev.diff.results import SOURCE_FIELD, Change, Diff, PartDiff
 from partrev.model.errors import BadFileError, PartrevError, ReaderError
 
 if TYPE_CHECKING:
@@ -36,8 +36,21 @@ def compare_sources(old: PartSource, new: PartSource) -> PartDiff:
         was, now = old.reading, new.reading
     before, after, uncompared = formats.align(was, now)
     found = compare_models(before, after, new.path)
+    if formats.format_of(old.path) == formats.format_of(new.path) == "native":
+        found = replace(found, document=(*found.document, *_type_changes(old, new)))
     warnings = dict.fromkeys((*was.warnings, *now.warnings))
     return replace(found, not_compared=(*warnings, *uncompared, *found.not_compared))
+
+
+def _type_changes(old: PartSource, new: PartSource) -> Iterator[Change]:
+    """An edit to a type shows in no feature where nothing uses the type, or every use overrides the edited default."""
+    from partrev.formats.native.reader import own_types
+
+    before, after = (own_types(source.data, source.path) for source in (old, new))
+    for name in {**before, **after}:
+        if before.get(name) != after.get(name):
+            verb = "removed" if name not in after else "added" if name not in before else "changed"
+            yield Change("parameter", SOURCE_FIELD, None, None, f"source: {verb} type {name}")
 
 
 def compare_pairs(pairs: Iterable["FilePair"]) -> Diff:

@@ -96,7 +96,7 @@ class PartDiff:
     not_compared: tuple[str, ...] = ()
     state: str = "modified"  # or "added", "removed" or "renamed"
     old_path: str | None = None
-    compared: bool = True  # False where the bytes differ, and nothing inside could be compared
+    compared: bool = True  # False where the bytes differ in something that could not be compared
     notes: tuple[str, ...] = ()  # differences between the files that are no change to the part
 
     @property
@@ -124,6 +124,7 @@ class PartDiff:
             "changed": self.changed,
             "features": [feature.to_json() for feature in self.features],
             "document": [change.to_json() for change in self.document],
+            "compared": self.compared,
             "not_compared": list(self.not_compared),
             "notes": list(self.notes),
         }

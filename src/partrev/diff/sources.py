@@ -18,6 +18,10 @@ def source_changes(old: Model, new: Model, features: Sequence[FeatureDiff]) -> I
         return
     definitions = {each.name for each in features if each.changed and each.kind in ("module", "function")}
     variables = {change.field for each in features if each.kind == "variables" for change in each.changes}
+    installed, now_installed = (model.properties.get("libraries", {}) for model in (old, new))
+    for name in sorted(installed.keys() & now_installed.keys()):
+        if installed[name] != now_installed[name]:
+            yield _change(f"the installed library {name}", installed[name], now_installed[name], "changed")
     for file in {**after, **before}:
         if file not in before or file not in after:
             yield _change("", None, None, f"{'reads' if file in after else 'no longer reads'} {file}")

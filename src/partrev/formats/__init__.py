@@ -58,6 +58,4 @@ def align(old: Reading, new: Reading) -> tuple[Model, Model, list[str]]:
         from partrev.formats.freecad.align import align_documents
 
         return align_documents(old, new)
-    before, after = (reading.model.properties.get("libraries", {}) for reading in (old, new))
-    updated = [name for name in before.keys() & after.keys() if before[name] != after[name]]
-    return old.model, new.model, [f"the installed library {name}, which changed meanwhile" for name in sorted(updated)]
+    return old.model, new.model, []

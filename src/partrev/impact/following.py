@@ -165,3 +165,4 @@ def edits_in(diff: PartDiff) -> Iterator[str]:
         yield f"{feature.label}: {'; '.join(own)}" if own and not feature.side else feature.text
     if not changed:
         yield from (change.text for change in diff.source_edits)
+        yield from () if diff.compared else diff.not_compared

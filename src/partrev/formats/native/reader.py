@@ -70,6 +70,13 @@ class TableReader:
         return replace(definition, content=content)
 
 
+def own_types(data: bytes, path: str) -> Table:
+    """The feature types that the file itself defines, as typed. Its model holds only what its features make of them."""
+    text = Text.decode(data, path).text
+    types: Table = parse(text, path).get("types", {}) if "types" in text else {}
+    return types
+
+
 def read_types(document: Table, neighbour: Neighbour) -> dict[str, FeatureType]:
     """Those of the document, of its libraries, and of theirs."""
     types: dict[str, FeatureType] = {}

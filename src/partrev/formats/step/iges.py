@@ -25,7 +25,7 @@ def unread_in(data: bytes) -> dict[str, Value]:
             found[PROPERTIES if int(kind) == _PROPERTY else PMI].append(_fields(b"".join(lines).decode("latin-1")))
     return {
         name: topic(
-            (hash_of(repr(entity)) for entity in entities),
+            [hash_of(repr(entity)) for entity in entities],
             (text for texts, _ in entities for text in texts),
             often_dropped=name != PMI,
         )
