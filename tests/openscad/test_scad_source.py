@@ -156,7 +156,7 @@ def test_a_preset_that_both_sides_changed_conflicts(theirs):
 
 
 def test_an_edit_deep_in_an_installed_library_is_told(openscad, monkeypatch, tmp_path_factory):
-    (installed := tmp_path_factory.mktemp("home") / "installed").mkdir()
+    installed = tmp_path_factory.mktemp("installed")  # beside the project, as OpenSCAD's own folder often is
     (installed / "all.scad").write_text("include <cover.scad>")
     (installed / "cover.scad").write_text(LID)
     monkeypatch.setenv("OPENSCADPATH", str(installed))
@@ -164,4 +164,5 @@ def test_an_edit_deep_in_an_installed_library_is_told(openscad, monkeypatch, tmp
     run("init")
     run("commit", "-m", "First")
     (installed / "cover.scad").write_text(LID.replace("d = 6", "d = 8"))
-    assert "installed library all.scad" in run("diff", "part.scad@HEAD", "part.scad", "--exit-code", status=1).out
+    Path("part.scad").write_text("include <all.scad>  // only a comment is new")
+    assert run("diff", "--exit-code", status=1).lines[1:] == ["└─ source of the installed library all.scad: changed"]

@@ -127,6 +127,11 @@ def _uncommitted(working: WorkingCopy, version: Version) -> PartSource:
     load, neighbour = partial(working.read, version.path), files_beside(on_disk(working.root, version.path))
     if version.mode == "link":
         return PartSource(version.path, neighbour, load, refuse)
+    if formats.format_of(version.path) == "openscad":
+        # As in a commit, a folder of libraries above the root is an installed one, and not the project's own.
+        return PartSource.of(
+            version.path, load, lambda name: None if beside(version.path, name).startswith("../") else neighbour(name)
+        )
     return PartSource.of(version.path, load, neighbour)
 
 

@@ -19,7 +19,7 @@ def unread_differences(old: Model, new: Model) -> tuple[list[str], list[str]]:
                 notes.append(f"its {name} have the same names, but are written in another way")
             continue
         line = f"only the {'new' if now else 'old'} file has {name}"
-        if is_built or (was or now)["often_dropped"]:
+        if is_built or {**before, **after}[name]["often_dropped"]:
             notes.append(line)
         else:
             differences.append(f"{line}, and partrev does not read them")
