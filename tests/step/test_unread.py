@@ -80,7 +80,7 @@ def test_what_an_exporter_adds_by_itself_is_noise(tmp_path):
 
 def test_a_difference_is_in_the_text_the_json_and_the_status(tmp_path):
     old, new = written(tmp_path / "a.step", MATERIAL, "Steel"), written(tmp_path / "b.step", MATERIAL, "Brass")
-    said = run("diff", old, new, "--exit-code", status=1).out
+    said = run("diff", old, new, "--exit-code", status=3).out
     assert "could not tell" in said
     assert 'materials differ ("Steel" → "Brass")' in said
     assert run("diff", old, new, "--json").json["parts"][0]["compared"] is False

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from partrev.api.cache import cache_for
 from partrev.api.documents import PLAIN_SOLID, document_of
-from partrev.api.parts import PartSource, inputs_of, open_part
+from partrev.api.parts import PartSource, in_usual_form, inputs_of, opened
 from partrev.geometry.cache import Cache
 from partrev.geometry.results import Body, Build, Note, Outcome
 from partrev.geometry.worker import process, supervisor
@@ -70,7 +70,7 @@ def _build(
     *,
     force: bool = False,
 ) -> tuple[Build, list[Body]]:
-    source = part if isinstance(part, PartSource) else open_part(part)
+    source = in_usual_form(opened(part))
     edits = _spelt(settings)
     target = None if output is None else Path(output)
     for word, value, least in (("timeout", request.timeout, 0), ("tolerance", request.tolerance, 1e-5)):

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from partrev import formats
-from partrev.api.parts import PartSource, open_part
+from partrev.api.parts import PartSource, in_usual_form, open_part
 from partrev.diff.classes import compare_models
 from partrev.diff.results import SOURCE_FIELD, Change, Diff, PartDiff
+from partrev.formats.base import Alignment
 from partrev.model.errors import BadFileError, PartrevError, ReaderError
 
 if TYPE_CHECKING:
@@ -26,20 +27,31 @@ def compare(old: str | Path, new: str | Path) -> Diff:
 
 
 def compare_sources(old: PartSource, new: PartSource) -> PartDiff:
+    path, old, new = new.path, in_usual_form(old), in_usual_form(new)
     if formats.format_of(old.path) is None and formats.format_of(new.path) is None:
         same = old.data == new.data
-        return PartDiff(new.path) if same else _uncompared(new.path, "it is not a part that partrev reads")
+        return PartDiff(path) if same else _uncompared(path, "it is not a part that partrev reads")
     if "step" in (formats.format_of(old.path), formats.format_of(new.path)):
         _read_ahead([old, new])
         was, now = _as_shape(old), _as_shape(new)
     else:
         was, now = old.reading, new.reading
-    before, after, uncompared = formats.align(was, now)
-    found = compare_models(before, after, new.path)
+    aligned = Alignment(was.model, now.model)
+    if formats.format_of(old.path) == formats.format_of(new.path) == "freecad":
+        from partrev.formats.freecad.archive import Archive
+        from partrev.formats.freecad.left_out import examine
+
+        aligned = examine(was, now, (Archive(old.data, old.path), Archive(new.data, new.path)))
+    found = compare_models(aligned.old, aligned.new, path)
     if formats.format_of(old.path) == formats.format_of(new.path) == "native":
         found = replace(found, document=(*found.document, *_type_changes(old, new)))
     warnings = dict.fromkeys((*was.warnings, *now.warnings))
-    return replace(found, not_compared=(*warnings, *uncompared, *found.not_compared))
+    return replace(
+        found,
+        not_compared=(*warnings, *aligned.not_compared, *found.not_compared),
+        compared=found.compared and aligned.compared,
+        notes=(*found.notes, *aligned.notes),
+    )
 
 
 def _type_changes(old: PartSource, new: PartSource) -> Iterator[Change]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from partrev.api.merging.task import Task
-from partrev.api.parts import PartSource, files_beside, open_part, opened
+from partrev.api.parts import PartSource, files_beside, in_usual_form, open_part, opened
 from partrev.diff.merge.conflicts import Conflict, Decisions, Resolutions, Side, other
 from partrev.formats import Neighbour, format_of
 from partrev.model.errors import BadFileError, PartrevError, ReaderError
@@ -86,7 +86,7 @@ def versions_of(
     base: str, ours: str, theirs: str, path: str | None, output: Path | None
 ) -> tuple[PartSource | None, PartSource, PartSource]:
     """Three part arguments as versions of one file. `path` is its real name, if they have lost it."""
-    old, mine, yours = map(open_part, (base, ours, theirs))
+    old, mine, yours = in_usual_form(open_part(base)), open_part(ours), in_usual_form(open_part(theirs))
     names = [mine.path, *([str(output)] if output else []), yours.path, old.path]
     real = path or next(
         (name for name in names if format_of(name) or name.lower().endswith((".toml", ".scad", ".json"))),

@@ -18,6 +18,10 @@ if TYPE_CHECKING:
     from partrev.storage.records import Version
 
 
+# part.20240101-120000.FCBak, part.FCStd1, part.FCStd.<uuid> from a save that broke off, and part.FCStd.zip.
+_OTHER_FORM = re.compile(r"(?i:\.(fcbak|fcstd\d+|fcstd\.[-0-9a-f]{36}|fcstd\.zip))$|(^|[/\\])Document\.xml$")
+
+
 class Stored(NamedTuple):
     """Where a committed file is in history."""
 
@@ -59,6 +63,18 @@ def open_part(argument: str | Path) -> PartSource:
     from partrev.api.sources import open_committed
 
     return open_committed(path, revision)
+
+
+def in_usual_form(source: PartSource) -> PartSource:
+    """A FreeCAD document's backup, attachment or Document.xml as an .FCStd, to be read and not written."""
+    if not _OTHER_FORM.search(source.path):
+        return source
+    from partrev.formats.freecad.forms import as_fcstd
+
+    data = as_fcstd(source.data, source.path, source.neighbour)
+    if data is None:
+        return source
+    return PartSource.of(f"{source.path}.FCStd", lambda: data, source.neighbour)
 
 
 def split_revision(argument: str | Path) -> tuple[str, str | None]:

@@ -40,7 +40,7 @@ def command(
     revisions: Annotated[
         bool, typer.Option("--revisions", help="Say which revision made each change; between releases it always does.")
     ] = False,
-    exit_code: Annotated[bool, typer.Option("--exit-code", help="Exit with 1 where something changed.")] = False,
+    exit_code: Annotated[bool, typer.Option("--exit-code", help="Exit with 1 for a change, 3 for a doubt.")] = False,
     as_json: JsonFlag = False,
     force: ForceOutput = False,
 ) -> None:
@@ -91,7 +91,7 @@ def command(
         _print(trees)
         say_written(*targets.values())
     if exit_code and diff.changed:
-        raise typer.Exit(1)
+        raise typer.Exit(1 if diff.answer == "yes" else 3)
 
 
 def print_diff(diff: "Diff") -> None:
@@ -150,7 +150,7 @@ def _write(
 
 def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
     from partrev.api.compare import compare_pairs, compare_sources
-    from partrev.api.parts import open_part, split_revision
+    from partrev.api.parts import in_usual_form, open_part, split_revision
     from partrev.diff.results import Diff
     from partrev.formats import format_of
 
@@ -159,7 +159,7 @@ def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
         arguments = [arguments[0], path]
     if len(arguments) == 2 and (revision is not None or format_of(path) or Path(path).is_file()):
         old, new = map(open_part, arguments)
-        return Diff((compare_sources(old, new),)), [(old, new)]
+        return Diff((compare_sources(old, new),)), [(in_usual_form(old), in_usual_form(new))]
 
     from partrev.api.repository import Repository, file_pairs
 

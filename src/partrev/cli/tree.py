@@ -13,10 +13,10 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Show a part's tree, with the index of each primitive and the hash of each subtree."""
-    from partrev.api.parts import open_part
+    from partrev.api.parts import in_usual_form, open_part
     from partrev.reports.tree import tree_rows, tree_view
 
-    source = open_part(part)
+    source = in_usual_form(open_part(part))
     for warning in source.reading.warnings:
         warn(f"{source.path}: {warning}")
     if as_json:

@@ -30,7 +30,9 @@ def parameter_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator
             formulas = Formulas(pairing, old, before.get(key, {}), new, after.get(key, {}))
             if _is_result(b or a) and not formulas.edits:
                 continue
-            if found := value_finding(pairing.words, formulas, key, key, _title(new, key), a, b):
+            if found := value_finding(
+                pairing.words, formulas, key, key, _title(new, key), a, b, by_unit=new.type == "App::VarSet"
+            ):
                 # A script makes these from the rest.
                 found.follows = (key == "Shape" and new.type.endswith("Python")) or key.endswith(STATE)
                 yield found
@@ -56,8 +58,17 @@ def _is_result(parameter: Parameter | None) -> bool:
 
 
 def value_finding(
-    words: Words, formulas: Formulas, key: str, field: str, title: str, old: Parameter | None, new: Parameter | None
+    words: Words,
+    formulas: Formulas,
+    key: str,
+    field: str,
+    title: str,
+    old: Parameter | None,
+    new: Parameter | None,
+    *,
+    by_unit: bool = False,
 ) -> Finding | None:
+    """With `by_unit`, 5 is not 5 mm. Otherwise it is, as where an older FreeCAD saved a length as a plain number."""
     a, b = old or _NO_VALUE, new or _NO_VALUE
     unit = b.unit or a.unit
     if (old is None) != (new is None):
@@ -68,7 +79,7 @@ def value_finding(
         return Finding(Change("parameter", field, a.value, b.value, text, unit), key)
     # A cell that reads another file has no value here; then its formula is all that can be compared.
     unknown = (a.value is None or b.value is None) and bool(formulas.edits or formulas.paths)
-    differs = not unknown and not same_parameter(a, b)
+    differs = not unknown and (not same_parameter(a, b) or (by_unit and a.unit != b.unit))
     text = f"{title} {words.change(a.value, b.value, b.unit, key, a.unit)}" if differs else title
     return formulas.finding(Change(_ASPECTS.get(key, "parameter"), field, a.value, b.value, text, unit), key, differs)
 

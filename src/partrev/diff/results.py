@@ -1,11 +1,12 @@
 """What a comparison gives."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
 from partrev.model.feature import Value
 
+Answer: TypeAlias = Literal["yes", "no", "unknown"]
 Aspect: TypeAlias = Literal["parameter", "frame", "position", "operation", "label"]
 Class: TypeAlias = Literal["A", "B", "C", "D", "X"]
 Side: TypeAlias = Literal["added", "removed"]
@@ -105,6 +106,13 @@ class PartDiff:
         return inside or self.state != "modified" or not self.compared
 
     @property
+    def answer(self) -> Answer:
+        """Whether the part changed. It is "unknown" where all that differs is something that was not compared."""
+        if not self.changed:
+            return "no"
+        return "unknown" if self.features and not replace(self, compared=True).changed else "yes"
+
+    @property
     def source_edits(self) -> tuple[Change, ...]:
         """The edits to a program's text, whether or not its features show them."""
         return tuple(change for change in self.document if change.field == SOURCE_FIELD)
@@ -122,6 +130,7 @@ class PartDiff:
             "old_path": self.old_path,
             "state": self.state,
             "changed": self.changed,
+            "answer": self.answer,
             "features": [feature.to_json() for feature in self.features],
             "document": [change.to_json() for change in self.document],
             "compared": self.compared,
@@ -138,5 +147,10 @@ class Diff:
     def changed(self) -> bool:
         return any(part.changed for part in self.parts)
 
+    @property
+    def answer(self) -> Answer:
+        answers = {part.answer for part in self.parts}
+        return "yes" if "yes" in answers else "unknown" if "unknown" in answers else "no"
+
     def to_json(self) -> dict[str, Any]:
-        return {"changed": self.changed, "parts": [part.to_json() for part in self.parts]}
+        return {"changed": self.changed, "answer": self.answer, "parts": [part.to_json() for part in self.parts]}

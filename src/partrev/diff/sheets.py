@@ -32,7 +32,7 @@ def sheet_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator[Fin
             aliases.append(Finding(Change("label", cell, a.alias, b.alias, text)))
         title = alias or _with_heading(new if after else old, cell)
         formulas = Formulas(pairing, old, paths[0], new, paths[1])  # type: ignore[arg-type]
-        found = value_finding(pairing.words, formulas, cell, alias or cell, title, a, b)
+        found = value_finding(pairing.words, formulas, cell, alias or cell, title, a, b, by_unit=True)
         if found and not alias and not any(paths) and all(isinstance(side.value, str) for side in (a, b) if side):
             headings.append(found)
         elif found:

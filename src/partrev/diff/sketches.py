@@ -9,12 +9,13 @@ from partrev.diff.elements import NOISE, describe, how_changed, name_of, outline
 from partrev.diff.formulas import Formulas
 from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.results import Change
-from partrev.diff.tolerance import same
+from partrev.diff.tolerance import same, same_in
 from partrev.diff.words import listed, spaced, tally
 from partrev.model.feature import Feature, Value
 from partrev.model.words import counted, shorten
 
 FEW = 3  # more elements than this are counted, not described
+_SENSED = ("Tangent", "Perpendicular")  # their value, unless it is 0, tells a smooth joint from a cusp
 _WAYS = {0: "projection", 1: "intersection", 2: "projection and intersection"}
 _SWITCHES = {"driving": ("is now a reference", "now drives"), "active": ("switched off", "switched on")}
 
@@ -36,7 +37,8 @@ class _Sketch:
         self.old_rules, self.new_rules = old.value("Constraints", []), new.value("Constraints", [])
         self.paths = [pairing.paths(sketch, side).get("Constraints", {}) for side, sketch in enumerate((old, new))]
         self.elements = self.paired_elements()
-        self.rules = pair_constraints(self.old_rules, self.new_rules, self.elements | self.paired_externals())
+        self.places = self.elements | self.paired_externals()
+        self.rules = pair_constraints(self.old_rules, self.new_rules, self.places)
         self.cluster = clusters(self.new_rules)
         self.moved: dict[int, list[tuple[int, int]]] = defaultdict(list)  # by cluster, while nothing explains them
         for i, j in sorted(self.elements.items()):
@@ -88,17 +90,27 @@ class _Sketch:
             if (old := a.get(key)) != (new := b.get(key)):
                 how = _SWITCHES[key][new] if key in _SWITCHES else f"{key} {self.words.change(old, new)}"
                 yield Finding(Change("parameter", f"{field}.{key}", old, new, f"{title} {how}"))
+        if self.holds_otherwise(a, b):
+            yield Finding(Change("parameter", f"{field}.refs", a["refs"], b["refs"], f"{title} holds other points"))
+        if b["kind"] in _SENSED and a["value"] and b["value"] and not same(a["value"] % 360, b["value"] % 360):
+            yield Finding(Change("parameter", field, a["value"], b["value"], f"{title} turned round", "deg"))
         if b["kind"] not in DIMENSIONS or not b["driving"]:
             return
         unit = DIMENSIONS[b["kind"]][1]
         old = -a["value"] if is_turned(a, b, self.elements) else a["value"]
-        differs = not same(old, b["value"])
+        differs = not same_in(unit, old, b["value"])
         text = f"{title} {self.words.change(old, b['value'], unit)}" if differs else title
         formulas = Formulas(self.pairing, self.old, before, self.new, after)  # type: ignore[arg-type]
         if found := formulas.finding(Change("parameter", field, old, b["value"], text, unit), "Constraints", differs):
             if differs:
                 found.change = replace(found.change, moves=tuple(self.names(self.moved_by(b))))
             yield found
+
+    def holds_otherwise(self, old: Value, new: Value) -> bool:
+        """Whether a constraint went to other elements, as one that kept its name may, or to another mirror line."""
+        before = [(self.places.get(element, element if element < 0 else None), point) for element, point in old["refs"]]
+        after = [tuple(ref) for ref in new["refs"]]
+        return set(before[:2]) != set(after[:2]) or before[2:] != after[2:]
 
     def drawn_or_erased(self) -> Iterator[Finding]:
         gone = [n for n in range(len(self.before)) if n not in self.elements]

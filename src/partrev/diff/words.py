@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from partrev.diff.tolerance import TOLERANCE, is_number, same, turn
+from partrev.diff.tolerance import TOLERANCE, is_number, same, same_in, tolerance_of, turn
 from partrev.model.feature import Feature, Value
 from partrev.model.frame import Frame
 from partrev.model.tree import is_placement
@@ -18,6 +18,7 @@ _USUAL = {
     quantity(1, unit).unit: (unit.replace("*", "·"), quantity(1, unit).value)
     for unit in ("kg/m^3", "N", "MPa", "N*m", "N/mm", "Hz", "W", "W/m/K", "J/kg/K", "V", "Ohm", "F", "H", "T")
 }
+_MOST_PLACES = 9  # after the point; a length that needs more is written with an exponent
 _CONTEXT = 20  # characters kept before the piece of a long text that changed
 _FIELDS = {
     "of": "operands",
@@ -126,7 +127,7 @@ class Words:
         if unit == "mm" and self.unit in _MM_IN:
             value, unit, digits = value / _MM_IN[self.unit], self.unit, digits + 1
         value, unit = in_usual_unit(value, unit)
-        if abs(value) >= 1e12 or (abs(value) < 1e-3 and unit not in ("", "mm", "deg")):
+        if abs(value) >= 1e12 or (0 < abs(value) < 1e-3 and (unit not in ("mm", "deg") or digits > _MOST_PLACES)):
             text = f"{value:.{digits + 2}g}"
         else:
             text = f"{value:.{digits}f}".rstrip("0").rstrip(".")
@@ -153,7 +154,10 @@ class Words:
             return shorten(", ".join(f"{key} {self.value(item)}" for key, item in value.items()))
         if len(value) > 6 or any(isinstance(item, list | dict) for item in value):
             return counted(len(value), "point" if _is_outline(value) else "item")
-        texts = [self.value(item, unit, digits=digits) for item in value]
+        noise = tolerance_of("", value)
+        texts = [
+            self.value(0 if is_number(item) and abs(item) < noise else item, unit, digits=digits) for item in value
+        ]
         if unit and all(map(is_number, value)):
             suffix = self.number(0, unit)[1:]
             return f"({', '.join(text.removesuffix(suffix) for text in texts)}){suffix}"
@@ -167,7 +171,7 @@ class Words:
             sizes = dict.fromkeys((self.value(old), self.value(new)))
             return f"changed ({' → '.join(sizes)})"
         if isinstance(old, dict) and isinstance(new, dict):
-            keys = [key for key in {**old, **new} if not same(old.get(key), new.get(key))]
+            keys = [key for key in {**old, **new} if not same_in("", old.get(key), new.get(key))]
             return listed([f"{key} {self.change(old.get(key), new.get(key))}" for key in keys], 3) or "changed"
         if isinstance(old, str) and isinstance(new, str):
             old, new = contrast(old, new)
@@ -180,14 +184,15 @@ class Words:
                 for n, (a, b) in enumerate(zip(old, new, strict=True), 1)
                 if not same(a, b)
             ]
-            return listed([f"point {n} moved {self.shift(move)}" for n, move in moves])
-        for digits in (4, 6, 9):
+            if moves:
+                return listed([f"point {n} moved {self.shift(move)}" for n, move in moves])
+        for digits in (4, 6, _MOST_PLACES, 13):
             before = self.value(old, unit if old_unit is None else old_unit, field, digits)
             after = self.value(new, unit, field, digits)
             if before != after:
                 return f"{before} → {after}"
         if isinstance(old, list) and isinstance(new, list):
-            differing = [n for n, (a, b) in enumerate(zip(old, new, strict=False)) if not same(a, b)]
+            differing = [n for n, (a, b) in enumerate(zip(old, new, strict=False)) if not same_in(unit, a, b)]
             if 0 < len(differing) <= 3:
                 return ", ".join(f"item {n + 1}: {self.change(old[n], new[n], unit)}" for n in differing)
             return f"changed at {listed([str(n + 1) for n in differing])} of {len(new)}"

@@ -57,5 +57,6 @@ def align(old: Reading, new: Reading) -> tuple[Model, Model, list[str]]:
     if old.model.properties.get("format") == new.model.properties.get("format") == "freecad":
         from partrev.formats.freecad.align import align_documents
 
-        return align_documents(old, new)
+        aligned = align_documents(old, new)
+        return aligned.old, aligned.new, list(aligned.not_compared)
     return old.model, new.model, []

@@ -16,3 +16,14 @@ class Reading:
     shapes: Mapping[str, bytes] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     touched: frozenset[str] = frozenset()  # features that were saved without a recompute, or after a failed one
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """Two models without the differences that their CAD program made by itself, and what they leave out."""
+
+    old: Model
+    new: Model
+    not_compared: tuple[str, ...] = ()
+    compared: bool = True  # False where the files differ in something that may be an edit, and was not compared
+    notes: tuple[str, ...] = ()  # differences that are no change to the part

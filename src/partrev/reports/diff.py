@@ -78,6 +78,8 @@ class _PartView:
         if edits and unchanged and not self.everything:
             root.branches.append(Branch(f"{counted(unchanged, 'feature')} unchanged", quiet=True))
         root.branches += self.fold([Branch(f"not compared: {text}") for text in part.not_compared], "not compared")
+        if self.everything:
+            root.branches += [Branch(note, quiet=True) for note in part.notes]
         return root
 
     def heading(self, edits: list[FeatureDiff]) -> str:
@@ -88,7 +90,9 @@ class _PartView:
             return f"{path}: {part.state}" + (f" ({kinds})" if kinds else "")
         if edits:
             return f"{path}: {counted(len(edits), 'feature')} changed"
-        if not part.compared:
+        if part.answer == "unknown":
+            return f"{path}: could not tell whether it changed: its model is the same, but what was not read differs"
+        if not part.features and not part.compared:
             return f"{path}: changed"
         if part.source_edits:
             return f"{path}: its source changed, which shows in no feature with the default values"

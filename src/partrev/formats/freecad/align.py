@@ -2,19 +2,25 @@
 
 import math
 from dataclasses import replace
+from typing import Literal
 
-from partrev.formats.base import Reading
+from partrev.formats.base import Alignment, Reading
 from partrev.formats.freecad.defaults import defaults_of, later_defaults_of
+from partrev.formats.freecad.joints import with_joints_like
 from partrev.formats.freecad.picks import Picks
 from partrev.formats.freecad.results import PREFERRED
-from partrev.model.feature import Feature, Model, Value
+from partrev.formats.freecad.scripts import is_as_added, is_freecads_own
+from partrev.model.feature import STATE, Feature, Parameter, Value
 from partrev.model.frame import Frame
 
 _SIDES = (("Length", "Length2"), ("TaperAngle", "TaperAngle2"))
+_FOCUS, _FOCAL_AXIS = 8, 11  # FreeCAD's numbers for these internal alignments of a parabola
 _PROVISIONS = ("UseLegacy", "CosmeticThread")  # flags whose default depends on the version that saved the file
 
 
-def align_documents(old: Reading, new: Reading) -> tuple[Model, Model, list[str]]:
+def align_documents(old: Reading, new: Reading) -> Alignment:
+    old = replace(old, model=with_joints_like(old.model, new.model))
+    new = replace(new, model=with_joints_like(new.model, old.model))
     aligner = _Aligner(old, new)
     olds, news = dict(old.model.by_name), dict(new.model.by_name)
     for name, after in new.model.by_name.items():
@@ -23,10 +29,11 @@ def align_documents(old: Reading, new: Reading) -> tuple[Model, Model, list[str]
             olds[name], news[name] = aligner.align(before, after)
     _add_origin_points(olds, news)
     _add_origin_points(news, olds)
-    return (
+    return Alignment(
         replace(old.model, features=tuple(olds.values())),
         replace(new.model, features=tuple(news.values())),
-        aligner.uncompared,
+        tuple(aligner.uncompared),
+        aligner.compared,
     )
 
 
@@ -36,6 +43,7 @@ class _Aligner:
         self.upgraded = old.model.properties.get("program") != new.model.properties.get("program")
         self.solved = any(feature.kind == "assembly" for feature in new.model.features)
         self.uncompared: list[str] = []
+        self.compared = True
 
     def align(self, old: Feature, new: Feature) -> tuple[Feature, Feature]:
         if old.attached and new.attached and "AttachmentSupport" not in new.inputs:
@@ -45,6 +53,10 @@ class _Aligner:
         old, new = self.picks.align(old, new)
         if self.upgraded:
             old = _swap_sides(old, new)
+        if self.upgraded and new.kind == "sketch":
+            old = _with_focal_axes(old, new)
+        if new.type == "PartDesign::LinearPattern":
+            old = _with_second_direction(old, new)
         return self.drop_one_sided(old, _unchosen_like(old, new))
 
     def drop_one_sided(self, old: Feature, new: Feature) -> tuple[Feature, Feature]:
@@ -56,25 +68,74 @@ class _Aligner:
             lost = {name for name in old.parameters if (old.value(name) is None) != (new.value(name) is None)}
             if "Proxy" in lost:
                 dropped |= lost & new.parameters.keys()
+                dropped |= {name for name in (*old.parameters, *new.parameters) if name.endswith(STATE)}
                 unknown.append("its script")
                 old, new = replace(old, kind="script object"), replace(new, kind="script object")
-        one_sided = old.parameters.keys() ^ new.parameters.keys()
+                self.compared = False
+        one_sided = (old.parameters.keys() ^ new.parameters.keys()) - dropped
         for name in sorted(one_sided) if self.upgraded and old.kind not in ("spreadsheet", "variables") else ():
-            parameter = old.parameters.get(name) or new.parameters[name]
-            later = later_defaults_of(old.type)
-            if name in later:
-                if parameter.value == later[name] or name.startswith(_PROVISIONS):
-                    dropped.add(name)
-            elif parameter.computed or not parameter.value:
+            origin = _origin_of(name, old, new)
+            if origin != "author":
                 dropped.add(name)
-            elif name != "Shape" and (
-                old.type.endswith("Python") or name in old.parameters or not defaults_of(old.type)
-            ):
-                dropped.add(name)
+            if origin in ("retired", "unknown"):
                 unknown.append(name)
+            if origin == "unknown":
+                self.compared = False
         if unknown:
             self.uncompared.append(f"{new.title}: {', '.join(unknown)}, which only one of the two saves has")
         return _without(old, dropped), _without(new, dropped)
+
+
+def _origin_of(name: str, old: Feature, new: Feature) -> Literal["upgrade", "retired", "author", "unknown"]:
+    """Why only one of two versions saved a property. A retired one is a fork's, which FreeCAD itself does not have."""
+    holder = old if name in old.parameters else new
+    parameter, later = holder.parameters[name], later_defaults_of(old.type)
+    if name in later:
+        return "upgrade" if parameter.value == later[name] or name.startswith(_PROVISIONS) else "author"
+    if parameter.computed:
+        return "upgrade"
+    if name == "Shape":
+        return "author"
+    if is_freecads_own(holder):
+        return "upgrade" if is_as_added(holder, name) else "author"
+    if old.type.endswith("Python") or not defaults_of(old.type):
+        return "unknown"
+    if not parameter.value:
+        return "upgrade"
+    return "retired" if holder is old else "author"
+
+
+def _with_second_direction(old: Feature, new: Feature) -> Feature:
+    """OK in a linear pattern's dialog names the first axis of its list as the second direction, though none is used."""
+    links = new.inputs.get("Direction2", ())
+    unused = new.value("Occurrences2") == 1 and "Occurrences2" not in new.expressions
+    is_first = any(link.elements == ("H_Axis",) or link.feature.startswith("X_Axis") for link in links)
+    if unused and is_first and "Direction2" not in old.inputs:
+        return replace(old, inputs={**old.inputs, "Direction2": links})
+    return old
+
+
+def _with_focal_axes(old: Feature, new: Feature) -> Feature:
+    """Two coincidences held a parabola's axis. FreeCAD 0.21 replaces them with one internal alignment, at the end."""
+    rules = old.value("Constraints", [])
+    axes = [rule for rule in new.value("Constraints", []) if rule.get("alignment") == _FOCAL_AXIS]
+    if not axes or any(rule.get("alignment") == _FOCAL_AXIS for rule in rules):
+        return old
+    foci = {rule["refs"][1][0]: rule["refs"][0][0] for rule in rules if rule.get("alignment") == _FOCUS}
+    ties = [{line, end} for (line, _), (arc, _) in (axis["refs"][:2] for axis in axes) for end in (arc, foci.get(arc))]
+    kept = [
+        at
+        for at, rule in enumerate(rules)
+        if rule["kind"] != "Coincident" or {element for element, _ in rule["refs"]} not in ties
+    ]
+    if len(kept) == len(rules):
+        return old  # the parabola is new
+    paths = {f"Constraints[{was}]": f"Constraints[{now}]" for now, was in enumerate(kept)}
+    return replace(
+        old,
+        parameters={**old.parameters, "Constraints": Parameter([*(rules[at] for at in kept), *axes])},
+        expressions={paths.get(path, path): text for path, text in old.expressions.items()},
+    )
 
 
 def _unchosen_like(old: Feature, new: Feature) -> Feature:

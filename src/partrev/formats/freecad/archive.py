@@ -1,20 +1,23 @@
 """The zip and the XML of an FCStd, opened within stated limits."""
 
 import codecs
+import html
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TypeAlias
 
 from lxml import etree
 
+from partrev.formats.freecad.zippey import from_zippey, is_zippey
 from partrev.model.errors import BadFileError, ReaderError
 from partrev.model.words import shorten
 from partrev.model.zips import SAFE_METHODS, ZIP_FAULTS
 
 Element: TypeAlias = etree._Element
 
+DOCUMENT, VIEWS = "Document.xml", "GuiDocument.xml"
 MAX_MEMBERS = 200_000
 MAX_UNPACKED = 4 << 30
 MAX_DOCUMENT = 256 << 20
@@ -22,6 +25,7 @@ MAX_RATIO = 200  # real files unpack to about 10 times their size
 SMALL = 16 << 20  # below this, any ratio is harmless
 
 _RECOVER = "Save it again from FreeCAD, or take its backup (.FCBak or .FCStd1)."
+_MEMBER = re.compile(rb' file="([^"]+)"')
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]|&#(?:[0-8]|1[124-9]|2\d|3[01]);")
 
 
@@ -38,9 +42,14 @@ class MalformedError(BadFileError, ReaderError):
     """A property is not as FreeCAD writes it. A fork may have saved it so, and therefore it blocks no commit."""
 
 
-class Archive:
+class Zip:
+    """A zip within the limits, whatever it holds."""
+
     def __init__(self, data: bytes, path: str) -> None:
         self.path = path
+        self.is_text = is_zippey(data)
+        if self.is_text:
+            data = packed(from_zippey(data, path))
         if not data:
             raise BadFileError(f"{path}: the file is empty", _RECOVER)
         if not data.startswith(b"PK"):
@@ -57,10 +66,6 @@ class Archive:
         if unpacked > min(MAX_UNPACKED, max(SMALL, MAX_RATIO * len(data))):
             limit = f"{MAX_UNPACKED >> 30} GiB and {MAX_RATIO} times the file's size"
             raise self._too_large(f"it unpacks to {unpacked >> 20:,} MiB; the limits are {limit}")
-        if "Document.xml" not in self._sizes:
-            raise BadFileError(f"{path}: a zip archive, but not a FreeCAD document (no Document.xml)", _RECOVER)
-        if self.size("Document.xml") > MAX_DOCUMENT:
-            raise self._too_large(f"its Document.xml is over the limit of {MAX_DOCUMENT >> 20} MiB")
         if any(member.compress_type not in SAFE_METHODS for member in members):
             raise BadFileError(f"{path}: packed by a method that FreeCAD cannot read", _RECOVER)
 
@@ -84,9 +89,26 @@ class Archive:
         except ZIP_FAULTS as error:
             raise self.damaged(f"{member} does not unpack") from error
 
+    def damaged(self, cause: str) -> BadFileError:
+        return BadFileError(f"{self.path}: the file is damaged ({cause})", _RECOVER)
+
+    def _too_large(self, cause: str) -> BadFileError:
+        return BadFileError(f"{self.path}: refused, since {cause}", "No real FreeCAD document comes near this limit.")
+
+
+class Archive(Zip):
+    """A zip that holds a FreeCAD document."""
+
+    def __init__(self, data: bytes, path: str) -> None:
+        super().__init__(data, path)
+        if DOCUMENT not in self:
+            raise BadFileError(f"{path}: a zip archive, but not a FreeCAD document (no Document.xml)", _RECOVER)
+        if self.size(DOCUMENT) > MAX_DOCUMENT:
+            raise self._too_large(f"its Document.xml is over the limit of {MAX_DOCUMENT >> 20} MiB")
+
     def broken_members(self) -> Iterator[str]:
         """Those that fail their checksum. Most are never read otherwise, and their damage would pass unseen."""
-        for member in self._sizes.keys() - {"Document.xml"}:
+        for member in self._sizes.keys() - {DOCUMENT}:
             try:
                 with self._zip.open(member) as stream:
                     while stream.read(1 << 20):
@@ -95,7 +117,7 @@ class Archive:
                 yield member
 
     def document(self) -> Element:
-        root = self.xml("Document.xml")
+        root = self.xml(DOCUMENT)
         if root.tag != "Document" or root.find("Objects") is None:
             raise BadFileError(f"{self.path}: a zip archive, but its Document.xml is not FreeCAD's", _RECOVER)
         return root
@@ -115,15 +137,23 @@ class Archive:
             raise self.damaged(f"{member} breaks at line {error.lineno}") from error
         return root
 
-    def damaged(self, cause: str) -> BadFileError:
-        return BadFileError(f"{self.path}: the file is damaged ({cause})", _RECOVER)
-
     def malformed(self, owner: str, name: str) -> MalformedError:
         what = shorten(f"{owner or 'the document'}: its {name}", 200)
         return MalformedError(f"{self.path}: {what} is damaged, or not as FreeCAD writes it", _RECOVER)
 
-    def _too_large(self, cause: str) -> BadFileError:
-        return BadFileError(f"{self.path}: refused, since {cause}", "No real FreeCAD document comes near this limit.")
+
+def packed(members: Mapping[str, bytes], method: int = zipfile.ZIP_STORED) -> bytes:
+    """A zip of these members. It has no dates, so that equal members give equal bytes."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, data in members.items():
+            archive.writestr(zipfile.ZipInfo(name), data, method, 3)
+    return stream.getvalue()
+
+
+def members_named(xml: bytes) -> list[str]:
+    """The members that a piece of XML names, and the documents that it links to."""
+    return [html.unescape(name.decode(errors="replace")) for name in _MEMBER.findall(xml)]
 
 
 def _parse(text: str) -> Element:

@@ -70,12 +70,17 @@ def read_object(name: str, type_name: str, properties: Element | None, archive: 
         try:
             if _is_added(node):
                 saved.added.add(key)
-            if len(node) and (node.get("group") is not None or key not in _BOOKKEEPING):
+            if len(node) and not is_bookkeeping(node):
                 _read_property(saved, key, node.get("type", ""), node[0], archive)
         except (ValueError, OverflowError, struct.error) as error:  # a number that is none, or a list cut short
             raise archive.malformed(name, key) from error
     _keep_for_expressions(saved)
     return saved
+
+
+def is_bookkeeping(node: Element) -> bool:
+    """Under such a name, a property that was added to the object is still read."""
+    return node.get("name") in _BOOKKEEPING and node.get("group") is None
 
 
 def _is_added(node: Element) -> bool:

@@ -1,7 +1,5 @@
 """An FCStd file as a model."""
 
-import html
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -9,7 +7,7 @@ from lxml import etree
 
 from partrev.formats.base import Neighbour, Reading
 from partrev.formats.freecad import fingerprint
-from partrev.formats.freecad.archive import Archive, Element
+from partrev.formats.freecad.archive import Archive, Element, members_named
 from partrev.formats.freecad.defaults import defaults_of
 from partrev.formats.freecad.kinds import BOOLEAN_OPERATIONS, kind_of, relation_of
 from partrev.formats.freecad.objects import SavedObject, read_object
@@ -22,7 +20,6 @@ from partrev.model.frame import Frame
 # The length unit of each of FreeCAD's unit systems, by the start of its name. The rest use mm.
 _UNITS = {"MKS": "m", "Meter": "m", "US": "in", "Imperial decimal": "in", "Imperial for": "ft"}
 _UNITS |= {"Building Euro": "cm", "Building US": "in"}
-_MEMBER = re.compile(rb' file="([^"]+)"')
 # What FreeCAD notes on a document by itself, and how it is saved and shown. All its other properties are the author's.
 _OF_THE_FILE = frozenset(
     {
@@ -52,7 +49,7 @@ class VersionReader:
         program, pairs = root.get("ProgramVersion", ""), []
         for entry, node in _objects(root):
             text = b"" if node is None else etree.tostring(node, encoding="utf-8", with_tail=False)
-            members = tuple(archive.checksum(html.unescape(name.decode())) for name in _MEMBER.findall(text))
+            members = tuple(map(archive.checksum, members_named(text)))
             key = (program, entry.get("name"), entry.get("type"), entry.get("id"), text, members)
             if key not in self._known:
                 saved = _saved_object(entry, node, archive)

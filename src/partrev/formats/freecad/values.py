@@ -71,12 +71,12 @@ def links(node: Element) -> list[Link]:
 def value(node: Element, archive: Archive) -> Value:
     tag = str(node.tag)
     member = node.get("file")
-    if member is not None:
+    if member is not None and (tag in _MEMBERS or not len(node)):
         return _MEMBERS.get(tag, fingerprint.of_bytes)(archive.read(member)) if archive.size(member) else _empty(tag)
     if tag == "ShapeList":
         files = [child.get("file", "") for child in node]
         return [fingerprint.of_shape(archive.read(file)) if archive.size(file) else None for file in files]
-    if tag in _INLINE:
+    if tag in _INLINE and member is None:
         return _INLINE[tag](node)
     return _unknown(node, archive)
 
@@ -87,6 +87,8 @@ def _unknown(node: Element, archive: Archive) -> Value:
     for holder in (each for top in nodes for each in top.iter()):
         if (member := holder.get("file", "")) in archive:
             holder.set("file", fingerprint.of_bytes(archive.read(member))["digest"])
+    for flip in nodes[0].findall("CenterLine/Flip"):
+        flip.attrib.clear()  # FreeCAD inverts it each time that it opens the file
     return tree(nodes[0]) if len(nodes) == 1 else {"items": [{str(each.tag): tree(each)} for each in nodes]}
 
 

@@ -1,6 +1,5 @@
 """An FCStd opened for editing: its two XML documents, and the other members of its zip."""
 
-import io
 import posixpath
 import zipfile
 from collections.abc import Iterator, MutableMapping
@@ -9,9 +8,9 @@ from functools import cached_property
 
 from lxml import etree
 
-from partrev.formats.freecad.archive import Archive, Element
+from partrev.formats.freecad.archive import DOCUMENT, VIEWS, Archive, Element, packed
+from partrev.formats.freecad.zippey import to_zippey
 
-DOCUMENT, VIEWS = "Document.xml", "GuiDocument.xml"
 _HEAD = b"<?xml version='1.0' encoding='utf-8'?>\n<!--\n FreeCAD Document, see https://www.freecad.org\n-->\n"
 _NAMES = etree.XPath("descendant::*/@file")
 _COUNTED = {"Objects": "Object", "ObjectData": "Object", "ViewProviderData": "ViewProvider"}
@@ -114,11 +113,8 @@ class Package:
             members[name] = _HEAD + etree.tostring(tree, encoding="utf-8", xml_declaration=False) + b"\n"
             named = (node.get("file", "") for node in holders(tree))
             members |= {member: self.members[member] for member in named if member in self.members}
-        stream = io.BytesIO()
-        with zipfile.ZipFile(stream, "w") as archive:
-            for name, data in (members | self.extras()).items():  # no dates, so equal merges are equal bytes
-                archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED, 3)
-        return stream.getvalue()
+        members |= self.extras()
+        return to_zippey(members) if self.archive.is_text else packed(members, zipfile.ZIP_DEFLATED)
 
     def _trees(self) -> Iterator[Element]:
         yield self.root
