@@ -37,6 +37,7 @@ for type_name in document.supportedTypes():
             choices[f"{type_name}.{name}"] = made.getEnumerationsOfProperty(name) or []
 hole = document.addObject("PartDesign::Hole")
 for thread in hole.getEnumerationsOfProperty("ThreadType"):
+    hole.ThreadType = "ISOMetricProfile"  # a standard that has no fits of its own keeps these, as in an opened file
     hole.ThreadType = thread
     for name in ("ThreadSize", "ThreadClass", "ThreadFit", "HoleCutType"):
         choices[f"PartDesign::Hole.{thread}.{name}"] = hole.getEnumerationsOfProperty(name)

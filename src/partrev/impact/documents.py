@@ -9,6 +9,7 @@ from typing import Any
 
 from partrev import formats
 from partrev.formats.freecad.defaults import choices_of
+from partrev.formats.freecad.reactions import reactions_of
 from partrev.formats.step.text import examine, kind_of
 from partrev.geometry.document import Document
 from partrev.geometry.freecad.revalued import revalued
@@ -81,7 +82,7 @@ class Documents:
         saved = reading.model
 
         def work_out(settings: Sequence[str]) -> Recomputed:
-            return recompute(saved, settings, None, choices_of, _measure, _Others(self, file, saved))
+            return recompute(saved, settings, None, choices_of, _measure, _Others(self, file, saved), reactions_of)
 
         result = work_out(settings)
         problems: dict[str, Note] = {}

@@ -82,11 +82,6 @@ def test_an_edit_that_reaches_a_stored_feature_fails_it():
     assert "stale" in answer["errors"][0]["message"]
 
 
-def test_a_new_thread_size_is_refused_since_its_diameter_would_be_stale():
-    build = partrev.build(FIXTURES / "holes.FCStd", ["ScrewHole.Threaded=true"], until="Screw", cache=False)
-    assert build.failed == ("ScrewHole",)
-
-
 def test_a_missing_file_is_named(tmp_path):
     (tmp_path / "alone.FCStd").write_bytes((FIXTURES / "neighbours.FCStd").read_bytes())
     build = partrev.build(tmp_path / "alone.FCStd", cache=False)

@@ -29,6 +29,8 @@ _TAGS: dict[tuple[str, ...], dict[str, str]] = {
 _STATELESS = ("Draft", "draftobjects.")  # Draft's saved state repeats its class, and notes what awaits a recompute
 _HIDDEN = 8  # a bit of a property's status
 
+LIMITS = ".Limits"  # ends the name of the parameter that holds those of an added property
+
 # A hole's choices that depend on its thread standard.
 THREAD_WORDS = ("ThreadSize", "ThreadClass", "ThreadFit", "HoleCutType")
 

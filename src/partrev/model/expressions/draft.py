@@ -11,6 +11,7 @@ from pathlib import PureWindowsPath
 from typing import Any
 
 from partrev.model.expressions import values
+from partrev.model.expressions.reactions import Reactions
 from partrev.model.expressions.spatial import Rotation, Vector, as_frame
 from partrev.model.expressions.syntax import ExpressionError, Path, UnknowableError, spell
 from partrev.model.feature import Feature, Link, Parameter, Value
@@ -41,7 +42,9 @@ def document_of(link: Link) -> str:
 
 
 class Draft:
-    def __init__(self, feature: Feature, choices: Choices | None = None) -> None:
+    def __init__(
+        self, feature: Feature, choices: Choices | None = None, reactions: type[Reactions] = Reactions
+    ) -> None:
         self._choices = choices
         self.saved = feature
         self.parameters = dict(feature.parameters)
@@ -53,6 +56,10 @@ class Draft:
         self.untyped = feature.kind == "spreadsheet"
         self._results: dict[str, Any] = {}  # as worked out: JSON would not tell a vector from a list
         self._axes: dict[str, tuple[Vector, float]] = {}  # a quaternion forgets its axis at angle 0
+        self.attached = feature.attached
+        self.typed: dict[str, Value] = {}  # what the settings gave
+        self.reactions = reactions(self)
+        self.reactions.opened()
 
     def finish(self) -> Feature:
         saved, label = self.saved, self.built_in["Label"]
@@ -62,6 +69,7 @@ class Draft:
             expressions=self.expressions,
             inputs=self.inputs,
             frame=Frame.from_value(self.built_in["Placement"]),
+            attached=self.attached,
             label=saved.label if label == saved.title else label,
             suppressed=self.built_in["Suppressed"],
         )
@@ -74,6 +82,8 @@ class Draft:
         return self.parameters[key].value if key in self.parameters else self.built_in[key]
 
     def choices(self, key: str) -> list[str]:
+        if varying := self.reactions.choices(key):
+            return list(varying)
         listed = self.parameters.get(f"{key}.Enum")
         if listed or not self._choices or self.untyped or not isinstance(self.raw(key), str):
             return listed.value if listed else []
@@ -120,6 +130,18 @@ class Draft:
             self._axes[key] = axis, angle
         return self._axes[key]
 
+    def put_typed(self, path: Path, value: Any) -> bool:
+        """Write a value that the user gave. Say whether it was beyond the field's limits, and so was brought within."""
+        key = str(path[0])
+        limited = value
+        if len(path) == 1 and key in self.parameters and not self.untyped and values.is_number(value):
+            value = self._converted(self.raw(key), value, self.parameters[key].unit, strict=True)
+            limited = self.reactions.limited(key, value)
+        if not self.put(path, limited, strict=True):
+            self.reactions.changed(key)  # FreeCAD reacts to a typed value even where it is the old one
+        self.typed[key] = limited if len(path) == 1 and isinstance(limited, int | float | str) else self.raw(key)
+        return bool(limited != value)
+
     def put(self, path: Path, value: Any, strict: bool) -> bool:
         """Say whether the field changed. Unless `strict`, a value of any dimension is taken, as FreeCAD takes it."""
         key, steps = str(path[0]), path[1:]
@@ -148,6 +170,7 @@ class Draft:
         if key in ("Placement", "LinkPlacement") and "LinkPlacement" in self.parameters:  # a link keeps them equal
             self.keep("Placement", new)
             self.keep("LinkPlacement", new)
+        self.reactions.changed(key)
         return True
 
     def keep(self, key: str, value: Value) -> None:
@@ -231,7 +254,7 @@ class Draft:
                 )
             return value
         if type(value) in (Vector, list, tuple) and (isinstance(old, list) or old is None):
-            return [self._converted(0.0 if values.is_number(item) else None, item, unit, strict) for item in value]
+            return self._converted_list(old or [], value, unit, strict)
         if isinstance(old, list):
             raise ExpressionError(f"{values.show(value)} where a list is needed", "Give each item, or set one by [0].")
         if not isinstance(old, int | float) and not values.is_number(value):
@@ -243,3 +266,15 @@ class Draft:
         if isinstance(old, int) and not unit:
             return math.floor(found.value + 0.5)
         return found.value
+
+    def _converted_list(self, old: list[Value], items: Sequence[Any], unit: str, strict: bool) -> list[Value]:
+        """Each item becomes what the old one in its place is, or else what the first is."""
+        converted = []
+        for at, item in enumerate(items):
+            like = old[at] if at < len(old) else next(iter(old), None)
+            if values.is_number(item) and not isinstance(like, int):
+                like = 0.0
+            elif not values.is_number(item) and not isinstance(like, list):
+                like = None
+            converted.append(self._converted(like, item, unit, strict))
+        return converted

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
 from typing import NamedTuple
 
 from partrev.model.errors import PartrevError
 from partrev.model.expressions.draft import Choices
+from partrev.model.expressions.labels import with_references_reworded
+from partrev.model.expressions.reactions import ReactionsOf
 from partrev.model.expressions.scope import ELSEWHERE, EVERYTHING, Scope
-from partrev.model.expressions.settings import apply_setting, read_setting
+from partrev.model.expressions.settings import Setting, apply_setting, check_setting, read_setting
 from partrev.model.expressions.syntax import Path, UnknowableError, spell
 from partrev.model.expressions.variants import doubt_copies, mirror_values
 from partrev.model.expressions.workspace import ByName, External, Job, Measure, Others, Workspace, describe, overlap
@@ -51,12 +54,14 @@ def recompute(
     choices: Choices | None = None,
     measure: Measure | None = None,
     others: Others | None = None,
+    reactions: ReactionsOf | None = None,
 ) -> Recomputed:
     """Raises PartrevError for a setting that names no field or cannot be read.
 
     The model lacks other documents, the words of FreeCAD's own enumerations, and solved sketches. Each function
     that is given supplies one of those; without it, what needs it is kept as saved. `others` takes the
-    place of `external` where documents are known by their paths.
+    place of `external` where documents are known by their paths. `reactions` gives what the program does by itself
+    to the other values of a feature.
     """
     if model.properties.get("format") == "native":
         native: Recomputed = import_module("partrev.model.native").recompute(model, settings)
@@ -67,15 +72,18 @@ def recompute(
         return Recomputed(model, {}, {})
     workspace = Workspace(model, others or ByName(external), choices, measure)
     main = workspace.main
+    main.reactions_of = reactions or main.reactions_of
+    for feature in model.features:
+        if main.reactions_of(feature.type).acts_on_opening:
+            main.draft(feature)
     edits: dict[str, list[Path]] = defaultdict(list)
     typed: set[tuple[str, str]] = set()
     notes: list[str] = []
+    applied: dict[str, Setting] = {}
     for text in settings:
-        try:
-            setting = read_setting(text, main.resolver)
+        with _blaming(text):
+            setting = applied[text] = read_setting(text, main.resolver)
             is_formula, said = apply_setting(setting, main)
-        except PartrevError as error:
-            raise PartrevError(f"{shorten(text)}: {error}", error.hint) from None
         notes += said
         edits[setting.feature.name].append(setting.path)
         if is_formula:
@@ -83,7 +91,12 @@ def recompute(
     mirror_values(main, edits)
     _work_out(workspace, model.features, typed)
     doubt_copies(workspace)
-    result = _finish(workspace)
+    for draft in main.drafts.values():
+        draft.reactions.finished()
+    for text, setting in applied.items():
+        with _blaming(text):
+            notes += check_setting(setting, main)
+    result = with_references_reworded(_finish(workspace), main.resolver)
 
     problems: dict[str, list[Problem]] = defaultdict(list)
     for job in workspace.finished:
@@ -109,6 +122,14 @@ def fill_cells(model: Model, external: External | None = None) -> Model:
         filled = workspace.main.draft(sheet).parameters
         sheets[name] = replace(sheet, parameters={key: filled[key] for key in sheet.parameters})
     return replace(model, features=tuple(sheets.get(feature.name, feature) for feature in model.features))
+
+
+@contextmanager
+def _blaming(setting: str) -> Iterator[None]:
+    try:
+        yield
+    except PartrevError as error:
+        raise PartrevError(f"{shorten(setting)}: {error}", error.hint) from None
 
 
 def _work_out(workspace: Workspace, features: Iterable[Feature], typed: set[tuple[str, str]]) -> None:

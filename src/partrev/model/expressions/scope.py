@@ -199,8 +199,11 @@ class Scope:
         path = _path(key, steps)
         drivers = document.drivers(feature, path)
         self._await(drivers)
+        # An object's own formulas may read a value that follows from their result; they see it as it stands.
+        self._await([job for job in document.sources(feature, key) if job not in self.workspace.running])
         if document is self.workspace.main:
             self.job.fields.add((feature.name, path))
+            self.job.fields.update((feature.name, (source,)) for source in draft.reactions.sources(key))
         else:
             self.job.reads_outside = True
         for driver in drivers:  # a value that FreeCAD saved can stand in for one that we cannot work out
@@ -213,7 +216,8 @@ class Scope:
             known = [constraint["name"] for constraint in draft.raw(key) if constraint.get("name")]
             hint = did_you_mean(str(path[1]), known, "Use one of its named constraints")
             raise ExpressionError(f"{feature.title} has no constraint {path[1]}", hint)
-        if _is_measured(feature, path) and not (key == "Constraints" and self._measure(document, feature)):
+        is_measured = _is_measured(feature, path) and not draft.reactions.sources(key)
+        if is_measured and not (key == "Constraints" and self._measure(document, feature)):
             self._doubt(document, feature, path)
         if as_attribute and key != "Constraints":
             value = draft.raw(key) if draft.choices(key) else draft.get(key, [])[0]

@@ -5,18 +5,17 @@ from __future__ import annotations
 import re
 from typing import Any, NamedTuple
 
-from partrev.model import units
 from partrev.model.errors import PartrevError
 from partrev.model.expressions import cells, values
-from partrev.model.expressions.draft import CONSTRAINT_UNITS, Draft
+from partrev.model.expressions.draft import CONSTRAINT_UNITS, Draft, same
+from partrev.model.expressions.labels import unique_label
+from partrev.model.expressions.literals import read_literal
 from partrev.model.expressions.parser import parse
 from partrev.model.expressions.resolver import Resolver
-from partrev.model.expressions.syntax import Call, Constant, Path, did_you_mean, spell
+from partrev.model.expressions.syntax import Path, did_you_mean, spell
 from partrev.model.expressions.workspace import Document, overlap
 from partrev.model.feature import Feature
 from partrev.model.words import shorten
-
-_FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 
 class Setting(NamedTuple):
@@ -84,11 +83,6 @@ def _field(feature: Feature, field: str, resolver: Resolver) -> Path:
         raise PartrevError(f"{title} has no field {key}", did_you_mean(key, known, "Use one of these"))
     if key == "Constraints" and feature.kind == "sketch":
         _check_dimension(feature, path)
-    elif key == "Placement" and feature.attached:
-        offset = spell(("AttachmentOffset", *path[1:]))
-        raise PartrevError(f"{title} is attached, so its placement follows its support", f"Set {offset} instead.")
-    elif key in feature.parameters and feature.parameters[key].computed:
-        raise PartrevError(f"{title}.{key} is a result, not an input", "Set one of the values that it comes from.")
     return path
 
 
@@ -114,10 +108,57 @@ def _check_dimension(sketch: Feature, path: Path) -> None:
 def apply_setting(setting: Setting, document: Document) -> tuple[bool, list[str]]:
     """Write the value, or bind the field where it is a formula. Gives whether it is one, and notes for the user."""
     feature, path, typed = setting
-    draft, name = document.draft(feature), f"{feature.title}.{spell(path)}"
+    draft, key, name = document.draft(feature), str(path[0]), _title(setting)
+    notes = _unbind(setting, document)
+    try:
+        value = read_literal(typed, draft, path)
+        if value is None:
+            parse(typed.removeprefix("="))
+            draft.expressions[spell(path)] = typed.removeprefix("=")
+            draft.typed.pop(key, None)
+            return True, notes
+        if key == "Label" and (label := _free_label(value, feature, document)) != value:
+            notes.append(f"the label {value} is taken, so {feature.name} gets {label}, as it would in FreeCAD")
+            value = label
+        if draft.put_typed(path, value):
+            limit = values.show(values.load(draft.typed[key], draft.parameters[key].unit))
+            notes.append(f"FreeCAD limits {name} to {limit}, so that is its value")
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):
+        held = shorten(str(draft.raw(key)))
+        raise PartrevError(f"{name} is no field that can take this value", f"{key} now holds {held}.") from None
+    return False, notes
+
+
+def check_setting(setting: Setting, document: Document) -> list[str]:
+    """Refuse a setting that the program would undo, given all the others. Gives notes for the user."""
+    draft, key = document.draft(setting.feature), str(setting.path[0])
+    if key == "Placement" and draft.attached:
+        offset = spell(("AttachmentOffset", *setting.path[1:]))
+        hint = f"Set {offset} instead." if draft.has("AttachmentOffset") else "Move its sketch or its body instead."
+        raise PartrevError(f"{setting.feature.title} is attached, so its placement follows its support", hint)
+    if key not in draft.parameters or draft.untyped:
+        return []
+    if not draft.reactions.keeps(key):
+        why = "is a result, not an input" if draft.parameters[key].computed else "would not keep that value in FreeCAD"
+        raise PartrevError(f"{setting.feature.title}.{key} {why}", draft.reactions.remedy(key))
+    if draft.reactions.sources(key) and key in draft.typed and not same(draft.raw(key), draft.typed[key]):
+        held = values.show(values.load(draft.raw(key), draft.parameters[key].unit))
+        raise PartrevError(f"FreeCAD would put {held} in its place", draft.reactions.remedy(key))
+    if draft.reactions.is_idle(key):
+        return [f"{_title(setting)} has no effect on the shape. {draft.reactions.remedy(key)}"]
+    return []
+
+
+def _title(setting: Setting) -> str:
+    return f"{setting.feature.title}.{spell(setting.path)}"
+
+
+def _unbind(setting: Setting, document: Document) -> list[str]:
+    """Take away the formulas that drive the field. Gives a note for each."""
+    draft, path, name = document.draft(setting.feature), setting.path, _title(setting)
     notes = []
     for field, text in list(draft.expressions.items()):
-        driven = document.resolver.path(feature, field)
+        driven = document.resolver.path(setting.feature, field)
         if driven[0] == "cells" and cells.between(str(driven[2]), str(driven[-1]), (str(path[0]),)):
             raise PartrevError(f"{name} mirrors another cell, by {shorten(text)}", "Set that cell instead.")
         if overlap(driven, path) and "Enum" not in driven:
@@ -125,48 +166,10 @@ def apply_setting(setting: Setting, document: Document) -> tuple[bool, list[str]
                 raise PartrevError(f"all of {field} is driven by {shorten(text)}", "Set a value that it reads instead.")
             del draft.expressions[field]
             notes.append(f"{name} was driven by {shorten(text)}; the setting takes its place")
-    try:
-        value = _literal(typed, draft, path)
-        if value is None:
-            parse(typed.removeprefix("="))
-            draft.expressions[spell(path)] = typed.removeprefix("=")
-        else:
-            draft.put(path, value, strict=True)
-    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):
-        held = shorten(str(draft.raw(str(path[0]))))
-        raise PartrevError(f"{name} is no field that can take this value", f"{path[0]} now holds {held}.") from None
-    return value is None, notes
+    return notes
 
 
-def _literal(typed: str, draft: Draft, path: Path) -> Any:
-    """The value, read as what the field holds; None where it is a formula."""
-    key = str(path[0])
-    old = draft.raw(key) if draft.has(key) and len(path) == 1 else None
-    word = typed[1:-1] if len(typed) > 1 and typed[0] == typed[-1] and typed[0] in "'\"" else typed
-    if typed.startswith("=") and units.find_quantity(typed[1:]) is None:
-        return None
-    if isinstance(old, bool):
-        if word.lower() not in _FLAGS:
-            raise PartrevError(f"{shorten(word)} is neither true nor false", f"Write {key}=true or {key}=false.")
-        return _FLAGS[word.lower()]
-    if isinstance(old, str) and (choices := draft.choices(key)):
-        word = word if word in choices else {one.lower(): one for one in choices}.get(word.lower(), word)
-        if word not in choices:
-            raise PartrevError(f"{shorten(word)} is not a choice of {key}", did_you_mean(word, choices, "Use one of"))
-        return word
-    if isinstance(old, str) and not (draft.untyped and word == typed and re.match(r"[-+]?[.,]?\d[\d.,]*( |$)", typed)):
-        return word
-    if isinstance(old, list):
-        node = parse(typed if typed[0] in "[(" else f"({typed})", native=True)
-        if isinstance(node, Call) and all(isinstance(item, Constant) for item in node.arguments):
-            return [item[0] for item in node.arguments]
-    found = units.find_quantity(typed.removeprefix("="))
-    if found is None:
-        return None
-    if draft.untyped and len(path) == 1 and values.is_number(old):
-        # The formulas that read a cell count on its dimension, so it keeps it.
-        unit = draft.parameters[key].unit
-        return values.simple(units.expect(found, unit)) if unit or found.unit not in ("mm", "deg") else found.value
-    if type(old) is int and not draft.parameters[key].unit and found.to("") % 1:
-        raise PartrevError(f"{key} is a whole number", f"Write {round(found.value)}, for example.")
-    return values.simple(found)
+def _free_label(wanted: str, feature: Feature, document: Document) -> str:
+    others = (other for other in document.resolver.model.features if other is not feature)
+    taken = {document.drafts[one.name].raw("Label") if one.name in document.drafts else one.title for one in others}
+    return wanted if wanted == feature.title else unique_label(wanted, taken)

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 
 from partrev.model.errors import PartrevError
 from partrev.model.expressions.draft import Choices, Draft, document_of
+from partrev.model.expressions.reactions import Reactions, ReactionsOf
 from partrev.model.expressions.resolver import Resolver
 from partrev.model.expressions.syntax import ExpressionError, Path, UnknowableError, spell
 from partrev.model.feature import Feature, Link, Model, Value
@@ -81,6 +82,7 @@ class Document:
     def __init__(self, model: Model, name: str, choices: Choices | None) -> None:
         self._choices = choices
         self.name = name
+        self.reactions_of: ReactionsOf = lambda _: Reactions
         self.resolver = Resolver(model)
         self.drafts: dict[str, Draft] = {}
         self.mirrors: dict[str, dict[str, str]] = defaultdict(dict)  # by feature and field: formulas that are implied
@@ -88,7 +90,7 @@ class Document:
 
     def draft(self, feature: Feature) -> Draft:
         if feature.name not in self.drafts:
-            self.drafts[feature.name] = Draft(feature, self._choices)
+            self.drafts[feature.name] = Draft(feature, self._choices, self.reactions_of(feature.type))
         return self.drafts[feature.name]
 
     def jobs(self, feature: Feature) -> dict[str | int, list[Job]]:
@@ -109,6 +111,10 @@ class Document:
         """The expressions that drive this field, a part of it, or something that it is a part of."""
         jobs = self.jobs(feature).get(_shared(path[0]), ()) if path[0] != "cells" else ()  # a binding is no value
         return [job for job in jobs if overlap(job.path, path)]
+
+    def sources(self, feature: Feature, key: str) -> list[Job]:
+        """The expressions that drive the values from which the program works this one out."""
+        return [job for name in self.draft(feature).reactions.sources(key) for job in self.drivers(feature, (name,))]
 
 
 def _shared(key: str | int) -> str | int:

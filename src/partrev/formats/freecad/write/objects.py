@@ -8,6 +8,7 @@ from lxml import etree
 from partrev.formats.freecad import values
 from partrev.formats.freecad.archive import Element
 from partrev.formats.freecad.defaults import choices_of
+from partrev.formats.freecad.objects import THREAD_WORDS
 from partrev.formats.freecad.upgrades import OLD_NAMES, is_flipped
 from partrev.formats.freecad.write import lists
 from partrev.formats.freecad.write.links import forget_names, write_links
@@ -77,6 +78,22 @@ class ObjectWriter:
         if self.feature.type == "PartDesign::Chamfer" and (flag := _child(self.node, "FlipDirection")) is not None:
             flipped = is_flipped(self.target.root.get("ProgramVersion", ""), self.feature.value("ChamferType"))
             write_value(self.target, flag, bool(self.feature.value("FlipDirection")) != flipped, [])
+        elif self.feature.type in ("PartDesign::Pad", "PartDesign::Pocket") and self._is_changed("SideType"):
+            # Midplane is all that a file from before 1.1 has. In a later one it would overrule SideType.
+            is_symmetric = self.feature.value("SideType") == "Symmetric"
+            self._encode("Midplane", is_symmetric and _child(self.node, "SideType") is None)
+        elif self.feature.type == "PartDesign::Hole" and self._is_changed("ThreadType"):
+            for key in THREAD_WORDS:
+                if (child := _child(self.node, key)) is not None and (words := child.getnext()) is not None:
+                    refill(words, [etree.Element("Enum", value=word) for word in self._choices(key)])
+                self._encode(key, self.feature.value(key))
+
+    def _is_changed(self, key: str) -> bool:
+        return bool(self.feature.value(key) != self.old.value(key))
+
+    def _choices(self, key: str) -> list[str]:
+        kind = self.feature.type
+        return choices_of(kind, f"{self.feature.value('ThreadType')}.{key}") or choices_of(kind, key)
 
     def _parameter(self, key: str) -> None:
         name = key.partition(".")[0]  # "Size.Enum" lies within Size
@@ -115,9 +132,8 @@ class ObjectWriter:
         return _child(self.node, name)
 
     def _encode(self, key: str, value: Value) -> bool:
-        child, kind = self._ensured(key), self.feature.type
-        choices = choices_of(kind, f"{self.feature.value('ThreadType')}.{key}") or choices_of(kind, key)
-        return child is not None and write_value(self.target, child, value, choices)
+        child = self._ensured(key)
+        return child is not None and write_value(self.target, child, value, self._choices(key))
 
     def _sketch(self) -> None:
         feature = self.feature

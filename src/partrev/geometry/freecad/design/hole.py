@@ -13,6 +13,7 @@ from partrev.geometry.faces.vectors import scale
 from partrev.geometry.freecad.alignment import CIRCLE
 from partrev.geometry.freecad.axes import Z
 from partrev.geometry.freecad.design.body import inherited_frame, joining
+from partrev.geometry.freecad.design.standards import SCREW_HEADS, threads_of
 from partrev.geometry.freecad.design.thread import thread
 from partrev.geometry.freecad.options import choice, word
 from partrev.geometry.freecad.profiles import profile_normal
@@ -27,20 +28,13 @@ from partrev.model.feature import Feature
 from partrev.model.frame import Frame, Vector
 
 _POINTS, _CIRCLES, _ARCS = 1, 2, 4  # the bits of BaseProfileType
-_HEADS = {
-    **{head: head for head in ("None", "Counterbore", "Countersink", "Counterdrill")},
-    **dict.fromkeys(("DIN 7984", "ISO 12474", "ISO 14583", "ISO 14583 (partial)"), "Counterbore"),
-    **dict.fromkeys(("ISO 4762", "ISO 4762 + 7089"), "Counterbore"),
-    **dict.fromkeys(("ISO 10642", "ISO 2009", "ISO 7046"), "Countersink"),
-}
-# When one of these changes, FreeCAD looks up new sizes in its tables of threads and screws.
-_TABLE_KEYS = ["ThreadType", "ThreadSize", "ThreadFit", "Threaded", "ModelThread", "ThreadClass", "HoleCutType"]
-_TABLE_KEYS += ["UseCustomThreadClearance", "CustomThreadClearance"]
+_HEADS = {head: head for head in ("None", "Counterbore", "Countersink", "Counterdrill")} | SCREW_HEADS
+_FROM_TABLES = ("ThreadSize", "ThreadFit", "Threaded", "ModelThread", "ThreadClass", "HoleCutType")
 
 
 def hole(job: Job) -> Built:
     feature = job.feature
-    _require_saved_tables(job)
+    _require_known_standard(job)
     profile = gathered(targets(job, feature, "Profile", required=True))
     depth = feature.value("Depth")
     if word(feature, "DepthType", "Dimension", "ThroughAll") == "ThroughAll":
@@ -58,13 +52,17 @@ def hole(job: Job) -> Built:
     return joining(job, compound(holes))
 
 
-def _require_saved_tables(job: Job) -> None:
+def _require_known_standard(job: Job) -> None:
+    """A size that only another FreeCAD has keeps its saved diameters, so nothing that they come from may change."""
     feature = job.feature
+    standard, size, head = (feature.value(key) for key in ("ThreadType", "ThreadSize", "HoleCutType"))
+    if head in SCREW_HEADS and not str(standard).startswith("ISOMetric"):
+        raise BuildError(f"its thread is {standard}, which has no {head} head", "Choose another HoleCutType.")
+    if standard == "None" or size in threads_of(standard):
+        return
     unedited = job.before.definition(feature.name) or feature
-    changed = [key for key in _TABLE_KEYS if unedited.value(key) != feature.value(key)]
-    if changed and feature.value("ThreadType", "None") != "None":
-        hint = "Set Diameter, HoleCutDiameter and HoleCutDepth instead, or make this edit in FreeCAD."
-        raise BuildError(f"a new {changed[0]} takes its sizes from FreeCAD's own tables", hint)
+    if any(unedited.value(key) != feature.value(key) for key in _FROM_TABLES):
+        raise BuildError(f"partrev has no sizes for the thread {standard} {size}", "Make this edit in FreeCAD.")
 
 
 def _normal(job: Job, profile: Shape) -> Vector:

@@ -1,51 +1,66 @@
-"""The groove of a modelled ISO metric thread, about the Z axis and below the origin."""
+"""The groove of a modelled thread, about the Z axis and below the origin."""
 
 import math
-import re
+
+from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeWire
+from OCP.GC import GC_MakeArcOfCircle
+from OCP.gp import gp_Pnt
 
 from partrev.geometry.errors import Unsupported
 from partrev.geometry.freecad import sweeping
 from partrev.geometry.freecad.axes import X
-from partrev.geometry.freecad.options import require, word
+from partrev.geometry.freecad.design.standards import Thread, threads_of
+from partrev.geometry.freecad.options import word
 from partrev.geometry.ops.profiles import polygon
 from partrev.geometry.shape import Shape
 from partrev.model.feature import Feature
 from partrev.model.frame import Frame
 
 _MARGIN = 0.001  # keeps each turn clear of the next
-# ISO 965-1: the lower deviation of an internal thread of class G in µm, by its pitch.
-_CLASS_G = {0.2: 17, 0.3: 18, 0.4: 19, 0.5: 20, 0.6: 21, 0.75: 22, 0.8: 24, 1: 26, 1.25: 28, 1.5: 32, 1.75: 34}
-_CLASS_G |= {2: 38, 2.5: 42, 3: 48, 3.5: 53, 4: 60, 4.5: 63, 5: 71, 5.5: 75, 6: 80, 8: 100}
+_WHITWORTH = ("BSP", "BSW", "BSF")
 
 
 def thread(hole: Feature, depth: float) -> Shape:
-    require(hole, Tapered=False)
-    word(hole, "ThreadType", "ISOMetricProfile", "ISOMetricFineProfile")
-    size = re.fullmatch(r"M([0-9]+(?:\.[0-9]+)?)x([0-9]+(?:\.[0-9]+)?)", str(hole.value("ThreadSize")))
+    size = threads_of(hole.value("ThreadType")).get(hole.value("ThreadSize"))
     if size is None:
-        raise Unsupported(f"partrev does not know the thread {hole.value('ThreadSize')}")
-    major, pitch = float(size[1]) / 2, float(size[2])
-    crest = major + _clearance(hole, pitch) / 2
-    root = crest - 7 / 8 * math.sqrt(3) / 2 * pitch + math.sqrt(3) * _MARGIN
-    corners = [(root, 0, _MARGIN), (crest, 0, 7 / 16 * pitch), (crest, 0, 9 / 16 * pitch), (root, 0, pitch - _MARGIN)]
-    profile = polygon(corners, [f"{hole.name}/{name}" for name in ("lower flank", "crest", "upper flank", "root")])
-    length, left = _length(hole, depth, pitch), word(hole, "ThreadDirection", "Right", "Left") == "Left"
-    spine = sweeping.helix(hole.name, (major, major), length, length / pitch, 1, left=left).placed(Frame.about(X, 180))
-    return sweeping.swept(hole.name, [profile], spine, (True,), sweeping.CORNERS["Transformed"], 1e-7).shape
+        raise Unsupported(f"partrev does not know the thread {hole.value('ThreadType')} {hole.value('ThreadSize')}")
+    length, left = _length(hole, depth, size), word(hole, "ThreadDirection", "Right", "Left") == "Left"
+    widening = math.tan(math.radians(hole.value("TaperedAngle") - 90)) if hole.value("Tapered") else 0.0
+    radii = size.major / 2, size.major / 2 + length * widening
+    spine = sweeping.helix(hole.name, radii, length, length / size.pitch, 1, left=left).placed(Frame.about(X, 180))
+    section = _section(hole, size)
+    return sweeping.swept(hole.name, [section], spine, (True,), sweeping.CORNERS["Transformed"], 1e-7).shape
 
 
-def _clearance(hole: Feature, pitch: float) -> float:
-    if hole.value("UseCustomThreadClearance"):
-        return float(hole.value("CustomThreadClearance"))
-    if "G" in str(hole.value("ThreadClass")):
-        return next((microns for coarsest, microns in _CLASS_G.items() if pitch <= coarsest), 0) / 1000
-    return 0.0
+def _section(hole: Feature, size: Thread) -> Shape:
+    """One pitch high, in the XZ plane: a V of 60°, or of 55° for Whitworth's form, with a flat or round crest."""
+    custom = hole.value("CustomThreadClearance") if hole.value("UseCustomThreadClearance") else None
+    pitch, major = size.pitch, (size.major + size.allowance(str(hole.value("ThreadClass")), custom)) / 2
+    if hole.value("ThreadType") in _WHITWORTH:
+        root = major - 5 / 6 * 0.960491 * pitch + math.tan(math.radians(62.5)) * _MARGIN
+        shoulder, half_crest, tip = major - 0.58284013094 * 0.137329 * pitch, pitch / 8, major
+    else:
+        root = major - 7 / 8 * math.sqrt(3) / 2 * pitch + math.sqrt(3) * _MARGIN
+        shoulder, half_crest = major, pitch / 16
+        tip = major + pitch / 32 if hole.value("ThreadType") == "ISOTyre" else major
+    levels = (_MARGIN, pitch / 2 - half_crest, pitch / 2 + half_crest, pitch - _MARGIN)
+    corners = [(x, 0.0, z) for x, z in zip((root, shoulder, shoulder, root), levels, strict=True)]
+    outline = polygon(corners, [f"{hole.name}/{name}" for name in ("lower flank", "crest", "upper flank", "root")])
+    if tip == shoulder:
+        return outline
+    arc = GC_MakeArcOfCircle(gp_Pnt(*corners[1]), gp_Pnt(tip, 0, pitch / 2), gp_Pnt(*corners[2])).Value()
+    lower, _, upper, base = outline.edges
+    wire = BRepBuilderAPI_MakeWire(lower, BRepBuilderAPI_MakeEdge(arc).Edge(), upper, base).Wire()
+    return Shape(wire, (), outline.edge_names)
 
 
-def _length(hole: Feature, depth: float, pitch: float) -> float:
+def _length(hole: Feature, depth: float, size: Thread) -> float:
+    """Of the helix, which starts a pitch above the hole's mouth."""
     through = hole.value("DepthType") == "ThroughAll"
     method = word(hole, "ThreadDepthType", "Hole Depth", "Dimension", "Tapped (DIN76)")
     if method != "Dimension" and through:
-        return depth + 2 * pitch
+        return depth + 2 * size.pitch
+    if method == "Tapped (DIN76)":
+        return depth - size.runout + size.pitch / 2
     threaded: float = depth if method == "Hole Depth" else hole.value("ThreadDepth")
-    return depth + pitch / 8 if not through and threaded > depth - pitch / 2 else threaded + pitch / 2
+    return depth + size.pitch / 8 if not through and threaded > depth - size.pitch / 2 else threaded + size.pitch / 2

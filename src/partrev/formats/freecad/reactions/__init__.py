@@ -1,0 +1,23 @@
+"""What FreeCAD does by itself to an object's properties, when it opens the file and when one of them changes.
+
+Settings, formulas and merges all change values through a `Draft`, which tells the feature's reactions of each.
+"""
+
+from partrev.formats.freecad.reactions.common import ObjectReactions
+from partrev.formats.freecad.reactions.design import Extrusion, Helix, LinearPattern, PolarPattern
+from partrev.formats.freecad.reactions.hole import Hole
+from partrev.model.expressions.reactions import Reactions
+
+_BY_TYPE: dict[str, type[Reactions]] = {
+    "PartDesign::Pad": Extrusion,
+    "PartDesign::Pocket": Extrusion,
+    "PartDesign::AdditiveHelix": Helix,
+    "PartDesign::SubtractiveHelix": Helix,
+    "PartDesign::LinearPattern": LinearPattern,
+    "PartDesign::PolarPattern": PolarPattern,
+    "PartDesign::Hole": Hole,
+}
+
+
+def reactions_of(type_name: str) -> type[Reactions]:
+    return _BY_TYPE.get(type_name, ObjectReactions)

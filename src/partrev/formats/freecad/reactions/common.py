@@ -1,0 +1,72 @@
+"""The reactions that every FreeCAD object has."""
+
+import json
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from partrev.formats.freecad.objects import LIMITS, SavedObject
+from partrev.formats.freecad.results import PREFERRED, computed_parameters, is_attached
+from partrev.model.expressions.draft import Draft, same
+from partrev.model.expressions.reactions import Reactions
+from partrev.model.feature import Value
+
+# FreeCAD writes these by itself, so a change to one is no edit; but it keeps a value that they are given.
+_KEPT = PREFERRED | {"Visibility", "AllowMultiFace", "HasBeenEdited", "LinkPlacement", "MapMode"}
+
+
+class ObjectReactions(Reactions):
+    def __init__(self, draft: Draft) -> None:
+        super().__init__(draft)
+        self.is_edited = False
+
+    def get(self, key: str) -> Value:
+        return self.draft.raw(key)
+
+    def set(self, key: str, value: Value) -> None:
+        """Write a value that follows from another. A difference in the last digits leaves it as it was saved."""
+        if not same(value, self.get(key)):
+            self.draft.keep(key, value)
+
+    def changed(self, key: str) -> None:
+        self.is_edited = True
+
+    def finished(self) -> None:
+        """A new mode turns results into inputs, and inputs into results."""
+        draft, saved = self.draft, self.draft.saved
+        if not self.is_edited or draft.untyped:
+            return
+        inputs = {role: list(links) for role, links in draft.inputs.items()}
+        old = SavedObject(saved.name, saved.type, dict(saved.parameters), inputs)
+        new = replace(old, parameters=draft.parameters)
+        results = computed_parameters(new)
+        for key in (computed_parameters(old) ^ results) & draft.parameters.keys():
+            draft.parameters[key] = replace(draft.parameters[key], computed=key in results)
+        for key in PREFERRED & draft.typed.keys():
+            draft.parameters[key] = replace(draft.parameters[key], computed=False)
+        if is_attached(old) != is_attached(new):
+            draft.attached = is_attached(new)
+
+    def limited(self, key: str, value: Value) -> Value:
+        saved = self.draft.saved
+        low, high = saved.value(key + LIMITS) or _limits().get(f"{saved.type}.{key}", (None, None))
+        if low is not None and value < low:
+            return type(value)(low)
+        return type(value)(high) if high is not None and value > high else value
+
+    def keeps(self, key: str) -> bool:
+        return key in _KEPT or super().keeps(key)
+
+    def remedy(self, key: str) -> str:
+        if key == "Direction" and self.draft.has("UseCustomVector"):
+            return "Set UseCustomVector=true as well."
+        if key == "Dir" and self.draft.has("DirMode"):
+            return "Set DirMode=Custom as well."
+        return super().remedy(key)
+
+
+@cache
+def _limits() -> dict[str, list[float | None]]:
+    """By type and property. `tools/freecad_tables.py` asks FreeCAD, and writes the table."""
+    limits: dict[str, list[float | None]] = json.loads(Path(__file__).with_name("limits.json").read_bytes())
+    return limits

@@ -1,0 +1,123 @@
+"""The reactions of pads, pockets, helices and patterns."""
+
+import math
+from collections.abc import Sequence
+
+from partrev.formats.freecad.reactions.common import ObjectReactions
+
+_HELIX_SIZES = ("Pitch", "Height", "Turns", "Angle", "Growth")
+
+
+class Extrusion(ObjectReactions):
+    def changed(self, key: str) -> None:
+        super().changed(key)
+        if key == "Midplane":  # the older word for it, which FreeCAD clears as it opens the file
+            self.set("SideType", "Symmetric" if self.get(key) else "One side")
+            self.set("Midplane", False)
+
+
+class Helix(ObjectReactions):
+    """Its mode names the three sizes that are given. The other two follow at each recompute."""
+
+    def changed(self, key: str) -> None:
+        super().changed(key)
+        if key in ("Mode", *_HELIX_SIZES):
+            self._work_out()
+
+    def sources(self, key: str) -> Sequence[str]:
+        return ("Mode", *self._given()) if key in _HELIX_SIZES and key not in self._given() else ()
+
+    def remedy(self, key: str) -> str:
+        return f"Set {' or '.join(self._given())} instead, or choose a Mode that has {key.lower()} in its name."
+
+    def _given(self) -> list[str]:
+        return str(self.get("Mode")).title().split("-")
+
+    def _work_out(self) -> None:
+        given = self._given()
+        pitch, height, turns, angle, growth = map(self.get, _HELIX_SIZES)
+        if "Turns" not in given and pitch > 0:
+            self.set("Turns", height / pitch)
+        elif "Height" not in given:
+            self.set("Height", turns * pitch)
+        elif "Pitch" not in given and turns > 0:
+            self.set("Pitch", height / turns)
+        if "Growth" not in given:
+            self.set("Growth", self.get("Pitch") * math.tan(math.radians(angle)))
+        elif height > 0:
+            self.set("Angle", math.degrees(math.atan(turns * growth / height)))
+
+
+class PolarPattern(ObjectReactions):
+    """Its Angle and Offset are independent: the mode chooses one, and the other is left as it is."""
+
+    extent = "Angle"
+
+    def changed(self, key: str) -> None:
+        super().changed(key)
+        name, suffix = _split(key)
+        if name in ("Occurrences", "Offset", "Spacings") and self.get(f"Spacings{suffix}"):
+            # -1 stands for the common spacing, and so does a spacing that equals it.
+            count, common = max(1, self.get(f"Occurrences{suffix}")) - 1, self.get(f"Offset{suffix}")
+            gaps = [-1.0 if gap == common else gap for gap in self.get(f"Spacings{suffix}")][:count]
+            gaps += [-1.0] * (count - len(gaps))
+            self.set(f"Spacings{suffix}", gaps if any(gap != -1 for gap in gaps) else [])
+
+    def keeps(self, key: str) -> bool:
+        return _split(key)[0] in (self.extent, "Offset") or super().keeps(key)
+
+    def is_idle(self, key: str) -> bool:
+        return _split(key)[0] in (self.extent, "Offset") and self.draft.parameters[key].computed
+
+    def remedy(self, key: str) -> str:
+        name, suffix = _split(key)
+        other, mode = (self.extent, "Spacing") if name == "Offset" else ("Offset", "Extent")
+        return f"Set {other}{suffix} instead, or Mode{suffix}={mode} before it."
+
+
+class LinearPattern(PolarPattern):
+    """The mode chooses its Length or its Offset, and the other follows."""
+
+    extent = "Length"
+
+    def opened(self) -> None:
+        for suffix in ("", "2"):
+            if self._follower(suffix) == "Length":
+                self._sync(suffix)
+
+    def changed(self, key: str) -> None:
+        super().changed(key)
+        name, suffix = _split(key)
+        if name in ("Occurrences", "Length", "Offset") and name != self._follower(suffix):
+            self._sync(suffix)
+
+    def finished(self) -> None:
+        if self.is_edited:
+            self.opened()
+        super().finished()
+
+    def sources(self, key: str) -> Sequence[str]:
+        name, suffix = _split(key)
+        if name not in ("Length", "Offset") or name != self._follower(suffix):
+            return ()
+        return [each + suffix for each in ("Mode", "Occurrences", "Length", "Offset") if each != name]
+
+    def keeps(self, key: str) -> bool:
+        name, suffix = _split(key)
+        return super().keeps(key) and not name == "Length" == self._follower(suffix)
+
+    def _follower(self, suffix: str) -> str:
+        return "Length" if self.get(f"Mode{suffix}") == "Spacing" else "Offset"
+
+    def _sync(self, suffix: str) -> None:
+        gaps = max(1, self.get(f"Occurrences{suffix}") - 1)
+        if self._follower(suffix) == "Length":
+            self.set(f"Length{suffix}", self.get(f"Offset{suffix}") * gaps)
+        else:
+            self.set(f"Offset{suffix}", self.get(f"Length{suffix}") / gaps)
+
+
+def _split(key: str) -> tuple[str, str]:
+    """A property's name, and "2" if it is that of the second direction."""
+    name = key.removesuffix("2")
+    return name, key[len(name) :]

@@ -1,0 +1,94 @@
+"""New labels, as FreeCAD gives them: each is unique, and whatever named the old label names the new one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+from partrev.model.expressions.resolver import Resolver
+from partrev.model.expressions.syntax import Name
+from partrev.model.feature import Feature, Link, Model
+
+_WORD = r"<<(?:\\.|[^\\>\n]|>(?!>))*>>|(?:[^\W\d]|\$)[\w@$]*"
+# A number is matched too, so that the letters in 1e5 or 2mm are not taken for the start of a name.
+_NAME = re.compile(
+    rf"\d[\w.]*|(?P<before>\.?(?:(?P<document>{_WORD})\s*#\s*)?)(?P<steps>(?:{_WORD})(?:\s*\.\s*(?:{_WORD}))*)"
+)
+_ESCAPES = {"\n": "n", "\t": "t", "\r": "r"}
+
+
+def unique_label(wanted: str, taken: Collection[str]) -> str:
+    """A label that is taken gets the next number in place of its own: Plate001 after Plate, and Plate002 after that."""
+    if wanted not in taken:
+        return wanted
+    stem = wanted.rstrip("0123456789")
+    digits = max(3, len(wanted) - len(stem))
+    numbered = (re.fullmatch(f"{re.escape(stem)}([0-9]{{{digits}}})", label) for label in taken)
+    last = max((int(found[1]) for found in numbered if found), default=0)
+    return f"{stem}{last + 1:0{digits}}"
+
+
+def with_references_reworded(model: Model, before: Resolver) -> Model:
+    """`before` has the labels that the model's formulas and links still use."""
+    pairs = zip(before.model.features, model.features, strict=True)
+    labels = {old.name: new.title for old, new in pairs if old.title != new.title}
+    if not labels:
+        return model
+    rewording = _Rewording(before, labels)
+    return replace(model, features=tuple(map(rewording.feature, model.features)))
+
+
+class _Rewording:
+    def __init__(self, before: Resolver, labels: Mapping[str, str]) -> None:
+        self._before, self._labels = before, labels
+
+    def feature(self, feature: Feature) -> Feature:
+        owner = self._before.model[feature.name]
+        return replace(
+            feature,
+            expressions={
+                field: _NAME.sub(lambda found: self._name(found, owner), text)
+                for field, text in feature.expressions.items()
+            },
+            inputs={role: tuple(map(self._link, links)) for role, links in feature.inputs.items()},
+        )
+
+    def _link(self, link: Link) -> Link:
+        return link if link.file else replace(link, elements=tuple(map(self._path, link.elements)))
+
+    def _path(self, path: str) -> str:
+        """A path down to a member, in which `$Plate.` goes by label."""
+
+        def step(found: re.Match[str]) -> str:
+            member = self._before.by_label.get(found[1])
+            return f"${self._labels[member.name]}." if member and member.name in self._labels else found[0]
+
+        return re.sub(r"(?<![^.])\$([^.]+)\.", step, path)
+
+    def _name(self, found: re.Match[str], owner: Feature) -> str:
+        words = re.findall(_WORD, found["steps"] or "")
+        if len(words) < 2 or not self._before.is_here(_plain(found["document"] or "")):
+            return found[0]
+        new = [
+            words[0],
+            *(_quoted(self._path(_plain(word))) if "$" in word and word[0] == "<" else word for word in words[1:]),
+        ]
+        first, by_label = _plain(words[0]), words[0].startswith("<<")
+        named = self._before.feature(first, by_label)
+        if named and named.name in self._labels and (by_label or first != named.name) and found["before"] != ".":
+            target = self._before.resolve(Name(tuple(map(_plain, words)), label=by_label), owner)
+            is_own_property = target and target.feature is owner and named is not owner
+            new[0] = words[0] if is_own_property else _quoted(self._labels[named.name])
+        return found[0] if new == words else found["before"] + ".".join(new)
+
+
+def _plain(word: str) -> str:
+    if not word.startswith("<<"):
+        return word
+    letters = {letter: character for character, letter in _ESCAPES.items()}
+    return re.sub(r"\\(.)", lambda escape: letters.get(escape[1], escape[1]), word[2:-2])
+
+
+def _quoted(text: str) -> str:
+    return "<<" + re.sub(r"""[\\>'"\n\t\r]""", lambda found: "\\" + _ESCAPES.get(found[0], found[0]), text) + ">>"
