@@ -190,7 +190,7 @@ def hole_beside(x, y, radius, owner="Pad"):
     def edit(d):
         sketch, shape = d.Sketch001, d.getObject(owner).Shape
         at = Vector(x, y, shape.BoundBox.ZMax)
-        if not any(isinstance(each, Part.Point) and (each.X, each.Y) == (x, y) for each in sketch.ExternalGeo):
+        if not any(isinstance(each, Part.Point) and (x, y) == (each.X, each.Y) for each in sketch.ExternalGeo):
             sketch.addExternal(owner, next(f"Vertex{n}" for n, v in enumerate(shape.Vertexes, 1) if v.Point == at))
         points = [isinstance(each, Part.Point) and (each.X, each.Y) for each in sketch.ExternalGeo]
         inwards = [6 if x < 30 else -6, (6 if y < 20 else -6) * radius]
@@ -266,6 +266,32 @@ def uncut(d):
     d.removeObject("Imported")
 
 
+def filed_in(label):
+    def edit(d):
+        d.addObject("App::DocumentObjectGroup", label).addObject(d.Cut)
+
+    return edit
+
+
+def tip_at(name):
+    return lambda d: setattr(d.Body, "Tip", d.getObject(name))
+
+
+def rolled_back():
+    """A plate whose tip stands before its two pockets."""
+    d = hashed()
+    both(pocket(30, 10), tip_at("Pad"))(d)
+    return d
+
+
+def overlap():
+    d = FreeCAD.newDocument("overlap")
+    common = d.addObject("Part::Common", "Common")
+    common.Base, common.Tool = d.addObject("Part::Box", "Box"), d.addObject("Part::Box", "Other")
+    d.recompute()
+    return d
+
+
 def other_body(height):
     def edit(d):
         d.addObject("PartDesign::Body", "Body").newObject("PartDesign::AdditiveBox", "Block").Height = height
@@ -274,7 +300,7 @@ def other_body(height):
 
 
 BASES = {"bracket": example["bracket"], "hashed": hashed, "solids": solids, "layers": layers, "filleted": filleted}
-BASES |= {"marked": marked}
+BASES |= {"marked": marked, "rolled_back": rolled_back, "overlap": overlap}
 RENAMED = both(put("Spreadsheet", "Label", "Main sizes"), lambda d: d.Spreadsheet.setAlias("B1", "screw"))
 # Base, ours, theirs; and both at once, where that is not ours and then theirs. None where they must conflict.
 SCENARIOS = {
@@ -410,6 +436,33 @@ SCENARIOS = {
         radii({(30, 0, 0): 1.0, (0, 5, 0): 1.0}),
         None,
     ),
+    "a removal and a new label": (
+        "hashed",
+        remove("Pocket", "Sketch001"),
+        both(put("Pocket", "Label", "Drain"), put("Pad", "Length", 12)),
+        both(remove("Pocket", "Sketch001"), put("Pad", "Length", 12)),
+    ),
+    "the tip at the end of two chains": (
+        "rolled_back",
+        tip_at("Pocket001"),
+        both(tip_at("Pocket001"), pocket(45, 30, 3)),
+    ),
+    "a chamfer past the tip that no longer fits": (
+        "hashed",
+        both(chamfer(30, 0, 10), put("Chamfer", "Size", 4), tip_at("Pad")),
+        put("Pad", "Length", 3),
+        None,
+    ),
+    "two boxes that no longer overlap": ("overlap", move("Box", -6, 0), move("Other", 6, 0), None),
+    "a value under joined cells": ("layers", lambda d: d.Spreadsheet.mergeCells("D1:E2"), cell("E2", "7"), None),
+    "a division by the other's zero": ("layers", cell("F1", "=1 / B6"), cell("B6", "0"), None),
+    "a sheet and a pad that read each other": (
+        "bracket",
+        cell("F1", "=Pad.Length"),
+        bind("Pad", "TaperAngle", "Spreadsheet.bolt * 0 deg / 1 mm"),
+        None,
+    ),
+    "one solid in two folders": ("solids", filed_in("Bought"), filed_in("Made"), None),
     "one length two ways": ("bracket", put("Pad", "Length", 12), put("Pad", "Length", 14), None),
     "a cell against a plain value": (
         "bracket",

@@ -33,6 +33,12 @@ CONFLICTS = {
     "a pocket in a removed floor": "Pocket:needed",
     "a fillet too large for the plate": "Fillet:fails",
     "a pocket off the shorter plate": "Pocket001:drowned",
+    "a chamfer past the tip that no longer fits": "Chamfer:fails",
+    "two boxes that no longer overlap": "Common:fails",
+    "a value under joined cells": "Spreadsheet:joined",
+    "a division by the other's zero": "Spreadsheet:fails",
+    "a sheet and a pad that read each other": "Pad:cycle",
+    "one solid in two folders": "Cut.group",
 }
 
 

@@ -184,6 +184,10 @@ class Rules:
             raise BuildError("the file holds no saved shape for it", "Recompute and save it in its CAD program.")
         return Built(numbered(read_brep(data), job.feature.name), frame=job.feature.frame)
 
+    def makes_solid(self, feature: Feature) -> bool:
+        """Whether something went wrong if that output comes out empty."""
+        return False
+
     def is_one_solid(self, feature: Feature) -> bool:
         """Whether this output is due to be exactly one solid."""
         return False

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from partrev.geometry.brep import read_brep
 from partrev.geometry.builder import View
 from partrev.geometry.cache import Entry, digest, engine_version
 from partrev.geometry.errors import BuildError, InputFailed, explained
@@ -79,12 +80,22 @@ def _checks(evaluator: Evaluator, name: str, state: State | None, measures: dict
         if measures["pieces"] > 1:
             hint = "Make the pieces overlap, or the cuts smaller, if one solid is meant."
             yield Note(f"the body is in {measures['pieces']} pieces", hint, name, "pieces")
+    if not measures and rules.makes_solid(evaluator.document.model[name]) and not (state and state.packed.shape.faces):
+        yield _empty(evaluator, name)
     if measures and not measures["valid"]:
         hint = "Look for faces that cross or only touch; `--until FEATURE` finds where it starts."
         yield Note("the solid is not valid, so its measures may be wrong", hint, name, "invalid", rules.strict)
     if state or name in evaluator.document.shapes:
         for note in rules.review(View(Trace(evaluator)), name, state.packed.shape if state else compound([])):
             yield replace(note, feature=note.feature or name)
+
+
+def _empty(evaluator: Evaluator, name: str) -> Note:
+    """It fails, unless the CAD program saved it just as empty."""
+    data = evaluator.answer("saved", name)
+    as_saved = bool(data) and not Shape(read_brep(data)).faces
+    hint = "Make the cuts smaller, or add material before them."
+    return Note("no solid is left after it", hint, name, "empty", fails=not as_saved)
 
 
 def _account(root: Evaluator, outputs: Mapping[str, str], outcome: Outcome) -> None:

@@ -15,6 +15,7 @@ from partrev.diff.merge.verdict import judge
 from partrev.diff.merge.versions import picks_of
 from partrev.formats import Reading
 from partrev.formats.freecad import picks
+from partrev.formats.freecad.defaults import later_defaults_of
 from partrev.formats.freecad.numbers import Numbers
 from partrev.formats.freecad.reader import VersionReader
 from partrev.formats.freecad.upgrades import is_flipped
@@ -49,7 +50,8 @@ def _merged(task: Task, *, bypass: bool) -> bytes | None:
             f"the merge keeps the version of {host}"
         )
     models = {version: _edges_as_links(reading.model) for version, reading in readings.items()}
-    bases = {side: _edges_as_links(_as_saved_by(readings["base"], readings[side])) for side in SIDES}
+    rivals = {side: readings[other(side)].model for side in SIDES if len(set(map(_release, programs.values()))) == 1}
+    bases = {side: _edges_as_links(_as_saved_by(readings["base"], readings[side], rivals.get(side))) for side in SIDES}
     numbers = Numbers({version: reading.shapes for version, reading in readings.items()})
     merged = merge_models(
         models, decisions, bases=bases, lead=host, only=task.only, bypass=bypass, renumber=numbers.renumbered
@@ -75,6 +77,14 @@ def _merged(task: Task, *, bypass: bool) -> bytes | None:
     task.verified = False
     if task.verify and (trials := rewrite.rebuild(decisions.warn)):
         task.verified = judge(trials[""], {side: trials[side] for side in SIDES}, task.base_pieces, decisions)
+    # What stands on a removed step is proved by the rebuild, whatever else is left unchecked.
+    proved = task.verified
+    if task.verify:
+        for name, cause in rewrite.new_problems().items():
+            task.refuse("fails", f"{name}: each side builds, but together it fails: {cause}", name, acceptable=True)
+        for doubt in rewrite.unchecked({side: readings[side].touched for side in SIDES}):
+            decisions.warn(f"unverified: {doubt}")
+            task.verified = False
     for name, holder in rewrite.unsure_picks() if task.is_decided else ():
         task.refuse(
             "reference",
@@ -82,7 +92,7 @@ def _merged(task: Task, *, bypass: bool) -> bytes | None:
             name,
             acceptable=True,
         )
-    if merged.bypassed and not (task.verified and task.is_decided):
+    if merged.bypassed and not (proved and task.is_decided):
         return None
     if not task.is_decided:
         return b""
@@ -91,6 +101,9 @@ def _merged(task: Task, *, bypass: bool) -> bytes | None:
         task.refuse(
             "unwritable", f"{name}: partrev cannot write the merged {field} into a file of {programs[host]}", name
         )
+    for name, cell, first in rewrite.swallowed(data):
+        text = f"{name}: one side joined the cells from {first} on, and the other uses {cell} among them"
+        task.refuse("joined", text, name)
     if task.is_decided:
         decisions.warn(RELOAD)
     return data
@@ -100,8 +113,11 @@ def _release(program: str) -> tuple[int, ...]:
     return tuple(map(int, re.findall(r"\d{1,9}", program.partition("R")[0])[:2]))
 
 
-def _as_saved_by(base: Reading, side: Reading) -> Model:
-    """The base with all that the side's FreeCAD changed by itself, so that what is left is the author's."""
+def _as_saved_by(base: Reading, side: Reading, rival: Model | None) -> Model:
+    """The base with all that the side's FreeCAD changed by itself, so that what is left is the author's.
+
+    `rival` is the other side, if the same FreeCAD saved it. A new property in which the two differ is an author's.
+    """
     old, new, _ = formats.align(base, side)
 
     def seen(feature: Feature) -> Feature:
@@ -109,6 +125,13 @@ def _as_saved_by(base: Reading, side: Reading) -> Model:
         if raw is None or aligned is feature:
             return aligned
         uncompared = {key: item for key, item in raw.parameters.items() if key not in new[raw.name].parameters}
+        if rival and (twin := rival.by_name.get(feature.name)):
+            settled = later_defaults_of(feature.type)
+            uncompared = {
+                key: item
+                for key, item in uncompared.items()
+                if item.computed or key in settled or key in feature.parameters or twin.value(key) == item.value
+            }
         return replace(aligned, parameters={**aligned.parameters, **uncompared})
 
     return replace(base.model, features=tuple(map(seen, base.model.features)))

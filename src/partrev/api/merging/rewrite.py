@@ -1,9 +1,9 @@
 """From a changed FreeCAD model to its file: work out its formulas, rebuild what is stale, write it, read it back."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from partrev.api.documents import document_of
 from partrev.api.parts import PartSource
@@ -17,6 +17,8 @@ from partrev.formats.freecad.brep import Brep
 from partrev.formats.freecad.picks import picks_of
 from partrev.formats.freecad.reader import VersionReader
 from partrev.formats.freecad.write.document import Shapes, Source, write_document
+from partrev.formats.freecad.write.package import Package
+from partrev.formats.freecad.write.spans import swallowed_cells
 from partrev.geometry.document import Document
 from partrev.geometry.errors import KernelStopped
 from partrev.geometry.merging.plan import Picking, Plan, Rebuilt
@@ -160,6 +162,29 @@ class Rewrite:
                     waiting.append((path, document.model))
         return linked
 
+    def new_problems(self) -> dict[str, str]:
+        """By feature, the formulas that fail with the values of all sides together, and on no side alone."""
+        found = {note.feature: note.text for note in self.notes if note.code == "expression"}
+        for origin in self.origins.values() if found else ():
+            _, notes = document_of(PartSource(self.path, self.neighbour, bytes, partial(Reading, origin.model)), ())
+            for note in (note for note in notes if note.code == "expression"):
+                found.pop(note.feature, None)
+        return found
+
+    def unchecked(self, touched: Mapping[str, Collection[str]]) -> Iterator[str]:
+        """What the change reaches, and no rebuild tests. `touched` has what each side saved without a recompute."""
+        stale = [feature for feature in self.model.features if feature.name not in self.kept]
+        lacks_document = any(note.code == "missing-document" for note in self.notes)
+        doubted = {note.feature for note in self.notes if note.code in ("expression", "unchecked")}
+        for feature in stale:
+            if feature.name in doubted or (lacks_document and feature.expressions):
+                yield f"partrev cannot work out the formulas of {feature.title}"
+            elif feature.kind == "joint":
+                yield f"partrev does not solve the joint {feature.title}"
+        for name in self.rebuilt.outcomes[""].stored if self.rebuilt.outcomes else ():
+            if (side := self.kept.get(name)) and self.origins[side].source.own_names[name] in touched[side]:
+                yield f"partrev cannot rebuild {name}, and {side} saved it without a recompute"
+
     def unsure_picks(self) -> Iterator[tuple[str, str]]:
         """Each feature whose numbers were not translated and may no longer hold, with the shape that they count in."""
         unshaped = self.model.by_name.keys() - self.kept.keys() - self.rebuilt.shapes.keys()
@@ -214,6 +239,16 @@ class Rewrite:
             found = written.by_name.get(feature.name)
             if found != feature and (field := next(_differences(feature, found), None) if found else "object"):
                 yield feature.name, field
+
+    def swallowed(self, data: bytes) -> Iterator[tuple[str, str, str]]:
+        """Each sheet, with a cell that the change leaves in use under a joined cell, and that joined cell."""
+        sheets = [feature.name for feature in self.model.features if feature.kind == "spreadsheet"]
+        written = Package(data, self.path).objects if sheets else {}
+        for name in sheets:
+            found = list(swallowed_cells(written[name]))
+            before = (swallowed_cells(origin.source.node(name)) for origin in self.origins.values())
+            if len(found) > max(len(list(each)) for each in before):
+                yield name, *found[0]
 
 
 def _moved_elements(lineage: Lineage) -> dict[str, str]:

@@ -37,6 +37,9 @@ def with_settings(
     for name, field in rewrite.unwritten(data, VersionReader()):
         hint = "Make this edit in FreeCAD, or save the file with a newer FreeCAD first."
         raise PartrevError(f"{part.path}: partrev cannot write the {field} of {name} into this file", hint)
+    for name, cell, first in rewrite.swallowed(data):
+        text = f"{part.path}: the cell {cell} of {name} is joined into {first}, so FreeCAD would drop it"
+        raise PartrevError(text, "Take another cell, or split the joined one in FreeCAD first.")
     warn(RELOAD)
     changes = compare_models(model, rewrite.model)
     return data, [change.text for change in changes.features if change.changes]

@@ -7,6 +7,7 @@ from dataclasses import replace
 from partrev.diff.merge.bypass import STACKING, Bypass
 from partrev.diff.merge.conflicts import SIDES, VERSIONS, Decisions, Side, other
 from partrev.diff.merge.order import leading, merged_order, order_conflict, restricted
+from partrev.diff.merge.values import MISSING, field_conflict
 from partrev.diff.merge.versions import Versions
 from partrev.model.feature import Feature, Link
 
@@ -23,6 +24,7 @@ class Chains:
         for user, solid, role, links in bypass.relinked(alive):
             self.settled[user][role] = links
             self.superseded += [solid] * (role == "Base")
+        self._evicted = self._settle_homes()
         for name, held in self._roster.versions.items():
             if name in alive and any("Group" in feature.inputs for feature in held.values()):
                 self._group(name)
@@ -34,6 +36,23 @@ class Chains:
         return (
             [names[link.feature] for link in feature.inputs.get(role, ()) if link.feature in names] if feature else []
         )
+
+    def _settle_homes(self) -> set[tuple[str, str]]:
+        """Where the sides put one feature into different groups: each group that is to give it up, with the feature."""
+        homes: dict[Side, dict[str, set[str]]] = {version: defaultdict(set) for version in VERSIONS}
+        for group, held in self._roster.versions.items():
+            for version in held if group in self._alive else ():
+                for member in self._named(group, version, "Group"):
+                    homes[version][member].add(group)
+        evicted = set()
+        for member in [each for each in homes["ours"] if each in self._alive and self._roster.takes(each)]:
+            new = {side: homes[side][member] - homes["base"][member] - homes[other(side)][member] for side in SIDES}
+            if all(new.values()):
+                groups = (homes["base"][member], *new.values())
+                titles = tuple(", ".join(sorted(map(self._roster.title, each))) or MISSING for each in groups)
+                conflict = field_conflict(member, self._roster.title(member), "group", titles, typed=False)
+                evicted |= {(group, member) for group in new[other(self._decisions.side(conflict))]}
+        return evicted
 
     def _group(self, name: str) -> None:
         roster, held = self._roster, self._roster.versions[name]
@@ -47,6 +66,7 @@ class Chains:
             member
             for member in sets["ours"] | sets["theirs"]
             if member in self._alive
+            and (name, member) not in self._evicted
             and (
                 member not in sets["base"] or all(member in sets[s] or s not in roster.versions[member] for s in SIDES)
             )
@@ -91,7 +111,10 @@ class Chains:
                 or any(name in own[1:] for own in chains.values())
             ):
                 self.settled[name]["BaseFeature"] = (Link(chain[at - 1], relation="previous"),) if at else ()
-        rolled_back = [tips[version] for version in chains if tips[version] != chains[version][-1:]]
+        # Each version's tip is a feature, or "the last one" for None, which merges as any other value does.
+        stops = {version: None if tips[version] == chains[version][-1:] else tips[version] for version in chains}
+        moved = [stops[side] for side in SIDES if side in stops and stops[side] != stops.get("base")]
+        rolled_back = [stop for stop in moved or stops.values() if stop is not None]
         if not rolled_back or not all(each in self._alive for tip in rolled_back for each in tip):
             self.settled[body]["Tip"] = tuple(map(Link, chain[-1:]))
             self.superseded += [each for tip in tips.values() for each in tip if each not in chain[-1:]]

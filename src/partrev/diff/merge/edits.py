@@ -1,6 +1,7 @@
 """What each side did to one feature, and which of that its author did."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from partrev.diff.constraints import DIMENSIONS
 from partrev.diff.merge.conflicts import SIDES, Side, other
@@ -16,7 +17,7 @@ from partrev.diff.merge.values import (
 from partrev.diff.merge.versions import Versions, is_sketch, picks_of
 from partrev.diff.tolerance import same, tolerance_of
 from partrev.model.expressions.syntax import spell
-from partrev.model.feature import Feature, Value
+from partrev.model.feature import Feature, Link, Value
 
 
 class Edits:
@@ -48,6 +49,7 @@ class Edits:
             role
             for role in {**was.inputs, **now.inputs}
             if _without(was.inputs.get(role, ()), chained) != _without(now.inputs.get(role, ()), chained)
+            and not self._is_renumbered(role, side)
         ]
         if self._has_new_options(side):
             roles.append(ROLE)
@@ -56,6 +58,17 @@ class Edits:
             dict.fromkeys(
                 [*(self._field(path[:2] if path[0] == "Constraints" else path[:1]) for path in paths), *roles, *retyped]
             )
+        )
+
+    def _is_renumbered(self, role: str, side: Side) -> bool:
+        """Whether the program may have changed those links by itself: it renumbers picks, and marks lost ones."""
+        was, now = (
+            [replace(link, elements=(path.replace("?", ""),)) for link in links for path in link.elements or ("",)]
+            for links in (self.was[side].inputs.get(role, ()), self.now[side].inputs.get(role, ()))
+        )
+        return len(was) == len(now) and all(
+            old == new or (_kind_of(old) == _kind_of(new) and self.versions.carried(old, "base", side) in (None, new))
+            for old, new in zip(was, now, strict=True)
         )
 
     def _differences(self, side: Side) -> Iterator[Path]:
@@ -177,6 +190,11 @@ def field_name(path: Path) -> str:
 def held_part(path: Path) -> Path:
     """A formula for one angle drives a part of the rotation, which is held whole."""
     return path[: path.index("rotation") + 1] if "rotation" in path else path
+
+
+def _kind_of(link: Link) -> Link:
+    """Without the number of its face or edge."""
+    return replace(link, elements=tuple(path.rstrip("0123456789") for path in link.elements))
 
 
 def _without(links: Links, chained: set[str]) -> list[object]:

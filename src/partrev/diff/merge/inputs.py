@@ -40,4 +40,8 @@ def merged_list(base: Links, links: Mapping[Side, Links]) -> Links:
 
 
 def spelt(links: Links) -> Value:
-    return ", ".join(".".join(filter(None, (k.feature, e))) for k in links for e in k.elements or ("",)) or MISSING
+    words = []
+    for link in links:
+        name = f"{link.file}#{link.feature}" if link.file else link.feature
+        words += [f"{name}.{element}" if element else name for element in link.elements or ("",)]
+    return ", ".join(words) or MISSING

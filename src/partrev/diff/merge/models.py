@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from partrev.diff.merge.bypass import Bypass
 from partrev.diff.merge.chains import Chains
 from partrev.diff.merge.conflicts import SIDES, VERSIONS, Conflict, Decisions, Side, other
+from partrev.diff.merge.cycles import check_cycles
 from partrev.diff.merge.edits import field_name
 from partrev.diff.merge.externals import KEYS
 from partrev.diff.merge.features import FeatureMerge
@@ -105,6 +106,8 @@ class _ModelMerge:
         for sheet in (feature for feature in features if feature.kind == "spreadsheet" and not self.decisions.open):
             check_ranges(sheet, self.formulas[sheet.name], self.versions, self.decisions)
         model = Model(tuple(features), properties=self._properties(only))
+        if model.properties.get("format") == "freecad" and not self.decisions.open:
+            check_cycles(model, self.roster, self.decisions)
         settings = tuple(f"{name}.{self._setting(name, path)}={text}" for name, path, text in self.typed)
         lineages = {side: self._lineage(side) for side in VERSIONS}
         sides = {side: self._renamed(side) for side in SIDES}

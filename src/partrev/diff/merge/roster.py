@@ -14,6 +14,8 @@ from partrev.model.frame import Frame
 Uses = Callable[[str, Side], set[str]]
 Spares = Callable[[str, Side, list[str], set[str]], bool]
 
+_LOOKS = {"Label", "Label2", "Visibility"}  # to change only these is no reason to keep a feature
+
 
 class Roster:
     """Every feature of any version has one name here, which is its name in the merge."""
@@ -133,13 +135,17 @@ class Roster:
 
         `spares` says whether a side's users of a removed feature can do with those that stay.
         """
-        alive, answers = set(), {}
+        alive, answers, restyled = set(), {}, {}
         for name, held in self.versions.items():
             sides = self.sides_of(name)
             if len(sides) == 2 or (sides and "base" not in held):
                 alive.add(name)
             elif sides and sides[0] != "base" and (fields := edits(name, sides[0])):
-                answers[name] = self._keeps(name, sides[0], "removed", f"changed its {', '.join(fields[:3])}", fields)
+                change = f"changed its {', '.join(fields[:3])}"
+                if _LOOKS.issuperset(fields) and not self._decisions.is_answered(f"{held['base'].name}:removed"):
+                    restyled[name] = f"{other(sides[0])} removed {self.title(name)}, and {sides[0]} only {change}"
+                else:
+                    answers[name] = self._keeps(name, sides[0], "removed", change, fields)
         if len(alive) == len(self.versions):
             return alive
         for name in [name for name, kept in answers.items() if kept]:
@@ -170,6 +176,9 @@ class Roster:
                     alive.remove(user)
                     answers[user] = False
                     gone.append(user)
+        for name, text in restyled.items():
+            if name not in alive:
+                self._decisions.warn(f"{text}: it is gone")
         return alive
 
     def _keeps(self, name: str, keeper: Side, kind: str, why: str, details: list[str]) -> bool:

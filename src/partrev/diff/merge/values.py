@@ -111,6 +111,8 @@ def field_conflict(
 def _shown(value: Value, unit: str) -> str:
     if value is MISSING:
         return "not set"
+    if value is None:
+        return "unknown"
     if is_number(value):
         return f"{value:.10g} {unit}".strip()
     text = value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False)

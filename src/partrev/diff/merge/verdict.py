@@ -13,7 +13,7 @@ class Trial:
     """One version, built. All names are those of the merge."""
 
     features: Collection[str]
-    solids: Iterable[Solid]
+    solids: Collection[Solid]
     notes: Iterable[Note]
     showing: Collection[str]  # the features that leave a face on a solid
     stored: Collection[str] = ()
@@ -45,8 +45,14 @@ def new_failures(trial: Trial, sides: Iterable[Trial]) -> tuple[dict[str, str], 
         for n in side.notes
         if n.code == "differs"
     ]
-    if all(solid.valid for side in sides for solid in side.solids):
-        failures |= {solid.name: "the solid is not valid" for solid in trial.solids if not solid.valid and not failures}
+    invalid = [solid.name for solid in trial.solids if not solid.valid]
+    flawed = {solid.name for side in sides for solid in side.solids if not solid.valid}
+    replaced = flawed - trial.pieces.keys()  # a new last operation takes over the flaw of the solid before it
+    for name in invalid if not failures else ():
+        if name in flawed or replaced:
+            doubts.append(f"{name} is no valid solid, and was none on its own side")
+        else:
+            failures[name] = "the solid is not valid"
     return failures, list(dict.fromkeys(doubts))
 
 
@@ -66,6 +72,11 @@ def judge(
         decisions.warn(f"unverified: {doubt}")
     if merged.failures or doubts:
         return False
+    if not merged.solids and all(side.solids for side in sides.values()):
+        ask("fails", next(iter(sides["ours"].pieces)), "each side has a solid, but together they leave none")
+        return False
+    if merged.stored:
+        decisions.warn(f"not rebuilt, since a side saved them from the same inputs: {', '.join(merged.stored)}")
     now = merged.pieces
 
     def before(name: str, pieces: Mapping[str, int]) -> int:

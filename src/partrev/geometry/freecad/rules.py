@@ -85,6 +85,9 @@ class FreeCADRules(Rules):
                 raise BuildError(f"its saved shape is stale, since {changed} has new values", hint)
         return super().from_saved(job)
 
+    def makes_solid(self, feature: Feature) -> bool:
+        return "Tip" in feature.inputs or (feature.kind == "boolean" and bool(feature.op))
+
     def is_one_solid(self, feature: Feature) -> bool:
         return feature.type == "PartDesign::Body" and "Tip" in feature.inputs and not feature.value("AllowCompound")
 

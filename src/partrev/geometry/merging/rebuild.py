@@ -7,18 +7,20 @@ from functools import cache
 
 from partrev.geometry.builder import View
 from partrev.geometry.errors import BuildError, InputFailed
-from partrev.geometry.evaluator import Trace
+from partrev.geometry.evaluator import Evaluator, Trace
 from partrev.geometry.freecad.matching import counterparts, saved_shape
 from partrev.geometry.freecad.targets import DATUMS, Target, locate
 from partrev.geometry.merging.carrier import Carrier
 from partrev.geometry.merging.numbering import as_saved, in_saved_order
 from partrev.geometry.merging.plan import Picking, Plan, Rebuilt
 from partrev.geometry.outcome import build_outputs
+from partrev.geometry.results import Note
 from partrev.geometry.session import Session
 from partrev.geometry.shape import Shape
 from partrev.model.feature import Feature, Link, Parameter
 
 _NUMBERED = re.compile(r"(.*?(?:Face|Edge|Vertex))\d+")
+_SHAPES = ("Part::", "PartDesign::", "Sketcher::", "Surface::")
 _SETS = ("Base", "Profile", "Spine")  # roles in which the pieces of a split edge or face stand in for it
 
 
@@ -29,9 +31,21 @@ def rebuild(plan: Plan) -> Rebuilt:
     rebuilt = Rebuilt()
     for side, evaluator in {**carrier.sides, "": carrier}.items():
         rebuilt.outcomes[side], shapes = build_outputs(evaluator)
+        rebuilt.outcomes[side].notes += _aside(evaluator, plan)
         rebuilt.showing[side] = {name.partition("/")[0] for shape in shapes.values() for name in shape.names}
     _Refitter(carrier, rebuilt).run()
     return rebuilt
+
+
+def _aside(evaluator: Evaluator, plan: Plan) -> list[Note]:
+    """The failures of stale features that no solid uses, as past a body's tip: FreeCAD recomputes those too."""
+    known = {*evaluator.records, *evaluator.failures, *evaluator.blocked}
+    for feature in reversed(evaluator.document.model.features):
+        is_stale = feature.name in plan.pickings and feature.name not in plan.kept
+        if is_stale and feature.type.startswith(_SHAPES) and feature.name not in evaluator.records:
+            with suppress(InputFailed, BuildError):
+                evaluator.shape(feature.name)
+    return [note for name, note in evaluator.failures.items() if name not in known]
 
 
 class _Refitter:

@@ -9,14 +9,22 @@ from lxml import etree
 
 from partrev.formats.freecad.archive import Element
 from partrev.formats.freecad.write.objects import ObjectWriter, Version
-from partrev.formats.freecad.write.package import Package, merge_properties, properties, put_property
+from partrev.formats.freecad.write.package import (
+    Package,
+    merge_descriptions,
+    merge_properties,
+    properties,
+    put_property,
+)
 from partrev.formats.freecad.write.values import write_value
 from partrev.formats.freecad.write.views import merge_extras, write_views
 from partrev.model.feature import Feature, Model
 from partrev.model.lineage import Lineage
 
 _DATUMS = ("PartDesign::Plane", "PartDesign::Line", "PartDesign::Point", "PartDesign::CoordinateSystem")
-_LAYOUT = {"columnWidths", "rowHeights", "hiddenColumns", "hiddenRows"}  # of a spreadsheet
+# What an author can change and the model leaves out, such as the layout of a spreadsheet.
+_UNMODELLED = {"columnWidths", "rowHeights", "hiddenColumns", "hiddenRows"}
+_UNMODELLED |= {"TreeRank", "PythonMode", "LinkCopyOnChangeTouched"}
 
 
 @dataclass(frozen=True)
@@ -108,14 +116,11 @@ class _DocumentWriter:
             writer.write_values(self.base.node(name) if self.base else None)
         writer.write_for_version()
         writer.write_links(self.unnamed if at_home else None)
-        if self.base and versions[1:] and feature.kind == "spreadsheet":
-            merge_properties(
-                self.target,
-                node,
-                _LAYOUT,
-                (self.base.package, self.base.node(name)),
-                (versions[1].package, versions[1].node),
-            )
+        if self.base and versions[1:] and (was := self.base.node(name)) is not None:
+            guest = versions[1]
+            if guest.feature is not self.base.model[self.base.own_names[name]]:  # one object, where the XML is the same
+                merge_properties(self.target, node, _UNMODELLED, (self.base.package, was), (guest.package, guest.node))
+                merge_descriptions(node, was, guest.node)
         kept = self.shapes.kept.get(name)
         if kept is not self.host or not at_home:
             self._shapes(name, node, kept)
