@@ -60,11 +60,12 @@ def differing(file, answer):
 
 
 def faults(file, folder):
-    """By object: FreeCAD fails it, or gets another solid than we build."""
-    found = {}
+    """The objects that FreeCAD fails, and the solids that it gets otherwise than we build them."""
+    errors, solids = {}, {}
     for answer in in_freecad(file, folder):
-        found |= differing(file, answer) | answer["errors"]
-    return found
+        errors |= answer["errors"]
+        solids |= differing(file, answer)
+    return errors, solids
 
 
 def verdict(case, result, folder):
@@ -73,15 +74,19 @@ def verdict(case, result, folder):
         return "conflict", "; ".join(f"{each.id} {each.text}" for each in result.conflicts)
     file = folder / f"{case['title'].replace('/', '-')}.FCStd"
     file.write_bytes(result.data)
-    found = faults(file, folder)
-    unverified = "; ".join(text for text in result.warnings if text.startswith("unverified"))
-    if not found:
-        return "equal, unverified" if result.verified is False else "equal", unverified
-    inherited = {name for side in ("ours", "theirs") for name in faults(case[side], folder)}
-    if new := {name: why for name, why in found.items() if name not in inherited}:
-        return "DIFFERS, unverified" if result.verified is False else "WRONG", f"{new} {unverified}"
-    word = "differs as a side does"
-    return f"{word}, unverified" if result.verified is False else word, f"{found} {unverified}"
+    errors, solids = faults(file, folder)
+    # The histories lack the files that they link to, so FreeCAD fails many objects in every version.
+    sides = [faults(case[side], folder) for side in ("ours", "theirs")] if errors or solids else []
+    inherited = {name for side in sides for found in side for name in found}
+    inherited |= {new for old, new in result.renamed.items() if old in inherited}
+    if new := {name: why for name, why in (errors | solids).items() if name not in inherited}:
+        word, why = "WRONG", str(new)
+    elif solids:
+        word, why = "differs as a side does", str(solids)
+    else:
+        word, why = "equal", f"FreeCAD fails {len(errors)} objects, as in a side" if errors else ""
+    doubts = [text for text in result.warnings if text.startswith("unverified")]
+    return f"{word}, unverified" if result.verified is False else word, "; ".join(filter(None, (why, *doubts[:3])))
 
 
 def cache_dependent(cases, folder):
@@ -120,7 +125,7 @@ def main():
             cases = [case for case in (*listed(), *reverts()) if options.match in case["title"]]
             changed = cache_dependent(cases, folder)
             print(f"{len(cases)} merges: {len(changed)} change with the cache", *changed, sep="\n  ")
-    sys.exit(1 if changed or counts["WRONG"] or counts["DIFFERS, unverified"] else 0)
+    sys.exit(1 if changed or any(word.startswith("WRONG") for word in counts) else 0)
 
 
 if __name__ == "__main__":

@@ -50,6 +50,12 @@ def layers():
     return d
 
 
+def headed():
+    d = layers()
+    both(cell("A5", "notes"), cell("A6", "notes"), cell("D1", ""), cell("B7", "1", "spare"))(d)
+    return d
+
+
 def put(name, field, value):
     return lambda d: setattr(d.getObject(name), field, value)
 
@@ -300,7 +306,7 @@ def other_body(height):
 
 
 BASES = {"bracket": example["bracket"], "hashed": hashed, "solids": solids, "layers": layers, "filleted": filleted}
-BASES |= {"marked": marked, "rolled_back": rolled_back, "overlap": overlap}
+BASES |= {"headed": headed, "marked": marked, "rolled_back": rolled_back, "overlap": overlap}
 RENAMED = both(put("Spreadsheet", "Label", "Main sizes"), lambda d: d.Spreadsheet.setAlias("B1", "screw"))
 # Base, ours, theirs; and both at once, where that is not ours and then theirs. None where they must conflict.
 SCENARIOS = {
@@ -325,6 +331,24 @@ SCENARIOS = {
         RENAMED,
         bind("Pad", "Length", "<<Sizes>>.bolt * 2"),
         put("Pad", "Length", 12),
+    ),
+    "a label that reads as a unit": (
+        "bracket",
+        put("Spreadsheet", "Label", "mm"),
+        bind("Pad", "Length", "Sizes.bolt * 2"),
+        put("Pad", "Length", 12),
+    ),
+    "a label with an angle bracket": (
+        "hashed",
+        put("Pad", "Label", "Plate > 8 mm"),
+        both(put("Pad", "Length", 12), bind("Pocket", "Length", "<<Pad>>.Length / 2")),
+        both(put("Pad", "Length", 12), put("Pocket", "Length", 6)),
+    ),
+    "rows above a heading that is not unique": (
+        "headed",
+        layer(6, "glue", "1"),
+        both(layer(6, "foil", "2"), cell("B1", "3")),
+        cell("B1", "3"),
     ),
     "two new circles": ("bracket", circle(30, 20, 4), circle(30, 32, 5)),
     "a circle less and a circle more": ("bracket", drop_first_circle, circle(30, 32, 5)),

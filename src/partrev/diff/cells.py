@@ -25,14 +25,24 @@ def pair_cells(old: Feature, new: Feature) -> dict[str, str]:
         columns.setdefault(column, Counter())[new_column - column] += 1
     known, lettered = sorted(rows), sorted(columns)
 
-    def shifted(cell: str) -> str:
+    def shifted(cell: str, *, with_next: bool = False) -> str:
+        """As far as the nearest known row above it went, or the one below it."""
         column, row = _split(cell)
-        above = bisect_right(known, row)
+        above = min(bisect_right(known, row) + with_next, len(known))
         step = rows[known[above - 1]] if above else 0
         left = bisect_right(lettered, column)
         column += columns[lettered[left - 1]].most_common(1)[0][0] if left else 0
         return f"{_letters(column)}{row + step}"
 
+    # A heading that is not unique goes with the rows above it or below it, whichever finds it again.
+    for with_next in (False, True):
+        for before in [cell for cell in old.parameters if cell not in pairs and _heading(old, cell)]:
+            after = shifted(before, with_next=with_next)
+            if after in new.parameters and after not in taken and _heading(new, after) == _heading(old, before):
+                pairs[before] = after
+                taken.add(after)
+                rows.setdefault(_split(before)[1], _split(after)[1] - _split(before)[1])
+    known = sorted(rows)
     for place in (shifted, str):
         # A row that nothing marks may be one that was removed, so it must not take the cells of the row below it.
         for before in sorted(old.parameters, key=lambda cell: _split(cell)[1] not in rows):

@@ -61,7 +61,11 @@ def reworded(text: str, owner: Feature, resolver: Resolver, spell: Callable[[Nam
 
 
 def quoted(word: str) -> str:
-    return word if word.isidentifier() else "<<{}>>".format(re.sub(r"([\\>'\"])", r"\\\1", word))
+    return word if word.isidentifier() else bracketed(word)
+
+
+def bracketed(word: str) -> str:
+    return "<<{}>>".format(re.sub(r"([\\>'\"])", r"\\\1", word))
 
 
 def _bare(word: str) -> str:

@@ -12,7 +12,7 @@ from partrev.diff.merge.cycles import check_cycles
 from partrev.diff.merge.edits import field_name
 from partrev.diff.merge.externals import KEYS
 from partrev.diff.merge.features import FeatureMerge
-from partrev.diff.merge.formulas import Named, quoted, reworded
+from partrev.diff.merge.formulas import Named, bracketed, quoted, reworded
 from partrev.diff.merge.inputs import with_settled
 from partrev.diff.merge.namesakes import with_names_apart
 from partrev.diff.merge.order import merged_order
@@ -253,14 +253,10 @@ class _ModelMerge:
             self.decisions.ask_of_file(conflict)
             return named.object, named.word
         thing, word = named.object, named.word
-        if thing == named.feature.name:
+        if thing == named.feature.name or (thing and ">" in target.title):  # FreeCAD cannot read such a label back
             thing = name
         elif thing and target.title != named.feature.title:
-            thing = (
-                f"<<{target.title}>>"
-                if thing.startswith("<<") and target.title.isidentifier()
-                else quoted(target.title)
-            )
+            thing = bracketed(target.title)  # bare, a label such as mm or A1 would mean something else
         if target.kind == "spreadsheet" and word.replace("$", "") != named.key:
             word = target.parameters[key].alias or key
         elif key != named.key:
