@@ -109,15 +109,19 @@ def _is_a_pull(store: Store, action: Action) -> bool:
 
 
 def _trees(root: Path, draft: Draft) -> tuple[FileTree, FileTree]:
-    from partrev.api.trees import stored_tree
+    from partrev.api.trees import stored_tree, tree_of
     from partrev.repo.working import contents_of
 
     was, now = contents_of(draft.old_tree), contents_of(draft.tree)
-    written = {path: draft.file(path) for path, content in now.items() if was.get(path) != content}
-    kept = stored_tree(root, {path: content for path, content in now.items() if path not in written}, "the commit")
-    return stored_tree(root, was, "HEAD"), kept.with_files(
-        {path: data for path, data in written.items() if data is not None}
-    )
+    written = {path for path, content in now.items() if was.get(path) != content}
+    kept = stored_tree(root, {path: content for path, content in now.items() if path not in written}, "")
+    new = {path: draft.data(now[path].file) for path in written}
+    texts = {path: content.file for path, content in now.items() if content.mode == "link"}
+
+    def read(path: str) -> bytes:
+        return new[path] if path in new else draft.data(texts[path]) if path in texts else kept.read(path)
+
+    return stored_tree(root, was, "HEAD"), tree_of(now, read, "the commit", root)
 
 
 def _as_json(root: Path, action: Action) -> dict[str, Any]:

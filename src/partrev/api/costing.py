@@ -9,10 +9,11 @@ from partrev.impact.exports import stem_of
 from partrev.impact.graph import Graph
 from partrev.impact.results import Affected, Batch, Disposition, Impact
 from partrev.impact.stock import Row, Stock
-from partrev.impact.trees import FileTree, folded
+from partrev.impact.trees import FileTree
 from partrev.model.density import read_density
 from partrev.model.errors import PartrevError
 from partrev.model.words import some
+from partrev.repo.safety import folded
 
 # What happened to a file since the revision that a row names; None where nothing reached it.
 Since = Callable[[str, str], Affected | None]

@@ -28,14 +28,21 @@ def document_of(source: PartSource, settings: Sequence[str]) -> tuple[Document, 
     if not is_buildable(source.path):
         hint = "It builds .FCStd, .part.toml, .asm.toml, .scad, .csg, STEP, IGES and BREP files."
         raise PartrevError(f"{source.path}: not a kind of file that partrev builds", hint)
-    documents = Documents(source.neighbour, {path.name: settings}, shown=lambda other: str(path.parent / other))
-    documents.readings[path.name] = reading = source.reading
+    # Files are read as what their endings say, so a link's name serves where the real one has another ending.
+    own = source.real_name if formats.format_of(source.real_name) == formats.format_of(path.name) else path.name
+    documents = Documents(
+        source.neighbour,
+        {own: settings},
+        shown=lambda other: source.path if other == own else str(path.parent / other),
+        real=lambda other: other if other == own else source.real(other),
+    )
+    documents.readings[own] = reading = source.reading
     try:
-        document = documents.open(path.name)
+        document = documents.open(own)
     except PartrevError as error:
         raise PartrevError(f"{source.path}: {error.message.removeprefix(f'{source.path}: ')}", error.hint) from None
     assert document
-    notes = [*map(Note, reading.warnings), *documents.notes[path.name]]
+    notes = [*map(Note, reading.warnings), *documents.notes[own]]
     for name in sorted(documents.missing):
         text = f"the document {name} is missing, so the values that come from it stand as they were saved"
         notes.append(Note(text, "Put it back in its place to follow it.", code="missing-document"))

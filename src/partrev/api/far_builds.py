@@ -25,14 +25,17 @@ class Side:
     paths: Iterable[str]  # the parts and assemblies whose solids will be asked for
 
 
-# A side as a worker gets it: content ids by path, and settings.
-_Told = tuple[dict[str, str], Mapping[str, Sequence[str]]]
+# A side as a worker gets it: content ids by path, symbolic links, and settings.
+_Told = tuple[dict[str, str], dict[str, str], Mapping[str, Sequence[str]]]
 
 
 def build_on(scheduler: str, old: Side, new: Side, timeout: float, progress: Callable[[str], None] | None) -> None:
     """Each side's `builds` then knows its parts. A native assembly is put together from those, with no kernel."""
     sides = {"old": old, "new": new}
-    told = {word: (dict(side.version.tree.files), dict(side.version.settings)) for word, side in sides.items()}
+    told = {
+        word: (dict(side.version.tree.files), dict(side.version.tree.links), dict(side.version.settings))
+        for word, side in sides.items()
+    }
     cache = new.version.tree.cache
 
     def files(name: str) -> bytes | None:
@@ -64,8 +67,8 @@ def _shapes(files: Files, word: str, path: str, told: dict[str, _Told], home: Pa
     cache = cache_for(home).folder if home else None
 
     def version(of: str, earlier: Version | None) -> Version:
-        ids, settings = told[of]
-        return Version(FileTree(ids, lambda file: files(f"{of} {file}") or b"", of, cache), settings, earlier)
+        ids, links, settings = told[of]
+        return Version(FileTree(ids, lambda file: files(f"{of} {file}") or b"", of, cache, links), settings, earlier)
 
     before = version("old", None)
     return built(before if word == "old" else version("new", before), path, timeout)

@@ -52,6 +52,8 @@ def impact_between(
                 raise PartrevError(f"{path}: {error.message.removeprefix(f'{path}: ')}", error.hint) from None
         reach = Reach(before, after, graph, within)
         reach.follow(path for path in changed if within is None or path in within)
+        redirected = {path: edge for path, edge in graph.redirected(old).items() if path not in changed}
+        reach.follow((path for path in redirected if within is None or path in within), redirected)
         return reach
 
     reach = follow(graph)

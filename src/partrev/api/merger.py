@@ -93,12 +93,11 @@ class FileMerger:
         return {word for text in texts for pattern in (r"\w+", r"<<(.*?)>>") for word in re.findall(pattern, text)}
 
     def uses(self, side: Side, paths: Collection[str]) -> Mapping[str, Collection[str]]:
-        from partrev.api.cache import cache_for
+        from partrev.api.trees import tree_of
         from partrev.impact.graph import Graph
-        from partrev.impact.trees import FileTree
 
-        files = {path: file.file for path, file in side.by_path.items() if file.mode == "file"}
-        graph = Graph(FileTree(files, lambda path: side.blobs.get(files[path]), cache=cache_for(self._root).folder))
+        contents = {path: file.content for path, file in side.by_path.items()}
+        graph = Graph(tree_of(contents, lambda path: side.blobs.get(contents[path].file), "", self._root))
         return {path: graph.walk([path], up=False) for path in paths}
 
     def part(self, source: Source) -> PartSource:

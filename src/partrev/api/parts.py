@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from partrev import formats
 from partrev.formats import Neighbour, Reading
 from partrev.model.errors import PartrevError
+from partrev.model.paths import counts_from_link
 from partrev.repo.safety import folded
 
 if TYPE_CHECKING:
@@ -40,6 +41,9 @@ class PartSource:
     _read: Callable[[], Reading] = field(repr=False)
     revision: str | None = None  # the id; None for a file on disk
     stored: "Stored | None" = field(default=None, repr=False)
+    # For the name of a neighbour, a path to it from this file's folder that passes no symbolic link.
+    real: Callable[[str], str] = field(default=str, repr=False)
+    real_name: str = ""  # where `path` is a symbolic link, the name of the file that it leads to
 
     @classmethod
     def of(cls, path: str, load: Callable[[], bytes], neighbour: Neighbour) -> "PartSource":
@@ -108,7 +112,7 @@ class _FilesBeside:
     """Reads the files beside one on disk, and remembers which, so that no output replaces them."""
 
     def __init__(self, path: Path) -> None:
-        self._folder = path.parent
+        self._folder = _real(path).parent
         self.read = {path}
 
     def __call__(self, name: str) -> bytes | None:
@@ -132,6 +136,26 @@ def inputs_of(*parts: PartSource | None) -> set[Path]:
     return {file for reader in readers if isinstance(reader, _FilesBeside) for file in reader.read}
 
 
+def real_beside(path: Path) -> Callable[[str], str]:
+    """As `PartSource.real`, for a file on disk."""
+    folder = _real(path).parent
+
+    def real(name: str) -> str:
+        try:
+            return Path(os.path.relpath(_real(_as_spelt(folder, name.replace("\\", "/"))), folder)).as_posix()
+        except (OSError, ValueError):
+            return name
+
+    return real
+
+
+def _real(path: Path) -> Path:
+    """The place from which the file's own references count."""
+    if counts_from_link(path.name):
+        return Path(os.path.realpath(path.parent), path.name)
+    return Path(os.path.realpath(path))
+
+
 def _as_spelt(folder: Path, name: str) -> Path:
     """A path that was typed on Windows or macOS may differ in case from the one file that it means."""
     if (folder / name).exists():
@@ -153,7 +177,8 @@ def _on_disk(path: Path) -> PartSource:
         raise PartrevError(f"{path}: no such file", "Give a file on disk, or PATH@REV for a committed one.") from None
     except OSError as error:
         raise PartrevError(f"{path}: {error.strerror}", "Check the path and its permissions.") from error
-    return PartSource.of(str(path), lambda: data, files_beside(path))
+    source = PartSource.of(str(path), lambda: data, files_beside(path))
+    return replace(source, real=real_beside(path), real_name=_real(path).name)
 
 
 def opened(part: str | Path | PartSource) -> PartSource:

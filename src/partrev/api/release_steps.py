@@ -68,12 +68,20 @@ class ReleaseStep:
             if problem.kind != "circular":
                 hint = "A release pins all that it uses. Mend that and commit it first."
                 raise PartrevError(f"{problem.path}: {problem.text}", hint)
+        pins = {each: tree.files[each] for each in paths - {path}}
+        for user in sorted(paths):
+            for spelt, real in graph.spellings(user).items():
+                if spelt in tree.links:  # the package holds a copy in the link's place
+                    pins[spelt] = tree.files[real]
+                elif tree.real(spelt) != spelt:
+                    hint = f"A package holds no such link. Point it at {real}, and commit that first."
+                    raise PartrevError(f"{user}: it reaches {spelt} through a symbolic link to a folder", hint)
         if self._of_head and not is_bare(self._root):
             for change in status(self._root).changes:
                 if paths & {change.path, change.old_path}:
                     hint = f"Commit it first, or name the committed one: {path}@HEAD."
                     raise PartrevError(f"{change.path}: it has changes that are not committed", hint)
-        return {each: tree.files[each] for each in paths - {path}}
+        return pins
 
     def record(self, *steps: Callable[[Lifecycle], None]) -> Recorded:
         callbacks = callbacks_for(self._root)

@@ -118,6 +118,7 @@ def built(version: Version, path: str, timeout: float) -> Shapes:
         return Shapes()
     model, members = document.model, Members(document.model)
     frames = members.placed() if document.format == "freecad" else {}
+    frames = {name: frame for name, frame in frames.items() if not version.shows_no_part(path, model[name])}
     if frames:
         more = [name for name in frames if model[name].type != "Mesh::Feature"]
         document = replace(document, model=replace(model, properties={**model.properties, MORE_OUTPUTS: more}))

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from partrev import formats
-from partrev.api.parts import PartSource, Stored, files_beside
-from partrev.api.trees import revision_tree
+from partrev.api.parts import PartSource, Stored, files_beside, real_beside
+from partrev.api.trees import real_in, revision_tree
 from partrev.formats import Reading
 from partrev.impact.trees import FileTree
 from partrev.model.errors import BadFileError, PartrevError
@@ -88,7 +88,10 @@ def committed(root: Path, version: Version, revision: str, shown: str | None = N
                 return Reading(model, _OnDemand(lambda: from_file().shapes), models.event_set(version).warnings)
         return from_file()  # which says why it is only a blob
 
-    return PartSource(path, neighbour, load, read, revision, Stored(root, version))
+    def real(name: str) -> str:
+        return real_in(tree(), version.path, name)
+
+    return PartSource(path, neighbour, load, read, revision, Stored(root, version), real)
 
 
 def pairs(root: Path, store: Store, old: str | None, new: str | None, selection: Sequence[str]) -> list[FilePair]:
@@ -132,7 +135,7 @@ def _uncommitted(working: WorkingCopy, version: Version) -> PartSource:
         return PartSource.of(
             version.path, load, lambda name: None if beside(version.path, name).startswith("../") else neighbour(name)
         )
-    return PartSource.of(version.path, load, neighbour)
+    return replace(PartSource.of(version.path, load, neighbour), real=real_beside(on_disk(working.root, version.path)))
 
 
 def _only_a_link(path: str) -> BadFileError:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from partrev.storage.history import History
     from partrev.storage.records import Version
 
-_METHOD = 2  # raise it whenever the same files would give another answer
+_METHOD = 3  # raise it whenever the same files would give another answer
 
 
 def stale_in(root: Path, head: str | None, working: FileTree) -> tuple[Stale, ...]:
@@ -30,7 +30,7 @@ def stale_in(root: Path, head: str | None, working: FileTree) -> tuple[Stale, ..
 
 def _saved_copies(root: Path, head: str | None, working: FileTree) -> tuple[Stale, ...]:
     files = working.files
-    key, kept = _key(head, list(files), list(files.values())), root / FOLDER / "stale-cache"
+    key, kept = _key(head, list(files), list(files.values()), dict(working.links)), root / FOLDER / "stale-cache"
     with suppress(OSError, ValueError, TypeError), open(kept, "rb") as file:
         if file.readline().strip() == key.encode():
             return tuple(Stale(*stale) for stale in json.loads(file.readline()))

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import hashlib
 import os
+import posixpath
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -58,12 +60,16 @@ def folder_tree(folder: Path) -> FileTree:
     root, files, waiting, rules = Path(os.path.realpath(folder)), {}, [""], ignore.Rules()
     if (root / ignore.NAME).is_file():
         rules = rules.with_file(root / ignore.NAME, "")
+    links: dict[str, str] = {}
     place = hashlib.sha256(os.fsencode(root)).hexdigest()[:12]
     for prefix in waiting:
         with suppress(OSError), os.scandir(on_disk(root, prefix)) as entries:
             for entry in entries:
                 path = prefix + from_disk(entry.name)
-                if entry.is_dir(follow_symlinks=False):
+                # A link to a file elsewhere stands for that file.
+                if entry.is_symlink() and (not entry.is_file() or Path(entry.path).resolve().is_relative_to(root)):
+                    links[path] = _from_inside(root, path, from_disk(os.readlink(entry.path)))
+                elif entry.is_dir(follow_symlinks=False):
                     waiting += [f"{path}/"] * (entry.name[0] != "." and not rules.ignores(path, folder=True))
                 elif entry.is_file() and not rules.ignores(path, folder=False):
                     status = entry.stat()
@@ -75,24 +81,35 @@ def folder_tree(folder: Path) -> FileTree:
         except OSError as error:
             raise PartrevError(f"{path}: could not read it ({error.strerror})", "Check its permissions.") from error
 
-    return FileTree(files, read, "the folder", cache_for(root).folder)
+    return FileTree(files, read, "the folder", cache_for(root).folder).with_links(links)
 
 
 def source_in(tree: FileTree, path: str) -> PartSource:
     from partrev.api.parts import PartSource
 
-    return PartSource.of(path, lambda: tree.read(path), lambda name: tree.get(beside(path, name)))
+    source = PartSource.of(path, lambda: tree.read(path), lambda name: tree.get(beside(path, name)))
+    return replace(source, real=lambda name: real_in(tree, path, name))
+
+
+def real_in(tree: FileTree, path: str, name: str) -> str:
+    """The file that the one at `path` calls `name`, by its real path from that one's folder."""
+    found = tree.find(beside(path, name)) if tree.links else None
+    return posixpath.relpath(f"/{found}", posixpath.dirname(f"/{path}")) if found else name
 
 
 def tree_of(contents: Mapping[str, Content], read: Callable[[str], bytes], name: str, root: Path) -> FileTree:
-    """A symbolic link stands for the file that it leads to, if that is in the tree."""
     files = {path: content.file for path, content in contents.items() if content.mode != "link"}
-    targets = {}
-    for link in contents.keys() - files.keys():
-        path = link
-        for _ in range(16):
-            if path in contents and contents[path].mode == "link":
-                path = beside(path, read(path).decode(errors="surrogateescape"))
-        if path in files:
-            targets[link], files[link] = path, files[path]
-    return FileTree(files, lambda path: read(targets.get(path, path)), name, cache_for(root).folder)
+    links = {
+        path: _from_inside(root, path, read(path).decode(errors="surrogateescape"))
+        for path in contents.keys() - files.keys()
+    }
+    return FileTree(files, read, name, cache_for(root).folder).with_links(links)
+
+
+def _from_inside(root: Path, link: str, target: str) -> str:
+    """The text of a symbolic link. One that leaves the root only to come back is given the direct way."""
+    if not beside(link, target).startswith(("/", "../")):
+        return target
+    folder = on_disk(root, link).parent
+    place = Path(os.path.realpath(on_disk(folder, target)))
+    return from_disk(Path(os.path.relpath(place, folder)).as_posix()) if place.is_relative_to(root) else target

@@ -113,6 +113,8 @@ class Bills:
     def _read(self, path: str, name: str) -> list[Item]:
         item = Item(path, name, name or stem_of(path))
         if path not in self._version.tree.files:
+            if self._version.tree.real(path) is None:
+                return [replace(item, problem="a symbolic link leads out of the project, or in a circle")]
             elsewhere = self._version.tree.moved_to(path)
             problem = f"it seems to have moved to {elsewhere}" if elsewhere else "the file is missing"
             return [replace(item, problem=problem)]

@@ -12,10 +12,12 @@ from partrev.formats.freecad.defaults import choices_of
 from partrev.formats.freecad.reactions import reactions_of
 from partrev.formats.step.text import examine, kind_of
 from partrev.geometry.document import Document
+from partrev.geometry.freecad.members import is_aid
 from partrev.geometry.freecad.revalued import revalued
-from partrev.geometry.freecad.variants import split_variant
+from partrev.geometry.freecad.variants import split_variant, variant_settings
 from partrev.geometry.results import Note
 from partrev.impact.references import document_called
+from partrev.model.errors import PartrevError
 from partrev.model.expressions import Recomputed, recompute
 from partrev.model.feature import Feature, Model
 from partrev.model.paths import beside
@@ -24,7 +26,10 @@ PLAIN_SOLID = "partrev.geometry.imported"  # the format of a file that has no hi
 
 
 class Documents:
-    """Paths count from one folder, that of `read`. `find` gives a path as it is really spelt."""
+    """Paths count from one folder, that of `read`. `find` gives a path as it is really spelt.
+
+    Without it, `real` gives a path that passes no symbolic link: a document's own links count from its real folder.
+    """
 
     def __init__(
         self,
@@ -32,6 +37,7 @@ class Documents:
         settings: Mapping[str, Sequence[str]] = {},
         find: Callable[[str], str | None] | None = None,
         shown: Callable[[str], str] = lambda path: path,
+        real: Callable[[str], str] = lambda path: path,
     ) -> None:
         self.missing: set[str] = set()  # documents that expressions name
         self.circular: set[str] = set()  # those that read a document which was waiting for them
@@ -39,12 +45,12 @@ class Documents:
         self.results: dict[str, Recomputed] = {}
         self.notes: dict[str, list[Note]] = {}  # what the author should know of a document's values
         self._read, self._settings, self._shown = read, settings, shown
-        self._find = find or (lambda path: path if self._is_there(path) else None)
+        self._find = find or (lambda path: found if self._is_there(found := real(path)) else None)
         self._documents: dict[str, Document | None] = {}
 
     def open(self, path: str) -> Document | None:
         """With its settings applied. None where there is no such part."""
-        file, varied = split_variant(path)
+        file = split_variant(path)[0]
         found = self._find(file)
         if found is None:
             return None
@@ -55,6 +61,7 @@ class Documents:
         elif path not in self._documents and (reading := self.reading(found)):
             self._documents[path] = None  # for a link that leads back here meanwhile
             try:
+                varied = variant_settings(path, reading.model)
                 document = self._worked_out(path, found, reading, [*self._settings.get(found, ()), *varied])
             finally:
                 del self._documents[path]
@@ -124,6 +131,22 @@ class Documents:
         if document is None:
             self.circular.add(asker)
         return document.model if document else reading.model
+
+    def shows_no_part(self, path: str, feature: Feature) -> bool:
+        """Whether it is a link that leads, through any files, to a table, a sketch or the like."""
+        seen = set()
+        while (shown := feature.inputs.get("LinkedObject")) and (path, feature.name) not in seen:
+            seen.add((path, feature.name))
+            found = self.linked(path, shown[0].file) if shown[0].file else path
+            try:
+                reading = self.reading(found) if found else None
+            except PartrevError:
+                reading = None
+            name = [shown[0].feature, *"".join(shown[0].elements[:1]).split(".")[:-1]][-1]
+            if not found or not reading or name not in reading.model.by_name:
+                return False
+            path, feature = found, reading.model[name]
+        return bool(seen) and is_aid(feature)
 
     def linked(self, path: str, file: str) -> str | None:
         """The file that a link in the one at `path` leads to."""

@@ -7,10 +7,11 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 
 from partrev.impact.references import Summary
-from partrev.impact.trees import FileTree, folded
+from partrev.impact.trees import FileTree
 from partrev.model.errors import BadFileError, PartrevError
 from partrev.model.paths import beside
 from partrev.model.text import decoded
+from partrev.repo.safety import folded
 
 DECLARATIONS = ".partrevexports"
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TypeAlias
 
 from partrev.diff.tolerance import same_frame, same_parameter
-from partrev.geometry.freecad.variants import is_varied
+from partrev.geometry.freecad.variants import is_varied, read_by_copy
 from partrev.model.expressions import Resolver
 from partrev.model.expressions.resolver import BUILT_IN
 from partrev.model.feature import Feature, Link, Model, Parameter
@@ -113,8 +113,9 @@ class FeatureGraph:
                         {element.partition(".")[0] for element in link.elements} if feature.kind == "joint" else set()
                     )
                     used = ways if ways and ways <= self.model.by_name.keys() else {link.feature}
-                    # A varied copy may read any row of a table, though its source reads only one.
-                    for name in (*used, *(sheets if is_varied(feature) else ())):
+                    if is_varied(feature):  # its copy may read any row of a table, though its source reads only one
+                        used = used | sheets | read_by_copy(feature, self.model)
+                    for name in used:
                         after[name, SHAPE].append((feature.name, SHAPE))
         return after
 

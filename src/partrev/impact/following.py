@@ -8,7 +8,7 @@ from partrev.diff.results import PartDiff
 from partrev.formats import format_of
 from partrev.geometry.freecad.members import Members
 from partrev.impact.features import SHAPE, FeatureGraph, is_page, is_sheet
-from partrev.impact.graph import Edge, Graph
+from partrev.impact.graph import Graph
 from partrev.impact.reach import Reach
 from partrev.impact.results import Affected, Impact, Kind, Problem
 from partrev.impact.staleness import by_change, by_values
@@ -128,7 +128,7 @@ def _described(path: str, reach: Reach) -> Affected:
         path,
         tuple(reach.chain(path))[::-1],
         _reason(path, touch, reach),
-        _kind(path, touch, reach.graph.out.get(path, [])),
+        _kind(path, touch, reach),
         causes=tuple(reach.causes(path)),
         features=tuple(feature.title for feature in features if feature.kind != "origin"),
         drawings=tuple(feature.title for feature in features if is_page(feature)),
@@ -143,18 +143,22 @@ def _reason(path: str, touch: Touch, reach: Reach) -> str:
     return "was removed" if path not in new else "was edited" if path in old else "is new"
 
 
-def _kind(path: str, touch: Touch, edges: list[Edge]) -> Kind:
+def _kind(path: str, touch: Touch, reach: Reach) -> Kind:
+    edges = reach.graph.out.get(path, [])
     form, model = format_of(path), touch.model if touch.model.features else touch.old_model
     if edges and edges[-1].how == "export":
         return "export"
     if form != "freecad":
         return _KINDS.get(form, "part")
     members = Members(model)
-    if placed := members.placed():
+    aids = {name for name in members.placed() if reach.new.shows_no_part(path, model[name])}
+    if placed := members.placed().keys() - aids:
         return "assembly" if any(members.is_instance(model[name]) for name in placed) else "part"
     if any(map(is_page, model.features)):
         return "drawing"
-    return "values" if model.features and all(map(is_sheet, model.features)) else "part"
+    return (
+        "values" if model.features and all(is_sheet(each) or each.name in aids for each in model.features) else "part"
+    )
 
 
 def edits_in(diff: PartDiff) -> Iterator[str]:

@@ -73,7 +73,7 @@ class Graph:
         """The graph of a tree that differs in a few files: this one again, if they still refer to the same."""
         changed = tree.changed_from(self.tree)
         alike = (path in tree.files and summarise(tree, path) == self.summaries.get(path) for path in changed)
-        if len(changed) > _FEW or not all(alike):
+        if len(changed) > _FEW or tree.links != self.tree.links or not all(alike):
             return Graph(tree)
         other = copy(self)
         other.tree = tree
@@ -85,6 +85,22 @@ class Graph:
 
     def users(self, path: str, deep: bool = True) -> list[str]:
         return list(self.walk([path], deep=deep))
+
+    def spellings(self, path: str) -> dict[str, str]:
+        """The paths by which a file refers to others, each with the file that it leads to."""
+        references = self.summaries.get(path, Summary([])).references
+        written = (beside(path, name) for how, name, *_ in references if how != "derivation")
+        return {spelt: found for spelt in written if (found := self.tree.find(spelt))}
+
+    def redirected(self, old: FileTree) -> dict[str, Edge]:
+        """The files that refer to another file than they did in `old`, since a symbolic link has changed."""
+        found = {}
+        for path in self.out if old.links != self.tree.links else ():
+            spellings = self.spellings(path).items()
+            others = {now for spelt, now in spellings if old.find(spelt) not in (now, None)}
+            if edge := next((edge for edge in self.out[path] if edge.target in others), None):
+                found[path] = edge
+        return found
 
     def savers(self) -> list[str]:
         """The files that keep a copy of what they use, and so may go stale. A native part is built afresh."""
@@ -158,6 +174,11 @@ class Graph:
                 if edge.state == "moved":
                     text = f"it looks for {edge.written}, which seems to have moved to {edge.target}"
                     found.append(Problem("moved", path, edge.target, text))
+                elif edge.state and self.tree.real(edge.target) is None:
+                    text = (
+                        f"it refers to {edge.written}, which a symbolic link leads out of the project, or in a circle"
+                    )
+                    found.append(Problem("missing", path, edge.target, text))
                 elif edge.state:
                     found.append(
                         Problem("missing", path, edge.target, f"it refers to {edge.written}, which is missing")
@@ -217,6 +238,8 @@ class Graph:
     def _edges(self, path: str, summary: Summary) -> Iterator[Edge]:
         folder = path[: path.rfind("/") + 1]
         linked = tuple(written for how, written, *_ in summary.references if how in ("link", "listed"))
+        if path in self.tree.links and (real := self.tree.real(path)):
+            yield Edge(path, self.tree.find(real) or real, "include", self.tree.links[path])
         for how, written, features, reads in summary.references:
             if how in ("library", "import", "mention"):
                 yield from self._of_program(path, how, written)
@@ -244,8 +267,9 @@ class Graph:
         wanted = folder + written if folder + written in self.tree.files else beside(folder, written)
         if found := self.tree.find(wanted):
             return found, "", written
-        elsewhere = self.tree.moved_to(wanted)
-        return (elsewhere, "moved", written) if elsewhere else (wanted, "missing", written)
+        real = self.tree.real(wanted)
+        elsewhere = self.tree.moved_to(real) if real else None
+        return (elsewhere, "moved", written) if elsewhere else (real or wanted, "missing", written)
 
     def _document(self, folder: str, name: str, linked: tuple[str, ...]) -> tuple[str, str, str]:
         label_of: Callable[[str], str] = lambda file: self.summaries.get(file, Summary([])).label  # noqa: E731

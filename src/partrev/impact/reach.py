@@ -14,7 +14,7 @@ from partrev import formats
 from partrev.diff.classes import compare_models
 from partrev.diff.results import PartDiff
 from partrev.geometry.freecad.addons import imported_file
-from partrev.geometry.freecad.variants import is_varied, split_variant, variant_path
+from partrev.geometry.freecad.variants import is_varied, split_variant, variant_path, varies_own_file
 from partrev.impact.exports import DRAWN
 from partrev.impact.features import SHAPE, FeatureGraph, Node, differences, followed_links, is_sheet
 from partrev.impact.graph import Edge, Graph
@@ -134,6 +134,7 @@ class Reach:
         own |= {node for node, _ in wrong - before}
         kept = self.new.results[path].kept.items()
         unknown = {node for node, _ in wrong} | {graph.node(now.model[n], k.field) for n, each in kept for k in each}
+        unknown |= {(feature.name, SHAPE) for feature in now.model.features if varies_own_file(feature)}
         held, doubted, named = self._from_others(path, touch, graph)
         if unknown:
             # FreeCAD worked out the properties of an edited file as it saved it, but it saves no cell's value.
@@ -202,6 +203,8 @@ class Reach:
     def _link_changed(self, path: str, feature: Feature, link: Link) -> bool:
         written = beside(path, link.file)
         target = self.new.tree.find(written) or self.old.tree.find(written) or written
+        if self.old.tree.find(written) not in (target, None):  # a symbolic link leads elsewhere
+            return True
         source = self.touched.get(target)
         if source and is_varied(feature) and link.feature in source.model.by_name:
             variant = variant_path(target, feature, source.model[link.feature])

@@ -18,6 +18,7 @@ from partrev.model.errors import PartrevError
 from partrev.model.feature import Feature, Model
 from partrev.model.paths import beside
 from partrev.model.text import decoded
+from partrev.repo.safety import folded
 
 if TYPE_CHECKING:
     from partrev.model.expressions import Resolver
@@ -172,9 +173,9 @@ def document_called(
     name: str, path: str, linked: Iterable[str], find: Callable[[str], str | None], label_of: Callable[[str], str]
 ) -> str | None:
     """The file that the expressions of `path` call `name`: by its file's name or its label, or else near by."""
-    files = [found for file in linked if (found := find(beside(path, file)))]
-    called = next((file for file in files if is_called(file, name)), None)
-    called = called or next((file for file in files if label_of(file) == name), None)
+    files = {file: found for file in linked if (found := find(beside(path, file)))}  # a symbolic link has its own name
+    called = next((found for file, found in files.items() if is_called(file, name) or is_called(found, name)), None)
+    called = called or next((found for found in files.values() if label_of(found) == name), None)
     if called or any(is_called(file, name) for file in linked):
         return called
     near = (f"{'../' * level}{name}.{ending}" for level in range(6) for ending in ("FCStd", "fcstd"))
@@ -185,7 +186,7 @@ def is_called(file: str, name: str) -> bool:
     """FreeCAD names a document after its file, with "_" for whatever a name cannot hold."""
 
     def plain(text: str) -> str:
-        return "".join(letter if letter.isalnum() else "_" for letter in text.casefold())
+        return "".join(letter if letter.isalnum() else "_" for letter in folded(text))
 
     stem = file.replace("\\", "/").rpartition("/")[2].rpartition(".")[0]
     return stem == name or plain(stem) == plain(name)

@@ -37,6 +37,8 @@ def stale_among(
         ids = ((path, then.files.get(path), now.tree.files.get(path)) for path in sorted(within))
         reach = Reach(Version(then), now, graph, within)
         reach.follow(path for path, old, new in ids if old and new and old != new)
+        redirected = {path: edge for path, edge in graph.redirected(then).items() if path in within}
+        reach.follow(redirected, redirected)
         found |= {path: stale for path in saved if path in reach.touched and (stale := by_change(path, reach))}
     return found
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import hashlib
-import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+
+from partrev.model.paths import counts_from_link, resolved
+from partrev.repo.paths import folders_of
+from partrev.repo.safety import folded
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,13 +22,36 @@ class FileTree:
     read: Callable[[str], bytes]  # by a path in `files`
     name: str = ""  # as a report calls it
     cache: Path | None = None  # the folder for what is learnt, and for built shapes
+    links: Mapping[str, str] = field(default_factory=dict)  # each symbolic link's path → its text
 
     def find(self, path: str) -> str | None:
-        """The file that a link written on Windows or macOS means: case and the spelling of accents do not count."""
+        """The file that a link written on Windows or macOS means: case and the spelling of accents do not count.
+
+        Symbolic links are followed, so that a file has one path however it is reached.
+        """
         if path in self.files:
             return path
-        alike = self._by_folded.get(folded(path), ())
+        real = self.real(path)
+        if real is None or real in self.files:
+            return real
+        alike = self._by_folded.get(folded(real), ())
         return alike[0] if len(alike) == 1 else None
+
+    def real(self, path: str) -> str | None:
+        """The path without symbolic links, whether or not a file is there. None where they lead out of the tree."""
+        return resolved(path, self._target) if self.links else path
+
+    def with_links(self, links: Mapping[str, str]) -> FileTree:
+        """A symbolic link to an OpenSCAD file is also a file of its own, since it may include others than that does."""
+        tree = replace(self, links=links)
+        copies = {link: real for link in links if counts_from_link(link) and (real := tree.find(link))}
+        files = {**self.files, **{link: self.files[real] for link, real in copies.items()}}
+        return replace(tree, files=files, read=lambda path: self.read(copies.get(path, path))) if copies else tree
+
+    def _target(self, path: str) -> str | None:
+        if path in self.links or path in self.files:
+            return self.links.get(path)
+        return self._links_by_folded.get(folded(path))
 
     def get(self, path: str) -> bytes | None:
         found = self.find(path)
@@ -48,7 +74,16 @@ class FileTree:
         """This tree, with these paths as the other has them, under the other's name."""
         files = {path: file for path, file in self.files.items() if path not in paths}
         files |= {path: other.files[path] for path in paths if path in other.files}
-        return FileTree(files, lambda path: (other if path in paths else self).read(path), other.name, self.cache)
+        return replace(
+            self, files=files, read=lambda path: (other if path in paths else self).read(path), name=other.name
+        )
+
+    @cached_property
+    def _links_by_folded(self) -> dict[str, str]:
+        """But for those that a file or folder differs from only in case."""
+        folders = {folder for path in self.files for folder in folders_of(folded(path))}
+        taken = folders.union(self._by_folded)
+        return {folded(path): text for path, text in self.links.items() if folded(path) not in taken}
 
     @cached_property
     def _by_folded(self) -> dict[str, list[str]]:
@@ -63,7 +98,3 @@ class FileTree:
         for path in sorted(self.files):
             groups[key(path)].append(path)
         return dict(groups)
-
-
-def folded(path: str) -> str:
-    return path.lower() if path.isascii() else unicodedata.normalize("NFC", path).casefold()

@@ -13,7 +13,8 @@ from partrev.model.feature import Model
 from partrev.model.paths import beside
 from partrev.model.units import Quantity, read_quantity
 from partrev.repo import index
-from partrev.repo.models import Models
+from partrev.repo.models import Models, in_any_case, through_links
+from partrev.repo.safety import folded
 from partrev.storage.facts import Fact
 from partrev.storage.records import Version
 from partrev.storage.store import Store
@@ -81,15 +82,20 @@ def subtrees(store: Store, model: Model, feature: str, path: str, at: str | None
 def references(store: Store, revision: str) -> list[Reference]:
     versions = index.complete(store, Models(store))
     tree = store.history.tree(revision)
-    paths = {version.path.casefold(): version.path for version in tree.values()}
+    at = in_any_case(tree.values())
+
+    def linked(path: str, link: str) -> str | None:
+        version = through_links(at, store.objects.get, beside(path, link))
+        return version.path if version else None
+
     documents = defaultdict(list)
-    for path in filter(formats.format_of, paths.values()):
+    for path in filter(formats.format_of, (version.path for version in tree.values())):
         documents[_document(path)].append(path)
     found = []
     for version, facts in index.holding(versions, store.facts.search([index.REFERENCES])):
         if tree.get(version.part) != version:
             continue
-        links = {f.value: paths.get(beside(version.path, str(f.value)).casefold()) for f in facts if f.field == "link"}
+        links = {f.value: linked(version.path, str(f.value)) for f in facts if f.field == "link"}
         for fact in facts:
             written = str(fact.value)
             if fact.field == "link":
@@ -102,7 +108,7 @@ def references(store: Store, revision: str) -> list[Reference]:
 
 def _document(path: str) -> str:
     """FreeCAD names a document after its file, with "_" for what a name cannot hold."""
-    return re.sub(r"\W", "_", path.rpartition("/")[2].rpartition(".")[0]).casefold()
+    return re.sub(r"\W", "_", folded(path.rpartition("/")[2].rpartition(".")[0]))
 
 
 def _nearest(candidates: list[str], path: str, linked: set[str | None]) -> str | None:

@@ -13,7 +13,7 @@ from partrev.model.errors import PartrevError, ReaderError
 from partrev.model.events import Event
 from partrev.model.feature import Model
 from partrev.model.fold import fold
-from partrev.model.paths import beside
+from partrev.model.paths import beside, resolved
 from partrev.repo.safety import folded
 from partrev.storage.errors import DamageError, NotWritableError
 from partrev.storage.records import EventSet, Version, content_hash
@@ -52,12 +52,15 @@ def in_any_case(versions: Collection[Version]) -> Callable[[str], Version | None
 
 def through_links(at: Callable[[str], Version | None], read: Callable[[str], bytes], path: str) -> Version | None:
     """The file that a path leads to, as far as its links stay within the revision."""
-    for _ in range(16):
-        version = at(path)
+
+    def target_of(step: str) -> str | None:
+        version = at(step)
         if version is None or version.file is None or version.mode != "link":
-            return version
-        path = beside(path, read(version.file).decode(errors="surrogateescape"))
-    return None
+            return None
+        return read(version.file).decode(errors="surrogateescape")
+
+    real = resolved(path, target_of)
+    return None if real is None else at(real)
 
 
 @dataclass(frozen=True)

@@ -170,3 +170,32 @@ def test_a_reference_dimension_is_measured_again_or_else_stale():
     assert stale(document, "Sheet.width=72") == {"Pad": [True]}
     result = recompute(document, ["Sheet.width=72"], measure=measure)
     assert (result.model["Pad"].value("Length"), result.kept) == (pytest.approx(78), {})
+
+
+@pytest.mark.parametrize(
+    ("formula", "setting"),
+    [
+        ("Apart.Shape.Volume + Source.Shape.Volume", "Source.Length=1"),
+        ("Apart.Shape.Volume + Source._self.Length", "Source.Length=1"),
+        ("Apart.Shape.Volume + Sheet.cells[<<B1:B3>>][2]", "Sheet.count=1"),
+    ],
+)
+def test_all_that_a_formula_names_counts_though_it_stops_at_the_first_measure(formula, setting):
+    document = fill_cells(model(pad(Length=formula), pad("Apart"), pad("Source"), SIZES))
+    assert (stale(document), stale(document, setting)) == ({"Pad": [False]}, {"Pad": [True]})
+
+
+def test_a_saved_value_that_rests_on_another_document_is_unchecked():
+    others = {"Master": fill_cells(model(SIZES, pad("Block")))}
+    formulas = {
+        "Measured": "Master#Block.Shape.Volume",
+        "Mixed": "Source.Shape.Volume * Local.A1",
+        "Own": "Source.Shape.Volume",
+    }
+    features = [pad(name, Length=text) for name, text in formulas.items()]
+    result = recompute(model(*features, pad("Source"), sheet("Local", A1="=Master#Sheet.count")), (), others.get)
+    assert {name: kept.unchecked for name, (kept,) in result.kept.items()} == {
+        "Measured": True,
+        "Mixed": True,
+        "Own": False,
+    }

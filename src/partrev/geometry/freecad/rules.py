@@ -13,7 +13,7 @@ from partrev.geometry.freecad.kinds import BUILDERS
 from partrev.geometry.freecad.members import MORE_OUTPUTS
 from partrev.geometry.freecad.options import is_flat, is_suppressed, require_released_options, type_of
 from partrev.geometry.freecad.targets import DATUMS
-from partrev.geometry.freecad.variants import is_varied
+from partrev.geometry.freecad.variants import is_varied, read_by_copy
 from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape
 from partrev.model.expressions import Resolver
@@ -75,8 +75,8 @@ class FreeCADRules(Rules):
     def needs(self, feature: Feature) -> Iterable[str]:
         links = feature.inputs.get("Tip", ()) if feature.type == "PartDesign::Body" else _own_links(feature)
         steps = (step for link in links for path in link.elements for step in path.split(".")[:-1])
-        sheets = self._sheets if is_varied(feature) else []
-        return [*sheets, *(link.feature for link in links), *(step for step in steps if step in self.model.by_name)]
+        read = [*self._sheets, *sorted(read_by_copy(feature, self.model))] if is_varied(feature) else []
+        return [*read, *(link.feature for link in links), *(step for step in steps if step in self.model.by_name)]
 
     def from_saved(self, job: Job) -> Built:
         for link in job.feature.links():

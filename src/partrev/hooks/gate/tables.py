@@ -7,9 +7,9 @@ from typing import Any
 
 import gitmatch
 
-from partrev.impact.trees import folded
 from partrev.model.errors import PartrevError
 from partrev.model.tables import keyed
+from partrev.repo.safety import folded
 
 
 def no_settings(table: Mapping[str, Any]) -> None:

@@ -142,8 +142,14 @@ class Git:
 
     def tree(self, name: str | None, cache: Path | None) -> FileTree:
         """Of a commit or a tree; None is the empty one."""
-        blobs = {path: entry.blob for path, entry in (self.entries(name) if name else {}).items() if entry.mode != LINK}
-        return FileTree(blobs, lambda path: self.as_saved(self.object(blobs[path]), path), (name or "")[:12], cache)
+        entries = self.entries(name) if name else {}
+        blobs = {path: entry.blob for path, entry in entries.items() if entry.mode != LINK}
+        links = {
+            path: self.object(entries[path].blob).decode(errors="surrogateescape")
+            for path in entries.keys() - blobs.keys()
+        }
+        tree = FileTree(blobs, lambda path: self.as_saved(self.object(blobs[path]), path), (name or "")[:12], cache)
+        return tree.with_links(links)
 
     def as_stored(self, saved: bytes, path: str) -> bytes:
         """Through the filters that git has for this path."""

@@ -17,10 +17,11 @@ from partrev.impact.links.parallel import in_parallel
 from partrev.impact.links.results import Edit, LinkState, Propagation
 from partrev.impact.links.shapes import Builder, Shapes
 from partrev.impact.links.targets import relative
-from partrev.impact.trees import FileTree, folded
+from partrev.impact.trees import FileTree
 from partrev.model.errors import PartrevError
 from partrev.model.text import Text
 from partrev.repo.layout import plain
+from partrev.repo.safety import folded
 
 Progress = Callable[[str], None]
 

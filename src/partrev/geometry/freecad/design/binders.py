@@ -1,5 +1,6 @@
 """Shape binders: another object's shape, or part of it, inside a body."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
@@ -14,7 +15,7 @@ from partrev.geometry.freecad.profiles import filled, wired
 from partrev.geometry.freecad.review import changed_behind
 from partrev.geometry.freecad.taper import offset_outlines
 from partrev.geometry.freecad.targets import gathered, locate, targets
-from partrev.geometry.freecad.variants import is_varied, variant_path
+from partrev.geometry.freecad.variants import has_new_values, is_varied, variant_path
 from partrev.geometry.shape import Shape, compound
 from partrev.model.feature import Link
 from partrev.model.frame import Frame
@@ -42,7 +43,7 @@ def sub_shape_binder(job: Job) -> Built:
     if not feature.value("_Version"):
         raise Unsupported("partrev does not rebuild the first kind of sub-shape binder")
     shapes = []
-    for link in _varied(job) if is_varied(feature) else feature.inputs["Support"]:
+    for link in _supports(job):
         picked = [locate(job, link, path) for path in sorted(set(link.elements)) or ("",)]
         back = _from_home(job, "" if link.file else link.feature) if feature.value("Relative") else Frame()
         shapes += [each.shape().placed(back) for each in picked]
@@ -58,17 +59,24 @@ def sub_shape_binder(job: Job) -> Built:
     return Built(refined(job, shape).placed(feature.frame), frame=feature.frame)
 
 
-def _varied(job: Job) -> list[Link]:
-    """The link to a copy of the source that has the binder's own values."""
-    link, *others = job.feature.inputs["Support"]
+def _supports(job: Job) -> Sequence[Link]:
+    """What the binder shows. Where it varies its source, that is a copy with the binder's own values."""
+    feature = job.feature
+    link, *others = feature.inputs["Support"]
+    if feature.value("BindCopyOnChange") not in ("Enabled", "Mutated"):
+        return feature.inputs["Support"]
     source = job.document(link.file).definition(link.feature)
+    edited = source is not None and has_new_values(feature, job.before.definition(feature.name), source)
+    if not is_varied(feature) and not edited:
+        return feature.inputs["Support"]
     if others or not link.file or source is None:
         raise Unsupported(
             "partrev does not rebuild a binder that varies a copy from its own file, or of several objects"
         )
-    if not changed_behind(job, link, with_sheets=True):  # a file saves no cell's value, so none can be varied as saved
-        raise Unsupported("a binder that varies a copy of its source is rebuilt only when that source changes")
-    return [replace(link, file=variant_path(link.file, job.feature, source))]
+    # A file saves no cell's value, so no copy can be varied as it was saved.
+    if not edited and not changed_behind(job, link, with_sheets=True):
+        raise Unsupported("a binder that varies a copy of its source is rebuilt only when one of the two changes")
+    return [replace(link, file=variant_path(link.file, feature, source))]
 
 
 def _outlined(job: Job, shape: Shape) -> Shape:
