@@ -43,7 +43,7 @@ class Base:
 
 @dataclass
 class Trial:
-    """Edits of one document, made in FreeCAD one after the other."""
+    """An edit of a document, made in FreeCAD. Of several edits, the document already has all but the last."""
 
     base: Base
     edits: Sequence[Edit]
@@ -85,10 +85,11 @@ class Trial:
     @property
     def undone(self) -> bool:
         """Whether FreeCAD puts another value in the edit's place, at once or on opening the file again."""
-        old, new = self.answer["old"], self.after["values"]
-        is_formula = self.edits[0]["kind"] in ("formula", "cell")
-        overwritten = not is_formula and not same(self.answer["taken"], new)
-        return same(old, new) or overwritten or not same(new, self.reopened["values"])
+        if self.edits[-1]["kind"] in ("formula", "cell"):
+            return False
+        new = self.after["values"][-1]
+        is_kept = same(self.answer["taken"], new) and same(self.reopened["values"][-1], new)
+        return same(self.answer["old"], new) or not is_kept
 
     def refusal(self, why: str) -> Verdict:
         return RIGHT if self.breaks or self.undone else Verdict("declined", why)
@@ -133,7 +134,7 @@ def check_diff(trial: Trial) -> Verdict | None:
     (edit,) = trial.edits
     if trial.rejected:
         return None
-    kept = not same(trial.answer["old"], trial.after["values"])
+    kept = not same([trial.answer["old"]], trial.after["values"])
     if not trial.changes_a_solid and (not kept or edit["field"] == "Visibility"):  # that alone is the view's state
         return None
     (part,) = partrev.compare(trial.base.path, trial.saved).parts
@@ -168,7 +169,7 @@ def check_build(trial: Trial) -> Verdict | None:
             return RIGHT
     doubts = [note.text for note in built.warnings if note.code in DOUBTS]
     doubts += [f"{solid.name} is not a valid solid" for solid in built.solids if not solid.valid]
-    return Verdict("declined", f"{why}; {doubts[0]}") if doubts else Verdict("wrong", why)
+    return _miss(why, doubts)
 
 
 def check_set(trial: Trial) -> Verdict | None:
@@ -186,25 +187,26 @@ def check_set(trial: Trial) -> Verdict | None:
     why = _unlike(state, trial)
     if not why and trial.changes_a_solid:  # the recompute that FreeCAD offers on opening must be enough
         why = _unlike(trial.state_of(written, everything=False), trial)
-    is_undone = same(state["values"], trial.answer["old"]) and edit["kind"] not in ("formula", "cell")
+    is_undone = same(state["values"], [trial.answer["old"]]) and edit["kind"] not in ("formula", "cell")
     if not why and is_undone and lines:
         why = "FreeCAD undoes what was written"
     if not why:
         return RIGHT
-    doubts = [warning for warning in warnings if warning.startswith("unverified")]
-    return Verdict("declined", f"{why}; {doubts[0]}") if doubts else Verdict("wrong", why)
+    return _miss(why, [warning for warning in warnings if _is_doubt(warning)])
 
 
 def check_merge(ours: Trial, theirs: Trial) -> Verdict | None:
     """The merge of two edits is what FreeCAD gives when it makes both, in one order or the other."""
     if ours.breaks or theirs.breaks:
         return None
-    both = Trial(ours.base, [*ours.edits, *theirs.edits], ours.saved.with_stem("both"))
-    swapped = Trial(ours.base, both.edits[::-1], ours.saved.with_stem("swapped"))
+    oracle = ours.base.oracle
+    both = Trial(Base(oracle, ours.saved), [*ours.edits, *theirs.edits], ours.saved.with_stem("both"))
+    swapped = Trial(Base(oracle, theirs.saved), both.edits[::-1], ours.saved.with_stem("swapped"))
     merged = partrev.merge_file(ours.base.path, ours.saved, theirs.saved)
     if merged.conflicts:
         # A conflict is real if the two edits break the part together, or if one moves the value that the other sets.
-        is_real = any(each.breaks or not same(each.answer["met"], each.answer["old"]) for each in (both, swapped))
+        pairs = ((both, theirs), (swapped, ours))
+        is_real = any(second.breaks or not same(second.answer["old"], alone.answer["old"]) for second, alone in pairs)
         return RIGHT if is_real else Verdict("declined", merged.conflicts[0].text)
     written = ours.saved.with_stem("merged")
     written.write_bytes(merged.data)
@@ -212,7 +214,15 @@ def check_merge(ours: Trial, theirs: Trial) -> Verdict | None:
     why = _unlike(state, both)
     if not why or not _unlike(state | {"values": state["values"][::-1]}, swapped):
         return RIGHT
-    return Verdict("declined", f"{why}; unverified") if merged.verified is False else Verdict("wrong", why)
+    return _miss(why, ["unverified"] if merged.verified is False else list(filter(_is_doubt, merged.warnings)))
+
+
+def _is_doubt(warning: str) -> bool:
+    return warning.startswith("unverified") or "FreeCAD may" in warning
+
+
+def _miss(why: str, doubts: Sequence[str]) -> Verdict:
+    return Verdict("declined", f"{why}; {doubts[0]}") if doubts else Verdict("wrong", why)
 
 
 def _unlike(state: State, trial: Trial) -> str:

@@ -43,21 +43,19 @@ def draw(path, seed, count, types, tried):
 
 
 def edit(path, changes, out):
-    """Make the edits and save the result. Each value is read at the start, and just before and after its own edit."""
-    document = FreeCAD.openDocument(path)
-    answer = {"old": [read(document, change) for change in changes], "met": [], "taken": []}
-    for change in changes:
-        if answer["taken"]:
-            document.recompute()
-        answer["met"].append(read(document, change))
-        try:
-            run(document, change["python"])
-        except Exception as error:
-            return answer | {"rejected": str(error)}
-        answer["taken"].append(read(document, change))
+    """Make the last of the edits and save the result. Its value is also read just before and after it is made."""
+    document, change = FreeCAD.openDocument(path), changes[-1]
+    if document.getProgramVersion().startswith("0."):  # as FreeCAD asks its user to, so that faces get their names
+        recompute(document)
+    old = read(document, change)
+    try:
+        run(document, change["python"])
+    except Exception as error:
+        return {"old": old, "rejected": str(error)}
+    taken = read(document, change)
     recompute(document)
     document.saveCopy(out)
-    return answer | {"after": state(document, changes)}
+    return {"old": old, "taken": taken, "after": state(document, changes)}
 
 
 def reopen(path, changes, everything=True):
