@@ -26,8 +26,6 @@ from tools.differential.cases import CHECKS, Case
 from tools.differential.oracle import Oracle
 from tools.differential.run import Run
 
-LARGEST = 200_000  # bytes of a real document; the few larger ones would take most of the time
-
 
 @contextmanager
 def workplace() -> Iterator[tuple[Oracle, Path]]:
@@ -39,7 +37,6 @@ def workplace() -> Iterator[tuple[Oracle, Path]]:
 def work(given: argparse.Namespace, job: int) -> tuple[list[dict[str, Any]], set[str], list[str]]:
     """One process's share: a row for each edit, the properties on offer, and the documents that were of no use."""
     real = sorted(path for folder in given.real for path in folder.rglob("*") if path.suffix.lower() == ".fcstd")
-    real = [path for path in real if path.stat().st_size <= LARGEST]
     rows = []
     with workplace() as (oracle, folder), (given.folder / f"edits-{job}.jsonl").open("w", buffering=1) as log:
         run = Run(oracle, folder, f"{given.seed}/{job}", real)

@@ -15,7 +15,8 @@ from tools.differential.checks import Base, Edit, Trial, Verdict
 from tools.differential.oracle import NoAnswer, Oracle
 
 EDITS_A_DOCUMENT = 10
-REAL_SHARE = 0.2  # of the documents, where real ones are given
+REAL_SHARE = 0.3  # of the new documents, where real ones are given
+FURTHER_SHARE = 0.4  # of the documents are the last one with one of its edits, so that options meet each other
 
 
 @dataclass
@@ -41,6 +42,7 @@ class Run:
         self.tried: Counter[str] = Counter()
         self.offered: set[str] = set()
         self.unusable: list[str] = []  # the documents that FreeCAD itself fails, with the reason
+        self._reshaped: tuple[str, Path] | None = None  # the source and file of the last sound edit of a solid
 
     def results(self) -> Iterator[Result]:
         for number in count():
@@ -64,6 +66,9 @@ class Run:
     def _document(self, seed: str) -> tuple[str, Path]:
         """Half of the real documents are taken as their authors saved them, and half as this FreeCAD saves them."""
         rng, base = Random(seed), self.folder / "base.FCStd"
+        reshaped, self._reshaped = self._reshaped, None
+        if reshaped and rng.random() < FURTHER_SHARE:
+            return reshaped[0], reshaped[1].replace(base)
         if not self.real or rng.random() > REAL_SHARE:
             return self.oracle.ask("generate", seed=seed, out=base), base
         path = rng.choice(self.real)
@@ -83,6 +88,8 @@ class Run:
                 result.changes_a_solid, result.breaks = trial.changes_a_solid, trial.breaks
                 if not trial.changes_a_solid:
                     self.tried[edit["kind"].rpartition(".")[2]] += 1
+                elif not trial.breaks:
+                    self._reshaped = source, trial.saved
                 checks = {check: [trial] for check in ("diff", "build", "set")}
                 if not trial.breaks and waiting:
                     checks["merge"], waiting = [waiting, trial], None

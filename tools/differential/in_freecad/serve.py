@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import time
 import traceback
 from collections import Counter
 from pathlib import Path
@@ -17,6 +18,8 @@ sys.path += [str(HERE), str(ROOT / "benchmarks/in_freecad"), str(ROOT / "tests/g
 import documents  # noqa: E402
 import edits  # noqa: E402
 from states import failures, read, recompute, run, state  # noqa: E402
+
+RECOMPUTING = 1.2  # seconds of CPU for one recompute after each edit: a slow document gets fewer edits
 
 
 def generate(seed, out):
@@ -34,10 +37,11 @@ def resave(path, out):
 
 def draw(path, seed, count, types, tried):
     """Random edits of a document, and each `type.property` that it offers. None if FreeCAD fails it as it is."""
-    document = FreeCAD.openDocument(path)
+    document, start = FreeCAD.openDocument(path), time.process_time()
     recompute(document)
     if failures(document):
         return None
+    count = max(1, min(count, int(RECOMPUTING / (time.process_time() - start))))
     editor = edits.Editor(document, Random(seed), types, Counter(tried))
     return {"edits": [editor.draw() for _ in range(count)], "offered": [edits.key(*pair) for pair in editor.pairs]}
 
