@@ -135,6 +135,7 @@ class Job(View):
         self.feature = feature
         self.context = context
         self.previous = previous
+        self.notes: list[Note] = []  # for whatever the builder calls to leave a warning in
 
     def previous_shape(self) -> Shape | None:
         """The solid before this feature. A builder that reads it is run again after every earlier edit."""

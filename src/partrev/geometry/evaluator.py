@@ -6,7 +6,7 @@ import contextlib
 import os
 import traceback
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cached_property
 from importlib import import_module
 from typing import Any, TypeAlias
@@ -263,7 +263,8 @@ class Evaluator:
             builder = self.rules.builder(feature)
             if builder is None:
                 raise Unsupported(f"partrev does not rebuild {feature.type or feature.kind}")
-            return builder(job), ""
+            built = builder(job)
+            return replace(built, notes=(*built.notes, *job.notes)), ""
         except Unsupported as why:
             try:
                 return self.rules.from_saved(job), why.message

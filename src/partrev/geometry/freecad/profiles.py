@@ -3,11 +3,12 @@
 from partrev.geometry.builder import Job
 from partrev.geometry.errors import BuildError
 from partrev.geometry.freecad.axes import Z, flat
+from partrev.geometry.freecad.face_makers import make_faces
 from partrev.geometry.freecad.options import is_flat
 from partrev.geometry.freecad.sketch.outlines import joined
 from partrev.geometry.freecad.targets import Target, gathered, target, targets
-from partrev.geometry.naming import carry
-from partrev.geometry.ops import profiles
+from partrev.geometry.measures import centroid, length
+from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape
 from partrev.geometry.topology import EDGE, gather, leaves
 from partrev.model.frame import Vector
@@ -18,19 +19,30 @@ def wired(shape: Shape) -> Shape:
     return joined(shape) if any(member.ShapeType() == EDGE for member in leaves(shape.topo)) else shape
 
 
-def filled(owner: str, shape: Shape) -> Shape:
-    """Its faces; or those inside its closed wires."""
+def filled(owner: str, shape: Shape, maker: str = "Bullseye") -> Shape:
+    """Its faces; or those that one of FreeCAD's face makers puts in its wires."""
     if shape.faces:
         return shape.part(gather(shape.faces)) if shape.solids else shape
     outline = wired(shape)
-    return profiles.faces(owner, carry(None, [outline], owner, gather(outline.wires)))
+    return make_faces(owner, outline.part(gather(outline.wires)), maker)
 
 
 def profile_faces(job: Job) -> Shape:
     picked = targets(job, job.feature, "Profile", required=True)
-    if not job.feature.value("AllowMultiFace"):
-        picked = [picked[0].whole if is_flat(picked[0].feature) else picked[0]]
-    return filled(job.feature.name, gathered(picked))
+    several, drawn = job.feature.value("AllowMultiFace"), is_flat(picked[0].feature)
+    source = gathered(picked) if several else (picked[0].whole if drawn else picked[0]).shape()
+    faces = filled(job.feature.name, source, "Bullseye" if several else "Cheese")
+    if not source.faces:
+        warn_if_unsound(job, source, faces)
+    return faces if several or drawn else faces.part(faces.faces[0])
+
+
+def warn_if_unsound(job: Job, outline: Shape, faces: Shape) -> None:
+    """Each version of the kernel makes something else of an invalid face, or of an edge that is drawn twice."""
+    marks = {tuple(round(part, 5) for part in (*centroid(edge), length(edge))) for edge in outline.edges}
+    if not faces.valid or len(marks) < len(outline.edges):
+        text = "its outlines overlap, so partrev cannot tell that FreeCAD gives this solid"
+        job.notes.append(Note(text, "Trim the outlines so that none lies on another.", code="overlap"))
 
 
 def profile_normal(job: Job, faces: Shape) -> Vector:

@@ -12,22 +12,21 @@ from partrev.geometry.errors import BuildError
 from partrev.geometry.faces.vectors import scale
 from partrev.geometry.freecad.alignment import CIRCLE
 from partrev.geometry.freecad.axes import Z, axis_of, flat, plane_at
-from partrev.geometry.freecad.design.body import combined, refined, together
+from partrev.geometry.freecad.design.body import combined, refined
 from partrev.geometry.freecad.design.dressups import measured_from
+from partrev.geometry.freecad.face_makers import MAKERS, make_faces
 from partrev.geometry.freecad.options import choice, is_flat, require, word
 from partrev.geometry.freecad.primitives import stretched
-from partrev.geometry.freecad.profiles import filled, path, wired
+from partrev.geometry.freecad.profiles import filled, path, warn_if_unsound, wired
 from partrev.geometry.freecad.sweeping import CORNERS, lofted, swept
 from partrev.geometry.freecad.taper import offset_outlines, tapered
-from partrev.geometry.freecad.targets import Target, locate, target, targets
+from partrev.geometry.freecad.targets import Target, gathered, locate, target, targets
 from partrev.geometry.freecad.thickening import thickened
 from partrev.geometry.ops import booleans, dressups, extrusions, patterns, sweeps
 from partrev.geometry.shape import Shape, compound
 from partrev.geometry.topology import COMPOUND, Topo, children, point_along, shift_of
 from partrev.model.feature import Value
 from partrev.model.frame import Vector
-
-_FACE_MAKERS = tuple(f"Part::FaceMaker{name}" for name in ("Bullseye", "Cheese", "Extrusion", "Simple"))
 
 
 def boolean(job: Job) -> Shape:
@@ -52,12 +51,14 @@ def gathering(job: Job) -> Shape:
 
 
 def face(job: Job) -> Shape:
-    return _faces(job, compound(each.shape() for each in targets(job, job.feature, "Sources")))
+    return _faces(job, gathered(targets(job, job.feature, "Sources", required=True)))
 
 
 def extrusion(job: Job) -> Shape:
     feature, base = job.feature, target(job, job.feature, "Base")
-    profile = _faces(job, base.shape()) if feature.value("Solid") else base.shape()
+    profile = base.shape()
+    if feature.value("Solid") and not profile.faces:
+        profile = _faces(job, profile)
     direction = scale(_direction(job, base), -1 if feature.value("Reversed") else 1)
     ahead, behind = feature.value("LengthFwd", 0), feature.value("LengthRev", 0)
     if not math.hypot(*direction) > 1e-7:
@@ -92,16 +93,23 @@ def _sense(edge: Topo) -> int:
 
 
 def _faces(job: Job, shape: Shape) -> Shape:
-    name = job.feature.name
-    if word(job.feature, "FaceMakerClass", *_FACE_MAKERS).endswith("Simple") and not shape.faces:
-        outline = wired(shape)
-        return together([filled(name, outline.part(wire)) for wire in outline.wires])
-    return filled(name, shape)
+    faces = make_faces(job.feature.name, shape, _face_maker(job))
+    warn_if_unsound(job, shape, faces)
+    return faces
+
+
+def _face_maker(job: Job) -> str:
+    """The class decides, whatever mode was saved beside it. A new mode brings its own class."""
+    feature = job.feature
+    saved = job.before.definition(feature.name) or feature
+    if feature.value("FaceMakerMode") != saved.value("FaceMakerMode"):
+        return word(feature, "FaceMakerMode", *MAKERS)
+    return choice(feature, "FaceMakerClass", {f"Part::FaceMaker{maker}": maker for maker in MAKERS})
 
 
 def revolution(job: Job) -> Shape:
     feature, source = job.feature, target(job, job.feature, "Source").shape()
-    if feature.value("Solid"):
+    if feature.value("Solid") and not source.faces:
         source = _faces(job, source) if feature.value("FaceMakerClass") else filled(feature.name, source)
     point, axis, angle = feature.value("Base"), feature.value("Axis"), feature.value("Angle")
     if "AxisLink" in feature.inputs:

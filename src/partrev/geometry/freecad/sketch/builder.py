@@ -29,5 +29,10 @@ def sketch(job: Job) -> Built:
     edges = named_edges((topo, f"{feature.name}/{name}") for topo, name in drawn if topo.ShapeType() == EDGE)
     points = [Shape(topo) for topo, _ in drawn if topo.ShapeType() != EDGE]
     axes = [[each["start"], each["end"]] for each in elements if each["construction"] and each["kind"] == "line"]
-    shape = compound([joined(edges), *points]).placed(frame) if drawn else None
-    return Built(shape, frame=frame, facts={"axes": axes}, notes=(_FREE,) * solution.free)
+    outlines = joined(edges)
+    members = [*map(outlines.part, outlines.wires), *points]
+    # As in FreeCAD, one outline is no compound: among other sources it can then be a hole.
+    shape = members[0] if len(members) == 1 and not points else compound(members)
+    return Built(
+        shape.placed(frame) if drawn else None, frame=frame, facts={"axes": axes}, notes=(_FREE,) * solution.free
+    )

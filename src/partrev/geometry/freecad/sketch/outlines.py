@@ -15,6 +15,7 @@ from OCP.gp import gp_Pnt
 from OCP.ShapeFix import ShapeFix_Wire
 from OCP.TopoDS import TopoDS_Vertex
 
+from partrev.geometry.freecad.face_makers import healed
 from partrev.geometry.measures import bounds
 from partrev.geometry.naming import carry, numbered
 from partrev.geometry.ops.profiles import plane_of
@@ -38,15 +39,17 @@ def joined(loose: Shape) -> Shape:
             meeting[corner].append(position)
     wires, taken = [], set()
     for first in range(len(edges)):
-        maker, waiting = BRepBuilderAPI_MakeWire(), [first]
+        maker, waiting, own = BRepBuilderAPI_MakeWire(), [first], []
         while waiting:
             if (position := heapq.heappop(waiting)) not in taken:
                 taken.add(position)
+                own.append(position)
                 maker.Add(_between(edges[position], *(corners[end] for end in ends[position])))
                 for other in (other for corner in ends[position] for other in meeting[corner]):
                     heapq.heappush(waiting, other)
         if maker.IsDone():
-            wires.append(_in_order(maker.Wire()))
+            branches = any(len(meeting[corner]) > 2 for position in own for corner in ends[position])
+            wires.append(healed(maker.Wire()) if branches else _in_order(maker.Wire()))
     return carry(None, [loose], "", gather(wires))
 
 
