@@ -53,6 +53,17 @@ def upgrade(saved: SavedObject, program: str) -> None:
         case "Part", "Extrusion":
             _when_absent(saved, "FaceMakerClass", "Part::FaceMakerExtrusion")
             _when_absent(saved, "FaceMakerMode", saved.word("FaceMakerClass").removeprefix("Part::FaceMaker"))
+            if _is_1_0(program):  # it alone tapered holes the way of the outline
+                _set(saved, "InnerWireTaper", "SameAsOuter")
+        case "Part", "MultiCommon" if _is_1_0(program):  # and met the first shape with the union of the others
+            _set(saved, "Behavior", "CommonOfFirstAndRest")
+        case "Part", "Face":
+            _when_absent(saved, "FaceMakerClass", "Part::FaceMakerCheese")
+        case "Part", "Revolution":
+            _when_absent(saved, "FaceMakerClass", "")
+        case "Part", "Circle" | "Ellipse" if "Angle0" in saved.parameters:  # they were counted from 0
+            _rename(saved, "Angle1", "Angle2")
+            _rename(saved, "Angle0", "Angle1")
         case "Sketcher", _:
             _sketch(saved)
         case "App", "MeasureDistance":
@@ -68,6 +79,10 @@ def upgrade(saved: SavedObject, program: str) -> None:
 def is_flipped(program: str, chamfer_type: Value) -> bool:
     """A chamfer's two sizes changed places in 1.0. Forks that go by year count as later, as in FreeCAD."""
     return re.match(r"0\.|$", program) is not None and chamfer_type not in (None, "Equal distance")
+
+
+def _is_1_0(program: str) -> bool:
+    return re.match(r"1\.0(?!\d)", program) is not None
 
 
 def _attachment(saved: SavedObject) -> None:
