@@ -2,10 +2,11 @@
 
 from partrev.geometry.builder import Built, Job, View
 from partrev.geometry.errors import BuildError, InputFailed
-from partrev.geometry.freecad.attachment_modes import MODES, Supports
+from partrev.geometry.freecad.attachment_modes import MODES, Supports, engines_of
 from partrev.geometry.freecad.axes import Y
 from partrev.geometry.freecad.options import choice
 from partrev.geometry.freecad.targets import targets
+from partrev.geometry.topology import VERTEX
 from partrev.model.feature import Feature
 from partrev.model.frame import Frame
 
@@ -18,7 +19,14 @@ def placement(view: View, feature: Feature) -> Frame:
     mode = feature.value("MapMode")
     supports = Supports(targets(view, feature, "AttachmentSupport"), feature.value("MapPathParameter", 0.0))
     offset = Frame.from_value(feature.value("AttachmentOffset", Frame().to_value()))
+    engine, engines = feature.value("AttacherEngine"), engines_of(mode)
+    if engine not in (None, *engines) and (mode in MODES or mode == "Translate"):
+        raise BuildError(
+            f"its {engine} has no mode {mode}", f"Pick another mode, or set AttacherEngine to {engines[0]}."
+        )
     if mode == "Translate":  # the one mode that keeps the object's own turn
+        if supports.shapes()[0].ShapeType() != VERTEX:
+            raise BuildError("its mode Translate needs a vertex", "Attach it again in FreeCAD.")
         return Frame(Frame(supports.point(0)).place(offset.position), feature.frame.rotation)
     rule = choice(feature, "MapMode", MODES)
     try:

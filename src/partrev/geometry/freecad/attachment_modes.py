@@ -10,12 +10,13 @@ from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
 from OCP.BRepExtrema import BRepExtrema_DistShapeShape
 from OCP.BRepGProp import BRepGProp
-from OCP.GeomAbs import GeomAbs_CurveType
 from OCP.GeomAPI import GeomAPI_ProjectPointOnCurve, GeomAPI_ProjectPointOnSurf
 from OCP.gp import gp_Ax1, gp_Ax3, gp_Dir, gp_Pnt, gp_Trsf, gp_Vec
 from OCP.GProp import GProp_GProps, GProp_PGProps
 from OCP.TopAbs import TopAbs_Orientation
 
+from partrev.geometry.errors import Unsupported
+from partrev.geometry.freecad.alignment import CIRCLE, LINE
 from partrev.geometry.freecad.axes import X, Y, Z, flat
 from partrev.geometry.freecad.targets import DATUMS, Target
 from partrev.geometry.topology import EDGE, FACE, SOLID, VERTEX, Elements, Topo, frame_of, gather, point_of, xyz
@@ -95,8 +96,10 @@ def _parallel_plane(supports: Supports) -> Frame:
 
 def _flat_face(supports: Supports) -> Frame:
     """The origin and the X axis follow the placement of the face's object."""
-    own = supports.targets[0].frame
-    point, normal = (gp_Vec(*each) for each in flat(supports.targets[0].geometry()))
+    own, support = supports.targets[0].frame, supports.targets[0].geometry()
+    if Elements(support, SOLID):
+        raise ValueError("a solid is not flat")
+    point, normal = (gp_Vec(*each) for each in flat(support))
     origin = gp_Vec(*own.position)
     x, y, z = (gp_Vec(*own.turn(axis)) for axis in (X, Y, Z))
     along_x, along_y, along_z = (round(normal.Dot(axis), 12) for axis in (x, y, z))
@@ -199,11 +202,17 @@ def _inertial_system(supports: Supports) -> Frame:
     properties = _inertia(supports)
     centre, principal = _vector(properties.CentreOfMass()), properties.PrincipalProperties()
     axes = [principal.FirstAxisOfInertia(), principal.SecondAxisOfInertia(), principal.ThirdAxisOfInertia()]
-    if not principal.HasSymmetryAxis():
-        return _frame(centre, axes[0], axes[1])
+    symmetric = _axis_of_symmetry(principal)
+    return _frame(centre, axes[0], axes[1]) if symmetric is None else _frame(centre, axes[symmetric])
+
+
+def _axis_of_symmetry(principal: Any) -> int | None:
+    """Which of the three principal axes it is. The other two are then arbitrary."""
+    if principal.HasSymmetryPoint():
+        raise ValueError("every axis is a principal one")
     a, b, c = principal.Moments()
     gaps = [abs(b - c), abs(c - a), abs(a - b)]
-    return _frame(centre, axes[gaps.index(min(gaps))])
+    return gaps.index(min(gaps)) if principal.HasSymmetryAxis() else None
 
 
 def _line(supports: Supports, point: Any, direction: Any) -> Frame:
@@ -217,11 +226,13 @@ def _two_points(supports: Supports) -> Frame:
     return _line(supports, a, b - a)
 
 
-def _axis_of_inertia(rank: str, supports: Supports) -> Frame:
+def _axis_of_inertia(rank: int, supports: Supports) -> Frame:
     properties = _inertia(supports)
-    return _line(
-        supports, properties.CentreOfMass(), getattr(properties.PrincipalProperties(), f"{rank}AxisOfInertia")()
-    )
+    principal = properties.PrincipalProperties()
+    if _axis_of_symmetry(principal) not in (None, rank):
+        raise ValueError("that axis is arbitrary")
+    axes = [principal.FirstAxisOfInertia(), principal.SecondAxisOfInertia(), principal.ThirdAxisOfInertia()]
+    return _line(supports, properties.CentreOfMass(), axes[rank])
 
 
 def _of_conic(name: str, supports: Supports) -> Frame:
@@ -252,8 +263,10 @@ def _middle(supports: Supports) -> Frame:
     shape = supports.shapes()[0]
     if shape.ShapeType() == VERTEX:
         return Frame(point_of(shape))
+    if shape.ShapeType() != EDGE or BRepAdaptor_Curve(shape).GetType() not in (LINE, CIRCLE):
+        raise Unsupported("partrev attaches only to the middle of a line or a circle", "Use another mode.")
     curve = BRepAdaptor_Curve(shape)
-    if curve.GetType() == GeomAbs_CurveType.GeomAbs_Circle:
+    if curve.GetType() == CIRCLE:
         origin, normal = _vector(curve.Circle().Location()), _vector(curve.Circle().Axis().Direction())
     else:
         origin, normal = _vector(curve.Value(sum(_span(curve)) / 2)), _vector(curve.Line().Direction())
@@ -287,10 +300,24 @@ MODES: dict[str, Callable[[Supports], Frame]] = {
     "TwoPointLine": _two_points,
     "IntersectionLine": _intersection,
     "ProximityLine": _proximity_line,
-    **{f"AxisOfInertia{n}": partial(_axis_of_inertia, rank) for n, rank in enumerate(("First", "Second", "Third"), 1)},
+    **{f"AxisOfInertia{rank + 1}": partial(_axis_of_inertia, rank) for rank in range(3)},
     **{f"{name}{n}": partial(_of_conic, f"{name}{n}") for name in ("Asymptote", "Directrix", "Focus") for n in (1, 2)},
     "Vertex": lambda supports: Frame(supports.point(0)),
     "CenterOfMass": lambda supports: Frame(xyz(_inertia(supports).CentreOfMass())),
     "ProximityPoint1": lambda supports: Frame(xyz(_nearest(supports)[0])),
     "ProximityPoint2": lambda supports: Frame(xyz(_nearest(supports)[1])),
 }
+
+_LINE_MODES = {"ObjectX", "ObjectY", "ObjectZ", "AxisOfCurvature", "Tangent", "Normal", "Binormal", "FaceNormal"}
+_LINE_MODES |= {
+    mode for mode in MODES if mode.endswith("Line") or mode.startswith(("AxisOf", "Asymptote", "Directrix"))
+}
+_POINT_MODES = {"ObjectOrigin", "OnEdge", "Vertex"}
+_POINT_MODES |= {mode for mode in MODES if mode.startswith(("CenterOf", "Focus", "ProximityPoint"))}
+
+
+def engines_of(mode: str) -> tuple[str, ...]:
+    """Those that know it. FreeCAD takes any mode for any engine, and fails at the recompute."""
+    if mode in _LINE_MODES:
+        return ("Engine Line",)
+    return ("Engine Point",) if mode in _POINT_MODES else ("Engine 3D", "Engine Plane")

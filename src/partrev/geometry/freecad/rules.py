@@ -69,6 +69,7 @@ class FreeCADRules(Rules):
             "parents": parents,
             "one solid": not (body and body.value("AllowCompound")),
             "before 1.0": old,
+            "drawn": feature.type == "App::Link" and feature.name in self.model.properties.get(MORE_OUTPUTS, ()),
             "sheets": self._sheets if feature.expressions else [],
         }
 

@@ -26,9 +26,7 @@ End = tuple[float, float]
 
 def tapered(owner: str, profile: Shape, direction: Vector, ends: list[End], *, holes_narrow: bool) -> Shape:
     """An angle above 0 widens the outline away from the profile. Faces make solids, and wires make shells."""
-    for _, angle in ends:
-        if not abs(angle) < 90:
-            raise BuildError(f"its taper is {angle:g}°", "Give it a taper between −90° and 90°.")
+    require_taper(*(angle for _, angle in ends))
 
     def skin(wire: Topo, sense: int = 1) -> Shape:
         outline = profile.part(wire)
@@ -48,6 +46,12 @@ def tapered(owner: str, profile: Shape, direction: Vector, ends: list[End], *, h
         return cut(owner, skin(outer), *holes)
 
     return compound(map(solid, profile.faces) if profile.faces else map(skin, profile.wires))
+
+
+def require_taper(*angles: float) -> None:
+    for angle in angles:
+        if not abs(angle) < 90:
+            raise BuildError(f"its taper is {angle:g}°", "Give it a taper between −90° and 90°.")
 
 
 def offset(owner: str, outline: Shape, distance: float, *, rounded: bool = False) -> Shape:

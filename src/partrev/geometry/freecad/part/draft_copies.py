@@ -6,12 +6,12 @@ from itertools import product
 from OCP.gp import gp_Vec
 
 from partrev.geometry.builder import Job
-from partrev.geometry.errors import BuildError, require_positive
+from partrev.geometry.errors import BuildError
 from partrev.geometry.faces.vectors import scale
 from partrev.geometry.freecad.axes import X, Y, Z
 from partrev.geometry.freecad.design.body import combined, together
 from partrev.geometry.freecad.options import word
-from partrev.geometry.freecad.part.links import visible
+from partrev.geometry.freecad.part.links import copy_at, visible
 from partrev.geometry.freecad.primitives import stretched
 from partrev.geometry.freecad.targets import target, targets
 from partrev.geometry.ops import booleans
@@ -31,7 +31,7 @@ def array(job: Job) -> Shape:
     kind = word(feature, "ArrayType", "ortho", "polar", "circular")
     moves = _grid(feature) if kind == "ortho" else (_ring if kind == "polar" else _rings)(feature, centre, axis)
     base = target(job, feature, "Base").shape()
-    shape = visible(feature, [base.placed(move).tagged(f"{feature.name}#{name}") for name, move in moves.items()])
+    shape = visible(feature, [copy_at(base, move).tagged(f"{feature.name}#{name}") for name, move in moves.items()])
     return _fused(feature, shape) if len(moves) > 1 else shape
 
 
@@ -59,7 +59,9 @@ def _limited(count: int) -> int:
 
 
 def _grid(feature: Feature) -> dict[str, Frame]:
-    counts = [max(1, feature.value(f"Number{axis}")) for axis in "XYZ"]
+    wanted = [feature.value(f"Number{axis}") for axis in "XYZ"]
+    # Draft's loops are nested, so none along one axis leaves one along each later axis too.
+    counts = [count if min(wanted[: at + 1]) > 0 else 1 for at, count in enumerate(wanted)]
     _limited(math.prod(counts))
     x, y, z = (gp_Vec(*feature.value(f"Interval{axis}")) for axis in "XYZ")
     return {f"{i}.{j}.{k}": Frame(xyz(x * i + y * j + z * k)) for i, j, k in product(*map(range, counts))}
@@ -68,12 +70,13 @@ def _grid(feature: Feature) -> dict[str, Frame]:
 def _ring(feature: Feature, centre: Vector, axis: Vector) -> dict[str, Frame]:
     count, angle = _limited(max(1, feature.value("NumberPolar"))), feature.value("Angle")
     step, rise = angle / (count if angle == 360 else max(1, count - 1)), feature.value("IntervalAxis", (0, 0, 0))
-    return {str(n): Frame(scale(rise, n)) * turning(centre, axis, step * n) for n in range(count)}
+    return {str(n): Frame(scale(rise, n)) * turning(centre, axis if any(axis) else Z, step * n) for n in range(count)}
 
 
 def _rings(feature: Feature, centre: Vector, axis: Vector) -> dict[str, Frame]:
     gap, pitch, symmetry = (feature.value(name) for name in ("RadialDistance", "TangentialDistance", "Symmetry"))
-    require_positive(tangential_distance=pitch)
+    if not pitch:
+        raise BuildError("its tangential distance is 0 mm", "Give it a distance above 0.")
     outward = gp_Vec(*axis).Crossed(gp_Vec(*(Y if axis[0] or axis[2] else X))).Normalized()
     moves = {"0": Frame()}
     for ring in range(1, _limited(feature.value("NumberCircles"))):

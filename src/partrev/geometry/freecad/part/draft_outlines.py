@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, product
 
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge
 from OCP.collections import HArray1_double, HArray1_gp_Pnt
@@ -12,35 +12,55 @@ from OCP.gp import gp_Pnt, gp_Vec
 
 from partrev.geometry.builder import Job
 from partrev.geometry.errors import BuildError, Unsupported
-from partrev.geometry.freecad.options import require, word
+from partrev.geometry.freecad.options import word
 from partrev.geometry.freecad.primitives import outline, oval, regular_corners
 from partrev.geometry.freecad.profiles import filled, wired
 from partrev.geometry.freecad.sketch.curves import kernel_array
 from partrev.geometry.naming import named_edges, numbered
 from partrev.geometry.ops import booleans, primitives
-from partrev.geometry.shape import Shape
-from partrev.geometry.topology import Topo
+from partrev.geometry.ops.patterns import MOST_COPIES
+from partrev.geometry.shape import Shape, compound
+from partrev.geometry.topology import Topo, xyz
 from partrev.model.feature import Feature
-from partrev.model.frame import Vector
+from partrev.model.frame import Frame, Vector
 
 
 def wire(job: Job) -> Shape:
     feature = job.feature
-    require(feature, Subdivisions=0)
     if "Base" in feature.inputs:
         raise Unsupported("partrev does not rebuild a Draft wire that is made from other objects")
     points = [(x, y, z) for x, y, z in feature.value("Points") or ()]
     corners = points[:1] + [point for last, point in pairwise(points) if math.dist(last, point) > 1e-6]
     meets = len(corners) > 2 and math.dist(corners[0], corners[-1]) <= 1e-6
-    return _polyline(
-        feature, corners[: len(corners) - meets], closed=len(corners) > 2 and (meets or feature.value("Closed"))
-    )
+    closed = len(corners) > 2 and (meets or feature.value("Closed"))
+    corners = _subdivided(corners[:-1] if meets else corners, feature.value("Subdivisions", 0) + 1, closed=closed)
+    return _polyline(feature, corners, closed=closed)
+
+
+def _subdivided(corners: list[Vector], pieces: int, *, closed: bool) -> list[Vector]:
+    if pieces <= 1:
+        return corners
+    _require_few(len(corners) * pieces)
+    route = [gp_Vec(*corner) for corner in ([*corners, corners[0]] if closed else corners)]
+    points = [xyz(start + (end - start) * (step / pieces)) for start, end in pairwise(route) for step in range(pieces)]
+    return points if closed else points + corners[-1:]
+
+
+def _require_few(count: int) -> None:
+    if count > MOST_COPIES:
+        raise BuildError(f"it is in {count} pieces", f"Give it at most {MOST_COPIES}.")
 
 
 def rectangle(job: Job) -> Shape:
-    require(job.feature, Rows=1, Columns=1)
-    length, height = job.feature.value("Length"), job.feature.value("Height")
-    return _polyline(job.feature, [(0, 0, 0), (length, 0, 0), (length, height, 0), (0, height, 0)], closed=True)
+    feature = job.feature
+    columns, rows = (max(1, feature.value(name, 1)) for name in ("Columns", "Rows"))
+    _require_few(columns * rows)
+    length, height = feature.value("Length") / columns, feature.value("Height") / rows
+    cell = _polyline(feature, [(0, 0, 0), (length, 0, 0), (length, height, 0), (0, height, 0)], closed=True)
+    if columns == rows == 1:
+        return cell
+    places = product(range(columns), range(rows))
+    return compound(cell.placed(Frame((i * length, j * height, 0))).tagged(f"{i}.{j}") for i, j in places)
 
 
 def polygon(job: Job) -> Shape:
@@ -64,7 +84,8 @@ def spline(job: Job) -> Shape:
     feature = job.feature
     points = feature.value("Points") or []
     closed = bool(feature.value("Closed")) and len(points) > 2
-    gaps = (math.dist(*pair) ** feature.value("Parameterization", 1) for pair in pairwise(points + points[:closed]))
+    power = min(max(feature.value("Parameterization", 1), 0), 1)
+    gaps = (math.dist(*pair) ** power for pair in pairwise(points + points[:closed]))
     try:
         poles = kernel_array(HArray1_gp_Pnt, [gp_Pnt(*point) for point in points])
         maker = GeomAPI_Interpolate(poles, kernel_array(HArray1_double, [0.0, *accumulate(gaps)]), closed, 1e-6)
@@ -86,12 +107,12 @@ def tube(job: Job) -> Shape:
 
 def _faced(feature: Feature, closed: Shape) -> Shape:
     with suppress(BuildError):  # an outline that is not flat stays a wire
-        return filled(feature.name, closed) if feature.value("MakeFace", True) else closed
+        return filled(feature.name, closed, "Simple") if feature.value("MakeFace", True) else closed
     return closed
 
 
 def _polyline(feature: Feature, corners: list[Vector], *, closed: bool) -> Shape:
-    radius, chamfer = feature.value("FilletRadius", 0), feature.value("ChamferSize", 0)
+    radius, chamfer = (max(0, feature.value(name, 0)) for name in ("FilletRadius", "ChamferSize"))
     if radius and chamfer:
         raise Unsupported("partrev does not rebuild an outline with both chamfers and fillets")
     shape = outline(feature.name, corners, closed=closed)

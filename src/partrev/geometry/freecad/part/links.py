@@ -1,32 +1,78 @@
 """Links, their arrays, and the containers that they may lead to."""
 
-from partrev.geometry.builder import Built, Job
+from partrev.geometry.builder import Built, Job, View
+from partrev.geometry.errors import BuildError
+from partrev.geometry.freecad.design.body import together
 from partrev.geometry.freecad.primitives import stretched
-from partrev.geometry.freecad.targets import DATUMS, Target, targets
+from partrev.geometry.freecad.targets import DATUMS, Target, target, targets
+from partrev.geometry.ops.patterns import MOST_COPIES
 from partrev.geometry.shape import Shape, compound
 from partrev.model.feature import Feature
 from partrev.model.frame import Frame, Vector
 
+_UNSCALED = (1.0, 1.0, 1.0)
+
 
 def link(job: Job) -> Shape:
     feature = job.feature
-    if not feature.value("ElementCount"):
-        return stretched(_linked(job), _scale(job)).tagged(feature.name)
-    if "ElementList" in feature.inputs:
-        return members(job)
-    source, count = _linked(job), feature.value("ElementCount")
-    frames = [Frame.from_value(each) for each in feature.value("PlacementList", [])][:count]
-    scales = [*feature.value("ScaleList", []), *[(1, 1, 1)] * len(frames)]
-    copies = (stretched(source, scale).placed(frame) for frame, scale in zip(frames, scales, strict=False))
-    return stretched(
-        visible(feature, [copy.tagged(f"{feature.name}#{at}") for at, copy in enumerate(copies)]), _scale(job)
-    )
+    count = feature.value("ElementCount", 0)
+    if count <= 0:
+        return stretched(_linked(job), _scale(job, feature)).tagged(feature.name)
+    if count > MOST_COPIES:
+        raise BuildError(f"it has {count} elements", f"Give it at most {MOST_COPIES}.")
+    source = _linked(job)
+    copies = [
+        _element(job, source, frame, scale).tagged(f"{feature.name}#{at}")
+        for at, (frame, scale) in enumerate(_elements(job, count))
+    ]
+    return stretched(visible(feature, copies), _scale(job, feature))
+
+
+def _elements(job: Job, count: int) -> list[tuple[Frame, Vector]]:
+    """The placement and scale of each. They are objects while they are shown, and otherwise rows of two lists."""
+    feature = job.feature
+    objects = [each.feature for each in targets(job, feature, "ElementList")]
+    for each in objects:
+        if each.value("LinkTransform") != (job.before.definition(each.name) or each).value("LinkTransform"):
+            raise BuildError(f"the LinkTransform of {each.name} follows its own", f"Set that of {feature.name}.")
+    frames = [each.frame for each in objects] or [Frame.from_value(each) for each in feature.value("PlacementList", [])]
+    scales = [_scale(job, each) for each in objects] or list(feature.value("ScaleList", []))
+    if feature.value("ShowElement") and not objects:
+        scales = [(x, x, x) for x, _, _ in scales]  # a new element takes only one factor
+    saved = job.before.definition(feature.name) or feature
+    is_resized = any(feature.value(name) != saved.value(name) for name in ("ElementCount", "ShowElement"))
+    for at in range(len(frames), count):  # FreeCAD lays new elements out on a grid of 1 mm
+        frames.append(Frame((at % 10, at // 10 % 10, at // 100)) if is_resized else Frame())
+    scales += [_UNSCALED] * (count - len(scales))
+    return list(zip(frames[:count], scales[:count], strict=True))
+
+
+def _element(job: Job, source: Shape, frame: Frame, scale: Vector) -> Shape:
+    """As it is drawn; or as FreeCAD hands it to another shape, which is otherwise in two respects.
+
+    Unless it is distorted, an element that is an object loses its scale there, and LinkTransform puts the source's
+    placement in front of the element's.
+    """
+    feature = job.feature
+    is_object = feature.value("ShowElement")
+    is_distorted = len(set(_scale(job, feature))) > 1 or (len(set(scale)) > 1 and not is_object)
+    if job.context["drawn"] or is_distorted:
+        return copy_at(stretched(source, scale), frame)
+    own = target(job, feature, "LinkedObject").frame if feature.value("LinkTransform") else Frame()
+    if is_object:
+        return copy_at(source, own * frame * own.inverse())
+    return copy_at(stretched(source, scale), own * frame)
+
+
+def copy_at(shape: Shape, frame: Frame) -> Shape:
+    """A compound counts one shape in one place only once, however often it holds it."""
+    return shape.copied(geometry=False) if frame == Frame() else shape.placed(frame)
 
 
 def members(job: Job) -> Shape:
-    """The elements of a link array or link group."""
+    """The elements of a link group."""
     shapes = [each.shape() for each in targets(job, job.feature, "ElementList")]
-    return stretched(visible(job.feature, shapes), _scale(job))
+    return stretched(visible(job.feature, shapes), _scale(job, job.feature))
 
 
 def container(job: Job) -> Built:
@@ -44,14 +90,14 @@ def visible(array: Feature, copies: list[Shape]) -> Shape:
 def _linked(job: Job) -> Shape:
     picked = targets(job, job.feature, "LinkedObject", required=True)
     keeps_placement = job.feature.value("LinkTransform")
-    return compound(each.shape() if keeps_placement else each.unplaced() for each in picked)
+    return together([each.shape() if keeps_placement else each.unplaced() for each in picked])
 
 
-def _scale(job: Job) -> Vector:
+def _scale(view: View, feature: Feature) -> Vector:
     """FreeCAD copies a new Scale into ScaleVector."""
-    even = job.feature.value("Scale", 1)
-    edited = (job.before.definition(job.feature.name) or job.feature).value("Scale", 1) != even
-    x, y, z = [even] * 3 if edited else job.feature.value("ScaleVector", (1, 1, 1))
+    even = feature.value("Scale", 1)
+    edited = (view.before.definition(feature.name) or feature).value("Scale", 1) != even
+    x, y, z = [even] * 3 if edited else feature.value("ScaleVector", _UNSCALED)
     return (x, y, z)
 
 

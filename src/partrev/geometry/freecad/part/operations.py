@@ -19,12 +19,12 @@ from partrev.geometry.freecad.options import choice, is_flat, require, word
 from partrev.geometry.freecad.primitives import stretched
 from partrev.geometry.freecad.profiles import filled, path, warn_if_unsound, wired
 from partrev.geometry.freecad.sweeping import CORNERS, lofted, swept
-from partrev.geometry.freecad.taper import offset_outlines, tapered
+from partrev.geometry.freecad.taper import offset_outlines, require_taper, tapered
 from partrev.geometry.freecad.targets import Target, gathered, locate, target, targets
 from partrev.geometry.freecad.thickening import thickened
 from partrev.geometry.ops import booleans, dressups, extrusions, patterns, sweeps
 from partrev.geometry.shape import Shape, compound
-from partrev.geometry.topology import COMPOUND, Topo, children, point_along, shift_of
+from partrev.geometry.topology import COMPOUND, WIRE, Topo, children, gather, point_along, shift_of
 from partrev.model.feature import Value
 from partrev.model.frame import Vector
 
@@ -68,6 +68,9 @@ def extrusion(job: Job) -> Shape:
     if feature.value("Symmetric"):
         ahead = behind = ahead / 2
     if feature.value("TaperAngle") or feature.value("TaperAngleRev"):
+        require_taper(feature.value("TaperAngle", 0), feature.value("TaperAngleRev", 0))
+        if profile.faces and not feature.value("Solid"):  # only a taper turns a face into a shell
+            profile = profile.part(gather(profile.wires))
         sides = ((-1, behind, feature.value("TaperAngleRev", 0)), (1, ahead, feature.value("TaperAngle")))
         ends = [(sense * reach, angle if reach > 0 else -angle) for sense, reach, angle in sides if reach]
         narrow = choice(feature, "InnerWireTaper", {"Inverted": True, "SameAsOuter": False})
@@ -188,7 +191,8 @@ def thickness(job: Job) -> Shape:
     if len(shape.solids) != 1 or not first.element:
         raise BuildError("it needs one solid, and a face to open it at", "Pick the faces again.")
     openings = [face for each in targets(job, job.feature, "Faces") for face in each.pieces()]
-    return thickened(job.feature, shape, job.feature.value("Value"), openings).placed(first.outer)
+    wall = thickened(job.feature, shape, job.feature.value("Value"), openings)
+    return first.whole.unplaced() if wall is shape else wall.placed(first.outer)  # its own placement takes over
 
 
 def offset(job: Job) -> Shape:
@@ -198,10 +202,24 @@ def offset(job: Job) -> Shape:
 
 def flat_offset(job: Job) -> Shape:
     feature = job.feature
-    require(feature, Fill=False, Intersection=False)
+    picked, distance = target(job, feature, "Source"), feature.value("Value")
+    source = wired(picked.shape())
+    if feature.value("Mode") == "RectoVerso":
+        raise BuildError("a flat offset has no mode RectoVerso", "Set Mode to Pipe or Skin.")
+    if not source.faces:
+        require(feature, Mode="Pipe")  # Skin opens even a closed outline
+    if len(source.wires) > 1:
+        require(feature, Intersection=False)
+    if abs(distance) < 1e-7:
+        if feature.value("Fill"):
+            raise BuildError("its offset is 0 mm, so there is nothing to fill", "Give it an offset.")
+        return picked.unplaced() if source.topo.ShapeType() == WIRE else source
     rounded = choice(feature, "Join", {"Arc": True, "Intersection": False})
-    source = wired(target(job, feature, "Source").shape())
-    return offset_outlines(feature.name, source, feature.value("Value"), rounded=rounded)
+    moved = offset_outlines(feature.name, source, distance, rounded=rounded)
+    if not feature.value("Fill"):
+        return moved
+    rims = compound([source.part(gather(source.wires)), moved.part(gather(moved.wires)).tagged(feature.name)])
+    return filled(feature.name, rims)
 
 
 def refine(job: Job) -> Shape:
