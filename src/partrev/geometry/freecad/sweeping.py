@@ -85,7 +85,8 @@ def lofted(feature: Feature, sections: list[Shape], *, solid: bool = True) -> Sh
 
 
 def is_ring(loft: Feature, sections: list[Shape]) -> bool:
-    return bool(loft.value("Closed")) and len(sections) > 2
+    """FreeCAD leaves a loft open that ends in a point."""
+    return bool(loft.value("Closed")) and len(sections) > 2 and bool(sections[-1].wires)
 
 
 def helix(owner: str, radii: tuple[float, float], height: float, turns: float, span: float, *, left: bool) -> Shape:

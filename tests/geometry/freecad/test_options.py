@@ -1,0 +1,74 @@
+"""Where FreeCAD 1.1.3 fails a Part object, or changes it on opening the file, so do we."""
+
+import math
+import re
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import partrev
+from partrev import formats
+from tests.geometry.freecad.test_guards import built, setting
+
+FIXTURES = Path(__file__).with_name("fixtures")
+
+
+def rewritten(folder, document, change):
+    path = folder / f"{document}.FCStd"
+    with zipfile.ZipFile(FIXTURES / path.name) as old, zipfile.ZipFile(path, "w") as new:
+        for member in old.namelist():
+            new.writestr(member, change(old.read(member).decode()) if member == "Document.xml" else old.read(member))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("document", "name", "values", "cause"),
+    [
+        ("attachments", "FlatFace", {"AttacherEngine": "Engine Line"}, "has no mode FlatFace"),
+        ("attachments", "FlatFace", {"MapMode": "CenterOfMass"}, "has no mode CenterOfMass"),
+        ("attachments", "NormalToEdge", {"MapMode": "Translate"}, "needs a vertex"),
+        ("attachments", "ObjectXY", {"MapMode": "FlatFace"}, "cannot be attached"),
+        ("attachments", "Translate", {"MapMode": "InertialCS"}, "cannot be attached"),
+        ("operations", "Padded", {"Join": "Tangent"}, "tangent joins"),
+        ("operations", "Padded", {"Value": 0}, "0 mm"),
+        ("operations", "Offset2D", {"Mode": "RectoVerso"}, "no mode RectoVerso"),
+        ("operations", "FromFace", {"TaperAngleRev": 100}, "100°"),
+        ("outlines", "Island", {"FaceMakerClass": "Part::FaceMakerCheese"}, "within a hole"),
+    ],
+)
+def test_what_freecad_fails_fails(document, name, values, cause):
+    outcome = built(document, name, setting(name, **values))
+    assert cause in next(note.text for note in outcome.notes if note.feature == name and note.fails)
+    assert not outcome.solids
+
+
+def test_an_outline_drawn_twice_is_a_doubt():
+    def twice(feature):
+        return setting("BowSketch001", Geometry=feature.value("Geometry", []) * 2)(feature)
+
+    assert "overlap" in [note.code for note in built("outlines", "BowPocket", twice).notes]
+
+
+def test_a_taper_saved_by_1_0_widens_its_holes_too(tmp_path):
+    def saved_by_1_0(text):
+        text = re.sub(r'<Property name="InnerWireTaper".*?</Property>', "", text, flags=re.DOTALL)
+        return re.sub(r'ProgramVersion="[^"]*"', 'ProgramVersion="1.0R39109 (Git)"', text)
+
+    def hole(sense):
+        radii = ((5, 3 + sense * 5 * math.tan(math.radians(8))), (3, 3 - sense * 3 * math.tan(math.radians(5))))
+        return sum(math.pi * height / 3 * (9 + 3 * radius + radius**2) for height, radius in radii)
+
+    path = rewritten(tmp_path, "operations", saved_by_1_0)
+    old, new = (partrev.build(each, until="Tapered").solids[0].volume for each in (path, FIXTURES / path.name))
+    assert new - old == pytest.approx(hole(1) - hole(-1))
+    assert formats.read(path.read_bytes(), path.name).model["MultiCommon"].value("Behavior") == "CommonOfFirstAndRest"
+
+
+def test_the_angles_of_an_old_arc_count_from_0(tmp_path):
+    def counted_from_0(text):
+        return text.replace('name="Angle1"', 'name="Angle0"').replace('name="Angle2"', 'name="Angle1"')
+
+    path = rewritten(tmp_path, "operations", counted_from_0)
+    circle = formats.read(path.read_bytes(), path.name).model["Wire"]
+    assert (circle.value("Angle1"), circle.value("Angle2")) == (0, 360)
