@@ -1,5 +1,6 @@
 """Nothing is passed off as rebuilt: what is stored, stale, lost or different is named."""
 
+import json
 import math
 from dataclasses import replace
 from pathlib import Path
@@ -54,8 +55,17 @@ def test_saved_solids_play_no_part_in_a_rebuild():
     assert not outcome.stored
 
 
-def test_an_edge_cannot_be_told_without_the_shape_that_it_is_counted_in():
-    outcome = built("dressups", "Round", shapes=lambda saved: {})
+def test_without_saved_shapes_a_solid_is_freecads_or_fails_by_name():
+    answers = json.loads((FIXTURES / "answers.json").read_text())["dressups"]["saved"]
+    outcome = built("dressups", None, shapes=lambda saved: {})
+    for solid in outcome.solids:
+        assert (solid.volume, *solid.centroid) == pytest.approx(answers[solid.name], rel=1e-5, abs=2e-4)
+    assert "Round" in [solid.name for solid in outcome.solids]
+    assert {note.feature for note in outcome.notes if note.code == "unchecked"} == answers.keys() - set(outcome.unbuilt)
+
+
+def test_an_edge_is_not_taken_by_its_number_where_freecad_numbers_otherwise():
+    outcome = built("dressups", "Round", setting("RoundPad", SideType="Two sides"), shapes=lambda saved: {})
     assert "no saved shape of RoundPad" in failures(outcome)["RoundFillet"]
 
 

@@ -53,7 +53,8 @@ def _compared(view: View, output: str, needs: Callable[[str], Iterable[str]]) ->
         return
     shape = view.shape(output)
     if shape and shape.solids and not view.saved(output):
-        yield Note("it is not checked, since the file holds no saved shape for it", code="unchecked")
+        hint = "Faces and edges are then taken by their numbers alone. Recompute and save the file in FreeCAD."
+        yield Note("it is not checked, since the file holds no saved shape for it", hint, code="unchecked")
     if shape and difference and _same_volume(shape, saved_shape(view.saved(output) or b"")):
         yield Note(f"{difference}; measured finely, the two are one solid", code="measure")
         return

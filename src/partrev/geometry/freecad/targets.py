@@ -16,6 +16,7 @@ from partrev.geometry.errors import BuildError, Unsupported
 from partrev.geometry.freecad.alignment import aligned
 from partrev.geometry.freecad.matching import NEAR, counterparts, saved_shape
 from partrev.geometry.freecad.options import type_of
+from partrev.geometry.freecad.replay import replayed
 from partrev.geometry.freecad.sketch.outlines import loose_vertices, regions
 from partrev.geometry.naming import numbered
 from partrev.geometry.shape import Shape, compound
@@ -87,9 +88,16 @@ class Target:
         if self.element.startswith("?"):
             raise BuildError(f"FreeCAD had already lost its {self.element[1:]} of {name}", _PICK_AGAIN)
         data = self.view.saved(name + ".InternalShape" * self.element.startswith("Internal"))
-        if not data:
+        if data:
+            return saved_shape(data)
+        stand_in = None if self.element.startswith("Internal") else self._stand_in
+        if stand_in is None:
             raise BuildError(f"the file holds no saved shape of {name}, to tell which is {self.element}", _PICK_AGAIN)
-        return saved_shape(data)
+        return stand_in
+
+    @cached_property
+    def _stand_in(self) -> Shape | None:
+        return replayed(self.view.before, self.feature.name, self.element)
 
     def sibling(self, saved: Topo) -> Target:
         """Another face or edge of the same saved shape."""
