@@ -12,7 +12,10 @@ from pathlib import Path
 from benchmarks.asking_freecad import ask
 from benchmarks.expressions import agree
 from partrev import formats
+from partrev.model.errors import PartrevError
 from partrev.model.expressions import recompute
+from partrev.model.expressions.grammar import check_typed
+from partrev.model.expressions.parser import parse
 from partrev.model.units import quantity
 
 # Column B has a gap, C has text and a gap, and D has a truth value.
@@ -62,6 +65,7 @@ FORMS = {
         {aggregate}({length}; {length}) ¦ {aggregate}(E1:E4) ¦ parsequant(str({length})) ¦ {length} / mm * 1 cm
         vlinedist({vector}; {vector}; {vector}) ¦ vplanedist({vector}; {vector}; {vector})
         | 1 mm ¦ 2.5 mm ¦ 0.3 cm ¦ 1 in ¦ 0 mm ¦ 1' 2" ¦ 3 thou ¦ 0.01 m ¦ 6 mm^2 / 2 mm ¦ 2 mm / s * 3 s ¦ Sheet.E1
+        8 (mm^2 / cm)
         Sheet.E2 ¦ Box.Length ¦ Vars.Size ¦ Link.Size ¦ Vars.Point.x ¦ Box.Placement.Base.z ¦ Box._self.Width
         parsequant(<<1/2 in>>) ¦ parsequant(<<1 ft 2 in>>) ¦ parsequant(<<2 * 3 mm>>) ¦ parsequant(<<1,5 mm>>)""",
     "angle": """{angle} + {angle} ¦ {angle} * {plain} ¦ -{angle} ¦ {angle} % {angle} ¦ asin({small}) ¦ acos({small})
@@ -100,6 +104,10 @@ FORMS = {
         Sheet.cells[<<{range}>>] ¦ Sheet.cells[<<{range}>>][{small}:] ¦ {list} + {list}
         | Sheet.cells[<<A1:|>>] ¦ Sheet.cells[<<A1:->>] ¦ Sheet.cells[<<B1:|>>] ¦ Vars.Steps ¦ Vars.Teeth""",
     "any": "{plain} ¦ {length} ¦ {angle} ¦ {text} ¦ {truth} ¦ {vector} ¦ {list} | 2 ¦ 2 mm ¦ <<a>> ¦ None ¦ Sheet.B2",
+    "odd": """({vector}).x ¦ vnormalize({vector}).Length ¦ list({plain}; 2)[0] ¦ [{plain}; 2] ¦ ({plain}; 2)
+        {plain} * mm ¦ {plain} / mm ¦ {length} / (mm) ¦ 2 (mm) ¦ hypot({plain}) ¦ abs({plain}; 2) ¦ vector({plain}; 2)
+        max({plain};) ¦ list() ¦ 1 ft 2 in + {length} ¦ Sheet.h ¦ Sheet.e ¦ <<a>b>> ¦ <<ab>>[0] ¦ 2 ms * {plain}
+        | 2 min""",
     "aggregate": "| sum ¦ average ¦ stddev ¦ count ¦ min ¦ max",
     "compared": "| == ¦ != ¦ < ¦ > ¦ <= ¦ >=",
     "range": "| A1:A4 ¦ A1:B4 ¦ B1:B4 ¦ A4:A1 ¦ B4:A1 ¦ B1:A4 ¦ A3:B1 ¦ A1:C4 ¦ C3:C4 ¦ D1:D2 ¦ G1:G3 ¦ B2:B2 ¦ A1:E1",
@@ -107,7 +115,7 @@ FORMS = {
 # What a formula drives, and the sorts of value that it is given.
 TARGETS = {
     "cell": "plain plain plain length length angle truth text vector rotation placement matrix list",
-    "Float": "plain length any",
+    "Float": "plain length any odd",
     "Integer": "plain plain length any",
     "Bool": "truth plain any",
     "Distance": "length plain any",
@@ -140,14 +148,19 @@ def formulas(seed, count):
 
 
 def verdicts(cases, program=None):
-    """For each formula that FreeCAD takes: the verdict, the target, the formula as saved, our answer and FreeCAD's."""
+    """For each formula: the verdict, the target, the formula as saved, our answer and FreeCAD's."""
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "formulas.FCStd"
         answers = ask("formulas.py", program, cells=CELLS, variables=VARIABLES, formulas=cases, file=file)
         result = recompute(formats.read(file.read_bytes(), file.name, lambda name: None).model)
-    for at, ((kind, _), theirs) in enumerate(zip(cases, answers, strict=True), 1):
+    for at, ((kind, typed), theirs) in enumerate(zip(cases, answers, strict=True), 1):
         name, field = ("Tested", f"Z{at}") if kind == "cell" else (f"Holder{at}", "Result")
-        if theirs.get("refused") or field not in result.model[name].expressions:
+        refusal = _refusal(typed)
+        if theirs.get("refused") or refusal:
+            verdict = "declined" if not theirs.get("refused") else "both fail" if refusal else "only FreeCAD fails"
+            yield verdict, kind, typed, refusal, theirs.get("value", "it cannot be typed")
+            continue
+        if field not in result.model[name].expressions:  # a constant
             continue
         ours = result.model[name].parameters[field]
         said = [each for each in (*result.problems.get(name, ()), *result.kept.get(name, ())) if each.field == field]
@@ -161,6 +174,16 @@ def verdicts(cases, program=None):
             verdict = "equal" if same_unit and agree(ours.value, theirs["value"]) else "differs"
         answer = said[0].message.rpartition(": ")[2] if said else f"{ours.value!r} {ours.unit}"
         yield verdict, kind, result.model[name].expressions[field], answer, theirs["value"]
+
+
+def _refusal(typed):
+    """Why partrev would not take this formula as a setting, if it would not."""
+    try:
+        parse(typed)
+        check_typed(typed)
+    except PartrevError as error:
+        return error.message
+    return ""
 
 
 def main():

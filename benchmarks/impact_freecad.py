@@ -1,8 +1,10 @@
 """`impact --set` on the corpus's wind turbine, against FreeCAD: python benchmarks/impact_freecad.py
 
-First the cells of cells.json. Then a seeded sample of the master's 116 typed numbers, in two ways. For `--values` of
-them, FreeCAD says in which documents a property changes. For `--solids` of them, it recomputes all 110 documents, which
-takes a minute each, and says whose solids change or move; partrev's verdicts are compared with that.
+First the cells of cells.json. Then a seeded sample of the master's 116 typed numbers, in three ways. For `--values` of
+them, FreeCAD says in which documents a property changes. For `--volumes` of them, it recomputes all 110 documents,
+which takes a minute each, and says whose solids change in volume or move: partrev has to name each. Those that reach
+a binder's varied copy come first, since no property shows what becomes of such a copy. For `--solids` of those,
+partrev rebuilds as well, and its verdicts are compared.
 """
 
 import argparse
@@ -25,6 +27,7 @@ from partrev.impact.versions import Version
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--values", type=int, default=20, metavar="N")
+parser.add_argument("--volumes", type=int, default=0, metavar="N")
 parser.add_argument("--solids", type=int, default=0, metavar="N")
 parser.add_argument("--answers", type=Path, help="keep FreeCAD's answers in this folder, or take them from it")
 parser.add_argument(
@@ -51,14 +54,25 @@ def sample():
     return settings
 
 
-def answers(script, count, folder):
+def reach_of(setting):
+    """As `impact` finds it, but the files as they are get worked out only once."""
+    reach = Reach(before, Version(tree, {MASTER: [setting]}, before), graph)
+    reach.follow([MASTER])
+    return reach
+
+
+def varying_first():
+    return sorted(sample(), key=lambda setting: not reach_of(setting).variants)
+
+
+def answers(script, settings, folder):
     kept = folder and folder / f"{Path(script).stem}.jsonl"
     if kept and kept.exists():
         return [json.loads(line) for line in kept.read_text().splitlines()]
     order = graph.order(path for path in tree.files if path.endswith(".FCStd"))
     with tempfile.TemporaryDirectory() as scratch:
         copy = shutil.copytree(FOLDER, Path(scratch) / "project")
-        found = ask(script, folder=copy, master=MASTER, order=order, settings=sample()[:count])
+        found = ask(script, folder=copy, master=MASTER, order=order, settings=settings())
     if kept:
         kept.write_text("".join(json.dumps(answer) + "\n" for answer in found))
     return found
@@ -68,10 +82,8 @@ def compare(setting, theirs, tally, rebuild=False):
     """Of the files that FreeCAD does not list, a holder has a changed part in it, and a reader an idle cell."""
     if rebuild:
         affected = impact_between(tree, tree, settings={MASTER: [setting]}).affected
-    else:  # the same, but the files as they are get worked out only once
-        reach = Reach(before, Version(tree, {MASTER: [setting]}, before), graph)
-        reach.follow([MASTER])
-        affected = describe(reach, graph, setting).affected
+    else:
+        affected = describe(reach_of(setting), graph, setting).affected
     missed = sorted(set(theirs) - {part.path for part in affected if part.features})
     more = [part for part in affected if part.path not in theirs]
     kinds = Counter("holders" if "links to" in p.reason else "others" if p.features else "readers" for p in more)
@@ -81,15 +93,20 @@ def compare(setting, theirs, tally, rebuild=False):
 
 
 def main():
-    tallies = {word: Counter() for word in ("cells.json", "values", "solids", "verdicts")}
+    tallies = {
+        word: Counter() for word in ("cells.json", "values", "volumes", "volumes or places", "solids", "verdicts")
+    }
     for setting, changed in json.loads(tree.get("cells.json") or "{}").items():
         compare(setting, changed, tallies["cells.json"])
-    for answer in (
-        answers("master_values.py", options.values, options.answers)[: options.values] if options.values else ()
-    ):
-        compare(answer["setting"], answer["values"], tallies["values"])
-    if options.solids:
-        first, *rest = answers("master_cells.py", options.solids, options.answers)
+    if options.values:
+        found = answers("master_values.py", lambda: sample()[: options.values], options.answers)
+        for answer in found[: options.values]:
+            compare(answer["setting"], answer["values"], tallies["values"])
+    if count := max(options.volumes, options.solids):
+        first, *rest = answers("master_cells.py", lambda: varying_first()[:count], options.answers)
+        for answer in rest[: options.volumes]:
+            compare(answer["setting"], answer["volumes"], tallies["volumes"])
+            compare(answer["setting"], answer["solids"], tallies["volumes or places"])
         stale = stale_among(graph.savers(), graph, lambda _: None, None).keys()
         print(f"As saved, {len(stale)} are stale; FreeCAD alters {len(stale & set(first['solids']))} of them.")
         print(

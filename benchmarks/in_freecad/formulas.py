@@ -54,9 +54,9 @@ document.recompute()
 
 def answer(at, kind):
     if kind == "cell":
-        if not document.Tested.getContents(f"Z{at}").startswith("="):
-            return {"refused": True}
         value = getattr(document.Tested, f"Z{at}", None)
+        if isinstance(value, str) and value.startswith("="):  # it is kept as text
+            return {"refused": True}
         failed = isinstance(value, str) and value.startswith("ERR")
     else:
         holder = document.getObject(f"Holder{at}")

@@ -3,6 +3,7 @@ import pytest
 from benchmarks.asking_freecad import ask
 from benchmarks.expressions import agree, verdicts
 from partrev.model.expressions import fill_cells
+from partrev.model.expressions.grammar import NOT_UNITS
 from partrev.model.feature import Feature, Parameter
 from partrev.model.frame import Frame
 from partrev.model.units import UNITS, quantity
@@ -56,21 +57,6 @@ TYPED = [
     "(3)",
     "45°",
 ]
-NEWER_UNITS = {
-    "nA",
-    "uA",
-    "µA",
-    "nW",
-    "uW",
-    "µW",
-    "nmol",
-    "umol",
-    "µmol",
-    "mT",
-    "ms",
-    "Oe",
-    "Å",
-}  # or older: 1.1 lacks them
 
 
 def ours(content):
@@ -81,7 +67,7 @@ def ours(content):
 
 def test_cells_have_freecads_values_and_units(freecadcmd):
     formulas = [text.strip() for text in FORMULAS.strip().replace("\n", "¦").split("¦")]
-    contents = TYPED + [f"={text}" for text in (*formulas, *(f"2 {unit}" for unit in UNITS.keys() - NEWER_UNITS))]
+    contents = TYPED + [f"={text}" for text in (*formulas, *(f"2 {unit}" for unit in UNITS.keys() - NOT_UNITS))]
     answers = ask("evaluate.py", freecadcmd, cells=CELLS, contents=contents)
     wrong = [
         (content, cell, theirs)

@@ -32,6 +32,10 @@ BOTH_REFUSE = [
     ("cell", "-Vars.Word"),
     ("Bool", "<<a>>"),
     ("Enumeration", "round(1)"),
+    ("Float", "vector(1; 2; 3).Length"),
+    ("Float", "2 * mm"),
+    ("Float", "hypot(3)"),
+    ("Vector", "(1; 2; 3)"),
 ]
 
 

@@ -111,9 +111,9 @@ def _rotation(*parts: Any) -> Rotation:
         return Rotation(as_frame(parts[0]).rotation) if parts else Rotation()
     if len(parts) == 2:
         axis, other = _one_vector(parts[0]), parts[1]
-        return (
-            Rotation.about(axis, number(other)) if values.is_number(other) else Rotation.between(axis, _vector(other))
-        )
+        if not values.is_number(other):
+            return Rotation.between(axis, _vector(other))
+        return Rotation.about(axis if axis.length() else AXES["z"], number(other))
     if len(parts) == 3:
         return Rotation.from_angles(*map(number, parts))
     x, y, z, w = (number(part) / math.hypot(*map(number, parts)) for part in parts)

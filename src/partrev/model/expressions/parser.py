@@ -22,7 +22,7 @@ from partrev.model.expressions.syntax import (
     Range,
     Slice,
 )
-from partrev.model.expressions.values import power, whole
+from partrev.model.expressions.values import as_quantity, power, whole
 from partrev.model.units import Quantity
 from partrev.model.words import shorten
 
@@ -35,7 +35,7 @@ _FREECAD = re.compile(_TOKEN.format(number=f"{_COMMA}|{_POINT}"))
 _NATIVE = re.compile(_TOKEN.format(number=_POINT))
 _FRACTION = re.compile(r"(?<![\w.,/^])(?<![/^] )(?:(\d{1,9}) +)?(\d{1,9})/([1-9]\d{0,8})(?= *(?:[^\W\d]|[\"'°′″]))")
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
-_CONSTANTS = {"pi": math.pi, "e": math.e, "None": None, "True": True, "true": True, "False": False, "false": False}
+CONSTANTS = {"pi": math.pi, "e": math.e, "None": None, "True": True, "true": True, "False": False, "false": False}
 _LEVELS = (("==", "!=", "<", ">", "<=", ">="), ("+", "-"), ("*", "/", "%"), ("^",))
 # FreeCAD works these out from the inch, and their last digit shows in floor(1 ft / 1 in).
 _FOOT = 12 * 25.4
@@ -90,11 +90,16 @@ def _decimal_points(text: str) -> str:
     return re.sub(r"(?:\w ?)?\(|\)|(?<![\w.])\d+,\d+(?![\d.])", visit, text)
 
 
+def tokens_of(text: str, native: bool = False) -> list[tuple[str, str]]:
+    """Each with its kind: number, text, word or sign."""
+    found = (_NATIVE if native else _FREECAD).finditer(text.replace("−", "-").rstrip())
+    return [(kind, match[kind]) for match in found if (kind := match.lastgroup)]
+
+
 class _Parser:
     def __init__(self, text: str, native: bool) -> None:
         self.native = native
-        found = (_NATIVE if native else _FREECAD).finditer(text.replace("−", "-").rstrip())
-        self.tokens = [(kind, match[kind]) for match in found if (kind := match.lastgroup)] + [("end", "")] * 3
+        self.tokens = tokens_of(text, native) + [("end", "")] * 3
         self.at = 0
         self.depth = 0
 
@@ -178,8 +183,8 @@ class _Parser:
         if kind == "word" and following == "(":
             self.at += 2
             node = Call(token.lower() if self.native else token, self.arguments())
-        elif token in _CONSTANTS and following not in (".", "#") and not (self.native and token == "e"):
-            value = _CONSTANTS[self.take()]
+        elif token in CONSTANTS and following not in (".", "#") and not (self.native and token == "e"):
+            value = CONSTANTS[self.take()]
             return self.with_unit(value) if isinstance(value, float) else Constant(value)
         elif kind == "word" or token == "." or (kind == "text" and following in (".", "#")):
             return self.name()
@@ -209,20 +214,29 @@ class _Parser:
     def with_unit(self, number: float) -> Constant:
         bracketed = self.peek() == "(" and self.unit(1) is not None
         self.at += bracketed
-        unit = self.unit()
-        if unit is None:
+        if self.unit() is None:
             return Constant(whole(number))
-        feet = self.take() in ("'", "ft")
-        while self.peek() == "^" and self.peek(1 + (minus := self.peek(1) == "-")).isdecimal():
-            self.at += 1 + minus
-            raised = power(unit, -self.number() if minus else self.number())
-            unit = raised if isinstance(raised, Quantity) else Quantity(raised)
+        feet = self.peek() in ("'", "ft")
+        unit = self.raised_unit()
+        while bracketed and self.peek() in ("*", "/"):
+            sign = 1 if self.take() == "*" else -1
+            unit = unit.times(self.raised_unit(), sign)
         if bracketed:
             self.expect(")")
         value = number * unit.value
         if feet and self.kind() == "number" and self.peek(1) in ('"', "in"):
             value += self.number() * units.UNITS[self.take()].value
         return Constant(Quantity(value, unit.dimension))
+
+    def raised_unit(self) -> Quantity:
+        unit = self.unit()
+        if unit is None:
+            raise self.unexpected("a unit")
+        self.at += 1
+        while self.peek() == "^" and self.peek(1 + (minus := self.peek(1) == "-")).isdecimal():
+            self.at += 1 + minus
+            unit = as_quantity(power(unit, -self.number() if minus else self.number()))
+        return unit
 
     def arguments(self, closing: str = ")") -> tuple[Node, ...]:
         items: list[Node] = []

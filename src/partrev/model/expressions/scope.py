@@ -10,6 +10,7 @@ from partrev.model.expressions import cells, values
 from partrev.model.expressions.conversion import converted
 from partrev.model.expressions.draft import Draft, document_of
 from partrev.model.expressions.evaluator import steps_of, value_of
+from partrev.model.expressions.grammar import check_typed
 from partrev.model.expressions.parser import FREECAD_UNITS, parse
 from partrev.model.expressions.resolver import BUILT_IN, PLACEMENTS, Target, references
 from partrev.model.expressions.spatial import Matrix
@@ -74,7 +75,10 @@ class Scope:
 
     def _tree(self, strict: bool) -> Any:
         try:
-            return parse(self.job.text)
+            tree = parse(self.job.text)
+            if strict:
+                check_typed(self.job.text)
+            return tree
         except PartrevError as error:
             if strict:
                 raise

@@ -68,7 +68,10 @@ class Rotation(NamedTuple):
         axis = Vector(*self.quaternion[:3])
         if axis.length() < 1e-15:
             return AXES["z"], 0.0
-        return axis.unit(), math.degrees(2 * math.atan2(axis.length(), self.quaternion[3]))
+        degrees = math.degrees(2 * math.atan2(axis.length(), self.quaternion[3]))
+        # FreeCAD keeps the angle that was typed, in radians, so that `Angle == 90 deg` holds.
+        typed = round(degrees, 9)
+        return axis.unit(), math.degrees(math.radians(typed)) if abs(degrees - typed) < 1e-12 else degrees
 
     def angles(self) -> dict[str, float]:
         x, y, z = (self.frame().turn(axis) for axis in AXES.values())
