@@ -91,7 +91,7 @@ def test_pre_commit_checks_what_is_staged_and_commit_msg_the_change_order(git):
     git("add", "--all")
     (git.root / "plate.part.toml").write_bytes(GOOD["plate.part.toml"])
     assert "blocked [mass]" in git("commit", "-m", "Longer", ok=False)
-    assert "blocked [released]" in git.commit(BAD["released"][0], "Longer\n\n# ECO-1", ok=False)
+    assert "blocked [released]" in git.commit(BAD["released"][0], "Longer", ok=False)
     git.commit({ODD_NAME: box()}, f"{ODD_MESSAGE} ECO-1")
     assert not (git.root / "pwned").exists()
 

@@ -12,7 +12,6 @@ import pytest
 from pytest import approx
 
 from partrev import Repository, build
-from partrev.api import propagating
 from partrev.api.links import list_links, propagate
 from partrev.api.parts import open_part
 from partrev.model.errors import PartrevError
@@ -253,9 +252,9 @@ def test_a_failure_half_way_changes_nothing(fault, monkeypatch):
     elif fault == "commit":
         monkeypatch.setattr("partrev.storage.history.History.set_ref", lambda *_: fail(PartrevError("no room")))
     else:
-        error, write = KeyboardInterrupt() if fault == "interrupt" else PartrevError("no room"), propagating.write_whole
+        error, write = KeyboardInterrupt() if fault == "interrupt" else PartrevError("no room"), os.replace
         monkeypatch.setattr(
-            propagating, "write_whole", lambda at, data: fail(error) if "rear" in at.name else write(at, data)
+            os, "replace", lambda draft, at: fail(error) if "rear.part" in str(at) else write(draft, at)
         )
     before = snapshot()
     run("propagate", "--yes", status=1 if fault in ("reference", "rule", "consumed") else 2)

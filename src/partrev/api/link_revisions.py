@@ -27,7 +27,13 @@ _LISTED = 20
 
 
 def commit_edits(
-    root: Path, files: Files, plan: Propagation, sources: Sequence[str], message: str | None, author: str | None
+    root: Path,
+    files: Files,
+    plan: Propagation,
+    sources: Sequence[str],
+    message: str | None,
+    author: str | None,
+    force: bool,
 ) -> Propagation:
     """With any uncommitted change to its `sources`: without those, the revision's links would be stale."""
     real = {edit.path: inside(root, on_disk(root, edit.path).resolve()) for edit in plan.edits}
@@ -51,7 +57,7 @@ def commit_edits(
         authored = {on_disk(root, path): each for path, each in events.items()}
         done.append(Repository(root).commit(message or _message(plan), paths, events=authored, author=author))
 
-    apply_edits(root, plan.edits, commit)
+    apply_edits(root, plan.edits, commit, force=force)
     revision, warnings = (done[0].id, done[0].warnings) if done[0] else (None, ())
     return replace(plan, written=True, revision=revision, warnings=(*plan.warnings, *warnings))
 

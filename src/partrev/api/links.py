@@ -12,7 +12,7 @@ from partrev import formats
 from partrev.api.base import AnyPath, Paths
 from partrev.api.link_builder import LinkBuilder
 from partrev.api.parts import files_beside
-from partrev.api.propagating import apply_edits, undo_interrupted
+from partrev.api.propagating import apply_edits, interrupted, undo_interrupted
 from partrev.api.trees import folder_tree, working_tree
 from partrev.formats.assembly import edits
 from partrev.impact.links.crossings import find_crossings as crossings_in
@@ -56,14 +56,20 @@ def propagate(
     commit: bool = True,
     message: str | None = None,
     author: str | None = None,
+    force: bool = False,
     progress: Progress | None = None,
 ) -> Propagation:
     """Bring every stale target up to date, all or none. With `approve=False` it is only the preview.
 
     In a repository the result is one revision, which also takes the uncommitted changes that caused it. Nothing is
-    written if any link is in the result's `failed`.
+    written if any link is in the result's `failed`, nor without `force` if edits that are not committed would be lost.
     """
-    folder = _Folder(start, recover=approve is not False)
+    root = find_root(Path(start))
+    if root and approve is not False:
+        undo_interrupted(root)
+    folder = _Folder(start)
+    if root and approve is False:  # a preview writes nothing, so it only supposes that they are put back
+        folder.suppose(interrupted(root))
     if commits := commit and folder.is_repository and approve is not False:
         from partrev.api.link_revisions import commit_edits  # slow to import, so now, while the kernel loads
     plan = folder.plan(folder.selection(paths), progress)
@@ -74,10 +80,10 @@ def propagate(
         if changed := next((path for path in plan.sources if now.get(path) != folder.tree.files.get(path)), None):
             raise Refusal(f"{changed}: it changed after the preview", "Nothing was written. Run propagate again.")
     if not commits:
-        apply_edits(folder.root, plan.edits)
+        apply_edits(folder.root, plan.edits, force=force)
         return replace(plan, written=True)
     return commit_edits(
-        folder.root, folder.files(), plan, [*filter(folder.tree.files.get, plan.sources)], message, author
+        folder.root, folder.files(), plan, [*filter(folder.tree.files.get, plan.sources)], message, author, force
     )
 
 
@@ -104,7 +110,8 @@ def add_links(
 def remove_links(assembly: AnyPath, names: Iterable[str]) -> None:
     """From the assembly's file. The next `propagate` takes their features out of the targets."""
     folder, path, old = _assembly(assembly)
-    apply_edits(folder.root, [Edit(path, edits.without_links(old, path, names), old, {}, "")])
+    # The user has named what goes, so its comments go with it.
+    apply_edits(folder.root, [Edit(path, edits.without_links(old, path, names), old, {}, "")], force=True)
 
 
 def find_crossings(assembly: AnyPath, progress: Progress | None = None) -> Crossings:
@@ -116,14 +123,20 @@ def find_crossings(assembly: AnyPath, progress: Progress | None = None) -> Cross
 class _Folder:
     """The working copy that holds `start`, or else that folder."""
 
-    def __init__(self, start: AnyPath, *, recover: bool = False) -> None:
+    def __init__(self, start: AnyPath) -> None:
         self._start = Path(os.path.realpath(start))
         root = find_root(self._start)
         self.is_repository, self.root = root is not None, root or self._start
-        if recover and root:
-            undo_interrupted(root)
         self.tree = working_tree(root) if root else folder_tree(self.root)
         self.outside = files_beside(self.root / "_")
+
+    def suppose(self, files: Mapping[str, bytes | None]) -> None:
+        """As if the files held these bytes. None is no file."""
+        tree = self.tree.with_files({path: data for path, data in files.items() if data is not None})
+        gone = {path for path, data in files.items() if data is None}
+        self.tree = replace(tree, files={path: file for path, file in tree.files.items() if path not in gone})
+        on_disk = self.outside
+        self.outside = lambda path: None if path in gone else on_disk(path)
 
     def files(self) -> Files:
         return Files(self.tree, self.outside)

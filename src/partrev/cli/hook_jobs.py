@@ -49,9 +49,16 @@ def git_textconv(file: str) -> None:
 @app.command()
 def git_merge(base: str, ours: str, theirs: str, path: str) -> None:
     from partrev.api.vaults import git as vault
+    from partrev.api.vaults.git_bases import crossed_bases, is_of_ancestors, merge_ancestors
+    from partrev.hooks.git import setup
     from partrev.hooks.git.objects import Git
 
     with Git() as git:
+        crossed = crossed_bases(git) if setup.is_outdated(git) else None
+        if crossed is None:  # else git, which has read its settings already, needs us as we were until it has done
+            setup.repair(git)
+        elif is_of_ancestors(git, base, ours, theirs, *crossed):
+            return merge_ancestors(git, base, ours, theirs, path)
         merged = vault.merge(git, base, ours, theirs, path)
     for warning in merged.warnings:
         warn(warning if path in warning else f"{path}: {warning}")
@@ -65,6 +72,15 @@ def git_merge(base: str, ours: str, theirs: str, path: str) -> None:
 
 
 @app.command()
+def git_merge_ancestors(base: str, ours: str, theirs: str, path: str) -> None:
+    from partrev.api.vaults.git_bases import merge_ancestors
+    from partrev.hooks.git.objects import Git
+
+    with Git() as git:
+        merge_ancestors(git, base, ours, theirs, path)
+
+
+@app.command()
 def git_pre_commit(repository: RepositoryOption = None, policy: PolicyOption = None) -> None:
     git_commit_msg(None, repository, policy)
 
@@ -74,9 +90,11 @@ def git_commit_msg(
     message: Annotated[Path | None, typer.Argument()], repository: RepositoryOption = None, policy: PolicyOption = None
 ) -> None:
     from partrev.api.vaults.git import check_index
+    from partrev.hooks.git import setup
     from partrev.hooks.git.objects import Git
 
     with Git() as git:
+        setup.repair(git)
         _answer([("", check_index(git, message, repository, policy))])
 
 

@@ -28,6 +28,7 @@ def command(
     no_commit: Annotated[bool, typer.Option("--no-commit", help="Write the files, and record no revision.")] = False,
     author: Author = None,
     as_json: JsonFlag = False,
+    force: Annotated[bool, typer.Option("--force", "-f", help="Give up edits to what a link no longer makes.")] = False,
 ) -> None:
     """Bring the targets of stale links up to date: show what would change, ask, then write it all or nothing.
 
@@ -55,6 +56,7 @@ def command(
             commit=not no_commit,
             message=paragraphs(message),
             author=author,
+            force=force,
             progress=progress,
         )
     if as_json:

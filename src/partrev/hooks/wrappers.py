@@ -1,15 +1,19 @@
 """Our scripts in a vault's hooks folder. A hook that was there is kept beside ours, and runs first."""
 
+import os
 import re
 import shlex
 from pathlib import Path
 
 from partrev.model.errors import PartrevError
-from partrev.repo.layout import write_whole
+from partrev.repo.guard import EDITING, hash_of
 
 KEPT = ".before-partrev"
 
 _MARK = "# Written by `partrev hooks install`; `partrev hooks uninstall` takes it away."
+_AS_WRITTEN = re.compile(
+    rb'#!/bin/sh\n# .*\n(input=\$\(cat\)\n)?if \[ -x .* \|\| exit; fi\n.* hooks run .* -- "\$@"\s*'
+)
 _SHELL = re.compile(rb"#!\s*(\S*/(?:env\s+)?(?:ba|da|k)?sh\b[^\r\n]*)")
 
 
@@ -17,7 +21,7 @@ def put(hook: Path, command: str, *, reads_stdin: bool = False) -> None:
     kept = hook.with_name(hook.name + KEPT)
     hook.parent.mkdir(parents=True, exist_ok=True)
     if (hook.exists() or hook.is_symlink()) and not is_ours(hook):
-        if kept.exists():
+        if os.path.lexists(kept):
             raise PartrevError(
                 f"{hook}: another program has replaced partrev's hook", f"Join it with {kept.name} first."
             )
@@ -30,7 +34,7 @@ def put(hook: Path, command: str, *, reads_stdin: bool = False) -> None:
         f'if [ -x "$0{KEPT}" ]; then {feed}{_call(kept)} || exit; fi',
         f'{feed}{command} -- "$@"',
     ]
-    write_whole(hook, "\n".join([*lines, ""]).encode(errors="surrogateescape"))
+    EDITING.write(hook, "\n".join([*lines, ""]).encode(errors="surrogateescape"), _unedited(hook))
     hook.chmod(0o755)
 
 
@@ -38,15 +42,27 @@ def take_away(hook: Path) -> bool:
     if not is_ours(hook):
         return False
     kept = hook.with_name(hook.name + KEPT)
-    if kept.exists() or kept.is_symlink():
+    if os.path.lexists(kept):
+        EDITING.check(hook, _unedited(hook))
         kept.replace(hook)
     else:
-        hook.unlink()
+        EDITING.remove(hook, _unedited(hook))
     return True
 
 
 def is_ours(hook: Path) -> bool:
     return _MARK.encode() in _start_of(hook)
+
+
+def _unedited(hook: Path) -> list[str | None]:
+    """The hash of our own script, which may go. One to which someone has added lines is refused."""
+    if not is_ours(hook):
+        return []
+    found = hash_of(hook)
+    if not _AS_WRITTEN.fullmatch(hook.read_bytes()):
+        hint = f"Move your lines to {hook.name}{KEPT}, a script that runs first. Then run the command again."
+        raise PartrevError(f"{hook}: it was edited since partrev wrote it", hint)
+    return [found]
 
 
 def _call(kept: Path) -> str:

@@ -26,12 +26,14 @@ class Checkout:
         root: Path,
         wanted: Mapping[str, Content | None],
         spare: Mapping[str, Collection[str]],
+        known: Collection[str],
         *,
         force: bool = False,
     ) -> None:
-        """With `force`, whatever file is at a wanted path is replaced."""
+        """`known` are the paths of HEAD. With `force`, whatever file is at a wanted path is replaced."""
         self._root = root
         self._wanted = wanted
+        self._known = known
         # No store: an old version that was put back by hand is an edit too, which a switch must not undo.
         self._guard = Guard(_CAUSE, _HINT, root=root, force=force)
         self._key = folded if os.path.exists(root / FOLDER.upper()) else str  # does the disk ignore case?
@@ -47,12 +49,13 @@ class Checkout:
         """Refuse before anything is written. `staying` are the other paths of the new tree."""
         arriving = {path: content for path, content in self._wanted.items() if content}
         for path in self._wanted:
-            check_path(path)
+            if path not in self._known:
+                check_path(path)
         spelt: dict[str, str] = {}
         for path in (*staying, *arriving):
             if (other := spelt.setdefault(self._key(path), path)) != path and path in arriving:
                 raise PartrevError(f"{path}: this disk takes it and {other} for one file", "Have one of them renamed.")
-        check_paths(spelt)
+        check_paths(spelt, known={self._key(path) for path in self._known})
         for path, content in arriving.items():
             target = store.objects.get(content.file) if content.mode == "link" else b"."
             if content.mode not in ("file", "link") or not target or b"\0" in target:
@@ -105,7 +108,7 @@ class Checkout:
                         yield path
 
     def _write(self, path: str, content: Content, store: Store) -> None:
-        data, place = store.objects.get(content.file), target_in(self._root, path)
+        data, place = store.objects.get(content.file), target_in(self._root, path, self._known)
         if blocked := non_folder(self._root, path):  # a link may have been written on its way since the check
             self._refuse([blocked])
         if place.is_dir() and not place.is_symlink():
@@ -120,7 +123,7 @@ class Checkout:
         place = on_disk(self._root, path)
         if non_folder(self._root, path) or (place.is_dir() and not place.is_symlink()):
             return
-        self._guard.remove(target_in(self._root, path), self._spare[self._key(path)])
+        self._guard.remove(target_in(self._root, path, self._known), self._spare[self._key(path)])
         with suppress(OSError):
             for folder in folders_of(path):
                 if on_disk(self._root, folder) == Path.cwd():

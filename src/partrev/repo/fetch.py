@@ -8,7 +8,7 @@ from functools import partial
 from partrev.repo import ledger, tags
 from partrev.repo.refs import is_branch_name
 from partrev.repo.remotes import Remote
-from partrev.repo.safety import UnsafePathError, check_path
+from partrev.repo.safety import UnsafePathError, check_stored_path
 from partrev.storage.errors import DamageError
 from partrev.storage.heads import BRANCH, FETCHED, REMOTE
 from partrev.storage.store import Store
@@ -58,7 +58,7 @@ def fetch(
     if not is_branch_name(head):
         raise DamageError(f"{remote.address.shown}: damaged (its HEAD names no branch)", _tell_owner(remote))
     theirs = {name.removeprefix(BRANCH): target for name, target in refs.items() if name.startswith(BRANCH)}
-    transfer, branches, warnings = Transfer(far, store, check_path, progress), {}, []
+    transfer, branches, warnings = Transfer(far, store, check_stored_path, progress), {}, []
     known = store.history.refs(namespace := tracking(remote))
     for name, tip in theirs.items():
         needed = name == head or name in wanted

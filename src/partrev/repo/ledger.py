@@ -8,7 +8,7 @@ from pathlib import Path
 from partrev.model.errors import PartrevError
 from partrev.repo import remotes
 from partrev.repo.layout import open_store
-from partrev.repo.safety import check_path
+from partrev.repo.safety import check_stored_path
 from partrev.storage.errors import OvertakenError
 from partrev.storage.records import Entry
 from partrev.storage.store import Store
@@ -88,4 +88,4 @@ def _append_all(store: Store, entries: Sequence[Entry]) -> None:
 def _deliver(source: Store, target: Store, entries: Sequence[Entry], then: Callable[[], None]) -> None:
     if entries:
         revisions = {entry.revision for entry in entries if entry.revision}
-        Transfer(source, target, check_path, None).deliver(revisions, then)
+        Transfer(source, target, check_stored_path, None).deliver(revisions, then)

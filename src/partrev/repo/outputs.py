@@ -5,7 +5,7 @@ An output may replace an earlier output, but no input and, in a repository, no w
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -38,7 +38,7 @@ class Output:
     `force` gives up what the file holds now, and `spare` the bytes with these hashes. Neither gives up a later save.
     """
 
-    def __init__(self, file: Path, *, force: bool = False, spare: Iterable[str] = ()) -> None:
+    def __init__(self, file: Path, *, force: bool = False, spare: Collection[str] = ()) -> None:
         require_place(file)
         self.file, self._force = file, force
         self._root = find_root(file.absolute().parent)

@@ -12,7 +12,7 @@ from partrev.repo.fetch import Progress, fetch, tracking
 from partrev.repo.locking import changed_paths, locks_in
 from partrev.repo.locks import Lock, against
 from partrev.repo.remotes import Remote
-from partrev.repo.safety import check_path, check_paths, folded
+from partrev.repo.safety import check_paths, check_stored_path, folded
 from partrev.storage.ancestry import leads_to, since
 from partrev.storage.heads import BRANCH
 from partrev.storage.store import Store
@@ -84,7 +84,7 @@ def push(
     fetched = fetch(store, remote, far, [branch], progress, only=True)
     old, default = fetched.branches.get(branch), fetched.branches.get(fetched.head)
     result = Pushed(str(remote), branch, "pushed", old, new, warnings=fetched.warnings)
-    transfer = Transfer(store, far, check_path, progress)
+    transfer = Transfer(store, far, check_stored_path, progress)
 
     def finished(result: Pushed) -> Pushed:
         if result.ok:

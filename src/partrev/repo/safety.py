@@ -3,13 +3,14 @@
 import os
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from partrev.model.errors import PartrevError
 from partrev.repo.layout import on_disk
 
 MAX_PATH = 2000  # bytes; PostgreSQL indexes little more
+_MAX_STORED_PATH = 4096  # what Linux allows
 
 # NTFS drops dots and spaces at the end, has streams after ":" and short names such as PARTRE~1.
 _RESERVED = re.compile(r"(\.(partrev|git|svn|hg)|(partre|git|svn|hg)~\d+|\.partrev-\w+\.tmp)[. ]*(:.*)?", re.DOTALL)
@@ -30,6 +31,14 @@ def folded(path: str) -> str:
     return unicodedata.normalize("NFC", visible.upper().casefold())
 
 
+def check_stored_path(path: str) -> None:
+    """For a path anywhere in history: some disk could have held it. Whether it may be written is asked later."""
+    if "\0" in path or len(path.encode(errors="surrogateescape")) > _MAX_STORED_PATH:
+        raise UnsafePathError(path, f"a path holds no NUL, and at most {_MAX_STORED_PATH:,} bytes")
+    if {"", ".", ".."}.intersection(path.split("/")):
+        raise UnsafePathError(path, "this path could lead out of the working copy")
+
+
 def check_path(path: str) -> None:
     if "\0" in path or len(path.encode(errors="surrogateescape")) > MAX_PATH:
         raise UnsafePathError(path, f"a path holds no NUL, and at most {MAX_PATH:,} bytes")
@@ -41,11 +50,15 @@ def check_path(path: str) -> None:
         raise UnsafePathError(path, "this path leads into a repository's own data")
 
 
-def check_paths(paths: Iterable[str]) -> None:
-    """The paths of one revision: each is safe, none is there twice, and none lies under a file or a link."""
+def check_paths(paths: Iterable[str], known: Collection[str] = ()) -> None:
+    """The paths of one revision: each is safe, none is there twice, and none lies under a file or a link.
+
+    The `known` paths are in the working copy already, so their names do no harm on this disk.
+    """
     files: set[str] = set()
     for path in paths:
-        check_path(path)
+        if path not in known:
+            check_path(path)
         if path in files:
             raise UnsafePathError(path, "two files have this path")
         files.add(path)
@@ -56,9 +69,10 @@ def check_paths(paths: Iterable[str]) -> None:
                 raise UnsafePathError(path, f"it lies under {folder}, which is a file or a link")
 
 
-def target_in(root: Path, path: str) -> Path:
+def target_in(root: Path, path: str, known: Collection[str] = ()) -> Path:
     """Where to write or delete this file. Ask just before doing so: it looks at the folders as they now are."""
-    check_path(path)
+    if path not in known:
+        check_path(path)
     names = path.split("/")
     if os.name == "nt" and any(_ON_WINDOWS.fullmatch(name.lower()) for name in names):
         raise UnsafePathError(path, "Windows allows no such name")

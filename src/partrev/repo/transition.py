@@ -112,6 +112,8 @@ def _checkout(
     force: bool = False,
 ) -> Checkout:
     wanted = {path: contents.get(path) for path in paths}
-    checkout = Checkout(root, wanted, pending.spare({content.file for content in contents.values()}), force=force)
+    spare = pending.spare(kept={content.file for content in contents.values()})
+    known = {version.path for version in store.history.tree(pending.head).values()}
+    checkout = Checkout(root, wanted, spare, known, force=force)
     checkout.check(store, contents.keys() - wanted.keys())
     return checkout

@@ -36,8 +36,16 @@ def content_on_disk(root: Path, path: str) -> Content | None:
             return Content(content_hash(os.fsencode(os.readlink(place))), "link")
         if not place.is_file():
             return Content("", "file") if place.exists() and not place.is_dir() else None
-        with open(place, "rb") as file:
-            return Content(hashlib.file_digest(file, "sha256").hexdigest(), "file")
+        return Content(_hash_of_file(place), "file")
+
+
+def _hash_of_file(place: Path) -> str:
+    """One that is too large to commit equals no committed file, so it is not read: its size and times stand for it."""
+    with open(place, "rb") as file:
+        status = os.fstat(file.fileno())
+        if status.st_size > MAX_FILE:
+            return content_hash(f"too large: {signature_of(status)}".encode())
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def read_on_disk(root: Path, path: str) -> tuple[bytes, str] | None:
@@ -189,8 +197,7 @@ class WorkingCopy:
         with _reading(path):
             if stat.S_ISLNK(self._listing[path].st_mode):
                 return content_hash(self._target(path))
-            with open(on_disk(self.root, path), "rb") as file:
-                return hashlib.file_digest(file, "sha256").hexdigest()
+            return _hash_of_file(on_disk(self.root, path))
 
     def _target(self, path: str) -> bytes:
         return os.fsencode(os.readlink(on_disk(self.root, path)))

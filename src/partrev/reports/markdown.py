@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+from partrev.reports.terminal import printable
+
 _MARKUP = re.compile(r"[\\`*_\[\]<>|~&#!$]|^[-+=]|(?<=^\d)[.)]")
 # A forge would make a link of an address, and notify whoever is named after an @.
 _LIVE = re.compile(r"(@|:(?=//)|\bwww(?=\.))")
@@ -10,10 +12,10 @@ _LIVE = re.compile(r"(@|:(?=//)|\bwww(?=\.))")
 
 def plain(text: str) -> str:
     """On one line, so that it fits in a table's cell too."""
-    return _LIVE.sub(r"\1&#8203;", _MARKUP.sub(r"\\\g<0>", " ".join(text.split())))
+    return _LIVE.sub(r"\1&#8203;", _MARKUP.sub(r"\\\g<0>", printable(" ".join(text.split()))))
 
 
 def fenced(lines: Iterable[str]) -> str:
-    text = "\n".join(" ".join(line.splitlines()) for line in lines)
+    text = "\n".join(printable(" ".join(line.expandtabs().splitlines())) for line in lines)
     fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
     return f"{fence}text\n{text}\n{fence}"

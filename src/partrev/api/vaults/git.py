@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -13,6 +12,8 @@ from typing import TYPE_CHECKING
 from partrev import formats
 from partrev.api.cache import cache_for
 from partrev.api.parts import PartSource, files_beside
+from partrev.api.vaults.git_bases import ancestor_for
+from partrev.hooks.git.messages import cleaned
 from partrev.hooks.git.objects import Git
 from partrev.hooks.git.pushes import arrivals, being_merged, edits_between, pulled
 from partrev.model.errors import PartrevError
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from partrev.hooks.gate.verdict import Verdict
 
 _NEEDS_MESSAGE = ("released",)
-_SCISSORS = re.compile(r"^. -+ >8 -+$", re.MULTILINE)  # below it, `git commit -v` shows the diff
 
 
 def version(git: Git, file: str, path: str) -> PartSource:
@@ -66,7 +66,8 @@ def merge(git: Git, base: str, ours: str, theirs: str, path: str) -> Merged:
     """Writes the result over `ours`, as git would store it."""
     from partrev.api.merge import merge_file
 
-    ancestor = version(git, base, path) if Path(base).stat().st_size else None
+    stored = ancestor_for(git, Path(base).read_bytes(), Path(ours).read_bytes(), Path(theirs).read_bytes(), path)
+    ancestor = PartSource.of(path, lambda: git.as_saved(stored, path), files_beside(Path(path))) if stored else None
     mine = version(git, ours, path)
     merged = merge_file(ancestor, mine, version(git, theirs, path))
     if merged.data != mine.data:
@@ -83,7 +84,9 @@ def sides_of_conflict(git: Git, part: Path) -> Iterator[list[str]]:
     blobs = {stage: blob for _, blob, stage in rows}
     if not blobs.keys() >= {"2", "3"}:
         raise PartrevError(f"{part}: git has no two edits of it to merge", "`git status` says where things stand.")
-    sides = [git.as_saved(git.object(blobs[stage]), str(part)) if stage in blobs else b"" for stage in "123"]
+    base, ours, theirs = (git.object(blobs[stage]) if stage in blobs else b"" for stage in "123")
+    base = ancestor_for(git, base, ours, theirs, str(part))
+    sides = [git.as_saved(stored, str(part)) for stored in (base, ours, theirs)]
     if part.is_file() and git.text("hash-object", "--", str(part)) != blobs["2"]:
         hint = "Keep your edit with `git add`, or give it up with `git checkout --ours`."
         raise PartrevError(f"{part}: it was edited since the merge stopped", hint)
@@ -108,8 +111,7 @@ def check_index(git: Git, message_file: Path | None, repository: Path | None, po
     from partrev.api.gate import Standing, check_trees
 
     cache, head, merging = cache_for(git.folder).folder, git.commit_id("HEAD"), being_merged(git)
-    message = _SCISSORS.split(message_file.read_text(errors="replace"))[0] if message_file else ""
-    message = git.run("stripspace", "--strip-comments", given=message.encode()).decode(errors="replace")
+    message = cleaned(git, message_file.read_bytes()) if message_file else ""
     edits = one_edit(git.text("var", "GIT_AUTHOR_IDENT").rsplit(" ", 2)[0], message)
     if (
         head and merging and pulled(git, merging)

@@ -10,7 +10,8 @@ from partrev.hooks import wrappers
 from partrev.hooks.git.objects import Git
 from partrev.hooks.programs import partrev_in_shell
 from partrev.model.errors import PartrevError
-from partrev.repo.layout import write_whole
+from partrev.repo.guard import EDITING
+from partrev.storage.records import content_hash
 
 # git has no message yet when it runs pre-commit, so the rules that need one wait for commit-msg.
 _CLIENT = {"pre-commit": "pre-commit", "pre-merge-commit": "pre-commit", "commit-msg": "commit-msg"}
@@ -28,8 +29,8 @@ def install(git: Git, endings: Iterable[str], options: Iterable[str] = (), *, se
             "diff.partrev.command": partrev_in_shell("hooks", "run", "git-diff", "--"),
             "diff.partrev.textconv": partrev_in_shell("hooks", "run", "git-textconv", "--"),
             "merge.partrev.name": "partrev's merge of parts",
-            "merge.partrev.driver": partrev_in_shell("hooks", "run", "git-merge", "--").replace("%", "%%")
-            + " %O %A %B %P",
+            "merge.partrev.driver": _driver("git-merge"),
+            **_for_ancestors(),
         }
         for key, value in settings.items():
             git.run("config", "--local", key, value)
@@ -46,15 +47,40 @@ def install(git: Git, endings: Iterable[str], options: Iterable[str] = (), *, se
     return done
 
 
+def is_outdated(git: Git) -> bool:
+    """Whether our merge driver was installed without the one for common ancestors."""
+    return "hooks run git-merge" in git.setting("merge.partrev.driver") and not git.setting("merge.partrev.recursive")
+
+
+def repair(git: Git) -> None:
+    """Bring an older installation up to date, since few people run `hooks install` twice."""
+    if is_outdated(git):
+        with suppress(PartrevError):  # the settings are locked or read-only; the next run tries again
+            for key, value in _for_ancestors().items():
+                git.run("config", "--local", key, value)
+
+
 def uninstall(git: Git) -> list[str]:
     done = []
     if _write_attributes(git, ""):
         done.append("git reads parts as plain files again")
-    for section in ("diff.partrev", "merge.partrev"):
+    for section in ("diff.partrev", "merge.partrev", "merge.partrev-ancestors"):
         with suppress(PartrevError):  # it is not there
             git.run("config", "--local", "--remove-section", section)
     hooks = git.folder / git.text("rev-parse", "--git-path", "hooks")
     return done + [f"{hook} is as it was" for hook in (*_CLIENT, *_SERVER) if wrappers.take_away(hooks / hook)]
+
+
+def _driver(job: str) -> str:
+    return partrev_in_shell("hooks", "run", job, "--").replace("%", "%%") + " %O %A %B %P"
+
+
+def _for_ancestors() -> dict[str, str]:
+    """The driver comes before the setting that names it."""
+    return {
+        "merge.partrev-ancestors.driver": _driver("git-merge-ancestors"),
+        "merge.partrev.recursive": "partrev-ancestors",
+    }
 
 
 def _why_not_in(git: Git, hooks: Path) -> str:
@@ -68,16 +94,16 @@ def _why_not_in(git: Git, hooks: Path) -> str:
 
 def _write_attributes(git: Git, lines: str) -> bool:
     """info/attributes outranks .gitattributes, where Git LFS names its own drivers."""
-    file = git.common / "info" / "attributes"
+    file = (git.common / "info" / "attributes").resolve()
     before = file.read_bytes() if file.is_file() else b""
     after = _OUR_LINES.sub(b"", before)
     if lines:
         after += b"\n" * bool(after and not after.endswith(b"\n")) + os.fsencode(_BEGIN + lines + _END)
     if after:
         file.parent.mkdir(exist_ok=True)
-        write_whole(file, after)
+        EDITING.write(file, after, [content_hash(before)])
     elif before:
-        file.unlink()
+        EDITING.remove(file, [content_hash(before)])
     return after != before
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -10,6 +10,7 @@ from pathlib import Path
 from partrev.hooks.programs import output_of
 from partrev.impact.trees import FileTree
 from partrev.model.errors import PartrevError
+from partrev.repo.paths import folders_of
 
 _LINE = re.compile(r"(?:^|.*?/)(?:trunk|(?:branches|tags)/[^/]+)/")
 _COPY = re.compile(r"^A \+ (.*/)\n    \(from (.*/):r(\d+)\)$", re.MULTILINE)
@@ -61,7 +62,25 @@ class Look:
             yield line, *copies.get(line, (self.before, line))
 
     def tree(self, line: str, cache: Path | None = None) -> FileTree:
-        """Empty where there is no such folder. A node's id changes whenever its bytes do."""
+        """Empty where there is no such folder. Of a transaction, the tree that it would leave if committed now."""
+        own = self._as_stored(line, cache)
+        if self.revision is not None:
+            return own
+        # A transaction rests on the revision at which it began, and others may have been committed since.
+        youngest = self.before._as_stored(line, cache)
+        paths = {path for path in own.files.keys() | youngest.files.keys() if self._changes(line + path)}
+        return replace(youngest.taking(paths, own), name=own.name)
+
+    def _changes(self, path: str) -> bool:
+        return path in self._changed or any(f"{folder}/" in self._changed for folder in folders_of(path))
+
+    @cached_property
+    def _changed(self) -> set[str]:
+        """The files that it changes, and the folders, each with its "/", that it adds, replaces or deletes."""
+        return {row[4:] for row in self.text("changed").split("\n") if not row.startswith("_") or not row.endswith("/")}
+
+    def _as_stored(self, line: str, cache: Path | None) -> FileTree:
+        """A node's id changes whenever its bytes do."""
         try:
             rows = self.text("tree", "--full-paths", "--show-ids", f"/{line}").split("\n")
         except PartrevError as error:

@@ -25,7 +25,7 @@ from partrev.model.text import Text
 Site: TypeAlias = tuple[str, str]  # an assembly, and one of its own instances
 _BASE = "base"
 _UNSOUND = ("pieces", "invalid")
-_HEADING = "# A derived part. `partrev propagate` keeps its base, and each feature with a `link`, up to date."
+HEADING = "# A derived part. `partrev propagate` keeps its base, and each feature with a `link`, up to date."
 _NO_CROSSING = "the reference does not meet the target, so the link makes nothing"
 
 
@@ -158,7 +158,7 @@ class _Writer:
         family, wanted = self._family, self._by_site(made)
         target = open_target(self._files, family.part)
         parts = {site: self._derived_part(site) for site in wanted if self._derived.get(site)}
-        theirs = {site for site, part in parts.items() if len(part.own) > 1 or part.tables.keys() - {"feature"}}
+        theirs = {site for site, part in parts.items() if _is_added_to(part)}
         placed = [wanted[site] for site in dict.fromkeys((site[0], site[1]) for _, _, site in family.places)]
         agree = all(alike(_cuts(placed[0]), _cuts(other)) for other in placed[1:])
         shares = target is not None and target.takes(self._stock) and agree and not theirs
@@ -214,7 +214,7 @@ class _Writer:
         path = self._derived.get(site) or next(name for name in derived_names(site) if not files.id(name))
         if (data := files.get(path)) is None:
             base = table_text({"name": _BASE, "kind": "import", "file": relative(part, path)})
-            data = f"{_HEADING}\n\n{base}".encode()
+            data = f"{HEADING}\n\n{base}".encode()
         found = NativeTarget(path, data, files.neighbour(path))
         base, *rest = found.tables.get("feature") or [{}]
         if base.get("kind") != "import" or not isinstance(base.get("file"), str):
@@ -244,6 +244,12 @@ class _Writer:
     def _cause(self, made: Made) -> str:
         state = self._states.get((made.assembly, made.link))
         return state.cause if state else f"link {made.link} of {made.assembly} no longer makes it"
+
+
+def _is_added_to(derived: NativeTarget) -> bool:
+    """Whether the author has given it features or tables, or has changed its base, as by moving it."""
+    own_fields = {key for table in derived.own for key in table} - {"name", "kind", "file", "label"}
+    return bool(own_fields or derived.own[1:] or derived.tables.keys() - {"feature"})
 
 
 def derived_names(site: Site) -> Iterable[str]:

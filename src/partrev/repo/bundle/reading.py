@@ -17,7 +17,7 @@ from partrev.model.zips import SAFE_METHODS, ZIP_FAULTS
 from partrev.repo.bundle.writing import FORMAT, Bundle, branches_in
 from partrev.repo.clone import filling, settle
 from partrev.repo.refs import is_branch_name
-from partrev.repo.safety import check_path
+from partrev.repo.safety import check_stored_path
 from partrev.repo.working import MAX_FILE
 from partrev.storage.addresses import parse
 from partrev.storage.connection import batches
@@ -118,7 +118,7 @@ class _Reader:
             if not all(0 <= number < 2**31 for each in event_sets for number in (each.reader, each.count)):
                 raise ValueError(f"the revision {revision.id[:12]} is not well formed")
             for version in versions:
-                check_path(version.path)
+                check_stored_path(version.path)
             yield parcel
 
     def entries(self) -> Iterator[Entry]:

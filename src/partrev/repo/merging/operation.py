@@ -145,8 +145,10 @@ class Merging:
         store, blobs, pending = self._store, self._blobs, self.pending
         base = base_of(store, blobs, self._merger, pending.bases)
         theirs = side_at(store, blobs, pending.theirs)
-        check_paths(file.path for file in theirs.files.values())
-        return base, side_at(store, blobs, pending.head), theirs
+        ours = side_at(store, blobs, pending.head)
+        earlier = {file.path for side in (base, ours) for file in side.files.values()}  # the checkout looks at these
+        check_paths((file.path for file in theirs.files.values()), earlier)
+        return base, ours, theirs
 
     def _merge(self) -> TreeFiles:
         pending = self.pending
