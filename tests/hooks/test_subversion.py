@@ -1,10 +1,12 @@
 """With the real Subversion, which gives its hooks no environment."""
 
 import os
+import shutil
 
 import pytest
 
 from partrev import Repository
+from partrev.hooks.programs import partrev_in_shell
 from tests.hooks.vaults import BAD, GOOD, ODD_MESSAGE, ODD_NAME, PRODUCT, box, program, write
 from tests.manual import block_with, commands
 from tests.transcript import run
@@ -69,3 +71,23 @@ def test_warnings_reach_the_user_after_the_commit_and_uninstall_undoes_it(checko
     assert r"warning [rebuilds] gr\xf6\xdfe.part.toml" in said
     run("hooks", "uninstall", "svn", checkout.server)
     assert sorted((checkout.server / "hooks").iterdir()) == before
+
+
+def test_a_commit_is_judged_on_what_it_changes_though_another_lands_meanwhile(checkout, tmp_path):
+    policy = b'[released]\nparts = ["cover.part.toml"]\n'
+    checkout.commit({"partrev-policy.toml": policy, "cover.part.toml": box(), "notes": b"1", "old/a": b"a"})
+    other = tmp_path / "other"
+    program("svn", "checkout", checkout.server.as_uri(), other, cwd=tmp_path)
+    write(other / "trunk", {"cover.part.toml": box(11), "added": b"new"})
+    program("svn", "add", "trunk/added", cwd=other)
+    # While the first commit's transaction is open, its hook makes the second before it runs the gate.
+    hook = checkout.server / "hooks" / "pre-commit"
+    hook.write_text(
+        f'#!/bin/sh\nPATH="{os.environ["PATH"]}"\nsvnlook log -t "$2" "$1" | grep -q ECO && exit\n'
+        f'svn commit -q --config-dir "{tmp_path}/settings" -m ECO-7 "{other}" || exit\n'
+        f'{partrev_in_shell("hooks", "run", "svn-pre-commit", "--svnlook", shutil.which("svnlook"))} -- "$@"\n'
+    )
+    hook.chmod(0o755)
+    checkout("delete", "trunk/old")
+    checkout.commit({"notes": b"2"}, "A note")
+    assert (checkout.root / "trunk/cover.part.toml").read_bytes() == box(11)

@@ -270,8 +270,50 @@ def test_after_a_kill_the_next_propagation_makes_the_whole_revision():
     repository = committed()
     script = "import os, partrev.api.links as l, partrev; partrev.Repository.commit = lambda *a, **k: os._exit(9)"
     assert subprocess.run([sys.executable, "-c", f"{script}; l.propagate()"]).returncode == 9
-    assert len(propagate().stale) == 2
+    left = snapshot()
+    preview = propagate(approve=False)
+    assert snapshot() == left
+    done = propagate()
+    assert len(done.stale) == 2 and preview.edits == done.edits
     assert len(repository.log()) == 2 and not repository.status().changes
+
+
+def with_a_derived_part(**options):
+    frame(), bar()
+    instances = [
+        instance("f1", "frame"),
+        instance("f2", "frame", (0, 0, 900)),
+        instance("s", "stringer", (40, 20, -50)),
+    ]
+    assembly(instances, [link("pass1", "s", "f1")])
+    committed()
+    propagate(**options)
+    run("link", "remove", "panel.asm.toml", "pass1")
+    return Path("panel-f1.part.toml")
+
+
+@pytest.mark.parametrize(("old", "new"), [("[[", "# Deburr.\n[["), ("kind", 'label = "Hardened"\nkind'), ("2.54", "3")])
+def test_a_derived_part_with_edits_that_are_not_committed_goes_only_by_force(old, new):
+    derived = with_a_derived_part()
+    derived.write_text(derived.read_text().replace(old, new, 1))
+    before = snapshot()
+    assert "your edits to it would be lost" in refused("propagate", "--yes")
+    assert snapshot() == before
+    run("propagate", "--yes", "--force")
+    assert not derived.exists()
+
+
+def test_a_derived_part_that_only_propagate_wrote_goes_though_it_was_never_committed():
+    derived = with_a_derived_part(commit=False)
+    propagate()
+    assert not derived.exists()
+
+
+def test_a_derived_part_whose_base_was_moved_stays():
+    derived = with_a_derived_part()
+    derived.write_text(derived.read_text().replace('kind = "import"', 'kind = "import"\nat = [0, 0, 1]'))
+    propagate()
+    assert "at = [0, 0, 1]" in derived.read_text() and volume(derived.name) == approx(PLATE)
 
 
 def test_a_file_that_changes_after_the_preview_stops_it():

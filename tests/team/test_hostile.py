@@ -148,3 +148,21 @@ def test_a_bad_branch_does_not_hold_up_a_good_one(victim, hub):
     said = victim.run("pull")
     assert said.err.count("was left out") == 3 and victim.head == tip(hub)
     assert "\x1b" not in said.err + victim.run("status").out + victim.run("locks").out
+
+
+@pytest.mark.parametrize("name", ["git~1", ".hg./x", "a\\..\\b"])
+def test_a_name_that_is_refused_may_have_been_in_history(victim, hub, tmp_path, name):
+    bob = Person(tmp_path / "bob", hub)
+    victim.commit({name: b"odd", "drawing.pdf": b"2"})
+    victim.run("branch", "then")
+    victim.commit({name: None})
+    victim.run("push")
+    bob.run("pull")
+    victim.run("bundle", "create", tmp_path / "b.zip")
+    for number, source in enumerate((hub, victim.root, tmp_path / "b.zip")):
+        assert Person(tmp_path / f"clone{number}", source).files() == bob.files() == victim.files()
+    assert "not written" in bob.refused("switch", "-c", "back", "HEAD~1")
+    assert bob.run("restore", f"{name}@HEAD~1", "-o", "-").out == "odd"
+    victim.commit({name: b"again"})
+    victim.run("switch", "-c", "away", "HEAD~1")  # which takes it out of the working copy
+    assert victim.files() == bob.files()
