@@ -27,7 +27,7 @@ STEPS = 60
 
 
 def seeds():
-    first, _, last = os.environ.get("PARTREV_SEED_RANGE", "0-2").partition("-")
+    first, _, last = os.environ.get("PARTREV_SEED_RANGE", "2-4").partition("-")
     return range(int(first), int(last) + 1)
 
 

@@ -84,5 +84,5 @@ def edited(
         part = parts.get(path) or (known.get(path) if known.get(path) not in entries else None)
         seed = signature.time + signature.author
         result[part or record_hash("part", draft.parent, seed, path, content.file)[:16]] = TreeFile(path, *content)
-    check_paths(entry.path for entry in result.values())
+    check_paths((entry.path for entry in result.values()), known={entry.path for entry in entries.values()})
     return result

@@ -53,7 +53,7 @@ def check_path(path: str) -> None:
 def check_paths(paths: Iterable[str], known: Collection[str] = ()) -> None:
     """The paths of one revision: each is safe, none is there twice, and none lies under a file or a link.
 
-    The `known` paths are in the working copy already, so their names do no harm on this disk.
+    The names of the `known` paths are not checked: an earlier revision has them already.
     """
     files: set[str] = set()
     for path in paths:
