@@ -18,7 +18,6 @@ _USUAL = {
     quantity(1, unit).unit: (unit.replace("*", "·"), quantity(1, unit).value)
     for unit in ("kg/m^3", "N", "MPa", "N*m", "N/mm", "Hz", "W", "W/m/K", "J/kg/K", "V", "Ohm", "F", "H", "T")
 }
-_MOST_PLACES = 9  # after the point; a length that needs more is written with an exponent
 _CONTEXT = 20  # characters kept before the piece of a long text that changed
 _FIELDS = {
     "of": "operands",
@@ -127,7 +126,7 @@ class Words:
         if unit == "mm" and self.unit in _MM_IN:
             value, unit, digits = value / _MM_IN[self.unit], self.unit, digits + 1
         value, unit = in_usual_unit(value, unit)
-        if abs(value) >= 1e12 or (0 < abs(value) < 1e-3 and (unit not in ("mm", "deg") or digits > _MOST_PLACES)):
+        if abs(value) >= 1e12 or (0 < abs(value) < 1e-3 and unit not in ("mm", "deg")):
             text = f"{value:.{digits + 2}g}"
         else:
             text = f"{value:.{digits}f}".rstrip("0").rstrip(".")
@@ -186,7 +185,7 @@ class Words:
             ]
             if moves:
                 return listed([f"point {n} moved {self.shift(move)}" for n, move in moves])
-        for digits in (4, 6, _MOST_PLACES, 13):
+        for digits in (4, 6, 9, 13):
             before = self.value(old, unit if old_unit is None else old_unit, field, digits)
             after = self.value(new, unit, field, digits)
             if before != after:

@@ -16,9 +16,12 @@ from partrev.diff.merge.versions import picks_of
 from partrev.formats import Reading
 from partrev.formats.freecad import picks
 from partrev.formats.freecad.defaults import later_defaults_of
+from partrev.formats.freecad.joints import with_joints_like
+from partrev.formats.freecad.left_out import describe
 from partrev.formats.freecad.numbers import Numbers
 from partrev.formats.freecad.reader import VersionReader
 from partrev.formats.freecad.upgrades import is_flipped
+from partrev.formats.freecad.write.asides import with_asides
 from partrev.formats.freecad.write.document import Source
 from partrev.formats.freecad.write.package import Package
 from partrev.geometry.merging.plan import Picking
@@ -43,7 +46,11 @@ def _merged(task: Task, *, bypass: bool) -> bytes | None:
     readings = {version: reader.read(package.archive, package.root) for version, package in packages.items()}
     programs = {side: str(readings[side].model.properties["program"]) for side in SIDES}
     # An older FreeCAD's file cannot hold all that a newer one writes.
-    host: Side = "theirs" if _release(programs["theirs"]) > _release(programs["ours"]) else "ours"
+    upgraded = {side: with_joints_like(readings[side].model, readings[other(side)].model) for side in SIDES}
+    ages = {side: (_release(programs[side]), upgraded[side] == readings[side].model) for side in SIDES}
+    host: Side = "theirs" if ages["theirs"] > ages["ours"] else "ours"
+    saved = {version: reading.model for version, reading in readings.items()}
+    readings[other(host)] = replace(readings[other(host)], model=upgraded[other(host)])
     if programs["ours"] != programs["theirs"]:
         decisions.warn(
             f"ours was saved by {programs['ours']} and theirs by {programs['theirs']}: "
@@ -60,7 +67,7 @@ def _merged(task: Task, *, bypass: bool) -> bytes | None:
         return b""
 
     def source(version: Side, lineage: Lineage) -> Source:
-        return Source(packages[version], readings[version].model, lineage)
+        return Source(packages[version], saved[version], lineage)
 
     origins: dict[str, Origin] = {
         side: Origin(source(side, merged.lineages[side]), _edges_as_rows(merged.sides[side]), readings[side].shapes)
@@ -97,6 +104,12 @@ def _merged(task: Task, *, bypass: bool) -> bytes | None:
     if not task.is_decided:
         return b""
     data = rewrite.write(source("base", merged.lineages["base"]), restyle=task.only is None)
+    if task.only is None:
+        guest = other(host)
+        data, lost = with_asides(data, model, source("base", merged.lineages["base"]), origins[guest].source)
+        for aside in lost:
+            text = f"{describe(aside, model)}: {guest} changed that, and partrev can neither read nor merge it"
+            task.refuse("unread", text, aside.owner, acceptable=True)
     for name, field in rewrite.unwritten(data, reader):
         task.refuse(
             "unwritable", f"{name}: partrev cannot write the merged {field} into a file of {programs[host]}", name

@@ -23,7 +23,7 @@ _UNITS |= {"Building Euro": "cm", "Building US": "in"}
 # What FreeCAD notes on a document by itself, and how it is saved and shown. All its other properties are the author's.
 _OF_THE_FILE = frozenset(
     {
-        *("CreatedBy", "CreationDate", "LastModifiedBy", "LastModifiedDate", "FileName", "TransientDir", "Label"),
+        *("CreationDate", "LastModifiedBy", "LastModifiedDate", "FileName", "TransientDir", "Label"),
         *("TipName", "Tip", "ShowHidden", "UnitSystem", "UseHasher", "ForceXML", "PreferBinary", "SplitXML"),
     }
 )

@@ -74,7 +74,8 @@ def _by_type(saved: SavedObject) -> list[str]:
         case "PartDesign", "Plane" | "Line":
             return ["Length", "Width"] if saved.get("ResizeMode") == "Automatic" else []
         case "Part", "Extrusion":
-            return ["FaceMakerClass"] + ([] if saved.get("DirMode") == "Custom" else ["Dir"])
+            follows_mode = saved.get("FaceMakerClass") == f"Part::FaceMaker{saved.get('FaceMakerMode')}"
+            return (["FaceMakerClass"] if follows_mode else []) + ([] if saved.get("DirMode") == "Custom" else ["Dir"])
         case "Part", "Helix" | "Spiral":
             return ["Length"]
         case "Part", "Mirroring":

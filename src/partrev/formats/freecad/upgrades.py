@@ -39,6 +39,10 @@ def upgrade(saved: SavedObject, program: str) -> None:
             _drop_own_normal(saved)
         case "PartDesign", "Revolution" | "Groove":
             _revolution_sides(saved)
+            if word == "Revolution" and program.startswith("1.0"):
+                _when_absent(saved, "FuseOrder", "FeatureFirst")
+        case "PartDesign", "Plane":
+            _when_absent(saved, "ResizeMode", "Manual")
         case "PartDesign", "Chamfer":
             if is_flipped(program, saved.get("ChamferType")):
                 _set(saved, "FlipDirection", not saved.get("FlipDirection"))
