@@ -12,7 +12,7 @@ from OCP.XCAFDoc import XCAFDoc_ColorType, XCAFDoc_DocumentTool
 import partrev
 from partrev.formats.step import iges
 from partrev.formats.step.unread import PMI, unread_in
-from partrev.geometry.topology import FACE, Elements
+from partrev.geometry.topology import FACE, Elements, gather
 from partrev.model.frame import Frame
 from tests.step.making import box, cylinder, shuffled, write, write_assembly
 from tests.transcript import run
@@ -115,6 +115,14 @@ def test_a_part_number_of_digits_is_a_name(tmp_path):
     assert [each.text for each in part.features if each.changed] == ['100235: renamed from "100234"']
     alone = compared(numbered("c.step", "100234", []), numbered("d.step", "100235", []))
     assert "its part is called 100235, and was 100234" in alone.notes
+
+
+def test_a_part_with_no_shape_is_named_where_it_differs(tmp_path):
+    def glued(name, glue):
+        return write_assembly(tmp_path / name, [("Pin", cylinder(5, 9), Frame()), (glue, gather([]), Frame())])
+
+    (line,) = compared(glued("a.step", "Epoxy"), glued("b.step", "Loctite")).not_compared
+    assert '"Epoxy" → "Loctite"' in line
 
 
 def new_document():

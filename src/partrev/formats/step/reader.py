@@ -70,7 +70,7 @@ def _unread(text: Text, survey: dict[str, Any]) -> dict[str, Value]:
     """What the file holds besides its shapes, by topic."""
     digest, unread_in = digest_bytes(text.data), iges.unread_in if text.kind == "IGES" else unread.unread_in
     topics = dict(kept(["unread", code_version(_HERE), digest], lambda: Entry(unread_in(text.data))).header)
-    if nodes := survey["shapeless"]:
+    if nodes := [node for node in survey["shapeless"] if node["name"] or text.files]:  # the rest are empty compounds
         places = [[*node["frame"]["position"], *node["frame"]["rotation"]] for node in nodes]
         uses = [f"{node['name']} {[tidy(n, 6) for n in place]}" for node, place in zip(nodes, places, strict=True)]
         names = [node["name"] for node in nodes]
