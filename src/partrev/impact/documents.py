@@ -100,11 +100,9 @@ class Documents:
                     text = f"the edit reaches a value that partrev cannot work out again: {each.message}"
                     hint = "Set that value too, or make this edit in its CAD program."
                     problems.setdefault(name, Note(text, hint))
-                elif each.unchecked:
-                    text = (
-                        f"a saved value stands, though it rests on another file that may have changed: {each.message}"
-                    )
-                    notes.append(Note(text, "Recompute and save this file in FreeCAD to be sure.", name, "unchecked"))
+            if unchecked := [each.message for each in kept if each.unchecked and not each.stale]:
+                text = f"a saved value stands, though it rests on another file that may have changed: {unchecked[0]}"
+                notes.append(Note(text, "Recompute and save this file in FreeCAD to be sure.", name, "unchecked"))
         for name, found in result.problems.items():
             problems[name] = Note(found[0].message, found[0].hint)
             notes += [Note(problem.message, problem.hint, name, "expression") for problem in found]
@@ -174,6 +172,11 @@ class _Others:
 
     def linked(self, model: Model, file: str) -> Model | None:
         return self._model(self._documents.linked(self._paths[id(model)], file), PureWindowsPath(file).stem)
+
+    def has_new_values(self, model: Model) -> bool:
+        reading = self._documents.reading(self._paths[id(model)])
+        saved = reading.model.by_name if reading else {}
+        return any(each.kind != "spreadsheet" and each != saved.get(each.name) for each in model.features)
 
     def _model(self, path: str | None, name: str) -> Model | None:
         model = self._documents.model_for(self._path, path, name)

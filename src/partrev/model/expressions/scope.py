@@ -30,7 +30,7 @@ from partrev.model.expressions.workspace import Document, Inherited, Job, Waitin
 from partrev.model.feature import Feature
 
 EVERYTHING = "*"  # stands for the features that an expression which cannot be parsed might read
-ELSEWHERE = "#"  # stands for the geometry of other documents
+ELSEWHERE = "#"  # stands for the geometry of other documents that have new values
 
 
 class Scope:
@@ -288,8 +288,10 @@ class Scope:
         return self._read(found[0], found[0].resolver.within(found[1], steps), as_attribute)
 
     def _doubt(self, document: Document, feature: Feature, path: Path) -> None:
-        self.job.doubt = f"{feature.title}.{spell(path)} is measured from geometry"
-        self.job.shapes.add(feature.name if document is self.workspace.main else ELSEWHERE)
+        is_main = document is self.workspace.main
+        if is_main or self.workspace.others.has_new_values(document.resolver.model):
+            self.job.doubt = f"{feature.title}.{spell(path)} is measured from geometry"
+            self.job.shapes.add(feature.name if is_main else ELSEWHERE)
 
 
 def _is_filled(sheet: Draft, cell: str) -> bool:

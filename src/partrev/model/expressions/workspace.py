@@ -27,6 +27,9 @@ class Others(Protocol):
     def linked(self, model: Model, file: str) -> Model | None:
         """By the path that one of the model's links gives it."""
 
+    def has_new_values(self, model: Model) -> bool:
+        """Whether that model's features are no longer as its file saved them, so that its geometry may have moved."""
+
 
 class ByName:
     """Other documents that are known only by their names."""
@@ -39,6 +42,9 @@ class ByName:
 
     def linked(self, model: Model, file: str) -> Model | None:
         return self.named(model, document_of(Link("", file=file)))
+
+    def has_new_values(self, model: Model) -> bool:
+        return False
 
 
 class Job:
@@ -137,7 +143,7 @@ class Workspace:
         self._choices = choices
         self.finished: list[Job] = []  # each after those that it needs
         self.running: dict[Job, int] = {}  # those that wait for another, by their place on the stack
-        self._others = others
+        self.others = others
         self._found: dict[tuple[Document, str], Document | None] = {}  # by who asked, and for what
         self._documents = [self.main]
 
@@ -145,12 +151,12 @@ class Workspace:
         """The document that the expressions of `asker` call `name`. The main one has the empty name."""
         if name in ("", asker.name):
             return asker if name else self.main
-        return self._find(self._others.named, asker, name, name)
+        return self._find(self.others.named, asker, name, name)
 
     def shown_by(self, document: Document, link: Feature) -> tuple[Document, Feature] | None:
         """The object that a link shows, and its document. None where that is not at hand."""
         shown = document.draft(link).inputs["LinkedObject"][0]
-        home = self._find(self._others.linked, document, shown.file, document_of(shown)) if shown.file else document
+        home = self._find(self.others.linked, document, shown.file, document_of(shown)) if shown.file else document
         if home is None:
             return None
         feature = home.resolver.model.by_name.get(shown.feature)
