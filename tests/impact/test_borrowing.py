@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 import partrev
+from partrev.model.errors import PartrevError
 
 FOLLOWED = [
     "master.FCStd#Values.Span=30 mm",
@@ -72,12 +73,10 @@ def test_a_varied_copy_is_built_with_its_own_values(project, answers, edit):
     }.items()
 
 
-@pytest.mark.parametrize(
-    ("file", "setting", "failing"),
-    [("variant.FCStd", "Unvaried.Span=9", "AfterUnvaried"), ("local.FCStd", "Gauge.Length=9", "Binder")],
-)
-def test_a_copy_that_only_freecad_can_make_fails_the_build(project, file, setting, failing):
-    assert failing in [error.feature for error in partrev.build(project / file, [setting]).errors]
+def test_a_copy_that_only_freecad_can_make_is_not_passed_over(project):
+    with pytest.raises(PartrevError, match="only FreeCAD makes"):
+        partrev.build(project / "variant.FCStd", ["Unvaried.Span=9"])
+    assert "Binder" in [error.feature for error in partrev.build(project / "local.FCStd", ["Gauge.Length=9"]).errors]
 
 
 def test_a_measure_of_another_files_shape_is_not_passed_as_checked(project):

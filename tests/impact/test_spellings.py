@@ -82,6 +82,14 @@ def test_a_link_that_is_pointed_elsewhere_is_a_change(tmp_path):
     assert found["stack.FCStd"].verdict == "changes"
 
 
+def test_the_gate_follows_links(tmp_path):
+    (by_folder_link(tmp_path) / "partrev-policy.toml").write_text('[rules]\nrebuilds = "off"\ndependents = "off"\n')
+    committed(tmp_path)
+    (tmp_path / "parts").unlink()
+    (tmp_path / "parts").symlink_to("deep")
+    assert "stack.FCStd: it looks for parts/plate.FCStd" in run("commit", "-m", "astray", status=1, cwd=tmp_path).err
+
+
 def test_a_link_out_of_the_project_is_told(tmp_path):
     inner = linked(tmp_path / "inner")
     (inner / "parts").rename(tmp_path / "parts")

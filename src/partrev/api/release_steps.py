@@ -71,9 +71,9 @@ class ReleaseStep:
         pins = {each: tree.files[each] for each in paths - {path}}
         for user in sorted(paths):
             for spelt, real in graph.spellings(user).items():
-                if spelt in tree.links:  # the package holds a copy in the link's place
+                if real and spelt in tree.links:  # the package holds a copy in the link's place
                     pins[spelt] = tree.files[real]
-                elif tree.real(spelt) != spelt:
+                elif real and tree.real(spelt) != spelt:
                     hint = f"A package holds no such link. Point it at {real}, and commit that first."
                     raise PartrevError(f"{user}: it reaches {spelt} through a symbolic link to a folder", hint)
         if self._of_head and not is_bare(self._root):

@@ -86,19 +86,20 @@ class Graph:
     def users(self, path: str, deep: bool = True) -> list[str]:
         return list(self.walk([path], deep=deep))
 
-    def spellings(self, path: str) -> dict[str, str]:
+    def spellings(self, path: str) -> dict[str, str | None]:
         """The paths by which a file refers to others, each with the file that it leads to."""
         references = self.summaries.get(path, Summary([])).references
         written = (beside(path, name) for how, name, *_ in references if how != "derivation")
-        return {spelt: found for spelt in written if (found := self.tree.find(spelt))}
+        return {spelt: self.tree.find(spelt) for spelt in written}
 
     def redirected(self, old: FileTree) -> dict[str, Edge]:
-        """The files that refer to another file than they did in `old`, since a symbolic link has changed."""
+        """The files with a reference that leads elsewhere than it did in `old`, since a symbolic link has changed."""
         found = {}
         for path in self.out if old.links != self.tree.links else ():
             spellings = self.spellings(path).items()
-            others = {now for spelt, now in spellings if old.find(spelt) not in (now, None)}
-            if edge := next((edge for edge in self.out[path] if edge.target in others), None):
+            targets = {now for spelt, now in spellings if old.real(spelt) != self.tree.real(spelt)}
+            edges = (edge for edge in self.out[path] if (None if edge.state else edge.target) in targets)
+            if edge := next(edges, None):
                 found[path] = edge
         return found
 

@@ -55,8 +55,9 @@ class Change:
 
     @cached_property
     def paths(self) -> list[str]:
-        """Added, modified or removed."""
-        return self.new.changed_from(self.old)
+        """Added, modified or removed. Symbolic links are among them."""
+        links = (path for path, _ in self.new.links.items() ^ self.old.links.items())
+        return sorted({*self.new.changed_from(self.old), *links})
 
     @cached_property
     def parts(self) -> list[str]:

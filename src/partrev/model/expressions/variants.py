@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from partrev.model.errors import PartrevError
 from partrev.model.expressions.draft import same
 from partrev.model.expressions.syntax import Path, UnknowableError
 from partrev.model.expressions.workspace import Document, Job, Workspace
@@ -27,6 +28,8 @@ def mirror_values(document: Document, edits: Mapping[str, Sequence[Path]]) -> No
     model = document.resolver.model
     for link in _varying(document):
         shown = link.inputs["LinkedObject"][0]
+        if not _has_copy(link):
+            _refuse_own_values(document, link, edits.get(link.name, ()))
         if shown.file or shown.elements or shown.feature not in model.by_name:
             continue
         source = model[shown.feature]
@@ -36,6 +39,16 @@ def mirror_values(document: Document, edits: Mapping[str, Sequence[Path]]) -> No
                 document.mirrors[link.name][key] = f"{source.name}.{key}"
             elif _has_copy(link):
                 document.mirrors[source.name][key] = f"{link.name}.{key}"
+
+
+def _refuse_own_values(document: Document, link: Feature, edits: Sequence[Path]) -> None:
+    """FreeCAD makes the copy as the value is typed. It makes none for a value that it finds in the file."""
+    for key in (str(path[0]) for path in edits):
+        if key in _mirrored(link, link) and not same(document.draft(link).raw(key), link.value(key)):
+            hint = "Give the link a value of its own in FreeCAD once, or set the value on its source."
+            raise PartrevError(
+                f"{link.title}.{key}: the link needs a copy of its source, which only FreeCAD makes", hint
+            )
 
 
 def doubt_copies(workspace: Workspace) -> None:
