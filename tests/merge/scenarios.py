@@ -290,6 +290,21 @@ def rolled_back():
     return d
 
 
+def holed():
+    """A plate with a row of three clearance holes for M6."""
+    d = hashed()
+    sketch = example["sketch_on"](d.Body, "Centre", d.Pocket, example["top_of"](d.Pocket))
+    sketch.addGeometry(Part.Circle(Vector(10, 28), Vector(0, 0, 1), 2))
+    hole = d.Body.newObject("PartDesign::Hole", "Hole")
+    hole.Profile, hole.Depth, hole.ThreadType, hole.ThreadSize = sketch, 8, "ISOMetricProfile", "M6x1.0"
+    d.recompute()
+    row = d.Body.newObject("PartDesign::LinearPattern", "Row")
+    row.Originals, row.Direction, row.Length, row.Occurrences = [hole], (d.X_Axis, [""]), 36, 3
+    d.Body.Tip = row
+    d.recompute()
+    return d
+
+
 def overlap():
     d = FreeCAD.newDocument("overlap")
     common = d.addObject("Part::Common", "Common")
@@ -306,7 +321,7 @@ def other_body(height):
 
 
 BASES = {"bracket": example["bracket"], "hashed": hashed, "solids": solids, "layers": layers, "filleted": filleted}
-BASES |= {"headed": headed, "marked": marked, "rolled_back": rolled_back, "overlap": overlap}
+BASES |= {"holed": holed, "headed": headed, "marked": marked, "rolled_back": rolled_back, "overlap": overlap}
 RENAMED = both(put("Spreadsheet", "Label", "Main sizes"), lambda d: d.Spreadsheet.setAlias("B1", "screw"))
 # Base, ours, theirs; and both at once, where that is not ours and then theirs. None where they must conflict.
 SCENARIOS = {
@@ -458,6 +473,25 @@ SCENARIOS = {
         "filleted",
         radii({(30, 10, 10): 3.0, (30, 0, 0): 1.0}),
         radii({(30, 0, 0): 1.0, (0, 5, 0): 1.0}),
+        None,
+    ),
+    "a hole's size and its thread": ("holed", put("Hole", "ThreadSize", "M8x1.25"), put("Hole", "Threaded", True)),
+    "a hole's size and its head": (
+        "holed",
+        put("Hole", "ThreadSize", "M4x0.7"),
+        put("Hole", "HoleCutType", "ISO 4762"),
+    ),
+    "a pattern's length and its count": ("holed", put("Row", "Length", 42), put("Row", "Occurrences", 4)),
+    "a pattern's spacing and its count": (
+        "holed",
+        both(put("Row", "Mode", "Spacing"), put("Row", "Offset", 12)),
+        put("Row", "Occurrences", 4),
+    ),
+    "a pattern's spacing and its length": ("holed", put("Row", "Mode", "Spacing"), put("Row", "Length", 42), None),
+    "a hole's size and another standard": (
+        "holed",
+        put("Hole", "ThreadSize", "M8x1.25"),
+        put("Hole", "ThreadType", "UNC"),
         None,
     ),
     "a removal and a new label": (

@@ -38,6 +38,8 @@ CONFLICTS = {
     "a value under joined cells": "Spreadsheet:joined",
     "a division by the other's zero": "Spreadsheet:fails",
     "a sheet and a pad that read each other": "Pad:cycle",
+    "a pattern's spacing and its length": "Row:feature",
+    "a hole's size and another standard": "Hole:feature",
     "one solid in two folders": "Cut.group",
 }
 
@@ -111,6 +113,22 @@ def test_each_answer_gives_that_solid(scenarios, freecadcmd, tmp_path):
     for answer, (*case, volume) in zip(ask("open_merges.py", freecadcmd, files=files), wanted, strict=True):
         found = [solid[0] for solid in answer["solids"].values()]
         assert (answer["errors"], found) == ([], [pytest.approx(volume)]), case
+
+
+def test_a_solid_that_comes_out_empty_fails_the_build(scenarios, tmp_path):
+    merged = merge(scenarios["two boxes that no longer overlap"], resolutions={"Common:fails": "accept"})
+    (file := tmp_path / "apart.FCStd").write_bytes(merged.data)
+    assert merged.verified is False and "Common: no solid is left" in run("build", file, status=1).err
+
+
+def test_a_label_that_goes_with_its_feature_is_told(scenarios):
+    warnings = merge(scenarios["a removal and a new label"]).warnings
+    assert "ours removed Drain, and theirs only changed its Label: it is gone" in warnings
+
+
+def test_set_refuses_a_cell_under_a_joined_one(scenarios, tmp_path):
+    file = shutil.copy(scenarios["a value under joined cells"]["ours"], tmp_path)
+    assert "E2 of Spreadsheet is joined into D1" in refused("set", file, "Spreadsheet.E2=7")
 
 
 def test_a_chamfer_from_before_1_0_keeps_its_way_round(scenarios, freecadcmd, tmp_path):
@@ -212,6 +230,38 @@ def test_what_partrev_cannot_rebuild_is_unverified_and_has_no_stale_shape():
     merged = merge_file(unknown(""), unknown("-cell"), unknown("-dimension"))
     assert (merged.conflicts, merged.verified) == ((), False) and "cannot rebuild Pocket" in merged.warnings[0]
     assert not {"Pocket", "Body"} & part(merged.data).reading.shapes.keys()
+
+
+def edited(file, *pairs):
+    """With some text of its XML replaced."""
+    files = members(Path(file).read_bytes())
+    for old, new in pairs:
+        assert old in files["Document.xml"]
+        files["Document.xml"] = files["Document.xml"].replace(old, new)
+    return packed(files)
+
+
+def test_a_formula_that_reads_a_missing_document_is_unverified(scenarios):
+    case, distant = scenarios["two dimensions of a sketch"], (b"&lt;&lt;Sizes&gt;&gt;.corner", b"Master#Sheet.corner")
+    merged = merge_file(*(edited(case[side], distant) for side in ("base", "ours", "theirs")))
+    assert merged.verified is False and "cannot work out the formulas of" in merged.warnings[0]
+
+
+def test_a_new_property_in_which_the_sides_differ_is_no_upgrade():
+    def version(program, fused):
+        added = f'<Property name="Fuse" type="App::PropertyBool" group="Draft"><Bool value="{fused}"/></Property>'
+        label = b'<Property name="Label" '
+        pairs = [(b"Part::Box", b"Part::FeaturePython"), (b'ProgramVersion="', f'ProgramVersion="{program}'.encode())]
+        return edited(FIXTURES / "solids.FCStd", *pairs, (label, added.encode() + label if fused else label))
+
+    merged = merge_file(version("0.19R", ""), version("", "false"), version("", "true"), verify=False)
+    assert "Box.Fuse" in [conflict.id for conflict in merged.conflicts]
+
+
+def test_a_tooltip_from_theirs_is_kept():
+    theirs = edited(FIXTURES / "solids.FCStd", (b' doc="" ', b' doc="Measured at 20 C" '))
+    merged = merge_file(FIXTURES / "solids.FCStd", FIXTURES / "solids-placed.FCStd", theirs, verify=False)
+    assert b"Measured at 20 C" in members(merged.data)["Document.xml"]
 
 
 def test_a_damaged_side_is_a_conflict_and_not_a_loss():

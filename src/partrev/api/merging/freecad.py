@@ -19,6 +19,7 @@ from partrev.formats.freecad.defaults import later_defaults_of
 from partrev.formats.freecad.joints import with_joints_like
 from partrev.formats.freecad.left_out import describe
 from partrev.formats.freecad.numbers import Numbers
+from partrev.formats.freecad.reactions import reactions_of
 from partrev.formats.freecad.reader import VersionReader
 from partrev.formats.freecad.upgrades import is_flipped
 from partrev.formats.freecad.write.asides import with_asides
@@ -61,7 +62,14 @@ def _merged(task: Task, *, bypass: bool) -> bytes | None:
     bases = {side: _edges_as_links(_as_saved_by(readings["base"], readings[side], rivals.get(side))) for side in SIDES}
     numbers = Numbers({version: reading.shapes for version, reading in readings.items()})
     merged = merge_models(
-        models, decisions, bases=bases, lead=host, only=task.only, bypass=bypass, renumber=numbers.renumbered
+        models,
+        decisions,
+        bases=bases,
+        lead=host,
+        only=task.only,
+        bypass=bypass,
+        renumber=numbers.renumbered,
+        reactions=reactions_of,
     )
     if not task.is_decided:
         return b""

@@ -1,10 +1,11 @@
 """One feature that both sides have, merged field by field."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
 from partrev.diff.merge.conflicts import SIDES, VALUE, Conflict, Decisions, Side, other
+from partrev.diff.merge.coupling import Coupling, is_coupled
 from partrev.diff.merge.edits import Edits, held_part
 from partrev.diff.merge.externals import KEYS, ROLE, as_fields
 from partrev.diff.merge.inputs import Links, is_list, merged_list, spelt
@@ -40,6 +41,8 @@ class FeatureMerge(Edits):
         self.pickers = list(self.now)  # the sides whose face and edge numbers mean what the merge has
         self.combines_externals = False  # it has the external geometry of both, with the numbers of its picker
         self._winners: dict[Path, Side] = {}
+        self._bases = bases
+        self._coupling: Coupling | None = None
 
     def merged(self, lead: Side) -> Fields:
         """`lead` gives whatever neither side changed."""
@@ -49,6 +52,7 @@ class FeatureMerge(Edits):
         if winner := self._as_a_whole():
             self.pickers, self.combines_externals = [winner], False
             return own[winner]
+        self._coupling = self._coupling_of(lead)
         formulas = dict(self._formulas(lead))
         values = {}
         for key in {**self.now[lead].values, **self.now[other(lead)].values}:
@@ -58,6 +62,9 @@ class FeatureMerge(Edits):
             path = next((path[:n] for n in range(1, len(path)) if MISSING in self._both(path[:n])), path)
             values = with_value(values, path, value_at(self.now[side].values, path))
         values = {key: value for key, value in values.items() if value is not MISSING}
+        if self._coupling and (winner := self._follow_through(self._coupling, values, formulas)):
+            self.pickers = [winner]
+            return own[winner]
         inputs = self._inputs(lead)
         if is_sketch(self.held[lead]):
             source = self.now[self.pickers[0]].values
@@ -69,6 +76,28 @@ class FeatureMerge(Edits):
             Clashes(self, values, {side: own[side].values for side in SIDES}, self.decisions).settle()
         formulas = {path: each for path, each in formulas.items() if not self._is_orphan(path, values, each)}
         return Fields(values, formulas, inputs)
+
+    def _coupling_of(self, lead: Side) -> Coupling | None:
+        """Only where both sides changed values, and some of the feature's values follow from others."""
+        base, reactions = self._bases[lead], self.versions.reactions(self.held[lead].type)
+        if any(self.now[side].values == self.was[side].values for side in SIDES) or base.type != self.held[lead].type:
+            return None
+        if self.versions.taken_fields(self.name) or not is_coupled(base, reactions):
+            return None
+        return Coupling(base, {side: self.held[side] for side in SIDES}, reactions)
+
+    def _follows(self, path: Path, side: Side) -> bool:
+        return bool(self._coupling and self._coupling.followed(side, path[0])) or super()._follows(path, side)
+
+    def _follow_through(self, coupling: Coupling, values: dict[str, Value], driven: Collection[Path]) -> Side | None:
+        """Give `values` what follows from both sides' edits. Where those undo each other, gives the side to take."""
+        if not all(coupling.typed.values()):
+            return None
+        followed, undone = coupling.together(values)
+        if undone := [key for key in undone if (key,) not in driven]:
+            return self._ask_of_feature(f"with both edits, FreeCAD would not keep its {', '.join(undone)}")
+        values |= {key: value for key, value in followed.items() if key in values}
+        return None
 
     def _combine_externals(self, lead: Side) -> None:
         """Where both sides picked anew, one takes over the other's changes to the external geometry, if it can."""
@@ -104,10 +133,12 @@ class FeatureMerge(Edits):
             why = "its edges and their sizes"
         elif self._externals_differ() or any(self._unsettles_externals(side) for side in SIDES):
             why = "its external geometry"
-        if not why:
-            return None
+        return self._ask_of_feature(f"the sides differ in {why}") if why else None
+
+    def _ask_of_feature(self, why: str) -> Side:
+        edits = {side: self.edits(side) for side in SIDES}
         mine, yours = (", ".join(edits[side]) or "nothing" for side in SIDES)
-        text = f"{self._title}: the sides differ in {why}; ours changed {mine}, theirs {yours}"
+        text = f"{self._title}: {why}; ours changed {mine}, theirs {yours}"
         return self.decisions.side(
             Conflict(f"{self.name}:feature", "field", self.name, "", None, edits["ours"], edits["theirs"], text)
         )

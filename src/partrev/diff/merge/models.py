@@ -21,6 +21,7 @@ from partrev.diff.merge.roster import Roster, fresh_name
 from partrev.diff.merge.sketches import listed
 from partrev.diff.merge.values import Path, field_conflict, identical, merged_value
 from partrev.diff.merge.versions import Fields, Formula, Renumber, Versions, is_sketch
+from partrev.model.expressions.reactions import Reactions, ReactionsOf
 from partrev.model.feature import Feature, Link, Model, Parameter, Value
 from partrev.model.frame import Frame
 from partrev.model.lineage import Lineage
@@ -50,27 +51,22 @@ def merge_models(
     only: Collection[str] | None = None,
     bypass: bool = False,
     renumber: Renumber = lambda *_: None,
+    reactions: ReactionsOf = lambda _: Reactions,
 ) -> MergedModel:
     """`bases` is the base as each side's program would save it. `lead` gives what neither side changed.
 
-    With `bypass`, what stands on a removed step is moved to the solid before it, and is no conflict.
+    With `bypass`, what stands on a removed step is moved to the solid before it, and is no conflict. `renumber`
+    and `reactions` tell what the format's program does with picked faces, and with values that follow from others.
     """
     bases = bases or dict.fromkeys(SIDES, models["base"])
-    return _ModelMerge(models, decisions, bases, lead, renumber).run(only, bypass)
+    versions = Versions(Roster(models, decisions), renumber, reactions)
+    return _ModelMerge(versions, decisions, bases, lead).run(only, bypass)
 
 
 class _ModelMerge:
-    def __init__(
-        self,
-        models: Mapping[Side, Model],
-        decisions: Decisions,
-        bases: Mapping[Side, Model],
-        lead: Side,
-        renumber: Renumber,
-    ) -> None:
-        self.models, self.decisions, self.bases, self.lead = models, decisions, bases, lead
-        self.roster = Roster(models, decisions)
-        self.versions = Versions(self.roster, renumber)
+    def __init__(self, versions: Versions, decisions: Decisions, bases: Mapping[Side, Model], lead: Side) -> None:
+        self.versions, self.decisions, self.bases, self.lead = versions, decisions, bases, lead
+        self.roster, self.models = versions.roster, versions.roster.models
         self.features: dict[str, Feature] = {}
         self.formulas: dict[str, Mapping[Path, Formula]] = {}
         self.pickers: dict[str, list[Side]] = {}
@@ -85,7 +81,7 @@ class _ModelMerge:
                 if body.kind == "body"
                 for link in body.inputs.get("Group", ())
             }
-            for version, model in models.items()
+            for version, model in self.models.items()
         }
 
     def run(self, only: Collection[str] | None, bypassing: bool) -> MergedModel:

@@ -15,6 +15,7 @@ from partrev.diff.merge.sheets import Places, cell_places
 from partrev.diff.merge.sketches import SketchKeys
 from partrev.diff.merge.values import Path
 from partrev.model.expressions import Resolver
+from partrev.model.expressions.reactions import ReactionsOf
 from partrev.model.feature import Feature, Link, Value
 
 # A face, edge or vertex of a shape that one version saved, as another version's shape numbers it. None where that
@@ -58,8 +59,8 @@ class Fields:
 
 
 class Versions:
-    def __init__(self, roster: Roster, renumber: Renumber) -> None:
-        self.roster, self._renumber = roster, renumber
+    def __init__(self, roster: Roster, renumber: Renumber, reactions: ReactionsOf) -> None:
+        self.roster, self._renumber, self.reactions = roster, renumber, reactions
         self.resolvers = {version: Resolver(model) for version, model in roster.models.items()}
         self.sketch, self.cells = cache(self._sketch), cache(self._cells)
         self._renamed = {v: {old: new for old, new in names.items() if old != new} for v, names in roster.names.items()}

@@ -75,7 +75,8 @@ class _Refitter:
         if (side := self.plan.kept.get(name)) and (data := self.plan.sides[side].shapes.get(name)):
             return saved_shape(data)
         shape = self.carrier.shape(name)
-        if shape is None:
+        # Saved empty, a lost solid would pass for what FreeCAD made.
+        if shape is None or (not shape.faces and self.carrier.rules.makes_solid(self.plan.document.model[name])):
             raise BuildError(f"{name} has no shape")
         topo = shape.topo
         for side, evaluator in self.carrier.sides.items():
