@@ -25,6 +25,7 @@ from partrev.geometry.merging.plan import Picking, Plan, Rebuilt
 from partrev.model.feature import Feature, Model
 from partrev.model.lineage import Lineage
 from partrev.model.paths import beside
+from partrev.model.words import some
 
 RELOAD = "if it is open in FreeCAD, reload it (File → Revert) before you save there; then recompute it"
 _SECONDS_A_FEATURE = 2
@@ -176,11 +177,10 @@ class Rewrite:
         stale = [feature for feature in self.model.features if feature.name not in self.kept]
         lacks_document = any(note.code == "missing-document" for note in self.notes)
         doubted = {note.feature for note in self.notes if note.code in ("expression", "unchecked")}
-        for feature in stale:
-            if feature.name in doubted or (lacks_document and feature.expressions):
-                yield f"partrev cannot work out the formulas of {feature.title}"
-            elif feature.kind == "joint":
-                yield f"partrev does not solve the joint {feature.title}"
+        if driven := [f.title for f in stale if f.name in doubted or (lacks_document and f.expressions)]:
+            yield f"partrev cannot work out the formulas of {some(driven)}"
+        if joints := [feature.title for feature in stale if feature.kind == "joint"]:
+            yield f"partrev does not solve joints, and the merge reaches {some(joints)}"
         for name in self.rebuilt.outcomes[""].stored if self.rebuilt.outcomes else ():
             if (side := self.kept.get(name)) and self.origins[side].source.own_names[name] in touched[side]:
                 yield f"partrev cannot rebuild {name}, and {side} saved it without a recompute"

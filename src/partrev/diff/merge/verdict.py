@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from partrev.diff.merge.conflicts import OR_ACCEPT, SIDES, Conflict, Decisions, Side
 from partrev.geometry.results import Note, Solid
 from partrev.model.feature import Value
+from partrev.model.words import some
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,9 @@ def judge(
         ask("fails", next(iter(sides["ours"].pieces)), "each side has a solid, but together they leave none")
         return False
     if merged.stored:
-        decisions.warn(f"not rebuilt, since a side saved them from the same inputs: {', '.join(merged.stored)}")
+        decisions.warn(
+            f"partrev cannot rebuild {some(list(merged.stored))}, and took what a side saved for these inputs"
+        )
     now = merged.pieces
 
     def before(name: str, pieces: Mapping[str, int]) -> int:
