@@ -91,6 +91,11 @@ class Members:
                     yield from [other.name] * (operand or not other.value("Visibility", True))
 
 
+def element_frame(number: int) -> Frame:
+    """Where FreeCAD puts a new element of a link array: on a grid of 1 mm."""
+    return Frame((float(number % 10), float(number // 10 % 10), float(number // 100)))
+
+
 def is_assembly(feature: Feature) -> bool:
     return feature.type in _ASSEMBLIES or assembly3_class(feature) == "Assembly"
 

@@ -225,6 +225,8 @@ def _found(owner: Element | None, name: str) -> Element | None:
     if owner is None:
         return None
     held = properties(owner)
+    if "Angle0" in held:  # an old arc counts its angles from 0
+        name = {"Angle1": "Angle0", "Angle2": "Angle1"}.get(name, name)
     return held[name] if name in held else held.get(OLD_NAMES.get(name, ""))
 
 

@@ -84,7 +84,7 @@ def spline(job: Job) -> Shape:
     feature = job.feature
     points = feature.value("Points") or []
     closed = bool(feature.value("Closed")) and len(points) > 2
-    power = min(max(feature.value("Parameterization", 1), 0), 1)
+    power = feature.value("Parameterization", 1)
     gaps = (math.dist(*pair) ** power for pair in pairwise(points + points[:closed]))
     try:
         poles = kernel_array(HArray1_gp_Pnt, [gp_Pnt(*point) for point in points])

@@ -1,8 +1,9 @@
 """Links, their arrays, and the containers that they may lead to."""
 
-from partrev.geometry.builder import Built, Job, View
+from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError
 from partrev.geometry.freecad.design.body import together
+from partrev.geometry.freecad.members import element_frame
 from partrev.geometry.freecad.primitives import stretched
 from partrev.geometry.freecad.targets import DATUMS, Target, target, targets
 from partrev.geometry.ops.patterns import MOST_COPIES
@@ -17,7 +18,7 @@ def link(job: Job) -> Shape:
     feature = job.feature
     count = feature.value("ElementCount", 0)
     if count <= 0:
-        return stretched(_linked(job), _scale(job, feature)).tagged(feature.name)
+        return stretched(_linked(job), _scale(feature)).tagged(feature.name)
     if count > MOST_COPIES:
         raise BuildError(f"it has {count} elements", f"Give it at most {MOST_COPIES}.")
     source = _linked(job)
@@ -25,7 +26,7 @@ def link(job: Job) -> Shape:
         _element(job, source, frame, scale).tagged(f"{feature.name}#{at}")
         for at, (frame, scale) in enumerate(_elements(job, count))
     ]
-    return stretched(visible(feature, copies), _scale(job, feature))
+    return stretched(visible(feature, copies), _scale(feature))
 
 
 def _elements(job: Job, count: int) -> list[tuple[Frame, Vector]]:
@@ -36,13 +37,12 @@ def _elements(job: Job, count: int) -> list[tuple[Frame, Vector]]:
         if each.value("LinkTransform") != (job.before.definition(each.name) or each).value("LinkTransform"):
             raise BuildError(f"the LinkTransform of {each.name} follows its own", f"Set that of {feature.name}.")
     frames = [each.frame for each in objects] or [Frame.from_value(each) for each in feature.value("PlacementList", [])]
-    scales = [_scale(job, each) for each in objects] or list(feature.value("ScaleList", []))
+    scales = [_scale(each) for each in objects] or list(feature.value("ScaleList", []))
     if feature.value("ShowElement") and not objects:
         scales = [(x, x, x) for x, _, _ in scales]  # a new element takes only one factor
     saved = job.before.definition(feature.name) or feature
     is_resized = any(feature.value(name) != saved.value(name) for name in ("ElementCount", "ShowElement"))
-    for at in range(len(frames), count):  # FreeCAD lays new elements out on a grid of 1 mm
-        frames.append(Frame((at % 10, at // 10 % 10, at // 100)) if is_resized else Frame())
+    frames += [element_frame(at) if is_resized else Frame() for at in range(len(frames), count)]
     scales += [_UNSCALED] * (count - len(scales))
     return list(zip(frames[:count], scales[:count], strict=True))
 
@@ -55,7 +55,7 @@ def _element(job: Job, source: Shape, frame: Frame, scale: Vector) -> Shape:
     """
     feature = job.feature
     is_object = feature.value("ShowElement")
-    is_distorted = len(set(_scale(job, feature))) > 1 or (len(set(scale)) > 1 and not is_object)
+    is_distorted = len(set(_scale(feature))) > 1 or (len(set(scale)) > 1 and not is_object)
     if job.context["drawn"] or is_distorted:
         return copy_at(stretched(source, scale), frame)
     own = target(job, feature, "LinkedObject").frame if feature.value("LinkTransform") else Frame()
@@ -72,7 +72,7 @@ def copy_at(shape: Shape, frame: Frame) -> Shape:
 def members(job: Job) -> Shape:
     """The elements of a link group."""
     shapes = [each.shape() for each in targets(job, job.feature, "ElementList")]
-    return stretched(visible(job.feature, shapes), _scale(job, job.feature))
+    return stretched(visible(job.feature, shapes), _scale(job.feature))
 
 
 def container(job: Job) -> Built:
@@ -93,12 +93,11 @@ def _linked(job: Job) -> Shape:
     return together([each.shape() if keeps_placement else each.unplaced() for each in picked])
 
 
-def _scale(view: View, feature: Feature) -> Vector:
-    """FreeCAD copies a new Scale into ScaleVector."""
+def _scale(feature: Feature) -> Vector:
+    """Older files have no ScaleVector, so FreeCAD takes Scale wherever that can say the same."""
+    x, y, z = feature.value("ScaleVector", _UNSCALED)
     even = feature.value("Scale", 1)
-    edited = (view.before.definition(feature.name) or feature).value("Scale", 1) != even
-    x, y, z = [even] * 3 if edited else feature.value("ScaleVector", _UNSCALED)
-    return (x, y, z)
+    return (even, even, even) if x == y == z else (x, y, z)
 
 
 def _has_shape(member: Target) -> bool:

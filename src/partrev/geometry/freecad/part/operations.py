@@ -96,18 +96,10 @@ def _sense(edge: Topo) -> int:
 
 
 def _faces(job: Job, shape: Shape) -> Shape:
-    faces = make_faces(job.feature.name, shape, _face_maker(job))
+    maker = choice(job.feature, "FaceMakerClass", {f"Part::FaceMaker{each}": each for each in MAKERS})
+    faces = make_faces(job.feature.name, shape, maker)
     warn_if_unsound(job, shape, faces)
     return faces
-
-
-def _face_maker(job: Job) -> str:
-    """The class decides, whatever mode was saved beside it. A new mode brings its own class."""
-    feature = job.feature
-    saved = job.before.definition(feature.name) or feature
-    if feature.value("FaceMakerMode") != saved.value("FaceMakerMode"):
-        return word(feature, "FaceMakerMode", *MAKERS)
-    return choice(feature, "FaceMakerClass", {f"Part::FaceMaker{maker}": maker for maker in MAKERS})
 
 
 def revolution(job: Job) -> Shape:

@@ -1,0 +1,77 @@
+"""The reactions of links, and of the Part and Draft workbenches."""
+
+import math
+
+from partrev.formats.freecad.reactions.common import ObjectReactions
+from partrev.geometry.freecad.members import element_frame
+from partrev.model.feature import Value
+from partrev.model.frame import Frame
+
+_MAKER = "Part::FaceMaker"
+_MOST_ELEMENTS = 100_000  # beyond this the link fails to build, so its lists do not matter
+_DRAFT_LENGTHS = ("Radius", "MajorRadius", "MinorRadius", "FilletRadius", "ChamferSize")
+
+
+class Link(ObjectReactions):
+    def changed(self, key: str) -> None:
+        super().changed(key)
+        if key == "Scale":
+            self.set("ScaleVector", [self.get(key)] * 3)
+        elif key == "ScaleVector" and len(set(self.get(key))) == 1:
+            self.set("Scale", self.get(key)[0])
+        elif key == "ElementCount" and not self.get("ShowElement"):
+            self._resize(min(max(0, self.get(key)), _MOST_ELEMENTS))
+
+    def _resize(self, count: int) -> None:
+        frames, scales = self.get("PlacementList")[:count], self.get("ScaleList")[:count]
+        self.set("PlacementList", frames + [element_frame(at).to_value() for at in range(len(frames), count)])
+        self.set("ScaleList", scales + [[1.0, 1.0, 1.0] for _ in range(len(scales), count)])
+
+
+class PartExtrusion(ObjectReactions):
+    """Its face maker has two names. The class decides, and a new mode brings its own class."""
+
+    def changed(self, key: str) -> None:
+        super().changed(key)
+        if key == "FaceMakerMode":
+            self.set("FaceMakerClass", _MAKER + self.get(key))
+        elif key == "FaceMakerClass" and (mode := self.get(key).removeprefix(_MAKER)) in self.draft.choices(
+            "FaceMakerMode"
+        ):
+            self.set("FaceMakerMode", mode)
+
+    def keeps(self, key: str) -> bool:
+        return key == "FaceMakerClass" or super().keeps(key)
+
+
+class Scripted(ObjectReactions):
+    """Of script objects, only Draft's are known."""
+
+    @property
+    def _class(self) -> str:
+        module, _, name = str(self.draft.saved.value("Proxy", "")).rpartition(".")
+        return name if module.startswith("draftobjects.") else ""
+
+    def changed(self, key: str) -> None:
+        super().changed(key)
+        if (self._class, key) == ("BSpline", "Parameterization"):
+            self.set(key, min(max(self.get(key), 0.0), 1.0))
+        elif self._class == "Wire" and key in ("Start", "End", "Length"):
+            self._move_end(key)
+
+    def limited(self, key: str, value: Value) -> Value:
+        return max(value, 0.0) if self._class and key in _DRAFT_LENGTHS else super().limited(key, value)
+
+    def keeps(self, key: str) -> bool:
+        if self._class == "Wire" and key in ("Start", "End", "Length"):
+            return key != "Length" or len(self.get("Points")) == 2
+        return super().keeps(key)
+
+    def _move_end(self, key: str) -> None:
+        points = list(self.get("Points"))
+        if key != "Length" and len(points) > 1:
+            own = Frame.from_value(self.get("Placement")).inverse().place(self.get(key))
+            points[0 if key == "Start" else -1] = list(own)
+        elif len(points) == 2 and self.get(key) > 0 and (length := math.dist(*points)):
+            points[1] = [a + (b - a) * self.get(key) / length for a, b in zip(*points, strict=True)]
+        self.set("Points", points)
