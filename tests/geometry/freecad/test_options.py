@@ -34,6 +34,7 @@ def rewritten(folder, document, change):
         ("operations", "Padded", {"Value": 0}, "0 mm"),
         ("operations", "Offset2D", {"Mode": "RectoVerso"}, "no mode RectoVerso"),
         ("operations", "FromFace", {"TaperAngleRev": 100}, "100°"),
+        ("operations", "Padded", {"Fill": True}, "no rim"),
         ("outlines", "Island", {"FaceMakerClass": "Part::FaceMakerCheese"}, "within a hole"),
     ],
 )
@@ -41,6 +42,11 @@ def test_what_freecad_fails_fails(document, name, values, cause):
     outcome = built(document, name, setting(name, **values))
     assert cause in next(note.text for note in outcome.notes if note.feature == name and note.fails)
     assert not outcome.solids
+
+
+def test_a_region_needs_a_sketch_that_makes_regions():
+    outcome = built("sketches", "Region", setting("RegionSketch", MakeInternals=False))
+    assert "makes none" in next(note.text for note in outcome.notes if note.fails)
 
 
 def test_an_outline_drawn_twice_is_a_doubt():

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from partrev.geometry.builder import Builder, Built, Job
 from partrev.geometry.freecad import attachment, imports, primitives
 from partrev.geometry.freecad.design import binders, body, dressups, extrude, helix, hole, patterns, revolve, skins
-from partrev.geometry.freecad.part import draft_copies, draft_outlines, links, operations
+from partrev.geometry.freecad.part import draft_copies, draft_outlines, links, offsets, operations
 from partrev.geometry.freecad.sketch.builder import sketch
 from partrev.geometry.freecad.targets import DATUMS, target
 from partrev.geometry.shape import Shape
@@ -61,8 +61,8 @@ _STANDING_ALONE: dict[str, Callable[[Job], Shape]] = {
     "Part::Chamfer": operations.chamfer,
     "Part::Mirroring": operations.mirroring,
     "Part::Thickness": operations.thickness,
-    "Part::Offset": operations.offset,
-    "Part::Offset2D": operations.flat_offset,
+    "Part::Offset": offsets.offset,
+    "Part::Offset2D": offsets.flat_offset,
     "Part::Refine": operations.refine,
     "Part::Scale": operations.scaled,
     "App::Link": links.link,

@@ -29,6 +29,7 @@ from partrev.model.feature import Feature, Value
 from partrev.model.frame import Frame, Vector
 
 _MOST_SIDES = 100_000
+_MOST_LEAN = 89.9  # degrees; nearer to flat, the kernel's measures are noise
 
 
 def primitive(job: Job) -> Built:
@@ -84,7 +85,10 @@ def _plain(make: Callable[..., Shape], names: str) -> Callable[[Feature], Shape]
 
 def _leaning(feature: Feature, base: Shape) -> Shape:
     require_positive(height=feature.value("Height"))
-    lean = [*(math.tan(math.radians(feature.value(name, 0))) for name in ("FirstAngle", "SecondAngle")), 1]
+    angles = [feature.value(name, 0) for name in ("FirstAngle", "SecondAngle")]
+    if abs(steepest := max(angles, key=abs)) > _MOST_LEAN:
+        raise BuildError(f"it leans by {steepest:.7g}°", f"Keep its angles within {_MOST_LEAN}°.")
+    lean = [*(math.tan(math.radians(angle)) for angle in angles), 1]
     return extrude(feature.name, base, lean, feature.value("Height") * math.hypot(*lean))
 
 

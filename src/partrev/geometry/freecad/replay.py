@@ -29,9 +29,9 @@ def replayed(view: View, name: str, element: str) -> Shape | None:
         if built.unify and booleans.merged(feature.name, shape) is not shape:
             return None  # FreeCAD merges faces in its own way
     assert shape
-    if len(chain) == 1 and element.startswith("Face"):  # the ends come after the sides, wherever those start
-        if shape.part(shape.element(element)).names & {f"{name}/start", f"{name}/end"}:
-            return shape
+    is_end = element.startswith("Face") and shape.part(shape.element(element)).names & {f"{name}/start", f"{name}/end"}
+    if is_end and len(chain) == 1:  # the ends come after the sides, wherever those start
+        return shape
     return shape if all(_has_short_outlines(view, feature) for feature in chain) else None
 
 

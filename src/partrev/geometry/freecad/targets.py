@@ -111,7 +111,11 @@ class Target:
         shape = (self.view.before if unedited else self.view).shape(self.feature.name)
         if shape is None:
             raise BuildError(f"its input {self.feature.name} has no shape", "Draw something in it, or pick another.")
-        return regions(self.feature.name, shape) if self.element.startswith("Internal") else shape
+        if not self.element.startswith("Internal"):
+            return shape
+        if not self.feature.value("MakeInternals", True):
+            raise BuildError(f"it uses a region of {self.feature.name}, which makes none", "Set its MakeInternals.")
+        return regions(self.feature.name, shape)
 
     @cached_property
     def _unedited(self) -> list[Topo]:

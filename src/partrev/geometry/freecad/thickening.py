@@ -19,10 +19,6 @@ _JOINS |= dict.fromkeys(("Intersection", "Tangent"), GeomAbs_JoinType.GeomAbs_In
 
 def thickened(feature: Feature, shape: Shape, distance: float, openings: list[Topo] | None = None) -> Shape:
     """A wall, open at the given faces; or with no list of them, the offset shape itself."""
-    if openings is None and not abs(distance) > 1e-7:
-        raise BuildError("its offset is 0 mm", "Give it an offset, or remove it.")
-    if openings is None and feature.value("Join") == "Tangent":
-        raise BuildError("the kernel makes no offset with tangent joins", "Set Join to Arc or Intersection.")
     if abs(distance) <= 2e-7:
         return shape
     copy = Shape(BRepBuilderAPI_Copy(shape.topo).Shape(), shape.face_names, shape.edge_names)

@@ -6,7 +6,7 @@ from itertools import product
 from OCP.gp import gp_Vec
 
 from partrev.geometry.builder import Job
-from partrev.geometry.errors import BuildError
+from partrev.geometry.errors import BuildError, Unsupported
 from partrev.geometry.faces.vectors import scale
 from partrev.geometry.freecad.axes import X, Y, Z
 from partrev.geometry.freecad.design.body import combined, together
@@ -47,6 +47,8 @@ def clone(job: Job) -> Shape:
 
 def _fused(feature: Feature, shape: Shape) -> Shape:
     members = [shape.part(member) for member in shape.solids or shape.faces]
+    if feature.value("Fuse") and not members:
+        raise Unsupported("partrev does not fuse bare outlines", "Switch Fuse off.")
     if not feature.value("Fuse") or len(members) < 2:
         return shape
     return booleans.unify(feature.name, combined(feature, "add", *members))

@@ -15,16 +15,16 @@ from partrev.geometry.freecad.axes import Z, axis_of, flat, plane_at
 from partrev.geometry.freecad.design.body import combined, refined
 from partrev.geometry.freecad.design.dressups import measured_from
 from partrev.geometry.freecad.face_makers import MAKERS, make_faces
-from partrev.geometry.freecad.options import choice, is_flat, require, word
+from partrev.geometry.freecad.options import choice, is_flat, word
 from partrev.geometry.freecad.primitives import stretched
 from partrev.geometry.freecad.profiles import filled, path, warn_if_unsound, wired
 from partrev.geometry.freecad.sweeping import CORNERS, lofted, swept
-from partrev.geometry.freecad.taper import offset_outlines, require_taper, tapered
+from partrev.geometry.freecad.taper import require_taper, tapered
 from partrev.geometry.freecad.targets import Target, gathered, locate, target, targets
 from partrev.geometry.freecad.thickening import thickened
 from partrev.geometry.ops import booleans, dressups, extrusions, patterns, sweeps
 from partrev.geometry.shape import Shape, compound
-from partrev.geometry.topology import COMPOUND, WIRE, Topo, children, gather, point_along, shift_of
+from partrev.geometry.topology import COMPOUND, Topo, children, gather, point_along, shift_of
 from partrev.model.feature import Value
 from partrev.model.frame import Vector
 
@@ -37,8 +37,8 @@ def boolean(job: Job) -> Shape:
         shapes = [target(job, feature, role).shape() for role in ("Base", "Tool")]
     while len(shapes) == 1 and shapes[0].topo.ShapeType() == COMPOUND:
         shapes = [shapes[0].part(member) for member in children(shapes[0].topo)]
-    if not shapes:
-        raise BuildError("it has no shapes to combine", "Give it at least two.")
+    if not shapes or (len(shapes) == 1 and feature.type == "Part::MultiFuse"):
+        raise BuildError("it has too few shapes to combine", "Give it at least two.")
     of_all = choice(feature, "Behavior", {"CommonOfAllShapes": True, "CommonOfFirstAndRest": False})
     if feature.op == "intersect" and of_all:
         return refined(job, reduce(partial(combined, feature, "intersect"), shapes))
@@ -185,33 +185,6 @@ def thickness(job: Job) -> Shape:
     openings = [face for each in targets(job, job.feature, "Faces") for face in each.pieces()]
     wall = thickened(job.feature, shape, job.feature.value("Value"), openings)
     return first.whole.unplaced() if wall is shape else wall.placed(first.outer)  # its own placement takes over
-
-
-def offset(job: Job) -> Shape:
-    require(job.feature, Fill=False)
-    return thickened(job.feature, target(job, job.feature, "Source").shape(), job.feature.value("Value"))
-
-
-def flat_offset(job: Job) -> Shape:
-    feature = job.feature
-    picked, distance = target(job, feature, "Source"), feature.value("Value")
-    source = wired(picked.shape())
-    if feature.value("Mode") == "RectoVerso":
-        raise BuildError("a flat offset has no mode RectoVerso", "Set Mode to Pipe or Skin.")
-    if not source.faces:
-        require(feature, Mode="Pipe")  # Skin opens even a closed outline
-    if len(source.wires) > 1:
-        require(feature, Intersection=False)
-    if abs(distance) < 1e-7:
-        if feature.value("Fill"):
-            raise BuildError("its offset is 0 mm, so there is nothing to fill", "Give it an offset.")
-        return picked.unplaced() if source.topo.ShapeType() == WIRE else source
-    rounded = choice(feature, "Join", {"Arc": True, "Intersection": False})
-    moved = offset_outlines(feature.name, source, distance, rounded=rounded)
-    if not feature.value("Fill"):
-        return moved
-    rims = compound([source.part(gather(source.wires)), moved.part(gather(moved.wires)).tagged(feature.name)])
-    return filled(feature.name, rims)
 
 
 def refine(job: Job) -> Shape:
