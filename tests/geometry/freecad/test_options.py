@@ -78,3 +78,16 @@ def test_the_angles_of_an_old_arc_count_from_0(tmp_path):
     path = rewritten(tmp_path, "operations", counted_from_0)
     circle = formats.read(path.read_bytes(), path.name).model["Wire"]
     assert (circle.value("Angle1"), circle.value("Angle2")) == (0, 360)
+
+
+def test_a_wires_start_moves_its_first_point():
+    (solid,) = partrev.build(FIXTURES / "options.FCStd", ["Wire.Start=(12, 9, 0)"], until="Pieces").solids
+    assert solid.volume == pytest.approx(8 * 9 / 2 * 4)
+
+
+@pytest.mark.parametrize(
+    ("setting", "factor"), [("ScaleVector=(2, 2, 2)", 8), ("ScaleVector=(1, 2, 3)", 6), ("Scale=3", 27)]
+)
+def test_either_scale_of_a_link_replaces_the_other(setting, factor):
+    (solid,) = partrev.build(FIXTURES / "copies.FCStd", [f"KeptLink.{setting}"], until="KeptLink").solids
+    assert solid.volume == pytest.approx(2 * 3 * 6 * factor)
