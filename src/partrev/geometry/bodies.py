@@ -91,5 +91,6 @@ class Bodies:
         tool, header = record.tool, record.header
         if tool is None:
             return None
-        op, unify, first_solid, fuzzy = (header[word] for word in ("op", "unify", "first_solid", "fuzzy"))
-        return Step(name, tool.digest, op or "add", unify, first_solid, fuzzy, tool.box, record.key, lambda: tool.shape)
+        options = {word: header[word] for word in ("unify", "first_solid", "one_solid", "fuzzy")}
+        op = header["op"] or "add"
+        return Step(name, tool.digest, op, box=tool.box, record=record.key, tool=lambda: tool.shape, **options)

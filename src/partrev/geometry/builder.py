@@ -33,6 +33,7 @@ class Built:
     op: Operation = ""
     unify: bool = False  # merge faces that lie on one surface, after the join
     first_solid: bool = False  # where the join leaves several solids, keep only the first
+    one_solid: bool = False  # where it leaves several, fail
     fuzzy: float = 0  # for the join: see booleans.AUTO
     frame: Frame = field(default_factory=Frame)
     facts: Mapping[str, Value] = field(default_factory=dict)  # plain JSON, for other builders and `Rules.review`

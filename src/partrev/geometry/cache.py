@@ -46,7 +46,9 @@ def engine_version() -> str:
 @cache
 def code_version(folder: Path) -> str:
     """For the key of an answer that the code in this folder gives."""
-    return digest([digest_bytes(path.read_bytes()) for path in sorted(folder.rglob("*.py"))])
+    return digest(
+        [digest_bytes(path.read_bytes()) for path in sorted([*folder.rglob("*.py"), *folder.rglob("*.json")])]
+    )
 
 
 @dataclass(frozen=True)

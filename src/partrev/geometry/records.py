@@ -78,6 +78,7 @@ class Record:
             "op": built.op,
             "unify": built.unify,
             "first_solid": built.first_solid,
+            "one_solid": built.one_solid,
             "fuzzy": built.fuzzy,
             "frame": built.frame.to_value(),
             "facts": dict(built.facts),
@@ -102,7 +103,9 @@ class Record:
 
     @cached_property
     def built(self) -> Built:
-        plain = Built(**{word: self.header[word] for word in ("op", "unify", "first_solid", "fuzzy", "facts")})
+        plain = Built(
+            **{word: self.header[word] for word in ("op", "unify", "first_solid", "one_solid", "fuzzy", "facts")}
+        )
         shape, tool = (part.shape if part else None for part in (self.shape, self.tool))
         return replace(plain, shape=shape, tool=tool, frame=self.frame, notes=self.notes)
 

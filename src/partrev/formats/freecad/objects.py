@@ -29,7 +29,8 @@ _TAGS: dict[tuple[str, ...], dict[str, str]] = {
 _STATELESS = ("Draft", "draftobjects.")  # Draft's saved state repeats its class, and notes what awaits a recompute
 _HIDDEN = 8  # a bit of a property's status
 
-LIMITS = ".Limits"  # ends the name of the parameter that holds those of an added property
+# The least and the most that can be typed into an added property of each type.
+_LIMITS = {"App::PropertyLength": (0, None), "App::PropertyAngle": (-360, 360), "App::PropertyPercent": (0, 100)}
 
 # A hole's choices that depend on its thread standard.
 THREAD_WORDS = ("ThreadSize", "ThreadClass", "ThreadFit", "HoleCutType")
@@ -47,6 +48,7 @@ class SavedObject:
     choices: dict[str, list[str]] = field(default_factory=dict)  # of each enumeration that lists its own
     unread: list[str] = field(default_factory=list)  # properties whose zip member is missing
     added: set[str] = field(default_factory=set)  # properties that the author, or a script, gave it
+    limits: dict[str, list[int | None]] = field(default_factory=dict)  # of each added number that has any
 
     def get(self, name: str, default: Value = None) -> Value:
         return self.parameters[name].value if name in self.parameters else default
@@ -72,6 +74,8 @@ def read_object(name: str, type_name: str, properties: Element | None, archive: 
         try:
             if _is_added(node):
                 saved.added.add(key)
+                if limits := _LIMITS.get(node.get("type", "")):
+                    saved.limits[key] = list(limits)
             if len(node) and not is_bookkeeping(node):
                 _read_property(saved, key, node.get("type", ""), node[0], archive)
         except (ValueError, OverflowError, struct.error) as error:  # a number that is none, or a list cut short

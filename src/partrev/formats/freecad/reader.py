@@ -59,7 +59,10 @@ class VersionReader:
 
 
 def _reading(archive: Archive, root: Element, objects: list[SavedObject], features: tuple[Feature, ...]) -> Reading:
-    model = Model(with_shaping_visibility(features), properties=_properties(root, archive))
+    properties = _properties(root, archive)
+    if limits := {saved.name: saved.limits for saved in objects if saved.limits}:
+        properties["limits"] = limits
+    model = Model(with_shaping_visibility(features), properties=properties)
     if any(feature.kind == "spreadsheet" and feature.expressions for feature in features):
         from partrev.model.expressions import fill_cells
 

@@ -37,7 +37,7 @@ def primitive(job: Job) -> Built:
     frame = placement(job, feature)
     name = feature.type.partition("::")[2].removeprefix("Additive").removeprefix("Subtractive")
     shape = (SOLIDS | OUTLINES)[name](feature).placed(frame)
-    return joining(job, shape, frame=frame, lenient=True) if feature.op else Built(shape, frame=frame)
+    return joining(job, shape, frame=frame) if feature.op else Built(shape, frame=frame)
 
 
 def stretched(shape: Shape, factors: Vector) -> Shape:

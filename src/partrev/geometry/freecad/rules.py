@@ -66,6 +66,7 @@ class FreeCADRules(Rules):
         body = self.model[parents[-1]] if parents else None
         old = bool(re.match(r"FreeCAD( 0\.|$)", self.model.properties.get("program", "")))
         return {
+            "has base": self._has_base(feature),
             "parents": parents,
             "one solid": not (body and body.value("AllowCompound")),
             "before 1.0": old,
@@ -110,6 +111,15 @@ class FreeCADRules(Rules):
         """The body or App::Part whose coordinates each object is in. A plain group has none of its own."""
         holders = (feature for feature in self.model.features if "Origin" in feature.inputs)
         return {link.feature: holder.name for holder in holders for link in holder.inputs.get("Group", ())}
+
+    def _has_base(self, feature: Feature) -> bool:
+        """Whether some feature before it is not suppressed."""
+        passed = {feature.name}
+        while (name := self.previous(feature)) and name not in passed:
+            passed.add(name)
+            if name not in self.model.by_name or not is_suppressed(feature := self.model[name]):
+                return True
+        return False
 
     def _linked(self, feature: Feature, role: str) -> Feature | None:
         links = feature.inputs.get(role)

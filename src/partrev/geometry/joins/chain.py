@@ -168,13 +168,13 @@ class Chain:
         self._session.keep(self._runs_key, runs, Entry(runs))
 
     def _step_from(self, value: list[Any]) -> Step:
-        name, content, op, unify, first_solid, fuzzy, box, record = value
+        name, content, op, unify, first_solid, one_solid, fuzzy, box, record = value
 
         def tool() -> Shape:
             shape: Shape = self._session.load(record, Record).tool.shape
             return shape
 
-        return Step(name, content, op, unify, first_solid, fuzzy, box_from(box), record, tool)
+        return Step(name, content, op, unify, first_solid, one_solid, fuzzy, box_from(box), record, tool)
 
 
 def _span(steps: Sequence[Step]) -> str:

@@ -64,6 +64,8 @@ def patch(start: Shape, old: Joined, selection: Selection) -> tuple[Joined, Chan
         raise OrderMatters
     if not old.shape.valid or len(Elements(old.shape.topo, SHELL)) != 1 or any(n.code == "split" for n in old.notes):
         raise OrderMatters
+    if steps[0].one_solid and len(selection.redo) > 1:  # one of them may split the body, and the next mend it
+        raise OrderMatters
     window = Window() + (step.box for step in selection.undo + selection.redo)
     for _ in range(_MOST_WIDENINGS):
         host = Exposed(old.shape, window)
@@ -81,6 +83,8 @@ def patch(start: Shape, old: Joined, selection: Selection) -> tuple[Joined, Chan
 
     local = start.names.union(*(step.tool().names for step in steps if reach.touches(step.box)))
     shape = graft(host, scion, old.shape.names - local)
+    if steps[0].one_solid and len(Elements(shape.topo, SHELL)) != 1:
+        raise OrderMatters
     if steps[0].unify:
         _require_names_settled(host, scion, shape, set(start.face_names))
     redone = {step.name for step in selection.undo + selection.redo}
@@ -92,7 +96,7 @@ def patch(start: Shape, old: Joined, selection: Selection) -> tuple[Joined, Chan
 
 
 def _near(start: Shape, steps: Sequence[Step], reach: Window) -> Joined:
-    near = [replace(step, first_solid=False) for step in steps if reach.touches(step.box)]
+    near = [replace(step, first_solid=False, one_solid=False) for step in steps if reach.touches(step.box)]
     if 2 * len(near) > len(steps):  # a batch of them all is as quick
         raise OrderMatters
     return batch(Joined(start), near)

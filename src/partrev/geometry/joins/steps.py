@@ -21,19 +21,20 @@ class Step:
     op: str
     unify: bool
     first_solid: bool
+    one_solid: bool
     fuzzy: float
     box: Box | None = field(compare=False)
     record: str = field(compare=False)  # the key under which the tool is cached
     tool: Callable[[], Shape] = field(compare=False)
 
     @property
-    def effect(self) -> tuple[str, str, str, bool, bool, float]:
-        return (self.name, self.digest, self.op, self.unify, self.first_solid, self.fuzzy)
+    def effect(self) -> tuple[str, str, str, bool, bool, bool, float]:
+        return (self.name, self.digest, self.op, self.unify, self.first_solid, self.one_solid, self.fuzzy)
 
     @property
     def manner(self) -> tuple[object, ...]:
-        """Only steps alike in this change places. Where a split body loses pieces, no addition may bridge it first."""
-        return (self.unify, self.fuzzy, self.first_solid and self.op)
+        """Only steps alike in this change places. Where a split matters, no addition may bridge it first."""
+        return (self.unify, self.fuzzy, self.first_solid and self.op, self.one_solid and self.op)
 
     def touches(self, box: Box | None) -> bool:
         return bool(self.box and box and self.box.touches(box))
@@ -54,6 +55,8 @@ def join(before: Joined | None, step: Step) -> Joined:
         raise BuildError("there is no solid before it to cut", "Put a feature that adds material first.")
     before = before or Joined(compound([]))
     after = _join_together(before, [step])
+    if step.one_solid:
+        require_one_solid(after.shape)
     pieces = len(after.shape.solids)
     if not step.first_solid or pieces < 2:
         return after
@@ -63,13 +66,19 @@ def join(before: Joined | None, step: Step) -> Joined:
     return Joined(after.shape.part(after.shape.solids[0]), (*after.notes, note))
 
 
+def require_one_solid(shape: Shape) -> None:
+    if len(shape.solids) > 1:
+        hint = "Keep the body in one piece, or set its AllowCompound=true."
+        raise BuildError(f"it leaves {len(shape.solids)} solids, in a body that allows only one", hint)
+
+
 def batch(before: Joined, steps: Sequence[Step]) -> Joined:
     """Steps whose boxes are apart commute, so each layer of them is one boolean. Raises OrderMatters."""
     whole = set(before.shape.face_names)  # the name sets that are no merge of this run's making
     for _, alike in groupby(steps, lambda step: step.manner):
         for layer in layers(list(alike)):
             before = _join_together(before, layer)
-            if layer[0].first_solid and len(before.shape.solids) != 1:
+            if (layer[0].first_solid or layer[0].one_solid) and len(before.shape.solids) != 1:
                 raise OrderMatters
             if layer[0].unify:
                 whole = whole.union(*(step.tool().face_names for step in layer))

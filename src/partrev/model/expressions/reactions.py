@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-from partrev.model.feature import Value
-
 if TYPE_CHECKING:
     from partrev.model.expressions.draft import Draft
+
+Limits = Sequence[float | None]  # the least and the most; None where there is none
 
 
 class Reactions:
@@ -18,6 +18,7 @@ class Reactions:
 
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
+        self.notes: list[str] = []  # for the user
 
     def opened(self) -> None:
         """Work out what the program does as it reads the feature from a file."""
@@ -36,9 +37,9 @@ class Reactions:
         """The words of an enumeration whose words depend on other values."""
         return ()
 
-    def limited(self, key: str, value: Value) -> Value:
-        """What the program makes of a typed value. A formula's result is not limited."""
-        return value
+    def limits(self, key: str) -> Limits:
+        """Those that the program holds a typed number to. A formula's result is not limited."""
+        return None, None
 
     def keeps(self, key: str) -> bool:
         """Whether the program holds on to a value that is given for this field, rather than write its own there."""

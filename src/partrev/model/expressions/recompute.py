@@ -93,6 +93,7 @@ def recompute(
     doubt_copies(workspace)
     for draft in main.drafts.values():
         draft.reactions.finished()
+        notes += draft.reactions.notes
     for text, setting in applied.items():
         with _blaming(text):
             notes += check_setting(setting, main)

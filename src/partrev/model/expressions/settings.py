@@ -120,7 +120,8 @@ def apply_setting(setting: Setting, document: Document) -> tuple[bool, list[str]
         if key == "Label" and (label := _free_label(value, feature, document)) != value:
             notes.append(f"the label {value} is taken, so {feature.name} gets {label}, as it would in FreeCAD")
             value = label
-        if draft.put_typed(path, value):
+        added = document.resolver.model.properties.get("limits", {}).get(feature.name, {})
+        if draft.put_typed(path, value, added.get(key) or draft.reactions.limits(key)):
             limit = values.show(values.load(draft.typed[key], draft.parameters[key].unit))
             notes.append(f"FreeCAD limits {name} to {limit}, so that is its value")
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):

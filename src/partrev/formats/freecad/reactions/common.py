@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from partrev.formats.freecad.objects import LIMITS, SavedObject
+from partrev.formats.freecad.objects import SavedObject
 from partrev.formats.freecad.results import PREFERRED, computed_parameters, is_attached
 from partrev.model.expressions.draft import Draft, same
-from partrev.model.expressions.reactions import Reactions
+from partrev.model.expressions.reactions import Limits, Reactions
 from partrev.model.feature import Value
 
 # FreeCAD writes these by itself, so a change to one is no edit; but it keeps a value that they are given.
@@ -47,12 +47,8 @@ class ObjectReactions(Reactions):
         if is_attached(old) != is_attached(new):
             draft.attached = is_attached(new)
 
-    def limited(self, key: str, value: Value) -> Value:
-        saved = self.draft.saved
-        low, high = saved.value(key + LIMITS) or _limits().get(f"{saved.type}.{key}", (None, None))
-        if low is not None and value < low:
-            return type(value)(low)
-        return type(value)(high) if high is not None and value > high else value
+    def limits(self, key: str) -> Limits:
+        return _limits().get(f"{self.draft.saved.type}.{key}", (None, None))
 
     def keeps(self, key: str) -> bool:
         return key in _KEPT or super().keeps(key)
@@ -66,7 +62,7 @@ class ObjectReactions(Reactions):
 
 
 @cache
-def _limits() -> dict[str, list[float | None]]:
+def _limits() -> dict[str, Limits]:
     """By type and property. `tools/freecad_tables.py` asks FreeCAD, and writes the table."""
-    limits: dict[str, list[float | None]] = json.loads(Path(__file__).with_name("limits.json").read_bytes())
+    limits: dict[str, Limits] = json.loads(Path(__file__).with_name("limits.json").read_bytes())
     return limits

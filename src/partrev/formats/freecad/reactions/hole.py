@@ -82,7 +82,12 @@ class Hole(ObjectReactions):
                 if not same(value, self.get(key)):
                     self.set(key, value)
                     self.changed(key)
-        elif all(same(self.get(key), draft.saved.value(key)) for key in self._shaping()):
+        elif resized := [key for key in self._shaping() if not same(self.get(key), draft.saved.value(key))]:
+            changes = ", ".join(f"{key} from {draft.saved.value(key):g} to {self.get(key):g}" for key in resized)
+            self.notes.append(
+                f"FreeCAD 1.1 changes {draft.saved.title}'s {changes} as it opens the file, and so does partrev"
+            )
+        else:
             draft.parameters.update(draft.saved.parameters)  # an untouched hole stays as its author saved it
         super().finished()
 

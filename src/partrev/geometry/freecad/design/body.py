@@ -5,12 +5,20 @@ from partrev.geometry.errors import BuildError
 from partrev.geometry.freecad.attachment import placement
 from partrev.geometry.freecad.options import choice, is_flat
 from partrev.geometry.freecad.targets import locate, target, targets
+from partrev.geometry.joins.steps import require_one_solid
 from partrev.geometry.ops import booleans
+from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape, compound
 from partrev.model.feature import Feature, Operation
 from partrev.model.frame import Frame
 
 _BOOLEANS: dict[str, Operation] = {"Fuse": "add", "Cut": "cut", "Common": "intersect"}
+# Where its body allows one solid, each of these fails if it leaves more. Most other features keep the first.
+_FAIL_WHERE_SPLIT = (
+    *("Pad", "Pocket", "Revolution", "Groove"),
+    *("AdditiveLoft", "SubtractiveLoft", "AdditivePipe", "SubtractivePipe"),
+)
+_ADD_WHERE_FIRST = ("Pocket", "Groove", "SubtractiveLoft")
 
 
 def body(job: Job) -> Built:
@@ -38,7 +46,7 @@ def boolean(job: Job) -> Built:
         raise BuildError("there is no solid before it", "Add a feature before it.")
     base = base or tools.pop()
     shape = combined(feature, op, base, *tools) if tools else base
-    return Built(refined(job, shape).placed(feature.frame), frame=feature.frame)
+    return Built(refined(job, checked(job, shape)).placed(feature.frame), frame=feature.frame)
 
 
 def solid_before(job: Job) -> Shape:
@@ -57,19 +65,43 @@ def inherited_frame(job: Job) -> Frame:
     return locate(job, supports[0]).frame if supports else profile.frame
 
 
-def joining(job: Job, tool: Shape, op: Operation = "", frame: Frame | None = None, *, lenient: bool = False) -> Built:
-    """Hand a tool over. A `lenient` feature drops all solids but the first where the body allows only one."""
-    op = op or job.feature.op
-    if op != "add" and job.previous is None:
+def joining(job: Job, tool: Shape, op: Operation = "", frame: Frame | None = None) -> Built:
+    """Hand a tool over, to be joined to the solid before it."""
+    op, kind = op or job.feature.op, job.feature.type.removeprefix("PartDesign::")
+    notes: tuple[Note, ...] = ()
+    if op != "add" and kind in _ADD_WHERE_FIRST and not job.context["has base"]:
+        text = "there is no solid before it to cut from, so FreeCAD takes its tool as the solid"
+        op, notes = "add", (Note(text, "Add a feature before it.", code="baseless"),)
+    elif op != "add" and job.previous is None:
         raise BuildError("there is no solid before it to cut from", "Add a feature before it.")
+    is_strict = kind in _FAIL_WHERE_SPLIT
+    keeps_all = is_strict or not job.feature.type.startswith("PartDesign::") or _is_added_primitive(kind)
     return Built(
         tool=tool,
         op=op,
         unify=bool(job.feature.value("Refine")),
         fuzzy=_fuzzy(job.feature),
-        first_solid=lenient and job.context["one solid"],
+        first_solid=job.context["one solid"] and not keeps_all,
+        one_solid=is_strict and _allows_one_solid(job),
+        notes=notes,
         frame=frame or inherited_frame(job),
     )
+
+
+def _is_added_primitive(kind: str) -> bool:
+    """FreeCAD lets one of these stand apart from the body, whatever the body allows."""
+    return kind.startswith("Additive") and kind != "AdditiveHelix"
+
+
+def _allows_one_solid(job: Job) -> bool:
+    return bool(job.context["one solid"] and job.context["parents"])
+
+
+def checked(job: Job, shape: Shape) -> Shape:
+    """Fail where the shape is in pieces and the body does not allow that."""
+    if _allows_one_solid(job):
+        require_one_solid(shape)
+    return shape
 
 
 def combined(feature: Feature, op: Operation, base: Shape, *tools: Shape) -> Shape:

@@ -11,7 +11,7 @@ from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError
 from partrev.geometry.freecad.alignment import CIRCLE, LINE
 from partrev.geometry.freecad.axes import Axis, axis_of, plane_at
-from partrev.geometry.freecad.design.body import refined, solid_before
+from partrev.geometry.freecad.design.body import checked, refined, solid_before
 from partrev.geometry.freecad.options import word
 from partrev.geometry.freecad.targets import Target, locate, target, targets
 from partrev.geometry.freecad.thickening import thickened
@@ -91,7 +91,7 @@ def thickness(job: Job) -> Built:
 
 
 def _finished(job: Job, shape: Shape) -> Built:
-    return Built(refined(job, shape), frame=job.frame(job.previous or ""))
+    return Built(refined(job, checked(job, shape)), frame=job.frame(job.previous or ""))
 
 
 def _picked(job: Job) -> list[Target]:

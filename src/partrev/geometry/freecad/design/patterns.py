@@ -36,7 +36,7 @@ def pattern(job: Job) -> Built:
     copies = [(op, patterns.repeat(owner, tool, moves, original=False)) for op, tool in tools if len(moves) > 1]
     frame = job.frame(job.previous or "")
     if len({op for op, _ in copies}) == 1:
-        return joining(job, together([shape for _, shape in copies]), copies[0][0], frame, lenient=True)
+        return joining(job, together([shape for _, shape in copies]), copies[0][0], frame)
     shape = solid_before(job)
     for op, tool in copies:
         shape = combined(feature, op, shape, tool)
@@ -51,7 +51,7 @@ def _tools(job: Job, original: Feature) -> Iterator[tuple[Operation, Shape]]:
         built = job.built(original.name)
         if built.tool is None:
             raise Unsupported(f"it repeats {original.name}, which has no rebuilt shape of its own to add or remove")
-        yield "cut" if built.op == "intersect" else built.op, built.tool
+        yield original.op or built.op, built.tool
         return
     first = original
     while original.value("SupportTransform") and first.type in _DRESS_UPS and "BaseFeature" in first.inputs:
