@@ -1,6 +1,6 @@
-"""Write the tables of FreeCAD's hole sizes and of the limits of its numbers, by asking FreeCAD.
+"""Write the tables of FreeCAD's hole sizes, the limits of its numbers and its properties' types, by asking FreeCAD.
 
-python tools/freecad_tables.py FREECADCMD_1.1
+python tools/freecad_tables.py FREECADCMD_1.1 [limits] [threads] [types]
 """
 
 import json
@@ -14,9 +14,10 @@ SOURCE = Path(__file__).parents[1] / "src/partrev"
 TABLES = {
     "limits": SOURCE / "formats/freecad/reactions/limits.json",
     "threads": SOURCE / "geometry/freecad/design/threads.json",
+    "types": SOURCE / "formats/freecad/write/types.json",
 }
 ASK = """
-import json, math, os
+import json, math, os, statistics
 import FreeCAD, Part, PartDesign, Sketcher
 
 FAR = 1_000_000
@@ -44,15 +45,31 @@ def limit(thing, name, beyond):
     return None if held == beyond else held
 
 
-def limits():
-    document, found = FreeCAD.newDocument(), {}
+def one_of_each(*workbenches):
+    document = FreeCAD.newDocument()
     for type_name in document.supportedTypes():
-        if not type_name.startswith(("Part::", "PartDesign::", "Sketcher::", "App::Link")) or "Python" in type_name:
-            continue
-        try:
-            made = drilled() if type_name == "PartDesign::Hole" else document.addObject(type_name)
-        except Exception:
-            continue  # an abstract type
+        if type_name.startswith(workbenches) and "Python" not in type_name:
+            try:
+                yield type_name, drilled() if type_name == "PartDesign::Hole" else document.addObject(type_name)
+            except Exception:
+                pass  # an abstract type
+
+
+def types():
+    # By a property's name: its commonest type under "", and then each type of object in which it has another.
+    found = {}
+    for type_name, made in one_of_each("Part::", "PartDesign::", "Sketcher::", "App::"):
+        for name in made.PropertiesList:
+            found.setdefault(name, {})[type_name] = made.getTypeIdOfProperty(name)
+    for name, kinds in found.items():
+        usual = statistics.mode(kinds.values())
+        found[name] = {"": usual} | {owner: kind for owner, kind in kinds.items() if kind != usual}
+    return dict(sorted(found.items()))
+
+
+def limits():
+    found = {}
+    for type_name, made in one_of_each("Part::", "PartDesign::", "Sketcher::", "App::Link"):
         for name in made.PropertiesList:
             kind = made.getTypeIdOfProperty(name)
             if kind.endswith(("Length", "Angle", "Constraint", "Precision")) and 24 not in made.getPropertyStatus(name):
@@ -108,19 +125,24 @@ def threads():
 
 
 with open(os.environ["OUT"] + "/tables.json", "w") as out:
-    json.dump({"limits": limits(), "threads": threads()}, out)
+    json.dump({name: globals()[name]() for name in os.environ["TABLES"].split()}, out)
 """
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "ask.py").write_text(ASK)
-        environment = {**os.environ, "OUT": folder, "FREECAD_USER_HOME": folder}
-        subprocess.run([sys.argv[1], f"{folder}/ask.py"], env=environment, check=True)
+        environment = {
+            **os.environ,
+            "OUT": folder,
+            "FREECAD_USER_HOME": folder,
+            "TABLES": " ".join(sys.argv[2:] or TABLES),
+        }
+        subprocess.run([sys.argv[1], f"{folder}/ask.py"], env=environment, check=True, capture_output=True)
         tables = json.loads(Path(folder, "tables.json").read_text())
-    for name, path in TABLES.items():
-        rows = (f"{json.dumps(key)}: {json.dumps(row)}" for key, row in tables[name].items())
-        path.write_text("{\n" + ",\n".join(rows) + "\n}\n")
+    for name, table in tables.items():
+        rows = (f"{json.dumps(key)}: {json.dumps(row)}" for key, row in table.items())
+        TABLES[name].write_text("{\n" + ",\n".join(rows) + "\n}\n")
 
 
 if __name__ == "__main__":

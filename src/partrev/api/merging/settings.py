@@ -8,9 +8,10 @@ from partrev.diff import compare_models
 from partrev.diff.merge.verdict import new_failures
 from partrev.formats.freecad.reader import VersionReader
 from partrev.formats.freecad.write.document import Source
-from partrev.formats.freecad.write.package import Package
+from partrev.formats.freecad.write.package import Package, properties
 from partrev.geometry.merging.plan import Picking
 from partrev.model.errors import PartrevError
+from partrev.model.feature import Model
 from partrev.model.lineage import Lineage
 
 
@@ -26,6 +27,7 @@ def with_settings(
         return part.data, []
     for note in rewrite.notes:
         warn(note.text)
+    _require_same_elements(part.path, model, rewrite.model)
     if verify and (trials := rewrite.rebuild(warn)):
         failures, doubts = new_failures(trials[""], [trials["ours"]])
         for name, cause in failures.items():
@@ -33,6 +35,7 @@ def with_settings(
             raise PartrevError(f"{part.path}: with that value, {name} fails: {cause}", hint)
         for doubt in doubts:
             warn(f"unverified: {doubt}")
+    had = {name: set(properties(node)) for name, node in source.package.objects.items()}
     data = rewrite.write()
     for name, field in rewrite.unwritten(data, VersionReader()):
         hint = "Make this edit in FreeCAD, or save the file with a newer FreeCAD first."
@@ -40,6 +43,19 @@ def with_settings(
     for name, cell, first in rewrite.swallowed(data):
         text = f"{part.path}: the cell {cell} of {name} is joined into {first}, so FreeCAD would drop it"
         raise PartrevError(text, "Take another cell, or split the joined one in FreeCAD first.")
+    for name, node in Package(data, part.path).objects.items():
+        for key in sorted(properties(node).keys() - had[name] - {"Visibility"}):
+            warn(f"the FreeCAD that saved this file had no {name}.{key}, so open it in FreeCAD 1.1 or later")
     warn(RELOAD)
     changes = compare_models(model, rewrite.model)
     return data, [change.text for change in changes.features if change.changes]
+
+
+def _require_same_elements(path: str, old: Model, new: Model) -> None:
+    """The shown elements of a link array are objects, and FreeCAD counts those as it opens the file."""
+    for link in new.features:
+        was = old[link.name]
+        counts = [each.value("ElementCount", 0) if each.value("ShowElement") else 0 for each in (was, link)]
+        if counts[0] != counts[1] and "ElementCount" not in link.expressions:
+            hint = "Make this edit in FreeCAD. With ShowElement off there, `set` can change the count."
+            raise PartrevError(f"{path}: partrev cannot add or remove the element objects of {link.title}", hint)

@@ -30,6 +30,8 @@ class ObjectReactions(Reactions):
 
     def changed(self, key: str) -> None:
         self.is_edited = True
+        if key == "AttacherEngine" and self.draft.has("AttacherType"):  # which is what FreeCAD reads back
+            self.set("AttacherType", "Attacher::Attach" + self.get(key).replace(" ", ""))
 
     def finished(self) -> None:
         """A new mode turns results into inputs, and inputs into results."""

@@ -145,7 +145,7 @@ class Hole(ObjectReactions):
         return [*keys, "TaperedAngle"] if self.get("Tapered") else keys
 
     def _change_standard(self) -> None:
-        """Each choice keeps its word where the new standard has it, and else falls back to the first, or the nearest."""
+        """Each choice keeps its word where the new standard has it, and else takes the first or the nearest."""
         self._standard = self.get("ThreadType")
         for key in THREAD_WORDS:
             if (words := self.choices(key)) and self.get(key) not in words:

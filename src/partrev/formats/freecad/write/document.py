@@ -71,7 +71,9 @@ def write_document(
     if guest and base and restyle:
         merge_extras(target, base.package, guest.package)
     was, yours = ((each.package, each.lineage.names) if each else None for each in (base, guest))
-    write_views(target, model, host.lineage.names, was, yours, restyle=restyle)
+    shown = {host.lineage.names.get(each.name): each.value("Visibility") for each in host.model.features}
+    toggled = {each.name for each in model.features if each.value("Visibility") != shown.get(each.name)}
+    write_views(target, model, host.lineage.names, was, yours, restyle=restyle, toggled=toggled)
     return target.to_bytes()
 
 

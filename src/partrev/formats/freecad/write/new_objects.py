@@ -1,7 +1,10 @@
 """Objects that come from no other file. FreeCAD gives the properties that are left out their defaults."""
 
+import json
 import math
 from collections.abc import Collection, Mapping, Sequence
+from functools import cache
+from pathlib import Path
 
 from lxml import etree
 
@@ -16,6 +19,9 @@ from partrev.model.native.outline import Segment
 # The short name of a property's type → the tag of its child.
 _TAGS = {"Bool": "Bool", "String": "String", "Enumeration": "Integer", "Length": "Float", "Distance": "Float"}
 _TAGS |= {"Vector": "PropertyVector", "Placement": "PropertyPlacement"}
+_TAGS |= dict.fromkeys(("Angle", "Float", "FloatConstraint", "Precision", "QuantityConstraint"), "Float")
+_TAGS |= dict.fromkeys(("Integer", "IntegerConstraint"), "Integer")
+_TAGS |= {kind: kind for kind in ("FloatList", "ExpressionEngine")}
 
 
 def value(name: str, kind: str, held: Value, package: Package, group: str = "") -> Element:
@@ -25,6 +31,24 @@ def value(name: str, kind: str, held: Value, package: Package, group: str = "") 
     child = etree.SubElement(node, _TAGS[kind])
     write_value(package, child, held.to_value() if isinstance(held, Frame) else held, [])
     return node
+
+
+def blank(object_type: str, name: str) -> Element | None:
+    """A property that FreeCAD 1.1 gives such an object, with no value yet. None where we cannot write its kind."""
+    types = _property_types().get(name, {})
+    kind = types.get(object_type, types.get("", "")).removeprefix("App::Property")
+    if kind not in _TAGS:
+        return None
+    node = etree.Element("Property", name=name, type=f"App::Property{kind}")
+    etree.SubElement(node, _TAGS[kind])
+    return node
+
+
+@cache
+def _property_types() -> dict[str, dict[str, str]]:
+    """`tools/freecad_tables.py` asks FreeCAD, and writes the table."""
+    types: dict[str, dict[str, str]] = json.loads(Path(__file__).with_name("types.json").read_bytes())
+    return types
 
 
 def link(name: str, kind: str, *features: str) -> Element:

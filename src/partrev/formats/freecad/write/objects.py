@@ -7,11 +7,12 @@ from lxml import etree
 
 from partrev.formats.freecad import values
 from partrev.formats.freecad.archive import Element
-from partrev.formats.freecad.defaults import choices_of
+from partrev.formats.freecad.defaults import choices_of, defaults_of
 from partrev.formats.freecad.objects import THREAD_WORDS
 from partrev.formats.freecad.upgrades import OLD_NAMES, is_flipped
 from partrev.formats.freecad.write import lists
 from partrev.formats.freecad.write.links import forget_names, write_links
+from partrev.formats.freecad.write.new_objects import blank
 from partrev.formats.freecad.write.package import Package, properties, put_property, refill
 from partrev.formats.freecad.write.values import write_frame, write_value
 from partrev.model.feature import Feature, Value
@@ -65,6 +66,7 @@ class ObjectWriter:
             ("Suppressed", feature.suppressed, old.suppressed),
         ):
             if value != was:
+                self._provide(key)
                 self._encode(key, value)
         for key in ("Placement", "LinkPlacement") if feature.frame != old.frame else ():
             donor = next((v for v in self.versions if v.feature.frame == feature.frame), None)
@@ -82,6 +84,7 @@ class ObjectWriter:
             # Midplane is all that a file from before 1.1 has. In a later one it would overrule SideType.
             is_symmetric = self.feature.value("SideType") == "Symmetric"
             self._encode("Midplane", is_symmetric and _child(self.node, "SideType") is None)
+            self._encode("Type", self.feature.value("Type"))  # as would TwoLengths
         elif self.feature.type == "PartDesign::Hole" and self._is_changed("ThreadType"):
             for key in THREAD_WORDS:
                 if (child := _child(self.node, key)) is not None and (words := child.getnext()) is not None:
@@ -116,8 +119,21 @@ class ObjectWriter:
             if not self._copy(key, donor):
                 for other in _HELD_IN.get(key, ()):
                     self._copy(other, donor)
-        elif not self._encode(key, value) and donor:
-            self._copy(key, donor)
+        elif donor:
+            if not self._encode(key, value):
+                self._copy(key, donor)
+        else:
+            if key != "SideType" or value == "Two sides":  # Midplane says the others to every FreeCAD
+                self._provide(key)
+            self._encode(key, value)
+
+    def _provide(self, name: str) -> None:
+        """Add a property that the FreeCAD which saved the object did not have."""
+        kind = self.feature.type
+        may_be_suppressed = name == "Suppressed" and kind.startswith("PartDesign::") and self.feature.attached
+        is_known = name in defaults_of(kind) or name == "ExpressionEngine" or may_be_suppressed
+        if is_known and self._ensured(name) is None and (node := blank(kind, name)) is not None:
+            put_property(self.node, name, node)
 
     def _copy(self, name: str, donor: Version) -> bool:
         found = _found(donor.node, name)
@@ -164,6 +180,7 @@ class ObjectWriter:
         lists.write_externals(node, self.feature.value("ExternalGeo"), links, donors, _child(self.node, "Geometry"))
 
     def _expressions(self) -> None:
+        self._provide("ExpressionEngine")
         engine = self._ensured("ExpressionEngine")
         if engine is None:
             return

@@ -1,6 +1,6 @@
 """Colours and view settings, and the members that no XML names. Where both sides changed one, the host's stays."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from partrev.formats.freecad.archive import Element
 from partrev.formats.freecad.write.package import Package, merge_properties, properties
@@ -10,9 +10,19 @@ Named = tuple[Package, Mapping[str, str]]  # a file, and the new name of each of
 
 
 def write_views(
-    target: Package, model: Model, host: Mapping[str, str], base: Named | None, guest: Named | None, *, restyle: bool
+    target: Package,
+    model: Model,
+    host: Mapping[str, str],
+    base: Named | None,
+    guest: Named | None,
+    *,
+    restyle: bool,
+    toggled: Collection[str] = (),
 ) -> None:
-    """Without `restyle`, the guest gives only the views of the objects that the host lacks."""
+    """Without `restyle`, the guest gives only the views of the objects that the host lacks.
+
+    The `toggled` objects have another Visibility than in the host.
+    """
     if target.views is None and guest and guest[0].views is not None:
         target.views, host, guest = target.adopted(guest[0].views, guest[0]), guest[1], None
     holder = None if target.views is None else target.views.find("ViewProviderData")
@@ -33,7 +43,7 @@ def write_views(
             if (
                 "Visibility" in feature.parameters
                 and (shown := properties(node).get("Visibility")) is not None
-                and guest
+                and (guest or feature.name in toggled)
             ):
                 shown[0].set("value", "true" if feature.value("Visibility") else "false")
             nodes.append(node)

@@ -3,8 +3,9 @@
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError
 from partrev.geometry.freecad.attachment import placement
+from partrev.geometry.freecad.axes import Axis, axis_of
 from partrev.geometry.freecad.options import choice, is_flat
-from partrev.geometry.freecad.targets import locate, target, targets
+from partrev.geometry.freecad.targets import PLANES, locate, target, targets
 from partrev.geometry.joins.steps import require_one_solid
 from partrev.geometry.ops import booleans
 from partrev.geometry.results import Note
@@ -24,6 +25,8 @@ _ADD_WHERE_FIRST = ("Pocket", "Groove", "SubtractiveLoft")
 def body(job: Job) -> Built:
     frame = placement(job, job.feature)
     tip = job.shape(job.feature.inputs["Tip"][0].feature) if "Tip" in job.feature.inputs else None
+    if tip is None and "Tip" in job.feature.inputs:
+        raise BuildError("its last feature has no shape", "Leave one of its features unsuppressed.")
     return Built(tip and tip.placed(frame), frame=frame)
 
 
@@ -42,7 +45,7 @@ def boolean(job: Job) -> Built:
     op = choice(feature, "Type", _BOOLEANS)
     tools = [tool.shape() for tool in targets(job, feature, "Group")]
     base = job.previous_shape()
-    if base is None and (not tools or op == "cut"):
+    if base is None and (job.previous or not tools or op == "cut"):
         raise BuildError("there is no solid before it", "Add a feature before it.")
     base = base or tools.pop()
     shape = combined(feature, op, base, *tools) if tools else base
@@ -102,6 +105,14 @@ def checked(job: Job, shape: Shape) -> Shape:
     if _allows_one_solid(job):
         require_one_solid(shape)
     return shape
+
+
+def reference_axis(job: Job) -> Axis:
+    """Unlike a pattern, a feature with a profile takes no face or plane for its axis."""
+    reference = target(job, job.feature, "ReferenceAxis")
+    if reference.feature.type in PLANES or reference.element.rpartition(".")[2].startswith(("Face", "Vertex")):
+        raise BuildError(f"{reference.feature.name} gives it no axis", "Pick an edge or a datum line.")
+    return axis_of(reference)
 
 
 def combined(feature: Feature, op: Operation, base: Shape, *tools: Shape) -> Shape:

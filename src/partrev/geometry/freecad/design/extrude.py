@@ -10,8 +10,8 @@ from OCP.gp import gp_Dir, gp_Lin, gp_Pnt
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError
 from partrev.geometry.faces.vectors import scale
-from partrev.geometry.freecad.axes import axis_of, flat
-from partrev.geometry.freecad.design.body import joining, solid_before, together
+from partrev.geometry.freecad.axes import flat
+from partrev.geometry.freecad.design.body import joining, reference_axis, solid_before, together
 from partrev.geometry.freecad.options import require, word
 from partrev.geometry.freecad.profiles import profile_faces, profile_normal
 from partrev.geometry.freecad.sketch.outlines import split
@@ -72,7 +72,7 @@ def _direction(job: Job, normal: Vector) -> Vector:
     if feature.value("UseCustomVector"):
         direction = feature.value("Direction") if max(map(abs, feature.value("Direction"))) > 1e-7 else normal
     elif "ReferenceAxis" in feature.inputs:
-        direction = scale(axis_of(target(job, feature, "ReferenceAxis"))[1], -1 if feature.op == "cut" else 1)
+        direction = scale(reference_axis(job)[1], -1 if feature.op == "cut" else 1)
     else:
         direction = normal
     return scale(xyz(gp_Dir(*direction)), -1 if feature.value("Reversed") else 1)
@@ -122,6 +122,8 @@ def _up_to(job: Job, profile: Shape, side: _Side) -> Shape:
     if side.method == "UpToShape" and len(limit.faces) > 1:
         if offset:
             raise BuildError("it has an offset, but goes up to several faces", "Pick one face, or set the offset to 0.")
+        if not picked and len(faces_ahead(limit.topo, start, direction)) < 2:  # FreeCAD fails from inside the solid
+            raise BuildError("it starts within the solid that it goes up to", "Pick the faces to go up to.")
         if tool := _stopped_by(feature.name, profile, direction, limit.part(gather(limit.faces))):
             return tool
         raise BuildError("the faces that it goes up to do not stop the whole profile", "Pick more of them.")

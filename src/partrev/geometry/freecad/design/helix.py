@@ -10,11 +10,10 @@ from OCP.ShapeFix import ShapeFix_ShapeTolerance
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError, require_positive
 from partrev.geometry.freecad import sweeping
-from partrev.geometry.freecad.axes import X, Z, axis_of
-from partrev.geometry.freecad.design.body import joining
+from partrev.geometry.freecad.axes import X, Z
+from partrev.geometry.freecad.design.body import joining, reference_axis
 from partrev.geometry.freecad.options import word
 from partrev.geometry.freecad.profiles import profile_faces, profile_normal
-from partrev.geometry.freecad.targets import target
 from partrev.geometry.measures import bounds
 from partrev.geometry.naming import carry
 from partrev.geometry.ops.sweeps import end_faces, outward
@@ -60,7 +59,7 @@ def _path(job: Job, profile: Shape) -> Shape:
     """As FreeCAD lays it: far outside the profile, where the kernel's sweep follows a screw motion most closely."""
     feature = job.feature
     height, turns, growth = _sizes(feature)
-    base, axis = (gp_Vec(*each) for each in axis_of(target(job, feature, "ReferenceAxis")))
+    base, axis = (gp_Vec(*each) for each in reference_axis(job))
     normal, box = gp_Vec(*profile_normal(job, profile)), bounds(profile.topo)
     assert box
     centre = (gp_Vec(*box.low) + gp_Vec(*box.high)) / 2

@@ -10,7 +10,7 @@ from partrev.geometry.errors import BuildError, Unsupported, require_positive
 from partrev.geometry.faces.vectors import scale
 from partrev.geometry.freecad.axes import axis_of, plane_at
 from partrev.geometry.freecad.design.body import combined, joining, refined, solid_before, suppressed, together
-from partrev.geometry.freecad.options import is_suppressed, require_released_options, word
+from partrev.geometry.freecad.options import is_suppressed, require, require_released_options, word
 from partrev.geometry.freecad.targets import Target, target, targets
 from partrev.geometry.measures import centroid
 from partrev.geometry.ops import patterns
@@ -25,16 +25,19 @@ _DRESS_UPS = tuple(f"PartDesign::{name}" for name in ("Fillet", "Chamfer", "Draf
 
 def pattern(job: Job) -> Built:
     feature, owner = job.feature, job.feature.name
-    if word(feature, "TransformMode", "Features", "Whole shape") == "Whole shape":
+    is_whole = word(feature, "TransformMode", "Features", "Whole shape") == "Whole shape"
+    if is_whole:
         tools: list[tuple[Operation, Shape]] = [("add", solid_before(job))]
+    elif "Originals" not in feature.inputs:
+        raise Unsupported("it repeats no feature, so FreeCAD leaves it the shape that it last had")
     else:
         originals = (each for each in targets(job, feature, "Originals") if not is_suppressed(each.feature))
         tools = [tool for original in originals for tool in _tools(job, original.feature)]
     if not tools:
         return suppressed(job)
-    moves = _moves(job, feature, centroid(tools[0][1].topo))
-    copies = [(op, patterns.repeat(owner, tool, moves, original=False)) for op, tool in tools if len(moves) > 1]
     frame = job.frame(job.previous or "")
+    moves = _moves(job, feature, frame.position if is_whole else centroid(tools[0][1].topo))
+    copies = [(op, patterns.repeat(owner, tool, moves, original=False)) for op, tool in tools if len(moves) > 1]
     if len({op for op, _ in copies}) == 1:
         return joining(job, together([shape for _, shape in copies]), copies[0][0], frame)
     shape = solid_before(job)
@@ -65,7 +68,7 @@ def _tools(job: Job, original: Feature) -> Iterator[tuple[Operation, Shape]]:
 
 
 def _moves(job: Job, feature: Feature, centre: Vector) -> Moves:
-    """`centre` is that of the first original, about which a copy is scaled."""
+    """`centre` is that of the first original, or for the whole shape its origin, about which a copy is scaled."""
     require_released_options(feature)
     match feature.type.removeprefix("PartDesign::"):
         case "Mirrored":
@@ -86,6 +89,7 @@ def _in_turn(job: Job, steps: list[Target], centre: Vector) -> Moves:
     for step in (each.feature for each in steps):
         if step.type == "PartDesign::MultiTransform":
             raise Unsupported("partrev does not rebuild a MultiTransform inside another")
+        require(step, TransformMode="Features")  # with any other, FreeCAD makes it a feature of the body as well
         if step.type == "PartDesign::Scaled" and len(moves) > 1:
             moves = _scale(step, moves, centre)
         else:
@@ -107,7 +111,8 @@ def _spaced(feature: Feature, suffix: str, even: float, move: Callable[[float], 
         own, rhythm = feature.value(f"Spacings{suffix}", []), feature.value(f"SpacingPattern{suffix}", [])
         rhythm = rhythm if len(rhythm) > 1 else [feature.value(f"Offset{suffix}")]
         steps = [own[at] if at < len(own) and own[at] != -1 else rhythm[at % len(rhythm)] for at in range(len(steps))]
-    require_positive(spacing=min(map(abs, steps)))
+    else:
+        require_positive(spacing=abs(even))
     return {"": gp_Trsf()} | {str(n): transform_of(move(reach)) for n, reach in enumerate(accumulate(steps), 2)}
 
 
@@ -115,6 +120,7 @@ def _row(job: Job, feature: Feature, suffix: str) -> Moves:
     count = _count(feature, suffix)
     if count == 1 or (suffix and "Direction2" not in feature.inputs):
         return {"": gp_Trsf()}
+    require_positive(length=feature.value(f"Length{suffix}"))
     way = scale(axis_of(target(job, feature, f"Direction{suffix}"))[1], -1 if feature.value(f"Reversed{suffix}") else 1)
     return _spaced(feature, suffix, feature.value(f"Length{suffix}") / (count - 1), lambda reach: shift_of(way, reach))
 

@@ -7,8 +7,8 @@ from OCP.gp import gp_Vec
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError, Unsupported
 from partrev.geometry.faces.vectors import scale
-from partrev.geometry.freecad.axes import Axis, axis_of, flat
-from partrev.geometry.freecad.design.body import joining
+from partrev.geometry.freecad.axes import Axis, flat
+from partrev.geometry.freecad.design.body import joining, reference_axis
 from partrev.geometry.freecad.matching import lies_on
 from partrev.geometry.freecad.options import require, word
 from partrev.geometry.freecad.profiles import profile_faces
@@ -23,14 +23,16 @@ from partrev.geometry.topology import Topo
 def revolution(job: Job) -> Built:
     feature = job.feature
     require(feature, SideType="One side")
-    method = word(feature, "Type", "Angle", "TwoAngles", "ThroughAll", "UpToFace")
+    method = word(feature, "Type", "Angle", "TwoAngles", "ThroughAll", "UpToLast", "UpToFace")
     profile = profile_faces(job)
-    point, axis = axis_of(target(job, feature, "ReferenceAxis"))
+    point, axis = reference_axis(job)
     axis = scale(axis, -1 if feature.value("Reversed") else 1)
     angle, back = feature.value("Angle"), 0.0
     if method == "TwoAngles":
         back = feature.value("Angle2")
-    elif method == "ThroughAll":
+        if angle + back > 360 + 1e-9:  # the kernel drops a whole turn
+            angle -= 360
+    elif method in ("ThroughAll", "UpToLast"):  # a groove's word and a revolution's, for a whole turn
         angle = 360
     elif method == "UpToFace":
         angle = _angle_to(target(job, feature, "UpToFace").geometry(), profile, (point, axis))

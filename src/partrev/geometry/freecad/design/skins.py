@@ -36,7 +36,9 @@ def loft(job: Job) -> Built:
 
 def pipe(job: Job) -> Built:
     feature = job.feature
-    sections = _sections(job, with_others=word(feature, "Transformation", "Constant", "Multisection") != "Constant")
+    # FreeCAD lists the last three, and builds each as Constant.
+    method = word(feature, "Transformation", "Constant", "Multisection", "Linear", "S-shape", "Interpolation")
+    sections = _sections(job, with_others=method == "Multisection")
     spine = path(targets(job, feature, "Spine", required=True))
     own = transform_of(inherited_frame(job))
     modes: dict[str, Callable[[], tuple[object, ...]]] = {
