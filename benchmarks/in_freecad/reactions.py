@@ -37,6 +37,8 @@ def make():
         hole = document.addObject("PartDesign::Hole", f"Hole{number}")
         hole.Profile, hole.BaseFeature = sketch, document.Box
         hole.ThreadType = rng.choice(("None", "ISOMetricProfile", "ISOMetricProfile", "ISOMetricFineProfile"))
+        hole.ThreadSize = min(rng.randint(6, 20), len(hole.getEnumerationsOfProperty("ThreadSize")) - 1)
+        hole.HoleCutType = rng.choice(hole.getEnumerationsOfProperty("HoleCutType"))
     for number in range(JOB["objects"] // 8):
         document.addObject("PartDesign::LinearPattern", f"Row{number}")
         document.addObject("PartDesign::PolarPattern", f"Ring{number}")
@@ -57,6 +59,8 @@ def held(thing, names):
 
 
 def reopened(document, path):
+    for thing in document.Objects:
+        thing.purgeTouched()  # as a recompute would; it bears on how a file is read
     document.saveAs(str(path))
     FreeCAD.closeDocument(document.Name)
     return FreeCAD.openDocument(str(path))

@@ -9,6 +9,7 @@ from benchmarks.asking_freecad import ask
 from partrev import PartrevError, formats
 from partrev.formats.freecad.defaults import choices_of
 from partrev.formats.freecad.reactions import reactions_of
+from partrev.geometry.freecad.design.standards import SCREW_HEADS
 from partrev.model.expressions import recompute
 
 FIRST_SIZES = ("M1x0.25", "M1x0.2", "#0", "#1", "#12", "1/16", "1/8", "3/16", "5v1")
@@ -25,6 +26,8 @@ def test_random_values_of_holes_and_patterns(freecadcmd, tmp_path):
         if name == "ThreadSize" and value in FIRST_SIZES:
             continue  # FreeCAD loses its own edit to one of these as it opens the file again, but not ours
         saved = model(row["file"])[row["object"]]
+        if saved.value("HoleCutCustomValues") and saved.value("HoleCutType") in SCREW_HEADS:
+            continue  # we keep the author's head, which FreeCAD drops
         alone, setting = replace(model(row["file"]), features=(saved,)), f"{saved.name}.{name}={value}"
         try:
             (edited,) = recompute(alone, [setting], choices=choices_of, reactions=reactions_of).model.features

@@ -34,7 +34,7 @@ MOVED = Frame((1.0, 2.0, 3.0)).to_value()
         ("Step=[1 in, -2mm, 1/2 in]", [25.4, -2, 12.7]),
         ("Step=(2,5; 0; 1e-3)", [2.5, 0, 0.001]),
         ("Step=vector(1; 2; 3)", [1, 2, 3]),
-        ("Step=(Pad.Length; 0; 0)", [10, 0, 0]),
+        ("Step=vector(Pad.Length; 0; 0)", [10, 0, 0]),
         ("Step.y=4", [1, 4, 0]),
         ("Spacings=[10,12.5]", [10, 12.5]),
         ("Spacings=7", [7]),
@@ -92,9 +92,9 @@ def test_a_label_that_is_taken_gets_a_number(wanted, taken, given):
 def test_a_new_label_goes_wherever_the_old_one_named_the_feature():
     cells = sheet(A1="=Plate.Length + <<Plate>>.Length + Pad.Length", A2="=<<Plate>> + Other#Plate.Length")
     user = replace(pad("User"), inputs={"Support": (Link("Body", ("$Plate.Face1", "$Plates.Face1")),)})
-    edited = recompute(model(pad(label="Plate"), cells, user), ["Pad.Label=a>b"]).model
+    edited = recompute(model(pad(label="Plate"), cells, user), ["Pad.Label=Bob's lid"]).model
     assert edited["Sheet"].expressions == {
-        "A1": r"<<a\>b>>.Length + <<a\>b>>.Length + Pad.Length",
+        "A1": r"<<Bob\'s lid>>.Length + <<Bob\'s lid>>.Length + Pad.Length",
         "A2": "<<Plate>> + Other#Plate.Length",
     }
-    assert edited["User"].inputs["Support"][0].elements == ("$a>b.Face1", "$Plates.Face1")
+    assert edited["User"].inputs["Support"][0].elements == ("$Bob's lid.Face1", "$Plates.Face1")

@@ -11,7 +11,7 @@ from pathlib import PureWindowsPath
 from typing import Any
 
 from partrev.model.expressions import values
-from partrev.model.expressions.reactions import Limits, Reactions
+from partrev.model.expressions.reactions import Limits, Reactions, within
 from partrev.model.expressions.spatial import Rotation, Vector, as_frame
 from partrev.model.expressions.syntax import ExpressionError, Path, UnknowableError, spell
 from partrev.model.feature import Feature, Link, Parameter, Value
@@ -34,12 +34,6 @@ def same(a: Value, b: Value) -> bool:
         turns = (b["rotation"], [-part for part in b["rotation"]])
         return same(a["position"], b["position"]) and any(same(a["rotation"], turn) for turn in turns)
     return bool(a == b)
-
-
-def _within(number: float, least: float | None, most: float | None) -> float:
-    if least is not None and number < least:
-        return type(number)(least)
-    return type(number)(most) if most is not None and number > most else number
 
 
 def document_of(link: Link) -> str:
@@ -137,12 +131,15 @@ class Draft:
         return self._axes[key]
 
     def put_typed(self, path: Path, value: Any, limits: Limits) -> bool:
-        """Write a value that the user gave. Say whether it was beyond the field's limits, and so was brought within."""
+        """Write a value that the user gave. Say whether it was beyond the field's limits, and so was brought within.
+
+        `limits` are those that the file gives a property which its author added.
+        """
         key = str(path[0])
         limited = value
         if len(path) == 1 and key in self.parameters and not self.untyped and values.is_number(value):
             value = self._converted(self.raw(key), value, self.parameters[key].unit, strict=True)
-            limited = _within(value, *limits) if type(value) in (int, float) else value
+            limited = self.reactions.limited(key, within(value, limits)) if type(value) in (int, float) else value
         if not self.put(path, limited, strict=True):
             self.reactions.changed(key)  # FreeCAD reacts to a typed value even where it is the old one
         self.typed[key] = limited if len(path) == 1 and isinstance(limited, int | float | str) else self.raw(key)

@@ -62,7 +62,10 @@ class _Rewording:
 
         def step(found: re.Match[str]) -> str:
             member = self._before.by_label.get(found[1])
-            return f"${self._labels[member.name]}." if member and member.name in self._labels else found[0]
+            if member is None or member.name not in self._labels:
+                return found[0]
+            label = self._labels[member.name]
+            return f"{member.name}." if "." in label or ">" in label else f"${label}."
 
         return re.sub(r"(?<![^.])\$([^.]+)\.", step, path)
 
@@ -79,7 +82,9 @@ class _Rewording:
         if named and named.name in self._labels and (by_label or first != named.name) and found["before"] != ".":
             target = self._before.resolve(Name(tuple(map(_plain, words)), label=by_label), owner)
             is_own_property = target and target.feature is owner and named is not owner
-            new[0] = words[0] if is_own_property else _quoted(self._labels[named.name])
+            label = self._labels[named.name]
+            if not is_own_property:  # FreeCAD cannot read back a label with > in it, so that one goes by its name
+                new[0] = named.name if ">" in label else _quoted(label)
         return found[0] if new == words else found["before"] + ".".join(new)
 
 
@@ -91,4 +96,4 @@ def _plain(word: str) -> str:
 
 
 def _quoted(text: str) -> str:
-    return "<<" + re.sub(r"""[\\>'"\n\t\r]""", lambda found: "\\" + _ESCAPES.get(found[0], found[0]), text) + ">>"
+    return "<<" + re.sub(r"""[\\'"\n\t\r]""", lambda found: "\\" + _ESCAPES.get(found[0], found[0]), text) + ">>"

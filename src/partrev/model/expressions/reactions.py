@@ -5,10 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
+from partrev.model.feature import Value
+
 if TYPE_CHECKING:
     from partrev.model.expressions.draft import Draft
 
 Limits = Sequence[float | None]  # the least and the most; None where there is none
+
+
+def within(number: float, limits: Limits) -> float:
+    least, most = limits
+    if least is not None and number < least:
+        return type(number)(least)
+    return type(number)(most) if most is not None and number > most else number
 
 
 class Reactions:
@@ -37,9 +46,9 @@ class Reactions:
         """The words of an enumeration whose words depend on other values."""
         return ()
 
-    def limits(self, key: str) -> Limits:
-        """Those that the program holds a typed number to. A formula's result is not limited."""
-        return None, None
+    def limited(self, key: str, value: Value) -> Value:
+        """What the program makes of a typed number. A formula's result is not limited."""
+        return value
 
     def keeps(self, key: str) -> bool:
         """Whether the program holds on to a value that is given for this field, rather than write its own there."""

@@ -121,7 +121,7 @@ def apply_setting(setting: Setting, document: Document) -> tuple[bool, list[str]
             notes.append(f"the label {value} is taken, so {feature.name} gets {label}, as it would in FreeCAD")
             value = label
         added = document.resolver.model.properties.get("limits", {}).get(feature.name, {})
-        if draft.put_typed(path, value, added.get(key) or draft.reactions.limits(key)):
+        if draft.put_typed(path, value, added.get(key, (None, None))):
             limit = values.show(values.load(draft.typed[key], draft.parameters[key].unit))
             notes.append(f"FreeCAD limits {name} to {limit}, so that is its value")
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):

@@ -8,7 +8,7 @@ from pathlib import Path
 from partrev.formats.freecad.objects import SavedObject
 from partrev.formats.freecad.results import PREFERRED, computed_parameters, is_attached
 from partrev.model.expressions.draft import Draft, same
-from partrev.model.expressions.reactions import Limits, Reactions
+from partrev.model.expressions.reactions import Limits, Reactions, within
 from partrev.model.feature import Value
 
 # FreeCAD writes these by itself, so a change to one is no edit; but it keeps a value that they are given.
@@ -49,8 +49,8 @@ class ObjectReactions(Reactions):
         if is_attached(old) != is_attached(new):
             draft.attached = is_attached(new)
 
-    def limits(self, key: str) -> Limits:
-        return _limits().get(f"{self.draft.saved.type}.{key}", (None, None))
+    def limited(self, key: str, value: Value) -> Value:
+        return within(value, _limits().get(f"{self.draft.saved.type}.{key}", (None, None)))
 
     def keeps(self, key: str) -> bool:
         return key in _KEPT or super().keeps(key)

@@ -62,6 +62,8 @@ class Hole(ObjectReactions):
             self._size_bore()
         if key == "Diameter" and self._standard == "None":
             self.set("ThreadDiameter", self.get("Diameter"))
+        if key == "HoleCutType" and self.get(key) in SCREW_HEADS:
+            self.set("HoleCutCustomValues", False)  # FreeCAD does so the next time that it opens the file
         if key in ("Diameter", "HoleCutType", "HoleCutCustomValues"):
             self._size_head()
         if key in ("HoleCutDiameter", "HoleCutCountersinkAngle"):
@@ -89,6 +91,9 @@ class Hole(ObjectReactions):
             )
         else:
             draft.parameters.update(draft.saved.parameters)  # an untouched hole stays as its author saved it
+        if self._has_custom_screw_head():
+            head, title = self.get("HoleCutType"), draft.saved.title
+            self.notes.append(f"{title} has its saved head here, but FreeCAD 1.1.3 may open it with that of {head}")
         super().finished()
 
     def sources(self, key: str) -> Sequence[str]:
@@ -100,6 +105,8 @@ class Hole(ObjectReactions):
         return choices_of(self.draft.saved.type, f"{self._standard}.{key}") if key in THREAD_WORDS else ()
 
     def keeps(self, key: str) -> bool:
+        if key in (*_HEAD, "HoleCutCustomValues") and self._has_custom_screw_head():
+            return False
         if key == "ThreadFit":
             return self.get(key) in (*_FITS, *self.choices(key)[:1])
         return key in ("Depth", "ThreadDepth") or super().keeps(key)
@@ -124,15 +131,18 @@ class Hole(ObjectReactions):
         if key == "HoleCutDepth" and self._plain_head() == "Countersink":
             return "A countersink's depth follows from its HoleCutDiameter: set that, or HoleCutType=Counterdrill."
         if key in (*_HEAD, "HoleCutCustomValues") and head in SCREW_HEADS:
-            if self._is_custom_by_force or self.get("HoleCutCustomValues"):
-                return f"Set HoleCutType={SCREW_HEADS[head]} before it."
-            return "Set HoleCutCustomValues=true before it."
+            return f"For a head of your own, set HoleCutType={SCREW_HEADS[head]} before its sizes."
         if key in _HEAD:
             return "Give the head a depth above 0, and a diameter above the hole's."
         return super().remedy(key)
 
     def _thread(self) -> Thread | None:
         return threads_of(self._standard).get(self.get("ThreadSize"))
+
+    def _has_custom_screw_head(self) -> bool:
+        """FreeCAD 1.1.3 saves such sizes, and puts the standard's back as it opens the file."""
+        is_screw = self.get("HoleCutType") in SCREW_HEADS
+        return bool(is_screw and self.get("HoleCutCustomValues") and not self._is_custom_by_force)
 
     def _plain_head(self) -> str:
         head = str(self.get("HoleCutType"))
