@@ -6,6 +6,7 @@ FreeCAD words a formula in its own way when it saves it, and not always to the s
 import json
 import os
 import sys
+from contextlib import suppress
 
 import FreeCAD
 
@@ -54,7 +55,10 @@ document.recompute()
 
 def answer(at, kind):
     if kind == "cell":
-        value = getattr(document.Tested, f"Z{at}", None)
+        if not hasattr(document.Tested, f"Z{at}"):  # some errors in an earlier cell stop the whole sheet
+            with suppress(Exception):
+                document.Tested.recomputeCells(f"Z{at}")
+        value = getattr(document.Tested, f"Z{at}", "ERR: it stops the sheet")
         if isinstance(value, str) and value.startswith("="):  # it is kept as text
             return {"refused": True}
         failed = isinstance(value, str) and value.startswith("ERR")

@@ -30,7 +30,7 @@ def measure(solid):
     """Its volume and its centre. Copies of one solid, however placed, are measured once."""
     bare = Part.Shape(solid)
     bare.Placement = FreeCAD.Placement()
-    if bare.hashCode() not in known:
+    if bare.hashCode() not in known or not known[bare.hashCode()][0].isSame(bare):
         known[bare.hashCode()] = bare, bare.Volume, bare.Solids[0].CenterOfMass  # kept, so that its hash stays its own
     _, volume, centre = known[bare.hashCode()]
     return volume, solid.Placement.multVec(centre).dot(FreeCAD.Vector(1, 2, 3))

@@ -217,22 +217,27 @@ class _Parser:
         if self.unit() is None:
             return Constant(whole(number))
         feet = self.peek() in ("'", "ft")
-        unit = self.raised_unit()
+        unit = self.raised(self.take_unit())
         while bracketed and self.peek() in ("*", "/"):
             sign = 1 if self.take() == "*" else -1
-            unit = unit.times(self.raised_unit(), sign)
+            unit = unit.times(self.raised(self.take_unit()), sign)
         if bracketed:
             self.expect(")")
+            unit = self.raised(unit)
         value = number * unit.value
         if feet and self.kind() == "number" and self.peek(1) in ('"', "in"):
             value += self.number() * units.UNITS[self.take()].value
         return Constant(Quantity(value, unit.dimension))
 
-    def raised_unit(self) -> Quantity:
+    def take_unit(self) -> Quantity:
         unit = self.unit()
         if unit is None:
             raise self.unexpected("a unit")
         self.at += 1
+        return unit
+
+    def raised(self, unit: Quantity) -> Quantity:
+        """A power after a unit is that unit's alone."""
         while self.peek() == "^" and self.peek(1 + (minus := self.peek(1) == "-")).isdecimal():
             self.at += 1 + minus
             unit = as_quantity(power(unit, -self.number() if minus else self.number()))
