@@ -51,11 +51,13 @@ document = FreeCAD.openDocument(job["file"])
 for each in document.Objects:
     each.touch()
 document.recompute()
+for address in job["cells"]:  # some errors in one cell stop the whole sheet, so a cell may have to be asked for
+    document.Tested.recomputeCells(address)
 
 
 def answer(at, kind):
     if kind == "cell":
-        if not hasattr(document.Tested, f"Z{at}"):  # some errors in an earlier cell stop the whole sheet
+        if not hasattr(document.Tested, f"Z{at}"):
             with suppress(Exception):
                 document.Tested.recomputeCells(f"Z{at}")
         value = getattr(document.Tested, f"Z{at}", "ERR: it stops the sheet")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, Protocol
 
-from partrev.model.expressions import values
+from partrev.model.expressions import operators, values
 from partrev.model.expressions.functions import AGGREGATES, ALIKE, FUNCTIONS
 from partrev.model.expressions.syntax import (
     Access,
@@ -74,10 +74,10 @@ def _value(node: Node, scope: Scope) -> Any:
     if isinstance(node, Chain):
         result = _value(node.operands[0], scope)
         for sign, operand in zip(node.operators, node.operands[1:], strict=True):
-            result = values.apply(sign, result, _value(operand, scope), scope.native)
+            result = operators.apply(sign, result, _value(operand, scope), scope.native)
         return result
     if isinstance(node, Negation):
-        return values.negated(_value(node.operand, scope))
+        return operators.negated(_value(node.operand, scope))
     if isinstance(node, Choice):
         return _value(node.then if values.truth(_value(node.condition, scope)) else node.otherwise, scope)
     if isinstance(node, Call):

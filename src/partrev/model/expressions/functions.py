@@ -11,10 +11,11 @@ from typing import Any
 
 from partrev.model.errors import PartrevError
 from partrev.model.expressions import values
+from partrev.model.expressions.operators import power
 from partrev.model.expressions.parser import parse
 from partrev.model.expressions.spatial import AXES, Matrix, Rotation, Vector, as_frame, compose, invert
 from partrev.model.expressions.syntax import Constant, UnknowableError
-from partrev.model.expressions.values import alike, as_quantity, number, power
+from partrev.model.expressions.values import alike, as_quantity, number
 from partrev.model.frame import Frame
 from partrev.model.units import ANGLE, LENGTH, Quantity, expect, read_quantity
 

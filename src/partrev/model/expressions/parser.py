@@ -7,6 +7,7 @@ import re
 from functools import lru_cache
 
 from partrev.model import units
+from partrev.model.expressions.operators import power
 from partrev.model.expressions.syntax import (
     MAX_LENGTH,
     MAX_NESTING,
@@ -22,7 +23,7 @@ from partrev.model.expressions.syntax import (
     Range,
     Slice,
 )
-from partrev.model.expressions.values import as_quantity, power, whole
+from partrev.model.expressions.values import as_quantity, whole
 from partrev.model.units import Quantity
 from partrev.model.words import shorten
 
