@@ -10,13 +10,13 @@ import argparse
 import hashlib
 import json
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
 from collections import Counter
 from contextlib import suppress
 from pathlib import Path
+from unittest.mock import patch
 
 from benchmarks.asking_freecad import CORPUS, ask, documents
 from benchmarks.merge_freecad import listed, same_solid
@@ -89,20 +89,18 @@ def verdict(case, result, folder):
     return f"{word}, unverified" if result.verified is False else word, "; ".join(filter(None, (why, *doubts[:3])))
 
 
-def cache_dependent(cases, folder):
-    """The titles of the merges whose result is another with a warm cache."""
-    cold = []
-    for case in cases:
-        with tempfile.TemporaryDirectory() as empty:
-            os.environ["XDG_CACHE_HOME"] = empty
-            cold.append(merged(case))
-    os.environ["XDG_CACHE_HOME"] = str(warm := folder / "warm")
-    for file in documents("parts", "odd", "edits", "histories", "assemblies"):
-        with suppress(PartrevError):
-            build(file)
-    changed = [case["title"] for case, result in zip(cases, cold, strict=True) if merged(case) != result]
-    shutil.rmtree(warm)
-    return changed
+def cold(case):
+    with tempfile.TemporaryDirectory() as empty, patch.dict(os.environ, XDG_CACHE_HOME=empty):
+        return merged(case)
+
+
+def cache_dependent(cases, results):
+    """The titles of the merges that give another result once every document of the corpus has been built."""
+    with tempfile.TemporaryDirectory() as warm, patch.dict(os.environ, XDG_CACHE_HOME=warm):
+        for file in documents("parts", "odd", "edits", "histories", "assemblies"):
+            with suppress(PartrevError):
+                build(file)
+        return [case["title"] for case in cases if merged(case) != results[case["title"]]]
 
 
 def main():
@@ -111,19 +109,22 @@ def main():
     parser.add_argument("--match", default="", help="only the cases whose title has this text")
     parser.add_argument("--caches", action="store_true", help="also compare an empty cache with a warm one")
     options = parser.parse_args()
-    counts = Counter()
+    counts, results = Counter(), {}
     with tempfile.TemporaryDirectory() as scratch:
         folder = (options.keep or Path(scratch)).resolve()
         folder.mkdir(exist_ok=True)
         for case in (case for case in reverts() if options.match in case["title"]):
-            word, why = verdict(case, merged(case), folder)
+            results[case["title"]] = cold(case)
+            word, why = verdict(case, results[case["title"]], folder)
             counts[word] += 1
             print(f"{word}: {case['title']}" + (f": {why}" if why else ""), flush=True)
         print(f"{counts.total()} reverts: " + ", ".join(f"{count} {word}" for word, count in counts.most_common()))
+        sys.stdout.flush()
         changed = []
         if options.caches:
             cases = [case for case in (*listed(), *reverts()) if options.match in case["title"]]
-            changed = cache_dependent(cases, folder)
+            results |= {case["title"]: cold(case) for case in cases if case["title"] not in results}
+            changed = cache_dependent(cases, results)
             print(f"{len(cases)} merges: {len(changed)} change with the cache", *changed, sep="\n  ")
     sys.exit(1 if changed or any(word.startswith("WRONG") for word in counts) else 0)
 
