@@ -80,7 +80,7 @@ def _checks(evaluator: Evaluator, name: str, state: State | None, measures: dict
         if measures["pieces"] > 1:
             hint = "Make the pieces overlap, or the cuts smaller, if one solid is meant."
             yield Note(f"the body is in {measures['pieces']} pieces", hint, name, "pieces")
-    if not measures and rules.makes_solid(evaluator.document.model[name]) and not (state and state.packed.shape.faces):
+    if not measures and rules.makes_solid(evaluator.document.model[name]) and not (state and state.packed.shape.edges):
         yield _empty(evaluator, name)
     if measures and not measures["valid"]:
         hint = "Look for faces that cross or only touch; `--until FEATURE` finds where it starts."
@@ -93,7 +93,7 @@ def _checks(evaluator: Evaluator, name: str, state: State | None, measures: dict
 def _empty(evaluator: Evaluator, name: str) -> Note:
     """It fails, unless the CAD program saved it just as empty."""
     data = evaluator.answer("saved", name)
-    as_saved = bool(data) and not Shape(read_brep(data)).faces
+    as_saved = bool(data) and not Shape(read_brep(data)).edges
     hint = "Make the cuts smaller, or add material before them."
     return Note("no solid is left after it", hint, name, "empty", fails=not as_saved)
 

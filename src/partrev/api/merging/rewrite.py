@@ -189,7 +189,7 @@ class Rewrite:
         """Each feature whose numbers were not translated and may no longer hold, with the shape that they count in."""
         unshaped = self.model.by_name.keys() - self.kept.keys() - self.rebuilt.shapes.keys()
         for name, (picking, *_) in self.pickings.items():
-            for holder in () if name in self.rebuilt.repicked else _holders(picking.feature):
+            for holder in () if name in self.rebuilt.repicked else sorted(map(self._shown, _holders(picking.feature))):
                 side = picking.side_of(holder)
                 by_name = self._names_faces and side == self.host and holder in unshaped
                 if holder in picking.holders or not (
@@ -197,6 +197,12 @@ class Rewrite:
                 ):
                     yield name, holder
                     break
+
+    def _shown(self, name: str) -> str:
+        """A link has no shape of its own: its faces and edges are those of the object that it shows."""
+        link = self.model.by_name.get(name)
+        targets = link.inputs.get("LinkedObject", ()) if link and not link.value("ElementCount") else ()
+        return targets[0].feature if targets and not targets[0].file and not targets[0].elements else name
 
     @property
     def _names_faces(self) -> bool:

@@ -76,7 +76,7 @@ class _Refitter:
             return saved_shape(data)
         shape = self.carrier.shape(name)
         # Saved empty, a lost solid would pass for what FreeCAD made.
-        if shape is None or (not shape.faces and self.carrier.rules.makes_solid(self.plan.document.model[name])):
+        if shape is None or (not shape.edges and self.carrier.rules.makes_solid(self.plan.document.model[name])):
             raise BuildError(f"{name} has no shape")
         topo = shape.topo
         for side, evaluator in self.carrier.sides.items():
