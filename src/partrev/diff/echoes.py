@@ -32,6 +32,8 @@ def _own_sources(feature: Feature, key: str) -> tuple[str, ...]:
     match key:
         case "ElementList" | "PlacementList" | "ScaleList" | "VisibilityList":
             return _COUNTS + _LAYOUTS
+        case "AllowMultiFace" if feature.value(key):
+            return ("Profile",)
         case "ScaleVector":
             return ("Scale",)
         case "UnderTolerance" if feature.value("EqualTolerance"):

@@ -30,6 +30,9 @@ TOLD = {
     "no part number": 'document part number "100-A" → none',
     "state": 'Spec: script\'s saved state "{"torque": 5}" → "{"torque": 9}"',
     "thread": "→ 5 mm",
+    "idle thread": "→ 7 mm",
+    "idle mode": "Spare: attachment mode deactivated → inertial cs",
+    "one face": "Hole: allow multi face on → off",
     "other circle": "Sketch: bore holds other points",
 }
 NOTED = {

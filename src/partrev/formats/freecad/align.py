@@ -10,8 +10,9 @@ from partrev.formats.freecad.joints import with_joints_like
 from partrev.formats.freecad.picks import Picks
 from partrev.formats.freecad.results import PREFERRED
 from partrev.formats.freecad.scripts import is_as_added, is_freecads_own
-from partrev.model.feature import STATE, Feature, Parameter, Value
+from partrev.model.feature import SERIAL, STATE, Feature, Parameter, Value
 from partrev.model.frame import Frame
+from partrev.model.tree import rounded
 
 _SIDES = (("Length", "Length2"), ("TaperAngle", "TaperAngle2"))
 _FOCUS, _FOCAL_AXIS = 8, 11  # FreeCAD's numbers for these internal alignments of a parabola
@@ -41,6 +42,7 @@ class _Aligner:
     def __init__(self, old: Reading, new: Reading) -> None:
         self.picks = Picks(old.shapes, new.shapes)
         self.upgraded = old.model.properties.get("program") != new.model.properties.get("program")
+        self.before_1_1 = str(new.model.properties.get("program")).startswith(("FreeCAD 0.", "FreeCAD 1.0"))
         self.solved = any(feature.kind == "assembly" for feature in new.model.features)
         self.uncompared: list[str] = []
         self.compared = True
@@ -55,6 +57,10 @@ class _Aligner:
             old = _swap_sides(old, new)
         if self.upgraded and new.kind == "sketch":
             old = _with_focal_axes(old, new)
+        if self.upgraded or self.before_1_1:
+            old = _with_multi_face(old, new)
+        if not self.upgraded:
+            new = _with_typed_idle_value(old, new)
         if new.type == "PartDesign::LinearPattern":
             old = _with_second_direction(old, new)
         return self.drop_one_sided(old, _unchosen_like(old, new))
@@ -103,6 +109,24 @@ def _origin_of(name: str, old: Feature, new: Feature) -> Literal["upgrade", "ret
     if not parameter.value:
         return "upgrade"
     return "retired" if holder is old else "author"
+
+
+def _with_typed_idle_value(old: Feature, new: Feature) -> Feature:
+    """FreeCAD sets these only along with another value of the object. One that changed alone was typed."""
+    keys = [key for key, parameter in new.parameters.items() if rounded(parameter.value) != rounded(old.value(key))]
+    keys = [key for key in keys if key != SERIAL]
+    idle = keys == ["MapMode"] or (keys == ["ThreadDepth"] and not new.value("Threaded"))
+    if not idle or old.inputs != new.inputs:
+        return new
+    return replace(new, parameters={**new.parameters, keys[0]: replace(new.parameters[keys[0]], computed=False)})
+
+
+def _with_multi_face(old: Feature, new: Feature) -> Feature:
+    """Older dialogs switch `AllowMultiFace` on, which does nothing to a whole sketch or a single face."""
+    picked = [element for link in new.inputs.get("Profile", ()) for element in link.elements]
+    if not new.value("AllowMultiFace") or len(picked) > 1 or any(not each.startswith("Face") for each in picked):
+        return old
+    return replace(old, parameters={**old.parameters, "AllowMultiFace": new.parameters["AllowMultiFace"]})
 
 
 def _with_second_direction(old: Feature, new: Feature) -> Feature:

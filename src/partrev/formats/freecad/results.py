@@ -42,16 +42,9 @@ _PLACED_BY_HAND = (*_COPIES, *(f"PartDesign::{word}" for word in ("Body", "Boole
 
 def computed_parameters(saved: SavedObject) -> set[str]:
     names = {name for name in saved.parameters.keys() - saved.added if name in _ALWAYS or name.startswith(_CACHE)}
-    if saved.get("AllowMultiFace") and not _picks_within_profile(saved):
-        names.add("AllowMultiFace")  # every dialog switches it on, which does nothing to a profile that is taken whole
     if "AttachmentSupport" not in saved.inputs:
         names.add("MapMode")  # it means nothing then, and an upgrade sets it
     return names.union(_by_type(saved), _by_script(saved))
-
-
-def _picks_within_profile(saved: SavedObject) -> bool:
-    picked = [element for link in saved.inputs.get("Profile", ()) for element in link.elements]
-    return len(picked) > 1 or any(not element.startswith("Face") for element in picked)
 
 
 def _by_type(saved: SavedObject) -> list[str]:
