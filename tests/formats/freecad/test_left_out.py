@@ -174,3 +174,20 @@ def test_ok_in_a_dialog_is_no_edit(tmp_path):
         merged = merge_file(before, *sides, verify=False)
         assert merged.conflicts == ()
         assert read(merged.data).model["Pad"].inputs["ReferenceAxis"][0].elements == ("V_Axis",)
+
+
+def test_the_normal_of_a_replaced_profile_is_not_kept(tmp_path):
+    base = HERE / "fixtures" / "dialogs-confirmed.FCStd"
+
+    def side(name, pattern, replacement):
+        content = contents(base)
+        content["Document.xml"], count = re.subn(pattern, replacement, content["Document.xml"], flags=re.S)
+        assert count
+        return written(tmp_path, zipped(content), name)
+
+    ours = side("ours.FCStd", rb'<String value="Fillet"/>', b'<String value="Round"/>')
+    theirs = side("theirs.FCStd", rb'<LinkSub value="BodySketch001"', b'<LinkSub value="BodySketch002"')
+    merged = merge_file(base, ours, theirs, verify=False)
+    assert merged.conflicts == ()
+    inputs = read(merged.data).model["Pocket"].inputs
+    assert inputs["Profile"][0].feature == "BodySketch002" and "ReferenceAxis" not in inputs

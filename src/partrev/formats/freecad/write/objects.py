@@ -208,6 +208,9 @@ class ObjectWriter:
             inputs["EdgeLinks"], roles["EdgeLinks"] = (replace(inputs["Base"][0], elements=edges),), "EdgeLinks"
         if "OriginalSubs" not in roles and "OriginalSubs" in properties(self.node):
             roles["OriginalSubs"] = "Originals"
+        redrawn = inputs.get("Profile") != self.old.inputs.get("Profile")
+        if redrawn and "ReferenceAxis" not in roles and (axis := _child(self.node, "ReferenceAxis")) is not None:
+            write_links(axis, ())  # the model leaves out the normal of the old profile, which the XML may name
         for name, role in roles.items():
             links = inputs.get(role, ())
             steps = {step for k in links for path in k.elements for step in (k.feature, *path.split("."))}
