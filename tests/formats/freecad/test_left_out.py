@@ -19,7 +19,7 @@ HERE = Path(__file__).parent
 TOLD = {
     "hidden tool": "Drill2: visibility on → off",
     "hidden inner tool": "Drill3: visibility on → off",
-    "hidden element": "Array: visibility list none → (on, off, on)",
+    "hidden element": "Array: visibility list none → (on, off)",
     "density": "Vars: Density 7.85e-09 → 2.7e-09",
     "list": "Vars: Steel (210000, 0.3, 7.85e-09) → (210000, 0.3, 7.2e-09)",
     "private": "Vars: _secret 0 → 3",

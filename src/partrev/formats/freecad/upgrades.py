@@ -16,7 +16,6 @@ OLD_NAMES = {new: old for old, new in _RENAMED.items()} | {
     "AttachmentSupport": "Support",
     "AttachmentOffset": "superPlacement",
 }
-_MOST_ELEMENTS = 100_000  # a damaged count must not fill the memory
 _ENGINES = {"Attacher::AttachEngine" + name: f"Engine {name}" for name in ("3D", "Plane", "Line", "Point")}
 
 
@@ -39,7 +38,7 @@ def upgrade(saved: SavedObject, program: str) -> None:
             _drop_own_normal(saved)
         case "PartDesign", "Revolution" | "Groove":
             _revolution_sides(saved)
-            if word == "Revolution" and program.startswith("1.0"):
+            if word == "Revolution" and _is_1_0(program):
                 _when_absent(saved, "FuseOrder", "FeatureFirst")
         case "PartDesign", "Plane":
             _when_absent(saved, "ResizeMode", "Manual")
@@ -75,7 +74,7 @@ def upgrade(saved: SavedObject, program: str) -> None:
             _rename(saved, "P1", "Position1")
             _rename(saved, "P2", "Position2")
     if isinstance(shown := saved.get("VisibilityList"), list) and "VisibilityList" not in saved.added:
-        _set(saved, "VisibilityList", _for_each_element(saved, shown))
+        _set(saved, "VisibilityList", _up_to_last_hidden(shown))
     if saved.get("FuzzyTolerance") == 0:
         _set(saved, "FuzzyTolerance", -1.0)  # two spellings of "none"
 
@@ -118,12 +117,10 @@ def _drop_own_normal(saved: SavedObject) -> None:
         del saved.inputs["ReferenceAxis"]
 
 
-def _for_each_element(saved: SavedObject, shown: list[Value]) -> list[Value]:
-    """FreeCAD saves flags up to the last element that was ever hidden. Here each has one, or none if all are shown."""
-    count = saved.get("ElementCount") or len(saved.inputs.get("ElementList", ()))
-    if not isinstance(count, int) or all(shown[:count]):
-        return []
-    return shown[:count] + [True] * (min(count, _MOST_ELEMENTS) - len(shown))
+def _up_to_last_hidden(shown: list[Value]) -> list[Value]:
+    """An element without a flag is shown, and FreeCAD keeps the flag of one that was hidden and is shown again."""
+    hidden = [at for at, flag in enumerate(shown) if not flag]
+    return shown[: hidden[-1] + 1] if hidden else []
 
 
 def _revolution_sides(saved: SavedObject) -> None:
