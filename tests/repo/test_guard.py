@@ -47,6 +47,7 @@ def test_a_save_that_lands_while_a_command_writes_is_kept(here, monkeypatch, com
     save_when_the_draft_is_whole(monkeypatch, here.root / "p.part.toml")
     assert "p.part.toml: " in refused(*command.split())
     assert on_disk(here.root) == {"p.part.toml": b"saved"}
+    assert here.repository.status().in_progress is None  # so the save can be committed
 
 
 def test_a_save_that_lands_while_the_guard_reads_is_kept(tmp_path, monkeypatch):

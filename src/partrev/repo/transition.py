@@ -15,7 +15,7 @@ from partrev.repo.guard import UncommittedError
 from partrev.repo.layout import require_working_copy
 from partrev.repo.pending import Pending
 from partrev.repo.status import FileChange
-from partrev.repo.working import Content
+from partrev.repo.working import Content, content_on_disk
 from partrev.storage.store import Store
 
 
@@ -52,6 +52,7 @@ def begin(root: Path, store: Store, pending: Pending, target: TreeFiles, claimed
         write(root, store, pending)
     except (PartrevError, OSError):
         with suppress(PartrevError, OSError):  # else the journal stays, and `status` says so
+            _leave_saves_alone(root, pending)
             abort(root, store, pending)
         raise
 
@@ -87,6 +88,13 @@ def abort(root: Path, store: Store, pending: Pending, *, force: bool = False) ->
     journal.save(root, pending)
     checkout.apply(store)
     journal.clear(root, pending)
+
+
+def _leave_saves_alone(root: Path, pending: Pending) -> None:
+    """Take the files that were saved meanwhile out of the journal, so that the rest can be put back."""
+    for path, hashes in list(pending.touched.items()):
+        if (found := content_on_disk(root, path)) and found.file not in hashes:
+            del pending.touched[path]
 
 
 def _aim(root: Path, store: Store, pending: Pending, target: TreeFiles, claimed: Iterable[str]) -> None:
