@@ -11,6 +11,8 @@ from partrev.formats.freecad.write.document import Source
 from partrev.formats.freecad.write.package import Package, properties
 from partrev.geometry.merging.plan import Picking
 from partrev.model.errors import PartrevError
+from partrev.model.expressions import Resolver
+from partrev.model.expressions.settings import read_setting
 from partrev.model.feature import Model
 from partrev.model.lineage import Lineage
 
@@ -23,6 +25,7 @@ def with_settings(
     source = Source(Package(part.data, part.path), model, Lineage({name: name for name in model.by_name}))
     origins = {"ours": Origin(source, model, part.reading.shapes)}
     rewrite = Rewrite(part.path, part.neighbour, model, settings, origins, lambda feature: [Picking("ours", feature)])
+    _require_no_midplane(part.path, model, settings)
     if rewrite.model == model:
         return part.data, []
     for note in rewrite.notes:
@@ -49,6 +52,14 @@ def with_settings(
     warn(RELOAD)
     changes = compare_models(model, rewrite.model)
     return data, [change.text for change in changes.features if change.changes]
+
+
+def _require_no_midplane(path: str, model: Model, settings: Sequence[str]) -> None:
+    resolver = Resolver(model)
+    for feature, field, _ in (read_setting(text, resolver) for text in settings):
+        if field == ("Midplane",) and feature.type in ("PartDesign::Pad", "PartDesign::Pocket"):
+            text = f"{path}: FreeCAD clears {feature.title}.Midplane as it opens the file"
+            raise PartrevError(text, "Set SideType=Symmetric or SideType='One side' instead.")
 
 
 def _require_same_elements(path: str, old: Model, new: Model) -> None:

@@ -52,7 +52,7 @@ class Reactions:
 
     def keeps(self, key: str) -> bool:
         """Whether the program holds on to a value that is given for this field, rather than write its own there."""
-        return not self.draft.parameters[key].computed
+        return key not in self.draft.parameters or not self.draft.parameters[key].computed
 
     def is_idle(self, key: str) -> bool:
         """Whether the feature's mode leaves this value unused."""

@@ -137,10 +137,11 @@ def check_setting(setting: Setting, document: Document) -> list[str]:
         offset = spell(("AttachmentOffset", *setting.path[1:]))
         hint = f"Set {offset} instead." if draft.has("AttachmentOffset") else "Move its sketch or its body instead."
         raise PartrevError(f"{setting.feature.title} is attached, so its placement follows its support", hint)
-    if key not in draft.parameters or draft.untyped:
+    if draft.untyped:
         return []
     if not draft.reactions.keeps(key):
-        why = "is a result, not an input" if draft.parameters[key].computed else "would not keep that value in FreeCAD"
+        is_result = key not in draft.parameters or draft.parameters[key].computed
+        why = "is a result, not an input" if is_result else "would not keep that value in FreeCAD"
         raise PartrevError(f"{setting.feature.title}.{key} {why}", draft.reactions.remedy(key))
     if draft.reactions.sources(key) and key in draft.typed and not same(draft.raw(key), draft.typed[key]):
         held = values.show(values.load(draft.raw(key), draft.parameters[key].unit))

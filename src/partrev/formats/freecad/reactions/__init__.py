@@ -4,7 +4,7 @@ Settings, formulas and merges all change values through a `Draft`, which tells t
 """
 
 from partrev.formats.freecad.reactions.common import ObjectReactions
-from partrev.formats.freecad.reactions.design import Extrusion, Helix, LinearPattern, PolarPattern
+from partrev.formats.freecad.reactions.design import Extrusion, Helix, LinearPattern, PolarPattern, ShapeBinder
 from partrev.formats.freecad.reactions.hole import Hole
 from partrev.formats.freecad.reactions.part import Link, PartExtrusion, Scripted
 from partrev.model.expressions.reactions import Reactions
@@ -17,6 +17,7 @@ _BY_TYPE: dict[str, type[Reactions]] = {
     "PartDesign::LinearPattern": LinearPattern,
     "PartDesign::PolarPattern": PolarPattern,
     "PartDesign::Hole": Hole,
+    "PartDesign::ShapeBinder": ShapeBinder,
     "Part::Extrusion": PartExtrusion,
     "Part::FeaturePython": Scripted,
     "Part::Part2DObjectPython": Scripted,

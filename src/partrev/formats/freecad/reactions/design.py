@@ -1,4 +1,4 @@
-"""The reactions of pads, pockets, helices and patterns."""
+"""The reactions of pads, pockets, binders, helices and patterns."""
 
 import math
 from collections.abc import Sequence
@@ -14,6 +14,22 @@ class Extrusion(ObjectReactions):
         if key == "Midplane":  # the older word for it, which FreeCAD clears as it opens the file
             self.set("SideType", "Symmetric" if self.get(key) else "One side")
             self.set("Midplane", False)
+        elif (
+            key == "UseCustomVector"
+            and self.get("Direction") == [1, 1, 1]
+            and self.draft.parameters["Direction"].computed
+            and "Direction" not in self.draft.typed
+        ):
+            # The file is too old to hold the direction that the feature had. No vector stands for its normal.
+            self.set("Direction", [0.0, 0.0, 0.0])
+
+
+class ShapeBinder(ObjectReactions):
+    def keeps(self, key: str) -> bool:
+        return "Support" not in self.draft.inputs if key == "Placement" else super().keeps(key)
+
+    def remedy(self, key: str) -> str:
+        return "A shape binder lies where its source does: move that."
 
 
 class Helix(ObjectReactions):
