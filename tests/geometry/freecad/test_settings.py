@@ -29,6 +29,7 @@ BUILDS = {
     "Leaning": ("boss", {"Direction": [1, 0, 2], "UseCustomVector": True, "AlongSketchNormal": False}),
     "Beyond": ("revolution", {"Type": "TwoAngles", "Angle2": 200}),
     "Around": ("revolution", {"Type": "UpToLast"}),
+    "Offset": ("binder", {"Offset": 1, "OffsetJoinType": "Tangent"}),
     "Limited": ("cylinder", {"Angle": 400}),
     "Renamed": ("named", {"pad.Label": "Ø5 <M3> & nut", "pad.Length": 12}),
     "Quoted": ("named", {"pad.Label": 'Bob\'s "lid" \\ 2'}),
@@ -44,13 +45,14 @@ FAILS = {
     "Rounded": ("fillet", {**ONE_SOLID, "pad.Length": 3}),
     "Within": ("pocket", {"Type": "UpToShape"}),
 }
+DECLINED = {"Stale": ("repeated", {"Suppressed": True})}  # FreeCAD keeps the pattern's old shape
 
 
 @pytest.fixture(scope="module")
 def edited(freecadcmd, tmp_path_factory):
     """The unedited file, and what FreeCAD makes of each body's edits."""
     path = tmp_path_factory.mktemp("edited") / "bodies.FCStd"
-    return path, ask(SCRIPT, freecadcmd, path=path, cases=BUILDS | FAILS)[0]
+    return path, ask(SCRIPT, freecadcmd, path=path, cases=BUILDS | FAILS | DECLINED)[0]
 
 
 @pytest.fixture
@@ -70,7 +72,7 @@ def test_a_build_gives_freecads_solids_and_fails_where_it_fails(edited):
     path, answers = edited
     build = partrev.build(path, settings_of(answers, answers), cache=False)
     assert {solid.name: solid.volume for solid in build.solids} == pytest.approx(volumes_of(answers), rel=1e-6)
-    assert set(build.failed) == {answers[name]["failed"][0] for name in FAILS}
+    assert set(build.failed) == {answers[name]["failed"][0] for name in FAILS} | {"StaleLinearPattern"}
 
 
 def test_freecad_opens_what_was_written_as_the_same_solids(freecadcmd, edited, copy):

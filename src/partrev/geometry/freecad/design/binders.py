@@ -14,10 +14,11 @@ from partrev.geometry.freecad.options import choice, require
 from partrev.geometry.freecad.profiles import filled, wired
 from partrev.geometry.freecad.review import changed_behind
 from partrev.geometry.freecad.taper import offset_outlines
-from partrev.geometry.freecad.targets import gathered, locate, targets
+from partrev.geometry.freecad.targets import frame_of, gathered, locate, targets
 from partrev.geometry.freecad.variants import has_new_values, is_varied, variant_path
 from partrev.geometry.shape import Shape, compound
-from partrev.model.feature import Link
+from partrev.geometry.topology import gather
+from partrev.model.feature import Feature, Link
 from partrev.model.frame import Frame
 
 
@@ -83,14 +84,29 @@ def _outlined(job: Job, shape: Shape) -> Shape:
     feature = job.feature
     if not shape.faces and (feature.value("MakeFace") or feature.value("Offset")):
         shape = wired(shape)
+    if feature.value("Offset"):  # before any face is made, so a hole's outline grows as the outer one does
+        shape = _offset(feature, shape)
     if not shape.faces and feature.value("MakeFace"):
         with suppress(BuildError):  # open wires stay as they are
             shape = filled(feature.name, shape)
-    if not feature.value("Offset"):
-        return shape
-    require(feature, OffsetFill=False)
-    rounded = choice(feature, "OffsetJoinType", {"Arcs": True, "Intersection": False})
-    return offset_outlines(feature.name, shape, feature.value("Offset"), rounded=rounded)
+    return shape
+
+
+def _offset(feature: Feature, shape: Shape) -> Shape:
+    require(feature, OffsetOpenResult=False)
+    if len(shape.wires) > 1:
+        require(feature, OffsetIntersection=False)
+        circles = (each.edges for each in map(shape.part, shape.wires) if len(each.edges) == 1)
+        if not shape.faces and any(frame_of(edges[0].Location().Transformation()) != Frame() for edges in circles):
+            raise Unsupported("FreeCAD may place a circle twice over as it offsets it among other outlines")
+    rounded = choice(feature, "OffsetJoinType", {"Arcs": True, "Tangent": False, "Intersection": False})
+    moved = offset_outlines(feature.name, shape, feature.value("Offset"), rounded=rounded)
+    if not feature.value("OffsetFill"):
+        return moved
+    if len(shape.wires) > 1:
+        raise Unsupported("partrev fills the offset of one outline only")
+    rims = [shape.part(shape.wires[0]), moved.part(gather(moved.wires)).tagged(feature.name)]
+    return filled(feature.name, compound(rims))
 
 
 def _from_home(job: Job, source: str) -> Frame:

@@ -28,10 +28,10 @@ def pattern(job: Job) -> Built:
     is_whole = word(feature, "TransformMode", "Features", "Whole shape") == "Whole shape"
     if is_whole:
         tools: list[tuple[Operation, Shape]] = [("add", solid_before(job))]
-    elif "Originals" not in feature.inputs:
-        raise Unsupported("it repeats no feature, so FreeCAD leaves it the shape that it last had")
     else:
-        originals = (each for each in targets(job, feature, "Originals") if not is_suppressed(each.feature))
+        originals = [each for each in targets(job, feature, "Originals") if not is_suppressed(each.feature)]
+        if not originals:
+            raise Unsupported("it has no feature left to repeat, and FreeCAD then keeps the shape that it last had")
         tools = [tool for original in originals for tool in _tools(job, original.feature)]
     if not tools:
         return suppressed(job)
