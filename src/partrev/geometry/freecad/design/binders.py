@@ -14,10 +14,10 @@ from partrev.geometry.freecad.options import choice, require
 from partrev.geometry.freecad.profiles import filled, wired
 from partrev.geometry.freecad.review import changed_behind
 from partrev.geometry.freecad.taper import offset_outlines
-from partrev.geometry.freecad.targets import frame_of, gathered, locate, targets
+from partrev.geometry.freecad.targets import gathered, locate, targets
 from partrev.geometry.freecad.variants import has_new_values, is_varied, variant_path
 from partrev.geometry.shape import Shape, compound
-from partrev.geometry.topology import gather
+from partrev.geometry.topology import frame_of, gather
 from partrev.model.feature import Feature, Link
 from partrev.model.frame import Frame
 
