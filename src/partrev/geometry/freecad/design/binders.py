@@ -84,21 +84,20 @@ def _outlined(job: Job, shape: Shape) -> Shape:
     feature = job.feature
     if not shape.faces and (feature.value("MakeFace") or feature.value("Offset")):
         shape = wired(shape)
-    if feature.value("Offset"):  # before any face is made, so a hole's outline grows as the outer one does
-        shape = _offset(feature, shape)
     if not shape.faces and feature.value("MakeFace"):
         with suppress(BuildError):  # open wires stay as they are
             shape = filled(feature.name, shape)
-    return shape
+    return _offset(feature, shape) if feature.value("Offset") else shape
 
 
 def _offset(feature: Feature, shape: Shape) -> Shape:
     require(feature, OffsetOpenResult=False)
     if len(shape.wires) > 1:
         require(feature, OffsetIntersection=False)
+    if len(shape.wires) > max(1, len(shape.faces)):
         circles = (each.edges for each in map(shape.part, shape.wires) if len(each.edges) == 1)
-        if not shape.faces and any(frame_of(edges[0].Location().Transformation()) != Frame() for edges in circles):
-            raise Unsupported("FreeCAD may place a circle twice over as it offsets it among other outlines")
+        if any(frame_of(edges[0].Location().Transformation()) != Frame() for edges in circles):
+            raise Unsupported("FreeCAD may misplace a round hole as it offsets it")
     rounded = choice(feature, "OffsetJoinType", {"Arcs": True, "Tangent": False, "Intersection": False})
     moved = offset_outlines(feature.name, shape, feature.value("Offset"), rounded=rounded)
     if not feature.value("OffsetFill"):
