@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from pytest import approx
 
 import partrev
 from partrev.model.errors import PartrevError
+from tests.transcript import run
 
 FOLLOWED = [
     "master.FCStd#Values.Span=30 mm",
@@ -77,6 +79,21 @@ def test_a_copy_that_only_freecad_can_make_is_not_passed_over(project):
     with pytest.raises(PartrevError, match="only FreeCAD makes"):
         partrev.build(project / "variant.FCStd", ["Unvaried.Span=9"])
     assert "Binder" in [error.feature for error in partrev.build(project / "local.FCStd", ["Gauge.Length=9"]).errors]
+
+
+def test_a_binder_that_is_set_varies_its_copy_in_freecad_too(project, answers, freecadcmd):
+    file = shutil.copy(project / "plain.FCStd", project / "set.FCStd")
+    run("set", file, "Binder.Size=large", "--no-rebuild", cwd=project)
+    script = project / "measure.py"
+    script.write_text(
+        "import FreeCAD\n"
+        f"binder = FreeCAD.openDocument({str(file)!r}).Binder\n"
+        "binder.touch(); binder.Document.recompute()\n"
+        "open('volume', 'w').write(repr(binder.Shape.Volume))\n"
+    )
+    subprocess.run([freecadcmd, script], cwd=project, check=True, capture_output=True)
+    file.unlink()
+    assert float((project / "volume").read_text()) == approx(answers[BUILT[2]]["plain.FCStd"]["Binder"])
 
 
 def test_a_measure_of_another_files_shape_is_not_passed_as_checked(project):

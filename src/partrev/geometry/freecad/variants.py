@@ -8,7 +8,7 @@ from partrev.model.feature import Feature, Model
 _MARK = "|with:"
 _POSITION = "@"  # between a choice and its position in the binder's list
 _BINDERS_OWN = ("Bind", "Offset", "ClaimChildren", "Fuse", "Label2", "MakeFace", "PartialLoad", "Refine", "Relative")
-_NO_VALUE = ("_", "Visibility", "ShapeMaterial")
+_NO_VALUE = ("_", "Cache_", "Visibility", "ShapeMaterial")
 
 
 def is_varied(feature: Feature) -> bool:
@@ -52,11 +52,15 @@ def variant_path(file: str, binder: Feature, source: Feature) -> str:
     return file + _MARK + ",".join(settings) if settings else file
 
 
+def may_mirror(key: str) -> bool:
+    """Whether a binder's property is none of those that every binder has."""
+    return "." not in key and not key.startswith((*_BINDERS_OWN, *_NO_VALUE))
+
+
 def _shared(binder: Feature, source: Feature) -> Iterator[str]:
     """The binder's properties that mirror its source's."""
     for key, parameter in binder.parameters.items():
-        is_value = not parameter.computed and "." not in key and not key.startswith((*_BINDERS_OWN, *_NO_VALUE))
-        if is_value and key in source.parameters and _can_be_set(parameter.value):
+        if may_mirror(key) and not parameter.computed and key in source.parameters and _can_be_set(parameter.value):
             yield key
 
 

@@ -3,6 +3,7 @@
 Settings, formulas and merges all change values through a `Draft`, which tells the feature's reactions of each.
 """
 
+from partrev.formats.freecad.reactions.binder import SubShapeBinder
 from partrev.formats.freecad.reactions.common import ObjectReactions
 from partrev.formats.freecad.reactions.design import Extrusion, Helix, LinearPattern, PolarPattern, ShapeBinder
 from partrev.formats.freecad.reactions.hole import Hole
@@ -17,6 +18,7 @@ _BY_TYPE: dict[str, type[Reactions]] = {
     "PartDesign::LinearPattern": LinearPattern,
     "PartDesign::PolarPattern": PolarPattern,
     "PartDesign::Hole": Hole,
+    "PartDesign::SubShapeBinder": SubShapeBinder,
     "PartDesign::ShapeBinder": ShapeBinder,
     "Part::Extrusion": PartExtrusion,
     "Part::FeaturePython": Scripted,

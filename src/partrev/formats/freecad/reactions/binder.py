@@ -1,0 +1,14 @@
+"""The reactions of a sub-shape binder."""
+
+from partrev.formats.freecad.reactions.common import ObjectReactions
+from partrev.geometry.freecad.variants import may_mirror
+
+
+class SubShapeBinder(ObjectReactions):
+    def changed(self, key: str) -> None:
+        """A binder that is given a value of its own starts to vary a copy. FreeCAD would not start one on opening."""
+        super().changed(key)
+        draft = self.draft
+        is_own_value = key in draft.parameters and may_mirror(key) and self.get(key) != draft.saved.value(key)
+        if is_own_value and draft.saved.value("BindCopyOnChange") == "Enabled":
+            self.set("BindCopyOnChange", "Mutated")
