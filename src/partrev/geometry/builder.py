@@ -190,6 +190,10 @@ class Rules:
         """Whether something went wrong if that output comes out empty."""
         return False
 
+    def is_recomputed(self, feature: Feature) -> bool:
+        """Whether an edit that reaches it must leave it whole, even if no output needs it."""
+        return False
+
     def is_one_solid(self, feature: Feature) -> bool:
         """Whether this output is due to be exactly one solid."""
         return False

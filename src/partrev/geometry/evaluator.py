@@ -208,7 +208,7 @@ class Evaluator:
         if problem := self.document.problems.get(feature.name):
             raise BuildError(problem.text, problem.hint)
         record = self._cached_or_built(feature)
-        if record.stored and feature.name in self._reached:
+        if record.stored and feature.name in self.reached:
             raise BuildError(
                 f"the edit reaches it, so its saved shape is stale, and it cannot be rebuilt: {record.stored}",
                 "Make this edit in its CAD program.",
@@ -279,7 +279,7 @@ class Evaluator:
                     self.uses[name].append((self.at(scope), other))
 
     @cached_property
-    def _reached(self) -> set[str]:
+    def reached(self) -> set[str]:
         """The features that the edits changed, and all that need them."""
         original, features = self.document.original, self.document.model.features
         if original is None:

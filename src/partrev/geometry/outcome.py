@@ -15,6 +15,7 @@ from partrev.geometry.moments import measures_from, moments_of
 from partrev.geometry.results import Note, Outcome, Solid
 from partrev.geometry.session import Session, header_of
 from partrev.geometry.shape import Shape, compound
+from partrev.geometry.unused import newly_broken
 
 
 def build_outputs(evaluator: Evaluator, until: str | None = None) -> tuple[Outcome, dict[str, Shape]]:
@@ -42,6 +43,8 @@ def build_outputs(evaluator: Evaluator, until: str | None = None) -> tuple[Outco
             outcome.solids.append(Solid.from_json({"name": title, "label": label, **measures}))
             shapes[title] = state.packed.shape
     _account(evaluator, outputs, outcome)
+    if not until:
+        outcome.notes += newly_broken(evaluator)
     outcome.notes = evaluator.rules.reworded(outcome.notes)
     return outcome, shapes
 

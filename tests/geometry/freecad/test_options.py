@@ -91,3 +91,13 @@ def test_a_wires_start_moves_its_first_point():
 def test_either_scale_of_a_link_replaces_the_other(setting, factor):
     (solid,) = partrev.build(FIXTURES / "copies.FCStd", [f"KeptLink.{setting}"], until="KeptLink").solids
     assert solid.volume == pytest.approx(2 * 3 * 6 * factor)
+
+
+def test_an_edit_that_breaks_a_datum_fails_though_no_solid_needs_it(tmp_path):
+    def unneeded(text):
+        return text.replace('<Link obj="Datum" sub=""/>', '<Link obj="Wedge" sub="Face1"/>')
+
+    path = rewritten(tmp_path, "attachments", unneeded)
+    build = partrev.build(path, ["Datum.MapMode=FlatFace"])
+    assert [note.feature for note in build.errors if note.code != "differs"] == ["Datum"]
+    assert not build.unbuilt

@@ -96,7 +96,7 @@ def _parallel_plane(supports: Supports) -> Frame:
 
 def _flat_face(supports: Supports) -> Frame:
     """The origin and the X axis follow the placement of the face's object."""
-    own, support = supports.targets[0].frame, supports.targets[0].geometry()
+    own, support = supports.targets[0].anchor, supports.targets[0].geometry()
     if Elements(support, SOLID):
         raise ValueError("a solid is not flat")
     point, normal = (gp_Vec(*each) for each in flat(support))
@@ -218,7 +218,7 @@ def _axis_of_symmetry(principal: Any) -> int | None:
 def _line(supports: Supports, point: Any, direction: Any) -> Frame:
     """Its origin is the point on it nearest to that of the first support."""
     point, direction = _vector(point), _vector(direction).Normalized()
-    return _frame(point + direction * direction.Dot(gp_Vec(*supports.targets[0].frame.position) - point), direction)
+    return _frame(point + direction * direction.Dot(gp_Vec(*supports.targets[0].anchor.position) - point), direction)
 
 
 def _two_points(supports: Supports) -> Frame:

@@ -90,6 +90,9 @@ class FreeCADRules(Rules):
     def makes_solid(self, feature: Feature) -> bool:
         return "Tip" in feature.inputs or (feature.kind == "boolean" and bool(feature.op))
 
+    def is_recomputed(self, feature: Feature) -> bool:
+        return _is_shape(feature) or feature.type in DATUMS
+
     def is_one_solid(self, feature: Feature) -> bool:
         return feature.type == "PartDesign::Body" and "Tip" in feature.inputs and not feature.value("AllowCompound")
 

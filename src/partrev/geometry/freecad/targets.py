@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeFace, BRepBuilderAPI_MakeVertex
-from OCP.gp import gp, gp_Lin, gp_Pln, gp_Pnt
+from OCP.gp import gp, gp_Lin, gp_Pln, gp_Pnt, gp_Trsf
 
 from partrev.geometry import references
 from partrev.geometry.builder import View
@@ -41,10 +41,17 @@ class Target:
     feature: Feature
     element: str = ""  # "Edge12", a position in the shape that FreeCAD saved; or a word such as "V_Axis"
     outer: Frame = field(default_factory=Frame)  # of the containers and links on the way
+    link_frame: Frame | None = None  # of the link through which the element was picked
+    scale: float = 1  # of the links on the way, before `outer`; only an attachment follows a scaled link
 
     @property
     def frame(self) -> Frame:
-        return self.outer * self.view.frame(self.feature.name)
+        return self.outer * _stretched(self.view.frame(self.feature.name), self.scale)
+
+    @property
+    def anchor(self) -> Frame:
+        """What an attachment counts from: the placement of the object that was picked, even if that is a link."""
+        return self.link_frame or self.frame
 
     @property
     def whole(self) -> Target:
@@ -78,7 +85,12 @@ class Target:
             return members[0] if len(members) == 1 else gather(members)
         pieces = self.pieces()
         single = aligned(self.saved(), self._unedited, pieces) if pieces[0].ShapeType() == EDGE else pieces[0]
-        return leaves(Shape(single).placed(self.outer).topo)[0]
+        shape = Shape(single)
+        if self.scale != 1:
+            growth = gp_Trsf()
+            growth.SetScale(gp_Pnt(), self.scale)
+            shape = shape.transformed(growth)
+        return leaves(shape.placed(self.outer).topo)[0]
 
     def saved(self) -> Topo:
         return self.saved_holder().element(self.element.removeprefix("Internal"))
@@ -138,7 +150,8 @@ def targets(view: View, feature: Feature, role: str, *, required: bool = False) 
     """One for each element of each link, or for the whole object where a link names none."""
     if required and role not in feature.inputs:
         raise BuildError(f"it has no {role}", f"Pick its {role} in FreeCAD.")
-    return [locate(view, link, path) for link in feature.inputs.get(role, ()) for path in link.elements or ("",)]
+    picks = ((link, path) for link in feature.inputs.get(role, ()) for path in link.elements or ("",))
+    return [locate(view, link, path, may_scale=role == "AttachmentSupport") for link, path in picks]
 
 
 def target(view: View, feature: Feature, role: str) -> Target:
@@ -149,14 +162,16 @@ def gathered(found: list[Target]) -> Shape:
     return found[0].shape() if len(found) == 1 else compound(each.shape() for each in found)
 
 
-def locate(view: View, link: Link, path: str = "") -> Target:
+def locate(view: View, link: Link, path: str = "", *, may_scale: bool = False) -> Target:
     """`path` is as in "Body.Pad.Face1": the objects on the way down from the linked one, then an element."""
     *steps, element = (step for step in path.split(".") if not step.startswith(";"))
     here = _object(view.document(link.file), link.feature, Frame())
     for step in filter(None, steps):
         here = _child(_through_links(here), step)
     if element:
-        here = _through_links(here)
+        picked, here = here, _through_links(here, may_scale=may_scale)
+        if here is not picked:
+            here = replace(here, link_frame=picked.outer * picked.feature.frame)
         if "OriginFeatures" in here.feature.inputs and _ROLES.match(element):
             return _child(here, element)
     return replace(here, element=element)
@@ -184,24 +199,30 @@ def _child(parent: Target, step: str) -> Target:
     return _object(parent.view, step, parent.outer * feature.frame if "Origin" in feature.inputs else parent.outer)
 
 
-def _through_links(here: Target) -> Target:
+def _through_links(here: Target, *, may_scale: bool = False) -> Target:
     for _ in range(_DEEPEST):
         link = here.feature
         if type_of(link) not in ("App::Link", "App::LinkElement"):
             return here
-        if (
-            link.value("ElementCount")
-            or link.value("Scale", 1) != 1
-            or link.value("ScaleVector", [1, 1, 1]) != [1, 1, 1]
-        ):
+        scale = link.value("Scale", 1)
+        is_even = len(set(link.value("ScaleVector", [1]))) == 1
+        if link.value("ElementCount") or not is_even or (scale != 1 and not (may_scale and scale > 0)):
             raise Unsupported(f"partrev does not look into {link.name}, a scaled link or an array", "Use a plain link.")
         if "LinkedObject" not in link.inputs:
             raise BuildError(f"its input {link.name} links to nothing", "Mend the link in FreeCAD.")
         first = link.inputs["LinkedObject"][0]
         inner = locate(here.view, first, "".join(first.elements[:1])).whole
         outer = inner.outer if link.value("LinkTransform") else replace(inner, outer=Frame()).frame.inverse()
-        here = replace(inner, outer=here.outer * link.frame * outer)
+        scale *= here.scale
+        here = replace(
+            inner, outer=here.outer * _stretched(link.frame, here.scale) * _stretched(outer, scale), scale=scale
+        )
     raise BuildError(f"the links at {here.feature.name} go round in a circle", "Mend them in FreeCAD.")
+
+
+def _stretched(frame: Frame, scale: float) -> Frame:
+    x, y, z = frame.position
+    return Frame((x * scale, y * scale, z * scale), frame.rotation)
 
 
 def _carried(element: Topo, old: Shape, new: Shape) -> list[Topo]:

@@ -4,12 +4,15 @@ import math
 
 from partrev.formats.freecad.reactions.common import ObjectReactions
 from partrev.geometry.freecad.members import element_frame
+from partrev.model.expressions.reactions import within
 from partrev.model.feature import Value
 from partrev.model.frame import Frame
 
 _MAKER = "Part::FaceMaker"
 _MOST_ELEMENTS = 100_000  # beyond this the link fails to build, so its lists do not matter
-_DRAFT_LENGTHS = ("Radius", "MajorRadius", "MinorRadius", "FilletRadius", "ChamferSize")
+_LENGTHS = ("Radius", "MajorRadius", "MinorRadius", "FilletRadius", "ChamferSize", "InnerRadius", "OuterRadius")
+_LIMITS = dict.fromkeys(_LENGTHS, (0, None)) | dict.fromkeys(("Angle", "FirstAngle", "LastAngle"), (-360, 360))
+_KNOWN = ("draftobjects.", "BasicShapes.")
 
 
 class Link(ObjectReactions):
@@ -45,12 +48,12 @@ class PartExtrusion(ObjectReactions):
 
 
 class Scripted(ObjectReactions):
-    """Of script objects, only Draft's are known."""
+    """Of script objects, only Draft's and the tube are known."""
 
     @property
     def _class(self) -> str:
         module, _, name = str(self.draft.saved.value("Proxy", "")).rpartition(".")
-        return name if module.startswith("draftobjects.") else ""
+        return name if module.startswith(_KNOWN) else ""
 
     def changed(self, key: str) -> None:
         super().changed(key)
@@ -60,7 +63,7 @@ class Scripted(ObjectReactions):
             self._move_end(key)
 
     def limited(self, key: str, value: Value) -> Value:
-        return max(value, 0.0) if self._class and key in _DRAFT_LENGTHS else super().limited(key, value)
+        return within(value, _LIMITS[key]) if self._class and key in _LIMITS else super().limited(key, value)
 
     def keeps(self, key: str) -> bool:
         if self._class == "Wire" and key in ("Start", "End", "Length"):

@@ -1,0 +1,27 @@
+"""Features that an edit breaks though no solid needs them. Their CAD program fails them all the same."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from partrev.geometry.errors import InputFailed
+from partrev.geometry.evaluator import Evaluator
+from partrev.geometry.results import Note
+
+
+def newly_broken(evaluator: Evaluator) -> Iterator[Note]:
+    """Call it once the outputs are built. What does not rebuild without the edits either is left out."""
+    known = set(evaluator.failures)
+    for feature in evaluator.document.model.features:
+        if feature.name in evaluator.reached and evaluator.rules.is_recomputed(feature):
+            with suppress(InputFailed):
+                evaluator.record(feature.name)
+    for name, note in list(evaluator.failures.items()):
+        if name not in known and _is_rebuilt(evaluator.at(("",)), name):
+            yield note
+
+
+def _is_rebuilt(evaluator: Evaluator, name: str) -> bool:
+    try:
+        return name in evaluator.document.model.by_name and not evaluator.record(name).stored
+    except InputFailed:
+        return False
