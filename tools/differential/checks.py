@@ -16,7 +16,8 @@ Edit = dict[str, Any]  # see in_freecad/edits.py
 State = dict[str, Any]  # see in_freecad/states.py
 
 SHARE = 1e-5  # of a volume, an area or the part's size
-DOUBTS = ("freedom", "measure", "unchecked")  # the warnings by which a build says that FreeCAD's may differ
+# The warnings by which a build says that FreeCAD's may differ.
+DOUBTS = ("freedom", "measure", "unchecked", "overlap", "renumbered")
 
 
 class Verdict(NamedTuple):

@@ -264,7 +264,7 @@ class Evaluator:
             if builder is None:
                 raise Unsupported(f"partrev does not rebuild {feature.type or feature.kind}")
             built = builder(job)
-            return replace(built, notes=(*built.notes, *job.notes)), ""
+            return replace(built, notes=(*built.notes, *dict.fromkeys(job.notes))), ""
         except Unsupported as why:
             try:
                 return self.rules.from_saved(job), why.message

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 from partrev.geometry.errors import InputFailed
 from partrev.geometry.evaluator import Evaluator
@@ -10,14 +11,17 @@ from partrev.geometry.results import Note
 
 def newly_broken(evaluator: Evaluator) -> Iterator[Note]:
     """Call it once the outputs are built. What does not rebuild without the edits either is left out."""
-    known = set(evaluator.failures)
+    failed, built = set(evaluator.failures), set(evaluator.records)
     for feature in evaluator.document.model.features:
         if feature.name in evaluator.reached and evaluator.rules.is_recomputed(feature):
             with suppress(InputFailed):
                 evaluator.record(feature.name)
     for name, note in list(evaluator.failures.items()):
-        if name not in known and _is_rebuilt(evaluator.at(("",)), name):
+        if name not in failed and _is_rebuilt(evaluator.at(("",)), name):
             yield note
+    for name, record in list(evaluator.records.items()):
+        if name not in built:  # with another face or edge, its program may fail it
+            yield from (replace(note, feature=name) for note in record.notes if note.code == "renumbered")
 
 
 def _is_rebuilt(evaluator: Evaluator, name: str) -> bool:

@@ -101,3 +101,10 @@ def test_an_edit_that_breaks_a_datum_fails_though_no_solid_needs_it(tmp_path):
     build = partrev.build(path, ["Datum.MapMode=FlatFace"])
     assert [note.feature for note in build.errors if note.code != "differs"] == ["Datum"]
     assert not build.unbuilt
+
+
+@pytest.mark.parametrize(("program", "codes"), [("0.21R33771", ["renumbered"]), ("1.1R1", [])])
+def test_an_old_files_numbers_are_in_doubt_once_faces_come_or_go(tmp_path, program, codes):
+    path = rewritten(tmp_path, "attachments", lambda text: re.sub(r'(ProgramVersion=")[^"]*', rf"\g<1>{program}", text))
+    build = partrev.build(path, ["Drum.Angle=360"], until="TangentPlane")
+    assert [note.code for note in build.warnings] == codes
