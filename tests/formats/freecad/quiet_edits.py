@@ -51,6 +51,7 @@ def document():
     sheet.set("A2", "5")
     d.addObject("App::FeaturePython", "Spec").Proxy = Spec()
     d.addObject("PartDesign::Hole", "Hole").ThreadType = "ISOMetricProfile"
+    d.addObject("PartDesign::LinearPattern", "Row").Mode = "Spacing"
     sketch = d.addObject("Sketcher::SketchObject", "Sketch")
     sketch.addGeometry([Part.Circle(Vector(x, 0), Vector(0, 0, 1), 2) for x in (0, 9)])
     sketch.renameConstraint(sketch.addConstraint(Sketcher.Constraint("Radius", 0, 2)), "bore")
@@ -96,6 +97,7 @@ EDITS = {
     "thread": typed_thread,
     "idle thread": lambda d: setattr(d.Hole, "ThreadDepth", 7),
     "idle mode": lambda d: setattr(d.Spare, "MapMode", "InertialCS"),
+    "gap": lambda d: setattr(d.Row, "Spacings", [-4.0]),
     "one face": lambda d: setattr(d.Hole, "AllowMultiFace", False),
     "other circle": other_circle,
     "tagged element": tag_element,

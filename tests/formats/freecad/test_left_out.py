@@ -32,6 +32,7 @@ TOLD = {
     "thread": "→ 5 mm",
     "idle thread": "→ 7 mm",
     "idle mode": "Spare: attachment mode deactivated → inertial cs",
+    "gap": "Row: spacings none → (-4)",
     "one face": "Hole: allow multi face on → off",
     "other circle": "Sketch: bore holds other points",
 }

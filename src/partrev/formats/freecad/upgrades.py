@@ -48,9 +48,7 @@ def upgrade(saved: SavedObject, program: str) -> None:
         case "PartDesign", "Hole":
             _hole(saved)
         case "PartDesign", "LinearPattern" | "PolarPattern":
-            for name in ("Spacings", "Spacings2"):  # -1 stands for the common spacing; FreeCAD pads the list with it
-                gaps = saved.get(name) or []
-                _set(saved, name, gaps if any(gap > 0 for gap in gaps) else [])
+            _spacings(saved)
         case "Part", "Fillet" | "Chamfer":
             saved.inputs.pop("EdgeLinks", None)  # a second copy of Edges
         case "Part", "Extrusion":
@@ -108,6 +106,14 @@ def _sides(saved: SavedObject) -> None:
     elif saved.get("Midplane"):
         _set(saved, "SideType", "Symmetric")
     _set(saved, "Midplane", False)
+
+
+def _spacings(saved: SavedObject) -> None:
+    """-1 stands for the common spacing, and FreeCAD pads the list with it. Any other gap counts, even one of 0."""
+    for suffix in ("", "2"):
+        gaps, count = saved.get(f"Spacings{suffix}") or [], saved.get(f"Occurrences{suffix}")
+        used = gaps[: max(count - 1, 0)] if isinstance(count, int) else gaps
+        _set(saved, f"Spacings{suffix}", gaps if any(gap != -1 for gap in used) else [])
 
 
 def _drop_own_normal(saved: SavedObject) -> None:

@@ -3,10 +3,8 @@
 from partrev.formats.freecad.archive import Archive
 from partrev.formats.freecad.asides import Aside, differing
 from partrev.formats.freecad.write.document import Source
-from partrev.formats.freecad.write.package import Package, merge_properties, properties
+from partrev.formats.freecad.write.package import Package, merge_properties
 from partrev.model.feature import Feature, Model
-
-_DECLARATION = ("group", "doc", "status")
 
 
 def with_asides(data: bytes, model: Model, base: Source, guest: Source) -> tuple[bytes, list[Aside]]:
@@ -18,14 +16,9 @@ def with_asides(data: bytes, model: Model, base: Source, guest: Source) -> tuple
     target = Package(data, theirs.path)
     for owner, name in sorted({(aside.owner, aside.field) for aside in changed}):
         merged = model.by_name.get(guest.lineage.names.get(owner, ""))
-        nodes = [each.objects.get(owner) if owner else each.root for each in (target, base.package, guest.package)]
-        mine, was, yours = (properties(node).get(name) for node in nodes)
-        if nodes[0] is None or mine is None or was is None or yours is None:
-            continue
-        declared = {key: (yours if mine.get(key) == was.get(key) else mine).get(key) for key in _DECLARATION}
-        if merged and _holds_alike(merged, guest.model[owner], name):
+        nodes = [each.objects.get(owner) for each in (target, base.package, guest.package)]
+        if merged and nodes[0] is not None and _holds_alike(merged, guest.model[owner], name):
             merge_properties(target, nodes[0], {name}, (base.package, nodes[1]), (guest.package, nodes[2]))
-        properties(nodes[0])[name].attrib.update({key: text for key, text in declared.items() if text is not None})
     data = target.to_bytes()
     lacking = differing(Archive(data, theirs.path), theirs)
     lost = [aside for aside, items in lacking.items() if any(item in changed.get(aside, ()) for item in items)]
