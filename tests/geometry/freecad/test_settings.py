@@ -115,6 +115,18 @@ def test_a_property_that_an_older_file_lacks_is_added(freecadcmd, edited, tmp_pa
     assert sum("FreeCAD 1.1 or later" in warning for warning in warnings) == 3  # Midplane is in every version
 
 
+def test_a_twin_property_is_written_too_and_visibility_reaches_the_view(copy):
+    view = """<Document><ViewProviderData Count="1"><ViewProvider name="Limited"><Properties Count="1">
+        <Property name="Visibility" type="App::PropertyBool"><Bool value="true"/></Property>
+        </Properties></ViewProvider></ViewProviderData></Document>"""
+    with zipfile.ZipFile(copy, "a") as package:
+        package.writestr("GuiDocument.xml", view)
+    set_in_file(copy, ["Limited.Visibility=false", "LimitedAdditiveCylinder.AttacherEngine=Engine Line"], verify=False)
+    with zipfile.ZipFile(copy) as package:
+        assert b'<Bool value="false"' in package.read("GuiDocument.xml")
+        assert package.read("Document.xml").count(b"Attacher::AttachEngineLine") == 1
+
+
 def without(properties, document):
     def shortened(found):
         rest, count = properties.subn(b"", found[2])
