@@ -279,6 +279,19 @@ def filed_in(label):
     return edit
 
 
+def attach_import(d):
+    d.Imported.addExtension("Part::AttachExtensionPython")
+    d.Imported.AttachmentSupport, d.Imported.MapMode = [(d.Box, "Face5")], "FlatFace"
+    d.Imported.AttachmentOffset.Base = Vector(20, -5, -15)
+
+
+def annotate(d):
+    """Edits that no feature shows."""
+    d.Pad.addProperty("App::PropertyLink", "Drawing")
+    d.Pad.setEditorMode("Refine", ["ReadOnly"])
+    d.Sketch.setLabelDistance(len(d.Sketch.Constraints) - 1, 33.0)
+
+
 def tip_at(name):
     return lambda d: setattr(d.Body, "Tip", d.getObject(name))
 
@@ -494,6 +507,9 @@ SCENARIOS = {
         put("Hole", "ThreadType", "UNC"),
         None,
     ),
+    "an import that gets attached": ("solids", move("Box", 3, 0), attach_import),
+    "an import moved, in a larger box": ("solids", put("Box", "Height", 12), move("Imported", 4, 2)),
+    "notes beside a size": ("hashed", both(datum("Sketch", "width", 70), put("Pad", "Length", 12)), annotate),
     "a removal and a new label": (
         "hashed",
         remove("Pocket", "Sketch001"),

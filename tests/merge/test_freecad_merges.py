@@ -126,6 +126,13 @@ def test_a_label_that_goes_with_its_feature_is_told(scenarios):
     assert "ours removed Drain, and theirs only changed its Label: it is gone" in warnings
 
 
+def test_what_no_feature_shows_comes_from_theirs(scenarios):
+    case = scenarios["notes beside a size"]
+    files = (Path(case["ours"]).read_bytes(), Path(case["theirs"]).read_bytes(), merge(case, verify=False).data)
+    for pattern in (b'name="Drawing"', b'LabelDistance="33', b'name="Refine"[^>]* status="[45]"'):
+        assert [bool(re.search(pattern, members(data)["Document.xml"])) for data in files] == [False, True, True]
+
+
 def test_set_refuses_a_cell_under_a_joined_one(scenarios, tmp_path):
     file = shutil.copy(scenarios["a value under joined cells"]["ours"], tmp_path)
     assert "E2 of Spreadsheet is joined into D1" in refused("set", file, "Spreadsheet.E2=7")

@@ -231,7 +231,7 @@ class Rewrite:
     def write(self, base: Source | None = None, *, restyle: bool = True) -> bytes:
         kept = {name: self.origins[side].source for name, side in self.kept.items()}
         for name, side in self._owners.items():
-            if name not in kept and same_frame(self.model[name].frame, self.origins[side].model[name].frame):
+            if name not in kept and same_frame(self._final[name].frame, self.origins[side].model[name].frame):
                 kept[name] = self.origins[side].source
         shapes = Shapes(kept, self.rebuilt.shapes)
         sources = [origin.source for origin in self.origins.values()]

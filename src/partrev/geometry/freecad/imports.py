@@ -1,16 +1,18 @@
 """Shapes that have no history in the file."""
 
 from partrev.geometry.builder import Built, Job
+from partrev.geometry.freecad.attachment import placement
 from partrev.geometry.freecad.matching import saved_shape
 from partrev.geometry.naming import numbered
 
 
 def as_saved(job: Job) -> Built:
-    """The saved shape, moved with its placement. An object that never had a shape has none."""
+    """The saved shape, moved with its placement or attachment. An object that never had a shape has none."""
     feature = job.feature
     data, unedited = job.saved(feature.name), job.before.definition(feature.name) or feature
+    frame = placement(job, feature)
     if not data:
-        return Built(frame=feature.frame)
+        return Built(frame=frame)
     shape = numbered(saved_shape(data).topo, feature.name)
-    moved = shape if feature.frame == unedited.frame else shape.placed(feature.frame * unedited.frame.inverse())
-    return Built(moved, frame=feature.frame)
+    moved = shape if frame == unedited.frame else shape.placed(frame * unedited.frame.inverse())
+    return Built(moved, frame=frame)

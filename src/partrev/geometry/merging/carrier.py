@@ -31,6 +31,9 @@ class Carrier(Evaluator):
 
     @contextmanager
     def picking(self, picking: Picking) -> Iterator[None]:
+        name = picking.feature.name
+        if name in self.plan.owners:  # an import moves from where it lay in the file that its shape is taken from
+            picking = replace(picking, borrowed={name: self.plan.kept.get(name, self.plan.owners[name])})
         self._asking.append(_Saved(self.sides, picking, self.plan.renamed))
         try:
             yield

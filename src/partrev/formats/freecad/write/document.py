@@ -9,22 +9,14 @@ from lxml import etree
 
 from partrev.formats.freecad.archive import Element
 from partrev.formats.freecad.write.objects import ObjectWriter, Version
-from partrev.formats.freecad.write.package import (
-    Package,
-    merge_descriptions,
-    merge_properties,
-    properties,
-    put_property,
-)
+from partrev.formats.freecad.write.package import Package, merge_properties, properties, put_property
+from partrev.formats.freecad.write.unmodelled import merge_unmodelled
 from partrev.formats.freecad.write.values import write_value
 from partrev.formats.freecad.write.views import merge_extras, write_views
 from partrev.model.feature import Feature, Model
 from partrev.model.lineage import Lineage
 
 _DATUMS = ("PartDesign::Plane", "PartDesign::Line", "PartDesign::Point", "PartDesign::CoordinateSystem")
-# What an author can change and the model leaves out, such as the layout of a spreadsheet.
-_UNMODELLED = {"columnWidths", "rowHeights", "hiddenColumns", "hiddenRows"}
-_UNMODELLED |= {"TreeRank", "PythonMode", "LinkCopyOnChangeTouched"}
 
 
 @dataclass(frozen=True)
@@ -70,6 +62,8 @@ def write_document(
         _write_notes(target, model, host, guest)
     if guest and base and restyle:
         merge_extras(target, base.package, guest.package)
+        roots = ((each.package, each.package.root) for each in (base, guest))
+        merge_properties(target, target.root, {"ShowHidden"}, *roots)
     was, yours = ((each.package, each.lineage.names) if each else None for each in (base, guest))
     shown = {host.lineage.names.get(each.name): each.value("Visibility") for each in host.model.features}
     toggled = {each.name for each in model.features if each.value("Visibility") != shown.get(each.name)}
@@ -119,10 +113,8 @@ class _DocumentWriter:
         writer.write_for_version()
         writer.write_links(self.unnamed if at_home else None)
         if self.base and versions[1:] and (was := self.base.node(name)) is not None:
-            guest = versions[1]
-            if guest.feature is not self.base.model[self.base.own_names[name]]:  # one object, where the XML is the same
-                merge_properties(self.target, node, _UNMODELLED, (self.base.package, was), (guest.package, guest.node))
-                merge_descriptions(node, was, guest.node)
+            old = Version(self.base.package, was, self.base.model[self.base.own_names[name]], self.base.lineage)
+            merge_unmodelled(self.target, node, old, versions[0], versions[1])
         kept = self.shapes.kept.get(name)
         if kept is not self.host or not at_home:
             self._shapes(name, node, kept)

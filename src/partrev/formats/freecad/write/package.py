@@ -166,13 +166,3 @@ def merge_properties(
             old = base[0].content(was.get(name))
             if target.content(mine.get(name)) == old != guest[0].content(node):
                 put_property(owner, name, target.adopted(node, guest[0]))
-
-
-def merge_descriptions(owner: Element, base: Element, guest: Element) -> None:
-    """Take the group, tooltip and flags of each added property, where only the guest changed them."""
-    mine, was = properties(owner), properties(base)
-    for name, node in properties(guest).items():
-        if node.get("group") is not None and name in mine and name in was:
-            for key in ("group", "doc", "attr", "ro", "hide", "status"):
-                if (text := node.get(key)) is not None and mine[name].get(key) == was[name].get(key):
-                    mine[name].set(key, text)

@@ -1,0 +1,87 @@
+"""What an author can change in an object, and its feature does not show. Where both sides did, the host's stays."""
+
+from copy import deepcopy
+
+from lxml import etree
+
+from partrev.formats.freecad.archive import Element
+from partrev.formats.freecad.write.objects import Version
+from partrev.formats.freecad.write.package import Package, merge_properties, properties, put_property
+
+_PROPERTIES = {"columnWidths", "rowHeights", "hiddenColumns", "hiddenRows"}  # of a spreadsheet
+_PROPERTIES |= {"TreeRank", "PythonMode", "LinkCopyOnChangeTouched"}
+_DESCRIPTION = ("group", "doc", "attr", "ro", "hide")  # of an added property
+_EDITOR_MODE = 0b1100  # the bits of a property's status for read-only and hidden
+_CONSTRAINT_LOOKS = ("LabelDistance", "LabelPosition", "IsInVirtualSpace", "IsVisible")
+
+
+def merge_unmodelled(target: Package, node: Element, base: Version, host: Version, guest: Version) -> None:
+    """`node` is the merged object, made from the host's."""
+    _extensions(node, base.node, guest.node)
+    if guest.feature is base.feature:  # the reader gives one feature for the same properties
+        return
+    merge_properties(target, node, _PROPERTIES, (base.package, base.node), (guest.package, guest.node))
+    _added_properties(target, node, base, host, guest)
+    _constraint_looks(node, base, guest)
+    if base.package.root.get("ProgramVersion") == guest.package.root.get("ProgramVersion"):
+        _editor_modes(node, base.node, guest.node)
+
+
+def _extensions(node: Element, base: Element, guest: Element) -> None:
+    """An extension, such as the one that attaches an import, is what makes FreeCAD read its properties."""
+    known = {each.get("type") for owner in (node, base) for each in owner.iterfind("Extensions/Extension")}
+    for extension in guest.iterfind("Extensions/Extension"):
+        if extension.get("type") not in known and extension.get("type", "").endswith("Python"):
+            holder = node.find("Extensions")
+            if holder is None:
+                node.insert(0, holder := etree.Element("Extensions"))
+                node.set("Extensions", "True")
+            holder.append(deepcopy(extension))
+            holder.set("Count", str(len(holder)))
+
+
+def _added_properties(target: Package, node: Element, base: Version, host: Version, guest: Version) -> None:
+    """Their descriptions, and those that hold nothing for the model to see, such as an empty link."""
+    mine, was, yours = properties(node), properties(base.node), properties(guest.node)
+    for name, added in {**was, **yours}.items():
+        if added.get("group") is None or name.startswith("_"):
+            continue
+        if name in mine and name in was and name in yours:
+            _take_attributes(mine[name], was[name], added, _DESCRIPTION)
+        elif name not in was and name not in mine and not _shows(guest, name):
+            put_property(node, name, target.adopted(added, guest.package))
+        elif name not in yours and not _shows(base, name) and not _shows(host, name):
+            put_property(node, name, None)
+
+
+def _shows(version: Version, name: str) -> bool:
+    return name in version.feature.parameters or name in version.feature.inputs
+
+
+def _constraint_looks(node: Element, base: Version, guest: Version) -> None:
+    def rules(owner: Element) -> list[Element]:
+        return owner.findall("Properties/Property[@name='Constraints']/ConstraintList/Constrain")
+
+    def placed(version: Version) -> dict[int | None, Element]:
+        own = rules(version.node)
+        return dict(zip(version.lineage.constraints.get(node.get("name", ""), range(len(own))), own, strict=False))
+
+    was, yours = placed(base), placed(guest)
+    for at, rule in enumerate(rules(node)):
+        if at in was and at in yours:
+            _take_attributes(rule, was[at], yours[at], _CONSTRAINT_LOOKS)
+
+
+def _editor_modes(node: Element, base: Element, guest: Element) -> None:
+    was, yours = properties(base), properties(guest)
+    for name, mine in properties(node).items():
+        if name in was and name in yours:
+            own, old, new = (int(each.get("status", "0")) for each in (mine, was[name], yours[name]))
+            if changed := (old ^ new) & _EDITOR_MODE:
+                mine.set("status", str(own & ~changed | new & changed))
+
+
+def _take_attributes(mine: Element, base: Element, guest: Element, keys: tuple[str, ...]) -> None:
+    for key in keys:
+        if (text := guest.get(key)) is not None and mine.get(key) == base.get(key):
+            mine.set(key, text)
