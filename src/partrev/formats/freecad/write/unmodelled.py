@@ -9,7 +9,7 @@ from partrev.formats.freecad.write.objects import Version
 from partrev.formats.freecad.write.package import Package, merge_properties, properties, put_property
 
 _PROPERTIES = {"columnWidths", "rowHeights", "hiddenColumns", "hiddenRows"}  # of a spreadsheet
-_PROPERTIES |= {"TreeRank", "PythonMode", "LinkCopyOnChangeTouched"}
+_PROPERTIES |= {"Uid", "TreeRank", "PythonMode", "LinkCopyOnChangeTouched"}
 _DESCRIPTION = ("group", "doc", "attr", "ro", "hide")  # of an added property
 _EDITOR_MODE = 0b1100  # the bits of a property's status for read-only and hidden
 _CONSTRAINT_LOOKS = ("LabelDistance", "LabelPosition", "IsInVirtualSpace", "IsVisible")
