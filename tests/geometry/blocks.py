@@ -64,7 +64,7 @@ def _tool(job):
         tool = primitives.cylinder(
             own.name, own.value("radius"), own.value("height") or job.previous_bounds().high[2] + 1
         )
-    flags = {"unify": own.value("unify", True), "first_solid": own.value("first_solid", False)}
+    flags = {"unify": own.value("unify", True), **{key: own.value(key, False) for key in ("first_solid", "one_solid")}}
     return Built(tool=tool.placed(own.frame), op=own.op, fuzzy=own.value("fuzzy", 0), **flags)
 
 

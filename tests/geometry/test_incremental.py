@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from dataclasses import replace
 from math import pi
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from partrev.geometry.cache import Cache
 from partrev.geometry.measures import is_valid
 from partrev.geometry.ops.booleans import AUTO
+from partrev.model.feature import Parameter
 from tests.geometry.blocks import body, box, cylinder, evaluate, faces_of, feature
 from tests.geometry.histories import edited, random_history
 
@@ -111,6 +113,17 @@ def test_a_patch_does_not_hide_that_the_body_has_split(tmp_path):
     for floor, pieces in ((10, 1), (0, 2)):
         near = pocket("near", (55, 57), (30, 61), floor)
         assert same_as_plain([*ring, near, *TAIL], Cache(tmp_path)).solids[0].pieces == pieces
+
+
+def test_no_short_cut_hides_a_split_that_a_later_feature_mends(tmp_path):
+    def strict(feature):
+        return replace(feature, parameters={**feature.parameters, "one_solid": Parameter(True)})
+
+    bridge = raised("bridge", (30, 54), (0, 5), 40)
+    for floor, failed in ((10, []), (0, ["slot"])):
+        features = [BLOCK, pocket("slot", (41, 43), (-1, 61), floor), *TAIL[:6], bridge]
+        outcome = same_as_plain(list(map(strict, features)), Cache(tmp_path))
+        assert [note.feature for note in outcome.notes if note.fails] == failed
 
 
 @pytest.mark.parametrize("options", [{}, {"unify": False}, {"first_solid": True, "fuzzy": AUTO}], ids=str)

@@ -7,10 +7,11 @@ import pytest
 
 from benchmarks.asking_freecad import ask
 from partrev import PartrevError, formats
-from partrev.formats.freecad.defaults import choices_of
+from partrev.formats.freecad.defaults import choices_of, defaults_of
 from partrev.formats.freecad.reactions import reactions_of
 from partrev.geometry.freecad.design.standards import SCREW_HEADS
 from partrev.model.expressions import recompute
+from partrev.model.feature import Feature, Model, Parameter
 
 FIRST_SIZES = ("M1x0.25", "M1x0.2", "#0", "#1", "#12", "1/16", "1/8", "3/16", "5v1")
 
@@ -40,3 +41,12 @@ def test_random_values_of_holes_and_patterns(freecadcmd, tmp_path):
         followed += any(saved.value(key) != pytest.approx(held[key]) for key in held if key != name)
     assert refused > 20
     assert followed > 60
+
+
+@pytest.mark.parametrize(("program", "warned"), [("0.19R24291", True), ("1.0.2R39319", True), ("1.1.3R44000", False)])
+def test_a_side_of_an_older_pad_is_set_with_a_warning(program, warned):
+    sides = {**defaults_of("PartDesign::Pad"), "SideType": Parameter("Two sides")}
+    pad = Feature("Pad", "extrude", "PartDesign::Pad", parameters=sides)
+    model = Model((pad,), properties={"format": "freecad", "program": f"FreeCAD {program}"})
+    notes = recompute(model, ["Pad.Length2=3"], reactions=reactions_of).notes
+    assert any("the other way round" in note for note in notes) == warned

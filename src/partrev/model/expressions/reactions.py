@@ -58,6 +58,10 @@ class Reactions:
         """Whether the feature's mode leaves this value unused."""
         return False
 
+    def caution(self, key: str, program: str) -> str:
+        """What to tell whoever sets this value in a file that `program` saved, if anything."""
+        return ""
+
     def remedy(self, key: str) -> str:
         """What to set instead of a value that the program would undo or leave unused."""
         return "Set one of the values that it comes from."

@@ -148,7 +148,8 @@ def check_setting(setting: Setting, document: Document) -> list[str]:
         raise PartrevError(f"FreeCAD would put {held} in its place", draft.reactions.remedy(key))
     if draft.reactions.is_idle(key):
         return [f"{_title(setting)} has no effect on the shape. {draft.reactions.remedy(key)}"]
-    return []
+    caution = draft.reactions.caution(key, document.resolver.model.properties.get("program", ""))
+    return [f"{_title(setting)} {caution}"] if caution else []
 
 
 def _title(setting: Setting) -> str:

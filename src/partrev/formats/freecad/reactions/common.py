@@ -58,6 +58,8 @@ class ObjectReactions(Reactions):
     def remedy(self, key: str) -> str:
         if key == "Direction" and self.draft.has("UseCustomVector"):
             return "Set UseCustomVector=true as well."
+        if key in ("Length", "Width") and self.draft.has("ResizeMode"):
+            return "Set ResizeMode=Manual as well."
         if key == "Dir" and self.draft.has("DirMode"):
             return "Set DirMode=Custom as well."
         return super().remedy(key)

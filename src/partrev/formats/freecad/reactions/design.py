@@ -1,6 +1,7 @@
 """The reactions of pads, pockets, binders, helices and patterns."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from partrev.formats.freecad.reactions.common import ObjectReactions
@@ -22,6 +23,12 @@ class Extrusion(ObjectReactions):
         ):
             # The file is too old to hold the direction that the feature had. No vector stands for its normal.
             self.set("Direction", [0.0, 0.0, 0.0])
+
+    def caution(self, key: str, program: str) -> str:
+        is_sided = key.removesuffix("2") in ("Length", "SideType", "Type", "TaperAngle")
+        if is_sided and self.draft.saved.value("SideType") == "Two sides" and re.match(r"FreeCAD (0|1\.0)\.?", program):
+            return "counts the two sides as this file does. FreeCAD 1.1 may show them the other way round"
+        return ""
 
 
 class ShapeBinder(ObjectReactions):
