@@ -83,7 +83,7 @@ def test_a_copy_that_only_freecad_can_make_is_not_passed_over(project):
 
 def test_a_binder_that_is_set_varies_its_copy_in_freecad_too(project, answers, freecadcmd):
     file = shutil.copy(project / "plain.FCStd", project / "set.FCStd")
-    run("set", file, "Binder.Size=large", "--no-rebuild", cwd=project)
+    run("set", file, "Binder.Size=large", cwd=project)
     script = project / "measure.py"
     script.write_text(
         "import FreeCAD\n"

@@ -21,7 +21,9 @@ from partrev.formats.freecad.write.package import Package
 from partrev.formats.freecad.write.spans import swallowed_cells
 from partrev.geometry.document import Document
 from partrev.geometry.errors import KernelStopped
+from partrev.geometry.freecad.variants import is_varied, variant_path
 from partrev.geometry.merging.plan import Picking, Plan, Rebuilt
+from partrev.model.errors import PartrevError
 from partrev.model.feature import Feature, Model
 from partrev.model.lineage import Lineage
 from partrev.model.paths import beside
@@ -150,9 +152,7 @@ class Rewrite:
         waiting = [(self.document.path, model) for model in models]
         linked: dict[str, Document] = {}
         for home, model in waiting:
-            for path in {
-                beside(home, link.file) for feature in model.features for link in feature.links() if link.file
-            }:
+            for path in dict.fromkeys(self._paths_linked(home, model)):
                 if path not in linked and (document := self.document.open_document(path)):
                     shapes = {
                         key: document.shapes[key]
@@ -160,8 +160,20 @@ class Rewrite:
                         if "." not in key or key.endswith("InternalShape")
                     }
                     linked[path] = replace(document.detached(), shapes=shapes)
-                    waiting.append((path, document.model))
+                    waiting.append((document.path, document.model))
         return linked
+
+    def _paths_linked(self, home: str, model: Model) -> Iterator[str]:
+        """The documents that a model links to, and the copies of those that its binders vary."""
+        for feature in model.features:
+            for link in (link for link in feature.links() if link.file):
+                yield (path := beside(home, link.file))
+                source = self.document.open_document(path) if is_varied(feature) else None
+                if source and link.feature in source.model.by_name:
+                    variant = variant_path(path, feature, source.model[link.feature])
+                    with suppress(PartrevError):  # its values no longer fit its source, so its saved shape stands
+                        self.document.open_document(variant)
+                        yield variant
 
     def new_problems(self) -> dict[str, str]:
         """By feature, the formulas that fail with the values of all sides together, and on no side alone."""
