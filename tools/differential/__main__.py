@@ -75,6 +75,8 @@ def start(given: argparse.Namespace) -> bool:
     )
     print("  that break the part in FreeCAD", _tally([row["word"] for row in rows if row["breaks"]]))
     print("  for which --set has no words", _tally([row["word"] for row in rows if not row["setting"]]))
+    doubted = [row for row in rows if row["word"] == "right" and any(why for _, why in row["verdicts"].values())]
+    print(f"  right, but given with a doubt: {len(doubted)}")
     for check in CHECKS:
         print(check, _tally([row["verdicts"][check].word for row in rows if check in row["verdicts"]]))
     edited = offered & {row["kind"] for row in rows}

@@ -1,6 +1,7 @@
 """The four things that partrev is held to, each against what FreeCAD does with the same edit."""
 
 import math
+import re
 import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -141,6 +142,8 @@ def check_diff(trial: Trial) -> Verdict | None:
     (part,) = partrev.compare(trial.base.path, trial.saved).parts
     if any(feature.changed and feature.name == edit["object"] for feature in part.features):
         return RIGHT
+    if not trial.changes_a_solid and any(edit["field"].partition(".")[0] in note for note in part.notes):
+        return RIGHT  # as a value that has no effect at present
     if part.not_compared:
         return Verdict("declined", part.not_compared[0])
     if part.changed and not kept:  # the value went elsewhere, as a new placement goes to a link's own
@@ -166,11 +169,11 @@ def check_build(trial: Trial) -> Verdict | None:
         why = _first(trial.after["failures"])
     else:
         why = difference(found, trial.after["solids"])
-        if not why or not (trial.reopened["failures"] or difference(found, trial.reopened["solids"])):
-            return RIGHT
-    doubts = [note.text for note in built.warnings if note.code in DOUBTS]
+        if why and not trial.reopened["failures"]:
+            why = difference(found, trial.reopened["solids"]) and why
+    doubts = [note.text for note in built.warnings if note.code in DOUBTS or _is_doubt(note.text)]
     doubts += [f"{solid.name} is not a valid solid" for solid in built.solids if not solid.valid]
-    return _miss(why, doubts)
+    return _verdict(why, doubts)
 
 
 def check_set(trial: Trial) -> Verdict | None:
@@ -191,9 +194,7 @@ def check_set(trial: Trial) -> Verdict | None:
     is_undone = same(state["values"], [trial.answer["old"]]) and edit["kind"] not in ("formula", "cell")
     if not why and is_undone and lines:
         why = "FreeCAD undoes what was written"
-    if not why:
-        return RIGHT
-    return _miss(why, [warning for warning in warnings if _is_doubt(warning)])
+    return _verdict(why, [warning for warning in warnings if _is_doubt(warning)])
 
 
 def check_merge(ours: Trial, theirs: Trial) -> Verdict | None:
@@ -213,16 +214,19 @@ def check_merge(ours: Trial, theirs: Trial) -> Verdict | None:
     written.write_bytes(merged.data)
     state = both.state_of(written)
     why = _unlike(state, both)
-    if not why or not _unlike(state | {"values": state["values"][::-1]}, swapped):
-        return RIGHT
-    return _miss(why, ["unverified"] if merged.verified is False else list(filter(_is_doubt, merged.warnings)))
+    if why and not _unlike(state | {"values": state["values"][::-1]}, swapped):
+        why = ""
+    return _verdict(why, ["unverified"] if merged.verified is False else list(filter(_is_doubt, merged.warnings)))
 
 
 def _is_doubt(warning: str) -> bool:
-    return warning.startswith("unverified") or "FreeCAD may" in warning
+    return bool(re.search(r"^unverified|FreeCAD [\d. ]*may|cannot tell", warning))
 
 
-def _miss(why: str, doubts: Sequence[str]) -> Verdict:
+def _verdict(why: str, doubts: Sequence[str]) -> Verdict:
+    """`why` is how the answer differs from FreeCAD's. A right answer keeps its doubt, so that those can be counted."""
+    if not why:
+        return Verdict("right", doubts[0]) if doubts else RIGHT
     return Verdict("declined", f"{why}; {doubts[0]}") if doubts else Verdict("wrong", why)
 
 

@@ -12,9 +12,9 @@ from partrev.model.feature import ELEMENT_SERIALS, STATE, Link, Parameter, Value
 # FreeCAD's own bookkeeping, and the state of its views.
 _BOOKKEEPING = frozenset(
     {
-        *("columnWidths", "rowHeights", "hiddenColumns", "hiddenRows", "TreeRank", "ColoredElements", "Uid"),
+        *("columnWidths", "rowHeights", "hiddenColumns", "hiddenRows", "TreeRank", "ColoredElements"),
         *("_ElementMapVersion", "_GroupTouched", "_GroupVersion", "_ExportChildren", "_Siblings", "_Body"),
-        *("_LinkOwner", "_LinkTouched", "_LinkVersion", "_ChildCache", "LinkCopyOnChangeTouched"),
+        *("_LinkOwner", "_LinkTouched", "_LinkVersion", "_ChildCache"),
         *("_ExternalGeoVersion", "FullyConstrained", "ShapeHistory", "History", "PythonMode"),
     }
 )

@@ -10,6 +10,8 @@ _ALWAYS = frozenset(
         "HasBeenEdited",
         "LinkPlacement",
         "ExportMode",
+        "Uid",
+        "LinkCopyOnChangeTouched",
         "_Version",
         "_ProfileBasedVersion",
     }

@@ -13,6 +13,7 @@ from partrev.model.feature import Value
 
 # FreeCAD writes these by itself, so a change to one is no edit; but it keeps a value that they are given.
 _KEPT = PREFERRED | {"Visibility", "AllowMultiFace", "HasBeenEdited", "LinkPlacement", "MapMode"}
+_KEPT |= {"Uid", "LinkCopyOnChangeTouched"}
 
 
 class ObjectReactions(Reactions):
@@ -58,8 +59,6 @@ class ObjectReactions(Reactions):
     def remedy(self, key: str) -> str:
         if key == "Direction" and self.draft.has("UseCustomVector"):
             return "Set UseCustomVector=true as well."
-        if key in ("Length", "Width") and self.draft.has("ResizeMode"):
-            return "Set ResizeMode=Manual as well."
         if key == "Dir" and self.draft.has("DirMode"):
             return "Set DirMode=Custom as well."
         return super().remedy(key)

@@ -1,4 +1,4 @@
-"""The reactions of pads, pockets, binders, helices and patterns."""
+"""The reactions of pads, pockets, binders, datums, helices and patterns."""
 
 import math
 import re
@@ -37,6 +37,18 @@ class ShapeBinder(ObjectReactions):
 
     def remedy(self, key: str) -> str:
         return "A shape binder lies where its source does: move that."
+
+
+class Datum(ObjectReactions):
+    """Only FreeCAD's window resizes it, and only while its ResizeMode is Automatic."""
+
+    def keeps(self, key: str) -> bool:
+        return key in ("Length", "Width") or super().keeps(key)
+
+    def caution(self, key: str, program: str) -> str:
+        if key in ("Length", "Width") and self.get("ResizeMode") == "Automatic":
+            return "holds only until FreeCAD's window resizes the datum. Set ResizeMode=Manual as well"
+        return ""
 
 
 class Helix(ObjectReactions):
