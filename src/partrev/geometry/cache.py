@@ -70,6 +70,7 @@ class Cache:
     def __init__(self, folder: Path | None = None, limit: int = DEFAULT_LIMIT) -> None:
         self.folder = folder
         self.limit = limit
+        self.hits = 0
         self.healed = 0  # corrupt entries that were dropped
         self.unwritable = ""  # the cause
         self._written = 0
@@ -88,6 +89,8 @@ class Cache:
         except OSError:
             return None
         entry = _unpack(key, data)
+        if entry is not None:
+            self.hits += 1
         with contextlib.suppress(OSError):
             if entry is None:
                 self.healed += 1

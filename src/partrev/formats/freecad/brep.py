@@ -88,6 +88,15 @@ class Brep:
         return found
 
 
+def corners_and_structure(data: bytes) -> tuple[dict[str, frozenset[bytes]], list[object]]:
+    """Both are empty where the data is no BREP text."""
+    try:
+        shape = Brep(data)
+        return shape.corners(), shape.structure()
+    except ValueError:
+        return {}, []
+
+
 def _piece(record: bytes) -> _Piece:
     head, children = _FLAGS.split(record)
     kind, *numbers = head.split(maxsplit=5)

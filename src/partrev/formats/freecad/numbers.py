@@ -1,11 +1,10 @@
 """The number that a face, edge or vertex of one saved shape has in another save of that shape."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import cache
 from typing import Generic, TypeVar
 
-from partrev.formats.freecad.brep import Brep
+from partrev.formats.freecad.brep import corners_and_structure
 
 Version = TypeVar("Version")
 
@@ -32,7 +31,4 @@ class Numbers(Generic[Version]):
         return found[0] if len(found) == len(twins) == 1 else None
 
     def _read_shape(self, version: Version, name: str) -> tuple[dict[str, frozenset[bytes]], list[object]]:
-        with suppress(ValueError):
-            shape = Brep(self._shapes[version].get(name, b""))
-            return shape.corners(), shape.structure()
-        return {}, []
+        return corners_and_structure(self._shapes[version].get(name, b""))

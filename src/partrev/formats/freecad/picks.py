@@ -1,11 +1,10 @@
 """Picked faces and edges whose numbers differ between two saves: did FreeCAD renumber them, or the author pick anew?"""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
-from partrev.formats.freecad.brep import Brep
+from partrev.formats.freecad.brep import corners_and_structure
 from partrev.model.feature import REPICKED, Feature, Link, Parameter
 
 
@@ -57,10 +56,7 @@ class Picks:
         return self._read(0, old.feature)[1] == self._read(1, new.feature)[1] != []
 
     def _read_shape(self, side: int, name: str) -> tuple[dict[str, frozenset[bytes]], list[object]]:
-        with suppress(ValueError):
-            shape = Brep(self._shapes[side].get(name, b""))
-            return shape.corners(), shape.structure()
-        return {}, []
+        return corners_and_structure(self._shapes[side].get(name, b""))
 
 
 def picks_of(feature: Feature) -> Mapping[str, tuple[Link, ...]]:

@@ -131,7 +131,13 @@ def _build(parent: _Parent, document: Document, request: Request) -> Outcome:
     use_every_core(request.alone)
     store = Cache(request.cache, request.cache_limit)
     session = Session(store, request.plain, request.fatal, on_task)
-    outcome, shapes = build_outputs(Evaluator(parent.connect(document), session), request.until)
+    document = parent.connect(document)
+    outcome, shapes = build_outputs(Evaluator(document, session), request.until)
+    if request.export and store.hits and not any(note.fails for note in outcome.notes):
+        # A cached solid is the same solid, but the order of its faces and its last digits would show in the file.
+        session = Session(Cache(), request.plain, request.fatal, on_task)
+        afresh, shapes = build_outputs(Evaluator(document, session), request.until)
+        outcome = replace(afresh, evaluated=outcome.evaluated, reused=outcome.reused, joins=outcome.joins)
     if request.export and shapes and not any(note.fails for note in outcome.notes):
         from partrev.geometry.export import export
 

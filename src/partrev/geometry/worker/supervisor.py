@@ -54,12 +54,10 @@ class _Files:
 
 
 def run(document: Document, request: Request, progress: Progress = lambda _: None) -> Outcome:
-    if request.export:  # a cached solid is the same solid, but its faces' order and last digits would show in a file
-        request = replace(request, cache=None)
     cache = Cache(request.cache, request.cache_limit)
     asked = (request.until, request.bodies)
     key = digest(engine_version(), "outcome", document_digest(document), asked) if request.cache else ""
-    entry = cache.get(key)
+    entry = None if request.export else cache.get(key)
     if entry and _Files(document).unchanged(entry.header["read"]):
         return _recalled(entry.header, entry.blobs)
     files = _Files(document)
