@@ -26,3 +26,8 @@ def test_an_export_is_the_same(tmp_path):
     warm()
     build(BASE, output=tmp_path / "warm.brep")
     assert (tmp_path / "warm.brep").read_bytes() == (tmp_path / "cold.brep").read_bytes()
+
+
+def test_a_merge_with_a_thickness_is_the_same_each_time(corpus):
+    files = [corpus / "edits" / "layout-electricbox" / f"{case}.FCStd" for case in ("base", "add", "cell")]
+    assert len({merge_file(*files).data for _ in range(3)}) == 1

@@ -17,6 +17,7 @@ from partrev.geometry.errors import BuildError
 from partrev.geometry.topology import Topo, cast
 
 _TEXT_ENDING = re.compile(rb"\*\s+[-+ie]\d+ \d+")
+_CONTINUITY = re.compile(rb"^(4 [CG][0-3N]) (\d+ \d+) (\d+ \d+)$", re.MULTILINE)
 
 
 def read_brep(data: bytes) -> Topo:
@@ -42,7 +43,12 @@ def write_brep(topo: Topo, *, binary: bool = False) -> bytes:
         BinTools.Write_s(topo, stream, False, False, BinTools_FormatVersion.BinTools_FormatVersion_VERSION_3)
     else:
         BRepTools.Write_s(topo, stream, False, False, TopTools_FormatVersion.TopTools_FormatVersion_VERSION_1)
-    return stream.getvalue()
+    return stream.getvalue() if binary else _CONTINUITY.sub(_in_order, stream.getvalue())
+
+
+def _in_order(found: re.Match[bytes]) -> bytes:
+    """After an offset, the kernel lists the two surfaces that meet smoothly at an edge by their memory addresses."""
+    return b" ".join([found[1], *sorted(found.groups()[1:])])
 
 
 def read_step(data: bytes) -> Topo:
