@@ -14,6 +14,7 @@ from partrev.model.feature import ELEMENT_SERIALS, SERIAL, Feature, Model
 from partrev.model.tree import rounded
 
 _TOLD_OTHERWISE = ("Visibility", SERIAL, ELEMENT_SERIALS)
+_IDLE = "FreeCAD sets by itself or does not use"
 
 
 def examine(old: Reading, new: Reading, files: tuple[Archive, Archive]) -> Alignment:
@@ -24,7 +25,10 @@ def examine(old: Reading, new: Reading, files: tuple[Archive, Archive]) -> Align
     unread += _foreign_shapes(aligned, old.shapes, new.shapes)
     notes = [describe(aside, new.model) for aside in asides if aside.harmless]
     if old.model.properties.get("program") == new.model.properties.get("program"):
-        notes += [*_shown_or_hidden(aligned), *_idle_values(aligned)]
+        notes += _shown_or_hidden(aligned)
+        notes += [f"{owner}: {key}, which {_IDLE}" for owner, key in _idle_values(aligned)]
+    elif keys := sorted({key for _, key in _idle_values(aligned)}):  # an upgrade sets many, so they share a line
+        notes.append(f"values that {_IDLE}: {', '.join(keys)}")
     if old.model.properties.get("unit") != new.model.properties.get("unit"):
         notes.append(f"lengths are shown in {new.model.properties.get('unit')}")
     return replace(
@@ -67,8 +71,8 @@ def _shown_or_hidden(aligned: Alignment) -> Iterator[str]:
             yield f"{new.title}: {'shown' if shown.value else 'hidden'}{outside}"
 
 
-def _idle_values(aligned: Alignment) -> Iterator[str]:
-    """Values that FreeCAD works out, or has no use for at present."""
+def _idle_values(aligned: Alignment) -> Iterator[tuple[str, str]]:
+    """The title and key of each changed value that FreeCAD works out, or has no use for at present."""
     for old, new in _namesakes(aligned):
         for key, parameter in new.parameters.items():
             if (
@@ -76,4 +80,4 @@ def _idle_values(aligned: Alignment) -> Iterator[str]:
                 and key not in _TOLD_OTHERWISE
                 and rounded(parameter.value) != rounded(old.value(key))
             ):
-                yield f"{new.title}: {key}, which FreeCAD sets by itself or does not use"
+                yield new.title, key

@@ -24,7 +24,7 @@ def write_value(package: Package, node: Element, value: Value, choices: list[str
         node.set("value", number(value) if tag == "Float" else str(round(value)))
     elif tag == "Bool":
         node.set("value", "true" if value else "false")
-    elif tag in ("String", "Path") and isinstance(value, str):
+    elif tag in ("String", "Path", "Uuid") and isinstance(value, str):
         node.set("value", value)
     elif tag == "PropertyVector":
         node.attrib.update({f"value{axis}": number(part) for axis, part in zip("XYZ", value, strict=True)})
