@@ -19,6 +19,7 @@ State = dict[str, Any]  # see in_freecad/states.py
 SHARE = 1e-5  # of a volume, an area or the part's size
 # The warnings by which a build says that FreeCAD's may differ.
 DOUBTS = ("freedom", "measure", "unchecked", "overlap", "renumbered")
+FAILURES = ("expression", "failed-as-saved")  # those that name a failure which no solid depends on
 
 
 class Verdict(NamedTuple):
@@ -162,6 +163,8 @@ def check_build(trial: Trial) -> Verdict | None:
         return trial.refusal(error.message)
     if built.errors:
         return trial.refusal(f"{built.errors[0].feature}: {built.errors[0].text}")
+    if trial.breaks and any(note.code in FAILURES for note in built.warnings):
+        return RIGHT
     found = {each.name: {"volume": each.volume, "area": each.area, "centre": each.centroid} for each in built.solids}
     if trial.rejected:
         why = f"FreeCAD rejects it: {trial.answer['rejected']}"

@@ -37,8 +37,12 @@ class Result:
 
 
 class Run:
-    def __init__(self, oracle: Oracle, folder: Path, seed: str, real: Sequence[Path] = ()) -> None:
+    def __init__(
+        self, oracle: Oracle, folder: Path, seed: str, real: Sequence[Path] = (), seconds: float = 1.2
+    ) -> None:
+        """A slow document gets only as many edits as FreeCAD can recompute in `seconds` of CPU."""
         self.oracle, self.folder, self.seed, self.real = oracle, folder, seed, real
+        self.limits = {"count": EDITS_A_DOCUMENT, "seconds": seconds, "types": list(BUILDERS)}
         self.tried: Counter[str] = Counter()
         self.offered: set[str] = set()
         self.unusable: list[str] = []  # the documents that FreeCAD itself fails, with the reason
@@ -49,9 +53,7 @@ class Run:
             seed = f"{self.seed}/{number}"
             try:
                 source, base = self._document(seed)
-                drawn = self.oracle.ask(
-                    "draw", path=base, seed=seed, count=EDITS_A_DOCUMENT, types=list(BUILDERS), tried=self.tried
-                )
+                drawn = self.oracle.ask("draw", path=base, seed=seed, tried=self.tried, **self.limits)
             except NoAnswer as error:
                 self.unusable.append(f"{seed}: {error}")
                 if len(self.unusable) > 5 + number / 2:

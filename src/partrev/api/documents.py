@@ -10,6 +10,7 @@ from partrev.geometry.document import Document
 from partrev.geometry.results import Note
 from partrev.impact.documents import PLAIN_SOLID, Documents, plain_solid
 from partrev.model.errors import PartrevError
+from partrev.model.words import shorten
 
 __all__ = ["PLAIN_SOLID", "document_of", "is_buildable"]
 
@@ -43,6 +44,9 @@ def document_of(source: PartSource, settings: Sequence[str]) -> tuple[Document, 
         raise PartrevError(f"{source.path}: {error.message.removeprefix(f'{source.path}: ')}", error.hint) from None
     assert document
     notes = [*map(Note, reading.warnings), *documents.notes[own]]
+    for name, message in reading.failed.items():
+        text = f"it had failed when the file was saved: {shorten(message, 200) or 'no cause is given'}"
+        notes.append(Note(text, "Mend it, or delete it if nothing needs it.", name, "failed-as-saved"))
     for name in sorted(documents.missing):
         text = f"the document {name} is missing, so the values that come from it stand as they were saved"
         notes.append(Note(text, "Put it back in its place to follow it.", code="missing-document"))

@@ -16,6 +16,7 @@ class Reading:
     shapes: Mapping[str, bytes] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     touched: frozenset[str] = frozenset()  # features that were saved without a recompute, or after a failed one
+    failed: Mapping[str, str] = field(default_factory=dict)  # those that had failed, with the program's own message
 
 
 @dataclass(frozen=True)

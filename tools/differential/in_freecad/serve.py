@@ -19,8 +19,6 @@ import documents  # noqa: E402
 import edits  # noqa: E402
 from states import failures, read, recompute, run, state  # noqa: E402
 
-RECOMPUTING = 1.2  # seconds of CPU for one recompute after each edit: a slow document gets fewer edits
-
 
 def generate(seed, out):
     """Save a generated document, and give where it came from."""
@@ -35,13 +33,13 @@ def resave(path, out):
     document.saveCopy(out)
 
 
-def draw(path, seed, count, types, tried):
+def draw(path, seed, count, seconds, types, tried):
     """Random edits of a document, and each `type.property` that it offers. None if FreeCAD fails it as it is."""
     document, start = FreeCAD.openDocument(path), time.process_time()
     recompute(document)
     if failures(document):
         return None
-    count = max(1, min(count, int(RECOMPUTING / (time.process_time() - start))))
+    count = max(1, min(count, int(seconds / (time.process_time() - start))))
     editor = edits.Editor(document, Random(seed), types, Counter(tried))
     return {"edits": [editor.draw() for _ in range(count)], "offered": [edits.key(*pair) for pair in editor.pairs]}
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from partrev.api.documents import document_of
 from partrev.api.merging.rewrite import RELOAD, Origin, Rewrite
 from partrev.api.parts import PartSource
 from partrev.diff import compare_models
@@ -10,11 +11,14 @@ from partrev.formats.freecad.reader import VersionReader
 from partrev.formats.freecad.write.document import Source
 from partrev.formats.freecad.write.package import Package, properties
 from partrev.geometry.merging.plan import Picking
+from partrev.geometry.results import Note
 from partrev.model.errors import PartrevError
 from partrev.model.expressions import Resolver
 from partrev.model.expressions.settings import read_setting
 from partrev.model.feature import Model
 from partrev.model.lineage import Lineage
+
+_NOT_WRITTEN = "Nothing was written. Try another value, or add --no-rebuild to write it all the same."
 
 
 def with_settings(
@@ -28,14 +32,15 @@ def with_settings(
     _require_no_midplane(part.path, model, settings)
     if rewrite.model == model:
         return part.data, []
+    if verify:
+        _require_sound_formulas(part, rewrite.notes)
     for note in rewrite.notes:
         warn(note.text)
     _require_same_elements(part.path, model, rewrite.model)
     if verify and (trials := rewrite.rebuild(warn)):
         failures, doubts = new_failures(trials[""], [trials["ours"]])
         for name, cause in failures.items():
-            hint = "Nothing was written. Try another value, or add --no-rebuild to write it all the same."
-            raise PartrevError(f"{part.path}: with that value, {name} fails: {cause}", hint)
+            raise PartrevError(f"{part.path}: with that value, {name} fails: {cause}", _NOT_WRITTEN)
         for doubt in doubts:
             warn(f"unverified: {doubt}")
     had = {name: set(properties(node)) for name, node in source.package.objects.items()}
@@ -52,6 +57,15 @@ def with_settings(
     warn(RELOAD)
     changes = compare_models(model, rewrite.model)
     return data, [change.text for change in changes.features if change.changes]
+
+
+def _require_sound_formulas(part: PartSource, notes: Sequence[Note]) -> None:
+    """FreeCAD fails a sheet or a variable set over one formula, even if no solid reads it."""
+    if broken := [note for note in notes if note.code == "expression"]:
+        before = document_of(part, ())[1]
+        for note in broken:
+            if note not in before:
+                raise PartrevError(f"{part.path}: with that value, {note.feature} fails: {note.text}", _NOT_WRITTEN)
 
 
 def _require_no_midplane(path: str, model: Model, settings: Sequence[str]) -> None:

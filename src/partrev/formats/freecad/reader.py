@@ -23,7 +23,7 @@ _UNITS |= {"Building Euro": "cm", "Building US": "in"}
 # What FreeCAD notes on a document by itself, and how it is saved and shown. All its other properties are the author's.
 _OF_THE_FILE = frozenset(
     {
-        *("CreationDate", "LastModifiedBy", "LastModifiedDate", "FileName", "TransientDir", "Label"),
+        *("CreationDate", "LastModifiedBy", "LastModifiedDate", "FileName", "TransientDir", "Label", "Uid"),
         *("TipName", "Tip", "ShowHidden", "UnitSystem", "UseHasher", "ForceXML", "PreferBinary", "SplitXML"),
     }
 )
@@ -73,9 +73,10 @@ def _reading(archive: Archive, root: Element, objects: list[SavedObject], featur
         for name, member in saved.shapes.items()
     }
     warnings = tuple(f"{saved.name}: its {name} is missing from the file" for saved in objects for name in saved.unread)
-    entries = root.iterfind("Objects/Object")
+    entries = root.findall("Objects/Object")
     touched = frozenset(entry.get("name", "") for entry in entries if "1" in map(entry.get, ("Touched", "Invalid")))
-    return Reading(model, _SavedShapes(archive, members), warnings, touched)
+    failed = {entry.get("name", ""): entry.get("Error", "") for entry in entries if entry.get("Invalid") == "1"}
+    return Reading(model, _SavedShapes(archive, members), warnings, touched, failed)
 
 
 def saved_objects(root: Element, archive: Archive) -> list[SavedObject]:

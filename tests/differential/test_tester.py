@@ -1,0 +1,118 @@
+"""A short run of the differential tester, proof that each of its checks can fail, and some of its findings."""
+
+import zipfile
+from contextlib import closing
+from itertools import islice
+
+import pytest
+
+import partrev
+from tools.differential import checks
+from tools.differential.cases import Case, shrink
+from tools.differential.checks import Base, Trial
+from tools.differential.oracle import Oracle
+from tools.differential.run import Run
+
+
+@pytest.fixture(scope="module")
+def oracle(freecadcmd, tmp_path_factory):
+    with closing(Oracle(freecadcmd, tmp_path_factory.mktemp("freecad"), seconds=300)) as oracle:
+        yield oracle
+
+
+def edit(name, field, python, words=None, *, read=None, kind="property"):
+    return {
+        "object": name,
+        "field": field,
+        "kind": kind,
+        "python": python,
+        "read": read or f"doc.{name}.{field}",
+        "setting": words and f"{name}.{field}={words}",
+    }
+
+
+def assigned(name, field, value):
+    return edit(name, field, f"doc.{name}.{field} = {value!r}", str(value))
+
+
+@pytest.fixture(scope="module")
+def part(oracle, tmp_path_factory):
+    """A padded block with a hole, a sheet that nothing reads, and a datum plane in an App::Part."""
+    lines = (
+        "import kit",
+        "owner, pad = kit.block('Block')",
+        "kit.feature(owner, 'Pocket', Profile=kit.sketch(owner, [kit.circle(9, 9, 3)], kit.at(z=10)), Length=4)",
+        "kit.feature(owner, 'Plane')",
+        "kit.new('App::Part', 'Holder')",
+        "kit.new('Spreadsheet::Sheet', 'Sheet').set('A1', '2')",
+    )
+    folder = tmp_path_factory.mktemp("part")
+    with zipfile.ZipFile(folder / "empty.FCStd", "w") as empty:
+        xml = '<Document SchemaVersion="4" ProgramVersion="1.1" FileVersion="1"><Properties Count="0"></Properties>'
+        empty.writestr(
+            "Document.xml", f'{xml}<Objects Count="0"></Objects><ObjectData Count="0"></ObjectData></Document>'
+        )
+    making = edit("Block", "Label", "\n".join(lines))
+    assert not Trial(Base(oracle, folder / "empty.FCStd"), [making], folder / "part.FCStd").breaks
+    return folder / "part.FCStd"
+
+
+LONGER, DEEPER = assigned("BlockPad", "Length", 12), assigned("BlockPocket", "Length", 6)
+
+
+def test_a_short_run_finds_no_wrong_answer(oracle, tmp_path):
+    run = Run(oracle, tmp_path, "short", seconds=1000)  # so that the edits do not depend on the machine's speed
+    results = list(islice(run.results(), 60))
+    assert [(each.edit["python"], each.verdicts) for each in results if each.word == "wrong"] == []
+    assert sum(each.word == "right" for each in results) >= 54
+    assert sum(each.changes_a_solid for each in results) >= 10
+    assert {check for each in results for check in each.verdicts} == {"diff", "build", "set", "merge"}
+
+
+@pytest.mark.parametrize("check", ["diff", "build", "set", "merge"])
+def test_each_check_catches_an_edit_that_is_ignored(check, oracle, part, tmp_path, monkeypatch):
+    case = Case(check, part, [LONGER, DEEPER] if check == "merge" else [DEEPER])
+    assert case.run(oracle, tmp_path).word == "right"
+    compare, build, merge_file = partrev.compare, partrev.build, partrev.merge_file
+    monkeypatch.setattr(partrev, "compare", lambda old, _: compare(old, old))
+    monkeypatch.setattr(partrev, "build", lambda path, _: build(path))
+    monkeypatch.setattr(partrev, "merge_file", lambda base, ours, _: merge_file(base, ours, base))
+    monkeypatch.setattr(checks, "set_in_file", lambda *_, warn: [])
+    verdict = case.run(oracle, tmp_path)
+    assert verdict.word == "wrong"
+    assert verdict.why.startswith(("the diff sees no", "the volume of Block", "FreeCAD holds"))
+
+
+def test_a_wrong_answer_is_shrunk_to_what_the_edit_needs(oracle, part, tmp_path, monkeypatch):
+    build = partrev.build
+    monkeypatch.setattr(partrev, "build", lambda path, _: build(path))
+    simpler = assigned("BlockPad", "Length", 11)
+    small = shrink(Case("build", part, [LONGER | {"simpler": [simpler]}]), oracle, tmp_path)
+    names = {feature.name for feature in partrev.compare(small.base, small.base).parts[0].features}
+    assert small.edits == [simpler]
+    assert {"Block", "BlockPad"} <= names
+    assert not names & {"BlockPocket", "BlockPlane", "Holder", "Sheet"}
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        assigned("Holder", "Uid", "6c25a7d6-b961-c517-270c-ba0ebf57a4fe"),
+        assigned("BlockPlane", "Width", 77.0),
+        edit("Sheet", "A1", "doc.Sheet.set('A1', '=2 deg + 1 mm')", "=2 deg + 1 mm", kind="cell"),
+    ],
+    ids=["unique id", "datum's size", "unread cell that fails"],
+)
+def test_what_no_solid_needs_is_still_answered_rightly(change, oracle, part, tmp_path):
+    verdicts = [Case(check, part, [change]).run(oracle, tmp_path) for check in ("diff", "build", "set")]
+    assert {verdict.word for verdict in verdicts if verdict} == {"right"}
+
+
+def test_a_feature_that_had_failed_is_named(oracle, part, tmp_path):
+    opening = edit("BlockPlane", "MapMode", "doc.BlockPlane.AttachmentSupport = [(doc.BlockPad, 'Edge1')]")
+    opening["python"] += "; doc.BlockPlane.MapMode = 'FlatFace'"
+    trial = Trial(Base(oracle, part), [opening], tmp_path / "failed.FCStd")
+    assert list(trial.after["failures"]) == ["BlockPlane"]
+    (note,) = (note for note in partrev.build(trial.saved).warnings if note.code == "failed-as-saved")
+    assert note.feature == "BlockPlane"
+    assert trial.after["failures"]["BlockPlane"] in note.text
