@@ -4,7 +4,7 @@ import FreeCAD
 import Materials
 import Part
 import Sketcher
-from plain import centre, plain
+from plain import plain
 
 
 def run(document, python):
@@ -50,12 +50,16 @@ def outputs(document):
 
 
 def _measures(shape):
-    solids = shape.Solids
-    volume = sum(solid.Volume for solid in solids)
-    if not volume:
+    """Of its solids as one: on free-form faces, the sum of their own volumes is measurably another."""
+    solids = Part.Compound(shape.Solids)
+    if not shape.Solids or not solids.Volume:
         return None
-    area = sum(solid.Area for solid in solids)
-    return {"volume": volume, "area": area, "centre": centre(shape), "valid": shape.isValid()}
+    return {
+        "volume": solids.Volume,
+        "area": solids.Area,
+        "centre": list(solids.CenterOfGravity),
+        "valid": shape.isValid(),
+    }
 
 
 def state(document, changes):
