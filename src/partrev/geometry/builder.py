@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeAlias
 
 from partrev.geometry.brep import read_brep
+from partrev.geometry.document import is_resaved
 from partrev.geometry.errors import BuildError
 from partrev.geometry.measures import Box
 from partrev.geometry.naming import numbered
@@ -178,6 +179,10 @@ class Rules:
     def needs(self, feature: Feature) -> Iterable[str]:
         """The features through which an edit reaches this one, and so makes its saved shape stale."""
         return (link.feature for link in feature.links() if not link.file)
+
+    def altered(self, old: Feature, new: Feature) -> Iterable[str]:
+        """The features whose shape an edit of this one may change at first hand."""
+        return [] if is_resaved(old, new) else [new.name]
 
     def from_saved(self, job: Job) -> Built:
         """The feature as the file saved it."""

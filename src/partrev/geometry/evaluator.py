@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 from partrev.geometry.bodies import Bodies
 from partrev.geometry.builder import Built, Job, Rules, View
 from partrev.geometry.cache import Entry, digest, digest_bytes, engine_version
-from partrev.geometry.document import Document, bare, definition_digest, is_resaved
+from partrev.geometry.document import Document, bare, definition_digest
 from partrev.geometry.errors import BuildError, InputFailed, Unsupported, circular, explained, missing
 from partrev.geometry.records import Record, box_value
 from partrev.geometry.results import Note
@@ -290,7 +290,8 @@ class Evaluator:
                 needed_by.setdefault(name, []).append(feature.name)
         front = [*self.document.problems]
         before = original.by_name
-        front += [each.name for each in features if each.name not in before or not is_resaved(before[each.name], each)]
+        for each in features:
+            front += self.rules.altered(before[each.name], each) if each.name in before else [each.name]
         reached = set(front)
         for name in front:
             front += [other for other in needed_by.get(name, ()) if other not in reached]

@@ -74,9 +74,9 @@ _STANDING_ALONE: dict[str, Callable[[Job], Shape]] = {
     "draftobjects.wire.Wire": draft_outlines.wire,
     "draftobjects.rectangle.Rectangle": draft_outlines.rectangle,
     "draftobjects.polygon.Polygon": draft_outlines.polygon,
-    "draftobjects.circle.Circle": draft_outlines.round_outline,
+    "draftobjects.circle.Circle": draft_outlines.circle,
     "draftobjects.bspline.BSpline": draft_outlines.spline,
-    "draftobjects.ellipse.Ellipse": draft_outlines.round_outline,
+    "draftobjects.ellipse.Ellipse": draft_outlines.ellipse,
 }
 _CONTAINERS = ("App::Part", "App::DocumentObjectGroup", "Assembly::AssemblyObject", "Assembly::AssemblyLink")
 _IMPORTS = ("Part::Feature", "Part::Part2DObject", "Part::Spline", "PartDesign::Feature")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 
 from partrev.geometry.builder import Builder, Built, Job, Rules, View
@@ -22,6 +23,7 @@ from partrev.model.frame import Frame
 
 _STARTS_AFRESH = ("PartDesign::Body", "PartDesign::FeatureBase")
 _BOOLEANS = ("Part::Cut", "Part::Fuse", "Part::Common")
+_LOOKS = ("Label2", "ShapeMaterial", "Visibility")
 _HIDDEN = re.compile(r"\b(?:href|hiddenref)\([^()]*\)")  # FreeCAD does not count what these read as an input
 
 
@@ -80,6 +82,14 @@ class FreeCADRules(Rules):
         read = [*self._sheets, *sorted(read_by_copy(feature, self.model))] if is_varied(feature) else []
         return [*read, *(link.feature for link in links), *(step for step in steps if step in self.model.by_name)]
 
+    def altered(self, old: Feature, new: Feature) -> Iterable[str]:
+        yield from super().altered(_without_looks(old), _without_looks(new))
+        if old.value("Visibility", True) != new.value("Visibility", True):  # a container's shape is what it shows
+            for holder in self.model.features:
+                members = (link.feature for link in holder.inputs.get("Group", ()))
+                if not _is_shape(holder) and new.name in members:
+                    yield holder.name
+
     def from_saved(self, job: Job) -> Built:
         for link in job.feature.links():
             if link.file and (changed := review.changed_behind(job, link, is_varied(job.feature))):
@@ -135,6 +145,10 @@ def _build(job: Job) -> Built:
         raise Unsupported(f"partrev does not rebuild {kind}")
     require_released_options(job.feature)
     return with_doubts(job, BUILDERS[kind](job))
+
+
+def _without_looks(feature: Feature) -> Feature:
+    return replace(feature, parameters={key: item for key, item in feature.parameters.items() if key not in _LOOKS})
 
 
 def _own_links(feature: Feature) -> list[Link]:

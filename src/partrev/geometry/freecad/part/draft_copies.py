@@ -21,6 +21,8 @@ from partrev.geometry.topology import xyz
 from partrev.model.feature import Feature
 from partrev.model.frame import Frame, Vector
 
+_GATHERING = ("App::", "Assembly::", "Part::Compound", "Part::FeaturePython")
+
 
 def array(job: Job) -> Shape:
     feature = job.feature
@@ -36,11 +38,17 @@ def array(job: Job) -> Shape:
 
 
 def clone(job: Job) -> Shape:
-    """A clone of one object takes its place; a clone of several keeps them where they are."""
+    """A clone of one object takes its place. Several objects, or solids that it fuses, stay where they are."""
     feature = job.feature
     sources = targets(job, feature, "Objects", required=True)
     alone = len(sources) == 1 and not feature.value("ForceCompound")
-    shape = _fused(feature, together([each.unplaced() if alone else each.shape() for each in sources]))
+    shape = together([each.shape() for each in sources])
+    if feature.value("Fuse") and not feature.value("ForceCompound"):
+        alone = len(shape.solids or shape.faces) == 1
+        if alone and (len(sources) > 1 or sources[0].feature.type.startswith(_GATHERING)):
+            # FreeCAD then drops whatever location its kernel holds for that solid.
+            raise Unsupported("partrev does not rebuild a fused clone of a compound of one solid", "Switch Fuse off.")
+    shape = _fused(feature, sources[0].unplaced() if alone else shape)
     x, y, z = feature.value("Scale", (1, 1, 1))
     return stretched(shape, (x, y, z)).tagged(feature.name)
 
@@ -77,7 +85,7 @@ def _ring(feature: Feature, centre: Vector, axis: Vector) -> dict[str, Frame]:
 
 def _rings(feature: Feature, centre: Vector, axis: Vector) -> dict[str, Frame]:
     gap, pitch, symmetry = (feature.value(name) for name in ("RadialDistance", "TangentialDistance", "Symmetry"))
-    if not pitch:
+    if not pitch and feature.value("NumberCircles") > 1:
         raise BuildError("its tangential distance is 0 mm", "Give it a distance above 0.")
     outward = gp_Vec(*axis).Crossed(gp_Vec(*(Y if axis[0] or axis[2] else X))).Normalized()
     moves = {"0": Frame()}

@@ -1,18 +1,17 @@
 """Draft's simple outlines, and the Part workbench's tube: script objects that are known by their class."""
 
 import math
-from contextlib import suppress
 from itertools import accumulate, pairwise, product
 
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge
 from OCP.collections import HArray1_double, HArray1_gp_Pnt
-from OCP.GC import GC_MakeArcOfCircle
 from OCP.GeomAPI import GeomAPI_Interpolate
 from OCP.gp import gp_Pnt, gp_Vec
 
 from partrev.geometry.builder import Job
 from partrev.geometry.errors import BuildError, Unsupported
 from partrev.geometry.freecad.options import word
+from partrev.geometry.freecad.part.draft_corners import eased_edges
 from partrev.geometry.freecad.primitives import outline, oval, regular_corners
 from partrev.geometry.freecad.profiles import filled, wired
 from partrev.geometry.freecad.sketch.curves import kernel_array
@@ -20,7 +19,7 @@ from partrev.geometry.naming import named_edges, numbered
 from partrev.geometry.ops import booleans, primitives
 from partrev.geometry.ops.patterns import MOST_COPIES
 from partrev.geometry.shape import Shape, compound
-from partrev.geometry.topology import Topo, xyz
+from partrev.geometry.topology import xyz
 from partrev.model.feature import Feature
 from partrev.model.frame import Frame, Vector
 
@@ -71,19 +70,29 @@ def polygon(job: Job) -> Shape:
     return _polyline(feature, regular_corners(sides, radius), closed=True)
 
 
-def round_outline(job: Job) -> Shape:
-    """A circle or an ellipse, or an arc of one."""
+def circle(job: Job) -> Shape:
+    """A circle or an arc. From 0° to 360° counts as an arc, so it has no face."""
     feature = job.feature
-    radii = (feature.value(name, feature.value("Radius")) for name in ("MajorRadius", "MinorRadius"))
-    first, last = feature.value("FirstAngle", 0), feature.value("LastAngle", 0)
-    edge = oval(feature.name, next(radii), next(radii), first, last)
+    radius, first, last = feature.value("Radius"), feature.value("FirstAngle", 0), feature.value("LastAngle", 0)
+    edge = oval(feature.name, radius, radius, first, last)
     return _faced(feature, wired(edge)) if first == last else edge
+
+
+def ellipse(job: Job) -> Shape:
+    feature = job.feature
+    first, last = feature.value("FirstAngle", 0), feature.value("LastAngle", 0)
+    if first == last:
+        first = last = 0
+    curve = wired(oval(feature.name, feature.value("MajorRadius"), feature.value("MinorRadius"), first, last))
+    return _faced(feature, curve) if (last - first) % 360 == 0 else curve
 
 
 def spline(job: Job) -> Shape:
     feature = job.feature
     points = feature.value("Points") or []
-    closed = bool(feature.value("Closed")) and len(points) > 2
+    closed = bool(feature.value("Closed"))
+    if closed and len(points) < 3:
+        raise BuildError(f"it is closed, and has only {len(points)} points", "Give it three or more.")
     power = feature.value("Parameterization", 1)
     gaps = (math.dist(*pair) ** power for pair in pairwise(points + points[:closed]))
     try:
@@ -106,42 +115,21 @@ def tube(job: Job) -> Shape:
 
 
 def _faced(feature: Feature, closed: Shape) -> Shape:
-    with suppress(BuildError):  # an outline that is not flat stays a wire
-        return filled(feature.name, closed, "Simple") if feature.value("MakeFace", True) else closed
-    return closed
+    if not feature.value("MakeFace", True):
+        return closed
+    try:
+        face = filled(feature.name, closed, "Simple")
+    except BuildError:  # an outline that is not flat stays a wire
+        return closed
+    if len(face.edges) != len(closed.edges) or not face.valid:  # our face maker heals it, and Draft does not
+        raise Unsupported("its outline crosses itself, so it has no sound face", "Move its points apart.")
+    return face
 
 
 def _polyline(feature: Feature, corners: list[Vector], *, closed: bool) -> Shape:
-    radius, chamfer = (max(0, feature.value(name, 0)) for name in ("FilletRadius", "ChamferSize"))
-    if radius and chamfer:
-        raise Unsupported("partrev does not rebuild an outline with both chamfers and fillets")
+    chamfer, radius = feature.value("ChamferSize", 0), feature.value("FilletRadius", 0)
     shape = outline(feature.name, corners, closed=closed)
-    if radius or chamfer:
-        edges = _eased([gp_Vec(*corner) for corner in corners], radius or chamfer, closed=closed, straight=not radius)
+    if chamfer > 0 or radius > 0:
+        edges = eased_edges(corners, chamfer, radius, closed=closed)
         shape = wired(named_edges((edge, f"{feature.name}/{name}") for name, edge in edges.items()))
     return _faced(feature, shape) if closed else shape
-
-
-def _eased(corners: list[gp_Vec], radius: float, *, closed: bool, straight: bool) -> dict[str, Topo]:
-    """With an arc at each corner, or that arc's chord."""
-    edges, ends, count = {}, [], len(corners)
-    for at, corner in enumerate(corners):
-        back, on = ((corners[(at + step) % count] - corner).Normalized() for step in (-1, 1))
-        half = back.Angle(on) / 2
-        if (not closed and at in (0, count - 1)) or not 1e-6 < half < math.pi / 2 - 1e-6:
-            ends.append((corner, corner))
-            continue
-        start, end = corner + back * (radius / math.tan(half)), corner + on * (radius / math.tan(half))
-        middle = corner + (back + on).Normalized() * (radius / math.sin(half) - radius)
-        points = [gp_Pnt(each.XYZ()) for each in (start, middle, end)]
-        curve = points[::2] if straight else [GC_MakeArcOfCircle(*points).Value()]
-        edges[f"corner{at + 1}"] = BRepBuilderAPI_MakeEdge(*curve).Edge()
-        ends.append((start, end))
-    for at in range(count - 1 + closed):
-        start, end = ends[at][1], ends[(at + 1) % count][0]
-        left = (end - start).Dot((corners[(at + 1) % count] - corners[at]).Normalized())
-        if left < -1e-7:
-            raise Unsupported(f"a radius of {radius:g} mm does not fit every corner of its outline")
-        if left > 1e-7:
-            edges[f"edge{at + 1}"] = BRepBuilderAPI_MakeEdge(gp_Pnt(start.XYZ()), gp_Pnt(end.XYZ())).Edge()
-    return edges
