@@ -12,8 +12,9 @@ from partrev import formats
 from partrev.geometry.document import Document
 from partrev.geometry.evaluator import Evaluator
 from partrev.geometry.freecad.kinds import BUILDERS
+from partrev.geometry.freecad.rules import FreeCADRules
 from partrev.geometry.outcome import build_outputs
-from partrev.model.feature import Parameter
+from partrev.model.feature import Feature, Link, Model, Parameter
 from tests.transcript import run
 
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -90,6 +91,22 @@ def test_an_edit_that_reaches_a_stored_feature_fails_it():
     answer = run("build", FIXTURES / "scripted.FCStd", "--set", "Gear.Width=5", "--no-cache", "--json", status=1).json
     assert (answer["failed"], answer["solids"]) == (["Gear"], [])
     assert "stale" in answer["errors"][0]["message"]
+
+
+@pytest.mark.parametrize("edit", ["Gear.Label2=spur", "Gear.Label=Pinion", "Gear.Visibility=true"])
+def test_a_change_of_looks_leaves_a_stored_shape_good(edit):
+    build = partrev.build(FIXTURES / "scripted.FCStd", [edit], cache=False)
+    assert (list(build.failed), list(build.stored)) == ([], ["Gear"])
+
+
+def test_visibility_reaches_the_container_that_shows_it():
+    gear = Feature("Gear", "other", type="Part::FeaturePython", parameters={"Visibility": Parameter(True)})
+    holders = [
+        Feature(name, "other", type=kind, inputs={"Group": (Link("Gear"),)})
+        for name, kind in (("Part", "App::Part"), ("Body", "PartDesign::Body"))
+    ]
+    hidden = setting("Gear", Visibility=False)(gear)
+    assert list(FreeCADRules(Model((hidden, *holders))).altered(gear, hidden)) == ["Part"]
 
 
 def test_a_missing_file_is_named(tmp_path):

@@ -4,11 +4,16 @@ import math
 import re
 import zipfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import partrev
 from partrev import formats
+from partrev.geometry.freecad.primitives import outline, oval
+from partrev.geometry.freecad.profiles import filled, warn_if_unsound, wired
+from partrev.geometry.shape import compound
+from partrev.model.frame import Frame
 from tests.geometry.freecad.test_guards import built, setting
 
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -54,6 +59,16 @@ def test_an_outline_drawn_twice_is_a_doubt():
         return setting("BowSketch001", Geometry=feature.value("Geometry", []) * 2)(feature)
 
     assert "overlap" in [note.code for note in built("outlines", "BowPocket", twice).notes]
+
+
+def test_a_hole_across_the_outer_outline_is_a_doubt():
+    """FreeCAD passes that pad as valid, and may then lose the whole of it in the next boolean."""
+    corners = [(0, 0, 0), (40, 0, 0), (40, 30, 0), (0, 30, 0)]
+    for x, expected in ((1.08, ["overlap"]), (5, [])):
+        hole = wired(oval("Hole", 1.448, 1.448, 0, 0)).placed(Frame((x, 22.63, 0)))
+        drawn, job = compound([outline("Plate", corners), hole]), SimpleNamespace(notes=[])
+        warn_if_unsound(job, drawn, filled("Pad", drawn))
+        assert [note.code for note in job.notes] == expected
 
 
 def test_a_taper_saved_by_1_0_widens_its_holes_too(tmp_path):

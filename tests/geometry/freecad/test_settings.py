@@ -26,6 +26,7 @@ BUILDS = {
     "Whole": ("scaled", {"TransformMode": "Whole shape"}),
     "Turns": ("helix", {"Height": 3, "Mode": "height-turns-growth"}),
     "Midplane": ("boss", {"SideType": "Symmetric"}),
+    "Past": ("sunk", {"SideType": "Two sides", "Length2": -9, "Offset": 1.5}),
     "Leaning": ("boss", {"Direction": [1, 0, 2], "UseCustomVector": True, "AlongSketchNormal": False}),
     "Beyond": ("revolution", {"Type": "TwoAngles", "Angle2": 200}),
     "Around": ("revolution", {"Type": "UpToLast"}),
@@ -113,6 +114,22 @@ def test_a_property_that_an_older_file_lacks_is_added(freecadcmd, edited, tmp_pa
     (reopened,) = ask(SCRIPT, freecadcmd, written=older, cases=names)
     assert [reopened[name]["volume"] for name in names] == pytest.approx([answers[name]["volume"] for name in names])
     assert sum("FreeCAD 1.1 or later" in warning for warning in warnings) == 3  # Midplane is in every version
+
+
+@pytest.mark.parametrize(("mode", "follows_again"), [("Frozen", True), ("Detached", False)])
+def test_a_binder_that_stops_following_keeps_its_shape(tmp_path, mode, follows_again):
+    path = Path(shutil.copy(SCRIPT.with_name("binders.FCStd"), tmp_path))
+
+    def volume(*settings):
+        return partrev.build(path, settings, until="Grown").solids[0].volume
+
+    saved, wider = volume(), volume("GrownSubShapeBinder.Offset=4")
+    set_in_file(path, [f"GrownSubShapeBinder.BindMode={mode}", "GrownSubShapeBinder.Offset=4"])
+    assert volume() == pytest.approx(saved)
+    assert volume("GrownSubShapeBinder.BindMode=Synchronized") == pytest.approx(wider if follows_again else saved)
+    if follows_again:
+        set_in_file(path, ["GrownSubShapeBinder.BindMode=Synchronized"])
+        assert volume() == pytest.approx(wider)
 
 
 def test_a_twin_property_is_written_too_and_visibility_reaches_the_view(copy):

@@ -101,7 +101,7 @@ class Rewrite:
         return {
             feature.name: side
             for feature in self.model.features
-            if "Shape" in feature.parameters and not feature.type.endswith("Python")
+            if _holds_its_shape(feature)
             for side, origin in reversed(list(self.origins.items()))
             if feature.name in origin.model.by_name
             and origin.model[feature.name].value("Shape") == feature.value("Shape")
@@ -267,6 +267,12 @@ class Rewrite:
             before = (swallowed_cells(origin.source.node(name)) for origin in self.origins.values())
             if len(found) > max(len(list(each)) for each in before):
                 yield name, *found[0]
+
+
+def _holds_its_shape(feature: Feature) -> bool:
+    if feature.type == "PartDesign::SubShapeBinder":  # an edit may have frozen it, or let it follow again
+        return feature.value("BindMode") != "Synchronized" or "Support" not in feature.inputs
+    return "Shape" in feature.parameters and not feature.type.endswith("Python")
 
 
 def _moved_elements(lineage: Lineage) -> dict[str, str]:

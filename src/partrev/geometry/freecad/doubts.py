@@ -10,6 +10,7 @@ from partrev.geometry.topology import is_freeform
 
 _BLENDS = ("PartDesign::Fillet", "PartDesign::Chamfer", "Part::Fillet", "Part::Chamfer")
 _EXTRUSIONS = ("PartDesign::Pad", "PartDesign::Pocket")
+_LOFTS = ("PartDesign::AdditiveLoft", "PartDesign::SubtractiveLoft", "Part::Loft")
 _SWEEPS = ("PartDesign::AdditivePipe", "PartDesign::SubtractivePipe", "Part::Sweep")
 
 
@@ -36,3 +37,6 @@ def _doubts(job: Job, built: Built) -> Iterator[Note]:
         # On a thread's faces the check takes longer than the build.
         text = "its solid crosses itself, so its measures may be wrong"
         yield Note(text, "Ease the path's bends, or use a smaller profile.", code="crossing")
+    elif feature.type in _LOFTS and feature.value("Closed") and crosses_itself(made):
+        text = "its closed loft crosses itself, so FreeCAD may give another solid"
+        yield Note(text, "Switch Closed off, or lay its sections in a ring.", code="crossing")

@@ -40,9 +40,19 @@ def profile_faces(job: Job) -> Shape:
 def warn_if_unsound(job: Job, outline: Shape, faces: Shape) -> None:
     """Each version of the kernel makes something else of an invalid face, or of an edge that is drawn twice."""
     marks = {tuple(round(part, 5) for part in (*centroid(edge), length(edge))) for edge in outline.edges}
-    if not faces.valid or len(marks) < len(outline.edges):
+    if not faces.valid or len(marks) < len(outline.edges) or _has_crossing_hole(outline, faces):
         text = "its outlines overlap, so partrev cannot tell that FreeCAD gives this solid"
         job.notes.append(Note(text, "Trim the outlines so that none lies on another.", code="overlap"))
+
+
+def _has_crossing_hole(outline: Shape, faces: Shape) -> bool:
+    """Healing gives such a hole new corners in common with the outline that it crosses, and then the face is valid."""
+    if len(faces.vertices) <= len(outline.vertices):
+        return False
+    return any(
+        sum(len(face.part(wire).vertices) for wire in face.wires) > len(face.vertices)
+        for face in map(faces.part, faces.faces)
+    )
 
 
 def profile_normal(job: Job, faces: Shape) -> Vector:

@@ -63,6 +63,10 @@ def pad(job: Job) -> Built:
     if ahead.length is not None and behind.length is not None and not ahead.taper and not behind.taper:
         start = profile.placed(shift_of(back, behind.length))
         return joining(job, _prism(owner, start, direction, ahead.length + behind.length))
+    for measured, other in ((ahead, behind), (behind, ahead)):
+        if measured.length is not None and other.method != "UpToFirst" and not ahead.taper and not behind.taper:
+            # FreeCAD makes one prism from the measured side's end, which may lie past the face that it goes up to.
+            return joining(job, _up_to(job, profile.placed(shift_of(measured.direction, measured.length)), other))
     halves = [_solid(job, profile, side) for side in (ahead, behind) if side.length != 0]
     return joining(job, _either(owner, halves[0], halves[1].tagged("back")) if halves[1:] else halves[0])
 
