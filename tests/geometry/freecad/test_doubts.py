@@ -25,6 +25,12 @@ bend.Radius, bend.Angle2, ring.Radius = 10, 90, 2
 ring.Placement = App.Placement(App.Vector(10, 0, 0), App.Rotation(App.Vector(1, 0, 0), 90))
 sweep = doc.addObject("Part::Sweep", "Sweep")
 sweep.Sections, sweep.Spine, sweep.Solid = [ring], (bend, ["Edge1"]), True
+
+rims = [doc.addObject("Part::Circle", "Rim") for _ in range(3)]
+for level, rim in enumerate(rims):
+    rim.Placement.Base = App.Vector(3 * (level == 1), 0, 5 * level)
+loft = doc.addObject("Part::Loft", "Loft")
+loft.Sections, loft.Solid, loft.Ruled = rims, True, True
 doc.recompute()
 doc.saveAs("part.FCStd")
 """
@@ -36,6 +42,7 @@ doc.saveAs("part.FCStd")
         ([], []),
         (["Cylinder.Placement.Base.y=6"], [("Fillet", "swallowed")]),
         (["Ring.Radius=12"], [("Sweep", "crossing")]),
+        (["Loft.Closed=true"], [("Loft", "crossing")]),
     ],
 )
 def test_a_dropped_hole_and_a_crossed_sweep_are_named(settings, warnings, freecadcmd, tmp_path):

@@ -61,7 +61,7 @@ def _cut(before: gp_Pnt, corner: _Corner, after: gp_Pnt, radius: float, *, round
     spare = min(back.Magnitude(), on.Magnitude()) - setback
     if abs(spare) <= _TOLERANCE:
         raise Unsupported(
-            f"a chamfer or fillet of {radius:g} mm uses up a side exactly, so rounding decides whether FreeCAD makes it",
+            f"a corner of {radius:g} mm uses up a side exactly, so FreeCAD makes it or not by its last digits",
             "Make it slightly smaller.",
         )
     if spare < 0:
