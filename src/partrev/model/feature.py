@@ -20,6 +20,8 @@ ELEMENT_SERIALS = "_ElementSerials"  # the same for each element of a sketch, wh
 # The computed parameter that lists the inputs whose faces or edges the author surely picked anew. Only a comparison
 # of two files can tell, so no committed model has it.
 REPICKED = "_Repicked"
+# After a feature's name and a dot, among the saved shapes: the words for its picked elements that may lose their names.
+UNSETTLED_PICKS = "UnsettledPicks"
 # A program has a property for each of its files, named by this and the file's path, which is empty for its own. It maps
 # each module or function, and "" for the rest, to its "digest" and, where they are kept, its "statements".
 SOURCE = "source:"

@@ -24,7 +24,7 @@ from partrev.geometry.errors import KernelStopped
 from partrev.geometry.freecad.variants import is_varied, variant_path
 from partrev.geometry.merging.plan import Picking, Plan, Rebuilt
 from partrev.model.errors import PartrevError
-from partrev.model.feature import Feature, Model
+from partrev.model.feature import UNSETTLED_PICKS, Feature, Model
 from partrev.model.lineage import Lineage
 from partrev.model.paths import beside
 from partrev.model.words import some
@@ -53,7 +53,7 @@ class Origin:
         shapes = {
             names[name] + dot + rest: self.saved[key]
             for key, (name, dot, rest) in keys.items()
-            if rest in ("", "InternalShape")
+            if rest in ("", "InternalShape", UNSETTLED_PICKS)
         }
         return Document("freecad", self.model, shapes, path=path)
 

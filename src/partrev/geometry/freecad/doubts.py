@@ -1,9 +1,10 @@
-"""Warnings about solids that FreeCAD makes just as we do, but that its user cannot have meant."""
+"""Warnings about solids that FreeCAD makes just as we do, but that its user cannot have meant or rely on."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from partrev.geometry.builder import Built, Job
+from partrev.geometry.freecad.options import fuzzy_tolerance
 from partrev.geometry.results import Note
 from partrev.geometry.soundness import crosses_itself, dropped
 from partrev.geometry.topology import is_freeform
@@ -12,6 +13,7 @@ _BLENDS = ("PartDesign::Fillet", "PartDesign::Chamfer", "Part::Fillet", "Part::C
 _EXTRUSIONS = ("PartDesign::Pad", "PartDesign::Pocket")
 _LOFTS = ("PartDesign::AdditiveLoft", "PartDesign::SubtractiveLoft", "Part::Loft")
 _SWEEPS = ("PartDesign::AdditivePipe", "PartDesign::SubtractivePipe", "Part::Sweep")
+_HARMLESS_GAP = 1e-4  # mm: FreeCAD's own choice for a part of 100 mm
 
 
 def with_doubts(job: Job, built: Built) -> Built:
@@ -22,6 +24,9 @@ def _doubts(job: Job, built: Built) -> Iterator[Note]:
     feature, made = job.feature, built.tool or built.shape
     if made is None or not made.solids:
         return
+    if (gap := fuzzy_tolerance(feature)) > _HARMLESS_GAP:
+        text = f"its FuzzyTolerance of {gap:g} mm lets the kernel move faces, so FreeCAD may give another solid"
+        yield Note(text, "Set it to -1, and let the shapes overlap instead.", code="fuzzy")
     if feature.type in _BLENDS:
         before = job.shape(job.previous or feature.inputs["Base"][0].feature)
         if before and (names := dropped(before, made)):

@@ -23,6 +23,8 @@ _NEUTRAL: dict[str, Value] = {
     "TransformOffset": Frame().to_value(),
     "UsePipeForDraft": False,
 }
+# These have a FuzzyTolerance, but FreeCAD 1.1.3 does not read it.
+_NEVER_FUZZY = ("Revolution", "Groove", "Fillet", "Chamfer", "Draft", "Thickness")
 _OPERATIONS = {"add": "Union", "cut": "Subtraction"}
 
 
@@ -57,6 +59,12 @@ def type_of(feature: Feature) -> str:
     """FreeCAD's type, or for a script object the class that builds it."""
     proxy = feature.value("Proxy")
     return proxy if isinstance(proxy, str) and proxy[:1].isalpha() and "Python" in feature.type else feature.type
+
+
+def fuzzy_tolerance(feature: Feature) -> float:
+    """The gap under which the feature's boolean takes two faces as one; 0 where FreeCAD works it out by itself."""
+    given: float = feature.value("FuzzyTolerance", 0)
+    return 0 if feature.type.removeprefix("PartDesign::") in _NEVER_FUZZY else max(given, 0)
 
 
 def is_flat(feature: Feature) -> bool:

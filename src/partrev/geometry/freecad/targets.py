@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -15,13 +14,13 @@ from partrev.geometry import references
 from partrev.geometry.builder import Job, View
 from partrev.geometry.errors import BuildError, Unsupported
 from partrev.geometry.freecad.alignment import aligned
+from partrev.geometry.freecad.lost_picks import Pick, doubt_about
 from partrev.geometry.freecad.matching import NEAR, counterparts, saved_shape
 from partrev.geometry.freecad.options import type_of
 from partrev.geometry.freecad.replay import replayed
 from partrev.geometry.freecad.sketch.outlines import loose_vertices, regions
 from partrev.geometry.naming import numbered
-from partrev.geometry.results import Note
-from partrev.geometry.shape import Names, Shape, compound
+from partrev.geometry.shape import Shape, compound
 from partrev.geometry.topology import EDGE, FACE, VERTEX, Topo, gather, leaves, point_of
 from partrev.model.feature import Feature, Link
 from partrev.model.frame import Frame
@@ -77,9 +76,12 @@ class Target:
         old, new = self.holder(unedited=True), self.holder()
         if old.topo.IsSame(new.topo):
             return self._unedited
-        self._doubt_numbers(old, new)
         found = [piece for each in self._unedited for piece in _carried(each, old, new)]
-        return list(Shape(gather(found)).elements(found[0].ShapeType()))
+        pieces = list(Shape(gather(found)).elements(found[0].ShapeType()))
+        if isinstance(self.view, Job):
+            doubt = doubt_about(self.view, self.feature, self.element, Pick(old, self._unedited), Pick(new, pieces))
+            self.view.notes += [doubt] if doubt else []
+        return pieces
 
     def geometry(self) -> Topo:
         """One placed face, edge or vertex to measure from. An edge starts and ends as it does in FreeCAD."""
@@ -131,13 +133,6 @@ class Target:
         if not self.feature.value("MakeInternals", True):
             raise BuildError(f"it uses a region of {self.feature.name}, which makes none", "Set its MakeInternals.")
         return regions(self.feature.name, shape)
-
-    def _doubt_numbers(self, old: Shape, new: Shape) -> None:
-        """Before 1.0 a file has only the element's number, which means another once faces or edges come or go."""
-        if isinstance(self.view, Job) and self.view.context["before 1.0"] and _named_edges(old) != _named_edges(new):
-            text = f"{self.feature.name} has other faces or edges since the edit, so FreeCAD may pick others of them"
-            hint = "Recompute and save the file in FreeCAD 1.0 or later first, which follows them by name."
-            self.view.notes.append(Note(text, hint, code="renumbered"))
 
     @cached_property
     def _unedited(self) -> list[Topo]:
@@ -228,10 +223,6 @@ def _through_links(here: Target, *, may_scale: bool = False) -> Target:
             inner, outer=here.outer * _stretched(link.frame, here.scale) * _stretched(outer, scale), scale=scale
         )
     raise BuildError(f"the links at {here.feature.name} go round in a circle", "Mend them in FreeCAD.")
-
-
-def _named_edges(shape: Shape) -> Counter[frozenset[Names]]:
-    return Counter(frozenset(shape.sides(EDGE, at)) for at in range(len(shape.edges)))
 
 
 def _stretched(frame: Frame, scale: float) -> Frame:

@@ -4,7 +4,7 @@ from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError
 from partrev.geometry.freecad.attachment import placement
 from partrev.geometry.freecad.axes import Axis, axis_of
-from partrev.geometry.freecad.options import choice, is_flat
+from partrev.geometry.freecad.options import choice, fuzzy_tolerance, is_flat
 from partrev.geometry.freecad.targets import PLANES, locate, target, targets
 from partrev.geometry.joins.steps import require_one_solid
 from partrev.geometry.ops import booleans
@@ -121,8 +121,7 @@ def combined(feature: Feature, op: Operation, base: Shape, *tools: Shape) -> Sha
 
 def _fuzzy(feature: Feature) -> float:
     """FreeCAD takes faces that all but coincide as one, which keeps slivers out of its solids."""
-    given: float = feature.value("FuzzyTolerance", 0)
-    return given if given > 0 else booleans.AUTO
+    return fuzzy_tolerance(feature) or booleans.AUTO
 
 
 def refined(job: Job, shape: Shape) -> Shape:

@@ -16,6 +16,7 @@ from partrev.geometry.freecad.options import word
 from partrev.geometry.freecad.targets import Target, locate, target, targets
 from partrev.geometry.freecad.thickening import thickened
 from partrev.geometry.ops import booleans, dressups
+from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape
 from partrev.geometry.topology import EDGE, FACE, Elements, Topo, point_along, xyz
 from partrev.model.feature import Link
@@ -36,6 +37,9 @@ def chamfer(job: Job) -> Built:
     sharp = set(map(shape.edges.position, _edges(job, shape)))
     # FreeCAD 1.1 flips the chamfers of older files as it opens them, and so changes them. We keep the author's.
     flipped = bool(feature.value("FlipDirection")) != job.context["before 1.0"]
+    if job.context["before 1.0"] and job.before.definition(feature.name) != feature:
+        text = "the file is from before 1.0, so FreeCAD may measure its size on the other face of each edge"
+        job.notes.append(Note(text, "Recompute and save the file in FreeCAD 1.1 first.", code="flipped"))
     pairs = [
         pair
         for edge in _saved_edges(job)

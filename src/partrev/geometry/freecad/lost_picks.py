@@ -1,0 +1,117 @@
+"""Where FreeCAD may lose a picked face, edge or vertex that we follow through an edit, or take another.
+
+FreeCAD looks a pick up by its mapped name, which spells out how the element was made, and failing that by its
+unchanged geometry. A primitive has only numbers, and so has a file from before 1.0 until it is recomputed.
+"""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from OCP.BRep import BRep_Tool
+
+from partrev.geometry.builder import Job, View
+from partrev.geometry.freecad.matching import alike, lies_on
+from partrev.geometry.freecad.options import type_of
+from partrev.geometry.results import Note
+from partrev.geometry.shape import Names, Shape
+from partrev.geometry.topology import EDGE, Topo, gather, point_along
+from partrev.model.feature import UNSETTLED_PICKS, Feature, Value
+
+_PICK_AGAIN = "Recompute the edited file in FreeCAD, and pick the face or edge again if it asks."
+_PRIMITIVES = [f"Part::{kind}" for kind in ("Cylinder", "Cone", "Sphere", "Ellipsoid", "Torus", "Prism", "Wedge")]
+_OWNER = re.compile(r"(\w+)/")
+_SIDE_OWNER = re.compile(r"(\w+)/side\(")
+# With another value of one of these, FreeCAD makes a feature's faces by other steps.
+_METHODS = ("Type", "Type2", "SideType", "Midplane")
+_TAPERS = ("TaperAngle", "TaperAngle2", "TaperAngleRev")
+
+
+class Pick(NamedTuple):
+    holder: Shape
+    pieces: list[Topo]
+
+
+def doubt_about(job: Job, holder: Feature, element: str, old: Pick, new: Pick) -> Note | None:
+    """A warning if FreeCAD may not follow the element from `old`, before the edit, to `new`."""
+    is_old_file = job.context["before 1.0"]
+    has_moved = not all(any(alike(piece, other) for other in new.pieces) for piece in old.pieces)
+    if type_of(holder) in _PRIMITIVES:  # we number these as FreeCAD does
+        is_renumbered = _positions(old) != _positions(new)
+    else:
+        is_renumbered = (has_moved or is_old_file) and _named_edges(old.holder) != _named_edges(new.holder)
+    if is_renumbered:
+        text = f"{holder.name} has other faces or edges since the edit, so FreeCAD may pick others of them"
+        save_first = "Recompute and save the file in FreeCAD 1.0 or later first, which follows them by name."
+        return Note(text, save_first if is_old_file else _PICK_AGAIN, code="renumbered")
+    if not has_moved:
+        return None
+    unsettled = (job.before.saved(f"{holder.name}.{UNSETTLED_PICKS}") or b"").decode().split()
+    if element in unsettled or (is_old_file and any(map(_is_from_a_corner, _labels(old)))):
+        cause = "has a name that changes at the next recompute"
+    elif remade := _remade(job, old):
+        cause = f"comes from {remade}, which is made in another way"
+    elif flush := _flush_tools(job.before, holder.name, old) ^ _flush_tools(job, holder.name, new):
+        cause = f"is an edge of {min(flush)}'s own shape only before the edit, or only after it"
+    else:
+        return None
+    text = f"what it picks of {holder.name} has moved and {cause}, so FreeCAD may lose it"
+    return Note(text, _PICK_AGAIN, code="renumbered")
+
+
+def _named_edges(shape: Shape) -> Counter[frozenset[Names]]:
+    return Counter(frozenset(shape.sides(EDGE, at)) for at in range(len(shape.edges)))
+
+
+def _positions(pick: Pick) -> list[int]:
+    found = (pick.holder.elements(piece.ShapeType()).position(piece) for piece in pick.pieces)
+    return [position for position in found if position is not None]
+
+
+def _labels(pick: Pick) -> set[str]:
+    kind = pick.pieces[0].ShapeType()
+    return {label for position in _positions(pick) for label in pick.holder.labels(kind, position)}
+
+
+def _owners(pick: Pick) -> set[str]:
+    """The features that made the element's faces."""
+    return {owner for label in _labels(pick) for owner in _OWNER.findall(label)}
+
+
+def _is_from_a_corner(label: str) -> bool:
+    """Two sides of one feature meet at a corner of its sketch. An old file's first recompute leaves that unsettled."""
+    owners = _SIDE_OWNER.findall(label)
+    return len(set(owners)) < len(owners)
+
+
+def _remade(job: Job, pick: Pick) -> str | None:
+    """One of the features that the element is named after, if the edit has changed its method."""
+    for name in sorted(_owners(pick)):
+        old, new = job.before.definition(name), job.definition(name)
+        if old and new and _method(old) != _method(new):
+            return name
+    return None
+
+
+def _method(feature: Feature) -> list[Value]:
+    return [*(feature.value(name) for name in _METHODS), *(bool(feature.value(name)) for name in _TAPERS)]
+
+
+def _flush_tools(view: View, holder: str, pick: Pick) -> set[str]:
+    """The features whose tool has the picked edge already, as where a pocket starts flush with a face.
+
+    FreeCAD names such an edge otherwise than one that the boolean cuts.
+    """
+    edge, owners = pick.pieces[0], _owners(pick)
+    if edge.ShapeType() != EDGE or BRep_Tool.Degenerated_s(edge) or len(owners) < 2:
+        return set()
+    found = set()
+    feature = view.definition(holder)
+    while feature and owners and (bases := feature.inputs.get("BaseFeature")) and not bases[0].file:
+        if feature.name in owners:
+            owners.remove(feature.name)
+            tool = view.built(feature.name).tool
+            if tool and lies_on(point_along(edge), gather(tool.edges)):
+                found.add(feature.name)
+        feature = view.definition(bases[0].feature)
+    return found
