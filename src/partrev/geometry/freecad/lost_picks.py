@@ -8,14 +8,12 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from OCP.BRep import BRep_Tool
-
 from partrev.geometry.builder import Job, View
-from partrev.geometry.freecad.matching import alike, lies_on
+from partrev.geometry.freecad.matching import alike, touches
 from partrev.geometry.freecad.options import type_of
 from partrev.geometry.results import Note
 from partrev.geometry.shape import Names, Shape
-from partrev.geometry.topology import EDGE, Topo, gather, point_along
+from partrev.geometry.topology import EDGE, Topo, gather
 from partrev.model.feature import UNSETTLED_PICKS, Feature, Value
 
 _PICK_AGAIN = "Recompute the edited file in FreeCAD, and pick the face or edge again if it asks."
@@ -36,7 +34,7 @@ def doubt_about(job: Job, holder: Feature, element: str, old: Pick, new: Pick) -
     """A warning if FreeCAD may not follow the element from `old`, before the edit, to `new`."""
     is_old_file = job.context["before 1.0"]
     has_moved = not all(any(alike(piece, other) for other in new.pieces) for piece in old.pieces)
-    if type_of(holder) in _PRIMITIVES:  # we number these as FreeCAD does
+    if type_of(holder) in _PRIMITIVES and not is_old_file:  # we number these as FreeCAD does
         is_renumbered = _positions(old) != _positions(new)
     else:
         is_renumbered = (has_moved or is_old_file) and _named_edges(old.holder) != _named_edges(new.holder)
@@ -52,7 +50,7 @@ def doubt_about(job: Job, holder: Feature, element: str, old: Pick, new: Pick) -
     elif remade := _remade(job, old):
         cause = f"comes from {remade}, which is made in another way"
     elif flush := _flush_tools(job.before, holder.name, old) ^ _flush_tools(job, holder.name, new):
-        cause = f"is an edge of {min(flush)}'s own shape only before the edit, or only after it"
+        cause = f"comes from {min(flush)}, which is flush with a face only before the edit or only after it"
     else:
         return None
     text = f"what it picks of {holder.name} has moved and {cause}, so FreeCAD may lose it"
@@ -98,20 +96,21 @@ def _method(feature: Feature) -> list[Value]:
 
 
 def _flush_tools(view: View, holder: str, pick: Pick) -> set[str]:
-    """The features whose tool has the picked edge already, as where a pocket starts flush with a face.
+    """The features that made one face at a picked edge, and whose tool starts or ends on the other face.
 
-    FreeCAD names such an edge otherwise than one that the boolean cuts.
+    FreeCAD names the rim of a pocket that starts flush with a face otherwise than one that the boolean cuts.
     """
-    edge, owners = pick.pieces[0], _owners(pick)
-    if edge.ShapeType() != EDGE or BRep_Tool.Degenerated_s(edge) or len(owners) < 2:
+    if pick.pieces[0].ShapeType() != EDGE:
         return set()
-    found = set()
+    shape, owners, found = pick.holder, _owners(pick), set()
+    faces = {face for edge in _positions(pick) for face in shape.faces_at_edge[edge]}
     feature = view.definition(holder)
     while feature and owners and (bases := feature.inputs.get("BaseFeature")) and not bases[0].file:
-        if feature.name in owners:
-            owners.remove(feature.name)
-            tool = view.built(feature.name).tool
-            if tool and lies_on(point_along(edge), gather(tool.edges)):
-                found.add(feature.name)
+        if (name := feature.name) in owners:
+            owners.remove(name)
+            others = [shape.faces[at] for at in faces if name not in _OWNER.findall(" ".join(shape.face_names[at]))]
+            tool = view.built(name).tool if others else None
+            if tool and touches(gather(tool.vertices), gather(others)):
+                found.add(name)
         feature = view.definition(bases[0].feature)
     return found

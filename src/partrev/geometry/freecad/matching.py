@@ -85,7 +85,11 @@ def _overlap(first: Topo, second: Topo) -> bool:
 
 
 def lies_on(point: Vector, element: Topo) -> bool:
-    gauge = BRepExtrema_DistShapeShape(BRepBuilderAPI_MakeVertex(gp_Pnt(*point)).Vertex(), element)
+    return touches(BRepBuilderAPI_MakeVertex(gp_Pnt(*point)).Vertex(), element)
+
+
+def touches(first: Topo, second: Topo) -> bool:
+    gauge = BRepExtrema_DistShapeShape(first, second)
     return bool(gauge.IsDone() and gauge.Value() < NEAR)
 
 
