@@ -40,6 +40,8 @@ def document():
     cut = d.addObject("Part::Cut", "Cut")
     cut.Base, cut.Tool = d.Box, drills
     d.addObject("App::Part", "Loose").newObject("Part::Box", "Spare")
+    for n, holder in enumerate(d.findObjects("App::Part")):
+        holder.Uid = f"00000000-0000-4000-8000-00000000000{n}"  # as in saves of one document
     array = d.addObject("App::Link", "Array")
     array.LinkedObject, array.ShowElement, array.ElementCount = d.Spare, False, 3
     sizes = d.addObject("App::VarSet", "Vars")

@@ -11,7 +11,7 @@ from partrev.formats.freecad.write.package import Package, merge_properties, pro
 _PROPERTIES = {"columnWidths", "rowHeights", "hiddenColumns", "hiddenRows"}  # of a spreadsheet
 _PROPERTIES |= {"Uid", "TreeRank", "PythonMode", "LinkCopyOnChangeTouched"}
 _DESCRIPTION = ("group", "doc", "attr", "ro", "hide")  # of an added property
-_EDITOR_MODE = 0b1100  # the bits of a property's status for read-only and hidden
+_AUTHORS_BITS = 1 << 2 | 1 << 3 | 1 << 16  # of a property's status: read-only, hidden, and copied on change
 _CONSTRAINT_LOOKS = ("LabelDistance", "LabelPosition", "IsInVirtualSpace", "IsVisible")
 
 
@@ -24,7 +24,7 @@ def merge_unmodelled(target: Package, node: Element, base: Version, host: Versio
     _added_properties(target, node, base, host, guest)
     _constraint_looks(node, base, guest)
     if base.package.root.get("ProgramVersion") == guest.package.root.get("ProgramVersion"):
-        _editor_modes(node, base.node, guest.node)
+        _statuses(node, base.node, guest.node)
 
 
 def _extensions(node: Element, base: Element, guest: Element) -> None:
@@ -72,12 +72,12 @@ def _constraint_looks(node: Element, base: Version, guest: Version) -> None:
             _take_attributes(rule, was[at], yours[at], _CONSTRAINT_LOOKS)
 
 
-def _editor_modes(node: Element, base: Element, guest: Element) -> None:
+def _statuses(node: Element, base: Element, guest: Element) -> None:
     was, yours = properties(base), properties(guest)
     for name, mine in properties(node).items():
         if name in was and name in yours:
             own, old, new = (int(each.get("status", "0")) for each in (mine, was[name], yours[name]))
-            if changed := (old ^ new) & _EDITOR_MODE:
+            if changed := (old ^ new) & _AUTHORS_BITS:
                 mine.set("status", str(own & ~changed | new & changed))
 
 
