@@ -9,7 +9,7 @@ import pytest
 import partrev
 from tools.differential import checks
 from tools.differential.cases import Case, shrink
-from tools.differential.checks import Base, Trial
+from tools.differential.checks import RIGHT, Base, Trial
 from tools.differential.oracle import Oracle
 from tools.differential.run import Run
 
@@ -35,26 +35,30 @@ def assigned(name, field, value):
     return edit(name, field, f"doc.{name}.{field} = {value!r}", str(value))
 
 
-@pytest.fixture(scope="module")
-def part(oracle, tmp_path_factory):
-    """A padded block with a hole, a sheet that nothing reads, and a datum plane in an App::Part."""
-    lines = (
-        "import kit",
-        "owner, pad = kit.block('Block')",
-        "kit.feature(owner, 'Pocket', Profile=kit.sketch(owner, [kit.circle(9, 9, 3)], kit.at(z=10)), Length=4)",
-        "kit.feature(owner, 'Plane')",
-        "kit.new('App::Part', 'Holder')",
-        "kit.new('Spreadsheet::Sheet', 'Sheet').set('A1', '2')",
-    )
-    folder = tmp_path_factory.mktemp("part")
+def made(oracle, folder, *lines):
+    """The document that these lines make in FreeCAD."""
     with zipfile.ZipFile(folder / "empty.FCStd", "w") as empty:
         xml = '<Document SchemaVersion="4" ProgramVersion="1.1" FileVersion="1"><Properties Count="0"></Properties>'
         empty.writestr(
             "Document.xml", f'{xml}<Objects Count="0"></Objects><ObjectData Count="0"></ObjectData></Document>'
         )
-    making = edit("Block", "Label", "\n".join(lines))
+    making = edit("Block", "Label", "\n".join(("import kit", *lines)))
     assert not Trial(Base(oracle, folder / "empty.FCStd"), [making], folder / "part.FCStd").breaks
     return folder / "part.FCStd"
+
+
+POCKETED = (
+    "owner, pad = kit.block('Block')",
+    "pocket = kit.feature(owner, 'Pocket', Profile=kit.sketch(owner, [kit.circle(9, 9, 3)], kit.at(z=10)), Length=4)",
+)
+
+
+@pytest.fixture(scope="module")
+def part(oracle, tmp_path_factory):
+    """A block with a hole; and a datum plane, an App::Part and a sheet that it does not need."""
+    spare = ("kit.feature(owner, 'Plane')", "kit.new('App::Part', 'Holder')")
+    sheet = "kit.new('Spreadsheet::Sheet', 'Sheet').set('A1', '2')"
+    return made(oracle, tmp_path_factory.mktemp("part"), *POCKETED, *spare, sheet)
 
 
 LONGER, DEEPER = assigned("BlockPad", "Length", 12), assigned("BlockPocket", "Length", 6)
@@ -116,3 +120,35 @@ def test_a_feature_that_had_failed_is_named(oracle, part, tmp_path):
     (note,) = (note for note in partrev.build(trial.saved).warnings if note.code == "failed-as-saved")
     assert note.feature == "BlockPlane"
     assert trial.after["failures"]["BlockPlane"] in note.text
+
+
+@pytest.mark.parametrize("shown", [True, False])
+def test_a_scaled_link_that_keeps_its_sources_placement_becomes_an_array(shown, oracle, tmp_path):
+    base = made(
+        oracle,
+        tmp_path,
+        "pin = kit.new('Part::Box', 'Pin', Length=2, Width=3, Placement=kit.at(9, 1, 0, angle=15))",
+        f"link = kit.new('App::Link', 'Row', LinkedObject=pin, LinkTransform=True, Scale=1.5, ShowElement={shown})",
+        "kit.new('Part::Cut', 'Cut', Base=kit.new('Part::Box', 'Plate', Length=40, Width=20), Tool=link)",
+    )
+    assert Case("build", base, [assigned("Row", "ElementCount", 2)]).run(oracle, tmp_path) == RIGHT
+
+
+def test_a_merge_keeps_the_external_geometry_whose_source_one_side_lost(oracle, tmp_path):
+    base = made(
+        oracle,
+        tmp_path,
+        *POCKETED,
+        "boss = kit.sketch(owner, [kit.circle(9, 9, 5), kit.circle(40, 30, 2)], kit.at(z=10))",
+        "boss.addExternal(pocket.Name, kit.near(pocket, 'Edge', 9, 9, 10))",
+        "boss.addExternal(pocket.Name, kit.near(pocket, 'Edge', 20, 30, 10))",
+        "boss.addExternal(pad.Name, kit.near(pad, 'Edge', 40, 15, 10))",
+        "kit.constrain(boss, ('Coincident', 0, 3, -3, 3), ('PointOnObject', 1, 3, -4), ('PointOnObject', 1, 3, -5))",
+        "kit.feature(owner, 'Pad', Profile=boss, Length=2)",
+    )
+    redrawn = (
+        "doc.BlockSketch001.toggleConstruction(0); doc.BlockSketch001.addGeometry(__import__('kit').circle(25, 9, 2))"
+    )
+    losing = edit("BlockSketch001", "Geometry", redrawn, read="len(doc.BlockSketch002.ExternalGeometry[0][1])")
+    case = Case("merge", base, [assigned("BlockPad001", "Label2", "boss"), losing])
+    assert case.run(oracle, tmp_path).word == "right"

@@ -199,7 +199,8 @@ def _add_origin_points(lacking: dict[str, Feature], having: dict[str, Feature]) 
         if other and links and other.inputs.get("OriginFeatures", ()) == links[:-1]:
             name = links[-1].feature
             if name in having and having[name].type == "App::Point" and name not in lacking:
-                lacking[name], lacking[origin.name] = having[name], replace(other, inputs=origin.inputs)
+                lacking[name] = replace(having[name], frame=Frame())
+                lacking[origin.name] = replace(other, inputs=origin.inputs)
 
 
 def _without(feature: Feature, names: set[str]) -> Feature:

@@ -55,9 +55,12 @@ class ObjectWriter:
         elif _child(self.node, "Constraints") is not None and _child(self.node, "Geometry") is not None:
             handled |= {"Geometry", "Constraints"}
             self._sketch()
-            if feature.value("ExternalGeo") and not self._projected_by():
+            donor = self._projected_by()
+            if feature.value("ExternalGeo") and not donor:
                 handled.add("ExternalGeo")
                 self._externals()
+            elif donor and donor is not self.versions[0] and feature.value("ExternalGeo") == old.value("ExternalGeo"):
+                self._copy("ExternalGeo", donor)  # for its marks on the projections that lost their source
         for key in {**old.parameters, **feature.parameters}:
             if key not in handled and feature.value(key) != old.value(key):
                 self._parameter(key)
@@ -167,9 +170,13 @@ class ObjectWriter:
             lists.write_constraints(constraints, feature.value("Constraints"), donors("Constraints", "constraints"))
 
     def _projected_by(self) -> Version | None:
-        """The version whose external geometry the sketch has."""
-        projected = self.feature.value("ExternalGeo")
-        return next((v for v in self.versions if v.feature.value("ExternalGeo") == projected), None)
+        """The version whose external geometry the sketch has.
+
+        Where FreeCAD has lost a source, it drops the link and keeps the projection. So the links must agree too.
+        """
+        projected, count = self.feature.value("ExternalGeo"), _external_count(self.feature)
+        alike = [v for v in self.versions if v.feature.value("ExternalGeo") == projected]
+        return min(alike, key=lambda v: _external_count(v.feature) != count, default=None)
 
     def _externals(self) -> None:
         node = self._ensured("ExternalGeo")
@@ -239,6 +246,10 @@ class ObjectWriter:
                     donor = self._projected_by()
                     if donor and (saved := _child(donor.node, role)) is not None:
                         lists.name_externals_by_number(external, links, saved)
+
+
+def _external_count(sketch: Feature) -> int:
+    return sum(len(link.elements) or 1 for link in sketch.inputs.get("ExternalGeometry", ()))
 
 
 def _found(owner: Element | None, name: str) -> Element | None:

@@ -26,7 +26,11 @@ def link(job: Job) -> Shape:
         _element(job, source, frame, scale).tagged(f"{feature.name}#{at}")
         for at, (frame, scale) in enumerate(_elements(job, count))
     ]
-    return stretched(visible(feature, copies), _scale(feature))
+    array, scale = visible(feature, copies), _scale(feature)
+    if feature.value("LinkTransform") and len(set(scale)) == 1 and not job.context["drawn"]:
+        own = target(job, feature, "LinkedObject").frame  # FreeCAD scales it about its source's origin
+        return stretched(array.placed(own.inverse()), scale).placed(own)
+    return stretched(array, scale)
 
 
 def _elements(job: Job, count: int) -> list[tuple[Frame, Vector]]:
