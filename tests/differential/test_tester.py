@@ -152,3 +152,14 @@ def test_a_merge_keeps_the_external_geometry_whose_source_one_side_lost(oracle, 
     losing = edit("BlockSketch001", "Geometry", redrawn, read="len(doc.BlockSketch002.ExternalGeometry[0][1])")
     case = Case("merge", base, [assigned("BlockPad001", "Label2", "boss"), losing])
     assert case.run(oracle, tmp_path).word == "right"
+
+
+def test_a_fold_fails_once_its_lines_part(oracle, tmp_path):
+    base = made(
+        oracle,
+        tmp_path,
+        "ends = ((4, -9), (10, 0), (2, 10), (-9, 4))",
+        "creases = [(kit.new('Part::Line', 'Crease', X2=x, Y2=y, Z2=0), 'Edge1') for x, y in ends]",
+        "kit.new('Part::Box', 'Flap', AttachmentSupport=creases, MapMode='Folding')",
+    )
+    assert Case("build", base, [assigned("Crease002", "Y1", -3.8)]).run(oracle, tmp_path) == RIGHT

@@ -95,7 +95,8 @@ class Trial:
         return same(self.answer["old"], new) or not is_kept
 
     def refusal(self, why: str) -> Verdict:
-        return RIGHT if self.breaks or self.undone else Verdict("declined", why)
+        is_our_fault = "partrev could not build it" in why  # an exception of ours is no verdict on the part
+        return RIGHT if (self.breaks or self.undone) and not is_our_fault else Verdict("declined", why)
 
 
 def same(first: Any, second: Any) -> bool:

@@ -122,7 +122,7 @@ def _relinked(thing, old, kind, rng):
     elif len(old) > 1 and rng.random() < 0.6:
         new = rng.choice((old[:-1], old[::-1]))
     else:
-        new = [*old[:-1], _repicked(old[-1], free, rng)]
+        new = [*old[:-1], _repicked(old[-1], [each for each in free if each not in old], rng)]
     return _spell(new) if new != old else None
 
 

@@ -188,16 +188,28 @@ class _ModelMerge:
             parameters=parameters,
         )
 
+    def _drop_second_points(self) -> None:
+        """FreeCAD gives each origin of an older file a point, so both sides may have added one."""
+
+        def looks(point: Feature) -> tuple[object, ...]:
+            return point.label.rstrip("0123456789"), point.frame, point.value("Label2"), point.value("Visibility")
+
+        linked = {link.feature for feature in self.features.values() for link in feature.links()}
+        points = [each for each in self.features.values() if each.type == "App::Point"]
+        added = [point for point in points if "base" not in self.roster.versions[point.name]]
+        spare = [point for point in added if point.name not in linked]
+        for point in spare:
+            del self.features[point.name]
+        if spare and any(looks(point) != looks(spare[0]) for point in added):
+            self.decisions.warn("each side has its own point for an origin, so FreeCAD may show it without their edits")
+
     def _tidy(self, superseded: list[str]) -> None:
         """What FreeCAD sees to by itself: one visible tip, one point to an origin, and no label twice."""
         for name in superseded:
             if (feature := self.features.get(name)) and feature.value("Visibility"):
                 hidden = {"Visibility": Parameter(False, computed=True)}
                 self.features[name] = replace(feature, parameters={**feature.parameters, **hidden})
-        linked = {link.feature for feature in self.features.values() for link in feature.links()}
-        for name in [n for n, f in self.features.items() if f.type == "App::Point" and n not in linked]:
-            if "base" not in self.roster.versions[name]:
-                del self.features[name]
+        self._drop_second_points()
         ours = {feature.label for feature in self.models["ours"].features}
         labels = {feature.label for feature in self.features.values()}
         owners = {

@@ -199,8 +199,13 @@ def _add_origin_points(lacking: dict[str, Feature], having: dict[str, Feature]) 
         if other and links and other.inputs.get("OriginFeatures", ()) == links[:-1]:
             name = links[-1].feature
             if name in having and having[name].type == "App::Point" and name not in lacking:
-                lacking[name] = replace(having[name], frame=Frame())
+                lacking[name] = _unedited_point(having[name])
                 lacking[origin.name] = replace(other, inputs=origin.inputs)
+
+
+def _unedited_point(point: Feature) -> Feature:
+    label = point.label if point.label.rstrip("0123456789") == "Origin" else "Origin"
+    return replace(point, label=label, frame=Frame(), parameters={**point.parameters, "Label2": Parameter("")})
 
 
 def _without(feature: Feature, names: set[str]) -> Feature:

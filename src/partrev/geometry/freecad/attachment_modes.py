@@ -15,7 +15,7 @@ from OCP.gp import gp_Ax1, gp_Ax3, gp_Dir, gp_Pnt, gp_Trsf, gp_Vec
 from OCP.GProp import GProp_GProps, GProp_PGProps
 from OCP.TopAbs import TopAbs_Orientation
 
-from partrev.geometry.errors import Unsupported
+from partrev.geometry.errors import BuildError, Unsupported
 from partrev.geometry.freecad.alignment import CIRCLE, LINE
 from partrev.geometry.freecad.axes import X, Y, Z, flat
 from partrev.geometry.freecad.targets import DATUMS, Target
@@ -163,7 +163,9 @@ def _normal_to_three_points(supports: Supports) -> Frame:
 def _folding(supports: Supports) -> Frame:
     """The flap between the first two lines, folded about the second until it meets the other flap."""
     ends = [_points([shape]) for shape in supports.shapes()[:4]]
-    corner = next(end for end in ends[0] if any((end - other).Magnitude() < _TINY for other in ends[1]))
+    shared = (end for end in ends[0] if all(any((end - each).Magnitude() < _TINY for each in line) for line in ends))
+    if (corner := next(shared, None)) is None:
+        raise BuildError("its four lines do not meet in one point", "Pick four lines that share an end.")
     edge_a, axis_a, axis_b, edge_b = ((start + end - corner * 2).Normalized() for start, end in ends)
     normal = axis_a.Crossed(axis_b)
     reach = (edge_b.Dot(axis_b) - edge_a.Dot(axis_a) * axis_a.Dot(axis_b)) / normal.Magnitude()
