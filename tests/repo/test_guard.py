@@ -145,6 +145,23 @@ def test_a_merge_or_a_script_replaces_no_part_that_is_not_committed(here):
     assert (here.root / "o.part.toml").read_bytes() != plate(77)
 
 
+def test_a_script_that_saves_twice_can_run_again_until_someone_edits_its_part(here):
+    def script():
+        part = Part("made.part.toml")
+        for width in (1, 2):
+            part.variable("width", width)
+            part.save()
+
+    script()
+    script()
+    edited = Part.open("made.part.toml")
+    edited.variable("width", 77)
+    edited.save()
+    with pytest.raises(PartrevError, match="not committed"):
+        script()
+    assert b"77" in (here.root / "made.part.toml").read_bytes()
+
+
 def test_a_file_that_is_too_large_is_refused_unread(here, monkeypatch):
     diverge(here, {"a": b"0", "gone": b"1"}, {"b": b"1"}, {"a": b"2"})
     here.write({"gone": None, "new": b""})

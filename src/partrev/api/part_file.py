@@ -15,7 +15,8 @@ from partrev.model.native.library import definition_in
 from partrev.model.native.settings import Setting, with_variable
 from partrev.model.text import Text
 from partrev.repo.guard import EDITING
-from partrev.repo.outputs import Output
+from partrev.repo.layout import find_root
+from partrev.repo.outputs import Output, note_output
 from partrev.storage.records import content_hash
 
 Tables = Mapping[str, Any]
@@ -28,6 +29,7 @@ class PartFile:
         require_native(path)
         self.path = path
         self._on_disk = data
+        self._is_opened = data is not None  # else all that it saves is a script's output
         self._text = Text("[variables]\n") if data is None else Text.decode(data, str(path))
         self.tables: Tables = parse(self._text.text, str(path))
 
@@ -48,7 +50,7 @@ class PartFile:
     def move_to(self, path: Path) -> None:
         require_native(path)
         if path.resolve() != self.path.resolve():
-            self.path, self._on_disk = path, None
+            self.path, self._on_disk, self._is_opened = path, None, False
 
     def write(self, tables: Tables, *, force: bool = False) -> None:
         data = self.bytes_of(tables)
@@ -56,6 +58,9 @@ class PartFile:
             Output(_writable(self.path), force=force, spare=[content_hash(data)]).write(data)
         else:
             replace_file(self.path, self._on_disk, data)
+            target = self.path.resolve()
+            if not self._is_opened and (root := find_root(target.parent)):
+                note_output(root, target, data)
         self._on_disk = data
 
 
