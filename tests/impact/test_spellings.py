@@ -119,6 +119,18 @@ def test_a_commit_follows_shared_variables_through_a_folder_link(tmp_path):
     assert "symbolic link to a folder" in refused("release", "issue", "plate.part.toml", cwd=tmp_path)
 
 
+def test_a_linked_native_part_takes_the_variables_beside_the_link(tmp_path):
+    for size, thickness in (("thin", 2), ("thick", 9)):
+        (tmp_path / size).mkdir()
+        write(tmp_path / size, sizes_vars=f"[variables]\nt = {thickness}\n")
+    write(tmp_path / "thin", plate_part='shared = ["sizes.vars.toml"]\n' + box([10, 10, "t"]))
+    (tmp_path / "thick/plate.part.toml").symlink_to("../thin/plate.part.toml")
+    assert partrev.build(tmp_path / "thick/plate.part.toml").solids[0].volume == approx(900)
+    assert "thick/plate.part.toml" in run("where-used", "thick/sizes.vars.toml", cwd=tmp_path).out
+    supposed = run("impact", "thin/plate.part.toml", "--set", "block.size[0]=20", cwd=tmp_path).out
+    assert "size (10, 10, 9) mm → (20, 10, 9) mm" in supposed
+
+
 def test_impact_finds_a_file_in_any_case_that_build_does(tmp_path):
     write(tmp_path, plate_part='shared = ["KAPI.vars.toml"]\n' + box([10, 10, "t"]), kapı_vars="[variables]\nt = 4\n")
     assert partrev.build(tmp_path / "plate.part.toml").solids[0].volume == approx(400)

@@ -42,7 +42,7 @@ class FileTree:
         return resolved(path, self._target) if self.links else path
 
     def with_links(self, links: Mapping[str, str]) -> FileTree:
-        """A symbolic link to an OpenSCAD file is also a file of its own, since it may include others than that does."""
+        """A link that `counts_from_link` is also a file of its own, since it may use others than its target does."""
         tree = replace(self, links=links)
         copies = {link: real for link in links if counts_from_link(link) and (real := tree.find(link))}
         files = {**self.files, **{link: self.files[real] for link, real in copies.items()}}
@@ -67,6 +67,9 @@ class FileTree:
         return sorted({path for path, _ in self.files.items() ^ old.files.items()})
 
     def with_files(self, written: Mapping[str, bytes]) -> FileTree:
+        """A symbolic link that is a file of its own gets what its target gets."""
+        targets = {link: real for link in self.links if link in self.files and (real := self.real(link))}
+        written = {**{link: written[real] for link, real in targets.items() if real in written}, **written}
         ids = {path: hashlib.sha256(data).hexdigest() for path, data in written.items()}
         return replace(self, files={**self.files, **ids}, read=lambda p: written[p] if p in written else self.read(p))
 

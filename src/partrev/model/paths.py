@@ -39,8 +39,8 @@ def resolved(path: str, target_of: Callable[[str], str | None]) -> str | None:
 
 
 def counts_from_link(path: str) -> bool:
-    """Whether a file that is opened through a symbolic link looks for others beside that link, as OpenSCAD's do.
+    """Whether a file that is opened through a symbolic link looks for others beside that link.
 
-    FreeCAD looks beside the real file.
+    OpenSCAD's files do, and so do native parts and assemblies. FreeCAD looks beside the real file.
     """
-    return path.lower().endswith(".scad")
+    return path.lower().endswith((".scad", ".part.toml", ".asm.toml"))
