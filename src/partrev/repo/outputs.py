@@ -28,7 +28,7 @@ _BEGINNINGS = (
     rb"\x89PNG.{8}IHDR\0\0\x03\xc0.{17}IDAT",  # 960 pixels wide, with no word of a camera or an editor
     rb"\xef\xbb\xbfFile,Kind,Why,Through,",
     rb'\{\n  "title": "[^\n]*",\n  "ok": ',
-    rb"## [^\n]*\.\n\n[^\n]+\n\n",  # Markdown: the verdict, then the title
+    rb"## [^\n]*\.\n\n(What if |What depends on |From [^\n]+ to )[^\n]+\n\n",  # Markdown: the verdict, then the title
 )
 
 
