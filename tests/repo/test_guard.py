@@ -119,7 +119,7 @@ def test_build_replaces_its_own_output_but_no_input_and_no_suppliers_file(tmp_pa
 def test_an_output_replaces_an_earlier_one_but_not_the_users_work(here, command):
     edit(here, {"p.part.toml": plate()})
     file = here.root / command.split()[-1]
-    file.write_bytes(b"## My notes\n\nDeburr it.\n\n")
+    file.write_bytes(b"## My notes.\n\nDeburr it.\n\n")
     assert "not committed" in refused(*command.split())
     run(*command.split(), "--force")
     written = file.read_bytes()
@@ -135,7 +135,10 @@ def test_a_merge_or_a_script_replaces_no_part_that_is_not_committed(here):
     merge = ("merge-file", "p.part.toml@HEAD~1", "p.part.toml", "p.part.toml@side", "--no-rebuild", "-o", "o.part.toml")
     run(*merge, "--ours")
     run(*merge, "--theirs")
+    shutil.rmtree(here.root / ".partrev/outputs")  # as where a partrev that kept no notes wrote it
+    run(*merge, "--theirs")
     here.write({"o.part.toml": plate(77)})
+    run(*merge, status=1)  # with a conflict nothing is written, so nothing is in the way
     assert "not committed" in refused(*merge, "--ours")
     part = Part("o.part.toml")
     with pytest.raises(PartrevError, match="not committed"):

@@ -66,9 +66,6 @@ def command(
         resolutions[name] = answer if answer in ("ours", "theirs", "accept") else VALUE + answer.removeprefix(VALUE)
     found = hash_of(output.resolve()) if output else None
     old, mine, yours = versions_of(base, ours, theirs, path, output)
-    out = _output(output, (old, mine, yours), force) if output else None
-    if out:
-        EDITING.check(out.file, [found])  # it may be one of the versions, and saved while they were read
     merged = merge_file(old, mine, yours, resolutions=resolutions, only=features, verify=not no_rebuild)
     known = [conflict.id for conflict in (*merged.conflicts, *merged.resolved)]
     for name in sorted(resolutions.keys() - {ALL, *known}):
@@ -77,7 +74,9 @@ def command(
                 f"{merged.path}: there is no conflict {name}", f"Its conflicts: {', '.join(known) or 'none'}."
             )
     written = output if not merged.conflicts else None
-    if out and written:
+    if written:
+        out = _output(written, (old, mine, yours), merged.data, force)
+        EDITING.check(out.file, [found])  # it may have been saved since the versions were read
         sides = {Path(name) for name in (base, ours, theirs, mine.path)}
         out.refuse_if_among(inputs_of(old, mine, yours) - sides)
         out.write(merged.data)
@@ -98,9 +97,10 @@ def command(
         raise typer.Exit(1)
 
 
-def _output(file: Path, versions: "tuple[PartSource | None, ...]", force: bool) -> "Output":
-    """The merge is an edit of each of the three versions, so it may take the place of any."""
+def _output(file: Path, versions: "tuple[PartSource | None, ...]", merged: bytes, force: bool) -> "Output":
+    """The merge is an edit of each of the three versions, so it may take the place of any, or of the same merge."""
     from partrev.repo.outputs import Output
     from partrev.storage.records import content_hash
 
-    return Output(file.resolve(), force=force, spare=[content_hash(each.data) for each in versions if each])
+    spare = [merged, *(each.data for each in versions if each)]
+    return Output(file.resolve(), force=force, spare=[content_hash(data) for data in spare])
