@@ -131,6 +131,16 @@ def test_a_linked_native_part_takes_the_variables_beside_the_link(tmp_path):
     assert "size (10, 10, 9) mm → (20, 10, 9) mm" in supposed
 
 
+def test_a_pin_of_a_symbolic_link_changes_only_with_what_it_leads_to(tmp_path):
+    write(tmp_path, plate_part='shared = ["now.vars.toml"]\n' + box([10, 10, "t"]), v1_vars="[variables]\nt = 2\n")
+    (tmp_path / "now.vars.toml").symlink_to("v1.vars.toml")
+    committed(tmp_path)
+    run("release", "issue", "plate.part.toml", cwd=tmp_path)
+    assert "changed since" not in run("release", "list", cwd=tmp_path).out
+    committed(write(tmp_path, v1_vars="[variables]\nt = 3\n"))
+    assert "changed since: now.vars.toml" in run("release", "list", cwd=tmp_path).out
+
+
 def test_impact_finds_a_file_in_any_case_that_build_does(tmp_path):
     write(tmp_path, plate_part='shared = ["KAPI.vars.toml"]\n' + box([10, 10, "t"]), kapı_vars="[variables]\nt = 4\n")
     assert partrev.build(tmp_path / "plate.part.toml").solids[0].volume == approx(400)

@@ -35,7 +35,7 @@ class Request:
 
 class Lifecycle:
     def __init__(self, store: Store, request: Request) -> None:
-        self._known = records(store)
+        self._store, self._known = store, records(store)
         self._tree = store.history.tree(request.revision)
         self._path = (version := request.version).path
         part = subject_of(self._known, self._tree, version.path, version.part) or version.part
@@ -82,7 +82,8 @@ class Lifecycle:
         """What is released is what was submitted, whatever has been committed since."""
         review = self._in_review()
         changed = [self._path] * (review.file != self._event.file)
-        for path in changed + [pin.path for pin in review.changed_pins(pinned_files(self._tree, [review]))]:
+        files = pinned_files(self._store, self._tree, [review])
+        for path in changed + [pin.path for pin in review.changed_pins(files)]:
             self.warnings.append(f"{path}: changed since it was submitted; the release is of {review.revision[:12]}")
         event = replace(
             review,

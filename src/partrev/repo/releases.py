@@ -172,7 +172,7 @@ def states(store: Store, tree: Tree) -> dict[str, PartState]:
     """By path, for the files that have any release event. Every other is in work."""
     known, found = records(store), {}
     paths = {plain(event.path) for record in known.values() for event in record.events}
-    files = pinned_files(tree, (event for record in known.values() for event in record.events))
+    files = pinned_files(store, tree, (event for record in known.values() for event in record.events))
     for version in tree.values():
         named = version.part in known or plain(version.path) in paths
         if named and (record := known.get(subject_of(known, tree, version.path, version.part) or "")):
@@ -180,10 +180,15 @@ def states(store: Store, tree: Tree) -> dict[str, PartState]:
     return dict(sorted(found.items()))
 
 
-def pinned_files(tree: Tree, events: Iterable[ReleaseEvent]) -> dict[str, str]:
+def pinned_files(store: Store, tree: Tree, events: Iterable[ReleaseEvent]) -> dict[str, str]:
     """By part, the hash that each of their pins has in this tree; empty for one that is gone."""
     at = {version.path: version for version in tree.values()}
     found = {pin.part: tree.get(pin.part) or at.get(pin.path) for event in events for pin in event.pins}
+    for part, version in found.items():
+        if version and version.mode == "link":  # its pin holds the file that it leads to
+            from partrev.repo.models import through_links
+
+            found[part] = through_links(at.get, store.objects.get, version.path)
     return {part: (version and version.file) or "" for part, version in found.items()}
 
 
