@@ -17,6 +17,7 @@ CASES = {
     "a settled corner's edge": ("settled", "Pad", "Length", 7.0),
     "a top edge": ("top", "Pad", "Length", 7.0),
     "a taper": ("top", "Pad", "TaperAngle", 3.0),
+    "a second side": ("top", "Pad", "SideType", "Two sides"),
     "a rim that is not flush": ("rim", "Pad", "Length", 7.0),
     "a rim that stays flush": ("rim", "Pocket", "Length", 6.0),
     "a prism with more sides": ("prism", "Prism", "Polygon", 9),
@@ -138,6 +139,7 @@ def doubts(build):
     [
         ("a corner's edge", "Fillet", "renumbered"),
         ("a taper", "Fillet", "renumbered"),
+        ("a second side", "Fillet", "renumbered"),
         ("a rim that is not flush", "Fillet", "renumbered"),
         ("a prism with more sides", "Box", "renumbered"),
         ("an old corner's edge", "Fillet", "renumbered"),

@@ -42,6 +42,11 @@ def doubt_about(job: Job, holder: Feature, element: str, old: Pick, new: Pick) -
         text = f"{holder.name} has other faces or edges since the edit, so FreeCAD may pick others of them"
         save_first = "Recompute and save the file in FreeCAD 1.0 or later first, which follows them by name."
         return Note(text, save_first if is_old_file else _PICK_AGAIN, code="renumbered")
+    if turned := _with_other_sides(job, old):
+        text = (
+            f"what it picks of {holder.name} comes from {turned}, whose sides have changed, so FreeCAD may take another"
+        )
+        return Note(text, _PICK_AGAIN, code="renumbered")
     if not has_moved:
         return None
     unsettled = (job.before.saved(f"{holder.name}.{UNSETTLED_PICKS}") or b"").decode().split()
@@ -87,6 +92,15 @@ def _remade(job: Job, pick: Pick) -> str | None:
     for name in sorted(_owners(pick)):
         old, new = job.before.definition(name), job.definition(name)
         if old and new and _method(old) != _method(new):
+            return name
+    return None
+
+
+def _with_other_sides(job: Job, pick: Pick) -> str | None:
+    """A second side can pass the name of one end of an extrusion to the other, so even a pick that stays is at risk."""
+    for name in sorted(_owners(pick)):
+        old, new = job.before.definition(name), job.definition(name)
+        if old and new and (old.value("SideType") == "Two sides") != (new.value("SideType") == "Two sides"):
             return name
     return None
 
