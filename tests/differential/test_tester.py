@@ -103,11 +103,12 @@ def test_a_wrong_answer_is_shrunk_to_what_the_edit_needs(oracle, part, tmp_path,
     [
         assigned("Holder", "Uid", "6c25a7d6-b961-c517-270c-ba0ebf57a4fe"),
         assigned("BlockPlane", "Width", 77.0),
+        assigned("BlockPocket", "FuzzyTolerance", 0.0),
         edit("Sheet", "A1", "doc.Sheet.set('A1', '=2 deg + 1 mm')", "=2 deg + 1 mm", kind="cell"),
     ],
-    ids=["unique id", "datum's size", "unread cell that fails"],
+    ids=["unique id", "datum's size", "no fuzz", "unread cell that fails"],
 )
-def test_what_no_solid_needs_is_still_answered_rightly(change, oracle, part, tmp_path):
+def test_an_edit_that_changes_no_solid_is_still_answered_rightly(change, oracle, part, tmp_path):
     verdicts = [Case(check, part, [change]).run(oracle, tmp_path) for check in ("diff", "build", "set")]
     assert {verdict.word for verdict in verdicts if verdict} == {"right"}
 

@@ -54,7 +54,7 @@ class _Aligner:
             old = replace(old, frame=new.frame)
         old, new = self.picks.align(old, new)
         if self.upgraded:
-            old = _swap_sides(old, new)
+            old = _with_fuzzy_default(_swap_sides(old, new), new)
         if self.upgraded and new.kind == "sketch":
             old = _with_focal_axes(old, new)
         if self.upgraded or self.before_1_1:
@@ -119,6 +119,13 @@ def _with_typed_idle_value(old: Feature, new: Feature) -> Feature:
     if not idle or old.inputs != new.inputs:
         return new
     return replace(new, parameters={**new.parameters, keys[0]: replace(new.parameters[keys[0]], computed=False)})
+
+
+def _with_fuzzy_default(old: Feature, new: Feature) -> Feature:
+    """Some versions of FreeCAD start `FuzzyTolerance` at 0, and others at -1."""
+    if (old.value("FuzzyTolerance"), new.value("FuzzyTolerance")) not in ((0, -1), (-1, 0)):
+        return old
+    return replace(old, parameters={**old.parameters, "FuzzyTolerance": new.parameters["FuzzyTolerance"]})
 
 
 def _with_multi_face(old: Feature, new: Feature) -> Feature:

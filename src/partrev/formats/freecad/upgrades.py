@@ -73,8 +73,6 @@ def upgrade(saved: SavedObject, program: str) -> None:
             _rename(saved, "P2", "Position2")
     if isinstance(shown := saved.get("VisibilityList"), list) and "VisibilityList" not in saved.added:
         _set(saved, "VisibilityList", _up_to_last_hidden(shown))
-    if saved.get("FuzzyTolerance") == 0:
-        _set(saved, "FuzzyTolerance", -1.0)  # two spellings of "none"
 
 
 def is_flipped(program: str, chamfer_type: Value) -> bool:
