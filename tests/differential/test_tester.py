@@ -164,3 +164,27 @@ def test_a_fold_fails_once_its_lines_part(oracle, tmp_path):
         "kit.new('Part::Box', 'Flap', AttachmentSupport=creases, MapMode='Folding')",
     )
     assert Case("build", base, [assigned("Crease002", "Y1", -3.8)]).run(oracle, tmp_path) == RIGHT
+
+
+@pytest.mark.parametrize("kind", ["Revolution", "Groove"])
+def test_a_formula_that_turns_too_little_or_too_far_fails_as_in_freecad(kind, oracle, tmp_path):
+    base = made(
+        oracle,
+        tmp_path,
+        "owner, pad = kit.block('Block')",
+        "profile = kit.sketch(owner, kit.rectangle(35, 2, 10, 3))",
+        f"kit.feature(owner, '{kind}', Profile=profile, ReferenceAxis=(profile, ['H_Axis']), Angle=90)",
+    )
+    for angle, breaks in ((-40, True), (400, True), (200, False)):
+        text = f"{angle} deg * 1"
+        python = f"doc.Block{kind}.setExpression('Angle', '{text}')"
+        change = edit(f"Block{kind}", "Angle", python, f"={text}", kind="formula")
+        trial = Trial(Base(oracle, base), [change], tmp_path / "edited.FCStd")
+        assert (trial.breaks, checks.check_build(trial)) == (breaks, RIGHT)
+
+
+def test_going_up_to_no_shape_is_doubted(oracle, tmp_path):
+    lines = ("kit.feature(owner, 'Pocket', Profile=kit.sketch(owner, [kit.circle(25, 9, 3)], kit.at(z=14)), Length=8)",)
+    base = made(oracle, tmp_path, *POCKETED, *lines)
+    assert not partrev.build(base).warnings
+    assert [note.code for note in partrev.build(base, ["BlockPocket001.Type=UpToShape"]).warnings][:1] == ["unpicked"]

@@ -23,7 +23,7 @@ from typing import Any
 
 from benchmarks.asking_freecad import freecad
 from tools.differential.cases import CHECKS, Case
-from tools.differential.oracle import Oracle
+from tools.differential.oracle import NoAnswer, Oracle
 from tools.differential.run import Run
 
 
@@ -90,7 +90,10 @@ def again(given: argparse.Namespace) -> bool:
     with workplace() as (oracle, folder):
         for kept in given.cases:
             case = Case.load(kept)
-            word, why = case.run(oracle, given.files or folder) or ("right", "the check does not apply")
+            try:
+                word, why = case.run(oracle, given.files or folder) or ("right", "the check does not apply")
+            except NoAnswer as error:
+                word, why = "no answer", str(error)
             edits = " with ".join(edit["setting"] or edit["python"] for edit in case.edits)
             print(f"{kept.name} [{case.edits[-1]['kind']}] {edits}: {word}: {why}".removesuffix(": "), flush=True)
             words.append(word)

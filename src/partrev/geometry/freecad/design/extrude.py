@@ -21,6 +21,7 @@ from partrev.geometry.measures import bounds, centroid
 from partrev.geometry.ops import booleans
 from partrev.geometry.ops.extrusions import extrude, extrude_to, through_length
 from partrev.geometry.ops.patterns import mirror
+from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape, short
 from partrev.geometry.topology import Topo, cast, gather, shift_of, xyz
 from partrev.model.frame import Vector
@@ -128,6 +129,9 @@ def _up_to(job: Job, profile: Shape, side: _Side) -> Shape:
             raise BuildError("it has an offset, but goes up to several faces", "Pick one face, or set the offset to 0.")
         if not picked and len(faces_ahead(limit.topo, start, direction)) < 2:  # FreeCAD fails from inside the solid
             raise BuildError("it starts within the solid that it goes up to", "Pick the faces to go up to.")
+        if not picked and job.before.definition(feature.name) != job.definition(feature.name):
+            text = "it goes up to a shape, but none is picked, so FreeCAD may fail it"
+            job.notes.append(Note(text, "Pick the faces to go up to, in FreeCAD.", code="unpicked"))
         if tool := _stopped_by(feature.name, profile, direction, limit.part(gather(limit.faces))):
             return tool
         raise BuildError("the faces that it goes up to do not stop the whole profile", "Pick more of them.")

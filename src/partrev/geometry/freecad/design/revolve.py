@@ -28,6 +28,8 @@ def revolution(job: Job) -> Built:
     point, axis = reference_axis(job)
     axis = scale(axis, -1 if feature.value("Reversed") else 1)
     angle, back = feature.value("Angle"), 0.0
+    if method == "Angle" and not 0 < angle <= 360 + 1e-9:  # only a formula can give such a one
+        raise BuildError(f"its angle is {angle:g}°", "Give it an angle above 0 and up to 360°; Reversed turns it back.")
     if method == "TwoAngles":
         back = feature.value("Angle2")
         if angle + back > 360 + 1e-9:  # the kernel drops a whole turn
