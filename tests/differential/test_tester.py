@@ -188,3 +188,17 @@ def test_going_up_to_no_shape_is_doubted(oracle, tmp_path):
     base = made(oracle, tmp_path, *POCKETED, *lines)
     assert not partrev.build(base).warnings
     assert [note.code for note in partrev.build(base, ["BlockPocket001.Type=UpToShape"]).warnings][:1] == ["unpicked"]
+
+
+def test_what_freecad_fails_or_undoes_is_refused(oracle, tmp_path):
+    base = made(
+        oracle,
+        tmp_path,
+        "owner, pad = kit.block('Block')",
+        "kit.feature(owner, 'Boolean', Group=[kit.block('Tool')[0]], Suppressed=True)",
+        "link = kit.new('App::Link', 'Row', LinkedObject=kit.new('Part::Box', 'Pin'), ElementCount=2)",
+        "kit.new('Part::Compound', 'Pins', Links=[link])",
+    )
+    moved = assigned("BlockBoolean", "Placement.Base.z", 1.2)
+    negative = edit("Row", "ElementCount", "doc.Row.setExpression('ElementCount', '1 - 3')", "=1 - 3", kind="formula")
+    assert [Case("set", base, [change]).run(oracle, tmp_path) for change in (moved, negative)] == [RIGHT, RIGHT]

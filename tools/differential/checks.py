@@ -220,7 +220,13 @@ def check_merge(ours: Trial, theirs: Trial) -> Verdict | None:
     why = _unlike(state, both)
     if why and not _unlike(state | {"values": state["values"][::-1]}, swapped):
         why = ""
+    if why and (ours.reopened["failures"] or theirs.reopened["failures"] or _share_a_list(ours, theirs)):
+        return None  # FreeCAD fails a side's own file, or its second assignment undoes the first
     return _verdict(why, ["unverified"] if merged.verified is False else list(filter(_is_doubt, merged.warnings)))
+
+
+def _share_a_list(ours: Trial, theirs: Trial) -> bool:
+    return ours.edits[0]["read"] == theirs.edits[0]["read"] and not ours.edits[0]["setting"]
 
 
 def _is_doubt(warning: str) -> bool:

@@ -97,6 +97,8 @@ def recompute(
     for text, setting in applied.items():
         with _blaming(text):
             notes += check_setting(setting, main)
+    if applied and (forked := next(filter(_has_forks_formula, model.features), None)):
+        notes.append(f"{forked.title} has a formula that only a fork reads (dbind), so FreeCAD may not follow the edit")
     result = with_references_reworded(_finish(workspace), main.resolver)
 
     problems: dict[str, list[Problem]] = defaultdict(list)
@@ -106,6 +108,11 @@ def recompute(
             hint = job.error.hint or "Change the expression, or give a plain value."
             problems[job.feature.name].append(Problem(job.field, describe(job), hint))
     return Recomputed(result, dict(problems), _kept(workspace, edits), tuple(notes))
+
+
+def _has_forks_formula(feature: Feature) -> bool:
+    """FreeCAD itself drops all the formulas of such an object as it opens the file."""
+    return any("dbind(" in text for text in feature.expressions.values())
 
 
 def fill_cells(model: Model, external: External | None = None) -> Model:

@@ -5,7 +5,15 @@ Settings, formulas and merges all change values through a `Draft`, which tells t
 
 from partrev.formats.freecad.reactions.binder import SubShapeBinder
 from partrev.formats.freecad.reactions.common import ObjectReactions
-from partrev.formats.freecad.reactions.design import Datum, Extrusion, Helix, LinearPattern, PolarPattern, ShapeBinder
+from partrev.formats.freecad.reactions.design import (
+    Boolean,
+    Datum,
+    Extrusion,
+    Helix,
+    LinearPattern,
+    PolarPattern,
+    ShapeBinder,
+)
 from partrev.formats.freecad.reactions.hole import Hole
 from partrev.formats.freecad.reactions.part import Link, PartExtrusion, Scripted
 from partrev.model.expressions.reactions import Reactions
@@ -17,6 +25,7 @@ _BY_TYPE: dict[str, type[Reactions]] = {
     "PartDesign::SubtractiveHelix": Helix,
     "PartDesign::LinearPattern": LinearPattern,
     "PartDesign::PolarPattern": PolarPattern,
+    "PartDesign::Boolean": Boolean,
     "PartDesign::Plane": Datum,
     "PartDesign::Line": Datum,
     "PartDesign::Hole": Hole,

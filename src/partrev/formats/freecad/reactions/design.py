@@ -1,4 +1,4 @@
-"""The reactions of pads, pockets, binders, datums, helices and patterns."""
+"""The reactions of pads, pockets, binders, booleans, datums, helices and patterns."""
 
 import math
 import re
@@ -37,6 +37,14 @@ class ShapeBinder(ObjectReactions):
 
     def remedy(self, key: str) -> str:
         return "A shape binder lies where its source does: move that."
+
+
+class Boolean(ObjectReactions):
+    def keeps(self, key: str) -> bool:
+        return not self.get("Suppressed") if key == "Placement" else super().keeps(key)
+
+    def remedy(self, key: str) -> str:
+        return "A suppressed boolean lies where the feature before it does. Set Suppressed=false first."
 
 
 class Datum(ObjectReactions):

@@ -17,7 +17,9 @@ _UNSCALED = (1.0, 1.0, 1.0)
 def link(job: Job) -> Shape:
     feature = job.feature
     count = feature.value("ElementCount", 0)
-    if count <= 0:
+    if count < 0:  # only a formula can give that
+        raise BuildError(f"it has {count} elements", "Give it 0 or more.")
+    if count == 0:
         return stretched(_linked(job), _scale(feature)).tagged(feature.name)
     if count > MOST_COPIES:
         raise BuildError(f"it has {count} elements", f"Give it at most {MOST_COPIES}.")
