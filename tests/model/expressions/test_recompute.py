@@ -79,6 +79,13 @@ def test_a_setting_replaces_an_expression_and_says_so():
     assert result.notes == ("Driven.Length was driven by Sheet.height; the setting takes its place",)
 
 
+def test_a_setting_beside_a_forks_formula_says_that_freecad_may_not_follow():
+    forked = fill_cells(model(pad(Length="dbind(Sheet.height)"), SIZES))
+    assert recompute(forked).notes == ()
+    (note,) = recompute(forked, ["Sheet.width=48"]).notes
+    assert note.startswith("Pad has a formula that only a fork reads")
+
+
 def test_another_row_of_a_configuration_table():
     rows = {"A3": "'M3", "B3": "3", "A4": "'M8", "B4": "8"}
     table = sheet(B2=("=hiddenref(.B3)", "bore"), **rows)
