@@ -15,14 +15,19 @@ example = runpy.run_path(JOB["example"], run_name="bracket_parts")
 centre = runpy.run_path(Path(JOB["example"]).parents[1] / "benchmarks" / "in_freecad" / "plain.py")["centre"]
 
 
-def hashed():
-    """The bracket as FreeCAD's own defaults would save it: names of faces go through the document's table."""
-    d = FreeCAD.newDocument("hashed")
+def plate(name):
+    d = FreeCAD.newDocument(name)
     body = d.addObject("PartDesign::Body", "Body")
     example["rectangle"](outline := example["sketch_on"](body, "Outline", d.XY_Plane), 60, 40)
     pad = body.newObject("PartDesign::Pad", "Pad")
     pad.Profile, pad.Length = outline, 10
     d.recompute()
+    return d
+
+
+def hashed():
+    """The bracket as FreeCAD's own defaults would save it: names of faces go through the document's table."""
+    d = plate("hashed")
     pocket(10, 10)(d)
     return d
 
@@ -210,12 +215,8 @@ def hole_beside(x, y, radius, owner="Pad"):
 
 def marked():
     """A plate with holes beside two of its corners."""
-    d = FreeCAD.newDocument("marked")
-    body = d.addObject("PartDesign::Body", "Body")
-    example["rectangle"](outline := example["sketch_on"](body, "Outline", d.XY_Plane), 60, 40)
-    pad = body.newObject("PartDesign::Pad", "Pad")
-    pad.Profile, pad.Length = outline, 10
-    d.recompute()
+    d = plate("marked")
+    body, pad = d.Body, d.Pad
     marks = example["sketch_on"](body, "Sketch", pad, example["top_of"](pad))
     d.recompute()
     both(hole_beside(0, 0, 1), hole_beside(0, 40, 1))(d)

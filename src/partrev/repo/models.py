@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
+from typing import Protocol, TypeVar
 
 from partrev import formats
 from partrev.formats.openscad.consent import withheld
@@ -23,6 +24,19 @@ SNAPSHOT_EVERY = 32  # versions of one part
 
 # Gives a file's bytes by its path from the root, or None where there is none.
 Files = Callable[[str], bytes | None]
+
+
+class _Entry(Protocol):
+    """A file of a tree, stored or not."""
+
+    @property
+    def file(self) -> str | None: ...
+
+    @property
+    def mode(self) -> str: ...
+
+
+_E = TypeVar("_E", bound=_Entry)
 
 
 def is_part(version: Version) -> bool:
@@ -50,7 +64,7 @@ def in_any_case(versions: Collection[Version]) -> Callable[[str], Version | None
     return lambda path: exact.get(path) or alike.get(folded(path))
 
 
-def through_links(at: Callable[[str], Version | None], read: Callable[[str], bytes], path: str) -> Version | None:
+def through_links(at: Callable[[str], _E | None], read: Callable[[str], bytes], path: str) -> _E | None:
     """The file that a path leads to, as far as its links stay within the revision."""
 
     def target_of(step: str) -> str | None:

@@ -1,6 +1,5 @@
 """Objects that need each other only with the links and formulas of both sides. FreeCAD recomputes none of them."""
 
-import re
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 
@@ -8,8 +7,6 @@ from partrev.diff.merge.conflicts import OR_ACCEPT, SIDES, Conflict, Decisions
 from partrev.diff.merge.roster import Roster
 from partrev.model.expressions import Resolver
 from partrev.model.feature import Model
-
-_HIDDEN = re.compile(r"\b(?:href|hiddenref)\([^()]*\)")  # what these read is no input
 
 
 def check_cycles(merged: Model, roster: Roster, decisions: Decisions) -> None:
@@ -32,8 +29,7 @@ def _needs(model: Model, names: Mapping[str, str]) -> dict[str, dict[str, None]]
     for feature in model.features:
         links = (link for role, links in feature.inputs.items() if role != "Context" for link in links)
         used = [link.feature for link in links if not link.file and feature.kind != "joint"]
-        for text in feature.expressions.values():
-            used += (name for name, _ in resolver.fields(feature, _HIDDEN.sub("0", text)))
+        used += resolver.dependencies(feature)
         needs[names.get(feature.name, feature.name)] = {names.get(n, n): None for n in used if n != feature.name}
     return needs
 

@@ -7,7 +7,7 @@ from lxml import etree
 
 from partrev.formats.freecad import fingerprint
 from partrev.formats.freecad.archive import DOCUMENT, VIEWS, Archive, Element, members_named
-from partrev.formats.freecad.objects import is_bookkeeping
+from partrev.formats.freecad.objects import COPY_ON_CHANGE, SHEET_LAYOUT, is_bookkeeping
 
 
 class Aside(NamedTuple):
@@ -44,9 +44,7 @@ _KNOWN = {
 _ATTRIBUTES = {tag: {"count", "Count", *names.split()} for tags, names in _KNOWN.items() for tag in tags.split()}
 _OUT_OF_PLANE = ("Z", "StartZ", "EndZ", "CenterZ", "NormalX", "NormalY")  # 0 in an ordinary sketch
 _HELD_EXTERNAL = 0b110  # the flags of an external element that is frozen or detached
-_COPY_ON_CHANGE = 1 << 16  # a bit of a property's status
 _CELL_FORMATS = ("style", "alignment", "foregroundColor", "backgroundColor", "displayUnit", "rowSpan", "colSpan")
-_LAYOUT = ("columnWidths", "rowHeights", "hiddenColumns", "hiddenRows")
 _SECTIONS = ("Properties", "Objects", "ObjectData", "Extensions", "StringHasher", "StringHasher2")
 
 Asides = dict[Aside, list[object]]
@@ -104,12 +102,12 @@ def _text(node: Element) -> bytes:
 def _of_property(owner: str, name: str, node: Element) -> Iterator[tuple[Aside, object]]:
     if node.get("group") is not None:
         yield Aside(owner, name, f"the group or tooltip of {name}", True), (node.get("group"), node.get("doc", ""))
-        if int(node.get("status", "0")) & _COPY_ON_CHANGE:
+        if int(node.get("status", "0")) & COPY_ON_CHANGE:
             yield Aside(owner, name, f"whether {name} is copied on change"), True
     if not len(node):
         return
     value = node[0]
-    if name in _LAYOUT:
+    if name in SHEET_LAYOUT:
         yield Aside(owner, name, "the sizes of its rows and columns", True), [each.items() for each in value]
     elif name == "PythonMode":
         yield Aside(owner, name, "its Python mode"), value.get("value")

@@ -9,10 +9,14 @@ from partrev.formats.freecad.defaults import choices_of
 from partrev.formats.freecad.quantities import unit_of
 from partrev.model.feature import ELEMENT_SERIALS, STATE, Link, Parameter, Value
 
+SHEET_LAYOUT = ("columnWidths", "rowHeights", "hiddenColumns", "hiddenRows")
+READ_ONLY, HIDDEN, COPY_ON_CHANGE = 1 << 2, 1 << 3, 1 << 16  # bits of a property's status
+
 # FreeCAD's own bookkeeping, and the state of its views.
 _BOOKKEEPING = frozenset(
     {
-        *("columnWidths", "rowHeights", "hiddenColumns", "hiddenRows", "TreeRank", "ColoredElements"),
+        *SHEET_LAYOUT,
+        *("TreeRank", "ColoredElements"),
         *("_ElementMapVersion", "_GroupTouched", "_GroupVersion", "_ExportChildren", "_Siblings", "_Body"),
         *("_LinkOwner", "_LinkTouched", "_LinkVersion", "_ChildCache"),
         *("_ExternalGeoVersion", "FullyConstrained", "ShapeHistory", "History", "PythonMode"),
@@ -27,7 +31,6 @@ _TAGS: dict[tuple[str, ...], dict[str, str]] = {
 }
 
 _STATELESS = ("Draft", "draftobjects.")  # Draft's saved state repeats its class, and notes what awaits a recompute
-_HIDDEN = 8  # a bit of a property's status
 
 # The least and the most that can be typed into an added property of each type.
 _LIMITS = {"App::PropertyLength": (0, None), "App::PropertyAngle": (-360, 360), "App::PropertyPercent": (0, 100)}
@@ -91,7 +94,7 @@ def is_bookkeeping(node: Element) -> bool:
 
 def _is_added(node: Element) -> bool:
     """Only an added property has its group saved. Those that FreeCAD adds for its own use are hidden."""
-    return node.get("group") is not None and node.get("hide") != "1" and not int(node.get("status", "0")) & _HIDDEN
+    return node.get("group") is not None and node.get("hide") != "1" and not int(node.get("status", "0")) & HIDDEN
 
 
 def _keep_for_expressions(saved: SavedObject) -> None:

@@ -6,6 +6,7 @@ unchanged geometry. A primitive has only numbers, and so has a file from before 
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from typing import NamedTuple
 
 from partrev.geometry.builder import Job, View
@@ -42,7 +43,8 @@ def doubt_about(job: Job, holder: Feature, element: str, old: Pick, new: Pick) -
         text = f"{holder.name} has other faces or edges since the edit, so FreeCAD may pick others of them"
         save_first = "Recompute and save the file in FreeCAD 1.0 or later first, which follows them by name."
         return Note(text, save_first if is_old_file else _PICK_AGAIN, code="renumbered")
-    if turned := _with_other_sides(job, old):
+    # A second side can pass the name of one end of an extrusion to the other, so even a pick that stays is at risk.
+    if turned := _changed_owner(job, old, _is_two_sided):
         text = (
             f"what it picks of {holder.name} comes from {turned}, whose sides have changed, so FreeCAD may take another"
         )
@@ -52,7 +54,7 @@ def doubt_about(job: Job, holder: Feature, element: str, old: Pick, new: Pick) -
     unsettled = (job.before.saved(f"{holder.name}.{UNSETTLED_PICKS}") or b"").decode().split()
     if element in unsettled or (is_old_file and any(map(_is_from_a_corner, _labels(old)))):
         cause = "has a name that changes at the next recompute"
-    elif remade := _remade(job, old):
+    elif remade := _changed_owner(job, old, _method):
         cause = f"comes from {remade}, which is made in another way"
     elif flush := _flush_tools(job.before, holder.name, old) ^ _flush_tools(job, holder.name, new):
         cause = f"comes from {min(flush)}, which is flush with a face only before the edit or only after it"
@@ -87,22 +89,17 @@ def _is_from_a_corner(label: str) -> bool:
     return len(set(owners)) < len(owners)
 
 
-def _remade(job: Job, pick: Pick) -> str | None:
-    """One of the features that the element is named after, if the edit has changed its method."""
+def _changed_owner(job: Job, pick: Pick, aspect: Callable[[Feature], object]) -> str | None:
+    """One of the features that the element is named after, if the edit has changed that aspect of it."""
     for name in sorted(_owners(pick)):
         old, new = job.before.definition(name), job.definition(name)
-        if old and new and _method(old) != _method(new):
+        if old and new and aspect(old) != aspect(new):
             return name
     return None
 
 
-def _with_other_sides(job: Job, pick: Pick) -> str | None:
-    """A second side can pass the name of one end of an extrusion to the other, so even a pick that stays is at risk."""
-    for name in sorted(_owners(pick)):
-        old, new = job.before.definition(name), job.definition(name)
-        if old and new and (old.value("SideType") == "Two sides") != (new.value("SideType") == "Two sides"):
-            return name
-    return None
+def _is_two_sided(feature: Feature) -> bool:
+    return bool(feature.value("SideType") == "Two sides")
 
 
 def _method(feature: Feature) -> list[Value]:

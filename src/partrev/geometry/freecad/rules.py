@@ -24,7 +24,6 @@ from partrev.model.frame import Frame
 _STARTS_AFRESH = ("PartDesign::Body", "PartDesign::FeatureBase")
 _BOOLEANS = ("Part::Cut", "Part::Fuse", "Part::Common")
 _LOOKS = ("Label2", "ShapeMaterial", "Visibility")
-_HIDDEN = re.compile(r"\b(?:href|hiddenref)\([^()]*\)")  # FreeCAD does not count what these read as an input
 
 
 class FreeCADRules(Rules):
@@ -34,8 +33,7 @@ class FreeCADRules(Rules):
         used: set[str] = set()
         for feature in shapes:
             named = {link.feature for link in _own_links(feature)}
-            for text in feature.expressions.values():
-                named.update(name for name, _ in resolver.fields(feature, _HIDDEN.sub("0", text)))
+            named.update(resolver.dependencies(feature))
             used |= named - {feature.name}
         names = [feature.name for feature in shapes if feature.name not in used and _may_be_solid(feature)]
         return {name: name for name in (*names, *self.model.properties.get(MORE_OUTPUTS, ()))}

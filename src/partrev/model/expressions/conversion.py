@@ -8,6 +8,7 @@ from partrev.model.expressions import values
 from partrev.model.expressions.draft import Draft
 from partrev.model.expressions.spatial import Matrix, Rotation, Vector
 from partrev.model.expressions.syntax import ExpressionError, Path, UnknowableError
+from partrev.model.tree import is_placement
 from partrev.model.units import Quantity
 
 
@@ -30,7 +31,7 @@ def _for_property(value: Any, draft: Draft, key: str) -> Any:
         return Quantity(values.rounded(found.value), found.dimension)
     if choices := draft.choices(key):
         return _choice(value, choices)
-    if isinstance(old, dict) and old.keys() == {"position", "rotation"} and isinstance(value, Rotation):
+    if is_placement(old) and isinstance(value, Rotation):
         raise ExpressionError("a rotation is no placement", "Drive its Rotation, or use placement().")
     may_be_vector = isinstance(old, list) and len(old) == 3 and all(isinstance(part, float) for part in old)
     if may_be_vector and type(value) in (list, tuple):

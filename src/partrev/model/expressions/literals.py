@@ -16,6 +16,7 @@ from partrev.model.expressions.spatial import Matrix, Vector
 from partrev.model.expressions.syntax import Name, Path, Range, did_you_mean, names_in
 from partrev.model.feature import Value
 from partrev.model.frame import Frame
+from partrev.model.tree import is_placement
 from partrev.model.words import shorten
 
 _FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
@@ -52,16 +53,12 @@ def _held(draft: Draft, path: Path) -> Value:
     """What the field holds; None for a part of a placement or of a constraint that is one number."""
     key, *steps = path
     old: Value = draft.raw(str(key)) if draft.has(str(key)) else None
-    if _is_placement(old) and steps:
+    if is_placement(old) and steps:
         parts = {("Base",): old["position"], ("Rotation",): old, ("Rotation", "Axis"): [0.0, 0.0, 1.0]}
         return parts.get(tuple(map(str, steps)))
     for step in steps:
         old = old[step] if isinstance(old, list) and isinstance(step, int) and key != "Constraints" else None
     return old
-
-
-def _is_placement(value: Value) -> bool:
-    return isinstance(value, dict) and value.keys() == {"position", "rotation"}
 
 
 def _unquoted(typed: str) -> str:
@@ -88,13 +85,13 @@ def _compound(typed: str, old: Value, path: Path) -> Any:
         words = [_unquoted(word.strip()) for word in _separated(_inside(typed)).split(";") if word.strip()]
         return [_flag(word, key) for word in words] if isinstance(old[0], bool) else words
     sample = old[0] if isinstance(old, list) and old else old
-    if isinstance(sample, dict) and not _is_placement(sample):
+    if isinstance(sample, dict) and not is_placement(sample):
         raise PartrevError(f"partrev cannot set the whole of {key}", "Make this edit in FreeCAD.")
-    tree = parse(_separated(typed), native=True) if _is_placement(old) else parse(_as_list(typed), native=True)
+    tree = parse(_separated(typed), native=True) if is_placement(old) else parse(_as_list(typed), native=True)
     if any(names_in(tree)):
         return None
     value = value_of(tree, _NoNames())
-    if _is_placement(old):
+    if is_placement(old):
         if path[1:] or isinstance(value, Frame | Matrix):
             return value
         hint = f"Write placement(vector(1; 2; 3); {_ROTATION}), or set {key}.Base=(1, 2, 3)."
@@ -110,7 +107,7 @@ def _compound(typed: str, old: Value, path: Path) -> Any:
 
 def _like(value: Any, old: Value) -> Any:
     """An item of a list, if it is built as the old one is. Raises TypeError or ValueError where it is not."""
-    if _is_placement(old) != isinstance(value, Frame):
+    if is_placement(old) != isinstance(value, Frame):
         raise TypeError
     if isinstance(old, list) != (type(value) in (Vector, list, tuple)):
         raise TypeError

@@ -18,6 +18,7 @@ VARIABLES = ""  # a native part's variables are read as the parameters of a feat
 BUILT_IN = ("Placement", "Label", "Suppressed", "Name", "Shape", "_shape", "_self", "_pla", "_matrix")
 PLACEMENTS = ("_pla", "__pla", "_matrix", "__matrix")  # of a member, these include its containers' placements
 _LONGEST_CHAIN = 32  # of links, which may go round in a circle
+_HIDDEN = re.compile(r"\b(?:href|hiddenref)\([^()]*\)")
 _SCAD_WORD = re.compile(r'"(?:[^"\\]|\\.)*+"|\.?[\w$]+')
 
 
@@ -183,6 +184,11 @@ class Resolver:
                     continue
             elif self.is_here(name.document) and (target := self.resolve(name, feature)):
                 yield target.feature.name, (target.key, *fixed_path(target.steps))
+
+    def dependencies(self, feature: Feature) -> Iterator[str]:
+        """The features that its formulas read. As in FreeCAD, what stands in `hiddenref()` does not count."""
+        for text in feature.expressions.values():
+            yield from (name for name, _ in self.fields(feature, _HIDDEN.sub("0", text)))
 
     def is_here(self, document: str) -> bool:
         return not document or document == self.model.properties.get("label")

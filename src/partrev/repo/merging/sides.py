@@ -7,9 +7,8 @@ from typing import NamedTuple, Protocol
 
 from partrev.diff.merge.conflicts import Conflict
 from partrev.formats import Neighbour
-from partrev.model.paths import resolved
 from partrev.repo.draft import TreeFile, TreeFiles
-from partrev.repo.models import Files
+from partrev.repo.models import Files, through_links
 from partrev.storage.records import content_hash, record_hash
 
 
@@ -102,13 +101,7 @@ class Side:
 
 def read_through(at: Callable[[str], TreeFile | None], blobs: Blobs, path: str) -> bytes | None:
     """A file's bytes, as far as its links stay within the tree."""
-
-    def target_of(step: str) -> str | None:
-        file = at(step)
-        return blobs.get(file.file).decode(errors="surrogateescape") if file and file.mode == "link" else None
-
-    real = resolved(path, target_of)
-    file = None if real is None else at(real)
+    file = through_links(at, blobs.get, path)
     return blobs.get(file.file) if file else None
 
 

@@ -5,13 +5,13 @@ from copy import deepcopy
 from lxml import etree
 
 from partrev.formats.freecad.archive import Element
+from partrev.formats.freecad.objects import COPY_ON_CHANGE, HIDDEN, READ_ONLY, SHEET_LAYOUT
 from partrev.formats.freecad.write.objects import Version
 from partrev.formats.freecad.write.package import Package, merge_properties, properties, put_property
 
-_PROPERTIES = {"columnWidths", "rowHeights", "hiddenColumns", "hiddenRows"}  # of a spreadsheet
-_PROPERTIES |= {"Uid", "TreeRank", "PythonMode", "LinkCopyOnChangeTouched"}
+_PROPERTIES = {*SHEET_LAYOUT, "Uid", "TreeRank", "PythonMode", "LinkCopyOnChangeTouched"}
 _DESCRIPTION = ("group", "doc", "attr", "ro", "hide")  # of an added property
-_AUTHORS_BITS = 1 << 2 | 1 << 3 | 1 << 16  # of a property's status: read-only, hidden, and copied on change
+_AUTHORS_BITS = READ_ONLY | HIDDEN | COPY_ON_CHANGE  # of a property's status
 _CONSTRAINT_LOOKS = ("LabelDistance", "LabelPosition", "IsInVirtualSpace", "IsVisible")
 
 
