@@ -11,14 +11,14 @@ from functools import cache
 from pathlib import Path
 
 from benchmarks.asking_freecad import CORPUS, ask, documents
-from partrev import formats
+from partrev.base.errors import PartrevError
 from partrev.formats.freecad.defaults import choices_of
 from partrev.geometry.solver import measure
-from partrev.model.errors import PartrevError
 from partrev.model.expressions import Resolver, recompute
 from partrev.model.expressions.draft import Draft
 from partrev.model.expressions.values import member, store
 from partrev.model.feature import Feature, Model, Parameter
+from partrev.parts import formats
 
 
 @cache

@@ -11,12 +11,12 @@ from pathlib import Path
 
 from benchmarks.asking_freecad import ask
 from benchmarks.expressions import agree
-from partrev import formats
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.model.expressions import recompute
 from partrev.model.expressions.grammar import check_typed
 from partrev.model.expressions.parser import parse
 from partrev.model.units import quantity
+from partrev.parts import formats
 
 # Column B has a gap, C has text and a gap, and D has a truth value.
 CELLS = {

@@ -18,7 +18,7 @@ from pathlib import Path
 
 import partrev
 from benchmarks.asking_freecad import CORPUS, ask, documents
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 
 SETS = ("parts", "edits", "fresh", "old", "odd", "histories", "assemblies")
 

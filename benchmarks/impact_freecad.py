@@ -17,13 +17,13 @@ from pathlib import Path
 
 from asking_freecad import CORPUS, ask
 
-from partrev.api.impact import impact_between
-from partrev.api.trees import folder_tree
-from partrev.impact.following import describe
+from partrev.impact.assess import impact_between
+from partrev.impact.describe import describe
 from partrev.impact.graph import Graph
 from partrev.impact.reach import Reach
 from partrev.impact.staleness import stale_among
-from partrev.impact.versions import Version
+from partrev.parts.tree_documents import Version
+from partrev.repo.trees import folder_tree
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--values", type=int, default=20, metavar="N")

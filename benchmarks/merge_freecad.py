@@ -21,9 +21,9 @@ from pathlib import Path
 from benchmarks.asking_freecad import CORPUS, ask, documents
 from partrev.api.build import build
 from partrev.api.merge import Merged, merge_file
-from partrev.api.merging.settings import with_settings
-from partrev.api.parts import open_part
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.formats.freecad.settings import with_settings
+from partrev.parts.part_source import open_part
 
 
 def listed(corpus=CORPUS):

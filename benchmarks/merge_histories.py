@@ -22,7 +22,7 @@ from benchmarks.asking_freecad import CORPUS, ask, documents
 from benchmarks.merge_freecad import listed, same_solid
 from partrev.api.build import build
 from partrev.api.merge import merge_file
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 
 
 def reverts(corpus=CORPUS):

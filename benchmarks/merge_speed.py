@@ -14,9 +14,9 @@ from timeit import repeat
 
 from lxml import etree
 
-from partrev import formats
 from partrev.api.merge import merge_file
-from partrev.api.parts import PartSource
+from partrev.parts import formats
+from partrev.parts.part_source import PartSource
 
 HEAD = '[variables]\nt = "10 mm"\n\n[[feature]]\nname = "plate"\nkind = "box"\nsize = [5000, 60, "t"]\n'
 CUT = '\n# Hole {0}.\n[[feature]]\nname = "c{0}"\nkind = "cylinder"\nop = "cut"\n'

@@ -8,7 +8,7 @@ import tomllib
 from functools import partial
 from timeit import repeat
 
-from partrev.formats import read
+from partrev.parts.formats import read
 
 HEAD = '[variables]\nt = "10 mm"\n[[feature]]\nname = "plate"\nkind = "box"\nsize = [100, 60, "t"]\n'
 CUT = '[[feature]]\nname = "c{0}"\nkind = "cylinder"\nop = "cut"\nat = [{0}, 3, 0]\nradius = 2\nheight = "t"\n'

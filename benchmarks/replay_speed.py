@@ -19,8 +19,8 @@ import partrev
 from benchmarks.asking_freecad import ask
 from benchmarks.freecad_replay import cases
 from benchmarks.measuring import Cost, report, timed
-from partrev.api.parts import open_part
 from partrev.geometry.worker.calls import call
+from partrev.parts.part_source import open_part
 
 
 def build(path, settings=(), **options):

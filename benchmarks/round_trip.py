@@ -11,8 +11,9 @@ import time
 from collections import defaultdict
 from pathlib import Path
 
-from partrev import Repository, formats
+from partrev import Repository
 from partrev.model.fold import fold
+from partrev.parts import formats
 
 
 def lines_of_descent(corpus):

@@ -21,10 +21,11 @@ from pathlib import Path
 import zstandard
 
 from benchmarks.measuring import partrev, report
-from partrev import Repository, formats
+from partrev import Repository
 from partrev.model import events
 from partrev.model.changes import events_between, with_ids
 from partrev.model.feature import Model
+from partrev.parts import formats
 from partrev.repo.layout import open_store
 from partrev.storage import schema
 from partrev.storage.records import EventSet, Version, content_hash, record_hash, revision_id

@@ -11,12 +11,12 @@ from collections import Counter
 from lxml import etree
 
 from benchmarks.asking_freecad import CORPUS, ask, documents
-from partrev import formats
+from partrev.base.errors import PartrevError
 from partrev.formats.freecad import sketch as saved
 from partrev.geometry.solver import solve
 from partrev.geometry.solver.sketch import Sketch
-from partrev.model.errors import PartrevError
 from partrev.model.expressions import recompute
+from partrev.parts import formats
 
 NEAR = 1e-4  # mm
 

@@ -6,26 +6,26 @@ from typing import TYPE_CHECKING
 # A public name stands here, for type checkers, and in __all__ and _HOMES below.
 if TYPE_CHECKING:
     from partrev.api.build import build
-    from partrev.api.compare import compare
-    from partrev.api.faces import compare_faces
     from partrev.api.gate import check
-    from partrev.api.geometry import compare_geometry
     from partrev.api.hosting import init_bare
     from partrev.api.impact_report import write_report
     from partrev.api.links import add_links, find_crossings, propagate
     from partrev.api.merge import merge_file
     from partrev.api.part import Part
-    from partrev.api.plan_checking import check_plan
-    from partrev.api.planning import plan
-    from partrev.api.questions import Project
-    from partrev.api.recognition import recognize
-    from partrev.api.recovery import recover
+    from partrev.api.project import Project
     from partrev.api.repository import Repository
+    from partrev.base.errors import BadFileError, PartrevError
+    from partrev.diff.compare import compare
+    from partrev.diff.faces import compare_faces
+    from partrev.diff.measures import compare_geometry
     from partrev.diff.results import Diff
     from partrev.geometry.results import Build
     from partrev.impact.limits import Limits
     from partrev.impact.results import Impact
-    from partrev.model.errors import BadFileError, PartrevError
+    from partrev.machining.checking import check_plan
+    from partrev.machining.planning import plan
+    from partrev.recognition.recognize import recognize
+    from partrev.recognition.recovery import recover
 
 __all__ = [
     "BadFileError",
@@ -56,29 +56,29 @@ __all__ = [
 
 # Each is imported on first use, so that a command pays only for what it needs.
 _HOMES = {
-    "BadFileError": "model.errors",
+    "BadFileError": "base.errors",
     "Build": "geometry.results",
     "Diff": "diff.results",
     "Impact": "impact.results",
     "Limits": "impact.limits",
     "Part": "api.part",
-    "PartrevError": "model.errors",
-    "Project": "api.questions",
+    "PartrevError": "base.errors",
+    "Project": "api.project",
     "Repository": "api.repository",
     "add_links": "api.links",
     "build": "api.build",
     "check": "api.gate",
-    "check_plan": "api.plan_checking",
-    "compare": "api.compare",
-    "compare_faces": "api.faces",
-    "compare_geometry": "api.geometry",
+    "check_plan": "machining.checking",
+    "compare": "diff.compare",
+    "compare_faces": "diff.faces",
+    "compare_geometry": "diff.measures",
     "find_crossings": "api.links",
     "init_bare": "api.hosting",
     "merge_file": "api.merge",
-    "plan": "api.planning",
+    "plan": "machining.planning",
     "propagate": "api.links",
-    "recognize": "api.recognition",
-    "recover": "api.recovery",
+    "recognize": "recognition.recognize",
+    "recover": "recognition.recovery",
     "write_report": "api.impact_report",
 }
 

@@ -6,9 +6,9 @@ import numpy
 import pytest
 
 from partrev import Part, PartrevError, Repository, build
+from partrev.formats.native.model.kinds import KINDS
 from partrev.model.feature import Model
 from partrev.model.fold import fold
-from partrev.model.native.kinds import KINDS
 
 
 @pytest.fixture

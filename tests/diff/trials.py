@@ -3,8 +3,8 @@
 import copy
 import json
 
-from partrev import formats
 from partrev.diff import compare_models
+from partrev.parts import formats
 
 
 def toml(value):

@@ -2,9 +2,9 @@ import math
 
 import pytest
 
-from partrev.api.build import build_bodies
 from partrev.geometry.errors import BuildError, KernelStopped
 from partrev.geometry.worker.calls import call
+from partrev.parts.build import build_bodies
 
 
 def test_a_call_gives_the_functions_answer():

@@ -3,8 +3,8 @@ from math import pi
 
 import pytest
 
+from partrev.base.cache import Cache
 from partrev.geometry.brep import write_brep
-from partrev.geometry.cache import Cache
 from partrev.geometry.ops import primitives
 from partrev.model.feature import Link
 from tests.geometry.blocks import body, box, cylinder, evaluate, feature

@@ -7,7 +7,7 @@ from math import pi
 
 import pytest
 
-from partrev.geometry.cache import Cache
+from partrev.base.cache import Cache
 from partrev.geometry.measures import is_valid
 from partrev.geometry.ops.booleans import AUTO
 from partrev.model.feature import Parameter

@@ -198,7 +198,7 @@ def test_a_file_that_only_moves_is_shown_as_renamed_and_not_rebuilt(tmp_path):
 
 def test_a_collision_that_the_kernel_cannot_tell_does_not_pass(check, monkeypatch):
     unknown = "the kernel could not tell whether left and right collide"
-    monkeypatch.setattr("partrev.api.collisions.collisions", lambda *_: ([], [unknown]))
+    monkeypatch.setattr("partrev.impact.collisions.collisions", lambda *_: ([], [unknown]))
     said = check(BAD["interference"][0], status=1).out
     assert f"blocked [interference] pair.asm.toml: not checked: {unknown}" in said
 

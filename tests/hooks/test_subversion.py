@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from partrev import Repository
-from partrev.hooks.programs import partrev_in_shell
+from partrev.base.programs import partrev_in_shell
 from tests.hooks.vaults import BAD, GOOD, ODD_MESSAGE, ODD_NAME, PRODUCT, box, program, write
 from tests.manual import block_with, commands
 from tests.transcript import run

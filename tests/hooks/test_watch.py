@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from partrev.api.summary import summary
+from partrev.base.errors import PartrevError
+from partrev.base.programs import PARTREV
+from partrev.diff.summary import summary
 from partrev.hooks.autosave import Autosaver
-from partrev.hooks.programs import PARTREV
 from partrev.hooks.watcher import is_on_a_share
-from partrev.model.errors import PartrevError
 from partrev.repo.working import WorkingCopy
 from tests.hooks.vaults import EDITS
 from tests.manual import block_with, commands

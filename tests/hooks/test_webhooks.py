@@ -7,8 +7,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from standardwebhooks import Webhook
 
+from partrev.base.programs import PARTREV
 from partrev.hooks import delivery
-from partrev.hooks.programs import PARTREV
 from tests.hooks.vaults import ODD_MESSAGE
 from tests.repositories import Folder, plate
 from tests.transcript import refused, run

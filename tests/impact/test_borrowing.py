@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import partrev
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from tests.transcript import run
 
 FOLLOWED = [

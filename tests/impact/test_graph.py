@@ -5,10 +5,10 @@ import json
 import networkx
 import pytest
 
-from partrev import formats
-from partrev.api.questions import Project
-from partrev.api.trees import folder_tree
+from partrev.api.project import Project
 from partrev.impact.graph import Graph
+from partrev.parts import formats
+from partrev.repo.trees import folder_tree
 from tests.impact.projects import box, by_path, committed, instance, linked, write
 from tests.transcript import refused, run
 

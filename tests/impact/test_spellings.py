@@ -11,9 +11,9 @@ import pytest
 from pytest import approx
 
 import partrev
-from partrev.hooks.git.objects import Git
+from partrev.base.paths import resolved
 from partrev.impact.graph import Graph
-from partrev.model.paths import resolved
+from partrev.vaults.git.objects import Git
 from tests.impact.projects import LINKED, box, committed, linked, write
 from tests.transcript import refused, run
 

@@ -4,9 +4,9 @@ import subprocess
 import sys
 
 from partrev import Repository
-from partrev.api.trees import working_tree
 from partrev.impact.exports import around_copies
 from partrev.impact.graph import Graph
+from partrev.repo.trees import working_tree
 from tests.impact.projects import box, committed, instance, linked, save_later, write
 from tests.transcript import run
 

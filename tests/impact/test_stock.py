@@ -5,8 +5,8 @@ from math import pi
 import pytest
 from pytest import approx
 
+from partrev.base.errors import PartrevError
 from partrev.impact.stock import read_stock
-from partrev.model.errors import PartrevError
 from tests.impact.projects import bore, box, committed, instance, write
 from tests.transcript import run
 

@@ -7,10 +7,10 @@ import shutil
 from pathlib import Path
 
 from partrev.api.links import list_links
-from partrev.api.parts import open_part
+from partrev.formats.native.model.assembly import link_kind
 from partrev.model.links.cuts import close
 from partrev.model.links.rules import RULES
-from partrev.model.native.assembly import link_kind
+from partrev.parts.part_source import open_part
 from tests.links.structures import bar, frame
 from tests.transcript import run
 

@@ -13,8 +13,8 @@ from pytest import approx
 
 from partrev import Repository, build
 from partrev.api.links import list_links, propagate
-from partrev.api.parts import open_part
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.parts.part_source import open_part
 from tests.links.structures import (
     PLATE,
     SECTIONS,

@@ -22,10 +22,10 @@ from OCP.XCAFDimTolObjects import (
 )
 from OCP.XCAFDoc import XCAFDoc_Datum, XCAFDoc_Dimension, XCAFDoc_DocumentTool, XCAFDoc_GeomTolerance
 
-from partrev.api.plan_checking import check_plan
-from partrev.api.planning import plan
 from partrev.geometry.measures import centroid
 from partrev.geometry.topology import FACE, SOLID, Elements
+from partrev.machining.checking import check_plan
+from partrev.machining.planning import plan
 from tests.machining.parts import cutting
 
 

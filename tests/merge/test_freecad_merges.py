@@ -12,7 +12,7 @@ from benchmarks.asking_freecad import ask
 from benchmarks.merge_freecad import listed, settings, verdicts
 from partrev.api.build import build
 from partrev.api.merge import merge_file
-from partrev.api.parts import PartSource, open_part
+from partrev.parts.part_source import PartSource, open_part
 from tests.branching import diverge, edit, open_ids
 from tests.repositories import Folder
 from tests.transcript import refused, run

@@ -9,13 +9,13 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from partrev import formats
 from partrev.api.build import build
 from partrev.api.merge import merge_file
-from partrev.api.parts import PartSource, open_part
+from partrev.base.toml.editor import write_table
 from partrev.diff import compare_models
-from partrev.diff.merge.lines import merged_lines
-from partrev.formats.native.editor import write_table
+from partrev.merge.lines import merged_lines
+from partrev.parts import formats
+from partrev.parts.part_source import PartSource, open_part
 
 FIXTURES = Path(__file__).parent.parent / "fixtures" / "edits"
 HOLES = [f"hole{n}" for n in range(4)]

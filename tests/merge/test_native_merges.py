@@ -8,8 +8,8 @@ import pytest
 
 from partrev.api.build import build
 from partrev.api.merge import merge_file
-from partrev.api.parts import PartSource
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.parts.part_source import PartSource
 from tests.transcript import refused, run
 
 PLATE = """\

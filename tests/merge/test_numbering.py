@@ -5,8 +5,8 @@ from OCP.gp import gp_Pln, gp_Pnt
 from OCP.TopAbs import TopAbs_Orientation
 from OCP.TopoDS import TopoDS_Wire
 
+from partrev.formats.freecad.builders.merged.numbering import in_saved_order
 from partrev.geometry.measures import area
-from partrev.geometry.merging.numbering import in_saved_order
 from partrev.geometry.naming import numbered
 from partrev.geometry.topology import children
 

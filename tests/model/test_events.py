@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
+from partrev.base.errors import PartrevError
 from partrev.model import events as e
 from partrev.model.changes import events_between, with_ids
-from partrev.model.errors import PartrevError
 from partrev.model.feature import Feature, Link, Model, Parameter, Variable
 from partrev.model.fold import fold
 from partrev.model.frame import Frame

@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import partrev
-from partrev import formats
+from partrev.base.errors import BadFileError
 from partrev.formats.openscad import csg
 from partrev.formats.openscad.placing import frame_of
-from partrev.model.errors import BadFileError
 from partrev.model.frame import Frame
+from partrev.parts import formats
 from tests.transcript import refused, run
 
 PLATE = """difference() {

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import partrev
-from partrev import formats
+from partrev.parts import formats
 from tests.transcript import refused, run
 
 PLATE = "use <hole.scad>\nlength = 40;\n\nthickness = 3;\ndifference() { cube([length, 20, thickness]); hole(); }\n"

@@ -11,15 +11,16 @@ from OCP.BRepGProp import BRepGProp
 from OCP.gp import gp_Pnt
 from OCP.GProp import GProp_GProps
 
-from partrev.api import recovery
-from partrev.api.build import build, build_bodies
-from partrev.api.recognition import recognize
-from partrev.api.recovery import recover
+from partrev.api.build import build
 from partrev.geometry.measures import volume
 from partrev.geometry.records import shape_of
 from partrev.geometry.topology import EDGE, FACE, Elements, gather, point_along, xyz
 from partrev.model.frame import Frame
+from partrev.parts.build import build_bodies
+from partrev.recognition import recovery
 from partrev.recognition.construction.network import FINISHED, NOTHING
+from partrev.recognition.recognize import recognize
+from partrev.recognition.recovery import recover
 from tests.recognition.machined import machined
 from tests.recognition.solids import (
     box,

@@ -6,10 +6,11 @@ from datetime import UTC, datetime
 
 import pytest
 
-from partrev import PartrevError, formats
+from partrev import PartrevError
 from partrev.model import events as e
 from partrev.model.feature import Parameter
 from partrev.model.fold import fold
+from partrev.parts import formats
 from partrev.repo import working
 from tests.repositories import Folder, fcstd, plate, zipped
 from tests.transcript import refused, run

@@ -8,8 +8,9 @@ from typing import get_args
 
 import pytest
 
-from partrev import Repository, formats
+from partrev import Repository
 from partrev.model.events import Event
+from partrev.parts import formats
 from partrev.repo.layout import open_store
 from partrev.storage.heads import FORMAT
 from tests.repositories import Folder, plate

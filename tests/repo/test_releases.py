@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 from partrev import PartrevError, build
-from partrev.api import release_steps
-from partrev.api.build import build_bodies
 from partrev.geometry.worker.calls import call
+from partrev.lifecycle import release_steps
+from partrev.parts.build import build_bodies
 from partrev.repo.callbacks import Callbacks
 from partrev.repo.releases import count_of, letter_of
 from tests.branching import edit

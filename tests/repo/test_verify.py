@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import pytest
 
-from partrev import formats
 from partrev.model import events as e
 from partrev.model.feature import Parameter
+from partrev.parts import formats
 from partrev.repo import ledger, models
 from partrev.storage import history, schema
 from partrev.storage.database import Database
@@ -184,7 +184,7 @@ def test_replay_rebuilds_every_version_and_fails_only_for_head(folder):
 
 
 def test_replay_notices_a_cached_shape_that_is_wrong(folder, monkeypatch):
-    from partrev.api import replay
+    from partrev.repo import replay
 
     def build(source, cache=True, real=replay.build):
         return real(source, ["bore.radius=5.01"] if cache else [], cache=cache)

@@ -5,11 +5,11 @@ import re
 import pytest
 
 import partrev
-from partrev.api.faces import bodies_of, compare_faces
-from partrev.api.parts import open_part
+from partrev.diff.faces import bodies_of, compare_faces
 from partrev.geometry.brep import read_step
 from partrev.geometry.topology import SOLID, Elements, gather
 from partrev.model.frame import Frame
+from partrev.parts.part_source import open_part
 from tests.step.making import box, cylinder, moved, plate, shuffled, write, write_assembly
 from tests.transcript import run
 
@@ -39,8 +39,8 @@ def test_the_model_has_each_part_once_with_names_and_colours(tmp_path):
     assert bodies == {"Bar": None, "Gehäuse": None, "Pin": "#ff0000"}
     assert sorted(f.label for f in model.features if f.kind == "instance") == ["Bar", "Gehäuse", *["Pin"] * 4]
     assert len(bodies_of(path)[0]) == 6
-    assert open_part(path).reading.model == partrev.formats.read(shuffled(path.read_bytes()), "a.step").model
-    assert model == partrev.formats.read(path.read_bytes().decode().encode("latin-1"), "a.step").model
+    assert open_part(path).reading.model == partrev.parts.formats.read(shuffled(path.read_bytes()), "a.step").model
+    assert model == partrev.parts.formats.read(path.read_bytes().decode().encode("latin-1"), "a.step").model
     said = run("diff", path, machine(tmp_path / "b.step", colours={"Pin": (0, 0, 1)}), "--exit-code")
     assert "the colour of Pin is #0000ff, and was #ff0000" in said.out
 

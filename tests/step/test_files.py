@@ -11,10 +11,10 @@ from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeFace,
 from OCP.gp import gp_Pnt
 
 import partrev
-from partrev import formats
 from partrev.formats.step import reader
 from partrev.geometry.topology import gather
 from partrev.geometry.worker import process
+from partrev.parts import formats
 from tests.repositories import Folder
 from tests.step.making import cut, cylinder, plate, shuffled, write
 from tests.transcript import refused, run

@@ -13,7 +13,7 @@ from OCP.GeomAPI import GeomAPI_PointsToBSplineSurface
 from OCP.gp import gp_Pnt
 
 import partrev
-from partrev.api.faces import bodies_of, compare_faces
+from partrev.diff.faces import bodies_of, compare_faces
 from partrev.geometry.topology import EDGE, FACE, Elements, gather
 from partrev.model.frame import Frame
 from tests.repositories import plate as native_plate

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from partrev.api.hosting import init_bare
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.storage import ancestry, guards
 from partrev.storage.collect import collect
 from partrev.storage.errors import OvertakenError

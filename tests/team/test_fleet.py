@@ -8,9 +8,9 @@ import time
 
 import pytest
 
-from partrev.api.fleet import Failure, Job, run_jobs
+from partrev.base.errors import PartrevError
 from partrev.geometry.worker import process, supervisor
-from partrev.model.errors import PartrevError
+from partrev.parts.pool import Failure, Job, run_jobs
 from tests.manual import block_with, commands
 from tests.repositories import Folder, plate
 from tests.transcript import refused, run

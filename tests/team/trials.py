@@ -16,8 +16,8 @@ from unittest import mock
 
 from partrev import Repository
 from partrev.api.hosting import verify_at
+from partrev.base.files import is_draft
 from partrev.cli import main
-from partrev.repo.layout import is_draft
 from partrev.storage import transfer
 from partrev.storage.connection import Connection
 from partrev.storage.errors import NotWritableError

@@ -2,7 +2,7 @@
 
 import pytest
 
-from partrev.geometry.freecad.sketch.curves import topo_of
+from partrev.formats.freecad.builders.sketch.curves import topo_of
 from partrev.geometry.topology import point_along
 from partrev.model.feature import Feature, Parameter
 from partrev.reports.scene.curves import curves_of

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 
-from partrev.api.build import build_bodies
 from partrev.geometry.facets import pieces_of
+from partrev.parts.build import build_bodies
 from partrev.reports.diagram import Edge, Node, diagram
 from partrev.reports.palette import CLASSES
 from partrev.reports.pictures import Figure, Paint, Panel, picture, raster

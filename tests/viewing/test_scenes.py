@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from benchmarks.asking_freecad import ask
-from partrev.api.parts import open_part
-from partrev.api.viewing.scenes import part_scene
 from partrev.geometry.topology import shift_of
 from partrev.model.frame import Frame
+from partrev.parts.part_source import open_part
+from partrev.reports.viewing.scenes import part_scene
 from tests.conftest import ROOT
 from tests.formats.freecad.documents import rewritten
 from tests.repositories import Folder, plate

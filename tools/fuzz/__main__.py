@@ -40,7 +40,7 @@ class Run:
         self.runs, self.refused, self.faults = 0, 0, set()
 
     def attempt(self, data):
-        from partrev.model.errors import PartrevError, ReaderError
+        from partrev.base.errors import PartrevError, ReaderError
 
         self.runs += 1
         signal.setitimer(signal.ITIMER_PROF, SLOW)

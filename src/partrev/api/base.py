@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.base.root import find_root, inside
 from partrev.repo import layout
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ Paths: TypeAlias = AnyPath | Iterable[AnyPath]
 class RepositoryBase:
     def __init__(self, start: AnyPath = ".") -> None:
         self._start = Path(os.path.abspath(start))
-        root = layout.find_root(self._start)
+        root = find_root(self._start)
         if root is None:
             raise PartrevError(f"{self._start}: not in a partrev repository", "Run `partrev init` in the top folder.")
         self.root: Path = root
@@ -29,7 +30,7 @@ class RepositoryBase:
         return layout.open_store(self.root)
 
     def _inside(self, path: AnyPath) -> str:
-        return layout.inside(self.root, self._start / path)
+        return inside(self.root, self._start / path)
 
     def _selection(self, paths: Paths) -> list[str]:
         return [self._inside(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]

@@ -7,16 +7,16 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from partrev.api.base import AnyPath, Paths, RepositoryBase
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 
 if TYPE_CHECKING:
-    from partrev.api.parts import PartSource
+    from partrev.parts.part_source import PartSource
     from partrev.repo.blame import Blame, FeatureRevision
     from partrev.repo.branches import Branch, Switched
     from partrev.repo.merging.operation import Merging
     from partrev.repo.merging.outcomes import FileConflict, MergeResult
+    from partrev.repo.part_history import Story
     from partrev.repo.pending import Pending
-    from partrev.repo.story import Story
     from partrev.storage.store import Store
 
 Progress: TypeAlias = Callable[[str], None] | None  # told each part that is being merged or rebuilt
@@ -133,7 +133,7 @@ class Branching(RepositoryBase):
 
     def conflict_versions(self, conflict: FileConflict) -> tuple[PartSource | None, ...]:
         """The base's file, ours and theirs; None where a side has none."""
-        from partrev.api.merger import FileMerger
+        from partrev.repo.merging.file_merger import FileMerger
 
         with self._under_way() as merging:
             return tuple(side and FileMerger(self.root).part(side) for side in merging.versions(conflict.path))
@@ -151,7 +151,7 @@ class Branching(RepositoryBase):
 
         "edited" takes the files as you have saved them.
         """
-        from partrev.diff.merge.conflicts import VALUE
+        from partrev.merge.conflicts import VALUE
         from partrev.repo.merging.answers import answers_for, edited_under
 
         if (choice is None) == (value is None):
@@ -191,7 +191,7 @@ class Branching(RepositoryBase):
             return feature_log(self._story(store), self._inside(path), revision, feature, limit)
 
     def _story(self, store: Store) -> Story:
-        from partrev.api.sources import story_in
+        from partrev.repo.sources import story_in
 
         return story_in(self.root, store)
 
@@ -211,7 +211,7 @@ class Branching(RepositoryBase):
 
     def _merging(self, store: Store, pending: Pending, progress: Progress = None, checked: bool = True) -> Merging:
         from partrev.api.callbacks import callbacks_for
-        from partrev.api.merger import FileMerger
+        from partrev.repo.merging.file_merger import FileMerger
         from partrev.repo.merging.operation import Merging
 
         return Merging(

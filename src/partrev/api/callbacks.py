@@ -7,14 +7,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from partrev.base.errors import PartrevError, Refusal
 from partrev.hooks import scripts, webhooks
-from partrev.model.errors import PartrevError, Refusal
 from partrev.repo.callbacks import Action, Callbacks
 from partrev.reports.terminal import tell, warn
 from partrev.storage.heads import BRANCH, FETCHED, REMOTE
 
 if TYPE_CHECKING:
-    from partrev.impact.trees import FileTree
+    from partrev.parts.file_tree import FileTree
     from partrev.repo.draft import Draft
     from partrev.storage.store import Store
 
@@ -76,9 +76,9 @@ def _gate(root: Path, store: Store, action: Action) -> None:
         return
     if _is_a_pull(store, action):  # the remote has accepted its side, and the push will check ours
         return
-    from partrev.api.edits import edits_between, one_edit
     from partrev.api.gate import Standing, check_trees
     from partrev.hooks.gate.views import cause, lines
+    from partrev.repo.authors import edits_between, one_edit
 
     edits, standing = one_edit(action.author, action.message), Standing.of(root, action.draft.parent)
     if len(action.parents) > 1:
@@ -109,7 +109,7 @@ def _is_a_pull(store: Store, action: Action) -> bool:
 
 
 def _trees(root: Path, draft: Draft) -> tuple[FileTree, FileTree]:
-    from partrev.api.trees import stored_tree, tree_of
+    from partrev.repo.trees import stored_tree, tree_of
     from partrev.repo.working import contents_of
 
     was, now = contents_of(draft.old_tree), contents_of(draft.tree)
@@ -128,7 +128,7 @@ def _as_json(root: Path, action: Action) -> dict[str, Any]:
     facts = {word: getattr(action, word) for word in ("kind", "revision", "parents", "author", "time", "message")}
     if action.draft is None:
         return {**facts, "release": dict(action.details)}
-    from partrev.api.workshop import Workshop
+    from partrev.hooks.gate.workshop import Workshop
 
     diff = Workshop(*_trees(root, action.draft)).whole_diff() if len(action.draft.changes) <= _MOST_DIFFS else None
     return {

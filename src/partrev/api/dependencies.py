@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from partrev.api.base import RepositoryBase
 
 if TYPE_CHECKING:
-    from partrev.api.questions import Project
+    from partrev.api.project import Project
     from partrev.impact.results import Stale
 
 
@@ -15,14 +15,14 @@ class Dependencies(RepositoryBase):
     @property
     def project(self) -> Project:
         """For `uses`, `where_used`, `bom`, `bom_diff` and `impact`, which work in a plain folder too."""
-        from partrev.api.questions import Project
+        from partrev.api.project import Project
 
         return Project(self._start)
 
     def stale(self) -> tuple[Stale, ...]:
         """The parts, drawings and exports that were saved before something that they depend on changed."""
-        from partrev.api.staleness import stale_in
-        from partrev.api.trees import working_tree
+        from partrev.impact.stale_files import stale_in
+        from partrev.repo.trees import working_tree
 
         with self._store() as store:
             head = store.history.head().revision

@@ -8,20 +8,22 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from partrev.api.edits import Edits, edits_between, one_edit
-from partrev.api.parts import open_part, split_revision
-from partrev.api.trees import folder_tree, revision_tree, working_tree
-from partrev.api.workshop import Workshop
-from partrev.formats import format_of
+from partrev.base import config
+from partrev.base.errors import PartrevError
+from partrev.base.root import find_root, inside
 from partrev.hooks.gate.change import Change
 from partrev.hooks.gate.judge import judge
 from partrev.hooks.gate.policy import NAME
 from partrev.hooks.gate.verdict import Verdict
+from partrev.hooks.gate.workshop import Workshop
 from partrev.hooks.rules import all_rules
-from partrev.impact.trees import FileTree
-from partrev.model.errors import PartrevError
-from partrev.repo import config, locks
-from partrev.repo.layout import find_root, inside, open_store
+from partrev.parts.file_tree import FileTree
+from partrev.parts.formats import format_of
+from partrev.parts.part_source import open_part, split_revision
+from partrev.repo import locks
+from partrev.repo.authors import Edits, edits_between, one_edit
+from partrev.repo.layout import open_store
+from partrev.repo.trees import folder_tree, revision_tree, working_tree
 
 if TYPE_CHECKING:
     from partrev.storage.store import Store

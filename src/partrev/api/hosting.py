@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from partrev.api.base import AnyPath
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.base.files import replacing
+from partrev.base.root import FOLDER, find_root
 from partrev.repo import layout, remotes
 from partrev.repo.remotes import Remote
 from partrev.storage.addresses import is_url
@@ -54,7 +56,7 @@ def init_bare(url: AnyPath = ".", *, readers: Iterable[str] = (), writers: Itera
         raise PartrevError(f"{address.shown}: only PostgreSQL has roles", "A folder's permissions say who may use it.")
     if is_url(os.fspath(url)) and os.fspath(url).strip().lower().startswith("sqlite") and not address.path.is_dir():
         return _init_file(address.path)
-    if created := not (address.path / layout.FOLDER).is_dir():
+    if created := not (address.path / FOLDER).is_dir():
         layout.create(address.path, bare=True)
     elif not layout.is_bare(address.path):
         hint = "Make the bare one in another folder, and push to it."
@@ -114,7 +116,7 @@ def bundle_at(remote: str, file: AnyPath, *, progress: Callable[[str], None] | N
 
 def _remote(text: str) -> Remote:
     """By its name, in a repository; by its address, anywhere."""
-    root = layout.find_root(Path())
+    root = find_root(Path())
     return (remotes.listed(root).get(text) if root else None) or Remote(None, remotes.address_of(text, Path()))
 
 
@@ -123,7 +125,7 @@ def _init_file(file: Path) -> Hosted:
     from partrev.storage.store import Store
 
     if created := not file.exists():
-        with layout.replacing(file) as draft, Store(draft, create=True):
+        with replacing(file) as draft, Store(draft, create=True):
             pass
     with Remote(None, remotes.address_of(str(file), Path())).open():
         return Hosted(str(file), created)

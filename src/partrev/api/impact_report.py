@@ -5,9 +5,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from partrev.base.errors import PartrevError
 from partrev.geometry.results import Body
 from partrev.impact.results import Impact
-from partrev.model.errors import PartrevError
 from partrev.repo.outputs import Output
 
 MOST_PICTURES = 6
@@ -58,7 +58,7 @@ def pictures_of(impact: Impact, progress: Callable[[str], None] | None = None) -
 
 
 def _picture(old: list[Body], new: list[Body]) -> bytes:
-    from partrev.api.faces import compare_bodies
+    from partrev.diff.faces import compare_bodies
     from partrev.geometry.facets import pieces_of
     from partrev.geometry.worker.kept import user_cache
     from partrev.reports.palette import CLASSES

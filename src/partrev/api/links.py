@@ -8,21 +8,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from partrev import formats
 from partrev.api.base import AnyPath, Paths
-from partrev.api.link_builder import LinkBuilder
-from partrev.api.parts import files_beside
-from partrev.api.propagating import apply_edits, interrupted, undo_interrupted
-from partrev.api.trees import folder_tree, working_tree
-from partrev.formats.assembly import edits
-from partrev.impact.links.crossings import find_crossings as crossings_in
-from partrev.impact.links.files import Files
-from partrev.impact.links.planning import Progress, plan_links
-from partrev.impact.links.results import Crossings, Edit, LinkState, Propagation
-from partrev.impact.links.shapes import Builder
-from partrev.model.errors import PartrevError, Refusal
-from partrev.model.native.assembly import rule_named
-from partrev.repo.layout import find_root, from_disk, inside, is_under
+from partrev.base.errors import PartrevError, Refusal
+from partrev.base.root import find_root, from_disk, inside, is_under
+from partrev.formats.native.assembly import edits
+from partrev.formats.native.model.assembly import rule_named
+from partrev.links.builder import LinkBuilder
+from partrev.links.crossings import find_crossings as crossings_in
+from partrev.links.files import Files
+from partrev.links.planning import Progress, plan_links
+from partrev.links.results import Crossings, Edit, LinkState, Propagation
+from partrev.links.shapes import Builder
+from partrev.links.writing import apply_edits, interrupted, undo_interrupted
+from partrev.parts import formats
+from partrev.parts.part_source import files_beside
+from partrev.repo.trees import folder_tree, working_tree
 
 
 def builder(root: Path) -> Builder:
@@ -71,7 +71,7 @@ def propagate(
     if root and approve is False:  # a preview writes nothing, so it only supposes that they are put back
         folder.suppose(interrupted(root))
     if commits := commit and folder.is_repository and approve is not False:
-        from partrev.api.link_revisions import commit_edits  # slow to import, so now, while the kernel loads
+        from partrev.links.revisions import commit_edits  # slow to import, so now, while the kernel loads
     plan = folder.plan(folder.selection(paths), progress)
     if plan.failed or not plan.edits or not (approve(plan) if callable(approve) else approve):
         return plan

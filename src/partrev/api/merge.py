@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from partrev.api.merging.task import Task
-from partrev.api.parts import PartSource, files_beside, in_usual_form, open_part, opened
-from partrev.diff.merge.conflicts import Conflict, Decisions, Resolutions, Side, other
-from partrev.formats import Neighbour, format_of
-from partrev.model.errors import BadFileError, PartrevError, ReaderError
+from partrev.base.errors import BadFileError, PartrevError, ReaderError
+from partrev.merge.conflicts import Conflict, Decisions, Resolutions, Side, other
+from partrev.merge.task import Task
+from partrev.parts.formats import Neighbour, format_of
+from partrev.parts.part_source import PartSource, files_beside, in_usual_form, open_part, opened
 
 
 @dataclass(frozen=True)
@@ -109,14 +109,14 @@ def _merged(task: Task) -> bytes | None:
         raise PartrevError(f"{task.path}: it has no features that can be taken one by one", "Take the whole file.")
     try:
         if kind == "freecad":
-            from partrev.api.merging.freecad import merge_freecad
+            from partrev.formats.freecad.merge.documents import merge_freecad
 
             return merge_freecad(task)
         if name.endswith((".toml", ".scad", ".csg")):
-            from partrev.api.merging.text import merge_scad, merge_toml
+            from partrev.merge.text import merge_scad, merge_toml
 
             return merge_toml(task) if name.endswith(".toml") else merge_scad(task)
-        from partrev.api.merging.presets import is_presets, merge_presets
+        from partrev.formats.openscad.presets import is_presets, merge_presets
 
         if is_presets(task):
             return merge_presets(task)

@@ -8,22 +8,22 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from partrev.api.part_file import PartFile, Tables, replace_file, with_setting
 from partrev.api.part_kinds import Number, Operations
-from partrev.api.parts import PartSource, files_beside
+from partrev.base.errors import PartrevError
+from partrev.base.text import Text
+from partrev.base.toml.editor import appended, write_type
 from partrev.diff.matching import match
-from partrev.formats.native.editor import appended, write_type
+from partrev.formats.native.model.formulas import inside
+from partrev.formats.native.model.kinds import PLACEMENT
+from partrev.formats.native.model.library import definition_in
+from partrev.formats.native.model.recording import record
+from partrev.formats.native.model.settings import locate
+from partrev.formats.native.part_file import PartFile, Tables, replace_file, with_setting
 from partrev.model.changes import events_between
-from partrev.model.errors import PartrevError
 from partrev.model.events import Event, FeatureAdded
 from partrev.model.feature import Model
-from partrev.model.native.fields import suggest
-from partrev.model.native.formulas import inside
-from partrev.model.native.kinds import PLACEMENT
-from partrev.model.native.library import definition_in
-from partrev.model.native.recording import record
-from partrev.model.native.settings import locate
-from partrev.model.text import Text
+from partrev.model.fields import suggest
+from partrev.parts.part_source import PartSource, files_beside
 
 if TYPE_CHECKING:
     from partrev.api.repository import Repository

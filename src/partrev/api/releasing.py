@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from partrev.api.base import AnyPath, Paths, RepositoryBase
 
 if TYPE_CHECKING:
-    from partrev.api.package import Package
-    from partrev.api.release_steps import Recorded, ReleaseStep
+    from partrev.lifecycle.package import Package
+    from partrev.lifecycle.release_steps import Recorded, ReleaseStep
     from partrev.repo.releases import PartState, ReleaseEvent
 
 
@@ -131,7 +131,7 @@ class Releasing(RepositoryBase):
         progress: Callable[[str], None] | None = None,
     ) -> Package:
         """Write a supplier's package, as a zip or a new folder: the pinned files, a STEP of each, and checksums."""
-        from partrev.api.package import default_name, export
+        from partrev.lifecycle.package import default_name, export
         from partrev.repo.releases import record_at
 
         with self._store() as store:
@@ -143,6 +143,6 @@ class Releasing(RepositoryBase):
     def _step(
         self, path: AnyPath, revision: str | None, author: str | None, reason: str, change_order: str = ""
     ) -> ReleaseStep:
-        from partrev.api.release_steps import ReleaseStep
+        from partrev.lifecycle.release_steps import ReleaseStep
 
         return ReleaseStep(self.root, self._inside(path), revision, author, reason, change_order)

@@ -13,20 +13,21 @@ from partrev.api.branching import Branching, revision_of
 from partrev.api.dependencies import Dependencies
 from partrev.api.releasing import Releasing
 from partrev.api.sharing import Sharing
+from partrev.base.root import FOLDER
 from partrev.repo import layout
 from partrev.repo.status import Stale, Status, status
 
 if TYPE_CHECKING:
     from datetime import datetime
 
-    from partrev.api.parts import PartSource
-    from partrev.api.sources import FilePair
     from partrev.diff.results import Diff
     from partrev.model.events import Event
     from partrev.model.feature import Model
+    from partrev.parts.part_source import PartSource
     from partrev.repo.commit import Commit, Progress
     from partrev.repo.find import Bound, Found, Reference
     from partrev.repo.log import LogEntry
+    from partrev.repo.sources import FilePair
     from partrev.repo.working import Content
 
 
@@ -47,7 +48,7 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
     @classmethod
     def init(cls, folder: AnyPath = ".") -> Repository:
         """Make a repository in this folder, or open the one that is there."""
-        if not Path(folder, layout.FOLDER).is_dir():
+        if not Path(folder, FOLDER).is_dir():
             layout.create(Path(folder))
         return cls(folder)
 
@@ -55,8 +56,8 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
         """The files that differ from HEAD. With `stale`, also those that a change to another has left behind."""
 
         def find_stale(head: str | None, contents: Mapping[str, Content], read: Callable[[str], bytes]) -> list[Stale]:
-            from partrev.api.staleness import stale_in
-            from partrev.api.trees import tree_of
+            from partrev.impact.stale_files import stale_in
+            from partrev.repo.trees import tree_of
 
             return [Stale(*found) for found in stale_in(self.root, head, tree_of(contents, read, "", self.root))]
 
@@ -145,14 +146,14 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
 
     def diff(self, old: str | None = None, new: str | None = None, paths: Paths = ()) -> Diff:
         """From `old`, or HEAD, to `new`, or the working copy."""
-        from partrev.api.compare import compare_pairs
+        from partrev.diff.compare import compare_pairs
 
         return compare_pairs(file_pairs(self, old, new, paths))
 
     def show(self, revision: str = "HEAD", paths: Paths = ()) -> Diff:
         """What a revision changed, compared with its first parent."""
-        from partrev.api.compare import compare_pairs
-        from partrev.api.sources import pairs
+        from partrev.diff.compare import compare_pairs
+        from partrev.repo.sources import pairs
 
         with self._store() as store:
             shown = store.history.revision(revision_of(store, revision))
@@ -206,7 +207,7 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
 
     def find_like(self, part: AnyPath, feature: str, *, revision: str | None = None) -> Found:
         """Features with the same subtree as this one, named by name or label, of a file or of PATH@REV."""
-        from partrev.api.parts import open_part
+        from partrev.parts.part_source import open_part
         from partrev.repo.find import subtrees
 
         model = open_part(self._start / part).reading.model
@@ -222,13 +223,13 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
 
     def config(self) -> dict[str, str]:
         """The settings in force here."""
-        from partrev.repo.config import settings
+        from partrev.base.config import settings
 
         return settings(self.root)
 
     def configure(self, key: str, value: str | None) -> None:
         """Set one of this repository's settings, or with None remove it."""
-        from partrev.repo.config import change
+        from partrev.base.config import change
 
         change(self.root, key, value)
 
@@ -247,7 +248,7 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
         return Commit(done.revision, done.branch, done.changes, self.log(limit=1)[0].events, (*done.warnings, *rest))
 
     def _part(self, path: AnyPath, revision: str) -> PartSource:
-        from partrev.api.sources import part_at
+        from partrev.repo.sources import part_at
 
         with self._store() as store:
             inside = self._inside(path)
@@ -256,7 +257,7 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
 
 def file_pairs(repository: Repository, old: str | None, new: str | None, paths: Paths) -> list[FilePair]:
     """The files that `Repository.diff` compares, for callers that do more with them."""
-    from partrev.api.sources import pairs
+    from partrev.repo.sources import pairs
 
     with repository._store() as store:
         was = store.history.head().revision if old is None else revision_of(store, old)

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from partrev.api.part_file import PartFile, Tables, replace_file, require_on_disk, with_setting
-from partrev.api.parts import PartSource, open_part
-from partrev.formats import format_of
-from partrev.formats.native.text import parse
-from partrev.model.errors import PartrevError
-from partrev.model.native.fields import shown
-from partrev.model.native.formulas import inside
-from partrev.model.native.library import check_keys, feature_tables
-from partrev.model.native.settings import read_setting
-from partrev.model.text import Text
+from partrev.base.errors import PartrevError
+from partrev.base.text import Text
+from partrev.base.toml.parsing import parse
+from partrev.formats.native.model.formulas import inside
+from partrev.formats.native.model.library import check_keys, feature_tables
+from partrev.formats.native.model.settings import read_setting
+from partrev.formats.native.part_file import PartFile, Tables, replace_file, require_on_disk, with_setting
+from partrev.model.fields import shown
+from partrev.parts.formats import format_of
+from partrev.parts.part_source import PartSource, open_part
 
 
 def set_in_file(
@@ -27,11 +27,11 @@ def set_in_file(
     part = open_part(path)
     warnings: list[str] = []
     if format_of(path.name) == "freecad":
-        from partrev.api.merging.settings import with_settings as in_document
+        from partrev.formats.freecad.settings import with_settings as in_document
 
         data, lines = in_document(part, settings, warnings.append, verify=verify)
     else:
-        from partrev.formats.assembly.edits import with_settings
+        from partrev.formats.native.assembly.edits import with_settings
 
         data = with_settings(part.data, part.path, part.neighbour, settings)
         lines = _changes(*(parse(Text.decode(each, part.path).text, part.path) for each in (part.data, data)))
@@ -42,8 +42,8 @@ def set_in_file(
 
 
 def _set_in_scad(part: PartSource, settings: Sequence[str], warn: Callable[[str], None], *, verify: bool) -> list[str]:
-    from partrev.formats.openscad.consent import NotCompiledError
     from partrev.formats.openscad.settings import with_settings
+    from partrev.parts.consent import NotCompiledError
 
     data, lines = with_settings(part.data, part.path, part.neighbour, settings)
     try:

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Self, TypeAlias
 
 from partrev.api.base import AnyPath, Paths, RepositoryBase
 from partrev.api.branching import Branching, revision_of
-from partrev.formats.openscad.consent import withheld
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.parts.consent import withheld
 
 if TYPE_CHECKING:
     from partrev.repo.bundle.writing import Bundle
@@ -171,7 +171,7 @@ class Sharing(RepositoryBase):
         workers: int | None = None,
     ) -> Verification:
         """Verify, then rebuild each part of every revision, or of one, with the shape cache and without."""
-        from partrev.api.replay import replay
+        from partrev.repo.replay import replay
 
         if not (checked := self.verify()).ok:
             return checked

@@ -12,8 +12,8 @@ import typer
 from typer.core import TyperGroup
 
 import partrev
+from partrev.base.errors import Refusal
 from partrev.cli import options, output
-from partrev.model.errors import Refusal
 
 # As on the help page. Each names a module here that has a function `command`, or a Typer `app` of subcommands. Only
 # the module of the command that runs is imported.

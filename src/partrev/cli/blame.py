@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from partrev.cli.history import field_text, name_of, short, subject
-from partrev.cli.output import JsonFlag, print_json, say, warn
+from partrev.cli.output import JsonFlag, print_json, say
+from partrev.reports.terminal import warn
 
 if TYPE_CHECKING:
     from partrev.repo.blame import Origin
@@ -26,8 +27,8 @@ def command(
     A value that follows a formula belongs to whoever typed the formula. A merge is never the author of what it took
     from one side.
     """
-    from partrev.api.parts import split_revision
     from partrev.api.repository import Repository
+    from partrev.parts.part_source import split_revision
     from partrev.repo.layout import is_bare
 
     path, revision = split_revision(part)

@@ -7,7 +7,7 @@ import typer
 from partrev.cli.output import JsonFlag, print_json, say
 
 if TYPE_CHECKING:
-    from partrev.impact.bom import Item
+    from partrev.lifecycle.bom import Item
 
 
 def command(
@@ -17,7 +17,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """List an assembly's bill of materials, or how two of them differ."""
-    from partrev.api.questions import Project
+    from partrev.api.project import Project
 
     if newer:
         changes = Project().bom_diff(assembly, newer)

@@ -8,9 +8,11 @@ from typing import Annotated
 
 import typer
 
+from partrev.base.words import counted
 from partrev.cli.options import ForceOutput, Scheduler, Workers
-from partrev.cli.output import JsonFlag, counted, print_json, printable, say
+from partrev.cli.output import JsonFlag, print_json, say
 from partrev.cli.progress import progress_line
+from partrev.reports.terminal import printable
 
 
 def command(
@@ -54,9 +56,9 @@ def command(
         warm_up()  # the kernel loads while the rest of partrev does
 
     from partrev.api.build import build
-    from partrev.api.stale_links import stale_links_of
     from partrev.geometry.results import Note
     from partrev.impact.limits import read_length
+    from partrev.links.stale import stale_links_of
     from partrev.reports.build import build_lines, problem_lines
 
     with progress_line("building") as progress:
@@ -90,9 +92,9 @@ def command(
 def _build_all(
     folder: str | None, cache: bool, timeout: float, scheduler: str | None, workers: int | None, as_json: bool
 ) -> None:
-    from partrev.api.fleet import Failure
-    from partrev.api.rebuild import build_all
-    from partrev.repo.layout import find_root
+    from partrev.base.root import find_root
+    from partrev.impact.build_all import build_all
+    from partrev.parts.pool import Failure
     from partrev.reports.build import problem_lines
 
     with progress_line("built") as progress:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from partrev.cli.output import JsonFlag, counted, print_json, say
+from partrev.base.words import counted
+from partrev.cli.output import JsonFlag, print_json, say
 from partrev.cli.progress import progress_line
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ def create(
     """Write every branch, release and lock, with all their files."""
     from partrev.api.hosting import bundle_at
     from partrev.api.repository import Repository
-    from partrev.repo.layout import require_place
+    from partrev.base.files import require_place
 
     require_place(file)
     with progress_line("writing") as progress:

@@ -44,9 +44,9 @@ def command(
     The exit status is 1 if a rule blocks.
     """
     if git:
-        from partrev.api.vaults import as_a_server
-        from partrev.api.vaults.git import check_range
-        from partrev.hooks.git.objects import Git
+        from partrev.vaults import as_a_server
+        from partrev.vaults.git.drivers import check_range
+        from partrev.vaults.git.objects import Git
 
         as_a_server()
         with Git() as repository:

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
+from partrev.base.errors import PartrevError
 from partrev.cli.check import Form, FormOption, PolicyOption, say_verdict
 from partrev.cli.options import Message, paragraphs
 from partrev.cli.output import JsonFlag, print_json, say
-from partrev.model.errors import PartrevError
 
 
 def command(
@@ -32,10 +32,10 @@ def command(
     The exit status is 0 if it passes and is recorded, 1 if it is refused, and 2 for an error.
     """
     from partrev.api.repository import Repository
-    from partrev.api.vaults import as_a_server
-    from partrev.api.vaults.pdm import check_in
     from partrev.cli.diff import print_diff
     from partrev.repo.text import typed
+    from partrev.vaults import as_a_server
+    from partrev.vaults.pdm import check_in
 
     if odd := next((each for each in meta or () if not each.partition("=")[0].strip() or "=" not in each), None):
         raise PartrevError(f"{odd}: not a key and a value", "Write --meta number=100-2041.")

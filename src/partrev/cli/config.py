@@ -16,9 +16,9 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Show or change a setting. The exit status is 1 if the one asked for is not set."""
-    from partrev.model.errors import PartrevError
-    from partrev.repo import config
-    from partrev.repo.layout import find_root
+    from partrev.base import config
+    from partrev.base.errors import PartrevError
+    from partrev.base.root import find_root
 
     root = None if for_user else find_root(Path())
     if unset and (key is None or value is not None):

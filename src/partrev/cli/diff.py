@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from partrev.base.errors import PartrevError
 from partrev.cli.options import ForceOutput
 from partrev.cli.output import JsonFlag, print_json, say, say_written
-from partrev.model.errors import PartrevError
 
 if TYPE_CHECKING:
-    from partrev.api.parts import PartSource
-    from partrev.api.provenance import Provenance
     from partrev.diff.results import Diff, PartDiff
     from partrev.diff.solids.results import FaceDiff
     from partrev.geometry.results import GeometryDiff
+    from partrev.parts.part_source import PartSource
     from partrev.repo.outputs import Output
+    from partrev.repo.provenance import Provenance
     from partrev.reports.outline import Branch
 
     Sides = tuple[PartSource | None, PartSource | None]
@@ -108,9 +108,9 @@ def _print(trees: "list[Branch]") -> None:
 
 def _prepare(targets: dict[str, Path], arguments: list[str], force: bool) -> "dict[str, Output]":
     """Refuses before the work is done, not after."""
-    from partrev.formats import format_of
+    from partrev.base.files import require_place
     from partrev.geometry.worker import process
-    from partrev.repo.layout import require_place
+    from partrev.parts.formats import format_of
     from partrev.repo.outputs import Output
 
     inputs = [os.path.realpath(argument) for argument in arguments]
@@ -128,10 +128,10 @@ def _prepare(targets: dict[str, Path], arguments: list[str], force: bool) -> "di
 def _write(
     outputs: "dict[str, Output]", diff: "Diff", sides: "list[Sides]", trees: "list[Branch]", whole: bool
 ) -> None:
-    from partrev.api.parts import inputs_of
-    from partrev.api.viewing import picture_of, scenes_of
     from partrev.cli.progress import progress_line
+    from partrev.parts.part_source import inputs_of
     from partrev.reports.scene.page import Section, diff_page
+    from partrev.reports.viewing import picture_of, scenes_of
 
     with progress_line("drawing") as progress:
         scenes = scenes_of(diff, sides, material="html" in outputs, progress=progress)
@@ -149,10 +149,10 @@ def _write(
 
 
 def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
-    from partrev.api.compare import compare_pairs, compare_sources
-    from partrev.api.parts import in_usual_form, open_part, split_revision
+    from partrev.diff.compare import compare_pairs, compare_sources
     from partrev.diff.results import Diff
-    from partrev.formats import format_of
+    from partrev.parts.formats import format_of
+    from partrev.parts.part_source import in_usual_form, open_part, split_revision
 
     path, revision = split_revision(arguments[0]) if arguments else ("", None)
     if revision is not None and len(arguments) == 1:
@@ -176,16 +176,16 @@ def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
 def _provenance(sides: "Sides", part: "PartDiff", always: bool) -> "Provenance | None":
     if not any(side and side.stored and (always or side.stored.release) for side in sides):
         return None
-    from partrev.api.provenance import provenance
+    from partrev.repo.provenance import provenance
 
     return provenance(*sides, part, always=always)
 
 
 def _measure(sides: "Sides", density: str) -> "tuple[GeometryDiff, FaceDiff] | None":
-    from partrev.api.documents import is_buildable
-    from partrev.api.faces import compare_faces
-    from partrev.api.geometry import compare_geometry
     from partrev.cli.progress import progress_line
+    from partrev.diff.faces import compare_faces
+    from partrev.diff.measures import compare_geometry
+    from partrev.parts.prepare import is_buildable
 
     if not all(is_buildable(side.path) for side in sides if side):
         return None

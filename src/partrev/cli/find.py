@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from partrev.base.words import some
 from partrev.cli.history import short
-from partrev.cli.output import JsonFlag, print_json, say, warn
-from partrev.model.words import some
+from partrev.cli.output import JsonFlag, print_json, say
+from partrev.reports.terminal import warn
 
 if TYPE_CHECKING:
     from partrev.repo.find import Match

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
+from partrev.base.words import counted
 from partrev.cli.history import short
-from partrev.cli.output import JsonFlag, counted, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say
 
 _LISTED = 20
 

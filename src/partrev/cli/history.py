@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from partrev.cli.output import counted, say, warn
+from partrev.base.words import counted
+from partrev.cli.output import say
+from partrev.reports.terminal import warn
 
 if TYPE_CHECKING:
     from partrev.repo.fields import Field

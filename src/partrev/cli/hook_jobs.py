@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from partrev.base.errors import PartrevError
 from partrev.cli.check import PolicyOption
 from partrev.cli.output import say
-from partrev.model.errors import PartrevError
 from partrev.reports.terminal import tell, warn
 
 if TYPE_CHECKING:
@@ -25,9 +25,9 @@ RepositoryOption = Annotated[
 
 @app.command()
 def git_diff(arguments: list[str]) -> None:
-    from partrev.api.vaults import git as vault
     from partrev.cli.diff import print_diff
-    from partrev.hooks.git.objects import Git
+    from partrev.vaults.git import drivers as vault
+    from partrev.vaults.git.objects import Git
 
     try:
         with Git() as git:
@@ -38,8 +38,8 @@ def git_diff(arguments: list[str]) -> None:
 
 @app.command()
 def git_textconv(file: str) -> None:
-    from partrev.api.vaults.git import as_lines
-    from partrev.hooks.git.objects import Git
+    from partrev.vaults.git.drivers import as_lines
+    from partrev.vaults.git.objects import Git
 
     with Git() as git:
         for line in as_lines(git, file):
@@ -48,10 +48,10 @@ def git_textconv(file: str) -> None:
 
 @app.command()
 def git_merge(base: str, ours: str, theirs: str, path: str) -> None:
-    from partrev.api.vaults import git as vault
-    from partrev.api.vaults.git_bases import crossed_bases, is_of_ancestors, merge_ancestors
-    from partrev.hooks.git import setup
-    from partrev.hooks.git.objects import Git
+    from partrev.vaults.git import drivers as vault
+    from partrev.vaults.git import setup
+    from partrev.vaults.git.merge_bases import crossed_bases, is_of_ancestors, merge_ancestors
+    from partrev.vaults.git.objects import Git
 
     with Git() as git:
         crossed = crossed_bases(git) if setup.is_outdated(git) else None
@@ -73,8 +73,8 @@ def git_merge(base: str, ours: str, theirs: str, path: str) -> None:
 
 @app.command()
 def git_merge_ancestors(base: str, ours: str, theirs: str, path: str) -> None:
-    from partrev.api.vaults.git_bases import merge_ancestors
-    from partrev.hooks.git.objects import Git
+    from partrev.vaults.git.merge_bases import merge_ancestors
+    from partrev.vaults.git.objects import Git
 
     with Git() as git:
         merge_ancestors(git, base, ours, theirs, path)
@@ -89,9 +89,9 @@ def git_pre_commit(repository: RepositoryOption = None, policy: PolicyOption = N
 def git_commit_msg(
     message: Annotated[Path | None, typer.Argument()], repository: RepositoryOption = None, policy: PolicyOption = None
 ) -> None:
-    from partrev.api.vaults.git import check_index
-    from partrev.hooks.git import setup
-    from partrev.hooks.git.objects import Git
+    from partrev.vaults.git import setup
+    from partrev.vaults.git.drivers import check_index
+    from partrev.vaults.git.objects import Git
 
     with Git() as git:
         setup.repair(git)
@@ -100,9 +100,9 @@ def git_commit_msg(
 
 @app.command()
 def git_pre_receive(repository: RepositoryOption = None, policy: PolicyOption = None) -> None:
-    from partrev.api.vaults import as_a_server
-    from partrev.api.vaults.git import check_push
-    from partrev.hooks.git.objects import Git
+    from partrev.vaults import as_a_server
+    from partrev.vaults.git.drivers import check_push
+    from partrev.vaults.git.objects import Git
 
     as_a_server()
     with Git() as git:
@@ -117,8 +117,8 @@ def svn_pre_commit(
     repository: RepositoryOption = None,
     policy: PolicyOption = None,
 ) -> None:
-    from partrev.api.vaults import subversion
-    from partrev.hooks.svn.look import Look
+    from partrev.vaults.svn import hooks as subversion
+    from partrev.vaults.svn.look import Look
 
     _for_subversion()
     _answer(subversion.check(Look(folder, svnlook, transaction=transaction), repository, policy))
@@ -132,8 +132,8 @@ def svn_post_commit(
     repository: RepositoryOption = None,
     policy: PolicyOption = None,
 ) -> None:
-    from partrev.api.vaults import subversion
-    from partrev.hooks.svn.look import Look
+    from partrev.vaults.svn import hooks as subversion
+    from partrev.vaults.svn.look import Look
 
     _for_subversion()
     look = Look(folder, svnlook, revision)
@@ -148,7 +148,7 @@ def svn_post_commit(
 
 
 def _for_subversion() -> None:
-    from partrev.api.vaults import as_a_server
+    from partrev.vaults import as_a_server
 
     as_a_server()
     if isinstance(sys.stderr, io.TextIOWrapper):  # a server with no locale drops a message that is not ASCII

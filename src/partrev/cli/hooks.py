@@ -50,14 +50,14 @@ def install(
         policy.read_bytes()  # a wrong path would refuse every check-in
         options += ["--policy", os.path.abspath(policy)]
     if vault == Vault.svn:
-        from partrev.api.vaults import subversion
+        from partrev.vaults.svn import hooks as subversion
 
         done = subversion.install(folder, options)
     else:
-        from partrev.api.vaults import as_a_server
-        from partrev.api.vaults.git import read_ahead
-        from partrev.formats import endings
-        from partrev.hooks.git import objects, setup
+        from partrev.parts.formats import endings
+        from partrev.vaults import as_a_server
+        from partrev.vaults.git import objects, setup
+        from partrev.vaults.git.drivers import read_ahead
 
         with objects.Git(folder) as git:
             done = setup.install(
@@ -78,8 +78,8 @@ def resolve_in_git(
     as_json: JsonFlag = False,
 ) -> None:
     """List a part's conflicts in git's merge; with answers to all, write it and stage it."""
-    from partrev.api.vaults.git import sides_of_conflict
-    from partrev.hooks.git.objects import Git
+    from partrev.vaults.git.drivers import sides_of_conflict
+    from partrev.vaults.git.objects import Git
 
     with Git() as git, sides_of_conflict(git, part) as (base, mine, other):
         # `sides_of_conflict` has made sure that the file is as git left it.
@@ -91,11 +91,11 @@ def resolve_in_git(
 def uninstall(vault: Which, folder: Where = Path(), as_json: JsonFlag = False) -> None:
     """Undo `hooks install`."""
     if vault == Vault.svn:
-        from partrev.api.vaults import subversion
+        from partrev.vaults.svn import hooks as subversion
 
         done = subversion.uninstall(folder)
     else:
-        from partrev.hooks.git import objects, setup
+        from partrev.vaults.git import objects, setup
 
         with objects.Git(folder) as git:
             done = setup.uninstall(git)

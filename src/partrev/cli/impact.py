@@ -8,10 +8,10 @@ from typing import Annotated
 
 import typer
 
+from partrev.base.errors import PartrevError
 from partrev.cli.options import ForceOutput, Scheduler, Workers
 from partrev.cli.output import JsonFlag, print_json, say, say_written
 from partrev.cli.progress import progress_line
-from partrev.model.errors import PartrevError
 
 Option = typer.Option
 
@@ -63,7 +63,7 @@ def command(
     impact PATH@C PATH@D         between two releases of a part or an assembly
     """
     from partrev.api.impact_report import require_report_file, write_report
-    from partrev.api.questions import Project
+    from partrev.api.project import Project
     from partrev.impact.limits import Limits
     from partrev.reports.impact.text import impact_lines, impact_markdown
 

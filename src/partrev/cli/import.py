@@ -6,8 +6,10 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.output import JsonFlag, counted, print_json, say, warn
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.base.words import counted
+from partrev.cli.output import JsonFlag, print_json, say
+from partrev.reports.terminal import warn
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None)
 
@@ -26,11 +28,12 @@ def git(
     Run it in a partrev repository, an empty folder, or git's own work tree. A second run takes only what is new.
     """
     from partrev.api.repository import Repository
+    from partrev.base.root import find_root
     from partrev.cli.progress import progress_line
-    from partrev.formats.openscad.consent import withheld
-    from partrev.hooks.git.importing import Importer
-    from partrev.hooks.git.objects import Git
-    from partrev.repo.layout import find_root, open_store
+    from partrev.parts.consent import withheld
+    from partrev.repo.layout import open_store
+    from partrev.vaults.git.importing import Importer
+    from partrev.vaults.git.objects import Git
 
     if not path.is_dir():
         raise PartrevError(f"{path}: no such folder", "Give a git repository on this machine; `git clone` a URL first.")

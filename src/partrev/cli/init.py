@@ -21,7 +21,7 @@ def command(
 ) -> None:
     """Make a repository. It keeps all of its data in .partrev, or in a PostgreSQL database."""
     from partrev.api.repository import Repository
-    from partrev.repo.layout import FOLDER
+    from partrev.base.root import FOLDER
     from partrev.storage.addresses import is_url
 
     if bare:

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from partrev.base.words import counted
 from partrev.cli.options import is_alone
-from partrev.cli.output import JsonFlag, counted, print_json, say, warn
+from partrev.cli.output import JsonFlag, print_json, say
 from partrev.cli.progress import progress_line
+from partrev.reports.terminal import warn
 
 if TYPE_CHECKING:
-    from partrev.impact.links.results import LinkState
+    from partrev.links.results import LinkState
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None)
 
@@ -161,7 +163,7 @@ def _say_added(links: list[LinkState]) -> None:
 
 
 def _fields(clearance: str | None, settings: list[str] | None) -> dict[str, Any]:
-    from partrev.model.native.settings import read_value
+    from partrev.formats.native.model.settings import read_value
 
     fields = {}
     for setting in (*[f"clearance={clearance}"] * (clearance is not None), *(settings or ())):

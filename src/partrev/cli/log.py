@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from partrev.base.words import counted
 from partrev.cli import history
 from partrev.cli.graph import Lanes
 from partrev.cli.history import short, subject
-from partrev.cli.output import JsonFlag, counted, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say
 
 if TYPE_CHECKING:
     from partrev.repo.blame import FeatureRevision
@@ -36,8 +37,8 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """List the revisions, newest first. PATH@REV starts from that revision."""
-    from partrev.api.parts import split_revision
     from partrev.api.repository import Repository
+    from partrev.parts.part_source import split_revision
 
     repository = Repository()
     revision = None

@@ -5,13 +5,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from partrev.base.errors import PartrevError
+from partrev.base.words import counted
 from partrev.cli.merging import Features, NoRebuild
 from partrev.cli.options import ForceOutput
-from partrev.cli.output import JsonFlag, counted, print_json, say, warn
-from partrev.model.errors import PartrevError
+from partrev.cli.output import JsonFlag, print_json, say
+from partrev.reports.terminal import warn
 
 if TYPE_CHECKING:
-    from partrev.api.parts import PartSource
+    from partrev.parts.part_source import PartSource
     from partrev.repo.outputs import Output
 
 Answers = Annotated[
@@ -49,10 +51,10 @@ def command(
     partrev merge-file %O %A %B -o %A --path %P
     """
     from partrev.api.merge import merge_file, versions_of
-    from partrev.api.parts import inputs_of
-    from partrev.diff.merge.conflicts import ALL, VALUE
+    from partrev.base.files import require_place
+    from partrev.merge.conflicts import ALL, VALUE
+    from partrev.parts.part_source import inputs_of
     from partrev.repo.guard import EDITING, hash_of
-    from partrev.repo.layout import require_place
 
     if take_ours and take_theirs:
         raise PartrevError("--ours and --theirs cannot go together", "Give one, and --resolve for the exceptions.")

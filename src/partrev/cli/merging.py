@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from partrev.base.words import counted
 from partrev.cli.history import say_changes, short, warn_to_reload
-from partrev.cli.output import counted, print_json, say, warn
+from partrev.cli.output import print_json, say
+from partrev.reports.terminal import warn
 
 if TYPE_CHECKING:
     from partrev.repo.merging.outcomes import FileConflict, MergeResult
@@ -89,7 +91,7 @@ def say_reload(changes: Iterable[FileChange]) -> None:
 def shown(path: str) -> str:
     """From where the user is."""
     from partrev.api.repository import Repository
-    from partrev.repo.layout import on_disk
+    from partrev.base.root import on_disk
 
     return os.path.relpath(on_disk(Repository().root, path))
 

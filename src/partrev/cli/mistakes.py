@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 import typer
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 
 _FOUND = "`partrev commit` finds new, moved and removed files by itself."
 _FROM_GIT = {

@@ -9,10 +9,8 @@ from typing import Annotated
 
 import typer
 
-from partrev.model.errors import PartrevError, Refusal
-from partrev.model.words import counted as counted
-from partrev.reports.terminal import printable as printable
-from partrev.reports.terminal import warn as warn
+from partrev.base.errors import PartrevError, Refusal
+from partrev.reports.terminal import printable
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 

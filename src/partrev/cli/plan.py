@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from partrev.base.errors import PartrevError
 from partrev.cli.options import ForceOutput
 from partrev.cli.output import JsonFlag, print_json, say, say_written
-from partrev.model.errors import PartrevError
 
 if TYPE_CHECKING:
     from partrev.repo.outputs import Output
@@ -58,8 +58,8 @@ def command(
 
     process.warm_up()
 
-    from partrev.api.plan_checking import check_plan
-    from partrev.api.planning import plan
+    from partrev.machining.checking import check_plan
+    from partrev.machining.planning import plan
     from partrev.reports import plan as report
 
     if check:
@@ -92,8 +92,8 @@ def command(
 
 
 def _page_at(target: Path, force: bool) -> "Output":
-    from partrev.formats import format_of
-    from partrev.repo.layout import require_place
+    from partrev.base.files import require_place
+    from partrev.parts.formats import format_of
     from partrev.repo.outputs import Output
 
     require_place(target)

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from partrev.cli.output import printable
+from partrev.reports.terminal import printable
 
 _QUIET = 0.7  # seconds before it shows: short work needs none
 _STEADY = 0.1  # seconds between changes

@@ -8,14 +8,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from partrev.base.words import counted
 from partrev.cli.history import short
 from partrev.cli.link import say_links
 from partrev.cli.options import Author, Message, paragraphs
-from partrev.cli.output import JsonFlag, counted, print_json, say, warn
+from partrev.cli.output import JsonFlag, print_json, say
 from partrev.cli.progress import progress_line
+from partrev.reports.terminal import warn
 
 if TYPE_CHECKING:
-    from partrev.impact.links.results import Propagation
+    from partrev.links.results import Propagation
 
 _SHOWN = 40
 

@@ -5,9 +5,11 @@ from typing import Annotated
 
 import typer
 
+from partrev.base.words import counted
 from partrev.cli.history import short
-from partrev.cli.output import JsonFlag, counted, print_json, say, warn
+from partrev.cli.output import JsonFlag, print_json, say
 from partrev.cli.progress import progress_line
+from partrev.reports.terminal import warn
 
 
 def command(

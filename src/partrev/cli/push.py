@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
+from partrev.base.words import counted
 from partrev.cli.history import short
 from partrev.cli.locks import say_lock
-from partrev.cli.output import JsonFlag, counted, print_json, say, warn
+from partrev.cli.output import JsonFlag, print_json, say
 from partrev.cli.progress import progress_line
+from partrev.reports.terminal import warn
 
 if TYPE_CHECKING:
     from partrev.repo.push import Pushed

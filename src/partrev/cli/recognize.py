@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.output import JsonFlag, print_json, say, warn
+from partrev.cli.output import JsonFlag, print_json, say
+from partrev.reports.terminal import warn
 
 
 def command(
@@ -17,7 +18,7 @@ def command(
 
     It goes by the shape alone, and also proposes ways to build it.
     """
-    from partrev.api.recognition import recognize
+    from partrev.recognition.recognize import recognize
     from partrev.reports.recognition import recognition_lines
 
     found = recognize(part, solid=solid)

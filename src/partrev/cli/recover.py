@@ -6,7 +6,9 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.output import JsonFlag, counted, print_json, say, warn
+from partrev.base.words import counted
+from partrev.cli.output import JsonFlag, print_json, say
+from partrev.reports.terminal import warn
 
 
 def command(
@@ -22,7 +24,7 @@ def command(
     What is written has been replayed, and gives the solid back. The exit status is 1 unless features alone make it:
     then they stand on a residual body, in a BREP file beside the part, or nothing is written.
     """
-    from partrev.api.recovery import recover
+    from partrev.recognition.recovery import recover
 
     found = recover(part, output, solid=solid, timeout=timeout, force=force)
     if as_json:

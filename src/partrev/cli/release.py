@@ -8,14 +8,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from partrev.base.words import counted
 from partrev.cli.history import name_of, short
 from partrev.cli.options import Reason, paragraphs
-from partrev.cli.output import JsonFlag, counted, print_json, say, warn
+from partrev.cli.output import JsonFlag, print_json, say
 from partrev.cli.progress import progress_line
+from partrev.reports.terminal import warn
 
 if TYPE_CHECKING:
-    from partrev.api.release_steps import Recorded
     from partrev.api.repository import Repository
+    from partrev.lifecycle.release_steps import Recorded
     from partrev.repo.releases import ReleaseEvent
 
 app = typer.Typer(
@@ -202,8 +204,8 @@ def export(
 
 
 def _opened(part: str) -> tuple[Repository, str, str | None]:
-    from partrev.api.parts import split_revision
     from partrev.api.repository import Repository
+    from partrev.parts.part_source import split_revision
 
     return Repository(), *split_revision(part)
 

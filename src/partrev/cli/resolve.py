@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from partrev.base.errors import PartrevError
 from partrev.cli import merging
 from partrev.cli.output import JsonFlag, explain, say
 from partrev.cli.progress import progress_line
-from partrev.model.errors import PartrevError
 
 if TYPE_CHECKING:
     from partrev.api.repository import Repository
@@ -64,7 +64,7 @@ def command(
 
 def _ask_each(repository: Repository, result: MergeResult, paths: list[str], wanted: str | None) -> MergeResult:
     """Each answer is kept at once, so leaving halfway loses none."""
-    from partrev.repo.layout import inside, is_under
+    from partrev.base.root import inside, is_under
 
     selection = [inside(repository.root, path) for path in paths] or [""]
     skipped: list[FileConflict] = []

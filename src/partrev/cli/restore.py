@@ -20,8 +20,8 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a committed file back, byte for byte."""
-    from partrev.api.parts import split_revision
     from partrev.api.repository import Repository
+    from partrev.parts.part_source import split_revision
 
     path, named = split_revision(part)
     path = os.path.abspath(path)

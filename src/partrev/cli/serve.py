@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
+from partrev.base.errors import PartrevError
 from partrev.cli.output import say
-from partrev.model.errors import PartrevError
 
 _USUAL_PORT = 8340
 

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.output import JsonFlag, print_json, say, warn
+from partrev.cli.output import JsonFlag, print_json, say
+from partrev.reports.terminal import warn
 
 
 def command(

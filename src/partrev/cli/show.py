@@ -19,10 +19,10 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Say what one revision changed."""
-    from partrev.api.parts import split_revision
     from partrev.api.repository import Repository
-    from partrev.formats import format_of
     from partrev.model.events import to_record
+    from partrev.parts.formats import format_of
+    from partrev.parts.part_source import split_revision
 
     repository = Repository()
     chosen = paths or []

@@ -6,9 +6,11 @@ from typing import Annotated
 
 import typer
 
+from partrev.base.errors import PartrevError
+from partrev.base.words import counted
 from partrev.cli.history import say_changes, short
-from partrev.cli.output import JsonFlag, counted, print_json, say, warn
-from partrev.model.errors import PartrevError
+from partrev.cli.output import JsonFlag, print_json, say
+from partrev.reports.terminal import warn
 
 
 def command(
@@ -17,7 +19,7 @@ def command(
 ) -> None:
     """List the files that differ from the last commit, a merge in progress, locks, and files left stale."""
     from partrev.api.repository import Repository
-    from partrev.repo.layout import on_disk
+    from partrev.base.root import on_disk
 
     def shown(path: str) -> str:
         return os.path.relpath(on_disk(repository.root, path))

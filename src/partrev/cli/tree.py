@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.output import JsonFlag, print_json, say, warn
+from partrev.cli.output import JsonFlag, print_json, say
+from partrev.reports.terminal import warn
 
 
 def command(
@@ -13,7 +14,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Show a part's tree, with the index of each primitive and the hash of each subtree."""
-    from partrev.api.parts import in_usual_form, open_part
+    from partrev.parts.part_source import in_usual_form, open_part
     from partrev.reports.tree import tree_rows, tree_view
 
     source = in_usual_form(open_part(part))

@@ -7,7 +7,8 @@ import typer
 
 from partrev.cli.locks import say_lock
 from partrev.cli.options import Reason, paragraphs
-from partrev.cli.output import JsonFlag, print_json, say, warn
+from partrev.cli.output import JsonFlag, print_json, say
+from partrev.reports.terminal import warn
 
 
 def command(

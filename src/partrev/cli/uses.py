@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.output import JsonFlag, print_json, say, warn
+from partrev.cli.output import JsonFlag, print_json, say
+from partrev.reports.terminal import warn
 
 
 def command(
@@ -13,7 +14,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """List the files that a part needs, and the references that are missing, moved or circular."""
-    from partrev.api.questions import Project
+    from partrev.api.project import Project
 
     found = Project().uses(part)
     chains: dict[str, tuple[str, ...]] = {found.path: (found.path,)}

@@ -8,7 +8,8 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.output import say, warn
+from partrev.cli.output import say
+from partrev.reports.terminal import warn
 
 
 def command(
@@ -21,7 +22,7 @@ def command(
     `partrev restore PART@autosave~2` brings one back.
     """
     from partrev.api.repository import Repository
-    from partrev.api.summary import summary
+    from partrev.diff.summary import summary
     from partrev.hooks.autosave import Autosaver
     from partrev.hooks.watcher import watch
     from partrev.repo.layout import open_store, require_working_copy

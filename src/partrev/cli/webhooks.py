@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
+from partrev.base.words import counted
 from partrev.cli.options import is_alone
-from partrev.cli.output import JsonFlag, counted, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None)
 

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.output import JsonFlag, print_json, say, warn
+from partrev.cli.output import JsonFlag, print_json, say
+from partrev.reports.terminal import warn
 
 
 def command(
@@ -16,7 +17,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """List the files that use a part, and those that use them."""
-    from partrev.api.questions import Project
+    from partrev.api.project import Project
 
     found = Project().where_used(part, feature)
     users = sorted(

@@ -4,12 +4,12 @@ from collections import defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import replace
 
-from partrev.diff.echoes import echoed
+from partrev.base.words import shorten
 from partrev.diff.pairing import Field, Finding, Pairing
-from partrev.diff.programs import is_program
 from partrev.diff.results import Cause
+from partrev.formats.freecad.side_effects import echoed
+from partrev.formats.openscad.noise import is_program
 from partrev.model.feature import STATE, Feature
-from partrev.model.words import shorten
 
 # What can change for any reason upstream. Every other field that a formula reads is followed exactly.
 _RESULTS = ("Placement", "Shape", "Constraints")

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from partrev.base.words import shorten
 from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.results import Change
 from partrev.diff.tolerance import same, same_frame
@@ -10,7 +11,6 @@ from partrev.diff.words import contrast
 from partrev.model.feature import Feature, Value
 from partrev.model.frame import Frame
 from partrev.model.tree import is_placement
-from partrev.model.words import shorten
 
 Part = tuple[object, ...]  # a piece of a value, such as ("Base", "x"); empty for all of it
 Paths = Mapping[Part, str]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 
 from partrev.diff.distance import NEVER, frame_distance, nearest_pairs, size_distance
-from partrev.diff.programs import renumbered
+from partrev.formats.openscad.noise import renumbered
 from partrev.model.feature import ELEMENT_SERIALS, SERIAL, Feature, Model
 from partrev.model.tree import TreeIndex, frame_key, is_boolean, is_container, size_key
 

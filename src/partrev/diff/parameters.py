@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
+from partrev.base.words import shorten
 from partrev.diff.formulas import Formulas, Part, Paths
 from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.results import Aspect, Change
 from partrev.diff.tolerance import same, same_frame, same_parameter
 from partrev.diff.words import Words, field_words, listed
 from partrev.model.feature import REPICKED, STATE, Feature, Parameter, Value
-from partrev.model.words import shorten
 
 _NO_VALUE = Parameter(None)
 _SKETCH = ("Geometry", "Constraints", "ExternalTypes")

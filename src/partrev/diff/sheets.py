@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from partrev.base.words import counted, shorten
 from partrev.diff.cells import heading_of
 from partrev.diff.formulas import Formulas
 from partrev.diff.pairing import Finding, Pairing
@@ -10,7 +11,6 @@ from partrev.diff.parameters import parameter_findings, value_finding
 from partrev.diff.results import Change
 from partrev.diff.words import listed
 from partrev.model.feature import Feature
-from partrev.model.words import counted, shorten
 
 FEW = 2  # more changed headings than this are one change
 

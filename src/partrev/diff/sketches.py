@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from partrev.base.words import counted, shorten
 from partrev.diff.constraints import DIMENSIONS, EXTERNAL, clusters, is_turned, pair_constraints, title_of
 from partrev.diff.elements import NOISE, describe, how_changed, name_of, outline, pair_elements
 from partrev.diff.formulas import Formulas
@@ -12,7 +13,6 @@ from partrev.diff.results import Change
 from partrev.diff.tolerance import same, same_in
 from partrev.diff.words import listed, spaced, tally
 from partrev.model.feature import Feature, Value
-from partrev.model.words import counted, shorten
 
 FEW = 3  # more elements than this are counted, not described
 _SENSED = ("Tangent", "Perpendicular")  # their value, unless it is 0, tells a smooth joint from a cusp

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from partrev.base.words import counted, shorten
 from partrev.diff.tolerance import TOLERANCE, is_number, same, same_in, tolerance_of, turn
 from partrev.model.feature import Feature, Value
 from partrev.model.frame import Frame
 from partrev.model.tree import is_placement
 from partrev.model.units import quantity
-from partrev.model.words import counted, shorten
 
 _MM_IN = {"in": 25.4, "ft": 304.8, "cm": 10.0, "m": 1000.0}
 # The model has a force in mm*kg/s^2. For each such unit: the one that engineers use, and its size.

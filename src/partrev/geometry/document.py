@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import TypeAlias
 
-from partrev.geometry.cache import digest
+from partrev.base.cache import digest
 from partrev.geometry.results import Note
 from partrev.model.feature import ELEMENT_SERIALS, SERIAL, Feature, Model
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 
 
 class BuildError(PartrevError):

@@ -11,9 +11,10 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any, TypeAlias
 
+from partrev.base.cache import Entry, digest, digest_bytes, engine_version
+from partrev.base.paths import beside
 from partrev.geometry.bodies import Bodies
 from partrev.geometry.builder import Built, Job, Rules, View
-from partrev.geometry.cache import Entry, digest, digest_bytes, engine_version
 from partrev.geometry.document import Document, bare, definition_digest
 from partrev.geometry.errors import BuildError, InputFailed, Unsupported, circular, explained, missing
 from partrev.geometry.records import Record, box_value
@@ -21,7 +22,6 @@ from partrev.geometry.results import Note
 from partrev.geometry.session import Session, header_of
 from partrev.geometry.shape import Shape
 from partrev.model.feature import Feature
-from partrev.model.paths import beside
 
 # Where it is asked (a path for another document, "" for before the edits), what is asked, and of which feature.
 Question: TypeAlias = tuple[tuple[str, ...], str, str]
@@ -64,7 +64,11 @@ class Evaluator:
     def __init__(self, document: Document, session: Session | None = None, peers: dict[str, Evaluator] | None = None):
         self.document = document
         self.session = session or Session()
-        module = document.format if "." in document.format else f"partrev.geometry.{document.format}.rules"
+        module = (
+            document.format
+            if "." in document.format
+            else import_module("partrev.parts.formats").named(document.format).rules
+        )
         self.rules: Rules = import_module(module).RULES(document.model)
         self.bodies = Bodies(self)
         self.records: dict[str, Record] = {}

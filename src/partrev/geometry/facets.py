@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from partrev.geometry.cache import Cache, Entry, digest, digest_bytes, engine_version
+from partrev.base.cache import Cache, Entry, digest, digest_bytes, engine_version
 from partrev.geometry.results import Body
 from partrev.geometry.worker.calls import call
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT

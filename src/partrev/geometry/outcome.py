@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from partrev.base.cache import Entry, digest, engine_version
 from partrev.geometry.brep import read_brep
 from partrev.geometry.builder import View
-from partrev.geometry.cache import Entry, digest, engine_version
 from partrev.geometry.errors import BuildError, InputFailed, explained
 from partrev.geometry.evaluator import Evaluator, Trace
 from partrev.geometry.joins.chain import State

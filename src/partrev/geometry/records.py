@@ -7,9 +7,9 @@ from dataclasses import asdict, replace
 from functools import cached_property
 from typing import Any
 
+from partrev.base.cache import Entry, digest, digest_bytes
 from partrev.geometry.brep import read_brep, write_brep
 from partrev.geometry.builder import Built
-from partrev.geometry.cache import Entry, digest, digest_bytes
 from partrev.geometry.measures import Box, bounds
 from partrev.geometry.results import Body, Note
 from partrev.geometry.shape import Shape

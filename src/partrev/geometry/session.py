@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from partrev.geometry.cache import Cache, Entry
+from partrev.base.cache import Cache, Entry
 from partrev.geometry.document import Task
 from partrev.geometry.errors import BuildError
 from partrev.geometry.results import Note

@@ -9,7 +9,7 @@ from OCP.BRep import BRep_Tool
 from OCP.BRepGProp import BRepGProp
 from OCP.GProp import GProp_GProps
 
-from partrev.geometry.cache import Entry
+from partrev.base.cache import Entry
 from partrev.geometry.faces.graph import FaceGraph, linked
 from partrev.geometry.faces.probing import measured
 from partrev.geometry.faces.reading import graph_of

@@ -9,8 +9,8 @@ from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.TopAbs import TopAbs_Orientation
 from OCP.TopLoc import TopLoc_Location
 
+from partrev.base.cache import Entry
 from partrev.geometry.brep import read_brep, write_brep
-from partrev.geometry.cache import Entry
 from partrev.geometry.facets import Array, Facets
 from partrev.geometry.measures import bounds
 from partrev.geometry.naming import numbered

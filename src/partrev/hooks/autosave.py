@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from partrev import formats
-from partrev.model.errors import BadFileError, PartrevError
-from partrev.model.paths import beside
-from partrev.repo import config
-from partrev.repo.layout import on_disk, open_store
+from partrev.base import config
+from partrev.base.errors import BadFileError, PartrevError
+from partrev.base.paths import beside
+from partrev.base.root import on_disk
+from partrev.parts import formats
+from partrev.repo.layout import open_store
 from partrev.repo.record import record
 from partrev.repo.working import Content, WorkingCopy, contents_of
 from partrev.storage.heads import AUTOSAVE

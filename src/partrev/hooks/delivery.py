@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from partrev.hooks.programs import PARTREV
+from partrev.base.programs import PARTREV
 from partrev.hooks.webhooks import SECRET_PREFIX, Receiver, receivers
 from partrev.repo.layout import open_store
 

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from partrev.model.errors import PartrevError
-from partrev.repo.layout import FOLDER
+from partrev.base.errors import PartrevError
+from partrev.base.root import FOLDER
 
 _ENDINGS = (".exe", ".cmd", ".bat") if sys.platform == "win32" else ("",)
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from watchdog.events import FileSystemEvent, FileSystemEventHandler
 from watchdog.observers import Observer
 
+from partrev.base.root import FOLDER
 from partrev.hooks.autosave import Autosave, Autosaver
-from partrev.repo.layout import FOLDER
 
 SETTLE = 0.25  # seconds for which a file must stay as it is
 POLL = 2.0  # between looks where no notice can be relied on

@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
-from partrev.model.errors import PartrevError
-from partrev.repo.layout import FOLDER, write_whole
+from partrev.base.errors import PartrevError
+from partrev.base.files import write_whole
+from partrev.base.root import FOLDER
 from partrev.storage.records import record_hash
 
 if TYPE_CHECKING:

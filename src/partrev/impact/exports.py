@@ -6,12 +6,12 @@ import posixpath
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 
-from partrev.impact.references import Summary
-from partrev.impact.trees import FileTree
-from partrev.model.errors import BadFileError, PartrevError
-from partrev.model.paths import beside
-from partrev.model.text import decoded
-from partrev.repo.safety import folded
+from partrev.base.errors import BadFileError, PartrevError
+from partrev.base.paths import beside
+from partrev.base.safe_paths import folded
+from partrev.base.text import decoded
+from partrev.parts.file_tree import FileTree
+from partrev.parts.references import Summary
 
 DECLARATIONS = ".partrevexports"
 
@@ -46,7 +46,7 @@ def by_name(tree: FileTree, summaries: Mapping[str, Summary]) -> Iterator[tuple[
 
 def declared(tree: FileTree, path: str) -> dict[str, list[str]]:
     """The parts of each export, as paths from the root. An empty list says that a file is no export."""
-    from partrev.formats.native.text import parse
+    from partrev.base.toml.parsing import parse
 
     hint = 'Write one line for each export, both names in quotes: "out/plate.dxf" = "plate.FCStd".'
     try:

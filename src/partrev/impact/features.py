@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TypeAlias
 
 from partrev.diff.tolerance import same_frame, same_parameter
-from partrev.geometry.freecad.variants import is_varied, read_by_copy
+from partrev.formats.freecad.builders.variants import is_varied, read_by_copy
 from partrev.model.expressions import Resolver
 from partrev.model.expressions.resolver import BUILT_IN
 from partrev.model.feature import Feature, Link, Model, Parameter

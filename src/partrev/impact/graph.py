@@ -9,15 +9,15 @@ from functools import cache, cached_property
 from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
-from partrev.formats import format_of
+from partrev.base.errors import PartrevError
+from partrev.base.paths import beside
+from partrev.base.words import some
 from partrev.impact import exports
 from partrev.impact.index import Index
-from partrev.impact.references import Summary, document_called, is_called, summarise
 from partrev.impact.results import Affected, Impact, Kind, Problem
-from partrev.impact.trees import FileTree
-from partrev.model.errors import PartrevError
-from partrev.model.paths import beside
-from partrev.model.words import some
+from partrev.parts.file_tree import FileTree
+from partrev.parts.formats import format_of
+from partrev.parts.references import Summary, document_called, is_called, summarise
 
 if TYPE_CHECKING:
     import networkx

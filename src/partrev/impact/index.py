@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from partrev import formats
-from partrev.geometry.cache import Cache, Entry, digest
-from partrev.impact.references import SUMMARY_VERSION, Summary, summarise
-from partrev.impact.trees import FileTree
+from partrev.base.cache import Cache, Entry, digest
+from partrev.parts import formats
+from partrev.parts.file_tree import FileTree
+from partrev.parts.references import SUMMARY_VERSION, Summary, summarise
 
 _SPARE = 5000  # summaries of files that the tree at hand lacks, beyond as many as it has
 

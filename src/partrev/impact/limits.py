@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from partrev.base.errors import PartrevError
 from partrev.model.density import STEEL, read_density
-from partrev.model.errors import PartrevError
 from partrev.model.units import read_quantity
 
 TOLERANCE = 0.01  # mm

@@ -10,21 +10,21 @@ from collections import deque
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 
-from partrev import formats
+from partrev.base.errors import PartrevError
+from partrev.base.paths import beside
 from partrev.diff.classes import compare_models
 from partrev.diff.results import PartDiff
-from partrev.geometry.freecad.addons import imported_file
-from partrev.geometry.freecad.variants import is_varied, split_variant, variant_path, varies_own_file
+from partrev.formats.freecad.builders.addons import imported_file
+from partrev.formats.freecad.builders.variants import is_varied, split_variant, variant_path, varies_own_file
 from partrev.impact.exports import DRAWN
 from partrev.impact.features import SHAPE, FeatureGraph, Node, differences, followed_links, is_sheet
+from partrev.impact.file_change import Touch
 from partrev.impact.graph import Edge, Graph
-from partrev.impact.references import ForeignReads
-from partrev.impact.touch import Touch
-from partrev.impact.versions import Version
-from partrev.model.errors import PartrevError
 from partrev.model.expressions import Recomputed
 from partrev.model.feature import Feature, Link, Model
-from partrev.model.paths import beside
+from partrev.parts import formats
+from partrev.parts.references import ForeignReads
+from partrev.parts.tree_documents import Version
 
 _SHARED = ".vars.toml"
 

@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Collection, Container, Iterable, Iterator
 
-from partrev import formats
-from partrev.geometry.freecad.addons import imported_file
+from partrev.base.errors import PartrevError
+from partrev.base.words import some
+from partrev.formats.freecad.builders.addons import imported_file
 from partrev.impact.features import SHAPE, FeatureGraph, Node, differences, is_page, is_sheet
+from partrev.impact.file_change import Touch
 from partrev.impact.graph import Graph
 from partrev.impact.reach import Reach
-from partrev.impact.references import ForeignReads
 from partrev.impact.results import Stale
-from partrev.impact.touch import Touch
-from partrev.impact.trees import FileTree
-from partrev.impact.versions import Version
-from partrev.model.errors import PartrevError
-from partrev.model.words import some
+from partrev.parts import formats
+from partrev.parts.file_tree import FileTree
+from partrev.parts.references import ForeignReads
+from partrev.parts.tree_documents import Version
 
 _RESAVE = "recompute and save it in FreeCAD"
 

@@ -9,8 +9,8 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from partrev.model.errors import PartrevError
-from partrev.model.text import decoded
+from partrev.base.errors import PartrevError
+from partrev.base.text import decoded
 
 MAX_BYTES = 20 << 20
 

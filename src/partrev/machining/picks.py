@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
+from partrev.base.errors import PartrevError
 from partrev.geometry.faces.vectors import dot, unit, vector
 from partrev.machining.workpiece import AXES, Workpiece, figure, point_text, word_for
-from partrev.model.errors import PartrevError
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.frame import Vector
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from partrev.base.errors import PartrevError
+from partrev.base.tables import choice, keyed, positive, texts
 from partrev.geometry.faces.surfaces import Surface
-from partrev.model.errors import PartrevError
-from partrev.model.tables import choice, keyed, positive, texts
 
 NAME = "partrev-shop.toml"
 DEFAULTS = Path(__file__).with_name("shop.toml")

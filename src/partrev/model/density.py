@@ -3,7 +3,7 @@
 import math
 import re
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.model.units import quantity, read_quantity
 
 STEEL = "7850 kg/m^3"

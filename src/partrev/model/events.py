@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias, get_args
 
 from pydantic import BaseModel, ConfigDict
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.model.feature import Feature, Link, Operation, Parameter, Value, Variable
 from partrev.model.frame import Frame
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from typing import Any, assert_never
 
+from partrev.base.errors import PartrevError
 from partrev.model import events as e
-from partrev.model.errors import PartrevError
 from partrev.model.feature import Feature, Link, Model
 from partrev.model.order import Order
 

@@ -7,7 +7,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 
 BASE_UNITS = ("mm", "kg", "s", "A", "K", "mol", "cd", "deg")
 Dimension: TypeAlias = tuple[int, ...]  # the power of each base unit

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from partrev.diff.results import Change, FeatureDiff, PartDiff
 from partrev.repo.ancestry import Ancestry
 from partrev.repo.log import earlier_versions
-from partrev.repo.story import Spot, Story
+from partrev.repo.part_history import Spot, Story
 from partrev.storage.records import Version
 
 Key = tuple[int, int | None]  # the places of a feature in the diff, and of its change; None for the whole feature

@@ -7,15 +7,15 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
+from partrev.base.errors import PartrevError
 from partrev.diff.classes import VARIABLES
 from partrev.diff.results import Change
-from partrev.model.errors import PartrevError
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Feature, Model
 from partrev.repo.fields import Field, feature_in, fields_of
 from partrev.repo.log import earlier_versions
+from partrev.repo.part_history import Hit, Spot, Story
 from partrev.repo.revspec import locate, missing
-from partrev.repo.story import Hit, Spot, Story
 from partrev.storage.history import History
 from partrev.storage.records import Version
 

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from partrev.model.errors import PartrevError
-from partrev.model.words import some
+from partrev.base.errors import PartrevError
+from partrev.base.safe_paths import folded
+from partrev.base.words import some
 from partrev.repo import pending as journal
 from partrev.repo import transition
 from partrev.repo.draft import entries_of
 from partrev.repo.pending import Operation, Pending
 from partrev.repo.refs import branch_name, spelt
-from partrev.repo.safety import folded
 from partrev.repo.status import FileChange
 from partrev.storage.ancestry import since
 from partrev.storage.heads import BRANCH, REMOTE, Head

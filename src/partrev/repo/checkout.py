@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.base.root import FOLDER, from_disk, on_disk
+from partrev.base.safe_paths import check_path, check_paths, folded, target_in
 from partrev.repo.guard import Guard, UncommittedError
-from partrev.repo.layout import FOLDER, from_disk, on_disk
 from partrev.repo.paths import folders_of, non_folder
-from partrev.repo.safety import check_path, check_paths, folded, target_in
 from partrev.repo.working import Content, content_on_disk
 from partrev.storage.store import Store
 

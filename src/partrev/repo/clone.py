@@ -7,11 +7,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from partrev.model.errors import PartrevError
-from partrev.repo import branches, config, layout, pending, remotes
+from partrev.base import config
+from partrev.base.errors import PartrevError
+from partrev.base.files import is_draft
+from partrev.base.root import FOLDER
+from partrev.base.safe_paths import UnsafePathError
+from partrev.repo import branches, layout, pending, remotes
 from partrev.repo.fetch import Fetched, Progress, fetch
 from partrev.repo.remotes import ORIGIN, Remote
-from partrev.repo.safety import UnsafePathError
 from partrev.storage.addresses import Address
 from partrev.storage.errors import DamageError
 from partrev.storage.heads import BRANCH
@@ -42,8 +45,8 @@ def filling(folder: Path, source: Address, *, bare: bool) -> Iterator[tuple[Path
     if existed and not folder.is_dir():
         raise PartrevError(f"{folder}: a file is in the way", "Name a folder that is new or empty.")
     occupied = PartrevError(f"{folder}: this folder is not empty", "Name a folder that is new or empty.")
-    if not (folder / layout.FOLDER).is_dir():
-        if existed and not all(map(layout.is_draft, os.listdir(folder))):
+    if not (folder / FOLDER).is_dir():
+        if existed and not all(map(is_draft, os.listdir(folder))):
             raise occupied
         layout.create(folder, bare=bare, notes={_FILLING: source.shown})
     root = folder.resolve()
@@ -53,9 +56,9 @@ def filling(folder: Path, source: Address, *, bare: bool) -> Iterator[tuple[Path
         try:
             yield root, store
         except (DamageError, UnsafePathError):
-            if store.history.head().revision is None and os.listdir(root) == [layout.FOLDER]:
+            if store.history.head().revision is None and os.listdir(root) == [FOLDER]:
                 store.database.close()
-                shutil.rmtree(root / layout.FOLDER, ignore_errors=True)
+                shutil.rmtree(root / FOLDER, ignore_errors=True)
                 with suppress(OSError):
                     if not existed:
                         root.rmdir()

@@ -6,9 +6,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from partrev.model.errors import BadFileError, PartrevError, ReaderError
+from partrev.base import config
+from partrev.base.errors import BadFileError, PartrevError, ReaderError
 from partrev.model.events import Event, encode
-from partrev.repo import config, index, pending
+from partrev.repo import index, pending
 from partrev.repo.callbacks import NO_CALLBACKS, Action, Callbacks, Kind
 from partrev.repo.draft import Draft
 from partrev.repo.layout import open_store

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from partrev.model.paths import resolved
+from partrev.base.paths import resolved
+from partrev.base.safe_paths import folded
 from partrev.repo.models import in_any_case, through_links
 from partrev.repo.needs import needs_in
-from partrev.repo.safety import folded
 from partrev.repo.status import FileChange
 from partrev.repo.working import Content
 from partrev.storage.history import applied

@@ -5,10 +5,10 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
 
+from partrev.base.safe_paths import UnsafePathError, check_stored_path
 from partrev.repo import ledger, tags
 from partrev.repo.refs import is_branch_name
 from partrev.repo.remotes import Remote
-from partrev.repo.safety import UnsafePathError, check_stored_path
 from partrev.storage.errors import DamageError
 from partrev.storage.heads import BRANCH, FETCHED, REMOTE
 from partrev.storage.store import Store

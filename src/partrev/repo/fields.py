@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
+from partrev.base.words import counted
 from partrev.diff.cells import pair_cells
 from partrev.diff.classes import VARIABLES
 from partrev.diff.constraints import DIMENSIONS, pair_constraints, title_of
@@ -15,7 +16,6 @@ from partrev.diff.words import Words, field_words, listed
 from partrev.geometry.skin_records import FACES
 from partrev.model.feature import Feature, Model, Parameter, Value
 from partrev.model.frame import Frame
-from partrev.model.words import counted
 
 _COMPONENT = re.compile(r"(?!Constraints\[|Geometry\[)(\w+)\[(\d)\]")
 _OUTLINE = ("Geometry", "Constraints", "ExternalGeo", "ExternalTypes")

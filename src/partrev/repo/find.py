@@ -7,14 +7,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from partrev import formats
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.base.paths import beside
+from partrev.base.safe_paths import folded
 from partrev.model.feature import Model
-from partrev.model.paths import beside
 from partrev.model.units import Quantity, read_quantity
+from partrev.parts import formats
 from partrev.repo import index
 from partrev.repo.models import Models, in_any_case, through_links
-from partrev.repo.safety import folded
 from partrev.storage.facts import Fact
 from partrev.storage.records import Version
 from partrev.storage.store import Store

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.base.files import is_draft
+from partrev.base.root import FOLDER
 from partrev.repo import pending
-from partrev.repo.layout import FOLDER, is_draft
 from partrev.repo.verify import lost_branch
 from partrev.storage.collect import Collected, collect
 from partrev.storage.errors import DamageError

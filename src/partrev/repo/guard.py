@@ -7,8 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
-from partrev.model.errors import PartrevError
-from partrev.repo.layout import from_disk, write_whole, writing_whole
+from partrev.base.errors import PartrevError
+from partrev.base.files import write_whole, writing_whole
+from partrev.base.root import from_disk
 from partrev.repo.working import content_on_disk, signature_of
 from partrev.storage.errors import DamageError
 from partrev.storage.records import content_hash

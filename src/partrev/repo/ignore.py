@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from partrev.repo.layout import plain
+from partrev.base.root import plain
 from partrev.repo.text import read_text
 
 if TYPE_CHECKING:

@@ -4,9 +4,9 @@ import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from partrev import formats
 from partrev.model.feature import Feature, Model, Value
 from partrev.model.tree import TreeIndex
+from partrev.parts import formats
 from partrev.repo.models import Models, is_part
 from partrev.storage.facts import Delta, Fact
 from partrev.storage.records import Version

@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.base.safe_paths import check_stored_path
 from partrev.repo import remotes
 from partrev.repo.layout import open_store
-from partrev.repo.safety import check_stored_path
 from partrev.storage.errors import OvertakenError
 from partrev.storage.records import Entry
 from partrev.storage.store import Store

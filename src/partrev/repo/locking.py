@@ -5,12 +5,14 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from partrev.model.errors import PartrevError
-from partrev.repo import config, ledger, remotes
+from partrev.base import config
+from partrev.base.errors import PartrevError
+from partrev.base.root import on_disk, plain
+from partrev.base.safe_paths import check_path
+from partrev.repo import ledger, remotes
 from partrev.repo.commit import timestamp
-from partrev.repo.layout import on_disk, open_store, plain
+from partrev.repo.layout import open_store
 from partrev.repo.locks import TOPIC, Lock, against, standing
-from partrev.repo.safety import check_path
 from partrev.repo.text import typed
 from partrev.storage.ancestry import leads_to, since
 from partrev.storage.heads import BRANCH

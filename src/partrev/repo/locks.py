@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from partrev.repo.layout import database_of, plain
+from partrev.base.root import plain
+from partrev.repo.layout import database_of
 from partrev.storage.heads import peek_latest
 
 TOPIC = "lock"  # in the ledger, whose subject is the path

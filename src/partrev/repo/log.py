@@ -8,9 +8,9 @@ from functools import cache
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from partrev import formats
-from partrev.model.errors import PartrevError
-from partrev.repo.layout import is_under
+from partrev.base.errors import PartrevError
+from partrev.base.root import is_under
+from partrev.parts import formats
 from partrev.repo.status import FileChange
 from partrev.storage.heads import BRANCH, REMOTE
 from partrev.storage.history import History

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Protocol, TypeVar
 
-from partrev import formats
-from partrev.formats.openscad.consent import withheld
+from partrev.base.errors import PartrevError, ReaderError
+from partrev.base.paths import beside, resolved
+from partrev.base.safe_paths import folded
 from partrev.model import events
 from partrev.model.changes import events_between, with_ids
-from partrev.model.errors import PartrevError, ReaderError
 from partrev.model.events import Event
 from partrev.model.feature import Model
 from partrev.model.fold import fold
-from partrev.model.paths import beside, resolved
-from partrev.repo.safety import folded
+from partrev.parts import formats
+from partrev.parts.consent import withheld
 from partrev.storage.errors import DamageError, NotWritableError
 from partrev.storage.records import EventSet, Version, content_hash
 from partrev.storage.store import Store

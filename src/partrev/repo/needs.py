@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from partrev.formats import format_of
+from partrev.parts.formats import format_of
 from partrev.repo.models import Models, is_part
 from partrev.storage.records import Tree
 from partrev.storage.store import Store

@@ -9,9 +9,11 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.base.files import require_place, write_whole
+from partrev.base.root import FOLDER, find_root, inside
 from partrev.repo.guard import EDITING, Guard, hash_of
-from partrev.repo.layout import FOLDER, find_root, inside, open_store, require_place, write_whole
+from partrev.repo.layout import open_store
 from partrev.storage.records import content_hash
 
 _EXCHANGED = (".step", ".stp")  # what both partrev and other CAD systems write, and a supplier sends

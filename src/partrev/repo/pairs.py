@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from partrev.model.errors import PartrevError
-from partrev.repo.layout import is_under
+from partrev.base.errors import PartrevError
+from partrev.base.root import is_under
 from partrev.storage.history import History
 from partrev.storage.records import Tree, Version
 

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from partrev.repo.layout import on_disk
+from partrev.base.root import on_disk
 
 
 def folders_of(path: str) -> Iterator[str]:

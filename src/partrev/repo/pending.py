@@ -11,8 +11,9 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
-from partrev.model.errors import PartrevError
-from partrev.repo.layout import FOLDER, write_whole
+from partrev.base.errors import PartrevError
+from partrev.base.files import write_whole
+from partrev.base.root import FOLDER
 from partrev.storage.heads import Head
 
 Operation: TypeAlias = Literal["switch", "fast-forward", "merge", "revert", "cherry-pick"]

@@ -3,8 +3,8 @@
 import os
 from collections.abc import Iterable, Sequence
 
+from partrev.base.root import on_disk
 from partrev.repo.draft import Draft
-from partrev.repo.layout import on_disk
 from partrev.repo.paths import folders_of
 from partrev.repo.status import FileChange, changes_in
 from partrev.repo.working import WorkingCopy, contents_of

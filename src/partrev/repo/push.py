@@ -6,13 +6,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal, Protocol
 
-from partrev.model.errors import PartrevError
-from partrev.repo import config, ledger, tags
+from partrev.base import config
+from partrev.base.errors import PartrevError
+from partrev.base.safe_paths import check_paths, check_stored_path, folded
+from partrev.repo import ledger, tags
 from partrev.repo.fetch import Progress, fetch, tracking
 from partrev.repo.locking import changed_paths, locks_in
 from partrev.repo.locks import Lock, against
 from partrev.repo.remotes import Remote
-from partrev.repo.safety import check_paths, check_stored_path, folded
 from partrev.storage.ancestry import leads_to, since
 from partrev.storage.heads import BRANCH
 from partrev.storage.store import Store

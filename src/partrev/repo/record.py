@@ -3,12 +3,12 @@
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.base.safe_paths import check_paths
 from partrev.repo.callbacks import NO_CALLBACKS, Callbacks
 from partrev.repo.commit import Commit, Signature, proposed, timestamp, write
 from partrev.repo.draft import Given, TreeFile, TreeFiles, entries_of
 from partrev.repo.renames import find_renames
-from partrev.repo.safety import check_paths
 from partrev.repo.working import Content
 from partrev.storage.records import content_hash, record_hash
 from partrev.storage.store import Store

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from partrev.model.errors import PartrevError
-from partrev.repo.layout import plain
+from partrev.base.errors import PartrevError
+from partrev.base.root import plain
 from partrev.storage.errors import DamageError
 from partrev.storage.records import Entry, Tree
 

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from partrev.model.errors import PartrevError
-from partrev.repo import config
-from partrev.repo.layout import FOLDER, database_of, is_bare, open_store
+from partrev.base import config
+from partrev.base.errors import PartrevError
+from partrev.base.root import FOLDER
+from partrev.repo.layout import database_of, is_bare, open_store
 from partrev.storage.addresses import Address, parse, redacted
 from partrev.storage.database import Database
 from partrev.storage.heads import REMOTE

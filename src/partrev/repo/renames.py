@@ -5,10 +5,10 @@ from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import partial
 from pathlib import PurePosixPath
 
-from partrev import formats
-from partrev.formats.openscad.consent import withheld
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.model.feature import Model, Value
+from partrev.parts import formats
+from partrev.parts.consent import withheld
 from partrev.repo.working import Content
 
 ALIKE = 0.4  # the share of traits that two files must have in common; unrelated real parts reach 0.3

@@ -2,8 +2,8 @@
 
 import re
 
-from partrev.model.errors import PartrevError
-from partrev.repo.layout import plain
+from partrev.base.errors import PartrevError
+from partrev.base.root import plain
 from partrev.repo.refs import named
 from partrev.repo.releases import ReleaseEvent, record_at
 from partrev.storage.history import History

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.base.root import is_under, on_disk
 from partrev.repo import ignore, pending
-from partrev.repo.layout import database_of, is_under, on_disk, open_store
+from partrev.repo.layout import database_of, open_store
 from partrev.repo.locks import Lock, held
 from partrev.repo.working import Content, WorkingCopy, contents_of
 from partrev.storage.heads import Head, peek

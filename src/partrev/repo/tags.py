@@ -4,8 +4,8 @@ import re
 from functools import partial
 from typing import NamedTuple
 
+from partrev.base.safe_paths import UnsafePathError
 from partrev.repo.refs import is_branch_name
-from partrev.repo.safety import UnsafePathError
 from partrev.storage.errors import DamageError
 from partrev.storage.heads import TAG
 from partrev.storage.store import Store

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from partrev.model.errors import PartrevError
-from partrev.model.text import decoded
+from partrev.base.errors import PartrevError
+from partrev.base.text import decoded
 
 MAX_BYTES = 1 << 20
 

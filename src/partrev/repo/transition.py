@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.repo import pending as journal
 from partrev.repo.checkout import Checkout
 from partrev.repo.draft import Given, TreeFile, TreeFiles, entries_of

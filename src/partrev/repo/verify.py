@@ -6,12 +6,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from partrev import formats
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.base.root import FOLDER
 from partrev.model.events import decode
 from partrev.model.fold import fold
+from partrev.parts import formats
 from partrev.repo import index
-from partrev.repo.layout import FOLDER, open_store
+from partrev.repo.layout import open_store
 from partrev.repo.models import Models, is_part
 from partrev.storage.ancestry import needed
 from partrev.storage.collect import roots

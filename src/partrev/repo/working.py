@@ -11,9 +11,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.base.files import write_whole
+from partrev.base.root import FOLDER, from_disk, on_disk
 from partrev.repo import ignore
-from partrev.repo.layout import FOLDER, from_disk, on_disk, require_working_copy, write_whole
+from partrev.repo.layout import require_working_copy
 from partrev.storage.records import Tree, content_hash
 
 MAX_FILE = 900 << 20  # SQLite holds less than 1 GB in a row

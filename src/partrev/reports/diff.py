@@ -2,9 +2,9 @@
 
 from collections import Counter, defaultdict
 
+from partrev.base.words import counted
 from partrev.diff.results import PIN, SOURCE_FIELD, Cause, Change, Diff, FeatureDiff, PartDiff, gravest
 from partrev.diff.words import listed, tally
-from partrev.model.words import counted
 from partrev.reports.outline import Branch
 from partrev.reports.solid_diff import solid_tree
 

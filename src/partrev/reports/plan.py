@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from partrev.base.words import counted
 from partrev.machining.picks import Picker, spellings
 from partrev.machining.results import phases_of
 from partrev.machining.wording import place_text, some
 from partrev.machining.workpiece import figure, point_text, word_for
-from partrev.model.words import counted
 
 if TYPE_CHECKING:
     from partrev.machining.results import Node, PartPlan, Plan, PlanCheck

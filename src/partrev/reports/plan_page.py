@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from partrev.base.words import counted
 from partrev.geometry.faces.vectors import any_square, cross, dot
 from partrev.machining.results import PartPlan, Plan, Setup, phases_of
 from partrev.machining.wording import place_text
 from partrev.machining.workpiece import AXES, word_for
-from partrev.model.words import counted
 from partrev.reports.diagram import Edge, Node, diagram
 from partrev.reports.pages import render
 from partrev.reports.palette import PLAIN, Paint

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import quote, unquote
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 
 _URL = re.compile(r"([a-z][a-z0-9.-]+)(\+\w+)?://(.*)", re.IGNORECASE | re.DOTALL)
 _QUERY = re.compile(r"\?(?=[A-Za-z_]+=)")

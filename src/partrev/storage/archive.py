@@ -10,7 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 
-from partrev.model.zips import ZIP_FAULTS
+from partrev.base.zips import ZIP_FAULTS
 from partrev.storage.deflate import deflate, has_classic_zlib
 
 # Members past these limits stay deflated, so a zip bomb costs no more than its own size.

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.storage import heads
 from partrev.storage.errors import DamageError
 

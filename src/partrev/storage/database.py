@@ -9,7 +9,7 @@ from pathlib import Path
 import sqlalchemy as sa
 from sqlalchemy.engine import ExceptionContext
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.storage import guards, heads, schema
 from partrev.storage.connection import Connection
 from partrev.storage.errors import DamageError, NotWritableError, ReadOnlyError

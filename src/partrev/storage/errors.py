@@ -1,6 +1,6 @@
 """What can go wrong with a store."""
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 
 
 class DamageError(PartrevError):

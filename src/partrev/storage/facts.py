@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 import sqlalchemy as sa
 from zstandard import ZstdError
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.storage.connection import Connection
 from partrev.storage.packing import pack, unpack
 from partrev.storage.schema import facts

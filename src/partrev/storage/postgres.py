@@ -10,7 +10,7 @@ import psycopg
 import sqlalchemy as sa
 from sqlalchemy.engine import ExceptionContext
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.storage import guards, heads, schema
 from partrev.storage.addresses import Address
 from partrev.storage.connection import Connection

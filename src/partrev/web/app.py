@@ -12,8 +12,8 @@ from fastapi.responses import PlainTextResponse
 from starlette.exceptions import HTTPException
 
 from partrev.api.repository import Repository
-from partrev.formats.openscad.consent import withheld
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.parts.consent import withheld
 from partrev.repo.revspec import UnknownRevisionError
 from partrev.web import data, pages
 from partrev.web.responses import Json, page

@@ -7,11 +7,11 @@ from urllib.parse import quote
 
 from fastapi import APIRouter, Query, Response
 
-from partrev.api.viewing import part_picture
-from partrev.api.viewing.scenes import part_scene
-from partrev.api.viewing.steps import steps_of
 from partrev.reports.scene.data import scene_json
 from partrev.reports.scene.page import script
+from partrev.reports.viewing import part_picture
+from partrev.reports.viewing.scenes import part_scene
+from partrev.reports.viewing.steps import steps_of
 from partrev.web.responses import TEMPLATES, Json
 from partrev.web.search import search
 from partrev.web.vault import TheVault

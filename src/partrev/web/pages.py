@@ -6,17 +6,17 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from partrev.api.impact_report import pictures_of
-from partrev.api.sources import FilePair
-from partrev.api.viewing import scenes_of
-from partrev.api.viewing.scenes import part_scene
-from partrev.api.viewing.steps import steps_of
 from partrev.diff.results import Diff
-from partrev.formats import format_of
+from partrev.parts.formats import format_of
+from partrev.repo.sources import FilePair
 from partrev.reports.diagram import Edge, Node, diagram
 from partrev.reports.diff import diff_trees
 from partrev.reports.impact.page import page_values
 from partrev.reports.palette import CLASSES
 from partrev.reports.scene.page import Section
+from partrev.reports.viewing import scenes_of
+from partrev.reports.viewing.scenes import part_scene
+from partrev.reports.viewing.steps import steps_of
 from partrev.web.data import Limit, Settings, given
 from partrev.web.lanes import rows_of
 from partrev.web.responses import page, url

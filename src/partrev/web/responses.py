@@ -12,7 +12,7 @@ import jinja2
 from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, JSONResponse
 
-from partrev import formats
+from partrev.parts import formats
 from partrev.reports import pages
 
 TEMPLATES = Path(__file__).parent / "templates"

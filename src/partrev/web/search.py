@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from partrev.base.root import plain
 from partrev.repo.find import Match
-from partrev.repo.layout import plain
 from partrev.repo.log import LogEntry
 from partrev.web.vault import File, Vault
 

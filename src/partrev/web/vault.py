@@ -7,23 +7,23 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
-from partrev.api.compare import compare_pairs, compare_sources
-from partrev.api.parts import PartSource
-from partrev.api.provenance import provenance
 from partrev.api.repository import Repository, file_pairs
-from partrev.api.sources import FilePair, pairs, part_at
-from partrev.api.trees import revision_tree, source_in, working_tree
-from partrev.api.viewing.scenes import diff_scene
+from partrev.base.errors import PartrevError
+from partrev.diff.compare import compare_pairs, compare_sources
 from partrev.diff.results import Diff, PartDiff
 from partrev.impact.graph import Graph
 from partrev.impact.results import Impact
-from partrev.model.errors import PartrevError
+from partrev.parts.part_source import PartSource
 from partrev.repo import layout
 from partrev.repo.log import LogEntry
 from partrev.repo.merging.outcomes import FileConflict
+from partrev.repo.provenance import provenance
 from partrev.repo.revspec import release_named
+from partrev.repo.sources import FilePair, pairs, part_at
 from partrev.repo.text import typed
+from partrev.repo.trees import revision_tree, source_in, working_tree
 from partrev.reports.scene.records import Scene
+from partrev.reports.viewing.scenes import diff_scene
 
 
 class NotFoundError(PartrevError):

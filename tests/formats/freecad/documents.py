@@ -5,8 +5,8 @@ import re
 import zipfile
 from pathlib import Path
 
-from partrev import formats
 from partrev.diff import compare_models
+from partrev.parts import formats
 
 EDITS = Path(__file__).parents[2] / "fixtures" / "edits"
 

@@ -6,9 +6,9 @@ import subprocess
 
 import pytest
 
+from partrev.base.errors import BadFileError, ReaderError
 from partrev.formats.freecad.brep import Brep
 from partrev.formats.freecad.quantities import unit_of
-from partrev.model.errors import BadFileError, ReaderError
 from partrev.model.feature import Link
 from partrev.model.units import quantity
 from tests.formats.freecad.documents import compared, members, read, rewritten, saved_by, without, zipped

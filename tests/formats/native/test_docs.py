@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from partrev import Repository, build
-from partrev.model.native.kinds import KINDS
+from partrev.formats.native.model.kinds import KINDS
 from tests.native_parts import frustum, near
 from tests.transcript import run
 

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from partrev import BadFileError
-from partrev.formats import read
 from partrev.model.expressions import recompute
 from partrev.model.feature import Feature, Link, Model, Parameter, Variable
 from partrev.model.frame import Frame
-from partrev.model.native.turning import axis_and_turn, frame_of
+from partrev.model.turning import axis_and_turn, frame_of
+from partrev.parts.formats import read
 from tests.native_parts import PLATE
 
 

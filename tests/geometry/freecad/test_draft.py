@@ -6,12 +6,12 @@ import pytest
 from OCP.BRep import BRep_Tool
 
 from benchmarks.asking_freecad import ask
-from partrev.api.documents import document_of
-from partrev.api.parts import open_part
 from partrev.geometry.errors import InputFailed
 from partrev.geometry.evaluator import Evaluator
 from partrev.geometry.measures import area
 from partrev.geometry.topology import xyz
+from partrev.parts.part_source import open_part
+from partrev.parts.prepare import document_of
 
 SCRIPT = Path(__file__).with_name("fixtures") / "drafted.py"
 BUILDS = {

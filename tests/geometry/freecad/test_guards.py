@@ -8,13 +8,13 @@ from pathlib import Path
 import pytest
 
 import partrev
-from partrev import formats
+from partrev.formats.freecad.builders.kinds import BUILDERS
+from partrev.formats.freecad.builders.rules import FreeCADRules
 from partrev.geometry.document import Document
 from partrev.geometry.evaluator import Evaluator
-from partrev.geometry.freecad.kinds import BUILDERS
-from partrev.geometry.freecad.rules import FreeCADRules
 from partrev.geometry.outcome import build_outputs
 from partrev.model.feature import Feature, Link, Model, Parameter
+from partrev.parts import formats
 from tests.transcript import run
 
 FIXTURES = Path(__file__).with_name("fixtures")

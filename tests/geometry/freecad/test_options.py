@@ -9,11 +9,11 @@ from types import SimpleNamespace
 import pytest
 
 import partrev
-from partrev import formats
-from partrev.geometry.freecad.primitives import outline, oval
-from partrev.geometry.freecad.profiles import filled, warn_if_unsound, wired
+from partrev.formats.freecad.builders.primitives import outline, oval
+from partrev.formats.freecad.builders.profiles import filled, warn_if_unsound, wired
 from partrev.geometry.shape import compound
 from partrev.model.frame import Frame
+from partrev.parts import formats
 from tests.geometry.freecad.test_guards import built, setting
 
 FIXTURES = Path(__file__).with_name("fixtures")

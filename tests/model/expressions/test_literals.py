@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.model.expressions import recompute
 from partrev.model.expressions.labels import unique_label
 from partrev.model.feature import Feature, Link, Parameter

@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
+from partrev.base.errors import PartrevError
 from partrev.formats.freecad.defaults import choices_of
 from partrev.geometry.solver import measure
-from partrev.model.errors import PartrevError
 from partrev.model.expressions import fill_cells, recompute
 from partrev.model.feature import Feature, Link, Parameter
 from partrev.model.frame import Frame

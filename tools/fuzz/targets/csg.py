@@ -4,10 +4,10 @@ import math
 from contextlib import suppress
 
 import partrev.formats.openscad.reader  # noqa: F401
-from partrev import formats
+from partrev.base.errors import BadFileError
 from partrev.formats.openscad import csg
 from partrev.formats.openscad.kinds import KINDS
-from partrev.model.errors import BadFileError
+from partrev.parts import formats
 from tools.fuzz.checks import check_model
 from tools.fuzz.mutation import in_words
 from tools.fuzz.seeds import files_in

@@ -7,11 +7,11 @@ from dataclasses import replace
 from lxml import etree
 
 import partrev.formats.freecad.reader  # noqa: F401
-from partrev import formats
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.model.expressions import native, read_cell, recompute
 from partrev.model.expressions.functions import FUNCTIONS
 from partrev.model.units import UNITS, Quantity
+from partrev.parts import formats
 from tools.fuzz.mutation import NUMBERS, in_words
 from tools.fuzz.seeds import EXAMPLES, files_in, members_of
 

@@ -10,7 +10,7 @@ from lxml import etree
 import partrev.formats.freecad.align
 import partrev.formats.freecad.reader
 import partrev.model.expressions  # noqa: F401
-from partrev import formats
+from partrev.parts import formats
 from tools.fuzz.checks import check_model
 from tools.fuzz.mutation import NUMBERS, in_bytes, in_words
 from tools.fuzz.seeds import files_in, members_of, zipped

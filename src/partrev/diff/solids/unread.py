@@ -1,7 +1,7 @@
 """Differences in what two files hold besides their shapes. Each topic has a hash, and some texts to name it by."""
 
+from partrev.base.words import some
 from partrev.model.feature import Model, Value
-from partrev.model.words import some
 
 
 def unread_differences(old: Model, new: Model) -> tuple[list[str], list[str]]:

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from typing import Literal
 
-from partrev.formats.base import Alignment, Reading
 from partrev.formats.freecad.defaults import defaults_of, later_defaults_of
 from partrev.formats.freecad.joints import with_joints_like
 from partrev.formats.freecad.picks import Picks
@@ -13,6 +12,7 @@ from partrev.formats.freecad.scripts import is_as_added, is_freecads_own
 from partrev.model.feature import SERIAL, STATE, Feature, Parameter, Value
 from partrev.model.frame import Frame
 from partrev.model.tree import rounded
+from partrev.parts.reading import Alignment, Reading
 
 _SIDES = (("Length", "Length2"), ("TaperAngle", "TaperAngle2"))
 _FOCUS, _FOCAL_AXIS = 8, 11  # FreeCAD's numbers for these internal alignments of a parabola

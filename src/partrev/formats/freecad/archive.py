@@ -10,10 +10,10 @@ from typing import TypeAlias
 
 from lxml import etree
 
+from partrev.base.errors import BadFileError, ReaderError
+from partrev.base.words import shorten
+from partrev.base.zips import SAFE_METHODS, ZIP_FAULTS
 from partrev.formats.freecad.zippey import from_zippey, is_zippey
-from partrev.model.errors import BadFileError, ReaderError
-from partrev.model.words import shorten
-from partrev.model.zips import SAFE_METHODS, ZIP_FAULTS
 
 Element: TypeAlias = etree._Element
 

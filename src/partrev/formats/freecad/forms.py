@@ -3,9 +3,9 @@
 import posixpath
 import re
 
-from partrev.formats.base import Neighbour
+from partrev.base.errors import BadFileError
 from partrev.formats.freecad.archive import DOCUMENT, VIEWS, Zip, members_named, packed
-from partrev.model.errors import BadFileError
+from partrev.parts.reading import Neighbour
 
 _ROOT = re.compile(rb"<Document\s[^>]*SchemaVersion=")
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from lxml import etree
 
-from partrev.formats.base import Neighbour, Reading
 from partrev.formats.freecad import fingerprint, mapped_names
 from partrev.formats.freecad.archive import Archive, Element, members_named
 from partrev.formats.freecad.defaults import defaults_of
@@ -16,6 +15,7 @@ from partrev.formats.freecad.upgrades import upgrade
 from partrev.formats.freecad.visibility import with_shaping_visibility
 from partrev.model.feature import SERIAL, UNSETTLED_PICKS, Feature, Model, Parameter, Value
 from partrev.model.frame import Frame
+from partrev.parts.reading import Neighbour, Reading
 
 # The length unit of each of FreeCAD's unit systems, by the start of its name. The rest use mm.
 _UNITS = {"MKS": "m", "Meter": "m", "US": "in", "Imperial decimal": "in", "Imperial for": "ft"}

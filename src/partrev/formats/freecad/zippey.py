@@ -5,7 +5,7 @@ import binascii
 import re
 from collections.abc import Mapping
 
-from partrev.model.errors import BadFileError
+from partrev.base.errors import BadFileError
 
 _HEAD = re.compile(rb"(\d{1,12})\|(\d{1,12})\|([AB])\|([^\n]+)\n")
 

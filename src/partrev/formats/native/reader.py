@@ -6,17 +6,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from partrev.formats.base import Neighbour, Reading
-from partrev.formats.native.text import parse, tables_in
-from partrev.formats.variables.reader import shared_variables
-from partrev.model.errors import BadFileError, PartrevError
+from partrev.base.errors import BadFileError, PartrevError
+from partrev.base.text import Text
+from partrev.base.toml.parsing import parse, tables_in
+from partrev.formats.native.model.definition import Definition
+from partrev.formats.native.model.formulas import inside
+from partrev.formats.native.model.library import FeatureType, Table, check_keys, definitions_in, feature_tables
+from partrev.formats.native.model.maker import ModelMaker
+from partrev.formats.native.variables.reader import shared_variables
 from partrev.model.feature import Model
-from partrev.model.native.definition import Definition
-from partrev.model.native.fields import Several, Words
-from partrev.model.native.formulas import inside
-from partrev.model.native.library import FeatureType, Table, check_keys, definitions_in, feature_tables
-from partrev.model.native.maker import ModelMaker
-from partrev.model.text import Text
+from partrev.model.fields import Several, Words
+from partrev.parts.reading import Neighbour, Reading
 
 MAX_LIBRARIES = 100
 

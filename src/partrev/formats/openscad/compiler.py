@@ -6,12 +6,12 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+from partrev.base.errors import BadFileError, ReaderError
 from partrev.formats.openscad import csg
 from partrev.formats.openscad.csg import Node
 from partrev.formats.openscad.program import CompileError, program, run
 from partrev.formats.openscad.project import Project
 from partrev.formats.openscad.source import Site
-from partrev.model.errors import BadFileError, ReaderError
 from partrev.model.feature import Value
 
 # render() changes no shape, and its one argument reaches the .csg with all of its digits.

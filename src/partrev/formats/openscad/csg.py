@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from partrev.model.errors import BadFileError
+from partrev.base.errors import BadFileError
 from partrev.model.feature import Value
 
 MAX_NODES = 200_000

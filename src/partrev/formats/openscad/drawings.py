@@ -7,13 +7,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
-from partrev.formats.base import Neighbour
+from partrev.base.cache import Entry, digest_bytes
+from partrev.base.errors import PartrevError
 from partrev.formats.openscad.csg import Node, written
 from partrev.formats.openscad.kinds import KINDS, by_name
 from partrev.formats.openscad.program import program, run
-from partrev.geometry.cache import Entry, digest_bytes
 from partrev.geometry.worker.kept import kept
-from partrev.model.errors import PartrevError
+from partrev.parts.reading import Neighbour
 
 _KNOWN = (*KINDS, "hull", "minkowski", "fill", "roof")
 

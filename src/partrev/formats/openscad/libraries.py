@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from partrev.model.paths import beside
+from partrev.base.paths import beside
 
 _LEVELS = 4  # of folders above a file, in which a folder of libraries is looked for
 _DIRECTIVE = re.compile(rb"\b(?:use|include)\s*<([^<>\n\0]+)>")

@@ -5,9 +5,9 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from partrev.formats.openscad.consent import NotCompiledError, require_consent
+from partrev.base.errors import BadFileError, ReaderError
 from partrev.formats.openscad.libraries import library_folders
-from partrev.model.errors import BadFileError, ReaderError
+from partrev.parts.consent import NotCompiledError, require_consent
 
 DEFAULT_TIMEOUT = 60.0  # seconds
 MAX_OUTPUT = 64 << 20  # bytes, of the result and of what it prints

@@ -7,14 +7,14 @@ import posixpath
 from contextlib import suppress
 from functools import lru_cache
 
-from partrev.formats.base import Neighbour
+from partrev.base.cache import digest_bytes
+from partrev.base.errors import BadFileError
+from partrev.base.paths import beside
 from partrev.formats.openscad.libraries import installed, places, with_its_libraries
 from partrev.formats.openscad.program import CompileError
 from partrev.formats.openscad.source import Source, Words
 from partrev.formats.openscad.tokens import files_named, text_of
-from partrev.geometry.cache import digest_bytes
-from partrev.model.errors import BadFileError
-from partrev.model.paths import beside
+from partrev.parts.reading import Neighbour
 
 MAX_FILES = 1000
 

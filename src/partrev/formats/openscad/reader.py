@@ -4,7 +4,8 @@ import json
 from collections.abc import Iterator
 from dataclasses import replace
 
-from partrev.formats.base import Neighbour, Reading
+from partrev.base.cache import digest_bytes
+from partrev.base.errors import BadFileError
 from partrev.formats.openscad import csg
 from partrev.formats.openscad.compiler import Compiled, compiled
 from partrev.formats.openscad.drawings import Drawings
@@ -14,9 +15,8 @@ from partrev.formats.openscad.project import Project
 from partrev.formats.openscad.source import Words
 from partrev.formats.openscad.statements import source_properties
 from partrev.formats.openscad.tokens import spelt, text_of
-from partrev.geometry.cache import digest_bytes
-from partrev.model.errors import BadFileError
 from partrev.model.feature import Feature, Model, Parameter, Value, Variable
+from partrev.parts.reading import Neighbour, Reading
 
 _LARGEST_VALUE = 4000  # characters; a larger table is compared by its hash
 

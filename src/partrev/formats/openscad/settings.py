@@ -4,15 +4,15 @@ import re
 from collections.abc import Iterable
 from itertools import pairwise
 
-from partrev.formats.base import Neighbour
+from partrev.base.errors import PartrevError
+from partrev.base.text import Text
 from partrev.formats.openscad.csg import literal
 from partrev.formats.openscad.project import Project
 from partrev.formats.openscad.source import Source, Words
 from partrev.formats.openscad.tokens import spelt, tokens_of
-from partrev.model.errors import PartrevError
 from partrev.model.expressions.syntax import did_you_mean
-from partrev.model.text import Text
 from partrev.model.units import quantity
+from partrev.parts.reading import Neighbour
 
 _WITH_UNIT = re.compile(r'([-+]?(?:\d+\.?\d*|\.\d+))\s*(mm|cm|m|um|in|ft|thou|deg|rad|°|")')
 _SPECIAL = ("$fn", "$fa", "$fs", "$t")

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
 
+from partrev.base.cache import digest_bytes
 from partrev.formats.openscad.project import Project
 from partrev.formats.openscad.source import Source
 from partrev.formats.openscad.tokens import Token, spelt
-from partrev.geometry.cache import digest_bytes
 from partrev.model.feature import SOURCE, Value
 
 _LONGEST = 4000  # characters of a statement; the rest counts by its hash

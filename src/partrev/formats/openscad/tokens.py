@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from partrev.model.text import Text, tidied
+from partrev.base.text import Text, tidied
 
 _TOKEN = re.compile(
     r"""(?P<comment>//[^\n]*+|/\*.*?(?:\*/|\Z))

@@ -5,18 +5,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from partrev.formats.base import Neighbour, Reading
+from partrev.base.cache import Entry, code_version, digest_bytes
+from partrev.base.errors import ReaderError
 from partrev.formats.step import iges, unread
 from partrev.formats.step.modelling import Modelled
 from partrev.formats.step.text import AGAIN, AS_SOLID, NO_PMI, NoShapeError, Text, examine
-from partrev.geometry.cache import Entry, code_version, digest_bytes
 from partrev.geometry.errors import BuildError, KernelStopped
 from partrev.geometry.results import Body
 from partrev.geometry.skin import tidy
 from partrev.geometry.worker.calls import call
 from partrev.geometry.worker.kept import kept
-from partrev.model.errors import ReaderError
 from partrev.model.feature import Value
+from partrev.parts.reading import Neighbour, Reading
 
 _HERE = Path(__file__).parent
 _SURVEY = "partrev.formats.step.survey"

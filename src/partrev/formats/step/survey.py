@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from partrev.base.cache import Entry
 from partrev.geometry.brep import read_brep, write_brep
-from partrev.geometry.cache import Entry
 from partrev.geometry.exchange.contents import Contents, Node, Piece, moved
 from partrev.geometry.exchange.reading import read_contents
 from partrev.geometry.faces.graph import FaceGraph

@@ -7,8 +7,8 @@ import re
 import zipfile
 from dataclasses import dataclass
 
-from partrev.model.errors import BadFileError, ReaderError
-from partrev.model.zips import SAFE_METHODS, ZIP_FAULTS
+from partrev.base.errors import BadFileError, ReaderError
+from partrev.base.zips import SAFE_METHODS, ZIP_FAULTS
 
 KINDS = {".step": "STEP", ".stp": "STEP", ".stpz": "STEP", ".iges": "IGES", ".igs": "IGES"}
 KINDS |= {".brep": "BREP", ".brp": "BREP"}

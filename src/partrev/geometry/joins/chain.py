@@ -7,7 +7,7 @@ from dataclasses import asdict
 from functools import cached_property
 from typing import Any
 
-from partrev.geometry.cache import Entry, digest, engine_version
+from partrev.base.cache import Entry, digest, engine_version
 from partrev.geometry.errors import BuildError, explained
 from partrev.geometry.joins.patch import Change, Selection, patch, select
 from partrev.geometry.joins.steps import Joined, OrderMatters, Step, batch, join

@@ -17,7 +17,7 @@ from partrev.geometry.shape import Shape
 from partrev.geometry.topology import xyz
 from partrev.model.frame import Frame
 from partrev.model.links.rule import Bore
-from partrev.model.native.turning import Z, frame_of
+from partrev.model.turning import Z, frame_of
 
 Span = tuple[float, float]  # along an axis
 _FAR = 1e7

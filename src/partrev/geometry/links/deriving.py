@@ -19,7 +19,7 @@ from partrev.model.links.regions import shared_area, united
 from partrev.model.links.rule import Imprint
 from partrev.model.links.rules import RULES
 from partrev.model.links.sections import name_of
-from partrev.model.native.turning import frame_of
+from partrev.model.turning import frame_of
 
 Json = Mapping[str, Any]
 

@@ -12,7 +12,7 @@ from partrev.geometry.ops.profiles import normal_of
 from partrev.geometry.shape import Shape
 from partrev.geometry.topology import EDGE, Elements, is_plane, point_along
 from partrev.model.frame import Vector
-from partrev.model.native.turning import frame_of
+from partrev.model.turning import frame_of
 
 _LEAST_WEB = 0.04  # of the whole surface
 _RIVAL = 0.25  # of the largest web

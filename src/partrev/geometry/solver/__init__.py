@@ -6,12 +6,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from partrev.base.errors import PartrevError
 from partrev.geometry.solver.clusters import System, clusters, essential
 from partrev.geometry.solver.curves import SMALLEST
 from partrev.geometry.solver.dual import Point
 from partrev.geometry.solver.methods import damped, dogleg, gradual, worst
 from partrev.geometry.solver.sketch import RULE, Sketch
-from partrev.model.errors import PartrevError
 from partrev.model.feature import Feature, Value
 
 __all__ = ["Solution", "measure", "solve"]

@@ -6,12 +6,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from partrev.base.errors import PartrevError
 from partrev.geometry.solver.curves import Circle, Curve, Dot, Ellipse, Formula, Hyperbola, Line, Parabola, Slots
 from partrev.geometry.solver.dimensions import DIMENSIONS, Measure
 from partrev.geometry.solver.dual import wrapped
 from partrev.geometry.solver.relations import RELATIONS, Context, Ref
 from partrev.geometry.solver.spline import Spline
-from partrev.model.errors import PartrevError
 from partrev.model.feature import Value
 
 _CURVES: dict[str, type[Curve]] = {

@@ -13,7 +13,7 @@ from functools import cache
 from importlib import import_module
 from typing import IO, Any, NoReturn
 
-from partrev.geometry.cache import Cache
+from partrev.base.cache import Cache
 from partrev.geometry.document import Document, Task
 from partrev.geometry.errors import BuildError, explained
 from partrev.geometry.results import Outcome

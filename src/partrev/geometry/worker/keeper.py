@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import NoReturn
 
-from partrev.geometry.cache import ENGINE
+from partrev.base.cache import ENGINE
 from partrev.geometry.worker import child
 from partrev.geometry.worker.messages import receive, send
 

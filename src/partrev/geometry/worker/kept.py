@@ -5,8 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from partrev.geometry.cache import DEFAULT_LIMIT, Cache, Entry, digest, engine_version
-from partrev.model.errors import PartrevError
+from partrev.base.cache import DEFAULT_LIMIT, Cache, Entry, digest, engine_version
+from partrev.base.errors import PartrevError
 
 
 def user_cache() -> Cache:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
-from partrev.geometry.cache import DEFAULT_LIMIT
+from partrev.base.cache import DEFAULT_LIMIT
 from partrev.geometry.document import Task
 from partrev.geometry.results import Note
 

@@ -10,7 +10,7 @@ import threading
 from functools import cache
 from pathlib import Path
 
-from partrev.geometry.cache import digest, engine_version
+from partrev.base.cache import digest, engine_version
 
 PATIENCE = 15.0  # seconds for it to load and answer
 MOST = 3  # at once, of different installations

@@ -7,13 +7,13 @@ from contextvars import ContextVar
 from dataclasses import asdict, replace
 from typing import Any, TypeAlias
 
-from partrev.geometry.cache import Cache, Entry, digest, digest_bytes, engine_version
+from partrev.base.cache import Cache, Entry, digest, digest_bytes, engine_version
+from partrev.base.errors import PartrevError
 from partrev.geometry.document import Document, Task, document_digest
 from partrev.geometry.errors import BuildError
 from partrev.geometry.results import Body, Note, Outcome, Solid
 from partrev.geometry.worker import process
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
-from partrev.model.errors import PartrevError
 
 # Called several times a second with the name of the feature at hand, if any.
 Progress: TypeAlias = Callable[[str], None]

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from partrev import formats
+from partrev.base.errors import PartrevError
 from partrev.hooks.gate.rule import Finding
-from partrev.impact.trees import FileTree
-from partrev.model.errors import PartrevError
+from partrev.parts import formats
+from partrev.parts.file_tree import FileTree
 
 if TYPE_CHECKING:
     from partrev.diff.results import PartDiff

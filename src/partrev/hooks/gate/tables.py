@@ -7,9 +7,9 @@ from typing import Any
 
 import gitmatch
 
-from partrev.model.errors import PartrevError
-from partrev.model.tables import keyed
-from partrev.repo.safety import folded
+from partrev.base.errors import PartrevError
+from partrev.base.safe_paths import folded
+from partrev.base.tables import keyed
 
 
 def no_settings(table: Mapping[str, Any]) -> None:

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
+from partrev.base.words import counted, some
 from partrev.hooks.gate.policy import NAME
 from partrev.hooks.gate.verdict import Ruling, Verdict
-from partrev.model.words import counted, some
 from partrev.reports.diff import diff_trees
 from partrev.reports.markdown import fenced, plain
 

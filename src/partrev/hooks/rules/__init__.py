@@ -4,8 +4,8 @@ from importlib import import_module
 from importlib.metadata import entry_points
 from typing import Any
 
+from partrev.base.errors import PartrevError
 from partrev.hooks.gate import Rule
-from partrev.model.errors import PartrevError
 
 GROUP = "partrev.rules"
 

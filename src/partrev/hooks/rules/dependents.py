@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from partrev.base.errors import PartrevError
 from partrev.hooks.gate import Change, Finding, Rule
-from partrev.model.errors import PartrevError
 
 _UNKNOWN = "what it uses is unknown"
 _AGAIN = "Open it in its CAD program, recompute and save it, and check it in with this change."

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from partrev import formats
 from partrev.hooks.gate import Change, Finding, Rule
 from partrev.hooks.gate.change import for_each
+from partrev.parts import formats
 
 _ALERTS = ("annotations", "reach", "process", "raw", "dimensions", "precedence", "dispersion")
 
 
 def _parts(change: Change) -> list[str]:
     """Those that the change reaches, and those whose annotations it edits. An assembly is not machined."""
-    from partrev.formats.annotations.reader import parts_for
+    from partrev.formats.native.annotations.reader import parts_for
 
     edited = [path for path in change.paths if formats.format_of(path) == "annotations"]
     paths = {*change.reached, *(part for path in edited for part in parts_for(path, change.new.files))}

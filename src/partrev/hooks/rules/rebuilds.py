@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from partrev.base.errors import BadFileError
 from partrev.diff.words import listed
-from partrev.formats.openscad.consent import UNCOMPILED
 from partrev.hooks.gate import Change, Finding, Rule
 from partrev.hooks.gate.change import cause_of, for_each, moves_between
-from partrev.model.errors import BadFileError
+from partrev.parts.consent import UNCOMPILED
 
 
 def check(change: Change, _: None) -> Iterator[Finding]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.model.expressions.parser import FREECAD_UNITS, parse
 from partrev.model.expressions.syntax import MAX_RANGE, Chain, Constant, ExpressionError, Name, Node
 from partrev.model.expressions.values import is_number, store

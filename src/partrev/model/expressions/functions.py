@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import reduce
 from typing import Any
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.model.expressions import values
 from partrev.model.expressions.operators import power
 from partrev.model.expressions.parser import parse

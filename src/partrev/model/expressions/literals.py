@@ -6,8 +6,9 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from partrev.base.errors import PartrevError
+from partrev.base.words import shorten
 from partrev.model import units
-from partrev.model.errors import PartrevError
 from partrev.model.expressions import values
 from partrev.model.expressions.draft import Draft
 from partrev.model.expressions.evaluator import value_of
@@ -17,7 +18,6 @@ from partrev.model.expressions.syntax import Name, Path, Range, did_you_mean, na
 from partrev.model.feature import Value
 from partrev.model.frame import Frame
 from partrev.model.tree import is_placement
-from partrev.model.words import shorten
 
 _FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 _ROTATION = "rotation(vector(0; 0; 1); 90)"

@@ -6,6 +6,7 @@ import math
 import re
 from functools import lru_cache
 
+from partrev.base.words import shorten
 from partrev.model import units
 from partrev.model.expressions.operators import power
 from partrev.model.expressions.syntax import (
@@ -25,7 +26,6 @@ from partrev.model.expressions.syntax import (
 )
 from partrev.model.expressions.values import as_quantity, whole
 from partrev.model.units import Quantity
-from partrev.model.words import shorten
 
 _TOKEN = (
     r"\s*(?:(?P<number>{number})|(?P<text><<(?:\\.|[^\\>\n]|>(?!>))*>>)"

@@ -9,7 +9,8 @@ from dataclasses import replace
 from importlib import import_module
 from typing import NamedTuple
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.base.words import shorten
 from partrev.model.expressions.draft import Choices
 from partrev.model.expressions.labels import with_references_reworded
 from partrev.model.expressions.reactions import ReactionsOf
@@ -19,7 +20,6 @@ from partrev.model.expressions.syntax import Path, UnknowableError, spell
 from partrev.model.expressions.variants import doubt_copies, mirror_values
 from partrev.model.expressions.workspace import ByName, External, Job, Measure, Others, Workspace, describe, overlap
 from partrev.model.feature import Feature, Model
-from partrev.model.words import shorten
 
 
 class Problem(NamedTuple):
@@ -64,7 +64,7 @@ def recompute(
     to the other values of a feature.
     """
     if model.properties.get("format") == "native":
-        native: Recomputed = import_module("partrev.model.native").recompute(model, settings)
+        native: Recomputed = import_module("partrev.formats.native.model").recompute(model, settings)
         return native
     if model.properties.get("format") == "openscad":  # only OpenSCAD can, from the text
         if settings:

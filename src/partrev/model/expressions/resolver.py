@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.model.expressions import cells
 from partrev.model.expressions.parser import parse
 from partrev.model.expressions.syntax import Call, Constant, Name, Node, Path, Range, fixed_path, names_in, spell

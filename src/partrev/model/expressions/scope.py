@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.model.expressions import cells, values
 from partrev.model.expressions.conversion import converted
 from partrev.model.expressions.draft import Draft, document_of

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from typing import Any, NamedTuple
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.base.words import shorten
 from partrev.model.expressions import cells, values
 from partrev.model.expressions.draft import CONSTRAINT_UNITS, Draft, same
 from partrev.model.expressions.labels import unique_label
@@ -15,7 +16,6 @@ from partrev.model.expressions.resolver import Resolver
 from partrev.model.expressions.syntax import Path, did_you_mean, spell
 from partrev.model.expressions.workspace import Document, overlap
 from partrev.model.feature import Feature
-from partrev.model.words import shorten
 
 
 class Setting(NamedTuple):

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
-from partrev.model.errors import PartrevError
-from partrev.model.words import nearest, shorten
+from partrev.base.errors import PartrevError
+from partrev.base.words import nearest, shorten
 
 MAX_LENGTH = 20_000  # characters in an expression
 MAX_NESTING = 64  # brackets, signs and conditions inside one another

@@ -6,12 +6,12 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from partrev.base.words import shorten
 from partrev.model.expressions.spatial import Matrix, Rotation, Vector
 from partrev.model.expressions.syntax import MAX_SIZE, ExpressionError, UnknowableError
 from partrev.model.feature import Value
 from partrev.model.frame import Frame
 from partrev.model.units import PLAIN, Quantity, UnitError, quantity
-from partrev.model.words import shorten
 
 
 class Object(NamedTuple):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.model.expressions.draft import same
 from partrev.model.expressions.syntax import Path, UnknowableError
 from partrev.model.expressions.workspace import Document, Job, Workspace

@@ -6,13 +6,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.base.words import shorten
 from partrev.model.expressions.draft import Choices, Draft, document_of
 from partrev.model.expressions.reactions import Reactions, ReactionsOf
 from partrev.model.expressions.resolver import Resolver
 from partrev.model.expressions.syntax import ExpressionError, Path, UnknowableError, spell
 from partrev.model.feature import Feature, Link, Model, Value
-from partrev.model.words import shorten
 
 External = Callable[[str], Model | None]  # another document, by the name that expressions give it
 Measure = Callable[[Feature], Value]  # a sketch's constraints once it is solved, or None where that cannot be done

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.model.links.curves import NEAR, Curve, Loop, area, extent_of, holds, overlap
 
 _PROBE = 1e-5  # how far beside a curve to look for material

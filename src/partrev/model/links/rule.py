@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from partrev.model.feature import Value
+from partrev.model.fields import Field
 from partrev.model.frame import Vector
 from partrev.model.links.curves import Loop
-from partrev.model.native.fields import Field
 
 INCH = 25.4
 

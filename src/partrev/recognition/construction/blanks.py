@@ -7,7 +7,7 @@ from collections.abc import Sequence, Set
 from partrev.geometry.faces.surfaces import Surface
 from partrev.geometry.faces.vectors import NEAR, ZERO, across, dot, forward, parallel, scale
 from partrev.model.frame import Vector
-from partrev.model.native.outline import Point, Segment, rectangle
+from partrev.model.outline import Point, Segment, rectangle
 from partrev.recognition.construction.sections import NoWay, trace
 from partrev.recognition.construction.steps import Sheet, Step, prism, profile
 from partrev.recognition.survey import Survey

@@ -6,7 +6,7 @@ from collections.abc import Sequence, Set
 from partrev.geometry.faces.surfaces import Surface
 from partrev.geometry.faces.vectors import NEAR, ZERO, add, dot, scale
 from partrev.model.frame import Vector
-from partrev.model.native.outline import circle, rectangle
+from partrev.model.outline import circle, rectangle
 from partrev.recognition.construction.sections import NoWay
 from partrev.recognition.construction.steps import Sheet, Step, prism, tidy
 from partrev.recognition.nearby import super_faces

@@ -10,7 +10,7 @@ from itertools import pairwise
 from partrev.geometry.faces.graph import Edge
 from partrev.geometry.faces.surfaces import Surface
 from partrev.geometry.faces.vectors import NEAR, dot
-from partrev.model.native.outline import Segment, circle
+from partrev.model.outline import Segment, circle
 from partrev.recognition.construction.steps import Sheet
 from partrev.recognition.survey import Survey
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from partrev.geometry.faces.vectors import ZERO, across, add, cross, dot, parallel, square, sub, unit
 from partrev.model.frame import Vector
-from partrev.model.native.outline import Point, Segment
-from partrev.model.native.turning import X, frame_of
+from partrev.model.outline import Point, Segment
+from partrev.model.turning import X, frame_of
 
 _AXES = {
     f"{sign}{name}": tuple(way * (at == each) for each in range(3))

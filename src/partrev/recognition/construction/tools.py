@@ -9,7 +9,7 @@ from typing import Any
 from partrev.geometry.faces.surfaces import Surface
 from partrev.geometry.faces.vectors import NEAR, dot, parallel, scale
 from partrev.model.frame import Vector
-from partrev.model.native.outline import Segment, circle
+from partrev.model.outline import Segment, circle
 from partrev.recognition.construction.sections import NoWay, clipped, trace
 from partrev.recognition.construction.steps import Sheet, Step, prism, tidy
 from partrev.recognition.features import NamedFeature

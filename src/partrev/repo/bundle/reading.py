@@ -12,12 +12,12 @@ from typing import Any, TypeVar
 from pydantic import TypeAdapter, ValidationError
 from sqlalchemy.exc import StatementError
 
-from partrev.model.errors import PartrevError
-from partrev.model.zips import SAFE_METHODS, ZIP_FAULTS
+from partrev.base.errors import PartrevError
+from partrev.base.safe_paths import check_stored_path
+from partrev.base.zips import SAFE_METHODS, ZIP_FAULTS
 from partrev.repo.bundle.writing import FORMAT, Bundle, branches_in
 from partrev.repo.clone import filling, settle
 from partrev.repo.refs import is_branch_name
-from partrev.repo.safety import check_stored_path
 from partrev.repo.working import MAX_FILE
 from partrev.storage.addresses import parse
 from partrev.storage.connection import batches

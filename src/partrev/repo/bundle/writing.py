@@ -8,8 +8,8 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from partrev.model.errors import PartrevError
-from partrev.model.zips import ZIP_FAULTS
+from partrev.base.errors import PartrevError
+from partrev.base.zips import ZIP_FAULTS
 from partrev.repo.guard import EDITING, hash_of
 from partrev.storage.ancestry import needed
 from partrev.storage.connection import batches

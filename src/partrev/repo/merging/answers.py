@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from partrev.diff.merge.conflicts import VALUE, Conflict
-from partrev.model.errors import PartrevError
-from partrev.repo.layout import is_under
+from partrev.base.errors import PartrevError
+from partrev.base.root import is_under
+from partrev.merge.conflicts import VALUE, Conflict
 from partrev.repo.merging.operation import Merging
 
 _LIST = "`partrev resolve` lists the conflicts."

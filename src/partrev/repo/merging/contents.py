@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from partrev.diff.merge.conflicts import ALL, VALUE, Conflict, Decisions
-from partrev.formats import Neighbour
+from partrev.merge.conflicts import ALL, VALUE, Conflict, Decisions
+from partrev.parts.formats import Neighbour
 from partrev.repo.merging.sides import Dispute, FileResult, Merger, Source
 
 

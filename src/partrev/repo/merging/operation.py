@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.base.safe_paths import check_paths
 from partrev.repo import branches, transition
 from partrev.repo import pending as journal
 from partrev.repo.callbacks import Callbacks
@@ -17,7 +18,6 @@ from partrev.repo.merging.outcomes import FileConflict, MergeResult, Outcome, St
 from partrev.repo.merging.sides import Blobs, Merger, Side, Source, rows
 from partrev.repo.merging.trees import TreeMerge
 from partrev.repo.pending import Pending
-from partrev.repo.safety import check_paths
 from partrev.repo.status import FileChange
 from partrev.repo.working import content_on_disk, read_on_disk
 from partrev.storage.heads import BRANCH

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
-from partrev.diff.merge.conflicts import Conflict
-from partrev.formats import Neighbour
+from partrev.merge.conflicts import Conflict
+from partrev.parts.formats import Neighbour
 from partrev.repo.draft import TreeFile, TreeFiles
 from partrev.repo.models import Files, through_links
 from partrev.storage.records import content_hash, record_hash

@@ -4,16 +4,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.base.root import is_under
 from partrev.repo import pending as journal
 from partrev.repo.ancestry import Ancestry
 from partrev.repo.branches import check_out
-from partrev.repo.layout import is_under, require_working_copy
+from partrev.repo.layout import require_working_copy
 from partrev.repo.merging.outcomes import MergeResult
 from partrev.repo.pairs import differing
+from partrev.repo.part_history import Story
 from partrev.repo.pending import Pending
 from partrev.repo.revspec import resolve
-from partrev.repo.story import Story
 from partrev.storage.heads import Head
 from partrev.storage.store import Store
 

@@ -4,15 +4,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, replace
 from functools import partial
 
-from partrev import formats
-from partrev.diff.merge.conflicts import VALUE, Conflict, Decisions
-from partrev.model.paths import beside
+from partrev.base.paths import beside
+from partrev.base.safe_paths import check_path
+from partrev.merge.conflicts import VALUE, Conflict, Decisions
+from partrev.parts import formats
 from partrev.repo.draft import TreeFile, TreeFiles
 from partrev.repo.merging.contents import merge_disputed, whole
 from partrev.repo.merging.outcomes import Outcome
 from partrev.repo.merging.sides import FileResult, Merger, Row, Side, read_through, rows
 from partrev.repo.paths import folders_of
-from partrev.repo.safety import check_path
 from partrev.repo.working import Content
 
 _WITH_VALUE = ("ours", "theirs", "value")

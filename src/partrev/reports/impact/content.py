@@ -6,9 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
+from partrev.base.words import some
 from partrev.impact.results import Action, Affected, Disposition, Impact
 from partrev.impact.words import amount, point
-from partrev.model.words import some
 
 Tone = Literal["good", "warn", "bad"]
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from partrev.base.errors import PartrevError
 from partrev.geometry.facets import Array
-from partrev.model.errors import PartrevError
 from partrev.model.feature import Feature, Value
-from partrev.model.native.outline import Segment, segments
+from partrev.model.outline import Segment, segments
 
 _STEPS = 64
 

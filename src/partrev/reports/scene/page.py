@@ -13,8 +13,8 @@ from typing import Any
 
 from markupsafe import Markup
 
+from partrev.base.errors import PartrevError
 from partrev.diff.results import PartDiff
-from partrev.model.errors import PartrevError
 from partrev.reports.outline import Branch
 from partrev.reports.pages import TEMPLATES, render
 from partrev.reports.scene import sketches

@@ -1,7 +1,7 @@
 """The reactions of a sub-shape binder."""
 
+from partrev.formats.freecad.builders.variants import may_mirror
 from partrev.formats.freecad.reactions.common import ObjectReactions
-from partrev.geometry.freecad.variants import may_mirror
 
 
 class SubShapeBinder(ObjectReactions):

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
+from partrev.formats.freecad.builders.design.standards import SCREW_HEADS, Thread, threads_of
 from partrev.formats.freecad.defaults import choices_of
 from partrev.formats.freecad.objects import THREAD_WORDS
 from partrev.formats.freecad.reactions.common import ObjectReactions
-from partrev.geometry.freecad.design.standards import SCREW_HEADS, Thread, threads_of
 from partrev.model.expressions.draft import Draft, same
 from partrev.model.feature import Value
 

@@ -2,8 +2,8 @@
 
 import math
 
+from partrev.formats.freecad.builders.members import element_frame
 from partrev.formats.freecad.reactions.common import ObjectReactions
-from partrev.geometry.freecad.members import element_frame
 from partrev.model.expressions.reactions import within
 from partrev.model.feature import Value
 from partrev.model.frame import Frame

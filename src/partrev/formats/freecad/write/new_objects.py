@@ -14,7 +14,7 @@ from partrev.formats.freecad.write.package import Package, properties, put_prope
 from partrev.formats.freecad.write.values import number, write_value
 from partrev.model.feature import Link, Value
 from partrev.model.frame import Frame
-from partrev.model.native.outline import Segment
+from partrev.model.outline import Segment
 
 # The short name of a property's type → the tag of its child.
 _TAGS = {"Bool": "Bool", "String": "String", "Enumeration": "Integer", "Length": "Float", "Distance": "Float"}

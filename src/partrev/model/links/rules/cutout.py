@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 from partrev.model.feature import Value
+from partrev.model.fields import Field, Number
 from partrev.model.links.regions import grown, shared_area, united, without_islands
 from partrev.model.links.rule import INCH, Imprint, PseudoImprint, Rule
 from partrev.model.links.sections import name_of
-from partrev.model.native.fields import Field, Number
 
 FIELDS = {"clearance": Field(Number(least=0), round(0.1 * INCH, 6))}
 

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
+from partrev.base.words import counted
 from partrev.model.feature import Value
+from partrev.model.fields import SMALLEST, Field, Number
 from partrev.model.links.rule import Imprint, PseudoImprint, Rule
-from partrev.model.native.fields import SMALLEST, Field, Number
-from partrev.model.words import counted
 
 FIELDS = {
     "allowance": Field(Number(), 0.0),  # on the diameter

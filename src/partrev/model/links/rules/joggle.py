@@ -3,14 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from partrev.model.errors import PartrevError
+from partrev.base.errors import PartrevError
 from partrev.model.feature import Value
+from partrev.model.fields import SMALLEST, Field, Number
 from partrev.model.links.curves import Curve, Loop, area, polygon
 from partrev.model.links.regions import shared_area, tidied, united
 from partrev.model.links.rule import INCH, Imprint, PseudoImprint, Rule
 from partrev.model.links.rules.cutout import slant_warning
 from partrev.model.links.sections import Stance, crossings_at, name_of, stances
-from partrev.model.native.fields import SMALLEST, Field, Number
 
 MARGIN = 0.06 * INCH  # from the flange's end to the step's radius, and on the stringer's inner radius
 RADIUS_STEP = 0.03 * INCH

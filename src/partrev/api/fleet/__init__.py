@@ -1,5 +1,0 @@
-"""Many jobs at once, in dependency order: on this machine's cores, or on a Dask cluster."""
-
-from partrev.api.fleet.jobs import Failure, Files, Job, run_jobs, source_in
-
-__all__ = ["Failure", "Files", "Job", "run_jobs", "source_in"]

@@ -1,0 +1,1 @@
+"""What any program needs and no part of which knows CAD: errors, text, paths, files, settings and the cache."""

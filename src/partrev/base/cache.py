@@ -1,0 +1,177 @@
+"""The cache on disk: checksummed entries, each a JSON header and some bytes, under the hash of what made them."""
+
+import contextlib
+import hashlib
+import json
+import os
+import re
+import shutil
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import zstandard
+
+DEFAULT_LIMIT = 1_000_000_000  # bytes
+ENGINE = ("base", "formats", "geometry", "model", "recognition")  # the packages whose code makes shapes
+
+_ENTRY = re.compile(r"[0-9a-f]{38}(\.[0-9]+\.tmp)?")
+_HOUR = 3600
+
+
+def digest(*parts: Any) -> str:
+    """Of plain JSON."""
+    return digest_bytes(json.dumps(parts, sort_keys=True, separators=(",", ":")).encode())
+
+
+def digest_bytes(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:40]
+
+
+@cache
+def engine_version() -> str:
+    """Changes with the kernel's version and with any change to the code that makes shapes."""
+    package = Path(__file__).parent.parent
+    kernel = find_spec("OCP")
+    site = Path(kernel.origin).parent.parent if kernel and kernel.origin else package
+    versions = sorted(path.name for path in site.glob("cadquery_ocp*.dist-info"))
+    return digest(versions, [code_version(package / folder) for folder in ENGINE])
+
+
+@cache
+def code_version(folder: Path) -> str:
+    """For the key of an answer that the code in this folder gives."""
+    return digest(
+        [digest_bytes(path.read_bytes()) for path in sorted([*folder.rglob("*.py"), *folder.rglob("*.json")])]
+    )
+
+
+@dataclass(frozen=True)
+class Entry:
+    header: Any
+    blobs: Sequence[bytes] = ()
+
+
+@dataclass(frozen=True)
+class CacheInfo:
+    folder: Path
+    entries: int
+    size: int  # bytes
+
+
+class Cache:
+    """With no folder it holds nothing. Trouble with the disk never fails a build: it is only remembered."""
+
+    def __init__(self, folder: Path | None = None, limit: int = DEFAULT_LIMIT) -> None:
+        self.folder = folder
+        self.limit = limit
+        self.hits = 0
+        self.healed = 0  # corrupt entries that were dropped
+        self.unwritable = ""  # the cause
+        self._written = 0
+
+    def get(self, key: str) -> Entry | None:
+        if self.folder is None:
+            return None
+        path = self._path(key)
+        try:
+            with open(path, "rb") as file:
+                data, used = file.read(), os.fstat(file.fileno()).st_mtime
+        except IsADirectoryError:
+            self.healed += 1
+            shutil.rmtree(path, ignore_errors=True)
+            return None
+        except OSError:
+            return None
+        entry = _unpack(key, data)
+        if entry is not None:
+            self.hits += 1
+        with contextlib.suppress(OSError):
+            if entry is None:
+                self.healed += 1
+                os.unlink(path)
+            elif time.time() - used > _HOUR:
+                os.utime(path)  # pruning goes by last use
+        return entry
+
+    def put(self, key: str, entry: Entry) -> None:
+        if self.folder is None or self.unwritable:
+            return
+        path, data = self._path(key), _pack(key, entry)
+        draft = f"{path}.{os.getpid()}{threading.get_native_id()}.tmp"
+        try:
+            os.makedirs(os.path.dirname(path), exist_ok=True)
+            with open(draft, "wb") as file:  # no fsync: the checksum catches what a power cut leaves
+                file.write(data)
+            os.replace(draft, path)
+            self._written += len(data)
+        except OSError as error:
+            self.unwritable = error.strerror or str(error)
+            with contextlib.suppress(OSError):
+                os.unlink(draft)
+
+    def keep_within_limit(self) -> None:
+        """Listing every entry is slow, so prune only when a tenth of the limit has been written since the last time."""
+        if self.folder is None or not self._written:
+            return
+        tally = self.folder / "written"
+        with contextlib.suppress(OSError):
+            with open(tally, "a+b") as file:
+                file.write(b"%d\n" % self._written)
+                file.seek(0)
+                amounts = [int(line) for line in file if line.strip().isdigit()]
+            self._written = 0
+            if sum(amounts) > self.limit / 10 or len(amounts) > 1000:
+                tally.unlink()
+                self.prune(int(self.limit * 0.9))
+
+    def info(self) -> CacheInfo:
+        assert self.folder
+        sizes = [status.st_size for _, status in self._files()]
+        return CacheInfo(self.folder, len(sizes), sum(sizes))
+
+    def prune(self, size: int) -> CacheInfo:
+        """Drop the entries used longest ago until the rest fit. Gives what was dropped."""
+        assert self.folder
+        files = sorted(self._files(), key=lambda file: file[1].st_mtime)
+        excess = sum(status.st_size for _, status in files) - size
+        count = freed = 0
+        for path, status in files:
+            if size and freed >= excess:
+                break
+            path.unlink(missing_ok=True)
+            count, freed = count + 1, freed + status.st_size
+        return CacheInfo(self.folder, count, freed)
+
+    def _path(self, key: str) -> str:
+        return os.path.join(self.folder or "", key[:2], key[2:])
+
+    def _files(self) -> Iterator[tuple[Path, os.stat_result]]:
+        """Only what looks like ours, in case the folder holds anything else."""
+        for path in self.folder.glob("[0-9a-f][0-9a-f]/*") if self.folder else ():
+            if _ENTRY.fullmatch(path.name) and path.is_file():
+                with contextlib.suppress(FileNotFoundError):
+                    yield path, path.stat()
+
+
+def _pack(key: str, entry: Entry) -> bytes:
+    head = json.dumps([entry.header, [len(blob) for blob in entry.blobs]], separators=(",", ":")).encode()
+    body = zstandard.compress(b"".join([head, b"\n", *entry.blobs]), 1)
+    return hashlib.sha256(key.encode() + body).digest() + body
+
+
+def _unpack(key: str, data: bytes) -> Entry | None:
+    if hashlib.sha256(key.encode() + data[32:]).digest() != data[:32]:
+        return None
+    head, _, rest = zstandard.decompress(data[32:]).partition(b"\n")
+    header, sizes = json.loads(head)
+    blobs, start = [], 0
+    for size in sizes:
+        blobs.append(rest[start : start + size])
+        start += size
+    return Entry(header, blobs)

@@ -1,0 +1,120 @@
+"""Settings: the repository's over the user's."""
+
+import getpass
+import os
+import subprocess
+from collections.abc import Mapping, MutableMapping
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+
+from partrev.base.errors import PartrevError
+from partrev.base.files import write_whole
+from partrev.base.root import FOLDER
+from partrev.repo.text import read_text, typed
+
+KEYS = ("user.name", "user.email")
+
+
+def file_of(root: Path | None) -> Path:
+    """The repository's settings, or with no root the user's."""
+    if root:
+        return root / FOLDER / "config.toml"
+    home = os.environ.get("XDG_CONFIG_HOME") or os.environ.get("APPDATA") or Path.home() / ".config"
+    return Path(home) / "partrev" / "config.toml"
+
+
+def settings(root: Path | None) -> dict[str, str]:
+    found = {}
+    for file in dict.fromkeys((file_of(None), file_of(root))):
+        for section, table in _load(file).items():
+            if not isinstance(table, MutableMapping):
+                raise PartrevError(f"{file}: {section} is in no section", "Put it under a line such as [user].")
+            for name, value in table.items():
+                key = f"{section}.{name}".strip().lower()
+                if key in KEYS and not isinstance(value, str):
+                    raise PartrevError(f"{file}: {key} is not text", "Put the value in quotes.")
+                if key in KEYS:  # any other may be a newer partrev's
+                    found[key] = value.strip()
+    return found
+
+
+def known(key: str) -> str:
+    if key.lower() not in KEYS:
+        raise PartrevError(f"{key}: no such setting", f"The settings are {', '.join(KEYS)}.")
+    return key.lower()
+
+
+def change(root: Path | None, key: str, value: str | None) -> None:
+    """Set it, or with None remove it. Comments in the file stay."""
+    section, name = known(key).split(".")
+    value = value and typed(value)
+    if value and not value.isprintable():
+        raise PartrevError(f"{key}: {value!r} is not one line of text", "Type it again.")
+    settings(root)  # refuses a file that is broken
+    file = file_of(root)
+    document = _load(file)
+    table = document.setdefault(_as_spelt(document, section), {})
+    if value is None:
+        table.pop(_as_spelt(table, name), None)
+    else:
+        table[_as_spelt(table, name)] = value
+    file.parent.mkdir(parents=True, exist_ok=True)
+    write_whole(file.resolve(), tomlkit.dumps(document).encode())
+
+
+def section(root: Path, name: str) -> dict[str, Any]:
+    """One table of the repository's own file, for settings that `partrev config` does not manage."""
+    document = _load(file_of(root))
+    table = document.get(_as_spelt(document, name), {})
+    if not isinstance(table, MutableMapping):
+        raise PartrevError(f"{file_of(root)}: {name} is in no section", f"Make it a table, such as [{name}.NAME].")
+    return dict(table)
+
+
+def set_table(file: Path, section: str, name: str, values: Mapping[str, str] | None) -> None:
+    """Write [section.name], or with None remove it. Comments in the file stay."""
+    document = _load(file)
+    tables = document.setdefault(_as_spelt(document, section), tomlkit.table(is_super_table=True))
+    if values is None:
+        del tables[name]
+    else:
+        tables.setdefault(name, {}).update(values)
+    write_whole(file.resolve(), tomlkit.dumps(document).encode())
+
+
+def author(root: Path) -> str:
+    """From our settings, else git's, else the login."""
+    found = settings(root)
+    name = found.get("user.name") or _from_git(root, "user.name") or _login()
+    email = found.get("user.email") or ("" if found.get("user.name") else _from_git(root, "user.email"))
+    return f"{name} <{email}>" if email else name
+
+
+def _as_spelt(table: MutableMapping[str, Any], key: str) -> str:
+    return next((spelt for spelt in table if spelt.lower() == key), key)
+
+
+def _load(file: Path) -> tomlkit.TOMLDocument:
+    try:
+        return tomlkit.parse(read_text(file).replace("\xa0", " "))
+    except (TOMLKitError, RecursionError) as error:
+        hint = 'Mend or delete it. It should read [user], then name = "Your Name" in straight quotes.'
+        raise PartrevError(f"{file}: not valid TOML: {error}", hint) from error
+
+
+def _from_git(root: Path, key: str) -> str:
+    try:
+        done = subprocess.run(["git", "-C", root, "config", "--get", key], capture_output=True, timeout=10)
+    except (OSError, subprocess.TimeoutExpired):
+        return ""
+    return done.stdout.decode(errors="replace").strip()
+
+
+def _login() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError):
+        return "unknown"

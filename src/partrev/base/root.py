@@ -1,0 +1,46 @@
+"""The root of a repository, and how paths are written from it."""
+
+import os
+import unicodedata
+from collections.abc import Iterable
+from pathlib import Path
+
+from partrev.base.errors import PartrevError
+
+FOLDER = ".partrev"
+
+
+def find_root(start: Path) -> Path | None:
+    start = Path(os.path.realpath(start))
+    return next((folder for folder in (start, *start.parents) if os.path.isdir(folder / FOLDER)), None)
+
+
+def inside(root: Path, path: str | Path) -> str:
+    """A path as history holds it: from the root, with "/". The root itself is ""."""
+    full = Path(os.path.abspath(path))
+    # The last step may be a link that is tracked as such.
+    for candidate in (Path(os.path.realpath(full.parent)) / full.name, Path(os.path.realpath(full))):
+        if candidate.is_relative_to(root):
+            return from_disk("/".join(candidate.relative_to(root).parts))
+    raise PartrevError(
+        f"{path}: outside the repository at {root}", "Give a path in it; paths count from where you are."
+    )
+
+
+def from_disk(name: str) -> str:
+    """History holds a name's bytes, read as UTF-8, whatever the locale makes of them."""
+    return name if name.isascii() else os.fsencode(name).decode(errors="surrogateescape")
+
+
+def on_disk(folder: Path, path: str) -> Path:
+    return folder / os.fsdecode(path.encode(errors="surrogateescape"))
+
+
+def plain(path: str) -> str:
+    """One spelling of each accent: macOS writes é as two characters."""
+    return unicodedata.normalize("NFC", path)
+
+
+def is_under(path: str, selection: Iterable[str]) -> bool:
+    """Whether it is one of these files, or in one of these folders."""
+    return any(not chosen or f"{plain(path)}/".startswith(f"{plain(chosen)}/") for chosen in selection)

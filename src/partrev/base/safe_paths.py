@@ -1,0 +1,82 @@
+"""Paths that came from elsewhere may lead only to ordinary places in the working copy."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+from partrev.base.errors import PartrevError
+from partrev.base.root import on_disk
+
+MAX_PATH = 2000  # bytes; PostgreSQL indexes little more
+_MAX_STORED_PATH = 4096  # what Linux allows
+
+# NTFS drops dots and spaces at the end, has streams after ":" and short names such as PARTRE~1.
+_RESERVED = re.compile(r"(\.(partrev|git|svn|hg)|(partre|git|svn|hg)~\d+|\.partrev-\w+\.tmp)[. ]*(:.*)?", re.DOTALL)
+_ON_WINDOWS = re.compile(r".*[:\\].*|[. ]+|(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.DOTALL)
+
+
+class UnsafePathError(PartrevError):
+    def __init__(self, path: str, cause: str) -> None:
+        hint = "It was not written. Ask whoever committed it to give it another path."
+        super().__init__(f"{path[:200]}: {cause}", hint)
+
+
+def folded(path: str) -> str:
+    """The same for all spellings that a file system may take for one name. macOS skips invisible characters."""
+    if path.isascii():
+        return path.lower()
+    visible = "".join(letter for letter in path if unicodedata.category(letter) != "Cf")
+    return unicodedata.normalize("NFC", visible.upper().casefold())
+
+
+def check_stored_path(path: str) -> None:
+    """For a path anywhere in history: some disk could have held it. Whether it may be written is asked later."""
+    if "\0" in path or len(path.encode(errors="surrogateescape")) > _MAX_STORED_PATH:
+        raise UnsafePathError(path, f"a path holds no NUL, and at most {_MAX_STORED_PATH:,} bytes")
+    if {"", ".", ".."}.intersection(path.split("/")):
+        raise UnsafePathError(path, "this path could lead out of the working copy")
+
+
+def check_path(path: str) -> None:
+    if "\0" in path or len(path.encode(errors="surrogateescape")) > MAX_PATH:
+        raise UnsafePathError(path, f"a path holds no NUL, and at most {MAX_PATH:,} bytes")
+    names = folded(path).split("/")
+    pieces = [piece for name in names for piece in name.split("\\")]
+    if {"", "."}.intersection(names) or ".." in pieces:
+        raise UnsafePathError(path, "this path could lead out of the working copy")
+    if any(map(_RESERVED.fullmatch, pieces)):
+        raise UnsafePathError(path, "this path leads into a repository's own data")
+
+
+def check_paths(paths: Iterable[str], known: Collection[str] = ()) -> None:
+    """The paths of one revision: each is safe, none is there twice, and none lies under a file or a link.
+
+    The names of the `known` paths are not checked: an earlier revision has them already.
+    """
+    files: set[str] = set()
+    for path in paths:
+        if path not in known:
+            check_path(path)
+        if path in files:
+            raise UnsafePathError(path, "two files have this path")
+        files.add(path)
+    for path in files:
+        folder = path
+        while folder := folder.rpartition("/")[0]:
+            if folder in files:
+                raise UnsafePathError(path, f"it lies under {folder}, which is a file or a link")
+
+
+def target_in(root: Path, path: str, known: Collection[str] = ()) -> Path:
+    """Where to write or delete this file. Ask just before doing so: it looks at the folders as they now are."""
+    if path not in known:
+        check_path(path)
+    names = path.split("/")
+    if os.name == "nt" and any(_ON_WINDOWS.fullmatch(name.lower()) for name in names):
+        raise UnsafePathError(path, "Windows allows no such name")
+    for depth in range(1, len(names)):
+        if os.path.islink(on_disk(root, folder := "/".join(names[:depth]))):
+            raise UnsafePathError(path, f"it lies beyond the symbolic link {folder}")
+    return on_disk(root, path)

@@ -1,0 +1,84 @@
+"""Any two parts, of any formats, face by face."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from partrev.base.cache import Entry, digest_bytes
+from partrev.diff.solids.bodies import compare_skins
+from partrev.diff.solids.results import FaceDiff, Material
+from partrev.formats.step.reader import placed_bodies
+from partrev.geometry.errors import BuildError
+from partrev.geometry.results import Body
+from partrev.geometry.skin import Patch
+from partrev.geometry.worker.calls import call
+from partrev.geometry.worker.kept import kept
+from partrev.parts import formats
+from partrev.parts.build import build_bodies
+from partrev.parts.part_source import PartSource, open_part
+
+BOOLEAN_TIMEOUT = 20.0  # seconds
+
+Part = str | Path | PartSource
+
+
+def bodies_of(part: Part) -> tuple[list[Body], list[str]]:
+    """Each solid where the part has it, and what is missing from them. A face's names begin with its feature's."""
+    source = part if isinstance(part, PartSource) else open_part(part)
+    if formats.format_of(source.path) == "step":
+        return placed_bodies(source.data, source.path)
+    built, bodies = build_bodies(source)
+    return bodies, [f"{built.labels.get(note.feature, note.feature)} fails: {note.text}" for note in built.errors]
+
+
+def compare_faces(
+    old: Part | None, new: Part | None, *, material: bool = False, timeout: float = BOOLEAN_TIMEOUT
+) -> FaceDiff:
+    """Which faces are the same, moved, resized, added or removed; and, if asked, the material added and removed."""
+    (before, lacking), (after, missing) = (([], []) if part is None else bodies_of(part) for part in (old, new))
+    found = compare_bodies(before, after, material=material, timeout=timeout)
+    notes = [f"old: {note}" for note in lacking] + [f"new: {note}" for note in missing]
+    return replace(found, not_compared=(*notes, *found.not_compared))
+
+
+def compare_bodies(
+    old: Sequence[Body], new: Sequence[Body], *, material: bool = False, timeout: float = BOOLEAN_TIMEOUT
+) -> FaceDiff:
+    """Only `material` takes booleans, only on the bodies that differ, and for `timeout` seconds at most."""
+    compared = compare_skins(skins_of(old), skins_of(new))
+    found = FaceDiff(tuple(old), tuple(new), compared.faces, compared.motion)
+    if not material:
+        return found
+    if not found.changed:
+        return replace(found, material=Material(0.0, 0.0))
+    before, after = (
+        [side[at] for at in differing] for side, differing in zip((old, new), compared.differing, strict=True)
+    )
+    try:
+        return replace(found, material=_material(before, after, timeout))
+    except BuildError as error:
+        return replace(found, not_compared=(f"the material added and removed: {error.message}",))
+
+
+def skins_of(bodies: Sequence[Body]) -> list[list[Patch]]:
+    def measure() -> Entry:
+        entry: Entry = call("partrev.geometry.skinning:skins_of_bodies", bodies, timeout=600)
+        return entry
+
+    skins = kept(["skins", _digests(bodies)], measure).header if bodies else []
+    return [[Patch.from_value(*patch) for patch in skin] for skin in skins]
+
+
+def _material(old: Sequence[Body], new: Sequence[Body], timeout: float) -> Material:
+    def cut() -> Entry:
+        lumps = call("partrev.geometry.material:material_between", old, new, timeout=timeout)
+        return Entry([volume for volume, _ in lumps], [body.data if body else b"" for _, body in lumps])
+
+    entry = kept(["material", _digests(old), _digests(new)], cut)
+    bodies = zip(("added", "removed"), entry.blobs, strict=True)
+    added, removed = (Body(word, word, data) if data else None for word, data in bodies)
+    return Material(entry.header[0], entry.header[1], added, removed)
+
+
+def _digests(bodies: Sequence[Body]) -> list[str]:
+    return [digest_bytes(body.data) for body in bodies]

@@ -1,0 +1,28 @@
+"""What one save changed, in one line."""
+
+from pathlib import Path
+
+from partrev.base.errors import PartrevError
+from partrev.base.root import on_disk
+from partrev.base.words import shorten
+from partrev.diff.compare import compare_sources
+from partrev.parts import formats
+from partrev.parts.part_source import PartSource, files_beside
+
+
+def summary(root: Path, path: str, old: bytes | None, new: bytes | None) -> str:
+    name = " ".join(path.split())
+    if old is None or new is None:
+        return f"{name}: {'removed' if new is None else 'added'}"
+    if not formats.format_of(path):
+        return f"{name}: changed"
+    beside = files_beside(on_disk(root, path))
+    try:
+        diff = compare_sources(PartSource.of(path, lambda: old, beside), PartSource.of(path, lambda: new, beside))
+    except PartrevError:
+        return f"{name}: changed, but not compared"
+    edits = [feature.text for feature in diff.features if feature.changed and not feature.derived]
+    edits = edits or [change.text for change in diff.source_edits]
+    if not edits:
+        return f"{name}: {'changed' if diff.changed else 'saved, with no change to the model'}"
+    return f"{name}: {shorten(edits[0], 100)}" + f", and {len(edits) - 1} more" * (len(edits) > 1)

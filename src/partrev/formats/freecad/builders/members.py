@@ -1,0 +1,114 @@
+"""The things that a FreeCAD document places, as an assembly does. Nothing here needs the kernel."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from partrev.formats.freecad.builders.addons import assembly3_class, fastener_sizes, imported_file
+from partrev.model.feature import Feature, Model
+from partrev.model.frame import Frame
+
+MORE_OUTPUTS = "more outputs"  # a model's property: the features to build beside its solids
+
+LINKS = ("App::Link", "App::LinkElement", "App::LinkPython")
+_ASSEMBLIES = ("App::Part", "Assembly::AssemblyObject", "Assembly::AssemblyLink", "App::LinkGroup")
+_FOLDERS = ("App::DocumentObjectGroup", "App::DocumentObjectGroupPython")
+_NO_SOLIDS = ("Datum", "LocalCoordinateSystem", "Part2DObject", "Helix", "Spiral", "Line", "Circle", "Plane", "Vertex")
+
+
+class Members:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+
+    def within(self, holder: Feature | None) -> list[Feature]:
+        """What an assembly holds, or the document itself. A plain group is no level of its own."""
+        inside = self._inside(holder) if holder else [f for f in self.model.features if f.name not in self._held]
+        seen = {feature.name for feature in inside}
+        for feature in inside:
+            if feature.type in _FOLDERS or assembly3_class(feature) == "AsmPartGroup":
+                more = [other for other in self._inside(feature) if other.name not in seen]
+                seen.update(other.name for other in more)
+                inside += more
+        return [feature for feature in inside if _may_be_member(feature) and feature.name not in self._used_up]
+
+    def placed(self) -> dict[str, Frame]:
+        """Each link and solid at any depth, with the frame of the assemblies around it."""
+        found, seen = {}, set()
+        waiting = [(feature, Frame()) for feature in self.within(None)]
+        for feature, frame in waiting:
+            if not is_assembly(feature):
+                found[feature.name] = frame
+            elif feature.name not in seen:
+                seen.add(feature.name)
+                waiting += [(member, frame * feature.frame) for member in self.within(feature)]
+        return found
+
+    def is_instance(self, feature: Feature) -> bool:
+        """A link or an imported copy, or an array or mirror image of one."""
+        for _ in self.model.features:
+            if feature.type in LINKS or is_assembly(feature) or imported_file(feature):
+                return True
+            if (source := self.copied_by(feature)) is None:
+                break
+            feature = source
+        return False
+
+    def copied_by(self, feature: Feature) -> Feature | None:
+        """What an array or a mirror image repeats."""
+        is_array = feature.kind.endswith("array") and not feature.value("Fuse")
+        links = feature.inputs.get("Base" if is_array else "Source" if feature.type == "Part::Mirroring" else "", ())
+        return self.model.by_name.get(links[0].feature) if links and not links[0].file else None
+
+    def first_like(self, feature: Feature) -> Feature:
+        """Each screw is an object of its own, so the first of a size stands for them all."""
+        return self._fasteners[sizes] if (sizes := fastener_sizes(feature)) else feature
+
+    @cached_property
+    def _fasteners(self) -> dict[str, Feature]:
+        return {fastener_sizes(feature): feature for feature in reversed(self.model.features)}
+
+    def _inside(self, holder: Feature) -> list[Feature]:
+        links = (*holder.inputs.get("Group", ()), *holder.inputs.get("ElementList", ()))
+        return [self.model[link.feature] for link in links if not link.file and link.feature in self.model.by_name]
+
+    @cached_property
+    def _held(self) -> set[str]:
+        return {member.name for feature in self.model.features for member in self._inside(feature)}
+
+    @cached_property
+    def _used_up(self) -> set[str]:
+        """The operands of other shapes, and the hidden originals of copies."""
+        return {name for feature in self.model.features for name in self._uses_up(feature)}
+
+    def _uses_up(self, feature: Feature) -> Iterator[str]:
+        if not feature.type.startswith(("Part::", "PartDesign::", *LINKS)) or assembly3_class(feature):
+            return
+        for role, links in feature.inputs.items():
+            for link in links if role not in ("Group", "Context", "AttachmentSupport") else ():
+                if not link.file and (other := self.model.by_name.get(link.feature)):
+                    operand = link.relation == "child" and feature.type != "Part::Mirroring"
+                    yield from [other.name] * (operand or not other.value("Visibility", True))
+
+
+def element_frame(number: int) -> Frame:
+    """Where FreeCAD puts a new element of a link array: on a grid of 1 mm."""
+    return Frame((float(number % 10), float(number // 10 % 10), float(number // 100)))
+
+
+def is_assembly(feature: Feature) -> bool:
+    return feature.type in _ASSEMBLIES or assembly3_class(feature) == "Assembly"
+
+
+def is_aid(feature: Feature) -> bool:
+    """A sketch, curve, datum or table: parts are drawn with it, and it is none."""
+    workbench, _, word = feature.type.partition("::")
+    if workbench == "Part":
+        return word.startswith(_NO_SOLIDS)
+    return feature.kind.startswith(("sketch", "spreadsheet", "variables", "origin", "datum", "coordinate system"))
+
+
+def _may_be_member(feature: Feature) -> bool:
+    if feature.type.startswith("Part::"):
+        return not is_aid(feature) and assembly3_class(feature) in ("", "Assembly")
+    return feature.type in (*LINKS, *_ASSEMBLIES, "PartDesign::Body", "PartDesign::SubShapeBinder", "Mesh::Feature")

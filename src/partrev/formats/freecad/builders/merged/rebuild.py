@@ -1,0 +1,142 @@
+"""In the worker: build the new model and its sides, and give what its file needs of the result."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+
+from partrev.formats.freecad.builders.matching import counterparts, saved_shape
+from partrev.formats.freecad.builders.merged.carrier import Carrier
+from partrev.formats.freecad.builders.merged.numbering import as_saved, in_saved_order
+from partrev.formats.freecad.builders.merged.plan import Picking, Plan, Rebuilt
+from partrev.formats.freecad.builders.targets import DATUMS, Target, locate
+from partrev.geometry.builder import View
+from partrev.geometry.errors import BuildError, InputFailed
+from partrev.geometry.evaluator import Evaluator, Trace
+from partrev.geometry.outcome import build_outputs
+from partrev.geometry.results import Note
+from partrev.geometry.session import Session
+from partrev.geometry.shape import Shape
+from partrev.model.feature import Feature, Link, Parameter
+
+_NUMBERED = re.compile(r"(.*?(?:Face|Edge|Vertex))\d+")
+_SHAPES = ("Part::", "PartDesign::", "Sketcher::", "Surface::")
+_SETS = ("Base", "Profile", "Spine")  # roles in which the pieces of a split edge or face stand in for it
+
+
+def rebuild(plan: Plan) -> Rebuilt:
+    # With no cache: the order of a solid's faces, and its last digits, depend on the cached solid that its joins start
+    # from, and here they go into the user's file.
+    carrier = Carrier(plan, Session())
+    rebuilt = Rebuilt()
+    for side, evaluator in {**carrier.sides, "": carrier}.items():
+        rebuilt.outcomes[side], shapes = build_outputs(evaluator)
+        rebuilt.outcomes[side].notes += _aside(evaluator, plan)
+        rebuilt.showing[side] = {name.partition("/")[0] for shape in shapes.values() for name in shape.names}
+    _Refitter(carrier, rebuilt).run()
+    return rebuilt
+
+
+def _aside(evaluator: Evaluator, plan: Plan) -> list[Note]:
+    """The failures of stale features that no solid uses, as past a body's tip: FreeCAD recomputes those too."""
+    known = {*evaluator.records, *evaluator.failures, *evaluator.blocked}
+    for feature in reversed(evaluator.document.model.features):
+        is_stale = feature.name in plan.pickings and feature.name not in plan.kept
+        if is_stale and feature.type.startswith(_SHAPES) and feature.name not in evaluator.records:
+            with suppress(InputFailed, BuildError):
+                evaluator.shape(feature.name)
+    return [note for name, note in evaluator.failures.items() if name not in known]
+
+
+class _Refitter:
+    def __init__(self, carrier: Carrier, rebuilt: Rebuilt) -> None:
+        self.carrier, self.plan, self.rebuilt = carrier, carrier.plan, rebuilt
+        self.filed = cache(self._filed)
+
+    def run(self) -> None:
+        model = self.plan.document.model
+        shown = {*self.carrier.rules.outputs().values(), *self.plan.owners}
+        shown |= {link.feature for feature in model.features for link in feature.inputs.get("Tip", ())}
+        for feature in model.features:
+            if feature.name not in self.plan.kept and feature.type not in DATUMS:
+                with suppress(InputFailed, BuildError):
+                    if feature.name in shown or feature.kind == "sketch" or feature.value("Visibility"):
+                        self.filed(feature.name)
+            if feature.name not in self.plan.kept and feature.attached:
+                with suppress(InputFailed, BuildError):
+                    self.rebuilt.frames[feature.name] = self.carrier.record(feature.name).frame
+        for name in model.by_name:
+            picking = self.carrier.chosen[name]
+            with suppress(InputFailed, BuildError), self.carrier.picking(picking):
+                self.rebuilt.repicked[name] = self._repicked(picking)
+
+    def _filed(self, name: str) -> Shape:
+        """The shape that the file will hold."""
+        if (side := self.plan.kept.get(name)) and (data := self.plan.sides[side].shapes.get(name)):
+            return saved_shape(data)
+        shape = self.carrier.shape(name)
+        # Saved empty, a lost solid would pass for what FreeCAD made.
+        if shape is None or (not shape.edges and self.carrier.rules.makes_solid(self.plan.document.model[name])):
+            raise BuildError(f"{name} has no shape")
+        topo = shape.topo
+        for side, evaluator in self.carrier.sides.items():
+            with suppress(InputFailed):
+                data = self.plan.sides[side].shapes.get(name)
+                before = evaluator.shape(name) if data else None
+                if data and before and (ordered := in_saved_order(shape, before, saved_shape(data))) is not None:
+                    topo = ordered
+                    break
+        else:
+            self.rebuilt.unordered.add(name)
+        feature = self.plan.document.model[name]
+        self.rebuilt.shapes[name] = as_saved(
+            topo, self.carrier.record(name).frame if feature.attached else feature.frame
+        )
+        return saved_shape(self.rebuilt.shapes[name])
+
+    def _repicked(self, picking: Picking) -> Feature:
+        feature = picking.feature
+        inputs = {
+            role: tuple(replace(link, elements=self._elements(picking, role, link)) for link in links)
+            for role, links in feature.inputs.items()
+        }
+        if feature.type in ("Part::Fillet", "Part::Chamfer") and "Base" in inputs:
+            rows = {
+                int(found.removeprefix("Edge")): row[1:]
+                for row in feature.value("Edges") or ()
+                for found in self._numbers(picking, inputs["Base"][0], f"Edge{row[0]}")
+            }
+            edges = Parameter([[number, *sizes] for number, sizes in rows.items()])
+            feature = replace(feature, parameters={**feature.parameters, "Edges": edges})
+        return replace(feature, inputs=inputs)
+
+    def _elements(self, picking: Picking, role: str, link: Link) -> tuple[str, ...]:
+        found = [self._numbers(picking, link, path) for path in link.elements]
+        return tuple(each for pieces in found for each in (pieces if role in _SETS else pieces[:1]))
+
+    def _numbers(self, picking: Picking, link: Link, path: str) -> list[str]:
+        word = _NUMBERED.fullmatch(path)
+        if not word or link.file or "?" in path:
+            return [path]
+        target = locate(View(Trace(self.carrier)), link, path)
+        name = target.feature.name
+        data = self.plan.sides[picking.side_of(name)].shapes.get(picking.holders.get(name, name))
+        if target.feature.type in DATUMS or not data or self.carrier.chosen.get(name) is None:
+            return [path]  # not a shape of this file: a datum, or a view in a drawing
+        if (side := self.plan.kept.get(name)) and self.plan.sides[side].shapes.get(name) == data:
+            return [path]
+        filed = self._regions(target) if target.element.startswith("Internal") else self.filed(name)
+        guess = int(path[len(word[1]) :]) - 1
+        found = [each for piece in target.pieces() for each in counterparts(piece, filed, guess)]
+        if not found:
+            raise BuildError(f"its {path} of {name} is not found in the new shape")
+        return list(
+            dict.fromkeys(f"{word[1]}{(filed.elements(each.ShapeType()).position(each) or 0) + 1}" for each in found)
+        )
+
+    def _regions(self, target: Target) -> Shape:
+        name = f"{target.feature.name}.InternalShape"
+        if side := self.plan.kept.get(target.feature.name):
+            return saved_shape(self.plan.sides[side].shapes[name])
+        self.rebuilt.shapes[name] = as_saved(target.holder().topo, self.carrier.record(target.feature.name).frame)
+        return saved_shape(self.rebuilt.shapes[name])

@@ -1,0 +1,25 @@
+"""The plug-in for a FreeCAD document."""
+
+from partrev.parts.format import Format
+from partrev.parts.reading import Alignment, Neighbour, Reading
+
+
+class FreeCADFormat(Format):
+    """FreeCAD's `.FCStd` documents."""
+
+    name = "freecad"
+    title = "a FreeCAD document"
+    rules = "partrev.formats.freecad.builders.rules"
+
+    def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
+        from partrev.formats.freecad.reader import read
+
+        return read(data, path, neighbour)
+
+    def align(self, old: Reading, new: Reading) -> Alignment:
+        from partrev.formats.freecad.align import align_documents
+
+        return align_documents(old, new)
+
+
+FORMAT = FreeCADFormat()

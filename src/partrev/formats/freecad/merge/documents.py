@@ -1,0 +1,228 @@
+"""FreeCAD documents."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+from partrev.formats.freecad import picks
+from partrev.formats.freecad.builders.merged.plan import Picking
+from partrev.formats.freecad.defaults import later_defaults_of
+from partrev.formats.freecad.joints import with_joints_like
+from partrev.formats.freecad.numbers import Numbers
+from partrev.formats.freecad.reactions import reactions_of
+from partrev.formats.freecad.reader import VersionReader
+from partrev.formats.freecad.rewrite import RELOAD, Origin, Rewrite
+from partrev.formats.freecad.unread import describe
+from partrev.formats.freecad.upgrades import is_flipped
+from partrev.formats.freecad.write.document import Source
+from partrev.formats.freecad.write.extras import with_asides
+from partrev.formats.freecad.write.package import Package
+from partrev.merge.conflicts import SIDES, Side, other
+from partrev.merge.inputs import with_settled
+from partrev.merge.models import MergedModel, merge_models
+from partrev.merge.task import Task
+from partrev.merge.verdict import judge
+from partrev.merge.versions import picks_of
+from partrev.model.feature import Feature, Model, Parameter
+from partrev.model.lineage import Lineage
+from partrev.parts import formats
+from partrev.parts.formats import Reading
+
+
+def merge_freecad(task: Task) -> bytes:
+    data = _merged(task, bypass=task.verify)
+    if data is None:
+        task.decisions.start_over()
+        task.verified = None
+        data = _merged(task, bypass=False)
+    return data or b""
+
+
+def _merged(task: Task, *, bypass: bool) -> bytes | None:
+    """None where features were moved off a removed step, and the rebuild does not prove that they do without it."""
+    decisions = task.decisions
+    reader = VersionReader()
+    packages = {version: Package(source.data, source.path) for version, source in task.sources.items()}
+    readings = {version: reader.read(package.archive, package.root) for version, package in packages.items()}
+    programs = {side: str(readings[side].model.properties["program"]) for side in SIDES}
+    # An older FreeCAD's file cannot hold all that a newer one writes.
+    upgraded = {side: with_joints_like(readings[side].model, readings[other(side)].model) for side in SIDES}
+    ages = {side: (_release(programs[side]), upgraded[side] == readings[side].model) for side in SIDES}
+    host: Side = "theirs" if ages["theirs"] > ages["ours"] else "ours"
+    saved = {version: reading.model for version, reading in readings.items()}
+    readings[other(host)] = replace(readings[other(host)], model=upgraded[other(host)])
+    if programs["ours"] != programs["theirs"]:
+        decisions.warn(
+            f"ours was saved by {programs['ours']} and theirs by {programs['theirs']}: "
+            f"the merge keeps the version of {host}"
+        )
+    models = {version: _edges_as_links(reading.model) for version, reading in readings.items()}
+    rivals = {side: readings[other(side)].model for side in SIDES if len(set(map(_release, programs.values()))) == 1}
+    bases = {side: _edges_as_links(_as_saved_by(readings["base"], readings[side], rivals.get(side))) for side in SIDES}
+    numbers = Numbers({version: reading.shapes for version, reading in readings.items()})
+    merged = merge_models(
+        models,
+        decisions,
+        bases=bases,
+        lead=host,
+        only=task.only,
+        bypass=bypass,
+        renumber=numbers.renumbered,
+        reactions=reactions_of,
+    )
+    if not task.is_decided:
+        return b""
+
+    def source(version: Side, lineage: Lineage) -> Source:
+        return Source(packages[version], saved[version], lineage)
+
+    origins: dict[str, Origin] = {
+        side: Origin(source(side, merged.lineages[side]), _edges_as_rows(merged.sides[side]), readings[side].shapes)
+        for side in (host, other(host))
+    }
+    for feature in merged.model.features:
+        if "Edges" in feature.inputs and len(feature.inputs["Edges"][0].elements) != len(feature.value("Edges", ())):
+            task.refuse(
+                "unwritable", f"{feature.title}: its edges are one side's, and their sizes the other's", feature.name
+            )
+            return b""
+    model = _edges_as_rows(_with_chamfers_as_drawn(merged, host, programs))
+    rewrite = Rewrite(task.path, task.neighbour, model, merged.settings, origins, partial(_pickings, merged))
+    task.verified = False
+    if task.verify and (trials := rewrite.rebuild(decisions.warn)):
+        task.verified = judge(trials[""], {side: trials[side] for side in SIDES}, task.base_pieces, decisions)
+    # What stands on a removed step is proved by the rebuild, whatever else is left unchecked.
+    proved = task.verified
+    if task.verify:
+        for name, cause in rewrite.new_problems().items():
+            task.refuse("fails", f"{name}: each side builds, but together it fails: {cause}", name, acceptable=True)
+        for doubt in rewrite.unchecked({side: readings[side].touched for side in SIDES}):
+            decisions.warn(f"unverified: {doubt}")
+            task.verified = False
+    for name, holder in rewrite.unsure_picks() if task.is_decided else ():
+        task.refuse(
+            "reference",
+            f"{name}: both sides reshaped {holder}, and partrev cannot tell which of its faces and edges are meant",
+            name,
+            acceptable=True,
+        )
+    if merged.bypassed and not (proved and task.is_decided):
+        return None
+    if not task.is_decided:
+        return b""
+    data = rewrite.write(source("base", merged.lineages["base"]), restyle=task.only is None)
+    if task.only is None:
+        guest = other(host)
+        data, lost = with_asides(data, model, source("base", merged.lineages["base"]), origins[guest].source)
+        for aside in lost:
+            text = f"{describe(aside, model)}: {guest} changed that, and partrev can neither read nor merge it"
+            task.refuse("unread", text, aside.owner, acceptable=True)
+    for name, field in rewrite.unwritten(data, reader):
+        task.refuse(
+            "unwritable", f"{name}: partrev cannot write the merged {field} into a file of {programs[host]}", name
+        )
+    for name, cell, first in rewrite.swallowed(data):
+        text = f"{name}: one side joined the cells from {first} on, and the other uses {cell} among them"
+        task.refuse("joined", text, name)
+    if task.is_decided:
+        decisions.warn(RELOAD)
+    return data
+
+
+def _release(program: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d{1,9}", program.partition("R")[0])[:2]))
+
+
+def _as_saved_by(base: Reading, side: Reading, rival: Model | None) -> Model:
+    """The base with all that the side's FreeCAD changed by itself, so that what is left is the author's.
+
+    `rival` is the other side, if the same FreeCAD saved it. A new property in which the two differ is an author's.
+    """
+    old, new, _ = formats.align(base, side)
+
+    def seen(feature: Feature) -> Feature:
+        aligned, raw = old[feature.name], side.model.by_name.get(feature.name)
+        if raw is None or aligned is feature:
+            return aligned
+        uncompared = {key: item for key, item in raw.parameters.items() if key not in new[raw.name].parameters}
+        if rival and (twin := rival.by_name.get(feature.name)):
+            settled = later_defaults_of(feature.type)
+            uncompared = {
+                key: item
+                for key, item in uncompared.items()
+                if item.computed or key in settled or key in feature.parameters or twin.value(key) == item.value
+            }
+        return replace(aligned, parameters={**aligned.parameters, **uncompared})
+
+    return replace(base.model, features=tuple(map(seen, base.model.features)))
+
+
+def _with_chamfers_as_drawn(merged: MergedModel, host: Side, programs: Mapping[Side, str]) -> Model:
+    """An upgrade to 1.0 swaps a chamfer's two sizes. One that the host's author has not seen so keeps its shape."""
+
+    def drawn(feature: Feature) -> Feature:
+        method, known = feature.value("ChamferType"), merged.sides[host].by_name.get(feature.name)
+        old = {side for side in SIDES if is_flipped(programs[side].removeprefix("FreeCAD").strip(), method)}
+        if old != {other(host)} or (known and known.value("ChamferType") != "Equal distance"):
+            return feature
+        flag = Parameter(not feature.value("FlipDirection"))
+        return replace(feature, parameters={**feature.parameters, "FlipDirection": flag})
+
+    features = (drawn(each) if each.type == "PartDesign::Chamfer" else each for each in merged.model.features)
+    return replace(merged.model, features=tuple(features))
+
+
+def _edges_as_links(model: Model) -> Model:
+    """A Part fillet lists each edge with its sizes. The edges merge as other picks do, and the sizes as values."""
+
+    def split(feature: Feature) -> Feature:
+        if (inputs := picks.picks_of(feature)) is feature.inputs:
+            return feature
+        sizes = Parameter([row[1:] for row in feature.value("Edges") or ()])
+        edges = (replace(inputs["Edges"][0], relation="reference"),)
+        return replace(feature, inputs={**inputs, "Edges": edges}, parameters={**feature.parameters, "Edges": sizes})
+
+    return replace(model, features=tuple(map(split, model.features)))
+
+
+def _edges_as_rows(model: Model) -> Model:
+    return replace(model, features=tuple(map(_with_rows, model.features)))
+
+
+def _with_rows(feature: Feature) -> Feature:
+    if feature.type not in ("Part::Fillet", "Part::Chamfer") or "Edges" not in feature.inputs:
+        return feature
+    pairs = zip(feature.inputs["Edges"][0].elements, feature.value("Edges"), strict=False)
+    rows = Parameter([[int(edge.removeprefix("Edge")), *sizes[-2:]] for edge, sizes in pairs])
+    inputs = {role: links for role, links in feature.inputs.items() if role != "Edges"}
+    return replace(feature, inputs=inputs, parameters={**feature.parameters, "Edges": rows})
+
+
+def _pickings(merged: MergedModel, feature: Feature) -> list[Picking]:
+    """The merged feature with each suitable side's numbers."""
+    if feature.name in merged.combined:
+        picker = merged.pickers[feature.name][0]
+        lacking = merged.model.by_name.keys() - merged.sides[picker].by_name.keys()
+        return [Picking(picker, feature, combined=True, borrowed=dict.fromkeys(lacking, other(picker)))]
+    found = []
+    for side in merged.pickers[feature.name]:
+        own = merged.sides[side].by_name.get(feature.name) if side in merged.sides else None
+        if own is None:
+            continue
+        inputs = with_settled(own.inputs, merged.settled.get(feature.name, {}))
+        roles = picks_of(inputs) & merged.model[feature.name].inputs.keys()
+        pairs = (pair for role in roles for pair in zip(inputs[role], own.inputs[role], strict=True))
+        holders = {now.feature: was.feature for now, was in pairs}
+        projected = {key: item for key, item in own.parameters.items() if key == "ExternalGeo"}
+        picked = (
+            replace(
+                feature,
+                inputs={**feature.inputs, **{role: inputs[role] for role in roles}},
+                parameters={**feature.parameters, **projected},
+            )
+            if roles
+            else feature
+        )
+        found.append(Picking(side, _with_rows(picked), {now: was for now, was in holders.items() if now != was}))
+    return found or [Picking("ours", feature)]

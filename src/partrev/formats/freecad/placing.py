@@ -1,0 +1,197 @@
+"""Where a FreeCAD document shows its solids: in containers, and through links. Linked parts are taken as saved."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from partrev.base.errors import PartrevError
+from partrev.base.paths import beside
+from partrev.geometry.facets import Array, matrix_of
+from partrev.model.feature import Feature, Link
+from partrev.model.frame import Frame
+from partrev.parts import formats
+from partrev.parts.part_source import PartSource
+
+MOST_SHAPES = 20_000
+_DEEPEST = 60
+_SOLIDS = ("Part::", "PartDesign::", "Surface::")
+_NEVER_DRAWN = ("Mesh::", "Points::", "Fem::FemMesh")
+_FLAT = ("Part::Part2DObject", "Part::Datum", "Part::Local", "PartDesign::Coordinate")
+
+
+@dataclass(frozen=True)
+class Linked:
+    """A saved shape at the end of a link."""
+
+    file: "File"
+    name: str
+    matrix: Array
+    way: tuple[str, ...]  # the labels of all that led to it
+
+
+class File:
+    def __init__(self, path: str, reading: formats.Reading) -> None:
+        self.path, self.model, self.shapes = path, reading.model, reading.shapes
+
+    def members(self, feature: Feature, role: str = "Group") -> list[Feature]:
+        links = feature.inputs.get(role, ())
+        return [self.model[link.feature] for link in links if not link.file and link.feature in self.model.by_name]
+
+    def holders(self, name: str) -> list[Feature]:
+        """The containers around an object, outermost first."""
+        chain: list[Feature] = []
+        while (holder := self._holder.get(name)) and holder not in chain:
+            chain.insert(0, holder)
+            name = holder.name
+        return chain
+
+    def outer(self, name: str) -> Array:
+        matrix = np.eye(4)
+        for holder in self.holders(name):
+            matrix = matrix @ matrix_of(holder.frame)
+        return matrix
+
+    def is_hidden(self, name: str) -> bool:
+        return not all(each.value("Visibility", True) for each in (*self.holders(name), self.model[name]))
+
+    @cached_property
+    def operands(self) -> set[str]:
+        """Those that are shown as part of another object. A mirror image stands beside its source."""
+        users = (each for each in self.model.features if not _is_container(each) and each.type != "Part::Mirroring")
+        return {link.feature for user in users for link in user.links() if link.relation == "child" and not link.file}
+
+    def standing(self) -> list[str]:
+        """The solids that FreeCAD shows, though a clone or a binder may refer to them."""
+        earlier = {link.feature for each in self.model.features for link in each.inputs.get("BaseFeature", ())}
+        return [
+            each.name
+            for each in self.model.features
+            if is_solid(each)
+            and each.name in self.shapes
+            and each.name not in self.operands
+            and each.name not in earlier
+            if each.value("Visibility", each.kind == "body") and not self.is_hidden(each.name)
+        ]
+
+    def meshes(self) -> list[str]:
+        """The labels of the meshes and point clouds. Hidden ones count, since they may be what changed."""
+        return [each.title for each in self.model.features if each.type.startswith(_NEVER_DRAWN)]
+
+    def held_by(self, container: Feature) -> list[Feature]:
+        members = (each for each in self.members(container) if self._holder.get(each.name) is container)
+        return [each for each in members if each.value("Visibility", each.name not in self.operands)]
+
+    @cached_property
+    def _holder(self) -> dict[str, Feature]:
+        """An App::Part also lists what is in its plain groups, so those come last and win."""
+        containers = sorted(filter(_is_container, self.model.features), key=lambda each: each.kind == "group")
+        return {member.name: container for container in containers for member in self.members(container)}
+
+
+class Links:
+    def __init__(self, source: PartSource) -> None:
+        self.root = File("", source.reading)
+        self.problems: dict[str, None] = {}
+        self._source = source
+        self._files: dict[str, File | None] = {}
+        self._steps = 0
+
+    def outermost(self) -> list[Feature]:
+        links = (each for each in self.root.model.features if each.type.startswith("App::Link"))
+        return [link for link in links if link.name not in self.root.operands]
+
+    def shapes(self, link: Feature) -> list[Linked]:
+        return list(self._shapes(self.root, link, self.root.outer(link.name) @ matrix_of(link.frame), ()))
+
+    def _shapes(self, file: File, feature: Feature, matrix: Array, way: tuple[str, ...]) -> Iterator[Linked]:
+        """`matrix` stands for the object's own placement too."""
+        self._steps += 1
+        if len(way) > _DEEPEST or self._steps > 5 * MOST_SHAPES:
+            self.problems["Some links are not drawn: they go round in a circle, or are too many"] = None
+        elif _is_container(feature):
+            for member in file.held_by(feature):
+                yield from self._shapes(file, member, matrix @ matrix_of(member.frame), (*way, member.title))
+        elif feature.type.startswith("App::Link"):
+            yield from self._copies(file, feature, matrix @ _scale(feature.value("ScaleVector"), feature), way)
+        elif feature.type.startswith(_NEVER_DRAWN):
+            self.problems[f"A link is not drawn: {feature.title} is a mesh or a point cloud"] = None
+        elif is_solid(feature):
+            if feature.name in file.shapes:
+                yield Linked(file, feature.name, matrix @ matrix_of(feature.frame.inverse()), way)
+            elif "PlacementList" in feature.parameters or "ElementList" in feature.inputs:  # Draft's array of links
+                yield from self._copies(file, feature, matrix, way)
+            else:
+                self.problems[f"{feature.title} is not drawn: {file.path or 'the file'} has no shape saved for it"] = (
+                    None
+                )
+
+    def _copies(self, file: File, link: Feature, matrix: Array, way: tuple[str, ...]) -> Iterator[Linked]:
+        hidden = {at for at, shown in enumerate(link.value("VisibilityList", [])) if not shown}
+        if "ElementList" in link.inputs:
+            for at, element in enumerate(file.members(link, "ElementList")):
+                if at not in hidden:
+                    yield from self._shapes(file, element, matrix @ matrix_of(element.frame), (*way, f"#{at + 1}"))
+        elif count := link.value("ElementCount") or link.value("Count"):
+            scales = dict(enumerate(link.value("ScaleList", [])))
+            for at, frame in enumerate(link.value("PlacementList", [])[:count]):
+                if at not in hidden:
+                    placed = matrix @ matrix_of(Frame.from_value(frame)) @ _scale(scales.get(at))
+                    yield from self._target(file, link, placed, (*way, f"#{at + 1}"))
+        else:
+            yield from self._target(file, link, matrix, way)
+
+    def _target(self, file: File, link: Feature, matrix: Array, way: tuple[str, ...]) -> Iterator[Linked]:
+        for first in link.inputs.get("LinkedObject") or link.inputs.get("Base", ()):
+            if found := self._located(file, first, 0):
+                other, target, inner = found
+                placed = matrix @ inner if link.value("LinkTransform") else matrix
+                yield from self._shapes(other, target, placed, (*way, target.title))
+
+    def _located(self, file: File, link: Link, depth: int) -> tuple[File, Feature, Array] | None:
+        """The object at the end of a path such as "Part.Body.", and its placement with those on the way."""
+        other = self._file(file, link.file)
+        here, matrix = None, np.eye(4)
+        for step in (link.feature, *"".join(link.elements[:1]).split(".")[:-1]):
+            while other and here and "LinkedObject" in here.inputs and (depth := depth + 1) < _DEEPEST:
+                found = self._located(other, here.inputs["LinkedObject"][0], depth)
+                if found and here.value("LinkTransform"):
+                    matrix = matrix @ found[2]
+                other, here = found[:2] if found else (None, None)
+            if other is None:
+                return None
+            if (here := other.model.by_name.get(step)) is None:
+                self.problems[f"A link is not drawn: {other.path or 'the file'} has no object {step}"] = None
+                return None
+            matrix = matrix @ matrix_of(here.frame)
+        return (other, here, matrix) if other and here else None
+
+    def _file(self, file: File, link: str) -> File | None:
+        if not link:
+            return file
+        path = beside(file.path, link)
+        if path not in self._files:
+            self._files[path] = None
+            try:
+                if (data := self._source.neighbour(path)) is None:
+                    raise PartrevError(f"{path}: no such file", "")
+                self._files[path] = File(path, formats.read(data, path))
+            except PartrevError as error:
+                self.problems[f"A link is not drawn: {error.message}"] = None
+        return self._files[path]
+
+
+def _is_container(feature: Feature) -> bool:
+    """A body has a shape of its own."""
+    return "Group" in feature.inputs and not feature.type.startswith((*_SOLIDS, "App::Link"))
+
+
+def is_solid(feature: Feature) -> bool:
+    """Or may be."""
+    flat = feature.type.startswith(_FLAT) or feature.kind.startswith("datum")
+    return feature.type.startswith(_SOLIDS) and not flat
+
+
+def _scale(vector: list[float] | None, link: Feature | None = None) -> Array:
+    return np.diag([*(vector or [link.value("Scale", 1) if link else 1] * 3), 1.0])

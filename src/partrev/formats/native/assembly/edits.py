@@ -1,0 +1,85 @@
+"""Edits to the text of an assembly or a file of variables, which keep its comments and layout."""
+
+import re
+from collections.abc import Iterable, Mapping
+from itertools import count
+from typing import Any
+
+from partrev.base.errors import PartrevError
+from partrev.base.text import Text
+from partrev.base.toml.editor import appended, rewrite, write_table
+from partrev.base.toml.parsing import parse
+from partrev.formats.native.assembly.reader import definitions, model_of
+from partrev.formats.native.model.assembly import LINK
+from partrev.formats.native.model.formulas import inside
+from partrev.formats.native.model.library import check_keys
+from partrev.formats.native.model.settings import Setting, read_setting, with_variable
+from partrev.model.fields import suggest
+from partrev.parts import formats
+
+Tables = Mapping[str, Any]
+
+_LINK_HEADER = re.compile(r"\[\[[ \t]*link[ \t]*\]\]")
+
+
+def with_settings(data: bytes, path: str, neighbour: formats.Neighbour, settings: Iterable[str]) -> bytes:
+    """Raises PartrevError unless the whole file still reads."""
+    text = Text.decode(data, path)
+    old = parse(text.text, path)
+    tables: Tables = old
+    try:
+        check_keys(old.get("variables", {}), None)
+        names = dict.fromkeys(definition.name for definition in definitions(old))
+        for setting in settings:
+            tables = _with_setting(tables, read_setting(setting, names, tables.get("variables", {})))
+    except PartrevError as error:
+        raise inside(path, error) from None
+    written = text.encode(rewrite(text.text, old, tables, path))
+    formats.read(written, path, neighbour)
+    return written
+
+
+def with_links(
+    data: bytes, path: str, neighbour: formats.Neighbour, links: Iterable[Tables]
+) -> tuple[bytes, list[str]]:
+    """Also gives their names: one that has none is named after its ends."""
+    model = formats.read(data, path, neighbour).model
+    taken, named = set(model.by_name), []
+    for link in links:
+        first = link["reference"] if isinstance(link["reference"], str) else link["reference"][0]
+        stem = f"{first}_{link['target']}".replace(".", "_").replace("/", "_")[:56]
+        names = (f"{stem}_{number}" if number > 1 else stem for number in count(1))
+        named.append({"name": next(name for name in names if name not in taken), **link})
+        taken.add(named[-1]["name"])
+    text = Text.decode(data, path)
+    old = parse(text.text, path)
+    new = {**old, LINK: [*old.get(LINK, ()), *named]}
+    model_of(new, path, neighbour)
+    written = appended(text.text, "\n".join(write_table(f"[[{LINK}]]", link) for link in named))
+    if LINK in old and not _LINK_HEADER.search(text.text):  # a list in brackets takes no more tables
+        written = rewrite(text.text, old, new, path)
+    return text.encode(written), [link["name"] for link in named]
+
+
+def without_links(data: bytes, path: str, names: Iterable[str]) -> bytes:
+    text = Text.decode(data, path)
+    old = parse(text.text, path)
+    try:
+        links = dict.fromkeys(each.name for each in definitions(old) if each.kind == LINK)
+    except PartrevError as error:
+        raise inside(path, error) from None
+    for name in (gone := set(names)) - links.keys():
+        raise PartrevError(f"{path}: no link is called {name}", suggest(name, links, "links"))
+    return text.encode(rewrite(text.text, old, {**old, LINK: [t for t in old[LINK] if t["name"] not in gone]}, path))
+
+
+def _with_setting(tables: Tables, setting: Setting) -> Tables:
+    if not setting.feature:
+        return with_variable(tables, setting)
+    new = next(each for each in definitions(tables) if each.name == setting.feature).with_setting(setting)
+
+    def changed(table: Tables) -> Tables:
+        rule = {"rule": new.type if setting.path == ("rule",) else table["rule"]} if new.kind == LINK else {}
+        return {"name": new.name, **rule, **new.typed}
+
+    return {**tables, new.kind: [changed(each) if each["name"] == new.name else each for each in tables[new.kind]]}

@@ -1,0 +1,55 @@
+"""The presets of OpenSCAD's Customizer: a JSON file that merges by preset and by parameter."""
+
+import json
+import re
+from contextlib import suppress
+from typing import Any
+
+from partrev.base.errors import BadFileError
+from partrev.base.text import Text
+from partrev.base.toml.editor import line_end, lines_of
+from partrev.merge.lines import merged_lines
+from partrev.merge.tables import TableMerge
+from partrev.merge.task import Task
+
+_SETS = "parameterSets"
+
+
+def is_presets(task: Task) -> bool:
+    key = f'"{_SETS}"'.encode()
+    return task.path.lower().endswith(".json") and any(key in source.data for source in task.sources.values())
+
+
+def merge_presets(task: Task) -> bytes:
+    texts = [Text.decode(source.data, source.path) for source in task.sources.values()]
+    base, ours, theirs = (text.text for text in texts)
+    was, mine, yours = (_parsed(text, task.path) for text in (base, ours, theirs))
+    merged = TableMerge(task.decisions).merged(was, mine, yours)
+    if not task.is_decided:
+        return b""
+    # Merged by line, the file keeps the layout of both sides. That serves wherever it gives the same values.
+    by_line = "".join(merged_lines(lines_of(base), lines_of(ours), lines_of(theirs), lambda *_: []))
+    with suppress(BadFileError):
+        if _parsed(by_line, task.path) == merged:
+            return texts[1].encode(by_line)
+    indent = re.search(r"^[ \t]+", ours, re.MULTILINE)
+    text = json.dumps(merged, indent=indent[0] if indent else None, ensure_ascii=False, default=str)
+    return texts[1].encode((text + "\n").replace("\n", line_end(ours)))
+
+
+def _parsed(text: str, path: str) -> dict[str, Any]:
+    def table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(dict(pairs)) < len(pairs):
+            raise ValueError("one name is given twice")
+        return dict(pairs)
+
+    hint = "Mend it in an editor, or save it again from the Customizer."
+    try:
+        document = json.loads(text, object_pairs_hook=table)
+    except (ValueError, RecursionError) as error:
+        raise BadFileError(f"{path}: not valid JSON ({error})", hint) from None
+    if not isinstance(document, dict):
+        raise BadFileError(f"{path}: it holds no presets", hint)
+    if document.get(_SETS) == "":  # as OpenSCAD writes a file whose last preset was removed
+        document[_SETS] = {}
+    return document

@@ -1,1 +1,0 @@
-"""Native assemblies in the kernel."""

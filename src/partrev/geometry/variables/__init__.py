@@ -1,1 +1,0 @@
-"""Files of shared variables in the kernel."""

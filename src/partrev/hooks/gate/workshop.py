@@ -1,0 +1,95 @@
+"""Reading, building and comparing, as the gate's rules ask for them."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import TYPE_CHECKING
+
+from partrev.diff.compare import compare_pairs, compare_sources
+from partrev.hooks.gate.change import moves_between
+from partrev.parts.file_tree import FileTree
+from partrev.parts.prepare import is_buildable
+from partrev.repo.trees import source_in
+
+if TYPE_CHECKING:
+    from partrev.diff.results import Diff, PartDiff
+    from partrev.diff.solids.results import FaceDiff
+    from partrev.geometry.results import Body, Build
+    from partrev.impact.results import Impact
+    from partrev.machining.results import PartPlan, PlanCheck
+    from partrev.model.feature import Model
+
+
+class Workshop:
+    def __init__(self, old: FileTree, new: FileTree) -> None:
+        self._old, self._new = old, new
+        self._source = cache(source_in)
+        self._built: dict[tuple[FileTree, str], tuple[Build, list[Body]]] = {}
+        self._diffs: dict[str, PartDiff] = {}
+        self._faces: dict[str, FaceDiff] = {}
+        self._plans: dict[str, PartPlan] = {}
+        self._impacts: dict[bool, Impact] = {}
+
+    def is_buildable(self, path: str) -> bool:
+        return is_buildable(path)
+
+    def model(self, tree: FileTree, path: str) -> Model:
+        return self._source(tree, path).reading.model
+
+    def build(self, tree: FileTree, path: str) -> tuple[Build, list[Body]]:
+        from partrev.parts.build import build_bodies
+
+        if (tree, path) not in self._built:
+            self._built[tree, path] = build_bodies(self._source(tree, path))
+        return self._built[tree, path]
+
+    def diff(self, path: str) -> PartDiff:
+        if path not in self._diffs:
+            self._diffs[path] = compare_sources(self._source(self._old, path), self._source(self._new, path))
+        return self._diffs[path]
+
+    def faces(self, path: str) -> FaceDiff:
+        from partrev.diff.faces import compare_faces
+
+        if path not in self._faces:
+            self._faces[path] = compare_faces(self._source(self._old, path), self._source(self._new, path))
+        return self._faces[path]
+
+    def plan(self, path: str) -> PartPlan:
+        from partrev.machining.planning import plan
+
+        if path not in self._plans:
+            self._plans[path] = plan(self._source(self._new, path))
+        return self._plans[path]
+
+    def plan_check(self, path: str) -> PlanCheck:
+        from partrev.machining.checking import check_plan
+
+        return check_plan(self._source(self._old, path), self._source(self._new, path))
+
+    def impact(self, rebuild: bool) -> Impact:
+        from partrev.impact.assess import impact_between
+
+        if rebuild not in self._impacts:
+            needless = rebuild and not _needs_rebuilds(self.impact(rebuild=False))
+            self._impacts[rebuild] = (
+                self._impacts[False] if needless else impact_between(self._old, self._new, rebuild=rebuild)
+            )
+        return self._impacts[rebuild]
+
+    def whole_diff(self) -> Diff:
+        from partrev.repo.sources import FilePair
+
+        paths, moves = self._new.changed_from(self._old), moves_between(self._old, self._new)
+        pairs = [
+            FilePair(path, was, "renamed", self._source(self._old, was), self._source(self._new, path))
+            for path, was in moves.items()
+        ]
+        for path in sorted({*paths} - {*moves, *moves.values()}):
+            old, new = (self._source(tree, path) if path in tree.files else None for tree in (self._old, self._new))
+            pairs.append(FilePair(path, None, "modified" if old and new else "added" if new else "removed", old, new))
+        return compare_pairs(pairs)
+
+
+def _needs_rebuilds(impact: Impact) -> bool:
+    return bool(impact.affected) or any(part.kind == "assembly" for part in impact.changed)

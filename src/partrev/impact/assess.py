@@ -1,0 +1,114 @@
+"""What a change between two trees of files, or a change that is only supposed, does to the parts in them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from partrev.base.errors import PartrevError
+from partrev.base.root import FOLDER
+from partrev.base.words import some
+from partrev.impact.describe import describe, edits_in
+from partrev.impact.graph import Edge, Graph
+from partrev.impact.limits import Limits
+from partrev.impact.reach import Reach
+from partrev.impact.results import Impact, Problem
+from partrev.impact.what_if import written_with
+from partrev.parts.file_tree import FileTree
+from partrev.parts.formats import format_of
+from partrev.parts.tree_documents import Version
+
+Progress = Callable[[str], None]
+
+
+def impact_between(
+    old: FileTree,
+    new: FileTree,
+    *,
+    settings: Mapping[str, Sequence[str]] = {},
+    rebuild: bool = True,
+    disposition: bool = False,
+    limits: Limits | None = None,
+    timeout: float = 60,
+    only: Collection[str] | None = None,
+    progress: Progress | None = None,
+) -> Impact:
+    """`settings`, by path, are made in the new tree for this answer alone. `only` keeps it to what those files use."""
+    limits = limits or Limits.read(timeout=timeout)
+    supposed = "; ".join(f"{some(made, 10)} in {path}" for path, made in settings.items())
+    title = f"What if {supposed}" if settings else f"From {old.name} to {new.name}"
+    written, old_graph, before = written_with(new, settings), Graph(old), Version(old)
+    new = new.with_files(written)
+    graph, changed = old_graph.in_tree(new), dict.fromkeys((*settings, *new.changed_from(old)))
+    within = None if only is None else {*only, *graph.walk(only, up=False, derived=True)}
+
+    def follow(graph: Graph) -> Reach:
+        after = Version(graph.tree, {path: made for path, made in settings.items() if path not in written}, before)
+        for path in after.settings:  # a setting that names nothing is an error, not a finding
+            try:
+                after.open(path)
+            except PartrevError as error:
+                raise PartrevError(f"{path}: {error.message.removeprefix(f'{path}: ')}", error.hint) from None
+        reach = Reach(before, after, graph, within)
+        reach.follow(path for path in changed if within is None or path in within)
+        redirected = {path: edge for path, edge in graph.redirected(old).items() if path not in changed}
+        reach.follow((path for path in redirected if within is None or path in within), redirected)
+        return reach
+
+    reach = follow(graph)
+    unfit: list[Problem] = []
+    # Links are worked out from files, so a setting that is in none cannot be carried through them.
+    propagated = rebuild and not reach.new.settings
+    if propagated and reach.derivations():
+        tree, causes, unfit = _propagated(reach, progress)
+        reach = follow(graph.in_tree(tree))
+        reach.follow(causes, causes)
+    while not propagated and (causes := {e.path: e for e in reach.derivations() if e.path not in reach.touched}):
+        reach.follow(causes, causes)
+    impact = describe(reach, old_graph, title)
+    impact.broken += unfit
+    for part in impact.changed:
+        if part.path in settings:
+            part.reason = f"would get {some(settings[part.path], 10)}"
+    if rebuild and impact.parts:
+        from partrev.impact.advice import ADVISERS
+        from partrev.impact.rebuild import Rebuilder
+
+        Rebuilder(reach, old_graph, limits, disposition).rebuild(impact, progress)
+        for part in (p for p in impact.parts if disposition and (p.bodies or format_of(p.path) == "annotations")):
+            if format_of(part.path) == "step" and part.path in old.files:
+                part.changes = _changes_in_plain_solid(part.path, old, new)
+            part.advice = tuple(advice for adviser in ADVISERS for advice in adviser(part, old, reach.new.tree))
+    return replace(impact, rebuilt=rebuild, assumptions=limits.assumptions)
+
+
+def _changes_in_plain_solid(path: str, old: FileTree, new: FileTree) -> tuple[str, ...]:
+    """It takes the kernel to find the features of a file that has no history."""
+    from partrev.diff.compare import compare_sources
+    from partrev.repo.trees import source_in
+
+    try:
+        return tuple(edits_in(compare_sources(source_in(old, path), source_in(new, path))))
+    except PartrevError:
+        return ()
+
+
+def _propagated(reach: Reach, progress: Progress | None) -> tuple[FileTree, dict[str, Edge], list[Problem]]:
+    """The tree as `propagate` would leave it, why each of its files would change, and the links that would fail."""
+    from partrev.api.links import builder
+    from partrev.links.planning import plan_links
+
+    tree, reached = reach.new.tree, [path for path, touch in reach.touched.items() if touch.shaped]
+    home = tree.cache.parent if tree.cache else Path()  # whose cache the builds use
+    plan = plan_links(
+        tree, builder(home.parent if home.name == FOLDER else Path.cwd()), only=reached, progress=progress
+    )
+    causes: dict[str, Edge] = {}
+    for link in plan.stale:
+        source = next((path for path in link.reference_parts if path in reached or path in causes), link.assembly)
+        if link.file in plan.files:
+            causes.setdefault(link.file, Edge(link.file, source, "derivation", link.assembly, reads=[link.name]))
+    unfit = [Problem("link", link.assembly, link.target_part, f"link {link.name}: {link.text}") for link in plan.failed]
+    kept = tree.with_files({path: data for path, data in plan.files.items() if data is not None})
+    return kept, causes, unfit

@@ -1,0 +1,74 @@
+"""The builds of an impact, made on a cluster. What is done with their solids stays here."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from partrev.geometry.results import Note
+from partrev.impact.graph import Graph
+from partrev.parts.built_parts import Builds, Shapes, built
+from partrev.parts.file_tree import FileTree
+from partrev.parts.formats import format_of
+from partrev.parts.pool import Failure, Files, Job, run_jobs
+from partrev.parts.prepare import is_buildable
+from partrev.parts.shape_cache import cache_for
+from partrev.parts.tree_documents import Version
+
+
+@dataclass(frozen=True)
+class Side:
+    """Before the change, or after it."""
+
+    version: Version
+    graph: Graph
+    builds: Builds
+    paths: Iterable[str]  # the parts and assemblies whose solids will be asked for
+
+
+# A side as a worker gets it: content ids by path, symbolic links, and settings.
+_Told = tuple[dict[str, str], dict[str, str], Mapping[str, Sequence[str]]]
+
+
+def build_on(scheduler: str, old: Side, new: Side, timeout: float, progress: Callable[[str], None] | None) -> None:
+    """Each side's `builds` then knows its parts. A native assembly is put together from those, with no kernel."""
+    sides = {"old": old, "new": new}
+    told = {
+        word: (dict(side.version.tree.files), dict(side.version.tree.links), dict(side.version.settings))
+        for word, side in sides.items()
+    }
+    cache = new.version.tree.cache
+
+    def files(name: str) -> bytes | None:
+        word, _, path = name.partition(" ")
+        return sides[word].version.tree.get(path)
+
+    jobs = []
+    for word, side in sides.items():
+        paths = dict.fromkeys(each for path in side.paths for each in _leaves(side, path))
+        for path in paths:
+            used = side.graph.uses(path)
+            needs = [f"{each} {file}" for each in {"old", word} for file in (path, *used)]
+            arguments = (word, path, told, cache and cache.parent, timeout)
+            jobs.append(Job(f"{word} {path}", _shapes, files, arguments, needs, [f"{word} {file}" for file in used]))
+    for name, result in run_jobs(jobs, scheduler=scheduler, progress=progress).items():
+        word, _, path = name.partition(" ")
+        if isinstance(result, Failure):
+            result = Shapes(failures=[Note(result.message.removeprefix(f"{path}: "))])
+        sides[word].builds.take(path, result)
+
+
+def _leaves(side: Side, path: str) -> list[str]:
+    paths = side.graph.uses(path) if format_of(path) == "assembly" else [path]
+    present = side.version.tree.files
+    return [each for each in paths if each in present and is_buildable(each) and format_of(each) != "assembly"]
+
+
+def _shapes(files: Files, word: str, path: str, told: dict[str, _Told], home: Path | None, timeout: float) -> Shapes:
+    cache = cache_for(home).folder if home else None
+
+    def version(of: str, earlier: Version | None) -> Version:
+        ids, links, settings = told[of]
+        return Version(FileTree(ids, lambda file: files(f"{of} {file}") or b"", of, cache, links), settings, earlier)
+
+    before = version("old", None)
+    return built(before if word == "old" else version("new", before), path, timeout)

@@ -1,0 +1,71 @@
+"""New interference and lost clearance in one assembly. The kernel sees only what changed, and what is near that."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import numpy
+
+from partrev.base.cache import Entry, digest_bytes
+from partrev.base.errors import PartrevError
+from partrev.geometry.worker.calls import call
+from partrev.geometry.worker.kept import kept
+from partrev.impact.limits import Limits
+from partrev.impact.results import Clash
+from partrev.impact.words import amount
+from partrev.parts.built_parts import WITHIN, Shapes
+
+
+def collisions(
+    path: str, old: Shapes, new: Shapes, changed: Collection[str], limits: Limits
+) -> tuple[list[Clash], list[str]]:
+    """Also gives what was not checked."""
+    if not (near := _near(new, changed, limits.clearance + 1e-3)):
+        return [], []
+    members = {name.partition(WITHIN)[0] for name in near}
+    gone = [name for name in old.frames if name not in new.frames and name.partition(WITHIN)[0] in members]
+    sides = [
+        [(name.partition(WITHIN)[0], side.bodies[name], side.frames[name]) for name in names if name in side.frames]
+        for side, names in ((old, [*near, *gone]), (new, near))
+    ]
+    asked = [[(member, digest_bytes(body.data), at.to_value()) for member, body, at in side] for side in sides]
+
+    def measure() -> Entry:
+        seconds = limits.timeout * len(set(near).intersection(changed))
+        return Entry(call("partrev.geometry.clashes:clashes_between", *sides, limits.clearance, timeout=seconds))
+
+    try:
+        found = kept(["clashes", asked, limits.clearance], measure).header
+    except PartrevError as error:
+        return [], [f"interference was not checked: {error.message}"]
+    clashes, unknown = [], []
+    for each in found:
+        first, second = new.title(each["first"]), new.title(each["second"])
+        if each["kind"] == "unknown":
+            unknown.append(f"the kernel could not tell whether {first} and {second} collide")
+        else:
+            text = f"{first} and {second} {_words(each['kind'], each['old'], each['new'])}"
+            clashes.append(Clash(path, first, second, each["kind"], each["old"], each["new"], tuple(each["at"]), text))
+    return clashes, unknown
+
+
+def _near(shapes: Shapes, changed: Collection[str], margin: float) -> list[str]:
+    """The bodies of each pair, in two members, whose boxes come that near and of which one changed."""
+    names = list(shapes.frames)
+    if len(names) < 2:
+        return []
+    low, high = numpy.array([shapes.box(name) for name in names]).transpose(1, 0, 2)
+    member = numpy.unique([name.partition(WITHIN)[0] for name in names], return_inverse=True)[1]
+    wanted, places = numpy.zeros(len(names), bool), {name: at for at, name in enumerate(names)}
+    for at in (places[name] for name in changed if name in places):
+        near = ((low <= high[at] + margin) & (high >= low[at] - margin)).all(axis=1) & (member != member[at])
+        wanted |= near
+        wanted[at] |= near.any()
+    return [name for name, is_wanted in zip(names, wanted, strict=True) if is_wanted]
+
+
+def _words(kind: str, old: float | None, new: float) -> str:
+    if kind == "interference":
+        return f"now overlap by {amount(new)} mm³" + (f", up from {amount(old)} mm³" if old else "")
+    apart = f"are now {amount(new)} mm apart" if new > 1e-6 else "now touch"
+    return f"{apart}; the gap was {amount(old or 0)} mm"

@@ -1,0 +1,98 @@
+"""Sets a stock list against an impact: what becomes of each batch, and who owns each part."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+
+from partrev.base.errors import PartrevError
+from partrev.base.safe_paths import folded
+from partrev.base.words import some
+from partrev.impact.exports import stem_of
+from partrev.impact.graph import Graph
+from partrev.impact.results import Affected, Batch, Disposition, Impact
+from partrev.impact.stock import Row, Stock
+from partrev.model.density import read_density
+from partrev.parts.file_tree import FileTree
+
+# What happened to a file since the revision that a row names; None where nothing reached it.
+Since = Callable[[str, str], Affected | None]
+
+
+def add_stock(impact: Impact, stock: Stock, trees: list[FileTree], numbers: Mapping[str, str], since: Since) -> None:
+    """`numbers` gives paths by part number. A row counts if the change reaches its part, or if it names a revision."""
+    parts, names = (
+        {path: part for part in impact.parts for path in (part.old_path, part.path)},
+        _by_name(trees, numbers),
+    )
+    impact.currency = stock.currency
+    if stock.ignored:
+        impact.not_checked.append(f"{stock.name}: these columns were not read: {some(stock.ignored, 8)}")
+    if stock.nameless:
+        lines = some([f"line {line}" for line in stock.nameless], 8)
+        impact.not_checked.append(f"{stock.name}: {lines}: no part is named, so that stock is not counted")
+    weighed: set[str] = set()  # by a density of their own
+    for row in stock.rows:
+        paths = names.get(folded(row.part.replace("\\", "/").removeprefix("./")), [])
+        if len(paths) != 1:
+            why = f"may be {some(paths)}" if paths else "is no file here"
+            impact.not_checked.append(f"{stock.name}: line {row.line}: {row.part} {why}, so its stock is not counted")
+            continue
+        weighed.update(paths * bool(row.density))
+        if part := parts.get(paths[0]):
+            part.owner = row.owner or part.owner
+            _weigh(part, row, stock)
+        if row.quantity and (part or row.revision):
+            disposition = _of_batch(part, paths[0], row, since)
+            impact.stock.append(
+                Batch(paths[0], row.quantity, row.unit_cost, row.rework_cost, row.revision, disposition)
+            )
+    mixed = set(Graph(trees[-1]).walk(weighed)) - weighed if weighed else set()
+    for part in (part for part in impact.parts if part.kind == "assembly" and part.mass and part.path in mixed):
+        part.mass = None
+        why = f"{stock.name} gives its parts densities, but gives it none"
+        impact.not_checked.append(f"{part.path}: its mass is not worked out: {why}")
+
+
+def _of_batch(part: Affected | None, path: str, row: Row, since: Since) -> Disposition:
+    try:
+        part = since(path, row.revision) if row.revision else part
+    except PartrevError as error:
+        return Disposition("unknown", error.message)
+    if part is None or part.verdict == "same":
+        return Disposition("use as is", "its shape is the same")
+    if part.verdict is None:
+        return Disposition("unknown", "it was not rebuilt")
+    return part.disposition or Disposition(
+        "unknown", "it is an assembly: see its parts" if part.kind == "assembly" else part.detail
+    )
+
+
+def _weigh(part: Affected, row: Row, stock: Stock) -> None:
+    if row.density and part.volume:
+        try:
+            density = read_density(row.density) * 1e-9
+        except PartrevError as error:
+            raise PartrevError(f"{stock.name}: line {row.line}: {error.message}", error.hint) from None
+        part.mass = part.volume[0] * density, part.volume[1] * density
+
+
+def _by_name(trees: list[FileTree], numbers: Mapping[str, str]) -> dict[str, list[str]]:
+    """A path wins over a part number, that over a file's name, and a part's bare name over its export's."""
+    paths = sorted({path for tree in trees for path in tree.files})
+    designs = [path for path in paths if path.lower().endswith((".fcstd", ".toml", ".scad"))]
+    ways = (
+        [(stem_of(path), path) for path in paths],
+        [(stem_of(path), path) for path in designs],
+        [(path[: path.rfind("/") + 1] + stem_of(path), path) for path in designs if "/" in path],
+        [(path.rpartition("/")[2], path) for path in paths],
+        list(numbers.items()),
+        [(path, path) for path in paths],
+    )
+    names: dict[str, list[str]] = {}
+    for way in ways:
+        found = defaultdict(list)
+        for name, path in way:
+            found[folded(name)].append(path)
+        names |= found
+    return names

@@ -1,0 +1,172 @@
+"""What a change reaches, in words: all that can be said without the kernel."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from partrev.base.errors import PartrevError
+from partrev.base.paths import beside
+from partrev.diff.results import PartDiff
+from partrev.formats.freecad.builders.members import Members
+from partrev.impact.features import SHAPE, FeatureGraph, is_page, is_sheet
+from partrev.impact.file_change import Touch
+from partrev.impact.graph import Graph
+from partrev.impact.reach import Reach
+from partrev.impact.results import Affected, Impact, Kind, Problem
+from partrev.impact.staleness import by_change, by_values
+from partrev.model.expressions.syntax import did_you_mean
+from partrev.model.feature import Model
+from partrev.parts.formats import format_of
+from partrev.parts.tree_documents import Version
+
+_KINDS: dict[str | None, Kind] = {None: "file", "variables": "values", "annotations": "values", "assembly": "assembly"}
+
+
+def readers(graph: Graph, path: str, feature: str) -> Impact:
+    """What depends on one feature, cell or variable, whatever its value."""
+    version = Version(graph.tree)
+    document = version.open(path)
+    if document is None or format_of(path) == "step":
+        raise PartrevError(f"{path}: it has no features that another file could use", "Ask about the whole file.")
+    reach = Reach(version, version, graph)
+    reach.suppose(path, _named(document.model, feature, path))
+    affected = [_described(other, reach) for other in reach.touched if other != path]
+    title = f"What depends on {feature} of {path}"
+    return Impact(title, [], affected, not_checked=graph.unknowns())
+
+
+def _named(model: Model, text: str, path: str) -> set[tuple[str, str]]:
+    features = FeatureGraph(model)
+    resolver, (word, _, field) = features.resolver, text.rpartition(".")
+    if text in model.variables:
+        return {("", text)}
+    if whole := resolver.feature(text):
+        return {(whole.name, key) for key in (SHAPE, *(whole.parameters if is_sheet(whole) else ()))}
+    owners = [resolver.feature(word)] if word else [each for each in model.features if is_sheet(each)]
+    if nodes := {features.node(owner, field) for owner in owners if owner and resolver.key(owner, field)}:
+        return nodes
+    cells = [f"{each.title}.{alias}" for each in model.features for alias in resolver.aliases(each)]
+    known = [*model.variables, *cells, *resolver.by_label]
+    raise PartrevError(f"{path}: no feature, cell or variable is called {text}", did_you_mean(text, known, "It has"))
+
+
+def describe(reach: Reach, old_graph: Graph, title: str) -> Impact:
+    """Of a reach that has followed its change."""
+    changed, affected = [], []
+    for path, touch in reach.touched.items():
+        part = _described(path, reach)
+        if touch.cause:
+            part.stale = (
+                touch.cause.how == "derivation" or bool(by_change(path, reach)) or _saved_values_differ(path, reach)
+            )
+            affected.append(part)
+        elif part.kind != "file" or path in reach.graph.into:
+            part.stale = path not in reach.new.settings and _saved_values_differ(path, reach)
+            changed.append(part)
+    broken = missing_within(reach.graph, reach.new, reach.touched)
+    before = set(missing_within(old_graph, reach.old, {problem.path for problem in broken}))
+    if reach.graph.out is not old_graph.out:
+        near = {*reach.touched, *old_graph.walk([part.path for part in changed], deep=False)}
+        broken[:0] = reach.graph.problems(near & reach.new.tree.files.keys())
+        before.update(old_graph.problems(near & reach.old.tree.files.keys()) if broken else ())
+    broken = [problem for problem in broken if problem not in before]
+    unread = ((path, touch.error) for path, touch in reach.touched.items() if touch.error)
+    named = {problem.path for problem in broken}
+    broken += [
+        Problem("unreadable", path, "", f"it cannot be read: {why}") for path, why in unread if path not in named
+    ]
+    unknowns = reach.graph.unknowns(skip={problem.path for problem in broken})
+    return Impact(title, _with_moves(changed, reach), affected, broken, not_checked=unknowns, of_a_change=True)
+
+
+def _with_moves(changed: list[Affected], reach: Reach) -> list[Affected]:
+    """A new file with the bytes, or else the name, of one that is gone is that one."""
+    old, new = reach.old.tree.files, reach.new.tree.files
+    gone = {part.path for part in changed if part.path not in new}
+    by_mark = {mark: path for path in sorted(gone) for mark in (old[path], path.rpartition("/")[2])}
+    for part in (part for part in changed if part.path not in old):
+        earlier = by_mark.get(new[part.path]) or by_mark.get(part.path.rpartition("/")[2], "")
+        if earlier in gone:
+            gone.remove(earlier)
+            part.old_path, part.reason = earlier, f"was moved from {earlier}"
+    return [part for part in changed if part.path in new or part.path in gone]
+
+
+def missing_within(graph: Graph, version: Version, paths: Iterable[str]) -> list[Problem]:
+    """The references of these files to features and cells that other files lack."""
+    found: list[Problem] = []
+    for path in sorted(paths):
+        if any(edge.how in ("link", "expression") for edge in graph.out.get(path, ())) and format_of(path) == "freecad":
+            try:
+                found += _lacking(path, version)
+            except PartrevError:  # the file that cannot be read is named by itself
+                continue
+    return list(dict.fromkeys(found))
+
+
+def _lacking(path: str, version: Version) -> Iterator[Problem]:
+    document = version.open(path)
+    for feature in document.model.features if document else ():
+        for link in feature.links():
+            target = version.tree.find(beside(path, link.file)) if link.file else None
+            if target and (other := version.reading(target)) and link.feature not in other.model.by_name:
+                yield Problem("missing", path, target, f"{feature.title} links to {link.feature}, which {target} lacks")
+        for problem in version.results[path].problems.get(feature.name, ()):
+            if "#" in feature.expressions.get(problem.field, "") and "it needs " not in problem.message:
+                yield Problem("missing", path, "", f"{feature.title}: {problem.message}")
+
+
+def _saved_values_differ(path: str, reach: Reach) -> bool:
+    touch = reach.touched[path]
+    return touch.shaped and format_of(path) == "freecad" and bool(by_values(path, reach.new, reach.graph, touch.nodes))
+
+
+def _described(path: str, reach: Reach) -> Affected:
+    touch = reach.touched[path]
+    features = touch.features()
+    return Affected(
+        path,
+        tuple(reach.chain(path))[::-1],
+        _reason(path, touch, reach),
+        _kind(path, touch, reach),
+        causes=tuple(reach.causes(path)),
+        features=tuple(feature.title for feature in features if feature.kind != "origin"),
+        drawings=tuple(feature.title for feature in features if is_page(feature)),
+        changes=tuple(edits_in(touch.diff)) if touch.diff and not touch.cause else (),
+    )
+
+
+def _reason(path: str, touch: Touch, reach: Reach) -> str:
+    if touch.cause:
+        return touch.cause.reason
+    old, new = reach.old.tree.files, reach.new.tree.files
+    return "was removed" if path not in new else "was edited" if path in old else "is new"
+
+
+def _kind(path: str, touch: Touch, reach: Reach) -> Kind:
+    edges = reach.graph.out.get(path, [])
+    form, model = format_of(path), touch.model if touch.model.features else touch.old_model
+    if edges and edges[-1].how == "export":
+        return "export"
+    if form != "freecad":
+        return _KINDS.get(form, "part")
+    members = Members(model)
+    aids = {name for name in members.placed() if reach.new.shows_no_part(path, model[name])}
+    if placed := members.placed().keys() - aids:
+        return "assembly" if any(members.is_instance(model[name]) for name in placed) else "part"
+    if any(map(is_page, model.features)):
+        return "drawing"
+    return (
+        "values" if model.features and all(is_sheet(each) or each.name in aids for each in model.features) else "part"
+    )
+
+
+def edits_in(diff: PartDiff) -> Iterator[str]:
+    """The author's own edits; what follows from them only where there are none."""
+    changed = [feature for feature in diff.features if feature.changed]
+    for feature in [feature for feature in changed if not feature.derived] or changed:
+        own = [change.text for change in feature.changes if not change.derived]
+        yield f"{feature.label}: {'; '.join(own)}" if own and not feature.side else feature.text
+    if not changed:
+        yield from (change.text for change in diff.source_edits)
+        yield from () if diff.compared else diff.not_compared

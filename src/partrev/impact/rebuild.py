@@ -1,0 +1,221 @@
+"""Builds what a change reaches, before and after, and says what became of each part."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+
+from partrev.base.cores import cores
+from partrev.base.errors import PartrevError
+from partrev.base.words import some
+from partrev.diff.faces import compare_bodies
+from partrev.diff.tolerance import same_frame
+from partrev.geometry.results import Note, Solid
+from partrev.impact.disposition import dispose
+from partrev.impact.features import SHAPE
+from partrev.impact.graph import Graph
+from partrev.impact.limits import Limits
+from partrev.impact.reach import Reach
+from partrev.impact.results import Affected, Clash, Disposition, Impact, Verdict
+from partrev.model.expressions.variants import tracks_source
+from partrev.model.frame import Frame
+from partrev.parts.built_parts import Builds, Shapes
+from partrev.parts.formats import format_of
+from partrev.parts.pool import Failure, Files, Job, run_jobs
+
+# A failure that says so is partrev's limit, and no fault of the part.
+_OUR_LIMITS = (
+    "it killed every worker",
+    "partrev ",
+    "shape is stale",
+    "the kernel was stopped",
+    "the kernel crashed",
+    "not in the rebuilt",
+)
+_JOINTS = ("joint", "asm constraint")  # of FreeCAD's own assemblies, and of Assembly3
+_MOST_DOUBTS = 3  # told of one part
+
+
+class Rebuilder:
+    def __init__(self, reach: Reach, old_graph: Graph, limits: Limits, disposing: bool) -> None:
+        self._old, self._new = (
+            Builds(reach.old, old_graph, limits.timeout),
+            Builds(reach.new, reach.graph, limits.timeout),
+        )
+        self._reach, self._limits, self._disposing = reach, limits, disposing
+        self._old_graph = old_graph
+
+    def rebuild(self, impact: Impact, progress: Callable[[str], None] | None = None) -> None:
+        """Gives each part of the impact its verdict. A worker takes a second to start, so a few parts share one."""
+        parts = [part for part in impact.parts if part.kind not in ("export", "file")]
+        broken = {problem.path: problem.text for problem in impact.broken if problem.kind not in ("circular", "link")}
+        graph, limits = self._reach.graph, self._limits
+
+        def judge(_: Files, part: Affected) -> tuple[list[Clash], list[str]]:
+            return self._settle(part, "fails", broken[part.path]) if part.path in broken else self.judge(part)
+
+        if limits.scheduler:
+            self._build_on(limits.scheduler, [part for part in parts if part.path not in broken], progress)
+        jobs = [Job(p.path, judge, graph.tree.get, (p,), after=graph.uses(p.path, deep=False)) for p in parts]
+        workers = limits.workers or min(cores(), len(parts) // 4 + 1)
+        for path, result in run_jobs(jobs, workers=workers, progress=progress).items():
+            if isinstance(result, Failure):
+                raise PartrevError(f"{path}: {result.message.removeprefix(f'{path}: ')}", result.hint)
+            impact.clashes += result[0]
+            impact.not_checked += [f"{path}: {text}" for text in result[1]]
+        same = {part.path for part in parts if part.verdict == "same" and not part.drawings}
+        for part in impact.affected:
+            if part.kind == "export" and same.issuperset(edge.target for edge in self._reach.graph.out[part.path]):
+                part.stale, part.verdict, part.detail = False, "same", "its part rebuilds the same"
+        impact.rebuilt = True
+
+    def judge(self, part: Affected) -> tuple[list[Clash], list[str]]:
+        """Also gives what the change makes collide in it, and what was not checked."""
+        reach, touch = self._reach, self._reach.touched[part.path]
+        if touch.error:
+            return self._settle(part, "fails", touch.error)
+        if part.path not in reach.new.tree.files:
+            part.verdict, part.detail = "changes", "it is gone"
+            return [], []
+        if part.kind == "drawing" and part.drawings:
+            return self._settle(part, "not checked", "partrev does not draw TechDraw pages")
+        if part.kind == "values" or not touch.shaped:
+            part.verdict = None if part.kind == "values" else "same"
+            part.detail = "" if part.kind == "values" else "no feature of it follows the change"
+            return self._settle(part, "same", part.detail) if part.verdict else ([], [])
+        old_path = part.old_path or part.path
+        if (
+            reach.old.tree.files.get(part.old_path) == reach.new.tree.files[part.path]
+            and part.path not in reach.graph.out
+        ):
+            return self._settle(part, "same", "")
+        old, new = self._old.shapes(old_path), self._new.shapes(part.path)
+        doubts = list(dict.fromkeys(self._doubts(part, old, new)))
+        if doubts[_MOST_DOUBTS + 1 :]:
+            doubts[_MOST_DOUBTS:] = [f"and {len(doubts) - _MOST_DOUBTS} more reasons"]
+        earlier = {note.feature for note in old.failures if note.code != "differs"}
+        if failure := next((note for note in new.failures if _is_fault(note) and note.feature not in earlier), None):
+            return self._settle(part, "fails", new.said(failure))
+        try:
+            changed = self._changed(old, new)
+        except PartrevError as error:
+            changed, doubts = [], [*doubts, f"its two versions could not be compared: {error.message}"]
+        if not changed:
+            self._settle(part, "not checked" if doubts else "same", "".join(doubts[:1]))
+            return [], doubts
+        part.verdict = "changes"
+        part.detail = _how(changed, old, new) if old_path in reach.old.tree.files else "it is new"
+        if any(name in old.own or name in new.own for name in changed):
+            part.bodies = [old.bodies[name] for name in old.own], [new.bodies[name] for name in new.own]
+        if not doubts:
+            part.volume = old.volume, new.volume
+            part.mass = old.volume * self._limits.density * 1e-9, new.volume * self._limits.density * 1e-9
+        if self._disposing and old.own:
+            part.disposition = self._disposition(old, new, changed, doubts)
+        if part.kind != "assembly":
+            return [], doubts
+        from partrev.impact.collisions import collisions
+
+        clashes, unknown = collisions(part.path, old, new, changed, self._limits)
+        return clashes, [*doubts, *unknown]
+
+    def _build_on(self, scheduler: str, parts: list[Affected], progress: Callable[[str], None] | None) -> None:
+        from partrev.impact.cluster import Side, build_on
+
+        reach = self._reach
+        shaped = [part for part in parts if (touch := reach.touched[part.path]).shaped and not touch.error]
+        old = Side(reach.old, self._old_graph, self._old, [part.old_path or part.path for part in shaped])
+        new = Side(reach.new, reach.graph, self._new, [part.path for part in shaped])
+        build_on(scheduler, old, new, self._limits.timeout, progress)
+
+    def _settle(self, part: Affected, verdict: Verdict, detail: str) -> tuple[list[Clash], list[str]]:
+        part.verdict, part.detail = verdict, detail
+        if self._disposing and part.kind in ("part", "assembly"):
+            reason = {"same": "its shape is the same", "fails": "the new version does not build"}.get(verdict, detail)
+            part.disposition = Disposition("use as is" if verdict == "same" else "unknown", reason)
+        return [], [detail] * (verdict == "not checked")
+
+    def _doubts(self, part: Affected, old: Shapes, new: Shapes) -> Iterator[str]:
+        """Why the rebuilt solids may not be all the truth."""
+        reach = self._reach
+        for path in (part.path, *reach.graph.uses(part.path)):
+            touch, where = reach.touched.get(path), "" if path == part.path else f" in {path}"
+            if not touch or not touch.shaped:
+                continue
+            left = touch.cause and reach.old.tree.files.get(path) == reach.new.tree.files.get(path)
+            if left and touch.cause and touch.cause.how == "export":
+                yield f"it holds {path}, which has to be exported again first"
+            if left and touch.cause and touch.cause.how == "derivation":
+                yield f"{path} follows a derivation link, which only a saved change can be carried through"
+            if left and touch.cause and touch.cause.how == "include" and format_of(path) == "step":
+                yield f"{path} takes parts from other STEP files, which partrev does not put together"
+            if doubted := [feature.title for feature in touch.features(touch.doubted)]:
+                yield f"{some(doubted)}{where}: it follows a value that only FreeCAD can work out"
+            if copies := [each.title for each in touch.features(touch.held) if tracks_source(each)]:
+                yield f"{some(copies)}{where}: it varies a copy of a changed source, which only FreeCAD makes again"
+            if left and (joints := [each.title for each in touch.features() if each.kind in _JOINTS]):
+                yield f"partrev does not solve joints again ({some(joints)}{where}), so nothing follows them"
+        for name in new.stored:
+            path, _, feature = name.rpartition("#")
+            path = path or part.path
+            touch = reach.touched.get(path) or reach.variants.get(path)
+            is_fresh = touch and not touch.cause and path not in reach.new.settings and not touch.held
+            is_fresh = is_fresh or format_of(path) == "openscad"  # OpenSCAD has just drawn it
+            if touch and not is_fresh and (feature, SHAPE) in touch.nodes:
+                yield f"the change reaches {new.title(name)}, which partrev cannot rebuild"
+        earlier = {note.feature for note in old.failures if _is_fault(note)}
+        yield from ("with or without the change, " * (n.feature in earlier) + new.said(n) for n in new.failures)
+        now = {note.feature for note in new.failures}
+        yield from (f"before the change, {old.said(note)}" for note in old.failures if note.feature not in now)
+        is_library = part.path.lower().endswith(".scad") and part.path in reach.graph.into
+        if not old.solids and not new.solids and part.kind != "assembly" and not is_library:
+            yield "it has no solid to compare"
+
+    def _changed(self, old: Shapes, new: Shapes) -> list[str]:
+        """The solids that differ. Equal measures prove nothing, so the faces are compared then."""
+        lost, gained = (
+            a.bodies.keys() - b.bodies.keys() if not b.failures else set() for a, b in ((old, new), (new, old))
+        )
+        pairs = [(name, name) for name in new.bodies if name in old.bodies]
+        if len(lost) == len(gained) == 1:
+            pairs.append((lost.pop(), gained.pop()))
+        changed = sorted(lost | gained)
+        for was, now in pairs:
+            before, after = old.bodies[was], new.bodies[now]
+            if not _alike(old.solids[was], new.solids[now]) or _moved(old.frames.get(was), new.frames.get(now)):
+                changed.append(now)
+            elif before.data != after.data:
+                changed += [now] * compare_bodies([before], [after]).changed
+        return changed
+
+    def _disposition(self, old: Shapes, new: Shapes, changed: list[str], doubts: list[str]) -> Disposition:
+        names = [name for name in changed if name in old.own or name in new.own]
+        if doubts:
+            return Disposition("unknown", doubts[0])
+        renamed = len(old.own) == len(new.own) == 1
+        pairs = [(*old.own, *new.own)] * bool(names) if renamed else [(name, name) for name in names if name in old.own]
+        sides = [
+            [(side.bodies[n], side.own[n]) if n in side.own else None for side, n in zip((old, new), pair, strict=True)]
+            for pair in pairs
+        ]
+        return dispose(sides, len(old.own) > 1, old.labels | new.labels, self._limits.tolerance, self._limits.timeout)
+
+
+def _is_fault(note: Note) -> bool:
+    return note.code != "differs" and not any(words in note.text for words in _OUR_LIMITS)
+
+
+def _alike(old: Solid, new: Solid) -> bool:
+    sizes = ((old.volume, new.volume), (old.area, new.area))
+    near = math.dist(old.centroid, new.centroid) < 1e-4 + 1e-6 * math.dist(*old.box)
+    return near and all(math.isclose(a, b, rel_tol=1e-5) for a, b in sizes)
+
+
+def _moved(old: Frame | None, new: Frame | None) -> bool:
+    return not same_frame(old or Frame(), new or Frame())
+
+
+def _how(changed: list[str], old: Shapes, new: Shapes) -> str:
+    """Only of a file with several solids: which of them."""
+    titles = dict.fromkeys((new if name in new.bodies else old).title(name) for name in changed)
+    return some(list(titles)) if len(old.bodies | new.bodies) > 1 else ""

@@ -1,0 +1,103 @@
+"""The stale files of a working copy. `status` asks each time, so answers are kept by content."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from partrev.base.errors import PartrevError
+from partrev.base.files import write_whole
+from partrev.base.root import FOLDER
+from partrev.impact.results import Stale
+from partrev.links.stale import stale_links_in
+from partrev.repo.layout import open_store
+
+if TYPE_CHECKING:
+    from partrev.parts.file_tree import FileTree
+    from partrev.storage.history import History
+    from partrev.storage.records import Version
+
+_METHOD = 3  # raise it whenever the same files would give another answer
+
+
+def stale_in(root: Path, head: str | None, working: FileTree) -> tuple[Stale, ...]:
+    """`working` is the working copy, as just scanned."""
+    # Links are asked outside the cache: whether one is "unchecked" changes without any file changing.
+    return tuple(sorted((*_saved_copies(root, head, working), *stale_links_in(root, working.files))))
+
+
+def _saved_copies(root: Path, head: str | None, working: FileTree) -> tuple[Stale, ...]:
+    files = working.files
+    key, kept = _key(head, list(files), list(files.values()), dict(working.links)), root / FOLDER / "stale-cache"
+    with suppress(OSError, ValueError, TypeError), open(kept, "rb") as file:
+        if file.readline().strip() == key.encode():
+            return tuple(Stale(*stale) for stale in json.loads(file.readline()))
+    from partrev.impact.exports import around_copies
+
+    earlier = {}
+    with suppress(OSError, ValueError, IndexError, TypeError):
+        earlier = dict(json.loads(kept.read_bytes().split(b"\n")[2]))
+    answers = _answers(root, head, working, starts, earlier) if (starts := around_copies(files)) else {}
+    found = tuple(sorted(Stale(*stale) for stale in answers.values() if stale))
+    with suppress(PartrevError):  # a read-only repository is only slower
+        write_whole(kept, "\n".join((key, json.dumps(found), json.dumps(answers))).encode(), durable=False)
+    return found
+
+
+def _answers(
+    root: Path, head: str | None, working: FileTree, starts: list[str], earlier: Mapping[str, Any]
+) -> dict[str, Any]:
+    """For each file that may go stale, under a hash of all that its answer follows from."""
+    from partrev.impact.exports import DECLARATIONS
+    from partrev.impact.graph import Graph
+    from partrev.repo.trees import stored_tree
+    from partrev.repo.working import Content
+
+    graph = Graph(working, starts)
+    paths, ids = graph.savers(), graph.tree.files
+    unread = ((path, summary.problem) for path, summary in graph.summaries.items() if path.endswith(DECLARATIONS))
+    faults = {path: Stale(path, "export", path, f"its exports are not checked: {why}") for path, why in unread}
+    if not paths:
+        return faults
+    with open_store(root) as store:
+        committed = {version.path: version for version in store.history.tree(head).values()}
+        saved = {path: committed[path] for path in paths if path in committed and committed[path].file == ids[path]}
+        keys = {
+            path: _key(path in saved and saved[path].revision, [(p, ids.get(p)) for p in (path, *graph.uses(path))])
+            for path in paths
+        }
+        found = {}
+        if unknown := [path for path in paths if keys[path] not in earlier]:
+            from partrev.impact.staleness import stale_among
+
+            places = {version.part: path for path, version in committed.items()}
+
+            def tree_of(revision: str) -> FileTree:
+                """Each file under the path that it has now."""
+                versions = store.history.tree(revision).items()
+                contents = {places.get(part, v.path): Content(v.file or "", v.mode) for part, v in versions}
+                return stored_tree(root, contents, revision)
+
+            def saved_in(path: str) -> str | None:
+                return _first_with_these_bytes(store.history, saved[path]).revision if path in saved else None
+
+            found = stale_among(unknown, graph, saved_in, tree_of)
+    return faults | {key: earlier[key] if key in earlier else found.get(path) for path, key in keys.items()}
+
+
+def _first_with_these_bytes(history: History, version: Version) -> Version:
+    """Neither a rename nor a merge saves a file again."""
+    while True:
+        merged = (history.version_in(parent, version.part) for parent in history.revision(version.revision).parents[1:])
+        same = (other for other in (history.previous(version), *merged) if other and other.file == version.file)
+        if (earlier := next(same, None)) is None:
+            return version
+        version = earlier
+
+
+def _key(*parts: object) -> str:
+    return hashlib.sha256(json.dumps([_METHOD, parts]).encode()).hexdigest()[:24]

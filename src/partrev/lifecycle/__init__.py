@@ -1,0 +1,1 @@
+"""A part on its way to the shop: release states and letters, bills of materials, and packages for suppliers."""

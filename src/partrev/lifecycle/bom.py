@@ -1,0 +1,191 @@
+"""Bills of materials: what an assembly holds, level by level or in all, and how two of them differ."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from partrev.base.errors import PartrevError
+from partrev.base.paths import beside
+from partrev.formats.freecad.builders.addons import imported_file
+from partrev.formats.freecad.builders.members import LINKS, Members, is_aid, is_assembly
+from partrev.impact.exports import stem_of
+from partrev.model.feature import Feature, Model
+from partrev.parts.formats import format_of
+from partrev.parts.tree_documents import Version
+
+MAX_DEPTH = 100
+MAX_ROWS = 200_000  # of an indented bill
+
+
+@dataclass(frozen=True)
+class Item:
+    """A part or an assembly, and how many of it the level above holds."""
+
+    path: str
+    name: str  # of the body or assembly within a FreeCAD file; empty for a file as a whole
+    label: str
+    quantity: int = 1
+    items: tuple[Item, ...] = ()
+    mirrored: bool = False
+    problem: str = ""  # why nothing is known of it
+
+    @property
+    def key(self) -> tuple[str, str, bool]:
+        return self.path, self.name, self.mirrored
+
+    @property
+    def title(self) -> str:
+        return self.label + " (mirrored)" * self.mirrored
+
+    def rows(self) -> list[tuple[int, Item]]:
+        """The indented bill: each item after the assembly that holds it, with its level."""
+        rows: list[tuple[int, Item]] = []
+        waiting = [(0, self)]
+        while waiting:
+            level, item = waiting.pop()
+            rows.append((level, item))
+            waiting += [(level + 1, inner) for inner in reversed(item.items)]
+            if len(rows) > MAX_ROWS:
+                raise PartrevError(f"{self.path}: its bill has more than {MAX_ROWS:,} rows", "Use --flat.")
+        return rows
+
+    def flat(self) -> list[Item]:
+        """Each part once, with its quantity in the whole."""
+        known: dict[int, list[Item]] = {}
+
+        def parts(item: Item) -> list[Item]:
+            """In one of it, not mirrored."""
+            if id(item.items) not in known:
+                known[id(item.items)] = _merged([part for inner in item.items for part in whole(inner)])
+            return known[id(item.items)]
+
+        def whole(item: Item) -> list[Item]:
+            return _times(parts(item), item.quantity, item.mirrored) if item.items else [item]
+
+        return sorted(whole(self), key=lambda item: item.key)
+
+    def to_json(self) -> dict[str, Any]:
+        return {word: value for word, value in vars(self).items() if word != "items"}
+
+
+class BomChange(NamedTuple):
+    item: Item
+    old: int
+    new: int
+
+    def to_json(self) -> dict[str, Any]:
+        return {k: v for k, v in self.item.to_json().items() if k != "quantity"} | {"old": self.old, "new": self.new}
+
+
+def compare_boms(old: Item, new: Item) -> list[BomChange]:
+    """The parts whose quantity in the whole differs."""
+    was, now = ({item.key: item for item in side.flat()} for side in (old, new))
+    counts = [Counter({key: item.quantity for key, item in side.items()}) for side in (was, now)]
+    changes = (BomChange(item, counts[0][key], counts[1][key]) for key, item in sorted((was | now).items()))
+    return [change for change in changes if change.old != change.new]
+
+
+class Bills:
+    def __init__(self, version: Version) -> None:
+        self._version = version
+        self._known: dict[tuple[str, str], list[Item]] = {}
+        self._open: list[tuple[str, str]] = []
+        self._members: dict[str, Members] = {}
+
+    def of(self, path: str) -> Item:
+        return self._items(path, "")[0]
+
+    def _items(self, written: str, name: str) -> list[Item]:
+        """What one feature, or a whole file, stands for."""
+        path = self._version.tree.find(written) or written
+        if (path, name) in self._open or len(self._open) > MAX_DEPTH:
+            why = "it holds itself" if (path, name) in self._open else f"it is nested over {MAX_DEPTH} deep"
+            return [Item(path, name, name or stem_of(path), problem=why)]
+        if (path, name) not in self._known:
+            self._open.append((path, name))
+            self._known[path, name] = self._read(path, name)
+            self._open.pop()
+        return self._known[path, name]
+
+    def _read(self, path: str, name: str) -> list[Item]:
+        item = Item(path, name, name or stem_of(path))
+        if path not in self._version.tree.files:
+            if self._version.tree.real(path) is None:
+                return [replace(item, problem="a symbolic link leads out of the project, or in a circle")]
+            elsewhere = self._version.tree.moved_to(path)
+            problem = f"it seems to have moved to {elsewhere}" if elsewhere else "the file is missing"
+            return [replace(item, problem=problem)]
+        try:
+            document = self._version.open(path) if format_of(path) in ("freecad", "assembly") else None
+        except PartrevError as error:
+            return [replace(item, problem=error.message.removeprefix(f"{path}: "))]
+        if document is None:
+            return [item]
+        model = document.model
+        if format_of(path) != "freecad":
+            placed = (f.inputs["part"][0] for f in model.features if "part" in f.inputs and not f.suppressed)
+            inner = [each for link in placed if link.file for each in self._items(beside(path, link.file), "")]
+            return [replace(item, items=tuple(_merged(inner)))]
+        members = self._members.setdefault(path, Members(model))
+        if name and name not in model.by_name:
+            return [replace(item, problem="the file has no such object")]
+        feature = model.by_name.get(name)
+        if feature and (copies := self._copies(path, feature, members)) is not None:
+            return copies
+        if feature and not is_assembly(feature):
+            first = members.first_like(feature)
+            return [] if is_aid(feature) else [Item(path, first.name, first.title)]
+        held = members.within(feature)
+        inner = _merged([each for member in held for each in self._items(path, member.name)])
+        if not feature and len(inner) == 1 and inner[0].path == path and inner[0].quantity == 1:
+            return inner
+        return [replace(item, label=feature.title if feature else item.label, items=tuple(inner))]
+
+    def _copies(self, path: str, feature: Feature, members: Members) -> list[Item] | None:
+        """None for a feature that is a thing of its own."""
+        if source := members.copied_by(feature):
+            mirrored = feature.type == "Part::Mirroring"
+            return _times(self._items(path, source.name), 1 if mirrored else _count(feature), mirrored)
+        if file := imported_file(feature):
+            target, label = beside(path, file), feature.value("sourcePart")
+            return self._items(target, next((f.name for f in self._model(target).features if f.title == label), ""))
+        links = feature.inputs.get("LinkedObject")
+        if feature.type not in (*LINKS, "Assembly::AssemblyLink"):
+            return None
+        if not links:
+            return [Item(path, feature.name, feature.title, problem="it links to nothing")]
+        # "Part.Body." is a way down to a member.
+        steps = [step for element in links[0].elements[:1] for step in element.split(".")[:-1]]
+        target, name = beside(path, links[0].file) if links[0].file else path, links[0].feature
+        name = next((step for step in reversed(steps) if step in self._model(target).by_name), name)
+        return _times(self._items(target, name), feature.value("ElementCount") or 1)
+
+    def _model(self, path: str) -> Model:
+        try:
+            document = self._version.open(path)
+        except PartrevError:
+            return Model()
+        return document.model if document else Model()
+
+
+def _count(array: Feature) -> int:
+    """A saved Count may be from before a change to the values that give it."""
+    if array.value("ArrayType") == "ortho":
+        return math.prod(max(1, array.value(f"Number{axis}", 1)) for axis in "XYZ")
+    count = array.value("NumberPolar") if array.value("ArrayType") == "polar" else array.value("Count")
+    return max(1, int(count or 1))
+
+
+def _times(items: list[Item], count: int, mirrored: bool = False) -> list[Item]:
+    return [replace(item, quantity=item.quantity * count, mirrored=item.mirrored != mirrored) for item in items]
+
+
+def _merged(items: list[Item]) -> list[Item]:
+    merged: dict[object, Item] = {}
+    for item in items:
+        earlier = merged.get(item.key)
+        merged[item.key] = replace(item, quantity=item.quantity + earlier.quantity) if earlier else item
+    return list(merged.values())

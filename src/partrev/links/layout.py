@@ -1,0 +1,189 @@
+"""An assembly opened out into the parts that it places, and its links with their ends looked up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, TypedDict
+
+from partrev.base.errors import PartrevError
+from partrev.base.paths import beside
+from partrev.formats.native.model.assembly import INSTANCE, LINK, MAX_INSTANCES
+from partrev.formats.native.model.links import face_name
+from partrev.links.files import Files
+from partrev.links.targets import marks_in
+from partrev.model.feature import Feature, Model
+from partrev.model.fields import suggest
+from partrev.model.frame import Frame
+from partrev.parts import formats
+
+MAX_DEPTH = 32
+
+
+@dataclass(frozen=True)
+class Placed:
+    """One part in its place. An instance of a sub-assembly that is placed twice is two of these, with one `site`."""
+
+    name: str  # from the top assembly: "panel.frame1"
+    site: tuple[str, str]  # the assembly that lists it, and its name there
+    part: str
+    derived: str
+    frame: Frame
+    suppressed: bool
+
+    @property
+    def file(self) -> str:
+        return self.derived or self.part
+
+
+class Spec(TypedDict):
+    """A link, as plain JSON."""
+
+    assembly: str
+    name: str
+    rule: str
+    values: dict[str, Any]
+    references: list[str]
+    sources: list[tuple[str, dict[str, Any]]]  # each file, with its frame in the target's coordinates
+    sites: list[tuple[str, str]]  # of the references
+    target: str
+    site: tuple[str, str]
+    part: str
+    off: bool
+
+
+class Survey(TypedDict):
+    """All that the links of one assembly need of it."""
+
+    links: list[Spec]
+    places: list[tuple[str, str, tuple[str, str]]]  # part, name and site of each instance of a part that is a target
+    derived: list[tuple[str, str, str]]  # name, part and derived part, for those of its own instances that have one
+    marked: list[str]  # its own parts that hold the features of some link, though none of its links has them as target
+
+
+class Layout:
+    def __init__(self, files: Files, path: str) -> None:
+        self._files, self.path = files, path
+        self._models: dict[str, Model] = {}
+        self._counts: dict[str, int] = {}
+        self.model = self._model(path)
+        self._under: dict[str, list[Placed]] | None = None
+
+    def parts(self) -> list[Placed]:
+        return self._opened()[""]
+
+    def assemblies(self) -> list[tuple[str, str]]:
+        """Itself and each placed one that has parts of its own: how its instances' names begin, and its path."""
+        inner = ((each.name.removesuffix(each.site[1]), each.site[0]) for each in self.parts())
+        return list(dict.fromkeys([("", self.path), *inner]))
+
+    def under(self, name: str) -> list[Placed]:
+        """The part of this name, or all those of the sub-assembly."""
+        if name not in self._opened():
+            near = [other for other in self._opened() if other.startswith(f"{name.partition('.')[0]}.")]
+            raise PartrevError(f"{self.path}: no part is called {name}", suggest(name, near, "instances in it"))
+        return self._opened()[name]
+
+    def spec(self, link: Feature) -> Spec:
+        (end,) = link.inputs["target"]
+        target, *_ = self.under(face_name(end))
+        if target.name != face_name(end):
+            hint = f"Name a part in it, such as {target.name}."
+            raise PartrevError(f"{self.path}: {link.name}: its target {face_name(end)} is an assembly", hint)
+        references = [
+            each for end in link.inputs["reference"] for each in self.under(face_name(end)) if not each.suppressed
+        ]
+        back = target.frame.inverse()
+        return Spec(
+            assembly=self.path,
+            name=link.name,
+            rule=link.type,
+            values={name: parameter.value for name, parameter in link.parameters.items()},
+            references=[face_name(end) for end in link.inputs["reference"]],
+            sources=[(each.file, steady(back * each.frame)) for each in references],
+            sites=[each.site for each in references],
+            target=target.name,
+            site=target.site,
+            part=target.part,
+            off=link.suppressed or target.suppressed or not references,
+        )
+
+    def own_parts(self) -> Iterator[tuple[str, str, str]]:
+        for instance, part, derived in self._instances(self.path):
+            if formats.format_of(part) != "assembly":
+                yield instance.name, part, derived
+
+    def _opened(self) -> dict[str, list[Placed]]:
+        if self._under is None:
+            if self._count(self.path, ()) > MAX_INSTANCES:
+                raise PartrevError(f"{self.path}: more than {MAX_INSTANCES:,} instances", "Link within sub-assemblies.")
+            self._under = {"": []}
+            for placed, owners in self._walk(self.path, ("",), Frame(), False):
+                for owner in owners:
+                    self._under.setdefault(owner, []).append(placed)
+        return self._under
+
+    def _walk(
+        self, path: str, owners: tuple[str, ...], frame: Frame, suppressed: bool
+    ) -> Iterator[tuple[Placed, tuple[str, ...]]]:
+        for instance, part, derived in self._instances(path):
+            name = f"{owners[-1]}.{instance.name}" if owners[-1] else instance.name
+            inner, off = frame * instance.frame, suppressed or instance.suppressed
+            if formats.format_of(part) == "assembly":
+                yield from self._walk(part, (*owners, name), inner, off)
+            else:
+                yield Placed(name, (path, instance.name), part, derived, inner, off), (*owners, name)
+
+    def _count(self, path: str, outer: tuple[str, ...]) -> int:
+        """Before any is placed, since a few short files can stand for millions."""
+        if path in outer:
+            way = " → ".join((*outer[outer.index(path) :], path))
+            raise PartrevError(f"{path}: a cycle of assemblies: {way}", "An assembly cannot hold itself.")
+        if len(outer) > MAX_DEPTH:
+            raise PartrevError(f"{self.path}: assemblies nest more than {MAX_DEPTH} deep", "Flatten some of them.")
+        if path not in self._counts:
+            inner = [part for _, part, _ in self._instances(path) if formats.format_of(part) == "assembly"]
+            self._counts[path] = len(self._model(path).features) + sum(self._count(p, (*outer, path)) for p in inner)
+        return self._counts[path]
+
+    def _instances(self, path: str) -> Iterator[tuple[Feature, str, str]]:
+        for each in self._model(path).features:
+            if each.kind == INSTANCE:
+                part, derived = (each.value(key) and self._files.find(beside(path, each.value(key))) for key in _FILES)
+                yield each, part, derived or ""
+
+    def _model(self, path: str) -> Model:
+        if path not in self._models:
+            if (data := self._files.get(path)) is None:
+                raise PartrevError(f"{self.path}: the assembly {path} is missing", "Put it back, or correct `part`.")
+            self._models[path] = formats.read(data, path, self._files.neighbour(path)).model
+        return self._models[path]
+
+
+_FILES = ("part", "derived")
+
+
+def survey(files: Files, path: str) -> Survey:
+    def work(files: Files) -> Survey:
+        layout = Layout(files, path)
+        links = [layout.spec(each) for each in layout.model.features if each.kind == LINK]
+        targets = {link["part"] for link in links if not link["off"]}
+        placed = [each for each in layout.parts() if each.part in targets and not each.suppressed] if targets else []
+        own = list(layout.own_parts())
+        return Survey(
+            links=links,
+            places=[(each.part, each.name, each.site) for each in placed],
+            derived=[each for each in own if each[2]],
+            marked=sorted(part for part in {part for _, part, _ in own} - targets if marks_in(files, part)),
+        )
+
+    found: Survey = files.remembered(work, "survey", path)
+    return found
+
+
+def steady(frame: Frame) -> dict[str, Any]:
+    """Without the noise of the way to it, so that parts that move together keep their answer."""
+    return {
+        "position": [round(part, 9) + 0.0 for part in frame.position],
+        "rotation": [round(part, 14) + 0.0 for part in frame.rotation],
+    }

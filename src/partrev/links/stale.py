@@ -1,0 +1,83 @@
+"""The derivation links that `status` and `build` mention. They check none, so they may say that they cannot tell."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from partrev.base.errors import PartrevError
+from partrev.base.files import write_whole
+from partrev.base.root import FOLDER, find_root, from_disk
+from partrev.impact.results import Stale
+
+if TYPE_CHECKING:
+    from partrev.links.results import Propagation
+
+
+def stale_links_in(root: Path, files: Mapping[str, str]) -> list[Stale]:
+    """`files` holds the hash of each file of the working copy. One that was all up to date costs a single read."""
+    if not any(path.lower().endswith(".asm.toml") for path in files):
+        return []
+    key, kept = hashlib.sha256(ascii(sorted(files.items())).encode()).digest(), root / FOLDER / "links-cache"
+    with suppress(OSError):
+        if kept.read_bytes() == key:
+            return []
+    from partrev.links.planning import plan_links
+    from partrev.parts.part_source import files_beside
+    from partrev.repo.trees import working_tree
+
+    found = _stale(plan_links(working_tree(root), outside=files_beside(root / "_")))
+    with suppress(PartrevError):  # a read-only repository is only slower
+        write_whole(kept, b"" if found else key, durable=False)
+    return found
+
+
+def stale_links_of(part: Path) -> list[Stale]:
+    """Of a part or an assembly. Only the assemblies in its folder and above are asked, to spare a scan of all."""
+    part, here = Path(os.path.realpath(part)), Path(os.path.realpath("."))
+    root = find_root(part.parent) or (here if part.is_relative_to(here) else part.parent)
+    assemblies = {}
+    for folder in (folder for folder in part.parents if folder.is_relative_to(root)):
+        with suppress(OSError):
+            for file in (folder / name for name in os.listdir(folder) if name.lower().endswith(".asm.toml")):
+                if b"link" in (data := file.read_bytes()).replace(b"\0", b""):
+                    assemblies[from_disk(file.relative_to(root).as_posix())] = data
+    if not assemblies:
+        return []
+    from partrev.links.planning import plan_links
+    from partrev.parts.file_tree import FileTree
+    from partrev.parts.part_source import files_beside
+    from partrev.parts.shape_cache import cache_for
+
+    path = from_disk(part.relative_to(root).as_posix())
+    tree = FileTree({}, assemblies.__getitem__, cache=cache_for(root).folder).with_files(assemblies)
+    try:
+        plan = plan_links(tree, only=[path], outside=files_beside(root / "_"))
+    except PartrevError as error:
+        return [Stale(path, "part", path, f"its links are not checked: {error.message}")]
+    return [stale for stale in _stale(plan) if path in (stale.path, stale.cause)]
+
+
+def _stale(plan: Propagation) -> list[Stale]:
+    names: dict[tuple[str, str, str], list[str]] = defaultdict(list)
+    for link in plan.links:
+        if link.name and link.state not in ("current", "off"):
+            names[link.file or link.target_part, link.assembly, link.state].append(link.name)
+    found = [
+        Stale(path, "part", assembly, _text(each, assembly, state)) for (path, assembly, state), each in names.items()
+    ]
+    told = {stale.path for stale in found}
+    left = (edit for edit in plan.edits if edit.path not in told and not edit.path.lower().endswith(".asm.toml"))
+    return found + [Stale(edit.path, "part", edit.path, f"{edit.cause}: run `partrev propagate`") for edit in left]
+
+
+def _text(links: list[str], assembly: str, state: str) -> str:
+    which = f"link {links[0]} of {assembly} is" if len(links) == 1 else f"{len(links)} links of {assembly} are"
+    if state == "unchecked":
+        return f"may be stale: {which} not checked with the parts as they are now; run `partrev propagate`"
+    return f"{which} stale: run `partrev propagate`" if state == "stale" else f"{which} broken: see `partrev link list`"

@@ -1,0 +1,45 @@
+"""The links of a feature in a merge."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from partrev.merge.conflicts import SIDES, Side
+from partrev.merge.order import merged_order
+from partrev.merge.values import MISSING
+from partrev.model.feature import Link, Value
+
+Links = tuple[Link, ...]
+
+
+def with_settled(inputs: Mapping[str, Links], settled: Mapping[str, Links]) -> dict[str, Links]:
+    """A fillet's edges are on the solid before it, whichever that now is."""
+    moved = {**inputs, **settled}
+    for role, follower in (("BaseFeature", "Base"), ("Base", "Edges")):
+        old, new, links = inputs.get(role), moved.get(role), inputs.get(follower)
+        if old and new and links and links[0].feature == old[0].feature:
+            moved[follower] = (replace(links[0], feature=new[0].feature),)
+    return {role: links for role, links in moved.items() if links}
+
+
+def is_list(role: str, *versions: Links) -> bool:
+    plain = all(len(set(links)) == len(links) and not any(link.elements for link in links) for links in versions)
+    return (
+        plain
+        and (role in ("Group", "Originals") or max(map(len, versions)) > 1)
+        and role not in ("Sections", "Transformations")
+    )
+
+
+def merged_list(base: Links, links: Mapping[Side, Links]) -> Links:
+    known = {repr(link): link for each in (base, *links.values()) for link in each}
+    orders: dict[Side, list[str]] = {"base": list(map(repr, base)), **{s: list(map(repr, links[s])) for s in SIDES}}
+    members = {key for key, link in known.items() if link not in base or all(link in links[side] for side in SIDES)}
+    return tuple(known[key] for key in merged_order(orders, members))
+
+
+def spelt(links: Links) -> Value:
+    words = []
+    for link in links:
+        name = f"{link.file}#{link.feature}" if link.file else link.feature
+        words += [f"{name}.{element}" if element else name for element in link.elements or ("",)]
+    return ", ".join(words) or MISSING

@@ -1,0 +1,119 @@
+"""Replaying a part to its solids."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from partrev.base.cache import Cache
+from partrev.base.errors import BadFileError, PartrevError
+from partrev.geometry.results import Body, Build, Note, Outcome
+from partrev.geometry.worker import process, supervisor
+from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
+from partrev.model.expressions.syntax import did_you_mean
+from partrev.model.feature import Model
+from partrev.parts.part_source import PartSource, in_usual_form, opened
+from partrev.parts.prepare import PLAIN_SOLID, document_of
+from partrev.parts.shape_cache import cache_for
+
+Settings = Iterable[str] | Mapping[str, float | str]
+Progress = Callable[[str], None] | None
+
+
+def build(
+    part: str | Path | PartSource,
+    settings: Settings = (),
+    *,
+    cache: bool = True,
+    timeout: float = DEFAULT_TIMEOUT,
+    progress: Progress = None,
+) -> Build:
+    """Build a part and measure its solids. A feature that fails is in the result; bad input raises PartrevError."""
+    return run_build(in_usual_form(opened(part)), settings, Request(timeout=timeout), cache, progress)[0]
+
+
+def build_bodies(
+    part: str | Path | PartSource,
+    settings: Settings = (),
+    *,
+    until: str | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    progress: Progress = None,
+) -> tuple[Build, list[Body]]:
+    """Build a part as `build` does, and also give the shape of each of its solids."""
+    request = Request(until, timeout=timeout, bodies=True)
+    built, outcome = run_build(in_usual_form(opened(part)), settings, request, True, progress)
+    return built, outcome.bodies
+
+
+def run_build(
+    source: PartSource, settings: Settings, request: Request, cache: bool, progress: Progress = None
+) -> tuple[Build, Outcome]:
+    """Have the kernel's worker carry out a request. The outcome holds the bodies or the export that it asked for."""
+    edits = _spelt(settings)
+    for word, value, least in (("timeout", request.timeout, 0), ("tolerance", request.tolerance, 1e-5)):
+        if not value > least:
+            raise PartrevError(f"{source.path}: a {word} of {value:g} is too small", f"Give one above {least:g}.")
+    store = cache_for(Path(source.path).parent) if cache else Cache()
+    if edits or request.export or not store.folder:
+        process.warm_up()
+    document, notes = document_of(source, edits)
+    last = None if request.until is None else _feature_called(request.until, document.model, source.path)
+    labels = {feature.name: feature.title for feature in document.model.features}
+    request = replace(request, until=last, cache=store.folder, cache_limit=store.limit)
+    try:
+        outcome = supervisor.run(document, request, lambda name: progress(labels.get(name, name)) if progress else None)
+    except PartrevError as error:
+        raise PartrevError(f"{source.path}: {error.message}", error.hint) from None
+
+    told = {(note.feature, note.text) for note in outcome.notes}
+    notes = [*(note for note in notes if (note.feature, note.text) not in told), *outcome.notes]
+    notes += _cache_notes(outcome, store)
+    notes = [replace(note, hint=note.hint.replace("{part}", shlex.quote(source.path))) for note in notes]
+    errors = tuple(note for note in notes if note.fails)
+    if errors and document.format == PLAIN_SOLID:  # it has no feature to fail: the file itself is at fault
+        raise BadFileError(f"{source.path}: {errors[0].text}", errors[0].hint)
+    built = Build(
+        source.path,
+        tuple(outcome.solids),
+        errors,
+        tuple(note for note in notes if not note.fails),
+        tuple(outcome.unbuilt),
+        outcome.stored,
+        outcome.evaluated,
+        len(outcome.reused),
+        tuple(outcome.joins),
+        None,
+        document.model.properties.get("unit", "mm"),
+        labels,
+    )
+    return built, outcome
+
+
+def _spelt(settings: Iterable[str] | Mapping[str, float | str]) -> list[str]:
+    if isinstance(settings, Mapping):
+        return [f"{name}={value}" for name, value in settings.items()]
+    return [settings] if isinstance(settings, str) else list(settings)
+
+
+def _feature_called(word: str, model: Model, path: str) -> str:
+    if word in model.by_name:
+        return word
+    labelled = [feature.name for feature in model.features if feature.label == word]
+    if len(labelled) > 1:
+        raise PartrevError(f"{path}: several features are labelled {word}", f"Give a name: {', '.join(labelled)}.")
+    if not labelled:
+        raise PartrevError(f"{path}: no feature is called {word}", did_you_mean(word, list(model.by_name), "Features"))
+    return labelled[0]
+
+
+def _cache_notes(outcome: Outcome, store: Cache) -> Iterable[Note]:
+    if outcome.healed:
+        entries = "1 corrupt cache entry was" if outcome.healed == 1 else f"{outcome.healed} corrupt cache entries were"
+        hint = "The result is not affected. If it happens again, check the disk."
+        yield Note(f"{entries} dropped from {store.folder} and built again", hint, code="cache")
+    if outcome.unwritable:
+        hint = "The result is not affected, but the next build will be no quicker."
+        yield Note(f"the cache {store.folder} cannot be written ({outcome.unwritable})", hint, code="cache")

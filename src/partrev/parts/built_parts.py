@@ -1,0 +1,146 @@
+"""What the files of one version build to. A native assembly is put together from its parts' solids, with no kernel."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field, replace
+from itertools import product
+
+from partrev.base.cache import Cache, Entry, digest, engine_version
+from partrev.base.errors import PartrevError
+from partrev.base.paths import beside
+from partrev.formats.freecad.builders.members import MORE_OUTPUTS, Members
+from partrev.geometry.results import Body, Note, Solid
+from partrev.geometry.worker import supervisor
+from partrev.geometry.worker.messages import Request
+from partrev.impact.graph import Graph
+from partrev.lifecycle.bom import MAX_DEPTH
+from partrev.model.frame import Frame, Vector
+from partrev.parts.formats import READER_VERSION, format_of
+from partrev.parts.tree_documents import Version
+
+WITHIN = "\0"  # between the name of an instance and that of a solid in it
+MAX_SOLIDS = 200_000
+
+
+@dataclass
+class Shapes:
+    solids: dict[str, Solid] = field(default_factory=dict)
+    bodies: dict[str, Body] = field(default_factory=dict)
+    frames: dict[str, Frame] = field(default_factory=dict)  # where it places those of its bodies that are members
+    own: dict[str, Frame] = field(default_factory=dict)  # the members that are no instances, with their own placements
+    failures: list[Note] = field(default_factory=list)
+    stored: list[str] = field(default_factory=list)
+    labels: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def volume(self) -> float:
+        return sum(self.solids[name].volume for name in self.frames)
+
+    def box(self, name: str) -> tuple[Vector, Vector]:
+        """Around a member, where it is placed."""
+        x, y, z = zip(*map(self.frames[name].place, product(*zip(*self.solids[name].box, strict=True))), strict=True)
+        return (min(x), min(y), min(z)), (max(x), max(y), max(z))
+
+    def title(self, name: str) -> str:
+        member = name.partition(WITHIN)[0]
+        return self.labels.get(member, member)
+
+    def said(self, note: Note) -> str:
+        return f"{self.title(note.feature)}: {note.text}".removeprefix(": ")
+
+
+class Builds:
+    """Threads may share it."""
+
+    def __init__(self, version: Version, graph: Graph, timeout: float) -> None:
+        self._version, self._graph, self._timeout = version, graph, timeout
+        self._cache = Cache(version.tree.cache)
+        self._known: dict[str, Shapes] = {}
+
+    def shapes(self, path: str, around: tuple[str, ...] = ()) -> Shapes:
+        """Nothing for a file that is not there."""
+        if path in around or len(around) > MAX_DEPTH:
+            return Shapes(failures=[Note(f"{path} holds itself, or is nested over {MAX_DEPTH} deep")])
+        if path not in self._known:
+            try:
+                self._known[path] = self._assembled(path, around) if format_of(path) == "assembly" else self._kept(path)
+            except PartrevError as error:
+                self._known[path] = Shapes(failures=[Note(error.message.removeprefix(f"{path}: "))])
+        return self._known[path]
+
+    def take(self, path: str, shapes: Shapes) -> None:
+        """What was built elsewhere."""
+        self._known[path] = shapes
+
+    def _assembled(self, path: str, around: tuple[str, ...]) -> Shapes:
+        document, whole = self._version.open(path), Shapes()
+        for instance in document.model.features if document else ():
+            if instance.kind != "instance" or instance.suppressed:
+                continue
+            written = beside(path, instance.inputs["part"][0].file)
+            file = self._version.tree.find(written)
+            part = self.shapes(file, (*around, path)) if file else Shapes()
+            if not part.frames and not part.failures:
+                whole.failures.append(
+                    Note(f"{written} {'holds no solid' if file else 'is missing'}", "", instance.name)
+                )
+            for note in part.failures:
+                feature = f"{instance.name}{WITHIN}{note.feature}"
+                whole.failures.append(replace(note, text=f"in {file}, {part.said(note)}", feature=feature))
+            whole.stored += [name if "#" in name else f"{file}#{name}" for name in part.stored]
+            for name, frame in part.frames.items():
+                inner = f"{instance.name}{WITHIN}{name}"
+                whole.solids[inner], whole.bodies[inner] = part.solids[name], part.bodies[name]
+                whole.frames[inner] = instance.frame * frame
+            if len(whole.frames) + len(whole.failures) > MAX_SOLIDS:
+                raise PartrevError(f"partrev checks assemblies of up to {MAX_SOLIDS:,} solids")
+        return whole
+
+    def _kept(self, path: str) -> Shapes:
+        """By the content of all that it uses, so that an assembly's unchanged parts are not even read."""
+        files = self._version.tree.files
+        used = [(file, files.get(file)) for file in (path, *self._graph.walk([path], up=False))]
+        # What a FreeCAD file builds to may depend on the files that it was saved with, too.
+        alone = len(used) == 1 or all(format_of(file) != "freecad" for file, _ in used)
+        if not alone or any(file in self._version.settings for file, _ in used):
+            return built(self._version, path, self._timeout)
+        key = digest(engine_version(), READER_VERSION, "shapes", used)
+        if entry := self._cache.get(key):
+            return _unpacked(entry)
+        shapes = built(self._version, path, self._timeout)
+        if not shapes.failures:
+            self._cache.put(key, _packed(shapes))
+        return shapes
+
+
+def built(version: Version, path: str, timeout: float) -> Shapes:
+    if (document := version.to_build(path)) is None:
+        return Shapes()
+    model, members = document.model, Members(document.model)
+    frames = members.placed() if document.format == "freecad" else {}
+    frames = {name: frame for name, frame in frames.items() if not version.shows_no_part(path, model[name])}
+    if frames:
+        more = [name for name in frames if model[name].type != "Mesh::Feature"]
+        document = replace(document, model=replace(model, properties={**model.properties, MORE_OUTPUTS: more}))
+    outcome = supervisor.run(document, Request(cache=version.tree.cache, timeout=timeout, bodies=True))
+    bodies = {body.name: body for body in outcome.bodies}
+    own = frames = {name: frames.get(name, Frame()) for name in bodies if name in frames or not frames}
+    if document.format == "freecad":
+        own = {name: model[name].frame for name in frames if not members.is_instance(model[name])}
+    solids, failures = {solid.name: solid for solid in outcome.solids}, [n for n in outcome.notes if n.fails]
+    labels = {feature.name: feature.title for feature in model.features}
+    return Shapes(solids, bodies, frames, own, failures, list(outcome.stored), labels)
+
+
+def _packed(shapes: Shapes) -> Entry:
+    frames = [[(name, frame.to_value()) for name, frame in each.items()] for each in (shapes.frames, shapes.own)]
+    solids = [asdict(solid) for solid in shapes.solids.values()]
+    return Entry([solids, frames, shapes.stored, shapes.labels], [shapes.bodies[name].data for name in shapes.solids])
+
+
+def _unpacked(entry: Entry) -> Shapes:
+    listed, placements, stored, labels = entry.header
+    solids = {solid["name"]: Solid.from_json(solid) for solid in listed}
+    bodies = {s.name: Body(s.name, s.label, data) for s, data in zip(solids.values(), entry.blobs, strict=True)}
+    frames, own = ({name: Frame.from_value(frame) for name, frame in each} for each in placements)
+    return Shapes(solids, bodies, frames, own, [], stored, labels)

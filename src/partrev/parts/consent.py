@@ -1,0 +1,36 @@
+"""When OpenSCAD may run. A .scad is a program, so it is compiled only for its own user."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from partrev.base.errors import ReaderError
+
+# Finds a NotCompiledError in a message that quotes it, such as that of an assembly which holds the part.
+UNCOMPILED = re.compile(r"(?:^|\.scad[:,] |can draw this \w+: )not compiled, since ", re.IGNORECASE)
+
+_withheld: ContextVar[str] = ContextVar("withheld", default="")
+
+
+class NotCompiledError(ReaderError):
+    """OpenSCAD is missing, or must not run here. Nothing is known to be wrong with the file."""
+
+
+@contextmanager
+def withheld(reason: str) -> Iterator[None]:
+    """For work on other people's files. `reason` ends the sentence "not compiled, since ..."."""
+    token = _withheld.set(reason)
+    try:
+        yield
+    finally:
+        _withheld.reset(token)
+
+
+def require_consent(path: str) -> None:
+    if reason := _withheld.get():
+        raise NotCompiledError(f"{path}: not compiled, since {reason}", "`partrev diff` and `build` compile it.")
+    if os.environ.get("PARTREV_OPENSCAD", "").strip().lower() == "none":
+        hint = "A server never runs OpenSCAD. On your own machine, unset that variable."
+        raise NotCompiledError(f"{path}: not compiled, since PARTREV_OPENSCAD is none", hint)

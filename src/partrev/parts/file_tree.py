@@ -1,0 +1,103 @@
+"""A set of files at one moment: a revision, the working copy, a plain folder, a git commit, an svn transaction."""
+
+from __future__ import annotations
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+from partrev.base.paths import counts_from_link, resolved
+from partrev.base.safe_paths import folded
+from partrev.repo.paths import folders_of
+
+
+@dataclass(frozen=True, eq=False)
+class FileTree:
+    """Equal ids mean equal bytes, in any tree: what is learnt of a file is kept under its id."""
+
+    files: Mapping[str, str]  # path from the root, with "/" → content id, such as a SHA-256 or git's blob id
+    read: Callable[[str], bytes]  # by a path in `files`
+    name: str = ""  # as a report calls it
+    cache: Path | None = None  # the folder for what is learnt, and for built shapes
+    links: Mapping[str, str] = field(default_factory=dict)  # each symbolic link's path → its text
+
+    def find(self, path: str) -> str | None:
+        """The file that a link written on Windows or macOS means: case and the spelling of accents do not count.
+
+        Symbolic links are followed, so that a file has one path however it is reached.
+        """
+        if path in self.files:
+            return path
+        real = self.real(path)
+        if real is None or real in self.files:
+            return real
+        alike = self._by_folded.get(folded(real), ())
+        return alike[0] if len(alike) == 1 else None
+
+    def real(self, path: str) -> str | None:
+        """The path without symbolic links, whether or not a file is there. None where they lead out of the tree."""
+        return resolved(path, self._target) if self.links else path
+
+    def with_links(self, links: Mapping[str, str]) -> FileTree:
+        """A link that `counts_from_link` is also a file of its own, since it may use others than its target does."""
+        tree = replace(self, links=links)
+        copies = {link: real for link in links if counts_from_link(link) and (real := tree.find(link))}
+        files = {**self.files, **{link: self.files[real] for link, real in copies.items()}}
+        return replace(tree, files=files, read=lambda path: self.read(copies.get(path, path))) if copies else tree
+
+    def _target(self, path: str) -> str | None:
+        if path in self.links or path in self.files:
+            return self.links.get(path)
+        return self._links_by_folded.get(folded(path))
+
+    def get(self, path: str) -> bytes | None:
+        found = self.find(path)
+        return None if found is None else self.read(found)
+
+    def moved_to(self, missing: str) -> str | None:
+        """The one file of its name, in any folder."""
+        alike = self._by_name.get(folded(missing.rpartition("/")[2]), ())
+        return alike[0] if len(alike) == 1 else None
+
+    def changed_from(self, old: FileTree) -> list[str]:
+        """The paths that were added, removed or modified."""
+        return sorted({path for path, _ in self.files.items() ^ old.files.items()})
+
+    def with_files(self, written: Mapping[str, bytes]) -> FileTree:
+        """A symbolic link that is a file of its own gets what its target gets."""
+        targets = {link: real for link in self.links if link in self.files and (real := self.real(link))}
+        written = {**{link: written[real] for link, real in targets.items() if real in written}, **written}
+        ids = {path: hashlib.sha256(data).hexdigest() for path, data in written.items()}
+        return replace(self, files={**self.files, **ids}, read=lambda p: written[p] if p in written else self.read(p))
+
+    def taking(self, paths: set[str], other: FileTree) -> FileTree:
+        """This tree, with these paths as the other has them, under the other's name."""
+        files = {path: file for path, file in self.files.items() if path not in paths}
+        files |= {path: other.files[path] for path in paths if path in other.files}
+        return replace(
+            self, files=files, read=lambda path: (other if path in paths else self).read(path), name=other.name
+        )
+
+    @cached_property
+    def _links_by_folded(self) -> dict[str, str]:
+        """But for those that a file or folder differs from only in case."""
+        folders = {folder for path in self.files for folder in folders_of(folded(path))}
+        taken = folders.union(self._by_folded)
+        return {folded(path): text for path, text in self.links.items() if folded(path) not in taken}
+
+    @cached_property
+    def _by_folded(self) -> dict[str, list[str]]:
+        return self._grouped(folded)
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[str]]:
+        return self._grouped(lambda path: folded(path.rpartition("/")[2]))
+
+    def _grouped(self, key: Callable[[str], str]) -> dict[str, list[str]]:
+        groups = defaultdict(list)
+        for path in sorted(self.files):
+            groups[key(path)].append(path)
+        return dict(groups)

@@ -1,0 +1,186 @@
+"""A part argument: a file on disk, or PATH@REV."""
+
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from partrev.base.errors import PartrevError
+from partrev.base.paths import counts_from_link
+from partrev.base.safe_paths import folded
+from partrev.parts import formats
+from partrev.parts.formats import Neighbour, Reading
+
+if TYPE_CHECKING:
+    from partrev.repo.releases import ReleaseEvent
+    from partrev.storage.records import Version
+
+
+# part.20240101-120000.FCBak, part.FCStd1, part.FCStd.<uuid> from a save that broke off, and part.FCStd.zip.
+_OTHER_FORM = re.compile(r"(?i:\.(fcbak|fcstd\d+|fcstd\.[-0-9a-f]{36}|fcstd\.zip))$|(^|[/\\])Document\.xml$")
+
+
+class Stored(NamedTuple):
+    """Where a committed file is in history."""
+
+    root: Path
+    version: "Version"
+    release: "ReleaseEvent | None" = None  # where it was named by a letter
+
+
+@dataclass(frozen=True)
+class PartSource:
+    """One version of one file. Its bytes are fetched, and read as a part, only when asked for."""
+
+    path: str  # without @REV
+    neighbour: Neighbour = field(repr=False)  # the files beside it, on disk or in the same revision
+    _load: Callable[[], bytes] = field(repr=False)
+    _read: Callable[[], Reading] = field(repr=False)
+    revision: str | None = None  # the id; None for a file on disk
+    stored: "Stored | None" = field(default=None, repr=False)
+    # For the name of a neighbour, a path to it from this file's folder that passes no symbolic link.
+    real: Callable[[str], str] = field(default=str, repr=False)
+    real_name: str = ""  # where `path` is a symbolic link, the name of the file that it leads to
+
+    @classmethod
+    def of(cls, path: str, load: Callable[[], bytes], neighbour: Neighbour) -> "PartSource":
+        """A file whose model is whatever the reader makes of its bytes."""
+        load = cache(load)
+        return cls(path, neighbour, load, lambda: formats.read(load(), path, neighbour))
+
+    @cached_property
+    def data(self) -> bytes:
+        return self._load()
+
+    @cached_property
+    def reading(self) -> Reading:
+        return self._read()
+
+
+def open_part(argument: str | Path) -> PartSource:
+    path, revision = split_revision(argument)
+    if revision is None:
+        return _on_disk(Path(path))
+    from partrev.repo.sources import open_committed
+
+    return open_committed(path, revision)
+
+
+def in_usual_form(source: PartSource) -> PartSource:
+    """A FreeCAD document's backup, attachment or Document.xml as an .FCStd, to be read and not written."""
+    if not _OTHER_FORM.search(source.path):
+        return source
+    from partrev.formats.freecad.forms import as_fcstd
+
+    data = as_fcstd(source.data, source.path, source.neighbour)
+    if data is None:
+        return source
+    return PartSource.of(f"{source.path}.FCStd", lambda: data, source.neighbour)
+
+
+def split_revision(argument: str | Path) -> tuple[str, str | None]:
+    """PATH and REV. A file that exists wins, and so does a part's ending, so that a name may hold "@".
+
+    In a@b/c, b/c is a branch if the repository knows it or if a is a part's name; otherwise a@b is a folder.
+    """
+    text = os.fspath(argument)
+    path, at, revision = text.rpartition("@")
+    if not at or not path or os.path.lexists(text):
+        return text, None
+    in_a_folders_name = ("/" in revision or os.sep in revision) and not formats.format_of(path)
+    if (in_a_folders_name or formats.format_of(revision)) and not _is_a_ref(path, revision):
+        return text, None
+    return path, revision
+
+
+def _is_a_ref(path: str, revision: str) -> bool:
+    """Whether the repository of this path has such a branch or tag, with any ~ and ^ after it."""
+    from partrev.base.root import find_root
+    from partrev.repo.layout import open_store
+    from partrev.repo.refs import named
+
+    root = find_root(Path(path) if os.path.isdir(path) else Path(path).absolute().parent)
+    if root is None:
+        return False
+    with open_store(root) as store:
+        return named(store.history.refs(), re.split("[~^]", revision)[0].strip()) is not None
+
+
+class _FilesBeside:
+    """Reads the files beside one on disk, and remembers which, so that no output replaces them."""
+
+    def __init__(self, path: Path) -> None:
+        self._folder = _real(path).parent
+        self.read = {path}
+
+    def __call__(self, name: str) -> bytes | None:
+        try:
+            beside = _as_spelt(self._folder, name.replace("\\", "/"))
+            if not beside.is_file():
+                return None
+            self.read.add(beside)
+            return beside.read_bytes()
+        except (OSError, ValueError):
+            return None
+
+
+def files_beside(path: Path) -> Neighbour:
+    return _FilesBeside(path)
+
+
+def inputs_of(*parts: PartSource | None) -> set[Path]:
+    """The files on disk that these parts have been read from so far: their own, their imports and so on."""
+    readers = (part.neighbour for part in parts if part)
+    return {file for reader in readers if isinstance(reader, _FilesBeside) for file in reader.read}
+
+
+def real_beside(path: Path) -> Callable[[str], str]:
+    """As `PartSource.real`, for a file on disk."""
+    folder = _real(path).parent
+
+    def real(name: str) -> str:
+        try:
+            return Path(os.path.relpath(_real(_as_spelt(folder, name.replace("\\", "/"))), folder)).as_posix()
+        except (OSError, ValueError):
+            return name
+
+    return real
+
+
+def _real(path: Path) -> Path:
+    """The place from which the file's own references count."""
+    if counts_from_link(path.name):
+        return Path(os.path.realpath(path.parent), path.name)
+    return Path(os.path.realpath(path))
+
+
+def _as_spelt(folder: Path, name: str) -> Path:
+    """A path that was typed on Windows or macOS may differ in case from the one file that it means."""
+    if (folder / name).exists():
+        return folder / name
+    for step in Path(name).parts:
+        alike = (
+            [] if (folder / step).exists() else [each for each in os.listdir(folder) if folded(each) == folded(step)]
+        )
+        folder /= alike[0] if len(alike) == 1 else step
+    return folder
+
+
+def _on_disk(path: Path) -> PartSource:
+    if path.is_dir():
+        raise PartrevError(f"{path}: a folder, not a file", "Name one part in it.")
+    try:
+        data = path.read_bytes()
+    except FileNotFoundError:
+        raise PartrevError(f"{path}: no such file", "Give a file on disk, or PATH@REV for a committed one.") from None
+    except OSError as error:
+        raise PartrevError(f"{path}: {error.strerror}", "Check the path and its permissions.") from error
+    source = PartSource.of(str(path), lambda: data, files_beside(path))
+    return replace(source, real=real_beside(path), real_name=_real(path).name)
+
+
+def opened(part: str | Path | PartSource) -> PartSource:
+    return part if isinstance(part, PartSource) else open_part(part)

@@ -1,0 +1,13 @@
+"""Where built shapes are kept."""
+
+from pathlib import Path
+
+from partrev.base.cache import Cache
+from partrev.base.root import FOLDER, find_root
+from partrev.geometry.worker.kept import user_cache
+
+
+def cache_for(folder: Path) -> Cache:
+    """That of the repository that holds the folder, or else the user's."""
+    root, own = find_root(folder), user_cache()
+    return Cache(root / FOLDER / "cache", own.limit) if root else own

@@ -1,0 +1,77 @@
+"""What a plain solid is made of."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from partrev.base.cache import Entry, digest_bytes
+from partrev.base.errors import PartrevError
+from partrev.diff.faces import bodies_of
+from partrev.formats.step.text import examine, kind_of
+from partrev.geometry.errors import BuildError
+from partrev.geometry.faces.graph import FaceGraph
+from partrev.geometry.results import Body
+from partrev.geometry.worker.calls import call
+from partrev.geometry.worker.kept import kept
+from partrev.model.expressions.syntax import did_you_mean
+from partrev.parts.part_source import PartSource, open_part
+
+if TYPE_CHECKING:
+    from partrev.recognition.results import Recognition
+
+_PATIENCE = 600  # seconds
+
+
+def recognize(part: str | Path | PartSource, *, solid: str | None = None) -> Recognition:
+    """The features, symmetries, patterns and construction graph of a part in any format, from its shape alone.
+
+    All of its solids are taken together, unless `solid` names one.
+    """
+    source = part if isinstance(part, PartSource) else open_part(part)
+    try:
+        graph, notes = (None, []) if solid or kind_of(source.path) != "STEP" else _as_listed(source)
+        if graph is None:
+            bodies, notes = chosen_bodies(source, solid)
+            graph = graph_of_bodies(bodies)
+    except BuildError as error:
+        raise PartrevError(f"{source.path}: {error.message}", error.hint) from None
+    if not graph.closed:
+        notes.append("it has open edges, so it is not all solid: no construction is proposed")
+
+    from partrev.recognition.results import Recognition  # loads scipy
+
+    return Recognition.of(graph, source.path, notes)
+
+
+def chosen_bodies(source: PartSource, solid: str | None) -> tuple[list[Body], list[str]]:
+    """And what is missing from them."""
+    bodies, missing = bodies_of(source)
+    if not any(body.face_names for body in bodies):
+        cause = f": {missing[0]}" if missing else ""
+        raise PartrevError(f"{source.path}: it has no solid{cause}", "`partrev build` shows what it builds to.")
+    if solid is not None:
+        names = [body.name for body in bodies]
+        bodies = [body for body in bodies if body.name == solid] or [body for body in bodies if body.label == solid]
+        if not bodies:
+            raise PartrevError(f"{source.path}: no solid is called {solid}", did_you_mean(solid, names, "Solids"))
+    return bodies, [f"left out: {note}" for note in missing]
+
+
+def graph_of_bodies(bodies: Sequence[Body]) -> FaceGraph:
+    def read() -> Entry:
+        return Entry(call("partrev.geometry.faces.reading:graph_of_bodies", bodies, timeout=_PATIENCE).to_value())
+
+    return FaceGraph.from_value(kept(["face graph", [digest_bytes(body.data) for body in bodies]], read).header)
+
+
+def _as_listed(source: PartSource) -> tuple[FaceGraph | None, list[str]]:
+    text = examine(source.data, source.path)
+
+    def read() -> Entry:
+        graph = call("partrev.geometry.faces.listing:listed_graph", text.data, timeout=_PATIENCE)
+        return Entry(graph and graph.to_value())
+
+    value = None if text.files else kept(["listed face graph", digest_bytes(text.data)], read).header
+    return value and FaceGraph.from_value(value), [f"left out: {note}" for note in text.unread]

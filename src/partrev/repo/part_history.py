@@ -1,0 +1,176 @@
+"""The versions of one part, back through renames and both sides of every merge, each compared with those before."""
+
+import heapq
+from collections.abc import Callable, Collection, Iterator, Mapping
+from functools import cache, cached_property, lru_cache
+from typing import NamedTuple, TypeVar
+
+from partrev.base.errors import BadFileError, ReaderError
+from partrev.diff.classes import VARIABLES, compare_models
+from partrev.diff.results import Change, FeatureDiff
+from partrev.diff.tolerance import same
+from partrev.merge.identity import field_words
+from partrev.model.feature import Feature, Model, Value
+from partrev.parts import formats
+from partrev.parts.formats import Reading
+from partrev.repo.fields import Renumbering, concerns
+from partrev.repo.log import earlier_versions
+from partrev.repo.models import Models, is_part
+from partrev.storage.records import Version
+from partrev.storage.store import Store
+
+Key = TypeVar("Key")
+
+
+class Spot(NamedTuple):
+    """A feature, or one field of it, by the names that it has in one version."""
+
+    feature: str
+    field: str | None = None
+
+
+class Step:
+    """From one version to the next. It goes by the diff, so what a CAD program stirs by itself is nobody's edit."""
+
+    def __init__(self, earlier: Version | None, old: Reading | None, new: Reading) -> None:
+        self.earlier = earlier
+        self.old, self.new = formats.align(old, new)[:2] if old else (Model(), new.model)
+        self.diff = compare_models(self.old, self.new)
+        self.features = {feature.name: feature for feature in self.diff.features if feature.side != "removed"}
+
+    @cached_property
+    def _renumbering(self) -> Renumbering:
+        return Renumbering(self.old, self.new)
+
+    def before(self, spot: Spot) -> Spot | None:
+        """None where this step brought it in."""
+        name = self.features[spot.feature].old_name if spot.feature in self.features else None
+        if name is None or (name == VARIABLES and name not in self.old.by_name and not self.old.variables):
+            return None
+        if spot.field is None:
+            return Spot(name)
+        field = self._renumbering.earlier(name, spot.feature, spot.field)
+        return None if field is None else Spot(name, field)
+
+    def changes(self, spot: Spot, *, derived: bool) -> list[Change]:
+        feature, was = self.features.get(spot.feature), self.before(spot)
+        changes = [change for change in feature.changes if derived or not change.derived] if feature else []
+        if spot.field is None or was is None:
+            return changes
+        return concerns(changes, self.old, was.feature, was.field or "", self.new, spot.feature, spot.field)
+
+
+class Hit(NamedTuple):
+    """A version that brought something in, or changed it."""
+
+    version: Version
+    spot: Spot
+    feature: FeatureDiff
+    changes: list[Change]
+    added: bool
+    model: Model
+
+
+class Story:
+    def __init__(self, store: Store, read: Callable[[Version], Reading]) -> None:
+        self.store = store
+        self._read = read
+        self.reading = lru_cache(maxsize=8)(self._reading)
+        self.causes = cache(self._causes)
+        self.unread: dict[str, None] = {}  # the revisions that hold the part only as a blob
+
+    def steps(self, version: Version) -> list[Step]:
+        """One for each parent that has the part. A version that is only a blob is passed over."""
+        new = self.reading(version)
+        assert new
+        waiting, found = earlier_versions(self.store.history, version), {}
+        for earlier in waiting:
+            if old := self.reading(earlier):
+                found[earlier] = old
+            else:
+                waiting += [each for each in earlier_versions(self.store.history, earlier) if each not in waiting]
+        return [Step(earlier, old, new) for earlier, old in found.items()] or [Step(None, None, new)]
+
+    def trace(
+        self,
+        start: Version,
+        wanted: Mapping[Key, Spot],
+        *,
+        last: bool = False,
+        derived: bool = True,
+        stop: Collection[str] = (),
+    ) -> Iterator[tuple[Key, Hit]]:
+        """Newest first: each version that changed one of these, or only the `last`; none of the revisions in `stop`.
+
+        A merge that took something from one side is not its author, and only that side is followed.
+        """
+        queue, open_at = [-start.number], {start.number: (start, dict(wanted))}
+        while queue:
+            version, spots = open_at.pop(-heapq.heappop(queue))
+            if version.revision in stop:
+                continue
+            steps = self.steps(version)
+            for key, spot in spots.items():
+                back = [(step, was) for step in steps if (was := step.before(spot))]
+                changes = [step.changes(spot, derived=derived) for step, _ in back]
+                if not all(changes):
+                    back = [back[changes.index([])]]
+                elif spot.feature in steps[0].features:
+                    own = [change for change in changes[0] if _is_new(change, changes[1:])] if back else []
+                    if own or not back:
+                        step = back[0][0] if back else steps[0]
+                        yield key, Hit(version, spot, step.features[spot.feature], own, not back, step.new)
+                        back = [] if last else back
+                for step, was in back:
+                    assert step.earlier
+                    if step.earlier.number not in open_at:
+                        heapq.heappush(queue, -step.earlier.number)
+                    open_at.setdefault(step.earlier.number, (step.earlier, {}))[1][key] = was
+
+    def _causes(self, version: Version) -> dict[str, str]:
+        """By feature: why partrev itself changed it in this version."""
+        models = Models(self.store)
+        if not is_part(version) or b'"cause":' not in self.store.objects.get(models.event_set(version).events):
+            return {}
+        named = ((getattr(event, "feature", ""), event.cause) for event in models.events(version) if event.cause)
+        return {getattr(feature, "name", feature): cause for feature, cause in named}
+
+    def changed_names(self, old: Version, new: Version) -> set[str]:
+        """The names and labels of the features, the variables, and the cells and fields that differ."""
+        before, after = self.reading(old), self.reading(new)
+        changed = [f for f in Step(old, before, after).diff.features if f.changed] if before and after else []
+        names = {name for feature in changed for name in (feature.name, feature.label, feature.old_name or "")}
+        names |= {change.field for f in changed if f.kind == "variables" for change in f.changes}
+        if before and after and after.model.properties.get("format") == "freecad":
+            for f in (f for f in changed if f.side is None):
+                was, now = _said(before.model[f.old_name or f.name]), _said(after.model[f.name])
+                names |= {word for word in was.keys() | now.keys() if was.get(word) != now.get(word)}
+        return names
+
+    def _reading(self, version: Version) -> Reading | None:
+        try:
+            return self._read(version) if is_part(version) else None
+        except (BadFileError, ReaderError):
+            self.unread[version.revision] = None
+            return None
+
+
+def _said(feature: Feature) -> dict[str, object]:
+    return {word: feature.expressions.get(key) or feature.parameters[key] for key, word in field_words(feature)}
+
+
+def _is_new(change: Change, others: list[list[Change]]) -> bool:
+    """Whether no other parent has it either. A size with its x from one side and its y from the other is not new."""
+    rivals = [next((other for other in changes if other.field == change.field), None) for changes in others]
+    if not all(rivals):
+        return False
+    new, olds = _flat(change.new), [_flat(each.old) for each in (change, *rivals) if each]
+    if not others or len(new) == 1 or any(len(old) != len(new) for old in olds):
+        return True
+    return any(not any(same(old[n], item) for old in olds) for n, item in enumerate(new))
+
+
+def _flat(value: Value) -> list[Value]:
+    if isinstance(value, list | dict):
+        return [leaf for item in (value.values() if isinstance(value, dict) else value) for leaf in _flat(item)]
+    return [value]

@@ -1,0 +1,116 @@
+"""The working copy, a revision or a plain folder as a tree of files."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import posixpath
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from partrev.base.errors import PartrevError
+from partrev.base.paths import beside
+from partrev.base.root import from_disk, on_disk
+from partrev.parts.file_tree import FileTree
+from partrev.parts.shape_cache import cache_for
+from partrev.repo import ignore
+from partrev.repo.layout import database_of, open_store
+from partrev.repo.working import Content, WorkingCopy, contents_of
+from partrev.storage.heads import peek
+
+if TYPE_CHECKING:
+    from partrev.parts.part_source import PartSource
+
+
+def working_tree(root: Path) -> FileTree:
+    working, head = WorkingCopy(root), peek(database_of(root))
+    tracked = working.tracked_at(head.revision) if head else None
+    if head is None or tracked is None:
+        with open_store(root) as store:
+            head = store.history.head()
+            tracked = contents_of(store.history.tree(head.revision))
+    working.scan(tracked)
+    contents = working.contents()
+    working.save(head.revision, tracked)
+    return tree_of(contents, working.read, "the working copy", root)
+
+
+def revision_tree(root: Path, revision: str | None, name: str = "") -> FileTree:
+    """By its whole id. None is the empty tree before the first commit."""
+    with open_store(root) as store:
+        return stored_tree(root, contents_of(store.history.tree(revision)), name or (revision or "nothing")[:12])
+
+
+def stored_tree(root: Path, contents: Mapping[str, Content], name: str) -> FileTree:
+    def read(path: str) -> bytes:
+        from partrev.storage.packing import peek_object
+
+        if (data := peek_object(database_of(root), contents[path].file)) is not None:
+            return data
+        with open_store(root) as store:  # which says what is wrong
+            return store.objects.get(contents[path].file)
+
+    return tree_of(contents, read, name, root)
+
+
+def folder_tree(folder: Path) -> FileTree:
+    """With no repository to keep hashes, a file is known by its place, size and times. Hidden folders are left out."""
+    root, files, waiting, rules = Path(os.path.realpath(folder)), {}, [""], ignore.Rules()
+    if (root / ignore.NAME).is_file():
+        rules = rules.with_file(root / ignore.NAME, "")
+    links: dict[str, str] = {}
+    place = hashlib.sha256(os.fsencode(root)).hexdigest()[:12]
+    for prefix in waiting:
+        with suppress(OSError), os.scandir(on_disk(root, prefix)) as entries:
+            for entry in entries:
+                path = prefix + from_disk(entry.name)
+                # A link to a file elsewhere stands for that file.
+                if entry.is_symlink() and (not entry.is_file() or Path(entry.path).resolve().is_relative_to(root)):
+                    links[path] = _from_inside(root, path, from_disk(os.readlink(entry.path)))
+                elif entry.is_dir(follow_symlinks=False):
+                    waiting += [f"{path}/"] * (entry.name[0] != "." and not rules.ignores(path, folder=True))
+                elif entry.is_file() and not rules.ignores(path, folder=False):
+                    status = entry.stat()
+                    files[path] = f"{place} {path} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+
+    def read(path: str) -> bytes:
+        try:
+            return on_disk(root, path).read_bytes()
+        except OSError as error:
+            raise PartrevError(f"{path}: could not read it ({error.strerror})", "Check its permissions.") from error
+
+    return FileTree(files, read, "the folder", cache_for(root).folder).with_links(links)
+
+
+def source_in(tree: FileTree, path: str) -> PartSource:
+    from partrev.parts.part_source import PartSource
+
+    source = PartSource.of(path, lambda: tree.read(path), lambda name: tree.get(beside(path, name)))
+    return replace(source, real=lambda name: real_in(tree, path, name))
+
+
+def real_in(tree: FileTree, path: str, name: str) -> str:
+    """The file that the one at `path` calls `name`, by its real path from that one's folder."""
+    found = tree.find(beside(path, name)) if tree.links else None
+    return posixpath.relpath(f"/{found}", posixpath.dirname(f"/{path}")) if found else name
+
+
+def tree_of(contents: Mapping[str, Content], read: Callable[[str], bytes], name: str, root: Path) -> FileTree:
+    files = {path: content.file for path, content in contents.items() if content.mode != "link"}
+    links = {
+        path: _from_inside(root, path, read(path).decode(errors="surrogateescape"))
+        for path in contents.keys() - files.keys()
+    }
+    return FileTree(files, read, name, cache_for(root).folder).with_links(links)
+
+
+def _from_inside(root: Path, link: str, target: str) -> str:
+    """The text of a symbolic link. One that leaves the root only to come back is given the direct way."""
+    if not beside(link, target).startswith(("/", "../")):
+        return target
+    folder = on_disk(root, link).parent
+    place = Path(os.path.realpath(on_disk(folder, target)))
+    return from_disk(Path(os.path.relpath(place, folder)).as_posix()) if place.is_relative_to(root) else target

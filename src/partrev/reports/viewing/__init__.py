@@ -1,0 +1,36 @@
+"""Parts and their changes to look at: as pictures, and as a web page."""
+
+from collections.abc import Sequence
+
+from partrev.diff.results import Diff
+from partrev.parts.part_source import PartSource
+from partrev.reports.pictures import Picture, picture
+from partrev.reports.scene.records import Scene
+from partrev.reports.scene.still import still
+from partrev.reports.viewing.placing import Progress
+from partrev.reports.viewing.scenes import diff_scene, part_scene
+
+Sides = tuple[PartSource | None, PartSource | None]
+MOST_PARTS = 40  # in 3D, in one page or picture
+
+
+def part_picture(source: PartSource, size: tuple[int, int] = (480, 360), *, bare: bool = False) -> Picture:
+    """A `bare` one is a thumbnail: it has no words, and may show the shapes that the file saved."""
+    return still(part_scene(source, quick=bare), size, bare=bare)
+
+
+def scenes_of(diff: Diff, sides: Sequence[Sides], *, material: bool = True, progress: Progress = None) -> list[Scene]:
+    """One for each part of the diff."""
+    scenes, drawn = [], 0
+    for part, (old, new) in zip(diff.parts, sides, strict=True):
+        if drawn < MOST_PARTS:
+            scenes.append(diff_scene(old, new, part, material=material, progress=progress))
+            drawn += not scenes[-1].empty
+        else:
+            scenes.append(Scene(part, [], notes=[f"Not drawn, since {MOST_PARTS} parts are: give its path to see it"]))
+    return scenes
+
+
+def picture_of(scenes: Sequence[Scene]) -> Picture:
+    """A file with nothing to draw gets its lines of text."""
+    return Picture.stacked([*map(still, scenes)] or [picture([], title="No changes.")])

@@ -1,0 +1,112 @@
+"""How the faces and the material of a scene's two sides differ. Copies of one part are compared once."""
+
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from partrev.base.errors import PartrevError
+from partrev.base.words import counted
+from partrev.diff.faces import compare_bodies
+from partrev.diff.solids.results import FaceDiff
+from partrev.geometry.facets import Array
+from partrev.geometry.results import Body
+from partrev.reports.scene.records import Difference, Placed, Scene
+
+_SIDES: tuple[Literal["old", "new"], ...] = ("old", "new")
+_FOR_MATERIAL = 10.0  # seconds
+_PATIENCE = 60.0  # seconds, after which no further bodies are compared
+
+
+@dataclass(frozen=True)
+class Lump:
+    word: str  # "added" or "removed"
+    body: Body
+    matrix: Array
+    volume: float | None = None  # None for a whole body, which is measured by its mesh
+
+
+def compare_sides(scene: Scene, material: bool) -> list[Lump] | None:
+    """Sets each placed body's `differences`. Gives the material, where it is asked for and all of it is known."""
+    known: dict[tuple[tuple[bytes, ...], ...], FaceDiff | None] = {}
+    lumps: list[Lump] = []
+    start, moved, skipped = time.monotonic(), 0, 0
+    for old, new in _pairs(scene):
+        if not (old and new):
+            word = "added" if new else "removed"
+            for placed in old or new:
+                placed.differences = dict.fromkeys(range(len(placed.body.face_names)), Difference(word))
+                lumps.append(Lump(word, placed.body, placed.matrix))
+            continue
+        key = tuple(tuple(placed.body.data for placed in group) for group in (old, new))
+        if key[0] != key[1] and key not in known:
+            spent = time.monotonic() - start
+            known[key] = _compared(scene, old, new, material, spent) if spent < _PATIENCE else None
+        found = known.get(key)
+        if key in known and (found is None or (material and found.material is None)):
+            material = False
+        if key in known and found is None:
+            skipped += 1
+            continue
+        shifted = not np.allclose(old[0].matrix, new[0].matrix, rtol=0, atol=1e-4)
+        moved += shifted
+        for side, group in zip(_SIDES, (old, new), strict=True):
+            _mark(group, found, side, Difference("moved with its whole part") if shifted else None)
+        if found and (lost := found.material):
+            lumps += [Lump("added", lost.added_body, new[0].matrix, lost.added)] if lost.added_body else []
+            lumps += [Lump("removed", lost.removed_body, old[0].matrix, lost.removed)] if lost.removed_body else []
+    if skipped:
+        scene.notes.append(f"Not compared: the faces of {counted(skipped, 'solid')}, which go by their features alone")
+    if moved and material and lumps:
+        scene.notes.append("Material is compared in each part's own place, so moving a whole part adds none")
+    return lumps if material and (lumps or not moved) else None
+
+
+def _compared(scene: Scene, old: list[Placed], new: list[Placed], material: bool, spent: float) -> FaceDiff | None:
+    before, after = ([placed.body for placed in group] for group in (old, new))
+    try:
+        found = compare_bodies(before, after, material=material, timeout=max(round(_FOR_MATERIAL - spent), 1))
+    except Exception as error:  # the features' colours are still worth showing
+        fault = f"a fault in partrev ({type(error).__name__}: {error})"
+        scene.notes.append(f"Not compared: {error.message if isinstance(error, PartrevError) else fault}")
+        return None
+    scene.notes += [f"Not compared: {text}" for text in found.not_compared]
+    return found
+
+
+def _mark(
+    group: Sequence[Placed], found: FaceDiff | None, side: Literal["old", "new"], rest: Difference | None
+) -> None:
+    faces = found.by_face(side) if found else {}
+    for number, placed in enumerate(group):
+        differences = {}
+        for at in range(len(placed.body.face_names)) if found or rest else ():
+            change = faces.get((number, at))
+            if change and change.state != "same" and not (rest and change.trimmed):
+                differences[at] = Difference(change.text, change.trimmed)
+            elif rest:
+                differences[at] = rest
+        placed.differences = differences
+
+
+def _pairs(scene: Scene) -> list[tuple[list[Placed], list[Placed]]]:
+    """The bodies that lie together in one container, or in one linked part, on each side."""
+    renamed = {f.old_name or f.name: f.name for f in scene.diff.features if f.side is None}
+    old, new = (_groups(side.placed, names) for side, names in zip(scene.sides, (renamed, None), strict=True))
+    pairs = [(old.get(key, []), new.get(key, [])) for key in {**old, **new}]
+    own = [[placed for placed in side.placed if placed.own] for side in scene.sides]
+    if all(each and all(np.array_equal(placed.matrix, each[0].matrix) for placed in each) for each in own):
+        return [(own[0], own[1]), *(pair for pair in pairs if not (pair[0] or pair[1])[0].own)]
+    return pairs
+
+
+def _groups(bodies: list[Placed], renamed: dict[str, str] | None) -> dict[object, list[Placed]]:
+    places: dict[object, dict[bytes, list[Placed]]] = defaultdict(lambda: defaultdict(list))
+    for placed in bodies:
+        holder = "".join(placed.holders[-1:])
+        name = holder if renamed is None or not holder else renamed.get(holder, (holder, "removed"))
+        places[name, placed.inside, placed.own][placed.matrix.tobytes()].append(placed)
+    return {(key, at): group for key, groups in places.items() for at, group in enumerate(groups.values())}

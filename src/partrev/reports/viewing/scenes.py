@@ -1,0 +1,120 @@
+"""Scenes of one version of a part, or of two."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from partrev.base.errors import PartrevError
+from partrev.base.words import counted
+from partrev.diff.classes import compare_models
+from partrev.diff.results import PartDiff
+from partrev.geometry.facets import Piece, pieces_of
+from partrev.geometry.worker.calls import call
+from partrev.model.feature import Model
+from partrev.model.frame import Frame
+from partrev.parts.part_source import PartSource
+from partrev.parts.shape_cache import cache_for
+from partrev.reports.scene.records import Gap, Material, Placed, Scene
+from partrev.reports.viewing.comparing import Lump, compare_sides
+from partrev.reports.viewing.placing import Progress, side_as_saved, side_of
+
+
+def diff_scene(
+    old: PartSource | None,
+    new: PartSource | None,
+    diff: PartDiff,
+    *,
+    titles: tuple[str, str] | None = None,
+    material: bool = True,
+    progress: Progress = None,
+) -> Scene:
+    titles = titles or (_title("Old", old, new), _title("New", new, old))
+    scene = Scene(
+        diff, [side_of(source, title, None, progress) for source, title in zip((old, new), titles, strict=True)]
+    )
+    _align(scene)
+    # What a side could not draw was not added or removed.
+    gaps = [{note for note in side.notes if isinstance(note, Gap)} for side in scene.sides]
+    blank = any(missing and not side.placed for missing, side in zip(gaps, scene.sides, strict=True))
+    lumps = None if blank else compare_sides(scene, material and bool(old and new) and gaps[0] == gaps[1])
+    _drop_hidden(scene)
+    _mesh(scene, next(source.path for source in (new, old) if source), lumps)
+    return scene
+
+
+def part_scene(source: PartSource, until: str | None = None, *, quick: bool = False) -> Scene:
+    """A `quick` one may take the shapes that the file saved."""
+    side = None
+    with suppress(PartrevError):  # the slow way says what is wrong
+        side = side_as_saved(source) if quick else None
+    side = side or side_of(source, Path(source.path).name, until)
+    diff = compare_models(side.model, side.model, source.path) if side.model else PartDiff(source.path)
+    scene = Scene(PartDiff(source.path, diff.features), [side])
+    _drop_hidden(scene)
+    _mesh(scene, source.path, None)
+    return scene
+
+
+def _title(word: str, source: PartSource | None, other: PartSource | None) -> str:
+    if source is None:
+        return word
+    if source.revision:
+        return f"{word} · {source.revision[:8]}"
+    if other is None or other.revision:
+        return f"{word} · working copy"
+    return f"{word} · {source.path if Path(source.path).name == Path(other.path).name else Path(source.path).name}"
+
+
+def _align(scene: Scene) -> None:
+    """An export often lands somewhere else. Laid on the new one, the old one shows what really changed."""
+    old, new = scene.sides
+    if any(len(side.placed) != 1 or (side.model or Model()).properties.get("format") != "step" for side in scene.sides):
+        return
+    body = next((feature for feature in scene.diff.features if feature.name == new.placed[0].body.name), None)
+    for change in body.changes if body else ():
+        if change.aspect == "frame":
+            motion = Frame.from_value(change.new) * Frame.from_value(change.old).inverse()
+            old.placed[0].body = call("partrev.geometry.tessellation:moved", old.placed[0].body, motion)
+            scene.notes.append(f"Old is drawn where new lies, since {change.text}")
+
+
+def _drop_hidden(scene: Scene) -> None:
+    """What the document hides is left out, unless it changed or there is nothing else."""
+
+    def name(placed: Placed) -> tuple[str, ...]:
+        return (placed.body.name,) if placed.own else (*placed.holders[-1:], *placed.inside)
+
+    everything = [placed for side in scene.sides for placed in side.placed]
+    unknown = len(scene.sides) > 1 and scene.diff.changed
+    wanted = {name(p) for p in everything if not p.hidden or p.differences or (unknown and p.differences is None)}
+    if wanted and (left := {name(placed) for placed in everything} - wanted):
+        for side in scene.sides:
+            side.placed = [placed for placed in side.placed if name(placed) in wanted]
+        scene.notes.append(f"Not drawn: {counted(len(left), 'solid')} that the document hides")
+
+
+def _mesh(scene: Scene, path: str, lumps: list[Lump] | None) -> None:
+    everything: list[Placed | Lump] = [*(placed for side in scene.sides for placed in side.placed), *(lumps or ())]
+    bodies = list({id(each.body): each.body for each in everything}.values())
+    try:
+        meshed = dict(zip(map(id, bodies), pieces_of(bodies, cache_for(Path(path).parent)), strict=True))
+    except PartrevError as error:
+        scene.notes.append(f"Not drawn: {error.message}")
+        return
+    if lumps is not None:
+        scene.material = {"added": Material(), "removed": Material()}
+    for each in everything:
+        pieces = [piece.placed(each.matrix) for piece in meshed[id(each.body)]]
+        if isinstance(each, Placed):
+            each.pieces = pieces
+        else:
+            scene.material[each.word].pieces += pieces
+            scene.material[each.word].volume += sum(map(_volume, pieces)) if each.volume is None else each.volume
+    drawn = {piece.facets for side in scene.sides for placed in side.placed for piece in placed.pieces}
+    if gaps := sum(int((facets.counts == 0).sum()) for facets in drawn):
+        scene.notes.append(f"Not drawn: {counted(gaps, 'face')} that the kernel could not mesh")
+
+
+def _volume(piece: Piece) -> float:
+    return abs(float(np.linalg.det(piece.points[piece.facets.triangles]).sum())) / 6

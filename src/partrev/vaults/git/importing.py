@@ -1,0 +1,176 @@
+"""Brings a git history in, commit by commit. Stopped at any point, it goes on from there the next time."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from partrev.base.errors import PartrevError
+from partrev.repo import branches
+from partrev.repo.ancestry import Ancestry
+from partrev.repo.layout import is_bare
+from partrev.repo.record import record
+from partrev.repo.renames import find_renames
+from partrev.repo.working import Content, contents_of
+from partrev.storage.heads import BRANCH, IMPORT, TAG
+from partrev.storage.records import content_hash
+from partrev.storage.store import Store
+from partrev.vaults.foreign_names import is_safe, our_name
+from partrev.vaults.git.objects import LINK, SUBMODULE, Git, GitChange, MissingLargeFile
+
+SOURCE = "git"  # a commit's id means the same in every clone
+
+
+@dataclass
+class Imported:
+    revisions: int = 0  # that are new
+    branches: dict[str, str] = field(default_factory=dict)  # those that moved, and where to
+    warnings: list[str] = field(default_factory=list)
+
+
+class Importer:
+    def __init__(self, root: Path, store: Store, git: Git) -> None:
+        self._root, self._store, self._git = root, store, git
+        self._known = store.imports.of(SOURCE)
+        self._fetched = False
+        self._done = Imported()
+
+    def run(self, progress: Callable[[str], None] | None = None) -> Imported:
+        heads, tags = self._tips()
+        if self._git.text("rev-parse", "--is-shallow-repository") == "true":
+            hint = "Run `git fetch --unshallow` in it first."
+            raise PartrevError(f"{self._git.folder}: a shallow clone, which lacks the start of its history", hint)
+        tips = [*heads.values(), *tags.values()]
+        waiting = [each for each in self._git.commits(tips) if each not in self._known] if tips else []
+        for number, commit in enumerate(waiting, 1):
+            if progress:
+                progress(f"{number}/{len(waiting)} {commit[:8]}")
+            self._take(commit)
+        self._point(heads, tags)
+        return self._done
+
+    def _tips(self) -> tuple[dict[str, str], dict[str, str]]:
+        """A fresh clone has most of its branches only as those of its remote."""
+        heads: dict[str, str] = {}
+        tags: dict[str, str] = {}
+        form = "%(refname) %(symref) %(objecttype) %(objectname)"
+        for line in self._git.text("for-each-ref", f"--format={form}", "refs/heads", "refs/remotes", "refs/tags").split(
+            "\n"
+        ):
+            ref, alias, kind, target = line.split(" ") if line else ("", "", "", "")
+            commit = target if kind == "commit" else kind == "tag" and self._git.commit_id(target)
+            if commit and not alias:
+                _, space, name = ref.split("/", 2)
+                name = name.partition("/")[2] or name if space == "remotes" else name
+                (tags if space == "tags" else heads).setdefault(our_name(name), commit)
+        return heads, tags
+
+    def _take(self, name: str) -> None:
+        commit = self._git.commit(name)
+        files: dict[str, bytes | None] = {}
+        renames, links, notes = {}, set(), list[str]()
+        for change in self._changes(commit.parents, name):
+            kept = self._is_kept(change, notes)
+            files[change.path] = self._content(change, notes) if kept else None
+            if kept and change.entry and change.entry.mode == LINK:
+                links.add(change.path)
+            if change.old_path and kept and is_safe(change.old_path):
+                renames[change.path] = change.old_path
+            elif change.old_path:
+                files.setdefault(change.old_path, None)
+        parents = list(dict.fromkeys(self._known[parent] for parent in commit.parents))
+        with self._store.writing():
+            done = record(
+                self._store,
+                files,
+                parents=parents,
+                author=commit.author,
+                message=commit.message,
+                time=commit.time,
+                renames=self._with_ours(renames, files, parents[0]) if renames else None,
+                links=links,
+                as_blob=True,
+                allow_empty=True,
+            )
+            assert done
+            self._store.imports.add(SOURCE, name, done.id)
+        self._known[name] = done.id
+        self._done.revisions += 1
+        self._done.warnings += [f"{name[:8]}: {note}" for note in (*notes, *done.warnings)]
+
+    def _with_ours(self, renames: dict[str, str], files: Mapping[str, bytes | None], parent: str) -> dict[str, str]:
+        """git sees no likeness between two zips, where partrev may."""
+        before = contents_of(self._store.history.tree(parent))
+        gone = {path: before[path] for path, data in files.items() if data is None and path in before}
+        if not gone:
+            return renames
+        taken = {*before, *renames}
+        new = {path: data for path, data in files.items() if data is not None and path not in taken}
+        added = {path: Content(content_hash(data), "file") for path, data in new.items()}
+        return find_renames(gone, self._store.objects.get, added, new.__getitem__) | renames
+
+    def _changes(self, parents: tuple[str, ...], commit: str) -> Iterator[GitChange]:
+        if parents:
+            yield from self._git.changes(parents[0], commit)
+        else:
+            yield from (GitChange(path, entry) for path, entry in self._git.entries(commit, submodules=True).items())
+
+    def _is_kept(self, change: GitChange, notes: list[str]) -> bool:
+        if change.entry and change.entry.mode == SUBMODULE:
+            notes.append(f"{change.path}: a submodule, which is left out")
+        elif change.entry and not is_safe(change.path):
+            notes.append(f"{change.path}: left out, since partrev never writes to such a path")
+        else:
+            return change.entry is not None
+        return False
+
+    def _content(self, change: GitChange, notes: list[str]) -> bytes:
+        assert change.entry
+        stored = self._git.object(change.entry.blob)
+        try:
+            try:
+                return self._git.as_saved(stored, change.path)
+            except MissingLargeFile:
+                self._fetch_large_files()
+                return self._git.as_saved(stored, change.path)
+        except PartrevError as error:
+            notes.append(f"{error.message}; kept as git has it")
+            return stored
+
+    def _fetch_large_files(self) -> None:
+        """A clone holds only those of the commit that it checked out."""
+        if not self._fetched:
+            self._fetched = True
+            with suppress(PartrevError):
+                self._git.run("lfs", "fetch", "--all")
+
+    def _point(self, heads: dict[str, str], tags: dict[str, str]) -> None:
+        history = self._store.history
+        with self._store.writing():
+            for name, commit in tags.items():
+                history.set_ref(TAG + name, self._known[commit])
+            current = ""
+            with suppress(PartrevError):  # git's HEAD is on no branch
+                current = our_name(self._git.text("symbolic-ref", "--short", "HEAD"))
+            if heads and history.head().revision is None:
+                history.set_head(next(name for name in (current, history.head().branch, *heads) if name in heads))
+        ancestry = Ancestry(history)
+        for name, commit in heads.items():
+            ours, theirs, before = history.ref(BRANCH + name), self._known[commit], history.ref(f"{IMPORT}git/{name}")
+            if ours is None or (ours != theirs and (ours == before or ours in ancestry.ancestors(theirs))):
+                self._move(name, theirs)
+            elif theirs not in ancestry.ancestors(ours):
+                hint = f"`partrev merge {IMPORT}git/{name}` on it brings git's in"
+                self._done.warnings.append(f"{name}: it has revisions that git lacks, so it stays; {hint}")
+            with self._store.writing():
+                history.set_ref(f"{IMPORT}git/{name}", theirs)
+
+    def _move(self, name: str, revision: str) -> None:
+        """In git's own work tree, the files are git's to write."""
+        shared = self._git.top and self._git.top.resolve() == self._root
+        if name == self._store.history.head().branch and not (shared or is_bare(self._root)):
+            branches.check_out(self._root, self._store, revision, name)
+        else:
+            with self._store.writing():
+                self._store.history.move_branch(name, revision)
+        self._done.branches[name] = revision

@@ -1,0 +1,60 @@
+"""What a push, or a pull request, brings to git: which trees to compare, and whose policy holds."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from partrev.hooks.gate.change import Edit
+from partrev.vaults.git.objects import Git
+
+
+@dataclass(frozen=True)
+class Arrival:
+    ref: str
+    old: str | None  # None where nothing was accepted before
+    new: str
+    accepted: str | None  # the commit whose policy holds
+
+
+def arrivals(git: Git, lines: Iterable[str]) -> Iterator[Arrival]:
+    """From the lines that pre-receive reads. A ref that is deleted brings nothing, and nor does a note."""
+    for line in filter(None, lines):
+        before, after, ref = line.split(" ", 2)
+        old, new = (git.commit_id(each) if each.strip("0") else None for each in (before, after))
+        if new is None or ref.startswith("refs/notes/"):
+            continue
+        if old:  # for a force push too: what counts is how the files change
+            yield Arrival(ref, old, new, old)
+            continue
+        # A new branch is compared with where it left the accepted ones. It may have left them before there was a
+        # policy, so the default branch's holds.
+        listed = git.text("rev-list", "--boundary", "--date-order", new, "--not", "--branches", "--tags").split()
+        if listed:
+            base = next((each[1:] for each in listed if each.startswith("-")), None)
+            yield Arrival(ref, base, new, git.commit_id("HEAD") or base)
+
+
+def edits_between(git: Git, old: str | None, new: str, taken: str | None = None) -> Callable[[str], Sequence[Edit]]:
+    """Without those that `taken` holds. Where only a merge, or a step back, changed a file, the newest answers."""
+    since = [old] if old else []
+
+    @cache
+    def edits(path: str) -> list[Edit]:
+        commits = git.commits([new], since, path)
+        commits = git.commits([new], [*since, taken], path) if commits and taken else commits or [new]
+        return [Edit(commit.author, commit.message, commit.id) for commit in map(git.commit, commits)]
+
+    return edits
+
+
+def pulled(git: Git, merging: str) -> bool:
+    """Whether the branch's upstream holds that commit."""
+    upstream = git.commit_id("@{upstream}")
+    return bool(upstream and not git.commits([merging], [upstream]))
+
+
+def being_merged(git: Git) -> str | None:
+    """git writes MERGE_HEAD only after pre-merge-commit, which finds the commit named in its environment."""
+    named = [name.removeprefix("GITHEAD_") for name in os.environ if name.startswith("GITHEAD_")]
+    return git.commit_id(named[0] if len(named) == 1 else "MERGE_HEAD")

@@ -1,0 +1,79 @@
+"""Our scripts in a vault's hooks folder. A hook that was there is kept beside ours, and runs first."""
+
+import os
+import re
+import shlex
+from pathlib import Path
+
+from partrev.base.errors import PartrevError
+from partrev.repo.guard import EDITING, hash_of
+
+KEPT = ".before-partrev"
+
+_MARK = "# Written by `partrev hooks install`; `partrev hooks uninstall` takes it away."
+_AS_WRITTEN = re.compile(
+    rb'#!/bin/sh\n# .*\n(input=\$\(cat\)\n)?if \[ -x .* \|\| exit; fi\n.* hooks run .* -- "\$@"\s*'
+)
+_SHELL = re.compile(rb"#!\s*(\S*/(?:env\s+)?(?:ba|da|k)?sh\b[^\r\n]*)")
+
+
+def put(hook: Path, command: str, *, reads_stdin: bool = False) -> None:
+    kept = hook.with_name(hook.name + KEPT)
+    hook.parent.mkdir(parents=True, exist_ok=True)
+    if (hook.exists() or hook.is_symlink()) and not is_ours(hook):
+        if os.path.lexists(kept):
+            raise PartrevError(
+                f"{hook}: another program has replaced partrev's hook", f"Join it with {kept.name} first."
+            )
+        hook.rename(kept)
+    feed = "printf '%s\\n' \"$input\" | " if reads_stdin else ""
+    lines = [
+        "#!/bin/sh",
+        _MARK,
+        *(["input=$(cat)"] if reads_stdin else []),
+        f'if [ -x "$0{KEPT}" ]; then {feed}{_call(kept)} || exit; fi',
+        f'{feed}{command} -- "$@"',
+    ]
+    EDITING.write(hook, "\n".join([*lines, ""]).encode(errors="surrogateescape"), _unedited(hook))
+    hook.chmod(0o755)
+
+
+def take_away(hook: Path) -> bool:
+    if not is_ours(hook):
+        return False
+    kept = hook.with_name(hook.name + KEPT)
+    if os.path.lexists(kept):
+        EDITING.check(hook, _unedited(hook))
+        kept.replace(hook)
+    else:
+        EDITING.remove(hook, _unedited(hook))
+    return True
+
+
+def is_ours(hook: Path) -> bool:
+    return _MARK.encode() in _start_of(hook)
+
+
+def _unedited(hook: Path) -> list[str | None]:
+    """The hash of our own script, which may go. One to which someone has added lines is refused."""
+    if not is_ours(hook):
+        return []
+    found = hash_of(hook)
+    if not _AS_WRITTEN.fullmatch(hook.read_bytes()):
+        hint = f"Move your lines to {hook.name}{KEPT}, a script that runs first. Then run the command again."
+        raise PartrevError(f"{hook}: it was edited since partrev wrote it", hint)
+    return [found]
+
+
+def _call(kept: Path) -> str:
+    """Hook managers such as husky go by the script's own name, so a shell script is run under the name it had."""
+    if shell := _SHELL.match(_start_of(kept)):
+        return f'{shlex.join(shell[1].decode(errors="replace").split())} -c \'. "$0{KEPT}"\' "$0" "$@"'
+    return f'"$0{KEPT}" "$@"'
+
+
+def _start_of(file: Path) -> bytes:
+    if not file.is_file():
+        return b""
+    with file.open("rb") as stream:
+        return stream.read(512)

@@ -1,0 +1,80 @@
+"""What Subversion's hooks run, and how they are put in place."""
+
+from __future__ import annotations
+
+import shutil
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from partrev.base.errors import PartrevError
+from partrev.base.programs import partrev_in_shell
+from partrev.parts.shape_cache import cache_for
+from partrev.repo.layout import open_store
+from partrev.vaults import hook_scripts as wrappers
+from partrev.vaults.svn.look import Look
+
+if TYPE_CHECKING:
+    from partrev.hooks.gate.verdict import Verdict
+
+HOOKS = ("pre-commit", "post-commit")
+
+
+def install(folder: Path, options: Sequence[str]) -> list[str]:
+    """The hooks get no PATH, so they name each program in full."""
+    svnlook = shutil.which("svnlook")
+    if svnlook is None:
+        raise PartrevError(f"{folder}: svnlook is not installed", "Install Subversion, and put it on PATH.")
+    for hook in HOOKS:
+        wrappers.put(
+            _hooks_of(folder) / hook, partrev_in_shell("hooks", "run", f"svn-{hook}", "--svnlook", svnlook, *options)
+        )
+    return [
+        "pre-commit runs the gate",
+        "post-commit shows its warnings" + ", and records the revision" * ("--repository" in options),
+    ]
+
+
+def uninstall(folder: Path) -> list[str]:
+    return [f"{hook} is as it was" for hook in HOOKS if wrappers.take_away(_hooks_of(folder) / hook)]
+
+
+def check(look: Look, repository: Path | None, policy: Path | None) -> Iterator[tuple[str, Verdict]]:
+    """Each trunk or branch that it changes, under its own accepted policy, or else that at the top."""
+    from partrev.api.gate import Standing, check_trees
+    from partrev.hooks.gate.policy import NAME
+    from partrev.repo.authors import one_edit
+
+    cache, edits = cache_for(look.repository).folder, one_edit(look.author, look.text("log"))
+    for line, before, origin in look.lines():
+        old, new = before.tree(origin, cache), look.tree(line, cache)
+        if new.changed_from(old) and (new.files or not _is_a_side_line(line)):
+            trees = (look.before.tree(place) for place in dict.fromkeys((origin, _trunk_of(line), "")))
+            accepted = policy or next((tree for tree in trees if tree.find(NAME)), old)
+            yield line, check_trees(old, new, edits, Standing.of(repository), accepted=accepted)
+
+
+def record(look: Look, repository: Path) -> list[str]:
+    from partrev.api.callbacks import callbacks_for, send_webhooks
+    from partrev.repo.callbacks import Callbacks
+    from partrev.vaults.svn.mirror import catch_up
+
+    with open_store(repository) as store:
+        warnings = catch_up(store, look, Callbacks(within=callbacks_for(repository).within))
+    send_webhooks(repository)
+    return warnings
+
+
+def _is_a_side_line(line: str) -> bool:
+    """A branch or a tag, which may be deleted whole."""
+    return bool(line) and not f"/{line}".endswith("/trunk/")
+
+
+def _trunk_of(line: str) -> str:
+    return "/".join([*line.split("/")[:-3], "trunk/"]) if _is_a_side_line(line) else line
+
+
+def _hooks_of(folder: Path) -> Path:
+    if not (folder / "db" / "uuid").is_file():
+        raise PartrevError(f"{folder}: not a Subversion repository", "Give the folder that `svnadmin create` made.")
+    return folder / "hooks"
