@@ -7,12 +7,12 @@ import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, field
+from importlib.metadata import version
 from typing import Any
 
 import distributed
 from distributed.scheduler import KilledWorker
 
-import partrev
 from partrev.base.errors import PartrevError
 from partrev.parts.pool.jobs import Failure, Job, attempt
 
@@ -88,7 +88,7 @@ class Cluster:
     def _submit(self, task: _Task, paths: Iterable[str] = ()) -> None:
         job = task.job
         task.sent |= {path: job.files(path) for path in paths}
-        work = _Work(partrev.__version__, job.function, job.arguments, dict(task.sent))
+        work = _Work(version("partrev"), job.function, job.arguments, dict(task.sent))
         future = self._client.submit(work, key=f"partrev-{os.urandom(8).hex()}")
         self._running[future] = task
         future.add_done_callback(self._done.put)
@@ -124,8 +124,8 @@ class _Work:
     sent: dict[str, bytes | None] = field(repr=False)
 
     def __call__(self) -> Any:
-        if self.version != partrev.__version__:
-            raise RuntimeError(f"a worker has partrev {partrev.__version__}, not {self.version}")
+        if self.version != version("partrev"):
+            raise RuntimeError(f"a worker has partrev {version('partrev')}, not {self.version}")
         lacking: list[str] = []
 
         def files(path: str) -> bytes | None:
