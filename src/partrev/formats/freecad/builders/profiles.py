@@ -3,8 +3,8 @@
 from partrev.formats.freecad.builders.axes import Z, flat
 from partrev.formats.freecad.builders.face_makers import make_faces
 from partrev.formats.freecad.builders.options import is_flat
-from partrev.formats.freecad.builders.sketch.outlines import joined
 from partrev.formats.freecad.builders.targets import Target, gathered, target, targets
+from partrev.formats.freecad.builders.wires import joined
 from partrev.geometry.builder import Job
 from partrev.geometry.errors import BuildError
 from partrev.geometry.measures import centroid, length

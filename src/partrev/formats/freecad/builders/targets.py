@@ -15,7 +15,7 @@ from partrev.formats.freecad.builders.lost_picks import Pick, doubt_about
 from partrev.formats.freecad.builders.matching import NEAR, counterparts, saved_shape
 from partrev.formats.freecad.builders.options import type_of
 from partrev.formats.freecad.builders.replay import replayed
-from partrev.formats.freecad.builders.sketch.outlines import loose_vertices, regions
+from partrev.formats.freecad.builders.wires import loose_vertices, regions
 from partrev.geometry import references
 from partrev.geometry.builder import Job, View
 from partrev.geometry.errors import BuildError, Unsupported

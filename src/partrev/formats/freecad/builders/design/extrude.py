@@ -11,9 +11,9 @@ from partrev.formats.freecad.builders.axes import flat
 from partrev.formats.freecad.builders.design.body import joining, reference_axis, solid_before, together
 from partrev.formats.freecad.builders.options import require, word
 from partrev.formats.freecad.builders.profiles import profile_faces, profile_normal
-from partrev.formats.freecad.builders.sketch.outlines import split
 from partrev.formats.freecad.builders.taper import tapered
 from partrev.formats.freecad.builders.targets import gathered, target, targets
+from partrev.formats.freecad.builders.wires import split
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError
 from partrev.geometry.faces.vectors import scale

@@ -14,8 +14,8 @@ from partrev.formats.freecad.builders.design.standards import SCREW_HEADS, threa
 from partrev.formats.freecad.builders.design.thread import thread
 from partrev.formats.freecad.builders.options import choice, word
 from partrev.formats.freecad.builders.profiles import profile_normal
-from partrev.formats.freecad.builders.sketch.outlines import loose_vertices
 from partrev.formats.freecad.builders.targets import gathered, targets
+from partrev.formats.freecad.builders.wires import loose_vertices
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError, require_positive
 from partrev.geometry.faces.vectors import scale

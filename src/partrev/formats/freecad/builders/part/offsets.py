@@ -10,10 +10,10 @@ from OCP.gp import gp_Pnt
 
 from partrev.formats.freecad.builders.options import choice, require
 from partrev.formats.freecad.builders.profiles import filled, wired
-from partrev.formats.freecad.builders.sketch.outlines import joined
 from partrev.formats.freecad.builders.taper import offset_outlines
 from partrev.formats.freecad.builders.targets import target
 from partrev.formats.freecad.builders.thickening import thickened
+from partrev.formats.freecad.builders.wires import joined
 from partrev.geometry.builder import Job
 from partrev.geometry.errors import BuildError, Unsupported
 from partrev.geometry.naming import named_edges, numbered

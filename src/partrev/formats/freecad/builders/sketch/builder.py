@@ -3,7 +3,7 @@
 from partrev.formats.freecad.builders.attachment import placement
 from partrev.formats.freecad.builders.sketch.curves import topo_of
 from partrev.formats.freecad.builders.sketch.external import external_elements
-from partrev.formats.freecad.builders.sketch.outlines import joined
+from partrev.formats.freecad.builders.wires import joined
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.naming import named_edges
 from partrev.geometry.results import Note
