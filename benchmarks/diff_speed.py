@@ -11,10 +11,10 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from benchmarks.asking_freecad import CORPUS, HERE, ask, freecad
 from benchmarks.measuring import median, partrev, report, run, timed
 from partrev.diff import compare_models
 from tests.diff.trials import demonstration, panel
+from tests.oracle.freecad import CORPUS, HERE, ask, freecad
 
 
 def in_process(old, new, repeats):

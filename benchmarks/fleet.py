@@ -15,8 +15,8 @@ from pathlib import Path
 import distributed
 import psutil
 
-from benchmarks.asking_freecad import CORPUS
 from benchmarks.measuring import partrev
+from tests.oracle.freecad import CORPUS
 
 
 def build(folder, *options):

@@ -17,8 +17,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import partrev
-from benchmarks.asking_freecad import CORPUS, ask, documents
 from partrev.base.errors import PartrevError
+from tests.oracle.freecad import CORPUS, ask, documents
 
 SETS = ("parts", "edits", "fresh", "old", "odd", "histories", "assemblies")
 

@@ -1,4 +1,4 @@
-"""`impact --set` on the corpus's wind turbine, against FreeCAD: python benchmarks/impact_freecad.py
+"""`impact --set` on the corpus's wind turbine, against FreeCAD: python -m benchmarks.impact_freecad
 
 First the cells of cells.json. Then a seeded sample of the master's 116 typed numbers, in three ways. For `--values` of
 them, FreeCAD says in which documents a property changes. For `--volumes` of them, it recomputes all 110 documents,
@@ -15,8 +15,6 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from asking_freecad import CORPUS, ask
-
 from partrev.impact.assess import impact_between
 from partrev.impact.describe import describe
 from partrev.impact.graph import Graph
@@ -24,6 +22,7 @@ from partrev.impact.reach import Reach
 from partrev.impact.staleness import stale_among
 from partrev.parts.tree_documents import Version
 from partrev.repo.trees import folder_tree
+from tests.oracle.freecad import CORPUS, ask
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--values", type=int, default=20, metavar="N")

@@ -9,7 +9,6 @@ python -m benchmarks.merge_freecad upgraded          # the listed merges, with s
 
 import argparse
 import json
-import math
 import re
 import subprocess
 import tempfile
@@ -18,30 +17,11 @@ from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
-from benchmarks.asking_freecad import CORPUS, ask, documents
-from partrev.api.build import build
-from partrev.api.merge import Merged, merge_file
 from partrev.base.errors import PartrevError
 from partrev.formats.freecad.settings import with_settings
 from partrev.parts.part_source import open_part
-
-
-def listed(corpus=CORPUS):
-    for file in sorted(corpus.glob("edits/*/cases.json")):
-        for case in json.loads(file.read_text())["merges"]:
-            files = {word: file.with_name(f"{case.get(word, word)}.FCStd") for word in ("base", "ours", "theirs")}
-            solids = {name: [solid["volume"], solid["area"]] for name, solid in case["solids"].items()}
-            yield {"title": f"{file.parent.name}: {case['ours']} + {case['theirs']}", "solids": solids, **files}
-
-
-def settings(corpus=CORPUS):
-    """Each listed edit, set into the file as its author first saved it."""
-    for file in sorted(corpus.glob("edits/*/cases.json")):
-        cases = json.loads(file.read_text())
-        for case in filter(lambda case: case.get("set"), cases["edits"]):
-            solids = {name: [solid["volume"], solid["area"]] for name, solid in case["solids"].items()}
-            title = f"{file.parent.name}: {case['set'][0]}"
-            yield {"title": title, "base": corpus / cases["original"], "set": case["set"], "solids": solids}
+from tests.oracle.freecad import CORPUS, ask, documents
+from tests.oracle.merges import listed, settings, verdicts
 
 
 def upgraded(folder, step, corpus=CORPUS):
@@ -55,14 +35,6 @@ def upgraded(folder, step, corpus=CORPUS):
             with suppress(PartrevError):  # the `settings` set counts those
                 edited.write_bytes(with_settings(open_part(original), setting, lambda _: None)[0])
                 yield case | {"base": original, side: edited}
-
-
-def made(case, verify):
-    if "set" not in case:
-        return merge_file(case["base"], case["ours"], case["theirs"], verify=verify)
-    warnings = []
-    data, _ = with_settings(open_part(case["base"]), case["set"], warnings.append, verify=verify)
-    return Merged(case["title"], data, verified=verify and "unverified" not in str(warnings), warnings=tuple(warnings))
 
 
 def unedited_parts():
@@ -92,52 +64,6 @@ def fresh(files, folder, seed, pairs):
         if not (cases := json.loads(kept.read_text())):
             print(f"left out: {file.name}: FreeCAD does not rebuild it, or no pair of its edits", flush=True)
         yield from cases
-
-
-def same_solid(found, wanted):
-    """By volume, and by the centre of mass where the answer has one: a move need not change a volume."""
-    near = 1e-6 * abs(wanted[0]) ** (1 / 3)
-    placed = not wanted[2:] or math.dist(found[2:], wanted[2:]) < 10 * near
-    return placed and math.isclose(found[0], wanted[0], rel_tol=1e-6)
-
-
-def same_solids(found, wanted):
-    """Not by name, since a feature that both sides added may be renamed."""
-    left = list(found)
-    for solid in wanted:
-        if not (match := next((each for each in left if same_solid(each, solid)), None)):
-            return False
-        left.remove(match)
-    return not left
-
-
-def verdicts(cases, folder, program=None, verify=True):
-    """Each case with what became of it, and a word on why."""
-    written = []
-    for number, case in enumerate(cases):
-        try:
-            merged = made(case, verify)
-        except PartrevError as error:
-            yield case, "refused", error.message
-            continue
-        if merged.conflicts:
-            yield case, "conflict", "; ".join(f"{each.id} {each.text}" for each in merged.conflicts)
-        else:
-            written.append((case, merged, folder / f"merged{number}.FCStd"))
-            written[-1][2].write_bytes(merged.data)
-    answers = ask("open_merges.py", program, files=[file for *_, file in written])
-    for (case, merged, file), answer in zip(written, answers, strict=True):
-        wanted = list(case["solids"].values())
-        if answer["errors"] or answer["stale"]:
-            yield case, "WRONG", f"{file.name}: errors {answer['errors']}, stale {answer['stale']}"
-        elif not same_solids(answer["solids"].values(), wanted):
-            yield case, "WRONG", f"{file.name}: {answer['solids']}, not {case['solids']} {merged.warnings[:-1]}"
-        elif merged.verified is False:
-            yield case, "right, unverified", "; ".join(merged.warnings[:-1])
-        elif not (built := build(file)).ok:
-            yield case, "right, but partrev does not build the file", f"{file.name}: {built.errors[0]}"
-        else:
-            yield case, "right", ""
 
 
 def main():

@@ -18,11 +18,11 @@ from contextlib import suppress
 from pathlib import Path
 from unittest.mock import patch
 
-from benchmarks.asking_freecad import CORPUS, ask, documents
-from benchmarks.merge_freecad import listed, same_solid
 from partrev.api.build import build
 from partrev.api.merge import merge_file
 from partrev.base.errors import PartrevError
+from tests.oracle.freecad import CORPUS, ask, documents
+from tests.oracle.merges import listed, same_solid
 
 
 def reverts(corpus=CORPUS):

@@ -16,11 +16,11 @@ import tempfile
 from pathlib import Path
 
 import partrev
-from benchmarks.asking_freecad import ask
 from benchmarks.freecad_replay import cases
 from benchmarks.measuring import Cost, report, timed
 from partrev.geometry.worker.calls import call
 from partrev.parts.part_source import open_part
+from tests.oracle.freecad import ask
 
 
 def build(path, settings=(), **options):

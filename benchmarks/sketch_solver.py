@@ -4,46 +4,14 @@ python -m benchmarks.sketch_solver
 """
 
 import json
-import math
 import time
 from collections import Counter
 
-from lxml import etree
-
-from benchmarks.asking_freecad import CORPUS, ask, documents
-from partrev.base.errors import PartrevError
-from partrev.formats.freecad import sketch as saved
 from partrev.geometry.solver import solve
-from partrev.geometry.solver.sketch import Sketch
 from partrev.model.expressions import recompute
 from partrev.parts import formats
-
-NEAR = 1e-4  # mm
-
-
-def gap(ours, theirs):
-    """The furthest apart that two sketches' points and radii are. Angles and weights show in those."""
-    a, b = Sketch(ours, [], []), Sketch(theirs, [], [])
-    slots = []
-    for curve in a.curves.values():
-        spots = [*curve.points.values(), *getattr(curve, "poles", ())]
-        slots += [slot for spot in spots for slot in spot]
-        slots += [getattr(curve, size) for size in ("radius", "minor") if hasattr(curve, size)]
-    return max(abs(a.slots[slot] - b.slots[slot]) for slot in slots)
-
-
-def read_case(case):
-    readers = {"before": saved.elements, "after": saved.elements}
-    readers |= {"external": saved.external_elements, "constraints": saved.constraints}
-    nodes = {key: etree.fromstring(case[key].encode()).find("*") for key in readers}
-    return case | {key: read(nodes[key]) for key, read in readers.items()}
-
-
-def lands(case):
-    try:
-        return gap(solve(case["before"], case["constraints"], case["external"]).elements, case["after"]) < NEAR
-    except PartrevError:
-        return False
+from tests.oracle.freecad import CORPUS, ask, documents
+from tests.oracle.sketches import NEAR, gap, lands, read_case, ring
 
 
 def edited_files():
@@ -80,19 +48,6 @@ def set_dimensions(folders, only_free, factor=1.04):
     itself = sum(gap(first[key]["after"], second[key]["after"]) < NEAR for key in keys)
     kind = "under-constrained" if only_free else "fully constrained"
     print(f"{kind}, × {factor}: of {len(keys)} edits we match {ours:g}; FreeCAD matches itself in {itself}")
-
-
-def ring(count, side):
-    """A polygon of equal sides, with its corners on a circle: one cluster in which everything moves."""
-    radius = 0.5 / math.sin(math.pi / count)
-    corners = [[radius * math.cos(math.tau * k / count), radius * math.sin(math.tau * k / count)] for k in range(count)]
-    elements = [{"kind": "line", "start": corners[k - 1], "end": corners[k]} for k in range(count)]
-    rows = [("Coincident", [[count, 3], [-1, 1]]), ("PointOnObject", [[0, 2], [-1, 0]]), ("Distance", [[0, 0]])]
-    for k in range(count):
-        rows += [("Coincident", [[k, 2], [(k + 1) % count, 1]]), ("PointOnObject", [[k, 2], [count, 0]])]
-        rows += [("Equal", [[0, 0], [k, 0]])] if k else []
-    constraints = [{"kind": kind, "refs": refs, "value": side} for kind, refs in rows]
-    return [*elements, {"kind": "circle", "center": [0.0, 0.0], "radius": radius}], constraints
 
 
 def speed():

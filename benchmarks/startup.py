@@ -9,8 +9,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.asking_freecad import documents
 from benchmarks.measuring import median, partrev, report, run
+from tests.oracle.freecad import documents
 
 
 def main(count, folder):

@@ -14,8 +14,8 @@ import time
 from itertools import pairwise
 from pathlib import Path
 
-from benchmarks.asking_freecad import CORPUS
 from benchmarks.measuring import Cost, load_kernel, partrev, report, run
+from tests.oracle.freecad import CORPUS
 
 WAYS = ("argus-diff", "partrev, own kernel", "the same, files seen before", "partrev, first command", "kernel kept")
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from OCP.Message import Message, Message_Gravity
 
 import partrev
-from benchmarks.asking_freecad import CORPUS
 from partrev.geometry.brep import read_step
+from tests.oracle.freecad import CORPUS
 from tests.step.making import as_splines, split, write
 
 WAYS = {

@@ -10,8 +10,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.asking_freecad import CORPUS
 from partrev import Repository
+from tests.oracle.freecad import CORPUS
 
 AUTHOR = "Benchmark"
 

@@ -11,9 +11,9 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from benchmarks.asking_freecad import CORPUS
 from benchmarks.measuring import load_kernel, partrev, report, run
 from partrev import Repository
+from tests.oracle.freecad import CORPUS
 
 GIT = ["git", "-c", "user.name=Benchmark", "-c", "user.email=benchmark@example.com"]
 

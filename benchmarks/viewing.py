@@ -15,8 +15,8 @@ from pathlib import Path
 
 import httpx
 
-from benchmarks.asking_freecad import CORPUS
 from benchmarks.measuring import load_kernel, partrev, report
+from tests.oracle.freecad import CORPUS
 from tests.viewing.parts import NEW, OLD, assembly, scenes_in
 
 ROOT = Path(__file__).parent.parent

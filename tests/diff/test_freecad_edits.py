@@ -6,9 +6,9 @@ from itertools import pairwise
 import pytest
 
 import partrev
-from benchmarks.diff_edits import faults
 from partrev.reports.diff import diff_trees
 from tests.formats.freecad.documents import EDITS
+from tests.oracle.diffs import faults
 
 CASES = {
     "bracket-resaved": [],

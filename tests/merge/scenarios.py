@@ -12,7 +12,7 @@ from FreeCAD import Placement, Rotation, Vector
 
 JOB = json.loads(os.environ["PARTREV_JOB"])
 example = runpy.run_path(JOB["example"], run_name="bracket_parts")
-centre = runpy.run_path(Path(JOB["example"]).parents[1] / "benchmarks" / "in_freecad" / "plain.py")["centre"]
+centre = runpy.run_path(Path(JOB["example"]).parents[1] / "tests" / "oracle" / "in_freecad" / "plain.py")["centre"]
 
 
 def plate(name):

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.asking_freecad import ask
-from benchmarks.merge_freecad import listed, settings, verdicts
 from partrev.api.build import build
 from partrev.api.merge import merge_file
 from partrev.parts.part_source import PartSource, open_part
 from tests.branching import diverge, edit, open_ids
+from tests.oracle.freecad import ask
+from tests.oracle.merges import listed, settings, verdicts
 from tests.repositories import Folder
 from tests.transcript import refused, run
 

@@ -3,8 +3,8 @@
 import pytest
 
 import partrev
-from benchmarks.step_edits import exports, verdict
 from partrev.geometry.brep import read_step
+from tests.oracle.step_diffs import exports, verdict
 from tests.step.making import write
 from tests.transcript import run
 

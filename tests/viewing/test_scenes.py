@@ -6,13 +6,13 @@ import re
 import numpy as np
 import pytest
 
-from benchmarks.asking_freecad import ask
 from partrev.geometry.topology import shift_of
 from partrev.model.frame import Frame
 from partrev.parts.part_source import open_part
 from partrev.reports.viewing.scenes import part_scene
 from tests.conftest import ROOT
 from tests.formats.freecad.documents import rewritten
+from tests.oracle.freecad import ask
 from tests.repositories import Folder, plate
 from tests.step import making
 from tests.transcript import refused, run

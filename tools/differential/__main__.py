@@ -21,7 +21,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from benchmarks.asking_freecad import freecad
+from tests.oracle.freecad import freecad
 from tools.differential.cases import CHECKS, Case
 from tools.differential.oracle import NoAnswer, Oracle
 from tools.differential.run import Run

@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 import partrev
-from benchmarks.asking_freecad import ask
 from partrev.api.merge import merge_file
 from partrev.diff.tolerance import same_parameter
 from partrev.diff.words import Words
 from partrev.model.feature import Parameter
 from tests.formats.freecad.documents import EDITS, compared, read, rewritten, zipped
+from tests.oracle.freecad import ask
 from tests.transcript import run
 
 HERE = Path(__file__).parent

@@ -5,7 +5,6 @@ from functools import cache
 
 import pytest
 
-from benchmarks.asking_freecad import ask
 from partrev import PartrevError
 from partrev.formats.freecad.builders.design.standards import SCREW_HEADS
 from partrev.formats.freecad.defaults import choices_of, defaults_of
@@ -13,6 +12,7 @@ from partrev.formats.freecad.reactions import reactions_of
 from partrev.model.expressions import recompute
 from partrev.model.feature import Feature, Model, Parameter
 from partrev.parts import formats
+from tests.oracle.freecad import ask
 
 FIRST_SIZES = ("M1x0.25", "M1x0.2", "#0", "#1", "#12", "1/16", "1/8", "3/16", "5v1")
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.asking_freecad import ask
 from partrev.api.merge import merge_file
 from partrev.model.feature import Link
 from tests.formats.freecad.documents import read, zipped
+from tests.oracle.freecad import ask
 from tests.transcript import run
 
 

@@ -5,13 +5,13 @@ from pathlib import Path
 import pytest
 from OCP.BRep import BRep_Tool
 
-from benchmarks.asking_freecad import ask
 from partrev.geometry.errors import InputFailed
 from partrev.geometry.evaluator import Evaluator
 from partrev.geometry.measures import area
 from partrev.geometry.topology import xyz
 from partrev.parts.part_source import open_part
 from partrev.parts.prepare import document_of
+from tests.oracle.freecad import ask
 
 SCRIPT = Path(__file__).with_name("fixtures") / "drafted.py"
 BUILDS = {

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import partrev
-from benchmarks.asking_freecad import ask
 from partrev.api.setting import set_in_file
+from tests.oracle.freecad import ask
 
 SCRIPT = Path(__file__).with_name("fixtures") / "edited.py"
 ONE_SOLID = {"body.AllowCompound": False}

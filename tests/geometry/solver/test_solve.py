@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.sketch_solver import ring
 from partrev.base.errors import PartrevError
 from partrev.geometry.solver import solve
 from partrev.geometry.solver.relations import RELATIONS
 from partrev.geometry.solver.sketch import Sketch
+from tests.oracle.sketches import ring
 
 ORIGIN = [-1, 1]
 

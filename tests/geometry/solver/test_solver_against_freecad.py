@@ -1,8 +1,8 @@
 import pytest
 
-from benchmarks.asking_freecad import ask
-from benchmarks.sketch_solver import gap, lands, read_case
 from partrev.geometry.solver import solve
+from tests.oracle.freecad import ask
+from tests.oracle.sketches import gap, lands, read_case
 
 
 def test_every_kind_of_element_and_constraint(freecadcmd):

@@ -1,13 +1,13 @@
 import pytest
 
-from benchmarks.asking_freecad import ask
-from benchmarks.expressions import agree, verdicts
 from partrev.model.expressions import fill_cells
 from partrev.model.expressions.grammar import NOT_UNITS
 from partrev.model.feature import Feature, Parameter
 from partrev.model.frame import Frame
 from partrev.model.units import UNITS, quantity
 from tests.model.expressions.making import model, sheet
+from tests.oracle.expressions import agree, verdicts
+from tests.oracle.freecad import ask
 
 CELLS = {"A1": "1", "A2": "2.5", "A3": "4", "B1": "=3 mm", "B2": "=5 mm", "C1": "'M3", "C2": "'M4"}
 FORMULAS = r"""

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from benchmarks.formulas import formulas, verdicts
+from tests.oracle.formulas import formulas, verdicts
 
 SAME_VALUE = [
     ("cell", "Sheet.cells[<<A1:B4>>][1]"),  # down each column

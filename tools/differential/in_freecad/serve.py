@@ -13,7 +13,7 @@ import FreeCAD
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[2]
-sys.path += [str(HERE), str(ROOT / "benchmarks/in_freecad"), str(ROOT / "tests/geometry/freecad/fixtures")]
+sys.path += [str(HERE), str(ROOT / "tests/oracle/in_freecad"), str(ROOT / "tests/geometry/freecad/fixtures")]
 
 import documents  # noqa: E402
 import edits  # noqa: E402

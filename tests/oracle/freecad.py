@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 HERE = Path(__file__).parent
-CORPUS = Path(os.environ.get("PARTREV_CORPUS") or HERE.parent.parent / "shared" / "corpus")
+CORPUS = Path(os.environ.get("PARTREV_CORPUS") or HERE.parents[2] / "shared" / "corpus")
 
 
 def documents(*folders):
