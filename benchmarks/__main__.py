@@ -1,4 +1,4 @@
-"""Runs the benchmarks behind docs/performance.md, one after another. Keep the machine quiet.
+"""Runs the benchmarks of speed and memory in docs/figures.md, one after another. Keep the machine quiet.
 
 It needs the corpus (PARTREV_CORPUS), FreeCAD (PARTREV_FREECAD), git, and uv, with which it installs argus-diff into an
 environment of its own. The usual sizes take about half an hour, and ten times those about two hours.
