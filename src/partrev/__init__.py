@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from partrev.model.dialect import find_dialects_with
+
 # A public name stands here, for type checkers, and in __all__ and _HOMES below.
 if TYPE_CHECKING:
     from partrev.api.build import build
@@ -83,6 +85,9 @@ _HOMES = {
 }
 
 __version__: str
+
+# A model names its format, and the formats stand above it: this is where the two are joined.
+find_dialects_with(lambda name: import_module("partrev.parts.formats").named(name).dialect)
 
 if not TYPE_CHECKING:
 

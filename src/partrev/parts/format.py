@@ -1,6 +1,7 @@
 """The interface between partrev and a file format."""
 
 from partrev.base.errors import BadFileError
+from partrev.model.dialect import Dialect
 from partrev.parts.reading import Alignment, Neighbour, Reading
 
 
@@ -13,6 +14,7 @@ class Format:
 
     name = ""  # as events and JSON have it
     title = "a plain file"  # as a sentence has it
+    dialect = Dialect()  # what its features and fields mean; `dialect_of(model)` gives it too
 
     # Reading
 

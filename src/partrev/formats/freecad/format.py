@@ -1,5 +1,6 @@
 """The plug-in for a FreeCAD document."""
 
+from partrev.formats.freecad.dialect import DIALECT
 from partrev.parts.format import Format
 from partrev.parts.reading import Alignment, Neighbour, Reading
 
@@ -9,6 +10,7 @@ class FreeCADFormat(Format):
 
     name = "freecad"
     title = "a FreeCAD document"
+    dialect = DIALECT
     rules = "partrev.formats.freecad.builders.rules"
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:

@@ -1,5 +1,6 @@
 """The plug-in for a native part."""
 
+from partrev.formats.native.dialect import DIALECT
 from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
 
@@ -9,6 +10,7 @@ class NativePartFormat(Format):
 
     name = "native"
     title = "a native part"
+    dialect = DIALECT
     rules = "partrev.formats.native.builders.rules"
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:

@@ -1,5 +1,6 @@
 """The plug-in for an OpenSCAD file."""
 
+from partrev.formats.openscad.dialect import DIALECT
 from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
 
@@ -9,6 +10,7 @@ class OpenSCADFormat(Format):
 
     name = "openscad"
     title = "an OpenSCAD file"
+    dialect = DIALECT
     rules = "partrev.formats.openscad.builders.rules"
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:

@@ -1,5 +1,6 @@
 """The plug-in for a STEP, IGES or BREP file."""
 
+from partrev.formats.step.dialect import DIALECT
 from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
 
@@ -9,6 +10,7 @@ class StepFormat(Format):
 
     name = "step"
     title = "a STEP, IGES or BREP file"
+    dialect = DIALECT
     rules = "partrev.geometry.imported"
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:

@@ -1,5 +1,6 @@
 """The plug-in for a native assembly."""
 
+from partrev.formats.native.dialect import DIALECT
 from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
 
@@ -9,6 +10,7 @@ class NativeAssemblyFormat(Format):
 
     name = "assembly"
     title = "a native assembly"
+    dialect = DIALECT
     rules = "partrev.formats.native.assembly.rules"
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:

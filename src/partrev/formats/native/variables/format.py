@@ -1,5 +1,6 @@
 """The plug-in for a file of variables."""
 
+from partrev.formats.native.dialect import DIALECT
 from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
 
@@ -9,6 +10,7 @@ class SharedVariablesFormat(Format):
 
     name = "variables"
     title = "a file of variables"
+    dialect = DIALECT
     rules = "partrev.formats.native.variables.rules"
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:

@@ -1,0 +1,5 @@
+"""What FreeCAD's types and properties mean."""
+
+from partrev.model.dialect import Dialect
+
+DIALECT = Dialect()

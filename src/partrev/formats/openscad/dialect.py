@@ -1,0 +1,5 @@
+"""What the features of an OpenSCAD file mean."""
+
+from partrev.model.dialect import Dialect
+
+DIALECT = Dialect()

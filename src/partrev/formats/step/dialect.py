@@ -1,0 +1,5 @@
+"""What the features that are recognised in a STEP, IGES or BREP file mean."""
+
+from partrev.model.dialect import Dialect
+
+DIALECT = Dialect()
