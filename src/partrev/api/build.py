@@ -47,7 +47,7 @@ def build(
     if out is None or built.errors:
         return built
     if outcome.exported is None:
-        raise PartrevError(f"{source.path}: it has no solid to write", "Build it without -o to see what it holds.")
+        raise PartrevError("it has no solid to write", "Build it without -o to see what it holds.", path=source.path)
     out.refuse_if_among(inputs_of(source))
     out.write(outcome.exported)
     return replace(built, output=target)

@@ -95,7 +95,9 @@ def versions_of(
 
     def named(part: PartSource) -> PartSource:
         if not path and format_of(part.path) not in (None, format_of(real)):
-            raise PartrevError(f"{part.path}: not the same kind of file as {real}", "Give three versions of one file.")
+            raise PartrevError(
+                f"not the same kind of file as {real}", "Give three versions of one file.", path=part.path
+            )
         if format_of(part.path) == format_of(real) and not path and (format_of(real) or part is not mine):
             return part
         return PartSource.of(real, lambda: part.data, files_beside(Path(real)))
@@ -106,7 +108,7 @@ def versions_of(
 def _merged(task: Task) -> bytes | None:
     name, kind = task.path.lower(), format_of(task.path)
     if task.only is not None and kind != "freecad" and not name.endswith(".toml"):
-        raise PartrevError(f"{task.path}: it has no features that can be taken one by one", "Take the whole file.")
+        raise PartrevError("it has no features that can be taken one by one", "Take the whole file.", path=task.path)
     try:
         if kind == "freecad":
             from partrev.formats.freecad.merge.documents import merge_freecad

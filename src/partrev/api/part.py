@@ -102,7 +102,7 @@ class Part(Operations):
     def undo(self) -> None:
         """Take back the last operation. Its events stay, and new ones reverse them."""
         if not self._earlier:
-            raise PartrevError(f"{self.path}: nothing to undo", "Use `partrev restore` for an earlier revision.")
+            raise PartrevError("nothing to undo", "Use `partrev restore` for an earlier revision.", path=self.path)
         self._go_to(self._earlier[-1])
         self._earlier.pop()
 
@@ -173,7 +173,7 @@ class Part(Operations):
         """In the order of the part."""
         features, wanted = self._features(), {*names}
         for name in wanted - features.keys():
-            raise PartrevError(f"{self.path}: no feature is called {name}", suggest(name, features, "features"))
+            raise PartrevError(f"no feature is called {name}", suggest(name, features, "features"), path=self.path)
         return [table for name, table in features.items() if name in wanted]
 
     def _edit(self, tables: Tables) -> None:

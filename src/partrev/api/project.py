@@ -68,7 +68,7 @@ class Project:
         tree, path = self._locate(part)
         item = Bills(Version(tree)).of(path)
         if item.problem and item.path == path:
-            raise PartrevError(f"{path}: {item.problem}", "Mend the file, or name another version as PATH@REV.")
+            raise PartrevError(f"{item.problem}", "Mend the file, or name another version as PATH@REV.", path=path)
         return item
 
     def bom_diff(self, old: AnyPath, new: AnyPath) -> list[BomChange]:
@@ -140,7 +140,7 @@ class Project:
             return tree, tree, path
         if not self.is_repository and all(split_revision(self._start / word)[1] is None for word in words):
             hint = "Name one file, with --set for a what-if; or run `partrev init` and commit, to compare versions."
-            raise PartrevError(f"{self.root}: not in a partrev repository, so there is no earlier version", hint)
+            raise PartrevError("not in a partrev repository, so there is no earlier version", hint, path=self.root)
         revisions = [word for word in words[:2] if self._is_revision(word)]
         paths = words[len(revisions) :]
         if len(words) == 2 and not revisions:
@@ -213,7 +213,7 @@ class Project:
             if self.is_repository:
                 raise
             hint = "Run it from a folder that holds this file and all that may use it."
-            raise PartrevError(f"{path}: not under the current folder", hint) from None
+            raise PartrevError("not under the current folder", hint, path=path) from None
 
     def _not_there(self, part: AnyPath, path: str) -> PartrevError:
         place = on_disk(self.root, path)

@@ -59,7 +59,7 @@ def _set_in_native(path: Path, settings: Sequence[str]) -> list[str]:
     if format_of(path.name) != "native":
         hint = "`set` takes .FCStd, .part.toml, .asm.toml, .vars.toml and .scad files."
         hint += " `partrev recover` makes a native part of a solid." * (format_of(path.name) == "step")
-        raise PartrevError(f"{path}: it has no values that `set` can change", hint)
+        raise PartrevError("it has no values that `set` can change", hint, path=path)
     file = PartFile.open(path)
     before = tables = file.tables
     types = file.reader({**tables, "feature": [], "variables": {}}).types

@@ -31,11 +31,11 @@ def settings(root: Path | None) -> dict[str, str]:
     for file in dict.fromkeys((file_of(None), file_of(root))):
         for section, table in _load(file).items():
             if not isinstance(table, MutableMapping):
-                raise PartrevError(f"{file}: {section} is in no section", "Put it under a line such as [user].")
+                raise PartrevError(f"{section} is in no section", "Put it under a line such as [user].", path=file)
             for name, value in table.items():
                 key = f"{section}.{name}".strip().lower()
                 if key in KEYS and not isinstance(value, str):
-                    raise PartrevError(f"{file}: {key} is not text", "Put the value in quotes.")
+                    raise PartrevError(f"{key} is not text", "Put the value in quotes.", path=file)
                 if key in KEYS:  # any other may be a newer partrev's
                     found[key] = value.strip()
     return found
@@ -102,7 +102,7 @@ def _load(file: Path) -> tomlkit.TOMLDocument:
         return tomlkit.parse(read_text(file).replace("\xa0", " "))
     except (TOMLKitError, RecursionError) as error:
         hint = 'Mend or delete it. It should read [user], then name = "Your Name" in straight quotes.'
-        raise PartrevError(f"{file}: not valid TOML: {error}", hint) from error
+        raise PartrevError(f"not valid TOML: {error}", hint, path=file) from error
 
 
 def _from_git(root: Path, key: str) -> str:

@@ -23,7 +23,7 @@ def inside(root: Path, path: str | Path) -> str:
         if candidate.is_relative_to(root):
             return from_disk("/".join(candidate.relative_to(root).parts))
     raise PartrevError(
-        f"{path}: outside the repository at {root}", "Give a path in it; paths count from where you are."
+        f"outside the repository at {root}", "Give a path in it; paths count from where you are.", path=path
     )
 
 

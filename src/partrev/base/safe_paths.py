@@ -20,7 +20,7 @@ _ON_WINDOWS = re.compile(r".*[:\\].*|[. ]+|(con|prn|aux|nul|com\d|lpt\d) *(\..*)
 class UnsafePathError(PartrevError):
     def __init__(self, path: str, cause: str) -> None:
         hint = "It was not written. Ask whoever committed it to give it another path."
-        super().__init__(f"{path[:200]}: {cause}", hint)
+        super().__init__(cause, hint, path=path[:200])
 
 
 def folded(path: str) -> str:

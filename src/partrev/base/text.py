@@ -29,7 +29,7 @@ class Text:
     @classmethod
     def decode(cls, data: bytes, path: str) -> "Text":
         if len(data) > MAX_BYTES:
-            raise BadFileError(f"{path}: larger than {MAX_BYTES >> 20} MB", "Split the part, or use patterns.")
+            raise BadFileError(f"larger than {MAX_BYTES >> 20} MB", "Split the part, or use patterns.", path=path)
         mark, encodings = _likely(data)
         for encoding in encodings:
             try:
@@ -38,7 +38,7 @@ class Text:
                 continue
             if "\0" not in text:
                 return cls(text, encoding, mark)
-        raise BadFileError(f"{path}: not a text file, or a damaged one", "Save it as UTF-8 text.")
+        raise BadFileError("not a text file, or a damaged one", "Save it as UTF-8 text.", path=path)
 
     def encode(self, text: str) -> bytes:
         try:

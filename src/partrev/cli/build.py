@@ -105,7 +105,7 @@ def _build_all(
     for path, result in results.items():
         if isinstance(result, Failure):
             parts.append({"path": path, "ok": False, "error": result.message, "hint": result.hint})
-            problems += [f"error: {path}: {result.message.removeprefix(f'{path}: ')}", f"hint: {result.hint}"]
+            problems += [f"error: {result.as_error().about(path)}", f"hint: {result.hint}"]
             state = "not built"
         else:
             parts.append({"path": path, "ok": result.ok, **result.to_json()})

@@ -36,7 +36,9 @@ def git(
     from partrev.vaults.git.objects import Git
 
     if not path.is_dir():
-        raise PartrevError(f"{path}: no such folder", "Give a git repository on this machine; `git clone` a URL first.")
+        raise PartrevError(
+            "no such folder", "Give a git repository on this machine; `git clone` a URL first.", path=path
+        )
     here = Path.cwd().resolve()
     with Git(path) as source:
         fresh = find_root(here) is None and (not any(here.iterdir()) or (source.top and source.top.resolve() == here))

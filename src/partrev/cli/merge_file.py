@@ -73,7 +73,7 @@ def command(
     for name in sorted(resolutions.keys() - {ALL, *known}):
         if not merged.conflicts:  # the rebuild's conflicts come only after the others
             raise PartrevError(
-                f"{merged.path}: there is no conflict {name}", f"Its conflicts: {', '.join(known) or 'none'}."
+                f"there is no conflict {name}", f"Its conflicts: {', '.join(known) or 'none'}.", path=merged.path
             )
     written = output if not merged.conflicts else None
     if written:

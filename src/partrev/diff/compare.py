@@ -81,7 +81,7 @@ def _compare_pair(pair: "FilePair") -> PartDiff:
         old, new = (side.reading.model if side else None for side in (pair.old, pair.new))
         return compare_models(old, new, pair.path)
     except (BadFileError, ReaderError) as error:
-        return _uncompared(pair.path, error.message.removeprefix(f"{pair.path}: "))
+        return _uncompared(pair.path, error.cause_in(pair.path))
 
 
 def _read_ahead(sources: Iterable[PartSource]) -> None:

@@ -21,13 +21,13 @@ def script_of(root: Path, name: str) -> Path | None:
 def run(script: Path, root: Path, change: Mapping[str, Any]) -> int:
     """Its exit status. What it prints goes to stderr, since stdout may be JSON."""
     if not os.access(script, os.X_OK):
-        raise PartrevError(f"{script}: the hook is not executable", "Run `chmod +x` on it, or delete it.")
+        raise PartrevError("the hook is not executable", "Run `chmod +x` on it, or delete it.", path=script)
     try:
         done = subprocess.run(
             [script], input=json.dumps(change).encode(), cwd=root, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
         )
     except OSError as error:
         hint = "Its first line must name a program that is there, as #!/bin/sh does, and end without a carriage return."
-        raise PartrevError(f"{script}: the hook does not start ({error.strerror})", hint) from error
+        raise PartrevError(f"the hook does not start ({error.strerror})", hint, path=script) from error
     sys.stderr.write(done.stdout.decode(errors="replace"))
     return done.returncode

@@ -42,7 +42,7 @@ def receivers(root: Path) -> dict[str, Receiver]:
         listed = json.loads(file.read_bytes()) if file.is_file() else []
         return {each["name"]: Receiver(**{**each, "events": tuple(each["events"])}) for each in listed}
     except (ValueError, TypeError, KeyError) as error:
-        raise PartrevError(f"{file}: damaged", "Delete it, and run `partrev webhooks add` again.") from error
+        raise PartrevError("damaged", "Delete it, and run `partrev webhooks add` again.", path=file) from error
 
 
 def add(root: Path, name: str, url: str, events: tuple[str, ...] = EVENTS) -> Receiver:

@@ -49,7 +49,7 @@ def impact_between(
             try:
                 after.open(path)
             except PartrevError as error:
-                raise PartrevError(f"{path}: {error.message.removeprefix(f'{path}: ')}", error.hint) from None
+                raise error.about(path) from None
         reach = Reach(before, after, graph, within)
         reach.follow(path for path in changed if within is None or path in within)
         redirected = {path: edge for path, edge in graph.redirected(old).items() if path not in changed}

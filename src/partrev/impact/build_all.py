@@ -33,7 +33,7 @@ def build_all(
     They are built on all cores, on `workers` of them, or on the Dask cluster at `scheduler`.
     """
     if not os.path.isdir(folder):
-        raise PartrevError(f"{folder}: no such folder", "With --all, name a folder or nothing.")
+        raise PartrevError("no such folder", "With --all, name a folder or nothing.", path=folder)
     repository = find_root(Path(folder))
     root = repository or Path(os.path.realpath(folder))
     tree = working_tree(root) if repository else folder_tree(root)

@@ -53,7 +53,7 @@ def build_on(scheduler: str, old: Side, new: Side, timeout: float, progress: Cal
     for name, result in run_jobs(jobs, scheduler=scheduler, progress=progress).items():
         word, _, path = name.partition(" ")
         if isinstance(result, Failure):
-            result = Shapes(failures=[Note(result.message.removeprefix(f"{path}: "))])
+            result = Shapes(failures=[Note(result.as_error().cause_in(path))])
         sides[word].builds.take(path, result)
 
 

@@ -27,7 +27,7 @@ def readers(graph: Graph, path: str, feature: str) -> Impact:
     version = Version(graph.tree)
     document = version.open(path)
     if document is None or format_of(path) == "step":
-        raise PartrevError(f"{path}: it has no features that another file could use", "Ask about the whole file.")
+        raise PartrevError("it has no features that another file could use", "Ask about the whole file.", path=path)
     reach = Reach(version, version, graph)
     reach.suppose(path, _named(document.model, feature, path))
     affected = [_described(other, reach) for other in reach.touched if other != path]
@@ -47,7 +47,7 @@ def _named(model: Model, text: str, path: str) -> set[tuple[str, str]]:
         return nodes
     cells = [f"{each.title}.{alias}" for each in model.features for alias in resolver.aliases(each)]
     known = [*model.variables, *cells, *resolver.by_label]
-    raise PartrevError(f"{path}: no feature, cell or variable is called {text}", did_you_mean(text, known, "It has"))
+    raise PartrevError(f"no feature, cell or variable is called {text}", did_you_mean(text, known, "It has"), path=path)
 
 
 def describe(reach: Reach, old_graph: Graph, title: str) -> Impact:

@@ -52,7 +52,7 @@ def declared(tree: FileTree, path: str) -> dict[str, list[str]]:
     try:
         table = parse(decoded(tree.read(path)).replace("\\", "/"), path)  # no path holds an escape
     except BadFileError as error:
-        raise PartrevError(error.message.removeprefix(f"{path}: "), hint) from None
+        raise PartrevError(error.cause_in(path), hint) from None
     found = {}
     for export, value in table.items():
         sources = value if isinstance(value, list) else [value]

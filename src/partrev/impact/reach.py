@@ -116,7 +116,7 @@ class Reach:
         try:
             now = self.new.open(path)
         except PartrevError as error:
-            return Touch(whole=True, error=error.message.removeprefix(f"{file}: "))
+            return Touch(whole=True, error=error.cause_in(file))
         try:
             was = self.old.open(path)
         except PartrevError:

@@ -60,7 +60,7 @@ class Rebuilder:
         workers = limits.workers or min(cores(), len(parts) // 4 + 1)
         for path, result in run_jobs(jobs, workers=workers, progress=progress).items():
             if isinstance(result, Failure):
-                raise PartrevError(f"{path}: {result.message.removeprefix(f'{path}: ')}", result.hint)
+                raise result.as_error().about(path)
             impact.clashes += result[0]
             impact.not_checked += [f"{path}: {text}" for text in result[1]]
         same = {part.path for part in parts if part.verdict == "same" and not part.drawings}

@@ -17,7 +17,7 @@ def written_with(tree: FileTree, settings: Mapping[str, Sequence[str]]) -> dict[
         form = format_of(path)
         if form in (None, "step"):
             raise PartrevError(
-                f"{path}: it has no fields to set", "Use --set on a part, an assembly or a file of values."
+                "it has no fields to set", "Use --set on a part, an assembly or a file of values.", path=path
             )
         if form == "openscad":
             from partrev.formats.openscad import settings as scad

@@ -49,7 +49,7 @@ class Item:
             rows.append((level, item))
             waiting += [(level + 1, inner) for inner in reversed(item.items)]
             if len(rows) > MAX_ROWS:
-                raise PartrevError(f"{self.path}: its bill has more than {MAX_ROWS:,} rows", "Use --flat.")
+                raise PartrevError(f"its bill has more than {MAX_ROWS:,} rows", "Use --flat.", path=self.path)
         return rows
 
     def flat(self) -> list[Item]:
@@ -121,7 +121,7 @@ class Bills:
         try:
             document = self._version.open(path) if format_of(path) in ("freecad", "assembly") else None
         except PartrevError as error:
-            return [replace(item, problem=error.message.removeprefix(f"{path}: "))]
+            return [replace(item, problem=error.cause_in(path))]
         if document is None:
             return [item]
         model = document.model

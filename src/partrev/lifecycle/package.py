@@ -97,7 +97,7 @@ def _with_step(root: Path, tree: FileTree, file: PackedFile, members: dict[str, 
     try:
         data, notes = step_of(source)
     except PartrevError as error:
-        return replace(file, note=f"no STEP: {error.message.removeprefix(f'{source.path}: ')}", failed=True)
+        return replace(file, note=f"no STEP: {error.cause_in(source.path)}", failed=True)
     if data is None:
         return replace(file, note="; ".join(["no STEP: it holds no solid", *notes]))
     members[name := f"step/{file.path}.step"] = data

@@ -54,10 +54,10 @@ class ReleaseStep:
 
         path, revision = self._request.version.path, self._request.revision
         if self._elsewhere:
-            raise PartrevError(f"{path}: not in HEAD", "Give the revision to release: PATH@REV.")
+            raise PartrevError("not in HEAD", "Give the revision to release: PATH@REV.", path=path)
         if self._request.version.mode == "link":
             raise PartrevError(
-                f"{path}: a symbolic link, which is tracked as a link", "Release the file that it names."
+                "a symbolic link, which is tracked as a link", "Release the file that it names.", path=path
             )
         tree = revision_tree(self._root, revision)
         if absent := [each for each in included if each not in tree.files]:
@@ -68,7 +68,7 @@ class ReleaseStep:
         for problem in graph.problems(paths):
             if problem.kind != "circular":
                 hint = "A release pins all that it uses. Mend that and commit it first."
-                raise PartrevError(f"{problem.path}: {problem.text}", hint)
+                raise PartrevError(f"{problem.text}", hint, path=problem.path)
         pins = {each: tree.files[each] for each in paths - {path}}
         for user in sorted(paths):
             for spelt, real in graph.spellings(user).items():
@@ -81,7 +81,7 @@ class ReleaseStep:
             for change in status(self._root).changes:
                 if paths & {change.path, change.old_path}:
                     hint = f"Commit it first, or name the committed one: {path}@HEAD."
-                    raise PartrevError(f"{change.path}: it has changes that are not committed", hint)
+                    raise PartrevError("it has changes that are not committed", hint, path=change.path)
         return pins
 
     def record(self, *steps: Callable[[Lifecycle], None]) -> Recorded:

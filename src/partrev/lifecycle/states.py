@@ -67,7 +67,9 @@ class Lifecycle:
         self._refuse_in_review()
         event = replace(self._event, pins=self._pins(files))
         if (last := self._record.last) and last.letter not in self._record.obsolete and _same(last, event):
-            raise PartrevError(f"{self._path}: unchanged since release {last.letter}", "Commit a change to it first.")
+            raise PartrevError(
+                f"unchanged since release {last.letter}", "Commit a change to it first.", path=self._path
+            )
         for pin in last.pins if last else ():
             version = self._tree.get(pin.part)
             if version and version.path not in files and not format_of(version.path):
@@ -100,7 +102,9 @@ class Lifecycle:
     def obsolete(self, letter: str | None, approver: str) -> None:
         release = self._record.releases.get(letter) if letter else self._record.last
         if release is None:
-            raise PartrevError(f"{self._path}: it has no release {letter or 'yet'}", "See `partrev release list PATH`.")
+            raise PartrevError(
+                f"it has no release {letter or 'yet'}", "See `partrev release list PATH`.", path=self._path
+            )
         if release.letter in self._record.obsolete:
             raise PartrevError(f"{self._path}@{release.letter}: it is obsolete already", "There is nothing to do.")
         event = replace(
@@ -121,13 +125,13 @@ class Lifecycle:
     def _in_review(self) -> ReleaseEvent:
         if self._record.review is None:
             hint = "Run `partrev release submit` first, or `partrev release issue` to submit and approve at once."
-            raise PartrevError(f"{self._path}: it is not in review", hint)
+            raise PartrevError("it is not in review", hint, path=self._path)
         return self._record.review
 
     def _refuse_in_review(self) -> None:
         if review := self._record.review:
             hint = "End that review first, with `partrev release approve` or `partrev release reject`."
-            raise PartrevError(f"{self._path}: it is in review, submitted by {review.author}", hint)
+            raise PartrevError(f"it is in review, submitted by {review.author}", hint, path=self._path)
 
     def _next(self, wanted: str | None) -> str:
         count = max(map(count_of, self._record.releases), default=0)
@@ -139,7 +143,7 @@ class Lifecycle:
                 f"{wanted}: not a release letter", "Use A to Y, then AA to YY, without I, O, Q, S, X or Z."
             )
         if count_of(letter) <= count:
-            raise PartrevError(f"{self._path}: {letter} is used or passed", f"The next is {letter_of(count + 1)}.")
+            raise PartrevError(f"{letter} is used or passed", f"The next is {letter_of(count + 1)}.", path=self._path)
         return letter
 
     def _pins(self, files: Mapping[str, str]) -> tuple[Pin, ...]:

@@ -42,10 +42,10 @@ class LinkBuilder:
         trials = rewrite.rebuild(doubts.append)
         hint = "Make it build in FreeCAD with these cuts, or link to a native part that imports it."
         if trials is None:
-            raise PartrevError(f"{path}: it could not be rebuilt with its cuts ({doubts[0]})", hint)
+            raise PartrevError(f"it could not be rebuilt with its cuts ({doubts[0]})", hint, path=path)
         for note in trials[""].notes:
             if note.fails:
-                raise PartrevError(f"{path}: with its cuts, {note.feature} fails: {note.text}", hint)
+                raise PartrevError(f"with its cuts, {note.feature} fails: {note.text}", hint, path=path)
         return rewrite.write()
 
     def _shown(self, path: str) -> str:

@@ -219,7 +219,7 @@ class _Writer:
         base, *rest = found.tables.get("feature") or [{}]
         if base.get("kind") != "import" or not isinstance(base.get("file"), str):
             hint = f"Delete `derived` from {site[1]} in {site[0]}, and propagate makes a new one."
-            raise PartrevError(f"{path}: not a derived part: its first feature is no import", hint)
+            raise PartrevError("not a derived part: its first feature is no import", hint, path=path)
         if files.find(beside(path, base["file"])) == part:
             return found
         text, features = Text.decode(data, path), [{**base, "file": relative(part, path)}, *rest]

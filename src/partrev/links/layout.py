@@ -81,7 +81,7 @@ class Layout:
         """The part of this name, or all those of the sub-assembly."""
         if name not in self._opened():
             near = [other for other in self._opened() if other.startswith(f"{name.partition('.')[0]}.")]
-            raise PartrevError(f"{self.path}: no part is called {name}", suggest(name, near, "instances in it"))
+            raise PartrevError(f"no part is called {name}", suggest(name, near, "instances in it"), path=self.path)
         return self._opened()[name]
 
     def spec(self, link: Feature) -> Spec:
@@ -89,7 +89,7 @@ class Layout:
         target, *_ = self.under(face_name(end))
         if target.name != face_name(end):
             hint = f"Name a part in it, such as {target.name}."
-            raise PartrevError(f"{self.path}: {link.name}: its target {face_name(end)} is an assembly", hint)
+            raise PartrevError(f"{link.name}: its target {face_name(end)} is an assembly", hint, path=self.path)
         references = [
             each for end in link.inputs["reference"] for each in self.under(face_name(end)) if not each.suppressed
         ]
@@ -116,7 +116,9 @@ class Layout:
     def _opened(self) -> dict[str, list[Placed]]:
         if self._under is None:
             if self._count(self.path, ()) > MAX_INSTANCES:
-                raise PartrevError(f"{self.path}: more than {MAX_INSTANCES:,} instances", "Link within sub-assemblies.")
+                raise PartrevError(
+                    f"more than {MAX_INSTANCES:,} instances", "Link within sub-assemblies.", path=self.path
+                )
             self._under = {"": []}
             for placed, owners in self._walk(self.path, ("",), Frame(), False):
                 for owner in owners:
@@ -138,9 +140,9 @@ class Layout:
         """Before any is placed, since a few short files can stand for millions."""
         if path in outer:
             way = " → ".join((*outer[outer.index(path) :], path))
-            raise PartrevError(f"{path}: a cycle of assemblies: {way}", "An assembly cannot hold itself.")
+            raise PartrevError(f"a cycle of assemblies: {way}", "An assembly cannot hold itself.", path=path)
         if len(outer) > MAX_DEPTH:
-            raise PartrevError(f"{self.path}: assemblies nest more than {MAX_DEPTH} deep", "Flatten some of them.")
+            raise PartrevError(f"assemblies nest more than {MAX_DEPTH} deep", "Flatten some of them.", path=self.path)
         if path not in self._counts:
             inner = [part for _, part, _ in self._instances(path) if formats.format_of(part) == "assembly"]
             self._counts[path] = len(self._model(path).features) + sum(self._count(p, (*outer, path)) for p in inner)
@@ -155,7 +157,7 @@ class Layout:
     def _model(self, path: str) -> Model:
         if path not in self._models:
             if (data := self._files.get(path)) is None:
-                raise PartrevError(f"{self.path}: the assembly {path} is missing", "Put it back, or correct `part`.")
+                raise PartrevError(f"the assembly {path} is missing", "Put it back, or correct `part`.", path=self.path)
             self._models[path] = formats.read(data, path, self._files.neighbour(path)).model
         return self._models[path]
 

@@ -110,9 +110,9 @@ class Shapes:
 
 def require_built(result: Build, path: str) -> None:
     for error in result.errors:
-        raise PartrevError(f"{path}: {result.labels.get(error.feature, error.feature)}: {error.text}", error.hint)
+        raise PartrevError(f"{result.labels.get(error.feature, error.feature)}: {error.text}", error.hint, path=path)
     if not result.solids:
-        raise PartrevError(f"{path}: it has no solid", "Build it to see what it holds.")
+        raise PartrevError("it has no solid", "Build it to see what it holds.", path=path)
 
 
 def _called(function: str, target: Solids, jobs: Sequence[Json], known: Mapping[str, Solids]) -> list[Json]:

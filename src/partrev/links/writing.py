@@ -39,11 +39,11 @@ def apply_edits(
     targets = [on_disk(root, edit.path).resolve() for edit in edits]  # through a symbolic link, not over it
     for edit, target in zip(edits, targets, strict=True):
         if is_repository and not target.is_relative_to(root):
-            raise PartrevError(f"{edit.path}: outside the repository at {root}", "Bring that part into it.")
+            raise PartrevError(f"outside the repository at {root}", "Bring that part into it.", path=edit.path)
         if hash_of(target) != _hash(edit.old):
             raise Refusal(f"{edit.path}: it changed meanwhile", "Nothing was written. Run the command again.")
         if edit.old is not None and not target.stat().st_mode & 0o222:
-            raise PartrevError(f"{edit.path}: the file is read-only", "Nothing was written. Make it writable.")
+            raise PartrevError("the file is read-only", "Nothing was written. Make it writable.", path=edit.path)
     with open_store(root) if is_repository else nullcontext() as store:
         hint = "Nothing was written. Commit them or copy them elsewhere; or give them up with --force."
         guard = Guard("your edits to it would be lost", hint, root=root, store=store)

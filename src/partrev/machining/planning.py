@@ -85,15 +85,15 @@ class Subject:
     def of(cls, source: PartSource, annotations: Part | None = None, bodies: Sequence[Body] | None = None) -> Subject:
         """`bodies` are its solids, if they are built already."""
         if source.path.lower().endswith(ENDING):
-            raise PartrevError(f"{source.path}: these are annotations, not a part", "Name the part beside them.")
+            raise PartrevError("these are annotations, not a part", "Name the part beside them.", path=source.path)
         if not is_buildable(source.path):
             hint = "It plans .FCStd, .part.toml, STEP, IGES and BREP files."
-            raise PartrevError(f"{source.path}: not a kind of file that has a solid", hint)
+            raise PartrevError("not a kind of file that has a solid", hint, path=source.path)
         found = annotations_of(source, annotations)
         try:
             bodies, missing = bodies_of(source) if bodies is None else (bodies, [])
         except BuildError as error:
-            raise PartrevError(f"{source.path}: {error.message}", error.hint) from None
+            raise PartrevError(error.message, error.hint, path=source.path) from None
         doubts = [note.partition(", so")[0] for note in missing if "not a valid solid" in note]
         missing = [note for note in missing if "not a valid solid" not in note and "(PMI)" not in note]
         subject = cls(source.path, [body for body in bodies if body.face_names], missing, doubts)
@@ -141,7 +141,7 @@ class Subject:
         chosen = chosen or [body for body in solids if name in (body.label, body.label.rpartition(", piece")[0])]
         if not chosen and solids:
             hint = did_you_mean(name, [body.name for body in solids], "Its solids")
-            raise PartrevError(f"{self.path}: no solid is called {name}", hint)
+            raise PartrevError(f"no solid is called {name}", hint, path=self.path)
         return chosen
 
     def drawing(self, piece: Workpiece) -> Drawing:
@@ -180,12 +180,12 @@ def shop_for(source: PartSource, given: Part | None = None) -> Shop:
 
 def _shop_in(data: bytes, path: str) -> Shop:
     if len(data) > 1 << 20:
-        raise BadFileError(f"{path}: larger than the limit of 1 MiB", "List machines of one kind as one.")
+        raise BadFileError("larger than the limit of 1 MiB", "List machines of one kind as one.", path=path)
     document = parse(Text.decode(data, path).text, path)
     try:
         return Shop.of(document, path)
     except PartrevError as error:
-        raise BadFileError(f"{path}: {error.message}", error.hint) from None
+        raise BadFileError(error.message, error.hint, path=path) from None
 
 
 def solids_in(body: Body) -> list[Body]:

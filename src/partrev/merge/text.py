@@ -116,7 +116,7 @@ def _check(task: Task, merged: PartSource, names: Names) -> None:
     try:
         _ = merged.reading
     except PartrevError as error:
-        cause = error.message.removeprefix(f"{task.path}: ")
+        cause = error.cause_in(task.path)
         feature = cause.partition(":")[0]
         known = any(feature in each.values() for each in names.values())
         task.refuse("fails", f"each side reads, but together they do not: {cause}", feature * known, acceptable=True)

@@ -55,7 +55,7 @@ def run_build(
     edits = _spelt(settings)
     for word, value, least in (("timeout", request.timeout, 0), ("tolerance", request.tolerance, 1e-5)):
         if not value > least:
-            raise PartrevError(f"{source.path}: a {word} of {value:g} is too small", f"Give one above {least:g}.")
+            raise PartrevError(f"a {word} of {value:g} is too small", f"Give one above {least:g}.", path=source.path)
     store = cache_for(Path(source.path).parent) if cache else Cache()
     if edits or request.export or not store.folder:
         process.warm_up()
@@ -66,7 +66,7 @@ def run_build(
     try:
         outcome = supervisor.run(document, request, lambda name: progress(labels.get(name, name)) if progress else None)
     except PartrevError as error:
-        raise PartrevError(f"{source.path}: {error.message}", error.hint) from None
+        raise PartrevError(error.message, error.hint, path=source.path) from None
 
     told = {(note.feature, note.text) for note in outcome.notes}
     notes = [*(note for note in notes if (note.feature, note.text) not in told), *outcome.notes]
@@ -74,7 +74,7 @@ def run_build(
     notes = [replace(note, hint=note.hint.replace("{part}", shlex.quote(source.path))) for note in notes]
     errors = tuple(note for note in notes if note.fails)
     if errors and document.format == PLAIN_SOLID:  # it has no feature to fail: the file itself is at fault
-        raise BadFileError(f"{source.path}: {errors[0].text}", errors[0].hint)
+        raise BadFileError(f"{errors[0].text}", errors[0].hint, path=source.path)
     built = Build(
         source.path,
         tuple(outcome.solids),
@@ -103,9 +103,11 @@ def _feature_called(word: str, model: Model, path: str) -> str:
         return word
     labelled = [feature.name for feature in model.features if feature.label == word]
     if len(labelled) > 1:
-        raise PartrevError(f"{path}: several features are labelled {word}", f"Give a name: {', '.join(labelled)}.")
+        raise PartrevError(f"several features are labelled {word}", f"Give a name: {', '.join(labelled)}.", path=path)
     if not labelled:
-        raise PartrevError(f"{path}: no feature is called {word}", did_you_mean(word, list(model.by_name), "Features"))
+        raise PartrevError(
+            f"no feature is called {word}", did_you_mean(word, list(model.by_name), "Features"), path=path
+        )
     return labelled[0]
 
 

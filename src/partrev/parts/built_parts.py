@@ -65,7 +65,7 @@ class Builds:
             try:
                 self._known[path] = self._assembled(path, around) if format_of(path) == "assembly" else self._kept(path)
             except PartrevError as error:
-                self._known[path] = Shapes(failures=[Note(error.message.removeprefix(f"{path}: "))])
+                self._known[path] = Shapes(failures=[Note(error.cause_in(path))])
         return self._known[path]
 
     def take(self, path: str, shapes: Shapes) -> None:

@@ -30,7 +30,7 @@ def withheld(reason: str) -> Iterator[None]:
 
 def require_consent(path: str) -> None:
     if reason := _withheld.get():
-        raise NotCompiledError(f"{path}: not compiled, since {reason}", "`partrev diff` and `build` compile it.")
+        raise NotCompiledError(f"not compiled, since {reason}", "`partrev diff` and `build` compile it.", path=path)
     if os.environ.get("PARTREV_OPENSCAD", "").strip().lower() == "none":
         hint = "A server never runs OpenSCAD. On your own machine, unset that variable."
-        raise NotCompiledError(f"{path}: not compiled, since PARTREV_OPENSCAD is none", hint)
+        raise NotCompiledError("not compiled, since PARTREV_OPENSCAD is none", hint, path=path)

@@ -21,8 +21,9 @@ class Format:
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
         """Read a file into a model. Raises BadFileError where the file is at fault."""
         raise BadFileError(
-            f"{path}: not a kind of part that partrev reads",
+            "not a kind of part that partrev reads",
             "Parts end in .FCStd, .part.toml, .scad, .csg, .step, .stp, .iges or .brep.",
+            path=path,
         )
 
     # Building

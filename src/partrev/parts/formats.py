@@ -63,15 +63,16 @@ def of_model(model: Model) -> Format:
 def read(data: bytes, path: str, neighbour: Neighbour = lambda _: None) -> Reading:
     """Read a file of any format. Raises BadFileError where the file is at fault, and ReaderError where we are."""
     if format_of(path) not in (None, "step") and data.startswith(b"version https://git-lfs.github.com/spec/"):
-        raise BadFileError(f"{path}: a Git LFS pointer, not the part itself", "Run `git lfs pull` to get the part.")
+        raise BadFileError("a Git LFS pointer, not the part itself", "Run `git lfs pull` to get the part.", path=path)
     try:
         return of(path).read(data, path, neighbour)
     except PartrevError:
         raise
     except Exception as error:
         raise ReaderError(
-            f"{path}: partrev could not read it ({type(error).__name__}: {error})",
+            f"partrev could not read it ({type(error).__name__}: {error})",
             "This is a fault in partrev. Please report it, with the file if you can.",
+            path=path,
         ) from error
 
 

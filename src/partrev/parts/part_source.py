@@ -171,13 +171,13 @@ def _as_spelt(folder: Path, name: str) -> Path:
 
 def _on_disk(path: Path) -> PartSource:
     if path.is_dir():
-        raise PartrevError(f"{path}: a folder, not a file", "Name one part in it.")
+        raise PartrevError("a folder, not a file", "Name one part in it.", path=path)
     try:
         data = path.read_bytes()
     except FileNotFoundError:
-        raise PartrevError(f"{path}: no such file", "Give a file on disk, or PATH@REV for a committed one.") from None
+        raise PartrevError("no such file", "Give a file on disk, or PATH@REV for a committed one.", path=path) from None
     except OSError as error:
-        raise PartrevError(f"{path}: {error.strerror}", "Check the path and its permissions.") from error
+        raise PartrevError(f"{error.strerror}", "Check the path and its permissions.", path=path) from error
     source = PartSource.of(str(path), lambda: data, files_beside(path))
     return replace(source, real=real_beside(path), real_name=_real(path).name)
 

@@ -24,11 +24,11 @@ def document_of(source: PartSource, settings: Sequence[str]) -> tuple[Document, 
     path = PurePath(source.path)
     if kind := kind_of(path.name):
         if settings:
-            raise PartrevError(f"{source.path}: a {kind} file has no fields to set", "Build it without --set.")
+            raise PartrevError(f"a {kind} file has no fields to set", "Build it without --set.", path=source.path)
         return plain_solid(path.name, source.data, source.path), []
     if not is_buildable(source.path):
         hint = "It builds .FCStd, .part.toml, .asm.toml, .scad, .csg, STEP, IGES and BREP files."
-        raise PartrevError(f"{source.path}: not a kind of file that partrev builds", hint)
+        raise PartrevError("not a kind of file that partrev builds", hint, path=source.path)
     # Files are read as what their endings say, so a link's name serves where the real one has another ending.
     own = source.real_name if formats.format_of(source.real_name) == formats.format_of(path.name) else path.name
     documents = Documents(
@@ -41,7 +41,7 @@ def document_of(source: PartSource, settings: Sequence[str]) -> tuple[Document, 
     try:
         document = documents.open(own)
     except PartrevError as error:
-        raise PartrevError(f"{source.path}: {error.message.removeprefix(f'{source.path}: ')}", error.hint) from None
+        raise error.about(source.path) from None
     assert document
     notes = [*map(Note, reading.warnings), *documents.notes[own]]
     for name, message in reading.failed.items():

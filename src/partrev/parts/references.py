@@ -62,7 +62,7 @@ def summarise(tree: FileTree, path: str) -> Summary:
             return glimpse
         model = formats.read(data, path, neighbour).model
     except PartrevError as error:
-        problem = error.message.removeprefix(f"{path}: ")
+        problem = error.cause_in(path)
     # What an included file includes in turn is in that file's summary.
     text = decoded(data) if asked else ""
     linked = {link.file.replace("\\", "/") for feature in model.features for link in feature.links()}

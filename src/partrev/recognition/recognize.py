@@ -36,7 +36,7 @@ def recognize(part: str | Path | PartSource, *, solid: str | None = None) -> Rec
             bodies, notes = chosen_bodies(source, solid)
             graph = graph_of_bodies(bodies)
     except BuildError as error:
-        raise PartrevError(f"{source.path}: {error.message}", error.hint) from None
+        raise PartrevError(error.message, error.hint, path=source.path) from None
     if not graph.closed:
         notes.append("it has open edges, so it is not all solid: no construction is proposed")
 
@@ -50,12 +50,12 @@ def chosen_bodies(source: PartSource, solid: str | None) -> tuple[list[Body], li
     bodies, missing = bodies_of(source)
     if not any(body.face_names for body in bodies):
         cause = f": {missing[0]}" if missing else ""
-        raise PartrevError(f"{source.path}: it has no solid{cause}", "`partrev build` shows what it builds to.")
+        raise PartrevError(f"it has no solid{cause}", "`partrev build` shows what it builds to.", path=source.path)
     if solid is not None:
         names = [body.name for body in bodies]
         bodies = [body for body in bodies if body.name == solid] or [body for body in bodies if body.label == solid]
         if not bodies:
-            raise PartrevError(f"{source.path}: no solid is called {solid}", did_you_mean(solid, names, "Solids"))
+            raise PartrevError(f"no solid is called {solid}", did_you_mean(solid, names, "Solids"), path=source.path)
     return bodies, [f"left out: {note}" for note in missing]
 
 

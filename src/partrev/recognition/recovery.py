@@ -84,7 +84,7 @@ def recover(
         bodies, notes = chosen_bodies(source, solid)
         graph = graph_of_bodies(bodies)
     except BuildError as error:
-        raise PartrevError(f"{source.path}: {error.message}", error.hint) from None
+        raise PartrevError(error.message, error.hint, path=source.path) from None
     count = len(graph.faces)
     nothing = Recovery(source.path, count, (), (), count, "it has open edges, so it is no solid", tuple(notes))
     if not graph.closed:
@@ -109,7 +109,7 @@ def _check(source: PartSource, target: Path, timeout: float) -> None:
     if source.revision is None and os.path.realpath(target) == os.path.realpath(source.path):
         raise PartrevError(f"{target}: that is the part itself", "Give the output another name.")
     if not timeout > 0:
-        raise PartrevError(f"{source.path}: a timeout of {timeout:g} is too small", "Give one above 0.")
+        raise PartrevError(f"a timeout of {timeout:g} is too small", "Give one above 0.", path=source.path)
 
 
 def _write(files: dict[Path, bytes], force: bool) -> None:

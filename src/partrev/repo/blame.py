@@ -155,7 +155,7 @@ def _part(story: Story, path: str, revision: str) -> tuple[Version, str, Model]:
         raise missing(path, revision)
     if (reading := story.reading(version)) is None:
         hint = "`partrev log PATH` lists who changed it."
-        raise PartrevError(f"{path}: stored only as a plain file in {revision[:12]}, so it has no features", hint)
+        raise PartrevError(f"stored only as a plain file in {revision[:12]}, so it has no features", hint, path=path)
     return version, revision, reading.model
 
 
@@ -168,7 +168,7 @@ def _spot(model: Model, word: str, path: str) -> Spot | None:
     features = list(_features(model))
     found = [f.name for f in features if f.name == word] or [f.name for f in features if f.label == word]
     if len(found) > 1:
-        raise PartrevError(f"{path}: several features are labelled {word}", f"Give a name: {', '.join(found)}.")
+        raise PartrevError(f"several features are labelled {word}", f"Give a name: {', '.join(found)}.", path=path)
     if found:
         return Spot(found[0])
     if word in model.variables:
@@ -182,4 +182,4 @@ def _spot(model: Model, word: str, path: str) -> Spot | None:
 
 def _unknown(model: Model, word: str, path: str) -> PartrevError:
     names = [feature.name for feature in model.features if feature.kind != "origin"]
-    return PartrevError(f"{path}: no feature or field is called {word}", did_you_mean(word, names, "Features"))
+    return PartrevError(f"no feature or field is called {word}", did_you_mean(word, names, "Features"), path=path)

@@ -54,12 +54,14 @@ class Checkout:
         spelt: dict[str, str] = {}
         for path in (*staying, *arriving):
             if (other := spelt.setdefault(self._key(path), path)) != path and path in arriving:
-                raise PartrevError(f"{path}: this disk takes it and {other} for one file", "Have one of them renamed.")
+                raise PartrevError(
+                    f"this disk takes it and {other} for one file", "Have one of them renamed.", path=path
+                )
         check_paths(spelt, known={self._key(path) for path in self._known})
         for path, content in arriving.items():
             target = store.objects.get(content.file) if content.mode == "link" else b"."
             if content.mode not in ("file", "link") or not target or b"\0" in target:
-                raise PartrevError(f"{path}: neither a file nor a sound link", "Have whoever committed it remove it.")
+                raise PartrevError("neither a file nor a sound link", "Have whoever committed it remove it.", path=path)
         self._sweep()
         self._refuse(sorted({found for path in self._wanted for found in self._in_the_way(path)}))
 

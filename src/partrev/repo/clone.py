@@ -43,8 +43,8 @@ def filling(folder: Path, source: Address, *, bare: bool) -> Iterator[tuple[Path
         raise PartrevError("a clone goes into a folder", "To fill a server: `init --bare URL`, then `push --all URL`.")
     existed = folder.exists()
     if existed and not folder.is_dir():
-        raise PartrevError(f"{folder}: a file is in the way", "Name a folder that is new or empty.")
-    occupied = PartrevError(f"{folder}: this folder is not empty", "Name a folder that is new or empty.")
+        raise PartrevError("a file is in the way", "Name a folder that is new or empty.", path=folder)
+    occupied = PartrevError("this folder is not empty", "Name a folder that is new or empty.", path=folder)
     if not (folder / FOLDER).is_dir():
         if existed and not all(map(is_draft, os.listdir(folder))):
             raise occupied

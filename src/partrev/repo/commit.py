@@ -132,7 +132,9 @@ def _with_authored(plan: Plan, authored: Mapping[str, Sequence[Event]]) -> list[
     for path, events in authored.items():
         version = at_path.get(path)
         if version is None or not is_part(version):
-            raise PartrevError(f"{path}: events were given for it, but it is no part in this commit", "Save it first.")
+            raise PartrevError(
+                "events were given for it, but it is no part in this commit", "Save it first.", path=path
+            )
         if events:
             if version.part not in versions:
                 plan.changes.append(FileChange(path, "modified"))
@@ -167,11 +169,12 @@ def _refuse_if_bad(plan: Draft, version: Version, derived: Derived, as_blob: boo
         plan.confirm()  # a file that is still being saved looks damaged
         if absent := plan.left_out(derived.event_set.needs):
             hint = "Commit that file too: it must be in the repository, and not ignored. Or use --as-blob."
-            raise BadFileError(f"{version.path}: it needs {absent[0]}, which is not committed", hint) from error
+            raise BadFileError(f"it needs {absent[0]}, which is not committed", hint, path=version.path) from error
         message = error.message if version.path in error.message else f"{version.path}: {error.message}"
         raise BadFileError(message, f"{error.hint} To store it anyway, commit with --as-blob.".strip()) from error
     if version.authored and not error and not derived.follows_author:
         raise PartrevError(
-            f"{version.path}: the recorded events do not lead from the committed part to the saved file",
+            "the recorded events do not lead from the committed part to the saved file",
             "Record them on the part as HEAD has it, and save it; or commit without them.",
+            path=version.path,
         )

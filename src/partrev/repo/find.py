@@ -74,7 +74,7 @@ def subtrees(store: Store, model: Model, feature: str, path: str, at: str | None
     names = [feature] if feature in model.by_name else [f.name for f in model.features if f.label == feature]
     if len(names) != 1:
         cause = f"{' and '.join(names)} are both labelled" if names else "no feature has the name or label"
-        raise PartrevError(f"{path}: {cause} {feature!r}", "`partrev tree PART` lists the features by name.")
+        raise PartrevError(f"{cause} {feature!r}", "`partrev tree PART` lists the features by name.", path=path)
     digest, its_kind = index.subtree_hashes(model)[names[0]], model[names[0]].kind
     return _found(store, lambda kind, _: kind == its_kind, lambda fact: fact.value == digest, at)
 

@@ -27,7 +27,7 @@ def gc(store: Store, root: Path | None, *, dry_run: bool = False) -> Collected:
         return repr(begun) if begun else ""
 
     if lost_branch(store):
-        raise DamageError(f"{store.database.file}: HEAD points at no branch, so what is needed cannot be told")
+        raise DamageError("HEAD points at no branch, so what is needed cannot be told", path=store.database.file)
     if root and not os.access(root / FOLDER, os.W_OK) and not dry_run:
         raise PartrevError(f"{root / FOLDER}: it is read-only", "Check its permissions.")
     collected = collect(store, journal, dry_run=dry_run)

@@ -23,7 +23,7 @@ def is_bare(root: Path) -> bool:
 
 def require_working_copy(root: Path) -> None:
     if is_bare(root):
-        raise PartrevError(f"{root}: a bare repository has no working copy", "Clone it, and work in the clone.")
+        raise PartrevError("a bare repository has no working copy", "Clone it, and work in the clone.", path=root)
 
 
 def open_store(root: Path) -> "Store":

@@ -42,7 +42,7 @@ def log(store: Store, start: str | Sequence[str], path: str = "", limit: int | N
         for version in sorted(under, key=lambda version: -version.number):
             touched[version.revision].append(version)
         if not touched:
-            raise PartrevError(f"{path}: no committed file has had this path", "`partrev status` lists new files.")
+            raise PartrevError("no committed file has had this path", "`partrev status` lists new files.", path=path)
         found = ((history.revision(revision), versions) for revision, versions in touched.items())
     else:
         found = ((revision, history.versions(revision.id)) for revision in _ancestors(history, starts, limit))

@@ -162,7 +162,7 @@ class Models:
                     raise ValueError("they do not fold back to its model")
             except Exception as error:
                 cause = " ".join(str(error).split())[:200]
-                raise ReaderError(f"{version.path}: partrev could not turn it into events ({cause})") from error
+                raise ReaderError(f"partrev could not turn it into events ({cause})", path=version.path) from error
         except DamageError:
             raise
         except PartrevError as error:

@@ -54,7 +54,7 @@ class Output:
             for each in inputs:
                 if os.path.exists(each) and self.file.samefile(each):
                     hint = "Give the output another name, or replace the input with --force."
-                    raise PartrevError(f"{self.file}: that is one of the inputs", hint)
+                    raise PartrevError("that is one of the inputs", hint, path=self.file)
 
     def write(self, data: bytes) -> None:
         if self.file.exists() and not self.file.is_file():  # a pipe or a device

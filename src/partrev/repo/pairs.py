@@ -17,7 +17,7 @@ def parts_under(history: History, selection: Sequence[str], *trees: Tree) -> set
         named = {version.part for version in versions if is_under(version.path, [path])}
         if path and not named and not (head and history.versions_under(path, head)):
             raise PartrevError(
-                f"{path}: no such file or revision in the repository", "Paths count from the folder that you are in."
+                "no such file or revision in the repository", "Paths count from the folder that you are in.", path=path
             )
         parts |= named
     return parts

@@ -118,7 +118,7 @@ class Record:
         if release := self.releases.get(letter.upper() if letter else "".join(current[-1:])):
             return release
         hint = f"Its letters are {', '.join(self.releases)}." if self.releases else "`partrev release issue` makes one."
-        raise PartrevError(f"{path}: it has no {f'release {letter}' if letter else 'current release'}", hint)
+        raise PartrevError(f"it has no {f'release {letter}' if letter else 'current release'}", hint, path=path)
 
     def letter_in(self, path: str, files: Mapping[str, str]) -> str:
         """Of the last release in force that `files`, hashes by path, hold with all that it pins. Else empty."""

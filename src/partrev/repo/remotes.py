@@ -87,7 +87,7 @@ def find(root: Path, text: str | None, start: Path) -> Remote:
         if found := default(root):
             return found
         raise PartrevError(
-            f"{root}: it has no remote", "Give a folder or a URL, or run `partrev remote add origin URL`."
+            "it has no remote", "Give a folder or a URL, or run `partrev remote add origin URL`.", path=root
         )
     known = listed(root)
     if text in known:
@@ -125,7 +125,7 @@ def url_of(address: Address) -> str:
 
 def _another(root: Path, address: Address) -> Address:
     if address.path == root:
-        raise PartrevError(f"{root}: that is this repository itself", "Name another as the remote.")
+        raise PartrevError("that is this repository itself", "Name another as the remote.", path=root)
     return address
 
 

@@ -89,7 +89,7 @@ def _replayed(files: Files, path: str, root: str) -> tuple[list[str], list[str],
     try:
         fresh, cached = surviving(lambda: build(source, cache=False)), surviving(lambda: build(source))
     except PartrevError as error:
-        return [error.message.removeprefix(f"{source.path}: ")], [], True
+        return [error.cause_in(source.path)], [], True
     failures = [f"{note.feature}: {note.text}".removeprefix(": ") for note in fresh.errors]
     return failures, list(fresh.stored), _same(fresh, cached)
 

@@ -140,7 +140,7 @@ def _uncommitted(working: WorkingCopy, version: Version) -> PartSource:
 
 
 def _only_a_link(path: str) -> BadFileError:
-    return BadFileError(f"{path}: a symbolic link, which is tracked as a link", "Name the file that it points at.")
+    return BadFileError("a symbolic link, which is tracked as a link", "Name the file that it points at.", path=path)
 
 
 class _OnDemand(Mapping[str, bytes]):

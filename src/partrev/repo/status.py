@@ -121,6 +121,8 @@ def changes_in(
 
 def _refuse_unless_folder(root: Path, path: str) -> None:
     if not on_disk(root, path).exists():
-        raise PartrevError(f"{path}: no such file, on disk or in HEAD", "Paths count from the folder that you are in.")
+        raise PartrevError(
+            "no such file, on disk or in HEAD", "Paths count from the folder that you are in.", path=path
+        )
     if not on_disk(root, path).is_dir():
-        raise PartrevError(f"{path}: this file is ignored", f"To track it, add the line !{path} to {ignore.NAME}.")
+        raise PartrevError("this file is ignored", f"To track it, add the line !{path} to {ignore.NAME}.", path=path)

@@ -15,10 +15,10 @@ def read_text(file: Path) -> str:
     with file.open("rb") as stream:
         data = stream.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
-        raise PartrevError(f"{file}: larger than the limit of 1 MiB", "It should be a short text file.")
+        raise PartrevError("larger than the limit of 1 MiB", "It should be a short text file.", path=file)
     text = decoded(data)
     if "\0" in text:
-        raise PartrevError(f"{file}: not a text file", "Save it as UTF-8 text.")
+        raise PartrevError("not a text file", "Save it as UTF-8 text.", path=file)
     return text
 
 

@@ -80,7 +80,7 @@ def folder_tree(folder: Path) -> FileTree:
         try:
             return on_disk(root, path).read_bytes()
         except OSError as error:
-            raise PartrevError(f"{path}: could not read it ({error.strerror})", "Check its permissions.") from error
+            raise PartrevError(f"could not read it ({error.strerror})", "Check its permissions.", path=path) from error
 
     return FileTree(files, read, "the folder", cache_for(root).folder).with_links(links)
 

@@ -121,7 +121,7 @@ class _Check:
         except (NotWritableError, UnreachableError):
             raise
         except PartrevError as error:
-            cause = error.message.removeprefix(f"{self._store.database.file}: ")
+            cause = error.cause_in(self._store.database.file)
             self._problems.append(Problem(f"{what}: {cause}", remedy))
         except Exception as error:  # a damaged row can hold a value of any type
             self._problems.append(Problem(f"{what}: damaged ({type(error).__name__}: {error})", remedy))

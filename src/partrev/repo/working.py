@@ -64,12 +64,12 @@ def read_on_disk(root: Path, path: str) -> tuple[bytes, str] | None:
 
 def _refuse_if_large(path: str, size: int) -> None:
     if size > MAX_FILE:
-        raise PartrevError(f"{path}: larger than the limit of 900 MiB", f"Name it in {ignore.NAME}, or split it.")
+        raise PartrevError("larger than the limit of 900 MiB", f"Name it in {ignore.NAME}, or split it.", path=path)
 
 
 def changed_meanwhile(path: str) -> PartrevError:
     hint = "Wait until the program that is saving it has finished, then try again. The repository is as it was."
-    return PartrevError(f"{path}: it changed while partrev was reading it", hint)
+    return PartrevError("it changed while partrev was reading it", hint, path=path)
 
 
 class WorkingCopy:
@@ -219,4 +219,4 @@ def _reading(path: str) -> Iterator[None]:
         raise changed_meanwhile(path) from error
     except OSError as error:
         hint = f"Check its permissions, or name it in {ignore.NAME}."
-        raise PartrevError(f"{path}: could not read it ({error.strerror})", hint) from error
+        raise PartrevError(f"could not read it ({error.strerror})", hint, path=path) from error

@@ -67,4 +67,4 @@ def _pages(
             links[number].append(earlier)
         yield page, links
         if max(open_ends, default=low - 1) >= low:
-            raise DamageError(f"{store.database.file}: a revision rests on one that is missing")
+            raise DamageError("a revision rests on one that is missing", path=store.database.file)

@@ -47,7 +47,7 @@ def collect(store: Store, notes: Callable[[], str] = str, *, dry_run: bool = Fal
     database = store.database
     before = database.size()
     for fault in database.faults():
-        raise DamageError(f"{database.file}: {fault}")
+        raise DamageError(f"{fault}", path=database.file)
     with nullcontext() if dry_run else database.unguarded():
         old_revisions, old_objects = _garbage(store, notes())
         if not dry_run:

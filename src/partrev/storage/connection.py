@@ -97,16 +97,17 @@ class Connection(ABC):
         try:
             return fetch()
         except (TypeError, ValueError, RecursionError) as error:  # SQLite lets any column hold any value
-            raise DamageError(f"{self.file}: damaged (a value is not of its column's type)") from error
+            raise DamageError("damaged (a value is not of its column's type)", path=self.file) from error
 
     def _format(self) -> str:
         row = self.first("SELECT version_num FROM alembic_version")
         if row is None or not str(row[0]).isdecimal() or not int(row[0]):
-            raise DamageError(f"{self.file}: damaged (it does not say which format it has)")
+            raise DamageError("damaged (it does not say which format it has)", path=self.file)
         if int(row[0]) > int(heads.FORMAT):
             raise PartrevError(
-                f"{self.file}: a newer partrev wrote it in format {row[0]}, and this one reads up to {heads.FORMAT}",
+                f"a newer partrev wrote it in format {row[0]}, and this one reads up to {heads.FORMAT}",
                 "Upgrade partrev. The repository is untouched.",
+                path=self.file,
             )
         return str(row[0])
 

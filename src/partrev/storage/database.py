@@ -68,7 +68,7 @@ class Database(Connection):
                     self.run(f"DROP TRIGGER {trigger.name}")
                 yield
                 for fault in self._loose_rows():
-                    raise DamageError(f"{self.file}: {fault}")
+                    raise DamageError(f"{fault}", path=self.file)
                 for trigger in lifted:
                     self.run(trigger.sql)
         finally:
@@ -120,13 +120,15 @@ def _explained(file: Path, error: Exception) -> PartrevError:
     code = getattr(error, "sqlite_errorcode", 0)
     match code & 0xFF:
         case sqlite3.SQLITE_FULL:
-            return NotWritableError(f"{file}: the disk is full", f"Make room and try again. {unharmed}")
+            return NotWritableError("the disk is full", f"Make room and try again. {unharmed}", path=file)
         case sqlite3.SQLITE_IOERR if code not in (sqlite3.SQLITE_IOERR_READ, sqlite3.SQLITE_IOERR_SHORT_READ):
             cause = "the disk is full, over its quota or failing"
-            return NotWritableError(f"{file}: could not write: {cause}", f"Make room and try again. {unharmed}")
+            return NotWritableError(f"could not write: {cause}", f"Make room and try again. {unharmed}", path=file)
         case sqlite3.SQLITE_BUSY | sqlite3.SQLITE_LOCKED:
             cause = f"another process has held it for {heads.WAIT} s"
-            return NotWritableError(f"{file}: {cause}", f"Try again when that has ended. {unharmed}")
+            return NotWritableError(cause, f"Try again when that has ended. {unharmed}", path=file)
         case sqlite3.SQLITE_READONLY | sqlite3.SQLITE_PERM | sqlite3.SQLITE_CANTOPEN if file.exists():
-            return ReadOnlyError(f"{file}: {error}", "Check its permissions, its folder's, and the room on the disk.")
+            return ReadOnlyError(
+                f"{error}", "Check its permissions, its folder's, and the room on the disk.", path=file
+            )
     return DamageError(f"{file}: damaged ({error})" if file.exists() else f"{file}: missing")

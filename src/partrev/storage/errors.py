@@ -1,15 +1,16 @@
 """What can go wrong with a store."""
 
+from pathlib import Path
+
 from partrev.base.errors import PartrevError
 
 
 class DamageError(PartrevError):
     """Stored data is not what was written."""
 
-    def __init__(self, message: str, hint: str = "") -> None:
-        super().__init__(
-            message, hint or "`partrev verify` lists what is damaged. Take .partrev from a backup to mend it."
-        )
+    def __init__(self, message: str, hint: str = "", *, path: str | Path | None = None) -> None:
+        hint = hint or "`partrev verify` lists what is damaged. Take .partrev from a backup to mend it."
+        super().__init__(message, hint, path=path)
 
 
 class NotWritableError(PartrevError):

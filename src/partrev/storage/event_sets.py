@@ -78,5 +78,7 @@ class EventSets:
         count = row._mapping["count"]
         found = EventSet(row.revision, row.part, row.reader, row.object, count, needs, warnings, row.problem)
         if found.id != row.hash:
-            raise DamageError(f"{self._database.file}: events of revision {row.revision[:12]} do not match their hash")
+            raise DamageError(
+                f"events of revision {row.revision[:12]} do not match their hash", path=self._database.file
+            )
         return found

@@ -86,4 +86,4 @@ class Facts:
             return list(json.loads(unpack(data)))
         except (ZstdError, TypeError) as error:
             hint = "It is only a cache: `partrev verify --repair` makes it again."
-            raise PartrevError(f"{self._database.file}: the index is damaged", hint) from error
+            raise PartrevError("the index is damaged", hint, path=self._database.file) from error

@@ -93,7 +93,7 @@ class History:
         """Its row, in this database only. A parent's is lower than its child's."""
         row = self._database.first(_NUMBER, wanted=revision)
         if row is None:
-            raise DamageError(f"{self._database.file}: the revision {revision[:12]} is missing")
+            raise DamageError(f"the revision {revision[:12]} is missing", path=self._database.file)
         return int(row.id)
 
     def refs(self, namespace: str = "") -> dict[str, str]:
@@ -129,7 +129,7 @@ class History:
     def head(self) -> Head:
         found = self.refs()
         if "HEAD" not in found:
-            raise DamageError(f"{self._database.file}: damaged (HEAD is missing)")
+            raise DamageError("damaged (HEAD is missing)", path=self._database.file)
         return head_of(found)
 
     def move_branch(self, name: str, revision: str) -> None:
@@ -143,7 +143,7 @@ class History:
     def revision(self, revision: str) -> Revision:
         found = _revisions(self._database.rows(_ONE_REVISION, wanted=revision))
         if not found:
-            raise DamageError(f"{self._database.file}: the revision {revision[:12]} is missing")
+            raise DamageError(f"the revision {revision[:12]} is missing", path=self._database.file)
         return found[0]
 
     def revisions(self, wanted: Collection[str] | None = None) -> list[Revision]:
@@ -187,7 +187,7 @@ class History:
             return None
         found = self._versions(_ONE_VERSION, wanted=version.previous, of_part=version.part)
         if not found or 0 < version.number <= found[0].number:
-            raise DamageError(f"{self._database.file}: an earlier version of {version.path} is missing")
+            raise DamageError(f"an earlier version of {version.path} is missing", path=self._database.file)
         return found[0]
 
     def tree_from_the_start(self, revision: str) -> Tree:
@@ -234,7 +234,7 @@ class History:
         """The versions in the nearest snapshot along first parents, if there is one; None if it is damaged."""
         row = self._database.first(_LINE_END, wanted=revision)
         if row is None:
-            raise DamageError(f"{self._database.file}: the revision {revision[:12]} is missing")
+            raise DamageError(f"the revision {revision[:12]} is missing", path=self._database.file)
         snapshot = self._snapshots.get(row.hash) if row.has_parent else b"[]"
         return None if snapshot is None else list(json.loads(snapshot))
 
@@ -257,7 +257,7 @@ class History:
                 for part, path, file, mode, previous, authored, revision, number in rows
             ]
         except (AttributeError, TypeError) as error:
-            raise DamageError(f"{self._database.file}: damaged (a value is not of its column's type)") from error
+            raise DamageError("damaged (a value is not of its column's type)", path=self._database.file) from error
 
 
 def applied(tree: Tree, changes: Iterable[Version]) -> Tree:

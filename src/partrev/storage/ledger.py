@@ -73,7 +73,7 @@ class Ledger:
         for row in self._database.rows(_ALL):
             entry = self._checked(row)
             if (entry.previous, row.position - 1) != last.get((entry.topic, entry.subject), (None, 0)):
-                raise DamageError(f"{self._database.file}: a {entry.topic} entry about {entry.subject} is missing")
+                raise DamageError(f"a {entry.topic} entry about {entry.subject} is missing", path=self._database.file)
             last[entry.topic, entry.subject] = entry.id, row.position
 
     def _last(self, topic: str, subject: str) -> tuple[str | None, int]:
@@ -88,5 +88,7 @@ class Ledger:
             data = None
         entry = Entry(row.topic, row.subject, data, row.author, row.time, row.revision_hash, row.previous)
         if not isinstance(data, dict) or entry.id != row.hash:
-            raise DamageError(f"{self._database.file}: the {row.topic} entry {row.hash[:12]} does not match its hash")
+            raise DamageError(
+                f"the {row.topic} entry {row.hash[:12]} does not match its hash", path=self._database.file
+            )
         return entry

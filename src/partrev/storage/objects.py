@@ -143,7 +143,7 @@ class Objects:
         self._recent[number] = form
 
     def _damage(self, digest: str, what: str) -> DamageError:
-        return DamageError(f"{self._database.file}: the object {digest[:12]} {what}")
+        return DamageError(f"the object {digest[:12]} {what}", path=self._database.file)
 
 
 def _sum(packed: bytes, depth: int) -> int:

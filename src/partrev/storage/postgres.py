@@ -48,7 +48,7 @@ class Postgres(Connection):
                 self._create()
             if not self._exists("refs"):
                 hint = "Its owner makes one with `partrev init --bare URL`, and grants access to it."
-                raise PartrevError(f"{self.file}: this database holds no partrev repository that you can see", hint)
+                raise PartrevError("this database holds no partrev repository that you can see", hint, path=self.file)
             if self._format() != heads.FORMAT:
                 with self.writing():
                     self._migrate()
@@ -63,10 +63,12 @@ class Postgres(Connection):
     def grant(self, role: str, *, write: bool) -> None:
         """Let a role read, or also push, lock and release. Whatever else it had on our tables is taken away."""
         if not self.first(sa.text("SELECT 1 FROM pg_roles WHERE rolname = :role"), role=role):
-            raise PartrevError(f"{self.file}: there is no role {role}", "Make it first, with PostgreSQL's createuser.")
+            raise PartrevError(
+                f"there is no role {role}", "Make it first, with PostgreSQL's createuser.", path=self.file
+            )
         if self._owns(role) or not self._owns(self.first("SELECT current_user")[0]):
             hint = "Connect as the role that made the repository, and grant to roles that have none of its powers."
-            raise PartrevError(f"{self.file}: only its owner grants access, and only to others", hint)
+            raise PartrevError("only its owner grants access, and only to others", hint, path=self.file)
         to = _quoted(role)
         with self.writing():
             self.run(f"REVOKE ALL ON {_TABLES}, alembic_version FROM {to}")
@@ -107,13 +109,15 @@ class Postgres(Connection):
 
     def _create(self) -> None:
         if int(self.first("SHOW server_version_num")[0]) < OLDEST * 10_000:
-            raise PartrevError(f"{self.file}: this PostgreSQL is too old", f"partrev needs version {OLDEST} or newer.")
+            raise PartrevError(
+                "this PostgreSQL is too old", f"partrev needs version {OLDEST} or newer.", path=self.file
+            )
         self.run("BEGIN")
         self.run("SELECT pg_advisory_xact_lock(hashtext('partrev init'))")  # there is no table to lock yet
         if not (self._exists("event_sets") and self._exists("refs")):
             if taken := [name for name in (*schema.metadata.tables, "alembic_version") if self._exists(name)]:
                 hint = "Give partrev a database of its own."
-                raise PartrevError(f"{self.file}: another program has a table {taken[0]} there", hint)
+                raise PartrevError(f"another program has a table {taken[0]} there", hint, path=self.file)
             self._migrate()
             self.created = True
         self.run("COMMIT")

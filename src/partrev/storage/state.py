@@ -32,4 +32,4 @@ class State:
         try:
             return json.loads(text)
         except ValueError as error:
-            raise DamageError(f"{self._database.file}: the note on {key} is damaged") from error
+            raise DamageError(f"the note on {key} is damaged", path=self._database.file) from error

@@ -67,7 +67,7 @@ def parcels(store: Store, wanted: Sequence[str]) -> list[Parcel]:
     found = [Parcel(revisions[each], versions[each], event_sets[each]) for each in wanted if each in revisions]
     for parcel in found:
         if fault := parcel.fault():
-            raise DamageError(f"{store.database.file}: the revision {parcel.revision.id[:12]} {fault}")
+            raise DamageError(f"the revision {parcel.revision.id[:12]} {fault}", path=store.database.file)
     if len(found) != len(wanted):
         raise OvertakenError(f"{store.database.file}: `gc` has taken a revision meanwhile")
     return found

@@ -68,7 +68,7 @@ class Vault:
 
     def inside(self, path: str) -> str:
         if path and (path.startswith("/") or "\0" in path or {"", ".", ".."}.intersection(path.split("/"))):
-            raise NotFoundError(f"{path}: not a path in this repository", "Paths count from its top folder.")
+            raise NotFoundError("not a path in this repository", "Paths count from its top folder.", path=path)
         return path
 
     def part(self, path: str, revision: str) -> PartSource:

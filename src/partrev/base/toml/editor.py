@@ -26,7 +26,7 @@ def rewrite(text: str, old: Tables, new: Tables, path: str) -> str:
         written = attempt(text, old, new)
         if written is not None and holds(written, new, path):
             return written
-    raise PartrevError(f"{path}: could not make the edit and keep the file's layout", "Make it in a text editor.")
+    raise PartrevError("could not make the edit and keep the file's layout", "Make it in a text editor.", path=path)
 
 
 def holds(text: str, tables: Tables, path: str) -> bool:

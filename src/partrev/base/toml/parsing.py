@@ -33,14 +33,14 @@ def _parsed(text: str) -> bytes:
 def tables_in(data: bytes, path: str, wanted: str) -> tuple[dict[str, Any], tuple[str, ...]]:
     """Also gives the warnings."""
     if not data:
-        raise BadFileError(f"{path}: the file is empty", f"Add {wanted} to it, or restore it from a copy.")
+        raise BadFileError("the file is empty", f"Add {wanted} to it, or restore it from a copy.", path=path)
     text = Text.decode(data, path)
     return parse(text.text, path), ("not UTF-8, so it was read as Windows-1252",) * (text.encoding == GUESSED)
 
 
 def parse(text: str, path: str) -> dict[str, Any]:
     text = with_newlines(text)
-    too_deep = BadFileError(f"{path}: nested too deeply", "Nothing in a part nests more than a few levels.")
+    too_deep = BadFileError("nested too deeply", "Nothing in a part nests more than a few levels.", path=path)
     if _ENDLESS_KEY.search(text):
         raise too_deep
     try:
@@ -54,4 +54,4 @@ def parse(text: str, path: str) -> dict[str, Any]:
         hint = next((hint for sign, hint in _REMEDIES if re.search(sign, line)), "Correct that line.")
         if "overwrite" in str(error):
             hint = "A field is given twice: delete one, or start the next feature with [[feature]]."
-        raise BadFileError(f"{path}: not valid TOML: {error}: {line}", hint) from None
+        raise BadFileError(f"not valid TOML: {error}: {line}", hint, path=path) from None

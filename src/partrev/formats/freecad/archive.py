@@ -51,13 +51,15 @@ class Zip:
         if self.is_text:
             data = packed(from_zippey(data, path))
         if not data:
-            raise BadFileError(f"{path}: the file is empty", _RECOVER)
+            raise BadFileError("the file is empty", _RECOVER, path=path)
         if not data.startswith(b"PK"):
-            raise BadFileError(f"{path}: not a FreeCAD document (it is not a zip archive)", _RECOVER)
+            raise BadFileError("not a FreeCAD document (it is not a zip archive)", _RECOVER, path=path)
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         except ZIP_FAULTS as error:
-            raise BadFileError(f"{path}: the file is truncated or damaged (its zip index is lost)", _RECOVER) from error
+            raise BadFileError(
+                "the file is truncated or damaged (its zip index is lost)", _RECOVER, path=path
+            ) from error
         members = self._zip.infolist()
         self._sizes = {member.filename: member.file_size for member in members}
         unpacked = sum(member.file_size for member in members)
@@ -67,7 +69,7 @@ class Zip:
             limit = f"{MAX_UNPACKED >> 30} GiB and {MAX_RATIO} times the file's size"
             raise self._too_large(f"it unpacks to {unpacked >> 20:,} MiB; the limits are {limit}")
         if any(member.compress_type not in SAFE_METHODS for member in members):
-            raise BadFileError(f"{path}: packed by a method that FreeCAD cannot read", _RECOVER)
+            raise BadFileError("packed by a method that FreeCAD cannot read", _RECOVER, path=path)
 
     def __contains__(self, member: str) -> bool:
         return member in self._sizes
@@ -90,10 +92,12 @@ class Zip:
             raise self.damaged(f"{member} does not unpack") from error
 
     def damaged(self, cause: str) -> BadFileError:
-        return BadFileError(f"{self.path}: the file is damaged ({cause})", _RECOVER)
+        return BadFileError(f"the file is damaged ({cause})", _RECOVER, path=self.path)
 
     def _too_large(self, cause: str) -> BadFileError:
-        return BadFileError(f"{self.path}: refused, since {cause}", "No real FreeCAD document comes near this limit.")
+        return BadFileError(
+            f"refused, since {cause}", "No real FreeCAD document comes near this limit.", path=self.path
+        )
 
 
 class Archive(Zip):
@@ -102,7 +106,7 @@ class Archive(Zip):
     def __init__(self, data: bytes, path: str) -> None:
         super().__init__(data, path)
         if DOCUMENT not in self:
-            raise BadFileError(f"{path}: a zip archive, but not a FreeCAD document (no Document.xml)", _RECOVER)
+            raise BadFileError("a zip archive, but not a FreeCAD document (no Document.xml)", _RECOVER, path=path)
         if self.size(DOCUMENT) > MAX_DOCUMENT:
             raise self._too_large(f"its Document.xml is over the limit of {MAX_DOCUMENT >> 20} MiB")
 
@@ -119,13 +123,13 @@ class Archive(Zip):
     def document(self) -> Element:
         root = self.xml(DOCUMENT)
         if root.tag != "Document" or root.find("Objects") is None:
-            raise BadFileError(f"{self.path}: a zip archive, but its Document.xml is not FreeCAD's", _RECOVER)
+            raise BadFileError("a zip archive, but its Document.xml is not FreeCAD's", _RECOVER, path=self.path)
         return root
 
     def xml(self, member: str) -> Element:
         text = self.read(member).decode("utf-8-sig", "partrev.latin1")
         if "<!DOCTYPE" in text or "<!ENTITY" in text:
-            raise BadFileError(f"{self.path}: its XML declares entities, which FreeCAD never writes", _RECOVER)
+            raise BadFileError("its XML declares entities, which FreeCAD never writes", _RECOVER, path=self.path)
         try:
             try:
                 root = _parse(text)
@@ -139,7 +143,7 @@ class Archive(Zip):
 
     def malformed(self, owner: str, name: str) -> MalformedError:
         what = shorten(f"{owner or 'the document'}: its {name}", 200)
-        return MalformedError(f"{self.path}: {what} is damaged, or not as FreeCAD writes it", _RECOVER)
+        return MalformedError(f"{what} is damaged, or not as FreeCAD writes it", _RECOVER, path=self.path)
 
 
 def packed(members: Mapping[str, bytes], method: int = zipfile.ZIP_STORED) -> bytes:

@@ -35,7 +35,9 @@ def _unwrapped(outer: Zip, data: bytes) -> bytes:
     names = [name for name in outer if not name.startswith("__MACOSX/")]
     found = [name for name in names if name.lower().endswith(".fcstd") or posixpath.basename(name) == DOCUMENT]
     if len(found) != 1:
-        raise BadFileError(f"{outer.path}: it holds {len(found)} FreeCAD documents, not one", "Unzip it, and name one.")
+        raise BadFileError(
+            f"it holds {len(found)} FreeCAD documents, not one", "Unzip it, and name one.", path=outer.path
+        )
     if not found[0].endswith(DOCUMENT):
         return outer.read(found[0])
     folder = found[0].removesuffix(DOCUMENT)

@@ -79,7 +79,9 @@ class FreeCADTarget:
         gone = {name for made in old.keys() - new.keys() for name in self._objects(made)}
         for name, needed in self._needing(gone):
             hint = "Pick its faces or edges again in FreeCAD, or keep the link."
-            raise PartrevError(f"{self.path}: {self._model[name].title} needs {needed}, which no link makes now", hint)
+            raise PartrevError(
+                f"{self._model[name].title} needs {needed}, which no link makes now", hint, path=self.path
+            )
         inputs = self._relinked(gone)
         for name in old.keys() - new.keys():
             if self._model[name].value("Visibility", True) and (base := self._survivor(name, gone)):
@@ -87,7 +89,7 @@ class FreeCADTarget:
         xml.remove_objects(package, gone)
         for name in new.keys() & old.keys() & changed.keys():
             if not self._sketch(name):
-                raise PartrevError(f"{self.path}: {name} has lost its sketch", f"Delete {name} in FreeCAD.")
+                raise PartrevError(f"{name} has lost its sketch", f"Delete {name} in FreeCAD.", path=self.path)
             self._draw(package, new[name], self._objects(name), self._body_of(name), stock)
         if added := [made for name, made in new.items() if name not in old]:
             self._append(package, added, inputs, gone, stock)

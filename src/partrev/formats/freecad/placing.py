@@ -175,7 +175,7 @@ class Links:
             self._files[path] = None
             try:
                 if (data := self._source.neighbour(path)) is None:
-                    raise PartrevError(f"{path}: no such file", "")
+                    raise PartrevError("no such file", "", path=path)
                 self._files[path] = File(path, formats.read(data, path))
             except PartrevError as error:
                 self.problems[f"A link is not drawn: {error.message}"] = None

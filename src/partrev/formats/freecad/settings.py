@@ -40,14 +40,14 @@ def with_settings(
     if verify and (trials := rewrite.rebuild(warn)):
         failures, doubts = new_failures(trials[""], [trials["ours"]])
         for name, cause in failures.items():
-            raise PartrevError(f"{part.path}: with that value, {name} fails: {cause}", _NOT_WRITTEN)
+            raise PartrevError(f"with that value, {name} fails: {cause}", _NOT_WRITTEN, path=part.path)
         for doubt in doubts:
             warn(f"unverified: {doubt}")
     had = {name: set(properties(node)) for name, node in source.package.objects.items()}
     data = rewrite.write()
     for name, field in rewrite.unwritten(data, VersionReader()):
         hint = "Make this edit in FreeCAD, or save the file with a newer FreeCAD first."
-        raise PartrevError(f"{part.path}: partrev cannot write the {field} of {name} into this file", hint)
+        raise PartrevError(f"partrev cannot write the {field} of {name} into this file", hint, path=part.path)
     for name, cell, first in rewrite.swallowed(data):
         text = f"{part.path}: the cell {cell} of {name} is joined into {first}, so FreeCAD would drop it"
         raise PartrevError(text, "Take another cell, or split the joined one in FreeCAD first.")
@@ -65,7 +65,7 @@ def _require_sound_formulas(part: PartSource, notes: Sequence[Note]) -> None:
         before = document_of(part, ())[1]
         for note in broken:
             if note not in before:
-                raise PartrevError(f"{part.path}: with that value, {note.feature} fails: {note.text}", _NOT_WRITTEN)
+                raise PartrevError(f"with that value, {note.feature} fails: {note.text}", _NOT_WRITTEN, path=part.path)
 
 
 def _require_no_midplane(path: str, model: Model, settings: Sequence[str]) -> None:
@@ -83,4 +83,4 @@ def _require_same_elements(path: str, old: Model, new: Model) -> None:
         counts = [each.value("ElementCount", 0) if each.value("ShowElement") else 0 for each in (was, link)]
         if counts[0] != counts[1] and "ElementCount" not in link.expressions:
             hint = "Make this edit in FreeCAD. With ShowElement off there, `set` can change the count."
-            raise PartrevError(f"{path}: partrev cannot add or remove the element objects of {link.title}", hint)
+            raise PartrevError(f"partrev cannot add or remove the element objects of {link.title}", hint, path=path)

@@ -44,4 +44,4 @@ def to_zippey(members: Mapping[str, bytes]) -> bytes:
 
 def _damaged(path: str) -> BadFileError:
     hint = "If git changed its line ends, mark it `-text` in .gitattributes and check it out again."
-    return BadFileError(f"{path}: text from the git filter Zippey, but damaged", hint)
+    return BadFileError("text from the git filter Zippey, but damaged", hint, path=path)

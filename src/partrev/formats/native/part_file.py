@@ -77,21 +77,21 @@ def replace_file(path: Path, old: bytes | None, new: bytes) -> None:
 def _writable(path: Path) -> Path:
     target = path.resolve()  # through a symbolic link, not over it
     if target.is_file() and not target.stat().st_mode & 0o222:
-        raise PartrevError(f"{path}: the file is read-only", "Make it writable, or edit a copy.")
+        raise PartrevError("the file is read-only", "Make it writable, or edit a copy.", path=path)
     return target
 
 
 def require_on_disk(path: Path) -> None:
     if split_revision(path)[1] is not None:
-        raise PartrevError(f"{path}: a revision never changes", f"Use `partrev restore {path}` to get a file.")
+        raise PartrevError("a revision never changes", f"Use `partrev restore {path}` to get a file.", path=path)
 
 
 def require_native(path: Path) -> None:
     if format_of(path.name) == "freecad":
         hint = f"Edit it in FreeCAD, or change a value: partrev set {path} NAME.FIELD=VALUE"
-        raise PartrevError(f"{path}: a FreeCAD document, not a native part", hint)
+        raise PartrevError("a FreeCAD document, not a native part", hint, path=path)
     if format_of(path.name) != "native":
-        raise PartrevError(f"{path}: not a native part", "The name of one ends in .part.toml.")
+        raise PartrevError("not a native part", "The name of one ends in .part.toml.", path=path)
 
 
 def with_setting(tables: Tables, setting: Setting, types: Mapping[str, Any]) -> Tables:

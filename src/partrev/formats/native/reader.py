@@ -42,14 +42,14 @@ class TableReader:
             self._maker = ModelMaker(document.get("variables", {}), shared_variables(document, self._neighbour))
             tables = feature_tables(document)
         except PartrevError as error:
-            raise BadFileError(f"{path}: {error}", error.hint) from None
+            raise BadFileError(f"{error}", error.hint, path=path) from None
         self.add(tables)
 
     def add(self, tables: Sequence[Table]) -> None:
         try:
             self._maker.extend(map(self._with_content, definitions_in(tables, self.types)))
         except PartrevError as error:
-            raise BadFileError(f"{self._path}: {error}", error.hint) from None
+            raise BadFileError(f"{error}", error.hint, path=self._path) from None
 
     def model(self) -> Model:
         return self._maker.model()

@@ -39,17 +39,17 @@ def compiled(project: Project) -> Compiled:
             text, said = run(folder / project.name, ".csg", path)
             said = [line.replace(f"{folder}{os.sep}", "") for line in said]
     except OSError as error:
-        raise ReaderError(f"{path}: no copy of it could be made ({error.strerror})", "Check TMPDIR.") from None
+        raise ReaderError(f"no copy of it could be made ({error.strerror})", "Check TMPDIR.", path=path) from None
     # An assertion that fails still gives a tree: the part of it that came before.
     errors = [line.removeprefix("ERROR: ") for line in said if line.startswith("ERROR: ")]
     warnings = [line.removeprefix("WARNING: ") for line in said if line.startswith("WARNING: ")]
     warnings = [line for line in dict.fromkeys(warnings) if "unknown" in line]  # the rest leave nothing out
     if project.missing and (errors or warnings):
         hint = "Put it beside the file and commit it, or install the library."
-        raise CompileError(f"{path}: it needs {project.missing[0]}, which is missing", hint)
+        raise CompileError(f"it needs {project.missing[0]}, which is missing", hint, path=path)
     if errors or text is None:
         cause = (errors or said or ["it ended without a word"])[0][:300]
-        raise CompileError(f"{path}: OpenSCAD cannot compile it: {cause}", "Open it in OpenSCAD, and mend that.")
+        raise CompileError(f"OpenSCAD cannot compile it: {cause}", "Open it in OpenSCAD, and mend that.", path=path)
     try:
         nodes = _unmarked(csg.parse(text.decode(errors="replace"), path), folder)
     except BadFileError as error:

@@ -101,7 +101,7 @@ class _Parser:
                     limit = (
                         f"has more than {MAX_NODES:,} nodes" if count > MAX_NODES else f"nests over {MAX_DEPTH:,} deep"
                     )
-                    raise BadFileError(f"{self._path}: its CSG tree {limit}", "Split it into several parts.")
+                    raise BadFileError(f"its CSG tree {limit}", "Split it into several parts.", path=self._path)
                 continue
             while not stack[-1][1]:
                 stack.pop()
@@ -156,7 +156,7 @@ class _Parser:
 
     def _unexpected(self, wanted: str) -> BadFileError:
         if not self.token:
-            return BadFileError(f"{self._path}: the file is cut short", "Copy it again, or export it again.")
+            return BadFileError("the file is cut short", "Copy it again, or export it again.", path=self._path)
         if self._text.startswith(("<<<<<<<", "=======", ">>>>>>>"), self._match.start(1)):
             return BadFileError(f"{self._place()}: it holds git's conflict markers", "Take one side's file whole.")
         return BadFileError(f"{self._place()}: not CSG: found {self.token[:30]!r} where {wanted} belongs", _EXPORT)

@@ -47,9 +47,9 @@ def _parsed(text: str, path: str) -> dict[str, Any]:
     try:
         document = json.loads(text, object_pairs_hook=table)
     except (ValueError, RecursionError) as error:
-        raise BadFileError(f"{path}: not valid JSON ({error})", hint) from None
+        raise BadFileError(f"not valid JSON ({error})", hint, path=path) from None
     if not isinstance(document, dict):
-        raise BadFileError(f"{path}: it holds no presets", hint)
+        raise BadFileError("it holds no presets", hint, path=path)
     if document.get(_SETS) == "":  # as OpenSCAD writes a file whose last preset was removed
         document[_SETS] = {}
     return document

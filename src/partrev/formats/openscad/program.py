@@ -28,7 +28,7 @@ def program(path: str) -> str:
         return os.path.abspath(found)
     cause = f"PARTREV_OPENSCAD names {chosen}, which is no program" if chosen else "openscad is not installed"
     hint = "Install OpenSCAD and put it on PATH, or name it in PARTREV_OPENSCAD. A .csg export is read without it."
-    raise NotCompiledError(f"{path}: not compiled, since {cause}", hint)
+    raise NotCompiledError(f"not compiled, since {cause}", hint, path=path)
 
 
 def run(file: Path, ending: str, path: str) -> tuple[bytes | None, list[str]]:
@@ -54,12 +54,12 @@ def run(file: Path, ending: str, path: str) -> tuple[bytes | None, list[str]]:
             while not _ends_soon(child) and _size(log) <= MAX_OUTPUT and _size(output) <= MAX_OUTPUT:
                 if (waited := waited + _TICK) >= limit:
                     hint = "Look for an endless loop, or allow more seconds in PARTREV_OPENSCAD_TIMEOUT."
-                    raise ReaderError(f"{path}: openscad was stopped after {limit:g} s", hint)
+                    raise ReaderError(f"openscad was stopped after {limit:g} s", hint, path=path)
         finally:
             child.kill()
             child.wait()
     if max(_size(log), _size(output)) > MAX_OUTPUT:
-        raise CompileError(f"{path}: openscad writes more than {MAX_OUTPUT >> 20} MB for it", "Split the part.")
+        raise CompileError(f"openscad writes more than {MAX_OUTPUT >> 20} MB for it", "Split the part.", path=path)
     made = output.read_bytes() if child.returncode == 0 and output.is_file() else None
     return made, log.read_bytes().decode(errors="replace").splitlines()
 

@@ -96,7 +96,9 @@ class Project:
 
     def _add(self, path: str, data: bytes) -> Source:
         if len(self.sources) == MAX_FILES:
-            raise CompileError(f"{self.path}: it needs more than {MAX_FILES:,} files", "Install its libraries instead.")
+            raise CompileError(
+                f"it needs more than {MAX_FILES:,} files", "Install its libraries instead.", path=self.path
+            )
         try:
             self.sources[path] = source_of(text_of(data, self.path if path == self.name else f"{self.path}: {path}"))
         except BadFileError as error:

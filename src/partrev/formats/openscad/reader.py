@@ -25,7 +25,7 @@ def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
     if path.lower().endswith(".scad"):
         return _program(Project(data, path, neighbour), neighbour)
     if not data.strip():
-        raise BadFileError(f"{path}: the file is empty", "Export it again from OpenSCAD.")
+        raise BadFileError("the file is empty", "Export it again from OpenSCAD.", path=path)
     tree = Modelled(csg.parse(text_of(data, path), path))
     features, warnings = _with_contents(tree.features, neighbour)
     model = Model(tuple(features), properties={"format": "openscad"})

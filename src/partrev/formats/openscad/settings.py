@@ -22,19 +22,19 @@ _CONSTANTS = ("true", "false", "undef", "PI")
 def with_settings(data: bytes, path: str, neighbour: Neighbour, settings: Iterable[str]) -> tuple[bytes, list[str]]:
     """Also gives a line for each value that changed. A variable of an included file is set again at the end."""
     if not path.lower().endswith(".scad"):
-        raise PartrevError(f"{path}: a .csg has no variables to set", "Set them in the .scad that it was made from.")
+        raise PartrevError("a .csg has no variables to set", "Set them in the .scad that it was made from.", path=path)
     saved, project, lines = Text.decode(data, path), Project(data, path, neighbour), []
     text, variables = saved.text, project.variables()
     if not project.main.is_outlined:
-        raise PartrevError(f"{path}: it has a syntax error, so its variables are unknown", "Mend it in OpenSCAD.")
+        raise PartrevError("it has a syntax error, so its variables are unknown", "Mend it in OpenSCAD.", path=path)
     for setting in settings:
         name, equals, typed = (piece.strip() for piece in setting.partition("="))
         name = name.removeprefix("variables.")
         if not (equals and typed):
-            raise PartrevError(f"{path}: {setting}: not a setting", "Write VARIABLE=VALUE, as in wall=3.")
+            raise PartrevError(f"{setting}: not a setting", "Write VARIABLE=VALUE, as in wall=3.", path=path)
         if name not in variables and name not in _SPECIAL:
             hint = did_you_mean(name, list(variables), "Variables")
-            raise PartrevError(f"{path}: no top-level variable is called {name}", hint)
+            raise PartrevError(f"no top-level variable is called {name}", hint, path=path)
         value = _value(typed, variables.get(name, ()), variables.keys() - {name}, f"{path}: {setting}")
         source = Source(text)
         if name in source.spans and source.top.values[name] == variables[name]:

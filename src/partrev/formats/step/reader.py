@@ -90,17 +90,17 @@ def _surveyed(text: Text, path: str) -> Entry:
         entry = kept(["survey", code_version(_HERE), text.kind, digest_bytes(text.data)], survey)
     except KernelStopped as error:
         hint = "Try again when the machine is less busy, or export it again, in smaller parts."
-        raise ReaderError(f"{path}: {error.message} as it read the file", hint) from None
+        raise ReaderError(f"{error.message} as it read the file", hint, path=path) from None
     except BuildError as error:
-        raise NoShapeError(f"{path}: {error.message}", error.hint) from None
+        raise NoShapeError(error.message, error.hint, path=path) from None
     pieces = entry.header["pieces"]
     if not (text.files or any(members for piece in pieces for _, _, members in piece["patches"])):
         if any("meshes" in what for what in text.unread):
-            raise NoShapeError(f"{path}: it holds only a mesh, with no exact surfaces", AS_SOLID)
+            raise NoShapeError("it holds only a mesh, with no exact surfaces", AS_SOLID, path=path)
         if entry.header["damaged"]:
-            raise NoShapeError(f"{path}: its {text.kind} data is damaged", AGAIN)
+            raise NoShapeError(f"its {text.kind} data is damaged", AGAIN, path=path)
         held = ", only curves" if pieces else ""
-        raise NoShapeError(f"{path}: it holds no solid and no face{held}", AS_SOLID)
+        raise NoShapeError(f"it holds no solid and no face{held}", AS_SOLID, path=path)
     return entry
 
 

@@ -47,7 +47,7 @@ def examine(data: bytes, path: str) -> Text:
         data = _decoded(_unpacked(data))
         return _step(data) if kind == "STEP" else _iges(data) if kind == "IGES" else _brep(data)
     except NoShapeError as error:
-        raise NoShapeError(f"{path}: {error.message}", error.hint) from None
+        raise NoShapeError(error.message, error.hint, path=path) from None
 
 
 def _unpacked(data: bytes) -> bytes:

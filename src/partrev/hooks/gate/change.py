@@ -87,6 +87,5 @@ def for_each(paths: Iterable[str], check: Callable[[str], Iterable[Finding]]) ->
 
 
 def cause_of(error: PartrevError, path: str) -> str:
-    """Its message, without the file's name."""
-    named, _, cause = error.message.partition(f"{path}: ")
-    return cause if cause and ": " not in named else error.message
+    """Give an error's message without the name of this file, which the error may spell with its folder."""
+    return error.cause_in(error.path if error.path and error.path.endswith(path) else path)

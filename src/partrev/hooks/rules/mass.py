@@ -36,7 +36,7 @@ def _mass(value: Any, path: str) -> float:
             return kilograms
     except PartrevError:
         pass
-    raise PartrevError(f"{path}: {value!r} is not a mass", 'Give it with its unit, as "120 g".')
+    raise PartrevError(f"{value!r} is not a mass", 'Give it with its unit, as "120 g".', path=path)
 
 
 def check(change: Change, budgets: list[Budget]) -> Iterator[Finding]:

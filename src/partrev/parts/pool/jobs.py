@@ -40,6 +40,10 @@ class Failure:
     message: str
     hint: str = ""
 
+    def as_error(self) -> PartrevError:
+        """Give the error that the job would have raised here."""
+        return PartrevError(self.message, self.hint)
+
 
 class Pool(Protocol):
     def has_room(self) -> bool: ...
@@ -82,7 +86,7 @@ def source_in(files: Files, path: str, root: str | Path = "") -> PartSource:
     """The part at this path, for a job to build. Under `root`, it uses that repository's shape cache."""
     data = files(path)
     if data is None:
-        raise PartrevError(f"{path}: no such file", "It may have been moved meanwhile.")
+        raise PartrevError("no such file", "It may have been moved meanwhile.", path=path)
     return PartSource.of(os.path.join(root, path), lambda: data, lambda name: files(beside(path, name)))
 
 

@@ -86,11 +86,11 @@ class _Reader:
     def __init__(self, file: Path, archive: zipfile.ZipFile) -> None:
         self.file, self._archive = file, archive
         if "bundle.json" not in archive.namelist():
-            raise PartrevError(f"{file}: not a partrev bundle", "`partrev bundle create FILE` writes one.")
+            raise PartrevError("not a partrev bundle", "`partrev bundle create FILE` writes one.", path=file)
         self.manifest = _loaded(self._read("bundle.json", MAX_LINE))
         if (number := self.manifest["format"]) > FORMAT:
             cause = f"a newer partrev wrote it in bundle format {number}, and this one reads up to {FORMAT}"
-            raise PartrevError(f"{file}: {cause}", "Upgrade partrev. The bundle is untouched.")
+            raise PartrevError(cause, "Upgrade partrev. The bundle is untouched.", path=file)
         self.refs = _typed(dict[str, str], self.manifest["refs"])
         if not all(map(is_branch_name, [self.manifest["head"], *branches_in(self.refs)])) or "HEAD" in self.refs:
             raise ValueError("a branch has no valid name")
@@ -162,7 +162,7 @@ class _Reader:
 @contextmanager
 def _opened(file: Path) -> Iterator[_Reader]:
     if not file.is_file():
-        raise PartrevError(f"{file}: no such file", "Name a file that `partrev bundle create` wrote.")
+        raise PartrevError("no such file", "Name a file that `partrev bundle create` wrote.", path=file)
     with file.open("rb") as stream:
         with _well_formed(file):
             reader = _Reader(file, zipfile.ZipFile(stream))
@@ -175,7 +175,7 @@ def _well_formed(file: Path) -> Iterator[None]:
         yield
     except (*_MALFORMED, StatementError, OvertakenError) as error:
         cause = str(getattr(error, "orig", error)).partition("\n")[0][:200]
-        raise DamageError(f"{file}: damaged, or not a bundle ({cause})", _HINT) from error
+        raise DamageError(f"damaged, or not a bundle ({cause})", _HINT, path=file) from error
 
 
 _adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)

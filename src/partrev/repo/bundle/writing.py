@@ -33,7 +33,7 @@ def write(store: Store, file: Path, progress: Callable[[str], None] | None = Non
     """Whatever refers to history is listed before history is, so others may go on committing."""
     earlier = hash_of(file)
     if file.is_dir() or (file.is_file() and file.stat().st_size and not _is_ours(file)):
-        raise PartrevError(f"{file}: it exists, and is not a bundle", "Give the bundle another name.")
+        raise PartrevError("it exists, and is not a bundle", "Give the bundle another name.", path=file)
     refs, entries, imports = store.history.refs(), store.ledger.entries(), store.imports.all()
     head = refs.pop("HEAD", BRANCH + "main").removeprefix(BRANCH)
     tips = {*refs.values(), *(entry.revision for entry in entries if entry.revision), *(row[2] for row in imports)}

@@ -32,7 +32,7 @@ def answers_for(merging: Merging, paths: Sequence[str], wanted: str | None, answ
         _, path, conflict = found[0]
         ways = ", ".join(f"--{choice}" for choice in conflict.choices)
         hint = f"It takes {ways}; or mend the file yourself, then give --edited."
-        raise PartrevError(f"{path}: {conflict.id} cannot be resolved with --{answer.partition(':')[0]}", hint)
+        raise PartrevError(f"{conflict.id} cannot be resolved with --{answer.partition(':')[0]}", hint, path=path)
     answers: dict[str, dict[str, str]] = {}
     for part, _, conflict in fitting:
         answers.setdefault(part, {})[conflict.id] = answer

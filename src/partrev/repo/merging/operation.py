@@ -66,7 +66,7 @@ class Merging:
         for path in paths:
             if path not in parts or path not in self.pending.touched:
                 hint = "Commit it when that has ended. `partrev resolve` lists the conflicts."
-                raise PartrevError(f"{path}: the {self.pending.operation} does not change this file", hint)
+                raise PartrevError(f"the {self.pending.operation} does not change this file", hint, path=path)
             found = read_on_disk(self._root, path)
             edited = [self._blobs.put(found[0]), found[1]] if found else []
             self.outcomes[parts[path]] = Outcome(path, edited=edited)
@@ -109,7 +109,7 @@ class Merging:
             if row.part in self.outcomes and self.outcomes[row.part].path == path:
                 files = row.base, row.ours, row.theirs
                 return [file and side.source(file) for side, file in zip(sides, files, strict=True)]
-        raise PartrevError(f"{path}: it is in no conflict", "`partrev resolve` lists the conflicts.")
+        raise PartrevError("it is in no conflict", "`partrev resolve` lists the conflicts.", path=path)
 
     def _commit(self, draft: Given, signature: Signature, done: MergeResult) -> MergeResult:
         store, pending = self._store, self.pending

@@ -42,7 +42,7 @@ def side_of(source: PartSource | None, title: str, until: str | None = None, pro
             if kind == "freecad":
                 _arrange(source, side, whole=until is None)
     except PartrevError as error:
-        side.notes.append(Gap(f"Not drawn: {error.message.removeprefix(f'{source.path}: ')}"))
+        side.notes.append(Gap(f"Not drawn: {error.cause_in(source.path)}"))
     if not side.placed and not any(isinstance(note, Gap) for note in side.notes):
         side.notes.append("It has no solid to draw")
     if len(side.placed) > MOST_SHAPES:
@@ -174,7 +174,7 @@ class _Assembly:
                 for each in self._instance(path, feature) if len(found) <= MOST_SHAPES else ():
                     found.append(replace(each, inside=(feature.title, *each.inside)))
         except PartrevError as error:
-            notes.append(Gap(f"Not drawn: {error.message.removeprefix(f'{whole}: ')}"))
+            notes.append(Gap(f"Not drawn: {error.cause_in(whole)}"))
         self._open.pop()
         self._notes += [type(note)(f"{path}: {note}") for note in notes]
         return found

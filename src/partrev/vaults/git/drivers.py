@@ -60,7 +60,7 @@ def as_lines(git: Git, file: str) -> list[str]:
         if file.lower().endswith(".toml"):
             return decoded(data).splitlines()
         digest = hashlib.sha256(data).hexdigest()[:12]
-        return [f"not read ({error.message.removeprefix(f'{file}: ')}); its bytes are #{digest}"]
+        return [f"not read ({error.cause_in(file)}); its bytes are #{digest}"]
 
 
 def merge(git: Git, base: str, ours: str, theirs: str, path: str) -> Merged:

@@ -39,7 +39,7 @@ class Importer:
         heads, tags = self._tips()
         if self._git.text("rev-parse", "--is-shallow-repository") == "true":
             hint = "Run `git fetch --unshallow` in it first."
-            raise PartrevError(f"{self._git.folder}: a shallow clone, which lacks the start of its history", hint)
+            raise PartrevError("a shallow clone, which lacks the start of its history", hint, path=self._git.folder)
         tips = [*heads.values(), *tags.values()]
         waiting = [each for each in self._git.commits(tips) if each not in self._known] if tips else []
         for number, commit in enumerate(waiting, 1):

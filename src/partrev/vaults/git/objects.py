@@ -126,7 +126,7 @@ class Git:
             reader.stdin.flush()
             facts = reader.stdout.readline().split()
             if len(facts) != 3:
-                raise PartrevError(f"{self.folder}: git has no object {name[:12]}", "Fetch it, or run `git fsck`.")
+                raise PartrevError(f"git has no object {name[:12]}", "Fetch it, or run `git fsck`.", path=self.folder)
             if int(facts[2]) > MAX_FILE:
                 self._reader = None
                 reader.kill()
@@ -165,12 +165,12 @@ class Git:
             "Run `git lfs fetch --all`; to a server, `git lfs push --all`.",
         )
         if not file.is_file():
-            raise MissingLargeFile(f"{path}: Git LFS does not hold its content here", hint)
+            raise MissingLargeFile("Git LFS does not hold its content here", hint, path=path)
         if file.stat().st_size > MAX_FILE:
             raise _too_large(path)
         data = file.read_bytes()
         if hashlib.sha256(data).hexdigest() != digest:
-            raise MissingLargeFile(f"{path}: its content in Git LFS is damaged", hint)
+            raise MissingLargeFile("its content in Git LFS is damaged", hint, path=path)
         return data
 
     def _fields(self, *words: str) -> Iterator[str]:

@@ -39,4 +39,4 @@ def zipped(text: bytes, path: str) -> bytes:
 
 def _damaged(path: str, cause: str) -> BadFileError:
     hint = "A merge or a change of line endings may have altered it. Take an earlier version."
-    return BadFileError(f"{path}: the text that Zippey stored for it is damaged ({cause})", hint)
+    return BadFileError(f"the text that Zippey stored for it is damaged ({cause})", hint, path=path)

@@ -24,7 +24,7 @@ def install(folder: Path, options: Sequence[str]) -> list[str]:
     """The hooks get no PATH, so they name each program in full."""
     svnlook = shutil.which("svnlook")
     if svnlook is None:
-        raise PartrevError(f"{folder}: svnlook is not installed", "Install Subversion, and put it on PATH.")
+        raise PartrevError("svnlook is not installed", "Install Subversion, and put it on PATH.", path=folder)
     for hook in HOOKS:
         wrappers.put(
             _hooks_of(folder) / hook, partrev_in_shell("hooks", "run", f"svn-{hook}", "--svnlook", svnlook, *options)
@@ -76,5 +76,5 @@ def _trunk_of(line: str) -> str:
 
 def _hooks_of(folder: Path) -> Path:
     if not (folder / "db" / "uuid").is_file():
-        raise PartrevError(f"{folder}: not a Subversion repository", "Give the folder that `svnadmin create` made.")
+        raise PartrevError("not a Subversion repository", "Give the folder that `svnadmin create` made.", path=folder)
     return folder / "hooks"

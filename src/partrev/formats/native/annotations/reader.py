@@ -38,12 +38,12 @@ def parts_for(annotations: str, paths: Iterable[str]) -> list[str]:
 
 def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
     if len(data) > MAX_BYTES:
-        raise BadFileError(f"{path}: larger than the limit of 1 MiB", "Pick several faces in one table.")
+        raise BadFileError("larger than the limit of 1 MiB", "Pick several faces in one table.", path=path)
     document, warnings = tables_in(data, path, 'material = "steel"')
     try:
         return Reading(model_of(document), warnings=warnings)
     except PartrevError as error:
-        raise BadFileError(f"{path}: {error.message}", error.hint) from None
+        raise BadFileError(error.message, error.hint, path=path) from None
 
 
 def model_of(document: Mapping[str, Any]) -> Model:

@@ -69,7 +69,7 @@ def without_links(data: bytes, path: str, names: Iterable[str]) -> bytes:
     except PartrevError as error:
         raise inside(path, error) from None
     for name in (gone := set(names)) - links.keys():
-        raise PartrevError(f"{path}: no link is called {name}", suggest(name, links, "links"))
+        raise PartrevError(f"no link is called {name}", suggest(name, links, "links"), path=path)
     return text.encode(rewrite(text.text, old, {**old, LINK: [t for t in old[LINK] if t["name"] not in gone]}, path))
 
 

@@ -28,7 +28,7 @@ def model_of(document: Mapping[str, Any], path: str, neighbour: Neighbour) -> Mo
         check_keys(document.get("variables", {}), None)
         model = make_model(document.get("variables", {}), definitions(document), shared_variables(document, neighbour))
     except PartrevError as error:
-        raise BadFileError(f"{path}: {error}", error.hint) from None
+        raise BadFileError(f"{error}", error.hint, path=path) from None
     return replace(model, properties={**model.properties, "document": "assembly"})
 
 
