@@ -19,7 +19,7 @@ from pathlib import Path
 
 from partrev.base.errors import PartrevError
 from partrev.formats.freecad.settings import with_settings
-from partrev.parts.part_source import open_part
+from partrev.repo.part_arguments import open_part
 from tests.oracle.freecad import CORPUS, ask, documents
 from tests.oracle.merges import listed, settings, verdicts
 

@@ -16,9 +16,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from partrev.api.build import build
+from partrev.api.planning import check_plan, plan
 from partrev.base.errors import PartrevError
-from partrev.machining.checking import check_plan
-from partrev.machining.planning import plan
 
 CORPUS = Path(os.environ.get("PARTREV_CORPUS") or Path(__file__).parents[2] / "shared" / "corpus")
 

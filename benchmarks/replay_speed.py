@@ -19,7 +19,7 @@ import partrev
 from benchmarks.freecad_replay import cases
 from benchmarks.measuring import Cost, report, timed
 from partrev.geometry.worker.calls import call
-from partrev.parts.part_source import open_part
+from partrev.repo.part_arguments import open_part
 from tests.oracle.freecad import ask
 
 

@@ -8,26 +8,22 @@ from partrev.model.dialect import find_dialects_with
 # A public name stands here, for type checkers, and in __all__ and _HOMES below.
 if TYPE_CHECKING:
     from partrev.api.build import build
+    from partrev.api.comparing import compare, compare_faces, compare_geometry
     from partrev.api.gate import check
     from partrev.api.hosting import init_bare
     from partrev.api.impact_report import write_report
     from partrev.api.links import add_links, find_crossings, propagate
     from partrev.api.merge import merge_file
     from partrev.api.part import Part
+    from partrev.api.planning import check_plan, plan
     from partrev.api.project import Project
+    from partrev.api.recognizing import recognize, recover
     from partrev.api.repository import Repository
     from partrev.base.errors import BadFileError, PartrevError
-    from partrev.diff.compare import compare
-    from partrev.diff.faces import compare_faces
-    from partrev.diff.measures import compare_geometry
     from partrev.diff.results import Diff
     from partrev.geometry.results import Build
     from partrev.impact.limits import Limits
     from partrev.impact.results import Impact
-    from partrev.machining.checking import check_plan
-    from partrev.machining.planning import plan
-    from partrev.recognition.recognize import recognize
-    from partrev.recognition.recovery import recover
 
 __all__ = [
     "BadFileError",
@@ -70,17 +66,17 @@ _HOMES = {
     "add_links": "api.links",
     "build": "api.build",
     "check": "api.gate",
-    "check_plan": "machining.checking",
-    "compare": "diff.compare",
-    "compare_faces": "diff.faces",
-    "compare_geometry": "diff.measures",
+    "check_plan": "api.planning",
+    "compare": "api.comparing",
+    "compare_faces": "api.comparing",
+    "compare_geometry": "api.comparing",
     "find_crossings": "api.links",
     "init_bare": "api.hosting",
     "merge_file": "api.merge",
-    "plan": "machining.planning",
+    "plan": "api.planning",
     "propagate": "api.links",
-    "recognize": "recognition.recognize",
-    "recover": "recognition.recovery",
+    "recognize": "api.recognizing",
+    "recover": "api.recognizing",
     "write_report": "api.impact_report",
 }
 

@@ -4,7 +4,7 @@ import pytest
 
 from partrev.geometry.errors import BuildError, KernelStopped
 from partrev.geometry.worker.calls import call
-from partrev.parts.build import build_bodies
+from tests.solids import build_bodies
 
 
 def test_a_call_gives_the_functions_answer():

@@ -7,7 +7,7 @@ from pytest import approx
 
 from partrev import Repository, build
 from partrev.api.links import propagate
-from partrev.parts.part_source import open_part
+from partrev.repo.part_arguments import open_part
 from tests.links.structures import PLATE, assembly, bar, box, frame, instance, link, panel, part, volume, write
 from tests.transcript import refused, run
 

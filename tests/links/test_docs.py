@@ -10,7 +10,7 @@ from partrev.api.links import list_links
 from partrev.formats.native.model.assembly import link_kind
 from partrev.model.links.cuts import close
 from partrev.model.links.rules import RULES
-from partrev.parts.part_source import open_part
+from partrev.repo.part_arguments import open_part
 from tests.links.structures import bar, frame
 from tests.transcript import run
 

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 from partrev.api.links import propagate, remove_links
-from partrev.parts.part_source import open_part
+from partrev.repo.part_arguments import open_part
 from tests.links.structures import PLATE, around, assembly, bar, box, hole, instance, link, part, snapshot, volume
 
 MAKE = """

@@ -14,7 +14,7 @@ from pytest import approx
 from partrev import Repository, build
 from partrev.api.links import list_links, propagate
 from partrev.base.errors import PartrevError
-from partrev.parts.part_source import open_part
+from partrev.repo.part_arguments import open_part
 from tests.links.structures import (
     PLATE,
     SECTIONS,

@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from partrev.machining.planning import plan
+from partrev.api.planning import plan
 from partrev.machining.results import operations_of
 from partrev.machining.workpiece import word_for
 

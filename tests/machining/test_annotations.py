@@ -3,7 +3,7 @@
 import pytest
 
 from partrev.api.build import build
-from partrev.machining.planning import plan
+from partrev.api.planning import plan
 from tests.machining.parts import BLOCK, HOLE, SLOT, VICE, alerts, cutting, feature, planned, vice_in, written
 from tests.transcript import refused, run
 

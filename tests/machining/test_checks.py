@@ -5,7 +5,7 @@ import json
 import pytest
 
 from partrev.api.build import build
-from partrev.machining.checking import check_plan
+from partrev.api.planning import check_plan
 from tests.machining.parts import BLOCK, HOLE, SHAFT, SLOT, bore, cut, feature, written
 from tests.transcript import refused, run
 

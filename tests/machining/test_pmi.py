@@ -22,10 +22,9 @@ from OCP.XCAFDimTolObjects import (
 )
 from OCP.XCAFDoc import XCAFDoc_Datum, XCAFDoc_Dimension, XCAFDoc_DocumentTool, XCAFDoc_GeomTolerance
 
+from partrev.api.planning import check_plan, plan
 from partrev.geometry.measures import centroid
 from partrev.geometry.topology import FACE, SOLID, Elements
-from partrev.machining.checking import check_plan
-from partrev.machining.planning import plan
 from tests.machining.parts import cutting
 
 

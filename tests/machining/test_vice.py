@@ -4,7 +4,7 @@ import runpy
 
 import pytest
 
-from partrev.machining.planning import plan
+from partrev.api.planning import plan
 from partrev.machining.results import Operation, Place, Setup
 from partrev.machining.workpiece import AXES
 from tests.machining.parts import VICE, cutting, vice_in

@@ -10,7 +10,8 @@ import pytest
 
 from partrev.api.build import build
 from partrev.api.merge import merge_file
-from partrev.parts.part_source import PartSource, open_part
+from partrev.parts.part_source import PartSource
+from partrev.repo.part_arguments import open_part
 from tests.branching import diverge, edit, open_ids
 from tests.oracle.freecad import ask
 from tests.oracle.merges import listed, settings, verdicts

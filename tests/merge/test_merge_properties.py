@@ -15,7 +15,8 @@ from partrev.base.toml.editor import write_table
 from partrev.diff import compare_models
 from partrev.merge.lines import merged_lines
 from partrev.parts import formats
-from partrev.parts.part_source import PartSource, open_part
+from partrev.parts.part_source import PartSource
+from partrev.repo.part_arguments import open_part
 
 FIXTURES = Path(__file__).parent.parent / "fixtures" / "edits"
 HOLES = [f"hole{n}" for n in range(4)]

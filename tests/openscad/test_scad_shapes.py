@@ -76,7 +76,7 @@ def test_a_shape_is_the_one_that_openscad_renders(name, openscad, tmp_path):
 
 
 def test_a_csg_builds_without_openscad_and_its_faces_are_whole(tmp_path, monkeypatch):
-    from partrev.parts.build import build_bodies
+    from tests.solids import build_bodies
 
     monkeypatch.setenv("PARTREV_OPENSCAD", "none")
     file = tmp_path / "nut.csg"

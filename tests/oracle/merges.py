@@ -7,7 +7,7 @@ from partrev.api.build import build
 from partrev.api.merge import Merged, merge_file
 from partrev.base.errors import PartrevError
 from partrev.formats.freecad.settings import with_settings
-from partrev.parts.part_source import open_part
+from partrev.repo.part_arguments import open_part
 from tests.oracle.freecad import CORPUS, ask
 
 

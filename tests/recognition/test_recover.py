@@ -12,15 +12,13 @@ from OCP.gp import gp_Pnt
 from OCP.GProp import GProp_GProps
 
 from partrev.api.build import build
+from partrev.api.recognizing import recognize, recover
 from partrev.geometry.measures import volume
 from partrev.geometry.records import shape_of
 from partrev.geometry.topology import EDGE, FACE, Elements, gather, point_along, xyz
 from partrev.model.frame import Frame
-from partrev.parts.build import build_bodies
 from partrev.recognition import recovery
 from partrev.recognition.construction.network import FINISHED, NOTHING
-from partrev.recognition.recognize import recognize
-from partrev.recognition.recovery import recover
 from tests.recognition.machined import machined
 from tests.recognition.solids import (
     box,
@@ -40,6 +38,7 @@ from tests.recognition.solids import (
 from tests.recognition.test_associations import counterbored, vice
 from tests.recognition.test_features import CASES
 from tests.recognition.test_symmetry import GRID, elliptic_rod, flange, gear, plate
+from tests.solids import build_bodies
 from tests.transcript import refused, run
 
 

@@ -5,7 +5,7 @@ import os
 import pytest
 
 from partrev import PartrevError, Repository
-from partrev.parts.part_source import open_part
+from partrev.repo.part_arguments import open_part
 from tests.repositories import fcstd, plate
 from tests.transcript import refused, run
 

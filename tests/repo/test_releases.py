@@ -13,12 +13,12 @@ import pytest
 from partrev import PartrevError, build
 from partrev.geometry.worker.calls import call
 from partrev.lifecycle import release_steps
-from partrev.parts.build import build_bodies
 from partrev.repo.callbacks import Callbacks
 from partrev.repo.releases import count_of, letter_of
 from tests.branching import edit
 from tests.conftest import ROOT
 from tests.repositories import plate
+from tests.solids import build_bodies
 from tests.transcript import refused, run
 
 P = "p.part.toml"

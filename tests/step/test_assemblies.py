@@ -5,11 +5,12 @@ import re
 import pytest
 
 import partrev
-from partrev.diff.faces import bodies_of, compare_faces
+from partrev.api.comparing import compare_faces
 from partrev.geometry.brep import read_step
 from partrev.geometry.topology import SOLID, Elements, gather
 from partrev.model.frame import Frame
-from partrev.parts.part_source import open_part
+from partrev.repo.part_arguments import open_part
+from tests.solids import bodies_of
 from tests.step.making import box, cylinder, moved, plate, shuffled, write, write_assembly
 from tests.transcript import run
 

@@ -13,10 +13,11 @@ from OCP.GeomAPI import GeomAPI_PointsToBSplineSurface
 from OCP.gp import gp_Pnt
 
 import partrev
-from partrev.diff.faces import bodies_of, compare_faces
+from partrev.api.comparing import compare_faces
 from partrev.geometry.topology import EDGE, FACE, Elements, gather
 from partrev.model.frame import Frame
 from tests.repositories import plate as native_plate
+from tests.solids import bodies_of
 from tests.step.making import (
     as_splines,
     box,

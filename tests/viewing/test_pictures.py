@@ -11,13 +11,13 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from partrev.geometry.facets import pieces_of
-from partrev.parts.build import build_bodies
 from partrev.reports.diagram import Edge, Node, diagram
 from partrev.reports.palette import CLASSES
 from partrev.reports.pictures import Figure, Paint, Panel, picture, raster
 from partrev.reports.pictures.camera import CORNERS
 from partrev.web.lanes import rows_of
 from tests.repositories import plate
+from tests.solids import build_bodies
 from tests.viewing.parts import AFTER, BEFORE, HOSTILE, feature, where, written
 
 SVG = "{http://www.w3.org/2000/svg}"

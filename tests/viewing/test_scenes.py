@@ -8,7 +8,7 @@ import pytest
 
 from partrev.geometry.topology import shift_of
 from partrev.model.frame import Frame
-from partrev.parts.part_source import open_part
+from partrev.repo.part_arguments import open_part
 from partrev.reports.viewing.scenes import part_scene
 from tests.conftest import ROOT
 from tests.formats.freecad.documents import rewritten

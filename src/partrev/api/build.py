@@ -11,8 +11,9 @@ from partrev.base.errors import PartrevError
 from partrev.geometry.results import Build
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
 from partrev.parts.build import run_build
-from partrev.parts.part_source import PartSource, in_usual_form, inputs_of, opened
+from partrev.parts.part_source import PartSource, in_usual_form, inputs_of
 from partrev.repo.outputs import Output
+from partrev.repo.part_arguments import open_part
 
 _EXPORTS = {".step": "step", ".stp": "step", ".brep": "brep", ".brp": "brep"}
 _EXPORTS |= {".stl": "stl", ".3mf": "3mf", ".gltf": "gltf", ".glb": "glb"}
@@ -38,7 +39,7 @@ def build(
     `one_by_one` is the plain replay that every other must equal: no cache, batches or patches.
     Only with `force` does the output replace an input, or work that is not committed.
     """
-    source = in_usual_form(opened(part))
+    source = in_usual_form(open_part(part))
     target = None if output is None else Path(output)
     kind = _export_kind(target, source) if target else ""
     out = Output(target, force=force) if target else None

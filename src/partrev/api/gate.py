@@ -19,10 +19,10 @@ from partrev.hooks.gate.workshop import Workshop
 from partrev.hooks.rules import all_rules
 from partrev.parts.file_tree import FileTree
 from partrev.parts.formats import format_of
-from partrev.parts.part_source import open_part, split_revision
 from partrev.repo import locks
 from partrev.repo.authors import Edits, edits_between, one_edit
 from partrev.repo.layout import open_store
+from partrev.repo.part_arguments import open_part, split_revision
 from partrev.repo.trees import folder_tree, revision_tree, working_tree
 
 if TYPE_CHECKING:

@@ -12,7 +12,8 @@ from partrev.base.errors import BadFileError, PartrevError, ReaderError
 from partrev.merge.conflicts import Conflict, Decisions, Resolutions, Side, other
 from partrev.merge.task import Task
 from partrev.parts.formats import Neighbour, format_of
-from partrev.parts.part_source import PartSource, files_beside, in_usual_form, open_part, opened
+from partrev.parts.part_source import PartSource, files_beside, in_usual_form
+from partrev.repo.part_arguments import open_optional, open_part
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,8 @@ def merge_file(
 
     `only` takes just those features' changes from theirs. `neighbour` gives the files beside the result.
     """
-    mine, yours = opened(ours), opened(theirs)
-    old = None if base is None else opened(base)
+    mine, yours = open_part(ours), open_part(theirs)
+    old = open_optional(base)
     if mine.data == yours.data or (old and old.data == yours.data):
         return Merged(mine.path, mine.data)
     if old and old.data == mine.data and only is None:

@@ -14,8 +14,8 @@ from partrev.base.root import find_root, inside, is_under, on_disk
 from partrev.impact.graph import Edge, Graph
 from partrev.impact.results import Affected, Impact, Problem
 from partrev.parts.file_tree import FileTree
-from partrev.parts.part_source import split_revision
 from partrev.repo import layout
+from partrev.repo.part_arguments import split_revision
 from partrev.repo.trees import folder_tree, revision_tree, stored_tree, working_tree
 from partrev.repo.working import WorkingCopy
 from partrev.storage.heads import peek

@@ -207,8 +207,8 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
 
     def find_like(self, part: AnyPath, feature: str, *, revision: str | None = None) -> Found:
         """Features with the same subtree as this one, named by name or label, of a file or of PATH@REV."""
-        from partrev.parts.part_source import open_part
         from partrev.repo.find import subtrees
+        from partrev.repo.part_arguments import open_part
 
         model = open_part(self._start / part).reading.model
         with self._store() as store:

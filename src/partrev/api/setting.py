@@ -12,7 +12,8 @@ from partrev.formats.native.model.settings import read_setting
 from partrev.formats.native.part_file import PartFile, Tables, replace_file, require_on_disk, with_setting
 from partrev.model.fields import shown
 from partrev.parts.formats import format_of
-from partrev.parts.part_source import PartSource, open_part
+from partrev.parts.part_source import PartSource
+from partrev.repo.part_arguments import open_part
 
 
 def set_in_file(

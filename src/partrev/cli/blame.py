@@ -28,8 +28,8 @@ def command(
     from one side.
     """
     from partrev.api.repository import Repository
-    from partrev.parts.part_source import split_revision
     from partrev.repo.layout import is_bare
+    from partrev.repo.part_arguments import split_revision
 
     path, revision = split_revision(part)
     repository = Repository()

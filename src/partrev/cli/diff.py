@@ -152,7 +152,8 @@ def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
     from partrev.diff.compare import compare_pairs, compare_sources
     from partrev.diff.results import Diff
     from partrev.parts.formats import format_of
-    from partrev.parts.part_source import in_usual_form, open_part, split_revision
+    from partrev.parts.part_source import in_usual_form
+    from partrev.repo.part_arguments import open_part, split_revision
 
     path, revision = split_revision(arguments[0]) if arguments else ("", None)
     if revision is not None and len(arguments) == 1:

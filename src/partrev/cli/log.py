@@ -38,7 +38,7 @@ def command(
 ) -> None:
     """List the revisions, newest first. PATH@REV starts from that revision."""
     from partrev.api.repository import Repository
-    from partrev.parts.part_source import split_revision
+    from partrev.repo.part_arguments import split_revision
 
     repository = Repository()
     revision = None

@@ -58,8 +58,7 @@ def command(
 
     process.warm_up()
 
-    from partrev.machining.checking import check_plan
-    from partrev.machining.planning import plan
+    from partrev.api.planning import check_plan, plan
     from partrev.reports import plan as report
 
     if check:

@@ -18,7 +18,7 @@ def command(
 
     It goes by the shape alone, and also proposes ways to build it.
     """
-    from partrev.recognition.recognize import recognize
+    from partrev.api.recognizing import recognize
     from partrev.reports.recognition import recognition_lines
 
     found = recognize(part, solid=solid)

@@ -24,7 +24,7 @@ def command(
     What is written has been replayed, and gives the solid back. The exit status is 1 unless features alone make it:
     then they stand on a residual body, in a BREP file beside the part, or nothing is written.
     """
-    from partrev.recognition.recovery import recover
+    from partrev.api.recognizing import recover
 
     found = recover(part, output, solid=solid, timeout=timeout, force=force)
     if as_json:

@@ -205,7 +205,7 @@ def export(
 
 def _opened(part: str) -> tuple[Repository, str, str | None]:
     from partrev.api.repository import Repository
-    from partrev.parts.part_source import split_revision
+    from partrev.repo.part_arguments import split_revision
 
     return Repository(), *split_revision(part)
 

@@ -27,7 +27,7 @@ def command_for(method: Literal["revert", "cherry_pick"], summary: str) -> Calla
         as_json: JsonFlag = False,
     ) -> None:
         from partrev.api.repository import Repository
-        from partrev.parts.part_source import split_revision
+        from partrev.repo.part_arguments import split_revision
 
         if merging.ended(revision, go_on, abort, force, as_json, paragraphs(message), no_verify):
             return

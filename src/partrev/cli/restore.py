@@ -21,7 +21,7 @@ def command(
 ) -> None:
     """Write a committed file back, byte for byte."""
     from partrev.api.repository import Repository
-    from partrev.parts.part_source import split_revision
+    from partrev.repo.part_arguments import split_revision
 
     path, named = split_revision(part)
     path = os.path.abspath(path)

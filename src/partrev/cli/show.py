@@ -22,7 +22,7 @@ def command(
     from partrev.api.repository import Repository
     from partrev.model.events import to_record
     from partrev.parts.formats import format_of
-    from partrev.parts.part_source import split_revision
+    from partrev.repo.part_arguments import split_revision
 
     repository = Repository()
     chosen = paths or []

@@ -4,14 +4,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from partrev.base.errors import BadFileError, PartrevError, ReaderError
 from partrev.diff.classes import compare_models
 from partrev.diff.results import SOURCE_FIELD, Change, Diff, PartDiff
 from partrev.parts import formats
-from partrev.parts.part_source import PartSource, in_usual_form, open_part
+from partrev.parts.part_source import PartSource, in_usual_form
 from partrev.parts.reading import Alignment
 
 if TYPE_CHECKING:
@@ -19,11 +18,6 @@ if TYPE_CHECKING:
 
 _BYTES_A_READER = 3_000_000  # less is read sooner than the kernel loads again
 _MOST_READERS = 4  # each is a process with the kernel in it
-
-
-def compare(old: str | Path, new: str | Path) -> Diff:
-    """The five-class diff of two parts, each a file on disk or `PATH@REV`."""
-    return Diff((compare_sources(open_part(old), open_part(new)),))
 
 
 def compare_sources(old: PartSource, new: PartSource) -> PartDiff:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from partrev.base.cache import Entry, digest_bytes
 from partrev.diff.solids.bodies import compare_skins
@@ -15,16 +14,13 @@ from partrev.geometry.worker.calls import call
 from partrev.geometry.worker.kept import kept
 from partrev.parts import formats
 from partrev.parts.build import build_bodies
-from partrev.parts.part_source import PartSource, open_part
+from partrev.parts.part_source import PartSource
 
 BOOLEAN_TIMEOUT = 20.0  # seconds
 
-Part = str | Path | PartSource
 
-
-def bodies_of(part: Part) -> tuple[list[Body], list[str]]:
+def bodies_of(source: PartSource) -> tuple[list[Body], list[str]]:
     """Each solid where the part has it, and what is missing from them. A face's names begin with its feature's."""
-    source = part if isinstance(part, PartSource) else open_part(part)
     if formats.format_of(source.path) == "step":
         return placed_bodies(source.data, source.path)
     built, bodies = build_bodies(source)
@@ -32,7 +28,7 @@ def bodies_of(part: Part) -> tuple[list[Body], list[str]]:
 
 
 def compare_faces(
-    old: Part | None, new: Part | None, *, material: bool = False, timeout: float = BOOLEAN_TIMEOUT
+    old: PartSource | None, new: PartSource | None, *, material: bool = False, timeout: float = BOOLEAN_TIMEOUT
 ) -> FaceDiff:
     """Which faces are the same, moved, resized, added or removed; and, if asked, the material added and removed."""
     (before, lacking), (after, missing) = (([], []) if part is None else bodies_of(part) for part in (old, new))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from pathlib import Path
 
 from partrev.geometry.results import GeometryDiff, Measures, Solid
 from partrev.model.density import STEEL, read_density
@@ -13,8 +12,8 @@ from partrev.parts.part_source import PartSource
 
 
 def compare_geometry(
-    old: str | Path | PartSource | None,
-    new: str | Path | PartSource | None,
+    old: PartSource | None,
+    new: PartSource | None,
     density: float | str = STEEL,
     *,
     progress: Callable[[str], None] | None = None,

@@ -12,27 +12,28 @@ from partrev.diff.words import Words
 from partrev.geometry.errors import BuildError
 from partrev.geometry.results import Body
 from partrev.geometry.skin import Patch, joined
-from partrev.machining.planning import Part, Subject, assumptions, shop_for, workpiece_of
+from partrev.machining.planning import Subject, assumptions, shop_for, workpiece_of
 from partrev.machining.plans import plan_of
 from partrev.machining.results import PlanCheck, Reason
 from partrev.machining.revisions import Match, check
 from partrev.machining.shop import Shop
 from partrev.machining.workpiece import Workpiece
-from partrev.parts.part_source import opened
+from partrev.parts.part_source import PartSource
 
 Solid = tuple[Body, list[Patch]]
 
 
 def check_plan(
-    old: Part, new: Part, *, shop: Part | None = None, annotations: Part | None = None, solid: str | None = None
+    old: PartSource,
+    new: PartSource,
+    *,
+    shop: PartSource | None = None,
+    annotations: PartSource | None = None,
+    solid: str | None = None,
 ) -> PlanCheck:
-    """Whether the plan for `old` still makes `new`. They may be in any two formats.
-
-    Each has the annotations that are beside it, unless `annotations` gives them to both. The shop is the new one's.
-    """
-    before, after = opened(old), opened(new)
-    means = shop_for(after, shop)
-    return check_subjects(Subject.of(before, annotations), Subject.of(after, annotations), means, solid)
+    """Tell whether the plan for one opened part still makes another, as `partrev.check_plan` does."""
+    means = shop_for(new, shop)
+    return check_subjects(Subject.of(old, annotations), Subject.of(new, annotations), means, solid)
 
 
 def check_subjects(old: Subject, new: Subject, shop: Shop, solid: str | None = None) -> PlanCheck:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path, PurePath
+from pathlib import PurePath
 
 from partrev.base.cache import Entry, digest_bytes
 from partrev.base.errors import BadFileError, PartrevError
@@ -29,11 +29,9 @@ from partrev.machining.workpiece import Workpiece
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Model
 from partrev.parts import formats
-from partrev.parts.part_source import PartSource, opened
+from partrev.parts.part_source import PartSource
 from partrev.parts.prepare import is_buildable
 from partrev.recognition.recognize import graph_of_bodies
-
-Part = str | Path | PartSource
 
 MOST_FACES = 20_000  # of one solid
 _FOLDERS_UP = 12
@@ -41,19 +39,14 @@ _PATIENCE = 600  # seconds
 
 
 def plan(
-    part: Part,
+    source: PartSource,
     *,
-    shop: Part | None = None,
-    annotations: Part | None = None,
+    shop: PartSource | None = None,
+    annotations: PartSource | None = None,
     without: Sequence[str] = (),
     solid: str | None = None,
 ) -> PartPlan:
-    """A process plan for each solid of a part in any format, or the reason why it has none.
-
-    The annotations and the shop file are found beside the part, unless they are given. `without` names machines,
-    processes or tools that are out of use.
-    """
-    source = opened(part)
+    """Plan each solid of an opened part, as `partrev.plan` does."""
     means, subject = shop_for(source, shop), Subject.of(source, annotations)
     plans, reasons = [], list(subject.missing)
     for body in subject.solids(solid):
@@ -82,7 +75,9 @@ class Subject:
     labels: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, source: PartSource, annotations: Part | None = None, bodies: Sequence[Body] | None = None) -> Subject:
+    def of(
+        cls, source: PartSource, annotations: PartSource | None = None, bodies: Sequence[Body] | None = None
+    ) -> Subject:
         """`bodies` are its solids, if they are built already."""
         if source.path.lower().endswith(ENDING):
             raise PartrevError("these are annotations, not a part", "Name the part beside them.", path=source.path)
@@ -155,23 +150,21 @@ class Subject:
         return drawing
 
 
-def annotations_of(source: PartSource, given: Part | None = None) -> tuple[str, Model] | None:
+def annotations_of(source: PartSource, given: PartSource | None = None) -> tuple[str, Model] | None:
     """The file's path, and its model."""
     from partrev.formats.native.annotations.reader import read
 
     if given is not None:
-        file = opened(given)
-        return file.path, read(file.data, file.path, file.neighbour).model
+        return given.path, read(given.data, given.path, given.neighbour).model
     path = file_for(source.path)
     data = source.neighbour(PurePath(path).name)
     return None if data is None else (path, read(data, path, source.neighbour).model)
 
 
-def shop_for(source: PartSource, given: Part | None = None) -> Shop:
+def shop_for(source: PartSource, given: PartSource | None = None) -> Shop:
     """The given file, or the nearest in the part's folder and those above it, or the defaults."""
     if given is not None:
-        file = opened(given)
-        return _shop_in(file.data, file.path)
+        return _shop_in(given.data, given.path)
     for name in ("../" * up + shops.NAME for up in range(_FOLDERS_UP)):
         if (data := source.neighbour(name)) is not None:
             return _shop_in(data, os.path.normpath(os.path.join(os.path.dirname(source.path), name)))

@@ -14,7 +14,7 @@ from partrev.geometry.worker import process, supervisor
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Model
-from partrev.parts.part_source import PartSource, in_usual_form, opened
+from partrev.parts.part_source import PartSource, in_usual_form
 from partrev.parts.prepare import PLAIN_SOLID, document_of
 from partrev.parts.shape_cache import cache_for
 
@@ -23,7 +23,7 @@ Progress = Callable[[str], None] | None
 
 
 def build(
-    part: str | Path | PartSource,
+    source: PartSource,
     settings: Settings = (),
     *,
     cache: bool = True,
@@ -31,11 +31,11 @@ def build(
     progress: Progress = None,
 ) -> Build:
     """Build a part and measure its solids. A feature that fails is in the result; bad input raises PartrevError."""
-    return run_build(in_usual_form(opened(part)), settings, Request(timeout=timeout), cache, progress)[0]
+    return run_build(in_usual_form(source), settings, Request(timeout=timeout), cache, progress)[0]
 
 
 def build_bodies(
-    part: str | Path | PartSource,
+    source: PartSource,
     settings: Settings = (),
     *,
     until: str | None = None,
@@ -44,7 +44,7 @@ def build_bodies(
 ) -> tuple[Build, list[Body]]:
     """Build a part as `build` does, and also give the shape of each of its solids."""
     request = Request(until, timeout=timeout, bodies=True)
-    built, outcome = run_build(in_usual_form(opened(part)), settings, request, True, progress)
+    built, outcome = run_build(in_usual_form(source), settings, request, True, progress)
     return built, outcome.bodies
 
 

@@ -51,6 +51,21 @@ class PartSource:
         load = cache(load)
         return cls(path, neighbour, load, lambda: formats.read(load(), path, neighbour))
 
+    @classmethod
+    def on_disk(cls, path: Path) -> "PartSource":
+        """Open a file on disk, whose neighbours are the files around it."""
+        if path.is_dir():
+            raise PartrevError(f"{path}: a folder, not a file", "Name one part in it.")
+        try:
+            data = path.read_bytes()
+        except FileNotFoundError:
+            hint = "Give a file on disk, or PATH@REV for a committed one."
+            raise PartrevError(f"{path}: no such file", hint) from None
+        except OSError as error:
+            raise PartrevError(f"{path}: {error.strerror}", "Check the path and its permissions.") from error
+        source = cls.of(str(path), lambda: data, files_beside(path))
+        return replace(source, real=real_beside(path), real_name=_real(path).name)
+
     @cached_property
     def data(self) -> bytes:
         return self._load()
@@ -58,15 +73,6 @@ class PartSource:
     @cached_property
     def reading(self) -> Reading:
         return self._read()
-
-
-def open_part(argument: str | Path) -> PartSource:
-    path, revision = split_revision(argument)
-    if revision is None:
-        return _on_disk(Path(path))
-    from partrev.repo.sources import open_committed
-
-    return open_committed(path, revision)
 
 
 def in_usual_form(source: PartSource) -> PartSource:
@@ -79,34 +85,6 @@ def in_usual_form(source: PartSource) -> PartSource:
     if data is None:
         return source
     return PartSource.of(f"{source.path}.FCStd", lambda: data, source.neighbour)
-
-
-def split_revision(argument: str | Path) -> tuple[str, str | None]:
-    """PATH and REV. A file that exists wins, and so does a part's ending, so that a name may hold "@".
-
-    In a@b/c, b/c is a branch if the repository knows it or if a is a part's name; otherwise a@b is a folder.
-    """
-    text = os.fspath(argument)
-    path, at, revision = text.rpartition("@")
-    if not at or not path or os.path.lexists(text):
-        return text, None
-    in_a_folders_name = ("/" in revision or os.sep in revision) and not formats.format_of(path)
-    if (in_a_folders_name or formats.format_of(revision)) and not _is_a_ref(path, revision):
-        return text, None
-    return path, revision
-
-
-def _is_a_ref(path: str, revision: str) -> bool:
-    """Whether the repository of this path has such a branch or tag, with any ~ and ^ after it."""
-    from partrev.base.root import find_root
-    from partrev.repo.layout import open_store
-    from partrev.repo.refs import named
-
-    root = find_root(Path(path) if os.path.isdir(path) else Path(path).absolute().parent)
-    if root is None:
-        return False
-    with open_store(root) as store:
-        return named(store.history.refs(), re.split("[~^]", revision)[0].strip()) is not None
 
 
 class _FilesBeside:
@@ -167,20 +145,3 @@ def _as_spelt(folder: Path, name: str) -> Path:
         )
         folder /= alike[0] if len(alike) == 1 else step
     return folder
-
-
-def _on_disk(path: Path) -> PartSource:
-    if path.is_dir():
-        raise PartrevError("a folder, not a file", "Name one part in it.", path=path)
-    try:
-        data = path.read_bytes()
-    except FileNotFoundError:
-        raise PartrevError("no such file", "Give a file on disk, or PATH@REV for a committed one.", path=path) from None
-    except OSError as error:
-        raise PartrevError(f"{error.strerror}", "Check the path and its permissions.", path=path) from error
-    source = PartSource.of(str(path), lambda: data, files_beside(path))
-    return replace(source, real=real_beside(path), real_name=_real(path).name)
-
-
-def opened(part: str | Path | PartSource) -> PartSource:
-    return part if isinstance(part, PartSource) else open_part(part)

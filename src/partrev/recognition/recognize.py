@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from partrev.base.cache import Entry, digest_bytes
@@ -16,7 +15,7 @@ from partrev.geometry.results import Body
 from partrev.geometry.worker.calls import call
 from partrev.geometry.worker.kept import kept
 from partrev.model.expressions.syntax import did_you_mean
-from partrev.parts.part_source import PartSource, open_part
+from partrev.parts.part_source import PartSource
 
 if TYPE_CHECKING:
     from partrev.recognition.results import Recognition
@@ -24,12 +23,8 @@ if TYPE_CHECKING:
 _PATIENCE = 600  # seconds
 
 
-def recognize(part: str | Path | PartSource, *, solid: str | None = None) -> Recognition:
-    """The features, symmetries, patterns and construction graph of a part in any format, from its shape alone.
-
-    All of its solids are taken together, unless `solid` names one.
-    """
-    source = part if isinstance(part, PartSource) else open_part(part)
+def recognize(source: PartSource, *, solid: str | None = None) -> Recognition:
+    """Recognise the features of an opened part, as `partrev.recognize` does."""
     try:
         graph, notes = (None, []) if solid or kind_of(source.path) != "STEP" else _as_listed(source)
         if graph is None:

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from partrev.base.errors import PartrevError
-from partrev.base.files import require_place
 from partrev.base.toml.editor import write_table
 from partrev.geometry.errors import BuildError
 from partrev.geometry.faces.graph import FaceGraph
@@ -18,7 +17,7 @@ from partrev.geometry.faces.vectors import NEAR
 from partrev.geometry.results import Body
 from partrev.geometry.worker.calls import call
 from partrev.parts.build import build_bodies
-from partrev.parts.part_source import PartSource, open_part
+from partrev.parts.part_source import PartSource
 from partrev.recognition.construction.routes import Planner, Route
 from partrev.recognition.construction.sections import NoWay
 from partrev.recognition.construction.tables import Table, tables_of
@@ -26,8 +25,6 @@ from partrev.recognition.images import Images
 from partrev.recognition.naming import survey_of
 from partrev.recognition.patterns import Pattern, find_patterns
 from partrev.recognition.recognize import chosen_bodies, graph_of_bodies
-from partrev.repo.guard import Guard
-from partrev.storage.records import content_hash
 
 _ENDING = ".part.toml"
 _EXACT = 2 * NEAR
@@ -64,21 +61,10 @@ class Recovery:
         }
 
 
-def recover(
-    part: str | Path | PartSource,
-    output: str | Path,
-    *,
-    solid: str | None = None,
-    timeout: float = 120,
-    force: bool = False,
-) -> Recovery:
-    """Write `output`, a *.part.toml that builds to the same solid.
-
-    Where features alone cannot, those that come off are written on an imported residual body, in a BREP file beside
-    it; where none does, nothing is written. The search for an exact part stops after `timeout` seconds.
-    A file that is there already, with other content, is replaced only with `force`.
-    """
-    source, target = part if isinstance(part, PartSource) else open_part(part), Path(output)
+def recovered_files(
+    source: PartSource, target: Path, solid: str | None, timeout: float
+) -> tuple[Recovery, dict[Path, bytes]]:
+    """Search for a native part that builds to the same solid. Give the result, and the files to write."""
     _check(source, target, timeout)
     try:
         bodies, notes = chosen_bodies(source, solid)
@@ -88,17 +74,19 @@ def recover(
     count = len(graph.faces)
     nothing = Recovery(source.path, count, (), (), count, "it has open edges, so it is no solid", tuple(notes))
     if not graph.closed:
-        return nothing
+        return nothing, {}
     search = _Search(graph, bodies, target, timeout)
     found = search.first_success()
     cause = search.excuse + (f"; try its {len(bodies)} solids one at a time, with --solid" if len(bodies) > 1 else "")
     if found is None:
-        return replace(nothing, cause=cause)
+        return replace(nothing, cause=cause), {}
     route, tables, files = found
-    _write({**{target.with_name(name): data for name, data in files.items()}, target: _text(tables)}, force)
+    contents = {**{target.with_name(name): data for name, data in files.items()}, target: _text(tables)}
     features = tuple((table["name"], table["kind"]) for table in tables)
     written = replace(nothing, written=(target, *map(target.with_name, files)), features=features)
-    return replace(written, residual_faces=len(route.steps[0].faces) if files else 0, cause=cause if files else "")
+    if files:
+        written = replace(written, residual_faces=len(route.steps[0].faces))
+    return replace(written, cause=cause if files else ""), contents
 
 
 def _check(source: PartSource, target: Path, timeout: float) -> None:
@@ -110,16 +98,6 @@ def _check(source: PartSource, target: Path, timeout: float) -> None:
         raise PartrevError(f"{target}: that is the part itself", "Give the output another name.")
     if not timeout > 0:
         raise PartrevError(f"a timeout of {timeout:g} is too small", "Give one above 0.", path=source.path)
-
-
-def _write(files: dict[Path, bytes], force: bool) -> None:
-    hint = "Give the output another name, or use --force to replace it."
-    guard = Guard("it exists, with other content", hint, force=force)
-    for path, data in reversed(files.items()):
-        require_place(path)
-        guard.check(path, [content_hash(data)])
-    for path, data in files.items():
-        guard.write(path, data)
 
 
 def _text(tables: Sequence[Table]) -> bytes:

@@ -9,8 +9,8 @@ from partrev.geometry.errors import InputFailed
 from partrev.geometry.evaluator import Evaluator
 from partrev.geometry.measures import area
 from partrev.geometry.topology import xyz
-from partrev.parts.part_source import open_part
 from partrev.parts.prepare import document_of
+from partrev.repo.part_arguments import open_part
 from tests.oracle.freecad import ask
 
 SCRIPT = Path(__file__).with_name("fixtures") / "drafted.py"
