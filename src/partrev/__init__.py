@@ -20,10 +20,10 @@ if TYPE_CHECKING:
     from partrev.api.recognizing import recognize, recover
     from partrev.api.repository import Repository
     from partrev.base.errors import BadFileError, PartrevError
-    from partrev.diff.results import Diff
     from partrev.geometry.results import Build
     from partrev.impact.limits import Limits
     from partrev.impact.results import Impact
+    from partrev.model.differences import Diff
 
 __all__ = [
     "BadFileError",
@@ -56,7 +56,7 @@ __all__ = [
 _HOMES = {
     "BadFileError": "base.errors",
     "Build": "geometry.results",
-    "Diff": "diff.results",
+    "Diff": "model.differences",
     "Impact": "impact.results",
     "Limits": "impact.limits",
     "Part": "api.part",

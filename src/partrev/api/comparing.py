@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from partrev.diff.compare import compare_sources
-from partrev.diff.results import Diff
 from partrev.model.density import STEEL
+from partrev.model.differences import Diff
 from partrev.repo.part_arguments import PartArgument, open_optional, open_part
 
 if TYPE_CHECKING:

@@ -20,7 +20,7 @@ from partrev.repo.status import Stale, Status, status
 if TYPE_CHECKING:
     from datetime import datetime
 
-    from partrev.diff.results import Diff
+    from partrev.model.differences import Diff
     from partrev.model.events import Event
     from partrev.model.feature import Model
     from partrev.parts.part_source import PartSource

@@ -12,9 +12,9 @@ from partrev.cli.options import ForceOutput
 from partrev.cli.output import JsonFlag, print_json, say, say_written
 
 if TYPE_CHECKING:
-    from partrev.diff.results import Diff, PartDiff
     from partrev.diff.solids.results import FaceDiff
     from partrev.geometry.results import GeometryDiff
+    from partrev.model.differences import Diff, PartDiff
     from partrev.parts.part_source import PartSource
     from partrev.repo.outputs import Output
     from partrev.repo.provenance import Provenance
@@ -55,7 +55,7 @@ def command(
     A unchanged   B moved in the tree   C other parameters
     D another place   X added or removed
     """
-    from partrev.diff.results import Diff
+    from partrev.model.differences import Diff
     from partrev.reports.diff import diff_trees
     from partrev.reports.outline import Branch
 
@@ -150,7 +150,7 @@ def _write(
 
 def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
     from partrev.diff.compare import compare_pairs, compare_sources
-    from partrev.diff.results import Diff
+    from partrev.model.differences import Diff
     from partrev.parts.formats import format_of
     from partrev.parts.part_source import in_usual_form
     from partrev.repo.part_arguments import open_part, split_revision

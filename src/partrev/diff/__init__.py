@@ -1,5 +1,1 @@
-"""Matching of two models, and the five classes of change."""
-
-from partrev.diff.classes import compare_models
-
-__all__ = ["compare_models"]
+"""Comparing two versions of a part: matching their features, and sorting what changed into five classes."""

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from partrev.base.words import shorten
 from partrev.diff.pairing import Field, Finding, Pairing
-from partrev.diff.results import Cause
 from partrev.formats.freecad.side_effects import echoed
 from partrev.formats.openscad.noise import is_program
+from partrev.model.differences import Cause
 from partrev.model.feature import STATE, Feature
 
 # What can change for any reason upstream. Every other field that a formula reads is followed exactly.

@@ -12,12 +12,12 @@ from partrev.diff.matching import has_no_history
 from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.parameters import parameter_findings
 from partrev.diff.positions import position_changes
-from partrev.diff.results import Change, FeatureDiff, PartDiff, Side, gravest
 from partrev.diff.sheets import sheet_findings
 from partrev.diff.sketches import sketch_findings
 from partrev.diff.words import OPERATIONS, Words, field_words, noun
 from partrev.formats.openscad.noise import carried_by, is_program, settled
 from partrev.formats.openscad.source_edits import source_changes
+from partrev.model.differences import Change, FeatureDiff, PartDiff, Side, gravest
 from partrev.model.feature import Feature, Model
 from partrev.model.tree import TreeIndex, is_container
 

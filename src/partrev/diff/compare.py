@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from partrev.base.errors import BadFileError, PartrevError, ReaderError
 from partrev.diff.classes import compare_models
-from partrev.diff.results import SOURCE_FIELD, Change, Diff, PartDiff
+from partrev.model.differences import SOURCE_FIELD, Change, Diff, PartDiff
 from partrev.parts import formats
 from partrev.parts.part_source import PartSource, in_usual_form
 from partrev.parts.reading import Alignment

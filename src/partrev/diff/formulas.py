@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from partrev.base.words import shorten
 from partrev.diff.pairing import Finding, Pairing
-from partrev.diff.results import Change
 from partrev.diff.tolerance import same, same_frame
 from partrev.diff.words import contrast
+from partrev.model.differences import Change
 from partrev.model.feature import Feature, Value
 from partrev.model.frame import Frame
 from partrev.model.tree import is_placement

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from partrev.diff.pairing import Finding, Pairing
-from partrev.diff.results import Change
 from partrev.diff.words import field_words, listed
+from partrev.model.differences import Change
 from partrev.model.feature import REPICKED, Feature, Link, Model
 from partrev.model.tree import is_boolean, is_container
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from partrev.diff.cells import pair_cells
 from partrev.diff.matching import match_trees
-from partrev.diff.results import Change
 from partrev.diff.words import Words
+from partrev.model.differences import Change
 from partrev.model.feature import Feature, Link, Model
 from partrev.model.tree import TreeIndex
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from partrev.base.words import shorten
 from partrev.diff.formulas import Formulas, Part, Paths
 from partrev.diff.pairing import Finding, Pairing
-from partrev.diff.results import Aspect, Change
 from partrev.diff.tolerance import same, same_frame, same_parameter
 from partrev.diff.words import Words, field_words, listed
+from partrev.model.differences import Aspect, Change
 from partrev.model.feature import REPICKED, STATE, Feature, Parameter, Value
 
 _NO_VALUE = Parameter(None)

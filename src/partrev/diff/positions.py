@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from partrev.diff.pairing import Pairing
-from partrev.diff.results import Change
 from partrev.diff.words import listed
+from partrev.model.differences import Change
 from partrev.model.feature import Feature
 from partrev.model.order import rising
 from partrev.model.tree import TreeIndex, is_container

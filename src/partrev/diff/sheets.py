@@ -8,8 +8,8 @@ from partrev.diff.cells import heading_of
 from partrev.diff.formulas import Formulas
 from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.parameters import parameter_findings, value_finding
-from partrev.diff.results import Change
 from partrev.diff.words import listed
+from partrev.model.differences import Change
 from partrev.model.feature import Feature
 
 FEW = 2  # more changed headings than this are one change

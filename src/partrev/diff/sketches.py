@@ -9,9 +9,9 @@ from partrev.diff.constraints import DIMENSIONS, EXTERNAL, clusters, is_turned, 
 from partrev.diff.elements import NOISE, describe, how_changed, name_of, outline, pair_elements
 from partrev.diff.formulas import Formulas
 from partrev.diff.pairing import Finding, Pairing
-from partrev.diff.results import Change
 from partrev.diff.tolerance import same, same_in
 from partrev.diff.words import listed, spaced, tally
+from partrev.model.differences import Change
 from partrev.model.feature import Feature, Value
 
 FEW = 3  # more elements than this are counted, not described

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
-from partrev.diff.results import PartDiff
 from partrev.formats.freecad.builders.members import Members
 from partrev.impact.features import SHAPE, FeatureGraph, is_page, is_sheet
 from partrev.impact.file_change import Touch
@@ -14,6 +13,7 @@ from partrev.impact.graph import Graph
 from partrev.impact.reach import Reach
 from partrev.impact.results import Affected, Impact, Kind, Problem
 from partrev.impact.staleness import by_change, by_values
+from partrev.model.differences import PartDiff
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Model
 from partrev.parts.formats import format_of

@@ -13,13 +13,13 @@ from contextlib import suppress
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
 from partrev.diff.classes import compare_models
-from partrev.diff.results import PartDiff
 from partrev.formats.freecad.builders.addons import imported_file
 from partrev.formats.freecad.builders.variants import is_varied, split_variant, variant_path, varies_own_file
 from partrev.impact.exports import DRAWN
 from partrev.impact.features import SHAPE, FeatureGraph, Node, differences, followed_links, is_sheet
 from partrev.impact.file_change import Touch
 from partrev.impact.graph import Edge, Graph
+from partrev.model.differences import PartDiff
 from partrev.model.expressions import Recomputed
 from partrev.model.feature import Feature, Link, Model
 from partrev.parts import formats

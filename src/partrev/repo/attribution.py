@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from partrev.diff.results import Change, FeatureDiff, PartDiff
+from partrev.model.differences import Change, FeatureDiff, PartDiff
 from partrev.repo.ancestry import Ancestry
 from partrev.repo.log import earlier_versions
 from partrev.repo.part_history import Spot, Story

@@ -9,7 +9,7 @@ from typing import Any
 
 from partrev.base.errors import PartrevError
 from partrev.diff.classes import VARIABLES
-from partrev.diff.results import Change
+from partrev.model.differences import Change
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Feature, Model
 from partrev.repo.fields import Field, feature_in, fields_of

@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeVar
 
 from partrev.base.errors import BadFileError, ReaderError
 from partrev.diff.classes import VARIABLES, compare_models
-from partrev.diff.results import Change, FeatureDiff
 from partrev.diff.tolerance import same
 from partrev.merge.identity import field_words
+from partrev.model.differences import Change, FeatureDiff
 from partrev.model.feature import Feature, Model, Value
 from partrev.parts import formats
 from partrev.parts.formats import Reading

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from partrev.diff.results import PIN, Change, PartDiff
+from partrev.model.differences import PIN, Change, PartDiff
 from partrev.parts.part_source import PartSource
 from partrev.repo.attribution import Key, attribute
 from partrev.repo.blame import Origin

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from partrev.base.words import counted
-from partrev.diff.results import FeatureDiff, PartDiff
 from partrev.diff.words import listed, tally
+from partrev.model.differences import FeatureDiff, PartDiff
 from partrev.reports.outline import Branch
 
 MOST = 12  # lines of one sort, before the rest fold away

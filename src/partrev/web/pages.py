@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from partrev.api.impact_report import pictures_of
-from partrev.diff.results import Diff
+from partrev.model.differences import Diff
 from partrev.parts.formats import format_of
 from partrev.repo.sources import FilePair
 from partrev.reports.diagram import Edge, Node, diagram

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from partrev.diff.distance import NEVER, nearest_pairs, size_distance
-from partrev.diff.results import Change, FeatureDiff
 from partrev.diff.solids.faces import Fate, along_an_axis, overlap
 from partrev.diff.solids.lines import Lines, leading_size, type_words
 from partrev.diff.solids.loose import LooseFaces
@@ -16,6 +15,7 @@ from partrev.diff.solids.phrases import Size
 from partrev.diff.tolerance import is_number
 from partrev.geometry.faces.vectors import NEAR, ZERO, across, dot, norm, parallel, scale, sub
 from partrev.geometry.skin import Patch, joined
+from partrev.model.differences import Change, FeatureDiff
 from partrev.model.feature import Feature
 from partrev.model.frame import Vector
 

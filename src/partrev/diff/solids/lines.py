@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from partrev.diff.results import Change, FeatureDiff, Side, gravest
 from partrev.diff.solids.occurrences import Shape
 from partrev.diff.solids.phrases import Phrases
 from partrev.diff.tolerance import is_number
 from partrev.geometry.faces.vectors import ZERO
+from partrev.model.differences import Change, FeatureDiff, Side, gravest
 from partrev.model.feature import Feature
 from partrev.recognition.features import NamedFeature
 

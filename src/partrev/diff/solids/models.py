@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from partrev.diff.results import Change, FeatureDiff, PartDiff
 from partrev.diff.solids.features import ShapeDiff
 from partrev.diff.solids.lines import Lines
 from partrev.diff.solids.occurrences import Occurrence, Pair, Pairer, Shape, occurrences_in, same_motion
@@ -12,6 +11,7 @@ from partrev.diff.solids.phrases import Phrases
 from partrev.diff.solids.series import series_notes
 from partrev.diff.solids.unread import unread_differences
 from partrev.diff.words import Words
+from partrev.model.differences import Change, FeatureDiff, PartDiff
 from partrev.model.feature import Feature, Model
 from partrev.model.frame import Frame
 

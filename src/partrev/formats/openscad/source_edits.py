@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
 
 from partrev.base.words import shorten
-from partrev.diff.results import SOURCE_FIELD, Change, FeatureDiff
+from partrev.model.differences import SOURCE_FIELD, Change, FeatureDiff
 from partrev.model.feature import SOURCE, Model, Value
 
 _CONTEXT = 4  # words shown on each side of an edit in a long statement

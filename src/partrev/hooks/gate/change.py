@@ -13,11 +13,11 @@ from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
 
 if TYPE_CHECKING:
-    from partrev.diff.results import PartDiff
     from partrev.diff.solids.results import FaceDiff
     from partrev.geometry.results import Body, Build
     from partrev.impact.results import Impact
     from partrev.machining.results import PartPlan, PlanCheck
+    from partrev.model.differences import PartDiff
     from partrev.model.feature import Model
 
 

@@ -3,8 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from partrev.diff.results import Diff
 from partrev.hooks.gate.rule import Finding, Level
+from partrev.model.differences import Diff
 
 
 @dataclass(frozen=True)

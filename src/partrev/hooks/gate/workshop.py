@@ -12,11 +12,11 @@ from partrev.parts.prepare import is_buildable
 from partrev.repo.trees import source_in
 
 if TYPE_CHECKING:
-    from partrev.diff.results import Diff, PartDiff
     from partrev.diff.solids.results import FaceDiff
     from partrev.geometry.results import Body, Build
     from partrev.impact.results import Impact
     from partrev.machining.results import PartPlan, PlanCheck
+    from partrev.model.differences import Diff, PartDiff
     from partrev.model.feature import Model
 
 

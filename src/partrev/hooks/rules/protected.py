@@ -14,8 +14,8 @@ from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Feature, Model
 
 if TYPE_CHECKING:
-    from partrev.diff.results import FeatureDiff
     from partrev.diff.solids.results import FaceChange, FaceDiff
+    from partrev.model.differences import FeatureDiff
 
 Settings: TypeAlias = list[tuple[Paths, list[str]]]
 

@@ -14,7 +14,7 @@ from typing import Any
 from markupsafe import Markup
 
 from partrev.base.errors import PartrevError
-from partrev.diff.results import PartDiff
+from partrev.model.differences import PartDiff
 from partrev.reports.outline import Branch
 from partrev.reports.pages import TEMPLATES, render
 from partrev.reports.scene import sketches

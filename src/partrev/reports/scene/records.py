@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from partrev.diff.results import PartDiff
 from partrev.geometry.facets import Array, Piece
 from partrev.geometry.results import Body
+from partrev.model.differences import PartDiff
 from partrev.model.feature import Model
 
 

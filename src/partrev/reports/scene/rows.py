@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from partrev.diff.results import FeatureDiff, PartDiff
+from partrev.model.differences import FeatureDiff, PartDiff
 from partrev.reports.scene.tags import has_changed
 
 EDIT, CONSEQUENCE, UNCHANGED = range(3)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from partrev.diff.constraints import DIMENSIONS
-from partrev.diff.results import Change, FeatureDiff
 from partrev.diff.words import Words
 from partrev.geometry.facets import Array
+from partrev.model.differences import Change, FeatureDiff
 from partrev.model.feature import Feature, Model, Value
 from partrev.reports.scene.curves import Curve, curves_of, solved_curves
 from partrev.reports.scene.records import Scene

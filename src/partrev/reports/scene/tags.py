@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
-from partrev.diff.results import FeatureDiff
+from partrev.model.differences import FeatureDiff
 from partrev.model.feature import Model
 from partrev.reports.scene.records import Difference, Placed, Scene
 

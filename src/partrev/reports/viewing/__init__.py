@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from partrev.diff.results import Diff
+from partrev.model.differences import Diff
 from partrev.parts.part_source import PartSource
 from partrev.reports.pictures import Picture, picture
 from partrev.reports.scene.records import Scene

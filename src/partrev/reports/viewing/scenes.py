@@ -8,9 +8,9 @@ import numpy as np
 from partrev.base.errors import PartrevError
 from partrev.base.words import counted
 from partrev.diff.classes import compare_models
-from partrev.diff.results import PartDiff
 from partrev.geometry.facets import Piece, pieces_of
 from partrev.geometry.worker.calls import call
+from partrev.model.differences import PartDiff
 from partrev.model.feature import Model
 from partrev.model.frame import Frame
 from partrev.parts.part_source import PartSource

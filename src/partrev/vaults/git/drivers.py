@@ -22,8 +22,8 @@ from partrev.vaults.git.pushes import arrivals, being_merged, edits_between, pul
 
 if TYPE_CHECKING:
     from partrev.api.merge import Merged
-    from partrev.diff.results import Diff
     from partrev.hooks.gate.verdict import Verdict
+    from partrev.model.differences import Diff
 
 _NEEDS_MESSAGE = ("released",)
 
