@@ -18,10 +18,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from partrev.base.errors import PartrevError
-from partrev.formats.freecad.settings import with_settings
-from partrev.repo.part_arguments import open_part
 from tests.oracle.freecad import CORPUS, ask, documents
-from tests.oracle.merges import listed, settings, verdicts
+from tests.oracle.merges import edited_with, listed, settings, verdicts
 
 
 def upgraded(folder, step, corpus=CORPUS):
@@ -33,7 +31,7 @@ def upgraded(folder, step, corpus=CORPUS):
             original, edited = corpus / cases["original"], folder / f"old{number}.FCStd"
             setting = next(edit["set"] for edit in cases["edits"] if edit["case"] == "size")
             with suppress(PartrevError):  # the `settings` set counts those
-                edited.write_bytes(with_settings(open_part(original), setting, lambda _: None)[0])
+                edited.write_bytes(edited_with(original, setting).data)
                 yield case | {"base": original, side: edited}
 
 

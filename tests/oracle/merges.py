@@ -32,9 +32,13 @@ def settings(corpus=CORPUS):
 def made(case, verify):
     if "set" not in case:
         return merge_file(case["base"], case["ours"], case["theirs"], verify=verify)
-    warnings = []
-    data, _ = with_settings(open_part(case["base"]), case["set"], warnings.append, verify=verify)
+    data, _, warnings = edited_with(case["base"], case["set"], verify=verify)
     return Merged(case["title"], data, verified=verify and "unverified" not in str(warnings), warnings=tuple(warnings))
+
+
+def edited_with(path, settings, *, verify=True):
+    part = open_part(path)
+    return with_settings(part.data, part.path, part.neighbour, settings, verify=verify)
 
 
 def same_solid(found, wanted):

@@ -82,9 +82,8 @@ class Documents:
 
     def _worked_out(self, path: str, file: str, reading: formats.Reading, settings: Sequence[str]) -> Document:
         if settings and formats.format_of(file) == "openscad":
-            from partrev.formats.openscad.settings import with_settings
-
-            data, _ = with_settings(self._read(file) or b"", self._shown(file), self._beside(file), settings)
+            data = self._read(file) or b""
+            data = formats.of(file).with_settings(data, self._shown(file), self._beside(file), settings).data
             reading, settings = formats.read(data, self._shown(file), self._beside(file)), ()
         saved = reading.model
 

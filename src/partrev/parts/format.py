@@ -1,7 +1,11 @@
 """The interface between partrev and a file format."""
 
-from partrev.base.errors import BadFileError
+from collections.abc import Sequence
+from typing import Literal
+
+from partrev.base.errors import BadFileError, PartrevError
 from partrev.model.dialect import Dialect
+from partrev.parts.edited import Edited
 from partrev.parts.reading import Alignment, Neighbour, Reading
 
 
@@ -31,6 +35,20 @@ class Format:
     rules = ""  # the module whose `RULES` build it in the kernel's worker
 
     # Settings
+
+    # Where a what-if makes its settings: in the "file", whose text other files read, or in the "model" alone.
+    takes_settings_in: Literal["file", "model"] | None = None
+    unsettable_hint = ""  # what the user can do instead, where `with_settings` is not supported
+
+    def with_settings(
+        self, data: bytes, path: str, neighbour: Neighbour, settings: Sequence[str], *, verify: bool = False
+    ) -> Edited:
+        """Write settings, each `NAME.FIELD=VALUE`, into a file's bytes, and keep all else in it.
+
+        With `verify`, raises PartrevError where a rebuild or a compiler shows that they break the part.
+        """
+        hint = f"`set` takes .FCStd, .part.toml, .asm.toml, .vars.toml and .scad files. {self.unsettable_hint}"
+        raise PartrevError("it has no values that `set` can change", hint.strip(), path=path)
 
     # Comparing
 

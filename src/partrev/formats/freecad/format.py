@@ -1,6 +1,9 @@
 """The plug-in for a FreeCAD document."""
 
+from collections.abc import Sequence
+
 from partrev.formats.freecad.dialect import DIALECT
+from partrev.parts.edited import Edited
 from partrev.parts.format import Format
 from partrev.parts.reading import Alignment, Neighbour, Reading
 
@@ -11,6 +14,7 @@ class FreeCADFormat(Format):
     name = "freecad"
     title = "a FreeCAD document"
     dialect = DIALECT
+    takes_settings_in = "model"
     rules = "partrev.formats.freecad.builders.rules"
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
@@ -22,6 +26,13 @@ class FreeCADFormat(Format):
         from partrev.formats.freecad.align import align_documents
 
         return align_documents(old, new)
+
+    def with_settings(
+        self, data: bytes, path: str, neighbour: Neighbour, settings: Sequence[str], *, verify: bool = False
+    ) -> Edited:
+        from partrev.formats.freecad.settings import with_settings
+
+        return with_settings(data, path, neighbour, settings, verify=verify)
 
 
 FORMAT = FreeCADFormat()

@@ -1,6 +1,6 @@
 """`set` on a FreeCAD document."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from partrev.base.errors import PartrevError
 from partrev.diff.classes import compare_models
@@ -15,48 +15,47 @@ from partrev.model.expressions import Resolver
 from partrev.model.expressions.settings import read_setting
 from partrev.model.feature import Model
 from partrev.model.lineage import Lineage
+from partrev.parts.edited import Edited
 from partrev.parts.part_source import PartSource
 from partrev.parts.prepare import document_of
+from partrev.parts.reading import Neighbour
 
 _NOT_WRITTEN = "Nothing was written. Try another value, or add --no-rebuild to write it all the same."
 
 
-def with_settings(
-    part: PartSource, settings: Sequence[str], warn: Callable[[str], None], *, verify: bool = True
-) -> tuple[bytes, list[str]]:
-    """The new file, and a line for each feature that changed."""
+def with_settings(data: bytes, path: str, neighbour: Neighbour, settings: Sequence[str], *, verify: bool) -> Edited:
+    """Write settings into a document. With `verify`, rebuild what they reach, and refuse them if that fails."""
+    part = PartSource.of(path, lambda: data, neighbour)
+    warnings: list[str] = []
     model = part.reading.model
-    source = Source(Package(part.data, part.path), model, Lineage({name: name for name in model.by_name}))
+    source = Source(Package(data, path), model, Lineage({name: name for name in model.by_name}))
     origins = {"ours": Origin(source, model, part.reading.shapes)}
-    rewrite = Rewrite(part.path, part.neighbour, model, settings, origins, lambda feature: [Picking("ours", feature)])
-    _require_no_midplane(part.path, model, settings)
+    rewrite = Rewrite(path, neighbour, model, settings, origins, lambda feature: [Picking("ours", feature)])
+    _require_no_midplane(path, model, settings)
     if rewrite.model == model:
-        return part.data, []
+        return Edited(data)
     if verify:
         _require_sound_formulas(part, rewrite.notes)
-    for note in rewrite.notes:
-        warn(note.text)
-    _require_same_elements(part.path, model, rewrite.model)
-    if verify and (trials := rewrite.rebuild(warn)):
+    warnings += [note.text for note in rewrite.notes]
+    _require_same_elements(path, model, rewrite.model)
+    if verify and (trials := rewrite.rebuild(warnings.append)):
         failures, doubts = new_failures(trials[""], [trials["ours"]])
         for name, cause in failures.items():
-            raise PartrevError(f"with that value, {name} fails: {cause}", _NOT_WRITTEN, path=part.path)
-        for doubt in doubts:
-            warn(f"unverified: {doubt}")
+            raise PartrevError(f"with that value, {name} fails: {cause}", _NOT_WRITTEN, path=path)
+        warnings += [f"unverified: {doubt}" for doubt in doubts]
     had = {name: set(properties(node)) for name, node in source.package.objects.items()}
-    data = rewrite.write()
-    for name, field in rewrite.unwritten(data, VersionReader()):
+    written = rewrite.write()
+    for name, field in rewrite.unwritten(written, VersionReader()):
         hint = "Make this edit in FreeCAD, or save the file with a newer FreeCAD first."
-        raise PartrevError(f"partrev cannot write the {field} of {name} into this file", hint, path=part.path)
-    for name, cell, first in rewrite.swallowed(data):
-        text = f"{part.path}: the cell {cell} of {name} is joined into {first}, so FreeCAD would drop it"
+        raise PartrevError(f"partrev cannot write the {field} of {name} into this file", hint, path=path)
+    for name, cell, first in rewrite.swallowed(written):
+        text = f"{path}: the cell {cell} of {name} is joined into {first}, so FreeCAD would drop it"
         raise PartrevError(text, "Take another cell, or split the joined one in FreeCAD first.")
-    for name, node in Package(data, part.path).objects.items():
+    for name, node in Package(written, path).objects.items():
         for key in sorted(properties(node).keys() - had[name] - {"Visibility"}):
-            warn(f"the FreeCAD that saved this file had no {name}.{key}, so open it in FreeCAD 1.1 or later")
-    warn(RELOAD)
+            warnings.append(f"the FreeCAD that saved this file had no {name}.{key}, so open it in FreeCAD 1.1 or later")
     changes = compare_models(model, rewrite.model)
-    return data, [change.text for change in changes.features if change.changes]
+    return Edited(written, [change.text for change in changes.features if change.changes], [*warnings, RELOAD])
 
 
 def _require_sound_formulas(part: PartSource, notes: Sequence[Note]) -> None:

@@ -12,6 +12,9 @@ from partrev.formats.openscad.source import Source, Words
 from partrev.formats.openscad.tokens import spelt, tokens_of
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.units import quantity
+from partrev.parts import formats
+from partrev.parts.consent import NotCompiledError
+from partrev.parts.edited import Edited
 from partrev.parts.reading import Neighbour
 
 _WITH_UNIT = re.compile(r'([-+]?(?:\d+\.?\d*|\.\d+))\s*(mm|cm|m|um|in|ft|thou|deg|rad|°|")')
@@ -19,8 +22,10 @@ _SPECIAL = ("$fn", "$fa", "$fs", "$t")
 _CONSTANTS = ("true", "false", "undef", "PI")
 
 
-def with_settings(data: bytes, path: str, neighbour: Neighbour, settings: Iterable[str]) -> tuple[bytes, list[str]]:
-    """Also gives a line for each value that changed. A variable of an included file is set again at the end."""
+def with_settings(
+    data: bytes, path: str, neighbour: Neighbour, settings: Iterable[str], *, verify: bool = False
+) -> Edited:
+    """Write settings into a program. A variable of an included file is set again at the end."""
     if not path.lower().endswith(".scad"):
         raise PartrevError("a .csg has no variables to set", "Set them in the .scad that it was made from.", path=path)
     saved, project, lines = Text.decode(data, path), Project(data, path, neighbour), []
@@ -41,10 +46,19 @@ def with_settings(data: bytes, path: str, neighbour: Neighbour, settings: Iterab
             text = text[: source.spans[name][0]] + value + text[source.spans[name][1] :]
         else:
             end = "\r\n" if "\r\n" in text else "\n"
-            text += f"{end * (not text.endswith(end))}{name} = {value};{end}"
+            if not text.endswith(end):
+                text += end
+            text += f"{name} = {value};{end}"
         was, variables[name] = variables.get(name), tuple(token.text for token in tokens_of(value))
-        lines += [f"{name}: {spelt(was) if was else 'not set'} → {value}"] * (was != variables[name])
-    return saved.encode(text), lines
+        if was != variables[name]:
+            lines.append(f"{name}: {spelt(was) if was else 'not set'} → {value}")
+    written = saved.encode(text)
+    if verify:
+        try:
+            formats.read(written, path, neighbour)  # to read it is to compile it
+        except NotCompiledError as error:
+            return Edited(written, lines, [error.message])
+    return Edited(written, lines)
 
 
 def _value(typed: str, old: Words, others: set[str], about: str) -> str:

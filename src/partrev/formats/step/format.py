@@ -11,6 +11,7 @@ class StepFormat(Format):
     name = "step"
     title = "a STEP, IGES or BREP file"
     dialect = DIALECT
+    unsettable_hint = "`partrev recover` makes a native part of a solid."
     rules = "partrev.geometry.imported"
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:

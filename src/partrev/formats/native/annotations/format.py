@@ -9,6 +9,7 @@ class AnnotationsFormat(Format):
 
     name = "annotations"
     title = "a file of annotations"
+    takes_settings_in = "model"
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
         from partrev.formats.native.annotations.reader import read

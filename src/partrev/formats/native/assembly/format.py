@@ -1,6 +1,9 @@
 """The plug-in for a native assembly."""
 
+from collections.abc import Sequence
+
 from partrev.formats.native.dialect import DIALECT
+from partrev.parts.edited import Edited
 from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
 
@@ -11,12 +14,20 @@ class NativeAssemblyFormat(Format):
     name = "assembly"
     title = "a native assembly"
     dialect = DIALECT
+    takes_settings_in = "file"
     rules = "partrev.formats.native.assembly.rules"
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
         from partrev.formats.native.assembly.reader import read
 
         return read(data, path, neighbour)
+
+    def with_settings(
+        self, data: bytes, path: str, neighbour: Neighbour, settings: Sequence[str], *, verify: bool = False
+    ) -> Edited:
+        from partrev.formats.native.settings import assembly_with_settings
+
+        return assembly_with_settings(data, path, neighbour, settings)
 
 
 FORMAT = NativeAssemblyFormat()
