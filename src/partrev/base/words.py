@@ -14,6 +14,11 @@ def some(words: Sequence[str], most: int = 3) -> str:
     return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
 
 
+def listed(items: Sequence[str], most: int = 5) -> str:
+    """Join items with commas, and only count those beyond `most` if there are several."""
+    return ", ".join(items if len(items) <= most + 1 else [*items[:most], f"{len(items) - most} more"])
+
+
 def shorten(text: str, most: int = 70) -> str:
     text = " ".join(text[: 100 * most].split())
     return text if len(text) <= most else text[: most - 1] + "…"

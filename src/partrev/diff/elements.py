@@ -5,9 +5,10 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 from itertools import pairwise
 
+from partrev.base.words import listed
 from partrev.diff.distance import NEVER, nearest_pairs
 from partrev.diff.tolerance import same
-from partrev.diff.words import Words, listed
+from partrev.diff.words import Words
 from partrev.model.feature import Value
 from partrev.model.order import rising
 from partrev.model.tree import rounded

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
+from partrev.base.words import listed
 from partrev.diff.pairing import Finding, Pairing
-from partrev.diff.words import field_words, listed
+from partrev.diff.words import field_words
 from partrev.model.differences import Change
 from partrev.model.feature import REPICKED, Feature, Link, Model
 from partrev.model.tree import is_boolean, is_container

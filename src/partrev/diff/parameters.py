@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from partrev.base.words import shorten
+from partrev.base.words import listed, shorten
 from partrev.diff.formulas import Formulas, Part, Paths
 from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.tolerance import same, same_frame, same_parameter
-from partrev.diff.words import Words, field_words, listed
+from partrev.diff.words import Words, field_words
 from partrev.model.differences import Aspect, Change
 from partrev.model.feature import REPICKED, STATE, Feature, Parameter, Value
 

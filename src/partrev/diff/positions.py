@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
+from partrev.base.words import listed
 from partrev.diff.pairing import Pairing
-from partrev.diff.words import listed
 from partrev.model.differences import Change
 from partrev.model.feature import Feature
 from partrev.model.order import rising

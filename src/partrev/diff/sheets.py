@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from partrev.base.words import counted, shorten
+from partrev.base.words import counted, listed, shorten
 from partrev.diff.cells import heading_of
 from partrev.diff.formulas import Formulas
 from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.parameters import parameter_findings, value_finding
-from partrev.diff.words import listed
 from partrev.model.differences import Change
 from partrev.model.feature import Feature
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from partrev.base.words import counted, shorten
+from partrev.base.words import counted, listed, shorten
 from partrev.diff.tolerance import TOLERANCE, is_number, same, same_in, tolerance_of, turn
 from partrev.model.feature import Feature, Value
 from partrev.model.frame import Frame
@@ -88,10 +88,6 @@ def in_usual_unit(value: float, unit: str) -> tuple[float, str]:
 
 def tally(words: Iterable[str]) -> str:
     return listed([counted(number, word) for word, number in Counter(words).most_common()])
-
-
-def listed(items: Sequence[str], most: int = 5) -> str:
-    return ", ".join(items if len(items) <= most + 1 else [*items[:most], f"{len(items) - most} more"])
 
 
 def contrast(old: str, new: str) -> tuple[str, str]:

@@ -1,12 +1,17 @@
 """The interface between partrev and a file format."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from partrev.base.errors import BadFileError, PartrevError
 from partrev.model.dialect import Dialect
 from partrev.parts.edited import Edited
 from partrev.parts.reading import Alignment, Neighbour, Reading
+
+if TYPE_CHECKING:
+    from partrev.model.feature import Feature, Model
+    from partrev.parts.layout import Layout, LayoutRequest, Omissions
+    from partrev.parts.part_source import PartSource
 
 
 class Format:
@@ -61,6 +66,31 @@ class Format:
     # References and impact
 
     # Assemblies and viewing
+
+    def placed(self, source: "PartSource", request: "LayoutRequest") -> "Layout":
+        """Give the bodies that a file shows, each with its placement. Pictures, pages and packages are made of these.
+
+        A format that builds in the kernel returns `parts.placing.built_layout(source, request)`. One that holds
+        triangles needs no B-rep, and returns
+
+            Layout([Placed(TriangleMesh(name, label, points, triangles, changed), matrix, holders=(name,)), ...])
+
+        `name` is that of the model's feature for the mesh, whose class in the diff gives the colour. A comparison pairs
+        the meshes of two versions by their last holder, and colours the triangles that `changed` picks out.
+        """
+        from partrev.parts.layout import Layout
+
+        return Layout()
+
+    def omissions(self, source: "PartSource", solids: Sequence[str]) -> "Omissions":
+        """Say what the file shows beyond the solids of these names, which its build gave."""
+        from partrev.parts.layout import Omissions
+
+        return Omissions()
+
+    def steps(self, model: "Model") -> "list[Feature]":
+        """List the features that a replay stops at, in the order in which they build the part."""
+        return []
 
     # Derivation links
 

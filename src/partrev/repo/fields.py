@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
-from partrev.base.words import counted
+from partrev.base.words import counted, listed
 from partrev.diff.cells import pair_cells
 from partrev.diff.classes import VARIABLES
 from partrev.diff.constraints import DIMENSIONS, pair_constraints, title_of
 from partrev.diff.elements import pair_elements
 from partrev.diff.tolerance import is_number, same
-from partrev.diff.words import Words, field_words, listed
+from partrev.diff.words import Words, field_words
 from partrev.geometry.skin_records import FACES
 from partrev.model.differences import Change
 from partrev.model.feature import Feature, Model, Parameter, Value

@@ -2,8 +2,8 @@
 
 from collections import Counter, defaultdict
 
-from partrev.base.words import counted
-from partrev.diff.words import listed, tally
+from partrev.base.words import counted, listed
+from partrev.diff.words import tally
 from partrev.model.differences import PIN, SOURCE_FIELD, Cause, Change, Diff, FeatureDiff, PartDiff, gravest
 from partrev.reports.outline import Branch
 from partrev.reports.solid_diff import solid_tree

@@ -6,8 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from partrev.base.words import counted
-from partrev.diff.words import listed
+from partrev.base.words import counted, listed
 from partrev.model.frame import Vector
 from partrev.recognition.features import NamedFeature, unit_of
 

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from partrev.base.words import counted
-from partrev.diff.words import listed, tally
+from partrev.base.words import counted, listed
+from partrev.diff.words import tally
 from partrev.model.differences import FeatureDiff, PartDiff
 from partrev.reports.outline import Branch
 

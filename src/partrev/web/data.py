@@ -7,11 +7,11 @@ from urllib.parse import quote
 
 from fastapi import APIRouter, Query, Response
 
+from partrev.parts import formats
 from partrev.reports.scene.data import scene_json
 from partrev.reports.scene.page import script
 from partrev.reports.viewing import part_picture
 from partrev.reports.viewing.scenes import part_scene
-from partrev.reports.viewing.steps import steps_of
 from partrev.web.responses import TEMPLATES, Json
 from partrev.web.search import search
 from partrev.web.vault import TheVault
@@ -60,7 +60,8 @@ def diff(vault: TheVault, old: str = "HEAD", new: str = "", path: str = "") -> R
 @router.get("/api/steps")
 def steps(vault: TheVault, path: str, rev: str = "HEAD") -> Response:
     """A part's operations, in the order in which they build it."""
-    features = steps_of(vault.part(path, rev).reading.model)
+    source = vault.part(path, rev)
+    features = formats.of(source.path).steps(source.reading.model)
     return Json({"steps": [{"name": each.name, "label": each.title, "kind": each.kind} for each in features]})
 
 

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from partrev.api.impact_report import pictures_of
 from partrev.model.differences import Diff
-from partrev.parts.formats import format_of
+from partrev.parts import formats
 from partrev.repo.sources import FilePair
 from partrev.reports.diagram import Edge, Node, diagram
 from partrev.reports.diff import diff_trees
@@ -16,7 +16,6 @@ from partrev.reports.palette import CLASSES
 from partrev.reports.scene.page import Section
 from partrev.reports.viewing import scenes_of
 from partrev.reports.viewing.scenes import part_scene
-from partrev.reports.viewing.steps import steps_of
 from partrev.web.data import Limit, Settings, given
 from partrev.web.lanes import rows_of
 from partrev.web.responses import page, url
@@ -69,7 +68,7 @@ def revision(request: Request, vault: TheVault, rev: str = "HEAD", path: str = "
 
 def _changes(vault: Vault, diff: Diff, pairs: Sequence[FilePair]) -> dict[str, object]:
     trees = list(zip(diff.parts, diff_trees(diff), strict=False))
-    if sum(bool(format_of(pair.path)) for pair in pairs) > _MOST_IN_3D:
+    if sum(bool(formats.format_of(pair.path)) for pair in pairs) > _MOST_IN_3D:
         return {"sections": [], "listed": trees}
     with vault.kernel:
         scenes = scenes_of(diff, [(pair.old, pair.new) for pair in pairs])
@@ -91,7 +90,7 @@ def replay(
     request: Request, vault: TheVault, path: str, rev: str = "HEAD", step: Annotated[int | None, Query(ge=1)] = None
 ) -> Response:
     source = vault.part(path, rev)
-    steps = steps_of(source.reading.model)
+    steps = formats.of(source.path).steps(source.reading.model)
     step = min(step or len(steps), len(steps))
     with vault.kernel:
         section = Section.of(part_scene(source)) if steps else None

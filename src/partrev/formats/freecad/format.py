@@ -1,11 +1,17 @@
 """The plug-in for a FreeCAD document."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from partrev.formats.freecad.dialect import DIALECT
 from partrev.parts.edited import Edited
 from partrev.parts.format import Format
 from partrev.parts.reading import Alignment, Neighbour, Reading
+
+if TYPE_CHECKING:
+    from partrev.model.feature import Feature, Model
+    from partrev.parts.layout import Layout, LayoutRequest, Omissions
+    from partrev.parts.part_source import PartSource
 
 
 class FreeCADFormat(Format):
@@ -33,6 +39,22 @@ class FreeCADFormat(Format):
         from partrev.formats.freecad.settings import with_settings
 
         return with_settings(data, path, neighbour, settings, verify=verify)
+
+    def placed(self, source: "PartSource", request: "LayoutRequest") -> "Layout":
+        from partrev.formats.freecad.layout import document_layout
+
+        return document_layout(source, request)
+
+    def omissions(self, source: "PartSource", solids: Sequence[str]) -> "Omissions":
+        from partrev.formats.freecad.layout import omissions
+
+        return omissions(source, solids)
+
+    def steps(self, model: "Model") -> "list[Feature]":
+        from partrev.formats.freecad.placing import is_solid
+        from partrev.parts.placing import operations_of
+
+        return list(filter(is_solid, operations_of(model)))
 
 
 FORMAT = FreeCADFormat()

@@ -12,9 +12,9 @@ from partrev.geometry.facets import Array, matrix_of
 from partrev.model.feature import Feature, Link
 from partrev.model.frame import Frame
 from partrev.parts import formats
+from partrev.parts.layout import MOST_BODIES
 from partrev.parts.part_source import PartSource
 
-MOST_SHAPES = 20_000
 _DEEPEST = 60
 _SOLIDS = ("Part::", "PartDesign::", "Surface::")
 _NEVER_DRAWN = ("Mesh::", "Points::", "Fem::FemMesh")
@@ -108,7 +108,7 @@ class Links:
     def _shapes(self, file: File, feature: Feature, matrix: Array, way: tuple[str, ...]) -> Iterator[Linked]:
         """`matrix` stands for the object's own placement too."""
         self._steps += 1
-        if len(way) > _DEEPEST or self._steps > 5 * MOST_SHAPES:
+        if len(way) > _DEEPEST or self._steps > 5 * MOST_BODIES:
             self.problems["Some links are not drawn: they go round in a circle, or are too many"] = None
         elif _is_container(feature):
             for member in file.held_by(feature):

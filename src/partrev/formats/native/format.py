@@ -1,11 +1,17 @@
 """The plug-in for a native part."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from partrev.formats.native.dialect import DIALECT
 from partrev.parts.edited import Edited
 from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
+
+if TYPE_CHECKING:
+    from partrev.model.feature import Feature, Model
+    from partrev.parts.layout import Layout, LayoutRequest
+    from partrev.parts.part_source import PartSource
 
 
 class NativePartFormat(Format):
@@ -28,6 +34,16 @@ class NativePartFormat(Format):
         from partrev.formats.native.settings import part_with_settings
 
         return part_with_settings(data, path, neighbour, settings)
+
+    def placed(self, source: "PartSource", request: "LayoutRequest") -> "Layout":
+        from partrev.parts.placing import built_layout
+
+        return built_layout(source, request, up_to_failure=True)
+
+    def steps(self, model: "Model") -> "list[Feature]":
+        from partrev.parts.placing import operations_of
+
+        return operations_of(model)
 
 
 FORMAT = NativePartFormat()

@@ -1,11 +1,17 @@
 """The plug-in for an OpenSCAD file."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from partrev.formats.openscad.dialect import DIALECT
 from partrev.parts.edited import Edited
 from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
+
+if TYPE_CHECKING:
+    from partrev.model.feature import Feature, Model
+    from partrev.parts.layout import Layout, LayoutRequest
+    from partrev.parts.part_source import PartSource
 
 
 class OpenSCADFormat(Format):
@@ -28,6 +34,19 @@ class OpenSCADFormat(Format):
         from partrev.formats.openscad.settings import with_settings
 
         return with_settings(data, path, neighbour, settings, verify=verify)
+
+    def placed(self, source: "PartSource", request: "LayoutRequest") -> "Layout":
+        from partrev.parts.placing import built_layout
+
+        return built_layout(source, request)
+
+    def steps(self, model: "Model") -> "list[Feature]":
+        """The top-level operations and their operands: a whole tree has too many."""
+        tops = [model[link.feature] for link in model["body"].links()]
+        steps = [step for top in tops for step in (*(model[link.feature] for link in top.links() if top.op), top)]
+        if len(tops) > 1:
+            steps.append(model["body"])
+        return [step for step in steps if not step.suppressed]
 
 
 FORMAT = OpenSCADFormat()

@@ -1,8 +1,14 @@
 """The plug-in for a STEP, IGES or BREP file."""
 
+from typing import TYPE_CHECKING
+
 from partrev.formats.step.dialect import DIALECT
 from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
+
+if TYPE_CHECKING:
+    from partrev.parts.layout import Layout, LayoutRequest
+    from partrev.parts.part_source import PartSource
 
 
 class StepFormat(Format):
@@ -18,6 +24,13 @@ class StepFormat(Format):
         from partrev.formats.step.reader import read
 
         return read(data, path, neighbour)
+
+    def placed(self, source: "PartSource", request: "LayoutRequest") -> "Layout":
+        from partrev.formats.step.reader import placed_bodies
+        from partrev.parts.layout import Gap, Layout, Placed
+
+        bodies, unread = placed_bodies(source.data, source.path)
+        return Layout(list(map(Placed, bodies)), list(map(Gap, unread)), floating=True)
 
 
 FORMAT = StepFormat()

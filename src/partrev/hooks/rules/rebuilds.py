@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from partrev.base.errors import BadFileError
-from partrev.diff.words import listed
+from partrev.base.words import listed
 from partrev.hooks.gate import Change, Finding, Rule
 from partrev.hooks.gate.change import cause_of, for_each, moves_between
 from partrev.parts.consent import UNCOMPILED

@@ -1,14 +1,12 @@
-"""What there is to draw. `api.viewing` fills these in."""
+"""What there is to draw. `reports.viewing` fills these in."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from partrev.geometry.facets import Array, Piece
-from partrev.geometry.results import Body
+from partrev.geometry.facets import Piece
 from partrev.model.differences import PartDiff
 from partrev.model.feature import Model
+from partrev.parts.layout import Placed
 
 
 @dataclass(frozen=True)
@@ -20,29 +18,22 @@ class Difference:
 
 
 @dataclass(eq=False)
-class Placed:
-    """A body where the document shows it."""
+class Drawn(Placed):
+    """A placed body, with its triangles and how its faces differ from the other version's."""
 
-    body: Body
-    matrix: Array = field(default_factory=lambda: np.eye(4))
-    holders: tuple[str, ...] = ()  # the document's containers, links and instances that put it there, outermost first
-    inside: tuple[str, ...] = ()  # the way on from the last holder, through other files
-    own: bool = True  # whether its faces are named after this document's features
-    hidden: bool = False
     pieces: Sequence[Piece] = ()
-    differences: Mapping[int, Difference] | None = None  # by face; None where faces were not compared
-
-
-class Gap(str):
-    """A note that says that something is missing from what is drawn."""
+    differences: dict[int, Difference] | None = None  # by face; None where faces were not compared
 
 
 @dataclass
 class Side:
+    """One version of the file in a scene."""
+
     title: str
     model: Model | None = None  # None where there is no such file, or it cannot be read
-    placed: list[Placed] = field(default_factory=list)
+    placed: list[Drawn] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    floating: bool = False  # as in its `Layout`
 
 
 @dataclass

@@ -7,7 +7,7 @@ from functools import cache
 
 from partrev.model.differences import FeatureDiff
 from partrev.model.feature import Model
-from partrev.reports.scene.records import Difference, Placed, Scene
+from partrev.reports.scene.records import Difference, Drawn, Scene
 
 _WORD = re.compile(r"[^/()|@#~]+")
 _COPY = re.compile(r"@([^/()|@#~]+)(?=(?:#\d+|@[^/()|@#~]+)*$)")  # the patterns and links that copied the face itself
@@ -68,12 +68,12 @@ class _Tagger:
         self.children = {f.name: [k.feature for k in f.links() if k.relation == "child"] for f in model.features}
         self.upstream = cache(self._upstream)
 
-    def tags(self, placed: Placed) -> list[Tag]:
+    def tags(self, placed: Drawn) -> list[Tag]:
         tag = cache(lambda names, difference: self._tag(placed, names, difference))
         faces = enumerate(placed.body.face_names)
         return [tag(tuple(names) if placed.own else (), (placed.differences or {}).get(at)) for at, names in faces]
 
-    def _tag(self, placed: Placed, names: tuple[str, ...], difference: Difference | None) -> Tag:
+    def _tag(self, placed: Drawn, names: tuple[str, ...], difference: Difference | None) -> Tag:
         makers = [name.partition("/")[0] for name in names] + [copy for name in names for copy in _COPY.findall(name)]
         makers = [name for name in dict.fromkeys(makers) if name in self.at]
         holders = [name for name in (placed.body.name,) * placed.own + placed.holders[::-1] if name in self.at]
@@ -107,14 +107,14 @@ class _Tagger:
             " › ".join(placed.inside),
         )
 
-    def _unexplained(self, placed: Placed) -> str:
+    def _unexplained(self, placed: Drawn) -> str:
         """No edit comes before this face, so one after it took it away, or the cause is in another file."""
         return max((self.features[at].class_ for at in self.edits if placed.own), default="C")
 
     def _letter(self, name: str) -> str:
         return self.features[self.at[name]].class_
 
-    def _moves(self, holder: str, placed: Placed, moved: bool) -> bool:
+    def _moves(self, holder: str, placed: Drawn, moved: bool) -> bool:
         """Whether a change to a container, link or instance shows on what it holds."""
         if holder not in self.changed:
             return False

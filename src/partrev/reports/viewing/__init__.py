@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from partrev.model.differences import Diff
+from partrev.parts.build import Progress
 from partrev.parts.part_source import PartSource
 from partrev.reports.pictures import Picture, picture
 from partrev.reports.scene.records import Scene
 from partrev.reports.scene.still import still
-from partrev.reports.viewing.placing import Progress
 from partrev.reports.viewing.scenes import diff_scene, part_scene
 
 Sides = tuple[PartSource | None, PartSource | None]

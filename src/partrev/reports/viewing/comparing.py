@@ -3,7 +3,7 @@
 import time
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -14,7 +14,8 @@ from partrev.diff.faces import compare_bodies
 from partrev.diff.solids.results import FaceDiff
 from partrev.geometry.facets import Array
 from partrev.geometry.results import Body
-from partrev.reports.scene.records import Difference, Placed, Scene
+from partrev.parts.triangle_mesh import TriangleMesh
+from partrev.reports.scene.records import Difference, Drawn, Scene
 
 _SIDES: tuple[Literal["old", "new"], ...] = ("old", "new")
 _FOR_MATERIAL = 10.0  # seconds
@@ -24,7 +25,7 @@ _PATIENCE = 60.0  # seconds, after which no further bodies are compared
 @dataclass(frozen=True)
 class Lump:
     word: str  # "added" or "removed"
-    body: Body
+    body: Body | TriangleMesh
     matrix: Array
     volume: float | None = None  # None for a whole body, which is measured by its mesh
 
@@ -41,20 +42,30 @@ def compare_sides(scene: Scene, material: bool) -> list[Lump] | None:
                 placed.differences = dict.fromkeys(range(len(placed.body.face_names)), Difference(word))
                 lumps.append(Lump(word, placed.body, placed.matrix))
             continue
-        key = tuple(tuple(placed.body.data for placed in group) for group in (old, new))
+        shifted = not np.allclose(old[0].matrix, new[0].matrix, rtol=0, atol=1e-4)
+        rest = Difference("moved with its whole part") if shifted else None
+        solids = [[placed.body for placed in group if isinstance(placed.body, Body)] for group in (old, new)]
+        if any(isinstance(placed.body, TriangleMesh) for placed in (*old, *new)):
+            material = False
+            if any(solids):
+                skipped += 1
+            else:
+                _mark_triangles(old, new, rest)
+                _mark_triangles(new, old, rest)
+            continue
+        key = tuple(tuple(body.data for body in group) for group in solids)
         if key[0] != key[1] and key not in known:
             spent = time.monotonic() - start
-            known[key] = _compared(scene, old, new, material, spent) if spent < _PATIENCE else None
+            known[key] = _compared(scene, solids[0], solids[1], material, spent) if spent < _PATIENCE else None
         found = known.get(key)
         if key in known and (found is None or (material and found.material is None)):
             material = False
         if key in known and found is None:
             skipped += 1
             continue
-        shifted = not np.allclose(old[0].matrix, new[0].matrix, rtol=0, atol=1e-4)
         moved += shifted
         for side, group in zip(_SIDES, (old, new), strict=True):
-            _mark(group, found, side, Difference("moved with its whole part") if shifted else None)
+            _mark(group, found, side, rest)
         if found and (lost := found.material):
             lumps += [Lump("added", lost.added_body, new[0].matrix, lost.added)] if lost.added_body else []
             lumps += [Lump("removed", lost.removed_body, old[0].matrix, lost.removed)] if lost.removed_body else []
@@ -65,10 +76,9 @@ def compare_sides(scene: Scene, material: bool) -> list[Lump] | None:
     return lumps if material and (lumps or not moved) else None
 
 
-def _compared(scene: Scene, old: list[Placed], new: list[Placed], material: bool, spent: float) -> FaceDiff | None:
-    before, after = ([placed.body for placed in group] for group in (old, new))
+def _compared(scene: Scene, old: list[Body], new: list[Body], material: bool, spent: float) -> FaceDiff | None:
     try:
-        found = compare_bodies(before, after, material=material, timeout=max(round(_FOR_MATERIAL - spent), 1))
+        found = compare_bodies(old, new, material=material, timeout=max(round(_FOR_MATERIAL - spent), 1))
     except Exception as error:  # the features' colours are still worth showing
         fault = f"a fault in partrev ({type(error).__name__}: {error})"
         scene.notes.append(f"Not compared: {error.message if isinstance(error, PartrevError) else fault}")
@@ -77,9 +87,7 @@ def _compared(scene: Scene, old: list[Placed], new: list[Placed], material: bool
     return found
 
 
-def _mark(
-    group: Sequence[Placed], found: FaceDiff | None, side: Literal["old", "new"], rest: Difference | None
-) -> None:
+def _mark(group: Sequence[Drawn], found: FaceDiff | None, side: Literal["old", "new"], rest: Difference | None) -> None:
     faces = found.by_face(side) if found else {}
     for number, placed in enumerate(group):
         differences = {}
@@ -92,7 +100,17 @@ def _mark(
         placed.differences = differences
 
 
-def _pairs(scene: Scene) -> list[tuple[list[Placed], list[Placed]]]:
+def _mark_triangles(group: Sequence[Drawn], others: Sequence[Drawn], rest: Difference | None) -> None:
+    """Give the triangles that are off the other version's surface faces of their own, and mark those."""
+    surface = np.concatenate([placed.body.corners for placed in others if isinstance(placed.body, TriangleMesh)])
+    for placed in group:
+        assert isinstance(placed.body, TriangleMesh)
+        placed.body = mesh = replace(placed.body, marked=placed.body.changed(placed.body.corners, surface))
+        placed.differences = dict.fromkeys(range(len(mesh.face_names)), rest) if rest else {}
+        placed.differences |= dict.fromkeys(mesh.marked_faces, Difference("the surface moved"))
+
+
+def _pairs(scene: Scene) -> list[tuple[list[Drawn], list[Drawn]]]:
     """The bodies that lie together in one container, or in one linked part, on each side."""
     renamed = {f.old_name or f.name: f.name for f in scene.diff.features if f.side is None}
     old, new = (_groups(side.placed, names) for side, names in zip(scene.sides, (renamed, None), strict=True))
@@ -103,8 +121,8 @@ def _pairs(scene: Scene) -> list[tuple[list[Placed], list[Placed]]]:
     return pairs
 
 
-def _groups(bodies: list[Placed], renamed: dict[str, str] | None) -> dict[object, list[Placed]]:
-    places: dict[object, dict[bytes, list[Placed]]] = defaultdict(lambda: defaultdict(list))
+def _groups(bodies: list[Drawn], renamed: dict[str, str] | None) -> dict[object, list[Drawn]]:
+    places: dict[object, dict[bytes, list[Drawn]]] = defaultdict(lambda: defaultdict(list))
     for placed in bodies:
         holder = "".join(placed.holders[-1:])
         name = holder if renamed is None or not holder else renamed.get(holder, (holder, "removed"))

@@ -1,6 +1,5 @@
 """Scenes of one version of a part, or of two."""
 
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -9,15 +8,19 @@ from partrev.base.errors import PartrevError
 from partrev.base.words import counted
 from partrev.diff.classes import compare_models
 from partrev.geometry.facets import Piece, pieces_of
+from partrev.geometry.results import Body
 from partrev.geometry.worker.calls import call
 from partrev.model.differences import PartDiff
-from partrev.model.feature import Model
 from partrev.model.frame import Frame
+from partrev.parts import formats
+from partrev.parts.build import Progress
+from partrev.parts.layout import Gap, LayoutRequest
 from partrev.parts.part_source import PartSource
+from partrev.parts.placing import layout_of
 from partrev.parts.shape_cache import cache_for
-from partrev.reports.scene.records import Gap, Material, Placed, Scene
+from partrev.parts.triangle_mesh import TriangleMesh
+from partrev.reports.scene.records import Drawn, Material, Scene, Side
 from partrev.reports.viewing.comparing import Lump, compare_sides
-from partrev.reports.viewing.placing import Progress, side_as_saved, side_of
 
 
 def diff_scene(
@@ -30,9 +33,8 @@ def diff_scene(
     progress: Progress = None,
 ) -> Scene:
     titles = titles or (_title("Old", old, new), _title("New", new, old))
-    scene = Scene(
-        diff, [side_of(source, title, None, progress) for source, title in zip((old, new), titles, strict=True)]
-    )
+    request = LayoutRequest(progress=progress)
+    scene = Scene(diff, [_side(old, titles[0], request), _side(new, titles[1], request)])
     _align(scene)
     # What a side could not draw was not added or removed.
     gaps = [{note for note in side.notes if isinstance(note, Gap)} for side in scene.sides]
@@ -45,15 +47,23 @@ def diff_scene(
 
 def part_scene(source: PartSource, until: str | None = None, *, quick: bool = False) -> Scene:
     """A `quick` one may take the shapes that the file saved."""
-    side = None
-    with suppress(PartrevError):  # the slow way says what is wrong
-        side = side_as_saved(source) if quick else None
-    side = side or side_of(source, Path(source.path).name, until)
+    side = _side(source, Path(source.path).name, LayoutRequest(until, quick))
     diff = compare_models(side.model, side.model, source.path) if side.model else PartDiff(source.path)
     scene = Scene(PartDiff(source.path, diff.features), [side])
     _drop_hidden(scene)
     _mesh(scene, source.path, None)
     return scene
+
+
+def _side(source: PartSource | None, title: str, request: LayoutRequest) -> Side:
+    if source is None or not formats.format_of(source.path):
+        return Side(title)
+    try:
+        model = source.reading.model
+    except PartrevError as error:
+        return Side(title, notes=[Gap.from_error(error, source.path)])
+    layout = layout_of(source, request)
+    return Side(title, model, [Drawn(**vars(placed)) for placed in layout.placed], layout.notes, layout.floating)
 
 
 def _title(word: str, source: PartSource | None, other: PartSource | None) -> str:
@@ -69,7 +79,7 @@ def _title(word: str, source: PartSource | None, other: PartSource | None) -> st
 def _align(scene: Scene) -> None:
     """An export often lands somewhere else. Laid on the new one, the old one shows what really changed."""
     old, new = scene.sides
-    if any(len(side.placed) != 1 or (side.model or Model()).properties.get("format") != "step" for side in scene.sides):
+    if any(len(side.placed) != 1 or not side.floating for side in scene.sides):
         return
     body = next((feature for feature in scene.diff.features if feature.name == new.placed[0].body.name), None)
     for change in body.changes if body else ():
@@ -82,7 +92,7 @@ def _align(scene: Scene) -> None:
 def _drop_hidden(scene: Scene) -> None:
     """What the document hides is left out, unless it changed or there is nothing else."""
 
-    def name(placed: Placed) -> tuple[str, ...]:
+    def name(placed: Drawn) -> tuple[str, ...]:
         return (placed.body.name,) if placed.own else (*placed.holders[-1:], *placed.inside)
 
     everything = [placed for side in scene.sides for placed in side.placed]
@@ -95,8 +105,8 @@ def _drop_hidden(scene: Scene) -> None:
 
 
 def _mesh(scene: Scene, path: str, lumps: list[Lump] | None) -> None:
-    everything: list[Placed | Lump] = [*(placed for side in scene.sides for placed in side.placed), *(lumps or ())]
-    bodies = list({id(each.body): each.body for each in everything}.values())
+    everything: list[Drawn | Lump] = [*(placed for side in scene.sides for placed in side.placed), *(lumps or ())]
+    bodies = list({id(each.body): each.body for each in everything if isinstance(each.body, Body)}.values())
     try:
         meshed = dict(zip(map(id, bodies), pieces_of(bodies, cache_for(Path(path).parent)), strict=True))
     except PartrevError as error:
@@ -105,8 +115,9 @@ def _mesh(scene: Scene, path: str, lumps: list[Lump] | None) -> None:
     if lumps is not None:
         scene.material = {"added": Material(), "removed": Material()}
     for each in everything:
-        pieces = [piece.placed(each.matrix) for piece in meshed[id(each.body)]]
-        if isinstance(each, Placed):
+        unplaced = each.body.pieces if isinstance(each.body, TriangleMesh) else meshed[id(each.body)]
+        pieces = [piece.placed(each.matrix) for piece in unplaced]
+        if isinstance(each, Drawn):
             each.pieces = pieces
         else:
             scene.material[each.word].pieces += pieces

@@ -1,11 +1,17 @@
 """The plug-in for a native assembly."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from partrev.formats.native.dialect import DIALECT
 from partrev.parts.edited import Edited
 from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
+
+if TYPE_CHECKING:
+    from partrev.model.feature import Feature, Model
+    from partrev.parts.layout import Layout, LayoutRequest
+    from partrev.parts.part_source import PartSource
 
 
 class NativeAssemblyFormat(Format):
@@ -28,6 +34,14 @@ class NativeAssemblyFormat(Format):
         from partrev.formats.native.settings import assembly_with_settings
 
         return assembly_with_settings(data, path, neighbour, settings)
+
+    def placed(self, source: "PartSource", request: "LayoutRequest") -> "Layout":
+        from partrev.formats.native.assembly.layout import assembly_layout
+
+        return assembly_layout(source, request)
+
+    def steps(self, model: "Model") -> "list[Feature]":
+        return [feature for feature in model.features if feature.kind == "instance" and not feature.suppressed]
 
 
 FORMAT = NativeAssemblyFormat()

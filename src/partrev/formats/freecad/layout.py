@@ -1,0 +1,80 @@
+"""The bodies that a FreeCAD document shows: what it builds, put in its containers, and what its links add."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from partrev.base.errors import PartrevError
+from partrev.base.words import counted, listed
+from partrev.formats.freecad.placing import File, Links
+from partrev.model.frame import Frame
+from partrev.parts.layout import MOST_BODIES, Gap, Layout, LayoutRequest, Omissions, Placed
+from partrev.parts.part_source import PartSource
+from partrev.parts.placing import built_layout, saved_bodies
+
+_MOST_PROBLEMS = 5  # links to name
+
+
+def document_layout(source: PartSource, request: LayoutRequest) -> Layout:
+    """Lay out a document as FreeCAD shows it. Up to one feature, it has no links and hides nothing."""
+    links = Links(source)
+    if request.quick:
+        with suppress(PartrevError):  # the rebuild below says what is wrong
+            shapes = [(name, links.root.shapes[name]) for name in links.root.standing()]
+            layout = Layout([Placed(body) for body in saved_bodies(shapes) if body])
+            _arrange(layout, Links(source), whole=True)
+            if layout.placed:
+                return layout
+    layout = built_layout(source, request)
+    if meshes := links.root.meshes():
+        layout.notes.append(f"Meshes and point clouds are not drawn: {listed(meshes)}")
+    if request.as_built:
+        return layout
+    if request.until is None:
+        _add_referred_to(layout, source, links.root)
+    _arrange(layout, links, whole=request.until is None)
+    return layout
+
+
+def omissions(source: PartSource, solids: Sequence[str]) -> Omissions:
+    """Say what a build lacks: meshes, links, containers' placements, and solids that a clone or a binder refers to."""
+    links = Links(source)
+    moved = any(holder.frame != Frame() for name in solids for holder in links.root.holders(name))
+    more = bool(links.outermost()) or not set(links.root.standing()) <= set(solids)
+    return Omissions(links.root.meshes(), moved or more)
+
+
+def _add_referred_to(layout: Layout, source: PartSource, root: File) -> None:
+    """A build leaves out a solid that another feature refers to, though FreeCAD shows it."""
+    drawn = {placed.body.name for placed in layout.placed}
+    for name in root.standing():
+        if name not in drawn:
+            try:
+                more = built_layout(source, LayoutRequest(name))
+            except PartrevError as error:
+                layout.notes.append(Gap.from_error(error, source.path))
+                return
+            layout.placed += more.placed
+            layout.notes += more.notes
+
+
+def _arrange(layout: Layout, links: Links, whole: bool) -> None:
+    """Move each solid from its container's coordinates to the document's, and add what the links show."""
+    root = links.root
+    for placed in layout.placed:
+        name = placed.body.name
+        placed.matrix, placed.hidden = root.outer(name), whole and root.is_hidden(name)
+        placed.holders = tuple(holder.name for holder in root.holders(name))
+    if not whole:
+        return
+    found = [(link, shape) for link in links.outermost() for shape in links.shapes(link)][: MOST_BODIES + 1]
+    distinct = list(dict.fromkeys((shape.file, shape.name) for _, shape in found))
+    bodies = dict(zip(distinct, saved_bodies([(name, file.shapes[name]) for file, name in distinct]), strict=True))
+    for link, shape in found:
+        if body := bodies[shape.file, shape.name]:
+            holders = (*(holder.name for holder in root.holders(link.name)), link.name)
+            layout.placed.append(Placed(body, shape.matrix, holders, shape.way, False, root.is_hidden(link.name)))
+    if any(file is not root for file, _ in distinct):
+        layout.notes.append("Linked parts are drawn as their files saved them")
+    layout.notes += map(Gap, list(links.problems)[:_MOST_PROBLEMS])
+    if len(links.problems) > _MOST_PROBLEMS:
+        layout.notes.append(Gap(f"{counted(len(links.problems) - _MOST_PROBLEMS, 'more link')} not drawn"))
