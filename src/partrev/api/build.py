@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from partrev.base.errors import PartrevError
+from partrev.base.paths import is_same_file
 from partrev.geometry.results import Build
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
 from partrev.parts.build import run_build
@@ -61,6 +61,6 @@ def _export_kind(target: Path, source: PartSource) -> str:
         raise PartrevError(f"{target}: {cause}", "Name a file that ends in .step, .stl, .3mf, .brep, .gltf or .glb.")
     if not target.parent.is_dir():
         raise PartrevError(f"{target}: its folder does not exist", "Make the folder first.")
-    if os.path.realpath(target) == os.path.realpath(source.path):
+    if is_same_file(target, source.path):
         raise PartrevError(f"{target}: that is the part itself", "Give the output another name.")
     return _EXPORTS[target.suffix.lower()]

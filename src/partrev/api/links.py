@@ -10,7 +10,8 @@ from typing import Any
 
 from partrev.api.base import AnyPath, Paths
 from partrev.base.errors import PartrevError, Refusal
-from partrev.base.root import find_root, from_disk, inside, is_under
+from partrev.base.paths import is_under
+from partrev.base.root import find_root, from_disk, inside
 from partrev.formats.native.assembly import edits
 from partrev.formats.native.model.assembly import rule_named
 from partrev.links.builder import LinkBuilder

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from partrev.api.base import AnyPath
 from partrev.base.errors import PartrevError
-from partrev.base.root import find_root, inside, is_under, on_disk
+from partrev.base.paths import is_under
+from partrev.base.root import find_root, inside, on_disk
 from partrev.impact.graph import Edge, Graph
 from partrev.impact.results import Affected, Impact, Problem
 from partrev.parts.file_tree import FileTree

@@ -1,8 +1,6 @@
 """The root of a repository, and how paths are written from it."""
 
 import os
-import unicodedata
-from collections.abc import Iterable
 from pathlib import Path
 
 from partrev.base.errors import PartrevError
@@ -34,13 +32,3 @@ def from_disk(name: str) -> str:
 
 def on_disk(folder: Path, path: str) -> Path:
     return folder / os.fsdecode(path.encode(errors="surrogateescape"))
-
-
-def plain(path: str) -> str:
-    """One spelling of each accent: macOS writes é as two characters."""
-    return unicodedata.normalize("NFC", path)
-
-
-def is_under(path: str, selection: Iterable[str]) -> bool:
-    """Whether it is one of these files, or in one of these folders."""
-    return any(not chosen or f"{plain(path)}/".startswith(f"{plain(chosen)}/") for chosen in selection)

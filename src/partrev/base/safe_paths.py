@@ -2,11 +2,11 @@
 
 import os
 import re
-import unicodedata
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from partrev.base.errors import PartrevError
+from partrev.base.paths import folded, folders_of
 from partrev.base.root import on_disk
 
 MAX_PATH = 2000  # bytes; PostgreSQL indexes little more
@@ -21,14 +21,6 @@ class UnsafePathError(PartrevError):
     def __init__(self, path: str, cause: str) -> None:
         hint = "It was not written. Ask whoever committed it to give it another path."
         super().__init__(cause, hint, path=path[:200])
-
-
-def folded(path: str) -> str:
-    """The same for all spellings that a file system may take for one name. macOS skips invisible characters."""
-    if path.isascii():
-        return path.lower()
-    visible = "".join(letter for letter in path if unicodedata.category(letter) != "Cf")
-    return unicodedata.normalize("NFC", visible.upper().casefold())
 
 
 def check_stored_path(path: str) -> None:
@@ -63,8 +55,7 @@ def check_paths(paths: Iterable[str], known: Collection[str] = ()) -> None:
             raise UnsafePathError(path, "two files have this path")
         files.add(path)
     for path in files:
-        folder = path
-        while folder := folder.rpartition("/")[0]:
+        for folder in folders_of(path):
             if folder in files:
                 raise UnsafePathError(path, f"it lies under {folder}, which is a file or a link")
 

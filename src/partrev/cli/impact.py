@@ -1,6 +1,5 @@
 """`partrev impact`."""
 
-import os
 from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Annotated
 import typer
 
 from partrev.base.errors import PartrevError
+from partrev.base.paths import is_same_file
 from partrev.cli.options import ForceOutput, Scheduler, Workers
 from partrev.cli.output import JsonFlag, print_json, say, say_written
 from partrev.cli.progress import progress_line
@@ -68,7 +68,7 @@ def command(
     from partrev.reports.impact.text import impact_lines, impact_markdown
 
     for output in outputs or ():
-        if stock and os.path.realpath(output) == os.path.realpath(stock):
+        if stock and is_same_file(output, stock):
             raise PartrevError(f"{output}: that is the stock list itself", "Give the report another name.")
     reports = [require_report_file(output, force=force) for output in dict.fromkeys(outputs or ())]
     limits = replace(Limits.read(tolerance, clearance, density, timeout), scheduler=scheduler, workers=workers)

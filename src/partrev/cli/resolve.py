@@ -64,7 +64,8 @@ def command(
 
 def _ask_each(repository: Repository, result: MergeResult, paths: list[str], wanted: str | None) -> MergeResult:
     """Each answer is kept at once, so leaving halfway loses none."""
-    from partrev.base.root import inside, is_under
+    from partrev.base.paths import is_under
+    from partrev.base.root import inside
 
     selection = [inside(repository.root, path) for path in paths] or [""]
     skipped: list[FileConflict] = []

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import find_root, inside, is_under, on_disk
+from partrev.base.paths import is_under
+from partrev.base.root import find_root, inside, on_disk
 from partrev.geometry.results import Build
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT
 from partrev.impact.graph import Graph

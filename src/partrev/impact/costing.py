@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 
 from partrev.base.errors import PartrevError
-from partrev.base.safe_paths import folded
+from partrev.base.paths import folded
 from partrev.base.words import some
 from partrev.impact.exports import stem_of
 from partrev.impact.graph import Graph

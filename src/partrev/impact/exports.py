@@ -7,8 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 
 from partrev.base.errors import BadFileError, PartrevError
-from partrev.base.paths import beside
-from partrev.base.safe_paths import folded
+from partrev.base.paths import beside, folded
 from partrev.base.text import decoded
 from partrev.parts.file_tree import FileTree
 from partrev.parts.references import Summary

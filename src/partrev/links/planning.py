@@ -8,8 +8,7 @@ from dataclasses import replace
 from itertools import count
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import plain
-from partrev.base.safe_paths import folded
+from partrev.base.paths import folded, nfc
 from partrev.base.text import Text
 from partrev.base.toml.editor import rewrite
 from partrev.base.toml.parsing import parse
@@ -84,7 +83,7 @@ class _Round:
         settled: Settled,
         progress: Progress | None,
     ) -> None:
-        self._files, self._only = files, set(map(plain, only))
+        self._files, self._only = files, set(map(nfc, only))
         self.states: dict[Key, LinkState] = {}
         self.edits: list[Edit] = []
         self.sources: set[str] = set()
@@ -135,7 +134,7 @@ class _Round:
         return surveys, read
 
     def _is_chosen(self, paths: Iterable[str]) -> bool:
-        steps = (plain(path).split("/") for path in paths)
+        steps = (nfc(path).split("/") for path in paths)
         return not self._only or any("/".join(each[:n]) in self._only for each in steps for n in range(len(each) + 1))
 
     def _collect(self, outcomes: Sequence[Outcome]) -> None:

@@ -9,9 +9,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-from partrev.base.paths import counts_from_link, resolved
-from partrev.base.safe_paths import folded
-from partrev.repo.paths import folders_of
+from partrev.base.paths import PathIndex, folded
+from partrev.parts import formats
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,29 +28,19 @@ class FileTree:
 
         Symbolic links are followed, so that a file has one path however it is reached.
         """
-        if path in self.files:
-            return path
-        real = self.real(path)
-        if real is None or real in self.files:
-            return real
-        alike = self._by_folded.get(folded(real), ())
-        return alike[0] if len(alike) == 1 else None
+        found = path if path in self.files else self._index.find(path)
+        return found if found in self.files else None
 
     def real(self, path: str) -> str | None:
         """The path without symbolic links, whether or not a file is there. None where they lead out of the tree."""
-        return resolved(path, self._target) if self.links else path
+        return self._index.real(path) if self.links else path
 
     def with_links(self, links: Mapping[str, str]) -> FileTree:
         """A link that `counts_from_link` is also a file of its own, since it may use others than its target does."""
         tree = replace(self, links=links)
-        copies = {link: real for link in links if counts_from_link(link) and (real := tree.find(link))}
+        copies = {link: real for link in links if formats.of(link).counts_from_link and (real := tree.find(link))}
         files = {**self.files, **{link: self.files[real] for link, real in copies.items()}}
         return replace(tree, files=files, read=lambda path: self.read(copies.get(path, path))) if copies else tree
-
-    def _target(self, path: str) -> str | None:
-        if path in self.links or path in self.files:
-            return self.links.get(path)
-        return self._links_by_folded.get(folded(path))
 
     def get(self, path: str) -> bytes | None:
         found = self.find(path)
@@ -82,22 +71,12 @@ class FileTree:
         )
 
     @cached_property
-    def _links_by_folded(self) -> dict[str, str]:
-        """But for those that a file or folder differs from only in case."""
-        folders = {folder for path in self.files for folder in folders_of(folded(path))}
-        taken = folders.union(self._by_folded)
-        return {folded(path): text for path, text in self.links.items() if folded(path) not in taken}
-
-    @cached_property
-    def _by_folded(self) -> dict[str, list[str]]:
-        return self._grouped(folded)
+    def _index(self) -> PathIndex:
+        return PathIndex({*self.files, *self.links}, self.links.get)
 
     @cached_property
     def _by_name(self) -> dict[str, list[str]]:
-        return self._grouped(lambda path: folded(path.rpartition("/")[2]))
-
-    def _grouped(self, key: Callable[[str], str]) -> dict[str, list[str]]:
         groups = defaultdict(list)
         for path in sorted(self.files):
-            groups[key(path)].append(path)
+            groups[folded(path.rpartition("/")[2])].append(path)
         return dict(groups)

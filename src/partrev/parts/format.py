@@ -27,6 +27,8 @@ class Format:
 
     # Reading
 
+    counts_from_link = False  # opened through a symbolic link, it looks for other files beside that link
+
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
         """Read a file into a model. Raises BadFileError where the file is at fault."""
         raise BadFileError(

@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from partrev.base.errors import PartrevError
-from partrev.base.paths import counts_from_link
-from partrev.base.safe_paths import folded
+from partrev.base.paths import spelt_on_disk
 from partrev.parts import formats
 from partrev.parts.formats import Neighbour, Reading
 
@@ -96,7 +95,7 @@ class _FilesBeside:
 
     def __call__(self, name: str) -> bytes | None:
         try:
-            beside = _as_spelt(self._folder, name.replace("\\", "/"))
+            beside = spelt_on_disk(self._folder, name.replace("\\", "/"))
             if not beside.is_file():
                 return None
             self.read.add(beside)
@@ -121,7 +120,7 @@ def real_beside(path: Path) -> Callable[[str], str]:
 
     def real(name: str) -> str:
         try:
-            return Path(os.path.relpath(_real(_as_spelt(folder, name.replace("\\", "/"))), folder)).as_posix()
+            return Path(os.path.relpath(_real(spelt_on_disk(folder, name.replace("\\", "/"))), folder)).as_posix()
         except (OSError, ValueError):
             return name
 
@@ -130,18 +129,6 @@ def real_beside(path: Path) -> Callable[[str], str]:
 
 def _real(path: Path) -> Path:
     """The place from which the file's own references count."""
-    if counts_from_link(path.name):
+    if formats.of(path.name).counts_from_link:
         return Path(os.path.realpath(path.parent), path.name)
     return Path(os.path.realpath(path))
-
-
-def _as_spelt(folder: Path, name: str) -> Path:
-    """A path that was typed on Windows or macOS may differ in case from the one file that it means."""
-    if (folder / name).exists():
-        return folder / name
-    for step in Path(name).parts:
-        alike = (
-            [] if (folder / step).exists() else [each for each in os.listdir(folder) if folded(each) == folded(step)]
-        )
-        folder /= alike[0] if len(alike) == 1 else step
-    return folder

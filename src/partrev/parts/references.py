@@ -11,8 +11,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from partrev.base.errors import PartrevError
-from partrev.base.paths import beside
-from partrev.base.safe_paths import folded
+from partrev.base.paths import beside, folded
 from partrev.base.text import decoded
 from partrev.formats.freecad.builders.addons import imported_file
 from partrev.formats.freecad.builders.variants import is_varied

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from partrev.base.errors import PartrevError
+from partrev.base.paths import is_same_file
 from partrev.base.toml.editor import write_table
 from partrev.geometry.errors import BuildError
 from partrev.geometry.faces.graph import FaceGraph
@@ -94,7 +94,7 @@ def _check(source: PartSource, target: Path, timeout: float) -> None:
         raise PartrevError(f"{target}: not the name of a native part", f"Name a file that ends in {_ENDING}.")
     if not target.parent.is_dir():
         raise PartrevError(f"{target}: its folder does not exist", "Make the folder first.")
-    if source.revision is None and os.path.realpath(target) == os.path.realpath(source.path):
+    if source.revision is None and is_same_file(target, source.path):
         raise PartrevError(f"{target}: that is the part itself", "Give the output another name.")
     if not timeout > 0:
         raise PartrevError(f"a timeout of {timeout:g} is too small", "Give one above 0.", path=source.path)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from partrev.base.errors import PartrevError
-from partrev.base.safe_paths import folded
+from partrev.base.paths import folded
 from partrev.base.words import some
 from partrev.repo import pending as journal
 from partrev.repo import transition

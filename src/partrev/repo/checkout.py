@@ -7,10 +7,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from partrev.base.errors import PartrevError
+from partrev.base.paths import folded, folders_of
 from partrev.base.root import FOLDER, from_disk, on_disk
-from partrev.base.safe_paths import check_path, check_paths, folded, target_in
+from partrev.base.safe_paths import check_path, check_paths, target_in
 from partrev.repo.guard import Guard, UncommittedError
-from partrev.repo.paths import folders_of, non_folder
+from partrev.repo.paths import non_folder
 from partrev.repo.working import Content, content_on_disk
 from partrev.storage.store import Store
 

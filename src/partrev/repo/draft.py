@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from partrev.base.paths import resolved
-from partrev.base.safe_paths import folded
-from partrev.repo.models import in_any_case, through_links
+from partrev.base.paths import folded
+from partrev.repo.models import finder, path_index
 from partrev.repo.needs import needs_in
 from partrev.repo.status import FileChange
 from partrev.repo.working import Content
@@ -53,7 +52,7 @@ class Draft:
 
     def file(self, path: str) -> bytes | None:
         """A file as the new revision would hold it."""
-        version = through_links(self._at, self.data, path)
+        version = self._at(path)
         return self.data(version.file) if version and version.file else None
 
     def left_out(self, paths: Iterable[str]) -> list[str]:
@@ -65,36 +64,19 @@ class Draft:
 
     @cached_property
     def _at(self) -> Callable[[str], Version | None]:
-        return in_any_case(self.tree.values())
+        return finder(self.tree.values(), self.data)
 
     @cached_property
     def _new(self) -> dict[str, Version]:
         return {version.path: version for version in self.tree.values()}
-
-    def _ways(self, paths: set[str]) -> dict[str, set[str]]:
-        """Each path with the symbolic links that it passed in the parent revision, and its real path; all folded."""
-        links = {folded(each.path): each.file for each in self.old_tree.values() if each.mode == "link" and each.file}
-
-        def way(path: str) -> set[str]:
-            passed = {folded(path)}
-
-            def target_of(step: str) -> str | None:
-                passed.add(folded(step))
-                file = links.get(folded(step))
-                return self.data(file).decode(errors="surrogateescape") if file else None
-
-            if links:
-                resolved(path, target_of)
-            return passed
-
-        return {path: way(path) for path in paths}
 
     def _add_dependants(self) -> None:
         """A part whose reader took something from a changed file has a new model, though its bytes are the same."""
         touched = {path for change in self.changes for path in (change.path, change.old_path)}
         needs = needs_in(self._store, self.old_tree) if touched else {}
         alike = {folded(path) for path in touched if path}
-        ways = self._ways({path for paths in needs.values() for path in paths})
+        index = path_index({old.path: old for old in self.old_tree.values()}, self.data)
+        ways = {path: set(map(folded, index.steps(path))) for path in set().union(*needs.values())}
         for old in self.old_tree.values():
             if old.path not in touched and any(not alike.isdisjoint(ways[path]) for path in needs.get(old.number, ())):
                 self.changes.append(FileChange(old.path, "modified"))

@@ -8,13 +8,12 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from partrev.base.errors import PartrevError
-from partrev.base.paths import beside
-from partrev.base.safe_paths import folded
+from partrev.base.paths import beside, folded
 from partrev.model.feature import Model
 from partrev.model.units import Quantity, read_quantity
 from partrev.parts import formats
 from partrev.repo import index
-from partrev.repo.models import Models, in_any_case, through_links
+from partrev.repo.models import Models, finder
 from partrev.storage.facts import Fact
 from partrev.storage.records import Version
 from partrev.storage.store import Store
@@ -82,10 +81,10 @@ def subtrees(store: Store, model: Model, feature: str, path: str, at: str | None
 def references(store: Store, revision: str) -> list[Reference]:
     versions = index.complete(store, Models(store))
     tree = store.history.tree(revision)
-    at = in_any_case(tree.values())
+    at = finder(tree.values(), store.objects.get)
 
     def linked(path: str, link: str) -> str | None:
-        version = through_links(at, store.objects.get, beside(path, link))
+        version = at(beside(path, link))
         return version.path if version else None
 
     documents = defaultdict(list)

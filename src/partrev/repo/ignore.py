@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from partrev.base.root import plain
+from partrev.base.paths import nfc
 from partrev.repo.text import read_text
 
 if TYPE_CHECKING:
@@ -35,14 +35,14 @@ class Rules:
         from gitmatch import InvalidPatternError, pattern2regex
 
         patterns = []
-        for line in reversed(plain(read_text(file)).split("\n")):
+        for line in reversed(nfc(read_text(file)).split("\n")):
             with suppress(InvalidPatternError, re.error):  # as in git, such a pattern matches nothing
                 if regex := pattern2regex(line):
-                    patterns.append((plain(prefix), regex.compile()))
+                    patterns.append((nfc(prefix), regex.compile()))
         return Rules((*patterns, *self._patterns))
 
     def ignores(self, path: str, *, folder: bool) -> bool:
-        path = plain(path)
+        path = nfc(path)
         for prefix, pattern in self._patterns:
             if pattern.match(path.removeprefix(prefix), folder):
                 return not pattern.negative

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from partrev.base import config
 from partrev.base.errors import PartrevError
-from partrev.base.root import on_disk, plain
+from partrev.base.paths import nfc
+from partrev.base.root import on_disk
 from partrev.base.safe_paths import check_path
 from partrev.repo import ledger, remotes
 from partrev.repo.commit import timestamp
@@ -79,7 +80,7 @@ def unlock(root: Path, paths: Sequence[str], reason: str, *, force: bool) -> Loc
 
     def decide(store: Store) -> list[Entry]:
         nonlocal result
-        locks, now, wanted = locks_in(store), timestamp(), list(dict.fromkeys(map(plain, paths)))
+        locks, now, wanted = locks_in(store), timestamp(), list(dict.fromkeys(map(nfc, paths)))
         for path in wanted:
             if path not in locks:
                 raise PartrevError(f"{path or '.'}: it is not locked", "`partrev locks` lists the locks.")
@@ -121,7 +122,7 @@ def _warned(root: Path, result: Locking, *, ahead: bool) -> Locking:
         branch, ours = store.history.head()
         theirs = far.history.ref(BRANCH + branch) or far.history.head().revision
         trees = store.history.tree(ours), far.history.tree(theirs)
-        here, there = ({plain(version.path): version for version in tree.values()} for tree in trees)
+        here, there = ({nfc(version.path): version for version in tree.values()} for tree in trees)
         warnings = []
         for path in (each.path for each in result.done):
             mine, other = here.get(path), there.get(path)
@@ -133,11 +134,11 @@ def _warned(root: Path, result: Locking, *, ahead: bool) -> Locking:
 
 
 def _files(root: Path, store: Store, paths: Collection[str]) -> list[str]:
-    tracked = {plain(version.path) for version in store.history.tree(store.history.head().revision).values()}
+    tracked = {nfc(version.path) for version in store.history.tree(store.history.head().revision).values()}
     for path in paths:
         place = on_disk(root, path)
-        if plain(path) not in tracked and not (place.is_file() or place.is_symlink()):
+        if nfc(path) not in tracked and not (place.is_file() or place.is_symlink()):
             cause = "a folder, not a file" if os.path.isdir(place) else "no such file, on disk or in HEAD"
             raise PartrevError(f"{path or '.'}: {cause}", "Name each file to lock.")
         check_path(path)
-    return list(dict.fromkeys(map(plain, paths)))
+    return list(dict.fromkeys(map(nfc, paths)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from partrev.base.root import plain
+from partrev.base.paths import nfc
 from partrev.repo.layout import database_of
 from partrev.storage.heads import peek_latest
 
@@ -26,7 +26,7 @@ def held(root: Path) -> dict[str, Lock]:
 
 
 def against(locks: dict[str, Lock], paths: Iterable[str], author: str) -> list[Lock]:
-    return [locks[path] for path in sorted(locks.keys() & set(map(plain, paths))) if locks[path].owner != author]
+    return [locks[path] for path in sorted(locks.keys() & set(map(nfc, paths))) if locks[path].owner != author]
 
 
 def standing(last: Iterable[tuple[str, str, str, Any]]) -> dict[str, Lock]:

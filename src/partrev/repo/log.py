@@ -9,7 +9,7 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import is_under
+from partrev.base.paths import is_under
 from partrev.parts import formats
 from partrev.repo.status import FileChange
 from partrev.storage.heads import BRANCH, REMOTE

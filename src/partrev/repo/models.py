@@ -1,14 +1,13 @@
 """The model of each version of a part: the fold of its events, all by the present reader."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Protocol, TypeVar
 
 from partrev.base.errors import PartrevError, ReaderError
-from partrev.base.paths import beside, resolved
-from partrev.base.safe_paths import folded
+from partrev.base.paths import PathIndex, beside
 from partrev.model import events
 from partrev.model.changes import events_between, with_ids
 from partrev.model.events import Event
@@ -30,6 +29,9 @@ class _Entry(Protocol):
     """A file of a tree, stored or not."""
 
     @property
+    def path(self) -> str: ...
+
+    @property
     def file(self) -> str | None: ...
 
     @property
@@ -44,37 +46,30 @@ def is_part(version: Version) -> bool:
 
 
 def files_at(store: Store, revision: str) -> Files:
-    @cache
-    def at() -> Callable[[str], Version | None]:
-        return in_any_case(store.history.tree(revision).values())
+    at = cache(lambda: finder(store.history.tree(revision).values(), store.objects.get))
 
     def read(path: str) -> bytes | None:
-        version = through_links(at(), store.objects.get, path)
+        version = at()(path)
         return store.objects.get(version.file) if version and version.file else None
 
     return read
 
 
-def in_any_case(versions: Collection[Version]) -> Callable[[str], Version | None]:
-    """Finds a file by its path, which one typed on Windows or macOS may spell in another case."""
-    exact = {version.path: version for version in versions}
-    alike: dict[str, Version | None] = {}
-    for version in versions:
-        alike[folded(version.path)] = None if folded(version.path) in alike else version
-    return lambda path: exact.get(path) or alike.get(folded(path))
+def path_index(at: Mapping[str, _Entry], read: Callable[[str], bytes]) -> PathIndex:
+    """Index a tree's entries, given by path. `read` gives a stored file by its hash."""
+
+    def target_of(path: str) -> str | None:
+        entry = at[path]
+        return read(entry.file).decode(errors="surrogateescape") if entry.file and entry.mode == "link" else None
+
+    return PathIndex(at, target_of)
 
 
-def through_links(at: Callable[[str], _E | None], read: Callable[[str], bytes], path: str) -> _E | None:
-    """The file that a path leads to, as far as its links stay within the revision."""
-
-    def target_of(step: str) -> str | None:
-        version = at(step)
-        if version is None or version.file is None or version.mode != "link":
-            return None
-        return read(version.file).decode(errors="surrogateescape")
-
-    real = resolved(path, target_of)
-    return None if real is None else at(real)
+def finder(entries: Iterable[_E], read: Callable[[str], bytes]) -> Callable[[str], _E | None]:
+    """Give a function that finds the entry which a path leads to, in any spelling and through symbolic links."""
+    at = {entry.path: entry for entry in entries}
+    index = path_index(at, read)
+    return lambda path: at.get(index.find(path) or "")
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import is_under
+from partrev.base.paths import is_under
 from partrev.storage.history import History
 from partrev.storage.records import Tree, Version
 

@@ -1,16 +1,10 @@
 """The folders on the way to a file."""
 
 import os
-from collections.abc import Iterator
 from pathlib import Path
 
+from partrev.base.paths import folders_of
 from partrev.base.root import on_disk
-
-
-def folders_of(path: str) -> Iterator[str]:
-    """Innermost first."""
-    while path := path.rpartition("/")[0]:
-        yield path
 
 
 def non_folder(top: Path, path: str) -> str | None:

@@ -8,7 +8,8 @@ from typing import Any, Literal, Protocol
 
 from partrev.base import config
 from partrev.base.errors import PartrevError
-from partrev.base.safe_paths import check_paths, check_stored_path, folded
+from partrev.base.paths import folded
+from partrev.base.safe_paths import check_paths, check_stored_path
 from partrev.repo import ledger, tags
 from partrev.repo.fetch import Progress, fetch, tracking
 from partrev.repo.locking import changed_paths, locks_in

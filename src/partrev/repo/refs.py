@@ -3,7 +3,7 @@
 import re
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import plain
+from partrev.base.paths import nfc
 from partrev.repo.text import typed
 from partrev.storage.heads import BRANCH, REMOTE
 
@@ -12,7 +12,7 @@ _NAME = re.compile(r"(?![-./])(?!.*(\.\.|//|/\.))[^\s~^:?*\[\\@]{1,200}(?<![./])
 
 def spelt(text: str) -> str:
     """A name as refs hold it."""
-    return plain(typed(text)).replace("\0", "\ufffd")
+    return nfc(typed(text)).replace("\0", "\ufffd")
 
 
 def branch_name(text: str) -> str:

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import plain
+from partrev.base.paths import nfc
 from partrev.storage.errors import DamageError
 from partrev.storage.records import Entry, Tree
 
@@ -154,7 +154,7 @@ def records(store: Store) -> dict[str, Record]:
 
 def subject_of(known: Mapping[str, Record], tree: Tree, path: str, part: str | None = None) -> str | None:
     """The part whose letters a path has. A file that takes the place of a released one goes on with its letters."""
-    part = part or next((v.part for v in tree.values() if plain(v.path) == plain(path)), None)
+    part = part or next((v.part for v in tree.values() if nfc(v.path) == nfc(path)), None)
     if part in known:
         return part
     return _last_at(known, (other for other in known if other not in tree), path) or part
@@ -171,10 +171,10 @@ def record_at(store: Store, path: str) -> Record:
 def states(store: Store, tree: Tree) -> dict[str, PartState]:
     """By path, for the files that have any release event. Every other is in work."""
     known, found = records(store), {}
-    paths = {plain(event.path) for record in known.values() for event in record.events}
+    paths = {nfc(event.path) for record in known.values() for event in record.events}
     files = pinned_files(store, tree, (event for record in known.values() for event in record.events))
     for version in tree.values():
-        named = version.part in known or plain(version.path) in paths
+        named = version.part in known or nfc(version.path) in paths
         if named and (record := known.get(subject_of(known, tree, version.path, version.part) or "")):
             found[version.path] = _state(record, version.file or "", files)
     return dict(sorted(found.items()))
@@ -186,9 +186,9 @@ def pinned_files(store: Store, tree: Tree, events: Iterable[ReleaseEvent]) -> di
     found = {pin.part: tree.get(pin.part) or at.get(pin.path) for event in events for pin in event.pins}
     for part, version in found.items():
         if version and version.mode == "link":  # its pin holds the file that it leads to
-            from partrev.repo.models import through_links
+            from partrev.repo.models import finder
 
-            found[part] = through_links(at.get, store.objects.get, version.path)
+            found[part] = finder(tree.values(), store.objects.get)(version.path)
     return {part: (version and version.file) or "" for part, version in found.items()}
 
 
@@ -207,5 +207,5 @@ def _state(record: Record, file: str, files: Mapping[str, str]) -> PartState:
 
 
 def _last_at(known: Mapping[str, Record], parts: Iterable[str], path: str) -> str | None:
-    had_it = (part for part in parts if any(plain(event.path) == plain(path) for event in known[part].events))
+    had_it = (part for part in parts if any(nfc(event.path) == nfc(path) for event in known[part].events))
     return max(had_it, key=lambda part: known[part].events[-1].time, default=None)

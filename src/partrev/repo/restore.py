@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import is_under, on_disk
-from partrev.base.safe_paths import UnsafePathError, check_paths, folded, target_in
+from partrev.base.paths import folded, folders_of, is_under
+from partrev.base.root import on_disk
+from partrev.base.safe_paths import UnsafePathError, check_paths, target_in
 from partrev.repo import pending
 from partrev.repo.guard import Guard
 from partrev.repo.layout import require_working_copy
-from partrev.repo.paths import folders_of
 from partrev.repo.revspec import locate, missing
 from partrev.storage.records import Version
 from partrev.storage.store import Store

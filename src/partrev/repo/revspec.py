@@ -3,7 +3,7 @@
 import re
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import plain
+from partrev.base.paths import nfc
 from partrev.repo.refs import named
 from partrev.repo.releases import ReleaseEvent, record_at
 from partrev.storage.history import History
@@ -83,7 +83,7 @@ def _as_it_was(history: History, tree: Tree, path: str) -> Version | None:
 
 def _with_path(tree: Tree, path: str) -> Version | None:
     spelt_so = next((version for version in tree.values() if version.path == path), None)
-    return spelt_so or next((version for version in tree.values() if plain(version.path) == plain(path)), None)
+    return spelt_so or next((version for version in tree.values() if nfc(version.path) == nfc(path)), None)
 
 
 def _named(history: History, name: str) -> str | None:

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import is_under, on_disk
+from partrev.base.paths import is_under
+from partrev.base.root import on_disk
 from partrev.repo import ignore, pending
 from partrev.repo.layout import database_of, open_store
 from partrev.repo.locks import Lock, held

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from partrev.base.root import plain
+from partrev.base.paths import nfc
 from partrev.repo.find import Match
 from partrev.repo.log import LogEntry
 from partrev.web.vault import File, Vault
@@ -21,13 +21,13 @@ class Results:
 
 def search(vault: Vault, query: str, kind: str = "", parameter: str = "", low: str = "", high: str = "") -> Results:
     """Files and features of HEAD, and revisions of every branch, that hold all of the words."""
-    words, by_size = plain(query).casefold().split(), any((kind, parameter, low, high))
+    words, by_size = nfc(query).casefold().split(), any((kind, parameter, low, high))
     head = vault.revision("HEAD")
     if head is None or not (words or by_size):
         return Results([], [], [], [], False)
 
     def holds(*texts: str) -> bool:
-        text = plain(" ".join(texts)).casefold()
+        text = nfc(" ".join(texts)).casefold()
         return all(word in text for word in words)
 
     found = vault.repository.find(kind or None, parameter or None, low=low or None, high=high or None, revision=head)

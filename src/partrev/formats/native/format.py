@@ -19,6 +19,7 @@ class NativePartFormat(Format):
 
     name = "native"
     title = "a native part"
+    counts_from_link = True
     dialect = DIALECT
     takes_settings_in = "file"
     rules = "partrev.formats.native.builders.rules"

@@ -19,6 +19,7 @@ class OpenSCADFormat(Format):
 
     name = "openscad"
     title = "an OpenSCAD file"
+    counts_from_link = True
     dialect = DIALECT
     takes_settings_in = "file"
     rules = "partrev.formats.openscad.builders.rules"

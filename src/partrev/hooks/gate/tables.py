@@ -8,7 +8,7 @@ from typing import Any
 import gitmatch
 
 from partrev.base.errors import PartrevError
-from partrev.base.safe_paths import folded
+from partrev.base.paths import folded
 from partrev.base.tables import keyed
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import is_under
+from partrev.base.paths import is_under
 from partrev.merge.conflicts import VALUE, Conflict
 from partrev.repo.merging.operation import Merging
 

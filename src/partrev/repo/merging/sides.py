@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 from partrev.merge.conflicts import Conflict
 from partrev.parts.formats import Neighbour
 from partrev.repo.draft import TreeFile, TreeFiles
-from partrev.repo.models import Files, through_links
+from partrev.repo.models import Files, finder
 from partrev.storage.records import content_hash, record_hash
 
 
@@ -92,17 +92,16 @@ class Side:
     def by_path(self) -> dict[str, TreeFile]:
         return {file.path: file for file in self.files.values()}
 
+    @cached_property
+    def _find(self) -> Callable[[str], TreeFile | None]:
+        return finder(self.files.values(), self.blobs.get)
+
     def read(self, path: str) -> bytes | None:
-        return read_through(self.by_path.get, self.blobs, path)
+        file = self._find(path)
+        return self.blobs.get(file.file) if file else None
 
     def source(self, file: TreeFile) -> Source:
         return Source(file.path, self.blobs.get(file.file), self.read)
-
-
-def read_through(at: Callable[[str], TreeFile | None], blobs: Blobs, path: str) -> bytes | None:
-    """A file's bytes, as far as its links stay within the tree."""
-    file = through_links(at, blobs.get, path)
-    return blobs.get(file.file) if file else None
 
 
 class Row(NamedTuple):

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import is_under
+from partrev.base.paths import is_under
 from partrev.repo import pending as journal
 from partrev.repo.ancestry import Ancestry
 from partrev.repo.branches import check_out

@@ -4,15 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, replace
 from functools import partial
 
-from partrev.base.paths import beside
+from partrev.base.paths import PathIndex, beside, folders_of
 from partrev.base.safe_paths import check_path
 from partrev.merge.conflicts import VALUE, Conflict, Decisions
 from partrev.parts import formats
 from partrev.repo.draft import TreeFile, TreeFiles
 from partrev.repo.merging.contents import merge_disputed, whole
 from partrev.repo.merging.outcomes import Outcome
-from partrev.repo.merging.sides import FileResult, Merger, Row, Side, read_through, rows
-from partrev.repo.paths import folders_of
+from partrev.repo.merging.sides import FileResult, Merger, Row, Side, rows
 from partrev.repo.working import Content
 
 _WITH_VALUE = ("ours", "theirs", "value")
@@ -45,6 +44,7 @@ class TreeMerge:
         while clash := self._clash():
             self._settle(*clash)
         self._parts = {path: part for part, path in self._paths.items()}
+        self._index = PathIndex(self._parts, self._link_target)
         self.files: TreeFiles = {part: TreeFile(path, *self._content(part)) for part, path in self._paths.items()}
         for part, outcome in self.outcomes.items():
             outcome.path = self._paths.get(part, outcome.path)
@@ -178,12 +178,14 @@ class TreeMerge:
     def _hash(self, path: str) -> str | None:
         return file.file if (file := self._at(path)) else None
 
-    def _read(self, seen: dict[str, str | None], path: str) -> bytes | None:
-        def at(path: str) -> TreeFile | None:
-            seen[path] = self._hash(path)
-            return self._at(path)
+    def _link_target(self, path: str) -> str | None:
+        file = self._at(path)
+        return self._blobs.get(file.file).decode(errors="surrogateescape") if file and file.mode == "link" else None
 
-        return read_through(at, self._blobs, path)
+    def _read(self, seen: dict[str, str | None], path: str) -> bytes | None:
+        seen.update({step: self._hash(step) for step in sorted(self._index.steps(path))})
+        digest = self._hash(self._index.find(path) or "")
+        return self._blobs.get(digest) if digest else None
 
     def check_the_rest(self) -> None:
         """Rebuild a part that was edited by hand, or that meets files which neither side had it with."""

@@ -8,9 +8,9 @@ from functools import cached_property
 from pathlib import Path
 
 from partrev.base.errors import PartrevError
+from partrev.base.paths import folders_of
 from partrev.base.programs import output_of
 from partrev.parts.file_tree import FileTree
-from partrev.repo.paths import folders_of
 
 _LINE = re.compile(r"(?:^|.*?/)(?:trunk|(?:branches|tags)/[^/]+)/")
 _COPY = re.compile(r"^A \+ (.*/)\n    \(from (.*/):r(\d+)\)$", re.MULTILINE)

@@ -19,6 +19,7 @@ class NativeAssemblyFormat(Format):
 
     name = "assembly"
     title = "a native assembly"
+    counts_from_link = True
     dialect = DIALECT
     takes_settings_in = "file"
     rules = "partrev.formats.native.assembly.rules"
