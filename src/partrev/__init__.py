@@ -10,8 +10,6 @@ if TYPE_CHECKING:
     from partrev.api.build import build
     from partrev.api.comparing import compare, compare_faces, compare_geometry
     from partrev.api.gate import check
-    from partrev.api.hosting import init_bare
-    from partrev.api.impact_report import write_report
     from partrev.api.links import add_links, find_crossings, propagate
     from partrev.api.merge import merge_file
     from partrev.api.part import Part
@@ -24,6 +22,8 @@ if TYPE_CHECKING:
     from partrev.impact.limits import Limits
     from partrev.impact.results import Impact
     from partrev.model.differences import Diff
+    from partrev.repo.hosting import init_bare
+    from partrev.reports.impact.files import write_report
 
 __all__ = [
     "BadFileError",
@@ -71,13 +71,13 @@ _HOMES = {
     "compare_faces": "api.comparing",
     "compare_geometry": "api.comparing",
     "find_crossings": "api.links",
-    "init_bare": "api.hosting",
+    "init_bare": "repo.hosting",
     "merge_file": "api.merge",
     "plan": "api.planning",
     "propagate": "api.links",
     "recognize": "api.recognizing",
     "recover": "api.recognizing",
-    "write_report": "api.impact_report",
+    "write_report": "reports.impact.files",
 }
 
 __version__: str

@@ -7,8 +7,8 @@ from math import pi
 import pytest
 
 from partrev import PartrevError, build
-from partrev.api import callbacks
 from partrev.base.errors import Refusal
+from partrev.hooks import callbacks
 from partrev.repo.callbacks import Callbacks
 from partrev.repo.layout import open_store
 from partrev.repo.record import record

@@ -14,9 +14,9 @@ from itertools import count
 import pytest
 
 from partrev import Part, PartrevError, Repository
-from partrev.api.hosting import init_bare
 from partrev.api.setting import set_in_file
 from partrev.cli import main
+from partrev.repo.hosting import init_bare
 from partrev.repo.layout import open_store
 from tests.branching import on_disk
 from tests.repositories import Folder, plate

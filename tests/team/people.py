@@ -1,7 +1,7 @@
 """People who share a repository."""
 
 from partrev import Repository
-from partrev.api.hosting import init_bare
+from partrev.repo.hosting import init_bare
 from partrev.repo.remotes import Remote
 from partrev.storage.addresses import parse
 from tests.repositories import Folder, fcstd, plate

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
 from partrev import Repository
-from partrev.api.hosting import gc_at
+from partrev.repo.hosting import gc_at
 from tests.team.people import Person, founded, tip
 
 NAMES = ("ann", "bob")

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from partrev.api.hosting import init_bare
 from partrev.base.errors import PartrevError
+from partrev.repo.hosting import init_bare
 from partrev.storage import ancestry, guards
 from partrev.storage.collect import collect
 from partrev.storage.errors import OvertakenError

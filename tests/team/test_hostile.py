@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 import zstandard
 
-from partrev.api.hosting import init_bare
+from partrev.repo.hosting import init_bare
 from partrev.repo.layout import open_store
 from partrev.storage.records import Entry, Revision, Version, revision_id
 from tests.repositories import Folder

@@ -9,12 +9,32 @@ from pathlib import Path
 import pytest
 
 from partrev import Repository
-from partrev.api.hosting import gc_at
+from partrev.repo.hosting import gc_at, init_bare
 from partrev.storage import transfer
 from partrev.storage.objects import Objects
+from partrev.storage.upstream import Upstream
 from tests.repositories import fcstd, plate, zipped
 from tests.team.people import START, Person, founded, opened, tip
 from tests.transcript import refused, run
+
+
+def test_status_and_push_mean_the_same_remote(tmp_path):
+    ann = Person(tmp_path / "ann")
+    ann.commit(START)
+    for name in ("works", "archive"):  # the first added is not the first by name
+        init_bare(tmp_path / name)
+        ann.repository.add_remote(name, tmp_path / name)
+        ann.repository.push(name)
+    ann.commit({"a.txt": b"1"})
+    assert ann.repository.status().upstream == Upstream("works/main", 1, 0)
+    assert ann.repository.push().remote == "works"
+    assert ann.repository.status().upstream == Upstream("works/main", 0, 0)
+
+    ann.repository.switch("trial", create=True)
+    ann.repository.push("archive")
+    assert ann.repository.status().upstream is None
+    ann.repository.push()
+    assert ann.repository.status().upstream == Upstream("works/trial", 0, 0)
 
 
 def test_status_counts_the_revisions_to_push_and_to_merge(tmp_path):

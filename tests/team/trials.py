@@ -15,9 +15,9 @@ from collections import Counter
 from unittest import mock
 
 from partrev import Repository
-from partrev.api.hosting import verify_at
 from partrev.base.files import is_draft
 from partrev.cli import main
+from partrev.repo.hosting import verify_at
 from partrev.storage import transfer
 from partrev.storage.connection import Connection
 from partrev.storage.errors import NotWritableError

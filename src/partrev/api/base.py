@@ -8,13 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import find_root, inside
+from partrev.base.root import AnyPath, find_root, inside
 from partrev.repo import layout
 
 if TYPE_CHECKING:
     from partrev.storage.store import Store
 
-AnyPath: TypeAlias = str | os.PathLike[str]
 Paths: TypeAlias = AnyPath | Iterable[AnyPath]
 
 

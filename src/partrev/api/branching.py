@@ -210,7 +210,7 @@ class Branching(RepositoryBase):
         return replay(self.root, self._story(store), operation, revision, self._selection(paths), names, parent)
 
     def _merging(self, store: Store, pending: Pending, progress: Progress = None, checked: bool = True) -> Merging:
-        from partrev.api.callbacks import callbacks_for
+        from partrev.hooks.callbacks import callbacks_for
         from partrev.repo.merging.file_merger import FileMerger
         from partrev.repo.merging.operation import Merging
 

@@ -81,7 +81,7 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
         committed part to the saved file; any other part's events are worked out from its file. With `checked` false,
         the gate and the pre- hooks are skipped.
         """
-        from partrev.api.callbacks import callbacks_for
+        from partrev.hooks.callbacks import callbacks_for
         from partrev.repo.commit import commit
 
         authored = {self._inside(path): recorded for path, recorded in (events or {}).items()}

@@ -35,7 +35,7 @@ class Sharing(RepositoryBase):
         cls, url: AnyPath, folder: AnyPath, *, branch: str | None = None, bare: bool = False, progress: Progress = None
     ) -> Self:
         """From a folder, a PostgreSQL URL or a bundle. Call it again to go on after an interruption."""
-        from partrev.api.hosting import clone
+        from partrev.repo.hosting import clone
 
         clone(url, folder, branch=branch, bare=bare, progress=progress)
         return cls(folder)
@@ -200,7 +200,8 @@ class Sharing(RepositoryBase):
 
     def _remembered(self, remote: Remote) -> Remote:
         """The first address that answers becomes origin."""
-        from partrev.repo.remotes import ORIGIN, add, listed
+        from partrev.repo.remotes import add, listed
+        from partrev.storage.heads import ORIGIN
 
         return remote if listed(self.root) else add(self.root, ORIGIN, remote.address)
 
@@ -220,7 +221,7 @@ class Sharing(RepositoryBase):
         return store
 
     def _gate(self, store: Store, proposal: Proposal) -> Verdict | None:
-        from partrev.api.callbacks import POLICY
+        from partrev.hooks.callbacks import POLICY
 
         if not any(version.path.lower() == POLICY for version in store.history.tree(proposal.accepted).values()):
             return None

@@ -7,6 +7,8 @@ from partrev.base.errors import PartrevError
 
 FOLDER = ".partrev"
 
+AnyPath = str | os.PathLike[str]
+
 
 def find_root(start: Path) -> Path | None:
     start = Path(os.path.realpath(start))

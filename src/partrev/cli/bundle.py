@@ -31,9 +31,9 @@ def create(
     as_json: JsonFlag = False,
 ) -> None:
     """Write every branch, release and lock, with all their files."""
-    from partrev.api.hosting import bundle_at
     from partrev.api.repository import Repository
     from partrev.base.files import require_place
+    from partrev.repo.hosting import bundle_at
 
     require_place(file)
     with progress_line("writing") as progress:

@@ -20,7 +20,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Copy a repository with all of its history. If it is interrupted, run it again: it goes on."""
-    from partrev.api.hosting import clone
+    from partrev.repo.hosting import clone
 
     with progress_line("cloning") as progress:
         done = clone(url, folder, branch=branch, bare=bare, progress=progress)

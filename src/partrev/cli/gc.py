@@ -21,8 +21,8 @@ def command(
 
     All that a branch, an autosave, a release, an import or a merge in progress leads to stays.
     """
-    from partrev.api.hosting import gc_at
     from partrev.api.repository import Repository
+    from partrev.repo.hosting import gc_at
 
     done = gc_at(remote, dry_run=dry_run) if remote else Repository().gc(dry_run=dry_run)
     if as_json:

@@ -62,9 +62,9 @@ def command(
     impact REV [REV] [PATH]      from a revision to another, or to the working copy
     impact PATH@C PATH@D         between two releases of a part or an assembly
     """
-    from partrev.api.impact_report import require_report_file, write_report
     from partrev.api.project import Project
     from partrev.impact.limits import Limits
+    from partrev.reports.impact.files import require_report_file, write_report
     from partrev.reports.impact.text import impact_lines, impact_markdown
 
     for output in outputs or ():

@@ -25,7 +25,7 @@ def command(
     from partrev.storage.addresses import is_url
 
     if bare:
-        from partrev.api.hosting import init_bare
+        from partrev.repo.hosting import init_bare
 
         hosted = init_bare(folder, readers=readers or (), writers=writers or ())
         root, created = hosted.root, hosted.created

@@ -60,8 +60,8 @@ def remove(name: Name, as_json: JsonFlag = False) -> None:
 
 
 def _save(name: str, url: str, replace: bool, as_json: bool) -> None:
-    from partrev.api.hosting import UNSAVED
     from partrev.api.repository import Repository
+    from partrev.repo.hosting import UNSAVED
     from partrev.storage.addresses import parse
 
     Repository().add_remote(name, url, replace=replace)

@@ -31,7 +31,7 @@ def command(
     if repair:
         Repository().repair()
     if remote:
-        from partrev.api.hosting import verify_at
+        from partrev.repo.hosting import verify_at
 
         result = verify_at(remote)
     elif replay:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from partrev.api.callbacks import callbacks_for
 from partrev.base import config
 from partrev.base.errors import PartrevError
+from partrev.hooks.callbacks import callbacks_for
 from partrev.lifecycle.states import Lifecycle, Request
 from partrev.repo import ledger
 from partrev.repo.callbacks import Action

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from partrev.model.differences import Change, FeatureDiff, PartDiff
-from partrev.repo.ancestry import Ancestry
 from partrev.repo.log import earlier_versions
 from partrev.repo.part_history import Spot, Story
+from partrev.storage.ancestry import since
 from partrev.storage.records import Version
 
 Key = tuple[int, int | None]  # the places of a feature in the diff, and of its change; None for the whole feature
@@ -14,11 +14,10 @@ Key = tuple[int, int | None]  # the places of a feature in the diff, and of its 
 
 def attribute(story: Story, old: Version, new: Version, diff: PartDiff) -> dict[Key, list[str]]:
     """Oldest first. Revisions that lead only to `old` count too, since the diff undoes them."""
-    ancestry = Ancestry(story.store.history)
     found: dict[Key, dict[int, str]] = defaultdict(dict)
     for start, other, gone in ((new, old, "removed"), (old, new, "added")):
-        stop = ancestry.ancestors(other.revision)
-        if start.revision in stop:
+        within = set(since(story.store, start.revision, [other.revision]))
+        if not within:
             continue
         wanted: dict[tuple[Key, bool], Spot] = {}
         absent: dict[str, Key] = {}
@@ -32,13 +31,13 @@ def attribute(story: Story, old: Version, new: Version, diff: PartDiff) -> dict[
                 for m, change in enumerate(feature.changes):
                     wanted |= {((n, m), True): Spot(name, _field(feature, change)), ((n, m), False): Spot(name)}
         vague: dict[Key, dict[int, str]] = defaultdict(dict)
-        for (key, exact), hit in story.trace(start, wanted, stop=stop):
+        for (key, exact), hit in story.trace(start, wanted, within=within):
             if key[1] is not None or hit.added:
                 (found if exact else vague)[key][hit.version.number] = hit.version.revision
         # A change that no step names so, such as a dimension that is gone, goes to those that changed its feature.
         for key, revisions in vague.items():
             found[key] = found[key] or revisions
-        for name, version in _removals(story, other, start, stop) if absent else ():
+        for name, version in _removals(story, start, within) if absent else ():
             if name in absent:
                 found[absent[name]][version.number] = version.revision
     return {key: [revision for _, revision in sorted(numbered.items())] for key, numbered in found.items()}
@@ -48,14 +47,14 @@ def _field(feature: FeatureDiff, change: Change) -> str:
     return "Geometry" if feature.kind == "sketch" and change.field.startswith("Geometry") else change.field
 
 
-def _removals(story: Story, since: Version, start: Version, stop: set[str]) -> Iterator[tuple[str, Version]]:
-    """Each feature that went, by the name that it has in `since`, and the version in which it did."""
+def _removals(story: Story, start: Version, within: set[str]) -> Iterator[tuple[str, Version]]:
+    """Yield each feature that these revisions removed, by its name before them, and the version that removed it."""
     between, waiting = set(), [start]
     while waiting:
-        if (version := waiting.pop()).revision not in stop and version not in between:
+        if (version := waiting.pop()).revision in within and version not in between:
             between.add(version)
             waiting += earlier_versions(story.store.history, version)
-    names: dict[Version | None, dict[str, str]] = {}  # of each version: its names → those in `since`
+    names: dict[Version | None, dict[str, str]] = {}  # of each version: its names → those before
     seen = set()
     for version in sorted(between, key=lambda version: version.number):
         for step in story.steps(version) if story.reading(version) else ():

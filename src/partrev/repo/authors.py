@@ -25,13 +25,13 @@ def edits_between(store: Store, old: str | None, new: str, merging: str = "") ->
     A revision cannot be reworded, so a merge that brings it, or a later one of the same file, answers for it too.
     Where only a merge changed a file, the newest revision answers for it.
     """
-    from partrev.repo.ancestry import Ancestry
     from partrev.repo.releases import records
+    from partrev.storage.ancestry import since
 
-    ancestry, touching, merges = Ancestry(store.history), defaultdict(list), []
-    accepted = ancestry.ancestors(old) if old else set()
-    fresh = cache(lambda name: ancestry.ancestors(name) - accepted)
-    for revision in (each for each in ancestry.revisions.values() if each.id in fresh(new)):
+    touching, merges = defaultdict(list), []
+    brought = since(store, new, [old] if old else [])
+    fresh = cache(lambda name: set(since(store, name, [old] if old else [])))
+    for revision in store.history.revisions(brought):
         if len(revision.parents) > 1:
             merges.append(revision)
         else:
@@ -39,12 +39,12 @@ def edits_between(store: Store, old: str | None, new: str, merging: str = "") ->
                 touching[version.path].append(revision)
     tree, releases = store.history.tree(old), defaultdict(set)
     for part, record in records(store).items():
-        if part in tree and record.last and record.last.revision in ancestry.revisions.keys() - accepted:
+        if part in tree and record.last and fresh(record.last.revision):
             releases[record.last.revision].add(tree[part].path)
 
     def edits(path: str) -> list[Edit]:
         found = []
-        for each in touching[path] or [ancestry.revisions[new]]:
+        for each in touching[path] or [store.history.revision(new)]:
             later = [other for other in touching[path] if each.id in fresh(other.id)]
             later += [m for m in merges if each.id in fresh(m.id) and each.id not in fresh(m.parents[0])]
             held = frozenset(part for name, parts in releases.items() if each.id in fresh(name) for part in parts)

@@ -14,10 +14,10 @@ from partrev.base.root import FOLDER
 from partrev.base.safe_paths import UnsafePathError
 from partrev.repo import branches, layout, pending, remotes
 from partrev.repo.fetch import Fetched, Progress, fetch
-from partrev.repo.remotes import ORIGIN, Remote
+from partrev.repo.remotes import Remote
 from partrev.storage.addresses import Address
 from partrev.storage.errors import DamageError
-from partrev.storage.heads import BRANCH
+from partrev.storage.heads import BRANCH, ORIGIN
 from partrev.storage.store import Store
 
 _FILLING = "filling"  # in `Store.state`: the address that this new repository is being filled from

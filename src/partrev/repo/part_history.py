@@ -98,16 +98,16 @@ class Story:
         *,
         last: bool = False,
         derived: bool = True,
-        stop: Collection[str] = (),
+        within: Collection[str] | None = None,
     ) -> Iterator[tuple[Key, Hit]]:
-        """Newest first: each version that changed one of these, or only the `last`; none of the revisions in `stop`.
+        """Newest first: each version that changed one of these, or only the `last`; in the revisions `within`.
 
         A merge that took something from one side is not its author, and only that side is followed.
         """
         queue, open_at = [-start.number], {start.number: (start, dict(wanted))}
         while queue:
             version, spots = open_at.pop(-heapq.heappop(queue))
-            if version.revision in stop:
+            if within is not None and version.revision not in within:
                 continue
             steps = self.steps(version)
             for key, spot in spots.items():

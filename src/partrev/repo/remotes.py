@@ -1,21 +1,24 @@
 """The other repositories that this one knows, and how to open one."""
 
+from __future__ import annotations
+
 import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from partrev.base import config
 from partrev.base.errors import PartrevError
 from partrev.base.root import FOLDER
 from partrev.repo.layout import database_of, is_bare, open_store
 from partrev.storage.addresses import Address, parse, redacted
-from partrev.storage.database import Database
-from partrev.storage.heads import REMOTE
-from partrev.storage.store import Store
+from partrev.storage.heads import ORIGIN, REMOTE
 
-ORIGIN = "origin"
+if TYPE_CHECKING:  # `status` asks for the default remote, and must not load SQLAlchemy
+    from partrev.storage.store import Store
+
 _NAME = re.compile(r"\w[\w.-]{0,63}")
 
 
@@ -29,6 +32,9 @@ class Remote:
 
     def open(self, *, write: bool = False) -> Store:
         """Reading never changes it, not even its format."""
+        from partrev.storage.database import Database
+        from partrev.storage.store import Store
+
         path = self.address.path
         if path is None:
             return open_server(self.address)
@@ -47,6 +53,8 @@ class Remote:
 
 
 def open_server(address: Address, *, create: bool = False) -> Store:
+    from partrev.storage.store import Store
+
     try:
         from partrev.storage.postgres import Postgres
     except ImportError as error:
@@ -76,7 +84,7 @@ def listed(root: Path) -> dict[str, Remote]:
 
 
 def default(root: Path) -> Remote | None:
-    """The one that allots locks and release letters: origin, or else the first."""
+    """Give the remote that push, pull, locks, releases and status mean: origin, or else the first in the settings."""
     known = listed(root)
     return known.get(ORIGIN) or next(iter(known.values()), None)
 

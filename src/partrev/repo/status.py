@@ -82,8 +82,15 @@ def status(root: Path, selection: Sequence[str] = (), find_stale: FindStale | No
     locks = tuple(lock for lock in held(root).values() if is_under(lock.path, under))
     found = find_stale(head.revision, contents, working.read) if find_stale else ()
     stale = tuple(each for each in found if is_under(each.path, under))
-    upstream = peek_upstream(database_of(root), head)
+    upstream = peek_upstream(database_of(root), head, lambda: _default_remote(root))
     return Status(head.branch, head.revision, tuple(changes), _in_progress(root, head), locks, stale, upstream)
+
+
+def _default_remote(root: Path) -> str | None:
+    from partrev.repo.remotes import default
+
+    remote = default(root)
+    return remote.name if remote else None
 
 
 def _in_progress(root: Path, head: Head) -> InProgress | None:

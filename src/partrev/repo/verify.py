@@ -75,7 +75,7 @@ def repair(root: Path) -> None:
     """Make every cache again."""
     (root / FOLDER / "stat-cache").unlink(missing_ok=True)
     with open_store(root) as store, store.writing():
-        store.database.run("REINDEX")
+        store.database.reindex()
         store.snapshots.clear()
         store.facts.clear()
         models = Models(store)

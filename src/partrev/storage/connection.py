@@ -17,6 +17,8 @@ from partrev.storage.errors import DamageError
 _ALEMBIC = threading.Lock()  # it keeps its context in globals
 _T = TypeVar("_T")
 
+UnstorableError = sa.exc.StatementError  # a value does not fit its column; `orig` says why
+
 
 class Connection(ABC):
     """Outside `writing`, each statement stands alone: history only grows, so a reader needs no lock to hold."""
@@ -88,6 +90,9 @@ class Connection(ABC):
     @abstractmethod
     def compact(self) -> None:
         """Give back the room of deleted rows, and make the database's own indexes again."""
+
+    def reindex(self) -> None:  # noqa: B027
+        """Make the database's own indexes again. A server looks after its own."""
 
     @abstractmethod
     def size(self) -> int:

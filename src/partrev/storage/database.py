@@ -76,8 +76,11 @@ class Database(Connection):
                 self.run("PRAGMA foreign_keys = ON")
 
     def compact(self) -> None:
-        self.run("REINDEX")
+        self.reindex()
         self.run("VACUUM")
+
+    def reindex(self) -> None:
+        self.run("REINDEX")
 
     def size(self) -> int:
         return self.file.stat().st_size

@@ -17,6 +17,7 @@ IMPORT = "import/"
 TAG = "tag/"
 FETCHED = "fetched/"  # as REMOTE, for the last address that has no name
 
+ORIGIN = "origin"  # the remote that a clone came from
 RECEIVING = "receiving"  # in the table `state`: revisions have arrived, and HEAD has no branch yet
 WAIT = 120  # seconds to wait for another process that is writing
 

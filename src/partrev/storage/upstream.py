@@ -2,47 +2,49 @@
 
 import sqlite3
 from collections import Counter
+from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from partrev.storage.heads import REMOTE, Head, connect
-
-_OURS, _THEIRS, _BOTH = 1, 2, 3
+from partrev.base.errors import PartrevError
+from partrev.storage.ancestry import OURS, THEIRS, walk
+from partrev.storage.heads import ORIGIN, REMOTE, Head, connect
 
 
 @dataclass(frozen=True, slots=True)
 class Upstream:
-    name: str  # such as origin/main, as last seen
+    """The default remote's branch of the current branch's name, as last seen."""
+
+    name: str  # such as origin/main
     ahead: int  # revisions to push
     behind: int
 
 
-def peek_upstream(file: Path, head: Head) -> Upstream | None:
-    """Of origin, or else of the first remote that has this branch. None too where the store is damaged."""
-    with suppress(sqlite3.Error, ValueError), closing(connect(file)) as connection:
-        refs = connection.execute("SELECT name, target FROM refs")
-        tips = {name.removeprefix(REMOTE): tip for name, tip in refs if name.startswith(REMOTE)}
-        names = sorted(name for name in tips if name.partition("/")[2] == head.branch)
-        if not names or head.revision is None:
+class _Sqlite(NamedTuple):
+    file: Path
+    connection: sqlite3.Connection
+
+    def rows(self, statement: str, *values: object) -> list[Any]:
+        return self.connection.execute(statement, values).fetchall()
+
+    def numbers(self, revision: str) -> set[int]:
+        return {number for (number,) in self.rows("SELECT id FROM revisions WHERE hash = ?", bytes.fromhex(revision))}
+
+
+def peek_upstream(file: Path, head: Head, default_remote: Callable[[], str | None]) -> Upstream | None:
+    """Count the revisions to push and to merge. None where the default remote lacks the branch, or on any damage."""
+    with suppress(sqlite3.Error, ValueError, PartrevError), closing(connect(file)) as connection:
+        database = _Sqlite(file, connection)
+        refs = database.rows("SELECT name, target FROM refs")
+        tracking = [(name.removeprefix(REMOTE).partition("/"), tip) for name, tip in refs if name.startswith(REMOTE)]
+        tips = {remote: tip for (remote, _, branch), tip in tracking if branch == head.branch}
+        if not tips or head.revision is None:
             return None
-        name = f"origin/{head.branch}" if f"origin/{head.branch}" in names else names[0]
-        counts = _sides(connection, {_OURS: head.revision, _THEIRS: tips[name]})
-        return Upstream(name, counts[_OURS], counts[_THEIRS])
+        # Where there is an origin it is the default, which spares reading the settings.
+        if (remote := ORIGIN if ORIGIN in tips else default_remote()) in tips:
+            marked = walk(database, database.numbers(head.revision), database.numbers(tips[remote]), {OURS, THEIRS})
+            counts = Counter(mark for _, mark in marked)
+            return Upstream(f"{remote}/{head.branch}", counts[OURS], counts[THEIRS])
     return None
-
-
-def _sides(connection: sqlite3.Connection, tips: dict[int, str]) -> Counter[int]:
-    """Newest first, until all that is left is common. A parent's number is below its child's."""
-    ends, counts = Counter[int](), Counter[int]()
-    for side, tip in tips.items():
-        for (number,) in connection.execute("SELECT id FROM revisions WHERE hash = ?", (bytes.fromhex(tip),)):
-            ends[number] |= side
-    while any(side != _BOTH for side in ends.values()):
-        side = ends.pop(number := max(ends))
-        counts[side] += 1
-        for (parent,) in connection.execute(
-            "SELECT parent FROM parents WHERE revision = ?1 AND parent < ?1", (number,)
-        ):
-            ends[parent] |= side
-    return counts

@@ -5,12 +5,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from partrev.api.impact_report import pictures_of
 from partrev.model.differences import Diff
 from partrev.parts import formats
 from partrev.repo.sources import FilePair
 from partrev.reports.diagram import Edge, Node, diagram
 from partrev.reports.diff import diff_trees
+from partrev.reports.impact.files import pictures_of
 from partrev.reports.impact.page import page_values
 from partrev.reports.palette import CLASSES
 from partrev.reports.scene.page import Section

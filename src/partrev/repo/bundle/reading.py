@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
-from sqlalchemy.exc import StatementError
 
 from partrev.base.errors import PartrevError
 from partrev.base.safe_paths import check_stored_path
@@ -20,7 +19,7 @@ from partrev.repo.clone import filling, settle
 from partrev.repo.refs import is_branch_name
 from partrev.repo.working import MAX_FILE
 from partrev.storage.addresses import parse
-from partrev.storage.connection import batches
+from partrev.storage.connection import UnstorableError, batches
 from partrev.storage.errors import DamageError, OvertakenError
 from partrev.storage.heads import BRANCH, RECEIVING
 from partrev.storage.records import Entry, EventSet, Revision, Version, content_hash
@@ -173,7 +172,7 @@ def _opened(file: Path) -> Iterator[_Reader]:
 def _well_formed(file: Path) -> Iterator[None]:
     try:
         yield
-    except (*_MALFORMED, StatementError, OvertakenError) as error:
+    except (*_MALFORMED, UnstorableError, OvertakenError) as error:
         cause = str(getattr(error, "orig", error)).partition("\n")[0][:200]
         raise DamageError(f"damaged, or not a bundle ({cause})", _HINT, path=file) from error
 

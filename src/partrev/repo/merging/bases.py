@@ -1,9 +1,9 @@
 """The base of a merge. Where history has crossed, it is the merge of the common ancestors, as in git."""
 
-from partrev.repo.ancestry import Ancestry
 from partrev.repo.draft import entries_of
 from partrev.repo.merging.sides import Blobs, Dispute, Merger, Side
 from partrev.repo.merging.trees import TreeMerge
+from partrev.storage.ancestry import merge_bases
 from partrev.storage.store import Store
 
 
@@ -11,11 +11,10 @@ def side_at(store: Store, blobs: Blobs, revision: str | None) -> Side:
     return Side(entries_of(store.history.tree(revision)), blobs)
 
 
-def base_of(store: Store, blobs: Blobs, merger: Merger, revisions: list[str], ancestry: Ancestry | None = None) -> Side:
+def base_of(store: Store, blobs: Blobs, merger: Merger, revisions: list[str]) -> Side:
     merged = side_at(store, blobs, next(iter(revisions), None))
     for count, revision in enumerate(revisions[1:], 1):
-        ancestry = ancestry or Ancestry(store.history)
-        older = base_of(store, blobs, merger, ancestry.bases(revisions[:count], [revision]), ancestry)
+        older = base_of(store, blobs, merger, merge_bases(store, revisions[:count], [revision]))
         merged = _together(merger, older, merged, side_at(store, blobs, revision))
     return merged
 

@@ -7,7 +7,6 @@ from typing import Literal
 from partrev.base.errors import PartrevError
 from partrev.base.paths import is_under
 from partrev.repo import pending as journal
-from partrev.repo.ancestry import Ancestry
 from partrev.repo.branches import check_out
 from partrev.repo.layout import require_working_copy
 from partrev.repo.merging.outcomes import MergeResult
@@ -15,6 +14,7 @@ from partrev.repo.pairs import differing
 from partrev.repo.part_history import Story
 from partrev.repo.pending import Pending
 from partrev.repo.revspec import resolve
+from partrev.storage.ancestry import merge_bases
 from partrev.storage.heads import Head
 from partrev.storage.store import Store
 
@@ -24,7 +24,7 @@ def merge(root: Path, store: Store, name: str, *, fast_forward: bool | Literal["
     head, other = _head(root, store), resolve(store.history, name)
     if head.revision is None:
         return Pending("fast-forward", *head, other, name)
-    bases = Ancestry(store.history).bases([head.revision], [other])
+    bases = merge_bases(store, [head.revision], [other])
     if bases == [other] or (bases == [head.revision] and fast_forward):
         return Pending("fast-forward", *head, head.revision if bases == [other] else other, name)
     if fast_forward == "only":

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from partrev.base.errors import PartrevError
 from partrev.repo import branches
-from partrev.repo.ancestry import Ancestry
 from partrev.repo.layout import is_bare
 from partrev.repo.record import record
 from partrev.repo.renames import find_renames
 from partrev.repo.working import Content, contents_of
+from partrev.storage.ancestry import leads_to
 from partrev.storage.heads import BRANCH, IMPORT, TAG
 from partrev.storage.records import content_hash
 from partrev.storage.store import Store
@@ -154,12 +154,11 @@ class Importer:
                 current = our_name(self._git.text("symbolic-ref", "--short", "HEAD"))
             if heads and history.head().revision is None:
                 history.set_head(next(name for name in (current, history.head().branch, *heads) if name in heads))
-        ancestry = Ancestry(history)
         for name, commit in heads.items():
             ours, theirs, before = history.ref(BRANCH + name), self._known[commit], history.ref(f"{IMPORT}git/{name}")
-            if ours is None or (ours != theirs and (ours == before or ours in ancestry.ancestors(theirs))):
+            if ours is None or (ours != theirs and (ours == before or leads_to(self._store, ours, theirs))):
                 self._move(name, theirs)
-            elif theirs not in ancestry.ancestors(ours):
+            elif not leads_to(self._store, theirs, ours):
                 hint = f"`partrev merge {IMPORT}git/{name}` on it brings git's in"
                 self._done.warnings.append(f"{name}: it has revisions that git lacks, so it stays; {hint}")
             with self._store.writing():

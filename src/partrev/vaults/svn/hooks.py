@@ -55,7 +55,7 @@ def check(look: Look, repository: Path | None, policy: Path | None) -> Iterator[
 
 
 def record(look: Look, repository: Path) -> list[str]:
-    from partrev.api.callbacks import callbacks_for, send_webhooks
+    from partrev.hooks.callbacks import callbacks_for, send_webhooks
     from partrev.repo.callbacks import Callbacks
     from partrev.vaults.svn.mirror import catch_up
 

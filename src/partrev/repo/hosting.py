@@ -9,10 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from partrev.api.base import AnyPath
 from partrev.base.errors import PartrevError
 from partrev.base.files import replacing
-from partrev.base.root import FOLDER, find_root
+from partrev.base.root import FOLDER, AnyPath, find_root
 from partrev.repo import layout, remotes
 from partrev.repo.remotes import Remote
 from partrev.storage.addresses import is_url
