@@ -17,9 +17,9 @@ from pathlib import Path
 
 from partrev.impact.assess import impact_between
 from partrev.impact.describe import describe
-from partrev.impact.graph import Graph
 from partrev.impact.reach import Reach
 from partrev.impact.staleness import stale_among
+from partrev.parts.graph import Graph
 from partrev.parts.tree_documents import Version
 from partrev.repo.trees import folder_tree
 from tests.oracle.freecad import CORPUS, ask

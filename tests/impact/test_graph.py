@@ -6,8 +6,9 @@ import networkx
 import pytest
 
 from partrev.api.project import Project
-from partrev.impact.graph import Graph
+from partrev.impact.where_used import dependents
 from partrev.parts import formats
+from partrev.parts.graph import Graph
 from partrev.repo.trees import folder_tree
 from tests.impact.projects import box, by_path, committed, instance, linked, write
 from tests.transcript import refused, run
@@ -136,7 +137,7 @@ def test_real_assemblies_have_the_links_that_freecad_lists(corpus, name):
     graph = Graph(folder_tree(folder))
     assert graph.problems() == []
     for path in links:
-        found = {part.path for part in graph.dependents(path).affected}
+        found = {part.path for part in dependents(graph, path).affected}
         assert set(links.predecessors(path)) <= found <= networkx.ancestors(links, path)
 
 

@@ -12,7 +12,7 @@ from pytest import approx
 
 import partrev
 from partrev.base.paths import resolved
-from partrev.impact.graph import Graph
+from partrev.parts.graph import Graph
 from partrev.vaults.git.objects import Git
 from tests.impact.projects import LINKED, box, committed, linked, write
 from tests.transcript import refused, run

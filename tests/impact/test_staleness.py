@@ -4,8 +4,8 @@ import subprocess
 import sys
 
 from partrev import Repository
-from partrev.impact.exports import around_copies
-from partrev.impact.graph import Graph
+from partrev.parts.exports import around_copies
+from partrev.parts.graph import Graph
 from partrev.repo.trees import working_tree
 from tests.impact.projects import box, committed, instance, linked, save_later, write
 from tests.transcript import run

@@ -8,7 +8,7 @@ from partrev.api.base import RepositoryBase
 
 if TYPE_CHECKING:
     from partrev.api.project import Project
-    from partrev.impact.results import Stale
+    from partrev.parts.references import Stale
 
 
 class Dependencies(RepositoryBase):

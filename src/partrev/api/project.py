@@ -12,9 +12,11 @@ from partrev.api.base import AnyPath
 from partrev.base.errors import PartrevError
 from partrev.base.paths import is_under
 from partrev.base.root import find_root, inside, on_disk
-from partrev.impact.graph import Edge, Graph
-from partrev.impact.results import Affected, Impact, Problem
+from partrev.impact.results import Affected, Impact
+from partrev.impact.where_used import dependents
 from partrev.parts.file_tree import FileTree
+from partrev.parts.graph import Edge, Graph
+from partrev.parts.references import Problem
 from partrev.repo import layout
 from partrev.repo.part_arguments import split_revision
 from partrev.repo.trees import folder_tree, revision_tree, stored_tree, working_tree
@@ -47,7 +49,7 @@ class Project:
         """All that depends on a file or PATH@REV, or on one feature, cell or variable of it."""
         graph, path = self._graph(part, may_be_missing=not feature)
         if feature is None:
-            return graph.dependents(path)
+            return dependents(graph, path)
         from partrev.impact.describe import readers
 
         return readers(graph, path, feature)
@@ -95,7 +97,7 @@ class Project:
             raise PartrevError("--set needs one file to make the setting in", "Write `partrev impact PATH --set ...`.")
         if of_one_file and not made:
             graph, path = self._graph(words[0], may_be_missing=True)
-            impact, old, new = graph.dependents(path), graph.tree, graph.tree
+            impact, old, new = dependents(graph, path), graph.tree, graph.tree
         else:
             from partrev.impact.assess import impact_between
 

@@ -10,13 +10,14 @@ from partrev.base.errors import PartrevError
 from partrev.base.root import FOLDER
 from partrev.base.words import some
 from partrev.impact.describe import describe, edits_in
-from partrev.impact.graph import Edge, Graph
 from partrev.impact.limits import Limits
 from partrev.impact.reach import Reach
-from partrev.impact.results import Impact, Problem
+from partrev.impact.results import Impact
 from partrev.impact.what_if import written_with
 from partrev.parts.file_tree import FileTree
 from partrev.parts.formats import format_of
+from partrev.parts.graph import Edge, Graph
+from partrev.parts.references import Problem, Read
 from partrev.parts.tree_documents import Version
 
 Progress = Callable[[str], None]
@@ -108,7 +109,7 @@ def _propagated(reach: Reach, progress: Progress | None) -> tuple[FileTree, dict
     for link in plan.stale:
         source = next((path for path in link.reference_parts if path in reached or path in causes), link.assembly)
         if link.file in plan.files:
-            causes.setdefault(link.file, Edge(link.file, source, "derivation", link.assembly, reads=[link.name]))
+            causes.setdefault(link.file, Edge(link.file, source, "derivation", link.assembly, reads=[Read(link.name)]))
     unfit = [Problem("link", link.assembly, link.target_part, f"link {link.name}: {link.text}") for link in plan.failed]
     kept = tree.with_files({path: data for path, data in plan.files.items() if data is not None})
     return kept, causes, unfit

@@ -11,13 +11,11 @@ from partrev.base.paths import is_under
 from partrev.base.root import find_root, inside, on_disk
 from partrev.geometry.results import Build
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT
-from partrev.impact.graph import Graph
-from partrev.parts.build import build
+from partrev.parts.build import build, surviving
+from partrev.parts.graph import Graph
 from partrev.parts.pool import Failure, Files, Job, run_jobs, source_in
 from partrev.parts.prepare import is_buildable
 from partrev.repo.trees import folder_tree, working_tree
-
-_CRASH = "the kernel crashed"
 
 
 def build_all(
@@ -48,17 +46,6 @@ def build_all(
         jobs.append(Job(path, _build, tree.get, (path, str(root), options), needs, graph.uses(path, deep=False)))
     results = run_jobs(jobs, scheduler=scheduler, workers=workers, progress=progress)
     return {path: results[path] for path in paths}
-
-
-def surviving(attempt: Callable[[], Build]) -> Build:
-    """Once more after a crash: the kernel's process may have been killed through no fault of the part."""
-    try:
-        first = attempt()
-    except PartrevError as error:
-        if _CRASH not in error.message:
-            raise
-        return attempt()
-    return attempt() if any(_CRASH in note.text for note in first.errors) else first
 
 
 def _size(root: Path, path: str) -> int:

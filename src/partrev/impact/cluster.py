@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from partrev.geometry.results import Note
-from partrev.impact.graph import Graph
 from partrev.parts.built_parts import Builds, Shapes, built
 from partrev.parts.file_tree import FileTree
 from partrev.parts.formats import format_of
+from partrev.parts.graph import Graph
 from partrev.parts.pool import Failure, Files, Job, run_jobs
 from partrev.parts.prepare import is_buildable
 from partrev.parts.shape_cache import cache_for

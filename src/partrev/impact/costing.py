@@ -8,12 +8,12 @@ from collections.abc import Callable, Mapping
 from partrev.base.errors import PartrevError
 from partrev.base.paths import folded
 from partrev.base.words import some
-from partrev.impact.exports import stem_of
-from partrev.impact.graph import Graph
 from partrev.impact.results import Affected, Batch, Disposition, Impact
 from partrev.impact.stock import Row, Stock
 from partrev.model.density import read_density
+from partrev.parts.exports import stem_of
 from partrev.parts.file_tree import FileTree
+from partrev.parts.graph import Graph
 
 # What happened to a file since the revision that a row names; None where nothing reached it.
 Since = Callable[[str, str], Affected | None]

@@ -6,17 +6,17 @@ from collections.abc import Iterable, Iterator
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
-from partrev.formats.freecad.builders.members import Members
 from partrev.impact.features import SHAPE, FeatureGraph, is_page, is_sheet
 from partrev.impact.file_change import Touch
-from partrev.impact.graph import Graph
 from partrev.impact.reach import Reach
-from partrev.impact.results import Affected, Impact, Kind, Problem
+from partrev.impact.results import Affected, Impact, Kind
 from partrev.impact.staleness import by_change, by_values
 from partrev.model.differences import PartDiff
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Model
 from partrev.parts.formats import format_of
+from partrev.parts.graph import Graph
+from partrev.parts.references import Problem
 from partrev.parts.tree_documents import Version
 
 _KINDS: dict[str | None, Kind] = {None: "file", "variables": "values", "annotations": "values", "assembly": "assembly"}
@@ -150,8 +150,8 @@ def _kind(path: str, touch: Touch, reach: Reach) -> Kind:
         return "export"
     if form != "freecad":
         return _KINDS.get(form, "part")
-    members = Members(model)
-    aids = {name for name in members.placed() if reach.new.shows_no_part(path, model[name])}
+    members = reach.new.members(path, model)
+    aids = {name for name in members.placed() if members.is_aid(model[name])}
     if placed := members.placed().keys() - aids:
         return "assembly" if any(members.is_instance(model[name]) for name in placed) else "part"
     if any(map(is_page, model.features)):

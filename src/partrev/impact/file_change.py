@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from partrev.impact.features import SHAPE, Node, is_borrowed, is_measured, is_sheet
-from partrev.impact.graph import Edge
 from partrev.model.differences import PartDiff
 from partrev.model.feature import Feature, Model
+from partrev.parts.graph import Edge
 
 
 @dataclass

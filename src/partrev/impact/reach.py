@@ -15,15 +15,15 @@ from partrev.base.paths import beside
 from partrev.diff.classes import compare_models
 from partrev.formats.freecad.builders.addons import imported_file
 from partrev.formats.freecad.builders.variants import is_varied, split_variant, variant_path, varies_own_file
-from partrev.impact.exports import DRAWN
+from partrev.formats.freecad.references import outside_reads
 from partrev.impact.features import SHAPE, FeatureGraph, Node, differences, followed_links, is_sheet
 from partrev.impact.file_change import Touch
-from partrev.impact.graph import Edge, Graph
 from partrev.model.differences import PartDiff
 from partrev.model.expressions import Recomputed
 from partrev.model.feature import Feature, Link, Model
 from partrev.parts import formats
-from partrev.parts.references import ForeignReads
+from partrev.parts.exports import DRAWN
+from partrev.parts.graph import Edge, Graph
 from partrev.parts.tree_documents import Version
 
 _SHARED = ".vars.toml"
@@ -95,15 +95,14 @@ class Reach:
             drawn = edge.path.lower().endswith(DRAWN) and source.features()
             return edge if source.shaped or drawn else None
         if edge.how == "expression":
-            reads = [read for read in edge.reads if source.state_of(*read.split("\t"))]
+            reads = [read for read in edge.reads if source.state_of(read.name, read.field)]
         elif edge.how == "link":
             # A varied copy may change though its source does not.
-            links = (read.partition("\t") for read in edge.reads)
-            reads = [name for name, varied, _ in links if varied or _holds(source, name)]
+            reads = [read for read in edge.reads if read.varied or _holds(source, read.name)]
         elif not edge.target.lower().endswith(_SHARED) or edge.path.lower().endswith(_SHARED):
             return edge
         else:
-            reads = [read for read in edge.reads if ("", read) in source.nodes]
+            reads = [read for read in edge.reads if ("", read.name) in source.nodes]
         return edge._replace(reads=reads) if reads else None
 
     def _touch(self, path: str) -> Touch:
@@ -185,19 +184,17 @@ class Reach:
             if edge.how == "include" and (source := self.touched.get(edge.target)):
                 doubted |= {node for node in source.doubted if not node[0]}
         documents = {e.written: e.target for e in self.graph.out.get(file, ()) if e.how == "expression"}
-        reader = ForeignReads(touch.model)
         for feature in touch.model.features:
             for link in (*(link for _, link in followed_links(feature)), Link("", file=imported_file(feature))):
                 if link.file and self._link_changed(file, feature, link):
                     held.add((feature.name, SHAPE))
-            for key, text in feature.expressions.items():
-                for document, word, read in reader.of(feature, text):
-                    source = self.touched.get(documents.get(document, ""))
-                    if state := source and source.state_of(word, read):
-                        named.add(node := graph.node(feature, key))
-                        touch.reads |= state != "object"
-                        if state == "doubted" or path in self.new.circular:
-                            doubted.add(node)
+        for feature, key, document, read in outside_reads(touch.model):
+            source = self.touched.get(documents.get(document, ""))
+            if state := source and source.state_of(read.name, read.field):
+                named.add(node := graph.node(feature, key))
+                touch.reads |= state != "object"
+                if state == "doubted" or path in self.new.circular:
+                    doubted.add(node)
         return held, doubted, named
 
     def _link_changed(self, path: str, feature: Feature, link: Link) -> bool:
@@ -230,7 +227,7 @@ class Reach:
 
 
 def _only_names(edge: Edge) -> bool:
-    return bool(edge.reads) and all(read.endswith("\t_self") for read in edge.reads)
+    return bool(edge.reads) and all(read.field == "_self" for read in edge.reads)
 
 
 def _holds(source: Touch, name: str) -> bool:

@@ -13,7 +13,6 @@ from partrev.diff.tolerance import same_frame
 from partrev.geometry.results import Note, Solid
 from partrev.impact.disposition import dispose
 from partrev.impact.features import SHAPE
-from partrev.impact.graph import Graph
 from partrev.impact.limits import Limits
 from partrev.impact.reach import Reach
 from partrev.impact.results import Affected, Clash, Disposition, Impact, Verdict
@@ -21,6 +20,7 @@ from partrev.model.expressions.variants import tracks_source
 from partrev.model.frame import Frame
 from partrev.parts.built_parts import Builds, Shapes
 from partrev.parts.formats import format_of
+from partrev.parts.graph import Graph
 from partrev.parts.pool import Failure, Files, Job, run_jobs
 
 # A failure that says so is partrev's limit, and no fault of the part.

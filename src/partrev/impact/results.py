@@ -10,28 +10,11 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 if TYPE_CHECKING:
     from partrev.geometry.results import Body
     from partrev.model.frame import Vector
+    from partrev.parts.references import Problem
 
 Verdict: TypeAlias = Literal["changes", "same", "fails", "not checked"]
 Kind: TypeAlias = Literal["part", "assembly", "drawing", "export", "values", "file"]
 Action: TypeAlias = Literal["use as is", "rework", "scrap", "unknown"]
-
-
-class Problem(NamedTuple):
-    """A reference that does not work."""
-
-    kind: Literal["missing", "moved", "circular", "unreadable", "link"]
-    path: str
-    target: str
-    text: str  # without `path`
-
-
-class Stale(NamedTuple):
-    """A file that was saved or exported before something that it depends on changed."""
-
-    path: str
-    kind: Literal["part", "drawing", "export"]
-    cause: str  # the file that changed
-    text: str  # without `path`
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 from partrev.base.errors import PartrevError
 from partrev.base.files import write_whole
 from partrev.base.root import FOLDER
-from partrev.impact.results import Stale
 from partrev.links.stale import stale_links_in
+from partrev.parts.references import Stale
 from partrev.repo.layout import open_store
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def _saved_copies(root: Path, head: str | None, working: FileTree) -> tuple[Stal
     with suppress(OSError, ValueError, TypeError), open(kept, "rb") as file:
         if file.readline().strip() == key.encode():
             return tuple(Stale(*stale) for stale in json.loads(file.readline()))
-    from partrev.impact.exports import around_copies
+    from partrev.parts.exports import around_copies
 
     earlier = {}
     with suppress(OSError, ValueError, IndexError, TypeError):
@@ -52,8 +52,8 @@ def _answers(
     root: Path, head: str | None, working: FileTree, starts: list[str], earlier: Mapping[str, Any]
 ) -> dict[str, Any]:
     """For each file that may go stale, under a hash of all that its answer follows from."""
-    from partrev.impact.exports import DECLARATIONS
-    from partrev.impact.graph import Graph
+    from partrev.parts.exports import DECLARATIONS
+    from partrev.parts.graph import Graph
     from partrev.repo.trees import stored_tree
     from partrev.repo.working import Content
 

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Container, Iterable, Iterator
+from collections.abc import Callable, Collection, Container, Iterator
 
 from partrev.base.errors import PartrevError
 from partrev.base.words import some
 from partrev.formats.freecad.builders.addons import imported_file
+from partrev.formats.freecad.references import outside_reads
 from partrev.impact.features import SHAPE, FeatureGraph, Node, differences, is_page, is_sheet
 from partrev.impact.file_change import Touch
-from partrev.impact.graph import Graph
 from partrev.impact.reach import Reach
-from partrev.impact.results import Stale
 from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
-from partrev.parts.references import ForeignReads
+from partrev.parts.graph import Graph
+from partrev.parts.references import Stale
 from partrev.parts.tree_documents import Version
 
 _RESAVE = "recompute and save it in FreeCAD"
@@ -55,10 +55,8 @@ def by_values(path: str, now: Version, graph: Graph, among: Container[Node] | No
     model, features = document.model, FeatureGraph(document.model)
     behind = {node for node in differences(document.original, model) if not is_sheet(model[node[0]])}
     behind = {node for node in behind if among is None or node in among}
-    reader = ForeignReads(model)
     for name, target in sources.items() if behind else ():
-        fields = ((feature, key, text) for feature in model.features for key, text in feature.expressions.items())
-        reading = [features.node(f, key) for f, key, text in fields if name in _documents(reader.of(f, text))]
+        reading = [features.node(feature, key) for feature, key, other, _ in outside_reads(model) if other == name]
         if fed := {node for node in features.through_all(reading) if node[1] != "Label"} & behind:
             fed_by = some([f"{model[feature].title}.{key}".rstrip(".") for feature, key in sorted(fed)])
             return Stale(path, "part", target, f"it was saved before {target} changed {fed_by}: {_RESAVE}")
@@ -85,7 +83,3 @@ def by_change(path: str, reach: Reach) -> Stale | None:
 
 def _following(touch: Touch) -> Iterator[Node]:
     return (node for node in touch.held | touch.doubted if node[1] == SHAPE)
-
-
-def _documents(reads: Iterable[tuple[str, str, str]]) -> set[str]:
-    return {document for document, _, _ in reads}

@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
-from partrev.formats.freecad.builders.addons import imported_file
-from partrev.formats.freecad.builders.members import LINKS, Members, is_aid, is_assembly
-from partrev.impact.exports import stem_of
-from partrev.model.feature import Feature, Model
-from partrev.parts.formats import format_of
+from partrev.parts import formats
+from partrev.parts.exports import stem_of
+from partrev.parts.members import MAX_DEPTH, Members
 from partrev.parts.tree_documents import Version
 
-MAX_DEPTH = 100
 MAX_ROWS = 200_000  # of an indented bill
 
 
@@ -119,64 +115,29 @@ class Bills:
             problem = f"it seems to have moved to {elsewhere}" if elsewhere else "the file is missing"
             return [replace(item, problem=problem)]
         try:
-            document = self._version.open(path) if format_of(path) in ("freecad", "assembly") else None
+            document = self._version.open(path) if formats.of(path).has_members else None
         except PartrevError as error:
             return [replace(item, problem=error.cause_in(path))]
         if document is None:
             return [item]
         model = document.model
-        if format_of(path) != "freecad":
-            placed = (f.inputs["part"][0] for f in model.features if "part" in f.inputs and not f.suppressed)
-            inner = [each for link in placed if link.file for each in self._items(beside(path, link.file), "")]
-            return [replace(item, items=tuple(_merged(inner)))]
-        members = self._members.setdefault(path, Members(model))
+        members = self._members.setdefault(path, self._version.members(path, model))
         if name and name not in model.by_name:
             return [replace(item, problem="the file has no such object")]
         feature = model.by_name.get(name)
-        if feature and (copies := self._copies(path, feature, members)) is not None:
-            return copies
-        if feature and not is_assembly(feature):
-            first = members.first_like(feature)
-            return [] if is_aid(feature) else [Item(path, first.name, first.title)]
+        if feature and (copies := members.copies(feature)):
+            if copies.problem:
+                return [Item(path, feature.name, feature.title, problem=copies.problem)]
+            source = beside(path, copies.file) if copies.file else path
+            return _times(self._items(source, copies.name), copies.count, copies.mirrored)
+        if feature and not members.is_assembly(feature):
+            part = members.listed_as(feature)
+            return [Item(path, part.name, part.title)] if part else []
         held = members.within(feature)
         inner = _merged([each for member in held for each in self._items(path, member.name)])
-        if not feature and len(inner) == 1 and inner[0].path == path and inner[0].quantity == 1:
+        if not feature and len(inner) == 1 and inner[0].path == path and inner[0].name and inner[0].quantity == 1:
             return inner
         return [replace(item, label=feature.title if feature else item.label, items=tuple(inner))]
-
-    def _copies(self, path: str, feature: Feature, members: Members) -> list[Item] | None:
-        """None for a feature that is a thing of its own."""
-        if source := members.copied_by(feature):
-            mirrored = feature.type == "Part::Mirroring"
-            return _times(self._items(path, source.name), 1 if mirrored else _count(feature), mirrored)
-        if file := imported_file(feature):
-            target, label = beside(path, file), feature.value("sourcePart")
-            return self._items(target, next((f.name for f in self._model(target).features if f.title == label), ""))
-        links = feature.inputs.get("LinkedObject")
-        if feature.type not in (*LINKS, "Assembly::AssemblyLink"):
-            return None
-        if not links:
-            return [Item(path, feature.name, feature.title, problem="it links to nothing")]
-        # "Part.Body." is a way down to a member.
-        steps = [step for element in links[0].elements[:1] for step in element.split(".")[:-1]]
-        target, name = beside(path, links[0].file) if links[0].file else path, links[0].feature
-        name = next((step for step in reversed(steps) if step in self._model(target).by_name), name)
-        return _times(self._items(target, name), feature.value("ElementCount") or 1)
-
-    def _model(self, path: str) -> Model:
-        try:
-            document = self._version.open(path)
-        except PartrevError:
-            return Model()
-        return document.model if document else Model()
-
-
-def _count(array: Feature) -> int:
-    """A saved Count may be from before a change to the values that give it."""
-    if array.value("ArrayType") == "ortho":
-        return math.prod(max(1, array.value(f"Number{axis}", 1)) for axis in "XYZ")
-    count = array.value("NumberPolar") if array.value("ArrayType") == "polar" else array.value("Count")
-    return max(1, int(count or 1))
 
 
 def _times(items: list[Item], count: int, mirrored: bool = False) -> list[Item]:

@@ -48,7 +48,7 @@ class ReleaseStep:
     def pins(self, included: Sequence[str]) -> dict[str, str]:
         """The hash of each other file of the release, by path."""
         from partrev.formats.native.annotations.reader import file_for
-        from partrev.impact.graph import Graph
+        from partrev.parts.graph import Graph
         from partrev.parts.prepare import is_buildable
         from partrev.repo.trees import revision_tree
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from partrev.base.errors import PartrevError
 from partrev.base.files import write_whole
 from partrev.base.root import FOLDER, find_root, from_disk
-from partrev.impact.results import Stale
+from partrev.parts.references import Stale
 
 if TYPE_CHECKING:
     from partrev.links.results import Propagation

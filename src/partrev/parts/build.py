@@ -119,3 +119,15 @@ def _cache_notes(outcome: Outcome, store: Cache) -> Iterable[Note]:
     if outcome.unwritable:
         hint = "The result is not affected, but the next build will be no quicker."
         yield Note(f"the cache {store.folder} cannot be written ({outcome.unwritable})", hint, code="cache")
+
+
+def surviving(attempt: Callable[[], Build]) -> Build:
+    """Build, and once more after a crash: the kernel's process may have been killed through no fault of the part."""
+    crash = "the kernel crashed"
+    try:
+        first = attempt()
+    except PartrevError as error:
+        if crash not in error.message:
+            raise
+        return attempt()
+    return attempt() if any(crash in note.text for note in first.errors) else first

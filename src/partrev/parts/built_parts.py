@@ -8,14 +8,14 @@ from itertools import product
 from partrev.base.cache import Cache, Entry, digest, engine_version
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
-from partrev.formats.freecad.builders.members import MORE_OUTPUTS, Members
 from partrev.geometry.results import Body, Note, Solid
 from partrev.geometry.worker import supervisor
 from partrev.geometry.worker.messages import Request
-from partrev.impact.graph import Graph
-from partrev.lifecycle.bom import MAX_DEPTH
 from partrev.model.frame import Frame, Vector
-from partrev.parts.formats import READER_VERSION, format_of
+from partrev.parts import formats
+from partrev.parts.formats import READER_VERSION
+from partrev.parts.graph import Graph
+from partrev.parts.members import MAX_DEPTH
 from partrev.parts.tree_documents import Version
 
 WITHIN = "\0"  # between the name of an instance and that of a solid in it
@@ -63,7 +63,8 @@ class Builds:
             return Shapes(failures=[Note(f"{path} holds itself, or is nested over {MAX_DEPTH} deep")])
         if path not in self._known:
             try:
-                self._known[path] = self._assembled(path, around) if format_of(path) == "assembly" else self._kept(path)
+                is_assembly = formats.of(path).holds == "assembly"
+                self._known[path] = self._assembled(path, around) if is_assembly else self._kept(path)
             except PartrevError as error:
                 self._known[path] = Shapes(failures=[Note(error.cause_in(path))])
         return self._known[path]
@@ -100,8 +101,8 @@ class Builds:
         """By the content of all that it uses, so that an assembly's unchanged parts are not even read."""
         files = self._version.tree.files
         used = [(file, files.get(file)) for file in (path, *self._graph.walk([path], up=False))]
-        # What a FreeCAD file builds to may depend on the files that it was saved with, too.
-        alone = len(used) == 1 or all(format_of(file) != "freecad" for file, _ in used)
+        # What a file with saved copies builds to may depend on the files that it was saved with, too.
+        alone = len(used) == 1 or not any(formats.of(file).keeps_copies for file, _ in used)
         if not alone or any(file in self._version.settings for file, _ in used):
             return built(self._version, path, self._timeout)
         key = digest(engine_version(), READER_VERSION, "shapes", used)
@@ -116,16 +117,14 @@ class Builds:
 def built(version: Version, path: str, timeout: float) -> Shapes:
     if (document := version.to_build(path)) is None:
         return Shapes()
-    model, members = document.model, Members(document.model)
-    frames = members.placed() if document.format == "freecad" else {}
-    frames = {name: frame for name, frame in frames.items() if not version.shows_no_part(path, model[name])}
+    model, members = document.model, version.members(path, document.model)
+    frames = {name: frame for name, frame in members.placed().items() if not members.is_aid(model[name])}
     if frames:
-        more = [name for name in frames if model[name].type != "Mesh::Feature"]
-        document = replace(document, model=replace(model, properties={**model.properties, MORE_OUTPUTS: more}))
+        document = replace(document, model=members.with_outputs(frames))
     outcome = supervisor.run(document, Request(cache=version.tree.cache, timeout=timeout, bodies=True))
     bodies = {body.name: body for body in outcome.bodies}
     own = frames = {name: frames.get(name, Frame()) for name in bodies if name in frames or not frames}
-    if document.format == "freecad":
+    if formats.of(path).has_members:
         own = {name: model[name].frame for name in frames if not members.is_instance(model[name])}
     solids, failures = {solid.name: solid for solid in outcome.solids}, [n for n in outcome.notes if n.fails]
     labels = {feature.name: feature.title for feature in model.features}

@@ -9,18 +9,18 @@ from typing import Any
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
-from partrev.formats.freecad.builders.members import is_aid
 from partrev.formats.freecad.builders.revalued import revalued
 from partrev.formats.freecad.builders.variants import split_variant, variant_settings
 from partrev.formats.freecad.defaults import choices_of
 from partrev.formats.freecad.reactions import reactions_of
+from partrev.formats.freecad.references import document_called
 from partrev.formats.step.text import examine, kind_of
 from partrev.geometry.document import Document
 from partrev.geometry.results import Note
 from partrev.model.expressions import Recomputed, recompute
 from partrev.model.feature import Feature, Model
 from partrev.parts import formats
-from partrev.parts.references import document_called
+from partrev.parts.members import Members
 
 PLAIN_SOLID = "partrev.geometry.imported"  # the format of a file that has no history
 
@@ -129,21 +129,17 @@ class Documents:
             self.circular.add(asker)
         return document.model if document else reading.model
 
-    def shows_no_part(self, path: str, feature: Feature) -> bool:
-        """Whether it is a link that leads, through any files, to a table, a sketch or the like."""
-        seen = set()
-        while (shown := feature.inputs.get("LinkedObject")) and (path, feature.name) not in seen:
-            seen.add((path, feature.name))
-            found = self.linked(path, shown[0].file) if shown[0].file else path
-            try:
-                reading = self.reading(found) if found else None
-            except PartrevError:
-                reading = None
-            name = [shown[0].feature, *"".join(shown[0].elements[:1]).split(".")[:-1]][-1]
-            if not found or not reading or name not in reading.model.by_name:
-                return False
-            path, feature = found, reading.model[name]
-        return bool(seen) and is_aid(feature)
+    def members(self, path: str, model: Model) -> Members:
+        """Give the members of this model of the file at `path`."""
+        return formats.of(path).members(model, path, self._follow)
+
+    def _follow(self, path: str, file: str) -> tuple[str, Model] | None:
+        found = self.linked(path, file) if file else path
+        try:
+            reading = self.reading(found) if found and formats.of(found).has_members else None
+        except PartrevError:
+            return None
+        return (found, reading.model) if found and reading else None
 
     def linked(self, path: str, file: str) -> str | None:
         """The file that a link in the one at `path` leads to."""

@@ -1,12 +1,15 @@
 """The interface between partrev and a file format."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Literal
 
 from partrev.base.errors import BadFileError, PartrevError
 from partrev.model.dialect import Dialect
+from partrev.model.feature import Model
 from partrev.parts.edited import Edited
+from partrev.parts.members import FollowLink, Members
 from partrev.parts.reading import Alignment, Neighbour, Reading
+from partrev.parts.references import Location, Reference, Summary, Surroundings
 
 if TYPE_CHECKING:
     from partrev.model.feature import Feature, Model
@@ -66,6 +69,26 @@ class Format:
     # Merging
 
     # References and impact
+
+    # What its files are to `impact`. Only a "part" or an "assembly" is rebuilt, and an "assembly" only places others.
+    holds: Literal["file", "values", "part", "assembly"] = "file"
+    has_features = False  # its files record their features, so a change can be followed inside one
+    has_members = False  # its files may place parts, as an assembly does
+    keeps_copies = False  # its files save shapes and values that they take from others, and so may go stale
+    source_endings: tuple[str, ...] = ()  # of its files from which others are exported
+    library_endings: tuple[str, ...] = ()  # of plain files that its files include, and that may include others
+
+    def references(self, path: str, load: Callable[[], bytes], model: Callable[[], Model]) -> Summary:
+        """Say which other files a file uses. It is asked of every file, so it calls for no more than it needs."""
+        return Summary()
+
+    def locate(self, reference: Reference, path: str, around: Surroundings) -> Location | None:
+        """Find where a reference that has a `lookup` leads. None where it needs no file of the project."""
+        return Location(reference.written)
+
+    def members(self, model: Model, path: str, follow: FollowLink) -> Members:
+        """Give the parts, instances and assemblies that a file places."""
+        return Members(model, path, follow)
 
     # Assemblies and viewing
 

@@ -55,6 +55,11 @@ def of(path: str) -> Format:
     return named(format_of(path))
 
 
+def every() -> list[Format]:
+    """Load all the plug-ins."""
+    return [named(name) for name in _REGISTER]
+
+
 def of_model(model: Model) -> Format:
     """Give the format that a model was read from."""
     return named(model.properties.get("format"))

@@ -8,12 +8,11 @@ from pathlib import Path
 
 from partrev.base.errors import PartrevError
 from partrev.geometry.results import Build
-from partrev.impact.build_all import surviving
-from partrev.impact.graph import Graph
 from partrev.parts import formats
-from partrev.parts.build import build
+from partrev.parts.build import build, surviving
 from partrev.parts.consent import withheld
 from partrev.parts.file_tree import FileTree
+from partrev.parts.graph import Graph
 from partrev.parts.part_source import PartSource
 from partrev.parts.pool import Failure, Files, Job, run_jobs, source_in
 from partrev.parts.prepare import is_buildable

@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 from fastapi import APIRouter, Query, Response
 
+from partrev.impact.where_used import dependents
 from partrev.parts import formats
 from partrev.reports.scene.data import scene_json
 from partrev.reports.scene.page import script
@@ -89,7 +90,7 @@ def releases(vault: TheVault, path: str = "") -> Response:
 def where_used(vault: TheVault, path: str, rev: str = "HEAD") -> Response:
     """As `impact PATH --json`: all that depends on a file."""
     graph, path = vault.graph(path, rev)
-    return Json(graph.dependents(path))
+    return Json(dependents(graph, path))
 
 
 @router.get("/api/impact")

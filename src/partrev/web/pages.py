@@ -5,6 +5,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
+from partrev.impact.where_used import dependents
 from partrev.model.differences import Diff
 from partrev.parts import formats
 from partrev.repo.sources import FilePair
@@ -122,7 +123,7 @@ def where_used(request: Request, vault: TheVault, path: str, rev: str = "") -> R
 
     edges = [Edge(edge.target, edge.path, edge.reason) for edge in (*users.values(), *used.values())]
     picture = diagram(list(map(node, shown[:_MOST_BOXES])), dict.fromkeys(edges))
-    values = {"left_out": len(shown[_MOST_BOXES:]), "answer": graph.dependents(path), "used": used}
+    values = {"left_out": len(shown[_MOST_BOXES:]), "answer": dependents(graph, path), "used": used}
     return page(request, "where_used.html", path=path, diagram=picture, **values)
 
 

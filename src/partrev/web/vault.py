@@ -10,9 +10,9 @@ from fastapi import Depends, Request
 from partrev.api.repository import Repository, file_pairs
 from partrev.base.errors import PartrevError
 from partrev.diff.compare import compare_pairs, compare_sources
-from partrev.impact.graph import Graph
 from partrev.impact.results import Impact
 from partrev.model.differences import Diff, PartDiff
+from partrev.parts.graph import Graph
 from partrev.parts.part_source import PartSource
 from partrev.repo import layout
 from partrev.repo.log import LogEntry

@@ -1,12 +1,15 @@
 """The plug-in for a FreeCAD document."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from partrev.formats.freecad.dialect import DIALECT
+from partrev.model.feature import Model
 from partrev.parts.edited import Edited
 from partrev.parts.format import Format
+from partrev.parts.members import FollowLink, Members
 from partrev.parts.reading import Alignment, Neighbour, Reading
+from partrev.parts.references import Location, Reference, Summary, Surroundings
 
 if TYPE_CHECKING:
     from partrev.model.feature import Feature, Model
@@ -22,6 +25,9 @@ class FreeCADFormat(Format):
     dialect = DIALECT
     takes_settings_in = "model"
     rules = "partrev.formats.freecad.builders.rules"
+    holds = "part"
+    has_features = has_members = keeps_copies = True
+    source_endings = (".fcstd",)
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
         from partrev.formats.freecad.reader import read
@@ -55,6 +61,21 @@ class FreeCADFormat(Format):
         from partrev.parts.placing import operations_of
 
         return list(filter(is_solid, operations_of(model)))
+
+    def references(self, path: str, load: Callable[[], bytes], model: Callable[[], Model]) -> Summary:
+        from partrev.formats.freecad.references import summary_if_alone, summary_of
+
+        return summary_if_alone(load(), path) or summary_of(model())
+
+    def locate(self, reference: Reference, path: str, around: Surroundings) -> Location:
+        from partrev.formats.freecad.references import locate
+
+        return locate(reference, path, around)
+
+    def members(self, model: Model, path: str, follow: FollowLink) -> Members:
+        from partrev.formats.freecad.builders.members import DocumentMembers
+
+        return DocumentMembers(model, path, follow)
 
 
 FORMAT = FreeCADFormat()

@@ -1,12 +1,16 @@
 """The plug-in for a native part."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
+from partrev.base.text import decoded
 from partrev.formats.native.dialect import DIALECT
+from partrev.model.feature import Model
 from partrev.parts.edited import Edited
 from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
+from partrev.parts.references import Summary
 
 if TYPE_CHECKING:
     from partrev.model.feature import Feature, Model
@@ -23,6 +27,10 @@ class NativePartFormat(Format):
     dialect = DIALECT
     takes_settings_in = "file"
     rules = "partrev.formats.native.builders.rules"
+    holds = "part"
+    has_features = True
+    source_endings = (".part.toml",)
+    library_endings = (".toml",)
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
         from partrev.formats.native.reader import read
@@ -45,6 +53,14 @@ class NativePartFormat(Format):
         from partrev.parts.placing import operations_of
 
         return operations_of(model)
+
+    def references(self, path: str, load: Callable[[], bytes], model: Callable[[], Model]) -> Summary:
+        from partrev.formats.native.references import summary_of, summary_of_library
+
+        data = load()
+        if not path.lower().endswith(self.source_endings):
+            return summary_of_library(data, path)
+        return summary_of(data, path, model) if re.search("shared|libraries|file", decoded(data)) else Summary()
 
 
 FORMAT = NativePartFormat()

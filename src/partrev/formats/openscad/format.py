@@ -1,12 +1,14 @@
 """The plug-in for an OpenSCAD file."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from partrev.formats.openscad.dialect import DIALECT
+from partrev.model.feature import Model
 from partrev.parts.edited import Edited
 from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
+from partrev.parts.references import Location, Reference, Summary, Surroundings
 
 if TYPE_CHECKING:
     from partrev.model.feature import Feature, Model
@@ -23,6 +25,9 @@ class OpenSCADFormat(Format):
     dialect = DIALECT
     takes_settings_in = "file"
     rules = "partrev.formats.openscad.builders.rules"
+    holds = "part"
+    has_features = True
+    source_endings = (".scad",)
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
         from partrev.formats.openscad.reader import read
@@ -48,6 +53,16 @@ class OpenSCADFormat(Format):
         if len(tops) > 1:
             steps.append(model["body"])
         return [step for step in steps if not step.suppressed]
+
+    def references(self, path: str, load: Callable[[], bytes], model: Callable[[], Model]) -> Summary:
+        from partrev.formats.openscad.references import summary_of
+
+        return summary_of(load(), path)
+
+    def locate(self, reference: Reference, path: str, around: Surroundings) -> Location | None:
+        from partrev.formats.openscad.references import locate
+
+        return locate(reference, path, around)
 
 
 FORMAT = OpenSCADFormat()

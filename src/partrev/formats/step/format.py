@@ -1,10 +1,15 @@
 """The plug-in for a STEP, IGES or BREP file."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from partrev.base.errors import PartrevError
 from partrev.formats.step.dialect import DIALECT
+from partrev.model.feature import Model
 from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
+from partrev.parts.references import Reference, Summary
 
 if TYPE_CHECKING:
     from partrev.parts.layout import Layout, LayoutRequest
@@ -19,6 +24,7 @@ class StepFormat(Format):
     dialect = DIALECT
     unsettable_hint = "`partrev recover` makes a native part of a solid."
     rules = "partrev.geometry.imported"
+    holds = "part"
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
         from partrev.formats.step.reader import read
@@ -31,6 +37,14 @@ class StepFormat(Format):
 
         bodies, unread = placed_bodies(source.data, source.path)
         return Layout(list(map(Placed, bodies)), list(map(Gap, unread)), floating=True)
+
+    def references(self, path: str, load: Callable[[], bytes], model: Callable[[], Model]) -> Summary:
+        from partrev.formats.step.text import examine
+
+        data = load()
+        with suppress(PartrevError):  # whoever reads it is told what is wrong
+            return Summary(tuple(Reference("include", name) for name in examine(data, path).files))
+        return Summary()
 
 
 FORMAT = StepFormat()

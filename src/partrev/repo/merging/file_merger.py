@@ -93,7 +93,7 @@ class FileMerger:
         return {word for text in texts for pattern in (r"\w+", r"<<(.*?)>>") for word in re.findall(pattern, text)}
 
     def uses(self, side: Side, paths: Collection[str]) -> Mapping[str, Collection[str]]:
-        from partrev.impact.graph import Graph
+        from partrev.parts.graph import Graph
         from partrev.repo.trees import tree_of
 
         contents = {path: file.content for path, file in side.by_path.items()}

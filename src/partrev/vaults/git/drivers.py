@@ -99,7 +99,7 @@ def sides_of_conflict(git: Git, part: Path) -> Iterator[list[str]]:
 
 def read_ahead(git: Git) -> None:
     """Learn what each part refers to now, so that the first check-in does not wait for that."""
-    from partrev.impact.index import Index
+    from partrev.parts.reference_index import Index
 
     index = Index(tree := git.tree(git.commit_id("HEAD"), cache_for(git.folder).folder))
     index.summaries(tree.files)

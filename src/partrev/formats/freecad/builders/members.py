@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 
 from partrev.formats.freecad.builders.addons import assembly3_class, fastener_sizes, imported_file
-from partrev.model.feature import Feature, Model
+from partrev.model.feature import Feature, Link, Model
 from partrev.model.frame import Frame
+from partrev.parts.members import Copies, Members
 
 MORE_OUTPUTS = "more outputs"  # a model's property: the features to build beside its solids
 
@@ -17,13 +20,11 @@ _FOLDERS = ("App::DocumentObjectGroup", "App::DocumentObjectGroupPython")
 _NO_SOLIDS = ("Datum", "LocalCoordinateSystem", "Part2DObject", "Helix", "Spiral", "Line", "Circle", "Plane", "Vertex")
 
 
-class Members:
-    def __init__(self, model: Model) -> None:
-        self.model = model
+class DocumentMembers(Members):
+    """The bodies, links, arrays and assemblies of a document. A plain group is no level of its own."""
 
-    def within(self, holder: Feature | None) -> list[Feature]:
-        """What an assembly holds, or the document itself. A plain group is no level of its own."""
-        inside = self._inside(holder) if holder else [f for f in self.model.features if f.name not in self._held]
+    def within(self, assembly: Feature | None) -> list[Feature]:
+        inside = self._inside(assembly) if assembly else [f for f in self.model.features if f.name not in self._held]
         seen = {feature.name for feature in inside}
         for feature in inside:
             if feature.type in _FOLDERS or assembly3_class(feature) == "AsmPartGroup":
@@ -33,7 +34,6 @@ class Members:
         return [feature for feature in inside if _may_be_member(feature) and feature.name not in self._used_up]
 
     def placed(self) -> dict[str, Frame]:
-        """Each link and solid at any depth, with the frame of the assemblies around it."""
         found, seen = {}, set()
         waiting = [(feature, Frame()) for feature in self.within(None)]
         for feature, frame in waiting:
@@ -54,14 +54,51 @@ class Members:
             feature = source
         return False
 
+    def is_assembly(self, feature: Feature) -> bool:
+        return is_assembly(feature)
+
+    def is_aid(self, feature: Feature) -> bool:
+        path, seen = self.path, set()
+        while (shown := feature.inputs.get("LinkedObject")) and (path, feature.name) not in seen:
+            seen.add((path, feature.name))
+            found, name = self.follow(path, shown[0].file), [shown[0].feature, *_way_down(shown[0])][-1]
+            if not found or name not in found[1].by_name:
+                return False
+            path, feature = found[0], found[1][name]
+        return bool(seen) and is_aid(feature)
+
+    def with_outputs(self, names: Iterable[str]) -> Model:
+        more = [name for name in names if self.model[name].type != "Mesh::Feature"]
+        return replace(self.model, properties={**self.model.properties, MORE_OUTPUTS: more})
+
+    def copies(self, feature: Feature) -> Copies | None:
+        if source := self.copied_by(feature):
+            mirrored = feature.type == "Part::Mirroring"
+            return Copies("", source.name, 1 if mirrored else _count(feature), mirrored)
+        if file := imported_file(feature):
+            label = feature.value("sourcePart")
+            return Copies(file, next((each.name for each in self._model_of(file).features if each.title == label), ""))
+        if feature.type not in (*LINKS, "Assembly::AssemblyLink"):
+            return None
+        if not (links := feature.inputs.get("LinkedObject")):
+            return Copies("", problem="it links to nothing")
+        steps = (step for step in reversed(_way_down(links[0])) if step in self._model_of(links[0].file).by_name)
+        return Copies(links[0].file, next(steps, links[0].feature), feature.value("ElementCount") or 1)
+
+    def _model_of(self, file: str) -> Model:
+        found = self.follow(self.path, file)
+        return found[1] if found else Model()
+
     def copied_by(self, feature: Feature) -> Feature | None:
         """What an array or a mirror image repeats."""
         is_array = feature.kind.endswith("array") and not feature.value("Fuse")
         links = feature.inputs.get("Base" if is_array else "Source" if feature.type == "Part::Mirroring" else "", ())
         return self.model.by_name.get(links[0].feature) if links and not links[0].file else None
 
-    def first_like(self, feature: Feature) -> Feature:
+    def listed_as(self, feature: Feature) -> Feature | None:
         """Each screw is an object of its own, so the first of a size stands for them all."""
+        if is_aid(feature):
+            return None
         return self._fasteners[sizes] if (sizes := fastener_sizes(feature)) else feature
 
     @cached_property
@@ -89,6 +126,19 @@ class Members:
                 if not link.file and (other := self.model.by_name.get(link.feature)):
                     operand = link.relation == "child" and feature.type != "Part::Mirroring"
                     yield from [other.name] * (operand or not other.value("Visibility", True))
+
+
+def _way_down(link: Link) -> list[str]:
+    """The objects that a link passes to reach a member: "Part.Body.Face1" passes Part and Body."""
+    return "".join(link.elements[:1]).split(".")[:-1]
+
+
+def _count(array: Feature) -> int:
+    """A saved Count may be from before a change to the values that give it."""
+    if array.value("ArrayType") == "ortho":
+        return math.prod(max(1, array.value(f"Number{axis}", 1)) for axis in "XYZ")
+    count = array.value("NumberPolar") if array.value("ArrayType") == "polar" else array.value("Count")
+    return max(1, int(count or 1))
 
 
 def element_frame(number: int) -> Frame:

@@ -1,7 +1,11 @@
 """The plug-in for a file of annotations."""
 
+from collections.abc import Callable
+
+from partrev.model.feature import Model
 from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
+from partrev.parts.references import Summary
 
 
 class AnnotationsFormat(Format):
@@ -10,11 +14,18 @@ class AnnotationsFormat(Format):
     name = "annotations"
     title = "a file of annotations"
     takes_settings_in = "model"
+    holds = "values"
+    has_features = True
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
         from partrev.formats.native.annotations.reader import read
 
         return read(data, path, neighbour)
+
+    def references(self, path: str, load: Callable[[], bytes], model: Callable[[], Model]) -> Summary:
+        from partrev.formats.native.references import summary_of
+
+        return summary_of(load(), path, model)
 
 
 FORMAT = AnnotationsFormat()

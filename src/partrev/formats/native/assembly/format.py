@@ -1,12 +1,15 @@
 """The plug-in for a native assembly."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from partrev.formats.native.dialect import DIALECT
+from partrev.model.feature import Model
 from partrev.parts.edited import Edited
 from partrev.parts.format import Format
+from partrev.parts.members import FollowLink, Members
 from partrev.parts.reading import Neighbour, Reading
+from partrev.parts.references import Summary
 
 if TYPE_CHECKING:
     from partrev.model.feature import Feature, Model
@@ -23,6 +26,9 @@ class NativeAssemblyFormat(Format):
     dialect = DIALECT
     takes_settings_in = "file"
     rules = "partrev.formats.native.assembly.rules"
+    holds = "assembly"
+    has_features = has_members = True
+    source_endings = (".asm.toml",)
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
         from partrev.formats.native.assembly.reader import read
@@ -43,6 +49,16 @@ class NativeAssemblyFormat(Format):
 
     def steps(self, model: "Model") -> "list[Feature]":
         return [feature for feature in model.features if feature.kind == "instance" and not feature.suppressed]
+
+    def references(self, path: str, load: Callable[[], bytes], model: Callable[[], Model]) -> Summary:
+        from partrev.formats.native.references import summary_of
+
+        return summary_of(load(), path, model)
+
+    def members(self, model: Model, path: str, follow: FollowLink) -> Members:
+        from partrev.formats.native.assembly.members import Instances
+
+        return Instances(model, path, follow)
 
 
 FORMAT = NativeAssemblyFormat()

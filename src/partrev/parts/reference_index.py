@@ -6,9 +6,13 @@ from functools import lru_cache
 from typing import Any
 
 from partrev.base.cache import Cache, Entry, digest
+from partrev.base.errors import PartrevError
+from partrev.base.paths import beside
 from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
-from partrev.parts.references import SUMMARY_VERSION, Summary, summarise
+from partrev.parts.format import Format
+from partrev.parts.part_source import PartSource
+from partrev.parts.references import SUMMARY_VERSION, Summary
 
 _SPARE = 5000  # summaries of files that the tree at hand lacks, beyond as many as it has
 
@@ -26,7 +30,7 @@ class Index:
         found = {}
         for path in paths:
             if (name := self._name(path)) in self._known:
-                found[path] = Summary(*self._known[name])
+                found[path] = Summary.from_json(self._known[name])
             elif name:
                 found[path] = summary = summarise(self._tree, path)
                 if not summary.problem:  # which may be another file's fault, or a git LFS object's that is not here yet
@@ -43,5 +47,21 @@ class Index:
         self._cache.put(self._key, Entry(known))
 
     def _name(self, path: str) -> str:
-        kind = formats.format_of(path) or ("toml" if path.lower().endswith(".toml") else None)
-        return f"{kind} {self._tree.files[path]}" if kind else ""
+        reader = _reader_of(path)
+        return f"{formats.format_of(path) or 'library'} {self._tree.files[path]}" if reader else ""
+
+
+def summarise(tree: FileTree, path: str) -> Summary:
+    """Ask a file's format which other files it uses."""
+    part = PartSource.of(path, lambda: tree.read(path), lambda name: tree.get(beside(path, name)))
+    try:
+        return (_reader_of(path) or Format()).references(path, lambda: part.data, lambda: part.reading.model)
+    except PartrevError as error:
+        return Summary(problem=error.cause_in(path))
+
+
+def _reader_of(path: str) -> Format | None:
+    """The file's own format, or else the one that may take it for a library."""
+    if formats.format_of(path):
+        return formats.of(path)
+    return next((each for each in formats.every() if path.lower().endswith(each.library_endings)), None)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from copy import copy
 from functools import cache, cached_property
 from itertools import product
@@ -12,12 +12,11 @@ from typing import TYPE_CHECKING, NamedTuple
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
 from partrev.base.words import some
-from partrev.impact import exports
-from partrev.impact.index import Index
-from partrev.impact.results import Affected, Impact, Kind, Problem
+from partrev.parts import exports, formats
 from partrev.parts.file_tree import FileTree
-from partrev.parts.formats import format_of
-from partrev.parts.references import Summary, document_called, is_called, summarise
+from partrev.parts.format import Format
+from partrev.parts.reference_index import Index, summarise
+from partrev.parts.references import Location, Problem, Read, Reference, Summary, Surroundings
 
 if TYPE_CHECKING:
     import networkx
@@ -33,22 +32,25 @@ class Edge(NamedTuple):
     how: str  # link, expression, include, export or derivation
     written: str
     features: Sequence[str] = ()  # those that refer, by label
-    reads: Sequence[str] = ()  # as in a Summary
+    reads: Sequence[Read] = ()
     state: str = ""  # "missing"; or "moved", where `target` is the one file of that name, elsewhere
 
     @property
     def reason(self) -> str:
-        read = some([word.strip().replace("\t", ".") for word in self.reads if word])
-        reason = {
-            "link": f"links to {read} of {self.target}" if read else f"holds {self.target}",
-            "expression": f"reads {read} of {self.target}",
-            "include": f"reads {read} of {self.target}"
-            if read and self.target.endswith(".vars.toml")
-            else f"includes {self.target}",
-            "derivation": f"is cut to fit {self.target} by link {read}"
-            + f" of {self.written}" * (self.written != self.target),
-            "export": f"is an export of {self.target}",
-        }[self.how]
+        """Say how the file uses its target, as a sentence goes on after the file's name."""
+        read = some([str(each) for each in self.reads if each.name])
+        match self.how:
+            case "link":
+                reason = f"links to {read} of {self.target}" if read else f"holds {self.target}"
+            case "include" if not read or formats.of(self.target).holds != "values":
+                reason = f"includes {self.target}"
+            case "derivation":
+                assembly = "" if self.written == self.target else f" of {self.written}"
+                reason = f"is cut to fit {self.target} by link {read}{assembly}"
+            case "export":
+                reason = f"is an export of {self.target}"
+            case _:
+                reason = f"reads {read} of {self.target}"
         return f"{reason}, but looks for it at {self.written}" if self.state == "moved" else reason
 
 
@@ -61,7 +63,7 @@ class Graph:
         self.into: dict[str, list[Edge]] = {}  # by the file that it refers to
         self._place = cache(self._placed)  # the files of one folder mostly refer to the same few
         self._instances = cache(self._placed_in)
-        self._called = cache(self._document)
+        self._locate = cache(self._located)
         index = Index(tree)
         self._take(index, tree.files if starts is None else starts)
         exported = self._exports()
@@ -88,8 +90,8 @@ class Graph:
 
     def spellings(self, path: str) -> dict[str, str | None]:
         """The paths by which a file refers to others, each with the file that it leads to."""
-        references = self.summaries.get(path, Summary([])).references
-        written = (beside(path, name) for how, name, *_ in references if how != "derivation")
+        references = self.summaries.get(path, Summary()).references
+        written = (beside(path, name) for each in references for name in (each.written, *each.candidates))
         return {spelt: self.tree.find(spelt) for spelt in written}
 
     def redirected(self, old: FileTree) -> dict[str, Edge]:
@@ -105,7 +107,7 @@ class Graph:
 
     def savers(self) -> list[str]:
         """The files that keep a copy of what they use, and so may go stale. A native part is built afresh."""
-        return [path for path, edges in self.out.items() if format_of(path) == "freecad" or edges[-1].how == "export"]
+        return [path for path, edges in self.out.items() if formats.of(path).keeps_copies or edges[-1].how == "export"]
 
     def walk(
         self, starts: Iterable[str], *, deep: bool = True, up: bool = True, derived: bool = False
@@ -127,10 +129,10 @@ class Graph:
     def derivations(self) -> list[Edge]:
         """From a link's target to its references. A target holds its own features, so it does not use them."""
         found: dict[tuple[str, str], Edge] = {}
-        for path in (path for path in self.summaries if path.lower().endswith(".asm.toml")):
-            for _, name, references, targets in (r for r in self.summaries[path].references if r[0] == "derivation"):
+        for path, summary in self.summaries.items():
+            for name, references, targets in summary.derivations:
                 for target, source in product(self._parts_of(path, targets), self._parts_of(path, references)):
-                    found.setdefault((target, source), Edge(target, source, "derivation", path, reads=[name]))
+                    found.setdefault((target, source), Edge(target, source, "derivation", path, reads=[Read(name)]))
         return [edge for edge in found.values() if edge.path != edge.target]
 
     def _parts_of(self, assembly: str, instances: list[str]) -> Iterator[str]:
@@ -191,17 +193,6 @@ class Graph:
         unread = ((path, summary.problem) for path, summary in self.summaries.items() if summary.problem)
         return [f"{path}: what it uses is unknown: {problem}" for path, problem in sorted(unread) if path not in skip]
 
-    def dependents(self, path: str) -> Impact:
-        """All that uses a file, at any depth."""
-        chains: dict[str, tuple[str, ...]] = {path: ()}
-        affected = []
-        for other, edge in self.walk([path], derived=True).items():
-            chains[other] = (*chains[edge.target], edge.target)
-            kind: Kind = "export" if edge.how == "export" else "file"
-            affected.append(Affected(other, chains[other], edge.reason, kind, features=tuple(edge.features)))
-        broken = [problem for problem in self.problems(chains) if problem.kind != "unreadable"]
-        return Impact(f"What depends on {path}", [], affected, broken, not_checked=self.unknowns())
-
     def _cycles(self, chosen: set[str]) -> Iterator[Problem]:
         # Peeling off the files that nothing uses mostly leaves none, which spares loading networkx.
         users = {path: len(edges) for path, edges in self.into.items()}
@@ -238,45 +229,28 @@ class Graph:
 
     def _edges(self, path: str, summary: Summary) -> Iterator[Edge]:
         folder = path[: path.rfind("/") + 1]
-        linked = tuple(written for how, written, *_ in summary.references if how in ("link", "listed"))
         if path in self.tree.links and (real := self.tree.real(path)):
             yield Edge(path, self.tree.find(real) or real, "include", self.tree.links[path])
-        for how, written, features, reads in summary.references:
-            if how in ("library", "import", "mention"):
-                yield from self._of_program(path, how, written)
-            elif how not in ("listed", "derivation"):
-                by_name = how == "expression" and written not in linked
-                place = self._called(folder, written, linked) if by_name else self._place(folder, written)
-                yield Edge(path, place[0], how, place[2], features, reads, place[1])
+        for how, written, features, reads, lookup, candidates in summary.references:
+            location: Location | None = Location(written)
+            if lookup:
+                location = self._locate(formats.of(path), Reference(how, written, (), (), lookup, candidates), folder)
+            if location:
+                target, state = (location.found, "") if location.found else self._place(folder, location.written)
+                yield Edge(path, target, how, location.written, features, reads, state)
 
-    def _of_program(self, path: str, how: str, written: str) -> Iterator[Edge]:
-        """An installed library is no file of the tree. Nor is one in a folder that the tree lacks: it may be so."""
-        from partrev.formats.openscad.libraries import installed, places
+    def _located(self, referrer: Format, reference: Reference, folder: str) -> Location | None:
+        around = Surroundings(self.tree.files, self.tree.find, lambda file: self.summaries.get(file, Summary()).label)
+        return referrer.locate(reference, folder, around)
 
-        wanted = places(written, path) if how == "library" else [beside(path, written)]
-        if found := next(filter(None, map(self.tree.find, wanted)), None):
-            yield Edge(path, found, "include", written)
-        elif how == "import" or (how == "library" and not installed(written)):
-            folder = beside(path, written.partition("/")[0]) + "/"
-            is_own = "/" not in written or written[0] == "." or any(f.startswith(folder) for f in self.tree.files)
-            if how == "import" or is_own:
-                target, state, _ = self._place(path[: path.rfind("/") + 1], written)
-                yield Edge(path, target, "include", written, state=state)
-
-    def _placed(self, folder: str, written: str) -> tuple[str, str, str]:
-        """The target, its state and its name as written."""
+    def _placed(self, folder: str, written: str) -> tuple[str, str]:
+        """The target of a path as written, and its state."""
         wanted = folder + written if folder + written in self.tree.files else beside(folder, written)
         if found := self.tree.find(wanted):
-            return found, "", written
+            return found, ""
         real = self.tree.real(wanted)
         elsewhere = self.tree.moved_to(real) if real else None
-        return (elsewhere, "moved", written) if elsewhere else (real or wanted, "missing", written)
-
-    def _document(self, folder: str, name: str, linked: tuple[str, ...]) -> tuple[str, str, str]:
-        label_of: Callable[[str], str] = lambda file: self.summaries.get(file, Summary([])).label  # noqa: E731
-        if found := document_called(name, folder, linked, self.tree.find, label_of):
-            return found, "", name
-        return self._place(folder, next((file for file in linked if is_called(file, name)), f"{name}.FCStd"))
+        return (elsewhere, "moved") if elsewhere else (real or wanted, "missing")
 
     def _exports(self) -> list[Edge]:
         declared: dict[str, list[str]] = {}
@@ -284,10 +258,10 @@ class Graph:
             try:
                 declared |= exports.declared(self.tree, path)
             except PartrevError as error:
-                self.summaries[path] = Summary([], problem=f"{error.message}. {error.hint}")
+                self.summaries[path] = Summary(problem=f"{error.message}. {error.hint}")
         named = [pair for pair in exports.by_name(self.tree, self.summaries) if pair[0] not in declared]
         # A part that imports the file of its own name is not that file's source.
         pairs = [(export, part) for export, part in named if export not in self.into or export not in self.uses(part)]
         pairs += [(export, part) for export, parts in declared.items() for part in parts]
-        places = ((export, self._place("", part)) for export, part in pairs)
-        return [Edge(export, target, "export", written, state=state) for export, (target, state, written) in places]
+        places = ((export, part, *self._place("", part)) for export, part in pairs)
+        return [Edge(export, target, "export", part, state=state) for export, part, target, state in places]

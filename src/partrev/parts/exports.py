@@ -9,20 +9,23 @@ from collections.abc import Collection, Iterator, Mapping
 from partrev.base.errors import BadFileError, PartrevError
 from partrev.base.paths import beside, folded
 from partrev.base.text import decoded
+from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
 from partrev.parts.references import Summary
 
 DECLARATIONS = ".partrevexports"
 
 DRAWN = (".pdf", ".dxf", ".dwg", ".svg")
-_SOLID = (".step", ".stp", ".stpz", ".iges", ".igs", ".brep", ".brp", ".stl", ".3mf", ".amf", ".obj", ".gltf", ".glb")
-_EXPORTS = (*DRAWN, *_SOLID)
-_SOURCES = (".fcstd", ".part.toml", ".asm.toml", ".scad")
+_MESHES = (".stl", ".3mf", ".amf", ".obj", ".gltf", ".glb")
+_SOURCES = tuple(ending for each in formats.every() for ending in each.source_endings)
+_SAVERS = tuple(ending for ending in formats.endings() if formats.of(ending).keeps_copies)
+# A file that records no features, as a STEP file does not, was most likely exported from one that does.
+_EXPORTS = (*DRAWN, *_MESHES, *(ending for ending in formats.endings() if not formats.of(ending).has_features))
 
 
 def around_copies(paths: Collection[str]) -> list[str]:
     """The files that could be stale, or declare that others could, and the parts that an export may be named after."""
-    endings = (".fcstd", DECLARATIONS, *_EXPORTS)
+    endings = (*_SAVERS, DECLARATIONS, *_EXPORTS)
     copies = [path for path in paths if path.lower().endswith(endings)]
     names = (folded(stem_of(path)).split("-") for path in copies if path.lower().endswith(_EXPORTS))
     stems = {"-".join(words[: count + 1]) for words in names for count in range(len(words))}

@@ -1,0 +1,61 @@
+"""What a file places, as an assembly does."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, TypeAlias
+
+from partrev.model.feature import Feature, Model
+from partrev.model.frame import Frame
+
+MAX_DEPTH = 100  # of assemblies within assemblies
+
+# From a file's path and a link in it, gives the path and saved model of the file that the link leads to.
+FollowLink: TypeAlias = Callable[[str, str], tuple[str, Model] | None]
+
+
+class Copies(NamedTuple):
+    """What a link, an array or a mirror image repeats."""
+
+    file: str  # as written; empty for the same file
+    name: str = ""  # of a feature in it; empty for the file as a whole
+    count: int = 1
+    mirrored: bool = False
+    problem: str = ""  # why it repeats nothing
+
+
+class Members:
+    """The members of one file: the parts, instances and assemblies that it places. This base class has none."""
+
+    def __init__(self, model: Model, path: str, follow: FollowLink) -> None:
+        self.model, self.path, self.follow = model, path, follow
+
+    def within(self, assembly: Feature | None) -> list[Feature]:
+        """List the members that an assembly holds directly, or that the file itself does."""
+        return []
+
+    def is_assembly(self, feature: Feature) -> bool:
+        """Tell whether a member holds others."""
+        return False
+
+    def copies(self, feature: Feature) -> Copies | None:
+        """Say what a member repeats. None for one that is a thing of its own."""
+        return None
+
+    def listed_as(self, feature: Feature) -> Feature | None:
+        """Give the feature that stands for a part in a bill of materials. None where it is no part, as a sketch is."""
+        return feature
+
+    def placed(self) -> dict[str, Frame]:
+        """Give each member that is built with the file, at any depth, with the frame of the assemblies around it."""
+        return {}
+
+    def is_instance(self, feature: Feature) -> bool:
+        """Tell whether a placed member shows a part that is designed elsewhere."""
+        return False
+
+    def is_aid(self, feature: Feature) -> bool:
+        """Tell whether a placed member only shows a table, a sketch or the like, through any files."""
+        return False
+
+    def with_outputs(self, names: Iterable[str]) -> Model:
+        """Give the model in a form whose build has a solid for each of these placed members."""
+        return self.model
