@@ -4,9 +4,10 @@ import json
 import math
 
 from partrev.api.build import build
-from partrev.api.merge import Merged, merge_file
+from partrev.api.merge import merge_file
 from partrev.base.errors import PartrevError
 from partrev.formats.freecad.settings import with_settings
+from partrev.merge.files import Merged
 from partrev.repo.part_arguments import open_part
 from tests.oracle.freecad import CORPUS, ask
 

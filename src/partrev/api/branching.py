@@ -151,7 +151,7 @@ class Branching(RepositoryBase):
 
         "edited" takes the files as you have saved them.
         """
-        from partrev.merge.conflicts import VALUE
+        from partrev.model.conflicts import VALUE
         from partrev.repo.merging.answers import answers_for, edited_under
 
         if (choice is None) == (value is None):

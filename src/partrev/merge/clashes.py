@@ -9,10 +9,10 @@ from partrev.diff.elements import NOISE, name_of, outline
 from partrev.diff.tolerance import same
 from partrev.geometry.solver import solve
 from partrev.geometry.solver.diagnosis import redundant, unmet
-from partrev.merge.conflicts import OR_ACCEPT, SIDES, Conflict, Decisions, Side, other
 from partrev.merge.edits import Edits
 from partrev.merge.externals import KEYS, positions
 from partrev.merge.values import differences, value_at
+from partrev.model.conflicts import OR_ACCEPT, SIDES, Conflict, Decisions, Side, other
 from partrev.model.feature import Value
 
 _UNUSED = -2000

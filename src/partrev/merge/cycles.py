@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 
-from partrev.merge.conflicts import OR_ACCEPT, SIDES, Conflict, Decisions
 from partrev.merge.identity import Roster
+from partrev.model.conflicts import OR_ACCEPT, SIDES, Conflict, Decisions
 from partrev.model.expressions import Resolver
 from partrev.model.feature import Model
 

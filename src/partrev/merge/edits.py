@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from partrev.diff.constraints import DIMENSIONS
 from partrev.diff.tolerance import same, tolerance_of
-from partrev.merge.conflicts import SIDES, Side, other
 from partrev.merge.externals import KEYS, ROLE
 from partrev.merge.inputs import Links, with_settled
 from partrev.merge.sketches import external_options, is_still
 from partrev.merge.values import MISSING, Path, differences, value_at
 from partrev.merge.versions import Versions, is_sketch, picks_of
+from partrev.model.conflicts import SIDES, Side, other
 from partrev.model.expressions.syntax import spell
 from partrev.model.feature import Feature, Link, Value
 

@@ -7,9 +7,9 @@ from difflib import SequenceMatcher
 from itertools import chain, repeat
 
 from partrev.diff.constraints import EXTERNAL
-from partrev.merge.conflicts import Side, other
 from partrev.merge.inputs import Links
 from partrev.merge.order import merged_keys
+from partrev.model.conflicts import Side, other
 from partrev.model.feature import Feature, Link, Value
 
 ROLE = "ExternalGeometry"

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 
 from partrev.diff.tolerance import same, same_in
-from partrev.merge.conflicts import SIDES, VALUE, Conflict, Decisions, Side, other
 from partrev.merge.coupling import Coupling, is_coupled
 from partrev.merge.edits import Edits, held_part
 from partrev.merge.externals import KEYS, ROLE, as_fields
@@ -13,6 +12,7 @@ from partrev.merge.inputs import Links, is_list, merged_list, spelt
 from partrev.merge.sketches import is_still, superposed
 from partrev.merge.values import MISSING, Path, differences, field_conflict, merged_value, value_at, with_value
 from partrev.merge.versions import Fields, Formula, Versions, is_sketch, picks_of
+from partrev.model.conflicts import SIDES, VALUE, Conflict, Decisions, Side, other
 from partrev.model.feature import Feature, Value
 
 _WITH_EXTERNALS = ("ExternalGeo", "ExternalTypes", KEYS)

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from partrev.merge.conflicts import SIDES, Side
 from partrev.merge.order import merged_order
 from partrev.merge.values import MISSING
+from partrev.model.conflicts import SIDES, Side
 from partrev.model.feature import Link, Value
 
 Links = tuple[Link, ...]

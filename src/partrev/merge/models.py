@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 
 from partrev.formats.freecad.merge.bypass import Bypass
 from partrev.formats.freecad.merge.chains import Chains
-from partrev.merge.conflicts import SIDES, VERSIONS, Conflict, Decisions, Side, other
 from partrev.merge.cycles import check_cycles
 from partrev.merge.edits import field_name
 from partrev.merge.externals import KEYS
@@ -21,6 +20,7 @@ from partrev.merge.ranges import check_ranges
 from partrev.merge.sketches import listed
 from partrev.merge.values import Path, field_conflict, identical, merged_value
 from partrev.merge.versions import Fields, Formula, Renumber, Versions, is_sketch
+from partrev.model.conflicts import SIDES, VERSIONS, Conflict, Decisions, Side, other
 from partrev.model.expressions.reactions import Reactions, ReactionsOf
 from partrev.model.feature import Feature, Link, Model, Parameter, Value
 from partrev.model.frame import Frame

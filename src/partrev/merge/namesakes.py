@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-from partrev.merge.conflicts import Decisions
 from partrev.merge.identity import fresh_name
 from partrev.merge.versions import Versions
+from partrev.model.conflicts import Decisions
 from partrev.model.feature import Feature
 
 Key = TypeVar("Key")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 
-from partrev.merge.conflicts import SIDES, Conflict, Decisions, Side, other
+from partrev.model.conflicts import SIDES, Conflict, Decisions, Side, other
 from partrev.model.feature import Feature
 from partrev.model.order import rising
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Mapping
 
-from partrev.merge.conflicts import OR_ACCEPT, SIDES, Conflict, Decisions
 from partrev.merge.values import Path
 from partrev.merge.versions import Formula, Versions
+from partrev.model.conflicts import OR_ACCEPT, SIDES, Conflict, Decisions
 from partrev.model.expressions.cells import position
 from partrev.model.feature import Feature
 

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Mapping
 
 from partrev.diff.cells import pair_cells
-from partrev.merge.conflicts import SIDES, Side, other
+from partrev.model.conflicts import SIDES, Side, other
 from partrev.model.expressions.cells import address, position
 from partrev.model.feature import Feature
 

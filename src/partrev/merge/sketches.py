@@ -6,10 +6,10 @@ from functools import cached_property
 from partrev.diff.constraints import EXTERNAL, clusters, is_turned, pair_constraints
 from partrev.diff.elements import NOISE, outline, pair_elements
 from partrev.diff.tolerance import is_number, same
-from partrev.merge.conflicts import SIDES, Side
 from partrev.merge.externals import KEYS, ExternalKeys, positions
 from partrev.merge.order import merged_keys
 from partrev.merge.values import MISSING
+from partrev.model.conflicts import SIDES, Side
 from partrev.model.feature import ELEMENT_SERIALS, Feature, Value
 
 _PLAIN = ("point", "line", "circle", "arc")

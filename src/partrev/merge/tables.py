@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from partrev.base.errors import PartrevError
-from partrev.merge.conflicts import VALUE, VERSIONS, Decisions, Side
 from partrev.merge.lines import merged_lines
 from partrev.merge.order import merged_order, order_conflict, restricted
 from partrev.merge.values import MISSING, Path, field_conflict, identical, merged_value
+from partrev.model.conflicts import VALUE, VERSIONS, Decisions, Side
 from partrev.model.expressions.syntax import did_you_mean, spell
 from partrev.model.feature import Value
 

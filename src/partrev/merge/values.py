@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 from partrev.diff.tolerance import TOLERANCE, is_number, same
-from partrev.merge.conflicts import OR_VALUE, SIDES, Conflict
+from partrev.model.conflicts import OR_VALUE, SIDES, Conflict
 from partrev.model.feature import Value
 
 Path: TypeAlias = tuple[Any, ...]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from partrev.base.words import some
 from partrev.geometry.results import Note, Solid
-from partrev.merge.conflicts import OR_ACCEPT, SIDES, Conflict, Decisions, Side
+from partrev.model.conflicts import OR_ACCEPT, SIDES, Conflict, Decisions, Side
 from partrev.model.feature import Value
 
 

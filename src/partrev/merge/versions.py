@@ -7,13 +7,13 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 
-from partrev.merge.conflicts import Side
 from partrev.merge.externals import ROLE, ExternalKeys
 from partrev.merge.formulas import Named, reworded
 from partrev.merge.identity import Roster
 from partrev.merge.sheets import Places, cell_places
 from partrev.merge.sketches import SketchKeys
 from partrev.merge.values import Path
+from partrev.model.conflicts import Side
 from partrev.model.expressions import Resolver
 from partrev.model.expressions.reactions import ReactionsOf
 from partrev.model.feature import Feature, Link, Value

@@ -14,6 +14,7 @@ from partrev.parts.references import Location, Reference, Summary, Surroundings
 if TYPE_CHECKING:
     from partrev.model.feature import Feature, Model
     from partrev.parts.layout import Layout, LayoutRequest, Omissions
+    from partrev.parts.merge_task import MergeTask
     from partrev.parts.part_source import PartSource
 
 
@@ -67,6 +68,17 @@ class Format:
         return Alignment(old.model, new.model)
 
     # Merging
+
+    merges_by_feature = False  # whether `merge` can take some of a side's features and leave the rest
+    companions: tuple[str, ...] = ()  # the endings of plain files that go with its parts, and that `merge` takes too
+
+    def merge(self, task: "MergeTask") -> bytes:
+        """Merge three versions of a file, and leave the conflicts and the rebuild's verdict in the task.
+
+        The bytes count only if the task is then decided. By default, the file conflicts as a whole.
+        """
+        task.refuse("file", "both sides changed it, and such a file merges only as a whole")
+        return b""
 
     # References and impact
 

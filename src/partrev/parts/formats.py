@@ -60,6 +60,13 @@ def every() -> list[Format]:
     return [named(name) for name in _REGISTER]
 
 
+def merger_of(path: str) -> Format:
+    """Give the format that merges a file: its own, or for a plain file the one whose parts it goes with."""
+    if format_of(path):
+        return of(path)
+    return next((each for each in map(named, _REGISTER) if path.lower().endswith(each.companions)), of(path))
+
+
 def of_model(model: Model) -> Format:
     """Give the format that a model was read from."""
     return named(model.properties.get("format"))

@@ -14,6 +14,7 @@ from partrev.parts.references import Location, Reference, Summary, Surroundings
 if TYPE_CHECKING:
     from partrev.model.feature import Feature, Model
     from partrev.parts.layout import Layout, LayoutRequest, Omissions
+    from partrev.parts.merge_task import MergeTask
     from partrev.parts.part_source import PartSource
 
 
@@ -24,6 +25,7 @@ class FreeCADFormat(Format):
     title = "a FreeCAD document"
     dialect = DIALECT
     takes_settings_in = "model"
+    merges_by_feature = True
     rules = "partrev.formats.freecad.builders.rules"
     holds = "part"
     has_features = has_members = keeps_copies = True
@@ -76,6 +78,11 @@ class FreeCADFormat(Format):
         from partrev.formats.freecad.builders.members import DocumentMembers
 
         return DocumentMembers(model, path, follow)
+
+    def merge(self, task: "MergeTask") -> bytes:
+        from partrev.formats.freecad.merge.documents import merge_documents
+
+        return merge_documents(task)
 
 
 FORMAT = FreeCADFormat()

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from partrev.base.text import decoded
 from partrev.formats.native.dialect import DIALECT
+from partrev.formats.native.toml_format import TomlFormat
 from partrev.model.feature import Model
 from partrev.parts.edited import Edited
-from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
 from partrev.parts.references import Summary
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from partrev.parts.part_source import PartSource
 
 
-class NativePartFormat(Format):
+class NativePartFormat(TomlFormat):
     """Native parts, `*.part.toml`."""
 
     name = "native"
@@ -26,6 +26,7 @@ class NativePartFormat(Format):
     counts_from_link = True
     dialect = DIALECT
     takes_settings_in = "file"
+    companions = (".toml",)  # libraries of feature types, and any other TOML
     rules = "partrev.formats.native.builders.rules"
     holds = "part"
     has_features = True

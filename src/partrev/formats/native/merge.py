@@ -8,11 +8,11 @@ from typing import Any
 
 from partrev.diff.tolerance import same
 from partrev.formats.native.model.settings import split_path
-from partrev.merge.conflicts import SIDES, VERSIONS, Decisions, Side, other
 from partrev.merge.identity import Roster
 from partrev.merge.order import leading, merged_order, order_conflict, restricted
 from partrev.merge.tables import Table, TableMerge
 from partrev.merge.values import MISSING, Path, value_at, with_value
+from partrev.model.conflicts import SIDES, VERSIONS, Decisions, Side, other
 from partrev.model.expressions import references
 from partrev.model.feature import Feature, Model, Value
 

@@ -13,6 +13,7 @@ from partrev.parts.references import Location, Reference, Summary, Surroundings
 if TYPE_CHECKING:
     from partrev.model.feature import Feature, Model
     from partrev.parts.layout import Layout, LayoutRequest
+    from partrev.parts.merge_task import MergeTask
     from partrev.parts.part_source import PartSource
 
 
@@ -24,6 +25,7 @@ class OpenSCADFormat(Format):
     counts_from_link = True
     dialect = DIALECT
     takes_settings_in = "file"
+    companions = (".json",)  # the Customizer's presets
     rules = "partrev.formats.openscad.builders.rules"
     holds = "part"
     has_features = True
@@ -63,6 +65,14 @@ class OpenSCADFormat(Format):
         from partrev.formats.openscad.references import locate
 
         return locate(reference, path, around)
+
+    def merge(self, task: "MergeTask") -> bytes:
+        from partrev.formats.openscad.merge import merge_program
+        from partrev.formats.openscad.presets import is_presets, merge_presets
+
+        if not task.path.lower().endswith(self.companions):
+            return merge_program(task)
+        return merge_presets(task) if is_presets(task) else super().merge(task)
 
 
 FORMAT = OpenSCADFormat()

@@ -10,18 +10,18 @@ from partrev.base.text import Text
 from partrev.base.toml.editor import line_end, lines_of
 from partrev.merge.lines import merged_lines
 from partrev.merge.tables import TableMerge
-from partrev.merge.task import Task
+from partrev.parts.merge_task import MergeTask
 
 _SETS = "parameterSets"
 
 
-def is_presets(task: Task) -> bool:
+def is_presets(task: MergeTask) -> bool:
     key = f'"{_SETS}"'.encode()
-    return task.path.lower().endswith(".json") and any(key in source.data for source in task.sources.values())
+    return any(key in source.data for source in task.versions.values())
 
 
-def merge_presets(task: Task) -> bytes:
-    texts = [Text.decode(source.data, source.path) for source in task.sources.values()]
+def merge_presets(task: MergeTask) -> bytes:
+    texts = [Text.decode(source.data, source.path) for source in task.versions.values()]
     base, ours, theirs = (text.text for text in texts)
     was, mine, yours = (_parsed(text, task.path) for text in (base, ours, theirs))
     merged = TableMerge(task.decisions).merged(was, mine, yours)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import is_under
-from partrev.merge.conflicts import VALUE, Conflict
+from partrev.model.conflicts import VALUE, Conflict
 from partrev.repo.merging.operation import Merging
 
 _LIST = "`partrev resolve` lists the conflicts."

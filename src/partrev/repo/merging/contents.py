@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from partrev.merge.conflicts import ALL, VALUE, Conflict, Decisions
+from partrev.model.conflicts import ALL, VALUE, Conflict, Decisions
 from partrev.parts.formats import Neighbour
 from partrev.repo.merging.sides import Dispute, FileResult, Merger, Source
 

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from partrev.base.errors import BadFileError, PartrevError, ReaderError
 from partrev.base.paths import beside
-from partrev.merge.conflicts import SIDES, Conflict, Decisions
+from partrev.merge.files import merge_versions
+from partrev.model.conflicts import SIDES, Conflict, Decisions
 from partrev.parts.formats import format_of
 from partrev.parts.part_source import PartSource
 from partrev.repo.merging.sides import FileResult, Side, Source
@@ -31,12 +32,10 @@ class FileMerger:
         only: Sequence[str] = (),
         among: Callable[[str], bytes | None] | None = None,
     ) -> FileResult:
-        from partrev.api.merge import merge_file
-
         self._progress(ours.path)
         sides = base and self.part(base), self.part(ours), self.part(theirs)
         try:
-            done = merge_file(*sides, resolutions=answers, only=only or None, verify=bool(among), neighbour=among)
+            done = merge_versions(*sides, resolutions=answers, only=only or None, verify=bool(among), neighbour=among)
         except PartrevError as error:
             raise PartrevError(self._plain(error.message), self._plain(error.hint)) from error
         conflicts = tuple(replace(conflict, text=self._plain(conflict.text)) for conflict in done.conflicts)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, TypeAlias
 
-from partrev.merge.conflicts import Conflict
+from partrev.model.conflicts import Conflict
 from partrev.repo.pending import Operation
 from partrev.repo.status import FileChange
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
-from partrev.merge.conflicts import Conflict
+from partrev.model.conflicts import Conflict
 from partrev.parts.formats import Neighbour
 from partrev.repo.draft import TreeFile, TreeFiles
 from partrev.repo.models import Files, finder

@@ -6,7 +6,7 @@ from functools import partial
 
 from partrev.base.paths import PathIndex, beside, folders_of
 from partrev.base.safe_paths import check_path
-from partrev.merge.conflicts import VALUE, Conflict, Decisions
+from partrev.model.conflicts import VALUE, Conflict, Decisions
 from partrev.parts import formats
 from partrev.repo.draft import TreeFile, TreeFiles
 from partrev.repo.merging.contents import merge_disputed, whole

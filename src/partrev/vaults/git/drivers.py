@@ -21,8 +21,8 @@ from partrev.vaults.git.objects import Git
 from partrev.vaults.git.pushes import arrivals, being_merged, edits_between, pulled
 
 if TYPE_CHECKING:
-    from partrev.api.merge import Merged
     from partrev.hooks.gate.verdict import Verdict
+    from partrev.merge.files import Merged
     from partrev.model.differences import Diff
 
 _NEEDS_MESSAGE = ("released",)

@@ -19,7 +19,7 @@ from partrev.parts.part_source import PartSource, files_beside
 from partrev.vaults.git.objects import Git
 
 if TYPE_CHECKING:
-    from partrev.api.merge import Merged
+    from partrev.merge.files import Merged
 
 _MARK = b"\n# partrev: the common ancestors disagree:"
 _DISPUTED = re.compile(re.escape(_MARK) + rb"((?: [0-9a-f]{40,64})+)\n\Z")
@@ -27,7 +27,7 @@ _DISPUTED = re.compile(re.escape(_MARK) + rb"((?: [0-9a-f]{40,64})+)\n\Z")
 
 def merge_ancestors(git: Git, base: str, ours: str, theirs: str, path: str) -> None:
     """From git's three temporary files. The result goes over `ours`."""
-    from partrev.merge.conflicts import ALL
+    from partrev.model.conflicts import ALL
 
     old, mine, yours = (Path(file).read_bytes() for file in (base, ours, theirs))
     settled, older = _split(git, old)

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from partrev.diff.tolerance import same_frame
-from partrev.merge.conflicts import Decisions, Side, other
 from partrev.merge.inputs import Links
 from partrev.merge.versions import Versions, is_numbered
+from partrev.model.conflicts import Decisions, Side, other
 from partrev.model.feature import Feature, Link
 
 STACKING = ("boolean", "fillet", "chamfer")

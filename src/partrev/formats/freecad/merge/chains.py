@@ -5,10 +5,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from partrev.formats.freecad.merge.bypass import STACKING, Bypass
-from partrev.merge.conflicts import SIDES, VERSIONS, Decisions, Side, other
 from partrev.merge.order import leading, merged_order, order_conflict, restricted
 from partrev.merge.values import MISSING, field_conflict
 from partrev.merge.versions import Versions
+from partrev.model.conflicts import SIDES, VERSIONS, Decisions, Side, other
 from partrev.model.feature import Feature, Link
 
 Links = tuple[Link, ...]

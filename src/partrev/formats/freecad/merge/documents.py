@@ -18,19 +18,20 @@ from partrev.formats.freecad.upgrades import is_flipped
 from partrev.formats.freecad.write.document import Source
 from partrev.formats.freecad.write.extras import with_asides
 from partrev.formats.freecad.write.package import Package
-from partrev.merge.conflicts import SIDES, Side, other
 from partrev.merge.inputs import with_settled
 from partrev.merge.models import MergedModel, merge_models
-from partrev.merge.task import Task
+from partrev.merge.trial_builds import pieces_of, sources_of
 from partrev.merge.verdict import judge
 from partrev.merge.versions import picks_of
+from partrev.model.conflicts import SIDES, Side, other
 from partrev.model.feature import Feature, Model, Parameter
 from partrev.model.lineage import Lineage
 from partrev.parts import formats
 from partrev.parts.formats import Reading
+from partrev.parts.merge_task import MergeTask
 
 
-def merge_freecad(task: Task) -> bytes:
+def merge_documents(task: MergeTask) -> bytes:
     data = _merged(task, bypass=task.verify)
     if data is None:
         task.decisions.start_over()
@@ -39,11 +40,11 @@ def merge_freecad(task: Task) -> bytes:
     return data or b""
 
 
-def _merged(task: Task, *, bypass: bool) -> bytes | None:
+def _merged(task: MergeTask, *, bypass: bool) -> bytes | None:
     """None where features were moved off a removed step, and the rebuild does not prove that they do without it."""
     decisions = task.decisions
     reader = VersionReader()
-    packages = {version: Package(source.data, source.path) for version, source in task.sources.items()}
+    packages = {version: Package(source.data, source.path) for version, source in task.versions.items()}
     readings = {version: reader.read(package.archive, package.root) for version, package in packages.items()}
     programs = {side: str(readings[side].model.properties["program"]) for side in SIDES}
     # An older FreeCAD's file cannot hold all that a newer one writes.
@@ -91,7 +92,8 @@ def _merged(task: Task, *, bypass: bool) -> bytes | None:
     rewrite = Rewrite(task.path, task.neighbour, model, merged.settings, origins, partial(_pickings, merged))
     task.verified = False
     if task.verify and (trials := rewrite.rebuild(decisions.warn)):
-        task.verified = judge(trials[""], {side: trials[side] for side in SIDES}, task.base_pieces, decisions)
+        sides = {side: trials[side] for side in SIDES}
+        task.verified = judge(trials[""], sides, lambda: pieces_of(sources_of(task)["base"]), decisions)
     # What stands on a removed step is proved by the rebuild, whatever else is left unchecked.
     proved = task.verified
     if task.verify:

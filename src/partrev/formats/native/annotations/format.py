@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
+from partrev.formats.native.toml_format import TomlFormat
 from partrev.model.feature import Model
-from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
 from partrev.parts.references import Summary
 
 
-class AnnotationsFormat(Format):
+class AnnotationsFormat(TomlFormat):
     """A part's manufacturing annotations, `*.mfg.toml`."""
 
     name = "annotations"

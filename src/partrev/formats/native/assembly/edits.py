@@ -1,9 +1,8 @@
-"""Edits to the text of an assembly or a file of variables, which keep its comments and layout."""
+"""Edits to the text of an assembly, which keep its comments and layout."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import count
-from typing import Any
 
 from partrev.base.errors import PartrevError
 from partrev.base.text import Text
@@ -12,31 +11,25 @@ from partrev.base.toml.parsing import parse
 from partrev.formats.native.assembly.reader import definitions, model_of
 from partrev.formats.native.model.assembly import LINK
 from partrev.formats.native.model.formulas import inside
-from partrev.formats.native.model.library import check_keys
 from partrev.formats.native.model.settings import Setting, read_setting, with_variable
+from partrev.formats.native.table_edits import Tables, with_edit
 from partrev.model.fields import suggest
 from partrev.parts import formats
-
-Tables = Mapping[str, Any]
+from partrev.parts.edited import Edited
 
 _LINK_HEADER = re.compile(r"\[\[[ \t]*link[ \t]*\]\]")
 
 
-def with_settings(data: bytes, path: str, neighbour: formats.Neighbour, settings: Iterable[str]) -> bytes:
-    """Raises PartrevError unless the whole file still reads."""
-    text = Text.decode(data, path)
-    old = parse(text.text, path)
-    tables: Tables = old
-    try:
-        check_keys(old.get("variables", {}), None)
-        names = dict.fromkeys(definition.name for definition in definitions(old))
+def with_settings(data: bytes, path: str, neighbour: formats.Neighbour, settings: Iterable[str]) -> Edited:
+    """Write settings into an assembly's instances, links and variables."""
+
+    def edit(tables: Tables) -> Tables:
+        names = dict.fromkeys(definition.name for definition in definitions(tables))
         for setting in settings:
             tables = _with_setting(tables, read_setting(setting, names, tables.get("variables", {})))
-    except PartrevError as error:
-        raise inside(path, error) from None
-    written = text.encode(rewrite(text.text, old, tables, path))
-    formats.read(written, path, neighbour)
-    return written
+        return tables
+
+    return with_edit(data, path, neighbour, edit)
 
 
 def with_links(

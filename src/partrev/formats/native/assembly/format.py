@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from partrev.formats.native.dialect import DIALECT
+from partrev.formats.native.toml_format import TomlFormat
 from partrev.model.feature import Model
 from partrev.parts.edited import Edited
-from partrev.parts.format import Format
 from partrev.parts.members import FollowLink, Members
 from partrev.parts.reading import Neighbour, Reading
 from partrev.parts.references import Summary
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from partrev.parts.part_source import PartSource
 
 
-class NativeAssemblyFormat(Format):
+class NativeAssemblyFormat(TomlFormat):
     """Native assemblies, `*.asm.toml`."""
 
     name = "assembly"
@@ -38,9 +38,9 @@ class NativeAssemblyFormat(Format):
     def with_settings(
         self, data: bytes, path: str, neighbour: Neighbour, settings: Sequence[str], *, verify: bool = False
     ) -> Edited:
-        from partrev.formats.native.settings import assembly_with_settings
+        from partrev.formats.native.assembly.edits import with_settings
 
-        return assembly_with_settings(data, path, neighbour, settings)
+        return with_settings(data, path, neighbour, settings)
 
     def placed(self, source: "PartSource", request: "LayoutRequest") -> "Layout":
         from partrev.formats.native.assembly.layout import assembly_layout

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 
 from partrev.formats.native.dialect import DIALECT
+from partrev.formats.native.toml_format import TomlFormat
 from partrev.model.feature import Model
 from partrev.parts.edited import Edited
-from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
 from partrev.parts.references import Summary
 
 
-class SharedVariablesFormat(Format):
+class SharedVariablesFormat(TomlFormat):
     """Variables that native files share, `*.vars.toml`."""
 
     name = "variables"
@@ -29,9 +29,15 @@ class SharedVariablesFormat(Format):
     def with_settings(
         self, data: bytes, path: str, neighbour: Neighbour, settings: Sequence[str], *, verify: bool = False
     ) -> Edited:
-        from partrev.formats.native.settings import assembly_with_settings
+        from partrev.formats.native.model.settings import read_setting, with_variable
+        from partrev.formats.native.table_edits import Tables, with_edit
 
-        return assembly_with_settings(data, path, neighbour, settings)
+        def edit(tables: Tables) -> Tables:
+            for setting in settings:
+                tables = with_variable(tables, read_setting(setting, (), tables.get("variables", {})))
+            return tables
+
+        return with_edit(data, path, neighbour, edit)
 
     def references(self, path: str, load: Callable[[], bytes], model: Callable[[], Model]) -> Summary:
         from partrev.formats.native.references import summary_of
