@@ -112,7 +112,8 @@ def check_push(root: Path, store: Store, old: str | None, new: str, accepted: st
     holding = revision_tree(root, accepted)
     if not holding.find(NAME):
         return None
-    before, after = revision_tree(root, old), revision_tree(root, new)
+    # Pushed events are only the sender's word for what the files hold.
+    before, after = revision_tree(root, old), revision_tree(root, new).without_events()
     standing = Standing(Standing.of(root, old).released)  # the push itself enforces locks
     return check_trees(before, after, edits_between(store, old, new), standing, accepted=holding)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -249,7 +250,10 @@ def _last_commit(root: Path) -> FileTree | None:
     """As `status` last saw it, which spares reading the list of its files from the store."""
     head = peek(layout.database_of(root))
     tracked = WorkingCopy(root).tracked_at(head.revision) if head else None
-    return None if tracked is None else stored_tree(root, tracked, "the last commit")
+    if head is None or tracked is None:
+        return None
+    listed = cache(lambda: revision_tree(root, head.revision))
+    return replace(stored_tree(root, tracked, "the last commit"), recorded=lambda path: listed().recorded(path))
 
 
 def _confined(old: FileTree, new: FileTree, paths: list[str]) -> FileTree:

@@ -175,7 +175,11 @@ def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
 
 
 def _provenance(sides: "Sides", part: "PartDiff", always: bool) -> "Provenance | None":
-    if not any(side and side.stored and (always or side.stored.release) for side in sides):
+    if not any(side and side.revision for side in sides):
+        return None
+    from partrev.repo.sources import stored
+
+    if not any(place and (always or place.release) for place in map(stored, sides)):
         return None
     from partrev.repo.provenance import provenance
 

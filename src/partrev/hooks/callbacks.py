@@ -109,7 +109,7 @@ def _is_a_pull(store: Store, action: Action) -> bool:
 
 
 def _trees(root: Path, draft: Draft) -> tuple[FileTree, FileTree]:
-    from partrev.repo.trees import stored_tree, tree_of
+    from partrev.repo.trees import stored_tree, tree_of, versions_tree
     from partrev.repo.working import contents_of
 
     was, now = contents_of(draft.old_tree), contents_of(draft.tree)
@@ -121,7 +121,7 @@ def _trees(root: Path, draft: Draft) -> tuple[FileTree, FileTree]:
     def read(path: str) -> bytes:
         return new[path] if path in new else draft.data(texts[path]) if path in texts else kept.read(path)
 
-    return stored_tree(root, was, "HEAD"), tree_of(now, read, "the commit", root)
+    return versions_tree(root, draft.old_tree, "HEAD"), tree_of(now, read, "the commit", root)
 
 
 def _as_json(root: Path, action: Action) -> dict[str, Any]:

@@ -20,7 +20,6 @@ def process_plan(part: Affected, old: FileTree, new: FileTree) -> Iterator[Advic
     from partrev.formats.native.annotations.reader import parts_for
     from partrev.machining.checking import check_subjects
     from partrev.machining.planning import Subject, shop_for
-    from partrev.repo.trees import source_in
     from partrev.reports.plan import VERDICTS
 
     if part.bodies:
@@ -31,7 +30,7 @@ def process_plan(part: Affected, old: FileTree, new: FileTree) -> Iterator[Advic
         was = part.old_path if part.bodies and part.old_path else path
         topic = "Process plan" if part.bodies else f"Process plan of {path}"
         try:
-            sources, bodies = (source_in(old, was), source_in(new, path)), part.bodies or (None, None)
+            sources, bodies = (old.part(was), new.part(path)), part.bodies or (None, None)
             before, after = (Subject.of(source, bodies=own) for source, own in zip(sources, bodies, strict=True))
             found = check_subjects(before, after, shop_for(sources[1]))
         except Exception as error:  # the rest of the report stands without it

@@ -87,10 +87,9 @@ def impact_between(
 def _changes_in_plain_solid(path: str, old: FileTree, new: FileTree) -> tuple[str, ...]:
     """It takes the kernel to find the features of a file that has no history."""
     from partrev.diff.compare import compare_sources
-    from partrev.repo.trees import source_in
 
     try:
-        return tuple(edits_in(compare_sources(source_in(old, path), source_in(new, path))))
+        return tuple(edits_in(compare_sources(old.part(path), new.part(path))))
     except PartrevError:
         return ()
 

@@ -22,7 +22,6 @@ from partrev.parts.prepare import is_buildable
 from partrev.repo.guard import EDITING
 from partrev.repo.layout import open_store
 from partrev.repo.releases import ReleaseEvent
-from partrev.repo.trees import source_in
 from partrev.storage.records import content_hash
 
 
@@ -93,7 +92,7 @@ def _with_step(root: Path, tree: FileTree, file: PackedFile, members: dict[str, 
         return replace(file, step=f"files/{file.path}")
     if not is_buildable(file.path):
         return file
-    source = replace(source_in(tree, file.path), path=os.path.join(root, file.path))
+    source = replace(tree.part(file.path), path=os.path.join(root, file.path))
     try:
         data, notes = step_of(source)
     except PartrevError as error:

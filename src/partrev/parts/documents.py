@@ -21,31 +21,32 @@ from partrev.model.expressions import Recomputed, recompute
 from partrev.model.feature import Feature, Model
 from partrev.parts import formats
 from partrev.parts.members import Members
+from partrev.parts.part_source import PartSource
 
 PLAIN_SOLID = "partrev.geometry.imported"  # the format of a file that has no history
 
 
 class Documents:
-    """Paths count from one folder, that of `read`. `find` gives a path as it is really spelt.
+    """Opens parts as documents for the evaluator. All paths count from one folder.
 
-    Without it, `real` gives a path that passes no symbolic link: a document's own links count from its real folder.
+    `find` gives a file's one true path, or None where there is none; `open_part` and `read` take such a path.
+    `settings` are edits, by path.
     """
 
     def __init__(
         self,
+        find: Callable[[str], str | None],
+        open_part: Callable[[str], PartSource | None],
         read: Callable[[str], bytes | None],
-        settings: Mapping[str, Sequence[str]] = {},
-        find: Callable[[str], str | None] | None = None,
-        shown: Callable[[str], str] = lambda path: path,
-        real: Callable[[str], str] = lambda path: path,
+        settings: Mapping[str, Sequence[str]],
     ) -> None:
         self.missing: set[str] = set()  # documents that expressions name
         self.circular: set[str] = set()  # those that read a document which was waiting for them
-        self.readings: dict[str, formats.Reading | None] = {}
         self.results: dict[str, Recomputed] = {}
         self.notes: dict[str, list[Note]] = {}  # what the author should know of a document's values
-        self._read, self._settings, self._shown = read, settings, shown
-        self._find = find or (lambda path: found if self._is_there(found := real(path)) else None)
+        self.settings = settings
+        self._find, self._part, self._read = find, open_part, read
+        self._readings: dict[str, formats.Reading | None] = {}
         self._documents: dict[str, Document | None] = {}
 
     def open(self, path: str) -> Document | None:
@@ -56,35 +57,29 @@ class Documents:
             return None
         path = found + path.removeprefix(file)
         if path not in self._documents and kind_of(found):
-            data = self._read(found)
-            self._documents[path] = None if data is None else plain_solid(path, data, self._shown(found))
+            source = self._part(found)
+            self._documents[path] = source and plain_solid(path, source.data, source.path)
         elif path not in self._documents and (reading := self.reading(found)):
             self._documents[path] = None  # for a link that leads back here meanwhile
             try:
                 varied = variant_settings(path, reading.model)
-                document = self._worked_out(path, found, reading, [*self._settings.get(found, ()), *varied])
+                document = self._worked_out(path, found, reading, [*self.settings.get(found, ()), *varied])
             finally:
                 del self._documents[path]
             self._documents[path] = document
         return self._documents.get(path)
 
     def reading(self, path: str) -> formats.Reading | None:
-        if path not in self.readings:
-            data = self._read(path) if formats.format_of(path) else None
-            self.readings[path] = None if data is None else formats.read(data, self._shown(path), self._beside(path))
-        return self.readings[path]
-
-    def _is_there(self, path: str) -> bool:
-        return bool(kind_of(path)) or self.reading(path) is not None
-
-    def _beside(self, path: str) -> formats.Neighbour:
-        return lambda name: self._read(beside(path, name))
+        """Give a part as it was saved. None where there is no such part."""
+        if path not in self._readings:
+            source = self._part(path) if formats.format_of(path) else None
+            self._readings[path] = source and source.reading
+        return self._readings[path]
 
     def _worked_out(self, path: str, file: str, reading: formats.Reading, settings: Sequence[str]) -> Document:
-        if settings and formats.format_of(file) == "openscad":
-            data = self._read(file) or b""
-            data = formats.of(file).with_settings(data, self._shown(file), self._beside(file), settings).data
-            reading, settings = formats.read(data, self._shown(file), self._beside(file)), ()
+        if settings and formats.format_of(file) == "openscad" and (source := self._part(file)):
+            data = formats.of(file).with_settings(source.data, source.path, source.neighbour, settings).data
+            reading, settings = formats.read(data, source.path, source.neighbour), ()
         saved = reading.model
 
         def work_out(settings: Sequence[str]) -> Recomputed:

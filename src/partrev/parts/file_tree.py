@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 import hashlib
+import posixpath
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
-from partrev.base.paths import PathIndex, folded
+from partrev.base.paths import PathIndex, beside, folded
 from partrev.parts import formats
+from partrev.parts.part_source import PartSource
+from partrev.parts.reading import LazyMapping, Reading
+
+
+def _nothing_recorded(path: str) -> None:
+    return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +29,37 @@ class FileTree:
     name: str = ""  # as a report calls it
     cache: Path | None = None  # the folder for what is learnt, and for built shapes
     links: Mapping[str, str] = field(default_factory=dict)  # each symbolic link's path → its text
+    # In a revision, the model that a part's events fold to. None for a part that must be read from its bytes.
+    recorded: Callable[[str], Reading | None] = _nothing_recorded
+
+    def part(self, path: str, shown: str | None = None) -> PartSource:
+        """Open the file at a path in `files`, under the name `shown` if one is given. Nothing is read yet.
+
+        Its model comes from history's events where the tree has them, and its neighbours come from this tree.
+        """
+        name, load = shown or path, cache(lambda: self.read(path))
+
+        def neighbour(other: str) -> bytes | None:
+            return self.get(beside(path, other))
+
+        def read() -> Reading:
+            from_bytes = cache(lambda: formats.read(load(), name, neighbour))
+            recorded = self.recorded(path)
+            return from_bytes() if recorded is None else _with_saved_results(recorded, from_bytes, path)
+
+        def real(other: str) -> str:
+            found = self.find(beside(path, other)) if self.links else None
+            return posixpath.relpath(f"/{found}", posixpath.dirname(f"/{path}")) if found else other
+
+        def open_neighbour(other: str, shown: str) -> PartSource | None:
+            found = self.find(beside(path, other))
+            return None if found is None else self.part(found, shown)
+
+        return PartSource(name, neighbour, load, read, real=real, _open=open_neighbour)
+
+    def without_events(self) -> FileTree:
+        """Give the same files, with every part read from its bytes."""
+        return replace(self, recorded=_nothing_recorded)
 
     def find(self, path: str) -> str | None:
         """The file that a link written on Windows or macOS means: case and the spelling of accents do not count.
@@ -60,15 +98,17 @@ class FileTree:
         targets = {link: real for link in self.links if link in self.files and (real := self.real(link))}
         written = {**{link: written[real] for link, real in targets.items() if real in written}, **written}
         ids = {path: hashlib.sha256(data).hexdigest() for path, data in written.items()}
-        return replace(self, files={**self.files, **ids}, read=lambda p: written[p] if p in written else self.read(p))
+        return self._edited({**self.files, **ids}, lambda path: written[path] if path in written else self.read(path))
 
     def taking(self, paths: set[str], other: FileTree) -> FileTree:
         """This tree, with these paths as the other has them, under the other's name."""
         files = {path: file for path, file in self.files.items() if path not in paths}
         files |= {path: other.files[path] for path in paths if path in other.files}
-        return replace(
-            self, files=files, read=lambda path: (other if path in paths else self).read(path), name=other.name
-        )
+        return replace(self._edited(files, lambda path: (other if path in paths else self).read(path)), name=other.name)
+
+    def _edited(self, files: Mapping[str, str], read: Callable[[str], bytes]) -> FileTree:
+        """A model may rest on other files than its own, so none that was recorded still holds."""
+        return replace(self.without_events(), files=files, read=read)
 
     @cached_property
     def _index(self) -> PathIndex:
@@ -80,3 +120,12 @@ class FileTree:
         for path in sorted(self.files):
             groups[folded(path.rpartition("/")[2])].append(path)
         return dict(groups)
+
+
+def _with_saved_results(recorded: Reading, from_bytes: Callable[[], Reading], path: str) -> Reading:
+    """Add what events do not hold. The file is read only when some of that is asked for."""
+    reading = replace(recorded, shapes=LazyMapping(lambda: from_bytes().shapes))
+    if not formats.of(path).saves_results:
+        return reading
+    touched = LazyMapping(lambda: dict.fromkeys(from_bytes().touched)).keys()
+    return replace(reading, touched=touched, failed=LazyMapping(lambda: from_bytes().failed))

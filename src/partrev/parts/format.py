@@ -32,6 +32,8 @@ class Format:
     # Reading
 
     counts_from_link = False  # opened through a symbolic link, it looks for other files beside that link
+    self_contained = False  # its reader looks at no other file, so equal bytes give equal models
+    saves_results = False  # a file holds the shapes, and the failures, of its last recompute
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
         """Read a file into a model. Raises BadFileError where the file is at fault."""

@@ -5,29 +5,15 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from pathlib import Path, PurePath
 
 from partrev.base.errors import PartrevError
-from partrev.base.paths import spelt_on_disk
+from partrev.base.paths import beside, spelt_on_disk
 from partrev.parts import formats
 from partrev.parts.formats import Neighbour, Reading
 
-if TYPE_CHECKING:
-    from partrev.repo.releases import ReleaseEvent
-    from partrev.storage.records import Version
-
-
 # part.20240101-120000.FCBak, part.FCStd1, part.FCStd.<uuid> from a save that broke off, and part.FCStd.zip.
 _OTHER_FORM = re.compile(r"(?i:\.(fcbak|fcstd\d+|fcstd\.[-0-9a-f]{36}|fcstd\.zip))$|(^|[/\\])Document\.xml$")
-
-
-class Stored(NamedTuple):
-    """Where a committed file is in history."""
-
-    root: Path
-    version: "Version"
-    release: "ReleaseEvent | None" = None  # where it was named by a letter
 
 
 @dataclass(frozen=True)
@@ -39,10 +25,11 @@ class PartSource:
     _load: Callable[[], bytes] = field(repr=False)
     _read: Callable[[], Reading] = field(repr=False)
     revision: str | None = None  # the id; None for a file on disk
-    stored: "Stored | None" = field(default=None, repr=False)
     # For the name of a neighbour, a path to it from this file's folder that passes no symbolic link.
     real: Callable[[str], str] = field(default=str, repr=False)
     real_name: str = ""  # where `path` is a symbolic link, the name of the file that it leads to
+    # Opens a neighbour from the same tree, by its name and the path that it shall be shown under.
+    _open: Callable[[str, str], "PartSource | None"] | None = field(default=None, repr=False)
 
     @classmethod
     def of(cls, path: str, load: Callable[[], bytes], neighbour: Neighbour) -> "PartSource":
@@ -64,6 +51,14 @@ class PartSource:
             raise PartrevError(f"{path}: {error.strerror}", "Check the path and its permissions.") from error
         source = cls.of(str(path), lambda: data, files_beside(path))
         return replace(source, real=real_beside(path), real_name=_real(path).name)
+
+    def open_neighbour(self, name: str) -> "PartSource | None":
+        """Open the file that this one calls `name`. None where there is no such file."""
+        shown = str(PurePath(self.path).parent / name)
+        if self._open:
+            return self._open(name, shown)
+        data = self.neighbour(name)
+        return None if data is None else self.of(shown, lambda: data, lambda other: self.neighbour(beside(name, other)))
 
     @cached_property
     def data(self) -> bytes:
@@ -95,11 +90,11 @@ class _FilesBeside:
 
     def __call__(self, name: str) -> bytes | None:
         try:
-            beside = spelt_on_disk(self._folder, name.replace("\\", "/"))
-            if not beside.is_file():
+            file = spelt_on_disk(self._folder, name.replace("\\", "/"))
+            if not file.is_file():
                 return None
-            self.read.add(beside)
-            return beside.read_bytes()
+            self.read.add(file)
+            return file.read_bytes()
         except (OSError, ValueError):
             return None
 

@@ -1,6 +1,7 @@
 """A part, its settings and the files beside it, made ready for the evaluator."""
 
 from collections.abc import Sequence
+from functools import cache
 from pathlib import PurePath
 
 from partrev.base.errors import PartrevError
@@ -31,13 +32,16 @@ def document_of(source: PartSource, settings: Sequence[str]) -> tuple[Document, 
         raise PartrevError("not a kind of file that partrev builds", hint, path=source.path)
     # Files are read as what their endings say, so a link's name serves where the real one has another ending.
     own = source.real_name if formats.format_of(source.real_name) == formats.format_of(path.name) else path.name
-    documents = Documents(
-        source.neighbour,
-        {own: settings},
-        shown=lambda other: source.path if other == own else str(path.parent / other),
-        real=lambda other: other if other == own else source.real(other),
-    )
-    documents.readings[own] = reading = source.reading
+
+    @cache
+    def open_part(other: str) -> PartSource | None:
+        return source if other == own else source.open_neighbour(other)
+
+    def find(other: str) -> str | None:
+        real = other if other == own else source.real(other)
+        return real if formats.format_of(real) and open_part(real) else None
+
+    documents, reading = Documents(find, open_part, source.neighbour, {own: settings}), source.reading
     try:
         document = documents.open(own)
     except PartrevError as error:

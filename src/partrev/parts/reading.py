@@ -1,9 +1,13 @@
 """What a format's reader gives."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Set
 from dataclasses import dataclass, field
+from functools import cache
+from typing import TypeVar
 
 from partrev.model.feature import Model
+
+_Value = TypeVar("_Value")
 
 # Gives the bytes of a file beside the one being read, by relative path, or None where there is none.
 Neighbour = Callable[[str], bytes | None]
@@ -11,11 +15,13 @@ Neighbour = Callable[[str], bytes | None]
 
 @dataclass(frozen=True)
 class Reading:
+    """The model in a file, with what its CAD program saved of its last recompute."""
+
     model: Model
     # BREP bytes that the CAD program saved, unpacked on demand: by feature name, or "name.Property" for a second shape.
     shapes: Mapping[str, bytes] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
-    touched: frozenset[str] = frozenset()  # features that were saved without a recompute, or after a failed one
+    touched: Set[str] = frozenset()  # features that were saved without a recompute, or after a failed one
     failed: Mapping[str, str] = field(default_factory=dict)  # those that had failed, with the program's own message
 
 
@@ -28,3 +34,22 @@ class Alignment:
     not_compared: tuple[str, ...] = ()
     compared: bool = True  # False where the files differ in something that may be an edit, and was not compared
     notes: tuple[str, ...] = ()  # differences that are no change to the part
+
+
+class LazyMapping(Mapping[str, _Value]):
+    """A mapping that is loaded when it is first looked into."""
+
+    def __init__(self, load: Callable[[], Mapping[str, _Value]]) -> None:
+        self._load = cache(load)
+
+    def __getitem__(self, name: str) -> _Value:
+        return self._load()[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._load()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._load())
+
+    def __len__(self) -> int:
+        return len(self._load())

@@ -8,9 +8,11 @@ from dataclasses import replace
 
 from partrev.formats.freecad.builders.variants import split_variant
 from partrev.geometry.document import Document
+from partrev.parts import formats
 from partrev.parts.documents import Documents
 from partrev.parts.file_tree import FileTree
-from partrev.parts.formats import Reading, format_of
+from partrev.parts.formats import Reading
+from partrev.parts.part_source import PartSource
 
 _EARLIER = "|earlier/"  # the folder in which the builder finds the tree from before the change
 
@@ -21,8 +23,8 @@ class Version(Documents):
     def __init__(
         self, tree: FileTree, settings: Mapping[str, Sequence[str]] = {}, earlier: Version | None = None
     ) -> None:
-        super().__init__(self._bytes, settings, tree.find)
-        self.tree, self.settings, self._earlier = tree, settings, earlier
+        super().__init__(tree.find, self._part_at, self._bytes, settings)
+        self.tree, self._earlier = tree, earlier
         self._lock = threading.RLock()
 
     def open(self, path: str) -> Document | None:
@@ -31,8 +33,8 @@ class Version(Documents):
 
     def reading(self, path: str) -> Reading | None:
         earlier, files = self._earlier, self.tree.files
-        if earlier and format_of(path) == "freecad" and earlier.tree.files.get(path) == files.get(path):
-            return earlier.reading(path)  # its reader looks at no other file
+        if earlier and formats.of(path).self_contained and earlier.tree.files.get(path) == files.get(path):
+            return earlier.reading(path)
         with self._lock:
             return super().reading(path)
 
@@ -42,13 +44,19 @@ class Version(Documents):
             old = self._earlier.open(path.removeprefix(_EARLIER))
             return old and replace(old, path=_EARLIER + old.path, read_file=self._bytes, open_document=self.to_build)
         document = self.open(path)
-        if document is None or document.format != "freecad":
+        if document is None or not formats.named(document.format).saves_results:
             return document and replace(document, open_document=self.to_build)
         file = split_variant(document.path)[0]
         earlier = self._earlier.tree if self._earlier else self.tree
         left_behind = earlier is not self.tree and earlier.files.get(file) == self.tree.files[file]
         original = document.original or document.model
-        return replace(document, original=original, open_document=self.to_build, saved_among=_EARLIER * left_behind)
+        return replace(
+            document, original=original, open_document=self.to_build, saved_among=_EARLIER if left_behind else ""
+        )
+
+    def _part_at(self, path: str) -> PartSource | None:
+        found = self.tree.find(path)
+        return None if found is None else self.tree.part(found)
 
     def _bytes(self, path: str) -> bytes | None:
         if self._earlier and path.startswith(_EARLIER):

@@ -11,7 +11,7 @@ from partrev.repo.attribution import Key, attribute
 from partrev.repo.blame import Origin
 from partrev.repo.layout import open_store
 from partrev.repo.releases import Pin, ReleaseEvent
-from partrev.repo.sources import story_in
+from partrev.repo.sources import stored, story_in
 from partrev.storage.records import content_hash
 
 
@@ -59,21 +59,22 @@ def provenance(
     """None unless one is named by a release letter or, with `always`, both are committed in one repository."""
     if not (old and new):
         return None
-    before, after = (side.stored and side.stored.release for side in (old, new))
+    then, now = stored(old), stored(new)
+    before, after = then and then.release, now and now.release
     if before and after:
         fields = (("Part number", before.number, after.number), ("Description", before.description, after.description))
         changes = (Change("label", name, a, b, f'{name.lower()} "{a}" → "{b}"') for name, a, b in fields if a != b)
         diff = replace(diff, document=(*diff.document, *changes, *_between(before, after)))
     elif release := before or after:
         diff = replace(diff, document=(*diff.document, *_against(release, new if before else old, bool(before))))
-    if not (old.stored and new.stored) or old.stored.root != new.stored.root:
+    if not (then and now) or then.root != now.root:
         return Provenance(diff, {}, ()) if before or after else None
     if not (always or before or after):
         return None
-    (root, was, _), (_, now, _) = old.stored, new.stored
+    root, versions = then.root, (then.version, now.version)
     with open_store(root) as store:
         story = story_in(root, store)
-        made_by = attribute(story, was, now, diff) if story.reading(was) and story.reading(now) else {}
+        made_by = attribute(story, *versions, diff) if all(map(story.reading, versions)) else {}
         named = sorted({revision for found in made_by.values() for revision in found}, key=store.history.number)
         return Provenance(diff, made_by, tuple(Origin.of(store.history, revision) for revision in named))
 

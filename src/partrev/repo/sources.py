@@ -1,31 +1,44 @@
 """Committed files as parts, and the pairs of them that a diff compares."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from partrev.base.errors import BadFileError, PartrevError
+from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
 from partrev.base.root import find_root, inside, on_disk
 from partrev.parts import formats
-from partrev.parts.file_tree import FileTree
 from partrev.parts.formats import Reading
-from partrev.parts.part_source import PartSource, Stored, files_beside, real_beside
+from partrev.parts.part_source import PartSource, files_beside, real_beside
 from partrev.repo.layout import open_store
 from partrev.repo.models import Models, is_part
 from partrev.repo.pairs import differing, parts_under
 from partrev.repo.plan import Plan
 from partrev.repo.revspec import locate, missing, release_named
 from partrev.repo.status import State
-from partrev.repo.trees import real_in, revision_tree
+from partrev.repo.trees import only_a_link, tree_around
 from partrev.repo.working import WorkingCopy
 from partrev.storage.records import Version
 from partrev.storage.store import Store
 
 if TYPE_CHECKING:
     from partrev.repo.part_history import Story
+    from partrev.repo.releases import ReleaseEvent
+
+
+class Stored(NamedTuple):
+    """Where a committed file is in history."""
+
+    root: Path
+    version: Version
+    release: "ReleaseEvent | None"  # where it was named by a letter
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Committed(PartSource):
+    stored: Stored
 
 
 @dataclass(frozen=True)
@@ -51,7 +64,7 @@ def part_at(root: Path, store: Store, path: str, revision: str, shown: str) -> P
     version, revision = locate(store, path, revision)
     if version is None:
         raise missing(path, revision)
-    return replace(committed(root, version, revision, shown), stored=Stored(root, version, release))
+    return committed(root, version, revision, shown, release)
 
 
 def story_in(root: Path, store: Store) -> "Story":
@@ -60,39 +73,18 @@ def story_in(root: Path, store: Store) -> "Story":
     return Story(store, lambda version: committed(root, version, version.revision).reading)
 
 
-def committed(root: Path, version: Version, revision: str, shown: str | None = None) -> PartSource:
-    """Its model is the fold of its events. The file itself is unpacked only for its bytes or saved shapes."""
-    path = shown or version.path
+def committed(
+    root: Path, version: Version, revision: str, shown: str | None = None, release: "ReleaseEvent | None" = None
+) -> PartSource:
+    """Open a version as it is in a revision, under the name `shown` if one is given."""
+    source = tree_around(root, version, revision).part(version.path)
+    place = {"path": shown or version.path, "revision": revision, "stored": Stored(root, version, release)}
+    return _Committed(**vars(source) | place)
 
-    @cache
-    def load() -> bytes:
-        with open_store(root) as store:
-            return store.objects.get(version.file or "")
 
-    @cache
-    def tree() -> FileTree:
-        return revision_tree(root, revision)
-
-    def neighbour(name: str) -> bytes | None:
-        return tree().get(beside(version.path, name))
-
-    @cache
-    def from_file() -> Reading:
-        if version.mode == "link":
-            raise _only_a_link(path)
-        return formats.read(load(), version.path, neighbour)
-
-    def read() -> Reading:
-        with open_store(root) as store:
-            models = Models(store)
-            if model := models.model(version):
-                return Reading(model, _OnDemand(lambda: from_file().shapes), models.event_set(version).warnings)
-        return from_file()  # which says why it is only a blob
-
-    def real(name: str) -> str:
-        return real_in(tree(), version.path, name)
-
-    return PartSource(path, neighbour, load, read, revision, Stored(root, version), real)
+def stored(source: PartSource | None) -> Stored | None:
+    """Tell where in history a part was opened. None for one from elsewhere."""
+    return source.stored if isinstance(source, _Committed) else None
 
 
 def pairs(root: Path, store: Store, old: str | None, new: str | None, selection: Sequence[str]) -> list[FilePair]:
@@ -126,7 +118,7 @@ def _has_needs(store: Store, version: Version) -> bool:
 
 def _uncommitted(working: WorkingCopy, version: Version) -> PartSource:
     def refuse() -> Reading:
-        raise _only_a_link(version.path)
+        raise only_a_link(version.path)
 
     load, neighbour = partial(working.read, version.path), files_beside(on_disk(working.root, version.path))
     if version.mode == "link":
@@ -137,24 +129,3 @@ def _uncommitted(working: WorkingCopy, version: Version) -> PartSource:
             version.path, load, lambda name: None if beside(version.path, name).startswith("../") else neighbour(name)
         )
     return replace(PartSource.of(version.path, load, neighbour), real=real_beside(on_disk(working.root, version.path)))
-
-
-def _only_a_link(path: str) -> BadFileError:
-    return BadFileError("a symbolic link, which is tracked as a link", "Name the file that it points at.", path=path)
-
-
-class _OnDemand(Mapping[str, bytes]):
-    def __init__(self, load: Callable[[], Mapping[str, bytes]]) -> None:
-        self._load = load
-
-    def __getitem__(self, name: str) -> bytes:
-        return self._load()[name]
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._load()
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._load())
-
-    def __len__(self) -> int:
-        return len(self._load())

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import hashlib
 import os
-import posixpath
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from partrev.base.errors import PartrevError
+from partrev.base.errors import BadFileError, PartrevError
 from partrev.base.paths import beside
 from partrev.base.root import from_disk, on_disk
+from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
+from partrev.parts.reading import LazyMapping, Reading
 from partrev.parts.shape_cache import cache_for
 from partrev.repo import ignore
 from partrev.repo.layout import database_of, open_store
@@ -22,7 +24,7 @@ from partrev.repo.working import Content, WorkingCopy, contents_of
 from partrev.storage.heads import peek
 
 if TYPE_CHECKING:
-    from partrev.parts.part_source import PartSource
+    from partrev.storage.records import Tree, Version
 
 
 def working_tree(root: Path) -> FileTree:
@@ -39,12 +41,58 @@ def working_tree(root: Path) -> FileTree:
 
 
 def revision_tree(root: Path, revision: str | None, name: str = "") -> FileTree:
-    """By its whole id. None is the empty tree before the first commit."""
+    """Give the tree of a revision, by its whole id. None is the empty tree before the first commit."""
     with open_store(root) as store:
-        return stored_tree(root, contents_of(store.history.tree(revision)), name or (revision or "nothing")[:12])
+        versions = store.history.tree(revision)
+    return versions_tree(root, versions, name or (revision or "nothing")[:12])
+
+
+def versions_tree(root: Path, versions: Tree, name: str) -> FileTree:
+    """Give the tree of a revision's versions. Each part's model is the fold of its events."""
+    by_path = {version.path: version for version in versions.values()}
+    tree = stored_tree(root, contents_of(versions), name)
+    return replace(tree, recorded=lambda path: _recorded(root, by_path[path]))
+
+
+def tree_around(root: Path, version: Version, revision: str) -> FileTree:
+    """Give the tree of a revision that holds `version`. It is not listed until another of its files is asked for."""
+    whole = cache(lambda: revision_tree(root, revision))
+    own = stored_tree(root, {version.path: Content(version.file or "", "file")}, revision[:12])
+
+    def read(path: str) -> bytes:
+        return (own if path == version.path else whole()).read(path)
+
+    def recorded(path: str) -> Reading | None:
+        if path != version.path:
+            return whole().recorded(path)
+        if version.mode == "link":
+            raise only_a_link(path)
+        return _recorded(root, version, derive=True)
+
+    files, links = LazyMapping(lambda: whole().files), LazyMapping(lambda: whole().links)
+    return replace(own, files=files, read=read, links=links, recorded=recorded)
+
+
+def only_a_link(path: str) -> BadFileError:
+    """Give the error for reading a symbolic link as a part."""
+    return BadFileError(f"{path}: a symbolic link, which is tracked as a link", "Name the file that it points at.")
+
+
+def _recorded(root: Path, version: Version, *, derive: bool = False) -> Reading | None:
+    """Fold a version's events. Where the present reader has made none yet, `derive` makes and stores them."""
+    from partrev.repo.models import Models
+
+    with open_store(root) as store:
+        if not derive and store.event_sets.get(version, formats.READER_VERSION) is None:
+            return None
+        models = Models(store)
+        model = models.model(version)
+        return Reading(model, warnings=models.event_set(version).warnings) if model else None
 
 
 def stored_tree(root: Path, contents: Mapping[str, Content], name: str) -> FileTree:
+    """Give a tree of files that the store holds, whether or not they make up a revision."""
+
     def read(path: str) -> bytes:
         from partrev.storage.packing import peek_object
 
@@ -83,19 +131,6 @@ def folder_tree(folder: Path) -> FileTree:
             raise PartrevError(f"could not read it ({error.strerror})", "Check its permissions.", path=path) from error
 
     return FileTree(files, read, "the folder", cache_for(root).folder).with_links(links)
-
-
-def source_in(tree: FileTree, path: str) -> PartSource:
-    from partrev.parts.part_source import PartSource
-
-    source = PartSource.of(path, lambda: tree.read(path), lambda name: tree.get(beside(path, name)))
-    return replace(source, real=lambda name: real_in(tree, path, name))
-
-
-def real_in(tree: FileTree, path: str, name: str) -> str:
-    """The file that the one at `path` calls `name`, by its real path from that one's folder."""
-    found = tree.find(beside(path, name)) if tree.links else None
-    return posixpath.relpath(f"/{found}", posixpath.dirname(f"/{path}")) if found else name
 
 
 def tree_of(contents: Mapping[str, Content], read: Callable[[str], bytes], name: str, root: Path) -> FileTree:

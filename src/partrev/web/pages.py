@@ -8,7 +8,7 @@ from fastapi import APIRouter, Query, Request, Response
 from partrev.impact.where_used import dependents
 from partrev.model.differences import Diff
 from partrev.parts import formats
-from partrev.repo.sources import FilePair
+from partrev.repo.sources import FilePair, stored
 from partrev.reports.diagram import Edge, Node, diagram
 from partrev.reports.diff import diff_trees
 from partrev.reports.impact.files import pictures_of
@@ -81,7 +81,7 @@ def part(request: Request, vault: TheVault, path: str, rev: str = "HEAD") -> Res
     source = vault.part(path, rev)
     with vault.kernel:
         section = Section.of(part_scene(source))
-    then = source.stored.version.path if source.stored else source.path
+    then = place.version.path if (place := stored(source)) else source.path
     file = next(each for each in vault.files(source.revision or rev) if each.path == then)
     return page(request, "part.html", path=source.path, file=file, section=section)
 

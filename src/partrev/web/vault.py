@@ -21,7 +21,7 @@ from partrev.repo.provenance import provenance
 from partrev.repo.revspec import release_named
 from partrev.repo.sources import FilePair, pairs, part_at
 from partrev.repo.text import typed
-from partrev.repo.trees import revision_tree, source_in, working_tree
+from partrev.repo.trees import revision_tree, working_tree
 from partrev.reports.scene.records import Scene
 from partrev.reports.viewing.scenes import diff_scene
 
@@ -95,7 +95,7 @@ class Vault:
         found = file_pairs(self.repository, before, after, [self.inside(path)] if path else [])
         if after is None:  # a link in a file on disk may lead anywhere
             tree = working_tree(self.root)
-            found = [replace(p, new=source_in(tree, p.path)) if p.new and p.path in tree.files else p for p in found]
+            found = [replace(p, new=tree.part(p.path)) if p.new and p.path in tree.files else p for p in found]
         return compare_pairs(found), found
 
     def _is_letter(self, path: str, *revisions: str) -> bool:

@@ -30,6 +30,8 @@ class FreeCADFormat(Format):
     holds = "part"
     has_features = has_members = keeps_copies = True
     source_endings = (".fcstd",)
+    self_contained = True
+    saves_results = True
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
         from partrev.formats.freecad.reader import read

@@ -9,7 +9,6 @@ from partrev.diff.compare import compare_pairs, compare_sources
 from partrev.hooks.gate.change import moves_between
 from partrev.parts.file_tree import FileTree
 from partrev.parts.prepare import is_buildable
-from partrev.repo.trees import source_in
 
 if TYPE_CHECKING:
     from partrev.diff.solids.results import FaceDiff
@@ -23,7 +22,7 @@ if TYPE_CHECKING:
 class Workshop:
     def __init__(self, old: FileTree, new: FileTree) -> None:
         self._old, self._new = old, new
-        self._source = cache(source_in)
+        self._source = cache(FileTree.part)
         self._built: dict[tuple[FileTree, str], tuple[Build, list[Body]]] = {}
         self._diffs: dict[str, PartDiff] = {}
         self._faces: dict[str, FaceDiff] = {}

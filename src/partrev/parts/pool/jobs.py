@@ -83,10 +83,10 @@ def run_jobs(
 
 
 def source_in(files: Files, path: str, root: str | Path = "") -> PartSource:
-    """The part at this path, for a job to build. Under `root`, it uses that repository's shape cache."""
+    """Open the part at this path among a job's files. Under `root`, it uses that repository's shape cache."""
     data = files(path)
     if data is None:
-        raise PartrevError("no such file", "It may have been moved meanwhile.", path=path)
+        raise PartrevError(f"{path}: no such file", "It may have been moved meanwhile.")
     return PartSource.of(os.path.join(root, path), lambda: data, lambda name: files(beside(path, name)))
 
 
