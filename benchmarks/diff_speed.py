@@ -12,7 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.measuring import median, partrev, report, run, timed
-from partrev.diff.classes import compare_models
+from partrev.diff.compare import compare_models
 from tests.diff.trials import demonstration, panel
 from tests.oracle.freecad import CORPUS, HERE, ask, freecad
 

@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from partrev.diff.classes import compare_models
+from partrev.diff.compare import compare_models
 from partrev.diff.matching import match
 from partrev.model.changes import events_between
 from partrev.model.fold import fold

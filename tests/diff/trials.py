@@ -3,7 +3,7 @@
 import copy
 import json
 
-from partrev.diff.classes import compare_models
+from partrev.diff.compare import compare_models
 from partrev.parts import formats
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from partrev.api.build import build
 from partrev.api.merge import merge_file
 from partrev.base.toml.editor import write_table
-from partrev.diff.classes import compare_models
+from partrev.diff.compare import compare_models
 from partrev.merge.lines import merged_lines
 from partrev.parts import formats
 from partrev.parts.part_source import PartSource

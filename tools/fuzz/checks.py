@@ -2,7 +2,7 @@
 
 import json
 
-from partrev.diff.classes import compare_models
+from partrev.diff.compare import compare_models
 from partrev.model import events
 from partrev.model.changes import events_between, with_ids
 from partrev.model.feature import Model

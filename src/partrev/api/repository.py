@@ -20,6 +20,7 @@ from partrev.repo.status import Stale, Status, status
 if TYPE_CHECKING:
     from datetime import datetime
 
+    from partrev.diff.file_pair import FilePair
     from partrev.model.differences import Diff
     from partrev.model.events import Event
     from partrev.model.feature import Model
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from partrev.repo.commit import Commit, Progress
     from partrev.repo.find import Bound, Found, Reference
     from partrev.repo.log import LogEntry
-    from partrev.repo.sources import FilePair
     from partrev.repo.working import Content
 
 

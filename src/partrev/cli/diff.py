@@ -77,7 +77,8 @@ def command(
             from partrev.reports.faces import faces_branch
 
             tree.branches.append(Branch("geometry", branches=[Branch(line) for line in geometry_lines(found[0])]))
-            tree.branches.append(faces_branch(found[1], everything))
+            if found[1]:
+                tree.branches.append(faces_branch(found[1], everything))
     if outputs:
         _write(outputs, diff, sides, trees, geometry or everything or any(told))
     if as_json:
@@ -85,7 +86,7 @@ def command(
         for part, story in zip(document["parts"], told, strict=True):
             part |= story.to_json() if story else {}
         for part, found in zip(document["parts"], measured, strict=True) if geometry else ():
-            part["geometry"], part["faces"] = (each.to_json() for each in found) if found else (None, None)
+            part["geometry"], part["faces"] = (each.to_json() if each else None for each in found or (None, None))
         print_json(document)
     else:
         _print(trees)
@@ -186,13 +187,15 @@ def _provenance(sides: "Sides", part: "PartDiff", always: bool) -> "Provenance |
     return provenance(*sides, part, always=always)
 
 
-def _measure(sides: "Sides", density: str) -> "tuple[GeometryDiff, FaceDiff] | None":
+def _measure(sides: "Sides", density: str) -> "tuple[GeometryDiff, FaceDiff | None] | None":
     from partrev.cli.progress import progress_line
     from partrev.diff.faces import compare_faces
-    from partrev.diff.measures import compare_geometry
+    from partrev.diff.measures import compare_geometry, is_measurable
     from partrev.parts.prepare import is_buildable
 
-    if not all(is_buildable(side.path) for side in sides if side):
+    if not all(is_measurable(side) for side in sides if side):
         return None
+    has_faces = all(is_buildable(side.path) for side in sides if side)
     with progress_line("building") as progress:
-        return compare_geometry(*sides, density=density, progress=progress), compare_faces(*sides, material=True)
+        geometry = compare_geometry(*sides, density=density, progress=progress)
+        return geometry, compare_faces(*sides, material=True) if has_faces else None

@@ -8,7 +8,6 @@ from operator import attrgetter
 
 from partrev.diff.causes import trace_causes
 from partrev.diff.inputs import input_findings
-from partrev.diff.matching import has_no_history
 from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.parameters import parameter_findings
 from partrev.diff.positions import position_changes
@@ -26,12 +25,8 @@ _DEEPEST = 50  # containers named around one feature
 _ATTACHMENT = ("AttachmentOffset", "AttachmentSupport", "MapMode", "MapReversed", "MapPathParameter")
 
 
-def compare_models(old: Model | None, new: Model | None, path: str = "") -> PartDiff:
-    """Every feature of either side, in the order of the tree. None stands for a part that is not there."""
-    if has_no_history(old, new):
-        from partrev.diff.solids.models import compare_solid_models
-
-        return compare_solid_models(old, new, path)
+def compare_trees(old: Model | None, new: Model | None, path: str) -> PartDiff:
+    """Classify every feature of either side, in the order of the tree. None stands for a part that is not there."""
     # All that is made here lives to the end, and in a large part the collector would walk it again and again.
     collecting = gc.isenabled()
     gc.disable()

@@ -6,7 +6,6 @@ from dataclasses import replace
 from partrev.base.cache import Entry, digest_bytes
 from partrev.diff.solids.bodies import compare_skins
 from partrev.diff.solids.results import FaceDiff, Material
-from partrev.formats.step.reader import placed_bodies
 from partrev.geometry.errors import BuildError
 from partrev.geometry.results import Body
 from partrev.geometry.skin import Patch
@@ -21,8 +20,8 @@ BOOLEAN_TIMEOUT = 20.0  # seconds
 
 def bodies_of(source: PartSource) -> tuple[list[Body], list[str]]:
     """Each solid where the part has it, and what is missing from them. A face's names begin with its feature's."""
-    if formats.format_of(source.path) == "step":
-        return placed_bodies(source.data, source.path)
+    if held := formats.of(source.path).bodies(source):
+        return held
     built, bodies = build_bodies(source)
     return bodies, [f"{built.labels.get(note.feature, note.feature)} fails: {note.text}" for note in built.errors]
 

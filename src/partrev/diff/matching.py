@@ -9,6 +9,9 @@ from partrev.diff.distance import NEVER, frame_distance, nearest_pairs, size_dis
 from partrev.formats.openscad.noise import renumbered
 from partrev.model.feature import ELEMENT_SERIALS, SERIAL, Feature, Model
 from partrev.model.tree import TreeIndex, frame_key, is_boolean, is_container, size_key
+from partrev.parts import formats
+from partrev.parts.format import Format
+from partrev.parts.reading import Reading
 
 CROWD = 64  # more candidates than this, around one pair, are no evidence for any of them
 
@@ -16,17 +19,18 @@ Key = Callable[[Feature, "_Side"], Hashable]
 
 
 def match(old: Model, new: Model) -> dict[str, str]:
-    """Old name → new name, for each feature that has a partner."""
-    if has_no_history(old, new):
-        from partrev.diff.solids.models import match_solid_models
+    """Map the name of each old feature that has a partner to that partner's name."""
+    own = shared_format(old, new).compare(Reading(old), Reading(new), "")
+    if own is None:
+        return match_trees(TreeIndex(old), TreeIndex(new))
+    pairs = {each.old_name: each.name for each in reversed(own.features) if not each.side}
+    return {feature.name: pairs[feature.name] for feature in old.features if feature.name in pairs}
 
-        return match_solid_models(old, new)
-    return match_trees(TreeIndex(old), TreeIndex(new))
 
-
-def has_no_history(*models: Model | None) -> bool:
-    """Whether their features were recognised from faces, and so are compared by those."""
-    return {model.properties.get("format") for model in models if model and model.features} == {"step"}
+def shared_format(*models: Model | None) -> Format:
+    """Give the one format of those models that have features; that of a plain file where there is not just one."""
+    found = {formats.of_model(model) for model in models if model and model.features}
+    return found.pop() if len(found) == 1 else Format()
 
 
 def match_trees(old: TreeIndex, new: TreeIndex) -> dict[str, str]:

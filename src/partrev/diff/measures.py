@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
-from partrev.geometry.results import GeometryDiff, Measures, Solid
+from partrev.geometry.results import Build, GeometryDiff, Measures, Solid
 from partrev.model.density import STEEL, read_density
 from partrev.model.frame import Vector
+from partrev.parts import formats
 from partrev.parts.build import build
 from partrev.parts.part_source import PartSource
+from partrev.parts.prepare import is_buildable
 
 
 def compare_geometry(
@@ -23,16 +25,35 @@ def compare_geometry(
     sides: list[Measures | None] = []
     notes, path, unit = [], "", "mm"
     for word, part in (("old", old), ("new", new)):
-        built = None if part is None else build(part, progress=progress)
-        sides.append(_total(built.solids, per_cubic_metre * 1e-9) if built and built.ok and built.solids else None)
-        if built:
-            path, unit = built.path, built.unit
-            said = [f"{built.labels.get(n.feature, n.feature)} fails: {n.text}" for n in built.errors]
-            said += [f"{solid.label} is not a valid solid" for solid in built.solids if not solid.valid]
-            said += ["it has no solid"] * (built.ok and not built.solids)
-            said += [f"saved shapes stand for {', '.join(built.stored)}"] * bool(built.stored)
-            notes += [f"{word}: {text}" for text in said]
+        if part is None:
+            sides.append(None)
+            continue
+        built = _solids_of(part, progress)
+        sides.append(_total(built.solids, per_cubic_metre * 1e-9) if built.ok and built.solids else None)
+        path, unit = built.path, built.unit
+        notes += [f"{word}: {text}" for text in _shortcomings(built)]
     return GeometryDiff(path, sides[0], sides[1], per_cubic_metre, tuple(notes), unit)
+
+
+def is_measurable(part: PartSource) -> bool:
+    """Whether `compare_geometry` takes this file."""
+    return is_buildable(part.path) or formats.of(part.path).measure(part) is not None
+
+
+def _solids_of(part: PartSource, progress: Callable[[str], None] | None) -> Build:
+    solids = formats.of(part.path).measure(part)
+    if solids is None:
+        return build(part, progress=progress)
+    return Build(part.path, tuple(solids), errors=(), warnings=(), unbuilt=(), stored={}, redone={}, reused=0, joins=())
+
+
+def _shortcomings(built: Build) -> Iterator[str]:
+    yield from (f"{built.labels.get(note.feature, note.feature)} fails: {note.text}" for note in built.errors)
+    yield from (f"{solid.label} is not a valid solid" for solid in built.solids if not solid.valid)
+    if built.ok and not built.solids:
+        yield "it has no solid"
+    if built.stored:
+        yield f"saved shapes stand for {', '.join(built.stored)}"
 
 
 def _total(solids: Sequence[Solid], density: float) -> Measures:

@@ -12,7 +12,7 @@ from contextlib import suppress
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
-from partrev.diff.classes import compare_models
+from partrev.diff.compare import compare_models
 from partrev.formats.freecad.builders.addons import imported_file
 from partrev.formats.freecad.builders.variants import is_varied, split_variant, variant_path, varies_own_file
 from partrev.formats.freecad.references import outside_reads

@@ -23,6 +23,8 @@ class Dialect:
 
     # Comparing
 
+    has_history: bool = True  # False where a file holds only a shape, and its features are not its author's steps
+
     # Merging
 
     # History

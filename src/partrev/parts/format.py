@@ -12,6 +12,8 @@ from partrev.parts.reading import Alignment, Neighbour, Reading
 from partrev.parts.references import Location, Reference, Summary, Surroundings
 
 if TYPE_CHECKING:
+    from partrev.geometry.results import Body, Solid
+    from partrev.model.differences import PartDiff
     from partrev.model.feature import Feature, Model
     from partrev.parts.layout import Layout, LayoutRequest, Omissions
     from partrev.parts.merge_task import MergeTask
@@ -68,6 +70,33 @@ class Format:
     def align(self, old: Reading, new: Reading) -> Alignment:
         """Take the differences that the CAD program made by itself out of two readings of this format."""
         return Alignment(old.model, new.model)
+
+    def align_files(self, old: "PartSource", new: "PartSource") -> Alignment:
+        """Align two files as `align` does, and add what differs in their bytes that their models do not hold."""
+        return self.align(old.reading, new.reading)
+
+    def compare(self, old: Reading | None, new: Reading | None, path: str) -> "PartDiff | None":
+        """Compare two versions in the format's own way, where it has no tree of features. None: compare the trees.
+
+        A side is None for a file that is added or removed. List unchanged features too, each with its `old_name`:
+        history follows a feature by that. Where only models are at hand, as in a commit, a reading has no `shapes`.
+        """
+        return None
+
+    def read_ahead(self, sources: "Sequence[PartSource]") -> None:
+        """Do the slow part of reading these files side by side, since they are about to be compared."""
+
+    def read_bodies(self, bodies: "Sequence[Body]", unit: str) -> Reading:
+        """Read another part's solids as though they had been exported to this format, which has no history."""
+        raise BadFileError(f"{self.title} is compared only with its like", "Export the other part to that format.")
+
+    def bodies(self, source: "PartSource") -> "tuple[list[Body], list[str]] | None":
+        """Give the solids that the file itself holds, each in its place, and what was not read. None: build them."""
+        return None
+
+    def measure(self, source: "PartSource") -> "Sequence[Solid] | None":
+        """Measure the file's solids without the kernel, for `diff --geometry`. None: build them."""
+        return None
 
     # Merging
 

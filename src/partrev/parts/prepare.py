@@ -17,7 +17,7 @@ __all__ = ["PLAIN_SOLID", "document_of", "is_buildable"]
 
 
 def is_buildable(path: str) -> bool:
-    return formats.format_of(path) not in (None, "variables", "annotations")
+    return bool(formats.of(path).rules) and formats.format_of(path) != "variables"
 
 
 def document_of(source: PartSource, settings: Sequence[str]) -> tuple[Document, list[Note]]:

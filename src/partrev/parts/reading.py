@@ -3,9 +3,12 @@
 from collections.abc import Callable, Iterator, Mapping, Set
 from dataclasses import dataclass, field
 from functools import cache
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from partrev.model.feature import Model
+
+if TYPE_CHECKING:
+    from partrev.model.differences import Change
 
 _Value = TypeVar("_Value")
 
@@ -34,6 +37,7 @@ class Alignment:
     not_compared: tuple[str, ...] = ()
     compared: bool = True  # False where the files differ in something that may be an edit, and was not compared
     notes: tuple[str, ...] = ()  # differences that are no change to the part
+    edits: "tuple[Change, ...]" = ()  # to the document, in what neither model holds
 
 
 class LazyMapping(Mapping[str, _Value]):

@@ -2,11 +2,13 @@
 
 import heapq
 from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import replace
 from functools import cache, cached_property, lru_cache
 from typing import NamedTuple, TypeVar
 
 from partrev.base.errors import BadFileError, ReaderError
-from partrev.diff.classes import VARIABLES, compare_models
+from partrev.diff.classes import VARIABLES
+from partrev.diff.compare import compare_readings
 from partrev.diff.tolerance import same
 from partrev.merge.identity import field_words
 from partrev.model.differences import Change, FeatureDiff
@@ -35,7 +37,7 @@ class Step:
     def __init__(self, earlier: Version | None, old: Reading | None, new: Reading) -> None:
         self.earlier = earlier
         self.old, self.new = formats.align(old, new)[:2] if old else (Model(), new.model)
-        self.diff = compare_models(self.old, self.new)
+        self.diff = compare_readings(replace(old or Reading(self.old), model=self.old), replace(new, model=self.new))
         self.features = {feature.name: feature for feature in self.diff.features if feature.side != "removed"}
 
     @cached_property

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
 from partrev.base.root import find_root, inside, on_disk
+from partrev.diff.file_pair import FilePair
 from partrev.parts import formats
 from partrev.parts.formats import Reading
 from partrev.parts.part_source import PartSource, files_beside, real_beside
@@ -39,15 +40,6 @@ class Stored(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class _Committed(PartSource):
     stored: Stored
-
-
-@dataclass(frozen=True)
-class FilePair:
-    path: str
-    old_path: str | None  # of a renamed file
-    state: State
-    old: PartSource | None
-    new: PartSource | None
 
 
 def open_committed(path: str, revision: str) -> PartSource:

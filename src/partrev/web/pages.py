@@ -5,10 +5,11 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
+from partrev.diff.file_pair import FilePair
 from partrev.impact.where_used import dependents
 from partrev.model.differences import Diff
 from partrev.parts import formats
-from partrev.repo.sources import FilePair, stored
+from partrev.repo.sources import stored
 from partrev.reports.diagram import Edge, Node, diagram
 from partrev.reports.diff import diff_trees
 from partrev.reports.impact.files import pictures_of

@@ -5,7 +5,7 @@ import re
 import zipfile
 from pathlib import Path
 
-from partrev.diff.classes import compare_models
+from partrev.diff.compare import compare_models
 from partrev.parts import formats
 
 EDITS = Path(__file__).parents[2] / "fixtures" / "edits"

@@ -27,14 +27,6 @@ def compare_solid_models(old: Model | None, new: Model | None, path: str) -> Par
     return PartDiff(path, features, not_compared=tuple(differences), compared=not differences, notes=notes)
 
 
-def match_solid_models(old: Model, new: Model) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for feature in _Comparison(old, new).features():
-        if feature.old_name and not feature.side:
-            pairs.setdefault(feature.old_name, feature.name)
-    return {feature.name: pairs[feature.name] for feature in old.features if feature.name in pairs}
-
-
 class _Comparison:
     def __init__(self, old: Model, new: Model) -> None:
         self.old, self.new = old, new

@@ -86,5 +86,11 @@ class FreeCADFormat(Format):
 
         return merge_documents(task)
 
+    def align_files(self, old: "PartSource", new: "PartSource") -> Alignment:
+        from partrev.formats.freecad.archive import Archive
+        from partrev.formats.freecad.unread import examine
+
+        return examine(old.reading, new.reading, (Archive(old.data, old.path), Archive(new.data, new.path)))
+
 
 FORMAT = FreeCADFormat()

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from partrev.base.errors import PartrevError
-from partrev.diff.classes import compare_models
+from partrev.diff.compare import compare_models
 from partrev.formats.freecad.builders.merged.plan import Picking
 from partrev.formats.freecad.reader import VersionReader
 from partrev.formats.freecad.rewrite import RELOAD, Origin, Rewrite

@@ -9,7 +9,7 @@ from partrev.formats.native.dialect import DIALECT
 from partrev.formats.native.toml_format import TomlFormat
 from partrev.model.feature import Model
 from partrev.parts.edited import Edited
-from partrev.parts.reading import Neighbour, Reading
+from partrev.parts.reading import Alignment, Neighbour, Reading
 from partrev.parts.references import Summary
 
 if TYPE_CHECKING:
@@ -62,6 +62,11 @@ class NativePartFormat(TomlFormat):
         if not path.lower().endswith(self.source_endings):
             return summary_of_library(data, path)
         return summary_of(data, path, model) if re.search("shared|libraries|file", decoded(data)) else Summary()
+
+    def align_files(self, old: "PartSource", new: "PartSource") -> Alignment:
+        from partrev.formats.native.type_edits import type_edits
+
+        return Alignment(old.reading.model, new.reading.model, edits=tuple(type_edits(old, new)))
 
 
 FORMAT = NativePartFormat()

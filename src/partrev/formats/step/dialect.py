@@ -2,4 +2,4 @@
 
 from partrev.model.dialect import Dialect
 
-DIALECT = Dialect()
+DIALECT = Dialect(has_history=False)

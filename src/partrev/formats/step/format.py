@@ -1,6 +1,6 @@
 """The plug-in for a STEP, IGES or BREP file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -12,6 +12,8 @@ from partrev.parts.reading import Neighbour, Reading
 from partrev.parts.references import Reference, Summary
 
 if TYPE_CHECKING:
+    from partrev.geometry.results import Body
+    from partrev.model.differences import PartDiff
     from partrev.parts.layout import Layout, LayoutRequest
     from partrev.parts.part_source import PartSource
 
@@ -45,6 +47,26 @@ class StepFormat(Format):
         with suppress(PartrevError):  # whoever reads it is told what is wrong
             return Summary(tuple(Reference("include", name) for name in examine(data, path).files))
         return Summary()
+
+    def compare(self, old: Reading | None, new: Reading | None, path: str) -> "PartDiff":
+        from partrev.diff.solids.models import compare_solid_models
+
+        return compare_solid_models(old.model if old else None, new.model if new else None, path)
+
+    def read_ahead(self, sources: "Sequence[PartSource]") -> None:
+        from partrev.formats.step.read_ahead import read_ahead
+
+        read_ahead(sources)
+
+    def read_bodies(self, bodies: "Sequence[Body]", unit: str) -> Reading:
+        from partrev.formats.step.reader import read_bodies
+
+        return read_bodies(bodies, unit)
+
+    def bodies(self, source: "PartSource") -> "tuple[list[Body], list[str]]":
+        from partrev.formats.step.reader import placed_bodies
+
+        return placed_bodies(source.data, source.path)
 
 
 FORMAT = StepFormat()

@@ -24,16 +24,12 @@ _SURVEY = "partrev.formats.step.survey"
 
 def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
     text = examine(data, path)
-    entry = _surveyed(text, path)
+    entry = surveyed(text, path)
     reading = _reading(text, entry)
     if text.kind == "BREP":
         return reading
     properties = {**reading.model.properties, "unread": _unread(text, entry.header)}
     return replace(reading, model=replace(reading.model, properties=properties))
-
-
-def read_ahead(data: bytes, path: str) -> None:
-    _surveyed(examine(data, path), path)
 
 
 def read_bodies(bodies: Sequence[Body], unit: str) -> Reading:
@@ -47,7 +43,7 @@ def read_bodies(bodies: Sequence[Body], unit: str) -> Reading:
 def placed_bodies(data: bytes, path: str) -> tuple[list[Body], list[str]]:
     """One for each use of a solid or open shell, with its faces named after their features; and what was not read."""
     text = examine(data, path)
-    entry = _surveyed(text, path)
+    entry = surveyed(text, path)
     modelled = Modelled(entry.header, text)
     uses = [use for use in modelled.uses if modelled.face_names[use.piece]]
     places = [(use.piece, use.frame) for use in uses]
@@ -81,7 +77,7 @@ def _unread(text: Text, survey: dict[str, Any]) -> dict[str, Value]:
     return topics
 
 
-def _surveyed(text: Text, path: str) -> Entry:
+def surveyed(text: Text, path: str) -> Entry:
     def survey() -> Entry:
         entry: Entry = call(f"{_SURVEY}:survey", text.data, text.kind, timeout=_patience(text))
         return entry

@@ -77,7 +77,7 @@ class Workshop:
         return self._impacts[rebuild]
 
     def whole_diff(self) -> Diff:
-        from partrev.repo.sources import FilePair
+        from partrev.diff.file_pair import FilePair
 
         paths, moves = self._new.changed_from(self._old), moves_between(self._old, self._new)
         pairs = [

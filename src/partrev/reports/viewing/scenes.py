@@ -6,7 +6,7 @@ import numpy as np
 
 from partrev.base.errors import PartrevError
 from partrev.base.words import counted
-from partrev.diff.classes import compare_models
+from partrev.diff.compare import compare_models
 from partrev.geometry.facets import Piece, pieces_of
 from partrev.geometry.results import Body
 from partrev.geometry.worker.calls import call

@@ -36,7 +36,7 @@ def version(git: Git, file: str, path: str) -> PartSource:
 def diff(git: Git, arguments: Sequence[str]) -> Diff:
     """From what git gives an external diff: the path, file, id and mode of each side, and a new path if renamed."""
     from partrev.diff.compare import compare_pairs
-    from partrev.repo.sources import FilePair
+    from partrev.diff.file_pair import FilePair
 
     old_path, old_file, _, old_mode, new_file, _, new_mode, *renamed = arguments
     path = renamed[0] if renamed else old_path
