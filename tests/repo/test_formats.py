@@ -65,7 +65,7 @@ def test_it_opens_whole(tmp_path, number):
 def test_a_file_that_was_a_blob_follows_what_it_includes(tmp_path, monkeypatch):
     folder = Folder(tmp_path)
     with monkeypatch.context() as patch:  # as the first release, which knew no such format
-        patch.delitem(formats._FORMATS, ".vars.toml")
+        patch.delitem(formats._BY_ENDING, ".vars.toml")
         folder.commit(
             {
                 "all.vars.toml": b"[variables]\nt = 2\n",

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from partrev import PartrevError, build
+from partrev.api import releasing
 from partrev.geometry.worker.calls import call
-from partrev.lifecycle import release_steps
 from partrev.repo.callbacks import Callbacks
 from partrev.repo.releases import count_of, letter_of
 from tests.branching import edit
@@ -156,7 +156,7 @@ def test_a_gate_is_asked_outside_the_transaction(folder, monkeypatch):
         if action.details["event"] == "released" and not action.details["change_order"]:
             raise PartrevError("no change order")
 
-    monkeypatch.setattr(release_steps, "callbacks_for", lambda root: Callbacks(before=(gate,)))
+    monkeypatch.setattr(releasing, "_callbacks", lambda root: Callbacks(before=(gate,)))
     edit(folder, {"a": b"1"})
     with pytest.raises(PartrevError, match="no change order"):
         folder.repository.release("a")

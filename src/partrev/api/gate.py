@@ -123,9 +123,9 @@ def _is_a_file(argument: str | Path) -> bool:
 
 
 def _is_meant_as_a_file(root: Path, argument: str) -> bool:
-    from partrev.api.repository import Repository
+    from partrev.repo.revspec import is_revision
 
-    return bool(os.path.exists(argument) or format_of(argument)) and not Repository(root).has_revision(argument)
+    return bool(os.path.exists(argument) or format_of(argument)) and not is_revision(root, argument)
 
 
 def _folders(old: Path, new: Path) -> tuple[FileTree, FileTree]:

@@ -168,9 +168,9 @@ class Project:
 
         if not self.is_repository or os.path.lexists(self._start / word) or format_of(word) or "@" in word:
             return False
-        from partrev.api.repository import Repository
+        from partrev.repo.revspec import is_revision
 
-        return Repository(self.root).has_revision(word)
+        return is_revision(self.root, word)
 
     def _at(self, revision: str | None) -> FileTree:
         """None is HEAD, even before the first commit."""

@@ -8,8 +8,11 @@ from typing import TYPE_CHECKING
 from partrev.api.base import AnyPath, Paths, RepositoryBase
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from partrev.lifecycle.package import Package
     from partrev.lifecycle.release_steps import Recorded, ReleaseStep
+    from partrev.repo.callbacks import Callbacks
     from partrev.repo.releases import PartState, ReleaseEvent
 
 
@@ -145,4 +148,11 @@ class Releasing(RepositoryBase):
     ) -> ReleaseStep:
         from partrev.lifecycle.release_steps import ReleaseStep
 
-        return ReleaseStep(self.root, self._inside(path), revision, author, reason, change_order)
+        return ReleaseStep(self.root, self._inside(path), revision, author, reason, change_order, _callbacks(self.root))
+
+
+def _callbacks(root: Path) -> Callbacks:
+    """A release has no way round the gate and the hooks."""
+    from partrev.hooks.callbacks import callbacks_for
+
+    return callbacks_for(root, checked=True)

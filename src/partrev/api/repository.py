@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from partrev.api.base import AnyPath, Paths
-from partrev.api.branching import Branching, revision_of
+from partrev.api.branching import revision_of
 from partrev.api.dependencies import Dependencies
 from partrev.api.releasing import Releasing
 from partrev.api.sharing import Sharing
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from partrev.repo.working import Content
 
 
-class Repository(Branching, Releasing, Dependencies, Sharing):
+class Repository(Sharing, Releasing, Dependencies):
     """The repository that holds the folder `start`. It keeps nothing open, so threads and processes may share it.
 
     Paths that you give count from `start`; paths in results count from `root`. A revision is an id or its first
@@ -112,15 +112,11 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
     ) -> list[LogEntry]:
         """From HEAD or `revision` back, newest first. With a path, those that changed that file or folder."""
         from partrev.repo.log import log
-        from partrev.storage.heads import BRANCH, REMOTE
 
         with self._store() as store:
             inside = "" if path is None else self._inside(path)
             start = store.history.head().revision if revision is None else revision_of(store, revision, inside)
-            refs = store.history.refs() if all_branches else {}
-            tips = [start, *(tip for name, tip in refs.items() if name.startswith((BRANCH, REMOTE)))]
-            starts = [tip for tip in dict.fromkeys(tips) if tip]
-            return log(store, starts, inside, limit) if starts else []
+            return log(store, start, inside, limit, all_branches=all_branches)
 
     def graph(self, entries: Sequence[LogEntry]) -> dict[str, list[str]]:
         """For each of these, the nearest of them that it comes from."""
@@ -136,13 +132,9 @@ class Repository(Branching, Releasing, Dependencies, Sharing):
 
     def has_revision(self, text: str) -> bool:
         """Whether the text names a revision. One that is ambiguous, or goes too far back, is an error."""
-        from partrev.repo.revspec import UnknownRevisionError
+        from partrev.repo.revspec import is_revision
 
-        try:
-            self.resolve(text)
-        except UnknownRevisionError:
-            return False
-        return True
+        return is_revision(self.root, text)
 
     def diff(self, old: str | None = None, new: str | None = None, paths: Paths = ()) -> Diff:
         """From `old`, or HEAD, to `new`, or the working copy."""

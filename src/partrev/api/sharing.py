@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING, Self, TypeAlias
+from typing import TYPE_CHECKING, Self
 
-from partrev.api.base import AnyPath, Paths, RepositoryBase
-from partrev.api.branching import Branching, revision_of
-from partrev.base.errors import PartrevError
+from partrev.api.base import AnyPath, Paths
+from partrev.api.branching import Branching, Progress
 from partrev.parts.consent import withheld
 
 if TYPE_CHECKING:
@@ -18,16 +15,13 @@ if TYPE_CHECKING:
     from partrev.repo.locking import LockEvent, Locking
     from partrev.repo.locks import Lock
     from partrev.repo.merging.outcomes import MergeResult
-    from partrev.repo.push import Proposal, Pushed, Verdict
+    from partrev.repo.push import Pushed
     from partrev.repo.remotes import Remote
     from partrev.repo.verify import Verification
     from partrev.storage.collect import Collected
-    from partrev.storage.store import Store
-
-Progress: TypeAlias = Callable[[str], None] | None
 
 
-class Sharing(RepositoryBase):
+class Sharing(Branching):
     """A `remote` is a name that `remotes` lists, a folder or a PostgreSQL URL. Without one, origin is meant."""
 
     @classmethod
@@ -58,7 +52,9 @@ class Sharing(RepositoryBase):
 
     def fetch(self, remote: AnyPath | None = None, *, progress: Progress = None) -> Fetched:
         """Take the remote's branches as origin/NAME, and its releases and locks. No file changes."""
-        return self._fetch(self._remote(remote), [], progress)[1]
+        from partrev.repo.pull import fetch_from
+
+        return fetch_from(self.root, self._remote(remote), [], progress)[1]
 
     @withheld("it came by a pull")
     def pull(
@@ -74,35 +70,14 @@ class Sharing(RepositoryBase):
 
         It first finishes a pull that was interrupted, or whose conflicts have been resolved.
         """
-        from partrev.repo import layout, pending
-        from partrev.repo.fetch import is_from, name_for
-        from partrev.repo.merging.outcomes import MergeResult
+        from partrev.repo.layout import require_working_copy
+        from partrev.repo.pull import pull
 
-        layout.require_working_copy(self.root)
-        chosen, merging, finished = self._remote(remote), Branching(self.root), None
-        with self._store() as store:
-            head = store.history.head()
-            begun = pending.load(self.root, head)
-            if not (begun and begun.operation in ("fast-forward", "merge") and is_from(chosen, begun.name)):
-                pending.refuse_if_any(self.root, head)
-        if begun and (finished := merging.continue_merge()).conflicts:
-            return finished
-        chosen, fetched = self._fetch(chosen, [branch or head.branch], progress)
-        if branch is None and head.revision is None and head.branch not in fetched.branches:
-            branch = fetched.head if fetched.branches else None
-        if (wanted := branch or head.branch) in fetched.branches:
-            with self._store() as store:
-                name = name_for(store, chosen, wanted)
-            result = merging.merge(
-                name, fast_forward="only" if ff_only else True, unrelated=unrelated, progress=progress
-            )
-        elif branch is None and not fetched.branches:
-            result = MergeResult("up to date", "merge", str(chosen), *head)
-        else:
-            hint = f"Push it first, or name another: partrev pull {chosen} {fetched.head}"
-            raise PartrevError(f"{wanted}: {chosen} has no such branch", hint)
-        result = finished if finished and result.state == "up to date" else result
-        return replace(result, warnings=(*fetched.warnings, *result.warnings))
+        def merge(name: str) -> MergeResult:
+            return self.merge(name, fast_forward="only" if ff_only else True, unrelated=unrelated, progress=progress)
+
+        require_working_copy(self.root)
+        return pull(self.root, self._remote(remote), branch, merge, self.continue_merge, progress)
 
     @withheld("the gate of a remote compiles nothing")
     def push(
@@ -117,12 +92,14 @@ class Sharing(RepositoryBase):
 
         The tags of revisions that the remote then holds go along; with `all_tags`, the others too.
         """
+        from partrev.hooks.callbacks import push_gate
         from partrev.repo.push import push
+        from partrev.repo.remotes import remembered
 
         chosen = self._remote(remote)
         with self._store() as store, chosen.open(write=True) as far:
-            name = branch or store.history.head().branch
-            return push(self.root, store, self._remembered(chosen), far, name, self._gate, progress, all_tags=all_tags)
+            chosen, name = remembered(self.root, chosen), branch or store.history.head().branch
+            return push(self.root, store, chosen, far, name, push_gate, progress, all_tags=all_tags)
 
     def lock(self, paths: Paths, reason: str = "") -> Locking:
         """Keep others from pushing changes to these files. If any is locked already, none is taken."""
@@ -138,17 +115,17 @@ class Sharing(RepositoryBase):
 
     def locks(self, *, refresh: bool = True) -> list[Lock]:
         """As the remote has them; without `refresh`, as it had when last asked."""
-        from partrev.repo.locking import locks_in
+        from partrev.repo.locking import locks_in, refreshed
 
         with self._store() as store:
-            return list(locks_in(self._refreshed(store) if refresh else store).values())
+            return list(locks_in(refreshed(self.root, store) if refresh else store).values())
 
     def lock_history(self, *, refresh: bool = True) -> list[LockEvent]:
         """Every lock taken, given back or broken; oldest first."""
-        from partrev.repo.locking import events_in
+        from partrev.repo.locking import events_in, refreshed
 
         with self._store() as store:
-            return events_in(self._refreshed(store) if refresh else store)
+            return events_in(refreshed(self.root, store) if refresh else store)
 
     def verify(self) -> Verification:
         """Check all of history against its hashes, and the snapshots and index against history."""
@@ -172,11 +149,12 @@ class Sharing(RepositoryBase):
     ) -> Verification:
         """Verify, then rebuild each part of every revision, or of one, with the shape cache and without."""
         from partrev.repo.replay import replay
+        from partrev.repo.revspec import resolve
 
         if not (checked := self.verify()).ok:
             return checked
         with self._store() as store:
-            at = revision and revision_of(store, revision)
+            at = revision and resolve(store.history, revision)
         return replay(self.root, checked, at, progress, scheduler=scheduler, workers=workers)
 
     def gc(self, *, dry_run: bool = False) -> Collected:
@@ -197,34 +175,3 @@ class Sharing(RepositoryBase):
         from partrev.repo.remotes import find
 
         return find(self.root, None if remote is None else os.fspath(remote), self._start)
-
-    def _remembered(self, remote: Remote) -> Remote:
-        """The first address that answers becomes origin."""
-        from partrev.repo.remotes import add, listed
-        from partrev.storage.heads import ORIGIN
-
-        return remote if listed(self.root) else add(self.root, ORIGIN, remote.address)
-
-    def _fetch(self, remote: Remote, wanted: Sequence[str], progress: Progress) -> tuple[Remote, Fetched]:
-        from partrev.repo.fetch import fetch
-
-        with self._store() as store, remote.open() as far:
-            remote = self._remembered(remote)
-            return remote, fetch(store, remote, far, wanted, progress)
-
-    def _refreshed(self, store: Store) -> Store:
-        from partrev.repo import ledger, remotes
-
-        if remote := remotes.default(self.root):
-            with remote.open() as far:
-                ledger.carry(far, store)
-        return store
-
-    def _gate(self, store: Store, proposal: Proposal) -> Verdict | None:
-        from partrev.hooks.callbacks import POLICY
-
-        if not any(version.path.lower() == POLICY for version in store.history.tree(proposal.accepted).values()):
-            return None
-        from partrev.api.gate import check_push
-
-        return check_push(self.root, store, proposal.old, proposal.new, accepted=proposal.accepted)

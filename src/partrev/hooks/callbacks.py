@@ -14,8 +14,10 @@ from partrev.reports.terminal import tell, warn
 from partrev.storage.heads import BRANCH, FETCHED, REMOTE
 
 if TYPE_CHECKING:
+    from partrev.hooks.gate.verdict import Verdict
     from partrev.parts.file_tree import FileTree
     from partrev.repo.draft import Draft
+    from partrev.repo.push import Proposal
     from partrev.storage.store import Store
 
 POLICY = "partrev-policy.toml"
@@ -54,6 +56,15 @@ def callbacks_for(root: Path, *, checked: bool = True) -> Callbacks:
             warn(str(error))
 
     return Callbacks((before,), (within,), (after,))
+
+
+def push_gate(root: Path, store: Store, proposal: Proposal) -> Verdict | None:
+    """Judge a push by the policy that the remote has accepted. Without a policy, the gate is not even loaded."""
+    if not any(version.path.lower() == POLICY for version in store.history.tree(proposal.accepted).values()):
+        return None
+    from partrev.api.gate import check_push
+
+    return check_push(root, store, proposal.old, proposal.new, accepted=proposal.accepted)
 
 
 def send_webhooks(root: Path) -> None:

@@ -1,14 +1,12 @@
 """The STEP of one file of a supplier's package."""
 
-import tempfile
-from pathlib import Path
-
-from partrev.api.build import build
 from partrev.base.errors import PartrevError
 from partrev.base.words import counted, listed
 from partrev.geometry.worker.calls import call
+from partrev.geometry.worker.messages import Request
 from partrev.parts import formats
-from partrev.parts.part_source import PartSource
+from partrev.parts.build import build, run_build
+from partrev.parts.part_source import PartSource, in_usual_form
 from partrev.parts.placing import layout_of
 
 
@@ -17,7 +15,7 @@ def step_of(source: PartSource) -> tuple[bytes | None, list[str]]:
     built = build(source)
     if built.errors:
         raise PartrevError(f"{built.errors[0].feature}: {built.errors[0].text}")
-    notes = [f"taken from the file's saved shapes, not rebuilt: {', '.join(built.stored)}"] * bool(built.stored)
+    notes = [f"taken from the file's saved shapes, not rebuilt: {', '.join(built.stored)}"] if built.stored else []
     omitted = formats.of(source.path).omissions(source, [solid.name for solid in built.solids])
     if omitted.meshes:
         notes.append(f"meshes and point clouds are left out: {listed(omitted.meshes)}")
@@ -25,10 +23,10 @@ def step_of(source: PartSource) -> tuple[bytes | None, list[str]]:
         return _as_shown(source, notes)
     if not built.solids:
         return None, notes
-    with tempfile.TemporaryDirectory() as scratch:
-        if errors := build(source, output=(file := Path(scratch, "part.step"))).errors:
-            raise PartrevError(errors[0].text)
-        return file.read_bytes(), notes
+    built, outcome = run_build(in_usual_form(source), (), Request(export="step"), cache=True)
+    if built.errors:
+        raise PartrevError(built.errors[0].text)
+    return outcome.exported, notes
 
 
 def _as_shown(source: PartSource, notes: list[str]) -> tuple[bytes | None, list[str]]:

@@ -6,10 +6,9 @@ from pathlib import Path
 
 from partrev.base import config
 from partrev.base.errors import PartrevError
-from partrev.hooks.callbacks import callbacks_for
 from partrev.lifecycle.states import Lifecycle, Request
 from partrev.repo import ledger
-from partrev.repo.callbacks import Action
+from partrev.repo.callbacks import Action, Callbacks
 from partrev.repo.commit import timestamp
 from partrev.repo.layout import is_bare, open_store
 from partrev.repo.releases import ReleaseEvent, record_at
@@ -32,8 +31,16 @@ class Recorded:
 
 class ReleaseStep:
     def __init__(
-        self, root: Path, path: str, revision: str | None, author: str | None, reason: str, change_order: str
+        self,
+        root: Path,
+        path: str,
+        revision: str | None,
+        author: str | None,
+        reason: str,
+        change_order: str,
+        callbacks: Callbacks,
     ) -> None:
+        self._callbacks = callbacks
         self._root, self._of_head = root, revision is None
         with open_store(root) as store:
             version, found = locate(store, path, "HEAD" if revision is None else revision)
@@ -85,7 +92,7 @@ class ReleaseStep:
         return pins
 
     def record(self, *steps: Callable[[Lifecycle], None]) -> Recorded:
-        callbacks = callbacks_for(self._root)
+        callbacks = self._callbacks
         lives: list[Lifecycle] = []
 
         def decide(store: Store) -> list[Entry]:

@@ -56,6 +56,14 @@ def events_in(store: Store) -> list[LockEvent]:
     return [event(entry) for entry in store.ledger.entries(TOPIC)]
 
 
+def refreshed(root: Path, store: Store) -> Store:
+    """Bring the default remote's locks and releases into the store, and give the store."""
+    if remote := remotes.default(root):
+        with remote.open() as far:
+            ledger.carry(far, store)
+    return store
+
+
 def lock(root: Path, paths: Sequence[str], reason: str) -> Locking:
     author, reason, result = config.author(root), typed(reason).strip(), Locking()
 

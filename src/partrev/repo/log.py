@@ -33,9 +33,15 @@ class LogEntry:
     branches: tuple[str, ...] = ()  # those that point at it, with remotes' as origin/main
 
 
-def log(store: Store, start: str | Sequence[str], path: str = "", limit: int | None = None) -> list[LogEntry]:
-    """From one revision or several, newest first. With a path, only that file's or folder's part in each."""
-    history, starts = store.history, [start] if isinstance(start, str) else start
+def log(
+    store: Store, start: str | None, path: str = "", limit: int | None = None, *, all_branches: bool = False
+) -> list[LogEntry]:
+    """List the revisions from `start` back, newest first. With a path, only that file's or folder's part in each."""
+    history = store.history
+    branches = [*history.refs(BRANCH).items(), *history.refs(REMOTE).items()]
+    tips = [start, *(tip for _, tip in branches if all_branches)]
+    if not (starts := [tip for tip in dict.fromkeys(tips) if tip]):
+        return []
     if path:
         touched = defaultdict(list)
         under = {version for tip in starts for version in _versions_under(history, tip, path)}
@@ -48,7 +54,7 @@ def log(store: Store, start: str | Sequence[str], path: str = "", limit: int | N
         found = ((revision, history.versions(revision.id)) for revision in _ancestors(history, starts, limit))
     count = _event_counter(store)
     names = defaultdict(list)
-    for name, revision in (*history.refs(BRANCH).items(), *history.refs(REMOTE).items()):
+    for name, revision in branches:
         names[revision].append(name)
     entries = (_entry(store, count, revision, versions) for revision, versions in islice(found, limit))
     return [replace(entry, branches=tuple(names.get(entry.id, ()))) for entry in entries]

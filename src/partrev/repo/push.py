@@ -31,14 +31,16 @@ class Proposal:
     accepted: str | None  # where the remote's branch is, or else its default branch; None in an empty remote
 
 
-class Verdict(Protocol):
+class GateAnswer(Protocol):
+    """What a push needs of the verdict of the gate, which is a layer above."""
+
     @property
     def passed(self) -> bool: ...
 
     def to_json(self) -> dict[str, Any]: ...
 
 
-Gate = Callable[[Store, Proposal], Verdict | None]  # None where it has nothing to say
+Gate = Callable[[Path, Store, Proposal], GateAnswer | None]  # None where it has nothing to say
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +57,7 @@ class Pushed:
     bytes: int = 0
     locks: tuple[Lock, ...] = ()
     warnings: tuple[str, ...] = ()
-    verdict: Verdict | None = None
+    verdict: GateAnswer | None = None
     tags: tuple[str, ...] = ()  # that the remote lacked
 
     def to_json(self) -> dict[str, Any]:
@@ -115,7 +117,7 @@ def push(
 
     if locks := locked():
         return replace(result, state="locked", locks=locks)
-    result = replace(result, verdict=gate(store, Proposal(branch, start, new, old or default)))
+    result = replace(result, verdict=gate(root, store, Proposal(branch, start, new, old or default)))
     if result.verdict and not result.verdict.passed:
         return replace(result, state="refused")
 

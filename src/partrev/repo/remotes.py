@@ -117,6 +117,11 @@ def add(root: Path, name: str, address: Address, *, replace: bool = False) -> Re
     return Remote(name, address)
 
 
+def remembered(root: Path, remote: Remote) -> Remote:
+    """Save a remote that has answered as origin, if the repository has no remote yet."""
+    return remote if listed(root) else add(root, ORIGIN, remote.address)
+
+
 def remove(root: Path, name: str) -> None:
     if name not in config.section(root, "remote"):
         raise _unknown(name)

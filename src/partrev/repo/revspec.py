@@ -1,9 +1,11 @@
 """What people type for a revision: HEAD, a branch, an id or its start, each with any of ~, ~2, ^ and ^2 after it."""
 
 import re
+from pathlib import Path
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import nfc
+from partrev.repo.layout import open_store
 from partrev.repo.refs import named
 from partrev.repo.releases import ReleaseEvent, record_at
 from partrev.storage.history import History
@@ -34,6 +36,16 @@ def resolve(history: History, text: str) -> str:
                 raise PartrevError(f"{text}: history does not go back that far", _LIST)
             revision = parents[position]
     return revision
+
+
+def is_revision(root: Path, text: str) -> bool:
+    """Tell whether the text names a revision. One that is ambiguous, or goes too far back, is an error."""
+    with open_store(root) as store:
+        try:
+            resolve(store.history, text)
+        except UnknownRevisionError:
+            return False
+    return True
 
 
 def resolve_for(store: Store, text: str, path: str) -> str:
