@@ -184,7 +184,7 @@ def test_replay_rebuilds_every_version_and_fails_only_for_head(folder):
 
 
 def test_replay_notices_a_cached_shape_that_is_wrong(folder, monkeypatch):
-    from partrev.repo import replay
+    from partrev.impact import replay
 
     def build(source, cache=True, real=replay.build):
         return real(source, ["bore.radius=5.01"] if cache else [], cache=cache)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from partrev.base import config
 from partrev.base.errors import PartrevError
 from partrev.base.root import find_root, inside
+from partrev.hooks.gate.authors import Edits, edits_between, one_edit
 from partrev.hooks.gate.change import Change
 from partrev.hooks.gate.judge import judge
 from partrev.hooks.gate.policy import NAME
@@ -20,7 +21,6 @@ from partrev.hooks.rules import all_rules
 from partrev.parts.file_tree import FileTree
 from partrev.parts.formats import format_of
 from partrev.repo import locks
-from partrev.repo.authors import Edits, edits_between, one_edit
 from partrev.repo.layout import open_store
 from partrev.repo.part_arguments import open_part, split_revision
 from partrev.repo.trees import folder_tree, revision_tree, working_tree

@@ -148,7 +148,7 @@ class Sharing(Branching):
         workers: int | None = None,
     ) -> Verification:
         """Verify, then rebuild each part of every revision, or of one, with the shape cache and without."""
-        from partrev.repo.replay import replay
+        from partrev.impact.replay import replay
         from partrev.repo.revspec import resolve
 
         if not (checked := self.verify()).ok:

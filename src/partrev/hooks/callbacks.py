@@ -88,8 +88,8 @@ def _gate(root: Path, store: Store, action: Action) -> None:
     if _is_a_pull(store, action):  # the remote has accepted its side, and the push will check ours
         return
     from partrev.api.gate import Standing, check_trees
+    from partrev.hooks.gate.authors import edits_between, one_edit
     from partrev.hooks.gate.views import cause, lines
-    from partrev.repo.authors import edits_between, one_edit
 
     edits, standing = one_edit(action.author, action.message), Standing.of(root, action.draft.parent)
     if len(action.parents) > 1:

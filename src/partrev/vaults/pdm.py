@@ -9,8 +9,8 @@ from partrev.api.gate import Standing, check_trees
 from partrev.base.root import on_disk
 from partrev.base.safe_paths import check_path, target_in
 from partrev.hooks.callbacks import callbacks_for
+from partrev.hooks.gate.authors import one_edit
 from partrev.hooks.gate.verdict import Verdict
-from partrev.repo.authors import one_edit
 from partrev.repo.callbacks import Action, Callbacks
 from partrev.repo.guard import EDITING, UncommittedError, hash_of
 from partrev.repo.layout import is_bare, open_store
