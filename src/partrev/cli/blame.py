@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from partrev.base.words import columns
 from partrev.cli.history import field_text, name_of, short, subject
 from partrev.cli.output import JsonFlag, print_json, say
 from partrev.reports.terminal import warn
@@ -49,8 +50,15 @@ def command(
         for field, origin in each.fields:
             if everything or len(each.fields) == 1 or field.telling or origin != each.added:
                 rows.append((f"  {field.title} {field_text(field)}", origin, None))
-    width = min(max((len(text) for text, _, _ in rows), default=0), 60)
-    authors = max((len(name_of(origin.author)) for _, origin, _ in rows), default=0)
-    for text, origin, colour in rows:
-        who = f"{short(origin.id)}  {origin.time:%Y-%m-%d}  {name_of(origin.author):<{authors}}"
-        say(f"{text:<{width}}  {who}  {origin.cause or subject(origin.message)}", colour)
+    cells = [
+        (
+            text,
+            short(origin.id),
+            f"{origin.time:%Y-%m-%d}",
+            name_of(origin.author),
+            origin.cause or subject(origin.message),
+        )
+        for text, origin, _ in rows
+    ]
+    for line, (_, _, colour) in zip(columns(cells, widest=60), rows, strict=True):
+        say(line, colour)

@@ -1,12 +1,16 @@
 """`partrev branch`."""
 
 from dataclasses import asdict
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from partrev.base.words import columns
 from partrev.cli.history import short, subject
 from partrev.cli.output import JsonFlag, print_json, say
+
+if TYPE_CHECKING:
+    from partrev.repo.branches import Branch
 
 
 def command(
@@ -41,8 +45,10 @@ def command(
     elif done:
         say(done)
     else:
-        width = max(len(branch.name) for branch in branches)
-        for branch in branches:
-            at = f"{short(branch.revision)}  {subject(branch.message)}" if branch.revision else "no revision yet"
+        for branch, line in zip(branches, columns([(branch.name, _tip(branch)) for branch in branches]), strict=True):
             colour = "green" if branch.current else "red" if branch.remote else None
-            say(f"{'*' if branch.current else ' '} {branch.name:<{width}}  {at}", colour)
+            say(f"{'*' if branch.current else ' '} {line}", colour)
+
+
+def _tip(branch: "Branch") -> str:
+    return f"{short(branch.revision)}  {subject(branch.message)}" if branch.revision else "no revision yet"

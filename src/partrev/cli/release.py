@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from partrev.base.words import counted
+from partrev.base.words import columns, counted
 from partrev.cli.history import name_of, short
 from partrev.cli.options import Reason, paragraphs
 from partrev.cli.output import JsonFlag, print_json, say
@@ -152,10 +152,9 @@ def listed(
         print_json({"parts": [{"path": path, **asdict(state)} for path, state in states.items()]})
         return
     rows = [(path, s.state, s.letter or "-", s.number, s.description) for path, s in states.items()]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row, state in zip(rows, states.values(), strict=True):
+    for line, state in zip(columns(rows), states.values(), strict=True):
         since = f"  (changed since: {words.listed(state.changed_pins)})" if state.changed_pins else ""
-        say("  ".join(map(str.ljust, row, widths)).rstrip() + since)
+        say(line.rstrip() + since)
     if not rows:
         say("Every part is in work.")
 

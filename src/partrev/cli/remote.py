@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from partrev.base.words import columns
 from partrev.cli.options import is_alone
 from partrev.cli.output import JsonFlag, print_json, say
 from partrev.reports.terminal import warn
@@ -32,8 +33,8 @@ def show(as_json: JsonFlag = False) -> None:
     if as_json:
         print_json({"remotes": [{"name": name, "url": url} for name, url in remotes.items()]})
         return
-    for name, url in remotes.items():
-        say(f"{name:{max(map(len, remotes))}}  {url}")
+    for line in columns(list(remotes.items())):
+        say(line)
     if not remotes:
         say("No remote. Add one: partrev remote add origin URL")
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from partrev.base.errors import PartrevError
 from partrev.base.root import on_disk
-from partrev.base.words import shorten
+from partrev.base.words import shorten, some
 from partrev.diff.compare import compare_sources
 from partrev.parts import formats
 from partrev.parts.part_source import PartSource, files_beside
@@ -25,4 +25,4 @@ def summary(root: Path, path: str, old: bytes | None, new: bytes | None) -> str:
     edits = edits or [change.text for change in diff.source_edits]
     if not edits:
         return f"{name}: {'changed' if diff.changed else 'saved, with no change to the model'}"
-    return f"{name}: {shorten(edits[0], 100)}" + f", and {len(edits) - 1} more" * (len(edits) > 1)
+    return f"{name}: {some([shorten(edits[0], 100), *edits[1:]], 1, last=', and ')}"

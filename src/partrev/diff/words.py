@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from partrev.base.words import counted, listed, shorten
+from partrev.base.words import counted, decimal, listed, shorten
 from partrev.diff.tolerance import TOLERANCE, is_number, same, same_in, tolerance_of, turn
 from partrev.model.feature import Feature, Value
 from partrev.model.frame import Frame
@@ -125,8 +125,8 @@ class Words:
         if abs(value) >= 1e12 or (0 < abs(value) < 1e-3 and unit not in ("mm", "deg")):
             text = f"{value:.{digits + 2}g}"
         else:
-            text = f"{value:.{digits}f}".rstrip("0").rstrip(".")
-            if text in ("0", "-0"):
+            text = decimal(value, digits)
+            if text == "0":
                 text = f"{value:.2g}" if abs(value) > TOLERANCE else "0"
         return text + ("°" if unit == "deg" else f" {unit.replace('^2', '²').replace('^3', '³')}" if unit else "")
 

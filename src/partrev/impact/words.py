@@ -1,16 +1,14 @@
 """Sizes and points as a sentence has them."""
 
-import math
 from collections.abc import Sequence
+
+from partrev.base import words
 
 
 def amount(value: float) -> str:
     """To four figures, or to the whole number."""
-    if abs(value) < 1e-9:
-        return "0"
-    decimals = max(0, 3 - math.floor(math.log10(abs(value))))
-    return f"{value:,.{decimals}f}".rstrip("0").rstrip(".") if decimals else f"{value:,.0f}"
+    return "0" if abs(value) < 1e-9 else words.significant(value, 4)
 
 
 def point(at: Sequence[float]) -> str:
-    return f"({', '.join(f'{round(x, 2) + 0:g}' for x in at)})"
+    return words.point(at, lambda x: f"{round(x, 2):zg}")

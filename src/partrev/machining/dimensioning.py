@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
+from partrev.base.words import some
 from partrev.geometry.faces.graph import linked
 from partrev.geometry.faces.vectors import forward, parallel, square
 from partrev.machining.drawing import Drawing
 from partrev.machining.precedence import Link, loops
 from partrev.machining.results import Alert
-from partrev.machining.wording import Namer, some
+from partrev.machining.wording import Namer
 from partrev.machining.workpiece import SQUARE, Workpiece, rank, word_for
 from partrev.model.frame import Vector
 from partrev.recognition.nearby import super_faces
@@ -27,7 +28,7 @@ def dimension_alerts(piece: Workpiece, drawing: Drawing, nodes: Mapping[int, int
     for axis, links in chains.items():
         along = word_for(axis).lstrip("+")
         for ring in loops(links):
-            text = f"{some([link.name for link in ring], ', ', 8)} close a loop along {along}: one is redundant"
+            text = f"{some([link.name for link in ring], 8)} close a loop along {along}: one is redundant"
             yield Alert("dimensions", text, "Delete the one that matters least.")
         ends = sorted({end for link in links for end in link[:2]})
         for chain in linked(ends, (link[:2] for link in links)):

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from partrev.base.words import some
 from partrev.machining.dimensioning import dimension_alerts
 from partrev.machining.drawing import Drawing
 from partrev.machining.network import Network
@@ -12,7 +13,7 @@ from partrev.machining.precedence import Link, order_of
 from partrev.machining.results import Alert, Node, Plan, Route, Way, operations_of
 from partrev.machining.routing import recommend
 from partrev.machining.shop import Shop
-from partrev.machining.wording import place_text, some
+from partrev.machining.wording import place_text
 from partrev.machining.workpiece import Workpiece, figure
 from partrev.model.frame import Vector
 
@@ -44,7 +45,7 @@ def plan_of(piece: Workpiece, drawing: Drawing, shop: Shop, kept: Mapping[int, S
     alerts = [*drawing.alerts, *nodes.alerts, *dimension_alerts(piece, drawing, items)]
     for cycle in order.cycles:
         ring = " → ".join(found[link.first].name for link in (*cycle, cycle[0]))
-        text = f"datums go round in a cycle: {ring}, by {some([link.name for link in cycle], ', ', 8)}"
+        text = f"datums go round in a cycle: {ring}, by {some([link.name for link in cycle], 8)}"
         alerts.append(Alert("precedence", text, f"Give {cycle[-1].name} another datum. The plan leaves out its order."))
     alerts += _unheld(network, route)
     trace = [*drawing.trace, *nodes.trace, *order.trace]

@@ -6,12 +6,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from partrev.base.words import some
 from partrev.geometry.faces.vectors import dot
 from partrev.machining.drawing import Drawing
 from partrev.machining.plans import plan_of
 from partrev.machining.results import Place, Plan, PlanCheck, Reason, Route, Way, operations_of
 from partrev.machining.routing import DEARER
-from partrev.machining.wording import place_text, some
+from partrev.machining.wording import place_text
 from partrev.machining.workpiece import Workpiece, figure
 from partrev.model.frame import Frame
 
@@ -186,12 +187,12 @@ class _Checker:
             said += ["it has new faces"] * any(face not in self.match.origins for face in faces)
             said += ["its depth changes"] * any(self._is_deeper(face, step.setup) for face in faces)
             said += [f"it needs {_a(way.tool)}"] * (way.tool != step.tool)
-            news[step] += [f"{each.name}: {some(list(dict.fromkeys(said)), ', ', 2)}"] if said else []
+            news[step] += [f"{each.name}: {some(list(dict.fromkeys(said)), 2)}"] if said else []
         for node, step in self.inherited.items() if not any(news.values()) and self._only_outlines() else ():
             if self.match.trimmed.intersection(self.new.nodes[node].faces):
                 news[step].append(f"{self.new.nodes[node].name}: its outline changes")
         for step in sorted((step for step in news if news[step]), key=lambda step: (step.setup, _turn(step))):
-            yield Reason("recheck", f"{step.title}: {some(news[step], '; ')}", step.number)
+            yield Reason("recheck", f"{step.title}: {some(news[step], joint='; ')}", step.number)
 
     def _only_outlines(self) -> bool:
         """No face came or went, so nothing else would tell of the change."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from partrev.base.words import some
 from partrev.machining.results import Place
 from partrev.machining.tools import drill_for
 from partrev.machining.workpiece import Workpiece, point_text, word_for
@@ -15,7 +16,7 @@ class Namer:
         given = sorted({self._names[face] for face in faces if face in self._names})
         if given and all(len(name) == 1 for name in given):
             return "".join(given)
-        return some(given, " + ") if given else f"{self._title(faces)} at {point_text(self._piece.middle(faces))}"
+        return some(given, joint=" + ") if given else f"{self._title(faces)} at {point_text(self._piece.middle(faces))}"
 
     def _title(self, faces: Sequence[int]) -> str:
         piece = self._piece
@@ -28,11 +29,7 @@ class Namer:
         titles = list(dict.fromkeys(title for blend, title in named if not blend))
         if not titles:
             return f"{'outline' if piece.is_outside(faces) else 'contour'} of {len(faces)} faces"
-        return titles[0] if len(titles) == 1 else f"{some(titles, ' + ', 2)}"
-
-
-def some(words: Sequence[str], joint: str = ", ", most: int = 3) -> str:
-    return joint.join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
+        return titles[0] if len(titles) == 1 else some(titles, 2, " + ")
 
 
 def place_text(place: Place) -> str:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from partrev.base import words
 from partrev.geometry.faces.graph import FaceGraph
 from partrev.geometry.faces.vectors import across, dot, forward, norm, parallel, scale, sub, unit, vector
 from partrev.geometry.facets import Piece
@@ -139,8 +140,8 @@ def word_for(direction: Vector) -> str:
 
 
 def figure(value: float, decimals: int = 4) -> str:
-    return f"{round(value + 1e-9, decimals) + 0.0:.{decimals}f}".rstrip("0").rstrip(".")
+    return words.decimal(value + 1e-9, decimals)
 
 
 def point_text(point: Vector, decimals: int = 1) -> str:
-    return f"({', '.join(figure(part + 1.3e-5, decimals) for part in point)})"
+    return words.point(point, lambda part: figure(part + 1.3e-5, decimals))

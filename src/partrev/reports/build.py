@@ -1,8 +1,8 @@
 """A build, and a change in a part's measures, as lines of text in the document's own unit."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 
+from partrev.base.words import significant
 from partrev.geometry.results import Build, GeometryDiff, Measures, Note
 from partrev.model.units import convert
 
@@ -75,15 +75,12 @@ def _titled(build: Build, name: str, label: str = "") -> str:
 
 
 def _number(value: float) -> str:
-    """Seven figures, and never an exponent."""
-    places = max(0, 6 - math.floor(math.log10(abs(value)))) if value else 0
-    text = f"{value:,.{places}f}".replace(",", " ")
-    return text.rstrip("0").rstrip(".") if places else text
+    return significant(value, 7, thousands=" ")
 
 
 def _numbers(values: Sequence[float], unit: str, power: int, between: str) -> str:
     scale = convert(1, "mm", unit) ** power
-    return between.join(_number(round(value, 6) * scale + 0.0) for value in values)
+    return between.join(_number(round(value, 6) * scale) for value in values)
 
 
 def _scalar(value: float, unit: str, power: int) -> str:

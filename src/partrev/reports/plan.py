@@ -6,10 +6,10 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from partrev.base.words import counted
+from partrev.base.words import counted, some
 from partrev.machining.picks import Picker, spellings
 from partrev.machining.results import phases_of
-from partrev.machining.wording import place_text, some
+from partrev.machining.wording import place_text
 from partrev.machining.workpiece import figure, point_text, word_for
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ def _route(plan: Plan, whole: bool) -> Iterator[Line]:
             yield f"Phase {phases[at]}: {setup.place.machine}", "cyan"
         yield f"  Set-up {at + 1}, from {word_for(setup.place.direction)}", None
         for number, (process, tool, nodes) in enumerate(setup.operations, 1):
-            names = some([plan.nodes[node].name for node in nodes], "; ", len(nodes) if whole else _MOST_NAMES)
+            names = some([plan.nodes[node].name for node in nodes], len(nodes) if whole else _MOST_NAMES, "; ")
             yield f"    {at + 1}.{number}  {process}, {tool}: {names}", None
 
 

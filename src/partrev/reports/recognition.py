@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from partrev.base.words import counted, listed
+from partrev.base import words
+from partrev.base.words import columns, counted, decimal, listed
 from partrev.model.frame import Vector
 from partrev.recognition.features import NamedFeature, unit_of
 
@@ -30,10 +31,11 @@ def recognition_lines(found: Recognition, *, faces: bool = False) -> Iterator[st
     names, residual = found.names, found.residual
     total = counted(len(found.graph.faces), "face")
     yield f"{found.path}: {total}, {len(residual):,} of them in no feature"
-    width = max(map(len, names), default=0)
-    features = (
-        f"{name:<{width}}  {feature_text(feature)}" + (f"; faces {_numbers(found, feature.faces)}" if faces else "")
-        for name, feature in zip(names, found.features, strict=True)
+    features = columns(
+        [
+            (name, feature_text(feature) + (f"; faces {_numbers(found, feature.faces)}" if faces else ""))
+            for name, feature in zip(names, found.features, strict=True)
+        ]
     )
     yield from _section("Features", [*features, *([f"residual faces {_numbers(found, residual)}"] if faces else [])])
     yield from _section("Symmetry", list(_symmetry(found)))
@@ -46,7 +48,7 @@ def feature_text(feature: NamedFeature) -> str:
     sizes = ", ".join(_size(name, size) for name, size in feature.dimensions.items())
     way = f", axis {_way(feature.axis)}" if any(feature.axis) else ""
     through = " (through)" if feature.through and feature.family == "hole" and "through" not in feature.type else ""
-    return f"{feature.title}{through}: {sizes}; at {_point(feature.origin)}{way}"
+    return f"{feature.title}{through}: {sizes}; at {words.point(feature.origin)}{way}"
 
 
 def _section(title: str, lines: Sequence[str]) -> Iterator[str]:
@@ -58,7 +60,7 @@ def _section(title: str, lines: Sequence[str]) -> Iterator[str]:
 def _symmetry(found: Recognition) -> Iterator[str]:
     whole, local = found.symmetry, found.local_symmetry
     if whole.spherical:
-        yield f"spherical about {_point(whole.axes[0].point)}"
+        yield f"spherical about {words.point(whole.axes[0].point)}"
         return
     for noun, lines in (("axes", [*map(_axis, whole.axes)]), ("planes", [*map(_plane, whole.planes)])):
         yield from lines[:_MOST]
@@ -71,12 +73,12 @@ def _symmetry(found: Recognition) -> Iterator[str]:
 
 
 def _plane(plane: Plane) -> str:
-    return f"mirror plane through {_point(plane.point)}, normal {_way(plane.normal)}"
+    return f"mirror plane through {words.point(plane.point)}, normal {_way(plane.normal)}"
 
 
 def _axis(axis: Axis) -> str:
     kind = "axis of revolution" if axis.order is None else f"{axis.order}-fold axis"
-    return f"{kind} through {_point(axis.point)}, along {_way(axis.direction)}"
+    return f"{kind} through {words.point(axis.point)}, along {_way(axis.direction)}"
 
 
 def _pattern(pattern: Pattern, names: Sequence[str]) -> str:
@@ -86,9 +88,9 @@ def _pattern(pattern: Pattern, names: Sequence[str]) -> str:
 
 
 def _motion(pattern: Pattern) -> str:
-    pitches, ways = [*map(_number, pattern.pitches)], [*map(_way, pattern.directions)]
+    pitches, ways = [*map(decimal, pattern.pitches)], [*map(_way, pattern.directions)]
     if pattern.kind == "circular":
-        return f"circular, {pattern.count} × {pitches[0]}° about {ways[0]} through {_point(pattern.origin)}"
+        return f"circular, {pattern.count} × {pitches[0]}° about {ways[0]} through {words.point(pattern.origin)}"
     if pattern.kind == "uneven":
         return f"uneven, {pattern.count} along {ways[0]} with gaps of {listed(pitches, 8)} mm"
     counts = " × ".join(map(str, pattern.counts))
@@ -114,7 +116,7 @@ def _stage(stage: Stage, names: Sequence[str]) -> Iterator[str]:
     if first.kind == "residual":
         yield f"a body that stays unexplained, with {counted(len(first.faces), 'face')}"
     elif not first.op:
-        sizes = " × ".join(map(_number, first.fields.values()))
+        sizes = " × ".join(map(decimal, first.fields.values()))
         yield f"{first.kind} {sizes} mm on {counted(len(first.edges), 'edge')}"
     else:
         kinds = Counter(step.kind for step in stage.steps if step.feature is None)
@@ -133,20 +135,12 @@ def _numbers(found: Recognition, faces: Iterable[int]) -> str:
 
 def _size(name: str, size: float) -> str:
     if unit_of(name) == "deg":
-        return f"{name.replace('_', ' ')} {_number(size)}°"
+        return f"{name.replace('_', ' ')} {decimal(size)}°"
     if name.endswith("diameter"):
-        return f"{name.removesuffix('diameter').replace('_', ' ')}Ø{_number(size)} mm"
-    return f"{name.replace('_', ' ')} {_number(size)} mm"
-
-
-def _number(value: float) -> str:
-    return f"{round(value, 4) + 0.0:.4f}".rstrip("0").rstrip(".")
-
-
-def _point(point: Vector) -> str:
-    return f"({', '.join(map(_number, point))})"
+        return f"{name.removesuffix('diameter').replace('_', ' ')}Ø{decimal(size)} mm"
+    return f"{name.replace('_', ' ')} {decimal(size)} mm"
 
 
 def _way(way: Vector) -> str:
     at = max(range(3), key=lambda each: abs(way[each]))
-    return f"{'+' if way[at] > 0 else '-'}{'XYZ'[at]}" if abs(way[at]) > 1 - 1e-10 else _point(way)
+    return f"{'+' if way[at] > 0 else '-'}{'XYZ'[at]}" if abs(way[at]) > 1 - 1e-10 else words.point(way)

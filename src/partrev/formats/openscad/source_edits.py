@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
 
-from partrev.base.words import shorten
+from partrev.base.words import shorten, some
 from partrev.model.differences import SOURCE_FIELD, Change, FeatureDiff
 from partrev.model.feature import SOURCE, Model, Value
 
@@ -78,7 +78,7 @@ def _edit(old: str, new: str) -> str:
     for group in SequenceMatcher(None, before, after).get_grouped_opcodes(_CONTEXT):
         (_, start, _, new_start, _), (_, _, stop, _, new_stop) = group[0], group[-1]
         edits.append(f"{_excerpt(before, start, stop)} → {_excerpt(after, new_start, new_stop)}")
-    return "; ".join(edits[:3]) + (f"; and {len(edits) - 3} more" if len(edits) > 3 else "")
+    return some(edits, 3, "; ", "; and ")
 
 
 def _excerpt(words: list[str], start: int, stop: int) -> str:

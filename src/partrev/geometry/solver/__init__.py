@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from partrev.base.errors import PartrevError
+from partrev.base.words import some
 from partrev.geometry.solver.clusters import System, clusters, essential
 from partrev.geometry.solver.curves import SMALLEST
 from partrev.geometry.solver.dual import Point
@@ -143,6 +144,5 @@ def _unsolvable(system: System, sketch: Sketch, nearest: list[float], collapsed:
 
 
 def _listed(sketch: Sketch, indexes: list[int]) -> str:
-    first = sorted(indexes, key=lambda index: index not in sketch.measures)[:6]
-    more = f" and {len(indexes) - 6} more" if len(indexes) > 6 else ""
-    return ", ".join(map(sketch.title, first)) + more
+    ordered = sorted(indexes, key=lambda index: index not in sketch.measures)
+    return some([sketch.title(index) for index in ordered], 6)

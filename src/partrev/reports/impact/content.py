@@ -170,7 +170,7 @@ def _owners(impact: Impact) -> list[tuple[str, str]]:
 
 
 def _change(part: Affected) -> str:
-    return "; ".join(part.changes[:8]) + f"; and {len(part.changes) - 8} more" * (len(part.changes) > 8) or part.reason
+    return some(part.changes, 8, "; ", "; and ") or part.reason
 
 
 def _differ(old: float, new: float) -> bool:

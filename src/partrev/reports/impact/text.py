@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from partrev.base.words import columns
 from partrev.impact.results import Impact
 from partrev.reports.impact.content import AFFECTED, headline, summary, tables
 from partrev.reports.markdown import fenced, plain
@@ -19,7 +20,7 @@ def impact_lines(impact: Impact) -> Iterator[tuple[str, str | None]]:
     for table in tables(impact):
         yield "", None
         yield table.title, "cyan"
-        width = min(max(len(row[0]) for row in table.rows), 48)
+        rows = []
         for first, *rest in table.rows:
             named = dict(zip(table.columns[1:], rest, strict=True))
             # The result is short and the reason long, so the result comes first.
@@ -27,7 +28,8 @@ def impact_lines(impact: Impact) -> Iterator[tuple[str, str | None]]:
                 named.pop("Result", ""),
                 *(f"{c} {t.lower()}" if c and t == "In stock" else c for t, c in named.items()),
             ]
-            yield f"  {first:{width}}  {' · '.join(filter(None, cells))}".rstrip(), None
+            rows.append((first, " · ".join(filter(None, cells))))
+        yield from ((f"  {line}".rstrip(), None) for line in columns(rows, widest=48))
         if table.note:
             yield f"  {table.note}", None
 

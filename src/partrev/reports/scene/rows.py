@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
+from partrev.base.words import some
 from partrev.model.differences import FeatureDiff, PartDiff
 from partrev.reports.scene.tags import has_changed
 
@@ -37,7 +38,7 @@ def lines_of(feature: FeatureDiff) -> list[str]:
 
 def headline(feature: FeatureDiff) -> str:
     first, *rest = lines_of(feature) or [""]
-    return f"{feature.label}: {first.removeprefix('so ')}" + (f", and {len(rest)} more" if rest else "")
+    return f"{feature.label}: {some([first.removeprefix('so '), *rest], 1, last=', and ')}"
 
 
 def rows_of(diff: PartDiff) -> list[Row]:
