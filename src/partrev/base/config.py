@@ -13,7 +13,7 @@ from tomlkit.exceptions import TOMLKitError
 from partrev.base.errors import PartrevError
 from partrev.base.files import write_whole
 from partrev.base.root import FOLDER
-from partrev.repo.text import read_text, typed
+from partrev.base.text import read_text, typed
 
 KEYS = ("user.name", "user.email")
 

@@ -1,12 +1,18 @@
-"""A text file's bytes ⇄ its text, however an editor saved it."""
+"""Bytes as text, however an editor saved them.
+
+Whatever can reach an event or a revision is decoded by a fixed rule, so that it is the same on every machine: a
+byte-order mark, else UTF-8, else Windows-1252. Only a table, which is never stored, has its encoding detected.
+"""
 
 import codecs
 import re
 from dataclasses import dataclass
+from pathlib import Path
 
-from partrev.base.errors import BadFileError
+from partrev.base.errors import BadFileError, PartrevError
 
 MAX_BYTES = 32 * 2**20
+_MAX_SMALL_FILE = 2**20
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -16,6 +22,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 GUESSED = "cp1252"
+# What spreadsheets write where our headings are understood. Offered more, detection takes French for Czech.
+_TABLE_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_32", GUESSED]
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,7 @@ class Text:
 
     @classmethod
     def decode(cls, data: bytes, path: str) -> "Text":
+        """Decode a file that may be written back. Raises BadFileError where it is no text."""
         if len(data) > MAX_BYTES:
             raise BadFileError(f"larger than {MAX_BYTES >> 20} MB", "Split the part, or use patterns.", path=path)
         mark, encodings = _likely(data)
@@ -41,6 +50,7 @@ class Text:
         raise BadFileError("not a text file, or a damaged one", "Save it as UTF-8 text.", path=path)
 
     def encode(self, text: str) -> bytes:
+        """Encode a new text as this one was saved."""
         try:
             return self.mark + text.encode(self.encoding)
         except UnicodeEncodeError:  # an old code page cannot hold what was added
@@ -48,20 +58,78 @@ class Text:
 
 
 def decoded(data: bytes) -> str:
-    """For a file that is only read, where a damaged letter does no harm."""
+    """Decode a file that is only read, where a damaged letter does no harm. Lines end in "\\n"."""
     mark, encodings = _likely(data)
+    data = data[len(mark) :]
+    return tidied(in_encoding(data) if GUESSED in encodings else data.decode(encodings[0], errors="replace"))
+
+
+def in_encoding(data: bytes, encoding: str = "utf-8") -> str:
+    """Decode bytes that claim this encoding. Where they are not in it, they are taken for Windows-1252."""
     try:
-        return tidied(data[len(mark) :].decode(encodings[0]))
-    except UnicodeDecodeError:
-        return tidied(data[len(mark) :].decode(encodings[-1], errors="replace"))
+        return data.decode(encoding)
+    except (LookupError, UnicodeError):
+        return data.decode(GUESSED, errors="replace")
+
+
+def narrowed(data: bytes, start: str) -> bytes:
+    """Drop a byte-order mark, and turn UTF-16 into UTF-8. With no mark, UTF-16 is known by the text's usual `start`."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", "replace").encode()
+    for encoding in ("utf-16-le", "utf-16-be"):
+        if data.startswith(start.encode(encoding)):
+            return data.decode(encoding, "replace").encode()
+    return data.removeprefix(codecs.BOM_UTF8)
+
+
+def utf8_with_latin1(data: bytes) -> str:
+    """Decode UTF-8 into which an old program wrote some text as Latin-1."""
+    return data.decode("utf-8-sig", "partrev.latin1")
+
+
+def _as_latin1(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("latin-1"), error.end
+
+
+codecs.register_error("partrev.latin1", _as_latin1)
+
+
+def table_text(data: bytes) -> str | None:
+    """Decode a table that a spreadsheet saved. None where the bytes are no text."""
+    from charset_normalizer import from_bytes
+
+    # It is to judge by the first words. Rows of figures and currency signs look like noise to it in any encoding.
+    best = from_bytes(data, steps=1, chunk_size=20, threshold=1.0, cp_isolation=_TABLE_ENCODINGS).best()
+    return None if best is None else tidied(str(best))
+
+
+def read_text(file: Path) -> str:
+    """Read a small text file, such as settings. One that does not exist is empty."""
+    if not file.is_file():
+        return ""
+    with file.open("rb") as stream:
+        data = stream.read(_MAX_SMALL_FILE + 1)
+    if len(data) > _MAX_SMALL_FILE:
+        raise PartrevError("larger than the limit of 1 MiB", "It should be a short text file.", path=file)
+    text = decoded(data)
+    if "\0" in text:
+        raise PartrevError("not a text file", "Save it as UTF-8 text.", path=file)
+    return text
+
+
+def typed(text: str) -> str:
+    """Give a command line's words as text, also where the locale could not decode them."""
+    return text.encode(errors="surrogateescape").decode(errors="replace")
 
 
 def tidied(text: str) -> str:
-    """Without the marks that joined files and old editors leave."""
+    """Make line ends "\\n", and drop the marks that joined files and old editors leave."""
     return with_newlines(text).replace("\ufeff", "").rstrip("\x1a")
 
 
 def with_newlines(text: str) -> str:
+    """Make every line end "\\n"."""
     return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
 
 

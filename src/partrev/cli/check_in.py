@@ -32,8 +32,8 @@ def command(
     The exit status is 0 if it passes and is recorded, 1 if it is refused, and 2 for an error.
     """
     from partrev.api.repository import Repository
+    from partrev.base.text import typed
     from partrev.cli.diff import print_diff
-    from partrev.repo.text import typed
     from partrev.vaults import as_a_server
     from partrev.vaults.pdm import check_in
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from partrev.base import config
 from partrev.base.errors import PartrevError
+from partrev.base.text import typed
 from partrev.lifecycle.states import Lifecycle, Request
 from partrev.repo import ledger
 from partrev.repo.callbacks import Action, Callbacks
@@ -14,7 +15,6 @@ from partrev.repo.layout import is_bare, open_store
 from partrev.repo.releases import ReleaseEvent, record_at
 from partrev.repo.revspec import locate, missing
 from partrev.repo.status import status
-from partrev.repo.text import typed
 from partrev.storage.records import Entry
 from partrev.storage.store import Store
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from partrev.base.errors import PartrevError
+from partrev.base.text import typed
 from partrev.parts.formats import format_of
 from partrev.repo.releases import (
     LETTERS,
@@ -16,7 +17,6 @@ from partrev.repo.releases import (
     records,
     subject_of,
 )
-from partrev.repo.text import typed
 from partrev.storage.records import Version
 from partrev.storage.store import Store
 

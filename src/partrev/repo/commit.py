@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from partrev.base import config
 from partrev.base.errors import BadFileError, PartrevError, ReaderError
+from partrev.base.text import typed
 from partrev.model.events import Event, encode
 from partrev.repo import index, pending
 from partrev.repo.callbacks import NO_CALLBACKS, Action, Callbacks, Kind
@@ -16,7 +17,6 @@ from partrev.repo.layout import open_store
 from partrev.repo.models import Derived, Models, is_part
 from partrev.repo.plan import Plan
 from partrev.repo.status import FileChange
-from partrev.repo.text import typed
 from partrev.repo.working import WorkingCopy, contents_of
 from partrev.storage.heads import BRANCH
 from partrev.storage.records import Revision, Version, content_hash, revision_id

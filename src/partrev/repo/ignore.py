@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from partrev.base.paths import nfc
-from partrev.repo.text import read_text
+from partrev.base.text import read_text
 
 if TYPE_CHECKING:
     from gitmatch import Pattern

@@ -10,11 +10,11 @@ from partrev.base.errors import PartrevError
 from partrev.base.paths import nfc
 from partrev.base.root import on_disk
 from partrev.base.safe_paths import check_path
+from partrev.base.text import typed
 from partrev.repo import ledger, remotes
 from partrev.repo.commit import timestamp
 from partrev.repo.layout import open_store
 from partrev.repo.locks import TOPIC, Lock, against, standing
-from partrev.repo.text import typed
 from partrev.storage.ancestry import leads_to, since
 from partrev.storage.heads import BRANCH
 from partrev.storage.records import Entry

@@ -4,7 +4,7 @@ import re
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import nfc
-from partrev.repo.text import typed
+from partrev.base.text import typed
 from partrev.storage.heads import BRANCH, REMOTE
 
 _NAME = re.compile(r"(?![-./])(?!.*(\.\.|//|/\.))[^\s~^:?*\[\\@]{1,200}(?<![./])")

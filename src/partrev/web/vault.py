@@ -9,6 +9,7 @@ from fastapi import Depends, Request
 
 from partrev.api.repository import Repository, file_pairs
 from partrev.base.errors import PartrevError
+from partrev.base.text import typed
 from partrev.diff.compare import compare_pairs, compare_sources
 from partrev.diff.file_pair import FilePair
 from partrev.impact.results import Impact
@@ -21,7 +22,6 @@ from partrev.repo.merging.outcomes import FileConflict
 from partrev.repo.provenance import provenance
 from partrev.repo.revspec import release_named
 from partrev.repo.sources import pairs, part_at
-from partrev.repo.text import typed
 from partrev.repo.trees import revision_tree, working_tree
 from partrev.reports.scene.records import Scene
 from partrev.reports.viewing.scenes import diff_scene

@@ -1,6 +1,5 @@
 """The zip and the XML of an FCStd, opened within stated limits."""
 
-import codecs
 import html
 import io
 import re
@@ -11,6 +10,7 @@ from typing import TypeAlias
 from lxml import etree
 
 from partrev.base.errors import BadFileError, ReaderError
+from partrev.base.text import utf8_with_latin1
 from partrev.base.words import shorten
 from partrev.base.zips import SAFE_METHODS, ZIP_FAULTS
 from partrev.formats.freecad.zippey import from_zippey, is_zippey
@@ -27,15 +27,6 @@ SMALL = 16 << 20  # below this, any ratio is harmless
 _RECOVER = "Save it again from FreeCAD, or take its backup (.FCBak or .FCStd1)."
 _MEMBER = re.compile(rb' file="([^"]+)"')
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]|&#(?:[0-8]|1[124-9]|2\d|3[01]);")
-
-
-def _as_latin1(error: UnicodeError) -> tuple[str, int]:
-    """FreeCAD 0.15 and older wrote some text as Latin-1 into XML that it declared as UTF-8."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("latin-1"), error.end
-
-
-codecs.register_error("partrev.latin1", _as_latin1)
 
 
 class MalformedError(BadFileError, ReaderError):
@@ -127,7 +118,7 @@ class Archive(Zip):
         return root
 
     def xml(self, member: str) -> Element:
-        text = self.read(member).decode("utf-8-sig", "partrev.latin1")
+        text = utf8_with_latin1(self.read(member))  # as FreeCAD 0.15 and older wrote it
         if "<!DOCTYPE" in text or "<!ENTITY" in text:
             raise BadFileError("its XML declares entities, which FreeCAD never writes", _RECOVER, path=self.path)
         try:

@@ -1,6 +1,5 @@
 """What can be told of such a file without the kernel: whether it is whole, its unit, and what it holds besides."""
 
-import codecs
 import gzip
 import io
 import re
@@ -8,6 +7,7 @@ import zipfile
 from dataclasses import dataclass
 
 from partrev.base.errors import BadFileError, ReaderError
+from partrev.base.text import in_encoding, narrowed
 from partrev.base.zips import SAFE_METHODS, ZIP_FAULTS
 
 KINDS = {".step": "STEP", ".stp": "STEP", ".stpz": "STEP", ".iges": "IGES", ".igs": "IGES"}
@@ -44,7 +44,7 @@ def kind_of(path: str) -> str | None:
 def examine(data: bytes, path: str) -> Text:
     kind = kind_of(path) or "STEP"
     try:
-        data = _decoded(_unpacked(data))
+        data = narrowed(_unpacked(data), "ISO-")
         return _step(data) if kind == "STEP" else _iges(data) if kind == "IGES" else _brep(data)
     except NoShapeError as error:
         raise NoShapeError(error.message, error.hint, path=path) from None
@@ -70,15 +70,6 @@ def _unpacked(data: bytes) -> bytes:
     if len(data) > LARGEST:
         raise NoShapeError("it is larger than 1 GiB, unpacked", "Export its subassemblies one by one.")
     return data
-
-
-def _decoded(data: bytes) -> bytes:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", "replace").encode()
-    for encoding in ("utf-16-le", "utf-16-be"):
-        if data.startswith("ISO-".encode(encoding)):
-            return data.decode(encoding, "replace").encode()
-    return data.removeprefix(codecs.BOM_UTF8)
 
 
 def _something_else(data: bytes, kind: str) -> NoShapeError:
@@ -110,10 +101,7 @@ def _step(data: bytes) -> Text:
         raise NoShapeError("its STEP data is damaged: the file is cut short", f"Copy it again. Or: {AGAIN}")
     data = data[start : end.end()] + b"\n"
     if not data.isascii():
-        try:
-            data.decode()
-        except UnicodeDecodeError:  # older exporters write names as Windows has them
-            data = data.decode("cp1252", "replace").encode()
+        data = in_encoding(data).encode()  # older exporters write names as Windows has them
     if re.search(rb"END-ISO-10303-21\s*;\s*ISO-10303-21", data):
         raise NoShapeError("it holds several STEP files, one after another", "Keep each in a file of its own.")
     if re.search(rb"\n(<{7}|>{7}) ", data):

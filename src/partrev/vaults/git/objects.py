@@ -14,6 +14,7 @@ from typing import NamedTuple, Self
 
 from partrev.base.errors import BadFileError, PartrevError
 from partrev.base.programs import output_of
+from partrev.base.text import in_encoding
 from partrev.parts.file_tree import FileTree
 from partrev.repo.working import MAX_FILE
 from partrev.vaults.git import zippey
@@ -88,8 +89,8 @@ class Git:
         fields = [line.partition(b" ")[::2] for line in head.split(b"\n")]
         encoding = dict(fields).get(b"encoding", b"utf-8").decode(errors="replace")
         parents = tuple(value.decode() for key, value in fields if key == b"parent")
-        author, time = _person(_decoded(dict(fields).get(b"author", b""), encoding))
-        return GitCommit(name, parents, author, time, _decoded(body, encoding).strip())
+        author, time = _person(in_encoding(dict(fields).get(b"author", b""), encoding))
+        return GitCommit(name, parents, author, time, in_encoding(body, encoding).strip())
 
     def entries(self, tree: str, *, submodules: bool = False) -> dict[str, Entry]:
         """Every file of a commit or tree, by path."""
@@ -183,13 +184,6 @@ class MissingLargeFile(PartrevError):
 
 def _too_large(what: str) -> BadFileError:
     return BadFileError(f"{what}: larger than the limit of {MAX_FILE >> 20} MiB", "Split it.")
-
-
-def _decoded(data: bytes, encoding: str) -> str:
-    try:
-        return data.decode(encoding)
-    except (LookupError, UnicodeError):
-        return data.decode("cp1252", errors="replace")
 
 
 def _person(line: str) -> tuple[str, datetime]:
