@@ -90,3 +90,19 @@ def test_documents_named_in_real_expressions_are_indexed(folder, corpus):
     folder.commit({})
     by_expression = {r.target for r in folder.repository.references() if r.via == "expression" and "Vane" in r.path}
     assert by_expression == {master.name}
+
+
+def test_references_are_those_that_where_used_follows(folder):
+    folder.commit(
+        {
+            "all.vars.toml": b"[variables]\nr = 5\n",
+            "p.part.toml": b'shared = ["all.vars.toml"]\n' + plate(radius='"r"'),
+            "top.asm.toml": b'[[instance]]\nname = "one"\nlabel = "Left plate"\npart = "p.part.toml"\n',
+        }
+    )
+    assert [(r.path, r.feature, r.via, r.target) for r in folder.repository.references()] == [
+        ("p.part.toml", "", "include", "all.vars.toml"),
+        ("top.asm.toml", "one", "link", "p.part.toml"),
+    ]
+    users = folder.repository.project.where_used("all.vars.toml").parts
+    assert [user.path for user in users] == ["p.part.toml", "top.asm.toml"]

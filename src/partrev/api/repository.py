@@ -10,28 +10,30 @@ from typing import TYPE_CHECKING
 
 from partrev.api.base import AnyPath, Paths
 from partrev.api.branching import revision_of
-from partrev.api.dependencies import Dependencies
 from partrev.api.releasing import Releasing
 from partrev.api.sharing import Sharing
 from partrev.base.root import FOLDER
 from partrev.repo import layout
-from partrev.repo.status import Stale, Status, status
+from partrev.repo.status import Status, status
 
 if TYPE_CHECKING:
     from datetime import datetime
 
+    from partrev.api.project import Project
     from partrev.diff.file_pair import FilePair
+    from partrev.impact.reference_list import Reference
     from partrev.model.differences import Diff
     from partrev.model.events import Event
     from partrev.model.feature import Model
     from partrev.parts.part_source import PartSource
+    from partrev.parts.references import Stale
     from partrev.repo.commit import Commit, Progress
-    from partrev.repo.find import Bound, Found, Reference
+    from partrev.repo.find import Bound, Found
     from partrev.repo.log import LogEntry
     from partrev.repo.working import Content
 
 
-class Repository(Sharing, Releasing, Dependencies):
+class Repository(Sharing, Releasing):
     """The repository that holds the folder `start`. It keeps nothing open, so threads and processes may share it.
 
     Paths that you give count from `start`; paths in results count from `root`. A revision is an id or its first
@@ -55,11 +57,13 @@ class Repository(Sharing, Releasing, Dependencies):
     def status(self, paths: Paths = (), *, stale: bool = False) -> Status:
         """The files that differ from HEAD. With `stale`, also those that a change to another has left behind."""
 
-        def find_stale(head: str | None, contents: Mapping[str, Content], read: Callable[[str], bytes]) -> list[Stale]:
+        def find_stale(
+            head: str | None, contents: Mapping[str, Content], read: Callable[[str], bytes]
+        ) -> Sequence[Stale]:
             from partrev.impact.stale_files import stale_in
             from partrev.repo.trees import tree_of
 
-            return [Stale(*found) for found in stale_in(self.root, head, tree_of(contents, read, "", self.root))]
+            return stale_in(self.root, head, tree_of(contents, read, "", self.root))
 
         return status(self.root, self._selection(paths), find_stale if stale else None)
 
@@ -207,11 +211,27 @@ class Repository(Sharing, Releasing, Dependencies):
             return subtrees(store, model, feature, os.fspath(part), revision and revision_of(store, revision))
 
     def references(self, revision: str = "HEAD") -> list[Reference]:
-        """Which features of which parts refer to other files, by a link or in an expression."""
-        from partrev.repo.find import references
+        """List which features of which parts refer to other files: by a link, in an expression, or by including."""
+        from partrev.impact.reference_list import references_in
+        from partrev.repo.trees import revision_tree
+
+        return references_in(revision_tree(self.root, self.resolve(revision)))
+
+    @property
+    def project(self) -> Project:
+        """For `uses`, `where_used`, `bom`, `bom_diff` and `impact`, which work in a plain folder too."""
+        from partrev.api.project import Project
+
+        return Project(self._start)
+
+    def stale(self) -> tuple[Stale, ...]:
+        """The parts, drawings and exports that were saved before something that they depend on changed."""
+        from partrev.impact.stale_files import stale_in
+        from partrev.repo.trees import working_tree
 
         with self._store() as store:
-            return references(store, revision_of(store, revision))
+            head = store.history.head().revision
+        return stale_in(self.root, head, working_tree(self.root))
 
     def config(self) -> dict[str, str]:
         """The settings in force here."""

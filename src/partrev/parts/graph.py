@@ -228,16 +228,21 @@ class Graph:
                 self.into.setdefault(edge.target, []).append(edge)
 
     def _edges(self, path: str, summary: Summary) -> Iterator[Edge]:
-        folder = path[: path.rfind("/") + 1]
         if path in self.tree.links and (real := self.tree.real(path)):
             yield Edge(path, self.tree.find(real) or real, "include", self.tree.links[path])
-        for how, written, features, reads, lookup, candidates in summary.references:
-            location: Location | None = Location(written)
-            if lookup:
-                location = self._locate(formats.of(path), Reference(how, written, (), (), lookup, candidates), folder)
-            if location:
-                target, state = (location.found, "") if location.found else self._place(folder, location.written)
-                yield Edge(path, target, how, location.written, features, reads, state)
+        yield from filter(None, (self.edge_of(path, reference) for reference in summary.references))
+
+    def edge_of(self, path: str, reference: Reference) -> Edge | None:
+        """Find where one of a file's references leads. None where it needs no file of the project."""
+        how, written, features, reads, lookup, candidates, _ = reference
+        folder = path[: path.rfind("/") + 1]
+        location: Location | None = Location(written)
+        if lookup:
+            location = self._locate(formats.of(path), Reference(how, written, (), (), lookup, candidates), folder)
+        if location is None:
+            return None
+        target, state = (location.found, "") if location.found else self._place(folder, location.written)
+        return Edge(path, target, how, location.written, features, reads, state)
 
     def _located(self, referrer: Format, reference: Reference, folder: str) -> Location | None:
         around = Surroundings(self.tree.files, self.tree.find, lambda file: self.summaries.get(file, Summary()).label)

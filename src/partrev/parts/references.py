@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from partrev.model.feature import Feature
 
-SUMMARY_VERSION = 4  # raise it whenever the same file would give another summary
+SUMMARY_VERSION = 5  # raise it whenever the same file would give another summary
 
 How: TypeAlias = Literal["link", "expression", "include"]
 
@@ -30,6 +30,7 @@ class Reference(NamedTuple):
     reads: tuple[Read, ...] = ()
     lookup: str = ""  # where `written` is no plain path: the format's own word for how `Format.locate` finds it
     candidates: tuple[str, ...] = ()  # paths, as written, that it may then stand for
+    names: tuple[str, ...] = ()  # of the `features`
 
 
 class Derivation(NamedTuple):
@@ -53,8 +54,10 @@ class Summary(NamedTuple):
     def from_json(cls, stored: list[Any]) -> "Summary":
         """Make a summary again from the nested lists that JSON makes of it."""
         references = tuple(
-            Reference(how, written, tuple(features), tuple(map(Read._make, reads)), lookup, tuple(candidates))
-            for how, written, features, reads, lookup, candidates in stored[0]
+            Reference(
+                how, written, tuple(features), tuple(map(Read._make, reads)), lookup, tuple(candidates), tuple(names)
+            )
+            for how, written, features, reads, lookup, candidates, names in stored[0]
         )
         return cls(references, tuple(map(Derivation._make, stored[1])), stored[2], tuple(stored[3]), stored[4])
 
@@ -94,8 +97,11 @@ class Stale(NamedTuple):
 
 def grouped(uses: Iterable[tuple[How, str, Feature, Read]]) -> list[Reference]:
     """Make one reference of all the uses (how, the file as written, by which feature, of what) of one file and kind."""
-    groups: dict[tuple[How, str], tuple[dict[str, None], dict[Read, None]]] = {}
+    groups: dict[tuple[How, str], tuple[dict[str, str], dict[Read, None]]] = {}
     for how, written, feature, read in uses:
         features, reads = groups.setdefault((how, written), ({}, {}))
-        features[feature.title] = reads[read] = None
-    return [Reference(*key, tuple(features), tuple(reads)) for key, (features, reads) in groups.items()]
+        features[feature.name], reads[read] = feature.title, None
+    return [
+        Reference(*key, tuple(dict.fromkeys(features.values())), tuple(reads), names=tuple(features))
+        for key, (features, reads) in groups.items()
+    ]

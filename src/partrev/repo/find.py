@@ -5,15 +5,14 @@ import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 from partrev.base.errors import PartrevError
-from partrev.base.paths import beside, folded
 from partrev.model.feature import Model
 from partrev.model.units import Quantity, read_quantity
 from partrev.parts import formats
 from partrev.repo import index
-from partrev.repo.models import Models, finder
+from partrev.repo.models import Models
 from partrev.storage.facts import Fact
 from partrev.storage.records import Version
 from partrev.storage.store import Store
@@ -43,15 +42,6 @@ class Found:
     not_searched: tuple[str, ...]  # PATH@REV of each part that is stored only as a blob
 
 
-@dataclass(frozen=True, slots=True)
-class Reference:
-    path: str
-    feature: str
-    via: Literal["link", "expression"]
-    written: str  # the other file or document, as the part names it
-    target: str | None  # its path; None where the revision does not hold it
-
-
 def features(store: Store, kind: str | None, parameter: str | None, low: Bound, high: Bound, at: str | None) -> Found:
     def of_kind(neutral: str, own: str) -> bool:
         return kind is None or _folded(kind) in map(_folded, (neutral, own, own.rpartition("::")[2]))
@@ -76,45 +66,6 @@ def subtrees(store: Store, model: Model, feature: str, path: str, at: str | None
         raise PartrevError(f"{cause} {feature!r}", "`partrev tree PART` lists the features by name.", path=path)
     digest, its_kind = index.subtree_hashes(model)[names[0]], model[names[0]].kind
     return _found(store, lambda kind, _: kind == its_kind, lambda fact: fact.value == digest, at)
-
-
-def references(store: Store, revision: str) -> list[Reference]:
-    versions = index.complete(store, Models(store))
-    tree = store.history.tree(revision)
-    at = finder(tree.values(), store.objects.get)
-
-    def linked(path: str, link: str) -> str | None:
-        version = at(beside(path, link))
-        return version.path if version else None
-
-    documents = defaultdict(list)
-    for path in filter(formats.format_of, (version.path for version in tree.values())):
-        documents[_document(path)].append(path)
-    found = []
-    for version, facts in index.holding(versions, store.facts.search([index.REFERENCES])):
-        if tree.get(version.part) != version:
-            continue
-        links = {f.value: linked(version.path, str(f.value)) for f in facts if f.field == "link"}
-        for fact in facts:
-            written = str(fact.value)
-            if fact.field == "link":
-                found.append(Reference(version.path, fact.feature, "link", written, links[written]))
-            else:
-                target = _nearest(documents[_document(f"{written}.FCStd")], version.path, set(links.values()))
-                found.append(Reference(version.path, fact.feature, "expression", written, target))
-    return sorted(found, key=lambda r: (r.path, r.feature, r.via, r.written))
-
-
-def _document(path: str) -> str:
-    """FreeCAD names a document after its file, with "_" for what a name cannot hold."""
-    return re.sub(r"\W", "_", folded(path.rpartition("/")[2].rpartition(".")[0]))
-
-
-def _nearest(candidates: list[str], path: str, linked: set[str | None]) -> str | None:
-    """Of files with one name, that which the part links to, else that beside it, else the only one."""
-    close = [other for other in candidates if other.rpartition("/")[0] == path.rpartition("/")[0]]
-    choices = ([other for other in candidates if other in linked], close, candidates)
-    return next((few[0] for few in choices if len(few) == 1), None)
 
 
 def _found(store: Store, of_kind: Callable[[str, str], bool], wanted: Callable[[Fact], bool], at: str | None) -> Found:

@@ -16,7 +16,8 @@ from partrev.storage.store import Store
 _INDEX_VERSION = 1
 
 # A feature's topic is its kind and type. It has a fact for each number, and one with no field for its subtree's hash.
-# In this other topic, the field is "link" or "expression", and the value the other file or document as written.
+# Earlier releases answer `references` from this other topic, and their `verify` expects it.
+# In it, the field is "link" or "expression", and the value the other file or document as written.
 REFERENCES = "references"
 VARIABLES = '["variable",""]'
 

@@ -35,8 +35,10 @@ class Stale:
     text: str
 
 
-# Given HEAD, what each file of the working copy holds, and a way to read one.
-FindStale: TypeAlias = Callable[[str | None, Mapping[str, Content], Callable[[str], bytes]], Iterable[Stale]]
+# Given HEAD, what each file of the working copy holds, and a way to read one, gives the fields of each `Stale`.
+FindStale: TypeAlias = Callable[
+    [str | None, Mapping[str, Content], Callable[[str], bytes]], Iterable[tuple[str, str, str, str]]
+]
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +83,7 @@ def status(root: Path, selection: Sequence[str] = (), find_stale: FindStale | No
     under = selection or [""]
     locks = tuple(lock for lock in held(root).values() if is_under(lock.path, under))
     found = find_stale(head.revision, contents, working.read) if find_stale else ()
-    stale = tuple(each for each in found if is_under(each.path, under))
+    stale = tuple(Stale(*each) for each in found if is_under(each[0], under))
     upstream = peek_upstream(database_of(root), head, lambda: _default_remote(root))
     return Status(head.branch, head.revision, tuple(changes), _in_progress(root, head), locks, stale, upstream)
 

@@ -1,0 +1,130 @@
+"""The question that `partrev impact` is asked: from its arguments to an impact with owners, releases and stock."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from partrev.base.errors import PartrevError
+from partrev.base.paths import is_under
+from partrev.base.root import AnyPath, on_disk
+from partrev.impact.project import ProjectFiles
+from partrev.impact.results import Affected, Impact
+from partrev.impact.where_used import dependents
+from partrev.parts.file_tree import FileTree
+from partrev.parts.graph import Graph
+from partrev.repo import layout
+from partrev.repo.part_arguments import split_revision
+from partrev.repo.trees import working_tree
+
+if TYPE_CHECKING:
+    from partrev.impact.limits import Limits
+    from partrev.impact.stock import Stock
+
+
+def impact_of(
+    project: ProjectFiles,
+    words: list[str],
+    made: list[str],
+    *,
+    rebuild: bool,
+    stock: AnyPath | None,
+    limits: Limits | None,
+    progress: Callable[[str], None] | None,
+) -> Impact:
+    """Answer the command's arguments, `words`. `made` are the settings of a what-if."""
+    listed = None if stock is None else _stock(project.start / stock, os.fspath(stock))
+    of_one_file = len(words) == 1 and not project.is_revision(words[0])
+    if made and not of_one_file:
+        raise PartrevError("--set needs one file to make the setting in", "Write `partrev impact PATH --set ...`.")
+
+    def assess(old: FileTree, **options: Any) -> Impact:
+        from partrev.impact.assess import impact_between
+
+        settings = {path: made} if made else {}
+        return impact_between(old, new, settings=settings, rebuild=rebuild, disposition=True, limits=limits, **options)
+
+    @cache
+    def since(file: str, revision: str) -> Affected | None:
+        then, _ = project.locate(f"{on_disk(project.root, file)}@{revision}")
+        return next((part for part in assess(then, only=[file]).parts if part.path == file), None)
+
+    if of_one_file and not made:
+        graph, path = project.graph_around(words[0], may_be_missing=True)
+        impact, old, new = dependents(graph, path), graph.tree, graph.tree
+    else:
+        old, new, path = _sides(project, words, bool(made))
+        impact = assess(old, progress=progress)
+    # Opening the store takes longer than all the rest of an answer that rebuilds nothing.
+    numbers = _add_people(project, impact, old, new) if project.is_repository and (impact.rebuilt or listed) else {}
+    if listed:
+        from partrev.impact.costing import add_stock
+        from partrev.impact.limits import Limits
+
+        impact.assumptions = (limits or Limits.read()).assumptions
+        add_stock(impact, listed, [old, new], numbers, since)
+    return impact
+
+
+def _sides(project: ProjectFiles, words: list[str], what_if: bool) -> tuple[FileTree, FileTree, str]:
+    """The old tree, the new one, and the path to which the change is confined, if any."""
+    if what_if:
+        tree, path = project.locate(words[0])
+        return tree, tree, path
+    if not project.is_repository and all(split_revision(project.start / word)[1] is None for word in words):
+        hint = "Name one file, with --set for a what-if; or run `partrev init` and commit, to compare versions."
+        raise PartrevError("not in a partrev repository, so there is no earlier version", hint, path=project.root)
+    revisions = [word for word in words[:2] if project.is_revision(word)]
+    paths = words[len(revisions) :]
+    if len(words) == 2 and not revisions:
+        if split_revision(project.start / words[0])[1] is None:
+            raise PartrevError(f"{words[0]}: no such revision", "Give two revisions, or PATH@REV and then PATH.")
+        (old, was), (new, path) = map(project.locate, words)
+        return _confined(old, new, [was, path]), new, path
+    if revisions != words[: len(revisions)] or len(paths) > 1:
+        raise PartrevError(f"{' '.join(words)}: not a question that `impact` knows", "See `partrev impact --help`.")
+    path = project.inside(paths[0]) if paths else ""
+    old = project.tree_at(revisions[0] if revisions else None)
+    new = project.tree_at(revisions[1]) if revisions[1:] else working_tree(project.root)
+    chosen = [file for tree in (old, new) for file in tree.files if is_under(file, [path])] if path else []
+    if path and not chosen:
+        raise PartrevError(f"{paths[0]}: no such file or revision", "Paths count from the folder that you are in.")
+    return _confined(old, new, chosen) if path else old, new, path
+
+
+def _add_people(project: ProjectFiles, impact: Impact, old: FileTree, new: FileTree) -> dict[str, str]:
+    """A part's owner is whoever last changed it. Also gives each numbered part's path."""
+    from partrev.repo.releases import records, states, subject_of
+
+    with layout.open_store(project.root) as store:
+        tree = store.history.tree(store.history.head().revision)
+        revisions, released = {version.path: version.revision for version in tree.values()}, states(store, tree)
+        known = records(store) if released else {}
+        author = cache(lambda revision: store.history.revision(revision).author.partition(" <")[0])
+        for part in impact.parts:
+            path = part.path if part.path in revisions else part.old_path
+            part.owner = author(revisions[path]) if path in revisions else ""
+            if (state := released.get(path)) and state.state != "obsolete":
+                part.release, record = state.letter or "", known[subject_of(known, tree, path) or ""]
+                before, after = (record.letter_in(part.path, side.files) for side in (old, new))
+                part.released_as = after if after != before else ""
+    return {state.number: path for path, state in released.items() if state.number}
+
+
+def _confined(old: FileTree, new: FileTree, paths: list[str]) -> FileTree:
+    """The new tree, but with these files and all that they use as they were."""
+    used = {file for tree in (old, new) for file in Graph(tree).walk(paths, up=False)}
+    return new.taking(used.union(paths), old)
+
+
+def _stock(file: Path, name: str) -> Stock:
+    from partrev.impact.stock import MAX_BYTES, read_stock
+
+    try:
+        with open(file, "rb") as stream:
+            return read_stock(stream.read(MAX_BYTES + 1), name)
+    except OSError as error:
+        raise PartrevError(f"{name}: {error.strerror}", "Give the stock list as a CSV file.") from error
