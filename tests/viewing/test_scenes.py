@@ -9,6 +9,7 @@ import pytest
 from partrev.geometry.topology import shift_of
 from partrev.model.frame import Frame
 from partrev.repo.part_arguments import open_part
+from partrev.reports.scene.page import script
 from partrev.reports.viewing.scenes import part_scene
 from tests.conftest import ROOT
 from tests.formats.freecad.documents import rewritten
@@ -167,3 +168,9 @@ def test_a_step_assembly_labels_its_instances_and_names_the_revision_of_each_cha
     (scene,) = scenes_in((tmp_path.parent / "out.html").read_text(encoding="utf-8"))
     labels = {tag["pin"][1].partition(" [")[0] for *_, tag in faces_of(scene, 1) if tag["pin"]}
     assert labels == {"Hole1: Ø5 → Ø7 mm", "cap: added (instance)"}
+
+
+def test_the_bundle_of_three_js_has_all_that_the_viewer_uses():
+    used = set(re.findall(r"\bTHREE\.(\w+)", script()))
+    assert "WebGLRenderer" in used
+    assert used <= set(re.findall(r"[{,](\w+):\(\)=>", script())), "run tools/bundle_three.py"

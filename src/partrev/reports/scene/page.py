@@ -2,18 +2,15 @@
 
 import base64
 import hashlib
-import zipfile
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from markupsafe import Markup
 
-from partrev.base.errors import PartrevError
 from partrev.model.differences import PartDiff
 from partrev.reports.outline import Branch
 from partrev.reports.pages import TEMPLATES, render
@@ -67,18 +64,7 @@ def diff_page(sections: Sequence[Section], *, whole_text: bool = False) -> str:
 
 @cache
 def script() -> str:
+    """Give the viewer's JavaScript, three.js included."""
+    three = (TEMPLATES / "three" / "three.min.js").read_text(encoding="utf-8")
     ours = "\n".join((TEMPLATES / "viewer" / name).read_text(encoding="utf-8") for name in _SCRIPTS)
-    return f'{_three()}\n(() => {{\n"use strict";\n{ours}}})();\n'
-
-
-def _three() -> str:
-    """three.js with its licence notice, from the page that trimesh ships. Importing trimesh would take a second."""
-    spec = find_spec("trimesh")
-    try:
-        with zipfile.ZipFile(Path((spec and spec.origin) or "").parent / "resources/templates/viewer.zip") as archive:
-            page = archive.read("viewer.html.template").decode().replace("\r\n", "\n")
-        start = page.rindex("/**", 0, page.index("Three.js Authors"))
-        return page[start : page.index("\n", page.index("REVISION", start))]
-    except (OSError, KeyError, ValueError, zipfile.BadZipFile):
-        message = "trimesh: three.js, which draws the 3D view, was not found in this package"
-        raise PartrevError(message, "Install partrev again, with its dependencies.") from None
+    return f'{three}(() => {{\n"use strict";\n{ours}}})();\n'
