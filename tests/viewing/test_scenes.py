@@ -9,6 +9,7 @@ import pytest
 from partrev.geometry.topology import shift_of
 from partrev.model.frame import Frame
 from partrev.repo.part_arguments import open_part
+from partrev.reports.pages import TEMPLATES
 from partrev.reports.scene.page import script
 from partrev.reports.viewing.scenes import part_scene
 from tests.conftest import ROOT
@@ -171,6 +172,7 @@ def test_a_step_assembly_labels_its_instances_and_names_the_revision_of_each_cha
 
 
 def test_the_bundle_of_three_js_has_all_that_the_viewer_uses():
-    used = set(re.findall(r"\bTHREE\.(\w+)", script()))
+    viewer = "".join(file.read_text(encoding="utf-8") for file in (TEMPLATES / "viewer").glob("*.js"))
+    used = set(re.findall(r"\bTHREE\.(\w+)", viewer))
     assert "WebGLRenderer" in used
     assert used <= set(re.findall(r"[{,](\w+):\(\)=>", script())), "run tools/bundle_three.py"
