@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,14 +20,13 @@ from partrev.links.crossings import find_crossings as crossings_in
 from partrev.links.files import Files
 from partrev.links.planning import Progress, plan_links
 from partrev.links.results import Crossings, Edit, LinkState, Propagation
-from partrev.links.shapes import Builder
 from partrev.links.writing import apply_edits, interrupted, undo_interrupted
 from partrev.parts import formats
 from partrev.parts.part_source import files_beside
 from partrev.repo.trees import folder_tree, working_tree
 
 
-def builder(root: Path) -> Builder:
+def builder(root: Path) -> LinkBuilder:
     """For the files of a tree, with the cache of the repository or folder at `root`."""
     return LinkBuilder(root)
 
@@ -72,6 +72,7 @@ def propagate(
     if root and approve is False:  # a preview writes nothing, so it only supposes that they are put back
         folder.suppose(interrupted(root))
     if commits := commit and folder.is_repository and approve is not False:
+        from partrev.api.repository import Repository
         from partrev.links.revisions import commit_edits  # slow to import, so now, while the kernel loads
     plan = folder.plan(folder.selection(paths), progress)
     if plan.failed or not plan.edits or not (approve(plan) if callable(approve) else approve):
@@ -83,9 +84,9 @@ def propagate(
     if not commits:
         apply_edits(folder.root, plan.edits, force=force)
         return replace(plan, written=True)
-    return commit_edits(
-        folder.root, folder.files(), plan, [*filter(folder.tree.files.get, plan.sources)], message, author, force
-    )
+    sources = [path for path in plan.sources if path in folder.tree.files]
+    record = partial(Repository(folder.root).commit, author=author)
+    return commit_edits(folder.root, folder.files(), plan, sources, message, record, force)
 
 
 def add_links(
@@ -160,7 +161,7 @@ class _Folder:
 
 
 def _assembly(given: AnyPath) -> tuple[_Folder, str, bytes]:
-    if formats.format_of(os.fspath(given)) != "assembly":
+    if formats.of(os.fspath(given)).holds != "assembly":
         raise PartrevError(f"{given}: not a native assembly", "Links stand in a file whose name ends in .asm.toml.")
     full = Path(os.path.realpath(given))
     is_here = full.is_relative_to(os.path.realpath(".")) and find_root(full.parent) is None

@@ -51,6 +51,19 @@ def code_version(folder: Path) -> str:
     )
 
 
+@cache
+def code_stamp() -> str:
+    """Stand for all of partrev's code, by the sizes and times of its files: for a key that must be quick to make."""
+    folders, found = [os.fspath(Path(__file__).parent.parent)], []
+    for folder in folders:
+        for entry in os.scandir(folder):
+            if entry.name.endswith(".py"):
+                found.append((entry.name, entry.stat().st_size, entry.stat().st_mtime_ns))
+            elif entry.name != "__pycache__" and entry.is_dir():
+                folders.append(entry.path)
+    return digest(sorted(found))
+
+
 @dataclass(frozen=True)
 class Entry:
     header: Any

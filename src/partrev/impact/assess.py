@@ -14,8 +14,8 @@ from partrev.impact.limits import Limits
 from partrev.impact.reach import Reach
 from partrev.impact.results import Impact
 from partrev.impact.what_if import written_with
+from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
-from partrev.parts.formats import format_of
 from partrev.parts.graph import Edge, Graph
 from partrev.parts.references import Problem, Read
 from partrev.parts.tree_documents import Version
@@ -40,7 +40,7 @@ def impact_between(
     supposed = "; ".join(f"{some(made, 10)} in {path}" for path, made in settings.items())
     title = f"What if {supposed}" if settings else f"From {old.name} to {new.name}"
     written, old_graph, before = written_with(new, settings), Graph(old), Version(old)
-    new = new.with_files(written)
+    new = new.with_files(written) if written else new
     graph, changed = old_graph.in_tree(new), dict.fromkeys((*settings, *new.changed_from(old)))
     within = None if only is None else {*only, *graph.walk(only, up=False, derived=True)}
 
@@ -77,8 +77,8 @@ def impact_between(
         from partrev.impact.rebuild import Rebuilder
 
         Rebuilder(reach, old_graph, limits, disposition).rebuild(impact, progress)
-        for part in (p for p in impact.parts if disposition and (p.bodies or format_of(p.path) == "annotations")):
-            if format_of(part.path) == "step" and part.path in old.files:
+        for part in (p for p in impact.parts if disposition and (p.bodies or formats.of(p.path).holds == "values")):
+            if not formats.of(part.path).has_features and part.path in old.files:
                 part.changes = _changes_in_plain_solid(part.path, old, new)
             part.advice = tuple(advice for adviser in ADVISERS for advice in adviser(part, old, reach.new.tree))
     return replace(impact, rebuilt=rebuild, assumptions=limits.assumptions)
@@ -96,13 +96,13 @@ def _changes_in_plain_solid(path: str, old: FileTree, new: FileTree) -> tuple[st
 
 def _propagated(reach: Reach, progress: Progress | None) -> tuple[FileTree, dict[str, Edge], list[Problem]]:
     """The tree as `propagate` would leave it, why each of its files would change, and the links that would fail."""
-    from partrev.api.links import builder
+    from partrev.links.builder import LinkBuilder
     from partrev.links.planning import plan_links
 
     tree, reached = reach.new.tree, [path for path, touch in reach.touched.items() if touch.shaped]
     home = tree.cache.parent if tree.cache else Path()  # whose cache the builds use
     plan = plan_links(
-        tree, builder(home.parent if home.name == FOLDER else Path.cwd()), only=reached, progress=progress
+        tree, LinkBuilder(home.parent if home.name == FOLDER else Path.cwd()), only=reached, progress=progress
     )
     causes: dict[str, Edge] = {}
     for link in plan.stale:

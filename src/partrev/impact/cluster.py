@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from partrev.geometry.results import Note
+from partrev.parts import formats
 from partrev.parts.built_parts import Builds, Shapes, built
 from partrev.parts.file_tree import FileTree
-from partrev.parts.formats import format_of
 from partrev.parts.graph import Graph
 from partrev.parts.pool import Failure, Files, Job, run_jobs
 from partrev.parts.prepare import is_buildable
@@ -58,9 +58,9 @@ def build_on(scheduler: str, old: Side, new: Side, timeout: float, progress: Cal
 
 
 def _leaves(side: Side, path: str) -> list[str]:
-    paths = side.graph.uses(path) if format_of(path) == "assembly" else [path]
+    paths = side.graph.uses(path) if formats.of(path).holds == "assembly" else [path]
     present = side.version.tree.files
-    return [each for each in paths if each in present and is_buildable(each) and format_of(each) != "assembly"]
+    return [each for each in paths if each in present and is_buildable(each) and formats.of(each).holds != "assembly"]
 
 
 def _shapes(files: Files, word: str, path: str, told: dict[str, _Told], home: Path | None, timeout: float) -> Shapes:

@@ -11,6 +11,7 @@ from partrev.base.words import some
 from partrev.impact.results import Affected, Batch, Disposition, Impact
 from partrev.impact.stock import Row, Stock
 from partrev.model.density import read_density
+from partrev.parts import formats
 from partrev.parts.exports import stem_of
 from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph
@@ -80,7 +81,8 @@ def _weigh(part: Affected, row: Row, stock: Stock) -> None:
 def _by_name(trees: list[FileTree], numbers: Mapping[str, str]) -> dict[str, list[str]]:
     """A path wins over a part number, that over a file's name, and a part's bare name over its export's."""
     paths = sorted({path for tree in trees for path in tree.files})
-    designs = [path for path in paths if path.lower().endswith((".fcstd", ".toml", ".scad"))]
+    endings = tuple(ending for each in formats.every() for ending in (*each.source_endings, *each.library_endings))
+    designs = [path for path in paths if path.lower().endswith(endings)]
     ways = (
         [(stem_of(path), path) for path in paths],
         [(stem_of(path), path) for path in designs],

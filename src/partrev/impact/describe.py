@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
-from partrev.impact.features import SHAPE, FeatureGraph, is_page, is_sheet
+from partrev.impact.feature_graph import SHAPE, FeatureGraph, is_page, is_sheet
 from partrev.impact.file_change import Touch
 from partrev.impact.reach import Reach
 from partrev.impact.results import Affected, Impact, Kind
@@ -14,19 +14,17 @@ from partrev.impact.staleness import by_change, by_values
 from partrev.model.differences import PartDiff
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Model
-from partrev.parts.formats import format_of
+from partrev.parts import formats
 from partrev.parts.graph import Graph
 from partrev.parts.references import Problem
 from partrev.parts.tree_documents import Version
-
-_KINDS: dict[str | None, Kind] = {None: "file", "variables": "values", "annotations": "values", "assembly": "assembly"}
 
 
 def readers(graph: Graph, path: str, feature: str) -> Impact:
     """What depends on one feature, cell or variable, whatever its value."""
     version = Version(graph.tree)
-    document = version.open(path)
-    if document is None or format_of(path) == "step":
+    document = version.open(path) if formats.of(path).has_features else None
+    if document is None:
         raise PartrevError("it has no features that another file could use", "Ask about the whole file.", path=path)
     reach = Reach(version, version, graph)
     reach.suppose(path, _named(document.model, feature, path))
@@ -96,7 +94,7 @@ def missing_within(graph: Graph, version: Version, paths: Iterable[str]) -> list
     """The references of these files to features and cells that other files lack."""
     found: list[Problem] = []
     for path in sorted(paths):
-        if any(edge.how in ("link", "expression") for edge in graph.out.get(path, ())) and format_of(path) == "freecad":
+        if any(read.name for edge in graph.out.get(path, ()) if edge.how != "include" for read in edge.reads):
             try:
                 found += _lacking(path, version)
             except PartrevError:  # the file that cannot be read is named by itself
@@ -118,7 +116,7 @@ def _lacking(path: str, version: Version) -> Iterator[Problem]:
 
 def _saved_values_differ(path: str, reach: Reach) -> bool:
     touch = reach.touched[path]
-    return touch.shaped and format_of(path) == "freecad" and bool(by_values(path, reach.new, reach.graph, touch.nodes))
+    return touch.shaped and bool(by_values(path, reach.new, reach.graph, touch.nodes))
 
 
 def _described(path: str, reach: Reach) -> Affected:
@@ -145,11 +143,11 @@ def _reason(path: str, touch: Touch, reach: Reach) -> str:
 
 def _kind(path: str, touch: Touch, reach: Reach) -> Kind:
     edges = reach.graph.out.get(path, [])
-    form, model = format_of(path), touch.model if touch.model.features else touch.old_model
+    form, model = formats.of(path), touch.model if touch.model.features else touch.old_model
     if edges and edges[-1].how == "export":
         return "export"
-    if form != "freecad":
-        return _KINDS.get(form, "part")
+    if form.holds != "part" or not form.has_members:
+        return form.holds
     members = reach.new.members(path, model)
     aids = {name for name in members.placed() if members.is_aid(model[name])}
     if placed := members.placed().keys() - aids:

@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
-from partrev.impact.features import SHAPE, Node, is_borrowed, is_measured, is_sheet
+from partrev.impact.feature_graph import ITSELF, LABEL, SHAPE, FeatureGraph, Node, is_sheet
 from partrev.model.differences import PartDiff
 from partrev.model.feature import Feature, Model
 from partrev.parts.graph import Edge
+
+_ALL_CELLS = "cells"  # as a formula names a range of a table
 
 
 @dataclass
@@ -30,6 +33,11 @@ class Touch:
     def __bool__(self) -> bool:
         return bool(self.nodes or self.whole or self.reads)
 
+    @cached_property
+    def graph(self) -> FeatureGraph:
+        """The graph of the new model."""
+        return FeatureGraph(self.model)
+
     def features(self, nodes: Iterable[Node] | None = None) -> list[Feature]:
         """Those that are reached and are more than a table of values, in the part's order."""
         names = {name for name, key in (self.nodes if nodes is None else nodes) if key == SHAPE}
@@ -38,31 +46,24 @@ class Touch:
 
     @cached_property
     def shaped(self) -> bool:
-        return self.whole or any(not _is_drawn(feature) for feature in self.features())
-
-    def called(self, word: str) -> Feature | None:
-        return self._words.get(word)
+        return self.whole or any(not self.graph.tracing.is_drawn(feature) for feature in self.features())
 
     @cached_property
     def _words(self) -> dict[str, Feature]:
         features = (*self.old_model.features, *self.model.features)
         return {feature.title: feature for feature in features} | {feature.name: feature for feature in features}
 
-    def state_of(self, word: str, key: str) -> str:
+    def state_of(self, word: str, key: str) -> Literal["changed", "doubted", "object"] | None:
         """What an expression gets from here: a "changed" or "doubted" value, a changed "object", or nothing new."""
-        feature = self.called(word)
+        feature = self._words.get(word)
         if self.whole or feature is None:
-            return "doubted" * self.whole
+            return "doubted" if self.whole else None
         name, reached = feature.name, (feature.name, SHAPE) in self.nodes
-        if reached and is_borrowed(feature, key):  # the reader works it out from what the link shows
+        if reached and self.graph.tracing.is_borrowed(feature, key):  # the reader works it out from what the link shows
             return "doubted" if (name, SHAPE) in self.doubted else "changed"
-        if (name, key) in self.doubted or (reached and is_measured(feature, key)):
+        if (name, key) in self.doubted or (reached and self.graph.is_measured(feature, key)):
             return "doubted"
-        relabelled = (name, "Label") in self.nodes and word != name
-        if (name, key) in self.nodes or relabelled or (reached and key == "cells"):
+        relabelled = (name, LABEL) in self.nodes and word != name
+        if (name, key) in self.nodes or relabelled or (reached and key == _ALL_CELLS):
             return "changed"
-        return "object" * (reached and key in ("_self", ""))
-
-
-def _is_drawn(feature: Feature) -> bool:
-    return feature.type.startswith(("TechDraw::", "Drawing::"))
+        return "object" if reached and key in (ITSELF, SHAPE) else None

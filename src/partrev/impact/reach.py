@@ -13,10 +13,7 @@ from contextlib import suppress
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
 from partrev.diff.compare import compare_models
-from partrev.formats.freecad.builders.addons import imported_file
-from partrev.formats.freecad.builders.variants import is_varied, split_variant, variant_path, varies_own_file
-from partrev.formats.freecad.references import outside_reads
-from partrev.impact.features import SHAPE, FeatureGraph, Node, differences, followed_links, is_sheet
+from partrev.impact.feature_graph import ITSELF, SHAPE, FeatureGraph, Node, differences, is_sheet
 from partrev.impact.file_change import Touch
 from partrev.model.differences import PartDiff
 from partrev.model.expressions import Recomputed
@@ -25,8 +22,6 @@ from partrev.parts import formats
 from partrev.parts.exports import DRAWN
 from partrev.parts.graph import Edge, Graph
 from partrev.parts.tree_documents import Version
-
-_SHARED = ".vars.toml"
 
 
 class Reach:
@@ -51,7 +46,7 @@ class Reach:
         while queue:
             path = queue.popleft()
             cause, earlier = waiting.pop(path), self.touched.get(path)
-            touch = self._touch(path)
+            touch = self._touch(path, path)
             if path in causes and not touch:  # a derivation link would write it, but has not yet
                 touch.whole = True
             if not touch and cause:
@@ -99,18 +94,19 @@ class Reach:
         elif edge.how == "link":
             # A varied copy may change though its source does not.
             reads = [read for read in edge.reads if read.varied or _holds(source, read.name)]
-        elif not edge.target.lower().endswith(_SHARED) or edge.path.lower().endswith(_SHARED):
+        elif formats.of(edge.target).holds != "values" or formats.of(edge.path).holds == "values":
             return edge
         else:
             reads = [read for read in edge.reads if ("", read.name) in source.nodes]
         return edge._replace(reads=reads) if reads else None
 
-    def _touch(self, path: str) -> Touch:
-        file = split_variant(path)[0]
+    def _touch(self, file: str, path: str) -> Touch:
+        """What the change does within a file, or within the variant of it that `path` opens."""
+        form = formats.of(file)
         edited = self.old.tree.files.get(file) != self.new.tree.files.get(file)
-        if formats.format_of(file) in (None, "step") or any(e.how == "export" for e in self.graph.out.get(file, ())):
+        if not form.has_features or any(e.how == "export" for e in self.graph.out.get(file, ())):
             return Touch(whole=True)
-        if file.lower().endswith(".scad") and any(e.how == "include" for e in self.graph.into.get(file, ())):
+        if form.dialect.is_program and any(e.how == "include" for e in self.graph.into.get(file, ())):
             return self._of_library(path, edited)
         try:
             now = self.new.open(path)
@@ -123,7 +119,8 @@ class Reach:
         if now is None or was is None:
             return Touch(now.model if now else Model(), was.model if was else Model(), whole=True)
 
-        touch, graph = Touch(now.model, was.model), FeatureGraph(now.model)
+        touch = Touch(now.model, was.model)
+        graph = touch.graph
         own = set(differences(was.model, now.model))
         if edited:
             own = self._edits(file, own, touch)
@@ -133,10 +130,10 @@ class Reach:
         own |= {node for node, _ in wrong - before}
         kept = self.new.results[path].kept.items()
         unknown = {node for node, _ in wrong} | {graph.node(now.model[n], k.field) for n, each in kept for k in each}
-        unknown |= {(feature.name, SHAPE) for feature in now.model.features if varies_own_file(feature)}
-        held, doubted, named = self._from_others(path, touch, graph)
+        unknown |= {(feature.name, SHAPE) for feature in now.model.features if graph.tracing.is_opaque(feature)}
+        held, doubted, named = self._from_others(file, path, touch)
         if unknown:
-            # FreeCAD worked out the properties of an edited file as it saved it, but it saves no cell's value.
+            # Its CAD program worked out the fields of an edited file as it saved it, but it saves no cell's value.
             fresh = edited and path not in self.new.settings
             doubted |= unknown & graph.through_all([*held, *named, *(() if fresh else own)])
             cells = {node for node in unknown if is_sheet(now.model[node[0]])} if fresh else set()
@@ -144,7 +141,7 @@ class Reach:
         touch.doubted = _with_aliases(touch.doubted | graph.through_all(doubted), now.model)
         touch.held = graph.through_links(held)
         touch.nodes = graph.through_links(own) | touch.held | touch.doubted
-        if formats.format_of(file) == "variables":  # whoever includes it sees those that it includes
+        if form.holds == "values":  # whoever includes it sees those that it includes
             sources = (self.touched.get(edge.target) for edge in self.graph.out.get(file, ()))
             touch.nodes.update(*(source.nodes for source in sources if source))
         return touch
@@ -159,13 +156,13 @@ class Reach:
         return touch
 
     def _edits(self, path: str, worked_out: set[Node], touch: Touch) -> set[Node]:
-        """With what differs as saved, and without what FreeCAD stirs by itself when it saves a file again."""
+        """Add what differs as saved, and leave out what the CAD program changes by itself when it saves a file."""
         was, now = self.old.reading(path), self.new.reading(path)
         assert was and now
         if path not in self._diffs:
             self._diffs[path] = compare_models(*formats.align(was, now)[:2], path)
         touch.diff = self._diffs[path]
-        if formats.format_of(path) != "freecad":
+        if not formats.of(path).saves_results:
             return worked_out | {(each.name, SHAPE) for each in touch.diff.features if each.class_ == "B"}
         still = {each.name for each in touch.diff.features if not each.changed and each.name == each.old_name}
         saved = {node for node in differences(was.model, now.model) if not _in_sheet(node, now.model)}
@@ -176,19 +173,19 @@ class Reach:
 
         return {node for node in worked_out | saved if counts(*node)}
 
-    def _from_others(self, path: str, touch: Touch, graph: FeatureGraph) -> tuple[set[Node], set[Node], set[Node]]:
+    def _from_others(self, file: str, path: str, touch: Touch) -> tuple[set[Node], set[Node], set[Node]]:
         """The features that hold a changed shape, the fields that read a doubted value, and all that read a new one."""
-        file, held, named = split_variant(path)[0], set(), set()
+        graph, held, named = touch.graph, set(), set()
         doubted = set(self._supposed.get(file, ()))
         for edge in self.graph.out.get(file, ()):
             if edge.how == "include" and (source := self.touched.get(edge.target)):
                 doubted |= {node for node in source.doubted if not node[0]}
         documents = {e.written: e.target for e in self.graph.out.get(file, ()) if e.how == "expression"}
         for feature in touch.model.features:
-            for link in (*(link for _, link in followed_links(feature)), Link("", file=imported_file(feature))):
+            for link in graph.tracing.followed(feature):
                 if link.file and self._link_changed(file, feature, link):
                     held.add((feature.name, SHAPE))
-        for feature, key, document, read in outside_reads(touch.model):
+        for feature, key, document, read in graph.tracing.outside_reads(touch.model):
             source = self.touched.get(documents.get(document, ""))
             if state := source and source.state_of(read.name, read.field):
                 named.add(node := graph.node(feature, key))
@@ -203,11 +200,11 @@ class Reach:
         if self.old.tree.find(written) not in (target, None):  # a symbolic link leads elsewhere
             return True
         source = self.touched.get(target)
-        if source and is_varied(feature) and link.feature in source.model.by_name:
-            variant = variant_path(target, feature, source.model[link.feature])
-            if variant not in self._varying:  # else a binder leads back here
+        if source and link.feature in source.model.by_name:
+            variant = formats.of(path).tracing().variant(feature, target, source.model[link.feature])
+            if variant and variant not in self._varying:  # else a binder leads back here
                 self._varying.add(variant)
-                source = self.variants[variant] = self._touch(variant)
+                source = self.variants[variant] = self._touch(target, variant)
                 self._varying.remove(variant)
         return source is not None and _holds(source, link.feature)
 
@@ -227,7 +224,7 @@ class Reach:
 
 
 def _only_names(edge: Edge) -> bool:
-    return bool(edge.reads) and all(read.field == "_self" for read in edge.reads)
+    return bool(edge.reads) and all(read.field == ITSELF for read in edge.reads)
 
 
 def _holds(source: Touch, name: str) -> bool:

@@ -12,14 +12,13 @@ from partrev.diff.faces import compare_bodies
 from partrev.diff.tolerance import same_frame
 from partrev.geometry.results import Note, Solid
 from partrev.impact.disposition import dispose
-from partrev.impact.features import SHAPE
+from partrev.impact.feature_graph import SHAPE
 from partrev.impact.limits import Limits
 from partrev.impact.reach import Reach
 from partrev.impact.results import Affected, Clash, Disposition, Impact, Verdict
-from partrev.model.expressions.variants import tracks_source
 from partrev.model.frame import Frame
+from partrev.parts import formats
 from partrev.parts.built_parts import Builds, Shapes
-from partrev.parts.formats import format_of
 from partrev.parts.graph import Graph
 from partrev.parts.pool import Failure, Files, Job, run_jobs
 
@@ -143,16 +142,19 @@ class Rebuilder:
             if not touch or not touch.shaped:
                 continue
             left = touch.cause and reach.old.tree.files.get(path) == reach.new.tree.files.get(path)
-            if left and touch.cause and touch.cause.how == "export":
+            how = touch.cause.how if left and touch.cause else None
+            dialect, tracing = formats.of(path).dialect, formats.of(path).tracing()
+            if how == "export":
                 yield f"it holds {path}, which has to be exported again first"
-            if left and touch.cause and touch.cause.how == "derivation":
+            if how == "derivation":
                 yield f"{path} follows a derivation link, which only a saved change can be carried through"
-            if left and touch.cause and touch.cause.how == "include" and format_of(path) == "step":
-                yield f"{path} takes parts from other STEP files, which partrev does not put together"
+            if how == "include" and dialect.unbuilt_includes:
+                yield f"{path} takes {dialect.unbuilt_includes}, which partrev does not put together"
             if doubted := [feature.title for feature in touch.features(touch.doubted)]:
-                yield f"{some(doubted)}{where}: it follows a value that only FreeCAD can work out"
-            if copies := [each.title for each in touch.features(touch.held) if tracks_source(each)]:
-                yield f"{some(copies)}{where}: it varies a copy of a changed source, which only FreeCAD makes again"
+                yield f"{some(doubted)}{where}: it follows a value that only {tracing.program} can work out"
+            if copies := [each.title for each in touch.features(touch.held) if tracing.is_copied_again(each)]:
+                why = f"it varies a copy of a changed source, which only {tracing.program} makes again"
+                yield f"{some(copies)}{where}: {why}"
             if left and (joints := [each.title for each in touch.features() if each.kind in _JOINTS]):
                 yield f"partrev does not solve joints again ({some(joints)}{where}), so nothing follows them"
         for name in new.stored:
@@ -160,14 +162,14 @@ class Rebuilder:
             path = path or part.path
             touch = reach.touched.get(path) or reach.variants.get(path)
             is_fresh = touch and not touch.cause and path not in reach.new.settings and not touch.held
-            is_fresh = is_fresh or format_of(path) == "openscad"  # OpenSCAD has just drawn it
+            is_fresh = is_fresh or formats.of(path).dialect.is_program  # its compiler has just drawn it
             if touch and not is_fresh and (feature, SHAPE) in touch.nodes:
                 yield f"the change reaches {new.title(name)}, which partrev cannot rebuild"
         earlier = {note.feature for note in old.failures if _is_fault(note)}
         yield from ("with or without the change, " * (n.feature in earlier) + new.said(n) for n in new.failures)
         now = {note.feature for note in new.failures}
         yield from (f"before the change, {old.said(note)}" for note in old.failures if note.feature not in now)
-        is_library = part.path.lower().endswith(".scad") and part.path in reach.graph.into
+        is_library = formats.of(part.path).dialect.is_program and part.path in reach.graph.into
         if not old.solids and not new.solids and part.kind != "assembly" and not is_library:
             yield "it has no solid to compare"
 

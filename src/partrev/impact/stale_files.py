@@ -6,13 +6,14 @@ import hashlib
 import json
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from partrev.base.cache import code_stamp
 from partrev.base.errors import PartrevError
 from partrev.base.files import write_whole
 from partrev.base.root import FOLDER
-from partrev.links.stale import stale_links_in
 from partrev.parts.references import Stale
 from partrev.repo.layout import open_store
 
@@ -21,31 +22,47 @@ if TYPE_CHECKING:
     from partrev.storage.history import History
     from partrev.storage.records import Version
 
-_METHOD = 3  # raise it whenever the same files would give another answer
-
 
 def stale_in(root: Path, head: str | None, working: FileTree) -> tuple[Stale, ...]:
-    """`working` is the working copy, as just scanned."""
-    # Links are asked outside the cache: whether one is "unchecked" changes without any file changing.
-    return tuple(sorted((*_saved_copies(root, head, working), *stale_links_in(root, working.files))))
-
-
-def _saved_copies(root: Path, head: str | None, working: FileTree) -> tuple[Stale, ...]:
-    files = working.files
-    key, kept = _key(head, list(files), list(files.values()), dict(working.links)), root / FOLDER / "stale-cache"
+    """List the stale parts, drawings and exports of the working copy, which was just scanned as `working`."""
+    key = _key(head, list(working.files), list(working.files.values()), dict(working.links))
+    kept, copies, settled = root / FOLDER / "stale-cache", None, False
     with suppress(OSError, ValueError, TypeError), open(kept, "rb") as file:
         if file.readline().strip() == key.encode():
-            return tuple(Stale(*stale) for stale in json.loads(file.readline()))
+            listed, settled = json.loads(file.readline())
+            copies = [Stale(*stale) for stale in listed]
+    if copies is not None and settled:
+        return tuple(copies)
     from partrev.parts.exports import around_copies
 
-    earlier = {}
+    answers = {}
     with suppress(OSError, ValueError, IndexError, TypeError):
-        earlier = dict(json.loads(kept.read_bytes().split(b"\n")[2]))
-    answers = _answers(root, head, working, starts, earlier) if (starts := around_copies(files)) else {}
-    found = tuple(sorted(Stale(*stale) for stale in answers.values() if stale))
-    with suppress(PartrevError):  # a read-only repository is only slower
-        write_whole(kept, "\n".join((key, json.dumps(found), json.dumps(answers))).encode(), durable=False)
-    return found
+        answers = dict(json.loads(kept.read_bytes().split(b"\n")[2]))
+    if is_new := copies is None:
+        answers = _answers(root, head, working, starts, answers) if (starts := around_copies(working.files)) else {}
+    copies = sorted(Stale(*stale) for stale in answers.values() if stale)
+    links, settled = _stale_links(root, working)
+    if is_new or settled:
+        with suppress(PartrevError):  # a read-only repository is only slower
+            write_whole(
+                kept, "\n".join((key, json.dumps([copies, settled]), json.dumps(answers))).encode(), durable=False
+            )
+    return tuple(sorted((*copies, *links)))
+
+
+def _stale_links(root: Path, working: FileTree) -> tuple[list[Stale], bool]:
+    """Also whether that is settled by the working copy alone. An unchecked link is not: `link list` may check it."""
+    from partrev.links.stale import stale_links_in
+    from partrev.parts.part_source import files_beside
+
+    on_disk, asked = files_beside(root / "_"), []
+
+    def outside(path: str) -> bytes | None:
+        asked.append(path)
+        return on_disk(path)
+
+    found = stale_links_in(working, outside)
+    return found, not found and not asked
 
 
 def _answers(
@@ -54,8 +71,7 @@ def _answers(
     """For each file that may go stale, under a hash of all that its answer follows from."""
     from partrev.parts.exports import DECLARATIONS
     from partrev.parts.graph import Graph
-    from partrev.repo.trees import stored_tree
-    from partrev.repo.working import Content
+    from partrev.repo.trees import versions_tree
 
     graph = Graph(working, starts)
     paths, ids = graph.savers(), graph.tree.files
@@ -79,8 +95,8 @@ def _answers(
             def tree_of(revision: str) -> FileTree:
                 """Each file under the path that it has now."""
                 versions = store.history.tree(revision).items()
-                contents = {places.get(part, v.path): Content(v.file or "", v.mode) for part, v in versions}
-                return stored_tree(root, contents, revision)
+                moved = {part: replace(each, path=places.get(part, each.path)) for part, each in versions}
+                return versions_tree(root, moved, revision)
 
             def saved_in(path: str) -> str | None:
                 return _first_with_these_bytes(store.history, saved[path]).revision if path in saved else None
@@ -100,4 +116,4 @@ def _first_with_these_bytes(history: History, version: Version) -> Version:
 
 
 def _key(*parts: object) -> str:
-    return hashlib.sha256(json.dumps([_METHOD, parts]).encode()).hexdigest()[:24]
+    return hashlib.sha256(json.dumps([code_stamp(), parts]).encode()).hexdigest()[:24]

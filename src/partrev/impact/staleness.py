@@ -3,22 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Container, Iterator
+from collections.abc import Callable, Collection, Container
 
 from partrev.base.errors import PartrevError
 from partrev.base.words import some
-from partrev.formats.freecad.builders.addons import imported_file
-from partrev.formats.freecad.references import outside_reads
-from partrev.impact.features import SHAPE, FeatureGraph, Node, differences, is_page, is_sheet
-from partrev.impact.file_change import Touch
+from partrev.impact.feature_graph import LABEL, FeatureGraph, Node, differences, is_page, is_sheet
 from partrev.impact.reach import Reach
 from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph
 from partrev.parts.references import Stale
 from partrev.parts.tree_documents import Version
-
-_RESAVE = "recompute and save it in FreeCAD"
 
 
 def stale_among(
@@ -56,10 +51,13 @@ def by_values(path: str, now: Version, graph: Graph, among: Container[Node] | No
     behind = {node for node in differences(document.original, model) if not is_sheet(model[node[0]])}
     behind = {node for node in behind if among is None or node in among}
     for name, target in sources.items() if behind else ():
-        reading = [features.node(feature, key) for feature, key, other, _ in outside_reads(model) if other == name]
-        if fed := {node for node in features.through_all(reading) if node[1] != "Label"} & behind:
+        reads = features.tracing.outside_reads(model)
+        reading = [features.node(each.feature, each.field) for each in reads if each.written == name]
+        if fed := {node for node in features.through_all(reading) if node[1] != LABEL} & behind:
             fed_by = some([f"{model[feature].title}.{key}".rstrip(".") for feature, key in sorted(fed)])
-            return Stale(path, "part", target, f"it was saved before {target} changed {fed_by}: {_RESAVE}")
+            return Stale(
+                path, "part", target, f"it was saved before {target} changed {fed_by}: {features.tracing.remedy()}"
+            )
     return None
 
 
@@ -71,15 +69,15 @@ def by_change(path: str, reach: Reach) -> Stale | None:
     cause = [touch.cause.target, *reach.chain(path)][-1]
     if touch.cause.how == "export":
         return Stale(path, "export", cause, f"it was exported before {cause} changed: export it again")
-    reading = reach.new.reading(path) if formats.format_of(path) == "freecad" and not touch.error else None
-    reached = touch.features(_following(touch))
+    reading = reach.new.reading(path) if formats.of(path).saves_results and not touch.error else None
+    reached = touch.features(touch.held | touch.doubted)
+    remedy = formats.of(path).tracing().remedy
     if shapes := [feature.title for feature in reached if reading and feature.name in reading.shapes]:
-        cure = "update its imported parts in A2plus" if any(map(imported_file, reached)) else _RESAVE
-        return Stale(path, "part", cause, f"its shape ({some(shapes)}) was saved before {cause} changed: {cure}")
+        return Stale(
+            path, "part", cause, f"its shape ({some(shapes)}) was saved before {cause} changed: {remedy(reached)}"
+        )
     if pages := [feature.title for feature in reached if is_page(feature)]:
-        return Stale(path, "drawing", cause, f"its drawing ({some(pages)}) was saved before {cause} changed: {_RESAVE}")
+        return Stale(
+            path, "drawing", cause, f"its drawing ({some(pages)}) was saved before {cause} changed: {remedy()}"
+        )
     return None
-
-
-def _following(touch: Touch) -> Iterator[Node]:
-    return (node for node in touch.held | touch.doubted if node[1] == SHAPE)

@@ -8,18 +8,19 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from partrev.base.errors import PartrevError
+from partrev.links.builder import LinkBuilder
 from partrev.links.files import Files
 from partrev.links.layout import Layout, Placed, steady, survey
 from partrev.links.parallel import in_parallel
 from partrev.links.planning import Progress
 from partrev.links.results import Crossing, Crossings
-from partrev.links.shapes import Builder, Json, Shapes, Solids
+from partrev.links.shapes import Json, Shapes, Solids
 
 Pair = tuple[int, int]  # a reference and a target
 _LEAST = 0.01  # of a section: less is a touch
 
 
-def find_crossings(files: Files, path: str, build: Builder, progress: Progress | None = None) -> Crossings:
+def find_crossings(files: Files, path: str, build: LinkBuilder, progress: Progress | None = None) -> Crossings:
     """Two parts that cross each go through the other. The reference is the one whose section lies more in the other."""
     layout, shapes = Layout(files, path), Shapes(files, build)
     problems: dict[str, None] = {}

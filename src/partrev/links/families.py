@@ -2,30 +2,21 @@
 
 from __future__ import annotations
 
-import posixpath
-import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count
-from typing import TypeAlias
 
 from partrev.base.errors import PartrevError
-from partrev.base.paths import beside
-from partrev.base.text import Text
-from partrev.base.toml.editor import rewrite
-from partrev.formats.native.link_target import NativeTarget, table_text
 from partrev.links.files import Files
 from partrev.links.layout import Spec
 from partrev.links.results import Edit, LinkState
 from partrev.links.shapes import Json, NeedsKernel, Shapes, Solids, require_built
-from partrev.links.targets import Made, Stock, Target, holds_all, open_target, relative
+from partrev.links.targets import holds_all, open_target
 from partrev.model.links.cuts import alike
+from partrev.parts import formats
+from partrev.parts.link_target import Blank, LinkFeature, LinkTarget, Site
 
-Site: TypeAlias = tuple[str, str]  # an assembly, and one of its own instances
-_BASE = "base"
 _UNSOUND = ("pieces", "invalid")
-HEADING = "# A derived part. `partrev propagate` keeps its base, and each feature with a `link`, up to date."
 _NO_CROSSING = "the reference does not meet the target, so the link makes nothing"
 
 
@@ -81,7 +72,8 @@ def settle(family: Family, files: Files, shapes: Shapes, assemblies: Collection[
         if any(state.state != "current" for state in states):
             return _undecided(family, files, states, answers)
         made = [
-            [Made(s.assembly, s.name, cut) for cut in (a or {})["cuts"]] for s, a in zip(states, answers, strict=True)
+            [LinkFeature(s.assembly, s.name, cut) for cut in (a or {})["cuts"]]
+            for s, a in zip(states, answers, strict=True)
         ]
         writer = _Writer(family, files, shapes, assemblies, states)
         outcome = writer.outcome(made)
@@ -130,7 +122,7 @@ def _told(state: LinkState, answer: Json | None) -> LinkState:
 def _undecided(family: Family, files: Files, states: list[LinkState], answers: Sequence[Json | None]) -> Outcome:
     """Nothing can be written, but each link that has an answer can still be compared with its target."""
     derived = {tuple(site): file for site, file in family.derived}
-    targets: dict[str, Target | None] = {}
+    targets: dict[str, LinkTarget | None] = {}
     for at, (link, answer) in enumerate(zip(family.links, answers, strict=True)):
         if answer and "cuts" in answer:
             file = derived.get(tuple(link["site"])) or family.part
@@ -147,31 +139,31 @@ class _Writer:
     ) -> None:
         self._family, self._files, self._assemblies = family, files, assemblies
         self._builder = shapes.builder
-        self._stock = shapes.of(files, family.part, bare=True).stock if family.links else Stock()
+        self._blank = shapes.of(files, family.part, bare=True).blank if family.links else Blank()
         self._states = {(state.assembly, state.name): state for state in states}
         self._derived = {(site[0], site[1]): file for site, file in family.derived}
         self._edits: list[Edit] = []
         self._touched: set[tuple[str, str]] = set()  # the links whose features change
         self.left = False  # whether features stay that a run over other assemblies might take out
 
-    def outcome(self, made: Sequence[Sequence[Made]]) -> Outcome:
+    def outcome(self, made: Sequence[Sequence[LinkFeature]]) -> Outcome:
         family, wanted = self._family, self._by_site(made)
         target = open_target(self._files, family.part)
         parts = {site: self._derived_part(site) for site in wanted if self._derived.get(site)}
-        theirs = {site for site, part in parts.items() if _is_added_to(part)}
+        theirs = {site for site, (_, is_added_to) in parts.items() if is_added_to}
         placed = [wanted[site] for site in dict.fromkeys((site[0], site[1]) for _, _, site in family.places)]
         agree = all(alike(_cuts(placed[0]), _cuts(other)) for other in placed[1:])
-        shares = target is not None and target.takes(self._stock) and agree and not theirs
+        shares = target is not None and target.takes(self._blank) and agree and not theirs
         if target:
             self._write(target, placed[0] if shares and placed else [])
         homes = {}
         for site, cuts in wanted.items():
             if site in theirs or (cuts and not shares):
-                part = parts.get(site) or self._derived_part(site)
+                part, _ = parts.get(site) or self._derived_part(site)
                 homes[site] = part.path
                 self._write(part, cuts)
-            elif site in parts and (old := self._files.get(parts[site].path)) is not None:
-                self._edits.append(Edit(parts[site].path, None, old, {}, f"{site[1]} needs no part of its own"))
+            elif site in parts and (old := self._files.get(parts[site][0].path)) is not None:
+                self._edits.append(Edit(parts[site][0].path, None, old, {}, f"{site[1]} needs no part of its own"))
         moves = {site: homes.get(site, "") for site in wanted if homes.get(site) != self._derived.get(site)}
         states = []
         for link, own in zip(family.links, made, strict=True):
@@ -193,11 +185,11 @@ class _Writer:
                 warnings += [f"{edit.path}: {note.feature}: {note.text}" for note in new]
         return warnings
 
-    def _by_site(self, made: Sequence[Sequence[Made]]) -> dict[Site, list[Made]]:
-        at_place: dict[tuple[str, str], list[Made]] = defaultdict(list)
+    def _by_site(self, made: Sequence[Sequence[LinkFeature]]) -> dict[Site, list[LinkFeature]]:
+        at_place: dict[tuple[str, str], list[LinkFeature]] = defaultdict(list)
         for link, cuts in zip(self._family.links, made, strict=True):
             at_place[link["assembly"], link["target"]] += cuts
-        wanted: dict[Site, list[Made]] = {}
+        wanted: dict[Site, list[LinkFeature]] = {}
         first: dict[tuple[str, Site], str] = {}
         for assembly, name, (home, instance) in self._family.places:
             other = first.setdefault((assembly, (home, instance)), name)
@@ -208,56 +200,31 @@ class _Writer:
                 raise PartrevError(f"{assembly}: {problem}", f"Give one of them a copy of {home}.")
         return wanted | {site: [] for site in self._derived if site not in wanted}
 
-    def _derived_part(self, site: Site) -> NativeTarget:
+    def _derived_part(self, site: Site) -> tuple[LinkTarget, bool]:
         """The one that the instance has, with its base brought up to date, or else a new one."""
-        part, files = self._family.part, self._files
-        path = self._derived.get(site) or next(name for name in derived_names(site) if not files.id(name))
-        if (data := files.get(path)) is None:
-            base = table_text({"name": _BASE, "kind": "import", "file": relative(part, path)})
-            data = f"{HEADING}\n\n{base}".encode()
-        found = NativeTarget(path, data, files.neighbour(path))
-        base, *rest = found.tables.get("feature") or [{}]
-        if base.get("kind") != "import" or not isinstance(base.get("file"), str):
-            hint = f"Delete `derived` from {site[1]} in {site[0]}, and propagate makes a new one."
-            raise PartrevError("not a derived part: its first feature is no import", hint, path=path)
-        if files.find(beside(path, base["file"])) == part:
-            return found
-        text, features = Text.decode(data, path), [{**base, "file": relative(part, path)}, *rest]
-        data = text.encode(rewrite(text.text, found.tables, {**found.tables, "feature": features}, path))
-        return NativeTarget(path, data, files.neighbour(path))
+        files, maker = self._files, formats.of(site[0]).derived_parts()
+        path = self._derived.get(site) or next(name for name in maker.names(site) if not files.id(name))
+        return maker.open(site, path, files.get(path), files.neighbour(path), self._family.part, files.find)
 
-    def _write(self, target: Target, wanted: Sequence[Made]) -> None:
+    def _write(self, target: LinkTarget, wanted: Sequence[LinkFeature]) -> None:
         def is_ours(assembly: str) -> bool:
             """A part keeps what a vanished assembly made, until other links come to replace it."""
             return self._files.find(assembly) in self._assemblies or (not self._files.id(assembly) and bool(wanted))
 
         left = {made.name for made in target.held if not is_ours(made.assembly)}
         self.left |= bool(left)
-        data, changed = target.holding(wanted, left, self._stock)
+        data, changed = target.holding(wanted, left, self._blank)
         if data != (old := self._files.get(target.path)):
             if old and self._builder:
-                data = self._builder.reshaped(target.path, old, data, self._files.neighbour(target.path))
+                data = target.reshaped(data, self._builder.shown(target.path))
             self._touched |= {(made.assembly, made.link) for made in changed.values()}
             causes = {name: self._cause(made) for name, made in changed.items()}
             self._edits.append(Edit(target.path, data, old, causes, next(iter(causes.values()), "its base changed")))
 
-    def _cause(self, made: Made) -> str:
+    def _cause(self, made: LinkFeature) -> str:
         state = self._states.get((made.assembly, made.link))
         return state.cause if state else f"link {made.link} of {made.assembly} no longer makes it"
 
 
-def _is_added_to(derived: NativeTarget) -> bool:
-    """Whether the author has given it features or tables, or has changed its base, as by moving it."""
-    own_fields = {key for table in derived.own for key in table} - {"name", "kind", "file", "label"}
-    return bool(own_fields or derived.own[1:] or derived.tables.keys() - {"feature"})
-
-
-def derived_names(site: Site) -> Iterable[str]:
-    """Beside its assembly: panel-frame1.part.toml."""
-    folder, file = posixpath.split(site[0])
-    stem = posixpath.join(folder, f"{file[: -len('.asm.toml')]}-" + re.sub(r"[^\w.+-]", "_", site[1]))
-    return (f"{stem}{f'-{number}' if number > 1 else ''}.part.toml" for number in count(1))
-
-
-def _cuts(made: Iterable[Made]) -> list[Mapping[str, object]]:
+def _cuts(made: Iterable[LinkFeature]) -> list[Mapping[str, object]]:
     return [each.cut for each in made]

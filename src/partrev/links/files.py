@@ -39,9 +39,6 @@ class Files:
         other.read = {}
         return other
 
-    def paths(self, kind: str) -> list[str]:
-        return sorted(path for path in self._tree.files if formats.format_of(path) == kind)
-
     def find(self, path: str) -> str:
         """As the tree spells it."""
         return path if path in self._written else self._tree.find(path) or path

@@ -8,16 +8,16 @@ from typing import Any, TypedDict
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
-from partrev.formats.native.model.assembly import INSTANCE, LINK, MAX_INSTANCES
-from partrev.formats.native.model.links import face_name
 from partrev.links.files import Files
 from partrev.links.targets import marks_in
-from partrev.model.feature import Feature, Model
+from partrev.model.feature import Feature, Link, Model
 from partrev.model.fields import suggest
 from partrev.model.frame import Frame
 from partrev.parts import formats
+from partrev.parts.members import MAX_INSTANCES
 
 MAX_DEPTH = 32
+_FILES = ("part", "derived")  # the fields of an instance that name files
 
 
 @dataclass(frozen=True)
@@ -86,12 +86,12 @@ class Layout:
 
     def spec(self, link: Feature) -> Spec:
         (end,) = link.inputs["target"]
-        target, *_ = self.under(face_name(end))
-        if target.name != face_name(end):
+        target, *_ = self.under(_named_by(end))
+        if target.name != _named_by(end):
             hint = f"Name a part in it, such as {target.name}."
-            raise PartrevError(f"{link.name}: its target {face_name(end)} is an assembly", hint, path=self.path)
+            raise PartrevError(f"{link.name}: its target {_named_by(end)} is an assembly", hint, path=self.path)
         references = [
-            each for end in link.inputs["reference"] for each in self.under(face_name(end)) if not each.suppressed
+            each for end in link.inputs["reference"] for each in self.under(_named_by(end)) if not each.suppressed
         ]
         back = target.frame.inverse()
         return Spec(
@@ -99,7 +99,7 @@ class Layout:
             name=link.name,
             rule=link.type,
             values={name: parameter.value for name, parameter in link.parameters.items()},
-            references=[face_name(end) for end in link.inputs["reference"]],
+            references=[_named_by(end) for end in link.inputs["reference"]],
             sources=[(each.file, steady(back * each.frame)) for each in references],
             sites=[each.site for each in references],
             target=target.name,
@@ -110,7 +110,7 @@ class Layout:
 
     def own_parts(self) -> Iterator[tuple[str, str, str]]:
         for instance, part, derived in self._instances(self.path):
-            if formats.format_of(part) != "assembly":
+            if not _is_assembly(part):
                 yield instance.name, part, derived
 
     def _opened(self) -> dict[str, list[Placed]]:
@@ -131,7 +131,7 @@ class Layout:
         for instance, part, derived in self._instances(path):
             name = f"{owners[-1]}.{instance.name}" if owners[-1] else instance.name
             inner, off = frame * instance.frame, suppressed or instance.suppressed
-            if formats.format_of(part) == "assembly":
+            if _is_assembly(part):
                 yield from self._walk(part, (*owners, name), inner, off)
             else:
                 yield Placed(name, (path, instance.name), part, derived, inner, off), (*owners, name)
@@ -144,13 +144,13 @@ class Layout:
         if len(outer) > MAX_DEPTH:
             raise PartrevError(f"assemblies nest more than {MAX_DEPTH} deep", "Flatten some of them.", path=self.path)
         if path not in self._counts:
-            inner = [part for _, part, _ in self._instances(path) if formats.format_of(part) == "assembly"]
+            inner = [part for _, part, _ in self._instances(path) if _is_assembly(part)]
             self._counts[path] = len(self._model(path).features) + sum(self._count(p, (*outer, path)) for p in inner)
         return self._counts[path]
 
     def _instances(self, path: str) -> Iterator[tuple[Feature, str, str]]:
         for each in self._model(path).features:
-            if each.kind == INSTANCE:
+            if each.kind == "instance":
                 part, derived = (each.value(key) and self._files.find(beside(path, each.value(key))) for key in _FILES)
                 yield each, part, derived or ""
 
@@ -162,13 +162,19 @@ class Layout:
         return self._models[path]
 
 
-_FILES = ("part", "derived")
+def _is_assembly(path: str) -> bool:
+    return formats.of(path).holds == "assembly"
+
+
+def _named_by(end: Link) -> str:
+    """The instance at an end of a link: "outer.inner" for one within another."""
+    return ".".join((end.feature, *end.elements))
 
 
 def survey(files: Files, path: str) -> Survey:
     def work(files: Files) -> Survey:
         layout = Layout(files, path)
-        links = [layout.spec(each) for each in layout.model.features if each.kind == LINK]
+        links = [layout.spec(each) for each in layout.model.features if each.kind == "link"]
         targets = {link["part"] for link in links if not link["off"]}
         placed = [each for each in layout.parts() if each.part in targets and not each.suppressed] if targets else []
         own = list(layout.own_parts())

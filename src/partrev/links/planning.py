@@ -9,18 +9,18 @@ from itertools import count
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import folded, nfc
-from partrev.base.text import Text
-from partrev.base.toml.editor import rewrite
-from partrev.base.toml.parsing import parse
+from partrev.links.builder import LinkBuilder
 from partrev.links.chains import Key, ordered, upstream_of
-from partrev.links.families import Family, Outcome, Settled, Site, derived_names, settle, state_of
+from partrev.links.families import Family, Outcome, Settled, settle, state_of
 from partrev.links.files import Files, Read
 from partrev.links.layout import Spec, Survey, survey
+from partrev.links.marks import ASSEMBLY_ENDINGS
 from partrev.links.parallel import in_parallel
 from partrev.links.results import Edit, LinkState, Propagation
-from partrev.links.shapes import Builder, Shapes
-from partrev.links.targets import relative
+from partrev.links.shapes import Shapes
+from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
+from partrev.parts.link_target import Site
 
 Progress = Callable[[str], None]
 
@@ -29,7 +29,7 @@ _SPARE_ROUNDS = 8  # for chains that go through other ties between files, such a
 
 def plan_links(
     tree: FileTree,
-    build: Builder | None = None,
+    build: LinkBuilder | None = None,
     *,
     only: Collection[str] = (),
     outside: Read = lambda _: None,
@@ -41,7 +41,7 @@ def plan_links(
     settles one link a round, and the result does not depend on what the targets held before.
     """
     start = files = Files(tree, outside)
-    assemblies = sorted({*files.paths("assembly"), *(path for path in only if path.lower().endswith(".asm.toml"))})
+    assemblies = sorted({path for path in (*tree.files, *only) if path.lower().endswith(ASSEMBLY_ENDINGS)})
     states: dict[Key, LinkState] = {}
     edits: dict[str, Edit] = {}
     sources: set[str] = set()
@@ -78,7 +78,7 @@ class _Round:
         self,
         files: Files,
         paths: Sequence[str],
-        build: Builder | None,
+        build: LinkBuilder | None,
         only: Sequence[str],
         settled: Settled,
         progress: Progress | None,
@@ -127,7 +127,7 @@ class _Round:
             files = self._files.traced()
             try:
                 surveys[path] = survey(files, path)
-                read[path] = [file for file in files.read if file.lower().endswith((".asm.toml", ".vars.toml"))]
+                read[path] = [file for file in files.read if formats.of(file).holds in ("assembly", "values")]
             except PartrevError as error:
                 if self._is_chosen([path]):
                     self.states[path, ""] = LinkState(path, "", state="failed", text=error.message, hint=error.hint)
@@ -169,7 +169,10 @@ def _families(surveys: Mapping[str, Survey]) -> list[Family]:
         for name, part, derived in each["derived"]:
             claims[derived].append(((path, name), part))
     for derived, claimants in claims.items():  # an instance that was copied has its original's `derived`
-        owner, _ = next((each for each in claimants if derived == next(iter(derived_names(each[0])))), claimants[0])
+        named_after = (
+            site for site, _ in claimants if derived == next(formats.of(site[0]).derived_parts().names(site))
+        )
+        owner = next(named_after, claimants[0][0])
         for site, part in claimants:
             family(part).derived.append((site, derived if site == owner else ""))
     for part in sorted({part for each in surveys.values() for part in each["marked"]} - claims.keys()):
@@ -193,14 +196,6 @@ def _in_cycle(link: Spec, cycle: Sequence[Key] | None) -> LinkState:
 
 def _repointed(files: Files, path: str, derived: Mapping[str, str]) -> Edit:
     old = files.get(path) or b""
-    text = Text.decode(old, path)
-    tables = parse(text.text, path)
-    instances = [dict(table) for table in tables["instance"]]
-    for table in instances:
-        if derived.get(table["name"]):
-            table["derived"] = relative(derived[table["name"]], path)
-        elif table["name"] in derived:
-            del table["derived"]
     causes = {name: f"{name} needs {'a' if file else 'no'} part of its own" for name, file in derived.items()}
-    data = text.encode(rewrite(text.text, tables, {**tables, "instance": instances}, path))
+    data = formats.of(path).derived_parts().assign(path, old, derived)
     return Edit(path, data, old, causes, "its instances need other parts")

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from partrev.api.repository import Repository
 from partrev.base.errors import PartrevError
 from partrev.base.root import inside, on_disk
 from partrev.base.words import counted
@@ -19,6 +18,7 @@ from partrev.model.changes import events_between
 from partrev.model.events import Event
 from partrev.model.feature import Model
 from partrev.parts import formats
+from partrev.repo.commit import Commit
 from partrev.repo.layout import open_store
 from partrev.repo.models import Models
 from partrev.repo.plan import Plan
@@ -33,7 +33,7 @@ def commit_edits(
     plan: Propagation,
     sources: Sequence[str],
     message: str | None,
-    author: str | None,
+    commit: Callable[..., Commit | None],
     force: bool,
 ) -> Propagation:
     """With any uncommitted change to its `sources`: without those, the revision's links would be stale."""
@@ -53,12 +53,12 @@ def commit_edits(
         chosen -= {real[edit.path] for edit in plan.edits if edit.data is None} - tracked
     done = []
 
-    def commit() -> None:
+    def record() -> None:
         paths = [on_disk(root, path) for path in sorted(chosen)]
         authored = {on_disk(root, path): each for path, each in events.items()}
-        done.append(Repository(root).commit(message or _message(plan), paths, events=authored, author=author))
+        done.append(commit(message or _message(plan), paths, events=authored))
 
-    apply_edits(root, plan.edits, commit, force=force)
+    apply_edits(root, plan.edits, record, force=force)
     revision, warnings = (done[0].id, done[0].warnings) if done[0] else (None, ())
     return replace(plan, written=True, revision=revision, warnings=(*plan.warnings, *warnings))
 

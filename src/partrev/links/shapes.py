@@ -8,25 +8,18 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import Any, Protocol, TypeAlias
+from typing import Any, TypeAlias
 
 from partrev.base.cache import digest, digest_bytes
 from partrev.base.errors import PartrevError
 from partrev.geometry.errors import KernelStopped
 from partrev.geometry.results import Body, Build
+from partrev.links.builder import LinkBuilder
 from partrev.links.files import Files
-from partrev.links.targets import Stock, open_target
-from partrev.parts.formats import Neighbour, Reading
+from partrev.links.targets import open_target
+from partrev.parts.link_target import Blank
 
 Json: TypeAlias = Mapping[str, Any]
-
-
-class Builder(Protocol):
-    def build(self, path: str, data: bytes, neighbour: Neighbour, reading: Reading | None) -> tuple[Build, list[Body]]:
-        """`reading` stands in for the file's own."""
-
-    def reshaped(self, path: str, old: bytes, draft: bytes, neighbour: Neighbour) -> bytes:
-        """The draft of an edited file, with any shapes that such a file saves brought up to date."""
 
 
 class NeedsKernel(Exception):
@@ -41,15 +34,15 @@ class Solids:
     bodies: Callable[[], list[Body]]  # built only when the kernel needs them
 
     @property
-    def stock(self) -> Stock:
+    def blank(self) -> Blank:
         furthest = math.hypot(*(max(map(abs, ends)) for ends in zip(*self.box, strict=True)))
-        return Stock(self.names, 2.0 ** math.ceil(math.log2(furthest + 1)))
+        return Blank(self.names, 2.0 ** math.ceil(math.log2(furthest + 1)))
 
 
 class Shapes:
     """For one state of the files. Threads may share it."""
 
-    def __init__(self, files: Files, build: Builder | None) -> None:
+    def __init__(self, files: Files, build: LinkBuilder | None) -> None:
         self._files, self.builder = files, build
         self._found: dict[tuple[str, bool], tuple[Solids | Exception, Mapping[str, str]]] = {}
         self._locks: dict[tuple[str, bool], threading.Lock] = defaultdict(threading.Lock)

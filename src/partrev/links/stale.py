@@ -2,39 +2,30 @@
 
 from __future__ import annotations
 
-import hashlib
 import os
 from collections import defaultdict
-from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from partrev.base.errors import PartrevError
-from partrev.base.files import write_whole
-from partrev.base.root import FOLDER, find_root, from_disk
+from partrev.base.root import find_root, from_disk
+from partrev.links.marks import ASSEMBLY_ENDINGS
+from partrev.parts.file_tree import FileTree
+from partrev.parts.reading import Neighbour
 from partrev.parts.references import Stale
 
 if TYPE_CHECKING:
     from partrev.links.results import Propagation
 
 
-def stale_links_in(root: Path, files: Mapping[str, str]) -> list[Stale]:
-    """`files` holds the hash of each file of the working copy. One that was all up to date costs a single read."""
-    if not any(path.lower().endswith(".asm.toml") for path in files):
+def stale_links_in(working: FileTree, outside: Neighbour) -> list[Stale]:
+    """List the targets in a working copy whose links are not known to be up to date."""
+    if not any(path.lower().endswith(ASSEMBLY_ENDINGS) for path in working.files):
         return []
-    key, kept = hashlib.sha256(ascii(sorted(files.items())).encode()).digest(), root / FOLDER / "links-cache"
-    with suppress(OSError):
-        if kept.read_bytes() == key:
-            return []
     from partrev.links.planning import plan_links
-    from partrev.parts.part_source import files_beside
-    from partrev.repo.trees import working_tree
 
-    found = _stale(plan_links(working_tree(root), outside=files_beside(root / "_")))
-    with suppress(PartrevError):  # a read-only repository is only slower
-        write_whole(kept, b"" if found else key, durable=False)
-    return found
+    return _stale(plan_links(working, outside=outside))
 
 
 def stale_links_of(part: Path) -> list[Stale]:
@@ -44,13 +35,12 @@ def stale_links_of(part: Path) -> list[Stale]:
     assemblies = {}
     for folder in (folder for folder in part.parents if folder.is_relative_to(root)):
         with suppress(OSError):
-            for file in (folder / name for name in os.listdir(folder) if name.lower().endswith(".asm.toml")):
+            for file in (folder / name for name in os.listdir(folder) if name.lower().endswith(ASSEMBLY_ENDINGS)):
                 if b"link" in (data := file.read_bytes()).replace(b"\0", b""):
                     assemblies[from_disk(file.relative_to(root).as_posix())] = data
     if not assemblies:
         return []
     from partrev.links.planning import plan_links
-    from partrev.parts.file_tree import FileTree
     from partrev.parts.part_source import files_beside
     from partrev.parts.shape_cache import cache_for
 
@@ -72,7 +62,7 @@ def _stale(plan: Propagation) -> list[Stale]:
         Stale(path, "part", assembly, _text(each, assembly, state)) for (path, assembly, state), each in names.items()
     ]
     told = {stale.path for stale in found}
-    left = (edit for edit in plan.edits if edit.path not in told and not edit.path.lower().endswith(".asm.toml"))
+    left = (edit for edit in plan.edits if edit.path not in told and not edit.path.lower().endswith(ASSEMBLY_ENDINGS))
     return found + [Stale(edit.path, "part", edit.path, f"{edit.cause}: run `partrev propagate`") for edit in left]
 
 

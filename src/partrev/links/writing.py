@@ -5,7 +5,6 @@ from __future__ import annotations
 import base64
 import hashlib
 import json
-import re
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from pathlib import Path
@@ -14,18 +13,15 @@ from partrev.base.errors import PartrevError, Refusal
 from partrev.base.files import write_whole
 from partrev.base.root import FOLDER, on_disk
 from partrev.base.safe_paths import target_in
-from partrev.base.text import decoded
-from partrev.links.families import HEADING
 from partrev.links.results import Edit
+from partrev.parts import formats
+from partrev.parts.link_target import DERIVED_HEADING
 from partrev.repo.guard import EDITING, Guard, UncommittedError, hash_of
 from partrev.repo.layout import database_of, open_store
 from partrev.repo.outputs import note_output, noted_output
 from partrev.storage.heads import peek
 
 _JOURNAL = "propagation.json"
-_STRING = r"""(?:"(?:\\.|[^"\\\n])*"|'[^'\n]*')"""
-# Any other string is matched only so that a "#" in it is not taken for a comment.
-_STRING_OR_REMARK = re.compile(rf"(?P<comment>#.*)|\blabel *= *(?P<label>{_STRING})|{_STRING}")
 
 
 def apply_edits(
@@ -106,22 +102,16 @@ def _journalled(root: Path) -> dict[str, tuple[bytes | None, str | None]]:
 
 def _may_drop_work(edit: Edit, is_repository: bool) -> bool:
     """Whether the old bytes may hold something by the user that the new ones lack."""
-    if edit.old is None or not edit.path.lower().endswith(".toml"):
+    if edit.old is None:
         return False
     if edit.data is None and is_repository:
         return True
-    return bool(_remarks(edit.old) - _remarks(edit.data or b""))
+    remarks = formats.of(edit.path).dialect.remarks
+    return bool(remarks(edit.old) - remarks(edit.data or b"") - {DERIVED_HEADING})
 
 
 def _is_derived(data: bytes) -> bool:
-    return data.startswith(HEADING.encode())
-
-
-def _remarks(data: bytes) -> set[str]:
-    """The comments and labels of a native part, which only people write."""
-    found = _STRING_OR_REMARK.finditer(decoded(data))
-    remarks = {each["comment"] or (each["label"] or "")[1:-1] for each in found}
-    return {remark.strip() for remark in remarks} - {"", HEADING}
+    return data.startswith(DERIVED_HEADING.encode())
 
 
 def _head(root: Path) -> str | None:

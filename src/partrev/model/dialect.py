@@ -31,6 +31,10 @@ class Dialect:
 
     # Impact and links
 
+    is_program: bool = False  # a compiler makes the features from a text, which other programs may include
+    unbuilt_includes: str = ""  # what a file takes from those that it includes, where no build of ours takes it
+    remarks: Callable[[bytes], set[str]] = lambda _: set()  # the comments and labels that people wrote in a file
+
     # Viewing
 
 

@@ -102,7 +102,7 @@ class Builds:
         files = self._version.tree.files
         used = [(file, files.get(file)) for file in (path, *self._graph.walk([path], up=False))]
         # What a file with saved copies builds to may depend on the files that it was saved with, too.
-        alone = len(used) == 1 or not any(formats.of(file).keeps_copies for file, _ in used)
+        alone = len(used) == 1 or not any(formats.of(file).saves_results for file, _ in used)
         if not alone or any(file in self._version.settings for file, _ in used):
             return built(self._version, path, self._timeout)
         key = digest(engine_version(), READER_VERSION, "shapes", used)

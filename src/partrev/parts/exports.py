@@ -18,9 +18,9 @@ DECLARATIONS = ".partrevexports"
 DRAWN = (".pdf", ".dxf", ".dwg", ".svg")
 _MESHES = (".stl", ".3mf", ".amf", ".obj", ".gltf", ".glb")
 _SOURCES = tuple(ending for each in formats.every() for ending in each.source_endings)
-_SAVERS = tuple(ending for ending in formats.endings() if formats.of(ending).keeps_copies)
+_SAVERS = formats.endings_where(lambda each: each.saves_results)
 # A file that records no features, as a STEP file does not, was most likely exported from one that does.
-_EXPORTS = (*DRAWN, *_MESHES, *(ending for ending in formats.endings() if not formats.of(ending).has_features))
+_EXPORTS = (*DRAWN, *_MESHES, *formats.endings_where(lambda each: not each.has_features))
 
 
 def around_copies(paths: Collection[str]) -> list[str]:

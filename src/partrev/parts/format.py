@@ -7,9 +7,11 @@ from partrev.base.errors import BadFileError, PartrevError
 from partrev.model.dialect import Dialect
 from partrev.model.feature import Model
 from partrev.parts.edited import Edited
+from partrev.parts.link_target import DerivedParts, LinkTarget
 from partrev.parts.members import FollowLink, Members
 from partrev.parts.reading import Alignment, Neighbour, Reading
 from partrev.parts.references import Location, Reference, Summary, Surroundings
+from partrev.parts.tracing import Tracing
 
 if TYPE_CHECKING:
     from partrev.geometry.results import Body, Solid
@@ -115,11 +117,14 @@ class Format:
 
     # What its files are to `impact`. Only a "part" or an "assembly" is rebuilt, and an "assembly" only places others.
     holds: Literal["file", "values", "part", "assembly"] = "file"
-    has_features = False  # its files record their features, so a change can be followed inside one
     has_members = False  # its files may place parts, as an assembly does
-    keeps_copies = False  # its files save shapes and values that they take from others, and so may go stale
     source_endings: tuple[str, ...] = ()  # of its files from which others are exported
     library_endings: tuple[str, ...] = ()  # of plain files that its files include, and that may include others
+
+    @property
+    def has_features(self) -> bool:
+        """Whether a change can be followed inside one of its files, from feature to feature."""
+        return self.holds != "file" and self.dialect.has_history
 
     def references(self, path: str, load: Callable[[], bytes], model: Callable[[], Model]) -> Summary:
         """Say which other files a file uses. It is asked of every file, so it calls for no more than it needs."""
@@ -132,6 +137,10 @@ class Format:
     def members(self, model: Model, path: str, follow: FollowLink) -> Members:
         """Give the parts, instances and assemblies that a file places."""
         return Members(model, path, follow)
+
+    def tracing(self) -> Tracing:
+        """Give the rules by which a change travels through its features."""
+        return Tracing()
 
     # Assemblies and viewing
 
@@ -161,5 +170,13 @@ class Format:
         return []
 
     # Derivation links
+
+    def link_target(self) -> type[LinkTarget] | None:
+        """Give the class that writes links' cuts into its files. Without one, the cuts go into a derived part."""
+        return None
+
+    def derived_parts(self) -> DerivedParts:
+        """Give the maker of derived parts for the instances of its assemblies."""
+        raise PartrevError(f"{self.title} has no derivation links")
 
     # History and vaults

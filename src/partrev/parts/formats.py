@@ -1,5 +1,6 @@
 """The register of formats: which one a file has, and its plug-in, which is loaded on first use."""
 
+from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 
@@ -65,6 +66,11 @@ def merger_of(path: str) -> Format:
     if format_of(path):
         return of(path)
     return next((each for each in map(named, _REGISTER) if path.lower().endswith(each.companions)), of(path))
+
+
+def endings_where(test: Callable[[Format], bool]) -> tuple[str, ...]:
+    """List the endings of the formats that pass a test, for `str.endswith` on many paths in lower case."""
+    return tuple(ending for ending, name in _BY_ENDING.items() if test(named(name)))
 
 
 def of_model(model: Model) -> Format:

@@ -107,7 +107,7 @@ class Graph:
 
     def savers(self) -> list[str]:
         """The files that keep a copy of what they use, and so may go stale. A native part is built afresh."""
-        return [path for path, edges in self.out.items() if formats.of(path).keeps_copies or edges[-1].how == "export"]
+        return [path for path, edges in self.out.items() if formats.of(path).saves_results or edges[-1].how == "export"]
 
     def walk(
         self, starts: Iterable[str], *, deep: bool = True, up: bool = True, derived: bool = False

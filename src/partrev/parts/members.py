@@ -7,6 +7,7 @@ from partrev.model.feature import Feature, Model
 from partrev.model.frame import Frame
 
 MAX_DEPTH = 100  # of assemblies within assemblies
+MAX_INSTANCES = 100_000  # of an assembly, with those of its sub-assemblies
 
 # From a file's path and a link in it, gives the path and saved model of the file that the link leads to.
 FollowLink: TypeAlias = Callable[[str, str], tuple[str, Model] | None]

@@ -7,9 +7,11 @@ from partrev.formats.freecad.dialect import DIALECT
 from partrev.model.feature import Model
 from partrev.parts.edited import Edited
 from partrev.parts.format import Format
+from partrev.parts.link_target import LinkTarget
 from partrev.parts.members import FollowLink, Members
 from partrev.parts.reading import Alignment, Neighbour, Reading
 from partrev.parts.references import Location, Reference, Summary, Surroundings
+from partrev.parts.tracing import Tracing
 
 if TYPE_CHECKING:
     from partrev.model.feature import Feature, Model
@@ -28,7 +30,7 @@ class FreeCADFormat(Format):
     merges_by_feature = True
     rules = "partrev.formats.freecad.builders.rules"
     holds = "part"
-    has_features = has_members = keeps_copies = True
+    has_members = True
     source_endings = (".fcstd",)
     self_contained = True
     saves_results = True
@@ -91,6 +93,16 @@ class FreeCADFormat(Format):
         from partrev.formats.freecad.unread import examine
 
         return examine(old.reading, new.reading, (Archive(old.data, old.path), Archive(new.data, new.path)))
+
+    def tracing(self) -> Tracing:
+        from partrev.formats.freecad.tracing import DocumentTracing
+
+        return DocumentTracing()
+
+    def link_target(self) -> type[LinkTarget]:
+        from partrev.formats.freecad.link_target import FreeCADTarget
+
+        return FreeCADTarget
 
 
 FORMAT = FreeCADFormat()

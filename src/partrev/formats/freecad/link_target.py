@@ -11,13 +11,14 @@ from partrev.base.errors import PartrevError
 from partrev.formats.freecad.sketch import elements
 from partrev.formats.freecad.write import new_objects as xml
 from partrev.formats.freecad.write.package import Package
-from partrev.links.targets import Made, Stock, mark_of, named, read_mark
+from partrev.links.marks import is_mark, mark_of, named, read_mark
 from partrev.model.feature import Feature, Link, Model, Value
 from partrev.model.frame import Frame
 from partrev.model.links.cuts import Cut, close
 from partrev.model.outline import Segment, segments
 from partrev.model.turning import X, Z, frame_of
 from partrev.parts import formats
+from partrev.parts.link_target import Blank, LinkFeature, LinkTarget
 
 MARK = "DerivedFrom"  # an added property of the pocket or cut
 _POCKET, _CUT = "PartDesign::Pocket", "Part::Cut"
@@ -25,26 +26,26 @@ _BASES = {_POCKET: "BaseFeature", _CUT: "Base"}
 _HELPERS = ("", "_Sketch", "_Tool")
 
 
-class FreeCADTarget:
-    """What it writes still has the old shapes, for the builder to replace."""
+class FreeCADTarget(LinkTarget):
+    """What `holding` writes still has the old shapes, for `reshaped` to replace."""
 
     def __init__(self, path: str, data: bytes, neighbour: formats.Neighbour) -> None:
-        self.path, self.data = path, data
+        super().__init__(path, data, neighbour)
         self._reading = formats.read(data, path, neighbour)
         self._model = self._reading.model
         marked = (each for each in self._model.features if each.type in _BASES and _BASES[each.type] in each.inputs)
-        self.held: Sequence[Made] = [
-            Made(*read_mark(each.value(MARK), path), self._form_of(each), each.name)
+        self.held = [
+            LinkFeature(*read_mark(each.value(MARK), path), self._form_of(each), each.name)
             for each in marked
-            if ".asm.toml#" in str(each.value(MARK)).lower()
+            if is_mark(each.value(MARK))
         ]
 
     def form(self, cut: Cut) -> Cut:
         frame, outline, length = _sketched(cut)
         return _form(frame, elements(xml.drawing(outline)[0][0]), length)
 
-    def takes(self, stock: Stock) -> bool:
-        return len(stock.solids) == 1
+    def takes(self, blank: Blank) -> bool:
+        return len(blank.solids) == 1
 
     def bare(self) -> formats.Reading:
         """And without the author's later features that are drawn on those of a link."""
@@ -66,13 +67,15 @@ class FreeCADTarget:
         shapes = {key: self._reading.shapes[key] for key in self._reading.shapes if key.partition(".")[0] not in stale}
         return formats.Reading(Model(tuple(features), {}, self._model.properties), shapes)
 
-    def holding(self, wanted: Sequence[Made], left: Collection[str], stock: Stock) -> tuple[bytes, dict[str, Made]]:
+    def holding(
+        self, wanted: Sequence[LinkFeature], left: Collection[str], blank: Blank
+    ) -> tuple[bytes, dict[str, LinkFeature]]:
         old = {made.name: made for made in self.held if made.name not in left}
         own = {name for made in old for name in self._objects(made)}
         taken = {name.removesuffix(end) for name in self._model.by_name.keys() - own for end in _HELPERS}
         new = {made.name: made for made in named(wanted, taken, _identifier)}
         changed = {name: made for name, made in old.items() if name not in new}
-        changed |= {name: made for name, made in new.items() if name not in old or not self._is(old[name], made, stock)}
+        changed |= {name: made for name, made in new.items() if name not in old or not self._is(old[name], made, blank)}
         if not changed:
             return self.data, {}
         package = Package(self.data, self.path)
@@ -90,20 +93,44 @@ class FreeCADTarget:
         for name in new.keys() & old.keys() & changed.keys():
             if not self._sketch(name):
                 raise PartrevError(f"{name} has lost its sketch", f"Delete {name} in FreeCAD.", path=self.path)
-            self._draw(package, new[name], self._objects(name), self._body_of(name), stock)
+            self._draw(package, new[name], self._objects(name), self._body_of(name), blank)
         if added := [made for name, made in new.items() if name not in old]:
-            self._append(package, added, inputs, gone, stock)
+            self._append(package, added, inputs, gone, blank)
         for name, roles in inputs.items():
             xml.relink(package, name, roles)
         return package.to_bytes(), changed
 
+    def reshaped(self, draft: bytes, shown: str) -> bytes:
+        """As after a merge: later features keep their faces and edges, and the file opens with the new solid."""
+        from partrev.formats.freecad.builders.merged.plan import Picking
+        from partrev.formats.freecad.rewrite import Origin, Rewrite
+        from partrev.formats.freecad.write.document import Source
+        from partrev.formats.freecad.write.package import Package
+        from partrev.model.lineage import Lineage
+
+        path, neighbour = self.path, self.neighbour
+        before, model = self._reading, formats.read(draft, path, neighbour).model
+        names = {name: name for name in (*before.model.by_name, *model.by_name)}
+        source = Source(Package(draft, path), model, Lineage(names))
+        origins = {"ours": Origin(source, before.model, before.shapes)}
+        rewrite = Rewrite(shown, neighbour, model, (), origins, lambda feature: [Picking("ours", feature)])
+        doubts: list[str] = []
+        trials = rewrite.rebuild(doubts.append)
+        hint = "Make it build in FreeCAD with these cuts, or link to a native part that imports it."
+        if trials is None:
+            raise PartrevError(f"it could not be rebuilt with its cuts ({doubts[0]})", hint, path=path)
+        for note in trials[""].notes:
+            if note.fails:
+                raise PartrevError(f"with its cuts, {note.feature} fails: {note.text}", hint, path=path)
+        return rewrite.write()
+
     def _append(
         self,
         package: Package,
-        added: Sequence[Made],
+        added: Sequence[LinkFeature],
         inputs: dict[str, dict[str, tuple[Link, ...]]],
         gone: Collection[str],
-        stock: Stock,
+        blank: Blank,
     ) -> None:
         """After the solid's last feature. `inputs` gains the links of the old objects that this changes."""
         kept = [each for each in self._model.features if each.name not in gone]
@@ -111,7 +138,7 @@ class FreeCADTarget:
         def links(feature: Feature, role: str) -> tuple[Link, ...]:
             return inputs.get(feature.name, {}).get(role, feature.inputs.get(role, ()))
 
-        end = self._model[stock.solids[0]]
+        end = self._model[blank.solids[0]]
         while user := next(
             (f for f in kept if f.type.startswith("Part::") and _named(links(f, "Base"), end.name)), None
         ):
@@ -134,7 +161,7 @@ class FreeCADTarget:
                 ties = [xml.link("Base", "Link", last), xml.link("Tool", "Link", tool)]
                 xml.set_properties(package, tool, [xml.link("Base", "Link", sketch)])
             xml.set_properties(package, name, [*ties, xml.value("Refine", "Bool", False, package)])
-            self._draw(package, made, objects, body, stock)
+            self._draw(package, made, objects, body, blank)
             xml.show(package, last, False)
             last = name
         for each in kept:
@@ -145,7 +172,9 @@ class FreeCADTarget:
                 if _named(links(each, role), first) and (each is end or _named(links(end, "Group"), each.name)):
                     inputs.setdefault(each.name, {})[role] = (Link(last),)
 
-    def _draw(self, package: Package, made: Made, objects: Sequence[str], body: Feature | None, stock: Stock) -> None:
+    def _draw(
+        self, package: Package, made: LinkFeature, objects: Sequence[str], body: Feature | None, blank: Blank
+    ) -> None:
         frame, outline, length = _sketched(made.cut)
         local = body.frame.inverse() * frame if body else frame
         xml.set_properties(
@@ -158,18 +187,19 @@ class FreeCADTarget:
         else:
             sizes = [("Dir", "Vector", frame.turn(Z)), ("DirMode", "Enumeration", 0), ("Solid", "Bool", True)]
             sizes += [
-                ("LengthFwd", "Distance", 0 if length else stock.reach),
-                ("LengthRev", "Distance", length or stock.reach),
+                ("LengthFwd", "Distance", 0 if length else blank.reach),
+                ("LengthRev", "Distance", length or blank.reach),
             ]
             sizes += [("FaceMakerClass", "String", "Part::FaceMakerBullseye")]
         xml.set_properties(package, objects[-2], [xml.value(key, kind, held, package) for key, kind, held in sizes])
         marks = [xml.value(MARK, "String", mark_of(made, self.path), package, "partrev")]
-        marks += [xml.value("Suppressed", "Bool", False, package)] * (len(objects) == 2)
+        if len(objects) == 2:
+            marks.append(xml.value("Suppressed", "Bool", False, package))
         xml.set_properties(package, made.name, marks)
 
-    def _is(self, held: Made, wanted: Made, stock: Stock) -> bool:
+    def _is(self, held: LinkFeature, wanted: LinkFeature, blank: Blank) -> bool:
         tool = self._model[self._objects(held.name)[-2]] if self._sketch(held.name) else None
-        is_short = tool is not None and 0 < tool.value("LengthFwd", 0) < stock.reach
+        is_short = tool is not None and 0 < tool.value("LengthFwd", 0) < blank.reach
         return held[:2] == wanted[:2] and close(held.cut, self.form(wanted.cut)) and not is_short
 
     def _form_of(self, feature: Feature) -> Cut:

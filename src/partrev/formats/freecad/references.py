@@ -12,6 +12,7 @@ from partrev.formats.freecad.builders.addons import imported_file
 from partrev.formats.freecad.builders.variants import is_varied
 from partrev.model.feature import Feature, Model
 from partrev.parts.references import How, Location, Read, Reference, Summary, Surroundings, grouped
+from partrev.parts.tracing import OutsideRead
 
 _REFERS = (
     "//XLink[@file!=''] | //XLinkSub[@file!=''] | //Property[@name='sourceFile']"
@@ -57,8 +58,8 @@ def _uses(model: Model) -> Iterator[tuple[How, str, Feature, Read]]:
         yield from (("expression", document, feature, read) for document, read in reads.get(feature.name, ()))
 
 
-def outside_reads(model: Model) -> Iterator[tuple[Feature, str, str, Read]]:
-    """Yield what the expressions take from other documents: the feature and field that read, the document, and what.
+def outside_reads(model: Model) -> Iterator[OutsideRead]:
+    """Yield what the expressions take from other documents.
 
     What is read through a link into another file has the link's file in place of a document's name.
     """
@@ -72,7 +73,8 @@ def outside_reads(model: Model) -> Iterator[tuple[Feature, str, str, Read]]:
             for found in references(text) if "#" in text else ():
                 if found.document and found.document != model.properties.get("label"):
                     first = found.path.partition(".")[0].partition("[")[0].replace("$", "")
-                    yield feature, key, found.document, Read(found.object, first) if found.object else Read(first)
+                    read = Read(found.object, first) if found.object else Read(first)
+                    yield OutsideRead(feature, key, found.document, read)
             for name, path in resolver.fields(feature, text) if outward else ():
                 link, field = outward.get(name), str(path[0])
                 if link and not resolver.key(model[name], field):
@@ -80,7 +82,7 @@ def outside_reads(model: Model) -> Iterator[tuple[Feature, str, str, Read]]:
                     way = f"{link.feature}.{''.join(link.elements[:1]).rpartition('.')[0]}".rstrip(".")
                     if field.endswith(".") and path[1:]:
                         way, field = field.rstrip("."), str(path[1])
-                    yield feature, key, link.file, Read(way.rpartition(".")[2].removeprefix("$"), field)
+                    yield OutsideRead(feature, key, link.file, Read(way.rpartition(".")[2].removeprefix("$"), field))
 
 
 def locate(reference: Reference, path: str, around: Surroundings) -> Location:

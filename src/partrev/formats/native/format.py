@@ -9,6 +9,7 @@ from partrev.formats.native.dialect import DIALECT
 from partrev.formats.native.toml_format import TomlFormat
 from partrev.model.feature import Model
 from partrev.parts.edited import Edited
+from partrev.parts.link_target import LinkTarget
 from partrev.parts.reading import Alignment, Neighbour, Reading
 from partrev.parts.references import Summary
 
@@ -29,7 +30,6 @@ class NativePartFormat(TomlFormat):
     companions = (".toml",)  # libraries of feature types, and any other TOML
     rules = "partrev.formats.native.builders.rules"
     holds = "part"
-    has_features = True
     source_endings = (".part.toml",)
     library_endings = (".toml",)
 
@@ -67,6 +67,11 @@ class NativePartFormat(TomlFormat):
         from partrev.formats.native.type_edits import type_edits
 
         return Alignment(old.reading.model, new.reading.model, edits=tuple(type_edits(old, new)))
+
+    def link_target(self) -> type[LinkTarget]:
+        from partrev.formats.native.link_target import NativeTarget
+
+        return NativeTarget
 
 
 FORMAT = NativePartFormat()

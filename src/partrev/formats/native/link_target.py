@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -14,18 +14,21 @@ from partrev.base.toml.parsing import parse
 from partrev.formats.native.model.formulas import inside
 from partrev.formats.native.model.library import feature_tables
 from partrev.formats.native.reader import TableReader
-from partrev.links.targets import Made, Stock, mark_of, named, read_mark
-from partrev.model.links.cuts import Cut, close
+from partrev.links.marks import is_mark, mark_of, named, read_mark
+from partrev.model.links.cuts import close
 from partrev.parts.formats import Neighbour, Reading
+from partrev.parts.link_target import Blank, LinkFeature, LinkTarget
 
 Table = Mapping[str, Any]
 _OWN = ("name", "link", "label")  # the fields that are no part of a cut
 _CUTS = ("hole", "slot", "step", "pocket")
 
 
-class NativeTarget:
+class NativeTarget(LinkTarget):
+    """Each cut is a feature with a `link` field."""
+
     def __init__(self, path: str, data: bytes, neighbour: Neighbour) -> None:
-        self.path, self.data, self._neighbour = path, data, neighbour
+        super().__init__(path, data, neighbour)
         self._text = Text.decode(data, path)
         self.tables = parse(self._text.text, path)
         try:
@@ -33,19 +36,19 @@ class NativeTarget:
         except PartrevError as error:
             raise inside(path, error) from None
         self.own = [table for table in self._features if not _is_marked(table)]
-        self.held: Sequence[Made] = [self._made(table) for table in self._features if _is_marked(table)]
+        self.held = [self._made(table) for table in self._features if _is_marked(table)]
 
-    def form(self, cut: Cut) -> Cut:
-        return cut
-
-    def takes(self, stock: Stock) -> bool:
-        return True
+    @staticmethod
+    def may_hold_features(load: Callable[[], bytes]) -> bool:
+        return b"link" in load().replace(b"\0", b"")  # in UTF-16 too
 
     def bare(self) -> Reading:
         """Where the author's later features build on those of a link, it ends before them."""
         return self._without_links or self._reading(self._features[: self._first])
 
-    def holding(self, wanted: Sequence[Made], left: Collection[str], stock: Stock) -> tuple[bytes, dict[str, Made]]:
+    def holding(
+        self, wanted: Sequence[LinkFeature], left: Collection[str], blank: Blank
+    ) -> tuple[bytes, dict[str, LinkFeature]]:
         old = {table["name"]: table for table in self._features if _is_marked(table) and table["name"] not in left}
         others = [table for table in self._features if not _is_marked(table) or table["name"] in left]
         new = {made.name: self._table(made, old) for made in named(wanted, {str(t.get("name")) for t in others})}
@@ -73,7 +76,7 @@ class NativeTarget:
                 return appended(head, "\n".join(map(table_text, features[same:]))) if features[same:] else head
         return rewrite(text, self.tables, {**self.tables, "feature": list(features)}, self.path)
 
-    def _table(self, made: Made, old: Mapping[str, Table]) -> Table:
+    def _table(self, made: LinkFeature, old: Mapping[str, Table]) -> Table:
         """The one that it has, if that will do."""
         was, mark = old.get(made.name, {}), mark_of(made, self.path)
         if was and was["link"] == mark and close(self._made(was).cut, made.cut):
@@ -81,9 +84,9 @@ class NativeTarget:
         label = {"label": was["label"]} if "label" in was else {}
         return {"name": made.name, "kind": made.cut["kind"], **label, "link": mark, **made.cut}
 
-    def _made(self, table: Table) -> Made:
+    def _made(self, table: Table) -> LinkFeature:
         cut = {key: value for key, value in table.items() if key not in _OWN}
-        return Made(*read_mark(table["link"], self.path), cut, table["name"])
+        return LinkFeature(*read_mark(table["link"], self.path), cut, table["name"])
 
     @cached_property
     def _first(self) -> int:
@@ -98,7 +101,7 @@ class NativeTarget:
             return None
 
     def _reading(self, features: Sequence[Table]) -> Reading:
-        return Reading(TableReader({**self.tables, "feature": list(features)}, self.path, self._neighbour).model())
+        return Reading(TableReader({**self.tables, "feature": list(features)}, self.path, self.neighbour).model())
 
 
 def table_text(table: Table, header: str = "[[feature]]") -> str:
@@ -121,8 +124,7 @@ def _spelt(value: Any) -> str:
 
 
 def _is_marked(table: Table) -> bool:
-    name, mark = table.get("name"), table.get("link")
-    return isinstance(name, str) and isinstance(mark, str) and ".asm.toml#" in mark.lower()
+    return isinstance(table.get("name"), str) and is_mark(table.get("link"))
 
 
 def _only_cuts(table: Table) -> bool:

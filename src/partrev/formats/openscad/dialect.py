@@ -2,4 +2,6 @@
 
 from partrev.model.dialect import Dialect
 
-DIALECT = Dialect()
+DIALECT = Dialect(
+    is_program=True,
+)

@@ -28,7 +28,6 @@ class OpenSCADFormat(Format):
     companions = (".json",)  # the Customizer's presets
     rules = "partrev.formats.openscad.builders.rules"
     holds = "part"
-    has_features = True
     source_endings = (".scad",)
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:

@@ -2,4 +2,4 @@
 
 from partrev.model.dialect import Dialect
 
-DIALECT = Dialect(has_history=False)
+DIALECT = Dialect(has_history=False, unbuilt_includes="parts from other STEP files")

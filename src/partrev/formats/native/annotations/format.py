@@ -15,7 +15,6 @@ class AnnotationsFormat(TomlFormat):
     title = "a file of annotations"
     takes_settings_in = "model"
     holds = "values"
-    has_features = True
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
         from partrev.formats.native.annotations.reader import read

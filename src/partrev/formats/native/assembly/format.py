@@ -7,6 +7,7 @@ from partrev.formats.native.dialect import DIALECT
 from partrev.formats.native.toml_format import TomlFormat
 from partrev.model.feature import Model
 from partrev.parts.edited import Edited
+from partrev.parts.link_target import DerivedParts
 from partrev.parts.members import FollowLink, Members
 from partrev.parts.reading import Neighbour, Reading
 from partrev.parts.references import Summary
@@ -27,7 +28,7 @@ class NativeAssemblyFormat(TomlFormat):
     takes_settings_in = "file"
     rules = "partrev.formats.native.assembly.rules"
     holds = "assembly"
-    has_features = has_members = True
+    has_members = True
     source_endings = (".asm.toml",)
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
@@ -59,6 +60,11 @@ class NativeAssemblyFormat(TomlFormat):
         from partrev.formats.native.assembly.members import Instances
 
         return Instances(model, path, follow)
+
+    def derived_parts(self) -> DerivedParts:
+        from partrev.formats.native.assembly.derived_parts import NativeDerivedParts
+
+        return NativeDerivedParts()
 
 
 FORMAT = NativeAssemblyFormat()

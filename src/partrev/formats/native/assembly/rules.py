@@ -5,12 +5,13 @@ from collections.abc import Iterable, Mapping
 from partrev.base.paths import beside
 from partrev.formats.native.builders.faces import renamed
 from partrev.formats.native.builders.parts import faults_of, solids_of
-from partrev.formats.native.model.assembly import INSTANCE, MAX_INSTANCES
+from partrev.formats.native.model.assembly import INSTANCE
 from partrev.geometry.builder import Builder, Built, Job, Rules, View
 from partrev.geometry.errors import BuildError
 from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape, short
 from partrev.model.feature import Feature
+from partrev.parts.members import MAX_INSTANCES
 
 
 def _instance(job: Job) -> Built:

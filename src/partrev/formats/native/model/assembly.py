@@ -12,7 +12,6 @@ from partrev.model.fields import REQUIRED, Direction, Field, Names, Record, Word
 
 INSTANCE = "instance"
 LINK = "link"
-MAX_INSTANCES = 100_000  # with those of its sub-assemblies
 
 
 def _check_instance(values: Mapping[str, Value]) -> None:

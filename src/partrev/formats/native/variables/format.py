@@ -19,7 +19,6 @@ class SharedVariablesFormat(TomlFormat):
     takes_settings_in = "file"
     rules = "partrev.formats.native.variables.rules"
     holds = "values"
-    has_features = True
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
         from partrev.formats.native.variables.reader import read
