@@ -57,3 +57,11 @@ def nearest(word: str, known: Sequence[str]) -> str:
 
     by_case = {name.casefold(): name for name in known[:2000]}
     return "".join(f"Did you mean {by_case[close]}?" for close in get_close_matches(word.casefold()[:100], by_case, 1))
+
+
+def spaced(word: str) -> str:
+    """Turn a name such as "TaperAngle2" into "taper angle 2". Any other form of name stays."""
+    if not re.fullmatch(r"[A-Z][A-Za-z0-9]+", word):
+        return word
+    parts = re.findall(r"[A-Z]+(?![a-z])|[A-Z][a-z]*|[a-z]+|\d+", word)
+    return " ".join(part if part.isupper() else part.lower() for part in parts)

@@ -6,8 +6,6 @@ from dataclasses import replace
 
 from partrev.base.words import shorten
 from partrev.diff.pairing import Field, Finding, Pairing
-from partrev.formats.freecad.side_effects import echoed
-from partrev.formats.openscad.noise import is_program
 from partrev.model.differences import Cause
 from partrev.model.feature import STATE, Feature
 
@@ -32,9 +30,11 @@ class _Tracer:
         changed = {(name, finding.key) for name, finding in findings}
         edits = []
         for name, finding in findings:
-            if is_program(self.pairing.new) and changed.isdisjoint(self.reads(name, finding.formulas)):
+            if self.pairing.dialect.is_program and changed.isdisjoint(self.reads(name, finding.formulas)):
                 finding.formulas = []  # the author edited a function or a module that the formula calls
-            echoes = changed.intersection(echoed(self.pairing, self.features[name], finding.key))
+            echoes = changed.intersection(
+                self.pairing.dialect.echoed(self.pairing.new_tree, self.features[name], finding.key)
+            )
             for field in sorted(self.reads(name, finding.formulas) | echoes):
                 readers[field].append((name, finding))
             explained = echoes or finding.formulas or finding.follows or finding.change.derived
@@ -68,7 +68,7 @@ class _Tracer:
 
     def reads(self, name: str, paths: Iterable[str]) -> set[Field]:
         fields = (field for path in paths for field in self.pairing.resolvers[1].reads(self.features[name], path))
-        return {(source, "Placement" if key == "LinkPlacement" else key) for source, key in fields}
+        return {(source, self.pairing.resolvers[1].unaliased(key)) for source, key in fields}
 
     def spread(self, waves: list[list[tuple[str, Cause]]]) -> dict[str, Cause]:
         """For each feature, the nearest cause of the first wave that reaches it through its inputs."""

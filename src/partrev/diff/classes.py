@@ -2,7 +2,7 @@
 
 import gc
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Container, Iterator
 from dataclasses import replace
 from operator import attrgetter
 
@@ -13,16 +13,15 @@ from partrev.diff.parameters import parameter_findings
 from partrev.diff.positions import position_changes
 from partrev.diff.sheets import sheet_findings
 from partrev.diff.sketches import sketch_findings
-from partrev.diff.words import OPERATIONS, Words, field_words, noun
-from partrev.formats.openscad.noise import carried_by, is_program, settled
-from partrev.formats.openscad.source_edits import source_changes
+from partrev.diff.words import OPERATIONS, Words
 from partrev.model.differences import Change, FeatureDiff, PartDiff, Side, gravest
 from partrev.model.feature import Feature, Model
+from partrev.model.frame import Frame
 from partrev.model.tree import TreeIndex, is_container
 
 VARIABLES = "variables"  # a part's variables are compared as one feature, as a spreadsheet is
 _DEEPEST = 50  # containers named around one feature
-_ATTACHMENT = ("AttachmentOffset", "AttachmentSupport", "MapMode", "MapReversed", "MapPathParameter")
+_MOST_WRAPPERS = 50
 
 
 def compare_trees(old: Model | None, new: Model | None, path: str) -> PartDiff:
@@ -62,7 +61,9 @@ def _compare(old: Model | None, new: Model | None, path: str) -> PartDiff:
     return PartDiff(
         path,
         tuple(results),
-        (*_document_changes(pairing.words, old, new), *source_changes(old, new, results)) if old and new else (),
+        (*_document_changes(pairing.words, old, new), *pairing.dialect.source_edits(old, new, results))
+        if old and new
+        else (),
         tuple(_unknown_cells(pairing)),
         "modified" if old and new else "added" if new else "removed",
     )
@@ -70,12 +71,13 @@ def _compare(old: Model | None, new: Model | None, path: str) -> PartDiff:
 
 def _findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[str]) -> Iterator[Finding]:
     found = list(input_findings(pairing, old, new, moved)) if old.inputs or new.inputs else []
-    if is_program(pairing.new):
-        before = carried_by(pairing.old_tree, old.name, pairing.pairs)
-        after = carried_by(pairing.new_tree, new.name, pairing.back)
+    if pairing.dialect.is_program:
+        before = _carried_by(pairing.old_tree, old.name, pairing.pairs)
+        after = _carried_by(pairing.new_tree, new.name, pairing.back)
         if before != after:
             old, new = replace(old, frame=before * old.frame), replace(new, frame=after * new.frame)
-        old = old if old == new else settled(old, new)
+    if old != new:
+        old = pairing.dialect.settled(old, new)
     if old == new:
         yield from found
         return
@@ -83,13 +85,14 @@ def _findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[st
         found = [*(sheet_findings if new.kind == "spreadsheet" else parameter_findings)(pairing, old, new), *found]
         if new.kind == "sketch":
             found += sketch_findings(pairing, old, new)
+    old_noun, new_noun = pairing.old_words.noun(old), pairing.words.noun(new)
     if old.op != new.op:
-        words = (noun(old), noun(new)) if noun(old) != noun(new) else (OPERATIONS[old.op], OPERATIONS[new.op])
+        words = (old_noun, new_noun) if old_noun != new_noun else (OPERATIONS[old.op], OPERATIONS[new.op])
         yield Finding(Change("operation", "op", old.op, new.op, " → ".join(words)))
-        found = [finding for finding in found if finding.change.new not in ("Fuse", "Cut", "Common")]
-    if old.op == new.op if noun(old) != noun(new) else old.kind != new.kind:  # or the line above has said it
+        found = [finding for finding in found if finding.change.new not in pairing.dialect.operation_choices]
+    if old.op == new.op if old_noun != new_noun else old.kind != new.kind:  # or the line above has said it
         was, now = old.type or old.kind, new.type or new.kind
-        yield Finding(Change("operation", "kind", was, now, f"{noun(old)} → {noun(new)}"))
+        yield Finding(Change("operation", "kind", was, now, f"{old_noun} → {new_noun}"))
     if old.suppressed != new.suppressed:
         text = "suppressed" if new.suppressed else "no longer suppressed"
         yield Finding(Change("operation", "Suppressed", old.suppressed, new.suppressed, text), "Suppressed")
@@ -101,18 +104,28 @@ def _findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[st
         yield Finding(Change("label", "Name", old.name, new.name, f"internal name {old.name} → {new.name}"))
 
 
+def _carried_by(tree: TreeIndex, name: str, paired: Container[str]) -> Frame:
+    """Its placement by the operations around it that came or went: a new cut takes over a cube's `translate`."""
+    frame = Frame()
+    for _ in range(_MOST_WRAPPERS):
+        name = tree.parents.get(name, "")
+        if not name or name in paired:
+            break
+        frame = tree.model[name].frame * frame
+    return frame
+
+
 def _reattached(found: list[Finding], words: Words, old: Feature, new: Feature) -> list[Finding]:
     """Where the attachment changed, that is the move; the placement that results is not listed again."""
+    fields, offset = words.dialect.attachment_fields, words.dialect.attachment_offset
     placement = next((finding for finding in found if finding.key == "Placement"), None)
-    causes = [
-        finding for finding in found if finding.key in _ATTACHMENT and not finding.follows and finding.because is None
-    ]
+    causes = [finding for finding in found if finding.key in fields and not finding.follows and finding.because is None]
     if not (placement and placement.change.aspect == "frame" and causes):
         return found
     for finding in causes:
-        if finding.key != "AttachmentOffset":
+        if finding.key != offset:
             finding.change = replace(finding.change, aspect="frame")
-    if all(finding.key != "AttachmentOffset" for finding in causes):
+    if all(finding.key != offset for finding in causes):
         causes[0].change = replace(
             causes[0].change, text=f"{causes[0].change.text} ({words.move(old.frame, new.frame)})"
         )
@@ -156,7 +169,7 @@ def _removed(pairing: Pairing) -> dict[str | None, list[FeatureDiff]]:
             last = pairing.pairs[name]
         else:
             place = tuple(titles.get(title, title) for title in within)
-            removed[last].append(_unpaired(pairing.words, pairing.old[name], "removed", place))
+            removed[last].append(_unpaired(pairing.old_words, pairing.old[name], "removed", place))
     return removed
 
 
@@ -182,7 +195,7 @@ def _document_changes(words: Words, old: Model, new: Model) -> Iterator[Change]:
     for key in {**before, **after}:
         a, b = before.get(key), after.get(key)
         if a != b:
-            yield Change("label", key, a, b, f"{field_words(key)} {words.change(a, b)}")
+            yield Change("label", key, a, b, f"{words.field(key)} {words.change(a, b)}")
 
 
 def _unknown_cells(pairing: Pairing) -> Iterator[str]:

@@ -3,8 +3,8 @@
 from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
 
+from partrev.base.words import spaced
 from partrev.diff.elements import name_of
-from partrev.diff.words import spaced
 from partrev.model.feature import Value
 
 DIMENSIONS = {

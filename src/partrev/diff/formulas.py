@@ -15,7 +15,7 @@ from partrev.model.tree import is_placement
 Part = tuple[object, ...]  # a piece of a value, such as ("Base", "x"); empty for all of it
 Paths = Mapping[Part, str]
 
-_POSITION, _ROTATION = ("Base", "at"), ("Rotation", "turn", "axis")
+_HALVES: dict[object, object] = {"Base": "position", "Rotation": "rotation"}  # of a placement, as a value has them
 _AXES: dict[object, object] = {"x": 0, "y": 1, "z": 2}
 
 
@@ -54,12 +54,12 @@ class Formulas:
 
 
 def _piece(part: Part) -> Part:
-    first = "position" if part[0] in _POSITION else "rotation" if part[0] in _ROTATION else part[0]
+    first = _HALVES.get(part[0], part[0])
     return tuple(_AXES.get(step, step) for step in (first, *part[1:]))
 
 
 def _part_words(part: Part) -> str:
-    steps = [str(step).lower() for step in part if step not in (*_POSITION, "Rotation")]
+    steps = [str(step).lower() for step in part if step not in _HALVES]
     return "".join(f"{'xyz'[int(step)] if step in ('0', '1', '2') else step} " for step in steps)
 
 

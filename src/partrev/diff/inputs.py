@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from partrev.base.words import listed
 from partrev.diff.pairing import Finding, Pairing
-from partrev.diff.words import field_words
+from partrev.model.dialect import dialect_of
 from partrev.model.differences import Change
 from partrev.model.feature import REPICKED, Feature, Link, Model
 from partrev.model.tree import is_boolean, is_container
@@ -29,7 +29,7 @@ def input_findings(pairing: Pairing, old: Feature, new: Feature, moved: Collecti
         if (was or after)[0].relation == "previous" and (because is not None or moved):
             continue  # the order of the body says it
         old_texts, new_texts = _texts(pairing.old, was), _texts(pairing.new, after)
-        title = field_words(role)
+        title = pairing.words.field(role)
         if targets[0] == targets[1] and new.kind in _ORDERLESS:
             title = "faces" if new.kind in ("draft", "shell") else "edges"
             old_texts, new_texts = ([e for _, e in _picks(links)] for links in (before, after))
@@ -162,7 +162,7 @@ def _texts(model: Model, links: Sequence[Link]) -> list[str]:
         target = None if link.file else model.by_name.get(name)
         title = target.title if target else name + (f" in {link.file}" if link.file else "")
         if target and target.kind == "origin":
-            title = str(target.value("Role", title)).replace("_P", " p").replace("_A", " a")
+            title = dialect_of(model).origin_words(target) or title
         texts.append(f"{listed(elements)} of {title}" if elements else title)
     return texts
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 
 from partrev.diff.distance import NEVER, frame_distance, nearest_pairs, size_distance
-from partrev.formats.openscad.noise import renumbered
-from partrev.model.feature import ELEMENT_SERIALS, SERIAL, Feature, Model
+from partrev.model.dialect import dialect_of
+from partrev.model.feature import ELEMENT_SERIALS, MEMBERS, SERIAL, Feature, Model
 from partrev.model.tree import TreeIndex, frame_key, is_boolean, is_container, size_key
 from partrev.parts import formats
 from partrev.parts.format import Format
@@ -40,6 +40,7 @@ def match_trees(old: TreeIndex, new: TreeIndex) -> dict[str, str]:
 class _Side:
     def __init__(self, tree: TreeIndex, numbers: dict[Hashable, int]) -> None:
         self.model, self.tree, self._numbers = tree.model, tree, numbers
+        self.dialect = dialect_of(tree.model)
         self.free = dict(tree.model.by_name)
 
     @cached_property
@@ -73,11 +74,22 @@ class _Side:
         """The place of each member in its operation."""
         return {(user, name): n for user, members in self.tree.members.items() for n, name in enumerate(members)}
 
+    def family(self, feature: Feature) -> object:
+        """Features pair only within one family."""
+        if feature.kind == "origin":
+            return feature.type, self.dialect.origin_words(feature)
+        return "boolean" if is_boolean(feature) else feature.kind
+
+    def is_titled(self, feature: Feature) -> bool:
+        """Whether its label says more than "Pocket001" does."""
+        stem = feature.label.rstrip("0123456789")
+        return not self.dialect.is_default_label(stem) and stem.lower() not in f"{feature.type} {feature.kind}".lower()
+
     def groups(self, key: Key) -> dict[Hashable, list[Feature]]:
         groups: dict[Hashable, list[Feature]] = defaultdict(list)
         for feature in self.free.values():
             if (value := key(feature, self)) is not None:
-                groups[_family(feature), value].append(feature)
+                groups[self.family(feature), value].append(feature)
         return groups
 
 
@@ -90,7 +102,7 @@ class _Matcher:
         self.votes: dict[tuple[str, str], float] = defaultdict(float)
         self.names_hold = False
         self.serials_hold = False
-        self.counted = renumbered(old.model, new.model)
+        self.counted = self.new.dialect.renumbered(old.model, new.model)
 
     def run(self) -> dict[str, str]:
         for round_ in (self.by_name, self.by_content, self.by_likeness, self.by_neighbours, self.by_rest):
@@ -147,7 +159,7 @@ class _Matcher:
 
     def unrelated(self, old: Feature, new: Feature) -> bool:
         """A freed name is given out again, and so is the last serial number of a file that was closed between."""
-        if old.label == new.label and _is_titled(old):
+        if old.label == new.label and self.old.is_titled(old):
             return False
         if old.kind == "sketch":
             displaced = frame_distance(old, new) > 0.01 and self.elsewhere(old, new)
@@ -175,7 +187,7 @@ class _Matcher:
                     self.pair(old, new)
                     self.by_neighbours(identical=True)
         # A label that the author typed outlives a name.
-        for old, new in self.alone(lambda feature, _: feature.label if _is_titled(feature) else None):
+        for old, new in self.alone(lambda feature, side: feature.label if side.is_titled(feature) else None):
             self.pair(old, new)
 
     def by_likeness(self) -> None:
@@ -214,10 +226,10 @@ class _Matcher:
                 # A primitive tells more of its operation than a deep operand, which an insertion hands to another.
                 weight = 0.6 if down else 0.5 + 1 / self.old.heights[old]
             else:
-                weight = 1.0 if not down and is_container(self.old.model[olds[0]]) else 0.1 if role == "Group" else 0.2
+                weight = 1.0 if not down and is_container(self.old.model[olds[0]]) else 0.1 if role == MEMBERS else 0.2
             for i, a in left:
                 for j, b in right:
-                    if _family(a) == _family(b):
+                    if self.old.family(a) == self.new.family(b):
                         twins = self.old.subtrees[a.name] == self.new.subtrees[b.name]
                         slot = (
                             i == j if down else self.old.slots.get((a.name, old)) == self.new.slots.get((b.name, new))
@@ -261,18 +273,6 @@ def _subtree(feature: Feature, side: _Side) -> int:
 
 def _definition(feature: Feature) -> Hashable:
     return feature.op, frame_key(feature.frame), size_key(feature), frozenset(_picked(feature))
-
-
-def _family(feature: Feature) -> object:
-    if feature.kind == "origin":
-        return feature.type, feature.value("Role")
-    return "boolean" if is_boolean(feature) else feature.kind
-
-
-def _is_titled(feature: Feature) -> bool:
-    """Its label says more than "Pocket001" does."""
-    word = feature.label.rstrip("0123456789")
-    return word != "Cube" and word.lower() not in f"{feature.type} {feature.kind} fusion".lower()
 
 
 def _picked(feature: Feature) -> set[str]:

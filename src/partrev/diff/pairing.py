@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from partrev.diff.cells import pair_cells
 from partrev.diff.matching import match_trees
 from partrev.diff.words import Words
+from partrev.model.dialect import dialect_of
 from partrev.model.differences import Change
 from partrev.model.feature import Feature, Link, Model
 from partrev.model.tree import TreeIndex
@@ -36,7 +37,9 @@ class Pairing:
         self.old_tree, self.new_tree = TreeIndex(old), TreeIndex(new)
         self.pairs = match_trees(self.old_tree, self.new_tree)
         self.back = {after: before for before, after in self.pairs.items()}
-        self.words = Words(str(new.properties.get("unit") or old.properties.get("unit") or "mm"))
+        self.words = Words.of(new, old)
+        self.dialect = self.words.dialect  # of the new model
+        self.old_words = Words(self.words.unit, dialect_of(old))
 
     def __iter__(self) -> Iterator[tuple[Feature, Feature]]:
         return ((self.old[self.back[f.name]], f) for f in self.new.features if f.name in self.back)
@@ -93,7 +96,11 @@ class Pairing:
     def paths(self, feature: Feature, side: int) -> dict[str, dict[tuple[object, ...], str]]:
         """A feature's expression paths: by the parameter that each drives, then by the part of it."""
         found: dict[str, dict[tuple[object, ...], str]] = {}
+        resolver = self.resolvers[side]
         for path in feature.expressions:
-            key, *part = self.resolvers[side].path(feature, path)
-            found.setdefault("Placement" if key == "LinkPlacement" else str(key), {})[tuple(part)] = path
+            key, *part = resolver.path(feature, path)
+            found.setdefault(resolver.unaliased(str(key)), {})[tuple(part)] = path
+        for name, steps in resolver.dialect.frame_fields.items():
+            for rest, path in found.pop(name, {}).items():
+                found.setdefault("Placement", {})[*steps, *rest] = path
         return found

@@ -3,38 +3,37 @@
 from collections.abc import Iterator
 
 from partrev.base.words import listed, shorten
-from partrev.diff.formulas import Formulas, Part, Paths
+from partrev.diff.formulas import Formulas
 from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.tolerance import same, same_frame, same_parameter
-from partrev.diff.words import Words, field_words
+from partrev.diff.words import Words
 from partrev.model.differences import Aspect, Change
-from partrev.model.feature import REPICKED, STATE, Feature, Parameter, Value
+from partrev.model.feature import CHOICES, REPICKED, STATE, Feature, Parameter, Value
 
 _NO_VALUE = Parameter(None)
 _SKETCH = ("Geometry", "Constraints", "ExternalTypes")
-_BESIDE = {".Enum": " choices", STATE: "'s saved state"}  # what a property holds beside its value
-_ASPECTS: dict[str, Aspect] = {"AttachmentOffset": "frame", "Label2": "label"}
+_BESIDE = {CHOICES: " choices", STATE: "'s saved state"}  # what a property holds beside its value
 
 
 def parameter_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator[Finding]:
     before, after = pairing.paths(old, 0), pairing.paths(new, 1)
-    placing = _placing(before), _placing(after)
+    placing = before.pop("Placement", {}), after.pop("Placement", {})
+    dialect = pairing.dialect
+    is_variable_set = new.kind == "variables" and bool(new.name)  # the part's own variables have no name
     # A formula may also drive what is no parameter: a label, a link, a range of cells.
     for key in {**new.parameters, **old.parameters, **after, **before}:
         a, b = old.parameters.get(key), new.parameters.get(key)
         if a == b and key not in before and key not in after:
             continue
-        if key == "Edges" and a and b and new.kind in ("fillet", "chamfer") and "::" in new.type:
-            yield from _edge_findings(pairing.words, new, a.value, b.value)
+        if key == dialect.edge_sizes_field and a and b and new.kind in ("fillet", "chamfer"):
+            yield from _edge_findings(pairing.words, new, key, a.value, b.value)
         elif not (new.kind == "sketch" and key in _SKETCH):
             formulas = Formulas(pairing, old, before.get(key, {}), new, after.get(key, {}))
             if _is_result(b or a) and not formulas.edits:
                 continue
-            if found := value_finding(
-                pairing.words, formulas, key, key, _title(new, key), a, b, by_unit=new.type == "App::VarSet"
-            ):
-                # A script makes these from the rest.
-                found.follows = (key == "Shape" and new.type.endswith("Python")) or key.endswith(STATE)
+            title = _title(pairing.words, new, key)
+            if found := value_finding(pairing.words, formulas, key, key, title, a, b, by_unit=is_variable_set):
+                found.follows = dialect.is_script_output(new, key) or key.endswith(STATE)
                 yield found
     if old.frame != new.frame or any(placing):
         formulas = Formulas(pairing, old, placing[0], new, placing[1])
@@ -46,10 +45,10 @@ def parameter_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator
             yield found
 
 
-def _title(feature: Feature, key: str) -> str:
+def _title(words: Words, feature: Feature, key: str) -> str:
     ending = next((ending for ending in _BESIDE if key.endswith(ending)), "")
     name = key.removesuffix(ending)
-    return (name if feature.kind == "variables" else field_words(name)) + _BESIDE.get(ending, "")
+    return (name if feature.kind == "variables" else words.field(name)) + _BESIDE.get(ending, "")
 
 
 def _is_result(parameter: Parameter | None) -> bool:
@@ -81,19 +80,12 @@ def value_finding(
     unknown = (a.value is None or b.value is None) and bool(formulas.edits or formulas.paths)
     differs = not unknown and (not same_parameter(a, b) or (by_unit and a.unit != b.unit))
     text = f"{title} {words.change(a.value, b.value, b.unit, key, a.unit)}" if differs else title
-    return formulas.finding(Change(_ASPECTS.get(key, "parameter"), field, a.value, b.value, text, unit), key, differs)
+    aspects: dict[str, Aspect] = {words.dialect.attachment_offset: "frame", words.dialect.description_field: "label"}
+    return formulas.finding(Change(aspects.get(key, "parameter"), field, a.value, b.value, text, unit), key, differs)
 
 
-def _placing(paths: dict[str, dict[Part, str]]) -> Paths:
-    """Take out the paths that drive the frame."""
-    placing = paths.pop("Placement", {})
-    for key in ("at", "turn", "axis"):
-        placing |= {(key, *part): path for part, path in paths.pop(key, {}).items()}
-    return placing
-
-
-def _edge_findings(words: Words, feature: Feature, old: list[Value], new: list[Value]) -> Iterator[Finding]:
-    """A Part fillet or chamfer has a size for each edge."""
+def _edge_findings(words: Words, feature: Feature, key: str, old: list[Value], new: list[Value]) -> Iterator[Finding]:
+    """Compare a fillet or chamfer that has a size for each edge."""
     before, after = (
         {f"Edge{edge}": size if same(size, second) else [size, second] for edge, size, second in rows or ()}
         for rows in (old, new)
@@ -101,8 +93,8 @@ def _edge_findings(words: Words, feature: Feature, old: list[Value], new: list[V
     gone, came = [edge for edge in before if edge not in after], [edge for edge in after if edge not in before]
     if gone or came:
         parts = [f"{verb} {listed(edges)}" for verb, edges in (("added", came), ("removed", gone)) if edges]
-        change = Change("parameter", "Edges", list(before), list(after), f"edges: {'; '.join(parts)}")
-        yield Finding(change, follows=len(gone) == len(came) and "Edges" not in feature.value(REPICKED, ()))
+        change = Change("parameter", key, list(before), list(after), f"edges: {'; '.join(parts)}")
+        yield Finding(change, follows=len(gone) == len(came) and key not in feature.value(REPICKED, ()))
     partners = {edge: edge for edge in after if edge in before} | dict(zip(came, gone, strict=False))
     groups: dict[str, list[str]] = {}
     for edge, was in partners.items():
@@ -111,4 +103,4 @@ def _edge_findings(words: Words, feature: Feature, old: list[Value], new: list[V
     for sizes, edges in groups.items():
         text = f"{'radius' if feature.kind == 'fillet' else 'size'} {sizes}"
         text += "" if len(edges) == len(partners) else f" on {listed(edges)}"
-        yield Finding(Change("parameter", "Edges", before[partners[edges[0]]], after[edges[0]], text, "mm"))
+        yield Finding(Change("parameter", key, before[partners[edges[0]]], after[edges[0]], text, "mm"))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from partrev.base.words import listed
 from partrev.diff.pairing import Pairing
+from partrev.model.dialect import dialect_of
 from partrev.model.differences import Change
 from partrev.model.feature import Feature
 from partrev.model.order import rising
@@ -57,11 +58,12 @@ class _Places:
         self.rows: dict[str, list[str]] = {TOP: []}  # members, where their order counts
         self._led: set[str] = set()
         holder: dict[str, str] = {}
+        has_ordered_roots = dialect_of(self.model).has_ordered_roots
         for name, _ in tree.walk():
             feature, parent = self.model[name], tree.parents.get(name)
             if parent is None:
                 holder[name] = TOP
-                if name in names and self.model.properties.get("format") != "freecad":
+                if name in names and has_ordered_roots:
                     self.rows[TOP].append(names[name])
             else:
                 holder[name] = names[parent] if parent in names and is_container(self.model[parent]) else holder[parent]

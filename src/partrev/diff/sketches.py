@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from partrev.base.words import counted, listed, shorten
+from partrev.base.words import counted, listed, shorten, spaced
 from partrev.diff.constraints import DIMENSIONS, EXTERNAL, clusters, is_turned, pair_constraints, title_of
 from partrev.diff.elements import NOISE, describe, how_changed, name_of, outline, pair_elements
 from partrev.diff.formulas import Formulas
 from partrev.diff.pairing import Finding, Pairing
 from partrev.diff.tolerance import same, same_in
-from partrev.diff.words import spaced, tally
+from partrev.diff.words import tally
 from partrev.model.differences import Change
 from partrev.model.feature import Feature, Value
 

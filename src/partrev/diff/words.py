@@ -1,13 +1,14 @@
-"""Names and values in the words of FreeCAD's own panels."""
+"""Names and values in words, as an engineer would say them."""
 
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from partrev.base.words import counted, decimal, listed, shorten
+from partrev.base.words import counted, decimal, listed, shorten, spaced
 from partrev.diff.tolerance import TOLERANCE, is_number, same, same_in, tolerance_of, turn
-from partrev.model.feature import Feature, Value
+from partrev.model.dialect import NEUTRAL, Dialect, dialect_of
+from partrev.model.feature import MEMBERS, Feature, Model, Value
 from partrev.model.frame import Frame
 from partrev.model.tree import is_placement
 from partrev.model.units import quantity
@@ -23,62 +24,11 @@ _FIELDS = {
     "of": "operands",
     "on": "placed on",
     "from": "measured from",
-    "Label2": "description",
-    "Length2": "2nd length",
-    "Size2": "2nd size",
-    "LengthFwd": "length along",
-    "LengthRev": "length against",
-    "Dir": "direction",
-    "SideType": "mode",
-    "Midplane": "symmetric to plane",
-    "MapMode": "attachment mode",
-    "MapReversed": "flip sides",
-    "AttachmentSupport": "attached to",
-    "Originals": "repeated features",
-    "ShapeMaterial": "material",
-    "Proxy": "script",
-    "Group": "members",
-    "EditableTexts": "title block",
-    "NumberPolar": "number of elements",
+    MEMBERS: "members",
 }
-_CHOICES = {"Length": "dimension", "UpToLast": "to last", "UpToFirst": "to first", "FlatFace": "plane face"}
 _INDICES = ("faces", "paths")  # of a polyhedron or a polygon: lists of the numbers of its points
-_CHOSEN = ("Type", "Type2", "MapMode", "DepthType", "SideType")
-_SIZES = ("radius", "diameter", "length", "width", "height", "size", "depth", "occurrences", "count", "lengthfwd")
-_NOUNS = {"MultiFuse": "union", "Fuse": "union", "MultiCommon": "intersection", "Common": "intersection"}
-_NOUNS |= {
-    "difference": "cut",
-    "Mirrored": "mirror",
-    "VarSet": "variable set",
-    "Sheet": "spreadsheet",
-    "BomObject": "bill of materials",
-}
+_SIZES = ("radius", "diameter", "length", "width", "height", "size", "depth", "occurrences", "count")
 OPERATIONS = {"add": "union", "cut": "cut", "intersect": "intersection", "": "none"}
-
-
-def spaced(word: str) -> str:
-    """ "TaperAngle2" is "taper angle 2". Any other form of name stays."""
-    if not re.fullmatch(r"[A-Z][A-Za-z0-9]+", word):
-        return word
-    parts = re.findall(r"[A-Z]+(?![a-z])|[A-Z][a-z]*|[a-z]+|\d+", word)
-    return " ".join(part if part.isupper() else part.lower() for part in parts)
-
-
-def field_words(name: str) -> str:
-    if edge := re.fullmatch(r"edges\[(\d+)\]", name):
-        return f"edge {int(edge[1]) + 1}"
-    return _FIELDS.get(name) or spaced(name).replace("_", " ").strip()
-
-
-def noun(feature: Feature) -> str:
-    workbench, _, word = feature.type.rpartition("::")
-    if feature.kind == "boolean" and word not in _NOUNS:
-        return OPERATIONS[feature.op] if feature.op else "boolean"
-    if word.startswith(("Additive", "Subtractive")) or word in ("Pad", "Pocket", "Groove", "Revolution", "Thickness"):
-        return spaced(word)
-    if feature.kind == "extrude" and workbench:
-        return "extrusion"
-    return _NOUNS.get(word or feature.kind) or ("imported shape" if feature.kind == "import" else feature.kind)
 
 
 def in_usual_unit(value: float, unit: str) -> tuple[float, str]:
@@ -114,9 +64,32 @@ def _is_outline(value: Value) -> bool:
 
 @dataclass(frozen=True)
 class Words:
-    """Writes lengths in the document's own unit."""
+    """Writes names and values as a document's own program does, and lengths in its unit."""
 
     unit: str = "mm"
+    dialect: Dialect = NEUTRAL
+
+    @classmethod
+    def of(cls, *models: Model) -> "Words":
+        """Make the words for a model. Of several, the first that has a unit gives it; the first of all, the dialect."""
+        unit = next(filter(None, (model.properties.get("unit") for model in models)), "mm")
+        return cls(str(unit), dialect_of(models[0]))
+
+    def field(self, name: str) -> str:
+        """Give the words for a parameter or a role."""
+        if edge := re.fullmatch(r"edges\[(\d+)\]", name):
+            return f"edge {int(edge[1]) + 1}"
+        return self.dialect.field_words.get(name) or _FIELDS.get(name) or spaced(name).replace("_", " ").strip()
+
+    def noun(self, feature: Feature) -> str:
+        """Say what sort of feature this is."""
+        if own := self.dialect.noun(feature):
+            return own
+        if feature.kind == "boolean" and feature.op:
+            return OPERATIONS[feature.op]
+        if (feature.type or feature.kind) == "difference":
+            return "cut"
+        return "imported shape" if feature.kind == "import" else feature.kind
 
     def number(self, value: float, unit: str = "", digits: int = 4) -> str:
         if unit == "mm" and self.unit in _MM_IN:
@@ -138,7 +111,7 @@ class Words:
         if is_number(value):
             return self.number(value, unit, digits)
         if isinstance(value, str):
-            return _CHOICES.get(value) or spaced(value).lower() if field in _CHOSEN else f'"{shorten(value)}"'
+            return self.dialect.choice_words(field, value) or f'"{shorten(value)}"'
         if is_placement(value):
             return self.placement(Frame.from_value(value))
         if isinstance(value, dict):
@@ -226,15 +199,16 @@ class Words:
         if feature.kind == "sketch":
             drawn = [e["kind"] for e in feature.value("Geometry", []) if not e["construction"]]
             return f"sketch ({tally(drawn)})" if drawn else "sketch"
-        extent = feature.value("Type") if feature.kind == "extrude" else None
-        if extent not in (None, "Length"):
-            return f"{noun(feature)} ({self.value(extent, field='Type')})"
+        noun = self.noun(feature)
+        if extent := self.dialect.extent_words(feature):
+            return f"{noun} ({extent})"
+        order = (*_SIZES, *self.dialect.size_fields)
+        names = sorted(
+            (name for name in feature.parameters if name.lower() in order), key=lambda name: order.index(name.lower())
+        )
         sizes = [
-            f"{field_words(name)} {self.value(parameter.value, parameter.unit)}"
-            for name in sorted(
-                (name for name in feature.parameters if name.lower() in _SIZES),
-                key=lambda name: _SIZES.index(name.lower()),
-            )
+            f"{self.field(name)} {self.value(parameter.value, parameter.unit)}"
+            for name in names
             if (parameter := feature.parameters[name]).value and not parameter.computed
         ]
-        return f"{noun(feature)} ({', '.join(sizes[:3])})" if sizes else noun(feature)
+        return f"{noun} ({', '.join(sizes[:3])})" if sizes else noun

@@ -4,8 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 
 from partrev.diff.tolerance import same
 from partrev.model.conflicts import Side
-from partrev.model.expressions.draft import Draft
-from partrev.model.expressions.reactions import Reactions
+from partrev.model.expressions.draft import Draft, Reactions
 from partrev.model.feature import Feature, Value
 
 

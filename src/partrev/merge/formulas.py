@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from partrev.model.expressions import Resolver
 from partrev.model.expressions.cells import position
+from partrev.model.expressions.syntax import bracketed, unbracketed
 from partrev.model.feature import Feature
 
 _WORD = r"(?:<<(?:[^>\\]|\\.|>(?!>))*>>|[^\W\d][\w$@]*|\$[A-Z]+\$?\d+)"
@@ -31,17 +32,19 @@ def reworded(text: str, owner: Feature, resolver: Resolver, spell: Callable[[Nam
 
     def replaced(found: re.Match[str]) -> str:
         path = found["path"]
-        if found["call"] or not resolver.is_here(_bare((found["document"] or "").rstrip("# "))):
+        if found["call"] or not resolver.is_here(unbracketed((found["document"] or "").rstrip("# "))):
             return found[0]
         steps, local = _STEP.findall(path), path.startswith(".")
-        feature = None if local or steps[1:2] == [] else resolver.feature(_bare(steps[0]), steps[0].startswith("<<"))
+        feature = (
+            None if local or steps[1:2] == [] else resolver.feature(unbracketed(steps[0]), steps[0].startswith("<<"))
+        )
         if feature and steps[1].startswith("["):
             feature = None
         written, (word, *rest) = (steps[0], steps[1:]) if feature else ("", steps)
         if not feature and word.startswith("<<"):
             return found[0]  # a text
         target = feature or owner
-        key = resolver.key(target, _bare(word))
+        key = resolver.key(target, unbracketed(word))
         if not key and not feature:
             if not (target.kind == "spreadsheet" and position(word)):
                 return found[0]
@@ -50,8 +53,8 @@ def reworded(text: str, owner: Feature, resolver: Resolver, spell: Callable[[Nam
         if key == "Constraints" and rest:
             names = [rule.get("name") for rule in target.value(key) or ()]
             by_name = not rest[0].startswith("[")
-            if _bare(rest[0]) in names if by_name else int(rest[0][1:-1]) < len(names):
-                at = names.index(_bare(rest[0])) if by_name else int(rest[0][1:-1])
+            if unbracketed(rest[0]) in names if by_name else int(rest[0][1:-1]) < len(names):
+                at = names.index(unbracketed(rest[0])) if by_name else int(rest[0][1:-1])
                 named, rest = named._replace(constraint=at, by_name=by_name), rest[1:]
         thing, word, *constraint = spell(named)
         tail = "".join([*constraint, *(step if step.startswith("[") else f".{step}" for step in rest)])
@@ -62,11 +65,3 @@ def reworded(text: str, owner: Feature, resolver: Resolver, spell: Callable[[Nam
 
 def quoted(word: str) -> str:
     return word if word.isidentifier() else bracketed(word)
-
-
-def bracketed(word: str) -> str:
-    return "<<{}>>".format(re.sub(r"([\\>'\"])", r"\\\1", word))
-
-
-def _bare(word: str) -> str:
-    return re.sub(r"\\(.)", r"\1", word[2:-2]) if word.startswith("<<") else word

@@ -11,7 +11,7 @@ from partrev.merge.cycles import check_cycles
 from partrev.merge.edits import field_name
 from partrev.merge.externals import KEYS
 from partrev.merge.features import FeatureMerge
-from partrev.merge.formulas import Named, bracketed, quoted, reworded
+from partrev.merge.formulas import Named, quoted, reworded
 from partrev.merge.identity import Roster, fresh_name
 from partrev.merge.inputs import with_settled
 from partrev.merge.namesakes import with_names_apart
@@ -21,7 +21,8 @@ from partrev.merge.sketches import listed
 from partrev.merge.values import Path, field_conflict, identical, merged_value
 from partrev.merge.versions import Fields, Formula, Renumber, Versions, is_sketch
 from partrev.model.conflicts import SIDES, VERSIONS, Conflict, Decisions, Side, other
-from partrev.model.expressions.reactions import Reactions, ReactionsOf
+from partrev.model.expressions.draft import Reactions, ReactionsOf
+from partrev.model.expressions.syntax import bracketed
 from partrev.model.feature import Feature, Link, Model, Parameter, Value
 from partrev.model.frame import Frame
 from partrev.model.lineage import Lineage

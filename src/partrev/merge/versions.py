@@ -15,7 +15,7 @@ from partrev.merge.sketches import SketchKeys
 from partrev.merge.values import Path
 from partrev.model.conflicts import Side
 from partrev.model.expressions import Resolver
-from partrev.model.expressions.reactions import ReactionsOf
+from partrev.model.expressions.draft import ReactionsOf
 from partrev.model.feature import Feature, Link, Value
 
 # A face, edge or vertex of a shape that one version saved, as another version's shape numbers it. None where that

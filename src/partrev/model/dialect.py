@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from partrev.model.feature import Model
+    from partrev.model.differences import Change, FeatureDiff
+    from partrev.model.feature import Feature, Model
+    from partrev.model.tree import TreeIndex
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,13 +19,51 @@ class Dialect:
     A format has its own in `formats/NAME/dialect.py`, which imports nothing heavy.
     """
 
+    program: str = "the CAD program"  # as a message names it
+
     # Formulas
 
-    # Words
+    bare_variables: bool = False  # a bare name is a variable, and a plain number beside a length is in mm
+    # The names in a formula, for a format whose formulas are in a language of its own.
+    foreign_names: Callable[[str], Iterable[str]] | None = None
+    # A model with settings applied, for a format whose formulas `recompute` does not work out one by one.
+    apply_settings: Callable[[Model, Sequence[str]], Model] | None = None
+    document_ending: str = ""  # of the file that a formula names as another document
+    link_role: str = ""  # the input by which a link shows another feature, and lends that one's values
+    placement_alias: str = ""  # a link's second name for its Placement
+    open_lists: tuple[str, ...] = ()  # how the fields begin whose three numbers are a list of any length, not a vector
+    # Each takes the `Workspace` of a recompute. The first also takes the paths that settings edited, by feature.
+    before_formulas: Callable[[Any, Any], None] = lambda workspace, edits: None
+    after_formulas: Callable[[Any], None] = lambda workspace: None
+
+    # Words. Each function gives "" where it has no better word than the neutral one.
+
+    field_words: Mapping[str, str] = field(default_factory=dict)  # for the fields and roles whose names do not serve
+    choice_words: Callable[[str, str], str] = lambda key, choice: ""  # for a field's value that is one of a list
+    noun: Callable[[Feature], str] = lambda feature: ""  # what a feature is called, if not by its kind
+    extent_words: Callable[[Feature], str] = lambda feature: ""  # how far an extrusion goes, if not by a length
+    origin_words: Callable[[Feature], str] = lambda feature: ""  # which plane or axis of an origin a feature is
+    size_fields: tuple[str, ...] = ()  # in lower case: further fields that a feature's summary names
 
     # Comparing
 
     has_history: bool = True  # False where a file holds only a shape, and its features are not its author's steps
+    has_ordered_roots: bool = True  # whether the order of the features at the top of the tree means anything
+    # Of two models, the names that only count features, and so are no evidence of which is which.
+    renumbered: Callable[[Model, Model], Set[str]] = lambda old, new: frozenset()
+    is_default_label: Callable[[str], bool] = lambda stem: False  # beyond those that repeat a type or a kind
+    settled: Callable[[Feature, Feature], Feature] = lambda old, new: old  # the old one without what is no change
+    # The edits to a document's text, beyond what the compared features tell.
+    source_edits: Callable[[Model, Model, Sequence[FeatureDiff]], Iterable[Change]] = lambda old, new, features: ()
+    # The (feature, field) pairs whose change makes the program change this field by itself.
+    echoed: Callable[[TreeIndex, Feature, str], Iterable[tuple[str, str]]] = lambda tree, feature, key: ()
+    is_script_output: Callable[[Feature, str], bool] = lambda feature, key: False  # made from the other fields
+    frame_fields: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # each is this part of the Placement
+    attachment_fields: tuple[str, ...] = ()  # those from which an attached feature's frame follows
+    attachment_offset: str = ""  # the one of those that is itself a placement
+    description_field: str = ""  # free text, which is no more a change to the shape than a label is
+    edge_sizes_field: str = ""  # of a fillet or chamfer: rows of an edge's number and its two sizes
+    operation_choices: tuple[str, ...] = ()  # values of a field that only repeat the feature's `op`
 
     # Merging
 
@@ -37,6 +77,8 @@ class Dialect:
 
     # Viewing
 
+
+NEUTRAL = Dialect()
 
 _dialect_named: Callable[[str | None], Dialect]
 

@@ -25,6 +25,8 @@ UNSETTLED_PICKS = "UnsettledPicks"
 # A program has a property for each of its files, named by this and the file's path, which is empty for its own. It maps
 # each module or function, and "" for the rest, to its "digest" and, where they are kept, its "statements".
 SOURCE = "source:"
+MEMBERS, ORIGIN = "Group", "Origin"  # the roles of a container's inputs: what it holds, and its planes and axes
+CHOICES = ".Enum"  # ends the name of the parameter that lists what another may be: "Size.Enum"
 STATE = ".state"  # ends the name of the parameter that holds what a script saved for itself: "Proxy.state"
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterator
 from functools import cached_property, lru_cache
 from typing import TypeVar
 
-from partrev.model.feature import Feature, Model, Value
+from partrev.model.feature import MEMBERS, ORIGIN, Feature, Model, Value
 from partrev.model.frame import Frame, Quaternion
 
 Summary = TypeVar("Summary")
@@ -118,7 +118,7 @@ class TreeIndex:
 
 def is_container(feature: Feature) -> bool:
     """A body, a part or a folder: it holds its members, where an operation consumes them."""
-    return ("Group" in feature.inputs or "Origin" in feature.inputs) and not is_boolean(feature)
+    return (MEMBERS in feature.inputs or ORIGIN in feature.inputs) and not is_boolean(feature)
 
 
 def is_boolean(feature: Feature) -> bool:

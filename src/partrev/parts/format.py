@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Literal
 
 from partrev.base.errors import BadFileError, PartrevError
-from partrev.model.dialect import Dialect
+from partrev.model.dialect import NEUTRAL
 from partrev.model.feature import Model
 from partrev.parts.edited import Edited
 from partrev.parts.link_target import DerivedParts, LinkTarget
@@ -31,7 +31,7 @@ class Format:
 
     name = ""  # as events and JSON have it
     title = "a plain file"  # as a sentence has it
-    dialect = Dialect()  # what its features and fields mean; `dialect_of(model)` gives it too
+    dialect = NEUTRAL  # what its features and fields mean; `dialect_of(model)` gives it too
 
     # Reading
 

@@ -11,7 +11,7 @@ from partrev.diff.classes import VARIABLES
 from partrev.diff.constraints import DIMENSIONS, pair_constraints, title_of
 from partrev.diff.elements import pair_elements
 from partrev.diff.tolerance import is_number, same
-from partrev.diff.words import Words, field_words
+from partrev.diff.words import Words
 from partrev.geometry.skin_records import FACES
 from partrev.model.differences import Change
 from partrev.model.feature import Feature, Model, Parameter, Value
@@ -53,7 +53,7 @@ def fields_of(model: Model, feature: Feature) -> Iterator[Field]:
 
 
 def _fields(model: Model, feature: Feature) -> Iterator[Field]:
-    words, formulas = Words(str(model.properties.get("unit") or "mm")), feature.expressions
+    words, formulas = Words.of(model), feature.expressions
     # Of a shape without a history, only its recognised features have sizes that somebody set.
     measured = model.properties.get("format") == "step" and feature.kind in ("body", "faces")
     if FACES in feature.parameters:
@@ -63,7 +63,7 @@ def _fields(model: Model, feature: Feature) -> Iterator[Field]:
         value, unit = parameter.value, parameter.unit
         if measured or parameter.computed or (feature.kind == "sketch" and key in _OUTLINE):
             continue
-        title = parameter.alias or (key if feature.kind in ("spreadsheet", "variables") else field_words(key))
+        title = parameter.alias or (key if feature.kind in ("spreadsheet", "variables") else words.field(key))
         if "::" not in feature.type and isinstance(value, list) and 1 < len(value) <= 3 and all(map(is_number, value)):
             for n, item in enumerate(value):
                 name = f"{key}[{n}]"
@@ -84,7 +84,7 @@ def _fields(model: Model, feature: Feature) -> Iterator[Field]:
             names = [
                 ".".join(filter(None, (link.file, link.feature, e))) for link in links for e in link.elements or [""]
             ]
-            yield Field(role, field_words(role), names, listed(names))
+            yield Field(role, words.field(role), names, listed(names))
     yield Field("Label", "label", feature.title, feature.title)
     yield Field("Suppressed", "suppressed", feature.suppressed, "yes" if feature.suppressed else "no")
 

@@ -34,7 +34,7 @@ def index_number(level: int, rank: int) -> int | None:
 
 
 def tree_view(model: Model, title: str, everything: bool = False) -> Branch:
-    tree, words = TreeIndex(model), Words(str(model.properties.get("unit", "mm")))
+    tree, words = TreeIndex(model), Words.of(model)
     path = [Branch(title)]
     for name, depth in tree.walk():
         feature = model[name]

@@ -30,7 +30,7 @@ def compare_solid_models(old: Model | None, new: Model | None, path: str) -> Par
 class _Comparison:
     def __init__(self, old: Model, new: Model) -> None:
         self.old, self.new = old, new
-        self.phrases = Phrases(Words(str(new.properties.get("unit") or old.properties.get("unit") or "mm")))
+        self.phrases = Phrases(Words.of(new, old))
         self.lines = Lines(self.phrases)
         self.before, self.after = occurrences_in(old), occurrences_in(new)
         self.pairs = list(Pairer(self.before, self.after).pairs())

@@ -1,5 +1,93 @@
-"""What FreeCAD's types and properties mean."""
+"""What FreeCAD's types and properties mean, and the words that its own panels have for them."""
 
+from typing import Any
+
+from partrev.base.words import spaced
+from partrev.formats.freecad.side_effects import echoed
 from partrev.model.dialect import Dialect
+from partrev.model.feature import Feature
 
-DIALECT = Dialect()
+_FIELDS = {
+    "Label2": "description",
+    "Length2": "2nd length",
+    "Size2": "2nd size",
+    "LengthFwd": "length along",
+    "LengthRev": "length against",
+    "Dir": "direction",
+    "SideType": "mode",
+    "Midplane": "symmetric to plane",
+    "MapMode": "attachment mode",
+    "MapReversed": "flip sides",
+    "AttachmentSupport": "attached to",
+    "Originals": "repeated features",
+    "ShapeMaterial": "material",
+    "Proxy": "script",
+    "EditableTexts": "title block",
+    "NumberPolar": "number of elements",
+}
+_CHOICE_FIELDS = ("Type", "Type2", "MapMode", "DepthType", "SideType")
+_CHOICES = {"Length": "dimension", "UpToLast": "to last", "UpToFirst": "to first", "FlatFace": "plane face"}
+# By a type's name without its workbench.
+_NOUNS = {
+    **{name: name.lower() for name in ("Pad", "Pocket", "Groove", "Revolution", "Thickness")},
+    **dict.fromkeys(("Fuse", "MultiFuse"), "union"),
+    **dict.fromkeys(("Common", "MultiCommon"), "intersection"),
+    "Mirrored": "mirror",
+    "VarSet": "variable set",
+    "Sheet": "spreadsheet",
+    "BomObject": "bill of materials",
+}
+
+
+def _noun(feature: Feature) -> str:
+    name = feature.type.rpartition("::")[2]
+    if name.startswith(("Additive", "Subtractive")):
+        return spaced(name)
+    return _NOUNS.get(name, "extrusion" if feature.kind == "extrude" else "")
+
+
+def _choice_words(key: str, choice: str) -> str:
+    return _CHOICES.get(choice, spaced(choice).lower()) if key in _CHOICE_FIELDS else ""
+
+
+def _extent_words(feature: Feature) -> str:
+    extent = feature.value("Type") if feature.kind == "extrude" else None
+    return "" if extent in (None, "Length") else _choice_words("Type", str(extent))
+
+
+def _mirror_values(workspace: Any, edits: Any) -> None:
+    from partrev.formats.freecad.variants import mirror_values
+
+    mirror_values(workspace.main, edits)
+
+
+def _doubt_copies(workspace: Any) -> None:
+    from partrev.formats.freecad.variants import doubt_copies
+
+    doubt_copies(workspace)
+
+
+DIALECT = Dialect(
+    program="FreeCAD",
+    document_ending=".FCStd",
+    link_role="LinkedObject",
+    placement_alias="LinkPlacement",
+    open_lists=("Spacing",),
+    before_formulas=_mirror_values,
+    after_formulas=_doubt_copies,
+    field_words=_FIELDS,
+    choice_words=_choice_words,
+    noun=_noun,
+    extent_words=_extent_words,
+    origin_words=lambda feature: str(feature.value("Role", "")).replace("_P", " p").replace("_A", " a"),
+    size_fields=("lengthfwd",),
+    has_ordered_roots=False,
+    is_default_label=lambda stem: stem == "Cube" or stem.lower() in "fusion",
+    echoed=echoed,
+    is_script_output=lambda feature, key: key == "Shape" and feature.type.endswith("Python"),
+    attachment_fields=("AttachmentOffset", "AttachmentSupport", "MapMode", "MapReversed", "MapPathParameter"),
+    attachment_offset="AttachmentOffset",
+    description_field="Label2",
+    edge_sizes_field="Edges",
+    operation_choices=("Fuse", "Cut", "Common"),
+)

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from partrev.diff.pairing import Field, Pairing
 from partrev.model.feature import Feature
+from partrev.model.tree import TreeIndex
 
 _THREAD = ("ThreadType", "ThreadSize", "Threaded", "ThreadFit")
 _HEAD = ("HoleCutType", "ThreadType", "ThreadSize", "HoleCutCustomValues")
@@ -11,16 +11,16 @@ _COUNTS = ("ElementCount", "ShowElement", "Count", "NumberX", "NumberY", "Number
 _LAYOUTS = ("ArrayType", "ExpandArray")
 
 
-def echoed(pairing: Pairing, feature: Feature, key: str) -> Iterator[Field]:
-    """The fields that would explain a change to this one, if they changed too."""
+def echoed(tree: TreeIndex, feature: Feature, key: str) -> Iterator[tuple[str, str]]:
+    """Give the fields that would explain a change to this one, if they changed too."""
     yield from ((feature.name, source) for source in _own_sources(feature, key))
     if key == "ShapeMaterial" or (key == "Scale" and feature.value("ScaleType") == "Page"):
         holder = "body" if key == "ShapeMaterial" else "drawing page"
-        name = pairing.new_tree.parents.get(feature.name)
+        name = tree.parents.get(feature.name)
         for _ in range(3):  # a sketch under a pad, a view in a group of projections
-            if name and pairing.new[name].kind == holder and pairing.new[name].value(key) == feature.value(key):
+            if name and tree.model[name].kind == holder and tree.model[name].value(key) == feature.value(key):
                 yield name, key
-            name = pairing.new_tree.parents.get(name or "")
+            name = tree.parents.get(name or "")
 
 
 def _own_sources(feature: Feature, key: str) -> tuple[str, ...]:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from partrev.formats.freecad.builders.addons import imported_file
 from partrev.formats.freecad.builders.variants import is_varied, read_by_copy, variant_path, varies_own_file
 from partrev.formats.freecad.references import outside_reads
+from partrev.formats.freecad.variants import tracks_source
 from partrev.model.expressions.resolver import BUILT_IN
-from partrev.model.expressions.variants import tracks_source
 from partrev.model.feature import Feature, Link, Model
 from partrev.parts.tracing import OutsideRead, Tracing
 

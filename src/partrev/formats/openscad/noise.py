@@ -3,28 +3,20 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Container
 from dataclasses import replace
 
 from partrev.diff.tolerance import is_number, same, shift, turn
 from partrev.model.feature import Feature, Model, Value
 from partrev.model.frame import Frame
-from partrev.model.tree import TreeIndex, frame_key, size_key
+from partrev.model.tree import frame_key, size_key
 
 _HALF_DIGIT = 5e-6  # of six, as a share of the number
-_MOST_WRAPPERS = 50
 _TYPED_DIGITS = (0, 1, 2, 3, 4, 5, 7, 8, 9)  # OpenSCAD's rounding leaves six, and a turn leaves ten or more
 _TURN = 2e-4  # degrees, that six digits of a sine cannot tell
 
 
-def is_program(model: Model) -> bool:
-    return model.properties.get("format") == "openscad"
-
-
 def renumbered(old: Model, new: Model) -> set[str]:
     """The names that say nothing: cube2 is another cube once there is one more of them."""
-    if not is_program(new):
-        return set()
     before, after = (Counter(_stem(name) for name in model.by_name) for model in (old, new))
     stems = {stem for stem in before | after if before[stem] != after[stem]} | _shifted(old, new)
     return {name for name in (*old.by_name, *new.by_name) if _stem(name) in stems}
@@ -43,17 +35,6 @@ def _call(feature: Feature) -> tuple[str, object, object, object]:
 
 def _stem(name: str) -> str:
     return re.sub(r"\d+", "", name)
-
-
-def carried_by(tree: TreeIndex, name: str, paired: Container[str]) -> Frame:
-    """Its placement by the operations around it that came or went: a new cut takes over a cube's `translate`."""
-    frame = Frame()
-    for _ in range(_MOST_WRAPPERS):
-        name = tree.parents.get(name, "")
-        if not name or name in paired:
-            break
-        frame = tree.model[name].frame * frame
-    return frame
 
 
 def settled(old: Feature, new: Feature) -> Feature:

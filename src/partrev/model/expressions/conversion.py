@@ -30,7 +30,7 @@ def _for_property(value: Any, draft: Draft, key: str) -> Any:
         found = values.as_quantity(value)
         return Quantity(values.rounded(found.value), found.dimension)
     if choices := draft.choices(key):
-        return _choice(value, choices)
+        return _choice(value, choices, draft.dialect.program)
     if is_placement(old) and isinstance(value, Rotation):
         raise ExpressionError("a rotation is no placement", "Drive its Rotation, or use placement().")
     may_be_vector = isinstance(old, list) and len(old) == 3 and all(isinstance(part, float) for part in old)
@@ -41,10 +41,10 @@ def _for_property(value: Any, draft: Draft, key: str) -> Any:
     return value
 
 
-def _choice(value: Any, choices: list[str]) -> Any:
+def _choice(value: Any, choices: list[str], program: str) -> Any:
     """A word, or its position. The fraction of a float is dropped."""
     if isinstance(value, Quantity | Vector | Matrix):
-        hint = "Give its position from 0. FreeCAD refuses the result of a function there, unless a cell holds it."
+        hint = f"Give its position from 0. {program} refuses the result of a function there, unless a cell holds it."
         raise ExpressionError(f"{values.show(value)} is not taken as a choice", hint)
     if isinstance(value, int | float):
         if not 0 <= int(value) < len(choices):

@@ -1,4 +1,4 @@
-"""A feature while its fields are being read and written."""
+"""A feature while its fields are being read and written, and what its CAD program does by itself meanwhile."""
 
 from __future__ import annotations
 
@@ -10,11 +10,11 @@ from dataclasses import replace
 from pathlib import PureWindowsPath
 from typing import Any
 
+from partrev.model.dialect import NEUTRAL, Dialect
 from partrev.model.expressions import values
-from partrev.model.expressions.reactions import Limits, Reactions, within
 from partrev.model.expressions.spatial import Rotation, Vector, as_frame
 from partrev.model.expressions.syntax import ExpressionError, Path, UnknowableError, spell
-from partrev.model.feature import Feature, Link, Parameter, Value
+from partrev.model.feature import CHOICES, Feature, Link, Parameter, Value
 from partrev.model.frame import Frame
 from partrev.model.units import Quantity, expect
 
@@ -43,9 +43,14 @@ def document_of(link: Link) -> str:
 
 class Draft:
     def __init__(
-        self, feature: Feature, choices: Choices | None = None, reactions: type[Reactions] = Reactions
+        self,
+        feature: Feature,
+        choices: Choices | None = None,
+        reactions: type[Reactions] | None = None,
+        dialect: Dialect = NEUTRAL,
     ) -> None:
         self._choices = choices
+        self.dialect = dialect
         self.saved = feature
         self.parameters = dict(feature.parameters)
         self.expressions = dict(feature.expressions)
@@ -58,7 +63,7 @@ class Draft:
         self._axes: dict[str, tuple[Vector, float]] = {}  # a quaternion forgets its axis at angle 0
         self.attached = feature.attached
         self.typed: dict[str, Value] = {}  # what the settings gave
-        self.reactions = reactions(self)
+        self.reactions = (reactions or Reactions)(self)
         self.reactions.opened()
 
     def finish(self) -> Feature:
@@ -84,7 +89,7 @@ class Draft:
     def choices(self, key: str) -> list[str]:
         if varying := self.reactions.choices(key):
             return list(varying)
-        listed = self.parameters.get(f"{key}.Enum")
+        listed = self.parameters.get(key + CHOICES)
         if listed or not self._choices or self.untyped or not isinstance(self.raw(key), str):
             return listed.value if listed else []
         built_in = list(self._choices(self.saved.type, key))
@@ -170,9 +175,10 @@ class Draft:
         if same(new, old):
             return False
         self.keep(key, new)
-        if key in ("Placement", "LinkPlacement") and "LinkPlacement" in self.parameters:  # a link keeps them equal
+        alias = self.dialect.placement_alias
+        if key in ("Placement", alias) and alias in self.parameters:  # a link keeps them equal
             self.keep("Placement", new)
-            self.keep("LinkPlacement", new)
+            self.keep(alias, new)
         self.reactions.changed(key)
         return True
 
@@ -193,15 +199,15 @@ class Draft:
         return old.value is not None or key not in self.saved.parameters
 
     def _put_choices(self, key: str, items: Sequence[Any]) -> bool:
-        old = self.parameters.get(f"{key}.Enum")
+        old = self.parameters.get(key + CHOICES)
         if not old or not self.has(key):
             raise UnknowableError(f"the file does not list the choices of {key}")
         words = [values.text(item) for item in items]
         if words == old.value:
             return False
         if any(isinstance(item, Quantity | float) for item in items):
-            raise UnknowableError("its choices are amounts, which each FreeCAD words in its own way")
-        self.keep(f"{key}.Enum", words)
+            raise UnknowableError(f"its choices are amounts, which each {self.dialect.program} words in its own way")
+        self.keep(key + CHOICES, words)
         if words and self.raw(key) not in words:
             self.keep(key, words[0])
         return True
@@ -210,7 +216,8 @@ class Draft:
         old = (self.inputs.get(key) or (Link(""),))[0]
         file = old.file
         if document_of(old) != value.document:  # an expression names no folder, so look beside the old target
-            file = value.document and (PureWindowsPath(old.file).parent / f"{value.document}.FCStd").as_posix()
+            name = value.document + self.dialect.document_ending
+            file = value.document and (PureWindowsPath(old.file).parent / name).as_posix()
         if (old.feature, old.file) == (value.feature, file):
             return False
         self.inputs[key] = (Link(value.feature, file=file, relation=old.relation),)
@@ -281,3 +288,66 @@ class Draft:
                 like = None
             converted.append(self._converted(like, item, unit, strict))
         return converted
+
+
+Limits = Sequence[float | None]  # the least and the most; None where there is none
+
+
+def within(number: float, limits: Limits) -> float:
+    least, most = limits
+    if least is not None and number < least:
+        return type(number)(least)
+    return type(number)(most) if most is not None and number > most else number
+
+
+class Reactions:
+    """What a CAD program does by itself to one feature's values, when it opens the file and when one of them changes.
+
+    This class does nothing; a format has a subclass for each type that needs one.
+    """
+
+    acts_on_opening = False  # whether opening the file can change the feature's shape, with no edit at all
+
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.notes: list[str] = []  # for the user
+
+    def opened(self) -> None:
+        """Work out what the program does as it reads the feature from a file."""
+
+    def changed(self, key: str) -> None:
+        """Work out what follows from a new value."""
+
+    def finished(self) -> None:
+        """Bring the values to what the program holds once the edits are saved, opened again and recomputed."""
+
+    def sources(self, key: str) -> Sequence[str]:
+        """The other values of the feature from which this one is worked out."""
+        return ()
+
+    def choices(self, key: str) -> Sequence[str]:
+        """The words of an enumeration whose words depend on other values."""
+        return ()
+
+    def limited(self, key: str, value: Value) -> Value:
+        """What the program makes of a typed number. A formula's result is not limited."""
+        return value
+
+    def keeps(self, key: str) -> bool:
+        """Whether the program holds on to a value that is given for this field, rather than write its own there."""
+        return key not in self.draft.parameters or not self.draft.parameters[key].computed
+
+    def is_idle(self, key: str) -> bool:
+        """Whether the feature's mode leaves this value unused."""
+        return False
+
+    def caution(self, key: str, program: str) -> str:
+        """What to tell whoever sets this value in a file that `program` saved, if anything."""
+        return ""
+
+    def remedy(self, key: str) -> str:
+        """What to set instead of a value that the program would undo or leave unused."""
+        return "Set one of the values that it comes from."
+
+
+ReactionsOf = Callable[[str], type[Reactions]]  # by feature type

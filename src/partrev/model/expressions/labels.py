@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from partrev.model.expressions.resolver import Resolver
-from partrev.model.expressions.syntax import Name
+from partrev.model.expressions.syntax import Name, bracketed, unbracketed
 from partrev.model.feature import Feature, Link, Model
 
 _WORD = r"<<(?:\\.|[^\\>\n]|>(?!>))*>>|(?:[^\W\d]|\$)[\w@$]*"
@@ -15,7 +15,6 @@ _WORD = r"<<(?:\\.|[^\\>\n]|>(?!>))*>>|(?:[^\W\d]|\$)[\w@$]*"
 _NAME = re.compile(
     rf"\d[\w.]*|(?P<before>\.?(?:(?P<document>{_WORD})\s*#\s*)?)(?P<steps>(?:{_WORD})(?:\s*\.\s*(?:{_WORD}))*)"
 )
-_ESCAPES = {"\n": "n", "\t": "t", "\r": "r"}
 
 
 def unique_label(wanted: str, taken: Collection[str]) -> str:
@@ -71,29 +70,21 @@ class _Rewording:
 
     def _name(self, found: re.Match[str], owner: Feature) -> str:
         words = re.findall(_WORD, found["steps"] or "")
-        if len(words) < 2 or not self._before.is_here(_plain(found["document"] or "")):
+        if len(words) < 2 or not self._before.is_here(unbracketed(found["document"] or "")):
             return found[0]
         new = [
             words[0],
-            *(_quoted(self._path(_plain(word))) if "$" in word and word[0] == "<" else word for word in words[1:]),
+            *(
+                bracketed(self._path(unbracketed(word))) if "$" in word and word[0] == "<" else word
+                for word in words[1:]
+            ),
         ]
-        first, by_label = _plain(words[0]), words[0].startswith("<<")
+        first, by_label = unbracketed(words[0]), words[0].startswith("<<")
         named = self._before.feature(first, by_label)
         if named and named.name in self._labels and (by_label or first != named.name) and found["before"] != ".":
-            target = self._before.resolve(Name(tuple(map(_plain, words)), label=by_label), owner)
+            target = self._before.resolve(Name(tuple(map(unbracketed, words)), label=by_label), owner)
             is_own_property = target and target.feature is owner and named is not owner
             label = self._labels[named.name]
             if not is_own_property:  # FreeCAD cannot read back a label with > in it, so that one goes by its name
-                new[0] = named.name if ">" in label else _quoted(label)
+                new[0] = named.name if ">" in label else bracketed(label)
         return found[0] if new == words else found["before"] + ".".join(new)
-
-
-def _plain(word: str) -> str:
-    if not word.startswith("<<"):
-        return word
-    letters = {letter: character for character, letter in _ESCAPES.items()}
-    return re.sub(r"\\(.)", lambda escape: letters.get(escape[1], escape[1]), word[2:-2])
-
-
-def _quoted(text: str) -> str:
-    return "<<" + re.sub(r"""[\\'"\n\t\r]""", lambda found: "\\" + _ESCAPES.get(found[0], found[0]), text) + ">>"

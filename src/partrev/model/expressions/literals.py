@@ -9,6 +9,7 @@ from typing import Any
 from partrev.base.errors import PartrevError
 from partrev.base.words import shorten
 from partrev.model import units
+from partrev.model.dialect import Dialect
 from partrev.model.expressions import values
 from partrev.model.expressions.draft import Draft
 from partrev.model.expressions.evaluator import value_of
@@ -36,7 +37,7 @@ def read_literal(typed: str, draft: Draft, path: Path) -> Any:
     if isinstance(old, str) and not (draft.untyped and re.match(r"[-+]?[.,]?\d[\d.,]*( |$)", typed)):
         return _unquoted(typed)
     if isinstance(old, list | dict) and not draft.untyped:
-        return _compound(typed, old, path)
+        return _compound(typed, old, path, draft.dialect)
     found = units.find_quantity(typed.removeprefix("="))
     if found is None:
         return None
@@ -78,7 +79,7 @@ def _choice(word: str, choices: list[str], key: str) -> str:
     return word
 
 
-def _compound(typed: str, old: Value, path: Path) -> Any:
+def _compound(typed: str, old: Value, path: Path, dialect: Dialect) -> Any:
     """A placement, a rotation, a vector or a list."""
     key = str(path[0])
     if isinstance(old, list) and old and all(isinstance(item, str | bool) for item in old):
@@ -86,7 +87,7 @@ def _compound(typed: str, old: Value, path: Path) -> Any:
         return [_flag(word, key) for word in words] if isinstance(old[0], bool) else words
     sample = old[0] if isinstance(old, list) and old else old
     if isinstance(sample, dict) and not is_placement(sample):
-        raise PartrevError(f"partrev cannot set the whole of {key}", "Make this edit in FreeCAD.")
+        raise PartrevError(f"partrev cannot set the whole of {key}", f"Make this edit in {dialect.program}.")
     tree = parse(_separated(typed), native=True) if is_placement(old) else parse(_as_list(typed), native=True)
     if any(names_in(tree)):
         return None
@@ -98,7 +99,7 @@ def _compound(typed: str, old: Value, path: Path) -> Any:
         raise PartrevError(f"{shorten(typed)} is not a placement", hint)
     if len(value) == 1 and type(value[0]) in (Vector, list, tuple) and not isinstance(sample, list):
         value = value[0]  # vector(1; 2; 3)
-    is_vector = len(old) == 3 and isinstance(sample, float) and not key.startswith("Spacing")
+    is_vector = len(old) == 3 and isinstance(sample, float) and not key.startswith(dialect.open_lists)
     if (is_vector or path[1:]) and len(value) != len(old):
         hint = "Write it as (30, 0, 0); or with decimal commas as (2,5; 0; 0)."
         raise PartrevError(f"{key} takes {len(old)} numbers, not {len(value)}", hint)

@@ -23,6 +23,7 @@ from partrev.model.expressions.syntax import (
     Node,
     Range,
     Slice,
+    unbracketed,
 )
 from partrev.model.expressions.values import as_quantity, whole
 from partrev.model.units import Quantity
@@ -35,7 +36,6 @@ _POINT, _COMMA = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", r"\d+,\d+(?:[eE][-+]?\
 _FREECAD = re.compile(_TOKEN.format(number=f"{_COMMA}|{_POINT}"))
 _NATIVE = re.compile(_TOKEN.format(number=_POINT))
 _FRACTION = re.compile(r"(?<![\w.,/^])(?<![/^] )(?:(\d{1,9}) +)?(\d{1,9})/([1-9]\d{0,8})(?= *(?:[^\W\d]|[\"'°′″]))")
-_ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
 CONSTANTS = {"pi": math.pi, "e": math.e, "None": None, "True": True, "true": True, "False": False, "false": False}
 _LEVELS = (("==", "!=", "<", ">", "<=", ">="), ("+", "-"), ("*", "/", "%"), ("^",))
 # FreeCAD works these out from the inch, and their last digit shows in floor(1 ft / 1 in).
@@ -258,7 +258,7 @@ class _Parser:
 
     def word(self) -> str:
         if self.kind() == "text":
-            return re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), self.take()[2:-2])
+            return unbracketed(self.take())
         if self.kind() != "word":
             raise self.unexpected("a name")
         return self.take()

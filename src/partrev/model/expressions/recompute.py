@@ -6,19 +6,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from importlib import import_module
 from typing import NamedTuple
 
 from partrev.base.errors import PartrevError
 from partrev.base.words import shorten
-from partrev.model.expressions.draft import Choices
+from partrev.model.dialect import dialect_of
+from partrev.model.expressions.draft import Choices, ReactionsOf
 from partrev.model.expressions.labels import with_references_reworded
-from partrev.model.expressions.reactions import ReactionsOf
 from partrev.model.expressions.scope import ELSEWHERE, EVERYTHING, Scope
 from partrev.model.expressions.settings import Setting, apply_setting, check_setting, read_setting
 from partrev.model.expressions.syntax import Path, UnknowableError, spell
-from partrev.model.expressions.variants import doubt_copies, mirror_values
-from partrev.model.expressions.workspace import ByName, External, Job, Measure, Others, Workspace, describe, overlap
+from partrev.model.expressions.workspace import ByName, External, Job, Measure, Others, Workspace, describe
 from partrev.model.feature import Feature, Model
 
 
@@ -63,13 +61,10 @@ def recompute(
     place of `external` where documents are known by their paths. `reactions` gives what the program does by itself
     to the other values of a feature.
     """
-    if model.properties.get("format") == "native":
-        native: Recomputed = import_module("partrev.formats.native.model").recompute(model, settings)
-        return native
-    if model.properties.get("format") == "openscad":  # only OpenSCAD can, from the text
-        if settings:
-            raise PartrevError("an OpenSCAD model cannot be edited", "Give the settings to `build`, with its file.")
-        return Recomputed(model, {}, {})
+    dialect = dialect_of(model)
+    if dialect.apply_settings:
+        settings = list(settings)
+        return Recomputed(dialect.apply_settings(model, settings) if settings else model, {}, {})
     workspace = Workspace(model, others or ByName(external), choices, measure)
     main = workspace.main
     main.reactions_of = reactions or main.reactions_of
@@ -88,9 +83,9 @@ def recompute(
         edits[setting.feature.name].append(setting.path)
         if is_formula:
             typed.add((setting.feature.name, spell(setting.path)))
-    mirror_values(main, edits)
+    dialect.before_formulas(workspace, edits)
     _work_out(workspace, model.features, typed)
-    doubt_copies(workspace)
+    dialect.after_formulas(workspace)
     for draft in main.drafts.values():
         draft.reactions.finished()
         notes += draft.reactions.notes
@@ -98,7 +93,8 @@ def recompute(
         with _blaming(text):
             notes += check_setting(setting, main)
     if applied and (forked := next(filter(_has_forks_formula, model.features), None)):
-        notes.append(f"{forked.title} has a formula that only a fork reads (dbind), so FreeCAD may not follow the edit")
+        why = f"{forked.title} has a formula that only a fork reads (dbind)"
+        notes.append(f"{why}, so {dialect.program} may not follow the edit")
     result = with_references_reworded(_finish(workspace), main.resolver)
 
     problems: dict[str, list[Problem]] = defaultdict(list)
@@ -200,7 +196,9 @@ def _edited(workspace: Workspace, edits: Mapping[str, list[Path]], kept: Mapping
     reached: list[object] = [*edits]
     edited: set[Job] = set()
     for job in workspace.finished:
-        reads_edit = any(overlap(edit, path) for name, path in job.fields for edit in edits.get(name, ()))
+        reads_edit = any(
+            workspace.main.overlap(edit, path) for name, path in job.fields for edit in edits.get(name, ())
+        )
         if reads_edit or job.changed or any(other in edited for other in job.needs):
             edited.add(job)
             if job in kept and job.error:

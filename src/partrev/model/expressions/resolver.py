@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from partrev.base.errors import PartrevError
+from partrev.model.dialect import dialect_of
 from partrev.model.expressions import cells
 from partrev.model.expressions.parser import parse
 from partrev.model.expressions.syntax import Call, Constant, Name, Node, Path, Range, fixed_path, names_in, spell
@@ -19,7 +20,6 @@ BUILT_IN = ("Placement", "Label", "Suppressed", "Name", "Shape", "_shape", "_sel
 PLACEMENTS = ("_pla", "__pla", "_matrix", "__matrix")  # of a member, these include its containers' placements
 _LONGEST_CHAIN = 32  # of links, which may go round in a circle
 _HIDDEN = re.compile(r"\b(?:href|hiddenref)\([^()]*\)")
-_SCAD_WORD = re.compile(r'"(?:[^"\\]|\\.)*+"|\.?[\w$]+')
 
 
 class Reference(NamedTuple):
@@ -62,8 +62,8 @@ class Resolver:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.native = model.properties.get("format") == "native"
-        self._is_scad = model.properties.get("format") == "openscad"  # its formulas are in a language of its own
+        self.dialect = dialect_of(model)
+        self.native = self.dialect.bare_variables
         self._aliases: dict[str, dict[str, str]] = {}
 
     @cached_property
@@ -98,6 +98,10 @@ class Resolver:
         known = known or (word == "cells" and feature.kind == "spreadsheet")
         return self.aliases(feature).get(word) or (word if known else None)
 
+    def unaliased(self, key: str) -> str:
+        """Give "Placement" for the second name that a link has for it, and any other key as it is."""
+        return "Placement" if key and key == self.dialect.placement_alias else key
+
     def resolve(self, name: Name, owner: Feature | None) -> Target | None:
         """The owner is None for a name that comes from another document. The key may be one that the feature lacks."""
         first, *rest = name.steps
@@ -114,7 +118,9 @@ class Resolver:
     def member(self, feature: Feature, way: str) -> Feature | None:
         """The object at the end of a way down from this one, such as "Body.Pad.". None if it leaves this document."""
         for word in way.split(".")[:-1]:
-            if any(link.file for passed in self._chain(feature) for link in passed.inputs.get("LinkedObject", ())):
+            if any(
+                link.file for passed in self._chain(feature) for link in passed.inputs.get(self.dialect.link_role, ())
+            ):
                 return None
             inner = self.feature(word.removeprefix("$"), word.startswith("$"))
             if inner is None:
@@ -126,8 +132,8 @@ class Resolver:
         """The feature, then what it shows if it is a link, and so on. It ends at a link that a formula may redirect."""
         for _ in range(_LONGEST_CHAIN):
             yield feature
-            links = feature.inputs.get("LinkedObject", ())
-            if not links or links[0].file or links[0].elements or "LinkedObject" in feature.expressions:
+            links = feature.inputs.get(self.dialect.link_role, ())
+            if not links or links[0].file or links[0].elements or self.dialect.link_role in feature.expressions:
                 return
             if links[0].feature not in self.model.by_name:
                 return
@@ -148,7 +154,7 @@ class Resolver:
             chain = list(self._chain(feature))  # a link shows the properties of what it links to
             feature = next((each for each in chain if self.key(each, word)), chain[-1])
         key = self.key(feature, word) or word
-        if key == "LinkPlacement" and key not in feature.parameters:
+        if key == self.dialect.placement_alias and key not in feature.parameters:
             key = "Placement"
         if key == "Constraints" and rest and isinstance(rest[0], str):
             names = [constraint.get("name") for constraint in feature.value(key) or ()]
@@ -157,7 +163,7 @@ class Resolver:
 
     def path(self, feature: Feature, field: str) -> Path:
         """One form for every spelling of a field: "Constraints.width" and "Constraints[3]" give ("Constraints", 3)."""
-        if self._is_scad or (field in feature.parameters and "." not in field):
+        if self.dialect.foreign_names or (field in feature.parameters and "." not in field):
             return (field,)
         try:
             name = parse("." + field.removeprefix("."))
@@ -173,8 +179,8 @@ class Resolver:
 
     def fields(self, feature: Feature, text: str) -> Iterator[tuple[str, Path]]:
         """Each feature and field of this model that the text names."""
-        if self._is_scad:
-            yield from ((VARIABLES, (word,)) for word in _SCAD_WORD.findall(text) if word in self.model.variables)
+        if foreign_names := self.dialect.foreign_names:
+            yield from ((VARIABLES, (word,)) for word in foreign_names(text) if word in self.model.variables)
             return
         for name in _names(text, self.native):
             if isinstance(name, Range):
@@ -240,7 +246,7 @@ class Resolver:
 
         text = feature.expressions[path]
         try:
-            return text if self._is_scad else write(parse(text, self.native))
+            return text if self.dialect.foreign_names else write(parse(text, self.native))
         except PartrevError:
             return text.strip()
 

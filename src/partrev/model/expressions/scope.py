@@ -142,7 +142,8 @@ class Scope:
     def _open(self, name: str) -> Document:
         document = self.workspace.document(name, self.document)
         if document is None:
-            raise UnknowableError(f"the document {name} is not at hand", f"Put {name}.FCStd where the link expects it.")
+            hint = f"Put {name}{self.document.dialect.document_ending} where the link expects it."
+            raise UnknowableError(f"the document {name} is not at hand", hint)
         return document
 
     def cells(self, span: Range) -> list[Any]:
@@ -197,7 +198,7 @@ class Scope:
         attribute of an object (`Box._self.Placement`) it has neither: an angle is in radians, and a choice is its word.
         """
         feature, key = target.feature, target.key
-        if key in PLACEMENTS and not (key.startswith("__") and "LinkedObject" in feature.inputs):
+        if key in PLACEMENTS and not (key.startswith("__") and document.dialect.link_role in feature.inputs):
             key, as_attribute = "Placement", True
         draft, steps = document.draft(feature), steps_of(target.steps, self)
         path = _path(key, steps)
@@ -229,7 +230,8 @@ class Scope:
                 value, steps = draft.get(key, steps)  # a script's table
             return self.follow(Matrix.like(value) if target.key.endswith("_matrix") else value, steps)
         if len(fixed_path(target.steps)) > 1 and draft.choices(key):  # Size.Enum[2]
-            raise UnknowableError("FreeCAD gives the position of the present choice for this, whatever its index")
+            program = document.dialect.program
+            raise UnknowableError(f"{program} gives the position of the present choice for this, whatever its index")
         return self.follow(*draft.get(key, steps))
 
     def _measure(self, document: Document, sketch: Feature) -> bool:
@@ -263,7 +265,11 @@ class Scope:
             indexed = len(found) > 1 or (steps and isinstance(steps[0], list))
             return self.follow(found if indexed else found[0], steps)
         of_members_placement = key.endswith(".") and steps and steps[0] in PLACEMENTS
-        if feature.inputs.get("LinkedObject") and key not in (*BUILT_IN, *PLACEMENTS) and not of_members_placement:
+        if (
+            feature.inputs.get(document.dialect.link_role)
+            and key not in (*BUILT_IN, *PLACEMENTS)
+            and not of_members_placement
+        ):
             return self._read_through(document, feature, [key, *_as_nodes(steps)], as_attribute)
         if is_sheet:
             known = list(document.resolver.aliases(feature))
@@ -276,7 +282,7 @@ class Scope:
 
     def _read_through(self, document: Document, link: Feature, steps: list[Any], as_attribute: bool) -> Any:
         """A property of what a link shows, which may be in another document, or be chosen by a formula."""
-        drivers = document.drivers(link, ("LinkedObject",))
+        drivers = document.drivers(link, (document.dialect.link_role,))
         self._await(drivers)
         if failed := [driver for driver in drivers if driver.error and not isinstance(driver.error, UnknowableError)]:
             raise Inherited(failed[0])

@@ -14,7 +14,7 @@ from partrev.model.expressions.literals import read_literal
 from partrev.model.expressions.parser import parse
 from partrev.model.expressions.resolver import Resolver
 from partrev.model.expressions.syntax import Path, did_you_mean, spell
-from partrev.model.expressions.workspace import Document, overlap
+from partrev.model.expressions.workspace import Document
 from partrev.model.feature import Feature
 
 
@@ -109,7 +109,7 @@ def apply_setting(setting: Setting, document: Document) -> tuple[bool, list[str]
     """Write the value, or bind the field where it is a formula. Gives whether it is one, and notes for the user."""
     feature, path, typed = setting
     draft, key, name = document.draft(feature), str(path[0]), _title(setting)
-    notes = _unbind(setting, document)
+    notes, program = _unbind(setting, document), document.dialect.program
     try:
         value = read_literal(typed, draft, path)
         if value is None:
@@ -118,12 +118,12 @@ def apply_setting(setting: Setting, document: Document) -> tuple[bool, list[str]
             draft.typed.pop(key, None)
             return True, notes
         if key == "Label" and (label := _free_label(value, feature, document)) != value:
-            notes.append(f"the label {value} is taken, so {feature.name} gets {label}, as it would in FreeCAD")
+            notes.append(f"the label {value} is taken, so {feature.name} gets {label}, as it would in {program}")
             value = label
         added = document.resolver.model.properties.get("limits", {}).get(feature.name, {})
         if draft.put_typed(path, value, added.get(key, (None, None))):
             limit = values.show(values.load(draft.typed[key], draft.parameters[key].unit))
-            notes.append(f"FreeCAD limits {name} to {limit}, so that is its value")
+            notes.append(f"{program} limits {name} to {limit}, so that is its value")
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):
         held = shorten(str(draft.raw(key)))
         raise PartrevError(f"{name} is no field that can take this value", f"{key} now holds {held}.") from None
@@ -132,20 +132,22 @@ def apply_setting(setting: Setting, document: Document) -> tuple[bool, list[str]
 
 def check_setting(setting: Setting, document: Document) -> list[str]:
     """Refuse a setting that the program would undo, given all the others. Gives notes for the user."""
-    draft, key = document.draft(setting.feature), str(setting.path[0])
+    draft, key, dialect = document.draft(setting.feature), str(setting.path[0]), document.dialect
     if key == "Placement" and draft.attached:
-        offset = spell(("AttachmentOffset", *setting.path[1:]))
-        hint = f"Set {offset} instead." if draft.has("AttachmentOffset") else "Move its sketch or its body instead."
+        offset = spell((dialect.attachment_offset, *setting.path[1:]))
+        hint = (
+            f"Set {offset} instead." if draft.has(dialect.attachment_offset) else "Move its sketch or its body instead."
+        )
         raise PartrevError(f"{setting.feature.title} is attached, so its placement follows its support", hint)
     if draft.untyped:
         return []
     if not draft.reactions.keeps(key):
         is_result = key not in draft.parameters or draft.parameters[key].computed
-        why = "is a result, not an input" if is_result else "would not keep that value in FreeCAD"
+        why = "is a result, not an input" if is_result else f"would not keep that value in {dialect.program}"
         raise PartrevError(f"{setting.feature.title}.{key} {why}", draft.reactions.remedy(key))
     if draft.reactions.sources(key) and key in draft.typed and not same(draft.raw(key), draft.typed[key]):
         held = values.show(values.load(draft.raw(key), draft.parameters[key].unit))
-        raise PartrevError(f"FreeCAD would put {held} in its place", draft.reactions.remedy(key))
+        raise PartrevError(f"{dialect.program} would put {held} in its place", draft.reactions.remedy(key))
     if draft.reactions.is_idle(key):
         return [f"{_title(setting)} has no effect on the shape. {draft.reactions.remedy(key)}"]
     caution = draft.reactions.caution(key, document.resolver.model.properties.get("program", ""))
@@ -164,7 +166,7 @@ def _unbind(setting: Setting, document: Document) -> list[str]:
         driven = document.resolver.path(setting.feature, field)
         if driven[0] == "cells" and cells.between(str(driven[2]), str(driven[-1]), (str(path[0]),)):
             raise PartrevError(f"{name} mirrors another cell, by {shorten(text)}", "Set that cell instead.")
-        if overlap(driven, path) and "Enum" not in driven:
+        if document.overlap(driven, path) and "Enum" not in driven:
             if len(driven) < len(path):
                 raise PartrevError(f"all of {field} is driven by {shorten(text)}", "Set a value that it reads instead.")
             del draft.expressions[field]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
@@ -106,3 +107,19 @@ def did_you_mean(word: str, known: list[str], otherwise: str) -> str:
     if hint := nearest(word, known):
         return hint
     return f"{otherwise}: {shorten(', '.join(known[:40]), 160)}." if known else f"{otherwise}: there are none yet."
+
+
+_ESCAPED = {"n": "\n", "t": "\t", "r": "\r"}
+_ESCAPES = str.maketrans({each: "\\" + each for each in "\\>'\""} | {raw: "\\" + n for n, raw in _ESCAPED.items()})
+
+
+def bracketed(text: str) -> str:
+    """Quote a label or a text for a formula: `<<so>>`."""
+    return f"<<{text.translate(_ESCAPES)}>>"
+
+
+def unbracketed(word: str) -> str:
+    """Give the text that `<<word>>` stands for. A word without the brackets stays as it is."""
+    if not word.startswith("<<"):
+        return word
+    return re.sub(r"\\(.)", lambda escape: _ESCAPED.get(escape[1], escape[1]), word[2:-2])

@@ -8,8 +8,7 @@ from typing import Any, Protocol
 
 from partrev.base.errors import PartrevError
 from partrev.base.words import shorten
-from partrev.model.expressions.draft import Choices, Draft, document_of
-from partrev.model.expressions.reactions import Reactions, ReactionsOf
+from partrev.model.expressions.draft import Choices, Draft, Reactions, ReactionsOf, document_of
 from partrev.model.expressions.resolver import Resolver
 from partrev.model.expressions.syntax import ExpressionError, Path, UnknowableError, spell
 from partrev.model.feature import Feature, Link, Model, Value
@@ -90,23 +89,24 @@ class Document:
         self.name = name
         self.reactions_of: ReactionsOf = lambda _: Reactions
         self.resolver = Resolver(model)
+        self.dialect = self.resolver.dialect
         self.drafts: dict[str, Draft] = {}
         self.mirrors: dict[str, dict[str, str]] = defaultdict(dict)  # by feature and field: formulas that are implied
-        self._jobs: dict[str, dict[str | int, list[Job]]] = {}
+        self._jobs: dict[str, dict[str, list[Job]]] = {}
 
     def draft(self, feature: Feature) -> Draft:
         if feature.name not in self.drafts:
-            self.drafts[feature.name] = Draft(feature, self._choices, self.reactions_of(feature.type))
+            self.drafts[feature.name] = Draft(feature, self._choices, self.reactions_of(feature.type), self.dialect)
         return self.drafts[feature.name]
 
-    def jobs(self, feature: Feature) -> dict[str | int, list[Job]]:
+    def jobs(self, feature: Feature) -> dict[str, list[Job]]:
         """By the parameter that each drives."""
         if feature.name not in self._jobs:
             jobs = self._jobs[feature.name] = {}
             written = self.drafts.get(feature.name, feature).expressions
             for field, text in {**written, **self.mirrors.get(feature.name, {})}.items():
                 path = self.resolver.path(feature, field)
-                jobs.setdefault(_shared(path[0]), []).append(Job(self, feature, field, path, text))
+                jobs.setdefault(self.resolver.unaliased(str(path[0])), []).append(Job(self, feature, field, path, text))
         return self._jobs[feature.name]
 
     def span(self, sheet: Feature, first: str, last: str) -> list[str]:
@@ -115,22 +115,19 @@ class Document:
 
     def drivers(self, feature: Feature, path: Path) -> list[Job]:
         """The expressions that drive this field, a part of it, or something that it is a part of."""
-        jobs = self.jobs(feature).get(_shared(path[0]), ()) if path[0] != "cells" else ()  # a binding is no value
-        return [job for job in jobs if overlap(job.path, path)]
+        key = self.resolver.unaliased(str(path[0]))
+        jobs = self.jobs(feature).get(key, ()) if key != "cells" else ()  # a binding is no value
+        return [job for job in jobs if self.overlap(job.path, path)]
+
+    def overlap(self, a: Path, b: Path) -> bool:
+        """Whether one path is the other or a part of it. A list of choices overlaps the choice."""
+        if self.resolver.unaliased(str(a[0])) != self.resolver.unaliased(str(b[0])):
+            return False
+        return "Enum" in a[1:2] or all(x == y for x, y in zip(a[1:], b[1:], strict=False))
 
     def sources(self, feature: Feature, key: str) -> list[Job]:
         """The expressions that drive the values from which the program works this one out."""
         return [job for name in self.draft(feature).reactions.sources(key) for job in self.drivers(feature, (name,))]
-
-
-def _shared(key: str | int) -> str | int:
-    return "Placement" if key == "LinkPlacement" else key
-
-
-def overlap(a: Path, b: Path) -> bool:
-    return _shared(a[0]) == _shared(b[0]) and (
-        "Enum" in a[1:2] or all(x == y for x, y in zip(a[1:], b[1:], strict=False))
-    )
 
 
 class Workspace:
@@ -155,7 +152,7 @@ class Workspace:
 
     def shown_by(self, document: Document, link: Feature) -> tuple[Document, Feature] | None:
         """The object that a link shows, and its document. None where that is not at hand."""
-        shown = document.draft(link).inputs["LinkedObject"][0]
+        shown = document.draft(link).inputs[document.dialect.link_role][0]
         home = self._find(self.others.linked, document, shown.file, document_of(shown)) if shown.file else document
         if home is None:
             return None

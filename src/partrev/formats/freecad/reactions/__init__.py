@@ -16,7 +16,7 @@ from partrev.formats.freecad.reactions.design import (
 )
 from partrev.formats.freecad.reactions.hole import Hole
 from partrev.formats.freecad.reactions.part import Link, PartExtrusion, Scripted
-from partrev.model.expressions.reactions import Reactions
+from partrev.model.expressions.draft import Reactions
 
 _BY_TYPE: dict[str, type[Reactions]] = {
     "PartDesign::Pad": Extrusion,

@@ -7,8 +7,7 @@ from pathlib import Path
 
 from partrev.formats.freecad.objects import SavedObject
 from partrev.formats.freecad.results import PREFERRED, computed_parameters, is_attached
-from partrev.model.expressions.draft import Draft, same
-from partrev.model.expressions.reactions import Limits, Reactions, within
+from partrev.model.expressions.draft import Draft, Limits, Reactions, same, within
 from partrev.model.feature import Value
 
 # FreeCAD writes these by itself, so a change to one is no edit; but it keeps a value that they are given.

@@ -4,7 +4,7 @@ import math
 
 from partrev.formats.freecad.builders.members import element_frame
 from partrev.formats.freecad.reactions.common import ObjectReactions
-from partrev.model.expressions.reactions import within
+from partrev.model.expressions.draft import within
 from partrev.model.feature import Value
 from partrev.model.frame import Frame
 

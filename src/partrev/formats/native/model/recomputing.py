@@ -9,14 +9,11 @@ from dataclasses import replace
 from partrev.formats.native.model.definition import definition_of
 from partrev.formats.native.model.maker import make_model
 from partrev.formats.native.model.settings import read_setting
-from partrev.model.expressions.recompute import Recomputed
 from partrev.model.feature import Feature, Model, Value, Variable
 
 
-def recompute(model: Model, settings: Iterable[str] = ()) -> Recomputed:
-    """Raises PartrevError where the file would be refused."""
-    if not (settings := list(settings)):
-        return Recomputed(model, {}, {})
+def apply_settings(model: Model, settings: Iterable[str]) -> Model:
+    """Make the model again with these settings. Raises PartrevError where the file would be refused."""
     variables = {name: _as_typed(variable) for name, variable in model.variables.items()}
     definitions = {feature.name: definition_of(feature) for feature in model.features}
     for text in settings:
@@ -27,7 +24,7 @@ def recompute(model: Model, settings: Iterable[str] = ()) -> Recomputed:
             variables[str(setting.path[0])] = setting.value
     made = make_model({name: typed for name, typed in variables.items() if typed is not None}, definitions.values())
     features = tuple(map(_carried_on, model.features, made.features))
-    return Recomputed(Model(features, made.variables, model.properties), {}, {})
+    return Model(features, made.variables, model.properties)
 
 
 def _as_typed(variable: Variable) -> Value:
