@@ -1,8 +1,13 @@
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
+from partrev.diff.matching import match
+from partrev.model.changes import events_between
+from partrev.model.events import FeatureAdded, FeatureRemoved
+from partrev.parts.formats import read
 from tests.branching import diverge, edit
-from tests.repositories import plate
+from tests.repositories import plate, zipped
 from tests.transcript import refused, run
 
 P = "p.part.toml"
@@ -73,3 +78,47 @@ def test_a_freecad_part(folder):
     line = next(line for line in run("blame", "b.FCStd", "Base plate").lines if "length 12 mm" in line)
     assert line.endswith("Bo   By Bo")
     assert "length 10 mm → 12 mm" in run("log", "b.FCStd", "--feature", "Pad").out
+
+
+def test_blame_follows_the_ids_that_recorded_events_give(folder):
+    """The files alone would tell the first edit as no change to the bore, and the second as another feature."""
+    edit(folder, {P: plate()}, author="Ada")
+    bore = folder.repository.model(P)["bore"]
+
+    folder.write({P: plate(length=120)})
+    resized = events_between(folder.repository.model(P), read(plate(length=120), P).model)
+    again = [*resized, FeatureRemoved(feature="bore"), FeatureAdded(feature=replace(bore, id=""))]
+    folder.repository.commit("Bore it again", events={P: again}, author="Bo")
+    assert [authors(folder, P)[field] for field in ("bore.radius", "plate.size[1]")] == ["Bo", "Ada"]
+
+    cone = plate(length=120).replace(b'"bore"', b'"seat"').replace(b'"cylinder"', b'"cone"')
+    folder.write({P: cone})
+    before, after = folder.repository.model(P), read(cone, P).model
+    assert "bore" not in match(before, after)
+    turned = events_between(before, after, {"plate": "plate", "bore": "seat"})
+    folder.repository.commit("Taper it", events={P: turned}, author="Cy")
+    assert authors(folder, P, "seat")["seat.height"] == "Bo"
+    log = folder.repository.feature_log(P, "seat")
+    assert [(each.origin.author, each.state, each.name) for each in log] == [
+        ("Cy", "modified", "seat"),
+        ("Bo", "added", "bore"),
+    ]
+
+
+def test_a_script_object_that_is_saved_without_its_add_on_stays_its_authors(folder):
+    def document(proxy):
+        properties = (
+            f'<Property name="Proxy" type="App::PropertyPythonObject"><Python value="bnVsbA==" encoded="yes" {proxy}/>'
+            '</Property><Property name="Height" type="App::PropertyLength"><Float value="7"/></Property>'
+        )
+        xml = (
+            '<Document SchemaVersion="4" ProgramVersion="1.1R1"><Properties/>'
+            '<Objects><Object type="Part::FeaturePython" name="Copy"/></Objects>'
+            f'<ObjectData><Object name="Copy"><Properties>{properties}</Properties></Object></ObjectData></Document>'
+        )
+        return zipped({"Document.xml": xml.encode()})
+
+    edit(folder, {"a.FCStd": document('module="draftobjects.array" class="Array"')}, author="Ada")
+    edit(folder, {"a.FCStd": document('json="yes"')}, author="Bo")
+    assert len({folder.repository.model("a.FCStd", revision)["Copy"].id for revision in ("HEAD~", "HEAD")}) == 2
+    assert authors(folder, "a.FCStd")["Copy.Height"] == "Ada"

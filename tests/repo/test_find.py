@@ -106,3 +106,13 @@ def test_references_are_those_that_where_used_follows(folder):
     ]
     users = folder.repository.project.where_used("all.vars.toml").parts
     assert [user.path for user in users] == ["p.part.toml", "top.asm.toml"]
+
+
+def test_a_renamed_feature_is_one_match_under_its_last_name(folder):
+    P, pin = "a.part.toml", b'\n[[feature]]\nname = "pin"\nkind = "cylinder"\nradius = 5\nheight = 80\n'
+    a = folder.commit({P: plate() + pin}).id
+    b = folder.commit({P: plate().replace(b"bore", b"seat") + pin}).id
+    c = folder.commit({P: plate().replace(b"bore", b"seat")}).id
+    assert found("cylinder", "radius") == [(P, "pin", 5, [b, a], False), (P, "seat", 5, [c, b, a], True)]
+    assert found("cylinder") == [(P, "pin", None, [b, a], False), (P, "seat", None, [c, b, a], True)]
+    assert [match[1] for match in found("cylinder", "--at", a)] == ["bore", "pin"]

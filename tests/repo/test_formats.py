@@ -62,6 +62,24 @@ def test_it_opens_whole(tmp_path, number):
     assert repository.verify().ok
 
 
+@pytest.mark.parametrize("number", range(1, int(FORMAT) + 1))
+def test_blame_and_find_follow_its_features(tmp_path, number):
+    shutil.copytree(FIXTURES / f"format-{number}", tmp_path / ".partrev")
+    folder, path = Folder(tmp_path), "plate.part.toml"
+    repository = folder.repository
+    repository.restore(".")
+    renamed = folder.commit({path: repository.read(path).replace(b"bore", b"seat")}, "Rename the bore")
+
+    def set_by(path, feature):
+        return {field.name: origin.message for field, origin in repository.blame(path, feature).features[0].fields}
+
+    assert [set_by(path, "seat")[field] for field in ("radius", "height")] == ["Widen the bore", "Draw the bracket"]
+    assert [set_by(BRACKET, "Pad")[field] for field in ("Length", "Label")] == ["Thicken it", "Draw the bracket"]
+    (match,) = repository.find("cylinder", "radius", low=6).matches
+    assert (match.name, match.revisions[0], match.current) == ("seat", renamed.id, True)
+    assert repository.log(revision=match.revisions[-1], limit=1)[0].message == "Widen the bore"
+
+
 def test_a_file_that_was_a_blob_follows_what_it_includes(tmp_path, monkeypatch):
     folder = Folder(tmp_path)
     with monkeypatch.context() as patch:  # as the first release, which knew no such format

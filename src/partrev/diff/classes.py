@@ -24,20 +24,20 @@ _DEEPEST = 50  # containers named around one feature
 _MOST_WRAPPERS = 50
 
 
-def compare_trees(old: Model | None, new: Model | None, path: str) -> PartDiff:
+def compare_trees(old: Model | None, new: Model | None, path: str, pairs: dict[str, str] | None = None) -> PartDiff:
     """Classify every feature of either side, in the order of the tree. None stands for a part that is not there."""
     # All that is made here lives to the end, and in a large part the collector would walk it again and again.
     collecting = gc.isenabled()
     gc.disable()
     try:
-        return _compare(old, new, path)
+        return _compare(old, new, path, pairs)
     finally:
         if collecting:
             gc.enable()
 
 
-def _compare(old: Model | None, new: Model | None, path: str) -> PartDiff:
-    pairing = Pairing(old or Model(), new or Model())
+def _compare(old: Model | None, new: Model | None, path: str, pairs: dict[str, str] | None = None) -> PartDiff:
+    pairing = Pairing(old or Model(), new or Model(), pairs)
     moved = position_changes(pairing)
     features = dict(pairing.new.by_name)
     findings = {after.name: list(_findings(pairing, before, after, moved)) for before, after in pairing}

@@ -44,10 +44,15 @@ def compare_sources(old: PartSource, new: PartSource) -> PartDiff:
     )
 
 
-def compare_readings(old: Reading | None, new: Reading | None, path: str = "") -> PartDiff:
-    """Compare two readings as they stand, without aligning them. None stands for a part that is not there."""
+def compare_readings(
+    old: Reading | None, new: Reading | None, path: str = "", pairs: dict[str, str] | None = None
+) -> PartDiff:
+    """Compare two readings as they stand, without aligning them. None stands for a part that is not there.
+
+    `pairs` maps old names to new where it is known which feature is which, so that trees need not be matched.
+    """
     before, after = (side.model if side else None for side in (old, new))
-    return shared_format(before, after).compare(old, new, path) or compare_trees(before, after, path)
+    return shared_format(before, after).compare(old, new, path) or compare_trees(before, after, path, pairs)
 
 
 def compare_models(old: Model | None, new: Model | None, path: str = "") -> PartDiff:

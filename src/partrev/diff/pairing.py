@@ -32,10 +32,10 @@ class Finding:
 
 
 class Pairing:
-    def __init__(self, old: Model, new: Model) -> None:
+    def __init__(self, old: Model, new: Model, pairs: dict[str, str] | None = None) -> None:
         self.old, self.new = old, new
         self.old_tree, self.new_tree = TreeIndex(old), TreeIndex(new)
-        self.pairs = match_trees(self.old_tree, self.new_tree)
+        self.pairs = match_trees(self.old_tree, self.new_tree) if pairs is None else pairs
         self.back = {after: before for before, after in self.pairs.items()}
         self.words = Words.of(new, old)
         self.dialect = self.words.dialect  # of the new model

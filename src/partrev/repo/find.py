@@ -1,11 +1,12 @@
-"""Searches through all of history that read only the index."""
+"""Searches through all of history. They read the index, and fold a part only to follow a renamed feature."""
 
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import TypeAlias
+from functools import lru_cache
+from typing import NamedTuple, TypeAlias
 
 from partrev.base.errors import PartrevError
 from partrev.model.feature import Model
@@ -42,6 +43,13 @@ class Found:
     not_searched: tuple[str, ...]  # PATH@REV of each part that is stored only as a blob
 
 
+class _Run(NamedTuple):
+    """A fact, and the versions of one part at one path that hold it without a break; oldest first."""
+
+    fact: Fact
+    versions: list[Version]
+
+
 def features(store: Store, kind: str | None, parameter: str | None, low: Bound, high: Bound, at: str | None) -> Found:
     def of_kind(neutral: str, own: str) -> bool:
         return kind is None or _folded(kind) in map(_folded, (neutral, own, own.rpartition("::")[2]))
@@ -69,22 +77,22 @@ def subtrees(store: Store, model: Model, feature: str, path: str, at: str | None
 
 
 def _found(store: Store, of_kind: Callable[[str, str], bool], wanted: Callable[[Fact], bool], at: str | None) -> Found:
-    versions = index.complete(store, Models(store))
+    models = Models(store)
+    versions = index.complete(store, models)
     head = store.history.tree(store.history.head().revision)
     tree = store.history.tree(at) if at else None
 
     def counts(version: Version) -> bool:
         return tree is None or tree.get(version.part) == version
 
-    holders: dict[tuple[str, Fact], dict[Version, None]] = defaultdict(dict)
     topics = [t for t in store.facts.topics() if t != index.REFERENCES and of_kind(*index.kinds_in(t))]
-    for version, facts in index.holding(versions, store.facts.search(topics, wanted)):
-        for fact in facts if counts(version) else ():
-            shown = fact if fact.field else fact._replace(value=0.0)
-            holders[version.path, shown][version] = None
+    held = (each for each in index.holding(versions, store.facts.search(topics, wanted)) if counts(each[0]))
+    holders: dict[tuple[str, Fact], set[Version]] = defaultdict(set)
+    for fact, run in _under_last_names(models, _runs(held)):
+        holders[run[0].path, fact].update(run)
     matches = [
-        _match(path, fact, list(held), any(head.get(version.part) == version for version in held))
-        for (path, fact), held in sorted(
+        _match(path, fact, holding, any(head.get(version.part) == version for version in holding))
+        for (path, fact), holding in sorted(
             holders.items(), key=lambda item: (item[0][0], item[0][1][1:], item[0][1].topic)
         )
     ]
@@ -93,10 +101,50 @@ def _found(store: Store, of_kind: Callable[[str, str], bool], wanted: Callable[[
     return Found(tuple(matches), tuple(skipped))
 
 
-def _match(path: str, fact: Fact, versions: list[Version], current: bool) -> Match:
+def _runs(held: Iterable[tuple[Version, set[Fact]]]) -> list[_Run]:
+    """Gather the versions, given oldest first, into runs."""
+    runs: list[_Run] = []
+    run_at: dict[tuple[str, str, str | None], dict[Fact, _Run]] = {}  # by part, path and revision
+    for version, facts in held:
+        before = run_at.get((version.part, version.path, version.previous), {})
+        now = run_at[version.part, version.path, version.revision] = {}
+        for fact in facts:
+            shown = fact if fact.field else fact._replace(value=0.0)  # the hash of a subtree is not shown
+            now[shown] = before.get(shown) or _Run(shown, [])
+            now[shown].versions.append(version)
+            if shown not in before:
+                runs.append(now[shown])
+    return runs
+
+
+def _under_last_names(models: Models, runs: list[_Run]) -> Iterator[_Run]:
+    """Give each run the name and label that its feature, known by its id, had when it last matched."""
+    alike: dict[tuple[str, Fact], list[_Run]] = defaultdict(list)
+    for run in runs:
+        alike[run.versions[0].path, run.fact._replace(feature="", label="")].append(run)
+    doubtful = []
+    for group in alike.values():
+        # Ids take a fold, which is spared where all have one name, or stand side by side in one version.
+        named_alike = len({run.fact for run in group}) == 1
+        if named_alike or group[0].fact.topic == index.VARIABLES or len({run.versions[-1] for run in group}) == 1:
+            yield from group
+        else:
+            doubtful += group
+    folded = lru_cache(maxsize=1)(models.folded)
+    same: dict[tuple[str, str, Fact], list[_Run]] = defaultdict(list)
+    for run in sorted(doubtful, key=lambda run: (run.versions[-1].part, run.versions[-1].number)):
+        fact, last = run.fact, run.versions[-1]
+        same[last.path, folded(last)[fact.feature].id, fact._replace(feature="", label="")].append(run)
+    for group in same.values():
+        # An author's own events may give a copy the id of its original.
+        is_one = len({run.versions[-1] for run in group}) == len(group)
+        yield from (run._replace(fact=group[-1].fact) if is_one else run for run in group)
+
+
+def _match(path: str, fact: Fact, versions: set[Version], current: bool) -> Match:
     kind, _ = index.kinds_in(fact.topic)
     value = float(fact.value) if fact.field else None
-    revisions = tuple(version.revision for version in reversed(versions))
+    revisions = tuple(version.revision for version in sorted(versions, key=lambda version: -version.number))
     return Match(path, fact.feature, fact.label, kind, fact.field or None, value, fact.unit, revisions, current)
 
 

@@ -32,12 +32,17 @@ class Spot(NamedTuple):
 
 
 class Step:
-    """From one version to the next. It goes by the diff, so what a CAD program stirs by itself is nobody's edit."""
+    """The change from one version to the next, as the diff has it: what a CAD program does by itself is nobody's edit.
 
-    def __init__(self, earlier: Version | None, old: Reading | None, new: Reading) -> None:
+    Where the new version's events were `recorded` on the earlier one, their ids say which feature is which.
+    """
+
+    def __init__(self, earlier: Version | None, old: Reading | None, new: Reading, *, recorded: bool = False) -> None:
         self.earlier = earlier
         self.old, self.new = formats.align(old, new)[:2] if old else (Model(), new.model)
-        self.diff = compare_readings(replace(old or Reading(self.old), model=self.old), replace(new, model=self.new))
+        pairs = _pairs_by_id(old.model, new.model, self.old, self.new) if old and recorded else None
+        before, after = replace(old or Reading(self.old), model=self.old), replace(new, model=self.new)
+        self.diff = compare_readings(before, after, pairs=pairs)
         self.features = {feature.name: feature for feature in self.diff.features if feature.side != "removed"}
 
     @cached_property
@@ -91,7 +96,12 @@ class Story:
                 found[earlier] = old
             else:
                 waiting += [each for each in earlier_versions(self.store.history, earlier) if each not in waiting]
-        return [Step(earlier, old, new) for earlier, old in found.items()] or [Step(None, None, new)]
+        # Events lead from the first parent. What a merge brings from another has a new id, and must be matched.
+        base = self.store.history.previous(version)
+        while base and base not in found:
+            base = self.store.history.previous(base)
+        steps = [Step(earlier, old, new, recorded=earlier == base) for earlier, old in found.items()]
+        return steps or [Step(None, None, new)]
 
     def trace(
         self,
@@ -155,6 +165,20 @@ class Story:
         except (BadFileError, ReaderError):
             self.unread[version.revision] = None
             return None
+
+
+def _pairs_by_id(old: Model, new: Model, aligned_old: Model, aligned_new: Model) -> dict[str, str] | None:
+    """Map old names to new. None unless each feature has an id of its own, which one read from a file has not."""
+    was, now = ({feature.id: feature.name for feature in model.features if feature.id} for model in (old, new))
+    if (len(was), len(now)) != (len(old.features), len(new.features)):
+        return None
+    pairs = {name: now[identity] for identity, name in was.items() if identity in now}
+    # The CAD program itself may add a feature or change its kind. The events hold a new one then; the alignment not.
+    for name in (aligned_old.by_name.keys() - pairs.keys()) & (aligned_new.by_name.keys() - pairs.values()):
+        sides = ((old, aligned_old), (new, aligned_new))
+        if any(name not in model.by_name or model[name].kind != aligned[name].kind for model, aligned in sides):
+            pairs[name] = name
+    return {name: pairs[name] for name in aligned_old.by_name if name in pairs}
 
 
 def _said(feature: Feature) -> dict[str, object]:
