@@ -3,6 +3,7 @@
 import pytest
 
 from partrev import Part
+from partrev.formats.native.format import FORMAT
 from partrev.geometry.document import Document
 from partrev.geometry.evaluator import Evaluator
 from partrev.geometry.measures import area
@@ -50,7 +51,7 @@ class Replay:
     def __init__(self, part, session=None):
         self.session = session or Session(plain=True)
         self.session.joins, self.session.reasons = [], {}
-        self.evaluator = Evaluator(Document("native", part.model), self.session)
+        self.evaluator = Evaluator(Document(FORMAT.rules, part.model), self.session)
         self.outcome, shapes = build_outputs(self.evaluator)
         self.shape = shapes.get("body")
         self.errors = {note.feature: note.text for note in self.outcome.notes if note.fails}

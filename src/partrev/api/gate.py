@@ -113,7 +113,7 @@ def check_push(root: Path, store: Store, old: str | None, new: str, accepted: st
     if not holding.find(NAME):
         return None
     # Pushed events are only the sender's word for what the files hold.
-    before, after = revision_tree(root, old), revision_tree(root, new).without_events()
+    before, after = (revision_tree(root, revision).without_events() for revision in (old, new))
     standing = Standing(Standing.of(root, old).released)  # the push itself enforces locks
     return check_trees(before, after, edits_between(store, old, new), standing, accepted=holding)
 

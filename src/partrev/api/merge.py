@@ -8,8 +8,9 @@ from pathlib import Path
 from partrev.base.errors import PartrevError
 from partrev.merge.files import Merged, merge_versions
 from partrev.model.conflicts import Resolutions
-from partrev.parts.formats import Neighbour, format_of, merger_of
+from partrev.parts.formats import format_of, merger_of
 from partrev.parts.part_source import PartSource, files_beside, in_usual_form
+from partrev.parts.reading import Neighbour
 from partrev.repo.part_arguments import open_optional, open_part
 
 

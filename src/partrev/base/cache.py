@@ -18,7 +18,7 @@ from typing import Any
 import zstandard
 
 DEFAULT_LIMIT = 1_000_000_000  # bytes
-ENGINE = ("base", "formats", "geometry", "model", "recognition")  # the packages whose code makes shapes
+ENGINE = ("base", "formats", "geometry", "model", "parts", "recognition")  # all that a builder may import
 
 _ENTRY = re.compile(r"[0-9a-f]{38}(\.[0-9]+\.tmp)?")
 _HOUR = 3600
@@ -41,6 +41,15 @@ def engine_version() -> str:
     site = Path(kernel.origin).parent.parent if kernel and kernel.origin else package
     versions = sorted(path.name for path in site.glob("cadquery_ocp*.dist-info"))
     return digest(versions, [code_version(package / folder) for folder in ENGINE])
+
+
+@cache
+def rules_version(module: str) -> str:
+    """Identify the code that builds by the rules in this module: the engine, and a plug-in's own folder."""
+    spec = None if module.startswith("partrev.") else find_spec(module)
+    own = Path(spec.origin) if spec and spec.origin else None
+    code = own and (code_version(own.parent) if "." in module else digest_bytes(own.read_bytes()))
+    return digest(engine_version(), module, code)
 
 
 @cache

@@ -7,12 +7,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import TypeAlias
 
-from partrev.base.cache import digest
+from partrev.base.cache import digest, rules_version
 from partrev.geometry.results import Note
 from partrev.model.feature import ELEMENT_SERIALS, SERIAL, Feature, Model
 
 # The document's path, the feature's name, and what is done for it: "build", "join", "batch", "check" or "export".
 Task: TypeAlias = tuple[str, str, str]
+
+# A path may go on after this mark, to name a copy of the file with other values. Its format says how they are spelt.
+VARIANT_MARK = "|with:"
 
 _SERIALS = (SERIAL, ELEMENT_SERIALS)
 
@@ -23,7 +26,9 @@ def _nothing(path: str) -> None:
 
 @dataclass(frozen=True)
 class Document:
-    format: str  # the subpackage of geometry that has its rules, or else their module's full name
+    """A model to build, with the shapes that were saved in it and the way to the files that it links to."""
+
+    rules: str  # the module whose `RULES` build it
     model: Model
     shapes: Mapping[str, bytes] = field(default_factory=dict)  # as the CAD program saved them
     original: Model | None = None  # as saved, where `model` has edits
@@ -46,7 +51,7 @@ class Document:
             return other and other.as_saved()
 
         model = self.original or self.model
-        return Document(self.format, model, self.shapes, None, {}, self.path, self.read_file, open_document)
+        return Document(self.rules, model, self.shapes, None, {}, self.path, self.read_file, open_document)
 
 
 def document_digest(document: Document) -> str:
@@ -59,7 +64,7 @@ def document_digest(document: Document) -> str:
     ]
     models = (features, before, document.original is None, dict(model.properties), document.saved_among)
     notes = [{name: asdict(note) for name, note in each.items()} for each in (document.problems, document.revalued)]
-    return digest(document.format, document.path, models, notes)
+    return digest(rules_version(document.rules), document.path, models, notes)
 
 
 def definition_digest(feature: Feature) -> str:

@@ -5,18 +5,20 @@ from __future__ import annotations
 import contextlib
 import os
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import asdict, replace
 from functools import cached_property
 from importlib import import_module
 from typing import Any, TypeAlias
 
-from partrev.base.cache import Entry, digest, digest_bytes, engine_version
+from partrev.base.cache import Entry, digest, digest_bytes, engine_version, rules_version
 from partrev.base.paths import beside
-from partrev.geometry.bodies import Bodies
 from partrev.geometry.builder import Built, Job, Rules, View
 from partrev.geometry.document import Document, bare, definition_digest
 from partrev.geometry.errors import BuildError, InputFailed, Unsupported, circular, explained, missing
+from partrev.geometry.joins.chain import Chain, JoinFailed, State
+from partrev.geometry.joins.steps import Step
+from partrev.geometry.measures import Box
 from partrev.geometry.records import Record, box_value
 from partrev.geometry.results import Note
 from partrev.geometry.session import Session, header_of
@@ -64,12 +66,7 @@ class Evaluator:
     def __init__(self, document: Document, session: Session | None = None, peers: dict[str, Evaluator] | None = None):
         self.document = document
         self.session = session or Session()
-        module = (
-            document.format
-            if "." in document.format
-            else import_module("partrev.parts.formats").named(document.format).rules
-        )
-        self.rules: Rules = import_module(module).RULES(document.model)
+        self.rules: Rules = import_module(document.rules).RULES(document.model)
         self.bodies = Bodies(self)
         self.records: dict[str, Record] = {}
         self.failures: dict[str, Note] = {}
@@ -221,7 +218,7 @@ class Evaluator:
 
     def _cached_or_built(self, feature: Feature) -> Record:
         context, previous = self.rules.context(feature), self.rules.previous(feature)
-        recipe = digest(engine_version(), self.document.format, definition_digest(feature), context, previous)
+        recipe = digest(rules_version(self.document.rules), definition_digest(feature), context, previous)
         record: Record | None = self.session.load(digest(recipe, []), Record)
         if record:  # its builder asks nothing
             return record
@@ -301,3 +298,87 @@ class Evaluator:
             front += [other for other in needed_by.get(name, ()) if other not in reached]
             reached.update(needed_by.get(name, ()))
         return reached
+
+
+class Bodies:
+    """Each feature's finished shape: its own, or the solid before it joined with its tool."""
+
+    def __init__(self, evaluator: Evaluator) -> None:
+        self.states: dict[str, State | None] = {}
+        self._evaluator = evaluator
+        self._join_keys: dict[str, str] = {}
+        self._boxes: dict[str, Box | None] = {}
+
+    def state(self, name: str) -> State | None:
+        """None for a feature with no shape. Raises InputFailed."""
+        if name not in self.states:
+            root, names = self._run_to(name)
+            state = None
+            if root and (packed := self._evaluator.records[root].shape):
+                state = self.states.setdefault(root, State(packed.digest, packed))
+            steps, keys, key = [], [], state.key if state else ""
+            for step in filter(None, map(self._step, names)):
+                key = self._join_keys[step.name] = self._join_keys.get(step.name) or Chain.key_after(key, step)
+                steps.append(step)
+                keys.append(key)
+            try:
+                self.states[name] = (
+                    Chain(self._evaluator.session, self._evaluator.document.path, state, steps, keys).last()
+                    if steps
+                    else state
+                )
+            except JoinFailed as failed:
+                self._evaluator.fail(failed.name, failed.error)
+                raise InputFailed(self._evaluator, failed.name) from None
+        return self.states[name]
+
+    def bounds(self, name: str) -> Box | None:
+        """Around all that was added up to that feature, which takes no join."""
+        if name not in self._boxes:
+            root, names = self._run_to(name, self._boxes)
+            packed = self._evaluator.records[root].shape if root else None
+            box = self._boxes[root] if root and root in self._boxes else packed.box if packed else None
+            for other in names:
+                record = self._evaluator.records[other]
+                if record.tool and record.tool.box and record.header["op"] == "add":
+                    box = box | record.tool.box if box else record.tool.box
+                self._boxes[other] = box
+            self._boxes[name] = box
+        return self._boxes[name]
+
+    def _run_to(self, name: str, known: Container[str] = ()) -> tuple[str | None, list[str]]:
+        """The nearest finished shape at or before a feature, and the features after it.
+
+        All are built, though one fails, so that every failure is reported at once.
+        """
+        names: dict[str, None] = {}
+        current: str | None = name
+        failure = None
+        while current and current not in known:
+            try:
+                if self._evaluator.record(current).shape:
+                    break
+                if current in self._evaluator.failures:  # its join did
+                    raise InputFailed(self._evaluator, current)
+            except InputFailed as failed:
+                failure = failed
+            names[current] = None
+            previous = self._evaluator.rules.previous(self._evaluator.document.model[current])
+            if previous and (previous in names or previous not in self._evaluator.document.model.by_name):
+                self._evaluator.fail(current, circular() if previous in names else missing(previous))
+                raise InputFailed(self._evaluator, current)
+            if previous:
+                self._evaluator.follows[current] = previous
+            current = previous
+        if failure:
+            raise failure
+        return current, list(reversed(names))
+
+    def _step(self, name: str) -> Step | None:
+        record = self._evaluator.records[name]
+        tool, header = record.tool, record.header
+        if tool is None:
+            return None
+        options = {word: header[word] for word in ("unify", "first_solid", "one_solid", "fuzzy")}
+        op = header["op"] or "add"
+        return Step(name, tool.digest, op, box=tool.box, record=record.key, tool=lambda: tool.shape, **options)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy, BRepBuilderAPI_GTransform, BRepBuilderAPI_Transform
 from OCP.GeomAbs import GeomAbs_SurfaceType
@@ -21,7 +22,6 @@ from OCP.XCAFDoc import XCAFDoc_DocumentTool
 from partrev.geometry import meshes
 from partrev.geometry.brep import read_step, write_brep
 from partrev.geometry.errors import BuildError
-from partrev.geometry.facets import Array
 from partrev.geometry.measures import volume
 from partrev.geometry.records import shape_of
 from partrev.geometry.results import Body
@@ -40,14 +40,14 @@ def export(solids: Sequence[tuple[str, Topo]], kind: str, tolerance: float) -> b
     return _MESH_WRITERS[kind]([meshes.mesh(label, topo, tolerance) for label, topo in solids])
 
 
-def placed_step(placed: Sequence[tuple[str, Body, Array]]) -> bytes:
+def placed_step(placed: Sequence[tuple[str, Body, NDArray[np.float64]]]) -> bytes:
     """A STEP of labelled bodies, each where its 4 × 4 matrix puts it. Copies share their geometry."""
     distinct = {body.data: body for _, body, _ in placed}
     shapes = {data: _readable(shape_of(body).topo) for data, body in distinct.items()}
     return _write_step([(label, _transformed(shapes[body.data], matrix)) for label, body, matrix in placed])
 
 
-def _transformed(topo: Topo, matrix: Array) -> Topo:
+def _transformed(topo: Topo, matrix: NDArray[np.float64]) -> Topo:
     linear = matrix[:3, :3]
     squares = linear.T @ linear
     if np.allclose(squares, np.eye(3) * squares[0, 0], rtol=0, atol=1e-9):

@@ -8,8 +8,8 @@ from partrev.base.root import on_disk
 from partrev.geometry.results import Body, Build
 from partrev.parts import formats
 from partrev.parts.build import build_bodies
-from partrev.parts.formats import Neighbour, Reading
 from partrev.parts.part_source import PartSource
+from partrev.parts.reading import Neighbour, Reading
 
 
 @dataclass(frozen=True)

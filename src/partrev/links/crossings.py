@@ -11,10 +11,10 @@ from partrev.base.errors import PartrevError
 from partrev.links.builder import LinkBuilder
 from partrev.links.files import Files
 from partrev.links.layout import Layout, Placed, steady, survey
-from partrev.links.parallel import in_parallel
 from partrev.links.planning import Progress
 from partrev.links.results import Crossing, Crossings
 from partrev.links.shapes import Json, Shapes, Solids
+from partrev.parts.pool import in_parallel
 
 Pair = tuple[int, int]  # a reference and a target
 _LEAST = 0.01  # of a section: less is a touch

@@ -13,6 +13,7 @@ from partrev.base.cache import Cache, Entry, code_version, digest, engine_versio
 from partrev.base.paths import beside
 from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
+from partrev.parts.reading import Neighbour
 
 Read = Callable[[str], bytes | None]
 
@@ -62,7 +63,7 @@ class Files:
     def holds(self, read: Mapping[str, str]) -> bool:
         return all(self.id(path) == file for path, file in read.items())
 
-    def neighbour(self, path: str) -> formats.Neighbour:
+    def neighbour(self, path: str) -> Neighbour:
         return lambda name: self.get(beside(path, name))
 
     def recall(self, *question: Any) -> Any:

@@ -15,12 +15,12 @@ from partrev.links.families import Family, Outcome, Settled, settle, state_of
 from partrev.links.files import Files, Read
 from partrev.links.layout import Spec, Survey, survey
 from partrev.links.marks import ASSEMBLY_ENDINGS
-from partrev.links.parallel import in_parallel
 from partrev.links.results import Edit, LinkState, Propagation
 from partrev.links.shapes import Shapes
 from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
 from partrev.parts.link_target import Site
+from partrev.parts.pool import in_parallel
 
 Progress = Callable[[str], None]
 

@@ -14,8 +14,9 @@ from partrev.geometry.worker import process, supervisor
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Model
+from partrev.parts import formats
 from partrev.parts.part_source import PartSource, in_usual_form
-from partrev.parts.prepare import PLAIN_SOLID, document_of
+from partrev.parts.prepare import document_of
 from partrev.parts.shape_cache import cache_for
 
 Settings = Iterable[str] | Mapping[str, float | str]
@@ -73,7 +74,7 @@ def run_build(
     notes += _cache_notes(outcome, store)
     notes = [replace(note, hint=note.hint.replace("{part}", shlex.quote(source.path))) for note in notes]
     errors = tuple(note for note in notes if note.fails)
-    if errors and document.format == PLAIN_SOLID:  # it has no feature to fail: the file itself is at fault
+    if errors and not formats.of(source.path).has_features:  # it has no feature to fail: the file itself is at fault
         raise BadFileError(f"{errors[0].text}", errors[0].hint, path=source.path)
     built = Build(
         source.path,

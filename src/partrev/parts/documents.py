@@ -4,26 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from pathlib import PurePosixPath, PureWindowsPath
-from typing import Any
+from functools import cache
+from pathlib import PureWindowsPath
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
-from partrev.formats.freecad.builders.revalued import revalued
-from partrev.formats.freecad.builders.variants import split_variant, variant_settings
-from partrev.formats.freecad.defaults import choices_of
-from partrev.formats.freecad.reactions import reactions_of
-from partrev.formats.freecad.references import document_called
-from partrev.formats.step.text import examine, kind_of
-from partrev.geometry.document import Document
+from partrev.geometry.document import VARIANT_MARK, Document
 from partrev.geometry.results import Note
-from partrev.model.expressions import Recomputed, recompute
-from partrev.model.feature import Feature, Model
+from partrev.model.expressions import Recomputed
+from partrev.model.feature import Model
 from partrev.parts import formats
 from partrev.parts.members import Members
 from partrev.parts.part_source import PartSource
-
-PLAIN_SOLID = "partrev.geometry.imported"  # the format of a file that has no history
+from partrev.parts.reading import Reading
+from partrev.parts.references import Reference, Surroundings
 
 
 class Documents:
@@ -44,74 +38,48 @@ class Documents:
         self.circular: set[str] = set()  # those that read a document which was waiting for them
         self.results: dict[str, Recomputed] = {}
         self.notes: dict[str, list[Note]] = {}  # what the author should know of a document's values
+        self.started_from: dict[str, Reading] = {}  # what each document was made of
         self.settings = settings
-        self._find, self._part, self._read = find, open_part, read
-        self._readings: dict[str, formats.Reading | None] = {}
+        self._find, self._part, self._read = find, cache(open_part), read
         self._documents: dict[str, Document | None] = {}
 
     def open(self, path: str) -> Document | None:
-        """With its settings applied. None where there is no such part."""
-        file = split_variant(path)[0]
+        """Give a part, or a variant of one, with its settings applied. None where there is no such part."""
+        file, mark, variant = path.partition(VARIANT_MARK)
         found = self._find(file)
-        if found is None:
+        if found is None or not formats.format_of(found):
             return None
-        path = found + path.removeprefix(file)
-        if path not in self._documents and kind_of(found):
-            source = self._part(found)
-            self._documents[path] = source and plain_solid(path, source.data, source.path)
-        elif path not in self._documents and (reading := self.reading(found)):
+        path = found + mark + variant
+        if path not in self._documents and (source := self._part(found)):
             self._documents[path] = None  # for a link that leads back here meanwhile
             try:
-                varied = variant_settings(path, reading.model)
-                document = self._worked_out(path, found, reading, [*self.settings.get(found, ()), *varied])
+                reading, settings = formats.of(found).read_to_build(source, self.settings.get(found, ()), variant)
+                document = self._recomputed(path, found, reading, settings)
             finally:
                 del self._documents[path]
-            self._documents[path] = document
+            self._documents[path], self.started_from[path] = document, reading
         return self._documents.get(path)
 
-    def reading(self, path: str) -> formats.Reading | None:
+    def reading(self, path: str) -> Reading | None:
         """Give a part as it was saved. None where there is no such part."""
-        if path not in self._readings:
-            source = self._part(path) if formats.format_of(path) else None
-            self._readings[path] = source and source.reading
-        return self._readings[path]
+        source = self._part(path) if formats.format_of(path) else None
+        return None if source is None else source.reading
 
-    def _worked_out(self, path: str, file: str, reading: formats.Reading, settings: Sequence[str]) -> Document:
-        if settings and formats.format_of(file) == "openscad" and (source := self._part(file)):
-            data = formats.of(file).with_settings(source.data, source.path, source.neighbour, settings).data
-            reading, settings = formats.read(data, source.path, source.neighbour), ()
-        saved = reading.model
+    def _recomputed(self, path: str, file: str, reading: Reading, settings: Sequence[str]) -> Document:
+        plugin, saved = formats.of(file), reading.model
 
-        def work_out(settings: Sequence[str]) -> Recomputed:
-            return recompute(saved, settings, None, choices_of, _measure, _Others(self, file, saved), reactions_of)
+        def recompute(settings: Sequence[str]) -> Recomputed:
+            return plugin.recompute(saved, settings, _Others(self, file, saved))
 
-        result = work_out(settings)
-        problems: dict[str, Note] = {}
-        notes = [Note(text) for text in result.notes]
-        for name, kept in result.kept.items():
-            for each in kept:
-                if each.stale:
-                    text = f"the edit reaches a value that partrev cannot work out again: {each.message}"
-                    hint = "Set that value too, or make this edit in its CAD program."
-                    problems.setdefault(name, Note(text, hint))
-            if unchecked := [each.message for each in kept if each.unchecked and not each.stale]:
-                text = f"a saved value stands, though it rests on another file that may have changed: {unchecked[0]}"
-                notes.append(Note(text, "Recompute and save this file in FreeCAD to be sure.", name, "unchecked"))
-        for name, found in result.problems.items():
-            problems[name] = Note(found[0].message, found[0].hint)
-            notes += [Note(problem.message, problem.hint, name, "expression") for problem in found]
-        self.results[path], self.notes[path] = result, notes
+        result = self.results[path] = recompute(settings)
+        problems, self.notes[path] = _problems_and_notes(result)
         original = saved if settings or result.model != saved else None
-        kind = formats.format_of(file) or ""
-        document = Document(kind, result.model, reading.shapes, original, problems, path, self._read, self.open)
-        if kind != "freecad" or original is None or path != file:
+        document = Document(plugin.rules, result.model, reading.shapes, original, problems, path, self._read, self.open)
+        if original is None or path != file:
             return document
-        plain = work_out(()).model if settings else result.model
-        notes_by_name = revalued(saved, plain, reading.touched)
+        doubts = plugin.doubts(reading, lambda: recompute(()).model if settings else result.model)
         # A setting that takes a formula's place leaves nothing to doubt.
-        return replace(
-            document, revalued={name: note for name, note in notes_by_name.items() if result.model[name].expressions}
-        )
+        return replace(document, revalued={name: doubts[name] for name in doubts if result.model[name].expressions})
 
     def model_for(self, asker: str, path: str | None, name: str) -> Model | None:
         """The model at `path`, with its own expressions worked out. `name` is what the file `asker` calls it."""
@@ -147,7 +115,11 @@ class Documents:
             reading = self.reading(file)
             return reading.model.properties.get("label", "") if reading else ""
 
-        return document_called(name, path, linked_files(model), self._find, label_of)
+        linked = {link.file for feature in model.features for link in feature.links() if link.file}
+        candidates = {file.replace("\\", "/") for file in linked.union(model.properties.get("links", ()))}
+        reference = Reference("expression", name, lookup="document", candidates=tuple(sorted(candidates)))
+        location = formats.of(path).locate(reference, path, Surroundings((), self._find, label_of))
+        return location.found if location else None
 
 
 class _Others:
@@ -175,18 +147,18 @@ class _Others:
         return model
 
 
-def plain_solid(path: str, data: bytes, shown: str) -> Document:
-    """One import: building it needs none of its recognised features."""
-    text, name = examine(data, shown), PurePosixPath(path).stem
-    return Document(PLAIN_SOLID, Model((Feature(name, "import", text.kind),)), {name: text.data}, path=path)
-
-
-def linked_files(model: Model) -> list[str]:
-    linked = {link.file for feature in model.features for link in feature.links() if link.file}
-    return sorted({file.replace("\\", "/") for file in linked.union(model.properties.get("links", ()))})
-
-
-def _measure(*arguments: Any) -> Any:
-    from partrev.geometry.solver import measure  # slow to load, and seldom needed
-
-    return measure(*arguments)
+def _problems_and_notes(result: Recomputed) -> tuple[dict[str, Note], list[Note]]:
+    """Give why each feature with a bad value must fail, and what the author should know besides."""
+    problems: dict[str, Note] = {}
+    notes = [Note(text) for text in result.notes]
+    for name, kept in result.kept.items():
+        if stale := [each.message for each in kept if each.stale]:
+            text = f"the edit reaches a value that partrev cannot work out again: {stale[0]}"
+            problems[name] = Note(text, "Set that value too, or make this edit in its CAD program.")
+        if unchecked := [each.message for each in kept if each.unchecked and not each.stale]:
+            text = f"a saved value stands, though it rests on another file that may have changed: {unchecked[0]}"
+            notes.append(Note(text, "Recompute and save this file in FreeCAD to be sure.", name, "unchecked"))
+    for name, found in result.problems.items():
+        problems[name] = Note(found[0].message, found[0].hint)
+        notes += [Note(problem.message, problem.hint, name, "expression") for problem in found]
+    return problems, notes

@@ -14,8 +14,10 @@ from partrev.parts.references import Location, Reference, Summary, Surroundings
 from partrev.parts.tracing import Tracing
 
 if TYPE_CHECKING:
-    from partrev.geometry.results import Body, Solid
+    from partrev.geometry.results import Body, Note, Solid
     from partrev.model.differences import PartDiff
+    from partrev.model.expressions import Recomputed
+    from partrev.model.expressions.workspace import Others
     from partrev.model.feature import Feature, Model
     from partrev.parts.layout import Layout, LayoutRequest, Omissions
     from partrev.parts.merge_task import MergeTask
@@ -38,18 +40,36 @@ class Format:
     counts_from_link = False  # opened through a symbolic link, it looks for other files beside that link
     self_contained = False  # its reader looks at no other file, so equal bytes give equal models
     saves_results = False  # a file holds the shapes, and the failures, of its last recompute
+    tolerates_damage = False  # a file that holds no part is committed as a blob, not refused
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
         """Read a file into a model. Raises BadFileError where the file is at fault."""
-        raise BadFileError(
-            "not a kind of part that partrev reads",
-            "Parts end in .FCStd, .part.toml, .scad, .csg, .step, .stp, .iges or .brep.",
-            path=path,
-        )
+        raise BadFileError(f"{self.title} is not read as a part", path=path)
+
+    def unwrapped(self, path: str, load: Callable[[], bytes], neighbour: Neighbour) -> bytes | None:
+        """Find one of its files, by content, in a file with another ending: a backup, say. None where there is none."""
+        return None
 
     # Building
 
     rules = ""  # the module whose `RULES` build it in the kernel's worker
+
+    def read_to_build(self, source: "PartSource", settings: Sequence[str], variant: str) -> tuple[Reading, list[str]]:
+        """Give the reading that a build starts from, and the settings that `recompute` has still to make in it.
+
+        `variant` is empty, unless one of its builders asked for a copy of the file with other values.
+        """
+        return source.reading, list(settings)
+
+    def recompute(self, saved: Model, settings: Sequence[str], others: "Others") -> "Recomputed":
+        """Make the settings in a model, and work out its formulas. `others` gives the files that they read."""
+        from partrev.model.expressions import recompute
+
+        return recompute(saved, settings, others=others)
+
+    def doubts(self, saved: Reading, recomputed: Callable[[], Model]) -> "dict[str, Note]":
+        """Say, by feature, where its formulas give other values than were saved. `recomputed` has had no settings."""
+        return {}
 
     # Settings
 

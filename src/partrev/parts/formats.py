@@ -1,30 +1,53 @@
 """The register of formats: which one a file has, and its plug-in, which is loaded on first use."""
 
+import os
+import sys
 from collections.abc import Callable
 from functools import cache
 from importlib import import_module
+from pathlib import Path
 
 from partrev.base.errors import BadFileError, PartrevError, ReaderError
 from partrev.model.feature import Model
 from partrev.parts.format import Format
-from partrev.parts.reading import Neighbour, Reading
-
-__all__ = ["READER_VERSION", "Neighbour", "Reading", "align", "endings", "format_of", "named", "of", "of_model", "read"]
+from partrev.parts.reading import Neighbour, NoShapeError, Reading
 
 # Raise it whenever a reader would give another model for the same bytes.
 READER_VERSION = 3
 
-# Each format's name, the module that has its `FORMAT`, and the endings of its files.
+ENTRY_POINTS = "partrev.formats"  # the group in which another package lists "NAME.ENDING" = "MODULE"
+
+# Each format's name, the module that has its `FORMAT`, and the endings of its files, the usual one first.
 _REGISTER = {
-    "freecad": ("partrev.formats.freecad.format", ".fcstd"),
+    "freecad": ("partrev.formats.freecad.format", ".FCStd"),
     "native": ("partrev.formats.native.format", ".part.toml"),
     "assembly": ("partrev.formats.native.assembly.format", ".asm.toml"),
     "variables": ("partrev.formats.native.variables.format", ".vars.toml"),
     "annotations": ("partrev.formats.native.annotations.format", ".mfg.toml"),
-    "step": ("partrev.formats.step.format", ".step .stp .stpz .iges .igs .brep .brp"),
     "openscad": ("partrev.formats.openscad.format", ".scad .csg"),
+    "step": ("partrev.formats.step.format", ".step .stp .stpz .iges .igs .brep .brp"),
 }
-_BY_ENDING = {ending: name for name, (_, listed) in _REGISTER.items() for ending in listed.split()}
+
+
+def _installed() -> dict[str, tuple[str, str]]:
+    """Give the formats of other packages, as `_REGISTER` has ours. None can take a name or an ending of ours."""
+    # `python -m` puts the working copy on the path, and nothing that was cloned may bring in code.
+    folders = [Path(folder) for folder in sys.path if os.path.abspath(folder) != os.getcwd()]
+    found: dict[str, tuple[str, str]] = {}
+    for listing in (file for folder in folders for file in folder.glob("*-info/entry_points.txt")):
+        if os.access(listing, os.R_OK) and f"[{ENTRY_POINTS}]".encode() in listing.read_bytes():
+            from importlib.metadata import Distribution  # only now: it would add a fifth to the time of `status`
+
+            for entry in Distribution.at(listing.parent).entry_points.select(group=ENTRY_POINTS):
+                name, _, ending = entry.name.partition(".")
+                module, listed = found.get(name, (entry.module, ""))
+                found[name] = (module, f"{listed} .{ending}")
+    return {name: each for name, each in found.items() if name not in _REGISTER}
+
+
+_REGISTER |= _installed()
+# Each ending in lower case, with the name of the first format that claims it.
+_FORMATS = {ending.lower(): name for name, (_, listed) in reversed(_REGISTER.items()) for ending in listed.split()}
 
 
 def format_of(path: str) -> str | None:
@@ -34,12 +57,17 @@ def format_of(path: str) -> str | None:
     if last < 0:
         return None
     second_last = max(name.rfind(".", 0, last), 0)
-    return _BY_ENDING.get(name[last:]) or _BY_ENDING.get(name[second_last:])
+    return _FORMATS.get(name[last:]) or _FORMATS.get(name[second_last:])
 
 
 def endings() -> list[str]:
     """List the endings of the files that are read as parts, in lower case."""
-    return list(_BY_ENDING)
+    return sorted(_FORMATS)
+
+
+def spelt_endings(wanted: Callable[[Format], object]) -> list[str]:
+    """List the endings of the formats that pass a test, as people spell them."""
+    return [ending for name, (_, listed) in _REGISTER.items() if wanted(named(name)) for ending in listed.split()]
 
 
 @cache
@@ -47,7 +75,12 @@ def named(name: str | None) -> Format:
     """Load the plug-in of this name. An unknown name gives the format of a plain file, which supports nothing."""
     if name not in _REGISTER:
         return Format()
-    plugin: Format = import_module(_REGISTER[name][0]).FORMAT
+    module = _REGISTER[name][0]
+    try:
+        plugin: Format = import_module(module).FORMAT
+    except Exception as error:
+        cause = f"the plug-in {module} does not load ({type(error).__name__}: {error})"
+        raise PartrevError(cause, "Install it again, or uninstall it.") from error
     return plugin
 
 
@@ -70,7 +103,15 @@ def merger_of(path: str) -> Format:
 
 def endings_where(test: Callable[[Format], bool]) -> tuple[str, ...]:
     """List the endings of the formats that pass a test, for `str.endswith` on many paths in lower case."""
-    return tuple(ending for ending, name in _BY_ENDING.items() if test(named(name)))
+    return tuple(ending for ending, name in _FORMATS.items() if test(named(name)))
+
+
+def unwrapped(path: str, load: Callable[[], bytes], neighbour: Neighbour) -> tuple[str, bytes] | None:
+    """Find a part, by content, in a file whose ending no format claims. Give its usual ending, and its bytes."""
+    for name, (_, listed) in () if format_of(path) else _REGISTER.items():
+        if (data := named(name).unwrapped(path, load, neighbour)) is not None:
+            return listed.split()[0], data
+    return None
 
 
 def of_model(model: Model) -> Format:
@@ -80,8 +121,13 @@ def of_model(model: Model) -> Format:
 
 def read(data: bytes, path: str, neighbour: Neighbour = lambda _: None) -> Reading:
     """Read a file of any format. Raises BadFileError where the file is at fault, and ReaderError where we are."""
-    if format_of(path) not in (None, "step") and data.startswith(b"version https://git-lfs.github.com/spec/"):
-        raise BadFileError("a Git LFS pointer, not the part itself", "Run `git lfs pull` to get the part.", path=path)
+    if format_of(path) is None:
+        *most, last = spelt_endings(lambda _: True)
+        hint = f"Parts end in {', '.join(most)} or {last}."
+        raise BadFileError("not a kind of part that partrev reads", hint, path=path)
+    if data.startswith(b"version https://git-lfs.github.com/spec/"):
+        fault = NoShapeError if of(path).tolerates_damage else BadFileError
+        raise fault("a Git LFS pointer, not the part itself", "Run `git lfs pull` to get the part.", path=path)
     try:
         return of(path).read(data, path, neighbour)
     except PartrevError:

@@ -1,7 +1,6 @@
 """A part argument: a file on disk, or PATH@REV."""
 
 import os
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
@@ -10,10 +9,7 @@ from pathlib import Path, PurePath
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside, spelt_on_disk
 from partrev.parts import formats
-from partrev.parts.formats import Neighbour, Reading
-
-# part.20240101-120000.FCBak, part.FCStd1, part.FCStd.<uuid> from a save that broke off, and part.FCStd.zip.
-_OTHER_FORM = re.compile(r"(?i:\.(fcbak|fcstd\d+|fcstd\.[-0-9a-f]{36}|fcstd\.zip))$|(^|[/\\])Document\.xml$")
+from partrev.parts.reading import Neighbour, Reading
 
 
 @dataclass(frozen=True)
@@ -52,6 +48,10 @@ class PartSource:
         source = cls.of(str(path), lambda: data, files_beside(path))
         return replace(source, real=real_beside(path), real_name=_real(path).name)
 
+    def with_data(self, data: bytes) -> "PartSource":
+        """Give a file of other bytes in this one's place."""
+        return self.of(self.path, lambda: data, self.neighbour)
+
     def open_neighbour(self, name: str) -> "PartSource | None":
         """Open the file that this one calls `name`. None where there is no such file."""
         shown = str(PurePath(self.path).parent / name)
@@ -70,15 +70,9 @@ class PartSource:
 
 
 def in_usual_form(source: PartSource) -> PartSource:
-    """A FreeCAD document's backup, attachment or Document.xml as an .FCStd, to be read and not written."""
-    if not _OTHER_FORM.search(source.path):
-        return source
-    from partrev.formats.freecad.forms import as_fcstd
-
-    data = as_fcstd(source.data, source.path, source.neighbour)
-    if data is None:
-        return source
-    return PartSource.of(f"{source.path}.FCStd", lambda: data, source.neighbour)
+    """Give the part inside a backup or an attachment, to be read and not written. Any other stays as it is."""
+    found = formats.unwrapped(source.path, lambda: source.data, source.neighbour)
+    return source if found is None else PartSource.of(source.path + found[0], lambda: found[1], source.neighbour)
 
 
 class _FilesBeside:

@@ -6,29 +6,29 @@ from pathlib import PurePath
 
 from partrev.base.errors import PartrevError
 from partrev.base.words import shorten
-from partrev.formats.step.text import kind_of
 from partrev.geometry.document import Document
 from partrev.geometry.results import Note
 from partrev.parts import formats
-from partrev.parts.documents import PLAIN_SOLID, Documents, plain_solid
+from partrev.parts.documents import Documents
+from partrev.parts.format import Format
 from partrev.parts.part_source import PartSource
-
-__all__ = ["PLAIN_SOLID", "document_of", "is_buildable"]
 
 
 def is_buildable(path: str) -> bool:
-    return bool(formats.of(path).rules) and formats.format_of(path) != "variables"
+    """Tell whether the kernel builds solids from files of this kind."""
+    return _builds(formats.of(path))
+
+
+def _builds(plugin: Format) -> bool:
+    return bool(plugin.rules) and plugin.holds in ("part", "assembly")
 
 
 def document_of(source: PartSource, settings: Sequence[str]) -> tuple[Document, list[Note]]:
-    """Also gives what the author should know of its values."""
+    """Make a part ready to build with these settings. Also give what the author should know of its values."""
     path = PurePath(source.path)
-    if kind := kind_of(path.name):
-        if settings:
-            raise PartrevError(f"a {kind} file has no fields to set", "Build it without --set.", path=source.path)
-        return plain_solid(path.name, source.data, source.path), []
     if not is_buildable(source.path):
-        hint = "It builds .FCStd, .part.toml, .asm.toml, .scad, .csg, STEP, IGES and BREP files."
+        *most, last = formats.spelt_endings(_builds)
+        hint = f"It builds {', '.join(most)} and {last} files."
         raise PartrevError("not a kind of file that partrev builds", hint, path=source.path)
     # Files are read as what their endings say, so a link's name serves where the real one has another ending.
     own = source.real_name if formats.format_of(source.real_name) == formats.format_of(path.name) else path.name
@@ -41,12 +41,15 @@ def document_of(source: PartSource, settings: Sequence[str]) -> tuple[Document, 
         real = other if other == own else source.real(other)
         return real if formats.format_of(real) and open_part(real) else None
 
-    documents, reading = Documents(find, open_part, source.neighbour, {own: settings}), source.reading
+    documents = Documents(find, open_part, source.neighbour, {own: settings})
     try:
         document = documents.open(own)
     except PartrevError as error:
+        if error.path == source.path:
+            raise
         raise error.about(source.path) from None
     assert document
+    reading = documents.started_from[own]
     notes = [*map(Note, reading.warnings), *documents.notes[own]]
     for name, message in reading.failed.items():
         text = f"it had failed when the file was saved: {shorten(message, 200) or 'no cause is given'}"

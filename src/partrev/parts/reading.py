@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import TYPE_CHECKING, TypeVar
 
+from partrev.base.errors import BadFileError, ReaderError
 from partrev.model.feature import Model
 
 if TYPE_CHECKING:
@@ -14,6 +15,10 @@ _Value = TypeVar("_Value")
 
 # Gives the bytes of a file beside the one being read, by relative path, or None where there is none.
 Neighbour = Callable[[str], bytes | None]
+
+
+class NoShapeError(BadFileError, ReaderError):
+    """The file holds no shape that can be read. It is committed all the same, as a blob."""
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,12 @@ import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from partrev.formats.freecad.builders.variants import split_variant
-from partrev.geometry.document import Document
+from partrev.geometry.document import VARIANT_MARK, Document
 from partrev.parts import formats
 from partrev.parts.documents import Documents
 from partrev.parts.file_tree import FileTree
-from partrev.parts.formats import Reading
 from partrev.parts.part_source import PartSource
+from partrev.parts.reading import Reading
 
 _EARLIER = "|earlier/"  # the folder in which the builder finds the tree from before the change
 
@@ -32,9 +31,6 @@ class Version(Documents):
             return super().open(path)
 
     def reading(self, path: str) -> Reading | None:
-        earlier, files = self._earlier, self.tree.files
-        if earlier and formats.of(path).self_contained and earlier.tree.files.get(path) == files.get(path):
-            return earlier.reading(path)
         with self._lock:
             return super().reading(path)
 
@@ -44,9 +40,11 @@ class Version(Documents):
             old = self._earlier.open(path.removeprefix(_EARLIER))
             return old and replace(old, path=_EARLIER + old.path, read_file=self._bytes, open_document=self.to_build)
         document = self.open(path)
-        if document is None or not formats.named(document.format).saves_results:
-            return document and replace(document, open_document=self.to_build)
-        file = split_variant(document.path)[0]
+        if document is None:
+            return None
+        file = document.path.partition(VARIANT_MARK)[0]
+        if not formats.of(file).saves_results:
+            return replace(document, open_document=self.to_build)
         earlier = self._earlier.tree if self._earlier else self.tree
         left_behind = earlier is not self.tree and earlier.files.get(file) == self.tree.files[file]
         original = document.original or document.model
@@ -55,8 +53,12 @@ class Version(Documents):
         )
 
     def _part_at(self, path: str) -> PartSource | None:
-        found = self.tree.find(path)
-        return None if found is None else self.tree.part(found)
+        found, earlier = self.tree.find(path), self._earlier
+        if found is None:
+            return None
+        if earlier and formats.of(found).self_contained and earlier.tree.files.get(found) == self.tree.files[found]:
+            return earlier._part(found)  # so that it is read only once
+        return self.tree.part(found)
 
     def _bytes(self, path: str) -> bytes | None:
         if self._earlier and path.startswith(_EARLIER):

@@ -14,7 +14,7 @@ from partrev.merge.identity import field_words
 from partrev.model.differences import Change, FeatureDiff
 from partrev.model.feature import Feature, Model, Value
 from partrev.parts import formats
-from partrev.parts.formats import Reading
+from partrev.parts.reading import Reading
 from partrev.repo.fields import Renumbering, concerns
 from partrev.repo.log import earlier_versions
 from partrev.repo.models import Models, is_part

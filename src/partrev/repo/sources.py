@@ -11,8 +11,8 @@ from partrev.base.paths import beside
 from partrev.base.root import find_root, inside, on_disk
 from partrev.diff.file_pair import FilePair
 from partrev.parts import formats
-from partrev.parts.formats import Reading
 from partrev.parts.part_source import PartSource, files_beside, real_beside
+from partrev.parts.reading import Reading
 from partrev.repo.layout import open_store
 from partrev.repo.models import Models, is_part
 from partrev.repo.pairs import differing, parts_under

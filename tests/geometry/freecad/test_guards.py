@@ -10,6 +10,7 @@ import pytest
 import partrev
 from partrev.formats.freecad.builders.kinds import BUILDERS
 from partrev.formats.freecad.builders.rules import FreeCADRules
+from partrev.formats.freecad.format import FORMAT
 from partrev.geometry.document import Document
 from partrev.geometry.evaluator import Evaluator
 from partrev.geometry.outcome import build_outputs
@@ -25,7 +26,7 @@ def built(document, until, change=lambda feature: feature, shapes=dict):
     path = FIXTURES / f"{document}.FCStd"
     reading = formats.read(path.read_bytes(), path.name)
     model = replace(reading.model, features=tuple(filter(None, map(change, reading.model.features))))
-    return build_outputs(Evaluator(Document("freecad", model, shapes(reading.shapes))), until)[0]
+    return build_outputs(Evaluator(Document(FORMAT.rules, model, shapes(reading.shapes))), until)[0]
 
 
 def setting(name, **values):
@@ -133,7 +134,7 @@ def test_a_chamfer_from_before_1_0_is_as_its_author_saved_it():
     reading = formats.read(path.read_bytes(), path.name)
     features = tuple(map(setting("UnevenChamfer", FlipDirection=True), reading.model.features))
     model = replace(reading.model, features=features, properties={"program": "FreeCAD 0.21R33771"})
-    outcome = build_outputs(Evaluator(Document("freecad", model, reading.shapes)), "Uneven")[0]
+    outcome = build_outputs(Evaluator(Document(FORMAT.rules, model, reading.shapes)), "Uneven")[0]
     assert outcome.solids
     assert not outcome.notes
 

@@ -1,7 +1,8 @@
 """The plug-in for a FreeCAD document."""
 
+import re
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from partrev.formats.freecad.dialect import DIALECT
 from partrev.model.feature import Model
@@ -14,10 +15,16 @@ from partrev.parts.references import Location, Reference, Summary, Surroundings
 from partrev.parts.tracing import Tracing
 
 if TYPE_CHECKING:
+    from partrev.geometry.results import Note
+    from partrev.model.expressions import Recomputed
+    from partrev.model.expressions.workspace import Others
     from partrev.model.feature import Feature, Model
     from partrev.parts.layout import Layout, LayoutRequest, Omissions
     from partrev.parts.merge_task import MergeTask
     from partrev.parts.part_source import PartSource
+
+# part.20240101-120000.FCBak, part.FCStd1, part.FCStd.<uuid> from a save that broke off, and part.FCStd.zip.
+_OTHER_FORMS = r"(?i:\.(fcbak|fcstd\d+|fcstd\.[-0-9a-f]{36}|fcstd\.zip))$|(^|[/\\])Document\.xml$"
 
 
 class FreeCADFormat(Format):
@@ -44,6 +51,30 @@ class FreeCADFormat(Format):
         from partrev.formats.freecad.align import align_documents
 
         return align_documents(old, new)
+
+    def unwrapped(self, path: str, load: Callable[[], bytes], neighbour: Neighbour) -> bytes | None:
+        if not re.search(_OTHER_FORMS, path):
+            return None
+        from partrev.formats.freecad.forms import as_fcstd
+
+        return as_fcstd(load(), path, neighbour)
+
+    def read_to_build(self, source: "PartSource", settings: Sequence[str], variant: str) -> tuple[Reading, list[str]]:
+        from partrev.formats.freecad.builders.variants import variant_settings
+
+        return source.reading, [*settings, *variant_settings(variant, source.reading.model)]
+
+    def recompute(self, saved: Model, settings: Sequence[str], others: "Others") -> "Recomputed":
+        from partrev.formats.freecad.defaults import choices_of
+        from partrev.formats.freecad.reactions import reactions_of
+        from partrev.model.expressions import recompute
+
+        return recompute(saved, settings, None, choices_of, _measure, others, reactions_of)
+
+    def doubts(self, saved: Reading, recomputed: Callable[[], Model]) -> "dict[str, Note]":
+        from partrev.formats.freecad.builders.revalued import revalued
+
+        return revalued(saved.model, recomputed(), saved.touched)
 
     def with_settings(
         self, data: bytes, path: str, neighbour: Neighbour, settings: Sequence[str], *, verify: bool = False
@@ -103,6 +134,12 @@ class FreeCADFormat(Format):
         from partrev.formats.freecad.link_target import FreeCADTarget
 
         return FreeCADTarget
+
+
+def _measure(*arguments: Any) -> Any:
+    from partrev.geometry.solver import measure  # slow to load, and seldom needed
+
+    return measure(*arguments)
 
 
 FORMAT = FreeCADFormat()

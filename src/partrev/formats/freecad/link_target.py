@@ -19,6 +19,7 @@ from partrev.model.outline import Segment, segments
 from partrev.model.turning import X, Z, frame_of
 from partrev.parts import formats
 from partrev.parts.link_target import Blank, LinkFeature, LinkTarget
+from partrev.parts.reading import Neighbour, Reading
 
 MARK = "DerivedFrom"  # an added property of the pocket or cut
 _POCKET, _CUT = "PartDesign::Pocket", "Part::Cut"
@@ -29,7 +30,7 @@ _HELPERS = ("", "_Sketch", "_Tool")
 class FreeCADTarget(LinkTarget):
     """What `holding` writes still has the old shapes, for `reshaped` to replace."""
 
-    def __init__(self, path: str, data: bytes, neighbour: formats.Neighbour) -> None:
+    def __init__(self, path: str, data: bytes, neighbour: Neighbour) -> None:
         super().__init__(path, data, neighbour)
         self._reading = formats.read(data, path, neighbour)
         self._model = self._reading.model
@@ -47,7 +48,7 @@ class FreeCADTarget(LinkTarget):
     def takes(self, blank: Blank) -> bool:
         return len(blank.solids) == 1
 
-    def bare(self) -> formats.Reading:
+    def bare(self) -> Reading:
         """And without the author's later features that are drawn on those of a link."""
         if not self.held:
             return self._reading
@@ -65,7 +66,7 @@ class FreeCADTarget(LinkTarget):
             stale |= more
         stale -= {each.name for each in features if "Shape" in each.parameters}
         shapes = {key: self._reading.shapes[key] for key in self._reading.shapes if key.partition(".")[0] not in stale}
-        return formats.Reading(Model(tuple(features), {}, self._model.properties), shapes)
+        return Reading(Model(tuple(features), {}, self._model.properties), shapes)
 
     def holding(
         self, wanted: Sequence[LinkFeature], left: Collection[str], blank: Blank

@@ -14,6 +14,7 @@ from partrev.model.frame import Frame
 from partrev.parts import formats
 from partrev.parts.layout import MOST_BODIES
 from partrev.parts.part_source import PartSource
+from partrev.parts.reading import Reading
 
 _DEEPEST = 60
 _SOLIDS = ("Part::", "PartDesign::", "Surface::")
@@ -32,7 +33,7 @@ class Linked:
 
 
 class File:
-    def __init__(self, path: str, reading: formats.Reading) -> None:
+    def __init__(self, path: str, reading: Reading) -> None:
         self.path, self.model, self.shapes = path, reading.model, reading.shapes
 
     def members(self, feature: Feature, role: str = "Group") -> list[Feature]:

@@ -25,9 +25,10 @@ from partrev.merge.verdict import Trial
 from partrev.merge.versions import is_numbered
 from partrev.model.feature import UNSETTLED_PICKS, Feature, Model
 from partrev.model.lineage import Lineage
-from partrev.parts.formats import Neighbour, Reading
+from partrev.parts import formats
 from partrev.parts.part_source import PartSource
 from partrev.parts.prepare import document_of
+from partrev.parts.reading import Neighbour, Reading
 
 RELOAD = "if it is open in FreeCAD, reload it (File → Revert) before you save there; then recompute it"
 _SECONDS_A_FEATURE = 2
@@ -55,7 +56,7 @@ class Origin:
             for key, (name, dot, rest) in keys.items()
             if rest in ("", "InternalShape", UNSETTLED_PICKS)
         }
-        return Document("freecad", self.model, shapes, path=path)
+        return Document(formats.of_model(self.model).rules, self.model, shapes, path=path)
 
 
 class Rewrite:

@@ -16,8 +16,8 @@ from partrev.formats.native.model.library import feature_tables
 from partrev.formats.native.reader import TableReader
 from partrev.links.marks import is_mark, mark_of, named, read_mark
 from partrev.model.links.cuts import close
-from partrev.parts.formats import Neighbour, Reading
 from partrev.parts.link_target import Blank, LinkFeature, LinkTarget
+from partrev.parts.reading import Neighbour, Reading
 
 Table = Mapping[str, Any]
 _OWN = ("name", "link", "label")  # the fields that are no part of a cut

@@ -35,6 +35,13 @@ class OpenSCADFormat(Format):
 
         return read(data, path, neighbour)
 
+    def read_to_build(self, source: "PartSource", settings: Sequence[str], variant: str) -> tuple[Reading, list[str]]:
+        """Only OpenSCAD can work out a setting, from the text."""
+        if not settings:
+            return source.reading, []
+        edited = self.with_settings(source.data, source.path, source.neighbour, settings)
+        return source.with_data(edited.data).reading, []
+
     def with_settings(
         self, data: bytes, path: str, neighbour: Neighbour, settings: Sequence[str], *, verify: bool = False
     ) -> Edited:

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from partrev.base.errors import PartrevError
 from partrev.formats.step.dialect import DIALECT
-from partrev.model.feature import Model
+from partrev.model.feature import Feature, Model
 from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
 from partrev.parts.references import Reference, Summary
@@ -25,13 +26,24 @@ class StepFormat(Format):
     title = "a STEP, IGES or BREP file"
     dialect = DIALECT
     unsettable_hint = "`partrev recover` makes a native part of a solid."
-    rules = "partrev.geometry.imported"
+    rules = "partrev.formats.step.builders.rules"
     holds = "part"
+    tolerates_damage = True
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
         from partrev.formats.step.reader import read
 
         return read(data, path, neighbour)
+
+    def read_to_build(self, source: "PartSource", settings: Sequence[str], variant: str) -> tuple[Reading, list[str]]:
+        """One import: building it needs none of its recognised features."""
+        from partrev.formats.step.text import examine, kind_of
+
+        if settings:
+            cause = f"a {kind_of(source.path)} file has no fields to set"
+            raise PartrevError(cause, "Build it without --set.", path=source.path)
+        text, name = examine(source.data, source.path), PurePath(source.path).stem
+        return Reading(Model((Feature(name, "import", text.kind),)), {name: text.data}), []
 
     def placed(self, source: "PartSource", request: "LayoutRequest") -> "Layout":
         from partrev.formats.step.reader import placed_bodies

@@ -9,14 +9,14 @@ from partrev.base.cache import Entry, code_version, digest_bytes
 from partrev.base.errors import ReaderError
 from partrev.formats.step import iges, unread
 from partrev.formats.step.modelling import Modelled
-from partrev.formats.step.text import AGAIN, AS_SOLID, NO_PMI, NoShapeError, Text, examine
+from partrev.formats.step.text import AGAIN, AS_SOLID, NO_PMI, Text, examine
 from partrev.geometry.errors import BuildError, KernelStopped
 from partrev.geometry.results import Body
 from partrev.geometry.skin import tidy
 from partrev.geometry.worker.calls import call
 from partrev.geometry.worker.kept import kept
 from partrev.model.feature import Value
-from partrev.parts.reading import Neighbour, Reading
+from partrev.parts.reading import Neighbour, NoShapeError, Reading
 
 _HERE = Path(__file__).parent
 _SURVEY = "partrev.formats.step.survey"

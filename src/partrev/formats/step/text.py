@@ -6,9 +6,9 @@ import re
 import zipfile
 from dataclasses import dataclass
 
-from partrev.base.errors import BadFileError, ReaderError
 from partrev.base.text import in_encoding, narrowed
 from partrev.base.zips import SAFE_METHODS, ZIP_FAULTS
+from partrev.parts.reading import NoShapeError
 
 KINDS = {".step": "STEP", ".stp": "STEP", ".stpz": "STEP", ".iges": "IGES", ".igs": "IGES"}
 KINDS |= {".brep": "BREP", ".brp": "BREP"}
@@ -22,10 +22,6 @@ _BESIDES = {
     NO_PMI: (b"DIMENSIONAL_SIZE", b"DIMENSIONAL_LOCATION", b"_TOLERANCE("),
     "its meshes are not read, only its exact surfaces": (b"TRIANGULATED_FACE", b"TRIANGULATED_SURFACE_SET"),
 }
-
-
-class NoShapeError(BadFileError, ReaderError):
-    """It holds no shape that can be read. It is committed as a blob all the same, as it was before it had a reader."""
 
 
 @dataclass(frozen=True)

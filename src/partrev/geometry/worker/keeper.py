@@ -2,19 +2,19 @@
 
 import contextlib
 import os
-import pkgutil
 import select
 import signal
 import socket
 import sys
 import time
 from dataclasses import dataclass
-from importlib import import_module
+from pathlib import Path
 from typing import NoReturn
 
-from partrev.base.cache import ENGINE
 from partrev.geometry.worker import child
 from partrev.geometry.worker.messages import receive, send
+
+_PRELOADED = ("geometry", "model", "recognition", "*/*/builders")
 
 
 @dataclass(frozen=True)
@@ -59,9 +59,10 @@ def keep(seconds: str) -> NoReturn:
 
 
 def _modules() -> list[str]:
-    """To load while nobody waits. Only the engine's: a change to any other would not give us a new address."""
-    packages = (import_module(f"partrev.{name}") for name in ENGINE)
-    return [found.name for each in packages for found in pkgutil.walk_packages(each.__path__, f"{each.__name__}.")]
+    """List what to load while nobody waits. All are the engine's: a change to any other gives no new address."""
+    top = Path(__file__).parents[2]
+    files = (file for folder in _PRELOADED for file in top.glob(f"{folder}/**/*.py") if file.stem != "__init__")
+    return [".".join(file.relative_to(top.parent).with_suffix("").parts) for file in files]
 
 
 def _fork(listener: socket.socket, others: list[_Fork]) -> _Fork:

@@ -138,9 +138,9 @@ def give_back(worker: Worker) -> None:
     _spare.append(worker)
 
 
-def warm_up() -> None:
-    """Let the kernel load while the caller does something else."""
-    if not _spare:
+def warm_up(count: int = 1) -> None:
+    """Let so many workers load the kernel while the caller does something else."""
+    for _ in range(count - len(_spare)):
         give_back(_start())
 
 

@@ -1,5 +1,7 @@
-"""Many jobs at once, in dependency order: on this machine's cores, or on a Dask cluster."""
+"""The one way to run work side by side: on this machine's cores, or on a Dask cluster."""
 
-from partrev.parts.pool.jobs import Failure, Files, Job, run_jobs, source_in
+from partrev.parts.pool.jobs import Failure, Files, Job, source_in
+from partrev.parts.pool.schedule import run_jobs
+from partrev.parts.pool.threads import in_parallel
 
-__all__ = ["Failure", "Files", "Job", "run_jobs", "source_in"]
+__all__ = ["Failure", "Files", "Job", "in_parallel", "run_jobs", "source_in"]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from partrev.model.conflicts import ALL, VALUE, Conflict, Decisions
-from partrev.parts.formats import Neighbour
+from partrev.parts.reading import Neighbour
 from partrev.repo.merging.sides import Dispute, FileResult, Merger, Source
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from partrev.model.conflicts import Conflict
-from partrev.parts.formats import Neighbour
+from partrev.parts.reading import Neighbour
 from partrev.repo.draft import TreeFile, TreeFiles
 from partrev.repo.models import Files, finder
 from partrev.storage.records import content_hash, record_hash

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from urllib.parse import quote, unquote
 
+from partrev.geometry.document import VARIANT_MARK
 from partrev.model.feature import Feature, Model
 
-_MARK = "|with:"
 _POSITION = "@"  # between a choice and its position in the binder's list
 _BINDERS_OWN = ("Bind", "Offset", "ClaimChildren", "Fuse", "Label2", "MakeFace", "PartialLoad", "Refine", "Relative")
 _NO_VALUE = ("_", "Cache_", "Visibility", "ShapeMaterial")
@@ -49,7 +49,7 @@ def variant_path(file: str, binder: Feature, source: Feature) -> str:
         spelt = f'"{value}"' if isinstance(value, str) else f"{value!r} {unit}".strip()
         setting, choices = quote(f"{source.name}.{key}={spelt}", safe='="'), binder.value(f"{key}.Enum", [])
         settings.append(f"{setting}{_POSITION}{choices.index(value)}" if value in choices else setting)
-    return file + _MARK + ",".join(settings) if settings else file
+    return file + VARIANT_MARK + ",".join(settings) if settings else file
 
 
 def may_mirror(key: str) -> bool:
@@ -71,14 +71,14 @@ def _can_be_set(value: object) -> bool:
 
 def split_variant(path: str) -> tuple[str, list[str]]:
     """The file, and the settings of its variant in the binder's own words."""
-    file, _, settings = path.partition(_MARK)
+    file, _, settings = path.partition(VARIANT_MARK)
     return file, [unquote(setting.partition(_POSITION)[0]) for setting in settings.split(",") if setting]
 
 
-def variant_settings(path: str, model: Model) -> list[str]:
+def variant_settings(variant: str, model: Model) -> list[str]:
     """The settings of a variant in the words of its source, whose list of choices may have changed since."""
     settings = []
-    for entry in filter(None, path.partition(_MARK)[2].split(",")):
+    for entry in filter(None, variant.split(",")):
         spelt, _, position = entry.partition(_POSITION)
         field, _, value = unquote(spelt).partition("=")
         name, _, key = field.partition(".")

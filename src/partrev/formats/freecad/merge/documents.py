@@ -27,8 +27,8 @@ from partrev.model.conflicts import SIDES, Side, other
 from partrev.model.feature import Feature, Model, Parameter
 from partrev.model.lineage import Lineage
 from partrev.parts import formats
-from partrev.parts.formats import Reading
 from partrev.parts.merge_task import MergeTask
+from partrev.parts.reading import Reading
 
 
 def merge_documents(task: MergeTask) -> bytes:

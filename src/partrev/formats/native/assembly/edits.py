@@ -16,11 +16,12 @@ from partrev.formats.native.table_edits import Tables, with_edit
 from partrev.model.fields import suggest
 from partrev.parts import formats
 from partrev.parts.edited import Edited
+from partrev.parts.reading import Neighbour
 
 _LINK_HEADER = re.compile(r"\[\[[ \t]*link[ \t]*\]\]")
 
 
-def with_settings(data: bytes, path: str, neighbour: formats.Neighbour, settings: Iterable[str]) -> Edited:
+def with_settings(data: bytes, path: str, neighbour: Neighbour, settings: Iterable[str]) -> Edited:
     """Write settings into an assembly's instances, links and variables."""
 
     def edit(tables: Tables) -> Tables:
@@ -32,9 +33,7 @@ def with_settings(data: bytes, path: str, neighbour: formats.Neighbour, settings
     return with_edit(data, path, neighbour, edit)
 
 
-def with_links(
-    data: bytes, path: str, neighbour: formats.Neighbour, links: Iterable[Tables]
-) -> tuple[bytes, list[str]]:
+def with_links(data: bytes, path: str, neighbour: Neighbour, links: Iterable[Tables]) -> tuple[bytes, list[str]]:
     """Also gives their names: one that has none is named after its ends."""
     model = formats.read(data, path, neighbour).model
     taken, named = set(model.by_name), []

@@ -1,0 +1,1 @@
+"""Building a STEP, IGES or BREP file in the kernel."""
