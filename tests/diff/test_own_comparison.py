@@ -51,7 +51,7 @@ def run(tmp_path, monkeypatch, capsys):
 
     monkeypatch.setitem(sys.modules, "cube_format", SimpleNamespace(FORMAT=CubeFormat()))
     monkeypatch.setitem(formats._REGISTER, "cube", ("cube_format", ".cube"))
-    monkeypatch.setitem(formats._BY_ENDING, ".cube", "cube")
+    monkeypatch.setitem(formats._FORMATS, ".cube", "cube")
     monkeypatch.chdir(tmp_path)
     (tmp_path / "a.cube").write_text("2")
     run("init")

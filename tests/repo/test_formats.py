@@ -83,7 +83,7 @@ def test_blame_and_find_follow_its_features(tmp_path, number):
 def test_a_file_that_was_a_blob_follows_what_it_includes(tmp_path, monkeypatch):
     folder = Folder(tmp_path)
     with monkeypatch.context() as patch:  # as the first release, which knew no such format
-        patch.delitem(formats._BY_ENDING, ".vars.toml")
+        patch.delitem(formats._FORMATS, ".vars.toml")
         folder.commit(
             {
                 "all.vars.toml": b"[variables]\nt = 2\n",
