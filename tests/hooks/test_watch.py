@@ -7,9 +7,9 @@ import pytest
 
 from partrev.base.errors import PartrevError
 from partrev.base.programs import PARTREV
+from partrev.base.system import is_on_a_share
 from partrev.diff.summary import summary
 from partrev.hooks.autosave import Autosaver
-from partrev.hooks.watcher import is_on_a_share
 from partrev.repo.working import WorkingCopy
 from tests.hooks.vaults import EDITS
 from tests.manual import block_with, commands

@@ -1,7 +1,6 @@
 """Settings: the repository's over the user's."""
 
 import getpass
-import os
 import subprocess
 from collections.abc import Mapping, MutableMapping
 from pathlib import Path
@@ -13,6 +12,7 @@ from tomlkit.exceptions import TOMLKitError
 from partrev.base.errors import PartrevError
 from partrev.base.files import write_whole
 from partrev.base.root import FOLDER
+from partrev.base.system import user_settings_file
 from partrev.base.text import read_text, typed
 
 KEYS = ("user.name", "user.email")
@@ -20,10 +20,7 @@ KEYS = ("user.name", "user.email")
 
 def file_of(root: Path | None) -> Path:
     """The repository's settings, or with no root the user's."""
-    if root:
-        return root / FOLDER / "config.toml"
-    home = os.environ.get("XDG_CONFIG_HOME") or os.environ.get("APPDATA") or Path.home() / ".config"
-    return Path(home) / "partrev" / "config.toml"
+    return root / FOLDER / "config.toml" if root else user_settings_file()
 
 
 def settings(root: Path | None) -> dict[str, str]:

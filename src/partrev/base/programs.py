@@ -6,15 +6,16 @@ import sys
 from collections.abc import Mapping, Sequence
 
 from partrev.base.errors import PartrevError
+from partrev.base.system import IS_WINDOWS
 
 # This very installation, for programs that have another PATH or none. -P keeps users' folders off the module path.
 PARTREV = (sys.executable, "-P", "-m", "partrev")
 
 
 def partrev_in_shell(*words: str) -> str:
-    return (
-        shlex.join([*PARTREV, *words]).replace("\\", "/") if sys.platform == "win32" else shlex.join([*PARTREV, *words])
-    )
+    """Write the command that runs this installation, for a POSIX shell such as git's."""
+    command = shlex.join([*PARTREV, *words])
+    return command.replace("\\", "/") if IS_WINDOWS else command
 
 
 def output_of(

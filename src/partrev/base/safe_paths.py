@@ -8,13 +8,13 @@ from pathlib import Path
 from partrev.base.errors import PartrevError
 from partrev.base.paths import folded, folders_of
 from partrev.base.root import on_disk
+from partrev.base.system import allows_name
 
 MAX_PATH = 2000  # bytes; PostgreSQL indexes little more
 _MAX_STORED_PATH = 4096  # what Linux allows
 
 # NTFS drops dots and spaces at the end, has streams after ":" and short names such as PARTRE~1.
 _RESERVED = re.compile(r"(\.(partrev|git|svn|hg)|(partre|git|svn|hg)~\d+|\.partrev-\w+\.tmp)[. ]*(:.*)?", re.DOTALL)
-_ON_WINDOWS = re.compile(r".*[:\\].*|[. ]+|(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.DOTALL)
 
 
 class UnsafePathError(PartrevError):
@@ -65,7 +65,7 @@ def target_in(root: Path, path: str, known: Collection[str] = ()) -> Path:
     if path not in known:
         check_path(path)
     names = path.split("/")
-    if os.name == "nt" and any(_ON_WINDOWS.fullmatch(name.lower()) for name in names):
+    if not all(map(allows_name, names)):
         raise UnsafePathError(path, "Windows allows no such name")
     for depth in range(1, len(names)):
         if os.path.islink(on_disk(root, folder := "/".join(names[:depth]))):

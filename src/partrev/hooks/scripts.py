@@ -10,12 +10,13 @@ from typing import Any
 
 from partrev.base.errors import PartrevError
 from partrev.base.root import FOLDER
-
-_ENDINGS = (".exe", ".cmd", ".bat") if sys.platform == "win32" else ("",)
+from partrev.base.system import PROGRAM_ENDINGS
 
 
 def script_of(root: Path, name: str) -> Path | None:
-    return next((file for ending in _ENDINGS if (file := root / FOLDER / "hooks" / (name + ending)).is_file()), None)
+    return next(
+        (file for ending in PROGRAM_ENDINGS if (file := root / FOLDER / "hooks" / (name + ending)).is_file()), None
+    )
 
 
 def run(script: Path, root: Path, change: Mapping[str, Any]) -> int:

@@ -10,12 +10,12 @@ from watchdog.events import FileSystemEvent, FileSystemEventHandler
 from watchdog.observers import Observer
 
 from partrev.base.root import FOLDER
+from partrev.base.system import is_on_a_share
 from partrev.hooks.autosave import Autosave, Autosaver
 
 SETTLE = 0.25  # seconds for which a file must stay as it is
 POLL = 2.0  # between looks where no notice can be relied on
 _NET = 60.0  # between looks otherwise: notices can be lost
-_SHARES = ("nfs", "cifs", "smb", "9p", "afs", "ceph", "davfs", "drvfs", "vboxsf", "virtiofs", "fuse.")
 
 
 def watch(root: Path, saver: Autosaver, stop: threading.Event, *, poll: bool = False) -> Iterator[Autosave]:
@@ -30,17 +30,6 @@ def watch(root: Path, saver: Autosaver, stop: threading.Event, *, poll: bool = F
                     break
         for _ in range(2):  # the last save is not lost to a stop that follows it at once
             yield from saver.look()
-
-
-def is_on_a_share(root: Path, mounts: Path = Path("/proc/self/mounts")) -> bool:
-    """There, what another machine writes brings no notice."""
-    if str(root).startswith("\\\\"):
-        return True
-    rows = [line.split(" ") for line in mounts.read_text(errors="replace").splitlines()] if mounts.is_file() else []
-    holding = [
-        (len(row[1]), at, row[2]) for at, row in enumerate(rows) if root.is_relative_to(row[1].replace("\\040", " "))
-    ]
-    return bool(holding) and max(holding)[2].startswith(_SHARES)
 
 
 class _Listener(FileSystemEventHandler):

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 
-from partrev.base.cores import cores
 from partrev.base.errors import PartrevError
+from partrev.base.system import cores
 from partrev.base.words import some
 from partrev.diff.faces import compare_bodies
 from partrev.diff.tolerance import same_frame

@@ -9,7 +9,6 @@ from pathlib import PurePath
 
 from partrev.base.cache import Entry, digest_bytes
 from partrev.base.errors import BadFileError, PartrevError
-from partrev.base.tables import choice
 from partrev.base.text import Text
 from partrev.base.toml.parsing import parse
 from partrev.diff.faces import bodies_of
@@ -28,6 +27,7 @@ from partrev.machining.shop import Shop
 from partrev.machining.workpiece import Workpiece
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Model
+from partrev.model.tables import choice
 from partrev.parts import formats
 from partrev.parts.part_source import PartSource
 from partrev.parts.prepare import is_buildable

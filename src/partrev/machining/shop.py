@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from partrev.base.errors import PartrevError
-from partrev.base.tables import choice, keyed, positive, texts
 from partrev.geometry.faces.surfaces import Surface
+from partrev.model.tables import choice, keyed, positive, texts
 
 NAME = "partrev-shop.toml"
 DEFAULTS = Path(__file__).with_name("shop.toml")

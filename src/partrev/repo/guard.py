@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, BinaryIO
 from partrev.base.errors import PartrevError
 from partrev.base.files import write_whole, writing_whole
 from partrev.base.root import from_disk
-from partrev.repo.working import content_on_disk, signature_of
+from partrev.base.system import signature_of
+from partrev.repo.working import content_on_disk
 from partrev.storage.errors import DamageError
 from partrev.storage.records import content_hash
 

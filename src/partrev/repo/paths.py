@@ -5,6 +5,7 @@ from pathlib import Path
 
 from partrev.base.paths import folders_of
 from partrev.base.root import on_disk
+from partrev.base.system import is_junction
 
 
 def non_folder(top: Path, path: str) -> str | None:
@@ -13,10 +14,6 @@ def non_folder(top: Path, path: str) -> str | None:
         place = on_disk(top, folder)
         if not os.path.lexists(place):
             return None
-        if place.is_symlink() or not place.is_dir() or _is_junction(place):
+        if place.is_symlink() or not place.is_dir() or is_junction(place):
             return folder
     return None
-
-
-def _is_junction(folder: Path) -> bool:
-    return getattr(folder.lstat(), "st_reparse_tag", 0) == 0xA0000003

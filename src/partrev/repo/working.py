@@ -14,6 +14,7 @@ from typing import NamedTuple
 from partrev.base.errors import PartrevError
 from partrev.base.files import write_whole
 from partrev.base.root import FOLDER, from_disk, on_disk
+from partrev.base.system import changed_at, signature_of
 from partrev.repo import ignore
 from partrev.repo.layout import require_working_copy
 from partrev.storage.records import Tree, content_hash
@@ -155,7 +156,7 @@ class WorkingCopy:
                 content = self._known[path]
             else:
                 # A file written within the present tick of the disk's clock could change again unseen.
-                settled = (status.st_ctime_ns if os.name == "posix" else status.st_mtime_ns) < self._now
+                settled = changed_at(status) < self._now
                 content = Content(self._hash(path), "link" if stat.S_ISLNK(status.st_mode) else "file")
                 if settled:
                     self._known[path], self._signatures[path], self._learnt = content, signature, True
@@ -203,12 +204,6 @@ class WorkingCopy:
 
     def _target(self, path: str) -> bytes:
         return os.fsencode(os.readlink(on_disk(self.root, path)))
-
-
-def signature_of(status: os.stat_result) -> str:
-    """Changes whenever the file is written or replaced."""
-    inode = status.st_ino if os.name == "posix" else 0  # a listing on Windows has none
-    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {inode}"
 
 
 @contextmanager

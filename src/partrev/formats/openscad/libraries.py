@@ -2,11 +2,11 @@
 
 import os
 import re
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 from partrev.base.paths import beside
+from partrev.base.system import user_files_folder
 
 _LEVELS = 4  # of folders above a file, in which a folder of libraries is looked for
 _DIRECTIVE = re.compile(rb"\b(?:use|include)\s*<([^<>\n\0]+)>")
@@ -14,8 +14,7 @@ _DIRECTIVE = re.compile(rb"\b(?:use|include)\s*<([^<>\n\0]+)>")
 
 def library_folders() -> list[Path]:
     """Where OpenSCAD looks after the folder of the file itself, in its order."""
-    home = Path(os.path.expanduser("~"))
-    own = home / (".local/share" if sys.platform == "linux" else "Documents") / "OpenSCAD/libraries"
+    own = user_files_folder() / "OpenSCAD/libraries"
     shared = (
         "/usr/local/share/openscad/libraries",
         "/usr/share/openscad/libraries",

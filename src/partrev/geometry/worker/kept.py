@@ -2,17 +2,16 @@
 
 import os
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from partrev.base.cache import DEFAULT_LIMIT, Cache, Entry, digest, engine_version
 from partrev.base.errors import PartrevError
+from partrev.base.system import user_cache_folder
 
 
 def user_cache() -> Cache:
     """For what depends on a file's bytes alone, wherever that file is."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    return Cache(Path(home).absolute() / "partrev", _limit())
+    return Cache(user_cache_folder(), _limit())
 
 
 def kept(question: Any, answer: Callable[[], Entry]) -> Entry:

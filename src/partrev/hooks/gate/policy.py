@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from typing import Any, cast
 
 from partrev.base.errors import BadFileError, PartrevError
-from partrev.base.tables import choice, keyed, texts
 from partrev.base.text import Text
 from partrev.base.toml.parsing import parse
 from partrev.hooks.gate.rule import Level, Rule
 from partrev.hooks.gate.tables import Paths
+from partrev.model.tables import choice, keyed, texts
 
 NAME = "partrev-policy.toml"
 MAX_BYTES = 1 << 20

@@ -9,7 +9,7 @@ import gitmatch
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import folded
-from partrev.base.tables import keyed
+from partrev.model.tables import keyed
 
 
 def no_settings(table: Mapping[str, Any]) -> None:

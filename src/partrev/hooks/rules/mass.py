@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from partrev.base.errors import PartrevError
-from partrev.base.tables import keyed
 from partrev.hooks.gate import Change, Finding, Rule
 from partrev.hooks.gate.change import for_each
 from partrev.hooks.gate.tables import Paths, by_path
 from partrev.model.density import STEEL, read_density
+from partrev.model.tables import keyed
 from partrev.model.units import read_quantity
 
 

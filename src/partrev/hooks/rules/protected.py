@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from partrev.base.errors import PartrevError
-from partrev.base.tables import texts
 from partrev.hooks.gate import Change, Finding, Rule
 from partrev.hooks.gate.change import for_each
 from partrev.hooks.gate.policy import NAME
 from partrev.hooks.gate.tables import Paths, by_path
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Feature, Model
+from partrev.model.tables import texts
 
 if TYPE_CHECKING:
     from partrev.diff.solids.results import FaceChange, FaceDiff

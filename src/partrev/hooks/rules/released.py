@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
-from partrev.base.tables import keyed, texts
 from partrev.hooks.gate import Change, Finding, Rule
 from partrev.hooks.gate.change import Edit
 from partrev.hooks.gate.tables import Paths
+from partrev.model.tables import keyed, texts
 
 _AFTERWARDS = (
     "In git, reword that commit; in partrev, a merge that brings it or a later commit of the file may have it."

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, closing, nullcontext
 from typing import TYPE_CHECKING, Any
 
-from partrev.base.cores import cores
 from partrev.base.errors import PartrevError
+from partrev.base.system import cores
 from partrev.parts.pool.jobs import Job, attempt
 from partrev.parts.pool.threads import Threads
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from contextvars import copy_context
 from typing import Any, Generic, TypeVar
 
-from partrev.base.cores import cores
+from partrev.base.system import cores
 from partrev.geometry.worker import process
 from partrev.geometry.worker.supervisor import side_by_side
 

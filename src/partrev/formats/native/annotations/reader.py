@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from partrev.base.errors import BadFileError, PartrevError
-from partrev.base.tables import choice, flag, keyed, measure, positive
 from partrev.base.toml.parsing import tables_in
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Feature, Model, Parameter
+from partrev.model.tables import choice, flag, keyed, measure, positive
 from partrev.model.units import tidy
 from partrev.parts import formats
 from partrev.parts.reading import Neighbour, Reading
