@@ -17,6 +17,10 @@ from typing import Any
 
 import zstandard
 
+from partrev.base.errors import PartrevError
+from partrev.base.root import FOLDER, find_root
+from partrev.base.system import user_cache_folder
+
 DEFAULT_LIMIT = 1_000_000_000  # bytes
 ENGINE = ("base", "formats", "geometry", "model", "parts", "recognition")  # all that a builder may import
 
@@ -179,6 +183,24 @@ class Cache:
             if _ENTRY.fullmatch(path.name) and path.is_file():
                 with contextlib.suppress(FileNotFoundError):
                     yield path, path.stat()
+
+
+def user_cache() -> Cache:
+    """Give the user's own cache, for what depends on a file's bytes alone."""
+    return Cache(user_cache_folder(), _size_limit())
+
+
+def cache_for(folder: Path) -> Cache:
+    """Give the cache of the repository that holds the folder, or else the user's."""
+    root = find_root(folder)
+    return Cache(root / FOLDER / "cache", _size_limit()) if root else user_cache()
+
+
+def _size_limit() -> int:
+    text = os.environ.get("PARTREV_CACHE_MB", "").strip()
+    if text and not (text.isascii() and text.isdigit()):
+        raise PartrevError(f"PARTREV_CACHE_MB: {text!r} is not a whole number", "Give megabytes, such as 500.")
+    return int(text) * 1_000_000 if text else DEFAULT_LIMIT
 
 
 def _pack(key: str, entry: Entry) -> bytes:

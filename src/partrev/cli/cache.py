@@ -25,7 +25,7 @@ def _cache(context: typer.Context, as_json: JsonFlag = False) -> None:
 @app.command()
 def info(as_json: JsonFlag = False) -> None:
     """Show where the cache is, and its size."""
-    from partrev.parts.shape_cache import cache_for
+    from partrev.base.cache import cache_for
 
     cache = cache_for(Path.cwd())
     held = cache.info()
@@ -49,7 +49,7 @@ def prune(
     as_json: JsonFlag = False,
 ) -> None:
     """Drop the entries used longest ago."""
-    from partrev.parts.shape_cache import cache_for
+    from partrev.base.cache import cache_for
 
     cache = cache_for(Path.cwd())
     dropped = cache.prune(cache.limit if size is None else int(size * 1e6))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from partrev.base.cache import cache_for
 from partrev.geometry.results import Note
 from partrev.parts import formats
 from partrev.parts.built_parts import Builds, Shapes, built
@@ -11,7 +12,6 @@ from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph
 from partrev.parts.pool import Failure, Files, Job, run_jobs
 from partrev.parts.prepare import is_buildable
-from partrev.parts.shape_cache import cache_for
 from partrev.parts.tree_documents import Version
 
 

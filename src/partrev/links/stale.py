@@ -40,9 +40,9 @@ def stale_links_of(part: Path) -> list[Stale]:
                     assemblies[from_disk(file.relative_to(root).as_posix())] = data
     if not assemblies:
         return []
+    from partrev.base.cache import cache_for
     from partrev.links.planning import plan_links
     from partrev.parts.part_source import files_beside
-    from partrev.parts.shape_cache import cache_for
 
     path = from_disk(part.relative_to(root).as_posix())
     tree = FileTree({}, assemblies.__getitem__, cache=cache_for(root).folder).with_files(assemblies)

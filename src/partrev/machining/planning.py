@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
-from partrev.base.cache import Entry, digest_bytes
+from partrev.base.cache import Entry, digest_bytes, user_cache
 from partrev.base.errors import BadFileError, PartrevError
 from partrev.base.text import Text
 from partrev.base.toml.parsing import parse
@@ -18,7 +18,7 @@ from partrev.geometry.errors import BuildError
 from partrev.geometry.facets import pieces_of
 from partrev.geometry.results import Body
 from partrev.geometry.worker.calls import call
-from partrev.geometry.worker.kept import kept, user_cache
+from partrev.geometry.worker.kept import kept
 from partrev.machining import shop as shops
 from partrev.machining.drawing import Drawing
 from partrev.machining.plans import detoured, plan_of

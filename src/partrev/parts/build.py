@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from partrev.base.cache import Cache
+from partrev.base.cache import Cache, cache_for
 from partrev.base.errors import BadFileError, PartrevError
 from partrev.geometry.results import Body, Build, Note, Outcome
 from partrev.geometry.worker import process, supervisor
@@ -17,7 +17,6 @@ from partrev.model.feature import Model
 from partrev.parts import formats
 from partrev.parts.part_source import PartSource, in_usual_form
 from partrev.parts.prepare import document_of
-from partrev.parts.shape_cache import cache_for
 
 Settings = Iterable[str] | Mapping[str, float | str]
 Progress = Callable[[str], None] | None

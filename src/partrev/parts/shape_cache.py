@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-from partrev.base.cache import Cache
+from partrev.base.cache import Cache, user_cache
 from partrev.base.root import FOLDER, find_root
-from partrev.geometry.worker.kept import user_cache
 
 
 def cache_for(folder: Path) -> Cache:

@@ -11,13 +11,13 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from partrev.base.cache import cache_for
 from partrev.base.errors import BadFileError, PartrevError
 from partrev.base.paths import beside
 from partrev.base.root import from_disk, on_disk
 from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
 from partrev.parts.reading import LazyMapping, Reading
-from partrev.parts.shape_cache import cache_for
 from partrev.repo import ignore
 from partrev.repo.layout import database_of, open_store
 from partrev.repo.working import Content, WorkingCopy, contents_of

@@ -5,7 +5,6 @@ from contextlib import suppress
 from importlib import import_module
 
 from partrev.base.errors import PartrevError
-from partrev.base.system import cores
 from partrev.formats.step.reader import surveyed
 from partrev.formats.step.text import examine
 from partrev.geometry.worker import resident

@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
-from partrev.base.system import cores
 from partrev.geometry.worker.supervisor import side_by_side
 from partrev.parts.part_source import PartSource
 

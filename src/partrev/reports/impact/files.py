@@ -58,9 +58,9 @@ def pictures_of(impact: Impact, progress: Callable[[str], None] | None = None) -
 
 
 def _picture(old: list[Body], new: list[Body]) -> bytes:
+    from partrev.base.cache import user_cache
     from partrev.diff.faces import compare_bodies
     from partrev.geometry.facets import pieces_of
-    from partrev.geometry.worker.kept import user_cache
     from partrev.reports.palette import CLASSES
     from partrev.reports.pictures import Figure, Paint, Panel, picture
 

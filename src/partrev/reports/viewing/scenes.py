@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from partrev.base.cache import cache_for
 from partrev.base.errors import PartrevError
 from partrev.base.words import counted
 from partrev.diff.compare import compare_models
@@ -17,7 +18,6 @@ from partrev.parts.build import Progress
 from partrev.parts.layout import Gap, LayoutRequest
 from partrev.parts.part_source import PartSource
 from partrev.parts.placing import layout_of
-from partrev.parts.shape_cache import cache_for
 from partrev.parts.triangle_mesh import TriangleMesh
 from partrev.reports.scene.records import Drawn, Material, Scene, Side
 from partrev.reports.viewing.comparing import Lump, compare_sides

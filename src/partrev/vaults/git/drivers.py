@@ -9,12 +9,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from partrev.base.cache import cache_for
 from partrev.base.errors import PartrevError
 from partrev.base.files import write_whole
 from partrev.base.root import FOLDER
 from partrev.parts import formats
 from partrev.parts.part_source import PartSource, files_beside
-from partrev.parts.shape_cache import cache_for
 from partrev.vaults.git.merge_bases import ancestor_for
 from partrev.vaults.git.messages import cleaned
 from partrev.vaults.git.objects import Git

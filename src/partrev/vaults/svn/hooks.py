@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from partrev.base.cache import cache_for
 from partrev.base.errors import PartrevError
 from partrev.base.programs import partrev_in_shell
-from partrev.parts.shape_cache import cache_for
 from partrev.repo.layout import open_store
 from partrev.vaults import hook_scripts as wrappers
 from partrev.vaults.svn.look import Look
