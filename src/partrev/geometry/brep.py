@@ -21,7 +21,7 @@ _CONTINUITY = re.compile(rb"^(4 [CG][0-3N]) (\d+ \d+) (\d+ \d+)$", re.MULTILINE)
 
 
 def read_brep(data: bytes) -> Topo:
-    """OpenCASCADE's own format, as text or binary."""
+    """Read a shape in OpenCASCADE's own format, as text or binary."""
     topo = TopoDS_Shape()
     damaged = BuildError("its BREP shape is empty or damaged", "Save or export it again from its CAD program.")
     try:  # on a file that is cut short, the kernel would read for ever
@@ -37,7 +37,7 @@ def read_brep(data: bytes) -> Topo:
 
 
 def write_brep(topo: Topo, *, binary: bool = False) -> bytes:
-    """Binary keeps every bit; text is what other programs read."""
+    """Write a shape in OpenCASCADE's own format. Binary keeps every bit; text is what other programs read."""
     stream = io.BytesIO()
     if binary:
         BinTools.Write_s(topo, stream, False, False, BinTools_FormatVersion.BinTools_FormatVersion_VERSION_3)
@@ -52,7 +52,7 @@ def _in_order(found: re.Match[bytes]) -> bytes:
 
 
 def read_step(data: bytes) -> Topo:
-    """In mm, whatever unit the file has."""
+    """Read a STEP file as one shape in mm, whatever unit the file has."""
     reader = STEPControl_Reader()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "part.step")

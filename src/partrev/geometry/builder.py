@@ -1,7 +1,7 @@
 """How a file format plugs into the evaluator.
 
-A format's subpackage of geometry has a module `rules` with a subclass of `Rules` named `RULES`. A builder is a pure
-function of its `Job`: whatever it reads there is recorded, and is part of its cache key.
+The module that `Format.rules` names has a subclass of `Rules` called `RULES`. A builder is a pure function of its
+`Job`: whatever it reads there is recorded, and is part of its cache key.
 """
 
 from __future__ import annotations
@@ -60,63 +60,64 @@ class View:
         return self._source.ask(self._scope, question, name)
 
     def definition(self, name: str) -> Feature | None:
-        """Without label and expressions: their values are in the parameters already."""
+        """Give a feature without its label and expressions, whose values are in the parameters already."""
         feature: Feature | None = self._ask("definition", name)
         return feature
 
     def context_of(self, name: str) -> Value:
+        """Give `Rules.context` of a feature."""
         return self._ask("context", name)
 
     def outputs(self) -> list[str]:
-        """The features whose shapes are the document's solids."""
+        """List the features whose shapes are the document's solids."""
         names: list[str] = self._ask("outputs", "")
         return names
 
     def review(self) -> list[Note]:
-        """What the checks of the document's own solids find."""
+        """Give what the checks of the document's own solids find."""
         return [Note(**note) for note in self._ask("review", "")]
 
     def revalued(self) -> dict[str, Note]:
-        """See `Document.revalued`."""
+        """Give `Document.revalued`: the features whose formulas give other values than were saved."""
         return {name: Note(**note) for name, note in self._ask("revalued", "").items()}
 
     def built(self, name: str) -> Built:
-        """What that feature's builder gave. This needs no join, and does not change with the solid before it."""
+        """Give what a feature's builder gave. This needs no join, and does not change with the solid before it."""
         built: Built = self._ask("built", name)
         return built
 
     def frame(self, name: str) -> Frame:
-        """Depends on the frame alone, unlike `built(name).frame`."""
+        """Give a feature's frame. Unlike `built(name).frame`, this makes the caller depend on the frame alone."""
         frame: Frame = self._ask("frame", name)
         return frame
 
     def facts(self, name: str) -> Mapping[str, Value]:
-        """Depends on the facts alone, and loads no shape."""
+        """Give a feature's facts. The caller then depends on these alone, and no shape is loaded."""
         facts: Mapping[str, Value] = self._ask("facts", name)
         return facts
 
     def shape(self, name: str) -> Shape | None:
-        """That feature's finished shape."""
+        """Give a feature's finished shape."""
         shape: Shape | None = self._ask("shape", name)
         return shape
 
     def bounds(self, name: str) -> Box | None:
-        """A box around that feature's shape, not always tight. It needs no join, and no cut changes it."""
+        """Give a box around a feature's shape, not always tight. It needs no join, and no cut changes it."""
         box: Box | None = self._ask("bounds", name)
         return box
 
     def saved(self, name: str) -> bytes | None:
-        """BREP bytes that the CAD program saved."""
+        """Give the BREP bytes that the CAD program saved for a feature."""
         data: bytes | None = self._ask("saved", name)
         return data
 
     def file(self, path: str) -> bytes | None:
-        """The bytes of a file beside the document."""
+        """Give the bytes of a file beside the document."""
         data: bytes | None = self._ask("file", path)
         return data
 
     def kept(self, compare: Callable[[View, str], str], name: str) -> str:
-        """What `compare` says, from the cache if possible. It may read only that feature's shape and saved shape."""
+        """Call `compare`, or take its answer from the cache. It may read only that feature's shape and saved shape."""
         return self._source.kept(self._scope, name, compare.__qualname__, lambda: compare(self, name))
 
     @property
@@ -125,7 +126,7 @@ class View:
         return View(self._source, (*self._scope, ""))
 
     def document(self, path: str) -> View:
-        """Another document, by the path that a link gives; this one for an empty path."""
+        """Open another document, by the path that a link gives. An empty path gives this one."""
         return View(self._source, (*self._scope, path)) if path else self
 
 
@@ -140,11 +141,11 @@ class Job(View):
         self.notes: list[Note] = []  # for whatever the builder calls to leave a warning in
 
     def previous_shape(self) -> Shape | None:
-        """The solid before this feature. A builder that reads it is run again after every earlier edit."""
+        """Give the solid before this feature. A builder that reads it is run again after every earlier edit."""
         return self.shape(self.previous) if self.previous else None
 
     def previous_bounds(self) -> Box | None:
-        """All that a tool needs to reach through the solid before it."""
+        """Give a box around the solid before this feature, which is all that a tool needs to reach through it."""
         return self.bounds(self.previous) if self.previous else None
 
 
@@ -161,52 +162,52 @@ class Rules:
         self.model = model
 
     def outputs(self) -> Mapping[str, str]:
-        """The name to report → the feature to build. Those whose shape holds a solid are the part's solids."""
+        """Map each name to report to the feature to build. Those whose shape holds a solid are the part's solids."""
         raise NotImplementedError
 
     def builder(self, feature: Feature) -> Builder | None:
-        """None takes the saved shape, as raising Unsupported does. Suppressed features come here too."""
+        """Choose a feature's builder, also if it is suppressed. None takes the saved shape, as Unsupported does."""
         raise NotImplementedError
 
     def previous(self, feature: Feature) -> str | None:
-        """The feature whose solid this one goes on from."""
+        """Name the feature whose solid this one goes on from."""
         return next((link.feature for link in feature.links() if link.relation == "previous"), None)
 
     def context(self, feature: Feature) -> Value:
-        """Whatever else of the model the builder needs, such as the body that holds the feature: plain JSON."""
+        """Give, as plain JSON, whatever else of the model the builder needs, such as the body that holds it."""
         return None
 
     def needs(self, feature: Feature) -> Iterable[str]:
-        """The features through which an edit reaches this one, and so makes its saved shape stale."""
+        """Name the features through which an edit reaches this one, and so makes its saved shape stale."""
         return (link.feature for link in feature.links() if not link.file)
 
     def altered(self, old: Feature, new: Feature) -> Iterable[str]:
-        """The features whose shape an edit of this one may change at first hand."""
+        """Name the features whose shape an edit of this one may change at first hand."""
         return [] if is_resaved(old, new) else [new.name]
 
     def from_saved(self, job: Job) -> Built:
-        """The feature as the file saved it."""
+        """Take a feature as the file saved it."""
         data = job.saved(job.feature.name)
         if not data:
             raise BuildError("the file holds no saved shape for it", "Recompute and save it in its CAD program.")
         return Built(numbered(read_brep(data), job.feature.name), frame=job.feature.frame)
 
     def makes_solid(self, feature: Feature) -> bool:
-        """Whether something went wrong if that output comes out empty."""
+        """Tell whether it is a fault if this output comes out empty."""
         return False
 
     def is_recomputed(self, feature: Feature) -> bool:
-        """Whether an edit that reaches it must leave it whole, even if no output needs it."""
+        """Tell whether an edit that reaches the feature must leave it whole, even if no output needs it."""
         return False
 
     def is_one_solid(self, feature: Feature) -> bool:
-        """Whether this output is due to be exactly one solid."""
+        """Tell whether this output is due to be exactly one solid."""
         return False
 
     def review(self, view: View, output: str, shape: Shape) -> Iterable[Note]:
-        """Checks on the finished shape of the feature `output`. Each note names its feature."""
+        """Check the finished shape of the feature `output`. Each note names its feature."""
         return ()
 
     def reworded(self, notes: list[Note]) -> list[Note]:
-        """The last word on all the notes of a build, to drop those that say one thing twice or to add a remedy."""
+        """Edit all the notes of a build, to drop those that say one thing twice or to add a remedy."""
         return notes

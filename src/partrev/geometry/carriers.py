@@ -14,6 +14,7 @@ _SHARES = (0.13, 0.5, 0.91)
 
 
 def same_carrier(first: Topo, second: Topo) -> bool:
+    """Tell whether two faces lie on one surface, or two edges on one curve."""
     if first.ShapeType() == FACE:
         return _on_surface(first, second)
     return first.ShapeType() == EDGE and _on_curve(first, second)

@@ -38,7 +38,7 @@ class _Solid:
 
 
 def clashes_between(old: Placed, new: Placed, clearance: float) -> list[dict[str, Any]]:
-    """For each pair of members, new or grown interference, or a gap that shrank to less than `clearance`.
+    """List the pairs of members with new or grown interference, or a gap that shrank to less than `clearance`.
 
     Only the pairs with a solid that changed are measured. A pair that the kernel fails on has the kind "unknown".
     """
@@ -106,8 +106,8 @@ def _gap(first: Topo, second: Topo) -> tuple[float, Vector]:
     section.AddArgument(second)
     section.SetNonDestructive(True)
     section.Perform()
-    for contact in () if section.HasErrors() else Elements(section.Shape(), VERTEX):
-        return 0.0, point_of(contact)
+    if not section.HasErrors() and (contacts := Elements(section.Shape(), VERTEX)):
+        return 0.0, point_of(contacts[0])
     distance = BRepExtrema_DistShapeShape(first, second)
     if not distance.IsDone():
         raise BuildError("the kernel could not measure the gap")

@@ -42,10 +42,12 @@ class Document:
     revalued: Mapping[str, Note] = field(default_factory=dict)
 
     def detached(self) -> Document:
-        """Without its shapes and files, to send to the worker."""
+        """Give the document without its shapes and files, to send to the worker."""
         return replace(self, shapes={}, read_file=_nothing, open_document=_nothing)
 
     def as_saved(self) -> Document:
+        """Give the document without its edits, among the files as they were when it was saved."""
+
         def open_document(path: str) -> Document | None:
             other = self.open_document(self.saved_among + path)
             return other and other.as_saved()
@@ -55,7 +57,7 @@ class Document:
 
 
 def document_digest(document: Document) -> str:
-    """Of all that may show in the outcome of a build, but for saved shapes and other files."""
+    """Hash all that may show in the outcome of a build, but for saved shapes and other files."""
     model, original = document.model, document.original or document.model
     # What a formula reads is no output of the document, so formulas count here, though no builder sees them.
     features = [(definition_digest(feature), feature.label, dict(feature.expressions)) for feature in model.features]
@@ -68,13 +70,13 @@ def document_digest(document: Document) -> str:
 
 
 def definition_digest(feature: Feature) -> str:
-    """Of all that a builder is given, to the last bit: one feature's shape must never answer for another's."""
+    """Hash all that a builder is given, to the last bit: one feature's shape must never answer for another's."""
     computed = [name for name, parameter in feature.parameters.items() if parameter.computed and name not in _SERIALS]
     return digest(_definition(feature), sorted(computed))
 
 
 def is_resaved(old: Feature, new: Feature) -> bool:
-    """Whether their definitions differ by no more than the noise of saving a number, or of working it out again."""
+    """Tell whether two definitions differ only by the noise of saving a number, or of working it out again."""
 
     def rounded(feature: Feature) -> object:
         return json.loads(json.dumps(_definition(feature)), parse_float=lambda text: round(float(text), 12))
@@ -93,6 +95,6 @@ def _definition(feature: Feature) -> object:
 
 
 def bare(feature: Feature) -> Feature:
-    """Only what may shape it: not its id or label, nor how its values were typed."""
+    """Strip a feature of what cannot shape it: its id, its label, and how its values were typed."""
     parameters = {name: parameter for name, parameter in feature.parameters.items() if name not in _SERIALS}
     return replace(feature, label="", parameters=parameters, expressions={}, id="")

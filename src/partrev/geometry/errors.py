@@ -18,6 +18,7 @@ class KernelStopped(BuildError):
 
 
 def require_positive(**sizes: float) -> None:
+    """Fail the feature unless each of these sizes, in mm, is above 0."""
     for word, size in sizes.items():
         if not size > 1e-7:
             word = word.replace("_", " ")
@@ -25,10 +26,12 @@ def require_positive(**sizes: float) -> None:
 
 
 def circular() -> BuildError:
+    """Give the error of a feature that depends on itself."""
     return BuildError("it depends on itself", "Remove one of the links that lead back to it.")
 
 
 def missing(name: str) -> BuildError:
+    """Give the error of a feature whose input does not exist."""
     return BuildError(f"it refers to {name}, which does not exist", "Pick another input.")
 
 
@@ -45,7 +48,7 @@ class InputFailed(Exception):
 
 
 def explained(error: Exception) -> BuildError:
-    """Whatever went wrong while a feature was built, in words for its author."""
+    """Put any exception from the building of a feature into words for its author."""
     if isinstance(error, PartrevError):
         return BuildError(error.message, error.hint)
     what = f"{type(error).__name__}: {error}".removesuffix(": ")

@@ -63,6 +63,8 @@ class Trace:
 
 
 class Evaluator:
+    """Builds one document's features as they are asked for, and answers what their builders ask."""
+
     def __init__(self, document: Document, session: Session | None = None, peers: dict[str, Evaluator] | None = None):
         self.document = document
         self.session = session or Session()
@@ -78,7 +80,7 @@ class Evaluator:
         self._fingerprints: dict[tuple[str, str], str] = {}
 
     def shape(self, name: str) -> Shape | None:
-        """Raises InputFailed; `failures` then says why."""
+        """Give a feature's finished shape. Raises InputFailed; `failures` then says why."""
         state = self.bodies.state(name)
         return state.packed.shape if state else None
 
@@ -88,6 +90,7 @@ class Evaluator:
     # Questions
 
     def at(self, scope: tuple[str, ...]) -> Evaluator:
+        """Give the evaluator of another document, or for the step "" that of this one before its edits."""
         if not scope:
             return self
         if not scope[0]:
@@ -103,6 +106,7 @@ class Evaluator:
         return self._peers[path].at(scope[1:])
 
     def answer(self, question: str, name: str) -> Any:
+        """Answer one of the questions of `View` about a feature."""
         feature = self.document.model.by_name.get(name)
         match question:
             case "definition":
@@ -129,7 +133,7 @@ class Evaluator:
         return {"built": self.built, "shape": self.shape, "bounds": self.bodies.bounds}[question](name)
 
     def fingerprint(self, question: str, name: str) -> str:
-        """The hash of an answer, which unpacks no shape."""
+        """Hash the answer to a question, without unpacking any shape."""
         if (question, name) not in self._fingerprints:
             self._fingerprints[question, name] = self._fingerprint(question, name)
         return self._fingerprints[question, name]
@@ -160,6 +164,7 @@ class Evaluator:
     # Builders
 
     def record(self, name: str) -> Record:
+        """Build a feature, or take it from the cache. Raises InputFailed if it, or one that it needs, fails."""
         if name in self.records:
             return self.records[name]
         if name not in self.document.model.by_name:
@@ -186,10 +191,11 @@ class Evaluator:
         raise self.blocked.get(name) or InputFailed(self, name)
 
     def fail(self, name: str, error: BuildError) -> None:
+        """Note why a feature fails. The first cause stands."""
         self.failures.setdefault(name, Note(error.message, error.hint, name, fails=True))
 
     def block(self, name: str, failed: InputFailed) -> None:
-        """A feature needs one that failed. Unless that failure shows here too, it becomes this feature's own."""
+        """Note that a feature needs one that failed. Unless that failure shows here too, it becomes its own."""
         source = failed.evaluator
         if source is not self and source.document.path == self.document.path:  # before the edits
             try:
@@ -310,7 +316,7 @@ class Bodies:
         self._boxes: dict[str, Box | None] = {}
 
     def state(self, name: str) -> State | None:
-        """None for a feature with no shape. Raises InputFailed."""
+        """Give a feature's finished shape, or None if it has none. Raises InputFailed."""
         if name not in self.states:
             root, names = self._run_to(name)
             state = None
@@ -333,7 +339,7 @@ class Bodies:
         return self.states[name]
 
     def bounds(self, name: str) -> Box | None:
-        """Around all that was added up to that feature, which takes no join."""
+        """Give a box around all that was added up to a feature, which takes no join."""
         if name not in self._boxes:
             root, names = self._run_to(name, self._boxes)
             packed = self._evaluator.records[root].shape if root else None

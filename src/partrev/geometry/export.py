@@ -32,7 +32,7 @@ _MESH_WRITERS = {"stl": meshes.write_stl, "3mf": meshes.write_3mf, "gltf": meshe
 
 
 def export(solids: Sequence[tuple[str, Topo]], kind: str, tolerance: float) -> bytes:
-    """`solids` pairs each shape with its label. `tolerance` is for meshes, in mm."""
+    """Write labelled shapes as a file of this kind. `tolerance` is for meshes, in mm."""
     if kind == "step":
         return _write_step([(label, _readable(topo)) for label, topo in solids])
     if kind == "brep":
@@ -41,7 +41,7 @@ def export(solids: Sequence[tuple[str, Topo]], kind: str, tolerance: float) -> b
 
 
 def placed_step(placed: Sequence[tuple[str, Body, NDArray[np.float64]]]) -> bytes:
-    """A STEP of labelled bodies, each where its 4 × 4 matrix puts it. Copies share their geometry."""
+    """Write a STEP of labelled bodies, each where its 4 × 4 matrix puts it. Copies share their geometry."""
     distinct = {body.data: body for _, body, _ in placed}
     shapes = {data: _readable(shape_of(body).topo) for data, body in distinct.items()}
     return _write_step([(label, _transformed(shapes[body.data], matrix)) for label, body, matrix in placed])

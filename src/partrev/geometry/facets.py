@@ -21,7 +21,7 @@ Array: TypeAlias = NDArray[Any]
 
 @dataclass(frozen=True, eq=False)
 class Facets:
-    """Faces share no corners, so each has its own normals and outline. Triangles run anticlockwise from outside."""
+    """A solid's triangles, anticlockwise from outside. Faces share no corners, so each has its own normals."""
 
     points: Array  # n × 3, in mm
     triangles: Array  # m × 3, face after face
@@ -33,6 +33,7 @@ class Facets:
         return cls(*rows, np.frombuffer(counts, "<u4"))
 
     def pack(self) -> list[bytes]:
+        """Give the three arrays as bytes, for `unpack`."""
         kinds = ((self.points, "<f4"), (self.triangles, "<u4"), (self.counts, "<u4"))
         return [array.astype(kind).tobytes() for array, kind in kinds]
 
@@ -42,12 +43,12 @@ class Facets:
 
     @cached_property
     def face_of(self) -> Array:
-        """For each triangle."""
+        """The face of each triangle."""
         return np.repeat(np.arange(len(self.counts)), self.counts)
 
     @cached_property
     def normals(self) -> Array:
-        """At each point."""
+        """The unit normal at each point."""
         a, b, c = self.points[self.triangles].astype(float).transpose(1, 0, 2)
         sums = np.zeros((len(self.points), 3))
         np.add.at(sums, self.triangles.ravel(), np.repeat(np.cross(b - a, c - a), 3, axis=0))
@@ -73,6 +74,7 @@ class Piece:
 
 
 def matrix_of(frame: Frame) -> Array:
+    """Give a frame as a 4 × 4 matrix."""
     matrix = np.eye(4)
     matrix[:3] = np.array([*map(frame.turn, np.eye(3).tolist()), frame.position]).T
     return matrix
@@ -81,7 +83,7 @@ def matrix_of(frame: Frame) -> Array:
 def pieces_of(
     bodies: Sequence[Body], cache: Cache | None = None, timeout: float = DEFAULT_TIMEOUT
 ) -> list[list[Piece]]:
-    """For each body. Raises BuildError where the kernel fails."""
+    """Mesh each body's solids in the worker, or take them from the cache. Raises BuildError if the kernel fails."""
     cache = cache or Cache()
     keys = [digest(engine_version(), "facets", digest_bytes(body.data)) for body in bodies]
     entries = {key: entry for key in set(keys) if (entry := cache.get(key))}

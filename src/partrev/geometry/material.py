@@ -27,7 +27,10 @@ _FILM = 1e-5  # mm: a thinner lump is noise between two faces that are one
 
 
 def material_between(old: Sequence[Body], new: Sequence[Body]) -> list[tuple[float, Body | None]]:
-    """What was added, and what was removed. Near-coincident faces can fool a boolean, so the volumes must add up."""
+    """Cut out what was added and what was removed, each with its volume.
+
+    Near-coincident faces can fool a boolean, so the volumes must add up.
+    """
     sides = [[shape_of(body).solids for body in side] for side in (old, new)]
     if not all(solids for side in sides for solids in side):
         raise BuildError("an open shell encloses none")
@@ -87,7 +90,8 @@ def _borne_out(*groups: Sequence[Topo]) -> bool:
     for _ in range(_SAMPLES):
         point = vector(map(chance.uniform, box.low, box.high))
         was, now, added, removed = (any(_holds(*probe, point) for probe in group) for group in probes)
-        wrong += (added, removed) != (now and not was, was and not now)
+        if (added, removed) != (now and not was, was and not now):
+            wrong += 1
         if wrong > 1:
             return False
     return True

@@ -33,7 +33,7 @@ _TOUCH = 1e-4  # well above the tolerance of sound shapes
 
 @dataclass(frozen=True, slots=True)
 class Box:
-    """Along the axes."""
+    """A bounding box, aligned with the axes."""
 
     low: Vector
     high: Vector
@@ -47,11 +47,13 @@ class Box:
         return [(x, y, z) for x, y, z in product(*zip(self.low, self.high, strict=True))]
 
     def touches(self, other: Box) -> bool:
+        """Tell whether the boxes overlap, or come within the kernel's tolerances of each other."""
         (a, b, c), (d, e, f), (g, h, i), (j, k, m) = self.low, self.high, other.low, other.high
         gap = _TOUCH
         return a - j <= gap and g - d <= gap and b - k <= gap and h - e <= gap and c - m <= gap and i - f <= gap
 
     def grown(self, margin: float) -> Box:
+        """Give the box with a margin on every side."""
         (a, b, c), (d, e, f) = self.low, self.high
         return Box((a - margin, b - margin, c - margin), (d + margin, e + margin, f + margin))
 
@@ -62,7 +64,7 @@ class Box:
 
 
 def bounds(topo: Topo, *, tight: bool = False) -> Box | None:
-    """None for an empty shape. Unless tight, the box may be larger than a curved shape."""
+    """Give the box around a shape, or None if it is empty. Unless `tight`, it may be larger than a curved shape."""
     box = Bnd_Box()
     if not tight:
         BRepBndLib.Add_s(topo, box, False)
@@ -82,7 +84,7 @@ def _box(box: Any) -> Box | None:
 
 
 def volume_properties(topo: Topo) -> Any:
-    """The GProp_GProps of its solids."""
+    """Give the kernel's GProp_GProps of a shape's solids."""
     properties = GProp_GProps()
     BRepGProp.VolumeProperties_s(gather(Elements(topo, SOLID)), properties)
     return properties
@@ -101,19 +103,22 @@ def _linear_properties(topo: Topo) -> Any:
 
 
 def volume(topo: Topo) -> float:
+    """Measure the volume of a shape's solids."""
     return float(volume_properties(topo).Mass())
 
 
 def area(topo: Topo) -> float:
+    """Measure the area of a shape's faces."""
     return float(_surface_properties(topo).Mass())
 
 
 def length(topo: Topo) -> float:
+    """Measure the length of a shape's edges, each counted once."""
     return float(_linear_properties(topo).Mass())
 
 
 def centroid(topo: Topo) -> Vector:
-    """Of its solids, or else its faces, or else its edges, or else its first vertex."""
+    """Give the centroid of a shape's solids, or else of its faces, or else of its edges, or else its first vertex."""
     for kind, properties in ((SOLID, volume_properties), (FACE, _surface_properties), (EDGE, _linear_properties)):
         if Elements(topo, kind):
             return xyz(properties(topo).CentreOfMass())
@@ -121,4 +126,5 @@ def centroid(topo: Topo) -> Vector:
 
 
 def is_valid(topo: Topo) -> bool:
+    """Tell whether a shape passes the kernel's check."""
     return bool(BRepCheck_Analyzer(topo).IsValid())

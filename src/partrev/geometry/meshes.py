@@ -19,6 +19,7 @@ from OCP.TopAbs import TopAbs_Orientation
 from OCP.TopLoc import TopLoc_Location
 
 from partrev.geometry.errors import BuildError
+from partrev.geometry.faces.vectors import cross, sub, unit
 from partrev.geometry.measures import area
 from partrev.geometry.topology import FACE, SOLID, Elements, Topo, xyz
 from partrev.model.frame import Vector
@@ -28,7 +29,7 @@ _MOST_TURN = math.radians(10)  # between neighbouring triangles
 
 @dataclass(frozen=True)
 class Mesh:
-    """Triangles share their corners, and run anticlockwise seen from outside."""
+    """A named mesh, whose triangles share their corners and run anticlockwise seen from outside."""
 
     name: str
     points: list[Vector]
@@ -36,7 +37,7 @@ class Mesh:
 
 
 def mesh(name: str, topo: Topo, tolerance: float) -> Mesh:
-    """`tolerance` is the greatest distance from the true surface, in mm."""
+    """Mesh a shape's solids. `tolerance` is the greatest distance from the true surface, in mm."""
     copy = BRepBuilderAPI_Copy(topo, False).Shape()  # the kernel keeps the mesh in the shape
     BRepMesh_IncrementalMesh(copy, tolerance, False, _MOST_TURN, True)
     result = Mesh(name, [], [])
@@ -68,15 +69,17 @@ def _add_face(result: Mesh, face: Topo, known: dict[tuple[float, ...], int]) -> 
 
 
 def write_stl(meshes: Sequence[Mesh]) -> bytes:
+    """Write meshes as one binary STL."""
     parts = [b"partrev, mm".ljust(80), struct.pack("<I", sum(len(each.triangles) for each in meshes))]
     for each in meshes:
         for triangle in each.triangles:
             a, b, c = (each.points[corner] for corner in triangle)
-            parts.append(struct.pack("<12f2x", *_normal(a, b, c), *a, *b, *c))
+            parts.append(struct.pack("<12f2x", *unit(cross(sub(b, a), sub(c, a))), *a, *b, *c))
     return b"".join(parts)
 
 
 def write_3mf(meshes: Sequence[Mesh]) -> bytes:
+    """Write meshes as a 3MF package, with an object for each."""
     schemas = "http://schemas.microsoft.com/3dmanufacturing"
     package = "http://schemas.openxmlformats.org/package/2006"
     model = [f'<model unit="millimeter" xmlns="{schemas}/core/2015/02"><resources>']
@@ -106,12 +109,14 @@ def write_3mf(meshes: Sequence[Mesh]) -> bytes:
 
 
 def write_gltf(meshes: Sequence[Mesh]) -> bytes:
+    """Write meshes as glTF, with its data embedded."""
     scene, data = _scene(meshes)
     scene["buffers"][0]["uri"] = "data:application/octet-stream;base64," + base64.b64encode(data).decode()
     return json.dumps(scene).encode()
 
 
 def write_glb(meshes: Sequence[Mesh]) -> bytes:
+    """Write meshes as binary glTF."""
     scene, data = _scene(meshes)
     text = json.dumps(scene).encode()
     text += b" " * (-len(text) % 4)
@@ -152,10 +157,3 @@ def _scene(meshes: Sequence[Mesh]) -> tuple[dict[str, Any], bytes]:
         "buffers": [{"byteLength": len(data)}],
     }
     return scene, bytes(data)
-
-
-def _normal(a: Vector, b: Vector, c: Vector) -> Vector:
-    ux, uy, uz, vx, vy, vz = b[0] - a[0], b[1] - a[1], b[2] - a[2], c[0] - a[0], c[1] - a[1], c[2] - a[2]
-    x, y, z = uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx
-    size = math.hypot(x, y, z) or 1
-    return (x / size, y / size, z / size)

@@ -13,7 +13,7 @@ _PAIRS = [(row, column) for row in range(3) for column in range(3)]
 
 
 def moments_of(shape: Shape, origin: Sequence[float]) -> list[float]:
-    """Area, volume, three first moments and the inertia tensor by rows, about `origin`."""
+    """Measure area, volume, three first moments and the inertia tensor by rows, about `origin`."""
     properties = shape.mass
     volume, tensor = properties.Mass(), properties.MatrixOfInertia()
     arm = [own - start for own, start in zip(xyz(properties.CentreOfMass()), origin, strict=True)]
@@ -22,7 +22,7 @@ def moments_of(shape: Shape, origin: Sequence[float]) -> list[float]:
 
 
 def measures_from(moments: Sequence[float], origin: Sequence[float]) -> dict[str, Any]:
-    """Volume, area, centroid, and the inertia about the centroid."""
+    """Turn moments about `origin` into volume, area, centroid, and the inertia about the centroid."""
     volume = moments[1]
     arm = [first / volume if volume else 0 for first in moments[2:5]]
     inertia = [moments[5 + 3 * row + column] - volume * _shift(arm, row, column) for row, column in _PAIRS]
@@ -36,4 +36,4 @@ def measures_from(moments: Sequence[float], origin: Sequence[float]) -> dict[str
 
 def _shift(arm: Sequence[float], row: int, column: int) -> float:
     """The parallel axis theorem, for a unit volume."""
-    return (row == column) * sum(part * part for part in arm) - arm[row] * arm[column]
+    return (sum(part * part for part in arm) if row == column else 0.0) - arm[row] * arm[column]

@@ -12,7 +12,7 @@ from partrev.geometry.topology import EDGE, FACE, VERTEX, Elements, Topo, cast, 
 
 
 def numbered(topo: Topo, owner: str) -> Shape:
-    """Names by position, for a shape that has no history."""
+    """Name a shape's faces by position, for a shape that has no history."""
     bare = Shape(topo)
 
     def count(word: str, elements: Elements) -> tuple[Names, ...]:
@@ -22,6 +22,7 @@ def numbered(topo: Topo, owner: str) -> Shape:
 
 
 def named_edges(edges: Iterable[tuple[Topo, str]]) -> Shape:
+    """Make a compound of loose edges, each with its name."""
     return compound(Shape(edge, (), (frozenset({name}),)) for edge, name in edges)
 
 

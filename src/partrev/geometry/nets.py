@@ -17,7 +17,7 @@ _SCATTERS = (0.7548776662, 1.3247179572, 2.1479012345)  # each gives one sequenc
 
 
 def net_of(face: Topo, spread: Tensor) -> tuple[Surface, Relief | None]:
-    """What a free-form face keeps when only its outline changes."""
+    """Describe a free-form face by its control net, which stays the same when only its outline changes."""
     flattest = forward(vector(np.linalg.eigh(np.array(spread))[1][:, 0]))
     surface = BRepAdaptor_Surface(face, False)
     if surface.GetType() == GeomAbs_SurfaceType.GeomAbs_BSplineSurface:
@@ -63,7 +63,8 @@ def _relief(poles: Any, points: Any) -> Relief:
     second = min(1, columns - 1)
     # The poles beside the first tell which way a closed net runs; where they coincide with it, the next one does.
     keys = [poles[0, 0], poles[-1, 0], poles[0, -1], poles[-1, -1], poles[1, 0], poles[0, second]]
-    keys += [poles[1, second]] * any(math.dist(keys[0], beside) < NEAR for beside in keys[4:])
+    if any(math.dist(keys[0], beside) < NEAR for beside in keys[4:]):
+        keys.append(poles[1, second])
     anchor = np.average(keys, axis=0, weights=np.sqrt(np.arange(2, 2 + len(keys))))
     # Measured from the sheet between its corners, the sums stay small, and so does the error of turning them.
     u, v = np.linspace(0, 1, rows)[:, None, None], np.linspace(0, 1, columns)[None, :, None]

@@ -19,7 +19,7 @@ from partrev.geometry.unused import newly_broken
 
 
 def build_outputs(evaluator: Evaluator, until: str | None = None) -> tuple[Outcome, dict[str, Shape]]:
-    """Also gives each solid's shape, by the name that it is reported under."""
+    """Build a document's solids. Give the outcome, and each solid's shape by the name that it is reported under."""
     outputs = {until: until} if until else evaluator.rules.outputs()
     outcome, shapes = Outcome(), {}
     model = evaluator.document.model

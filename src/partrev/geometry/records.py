@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
 from dataclasses import asdict, replace
 from functools import cached_property
 from typing import Any
@@ -13,6 +14,7 @@ from partrev.geometry.builder import Built
 from partrev.geometry.measures import Box, bounds
 from partrev.geometry.results import Body, Note
 from partrev.geometry.shape import Shape
+from partrev.geometry.topology import Topo, gather
 from partrev.model.frame import Frame
 
 
@@ -27,6 +29,7 @@ class Packed:
 
     @classmethod
     def of(cls, shape: Shape) -> Packed:
+        """Pack a shape, which stays at hand unpacked."""
         if len(shape.face_names) != len(shape.faces):
             raise ValueError(f"a shape has {len(shape.faces)} faces and {len(shape.face_names)} names")
         names = [[sorted(names) for names in each] for each in (shape.face_names, shape.edge_names)]
@@ -41,12 +44,18 @@ class Packed:
 
 
 def body_of(shape: Shape, name: str, label: str = "") -> Body:
-    """To leave the worker."""
+    """Pack a shape as a body, which can leave the worker."""
     return Body(name, label or name, Packed.of(shape).data)
 
 
 def shape_of(body: Body) -> Shape:
+    """Unpack a body's shape, with its names."""
     return _unpacked(body.data, valid=False)
+
+
+def gathered(bodies: Iterable[Body]) -> Topo:
+    """Unpack bodies into one compound, without their names."""
+    return gather(shape_of(body).topo for body in bodies)
 
 
 def _unpacked(data: bytes, valid: bool) -> Shape:
@@ -56,7 +65,7 @@ def _unpacked(data: bytes, valid: bool) -> Shape:
 
 
 class Record:
-    """What one builder gave."""
+    """What one builder gave, as the cache keeps it."""
 
     def __init__(self, key: str, entry: Entry) -> None:
         self.key = key
@@ -71,6 +80,7 @@ class Record:
 
     @classmethod
     def of(cls, key: str, built: Built, stored: str) -> Record:
+        """Pack a builder's result. `stored` says why it was taken from the file, if it was."""
         shape, tool = (Packed.of(part) if part else None for part in (built.shape, built.tool))
         header = {
             "shape": shape and shape.header,
@@ -92,7 +102,7 @@ class Record:
 
     @cached_property
     def digest(self) -> str:
-        """Of the content, so that a builder that runs again and gives the same result disturbs nothing after it."""
+        """The hash of its content, so that a builder that runs again with the same result disturbs nothing after it."""
         return digest(
             {**self.header, "shape": self.shape and self.shape.digest, "tool": self.tool and self.tool.digest}
         )
@@ -111,8 +121,10 @@ class Record:
 
 
 def box_value(box: Box | None) -> list[float] | None:
+    """Give a box as plain JSON."""
     return [*box.low, *box.high] if box else None
 
 
 def box_from(value: list[float] | None) -> Box | None:
+    """Make a box again from its `box_value`."""
     return Box((value[0], value[1], value[2]), (value[3], value[4], value[5])) if value else None

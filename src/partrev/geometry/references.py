@@ -19,6 +19,8 @@ _WORDS = {FACE: "face", EDGE: "edge", VERTEX: "vertex"}
 
 @dataclass(frozen=True)
 class Reference:
+    """What is known of a face, edge or vertex, by which it is found again after an edit."""
+
     element: Topo  # as it was
     kind: Any
     sides: tuple[Names, ...]  # its own names, or those of the faces that meet there
@@ -35,6 +37,7 @@ class Reference:
 
 
 def refer(shape: Shape, element: Topo) -> Reference:
+    """Describe an element of a shape by its names and neighbours, for `find`."""
     kind = element.ShapeType()
     position = shape.elements(kind).position(element)
     if position is None:
@@ -55,7 +58,7 @@ def refer(shape: Shape, element: Topo) -> Reference:
 
 
 def find(shape: Shape, reference: Reference) -> list[Topo]:
-    """The element; or its pieces, all on one surface or curve, where an edit has split it."""
+    """Find an element again in an edited shape; or its pieces, all on one surface or curve, if the edit split it."""
     kind, elements = reference.kind, shape.elements(reference.kind)
     found = _matching(shape, kind, reference.sides)
     if not found and kind == VERTEX and len(reference.sides) > 3:  # three faces are enough to fix a point

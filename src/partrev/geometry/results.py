@@ -52,14 +52,14 @@ class Body:
 
     @property
     def face_names(self) -> list[list[str]]:
-        """For each face in the kernel's order, its lasting names: "feature/role"."""
+        """The lasting names ("feature/role") of each face, in the kernel's order."""
         names: list[list[str]] = json.loads(self.data.partition(b"\n")[0])[0]
         return names
 
 
 @dataclass
 class Outcome:
-    """A feature of another document is named "path#name"."""
+    """What the worker reports of a build. A feature of another document is named "path#name"."""
 
     solids: list[Solid] = field(default_factory=list)
     evaluated: dict[str, str] = field(default_factory=dict)  # name → why
@@ -93,17 +93,22 @@ class Build:
 
     @property
     def ok(self) -> bool:
+        """Whether no feature failed."""
         return not self.errors
 
     @property
     def evaluated(self) -> int:
+        """How many features were computed, and not taken from the cache."""
         return len(self.redone)
 
     @property
     def failed(self) -> tuple[str, ...]:
+        """The names of the features that failed."""
         return tuple(dict.fromkeys(error.feature for error in self.errors))
 
     def to_json(self, *, explain: bool = False) -> dict[str, Any]:
+        """Give what `build --json` prints. With `explain`, also why each feature was computed."""
+
         def listed(notes: Iterable[Note]) -> list[dict[str, str]]:
             return [{"feature": n.feature, "code": n.code, "message": n.text, "hint": n.hint} for n in notes]
 
@@ -124,7 +129,7 @@ class Build:
 
 @dataclass(frozen=True)
 class Measures:
-    """Of all of a part's solids together, in mm and kg."""
+    """The mass properties of all of a part's solids together, in mm and kg."""
 
     solids: int
     volume: float
@@ -137,7 +142,10 @@ class Measures:
 
 @dataclass(frozen=True)
 class GeometryDiff:
-    """A side is None where the part is absent, has no solid or did not build whole; `notes` then says so."""
+    """The measures of two versions of a part.
+
+    A side is None where the part is absent, has no solid or did not build whole; `notes` then says so.
+    """
 
     path: str
     old: Measures | None

@@ -29,8 +29,9 @@ _MOST_POINTS = 40  # measured on a lump that is plainly deeper than the toleranc
 
 
 def fit(old: Body, new: Body, motions: Sequence[Frame], tolerance: float) -> dict[str, Any]:
-    """The lumps to "add" and to "remove" that are deeper than the tolerance, and the greatest depth of the others.
+    """Find what must be added to and removed from the old shape to make the new one.
 
+    Gives the lumps to "add" and to "remove" that are deeper than the tolerance, and the greatest depth of the others.
     A piece on the shelf has no origin. So where material is lacking, the new shape is tried in other places too:
     after each of `motions`, and shifted to each corner of the old one's box. "moved" says that this helped.
     """

@@ -12,12 +12,14 @@ from partrev.geometry.results import Note
 
 
 def header_of(key: str, entry: Entry) -> Any:
-    """Unpacks an entry that is only JSON."""
+    """Unpack a cache entry that is only JSON."""
     return entry.header
 
 
 @dataclass
 class Session:
+    """The cache, options and progress of one build."""
+
     cache: Cache = field(default_factory=Cache)
     plain: bool = False  # join tools one by one: the oracle for batches and patches, and their fall-back
     fatal: Mapping[Task, Note] = field(default_factory=dict)  # tasks that hung or crashed an earlier worker
@@ -28,18 +30,19 @@ class Session:
     _tasks: list[Task] = field(default_factory=list)
 
     def load(self, key: str, unpack: Callable[[str, Entry], Any]) -> Any:
-        """None where it is neither in memory nor on disk."""
+        """Give what is kept under a key, in memory or else on disk. None if there is nothing."""
         if key not in self._loaded and (entry := self.cache.get(key)):
             self._loaded[key] = unpack(key, entry)
         return self._loaded.get(key)
 
     def keep(self, key: str, value: Any, entry: Entry) -> None:
+        """Keep a value in memory, and its entry on disk."""
         self._loaded[key] = value
         self.cache.put(key, entry)
 
     @contextmanager
     def working(self, task: Task) -> Iterator[None]:
-        """Says what the kernel is busy with, so that a hang or crash is laid at the right door."""
+        """Say what the kernel is busy with, so that a hang or crash is blamed on the right feature."""
         if task in self.fatal:
             raise BuildError(self.fatal[task].text, self.fatal[task].hint)
         self._tasks.append(task)

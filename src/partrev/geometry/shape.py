@@ -11,11 +11,10 @@ from itertools import islice, product
 from typing import Any, TypeAlias
 
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy, BRepBuilderAPI_Transform
-from OCP.TopLoc import TopLoc_Location
 
 from partrev.geometry.errors import BuildError
 from partrev.geometry.measures import volume_properties
-from partrev.geometry.topology import EDGE, FACE, SOLID, VERTEX, WIRE, Elements, Topo, cast, gather, transform_of
+from partrev.geometry.topology import EDGE, FACE, SOLID, VERTEX, WIRE, Elements, Topo, gather, moved
 from partrev.model.frame import Frame
 
 # Each is "owner/role". A face has several after a merge, and the pieces of a split face share theirs.
@@ -27,7 +26,7 @@ _MOST_NAMES = 8
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """Never changed in place. A solid's edges and vertices are known by the faces that meet there."""
+    """An immutable kernel shape with named faces. A solid's edges and vertices go by the faces that meet there."""
 
     topo: Topo
     face_names: tuple[Names, ...] = ()  # in the order of `faces`
@@ -68,7 +67,7 @@ class Shape:
 
     @cached_property
     def names(self) -> Names:
-        """Of all faces."""
+        """The names of all its faces."""
         return frozenset().union(*self.face_names)
 
     @cached_property
@@ -81,16 +80,18 @@ class Shape:
         return float(self.mass.Mass())
 
     def found_valid(self) -> Shape:
+        """Give the same shape, marked as having passed the kernel's check."""
         same = Shape(self.topo)
         same.__dict__.update(self.__dict__, valid=True)  # with all that is known of it
         return same
 
     def elements(self, kind: Any) -> Elements:
+        """Give its faces, edges or vertices."""
         found: Elements = getattr(self, {FACE: "faces", EDGE: "edges", VERTEX: "vertices"}[kind])
         return found
 
     def element(self, name: str) -> Topo:
-        """By position, as in "Edge12"."""
+        """Find an element by its position, as in "Edge12"."""
         match = re.fullmatch(r"(Solid|Face|Wire|Edge|Vertex)([1-9][0-9]{0,8})", name)
         if match:
             elements = self.vertices if match[1] == "Vertex" else getattr(self, match[1].lower() + "s")
@@ -99,9 +100,12 @@ class Shape:
         raise BuildError(f"its input has no {name}", "Pick the face or edge again.")
 
     def faces_named(self, name: str) -> list[Topo]:
+        """List the faces that have this name."""
         return [face for face, names in zip(self.faces, self.face_names, strict=True) if name in names]
 
     def edges_between(self, first: str, second: str) -> list[Topo]:
+        """List the edges at which faces of these two names meet."""
+
         def joins(a: int, b: int) -> bool:
             return first in self.face_names[a] and second in self.face_names[b]
 
@@ -109,7 +113,7 @@ class Shape:
         return [edge for edge, at in pairs if len(at) == 2 and (joins(at[0], at[1]) or joins(at[1], at[0]))]
 
     def sides(self, kind: Any, position: int) -> list[Names]:
-        """The names that define an element: its own, or those of whatever meets there."""
+        """Give the names that define an element: its own, or those of whatever meets there."""
         if kind == FACE:
             return [self.face_names[position]]
         if self.edge_names:
@@ -118,23 +122,23 @@ class Shape:
         return [self.face_names[at] for at in holders[position]]
 
     def labels(self, kind: Any, position: int) -> Names:
-        """An element's sides as single names, to name what is made from it."""
+        """Give an element's sides as single names, to name what is made from it."""
         ways = product(*map(sorted, self.sides(kind, position)))
         return frozenset(short("|".join(sorted(way))) for way in islice(ways, _MOST_NAMES))
 
     def part(self, topo: Topo) -> Shape:
-        """A solid, face, wire or edge of this shape, or a compound of some, with its names."""
+        """Give a solid, face, wire or edge of this shape, or a compound of some, with its names."""
         faces = tuple(self.face_names[at] for at in self.faces.within(topo, FACE))
         if Elements(topo, SOLID):
             return Shape(topo, faces)
         return Shape(topo, faces, tuple(self.labels(EDGE, at) for at in self.edges.within(topo, EDGE)))
 
     def copied(self, *, geometry: bool = True) -> Shape:
-        """For the kernel's makers that change their input."""
+        """Copy the shape, for the kernel's makers that change their input."""
         return Shape(BRepBuilderAPI_Copy(self.topo, geometry).Shape(), self.face_names, self.edge_names)
 
     def counterparts(self, elements: Iterable[Topo], copy: Shape) -> list[Topo]:
-        """The same faces, edges or vertices in a copy."""
+        """Find the same faces, edges or vertices in a copy."""
         found = []
         for element in elements:
             position = self.elements(element.ShapeType()).position(element)
@@ -144,16 +148,15 @@ class Shape:
         return found
 
     def placed(self, frame: Frame) -> Shape:
-        if frame == Frame():
-            return self
-        return replace(self, topo=cast(self.topo.Moved(TopLoc_Location(transform_of(frame)))))
+        """Give the shape moved by a frame. The two share their geometry."""
+        return self if frame == Frame() else replace(self, topo=moved(self.topo, frame))
 
     def transformed(self, transform: Any) -> Shape:
-        """A copy by any gp_Trsf, which may mirror or scale."""
+        """Copy the shape through any gp_Trsf, which may mirror or scale."""
         return Shape(BRepBuilderAPI_Transform(self.topo, transform, True).Shape(), self.face_names, self.edge_names)
 
     def tagged(self, tag: str) -> Shape:
-        """With "@tag" after every name, to tell a copy from its original."""
+        """Put "@tag" after every name, to tell a copy from its original."""
 
         def rename(all_names: tuple[Names, ...]) -> tuple[Names, ...]:
             return tuple(frozenset(short(f"{name}@{tag}") for name in names) for names in all_names)
@@ -162,6 +165,7 @@ class Shape:
 
 
 def compound(shapes: Iterable[Shape]) -> Shape:
+    """Gather shapes into one, with their names and without a boolean."""
     members = list(shapes)
     whole = Shape(gather(member.topo for member in members))
 
@@ -177,7 +181,7 @@ def compound(shapes: Iterable[Shape]) -> Shape:
 
 
 def short(name: str) -> str:
-    """Names are made from names, so they would grow without end."""
+    """Cut a long name down, and end it with a hash. Names are made from names, so they would grow without end."""
     if len(name) <= _LONGEST_NAME:
         return name
     return f"{name[: _LONGEST_NAME - 17]}~{hashlib.sha256(name.encode()).hexdigest()[:16]}"

@@ -36,7 +36,7 @@ class Motion:
 
 @dataclass(frozen=True, slots=True)
 class Relief:
-    """What shows a local edit of a spline, which the moments of a large face thin out to nothing."""
+    """A fingerprint of a spline's net. It shows a local edit, which the moments of a large face thin out to nothing."""
 
     rows: int  # of poles
     columns: int
@@ -44,10 +44,11 @@ class Relief:
     sums: tuple[Vector, ...]  # of points all over it, with scattered signs, so that each counts in full
 
     def carried(self, motion: Motion) -> Relief:
+        """Give the relief after a motion."""
         return Relief(self.rows, self.columns, motion.place(self.anchor), tuple(map(motion.turn, self.sums)))
 
     def edited(self, other: Relief) -> bool:
-        """Whether it is the same net in another shape. Of two different nets it can say nothing."""
+        """Tell whether the other is the same net in another shape. Of two different nets it can say nothing."""
         if (self.rows, self.columns) != (other.rows, other.columns) or math.dist(self.anchor, other.anchor) > NEAR:
             return False
         noise = NEAR * (20 + math.sqrt(self.rows * self.columns))
@@ -64,6 +65,8 @@ class Relief:
 
 @dataclass(frozen=True, slots=True)
 class Patch:
+    """One maximal face, known by its surface and the moments of its area."""
+
     # A free-form one has the centre and spread of its poles as origin and radius, and its flattest direction as axis.
     surface: Surface
     area: float
@@ -86,6 +89,7 @@ class Patch:
         return self.surface.kind
 
     def carried(self, motion: Motion) -> Patch:
+        """Give the patch after a motion."""
         was = self.surface
         origin, axis = motion.place(was.origin), motion.turn(was.axis)
         surface = Surface(was.kind, origin, axis, was.radius, was.minor, was.angle, was.hollow)
@@ -95,37 +99,41 @@ class Patch:
         return Patch(surface, self.area, centroid, (a, b, c), self.perimeter, outline, *rest)
 
     def tolerance(self, other: Patch) -> float:
+        """Give the distance, in mm, within which the two count as alike."""
         return NEAR + self.slack + other.slack
 
     def reshaped(self, other: Patch) -> bool:
-        """Whether it is the same spline, edited."""
+        """Tell whether the other is the same spline, edited."""
         return bool(self.relief and other.relief and self.relief.edited(other.relief))
 
     def congruent(self, other: Patch) -> bool:
-        """As far as can be told whichever way they lie."""
+        """Tell whether the two have the same size and shape, whichever way they lie."""
         near = self.tolerance(other)
         if abs(self.area - other.area) > near * self.perimeter or abs(self.reach - other.reach) > near:
             return False
         return not self.reshaped(other) if FREEFORM in (self.kind, other.kind) else self.same_size(other)
 
     def same_size(self, other: Patch) -> bool:
-        """Of their surfaces."""
+        """Tell whether their surfaces have the same kind, radii and angle."""
         a, b = self.surface, other.surface
         sizes = (a.radius - b.radius, a.minor - b.minor, math.radians(a.angle - b.angle) * self.reach)
         return a.kind == b.kind and a.hollow == b.hollow and max(map(abs, sizes)) < NEAR
 
     def shifted_copy(self, other: Patch) -> bool:
+        """Tell whether the two are congruent and turned the same way."""
         if not self.congruent(other):
             return False
         most = self.tolerance(other) * (2 * self.reach + NEAR)
         return all(math.dist(a, b) < most for a, b in zip(self.spread, other.spread, strict=True))
 
     def same(self, other: Patch) -> bool:
+        """Tell whether the two are the same face in the same place."""
         if math.dist(self.centroid, other.centroid) > self.tolerance(other) or not self.shifted_copy(other):
             return False
         return self.kind == other.kind == EDGE or FREEFORM in (self.kind, other.kind) or self.same_surface(other)
 
     def same_surface(self, other: Patch) -> bool:
+        """Tell whether the two lie on one surface, whatever their outlines."""
         if not self.same_size(other) or self.kind == EDGE or self.reshaped(other):
             return False
         if self.kind == FREEFORM:
@@ -133,13 +141,14 @@ class Patch:
         return self.aligned(other) and norm(self.offset(other)) < NEAR
 
     def aligned(self, other: Patch) -> bool:
+        """Tell whether their axes are parallel and, for planes and cones, point the same way."""
         a, b = self.surface.axis, other.surface.axis
         if self.kind in ("plane", "cone") and dot(a, b) < 0:
             return False
         return parallel(a, b, max(1e-6, NEAR / max(self.reach, other.reach, NEAR)))
 
     def offset(self, other: Patch) -> Vector:
-        """The least shift that takes its surface to another of its kind, which is aligned with it."""
+        """Give the least shift that takes its surface to another of its kind, which is aligned with it."""
         a, b = self.surface, other.surface
         if self.kind == "plane":
             return scale(a.axis, dot(sub(other.centroid, self.centroid), a.axis))
@@ -153,7 +162,7 @@ class Patch:
         return gap if self.kind == "cylinder" or apart + norm(gap) < NEAR else sub(b.origin, a.origin)
 
     def to_value(self) -> list[Any]:
-        """Rounded, so that most noise is gone. Without its neighbours and members."""
+        """Give it as JSON, rounded so that most noise is gone, and without its neighbours and members."""
         s, (x, y, z) = self.surface, self.spread
         sizes = [self.area, self.perimeter, self.slack, s.radius, s.minor, s.angle]
         places = [*s.origin, *self.centroid, *x, *y[1:], z[2], *self.outline]
@@ -170,12 +179,12 @@ class Patch:
 
 
 def tidy(number: float, digits: int) -> float:
-    """Rounded. The odd offset keeps round numbers off the edge between two steps."""
+    """Round a number. The odd offset keeps round numbers off the edge between two steps."""
     return round(number + 0.118034 * 10.0**-digits, digits) + 0.0
 
 
 def joined(patches: Sequence[Patch]) -> Patch:
-    """All of them as one free-form patch."""
+    """Merge patches into one free-form patch with the same moments."""
     if len(patches) == 1:
         return patches[0]
     areas = [patch.area for patch in patches]

@@ -16,6 +16,7 @@ PAINT = "_Paint"  # of a body whose faces differ in colour: all the faces of eac
 
 
 def face_keys(skin: Sequence[Patch]) -> list[str]:
+    """Give each patch a short key, made from its surface, that outlasts a change to its outline."""
     keys, seen = [""] * len(skin), Counter[str]()
     for at in sorted(range(len(skin)), key=lambda at: [tidy(n, 2) for n in (*skin[at].centroid, skin[at].area)]):
         s = skin[at].surface
@@ -28,12 +29,13 @@ def face_keys(skin: Sequence[Patch]) -> list[str]:
 
 
 def faces_parameter(skin: Sequence[Patch], keys: Sequence[str], own: Iterable[int]) -> Parameter:
+    """Store the patches at the positions `own` as a feature's parameter."""
     rows = [[keys[at], " ".join(sorted(keys[n] for n in skin[at].beside)), *skin[at].to_value()] for at in own]
     return Parameter(sorted(rows), computed=True)
 
 
 def skin_in(features: Iterable[Feature]) -> tuple[list[Patch], list[str]]:
-    """The patches that these features hold, and the name of each one's feature."""
+    """Read back the patches that these features hold, and the name of each one's feature."""
     rows = [(feature.name, row) for feature in features for row in feature.value(FACES, ())]
     numbers = {row[0]: at for at, (_, row) in enumerate(rows)}
     skin = [Patch.from_value(row[2:], [numbers[key] for key in row[1].split() if key in numbers]) for _, row in rows]

@@ -26,7 +26,7 @@ _MOST_SLACK = 2e-3  # mm. A sloppy file must not hide a real edit
 
 
 def skin_of(topo: Topo, graph: FaceGraph) -> list[Patch]:
-    """A patch for each face of its graph, in that order; then one for each rim or loose curve."""
+    """Measure a patch for each face of a shape's graph, in that order; then one for each rim or loose curve."""
     shape, patches = Shape(topo), []
     for at, face in enumerate(graph.faces):
         members, edges = [shape.faces[member] for member in face.members], graph.edges_of(at)
@@ -47,7 +47,7 @@ def skin_of(topo: Topo, graph: FaceGraph) -> list[Patch]:
 
 
 def paint_of(topo: Topo, colours: Sequence[str]) -> dict[str, Patch]:
-    """For each colour, all the faces that have it as one patch. `colours` has that of each face, or is empty."""
+    """Merge the faces of each colour into one patch. `colours` has that of each face, or is empty."""
     patches: dict[str, list[Patch]] = {}
     for face, colour in zip(Shape(topo).faces if colours else (), colours, strict=True):
         patches.setdefault(colour, []).append(_patch(FREEFORM, measured(face, 1e-6, plain=False)))
@@ -57,7 +57,8 @@ def paint_of(topo: Topo, colours: Sequence[str]) -> dict[str, Patch]:
 def _patch(kind: str, properties: Any) -> Patch:
     inertia, mass = properties.MatrixOfInertia(), properties.Mass() or 1e-30
     half = sum(inertia.Value(n, n) for n in (1, 2, 3)) / 2
-    x, y, z = (vector(((i == j) * half - inertia.Value(i, j)) / mass for j in (1, 2, 3)) for i in (1, 2, 3))
+    axes = (1, 2, 3)
+    x, y, z = (vector(((half if i == j else 0.0) - inertia.Value(i, j)) / mass for j in axes) for i in axes)
     return Patch(Surface(kind), abs(mass), xyz(properties.CentreOfMass()), (x, y, z), 2.0)
 
 
@@ -86,6 +87,6 @@ def _rims(shape: Shape, graph: FaceGraph) -> Iterator[Patch]:
 
 
 def skins_of_bodies(bodies: Sequence[Body]) -> Entry:
-    """For each, its patches as `Patch.from_value` takes them."""
+    """Measure each body's patches, as `Patch.from_value` takes them."""
     skins = (skin_of(topo, graph_of(topo)) for topo in (shape_of(body).topo for body in bodies))
     return Entry([[[patch.to_value(), patch.beside, patch.members] for patch in skin] for skin in skins])

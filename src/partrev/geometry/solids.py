@@ -7,7 +7,7 @@ from partrev.geometry.topology import FACE, SOLID, Elements
 
 
 def solids_of(body: Body) -> list[Body]:
-    """Each with the names that its faces had. To be called in the worker."""
+    """Split a body into its solids, each with the names that its faces had. It runs in the worker."""
     whole = shape_of(body)
     if len(solids := Elements(whole.topo, SOLID)) < 2:
         return [body]

@@ -12,6 +12,7 @@ from partrev.geometry.topology import EDGE, Topo, children
 
 
 def crosses_itself(solid: Shape) -> bool:
+    """Tell whether a solid passes through itself, as a tube does at too tight a bend."""
     return any(map(_too_tight, solid.faces)) or not BRepAlgoAPI_Check(solid.topo, False).IsValid()
 
 
@@ -26,7 +27,7 @@ def _too_tight(face: Topo) -> bool:
 
 
 def dropped(before: Shape, after: Shape) -> Names:
-    """The faces of the holes and bosses that are gone whole, as they are when a fillet reaches over their rims."""
+    """Name the faces of the holes and bosses that are gone whole, as they are when a fillet reaches over their rims."""
     lost = before.names - after.names
     found: set[str] = set()
     for host, face in enumerate(before.faces if lost else ()):

@@ -24,13 +24,13 @@ _TURN = math.radians(24)  # the mesher halves it along an edge
 
 
 def tessellate(bodies: Sequence[Body]) -> list[Entry]:
-    """Each entry lists [which facets, matrix, the body's face numbers], and holds the packed facets."""
+    """Mesh bodies for drawing. Each entry holds packed facets, and lists [which facets, matrix, face numbers]."""
     known: dict[bytes, list[bytes]] = {}
     return [_entry(body, known) for body in bodies]
 
 
 def from_brep(shapes: Sequence[tuple[str, bytes]]) -> list[Body | None]:
-    """Saved shapes, by name, as bodies. None for one that is damaged or has no face."""
+    """Make bodies of saved shapes, given by name. None for one that is damaged or has no face."""
     bodies: list[Body | None] = []
     for name, data in shapes:
         try:
@@ -42,6 +42,7 @@ def from_brep(shapes: Sequence[tuple[str, bytes]]) -> list[Body | None]:
 
 
 def moved(body: Body, frame: Frame) -> Body:
+    """Give a body moved by a frame."""
     return body_of(shape_of(body).placed(frame), body.name, body.label)
 
 

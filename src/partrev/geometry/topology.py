@@ -10,6 +10,7 @@ from OCP.GeomAbs import GeomAbs_SurfaceType
 from OCP.gp import gp_Quaternion, gp_Trsf, gp_Vec
 from OCP.TopAbs import TopAbs_ShapeEnum
 from OCP.TopExp import TopExp
+from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Compound, TopoDS_Iterator
 
 from partrev.model.frame import Frame, Vector
@@ -44,12 +45,12 @@ class Elements(list[Topo]):
         super().__init__(narrow(self._map.FindKey(number)) for number in range(1, self._map.Extent() + 1))
 
     def position(self, element: Topo) -> int | None:
-        """Counted from 0, whatever the element's orientation."""
+        """Find an element's position from 0, whatever its orientation. None if it is not among these."""
         number: int = self._map.FindIndex(element)
         return number - 1 if number else None
 
     def within(self, topo: Topo, kind: Any) -> list[int]:
-        """The positions of those that are part of `topo`."""
+        """List the positions of those that are part of `topo`."""
         parts = _mapped(topo, kind)
         numbers = map(self._map.FindIndex, map(parts.FindKey, range(1, parts.Extent() + 1)))
         return [number - 1 for number in numbers if number]
@@ -62,12 +63,13 @@ def _mapped(topo: Topo, kind: Any) -> Any:
 
 
 def cast(topo: Topo) -> Topo:
-    """As its own class (TopoDS_Face ...), which most kernel calls ask for."""
+    """Narrow a shape to its own class (TopoDS_Face ...), which most kernel calls ask for."""
     narrow = _CASTS.get(topo.ShapeType())
     return narrow(topo) if narrow else topo
 
 
 def children(topo: Topo) -> list[Topo]:
+    """List a shape's direct parts, such as the wires of a face."""
     found = []
     iterator = TopoDS_Iterator(topo)
     while iterator.More():
@@ -77,14 +79,14 @@ def children(topo: Topo) -> list[Topo]:
 
 
 def leaves(topo: Topo) -> list[Topo]:
-    """The members of a compound, however nested; any other shape is its own."""
+    """List the members of a compound, however nested. Any other shape is its own only member."""
     if topo.ShapeType() != COMPOUND:
         return [cast(topo)]
     return [leaf for child in children(topo) for leaf in leaves(child)]
 
 
 def items(shapes: Any) -> list[Topo]:
-    """A kernel list as a Python one. The binding's own iterator ends by a C++ exception, which is 100 times slower."""
+    """Copy a kernel list to a Python one. The binding's own iterator ends by a C++ exception, 100 times slower."""
     if shapes.IsEmpty():
         return []
     rest = List_TopoDS_Shape()
@@ -98,6 +100,7 @@ def items(shapes: Any) -> list[Topo]:
 
 
 def kernel_list(shapes: Iterable[Topo]) -> Any:
+    """Put shapes into a list of the kernel's own kind."""
     result = List_TopoDS_Shape()
     for shape in shapes:
         result.Append(shape)
@@ -105,7 +108,7 @@ def kernel_list(shapes: Iterable[Topo]) -> Any:
 
 
 def gather(shapes: Iterable[Topo]) -> Topo:
-    """One compound of them all."""
+    """Make one compound of these shapes."""
     result = TopoDS_Compound()
     builder = BRep_Builder()
     builder.MakeCompound(result)
@@ -115,38 +118,49 @@ def gather(shapes: Iterable[Topo]) -> Topo:
 
 
 def is_plane(face: Topo) -> bool:
+    """Tell whether a face is flat."""
     return bool(BRepAdaptor_Surface(face, False).GetType() == GeomAbs_SurfaceType.GeomAbs_Plane)
 
 
 def is_freeform(face: Topo) -> bool:
+    """Tell whether a face is none of plane, cylinder, cone, sphere and torus."""
     return BRepAdaptor_Surface(face, False).GetType() not in _EXACT
 
 
 def xyz(point: Any) -> Vector:
+    """Give a kernel point or vector as a tuple."""
     return (point.X(), point.Y(), point.Z())
 
 
 def point_of(vertex: Topo) -> Vector:
+    """Give a vertex's position."""
     return xyz(BRep_Tool.Pnt_s(vertex))
 
 
 def point_along(edge: Topo, share: float = 0.5) -> Vector:
+    """Give the point at a share of an edge's range of parameters."""
     curve = BRepAdaptor_Curve(edge)
     return xyz(curve.Value(curve.FirstParameter() * (1 - share) + curve.LastParameter() * share))
 
 
 def transform_of(frame: Frame) -> Any:
-    """The frame as a gp_Trsf."""
+    """Give a frame as a gp_Trsf."""
     transform = gp_Trsf()
     transform.SetTransformation(gp_Quaternion(*frame.rotation), gp_Vec(*frame.position))
     return transform
 
 
 def frame_of(transform: Any) -> Frame:
-    """A rigid gp_Trsf as a frame."""
+    """Give a rigid gp_Trsf as a frame."""
     turn = transform.GetRotation()
     return Frame(xyz(transform.TranslationPart()), (turn.X(), turn.Y(), turn.Z(), turn.W()))
 
 
 def shift_of(direction: Sequence[float], distance: float) -> Frame:
+    """Give the frame that moves by a distance along a direction."""
     return Frame(xyz(gp_Vec(*direction).Normalized() * distance))
+
+
+def moved(topo: Topo, frame: Frame) -> Topo:
+    """Give a kernel shape moved by a frame. The two share their geometry."""
+    return topo if frame == Frame() else cast(topo.Moved(TopLoc_Location(transform_of(frame))))

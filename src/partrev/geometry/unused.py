@@ -10,7 +10,7 @@ from partrev.geometry.results import Note
 
 
 def newly_broken(evaluator: Evaluator) -> Iterator[Note]:
-    """Call it once the outputs are built. What does not rebuild without the edits either is left out."""
+    """Give the failures of features that the edits broke and no output needs. Call it once the outputs are built."""
     failed, built = set(evaluator.failures), set(evaluator.records)
     for feature in evaluator.document.model.features:
         if feature.name in evaluator.reached and evaluator.rules.is_recomputed(feature):

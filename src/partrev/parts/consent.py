@@ -20,7 +20,7 @@ class NotCompiledError(ReaderError):
 
 @contextmanager
 def withheld(reason: str) -> Iterator[None]:
-    """For work on other people's files. `reason` ends the sentence "not compiled, since ..."."""
+    """Keep OpenSCAD from running on other people's files. `reason` ends the sentence "not compiled, since ..."."""
     token = _withheld.set(reason)
     try:
         yield
@@ -29,6 +29,7 @@ def withheld(reason: str) -> Iterator[None]:
 
 
 def require_consent(path: str) -> None:
+    """Raise NotCompiledError unless OpenSCAD may run here."""
     if reason := _withheld.get():
         raise NotCompiledError(f"not compiled, since {reason}", "`partrev diff` and `build` compile it.", path=path)
     if os.environ.get("PARTREV_OPENSCAD", "").strip().lower() == "none":

@@ -82,7 +82,7 @@ class Documents:
         return replace(document, revalued={name: doubts[name] for name in doubts if result.model[name].expressions})
 
     def model_for(self, asker: str, path: str | None, name: str) -> Model | None:
-        """The model at `path`, with its own expressions worked out. `name` is what the file `asker` calls it."""
+        """Give the recomputed model at `path`, which the formulas of the file `asker` call `name`."""
         reading = self.reading(path) if path else None
         if path is None or reading is None:
             self.missing.add(name)
@@ -105,11 +105,11 @@ class Documents:
         return (found, reading.model) if found and reading else None
 
     def linked(self, path: str, file: str) -> str | None:
-        """The file that a link in the one at `path` leads to."""
+        """Find the file that a link in the one at `path` leads to."""
         return self._find(beside(path, file))
 
     def called(self, path: str, model: Model, name: str) -> str | None:
-        """The file that the expressions of this model call `name`."""
+        """Find the file that the formulas of this model call `name`."""
 
         def label_of(file: str) -> str:
             reading = self.reading(file)

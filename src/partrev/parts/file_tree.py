@@ -22,7 +22,7 @@ def _nothing_recorded(path: str) -> None:
 
 @dataclass(frozen=True, eq=False)
 class FileTree:
-    """Equal ids mean equal bytes, in any tree: what is learnt of a file is kept under its id."""
+    """Files by path, each with a content id. Equal ids mean equal bytes in any tree, so ids are cache keys."""
 
     files: Mapping[str, str]  # path from the root, with "/" → content id, such as a SHA-256 or git's blob id
     read: Callable[[str], bytes]  # by a path in `files`
@@ -62,7 +62,7 @@ class FileTree:
         return replace(self, recorded=_nothing_recorded)
 
     def find(self, path: str) -> str | None:
-        """The file that a link written on Windows or macOS means: case and the spelling of accents do not count.
+        """Find the file that a path means, whatever its case and the spelling of its accents.
 
         Symbolic links are followed, so that a file has one path however it is reached.
         """
@@ -70,38 +70,39 @@ class FileTree:
         return found if found in self.files else None
 
     def real(self, path: str) -> str | None:
-        """The path without symbolic links, whether or not a file is there. None where they lead out of the tree."""
+        """Give a path without symbolic links, whether or not a file is there. None where they leave the tree."""
         return self._index.real(path) if self.links else path
 
     def with_links(self, links: Mapping[str, str]) -> FileTree:
-        """A link that `counts_from_link` is also a file of its own, since it may use others than its target does."""
+        """Add symbolic links. One that `counts_from_link` is also a file, as it may use others than its target."""
         tree = replace(self, links=links)
         copies = {link: real for link in links if formats.of(link).counts_from_link and (real := tree.find(link))}
         files = {**self.files, **{link: self.files[real] for link, real in copies.items()}}
         return replace(tree, files=files, read=lambda path: self.read(copies.get(path, path))) if copies else tree
 
     def get(self, path: str) -> bytes | None:
+        """Read the file that a path means. None where there is none."""
         found = self.find(path)
         return None if found is None else self.read(found)
 
     def moved_to(self, missing: str) -> str | None:
-        """The one file of its name, in any folder."""
+        """Find where a missing file went: to the only file of its name, in any folder."""
         alike = self._by_name.get(folded(missing.rpartition("/")[2]), ())
         return alike[0] if len(alike) == 1 else None
 
     def changed_from(self, old: FileTree) -> list[str]:
-        """The paths that were added, removed or modified."""
+        """List the paths that were added, removed or modified since an older tree."""
         return sorted({path for path, _ in self.files.items() ^ old.files.items()})
 
     def with_files(self, written: Mapping[str, bytes]) -> FileTree:
-        """A symbolic link that is a file of its own gets what its target gets."""
+        """Give the tree with these files written. A symbolic link that is also a file gets what its target gets."""
         targets = {link: real for link in self.links if link in self.files and (real := self.real(link))}
         written = {**{link: written[real] for link, real in targets.items() if real in written}, **written}
         ids = {path: hashlib.sha256(data).hexdigest() for path, data in written.items()}
         return self._edited({**self.files, **ids}, lambda path: written[path] if path in written else self.read(path))
 
     def taking(self, paths: set[str], other: FileTree) -> FileTree:
-        """This tree, with these paths as the other has them, under the other's name."""
+        """Give this tree with these paths as the other has them, under the other's name."""
         files = {path: file for path, file in self.files.items() if path not in paths}
         files |= {path: other.files[path] for path in paths if path in other.files}
         return replace(self._edited(files, lambda path: (other if path in paths else self).read(path)), name=other.name)

@@ -7,6 +7,6 @@ from partrev.base.root import FOLDER, find_root
 
 
 def cache_for(folder: Path) -> Cache:
-    """That of the repository that holds the folder, or else the user's."""
+    """Give the cache of the repository that holds a folder, or else the user's."""
     root, own = find_root(folder), user_cache()
     return Cache(root / FOLDER / "cache", own.limit) if root else own

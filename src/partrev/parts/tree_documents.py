@@ -17,7 +17,7 @@ _EARLIER = "|earlier/"  # the folder in which the builder finds the tree from be
 
 
 class Version(Documents):
-    """Threads may share it."""
+    """The documents of a tree, which threads may share. `earlier` is the tree from before a change."""
 
     def __init__(
         self, tree: FileTree, settings: Mapping[str, Sequence[str]] = {}, earlier: Version | None = None
@@ -35,7 +35,10 @@ class Version(Documents):
             return super().reading(path)
 
     def to_build(self, path: str) -> Document | None:
-        """A FreeCAD file picks faces of the shapes that it was saved with, so the builder must find those as well."""
+        """Open a document for the builder, with the way to the other files as they were when it was saved.
+
+        A file that saves its results picks faces of the shapes that it was saved with, so the builder needs those too.
+        """
         if self._earlier and path.startswith(_EARLIER):
             old = self._earlier.open(path.removeprefix(_EARLIER))
             return old and replace(old, path=_EARLIER + old.path, read_file=self._bytes, open_document=self.to_build)

@@ -6,7 +6,7 @@ from typing import Any
 
 from partrev.base.cache import Entry
 from partrev.geometry.brep import read_brep, write_brep
-from partrev.geometry.exchange.contents import Contents, Node, Piece, moved
+from partrev.geometry.exchange.contents import Contents, Node, Piece
 from partrev.geometry.exchange.reading import read_contents
 from partrev.geometry.faces.graph import FaceGraph
 from partrev.geometry.faces.reading import graph_of
@@ -15,7 +15,7 @@ from partrev.geometry.records import body_of, shape_of
 from partrev.geometry.results import Body
 from partrev.geometry.shape import Shape
 from partrev.geometry.skinning import paint_of, skin_of
-from partrev.geometry.topology import EDGE, gather
+from partrev.geometry.topology import EDGE, gather, moved
 from partrev.model.frame import Frame
 from partrev.recognition.features import unit_of
 from partrev.recognition.naming import find_features

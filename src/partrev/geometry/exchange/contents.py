@@ -1,4 +1,4 @@
-"""What such a file holds: distinct shapes, and the tree that places them."""
+"""What a STEP, IGES or BREP file holds: distinct shapes, and the tree that places them."""
 
 from __future__ import annotations
 
@@ -9,9 +9,19 @@ from OCP.BRep import BRep_Tool
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy, BRepBuilderAPI_Sewing
 from OCP.ShapeFix import ShapeFix_Solid
 from OCP.TopExp import TopExp_Explorer
-from OCP.TopLoc import TopLoc_Location
 
-from partrev.geometry.topology import EDGE, FACE, SHELL, SOLID, Elements, Topo, cast, gather, leaves, transform_of
+from partrev.geometry.topology import (
+    EDGE,
+    FACE,
+    SHELL,
+    SOLID,
+    Elements,
+    Topo,
+    cast,
+    gather,
+    leaves,
+    moved,
+)
 from partrev.model.frame import Frame
 
 _GAPS = (1e-3, 2e-2)  # mm: loose faces that come this close are one surface; the second, only if that closes it
@@ -42,6 +52,7 @@ class Node:
     colours: tuple[str, ...] = ()
 
     def placed(self, outer: Frame) -> Iterator[tuple[int, Frame]]:
+        """List the pieces at and below it, each with its frame within `outer`."""
         frame = outer * self.frame
         yield from ((piece, frame) for piece in self.pieces)
         for child in self.children:
@@ -50,18 +61,16 @@ class Node:
 
 @dataclass(frozen=True)
 class Contents:
+    """A file's distinct shapes, and the tree of products that places them."""
+
     pieces: Sequence[Piece]
     root: Node
     warnings: tuple[str, ...] = ()
     shapeless: tuple[Node, ...] = ()  # uses of products that have no shape in this file
 
 
-def moved(topo: Topo, frame: Frame) -> Topo:
-    return topo if frame == Frame() else cast(topo.Moved(TopLoc_Location(transform_of(frame))))
-
-
 def split(topo: Topo) -> list[Topo]:
-    """Its solids, its open shells, and its loose curves as one compound. Loose faces that close up count as a solid."""
+    """Split a shape into solids, open shells, and one compound of loose curves. Faces that close up are a solid."""
     solids, rest = list(Elements(topo, SOLID)), []
     if faces := _outside(topo, FACE, SOLID):
         attempts = (_sewn(faces, gap) for gap in _GAPS)
@@ -71,11 +80,11 @@ def split(topo: Topo) -> list[Topo]:
         solids += [ShapeFix_Solid().SolidFromShell(shell) for shell in shells if _is_closed(shell)]
         rest = [shell for shell in shells if not _is_closed(shell)]
     curves = _outside(topo, EDGE, FACE)
-    return [*solids, *rest, *[gather(curves)] * bool(curves)]
+    return [*solids, *rest, gather(curves)] if curves else [*solids, *rest]
 
 
 def sewn_together(contents: Contents) -> Contents:
-    """Some exporters make a nameless product of each loose face. Such faces belong to the whole."""
+    """Sew loose faces into shapes of the root product. Some exporters make a nameless product of each face."""
     loose = {at for at, piece in enumerate(contents.pieces) if not (piece.closed or piece.name)}
     if len(loose) < 2 or not contents.root.children:
         return contents

@@ -35,7 +35,7 @@ _GRADES = dict(enumerate((7, 10, 16, 25, 40, 64, 100, 160, 250, 400, 640, 1000),
 
 
 def read_pmi(data: bytes) -> tuple[dict[str, dict[str, Table]], list[str]]:
-    """Also gives what could not be read. A face is picked by a point on it."""
+    """Read a STEP file's dimensions and tolerances, and list those left unread. A face is picked by a point on it."""
     document, reader = TDocStd_Document(TCollection_ExtendedString("XmlXCAF")), STEPCAFControl_Reader()
     reader.SetGDTMode(True)
     reader.ReadStream("part.step", io.BytesIO(data))

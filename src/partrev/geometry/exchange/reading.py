@@ -34,7 +34,7 @@ _SHAPES = XCAFDoc_ShapeTool
 
 
 def read_contents(data: bytes, kind: str) -> Contents:
-    """In mm, whatever unit the file has. `kind` is STEP, IGES or BREP."""
+    """Read a file's shapes and products in mm, whatever unit it has. `kind` is STEP, IGES or BREP."""
     if kind == "BREP":
         return _flat(read_brep(data))
     document = TDocStd_Document(TCollection_ExtendedString("XmlXCAF"))
@@ -157,6 +157,7 @@ class _Walker:
 
 
 def labels(fill: Any) -> list[Any]:
+    """List the labels that a kernel call puts into the sequence that it is given."""
     found = Sequence_TDF_Label()
     fill(found)
     return [_copy(found.Value(number)) for number in range(1, found.Length() + 1)]

@@ -33,7 +33,7 @@ _PIECES = 16
 
 
 def edge_along(curve: Any, first: float, last: float) -> Edge:
-    """Its shape alone, from one parameter to the other."""
+    """Describe a curve from one parameter to the other, as an edge without faces."""
 
     def spaced(steps: int) -> tuple[Vector, ...]:
         return tuple(xyz(curve.Value(first + (last - first) * step / steps)) for step in range(steps + 1))

@@ -7,15 +7,15 @@ from OCP.BRepTools import BRepTools_ReShape
 
 from partrev.geometry.brep import write_brep
 from partrev.geometry.errors import BuildError
-from partrev.geometry.faces.reading import joined
 from partrev.geometry.measures import is_valid
+from partrev.geometry.records import gathered
 from partrev.geometry.results import Body
 from partrev.geometry.topology import EDGE, FACE, WIRE, Elements, Topo, gather, kernel_list
 
 
 def without_faces(bodies: Sequence[Body], faces: Sequence[int]) -> bytes:
-    """As BREP text. The faces beside them run on to close the gaps."""
-    topo = joined(bodies)
+    """Take faces off a solid, and give it as BREP text. The faces beside them run on to close the gaps."""
+    topo = gathered(bodies)
     elements = Elements(topo, FACE)
     gone = [elements[face] for face in faces]
     if (lifted := _lifted(topo, gone)) is not None:

@@ -16,7 +16,7 @@ _FLATTEST = 1e3  # a radius this many times the size of what was fitted is a gue
 
 
 def fit_surface(points: Sequence[Vector], normals: Sequence[Vector]) -> Surface:
-    """The simplest surface that has these points and outward normals."""
+    """Find the simplest surface that has these points and outward normals."""
     if len(points) < 12:
         return Surface("other")
     cloud = np.array(points)

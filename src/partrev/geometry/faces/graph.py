@@ -21,7 +21,7 @@ NO_FACE = -1
 
 @dataclass(frozen=True, slots=True)
 class Edge:
-    """It runs with its first face on the left, as seen from outside the solid."""
+    """A maximal edge between two faces. It runs with its first face on the left, as seen from outside the solid."""
 
     faces: tuple[int, int]  # the second is NO_FACE at the rim of an open shell, or where more than two meet
     vertices: tuple[int, int]  # one number twice where it is closed; its start then means nothing
@@ -40,14 +40,15 @@ class Edge:
         return self.vertices[0] == self.vertices[1]
 
     def other(self, face: int) -> int:
-        return self.faces[self.faces[0] == face]
+        """Give the face across the edge from this one."""
+        return self.faces[1] if self.faces[0] == face else self.faces[0]
 
     def along(self, face: int) -> tuple[Vector, ...]:
-        """Its points, with that face on the left."""
+        """Give its points, in the order that has this face on the left."""
         return self.points if self.faces[0] == face else self.points[::-1]
 
     def extremes(self, direction: Vector) -> Iterator[Vector]:
-        """Points among which are its farthest each way along a direction."""
+        """List points among which are its farthest each way along a direction."""
         yield from self.points
         if self.kind == "circle" and norm(flat := across(direction, self.axis)) > 1e-9:
             start = sub(self.points[0], self.center)
@@ -61,6 +62,8 @@ class Edge:
 
 @dataclass(frozen=True, slots=True)
 class Face:
+    """A maximal face: all the kernel's faces that meet on one surface."""
+
     surface: Surface
     area: float
     centroid: Vector
@@ -81,6 +84,8 @@ class Face:
 
 @dataclass(frozen=True)
 class FaceGraph:
+    """A body's faces and edges, which refer to each other by position."""
+
     faces: tuple[Face, ...]
     edges: tuple[Edge, ...]
 
@@ -90,14 +95,14 @@ class FaceGraph:
 
     @cached_property
     def size(self) -> float:
-        """About the diagonal of its box."""
+        """Roughly the diagonal of its box."""
         points = [point for edge in self.edges for point in edge.points] + [face.centroid for face in self.faces]
         spread = math.hypot(*(max(each) - min(each) for each in zip(*points, strict=True))) if points else 0.0
         return max(spread, math.sqrt(max((face.area for face in self.faces), default=0.0) / math.pi))
 
     @cached_property
     def neighbours(self) -> list[dict[int, list[Edge]]]:
-        """For each face: the faces beside it, with the edges that they share."""
+        """The faces beside each face, with the edges that they share."""
         found: list[dict[int, list[Edge]]] = [{} for _ in self.faces]
         for edge in self.edges:
             a, b = edge.faces
@@ -110,12 +115,12 @@ class FaceGraph:
         return [self.edges[edge] for loop in self.faces[face].loops for edge in loop]
 
     def beside(self, face: int, *convexities: str) -> list[int]:
-        """The faces that it meets along an edge of one of those convexities."""
+        """List the faces that a face meets along an edge of one of these convexities."""
         shared = self.neighbours[face].items()
         return [other for other, edges in shared if any(edge.convexity in convexities for edge in edges)]
 
     def span(self, faces: Iterable[int], direction: Vector) -> tuple[float, float]:
-        """The least and greatest level of their edges along a direction."""
+        """Give the least and greatest level of the faces' edges along a direction."""
         levels = []
         for face in faces:
             levels.append(dot(self.faces[face].centroid, direction))
@@ -123,11 +128,11 @@ class FaceGraph:
         return min(levels), max(levels)
 
     def members(self, faces: Iterable[int]) -> list[int]:
-        """The kernel's numbers for those faces."""
+        """List the kernel's numbers for these faces."""
         return sorted(member for face in faces for member in self.faces[face].members)
 
     def to_value(self) -> Any:
-        """For JSON."""
+        """Give the graph as plain JSON, for `from_value`."""
         return [[[_row(face.surface), *_row(face)[1:]] for face in self.faces], list(map(_row, self.edges))]
 
     @classmethod
@@ -145,7 +150,7 @@ def _frozen(value: Any) -> Any:
 
 
 def linked(items: Iterable[int], pairs: Iterable[tuple[int, int]]) -> list[list[int]]:
-    """The groups that the pairs join, each in the order of `items`."""
+    """Group the items that the pairs join, each group in the order of `items`."""
     parent = {item: item for item in items}
 
     def root(item: int) -> int:

@@ -16,9 +16,10 @@ from partrev.geometry.topology import FACE, SOLID, Elements, gather
 
 
 def listed_graph(data: bytes) -> FaceGraph | None:
-    """A face's members are positions in the shell's face list; further shells number on, in the order of the file.
+    """Read a STEP file's face graph. None where the file is damaged or lists no faces.
 
-    The kernel's own order differs wherever it heals a shell. None where the file is damaged or lists no faces.
+    A face's members are positions in the shell's face list; further shells number on, in the order of the file.
+    The kernel's own order differs wherever it heals a shell.
     """
     reader = STEPControl_Reader()
     if reader.ReadStream("part.step", io.BytesIO(data)) != IFSelect_ReturnStatus.IFSelect_RetDone:

@@ -31,12 +31,15 @@ _TANGENT, _TANGENT_FREE = 0.05, 1.0  # degrees; blends that are splines only com
 
 
 class KernelFace:
+    """One face of the kernel, with the surface that carries it."""
+
     def __init__(self, topo: Topo) -> None:
         self.topo = topo
         self._adaptor = BRepAdaptor_Surface(topo, False)
         self.surface = self._surface()
 
     def measure(self, *, plain: bool) -> Any:
+        """Give its area and moments, as `measured` does."""
         return measured(self.topo, 1e-12 if self._has_wide_spans() else 1e-7, plain=plain)
 
     def _has_wide_spans(self) -> bool:
@@ -47,18 +50,20 @@ class KernelFace:
         )
 
     def normal_on(self, edge: Topo, parameter: float, point: Vector) -> Vector:
+        """Give the outward normal at a point of one of its edges."""
         if self.surface.kind != "other":
             return self.surface.normal(point)
         place = BRepAdaptor_Curve2d(edge, self.topo).Value(parameter)
         return self._at(place.X(), place.Y())[1]
 
     def inner_points(self) -> tuple[Vector, ...]:
+        """Sample points within its outline."""
         inside = IntTools_FClass2d(self.topo, 1e-7)
         places = (place for place in self._grid(_SHARES) if inside.Perform(gp_Pnt2d(*place)) == TopAbs_State.TopAbs_IN)
         return tuple(self._at(*place)[0] for place in places)
 
     def shares_surface(self, other: KernelFace) -> bool:
-        """Free-form faces do where they were cut from one patch."""
+        """Tell whether two faces lie on one surface. Free-form ones do if they were cut from one patch."""
         if self.surface.kind != "other" or other.surface.kind != "other":
             return self.surface.same(other.surface)
         places = self._grid((0.2, 0.7)) + other._grid((0.2, 0.7))
@@ -108,7 +113,7 @@ class KernelFace:
 
 
 def measured(face: Topo, precision: float, *, plain: bool) -> Any:
-    """The kernel's quick rule is only exact where lines and circles bound a simple surface."""
+    """Measure a face's area and moments. `plain` says that only lines and circles bound it, which is quicker."""
     simple = BRepAdaptor_Surface(face, False).GetType().value <= GeomAbs_SurfaceType.GeomAbs_Torus.value
     if not simple:
         from partrev.geometry.faces.quadrature import integrated  # loads numpy
@@ -124,19 +129,19 @@ def measured(face: Topo, precision: float, *, plain: bool) -> Any:
 
 
 def moments(pieces: Sequence[Any]) -> tuple[float, Vector, tuple[float, ...]]:
-    """The area, centroid and spread of measured pieces together."""
+    """Give the area, centroid and spread of measured pieces together."""
     whole = pieces[0]
     for piece in pieces[1:]:
         whole.Add(piece)
     area, tensor = whole.Mass(), whole.MatrixOfInertia()
     inertia = [tensor.Value(row, column) / (area or 1) for row in (1, 2, 3) for column in (1, 2, 3)]
     half_trace = sum(inertia[::4]) / 2
-    spread = tuple(half_trace * (at % 4 == 0) - part for at, part in enumerate(inertia))
+    spread = tuple((half_trace if at in (0, 4, 8) else 0.0) - part for at, part in enumerate(inertia))
     return abs(area), xyz(whole.CentreOfMass()), spread
 
 
 def settled(surface: Surface, centroid: Vector) -> Surface:
-    """With what is arbitrary in it chosen by the face."""
+    """Normalise a surface: where its origin or axis is arbitrary, the face's centroid decides."""
     if surface.kind == "plane":
         return replace(surface, origin=add(centroid, surface.axis, -surface.distance(centroid)))
     if surface.kind == "cylinder":
@@ -145,7 +150,7 @@ def settled(surface: Surface, centroid: Vector) -> Surface:
 
 
 def edge_between(topo: Topo, left: KernelFace, right: KernelFace | None) -> Edge:
-    """`topo` is turned as in the left face. The numbers of faces and vertices are left for the caller."""
+    """Describe an edge, turned as in its left face. The numbers of faces and vertices are left for the caller."""
     curve = BRepAdaptor_Curve(topo)
     first, last = curve.FirstParameter(), curve.LastParameter()
     if topo.Orientation() == REVERSED:

@@ -30,7 +30,7 @@ _SIGNS = {TopAbs_Orientation.TopAbs_FORWARD: 1, TopAbs_Orientation.TopAbs_REVERS
 
 
 def integrated(face: Topo) -> Any | None:
-    """As the kernel's properties. None for a face that is better left to the kernel."""
+    """Integrate a face's moments, as the kernel's properties. None for a face that is better left to the kernel."""
     surface = BRepAdaptor_Surface(face, False)
     kind = surface.GetType()
     small = kind == GeomAbs_SurfaceType.GeomAbs_BSplineSurface and surface.NbUPoles() * surface.NbVPoles() <= 64

@@ -13,22 +13,18 @@ from OCP.TopoDS import TopoDS
 from partrev.geometry.faces.graph import NO_FACE, Edge, Face, FaceGraph, linked
 from partrev.geometry.faces.probing import KernelFace, edge_between, moments, settled
 from partrev.geometry.faces.vectors import NEAR, cross, dot, mean, parallel, scale, sub
-from partrev.geometry.records import shape_of
+from partrev.geometry.records import gathered
 from partrev.geometry.results import Body
-from partrev.geometry.topology import EDGE, FACE, SOLID, VERTEX, Elements, Topo, gather
+from partrev.geometry.topology import EDGE, FACE, SOLID, VERTEX, Elements, Topo
 
 
 def graph_of_bodies(bodies: Sequence[Body]) -> FaceGraph:
-    """One graph of them all; the kernel's faces are numbered on from one body to the next."""
-    return graph_of(joined(bodies))
-
-
-def joined(bodies: Sequence[Body]) -> Topo:
-    return gather(shape_of(body).topo for body in bodies)
+    """Make one face graph of all the bodies. The kernel's faces are numbered on from one body to the next."""
+    return graph_of(gathered(bodies))
 
 
 def graph_of(topo: Topo) -> FaceGraph:
-    """Of solids, or of shells and faces."""
+    """Make the face graph of solids, or of shells and faces."""
     elements = Elements(topo, FACE)
     pieces = [KernelFace(face) for face in elements]
     edges = list(_edges(topo, pieces))

@@ -11,6 +11,8 @@ from partrev.model.frame import Vector
 
 @dataclass(frozen=True, slots=True)
 class Surface:
+    """An unbounded surface, with the side on which the material lies."""
+
     kind: str  # plane, cylinder, cone, sphere, torus or other
     origin: Vector = ZERO  # a point on a plane or on a cylinder's axis, near the face; an apex; a centre
     # A plane's outward normal. A cone's points the way it widens. A free-form surface has one if it is an extrusion.
@@ -22,7 +24,7 @@ class Surface:
     turned: bool = False  # a free-form one is a surface of revolution
 
     def distance(self, point: Vector) -> float:
-        """Above 0 on the side of the air."""
+        """Measure a point's signed distance, which is above 0 on the side of the air."""
         arm = sub(point, self.origin)
         if self.kind == "plane":
             return dot(arm, self.axis)
@@ -37,7 +39,7 @@ class Surface:
         return -outside if self.hollow else outside
 
     def normal(self, point: Vector) -> Vector:
-        """Out of the material."""
+        """Give the normal at a point, out of the material."""
         if self.kind == "plane":
             return self.axis
         arm = sub(point, self.origin)
@@ -50,7 +52,7 @@ class Surface:
         return scale(out, -1) if self.hollow else out
 
     def same(self, other: Surface, near: float = NEAR) -> bool:
-        """One surface, with the material on one side. Never so for free-form ones."""
+        """Tell whether the two are one surface, with the material on one side. Free-form ones never are."""
         if self.kind != other.kind or self.kind == "other" or self.hollow != other.hollow:
             return False
         if abs(self.radius - other.radius) > near or abs(self.minor - other.minor) > near:
@@ -66,7 +68,7 @@ class Surface:
         return norm(across(gap, self.axis) if self.kind == "cylinder" else gap) < near
 
     def on_axis(self, point: Vector, axis: Vector, near: float = NEAR) -> bool:
-        """Whether turning about that line leaves it in place."""
+        """Tell whether turning about a line leaves the surface in place."""
         if self.kind == "other" or not parallel(self.axis, axis, ALIGNED * near / NEAR):
             return False
         return self.kind == "plane" or norm(across(sub(self.origin, point), axis)) < near

@@ -23,6 +23,8 @@ _RUNS_KEPT = 4
 
 
 class JoinFailed(Exception):
+    """The tool of the named feature could not be joined."""
+
     def __init__(self, name: str, error: BuildError) -> None:
         self.name = name
         self.error = error
@@ -59,10 +61,11 @@ class Chain:
 
     @staticmethod
     def key_after(before: str, step: Step) -> str:
+        """Give the cache key of the solid after a step, from that of the solid before it."""
         return digest(engine_version(), before, step.effect)
 
     def last(self) -> State:
-        """Raises JoinFailed."""
+        """Give the solid after the last step, by a patch, in batches or one by one. Raises JoinFailed."""
         done, start = self._latest_known()
         if start is None:
             done, start = 1, self._keep(0, self._one_by_one(None, self._steps[:1]))

@@ -60,9 +60,10 @@ class _Outline:
 
 
 def graft(host: Exposed, scion: Exposed, far: Names) -> Shape:
-    """The two must be alike along every edge that leaves the window. Raises OrderMatters.
+    """Replace what the window shows of the host by the scion. Raises OrderMatters.
 
-    `far` holds the names of the tools that made the host and have no part in the scion.
+    The two must be alike along every edge that leaves the window. `far` holds the names of the tools that made the
+    host and have no part in the scion.
     """
     tied = _tied_edges(host, scion)
     faces = list(zip(host.shape.faces, host.shape.face_names, strict=True))

@@ -16,6 +16,8 @@ _MOST_WIDENINGS = 4
 
 @dataclass(frozen=True)
 class Selection:
+    """Two runs of steps, with those of the old one to undo and those of the new one to redo."""
+
     old: Sequence[Step]
     new: Sequence[Step]
     undo: list[Step]
@@ -31,7 +33,7 @@ class Change:
 
 
 def select(old: Sequence[Step], new: Sequence[Step]) -> Selection:
-    """The steps that changed, and each later one whose box touches that of an earlier one that is selected.
+    """Select the steps that changed, and each later one whose box touches that of an earlier selected one.
 
     Every other step does just what it did. Boxes are the tools' own, not those of what they removed: a tool that is
     in another's shadow today may cut tomorrow.
@@ -54,7 +56,7 @@ def select(old: Sequence[Step], new: Sequence[Step]) -> Selection:
 
 
 def patch(start: Shape, old: Joined, selection: Selection) -> tuple[Joined, Change | None]:
-    """`old` is `start` after the old steps. Raises OrderMatters where the result is in any doubt.
+    """Turn `old`, which is `start` after the old steps, into the new solid. Raises OrderMatters in any doubt.
 
     Whether a point is in the solid depends only on the tools that hold it. So outside the selected tools the old solid
     is right, and inside them so is a small one, made by the few steps that reach there.

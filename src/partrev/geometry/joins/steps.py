@@ -29,11 +29,12 @@ class Step:
 
     @property
     def effect(self) -> tuple[str, str, str, bool, bool, bool, float]:
+        """All of the step that shapes the solid, for a cache key."""
         return (self.name, self.digest, self.op, self.unify, self.first_solid, self.one_solid, self.fuzzy)
 
     @property
     def manner(self) -> tuple[object, ...]:
-        """Only steps alike in this change places. Where a split matters, no addition may bridge it first."""
+        """What steps must share to change places. Where a split matters, no addition may bridge it first."""
         return (self.unify, self.fuzzy, self.first_solid and self.op, self.one_solid and self.op)
 
     def touches(self, box: Box | None) -> bool:
@@ -42,6 +43,8 @@ class Step:
 
 @dataclass(frozen=True)
 class Joined:
+    """A solid after some steps, with the notes that they left."""
+
     shape: Shape
     notes: tuple[Note, ...] = ()
 
@@ -51,6 +54,7 @@ class OrderMatters(Exception):
 
 
 def join(before: Joined | None, step: Step) -> Joined:
+    """Join one step's tool to the solid before it."""
     if before is None and step.op != "add":
         raise BuildError("there is no solid before it to cut", "Put a feature that adds material first.")
     before = before or Joined(compound([]))
@@ -67,13 +71,14 @@ def join(before: Joined | None, step: Step) -> Joined:
 
 
 def require_one_solid(shape: Shape) -> None:
+    """Fail the feature if it leaves several solids."""
     if len(shape.solids) > 1:
         hint = "Keep the body in one piece, or set its AllowCompound=true."
         raise BuildError(f"it leaves {len(shape.solids)} solids, in a body that allows only one", hint)
 
 
 def batch(before: Joined, steps: Sequence[Step]) -> Joined:
-    """Steps whose boxes are apart commute, so each layer of them is one boolean. Raises OrderMatters."""
+    """Join steps in layers, each by one boolean: steps whose boxes are apart commute. Raises OrderMatters."""
     whole = set(before.shape.face_names)  # the name sets that are no merge of this run's making
     for _, alike in groupby(steps, lambda step: step.manner):
         for layer in layers(list(alike)):
@@ -87,7 +92,7 @@ def batch(before: Joined, steps: Sequence[Step]) -> Joined:
 
 
 def layers(steps: Sequence[Step]) -> list[list[Step]]:
-    """Each step goes in the first layer of its kind after all the earlier steps that it touches."""
+    """Group steps, each in the first layer of its kind after all the earlier steps that it touches."""
     found: list[list[Step]] = []
     floor = 0  # an intersection reaches everywhere, so nothing passes it
     for step in steps:
@@ -105,7 +110,10 @@ def layers(steps: Sequence[Step]) -> list[list[Step]]:
 
 
 def require_merges_unsplit(shape: Shape, whole: set[Names]) -> None:
-    """A face that is merged and then split gives all its names to each piece; split and then merged, it does not."""
+    """Raise OrderMatters if a merged face is in pieces.
+
+    A face that is merged and then split gives all its names to each piece; split and then merged, it does not.
+    """
     merged = frozenset().union(*(names for names in shape.face_names if len(names) > 1 and names not in whole))
     if merged:
         counts = Counter(name for names in shape.face_names for name in names & merged)

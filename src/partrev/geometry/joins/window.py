@@ -20,6 +20,8 @@ _MARGIN = 0.0137
 
 @dataclass(frozen=True)
 class Window:
+    """The space that an edit may change, as a union of boxes."""
+
     boxes: tuple[Box, ...] = ()
 
     def __add__(self, boxes: Iterable[Box | None]) -> Window:
@@ -32,7 +34,7 @@ class Window:
         return self.touches(Box(point, point))
 
     def meets(self, edge: Topo) -> bool:
-        """By the edge itself: the box of a disc's rim touches everything."""
+        """Tell whether the edge itself reaches into the window. Its box may be far larger, as a disc's rim's is."""
         box = bounds(edge)
         near = [other for other in self.boxes if box and box.touches(other)]
         if near and any(self.holds(point_of(vertex)) for vertex in Elements(edge, VERTEX)):
@@ -56,10 +58,10 @@ class Exposed:
         self.edges = Elements(gather(candidates[at] for at in near if window.meets(candidates[at])), EDGE)
 
     def meets(self, topo: Topo) -> bool:
-        """Whether any edge of a face or wire reaches into the window."""
+        """Tell whether any edge of a face or wire reaches into the window."""
         return bool(self.edges.within(topo, EDGE))
 
     def cut_off(self) -> list[Box | None]:
-        """The boxes of the curved faces that have edges both in the window and out of it."""
+        """Give the boxes of the curved faces that have edges both in the window and out of it."""
         curved = (self.shape.faces[at] for at in self.faces if not is_plane(self.shape.faces[at]))
         return [bounds(face) for face in curved if 0 < len(self.edges.within(face, EDGE)) < len(Elements(face, EDGE))]

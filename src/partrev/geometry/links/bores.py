@@ -36,15 +36,18 @@ class _Barrel:
 
 
 class Rays:
+    """Casts rays through one shape."""
+
     def __init__(self, shape: Shape) -> None:
         self._finder = IntCurvesFace_ShapeIntersector()
         self._finder.Load(shape.topo, 1e-7)
 
     def material(self, line: Frame, x: float = 0, y: float = 0) -> list[Span]:
-        """Along the frame's Z, through that point of it."""
+        """List the spans of material along the frame's Z, through the point (x, y) of it."""
         finder = self._finder
         finder.Perform(gp_Lin(gp_Pnt(*line.place((x, y, 0))), gp_Dir(*line.turn(Z))), -_FAR, _FAR)
-        hits = {(round(finder.WParameter(n), 7), _STEPS.get(finder.Transition(n), 0)) for n in _up_to(finder.NbPnt())}
+        numbers = range(1, finder.NbPnt() + 1)
+        hits = {(round(finder.WParameter(n), 7), _STEPS.get(finder.Transition(n), 0)) for n in numbers}
         spans, start, depth = [], 0.0, 0
         for at, step in sorted(hits, key=lambda hit: (hit[0], -hit[1])):
             start = start if depth else at
@@ -55,6 +58,7 @@ class Rays:
 
 
 def bores(reference: Shape, target: Rays) -> list[Bore]:
+    """Find each round hole of the reference, and the wall of the target that its axis goes through."""
     own, found = Rays(reference), []
     for line, barrels in _holes(reference):
         floors = own.material(line)
@@ -106,7 +110,7 @@ def _nearest_wall(line: Frame, barrel: _Barrel, target: Rays, floors: list[Span]
         walls = target.material(line, x, y)
         for wall in walls:
             if not any(_is_between(floor, hole, wall) for floor in floors):
-                found.append((_gap(hole, wall) + barrel.radius * bool(x or y), wall, walls))
+                found.append((_gap(hole, wall) + (barrel.radius if x or y else 0), wall, walls))
         if found and not (x or y) and min(found)[0] <= barrel.radius:
             break
     if not found:
@@ -130,7 +134,3 @@ def _span(barrel: _Barrel) -> Span:
 
 def _gap(a: Span, b: Span) -> float:
     return max(a[0] - b[1], b[0] - a[1], 0.0)
-
-
-def _up_to(count: int) -> range:
-    return range(1, count + 1)

@@ -8,7 +8,7 @@ from partrev.geometry.errors import explained
 from partrev.geometry.links.bores import Rays, bores
 from partrev.geometry.links.planes import reach_along, upward, web_for, webs_of
 from partrev.geometry.links.sections import section
-from partrev.geometry.records import shape_of
+from partrev.geometry.records import gathered
 from partrev.geometry.results import Body
 from partrev.geometry.shape import Shape
 from partrev.geometry.topology import gather
@@ -25,18 +25,21 @@ Json = Mapping[str, Any]
 
 
 def derive(target: Sequence[Body], references: Mapping[str, Sequence[Body]], jobs: Sequence[Json]) -> list[Json]:
-    """A job has its `references` (a key and a frame each, in the target's coordinates), a `rule` and its `values`."""
+    """Work out the cuts of each link in a target.
+
+    A job has its `references` (a key and a frame each, in the target's coordinates), a `rule` and its `values`.
+    """
     return _each(_derived, target, references, jobs)
 
 
 def survey(target: Sequence[Body], references: Mapping[str, Sequence[Body]], jobs: Sequence[Json]) -> list[Json]:
-    """For each reference that goes through the target's web: the `share` of its section that lies in the web."""
+    """Measure, for each reference that goes through the target's web, the `share` of its section that lies in it."""
     return _each(_surveyed, target, references, jobs)
 
 
 class _Target:
     def __init__(self, bodies: Sequence[Body]) -> None:
-        self.shape = _whole(bodies)
+        self.shape = Shape(gathered(bodies))
         self.webs = webs_of(self.shape)
         self._sections: dict[tuple[Vector, float], tuple[Sequence[Loop], float]] = {}
 
@@ -60,7 +63,7 @@ def _each(
     references: Mapping[str, Sequence[Body]],
     jobs: Sequence[Json],
 ) -> list[Json]:
-    target, shapes = _Target(bodies), {key: _whole(each) for key, each in references.items()}
+    target, shapes = _Target(bodies), {key: Shape(gathered(each)) for key, each in references.items()}
     answers = []
     for job in jobs:
         placed = (shapes[key].placed(Frame.from_value(frame)).topo for key, frame in job["references"])
@@ -97,7 +100,3 @@ def _surveyed(target: _Target, reference: Shape, job: Json) -> Json:
         found += [(shared_area(loop, imprint.target) / area(loop), name_of(loop)) for loop in imprint.section]
     share, text = max(found)
     return {"share": round(share, 6), "text": text}
-
-
-def _whole(bodies: Sequence[Body]) -> Shape:
-    return Shape(gather(shape_of(body).topo for body in bodies))

@@ -31,12 +31,13 @@ class Web:
         return (self.low + self.high) / 2
 
     def is_spanned_by(self, shape: Shape) -> bool:
+        """Tell whether a shape reaches from one side of the web to the other."""
         low, high = reach_along(shape, self.normal)
         return low < self.low + 1e-4 and high > self.high - 1e-4
 
 
 def webs_of(shape: Shape) -> list[Web]:
-    """The largest first. A plate has one; a block has one for each way through it."""
+    """Find a shape's webs, the largest first. A plate has one; a block has one for each way through it."""
     sides: dict[Vector, dict[tuple[bool, float], float]] = defaultdict(lambda: defaultdict(float))
     normals: dict[Vector, Vector] = {}
     total = 0.0
@@ -60,6 +61,7 @@ def webs_of(shape: Shape) -> list[Web]:
 
 
 def web_for(target: Shape, webs: Sequence[Web], reference: Shape, normal: Sequence[float] | None) -> Web:
+    """Choose a link's web: the one with the given normal, or else the largest that the reference goes through."""
     if normal is not None:
         unit = upward(normal)
         return next((web for web in webs if dot(web.normal, unit) > 1 - 1e-12), Web(unit, *reach_along(target, unit)))
@@ -69,13 +71,14 @@ def web_for(target: Shape, webs: Sequence[Web], reference: Shape, normal: Sequen
 
 
 def reach_along(shape: Shape, normal: Vector) -> tuple[float, float]:
+    """Give the least and greatest level of a shape along a direction."""
     box = bounds(shape.placed(frame_of((0, 0, 0), normal).inverse()).topo, tight=True)
     assert box
     return box.low[2], box.high[2]
 
 
 def upward(direction: Sequence[float]) -> Vector:
-    """Of length 1, and the same for its opposite."""
+    """Give the unit vector that stands for both a direction and its opposite."""
     lead = max(reversed(direction), key=lambda part: round(abs(part), 6))
     x, y, z = (round(part / math.copysign(math.hypot(*direction), lead), 12) + 0.0 for part in direction)
     return x, y, z

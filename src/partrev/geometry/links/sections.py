@@ -27,7 +27,10 @@ FIT = 1e-3  # mm: how closely arcs follow any other curve
 
 
 def section(topo: Topo) -> tuple[list[list[Curve]], float]:
-    """In the XY plane, with the material to the left of each loop. Also how far its walls lean for each mm of Z."""
+    """Cut a solid by the XY plane into loops, with the material to their left.
+
+    Also gives how far its walls lean for each mm of Z.
+    """
     loops, slope = [], 0.0
     for solid in Elements(topo, SOLID):
         box = bounds(solid)

@@ -25,27 +25,29 @@ _WORDS = {"add": "union", "cut": "cut", "intersect": "intersection"}
 
 
 def use_every_core(on: bool) -> None:
-    """For all later booleans of this process."""
+    """Say whether this process's later booleans may run on every core."""
     BOPAlgo_Options.SetParallelMode_s(on)
 
 
 def fuse(owner: str, base: Shape, *tools: Shape, fuzzy: float = 0) -> Shape:
+    """Add tools to a shape."""
     return boolean(owner, "add", base, tools, fuzzy=fuzzy)
 
 
 def cut(owner: str, base: Shape, *tools: Shape, fuzzy: float = 0) -> Shape:
+    """Take tools away from a shape."""
     return boolean(owner, "cut", base, tools, fuzzy=fuzzy)
 
 
 def common(owner: str, base: Shape, *tools: Shape, fuzzy: float = 0) -> Shape:
-    """What `base` shares with every one of the tools."""
+    """Keep what `base` shares with every one of the tools."""
     for tool in tools:
         base = boolean(owner, "intersect", base, [tool], fuzzy=fuzzy)
     return base
 
 
 def boolean(owner: str, op: str, base: Shape, tools: Sequence[Shape], *, fuzzy: float = 0) -> Shape:
-    """One operation with all the tools together. The members of a compound may overlap each other."""
+    """Add, cut or intersect all the tools in one operation. The members of a compound may overlap each other."""
     bases, others = leaves(base.topo), [leaf for tool in tools for leaf in leaves(tool.topo)]
     if op == "add" and not (bases and others):
         bases, others = (bases + others)[:1], (bases + others)[1:]
@@ -88,7 +90,7 @@ def unify(owner: str, shape: Shape) -> Shape:
 
 
 def merged(owner: str, shape: Shape, keep: Sequence[Topo] = ()) -> Shape:
-    """As `unify`, but unchecked, and not across the edges and vertices to `keep`."""
+    """Merge faces as `unify` does, but unchecked, and not across the edges and vertices to `keep`."""
     if not shape.faces:
         return shape
     copy = shape.copied(geometry=False)

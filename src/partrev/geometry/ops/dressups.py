@@ -26,7 +26,7 @@ Sizes = float | Sequence[float | tuple[float, float]]
 
 
 def fillet(owner: str, shape: Shape, edges: Sequence[Topo], radius: Sizes) -> Shape:
-    """Faces: round(edge), where an edge is its two faces, as in "round(plate/front|plate/top)"."""
+    """Round edges. Faces: round(edge), where an edge is its two faces, as in "round(plate/front|plate/top)"."""
     radii = _pairs("radius", radius, edges)
 
     def make(copy: Shape) -> Shape:
@@ -50,9 +50,9 @@ def chamfer(
     angle: float | None = None,
     faces: Sequence[Topo] | None = None,
 ) -> Shape:
-    """The first distance, and the angle, count from each edge's face in `faces`; else from its first by name.
+    """Bevel edges. Faces: bevel(edge).
 
-    Faces: bevel(edge).
+    The first distance, and the angle, count from each edge's face in `faces`; else from its first by name.
     """
     sizes = _pairs("size", size, edges)
     if angle is not None and not 0 < angle < 180:

@@ -34,7 +34,7 @@ def extrude(
     taper: float = 0,
     back_taper: float = 0,
 ) -> Shape:
-    """From `back` behind the profile to `length` ahead of it. A taper above 0 widens it away from the profile.
+    """Extrude a profile from `back` behind it to `length` ahead. A taper above 0 widens it away from the profile.
 
     Faces make solids and wires make shells. Faces: start, end, and side(edge) for each edge of the profile.
     """
@@ -56,13 +56,13 @@ def extrude(
 
 
 def through_length(profile: Shape, solid: Box) -> float:
-    """A length that takes the profile past the whole box, whichever way it goes."""
+    """Give a length that takes the profile past the whole box, whichever way it goes."""
     own = bounds(profile.topo)
     return 2 * (solid | own if own else solid).diagonal + 1
 
 
 def extrude_to(owner: str, profile: Shape, direction: Sequence[float], face: Topo, offset: float = 0) -> Shape:
-    """Up to a face's surface, moved by `offset` along the direction. The surface goes on past the face's edges."""
+    """Extrude up to a face's surface, moved by `offset` along the direction. It goes on past the face's edges."""
     start = bounds(profile.topo)
     assert start
     limit = _extended(face, start, direction)

@@ -18,7 +18,7 @@ def hole(
     point_angle: float = 180,
     taper: float = 0,
 ) -> Shape:
-    """From the origin down −Z. `depth` is that of the full diameter: a drill point goes below it.
+    """Make a hole's tool, from the origin down −Z. `depth` is that of the full diameter: a drill point goes below.
 
     `counterbore` is its diameter and depth; `countersink` its diameter and whole angle, and it starts at the floor
     of the counterbore where there are both. A taper above 0 narrows the hole towards its bottom.

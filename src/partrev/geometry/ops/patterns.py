@@ -19,31 +19,35 @@ MOST_COPIES = 100_000
 
 
 def turning(point: Sequence[float], axis: Sequence[float], angle: float) -> Frame:
+    """Give the frame that turns by an angle, in degrees, about an axis through a point."""
     centre = Frame((point[0], point[1], point[2]))
     return centre * Frame.about(axis, angle) * centre.inverse()
 
 
 def mirroring(point: Sequence[float], normal: Sequence[float]) -> Moves:
+    """Give the moves of a mirror: the original, and its image in a plane."""
     move = gp_Trsf()
     move.SetMirror(gp_Ax2(gp_Pnt(*point), gp_Dir(*_direction(normal))))
     return {"": gp_Trsf(), "m": move}
 
 
 def mirror(owner: str, shape: Shape, point: Sequence[float], normal: Sequence[float]) -> Shape:
-    """The mirror image alone."""
+    """Give a shape's mirror image alone."""
     return shape.transformed(mirroring(point, normal)["m"]).tagged(owner)
 
 
 def linear(direction: Sequence[float], step: float, count: int) -> Moves:
+    """Give the moves of a row of `count` copies, `step` mm apart."""
     return _numbered([shift_of(_direction(direction), step * number) for number in range(_count(count))])
 
 
 def polar(point: Sequence[float], axis: Sequence[float], step: float, count: int) -> Moves:
+    """Give the moves of a ring of `count` copies, `step` degrees apart."""
     return _numbered([turning(point, _direction(axis), step * number) for number in range(_count(count))])
 
 
 def combined(*patterns: Moves) -> Moves:
-    """Each pattern repeats all that those before it made."""
+    """Combine patterns, so that each repeats all that those before it made."""
     _count(math.prod(map(len, patterns)))
     moves = {}
     for way in product(*(pattern.items() for pattern in patterns)):
@@ -54,7 +58,7 @@ def combined(*patterns: Moves) -> Moves:
 
 
 def repeat(owner: str, shape: Shape, moves: Moves, *, original: bool = True) -> Shape:
-    """A compound of the copies, whose names end in "@owner#2", "@owner#3" ..."""
+    """Make a compound of a shape's copies, whose names end in "@owner#2", "@owner#3" ..."""
 
     def copy(name: str, move: Any) -> Shape:
         rigid = abs(move.ScaleFactor() - 1) < 1e-12

@@ -26,20 +26,21 @@ _WEDGE_FACES = dict(zip(BOX_FACES, ("XMin", "XMax", "YMin", "YMax", "ZMin", "ZMa
 
 
 def box(owner: str, length: float, width: float, height: float) -> Shape:
-    """From its least corner. Faces: left, right (X), front, back (Y), bottom, top."""
+    """Make a box from its least corner. Faces: left, right (X), front, back (Y), bottom, top."""
     require_positive(length=length, width=width, height=height)
     topo = BRepPrimAPI_MakeBox(length, width, height).Solid()
     return Shape(topo, tuple(frozenset({f"{owner}/{word}"}) for word in BOX_FACES))
 
 
 def cylinder(owner: str, radius: float, height: float, angle: float = 360) -> Shape:
-    """From the centre of its base. Faces of round primitives: side, bottom, top; start and end of a sector."""
+    """Make a cylinder from the centre of its base. Faces: side, bottom, top; start and end of a sector."""
     require_positive(radius=radius, height=height)
     maker = BRepPrimAPI_MakeCylinder(radius, height, _turn(angle))
     return _round(owner, maker, maker.Cylinder())
 
 
 def cone(owner: str, bottom_radius: float, top_radius: float, height: float, angle: float = 360) -> Shape:
+    """Make a cone or frustum from the centre of its base. Its faces are named as a cylinder's."""
     if min(bottom_radius, top_radius) < 0:
         raise BuildError(f"radius is {min(bottom_radius, top_radius):g} mm", "Give it a radius of 0 or more.")
     if abs(bottom_radius - top_radius) < 1e-7:
@@ -50,6 +51,7 @@ def cone(owner: str, bottom_radius: float, top_radius: float, height: float, ang
 
 
 def sphere(owner: str, radius: float, south: float = -90, north: float = 90, angle: float = 360) -> Shape:
+    """Make a sphere, or its zone between two latitudes. Its faces are named as a cylinder's."""
     require_positive(radius=radius)
     if not -90 <= south < north <= 90:
         raise BuildError(f"its latitudes are {south:g}° and {north:g}°", "They must rise, from −90° to 90° at most.")
@@ -58,6 +60,7 @@ def sphere(owner: str, radius: float, south: float = -90, north: float = 90, ang
 
 
 def torus(owner: str, radius: float, tube_radius: float, angle: float = 360) -> Shape:
+    """Make a torus. Its faces are named as a cylinder's."""
     require_positive(radius=radius, tube_radius=tube_radius)
     if tube_radius > radius:
         raise BuildError(f"tube radius {tube_radius:g} mm makes it cross itself", f"Keep it within {radius:g} mm.")
@@ -66,7 +69,7 @@ def torus(owner: str, radius: float, tube_radius: float, angle: float = 360) -> 
 
 
 def wedge(owner: str, low: Sequence[float], high: Sequence[float], back: Sequence[float]) -> Shape:
-    """A box from `low` to `high` whose back face (+Y) spans only `back`: least x, least z, most x, most z."""
+    """Make a box from `low` to `high` whose back face (+Y) spans only `back`: least x, least z, most x, most z."""
     require_positive(length=high[0] - low[0], width=high[1] - low[1], height=high[2] - low[2])
     if back[2] < back[0] or back[3] < back[1]:
         size = f"{back[2] - back[0]:g} × {back[3] - back[1]:g} mm"
@@ -87,6 +90,6 @@ def _turn(angle: float) -> float:
 
 def _round(owner: str, maker: Any, primitive: Any) -> Shape:
     topo = cast(maker.Shape())
-    words = ["side"] + ["top"] * primitive.HasTop() + ["bottom"] * primitive.HasBottom()
-    words += ["start", "end"] * primitive.HasSides()
-    return Shape(topo, tuple(frozenset({f"{owner}/{word}"}) for word in words))
+    sector = primitive.HasSides()
+    has = {"side": True, "top": primitive.HasTop(), "bottom": primitive.HasBottom(), "start": sector, "end": sector}
+    return Shape(topo, tuple(frozenset({f"{owner}/{word}"}) for word in has if has[word]))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Surface
@@ -29,13 +30,13 @@ from partrev.model.frame import Vector
 
 
 def polygon(points: Sequence[Sequence[float]], names: Sequence[str], *, closed: bool = True) -> Shape:
-    """A wire through points [x, y] or [x, y, z], with a name for each edge."""
+    """Make a wire through points [x, y] or [x, y, z], with a name for each edge."""
     corners = [(*point, 0.0)[:3] for point in points]
-    for start, end in zip(corners, corners[1:] + corners[:closed], strict=False):
+    for start, end in pairwise(corners + corners[:1] if closed else corners):
         if math.dist(start, end) < 1e-7:
             raise BuildError(f"its outline has the point ({start[0]:g}, {start[1]:g}) twice in a row", "Remove one.")
-    if len(corners) < 2 + closed:
-        raise BuildError(f"its outline has {len(corners)} points", f"Give it at least {2 + closed}.")
+    if len(corners) < (fewest := 3 if closed else 2):
+        raise BuildError(f"its outline has {len(corners)} points", f"Give it at least {fewest}.")
     maker = BRepBuilderAPI_MakePolygon()
     for corner in corners:
         maker.Add(gp_Pnt(*corner))
@@ -45,13 +46,13 @@ def polygon(points: Sequence[Sequence[float]], names: Sequence[str], *, closed: 
 
 
 def circle(radius: float, name: str) -> Shape:
-    """A wire about the origin, in the XY plane."""
+    """Make a circular wire about the origin, in the XY plane."""
     require_positive(radius=radius)
     return wires("", named_edges([(BRepBuilderAPI_MakeEdge(gp_Circ(gp_Ax2(), radius)).Edge(), name)]))
 
 
 def wires(owner: str, edges: Shape, tolerance: float = 1e-6) -> Shape:
-    """Loose edges, joined end to end."""
+    """Join loose edges end to end."""
     loose = HSequence_TopoDS_Shape()
     for edge in edges.edges:
         loose.Append(BRepBuilderAPI_Copy(edge).Shape())  # joining changes the edges
@@ -60,7 +61,7 @@ def wires(owner: str, edges: Shape, tolerance: float = 1e-6) -> Shape:
 
 
 def faces(owner: str, outline: Shape) -> Shape:
-    """Flat faces from closed wires. A wire inside another is a hole, and one inside a hole is an island."""
+    """Fill closed wires with flat faces. A wire inside another is a hole, and one inside a hole is an island."""
     if outline.faces:
         return outline
     if not outline.wires or not all(BRep_Tool.IsClosed_s(wire) for wire in outline.wires):
@@ -79,6 +80,7 @@ def faces(owner: str, outline: Shape) -> Shape:
 
 
 def plane_of(topo: Topo) -> gp_Pln:
+    """Find the plane that a profile lies in, or fail the feature."""
     finder = BRepLib_FindSurface(topo, -1, True)
     if not finder.Found():
         raise BuildError("its profile is not flat", "Draw the profile in one plane.")
@@ -86,7 +88,7 @@ def plane_of(topo: Topo) -> gp_Pln:
 
 
 def normal_of(face: Topo) -> Vector:
-    """Of a flat face: away from the material, if it bounds a solid."""
+    """Give a flat face's normal: away from the material, if it bounds a solid."""
     axes = BRepAdaptor_Surface(face).Plane().Position()
     normal = axes.XDirection().Crossed(axes.YDirection())
     return xyz(normal.Reversed() if face.Orientation() == TopAbs_Orientation.TopAbs_REVERSED else normal)

@@ -29,7 +29,7 @@ _CORNERS = {
 def revolve(
     owner: str, profile: Shape, point: Sequence[float], axis: Sequence[float], angle: float = 360, back: float = 0
 ) -> Shape:
-    """From `back` degrees behind the profile to `angle` ahead of it."""
+    """Revolve a profile from `back` degrees behind it to `angle` ahead of it."""
     total = angle + back
     if not 1e-9 < abs(total) <= 360 + 1e-9:
         raise BuildError(f"angle is {total:g}°", "Give it an angle above 0°, up to 360°.")
@@ -46,14 +46,14 @@ def revolve(
 def loft(
     owner: str, sections: Sequence[Shape], *, solid: bool = True, ruled: bool = False, closed: bool = False
 ) -> Shape:
-    """Through wires or faces; the first or last may be a vertex. Holes in the faces are lofted too."""
+    """Loft through wires or faces; the first or last may be a vertex. Holes in the faces are lofted too."""
     if len(sections) < 2:
         raise BuildError(f"it has {len(sections)} section", "Give it at least two.")
 
     def skin(outlines: Sequence[Topo]) -> Shape:
         maker = BRepOffsetAPI_ThruSections(solid, ruled)
         maker.SetMutableInput(False)
-        for outline in [*outlines, *outlines[:closed]]:
+        for outline in [*outlines, outlines[0]] if closed else outlines:
             (maker.AddVertex if outline.ShapeType() == VERTEX else maker.AddWire)(outline)
         _run(maker, "the kernel could not loft its sections", "Keep the sections apart, and all closed or all open.")
         first = next(s.part(o) for s, o in zip(sections, outlines, strict=True) if o.ShapeType() == WIRE)
@@ -72,7 +72,7 @@ def sweep(
     corners: Literal["transformed", "right", "round"] = "right",
     binormal: Sequence[float] | None = None,
 ) -> Shape:
-    """One profile, or several in turn, along a wire."""
+    """Sweep one profile, or several in turn, along a wire."""
     if len(path.wires) != 1:
         raise BuildError(f"its path is in {len(path.wires)} pieces", "Join the path's edges end to end.")
 
@@ -117,12 +117,13 @@ def _run(maker: Any, message: str, hint: str) -> None:
 
 
 def end_faces(maker: Any) -> dict[str, Topo]:
+    """Give a sweep's "start" and "end", as `carry` takes its roles."""
     ends = {"start": maker.FirstShape(), "end": maker.LastShape()}
     return {word: topo for word, topo in ends.items() if not topo.IsNull()}
 
 
 def outward(shape: Shape) -> Shape:
-    """A sweep may come out with its material outside."""
+    """Turn a solid the right way out. A sweep may come out with its material outside."""
     return Shape(shape.topo.Reversed(), shape.face_names) if volume(shape.topo) < 0 else shape
 
 

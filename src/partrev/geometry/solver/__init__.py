@@ -23,6 +23,8 @@ _DENSE = 400  # the most unknowns that are solved with dense matrices
 
 
 class Solution(NamedTuple):
+    """A sketch's elements and constraints, once solved."""
+
     elements: Sequence[Value]  # the very list that was given, where nothing moved
     constraints: Sequence[Value]  # with reference dimensions measured again
     moved: bool = False
@@ -30,7 +32,10 @@ class Solution(NamedTuple):
 
 
 def solve(elements: Sequence[Value], constraints: Sequence[Value], external: Sequence[Value] = ()) -> Solution:
-    """`external` holds the projected elements, from -3 on. Raises PartrevError, naming the constraints at fault."""
+    """Solve a sketch. Raises PartrevError, naming the constraints at fault.
+
+    `external` holds the projected elements, which constraints number from -3 down.
+    """
     first = _solved(Sketch(elements, constraints, external, loose=True), elements)
     if not first.moved and not any(constraint["kind"] == "Symmetric" for constraint in constraints):
         return first
@@ -40,7 +45,7 @@ def solve(elements: Sequence[Value], constraints: Sequence[Value], external: Seq
 
 
 def measure(sketch: Feature) -> Sequence[Value] | None:
-    """For `recompute`: a sketch's constraints once it is solved, or None where that needs other features' shapes."""
+    """Give a sketch's constraints once it is solved, or None where that needs other features' shapes."""
     constraints = sketch.value("Constraints", [])
     if any(-2000 < element < -2 for constraint in constraints for element, _ in constraint["refs"]):
         return None

@@ -16,6 +16,8 @@ from partrev.geometry.solver.spline import Spline
 
 @dataclass(frozen=True)
 class System:
+    """Equations that must be solved together, and their unknowns."""
+
     equations: Sequence[Equation]
     unknowns: Sequence[Sequence[int]]  # the slots that share each
     slots: list[Number]  # scratch: all of the sketch's values
@@ -23,6 +25,7 @@ class System:
     allowed: Sequence[float] = ()  # the miss that each equation is allowed for now, while a change is stepped
 
     def start(self) -> list[float]:
+        """Give the unknowns' present values."""
         return [self.slots[shared[0]] for shared in self.unknowns]
 
     def _evaluate(self, values: Iterable[Number]) -> list[Number]:
@@ -34,12 +37,14 @@ class System:
             self.write(before)
 
     def write(self, values: Iterable[Number], slots: list[Number] | None = None) -> None:
+        """Put the unknowns' values into these slots, or else into the system's own."""
         slots = self.slots if slots is None else slots
         for shared, value in zip(self.unknowns, values, strict=True):
             for slot in shared:
                 slots[slot] = value
 
     def misses(self, at: Sequence[float]) -> list[float]:
+        """Give each equation's residual at these values."""
         try:
             misses = self._evaluate(at)
         except (ArithmeticError, ValueError):  # such as a line of no length
@@ -47,6 +52,7 @@ class System:
         return [a - b for a, b in zip(misses, self.allowed, strict=True)] if self.allowed else misses
 
     def jacobian(self, at: Sequence[float]) -> list[Row]:
+        """Give each equation's slopes at these values."""
         misses = self._evaluate(Dual(value, {column: 1.0}) for column, value in enumerate(at))
         return [
             {key: slope for key, slope in miss.slopes.items() if slope} if type(miss) is Dual else {} for miss in misses
@@ -85,6 +91,8 @@ class _Reader:
 
 
 def clusters(sketch: Sketch) -> Iterator[System]:
+    """Split a sketch into systems that share no unknown."""
+
     def is_free(slot: int) -> bool:
         return slot >= sketch.fixed and slot not in sketch.blocks
 
@@ -108,19 +116,21 @@ def clusters(sketch: Sketch) -> Iterator[System]:
     for slot in range(sketch.fixed, len(slots)):
         root = merged.find(slot)
         shared = unknowns[linked.find(slot)].setdefault(root, [root])
-        shared += [slot] if slot != root else []
+        if slot != root:
+            shared.append(slot)
         slots[slot] = slots[root]
     systems: dict[int, tuple[list[Equation], list[Equation]]] = defaultdict(lambda: ([], []))
     references = set(sketch.references)
     for equation, read in reads:
-        systems[linked.find(read[0]) if read else -1][equation in references].append(equation)
+        equations, watched = systems[linked.find(read[0]) if read else -1]
+        (watched if equation in references else equations).append(equation)
     for cluster in {**systems, **unknowns}:
         equations, watched = systems[cluster]
         yield System(equations, list(unknowns[cluster].values()), slots, watched)
 
 
 def essential(system: System, sketch: Sketch) -> tuple[System, System, int]:
-    """The system with blocked unknowns fixed; the same without redundant equations; and the freedom that is left.
+    """Give the system with blocked unknowns fixed, the same without redundant equations, and the freedom left.
 
     As in FreeCAD, of redundant equations the later go, and a block fixes only what the constraints leave free.
     """

@@ -36,9 +36,11 @@ class Spot(NamedTuple):
         return Point(x[self.x], x[self.y])
 
     def meets(self, other: Spot) -> list[Formula]:
+        """Give the formulas that hold two points together."""
         return [Same(self.x, other.x), Same(self.y, other.y)]
 
     def follows(self, place: Callable[[Values], Point]) -> list[Formula]:
+        """Give the formulas that hold the point at a computed place."""
         return [lambda x: x[self.x] - place(x).x, lambda x: x[self.y] - place(x).y]
 
     def read(self, x: list[float]) -> list[float]:
@@ -49,6 +51,7 @@ class Slots(list[float]):
     """Every number of the sketch, fixed or not."""
 
     def add(self, value: float) -> int:
+        """Add a slot with this value, and give its index."""
         self.append(float(value))
         return len(self) - 1
 
@@ -66,30 +69,33 @@ class Curve:
         self.points = {}
 
     def rules(self) -> Iterator[Formula]:
-        """What ties its unknowns to each other."""
+        """Give the formulas that tie its unknowns to each other."""
         yield from ()
 
     def normal(self, x: Values, at: Point) -> Point:
-        """To the left of the way that it runs."""
+        """Give the normal at a point, to the left of the way that it runs."""
         raise TypeError
 
     def off(self, x: Values, point: Point) -> Number:
-        """Zero where the point is on it."""
+        """Measure how far a point is off it, which is zero on the curve."""
         raise TypeError
 
     def sizes(self, x: list[float]) -> list[float]:
-        """What must stay above zero."""
+        """List the sizes that must stay above zero."""
         return []
 
     def senses(self, x: list[float]) -> list[Point]:
-        """Directions that turn about where the element flips."""
+        """List directions that turn about where the element flips."""
         return []
 
     def written(self, x: list[float]) -> dict[str, Value]:
+        """Give the element's fields, as the model holds them, for these values."""
         return {}
 
 
 class Dot(Curve):
+    """A point element."""
+
     def __init__(self, element: Value, slots: Slots) -> None:
         super().__init__(element, slots)
         self.points = dict.fromkeys((1, 2, 3), slots.spot(element["at"]))
@@ -99,6 +105,8 @@ class Dot(Curve):
 
 
 class Line(Curve):
+    """A line segment."""
+
     def __init__(self, element: Value, slots: Slots) -> None:
         super().__init__(element, slots)
         self.start, self.end = slots.spot(element["start"]), slots.spot(element["end"])
@@ -124,14 +132,14 @@ class Line(Curve):
 
 
 def beside(point: Point, start: Point, end: Point) -> Number:
-    """How far the point is to the left of a line."""
+    """Measure how far a point is to the left of a line."""
     along = end - start
     length = along.length()
     return along.cross(point - start) / length if plain(length) else length
 
 
 class Conic(Curve):
-    """Whole, or an arc that runs anticlockwise from `first` to `last`, however the file has it."""
+    """A conic, whole or as an arc that runs anticlockwise from `first` to `last`, however the file has it."""
 
     closed = True
 
@@ -183,6 +191,8 @@ class Conic(Curve):
 
 
 class Circle(Conic):
+    """A circle or a circular arc."""
+
     def shape(self, slots: Slots) -> float:
         self.radius = slots.add(self.element["radius"])
         return self.turn
@@ -224,6 +234,8 @@ class Focused(Conic):
 
 
 class Ellipse(Focused):
+    """An ellipse or an arc of one."""
+
     sign = 1.0  # -1 for a hyperbola, whose formulas differ in little else
 
     def shape(self, slots: Slots) -> float:
@@ -258,11 +270,15 @@ class Ellipse(Focused):
 
 
 class Hyperbola(Ellipse):
+    """An arc of a hyperbola."""
+
     sign = -1.0
     closed = False
 
 
 class Parabola(Focused):
+    """An arc of a parabola."""
+
     closed = False
 
     def shape(self, slots: Slots) -> float:

@@ -11,7 +11,7 @@ _MET = 1e-5
 
 
 def redundant(elements: Sequence[Value], constraints: Sequence[Value], external: Sequence[Value]) -> set[int]:
-    """The constraints that fix something which those before them have fixed already, alike or not."""
+    """Find the constraints that fix something which those before them have fixed already, alike or not."""
     sketch = Sketch(elements, constraints, external)
     system = System(sketch.equations, [[slot] for slot in range(sketch.fixed, len(sketch.slots))], sketch.slots)
     verdicts = zip(sketch.equations, independent(system.jacobian(system.start())), strict=True)
@@ -19,5 +19,6 @@ def redundant(elements: Sequence[Value], constraints: Sequence[Value], external:
 
 
 def unmet(elements: Sequence[Value], constraints: Sequence[Value], external: Sequence[Value]) -> set[int]:
+    """Find the constraints that the elements do not meet."""
     sketch = Sketch(elements, constraints, external)
     return {each.constraint for each in sketch.equations if abs(each.miss(sketch.slots)) > _MET} - {RULE}

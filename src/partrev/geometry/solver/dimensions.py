@@ -11,6 +11,8 @@ from partrev.geometry.solver.relations import Context, Direction, Ref, angle_at_
 
 
 class Measure(NamedTuple):
+    """How a dimension is measured."""
+
     formula: Formula
     scale: float = 1.0  # of its miss, against those of other constraints
     joins: Sequence[Formula] = ()
@@ -30,6 +32,7 @@ def _along(axis: int) -> Callable[..., Measure]:
 
 
 def distance(context: Context, a: Ref, b: Ref | None = None) -> Measure:
+    """Measure a length, or the distance between points, lines and circles."""
     if not b and isinstance(arc := a.curve, Circle) and arc.is_arc:
         return Measure(lambda x: x[arc.radius] * arc.sweep(x))
     if not b or b.point:
@@ -58,6 +61,7 @@ def _unsigned(signed: Formula) -> Measure:
 
 
 def angle(context: Context, a: Ref, b: Ref | None = None, via: Ref | None = None) -> Measure:
+    """Measure a line's slope, an arc's sweep, or the angle between two curves."""
     if b and via:
         joins, between = angle_at_point(context, a, b, via)
         return Measure(between, joins=joins)

@@ -49,6 +49,7 @@ class Dual:
 
 
 def plain(number: Number) -> float:
+    """Give a number's value, without its slopes."""
     value: float = number.value if type(number) is Dual else number
     return value
 
@@ -74,11 +75,13 @@ def sqrt(a: Number) -> Number:
 
 
 def wrapped(angle: Number, lowest: float = -math.pi) -> Number:
-    """The same direction, within one turn from `lowest`."""
+    """Bring an angle to within one turn from `lowest`."""
     return angle - math.tau * math.floor((plain(angle) - lowest) / math.tau)
 
 
 class Point:
+    """A point or vector in the plane, whose coordinates may carry their slopes."""
+
     __slots__ = ("x", "y")
 
     def __init__(self, x: Number, y: Number) -> None:
@@ -114,6 +117,7 @@ class Point:
         return self.x * other.y - self.y * other.x
 
     def left(self) -> Point:
+        """Turn it a quarter turn anticlockwise."""
         return Point(-self.y, self.x)
 
     def length(self) -> Number:

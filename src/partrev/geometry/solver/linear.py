@@ -27,7 +27,7 @@ class Stepper:
 
 
 def shortest_solution(matrix: Sequence[Row], right: Sequence[float], width: int, damping: float = 1e-20) -> list[float]:
-    """The least of |Ax - b|² + damping·|x|², from the augmented system, which stays sparse."""
+    """Minimise |Ax - b|² + damping·|x|², by the augmented system, which stays sparse."""
     import numpy as np
     from scipy import sparse
     from scipy.sparse.linalg import splu
@@ -111,11 +111,12 @@ class _Order:
 
 
 def times(row: Row, vector: Sequence[float]) -> float:
+    """Multiply a row by a vector."""
     return sum([entry * vector[column] for column, entry in row.items()])
 
 
 def independent(matrix: Sequence[Row]) -> list[bool]:
-    """For each row, whether it says anything that the rows before it do not."""
+    """Tell for each row whether it says anything that the rows before it do not."""
     kept: list[tuple[int, Row]] = []
     age: dict[int, int] = {}  # column → the kept row that eliminates it
     verdicts = []

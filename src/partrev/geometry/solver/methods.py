@@ -14,6 +14,7 @@ _MAX_ITERATIONS = 100
 
 
 def worst(misses: Sequence[float]) -> float:
+    """Give the largest residual; infinity if one is no number."""
     return math.inf if math.isnan(sum(misses)) else max(map(abs, misses), default=0.0)
 
 
@@ -26,7 +27,7 @@ def _plus(a: Sequence[float], b: Sequence[float], factor: float = 1.0) -> list[f
 
 
 def dogleg(system: System, at: list[float]) -> list[float]:
-    """Powell's method, with FreeCAD's trust region: where a sketch has freedom, the path decides the result."""
+    """Solve by Powell's method, with FreeCAD's trust region: where a sketch has freedom, the path decides."""
     misses = system.misses(at)
     radius, shrink, wary, moved, stepper = 0.1, 2.0, 0, True, Stepper()
     for _ in range(_MAX_ITERATIONS):
@@ -80,7 +81,7 @@ def _within(radius: float, cauchy: list[float], newton: list[float]) -> list[flo
 
 
 def damped(system: System, at: list[float]) -> list[float]:
-    """Levenberg and Marquardt's method, which FreeCAD falls back on. Of a conflict it finds the least squares."""
+    """Solve by Levenberg and Marquardt's method, as FreeCAD falls back on. Of a conflict it finds least squares."""
     misses, damping, growth, moved = system.misses(at), 0.0, 2.0, True
     for _ in range(2 * _MAX_ITERATIONS):
         if not CONVERGED < worst(misses) < math.inf or damping > 1e12:

@@ -50,6 +50,7 @@ class _Problem:
 
 @np.errstate(all="ignore")
 def programmed(system: System, at: list[float]) -> list[float]:
+    """Solve a system from `at`, and give the best values that were reached."""
     problem = _Problem(system, at)
     x = np.array(at + [0.0] * len(system.references))
     curvature, multipliers, penalty = np.eye(problem.width), np.zeros(len(system.equations)), 0.0

@@ -41,13 +41,14 @@ class Ref(NamedTuple):
         return self.curve.points[self.point or (1 if isinstance(self.curve, Dot) else 0)]
 
     def of(self, kind: type[Kind]) -> Kind:
+        """Give the element, which must be of this kind for the constraint to fit."""
         if not isinstance(self.curve, kind):
             raise TypeError
         return self.curve
 
 
 class Context(NamedTuple):
-    """Formulas may add unknowns of their own, and take their scale and their sense from the saved geometry."""
+    """What a constraint's formulas are made from. They may add unknowns, and take their scale from the slots."""
 
     slots: Slots
     constraint: Value
@@ -56,7 +57,7 @@ class Context(NamedTuple):
 
 
 def ends(a: Ref, b: Ref | None) -> tuple[Spot, Spot]:
-    """Two points, or the ends of a line."""
+    """Give two points, or the ends of a line."""
     return (a.spot, b.spot) if b else (a.of(Line).start, a.of(Line).end)
 
 
@@ -78,7 +79,7 @@ def _lies_on(context: Context, spot: Spot, curve: Curve) -> tuple[list[Formula],
 
 
 def angle_at_point(context: Context, a: Ref, b: Ref, via: Ref | None) -> tuple[list[Formula], Formula]:
-    """What joins two curves at a point, and the angle from the first to the second there."""
+    """Give the formulas that join two curves at a point, and the angle from the first to the second there."""
     spot = (via or a).spot
     normals: list[Direction] = [lambda x: a.curve.normal(x, spot(x)), lambda x: b.curve.normal(x, spot(x))]
     joins: list[Formula] = []
@@ -121,6 +122,7 @@ def parallel(context: Context, a: Ref, b: Ref) -> list[Formula]:
 
 
 def perpendicular(context: Context, a: Ref, b: Ref, via: Ref | None = None) -> list[Formula]:
+    """Hold two curves at right angles, at a point if one is given."""
     if via or a.point or b.point:
         return _meeting(context, a, b, via, math.pi / 2)
     a, b = _line_first(a, b)
@@ -130,6 +132,7 @@ def perpendicular(context: Context, a: Ref, b: Ref, via: Ref | None = None) -> l
 
 
 def tangent(context: Context, a: Ref, b: Ref, via: Ref | None = None) -> list[Formula]:
+    """Hold two curves tangent, at a point if one is given."""
     if a.curve in context.knots and not via:
         spline, index = context.knots[a.curve]
         joins = b.spot.meets(a.spot) if b.point else _lies_on(context, a.spot, b.curve)[0]
@@ -168,6 +171,7 @@ def _touching(saved: Slots, a: Circle, b: Circle) -> Formula:
 
 
 def equal(context: Context, a: Ref, b: Ref) -> list[Formula]:
+    """Hold two elements to the same length, radius or shape."""
     one = a.curve
     if isinstance(one, Line):
         along = b.of(Line).along
@@ -182,6 +186,7 @@ def equal(context: Context, a: Ref, b: Ref) -> list[Formula]:
 
 
 def symmetric(context: Context, a: Ref, b: Ref, about: Ref) -> list[Formula]:
+    """Hold two points symmetric about a point or a line."""
     one, other = a.spot, b.spot
     if about.point:
         middle = about.spot
@@ -199,6 +204,7 @@ def symmetric(context: Context, a: Ref, b: Ref, about: Ref) -> list[Formula]:
 
 
 def snells_law(context: Context, a: Ref, b: Ref, boundary: Ref) -> list[Formula]:
+    """Hold two rays to the law of refraction at a boundary."""
     ratio = context.constraint["value"]
     indexes = (1.0, ratio) if abs(ratio) >= 1 else (1 / ratio, 1.0)
     spot = a.spot
@@ -211,7 +217,7 @@ def snells_law(context: Context, a: Ref, b: Ref, boundary: Ref) -> list[Formula]
 
 
 def internal_alignment(context: Context, helper: Ref, host: Ref) -> list[Formula]:
-    """Ties a helper to its conic or spline. The numbers are FreeCAD's."""
+    """Tie a helper to its conic or spline. The numbers are FreeCAD's."""
     alignment, index = context.constraint["alignment"], context.constraint["index"]
     if alignment in (1, 2, 5, 6):
         return _diameter(context.slots, helper.of(Line), host.of(Ellipse), major=alignment in (1, 5))

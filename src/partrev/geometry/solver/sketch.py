@@ -32,11 +32,15 @@ RULE = -1  # in place of a constraint's index, for what holds an element togethe
 
 
 class Equation(NamedTuple):
+    """A formula that is zero where it holds, with the index of its constraint."""
+
     miss: Formula
     constraint: int
 
 
 class Sketch:
+    """A sketch's numbers, curves and equations. Raises PartrevError for a constraint that does not fit."""
+
     def __init__(
         self, elements: Sequence[Value], constraints: Sequence[Value], external: Sequence[Value], loose: bool = False
     ) -> None:
@@ -109,18 +113,19 @@ class Sketch:
                 self.equations.append(Equation(formula, index))
 
     def measured(self, index: int, x: list[float]) -> float:
-        """A dimension's value on some geometry, in mm or degrees."""
+        """Measure a dimension on some geometry, in mm or degrees."""
         value: float = self.measures[index].formula(x)
         if self.constraints[index]["kind"] != "Angle":
             return value
         return math.degrees(wrapped(value, math.radians(self.constraints[index]["value"]) - math.pi))
 
     def amount(self, index: int, value: float) -> str:
+        """Spell a dimension's value with its unit."""
         unit = {"Angle": "°", "Weight": ""}.get(self.constraints[index]["kind"], " mm")
         return f"{value:.10g}{unit}"
 
     def title(self, index: int) -> str:
-        """As `--set` names it, with its kind and value."""
+        """Name a constraint as `--set` does, with its kind and value."""
         constraint = self.constraints[index]
         kind = constraint["kind"]
         value = f" {self.amount(index, constraint['value'])}" if kind in DIMENSIONS else ""

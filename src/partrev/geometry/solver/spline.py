@@ -12,6 +12,8 @@ from partrev.model.feature import Value
 
 
 class Spline(Curve):
+    """A rational B-spline, open or periodic."""
+
     def __init__(self, element: Value, slots: Slots) -> None:
         super().__init__(element, slots)
         self.degree: int = element["degree"]
@@ -36,7 +38,7 @@ class Spline(Curve):
             yield from pole.meets(self.points[number]) if clamped else ()
 
     def weighted(self, x: Values, at: Number) -> tuple[list[Number], list[Number]]:
-        """De Boor's rule: (x·w, y·w, w) at a parameter, and its slope."""
+        """Evaluate (x·w, y·w, w) at a parameter, and its slope, by de Boor's rule."""
         degree, flat = self.degree, self.flat
         if self.periodic:
             period = self.ends[2] - self.ends[1]
@@ -61,10 +63,13 @@ class Spline(Curve):
         return Point(a / weight, b / weight)
 
     def tangent(self, x: Values, parameter: Number) -> Point:
+        """Give its direction at a parameter, of no particular length."""
         (a, b, weight), (slope_a, slope_b, slope_weight) = self.weighted(x, parameter)
         return Point(weight * slope_a - slope_weight * a, weight * slope_b - slope_weight * b)
 
     def passes(self, spot: Spot, parameter: Formula) -> list[Formula]:
+        """Give the formulas that put a point on the spline at a parameter."""
+
         def miss(x: Values, axis: int) -> Number:
             sums, _ = self.weighted(x, parameter(x))
             return x[spot[axis]] * sums[2] - sums[axis]
@@ -72,7 +77,7 @@ class Spline(Curve):
         return [lambda x: miss(x, 0), lambda x: miss(x, 1)]
 
     def normal(self, x: Values, at: Point) -> Point:
-        """At the end that is nearer the point."""
+        """Give the normal at the end that is nearer the point."""
         end = min(self.ends, key=lambda number: plain((self.points[number](x) - at).length()))
         if all(self.clamped):
             behind, ahead = self.poles[:2] if end == 1 else self.poles[-2:]
@@ -80,7 +85,7 @@ class Spline(Curve):
         return self.tangent(x, self.ends[end]).left()
 
     def nearest(self, x: list[float], point: Point) -> float:
-        """The parameter nearest a point: the best of some samples in each span, narrowed down by thirds."""
+        """Find the parameter nearest a point: the best of some samples in each span, narrowed down by thirds."""
         knots = [knot for knot in self.knots if self.ends[1] <= knot <= self.ends[2]]
         samples = [a + (b - a) * k / 16 for a, b in pairwise(knots) for k in range(16)]
         samples.append(knots[-1])

@@ -8,7 +8,10 @@ from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Call
 
 
 def call(function: str, *arguments: Any, timeout: float = DEFAULT_TIMEOUT) -> Any:
-    """`function` is "module:name". It takes and gives plain data, a `Body` for a shape, and fails by BuildError."""
+    """Run the function "module:name" in a worker.
+
+    It takes and gives plain data, with a `Body` for a shape, and fails by BuildError.
+    """
     worker = process.take()
     try:
         worker.send(Call(function, arguments, timeout))

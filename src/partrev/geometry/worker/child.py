@@ -69,7 +69,7 @@ class _SavedShapes(Mapping[str, bytes]):
 
 
 def serve() -> None:
-    """As the worker of the process that started this one."""
+    """Be the worker of the process that started this one."""
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # the kernel's prints must stay out of the pipe
@@ -87,6 +87,7 @@ def serve() -> None:
 
 
 def load(module: str) -> None:
+    """Import a module that uses the kernel, as quickly as can be."""
     if hasattr(sys, "setdlopenflags"):
         sys.setdlopenflags(os.RTLD_LAZY)  # of the kernel's many symbols, a job calls few
     gc.disable()
@@ -96,6 +97,7 @@ def load(module: str) -> None:
 
 
 def work(incoming: IO[bytes], outgoing: IO[bytes]) -> NoReturn:
+    """Carry out the parent's jobs, one after another, until it goes."""
     parent = _Parent(incoming, outgoing)
     sys.setrecursionlimit(1_000_000)  # a feature asks for the one before it, and so on down
     while job := receive(parent.incoming):

@@ -29,7 +29,7 @@ class _Fork:
 
 
 def keep(seconds: str) -> NoReturn:
-    """Serves the socket on standard input, until it has been idle for so long or its file is removed."""
+    """Serve the socket on standard input, until it has been idle for so long or its file is removed."""
     listener = socket.socket(fileno=0)
     child.load("partrev.geometry.outcome")
     forks: list[_Fork] = []

@@ -15,6 +15,8 @@ DEFAULT_TIMEOUT = 120.0  # seconds for one feature
 
 @dataclass(frozen=True)
 class Request:
+    """What is asked of one build."""
+
     until: str | None = None
     cache: Path | None = None
     cache_limit: int = DEFAULT_LIMIT
@@ -29,7 +31,7 @@ class Request:
 
 @dataclass(frozen=True)
 class Call:
-    """Any other work for the kernel."""
+    """A function to run in the worker, for any work but a build."""
 
     function: str  # "module:name"
     arguments: tuple[Any, ...]
@@ -37,12 +39,13 @@ class Call:
 
 
 def send(pipe: IO[bytes], *message: Any) -> None:
+    """Write one message to the other end."""
     pickle.dump(message, pipe)
     pipe.flush()
 
 
 def receive(pipe: IO[bytes]) -> tuple[Any, ...] | None:
-    """None once the other end has gone."""
+    """Read one message. None once the other end has gone."""
     try:
         message: tuple[Any, ...] = pickle.load(pipe)
     except (EOFError, OSError, pickle.UnpicklingError):

@@ -22,6 +22,8 @@ _spare: list["Worker"] = []
 
 
 class Worker(ABC):
+    """A process with the kernel in it, which does one job at a time."""
+
     _outgoing: IO[bytes]
 
     def __init__(self) -> None:
@@ -30,10 +32,12 @@ class Worker(ABC):
         self._listener.start()
 
     def send(self, *message: Any) -> None:
-        with contextlib.suppress(OSError):  # it has died, which `next` will say
+        """Send a message. If the worker has died, `next` will say so."""
+        with contextlib.suppress(OSError):
             send(self._outgoing, *message)
 
     def next(self, seconds: float) -> tuple[Any, ...] | None:
+        """Wait for its next message. None if the time runs out first."""
         try:
             message: tuple[Any, ...] = self._messages.get(timeout=seconds)
         except queue.Empty:
@@ -45,6 +49,7 @@ class Worker(ABC):
         return self._listener.is_alive()
 
     def end(self) -> None:
+        """Kill the worker, whatever it is doing."""
         self._kill()
         with contextlib.suppress(OSError):
             self._outgoing.close()
@@ -121,7 +126,7 @@ class _Lent(Worker):
 
 
 def take() -> Worker:
-    """A worker for the caller alone, to `give_back` or `end`."""
+    """Take a worker for the caller alone, to `give_back` or `end`."""
     while True:
         try:
             worker, last = _spare.pop(), False
@@ -135,6 +140,7 @@ def take() -> Worker:
 
 
 def give_back(worker: Worker) -> None:
+    """Keep an idle worker for the next caller."""
     _spare.append(worker)
 
 

@@ -22,12 +22,12 @@ _starting = threading.Lock()
 
 
 def is_wanted() -> bool:
-    """If so, one more worker costs only a fork."""
+    """Tell whether the user keeps a resident kernel. If so, one more worker costs only a fork."""
     return sys.platform == "linux" and not os.environ.get("PARTREV_DEBUG") and _idle_seconds() > 0
 
 
 def connect() -> socket.socket | None:
-    """To a new worker, which says "ready" once the kernel is loaded."""
+    """Connect to a new fork of the resident kernel, which says "ready" once that is loaded."""
     if not is_wanted():
         return None
     connection = socket.socket(socket.AF_UNIX)
@@ -45,13 +45,13 @@ def connect() -> socket.socket | None:
 
 
 def abandon() -> None:
-    """It does not answer. The next command starts another."""
+    """Give up a resident kernel that does not answer, so that the next command starts another."""
     with contextlib.suppress(OSError):
         os.unlink(_address())
 
 
 def surroundings() -> tuple[str, dict[str, str], int, list[str]]:
-    """What a child of ours would inherit, and a fork of it has to be told."""
+    """Give what a child of ours would inherit, and a fork of the resident kernel has to be told."""
     status = Path("/proc/self/status").read_text(errors="replace")  # os.umask would set it, under other threads
     umask = int(status.partition("Umask:")[2].split()[0], 8)
     return f"/proc/{os.getpid()}/cwd", dict(os.environ), umask, [*filter(None, sys.path)]

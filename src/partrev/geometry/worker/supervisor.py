@@ -54,6 +54,7 @@ class _Files:
 
 
 def run(document: Document, request: Request, progress: Progress = lambda _: None) -> Outcome:
+    """Build a document in a worker, or recall the outcome if neither it nor anything that it read has changed."""
     cache = Cache(request.cache, request.cache_limit)
     asked = (request.until, request.bodies)
     key = digest(engine_version(), "outcome", document_digest(document), asked) if request.cache else ""

@@ -33,7 +33,10 @@ class _Lacking:
 
 
 class Cluster:
-    """The scheduler gives a dead worker's tasks to another, and gives up on one that has outlived too many."""
+    """Runs jobs on a Dask cluster, as `Threads` does here.
+
+    The scheduler gives a dead worker's tasks to another, and gives up on one that has outlived too many.
+    """
 
     def __init__(self, address: str) -> None:
         self._address = address
@@ -50,13 +53,15 @@ class Cluster:
         self._threads, self._counted = 0, 0.0
 
     def has_room(self) -> bool:
-        """Enough to keep every worker busy, and no more files in memory than that."""
+        """Tell whether another job may start: enough to keep every worker busy, and no more files in memory."""
         return not self._suspects and len(self._running) < 2 * self._count_threads() + 1
 
     def start(self, job: Job) -> None:
+        """Submit a job, with the files that it is known to need."""
         self._submit(_Task(job), job.needs)
 
     def finished(self) -> tuple[Job, Any]:
+        """Wait for any job, and give it with its result. One that lacked a file is sent it and run again."""
         while True:
             if self._suspects and not self._running:  # alone, so that it is not blamed for another's deed
                 self._submit(self._suspects[0])
