@@ -20,7 +20,7 @@ from partrev.impact.describe import describe
 from partrev.impact.reach import Reach
 from partrev.impact.staleness import stale_among
 from partrev.parts.graph import Graph
-from partrev.parts.tree_documents import Version
+from partrev.parts.tree_documents import TreeDocuments
 from partrev.repo.trees import folder_tree
 from tests.oracle.freecad import CORPUS, ask
 
@@ -38,7 +38,7 @@ parser.add_argument(
 options = parser.parse_args()
 FOLDER, MASTER = options.master.resolve().parent, options.master.name
 tree = folder_tree(FOLDER)
-graph, before = Graph(tree), Version(tree)
+graph, before = Graph(tree), TreeDocuments(tree)
 
 
 def sample():
@@ -55,7 +55,7 @@ def sample():
 
 def reach_of(setting):
     """As `impact` finds it, but the files as they are get worked out only once."""
-    reach = Reach(before, Version(tree, {MASTER: [setting]}, before), graph)
+    reach = Reach(before, TreeDocuments(tree, {MASTER: [setting]}, before), graph)
     reach.follow([MASTER])
     return reach
 

@@ -16,7 +16,7 @@ from lxml import etree
 
 from partrev.api.merge import merge_file
 from partrev.parts import formats
-from partrev.parts.part_source import PartSource
+from partrev.parts.opening import open_bytes
 
 HEAD = '[variables]\nt = "10 mm"\n\n[[feature]]\nname = "plate"\nkind = "box"\nsize = [5000, 60, "t"]\n'
 CUT = '\n# Hole {0}.\n[[feature]]\nname = "c{0}"\nkind = "cylinder"\nop = "cut"\n'
@@ -66,7 +66,7 @@ def measure(path, make, count):
     files = [make(count, wider) for wider in (-1, 2, count // 4 * 2)]
 
     def merge():
-        merged = merge_file(*(PartSource.of(path, data.__bytes__, lambda _: None) for data in files), verify=False)
+        merged = merge_file(*(open_bytes(path, data.__bytes__, lambda _: None) for data in files), verify=False)
         assert not merged.conflicts and merged.data not in files
 
     def read():

@@ -10,7 +10,7 @@ import pytest
 
 from partrev.api.build import build
 from partrev.api.merge import merge_file
-from partrev.parts.part_source import PartSource
+from partrev.parts.opening import open_bytes
 from partrev.repo.part_arguments import open_part
 from tests.branching import diverge, edit, open_ids
 from tests.oracle.freecad import ask
@@ -50,7 +50,7 @@ def bracket(plate=10, wall=30, bolt=6, corner=5):
 
 
 def part(data):
-    return PartSource.of("part.FCStd", lambda: data, lambda _: None)
+    return open_bytes("part.FCStd", lambda: data, lambda _: None)
 
 
 def members(data):

@@ -15,7 +15,7 @@ from partrev.base.toml.editor import write_table
 from partrev.diff.compare import compare_models
 from partrev.merge.lines import merged_lines
 from partrev.parts import formats
-from partrev.parts.part_source import PartSource
+from partrev.parts.opening import open_bytes
 from partrev.repo.part_arguments import open_part
 
 FIXTURES = Path(__file__).parent.parent / "fixtures" / "edits"
@@ -61,7 +61,7 @@ def edited(steps):
 def part(content, path="p.part.toml"):
     if isinstance(content, list):
         content = "\n".join(f"# {each['name']}\n" + write_table("[[feature]]", each) for each in content).encode()
-    return PartSource.of(path, lambda: content, lambda _: None)
+    return open_bytes(path, lambda: content, lambda _: None)
 
 
 def merge(*versions, **options):

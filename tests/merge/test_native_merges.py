@@ -9,7 +9,7 @@ import pytest
 from partrev.api.build import build
 from partrev.api.merge import merge_file
 from partrev.base.errors import PartrevError
-from partrev.parts.part_source import PartSource
+from partrev.parts.opening import open_bytes
 from tests.transcript import refused, run
 
 PLATE = """\
@@ -46,7 +46,7 @@ def chamfer(of):
 
 
 def part(text, path="plate.part.toml"):
-    return PartSource.of(path, lambda: text.encode() if isinstance(text, str) else text, lambda _: None)
+    return open_bytes(path, lambda: text.encode() if isinstance(text, str) else text, lambda _: None)
 
 
 def merge(ours, theirs, base=PLATE, path="plate.part.toml", **options):

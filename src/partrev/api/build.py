@@ -11,7 +11,8 @@ from partrev.base.paths import is_same_file
 from partrev.geometry.results import Build
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
 from partrev.parts.build import run_build
-from partrev.parts.part_source import PartSource, in_usual_form, inputs_of
+from partrev.parts.opening import in_usual_form, inputs_of
+from partrev.parts.part_source import PartSource
 from partrev.repo.outputs import Output
 from partrev.repo.part_arguments import open_part
 

@@ -22,7 +22,7 @@ from partrev.links.planning import Progress, plan_links
 from partrev.links.results import Crossings, Edit, LinkState, Propagation
 from partrev.links.writing import apply_edits, interrupted, undo_interrupted
 from partrev.parts import formats
-from partrev.parts.part_source import files_beside
+from partrev.parts.opening import files_beside
 from partrev.repo.trees import folder_tree, working_tree
 
 

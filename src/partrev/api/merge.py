@@ -9,7 +9,8 @@ from partrev.base.errors import PartrevError
 from partrev.merge.files import Merged, merge_versions
 from partrev.model.conflicts import Resolutions
 from partrev.parts.formats import format_of, merger_of
-from partrev.parts.part_source import PartSource, files_beside, in_usual_form
+from partrev.parts.opening import files_beside, in_usual_form, open_bytes
+from partrev.parts.part_source import PartSource
 from partrev.parts.reading import Neighbour
 from partrev.repo.part_arguments import open_optional, open_part
 
@@ -50,6 +51,6 @@ def versions_of(
             )
         if format_of(part.path) == format_of(real) and not path and (format_of(real) or part is not mine):
             return part
-        return PartSource.of(real, lambda: part.data, files_beside(Path(real)))
+        return open_bytes(real, lambda: part.data, files_beside(Path(real)))
 
     return named(old) if old.data else None, named(mine), named(yours)  # git gives an empty base where there is none

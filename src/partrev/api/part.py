@@ -23,7 +23,7 @@ from partrev.model.changes import events_between
 from partrev.model.events import Event, FeatureAdded
 from partrev.model.feature import Model
 from partrev.model.fields import suggest
-from partrev.parts.part_source import PartSource, files_beside
+from partrev.parts.opening import files_beside, open_bytes
 
 if TYPE_CHECKING:
     from partrev.api.repository import Repository
@@ -119,7 +119,7 @@ class Part(Operations):
         from partrev.api.build import build
 
         path, data = self._file.path, self._file.bytes_of(self._tables)
-        return build(PartSource.of(str(path), lambda: data, files_beside(path)), output=output)
+        return build(open_bytes(str(path), lambda: data, files_beside(path)), output=output)
 
     def commit(self, repository: Repository, message: str) -> Commit | None:
         """Save the part, and commit it with its events, libraries and imports. None where nothing changed."""

@@ -45,20 +45,20 @@ class Project:
 
     def uses(self, part: AnyPath) -> Uses:
         from partrev.impact.describe import missing_within
-        from partrev.parts.tree_documents import Version
+        from partrev.parts.tree_documents import TreeDocuments
 
         graph, path = self._files.graph_around(part)
         edges = graph.walk([path], up=False)
         paths = [path, *edges]
-        problems = graph.problems(paths) + missing_within(graph, Version(graph.tree), paths)
+        problems = graph.problems(paths) + missing_within(graph, TreeDocuments(graph.tree), paths)
         return Uses(path, list(edges.values()), problems)
 
     def bom(self, part: AnyPath) -> Item:
         from partrev.lifecycle.bom import Bills
-        from partrev.parts.tree_documents import Version
+        from partrev.parts.tree_documents import TreeDocuments
 
         tree, path = self._files.locate(part)
-        item = Bills(Version(tree)).of(path)
+        item = Bills(TreeDocuments(tree)).of(path)
         if item.problem and item.path == path:
             raise PartrevError(item.problem, "Mend the file, or name another version as PATH@REV.", path=path)
         return item

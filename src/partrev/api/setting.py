@@ -5,7 +5,7 @@ from pathlib import Path
 
 from partrev.formats.native.part_file import replace_file, require_on_disk
 from partrev.parts import formats
-from partrev.parts.part_source import files_beside
+from partrev.parts.opening import files_beside
 from partrev.repo.part_arguments import open_part
 
 

@@ -130,7 +130,7 @@ def _write(
     outputs: "dict[str, Output]", diff: "Diff", sides: "list[Sides]", trees: "list[Branch]", whole: bool
 ) -> None:
     from partrev.cli.progress import progress_line
-    from partrev.parts.part_source import inputs_of
+    from partrev.parts.opening import inputs_of
     from partrev.reports.scene.page import Section, diff_page
     from partrev.reports.viewing import picture_of, scenes_of
 
@@ -153,7 +153,7 @@ def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
     from partrev.diff.compare import compare_pairs, compare_sources
     from partrev.model.differences import Diff
     from partrev.parts.formats import format_of
-    from partrev.parts.part_source import in_usual_form
+    from partrev.parts.opening import in_usual_form
     from partrev.repo.part_arguments import open_part, split_revision
 
     path, revision = split_revision(arguments[0]) if arguments else ("", None)

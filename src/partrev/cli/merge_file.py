@@ -53,7 +53,7 @@ def command(
     from partrev.api.merge import merge_file, versions_of
     from partrev.base.files import require_place
     from partrev.model.conflicts import ALL, VALUE
-    from partrev.parts.part_source import inputs_of
+    from partrev.parts.opening import inputs_of
     from partrev.repo.guard import EDITING, hash_of
 
     if take_ours and take_theirs:

@@ -14,7 +14,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Show a part's tree, with the index of each primitive and the hash of each subtree."""
-    from partrev.parts.part_source import in_usual_form
+    from partrev.parts.opening import in_usual_form
     from partrev.repo.part_arguments import open_part
     from partrev.reports.tree import tree_rows, tree_view
 

@@ -12,7 +12,8 @@ from partrev.model.differences import Diff, PartDiff
 from partrev.model.feature import Model
 from partrev.parts import formats
 from partrev.parts.format import Format
-from partrev.parts.part_source import PartSource, in_usual_form
+from partrev.parts.opening import in_usual_form
+from partrev.parts.part_source import PartSource
 from partrev.parts.reading import Alignment, Reading
 
 

@@ -9,8 +9,8 @@ from partrev.diff.solids.results import FaceDiff, Material
 from partrev.geometry.errors import BuildError
 from partrev.geometry.results import Body
 from partrev.geometry.skin import Patch
+from partrev.geometry.worker.caching import cached
 from partrev.geometry.worker.calls import call
-from partrev.geometry.worker.kept import kept
 from partrev.parts import formats
 from partrev.parts.build import build_bodies
 from partrev.parts.part_source import PartSource
@@ -60,7 +60,7 @@ def skins_of(bodies: Sequence[Body]) -> list[list[Patch]]:
         entry: Entry = call("partrev.geometry.skinning:skins_of_bodies", bodies, timeout=600)
         return entry
 
-    skins = kept(["skins", _digests(bodies)], measure).header if bodies else []
+    skins = cached(["skins", _digests(bodies)], measure).header if bodies else []
     return [[Patch.from_value(*patch) for patch in skin] for skin in skins]
 
 
@@ -69,7 +69,7 @@ def _material(old: Sequence[Body], new: Sequence[Body], timeout: float) -> Mater
         lumps = call("partrev.geometry.material:material_between", old, new, timeout=timeout)
         return Entry([volume for volume, _ in lumps], [body.data if body else b"" for _, body in lumps])
 
-    entry = kept(["material", _digests(old), _digests(new)], cut)
+    entry = cached(["material", _digests(old), _digests(new)], cut)
     bodies = zip(("added", "removed"), entry.blobs, strict=True)
     added, removed = (Body(word, word, data) if data else None for word, data in bodies)
     return Material(entry.header[0], entry.header[1], added, removed)

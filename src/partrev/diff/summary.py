@@ -7,7 +7,7 @@ from partrev.base.root import on_disk
 from partrev.base.words import shorten, some
 from partrev.diff.compare import compare_sources
 from partrev.parts import formats
-from partrev.parts.part_source import PartSource, files_beside
+from partrev.parts.opening import files_beside, open_bytes
 
 
 def summary(root: Path, path: str, old: bytes | None, new: bytes | None) -> str:
@@ -18,7 +18,7 @@ def summary(root: Path, path: str, old: bytes | None, new: bytes | None) -> str:
         return f"{name}: changed"
     beside = files_beside(on_disk(root, path))
     try:
-        diff = compare_sources(PartSource.of(path, lambda: old, beside), PartSource.of(path, lambda: new, beside))
+        diff = compare_sources(open_bytes(path, lambda: old, beside), open_bytes(path, lambda: new, beside))
     except PartrevError:
         return f"{name}: changed, but not compared"
     edits = [feature.text for feature in diff.features if feature.changed and not feature.derived]

@@ -41,7 +41,7 @@ class Built:
     notes: tuple[Note, ...] = ()
 
 
-class Source(Protocol):
+class Recorder(Protocol):
     """Answers a builder's questions, and records them."""
 
     def ask(self, scope: tuple[str, ...], question: str, name: str) -> Any: ...
@@ -52,7 +52,7 @@ class Source(Protocol):
 class View:
     """A document as a builder may read it. Reading a feature that failed ends the builder too."""
 
-    def __init__(self, source: Source, scope: tuple[str, ...] = ()) -> None:
+    def __init__(self, source: Recorder, scope: tuple[str, ...] = ()) -> None:
         self._source = source
         self._scope = scope
 
@@ -133,7 +133,7 @@ class View:
 class Job(View):
     """One feature to build."""
 
-    def __init__(self, source: Source, feature: Feature, context: Value, previous: str | None) -> None:
+    def __init__(self, source: Recorder, feature: Feature, context: Value, previous: str | None) -> None:
         super().__init__(source)
         self.feature = feature
         self.context = context

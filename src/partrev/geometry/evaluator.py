@@ -16,10 +16,10 @@ from partrev.base.paths import beside
 from partrev.geometry.builder import Built, Job, Rules, View
 from partrev.geometry.document import Document, bare, definition_digest
 from partrev.geometry.errors import BuildError, InputFailed, Unsupported, circular, explained, missing
-from partrev.geometry.joins.chain import Chain, JoinFailed, State
-from partrev.geometry.joins.steps import Step
+from partrev.geometry.joins.chain import FinishedShape, JoinChain, JoinFailed
+from partrev.geometry.joins.steps import JoinStep
 from partrev.geometry.measures import Box
-from partrev.geometry.records import Record, box_value
+from partrev.geometry.records import BuildRecord, box_value
 from partrev.geometry.results import Note
 from partrev.geometry.session import Session, header_of
 from partrev.geometry.shape import Shape
@@ -70,7 +70,7 @@ class Evaluator:
         self.session = session or Session()
         self.rules: Rules = import_module(document.rules).RULES(document.model)
         self.bodies = Bodies(self)
-        self.records: dict[str, Record] = {}
+        self.records: dict[str, BuildRecord] = {}
         self.failures: dict[str, Note] = {}
         self.blocked: dict[str, InputFailed] = {}  # not built, since an input failed
         self.uses: dict[str, list[tuple[Evaluator, str]]] = {}
@@ -163,7 +163,7 @@ class Evaluator:
 
     # Builders
 
-    def record(self, name: str) -> Record:
+    def record(self, name: str) -> BuildRecord:
         """Build a feature, or take it from the cache. Raises InputFailed if it, or one that it needs, fails."""
         if name in self.records:
             return self.records[name]
@@ -211,7 +211,7 @@ class Evaluator:
             cause, where = source.failures[failed.name], source.document.path or "the part as it was saved"
             self.fail(name, BuildError(f"it needs {failed.name} of {where}, which failed: {cause.text}", cause.hint))
 
-    def _evaluate(self, feature: Feature) -> Record:
+    def _evaluate(self, feature: Feature) -> BuildRecord:
         if problem := self.document.problems.get(feature.name):
             raise BuildError(problem.text, problem.hint)
         record = self._cached_or_built(feature)
@@ -222,10 +222,10 @@ class Evaluator:
             )
         return record
 
-    def _cached_or_built(self, feature: Feature) -> Record:
+    def _cached_or_built(self, feature: Feature) -> BuildRecord:
         context, previous = self.rules.context(feature), self.rules.previous(feature)
         recipe = digest(rules_version(self.document.rules), definition_digest(feature), context, previous)
-        record: Record | None = self.session.load(digest(recipe, []), Record)
+        record: BuildRecord | None = self.session.load(digest(recipe, []), BuildRecord)
         if record:  # its builder asks nothing
             return record
         traces: list[Any] = self.session.load(recipe, header_of) or []
@@ -235,7 +235,7 @@ class Evaluator:
             try:
                 with self.session.working((self.document.path, feature.name, "build")):
                     built, stored = self._run(Job(trace, bare(feature), context, previous), feature)
-                    record = Record.of(digest(recipe, list(trace.answers.items())), built, stored)
+                    record = BuildRecord.of(digest(recipe, list(trace.answers.items())), built, stored)
             finally:
                 self._note_uses(feature.name, trace.answers)
             self.session.keep(record.key, record, record.entry)
@@ -247,7 +247,7 @@ class Evaluator:
                 self.session.keep(recipe, traces, Entry(traces))
         return record
 
-    def _look_up(self, name: str, recipe: str, traces: list[Any]) -> tuple[Record | None, str]:
+    def _look_up(self, name: str, recipe: str, traces: list[Any]) -> tuple[BuildRecord | None, str]:
         """Ask again what the builder asked on earlier runs. Gives its record, or the reason why it has to run."""
         reason = ""
         for trace in traces:
@@ -260,7 +260,7 @@ class Evaluator:
                 answers[tuple(scope), question, other] = answer
                 if answer != earlier:
                     reason = reason or f"{'the saved shape of ' if question == 'saved' else ''}{other} changed"
-            if record := self.session.load(digest(recipe, list(answers.items())), Record):
+            if record := self.session.load(digest(recipe, list(answers.items())), BuildRecord):
                 self._note_uses(name, answers)
                 return record, ""
         return None, reason or ("its cached shape is gone" if traces else "its definition is new")
@@ -310,26 +310,26 @@ class Bodies:
     """Each feature's finished shape: its own, or the solid before it joined with its tool."""
 
     def __init__(self, evaluator: Evaluator) -> None:
-        self.states: dict[str, State | None] = {}
+        self.states: dict[str, FinishedShape | None] = {}
         self._evaluator = evaluator
         self._join_keys: dict[str, str] = {}
         self._boxes: dict[str, Box | None] = {}
 
-    def state(self, name: str) -> State | None:
+    def state(self, name: str) -> FinishedShape | None:
         """Give a feature's finished shape, or None if it has none. Raises InputFailed."""
         if name not in self.states:
             root, names = self._run_to(name)
             state = None
             if root and (packed := self._evaluator.records[root].shape):
-                state = self.states.setdefault(root, State(packed.digest, packed))
+                state = self.states.setdefault(root, FinishedShape(packed.digest, packed))
             steps, keys, key = [], [], state.key if state else ""
             for step in filter(None, map(self._step, names)):
-                key = self._join_keys[step.name] = self._join_keys.get(step.name) or Chain.key_after(key, step)
+                key = self._join_keys[step.name] = self._join_keys.get(step.name) or JoinChain.key_after(key, step)
                 steps.append(step)
                 keys.append(key)
             try:
                 self.states[name] = (
-                    Chain(self._evaluator.session, self._evaluator.document.path, state, steps, keys).last()
+                    JoinChain(self._evaluator.session, self._evaluator.document.path, state, steps, keys).last()
                     if steps
                     else state
                 )
@@ -380,11 +380,11 @@ class Bodies:
             raise failure
         return current, list(reversed(names))
 
-    def _step(self, name: str) -> Step | None:
+    def _step(self, name: str) -> JoinStep | None:
         record = self._evaluator.records[name]
         tool, header = record.tool, record.header
         if tool is None:
             return None
         options = {word: header[word] for word in ("unify", "first_solid", "one_solid", "fuzzy")}
         op = header["op"] or "add"
-        return Step(name, tool.digest, op, box=tool.box, record=record.key, tool=lambda: tool.shape, **options)
+        return JoinStep(name, tool.digest, op, box=tool.box, record=record.key, tool=lambda: tool.shape, **options)

@@ -9,19 +9,19 @@ from partrev.geometry.brep import read_brep
 from partrev.geometry.builder import View
 from partrev.geometry.errors import BuildError, InputFailed, explained
 from partrev.geometry.evaluator import Evaluator, Trace
-from partrev.geometry.joins.chain import State
+from partrev.geometry.joins.chain import FinishedShape
 from partrev.geometry.measures import bounds, is_valid
 from partrev.geometry.moments import measures_from, moments_of
-from partrev.geometry.results import Note, Outcome, Solid
+from partrev.geometry.results import BuildOutcome, Note, Solid
 from partrev.geometry.session import Session, header_of
 from partrev.geometry.shape import Shape, compound
 from partrev.geometry.unused import newly_broken
 
 
-def build_outputs(evaluator: Evaluator, until: str | None = None) -> tuple[Outcome, dict[str, Shape]]:
+def build_outputs(evaluator: Evaluator, until: str | None = None) -> tuple[BuildOutcome, dict[str, Shape]]:
     """Build a document's solids. Give the outcome, and each solid's shape by the name that it is reported under."""
     outputs = {until: until} if until else evaluator.rules.outputs()
-    outcome, shapes = Outcome(), {}
+    outcome, shapes = BuildOutcome(), {}
     model = evaluator.document.model
     for title, name in outputs.items():
         try:
@@ -49,10 +49,10 @@ def build_outputs(evaluator: Evaluator, until: str | None = None) -> tuple[Outco
     return outcome, shapes
 
 
-def _measured(session: Session, state: State) -> dict[str, Any] | None:
+def _measured(session: Session, state: FinishedShape) -> dict[str, Any] | None:
     """None for a shape with no solid."""
 
-    def key(state: State) -> str:
+    def key(state: FinishedShape) -> str:
         return digest(engine_version(), "measures", state.packed.digest)
 
     kept: dict[str, Any] | None = session.load(key(state), header_of)
@@ -75,7 +75,9 @@ def _measured(session: Session, state: State) -> dict[str, Any] | None:
     return {**measures_from(kept["moments"], kept["origin"]), **kept["rest"]}
 
 
-def _checks(evaluator: Evaluator, name: str, state: State | None, measures: dict[str, Any] | None) -> Iterator[Note]:
+def _checks(
+    evaluator: Evaluator, name: str, state: FinishedShape | None, measures: dict[str, Any] | None
+) -> Iterator[Note]:
     rules = evaluator.rules
     if rules.is_one_solid(evaluator.document.model[name]):
         if not measures:
@@ -101,7 +103,7 @@ def _empty(evaluator: Evaluator, name: str) -> Note:
     return Note("no solid is left after it", hint, name, "empty", fails=not as_saved)
 
 
-def _account(root: Evaluator, outputs: Mapping[str, str], outcome: Outcome) -> None:
+def _account(root: Evaluator, outputs: Mapping[str, str], outcome: BuildOutcome) -> None:
     """Only what the outputs really used counts: looking in the cache may have built more."""
     used = [(root, name) for name in outputs.values()]
     seen = set(used)

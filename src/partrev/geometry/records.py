@@ -18,7 +18,7 @@ from partrev.geometry.topology import Topo, gather
 from partrev.model.frame import Frame
 
 
-class Packed:
+class PackedShape:
     """A named shape, known by the hash of its content."""
 
     def __init__(self, header: dict[str, Any], data: bytes) -> None:
@@ -28,7 +28,7 @@ class Packed:
         self.box = box_from(header["box"])
 
     @classmethod
-    def of(cls, shape: Shape) -> Packed:
+    def of(cls, shape: Shape) -> PackedShape:
         """Pack a shape, which stays at hand unpacked."""
         if len(shape.face_names) != len(shape.faces):
             raise ValueError(f"a shape has {len(shape.faces)} faces and {len(shape.face_names)} names")
@@ -45,7 +45,7 @@ class Packed:
 
 def body_of(shape: Shape, name: str, label: str = "") -> Body:
     """Pack a shape as a body, which can leave the worker."""
-    return Body(name, label or name, Packed.of(shape).data)
+    return Body(name, label or name, PackedShape.of(shape).data)
 
 
 def shape_of(body: Body) -> Shape:
@@ -64,7 +64,7 @@ def _unpacked(data: bytes, valid: bool) -> Shape:
     return Shape(read_brep(brep), faces, edges, valid)
 
 
-class Record:
+class BuildRecord:
     """What one builder gave, as the cache keeps it."""
 
     def __init__(self, key: str, entry: Entry) -> None:
@@ -72,16 +72,16 @@ class Record:
         self.entry = entry
         self.header = header = entry.header
         self.shape, self.tool = (
-            Packed(header[part], data) if header[part] else None
+            PackedShape(header[part], data) if header[part] else None
             for part, data in zip(("shape", "tool"), entry.blobs, strict=True)
         )
         self.notes = tuple(Note(**note) for note in header["notes"])
         self.stored: str = header["stored"]  # why it was taken from the file, if it was
 
     @classmethod
-    def of(cls, key: str, built: Built, stored: str) -> Record:
+    def of(cls, key: str, built: Built, stored: str) -> BuildRecord:
         """Pack a builder's result. `stored` says why it was taken from the file, if it was."""
-        shape, tool = (Packed.of(part) if part else None for part in (built.shape, built.tool))
+        shape, tool = (PackedShape.of(part) if part else None for part in (built.shape, built.tool))
         header = {
             "shape": shape and shape.header,
             "tool": tool and tool.header,

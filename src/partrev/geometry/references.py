@@ -18,7 +18,7 @@ _WORDS = {FACE: "face", EDGE: "edge", VERTEX: "vertex"}
 
 
 @dataclass(frozen=True)
-class Reference:
+class ElementReference:
     """What is known of a face, edge or vertex, by which it is found again after an edit."""
 
     element: Topo  # as it was
@@ -36,7 +36,7 @@ class Reference:
         return f"the {_WORDS[self.kind]} {'between ' if len(self.sides) > 1 else ''}{words}"
 
 
-def refer(shape: Shape, element: Topo) -> Reference:
+def refer(shape: Shape, element: Topo) -> ElementReference:
     """Describe an element of a shape by its names and neighbours, for `find`."""
     kind = element.ShapeType()
     position = shape.elements(kind).position(element)
@@ -52,12 +52,12 @@ def refer(shape: Shape, element: Topo) -> Reference:
         axis = max(range(3), key=lambda axis: min(abs(point[axis] - points[0][axis]) for point in points[1:]))
         order = (axis, sum(point[axis] < points[0][axis] for point in points), len(alike))
     others = tuple(names for names in twins.values() if names != around)
-    return Reference(
+    return ElementReference(
         element, kind, sides, around, others, order, _ends(shape, position, sides) if kind == EDGE else None
     )
 
 
-def find(shape: Shape, reference: Reference) -> list[Topo]:
+def find(shape: Shape, reference: ElementReference) -> list[Topo]:
     """Find an element again in an edited shape; or its pieces, all on one surface or curve, if the edit split it."""
     kind, elements = reference.kind, shape.elements(reference.kind)
     found = _matching(shape, kind, reference.sides)
@@ -102,7 +102,7 @@ def _around(shape: Shape, kind: Any, position: int) -> Names:
     return near.difference(*shape.sides(kind, position))
 
 
-def _without_twins(shape: Shape, reference: Reference, found: list[int]) -> list[int]:
+def _without_twins(shape: Shape, reference: ElementReference, found: list[int]) -> list[int]:
     """Those whose neighbours show that they come from the element, and not only from one of its twins."""
     arounds = {at: _around(shape, reference.kind, at) for at in found}
     exact = [at for at in found if arounds[at] == reference.around]
@@ -125,7 +125,7 @@ def _without_twins(shape: Shape, reference: Reference, found: list[int]) -> list
     return ours
 
 
-def _by_order(shape: Shape, reference: Reference, found: list[int]) -> list[int]:
+def _by_order(shape: Shape, reference: ElementReference, found: list[int]) -> list[int]:
     """Nothing, unless there are as many as before and they still lie apart."""
     assert reference.order
     axis, rank, count = reference.order
@@ -156,7 +156,7 @@ def _ends(shape: Shape, position: int, sides: tuple[Names, ...]) -> tuple[Names,
     return names_at(TopExp.FirstVertex_s(turned, True)), names_at(TopExp.LastVertex_s(turned, True))
 
 
-def _is_opposite(shape: Shape, position: int, reference: Reference) -> bool:
+def _is_opposite(shape: Shape, position: int, reference: ElementReference) -> bool:
     ends = _ends(shape, position, reference.sides)
     swapped = bool(ends and reference.ends == ends[::-1] != ends)
     return swapped and not same_carrier(shape.edges[position], reference.element)

@@ -58,7 +58,7 @@ class Body:
 
 
 @dataclass
-class Outcome:
+class BuildOutcome:
     """What the worker reports of a build. A feature of another document is named "path#name"."""
 
     solids: list[Solid] = field(default_factory=list)

@@ -18,7 +18,7 @@ from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Edge, Graph
 from partrev.parts.references import Problem, Read
-from partrev.parts.tree_documents import Version
+from partrev.parts.tree_documents import TreeDocuments
 
 Progress = Callable[[str], None]
 
@@ -39,13 +39,15 @@ def impact_between(
     limits = limits or Limits.read(timeout=timeout)
     supposed = "; ".join(f"{some(made, 10)} in {path}" for path, made in settings.items())
     title = f"What if {supposed}" if settings else f"From {old.name} to {new.name}"
-    written, old_graph, before = written_with(new, settings), Graph(old), Version(old)
+    written, old_graph, before = written_with(new, settings), Graph(old), TreeDocuments(old)
     new = new.with_files(written) if written else new
     graph, changed = old_graph.in_tree(new), dict.fromkeys((*settings, *new.changed_from(old)))
     within = None if only is None else {*only, *graph.walk(only, up=False, derived=True)}
 
     def follow(graph: Graph) -> Reach:
-        after = Version(graph.tree, {path: made for path, made in settings.items() if path not in written}, before)
+        after = TreeDocuments(
+            graph.tree, {path: made for path, made in settings.items() if path not in written}, before
+        )
         for path in after.settings:  # a setting that names nothing is an error, not a finding
             try:
                 after.open(path)

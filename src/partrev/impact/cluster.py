@@ -12,14 +12,14 @@ from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph
 from partrev.parts.pool import Failure, Files, Job, run_jobs
 from partrev.parts.prepare import is_buildable
-from partrev.parts.tree_documents import Version
+from partrev.parts.tree_documents import TreeDocuments
 
 
 @dataclass(frozen=True)
 class Side:
     """Before the change, or after it."""
 
-    version: Version
+    version: TreeDocuments
     graph: Graph
     builds: Builds
     paths: Iterable[str]  # the parts and assemblies whose solids will be asked for
@@ -66,9 +66,11 @@ def _leaves(side: Side, path: str) -> list[str]:
 def _shapes(files: Files, word: str, path: str, told: dict[str, _Told], home: Path | None, timeout: float) -> Shapes:
     cache = cache_for(home).folder if home else None
 
-    def version(of: str, earlier: Version | None) -> Version:
+    def version(of: str, earlier: TreeDocuments | None) -> TreeDocuments:
         ids, links, settings = told[of]
-        return Version(FileTree(ids, lambda file: files(f"{of} {file}") or b"", of, cache, links), settings, earlier)
+        return TreeDocuments(
+            FileTree(ids, lambda file: files(f"{of} {file}") or b"", of, cache, links), settings, earlier
+        )
 
     before = version("old", None)
     return built(before if word == "old" else version("new", before), path, timeout)

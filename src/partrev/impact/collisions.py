@@ -8,8 +8,8 @@ import numpy
 
 from partrev.base.cache import Entry, digest_bytes
 from partrev.base.errors import PartrevError
+from partrev.geometry.worker.caching import cached
 from partrev.geometry.worker.calls import call
-from partrev.geometry.worker.kept import kept
 from partrev.impact.limits import Limits
 from partrev.impact.results import Clash
 from partrev.impact.words import amount
@@ -35,7 +35,7 @@ def collisions(
         return Entry(call("partrev.geometry.clashes:clashes_between", *sides, limits.clearance, timeout=seconds))
 
     try:
-        found = kept(["clashes", asked, limits.clearance], measure).header
+        found = cached(["clashes", asked, limits.clearance], measure).header
     except PartrevError as error:
         return [], [f"interference was not checked: {error.message}"]
     clashes, unknown = [], []

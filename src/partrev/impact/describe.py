@@ -17,12 +17,12 @@ from partrev.model.feature import Model
 from partrev.parts import formats
 from partrev.parts.graph import Graph
 from partrev.parts.references import Problem
-from partrev.parts.tree_documents import Version
+from partrev.parts.tree_documents import TreeDocuments
 
 
 def readers(graph: Graph, path: str, feature: str) -> Impact:
     """What depends on one feature, cell or variable, whatever its value."""
-    version = Version(graph.tree)
+    version = TreeDocuments(graph.tree)
     document = version.open(path) if formats.of(path).has_features else None
     if document is None:
         raise PartrevError("it has no features that another file could use", "Ask about the whole file.", path=path)
@@ -90,7 +90,7 @@ def _with_moves(changed: list[Affected], reach: Reach) -> list[Affected]:
     return [part for part in changed if part.path in new or part.path in gone]
 
 
-def missing_within(graph: Graph, version: Version, paths: Iterable[str]) -> list[Problem]:
+def missing_within(graph: Graph, version: TreeDocuments, paths: Iterable[str]) -> list[Problem]:
     """The references of these files to features and cells that other files lack."""
     found: list[Problem] = []
     for path in sorted(paths):
@@ -102,7 +102,7 @@ def missing_within(graph: Graph, version: Version, paths: Iterable[str]) -> list
     return list(dict.fromkeys(found))
 
 
-def _lacking(path: str, version: Version) -> Iterator[Problem]:
+def _lacking(path: str, version: TreeDocuments) -> Iterator[Problem]:
     document = version.open(path)
     for feature in document.model.features if document else ():
         for link in feature.links():

@@ -9,8 +9,8 @@ from partrev.base.cache import Entry, digest_bytes
 from partrev.base.errors import PartrevError
 from partrev.base.words import some
 from partrev.geometry.results import Body
+from partrev.geometry.worker.caching import cached
 from partrev.geometry.worker.calls import call
-from partrev.geometry.worker.kept import kept
 from partrev.impact.results import Action, Disposition, Lump
 from partrev.impact.words import amount, point
 from partrev.model.frame import Frame
@@ -41,7 +41,7 @@ def _of_solid(
     motions = [old[1] * new[1].inverse()] * (old[1] != new[1])
     question = ["fit", digest_bytes(old[0].data), digest_bytes(new[0].data), [m.to_value() for m in motions], tolerance]
     try:
-        fit = kept(
+        fit = cached(
             question,
             lambda: Entry(call("partrev.geometry.rework:fit", old[0], new[0], motions, tolerance, timeout=timeout)),
         ).header

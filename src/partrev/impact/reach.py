@@ -21,11 +21,13 @@ from partrev.model.feature import Feature, Link, Model
 from partrev.parts import formats
 from partrev.parts.exports import DRAWN
 from partrev.parts.graph import Edge, Graph
-from partrev.parts.tree_documents import Version
+from partrev.parts.tree_documents import TreeDocuments
 
 
 class Reach:
-    def __init__(self, old: Version, new: Version, graph: Graph, within: Collection[str] | None = None) -> None:
+    def __init__(
+        self, old: TreeDocuments, new: TreeDocuments, graph: Graph, within: Collection[str] | None = None
+    ) -> None:
         """`graph` is that of the new tree. No file outside `within` is looked at."""
         self.old, self.new, self.graph, self._within = old, new, graph, within
         self.touched: dict[str, Touch] = {}

@@ -53,7 +53,7 @@ def stale_in(root: Path, head: str | None, working: FileTree) -> tuple[Stale, ..
 def _stale_links(root: Path, working: FileTree) -> tuple[list[Stale], bool]:
     """Also whether that is settled by the working copy alone. An unchecked link is not: `link list` may check it."""
     from partrev.links.stale import stale_links_in
-    from partrev.parts.part_source import files_beside
+    from partrev.parts.opening import files_beside
 
     on_disk, asked = files_beside(root / "_"), []
 

@@ -13,14 +13,14 @@ from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph
 from partrev.parts.references import Stale
-from partrev.parts.tree_documents import Version
+from partrev.parts.tree_documents import TreeDocuments
 
 
 def stale_among(
     paths: Collection[str], graph: Graph, saved_in: Callable[[str], str | None], tree_of: Callable[[str], FileTree]
 ) -> dict[str, Stale]:
     """`saved_in` names the moment at which a file was last saved, if that is past, and `tree_of` gives its files."""
-    now, found = Version(graph.tree), {}
+    now, found = TreeDocuments(graph.tree), {}
     moments = defaultdict(list)
     for path in paths:
         if stale := by_values(path, now, graph):
@@ -30,7 +30,7 @@ def stale_among(
     for moment, saved in moments.items():
         then, within = tree_of(moment), {*saved, *graph.walk(saved, up=False)}
         ids = ((path, then.files.get(path), now.tree.files.get(path)) for path in sorted(within))
-        reach = Reach(Version(then), now, graph, within)
+        reach = Reach(TreeDocuments(then), now, graph, within)
         reach.follow(path for path, old, new in ids if old and new and old != new)
         redirected = {path: edge for path, edge in graph.redirected(then).items() if path in within}
         reach.follow(redirected, redirected)
@@ -38,7 +38,7 @@ def stale_among(
     return found
 
 
-def by_values(path: str, now: Version, graph: Graph, among: Container[Node] | None = None) -> Stale | None:
+def by_values(path: str, now: TreeDocuments, graph: Graph, among: Container[Node] | None = None) -> Stale | None:
     """The file's properties are not what its expressions now give. That takes no history to see."""
     sources = {edge.written: edge.target for edge in graph.out.get(path, ()) if edge.how == "expression"}
     try:

@@ -11,7 +11,7 @@ from partrev.base.paths import beside
 from partrev.parts import formats
 from partrev.parts.exports import stem_of
 from partrev.parts.members import MAX_DEPTH, Members
-from partrev.parts.tree_documents import Version
+from partrev.parts.tree_documents import TreeDocuments
 
 MAX_ROWS = 200_000  # of an indented bill
 
@@ -85,7 +85,7 @@ def compare_boms(old: Item, new: Item) -> list[BomChange]:
 
 
 class Bills:
-    def __init__(self, version: Version) -> None:
+    def __init__(self, version: TreeDocuments) -> None:
         self._version = version
         self._known: dict[tuple[str, str], list[Item]] = {}
         self._open: list[tuple[str, str]] = []

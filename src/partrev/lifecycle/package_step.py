@@ -6,7 +6,8 @@ from partrev.geometry.worker.calls import call
 from partrev.geometry.worker.messages import Request
 from partrev.parts import formats
 from partrev.parts.build import build, run_build
-from partrev.parts.part_source import PartSource, in_usual_form
+from partrev.parts.opening import in_usual_form
+from partrev.parts.part_source import PartSource
 from partrev.parts.placing import layout_of
 
 

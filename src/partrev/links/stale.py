@@ -42,7 +42,7 @@ def stale_links_of(part: Path) -> list[Stale]:
         return []
     from partrev.base.cache import cache_for
     from partrev.links.planning import plan_links
-    from partrev.parts.part_source import files_beside
+    from partrev.parts.opening import files_beside
 
     path = from_disk(part.relative_to(root).as_posix())
     tree = FileTree({}, assemblies.__getitem__, cache=cache_for(root).folder).with_files(assemblies)

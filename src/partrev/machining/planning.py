@@ -17,8 +17,8 @@ from partrev.formats.step.text import examine
 from partrev.geometry.errors import BuildError
 from partrev.geometry.facets import pieces_of
 from partrev.geometry.results import Body
+from partrev.geometry.worker.caching import cached
 from partrev.geometry.worker.calls import call
-from partrev.geometry.worker.kept import kept
 from partrev.machining import shop as shops
 from partrev.machining.drawing import Drawing
 from partrev.machining.plans import detoured, plan_of
@@ -110,7 +110,7 @@ class Subject:
             return Entry(call("partrev.geometry.exchange.pmi:read_pmi", text.data, timeout=_PATIENCE))
 
         try:
-            sections, unread = kept(["PMI", digest_bytes(text.data)], read).header
+            sections, unread = cached(["PMI", digest_bytes(text.data)], read).header
         except BuildError as error:
             sections, unread = {}, [f"its PMI is not read: {error.message}"]
         self.missing += unread
@@ -189,7 +189,7 @@ def solids_in(body: Body) -> list[Body]:
         return Entry(len(solids), [solid.data for solid in solids] * (len(solids) > 1))
 
     try:
-        blobs = kept(["solids", digest_bytes(body.data)], split).blobs
+        blobs = cached(["solids", digest_bytes(body.data)], split).blobs
     except BuildError:
         return [body]  # planning it will say what is wrong
     lumps = [Body(f"{body.name}#{at}", f"{body.label}, piece {at}", data) for at, data in enumerate(blobs, 1)]

@@ -8,6 +8,7 @@ from partrev.merge.verdict import Trial, judge
 from partrev.model.conflicts import SIDES, Side
 from partrev.parts.build import build, build_bodies
 from partrev.parts.merge_task import FileVersion, MergeTask
+from partrev.parts.opening import open_bytes
 from partrev.parts.part_source import PartSource
 from partrev.parts.prepare import is_buildable
 
@@ -18,7 +19,7 @@ def sources_of(task: MergeTask) -> dict[Side, PartSource]:
 
 
 def _opened(file: FileVersion) -> PartSource:
-    return PartSource.of(file.path, lambda: file.data, file.neighbour)
+    return open_bytes(file.path, lambda: file.data, file.neighbour)
 
 
 def verify_merged(

@@ -9,13 +9,14 @@ from pathlib import Path
 
 from partrev.base.cache import Cache, cache_for
 from partrev.base.errors import BadFileError, PartrevError
-from partrev.geometry.results import Body, Build, Note, Outcome
+from partrev.geometry.results import Body, Build, BuildOutcome, Note
 from partrev.geometry.worker import process, supervisor
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Model
 from partrev.parts import formats
-from partrev.parts.part_source import PartSource, in_usual_form
+from partrev.parts.opening import in_usual_form
+from partrev.parts.part_source import PartSource
 from partrev.parts.prepare import document_of
 
 Settings = Iterable[str] | Mapping[str, float | str]
@@ -50,7 +51,7 @@ def build_bodies(
 
 def run_build(
     source: PartSource, settings: Settings, request: Request, cache: bool, progress: Progress = None
-) -> tuple[Build, Outcome]:
+) -> tuple[Build, BuildOutcome]:
     """Have the kernel's worker carry out a request. The outcome holds the bodies or the export that it asked for."""
     edits = _spelt(settings)
     for word, value, least in (("timeout", request.timeout, 0), ("tolerance", request.tolerance, 1e-5)):
@@ -111,7 +112,7 @@ def _feature_called(word: str, model: Model, path: str) -> str:
     return labelled[0]
 
 
-def _cache_notes(outcome: Outcome, store: Cache) -> Iterable[Note]:
+def _cache_notes(outcome: BuildOutcome, store: Cache) -> Iterable[Note]:
     if outcome.healed:
         entries = "1 corrupt cache entry was" if outcome.healed == 1 else f"{outcome.healed} corrupt cache entries were"
         hint = "The result is not affected. If it happens again, check the disk."

@@ -16,7 +16,7 @@ from partrev.parts import formats
 from partrev.parts.formats import READER_VERSION
 from partrev.parts.graph import Graph
 from partrev.parts.members import MAX_DEPTH
-from partrev.parts.tree_documents import Version
+from partrev.parts.tree_documents import TreeDocuments
 
 WITHIN = "\0"  # between the name of an instance and that of a solid in it
 MAX_SOLIDS = 200_000
@@ -52,7 +52,7 @@ class Shapes:
 class Builds:
     """Threads may share it."""
 
-    def __init__(self, version: Version, graph: Graph, timeout: float) -> None:
+    def __init__(self, version: TreeDocuments, graph: Graph, timeout: float) -> None:
         self._version, self._graph, self._timeout = version, graph, timeout
         self._cache = Cache(version.tree.cache)
         self._known: dict[str, Shapes] = {}
@@ -114,7 +114,7 @@ class Builds:
         return shapes
 
 
-def built(version: Version, path: str, timeout: float) -> Shapes:
+def built(version: TreeDocuments, path: str, timeout: float) -> Shapes:
     if (document := version.to_build(path)) is None:
         return Shapes()
     model, members = document.model, version.members(path, document.model)

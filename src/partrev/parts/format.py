@@ -38,6 +38,7 @@ class Format:
     # Reading
 
     counts_from_link = False  # opened through a symbolic link, it looks for other files beside that link
+    has_installed_libraries = False  # a file that it names outside the repository is looked for among those installed
     self_contained = False  # its reader looks at no other file, so equal bytes give equal models
     saves_results = False  # a file holds the shapes, and the failures, of its last recompute
     tolerates_damage = False  # a file that holds no part is committed as a blob, not refused

@@ -6,8 +6,8 @@ from partrev.base.cache import Entry, digest_bytes
 from partrev.base.errors import PartrevError
 from partrev.base.words import listed
 from partrev.geometry.results import Body, Build
+from partrev.geometry.worker.caching import cached
 from partrev.geometry.worker.calls import call
-from partrev.geometry.worker.kept import kept
 from partrev.model.feature import Feature, Model
 from partrev.parts import formats
 from partrev.parts.build import build_bodies
@@ -69,7 +69,9 @@ def saved_bodies(shapes: Sequence[tuple[str, bytes]]) -> list[Body | None]:
         bodies = call("partrev.geometry.tessellation:from_brep", shapes)
         return Entry(None, [body.data if body else b"" for body in bodies])
 
-    blobs = kept(["saved bodies", [(name, digest_bytes(data)) for name, data in shapes]], read).blobs if shapes else ()
+    blobs = (
+        cached(["saved bodies", [(name, digest_bytes(data)) for name, data in shapes]], read).blobs if shapes else ()
+    )
     return [Body(name, name, data) if data else None for (name, _), data in zip(shapes, blobs, strict=True)]
 
 

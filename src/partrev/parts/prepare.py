@@ -11,6 +11,7 @@ from partrev.geometry.results import Note
 from partrev.parts import formats
 from partrev.parts.documents import Documents
 from partrev.parts.format import Format
+from partrev.parts.opening import open_neighbour
 from partrev.parts.part_source import PartSource
 
 
@@ -35,7 +36,7 @@ def document_of(source: PartSource, settings: Sequence[str]) -> tuple[Document, 
 
     @cache
     def open_part(other: str) -> PartSource | None:
-        return source if other == own else source.open_neighbour(other)
+        return source if other == own else open_neighbour(source, other)
 
     def find(other: str) -> str | None:
         real = other if other == own else source.real(other)

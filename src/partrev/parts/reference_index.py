@@ -7,11 +7,9 @@ from typing import Any
 
 from partrev.base.cache import Cache, Entry, digest
 from partrev.base.errors import PartrevError
-from partrev.base.paths import beside
 from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
 from partrev.parts.format import Format
-from partrev.parts.part_source import PartSource
 from partrev.parts.references import SUMMARY_VERSION, Summary
 
 _SPARE = 5000  # summaries of files that the tree at hand lacks, beyond as many as it has
@@ -19,7 +17,9 @@ _SPARE = 5000  # summaries of files that the tree at hand lacks, beyond as many 
 
 class Index:
     def __init__(self, tree: FileTree) -> None:
-        self._tree = replace(tree, read=lru_cache(4)(tree.read))  # part after part asks for the same shared files
+        self._tree = replace(
+            tree.without_events(), read=lru_cache(4)(tree.read)
+        )  # part after part asks for the same shared files
         self._cache, self._key = Cache(tree.cache), digest("references", formats.READER_VERSION, SUMMARY_VERSION)
         entry = self._cache.get(self._key)
         self._known: dict[str, Any] = entry.header if entry else {}
@@ -53,7 +53,7 @@ class Index:
 
 def summarise(tree: FileTree, path: str) -> Summary:
     """Ask a file's format which other files it uses."""
-    part = PartSource.of(path, lambda: tree.read(path), lambda name: tree.get(beside(path, name)))
+    part = tree.part(path)
     try:
         return (_reader_of(path) or Format()).references(path, lambda: part.data, lambda: part.reading.model)
     except PartrevError as error:

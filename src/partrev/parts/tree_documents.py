@@ -16,11 +16,11 @@ from partrev.parts.reading import Reading
 _EARLIER = "|earlier/"  # the folder in which the builder finds the tree from before the change
 
 
-class Version(Documents):
+class TreeDocuments(Documents):
     """The documents of a tree, which threads may share. `earlier` is the tree from before a change."""
 
     def __init__(
-        self, tree: FileTree, settings: Mapping[str, Sequence[str]] = {}, earlier: Version | None = None
+        self, tree: FileTree, settings: Mapping[str, Sequence[str]] = {}, earlier: TreeDocuments | None = None
     ) -> None:
         super().__init__(tree.find, self._part_at, self._bytes, settings)
         self.tree, self._earlier = tree, earlier

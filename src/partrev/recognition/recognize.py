@@ -12,8 +12,8 @@ from partrev.formats.step.text import examine, kind_of
 from partrev.geometry.errors import BuildError
 from partrev.geometry.faces.graph import FaceGraph
 from partrev.geometry.results import Body
+from partrev.geometry.worker.caching import cached
 from partrev.geometry.worker.calls import call
-from partrev.geometry.worker.kept import kept
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.parts.part_source import PartSource
 
@@ -58,7 +58,7 @@ def graph_of_bodies(bodies: Sequence[Body]) -> FaceGraph:
     def read() -> Entry:
         return Entry(call("partrev.geometry.faces.reading:graph_of_bodies", bodies, timeout=_PATIENCE).to_value())
 
-    return FaceGraph.from_value(kept(["face graph", [digest_bytes(body.data) for body in bodies]], read).header)
+    return FaceGraph.from_value(cached(["face graph", [digest_bytes(body.data) for body in bodies]], read).header)
 
 
 def _as_listed(source: PartSource) -> tuple[FaceGraph | None, list[str]]:
@@ -68,5 +68,5 @@ def _as_listed(source: PartSource) -> tuple[FaceGraph | None, list[str]]:
         graph = call("partrev.geometry.faces.listing:listed_graph", text.data, timeout=_PATIENCE)
         return Entry(graph and graph.to_value())
 
-    value = None if text.files else kept(["listed face graph", digest_bytes(text.data)], read).header
+    value = None if text.files else cached(["listed face graph", digest_bytes(text.data)], read).header
     return value and FaceGraph.from_value(value), [f"left out: {note}" for note in text.unread]

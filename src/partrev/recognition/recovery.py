@@ -17,6 +17,7 @@ from partrev.geometry.faces.vectors import NEAR
 from partrev.geometry.results import Body
 from partrev.geometry.worker.calls import call
 from partrev.parts.build import build_bodies
+from partrev.parts.opening import open_bytes
 from partrev.parts.part_source import PartSource
 from partrev.recognition.construction.routes import Planner, Route
 from partrev.recognition.construction.sections import NoWay
@@ -157,7 +158,7 @@ class _Search:
 
     def _replayer(self, beside: Callable[[str], bytes | None]) -> Callable[[list[Table]], tuple[FaceGraph, Any]]:
         def replay(tables: list[Table]) -> tuple[FaceGraph, Any]:
-            source = PartSource.of(str(self._target), lambda: _text(tables), beside)
+            source = open_bytes(str(self._target), lambda: _text(tables), beside)
             built, bodies = build_bodies(source, timeout=self._timeout / 2)
             if not built.ok or not bodies:
                 raise NoWay

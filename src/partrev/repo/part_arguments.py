@@ -6,6 +6,7 @@ from pathlib import Path
 
 from partrev.base.root import find_root
 from partrev.parts import formats
+from partrev.parts.opening import open_file
 from partrev.parts.part_source import PartSource
 
 PartArgument = str | Path | PartSource
@@ -17,7 +18,7 @@ def open_part(argument: PartArgument) -> PartSource:
         return argument
     path, revision = split_revision(argument)
     if revision is None:
-        return PartSource.on_disk(Path(path))
+        return open_file(Path(path))
     from partrev.repo.sources import open_committed
 
     return open_committed(path, revision)

@@ -11,7 +11,8 @@ from partrev.base.paths import beside
 from partrev.base.root import find_root, inside, on_disk
 from partrev.diff.file_pair import FilePair
 from partrev.parts import formats
-from partrev.parts.part_source import PartSource, files_beside, real_beside
+from partrev.parts.opening import files_beside, open_bytes, real_beside
+from partrev.parts.part_source import PartSource
 from partrev.parts.reading import Reading
 from partrev.repo.layout import open_store
 from partrev.repo.models import Models, is_part
@@ -115,9 +116,9 @@ def _uncommitted(working: WorkingCopy, version: Version) -> PartSource:
     load, neighbour = partial(working.read, version.path), files_beside(on_disk(working.root, version.path))
     if version.mode == "link":
         return PartSource(version.path, neighbour, load, refuse)
-    if formats.format_of(version.path) == "openscad":
+    if formats.of(version.path).has_installed_libraries:
         # As in a commit, a folder of libraries above the root is an installed one, and not the project's own.
-        return PartSource.of(
+        return open_bytes(
             version.path, load, lambda name: None if beside(version.path, name).startswith("../") else neighbour(name)
         )
-    return replace(PartSource.of(version.path, load, neighbour), real=real_beside(on_disk(working.root, version.path)))
+    return replace(open_bytes(version.path, load, neighbour), real=real_beside(on_disk(working.root, version.path)))

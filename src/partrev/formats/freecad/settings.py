@@ -16,6 +16,7 @@ from partrev.model.expressions.settings import read_setting
 from partrev.model.feature import Model
 from partrev.model.lineage import Lineage
 from partrev.parts.edited import Edited
+from partrev.parts.opening import open_bytes
 from partrev.parts.part_source import PartSource
 from partrev.parts.prepare import document_of
 from partrev.parts.reading import Neighbour
@@ -25,7 +26,7 @@ _NOT_WRITTEN = "Nothing was written. Try another value, or add --no-rebuild to w
 
 def with_settings(data: bytes, path: str, neighbour: Neighbour, settings: Sequence[str], *, verify: bool) -> Edited:
     """Write settings into a document. With `verify`, rebuild what they reach, and refuse them if that fails."""
-    part = PartSource.of(path, lambda: data, neighbour)
+    part = open_bytes(path, lambda: data, neighbour)
     warnings: list[str] = []
     model = part.reading.model
     source = Source(Package(data, path), model, Lineage({name: name for name in model.by_name}))

@@ -14,7 +14,7 @@ from partrev.formats.native.model.library import definition_in
 from partrev.formats.native.model.settings import Setting, with_variable
 from partrev.formats.native.reader import TableReader
 from partrev.parts.formats import format_of
-from partrev.parts.part_source import files_beside
+from partrev.parts.opening import files_beside
 from partrev.repo.guard import EDITING
 from partrev.repo.outputs import Output, note_output
 from partrev.repo.part_arguments import open_part, split_revision

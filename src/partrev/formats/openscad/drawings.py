@@ -12,7 +12,7 @@ from partrev.base.errors import PartrevError
 from partrev.formats.openscad.csg import Node, written
 from partrev.formats.openscad.kinds import KINDS, by_name
 from partrev.formats.openscad.program import program, run
-from partrev.geometry.worker.kept import kept
+from partrev.geometry.worker.caching import cached
 from partrev.parts.reading import Neighbour
 
 _KNOWN = (*KINDS, "hull", "minkowski", "fill", "roof")
@@ -42,7 +42,7 @@ class Drawings(Mapping[str, bytes]):
         text = "".join(f"use <{font}>\n" for font in files)
         text += "".join(written(self._detached(replace(node, modifiers=""), files)))
         question = ["openscad", program(what), text, [digest_bytes(data) for data in files.values()]]
-        return kept(question, lambda: Entry(None, [_drawn(text, files, _is_flat(node), what)])).blobs[0]
+        return cached(question, lambda: Entry(None, [_drawn(text, files, _is_flat(node), what)])).blobs[0]
 
     def _detached(self, node: Node, files: dict[str, bytes]) -> Node:
         """A copy that reads no file but those added to `files`, and calls nothing but plain shapes."""

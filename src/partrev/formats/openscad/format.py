@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from partrev.formats.openscad.dialect import DIALECT
 from partrev.model.feature import Model
+from partrev.parts import formats
 from partrev.parts.edited import Edited
 from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
@@ -22,7 +23,7 @@ class OpenSCADFormat(Format):
 
     name = "openscad"
     title = "an OpenSCAD file"
-    counts_from_link = True
+    counts_from_link = has_installed_libraries = True
     dialect = DIALECT
     takes_settings_in = "file"
     companions = (".json",)  # the Customizer's presets
@@ -40,7 +41,7 @@ class OpenSCADFormat(Format):
         if not settings:
             return source.reading, []
         edited = self.with_settings(source.data, source.path, source.neighbour, settings)
-        return source.with_data(edited.data).reading, []
+        return formats.read(edited.data, source.path, source.neighbour), []
 
     def with_settings(
         self, data: bytes, path: str, neighbour: Neighbour, settings: Sequence[str], *, verify: bool = False

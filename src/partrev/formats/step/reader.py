@@ -13,8 +13,8 @@ from partrev.formats.step.text import AGAIN, AS_SOLID, NO_PMI, Text, examine
 from partrev.geometry.errors import BuildError, KernelStopped
 from partrev.geometry.results import Body
 from partrev.geometry.skin import tidy
+from partrev.geometry.worker.caching import cached
 from partrev.geometry.worker.calls import call
-from partrev.geometry.worker.kept import kept
 from partrev.model.feature import Value
 from partrev.parts.reading import Neighbour, NoShapeError, Reading
 
@@ -36,7 +36,7 @@ def read_bodies(bodies: Sequence[Body], unit: str) -> Reading:
     """Built solids, as though they had been exported and read again."""
     question = ["survey", code_version(_HERE), [digest_bytes(body.data) for body in bodies]]
     return _reading(
-        Text("BREP", b"", unit), kept(question, lambda: call(f"{_SURVEY}:survey_bodies", bodies, timeout=600))
+        Text("BREP", b"", unit), cached(question, lambda: call(f"{_SURVEY}:survey_bodies", bodies, timeout=600))
     )
 
 
@@ -52,7 +52,7 @@ def placed_bodies(data: bytes, path: str) -> tuple[list[Body], list[str]]:
         placed: Entry = call(f"{_SURVEY}:place", entry.blobs, modelled.face_names, places, timeout=_patience(text))
         return placed
 
-    blobs = kept(["placed", code_version(_HERE), text.kind, digest_bytes(text.data)], place).blobs
+    blobs = cached(["placed", code_version(_HERE), text.kind, digest_bytes(text.data)], place).blobs
     bodies = [Body(use.name, use.label, blob) for use, blob in zip(uses, blobs, strict=True)]
     return bodies, [*text.unread, *entry.header["warnings"]]
 
@@ -65,7 +65,7 @@ def _reading(text: Text, entry: Entry) -> Reading:
 def _unread(text: Text, survey: dict[str, Any]) -> dict[str, Value]:
     """What the file holds besides its shapes, by topic."""
     digest, unread_in = digest_bytes(text.data), iges.unread_in if text.kind == "IGES" else unread.unread_in
-    topics = dict(kept(["unread", code_version(_HERE), digest], lambda: Entry(unread_in(text.data))).header)
+    topics = dict(cached(["unread", code_version(_HERE), digest], lambda: Entry(unread_in(text.data))).header)
     if nodes := [node for node in survey["shapeless"] if node["name"] or text.files]:  # the rest are empty compounds
         places = [[*node["frame"]["position"], *node["frame"]["rotation"]] for node in nodes]
         uses = [f"{node['name']} {[tidy(n, 6) for n in place]}" for node, place in zip(nodes, places, strict=True)]
@@ -83,7 +83,7 @@ def surveyed(text: Text, path: str) -> Entry:
         return entry
 
     try:
-        entry = kept(["survey", code_version(_HERE), text.kind, digest_bytes(text.data)], survey)
+        entry = cached(["survey", code_version(_HERE), text.kind, digest_bytes(text.data)], survey)
     except KernelStopped as error:
         hint = "Try again when the machine is less busy, or export it again, in smaller parts."
         raise ReaderError(f"{error.message} as it read the file", hint, path=path) from None

@@ -6,7 +6,7 @@ from typing import Any
 
 from partrev.base.cache import Entry
 from partrev.geometry.brep import read_brep, write_brep
-from partrev.geometry.exchange.contents import Contents, Node, Piece
+from partrev.geometry.exchange.contents import Contents, ImportedShape, ProductUse
 from partrev.geometry.exchange.reading import read_contents
 from partrev.geometry.faces.graph import FaceGraph
 from partrev.geometry.faces.reading import graph_of
@@ -56,15 +56,15 @@ def _unwrapped(contents: Contents) -> Contents:
         replace(piece, topo=moved(piece.topo, frame), name=piece.name or name, colours=node.colours or piece.colours)
         for piece in contents.pieces
     ]
-    return replace(contents, pieces=pieces, root=Node(name, pieces=node.pieces))
+    return replace(contents, pieces=pieces, root=ProductUse(name, pieces=node.pieces))
 
 
-def _node(node: Node) -> dict[str, Any]:
+def _node(node: ProductUse) -> dict[str, Any]:
     own = {"name": node.name, "frame": node.frame.to_value(), "pieces": node.pieces, "colours": node.colours}
     return own | {"children": [_node(child) for child in node.children]}
 
 
-def _described(piece: Piece, warnings: list[str]) -> dict[str, Any]:
+def _described(piece: ImportedShape, warnings: list[str]) -> dict[str, Any]:
     graph, box = graph_of(piece.topo), bounds(piece.topo, tight=True)
     features: list[dict[str, Any]] = []
     it = piece.name or "it"
@@ -93,7 +93,7 @@ def _described(piece: Piece, warnings: list[str]) -> dict[str, Any]:
     }
 
 
-def _is_mesh(piece: Piece, graph: FaceGraph) -> bool:
+def _is_mesh(piece: ImportedShape, graph: FaceGraph) -> bool:
     if any(face.kind != "plane" for face in graph.faces):
         return False
     shape = Shape(piece.topo)

@@ -28,7 +28,7 @@ _GAPS = (1e-3, 2e-2)  # mm: loose faces that come this close are one surface; th
 
 
 @dataclass(frozen=True)
-class Piece:
+class ImportedShape:
     """One solid, one open shell, or all the loose curves of one product."""
 
     topo: Topo
@@ -42,12 +42,12 @@ class Piece:
 
 
 @dataclass(frozen=True)
-class Node:
+class ProductUse:
     """One use of a product. An assembly has children, and a part has pieces."""
 
     name: str
     frame: Frame = field(default_factory=Frame)  # in its parent
-    children: tuple[Node, ...] = ()
+    children: tuple[ProductUse, ...] = ()
     pieces: tuple[int, ...] = ()
     colours: tuple[str, ...] = ()
 
@@ -63,10 +63,10 @@ class Node:
 class Contents:
     """A file's distinct shapes, and the tree of products that places them."""
 
-    pieces: Sequence[Piece]
-    root: Node
+    pieces: Sequence[ImportedShape]
+    root: ProductUse
     warnings: tuple[str, ...] = ()
-    shapeless: tuple[Node, ...] = ()  # uses of products that have no shape in this file
+    shapeless: tuple[ProductUse, ...] = ()  # uses of products that have no shape in this file
 
 
 def split(topo: Topo) -> list[Topo]:
@@ -91,12 +91,12 @@ def sewn_together(contents: Contents) -> Contents:
     root, kept = contents.root, [at for at in range(len(contents.pieces)) if at not in loose]
     numbers = {at: number for number, at in enumerate(kept)}
 
-    def pruned(node: Node) -> Node:
+    def pruned(node: ProductUse) -> ProductUse:
         children = tuple(child for child in map(pruned, node.children) if child.children or child.pieces)
         return replace(node, children=children, pieces=tuple(numbers[at] for at in node.pieces if at in numbers))
 
     heap = gather(moved(contents.pieces[at].topo, frame) for at, frame in root.placed(Frame()) if at in loose)
-    pieces = [*(contents.pieces[at] for at in kept), *map(Piece, split(heap))]
+    pieces = [*(contents.pieces[at] for at in kept), *map(ImportedShape, split(heap))]
     return replace(contents, pieces=pieces, root=replace(pruned(root), pieces=tuple(range(len(kept), len(pieces)))))
 
 

@@ -23,7 +23,7 @@ from OCP.XCAFDoc import XCAFDoc_ColorTool, XCAFDoc_ColorType, XCAFDoc_DocumentTo
 
 from partrev.geometry.brep import read_brep
 from partrev.geometry.errors import BuildError
-from partrev.geometry.exchange.contents import Contents, Node, Piece, sewn_together, split
+from partrev.geometry.exchange.contents import Contents, ImportedShape, ProductUse, sewn_together, split
 from partrev.geometry.topology import FACE, Elements, Topo, frame_of, gather
 
 MOST_INSTANCES = 100_000
@@ -45,13 +45,13 @@ def read_contents(data: bytes, kind: str) -> Contents:
         return _flat(gather(map(_SHAPES.GetShape_s, roots)), tuple(sorted(colours)))
     walker = _Walker()
     nodes = walker.filled(walker.product(root, 0) for root in roots)
-    root = nodes[0] if len(nodes) == 1 else Node("", children=nodes)
+    root = nodes[0] if len(nodes) == 1 else ProductUse("", children=nodes)
     return sewn_together(Contents(walker.pieces, root, warnings, tuple(walker.shapeless)))
 
 
 def _flat(topo: Topo, colours: tuple[str, ...] = ()) -> Contents:
-    pieces = [Piece(part, "", colours) for part in split(topo)]
-    return Contents(pieces, Node("", pieces=tuple(range(len(pieces)))))
+    pieces = [ImportedShape(part, "", colours) for part in split(topo)]
+    return Contents(pieces, ProductUse("", pieces=tuple(range(len(pieces)))))
 
 
 def _load_step(data: bytes, document: Any) -> tuple[str, ...]:
@@ -94,18 +94,18 @@ def _load_iges(data: bytes, document: Any) -> tuple[str, ...]:
 
 class _Walker:
     def __init__(self) -> None:
-        self.pieces: list[Piece] = []
-        self._parts: dict[str, Node] = {}
+        self.pieces: list[ImportedShape] = []
+        self._parts: dict[str, ProductUse] = {}
         self._instances = 0
-        self.shapeless: list[Node] = []
+        self.shapeless: list[ProductUse] = []
 
-    def filled(self, nodes: Iterable[Node]) -> tuple[Node, ...]:
+    def filled(self, nodes: Iterable[ProductUse]) -> tuple[ProductUse, ...]:
         """Sets aside the products with no shape, such as Fusion's hidden components, or parts in other files."""
         found = list(nodes)
         self.shapeless += [node for node in found if not (node.children or node.pieces)]
         return tuple(node for node in found if node.children or node.pieces)
 
-    def product(self, label: Any, depth: int) -> Node:
+    def product(self, label: Any, depth: int) -> ProductUse:
         self._instances += 1
         if self._instances > MOST_INSTANCES or depth > DEEPEST:
             limits = f"{MOST_INSTANCES:,} instances or {DEEPEST} levels"
@@ -114,14 +114,14 @@ class _Walker:
             return self._use(label, depth)
         if _SHAPES.IsAssembly_s(label):
             uses = labels(lambda found: _SHAPES.GetComponents_s(label, found))
-            return Node(_name(label), children=self.filled(self._use(use, depth + 1) for use in uses))
+            return ProductUse(_name(label), children=self.filled(self._use(use, depth + 1) for use in uses))
         entry = TCollection_AsciiString()
         TDF_Tool.Entry_s(label, entry)
         if (key := entry.ToCString()) not in self._parts:
             self._parts[key] = self._part(label, _SHAPES.GetShape_s(label))
         return self._parts[key]
 
-    def _use(self, label: Any, depth: int) -> Node:
+    def _use(self, label: Any, depth: int) -> ProductUse:
         product = TDF_Label()
         _SHAPES.GetReferredShape_s(label, product)
         transform = _SHAPES.GetLocation_s(label).Transformation()
@@ -132,7 +132,7 @@ class _Walker:
         name = "" if _name(label).isdigit() else _name(label)  # the kernel falls back on the number of the use
         return replace(node, name=name or node.name, frame=frame, colours=_colours(label))
 
-    def _part(self, label: Any, topo: Topo) -> Node:
+    def _part(self, label: Any, topo: Topo) -> ProductUse:
         parts = [] if topo.IsNull() else split(topo)
         names, colours = [_name(label)] * len(parts), [set[str]() for _ in parts]
         faces = Elements(gather(parts), FACE)
@@ -152,8 +152,8 @@ class _Walker:
         for part, name, own in zip(parts, names, colours, strict=True):
             each = tuple(painted.get(face, "".join(_colours(label))) for face in faces.within(part, FACE))
             varied = each if len(set(each)) > 1 else ()
-            self.pieces.append(Piece(part, name, tuple(sorted(own)) or _colours(label), varied))
-        return Node(_name(label), pieces=tuple(range(first, len(self.pieces))))
+            self.pieces.append(ImportedShape(part, name, tuple(sorted(own)) or _colours(label), varied))
+        return ProductUse(_name(label), pieces=tuple(range(first, len(self.pieces))))
 
 
 def labels(fill: Any) -> list[Any]:

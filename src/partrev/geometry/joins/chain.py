@@ -9,10 +9,10 @@ from typing import Any
 
 from partrev.base.cache import Entry, digest, engine_version
 from partrev.geometry.errors import BuildError, explained
-from partrev.geometry.joins.patch import Change, Selection, patch, select
-from partrev.geometry.joins.steps import Joined, OrderMatters, Step, batch, join
+from partrev.geometry.joins.patch import LocalChange, Selection, patch, select
+from partrev.geometry.joins.steps import JoinedSolid, JoinStep, OrderMatters, batch, join
 from partrev.geometry.measures import is_valid
-from partrev.geometry.records import Packed, Record, box_from, box_value
+from partrev.geometry.records import BuildRecord, PackedShape, box_from, box_value
 from partrev.geometry.results import Note
 from partrev.geometry.session import Session, header_of
 from partrev.geometry.shape import Shape
@@ -30,41 +30,45 @@ class JoinFailed(Exception):
         self.error = error
 
 
-class State:
+class FinishedShape:
     """A feature's finished shape. Its key says what it is made from, not which way it was reached."""
 
-    def __init__(self, key: str, packed: Packed, notes: tuple[Note, ...] = ()) -> None:
+    def __init__(self, key: str, packed: PackedShape, notes: tuple[Note, ...] = ()) -> None:
         self.key = key
         self.packed = packed
         self.notes = notes
-        self.patched: tuple[State, Change] | None = None  # what it was just made from
+        self.patched: tuple[FinishedShape, LocalChange] | None = None  # what it was just made from
 
     @classmethod
-    def unpack(cls, key: str, entry: Entry) -> State:
-        return cls(key, Packed(entry.header["shape"], entry.blobs[0]), tuple(Note(**n) for n in entry.header["notes"]))
+    def unpack(cls, key: str, entry: Entry) -> FinishedShape:
+        return cls(
+            key, PackedShape(entry.header["shape"], entry.blobs[0]), tuple(Note(**n) for n in entry.header["notes"])
+        )
 
     @property
-    def joined(self) -> Joined:
-        return Joined(self.packed.shape, self.notes)
+    def joined(self) -> JoinedSolid:
+        return JoinedSolid(self.packed.shape, self.notes)
 
 
-class Chain:
+class JoinChain:
     """A finished shape, or nothing, and the steps that follow it."""
 
-    def __init__(self, session: Session, path: str, root: State | None, steps: Sequence[Step], keys: Sequence[str]):
+    def __init__(
+        self, session: Session, path: str, root: FinishedShape | None, steps: Sequence[JoinStep], keys: Sequence[str]
+    ):
         self._session = session
         self._path = path
         self._root = root
         self._steps = steps
-        self._patch: tuple[State, Change] | None = None
+        self._patch: tuple[FinishedShape, LocalChange] | None = None
         self._keys = keys  # of the state after each step
 
     @staticmethod
-    def key_after(before: str, step: Step) -> str:
+    def key_after(before: str, step: JoinStep) -> str:
         """Give the cache key of the solid after a step, from that of the solid before it."""
         return digest(engine_version(), before, step.effect)
 
-    def last(self) -> State:
+    def last(self) -> FinishedShape:
         """Give the solid after the last step, by a patch, in batches or one by one. Raises JoinFailed."""
         done, start = self._latest_known()
         if start is None:
@@ -85,19 +89,19 @@ class Chain:
             self._remember_run()
         return state
 
-    def _latest_known(self) -> tuple[int, State | None]:
+    def _latest_known(self) -> tuple[int, FinishedShape | None]:
         for done in range(len(self._steps), 0, -1):
-            if state := self._session.load(self._keys[done - 1], State.unpack):
+            if state := self._session.load(self._keys[done - 1], FinishedShape.unpack):
                 return done, state
         return 0, self._root
 
-    def _keep(self, position: int, joined: Joined) -> State:
-        state = State(self._keys[position], Packed.of(joined.shape), joined.notes)
+    def _keep(self, position: int, joined: JoinedSolid) -> FinishedShape:
+        state = FinishedShape(self._keys[position], PackedShape.of(joined.shape), joined.notes)
         header = {"shape": state.packed.header, "notes": [asdict(note) for note in state.notes]}
         self._session.keep(state.key, state, Entry(header, [state.packed.data]))
         return state
 
-    def _one_by_one(self, joined: Joined | None, steps: Sequence[Step]) -> Joined:
+    def _one_by_one(self, joined: JoinedSolid | None, steps: Sequence[JoinStep]) -> JoinedSolid:
         for step in steps:
             try:
                 with self._session.working((self._path, step.name, "join")):
@@ -107,10 +111,10 @@ class Chain:
         assert joined
         return joined
 
-    def _batched(self, start: Joined, steps: Sequence[Step]) -> Joined | None:
+    def _batched(self, start: JoinedSolid, steps: Sequence[JoinStep]) -> JoinedSolid | None:
         """None where the plain way has to decide: the kernel failed, or the solid is not valid."""
 
-        def halves(joined: Joined, steps: Sequence[Step]) -> Joined:
+        def halves(joined: JoinedSolid, steps: Sequence[JoinStep]) -> JoinedSolid:
             if len(steps) < _FEWEST_TO_BATCH:
                 return self._one_by_one(joined, steps)
             try:
@@ -130,9 +134,9 @@ class Chain:
         ):
             return None
         self._session.joins.append(f"joined {_span(steps)} in batches")
-        return Joined(joined.shape.found_valid(), joined.notes)
+        return JoinedSolid(joined.shape.found_valid(), joined.notes)
 
-    def _patched(self, done: int, start: State) -> Joined | None:
+    def _patched(self, done: int, start: FinishedShape) -> JoinedSolid | None:
         """From the earlier run that is most like this one. It pays while under a third of the steps are redone."""
         pending = self._steps[done:]
         choices: list[tuple[Selection, str]] = []
@@ -143,7 +147,7 @@ class Chain:
         for selection, key in sorted(choices, key=lambda choice: len(choice[0].undo) + len(choice[0].redo)):
             if 3 * max(len(selection.undo), len(selection.redo)) > len(pending):
                 break
-            if earlier := self._session.load(key, State.unpack):
+            if earlier := self._session.load(key, FinishedShape.unpack):
                 try:
                     joined, change = patch(start.packed.shape, earlier.joined, selection)
                 except Exception:  # whatever the cause, the batch is the answer
@@ -170,15 +174,15 @@ class Chain:
         del runs[_RUNS_KEPT - 1 : -1]  # the oldest stays: trial edits are most often made to it
         self._session.keep(self._runs_key, runs, Entry(runs))
 
-    def _step_from(self, value: list[Any]) -> Step:
+    def _step_from(self, value: list[Any]) -> JoinStep:
         name, content, op, unify, first_solid, one_solid, fuzzy, box, record = value
 
         def tool() -> Shape:
-            shape: Shape = self._session.load(record, Record).tool.shape
+            shape: Shape = self._session.load(record, BuildRecord).tool.shape
             return shape
 
-        return Step(name, content, op, unify, first_solid, one_solid, fuzzy, box_from(box), record, tool)
+        return JoinStep(name, content, op, unify, first_solid, one_solid, fuzzy, box_from(box), record, tool)
 
 
-def _span(steps: Sequence[Step]) -> str:
+def _span(steps: Sequence[JoinStep]) -> str:
     return steps[0].name if len(steps) == 1 else f"{len(steps)} tools, {steps[0].name} to {steps[-1].name},"

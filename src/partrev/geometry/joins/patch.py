@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from partrev.geometry.joins.graft import graft
-from partrev.geometry.joins.steps import Joined, OrderMatters, Step, batch, require_merges_unsplit
+from partrev.geometry.joins.steps import JoinedSolid, JoinStep, OrderMatters, batch, require_merges_unsplit
 from partrev.geometry.joins.window import Exposed, Window
 from partrev.geometry.measures import bounds, is_valid
 from partrev.geometry.shape import Names, Shape
@@ -18,21 +18,21 @@ _MOST_WIDENINGS = 4
 class Selection:
     """Two runs of steps, with those of the old one to undo and those of the new one to redo."""
 
-    old: Sequence[Step]
-    new: Sequence[Step]
-    undo: list[Step]
-    redo: list[Step]
+    old: Sequence[JoinStep]
+    new: Sequence[JoinStep]
+    undo: list[JoinStep]
+    redo: list[JoinStep]
 
 
 @dataclass(frozen=True)
-class Change:
+class LocalChange:
     """Two small solids that differ just as the old solid and the patched one do."""
 
     old: Shape
     new: Shape
 
 
-def select(old: Sequence[Step], new: Sequence[Step]) -> Selection:
+def select(old: Sequence[JoinStep], new: Sequence[JoinStep]) -> Selection:
     """Select the steps that changed, and each later one whose box touches that of an earlier selected one.
 
     Every other step does just what it did. Boxes are the tools' own, not those of what they removed: a tool that is
@@ -55,7 +55,7 @@ def select(old: Sequence[Step], new: Sequence[Step]) -> Selection:
     return found
 
 
-def patch(start: Shape, old: Joined, selection: Selection) -> tuple[Joined, Change | None]:
+def patch(start: Shape, old: JoinedSolid, selection: Selection) -> tuple[JoinedSolid, LocalChange | None]:
     """Turn `old`, which is `start` after the old steps, into the new solid. Raises OrderMatters in any doubt.
 
     Whether a point is in the solid depends only on the tools that hold it. So outside the selected tools the old solid
@@ -93,15 +93,15 @@ def patch(start: Shape, old: Joined, selection: Selection) -> tuple[Joined, Chan
     notes = [note for note in old.notes if note.feature not in redone]
     notes += [note for note in small.notes if note.feature in redone]
     is_small = 4 * len(small.shape.faces) < len(shape.faces)
-    change = Change(_near(start, selection.old, reach).shape, small.shape) if is_small else None
-    return Joined(shape, tuple(notes)), change
+    change = LocalChange(_near(start, selection.old, reach).shape, small.shape) if is_small else None
+    return JoinedSolid(shape, tuple(notes)), change
 
 
-def _near(start: Shape, steps: Sequence[Step], reach: Window) -> Joined:
+def _near(start: Shape, steps: Sequence[JoinStep], reach: Window) -> JoinedSolid:
     near = [replace(step, first_solid=False, one_solid=False) for step in steps if reach.touches(step.box)]
     if 2 * len(near) > len(steps):  # a batch of them all is as quick
         raise OrderMatters
-    return batch(Joined(start), near)
+    return batch(JoinedSolid(start), near)
 
 
 def _require_names_settled(host: Exposed, scion: Exposed, result: Shape, whole: set[Names]) -> None:

@@ -13,7 +13,7 @@ from partrev.geometry.shape import Names, Shape, compound
 
 
 @dataclass(frozen=True)
-class Step:
+class JoinStep:
     """One feature's tool. Two steps are equal where they do the same."""
 
     name: str
@@ -42,7 +42,7 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Joined:
+class JoinedSolid:
     """A solid after some steps, with the notes that they left."""
 
     shape: Shape
@@ -53,11 +53,11 @@ class OrderMatters(Exception):
     """A short cut might not give what the steps give one by one."""
 
 
-def join(before: Joined | None, step: Step) -> Joined:
+def join(before: JoinedSolid | None, step: JoinStep) -> JoinedSolid:
     """Join one step's tool to the solid before it."""
     if before is None and step.op != "add":
         raise BuildError("there is no solid before it to cut", "Put a feature that adds material first.")
-    before = before or Joined(compound([]))
+    before = before or JoinedSolid(compound([]))
     after = _join_together(before, [step])
     if step.one_solid:
         require_one_solid(after.shape)
@@ -67,7 +67,7 @@ def join(before: Joined | None, step: Step) -> Joined:
     note = Note(
         f"it leaves {pieces} solids, and only the first is kept", "Keep the body in one piece.", step.name, "split"
     )
-    return Joined(after.shape.part(after.shape.solids[0]), (*after.notes, note))
+    return JoinedSolid(after.shape.part(after.shape.solids[0]), (*after.notes, note))
 
 
 def require_one_solid(shape: Shape) -> None:
@@ -77,7 +77,7 @@ def require_one_solid(shape: Shape) -> None:
         raise BuildError(f"it leaves {len(shape.solids)} solids, in a body that allows only one", hint)
 
 
-def batch(before: Joined, steps: Sequence[Step]) -> Joined:
+def batch(before: JoinedSolid, steps: Sequence[JoinStep]) -> JoinedSolid:
     """Join steps in layers, each by one boolean: steps whose boxes are apart commute. Raises OrderMatters."""
     whole = set(before.shape.face_names)  # the name sets that are no merge of this run's making
     for _, alike in groupby(steps, lambda step: step.manner):
@@ -91,9 +91,9 @@ def batch(before: Joined, steps: Sequence[Step]) -> Joined:
     return before
 
 
-def layers(steps: Sequence[Step]) -> list[list[Step]]:
+def layers(steps: Sequence[JoinStep]) -> list[list[JoinStep]]:
     """Group steps, each in the first layer of its kind after all the earlier steps that it touches."""
-    found: list[list[Step]] = []
+    found: list[list[JoinStep]] = []
     floor = 0  # an intersection reaches everywhere, so nothing passes it
     for step in steps:
         start = len(found)
@@ -121,14 +121,14 @@ def require_merges_unsplit(shape: Shape, whole: set[Names]) -> None:
             raise OrderMatters
 
 
-def _join_together(before: Joined, steps: Sequence[Step]) -> Joined:
+def _join_together(before: JoinedSolid, steps: Sequence[JoinStep]) -> JoinedSolid:
     first = steps[0]
     shape = boolean(first.name, first.op, before.shape, [step.tool() for step in steps], fuzzy=first.fuzzy)
     notes = (*before.notes, *_idle(before.shape, shape, steps))
-    return Joined(unify(first.name, shape) if first.unify else shape, notes)
+    return JoinedSolid(unify(first.name, shape) if first.unify else shape, notes)
 
 
-def _idle(before: Shape, after: Shape, steps: Sequence[Step]) -> Iterable[Note]:
+def _idle(before: Shape, after: Shape, steps: Sequence[JoinStep]) -> Iterable[Note]:
     """A tool that leaves a face of its own has had an effect. The few that leave none are measured."""
     own = after.names - frozenset().union(before.names, *(names for names in after.face_names if len(names) > 1))
     for step in steps:

@@ -26,7 +26,7 @@ class Same:
         return x[self.a] - x[self.b]
 
 
-class Spot(NamedTuple):
+class PointSlots(NamedTuple):
     """The slots of a point."""
 
     x: int
@@ -35,7 +35,7 @@ class Spot(NamedTuple):
     def __call__(self, x: Values) -> Point:
         return Point(x[self.x], x[self.y])
 
-    def meets(self, other: Spot) -> list[Formula]:
+    def meets(self, other: PointSlots) -> list[Formula]:
         """Give the formulas that hold two points together."""
         return [Same(self.x, other.x), Same(self.y, other.y)]
 
@@ -55,14 +55,14 @@ class Slots(list[float]):
         self.append(float(value))
         return len(self) - 1
 
-    def spot(self, point: Any) -> Spot:
-        return Spot(self.add(point[0]), self.add(point[1]))
+    def spot(self, point: Any) -> PointSlots:
+        return PointSlots(self.add(point[0]), self.add(point[1]))
 
 
-class Curve:
+class SketchCurve:
     """An element. `points` are by FreeCAD's numbers: 1 its start, 2 its end, 3 its centre."""
 
-    points: dict[int, Spot]
+    points: dict[int, PointSlots]
 
     def __init__(self, element: Value, slots: Slots) -> None:
         self.element = element
@@ -93,7 +93,7 @@ class Curve:
         return {}
 
 
-class Dot(Curve):
+class SketchPoint(SketchCurve):
     """A point element."""
 
     def __init__(self, element: Value, slots: Slots) -> None:
@@ -104,7 +104,7 @@ class Dot(Curve):
         return {"at": self.points[1].read(x)}
 
 
-class Line(Curve):
+class Segment(SketchCurve):
     """A line segment."""
 
     def __init__(self, element: Value, slots: Slots) -> None:
@@ -138,7 +138,7 @@ def beside(point: Point, start: Point, end: Point) -> Number:
     return along.cross(point - start) / length if plain(length) else length
 
 
-class Conic(Curve):
+class Conic(SketchCurve):
     """A conic, whole or as an arc that runs anticlockwise from `first` to `last`, however the file has it."""
 
     closed = True

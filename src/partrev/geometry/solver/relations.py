@@ -9,16 +9,16 @@ from typing import NamedTuple, TypeVar
 from partrev.geometry.solver.curves import (
     SMALLEST,
     Circle,
-    Curve,
-    Dot,
     Ellipse,
     Focused,
     Formula,
-    Line,
     Parabola,
+    PointSlots,
     Same,
+    Segment,
+    SketchCurve,
+    SketchPoint,
     Slots,
-    Spot,
     Values,
     beside,
 )
@@ -26,19 +26,19 @@ from partrev.geometry.solver.dual import Number, Point, wrapped
 from partrev.geometry.solver.spline import Spline
 from partrev.model.feature import Value
 
-Kind = TypeVar("Kind", bound=Curve)
+Kind = TypeVar("Kind", bound=SketchCurve)
 Direction = Callable[[Values], Point]
 
 
 class Ref(NamedTuple):
     """An element, or one of its points."""
 
-    curve: Curve
+    curve: SketchCurve
     point: int
 
     @property
-    def spot(self) -> Spot:
-        return self.curve.points[self.point or (1 if isinstance(self.curve, Dot) else 0)]
+    def spot(self) -> PointSlots:
+        return self.curve.points[self.point or (1 if isinstance(self.curve, SketchPoint) else 0)]
 
     def of(self, kind: type[Kind]) -> Kind:
         """Give the element, which must be of this kind for the constraint to fit."""
@@ -52,17 +52,17 @@ class Context(NamedTuple):
 
     slots: Slots
     constraint: Value
-    knots: dict[Curve, tuple[Spline, int]]  # the spline and knot that each knot point marks
+    knots: dict[SketchCurve, tuple[Spline, int]]  # the spline and knot that each knot point marks
     loose: bool
 
 
-def ends(a: Ref, b: Ref | None) -> tuple[Spot, Spot]:
+def ends(a: Ref, b: Ref | None) -> tuple[PointSlots, PointSlots]:
     """Give two points, or the ends of a line."""
-    return (a.spot, b.spot) if b else (a.of(Line).start, a.of(Line).end)
+    return (a.spot, b.spot) if b else (a.of(Segment).start, a.of(Segment).end)
 
 
 def _line_first(a: Ref, b: Ref) -> tuple[Ref, Ref]:
-    return (b, a) if isinstance(b.curve, Line) and not isinstance(a.curve, Line) else (a, b)
+    return (b, a) if isinstance(b.curve, Segment) and not isinstance(a.curve, Segment) else (a, b)
 
 
 def _product(context: Context, product: Callable[[Point, Point], Number], a: Direction, b: Direction) -> Formula:
@@ -70,7 +70,7 @@ def _product(context: Context, product: Callable[[Point, Point], Number], a: Dir
     return lambda x: product(a(x), b(x)) * scale
 
 
-def _lies_on(context: Context, spot: Spot, curve: Curve) -> tuple[list[Formula], Direction]:
+def _lies_on(context: Context, spot: PointSlots, curve: SketchCurve) -> tuple[list[Formula], Direction]:
     """The formulas, and the curve's normal there."""
     if isinstance(curve, Spline):
         along = context.slots.add(curve.nearest(context.slots, spot(context.slots)))
@@ -118,7 +118,7 @@ def point_on_object(context: Context, a: Ref, b: Ref) -> list[Formula]:
 
 
 def parallel(context: Context, a: Ref, b: Ref) -> list[Formula]:
-    return [_product(context, Point.cross, a.of(Line).along, b.of(Line).along)]
+    return [_product(context, Point.cross, a.of(Segment).along, b.of(Segment).along)]
 
 
 def perpendicular(context: Context, a: Ref, b: Ref, via: Ref | None = None) -> list[Formula]:
@@ -126,9 +126,9 @@ def perpendicular(context: Context, a: Ref, b: Ref, via: Ref | None = None) -> l
     if via or a.point or b.point:
         return _meeting(context, a, b, via, math.pi / 2)
     a, b = _line_first(a, b)
-    if isinstance(b.curve, Line):
-        return [_product(context, Point.dot, a.of(Line).along, b.curve.along)]
-    return _lies_on(context, b.of(Circle).center, a.of(Line))[0]
+    if isinstance(b.curve, Segment):
+        return [_product(context, Point.dot, a.of(Segment).along, b.curve.along)]
+    return _lies_on(context, b.of(Circle).center, a.of(Segment))[0]
 
 
 def tangent(context: Context, a: Ref, b: Ref, via: Ref | None = None) -> list[Formula]:
@@ -137,15 +137,15 @@ def tangent(context: Context, a: Ref, b: Ref, via: Ref | None = None) -> list[Fo
         spline, index = context.knots[a.curve]
         joins = b.spot.meets(a.spot) if b.point else _lies_on(context, a.spot, b.curve)[0]
         scale = 1 / spline.tangent(context.slots, spline.knots[index]).length()
-        along = b.of(Line).along
+        along = b.of(Segment).along
         return [*joins, lambda x: spline.tangent(x, spline.knots[index]).cross(along(x).unit()) * scale]
     if via or a.point or b.point:
         return _meeting(context, a, b, via, 0.0)
     a, b = _line_first(a, b)
-    if not isinstance(a.curve, Line):
+    if not isinstance(a.curve, Segment):
         return [_touching(context.slots, a.of(Circle), b.of(Circle))]
     line, other = a.curve, b.curve
-    if isinstance(other, Line):
+    if isinstance(other, Segment):
         return [lambda x: line.off(x, other.start(x)), lambda x: line.off(x, other.end(x))]
     if isinstance(other, Circle):
         return [lambda x: abs(line.off(x, other.center(x))) - x[other.radius]]
@@ -173,8 +173,8 @@ def _touching(saved: Slots, a: Circle, b: Circle) -> Formula:
 def equal(context: Context, a: Ref, b: Ref) -> list[Formula]:
     """Hold two elements to the same length, radius or shape."""
     one = a.curve
-    if isinstance(one, Line):
-        along = b.of(Line).along
+    if isinstance(one, Segment):
+        along = b.of(Segment).along
         return [lambda x: along(x).length() - one.along(x).length()]
     if isinstance(one, Circle):
         return [Same(one.radius, b.of(Circle).radius)]
@@ -194,7 +194,7 @@ def symmetric(context: Context, a: Ref, b: Ref, about: Ref) -> list[Formula]:
             lambda x: (middle(x) * 2.0 - one(x) - other(x)).dot((other(x) - one(x)).unit()),
             lambda x: beside(middle(x), one(x), other(x)),
         ]
-    line = about.of(Line)
+    line = about.of(Segment)
     square = _product(context, Point.dot, lambda x: other(x) - one(x), line.along)
     # For the ends of an arc whose centre lies on the line, FreeCAD leaves the right angle to its next solve.
     implied = context.loose and isinstance(a.curve, Circle) and a.curve is b.curve and {a.point, b.point} == {1, 2}
@@ -220,27 +220,29 @@ def internal_alignment(context: Context, helper: Ref, host: Ref) -> list[Formula
     """Tie a helper to its conic or spline. The numbers are FreeCAD's."""
     alignment, index = context.constraint["alignment"], context.constraint["index"]
     if alignment in (1, 2, 5, 6):
-        return _diameter(context.slots, helper.of(Line), host.of(Ellipse), major=alignment in (1, 5))
+        return _diameter(context.slots, helper.of(Segment), host.of(Ellipse), major=alignment in (1, 5))
     if alignment in (3, 7, 8):
-        return host.of(Focused).focus.meets(helper.of(Dot).points[1])
+        return host.of(Focused).focus.meets(helper.of(SketchPoint).points[1])
     if alignment == 4:
-        return helper.of(Dot).points[1].follows(host.of(Ellipse).other_focus)
+        return helper.of(SketchPoint).points[1].follows(host.of(Ellipse).other_focus)
     if alignment == 9:
         spline, circle = host.of(Spline), helper.of(Circle)
         return [*spline.poles[index].meets(circle.center), Same(spline.weights[index], circle.radius)]
     if alignment == 10:
-        spline, spot = host.of(Spline), helper.of(Dot).points[1]
+        spline, spot = host.of(Spline), helper.of(SketchPoint).points[1]
         seam = spline.points.values() if spline.periodic and not index else ()
         return [
             *(same for end in seam for same in spot.meets(end)),
             *spline.passes(spot, lambda _: spline.knots[index]),
         ]
     if alignment == 11:
-        return helper.of(Line).start.meets(host.of(Parabola).center) + helper.of(Line).end.meets(host.of(Focused).focus)
+        return helper.of(Segment).start.meets(host.of(Parabola).center) + helper.of(Segment).end.meets(
+            host.of(Focused).focus
+        )
     raise TypeError
 
 
-def _diameter(saved: Slots, line: Line, conic: Ellipse, major: bool) -> list[Formula]:
+def _diameter(saved: Slots, line: Segment, conic: Ellipse, major: bool) -> list[Formula]:
     def tip(x: Values, side: float) -> Point:
         if major:
             return conic.placed(x, side * conic.major(x), 0.0)

@@ -7,16 +7,26 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from partrev.base.errors import PartrevError
-from partrev.geometry.solver.curves import Circle, Curve, Dot, Ellipse, Formula, Hyperbola, Line, Parabola, Slots
+from partrev.geometry.solver.curves import (
+    Circle,
+    Ellipse,
+    Formula,
+    Hyperbola,
+    Parabola,
+    Segment,
+    SketchCurve,
+    SketchPoint,
+    Slots,
+)
 from partrev.geometry.solver.dimensions import DIMENSIONS, Measure
 from partrev.geometry.solver.dual import wrapped
 from partrev.geometry.solver.relations import RELATIONS, Context, Ref
 from partrev.geometry.solver.spline import Spline
 from partrev.model.feature import Value
 
-_CURVES: dict[str, type[Curve]] = {
-    "point": Dot,
-    "line": Line,
+_CURVES: dict[str, type[SketchCurve]] = {
+    "point": SketchPoint,
+    "line": Segment,
     "circle": Circle,
     "arc": Circle,
     "ellipse": Ellipse,
@@ -48,7 +58,7 @@ class Sketch:
         self._loose = loose
         self.constraints = constraints
         self.slots = Slots()
-        self.curves: dict[int, Curve] = {}
+        self.curves: dict[int, SketchCurve] = {}
         self.spans: dict[int, range] = {}  # the slots of each element
         self.owners: dict[int, int] = {}  # the reverse
         self.equations: list[Equation] = []
@@ -84,7 +94,7 @@ class Sketch:
             return
         first = len(self.slots)
         try:
-            self.curves[index] = _CURVES.get(element["kind"], Curve)(element, self.slots)
+            self.curves[index] = _CURVES.get(element["kind"], SketchCurve)(element, self.slots)
         except _MALFORMED:
             raise PartrevError(f"element {index + 1} is no valid {element.get('kind')}", "Draw it again.") from None
         self.spans[index] = range(first, len(self.slots))

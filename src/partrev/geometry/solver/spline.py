@@ -6,12 +6,12 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
 
-from partrev.geometry.solver.curves import Curve, Formula, Slots, Spot, Values
+from partrev.geometry.solver.curves import Formula, PointSlots, SketchCurve, Slots, Values
 from partrev.geometry.solver.dual import Number, Point, plain
 from partrev.model.feature import Value
 
 
-class Spline(Curve):
+class Spline(SketchCurve):
     """A rational B-spline, open or periodic."""
 
     def __init__(self, element: Value, slots: Slots) -> None:
@@ -67,7 +67,7 @@ class Spline(Curve):
         (a, b, weight), (slope_a, slope_b, slope_weight) = self.weighted(x, parameter)
         return Point(weight * slope_a - slope_weight * a, weight * slope_b - slope_weight * b)
 
-    def passes(self, spot: Spot, parameter: Formula) -> list[Formula]:
+    def passes(self, spot: PointSlots, parameter: Formula) -> list[Formula]:
         """Give the formulas that put a point on the spline at a parameter."""
 
         def miss(x: Values, axis: int) -> Number:

@@ -4,7 +4,7 @@ from typing import Any
 
 from partrev.geometry.errors import KernelStopped
 from partrev.geometry.worker import process
-from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Call
+from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, KernelCall
 
 
 def call(function: str, *arguments: Any, timeout: float = DEFAULT_TIMEOUT) -> Any:
@@ -14,7 +14,7 @@ def call(function: str, *arguments: Any, timeout: float = DEFAULT_TIMEOUT) -> An
     """
     worker = process.take()
     try:
-        worker.send(Call(function, arguments, timeout))
+        worker.send(KernelCall(function, arguments, timeout))
         message = worker.next(DEFAULT_TIMEOUT)
         if message == ("started",):
             message = worker.next(timeout)

@@ -16,8 +16,8 @@ from typing import IO, Any, NoReturn
 from partrev.base.cache import Cache
 from partrev.geometry.document import Document, Task
 from partrev.geometry.errors import BuildError, explained
-from partrev.geometry.results import Outcome
-from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Call, Request, receive, send
+from partrev.geometry.results import BuildOutcome
+from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, KernelCall, Request, receive, send
 
 _PR_SET_PDEATHSIG = 1
 
@@ -102,7 +102,9 @@ def work(incoming: IO[bytes], outgoing: IO[bytes]) -> NoReturn:
     sys.setrecursionlimit(1_000_000)  # a feature asks for the one before it, and so on down
     while job := receive(parent.incoming):
         try:
-            send(parent.outgoing, "done", _call(parent, *job) if isinstance(job[0], Call) else _build(parent, *job))
+            send(
+                parent.outgoing, "done", _call(parent, *job) if isinstance(job[0], KernelCall) else _build(parent, *job)
+            )
         except Exception as error:
             if os.environ.get("PARTREV_DEBUG"):
                 sys.excepthook(type(error), error, error.__traceback__)
@@ -112,14 +114,14 @@ def work(incoming: IO[bytes], outgoing: IO[bytes]) -> NoReturn:
     os._exit(0)  # unloading the kernel takes long, and does no good
 
 
-def _call(parent: _Parent, call: Call) -> Any:
+def _call(parent: _Parent, call: KernelCall) -> Any:
     function = pkgutil.resolve_name(call.function)
     _end_after(2 * max(call.timeout, DEFAULT_TIMEOUT))
     send(parent.outgoing, "started")  # loading does not count against its time
     return function(*call.arguments)
 
 
-def _build(parent: _Parent, document: Document, request: Request) -> Outcome:
+def _build(parent: _Parent, document: Document, request: Request) -> BuildOutcome:
     from partrev.geometry.evaluator import Evaluator
     from partrev.geometry.ops.booleans import use_every_core
     from partrev.geometry.outcome import build_outputs

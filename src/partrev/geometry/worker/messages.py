@@ -30,7 +30,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Call:
+class KernelCall:
     """A function to run in the worker, for any work but a build."""
 
     function: str  # "module:name"

@@ -11,7 +11,7 @@ from partrev.base.cache import Cache, Entry, digest, digest_bytes, engine_versio
 from partrev.base.errors import PartrevError
 from partrev.geometry.document import Document, Task, document_digest
 from partrev.geometry.errors import BuildError
-from partrev.geometry.results import Body, Note, Outcome, Solid
+from partrev.geometry.results import Body, BuildOutcome, Note, Solid
 from partrev.geometry.worker import process
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
 
@@ -53,7 +53,7 @@ class _Files:
         return True
 
 
-def run(document: Document, request: Request, progress: Progress = lambda _: None) -> Outcome:
+def run(document: Document, request: Request, progress: Progress = lambda _: None) -> BuildOutcome:
     """Build a document in a worker, or recall the outcome if neither it nor anything that it read has changed."""
     cache = Cache(request.cache, request.cache_limit)
     asked = (request.until, request.bodies)
@@ -73,13 +73,13 @@ def run(document: Document, request: Request, progress: Progress = lambda _: Non
     return outcome
 
 
-def _recalled(kept: dict[str, Any], shapes: Sequence[bytes]) -> Outcome:
+def _recalled(kept: dict[str, Any], shapes: Sequence[bytes]) -> BuildOutcome:
     solids, notes = [Solid.from_json(solid) for solid in kept["solids"]], [Note(**note) for note in kept["notes"]]
     bodies = [Body(solid.name, solid.label, data) for solid, data in zip(solids, shapes, strict=False)]
-    return Outcome(solids, reused=kept["reused"], stored=kept["stored"], notes=notes, bodies=bodies)
+    return BuildOutcome(solids, reused=kept["reused"], stored=kept["stored"], notes=notes, bodies=bodies)
 
 
-def _supervised(document: Document, request: Request, files: _Files, progress: Progress) -> Outcome:
+def _supervised(document: Document, request: Request, files: _Files, progress: Progress) -> BuildOutcome:
     """After a hang or crash, start again with that task marked as failed. What was finished is in the cache."""
     while True:
         worker = process.take()
@@ -89,7 +89,7 @@ def _supervised(document: Document, request: Request, files: _Files, progress: P
         except BaseException:
             worker.end()
             raise
-        if isinstance(ending, Outcome):
+        if isinstance(ending, BuildOutcome):
             process.give_back(worker)
             return ending
         worker.end()
@@ -103,7 +103,7 @@ def _supervised(document: Document, request: Request, files: _Files, progress: P
 
 def _watch(
     worker: process.Worker, timeout: float, files: _Files, progress: Progress
-) -> tuple[Task | None, Outcome | Note]:
+) -> tuple[Task | None, BuildOutcome | Note]:
     task, spent = None, 0.0
     while True:
         limit = timeout if task else max(timeout, DEFAULT_TIMEOUT)

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
 from partrev.geometry.worker.supervisor import side_by_side
+from partrev.parts.opening import open_bytes
 from partrev.parts.part_source import PartSource
 
 # Gives a file's bytes by its path from the root, or None where there is none. Several threads call it.
@@ -44,7 +45,7 @@ def source_in(files: Files, path: str, root: str | Path = "") -> PartSource:
     data = files(path)
     if data is None:
         raise PartrevError(f"{path}: no such file", "It may have been moved meanwhile.")
-    return PartSource.of(os.path.join(root, path), lambda: data, lambda name: files(beside(path, name)))
+    return open_bytes(os.path.join(root, path), lambda: data, lambda name: files(beside(path, name)))
 
 
 def attempt(function: Callable[..., Any], files: Files, arguments: tuple[Any, ...]) -> Any:

@@ -13,6 +13,7 @@ from partrev.base.paths import beside
 from partrev.merge.files import merge_versions
 from partrev.model.conflicts import SIDES, Conflict, Decisions
 from partrev.parts.formats import format_of
+from partrev.parts.opening import open_bytes
 from partrev.parts.part_source import PartSource
 from partrev.repo.merging.sides import FileResult, Side, Source
 from partrev.repo.models import Files
@@ -101,7 +102,7 @@ class FileMerger:
 
     def part(self, source: Source) -> PartSource:
         """Under the root, so that it is built with the repository's shape cache."""
-        return PartSource.of(os.path.join(self._root, source.path), lambda: source.data, _beside(source))
+        return open_bytes(os.path.join(self._root, source.path), lambda: source.data, _beside(source))
 
     def _plain(self, text: str) -> str:
         return text.replace(f"{self._root}{os.sep}", "")

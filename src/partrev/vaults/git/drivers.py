@@ -14,7 +14,8 @@ from partrev.base.errors import PartrevError
 from partrev.base.files import write_whole
 from partrev.base.root import FOLDER
 from partrev.parts import formats
-from partrev.parts.part_source import PartSource, files_beside
+from partrev.parts.opening import files_beside, open_bytes
+from partrev.parts.part_source import PartSource
 from partrev.vaults.git.merge_bases import ancestor_for
 from partrev.vaults.git.messages import cleaned
 from partrev.vaults.git.objects import Git
@@ -30,7 +31,7 @@ _NEEDS_MESSAGE = ("released",)
 
 def version(git: Git, file: str, path: str) -> PartSource:
     """One of git's temporary files, as the part at `path`. The files beside it are the work tree's."""
-    return PartSource.of(path, lambda: git.as_saved(Path(file).read_bytes(), path), files_beside(Path(path)))
+    return open_bytes(path, lambda: git.as_saved(Path(file).read_bytes(), path), files_beside(Path(path)))
 
 
 def diff(git: Git, arguments: Sequence[str]) -> Diff:
@@ -68,7 +69,7 @@ def merge(git: Git, base: str, ours: str, theirs: str, path: str) -> Merged:
     from partrev.api.merge import merge_file
 
     stored = ancestor_for(git, Path(base).read_bytes(), Path(ours).read_bytes(), Path(theirs).read_bytes(), path)
-    ancestor = PartSource.of(path, lambda: git.as_saved(stored, path), files_beside(Path(path))) if stored else None
+    ancestor = open_bytes(path, lambda: git.as_saved(stored, path), files_beside(Path(path))) if stored else None
     mine = version(git, ours, path)
     merged = merge_file(ancestor, mine, version(git, theirs, path))
     if merged.data != mine.data:

@@ -15,7 +15,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from partrev.base.errors import PartrevError
-from partrev.parts.part_source import PartSource, files_beside
+from partrev.parts.opening import files_beside, open_bytes
+from partrev.parts.part_source import PartSource
 from partrev.vaults.git.objects import Git
 
 if TYPE_CHECKING:
@@ -93,7 +94,7 @@ def _trial(
     from partrev.api.merge import merge_file
 
     def part(stored: bytes) -> PartSource:
-        return PartSource.of(path, lambda: git.as_saved(stored, path), files_beside(Path(path)))
+        return open_bytes(path, lambda: git.as_saved(stored, path), files_beside(Path(path)))
 
     return merge_file(part(base) if base else None, part(ours), part(theirs), resolutions=resolutions, verify=False)
 

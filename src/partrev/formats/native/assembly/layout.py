@@ -10,6 +10,7 @@ from partrev.geometry.facets import matrix_of
 from partrev.model.feature import Feature
 from partrev.parts import formats
 from partrev.parts.layout import MOST_BODIES, NO_SOLID, Gap, Layout, LayoutRequest, Placed
+from partrev.parts.opening import open_neighbour
 from partrev.parts.part_source import PartSource
 from partrev.parts.prepare import is_buildable
 
@@ -48,9 +49,8 @@ class _Parts:
         whole = beside(self._assembly.path, path)
         self._open.append(path)
         try:
-            if (data := self._assembly.neighbour(path)) is None:
+            if (source := open_neighbour(self._assembly, path, whole)) is None:
                 raise PartrevError("no such file")
-            source = PartSource.of(whole, lambda: data, lambda name: self._assembly.neighbour(beside(path, name)))
             layout = (
                 self._nested(source, path)
                 if formats.of(path) is formats.of(self._assembly.path)

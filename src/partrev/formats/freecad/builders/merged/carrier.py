@@ -12,7 +12,7 @@ from partrev.formats.freecad.builders.merged.plan import Picking, Plan
 from partrev.geometry.document import Document, bare
 from partrev.geometry.errors import BuildError
 from partrev.geometry.evaluator import Evaluator
-from partrev.geometry.records import Record
+from partrev.geometry.records import BuildRecord
 from partrev.geometry.session import Session
 from partrev.geometry.shape import Names, Shape
 from partrev.model.feature import Feature
@@ -44,7 +44,7 @@ class Carrier(Evaluator):
     def _before(self) -> Any:
         return self._asking[-1] if self._asking else self
 
-    def _evaluate(self, feature: Feature) -> Record:
+    def _evaluate(self, feature: Feature) -> BuildRecord:
         """Where one side redrew a sketch, only that side's numbers may still lead anywhere."""
         errors = []
         for picking in self.plan.pickings[feature.name]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from partrev.geometry.document import Document
-from partrev.geometry.results import Outcome
+from partrev.geometry.results import BuildOutcome
 from partrev.model.feature import Feature
 from partrev.model.frame import Frame
 
@@ -39,7 +39,7 @@ class Plan:
 
 @dataclass
 class Rebuilt:
-    outcomes: dict[str, Outcome] = field(default_factory=dict)  # by side; "" for the new model
+    outcomes: dict[str, BuildOutcome] = field(default_factory=dict)  # by side; "" for the new model
     showing: dict[str, set[str]] = field(default_factory=dict)  # the same: the features that leave a face on a solid
     shapes: dict[str, bytes] = field(default_factory=dict)  # for the file, in place of stale ones
     frames: dict[str, Frame] = field(default_factory=dict)  # of attached features

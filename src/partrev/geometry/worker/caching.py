@@ -1,4 +1,4 @@
-"""Calls to the worker whose answers are kept, by what was asked."""
+"""Caching the worker's answers, where they depend on nothing but what was asked."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,8 +6,8 @@ from typing import Any
 from partrev.base.cache import Entry, digest, engine_version, user_cache
 
 
-def kept(question: Any, answer: Callable[[], Entry]) -> Entry:
-    """`question` is plain JSON."""
+def cached(question: Any, answer: Callable[[], Entry]) -> Entry:
+    """Give the answer to a question, which is plain JSON, from the user's cache; or work it out and cache it."""
     cache, key = user_cache(), digest(engine_version(), question)
     if (entry := cache.get(key)) is None:
         entry = answer()
