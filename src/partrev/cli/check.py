@@ -44,7 +44,7 @@ def command(
     The exit status is 1 if a rule blocks.
     """
     if git:
-        from partrev.vaults import as_a_server
+        from partrev.parts.consent import as_a_server
         from partrev.vaults.git.drivers import check_range
         from partrev.vaults.git.objects import Git
 

@@ -34,7 +34,7 @@ def command(
     from partrev.api.repository import Repository
     from partrev.base.text import typed
     from partrev.cli.diff import print_diff
-    from partrev.vaults import as_a_server
+    from partrev.parts.consent import as_a_server
     from partrev.vaults.pdm import check_in
 
     if odd := next((each for each in meta or () if not each.partition("=")[0].strip() or "=" not in each), None):

@@ -47,10 +47,15 @@ def say_changes(changes: Iterable[FileChange], shown: Callable[[str], str] = str
 
 
 def warn_to_reload(paths: Iterable[str]) -> None:
-    """Of files that were replaced: FreeCAD does not notice, and its next save would undo it."""
-    if documents := [path for path in paths if path.lower().endswith(".fcstd")]:
-        named = documents[0] + f" and {len(documents) - 1:,} more" * (len(documents) > 1)
-        warn(f"{named}: if it is open in FreeCAD, reload it (File → Revert) before you save there")
+    """Warn of replaced files whose program would not notice, and would undo the change with its next save."""
+    from partrev.parts import formats
+
+    by_hint: dict[str, list[str]] = {}
+    for path in paths:
+        if hint := formats.of(path).reload_hint:
+            by_hint.setdefault(hint, []).append(path)
+    for hint, (first, *rest) in by_hint.items():
+        warn(f"{first} and {len(rest):,} more: {hint}" if rest else f"{first}: {hint}")
 
 
 def revision_lines(entry: LogEntry, names: str = "") -> Iterator[Line]:

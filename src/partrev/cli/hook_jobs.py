@@ -100,7 +100,7 @@ def git_commit_msg(
 
 @app.command()
 def git_pre_receive(repository: RepositoryOption = None, policy: PolicyOption = None) -> None:
-    from partrev.vaults import as_a_server
+    from partrev.parts.consent import as_a_server
     from partrev.vaults.git.drivers import check_push
     from partrev.vaults.git.objects import Git
 
@@ -148,7 +148,7 @@ def svn_post_commit(
 
 
 def _for_subversion() -> None:
-    from partrev.vaults import as_a_server
+    from partrev.parts.consent import as_a_server
 
     as_a_server()
     if isinstance(sys.stderr, io.TextIOWrapper):  # a server with no locale drops a message that is not ASCII

@@ -54,15 +54,12 @@ def install(
 
         done = subversion.install(folder, options)
     else:
-        from partrev.parts.formats import endings
-        from partrev.vaults import as_a_server
+        from partrev.parts.consent import as_a_server
         from partrev.vaults.git import objects, setup
         from partrev.vaults.git.drivers import read_ahead
 
         with objects.Git(folder) as git:
-            done = setup.install(
-                git, [each for each in endings() if each != ".scad"], options, server=vault == Vault.git_server
-            )
+            done = setup.install(git, options, server=vault == Vault.git_server)
             if vault == Vault.git_server or not git.top:
                 as_a_server()
             read_ahead(git)

@@ -163,7 +163,7 @@ def _say_added(links: list[LinkState]) -> None:
 
 
 def _fields(clearance: str | None, settings: list[str] | None) -> dict[str, Any]:
-    from partrev.formats.native.model.settings import read_value
+    from partrev.base.toml.parsing import read_value
 
     fields = {}
     for setting in (*[f"clearance={clearance}"] * (clearance is not None), *(settings or ())):

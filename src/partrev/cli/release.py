@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from partrev.base.words import columns, counted
+from partrev.base.words import columns, counted, listed
 from partrev.cli.history import name_of, short
 from partrev.cli.options import Reason, paragraphs
 from partrev.cli.output import JsonFlag, print_json, say
@@ -131,12 +131,10 @@ def set_fields(
 
 
 @app.command("list")
-def listed(
+def list_(
     part: Annotated[str | None, typer.Argument(help="A committed file.")] = None, as_json: JsonFlag = False
 ) -> None:
     """List each part's state, or all that has happened to one."""
-    from partrev.diff import words
-
     repository = _opened(part or "")[0]
     if part:
         events = repository.release_events(part)
@@ -153,7 +151,7 @@ def listed(
         return
     rows = [(path, s.state, s.letter or "-", s.number, s.description) for path, s in states.items()]
     for line, state in zip(columns(rows), states.values(), strict=True):
-        since = f"  (changed since: {words.listed(state.changed_pins)})" if state.changed_pins else ""
+        since = f"  (changed since: {listed(state.changed_pins)})" if state.changed_pins else ""
         say(line.rstrip() + since)
     if not rows:
         say("Every part is in work.")

@@ -30,11 +30,12 @@ def command(
     import uvicorn
 
     from partrev.api.repository import Repository
+    from partrev.parts.consent import as_a_server
     from partrev.web.app import create_app
 
     repository = Repository()
     os.chdir(repository.root)  # parts go by their paths from there, and find the shape cache by them
-    os.environ["PARTREV_OPENSCAD"] = "none"  # for the threads that a request starts, which lack its context
+    as_a_server()
     repository.branches()  # a repository that cannot be read fails here, not in every page
     with _listener(port) as listener, suppress(KeyboardInterrupt):
         server = uvicorn.Server(uvicorn.Config(create_app(repository), log_level="error", timeout_graceful_shutdown=1))

@@ -28,6 +28,11 @@ def withheld(reason: str) -> Iterator[None]:
         _withheld.reset(token)
 
 
+def as_a_server() -> None:
+    """Withhold consent for good, from every thread and child process: a server reads other people's files."""
+    os.environ["PARTREV_OPENSCAD"] = "none"
+
+
 def require_consent(path: str) -> None:
     """Raise NotCompiledError unless OpenSCAD may run here."""
     if reason := _withheld.get():

@@ -201,3 +201,9 @@ class Format:
         raise PartrevError(f"{self.title} has no derivation links")
 
     # History and vaults
+
+    merges_in_git = False  # git is to merge its files by `merge`; else it takes two edits of one for a conflict
+    source_code_endings: tuple[str, ...] = ()  # of its files that git is left to diff and merge by lines
+    is_readable_text = False  # a file that does not read is still worth showing line by line
+    is_zip = False  # so git may hold a file as the text of the filter Zippey
+    reload_hint = ""  # for a file that was replaced, where its program would not notice and its next save would undo it

@@ -55,3 +55,26 @@ def parse(text: str, path: str) -> dict[str, Any]:
         if "overwrite" in str(error):
             hint = "A field is given twice: delete one, or start the next feature with [[feature]]."
         raise BadFileError(f"not valid TOML: {error}: {line}", hint, path=path) from None
+
+
+def read_value(text: str, depth: int = 0) -> Any:
+    """Read a value that was typed on a command line: as TOML, or else as text whose quotes the shell took off."""
+    if not text:
+        return None
+    try:
+        value = tomllib.loads(f"value = {text}")["value"] if "\n" not in text and "#" not in text else text
+    except (ValueError, RecursionError):
+        if text[0] + text[-1] == "[]" and depth < 8:
+            return [read_value(item.strip(), depth + 1) or 0 for item in _items(text[1:-1]) if item.strip()]
+        return text
+    return value if isinstance(value, int | float | str | list | dict) else text
+
+
+def _items(text: str) -> list[str]:
+    items, start, depth = [], 0, 0
+    for index, letter in enumerate(text):
+        depth += (letter in "([{") - (letter in ")]}")
+        if letter == "," and not depth:
+            items.append(text[start:index])
+            start = index + 1
+    return [*items, text[start:]]

@@ -12,8 +12,8 @@ from lxml import etree
 from partrev.base.errors import BadFileError, ReaderError
 from partrev.base.text import utf8_with_latin1
 from partrev.base.words import shorten
+from partrev.base.zippey import from_zippey, is_zippey
 from partrev.base.zips import ZIP_FAULTS, LimitedZip
-from partrev.formats.freecad.zippey import from_zippey, is_zippey
 
 Element: TypeAlias = etree._Element
 
@@ -36,7 +36,11 @@ class Zip(LimitedZip):
 
     def __init__(self, data: bytes, path: str) -> None:
         self.is_text = is_zippey(data)
-        super().__init__(packed(from_zippey(data, path)) if self.is_text else data, path)
+        if self.is_text:
+            hint = "If git changed its line ends, mark it `-text` in .gitattributes and check it out again."
+            damaged = BadFileError("text from the git filter Zippey, but damaged", hint, path=path)
+            data = packed(dict(from_zippey(data, lambda _: damaged)))
+        super().__init__(data, path)
 
 
 class Archive(Zip):

@@ -35,6 +35,9 @@ class FreeCADFormat(Format):
     dialect = DIALECT
     takes_settings_in = "model"
     merges_by_feature = True
+    merges_in_git = True
+    is_zip = True
+    reload_hint = "if it is open in FreeCAD, reload it (File → Revert) before you save there"
     rules = "partrev.formats.freecad.builders.rules"
     holds = "part"
     has_members = True

@@ -12,6 +12,8 @@ class TomlFormat(Format):
     """A format whose files are TOML, and merge table by table."""
 
     merges_by_feature = True
+    merges_in_git = True
+    is_readable_text = True
 
     def merge(self, task: "MergeTask") -> bytes:
         from partrev.formats.native.merge_text import merge_toml

@@ -29,6 +29,8 @@ class OpenSCADFormat(Format):
     companions = (".json",)  # the Customizer's presets
     rules = "partrev.formats.openscad.builders.rules"
     holds = "part"
+    merges_in_git = True
+    source_code_endings = (".scad",)
     source_endings = (".scad",)
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:

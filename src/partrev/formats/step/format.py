@@ -28,6 +28,7 @@ class StepFormat(Format):
     unsettable_hint = "`partrev recover` makes a native part of a solid."
     rules = "partrev.formats.step.builders.rules"
     holds = "part"
+    merges_in_git = True
     tolerates_damage = True
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:

@@ -58,7 +58,7 @@ def as_lines(git: Git, file: str) -> list[str]:
         data = git.as_saved(data, file)
         return list(listing(formats.read(data, file).model))
     except PartrevError as error:
-        if file.lower().endswith(".toml"):
+        if formats.of(file).is_readable_text:
             return decoded(data).splitlines()
         digest = hashlib.sha256(data).hexdigest()[:12]
         return [f"not read ({error.cause_in(file)}); its bytes are #{digest}"]

@@ -12,12 +12,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple, Self
 
+from partrev.base import zippey
 from partrev.base.errors import BadFileError, PartrevError
 from partrev.base.programs import output_of
 from partrev.base.text import in_encoding
+from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
 from partrev.repo.working import MAX_FILE
-from partrev.vaults.git import zippey
 
 LINK, SUBMODULE = "120000", "160000"
 
@@ -139,7 +140,7 @@ class Git:
         """The file that its author saved, where git holds a Git LFS pointer or Zippey's text for it."""
         if pointer := _POINTER.match(stored[:1024]):
             stored = self._large_file(pointer[1].decode(), path)
-        return zippey.zipped(stored, path) if path.lower().endswith(".fcstd") and zippey.is_zippey(stored) else stored
+        return zippey.zipped(stored, path) if zippey.is_zippey(stored) and formats.of(path).is_zip else stored
 
     def tree(self, name: str | None, cache: Path | None) -> FileTree:
         """Of a commit or a tree; None is the empty one."""

@@ -2,12 +2,13 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from partrev.base.errors import PartrevError
 from partrev.base.programs import partrev_in_shell
+from partrev.parts import formats
 from partrev.repo.guard import EDITING
 from partrev.storage.records import content_hash
 from partrev.vaults import hook_scripts as wrappers
@@ -20,7 +21,7 @@ _BEGIN, _END = "# partrev: begin\n", "# partrev: end\n"
 _OUR_LINES = re.compile(f"{_BEGIN}.*?{_END}".encode(), re.DOTALL)
 
 
-def install(git: Git, endings: Iterable[str], options: Iterable[str] = (), *, server: bool = False) -> list[str]:
+def install(git: Git, options: Iterable[str] = (), *, server: bool = False) -> list[str]:
     """Says what it did. `options` go to each hook's command."""
     done = []
     hooks = (git.folder / git.text("rev-parse", "--git-path", "hooks")).resolve()
@@ -34,7 +35,7 @@ def install(git: Git, endings: Iterable[str], options: Iterable[str] = (), *, se
         }
         for key, value in settings.items():
             git.run("config", "--local", key, value)
-        _write_attributes(git, "".join(f"*{_any_case(ending)} diff=partrev merge=partrev\n" for ending in endings))
+        _write_attributes(git, "".join(_attributes()))
         done.append("git diff, git log -p and git merge now read parts")
     for hook, job in (_SERVER if server or not git.top else _CLIENT).items():
         command = partrev_in_shell("hooks", "run", f"git-{job}", *options)
@@ -90,6 +91,15 @@ def _why_not_in(git: Git, hooks: Path) -> str:
     if not (git.top and hooks.is_relative_to(git.top.resolve())):
         return "other repositories may share that folder"
     return "git tracks that folder" if git.text("ls-files", "--", str(hooks)) else ""
+
+
+def _attributes() -> Iterator[str]:
+    """Yield a line of git attributes for each ending in the register."""
+    for ending in formats.endings():
+        plugin = formats.of(ending)
+        if ending not in plugin.source_code_endings:
+            # With -merge, git keeps our side and reports a conflict, where it would join the lines of a text.
+            yield f"*{_any_case(ending)} diff=partrev {'merge=partrev' if plugin.merges_in_git else '-merge'}\n"
 
 
 def _write_attributes(git: Git, lines: str) -> bool:

@@ -8,8 +8,8 @@ from functools import cached_property
 
 from lxml import etree
 
+from partrev.base.zippey import to_zippey
 from partrev.formats.freecad.archive import DOCUMENT, VIEWS, Archive, Element, packed
-from partrev.formats.freecad.zippey import to_zippey
 
 _HEAD = b"<?xml version='1.0' encoding='utf-8'?>\n<!--\n FreeCAD Document, see https://www.freecad.org\n-->\n"
 _NAMES = etree.XPath("descendant::*/@file")

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-import tomllib
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 from partrev.base.errors import PartrevError
+from partrev.base.toml.parsing import read_value
 from partrev.formats.native.model.links import split_name
 from partrev.model.feature import Value
 from partrev.model.fields import Direction, Names, Record, Several, Words, shown, suggest
@@ -71,29 +71,6 @@ def _in_unit_of(old: Value, new: Value) -> Value:
         if was and now and was.unit and not now.unit:
             return f"{new} {was.unit}"
     return new
-
-
-def read_value(text: str, depth: int = 0) -> Value:
-    """TOML where it is TOML; a shell has taken the quotes off anything else."""
-    if not text:
-        return None
-    try:
-        value = tomllib.loads(f"value = {text}")["value"] if "\n" not in text and "#" not in text else text
-    except (ValueError, RecursionError):
-        if text[0] + text[-1] == "[]" and depth < 8:
-            return [read_value(item.strip(), depth + 1) or 0 for item in _items(text[1:-1]) if item.strip()]
-        return text
-    return value if isinstance(value, int | float | str | list | dict) else text
-
-
-def _items(text: str) -> list[str]:
-    items, start, depth = [], 0, 0
-    for index, letter in enumerate(text):
-        depth += (letter in "([{") - (letter in ")]}")
-        if letter == "," and not depth:
-            items.append(text[start:index])
-            start = index + 1
-    return [*items, text[start:]]
 
 
 def applied(typed: Mapping[str, Value], setting: Setting, record: Record) -> dict[str, Value]:
