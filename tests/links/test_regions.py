@@ -6,7 +6,7 @@ from math import pi
 
 import pytest
 
-from partrev.model.links.curves import Curve, area, holds, polygon
+from partrev.model.links.curves import PlaneCurve, area, holds, polygon
 from partrev.model.links.regions import grown, shared_area, united
 
 
@@ -16,7 +16,7 @@ def star(rng):
     points = [cmath.rect(rng.uniform(8, 20), 2 * pi * (at + rng.uniform(-0.2, 0.2)) / count) for at in range(count)]
     if rng.random() < 0.5:
         return polygon([(point, rng.choice([0, 0.1])) for point in points])
-    return [Curve(points[at - 1], points[at], rng.choice([0, 0.1, -0.1])) for at in range(count)]
+    return [PlaneCurve(points[at - 1], points[at], rng.choice([0, 0.1, -0.1])) for at in range(count)]
 
 
 def comb(rng):
@@ -25,7 +25,7 @@ def comb(rng):
     top = [complex(2 * (at + end), 2 * height) for at, height in enumerate(heights) for end in (0, 1)]
     points = list(dict.fromkeys([0j, complex(2 * len(heights), 0), *reversed(top)]))
     turn = cmath.rect(1, rng.choice([0, rng.uniform(0, 6)]))
-    return [Curve(points[at - 1], points[at]).moved(turn) for at in range(len(points))]
+    return [PlaneCurve(points[at - 1], points[at]).moved(turn) for at in range(len(points))]
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -41,7 +41,7 @@ def test_a_grown_outline_keeps_its_distance_and_holds_all_that_is_nearer(seed):
 
 
 def test_two_discs_join_and_overlap_by_a_lens():
-    a, b = ([Curve(x - 1, x + 1, pi), Curve(x + 1, x - 1, pi)] for x in (0j, 1 + 0j))
+    a, b = ([PlaneCurve(x - 1, x + 1, pi), PlaneCurve(x + 1, x - 1, pi)] for x in (0j, 1 + 0j))
     lens = 2 * pi / 3 - 3**0.5 / 2
     assert shared_area(a, [b]) == pytest.approx(lens)
     assert [area(loop) for loop in united([a, b])] == pytest.approx([2 * pi - lens])

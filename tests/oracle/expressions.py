@@ -9,7 +9,7 @@ from partrev.base.errors import PartrevError
 from partrev.formats.freecad.defaults import choices_of
 from partrev.geometry.solver import measure
 from partrev.model.expressions import Resolver, recompute
-from partrev.model.expressions.draft import Draft
+from partrev.model.expressions.draft import FeatureDraft
 from partrev.model.expressions.values import member, store
 from partrev.model.feature import Model
 from partrev.parts import formats
@@ -39,7 +39,7 @@ def agree(ours, theirs):
 def field_value(feature, path):
     if path[0] in feature.inputs:
         return {"feature": feature.inputs[path[0]][0].feature}
-    value, steps = Draft(feature, choices_of).get(
+    value, steps = FeatureDraft(feature, choices_of).get(
         path[0], [step if isinstance(step, str) else [step] for step in path[1:]]
     )
     for step in steps:

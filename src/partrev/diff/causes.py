@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from partrev.base.words import shorten
-from partrev.diff.pairing import Field, Finding, Pairing
+from partrev.diff.pairing import DiffFinding, FieldKey, Pairing
 from partrev.model.differences import Cause
 from partrev.model.feature import STATE, Feature
 
@@ -13,7 +13,7 @@ from partrev.model.feature import STATE, Feature
 _RESULTS = ("Placement", "Shape", "Constraints")
 
 
-def trace_causes(pairing: Pairing, features: dict[str, Feature], findings: dict[str, list[Finding]]) -> None:
+def trace_causes(pairing: Pairing, features: dict[str, Feature], findings: dict[str, list[DiffFinding]]) -> None:
     """Mark each finding that is derived, with the edit that it goes back to."""
     _Tracer(pairing, features).trace([(name, finding) for name, found in findings.items() for finding in found])
 
@@ -22,11 +22,11 @@ class _Tracer:
     def __init__(self, pairing: Pairing, features: dict[str, Feature]) -> None:
         self.pairing, self.features = pairing, features
 
-    def trace(self, findings: list[tuple[str, Finding]]) -> None:
+    def trace(self, findings: list[tuple[str, DiffFinding]]) -> None:
         for _, finding in findings:
             if finding.because is not None:
                 _derive(finding, Cause(finding.because) if finding.because else None)
-        readers: dict[Field, list[tuple[str, Finding]]] = defaultdict(list)
+        readers: dict[FieldKey, list[tuple[str, DiffFinding]]] = defaultdict(list)
         changed = {(name, finding.key) for name, finding in findings}
         edits = []
         for name, finding in findings:
@@ -60,13 +60,13 @@ class _Tracer:
             elif name in own and (finding.key == "Shape" or finding.key.endswith(STATE)):
                 _derive(finding, own[name])
 
-    def derive_by_formula(self, name: str, finding: Finding, cause: Cause | None) -> None:
+    def derive_by_formula(self, name: str, finding: DiffFinding, cause: Cause | None) -> None:
         _derive(finding, cause)
         if cause is None:  # it lies in another file, or the old one was saved without a recompute
             formulas = "; ".join(self.features[name].expressions[path] for path in finding.formulas)
             finding.change = replace(finding.change, text=f"{finding.change.text} (= {shorten(formulas)})")
 
-    def reads(self, name: str, paths: Iterable[str]) -> set[Field]:
+    def reads(self, name: str, paths: Iterable[str]) -> set[FieldKey]:
         fields = (field for path in paths for field in self.pairing.resolvers[1].reads(self.features[name], path))
         return {(source, self.pairing.resolvers[1].unaliased(key)) for source, key in fields}
 
@@ -91,7 +91,9 @@ class _Tracer:
         return reached
 
 
-def _follow(readers: dict[Field, list[tuple[str, Finding]]], edits: list[tuple[str, Finding, Cause]]) -> None:
+def _follow(
+    readers: dict[FieldKey, list[tuple[str, DiffFinding]]], edits: list[tuple[str, DiffFinding, Cause]]
+) -> None:
     queue = deque(edits)
     while queue:
         name, finding, cause = queue.popleft()
@@ -101,5 +103,5 @@ def _follow(readers: dict[Field, list[tuple[str, Finding]]], edits: list[tuple[s
                 queue.append((reader, found, cause))
 
 
-def _derive(finding: Finding, cause: Cause | None) -> None:
+def _derive(finding: DiffFinding, cause: Cause | None) -> None:
     finding.change = replace(finding.change, derived=True, cause=cause)

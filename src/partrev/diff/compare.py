@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from partrev.base.errors import BadFileError, ReaderError
-from partrev.diff.classes import compare_trees
+from partrev.diff.classify import compare_trees
 from partrev.diff.file_pair import FilePair
 from partrev.diff.matching import shared_format
 from partrev.model.differences import Diff, PartDiff

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from partrev.base.words import listed
-from partrev.diff.pairing import Finding, Pairing
+from partrev.diff.pairing import DiffFinding, Pairing
 from partrev.model.dialect import dialect_of
 from partrev.model.differences import Change
 from partrev.model.feature import REPICKED, Feature, Link, Model
@@ -15,7 +15,7 @@ _ORDERLESS = ("fillet", "chamfer", "draft", "shell")  # the order in which their
 _REACH = 200  # how far to look for the feature that an inserted one wraps
 
 
-def input_findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[str]) -> Iterator[Finding]:
+def input_findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[str]) -> Iterator[DiffFinding]:
     sides = [dict(feature.inputs) for feature in (old, new)]
     if is_boolean(new) and old.inputs.keys() != new.inputs.keys():  # a cut has a base and a tool, a union shapes
         sides = [_operands_together(inputs) for inputs in sides]
@@ -47,16 +47,16 @@ def input_findings(pairing: Pairing, old: Feature, new: Feature, moved: Collecti
         change = Change("parameter", role, _values(was), _values(after), _text(title, old_texts, new_texts))
         same_count = len(_picks(before)) == len(_picks(after))
         if dropped := _dropped(pairing, was, after):
-            yield Finding(change, role, because=dropped)
+            yield DiffFinding(change, role, because=dropped)
         elif role == "ExternalGeometry" and _only_unlinked(old, new) and set(_picks(after)) < set(_picks(before)):
             lost = [text for text in old_texts if text not in new_texts]
-            yield Finding(replace(change, text=f"lost its link to {listed(lost)}"), role, follows=True)
+            yield DiffFinding(replace(change, text=f"lost its link to {listed(lost)}"), role, follows=True)
         elif because is not None and (same_count or not any(link.elements for link in (*was, *after))):
-            yield Finding(change, role, because=because)
+            yield DiffFinding(change, role, because=because)
         else:  # FreeCAD numbers faces and edges anew after an edit upstream
             driven = [role] if role in new.expressions and role in old.expressions else []
             renumbered = same_count and targets[0] == targets[1] and was[0].file == after[0].file
-            yield Finding(change, role, driven, follows=renumbered and role not in new.value(REPICKED, ()))
+            yield DiffFinding(change, role, driven, follows=renumbered and role not in new.value(REPICKED, ()))
 
 
 def _dropped(pairing: Pairing, was: Sequence[Link], after: Sequence[Link]) -> str | None:

@@ -17,11 +17,11 @@ from partrev.model.tree import TreeIndex
 if TYPE_CHECKING:
     from partrev.model.expressions import Resolver
 
-Field = tuple[str, str]  # a feature's name, and a parameter's key
+FieldKey = tuple[str, str]  # a feature's name, and a parameter's key
 
 
 @dataclass(slots=True)
-class Finding:
+class DiffFinding:
     """A change, and what may explain it."""
 
     change: Change

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from partrev.base.words import listed, shorten
-from partrev.diff.formulas import Formulas
-from partrev.diff.pairing import Finding, Pairing
+from partrev.diff.formulas import DrivingFormulas
+from partrev.diff.pairing import DiffFinding, Pairing
 from partrev.diff.tolerance import same, same_frame, same_parameter
 from partrev.diff.words import Words
 from partrev.model.differences import Aspect, Change
@@ -15,7 +15,7 @@ _SKETCH = ("Geometry", "Constraints", "ExternalTypes")
 _BESIDE = {CHOICES: " choices", STATE: "'s saved state"}  # what a property holds beside its value
 
 
-def parameter_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator[Finding]:
+def parameter_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator[DiffFinding]:
     before, after = pairing.paths(old, 0), pairing.paths(new, 1)
     placing = before.pop("Placement", {}), after.pop("Placement", {})
     dialect = pairing.dialect
@@ -28,7 +28,7 @@ def parameter_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator
         if key == dialect.edge_sizes_field and a and b and new.kind in ("fillet", "chamfer"):
             yield from _edge_findings(pairing.words, new, key, a.value, b.value)
         elif not (new.kind == "sketch" and key in _SKETCH):
-            formulas = Formulas(pairing, old, before.get(key, {}), new, after.get(key, {}))
+            formulas = DrivingFormulas(pairing, old, before.get(key, {}), new, after.get(key, {}))
             if _is_result(b or a) and not formulas.edits:
                 continue
             title = _title(pairing.words, new, key)
@@ -36,7 +36,7 @@ def parameter_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator
                 found.follows = dialect.is_script_output(new, key) or key.endswith(STATE)
                 yield found
     if old.frame != new.frame or any(placing):
-        formulas = Formulas(pairing, old, placing[0], new, placing[1])
+        formulas = DrivingFormulas(pairing, old, placing[0], new, placing[1])
         differs = not same_frame(old.frame, new.frame)
         text = pairing.words.move(old.frame, new.frame) if differs else "placement"
         change = Change("frame", "Placement", old.frame.to_value(), new.frame.to_value(), text, "mm")
@@ -58,7 +58,7 @@ def _is_result(parameter: Parameter | None) -> bool:
 
 def value_finding(
     words: Words,
-    formulas: Formulas,
+    formulas: DrivingFormulas,
     key: str,
     field: str,
     title: str,
@@ -66,7 +66,7 @@ def value_finding(
     new: Parameter | None,
     *,
     by_unit: bool = False,
-) -> Finding | None:
+) -> DiffFinding | None:
     """With `by_unit`, 5 is not 5 mm. Otherwise it is, as where an older FreeCAD saved a length as a plain number."""
     a, b = old or _NO_VALUE, new or _NO_VALUE
     unit = b.unit or a.unit
@@ -75,7 +75,7 @@ def value_finding(
         shown = [] if value is None else [words.value(value, unit)]
         shown += [shorten(was or now or "") for _, was, now in formulas.edits]
         text = " = ".join([f"{'added' if new else 'removed'} {title}", *shown])
-        return Finding(Change("parameter", field, a.value, b.value, text, unit), key)
+        return DiffFinding(Change("parameter", field, a.value, b.value, text, unit), key)
     # A cell that reads another file has no value here; then its formula is all that can be compared.
     unknown = (a.value is None or b.value is None) and bool(formulas.edits or formulas.paths)
     differs = not unknown and (not same_parameter(a, b) or (by_unit and a.unit != b.unit))
@@ -84,7 +84,9 @@ def value_finding(
     return formulas.finding(Change(aspects.get(key, "parameter"), field, a.value, b.value, text, unit), key, differs)
 
 
-def _edge_findings(words: Words, feature: Feature, key: str, old: list[Value], new: list[Value]) -> Iterator[Finding]:
+def _edge_findings(
+    words: Words, feature: Feature, key: str, old: list[Value], new: list[Value]
+) -> Iterator[DiffFinding]:
     """Compare a fillet or chamfer that has a size for each edge."""
     before, after = (
         {f"Edge{edge}": size if same(size, second) else [size, second] for edge, size, second in rows or ()}
@@ -94,7 +96,7 @@ def _edge_findings(words: Words, feature: Feature, key: str, old: list[Value], n
     if gone or came:
         parts = [f"{verb} {listed(edges)}" for verb, edges in (("added", came), ("removed", gone)) if edges]
         change = Change("parameter", key, list(before), list(after), f"edges: {'; '.join(parts)}")
-        yield Finding(change, follows=len(gone) == len(came) and key not in feature.value(REPICKED, ()))
+        yield DiffFinding(change, follows=len(gone) == len(came) and key not in feature.value(REPICKED, ()))
     partners = {edge: edge for edge in after if edge in before} | dict(zip(came, gone, strict=False))
     groups: dict[str, list[str]] = {}
     for edge, was in partners.items():
@@ -103,4 +105,4 @@ def _edge_findings(words: Words, feature: Feature, key: str, old: list[Value], n
     for sizes, edges in groups.items():
         text = f"{'radius' if feature.kind == 'fillet' else 'size'} {sizes}"
         text += "" if len(edges) == len(partners) else f" on {listed(edges)}"
-        yield Finding(Change("parameter", key, before[partners[edges[0]]], after[edges[0]], text, "mm"))
+        yield DiffFinding(Change("parameter", key, before[partners[edges[0]]], after[edges[0]], text, "mm"))

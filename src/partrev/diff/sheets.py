@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from partrev.base.words import counted, listed, shorten
 from partrev.diff.cells import heading_of
-from partrev.diff.formulas import Formulas
-from partrev.diff.pairing import Finding, Pairing
+from partrev.diff.formulas import DrivingFormulas
+from partrev.diff.pairing import DiffFinding, Pairing
 from partrev.diff.parameters import parameter_findings, value_finding
 from partrev.model.differences import Change
 from partrev.model.feature import Feature
@@ -14,7 +14,7 @@ from partrev.model.feature import Feature
 FEW = 2  # more changed headings than this are one change
 
 
-def sheet_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator[Finding]:
+def sheet_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator[DiffFinding]:
     pairs = pairing.cells[new.name]
     back = {after: before for before, after in pairs.items()}
     cells = [(back.get(cell, ""), cell) for cell in new.parameters]
@@ -28,9 +28,9 @@ def sheet_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator[Fin
         cell, alias = after or before, (b and b.alias) or (a and a.alias)
         if a and b and a.alias != b.alias:
             text = f"{cell} alias {a.alias or 'none'} → {b.alias or 'none'}"
-            aliases.append(Finding(Change("label", cell, a.alias, b.alias, text)))
+            aliases.append(DiffFinding(Change("label", cell, a.alias, b.alias, text)))
         title = alias or _with_heading(new if after else old, cell)
-        formulas = Formulas(pairing, old, paths[0], new, paths[1])  # type: ignore[arg-type]
+        formulas = DrivingFormulas(pairing, old, paths[0], new, paths[1])  # type: ignore[arg-type]
         found = value_finding(pairing.words, formulas, cell, alias or cell, title, a, b, by_unit=True)
         if found and not alias and not any(paths) and all(isinstance(side.value, str) for side in (a, b) if side):
             headings.append(found)
@@ -41,14 +41,14 @@ def sheet_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator[Fin
     yield from headings if len(headings) <= FEW else [_together([found.change for found in headings])]
     if moved := {before: after for before, after in pairs.items() if before != after}:
         text = f"{counted(len(moved), 'cell')} moved ({listed([f'{a} → {b}' for a, b in moved.items()], 2)})"
-        yield Finding(Change("label", "addresses", list(moved), list(moved.values()), text))
+        yield DiffFinding(Change("label", "addresses", list(moved), list(moved.values()), text))
 
 
-def _together(changes: list[Change]) -> Finding:
+def _together(changes: list[Change]) -> DiffFinding:
     old = {change.field: change.old for change in changes if change.old is not None}
     new = {change.field: change.new for change in changes if change.new is not None}
     text = f"text in {len(changes)} cells: {listed([change.text for change in changes], 2)}"
-    return Finding(Change("parameter", "text", old, new, text))
+    return DiffFinding(Change("parameter", "text", old, new, text))
 
 
 def _with_heading(sheet: Feature, cell: str) -> str:

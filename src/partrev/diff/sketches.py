@@ -7,8 +7,8 @@ from dataclasses import replace
 from partrev.base.words import counted, listed, shorten, spaced
 from partrev.diff.constraints import DIMENSIONS, EXTERNAL, clusters, is_turned, pair_constraints, title_of
 from partrev.diff.elements import NOISE, describe, how_changed, name_of, outline, pair_elements
-from partrev.diff.formulas import Formulas
-from partrev.diff.pairing import Finding, Pairing
+from partrev.diff.formulas import DrivingFormulas
+from partrev.diff.pairing import DiffFinding, Pairing
 from partrev.diff.tolerance import same, same_in
 from partrev.diff.words import tally
 from partrev.model.differences import Change
@@ -20,7 +20,7 @@ _WAYS = {0: "projection", 1: "intersection", 2: "projection and intersection"}
 _SWITCHES = {"driving": ("is now a reference", "now drives"), "active": ("switched off", "switched on")}
 
 
-def sketch_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator[Finding]:
+def sketch_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator[DiffFinding]:
     sketch = _Sketch(pairing, old, new)
     for i, j in sketch.rules.items():
         yield from sketch.constraint_findings(i, j)
@@ -76,7 +76,7 @@ class _Sketch:
     def names(self, pairs: Iterable[tuple[int, int]]) -> list[str]:
         return [name_of(self.after, j) for _, j in pairs]
 
-    def constraint_findings(self, i: int, j: int) -> Iterator[Finding]:
+    def constraint_findings(self, i: int, j: int) -> Iterator[DiffFinding]:
         a, b = self.old_rules[i], self.new_rules[j]
         before, after = ({(): paths[n,]} if (n,) in paths else {} for paths, n in zip(self.paths, (i, j), strict=True))
         if a == b and not before and not after:
@@ -85,22 +85,22 @@ class _Sketch:
         if a["name"] != b["name"]:
             was = title_of(self.after, {**b, "name": a["name"]}, j)
             text = f"{was} named {b['name']}" if b["name"] else f"{was} lost its name"
-            yield Finding(Change("label", field, a["name"], b["name"], text))
+            yield DiffFinding(Change("label", field, a["name"], b["name"], text))
         for key in (*_SWITCHES, "text", "font", "metadata"):
             if (old := a.get(key)) != (new := b.get(key)):
                 how = _SWITCHES[key][new] if key in _SWITCHES else f"{key} {self.words.change(old, new)}"
-                yield Finding(Change("parameter", f"{field}.{key}", old, new, f"{title} {how}"))
+                yield DiffFinding(Change("parameter", f"{field}.{key}", old, new, f"{title} {how}"))
         if self.holds_otherwise(a, b):
-            yield Finding(Change("parameter", f"{field}.refs", a["refs"], b["refs"], f"{title} holds other points"))
+            yield DiffFinding(Change("parameter", f"{field}.refs", a["refs"], b["refs"], f"{title} holds other points"))
         if b["kind"] in _SENSED and a["value"] and b["value"] and not same(a["value"] % 360, b["value"] % 360):
-            yield Finding(Change("parameter", field, a["value"], b["value"], f"{title} turned round", "deg"))
+            yield DiffFinding(Change("parameter", field, a["value"], b["value"], f"{title} turned round", "deg"))
         if b["kind"] not in DIMENSIONS or not b["driving"]:
             return
         unit = DIMENSIONS[b["kind"]][1]
         old = -a["value"] if is_turned(a, b, self.elements) else a["value"]
         differs = not same_in(unit, old, b["value"])
         text = f"{title} {self.words.change(old, b['value'], unit)}" if differs else title
-        formulas = Formulas(self.pairing, self.old, before, self.new, after)  # type: ignore[arg-type]
+        formulas = DrivingFormulas(self.pairing, self.old, before, self.new, after)  # type: ignore[arg-type]
         if found := formulas.finding(Change("parameter", field, old, b["value"], text, unit), "Constraints", differs):
             if differs:
                 found.change = replace(found.change, moves=tuple(self.names(self.moved_by(b))))
@@ -112,7 +112,7 @@ class _Sketch:
         after = [tuple(ref) for ref in new["refs"]]
         return set(before[:2]) != set(after[:2]) or before[2:] != after[2:]
 
-    def drawn_or_erased(self) -> Iterator[Finding]:
+    def drawn_or_erased(self) -> Iterator[DiffFinding]:
         gone = [n for n in range(len(self.before)) if n not in self.elements]
         came = sorted(set(range(len(self.after))) - set(self.elements.values()))
         for verb, elements, numbers in (("removed", self.before, gone), ("added", self.after, came)):
@@ -123,9 +123,9 @@ class _Sketch:
                     what = tally(name_of(elements, n).rpartition(" ")[0] for n in drawn)
                 values = [elements[n] for n in numbers]
                 old, new = (values, None) if verb == "removed" else (None, values)
-                yield Finding(Change("parameter", "Geometry", old, new, f"{verb} {what}"))
+                yield DiffFinding(Change("parameter", "Geometry", old, new, f"{verb} {what}"))
 
-    def element_findings(self) -> Iterator[Finding]:
+    def element_findings(self) -> Iterator[DiffFinding]:
         groups: dict[tuple[str, bool], list[tuple[int, int]]] = defaultdict(list)
         for i, j in sorted(self.elements.items()):
             construction = self.after[j]["construction"]
@@ -144,11 +144,13 @@ class _Sketch:
             text = f"{listed(self.names(pairs), 4)} {how}"
             old, new = [self.before[i] for i, _ in pairs], [self.after[j] for _, j in pairs]
             if len(pairs) == 1:
-                yield Finding(Change("parameter", f"Geometry[{pairs[0][1]}]", old[0], new[0], text), follows=follows)
+                yield DiffFinding(
+                    Change("parameter", f"Geometry[{pairs[0][1]}]", old[0], new[0], text), follows=follows
+                )
             else:
-                yield Finding(Change("parameter", "Geometry", old, new, text), follows=follows)
+                yield DiffFinding(Change("parameter", "Geometry", old, new, text), follows=follows)
 
-    def external_findings(self) -> Iterator[Finding]:
+    def external_findings(self) -> Iterator[DiffFinding]:
         """The switches of external geometry. Its outline only follows from its source."""
         before, after = (sketch.value("ExternalGeo", []) for sketch in (self.old, self.new))
         sources = {element["source"]: element for element in before if element["source"]}
@@ -156,7 +158,7 @@ class _Sketch:
             was = before[n] if len(before) == len(after) else sources.get(element["source"])
             if was and (old := was["defining"]) != (new := element["defining"]):
                 text = f"{name_of([], EXTERNAL - n)} made {'real geometry' if new else 'construction'}"
-                yield Finding(Change("parameter", f"ExternalGeo[{n}].defining", old, new, text))
+                yield DiffFinding(Change("parameter", f"ExternalGeo[{n}].defining", old, new, text))
         ways = [
             dict(zip(sources, sketch.value("ExternalTypes", ()), strict=False))
             for sources, sketch in zip(self.external_sources(), (self.old, self.new), strict=True)
@@ -164,9 +166,9 @@ class _Sketch:
         for n, (source, new) in enumerate(ways[1].items()):
             if (old := ways[0].get(source, new)) != new:
                 text = f"external {source[1] or source[0]}: {_WAYS.get(old, old)} → {_WAYS.get(new, new)}"
-                yield Finding(Change("parameter", f"ExternalTypes[{n}]", old, new, text))
+                yield DiffFinding(Change("parameter", f"ExternalTypes[{n}]", old, new, text))
 
-    def constrained_or_freed(self) -> Iterator[Finding]:
+    def constrained_or_freed(self) -> Iterator[DiffFinding]:
         """Constraints that came or went, but for those that did so with their elements."""
         sides = (
             ("removed", self.old, self.before, self.old_rules, set(self.rules), set(self.elements)),
@@ -187,9 +189,9 @@ class _Sketch:
                 )
                 text += f" = {shorten(sketch.expressions[paths[n,]])}" if (n,) in paths else ""
                 old, new = (rule["value"], None)[::order]
-                yield Finding(Change("parameter", rule["name"] or f"Constraints[{n}]", old, new, text, unit))
+                yield DiffFinding(Change("parameter", rule["name"] or f"Constraints[{n}]", old, new, text, unit))
             if plain:
                 kinds = listed(list(dict.fromkeys(spaced(rule["kind"]) for rule in plain)))
                 old, new = (plain, None)[::order]
                 text = f"{verb} {counted(len(plain), 'constraint')} ({kinds})"
-                yield Finding(Change("parameter", "Constraints", old, new, text))
+                yield DiffFinding(Change("parameter", "Constraints", old, new, text))

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from partrev.diff.faces import skins_of
-from partrev.diff.solids.motion import STILL, Alignment, aligned, best_alignment, same_area
+from partrev.diff.solids.motion import STILL, SkinFit, aligned, best_alignment, same_area
 from partrev.diff.solids.phrases import Phrases
 from partrev.diff.words import Words
 from partrev.geometry.errors import BuildError
@@ -65,7 +65,7 @@ def check_subjects(old: Subject, new: Subject, shop: Shop, solid: str | None = N
     return PlanCheck(tuple(reasons), tuple(assumed), tuple(rework))
 
 
-def _of_solid(old: Subject, new: Subject, was: Body, now: Solid, found: Alignment, shop: Shop) -> PlanCheck:
+def _of_solid(old: Subject, new: Subject, was: Body, now: Solid, found: SkinFit, shop: Shop) -> PlanCheck:
     moved = (Reason("holds", "it is the same shape, in another place"),) * (found.motion != STILL and found.same)
     if found.same and not (old.annotations or new.annotations):
         return PlanCheck(moved)
@@ -81,7 +81,7 @@ def _of_solid(old: Subject, new: Subject, was: Body, now: Solid, found: Alignmen
     return PlanCheck((Reason("unknown", "it changes where the plan has no operation"),))
 
 
-def _pairs(old: Sequence[Solid], new: Sequence[Solid]) -> Iterator[tuple[Solid | None, Solid | None, Alignment | None]]:
+def _pairs(old: Sequence[Solid], new: Sequence[Solid]) -> Iterator[tuple[Solid | None, Solid | None, SkinFit | None]]:
     """Those that are the same first, since a file may name or list its solids otherwise. A copy needs no new plan."""
     left, right = dict(enumerate(old)), dict(enumerate(new))
     wholes = [[joined(skin) for _, skin in side] for side in (old, new)]
@@ -116,13 +116,13 @@ def _is_numbered(body: Body) -> bool:
 _NUMBERED = re.compile(r"/face\d+")
 
 
-def _aligned(old: Sequence[Patch], new: Sequence[Patch]) -> Alignment:
+def _aligned(old: Sequence[Patch], new: Sequence[Patch]) -> SkinFit:
     """A mirror image is another part."""
     found = best_alignment(old, new)
     return aligned(old, new) if found.motion.mirrored else found
 
 
-def _match(old: Workpiece, new: Workpiece, found: Alignment, skin: Sequence[Patch]) -> Match:
+def _match(old: Workpiece, new: Workpiece, found: SkinFit, skin: Sequence[Patch]) -> Match:
     before, after = ({m: at for at, face in enumerate(each.graph.faces) for m in face.members} for each in (old, new))
     match, phrases = Match(found.motion.frame), Phrases(Words("mm"))
     for fate in found.fates:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 
 from partrev.diff.tolerance import same
 from partrev.model.conflicts import Side
-from partrev.model.expressions.draft import Draft, Reactions
+from partrev.model.expressions.draft import FeatureDraft, Reactions
 from partrev.model.feature import Feature, Value
 
 
@@ -33,7 +33,7 @@ class Coupling:
         return known, [key for key in undone if key not in undone_alone]
 
     def _typed(self, side: Feature) -> dict[str, Value]:
-        draft, typed = Draft(self._base, reactions=self._reactions), {}
+        draft, typed = FeatureDraft(self._base, reactions=self._reactions), {}
         for key in _in_order(draft, [key for key in side.parameters if key in self._base.parameters]):
             item = side.parameters[key]
             if not item.computed and not same(draft.raw(key), item.value, 0):
@@ -42,7 +42,7 @@ class Coupling:
         return typed
 
     def _replayed(self, typed: Mapping[str, Value]) -> tuple[dict[str, Value], list[str]]:
-        draft = Draft(self._base, reactions=self._reactions)
+        draft = FeatureDraft(self._base, reactions=self._reactions)
         for key in _in_order(draft, typed):
             _put(draft, key, typed[key])
         draft.reactions.finished()
@@ -51,11 +51,11 @@ class Coupling:
 
 
 def is_coupled(feature: Feature, reactions: type[Reactions]) -> bool:
-    sources = Draft(feature, reactions=reactions).reactions.sources
+    sources = FeatureDraft(feature, reactions=reactions).reactions.sources
     return any(map(sources, feature.parameters))
 
 
-def _in_order(draft: Draft, keys: Collection[str]) -> Iterator[str]:
+def _in_order(draft: FeatureDraft, keys: Collection[str]) -> Iterator[str]:
     """Each after those that it follows from. Words go first, since a mode decides what follows from what."""
     waiting = sorted(keys, key=lambda key: not isinstance(draft.raw(key), str))
     while waiting:
@@ -64,7 +64,7 @@ def _in_order(draft: Draft, keys: Collection[str]) -> Iterator[str]:
         yield key
 
 
-def _put(draft: Draft, key: str, value: Value) -> None:
+def _put(draft: FeatureDraft, key: str, value: Value) -> None:
     choices = draft.reactions.choices(key)
     if not choices or value in choices:
         draft.keep(key, value)

@@ -89,7 +89,7 @@ class Flag:
 
 
 @dataclass(frozen=True)
-class Words:
+class FreeText:
     """Free text, or one of a few choices."""
 
     choices: tuple[str, ...] = ()
@@ -138,14 +138,14 @@ class Direction:
 
 
 @dataclass(frozen=True)
-class Field:
+class FieldSpec:
     sort: Sort
     default: Value = None  # REQUIRED, or None where the field is simply left out
 
 
 @dataclass(frozen=True)
-class Record:
-    fields: Mapping[str, Field] = field(default_factory=dict)
+class Subtable:
+    fields: Mapping[str, FieldSpec] = field(default_factory=dict)
 
     def read(self, typed: Value, path: str, number: ReadNumber) -> Value:
         if not isinstance(typed, dict):
@@ -183,7 +183,7 @@ class Names:
     consumed: bool = False
 
     def read(self, typed: Value, path: str, number: ReadNumber) -> Value:
-        return Several(Words(), 1, self.most, single=True).read(typed, path, number)
+        return Several(FreeText(), 1, self.most, single=True).read(typed, path, number)
 
 
 def unit_of(sort: Sort) -> str:

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from partrev.base.errors import PartrevError
-from partrev.diff.classes import VARIABLES
+from partrev.diff.classify import VARIABLES
 from partrev.model.differences import Change
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Feature, Model

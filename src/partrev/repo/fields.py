@@ -7,7 +7,7 @@ from functools import cache
 
 from partrev.base.words import counted, listed
 from partrev.diff.cells import pair_cells
-from partrev.diff.classes import VARIABLES
+from partrev.diff.classify import VARIABLES
 from partrev.diff.constraints import DIMENSIONS, pair_constraints, title_of
 from partrev.diff.elements import pair_elements
 from partrev.diff.tolerance import is_number, same

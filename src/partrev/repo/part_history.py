@@ -7,7 +7,7 @@ from functools import cache, cached_property, lru_cache
 from typing import NamedTuple, TypeVar
 
 from partrev.base.errors import BadFileError, ReaderError
-from partrev.diff.classes import VARIABLES
+from partrev.diff.classify import VARIABLES
 from partrev.diff.compare import compare_readings
 from partrev.diff.tolerance import same
 from partrev.merge.identity import field_words

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from partrev.diff.solids.motion import STILL, Alignment, aligned, best_alignment, same_area
+from partrev.diff.solids.motion import STILL, SkinFit, aligned, best_alignment, same_area
 from partrev.diff.solids.nearby import by_place, by_size
 from partrev.diff.solids.phrases import Phrases
 from partrev.diff.solids.results import FaceAt, FaceChange
@@ -16,16 +16,16 @@ Skin = Sequence[Patch]
 
 
 @dataclass(frozen=True)
-class Comparison:
+class SkinComparison:
     faces: tuple[FaceChange, ...]
     motion: Frame | None
     differing: tuple[list[int], list[int]]  # the bodies of each side that the other does not have in that place
 
 
-def compare_skins(old: Sequence[Skin], new: Sequence[Skin], unit: str = "mm") -> Comparison:
+def compare_skins(old: Sequence[Skin], new: Sequence[Skin], unit: str = "mm") -> SkinComparison:
     """Whole bodies pair off first, where they stayed or only moved. The faces of the rest are pooled."""
     left, right = ({at: skin for at, skin in enumerate(side) if skin} for side in (old, new))
-    groups: list[tuple[list[int], list[int], Alignment]] = []
+    groups: list[tuple[list[int], list[int], SkinFit]] = []
     pooled = _pooled(old, list(left))[0], _pooled(new, list(right))[0]
     if len(left) > 1 or len(right) > 1:
         order = list(right)
@@ -49,7 +49,7 @@ def compare_skins(old: Sequence[Skin], new: Sequence[Skin], unit: str = "mm") ->
     motion = groups[0][2].motion if groups else STILL
     as_one = motion != STILL and aligned(_pooled(old)[0], _pooled(new)[0], motion).same
     sides = [at for a, _ in differing for at in a], [at for _, b in differing for at in b]
-    return Comparison(tuple(faces), motion.frame if as_one else None, sides)
+    return SkinComparison(tuple(faces), motion.frame if as_one else None, sides)
 
 
 Pool = tuple[list[Patch], list[tuple[FaceAt, ...]]]
@@ -65,7 +65,7 @@ def _pooled(skins: Sequence[Skin], bodies: Sequence[int] | None = None) -> Pool:
     return patches, faces
 
 
-def _changes(phrases: Phrases, old: Pool, new: Pool, found: Alignment) -> Iterator[FaceChange]:
+def _changes(phrases: Phrases, old: Pool, new: Pool, found: SkinFit) -> Iterator[FaceChange]:
     for fate in found.fates:
         patch = old[0][fate.old or 0] if fate.new is None else new[0][fate.new]
         if found.motion != STILL and fate.stayed and fate.old is not None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, product
 
-from partrev.diff.solids.faces import Fate, fates_of
+from partrev.diff.solids.face_matching import Fate, fates_of
 from partrev.diff.solids.levels import likeliest_placement
 from partrev.diff.solids.nearby import Lookup, by_place, by_size, same_pairs
 from partrev.geometry.faces.vectors import (
@@ -34,7 +34,7 @@ Match = tuple[Patch, list[Patch]]  # an old patch, and the new ones that are con
 
 
 @dataclass(frozen=True)
-class Alignment:
+class SkinFit:
     motion: Motion
     old: Sequence[Patch]  # after that motion
     fates: list[Fate]
@@ -50,12 +50,12 @@ class Alignment:
         return sum(self.old[at].area for at in stayed) / (sum(patch.area for patch in self.old) or 1)
 
 
-def aligned(old: Sequence[Patch], new: Sequence[Patch], motion: Motion = STILL) -> Alignment:
+def aligned(old: Sequence[Patch], new: Sequence[Patch], motion: Motion = STILL) -> SkinFit:
     carried = old if motion == STILL else [patch.carried(motion) for patch in old]
-    return Alignment(motion, carried, fates_of(carried, new))
+    return SkinFit(motion, carried, fates_of(carried, new))
 
 
-def best_alignment(old: Sequence[Patch], new: Sequence[Patch], expected: Motion = STILL) -> Alignment:
+def best_alignment(old: Sequence[Patch], new: Sequence[Patch], expected: Motion = STILL) -> SkinFit:
     """Where it was expected, unless a motion of the whole is plainly the better account."""
     here = aligned(old, new, expected)
     same = sum(fate.state == "same" for fate in here.fates)
@@ -79,13 +79,13 @@ def best_alignment(old: Sequence[Patch], new: Sequence[Patch], expected: Motion 
     turned = motion.mirrored or motion.frame.axis_angle()[1] > 1e-4
     if there.same:  # a hole that goes to the other end of a plate has not turned the plate round
         local = turned and same >= 0.3 * len(old) and here.kept() > 0.9
-        return Alignment(here.motion, here.old, here.fates, motion) if local else there
+        return SkinFit(here.motion, here.old, here.fates, motion) if local else there
     convincing = found >= max(3, 3 * same) and (turned or there.kept() > 0.75 or here.kept() < 0.02)
     better = there.kept() > here.kept() and not _anchored(here, there)
     return there if convincing and better and not (motion.mirrored and same) else here
 
 
-def _anchored(here: Alignment, there: Alignment) -> bool:
+def _anchored(here: SkinFit, there: SkinFit) -> bool:
     """When a base grows, all that stands on it rises, but the part has not moved: some faces say so by staying."""
     held = {fate.old for fate in here.fates if fate.stayed} - {fate.old for fate in there.fates if fate.stayed}
     return sum(here.old[at].area for at in held if at is not None) > 0.03 * sum(patch.area for patch in here.old)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from partrev.diff.solids.faces import Fate
+from partrev.diff.solids.face_matching import Fate
 from partrev.diff.words import Words
 from partrev.geometry.faces.vectors import NEAR, angle_between, norm, scale
 from partrev.geometry.skin import EDGE, FREEFORM, Patch

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from partrev.base.errors import PartrevError
 from partrev.model.expressions.draft import same
 from partrev.model.expressions.syntax import Path, UnknowableError
-from partrev.model.expressions.workspace import Document, Job, Workspace
+from partrev.model.expressions.workspace import FormulaJob, OpenDocument, Workspace
 from partrev.model.feature import Feature
 
 _MODE = "LinkCopyOnChange"
@@ -23,7 +23,7 @@ def tracks_source(link: Feature) -> bool:
     return link.value(_MODE) == "Tracking" and _has_copy(link)
 
 
-def mirror_values(document: Document, edits: Mapping[str, Sequence[Path]]) -> None:
+def mirror_values(document: OpenDocument, edits: Mapping[str, Sequence[Path]]) -> None:
     """Make each link and the object of this document that it shows follow whichever of the two is given a value."""
     model = document.resolver.model
     for link in _varying(document):
@@ -41,7 +41,7 @@ def mirror_values(document: Document, edits: Mapping[str, Sequence[Path]]) -> No
                 document.mirrors[source.name][key] = f"{link.name}.{key}"
 
 
-def _refuse_own_values(document: Document, link: Feature, edits: Sequence[Path]) -> None:
+def _refuse_own_values(document: OpenDocument, link: Feature, edits: Sequence[Path]) -> None:
     """FreeCAD makes the copy as the value is typed. It makes none for a value that it finds in the file."""
     for key in (str(path[0]) for path in edits):
         if key in _mirrored(link, link) and not same(document.draft(link).raw(key), link.value(key)):
@@ -55,7 +55,7 @@ def doubt_copies(workspace: Workspace) -> None:
     """Where FreeCAD would make a new copy, which partrev does not, the link and all that reads it are in doubt."""
     main = workspace.main
     for link in _varying(main):
-        doubt = Job(main, link, _MODE, (_MODE,), link.value(_MODE))
+        doubt = FormulaJob(main, link, _MODE, (_MODE,), link.value(_MODE))
         if tracks_source(link):
             doubt.error = UnknowableError("only FreeCAD copies its source again")
             for source in link.inputs.get("LinkCopyOnChangeSource", ()):
@@ -74,7 +74,7 @@ def doubt_copies(workspace: Workspace) -> None:
         workspace.finished.insert(0, doubt)
 
 
-def _varying(document: Document) -> Iterator[Feature]:
+def _varying(document: OpenDocument) -> Iterator[Feature]:
     for feature in document.resolver.model.features:
         if feature.value(_MODE) in ("Enabled", "Owned", "Tracking") and feature.inputs.get("LinkedObject"):
             yield feature

@@ -15,7 +15,7 @@ from partrev.formats.native.model.library import FeatureType, Table, check_keys,
 from partrev.formats.native.model.maker import ModelMaker
 from partrev.formats.native.variables.reader import shared_variables
 from partrev.model.feature import Model
-from partrev.model.fields import Several, Words
+from partrev.model.fields import FreeText, Several
 from partrev.parts.reading import Neighbour, Reading
 
 MAX_LIBRARIES = 100
@@ -97,7 +97,7 @@ def _libraries(document: Table, neighbour: Neighbour) -> Iterator[tuple[str, Tab
     waiting, seen = [("", document)], set()
     for path, library in waiting:
         yield path, library
-        names = Several(Words(), single=True).read(library.get("libraries", []), "libraries", lambda *_: None)
+        names = Several(FreeText(), single=True).read(library.get("libraries", []), "libraries", lambda *_: None)
         for name in names:
             other = posixpath.normpath(posixpath.join(posixpath.dirname(path), name.replace("\\", "/")))
             if other in seen:

@@ -62,7 +62,7 @@ class StepFormat(Format):
         return Summary()
 
     def compare(self, old: Reading | None, new: Reading | None, path: str) -> "PartDiff":
-        from partrev.diff.solids.models import compare_solid_models
+        from partrev.formats.step.compare.models import compare_solid_models
 
         return compare_solid_models(old.model if old else None, new.model if new else None, path)
 

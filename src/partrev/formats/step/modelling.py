@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from partrev.formats.step.text import Text
+from partrev.formats.step.text import ExchangeFile
 from partrev.geometry.faces.vectors import angle_between, cross, mean, norm, vector
 from partrev.geometry.skin import Patch, tidy
 from partrev.geometry.skin_records import FACES, PAINT, face_keys, faces_parameter
@@ -27,8 +27,8 @@ class Use:
     frame: Frame
 
 
-class Modelled:
-    def __init__(self, survey: dict[str, Any], text: Text) -> None:
+class SurveyModel:
+    def __init__(self, survey: dict[str, Any], text: ExchangeFile) -> None:
         self._pieces: list[dict[str, Any]] = survey["pieces"]
         self._features: list[Feature] = []
         self._taken: Counter[str] = Counter()

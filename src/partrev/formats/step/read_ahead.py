@@ -18,7 +18,7 @@ def read_ahead(sources: Sequence[PartSource]) -> None:
     """Have the kernel read these files into the cache. Their errors come again when they are asked for."""
     size = sum(len(source.data) for source in sources)
     worth = len(sources) if resident.is_wanted() else 1 + size // _BYTES_A_READER
-    in_parallel(_survey, sources, worth, meanwhile=lambda: import_module("partrev.diff.solids.models"))
+    in_parallel(_survey, sources, worth, meanwhile=lambda: import_module("partrev.formats.step.compare.models"))
 
 
 def _survey(source: PartSource) -> None:

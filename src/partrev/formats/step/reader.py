@@ -8,8 +8,8 @@ from typing import Any
 from partrev.base.cache import Entry, code_version, digest_bytes
 from partrev.base.errors import ReaderError
 from partrev.formats.step import iges, unread
-from partrev.formats.step.modelling import Modelled
-from partrev.formats.step.text import AGAIN, AS_SOLID, NO_PMI, Text, examine
+from partrev.formats.step.modelling import SurveyModel
+from partrev.formats.step.text import AGAIN, AS_SOLID, NO_PMI, ExchangeFile, examine
 from partrev.geometry.errors import BuildError, KernelStopped
 from partrev.geometry.results import Body
 from partrev.geometry.skin import tidy
@@ -36,7 +36,7 @@ def read_bodies(bodies: Sequence[Body], unit: str) -> Reading:
     """Built solids, as though they had been exported and read again."""
     question = ["survey", code_version(_HERE), [digest_bytes(body.data) for body in bodies]]
     return _reading(
-        Text("BREP", b"", unit), cached(question, lambda: call(f"{_SURVEY}:survey_bodies", bodies, timeout=600))
+        ExchangeFile("BREP", b"", unit), cached(question, lambda: call(f"{_SURVEY}:survey_bodies", bodies, timeout=600))
     )
 
 
@@ -44,7 +44,7 @@ def placed_bodies(data: bytes, path: str) -> tuple[list[Body], list[str]]:
     """One for each use of a solid or open shell, with its faces named after their features; and what was not read."""
     text = examine(data, path)
     entry = surveyed(text, path)
-    modelled = Modelled(entry.header, text)
+    modelled = SurveyModel(entry.header, text)
     uses = [use for use in modelled.uses if modelled.face_names[use.piece]]
     places = [(use.piece, use.frame) for use in uses]
 
@@ -57,12 +57,12 @@ def placed_bodies(data: bytes, path: str) -> tuple[list[Body], list[str]]:
     return bodies, [*text.unread, *entry.header["warnings"]]
 
 
-def _reading(text: Text, entry: Entry) -> Reading:
+def _reading(text: ExchangeFile, entry: Entry) -> Reading:
     warnings = [what for what in text.unread if what != NO_PMI]  # a diff names PMI where it differs
-    return Reading(Modelled(entry.header, text).model, warnings=(*warnings, *entry.header["warnings"]))
+    return Reading(SurveyModel(entry.header, text).model, warnings=(*warnings, *entry.header["warnings"]))
 
 
-def _unread(text: Text, survey: dict[str, Any]) -> dict[str, Value]:
+def _unread(text: ExchangeFile, survey: dict[str, Any]) -> dict[str, Value]:
     """What the file holds besides its shapes, by topic."""
     digest, unread_in = digest_bytes(text.data), iges.unread_in if text.kind == "IGES" else unread.unread_in
     topics = dict(cached(["unread", code_version(_HERE), digest], lambda: Entry(unread_in(text.data))).header)
@@ -77,7 +77,7 @@ def _unread(text: Text, survey: dict[str, Any]) -> dict[str, Value]:
     return topics
 
 
-def surveyed(text: Text, path: str) -> Entry:
+def surveyed(text: ExchangeFile, path: str) -> Entry:
     def survey() -> Entry:
         entry: Entry = call(f"{_SURVEY}:survey", text.data, text.kind, timeout=_patience(text))
         return entry
@@ -100,6 +100,6 @@ def surveyed(text: Text, path: str) -> Entry:
     return entry
 
 
-def _patience(text: Text) -> float:
+def _patience(text: ExchangeFile) -> float:
     """In seconds."""
     return 120 + len(text.data) / 50_000

@@ -17,7 +17,7 @@ _UNORDERED = re.compile(r"(REPRESENTATION|_MODEL|_SET|_SHELL|_FACE|_ASSIGNMENT|_
 _ZERO = 1e-10
 
 
-class Record(NamedTuple):
+class StepRecord(NamedTuple):
     types: tuple[str, ...]  # several for a complex one
     text: str
 
@@ -34,7 +34,7 @@ class Record(NamedTuple):
         return next(iter(self.strings), "")
 
 
-def records_of(data: bytes) -> dict[int, Record]:
+def records_of(data: bytes) -> dict[int, StepRecord]:
     """By number. A line may break anywhere, also in a string."""
     text = data.decode(errors="replace").replace("\r", "").replace("\n", "")
     records = {}
@@ -45,14 +45,14 @@ def records_of(data: bytes) -> dict[int, Record]:
             body = _STRING_OR_COMMENT.sub(lambda found: found[1] or "", body).strip()
         first = _FIRST_TYPE.match(body)
         types = [first[0]] if first else _PARTIAL_TYPE.findall(_STRING_OR_COMMENT.sub("", body))
-        records[int(number)] = Record(tuple(map(str.upper, types)) or ("UNKNOWN",), body)
+        records[int(number)] = StepRecord(tuple(map(str.upper, types)) or ("UNKNOWN",), body)
     return records
 
 
 class Hashes:
     """Each record's hash covers all that it refers to. `fixed` gives a text that stands for a record instead."""
 
-    def __init__(self, records: Mapping[int, Record], fixed: Mapping[int, str]) -> None:
+    def __init__(self, records: Mapping[int, StepRecord], fixed: Mapping[int, str]) -> None:
         self._records = records
         self._hashes = {number: hash_of(text) for number, text in fixed.items()}
 
@@ -69,13 +69,13 @@ class Hashes:
                 stack += [each for each in self._records[top].references if each not in opened]
         return self._hashes.get(number, "")
 
-    def _canonical(self, record: Record) -> str:
+    def _canonical(self, record: StepRecord) -> str:
         text = "".join(self._tokens(record))
         if any(_UNORDERED.search(kind) for kind in record.types):
             return _REFERENCES.sub(lambda found: f"({','.join(sorted(found[1].split(',')))})", text)
         return text
 
-    def _tokens(self, record: Record) -> Iterator[str]:
+    def _tokens(self, record: StepRecord) -> Iterator[str]:
         for token in _TOKEN.findall(record.text):
             if token[0] == "#" and len(token) > 1:
                 yield "#" + self._hashes.get(int(token[1:]), "0")  # it has none where it is missing, or in a cycle

@@ -25,7 +25,7 @@ _BESIDES = {
 
 
 @dataclass(frozen=True)
-class Text:
+class ExchangeFile:
     kind: str
     data: bytes  # as the kernel wants it
     unit: str = "mm"
@@ -37,7 +37,7 @@ def kind_of(path: str) -> str | None:
     return KINDS.get("." + path.rpartition(".")[2].lower()) if "." in path else None
 
 
-def examine(data: bytes, path: str) -> Text:
+def examine(data: bytes, path: str) -> ExchangeFile:
     kind = kind_of(path) or "STEP"
     try:
         data = narrowed(_unpacked(data), "ISO-")
@@ -88,7 +88,7 @@ def _something_else(data: bytes, kind: str) -> NoShapeError:
     return NoShapeError(f"its {kind} data is damaged, or it is no {kind} file", AGAIN)
 
 
-def _step(data: bytes) -> Text:
+def _step(data: bytes) -> ExchangeFile:
     start = data.find(b"ISO-10303-21", 0, 4096)
     if start < 0:
         raise _something_else(data, "STEP")
@@ -110,7 +110,7 @@ def _step(data: bytes) -> Text:
     if files:  # or the kernel would open them, wherever on this machine they lead
         data = re.sub(rb"DOCUMENT_FILE(?=\s*\()", b"UNREAD_FILE", data)
     unread += tuple(f"the parts that it takes from {name} are not read" for name in files)
-    return Text("STEP", data, _step_unit(data), unread, tuple(files))
+    return ExchangeFile("STEP", data, _step_unit(data), unread, tuple(files))
 
 
 def _step_unit(data: bytes) -> str:
@@ -121,15 +121,15 @@ def _step_unit(data: bytes) -> str:
     return next((_UNITS.get(prefix, "mm") for prefix in (".MILLI.", ".CENTI.", "$") if prefix in prefixes), "mm")
 
 
-def _iges(data: bytes) -> Text:
+def _iges(data: bytes) -> ExchangeFile:
     if data[72:73] not in (b"S", b"G", b"C"):
         raise _something_else(data, "IGES")
     if not re.search(rb"T[ 0]*1\b", data.rstrip(b"\0\x1a \r\n")[-100:]):
         raise NoShapeError("its IGES data is damaged: the file is cut short", f"Copy it again. Or: {AGAIN}")
-    return Text("IGES", data, "in" if re.search(rb"[,\n](4HINCH|2HIN),", data[:8192]) else "mm")
+    return ExchangeFile("IGES", data, "in" if re.search(rb"[,\n](4HINCH|2HIN),", data[:8192]) else "mm")
 
 
-def _brep(data: bytes) -> Text:
+def _brep(data: bytes) -> ExchangeFile:
     if b"CASCADE Topology" not in data[:256]:
         raise _something_else(data, "BREP")
-    return Text("BREP", data)
+    return ExchangeFile("BREP", data)

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from partrev.formats.step import entities
-from partrev.formats.step.records import Hashes, Record, hash_of, records_of
+from partrev.formats.step.records import Hashes, StepRecord, hash_of, records_of
 from partrev.model.feature import Value
 
 PMI = "dimensions, tolerances and notes (PMI)"
@@ -54,7 +54,7 @@ def unread_in(data: bytes) -> dict[str, Value]:
 
 
 class _File:
-    def __init__(self, records: Mapping[int, Record]) -> None:
+    def __init__(self, records: Mapping[int, StepRecord]) -> None:
         self._records = records
         self._by_type: dict[str, list[int]] = defaultdict(list)
         for number, record in records.items():
@@ -193,13 +193,13 @@ class _File:
                     yield self._anchors.get(number, ""), text
 
 
-def _product_name(product: Record) -> str:
+def _product_name(product: StepRecord) -> str:
     """Its second text, or its number where it has none: the same that the kernel takes."""
     number, name, *_ = (*product.strings, "", "")
     return _MADE_UP.sub("", name or number).strip()
 
 
-def _topic_of(group: Collection[Record]) -> str:
+def _topic_of(group: Collection[StepRecord]) -> str:
     types = {kind for record in group for kind in record.types} - entities.KNOWN
     if any(record.types == ("PROPERTY_DEFINITION",) and record.name == "material property" for record in group):
         return _MATERIALS

@@ -20,13 +20,13 @@ from partrev.geometry.measures import bounds
 from partrev.geometry.ops.profiles import normal_of
 from partrev.geometry.topology import EDGE, FACE, SOLID, Elements, Topo, is_plane, items, point_along, point_of, xyz
 from partrev.model.frame import Vector
-from partrev.model.links.curves import NEAR, Curve, arc_from
+from partrev.model.links.curves import NEAR, PlaneCurve, arc_from
 from partrev.model.links.regions import joined
 
 FIT = 1e-3  # mm: how closely arcs follow any other curve
 
 
-def section(topo: Topo) -> tuple[list[list[Curve]], float]:
+def section(topo: Topo) -> tuple[list[list[PlaneCurve]], float]:
     """Cut a solid by the XY plane into loops, with the material to their left.
 
     Also gives how far its walls lean for each mm of Z.
@@ -68,33 +68,37 @@ def _normals_at_section(face: Topo, maker: Any) -> Iterator[Vector]:
             yield xyz(along.Crossed(across))
 
 
-def _curves(edge: Topo) -> list[Curve]:
+def _curves(edge: Topo) -> list[PlaneCurve]:
     """Their ends are the edge's vertices, which its neighbours share."""
     curve = BRepAdaptor_Curve(edge)
     first, last = curve.FirstParameter(), curve.LastParameter()
     start, end = (complex(*point_of(vertex(edge))[:2]) for vertex in (TopExp.FirstVertex_s, TopExp.LastVertex_s))
     if curve.GetType() == GeomAbs_CurveType.GeomAbs_Line:
-        found = [Curve(start, end)]
+        found = [PlaneCurve(start, end)]
     else:
         found = _fitted(curve, first, last, 0)
-        found[0] = Curve(start, found[0].end, found[0].sweep)
-        found[-1] = Curve(found[-1].start, end, found[-1].sweep)
+        found[0] = PlaneCurve(start, found[0].end, found[0].sweep)
+        found[-1] = PlaneCurve(found[-1].start, end, found[-1].sweep)
     backwards = edge.Orientation() == TopAbs_Orientation.TopAbs_REVERSED
     return [each.reversed() for each in found] if backwards else found
 
 
-def _fitted(curve: Any, first: float, last: float, depth: int) -> list[Curve]:
+def _fitted(curve: Any, first: float, last: float, depth: int) -> list[PlaneCurve]:
     """A line, an arc, or pairs of arcs that keep the curve's direction at their ends, so that they meet smoothly."""
     points = [complex(*xyz(curve.Value(first + (last - first) * step / 12))[:2]) for step in range(13)]
     start, end = points[0], points[-1]
     if max(abs(point - start) for point in points) < 3 * NEAR or depth > 12:
-        return [Curve(start, end)]
+        return [PlaneCurve(start, end)]
     if abs(end - start) > 3 * NEAR:
         leaving, arriving = (complex(*xyz(curve.DN(at, 1))[:2]) or end - start for at in (first, last))
         out, back = cmath.phase(leaving / (end - start)), cmath.phase(arriving / (end - start))
         joint = (start + end) / 2 + 0.5j * (end - start) * math.tan((out - back) / 4)
         pair = [arc_from(start, leaving, joint), arc_from(end, -arriving, joint).reversed()]
-        for curves, error in (([Curve(start, end)], NEAR), ([arc_from(start, leaving, end)], NEAR / 10), (pair, FIT)):
+        for curves, error in (
+            ([PlaneCurve(start, end)], NEAR),
+            ([arc_from(start, leaving, end)], NEAR / 10),
+            (pair, FIT),
+        ):
             fits = all(min(each.distance(point) for each in curves) < error for point in points)
             if fits and max(abs(out), abs(back)) < 1.6:
                 return curves

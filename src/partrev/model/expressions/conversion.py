@@ -5,14 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 from partrev.model.expressions import values
-from partrev.model.expressions.draft import Draft
+from partrev.model.expressions.draft import FeatureDraft
 from partrev.model.expressions.spatial import Matrix, Rotation, Vector
 from partrev.model.expressions.syntax import ExpressionError, Path, UnknowableError
 from partrev.model.tree import is_placement
 from partrev.model.units import Quantity
 
 
-def converted(value: Any, draft: Draft, path: Path) -> Any:
+def converted(value: Any, draft: FeatureDraft, path: Path) -> Any:
     """The result as the field at `path` takes it. Raises ExpressionError where FreeCAD refuses it."""
     key = str(path[0])
     is_cell = draft.untyped and (key in draft.parameters or not draft.has(key))
@@ -21,7 +21,7 @@ def converted(value: Any, draft: Draft, path: Path) -> Any:
     return values.simple(value) if isinstance(value, Quantity) else value
 
 
-def _for_property(value: Any, draft: Draft, key: str) -> Any:
+def _for_property(value: Any, draft: FeatureDraft, key: str) -> Any:
     old = draft.raw(key)
     if isinstance(old, bool):
         # A float is rounded first, so 0.3 is false. A quantity is not, even where it has no unit.

@@ -41,7 +41,7 @@ def document_of(link: Link) -> str:
     return PureWindowsPath(link.file).stem
 
 
-class Draft:
+class FeatureDraft:
     def __init__(
         self,
         feature: Feature,
@@ -308,7 +308,7 @@ class Reactions:
 
     acts_on_opening = False  # whether opening the file can change the feature's shape, with no edit at all
 
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: FeatureDraft) -> None:
         self.draft = draft
         self.notes: list[str] = []  # for the user
 

@@ -24,7 +24,7 @@ from partrev.model.expressions.syntax import (
 from partrev.model.units import Quantity
 
 
-class Scope(Protocol):
+class NameScope(Protocol):
     native: bool
 
     def look_up(self, name: Name) -> Any: ...
@@ -34,7 +34,7 @@ class Scope(Protocol):
     def follow(self, value: Any, steps: Sequence[Any]) -> Any: ...
 
 
-def value_of(node: Node, scope: Scope) -> Any:
+def value_of(node: Node, scope: NameScope) -> Any:
     """Raises only PartrevError, or what the scope raises."""
     try:
         value = _value(node, scope)
@@ -51,12 +51,12 @@ def value_of(node: Node, scope: Scope) -> Any:
         raise error("a value is of the wrong kind or out of range", "Check each value in it.") from None
 
 
-def steps_of(steps: Sequence[str | Node], scope: Scope) -> list[Any]:
+def steps_of(steps: Sequence[str | Node], scope: NameScope) -> list[Any]:
     """Attributes stay text; each index is worked out and put in a list of one."""
     return [step if isinstance(step, str) else [_index(step, scope)] for step in steps]
 
 
-def _index(node: Node, scope: Scope) -> Any:
+def _index(node: Node, scope: NameScope) -> Any:
     index = _value(node, scope)
     if not isinstance(index, float | Quantity):
         return index
@@ -66,7 +66,7 @@ def _index(node: Node, scope: Scope) -> Any:
     raise ExpressionError(f"{values.show(index)} is not held as a whole number, so it is no index", hint)
 
 
-def _value(node: Node, scope: Scope) -> Any:
+def _value(node: Node, scope: NameScope) -> Any:
     if isinstance(node, Constant):
         return node.value
     if isinstance(node, Name):
@@ -89,7 +89,7 @@ def _value(node: Node, scope: Scope) -> Any:
     return slice(*(bound and _index(bound, scope) for bound in node.bounds))
 
 
-def _call(node: Call, scope: Scope) -> Any:
+def _call(node: Call, scope: NameScope) -> Any:
     function = FUNCTIONS.get(node.function)
     if function is None:
         error = ExpressionError if scope.native else UnknowableError  # a newer FreeCAD may have it
@@ -108,7 +108,7 @@ def _call(node: Call, scope: Scope) -> Any:
     return values.whole(result) if isinstance(result, float) and node.function in AGGREGATES else result
 
 
-def _arguments(node: Call, scope: Scope) -> list[Any]:
+def _arguments(node: Call, scope: NameScope) -> list[Any]:
     given = [_value(argument, scope) for argument in node.arguments]
     if node.function in ("list", "tuple") and len(given) == 1 and isinstance(node.arguments[0], Range):
         return list(given[0])

@@ -11,7 +11,7 @@ from partrev.base.words import shorten
 from partrev.model import units
 from partrev.model.dialect import Dialect
 from partrev.model.expressions import values
-from partrev.model.expressions.draft import Draft
+from partrev.model.expressions.draft import FeatureDraft
 from partrev.model.expressions.evaluator import value_of
 from partrev.model.expressions.parser import parse
 from partrev.model.expressions.spatial import Matrix, Vector
@@ -24,7 +24,7 @@ _FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no"
 _ROTATION = "rotation(vector(0; 0; 1); 90)"
 
 
-def read_literal(typed: str, draft: Draft, path: Path) -> Any:
+def read_literal(typed: str, draft: FeatureDraft, path: Path) -> Any:
     """The value as an expression would give it; None where the text is a formula."""
     key = str(path[0])
     if typed.startswith("=") and units.find_quantity(typed[1:]) is None:
@@ -50,7 +50,7 @@ def read_literal(typed: str, draft: Draft, path: Path) -> Any:
     return values.simple(found)
 
 
-def _held(draft: Draft, path: Path) -> Value:
+def _held(draft: FeatureDraft, path: Path) -> Value:
     """What the field holds; None for a part of a placement or of a constraint that is one number."""
     key, *steps = path
     old: Value = draft.raw(str(key)) if draft.has(str(key)) else None

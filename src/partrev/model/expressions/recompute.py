@@ -13,10 +13,10 @@ from partrev.base.words import shorten
 from partrev.model.dialect import dialect_of
 from partrev.model.expressions.draft import Choices, ReactionsOf
 from partrev.model.expressions.labels import with_references_reworded
-from partrev.model.expressions.scope import ELSEWHERE, EVERYTHING, Scope
-from partrev.model.expressions.settings import Setting, apply_setting, check_setting, read_setting
+from partrev.model.expressions.scope import ELSEWHERE, EVERYTHING, DocumentScope
+from partrev.model.expressions.settings import FieldSetting, apply_setting, check_setting, read_setting
 from partrev.model.expressions.syntax import Path, UnknowableError, spell
-from partrev.model.expressions.workspace import ByName, External, Job, Measure, Others, Workspace, describe
+from partrev.model.expressions.workspace import ByName, External, FormulaJob, Measure, Others, Workspace, describe
 from partrev.model.feature import Feature, Model
 
 
@@ -74,7 +74,7 @@ def recompute(
     edits: dict[str, list[Path]] = defaultdict(list)
     typed: set[tuple[str, str]] = set()
     notes: list[str] = []
-    applied: dict[str, Setting] = {}
+    applied: dict[str, FieldSetting] = {}
     for text in settings:
         with _blaming(text):
             setting = applied[text] = read_setting(text, main.resolver)
@@ -137,9 +137,9 @@ def _blaming(setting: str) -> Iterator[None]:
 
 
 def _work_out(workspace: Workspace, features: Iterable[Feature], typed: set[tuple[str, str]]) -> None:
-    def attempt(job: Job) -> None:
+    def attempt(job: FormulaJob) -> None:
         by_user = job.document is workspace.main and (job.feature.name, job.field) in typed
-        Scope(workspace, job).work_out(strict=by_user)
+        DocumentScope(workspace, job).work_out(strict=by_user)
 
     for feature in features:
         for jobs in workspace.main.jobs(feature).values():
@@ -155,7 +155,7 @@ def _finish(workspace: Workspace) -> Model:
 
 
 def _kept(workspace: Workspace, edits: Mapping[str, list[Path]]) -> dict[str, list[Kept]]:
-    reasons: dict[Job, str] = {}
+    reasons: dict[FormulaJob, str] = {}
     for job in workspace.finished:
         if isinstance(job.error, UnknowableError):
             reasons[job] = str(job.error)
@@ -191,10 +191,10 @@ def _followers(workspace: Workspace) -> dict[object, list[object]]:
     return after
 
 
-def _edited(workspace: Workspace, edits: Mapping[str, list[Path]], kept: Mapping[Job, str]) -> list[object]:
+def _edited(workspace: Workspace, edits: Mapping[str, list[Path]], kept: Mapping[FormulaJob, str]) -> list[object]:
     """The features that a setting or a new result changes, and the expressions without a value that read one."""
     reached: list[object] = [*edits]
-    edited: set[Job] = set()
+    edited: set[FormulaJob] = set()
     for job in workspace.finished:
         reads_edit = any(
             workspace.main.overlap(edit, path) for name, path in job.fields for edit in edits.get(name, ())
@@ -212,7 +212,7 @@ def _from_outside(workspace: Workspace) -> list[object]:
     """The geometry that other documents give, and the expressions without a value that read from those."""
     features = workspace.main.resolver.model.features
     reached: list[object] = [feature.name for feature in features if any(link.file for link in feature.links())]
-    carriers: set[Job] = set()
+    carriers: set[FormulaJob] = set()
     for job in workspace.finished:
         if job.reads_outside or job.document is not workspace.main or not carriers.isdisjoint(job.needs):
             if job.error:

@@ -31,7 +31,7 @@ class Reference(NamedTuple):
     by_label: bool = False
 
 
-class Target(NamedTuple):
+class NamedField(NamedTuple):
     feature: Feature
     key: str
     steps: tuple[str | Node, ...] = ()
@@ -102,12 +102,12 @@ class Resolver:
         """Give "Placement" for the second name that a link has for it, and any other key as it is."""
         return "Placement" if key and key == self.dialect.placement_alias else key
 
-    def resolve(self, name: Name, owner: Feature | None) -> Target | None:
+    def resolve(self, name: Name, owner: Feature | None) -> NamedField | None:
         """The owner is None for a name that comes from another document. The key may be one that the feature lacks."""
         first, *rest = name.steps
         assert isinstance(first, str)
         if self.native and first in self.model.variables:
-            return Target(self.variables, first, tuple(rest))
+            return NamedField(self.variables, first, tuple(rest))
         other = self.feature(first, name.label) if rest and isinstance(rest[0], str) and not name.local else None
         if other and (name.label or not owner or self.key(other, str(rest[0])) or not self.key(owner, first)):
             return self.within(other, rest)
@@ -145,7 +145,7 @@ class Resolver:
         starts = (owner if name.local else self.feature(str(name.steps[0]), name.label) for name in names)
         return {feature.name for start in starts if start for feature in self._chain(start)}
 
-    def within(self, feature: Feature, steps: list[Any]) -> Target:
+    def within(self, feature: Feature, steps: list[Any]) -> NamedField:
         word, *rest = steps
         is_way = word.endswith(".") and rest and rest[0] not in PLACEMENTS  # Body.<<Pad.>>.Length
         if is_way and (inner := self.member(feature, word)):
@@ -159,7 +159,7 @@ class Resolver:
         if key == "Constraints" and rest and isinstance(rest[0], str):
             names = [constraint.get("name") for constraint in feature.value(key) or ()]
             rest[0] = Constant(names.index(rest[0])) if rest[0] in names else rest[0]
-        return Target(feature, key, tuple(rest))
+        return NamedField(feature, key, tuple(rest))
 
     def path(self, feature: Feature, field: str) -> Path:
         """One form for every spelling of a field: "Constraints.width" and "Constraints[3]" give ("Constraints", 3)."""

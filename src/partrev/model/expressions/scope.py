@@ -8,11 +8,11 @@ from typing import Any
 from partrev.base.errors import PartrevError
 from partrev.model.expressions import cells, values
 from partrev.model.expressions.conversion import converted
-from partrev.model.expressions.draft import Draft, document_of
+from partrev.model.expressions.draft import FeatureDraft, document_of
 from partrev.model.expressions.evaluator import steps_of, value_of
 from partrev.model.expressions.grammar import check_typed
 from partrev.model.expressions.parser import FREECAD_UNITS, parse
-from partrev.model.expressions.resolver import BUILT_IN, PLACEMENTS, Target, references
+from partrev.model.expressions.resolver import BUILT_IN, PLACEMENTS, NamedField, references
 from partrev.model.expressions.spatial import Matrix
 from partrev.model.expressions.syntax import (
     Constant,
@@ -26,17 +26,17 @@ from partrev.model.expressions.syntax import (
     spell,
 )
 from partrev.model.expressions.values import Object
-from partrev.model.expressions.workspace import Document, Inherited, Job, Waiting, Workspace
+from partrev.model.expressions.workspace import FormulaJob, Inherited, OpenDocument, Waiting, Workspace
 from partrev.model.feature import Feature
 
 EVERYTHING = "*"  # stands for the features that an expression which cannot be parsed might read
 ELSEWHERE = "#"  # stands for the geometry of other documents that have new values
 
 
-class Scope:
+class DocumentScope:
     native = False
 
-    def __init__(self, workspace: Workspace, job: Job) -> None:
+    def __init__(self, workspace: Workspace, job: FormulaJob) -> None:
         self.workspace, self.job, self.document = workspace, job, job.document
 
     def work_out(self, strict: bool) -> None:
@@ -86,7 +86,7 @@ class Scope:
             self.job.reads_outside = "#" in self.job.text
             raise UnknowableError(f"partrev cannot read it: {error}") from None
 
-    def _named(self) -> list[Job]:
+    def _named(self) -> list[FormulaJob]:
         resolver = self.document.resolver
         fields = resolver.fields(self.job.feature, self.job.text)
         named = ((resolver.model[name], path) for name, path in fields)
@@ -101,7 +101,7 @@ class Scope:
                 if binding.error and not isinstance(binding.error, UnknowableError):
                     raise Inherited(binding)
 
-    def _await(self, jobs: Sequence[Job]) -> None:
+    def _await(self, jobs: Sequence[FormulaJob]) -> None:
         if pending := [job for job in jobs if not job.done]:
             raise Waiting(pending)
         self.job.needs.update(dict.fromkeys(jobs))
@@ -137,9 +137,9 @@ class Scope:
         if len(name.steps) > 1:
             known = list({**resolver.by_label, **resolver.model.by_name})
             raise ExpressionError(f"there is no feature {word}", did_you_mean(word, known, "Use one of the features"))
-        return self._read(document, Target(self.job.feature, word))
+        return self._read(document, NamedField(self.job.feature, word))
 
-    def _open(self, name: str) -> Document:
+    def _open(self, name: str) -> OpenDocument:
         document = self.workspace.document(name, self.document)
         if document is None:
             hint = f"Put {name}{self.document.dialect.document_ending} where the link expects it."
@@ -152,19 +152,23 @@ class Scope:
         found = self._read_cells(self.document, sheet, self.document.span(sheet, *span))
         return [value for value in found if value is not None]
 
-    def _read_cells(self, document: Document, sheet: Feature, addresses: list[str]) -> list[Any]:
+    def _read_cells(self, document: OpenDocument, sheet: Feature, addresses: list[str]) -> list[Any]:
         """None stands for an empty cell."""
         self._await([job for cell in addresses for job in document.drivers(sheet, (cell,))])
         draft = document.draft(sheet)
-        return [self._read(document, Target(sheet, cell)) if _is_filled(draft, cell) else None for cell in addresses]
+        return [
+            self._read(document, NamedField(sheet, cell)) if _is_filled(draft, cell) else None for cell in addresses
+        ]
 
-    def _table(self, document: Document, sheet: Feature, span: str) -> Any:
+    def _table(self, document: OpenDocument, sheet: Feature, span: str) -> Any:
         """`cells[<<A3:B9>>]`. An end of | or - runs down or right to the first empty cell."""
         first, _, last = (document.resolver.key(sheet, end) or end.replace("$", "") for end in span.partition(":"))
         start = cells.position(first)
         if not last:
             return (
-                self._read_cells(document, sheet, [first])[0] if start else self._read(document, Target(sheet, first))
+                self._read_cells(document, sheet, [first])[0]
+                if start
+                else self._read(document, NamedField(sheet, first))
             )
         if last not in ("|", "-") or not start:
             if cells.is_backwards(first, last):
@@ -191,7 +195,7 @@ class Scope:
             value = values.member(value, step)
         return value
 
-    def _read(self, document: Document, target: Target, as_attribute: bool = False) -> Any:
+    def _read(self, document: OpenDocument, target: NamedField, as_attribute: bool = False) -> Any:
         """The value of a field.
 
         A property that is named directly gives some parts with their units, and a choice by its position. As an
@@ -234,7 +238,7 @@ class Scope:
             raise UnknowableError(f"{program} gives the position of the present choice for this, whatever its index")
         return self.follow(*draft.get(key, steps))
 
-    def _measure(self, document: Document, sketch: Feature) -> bool:
+    def _measure(self, document: OpenDocument, sketch: Feature) -> bool:
         """Bring a sketch's reference dimensions up to date, where that can be done."""
         workspace, drivers = self.workspace, document.drivers(sketch, ("Constraints",))
         if not workspace.measure or document is not workspace.main or self.job.feature is sketch:
@@ -250,7 +254,9 @@ class Scope:
         self.job.fields.add((sketch.name, ("Constraints",)))
         return workspace.measured[sketch.name] is not None
 
-    def _read_other(self, document: Document, feature: Feature, key: str, steps: list[Any], as_attribute: bool) -> Any:
+    def _read_other(
+        self, document: OpenDocument, feature: Feature, key: str, steps: list[Any], as_attribute: bool
+    ) -> Any:
         is_sheet = feature.kind == "spreadsheet"
         if is_sheet and key == "cells" and steps and isinstance(steps[0], list):
             return self.follow(self._table(document, feature, steps[0][0]), steps[1:])
@@ -280,7 +286,7 @@ class Scope:
         text = f"{feature.title}.{spell(_path(key, steps))} is not among the values that the file saves"
         raise UnknowableError(text, hint)
 
-    def _read_through(self, document: Document, link: Feature, steps: list[Any], as_attribute: bool) -> Any:
+    def _read_through(self, document: OpenDocument, link: Feature, steps: list[Any], as_attribute: bool) -> Any:
         """A property of what a link shows, which may be in another document, or be chosen by a formula."""
         drivers = document.drivers(link, (document.dialect.link_role,))
         self._await(drivers)
@@ -293,14 +299,14 @@ class Scope:
             )
         return self._read(found[0], found[0].resolver.within(found[1], steps), as_attribute)
 
-    def _doubt(self, document: Document, feature: Feature, path: Path) -> None:
+    def _doubt(self, document: OpenDocument, feature: Feature, path: Path) -> None:
         is_main = document is self.workspace.main
         if is_main or self.workspace.others.has_new_values(document.resolver.model):
             self.job.doubt = f"{feature.title}.{spell(path)} is measured from geometry"
             self.job.shapes.add(feature.name if is_main else ELSEWHERE)
 
 
-def _is_filled(sheet: Draft, cell: str) -> bool:
+def _is_filled(sheet: FeatureDraft, cell: str) -> bool:
     """A cell with only an alias or a style is empty."""
     return cell in sheet.expressions or (cell in sheet.parameters and sheet.raw(cell) not in (None, ""))
 

@@ -8,29 +8,29 @@ from typing import Any, NamedTuple
 from partrev.base.errors import PartrevError
 from partrev.base.words import shorten
 from partrev.model.expressions import cells, values
-from partrev.model.expressions.draft import CONSTRAINT_UNITS, Draft, same
+from partrev.model.expressions.draft import CONSTRAINT_UNITS, FeatureDraft, same
 from partrev.model.expressions.labels import unique_label
 from partrev.model.expressions.literals import read_literal
 from partrev.model.expressions.parser import parse
 from partrev.model.expressions.resolver import Resolver
 from partrev.model.expressions.syntax import Path, did_you_mean, spell
-from partrev.model.expressions.workspace import Document
+from partrev.model.expressions.workspace import OpenDocument
 from partrev.model.feature import Feature
 
 
-class Setting(NamedTuple):
+class FieldSetting(NamedTuple):
     feature: Feature
     path: Path
     value: str  # as typed
 
 
-def read_setting(text: str, resolver: Resolver) -> Setting:
+def read_setting(text: str, resolver: Resolver) -> FieldSetting:
     """Find the field that a setting names."""
     target, equals, value = (part.strip() for part in text.partition("="))
     if not equals or not target or not value:
         raise PartrevError("it is not NAME.FIELD=VALUE", "Write it as Pad.Length=12.")
     feature, field = _feature(target, resolver)
-    return Setting(feature, _field(feature, field, resolver), value)
+    return FieldSetting(feature, _field(feature, field, resolver), value)
 
 
 def _feature(target: str, resolver: Resolver) -> tuple[Feature, str]:
@@ -78,7 +78,7 @@ def _field(feature: Feature, field: str, resolver: Resolver) -> Path:
     path = ("Constraints", names.index(bare)) if named else resolver.path(feature, field)
     key, title = str(path[0]), feature.title
     is_cell = feature.kind == "spreadsheet" and cells.position(key)
-    if not is_cell and not Draft(feature).has(key):
+    if not is_cell and not FeatureDraft(feature).has(key):
         known = [*_fields(feature), "Placement", "Label", "Suppressed"]
         raise PartrevError(f"{title} has no field {key}", did_you_mean(key, known, "Use one of these"))
     if key == "Constraints" and feature.kind == "sketch":
@@ -105,7 +105,7 @@ def _check_dimension(sketch: Feature, path: Path) -> None:
     raise PartrevError(f"{sketch.title}.{spell(path)} {why}", hint)
 
 
-def apply_setting(setting: Setting, document: Document) -> tuple[bool, list[str]]:
+def apply_setting(setting: FieldSetting, document: OpenDocument) -> tuple[bool, list[str]]:
     """Write the value, or bind the field where it is a formula. Gives whether it is one, and notes for the user."""
     feature, path, typed = setting
     draft, key, name = document.draft(feature), str(path[0]), _title(setting)
@@ -130,7 +130,7 @@ def apply_setting(setting: Setting, document: Document) -> tuple[bool, list[str]
     return False, notes
 
 
-def check_setting(setting: Setting, document: Document) -> list[str]:
+def check_setting(setting: FieldSetting, document: OpenDocument) -> list[str]:
     """Refuse a setting that the program would undo, given all the others. Gives notes for the user."""
     draft, key, dialect = document.draft(setting.feature), str(setting.path[0]), document.dialect
     if key == "Placement" and draft.attached:
@@ -154,11 +154,11 @@ def check_setting(setting: Setting, document: Document) -> list[str]:
     return [f"{_title(setting)} {caution}"] if caution else []
 
 
-def _title(setting: Setting) -> str:
+def _title(setting: FieldSetting) -> str:
     return f"{setting.feature.title}.{spell(setting.path)}"
 
 
-def _unbind(setting: Setting, document: Document) -> list[str]:
+def _unbind(setting: FieldSetting, document: OpenDocument) -> list[str]:
     """Take away the formulas that drive the field. Gives a note for each."""
     draft, path, name = document.draft(setting.feature), setting.path, _title(setting)
     notes = []
@@ -174,7 +174,7 @@ def _unbind(setting: Setting, document: Document) -> list[str]:
     return notes
 
 
-def _free_label(wanted: str, feature: Feature, document: Document) -> str:
+def _free_label(wanted: str, feature: Feature, document: OpenDocument) -> str:
     others = (other for other in document.resolver.model.features if other is not feature)
     taken = {document.drafts[one.name].raw("Label") if one.name in document.drafts else one.title for one in others}
     return wanted if wanted == feature.title else unique_label(wanted, taken)

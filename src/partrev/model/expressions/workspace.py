@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 from partrev.base.errors import PartrevError
 from partrev.base.words import shorten
-from partrev.model.expressions.draft import Choices, Draft, Reactions, ReactionsOf, document_of
+from partrev.model.expressions.draft import Choices, FeatureDraft, Reactions, ReactionsOf, document_of
 from partrev.model.expressions.resolver import Resolver
 from partrev.model.expressions.syntax import ExpressionError, Path, UnknowableError, spell
 from partrev.model.feature import Feature, Link, Model, Value
@@ -46,15 +46,15 @@ class ByName:
         return False
 
 
-class Job:
+class FormulaJob:
     """One expression, and what came of it."""
 
-    def __init__(self, document: Document, feature: Feature, field: str, path: Path, text: str) -> None:
+    def __init__(self, document: OpenDocument, feature: Feature, field: str, path: Path, text: str) -> None:
         self.document, self.feature, self.field, self.path, self.text = document, feature, field, path, text
         self.done = False
         self.error: PartrevError | None = None
-        self.cause: Job = self  # where the error began
-        self.needs: dict[Job, None] = {}  # the expressions whose results it read
+        self.cause: FormulaJob = self  # where the error began
+        self.needs: dict[FormulaJob, None] = {}  # the expressions whose results it read
         self.fields: set[tuple[str, Path]] = set()  # the fields of the main document that it read
         self.shapes: set[str] = set()  # features of the main document whose geometry it read, as saved
         self.doubt = ""  # why, in that case
@@ -72,48 +72,52 @@ class Job:
 class Waiting(Exception):
     """These have to be worked out first."""
 
-    def __init__(self, jobs: Sequence[Job]) -> None:
+    def __init__(self, jobs: Sequence[FormulaJob]) -> None:
         self.jobs = jobs
 
 
 class Inherited(Exception):
     """Something that was read has no value."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: FormulaJob) -> None:
         self.job = job
 
 
-class Document:
+class OpenDocument:
     def __init__(self, model: Model, name: str, choices: Choices | None) -> None:
         self._choices = choices
         self.name = name
         self.reactions_of: ReactionsOf = lambda _: Reactions
         self.resolver = Resolver(model)
         self.dialect = self.resolver.dialect
-        self.drafts: dict[str, Draft] = {}
+        self.drafts: dict[str, FeatureDraft] = {}
         self.mirrors: dict[str, dict[str, str]] = defaultdict(dict)  # by feature and field: formulas that are implied
-        self._jobs: dict[str, dict[str, list[Job]]] = {}
+        self._jobs: dict[str, dict[str, list[FormulaJob]]] = {}
 
-    def draft(self, feature: Feature) -> Draft:
+    def draft(self, feature: Feature) -> FeatureDraft:
         if feature.name not in self.drafts:
-            self.drafts[feature.name] = Draft(feature, self._choices, self.reactions_of(feature.type), self.dialect)
+            self.drafts[feature.name] = FeatureDraft(
+                feature, self._choices, self.reactions_of(feature.type), self.dialect
+            )
         return self.drafts[feature.name]
 
-    def jobs(self, feature: Feature) -> dict[str, list[Job]]:
+    def jobs(self, feature: Feature) -> dict[str, list[FormulaJob]]:
         """By the parameter that each drives."""
         if feature.name not in self._jobs:
             jobs = self._jobs[feature.name] = {}
             written = self.drafts.get(feature.name, feature).expressions
             for field, text in {**written, **self.mirrors.get(feature.name, {})}.items():
                 path = self.resolver.path(feature, field)
-                jobs.setdefault(self.resolver.unaliased(str(path[0])), []).append(Job(self, feature, field, path, text))
+                jobs.setdefault(self.resolver.unaliased(str(path[0])), []).append(
+                    FormulaJob(self, feature, field, path, text)
+                )
         return self._jobs[feature.name]
 
     def span(self, sheet: Feature, first: str, last: str) -> list[str]:
         """The filled cells of a range, with any that a setting filled."""
         return self.resolver.span(sheet, first, last, self.draft(sheet).parameters)
 
-    def drivers(self, feature: Feature, path: Path) -> list[Job]:
+    def drivers(self, feature: Feature, path: Path) -> list[FormulaJob]:
         """The expressions that drive this field, a part of it, or something that it is a part of."""
         key = self.resolver.unaliased(str(path[0]))
         jobs = self.jobs(feature).get(key, ()) if key != "cells" else ()  # a binding is no value
@@ -125,7 +129,7 @@ class Document:
             return False
         return "Enum" in a[1:2] or all(x == y for x, y in zip(a[1:], b[1:], strict=False))
 
-    def sources(self, feature: Feature, key: str) -> list[Job]:
+    def sources(self, feature: Feature, key: str) -> list[FormulaJob]:
         """The expressions that drive the values from which the program works this one out."""
         return [job for name in self.draft(feature).reactions.sources(key) for job in self.drivers(feature, (name,))]
 
@@ -134,23 +138,23 @@ class Workspace:
     def __init__(
         self, model: Model, others: Others, choices: Choices | None = None, measure: Measure | None = None
     ) -> None:
-        self.main = Document(model, "", choices)
+        self.main = OpenDocument(model, "", choices)
         self.measure = measure
         self.measured: dict[str, Value] = {}  # by sketch
         self._choices = choices
-        self.finished: list[Job] = []  # each after those that it needs
-        self.running: dict[Job, int] = {}  # those that wait for another, by their place on the stack
+        self.finished: list[FormulaJob] = []  # each after those that it needs
+        self.running: dict[FormulaJob, int] = {}  # those that wait for another, by their place on the stack
         self.others = others
-        self._found: dict[tuple[Document, str], Document | None] = {}  # by who asked, and for what
+        self._found: dict[tuple[OpenDocument, str], OpenDocument | None] = {}  # by who asked, and for what
         self._documents = [self.main]
 
-    def document(self, name: str, asker: Document) -> Document | None:
+    def document(self, name: str, asker: OpenDocument) -> OpenDocument | None:
         """The document that the expressions of `asker` call `name`. The main one has the empty name."""
         if name in ("", asker.name):
             return asker if name else self.main
         return self._find(self.others.named, asker, name, name)
 
-    def shown_by(self, document: Document, link: Feature) -> tuple[Document, Feature] | None:
+    def shown_by(self, document: OpenDocument, link: Feature) -> tuple[OpenDocument, Feature] | None:
         """The object that a link shows, and its document. None where that is not at hand."""
         shown = document.draft(link).inputs[document.dialect.link_role][0]
         home = self._find(self.others.linked, document, shown.file, document_of(shown)) if shown.file else document
@@ -162,8 +166,8 @@ class Workspace:
         return (home, feature) if feature else None
 
     def _find(
-        self, look_up: Callable[[Model, str], Model | None], asker: Document, wanted: str, name: str
-    ) -> Document | None:
+        self, look_up: Callable[[Model, str], Model | None], asker: OpenDocument, wanted: str, name: str
+    ) -> OpenDocument | None:
         if (asker, wanted) not in self._found:
             try:
                 model = look_up(asker.resolver.model, wanted)
@@ -172,16 +176,16 @@ class Workspace:
             self._found[asker, wanted] = self._document_of(model, name) if model else None
         return self._found[asker, wanted]
 
-    def _document_of(self, model: Model, name: str) -> Document:
+    def _document_of(self, model: Model, name: str) -> OpenDocument:
         for document in self._documents:
             if document.resolver.model is model or document.resolver.model == model:
                 return document
-        self._documents.append(Document(model, name, self._choices))
+        self._documents.append(OpenDocument(model, name, self._choices))
         return self._documents[-1]
 
-    def run(self, first: Job, attempt: Callable[[Job], Any]) -> None:
+    def run(self, first: FormulaJob, attempt: Callable[[FormulaJob], Any]) -> None:
         """Depth first on a stack of our own. A job that finds something missing waits for it, and starts again."""
-        stack: list[tuple[Job, Iterator[Job]]] = [(first, iter(()))]
+        stack: list[tuple[FormulaJob, Iterator[FormulaJob]]] = [(first, iter(()))]
         depths = self.running = {first: 0}
         while stack:
             job, awaited = stack[-1]
@@ -208,7 +212,7 @@ class Workspace:
                 job.done = True
                 self.finished.append(job)
 
-    def _fail_cycle(self, members: list[Job]) -> None:
+    def _fail_cycle(self, members: list[FormulaJob]) -> None:
         titles = [member.title for member in members[:8]] + ([f"{len(members) - 8} more"] if members[8:] else [])
         error = ExpressionError(
             f"a cycle of expressions: {' → '.join(titles)} → {titles[0]}", "Give one of them a plain value."
@@ -218,7 +222,7 @@ class Workspace:
         self.finished += members
 
 
-def describe(job: Job) -> str:
+def describe(job: FormulaJob) -> str:
     """What went wrong, beginning with the field and its expression."""
     parameter = job.feature.parameters.get(job.field)
     field = (parameter and parameter.alias) or job.field or spell(job.path)

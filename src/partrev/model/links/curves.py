@@ -22,7 +22,7 @@ def cross(a: complex, b: complex) -> float:
 
 
 @dataclass(frozen=True)
-class Curve:
+class PlaneCurve:
     """Points are complex numbers. An arc turns left by `sweep` radians, less than a whole turn; a line by 0."""
 
     start: complex
@@ -68,13 +68,13 @@ class Curve:
     def distance(self, point: complex) -> float:
         return abs(point - self.at(min(max(self.share(point), 0), 1)))
 
-    def reversed(self) -> Curve:
-        return Curve(self.end, self.start, -self.sweep)
+    def reversed(self) -> PlaneCurve:
+        return PlaneCurve(self.end, self.start, -self.sweep)
 
-    def moved(self, turn: complex, shift: complex = 0) -> Curve:
-        return Curve(self.start * turn + shift, self.end * turn + shift, self.sweep)
+    def moved(self, turn: complex, shift: complex = 0) -> PlaneCurve:
+        return PlaneCurve(self.start * turn + shift, self.end * turn + shift, self.sweep)
 
-    def crossings(self, other: Curve) -> list[complex]:
+    def crossings(self, other: PlaneCurve) -> list[complex]:
         """Where they cross or touch, or where one ends on the other."""
         found = [end for end in (other.start, other.end) if self.distance(end) < NEAR]
         found += [end for end in (self.start, self.end) if other.distance(end) < NEAR]
@@ -89,10 +89,10 @@ class Curve:
         return angle
 
 
-Loop: TypeAlias = Sequence[Curve]
+Loop: TypeAlias = Sequence[PlaneCurve]
 
 
-def _meetings(first: Curve, second: Curve) -> list[complex]:
+def _meetings(first: PlaneCurve, second: PlaneCurve) -> list[complex]:
     """Of the whole lines and circles. Where only one is an arc, it is the second."""
     if not second.sweep:
         a, b = first.heading(0), second.heading(0)
@@ -113,21 +113,21 @@ def _meetings(first: Curve, second: Curve) -> list[complex]:
     return [foot + half, foot - half]
 
 
-def arc_from(start: complex, heading: complex, end: complex) -> Curve:
+def arc_from(start: complex, heading: complex, end: complex) -> PlaneCurve:
     """It is a line, where no one could tell the difference."""
     sweep = 2 * cmath.phase((end - start) / heading)
-    return Curve(start, end, sweep if abs(sweep) * abs(end - start) > 1e-6 else 0.0)
+    return PlaneCurve(start, end, sweep if abs(sweep) * abs(end - start) > 1e-6 else 0.0)
 
 
-def polygon(corners: Sequence[tuple[complex, float]]) -> list[Curve]:
+def polygon(corners: Sequence[tuple[complex, float]]) -> list[PlaneCurve]:
     """Each corner is rounded by its radius."""
     rounds = []
     for index, (corner, radius) in enumerate(corners):
         into, out = corner - corners[index - 1][0], corners[(index + 1) % len(corners)][0] - corner
         sweep = cmath.phase(out / into)
         back = radius * math.tan(abs(sweep) / 2)
-        rounds.append(Curve(corner - back * into / abs(into), corner + back * out / abs(out), sweep))
-    pairs = ((Curve(rounds[index - 1].end, arc.start), arc) for index, arc in enumerate(rounds))
+        rounds.append(PlaneCurve(corner - back * into / abs(into), corner + back * out / abs(out), sweep))
+    pairs = ((PlaneCurve(rounds[index - 1].end, arc.start), arc) for index, arc in enumerate(rounds))
     return [curve for pair in pairs for curve in pair if abs(curve.end - curve.start) > NEAR]
 
 
@@ -138,12 +138,12 @@ def area(loop: Loop) -> float:
     return (sum(cross(curve.start - origin, curve.end - origin) for curve in loop) + bulges) / 2
 
 
-def holds(curves: Iterable[Curve], point: complex) -> bool:
+def holds(curves: Iterable[PlaneCurve], point: complex) -> bool:
     """Whether the region whose loops have these curves holds the point."""
     return sum(curve.angle_from(point) for curve in curves) > math.pi
 
 
-def extent_of(curves: Iterable[Curve]) -> Extent:
+def extent_of(curves: Iterable[PlaneCurve]) -> Extent:
     left, low, right, high = zip(*(curve.extent for curve in curves), strict=True)
     return min(left), min(low), max(right), max(high)
 

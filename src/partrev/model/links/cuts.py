@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from partrev.model.feature import Value
 from partrev.model.frame import Vector
-from partrev.model.links.curves import Curve, Loop
+from partrev.model.links.curves import Loop, PlaneCurve
 from partrev.model.links.rule import Bore
 
 Cut: TypeAlias = Mapping[str, Value]  # every field but the name and the link
@@ -55,7 +55,7 @@ def among(cuts: Iterable[Cut], others: Sequence[Cut]) -> bool:
     return True
 
 
-def _corner(curve: Curve) -> Value:
+def _corner(curve: PlaneCurve) -> Value:
     if abs(curve.sweep) * curve.length < 1e-4:  # no kernel makes an arc so flat
         return _point(curve.end)
     if abs(curve.sweep) > 2.4 or curve.radius > 1e4:  # there a radius fixes the arc badly

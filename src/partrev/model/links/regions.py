@@ -9,13 +9,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from partrev.base.errors import PartrevError
-from partrev.model.links.curves import NEAR, Curve, Loop, area, extent_of, holds, overlap
+from partrev.model.links.curves import NEAR, Loop, PlaneCurve, area, extent_of, holds, overlap
 
 _PROBE = 1e-5  # how far beside a curve to look for material
 _MARGIN = 0.05  # by which the cut around a loose piece is wider than the piece
 
 
-def grown(loop: Loop, distance: float) -> list[Curve]:
+def grown(loop: Loop, distance: float) -> list[PlaneCurve]:
     """The outer outline of all that lies within this distance of the region."""
     if distance < NEAR:
         return list(loop)
@@ -24,9 +24,9 @@ def grown(loop: Loop, distance: float) -> list[Curve]:
         start = curve.start - 1j * curve.heading(0) * distance
         turn = cmath.phase(curve.heading(0) / before.heading(1))
         if turn * distance > NEAR or abs(turn) > math.pi - 1e-9:
-            raw.append(Curve(curve.start - 1j * before.heading(1) * distance, start, abs(turn)))
+            raw.append(PlaneCurve(curve.start - 1j * before.heading(1) * distance, start, abs(turn)))
         if curve.sweep >= 0 or curve.radius > distance:
-            raw.append(Curve(start, curve.end - 1j * curve.heading(1) * distance, curve.sweep))
+            raw.append(PlaneCurve(start, curve.end - 1j * curve.heading(1) * distance, curve.sweep))
 
     def is_clear(point: complex) -> bool:
         spot = (point.real, point.imag) * 2
@@ -79,18 +79,18 @@ def without_islands(opening: Loop, region: Sequence[Loop]) -> Loop:
     return max(united([opening, *(grown(loop, _MARGIN) for loop in loose)]), key=area)
 
 
-def joined(curves: Iterable[Curve], near: float = 3 * NEAR) -> list[list[Curve]]:
+def joined(curves: Iterable[PlaneCurve], near: float = 3 * NEAR) -> list[list[PlaneCurve]]:
     """The closed loops that they make, end to start. Twins count once, and dead ends not at all."""
-    leaving: dict[complex, list[Curve]] = defaultdict(list)
+    leaving: dict[complex, list[PlaneCurve]] = defaultdict(list)
     corners = _Corners(near)
     for curve in curves:
-        curve = Curve(corners.at(curve.start), corners.at(curve.end), curve.sweep)
+        curve = PlaneCurve(corners.at(curve.start), corners.at(curve.end), curve.sweep)
         twins = (other for other in leaving[curve.start] if other.end == curve.end)
         if curve.start != curve.end and not any(abs(other.at(0.5) - curve.at(0.5)) < near for other in twins):
             leaving[curve.start].append(curve)
     loops = []
     for first in list(leaving):
-        path: list[Curve] = []
+        path: list[PlaneCurve] = []
         places = {first: 0}
         while path or leaving[first]:
             ways = leaving[path[-1].end if path else first]
@@ -109,9 +109,9 @@ def joined(curves: Iterable[Curve], near: float = 3 * NEAR) -> list[list[Curve]]
     return [tidied(loop) for loop in loops if abs(area(loop)) > near**2]
 
 
-def tidied(loop: Loop) -> list[Curve]:
+def tidied(loop: Loop) -> list[PlaneCurve]:
     """One way to write each outline: no needless corner, no arc past a half turn, and its least corner first."""
-    kept: list[Curve] = []
+    kept: list[PlaneCurve] = []
     for curve in loop:
         if kept and (whole := _merged(kept[-1], curve)):
             kept[-1] = whole
@@ -123,29 +123,29 @@ def tidied(loop: Loop) -> list[Curve]:
     if all(curve.sweep and abs(curve.center - first.center) < NEAR for curve in kept if first.sweep) and first.sweep:
         left, right = first.center - first.radius, first.center + first.radius
         half = math.copysign(math.pi, first.sweep)
-        return [Curve(left, right, half), Curve(right, left, half)]
+        return [PlaneCurve(left, right, half), PlaneCurve(right, left, half)]
     kept = [part for curve in kept for part in _cut(curve, [curve.at(0.5)] * (abs(curve.sweep) > math.pi + 1e-6))]
     least = min(range(len(kept)), key=lambda index: [round(part, 3) for part in _xy(kept[index].start)])
     return kept[least:] + kept[:least]
 
 
-def _merged(first: Curve, second: Curve) -> Curve | None:
+def _merged(first: PlaneCurve, second: PlaneCurve) -> PlaneCurve | None:
     if abs(second.end - first.start) < NEAR or first.sweep * second.sweep < 0:
         return None
     if bool(first.sweep) != bool(second.sweep) or (first.sweep and abs(first.center - second.center) > NEAR):
         return None
-    whole = Curve(first.start, second.end, first.sweep + second.sweep)
+    whole = PlaneCurve(first.start, second.end, first.sweep + second.sweep)
     return whole if whole.distance(first.end) < _PROBE else None
 
 
-def _outermost(loops: Sequence[list[Curve]], least: float) -> list[Curve]:
+def _outermost(loops: Sequence[list[PlaneCurve]], least: float) -> list[PlaneCurve]:
     found = max(loops, key=area, default=None)
     if found is None or area(found) < least * (1 - 1e-6):
         raise PartrevError("its outline does not close", "Change the clearance a little.")
     return found
 
 
-def _split(curves: Sequence[Curve]) -> Iterator[Curve]:
+def _split(curves: Sequence[PlaneCurve]) -> Iterator[PlaneCurve]:
     """Wherever two of them meet."""
     points: list[list[complex]] = [[] for _ in curves]
     order = sorted(range(len(curves)), key=lambda index: curves[index].extent[0])
@@ -161,16 +161,16 @@ def _split(curves: Sequence[Curve]) -> Iterator[Curve]:
         yield from _cut(curve, found)
 
 
-def _cut(curve: Curve, points: Iterable[complex]) -> Iterator[Curve]:
+def _cut(curve: PlaneCurve, points: Iterable[complex]) -> Iterator[PlaneCurve]:
     start, done = curve.start, 0.0
     for share in sorted(map(curve.share, points)):
         if min(share - done, 1 - share) * curve.length > NEAR:
-            yield Curve(start, curve.at(share), curve.sweep * (share - done))
+            yield PlaneCurve(start, curve.at(share), curve.sweep * (share - done))
             start, done = curve.at(share), share
-    yield Curve(start, curve.end, curve.sweep * (1 - done)) if done else curve
+    yield PlaneCurve(start, curve.end, curve.sweep * (1 - done)) if done else curve
 
 
-def _beside(curve: Curve, side: int) -> complex:
+def _beside(curve: PlaneCurve, side: int) -> complex:
     """Just to its left, or with -1 to its right."""
     return curve.at(0.5) + side * _PROBE * 1j * curve.heading(0.5)
 

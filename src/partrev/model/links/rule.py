@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from partrev.model.feature import Value
-from partrev.model.fields import Field
+from partrev.model.fields import FieldSpec
 from partrev.model.frame import Vector
 from partrev.model.links.curves import Loop
 
@@ -45,7 +45,7 @@ class PseudoImprint:
 
 
 @dataclass(frozen=True)
-class Rule:
+class LinkRule:
     takes: Literal["section", "bores"]
-    fields: Mapping[str, Field]
+    fields: Mapping[str, FieldSpec]
     apply: Callable[[Imprint, Mapping[str, Value]], PseudoImprint]  # raises PartrevError where it does not fit

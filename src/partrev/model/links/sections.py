@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from partrev.model.links.curves import Curve, Loop, extent_of
+from partrev.model.links.curves import Loop, PlaneCurve, extent_of
 
 _FLAT = 0.1  # mm: the flange of a curved, tapered or slanting stringer is not quite straight in section
 _NAMES = ("hat", "Z", "C", "T", "L")  # a section has the first of these names that fits any side of it
@@ -25,7 +25,7 @@ class Stance:
     height: float
     inner_radius: float
 
-    def seen(self, curves: Iterable[Curve]) -> list[Curve]:
+    def seen(self, curves: Iterable[PlaneCurve]) -> list[PlaneCurve]:
         return [curve.moved(1 / self.turn, -self.shift / self.turn) for curve in curves]
 
     def gap_to(self, piece: Loop) -> float:
@@ -59,7 +59,7 @@ def stances(loop: Loop) -> Iterator[Stance]:
                 yield stance
 
 
-def crossings_at(curves: Sequence[Curve], probe: Curve) -> list[tuple[complex, Curve]]:
+def crossings_at(curves: Sequence[PlaneCurve], probe: PlaneCurve) -> list[tuple[complex, PlaneCurve]]:
     return [(point, curve) for curve in curves for point in probe.crossings(curve)]
 
 
@@ -82,18 +82,18 @@ def _measured(loop: Loop, turn: complex, shift: complex) -> Stance | None:
     above = [curve for curve in loop if curve.extent[3] > thickness + _FLAT and curve not in fillets]
     if not above:
         return None
-    foot = crossings_at(loop, Curve(complex(left - 1, thickness / 2), complex(right + 1, thickness / 2)))
+    foot = crossings_at(loop, PlaneCurve(complex(left - 1, thickness / 2), complex(right + 1, thickness / 2)))
     flange = [point.real for point, _ in foot] + [end for sole in soles + floors for end in sole.extent[::2]]
     upright = extent_of(above)[::2]
     middle = (thickness + height) / 2
-    waist = crossings_at(loop, Curve(complex(left - 1, middle), complex(right + 1, middle)))
+    waist = crossings_at(loop, PlaneCurve(complex(left - 1, middle), complex(right + 1, middle)))
     two_feet = len({round(point.real, 3) for point, _ in foot}) == 4
     shape = _shape((min(flange), max(flange)), upright, sorted(point.real for point, _ in waist), two_feet, thickness)
     radius = max((curve.radius for curve in fillets), default=0.0)
     return Stance(turn, shift, shape, thickness, (min(flange), max(flange)), upright, height, radius)
 
 
-def _fillet(loop: Loop, floor: int, way: int) -> Iterator[Curve]:
+def _fillet(loop: Loop, floor: int, way: int) -> Iterator[PlaneCurve]:
     """The hollow arcs that rise from one end of a flange's inner face."""
     turned = 0.0
     for step in range(1, len(loop)):
@@ -118,5 +118,5 @@ def _shape(flange: Sequence[float], upright: Sequence[float], waist: Sequence[fl
     return "L" if not any(heads) else "C" if heads == feet else "" if all(heads) else "Z"
 
 
-def _is_straight(curve: Curve) -> bool:
+def _is_straight(curve: PlaneCurve) -> bool:
     return abs(curve.sweep) * curve.length / 8 < _FLAT < curve.length / 2 and abs(curve.sweep) < 0.05

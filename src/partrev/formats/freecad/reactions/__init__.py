@@ -1,6 +1,6 @@
 """What FreeCAD does by itself to an object's properties, when it opens the file and when one of them changes.
 
-Settings, formulas and merges all change values through a `Draft`, which tells the feature's reactions of each.
+Settings, formulas and merges all change values through a `FeatureDraft`, which tells the feature's reactions of each.
 """
 
 from partrev.formats.freecad.reactions.binder import SubShapeBinder

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from partrev.formats.freecad.objects import SavedObject
 from partrev.formats.freecad.results import PREFERRED, computed_parameters, is_attached
-from partrev.model.expressions.draft import Draft, Limits, Reactions, same, within
+from partrev.model.expressions.draft import FeatureDraft, Limits, Reactions, same, within
 from partrev.model.feature import Value
 
 # FreeCAD writes these by itself, so a change to one is no edit; but it keeps a value that they are given.
@@ -16,7 +16,7 @@ _KEPT |= {"Uid", "LinkCopyOnChangeTouched"}
 
 
 class ObjectReactions(Reactions):
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: FeatureDraft) -> None:
         super().__init__(draft)
         self.is_edited = False
 

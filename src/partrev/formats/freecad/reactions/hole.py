@@ -7,7 +7,7 @@ from partrev.formats.freecad.builders.design.standards import SCREW_HEADS, Threa
 from partrev.formats.freecad.defaults import choices_of
 from partrev.formats.freecad.objects import THREAD_WORDS
 from partrev.formats.freecad.reactions.common import ObjectReactions
-from partrev.model.expressions.draft import Draft, same
+from partrev.model.expressions.draft import FeatureDraft, same
 from partrev.model.feature import Value
 
 _THREAD = (
@@ -31,7 +31,7 @@ _PIPE_TAPER = 88.21  # degrees: 1 in 16 on the diameter
 class Hole(ObjectReactions):
     acts_on_opening = True
 
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: FeatureDraft) -> None:
         super().__init__(draft)
         self._standard = self.get("ThreadType")
         self._is_custom_by_force = False  # the screw standard lacks this size

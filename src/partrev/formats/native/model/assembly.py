@@ -8,7 +8,7 @@ from functools import cache
 from partrev.base.errors import PartrevError
 from partrev.formats.native.model.kinds import COMMON, LENGTH, PLACEMENT, Kind
 from partrev.model.feature import Value
-from partrev.model.fields import REQUIRED, Direction, Field, Names, Record, Words, suggest, wrong
+from partrev.model.fields import REQUIRED, Direction, FieldSpec, FreeText, Names, Subtable, suggest, wrong
 
 INSTANCE = "instance"
 LINK = "link"
@@ -28,10 +28,10 @@ def _check_link(values: Mapping[str, Value]) -> None:
 
 
 INSTANCE_KIND = Kind(
-    Record(
+    Subtable(
         {
-            "part": Field(Words(), REQUIRED),
-            "derived": Field(Words()),  # the part that `propagate` made of it for this instance
+            "part": FieldSpec(FreeText(), REQUIRED),
+            "derived": FieldSpec(FreeText()),  # the part that `propagate` made of it for this instance
             **{name: PLACEMENT[name] for name in ("at", "axis", "turn")},
             **COMMON,
         }
@@ -45,9 +45,9 @@ INSTANCE_KIND = Kind(
 def link_kind(rule: str) -> Kind:
     from partrev.model.links.rules import RULES
 
-    ends = {"reference": Field(Names(INSTANCE, 100), REQUIRED), "target": Field(Names(INSTANCE, 1), REQUIRED)}
-    plane = {"normal": Field(Direction()), "level": Field(LENGTH)}
-    return Kind(Record({**ends, **plane, **RULES[rule].fields, **COMMON}), op="", check=_check_link)
+    ends = {"reference": FieldSpec(Names(INSTANCE, 100), REQUIRED), "target": FieldSpec(Names(INSTANCE, 1), REQUIRED)}
+    plane = {"normal": FieldSpec(Direction()), "level": FieldSpec(LENGTH)}
+    return Kind(Subtable({**ends, **plane, **RULES[rule].fields, **COMMON}), op="", check=_check_link)
 
 
 def rule_named(typed: Value) -> str:

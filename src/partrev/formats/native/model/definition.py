@@ -12,7 +12,7 @@ from partrev.formats.native.model.kinds import COMPOSITE, KINDS, Kind, composite
 from partrev.formats.native.model.links import write_links
 from partrev.formats.native.model.settings import Setting, applied, put, split_path
 from partrev.model.feature import Feature, Value
-from partrev.model.fields import Field, Number, suggest, wrong
+from partrev.model.fields import FieldSpec, Number, suggest, wrong
 from partrev.model.turning import axis_and_turn
 
 MAX_NAME = 64
@@ -34,7 +34,7 @@ class Definition:
             return link_kind(self.type) if self.kind == LINK else INSTANCE_KIND
         if self.kind != COMPOSITE:
             return KINDS[self.kind]
-        return composite({name: Field(Number(unit or None)) for name, unit in self.units.items()})
+        return composite({name: FieldSpec(Number(unit or None)) for name, unit in self.units.items()})
 
     def with_setting(self, setting: Setting) -> Definition:
         if setting.path == ("rule",) and self.kind == LINK:

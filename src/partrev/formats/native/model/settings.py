@@ -11,7 +11,7 @@ from partrev.base.errors import PartrevError
 from partrev.base.toml.parsing import read_value
 from partrev.formats.native.model.links import split_name
 from partrev.model.feature import Value
-from partrev.model.fields import Direction, Names, Record, Several, Words, shown, suggest
+from partrev.model.fields import Direction, FreeText, Names, Several, Subtable, shown, suggest
 from partrev.model.units import find_quantity
 
 Path = tuple[str | int, ...]
@@ -73,7 +73,7 @@ def _in_unit_of(old: Value, new: Value) -> Value:
     return new
 
 
-def applied(typed: Mapping[str, Value], setting: Setting, record: Record) -> dict[str, Value]:
+def applied(typed: Mapping[str, Value], setting: Setting, record: Subtable) -> dict[str, Value]:
     """A copy of a feature's fields, with the setting made."""
     root, *steps = setting.path
     where = f"{setting.feature}.{root}"
@@ -84,7 +84,7 @@ def applied(typed: Mapping[str, Value], setting: Setting, record: Record) -> dic
     if spec is None and root not in typed and (steps or setting.value is None):
         raise PartrevError(f"{where}: no such field", suggest(str(root), record.fields, "fields"))
     if steps and spec is not None:
-        if isinstance(spec.sort, Direction | Words):
+        if isinstance(spec.sort, Direction | FreeText):
             raise PartrevError(f"{where}: is set as a whole", f"Write {where}=VALUE.")
         held = fields.get(str(root), spec.default)
         unbracketed = isinstance(spec.sort, Several | Names) and isinstance(held, int | float | str)

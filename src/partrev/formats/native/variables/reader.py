@@ -12,7 +12,7 @@ from partrev.formats.native.model.formulas import Shared, inside
 from partrev.formats.native.model.library import check_keys
 from partrev.formats.native.model.maker import make_model
 from partrev.model.feature import Model
-from partrev.model.fields import Several, Words, wrong
+from partrev.model.fields import FreeText, Several, wrong
 from partrev.parts.reading import Neighbour, Reading
 
 ENDING = ".vars.toml"
@@ -38,7 +38,7 @@ def shared_variables(document: Mapping[str, Any], neighbour: Neighbour) -> Mappi
 
     def named_by(home: str, files: Any) -> Mapping[str, Shared]:
         found: Mapping[str, Shared] = {}
-        for file in Several(Words(), single=True).read(files, "shared", lambda *_: None):
+        for file in Several(FreeText(), single=True).read(files, "shared", lambda *_: None):
             if not file.lower().endswith(ENDING):
                 raise wrong("shared", file, "not a file of variables", f"The name of one ends in {ENDING}.")
             found = _together(found, offered_by(beside(home, file)))

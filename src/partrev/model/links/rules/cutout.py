@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 from partrev.model.feature import Value
-from partrev.model.fields import Field, Number
+from partrev.model.fields import FieldSpec, Number
 from partrev.model.links.regions import grown, shared_area, united, without_islands
-from partrev.model.links.rule import INCH, Imprint, PseudoImprint, Rule
+from partrev.model.links.rule import INCH, Imprint, LinkRule, PseudoImprint
 from partrev.model.links.sections import name_of
 
-FIELDS = {"clearance": Field(Number(least=0), round(0.1 * INCH, 6))}
+FIELDS = {"clearance": FieldSpec(Number(least=0), round(0.1 * INCH, 6))}
 
 
 def _apply(imprint: Imprint, values: Mapping[str, Value]) -> PseudoImprint:
@@ -29,4 +29,4 @@ def slant_warning(imprint: Imprint, clearance: float) -> list[str]:
     return [f"the reference slants, and strays up to {imprint.drift:.3g} mm across the target: more than the clearance"]
 
 
-RULE = Rule("section", FIELDS, _apply)
+RULE = LinkRule("section", FIELDS, _apply)

@@ -7,13 +7,13 @@ from dataclasses import replace
 from partrev.base.errors import PartrevError
 from partrev.base.words import counted
 from partrev.model.feature import Value
-from partrev.model.fields import SMALLEST, Field, Number
-from partrev.model.links.rule import Imprint, PseudoImprint, Rule
+from partrev.model.fields import SMALLEST, FieldSpec, Number
+from partrev.model.links.rule import Imprint, LinkRule, PseudoImprint
 
 FIELDS = {
-    "allowance": Field(Number(), 0.0),  # on the diameter
-    "reach": Field(Number(least=0), 10.0),
-    "largest": Field(Number(least=SMALLEST)),
+    "allowance": FieldSpec(Number(), 0.0),  # on the diameter
+    "reach": FieldSpec(Number(least=0), 10.0),
+    "largest": FieldSpec(Number(least=SMALLEST)),
 }
 
 
@@ -30,4 +30,4 @@ def _apply(imprint: Imprint, values: Mapping[str, Value]) -> PseudoImprint:
     return PseudoImprint((), bores, text, {"holes": len(bores)}, [left] if gaps else [])
 
 
-RULE = Rule("bores", FIELDS, _apply)
+RULE = LinkRule("bores", FIELDS, _apply)

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 
 from partrev.base.errors import PartrevError
 from partrev.model.feature import Value
-from partrev.model.fields import SMALLEST, Field, Number
-from partrev.model.links.curves import Curve, Loop, area, polygon
+from partrev.model.fields import SMALLEST, FieldSpec, Number
+from partrev.model.links.curves import Loop, PlaneCurve, area, polygon
 from partrev.model.links.regions import shared_area, tidied, united
-from partrev.model.links.rule import INCH, Imprint, PseudoImprint, Rule
+from partrev.model.links.rule import INCH, Imprint, LinkRule, PseudoImprint
 from partrev.model.links.rules.cutout import slant_warning
 from partrev.model.links.sections import Stance, crossings_at, name_of, stances
 
@@ -17,10 +17,10 @@ RADIUS_STEP = 0.03 * INCH
 _WIDEST_HOLE = 5  # times the height of what stands on the flange below it
 
 FIELDS = {
-    "radius": Field(Number(least=SMALLEST)),
-    "side_clearance": Field(Number(least=0), round(0.1 * INCH, 6)),
-    "top_clearance": Field(Number(least=0), round(0.1 * INCH, 6)),
-    "cutter_radius": Field(Number(least=0), 0.125 * INCH),
+    "radius": FieldSpec(Number(least=SMALLEST)),
+    "side_clearance": FieldSpec(Number(least=0), round(0.1 * INCH, 6)),
+    "top_clearance": FieldSpec(Number(least=0), round(0.1 * INCH, 6)),
+    "cutter_radius": FieldSpec(Number(least=0), 0.125 * INCH),
 }
 
 
@@ -70,9 +70,9 @@ def _seat(section: Loop, target: Sequence[Loop]) -> tuple[Stance, float] | None:
     return min(found, key=lambda each: each[:2])[2:] if found else None
 
 
-def _edge_at(edges: Sequence[Curve], x: float, reach: float) -> float | None:
+def _edge_at(edges: Sequence[PlaneCurve], x: float, reach: float) -> float | None:
     """The level of the nearest edge that has the target's material above it."""
-    met = crossings_at(edges, Curve(complex(x, -reach), complex(x, reach)))
+    met = crossings_at(edges, PlaneCurve(complex(x, -reach), complex(x, reach)))
     return min((at.imag for at, edge in met if edge.heading(edge.share(at)).real > 0.5), key=abs, default=None)
 
 
@@ -91,7 +91,7 @@ def _dimensions(stance: Stance, values: Mapping[str, Value]) -> dict[str, float]
     }
 
 
-def _outline(stance: Stance, sizes: Mapping[str, float], cutter: float, edge: float) -> tuple[list[Curve], int]:
+def _outline(stance: Stance, sizes: Mapping[str, float], cutter: float, edge: float) -> tuple[list[PlaneCurve], int]:
     """Also gives the number of sides that have a step."""
     depth, top = sizes["D"], stance.height + sizes["H"]
     middle, width = sum(stance.upright) / 2, stance.upright[1] - stance.upright[0]
@@ -111,4 +111,4 @@ def _outline(stance: Stance, sizes: Mapping[str, float], cutter: float, edge: fl
     return polygon([*sides[0], *reversed(sides[1])]), sum(len(side) > 2 for side in sides)
 
 
-RULE = Rule("section", FIELDS, _apply)
+RULE = LinkRule("section", FIELDS, _apply)

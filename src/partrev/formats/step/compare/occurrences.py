@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from partrev.diff.distance import NEVER, nearest_pairs
-from partrev.diff.solids.faces import overlap
-from partrev.diff.solids.motion import STILL, Alignment, aligned, best_alignment
+from partrev.diff.solids.face_matching import overlap
+from partrev.diff.solids.motion import STILL, SkinFit, aligned, best_alignment
 from partrev.diff.solids.nearby import by_place
 from partrev.geometry.faces.vectors import NEAR
 from partrev.geometry.skin import Motion, Patch, joined
@@ -20,7 +20,7 @@ from partrev.model.frame import Frame
 from partrev.model.tree import TreeIndex, frame_key
 
 
-class Shape:
+class ModelBody:
     """A body of the model, in its own coordinates."""
 
     def __init__(self, model: Model, body: Feature) -> None:
@@ -32,7 +32,7 @@ class Shape:
 
 @dataclass(frozen=True, eq=False)
 class Occurrence:
-    shape: Shape
+    shape: ModelBody
     path: tuple[Feature, ...]  # its assemblies, outermost first, then its instance; empty in a file of one part
     frame: Frame
 
@@ -46,10 +46,10 @@ class Occurrence:
 
 
 @dataclass(frozen=True)
-class Pair:
+class OccurrencePair:
     old: Occurrence
     new: Occurrence
-    alignment: Alignment  # of the shapes, from the old one's coordinates to the new one's
+    alignment: SkinFit  # of the shapes, from the old one's coordinates to the new one's
 
     @cached_property
     def motion(self) -> Frame:
@@ -67,7 +67,7 @@ def same_motion(a: Frame, b: Frame, at: Patch) -> bool:
 
 
 def occurrences_in(model: Model) -> list[Occurrence]:
-    shapes = {feature.name: Shape(model, feature) for feature in model.features if feature.kind == "body"}
+    shapes = {feature.name: ModelBody(model, feature) for feature in model.features if feature.kind == "body"}
     found = []
     roots = [model[name] for name in reversed(TreeIndex(model).roots) if name not in shapes]
     stack: list[tuple[tuple[Feature, ...], Frame]] = [((root,), Frame()) for root in roots]
@@ -80,13 +80,13 @@ def occurrences_in(model: Model) -> list[Occurrence]:
     return [Occurrence(shape, (), Frame()) for shape in shapes.values() if shape not in used] + found
 
 
-class Pairer:
+class OccurrenceMatcher:
     def __init__(self, old: list[Occurrence], new: list[Occurrence]) -> None:
         self._left, self._right = dict.fromkeys(old), dict.fromkeys(new)
         self._alone = len(old) == len(new) == 1
-        self._known: dict[Hashable, Alignment] = {}
+        self._known: dict[Hashable, SkinFit] = {}
 
-    def pairs(self) -> Iterator[Pair]:
+    def pairs(self) -> Iterator[OccurrencePair]:
         new = list(self._right)
         places = by_place([occurrence.whole for occurrence in new])
         # Two bodies may be alike and in one place: where one of them was edited, their names tell which.
@@ -110,9 +110,9 @@ class Pairer:
         for a, b in list(nearest_pairs(old, new, self._distance)):
             yield self._take(a, b, self._best(a, b))
 
-    def _take(self, old: Occurrence, new: Occurrence, alignment: Alignment) -> Pair:
+    def _take(self, old: Occurrence, new: Occurrence, alignment: SkinFit) -> OccurrencePair:
         del self._left[old], self._right[new]
-        return Pair(old, new, alignment)
+        return OccurrencePair(old, new, alignment)
 
     def _distance(self, old: Occurrence, new: Occurrence) -> float:
         apart, ratio = overlap(old.whole, new.whole), abs(math.log((old.whole.area + 1e-9) / (new.whole.area + 1e-9)))
@@ -122,7 +122,7 @@ class Pairer:
             return NEVER
         return 2 * (not named) + (not congruent) + 0.5 * (old.labels != new.labels) + apart / (1 + apart) + ratio / 4
 
-    def _best(self, old: Occurrence, new: Occurrence) -> Alignment:
+    def _best(self, old: Occurrence, new: Occurrence) -> SkinFit:
         still = _between(old, new)
         start = STILL if old.path and new.path else still
         key = ("best", old.shape, new.shape, frame_key(start.frame))
@@ -131,9 +131,9 @@ class Pairer:
         found = self._known[key]
         if found.same or start == still:
             return found
-        return max(found, self._aligned(old, new, still), key=Alignment.kept)  # its own origin may have changed
+        return max(found, self._aligned(old, new, still), key=SkinFit.kept)  # its own origin may have changed
 
-    def _aligned(self, old: Occurrence, new: Occurrence, motion: Motion) -> Alignment:
+    def _aligned(self, old: Occurrence, new: Occurrence, motion: Motion) -> SkinFit:
         key = (old.shape, new.shape, frame_key(motion.frame))
         if key not in self._known:
             self._known[key] = aligned(old.shape.skin, new.shape.skin, motion)

@@ -2,7 +2,7 @@
 
 import math
 
-from partrev.diff.solids.occurrences import Pair
+from partrev.formats.step.compare.occurrences import OccurrencePair
 from partrev.geometry.skin import Patch
 from partrev.geometry.skin_records import PAINT
 
@@ -10,7 +10,7 @@ _NEAR = 0.01  # mm
 _SHARE = 1e-3  # of an area
 
 
-def repainted(pair: Pair) -> list[str]:
+def repainted(pair: OccurrencePair) -> list[str]:
     """The colours that both versions of an unchanged shape have, but on other faces."""
     before, after = (side.shape.body.value(PAINT, {}) for side in (pair.old, pair.new))
     colours = [colour for colour in after if colour and colour in before] if pair.alignment.same else []

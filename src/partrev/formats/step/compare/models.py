@@ -3,14 +3,21 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from partrev.diff.solids.features import ShapeDiff
-from partrev.diff.solids.lines import Lines
-from partrev.diff.solids.occurrences import Occurrence, Pair, Pairer, Shape, occurrences_in, same_motion
-from partrev.diff.solids.paint import repainted
 from partrev.diff.solids.phrases import Phrases
-from partrev.diff.solids.series import series_notes
-from partrev.diff.solids.unread import unread_differences
 from partrev.diff.words import Words
+from partrev.formats.step.compare.body import BodyDiff
+from partrev.formats.step.compare.entries import Entries
+from partrev.formats.step.compare.occurrences import (
+    ModelBody,
+    Occurrence,
+    OccurrenceMatcher,
+    OccurrencePair,
+    occurrences_in,
+    same_motion,
+)
+from partrev.formats.step.compare.paint import repainted
+from partrev.formats.step.compare.patterns import pattern_notes
+from partrev.formats.step.compare.unread import unread_differences
 from partrev.model.differences import Change, FeatureDiff, PartDiff
 from partrev.model.feature import Feature, Model
 from partrev.model.frame import Frame
@@ -31,20 +38,20 @@ class _Comparison:
     def __init__(self, old: Model, new: Model) -> None:
         self.old, self.new = old, new
         self.phrases = Phrases(Words.of(new, old))
-        self.lines = Lines(self.phrases)
+        self.entries = Entries(self.phrases)
         self.before, self.after = occurrences_in(old), occurrences_in(new)
-        self.pairs = list(Pairer(self.before, self.after).pairs())
-        self.sources: dict[Shape, Pair] = {}  # for each new shape, the pair that tells its story
+        self.pairs = list(OccurrenceMatcher(self.before, self.after).pairs())
+        self.sources: dict[ModelBody, OccurrencePair] = {}  # for each new shape, the pair that tells its story
         for pair in sorted(self.pairs, key=lambda pair: not pair.alignment.same):
             self.sources.setdefault(pair.new.shape, pair)
-        self.under: dict[str, list[Pair]] = defaultdict(list)  # by new instance or assembly
+        self.under: dict[str, list[OccurrencePair]] = defaultdict(list)  # by new instance or assembly
         for pair in self.pairs:
             for node in pair.new.path:
                 self.under[node.name].append(pair)
         self.back = self._node_pairs()
         self.motions: dict[str, Frame] = {}  # of each new instance or assembly, in the file's coordinates
-        self.adrift: dict[Shape, Change] = {}  # bodies that moved by themselves
-        self.series: list[str] = []  # what became of rings, rows and grids
+        self.adrift: dict[ModelBody, Change] = {}  # bodies that moved by themselves
+        self.patterns: list[str] = []  # what became of rings, rows and grids
 
     def features(self) -> Iterator[FeatureDiff]:
         nodes = list(self._nodes())
@@ -55,14 +62,14 @@ class _Comparison:
         alone = len(self.after) <= 1 and len(self.before) <= 1
         for shape, occurrence in {o.shape: o for o in self.after}.items():
             if source := self.sources.get(shape):
-                diff = ShapeDiff(source.old.shape, shape, source.alignment, self.lines, alone)
+                diff = BodyDiff(source.old.shape, shape, source.alignment, self.entries, alone)
                 yield from diff.features(self.adrift.get(shape))
-                self.series += series_notes(diff)
+                self.patterns += pattern_notes(diff)
             else:
-                yield from self.lines.whole(shape, "added", follows=bool(occurrence.path))
+                yield from self.entries.whole(shape, "added", follows=bool(occurrence.path))
         used = {pair.old.shape for pair in self.pairs}
         for shape, occurrence in {o.shape: o for o in self.before if o.shape not in used}.items():
-            yield from self.lines.whole(shape, "removed", follows=bool(occurrence.path))
+            yield from self.entries.whole(shape, "removed", follows=bool(occurrence.path))
         yield from nodes
         yield from self._files()
 
@@ -88,7 +95,7 @@ class _Comparison:
         for pair in self.sources.values():
             if colours := repainted(pair):
                 yield f"other faces of {pair.new.shape.body.title} have the colour {', '.join(colours)}"
-        yield from dict.fromkeys(self.series)
+        yield from dict.fromkeys(self.patterns)
         for pair in self.sources.values():
             if also := pair.alignment.also:
                 what = "mirrored" if also.mirrored else "turned"
@@ -114,20 +121,20 @@ class _Comparison:
             within = tuple(each.title for each in path[:-1])
             if not self.under[node.name]:
                 follows = len(path) > 1 and not self.under[path[-2].name]
-                yield self.lines.use(node, "added", within, follows)
+                yield self.entries.use(node, "added", within, follows)
                 continue
             self.motions[node.name] = motion = self._motion(path, outer)
             pair, was = self.under[node.name][0], self.back.get(node.name)
             changes = [] if same_motion(motion, outer, pair.old.whole) else [self._move(pair, motion, outer)]
             changes += self._rewired(path, pair) if was else []
             if was and (was.label, node.label) != (pair.old.labels[-1], pair.new.labels[-1]):  # or its body says so
-                changes += self.lines.renamed(was, node)
-            yield self.lines.line(node, was, changes, node.label or (was and was.label) or node.name, within)
+                changes += self.entries.renamed(was, node)
+            yield self.entries.paired(node, was, changes, node.label or (was and was.label) or node.name, within)
         kept = {node.name for pair in self.pairs for node in pair.old.path}
         for path in _paths(self.before):
             if path[-1].name not in kept:
                 follows = len(path) > 1 and path[-2].name not in kept
-                yield self.lines.use(path[-1], "removed", tuple(n.title for n in path[:-1]), follows)
+                yield self.entries.use(path[-1], "removed", tuple(n.title for n in path[:-1]), follows)
 
     def _motion(self, path: tuple[Feature, ...], outer: Frame) -> Frame:
         """That of its own placement, if any of its bodies went that way; else the one that they all share."""
@@ -140,7 +147,7 @@ class _Comparison:
                 return placed
         return pairs[0].motion if all(pair.follows(pairs[0].motion) for pair in pairs) else outer
 
-    def _move(self, pair: Pair, motion: Frame, outer: Frame) -> Change:
+    def _move(self, pair: OccurrencePair, motion: Frame, outer: Frame) -> Change:
         own = motion * outer.inverse()
         start = outer * pair.old.frame
         # An instance moves by its origin, as its author placed it; a lone body has none, so by its middle.
@@ -148,7 +155,7 @@ class _Comparison:
         text = self.phrases.carried(own, point)
         return Change("frame", "Placement", start.to_value(), (own * start).to_value(), text, "mm")
 
-    def _rewired(self, path: tuple[Feature, ...], pair: Pair) -> Iterator[Change]:
+    def _rewired(self, path: tuple[Feature, ...], pair: OccurrencePair) -> Iterator[Change]:
         if path[-1].kind != "instance":
             return
         for each in self.under[path[-1].name]:
@@ -165,9 +172,11 @@ class _Comparison:
         before, after = ({f.label: f for f in model.features if f.kind == "link"} for model in (self.old, self.new))
         for file, feature in {**before, **after}.items():
             if file in before and file in after:
-                yield self.lines.line(feature, before[file], [], file, ())
+                yield self.entries.paired(feature, before[file], [], file, ())
             else:
-                yield self.lines.unpaired(feature, "added" if file in after else "removed", f"Reference to {file}", ())
+                yield self.entries.unpaired(
+                    feature, "added" if file in after else "removed", f"Reference to {file}", ()
+                )
 
 
 def _paths(occurrences: Iterable[Occurrence]) -> Iterable[tuple[Feature, ...]]:

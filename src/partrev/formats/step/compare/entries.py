@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from partrev.diff.solids.occurrences import Shape
 from partrev.diff.solids.phrases import Phrases
 from partrev.diff.tolerance import is_number
+from partrev.formats.step.compare.occurrences import ModelBody
 from partrev.geometry.faces.vectors import ZERO
 from partrev.model.differences import Change, FeatureDiff, Side, gravest
 from partrev.model.feature import Feature
@@ -17,10 +17,10 @@ _COPY_NUMBER = re.compile(r"((?<!\d)0\d\d|:\d+|<\d+>)?")  # as FreeCAD, Inventor
 
 
 @dataclass(frozen=True)
-class Lines:
+class Entries:
     phrases: Phrases
 
-    def line(
+    def paired(
         self, new: Feature, old: Feature | None, changes: Sequence[Change], subject: str, within: tuple[str, ...]
     ) -> FeatureDiff:
         """`subject` is what the changes are said of."""
@@ -42,7 +42,7 @@ class Lines:
             feature.name, feature.title, feature.kind, "X", text, side, follows, (), was, within, headline
         )
 
-    def whole(self, shape: Shape, side: Side, follows: bool) -> Iterator[FeatureDiff]:
+    def whole(self, shape: ModelBody, side: Side, follows: bool) -> Iterator[FeatureDiff]:
         """A body that came or went, with all its features."""
         body = shape.body
         size = self.phrases.extent(body.value("size"))

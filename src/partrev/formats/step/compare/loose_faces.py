@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from partrev.base.words import counted
-from partrev.diff.solids.faces import Fate, along_an_axis
+from partrev.diff.solids.face_matching import Fate, along_an_axis
 from partrev.diff.solids.phrases import Phrases, Size, changed_sizes, noun
 from partrev.diff.words import tally
 from partrev.geometry.faces.graph import linked

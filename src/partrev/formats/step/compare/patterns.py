@@ -6,9 +6,9 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from partrev.diff.solids.features import ShapeDiff
 from partrev.diff.solids.phrases import Phrases
 from partrev.diff.tolerance import is_number
+from partrev.formats.step.compare.body import BodyDiff
 from partrev.geometry.faces.vectors import across, cross, dot, mean, norm, sub, unit
 from partrev.model.feature import Feature
 from partrev.model.frame import Vector
@@ -18,12 +18,12 @@ _EVEN = 1e-3  # mm
 
 
 @dataclass(frozen=True)
-class Layout:
+class Spacing:
     counts: tuple[int, ...]
     sizes: tuple[float, ...]  # a ring's diameter, or the pitch along each direction
 
 
-def series_notes(diff: ShapeDiff) -> Iterator[str]:
+def pattern_notes(diff: BodyDiff) -> Iterator[str]:
     if diff.alignment.same:
         return
     old, new = _alike(diff.old.features.values()), _alike(diff.new.features.values())
@@ -38,7 +38,7 @@ def series_notes(diff: ShapeDiff) -> Iterator[str]:
             if (a := layout_of(before)) and (b := layout_of(after)) and len(a.counts) == len(b.counts):
                 if changes := list(_changes(a, b, shape, diff.phrases)):
                     word = "row" if shape == "grid" and len(b.counts) == 1 else shape
-                    subject = diff.lines.subject(features[0], features[0].kind.capitalize())
+                    subject = diff.entries.subject(features[0], features[0].kind.capitalize())
                     place = "".join(f" in {title}" for title in diff.within)
                     yield f"the {word} of {len(features)} × {subject}{place}: {', '.join(changes)}"
                 break
@@ -54,7 +54,7 @@ def _alike(features: Iterable[Feature]) -> dict[Hashable, list[Feature]]:
     return {key: group for key, group in groups.items() if len(group) > (1 if group[0].kind == "hole" else 2)}
 
 
-def _changes(old: Layout, new: Layout, shape: str, phrases: Phrases) -> Iterator[str]:
+def _changes(old: Spacing, new: Spacing, shape: str, phrases: Phrases) -> Iterator[str]:
     if old.counts != new.counts:
         yield "count " + " → ".join(" × ".join(map(str, each.counts)) for each in (old, new))
     if math.dist(old.sizes, new.sizes) > _EVEN:
@@ -62,7 +62,7 @@ def _changes(old: Layout, new: Layout, shape: str, phrases: Phrases) -> Iterator
         yield f"pitch circle Ø{was} → Ø{now}" if shape == "ring" else f"pitch {was} → {now}"
 
 
-def _ring(points: Sequence[Vector]) -> Layout | None:
+def _ring(points: Sequence[Vector]) -> Spacing | None:
     """Evenly all the way round."""
     centre, count = mean(points), len(points)
     arms = [sub(point, centre) for point in points]
@@ -72,10 +72,10 @@ def _ring(points: Sequence[Vector]) -> Layout | None:
         return None
     turns = sorted(math.atan2(dot(cross(x, arm), axis), dot(x, arm)) for arm in arms)
     even = all(abs(b - a - math.tau / count) * radius < _EVEN for a, b in pairwise(turns))
-    return Layout((count,), (2 * radius,)) if even else None
+    return Spacing((count,), (2 * radius,)) if even else None
 
 
-def _grid(points: Sequence[Vector]) -> Layout | None:
+def _grid(points: Sequence[Vector]) -> Spacing | None:
     """A full one with square corners, or a single row. The direction nearer to X comes first."""
     arms = sorted((sub(point, points[0]) for point in points), key=norm)
     ways = [unit(arms[1])]
@@ -90,4 +90,4 @@ def _grid(points: Sequence[Vector]) -> Layout | None:
             return None
         counts.append(len(gaps) + 1)
         pitches.append(gaps[0])
-    return Layout(tuple(counts), tuple(pitches)) if math.prod(counts) == len(points) else None
+    return Spacing(tuple(counts), tuple(pitches)) if math.prod(counts) == len(points) else None

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from partrev.diff.distance import NEVER, nearest_pairs, size_distance
-from partrev.diff.solids.faces import Fate, along_an_axis, overlap
-from partrev.diff.solids.lines import Lines, leading_size, type_words
-from partrev.diff.solids.loose import LooseFaces
-from partrev.diff.solids.motion import Alignment
-from partrev.diff.solids.occurrences import Shape
+from partrev.diff.solids.face_matching import Fate, along_an_axis, overlap
+from partrev.diff.solids.motion import SkinFit
 from partrev.diff.solids.phrases import Size
 from partrev.diff.tolerance import is_number
+from partrev.formats.step.compare.entries import Entries, leading_size, type_words
+from partrev.formats.step.compare.loose_faces import LooseFaces
+from partrev.formats.step.compare.occurrences import ModelBody
 from partrev.geometry.faces.vectors import NEAR, ZERO, across, dot, norm, parallel, scale, sub
 from partrev.geometry.skin import Patch, joined
 from partrev.model.differences import Change, FeatureDiff
@@ -23,10 +23,10 @@ _UP = (0.0, 0.0, 1.0)
 _DRESSINGS = ("fillet", "chamfer")  # they lie where the faces beside them put them
 
 
-class ShapeDiff:
-    def __init__(self, old: Shape, new: Shape, alignment: Alignment, lines: Lines, alone: bool) -> None:
-        self.old, self.new, self.alignment, self.lines = old, new, alignment, lines
-        self.phrases = lines.phrases
+class BodyDiff:
+    def __init__(self, old: ModelBody, new: ModelBody, alignment: SkinFit, entries: Entries, alone: bool) -> None:
+        self.old, self.new, self.alignment, self.entries = old, new, alignment, entries
+        self.phrases = entries.phrases
         self.within = () if alone else (new.body.title,)
         self.loose = LooseFaces(alignment.old, new.skin, alignment.fates, self.phrases)
         self.before: dict[str, list[Fate]] = defaultdict(list)  # by old feature
@@ -52,11 +52,13 @@ class ShapeDiff:
             if name in self.back:
                 found.append(self._paired(self.old.features[self.back[name]], feature, strays))
             elif self._is_new(self.after[name], "new"):
-                found.append(self.lines.unpaired(feature, "added", self.lines.summary(feature), self.within))
+                found.append(self.entries.unpaired(feature, "added", self.entries.summary(feature), self.within))
             else:  # its faces were there before, and were read as something else
                 changes = self.loose.briefly([fate for fate in self.after[name] if not fate.stayed])
-                found.append(self.lines.line(feature, None, changes, self._subject(feature), self.within))
-        found += [self.lines.unpaired(feature, "removed", self.lines.summary(feature), self.within) for feature in gone]
+                found.append(self.entries.paired(feature, None, changes, self._subject(feature), self.within))
+        found += [
+            self.entries.unpaired(feature, "removed", self.entries.summary(feature), self.within) for feature in gone
+        ]
         if not self.alignment.same and not any(f.changed and not f.derived for f in found):
             found[0] = self._outlines(found[0])
         yield self._body(moved)
@@ -112,21 +114,21 @@ class ShapeDiff:
         return lost and 2 * _area(skin, side, (fate for fate in fates if fate.stayed)) < _area(skin, side, fates)
 
     def _subject(self, feature: Feature) -> str:
-        return self.lines.subject(feature, feature.kind.capitalize())
+        return self.entries.subject(feature, feature.kind.capitalize())
 
     def _paired(self, old: Feature, new: Feature, strays: Sequence[Fate]) -> FeatureDiff:
         fates = [*self.after[new.name], *(fate for fate in self.before[old.name] if fate.new is None)]
         if new.kind == "faces":
             changes = list(self.loose.changes([fate for fate in (*fates, *strays) if not fate.stayed]))
-            return self.lines.line(new, old, changes, new.title, self.within)
+            return self.entries.paired(new, old, changes, new.title, self.within)
         if all(fate.state == "same" for fate in fates):
-            return self.lines.line(new, old, [], self._subject(new), self.within)
+            return self.entries.paired(new, old, [], self._subject(new), self.within)
         passive = all(fate.stayed for fate in fates)  # only the faces around it have changed
         if not self._comparable(old, new, fates):  # so the faces tell
             text = f"{type_words(old)} → {type_words(new)}"
             changes = [Change("operation", "kind", old.type, new.type, text, derived=passive)]
             changes += self.loose.briefly([fate for fate in fates if not fate.stayed])
-            return self.lines.line(new, old, changes, self._subject(new), self.within)
+            return self.entries.paired(new, old, changes, self._subject(new), self.within)
         changes = [replace(change, derived=passive) for change in self._sizes(old, new)]
         resized = bool(changes) and not passive
         if old.type != new.type:
@@ -146,7 +148,7 @@ class ShapeDiff:
         changes += self.loose.briefly(rest)
         lead = leading_size(new)
         subject = new.kind.capitalize() if any(c.field == lead for c in changes) else self._subject(new)
-        return self.lines.line(new, old, changes, subject, self.within)
+        return self.entries.paired(new, old, changes, subject, self.within)
 
     def _comparable(self, old: Feature, new: Feature, fates: Sequence[Fate]) -> bool:
         """A slot's depth is not that of the passage that it was, nor is a bore's diameter that of another bore."""
@@ -246,7 +248,9 @@ class ShapeDiff:
         """Nothing else explains why these faces differ, so they are the change."""
         changes = list(self.loose.changes([fate for fate in self.alignment.fates if fate.state != "same"]))
         feature = self.new.features[faces.name]
-        return self.lines.line(feature, self.old.features[self.back[faces.name]], changes, feature.title, self.within)
+        return self.entries.paired(
+            feature, self.old.features[self.back[faces.name]], changes, feature.title, self.within
+        )
 
     def _body(self, moved: Change | None) -> FeatureDiff:
         old, new, words = self.old.body, self.new.body, self.phrases.words
@@ -269,7 +273,7 @@ class ShapeDiff:
             if a and b and abs(a - b) > 1e-6 * a:
                 text = f"volume {'+' * (b > a)}{words.number(b - a, 'mm^3', 2)} ({(b - a) / a:+.2%})"
                 changes.append(Change("parameter", "volume", a, b, text, "mm^3", True))
-        return self.lines.line(new, old, [*changes, *self.lines.renamed(old, new)], new.title, ())
+        return self.entries.paired(new, old, [*changes, *self.entries.renamed(old, new)], new.title, ())
 
 
 def _area(skin: Sequence[Patch], side: str, fates: Iterable[Fate]) -> float:

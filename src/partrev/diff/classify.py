@@ -8,7 +8,7 @@ from operator import attrgetter
 
 from partrev.diff.causes import trace_causes
 from partrev.diff.inputs import input_findings
-from partrev.diff.pairing import Finding, Pairing
+from partrev.diff.pairing import DiffFinding, Pairing
 from partrev.diff.parameters import parameter_findings
 from partrev.diff.positions import position_changes
 from partrev.diff.sheets import sheet_findings
@@ -42,7 +42,7 @@ def _compare(old: Model | None, new: Model | None, path: str, pairs: dict[str, s
     features = dict(pairing.new.by_name)
     findings = {after.name: list(_findings(pairing, before, after, moved)) for before, after in pairing}
     for name, change in moved.items():
-        findings[name].append(Finding(change))
+        findings[name].append(DiffFinding(change))
     if pairing.old.variables or pairing.new.variables:
         before, features[""] = (resolver.variables for resolver in pairing.resolvers)
         findings[""] = list(parameter_findings(pairing, before, features[""]))
@@ -69,7 +69,7 @@ def _compare(old: Model | None, new: Model | None, path: str, pairs: dict[str, s
     )
 
 
-def _findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[str]) -> Iterator[Finding]:
+def _findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[str]) -> Iterator[DiffFinding]:
     found = list(input_findings(pairing, old, new, moved)) if old.inputs or new.inputs else []
     if pairing.dialect.is_program:
         before = _carried_by(pairing.old_tree, old.name, pairing.pairs)
@@ -88,20 +88,22 @@ def _findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[st
     old_noun, new_noun = pairing.old_words.noun(old), pairing.words.noun(new)
     if old.op != new.op:
         words = (old_noun, new_noun) if old_noun != new_noun else (OPERATIONS[old.op], OPERATIONS[new.op])
-        yield Finding(Change("operation", "op", old.op, new.op, " → ".join(words)))
+        yield DiffFinding(Change("operation", "op", old.op, new.op, " → ".join(words)))
         found = [finding for finding in found if finding.change.new not in pairing.dialect.operation_choices]
     if old.op == new.op if old_noun != new_noun else old.kind != new.kind:  # or the line above has said it
         was, now = old.type or old.kind, new.type or new.kind
-        yield Finding(Change("operation", "kind", was, now, f"{old_noun} → {new_noun}"))
+        yield DiffFinding(Change("operation", "kind", was, now, f"{old_noun} → {new_noun}"))
     if old.suppressed != new.suppressed:
         text = "suppressed" if new.suppressed else "no longer suppressed"
-        yield Finding(Change("operation", "Suppressed", old.suppressed, new.suppressed, text), "Suppressed")
+        yield DiffFinding(Change("operation", "Suppressed", old.suppressed, new.suppressed, text), "Suppressed")
     yield from _reattached(found, pairing.words, old, new) if new.attached else found
     if old.title != new.title:
         formulas = ["Label"] if "Label" in new.expressions else []
-        yield Finding(Change("label", "Label", old.title, new.title, f'renamed from "{old.title}"'), "Label", formulas)
+        yield DiffFinding(
+            Change("label", "Label", old.title, new.title, f'renamed from "{old.title}"'), "Label", formulas
+        )
     elif old.name != new.name:
-        yield Finding(Change("label", "Name", old.name, new.name, f"internal name {old.name} → {new.name}"))
+        yield DiffFinding(Change("label", "Name", old.name, new.name, f"internal name {old.name} → {new.name}"))
 
 
 def _carried_by(tree: TreeIndex, name: str, paired: Container[str]) -> Frame:
@@ -115,7 +117,7 @@ def _carried_by(tree: TreeIndex, name: str, paired: Container[str]) -> Frame:
     return frame
 
 
-def _reattached(found: list[Finding], words: Words, old: Feature, new: Feature) -> list[Finding]:
+def _reattached(found: list[DiffFinding], words: Words, old: Feature, new: Feature) -> list[DiffFinding]:
     """Where the attachment changed, that is the move; the placement that results is not listed again."""
     fields, offset = words.dialect.attachment_fields, words.dialect.attachment_offset
     placement = next((finding for finding in found if finding.key == "Placement"), None)
@@ -132,7 +134,7 @@ def _reattached(found: list[Finding], words: Words, old: Feature, new: Feature) 
     return [finding for finding in found if finding is not placement]
 
 
-def _paired(feature: Feature, old_name: str, findings: list[Finding], within: tuple[str, ...]) -> FeatureDiff:
+def _paired(feature: Feature, old_name: str, findings: list[DiffFinding], within: tuple[str, ...]) -> FeatureDiff:
     if not findings:
         text = f"{feature.title}: unchanged"
         return FeatureDiff(feature.name, feature.title, feature.kind, "A", text, None, False, (), old_name, within)
