@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from partrev.api.planning import plan
-from partrev.machining.results import operations_of
+from partrev.machining.records import operations_of
 from partrev.machining.workpiece import word_for
 
 VICE = Path(__file__).parents[2] / "examples" / "vice"

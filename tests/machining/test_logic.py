@@ -9,7 +9,7 @@ from partrev.machining.drawing import relative
 from partrev.machining.network import Network
 from partrev.machining.nodes import eligible
 from partrev.machining.precedence import Link, loops, order_of
-from partrev.machining.results import Node, Operation, Place, Setup, Way, phases_of
+from partrev.machining.records import Node, Operation, Place, Setup, Way, phases_of
 from partrev.machining.routing import recommend
 from partrev.machining.shop import Shop
 

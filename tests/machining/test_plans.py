@@ -4,7 +4,7 @@ import pytest
 
 from partrev.api.build import build
 from partrev.api.planning import plan
-from partrev.machining.results import phases_of
+from partrev.machining.records import phases_of
 from partrev.machining.workpiece import word_for
 from tests.machining.parts import (
     BLOCK,

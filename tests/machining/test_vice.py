@@ -5,7 +5,7 @@ import runpy
 import pytest
 
 from partrev.api.planning import plan
-from partrev.machining.results import Operation, Place, Setup
+from partrev.machining.records import Operation, Place, Setup
 from partrev.machining.workpiece import AXES
 from tests.machining.parts import VICE, cutting, vice_in
 from tests.repositories import Folder

@@ -86,7 +86,7 @@ def _read_as(shape_only: Format | None, source: PartSource) -> Reading:
     """Beside a file without a history, a part of another format counts by the solids that it builds to."""
     if shape_only is None or formats.format_of(source.path) in (shape_only.name, None):
         return source.reading
-    from partrev.diff.faces import bodies_of
+    from partrev.parts.placing import bodies_of
 
     bodies, notes = bodies_of(source)
     reading = shape_only.read_bodies(bodies, str(source.reading.model.properties.get("unit", "mm")))

@@ -11,19 +11,10 @@ from partrev.geometry.results import Body
 from partrev.geometry.skin import Patch
 from partrev.geometry.worker.caching import cached
 from partrev.geometry.worker.calls import call
-from partrev.parts import formats
-from partrev.parts.build import build_bodies
 from partrev.parts.part_source import PartSource
+from partrev.parts.placing import bodies_of
 
 BOOLEAN_TIMEOUT = 20.0  # seconds
-
-
-def bodies_of(source: PartSource) -> tuple[list[Body], list[str]]:
-    """Each solid where the part has it, and what is missing from them. A face's names begin with its feature's."""
-    if held := formats.of(source.path).bodies(source):
-        return held
-    built, bodies = build_bodies(source)
-    return bodies, [f"{built.labels.get(note.feature, note.feature)} fails: {note.text}" for note in built.errors]
 
 
 def compare_faces(

@@ -17,15 +17,15 @@ _MOST_LINES = 6
 
 def process_plan(part: Affected, old: FileTree, new: FileTree) -> Iterator[Advice]:
     """Whether the plan holds, and what a rework takes."""
-    from partrev.formats.native.annotations.reader import parts_for
     from partrev.machining.checking import check_subjects
     from partrev.machining.planning import Subject, shop_for
-    from partrev.reports.plan import VERDICTS
+    from partrev.machining.results import VERDICTS
+    from partrev.parts.sidecar import parts_annotated_by
 
     if part.bodies:
         paths = [part.path] * all(part.bodies)
     else:  # a part that changes too has its own verdict
-        paths = [path for path in parts_for(part.path, new.files) if old.files.get(path) == new.files[path]]
+        paths = [path for path in parts_annotated_by(part.path, new.files) if old.files.get(path) == new.files[path]]
     for path in paths:
         was = part.old_path if part.bodies and part.old_path else path
         topic = "Process plan" if part.bodies else f"Process plan of {path}"

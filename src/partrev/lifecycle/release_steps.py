@@ -54,9 +54,9 @@ class ReleaseStep:
 
     def pins(self, included: Sequence[str]) -> dict[str, str]:
         """The hash of each other file of the release, by path."""
-        from partrev.formats.native.annotations.reader import file_for
         from partrev.parts.graph import Graph
         from partrev.parts.prepare import is_buildable
+        from partrev.parts.sidecar import sidecar_of
         from partrev.repo.trees import revision_tree
 
         path, revision = self._request.version.path, self._request.revision
@@ -71,7 +71,7 @@ class ReleaseStep:
             raise missing(absent[0], revision)
         graph = Graph(tree)
         paths = {each for start in (path, *included) for each in (start, *graph.uses(start))}
-        paths |= {file_for(each) for each in paths if is_buildable(each)} & tree.files.keys()  # their tolerances
+        paths |= {sidecar_of(each) for each in paths if is_buildable(each)} & tree.files.keys()  # their tolerances
         for problem in graph.problems(paths):
             if problem.kind != "circular":
                 hint = "A release pins all that it uses. Mend that and commit it first."

@@ -9,7 +9,7 @@ from partrev.geometry.faces.graph import linked
 from partrev.geometry.faces.vectors import forward, parallel, square
 from partrev.machining.drawing import Drawing
 from partrev.machining.precedence import Link, loops
-from partrev.machining.results import Alert
+from partrev.machining.records import Alert
 from partrev.machining.wording import Namer
 from partrev.machining.workpiece import SQUARE, Workpiece, rank, word_for
 from partrev.model.frame import Vector

@@ -10,7 +10,7 @@ from typing import Any
 from partrev.base.errors import PartrevError
 from partrev.geometry.faces.vectors import across, angle_between, dot, norm, parallel, square, sub, unit
 from partrev.machining.picks import Picker, direction_of
-from partrev.machining.results import Alert
+from partrev.machining.records import Alert
 from partrev.machining.workpiece import SQUARE, Workpiece, figure
 from partrev.model.feature import Feature, Model
 from partrev.model.frame import Vector

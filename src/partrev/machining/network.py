@@ -16,7 +16,7 @@ from typing import Literal, NamedTuple
 
 from partrev.geometry.faces.graph import linked
 from partrev.machining.precedence import Link
-from partrev.machining.results import Node, Operation, Place, Route, Setup, Way, phases_of
+from partrev.machining.records import Node, Operation, Place, Route, Setup, Way, phases_of
 from partrev.machining.shop import Shop
 from partrev.machining.wording import place_text
 from partrev.machining.workpiece import figure

@@ -11,7 +11,7 @@ from partrev.geometry.faces.surfaces import Surface
 from partrev.machining.approaches import SHUNNED, Approaches, Cuts, Fit
 from partrev.machining.drawing import Drawing
 from partrev.machining.pieces import Splitter
-from partrev.machining.results import Alert, Node, Place, Way
+from partrev.machining.records import Alert, Node, Place, Way
 from partrev.machining.shop import Process, Shop, class_of
 from partrev.machining.wording import Namer
 from partrev.machining.workpiece import COAXIAL, Workpiece, figure, rank, word_for

@@ -11,9 +11,6 @@ from partrev.base.cache import Entry, digest_bytes, user_cache
 from partrev.base.errors import BadFileError, PartrevError
 from partrev.base.text import Text
 from partrev.base.toml.parsing import parse
-from partrev.diff.faces import bodies_of
-from partrev.formats.native.annotations.reader import ENDING, file_for, model_of
-from partrev.formats.step.text import examine
 from partrev.geometry.errors import BuildError
 from partrev.geometry.facets import pieces_of
 from partrev.geometry.results import Body
@@ -30,7 +27,9 @@ from partrev.model.feature import Model
 from partrev.model.tables import choice
 from partrev.parts import formats
 from partrev.parts.part_source import PartSource
+from partrev.parts.placing import bodies_of
 from partrev.parts.prepare import is_buildable
+from partrev.parts.sidecar import is_sidecar, read_sidecar, sidecar_of
 from partrev.recognition.recognize import graph_of_bodies
 
 MOST_FACES = 20_000  # of one solid
@@ -79,12 +78,12 @@ class Subject:
         cls, source: PartSource, annotations: PartSource | None = None, bodies: Sequence[Body] | None = None
     ) -> Subject:
         """`bodies` are its solids, if they are built already."""
-        if source.path.lower().endswith(ENDING):
+        if is_sidecar(source.path):
             raise PartrevError("these are annotations, not a part", "Name the part beside them.", path=source.path)
         if not is_buildable(source.path):
             hint = "It plans .FCStd, .part.toml, STEP, IGES and BREP files."
             raise PartrevError("not a kind of file that has a solid", hint, path=source.path)
-        found = annotations_of(source, annotations)
+        found = read_sidecar(source, annotations)
         try:
             bodies, missing = bodies_of(source) if bodies is None else (bodies, [])
         except BuildError as error:
@@ -94,33 +93,14 @@ class Subject:
         subject = cls(source.path, [body for body in bodies if body.face_names], missing, doubts)
         if not subject.bodies and not subject.missing:
             subject.missing.append("it has no solid")
-        subject._read_pmi(source)
+        subject.annotations, unread = formats.of(source.path).annotations(source)
+        subject.missing += unread
+        subject.annotated_by = "its own PMI" if subject.annotations else ""
         if found:
             subject.annotations.append(found[1])
             subject.annotated_by = " and ".join(filter(None, (found[0], subject.annotated_by)))
             subject.labels = {feature.name: feature.label for feature in source.reading.model.features}
         return subject
-
-    def _read_pmi(self, source: PartSource) -> None:
-        text = examine(source.data, source.path) if formats.format_of(source.path) == "step" else None
-        if text is None or not any("PMI" in note for note in text.unread):
-            return
-
-        def read() -> Entry:
-            return Entry(call("partrev.geometry.exchange.pmi:read_pmi", text.data, timeout=_PATIENCE))
-
-        try:
-            sections, unread = cached(["PMI", digest_bytes(text.data)], read).header
-        except BuildError as error:
-            sections, unread = {}, [f"its PMI is not read: {error.message}"]
-        self.missing += unread
-        for section, tables in sections.items():
-            for name, table in tables.items():
-                try:
-                    self.annotations.append(model_of({section: {name: table}, "from_model": True}))
-                    self.annotated_by = "its own PMI"
-                except PartrevError as error:
-                    self.missing.append(f"some of its PMI is not read: {error.message}")
 
     @property
     def annotated_solid(self) -> str | None:
@@ -148,17 +128,6 @@ class Subject:
                 hint = alert.hint + ' The part has several solids: say which is meant, with solid = "NAME".' * several
                 drawing.alerts[at] = alert._replace(text=f"{self.annotated_by}: {alert.text}", hint=hint)
         return drawing
-
-
-def annotations_of(source: PartSource, given: PartSource | None = None) -> tuple[str, Model] | None:
-    """The file's path, and its model."""
-    from partrev.formats.native.annotations.reader import read
-
-    if given is not None:
-        return given.path, read(given.data, given.path, given.neighbour).model
-    path = file_for(source.path)
-    data = source.neighbour(PurePath(path).name)
-    return None if data is None else (path, read(data, path, source.neighbour).model)
 
 
 def shop_for(source: PartSource, given: PartSource | None = None) -> Shop:
@@ -213,7 +182,7 @@ def assumptions(subject: Subject, shop: Shop) -> tuple[str, ...]:
     said = [f"{doubt}, but its faces are taken as they are" for doubt in subject.doubts]
     if not subject.annotations:
         said.append(
-            f"there is no {PurePath(file_for(subject.path)).name}, so this goes by geometry alone: every face is"
+            f"there is no {PurePath(sidecar_of(subject.path)).name}, so this goes by geometry alone: every face is"
             " machined from solid metal, with no tolerance, finish or datum to hold"
         )
     elif not any(model["part"].value("material") for model in subject.annotations):

@@ -10,7 +10,8 @@ from partrev.machining.drawing import Drawing
 from partrev.machining.network import Network
 from partrev.machining.nodes import Nodes
 from partrev.machining.precedence import Link, order_of
-from partrev.machining.results import Alert, Node, Plan, Route, Way, operations_of
+from partrev.machining.records import Alert, Node, Route, Way, operations_of
+from partrev.machining.results import Plan
 from partrev.machining.routing import recommend
 from partrev.machining.shop import Shop
 from partrev.machining.wording import place_text

@@ -10,7 +10,8 @@ from partrev.base.words import some
 from partrev.geometry.faces.vectors import dot
 from partrev.machining.drawing import Drawing
 from partrev.machining.plans import plan_of
-from partrev.machining.results import Place, Plan, PlanCheck, Reason, Route, Way, operations_of
+from partrev.machining.records import Place, Route, Way, operations_of
+from partrev.machining.results import Plan, PlanCheck, Reason
 from partrev.machining.routing import DEARER
 from partrev.machining.wording import place_text
 from partrev.machining.workpiece import Workpiece, figure

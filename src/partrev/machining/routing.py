@@ -7,7 +7,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from partrev.machining.network import Network
-from partrev.machining.results import Place, Route, Way, phases_of
+from partrev.machining.records import Place, Route, Way, phases_of
 from partrev.machining.workpiece import rank
 
 DEARER = 4  # a way that costs this many times the cheapest is not worth a set-up saved

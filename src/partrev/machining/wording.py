@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from partrev.base.words import some
-from partrev.machining.results import Place
+from partrev.machining.records import Place
 from partrev.machining.tools import drill_for
 from partrev.machining.workpiece import Workpiece, point_text, word_for
 

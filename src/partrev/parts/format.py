@@ -14,6 +14,7 @@ from partrev.parts.references import Location, Reference, Summary, Surroundings
 from partrev.parts.tracing import Tracing
 
 if TYPE_CHECKING:
+    from partrev.geometry.faces.graph import FaceGraph
     from partrev.geometry.results import Body, Note, Solid
     from partrev.model.differences import PartDiff
     from partrev.model.expressions import Recomputed
@@ -189,6 +190,16 @@ class Format:
     def steps(self, model: "Model") -> "list[Feature]":
         """List the features that a replay stops at, in the order in which they build the part."""
         return []
+
+    # Machining and recognition
+
+    def annotations(self, source: "PartSource") -> tuple[list[Model], list[str]]:
+        """Give the dimensions and tolerances in the file itself, as `model.annotations`, and what was not read."""
+        return [], []
+
+    def listed_faces(self, source: "PartSource") -> "tuple[FaceGraph, list[str]] | None":
+        """Give the faces in the order in which the file lists them, and what was not read. None: ask the kernel."""
+        return None
 
     # Derivation links
 

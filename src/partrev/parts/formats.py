@@ -14,6 +14,7 @@ from partrev.parts.reading import Neighbour, NoShapeError, Reading
 
 # Raise it whenever a reader would give another model for the same bytes.
 READER_VERSION = 3
+SIDECAR_ENDING = ".mfg.toml"  # of the annotations beside a part of any format
 
 ENTRY_POINTS = "partrev.formats"  # the group in which another package lists "NAME.ENDING" = "MODULE"
 
@@ -23,7 +24,7 @@ _REGISTER = {
     "native": ("partrev.formats.native.format", ".part.toml"),
     "assembly": ("partrev.formats.native.assembly.format", ".asm.toml"),
     "variables": ("partrev.formats.native.variables.format", ".vars.toml"),
-    "annotations": ("partrev.formats.native.annotations.format", ".mfg.toml"),
+    "annotations": ("partrev.formats.native.annotations.format", SIDECAR_ENDING),
     "openscad": ("partrev.formats.openscad.format", ".scad .csg"),
     "step": ("partrev.formats.step.format", ".step .stp .stpz .iges .igs .brep .brp"),
 }

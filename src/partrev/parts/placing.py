@@ -62,6 +62,14 @@ def built_layout(source: PartSource, request: LayoutRequest, *, up_to_failure: b
     return Layout(list(map(Placed, found.values())), notes)
 
 
+def bodies_of(source: PartSource) -> tuple[list[Body], list[str]]:
+    """Give a part's solids, as its file holds them or as they build, and what is missing from them."""
+    if held := formats.of(source.path).bodies(source):
+        return held
+    built, bodies = build_bodies(source)
+    return bodies, [f"{built.labels.get(note.feature, note.feature)} fails: {note.text}" for note in built.errors]
+
+
 def saved_bodies(shapes: Sequence[tuple[str, bytes]]) -> list[Body | None]:
     """Turn named BREP shapes into bodies. None stands for one that is damaged or has no face."""
 

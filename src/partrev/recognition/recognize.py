@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 
 from partrev.base.cache import Entry, digest_bytes
 from partrev.base.errors import PartrevError
-from partrev.diff.faces import bodies_of
-from partrev.formats.step.text import examine, kind_of
 from partrev.geometry.errors import BuildError
 from partrev.geometry.faces.graph import FaceGraph
 from partrev.geometry.results import Body
 from partrev.geometry.worker.caching import cached
 from partrev.geometry.worker.calls import call
 from partrev.model.expressions.syntax import did_you_mean
+from partrev.parts import formats
 from partrev.parts.part_source import PartSource
+from partrev.parts.placing import bodies_of
 
 if TYPE_CHECKING:
     from partrev.recognition.results import Recognition
@@ -26,8 +26,9 @@ _PATIENCE = 600  # seconds
 def recognize(source: PartSource, *, solid: str | None = None) -> Recognition:
     """Recognise the features of an opened part, as `partrev.recognize` does."""
     try:
-        graph, notes = (None, []) if solid or kind_of(source.path) != "STEP" else _as_listed(source)
-        if graph is None:
+        if not solid and (listed := formats.of(source.path).listed_faces(source)):
+            graph, notes = listed[0], [f"left out: {note}" for note in listed[1]]
+        else:
             bodies, notes = chosen_bodies(source, solid)
             graph = graph_of_bodies(bodies)
     except BuildError as error:
@@ -59,14 +60,3 @@ def graph_of_bodies(bodies: Sequence[Body]) -> FaceGraph:
         return Entry(call("partrev.geometry.faces.reading:graph_of_bodies", bodies, timeout=_PATIENCE).to_value())
 
     return FaceGraph.from_value(cached(["face graph", [digest_bytes(body.data) for body in bodies]], read).header)
-
-
-def _as_listed(source: PartSource) -> tuple[FaceGraph | None, list[str]]:
-    text = examine(source.data, source.path)
-
-    def read() -> Entry:
-        graph = call("partrev.geometry.faces.listing:listed_graph", text.data, timeout=_PATIENCE)
-        return Entry(graph and graph.to_value())
-
-    value = None if text.files else cached(["listed face graph", digest_bytes(text.data)], read).header
-    return value and FaceGraph.from_value(value), [f"left out: {note}" for note in text.unread]

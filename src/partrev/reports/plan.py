@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING
 
 from partrev.base.words import counted, some
 from partrev.machining.picks import Picker, spellings
-from partrev.machining.results import phases_of
+from partrev.machining.records import phases_of
+from partrev.machining.results import VERDICTS
 from partrev.machining.wording import place_text
 from partrev.machining.workpiece import figure, point_text, word_for
 
 if TYPE_CHECKING:
-    from partrev.machining.results import Node, PartPlan, Plan, PlanCheck
+    from partrev.machining.records import Node
+    from partrev.machining.results import PartPlan, Plan, PlanCheck
 
 Line = tuple[str, str | None]  # with the name of its colour
 
-VERDICTS = {"holds": "holds", "recheck": "holds, but recheck tools and NC", "broken": "broken", "unknown": "unknown"}
 _COLOURS = {"holds": "green", "recheck": "yellow", "broken": "red", "unknown": "magenta"}
 _QUIET = "bright_black"
 _MOST_NAMES = 6

@@ -7,7 +7,8 @@ import numpy as np
 
 from partrev.base.words import counted
 from partrev.geometry.faces.vectors import any_square, cross, dot
-from partrev.machining.results import PartPlan, Plan, Setup, phases_of
+from partrev.machining.records import Setup, phases_of
+from partrev.machining.results import PartPlan, Plan
 from partrev.machining.wording import place_text
 from partrev.machining.workpiece import AXES, word_for
 from partrev.reports.diagram import Edge, Node, diagram

@@ -13,6 +13,7 @@ from partrev.parts.reading import Neighbour, Reading
 from partrev.parts.references import Reference, Summary
 
 if TYPE_CHECKING:
+    from partrev.geometry.faces.graph import FaceGraph
     from partrev.geometry.results import Body
     from partrev.model.differences import PartDiff
     from partrev.parts.layout import Layout, LayoutRequest
@@ -47,11 +48,20 @@ class StepFormat(Format):
         return Reading(Model((Feature(name, "import", text.kind),)), {name: text.data}), []
 
     def placed(self, source: "PartSource", request: "LayoutRequest") -> "Layout":
-        from partrev.formats.step.reader import placed_bodies
         from partrev.parts.layout import Gap, Layout, Placed
 
-        bodies, unread = placed_bodies(source.data, source.path)
+        bodies, unread = self.bodies(source)
         return Layout(list(map(Placed, bodies)), list(map(Gap, unread)), floating=True)
+
+    def annotations(self, source: "PartSource") -> tuple[list[Model], list[str]]:
+        from partrev.formats.step.manufacturing import pmi_of
+
+        return pmi_of(source)
+
+    def listed_faces(self, source: "PartSource") -> "tuple[FaceGraph, list[str]] | None":
+        from partrev.formats.step.manufacturing import listed_faces
+
+        return listed_faces(source)
 
     def references(self, path: str, load: Callable[[], bytes], model: Callable[[], Model]) -> Summary:
         from partrev.formats.step.text import examine

@@ -13,10 +13,10 @@ _ALERTS = ("annotations", "reach", "process", "raw", "dimensions", "precedence",
 
 def _parts(change: Change) -> list[str]:
     """Those that the change reaches, and those whose annotations it edits. An assembly is not machined."""
-    from partrev.formats.native.annotations.reader import parts_for
+    from partrev.parts.sidecar import is_sidecar, parts_annotated_by
 
-    edited = [path for path in change.paths if formats.format_of(path) == "annotations"]
-    paths = {*change.reached, *(part for path in edited for part in parts_for(path, change.new.files))}
+    edited = [path for path in change.paths if is_sidecar(path)]
+    paths = {*change.reached, *(part for path in edited for part in parts_annotated_by(path, change.new.files))}
     kept = (path for path in sorted(paths) if path in change.new.files and formats.format_of(path) != "assembly")
     return [path for path in kept if change.workshop.is_buildable(path)]
 

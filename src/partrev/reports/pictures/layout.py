@@ -10,7 +10,8 @@ import numpy as np
 from partrev.reports.pages import shortened
 from partrev.reports.palette import INK, QUIET, Paint
 from partrev.reports.pictures.camera import Camera, Figure, Scene, Shot, best_corner
-from partrev.reports.pictures.sheet import FINE, Dot, Line, Picture, Text, View
+from partrev.reports.pictures.items import FINE, Dot, Line, Text, View
+from partrev.reports.pictures.sheet import Picture
 
 MOST_MARKS = 12
 _ROW, _LETTER, _MARGIN = 24, 7.6, 14

@@ -3,6 +3,7 @@
 import io
 import math
 import unicodedata
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 
@@ -11,16 +12,16 @@ from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from partrev.reports.palette import INK
 from partrev.reports.pictures.camera import Shot
-from partrev.reports.pictures.sheet import FINE, Dot, Line, Picture, Text, View
+from partrev.reports.pictures.items import FINE, Dot, Item, Line, Text, View
 
 _FONTS = ("DejaVuSans.ttf", "segoeui.ttf", "Arial Unicode.ttf", "Arial.ttf", "LiberationSans-Regular.ttf")
 _STAND_INS = str.maketrans({"→": "->", "−": "-", "×": "x", "°": " deg", "·": "-", "⌀": "dia "})
 
 
-def write_png(picture: Picture) -> bytes:
-    image = Image.new("RGB", (picture.width * FINE, picture.height * FINE), "white")
+def write_png(items: Sequence[Item], width: int, height: int) -> bytes:
+    image = Image.new("RGB", (width * FINE, height * FINE), "white")
     pen = ImageDraw.Draw(image)
-    for item in picture.items:
+    for item in items:
         match item:
             case View(x, y, shot):
                 image.paste(_image(shot), (round(x * FINE), round(y * FINE)))

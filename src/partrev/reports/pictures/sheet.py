@@ -1,44 +1,11 @@
-"""A picture as a list of things to draw, in pixels from the top left."""
+"""A picture as a list of things to draw, which can be written as PNG or SVG."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from partrev.reports.pictures.camera import Shot
-
-FINE = 2  # samples a pixel, each way
-
-
-@dataclass(frozen=True)
-class View:
-    x: float
-    y: float
-    shot: Shot
-
-
-@dataclass(frozen=True)
-class Text:
-    x: float
-    y: float  # of its middle
-    text: str
-    colour: str
-    centred: bool = False
-
-
-@dataclass(frozen=True)
-class Dot:
-    x: float
-    y: float
-    radius: float
-    colour: str
-
-
-@dataclass(frozen=True)
-class Line:
-    start: tuple[float, float]
-    end: tuple[float, float]
-    dashed: bool = False
+from partrev.reports.pictures.items import Item, Line
 
 
 @dataclass
@@ -46,17 +13,17 @@ class Picture:
     width: int
     title: str = ""
     height: int = 0
-    items: list[View | Text | Dot | Line] = field(default_factory=list, repr=False)
+    items: list[Item] = field(default_factory=list, repr=False)
 
     def png(self) -> bytes:
         from partrev.reports.pictures.png import write_png
 
-        return write_png(self)
+        return write_png(self.items, self.width, self.height)
 
     def svg(self) -> str:
         from partrev.reports.pictures.svg import write_svg
 
-        return write_svg(self)
+        return write_svg(self.items, self.width, self.height, self.title)
 
     @classmethod
     def stacked(cls, pictures: Sequence[Picture]) -> Picture:

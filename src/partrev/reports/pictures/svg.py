@@ -1,7 +1,7 @@
 """A picture as SVG. Each face is the outline of the pixels where it shows, so nothing hidden is drawn."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from markupsafe import escape
@@ -10,20 +10,19 @@ from partrev.geometry.facets import Array
 from partrev.reports.pages import legible
 from partrev.reports.palette import INK
 from partrev.reports.pictures.camera import Shot
-from partrev.reports.pictures.sheet import FINE, Dot, Line, Picture, Text, View
+from partrev.reports.pictures.items import FINE, Dot, Item, Line, Text, View
 
 _TONES = 24  # steps of light, from none to full
 _SLACK = 1.0  # how far an outline may stray from its pixels, in samples
 
 
-def write_svg(picture: Picture) -> str:
-    width, height = picture.width, picture.height
+def write_svg(items: Sequence[Item], width: int, height: int, title: str) -> str:
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" '
         'role="img" font-family="system-ui, sans-serif" font-size="13" stroke-linejoin="round">',
-        f'<title>{escape(legible(picture.title))}</title><rect width="{width}" height="{height}" fill="#fff"/>',
+        f'<title>{escape(legible(title))}</title><rect width="{width}" height="{height}" fill="#fff"/>',
     ]
-    for item in picture.items:
+    for item in items:
         match item:
             case View(x, y, shot):
                 lines += [f'<g transform="translate({x} {y}) scale({1 / FINE})" fill-rule="evenodd">']
