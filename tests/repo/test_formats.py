@@ -93,3 +93,51 @@ def test_a_file_that_was_a_blob_follows_what_it_includes(tmp_path, monkeypatch):
     done = folder.commit({"all.vars.toml": b"[variables]\nt = 3\n"})
     assert [change.path for change in done.changes] == ["all.vars.toml", "my.vars.toml"]
     assert folder.repository.verify().ok
+
+
+def tetrahedron(size):
+    corners = ("0 0 0", f"{size} 0 0", f"0 {size} 0", f"0 0 {size}")
+    faces = ((0, 2, 1), (0, 1, 3), (0, 3, 2), (1, 2, 3))
+    loops = ("".join(f"vertex {corners[n]}\n" for n in face) for face in faces)
+    facets = "".join(f"facet normal 0 0 0\nouter loop\n{loop}endloop\nendfacet\n" for loop in loops)
+    return f"solid t\n{facets}endsolid t\n".encode()
+
+
+@pytest.mark.parametrize(
+    ("ending", "first", "second"),
+    [(".part.toml", plate(), plate(radius=6)), (".stl", tetrahedron(10), tetrahedron(20))],
+    ids=["native", "mesh"],
+)
+def test_blobs_of_a_format_that_came_later_stay_whole(tmp_path, monkeypatch, ending, first, second):
+    folder, path, torn = Folder(tmp_path), f"a{ending}", f"torn{ending}"
+    repository = folder.repository
+    with monkeypatch.context() as patch:  # as a release that knew no such format
+        patch.delitem(formats._FORMATS, ending, raising=False)
+        old = folder.commit({path: first, torn: b"[[\0"}).id
+        repository.switch("side", create=True)
+        folder.commit({path: second})
+        repository.switch("main")
+    assert repository.verify().ok
+    folder.commit({"notes.txt": b"1", torn: None, f"moved/{torn}": b"[[\0"})
+    assert repository.merge("side").state == "committed"
+    assert (tmp_path / path).read_bytes() == second and repository.status().clean
+    assert [part.path for part in repository.show(old).parts] == [path, torn]
+    (changed,) = repository.diff(old, "HEAD", path).parts
+    assert any(feature.changed for feature in changed.features) == bool(formats.format_of(path))
+    repository.restore(path, old)
+    assert (tmp_path / path).read_bytes() == first
+    assert repository.commit("Go back", author="Tester")
+    assert len(repository.log(path)) == 4
+    assert repository.verify().ok
+
+
+def test_a_mesh_stays_an_export_that_needs_no_letter(folder):
+    part, mesh = "p.part.toml", "p.stl"
+    folder.commit({part: plate(), mesh: tetrahedron(10)})
+    assert [(user.path, user.kind) for user in folder.repository.project.where_used(part).parts] == [(mesh, "export")]
+    assert folder.repository.release(part, include=[mesh]).warnings == ()
+    folder.commit({part: plate(radius=6)})
+    assert [(each.path, each.kind) for each in folder.repository.stale()] == [(mesh, "export")]
+    assert folder.repository.release(part).warnings == (
+        f"{mesh}: the last release pinned it, and this does not; see --with",
+    )

@@ -7,17 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from partrev.base.errors import PartrevError
-from partrev.base.paths import is_same_file
 from partrev.geometry.results import Build
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
 from partrev.parts.build import run_build
 from partrev.parts.opening import in_usual_form, inputs_of
 from partrev.parts.part_source import PartSource
-from partrev.repo.outputs import Output
+from partrev.repo.outputs import Output, export_kind
 from partrev.repo.part_arguments import open_part
-
-_EXPORTS = {".step": "step", ".stp": "step", ".brep": "brep", ".brp": "brep"}
-_EXPORTS |= {".stl": "stl", ".3mf": "3mf", ".gltf": "gltf", ".glb": "glb"}
 
 
 def build(
@@ -42,7 +38,7 @@ def build(
     """
     source = in_usual_form(open_part(part))
     target = None if output is None else Path(output)
-    kind = _export_kind(target, source) if target else ""
+    kind = export_kind(target, source.path) if target else ""
     out = Output(target, force=force) if target else None
     request = Request(until, timeout=timeout, tolerance=tolerance, plain=one_by_one, export=kind)
     built, outcome = run_build(source, settings, request, cache and not one_by_one, progress)
@@ -53,15 +49,3 @@ def build(
     out.refuse_if_among(inputs_of(source))
     out.write(outcome.exported)
     return replace(built, output=target)
-
-
-def _export_kind(target: Path, source: PartSource) -> str:
-    """Refuses before the work is done, not after."""
-    if target.is_dir() or target.suffix.lower() not in _EXPORTS:
-        cause = "a folder, not a file" if target.is_dir() else "not a kind of file that partrev writes"
-        raise PartrevError(f"{target}: {cause}", "Name a file that ends in .step, .stl, .3mf, .brep, .gltf or .glb.")
-    if not target.parent.is_dir():
-        raise PartrevError(f"{target}: its folder does not exist", "Make the folder first.")
-    if is_same_file(target, source.path):
-        raise PartrevError(f"{target}: that is the part itself", "Give the output another name.")
-    return _EXPORTS[target.suffix.lower()]

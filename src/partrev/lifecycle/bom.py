@@ -21,7 +21,7 @@ class Item:
     """A part or an assembly, and how many of it the level above holds."""
 
     path: str
-    name: str  # of the body or assembly within a FreeCAD file; empty for a file as a whole
+    name: str  # of the body or assembly within a file that holds several; empty for a file as a whole
     label: str
     quantity: int = 1
     items: tuple[Item, ...] = ()
@@ -34,7 +34,7 @@ class Item:
 
     @property
     def title(self) -> str:
-        return self.label + " (mirrored)" * self.mirrored
+        return f"{self.label} (mirrored)" if self.mirrored else self.label
 
     def rows(self) -> list[tuple[int, Item]]:
         """The indented bill: each item after the assembly that holds it, with its level."""

@@ -21,6 +21,7 @@ from partrev.parts.file_tree import FileTree
 from partrev.parts.prepare import is_buildable
 from partrev.repo.guard import EDITING
 from partrev.repo.layout import open_store
+from partrev.repo.outputs import is_step
 from partrev.repo.releases import ReleaseEvent
 from partrev.storage.records import content_hash
 
@@ -88,7 +89,7 @@ def export(
 
 
 def _with_step(root: Path, tree: FileTree, file: PackedFile, members: dict[str, bytes]) -> PackedFile:
-    if file.path.lower().endswith((".step", ".stp")):
+    if is_step(file.path):
         return replace(file, step=f"files/{file.path}")
     if not is_buildable(file.path):
         return file

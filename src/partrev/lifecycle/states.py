@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from partrev.base.errors import PartrevError
 from partrev.base.text import typed
-from partrev.parts.formats import format_of
+from partrev.parts import formats
 from partrev.repo.releases import (
     LETTERS,
     Pin,
@@ -42,7 +42,7 @@ class Lifecycle:
         self._record = self._known.get(part) or Record()
         self._event = ReleaseEvent(
             *("submitted", part, version.path, request.author, request.time, request.revision, version.file or ""),
-            change_order=one_line("the change order", request.change_order),
+            change_order=_one_line("the change order", request.change_order),
             reason=_bounded("the reason", request.reason),
             number=self._record.number,
             description=self._record.description,
@@ -51,8 +51,8 @@ class Lifecycle:
         self.warnings: list[str] = []
 
     def set_fields(self, number: str | None, description: str | None) -> None:
-        number = self._record.number if number is None else one_line("the part number", number)
-        description = self._record.description if description is None else one_line("the description", description)
+        number = self._record.number if number is None else _one_line("the part number", number)
+        description = self._record.description if description is None else _one_line("the description", description)
         if (number, description) == (self._record.number, self._record.description):
             return
         self._refuse_in_review()
@@ -72,7 +72,7 @@ class Lifecycle:
             )
         for pin in last.pins if last else ():
             version = self._tree.get(pin.part)
-            if version and version.path not in files and not format_of(version.path):
+            if version and version.path not in files and _is_attachment(version.path):
                 self.warnings.append(f"{version.path}: the last release pinned it, and this does not; see --with")
         self._add(event)
 
@@ -83,7 +83,7 @@ class Lifecycle:
     def approve(self, approver: str, letter: str | None) -> None:
         """What is released is what was submitted, whatever has been committed since."""
         review = self._in_review()
-        changed = [self._path] * (review.file != self._event.file)
+        changed = [self._path] if review.file != self._event.file else []
         files = pinned_files(self._store, self._tree, [review])
         for path in changed + [pin.path for pin in review.changed_pins(files)]:
             self.warnings.append(f"{path}: changed since it was submitted; the release is of {review.revision[:12]}")
@@ -92,7 +92,7 @@ class Lifecycle:
             event="released",
             time=self._event.time,
             letter=self._next(letter),
-            approver=one_line("the approver", approver) or self._event.author,
+            approver=_one_line("the approver", approver) or self._event.author,
             change_order=self._event.change_order or review.change_order,
             reason=self._event.reason or review.reason,
             pins=self._pins_again(review.pins),
@@ -108,7 +108,7 @@ class Lifecycle:
         if release.letter in self._record.obsolete:
             raise PartrevError(f"{self._path}@{release.letter}: it is obsolete already", "There is nothing to do.")
         event = replace(
-            self._event, event="obsoleted", letter=release.letter, approver=one_line("the approver", approver)
+            self._event, event="obsoleted", letter=release.letter, approver=_one_line("the approver", approver)
         )
         self._add(replace(event, revision=release.revision, file=release.file))
         for record in self._known.values():
@@ -154,7 +154,7 @@ class Lifecycle:
         """What it uses may have been released during its review."""
         found = self._with_letters(pins)
         for pin in found:
-            if pin.letter is None and format_of(pin.path) not in (None, "annotations"):
+            if pin.letter is None and formats.of(pin.path).rules:  # what is not built has no letter of its own
                 self.warnings.append(f"{pin.path}: pinned at {pin.revision[:12]}, which is not released")
             elif pin.letter and pin.letter in self._record_of(pin).obsolete:
                 self.warnings.append(f"{pin.path}: pinned at {pin.letter}, which is obsolete")
@@ -173,7 +173,7 @@ class Lifecycle:
         return self._known.get(subject_of(self._known, self._tree, pin.path, pin.part) or "") or Record()
 
 
-def one_line(what: str, text: str) -> str:
+def _one_line(what: str, text: str) -> str:
     if not (text := _bounded(what, text)).replace("\xa0", " ").isprintable():
         raise PartrevError(f"{what} is not one line of text", "Type it again.")
     return text
@@ -183,6 +183,11 @@ def _bounded(what: str, text: str) -> str:
     if len(text) > MAX_TEXT:
         raise PartrevError(f"{what} is longer than {MAX_TEXT:,} characters", "Shorten it.")
     return typed(text).strip()
+
+
+def _is_attachment(path: str) -> bool:
+    """Whether it is a drawing, a mesh or another file that mostly joins a release only by `--with`."""
+    return not (formats.of(path).rules or formats.of(path).has_features)
 
 
 def _same(one: ReleaseEvent, other: ReleaseEvent) -> bool:

@@ -69,6 +69,10 @@ class Dialect:
 
     # History
 
+    implied_roles: tuple[str, ...] = ()  # inputs that follow from the features themselves, and that nobody sets
+    count_field: str = "count"  # how many copies a pattern makes
+    blames_components: bool = True  # whether the x, y and z of a vector are set, and so blamed, one by one
+
     # Impact and links
 
     is_program: bool = False  # a compiler makes the features from a text, which other programs may include

@@ -1,6 +1,7 @@
 """The register of formats: which one a file has, and its plug-in, which is loaded on first use."""
 
 import os
+import re
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -49,6 +50,8 @@ def _installed() -> dict[str, tuple[str, str]]:
 _REGISTER |= _installed()
 # Each ending in lower case, with the name of the first format that claims it.
 _FORMATS = {ending.lower(): name for name, (_, listed) in reversed(_REGISTER.items()) for ending in listed.split()}
+# FreeCAD's backups: part.20240101-120000.FCBak, part.FCStd1, and part.FCStd.<uuid> while a save is under way.
+_BACKUP = re.compile(r"\.(fcbak|fcstd\d+|fcstd\.[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12})$", re.IGNORECASE)
 
 
 def format_of(path: str) -> str | None:
@@ -59,6 +62,11 @@ def format_of(path: str) -> str | None:
         return None
     second_last = max(name.rfind(".", 0, last), 0)
     return _FORMATS.get(name[last:]) or _FORMATS.get(name[second_last:])
+
+
+def is_backup(path: str) -> bool:
+    """Tell whether a CAD program made this file beside a part, for its own safety."""
+    return bool(_BACKUP.search(path))
 
 
 def endings() -> list[str]:

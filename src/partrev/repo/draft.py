@@ -1,12 +1,12 @@
 """A revision that is not recorded yet: the versions that it would add to its first parent."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from partrev.base.paths import folded
-from partrev.repo.models import finder, path_index
-from partrev.repo.needs import needs_in
+from partrev.parts import formats
+from partrev.repo.models import Models, finder, is_part, path_index
 from partrev.repo.status import FileChange
 from partrev.repo.working import Content
 from partrev.storage.history import applied
@@ -73,7 +73,7 @@ class Draft:
     def _add_dependants(self) -> None:
         """A part whose reader took something from a changed file has a new model, though its bytes are the same."""
         touched = {path for change in self.changes for path in (change.path, change.old_path)}
-        needs = needs_in(self._store, self.old_tree) if touched else {}
+        needs = _needs_in(self._store, self.old_tree) if touched else {}
         alike = {folded(path) for path in touched if path}
         index = path_index({old.path: old for old in self.old_tree.values()}, self.data)
         ways = {path: set(map(folded, index.steps(path))) for path in set().union(*needs.values())}
@@ -110,3 +110,18 @@ class Given(Draft):
 
     def data(self, digest: str) -> bytes:
         return self._blobs[digest] if digest in self._blobs else super().data(digest)
+
+
+def _needs_in(store: Store, tree: Tree) -> dict[int, Sequence[str]]:
+    """By version number, the other files that each part was read with.
+
+    A file that an earlier release kept as a plain blob is read now, if its features may come from other files.
+    """
+    by_number = {version.number: version for version in tree.values()}
+    needs: dict[int, Sequence[str]] = {**store.event_sets.needs(by_number)}
+    plugins = {number: formats.of(version.path) for number, version in by_number.items() if is_part(version)}
+    including = [number for number, plugin in plugins.items() if plugin.has_features and not plugin.self_contained]
+    models = Models(store)
+    for number in store.event_sets.never_read(including):
+        needs[number] = models.event_set(by_number[number]).needs
+    return needs

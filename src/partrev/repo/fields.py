@@ -13,14 +13,13 @@ from partrev.diff.elements import pair_elements
 from partrev.diff.tolerance import is_number, same
 from partrev.diff.words import Words
 from partrev.geometry.skin_records import FACES
+from partrev.model.dialect import dialect_of
 from partrev.model.differences import Change
-from partrev.model.feature import Feature, Model, Parameter, Value
+from partrev.model.feature import MEMBERS, ORIGIN, Feature, Model, Parameter, Value
 from partrev.model.frame import Frame
 
 _COMPONENT = re.compile(r"(?!Constraints\[|Geometry\[)(\w+)\[(\d)\]")
 _OUTLINE = ("Geometry", "Constraints", "ExternalGeo", "ExternalTypes")
-_COUNTS = ("Occurrences", "count", "Geometry")
-_MEMBERS = ("Group", "Origin", "OriginFeatures", "Tip", "BaseFeature")  # they follow from the features themselves
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,8 +43,9 @@ def feature_in(model: Model, name: str) -> Feature:
 
 
 def fields_of(model: Model, feature: Feature) -> Iterator[Field]:
+    counts = ("Geometry", dialect_of(model).count_field)
     for field in _fields(model, feature):
-        sized = is_number(field.value) and (field.value != 0 and (field.unit or field.name in _COUNTS))
+        sized = is_number(field.value) and field.value != 0 and (field.unit or field.name in counts)
         chosen = feature.kind in ("spreadsheet", "variables") and is_number(field.value)
         sized = sized or (feature.kind == field.name == "faces")
         placed = field.name == "Placement" and feature.frame != Frame()
@@ -53,9 +53,9 @@ def fields_of(model: Model, feature: Feature) -> Iterator[Field]:
 
 
 def _fields(model: Model, feature: Feature) -> Iterator[Field]:
-    words, formulas = Words.of(model), feature.expressions
+    dialect, words, formulas = dialect_of(model), Words.of(model), feature.expressions
     # Of a shape without a history, only its recognised features have sizes that somebody set.
-    measured = model.properties.get("format") == "step" and feature.kind in ("body", "faces")
+    measured = not dialect.has_history and feature.kind in ("body", "faces")
     if FACES in feature.parameters:
         count = len(feature.value(FACES))
         yield Field("faces", "shape", count, counted(count, "face"))
@@ -64,7 +64,8 @@ def _fields(model: Model, feature: Feature) -> Iterator[Field]:
         if measured or parameter.computed or (feature.kind == "sketch" and key in _OUTLINE):
             continue
         title = parameter.alias or (key if feature.kind in ("spreadsheet", "variables") else words.field(key))
-        if "::" not in feature.type and isinstance(value, list) and 1 < len(value) <= 3 and all(map(is_number, value)):
+        is_vector = isinstance(value, list) and 1 < len(value) <= 3 and all(map(is_number, value))
+        if is_vector and dialect.blames_components:
             for n, item in enumerate(value):
                 name = f"{key}[{n}]"
                 yield Field(name, f"{title} {'xyz'[n]}", item, words.number(item, unit), unit, formulas.get(name, ""))
@@ -75,12 +76,13 @@ def _fields(model: Model, feature: Feature) -> Iterator[Field]:
     if feature.kind == "sketch":
         yield from _sketch_fields(words, feature)
     if not feature.attached and feature.kind not in ("spreadsheet", "variables"):
-        typed = (f"{text} for {p}" for p, text in formulas.items() if re.match(r"\.?Placement|(at|turn|axis)\b", p))
+        placing = ("Placement", *dialect.frame_fields)
+        typed = (f"{text} for {p}" for p, text in formulas.items() if re.split(r"\W", p.lstrip("."))[0] in placing)
         yield Field(
             "Placement", "placement", feature.frame.to_value(), words.placement(feature.frame), "", "; ".join(typed)
         )
     for role, links in feature.inputs.items():
-        if role not in _MEMBERS:
+        if role not in (MEMBERS, ORIGIN, *dialect.implied_roles):
             names = [
                 ".".join(filter(None, (link.file, link.feature, e))) for link in links for e in link.elements or [""]
             ]

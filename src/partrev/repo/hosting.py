@@ -83,7 +83,7 @@ def clone(
         revisions, warnings = restore(address.path, target, bare=bare, progress=progress).revisions, []
     else:
         fetched = clone(address, target, branch=branch, bare=bare, progress=progress)
-        revisions, warnings = fetched.revisions, [*fetched.warnings, *[UNSAVED] * bool(address.secrets)]
+        revisions, warnings = fetched.revisions, [*fetched.warnings, *([UNSAVED] if address.secrets else [])]
     with layout.open_store(root := target.resolve()) as store:
         return Cloned(str(root), *store.history.head(), revisions, tuple(warnings))
 

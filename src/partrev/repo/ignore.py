@@ -1,4 +1,4 @@
-"""Which files stay out of history: `.partrevignore`, with gitignore's meaning, and FreeCAD's backups."""
+"""Which files stay out of history: `.partrevignore`, with gitignore's meaning, and the CAD programs' backups."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from partrev.base.paths import nfc
 from partrev.base.text import read_text
+from partrev.parts.formats import is_backup
 
 if TYPE_CHECKING:
     from gitmatch import Pattern
@@ -16,8 +17,6 @@ if TYPE_CHECKING:
 NAME = ".partrevignore"
 
 _NEVER = re.compile(r"\.(partrev|git|svn|hg)|\.partrev-\w+\.tmp", re.IGNORECASE)
-# part.20240101-120000.FCBak, part.FCStd1, and part.FCStd.<uuid> while a save is under way.
-_BACKUP = re.compile(r"\.(fcbak|fcstd\d+|fcstd\.[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12})$", re.IGNORECASE)
 
 
 def is_reserved(name: str) -> bool:
@@ -46,4 +45,4 @@ class Rules:
         for prefix, pattern in self._patterns:
             if pattern.match(path.removeprefix(prefix), folder):
                 return not pattern.negative
-        return not folder and bool(_BACKUP.search(path))
+        return not folder and is_backup(path)

@@ -4,6 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
+from partrev.model.dialect import Dialect, dialect_of
 from partrev.model.feature import Feature, Model, Value
 from partrev.model.tree import TreeIndex
 from partrev.parts import formats
@@ -86,13 +87,15 @@ def subtree_hashes(model: Model) -> dict[str, str]:
 def facts_of(model: Model | None) -> set[Fact]:
     if model is None:
         return set()
-    hashes = subtree_hashes(model)
+    hashes, dialect = subtree_hashes(model), dialect_of(model)
     facts = set()
     for feature in model.features:
         of = (topic_of(feature.kind, feature.type), feature.name, feature.title)
         facts.add(Fact(*of, "", "", "", hashes[feature.name]))
         facts |= {
-            Fact(*of, field, alias, unit, float(v)) for field, alias, unit, v in _values(feature) if _is_number(v)
+            Fact(*of, field, alias, unit, float(v))
+            for field, alias, unit, v in _values(feature, dialect)
+            if _is_number(v)
         }
         facts |= {Fact(REFERENCES, feature.name, "", via, "", "", written) for via, written in _references(feature)}
     for name, variable in model.variables.items():
@@ -105,7 +108,7 @@ def _is_number(value: Value) -> bool:
     return type(value) in (int, float) and abs(value) < _LARGEST
 
 
-def _values(feature: Feature) -> Iterator[tuple[str, str, str, Value]]:
+def _values(feature: Feature, dialect: Dialect) -> Iterator[tuple[str, str, str, Value]]:
     for name, parameter in feature.parameters.items():
         value, unit = parameter.value, parameter.unit
         if not isinstance(value, list):
@@ -115,7 +118,7 @@ def _values(feature: Feature) -> Iterator[tuple[str, str, str, Value]]:
                 if isinstance(constraint, dict) and (kind := constraint.get("kind")) in _DIMENSIONS:
                     named = constraint.get("name")
                     yield named or kind, kind if named else "", _DIMENSIONS[kind], constraint.get("value")
-        elif name == "Edges":
+        elif name == dialect.edge_sizes_field:
             size = "Radius" if feature.kind == "fillet" else "Size"
             yield from ((size, "", "mm", item) for edge in value if isinstance(edge, list) for item in edge[1:])
         elif unit and len(value) <= 3:

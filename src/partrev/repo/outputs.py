@@ -11,12 +11,16 @@ from pathlib import Path
 
 from partrev.base.errors import PartrevError
 from partrev.base.files import require_place, write_whole
+from partrev.base.paths import is_same_file
 from partrev.base.root import FOLDER, find_root, inside
 from partrev.repo.guard import EDITING, Guard, hash_of
 from partrev.repo.layout import open_store
 from partrev.storage.records import content_hash
 
-_EXCHANGED = (".step", ".stp")  # what both partrev and other CAD systems write, and a supplier sends
+_STEP = (".step", ".stp")  # what both partrev and other CAD systems write, and a supplier sends
+# The kernel's name for each kind of file that it exports solids to.
+_EXPORTS = dict.fromkeys(_STEP, "step") | {".brep": "brep", ".brp": "brep"}
+_EXPORTS |= {".stl": "stl", ".3mf": "3mf", ".gltf": "gltf", ".glb": "glb"}
 
 # How each kind of output begins. This tells an output of which no note was kept from a user's own file.
 _BEGINNINGS = (
@@ -67,7 +71,7 @@ class Output:
     def _is_replaceable(self) -> bool:
         """Whether it is an earlier output. Outside a repository nothing is committed, so nearly any file counts."""
         if self._root is None:
-            return self.file.suffix.lower() not in _EXCHANGED or not _is_foreign_step(self.file)
+            return not is_step(self.file.name) or not _is_foreign_step(self.file)
         if noted := noted_output(self._root, self.file):
             return noted == self._found
         return _looks_like_an_output(self.file) and not _is_tracked(self._root, self.file)
@@ -80,6 +84,23 @@ class Output:
             with open_store(self._root) as store:
                 hint = "Commit it first, give the output another name, or replace it with --force."
                 yield Guard("it holds work that is not committed", hint, store=store)
+
+
+def export_kind(target: Path, part: str) -> str:
+    """Name the kind of export that the target's ending asks for, or refuse the target before any work is done."""
+    if target.is_dir() or target.suffix.lower() not in _EXPORTS:
+        cause = "a folder, not a file" if target.is_dir() else "not a kind of file that partrev writes"
+        raise PartrevError(f"{target}: {cause}", "Name a file that ends in .step, .stl, .3mf, .brep, .gltf or .glb.")
+    if not target.parent.is_dir():
+        raise PartrevError(f"{target}: its folder does not exist", "Make the folder first.")
+    if is_same_file(target, part):
+        raise PartrevError(f"{target}: that is the part itself", "Give the output another name.")
+    return _EXPORTS[target.suffix.lower()]
+
+
+def is_step(path: str) -> bool:
+    """Tell whether a file's ending is that of plain STEP, the form in which a supplier gets solids."""
+    return path.lower().endswith(_STEP)
 
 
 def note_output(root: Path, file: Path, data: bytes) -> None:

@@ -11,8 +11,8 @@ from partrev.base.root import on_disk
 from partrev.repo import ignore, pending
 from partrev.repo.layout import database_of, open_store
 from partrev.repo.locks import Lock, held
-from partrev.repo.working import Content, WorkingCopy, contents_of
-from partrev.storage.heads import Head, peek
+from partrev.repo.working import Content, WorkingCopy
+from partrev.storage.heads import Head
 from partrev.storage.upstream import Upstream, peek_upstream
 
 State: TypeAlias = Literal["added", "modified", "removed", "renamed"]
@@ -71,12 +71,7 @@ def status(root: Path, selection: Sequence[str] = (), find_stale: FindStale | No
             return store.objects.get(digest)
 
     working = WorkingCopy(root)
-    head = peek(database_of(root))
-    tracked = working.tracked_at(head.revision) if head else None
-    if head is None or tracked is None:
-        with open_store(root) as store:
-            head = store.history.head()
-            tracked = contents_of(store.history.tree(head.revision))
+    head, tracked = working.committed()
     changes = changes_in(working, tracked, stored, selection)
     contents = working.contents() if find_stale else {}
     working.save(head.revision, tracked)

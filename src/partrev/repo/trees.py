@@ -21,19 +21,14 @@ from partrev.parts.reading import LazyMapping, Reading
 from partrev.repo import ignore
 from partrev.repo.layout import database_of, open_store
 from partrev.repo.working import Content, WorkingCopy, contents_of
-from partrev.storage.heads import peek
 
 if TYPE_CHECKING:
     from partrev.storage.records import Tree, Version
 
 
 def working_tree(root: Path) -> FileTree:
-    working, head = WorkingCopy(root), peek(database_of(root))
-    tracked = working.tracked_at(head.revision) if head else None
-    if head is None or tracked is None:
-        with open_store(root) as store:
-            head = store.history.head()
-            tracked = contents_of(store.history.tree(head.revision))
+    working = WorkingCopy(root)
+    head, tracked = working.committed()
     working.scan(tracked)
     contents = working.contents()
     working.save(head.revision, tracked)
@@ -119,7 +114,8 @@ def folder_tree(folder: Path) -> FileTree:
                 if entry.is_symlink() and (not entry.is_file() or Path(entry.path).resolve().is_relative_to(root)):
                     links[path] = _from_inside(root, path, from_disk(os.readlink(entry.path)))
                 elif entry.is_dir(follow_symlinks=False):
-                    waiting += [f"{path}/"] * (entry.name[0] != "." and not rules.ignores(path, folder=True))
+                    if entry.name[0] != "." and not rules.ignores(path, folder=True):
+                        waiting.append(f"{path}/")
                 elif entry.is_file() and not rules.ignores(path, folder=False):
                     status = entry.stat()
                     files[path] = f"{place} {path} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"

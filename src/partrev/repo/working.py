@@ -16,7 +16,8 @@ from partrev.base.files import write_whole
 from partrev.base.root import FOLDER, from_disk, on_disk
 from partrev.base.system import changed_at, signature_of
 from partrev.repo import ignore
-from partrev.repo.layout import require_working_copy
+from partrev.repo.layout import database_of, open_store, require_working_copy
+from partrev.storage.heads import Head, peek
 from partrev.storage.records import Tree, content_hash
 
 MAX_FILE = 900 << 20  # SQLite holds less than 1 GB in a row
@@ -98,6 +99,15 @@ class WorkingCopy:
     def tracked_at(self, head: str | None) -> dict[str, Content] | None:
         """The committed files, if the cache was saved at this revision."""
         return dict(self._tracked) if head == self._head else None
+
+    def committed(self) -> tuple[Head, dict[str, Content]]:
+        """Give HEAD and its files. The store is opened only if the cache does not have them."""
+        head = peek(database_of(self.root))
+        if head and (tracked := self.tracked_at(head.revision)) is not None:
+            return head, tracked
+        with open_store(self.root) as store:
+            head = store.history.head()
+            return head, contents_of(store.history.tree(head.revision))
 
     def save(self, head: str | None, tracked: Mapping[str, Content]) -> None:
         """In columns, which load in a third of the time."""

@@ -89,5 +89,8 @@ DIALECT = Dialect(
     attachment_offset="AttachmentOffset",
     description_field="Label2",
     edge_sizes_field="Edges",
+    implied_roles=("OriginFeatures", "Tip", "BaseFeature"),
+    count_field="Occurrences",
+    blames_components=False,
     operation_choices=("Fuse", "Cut", "Common"),
 )
