@@ -3,7 +3,7 @@ import pytest
 from partrev.base.paths import PathIndex, is_same_file, spelt_on_disk
 from partrev.parts.file_tree import FileTree
 from partrev.repo.draft import TreeFile
-from partrev.repo.merging.sides import Blobs, Side
+from partrev.repo.merging.sides import Blobs, MergeTree
 
 FILES = ["Lib/pin.step", "lib/nut.step", "Twin.step", "twin.step", "caf\u00e9/cup.step", "parts/v2.step"]
 LINKS = {"Now.step": "PARTS/V2.step", "Stock": "Lib", "Parts": "lib", "out": "../elsewhere", "ring": "ring"}
@@ -28,7 +28,7 @@ def test_every_kind_of_tree_finds_the_same_file(path, meant):
     assert PathIndex([*FILES, *LINKS], LINKS.get).find(path) == meant
     assert FileTree({name: name for name in FILES}, str.encode, links=LINKS).find(path) == meant
     entries = [TreeFile(name, name) for name in FILES] + [TreeFile(name, to, "link") for name, to in LINKS.items()]
-    side = Side({entry.path: entry for entry in entries}, Blobs(str.encode))
+    side = MergeTree({entry.path: entry for entry in entries}, Blobs(str.encode))
     assert side.read(path) == (meant and meant.encode())
 
 

@@ -1,1 +1,1 @@
-"""Three-way merges: of models, of TOML tables and of lines. Nothing here reads a file or needs the kernel."""
+"""Three-way merges of models, of TOML tables and of lines, and the rebuild that judges the result."""

@@ -16,10 +16,11 @@ class Coupling:
         self.typed = {side: self._typed(feature) for side, feature in sides.items()}
 
     def followed(self, side: Side, key: str) -> bool:
+        """Whether a side's value was left to the program, and not typed."""
         return key in self._base.parameters and key not in self.typed[side]
 
     def together(self, merged: Mapping[str, Value]) -> tuple[dict[str, Value], list[str]]:
-        """The values after the edits of both sides, and the typed ones that the program would then not keep.
+        """Give the values after both sides' edits, and the typed ones that the program would then not keep.
 
         `merged` decides where both sides typed one value.
         """
@@ -51,6 +52,7 @@ class Coupling:
 
 
 def is_coupled(feature: Feature, reactions: type[Reactions]) -> bool:
+    """Whether any of a feature's values follows from another."""
     sources = FeatureDraft(feature, reactions=reactions).reactions.sources
     return any(map(sources, feature.parameters))
 

@@ -6,19 +6,21 @@ from functools import partial
 
 from partrev.diff.tolerance import same, same_in
 from partrev.merge.coupling import Coupling, is_coupled
-from partrev.merge.edits import Edits, held_part
-from partrev.merge.externals import KEYS, ROLE, as_fields
+from partrev.merge.edits import Edits, held_part, holder_of
+from partrev.merge.external_geometry import KEYS, as_fields
 from partrev.merge.inputs import Links, is_list, merged_list, spelt
 from partrev.merge.sketches import is_still, superposed
 from partrev.merge.values import MISSING, Path, differences, field_conflict, merged_value, value_at, with_value
-from partrev.merge.versions import Fields, Formula, Versions, is_sketch, picks_of
+from partrev.merge.versions import Fields, KeyedFormula, Versions, is_sketch, picking_roles
 from partrev.model.conflicts import SIDES, VALUE, Conflict, Decisions, Side, other
-from partrev.model.feature import Feature, Value
+from partrev.model.feature import EXTERNAL_ROLE, PROJECTION_METHODS, PROJECTIONS, Feature, Value
 
-_WITH_EXTERNALS = ("ExternalGeo", "ExternalTypes", KEYS)
+_WITH_EXTERNALS = (PROJECTIONS, PROJECTION_METHODS, KEYS)
 
 
 class FeatureMerge(Edits):
+    """The merge of one feature that both sides have."""
+
     def __init__(
         self,
         name: str,
@@ -37,7 +39,7 @@ class FeatureMerge(Edits):
         self._coupling: Coupling | None = None
 
     def merged(self, lead: Side) -> Fields:
-        """`lead` gives whatever neither side changed."""
+        """Merge its fields, asking about each that both sides changed. `lead` gives what neither changed."""
         own = dict(self.now)
         if all(map(is_sketch, self.held.values())):
             self._combine_externals(lead)
@@ -63,14 +65,14 @@ class FeatureMerge(Edits):
             values |= {key: source[key] for key in _WITH_EXTERNALS if key in source}
             self._keep_constraints_whole(values)
         if is_sketch(self.held[lead]) and all(own[side] != self.was[side] for side in SIDES):
-            from partrev.merge.clashes import Clashes  # it loads the solver
+            from partrev.merge.sketch_conflicts import SketchConflicts  # it loads the solver
 
-            Clashes(self, values, {side: own[side].values for side in SIDES}, self.decisions).settle()
+            SketchConflicts(self, values, {side: own[side].values for side in SIDES}, self.decisions).settle()
         formulas = {path: each for path, each in formulas.items() if not self._is_orphan(path, values, each)}
         return Fields(values, formulas, inputs)
 
     def _coupling_of(self, lead: Side) -> Coupling | None:
-        """Only where both sides changed values, and some of the feature's values follow from others."""
+        """Give a coupling where both sides changed values, and some of the feature's follow from others."""
         base, reactions = self._bases[lead], self.versions.reactions(self.held[lead].type)
         if any(self.now[side].values == self.was[side].values for side in SIDES) or base.type != self.held[lead].type:
             return None
@@ -87,7 +89,9 @@ class FeatureMerge(Edits):
             return None
         followed, undone = coupling.together(values)
         if undone := [key for key in undone if (key,) not in driven]:
-            return self._ask_of_feature(f"with both edits, FreeCAD would not keep its {', '.join(undone)}")
+            return self._ask_of_feature(
+                f"with both edits, {self.dialect.program} would not keep its {', '.join(undone)}"
+            )
         values |= {key: value for key, value in followed.items() if key in values}
         return None
 
@@ -98,20 +102,26 @@ class FeatureMerge(Edits):
             return
         for picker in (lead, other(lead)):
             guest = other(picker)
-            combined = self.versions.sketch(self.name).externals.combined(picker) if repicked[guest] == {ROLE} else None
+            combined = (
+                self.versions.sketch(self.name).externals.combined(picker)
+                if repicked[guest] == {EXTERNAL_ROLE}
+                else None
+            )
             if combined is not None:
                 unchanged = self.was[guest]
                 self.now[picker] = _with_externals(self.now[picker], *as_fields(combined))
-                self.now[guest] = _with_externals(self.now[guest], unchanged.inputs.get(ROLE, ()), unchanged.values)
+                self.now[guest] = _with_externals(
+                    self.now[guest], unchanged.inputs.get(EXTERNAL_ROLE, ()), unchanged.values
+                )
                 self.combines_externals = True
                 return
 
-    def _is_orphan(self, path: Path, values: Mapping[str, Value], formula: Formula) -> bool:
-        holder = path[:2] if path[0] == "Constraints" else path[:1]
+    def _is_orphan(self, path: Path, values: Mapping[str, Value], formula: KeyedFormula) -> bool:
+        holder = holder_of(path)
         return value_at(values, holder) is MISSING and value_at(self.now[formula.version].values, holder) is not MISSING
 
     def _as_a_whole(self) -> Side | None:
-        """Some changes leave no field with the meaning that the other side knew."""
+        """Choose a side, where its change leaves no field with the meaning that the other side knew."""
         edits = {side: self.edits(side) for side in SIDES}
         retyped = [side for side in SIDES if "type" in edits[side]]
         why = ""
@@ -135,7 +145,7 @@ class FeatureMerge(Edits):
             Conflict(f"{self.name}:feature", "field", self.name, "", None, edits["ours"], edits["theirs"], text)
         )
 
-    def _formulas(self, lead: Side) -> Iterator[tuple[Path, Formula]]:
+    def _formulas(self, lead: Side) -> Iterator[tuple[Path, KeyedFormula]]:
         for path in {**self.now[lead].formulas, **self.now[other(lead)].formulas, **self.was[lead].formulas}:
             now = {side: self.now[side].formulas.get(path) for side in SIDES}
             changed = [side for side in SIDES if now[side] != self.was[side].formulas.get(path)]
@@ -240,14 +250,14 @@ class FeatureMerge(Edits):
     def _inputs(self, lead: Side) -> dict[str, Links]:
         now, was = ({side: self._settled(each[side].inputs) for side in SIDES} for each in (self.now, self.was))
         self.pickers = [side for side in SIDES if self._has_new_options(side)] or [lead, other(lead)]
-        merged, bound = {}, picks_of(now["ours"]) | picks_of(now["theirs"]) | {ROLE}
+        merged, bound = {}, picking_roles(now["ours"]) | picking_roles(now["theirs"]) | {EXTERNAL_ROLE}
         for role in sorted({**now["ours"], **now["theirs"]}):
             links = {side: now[side].get(role, ()) for side in SIDES}
             changed = [side for side in SIDES if links[side] != was[side].get(role, ())]
             base = was["ours"].get(role, ())
             winner = changed[0] if changed else lead
             if len(changed) == 2 and links["ours"] != links["theirs"]:
-                if role not in bound and is_list(role, base, *links.values()):
+                if role not in bound and is_list(role, (base, *links.values()), self.dialect):
                     merged[role] = merged_list(base, links)
                     continue
                 shown = tuple(spelt(each) for each in (base, *links.values()))
@@ -255,12 +265,12 @@ class FeatureMerge(Edits):
             merged[role] = links[winner]
             if changed and links["ours"] != links["theirs"] and role in bound:
                 self.pickers = [winner]
-        for role in picks_of(merged):
+        for role in picking_roles(merged):
             merged[role] = now[self.pickers[0]].get(role, ())
         return {role: links for role, links in merged.items() if links}
 
     def _ask(self, path: Path) -> Side | None:
-        """None where the user typed a value."""
+        """Ask which side's value to take. None where the user typed another."""
         versions = (self.was["ours"], self.now["ours"], self.now["theirs"])
         values = [value_at(fields.values, held_part(path)) for fields in versions]
         unit = next((value[1] for value in values if isinstance(value, tuple)), "") or self._unit(path)
@@ -268,7 +278,9 @@ class FeatureMerge(Edits):
         typed = path[-1] != "alias" and all(isinstance(value, int | float | str) for value in values[1:])
         conflict = field_conflict(self.name, self._title, self._field(path), tuple(values), unit, typed=typed)
         through = [f"{side} through {f.text}" for side in SIDES if (f := self.now[side].formulas.get(path))]
-        answer = self.decisions.ask(replace(conflict, text=conflict.text + f" ({', '.join(through)})" * bool(through)))
+        if through:
+            conflict = replace(conflict, text=f"{conflict.text} ({', '.join(through)})")
+        answer = self.decisions.ask(conflict)
         if answer.startswith(VALUE):
             self.settings.append((path, answer.removeprefix(VALUE)))
             return None
@@ -276,7 +288,7 @@ class FeatureMerge(Edits):
 
 
 def _with_externals(fields: Fields, links: Links, values: Mapping[str, Value]) -> Fields:
-    inputs = {role: each for role, each in {**fields.inputs, ROLE: links}.items() if each}
+    inputs = {role: each for role, each in {**fields.inputs, EXTERNAL_ROLE: links}.items() if each}
     rest = {key: value for key, value in fields.values.items() if key not in _WITH_EXTERNALS}
     return Fields(rest | {key: values[key] for key in _WITH_EXTERNALS if key in values}, fields.formulas, inputs)
 

@@ -28,7 +28,10 @@ class Named(NamedTuple):
 
 
 def reworded(text: str, owner: Feature, resolver: Resolver, spell: Callable[[Named], tuple[str, ...]]) -> str:
-    """`spell` gives the new words for the object and the key, and for a constraint with its dot or brackets."""
+    """Rewrite each name in a formula.
+
+    `spell` gives the new words for the object and the key, and for a constraint with its dot or brackets.
+    """
 
     def replaced(found: re.Match[str]) -> str:
         path = found["path"]
@@ -64,4 +67,5 @@ def reworded(text: str, owner: Feature, resolver: Resolver, spell: Callable[[Nam
 
 
 def quoted(word: str) -> str:
+    """Put a word in brackets, unless it can stand bare in a formula."""
     return word if word.isidentifier() else bracketed(word)

@@ -22,6 +22,7 @@ class _Hunk(NamedTuple):
 
 
 def merged_lines(base: list[str], ours: list[str], theirs: list[str], settle: Settle) -> list[str]:
+    """Merge three lists of lines. `settle` decides each stretch that the two sides changed differently."""
     groups: list[list[_Hunk]] = []
     reach = -1
     for hunk in sorted([*_hunks(base, ours, 0), *_hunks(base, theirs, 1)]):
@@ -60,7 +61,7 @@ def _hunks(old: list[str], new: list[str], side: int) -> Iterator[_Hunk]:
 
 
 def _kept(old: Sequence[str], new: Sequence[str]) -> Iterator[tuple[int, int]]:
-    """Lines that each text has once are the anchors, so that the time stays near linear."""
+    """Pair the unchanged lines. Those that each text has once are the anchors, so that the time stays near linear."""
     in_old, in_new = Counter(old), Counter(new)
     place = {line: i for i, line in enumerate(old) if in_old[line] == in_new[line] == 1}
     shared = {place[line]: j for j, line in enumerate(new) if line in place}

@@ -3,65 +3,69 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from typing import Protocol
 
-from partrev.formats.freecad.merge.bypass import Bypass
-from partrev.formats.freecad.merge.chains import Chains
-from partrev.merge.cycles import check_cycles
+from partrev.merge.cell_ranges import check_ranges
+from partrev.merge.duplicate_names import with_names_apart
 from partrev.merge.edits import field_name
-from partrev.merge.externals import KEYS
+from partrev.merge.external_geometry import KEYS
 from partrev.merge.features import FeatureMerge
 from partrev.merge.formulas import Named, quoted, reworded
-from partrev.merge.identity import Roster, fresh_name
-from partrev.merge.inputs import with_settled
-from partrev.merge.namesakes import with_names_apart
+from partrev.merge.inputs import Links, with_settled
 from partrev.merge.order import merged_order
-from partrev.merge.ranges import check_ranges
+from partrev.merge.roster import fresh_name
 from partrev.merge.sketches import listed
 from partrev.merge.values import Path, field_conflict, identical, merged_value
-from partrev.merge.versions import Fields, Formula, Renumber, Versions, is_sketch
+from partrev.merge.versions import Fields, KeyedFormula, Versions, is_sketch
 from partrev.model.conflicts import SIDES, VERSIONS, Conflict, Decisions, Side, other
-from partrev.model.expressions.draft import Reactions, ReactionsOf
 from partrev.model.expressions.syntax import bracketed
-from partrev.model.feature import Feature, Link, Model, Parameter, Value
+from partrev.model.feature import MEMBERS, Feature, Model, Parameter, Value
 from partrev.model.frame import Frame
 from partrev.model.lineage import Lineage
 
 
 @dataclass(frozen=True)
 class MergedModel:
-    """Values that formulas drive are still a side's, until the model is recomputed with `settings`."""
+    """The result of merging models. Values that formulas drive are a side's until it is recomputed with `settings`."""
 
     model: Model
     lineages: Mapping[Side, Lineage]  # how each side's names and positions map to the merge's
     sides: Mapping[Side, Model]  # each side in the merge's names
     # By feature, the sides whose face and edge numbers mean what the merge has. The model holds the first one's.
     pickers: Mapping[str, list[Side]]
-    settled: Mapping[str, Mapping[str, tuple[Link, ...]]] = field(default_factory=dict)  # links that the order gave
-    settings: tuple[str, ...] = ()  # the values that the user typed to resolve conflicts
-    bypassed: bool = False  # a new feature stood on a removed step, and only a rebuild can tell if it does without
-    combined: Collection[str] = ()  # sketches that have the external geometry of both sides, with one side's numbers
+    settled: Mapping[str, Mapping[str, Links]]  # by feature and role, the links that the order of the features gave
+    settings: tuple[str, ...]  # the values that the user typed to resolve conflicts
+    combined: Collection[str]  # sketches that have the external geometry of both sides, with one side's numbers
+
+
+class Structure(Protocol):
+    """How a format's features stand on each other: in groups, and in chains of solids."""
+
+    def spares(self, step: str, keeper: Side, users: list[str], alive: Collection[str]) -> bool:
+        """Whether these features of the keeper can do without a step that the other side removed."""
+
+    def settle(self, alive: Collection[str]) -> Mapping[str, Mapping[str, Links]]:
+        """Give, by feature and role, the links that follow from the order of the features that stay."""
+
+    def tidy(self, features: dict[str, Feature]) -> None:
+        """Change the merged features as the CAD program would by itself."""
 
 
 def merge_models(
-    models: Mapping[Side, Model],
+    versions: Versions,
+    structure: Structure,
     decisions: Decisions,
     *,
-    bases: Mapping[Side, Model] | None = None,
+    bases: Mapping[Side, Model],
     lead: Side = "ours",
     only: Collection[str] | None = None,
-    bypass: bool = False,
-    renumber: Renumber = lambda *_: None,
-    reactions: ReactionsOf = lambda _: Reactions,
 ) -> MergedModel:
-    """`bases` is the base as each side's program would save it. `lead` gives what neither side changed.
+    """Merge three versions of a model, feature by feature and field by field.
 
-    With `bypass`, what stands on a removed step is moved to the solid before it, and is no conflict. `renumber`
-    and `reactions` tell what the format's program does with picked faces, and with values that follow from others.
+    `bases` is the base as each side's program would save it. `lead` gives what neither side changed.
     """
-    bases = bases or dict.fromkeys(SIDES, models["base"])
-    versions = Versions(Roster(models, decisions), renumber, reactions)
-    return _ModelMerge(versions, decisions, bases, lead).run(only, bypass)
+    return _ModelMerge(versions, decisions, bases, lead).run(structure, only)
 
 
 class _ModelMerge:
@@ -69,7 +73,7 @@ class _ModelMerge:
         self.versions, self.decisions, self.bases, self.lead = versions, decisions, bases, lead
         self.roster, self.models = versions.roster, versions.roster.models
         self.features: dict[str, Feature] = {}
-        self.formulas: dict[str, Mapping[Path, Formula]] = {}
+        self.formulas: dict[str, Mapping[Path, KeyedFormula]] = {}
         self.pickers: dict[str, list[Side]] = {}
         self.typed: list[tuple[str, Path, str]] = []
         self.positions: dict[str, tuple[dict[int, int], dict[int, int]]] = {}  # of each sketch's keys
@@ -80,47 +84,43 @@ class _ModelMerge:
                 link.feature: self.roster.names[version][body.name]
                 for body in model.features
                 if body.kind == "body"
-                for link in body.inputs.get("Group", ())
+                for link in body.inputs.get(MEMBERS, ())
             }
             for version, model in self.models.items()
         }
 
-    def run(self, only: Collection[str] | None, bypassing: bool) -> MergedModel:
+    def run(self, structure: Structure, only: Collection[str] | None) -> MergedModel:
         if only is not None:
             self.roster.restrict(only, self._uses)
-        bypass = Bypass(self.versions, self.decisions)
         alive = self.roster.survivors(
-            lambda name, side: self._merge_of(name, {}).edits(side), self._uses, bypass.spares if bypassing else None
+            lambda name, side: self._merge_of(name, {}).edits(side), self._uses, structure.spares
         )
         self.roster.report_new_names(alive)
-        chains = Chains(self.versions, alive, bypass, self.decisions)
+        settled = structure.settle(alive)
         for name in merged_order({version: self.roster.order(version) for version in VERSIONS}, alive):
-            self._merge(name, chains.settled.get(name, {}))
-        self._tidy(chains.superseded)
+            self._merge(name, settled.get(name, {}))
+        structure.tidy(self.features)
+        self._set_labels_apart()
         for name, feature in self.features.items():
             self.features[name] = with_names_apart(feature, self.versions, self.positions.get(name), self.decisions)
         features = [self._with_expressions(feature) for feature in self.features.values()]
         for sheet in (feature for feature in features if feature.kind == "spreadsheet" and not self.decisions.open):
             check_ranges(sheet, self.formulas[sheet.name], self.versions, self.decisions)
         model = Model(tuple(features), properties=self._properties(only))
-        if model.properties.get("format") == "freecad" and not self.decisions.open:
-            check_cycles(model, self.roster, self.decisions)
         settings = tuple(f"{name}.{self._setting(name, path)}={text}" for name, path, text in self.typed)
         lineages = {side: self._lineage(side) for side in VERSIONS}
         sides = {side: self._renamed(side) for side in SIDES}
-        return MergedModel(
-            model, lineages, sides, self.pickers, chains.settled, settings, bool(bypass.steps), self.combined
-        )
+        return MergedModel(model, lineages, sides, self.pickers, settled, settings, self.combined)
 
     def _uses(self, name: str, version: Side) -> set[str]:
         body = self.bodies[version].get(self.roster.versions[name][version].name)
         return self.versions.uses(name, version) | ({body} if body else set())
 
-    def _merge_of(self, name: str, settled: Mapping[str, tuple[Link, ...]]) -> FeatureMerge:
+    def _merge_of(self, name: str, settled: Mapping[str, Links]) -> FeatureMerge:
         own = self.roster.versions[name]["base"].name
         return FeatureMerge(name, self.versions, {s: self.bases[s][own] for s in SIDES}, settled, self.decisions)
 
-    def _merge(self, name: str, settled: Mapping[str, tuple[Link, ...]]) -> None:
+    def _merge(self, name: str, settled: Mapping[str, Links]) -> None:
         held = self.roster.versions[name]
         sides = [side for side in (self.lead, other(self.lead)) if side in self.roster.sides_of(name)] or [*held][-1:]
         if name in self.roster.overruled:
@@ -140,10 +140,12 @@ class _ModelMerge:
         inputs = fields.inputs if fields else self.versions.inputs(feature, source)
         label = name if feature.label == feature.name else feature.label
         self.formulas[name] = fields.formulas if fields else self.versions.formulas(name, source, feature)
-        self.features[name] = replace(feature, name=name, label=label, inputs=with_settled(inputs, settled))
+        self.features[name] = replace(
+            feature, name=name, label=label, inputs=with_settled(inputs, settled, self.versions.dialect)
+        )
 
     def _is_untouched(self, held: Mapping[Side, Feature]) -> bool:
-        """Equal links may still lead to different features, where a name was given out again."""
+        """Whether neither side changed it. Equal links may lead elsewhere, if a name was given out again."""
         names = self.roster.names
         return held["base"] == held["ours"] == held["theirs"] and all(
             names["base"].get(link.feature) == names["ours"].get(link.feature) == names["theirs"].get(link.feature)
@@ -189,28 +191,8 @@ class _ModelMerge:
             parameters=parameters,
         )
 
-    def _drop_second_points(self) -> None:
-        """FreeCAD gives each origin of an older file a point, so both sides may have added one."""
-
-        def looks(point: Feature) -> tuple[object, ...]:
-            return point.label.rstrip("0123456789"), point.frame, point.value("Label2"), point.value("Visibility")
-
-        linked = {link.feature for feature in self.features.values() for link in feature.links()}
-        points = [each for each in self.features.values() if each.type == "App::Point"]
-        added = [point for point in points if "base" not in self.roster.versions[point.name]]
-        spare = [point for point in added if point.name not in linked]
-        for point in spare:
-            del self.features[point.name]
-        if spare and any(looks(point) != looks(spare[0]) for point in added):
-            self.decisions.warn("each side has its own point for an origin, so FreeCAD may show it without their edits")
-
-    def _tidy(self, superseded: list[str]) -> None:
-        """What FreeCAD sees to by itself: one visible tip, one point to an origin, and no label twice."""
-        for name in superseded:
-            if (feature := self.features.get(name)) and feature.value("Visibility"):
-                hidden = {"Visibility": Parameter(False, computed=True)}
-                self.features[name] = replace(feature, parameters={**feature.parameters, **hidden})
-        self._drop_second_points()
+    def _set_labels_apart(self) -> None:
+        """Give a new label to each feature of theirs whose label ours has taken."""
         ours = {feature.label for feature in self.models["ours"].features}
         labels = {feature.label for feature in self.features.values()}
         owners = {
@@ -242,8 +224,8 @@ class _ModelMerge:
             )
         return replace(feature, expressions=expressions) if expressions or feature.expressions else feature
 
-    def _spelt(self, named: Named, formula: Formula, user: Feature) -> tuple[str, ...]:
-        """In the merge's words, and in the manner in which it was written."""
+    def _spelt(self, named: Named, formula: KeyedFormula, user: Feature) -> tuple[str, ...]:
+        """Spell a name of a formula as the merge has it, in the manner in which it was written."""
         name = self.roster.names[formula.version][named.feature.name]
         key = self.versions.place(name, formula.version, named.key)
         target = self.features.get(name)
@@ -262,7 +244,7 @@ class _ModelMerge:
             self.decisions.ask_of_file(conflict)
             return named.object, named.word
         thing, word = named.object, named.word
-        if thing == named.feature.name or (thing and ">" in target.title):  # FreeCAD cannot read such a label back
+        if thing == named.feature.name or (thing and ">" in target.title):  # a formula cannot hold such a label
             thing = name
         elif thing and target.title != named.feature.title:
             thing = bracketed(target.title)  # bare, a label such as mm or A1 would mean something else

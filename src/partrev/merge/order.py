@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 
 from partrev.model.conflicts import SIDES, Conflict, Decisions, Side, other
+from partrev.model.dialect import Dialect
 from partrev.model.feature import Feature
 from partrev.model.order import rising
 
@@ -16,7 +17,7 @@ def merged_order(
     first: First = lambda *_: "ours",
     dispute: Callable[[list[str]], Side] = lambda _: "ours",
 ) -> list[str]:
-    """What a side added or moved goes after the thing that it follows there.
+    """Order the members so that what a side added or moved goes after the thing that it follows there.
 
     `first` says whose run leads where both put one at the same place; `dispute`, who wins where both moved a thing.
     """
@@ -54,13 +55,13 @@ def merged_order(
 
 
 def merged_keys(orders: Mapping[Side, list[int]], members: Collection[int]) -> list[int]:
-    """The same for things that go by number."""
+    """Merge orders of things that go by number."""
     named = {version: list(map(str, keys)) for version, keys in orders.items()}
     return list(map(int, merged_order(named, set(map(str, members)))))
 
 
 def restricted(base: Sequence[str], theirs: Sequence[str], takes: Callable[[str], bool]) -> list[str]:
-    """Their order with only the additions, removals and moves of the things that are taken."""
+    """Give their order with only the additions, removals and moves of the things that are taken."""
     after: dict[str | None, list[str]] = {}
     fixed = [name for name in base if not takes(name)]
     anchors, anchor = set(fixed), None
@@ -72,10 +73,10 @@ def restricted(base: Sequence[str], theirs: Sequence[str], takes: Callable[[str]
     return [*after.get(None, ()), *(each for name in fixed for each in (name, *after.get(name, ())))]
 
 
-def leading(ours: Sequence[Feature], theirs: Sequence[Feature], decisions: Decisions) -> Side:
-    """Whose new features go first. Where that can change the solid, it does not depend on which side is ours."""
+def leading(ours: Sequence[Feature], theirs: Sequence[Feature], dialect: Dialect, decisions: Decisions) -> Side:
+    """Say whose new features go first. Where that can change the solid, it does not depend on which side is ours."""
     ops = [[feature.op for feature in run] for run in (ours, theirs)]
-    plain = all(feature.op and _is_self_contained(feature) for feature in (*ours, *theirs))
+    plain = all(feature.op and not dialect.ends_at_a_face(feature) for feature in (*ours, *theirs))
     if not ours or not theirs or (plain and len({*ops[0], *ops[1]}) == 1):
         return "ours"
 
@@ -90,11 +91,9 @@ def leading(ours: Sequence[Feature], theirs: Sequence[Feature], decisions: Decis
     return side
 
 
-def _is_self_contained(feature: Feature) -> bool:
-    return not str(feature.value("Type")).startswith("UpTo") and feature.value("depth") != "next"
-
-
 def order_conflict(owner: str, names: list[str], orders: Orders) -> Conflict:
+    """Make the conflict over a thing that both sides moved."""
+
     def before(side: Side) -> str | None:
         at = orders[side].index(names[0])
         return orders[side][at - 1] if at else None

@@ -12,9 +12,10 @@ Places = dict[Side, dict[str, str]]
 
 
 def cell_places(held: Mapping[Side, Feature], *, our_layout: bool = False) -> Places:
-    """The side that moved cells gives the layout, which makes room for the rows that the other side inserted.
+    """Give, for each version, the address that each of its cells has in the merge.
 
-    Any other new row that finds its place taken goes below all the rest.
+    The side that moved cells gives the layout, which makes room for the rows that the other side inserted. Any other
+    new row that finds its place taken goes below all the rest.
     """
     cells = {version: [key for key in sheet.parameters if position(key)] for version, sheet in held.items()}
     places = {version: {cell: cell for cell in cells[version]} for version in held}
@@ -26,7 +27,9 @@ def cell_places(held: Mapping[Side, Feature], *, our_layout: bool = False) -> Pl
     guest = other(host)
     used = {*cells[host]}
     spare: dict[tuple[Side, int], int] = {}
-    bottom = max((_at(cell)[0] for each in cells.values() for cell in each), default=0) * (1 + bool(moved))
+    bottom = max((_at(cell)[0] for each in cells.values() for cell in each), default=0)
+    if moved:
+        bottom *= 2
     bottom = min(bottom, sum(max((_at(cell)[0] for cell in cells[side]), default=0) for side in SIDES))
 
     def below(version: Side, cell: str) -> str:

@@ -6,17 +6,20 @@ from functools import cached_property
 from partrev.diff.constraints import EXTERNAL, clusters, is_turned, pair_constraints
 from partrev.diff.elements import NOISE, outline, pair_elements
 from partrev.diff.tolerance import is_number, same
-from partrev.merge.externals import KEYS, ExternalKeys, positions
+from partrev.merge.external_geometry import KEYS, ExternalKeys, positions
 from partrev.merge.order import merged_keys
 from partrev.merge.values import MISSING
 from partrev.model.conflicts import SIDES, Side
-from partrev.model.feature import ELEMENT_SERIALS, Feature, Value
+from partrev.model.feature import ELEMENT_SERIALS, PROJECTION_METHODS, PROJECTIONS, Feature, Value
 
 _PLAIN = ("point", "line", "circle", "arc")
 
 
 class SketchKeys:
-    """Keys are numbers: the base's positions, then what ours added, then what theirs added."""
+    """Pairs the elements and constraints of a sketch's versions.
+
+    Keys are numbers: the base's positions, then what ours added, then what theirs added.
+    """
 
     def __init__(self, held: Mapping[Side, Feature], externals: ExternalKeys) -> None:
         self._held, self.externals = held, externals
@@ -64,6 +67,7 @@ class SketchKeys:
         return {**rule, "refs": refs}
 
     def values(self, version: Side) -> dict[str, Value]:
+        """Give a version's elements and constraints by key."""
         rules = (self._keyed(version, at, rule) for at, rule in enumerate(self._list(version, "Constraints")))
         return {
             "Geometry": dict(zip(self.elements[version], self._list(version, "Geometry"), strict=True)),
@@ -80,14 +84,14 @@ class SketchKeys:
             rules = self.values(side)["Constraints"]
             cluster = clusters(list(rules.values()))
             changed = [rule for key, rule in rules.items() if rule["driving"] and not same(was.get(key), rule)]
-            stirred = {cluster.get(max(element, EXTERNAL)) for rule in changed for element, _ in rule["refs"]}
-            stirred.add(cluster.get(EXTERNAL))
-            found[side] = {element for element, leader in cluster.items() if leader in stirred}
+            disturbed = {cluster.get(max(element, EXTERNAL)) for rule in changed for element, _ in rule["refs"]}
+            disturbed.add(cluster.get(EXTERNAL))
+            found[side] = {element for element, leader in cluster.items() if leader in disturbed}
         return found
 
 
 def _pair_elements(old: Feature, new: Feature) -> dict[int, int]:
-    """FreeCAD 1.0 numbers the elements, which tells a moved line from one that was drawn in its place."""
+    """Pair elements by serial number where they have one: it tells a moved line from one drawn in its place."""
     before, after = old.value("Geometry") or [], new.value("Geometry") or []
     numbers = old.value(ELEMENT_SERIALS), new.value(ELEMENT_SERIALS)
     if all(numbers) and all(len(set(each)) == len(each) for each in numbers):
@@ -99,12 +103,13 @@ def _pair_elements(old: Feature, new: Feature) -> dict[int, int]:
 
 
 def is_still(old: Value, new: Value) -> bool:
+    """Whether an element is in both versions, and the same but for the solver's noise."""
     flags = [(each.get("construction"), each.get("internal")) for each in (old, new) if each is not MISSING]
     return len(flags) == 2 and flags[0] == flags[1] and same(outline(old), outline(new), NOISE)
 
 
 def superposed(base: Value, ours: Value, theirs: Value) -> Value:
-    """Both sides' moves together: exact for dimensions along the axes, and a close start for the solver otherwise."""
+    """Add both sides' moves: exact for dimensions along the axes, and a close start for the solver otherwise."""
     if isinstance(base, dict):
         if base["kind"] not in _PLAIN or not base.keys() == ours.keys() == theirs.keys():
             return {**ours, "construction": superposed(*(each["construction"] for each in (base, ours, theirs)))}
@@ -121,7 +126,7 @@ def superposed(base: Value, ours: Value, theirs: Value) -> Value:
 
 
 def listed(values: Mapping[str, Value], keys: SketchKeys) -> tuple[dict[str, Value], dict[int, int], dict[int, int]]:
-    """The two lists, and the position that each key has in them."""
+    """Turn keyed elements and constraints back into lists, and give the position that each key has in them."""
     elements = {key: at for at, key in enumerate(_in_order(keys.elements, values["Geometry"]))}
     constraints = {key: at for at, key in enumerate(_in_order(keys.constraints, values["Constraints"]))}
     rules = [values["Constraints"][key] for key in constraints]
@@ -135,7 +140,7 @@ def _in_order(keys: Mapping[Side, list[int]], members: Mapping[int, Value]) -> l
 
 
 def external_options(values: Mapping[str, Value]) -> object:
-    """What the author chose of a sketch's external geometry, beside its sources."""
-    return [at for at, each in enumerate(values.get("ExternalGeo") or ()) if each["defining"]], [
-        (at, kind) for at, kind in enumerate(values.get("ExternalTypes") or ()) if kind
+    """Give what the author chose of a sketch's external geometry, beside its sources."""
+    return [at for at, each in enumerate(values.get(PROJECTIONS) or ()) if each["defining"]], [
+        (at, kind) for at, kind in enumerate(values.get(PROJECTION_METHODS) or ()) if kind
     ]

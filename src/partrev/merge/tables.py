@@ -18,11 +18,14 @@ _SETS = ("edges", "faces", "libraries", "keep")  # lists whose order means nothi
 
 
 class TableMerge:
+    """Merges TOML values. Conflicts are named after the `owner`, the named table that holds them."""
+
     def __init__(self, decisions: Decisions, owner: str = "", alike: Callable[[Path], bool] = lambda _: False) -> None:
         """`alike` says whether the two sides' values at a path come to the same, however they were typed."""
         self._decisions, self._owner, self._alike = decisions, owner, alike
 
     def merged(self, base: Value, ours: Value, theirs: Value, path: Path = ()) -> Value:
+        """Merge three versions of the value at a path."""
         return merged_value(base, ours, theirs, self._decide, path, identical)
 
     def _decide(self, path: Path, base: Value, ours: Value, theirs: Value) -> Value:
@@ -43,6 +46,7 @@ class TableMerge:
         return self.ask(path, base, ours, theirs)
 
     def ask(self, path: Path, base: Value, ours: Value, theirs: Value, note: str = "") -> Value:
+        """Ask about one value, and give the answer as a value."""
         conflict = field_conflict(self._owner, self._owner, spell(path), (base, ours, theirs))
         answer = self._decisions.ask(replace(conflict, text=conflict.text + note))
         return _typed(answer.removeprefix(VALUE)) if answer.startswith(VALUE) else ours if answer == "ours" else theirs
@@ -68,7 +72,7 @@ class TableMerge:
 
 
 def restricted_tables(base: Table, theirs: Table, only: Collection[str]) -> Table:
-    """The base, with their changes to just these named tables and variables."""
+    """Give the base, with their changes to just these named tables and variables."""
     taken, known = dict(base), set()
     for key in {**base, **theirs}:
         old, new = (

@@ -26,7 +26,7 @@ _WHOLE = frozenset({"rotation", "degrees", "axis", "direction", "normal", "dir",
 def merged_value(
     base: Value, ours: Value, theirs: Value, decide: Decide, path: Path = (), equal: Equal = same
 ) -> Value:
-    """`decide` is asked for each smallest part that both sides changed, in different ways."""
+    """Merge three versions of a value. `decide` is asked for each smallest part that the sides changed differently."""
     if equal(base, theirs) or equal(ours, theirs):
         return ours
     if equal(base, ours):
@@ -53,6 +53,7 @@ def _in_step(old: list[Value], new: list[Value]) -> bool:
 
 
 def differences(old: Value, new: Value, path: Path = (), tolerance: float = TOLERANCE) -> Iterator[Path]:
+    """Give the path of each smallest part in which two values differ."""
     if same(old, new, tolerance):
         return
     if isinstance(old, dict) and isinstance(new, dict):
@@ -66,11 +67,12 @@ def differences(old: Value, new: Value, path: Path = (), tolerance: float = TOLE
 
 
 def identical(old: Value, new: Value) -> bool:
-    """For typed values, which have no noise. Python alone would take true for 1."""
+    """Compare typed values, which have no noise. Python alone would take true for 1."""
     return bool(old == new) and (not isinstance(old, bool | int) or isinstance(old, bool) == isinstance(new, bool))
 
 
 def value_at(value: Value, path: Path) -> Value:
+    """Give the part of a value at a path, or MISSING."""
     for step in path:
         try:
             value = value[step] if isinstance(value, list | dict) else MISSING
@@ -80,7 +82,7 @@ def value_at(value: Value, path: Path) -> Value:
 
 
 def with_value(whole: Value, path: Path, value: Value) -> Value:
-    """A copy. Nothing changes where the path leads nowhere."""
+    """Copy a value, with the part at a path replaced. Nothing changes where the path leads nowhere."""
     if not path:
         return value
     if value_at(whole, path[:1]) is MISSING and not (isinstance(whole, dict) and len(path) == 1):
@@ -95,10 +97,13 @@ def with_value(whole: Value, path: Path, value: Value) -> Value:
 def field_conflict(
     feature: str, title: str, field: str, values: tuple[Value, ...], unit: str = "", *, typed: bool = True
 ) -> Conflict:
+    """Make the conflict over one field from its three values. If `typed`, the user may answer with a fourth."""
     base, ours, theirs = (_shown(value, unit) for value in values)
     if values[0] is not MISSING:
         ours, theirs = ("removed" if v is MISSING else text for v, text in zip(values[1:], (ours, theirs), strict=True))
-    text = f"{title}: " * bool(title) + f"{field} was {base}; ours {ours}, theirs {theirs}"
+    text = f"{field} was {base}; ours {ours}, theirs {theirs}"
+    if title:
+        text = f"{title}: {text}"
     plain = [
         None if value is MISSING else json.loads(json.dumps(value, default=str), parse_constant=str) for value in values
     ]

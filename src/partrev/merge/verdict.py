@@ -1,4 +1,4 @@
-"""What the rebuild says of a merge. Only what neither side has by itself is laid at the merge's door."""
+"""What the rebuild says of a merge. A fault counts against it only if neither side has that fault by itself."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ class Trial:
 
 
 def new_failures(trial: Trial, sides: Iterable[Trial]) -> tuple[dict[str, str], list[str]]:
-    """The features that fail only now, with the cause; and the reasons why the rest is not proved."""
+    """Give the features that fail only now, each with its cause, and the reasons why the rest is not proved."""
     sides = list(sides)
     old = {name: text for side in sides for name, text in side.failures.items()}
     failures, doubts = {}, []
@@ -60,7 +60,7 @@ def new_failures(trial: Trial, sides: Iterable[Trial]) -> tuple[dict[str, str], 
 def judge(
     merged: Trial, sides: Mapping[Side, Trial], base_pieces: Callable[[], Mapping[str, int]], decisions: Decisions
 ) -> bool:
-    """Whether the merge is proved. What is wrong with it becomes conflicts."""
+    """Say whether the merge is proved, and turn what is wrong with it into conflicts."""
 
     def ask(kind: str, name: str, text: str, values: tuple[Value, Value, Value] = (None, None, None)) -> None:
         text = f"{name}: {text}" if name else text

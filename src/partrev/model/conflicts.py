@@ -56,7 +56,7 @@ class Decisions:
         self.whole: Side | None = None  # the side whose file is to be taken as it is
 
     def ask(self, conflict: Conflict) -> str:
-        """The resolution. An open conflict gets "ours", so that the merge can go on and find the others."""
+        """Give the answer to a conflict. An open one gets "ours", so that the merge can go on and find the others."""
         answer = self._resolutions.get(conflict.id)
         if answer is not None and not _fits(answer, conflict):
             *others, last = ("a value" if choice == "value" else choice for choice in conflict.choices)
@@ -70,27 +70,31 @@ class Decisions:
         return answer or "ours"
 
     def is_answered(self, conflict: str) -> bool:
-        """By its id, and not only along with all the others."""
+        """Whether the conflict has an answer by its id, and not only one for all conflicts."""
         return conflict in self._resolutions
 
     def start_over(self) -> None:
+        """Forget all but the resolutions, for a second attempt at the merge."""
         self.open, self.resolved, self.warnings, self.renamed, self.whole = {}, {}, [], {}, None
 
     def side(self, conflict: Conflict) -> Side:
+        """Ask about a conflict that only a side can answer."""
         return "theirs" if self.ask(conflict) == "theirs" else "ours"
 
     def ask_of_file(self, conflict: Conflict) -> None:
-        """For a conflict that lies in no one field, so that to take a side is to take its file."""
+        """Ask about a conflict that lies in no one field, so that to take a side is to take its file."""
         answer = self.ask(conflict)
         if answer in SIDES and conflict.id in self.resolved and not self.whole:
             self.whole = "theirs" if answer == "theirs" else "ours"
 
     def warn(self, text: str) -> None:
+        """Add a warning, once."""
         if text not in self.warnings:
             self.warnings.append(text)
 
 
 def other(side: Side) -> Side:
+    """Give the opposite side."""
     return "theirs" if side == "ours" else "ours"
 
 

@@ -67,6 +67,17 @@ class Dialect:
 
     # Merging
 
+    reuses_names: bool = False  # its program gives a removed feature's name out again, so a name proves no identity
+    cosmetic_fields: frozenset[str] = frozenset()  # to change only these is no reason to keep a removed feature
+    membership_roles: tuple[str, ...] = ()  # inputs that follow from which features stay, and need none of them
+    list_roles: tuple[str, ...] = ()  # inputs that are lists even while they hold one link
+    sequence_roles: tuple[str, ...] = ()  # lists that mean something only as a whole, such as a loft's sections
+    follower_roles: tuple[tuple[str, str], ...] = ()  # the second picks on the solid that the first names
+    # Each value of a feature that can be cherry-picked alone: its key, with each word by which the user may name it.
+    separable_fields: Callable[[Feature], Iterable[tuple[str, str]]] = lambda feature: ()
+    ends_at_a_face: Callable[[Feature], bool] = lambda _: False  # so its extent depends on the features before it
+    is_lasting_name: Callable[[str], bool] = lambda _: False  # a name of a face or edge that outlasts its number
+
     # History
 
     implied_roles: tuple[str, ...] = ()  # inputs that follow from the features themselves, and that nobody sets

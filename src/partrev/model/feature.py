@@ -17,6 +17,9 @@ Relation: TypeAlias = Literal["child", "reference", "previous"]
 # The computed parameter for the number that a CAD program gives each new object: evidence for matching, as a name is.
 SERIAL = "_Serial"
 ELEMENT_SERIALS = "_ElementSerials"  # the same for each element of a sketch, which counts its own from 1
+# A sketch's external geometry: the input that picks it, and the parameters that hold each element as it is projected
+# into the sketch ("source", "defining" and its outline) and how each pick is projected.
+EXTERNAL_ROLE, PROJECTIONS, PROJECTION_METHODS = "ExternalGeometry", "ExternalGeo", "ExternalTypes"
 # The computed parameter that lists the inputs whose faces or edges the author surely picked anew. Only a comparison
 # of two files can tell, so no committed model has it.
 REPICKED = "_Repicked"

@@ -124,6 +124,7 @@ class Format:
 
     # Merging
 
+    is_text = True  # so all that a file names of another can be found among its words
     merges_by_feature = False  # whether `merge` can take some of a side's features and leave the rest
     companions: tuple[str, ...] = ()  # the endings of plain files that go with its parts, and that `merge` takes too
 

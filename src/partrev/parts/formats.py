@@ -107,7 +107,7 @@ def merger_of(path: str) -> Format:
     """Give the format that merges a file: its own, or for a plain file the one whose parts it goes with."""
     if format_of(path):
         return of(path)
-    return next((each for each in map(named, _REGISTER) if path.lower().endswith(each.companions)), of(path))
+    return next((each for each in every() if path.lower().endswith(each.companions)), of(path))
 
 
 def endings_where(test: Callable[[Format], bool]) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from partrev.base.errors import BadFileError, ReaderError
 from partrev.diff.classify import VARIABLES
 from partrev.diff.compare import compare_readings
 from partrev.diff.tolerance import same
-from partrev.merge.identity import field_words
+from partrev.model.dialect import Dialect, dialect_of
 from partrev.model.differences import Change, FeatureDiff
 from partrev.model.feature import Feature, Model, Value
 from partrev.parts import formats
@@ -153,9 +153,10 @@ class Story:
         changed = [f for f in Step(old, before, after).diff.features if f.changed] if before and after else []
         names = {name for feature in changed for name in (feature.name, feature.label, feature.old_name or "")}
         names |= {change.field for f in changed if f.kind == "variables" for change in f.changes}
-        if before and after and after.model.properties.get("format") == "freecad":
-            for f in (f for f in changed if f.side is None):
-                was, now = _said(before.model[f.old_name or f.name]), _said(after.model[f.name])
+        if before and after:
+            dialect = dialect_of(after.model)
+            for f in (f for f in changed if f.side is None and f.name in after.model.by_name):
+                was, now = _said(before.model[f.old_name or f.name], dialect), _said(after.model[f.name], dialect)
                 names |= {word for word in was.keys() | now.keys() if was.get(word) != now.get(word)}
         return names
 
@@ -181,8 +182,9 @@ def _pairs_by_id(old: Model, new: Model, aligned_old: Model, aligned_new: Model)
     return {name: pairs[name] for name in aligned_old.by_name if name in pairs}
 
 
-def _said(feature: Feature) -> dict[str, object]:
-    return {word: feature.expressions.get(key) or feature.parameters[key] for key, word in field_words(feature)}
+def _said(feature: Feature, dialect: Dialect) -> dict[str, object]:
+    fields = dialect.separable_fields(feature)
+    return {word: feature.expressions.get(key) or feature.parameters[key] for key, word in fields}
 
 
 def _is_new(change: Change, others: list[list[Change]]) -> bool:

@@ -1,5 +1,6 @@
 """What FreeCAD's types and properties mean, and the words that its own panels have for them."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from partrev.base.words import spaced
@@ -55,6 +56,15 @@ def _extent_words(feature: Feature) -> str:
     return "" if extent in (None, "Length") else _choice_words("Type", str(extent))
 
 
+def _separable_fields(feature: Feature) -> Iterator[tuple[str, str]]:
+    """Pad.Length for a property; for a cell, Sizes.B2, Sizes.bolt and bolt."""
+    for key, item in () if feature.kind == "sketch" else feature.parameters.items():
+        for word in filter(None, (key, item.alias)):
+            yield from ((key, f"{owner}.{word}") for owner in {feature.name, feature.label})
+            if word == item.alias or feature.type == "App::VarSet":
+                yield key, word
+
+
 def _mirror_values(workspace: Any, edits: Any) -> None:
     from partrev.formats.freecad.variants import mirror_values
 
@@ -93,4 +103,13 @@ DIALECT = Dialect(
     count_field="Occurrences",
     blames_components=False,
     operation_choices=("Fuse", "Cut", "Common"),
+    reuses_names=True,
+    cosmetic_fields=frozenset({"Label", "Label2", "Visibility"}),
+    membership_roles=("Group", "Tip"),
+    list_roles=("Group", "Originals"),
+    sequence_roles=("Sections", "Transformations"),
+    follower_roles=(("BaseFeature", "Base"), ("Base", "Edges")),
+    separable_fields=_separable_fields,
+    ends_at_a_face=lambda feature: str(feature.value("Type")).startswith("UpTo"),
+    is_lasting_name=lambda name: ";" in name,  # from 1.0 on, FreeCAD names an element by how it was made
 )

@@ -34,6 +34,7 @@ class FreeCADFormat(Format):
     title = "a FreeCAD document"
     dialect = DIALECT
     takes_settings_in = "model"
+    is_text = False
     merges_by_feature = True
     merges_in_git = True
     is_zip = True

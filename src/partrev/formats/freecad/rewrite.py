@@ -15,12 +15,12 @@ from partrev.formats.freecad.builders.merged.plan import Picking, Plan, Rebuilt
 from partrev.formats.freecad.builders.variants import is_varied, variant_path
 from partrev.formats.freecad.picks import picks_of
 from partrev.formats.freecad.reader import VersionReader
+from partrev.formats.freecad.staleness import stale_features
 from partrev.formats.freecad.write.document import Shapes, Source, write_document
 from partrev.formats.freecad.write.package import Package
 from partrev.formats.freecad.write.spans import swallowed_cells
 from partrev.geometry.document import Document
 from partrev.geometry.errors import KernelStopped
-from partrev.merge.staleness import stale_features
 from partrev.merge.verdict import Trial
 from partrev.merge.versions import is_numbered
 from partrev.model.feature import UNSETTLED_PICKS, Feature, Model

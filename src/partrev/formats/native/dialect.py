@@ -17,5 +17,6 @@ DIALECT = Dialect(
     bare_variables=True,
     apply_settings=_apply_settings,
     frame_fields={"at": ("Base",), "turn": ("Rotation", "turn"), "axis": ("Rotation", "axis")},
+    ends_at_a_face=lambda feature: feature.value("depth") == "next",
     remarks=remarks_in,
 )

@@ -8,8 +8,8 @@ from typing import Any
 
 from partrev.diff.tolerance import same
 from partrev.formats.native.model.settings import split_path
-from partrev.merge.identity import Roster
 from partrev.merge.order import leading, merged_order, order_conflict, restricted
+from partrev.merge.roster import Roster
 from partrev.merge.tables import Table, TableMerge
 from partrev.merge.values import MISSING, Path, value_at, with_value
 from partrev.model.conflicts import SIDES, VERSIONS, Decisions, Side, other
@@ -78,12 +78,13 @@ class _NativeMerge:
         mine, yours = (
             [self.roster.versions[n][side] for n in run] for side, run in zip(SIDES, (ours, theirs), strict=True)
         )
-        return leading(mine, yours, self.decisions)
+        return leading(mine, yours, self.roster.dialect, self.decisions)
 
     def _edits(self, name: str, side: Side) -> list[str]:
         old, new = self.typed["base"][name], self.typed[side][name]
         renamed = self.roster.versions[name]["base"].name != self.roster.versions[name][side].name
-        return [key for key in {**old, **new} if old.get(key) != new.get(key)] + ["name"] * renamed
+        changed = [key for key in {**old, **new} if old.get(key) != new.get(key)]
+        return [*changed, "name"] if renamed else changed
 
     def _uses(self, name: str, version: Side) -> set[str]:
         feature, names = self.roster.versions[name][version], self.roster.names[version]

@@ -1,1 +1,1 @@
-"""Merging whole trees, for merge, revert and cherry-pick. The merge of one file comes from above, as a `Merger`."""
+"""Merging whole trees of files, for merge, revert and cherry-pick."""

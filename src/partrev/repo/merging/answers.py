@@ -11,7 +11,7 @@ _LIST = "`partrev resolve` lists the conflicts."
 
 
 def answers_for(merging: Merging, paths: Sequence[str], wanted: str | None, answer: str) -> dict[str, dict[str, str]]:
-    """By part, then conflict. One that is named may have been answered before; it is answered anew."""
+    """Give an answer to each conflict that it fits, by part and then by conflict. A named one is answered anew."""
     found: list[tuple[str, str, Conflict]] = []
     for part, outcome in merging.outcomes.items():
         if not paths or is_under(outcome.path, paths):
@@ -40,7 +40,7 @@ def answers_for(merging: Merging, paths: Sequence[str], wanted: str | None, answ
 
 
 def edited_under(merging: Merging, paths: Sequence[str]) -> list[str]:
-    """A folder, or no path at all, stands for the files in it that are in conflict."""
+    """List the files that `--edited` means. A folder, or no path at all, stands for its files in conflict."""
     in_conflict = dict.fromkeys(conflict.path for conflict in merging.conflicts())
     found = [each for path in paths or [""] for each in [p for p in in_conflict if is_under(p, [path])] or [path]]
     if "" in found:

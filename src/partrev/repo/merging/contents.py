@@ -2,27 +2,33 @@
 
 from collections.abc import Mapping
 
+from partrev.merge.files import Merged
 from partrev.model.conflicts import ALL, VALUE, Conflict, Decisions
 from partrev.parts.reading import Neighbour
-from partrev.repo.merging.sides import Dispute, FileResult, Merger, Source
+from partrev.repo.merging.file_merger import FileMerger
+from partrev.repo.merging.sides import Dispute, FileInTree
 
 
-def whole(ours: Source, theirs: Source, answers: Mapping[str, str], text: str) -> FileResult:
+def whole(ours: FileInTree, theirs: FileInTree, answers: Mapping[str, str], text: str) -> Merged:
+    """Merge a file by taking one side, as a conflict with this text."""
     decisions = Decisions(answers)
     side = decisions.ask(Conflict("file", "file", "", "", None, None, None, text))
     data = (theirs if side == "theirs" else ours).data
-    return FileResult(data, tuple(decisions.open.values()), tuple(decisions.resolved.values()))
+    return Merged(ours.path, data, tuple(decisions.open.values()), tuple(decisions.resolved.values()))
 
 
 def merge_disputed(
-    merger: Merger,
+    merger: FileMerger,
     dispute: Dispute,
-    ours: Source,
-    theirs: Source,
+    ours: FileInTree,
+    theirs: FileInTree,
     answers: Mapping[str, str],
     among: Neighbour | None,
-) -> FileResult:
-    """Neither ancestor may win by chance: where the two sides settled their conflict differently, it is one again."""
+) -> Merged:
+    """Merge a file over which the common ancestors conflict.
+
+    Neither ancestor may win by chance: where the two sides settled their conflict differently, it is one again.
+    """
     if dispute.versions and (base := _sound_base(merger, dispute.versions, ours, theirs)):
         return merger.merge(base, ours, theirs, answers, among=among)
     text = "their common ancestors conflict over this file, and the two sides settled that differently"
@@ -30,12 +36,12 @@ def merge_disputed(
 
 
 def _sound_base(
-    merger: Merger, versions: tuple[Source | None, Source, Source], ours: Source, theirs: Source
-) -> Source | None:
-    def base(answers: Mapping[str, str]) -> Source:
+    merger: FileMerger, versions: tuple[FileInTree | None, FileInTree, FileInTree], ours: FileInTree, theirs: FileInTree
+) -> FileInTree | None:
+    def base(answers: Mapping[str, str]) -> FileInTree:
         return versions[1]._replace(data=merger.merge(*versions, {ALL: "ours", **answers}).data)
 
-    def agree(one: Source, other: Source) -> bool:
+    def agree(one: FileInTree, other: FileInTree) -> bool:
         """Whether the choice between these bases is of no consequence."""
         for side in ("ours", "theirs"):
             a, b = (merger.merge(each, ours, theirs, {ALL: side}) for each in (one, other))

@@ -14,8 +14,9 @@ from partrev.repo.commit import Signature, proposed, write
 from partrev.repo.draft import Given, TreeFiles
 from partrev.repo.layout import open_store
 from partrev.repo.merging.bases import base_of, side_at
-from partrev.repo.merging.outcomes import FileConflict, MergeResult, Outcome, State
-from partrev.repo.merging.sides import Blobs, Merger, Side, Source, rows
+from partrev.repo.merging.file_merger import FileMerger
+from partrev.repo.merging.outcomes import FileConflict, FileOutcome, MergeResult, State
+from partrev.repo.merging.sides import Blobs, FileInTree, MergeTree, paired_files
 from partrev.repo.merging.trees import TreeMerge
 from partrev.repo.pending import Pending
 from partrev.repo.status import FileChange
@@ -25,13 +26,16 @@ from partrev.storage.store import Store
 
 
 class Merging:
-    def __init__(self, root: Path, store: Store, pending: Pending, merger: Merger, callbacks: Callbacks) -> None:
+    """A merge, revert or cherry-pick in progress. The journal keeps its state between commands."""
+
+    def __init__(self, root: Path, store: Store, pending: Pending, merger: FileMerger, callbacks: Callbacks) -> None:
         self._root, self._store, self._merger, self._callbacks = root, store, merger, callbacks
         self.pending = pending
-        self.outcomes = {part: Outcome.from_json(outcome) for part, outcome in pending.merges.items()}
+        self.outcomes = {part: FileOutcome.from_json(outcome) for part, outcome in pending.merges.items()}
         self._blobs = Blobs(self._stored)
 
     def start(self, *, commit: bool = True) -> MergeResult:
+        """Merge the trees into the working copy, and commit unless a conflict is open."""
         Signature.of(self._root, self.pending.message)  # an empty message is refused before any file is written
         target = self._merge()
         if self.pending.operation != "merge" and not self.conflicts() and not self._changes(target):
@@ -41,15 +45,17 @@ class Merging:
         return self.finish() if commit and not self.conflicts() else self.standing()
 
     def conflicts(self) -> list[FileConflict]:
+        """List the open conflicts, by path."""
         outcomes = sorted(self.outcomes.values(), key=lambda outcome: outcome.path)
         return [FileConflict(outcome.path, conflict) for outcome in outcomes for conflict in outcome.conflicts]
 
     def standing(self) -> MergeResult:
+        """Say where it stands, without changing anything."""
         changes = self._changes(transition.target_of(self._store, self.pending))
         return self._result("conflicts" if self.conflicts() else "ready", changes)
 
     def answer(self, answers: Mapping[str, Mapping[str, str]]) -> MergeResult:
-        """By part, then conflict. A bad answer changes nothing."""
+        """Merge again with more answers, given by part and then by conflict. A bad answer changes nothing."""
         for part, given in answers.items():
             outcome = self.outcomes[part]
             if given.keys() & outcome.answers.keys():  # what was said of the rebuild was said of another result
@@ -59,7 +65,7 @@ class Merging:
         return self._again()
 
     def take_from_disk(self, paths: Iterable[str]) -> MergeResult:
-        """Each file stands as the user has saved it, or goes if they have removed it."""
+        """Resolve these files as the user has saved them, or by removing those that the user has removed."""
         target = transition.target_of(self._store, self.pending)
         parts = {file.path: part for part, file in target.items()}
         parts = {outcome.path: part for part, outcome in self.outcomes.items()} | parts
@@ -69,7 +75,7 @@ class Merging:
                 raise PartrevError(f"the {self.pending.operation} does not change this file", hint, path=path)
             found = read_on_disk(self._root, path)
             edited = [self._blobs.put(found[0]), found[1]] if found else []
-            self.outcomes[parts[path]] = Outcome(path, edited=edited)
+            self.outcomes[parts[path]] = FileOutcome(path, edited=edited)
             self.pending.touched[path] += edited[:1]
             self.pending.handmade += edited[:1]
         return self._again()
@@ -98,14 +104,15 @@ class Merging:
         return replace(done, warnings=(*done.warnings, *self._left_out(target)))
 
     def abort(self, *, force: bool = False) -> None:
+        """Put the working copy back as it was before the start."""
         with self._store.writing():
             self._confirm()
             transition.abort(self._root, self._store, self.pending, force=force)
 
-    def versions(self, path: str) -> list[Source | None]:
-        """The base's, ours and theirs, of a file in conflict."""
+    def versions(self, path: str) -> list[FileInTree | None]:
+        """Give the base's version of a file in conflict, then ours and theirs."""
         sides = self._sides()
-        for row in rows(*sides):
+        for row in paired_files(*sides):
             if row.part in self.outcomes and self.outcomes[row.part].path == path:
                 files = row.base, row.ours, row.theirs
                 return [file and side.source(file) for side, file in zip(sides, files, strict=True)]
@@ -141,7 +148,7 @@ class Merging:
         with open_store(self._root) as store:  # a build may ask from any thread, and a viewer when this has ended
             return store.objects.get(digest)
 
-    def _sides(self) -> tuple[Side, Side, Side]:
+    def _sides(self) -> tuple[MergeTree, MergeTree, MergeTree]:
         store, blobs, pending = self._store, self._blobs, self.pending
         base = base_of(store, blobs, self._merger, pending.bases)
         theirs = side_at(store, blobs, pending.theirs)
@@ -192,7 +199,7 @@ class Merging:
 
     def _trailers(self) -> str:
         paths = sorted(outcome.path for outcome in self.outcomes.values() if outcome.verified is False)
-        return "\n" * bool(paths) + "".join(f"\nUnverified: {path}" for path in paths)
+        return "\n" + "".join(f"\nUnverified: {path}" for path in paths) if paths else ""
 
     def _result(self, state: State, changes: tuple[FileChange, ...] = ()) -> MergeResult:
         pending, outcomes = self.pending, sorted(self.outcomes.values(), key=lambda outcome: outcome.path)

@@ -13,8 +13,8 @@ State: TypeAlias = Literal["up to date", "fast-forward", "committed", "conflicts
 
 
 @dataclass
-class Outcome:
-    """Of one file that needed more than taking a side. The journal keeps it."""
+class FileOutcome:
+    """What became of one file that needed more than taking a side. The journal keeps it."""
 
     path: str
     answers: dict[str, str] = field(default_factory=dict)  # by conflict
@@ -29,13 +29,15 @@ class Outcome:
         return asdict(self)
 
     @classmethod
-    def from_json(cls, value: dict[str, Any]) -> Outcome:
+    def from_json(cls, value: dict[str, Any]) -> FileOutcome:
         lists: dict[str, Any] = {key: list(map(Conflict.from_json, value[key])) for key in ("conflicts", "resolved")}
         return cls(**value | lists)
 
 
 @dataclass(frozen=True, slots=True)
 class FileConflict:
+    """A conflict in one file, with the user's answer if there is one."""
+
     path: str
     conflict: Conflict
     answer: str | None = None  # "ours", "theirs", "accept", or "value:" and the value
@@ -46,7 +48,10 @@ class FileConflict:
 
 @dataclass(frozen=True, slots=True)
 class MergeResult:
-    """With "conflicts" or "ready" it is still in progress: resolve, then continue; or abort."""
+    """Where a merge, revert or cherry-pick stands.
+
+    With "conflicts" or "ready" it is still in progress: resolve, then continue; or abort.
+    """
 
     state: State
     operation: Operation

@@ -1,60 +1,21 @@
 """The trees that a merge takes, and which file of each is which of the others."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
-from partrev.model.conflicts import Conflict
-from partrev.parts.reading import Neighbour
 from partrev.repo.draft import TreeFile, TreeFiles
 from partrev.repo.models import Files, finder
 from partrev.storage.records import content_hash, record_hash
 
 
-class Source(NamedTuple):
+class FileInTree(NamedTuple):
     """One version of a file, among its neighbours."""
 
     path: str
     data: bytes
     files: Files
-
-
-class FileResult(NamedTuple):
-    data: bytes
-    conflicts: tuple[Conflict, ...] = ()
-    resolved: tuple[Conflict, ...] = ()
-    verified: bool | None = None  # None where there was nothing to rebuild
-    warnings: tuple[str, ...] = ()
-    renamed: Mapping[str, str] = {}  # what theirs added under a name that ours had taken
-
-
-class Merger(Protocol):
-    def merge(
-        self,
-        base: Source | None,
-        ours: Source,
-        theirs: Source,
-        answers: Mapping[str, str],
-        only: Sequence[str] = (),
-        among: Neighbour | None = None,
-    ) -> FileResult:
-        """The result is rebuilt `among` its neighbours in the merged tree, where those are given."""
-
-    def same(self, one: Source, other: Source) -> bool:
-        """Whether they are one design, whatever their bytes."""
-
-    def rebuild(self, source: Source) -> tuple[str | None, str | None]:
-        """Why it fails to build, and why that cannot be told."""
-
-    def flaws(self, source: Source, base: Source | None, ours: Source, theirs: Source) -> list[Conflict]:
-        """Of a part that builds: a solid that falls apart, or a feature that is drowned, as on neither side."""
-
-    def names_from(self, source: Source, path: str) -> Collection[str]:
-        """The words by which it may pick something from the file at that path."""
-
-    def uses(self, side: "Side", paths: Collection[str]) -> Mapping[str, Collection[str]]:
-        """All the files that each of these takes something from."""
 
 
 class Blobs:
@@ -65,9 +26,11 @@ class Blobs:
         self.made: dict[str, bytes] = {}
 
     def get(self, digest: str) -> bytes:
+        """Give the bytes with this hash."""
         return self.made[digest] if digest in self.made else self._stored(digest)
 
     def put(self, data: bytes) -> str:
+        """Keep new bytes in memory, and give their hash."""
         self.made[digest := content_hash(data)] = data
         return digest
 
@@ -77,13 +40,15 @@ class Dispute:
     """Two common ancestors conflict over a file, so the base does not say what it held."""
 
     # Their base, and each of them. None where no more is known than that they conflict.
-    versions: tuple[Source | None, Source, Source] | None = None
+    versions: tuple[FileInTree | None, FileInTree, FileInTree] | None = None
     path: bool = False  # over its path, or over whether it exists
     content: bool = True
 
 
 @dataclass(frozen=True)
-class Side:
+class MergeTree:
+    """The files of the base, of one side or of the result."""
+
     files: TreeFiles
     blobs: Blobs
     disputes: Mapping[str, Dispute] = field(default_factory=dict)  # by part; only a made-up base has any
@@ -97,14 +62,18 @@ class Side:
         return finder(self.files.values(), self.blobs.get)
 
     def read(self, path: str) -> bytes | None:
+        """Give the bytes at a path, or None."""
         file = self._find(path)
         return self.blobs.get(file.file) if file else None
 
-    def source(self, file: TreeFile) -> Source:
-        return Source(file.path, self.blobs.get(file.file), self.read)
+    def source(self, file: TreeFile) -> FileInTree:
+        """Give one of its files, with the others as its neighbours."""
+        return FileInTree(file.path, self.blobs.get(file.file), self.read)
 
 
-class Row(NamedTuple):
+class PairedFiles(NamedTuple):
+    """One file in the base and on each side; None where that tree lacks it."""
+
     part: str  # its id in the result
     base: TreeFile | None
     ours: TreeFile | None
@@ -112,8 +81,8 @@ class Row(NamedTuple):
     dispute: Dispute | None
 
 
-def rows(base: Side, ours: Side, theirs: Side) -> Iterator[Row]:
-    """Files pair by id, and so through renames; else by path, as where two people added the same file."""
+def paired_files(base: MergeTree, ours: MergeTree, theirs: MergeTree) -> Iterator[PairedFiles]:
+    """Pair the files of three trees: by id, and so through renames; else by path, as where both added one file."""
     mine, yours = _paired(base.files, ours.files), _paired(base.files, theirs.files)
     new_mine, new_yours = _without(ours.files, mine.values()), _without(theirs.files, yours.values())
     both = _paired(new_mine, new_yours)
@@ -124,7 +93,7 @@ def rows(base: Side, ours: Side, theirs: Side) -> Iterator[Row]:
         if part := o or t:
             part = record_hash("part", part)[:16] if o is None and part in ours.files else part
             files = base.files.get(b or ""), ours.files.get(o or ""), theirs.files.get(t or "")
-            yield Row(part, *files, base.disputes.get(b or ""))
+            yield PairedFiles(part, *files, base.disputes.get(b or ""))
 
 
 def _paired(old: TreeFiles, new: TreeFiles) -> dict[str, str]:

@@ -20,7 +20,7 @@ from partrev.storage.store import Store
 
 
 def merge(root: Path, store: Store, name: str, *, fast_forward: bool | Literal["only"], unrelated: bool) -> Pending:
-    """With nothing to merge, it is a fast-forward to HEAD."""
+    """Plan the merge of a revision into HEAD. With nothing to merge, it is a fast-forward to HEAD."""
     head, other = _head(root, store), resolve(store.history, name)
     if head.revision is None:
         return Pending("fast-forward", *head, other, name)
@@ -35,6 +35,7 @@ def merge(root: Path, store: Store, name: str, *, fast_forward: bool | Literal["
 
 
 def fast_forward(root: Path, store: Store, pending: Pending) -> MergeResult:
+    """Move the branch and the working copy on to the other revision."""
     if pending.other == pending.head:
         return MergeResult("up to date", "merge", pending.name, pending.branch, pending.head)
     changes = check_out(root, store, pending.other, pending.name, at=Head(pending.branch, pending.head))
@@ -50,6 +51,7 @@ def replay(
     features: Sequence[str],
     parent: int | None,
 ) -> Pending:
+    """Plan a revert or cherry-pick, of a whole revision or of some of its files and features."""
     history = story.store.history
     head = _head(root, story.store)
     resolve(history, "HEAD")

@@ -6,27 +6,32 @@ from functools import partial
 
 from partrev.base.paths import PathIndex, beside, folders_of
 from partrev.base.safe_paths import check_path
+from partrev.merge.files import Merged
 from partrev.model.conflicts import VALUE, Conflict, Decisions
 from partrev.parts import formats
 from partrev.repo.draft import TreeFile, TreeFiles
 from partrev.repo.merging.contents import merge_disputed, whole
-from partrev.repo.merging.outcomes import Outcome
-from partrev.repo.merging.sides import FileResult, Merger, Row, Side, rows
+from partrev.repo.merging.file_merger import FileMerger
+from partrev.repo.merging.outcomes import FileOutcome
+from partrev.repo.merging.sides import MergeTree, PairedFiles, paired_files
 from partrev.repo.working import Content
 
 _WITH_VALUE = ("ours", "theirs", "value")
 
 
 class TreeMerge:
-    """While a conflict is open, its file stays as we have it. `earlier` has the user's answers, by part."""
+    """Merges three trees into `files`, with `outcomes` for those that needed more than taking a side.
+
+    While a conflict is open, its file stays as we have it. `earlier` has the user's answers, by part.
+    """
 
     def __init__(
         self,
-        merger: Merger,
-        base: Side,
-        ours: Side,
-        theirs: Side,
-        earlier: Mapping[str, Outcome] | None = None,
+        merger: FileMerger,
+        base: MergeTree,
+        ours: MergeTree,
+        theirs: MergeTree,
+        earlier: Mapping[str, FileOutcome] | None = None,
         *,
         only: Mapping[str, Sequence[str]] | None = None,
         rebuild: bool = True,
@@ -36,9 +41,9 @@ class TreeMerge:
         self._blobs, self._earlier = ours.blobs, earlier or {}
         self.rows = {
             row.part: row._replace(theirs=row.base) if self._features(row) is None else row
-            for row in rows(base, ours, theirs)
+            for row in paired_files(base, ours, theirs)
         }
-        self.outcomes: dict[str, Outcome] = {}
+        self.outcomes: dict[str, FileOutcome] = {}
         self._contents: dict[str, Content] = {}
         self._paths = {part: path for part, row in self.rows.items() if (path := self._path(row))}
         while clash := self._clash():
@@ -49,17 +54,17 @@ class TreeMerge:
         for part, outcome in self.outcomes.items():
             outcome.path = self._paths.get(part, outcome.path)
 
-    def _features(self, row: Row) -> Sequence[str] | None:
-        """Those to take from their file; none named is all, and None is nothing."""
+    def _features(self, row: PairedFiles) -> Sequence[str] | None:
+        """Give the features to take from their file. An empty list takes all, and None takes nothing."""
         if self._only is None:
             return ()
         return next((self._only[f.path] for f in (row.base, row.theirs) if f and f.path in self._only), None)
 
-    def _outcome(self, part: str) -> Outcome:
+    def _outcome(self, part: str) -> FileOutcome:
         if part not in self.outcomes:
             row = self.rows[part]
-            was = self._earlier.get(part) or Outcome(next(file.path for file in (row.ours, row.theirs) if file))
-            self.outcomes[part] = Outcome(was.path, was.answers, was.edited, memo=was.memo)
+            was = self._earlier.get(part) or FileOutcome(next(file.path for file in (row.ours, row.theirs) if file))
+            self.outcomes[part] = FileOutcome(was.path, was.answers, was.edited, memo=was.memo)
         return self.outcomes[part]
 
     def _ask(self, part: str, conflict: Conflict) -> str:
@@ -69,8 +74,8 @@ class TreeMerge:
         outcome.resolved += decisions.resolved.values()
         return answer
 
-    def _path(self, row: Row) -> str | None:
-        """None where the file goes."""
+    def _path(self, row: PairedFiles) -> str | None:
+        """Give the file's path in the result. None where the file goes."""
         base, ours, theirs = (file and file.path for file in (row.base, row.ours, row.theirs))
         edited = self._earlier[row.part].edited if row.part in self._earlier else None
         if edited is not None:
@@ -140,7 +145,7 @@ class TreeMerge:
                 self._contents[part] = theirs if simple else self._merged(row)
         return self._contents[part]
 
-    def _merged(self, row: Row) -> Content:
+    def _merged(self, row: PairedFiles) -> Content:
         outcome = self._outcome(row.part)
         memo = outcome.memo
         if not memo or memo["answers"] != outcome.answers or any(self._hash(p) != h for p, h in memo["read"].items()):
@@ -161,7 +166,7 @@ class TreeMerge:
         taken = (file.mode for file in (row.ours, row.theirs) if file and file.file == memo["file"])
         return Content(memo["file"], next(taken, "file"))
 
-    def _merge(self, row: Row, answers: Mapping[str, str], files: Callable[[str], bytes | None]) -> FileResult:
+    def _merge(self, row: PairedFiles, answers: Mapping[str, str], files: Callable[[str], bytes | None]) -> Merged:
         assert row.ours and row.theirs
         ours, theirs = self._ours.source(row.ours), self._theirs.source(row.theirs)
         if "link" in (row.ours.mode, row.theirs.mode):
@@ -189,7 +194,7 @@ class TreeMerge:
 
     def check_the_rest(self) -> None:
         """Rebuild a part that was edited by hand, or that meets files which neither side had it with."""
-        result, sides = Side(self.files, self._blobs), (self._ours, self._theirs)
+        result, sides = MergeTree(self.files, self._blobs), (self._ours, self._theirs)
         waiting = any(outcome.conflicts for outcome in self.outcomes.values())
         if waiting or any(result.by_path == side.by_path for side in sides):
             return
@@ -212,7 +217,7 @@ class TreeMerge:
                 self._check(row.part, result, had)
 
     def _check_names(self) -> None:
-        """Their other files still go by a name which the merge has given to something of ours."""
+        """Ask about each of their files that still goes by a name which the merge has given to something of ours."""
         renamed = {
             row.theirs.path: outcome.memo["renamed"]
             for part, outcome in self.outcomes.items()
@@ -232,7 +237,7 @@ class TreeMerge:
                     conflict = Conflict(f"renamed:{old}", "renamed", "", "", None, old, new, text, choices=("accept",))
                     self._ask(theirs[path], conflict)
 
-    def _check(self, part: str, result: Side, had: list[tuple[Side, TreeFile]]) -> None:
+    def _check(self, part: str, result: MergeTree, had: list[tuple[MergeTree, TreeFile]]) -> None:
         outcome = self._outcome(part)
         outcome.path = self._paths[part]
         source = result.source(self.files[part])

@@ -3,15 +3,15 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from itertools import pairwise
 
 from partrev.formats.freecad.merge.bypass import STACKING, Bypass
+from partrev.merge.inputs import Links
 from partrev.merge.order import leading, merged_order, order_conflict, restricted
 from partrev.merge.values import MISSING, field_conflict
 from partrev.merge.versions import Versions
 from partrev.model.conflicts import SIDES, VERSIONS, Decisions, Side, other
 from partrev.model.feature import Feature, Link
-
-Links = tuple[Link, ...]
 
 
 class Chains:
@@ -23,7 +23,8 @@ class Chains:
         self.superseded: list[str] = []  # features that ended a chain on one side, and no longer do
         for user, solid, role, links in bypass.relinked(alive):
             self.settled[user][role] = links
-            self.superseded += [solid] * (role == "Base")
+            if role == "Base":
+                self.superseded.append(solid)
         self._evicted = self._settle_homes()
         for name, held in self._roster.versions.items():
             if name in alive and any("Group" in feature.inputs for feature in held.values()):
@@ -81,7 +82,7 @@ class Chains:
         def first(ours: list[str], theirs: list[str]) -> Side:
             runs = zip(SIDES, (ours, theirs), strict=True)
             mine, yours = ([self._feature(each, side) for each in run if each in solids] for side, run in runs)
-            return leading(mine, yours, self._decisions)
+            return leading(mine, yours, self._roster.dialect, self._decisions)
 
         def dispute(both: list[str]) -> Side:
             both = [each for each in both if each in solids]
@@ -98,8 +99,7 @@ class Chains:
         return replace(held.get(side) or held["base"], label=self._roster.title(name))
 
     def _is_in_order(self, chain: list[str], version: Side) -> bool:
-        pairs = zip(chain, chain[1:], strict=False)  # noqa: RUF007
-        return all(self._named(name, version, "BaseFeature") == [before] for before, name in pairs)
+        return all(self._named(name, version, "BaseFeature") == [before] for before, name in pairwise(chain))
 
     def _chain(
         self, body: str, chain: list[str], chains: Mapping[Side, list[str]], tips: Mapping[Side, list[str]]
@@ -138,7 +138,7 @@ class Chains:
                 while (user := users[side].get(run[-1] if run else name)) and user not in run:
                     run.append(user)
             mine, yours = ([self._feature(each, side) for each in runs[side]] for side in SIDES)
-            side = leading(mine, yours, self._decisions)
+            side = leading(mine, yours, self._roster.dialect, self._decisions)
             top, bottom = runs[side][-1], runs[other(side)][0]
             inputs = self._versions.inputs(self._roster.versions[bottom][other(side)], other(side))
             role = "Base" if "Base" in inputs else "Shapes"

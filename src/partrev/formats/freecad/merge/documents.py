@@ -8,7 +8,10 @@ from functools import partial
 from partrev.formats.freecad import picks
 from partrev.formats.freecad.builders.merged.plan import Picking
 from partrev.formats.freecad.defaults import later_defaults_of
+from partrev.formats.freecad.dialect import DIALECT
 from partrev.formats.freecad.joints import with_joints_like
+from partrev.formats.freecad.merge.cycles import check_cycles
+from partrev.formats.freecad.merge.structure import DocumentStructure
 from partrev.formats.freecad.numbers import Numbers
 from partrev.formats.freecad.reactions import reactions_of
 from partrev.formats.freecad.reader import VersionReader
@@ -20,9 +23,10 @@ from partrev.formats.freecad.write.extras import with_asides
 from partrev.formats.freecad.write.package import Package
 from partrev.merge.inputs import with_settled
 from partrev.merge.models import MergedModel, merge_models
+from partrev.merge.roster import Roster
 from partrev.merge.trial_builds import pieces_of, sources_of
 from partrev.merge.verdict import judge
-from partrev.merge.versions import picks_of
+from partrev.merge.versions import Versions, picking_roles
 from partrev.model.conflicts import SIDES, Side, other
 from partrev.model.feature import Feature, Model, Parameter
 from partrev.model.lineage import Lineage
@@ -62,16 +66,11 @@ def _merged(task: MergeTask, *, bypass: bool) -> bytes | None:
     rivals = {side: readings[other(side)].model for side in SIDES if len(set(map(_release, programs.values()))) == 1}
     bases = {side: _edges_as_links(_as_saved_by(readings["base"], readings[side], rivals.get(side))) for side in SIDES}
     numbers = Numbers({version: reading.shapes for version, reading in readings.items()})
-    merged = merge_models(
-        models,
-        decisions,
-        bases=bases,
-        lead=host,
-        only=task.only,
-        bypass=bypass,
-        renumber=numbers.renumbered,
-        reactions=reactions_of,
-    )
+    versions = Versions(Roster(models, decisions), numbers.renumbered, reactions_of)
+    structure = DocumentStructure(versions, decisions, bypass=bypass)
+    merged = merge_models(versions, structure, decisions, bases=bases, lead=host, only=task.only)
+    if not decisions.open:
+        check_cycles(merged.model, versions.roster, decisions)
     if not task.is_decided:
         return b""
 
@@ -109,7 +108,7 @@ def _merged(task: MergeTask, *, bypass: bool) -> bytes | None:
             name,
             acceptable=True,
         )
-    if merged.bypassed and not (proved and task.is_decided):
+    if structure.bypassed and not (proved and task.is_decided):
         return None
     if not task.is_decided:
         return b""
@@ -212,8 +211,8 @@ def _pickings(merged: MergedModel, feature: Feature) -> list[Picking]:
         own = merged.sides[side].by_name.get(feature.name) if side in merged.sides else None
         if own is None:
             continue
-        inputs = with_settled(own.inputs, merged.settled.get(feature.name, {}))
-        roles = picks_of(inputs) & merged.model[feature.name].inputs.keys()
+        inputs = with_settled(own.inputs, merged.settled.get(feature.name, {}), DIALECT)
+        roles = picking_roles(inputs) & merged.model[feature.name].inputs.keys()
         pairs = (pair for role in roles for pair in zip(inputs[role], own.inputs[role], strict=True))
         holders = {now.feature: was.feature for now, was in pairs}
         projected = {key: item for key, item in own.parameters.items() if key == "ExternalGeo"}

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from partrev.merge.values import Path
-from partrev.merge.versions import Formula, Versions
+from partrev.merge.versions import KeyedFormula, Versions
 from partrev.model.conflicts import OR_ACCEPT, SIDES, Conflict, Decisions
 from partrev.model.expressions.cells import position
 from partrev.model.feature import Feature
@@ -12,8 +12,10 @@ from partrev.model.feature import Feature
 _RANGE = re.compile(r"([\w$]+):([\w$]+)")
 
 
-def check_ranges(sheet: Feature, formulas: Mapping[Path, Formula], versions: Versions, decisions: Decisions) -> None:
-    """Each cell must be in a range of the merged sheet just if it was in it on the side that it comes from."""
+def check_ranges(
+    sheet: Feature, formulas: Mapping[Path, KeyedFormula], versions: Versions, decisions: Decisions
+) -> None:
+    """Ask about each range that would take in other cells in the merge than on the side that they come from."""
     places, held = versions.cells(sheet.name), versions.roster.versions[sheet.name]
     if all(cell == place for each in places.values() for cell, place in each.items()):
         return

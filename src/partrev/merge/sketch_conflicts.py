@@ -10,23 +10,24 @@ from partrev.diff.tolerance import same
 from partrev.geometry.solver import solve
 from partrev.geometry.solver.diagnosis import redundant, unmet
 from partrev.merge.edits import Edits
-from partrev.merge.externals import KEYS, positions
+from partrev.merge.external_geometry import KEYS, positions
 from partrev.merge.values import differences, value_at
 from partrev.model.conflicts import OR_ACCEPT, SIDES, Conflict, Decisions, Side, other
-from partrev.model.feature import Value
+from partrev.model.feature import PROJECTIONS, Value
 
 _UNUSED = -2000
 Values = Mapping[str, Value]
 
 
-class Clashes:
-    """Takes out of the merged `values` the constraints that the user's answers give up."""
+class SketchConflicts:
+    """Finds such edits, and takes out of the merged `values` the constraints that the user's answers give up."""
 
     def __init__(self, edits: Edits, values: dict[str, Value], sides: Mapping[Side, Values], decisions: Decisions):
         self._edits, self._values, self._decisions = edits, values, decisions
         self._now = sides
 
     def settle(self) -> None:
+        """Ask about redundant constraints, then about moves that a new constraint would undo."""
         self._settle_redundancy()
         for side in SIDES:
             self._settle_moves(side)
@@ -37,7 +38,7 @@ class Clashes:
         return [key for key in _driving(self._values) if key in own and key not in rival]
 
     def _settle_redundancy(self) -> None:
-        """FreeCAD fails a sketch that has a constraint too many, even one that agrees with the rest."""
+        """Ask where both sides' new constraints fix the same thing: one too many fails a sketch, even if it agrees."""
         added = {side: self._added(side) for side in SIDES}
         if not all(added.values()):
             return
@@ -55,7 +56,7 @@ class Clashes:
             self._drop(spare["theirs" if answer == "ours" else "ours"] if answer in SIDES else ())
 
     def _settle_moves(self, side: Side) -> None:
-        """The solver would take back what one side dragged, to meet a constraint that the other side added."""
+        """Ask where the solver would take back what this side dragged, to meet the other's new constraint."""
         added, dragged = self._added(other(side)), self._edits.dragged(side)
         if not added or not dragged:
             return
@@ -78,8 +79,8 @@ class Clashes:
         ]
         if not undone:
             return
-        stirred = {leaders[key] for key in undone}
-        blamed = [rule for rule in sorted(missed) if tied[rule] & stirred]
+        clusters_moved = {leaders[key] for key in undone}
+        blamed = [rule for rule in sorted(missed) if tied[rule] & clusters_moved]
         moved, holding = [name_of(list(was.values()), key) for key in undone], list(map(self._said, blamed))
         text = f"{side} moved {', '.join(moved[:3])}, which {other(side)} holds by {', '.join(holding[:3])}"
         said = {side: moved, other(side): holding}
@@ -87,7 +88,7 @@ class Clashes:
         if answer in SIDES:
             drawn = self._now["ours" if answer == "ours" else "theirs"]["Geometry"]
             values["Geometry"] = {
-                key: drawn.get(key, element) if leaders.get(key) in stirred else element
+                key: drawn.get(key, element) if leaders.get(key) in clusters_moved else element
                 for key, element in values["Geometry"].items()
             }
             self._drop(blamed if answer == side else ())
@@ -112,9 +113,9 @@ def _driving(values: Values) -> dict[int, Value]:
 
 
 def _listed(values: Values, order: Collection[int]) -> tuple[list[Value], list[Value], Sequence[Value], list[int]]:
-    """As the solver takes a sketch, and the key of each constraint. A file before 1.0 lacks the external elements."""
+    """Give a sketch as the solver takes it, and each constraint's key. A file may lack the external elements."""
     places = {key: at for at, key in enumerate(values["Geometry"])} | positions(values[KEYS])
-    external, rules = values.get("ExternalGeo") or [], {}
+    external, rules = values.get(PROJECTIONS) or [], {}
     for key in order:
         rule = values["Constraints"][key]
         refs = [[places.get(element, element), point] for element, point in rule["refs"]]

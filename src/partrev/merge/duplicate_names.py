@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-from partrev.merge.identity import fresh_name
+from partrev.merge.roster import fresh_name
 from partrev.merge.versions import Versions
 from partrev.model.conflicts import Decisions
 from partrev.model.feature import Feature
@@ -15,7 +15,10 @@ Key = TypeVar("Key")
 def with_names_apart(
     feature: Feature, versions: Versions, positions: tuple[dict[int, int], dict[int, int]] | None, decisions: Decisions
 ) -> Feature:
-    """Ours keeps the name. `positions` are those of a sketch's elements and constraints, by key."""
+    """Rename each alias or constraint of theirs whose name ours has taken.
+
+    `positions` are those of a sketch's elements and constraints, by key.
+    """
     ours = versions.roster.versions[feature.name].get("ours")
     if ours and feature.kind == "spreadsheet":
         aliases = {cell: item.alias for cell, item in feature.parameters.items()}

@@ -7,6 +7,7 @@ from dataclasses import replace
 from partrev.base.errors import PartrevError
 from partrev.diff.matching import match
 from partrev.model.conflicts import SIDES, VERSIONS, Conflict, Decisions, Side, other
+from partrev.model.dialect import dialect_of
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Feature, Model
 from partrev.model.frame import Frame
@@ -14,14 +15,13 @@ from partrev.model.frame import Frame
 Uses = Callable[[str, Side], set[str]]
 Spares = Callable[[str, Side, list[str], set[str]], bool]
 
-_LOOKS = {"Label", "Label2", "Visibility"}  # to change only these is no reason to keep a feature
-
 
 class Roster:
-    """Every feature of any version has one name here, which is its name in the merge."""
+    """Pairs the features of the three versions, and gives each one name, which is its name in the merge."""
 
     def __init__(self, models: Mapping[Side, Model], decisions: Decisions) -> None:
         self.models, self._decisions = models, decisions
+        self.dialect = dialect_of(models["base"])
         self.names: dict[Side, dict[str, str]] = {version: {} for version in VERSIONS}
         self._name_all()
         self.versions: dict[str, dict[Side, Feature]] = defaultdict(dict)
@@ -69,17 +69,20 @@ class Roster:
                 name_old(old)
 
     def order(self, version: Side) -> list[str]:
+        """List a version's features in its own order, by their names in the merge."""
         return [self.names[version][name] for name in self.models[version].by_name]
 
     def title(self, name: str) -> str:
+        """Give the label by which messages call a feature."""
         feature = list(self.versions[name].values())[-1]
         return name if feature.title == feature.name else feature.title
 
     def takes(self, name: str) -> bool:
+        """Whether their changes to this feature are part of the merge."""
         return self.taken is None or name in self.taken
 
     def restrict(self, words: Collection[str], uses: Uses) -> None:
-        """Take from theirs only these, and the sketches and tools that came or went with them."""
+        """Take from theirs only these features or fields, and the sketches and tools that came or went with them."""
         wanted, fields = [], defaultdict(set)
         for word in words:
             found = [name for name, held in self.versions.items() if any(f.name == word for f in held.values())]
@@ -111,28 +114,28 @@ class Roster:
         self.taken |= fields.keys()
 
     def _fields_called(self, word: str) -> Iterator[tuple[str, Side, str]]:
-        if self.models["base"].properties.get("format") != "freecad":
-            return
         for name, held in self.versions.items():
-            for version in VERSIONS[::2] if "base" in held and "theirs" in held else ():
-                yield from ((name, version, key) for key, said in field_words(held[version]) if said == word)
+            for version in ("base", "theirs") if "base" in held and "theirs" in held else ():
+                words = self.dialect.separable_fields(held[version])
+                yield from ((name, version, key) for key, said in words if said == word)
 
     def report_new_names(self, alive: Container[str]) -> None:
-        """Of the features that theirs added under a name that ours had taken."""
+        """Record the new name of each feature that theirs added under a name that ours had taken."""
         for own, name in self.names["theirs"].items():
             held = self.versions[name]
             if own != name and name in alive and "base" not in held and held["theirs"].kind != "origin":
                 self._decisions.renamed[own] = name
 
     def sides_of(self, name: str) -> list[Side]:
-        """The versions that count as holding the feature: the base's stands in for theirs where that is not taken."""
+        """List the versions that count as holding it. The base stands in for theirs where that is not taken."""
         held = self.versions[name]
         counted: tuple[Side, Side] = ("ours", "theirs" if self.takes(name) else "base")
         return [version for version in counted if version in held]
 
     def survivors(self, edits: Callable[[str, Side], list[str]], uses: Uses, spares: Spares | None = None) -> set[str]:
-        """`edits` names the fields that a side's author changed; `uses`, the features that one cannot do without.
+        """Decide which features stay, asking where one side removed what the other changed or needs.
 
+        `edits` names the fields that a side's author changed, and `uses` the features that one cannot do without.
         `spares` says whether a side's users of a removed feature can do with those that stay.
         """
         alive, answers, restyled = set(), {}, {}
@@ -142,7 +145,8 @@ class Roster:
                 alive.add(name)
             elif sides and sides[0] != "base" and (fields := edits(name, sides[0])):
                 change = f"changed its {', '.join(fields[:3])}"
-                if _LOOKS.issuperset(fields) and not self._decisions.is_answered(f"{held['base'].name}:removed"):
+                is_cosmetic = self.dialect.cosmetic_fields.issuperset(fields)
+                if is_cosmetic and not self._decisions.is_answered(f"{held['base'].name}:removed"):
                     restyled[name] = f"{other(sides[0])} removed {self.title(name)}, and {sides[0]} only {change}"
                 else:
                     answers[name] = self._keeps(name, sides[0], "removed", change, fields)
@@ -207,25 +211,16 @@ class Roster:
 
 
 def _pairs(base: Model, side: Model) -> dict[str, str]:
-    """FreeCAD gives a freed name out again, but a name that the author typed still means the same feature."""
+    """Pair the base's features with the side's. A name that the author typed still means the same feature."""
     pairs = match(base, side)
-    if base.properties.get("format") != "freecad":
+    if not dialect_of(base).reuses_names:
         free = side.by_name.keys() - pairs.values()
         pairs |= {name: name for name in base.by_name if name in free and name not in pairs}
     return pairs
 
 
-def field_words(feature: Feature) -> Iterator[tuple[str, str]]:
-    """Each value of a FreeCAD object that can be taken alone, by each word for it: Pad.Length, Sizes.bolt, bolt."""
-    for key, item in () if feature.kind == "sketch" else feature.parameters.items():
-        for word in filter(None, (key, item.alias)):
-            yield from ((key, f"{owner}.{word}") for owner in {feature.name, feature.label})
-            if word == item.alias or feature.type == "App::VarSet":
-                yield key, word
-
-
 def fresh_name(name: str, taken: Container[str]) -> str:
-    """Pocket001 → Pocket002 and Pad → Pad001, as FreeCAD counts; hole → hole2."""
+    """Count a name up until it is free: Pocket001 → Pocket002, Pad → Pad001, hole → hole2."""
     stem = name.rstrip("0123456789")
     width = len(name) - len(stem) or (3 if name[0].isupper() else 1)
     number = int(name[len(stem) :] or (0 if width == 3 else 1))

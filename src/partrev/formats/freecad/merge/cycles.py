@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 
-from partrev.merge.identity import Roster
+from partrev.merge.roster import Roster
 from partrev.model.conflicts import OR_ACCEPT, SIDES, Conflict, Decisions
 from partrev.model.expressions import Resolver
 from partrev.model.feature import Model

@@ -10,15 +10,15 @@ from partrev.diff.constraints import EXTERNAL
 from partrev.merge.inputs import Links
 from partrev.merge.order import merged_keys
 from partrev.model.conflicts import Side, other
-from partrev.model.feature import Feature, Link, Value
+from partrev.model.dialect import Dialect
+from partrev.model.feature import PROJECTION_METHODS, PROJECTIONS, Feature, Link, Value
 
-ROLE = "ExternalGeometry"
 KEYS = "_ExternalKeys"  # among a sketch's values: the key of each external element, in order
 
 # A link as it is numbered in one version, numbered for another. None where that cannot be told.
 Carry = Callable[[Link, Side, Side], Link | None]
 
-_FIRST_ADDED = -1000  # below any position, and above FreeCAD's number for "no element"
+_FIRST_ADDED = -1000  # below any position, and above the number for "no element"
 _GONE = -1999
 
 
@@ -28,19 +28,25 @@ class External:
 
     link: Link | None  # to one face, edge or vertex; None where the file does not tell which
     rank: int  # among the elements of its link
-    method: int  # as in ExternalTypes: projected, intersected or both
-    projection: Value  # as in ExternalGeo; None before FreeCAD 1.0
+    method: int  # projected, intersected or both
+    projection: Value  # the element in the sketch's plane; None where the file does not hold it
 
     @property
     def options(self) -> tuple[int, bool]:
+        """What the author chose: the method, and whether it is defining geometry."""
         return self.method, bool(self.projection and self.projection["defining"])
 
 
 class ExternalKeys:
-    """A key is the number that constraints use in the first version; added elements get lower ones."""
+    """Pairs the external elements of a sketch's versions.
 
-    def __init__(self, held: Mapping[Side, Feature], links: Mapping[Side, Links], carry: Carry) -> None:
-        self._carry = carry
+    A key is the number that constraints use in the first version; added elements get lower ones.
+    """
+
+    def __init__(
+        self, held: Mapping[Side, Feature], links: Mapping[Side, Links], carry: Carry, dialect: Dialect
+    ) -> None:
+        self._carry, self._dialect = carry, dialect
         self.first, *rest = held
         found = {version: _externals(sketch, links[version]) for version, sketch in held.items()}
         self.of = {self.first: {EXTERNAL - at: each for at, each in enumerate(found[self.first])}}
@@ -69,25 +75,25 @@ class ExternalKeys:
             if end - start == last - first or untold:
                 for before, at in zip(range(start, end), range(first, last), strict=False):
                     known[at] = EXTERNAL - before
-                    if tag != "equal" and not _have_one_name(old[before], found[at]):
+                    if tag != "equal" and not _have_one_name(old[before], found[at], self._dialect):
                         self.repicked[side].add(known[at])
         return known
 
     def keys(self, version: Side) -> dict[int, int]:
-        """By the number that the version's constraints use."""
+        """Give the key for each number that the version's constraints use."""
         return {EXTERNAL - at: key for at, key in enumerate(self.of[version])}
 
     def pairs(self, side: Side) -> dict[int, int]:
-        """The side's number for each element of the first version."""
+        """Give the side's number for each element of the first version."""
         numbers = positions(list(self.of[side]))
         return {key: numbers.get(key, _GONE) for key in self.of[self.first]}
 
     def unsettled(self, side: Side) -> set[int]:
-        """The elements that the side removed, or may have replaced."""
+        """Give the elements that the side removed, or may have replaced."""
         return self.repicked[side] | (self.of[self.first].keys() - self.of[side].keys())
 
     def combined(self, picker: Side) -> dict[int, External] | None:
-        """Those of both sides, numbered as in the picker's shapes. None where they do not go together."""
+        """Give the elements of both sides, numbered as in the picker's shapes. None where they do not go together."""
         guest = other(picker)
         base, own, others = self.of["base"], self.of[picker], self.of[guest]
         members = {key for key in (*own, *others) if key not in base or (key in own and key in others)}
@@ -123,12 +129,12 @@ class ExternalKeys:
 
 
 def positions(keys: Sequence[int]) -> dict[int, int]:
-    """The number by which constraints refer to each."""
+    """Give the number by which constraints refer to each key."""
     return {key: EXTERNAL - at for at, key in enumerate(keys)}
 
 
 def as_fields(externals: Mapping[int, External]) -> tuple[Links, dict[str, Value]]:
-    """The sketch's links, grouped as FreeCAD reads them, and the values that go with them."""
+    """Give the sketch's links, those to one feature grouped, and the values that go with them."""
     methods = {each.link: each.method for each in externals.values() if each.link}
     links: list[Link] = []
     for link in methods:
@@ -139,17 +145,17 @@ def as_fields(externals: Mapping[int, External]) -> tuple[Links, dict[str, Value
     values: dict[str, Value] = {KEYS: list(externals)}
     projections = [each.projection for each in externals.values()]
     if projections and all(projections):
-        values |= {"ExternalGeo": projections, "ExternalTypes": list(methods.values())}
+        values |= {PROJECTIONS: projections, PROJECTION_METHODS: list(methods.values())}
     return tuple(links), values
 
 
 def _externals(sketch: Feature, links: Links) -> list[External]:
     singles = [replace(link, elements=(each,) if each else ()) for link in links for each in link.elements or ("",)]
-    projections = sketch.value("ExternalGeo") or []
+    projections = sketch.value(PROJECTIONS) or []
     if not projections:
         return [External(link, 0, 0, None) for link in singles]
     names = list(dict.fromkeys(each["source"] for each in projections if each["source"]))
-    methods = chain(sketch.value("ExternalTypes") or (), repeat(0))
+    methods = chain(sketch.value(PROJECTION_METHODS) or (), repeat(0))
     sources = dict(zip(names, zip(singles, methods, strict=False), strict=False)) if len(names) == len(singles) else {}
     found, ranks = [], Counter[str]()
     for each in projections:
@@ -163,14 +169,14 @@ def _identity(external: External, carried: Link | None) -> object:
     return carried or external.link or external.projection["source"], external.rank
 
 
-def _have_one_name(old: External, new: External) -> bool:
-    """From 1.0 on, FreeCAD names a source by how it was made, which outlasts its number."""
+def _have_one_name(old: External, new: External, dialect: Dialect) -> bool:
+    """Whether both have the same source, by a name that outlasts its number."""
     names = {each.projection and each.projection["source"] for each in (old, new)}
-    return len(names) == 1 and ";" in str(names.pop())
+    return len(names) == 1 and dialect.is_lasting_name(str(names.pop()))
 
 
 def _fit_one_file(externals: Sequence[External]) -> bool:
-    """A side from before 1.0 has no projections, so the links alone must then say everything."""
+    """Whether one file can hold them all. Where a side has no projections, the links alone must say everything."""
     if all(each.projection for each in externals):
         return True
     return all(each.rank == 0 and each.options == (0, False) for each in externals)
