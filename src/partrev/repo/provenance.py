@@ -95,7 +95,7 @@ def _between(before: ReleaseEvent, after: ReleaseEvent) -> Iterator[Change]:
 
 def _against(release: ReleaseEvent, other: PartSource, forwards: bool) -> Iterator[Change]:
     """The pins that the files beside a version which is no release do not match."""
-    folder = posixpath.dirname(other.stored.version.path if other.stored else release.path)
+    folder = posixpath.dirname(place.version.path if (place := stored(other)) else release.path)
     for pin in release.pins:
         data = other.neighbour(posixpath.relpath(f"/{pin.path}", f"/{folder}"))
         if data is None or content_hash(data) != pin.file:

@@ -71,8 +71,8 @@ def committed(
 ) -> PartSource:
     """Open a version as it is in a revision, under the name `shown` if one is given."""
     source = tree_around(root, version, revision).part(version.path)
-    place = {"path": shown or version.path, "revision": revision, "stored": Stored(root, version, release)}
-    return _Committed(**vars(source) | place)
+    source = replace(source, path=shown or version.path, revision=revision)
+    return _Committed(**vars(source), stored=Stored(root, version, release))
 
 
 def stored(source: PartSource | None) -> Stored | None:

@@ -75,14 +75,16 @@ def only_a_link(path: str) -> BadFileError:
 
 def _recorded(root: Path, version: Version, *, derive: bool = False) -> Reading | None:
     """Fold a version's events. Where the present reader has made none yet, `derive` makes and stores them."""
-    from partrev.repo.models import Models
+    from partrev.repo.models import Models, is_part
 
+    if not is_part(version):
+        return None
     with open_store(root) as store:
-        if not derive and store.event_sets.get(version, formats.READER_VERSION) is None:
-            return None
         models = Models(store)
-        model = models.model(version)
-        return Reading(model, warnings=models.event_set(version).warnings) if model else None
+        event_set = models.event_set(version) if derive else store.event_sets.get(version, formats.READER_VERSION)
+        if event_set is None or event_set.problem is not None:
+            return None
+        return Reading(models.folded(version), warnings=event_set.warnings)
 
 
 def stored_tree(root: Path, contents: Mapping[str, Content], name: str) -> FileTree:
