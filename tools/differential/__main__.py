@@ -1,6 +1,6 @@
 """Holds partrev's diff, build, set and merge to what FreeCAD does with random edits.
 
-python -m tools.differential run FOLDER --seed 1 --edits 5000 [--jobs 2] [--real FOLDER]...
+python -m tools.differential run FOLDER --seed 1 --edits 5000 [--jobs 2] [--real FOLDER]... [--only PATTERN]
 python -m tools.differential again CASE...
 
 `run` prints each miss and then the figures. FOLDER gets a line of JSON for each edit, and a folder for each miss with
@@ -39,7 +39,7 @@ def work(given: argparse.Namespace, job: int) -> tuple[list[dict[str, Any]], set
     real = sorted(path for folder in given.real for path in folder.rglob("*") if path.suffix.lower() == ".fcstd")
     rows = []
     with workplace() as (oracle, folder), (given.folder / f"edits-{job}.jsonl").open("w", buffering=1) as log:
-        run = Run(oracle, folder, f"{given.seed}/{job}", real)
+        run = Run(oracle, folder, f"{given.seed}/{job}", real, only=given.only)
         for number, result in enumerate(islice(run.results(), len(range(job, given.edits, given.jobs)))):
             for check, case in result.cases.items():
                 word, why = result.verdicts[check]
@@ -110,6 +110,7 @@ def main() -> None:
     run.add_argument("--edits", type=int, default=500)
     run.add_argument("--jobs", type=int, default=1, help="processes; the edits depend on their number")
     run.add_argument("--real", type=Path, action="append", default=[], help="a folder of real documents")
+    run.add_argument("--only", default="", help="edit only the `Type.Property` names that this pattern is found in")
     run.add_argument("--no-shrink", dest="shrink", action="store_false")
     rerun = commands.add_parser("again")
     rerun.set_defaults(command=again)

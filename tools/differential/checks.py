@@ -216,17 +216,26 @@ def check_merge(ours: Trial, theirs: Trial) -> Verdict | None:
         return RIGHT if is_real else Verdict("declined", merged.conflicts[0].text)
     written = ours.saved.with_stem("merged")
     written.write_bytes(merged.data)
+    if _share_a_list(ours, theirs):  # the second assignment would undo the first
+        both = swapped = Trial(ours.base, [_as_one(*both.edits)] * 2, both.saved)
     state = both.state_of(written)
     why = _unlike(state, both)
     if why and not _unlike(state | {"values": state["values"][::-1]}, swapped):
         why = ""
-    if why and (ours.reopened["failures"] or theirs.reopened["failures"] or _share_a_list(ours, theirs)):
-        return None  # FreeCAD fails a side's own file, or its second assignment undoes the first
     return _verdict(why, ["unverified"] if merged.verified is False else list(filter(_is_doubt, merged.warnings)))
 
 
 def _share_a_list(ours: Trial, theirs: Trial) -> bool:
-    return ours.edits[0]["read"] == theirs.edits[0]["read"] and not ours.edits[0]["setting"]
+    (first,), (second,) = ours.edits, theirs.edits
+    is_list = isinstance(ours.answer["old"], list) and not first["setting"] and first["kind"] != "drawing"
+    return is_list and first["read"] == second["read"]
+
+
+def _as_one(first: Edit, second: Edit) -> Edit:
+    """One edit that makes the changes which two edits make to the same list."""
+    place = first["read"]
+    lines = [f"old = {place}", first["python"], f"ours = {place}", f"{place} = old", second["python"]]
+    return first | {"python": "\n".join([*lines, f"{place} = three_way(old, ours, {place})"])}
 
 
 def _is_doubt(warning: str) -> bool:

@@ -38,11 +38,14 @@ class Result:
 
 class Run:
     def __init__(
-        self, oracle: Oracle, folder: Path, seed: str, real: Sequence[Path] = (), seconds: float = 1.2
+        self, oracle: Oracle, folder: Path, seed: str, real: Sequence[Path] = (), seconds: float = 1.2, only: str = ""
     ) -> None:
-        """A slow document gets only as many edits as FreeCAD can recompute in `seconds` of CPU."""
+        """A slow document gets only as many edits as FreeCAD can recompute in `seconds` of CPU.
+
+        `only` is a regular expression. With it, only the properties whose `type.property` it matches are edited.
+        """
         self.oracle, self.folder, self.seed, self.real = oracle, folder, seed, real
-        self.limits = {"count": EDITS_A_DOCUMENT, "seconds": seconds, "types": list(BUILDERS)}
+        self.limits = {"count": EDITS_A_DOCUMENT, "seconds": seconds, "types": list(BUILDERS), "only": only}
         self.tried: Counter[str] = Counter()
         self.offered: set[str] = set()
         self.unusable: list[str] = []  # the documents that FreeCAD itself fails, with the reason

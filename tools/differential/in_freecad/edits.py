@@ -4,6 +4,8 @@ An edit has the line that makes it in FreeCAD's console (`python`), the expressi
 and its words for `--set` (`setting`), which are None where `--set` has no words for it.
 """
 
+import re
+
 import FreeCAD
 import values
 from formulas import Formulas
@@ -69,6 +71,11 @@ class Editor:
         while not (edit := self.rng.choices(ways, (68, 10, 8, 6, 3, 3, 2))[0]()):
             pass
         return edit
+
+    def aimed(self, pattern, count):
+        """Up to `count` edits of the properties whose `type.property` the pattern matches."""
+        self.pairs = [pair for pair in self.pairs if re.search(pattern, key(*pair))]
+        return list(filter(None, (self.property() for _ in range(min(count, 2 * len(self.pairs))))))
 
     def property(self):
         def weight(thing, name):

@@ -33,7 +33,7 @@ def resave(path, out):
     document.saveCopy(out)
 
 
-def draw(path, seed, count, seconds, types, tried):
+def draw(path, seed, count, seconds, types, only, tried):
     """Random edits of a document, and each `type.property` that it offers. None if FreeCAD fails it as it is."""
     document, start = FreeCAD.openDocument(path), time.process_time()
     recompute(document)
@@ -41,7 +41,8 @@ def draw(path, seed, count, seconds, types, tried):
         return None
     count = max(1, min(count, int(seconds / (time.process_time() - start))))
     editor = edits.Editor(document, Random(seed), types, Counter(tried))
-    return {"edits": [editor.draw() for _ in range(count)], "offered": [edits.key(*pair) for pair in editor.pairs]}
+    drawn = editor.aimed(only, count) if only else [editor.draw() for _ in range(count)]
+    return {"edits": drawn, "offered": [edits.key(*pair) for pair in editor.pairs]}
 
 
 def edit(path, changes, out):

@@ -20,7 +20,32 @@ def read(document, change):
 
 
 def _names(document):
-    return {"doc": document, "App": FreeCAD, "Part": Part, "Sketcher": Sketcher, "Materials": Materials}
+    modules = {"App": FreeCAD, "Part": Part, "Sketcher": Sketcher, "Materials": Materials}
+    return modules | {"doc": document, "three_way": three_way}
+
+
+def three_way(old, ours, theirs):
+    """A value with the changes of two edits. Raises ValueError where they contradict each other."""
+    if _plain(ours) == _plain(old) or _plain(ours) == _plain(theirs):
+        return theirs
+    if _plain(theirs) == _plain(old):
+        return ours
+    if isinstance(old, list) and all(isinstance(each, FreeCAD.DocumentObject) for each in old + ours):
+        return _members(old, ours, theirs)
+    if isinstance(old, FreeCAD.Placement):
+        parts = (three_way(*(getattr(each, part) for each in (old, ours, theirs))) for part in ("Base", "Rotation"))
+        return FreeCAD.Placement(*parts)
+    if isinstance(old, list | tuple | FreeCAD.Vector):
+        return type(old)(tuple(three_way(*items) for items in zip(old, ours, theirs, strict=True)))
+    raise ValueError("both edits change one value")
+
+
+def _members(old, ours, theirs):
+    """Without the objects that either edit took out, with those that either put in, and in the newer order."""
+    kept = [each for each in old if each in ours and each in theirs]
+    orders = ([each for each in side if each in kept] for side in (ours, theirs))
+    added = dict.fromkeys(each for each in ours + theirs if each not in old)
+    return [*next((order for order in orders if order != kept), kept), *added]
 
 
 def _plain(value):
