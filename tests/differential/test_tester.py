@@ -1,5 +1,6 @@
 """A short run of the differential tester, proof that each of its checks can fail, and some of its findings."""
 
+import math
 import zipfile
 from contextlib import closing
 from itertools import islice
@@ -202,3 +203,78 @@ def test_what_freecad_fails_or_undoes_is_refused(oracle, tmp_path):
     moved = assigned("BlockBoolean", "Placement.Base.z", 1.2)
     negative = edit("Row", "ElementCount", "doc.Row.setExpression('ElementCount', '1 - 3')", "=1 - 3", kind="formula")
     assert [Case("set", base, [change]).run(oracle, tmp_path) for change in (moved, negative)] == [RIGHT, RIGHT]
+
+
+ROW = (
+    "pin = kit.new('Part::Box', 'Pin', Length=2, Width=3)",
+    "link = kit.new('App::Link', 'Row', LinkedObject=pin, ElementCount=2)",
+    "link.ElementList[1].Placement = kit.at(14, 3)",
+)
+PLATE = "kit.new('Part::Cut', 'Cut', Base=kit.new('Part::Box', 'Plate', Length=40, Width=20), Tool=link)"
+
+
+def test_hiding_the_elements_of_a_link_conflicts_with_adding_one(oracle, tmp_path):
+    base = Base(oracle, made(oracle, tmp_path, *ROW, PLATE))
+    changes = (assigned("Row", "ShowElement", False), assigned("Row", "ElementCount", 3))
+    ours, theirs = (Trial(base, [change], tmp_path / f"{change['field']}.FCStd") for change in changes)
+    assert checks.check_merge(ours, theirs).word != "wrong"
+    assert [each.kind for each in partrev.merge_file(base.path, ours.saved, theirs.saved).conflicts] == ["elements"]
+
+
+def test_a_negative_count_fails_a_link_that_no_solid_needs(oracle, tmp_path):
+    negative = edit("Row", "ElementCount", "doc.Row.setExpression('ElementCount', '1 - 3')", "=1 - 3", kind="formula")
+    trial = Trial(Base(oracle, made(oracle, tmp_path, *ROW)), [negative], tmp_path / "edited.FCStd")
+    assert list(trial.after["failures"]) == ["Row"]
+    assert (checks.check_build(trial), checks.check_set(trial)) == (RIGHT, RIGHT)
+
+
+@pytest.mark.parametrize("name", ["Row", "Row_i1"])
+@pytest.mark.parametrize(("source", "copies"), [("pin", False), ("(holder, 'Pin.')", True)])
+def test_tracking_is_refused_where_freecad_copies_the_source(name, source, copies, oracle, tmp_path):
+    holder = "holder = kit.new('App::Part', 'Holder', Group=[pin])"
+    base = made(oracle, tmp_path, *ROW, holder, f"link.LinkedObject = {source}", PLATE)
+    trial = Trial(Base(oracle, base), [assigned(name, "LinkCopyOnChange", "Tracking")], tmp_path / "edited.FCStd")
+    assert ("Pin001" in trial.after["solids"]) == copies
+    assert {checks.check_build(trial).word, checks.check_set(trial).word} == {"declined" if copies else "right"}
+
+
+@pytest.mark.parametrize(
+    ("field", "first", "second"),
+    [
+        ("Row.ScaleList", "[(2, 1, 1), (1, 1, 1)]", "[(1, 1, 1), (1, 1, 0.5)]"),
+        ("Row.PlacementList", "[kit.at(3), kit.at(14, 3)]", "[kit.at(0, 4), kit.at(14, 3)]"),
+        ("Pile.Links", "[doc.Pin, doc.Plate]", "[doc.Cut, doc.Plate, doc.Pin]"),
+    ],
+)
+def test_two_edits_of_one_list_are_both_kept(field, first, second, oracle, tmp_path, monkeypatch):
+    pile = "kit.new('Part::Compound', 'Pile', Links=[pin, doc.Plate, doc.Cut])"
+    base = made(oracle, tmp_path, *ROW, "link.ShowElement = False", PLATE, pile)
+    case = Case("merge", base, [edit(*field.split("."), f"import kit; doc.{field} = {new}") for new in (first, second)])
+    assert case.run(oracle, tmp_path) == RIGHT
+    merge_file = partrev.merge_file
+    monkeypatch.setattr(partrev, "merge_file", lambda base, _, theirs: merge_file(base, base, theirs))
+    assert case.run(oracle, tmp_path).word == "wrong"
+
+
+def test_a_profile_that_reaches_past_a_round_face_is_doubted(oracle, tmp_path):
+    base = made(
+        oracle,
+        tmp_path,
+        "owner = kit.body('Drum')",
+        "kit.feature(owner, 'AdditiveCylinder', Radius=12, Height=20)",
+        "profile = kit.sketch(owner, kit.rectangle(-3, 15, 8, 4), kit.at(y=-25, axis=(1, 0, 0), angle=90))",
+        "kit.feature(owner, 'Pad', Profile=profile, Type='UpToFirst', Reversed=True)",
+    )
+    within, past = (Case("build", base, [assigned("DrumSketch", "Placement.Base.z", z)]) for z in (0.5, 2.0))
+    assert within.run(oracle, tmp_path) == RIGHT
+    assert past.run(oracle, tmp_path).word == "declined"
+    assert [note.code for note in partrev.build(base, [past.edits[0]["setting"]]).warnings] == ["overhang"]
+
+
+def test_a_sheared_cylinder_has_the_measures_of_its_closed_form(oracle, tmp_path):
+    base = made(oracle, tmp_path, "kit.feature(kit.body('Drum'), 'AdditiveCylinder', Radius=8, Height=14)")
+    (solid,) = partrev.build(base, ["DrumAdditiveCylinder.FirstAngle=25", "DrumAdditiveCylinder.SecondAngle=-3"]).solids
+    assert solid.volume == pytest.approx(math.pi * 8**2 * 14, rel=1e-9)
+    assert solid.centroid == pytest.approx(
+        [7 * math.tan(math.radians(25)), 7 * math.tan(math.radians(-3)), 7], abs=1e-9
+    )

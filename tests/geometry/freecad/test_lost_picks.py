@@ -25,6 +25,7 @@ CASES = {
     "an old corner's edge": ("old corner", "Pad", "Length", 7.0),
     "an old top edge": ("old top", "Pad", "Length", 7.0),
     "an old chamfer with two sizes": ("old chamfer", "Chamfer", "ChamferType", "Two distances"),
+    "the pad under such a chamfer": ("old uneven chamfer", "Pad", "Length", 7.0),
     "a fuzzy revolution": ("groove", "Groove", "FuzzyTolerance", 0.1),
     "a fuzzy pocket": ("rim", "Pocket", "FuzzyTolerance", 0.1),
 }
@@ -72,9 +73,11 @@ def make(name):
         profile = sketch(body, 0, (0.05, 2), (5, 5))
         groove = body.newObject("PartDesign::Groove", "Groove")
         groove.Profile, groove.ReferenceAxis = profile, (profile, ["H_Axis"])
-    elif name == "old chamfer":
+    elif name.endswith("chamfer"):
         blend(doc, "Chamfer", pad, (10, 0, 10))
         doc.Chamfer.Size2 = 3
+        if "uneven" in name:
+            doc.Chamfer.ChamferType = "Two distances"
     elif name != "prism":
         blend(doc, "Fillet", pad, (10, 0, 10) if "top" in name else (20, 0, 5))
     doc.recompute()
@@ -144,6 +147,7 @@ def doubts(build):
         ("a prism with more sides", "Box", "renumbered"),
         ("an old corner's edge", "Fillet", "renumbered"),
         ("an old chamfer with two sizes", "Chamfer", "flipped"),
+        ("the pad under such a chamfer", "Chamfer", "flipped"),
     ],
 )
 def test_where_freecad_parts_from_us_there_is_a_warning(folder, case, feature, code):
@@ -188,6 +192,16 @@ def test_set_warns_too(folder, tmp_path, case):
     shutil.copy(folder / f"{document}.FCStd", path)
     set_in_file(path, [f"{feature}.{field}={value}"], warn=warnings.append)
     assert any("FreeCAD may" in warning for warning in warnings)
+
+
+def test_a_merge_is_not_verified_where_freecad_flips_a_chamfer(folder, tmp_path):
+    base = folder / "old uneven chamfer.FCStd"
+    sides = [shutil.copy(base, tmp_path / f"{side}.FCStd") for side in ("ours", "theirs")]
+    for side, setting in zip(sides, ("Pad.Length=7", "Pad.Label=Plate"), strict=True):
+        set_in_file(side, [setting], warn=print)
+    merged = partrev.merge_file(base, *sides)
+    assert (merged.conflicts, merged.verified) == ((), False)
+    assert any(warning.startswith("Chamfer: ") and "FreeCAD may" in warning for warning in merged.warnings)
 
 
 def test_a_damaged_table_of_strings_puts_every_pick_in_doubt():

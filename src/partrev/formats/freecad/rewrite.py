@@ -21,6 +21,7 @@ from partrev.formats.freecad.write.package import Package
 from partrev.formats.freecad.write.spans import swallowed_cells
 from partrev.geometry.document import Document
 from partrev.geometry.errors import KernelStopped
+from partrev.geometry.results import BuildOutcome
 from partrev.merge.verdict import Trial
 from partrev.merge.versions import is_numbered
 from partrev.model.feature import UNSETTLED_PICKS, Feature, Model
@@ -130,7 +131,7 @@ class Rewrite:
             if (
                 not note.fails
                 and note.code not in ("unchecked", "pieces", "no-effect")
-                and (note.feature, note.code) not in told
+                and (note.code == "flipped" or (note.feature, note.code) not in told)
             ):
                 warn(f"{note.feature}: {note.text}")
         for name, feature in self.rebuilt.repicked.items() if not self._names_faces else ():
@@ -194,7 +195,10 @@ class Rewrite:
             yield f"partrev cannot work out the formulas of {some(driven)}"
         if joints := [feature.title for feature in stale if feature.kind == "joint"]:
             yield f"partrev does not solve joints, and the merge reaches {some(joints)}"
-        for name in self.rebuilt.outcomes[""].stored if self.rebuilt.outcomes else ():
+        outcome = self.rebuilt.outcomes.get("", BuildOutcome())
+        if chamfers := [note.feature for note in outcome.notes if note.code == "flipped"]:
+            yield f"the solid was checked with {some(chamfers)} as drawn, not as FreeCAD 1.1 opens it"
+        for name in outcome.stored:
             if (side := self.kept.get(name)) and self.origins[side].source.own_names[name] in touched[side]:
                 yield f"partrev cannot rebuild {name}, and {side} saved it without a recompute"
 

@@ -87,6 +87,12 @@ def _merged(task: MergeTask, *, bypass: bool) -> bytes | None:
                 "unwritable", f"{feature.title}: its edges are one side's, and their sizes the other's", feature.name
             )
             return b""
+        if _miscounts_elements(feature) and not any(
+            _miscounts_elements(merged.sides[side].by_name.get(feature.name)) for side in SIDES
+        ):
+            text = f"{feature.title}: one side changed whether its elements are objects, and the other their number"
+            task.refuse("elements", text, feature.name)
+            return b""
     model = _edges_as_rows(_with_chamfers_as_drawn(merged, host, programs))
     rewrite = Rewrite(task.path, task.neighbour, model, merged.settings, origins, partial(_pickings, merged))
     task.verified = False
@@ -129,6 +135,14 @@ def _merged(task: MergeTask, *, bypass: bool) -> bytes | None:
     if task.is_decided:
         decisions.warn(RELOAD)
     return data
+
+
+def _miscounts_elements(link: Feature | None) -> bool:
+    """Whether a link array breaks FreeCAD's rule: an object for each element with ShowElement on, and else none."""
+    if link is None or link.type != "App::Link":
+        return False
+    objects = len(link.inputs.get("ElementList", ()))
+    return bool(objects != (link.value("ElementCount", 0) if link.value("ShowElement") else 0))
 
 
 def _release(program: str) -> tuple[int, ...]:

@@ -2,9 +2,11 @@
 
 import math
 
+from partrev.base.errors import PartrevError
 from partrev.formats.freecad.builders.members import element_frame
 from partrev.formats.freecad.reactions.common import ObjectReactions
 from partrev.model.expressions.draft import within
+from partrev.model.expressions.syntax import ExpressionError
 from partrev.model.feature import Value
 from partrev.model.frame import Frame
 
@@ -22,8 +24,23 @@ class Link(ObjectReactions):
             self.set("ScaleVector", [self.get(key)] * 3)
         elif key == "ScaleVector" and len(set(self.get(key))) == 1:
             self.set("Scale", self.get(key)[0])
+        elif key == "ElementCount" and self.get(key) < 0:  # only a formula can give that
+            raise ExpressionError(f"a link cannot have {self.get(key)} elements", "Give it 0 or more.")
         elif key == "ElementCount" and not self.get("ShowElement"):
-            self._resize(min(max(0, self.get(key)), _MOST_ELEMENTS))
+            self._resize(min(self.get(key), _MOST_ELEMENTS))
+        elif key == "LinkCopyOnChange" and self.get(key) == "Tracking" != self.draft.saved.value(key):
+            self._require_whole_source()
+
+    def caution(self, key: str, program: str) -> str:
+        if key == "LinkCopyOnChange" and self.get(key) == "Owned" != self.draft.saved.value(key):
+            return 'makes no copy here. FreeCAD may make one, if the source has values that are "copy on change"'
+        return ""
+
+    def _require_whole_source(self) -> None:
+        """FreeCAD mistakes a link to an object within another for one that has a copy, and makes that copy."""
+        if any("." in path for link in self.draft.inputs.get("LinkedObject", ()) for path in link.elements):
+            text = "a link to an object within another then needs a copy of it, which only FreeCAD makes"
+            raise PartrevError(text, "Make this edit in FreeCAD.")
 
     def _resize(self, count: int) -> None:
         frames, scales = self.get("PlacementList")[:count], self.get("ScaleList")[:count]

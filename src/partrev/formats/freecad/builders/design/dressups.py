@@ -37,7 +37,7 @@ def chamfer(job: Job) -> Built:
     sharp = set(map(shape.edges.position, _edges(job, shape)))
     # FreeCAD 1.1 flips the chamfers of older files as it opens them, and so changes them. We keep the author's.
     flipped = bool(feature.value("FlipDirection")) != job.context["before 1.0"]
-    if job.context["before 1.0"] and job.before.definition(feature.name) != feature:
+    if job.context["before 1.0"] and (method != "Two distances" or feature.value("Size2") != size):
         text = "the file is from before 1.0, so FreeCAD may measure its size on the other face of each edge"
         job.notes.append(Note(text, "Recompute and save the file in FreeCAD 1.1 first.", code="flipped"))
     pairs = [

@@ -145,10 +145,12 @@ def _up_to(job: Job, profile: Shape, side: _Side) -> Shape:
     else:
         face = limit.faces[0]
         direction = direction if hits or _is_ahead(face, start, direction) else scale(direction, -1)
-    tool = None
     if BRepAdaptor_Surface(face).GetType() != GeomAbs_SurfaceType.GeomAbs_Plane:  # its surface may be met twice
-        tool = _stopped_by(feature.name, profile, direction, limit.part(face).placed(shift_of(direction, offset)))
-    return tool or extrude_to(feature.name, profile, direction, face, offset)
+        if tool := _stopped_by(feature.name, profile, direction, limit.part(face).placed(shift_of(direction, offset))):
+            return tool
+        text = "its profile reaches past the curved face that it goes up to, so FreeCAD may end it elsewhere"
+        job.notes.append(Note(text, "Keep the profile within that face, or give it a length.", code="overhang"))
+    return extrude_to(feature.name, profile, direction, face, offset)
 
 
 def faces_ahead(topo: Topo, start: Vector, direction: Vector) -> list[Topo]:
