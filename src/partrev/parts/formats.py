@@ -28,6 +28,7 @@ _REGISTER = {
     "annotations": ("partrev.formats.native.annotations.format", SIDECAR_ENDING),
     "openscad": ("partrev.formats.openscad.format", ".scad .csg"),
     "step": ("partrev.formats.step.format", ".step .stp .stpz .iges .igs .brep .brp"),
+    "mesh": ("partrev.formats.mesh.format", ".stl .3mf"),
 }
 
 

@@ -1,0 +1,1 @@
+"""STL and 3MF files: parts that are only triangles."""
