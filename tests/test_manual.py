@@ -209,6 +209,12 @@ def test_a_feature_kind_of_ones_own(monkeypatch):
     assert outcome.solids[0].volume == pytest.approx(40 * pi)
 
 
+def test_meshes():
+    for name, part in (("old", "bracket"), ("new", "bracket-thicker")):
+        run("build", ROOT / "examples" / f"{part}.FCStd", "-o", f"{name}.stl")
+    play(block_with("docs/meshes.md", "diff old.stl"))
+
+
 def test_webhooks():
     begin()
     added, listed = (run(*words).out for words in commands(block_with("docs/gate.md", "webhooks add")))

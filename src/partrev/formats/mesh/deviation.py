@@ -22,9 +22,12 @@ class Region:
 
 
 def triangles_off(own: Floats, other: Floats) -> NDArray[np.bool_]:
-    """Tell for each of a version's triangles whether it lies off the other version's. Both are given by corners."""
+    """Pick the triangles to colour in a picture: those whose centre is off the other version's triangles.
+
+    A corner does not count, since it would colour the whole of every face that only borders on the change.
+    """
     off = ~are_among(own, other)
-    off[off] = BoxTree(other).beyond((_SAMPLES @ own[off]).reshape(-1, 3), TOLERANCE).reshape(-1, 7).any(axis=1)
+    off[off] = BoxTree(other).beyond(own[off].mean(axis=1), TOLERANCE) > 0
     return off
 
 

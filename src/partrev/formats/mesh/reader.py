@@ -42,7 +42,7 @@ def surface_of(reading: Reading, name: str) -> Surface:
 
 
 def solids_of(reading: Reading) -> list[Solid]:
-    """Measure a reading's objects. There are none if any is not closed or not all read, since their sum would be wrong."""
+    """Measure a reading's objects. None are given if one is open or not all read, since their sum would be wrong."""
     solids = []
     for feature in reading.model.features:
         surface = surface_of(reading, feature.name)
