@@ -75,7 +75,7 @@ def run_build(
     notes = [replace(note, hint=note.hint.replace("{part}", shlex.quote(source.path))) for note in notes]
     errors = tuple(note for note in notes if note.fails)
     if errors and not formats.of(source.path).has_features:  # it has no feature to fail: the file itself is at fault
-        raise BadFileError(f"{errors[0].text}", errors[0].hint, path=source.path)
+        raise BadFileError(errors[0].text, errors[0].hint, path=source.path)
     built = Build(
         source.path,
         tuple(outcome.solids),
@@ -93,7 +93,7 @@ def run_build(
     return built, outcome
 
 
-def _spelt(settings: Iterable[str] | Mapping[str, float | str]) -> list[str]:
+def _spelt(settings: Settings) -> list[str]:
     if isinstance(settings, Mapping):
         return [f"{name}={value}" for name, value in settings.items()]
     return [settings] if isinstance(settings, str) else list(settings)

@@ -35,7 +35,7 @@ _REGISTER = {
 def _installed() -> dict[str, tuple[str, str]]:
     """Give the formats of other packages, as `_REGISTER` has ours. None can take a name or an ending of ours."""
     # `python -m` puts the working copy on the path, and nothing that was cloned may bring in code.
-    folders = [Path(folder) for folder in sys.path if os.path.abspath(folder) != os.getcwd()]
+    folders = [Path(folder) for folder in sys.path if os.path.isdir(folder) and not os.path.samefile(folder, ".")]
     found: dict[str, tuple[str, str]] = {}
     for listing in (file for folder in folders for file in folder.glob("*-info/entry_points.txt")):
         if os.access(listing, os.R_OK) and f"[{ENTRY_POINTS}]".encode() in listing.read_bytes():
@@ -118,7 +118,9 @@ def endings_where(test: Callable[[Format], bool]) -> tuple[str, ...]:
 
 def unwrapped(path: str, load: Callable[[], bytes], neighbour: Neighbour) -> tuple[str, bytes] | None:
     """Find a part, by content, in a file whose ending no format claims. Give its usual ending, and its bytes."""
-    for name, (_, listed) in () if format_of(path) else _REGISTER.items():
+    if format_of(path):
+        return None
+    for name, (_, listed) in _REGISTER.items():
         if (data := named(name).unwrapped(path, load, neighbour)) is not None:
             return listed.split()[0], data
     return None
