@@ -13,7 +13,7 @@ from partrev.repo import ledger, models
 from partrev.storage import history, schema
 from partrev.storage.database import Database
 from partrev.storage.errors import NotWritableError
-from partrev.storage.records import Entry
+from partrev.storage.records import LedgerEntry
 from tests.repositories import Folder, fcstd, plate
 from tests.transcript import refused, run
 
@@ -40,7 +40,9 @@ def original(tmp_path_factory):
             folder.commit({"a.FCStd": box(length)})
     folder.repository.lock("a.FCStd")
     folder.repository.unlock("a.FCStd")
-    ledger.record(folder.root, lambda store: [Entry("note", "a", {}, "Ann", "2026", store.history.head().revision)])
+    ledger.record(
+        folder.root, lambda store: [LedgerEntry("note", "a", {}, "Ann", "2026", store.history.head().revision)]
+    )
     assert len(folder.sql("SELECT * FROM cache_snapshots")) == 4  # three models and a tree
     return folder
 

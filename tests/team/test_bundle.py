@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from partrev.repo.layout import open_store
-from partrev.storage.records import Entry, EventSet, Version, revision_id
+from partrev.storage.records import EventSet, LedgerEntry, Version, revision_id
 from tests.repositories import fcstd, plate, zipped
 from tests.team.people import START, Person, founded
 from tests.transcript import refused, run
@@ -107,7 +107,7 @@ def forged(good, record, change):
         del fields["id"]
         fields["id"] = EventSet(tip, **fields).id
     del entry["id"]
-    entry["id"] = Entry(**entry).id
+    entry["id"] = LedgerEntry(**entry).id
     manifest = json.loads(good["bundle.json"]) | {"revisions": 1, "entries": 1, "refs": {"branch/main": tip}}
     tables = {"revisions.jsonl": revision, "ledger.jsonl": entry, "bundle.json": manifest}
     return zipped(good | {"imports.jsonl": b""} | {name: json.dumps(row).encode() for name, row in tables.items()})

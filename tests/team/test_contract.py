@@ -11,7 +11,7 @@ from partrev.storage import ancestry, guards
 from partrev.storage.collect import collect
 from partrev.storage.errors import OvertakenError
 from partrev.storage.facts import Fact
-from partrev.storage.records import Entry, EventSet, Revision, Version, revision_id
+from partrev.storage.records import EventSet, LedgerEntry, Revision, Version, revision_id
 from tests.repositories import zipped
 from tests.team.people import opened
 
@@ -88,7 +88,7 @@ def test_of_those_who_swap_a_ref_or_append_an_entry_at_once_one_wins(store, url)
     def race(new):
         with opened(url, write=True) as own:
             swap = lambda: own.history.swap_ref("branch/main", base, new)  # noqa: E731
-            append = lambda: own.ledger.append(Entry("lock", ODD, {"by": new}, ODD, TIME, new))  # noqa: E731
+            append = lambda: own.ledger.append(LedgerEntry("lock", ODD, {"by": new}, ODD, TIME, new))  # noqa: E731
             for attempt, winners in ((swap, moved), (append, appended)):
                 start.wait()
                 try:
@@ -110,7 +110,7 @@ def test_the_database_refuses_to_change_history(store):
     revision = add(store, [add(store, a=b"1")], a=b"2")
     version = store.history.versions(revision)[0]
     store.event_sets.add(version, EventSet(revision, version.part, 1, store.objects.put(b"[]"), 0))
-    store.ledger.append(Entry("lock", "a", {}, "Ann", TIME))
+    store.ledger.append(LedgerEntry("lock", "a", {}, "Ann", TIME))
     for table, keys in guards.HISTORY.items():
         key = keys[0].split()[0]
         for statement in (f"DELETE FROM {table}", f"UPDATE {table} SET {key} = {key}"):
@@ -146,7 +146,7 @@ def test_gc_takes_only_what_nothing_names(store):
     gone = add(store, [named["nothing"]], a=text)
     packed_against_garbage = store.objects.put(text + b"!", like=store.history.versions(gone)[0].file)
     store.history.set_ref("autosave/main", named["ref"])
-    store.ledger.append(Entry("release", "a", {}, "Ann", TIME, named["entry"]))
+    store.ledger.append(LedgerEntry("release", "a", {}, "Ann", TIME, named["entry"]))
     store.imports.add("git", "abc", named["import"])
     store.state.put("merge", {"other": named["note"], "file": packed_against_garbage})
     store.objects.put(b"left by a transfer")

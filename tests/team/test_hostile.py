@@ -8,7 +8,7 @@ import zstandard
 
 from partrev.repo.hosting import init_bare
 from partrev.repo.layout import open_store
-from partrev.storage.records import Entry, Revision, Version, revision_id
+from partrev.storage.records import LedgerEntry, Revision, Version, revision_id
 from tests.repositories import Folder
 from tests.team.people import START, Person, founded, opened, tip
 from tests.transcript import refused, run
@@ -144,7 +144,7 @@ def test_a_bad_branch_does_not_hold_up_a_good_one(victim, hub):
     forge(hub, {"b.txt": b"odd"}, branch="timeless", time="soon")
     forge(hub, {"c.txt": b"odd"}, branch="-\x1b[2J")
     with open_store(hub) as store:
-        store.ledger.append(Entry("lock", "a.txt", {"action": "lock", "reason": [1]}, "\x1b[2J", ""))
+        store.ledger.append(LedgerEntry("lock", "a.txt", {"action": "lock", "reason": [1]}, "\x1b[2J", ""))
     said = victim.run("pull")
     assert said.err.count("was left out") == 3 and victim.head == tip(hub)
     assert "\x1b" not in said.err + victim.run("status").out + victim.run("locks").out

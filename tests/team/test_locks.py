@@ -1,7 +1,7 @@
 """Locks and release letters, which the remote allots."""
 
 from partrev.repo import ledger
-from partrev.storage.records import Entry
+from partrev.storage.records import LedgerEntry
 from tests.repositories import plate
 from tests.team.people import START, Person, founded, tip
 
@@ -62,7 +62,7 @@ def test_whoever_is_overtaken_decides_again(ann, bob):
             number = len(store.ledger.entries("ticket"))
             for deed in pending:
                 deed()
-            return [Entry("ticket", "all", {"number": number}, name, "2026-01-01T00:00:00+00:00")]
+            return [LedgerEntry("ticket", "all", {"number": number}, name, "2026-01-01T00:00:00+00:00")]
 
         pending = iter(meanwhile)
         return decide

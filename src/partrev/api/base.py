@@ -18,6 +18,8 @@ Paths: TypeAlias = AnyPath | Iterable[AnyPath]
 
 
 class RepositoryBase:
+    """Where a repository is, and how the paths that a caller gives are counted."""
+
     def __init__(self, start: AnyPath = ".") -> None:
         self._start = Path(os.path.abspath(start))
         root = find_root(self._start)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from partrev.repo.branches import Branch, Switched
     from partrev.repo.merging.operation import Merging
     from partrev.repo.merging.outcomes import FileConflict, MergeResult
-    from partrev.repo.part_history import Story
+    from partrev.repo.part_history import PartHistory
     from partrev.repo.pending import Pending
     from partrev.storage.store import Store
 
@@ -23,38 +23,41 @@ Progress: TypeAlias = Callable[[str], None] | None  # told each part that is bei
 
 
 class Branching(RepositoryBase):
-    """None of these overwrites work that is not committed: they raise PartrevError first.
+    """The methods for branches, merges and blame. None overwrites work that is not committed: it raises first.
 
     With `checked` false, the gate and the pre- hooks are skipped.
     """
 
     def branches(self, *, remote: bool = False) -> list[Branch]:
+        """List the branches; with `remote`, also those of the remotes as last seen."""
         from partrev.repo.branches import listed
 
         with self._store() as store:
             return listed(store, remote=remote)
 
     def create_branch(self, name: str, revision: str = "HEAD") -> Branch:
+        """Make a branch at a revision, without switching to it."""
         from partrev.repo.branches import create
 
         with self._store() as store:
             return create(store, name, revision_of(store, revision))
 
     def rename_branch(self, old: str, new: str) -> None:
+        """Give a branch another name."""
         from partrev.repo.branches import rename
 
         with self._store() as store:
             rename(self.root, store, old, new)
 
     def delete_branch(self, name: str, *, force: bool = False) -> str:
-        """Gives its revision. Unless forced, it refuses to lose revisions."""
+        """Delete a branch, and give the revision that it was at. Unless forced, it refuses to lose revisions."""
         from partrev.repo.branches import delete
 
         with self._store() as store:
             return delete(store, name, force=force)
 
     def switch(self, branch: str, *, create: bool = False, start: str | None = None) -> Switched:
-        """Edits to files that are the same on both branches come along."""
+        """Make a branch the current one, and write its files. Edits to files that are the same on both come along."""
         from partrev.repo.branches import switch
 
         if start is not None and not create:
@@ -75,7 +78,10 @@ class Branching(RepositoryBase):
         unrelated: bool = False,
         progress: Progress = None,
     ) -> MergeResult:
-        """With conflicts, or without `commit`, it stays in progress until `continue_merge` or `abort_merge`."""
+        """Merge a revision into the current branch.
+
+        With conflicts, or without `commit`, it stays in progress until `continue_merge` or `abort_merge`.
+        """
         from partrev.repo.merging import starts
 
         with self._store() as store:
@@ -125,6 +131,7 @@ class Branching(RepositoryBase):
             return self._merging(store, pending, progress, checked).start(commit=commit)
 
     def merge_in_progress(self) -> MergeResult | None:
+        """Tell where the merge, revert or cherry-pick in progress stands. None where there is none."""
         from partrev.repo.pending import load
 
         with self._store() as store:
@@ -132,7 +139,7 @@ class Branching(RepositoryBase):
             return self._merging(store, pending).standing() if pending else None
 
     def conflict_versions(self, conflict: FileConflict) -> tuple[PartSource | None, ...]:
-        """The base's file, ours and theirs; None where a side has none."""
+        """Open the base's, our and their version of a file in conflict. None stands where a side has none."""
         from partrev.repo.merging.file_merger import FileMerger
 
         with self._under_way() as merging:
@@ -175,25 +182,25 @@ class Branching(RepositoryBase):
             return merging.pending.operation
 
     def blame(self, path: AnyPath, feature: str | None = None, *, revision: str = "HEAD") -> Blame:
-        """Who last set each field of the part, or of one feature, named by name or label."""
+        """Tell who last set each field of a part, or of one feature, given by name or label."""
         from partrev.repo.blame import blame
 
         with self._store() as store:
-            return blame(self._story(store), self._inside(path), revision, feature)
+            return blame(self._part_history(store), self._inside(path), revision, feature)
 
     def feature_log(
         self, path: AnyPath, feature: str, *, revision: str = "HEAD", limit: int | None = None
     ) -> list[FeatureRevision]:
-        """The revisions that changed one feature, or one field as "Pad.Length", with its values; newest first."""
+        """List the revisions that changed one feature, or one field as "Pad.Length", with its values; newest first."""
         from partrev.repo.blame import feature_log
 
         with self._store() as store:
-            return feature_log(self._story(store), self._inside(path), revision, feature, limit)
+            return feature_log(self._part_history(store), self._inside(path), revision, feature, limit)
 
-    def _story(self, store: Store) -> Story:
-        from partrev.repo.sources import story_in
+    def _part_history(self, store: Store) -> PartHistory:
+        from partrev.repo.sources import part_history_in
 
-        return story_in(self.root, store)
+        return part_history_in(self.root, store)
 
     def _replaying(
         self,
@@ -207,7 +214,7 @@ class Branching(RepositoryBase):
         from partrev.repo.merging.starts import replay
 
         names = [features] if isinstance(features, str) else list(features)
-        return replay(self.root, self._story(store), operation, revision, self._selection(paths), names, parent)
+        return replay(self.root, self._part_history(store), operation, revision, self._selection(paths), names, parent)
 
     def _merging(self, store: Store, pending: Pending, progress: Progress = None, checked: bool = True) -> Merging:
         from partrev.hooks.callbacks import callbacks_for
@@ -229,6 +236,7 @@ class Branching(RepositoryBase):
 
 
 def revision_of(store: Store, text: str, path: str = "") -> str:
+    """Give the whole id of a revision. With a path, the text may also be one of that file's release letters."""
     from partrev.repo.revspec import resolve_for
 
     return resolve_for(store, text, path)

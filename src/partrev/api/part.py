@@ -35,11 +35,12 @@ class Part(Operations):
     """A native part. Each operation is checked at once and recorded in `events`; a refused one changes nothing."""
 
     def __init__(self, path: str | Path = "untitled.part.toml") -> None:
-        """An empty part, which `save` will write to `path`. Libraries and imports are found from there."""
+        """Start an empty part, which `save` will write to `path`. Libraries and imports are found from there."""
         self._start(PartFile(Path(path)))
 
     @classmethod
     def open(cls, path: str | Path) -> Part:
+        """Open a part that is on disk."""
         part = cls.__new__(cls)
         part._start(PartFile.open(Path(path)))
         return part
@@ -53,15 +54,17 @@ class Part(Operations):
 
     @property
     def path(self) -> Path:
+        """The file that `save` writes."""
         return self._file.path
 
     @property
     def model(self) -> Model:
+        """The part's features and variables as they now are."""
         return self._model
 
     @property
     def events(self) -> tuple[Event, ...]:
-        """Since the part was made, opened or last committed."""
+        """The operations since the part was made, opened or last committed."""
         return tuple(self._events)
 
     def add(self, kind: str, name: str, /, **fields: object) -> None:
@@ -82,7 +85,7 @@ class Part(Operations):
         self.set(f"variables.{name}", value)
 
     def set(self, field: str, value: object) -> None:
-        """`set("bore.radius", 4)`, `set("plate.size[2]", "t")` or `set("t", "12 mm")`. None deletes the field."""
+        """Set a field or variable: `set("bore.radius", 4)`, `set("plate.size[2]", "t")`. None deletes the field."""
         try:
             setting = locate(field, _plain(value), self._features(), self._tables.get("variables", {}))
             tables = with_setting(self._tables, setting, self._reader.types)
@@ -91,7 +94,7 @@ class Part(Operations):
         self._edit(tables)
 
     def remove(self, name: str) -> None:
-        """Refused while another feature needs this one."""
+        """Remove a feature. It is refused while another feature needs this one."""
         (gone,) = self._named([name])
         self._edit({**self._tables, "feature": [table for table in self._tables["feature"] if table is not gone]})
 
@@ -115,7 +118,7 @@ class Part(Operations):
         self._file.write(self._tables, force=force)
 
     def build(self, output: str | Path | None = None) -> Build:
-        """The solid of the part as it is now, saved or not. See `partrev.build`."""
+        """Build the part as it now is, saved or not. See `partrev.build`."""
         from partrev.api.build import build
 
         path, data = self._file.path, self._file.bytes_of(self._tables)
@@ -170,7 +173,7 @@ class Part(Operations):
         return {table["name"]: table for table in self._tables.get("feature", ())}
 
     def _named(self, names: Iterable[str]) -> list[Tables]:
-        """In the order of the part."""
+        """The tables of these features, in the order of the part."""
         features, wanted = self._features(), {*names}
         for name in wanted - features.keys():
             raise PartrevError(f"no feature is called {name}", suggest(name, features, "features"), path=self.path)

@@ -1,4 +1,4 @@
-"""A typed method for each kind of native feature. The fields are those of the file."""
+"""A typed method for each kind of native feature. The classes list its optional fields, which are those of the file."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -11,12 +11,12 @@ Table: TypeAlias = Mapping[str, object]
 Outline: TypeAlias = Sequence[Numbers | Table] | Table
 
 
-class Common(TypedDict, total=False):
+class _Common(TypedDict, total=False):
     label: str
     suppressed: bool
 
 
-class Placed(Common, total=False):
+class _Placed(_Common, total=False):
     at: Numbers
     axis: Numbers | str
     turn: Number
@@ -25,39 +25,39 @@ class Placed(Common, total=False):
     distance: Number | Numbers
 
 
-class Form(Placed, total=False):
+class _Form(_Placed, total=False):
     keep: Names
 
 
-class Joined(Common, total=False):
+class _Joined(_Common, total=False):
     op: Literal["add", "cut", "intersect"]
 
 
-class Solid(Form, Joined, total=False):
+class _Solid(_Form, _Joined, total=False):
     link: str
 
 
-class Boolean(Joined, total=False):
+class _Boolean(_Joined, total=False):
     keep: Names
 
 
-class Modifier(Joined, total=False):
+class _Modifier(_Joined, total=False):
     of: str
 
 
-class Cone(Solid, total=False):
+class _Cone(_Solid, total=False):
     top_radius: Number
 
 
-class Wedge(Solid, total=False):
+class _Wedge(_Solid, total=False):
     top_length: Number
 
 
-class Profiled(Solid, total=False):
+class _Profiled(_Solid, total=False):
     holes: Sequence[Outline]
 
 
-class Extrude(Profiled, total=False):
+class _Extrude(_Profiled, total=False):
     length: Number
     up_to: str
     back: Number
@@ -66,15 +66,15 @@ class Extrude(Profiled, total=False):
     taper: Number
 
 
-class Revolve(Profiled, total=False):
+class _Revolve(_Profiled, total=False):
     angle: Number
 
 
-class Loft(Solid, total=False):
+class _Loft(_Solid, total=False):
     ruled: bool
 
 
-class Hole(Form, total=False):
+class _Hole(_Form, total=False):
     point_angle: Number
     counterbore_diameter: Number
     counterbore_depth: Number
@@ -82,126 +82,156 @@ class Hole(Form, total=False):
     countersink_angle: Number
 
 
-class Slot(Form, total=False):
+class _Slot(_Form, total=False):
     width: Number
 
 
-class Pocket(Form, total=False):
+class _Pocket(_Form, total=False):
     size: Numbers
     corner_radius: Number
 
 
-class Boss(Pocket, total=False):
+class _Boss(_Pocket, total=False):
     diameter: Number
     depth: Number
 
 
-class Rib(Slot, total=False):
+class _Rib(_Slot, total=False):
     depth: Number
 
 
-class Chamfer(Modifier, total=False):
+class _Chamfer(_Modifier, total=False):
     second_size: Number
 
 
-class Shell(Modifier, total=False):
+class _Shell(_Modifier, total=False):
     open: Names
     outward: bool
 
 
-class Mirror(Placed, total=False):
+class _Mirror(_Placed, total=False):
     of: Names
 
 
-class Linear(Common, total=False):
+class _Linear(_Common, total=False):
     direction: Numbers | str
 
 
-class Polar(Placed, total=False):
+class _Polar(_Placed, total=False):
     angle: Number
 
 
 class Operations:
+    """The methods of `Part` that each append one feature. The manual's page on native parts gives their fields."""
+
     def add(self, kind: str, name: str, /, **fields: object) -> None:
+        """Append a feature of any kind."""
         raise NotImplementedError
 
-    def box(self, name: str, size: Numbers, **fields: Unpack[Solid]) -> None:
+    def box(self, name: str, size: Numbers, **fields: Unpack[_Solid]) -> None:
+        """Add a box, with its least corner at `at`."""
         self.add("box", name, size=size, **fields)
 
-    def cylinder(self, name: str, radius: Number, height: Number, **fields: Unpack[Solid]) -> None:
+    def cylinder(self, name: str, radius: Number, height: Number, **fields: Unpack[_Solid]) -> None:
+        """Add a cylinder, with the centre of its base at `at`."""
         self.add("cylinder", name, radius=radius, height=height, **fields)
 
-    def cone(self, name: str, radius: Number, height: Number, **fields: Unpack[Cone]) -> None:
+    def cone(self, name: str, radius: Number, height: Number, **fields: Unpack[_Cone]) -> None:
+        """Add a cone, or with `top_radius` a frustum."""
         self.add("cone", name, radius=radius, height=height, **fields)
 
-    def sphere(self, name: str, radius: Number, **fields: Unpack[Solid]) -> None:
+    def sphere(self, name: str, radius: Number, **fields: Unpack[_Solid]) -> None:
+        """Add a sphere."""
         self.add("sphere", name, radius=radius, **fields)
 
-    def torus(self, name: str, radius: Number, tube_radius: Number, **fields: Unpack[Solid]) -> None:
+    def torus(self, name: str, radius: Number, tube_radius: Number, **fields: Unpack[_Solid]) -> None:
+        """Add a torus, whose tube runs along a circle of `radius`."""
         self.add("torus", name, radius=radius, tube_radius=tube_radius, **fields)
 
-    def wedge(self, name: str, size: Numbers, **fields: Unpack[Wedge]) -> None:
+    def wedge(self, name: str, size: Numbers, **fields: Unpack[_Wedge]) -> None:
+        """Add a wedge: a box whose top is only `top_length` long."""
         self.add("wedge", name, size=size, **fields)
 
-    def extrude(self, name: str, profile: Outline, **fields: Unpack[Extrude]) -> None:
+    def extrude(self, name: str, profile: Outline, **fields: Unpack[_Extrude]) -> None:
+        """Extrude a profile, by a `length` or `up_to` a face."""
         self.add("extrude", name, profile=profile, **fields)
 
-    def revolve(self, name: str, profile: Outline, **fields: Unpack[Revolve]) -> None:
+    def revolve(self, name: str, profile: Outline, **fields: Unpack[_Revolve]) -> None:
+        """Revolve a profile, through `angle` or a whole turn."""
         self.add("revolve", name, profile=profile, **fields)
 
-    def loft(self, name: str, sections: Sequence[Table], **fields: Unpack[Loft]) -> None:
+    def loft(self, name: str, sections: Sequence[Table], **fields: Unpack[_Loft]) -> None:
+        """Add a solid that passes through each of the sections."""
         self.add("loft", name, sections=sections, **fields)
 
-    def sweep(self, name: str, profile: Outline, path: Sequence[Numbers | Table], **fields: Unpack[Profiled]) -> None:
+    def sweep(self, name: str, profile: Outline, path: Sequence[Numbers | Table], **fields: Unpack[_Profiled]) -> None:
+        """Sweep a profile along a path."""
         self.add("sweep", name, profile=profile, path=path, **fields)
 
-    def import_(self, name: str, file: str | Path, **fields: Unpack[Solid]) -> None:
+    def import_(self, name: str, file: str | Path, **fields: Unpack[_Solid]) -> None:
+        """Add the solid in another file."""
         self.add("import", name, file=file, **fields)
 
-    def hole(self, name: str, diameter: Number, depth: Number, **fields: Unpack[Hole]) -> None:
+    def hole(self, name: str, diameter: Number, depth: Number, **fields: Unpack[_Hole]) -> None:
+        """Drill a hole, which may be counterbored or countersunk."""
         self.add("hole", name, diameter=diameter, depth=depth, **fields)
 
-    def slot(self, name: str, depth: Number, **fields: Unpack[Slot]) -> None:
+    def slot(self, name: str, depth: Number, **fields: Unpack[_Slot]) -> None:
+        """Cut a slot."""
         self.add("slot", name, depth=depth, **fields)
 
-    def step(self, name: str, depth: Number, **fields: Unpack[Form]) -> None:
+    def step(self, name: str, depth: Number, **fields: Unpack[_Form]) -> None:
+        """Cut a step, which opens onto one side of the solid."""
         self.add("step", name, depth=depth, **fields)
 
-    def pocket(self, name: str, depth: Number, **fields: Unpack[Pocket]) -> None:
+    def pocket(self, name: str, depth: Number, **fields: Unpack[_Pocket]) -> None:
+        """Cut a pocket."""
         self.add("pocket", name, depth=depth, **fields)
 
-    def boss(self, name: str, height: Number, **fields: Unpack[Boss]) -> None:
+    def boss(self, name: str, height: Number, **fields: Unpack[_Boss]) -> None:
+        """Add a boss: round with `diameter`, or square with `size`."""
         self.add("boss", name, height=height, **fields)
 
-    def rib(self, name: str, height: Number, **fields: Unpack[Rib]) -> None:
+    def rib(self, name: str, height: Number, **fields: Unpack[_Rib]) -> None:
+        """Add a rib."""
         self.add("rib", name, height=height, **fields)
 
-    def union(self, name: str, of: Names, **fields: Unpack[Boolean]) -> None:
+    def union(self, name: str, of: Names, **fields: Unpack[_Boolean]) -> None:
+        """Join features into one solid."""
         self.add("union", name, of=of, **fields)
 
-    def difference(self, name: str, of: Names, **fields: Unpack[Boolean]) -> None:
+    def difference(self, name: str, of: Names, **fields: Unpack[_Boolean]) -> None:
+        """Take the other features away from the first."""
         self.add("difference", name, of=of, **fields)
 
-    def intersection(self, name: str, of: Names, **fields: Unpack[Boolean]) -> None:
+    def intersection(self, name: str, of: Names, **fields: Unpack[_Boolean]) -> None:
+        """Keep what the features have in common."""
         self.add("intersection", name, of=of, **fields)
 
-    def fillet(self, name: str, edges: Names, radius: Number, **fields: Unpack[Modifier]) -> None:
+    def fillet(self, name: str, edges: Names, radius: Number, **fields: Unpack[_Modifier]) -> None:
+        """Round edges."""
         self.add("fillet", name, edges=edges, radius=radius, **fields)
 
-    def chamfer(self, name: str, edges: Names, size: Number, **fields: Unpack[Chamfer]) -> None:
+    def chamfer(self, name: str, edges: Names, size: Number, **fields: Unpack[_Chamfer]) -> None:
+        """Bevel edges."""
         self.add("chamfer", name, edges=edges, size=size, **fields)
 
-    def draft(self, name: str, faces: Names, neutral: str, angle: Number, **fields: Unpack[Modifier]) -> None:
+    def draft(self, name: str, faces: Names, neutral: str, angle: Number, **fields: Unpack[_Modifier]) -> None:
+        """Tilt faces by an angle, about where they meet the `neutral` face."""
         self.add("draft", name, faces=faces, neutral=neutral, angle=angle, **fields)
 
-    def shell(self, name: str, thickness: Number, **fields: Unpack[Shell]) -> None:
+    def shell(self, name: str, thickness: Number, **fields: Unpack[_Shell]) -> None:
+        """Hollow the solid to a wall of this thickness, leaving the `open` faces out."""
         self.add("shell", name, thickness=thickness, **fields)
 
-    def mirror(self, name: str, **fields: Unpack[Mirror]) -> None:
+    def mirror(self, name: str, **fields: Unpack[_Mirror]) -> None:
+        """Add the mirror image of features."""
         self.add("mirror", name, **fields)
 
-    def linear_pattern(self, name: str, of: Names, count: Number, pitch: Number, **fields: Unpack[Linear]) -> None:
+    def linear_pattern(self, name: str, of: Names, count: Number, pitch: Number, **fields: Unpack[_Linear]) -> None:
+        """Repeat features along a line."""
         self.add("linear pattern", name, of=of, count=count, pitch=pitch, **fields)
 
-    def polar_pattern(self, name: str, of: Names, count: Number, **fields: Unpack[Polar]) -> None:
+    def polar_pattern(self, name: str, of: Names, count: Number, **fields: Unpack[_Polar]) -> None:
+        """Repeat features around an axis."""
         self.add("polar pattern", name, of=of, count=count, **fields)

@@ -35,7 +35,7 @@ class Project:
         self.root, self.is_repository = self._files.root, self._files.is_repository
 
     def where_used(self, part: AnyPath, feature: str | None = None) -> Impact:
-        """All that depends on a file or PATH@REV, or on one feature, cell or variable of it."""
+        """Find all that depends on a file or PATH@REV, or on one feature, cell or variable of it."""
         graph, path = self._files.graph_around(part, may_be_missing=not feature)
         if feature is None:
             return dependents(graph, path)
@@ -44,6 +44,7 @@ class Project:
         return readers(graph, path, feature)
 
     def uses(self, part: AnyPath) -> Uses:
+        """Find all that a file or PATH@REV needs, and which of its references are broken."""
         from partrev.impact.describe import missing_within
         from partrev.parts.tree_documents import TreeDocuments
 
@@ -54,6 +55,7 @@ class Project:
         return Uses(path, list(edges.values()), problems)
 
     def bom(self, part: AnyPath) -> Item:
+        """Give the bill of materials of a file or PATH@REV."""
         from partrev.lifecycle.bom import Bills
         from partrev.parts.tree_documents import TreeDocuments
 
@@ -64,6 +66,7 @@ class Project:
         return item
 
     def bom_diff(self, old: AnyPath, new: AnyPath) -> list[BomChange]:
+        """List the parts whose quantity differs between two bills of materials."""
         from partrev.lifecycle.bom import compare_boms
 
         return compare_boms(self.bom(old), self.bom(new))
@@ -77,7 +80,10 @@ class Project:
         limits: Limits | None = None,
         progress: Callable[[str], None] | None = None,
     ) -> Impact:
-        """The arguments are those of the command: none, PATH, REV [REV] [PATH], or PATH@REV PATH[@REV]."""
+        """Work out what a change touches, from the command's arguments.
+
+        Those are: none, PATH, REV [REV] [PATH], or PATH@REV PATH[@REV]. `settings` make a what-if of one PATH.
+        """
         from partrev.impact.command import impact_of
 
         words = [os.fspath(each) for each in arguments]

@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 
 
 class Releasing(RepositoryBase):
-    """Releases belong to no branch. Without a `revision` they are of HEAD, and refuse a file with uncommitted edits."""
+    """The methods for releases, which belong to no branch.
+
+    Without a `revision` they are of HEAD, and refuse a file with uncommitted edits.
+    """
 
     def submit(
         self,
@@ -101,7 +104,7 @@ class Releasing(RepositoryBase):
         return self._step(path, None, author, reason).record(lambda life: life.set_fields(number, description))
 
     def release_states(self, revision: str = "HEAD") -> dict[str, PartState]:
-        """By path, for the files that have any release event. Every other is in work."""
+        """Give the state of each file that has any release event, by path. Every other is in work."""
         from partrev.repo.releases import states
         from partrev.repo.revspec import resolve
 
@@ -110,7 +113,7 @@ class Releasing(RepositoryBase):
             return {} if unborn else states(store, store.history.tree(resolve(store.history, revision)))
 
     def release_events(self, path: AnyPath | None = None) -> list[ReleaseEvent]:
-        """Of one part or of all, oldest first."""
+        """List the release events of one part or of all, oldest first."""
         from partrev.repo.releases import TOPIC, ReleaseEvent, record_at
 
         with self._store() as store:
@@ -119,7 +122,7 @@ class Releasing(RepositoryBase):
             return record_at(store, self._inside(path)).events
 
     def release_of(self, path: AnyPath, letter: str | None = None) -> ReleaseEvent:
-        """One release, or the last that is not obsolete."""
+        """Give a part's release of this letter, or its last that is not obsolete."""
         from partrev.repo.releases import record_at
 
         with self._store() as store:
@@ -152,7 +155,7 @@ class Releasing(RepositoryBase):
 
 
 def _callbacks(root: Path) -> Callbacks:
-    """A release has no way round the gate and the hooks."""
+    """Give the gate and the hooks, which a release has no way round."""
     from partrev.hooks.callbacks import callbacks_for
 
     return callbacks_for(root, checked=True)

@@ -45,6 +45,7 @@ class Repository(Sharing, Releasing):
 
     @classmethod
     def open(cls, start: AnyPath = ".") -> Repository:
+        """Open the repository that holds this folder."""
         return cls(start)
 
     @classmethod
@@ -55,7 +56,7 @@ class Repository(Sharing, Releasing):
         return cls(folder)
 
     def status(self, paths: Paths = (), *, stale: bool = False) -> Status:
-        """The files that differ from HEAD. With `stale`, also those that a change to another has left behind."""
+        """List the files that differ from HEAD; with `stale`, also those that a change to another has left behind."""
 
         def find_stale(
             head: str | None, contents: Mapping[str, Content], read: Callable[[str], bytes]
@@ -114,7 +115,7 @@ class Repository(Sharing, Releasing):
         limit: int | None = None,
         all_branches: bool = False,
     ) -> list[LogEntry]:
-        """From HEAD or `revision` back, newest first. With a path, those that changed that file or folder."""
+        """List the revisions from HEAD or `revision` back; with a path, those that changed that file or folder."""
         from partrev.repo.log import log
 
         with self._store() as store:
@@ -123,31 +124,31 @@ class Repository(Sharing, Releasing):
             return log(store, start, inside, limit, all_branches=all_branches)
 
     def graph(self, entries: Sequence[LogEntry]) -> dict[str, list[str]]:
-        """For each of these, the nearest of them that it comes from."""
+        """Map each of these revisions to the nearest of them that it comes from, for drawing them as a graph."""
         from partrev.repo.log import lines_between
 
         with self._store() as store:
             return lines_between(store.history, {entry.id for entry in entries})
 
     def resolve(self, revision: str, path: AnyPath | None = None) -> str:
-        """The revision's whole id. With a file, it may be one of that file's release letters."""
+        """Give a revision's whole id. With a file, `revision` may be one of that file's release letters."""
         with self._store() as store:
             return revision_of(store, revision, "" if path is None else self._inside(path))
 
     def has_revision(self, text: str) -> bool:
-        """Whether the text names a revision. One that is ambiguous, or goes too far back, is an error."""
+        """Tell whether the text names a revision. One that is ambiguous, or goes too far back, is an error."""
         from partrev.repo.revspec import is_revision
 
         return is_revision(self.root, text)
 
     def diff(self, old: str | None = None, new: str | None = None, paths: Paths = ()) -> Diff:
-        """From `old`, or HEAD, to `new`, or the working copy."""
+        """Compare `old`, or HEAD, with `new`, or the working copy."""
         from partrev.diff.compare import compare_pairs
 
         return compare_pairs(file_pairs(self, old, new, paths))
 
     def show(self, revision: str = "HEAD", paths: Paths = ()) -> Diff:
-        """What a revision changed, compared with its first parent."""
+        """Compare a revision with its first parent."""
         from partrev.diff.compare import compare_pairs
         from partrev.repo.sources import pairs
 
@@ -157,20 +158,20 @@ class Repository(Sharing, Releasing):
         return compare_pairs(found)
 
     def events(self, revision: str = "HEAD", paths: Paths = ()) -> dict[str, list[Event]]:
-        """The events of one revision, by path."""
+        """Give the events of one revision, by path."""
         from partrev.repo.models import Models, is_part
-        from partrev.repo.pairs import selected
+        from partrev.repo.tree_pairs import selected
 
         with self._store() as store:
             versions = selected(store.history, revision_of(store, revision), self._selection(paths))
             return {version.path: Models(store).events(version) for version in versions if is_part(version)}
 
     def model(self, path: AnyPath, revision: str = "HEAD") -> Model:
-        """The fold of the part's events up to this revision."""
+        """Give a part's model in a revision: the fold of its events up to there."""
         return self._part(path, revision).reading.model
 
     def read(self, path: AnyPath, revision: str = "HEAD") -> bytes:
-        """The file as it was committed."""
+        """Give a file's bytes as they were committed."""
         return self._part(path, revision).data
 
     def restore(
@@ -195,14 +196,14 @@ class Repository(Sharing, Releasing):
         high: Bound = None,
         revision: str | None = None,
     ) -> Found:
-        """Features of a kind, with a parameter from `low` to `high` (12.5, "1/4 in"): in any revision, or in one."""
+        """Find features of a kind, with a parameter from `low` to `high` (12.5, "1/4 in"), in one revision or all."""
         from partrev.repo.find import features
 
         with self._store() as store:
             return features(store, kind, parameter, low, high, revision and revision_of(store, revision))
 
     def find_like(self, part: AnyPath, feature: str, *, revision: str | None = None) -> Found:
-        """Features with the same subtree as this one, named by name or label, of a file or of PATH@REV."""
+        """Find features with the same subtree as this one, given by name or label, of a file or of PATH@REV."""
         from partrev.repo.find import subtrees
         from partrev.repo.part_arguments import open_part
 
@@ -219,13 +220,13 @@ class Repository(Sharing, Releasing):
 
     @property
     def project(self) -> Project:
-        """For `uses`, `where_used`, `bom`, `bom_diff` and `impact`, which work in a plain folder too."""
+        """The `Project` here, for `uses`, `where_used`, `bom`, `bom_diff` and `impact`."""
         from partrev.api.project import Project
 
         return Project(self._start)
 
     def stale(self) -> tuple[Stale, ...]:
-        """The parts, drawings and exports that were saved before something that they depend on changed."""
+        """List the parts, drawings and exports that were saved before something that they depend on changed."""
         from partrev.impact.stale_files import stale_in
         from partrev.repo.trees import working_tree
 
@@ -234,7 +235,7 @@ class Repository(Sharing, Releasing):
         return stale_in(self.root, head, working_tree(self.root))
 
     def config(self) -> dict[str, str]:
-        """The settings in force here."""
+        """Give the settings in force here."""
         from partrev.base.config import settings
 
         return settings(self.root)
@@ -268,7 +269,7 @@ class Repository(Sharing, Releasing):
 
 
 def file_pairs(repository: Repository, old: str | None, new: str | None, paths: Paths) -> list[FilePair]:
-    """The files that `Repository.diff` compares, for callers that do more with them."""
+    """Give the files that `Repository.diff` compares, for callers that do more with them."""
     from partrev.repo.sources import pairs
 
     with repository._store() as store:

@@ -22,30 +22,36 @@ if TYPE_CHECKING:
 
 
 class Sharing(Branching):
-    """A `remote` is a name that `remotes` lists, a folder or a PostgreSQL URL. Without one, origin is meant."""
+    """The methods for remotes, locks and the care of history.
+
+    A `remote` is a name that `remotes` lists, a folder or a PostgreSQL URL. Without one, the default is meant: origin,
+    or else the first.
+    """
 
     @classmethod
     def clone(
         cls, url: AnyPath, folder: AnyPath, *, branch: str | None = None, bare: bool = False, progress: Progress = None
     ) -> Self:
-        """From a folder, a PostgreSQL URL or a bundle. Call it again to go on after an interruption."""
+        """Copy a repository from a folder, a PostgreSQL URL or a bundle. Call it again after an interruption."""
         from partrev.repo.hosting import clone
 
         clone(url, folder, branch=branch, bare=bare, progress=progress)
         return cls(folder)
 
     def remotes(self) -> dict[str, str]:
+        """Give the address of each remote, by its name."""
         from partrev.repo.remotes import listed
 
         return {name: remote.address.shown for name, remote in listed(self.root).items()}
 
     def add_remote(self, name: str, url: AnyPath, *, replace: bool = False) -> None:
-        """A password in the URL is not saved."""
+        """Save an address under a name. A password in the URL is not saved."""
         from partrev.repo.remotes import add, address_of
 
         add(self.root, name, address_of(os.fspath(url), self._start), replace=replace)
 
     def remove_remote(self, name: str) -> None:
+        """Forget a remote, and where its branches were."""
         from partrev.repo.remotes import remove
 
         remove(self.root, name)
@@ -108,20 +114,20 @@ class Sharing(Branching):
         return lock(self.root, self._selection(paths), reason)
 
     def unlock(self, paths: Paths, reason: str = "", *, force: bool = False) -> Locking:
-        """`force` breaks another's lock, and needs a reason."""
+        """Give locks back. `force` breaks another's lock, and needs a reason."""
         from partrev.repo.locking import unlock
 
         return unlock(self.root, self._selection(paths), reason, force=force)
 
     def locks(self, *, refresh: bool = True) -> list[Lock]:
-        """As the remote has them; without `refresh`, as it had when last asked."""
+        """List the locks as the remote has them; without `refresh`, as it had when last asked."""
         from partrev.repo.locking import locks_in, refreshed
 
         with self._store() as store:
             return list(locks_in(refreshed(self.root, store) if refresh else store).values())
 
     def lock_history(self, *, refresh: bool = True) -> list[LockEvent]:
-        """Every lock taken, given back or broken; oldest first."""
+        """List every lock that was taken, given back or broken; oldest first."""
         from partrev.repo.locking import events_in, refreshed
 
         with self._store() as store:

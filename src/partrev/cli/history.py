@@ -11,7 +11,7 @@ from partrev.cli.output import say
 from partrev.reports.terminal import warn
 
 if TYPE_CHECKING:
-    from partrev.repo.fields import Field
+    from partrev.repo.blame_fields import Field
     from partrev.repo.log import LogEntry
     from partrev.repo.status import FileChange
 

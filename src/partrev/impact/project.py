@@ -31,7 +31,7 @@ class ProjectFiles:
         self.root, self.is_repository = found or Path(os.path.realpath(self.start)), found is not None
 
     def is_revision(self, word: str) -> bool:
-        """A file that exists wins."""
+        """Tell whether an argument names a revision. A file that exists wins."""
         from partrev.parts.formats import format_of
 
         if not self.is_repository or os.path.lexists(self.start / word) or format_of(word) or "@" in word:
@@ -41,7 +41,7 @@ class ProjectFiles:
         return revspec.is_revision(self.root, word)
 
     def tree_at(self, revision: str | None) -> FileTree:
-        """None is HEAD, even before the first commit."""
+        """Give the files of a revision. None is HEAD, even before the first commit."""
         if revision is None and (head := _last_commit(self.root)):
             return head
         from partrev.repo.revspec import resolve
@@ -51,7 +51,7 @@ class ProjectFiles:
         return revision_tree(self.root, found, revision or "the last commit")
 
     def graph_around(self, part: AnyPath, may_be_missing: bool = False) -> tuple[Graph, str]:
-        """What is gone may still be asked about, if something refers to it."""
+        """Give the graph of the tree that holds a file, and its path. One that is gone may count, if it is used."""
         tree, path = self.locate(part, check=False)
         graph = Graph(tree)
         if path not in tree.files and not (may_be_missing and path in graph.into):
@@ -59,6 +59,7 @@ class ProjectFiles:
         return graph, path
 
     def locate(self, part: AnyPath, check: bool = True) -> tuple[FileTree, str]:
+        """Give the tree that a file or PATH@REV is in, and its path there. With `check`, it must be there."""
         written, revision = split_revision(self.start / part)
         path = self.inside(written)
         if revision is None:
@@ -79,6 +80,7 @@ class ProjectFiles:
         return tree, path
 
     def inside(self, path: str) -> str:
+        """Give a path from the root."""
         try:
             return inside(self.root, self.start / path)
         except PartrevError:

@@ -30,6 +30,7 @@ class Item:
 
     @property
     def key(self) -> tuple[str, str, bool]:
+        """What makes two items the same part."""
         return self.path, self.name, self.mirrored
 
     @property
@@ -37,7 +38,7 @@ class Item:
         return f"{self.label} (mirrored)" if self.mirrored else self.label
 
     def rows(self) -> list[tuple[int, Item]]:
-        """The indented bill: each item after the assembly that holds it, with its level."""
+        """List the indented bill: each item after the assembly that holds it, with its level."""
         rows: list[tuple[int, Item]] = []
         waiting = [(0, self)]
         while waiting:
@@ -49,7 +50,7 @@ class Item:
         return rows
 
     def flat(self) -> list[Item]:
-        """Each part once, with its quantity in the whole."""
+        """List each part once, with its quantity in the whole."""
         known: dict[int, list[Item]] = {}
 
         def parts(item: Item) -> list[Item]:
@@ -68,6 +69,8 @@ class Item:
 
 
 class BomChange(NamedTuple):
+    """A part's quantity in two bills."""
+
     item: Item
     old: int
     new: int
@@ -77,7 +80,7 @@ class BomChange(NamedTuple):
 
 
 def compare_boms(old: Item, new: Item) -> list[BomChange]:
-    """The parts whose quantity in the whole differs."""
+    """List the parts whose quantity in the whole differs."""
     was, now = ({item.key: item for item in side.flat()} for side in (old, new))
     counts = [Counter({key: item.quantity for key, item in side.items()}) for side in (was, now)]
     changes = (BomChange(item, counts[0][key], counts[1][key]) for key, item in sorted((was | now).items()))
@@ -85,6 +88,8 @@ def compare_boms(old: Item, new: Item) -> list[BomChange]:
 
 
 class Bills:
+    """Makes the bills of one tree's files, and reads each assembly only once."""
+
     def __init__(self, version: TreeDocuments) -> None:
         self._version = version
         self._known: dict[tuple[str, str], list[Item]] = {}
@@ -92,6 +97,7 @@ class Bills:
         self._members: dict[str, Members] = {}
 
     def of(self, path: str) -> Item:
+        """Give a file as an item, with all that it holds."""
         return self._items(path, "")[0]
 
     def _items(self, written: str, name: str) -> list[Item]:

@@ -28,6 +28,8 @@ from partrev.storage.records import content_hash
 
 @dataclass(frozen=True, slots=True)
 class PackedFile:
+    """One file of a release, as the manifest lists it."""
+
     path: str  # in the repository, and under files/
     sha256: str
     letter: str | None
@@ -39,6 +41,8 @@ class PackedFile:
 
 @dataclass(frozen=True, slots=True)
 class Package:
+    """A supplier's package that was written."""
+
     output: Path
     release: ReleaseEvent
     obsolete: bool
@@ -46,15 +50,18 @@ class Package:
 
     @property
     def complete(self) -> bool:
+        """Whether no part failed to give its STEP."""
         return not any(file.failed for file in self.files)
 
     def manifest(self) -> dict[str, Any]:
+        """Give the content of manifest.json."""
         release = {key: value for key, value in self.release.to_json().items() if key not in ("event", "pins", "file")}
         state = "obsolete" if self.obsolete else "released"
         return {**release, "state": state, "complete": self.complete, "files": [asdict(file) for file in self.files]}
 
 
 def default_name(release: ReleaseEvent) -> str:
+    """Name a package's zip after the part number, or else the file, and the letter."""
     name = release.number or PurePosixPath(release.path).name.partition(".")[0]
     return re.sub(r"[^\w.-]+", "_", f"{name[:100]}_{release.letter}").lstrip(".-") + ".zip"
 
@@ -62,6 +69,7 @@ def default_name(release: ReleaseEvent) -> str:
 def export(
     root: Path, release: ReleaseEvent, obsolete: bool, target: Path, progress: Callable[[str], None] | None
 ) -> Package:
+    """Write a release's package, as a zip or a new folder."""
     if os.path.lexists(target):
         raise PartrevError(f"{target}: it exists already", "Remove it, or give another name with -o.")
     if not target.parent.is_dir():

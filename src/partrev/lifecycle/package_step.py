@@ -12,7 +12,7 @@ from partrev.parts.placing import layout_of
 
 
 def step_of(source: PartSource) -> tuple[bytes | None, list[str]]:
-    """None where it has no solid; and what was left out or not rebuilt. Raises where the STEP would be wrong."""
+    """Give a part as STEP, or None without a solid, and notes on what it lacks. Raises where it would be wrong."""
     built = build(source)
     if built.errors:
         raise PartrevError(f"{built.errors[0].feature}: {built.errors[0].text}")

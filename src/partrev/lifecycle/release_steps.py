@@ -7,7 +7,7 @@ from pathlib import Path
 from partrev.base import config
 from partrev.base.errors import PartrevError
 from partrev.base.text import typed
-from partrev.lifecycle.states import Lifecycle, Request
+from partrev.lifecycle.states import Lifecycle, ReleaseRequest
 from partrev.repo import ledger
 from partrev.repo.callbacks import Action, Callbacks
 from partrev.repo.commit import timestamp
@@ -15,12 +15,14 @@ from partrev.repo.layout import is_bare, open_store
 from partrev.repo.releases import ReleaseEvent, record_at
 from partrev.repo.revspec import locate, missing
 from partrev.repo.status import status
-from partrev.storage.records import Entry
+from partrev.storage.records import LedgerEntry
 from partrev.storage.store import Store
 
 
 @dataclass(frozen=True, slots=True)
 class Recorded:
+    """The release events that a command appended."""
+
     events: tuple[ReleaseEvent, ...]  # none where the fields were as given already
     warnings: tuple[str, ...] = ()
 
@@ -30,6 +32,8 @@ class Recorded:
 
 
 class ReleaseStep:
+    """One command's work on the release of one file, in HEAD or in a revision."""
+
     def __init__(
         self,
         root: Path,
@@ -50,10 +54,12 @@ class ReleaseStep:
                 version, found = locate(store, last.path, last.revision) if last else (None, found)
         if version is None:
             raise missing(path, found)
-        self._request = Request(version, found, typed(author or config.author(root)), timestamp(), reason, change_order)
+        self._request = ReleaseRequest(
+            version, found, typed(author or config.author(root)), timestamp(), reason, change_order
+        )
 
     def pins(self, included: Sequence[str]) -> dict[str, str]:
-        """The hash of each other file of the release, by path."""
+        """Give the hash of each other file of the release, by path: those `included`, and all that any of them uses."""
         from partrev.parts.graph import Graph
         from partrev.parts.prepare import is_buildable
         from partrev.parts.sidecar import sidecar_of
@@ -92,10 +98,11 @@ class ReleaseStep:
         return pins
 
     def record(self, *steps: Callable[[Lifecycle], None]) -> Recorded:
+        """Run the steps on the ledger as it now stands, ask the gates, and append their events: all or none."""
         callbacks = self._callbacks
         lives: list[Lifecycle] = []
 
-        def decide(store: Store) -> list[Entry]:
+        def decide(store: Store) -> list[LedgerEntry]:
             lives.append(life := Lifecycle(store, self._request))
             for step in steps:
                 step(life)
@@ -110,9 +117,9 @@ class ReleaseStep:
                     call(store, action)
 
         # A gate may be slow, so it is asked outside the transaction; and again if the ledger has moved on by then.
-        allowed: list[Entry] = []
+        allowed: list[LedgerEntry] = []
 
-        def decide_as_allowed(store: Store) -> list[Entry]:
+        def decide_as_allowed(store: Store) -> list[LedgerEntry]:
             entries = decide(store)
             if callbacks.before and entries != allowed:
                 raise _NotAskedError(entries)

@@ -9,8 +9,8 @@ from partrev.parts import formats
 from partrev.repo.releases import (
     LETTERS,
     Pin,
-    Record,
     ReleaseEvent,
+    ReleaseHistory,
     count_of,
     letter_of,
     pinned_files,
@@ -24,7 +24,9 @@ MAX_TEXT = 10_000
 
 
 @dataclass(frozen=True)
-class Request:
+class ReleaseRequest:
+    """Who asks for a step, when and why, and for which version of a file."""
+
     version: Version
     revision: str
     author: str
@@ -34,12 +36,14 @@ class Request:
 
 
 class Lifecycle:
-    def __init__(self, store: Store, request: Request) -> None:
+    """The release state of one part. Each step checks that it is allowed, and adds to `events` and `warnings`."""
+
+    def __init__(self, store: Store, request: ReleaseRequest) -> None:
         self._store, self._known = store, records(store)
         self._tree = store.history.tree(request.revision)
         self._path = (version := request.version).path
         part = subject_of(self._known, self._tree, version.path, version.part) or version.part
-        self._record = self._known.get(part) or Record()
+        self._record = self._known.get(part) or ReleaseHistory()
         self._event = ReleaseEvent(
             *("submitted", part, version.path, request.author, request.time, request.revision, version.file or ""),
             change_order=_one_line("the change order", request.change_order),
@@ -51,6 +55,7 @@ class Lifecycle:
         self.warnings: list[str] = []
 
     def set_fields(self, number: str | None, description: str | None) -> None:
+        """Set the part number, which no other part may have, or the description. None keeps one."""
         number = self._record.number if number is None else _one_line("the part number", number)
         description = self._record.description if description is None else _one_line("the description", description)
         if (number, description) == (self._record.number, self._record.description):
@@ -63,7 +68,7 @@ class Lifecycle:
         self._add(replace(self._event, event="fields set"))
 
     def submit(self, files: Mapping[str, str]) -> None:
-        """`files` holds the hash of each other file that the release pins, by path."""
+        """Put the part in review. `files` holds the hash of each other file that the release pins, by path."""
         self._refuse_in_review()
         event = replace(self._event, pins=self._pins(files))
         if (last := self._record.last) and last.letter not in self._record.obsolete and _same(last, event):
@@ -77,11 +82,12 @@ class Lifecycle:
         self._add(event)
 
     def reject(self) -> None:
+        """End the review without a release."""
         review = self._in_review()
         self._add(replace(self._event, event="rejected", revision=review.revision, file=review.file))
 
     def approve(self, approver: str, letter: str | None) -> None:
-        """What is released is what was submitted, whatever has been committed since."""
+        """Release what was submitted, whatever has been committed since."""
         review = self._in_review()
         changed = [self._path] if review.file != self._event.file else []
         files = pinned_files(self._store, self._tree, [review])
@@ -100,6 +106,7 @@ class Lifecycle:
         self._add(event)
 
     def obsolete(self, letter: str | None, approver: str) -> None:
+        """Withdraw the release of this letter, or the last, and warn of the releases that use it."""
         release = self._record.releases.get(letter) if letter else self._record.last
         if release is None:
             raise PartrevError(
@@ -169,8 +176,8 @@ class Lifecycle:
             found.append(replace(pin, letter=release.letter if release else None, number=(release or record).number))
         return tuple(found)
 
-    def _record_of(self, pin: Pin) -> Record:
-        return self._known.get(subject_of(self._known, self._tree, pin.path, pin.part) or "") or Record()
+    def _record_of(self, pin: Pin) -> ReleaseHistory:
+        return self._known.get(subject_of(self._known, self._tree, pin.path, pin.part) or "") or ReleaseHistory()
 
 
 def _one_line(what: str, text: str) -> str:

@@ -12,9 +12,9 @@ from partrev.diff.classify import VARIABLES
 from partrev.model.differences import Change
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Feature, Model
-from partrev.repo.fields import Field, feature_in, fields_of
+from partrev.repo.blame_fields import Field, feature_in, fields_of
 from partrev.repo.log import earlier_versions
-from partrev.repo.part_history import Hit, Spot, Story
+from partrev.repo.part_history import PartHistory, Traced, TracedEdit
 from partrev.repo.revspec import locate, missing
 from partrev.storage.history import History
 from partrev.storage.records import Version
@@ -22,7 +22,7 @@ from partrev.storage.records import Version
 
 @dataclass(frozen=True, slots=True)
 class Origin:
-    """Who, when and why."""
+    """The revision that made a change: who, when and why."""
 
     id: str
     author: str
@@ -32,6 +32,7 @@ class Origin:
 
     @classmethod
     def of(cls, history: History, revision: str) -> "Origin":
+        """Look a revision up."""
         found = history.revision(revision)
         return cls(found.id, found.author, datetime.fromisoformat(found.time), found.message)
 
@@ -41,6 +42,8 @@ class Origin:
 
 @dataclass(frozen=True, slots=True)
 class FeatureBlame:
+    """Who added a feature, and who last set each of its fields."""
+
     name: str
     label: str
     kind: str
@@ -60,6 +63,8 @@ class FeatureBlame:
 
 @dataclass(frozen=True, slots=True)
 class Blame:
+    """The blame of a part's features in one revision."""
+
     path: str
     revision: str
     features: tuple[FeatureBlame, ...]
@@ -72,6 +77,8 @@ class Blame:
 
 @dataclass(frozen=True, slots=True)
 class FeatureRevision:
+    """What one revision did to one feature."""
+
     origin: Origin
     path: str
     name: str  # as it was called then
@@ -87,39 +94,43 @@ class FeatureRevision:
         return self.origin.to_json() | named | {"events": len(changes) or 1, "changes": changes, "values": values}
 
 
-def blame(story: Story, path: str, revision: str, word: str | None) -> Blame:
-    version, revision, model = _part(story, path, revision)
-    only = Spot("") if word is None else _spot(model, word, path)
+def blame(part_history: PartHistory, path: str, revision: str, word: str | None) -> Blame:
+    """Tell who last set each field of a part, or of the feature or field that `word` names."""
+    version, revision, model = _part(part_history, path, revision)
+    only = Traced("") if word is None else _spot(model, word, path)
     if only is None:
         raise _unknown(model, word or "", path)
     features = [f for f in _features(model) if f.name == only.feature or (word is None and f.kind != "origin")]
     fields = {f.name: [x for x in fields_of(model, f) if only.field in (None, x.name)] for f in features}
     # No change is to the field "", so it leads back to the revision that added the feature.
-    spots = [Spot(name, each) for name, listed in fields.items() for each in ("", *(field.name for field in listed))]
-    origin = cache(lambda revision: Origin.of(story.store.history, revision))
-    hits = story.trace(version, {spot: spot for spot in spots}, last=True, derived=False)
-    found: dict[Spot, Origin] = {}
+    spots = [Traced(name, each) for name, listed in fields.items() for each in ("", *(field.name for field in listed))]
+    origin = cache(lambda revision: Origin.of(part_history.store.history, revision))
+    hits = part_history.trace(version, {spot: spot for spot in spots}, last=True, derived=False)
+    found: dict[Traced, Origin] = {}
     for spot, hit in hits:  # where a merge joined two edits to one field, the later one is named
-        found.setdefault(spot, replace(origin(hit.version.revision), cause=_cause(story, hit)))
+        found.setdefault(spot, replace(origin(hit.version.revision), cause=_cause(part_history, hit)))
     blamed = []
     for f in features:
-        lines = tuple((field, found[Spot(f.name, field.name)]) for field in fields[f.name])
-        blamed.append(FeatureBlame(f.name, f.title, f.kind, found[Spot(f.name, "")], lines))
-    return Blame(version.path, revision, tuple(blamed), tuple(story.unread))
+        lines = tuple((field, found[Traced(f.name, field.name)]) for field in fields[f.name])
+        blamed.append(FeatureBlame(f.name, f.title, f.kind, found[Traced(f.name, "")], lines))
+    return Blame(version.path, revision, tuple(blamed), tuple(part_history.unread))
 
 
-def feature_log(story: Story, path: str, revision: str, word: str, limit: int | None) -> list[FeatureRevision]:
-    return list(islice(_feature_revisions(story, path, revision, word), limit))
+def feature_log(
+    part_history: PartHistory, path: str, revision: str, word: str, limit: int | None
+) -> list[FeatureRevision]:
+    """List the revisions that changed the feature or field that `word` names, newest first."""
+    return list(islice(_feature_revisions(part_history, path, revision, word), limit))
 
 
-def _feature_revisions(story: Story, path: str, revision: str, word: str) -> Iterator[FeatureRevision]:
-    history = story.store.history
-    version, _, newest = _part(story, path, revision)
+def _feature_revisions(part_history: PartHistory, path: str, revision: str, word: str) -> Iterator[FeatureRevision]:
+    history = part_history.store.history
+    version, _, newest = _part(part_history, path, revision)
     waiting = {version: version}  # a feature that is gone is looked for in earlier versions; each with its child
     seen = set()
     while waiting:
         child = waiting.pop(version := max(waiting, key=lambda version: version.number))
-        reading = story.reading(version)
+        reading = part_history.reading(version)
         if reading and (spot := _spot(reading.model, word, path)):
             break
         seen.add(version)
@@ -127,13 +138,17 @@ def _feature_revisions(story: Story, path: str, revision: str, word: str) -> Ite
     else:
         raise _unknown(newest, word, path)
     if child != version:  # it may only have been given another name
-        step = next((s for s in story.steps(child) if s.earlier == version), None) if story.reading(child) else None
+        step = (
+            next((s for s in part_history.steps(child) if s.earlier == version), None)
+            if part_history.reading(child)
+            else None
+        )
         if step and (diff := next((f for f in step.diff.features if f.old_name == spot.feature), None)):
             state = "removed" if diff.side else "modified"
             origin = Origin.of(history, child.revision)
             yield FeatureRevision(origin, child.path, diff.name, diff.label, state, diff.changes, ())
-    for _, hit in story.trace(version, {"": spot}):
-        origin = replace(Origin.of(history, hit.version.revision), cause=_cause(story, hit))
+    for _, hit in part_history.trace(version, {"": spot}):
+        origin = replace(Origin.of(history, hit.version.revision), cause=_cause(part_history, hit))
         fields = [
             f for f in fields_of(hit.model, feature_in(hit.model, hit.spot.feature)) if hit.spot.field in (None, f.name)
         ]
@@ -145,15 +160,15 @@ def _feature_revisions(story: Story, path: str, revision: str, word: str) -> Ite
         )
 
 
-def _cause(story: Story, hit: Hit) -> str:
-    return story.causes(hit.version).get(hit.spot.feature, "")
+def _cause(part_history: PartHistory, hit: TracedEdit) -> str:
+    return part_history.causes(hit.version).get(hit.spot.feature, "")
 
 
-def _part(story: Story, path: str, revision: str) -> tuple[Version, str, Model]:
-    version, revision = locate(story.store, path, revision)
+def _part(part_history: PartHistory, path: str, revision: str) -> tuple[Version, str, Model]:
+    version, revision = locate(part_history.store, path, revision)
     if version is None:
         raise missing(path, revision)
-    if (reading := story.reading(version)) is None:
+    if (reading := part_history.reading(version)) is None:
         hint = "`partrev log PATH` lists who changed it."
         raise PartrevError(f"stored only as a plain file in {revision[:12]}, so it has no features", hint, path=path)
     return version, revision, reading.model
@@ -163,20 +178,20 @@ def _features(model: Model) -> Iterable[Feature]:
     return [feature_in(model, VARIABLES), *model.features] if model.variables else model.features
 
 
-def _spot(model: Model, word: str, path: str) -> Spot | None:
+def _spot(model: Model, word: str, path: str) -> Traced | None:
     """By name, label or variable; or FEATURE.FIELD."""
     features = list(_features(model))
     found = [f.name for f in features if f.name == word] or [f.name for f in features if f.label == word]
     if len(found) > 1:
         raise PartrevError(f"several features are labelled {word}", f"Give a name: {', '.join(found)}.", path=path)
     if found:
-        return Spot(found[0])
+        return Traced(found[0])
     if word in model.variables:
-        return Spot(VARIABLES, word)
+        return Traced(VARIABLES, word)
     name, _, rest = word.rpartition(".")
     if name and (whole := _spot(model, name, path)):
         fields = fields_of(model, feature_in(model, whole.feature))
-        return next((Spot(whole.feature, f.name) for f in fields if f.name.casefold() == rest.casefold()), None)
+        return next((Traced(whole.feature, f.name) for f in fields if f.name.casefold() == rest.casefold()), None)
     return None
 
 

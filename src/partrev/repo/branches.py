@@ -19,6 +19,8 @@ from partrev.storage.store import Store
 
 @dataclass(frozen=True, slots=True)
 class Branch:
+    """A branch of this repository or of a remote."""
+
     name: str
     revision: str | None  # None before the first commit
     current: bool
@@ -28,12 +30,15 @@ class Branch:
 
 @dataclass(frozen=True, slots=True)
 class Switched:
+    """The result of a switch."""
+
     branch: str
     revision: str | None
     changes: tuple[FileChange, ...]  # to the working copy
 
 
 def listed(store: Store, *, remote: bool = False) -> list[Branch]:
+    """List the branches; with `remote`, also those of the remotes."""
     history = store.history
     head = history.head()
     found = [] if head.revision else [Branch(head.branch, None, True)]
@@ -45,6 +50,7 @@ def listed(store: Store, *, remote: bool = False) -> list[Branch]:
 
 
 def create(store: Store, name: str, revision: str) -> Branch:
+    """Make a branch at a revision."""
     with store.writing():
         name = _free(store, name)
         store.history.move_branch(name, revision)
@@ -52,6 +58,7 @@ def create(store: Store, name: str, revision: str) -> Branch:
 
 
 def rename(root: Path, store: Store, old: str, new: str) -> None:
+    """Give a branch another name."""
     history, old = store.history, spelt(old)
     with store.writing():
         head = history.head()
@@ -64,7 +71,7 @@ def rename(root: Path, store: Store, old: str, new: str) -> None:
 
 
 def delete(store: Store, name: str, *, force: bool = False) -> str:
-    """Gives the revision that it pointed at."""
+    """Delete a branch, and give the revision that it pointed at."""
     history, name = store.history, spelt(name)
     with store.writing():
         if name == history.head().branch:
@@ -79,7 +86,7 @@ def delete(store: Store, name: str, *, force: bool = False) -> str:
 
 
 def switch(root: Path, store: Store, name: str, start: str | None = None, *, new: bool = False) -> Switched:
-    """A `new` branch begins at `start`, or HEAD. So does one that only a remote has, at that remote's."""
+    """Make a branch the current one. A `new` one begins at `start` or HEAD; one that only a remote has, there."""
     head, name = store.history.head(), spelt(name)
     if new:
         name, revision = _free(store, name), start or head.revision
@@ -102,7 +109,7 @@ def check_out(
 
 
 def finish(root: Path, store: Store, pending: Pending) -> None:
-    """Of a switch or a fast-forward."""
+    """Write the remaining files of a switch or a fast-forward, and move HEAD."""
     with store.writing():
         transition.write(root, store, pending)
         branch = pending.name if pending.operation == "switch" else pending.branch

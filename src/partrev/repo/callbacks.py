@@ -15,6 +15,8 @@ Kind: TypeAlias = Literal["commit", "merge", "revert", "cherry-pick", "release"]
 
 @dataclass(frozen=True)
 class Action:
+    """A commit, merge or release, as its callbacks are told of it."""
+
     kind: Kind
     revision: str  # the id that the new revision gets, or the one that a release pins
     author: str
@@ -28,7 +30,7 @@ class Action:
 
 @dataclass(frozen=True)
 class Callbacks:
-    """Each is called in order, with the open store."""
+    """The functions to call around an action. Each is called in order, with the open store."""
 
     # Outside any transaction, so it may be slow. It refuses by raising PartrevError; nothing is recorded then.
     # It is called again if another process moved the branch meanwhile.

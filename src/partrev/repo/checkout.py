@@ -10,8 +10,8 @@ from partrev.base.errors import PartrevError
 from partrev.base.paths import folded, folders_of
 from partrev.base.root import FOLDER, from_disk, on_disk
 from partrev.base.safe_paths import check_path, check_paths, target_in
+from partrev.base.system import is_junction
 from partrev.repo.guard import Guard, UncommittedError
-from partrev.repo.paths import non_folder
 from partrev.repo.working import Content, content_on_disk
 from partrev.storage.store import Store
 
@@ -20,7 +20,7 @@ _HINT = "Commit it or move it away first; or discard it with `partrev restore --
 
 
 class Checkout:
-    """`wanted` is what each path should hold, or None. `spare` has, by path, the hashes that may be replaced."""
+    """A change of files on disk. `wanted` is what each path should hold; `spare` has the hashes that it may lose."""
 
     def __init__(
         self,
@@ -67,7 +67,7 @@ class Checkout:
         self._refuse(sorted({found for path in self._wanted for found in self._in_the_way(path)}))
 
     def apply(self, store: Store) -> None:
-        """Each file is whole at every moment. What may stay until the new files are there, does."""
+        """Write and remove the files. Each is whole at every moment, and removals come last where they can."""
         arriving = {path: content for path, content in self._wanted.items() if content}
         places = set(map(self._key, arriving))
         folders = {folder for path in places for folder in folders_of(path)}
@@ -84,13 +84,13 @@ class Checkout:
     def _sweep(self) -> None:
         """Remove the drafts that a killed process left."""
         for path in {path.rpartition("/")[0]: path for path in self._wanted}.values():
-            if not non_folder(self._root, path):
+            if not _non_folder(self._root, path):
                 for draft in on_disk(self._root, path).parent.glob(f"{FOLDER}-{'[0-9a-f]' * 12}.tmp"):
                     draft.unlink(missing_ok=True)
 
     def _in_the_way(self, path: str) -> Iterator[str]:
         wanted, place = self._wanted[path], on_disk(self._root, path)
-        if blocked := non_folder(self._root, path):
+        if blocked := _non_folder(self._root, path):
             if wanted and self._key(blocked) not in self._leaving:
                 yield blocked
         elif place.is_dir() and not place.is_symlink():
@@ -112,7 +112,7 @@ class Checkout:
 
     def _write(self, path: str, content: Content, store: Store) -> None:
         data, place = store.objects.get(content.file), target_in(self._root, path, self._known)
-        if blocked := non_folder(self._root, path):  # a link may have been written on its way since the check
+        if blocked := _non_folder(self._root, path):  # a link may have been written on its way since the check
             self._refuse([blocked])
         if place.is_dir() and not place.is_symlink():
             self._refuse(list(self._files_in(path)))
@@ -124,7 +124,7 @@ class Checkout:
 
     def _remove(self, path: str) -> None:
         place = on_disk(self._root, path)
-        if non_folder(self._root, path) or (place.is_dir() and not place.is_symlink()):
+        if _non_folder(self._root, path) or (place.is_dir() and not place.is_symlink()):
             return
         self._guard.remove(target_in(self._root, path, self._known), self._spare[self._key(path)])
         with suppress(OSError):
@@ -137,3 +137,14 @@ class Checkout:
         if paths:
             named = ", ".join(paths[:5]) + (f" and {len(paths) - 5:,} more" if len(paths) > 5 else "")
             raise UncommittedError(f"{named}: {_CAUSE}", _HINT)
+
+
+def _non_folder(top: Path, path: str) -> str | None:
+    """The link or file, if any, that stands on disk where the path has a folder."""
+    for folder in reversed(list(folders_of(path))):
+        place = on_disk(top, folder)
+        if not os.path.lexists(place):
+            return None
+        if place.is_symlink() or not place.is_dir() or is_junction(place):
+            return folder
+    return None

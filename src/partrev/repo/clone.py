@@ -24,6 +24,7 @@ _FILLING = "filling"  # in `Store.state`: the address that this new repository i
 
 
 def clone(address: Address, folder: Path, *, branch: str | None, bare: bool, progress: Progress) -> Fetched:
+    """Copy a remote into a folder, and save its address as origin."""
     remote = Remote(ORIGIN, address)
     with remote.open() as far:
         if branch and branch not in far.history.refs(BRANCH):
@@ -38,7 +39,7 @@ def clone(address: Address, folder: Path, *, branch: str | None, bare: bool, pro
 
 @contextmanager
 def filling(folder: Path, source: Address, *, bare: bool) -> Iterator[tuple[Path, Store]]:
-    """A new repository, or the one that an interruption left. Nothing stays of one whose source proves unsound."""
+    """Open a new repository, or the one that an interruption left. Nothing stays if its source proves unsound."""
     if re.match(r"[\w+]{2,}:/", folder.as_posix()):  # a Path has made one slash of a URL's two
         raise PartrevError("a clone goes into a folder", "To fill a server: `init --bare URL`, then `push --all URL`.")
     existed = folder.exists()

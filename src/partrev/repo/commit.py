@@ -15,9 +15,9 @@ from partrev.repo.callbacks import NO_CALLBACKS, Action, Callbacks, Kind
 from partrev.repo.draft import Draft
 from partrev.repo.layout import open_store
 from partrev.repo.models import Derived, Models, is_part
-from partrev.repo.plan import Plan
 from partrev.repo.status import FileChange
 from partrev.repo.working import WorkingCopy, contents_of
+from partrev.repo.working_draft import WorkingDraft
 from partrev.storage.heads import BRANCH
 from partrev.storage.records import Revision, Version, content_hash, revision_id
 from partrev.storage.store import Store
@@ -28,6 +28,8 @@ Progress = Callable[[int, int, str], None]
 
 @dataclass(frozen=True, slots=True)
 class Commit:
+    """A revision that was just recorded."""
+
     id: str
     branch: str
     changes: tuple[FileChange, ...]
@@ -36,18 +38,22 @@ class Commit:
 
 
 class Signature(NamedTuple):
+    """Who makes a revision, when, and with what message."""
+
     author: str
     time: str
     message: str
 
     @classmethod
     def of(cls, root: Path, message: str, author: str | None = None, time: datetime | None = None) -> "Signature":
+        """Sign with the settings' author and the present time, unless others are given."""
         if not (message := typed(message).strip()):
             raise PartrevError("the commit message is empty", 'Say what changed and why: -m "Thicken the base plate".')
         return cls(typed(author or config.author(root)), timestamp(time), message)
 
 
 def timestamp(time: datetime | None = None) -> str:
+    """Write a time, or the present, as history holds it."""
     time = time or datetime.now()
     return (time if time.tzinfo else time.astimezone()).isoformat(timespec="seconds")
 
@@ -64,34 +70,35 @@ def commit(
     progress: Progress | None = None,
     callbacks: Callbacks = NO_CALLBACKS,
 ) -> Commit | None:
-    """None where there is nothing to commit."""
+    """Record the working copy's changes under `selection`, or all. None where there is nothing to commit."""
     with open_store(root) as store:
-        while True:  # until no other process has moved the branch between the plan and its transaction
+        while True:  # until no other process has moved the branch between the draft and its transaction
             pending.refuse_if_any(root, store.history.head())
             signature = Signature.of(root, message, author, time)
             working = WorkingCopy(root)
-            plan = Plan(store, working, selection, seed=signature.time + signature.author)
-            events = _with_authored(plan, authored or {})
-            if not plan.versions:
+            draft = WorkingDraft(store, working, selection, seed=signature.time + signature.author)
+            events = _with_authored(draft, authored or {})
+            if not draft.versions:
                 return None
-            parents = (plan.parent,) if plan.parent else ()
-            action = proposed("commit", plan, parents, signature, BRANCH + plan.head.branch)
+            parents = (draft.parent,) if draft.parent else ()
+            action = proposed("commit", draft, parents, signature, BRANCH + draft.head.branch)
             for call in callbacks.before:
                 call(store, action)
             with store.writing():
-                if store.history.head() != plan.head:
+                if store.history.head() != draft.head:
                     continue
-                pending.refuse_if_any(root, plan.head)
+                pending.refuse_if_any(root, draft.head)
                 for data in events:
                     store.objects.put(data)
                 done = write(store, action, callbacks, as_blob=as_blob, progress=progress)
-            working.save(done.id, contents_of(plan.tree))
+            working.save(done.id, contents_of(draft.tree))
             for call in callbacks.after:
                 call(store, action)
             return done
 
 
 def proposed(kind: Kind, draft: Draft, parents: Sequence[str], signature: Signature, ref: str | None) -> Action:
+    """Describe the revision that a draft would become, with its id."""
     return Action(kind, revision_id(parents, *signature, draft.versions), *signature, ref, tuple(parents), draft)
 
 
@@ -124,11 +131,11 @@ def write(
     return Commit(action.revision, branch, tuple(draft.changes), count, tuple(warnings))
 
 
-def _with_authored(plan: Plan, authored: Mapping[str, Sequence[Event]]) -> list[bytes]:
+def _with_authored(draft: WorkingDraft, authored: Mapping[str, Sequence[Event]]) -> list[bytes]:
     """Gives the events to store. Those that cancel out leave the file as it was, and are history all the same."""
     stored = []
-    versions = {version.part: version for version in plan.versions}
-    at_path = {version.path: version for version in plan.tree.values()} if authored else {}
+    versions = {version.part: version for version in draft.versions}
+    at_path = {version.path: version for version in draft.tree.values()} if authored else {}
     for path, events in authored.items():
         version = at_path.get(path)
         if version is None or not is_part(version):
@@ -137,23 +144,23 @@ def _with_authored(plan: Plan, authored: Mapping[str, Sequence[Event]]) -> list[
             )
         if events:
             if version.part not in versions:
-                plan.changes.append(FileChange(path, "modified"))
+                draft.changes.append(FileChange(path, "modified"))
                 version = Version(version.part, path, version.file, version.mode, version.revision)
             stored.append(encode(events))
             versions[version.part] = replace(version, authored=content_hash(stored[-1]))
-    plan.versions = list(versions.values())
+    draft.versions = list(versions.values())
     return stored
 
 
-def _add(store: Store, models: Models, plan: Draft, version: Version, as_blob: bool) -> Derived | None:
-    earlier = plan.old_tree.get(version.part)
+def _add(store: Store, models: Models, draft: Draft, version: Version, as_blob: bool) -> Derived | None:
+    earlier = draft.old_tree.get(version.part)
     derived = None
     if version.file:
-        data = plan.data(version.file)
+        data = draft.data(version.file)
         if is_part(version):
-            derived = models.derive(version, data, models.folded(earlier), plan.file)
+            derived = models.derive(version, data, models.folded(earlier), draft.file)
             stored_as_blob = earlier and earlier.file == version.file and not models.model(earlier)
-            _refuse_if_bad(plan, version, derived, as_blob or bool(stored_as_blob))
+            _refuse_if_bad(draft, version, derived, as_blob or bool(stored_as_blob))
         store.objects.put(data, like=earlier.file if earlier else None)
     version = store.history.add_version(version)
     if derived:
@@ -163,11 +170,11 @@ def _add(store: Store, models: Models, plan: Draft, version: Version, as_blob: b
     return derived
 
 
-def _refuse_if_bad(plan: Draft, version: Version, derived: Derived, as_blob: bool) -> None:
+def _refuse_if_bad(draft: Draft, version: Version, derived: Derived, as_blob: bool) -> None:
     error = derived.error
     if error and not as_blob and not isinstance(error, ReaderError):
-        plan.confirm()  # a file that is still being saved looks damaged
-        if absent := plan.left_out(derived.event_set.needs):
+        draft.confirm()  # a file that is still being saved looks damaged
+        if absent := draft.left_out(derived.event_set.needs):
             hint = "Commit that file too: it must be in the repository, and not ignored. Or use --as-blob."
             raise BadFileError(f"it needs {absent[0]}, which is not committed", hint, path=version.path) from error
         message = error.message if version.path in error.message else f"{version.path}: {error.message}"

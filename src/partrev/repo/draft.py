@@ -30,11 +30,12 @@ TreeFiles: TypeAlias = dict[str, TreeFile]  # by part
 
 
 def entries_of(tree: Tree) -> TreeFiles:
+    """Give a tree's files without the revisions that they come from."""
     return {part: TreeFile(version.path, version.file or "", version.mode) for part, version in tree.items()}
 
 
 class Draft:
-    """Its versions belong to no revision yet."""
+    """A revision that is not recorded yet. `versions` is what it adds to `old_tree`, its first parent's."""
 
     def __init__(self, store: Store, parent: str | None) -> None:
         self._store = store
@@ -45,18 +46,20 @@ class Draft:
 
     @cached_property
     def tree(self) -> Tree:
+        """The files of the new revision."""
         return applied(dict(self.old_tree), self.versions)
 
     def data(self, digest: str) -> bytes:
+        """Give a file's bytes by their hash, stored yet or not."""
         return self._store.objects.get(digest)
 
     def file(self, path: str) -> bytes | None:
-        """A file as the new revision would hold it."""
+        """Give the bytes that the new revision would hold at a path."""
         version = self._at(path)
         return self.data(version.file) if version and version.file else None
 
     def left_out(self, paths: Iterable[str]) -> list[str]:
-        """Those that are on disk, but would not be in the new revision."""
+        """Pick the paths that are on disk, but would not be in the new revision."""
         return []
 
     def confirm(self) -> None:
@@ -84,14 +87,15 @@ class Draft:
         self.changes.sort(key=lambda change: change.path)
 
 
-class Given(Draft):
-    """The revision that holds exactly these entries. `blobs` has, by hash, the bytes that the store may lack."""
+class GivenDraft(Draft):
+    """A draft of given files, not of the working copy. `blobs` has, by hash, the bytes that the store may lack."""
 
     def __init__(self, store: Store, parent: str | None, blobs: Mapping[str, bytes]) -> None:
         super().__init__(store, parent)
         self._blobs = blobs
 
-    def holding(self, entries: Mapping[str, TreeFile]) -> "Given":
+    def holding(self, entries: Mapping[str, TreeFile]) -> "GivenDraft":
+        """Make it the revision that holds exactly these entries."""
         was = entries_of(self.old_tree)
         for part, old in self.old_tree.items():
             if part not in entries:

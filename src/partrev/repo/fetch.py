@@ -19,6 +19,8 @@ Progress = Callable[[str], None] | None
 
 @dataclass(frozen=True, slots=True)
 class Fetched:
+    """What a fetch found on the remote, and how much it copied."""
+
     remote: str
     head: str  # the remote's default branch
     branches: dict[str, str]
@@ -29,17 +31,18 @@ class Fetched:
 
 
 def tracking(remote: Remote) -> str:
-    """The namespace of the refs that say where its branches were when last seen."""
+    """Give the namespace of the refs that say where a remote's branches were when last seen."""
     return f"{REMOTE}{remote.name}/" if remote.name else FETCHED
 
 
 def name_for(store: Store, remote: Remote, branch: str) -> str:
-    """As people call it, origin/main, unless a branch of ours has that name."""
+    """Name a remote's branch as people do, origin/main, unless a branch of ours has that name."""
     whole = tracking(remote) + branch
     return whole if store.history.ref(BRANCH + whole.removeprefix(REMOTE)) else whole.removeprefix(REMOTE)
 
 
 def is_from(remote: Remote, name: str) -> bool:
+    """Tell whether a name is that of one of this remote's branches."""
     return name.removeprefix(REMOTE).startswith(tracking(remote).removeprefix(REMOTE))
 
 
@@ -52,7 +55,10 @@ def fetch(
     *,
     only: bool = False,
 ) -> Fetched:
-    """A bad branch is left out with a warning, unless it is `wanted` or the default. `only` leaves out all others."""
+    """Copy what the open remote, `far`, has and we lack.
+
+    A bad branch is left out with a warning, unless it is `wanted` or the default. `only` leaves out all others.
+    """
     refs = far.history.refs()
     head = refs.get("HEAD", "").removeprefix(BRANCH)
     if not is_branch_name(head):
@@ -78,7 +84,7 @@ def fetch(
     for name in known.keys() - theirs.keys():
         store.history.set_ref(namespace + name, None)
     warnings += [] if only else tags.carry(far, store, transfer, every=True).warnings
-    warnings += [ledger.parted(store, *about, remote) for about in sorted(ledger.carry(far, store))]
+    warnings += [ledger.divergence_text(store, *about, remote) for about in sorted(ledger.carry(far, store))]
     t = transfer.traffic
     return Fetched(str(remote), head, branches, t.revisions, t.objects, t.bytes, tuple(warnings))
 

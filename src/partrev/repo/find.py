@@ -26,6 +26,8 @@ _NOISE = 1e-9
 
 @dataclass(frozen=True, slots=True)
 class Match:
+    """A feature, or one number of it, with the revisions that hold it."""
+
     path: str
     name: str
     label: str
@@ -39,6 +41,8 @@ class Match:
 
 @dataclass(frozen=True, slots=True)
 class Found:
+    """The result of a search."""
+
     matches: tuple[Match, ...]
     not_searched: tuple[str, ...]  # PATH@REV of each part that is stored only as a blob
 
@@ -51,6 +55,8 @@ class _Run(NamedTuple):
 
 
 def features(store: Store, kind: str | None, parameter: str | None, low: Bound, high: Bound, at: str | None) -> Found:
+    """Find the features of a kind that have a parameter within bounds, in all of history or `at` one revision."""
+
     def of_kind(neutral: str, own: str) -> bool:
         return kind is None or _folded(kind) in map(_folded, (neutral, own, own.rpartition("::")[2]))
 
@@ -67,7 +73,7 @@ def features(store: Store, kind: str | None, parameter: str | None, low: Bound, 
 
 
 def subtrees(store: Store, model: Model, feature: str, path: str, at: str | None) -> Found:
-    """`feature` is a name or a label in the model, which came from `path`."""
+    """Find the features with the same subtree as one, given by name or label, of the model that came from `path`."""
     names = [feature] if feature in model.by_name else [f.name for f in model.features if f.label == feature]
     if len(names) != 1:
         cause = f"{' and '.join(names)} are both labelled" if names else "no feature has the name or label"

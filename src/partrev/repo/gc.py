@@ -20,7 +20,7 @@ _ABANDONED = 3600  # seconds after which a draft is no running process's
 
 
 def gc(store: Store, root: Path | None, *, dry_run: bool = False) -> Collected:
-    """`root` is None for a server."""
+    """Delete unreachable history, and the temporary files of killed processes. `root` is None for a server."""
 
     def journal() -> str:
         begun = root and pending.load(root, store.history.head())

@@ -40,6 +40,7 @@ class Guard:
         self._store, self._force = store, force
 
     def allows(self, file: Path, spare: Collection[str | None] = ()) -> bool:
+        """Tell whether the file may be replaced or removed."""
         if self._force:
             return True
         before = _signature(file)
@@ -48,20 +49,23 @@ class Guard:
         return is_safe and _signature(file) == before  # a save may land while a large file is being read
 
     def check(self, file: Path, spare: Collection[str | None] = ()) -> None:
+        """Raise UncommittedError unless the file may be replaced or removed."""
         if not self.allows(file, spare):
             shown = file.relative_to(self._root) if self._root and file.is_relative_to(self._root) else file
             raise UncommittedError(f"{from_disk(shown.as_posix())}: {self._cause}", self._hint)
 
     def write(self, file: Path, data: bytes, spare: Collection[str | None] = (), *, link: bool = False) -> None:
+        """Replace the file whole, if it may be. With `link`, make a symbolic link to `data`."""
         write_whole(file, data, link=link, last_check=lambda: self.check(file, {*spare, content_hash(data)}))
 
     @contextmanager
     def writing(self, file: Path, spare: Collection[str | None] = ()) -> Iterator[BinaryIO]:
-        """As `write`, for a file too large to hold in memory."""
+        """Open a stream that replaces the file as `write` does, for a file too large to hold in memory."""
         with writing_whole(file, last_check=lambda: self.check(file, spare)) as stream:
             yield stream
 
     def remove(self, file: Path, spare: Collection[str | None] = ()) -> None:
+        """Remove the file, if it may be."""
         self.check(file, spare)
         file.unlink(missing_ok=True)
 
@@ -99,7 +103,7 @@ EDITING = Guard("it changed on disk meanwhile", "It was left as it is. Run the c
 
 
 def hash_of(file: Path) -> str | None:
-    """The hash of a file's bytes, or of a symbolic link's target. None where there is neither."""
+    """Hash a file's bytes, or a symbolic link's target. None where there is neither."""
     found = content_on_disk(Path(), from_disk(os.fspath(file)))
     return found.file if found else None
 

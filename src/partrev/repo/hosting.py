@@ -27,12 +27,16 @@ UNSAVED = "the password is not saved: put it in ~/.pgpass, or in the variable PG
 
 @dataclass(frozen=True, slots=True)
 class Hosted:
+    """A bare repository that was made, or found to be there."""
+
     root: str  # the folder, or the URL without its password
     created: bool
 
 
 @dataclass(frozen=True, slots=True)
 class Cloned:
+    """A clone that is complete."""
+
     root: str
     branch: str
     head: str | None
@@ -71,7 +75,7 @@ def clone(
     bare: bool = False,
     progress: Callable[[str], None] | None = None,
 ) -> Cloned:
-    """Without a folder, into a new one that is named after the source."""
+    """Copy a remote or a bundle into a folder; without one, into a new one that is named after the source."""
     from partrev.repo.bundle.reading import is_bundle, restore
     from partrev.repo.clone import clone
 
@@ -89,14 +93,14 @@ def clone(
 
 
 def verify_at(remote: str) -> Verification:
-    """As `Repository.verify`, of a remote."""
+    """Check a remote's history, as `Repository.verify` does ours."""
     from partrev.repo.verify import verify_store
 
     return verify_store(_remote(remote).open)
 
 
 def gc_at(remote: str, *, dry_run: bool = False) -> Collected:
-    """As `Repository.gc`, of a remote. On PostgreSQL only its owner may."""
+    """Delete what nothing on a remote needs, as `Repository.gc` does. On PostgreSQL only its owner may."""
     from partrev.repo.gc import gc
 
     chosen = _remote(remote)
@@ -106,7 +110,7 @@ def gc_at(remote: str, *, dry_run: bool = False) -> Collected:
 
 
 def bundle_at(remote: str, file: AnyPath, *, progress: Callable[[str], None] | None = None) -> Bundle:
-    """As `Repository.bundle`, of a remote."""
+    """Write a remote's history to one file, as `Repository.bundle` does."""
     from partrev.repo.bundle.writing import write
 
     with _remote(remote).open() as store:

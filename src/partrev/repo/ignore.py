@@ -20,17 +20,18 @@ _NEVER = re.compile(r"\.(partrev|git|svn|hg)|\.partrev-\w+\.tmp", re.IGNORECASE)
 
 
 def is_reserved(name: str) -> bool:
-    """Our own data or another version control system's, which no pattern brings in."""
+    """Tell whether a name is that of our own data or another version control system's, which is never tracked."""
     return name.startswith(".") and bool(_NEVER.fullmatch(name))
 
 
-class Rules:
+class IgnoreRules:
     """The patterns in force in one folder, each with the folder of its file. The first that matches decides."""
 
     def __init__(self, patterns: tuple[tuple[str, Pattern[str]], ...] = ()) -> None:
         self._patterns = patterns
 
-    def with_file(self, file: Path, prefix: str) -> Rules:
+    def with_file(self, file: Path, prefix: str) -> IgnoreRules:
+        """Give the rules for the folder `prefix`, whose own file of patterns comes first."""
         from gitmatch import InvalidPatternError, pattern2regex
 
         patterns = []
@@ -38,9 +39,10 @@ class Rules:
             with suppress(InvalidPatternError, re.error):  # as in git, such a pattern matches nothing
                 if regex := pattern2regex(line):
                     patterns.append((nfc(prefix), regex.compile()))
-        return Rules((*patterns, *self._patterns))
+        return IgnoreRules((*patterns, *self._patterns))
 
     def ignores(self, path: str, *, folder: bool) -> bool:
+        """Tell whether a file or folder stays out of history."""
         path = nfc(path)
         for prefix, pattern in self._patterns:
             if pattern.match(path.removeprefix(prefix), folder):

@@ -27,10 +27,12 @@ _LARGEST = 1e300
 
 
 def method() -> str:
+    """Name the way in which facts are made. An index that was made in another is thrown away."""
     return f"{formats.READER_VERSION}.{_INDEX_VERSION}"
 
 
 def delta(old: Model | None, new: Model | None) -> Delta:
+    """Give the facts that begin and cease to hold between two models."""
     was, now = facts_of(old), facts_of(new)
     return {fact: fact in now for fact in sorted(was ^ now, key=repr)}
 
@@ -54,12 +56,12 @@ def complete(store: Store, models: Models) -> list[Version]:
 
 
 def by_part(versions: Sequence[Version]) -> list[Version]:
-    """Each part's versions together and oldest first, so that each model folds from the one before."""
+    """Sort versions so that each part's are together and oldest first, and each model folds from the one before."""
     return sorted(versions, key=lambda version: (version.part, version.number))
 
 
 def holding(versions: Sequence[Version], deltas: Mapping[int, Delta]) -> Iterator[tuple[Version, set[Fact]]]:
-    """Each version that holds any of these facts, oldest first, with those that it holds."""
+    """Yield each version that holds any of these facts, oldest first, with those that it holds."""
     held: dict[str, dict[str | None, set[Fact]]] = defaultdict(dict)  # by part, then revision
     for version in versions:
         if version.number in deltas or version.part in held:
@@ -72,19 +74,23 @@ def holding(versions: Sequence[Version], deltas: Mapping[int, Delta]) -> Iterato
 
 
 def topic_of(kind: str, own_type: str) -> str:
+    """Give the topic under which features of this kind and type are indexed."""
     return json.dumps([kind, own_type], separators=(",", ":"))
 
 
 def kinds_in(topic: str) -> tuple[str, str]:
+    """Give the kind and the type that a topic stands for."""
     kind, own_type = json.loads(topic)
     return kind, own_type
 
 
 def subtree_hashes(model: Model) -> dict[str, str]:
+    """Hash each feature with all that it is made from, whatever their names."""
     return {name: digest[:16] for name, digest in TreeIndex(model).hashes.items()}
 
 
 def facts_of(model: Model | None) -> set[Fact]:
+    """Give all that the index holds of a model."""
     if model is None:
         return set()
     hashes, dialect = subtree_hashes(model), dialect_of(model)

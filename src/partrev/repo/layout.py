@@ -14,19 +14,23 @@ if TYPE_CHECKING:
 
 
 def database_of(root: Path) -> Path:
+    """Give the file of a repository's store."""
     return root / FOLDER / "store.sqlite"
 
 
 def is_bare(root: Path) -> bool:
+    """Tell whether a repository has no working copy."""
     return (root / FOLDER / "bare").exists()
 
 
 def require_working_copy(root: Path) -> None:
+    """Refuse a bare repository."""
     if is_bare(root):
         raise PartrevError("a bare repository has no working copy", "Clone it, and work in the clone.", path=root)
 
 
 def open_store(root: Path) -> "Store":
+    """Open a repository's store. Only this loads SQLAlchemy."""
     from partrev.storage.store import Store
 
     return Store(database_of(root))

@@ -10,17 +10,17 @@ from partrev.base.safe_paths import check_stored_path
 from partrev.repo import remotes
 from partrev.repo.layout import open_store
 from partrev.storage.errors import OvertakenError
-from partrev.storage.records import Entry
+from partrev.storage.records import LedgerEntry
 from partrev.storage.store import Store
 from partrev.storage.transfer import Transfer
 
-Decide = Callable[[Store], Sequence[Entry]]
-Inside = Callable[[Store, Sequence[Entry]], None]
+Decide = Callable[[Store], Sequence[LedgerEntry]]
+Inside = Callable[[Store, Sequence[LedgerEntry]], None]
 
 _TRIES = 100  # each one lost is another's success
 
 
-def record(root: Path, decide: Decide, inside: Inside | None = None) -> list[Entry]:
+def record(root: Path, decide: Decide, inside: Inside | None = None) -> list[LedgerEntry]:
     """Append what `decide` makes of the ledger as it now stands, all or nothing.
 
     `decide` leaves `previous` unset, and raises to refuse. It is called again if someone else was first. `inside`
@@ -38,7 +38,9 @@ def record(root: Path, decide: Decide, inside: Inside | None = None) -> list[Ent
                     with store.writing():  # which the remote's refusal rolls back
                         entries = _append(store, decide, inside)
                         for topic, subject in apart & {(entry.topic, entry.subject) for entry in entries}:
-                            raise PartrevError(parted(store, topic, subject, remote), "Do this in a fresh clone.")
+                            raise PartrevError(
+                                divergence_text(store, topic, subject, remote), "Do this in a fresh clone."
+                            )
                         _deliver(store, far, entries, partial(_append_all, far, entries))
                     return entries
                 except OvertakenError:
@@ -65,12 +67,13 @@ def carry(source: Store, target: Store) -> set[tuple[str, str]]:
     return apart
 
 
-def parted(store: Store, topic: str, subject: str, remote: object) -> str:
+def divergence_text(store: Store, topic: str, subject: str, remote: object) -> str:
+    """Say that the entries about a subject differ between this repository and a remote."""
     name = next((entry.data.get("path") for entry in store.ledger.entries(topic, subject)), None) or subject
     return f"{name}: its {topic}s were recorded both here and on {remote}, each without the other's, and differ"
 
 
-def _append(store: Store, decide: Decide, inside: Inside | None) -> list[Entry]:
+def _append(store: Store, decide: Decide, inside: Inside | None) -> list[LedgerEntry]:
     entries = []
     for entry in decide(store):
         entries.append(replace(entry, previous=store.ledger.last_id(entry.topic, entry.subject)))
@@ -80,12 +83,12 @@ def _append(store: Store, decide: Decide, inside: Inside | None) -> list[Entry]:
     return entries
 
 
-def _append_all(store: Store, entries: Sequence[Entry]) -> None:
+def _append_all(store: Store, entries: Sequence[LedgerEntry]) -> None:
     for entry in entries:
         store.ledger.append(entry)
 
 
-def _deliver(source: Store, target: Store, entries: Sequence[Entry], then: Callable[[], None]) -> None:
+def _deliver(source: Store, target: Store, entries: Sequence[LedgerEntry], then: Callable[[], None]) -> None:
     if entries:
         revisions = {entry.revision for entry in entries if entry.revision}
         Transfer(source, target, check_stored_path, None).deliver(revisions, then)

@@ -14,16 +14,16 @@ from partrev.base.text import typed
 from partrev.repo import ledger, remotes
 from partrev.repo.commit import timestamp
 from partrev.repo.layout import open_store
-from partrev.repo.locks import TOPIC, Lock, against, standing
+from partrev.repo.locks import TOPIC, Lock, held_by_others, locks_from
 from partrev.storage.ancestry import leads_to, since
 from partrev.storage.heads import BRANCH
-from partrev.storage.records import Entry
+from partrev.storage.records import LedgerEntry
 from partrev.storage.store import Store
 
 
 @dataclass(frozen=True, slots=True)
 class Locking:
-    """All the files or none."""
+    """The result of locking or unlocking files: all of them, or none."""
 
     done: tuple[Lock, ...] = ()  # taken, given back or broken
     refused: tuple[Lock, ...] = ()  # the locks that stood in the way
@@ -36,6 +36,8 @@ class Locking:
 
 @dataclass(frozen=True, slots=True)
 class LockEvent:
+    """A lock that was taken, given back or broken."""
+
     path: str
     action: str  # "lock", "unlock" or "break"
     author: str
@@ -45,11 +47,14 @@ class LockEvent:
 
 
 def locks_in(store: Store) -> dict[str, Lock]:
-    return standing((e.subject, e.author, e.time, e.data) for e in store.ledger.latest(TOPIC).values())
+    """Give the locks in force, by path."""
+    return locks_from((e.subject, e.author, e.time, e.data) for e in store.ledger.latest(TOPIC).values())
 
 
 def events_in(store: Store) -> list[LockEvent]:
-    def event(e: Entry) -> LockEvent:
+    """List all that has happened to locks, oldest first."""
+
+    def event(e: LedgerEntry) -> LockEvent:
         action, reason, owner = (str(e.data.get(key, "")) for key in ("action", "reason", "owner"))
         return LockEvent(e.subject, action, e.author, e.time, reason, owner or e.author)
 
@@ -65,40 +70,42 @@ def refreshed(root: Path, store: Store) -> Store:
 
 
 def lock(root: Path, paths: Sequence[str], reason: str) -> Locking:
+    """Take the locks of these files, unless any is held already."""
     author, reason, result = config.author(root), typed(reason).strip(), Locking()
 
-    def decide(store: Store) -> list[Entry]:
+    def decide(store: Store) -> list[LedgerEntry]:
         nonlocal result
         locks, now, wanted = locks_in(store), timestamp(), _files(root, store, paths)
         if taken := tuple(locks[path] for path in wanted if path in locks):
             result = Locking(refused=taken)
             return []
         result = Locking(tuple(Lock(path, author, now, reason) for path in wanted))
-        return [Entry(TOPIC, path, {"action": "lock", "reason": reason}, author, now) for path in wanted]
+        return [LedgerEntry(TOPIC, path, {"action": "lock", "reason": reason}, author, now) for path in wanted]
 
     ledger.record(root, decide)
     return _warned(root, result, ahead=False)
 
 
 def unlock(root: Path, paths: Sequence[str], reason: str, *, force: bool) -> Locking:
-    """With `force`, break another's lock."""
+    """Give back the locks of these files. With `force`, break another's."""
     author, reason, result = config.author(root), typed(reason).strip(), Locking()
     if force and not reason:
         raise PartrevError("a lock is broken only with a reason", 'Say why: --reason "Its holder is away until May".')
 
-    def decide(store: Store) -> list[Entry]:
+    def decide(store: Store) -> list[LedgerEntry]:
         nonlocal result
         locks, now, wanted = locks_in(store), timestamp(), list(dict.fromkeys(map(nfc, paths)))
         for path in wanted:
             if path not in locks:
                 raise PartrevError(f"{path or '.'}: it is not locked", "`partrev locks` lists the locks.")
-        if not force and (others := against(locks, wanted, author)):
+        if not force and (others := held_by_others(locks, wanted, author)):
             result = Locking(refused=tuple(others))
             return []
         result = Locking(tuple(locks[path] for path in wanted))
         broken = {each.path: {"action": "break", "owner": each.owner} for each in result.done if each.owner != author}
         return [
-            Entry(TOPIC, p, {"action": "unlock", "reason": reason, **broken.get(p, {})}, author, now) for p in wanted
+            LedgerEntry(TOPIC, p, {"action": "unlock", "reason": reason, **broken.get(p, {})}, author, now)
+            for p in wanted
         ]
 
     ledger.record(root, decide)
@@ -106,7 +113,7 @@ def unlock(root: Path, paths: Sequence[str], reason: str, *, force: bool) -> Loc
 
 
 def changed_paths(store: Store, old: str | None, new: str, accepted: Iterable[str]) -> set[str]:
-    """Those that differ from `old` by the doing of revisions that are not yet `accepted`."""
+    """Give the paths that differ from `old` by the doing of revisions that are not yet `accepted`."""
     history, touched = store.history, set()
     for revision in history.revisions(since(store, new, accepted)):
         versions = history.versions(revision.id)

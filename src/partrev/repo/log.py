@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, slots=True)
 class LogEntry:
+    """A revision, with the files that it changed."""
+
     id: str
     parents: tuple[str, ...]
     author: str
@@ -61,7 +63,7 @@ def log(
 
 
 def lines_between(history: History, shown: Collection[str]) -> dict[str, list[str]]:
-    """For each of these revisions, the nearest of them that it comes from: the edges of a graph of only these."""
+    """Map each of these revisions to the nearest of them that it comes from: the edges of a graph of only these."""
     nearest: dict[str, list[str]] = {}
     for revision in history.revisions():
         through = ([parent] if parent in shown else nearest[parent] for parent in revision.parents)
@@ -95,7 +97,7 @@ def _versions_under(history: History, start: str, path: str) -> set[Version]:
 
 
 def earlier_versions(history: History, version: Version) -> list[Version]:
-    """The file in each parent of its revision that has it."""
+    """List the file's version in each parent of its revision that has it."""
     found = [history.previous(version)]
     for parent in history.revision(version.revision).parents[1:]:
         same = history.version_in(parent, version.part)

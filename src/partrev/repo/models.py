@@ -42,10 +42,12 @@ _E = TypeVar("_E", bound=_Entry)
 
 
 def is_part(version: Version) -> bool:
+    """Tell whether a version is a file of a format that this release reads, and so may have events."""
     return version.file is not None and version.mode == "file" and formats.format_of(version.path) is not None
 
 
 def files_at(store: Store, revision: str) -> Files:
+    """Give a function that reads the files of a revision by their paths."""
     at = cache(lambda: finder(store.history.tree(revision).values(), store.objects.get))
 
     def read(path: str) -> bytes | None:
@@ -84,7 +86,7 @@ class Derived:
 
 
 class Models:
-    """A version that the present reader has not seen yet is read when first asked for, and its events appended."""
+    """Folds versions to models. One that the present reader has not seen is read first, and its events appended."""
 
     def __init__(self, store: Store, *, snapshots: bool = True) -> None:
         self._store = store
@@ -94,6 +96,7 @@ class Models:
         self._last: tuple[Version, Model, int] | None = None  # the next version of the part is often asked for next
 
     def event_set(self, version: Version) -> EventSet:
+        """Give the record of what the present reader made of a version of a part."""
         if (found := self._held(version)) is None:
             self.folded(version)
             found = self._held(version)
@@ -101,15 +104,16 @@ class Models:
         return found
 
     def events(self, version: Version) -> list[Event]:
+        """Give the events that lead to a version from the one before."""
         return self._events(version, self.event_set(version)) if is_part(version) else []
 
     def model(self, version: Version | None) -> Model | None:
-        """None for a version that is only a blob, or a removal."""
+        """Give a version's model. None for one that is only a blob, or a removal."""
         readable = version and is_part(version) and self.event_set(version).problem is None
         return self.folded(version) if readable else None
 
     def folded(self, version: Version | None) -> Model:
-        """A version that is only a blob leaves the model as it was, so that ids outlive it."""
+        """Fold the events up to a version. One that is only a blob leaves the model as it was, so ids outlive it."""
         model, steps, chain = self._start(version)
         waiting: list[Event] = []
         for link, event_set in chain:
@@ -135,6 +139,7 @@ class Models:
         return model
 
     def derive(self, version: Version, data: bytes, before: Model, files: Files) -> Derived:
+        """Read a file, and work out the events that lead to it from the model `before`. Nothing is stored."""
         needs: dict[str, None] = {}
 
         def neighbour(name: str) -> bytes | None:
@@ -218,6 +223,7 @@ class Models:
 
 
 def snapshot_of(model: Model) -> bytes:
+    """Encode a whole model, as the events that make it from nothing."""
     return events.encode(events_between(Model(), model))
 
 

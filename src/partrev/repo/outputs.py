@@ -39,7 +39,7 @@ _BEGINNINGS = (
 
 
 class Output:
-    """Make one before the work is done, so that a refusal comes early, and `write` it afterwards.
+    """A file to write. Make one before the work is done, so that a refusal comes early, and `write` it afterwards.
 
     `force` gives up what the file holds now, and `spare` the bytes with these hashes. Neither gives up a later save.
     """
@@ -54,6 +54,7 @@ class Output:
                 guard.check(file, [content_hash(b"")])
 
     def refuse_if_among(self, inputs: Iterable[str | Path]) -> None:
+        """Refuse, unless forced, to replace one of the command's own inputs."""
         if not self._force and self.file.exists():
             for each in inputs:
                 if os.path.exists(each) and self.file.samefile(each):
@@ -61,6 +62,7 @@ class Output:
                     raise PartrevError("that is one of the inputs", hint, path=self.file)
 
     def write(self, data: bytes) -> None:
+        """Write the file, unless it has changed since this output was made."""
         if self.file.exists() and not self.file.is_file():  # a pipe or a device
             self.file.write_bytes(data)
             return
@@ -112,7 +114,7 @@ def note_output(root: Path, file: Path, data: bytes) -> None:
 
 
 def noted_output(root: Path, file: Path) -> str | None:
-    """The hash of what partrev last wrote there as an output."""
+    """Give the hash of what partrev last wrote there as an output."""
     note = _note_of(root, file)
     return note.read_text(errors="replace") if note.is_file() else None
 

@@ -15,7 +15,7 @@ from partrev.model.differences import Change, FeatureDiff
 from partrev.model.feature import Feature, Model, Value
 from partrev.parts import formats
 from partrev.parts.reading import Reading
-from partrev.repo.fields import Renumbering, concerns
+from partrev.repo.blame_fields import Renumbering, changes_to_field
 from partrev.repo.log import earlier_versions
 from partrev.repo.models import Models, is_part
 from partrev.storage.records import Version
@@ -24,14 +24,14 @@ from partrev.storage.store import Store
 Key = TypeVar("Key")
 
 
-class Spot(NamedTuple):
+class Traced(NamedTuple):
     """A feature, or one field of it, by the names that it has in one version."""
 
     feature: str
     field: str | None = None
 
 
-class Step:
+class VersionStep:
     """The change from one version to the next, as the diff has it: what a CAD program does by itself is nobody's edit.
 
     Where the new version's events were `recorded` on the earlier one, their ids say which feature is which.
@@ -49,36 +49,39 @@ class Step:
     def _renumbering(self) -> Renumbering:
         return Renumbering(self.old, self.new)
 
-    def before(self, spot: Spot) -> Spot | None:
-        """None where this step brought it in."""
+    def before(self, spot: Traced) -> Traced | None:
+        """Give the names that a feature or field had before this step. None where this step brought it in."""
         name = self.features[spot.feature].old_name if spot.feature in self.features else None
         if name is None or (name == VARIABLES and name not in self.old.by_name and not self.old.variables):
             return None
         if spot.field is None:
-            return Spot(name)
+            return Traced(name)
         field = self._renumbering.earlier(name, spot.feature, spot.field)
-        return None if field is None else Spot(name, field)
+        return None if field is None else Traced(name, field)
 
-    def changes(self, spot: Spot, *, derived: bool) -> list[Change]:
+    def changes(self, spot: Traced, *, derived: bool) -> list[Change]:
+        """List this step's changes to a feature or field; with `derived`, also those that only followed others."""
         feature, was = self.features.get(spot.feature), self.before(spot)
         changes = [change for change in feature.changes if derived or not change.derived] if feature else []
         if spot.field is None or was is None:
             return changes
-        return concerns(changes, self.old, was.feature, was.field or "", self.new, spot.feature, spot.field)
+        return changes_to_field(changes, self.old, was.feature, was.field or "", self.new, spot.feature, spot.field)
 
 
-class Hit(NamedTuple):
+class TracedEdit(NamedTuple):
     """A version that brought something in, or changed it."""
 
     version: Version
-    spot: Spot
+    spot: Traced
     feature: FeatureDiff
     changes: list[Change]
     added: bool
     model: Model
 
 
-class Story:
+class PartHistory:
+    """Follows features and fields back through the versions of parts. `read` gives a version's reading."""
+
     def __init__(self, store: Store, read: Callable[[Version], Reading]) -> None:
         self.store = store
         self._read = read
@@ -86,8 +89,8 @@ class Story:
         self.causes = cache(self._causes)
         self.unread: dict[str, None] = {}  # the revisions that hold the part only as a blob
 
-    def steps(self, version: Version) -> list[Step]:
-        """One for each parent that has the part. A version that is only a blob is passed over."""
+    def steps(self, version: Version) -> list[VersionStep]:
+        """Give the step to a version from each parent that has the part. A version that is only a blob is skipped."""
         new = self.reading(version)
         assert new
         waiting, found = earlier_versions(self.store.history, version), {}
@@ -100,19 +103,19 @@ class Story:
         base = self.store.history.previous(version)
         while base and base not in found:
             base = self.store.history.previous(base)
-        steps = [Step(earlier, old, new, recorded=earlier == base) for earlier, old in found.items()]
-        return steps or [Step(None, None, new)]
+        steps = [VersionStep(earlier, old, new, recorded=earlier == base) for earlier, old in found.items()]
+        return steps or [VersionStep(None, None, new)]
 
     def trace(
         self,
         start: Version,
-        wanted: Mapping[Key, Spot],
+        wanted: Mapping[Key, Traced],
         *,
         last: bool = False,
         derived: bool = True,
         within: Collection[str] | None = None,
-    ) -> Iterator[tuple[Key, Hit]]:
-        """Newest first: each version that changed one of these, or only the `last`; in the revisions `within`.
+    ) -> Iterator[tuple[Key, TracedEdit]]:
+        """Yield each version that changed one of these, newest first, or only the `last`; in the revisions `within`.
 
         A merge that took something from one side is not its author, and only that side is followed.
         """
@@ -131,7 +134,7 @@ class Story:
                     own = [change for change in changes[0] if _is_new(change, changes[1:])] if back else []
                     if own or not back:
                         step = back[0][0] if back else steps[0]
-                        yield key, Hit(version, spot, step.features[spot.feature], own, not back, step.new)
+                        yield key, TracedEdit(version, spot, step.features[spot.feature], own, not back, step.new)
                         back = [] if last else back
                 for step, was in back:
                     assert step.earlier
@@ -148,9 +151,9 @@ class Story:
         return {getattr(feature, "name", feature): cause for feature, cause in named}
 
     def changed_names(self, old: Version, new: Version) -> set[str]:
-        """The names and labels of the features, the variables, and the cells and fields that differ."""
+        """Give the names and labels of the features, the variables, and the cells and fields that differ."""
         before, after = self.reading(old), self.reading(new)
-        changed = [f for f in Step(old, before, after).diff.features if f.changed] if before and after else []
+        changed = [f for f in VersionStep(old, before, after).diff.features if f.changed] if before and after else []
         names = {name for feature in changed for name in (feature.name, feature.label, feature.old_name or "")}
         names |= {change.field for f in changed if f.kind == "variables" for change in f.changes}
         if before and after:

@@ -21,6 +21,8 @@ Operation: TypeAlias = Literal["switch", "fast-forward", "merge", "revert", "che
 
 @dataclass
 class Pending:
+    """The journal's content: an operation that has begun to change the working copy."""
+
     operation: Operation
     branch: str
     head: str | None
@@ -41,16 +43,18 @@ class Pending:
     merges: dict[str, Any] = field(default_factory=dict)  # by part: each file that both sides changed
 
     def spare(self, kept: Collection[str] = ()) -> dict[str, set[str]]:
-        """By path, the hashes that may be replaced. What was resolved by hand may not, unless it is `kept`."""
+        """Give, by path, the hashes that may be replaced. What was resolved by hand may not, unless it is `kept`."""
         handmade = set(self.handmade).difference(kept)
         return {path: set(files) - handmade for path, files in self.touched.items()}
 
 
 def file_of(root: Path) -> Path:
+    """Give the journal's file."""
     return root / FOLDER / "pending.json"
 
 
 def load(root: Path, head: Head) -> Pending | None:
+    """Read the journal. None where there is none, or HEAD has moved since it began."""
     try:
         found = Pending(**json.loads(file_of(root).read_bytes()))
     except FileNotFoundError:
@@ -62,22 +66,25 @@ def load(root: Path, head: Head) -> Pending | None:
 
 
 def save(root: Path, pending: Pending) -> None:
+    """Write the journal whole."""
     pending.stamp = os.urandom(8).hex()
     write_whole(file_of(root), json.dumps(asdict(pending)).encode())
 
 
 def clear(root: Path, pending: Pending) -> None:
-    """Once HEAD has moved, another process may have begun a journal of its own."""
+    """Remove this operation's journal, but not one that another process has begun since HEAD moved."""
     if load(root, Head(pending.branch, pending.head)):
         file_of(root).unlink(missing_ok=True)
 
 
 def refuse_if_any(root: Path, head: Head) -> None:
+    """Refuse to go on while an operation is in progress."""
     if found := load(root, head):
         raise PartrevError(f"{found.name}: its {found.operation} is in progress", way_out(found))
 
 
 def way_out(pending: Pending) -> str:
+    """Give the hint on how to finish or abort an operation."""
     command = "merge" if pending.operation == "fast-forward" else pending.operation
     first = (
         "Run `partrev resolve`, then" if any(file["conflicts"] for file in pending.merges.values()) else "Finish with"

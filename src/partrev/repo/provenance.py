@@ -11,18 +11,20 @@ from partrev.repo.attribution import Key, attribute
 from partrev.repo.blame import Origin
 from partrev.repo.layout import open_store
 from partrev.repo.releases import Pin, ReleaseEvent
-from partrev.repo.sources import stored, story_in
+from partrev.repo.sources import part_history_in, stored
 from partrev.storage.records import content_hash
 
 
 @dataclass(frozen=True)
 class Provenance:
+    """A diff, with the revisions that made each of its changes."""
+
     diff: PartDiff  # with the changes to a release's part number, description and pins
     made_by: dict[Key, list[str]]
     revisions: tuple[Origin, ...]  # all that are named, oldest first
 
     def to_json(self) -> dict[str, Any]:
-        """The diff's own, with "revisions" in the part, each feature and each change."""
+        """Give the diff's JSON, with "revisions" in the part, each feature and each change."""
         part = self.diff.to_json()
         for n, feature in enumerate(part["features"]):
             for m, change in enumerate(feature["changes"]):
@@ -32,7 +34,7 @@ class Provenance:
         return part | {"revisions": [origin.to_json() for origin in self.revisions]}
 
     def labelled(self) -> PartDiff:
-        """The diff with the revisions in its texts."""
+        """Give the diff with the revisions in its texts."""
 
         def tag(*keys: Key) -> str:
             named = {revision for key in keys for revision in self.made_by.get(key, ())}
@@ -50,13 +52,17 @@ class Provenance:
         return replace(self.diff, features=tuple(features))
 
     def legend(self) -> list[str]:
+        """Give a line for each revision that is named."""
         return [f"{o.id[:12]}  {o.time:%Y-%m-%d}  {o.author}  {o.message.splitlines()[0]}" for o in self.revisions]
 
 
 def provenance(
     old: PartSource | None, new: PartSource | None, diff: PartDiff, *, always: bool = False
 ) -> Provenance | None:
-    """None unless one is named by a release letter or, with `always`, both are committed in one repository."""
+    """Find which revisions made a diff's changes.
+
+    None unless a side is named by a release letter or, with `always`, both are committed in one repository.
+    """
     if not (old and new):
         return None
     then, now = stored(old), stored(new)
@@ -73,8 +79,8 @@ def provenance(
         return None
     root, versions = then.root, (then.version, now.version)
     with open_store(root) as store:
-        story = story_in(root, store)
-        made_by = attribute(story, *versions, diff) if all(map(story.reading, versions)) else {}
+        part_history = part_history_in(root, store)
+        made_by = attribute(part_history, *versions, diff) if all(map(part_history.reading, versions)) else {}
         named = sorted({revision for found in made_by.values() for revision in found}, key=store.history.number)
         return Provenance(diff, made_by, tuple(Origin.of(store.history, revision) for revision in named))
 

@@ -13,7 +13,7 @@ from partrev.base.safe_paths import check_paths, check_stored_path
 from partrev.repo import ledger, tags
 from partrev.repo.fetch import Progress, fetch, tracking
 from partrev.repo.locking import changed_paths, locks_in
-from partrev.repo.locks import Lock, against
+from partrev.repo.locks import Lock, held_by_others
 from partrev.repo.remotes import Remote
 from partrev.storage.ancestry import leads_to, since
 from partrev.storage.heads import BRANCH
@@ -45,6 +45,8 @@ Gate = Callable[[Path, Store, Proposal], GateAnswer | None]  # None where it has
 
 @dataclass(frozen=True, slots=True)
 class Pushed:
+    """The result of a push, which may be a refusal."""
+
     remote: str
     branch: str
     # Refusals: the remote has revisions that we lack; a file is locked; someone works on that branch in that folder;
@@ -79,7 +81,7 @@ def push(
     *,
     all_tags: bool = False,
 ) -> Pushed:
-    """The tags of revisions that the remote then holds go along; with `all_tags`, the others too."""
+    """Push a branch to the open remote, `far`, with the tags of revisions that it then holds, or `all_tags`."""
     new = store.history.ref(BRANCH + branch)
     if new is None:
         if branch == store.history.head().branch:
@@ -113,7 +115,7 @@ def push(
 
     def locked() -> tuple[Lock, ...]:
         locks = locks_in(far)
-        return tuple(against(locks, changed(), config.author(root))) if locks else ()
+        return tuple(held_by_others(locks, changed(), config.author(root))) if locks else ()
 
     if locks := locked():
         return replace(result, state="locked", locks=locks)

@@ -7,7 +7,7 @@ from partrev.base.errors import PartrevError
 from partrev.base.safe_paths import check_paths
 from partrev.repo.callbacks import NO_CALLBACKS, Callbacks
 from partrev.repo.commit import Commit, Signature, proposed, timestamp, write
-from partrev.repo.draft import Given, TreeFile, TreeFiles, entries_of
+from partrev.repo.draft import GivenDraft, TreeFile, TreeFiles, entries_of
 from partrev.repo.renames import find_renames
 from partrev.repo.working import Content
 from partrev.storage.records import content_hash, record_hash
@@ -29,7 +29,7 @@ def record(
     allow_empty: bool = False,
     callbacks: Callbacks = NO_CALLBACKS,
 ) -> Commit | None:
-    """`files` are what differs from the first parent, by path; None is gone. The result is None if nothing does.
+    """Record a revision of `files`, which differ from the first parent; None is gone. Gives None if none does.
 
     `renames` maps new paths to old, and `files` need not repeat them; without it they are found, as by `commit`.
     `links` are the paths whose bytes are a symbolic link's target. `ref` moves whatever it pointed at: to make that
@@ -42,8 +42,8 @@ def record(
         if data is not None:
             blobs[digest := content_hash(data)] = data
             contents[path] = Content(digest, "link" if path in links else "file")
-    draft = Given(store, parents[0] if parents else None, blobs)
-    draft.holding(edited(draft, entries_of(draft.old_tree), contents, renames, signature, parents[1:], store))
+    draft = GivenDraft(store, parents[0] if parents else None, blobs)
+    draft.holding(_edited(draft, entries_of(draft.old_tree), contents, renames, signature, parents[1:], store))
     if not (draft.versions or allow_empty or len(parents) > 1):
         return None
     action = proposed("merge" if len(parents) > 1 else "commit", draft, parents, signature, ref)
@@ -56,8 +56,8 @@ def record(
     return done
 
 
-def edited(
-    draft: Given,
+def _edited(
+    draft: GivenDraft,
     entries: TreeFiles,
     contents: Mapping[str, Content | None],
     renames: Mapping[str, str] | None,

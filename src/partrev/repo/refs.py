@@ -11,12 +11,12 @@ _NAME = re.compile(r"(?![-./])(?!.*(\.\.|//|/\.))[^\s~^:?*\[\\@]{1,200}(?<![./])
 
 
 def spelt(text: str) -> str:
-    """A name as refs hold it."""
+    """Spell a name as refs hold it."""
     return nfc(typed(text)).replace("\0", "\ufffd")
 
 
 def branch_name(text: str) -> str:
-    """As git's rules, without "@", which parts a path from its revision."""
+    """Check and spell a branch's name. The rules are git's, without "@", which parts a path from its revision."""
     name = spelt(text)
     if not (_NAME.fullmatch(name) and name.isprintable()) or name.upper() == "HEAD":
         hint = "Use up to 200 letters, digits and - _ . / with no spaces, such as thicker-base. HEAD is taken."
@@ -25,6 +25,7 @@ def branch_name(text: str) -> str:
 
 
 def is_branch_name(name: str) -> bool:
+    """Tell whether a name that came from elsewhere is valid just as it is spelt."""
     try:
         return branch_name(name) == name
     except PartrevError:
@@ -32,5 +33,5 @@ def is_branch_name(name: str) -> bool:
 
 
 def named(refs: dict[str, str], name: str) -> str | None:
-    """The revision of a branch, of a remote's branch, or of any ref by its whole name."""
+    """Give the revision of a branch, of a remote's branch, or of any ref by its whole name."""
     return next((refs[ref] for prefix in (BRANCH, REMOTE, "") if (ref := prefix + spelt(name)) in refs), None)

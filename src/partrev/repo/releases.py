@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 from partrev.base.errors import PartrevError
 from partrev.base.paths import nfc
 from partrev.storage.errors import DamageError
-from partrev.storage.records import Entry, Tree
+from partrev.storage.records import LedgerEntry, Tree
 
 if TYPE_CHECKING:
     from partrev.storage.store import Store
@@ -23,12 +23,13 @@ Step: TypeAlias = Literal["submitted", "rejected", "released", "obsoleted", "fie
 
 
 def letter_of(count: int) -> str:
-    """1 is A, 20 is Y, 21 is AA."""
+    """Give the letter of the nth release: 1 is A, 20 is Y, 21 is AA."""
     rest, last = divmod(count - 1, len(LETTERS))
     return (letter_of(rest) if rest else "") + LETTERS[last]
 
 
 def count_of(letter: str) -> int:
+    """Give the number that a letter stands for, as `letter_of` counts."""
     return sum((LETTERS.index(each) + 1) * len(LETTERS) ** place for place, each in enumerate(reversed(letter)))
 
 
@@ -46,6 +47,8 @@ class Pin:
 
 @dataclass(frozen=True, slots=True)
 class ReleaseEvent:
+    """One step in a part's release, as the ledger records it."""
+
     event: Step
     part: str
     path: str
@@ -62,18 +65,20 @@ class ReleaseEvent:
     pins: tuple[Pin, ...] = ()  # the other files that it uses
 
     def changed_pins(self, files: Mapping[str, str]) -> list[Pin]:
-        """Those that have other bytes in `files`, which holds hashes by part."""
+        """List the pins that have other bytes in `files`, which holds hashes by part."""
         return [pin for pin in self.pins if files.get(pin.part, pin.file) != pin.file]
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self) | {"pins": [asdict(pin) for pin in self.pins]}
 
-    def to_entry(self) -> Entry:
+    def to_entry(self) -> LedgerEntry:
+        """Give the event as the ledger stores it."""
         data = {key: value for key, value in self.to_json().items() if key not in _IN_THE_ENTRY}
-        return Entry(TOPIC, self.part, data | {"version": 1}, self.author, self.time, self.revision)
+        return LedgerEntry(TOPIC, self.part, data | {"version": 1}, self.author, self.time, self.revision)
 
     @classmethod
-    def from_entry(cls, entry: Entry) -> ReleaseEvent:
+    def from_entry(cls, entry: LedgerEntry) -> ReleaseEvent:
+        """Read an event from the ledger. Raises DamageError for an entry that is not well formed."""
         try:
             data = {key: entry.data[key] for key in cls.__dataclass_fields__ if key not in _IN_THE_ENTRY}
             data["pins"] = tuple(Pin(*(pin[key] for key in Pin.__dataclass_fields__)) for pin in data["pins"])
@@ -88,8 +93,8 @@ _IN_THE_ENTRY = ("part", "author", "time", "revision")
 
 
 @dataclass
-class Record:
-    """All that has happened to one part."""
+class ReleaseHistory:
+    """The fold of one part's release events."""
 
     events: list[ReleaseEvent] = field(default_factory=list)
     releases: dict[str, ReleaseEvent] = field(default_factory=dict)  # by letter, oldest first
@@ -99,6 +104,7 @@ class Record:
     description: str = ""
 
     def add(self, event: ReleaseEvent) -> None:
+        """Fold in the next event."""
         self.events.append(event)
         self.number, self.description = event.number, event.description
         if event.event in ("submitted", "rejected", "released"):
@@ -110,10 +116,11 @@ class Record:
 
     @property
     def last(self) -> ReleaseEvent | None:
+        """The newest release, obsolete or not."""
         return next(reversed(self.releases.values()), None)
 
     def chosen(self, path: str, letter: str | None) -> ReleaseEvent:
-        """This release, or the last that is not obsolete."""
+        """Give the release of this letter, or the last that is not obsolete."""
         current = [each for each in self.releases if each not in self.obsolete]
         if release := self.releases.get(letter.upper() if letter else "".join(current[-1:])):
             return release
@@ -121,7 +128,7 @@ class Record:
         raise PartrevError(f"it has no {f'release {letter}' if letter else 'current release'}", hint, path=path)
 
     def letter_in(self, path: str, files: Mapping[str, str]) -> str:
-        """Of the last release in force that `files`, hashes by path, hold with all that it pins. Else empty."""
+        """Give the letter of the last release in force that `files`, hashes by path, hold with its pins; or ""."""
         for letter, release in reversed(self.releases.items()):
             pinned = {path: release.file, **{pin.path: pin.file for pin in release.pins}}
             if letter not in self.obsolete and pinned.items() <= files.items():
@@ -129,13 +136,15 @@ class Record:
         return ""
 
     def release_of(self, file: str, files: Mapping[str, str]) -> ReleaseEvent | None:
-        """Of the releases with these bytes, the last of those whose pins come nearest to `files`."""
+        """Give, of the releases with these bytes, the last of those whose pins come nearest to `files`."""
         alike = (release for release in reversed(self.releases.values()) if release.file == file)
         return min(alike, key=lambda release: len(release.changed_pins(files)), default=None)
 
 
 @dataclass(frozen=True, slots=True)
 class PartState:
+    """Where one file of a revision stands in its release."""
+
     state: State
     letter: str | None  # of these bytes if they are released, else the last one given
     number: str = ""
@@ -144,32 +153,32 @@ class PartState:
     changed_pins: tuple[str, ...] = ()  # the paths that it pinned, and that have changed or gone since
 
 
-def records(store: Store) -> dict[str, Record]:
-    """By part."""
-    found: dict[str, Record] = defaultdict(Record)
+def records(store: Store) -> dict[str, ReleaseHistory]:
+    """Give the release history of each part that has one."""
+    found: dict[str, ReleaseHistory] = defaultdict(ReleaseHistory)
     for entry in store.ledger.entries(TOPIC):
         found[entry.subject].add(ReleaseEvent.from_entry(entry))
     return dict(found)
 
 
-def subject_of(known: Mapping[str, Record], tree: Tree, path: str, part: str | None = None) -> str | None:
-    """The part whose letters a path has. A file that takes the place of a released one goes on with its letters."""
+def subject_of(known: Mapping[str, ReleaseHistory], tree: Tree, path: str, part: str | None = None) -> str | None:
+    """Give the part whose letters a path has. A file that takes a released one's place goes on with its letters."""
     part = part or next((v.part for v in tree.values() if nfc(v.path) == nfc(path)), None)
     if part in known:
         return part
     return _last_at(known, (other for other in known if other not in tree), path) or part
 
 
-def record_at(store: Store, path: str) -> Record:
-    """Of the file at this path in HEAD, else of the one that last had it."""
+def record_at(store: Store, path: str) -> ReleaseHistory:
+    """Give the release history of the file at this path in HEAD, else of the one that last had it."""
     known = records(store)
     tree = store.history.tree(store.history.head().revision) if known else {}
     part = subject_of(known, tree, path) or _last_at(known, known, path)
-    return known.get(part or "") or Record()
+    return known.get(part or "") or ReleaseHistory()
 
 
 def states(store: Store, tree: Tree) -> dict[str, PartState]:
-    """By path, for the files that have any release event. Every other is in work."""
+    """Give the state of each file that has any release event, by path. Every other is in work."""
     known, found = records(store), {}
     paths = {nfc(event.path) for record in known.values() for event in record.events}
     files = pinned_files(store, tree, (event for record in known.values() for event in record.events))
@@ -181,7 +190,7 @@ def states(store: Store, tree: Tree) -> dict[str, PartState]:
 
 
 def pinned_files(store: Store, tree: Tree, events: Iterable[ReleaseEvent]) -> dict[str, str]:
-    """By part, the hash that each of their pins has in this tree; empty for one that is gone."""
+    """Give, by part, the hash that each of the events' pins has in this tree; empty for one that is gone."""
     at = {version.path: version for version in tree.values()}
     found = {pin.part: tree.get(pin.part) or at.get(pin.path) for event in events for pin in event.pins}
     for part, version in found.items():
@@ -192,7 +201,7 @@ def pinned_files(store: Store, tree: Tree, events: Iterable[ReleaseEvent]) -> di
     return {part: (version and version.file) or "" for part, version in found.items()}
 
 
-def _state(record: Record, file: str, files: Mapping[str, str]) -> PartState:
+def _state(record: ReleaseHistory, file: str, files: Mapping[str, str]) -> PartState:
     state: State = "in work"
     release = record.release_of(file, files)
     shown = release or record.last
@@ -206,6 +215,6 @@ def _state(record: Record, file: str, files: Mapping[str, str]) -> PartState:
     return PartState(state, letter, record.number, record.description, held.file if held else None, changed)
 
 
-def _last_at(known: Mapping[str, Record], parts: Iterable[str], path: str) -> str | None:
+def _last_at(known: Mapping[str, ReleaseHistory], parts: Iterable[str], path: str) -> str | None:
     had_it = (part for part in parts if any(nfc(event.path) == nfc(path) for event in known[part].events))
     return max(had_it, key=lambda part: known[part].events[-1].time, default=None)

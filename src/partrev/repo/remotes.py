@@ -24,6 +24,8 @@ _NAME = re.compile(r"\w[\w.-]{0,63}")
 
 @dataclass(frozen=True, slots=True)
 class Remote:
+    """Another repository, with the name under which this one knows it."""
+
     name: str | None  # None for an address that this repository has not saved
     address: Address
 
@@ -31,7 +33,7 @@ class Remote:
         return self.name or self.address.shown
 
     def open(self, *, write: bool = False) -> Store:
-        """Reading never changes it, not even its format."""
+        """Open its store. Reading never changes it, not even its format."""
         from partrev.storage.database import Database
         from partrev.storage.store import Store
 
@@ -46,6 +48,7 @@ class Remote:
 
     @property
     def has_working_copy(self) -> bool:
+        """Whether somebody may be working in its folder."""
         path = self.address.path
         if path and path.parent.name == FOLDER:
             path = path.parent.parent
@@ -53,6 +56,7 @@ class Remote:
 
 
 def open_server(address: Address, *, create: bool = False) -> Store:
+    """Open a store on PostgreSQL."""
     from partrev.storage.store import Store
 
     try:
@@ -64,7 +68,7 @@ def open_server(address: Address, *, create: bool = False) -> Store:
 
 
 def address_of(text: str, start: Path) -> Address:
-    """A repository goes by its top folder, even if its .partrev or its store was named."""
+    """Parse an address. A repository goes by its top folder, even if its .partrev or its store was named."""
     address = parse(text, start)
     for top in address.path.parents[:2] if address.path else ():
         if address.path in (top / FOLDER, database_of(top)):
@@ -73,6 +77,7 @@ def address_of(text: str, start: Path) -> Address:
 
 
 def listed(root: Path) -> dict[str, Remote]:
+    """Give the saved remotes by name, in the order of the settings."""
     found = {}
     for name, table in config.section(root, "remote").items():
         url = table.get("url") if isinstance(table, Mapping) else None
@@ -90,7 +95,7 @@ def default(root: Path) -> Remote | None:
 
 
 def find(root: Path, text: str | None, start: Path) -> Remote:
-    """By its name or address; with neither, the default."""
+    """Give the remote of this name or address; with neither, the default."""
     if text is None:
         if found := default(root):
             return found
@@ -107,6 +112,7 @@ def find(root: Path, text: str | None, start: Path) -> Remote:
 
 
 def add(root: Path, name: str, address: Address, *, replace: bool = False) -> Remote:
+    """Save a new remote, or with `replace` another address for one."""
     if not _NAME.fullmatch(name):
         raise PartrevError("that is no name for a remote", "Use letters, digits and - _ . as in origin; then the URL.")
     if replace and name not in listed(root):
@@ -123,6 +129,7 @@ def remembered(root: Path, remote: Remote) -> Remote:
 
 
 def remove(root: Path, name: str) -> None:
+    """Forget a remote, and where its branches were."""
     if name not in config.section(root, "remote"):
         raise _unknown(name)
     with open_store(root) as store, store.writing():
@@ -132,7 +139,7 @@ def remove(root: Path, name: str) -> None:
 
 
 def url_of(address: Address) -> str:
-    """As it is saved. TOML cannot hold a path that is not UTF-8."""
+    """Spell an address as it is saved. TOML cannot hold a path that is not UTF-8."""
     return address.path.as_uri() if address.path and not address.shown.isprintable() else address.shown
 
 

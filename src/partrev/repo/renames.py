@@ -23,7 +23,7 @@ def find_renames(
     added: Mapping[str, Content],
     read: Callable[[str], bytes],
 ) -> dict[str, str]:
-    """New path → old path."""
+    """Map each added path to the removed one that it seems to have had."""
     moves = _identical(removed, added)
     taken = set(moves.values())
     old = [path for path in sorted(removed) if path not in taken and removed[path].mode == "file"]
@@ -53,6 +53,7 @@ def find_renames(
 
 
 def likeness(a: set[int], b: set[int]) -> float:
+    """Give the share of their traits that two files have in common, from 0 to 1."""
     return 2 * len(a & b) / (len(a) + len(b)) if a and b else 0.0
 
 
@@ -93,7 +94,7 @@ def _traits(path: str, read: Callable[[], bytes]) -> tuple[set[int], str]:
 
 
 def traits_of(model: Model) -> Iterator[Hashable]:
-    """What tells this part from others."""
+    """Yield what tells this part from others: its names, formulas and sizes."""
     for name, variable in model.variables.items():
         yield name
         yield name, variable.value

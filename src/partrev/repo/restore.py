@@ -15,7 +15,7 @@ from partrev.storage.store import Store
 
 
 def restore(store: Store, root: Path, path: str, revision: str, output: Path | None, force: bool) -> list[Path]:
-    """A file, or every file in a folder. Nothing is written if any would replace work that history does not hold."""
+    """Write a file, or all in a folder. Nothing is written if any would replace work that history does not hold."""
     targets = _targets(store, root, path, revision, output)
     hint = "Commit it first, write elsewhere with -o, or overwrite it with --force."
     guard = Guard("it holds work that is not committed", hint, root=root, store=store, force=force)

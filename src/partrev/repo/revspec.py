@@ -22,6 +22,7 @@ class UnknownRevisionError(PartrevError):
 
 
 def resolve(history: History, text: str) -> str:
+    """Give the whole id of the revision that the text names."""
     spec = _SPEC.fullmatch(text.strip())
     revision = _named(history, spec[1]) if spec else None
     if spec is None or revision is None:
@@ -49,12 +50,12 @@ def is_revision(root: Path, text: str) -> bool:
 
 
 def resolve_for(store: Store, text: str, path: str) -> str:
-    """With a path, the text may also be one of that file's release letters."""
+    """Give a revision's whole id. With a path, the text may also be one of that file's release letters."""
     return locate(store, path, text)[1] if path else resolve(store.history, text)
 
 
 def locate(store: Store, path: str, text: str) -> tuple[Version | None, str]:
-    """The file and the revision that PATH@REV names."""
+    """Give the file, if it is there, and the revision that PATH@REV names."""
     history, lettered = store.history, _LETTER.fullmatch(text.strip())
     if lettered and (release := release_named(store, path, lettered[1])):
         revision = resolve(history, release.revision + lettered[2])
@@ -71,19 +72,20 @@ def locate(store: Store, path: str, text: str) -> tuple[Version | None, str]:
 
 
 def release_named(store: Store, path: str, text: str) -> ReleaseEvent | None:
-    """A letter wins over a branch of that name, since a release never moves; in lower case, the branch wins."""
+    """Give the file's release of this letter. A branch of that name wins only in lower case."""
     if not path or not _LETTER.fullmatch(text) or (not text.isupper() and named(store.history.refs(), text)):
         return None
     return record_at(store, path).releases.get(text.upper())
 
 
 def version_at(history: History, path: str, revision: str) -> Version | None:
-    """The file that had this path in the revision; else the one that has it in HEAD, under its path of that time."""
+    """Give the file that had this path in the revision; else the one that has it in HEAD, as it was then."""
     tree = history.tree(revision)
     return _with_path(tree, path) or _as_it_was(history, tree, path)
 
 
 def missing(path: str, revision: str) -> PartrevError:
+    """Give the error for a path that a revision does not hold."""
     hint = "`partrev log PATH` lists the revisions that changed it."
     return PartrevError(f"{path or '.'}: not in revision {revision[:12]}", hint)
 

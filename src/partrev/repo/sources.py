@@ -16,17 +16,17 @@ from partrev.parts.part_source import PartSource
 from partrev.parts.reading import Reading
 from partrev.repo.layout import open_store
 from partrev.repo.models import Models, is_part
-from partrev.repo.pairs import differing, parts_under
-from partrev.repo.plan import Plan
 from partrev.repo.revspec import locate, missing, release_named
 from partrev.repo.status import State
+from partrev.repo.tree_pairs import differing, parts_under
 from partrev.repo.trees import only_a_link, tree_around
 from partrev.repo.working import WorkingCopy
+from partrev.repo.working_draft import WorkingDraft
 from partrev.storage.records import Version
 from partrev.storage.store import Store
 
 if TYPE_CHECKING:
-    from partrev.repo.part_history import Story
+    from partrev.repo.part_history import PartHistory
     from partrev.repo.releases import ReleaseEvent
 
 
@@ -44,6 +44,7 @@ class _Committed(PartSource):
 
 
 def open_committed(path: str, revision: str) -> PartSource:
+    """Open PATH@REV in whichever repository holds the path."""
     root = find_root(Path(path).absolute().parent)
     if root is None:
         hint = "PATH@REV needs a repository; `partrev init` makes one."
@@ -53,6 +54,7 @@ def open_committed(path: str, revision: str) -> PartSource:
 
 
 def part_at(root: Path, store: Store, path: str, revision: str, shown: str) -> PartSource:
+    """Open a file, by its path from the root, in a revision or a release."""
     release = release_named(store, path, revision.strip())
     version, revision = locate(store, path, revision)
     if version is None:
@@ -60,10 +62,11 @@ def part_at(root: Path, store: Store, path: str, revision: str, shown: str) -> P
     return committed(root, version, revision, shown, release)
 
 
-def story_in(root: Path, store: Store) -> "Story":
-    from partrev.repo.part_history import Story
+def part_history_in(root: Path, store: Store) -> "PartHistory":
+    """Give a `PartHistory` that reads this repository's versions."""
+    from partrev.repo.part_history import PartHistory
 
-    return Story(store, lambda version: committed(root, version, version.revision).reading)
+    return PartHistory(store, lambda version: committed(root, version, version.revision).reading)
 
 
 def committed(
@@ -81,11 +84,11 @@ def stored(source: PartSource | None) -> Stored | None:
 
 
 def pairs(root: Path, store: Store, old: str | None, new: str | None, selection: Sequence[str]) -> list[FilePair]:
-    """Between two revisions, where no `old` is an empty tree and no `new` the working copy."""
+    """Pair the files that differ between two revisions. No `old` is an empty tree, and no `new` the working copy."""
     working = None if new else WorkingCopy(root)
-    plan = Plan(store, working) if working else None
-    was, now = store.history.tree(old), plan.tree if plan else store.history.tree(new)
-    head = plan.head.revision if plan else None
+    draft = WorkingDraft(store, working) if working else None
+    was, now = store.history.tree(old), draft.tree if draft else store.history.tree(new)
+    head = draft.head.revision if draft else None
 
     def source(version: Version | None, revision: str | None) -> PartSource | None:
         if version is None:

@@ -20,6 +20,8 @@ State: TypeAlias = Literal["added", "modified", "removed", "renamed"]
 
 @dataclass(frozen=True, slots=True)
 class FileChange:
+    """What has happened to one file."""
+
     path: str
     state: State
     old_path: str | None = None  # of a renamed file, which may have been edited as well
@@ -43,6 +45,8 @@ FindStale: TypeAlias = Callable[
 
 @dataclass(frozen=True, slots=True)
 class InProgress:
+    """An operation that has changed the working copy and not ended."""
+
     operation: str  # merge, revert or cherry-pick; or a switch or fast-forward that was cut short
     name: str
     conflicts: tuple[tuple[str, str, str], ...]  # the path, id and text of each that is open
@@ -52,6 +56,8 @@ class InProgress:
 
 @dataclass(frozen=True, slots=True)
 class Status:
+    """Where the working copy stands."""
+
     branch: str
     head: str | None  # None before the first commit
     changes: tuple[FileChange, ...]
@@ -66,6 +72,8 @@ class Status:
 
 
 def status(root: Path, selection: Sequence[str] = (), find_stale: FindStale | None = None) -> Status:
+    """Compare the working copy with HEAD. While the cache holds, this opens no store and reads no file."""
+
     def stored(digest: str) -> bytes:
         with open_store(root) as store:
             return store.objects.get(digest)
@@ -100,7 +108,7 @@ def _in_progress(root: Path, head: Head) -> InProgress | None:
 def changes_in(
     working: WorkingCopy, tracked: Mapping[str, Content], stored: Callable[[str], bytes], selection: Sequence[str] = ()
 ) -> list[FileChange]:
-    """By path. A rename is selected by either of its paths."""
+    """List how the working copy differs from the tracked files, by path. Either path selects a rename."""
 
     def selected(*paths: str) -> bool:
         return not selection or any(is_under(path, selection) for path in paths)

@@ -13,12 +13,14 @@ from partrev.storage.transfer import Transfer
 
 
 class Carried(NamedTuple):
+    """The tags that were copied, and why others were not."""
+
     names: list[str]
     warnings: list[str]
 
 
 def carry(source: Store, target: Store, transfer: Transfer, *, every: bool) -> Carried:
-    """Copy those whose revisions the target holds, or `every` one with its revisions."""
+    """Copy the tags whose revisions the target holds, or `every` one with its revisions."""
     there, new = target.history.refs(TAG), {}
     added, warnings = carried = Carried([], [])
     for name, revision in source.history.refs(TAG).items():

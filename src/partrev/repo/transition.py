@@ -10,7 +10,7 @@ from pathlib import Path
 from partrev.base.errors import PartrevError
 from partrev.repo import pending as journal
 from partrev.repo.checkout import Checkout
-from partrev.repo.draft import Given, TreeFile, TreeFiles, entries_of
+from partrev.repo.draft import GivenDraft, TreeFile, TreeFiles, entries_of
 from partrev.repo.guard import UncommittedError
 from partrev.repo.layout import require_working_copy
 from partrev.repo.pending import Pending
@@ -20,6 +20,7 @@ from partrev.storage.store import Store
 
 
 def target_of(store: Store, pending: Pending) -> TreeFiles:
+    """Give the files that the journal is taking the working copy to."""
     entries = entries_of(store.history.tree(pending.head))
     for part, entry in pending.files.items():
         if entry:
@@ -30,18 +31,22 @@ def target_of(store: Store, pending: Pending) -> TreeFiles:
 
 
 def by_path(entries: TreeFiles) -> dict[str, Content]:
+    """Give what each path holds."""
     return {entry.path: entry.content for entry in entries.values()}
 
 
 def changes_to(store: Store, revision: str | None, target: TreeFiles) -> tuple[FileChange, ...]:
-    """Those that show on disk."""
-    draft = Given(store, revision, {}).holding(target)
+    """List the changes from a revision to these files that show on disk."""
+    draft = GivenDraft(store, revision, {}).holding(target)
     was, now = by_path(entries_of(draft.old_tree)), by_path(target)
     return tuple(c for c in draft.changes if c.state != "modified" or was[c.path] != now[c.path])
 
 
 def begin(root: Path, store: Store, pending: Pending, target: TreeFiles, claimed: Iterable[str] = ()) -> None:
-    """`claimed` are paths that must be as committed though they do not change yet. A failure leaves no trace."""
+    """Start the journal and write the files. A failure leaves no trace.
+
+    `claimed` are paths that must be as committed though they do not change yet.
+    """
     require_working_copy(root)
     head = store.history.head()
     if head != (pending.branch, pending.head):
@@ -78,6 +83,7 @@ def write(root: Path, store: Store, pending: Pending) -> None:
 
 
 def abort(root: Path, store: Store, pending: Pending, *, force: bool = False) -> None:
+    """Put HEAD's files back, and end the journal. `force` discards later edits to them."""
     contents = by_path(entries_of(store.history.tree(pending.head)))
     try:
         checkout = _checkout(root, store, contents, pending.touched, pending, force=force)

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 
 def working_tree(root: Path) -> FileTree:
+    """Give the tree of the working copy as it is now."""
     working = WorkingCopy(root)
     head, tracked = working.committed()
     working.scan(tracked)
@@ -102,8 +103,8 @@ def stored_tree(root: Path, contents: Mapping[str, Content], name: str) -> FileT
 
 
 def folder_tree(folder: Path) -> FileTree:
-    """With no repository to keep hashes, a file is known by its place, size and times. Hidden folders are left out."""
-    root, files, waiting, rules = Path(os.path.realpath(folder)), {}, [""], ignore.Rules()
+    """Give the tree of a plain folder, without hidden folders. A file is known by its place, size and times."""
+    root, files, waiting, rules = Path(os.path.realpath(folder)), {}, [""], ignore.IgnoreRules()
     if (root / ignore.NAME).is_file():
         rules = rules.with_file(root / ignore.NAME, "")
     links: dict[str, str] = {}
@@ -132,6 +133,7 @@ def folder_tree(folder: Path) -> FileTree:
 
 
 def tree_of(contents: Mapping[str, Content], read: Callable[[str], bytes], name: str, root: Path) -> FileTree:
+    """Make a tree of these contents, with the symbolic links among them."""
     files = {path: content.file for path, content in contents.items() if content.mode != "link"}
     links = {
         path: _from_inside(root, path, read(path).decode(errors="surrogateescape"))

@@ -30,12 +30,16 @@ _REINDEX = "`partrev verify --repair` makes the database's indexes again. If thi
 
 @dataclass(frozen=True, slots=True)
 class Problem:
+    """One fault, and what to do about it."""
+
     text: str
     remedy: str = _FROM_BACKUP
 
 
 @dataclass(frozen=True, slots=True)
 class Verification:
+    """What a check of a repository found, and how much it covered."""
+
     problems: tuple[Problem, ...]
     revisions: int = 0
     objects: int = 0  # files and sets of events
@@ -48,10 +52,12 @@ class Verification:
 
 
 def verify(root: Path) -> Verification:
+    """Check a repository's store."""
     return verify_store(lambda: open_store(root))
 
 
 def verify_store(opener: Callable[[], Store]) -> Verification:
+    """Check the store that `opener` opens. One too damaged to open is a problem, not an error."""
     try:
         store = opener()
     except DamageError as error:
@@ -61,7 +67,7 @@ def verify_store(opener: Callable[[], Store]) -> Verification:
 
 
 def lost_branch(store: Store) -> bool:
-    """HEAD's branch may not be born yet. It is lost if it is missing, and a ref or a revision is unaccounted for."""
+    """Tell whether HEAD's branch is lost: missing, while a ref or a revision is unaccounted for."""
     refs = store.history.refs()
     if (head := refs.pop("HEAD", "")) in refs or not head.startswith(BRANCH):
         return not head.startswith(BRANCH)

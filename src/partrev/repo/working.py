@@ -24,16 +24,19 @@ MAX_FILE = 900 << 20  # SQLite holds less than 1 GB in a row
 
 
 class Content(NamedTuple):
+    """What a file holds: the hash of its bytes, and whether it is a symbolic link."""
+
     file: str  # the hash
     mode: str
 
 
 def contents_of(tree: Tree) -> dict[str, Content]:
+    """Give what each path of a tree holds."""
     return {version.path: Content(version.file or "", version.mode) for version in tree.values()}
 
 
 def content_on_disk(root: Path, path: str) -> Content | None:
-    """Read afresh, ignored or not. None where there is nothing, or a folder; a pipe or a device has no hash."""
+    """Hash a file afresh, ignored or not. None for nothing, or a folder; a pipe or a device has an empty hash."""
     place = on_disk(root, path)
     with _reading(path):
         if place.is_symlink():
@@ -53,7 +56,7 @@ def _hash_of_file(place: Path) -> str:
 
 
 def read_on_disk(root: Path, path: str) -> tuple[bytes, str] | None:
-    """The bytes and the mode."""
+    """Give a file's bytes and its mode. None where there is no file."""
     place = on_disk(root, path)
     with _reading(path):
         if place.is_symlink():
@@ -70,11 +73,14 @@ def _refuse_if_large(path: str, size: int) -> None:
 
 
 def changed_meanwhile(path: str) -> PartrevError:
+    """Give the error for a file that was saved while it was being read."""
     hint = "Wait until the program that is saving it has finished, then try again. The repository is as it was."
     return PartrevError("it changed while partrev was reading it", hint, path=path)
 
 
 class WorkingCopy:
+    """One look at the files on disk: `scan` lists them, and each is hashed at most once."""
+
     def __init__(self, root: Path) -> None:
         require_working_copy(root)
         self.root = root
@@ -97,7 +103,7 @@ class WorkingCopy:
             self._known, self._head, self._tracked = known, cache["head"], tracked
 
     def tracked_at(self, head: str | None) -> dict[str, Content] | None:
-        """The committed files, if the cache was saved at this revision."""
+        """Give the committed files, if the cache was saved at this revision."""
         return dict(self._tracked) if head == self._head else None
 
     def committed(self) -> tuple[Head, dict[str, Content]]:
@@ -110,7 +116,7 @@ class WorkingCopy:
             return head, contents_of(store.history.tree(head.revision))
 
     def save(self, head: str | None, tracked: Mapping[str, Content]) -> None:
-        """In columns, which load in a third of the time."""
+        """Write the cache if anything was learnt. It is in columns, which load in a third of the time."""
         if self._learnt or head != self._head:
             known = {path: content for path, content in self._known.items() if path in self._listing}
             cache = {
@@ -127,13 +133,15 @@ class WorkingCopy:
                 write_whole(self._cache_file, zlib.compress(data, 1), durable=False)
 
     def scan(self, tracked: Collection[str]) -> Collection[str]:
-        """The paths of the files that are there. As in git, a tracked file is never ignored."""
+        """List the paths of the files that are there. As in git, a tracked file is never ignored."""
         holding: set[str] = set()
         for path in {path.rpartition("/")[0] for path in tracked}:
             while path and path not in holding:
                 holding.add(path)
                 path = path.rpartition("/")[0]
-        folders: list[tuple[str, ignore.Rules | None]] = [("", ignore.Rules())]  # no rules: all in it is ignored
+        folders: list[tuple[str, ignore.IgnoreRules | None]] = [
+            ("", ignore.IgnoreRules())
+        ]  # no rules: all in it is ignored
         while folders:
             prefix, rules = folders.pop()
             entries = self._entries(prefix)
@@ -159,7 +167,7 @@ class WorkingCopy:
         return self._listing.keys()
 
     def content(self, path: str) -> Content:
-        """Of a file that the scan found, as it was when first asked for."""
+        """Give what a file that the scan found holds, as it was when first asked for."""
         if (content := self._contents.get(path)) is None:
             status = self._listing[path]
             if self._signatures.get(path) == (signature := signature_of(status)):
@@ -174,11 +182,11 @@ class WorkingCopy:
         return content
 
     def contents(self) -> dict[str, Content]:
-        """Of every file that the scan found."""
+        """Give what each file that the scan found holds."""
         return {path: self.content(path) for path in self._listing}
 
     def read(self, path: str) -> bytes:
-        """The bytes that `content` stands for."""
+        """Give the bytes that `content` stands for. Raises if the file has changed since."""
         _refuse_if_large(path, self._listing[path].st_size)
         content = self.content(path)
         with _reading(path):

@@ -17,32 +17,36 @@ _KINDS = "Give a folder, or a URL such as postgresql://user@host/database."
 
 @dataclass(frozen=True)
 class Address:
+    """Where a repository is, with any password kept apart."""
+
     shown: str  # safe to print and to save
     path: Path | None = None  # of a folder or a file; None for a server
     secrets: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
 
     def missing(self, options: Mapping[str, str]) -> dict[str, str]:
-        """Those options that the URL does not set."""
+        """Pick the options that the URL does not set."""
         return {key: value for key, value in options.items() if not re.search(f"[?&]{key}=", self.shown)}
 
     def without_secrets(self, text: str) -> str:
+        """Blot this address's passwords out of a text."""
         for secret in filter(None, self.secrets.values()):
             text = re.sub(rf"(?<!\w){re.escape(secret)}(?!\w)", "***", text)
         return text
 
 
 def redacted(text: str) -> str:
-    """Any text, without what looks like a password in a URL or a connection string."""
+    """Blot out of any text what looks like a password in a URL or a connection string."""
     text = re.sub(r"(?i)(password\s*=\s*)('[^']*'|[^\s&]+)", r"\1***", text)
     return re.sub(r"(:/+[^\s:/]*:)\S+@", r"\1***@", text)
 
 
 def is_url(text: str) -> bool:
+    """Tell a URL from a path."""
     return bool(_URL.fullmatch(text.strip()))
 
 
 def parse(text: str, start: Path = Path()) -> Address:
-    """A relative path counts from `start`."""
+    """Read an address as it was typed. A relative path counts from `start`."""
     url = _URL.fullmatch(text.strip())
     if url is None:
         mistyped = redacted(text) != text or re.match(r"[^\\]{2,}:.+@|postgres(ql)?[:+]", text)

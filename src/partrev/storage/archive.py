@@ -25,7 +25,7 @@ _PATIENCE = 3  # after this many members that no level gives back, try only the 
 
 
 def split(data: bytes) -> bytes | None:
-    """The open form. None unless it is a zip with a member that zlib gives back bit for bit."""
+    """Give a zip's open form. None unless it has a member that zlib gives back bit for bit."""
     if not has_classic_zlib():  # finding each level would take minutes
         return None
     table, gaps, members = [], [], []
@@ -55,6 +55,7 @@ def split(data: bytes) -> bytes | None:
 
 
 def join(opened: bytes) -> bytes:
+    """Make the zip again from its open form."""
     (count,) = _COUNT.unpack_from(opened)
     gap_at = _COUNT.size + count * _MEMBER.size
     table = list(_MEMBER.iter_unpack(opened[_COUNT.size : gap_at]))

@@ -19,20 +19,22 @@ from partrev.storage.transfer import parcels
 
 @dataclass(frozen=True, slots=True)
 class Collected:
+    """What `gc` deleted, or would."""
+
     revisions: tuple[str, ...]
     objects: int
     bytes: int  # by which the database shrank
 
 
 def roots(store: Store) -> set[str]:
-    """The revisions that a ref, the ledger or an import names."""
+    """Give the revisions that a ref, the ledger or an import names."""
     found = {target for name, target in store.history.refs().items() if name != "HEAD"}
     found |= {entry.revision for entry in store.ledger.entries() if entry.revision}
     return found | {revision for _, _, revision in store.imports.all()}
 
 
 def reachable_files(store: Store) -> set[str]:
-    """The hashes of the files in the revisions that the roots lead to."""
+    """Give the hashes of the files in the revisions that the roots lead to."""
     reachable = set(needed(store, roots(store)))
     files = (
         sa.select(objects.c.hash, revisions.c.hash)
@@ -43,7 +45,7 @@ def reachable_files(store: Store) -> set[str]:
 
 
 def collect(store: Store, notes: Callable[[], str] = str, *, dry_run: bool = False) -> Collected:
-    """One transaction, in which nobody else writes. It also keeps all whose hashes are in the text of `notes`."""
+    """Delete what is unreachable, in one transaction. All whose hashes are in the text of `notes` stays too."""
     database = store.database
     before = database.size()
     for fault in database.faults():

@@ -21,7 +21,7 @@ UnstorableError = sa.exc.StatementError  # a value does not fit its column; `ori
 
 
 class Connection(ABC):
-    """Outside `writing`, each statement stands alone: history only grows, so a reader needs no lock to hold."""
+    """An open database. Outside `writing` each statement stands alone: history only grows, so readers need no lock."""
 
     file: Path | str  # for messages: the file, or the server's address without its password
     _BEGIN: tuple[str, ...]
@@ -34,29 +34,32 @@ class Connection(ABC):
         self._connection.close()
 
     def run(self, statement: Any, values: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None) -> Any:
+        """Execute a statement of SQLAlchemy, or plain SQL without parameters."""
         if isinstance(statement, str):
             return self._connection.exec_driver_sql(statement, execution_options={"no_parameters": True})
         return self._connection.execute(statement, values)
 
     def rows(self, statement: Any, **values: Any) -> list[Any]:
+        """Give all the rows of a query."""
         return list(self._fetched(self.run(statement, values).all))
 
     def rows_among(self, statement: Any, column: Any, wanted: Iterable[Any]) -> list[Any]:
-        """Those whose column has one of any number of values."""
+        """Give the rows of a query whose column has one of any number of values."""
         query = statement.where(column.in_(sa.bindparam("among", expanding=True)))
         return [row for batch in batches(wanted) for row in self.rows(query, among=batch)]
 
     def first(self, statement: Any, **values: Any) -> Any:
+        """Give the first row of a query, or None."""
         return self._fetched(self.run(statement, values).first)
 
     def insert(self, table: sa.Table, **values: Any) -> int:
-        """Gives the row's number, if the table has them."""
+        """Add a row, and give its number if the table has them."""
         key = self.run(table.insert(), values).inserted_primary_key[0]
         return key if isinstance(key, int) else 0
 
     @contextmanager
     def writing(self) -> Iterator[None]:
-        """All or nothing, and one writer at a time. An inner one joins the outer."""
+        """Hold a transaction: all or nothing, and one writer at a time. An inner one joins the outer."""
         if self._writing:
             yield
             return
@@ -81,11 +84,11 @@ class Connection(ABC):
 
     @abstractmethod
     def faults(self) -> Iterator[str]:
-        """What is wrong with the database itself, or with the guards of its history."""
+        """Yield what is wrong with the database itself, or with the guards of its history."""
 
     @abstractmethod
     def unguarded(self) -> AbstractContextManager[None]:
-        """A transaction that may delete history."""
+        """Hold a transaction that may delete history."""
 
     @abstractmethod
     def compact(self) -> None:
@@ -96,7 +99,7 @@ class Connection(ABC):
 
     @abstractmethod
     def size(self) -> int:
-        """In bytes."""
+        """Give the room that it takes, in bytes."""
 
     def _fetched(self, fetch: Callable[[], Any]) -> Any:
         try:
@@ -128,6 +131,7 @@ class Connection(ABC):
 
 
 def batches(items: Iterable[_T], size: int = 500) -> Iterator[list[_T]]:
+    """Yield the items in lists of at most `size`."""
     rest = iter(items)
     while batch := list(islice(rest, size)):
         yield batch

@@ -21,7 +21,7 @@ _LEDGER_GAPS = (
 
 
 class Database(Connection):
-    """An older format is upgraded on opening. Where it cannot be, or with `read_only`, it is read as it is."""
+    """An SQLite file. An older format is upgraded on opening; failing that, or `read_only`, it is read as it is."""
 
     file: Path
     _BEGIN = ("BEGIN IMMEDIATE",)

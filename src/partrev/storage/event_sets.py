@@ -22,35 +22,38 @@ _ONE = _SETS.where(event_sets.c.version == sa.bindparam("number"), event_sets.c.
 
 
 class EventSets:
+    """The table of event sets. Each that is read is checked against its hash."""
+
     def __init__(self, database: Connection, stored: Objects) -> None:
         self._database = database
         self._objects = stored
 
     def get(self, version: Version, reader: int) -> EventSet | None:
+        """Give what one reader made of a version. None if it has not seen it."""
         row = self._database.first(_ONE, number=version.number, by=reader)
         return None if row is None else self._checked(row)
 
     def of_revisions(self, wanted: Collection[str]) -> list[EventSet]:
-        """By every reader."""
+        """List the sets of these revisions, by every reader."""
         query = _SETS.order_by(event_sets.c.version, event_sets.c.reader)
         return [self._checked(row) for row in self._database.rows_among(query, revisions.c.hash, wanted)]
 
     def readers(self) -> list[tuple[int, int]]:
-        """The version number and reader of every set."""
+        """List the version number and reader of every set."""
         return [tuple(row) for row in self._database.rows(sa.select(event_sets.c.version, event_sets.c.reader))]
 
     def never_read(self, numbers: Collection[int]) -> list[int]:
-        """Those of these versions that have no set, by any reader."""
+        """Pick the version numbers that have no set, by any reader."""
         read = self._database.rows_among(sa.select(event_sets.c.version), event_sets.c.version, numbers)
         return sorted(set(numbers) - {number for (number,) in read})
 
     def problems(self, reader: int) -> set[int]:
-        """The numbers of the versions that this reader could not read."""
+        """Give the numbers of the versions that this reader could not read."""
         query = sa.select(event_sets.c.version).where(event_sets.c.reader == reader, event_sets.c.problem.is_not(None))
         return {number for (number,) in self._database.rows(query)}
 
     def needs(self, numbers: Collection[int] | None = None) -> dict[int, list[str]]:
-        """By version number, the other files that its newest reader asked for: of these versions, or of all."""
+        """Give, by version number, the other files that its newest reader asked for: of these versions, or of all."""
         query = sa.select(event_sets.c.version, event_sets.c.needs).where(event_sets.c.needs.is_not(None))
         query = query.order_by(event_sets.c.version, event_sets.c.reader)
         if numbers is None:
@@ -61,6 +64,7 @@ class EventSets:
         return dict(map(tuple, self._database.rows_among(query, event_sets.c.version, numbers)))
 
     def add(self, version: Version, event_set: EventSet) -> None:
+        """Store a set, once its events are among the objects."""
         self._database.insert(
             event_sets,
             version=version.number,

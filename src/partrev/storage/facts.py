@@ -18,6 +18,8 @@ from partrev.storage.schema import facts
 
 
 class Fact(NamedTuple):
+    """One searchable thing about a feature: a number, or with no `field` the hash of its subtree."""
+
     topic: str
     feature: str
     label: str
@@ -36,11 +38,13 @@ _OF_TOPIC = sa.select(facts.c.version, facts.c.data).where(facts.c.topic == sa.b
 
 
 class Facts:
+    """The table of the index."""
+
     def __init__(self, database: Connection) -> None:
         self._database = database
 
     def indexed(self, method: str) -> set[int]:
-        """The numbers of the versions that this method has indexed."""
+        """Give the numbers of the versions that this method has indexed."""
         return {row.version for row in self._database.rows(_OF_TOPIC, wanted=_DONE + method)}
 
     def begin(self, method: str) -> None:
@@ -49,10 +53,12 @@ class Facts:
             self.clear()
 
     def drop_unmarked(self, method: str) -> None:
+        """Drop the rows of versions that this method has not marked as indexed."""
         marked = sa.select(facts.c.version).where(facts.c.topic == _DONE + method).correlate(None)
         self._database.run(facts.delete().where(facts.c.version.not_in(marked)))
 
     def add(self, version: int, method: str, delta: Mapping[Fact, bool]) -> None:
+        """Store what begins and ceases to hold at a version, and mark it as indexed."""
         by_topic = defaultdict(list)
         for (topic, *rest), holds in delta.items():
             by_topic[topic].append([*rest, int(holds)])
@@ -61,10 +67,11 @@ class Facts:
         self._database.run(facts.insert(), [{"topic": t, "version": version, "data": d} for t, d in packed.items()])
 
     def topics(self) -> list[str]:
+        """List the topics that have facts."""
         return [topic for topic in self._topics() if not topic.startswith(_DONE)]
 
     def search(self, topics: Iterable[str], wanted: Callable[[Fact], bool] = lambda _: True) -> dict[int, Delta]:
-        """By version number, the wanted facts that begin and cease."""
+        """Give, by version number, the wanted facts that begin and cease."""
         found: dict[int, Delta] = defaultdict(dict)
         for topic in topics:
             for version, data in self._database.rows(_OF_TOPIC, wanted=topic):

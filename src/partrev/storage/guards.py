@@ -12,7 +12,7 @@ HISTORY = {
 
 
 def triggers(table: str) -> list[str]:
-    """For SQLite."""
+    """Give the statements that guard one table in SQLite."""
     refuse = "BEGIN SELECT RAISE(ABORT, 'history is append-only'); END"
     # INSERT OR REPLACE deletes the row in its way without firing the delete trigger.
     taken = " OR ".join(" AND ".join(f"{name} = NEW.{name}" for name in key.split()) for key in HISTORY[table])
@@ -64,7 +64,7 @@ SERVER_TRIGGERS = {
 
 
 def for_server(quoted_schema: str) -> list[str]:
-    """The statements that set the guards, or set them again."""
+    """Give the statements that set the guards in PostgreSQL, or set them again."""
     # With pg_temp last, a writer's temporary table cannot pose as one of ours.
     head = f"RETURNS trigger LANGUAGE plpgsql SET search_path = {quoted_schema}, pg_temp"
     return [f"CREATE OR REPLACE FUNCTION {name}() {head} AS $$ {body} $$" for name, body in _FUNCTIONS.items()] + [

@@ -23,21 +23,24 @@ WAIT = 120  # seconds to wait for another process that is writing
 
 
 class Head(NamedTuple):
+    """The current branch, and the revision that it is at."""
+
     branch: str
     revision: str | None  # None before the first commit
 
 
 def head_of(refs: Mapping[str, str]) -> Head:
+    """Find HEAD among the refs."""
     return Head(refs["HEAD"].removeprefix(BRANCH), refs.get(refs["HEAD"]))
 
 
 def connect(file: Path) -> sqlite3.Connection:
-    """Never creates the file, and never starts a transaction by itself."""
+    """Open an SQLite file. It never creates the file, and never starts a transaction by itself."""
     return sqlite3.connect(f"{file.absolute().as_uri()}?mode=rw", uri=True, timeout=WAIT, isolation_level=None)
 
 
 def peek(file: Path) -> Head | None:
-    """None where anything is unusual: opening the store then mends it, or says what it is."""
+    """Read HEAD. None where anything is unusual: opening the store then mends it, or says what it is."""
     try:
         with closing(connect(file)) as connection:
             if connection.execute("SELECT version_num FROM alembic_version").fetchall() != [(FORMAT,)]:
@@ -48,7 +51,7 @@ def peek(file: Path) -> Head | None:
 
 
 def peek_latest(file: Path, topic: str) -> list[tuple[str, str, str, Any]]:
-    """The subject, author, time and data of the ledger's last entry about each subject."""
+    """Read the subject, author, time and data of the ledger's last entry about each subject."""
     query = "SELECT subject, author, time, data, max(position) FROM ledger WHERE topic = ? GROUP BY subject"
     try:
         with closing(connect(file)) as connection:

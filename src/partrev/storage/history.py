@@ -81,6 +81,8 @@ _LAST_OF_PART = _VERSIONS.where(
 
 
 class History:
+    """The tables of revisions, versions and refs."""
+
     def __init__(self, database: Connection, stored: Objects, cached: Snapshots) -> None:
         self._database = database
         self._objects = stored
@@ -90,23 +92,24 @@ class History:
         return self._database.first(_NUMBER, wanted=revision) is not None
 
     def number(self, revision: str) -> int:
-        """Its row, in this database only. A parent's is lower than its child's."""
+        """Give a revision's row, in this database only. A parent's is lower than its child's."""
         row = self._database.first(_NUMBER, wanted=revision)
         if row is None:
             raise DamageError(f"the revision {revision[:12]} is missing", path=self._database.file)
         return int(row.id)
 
     def refs(self, namespace: str = "") -> dict[str, str]:
-        """All of them; or those of a namespace such as BRANCH, by their names within it."""
+        """Give all refs; or those of a namespace such as BRANCH, by their names within it."""
         found = self._database.rows(sa.select(refs))
         return {name.removeprefix(namespace): target for name, target in sorted(found) if name.startswith(namespace)}
 
     def ref(self, name: str) -> str | None:
+        """Give the target of a ref, by its whole name."""
         row = self._database.first(sa.select(refs.c.target).where(refs.c.name == name))
         return None if row is None else str(row.target)
 
     def set_ref(self, name: str, target: str | None) -> None:
-        """None deletes it."""
+        """Point a ref at a target. None deletes it."""
         named = refs.c.name == name
         with self._database.writing():
             if target is None:
@@ -117,72 +120,76 @@ class History:
                 self._database.run(state.delete().where(state.c.key == RECEIVING))
 
     def swap_ref(self, name: str, old: str | None, new: str | None) -> None:
-        """Compare and swap."""
+        """Move a ref only if it is still at `old`, and else raise OvertakenError."""
         with self._database.writing():
             if self.ref(name) != old:
                 raise OvertakenError(f"{name.removeprefix(BRANCH)}: someone else has moved it meanwhile")
             self.set_ref(name, new)
 
     def set_head(self, branch: str) -> None:
+        """Make a branch the current one."""
         self.set_ref("HEAD", BRANCH + branch)
 
     def head(self) -> Head:
+        """Give the current branch and its revision."""
         found = self.refs()
         if "HEAD" not in found:
             raise DamageError("damaged (HEAD is missing)", path=self._database.file)
         return head_of(found)
 
     def move_branch(self, name: str, revision: str) -> None:
+        """Point a branch at a revision."""
         self.set_ref(BRANCH + name, revision)
 
     def starting_with(self, prefix: str) -> list[str]:
-        """Up to two ids: enough to know whether the prefix is ambiguous."""
+        """Find up to two ids with this prefix: enough to know whether it is ambiguous."""
         within = revisions.c.hash.between(prefix.ljust(64, "0"), prefix.ljust(64, "f"))
         return [digest for (digest,) in self._database.rows(sa.select(revisions.c.hash).where(within).limit(2))]
 
     def revision(self, revision: str) -> Revision:
+        """Give a revision by its whole id. One that is missing is damage."""
         found = _revisions(self._database.rows(_ONE_REVISION, wanted=revision))
         if not found:
             raise DamageError(f"the revision {revision[:12]} is missing", path=self._database.file)
         return found[0]
 
     def revisions(self, wanted: Collection[str] | None = None) -> list[Revision]:
-        """All of them, parents first; or those that it holds of the wanted."""
+        """List all revisions, parents first; or those that it holds of the wanted."""
         if wanted is None:
             return _revisions(self._database.rows(_REVISIONS))
         return _revisions(self._database.rows_among(_REVISIONS, revisions.c.hash, wanted))
 
     def holding(self, wanted: Collection[str]) -> set[str]:
-        """Those of these revisions that it has."""
+        """Pick the revisions that it has."""
         return {
             digest for (digest,) in self._database.rows_among(sa.select(revisions.c.hash), revisions.c.hash, wanted)
         }
 
     def versions(self, revision: str | None = None) -> list[Version]:
-        """Those of one revision, or all; oldest first."""
+        """List the versions of one revision, or all; oldest first."""
         return self._versions(_VERSIONS) if revision is None else self._versions(_OF_REVISION, wanted=revision)
 
     def versions_numbered(self, numbers: Collection[int]) -> list[Version]:
+        """List the versions in these rows."""
         return self._as_versions(self._database.rows_among(_VERSIONS, versions.c.id, sorted(numbers)))
 
     def versions_of(self, wanted: Collection[str]) -> list[Version]:
-        """Those of several revisions."""
+        """List the versions of several revisions."""
         return self._as_versions(self._database.rows_among(_VERSIONS, revisions.c.hash, wanted))
 
     def versions_under(self, path: str, revision: str, *, merged: bool = False) -> list[Version]:
-        """Every version at this path or in this folder, oldest first: in the revision or along its first parents, or
-        with `merged` along all.
-        """
+        """List the versions at or under a path, oldest first: along first parents, or with `merged` along all."""
         under = (versions.c.path == path) | ((versions.c.path > f"{path}/") & (versions.c.path < f"{path}0"))
         before = (versions.c.revision + 0).in_(_line(merged=merged))  # "+ 0" makes SQLite use the index of paths
         return self._versions(_VERSIONS.where(under, before), wanted=revision)
 
     def version_in(self, revision: str, part: str) -> Version | None:
-        """As `tree(revision).get(part)`, and quick where the part was changed not long before."""
+        """Give `tree(revision).get(part)`, quickly where the part was changed not long before."""
         found = self._versions(_LAST_OF_PART, wanted=revision, of_part=part)
         return found[-1] if found and found[-1].file else None
 
     def previous(self, version: Version) -> Version | None:
+        """Give the same file's version before this one, along first parents."""
         if version.previous is None:
             return None
         found = self._versions(_ONE_VERSION, wanted=version.previous, of_part=version.part)
@@ -191,9 +198,11 @@ class History:
         return found[0]
 
     def tree_from_the_start(self, revision: str) -> Tree:
+        """Give the files of a revision without using any snapshot."""
         return applied({}, self._versions(_SINCE_START, wanted=revision))
 
     def tree(self, revision: str | None) -> Tree:
+        """Give the files of a revision. None is the empty tree."""
         if revision is None:
             return {}
         if (numbers := self._snapshot_behind(revision)) is None:
@@ -201,9 +210,11 @@ class History:
         return applied({}, self.versions_numbered(numbers) + self._versions(_SINCE_SNAPSHOT, wanted=revision))
 
     def snapshot_of(self, tree: Tree) -> bytes:
+        """Encode a tree, as the rows of its versions."""
         return json.dumps(sorted(version.number for version in tree.values())).encode()
 
     def snapshot_if_due(self, revision: str) -> None:
+        """Keep a snapshot of a revision's tree, if reading it has come to take many more rows than it has files."""
         rows, parts = self._database.first(_COUNTS, wanted=revision)
         listed = len(self._snapshot_behind(revision) or ()) if rows > TREE_SLACK else 0
         files = max(listed, parts)  # near enough, without reading the tree
@@ -211,6 +222,7 @@ class History:
             self._snapshots.put(revision, self.snapshot_of(self.tree(revision)))
 
     def add_revision(self, revision: Revision) -> None:
+        """Store a revision, once its parents are there."""
         number = self._database.insert(
             revisions, hash=revision.id, author=revision.author, time=revision.time, message=revision.message
         )
@@ -218,6 +230,7 @@ class History:
             self._database.insert(parents, revision=number, position=position, parent=self.number(parent))
 
     def add_version(self, version: Version) -> Version:
+        """Store a version, once its revision and bytes are there, and give it with its row number."""
         number = self._database.insert(
             versions,
             revision=self.number(version.revision),
@@ -261,7 +274,7 @@ class History:
 
 
 def applied(tree: Tree, changes: Iterable[Version]) -> Tree:
-    """The same tree, changed in place."""
+    """Apply versions to a tree in place, and give that tree."""
     for version in changes:
         if version.file is None:
             tree.pop(version.part, None)

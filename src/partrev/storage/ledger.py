@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from partrev.storage.connection import Connection
 from partrev.storage.errors import DamageError, OvertakenError
 from partrev.storage.history import History
-from partrev.storage.records import Entry
+from partrev.storage.records import LedgerEntry
 from partrev.storage.schema import ledger, revisions
 
 _ALL = (
@@ -22,34 +22,37 @@ _ALL = (
 
 
 class Ledger:
+    """The table of ledger entries. Each that is read is checked against its hash."""
+
     def __init__(self, database: Connection, history: History) -> None:
         self._database = database
         self._history = history
 
-    def entries(self, topic: str | None = None, subject: str | None = None) -> list[Entry]:
-        """Oldest first: all, those of a topic, or those about one subject in it."""
+    def entries(self, topic: str | None = None, subject: str | None = None) -> list[LedgerEntry]:
+        """List all entries, those of a topic, or those about one subject in it; oldest first."""
         query = _ALL if topic is None else _ALL.where(ledger.c.topic == topic)
         query = query if subject is None else query.where(ledger.c.subject == subject)
         return [self._checked(row) for row in self._database.rows(query)]
 
-    def latest(self, topic: str) -> dict[str, Entry]:
-        """The last entry about each subject."""
+    def latest(self, topic: str) -> dict[str, LedgerEntry]:
+        """Give the last entry about each subject."""
         return {entry.subject: entry for entry in self.entries(topic)}
 
     def ids(self) -> list[str]:
-        """Oldest first."""
+        """List the ids of all entries, oldest first."""
         return [digest for (digest,) in self._database.rows(sa.select(ledger.c.hash).order_by(ledger.c.id))]
 
-    def among(self, ids: list[str]) -> list[Entry]:
-        """In the order of `ids`."""
+    def among(self, ids: list[str]) -> list[LedgerEntry]:
+        """List the entries with these ids, in that order."""
         found = {row.hash: self._checked(row) for row in self._database.rows_among(_ALL, ledger.c.hash, ids)}
         return [found[digest] for digest in ids]
 
     def last_id(self, topic: str, subject: str) -> str | None:
+        """Give the id of the last entry about a subject."""
         return self._last(topic, subject)[0]
 
-    def append(self, entry: Entry) -> None:
-        """Compare and swap: `entry.previous` must be the last entry about its subject."""
+    def append(self, entry: LedgerEntry) -> None:
+        """Add an entry, by compare-and-swap: `entry.previous` must be the last one about its subject."""
         with self._database.writing():
             last, position = self._last(entry.topic, entry.subject)
             if last != entry.previous:
@@ -81,12 +84,12 @@ class Ledger:
         row = self._database.first(query.order_by(ledger.c.position.desc()).limit(1))
         return (None, 0) if row is None else (row.hash, row.position)
 
-    def _checked(self, row: Any) -> Entry:
+    def _checked(self, row: Any) -> LedgerEntry:
         try:
             data = json.loads(row.data)
         except (ValueError, RecursionError):
             data = None
-        entry = Entry(row.topic, row.subject, data, row.author, row.time, row.revision_hash, row.previous)
+        entry = LedgerEntry(row.topic, row.subject, data, row.author, row.time, row.revision_hash, row.previous)
         if not isinstance(data, dict) or entry.id != row.hash:
             raise DamageError(
                 f"the {row.topic} entry {row.hash[:12]} does not match its hash", path=self._database.file

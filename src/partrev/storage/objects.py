@@ -10,7 +10,7 @@ import zstandard
 from partrev.storage import archive
 from partrev.storage.connection import Connection
 from partrev.storage.errors import DamageError
-from partrev.storage.packing import OPEN_ZIP, PLAIN, UNREADABLE, closed, pack, unpack
+from partrev.storage.packing import OPEN_ZIP, PLAIN, UNREADABLE, original_bytes, pack, unpack
 from partrev.storage.records import content_hash
 from partrev.storage.schema import objects
 
@@ -28,13 +28,17 @@ _PACKED = sa.select(objects.c.id, objects.c.hash, _bases.c.hash, objects.c.data)
 )
 
 
-class Packed(NamedTuple):
+class PackedObject(NamedTuple):
+    """An object as it is stored: packed against its base, if it has one."""
+
     digest: str
     base: str | None
     data: bytes
 
 
 class Objects:
+    """The table of objects."""
+
     def __init__(self, database: Connection) -> None:
         self._database = database
         self._recent: dict[int, bytes] = {}  # unpacked, since the next one is often packed against it
@@ -43,17 +47,20 @@ class Objects:
         return self._database.first(_BY_HASH, hash=digest) is not None
 
     def hashes(self) -> list[str]:
+        """List the hash of every object, oldest first."""
         return [digest for (digest,) in self._database.rows(sa.select(objects.c.hash).order_by(objects.c.id))]
 
     def number(self, digest: str) -> int:
+        """Give an object's row, in this database only."""
         row = self._database.first(_BY_HASH, hash=digest)
         if row is None:
             raise self._damage(digest, "is missing")
         return int(row.id)
 
     def get(self, digest: str) -> bytes:
+        """Give an object's bytes. Raises DamageError unless they match their hash."""
         try:
-            data = closed(self._unpacked(self.number(digest)))
+            data = original_bytes(self._unpacked(self.number(digest)))
         except UNREADABLE as error:
             raise self._damage(digest, f"is damaged ({error})") from error
         if content_hash(data) != digest:
@@ -61,7 +68,7 @@ class Objects:
         return data
 
     def put(self, data: bytes, like: str | None = None) -> str:
-        """Store it unless it is there. `like` is the hash of an object that it probably resembles."""
+        """Store bytes unless they are there, and give their hash. `like` names an object that they resemble."""
         digest = content_hash(data)
         if digest in self:
             return digest
@@ -75,23 +82,24 @@ class Objects:
         return digest
 
     def lacking(self, digests: Collection[str]) -> set[str]:
+        """Pick the hashes that it has no object for."""
         held = self._database.rows_among(sa.select(objects.c.hash), objects.c.hash, digests)
         return set(digests) - {digest for (digest,) in held}
 
     def sizes(self, digests: Collection[str]) -> dict[str, int]:
-        """As packed, and with each base before those that are packed against it."""
+        """Give the packed size of each object, with each base before those that are packed against it."""
         query = sa.select(objects.c.id, objects.c.hash, sa.func.length(objects.c.data))
         found = {digest: size for _, digest, size in sorted(self._database.rows_among(query, objects.c.hash, digests))}
         for digest in set(digests) - found.keys():
             raise self._damage(digest, "is missing")
         return found
 
-    def packed(self, digests: Collection[str]) -> list[Packed]:
-        """As they are stored, bases first. Nothing is checked: `adopt` does that."""
+    def packed(self, digests: Collection[str]) -> list[PackedObject]:
+        """List objects as they are stored, bases first. Nothing is checked: `adopt` does that."""
         rows = self._database.rows_among(_PACKED, objects.c.hash, digests)
-        return [Packed(*row[1:]) for row in sorted(rows, key=lambda row: row.id)]
+        return [PackedObject(*row[1:]) for row in sorted(rows, key=lambda row: row.id)]
 
-    def adopt(self, other: Packed) -> bool:
+    def adopt(self, other: PackedObject) -> bool:
         """Store another store's object as it was packed there. False unless it unpacks here to what its hash says."""
         if other.digest in self:
             return True
@@ -100,7 +108,7 @@ class Objects:
             return False
         try:
             form = unpack(other.data, self._unpacked(base.id) if base else b"")
-            if content_hash(closed(form)) != other.digest:
+            if content_hash(original_bytes(form)) != other.digest:
                 return False
         except UNREADABLE:
             return False
@@ -110,7 +118,7 @@ class Objects:
         return True
 
     def forget(self) -> None:
-        """Row numbers are used again after a rollback or a `gc`."""
+        """Drop the unpacked objects in memory, since row numbers are used again after a rollback or a `gc`."""
         self._recent.clear()
 
     def _base(self, like: str | None, size: int) -> tuple[int | None, int, bytes]:

@@ -28,18 +28,20 @@ _ALL = sa.select(*(column for column in outbox.c if column.name != "id")).order_
 
 
 class Outbox:
+    """The table of deliveries."""
+
     def __init__(self, database: Connection) -> None:
         self._database = database
 
     def add(self, event: str, receiver: str, payload: Mapping[str, Any]) -> None:
-        """Due at once. An event that the receiver already has in the outbox is left as it is."""
+        """Queue an event, due at once. One that the receiver already has in the outbox is left as it is."""
         with self._database.writing():
             if self._database.first(_ALL.where(_is(event, receiver))) is None:
                 text = json.dumps(payload, separators=(",", ":"))
                 self._database.insert(outbox, event=event, receiver=receiver, payload=text, attempts=0, next_try=0.0)
 
     def listed(self, *, delivered: bool = False) -> list[Delivery]:
-        """Those that wait, oldest first; with `delivered`, the others too."""
+        """List the deliveries that wait, oldest first; with `delivered`, the others too."""
         query = _ALL if delivered else _ALL.where(outbox.c.delivered.is_(None))
         return [Delivery(*row) for row in self._database.rows(query)]
 
@@ -50,9 +52,11 @@ class Outbox:
         )
 
     def succeeded(self, delivery: Delivery, now: float) -> None:
+        """Mark a delivery as made."""
         self._set(delivery, delivered=now, error=None)
 
     def postpone(self, delivery: Delivery, next_try: float, error: str | None = None) -> None:
+        """Set the time of a delivery's next attempt, and note why the last one failed."""
         self._set(delivery, next_try=next_try, error=error)
 
     def drop(self, receiver: str) -> None:
@@ -60,6 +64,7 @@ class Outbox:
         self._database.run(outbox.delete().where(outbox.c.receiver == receiver))
 
     def drop_delivered(self, before: float) -> None:
+        """Forget the deliveries that were made before this time."""
         self._database.run(outbox.delete().where(outbox.c.delivered < before))
 
     def _set(self, delivery: Delivery, *conditions: Any, **values: Any) -> bool:

@@ -26,17 +26,18 @@ SELECT data FROM objects WHERE id IN (SELECT id FROM chain) ORDER BY id
 
 
 def peek_object(file: Path, digest: str) -> bytes | None:
-    """As `Objects.get`, but None where anything is unusual."""
+    """Give an object's bytes as `Objects.get` does, but None where anything is unusual."""
     with suppress(sqlite3.Error, *UNREADABLE), closing(connect(file)) as connection:
         form = b""
         for (packed,) in connection.execute(_CHAIN, (bytes.fromhex(digest),)):
             form = unpack(packed, form)
-        if content_hash(data := closed(form)) == digest:
+        if content_hash(data := original_bytes(form)) == digest:
             return data
     return None
 
 
 def pack(data: bytes, earlier: bytes = b"") -> bytes:
+    """Compress bytes, with `earlier` as the dictionary."""
     size = len(data) + len(earlier)
     # The slow levels find far more in CAD text; a large file would keep its author waiting for them.
     level = 17 if size < 1 << 20 else 16 if size < 2 << 20 else 9 if size < 32 << 20 else 3
@@ -52,6 +53,7 @@ def pack(data: bytes, earlier: bytes = b"") -> bytes:
 
 
 def unpack(packed: bytes, earlier: bytes = b"") -> bytes:
+    """Undo `pack`, given the same `earlier`."""
     if zstandard.frame_content_size(packed) > MAX_UNPACKED:
         raise zstandard.ZstdError("it claims to be larger than any file")
     return zstandard.ZstdDecompressor(dict_data=_dictionary(earlier)).decompress(packed)
@@ -61,5 +63,6 @@ def _dictionary(earlier: bytes) -> zstandard.ZstdCompressionDict | None:
     return zstandard.ZstdCompressionDict(earlier, dict_type=zstandard.DICT_TYPE_RAWCONTENT) if earlier else None
 
 
-def closed(form: bytes) -> bytes:
+def original_bytes(form: bytes) -> bytes:
+    """Give the bytes that an unpacked object stands for: a zip is put together again."""
     return archive.join(form[1:]) if form.startswith(OPEN_ZIP) else form[1:]

@@ -8,10 +8,12 @@ from typing import Any, TypeAlias
 
 
 def content_hash(data: bytes) -> str:
+    """Hash the bytes of a file or of events."""
     return hashlib.sha256(data).hexdigest()
 
 
 def record_hash(*fields: object) -> str:
+    """Hash the fields of a record."""
     return content_hash(json.dumps(fields, separators=(",", ":")).encode())
 
 
@@ -35,6 +37,8 @@ Tree: TypeAlias = dict[str, Version]
 
 @dataclass(frozen=True, slots=True)
 class Revision:
+    """One commit. Its files are the versions that name it."""
+
     id: str
     parents: tuple[str, ...]
     author: str
@@ -43,6 +47,7 @@ class Revision:
 
 
 def revision_id(parents: Iterable[str], author: str, time: str, message: str, versions: Iterable[Version]) -> str:
+    """Give a revision's id, which covers its parents and its versions."""
     files = sorted((v.part, v.path, v.file, v.mode, v.previous, v.authored) for v in versions)
     return record_hash("revision", list(parents), author, time, message, files)
 
@@ -67,7 +72,7 @@ class EventSet:
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class LedgerEntry:
     """One event in the ledger, such as a release or a lock."""
 
     topic: str  # "release" or "lock"

@@ -12,22 +12,24 @@ _BY_KEY = sa.select(snapshots.c.data).where(snapshots.c.key == sa.bindparam("wan
 
 
 class Snapshots:
-    """A model's key is the id of its event set, and a tree's the id of its revision."""
+    """The table of snapshots. A model's key is the id of its event set, and a tree's the id of its revision."""
 
     def __init__(self, database: Connection) -> None:
         self._database = database
 
     def listed(self) -> list[str]:
+        """List the key of every snapshot."""
         return [key for (key,) in self._database.rows(sa.select(snapshots.c.key))]
 
     def get(self, key: str) -> bytes | None:
-        """None also for a damaged one: the caller has a longer way to the same answer."""
+        """Give a snapshot. None also for a damaged one: the caller has a longer way to the same answer."""
         row = self._database.first(_BY_KEY, wanted=key)
         if row is None or not isinstance(row.data, bytes) or row.data[:4] != _seal(key, row.data[4:]):
             return None
         return unpack(row.data[4:])
 
     def put(self, key: str, data: bytes) -> None:
+        """Store a snapshot, in place of any under that key."""
         packed = pack(data)
         self._database.run(snapshots.delete().where(snapshots.c.key == key))
         self._database.run(snapshots.insert(), {"key": key, "data": _seal(key, packed) + packed})

@@ -10,19 +10,23 @@ from partrev.storage.errors import DamageError
 from partrev.storage.schema import state
 
 
-class State:
+class StateTable:
+    """The table of notes, each a JSON value under a key."""
+
     def __init__(self, database: Connection) -> None:
         self._database = database
 
     def all(self) -> dict[str, Any]:
+        """Give every note, by its key."""
         return {key: self._value(key, text) for key, text in self._database.rows(sa.select(state))}
 
     def get(self, key: str) -> Any:
+        """Give a note, or None."""
         row = self._database.first(sa.select(state.c.value).where(state.c.key == key))
         return None if row is None else self._value(key, row.value)
 
     def put(self, key: str, value: Any) -> None:
-        """Anything that JSON holds; None removes the key. `gc` keeps each revision and object that a value names."""
+        """Store a note; None removes it. `gc` keeps each revision and object that a note names."""
         with self._database.writing():
             self._database.run(state.delete().where(state.c.key == key))
             if value is not None:

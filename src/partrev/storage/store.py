@@ -15,11 +15,11 @@ from partrev.storage.ledger import Ledger
 from partrev.storage.objects import Objects
 from partrev.storage.outbox import Outbox
 from partrev.storage.snapshots import Snapshots
-from partrev.storage.state import State
+from partrev.storage.state import StateTable
 
 
 class Store:
-    """An SQLite file, or an open connection to any database. For one thread. Open it with `with`."""
+    """The tables of one repository, in an SQLite file or on any connection. For one thread. Open it with `with`."""
 
     def __init__(self, file: Path | Connection, *, create: bool = False) -> None:
         self.database = file if isinstance(file, Connection) else Database(file, create=create)
@@ -31,7 +31,7 @@ class Store:
         self.ledger = Ledger(self.database, self.history)
         self.outbox = Outbox(self.database)
         self.imports = Imports(self.database, self.history)
-        self.state = State(self.database)
+        self.state = StateTable(self.database)
 
     def __enter__(self) -> Self:
         return self
@@ -41,7 +41,7 @@ class Store:
 
     @contextmanager
     def writing(self) -> Iterator[None]:
-        """One transaction."""
+        """Hold one transaction. An inner one joins the outer."""
         if not self.database.in_transaction:
             self.objects.forget()
         try:

@@ -33,10 +33,12 @@ class Parcel:
 
     @property
     def objects(self) -> set[str]:
+        """The hashes of the files and events that it names."""
         named = {digest for version in self.versions for digest in (version.file, version.authored)}
         return {digest for digest in named if digest is not None} | {event_set.events for event_set in self.event_sets}
 
     def fault(self) -> str | None:
+        """Say what is wrong with it, if anything is."""
         r = self.revision
         if revision_id(r.parents, r.author, r.time, r.message, self.versions) != r.id:
             return "does not match its id"
@@ -51,13 +53,15 @@ class Parcel:
 
 @dataclass
 class Traffic:
+    """How much a transfer has copied."""
+
     revisions: int = 0
     objects: int = 0
     bytes: int = 0
 
 
 def parcels(store: Store, wanted: Sequence[str]) -> list[Parcel]:
-    """In the order given, each checked against its id."""
+    """Gather revisions as parcels, in the order given, each checked against its id."""
     versions, event_sets = defaultdict(list), defaultdict(list)
     revisions = {revision.id: revision for revision in store.history.revisions(wanted)}
     for version in store.history.versions_of(wanted):
@@ -74,7 +78,7 @@ def parcels(store: Store, wanted: Sequence[str]) -> list[Parcel]:
 
 
 def accept(store: Store, parcel: Parcel, origin: object) -> None:
-    """In a transaction, once its objects are there."""
+    """Store a parcel. Call it in a transaction, once the parcel's objects are there."""
     history = store.history
     history.add_revision(parcel.revision)
     added = {version.part: history.add_version(version) for version in parcel.versions}
@@ -88,7 +92,7 @@ def accept(store: Store, parcel: Parcel, origin: object) -> None:
 
 
 class Transfer:
-    """`check_path` raises to refuse a path."""
+    """Copies revisions from `source` to `target`. `check_path` raises to refuse a path."""
 
     def __init__(
         self, source: Store, target: Store, check_path: Callable[[str], None], progress: Callable[[str], None] | None

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from partrev import Repository
 from partrev.repo.bundle import reading
-from partrev.storage.records import Entry, EventSet, Version, revision_id
+from partrev.storage.records import EventSet, LedgerEntry, Version, revision_id
 from tools.fuzz.mutation import in_bytes
 from tools.fuzz.seeds import members_of, zipped
 
@@ -93,5 +93,5 @@ def _hashed_again(tables):
         if isinstance(row["id"], str) and len(row["id"]) == len(right):
             tables = json.loads(json.dumps(tables).replace(row["id"], right))
     for fields in tables["ledger.jsonl"]:
-        fields["id"] = Entry(**{key: value for key, value in fields.items() if key != "id"}).id
+        fields["id"] = LedgerEntry(**{key: value for key, value in fields.items() if key != "id"}).id
     return tables

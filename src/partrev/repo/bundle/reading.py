@@ -22,12 +22,12 @@ from partrev.storage.addresses import parse
 from partrev.storage.connection import UnstorableError, batches
 from partrev.storage.errors import DamageError, OvertakenError
 from partrev.storage.heads import BRANCH, RECEIVING
-from partrev.storage.records import Entry, EventSet, Revision, Version, content_hash
+from partrev.storage.records import EventSet, LedgerEntry, Revision, Version, content_hash
 from partrev.storage.store import Store
 from partrev.storage.transfer import STEP_REVISIONS, Parcel, accept
 
 T = TypeVar("T")
-Hashed = TypeVar("Hashed", EventSet, Entry)
+Hashed = TypeVar("Hashed", EventSet, LedgerEntry)
 
 MAX_LINE = 128 << 20
 _HINT = "Take another copy of the bundle."
@@ -35,7 +35,7 @@ _MALFORMED = (*ZIP_FAULTS, LookupError, TypeError, AttributeError)
 
 
 def is_bundle(file: Path) -> bool:
-    """Any file but a store is taken for one, so that a damaged bundle is called that."""
+    """Tell whether to read a file as a bundle. Any but a store is, so that a damaged bundle is called that."""
     if not file.is_file():
         return False
     with file.open("rb") as stream:
@@ -43,6 +43,7 @@ def is_bundle(file: Path) -> bool:
 
 
 def restore(file: Path, folder: Path, *, bare: bool = False, progress: Callable[[str], None] | None = None) -> Bundle:
+    """Make a repository in a folder from a bundle."""
     with _opened(file) as reader, filling(folder, parse(str(file)), bare=bare) as (root, store):
         with _well_formed(file):
             store.state.put(RECEIVING, True)
@@ -120,10 +121,10 @@ class _Reader:
                 check_stored_path(version.path)
             yield parcel
 
-    def entries(self) -> Iterator[Entry]:
+    def entries(self) -> Iterator[LedgerEntry]:
         last: dict[tuple[str, str], str] = {}
         for fields in self.lines("ledger.jsonl", self.manifest["entries"]):
-            entry = _hashed(Entry, fields)
+            entry = _hashed(LedgerEntry, fields)
             if entry.previous != last.get((entry.topic, entry.subject)):
                 raise ValueError(f"the entry before {entry.id[:12]} is missing")
             last[entry.topic, entry.subject] = entry.id

@@ -22,6 +22,8 @@ FORMAT = 1
 
 @dataclass(frozen=True, slots=True)
 class Bundle:
+    """What a bundle holds."""
+
     file: str
     branches: tuple[str, ...]
     revisions: int
@@ -30,7 +32,7 @@ class Bundle:
 
 
 def write(store: Store, file: Path, progress: Callable[[str], None] | None = None) -> Bundle:
-    """Whatever refers to history is listed before history is, so others may go on committing."""
+    """Write all of history to a file. Refs are listed before history is, so others may go on committing."""
     earlier = hash_of(file)
     if file.is_dir() or (file.is_file() and file.stat().st_size and not _is_ours(file)):
         raise PartrevError("it exists, and is not a bundle", "Give the bundle another name.", path=file)
@@ -61,6 +63,7 @@ def write(store: Store, file: Path, progress: Callable[[str], None] | None = Non
 
 
 def branches_in(refs: Iterable[str]) -> tuple[str, ...]:
+    """Pick the names of the branches out of some refs."""
     return tuple(name.removeprefix(BRANCH) for name in refs if name.startswith(BRANCH))
 
 

@@ -11,7 +11,7 @@ from partrev.repo import branches, transition
 from partrev.repo import pending as journal
 from partrev.repo.callbacks import Callbacks
 from partrev.repo.commit import Signature, proposed, write
-from partrev.repo.draft import Given, TreeFiles
+from partrev.repo.draft import GivenDraft, TreeFiles
 from partrev.repo.layout import open_store
 from partrev.repo.merging.bases import base_of, side_at
 from partrev.repo.merging.file_merger import FileMerger
@@ -91,7 +91,7 @@ class Merging:
         if self.conflicts():
             return self.standing()
         target = transition.target_of(store, pending)
-        draft = Given(store, pending.head, {}).holding(target)
+        draft = GivenDraft(store, pending.head, {}).holding(target)
         done = self._result("fast-forward", self._changes(target))
         if pending.operation in ("switch", "fast-forward"):
             done = replace(done, branch=store.history.head().branch, revision=pending.other)
@@ -118,7 +118,7 @@ class Merging:
                 return [file and side.source(file) for side, file in zip(sides, files, strict=True)]
         raise PartrevError("it is in no conflict", "`partrev resolve` lists the conflicts.", path=path)
 
-    def _commit(self, draft: Given, signature: Signature, done: MergeResult) -> MergeResult:
+    def _commit(self, draft: GivenDraft, signature: Signature, done: MergeResult) -> MergeResult:
         store, pending = self._store, self.pending
         assert pending.head and pending.operation in ("merge", "revert", "cherry-pick")
         parents = [pending.head, pending.other] if pending.operation == "merge" else [pending.head]

@@ -10,10 +10,10 @@ from partrev.repo import pending as journal
 from partrev.repo.branches import check_out
 from partrev.repo.layout import require_working_copy
 from partrev.repo.merging.outcomes import MergeResult
-from partrev.repo.pairs import differing
-from partrev.repo.part_history import Story
+from partrev.repo.part_history import PartHistory
 from partrev.repo.pending import Pending
 from partrev.repo.revspec import resolve
+from partrev.repo.tree_pairs import differing
 from partrev.storage.ancestry import merge_bases
 from partrev.storage.heads import Head
 from partrev.storage.store import Store
@@ -44,7 +44,7 @@ def fast_forward(root: Path, store: Store, pending: Pending) -> MergeResult:
 
 def replay(
     root: Path,
-    story: Story,
+    part_history: PartHistory,
     operation: Literal["revert", "cherry-pick"],
     name: str,
     paths: Sequence[str],
@@ -52,8 +52,8 @@ def replay(
     parent: int | None,
 ) -> Pending:
     """Plan a revert or cherry-pick, of a whole revision or of some of its files and features."""
-    history = story.store.history
-    head = _head(root, story.store)
+    history = part_history.store.history
+    head = _head(root, part_history.store)
     resolve(history, "HEAD")
     revision = history.revision(resolve(history, name))
     short, parents = revision.id[:12], revision.parents
@@ -75,15 +75,15 @@ def replay(
         pending.message = f"{revision.message}\n\nPicked {scope + ' ' if scope else ''}from {short}."
         pending.author = revision.author
     if paths or features:
-        pending.only = _chosen(story, before, revision.id, paths, features)
+        pending.only = _chosen(part_history, before, revision.id, paths, features)
     return pending
 
 
 def _chosen(
-    story: Story, before: str | None, revision: str, paths: Sequence[str], features: Sequence[str]
+    part_history: PartHistory, before: str | None, revision: str, paths: Sequence[str], features: Sequence[str]
 ) -> dict[str, list[str]]:
     """The files that the revision changed among these, each with its features among these."""
-    history = story.store.history
+    history = part_history.store.history
     now = history.tree(history.head().revision)
     found: dict[str, list[str]] = {}
     unused_paths, unused_features = set(paths), set(features)
@@ -94,7 +94,7 @@ def _chosen(
         if paths and not given:
             continue
         unused_paths -= given
-        changed = story.changed_names(old, new) if features and old and new else set()
+        changed = part_history.changed_names(old, new) if features and old and new else set()
         if (named := [feature for feature in features if feature in changed]) or not features:
             found |= {version.path: named for version in versions}
             unused_features -= changed

@@ -21,7 +21,7 @@ _END = 256
 
 
 def write_blocks(data: bytes, blocks: Sequence[Sequence[Symbol]]) -> bytes:
-    """Bits are kept as text, in the order in which they are sent."""
+    """Encode each block's symbols. Bits are kept as text, in the order in which they are sent."""
     packed, spare, at = bytearray(), "", 0
     for number, block in enumerate(blocks, 1):
         raw = data[at : at + sum(length for length, _ in block)]

@@ -34,6 +34,7 @@ _EFFORT = {
 
 
 def deflate(data: bytes, level: int) -> bytes:
+    """Compress as zlib 1.x does, in Python."""
     finder = _Finder(data, _EFFORT[level])
     symbols = _greedy(finder) if level <= 3 else _lazy(finder)
     blocks = [list(islice(symbols, _BLOCK))]

@@ -9,7 +9,7 @@ from partrev.storage.records import Tree, Version
 
 
 def parts_under(history: History, selection: Sequence[str], *trees: Tree) -> set[str]:
-    """The parts that these paths name in any of the trees or in HEAD, so that a present name finds an old file."""
+    """Give the parts that these paths name in any of the trees or in HEAD, so a present name finds an old file."""
     head = history.head().revision
     versions = [version for tree in (*trees, history.tree(head)) for version in tree.values()]
     parts: set[str] = set()
@@ -24,13 +24,16 @@ def parts_under(history: History, selection: Sequence[str], *trees: Tree) -> set
 
 
 def selected(history: History, revision: str, selection: Sequence[str]) -> list[Version]:
-    """The versions that a revision adds under these paths."""
+    """List the versions that a revision adds under these paths."""
     parts = parts_under(history, selection, history.tree(revision)) if selection else None
     return [version for version in history.versions(revision) if parts is None or version.part in parts]
 
 
 def differing(old: Tree, new: Tree, parts: Collection[str] | None) -> list[tuple[Version | None, Version | None]]:
-    """By path. A file is paired with itself wherever it has moved, else with a removed one at its path."""
+    """Pair the versions that differ, in the order of their paths.
+
+    A file is paired with itself wherever it has moved, else with a removed one at its path.
+    """
     found = []
     for was, now in _paired(old, new):
         sides = [version for version in (was, now) if version]

@@ -24,6 +24,8 @@ _OUTLINE = ("Geometry", "Constraints", "ExternalGeo", "ExternalTypes")
 
 @dataclass(frozen=True, slots=True)
 class Field:
+    """One value of a feature that somebody can set."""
+
     name: str
     title: str
     value: Value
@@ -34,7 +36,7 @@ class Field:
 
 
 def feature_in(model: Model, name: str) -> Feature:
-    """The part's variables are one feature, as in the diff."""
+    """Give the feature of this name. The part's variables count as one feature, as in the diff."""
     if name in model.by_name:
         return model[name]
     parameters = {key: Parameter(variable.value, variable.unit) for key, variable in model.variables.items()}
@@ -43,6 +45,7 @@ def feature_in(model: Model, name: str) -> Feature:
 
 
 def fields_of(model: Model, feature: Feature) -> Iterator[Field]:
+    """Yield the fields of a feature that blame lists."""
     counts = ("Geometry", dialect_of(model).count_field)
     for field in _fields(model, feature):
         sized = is_number(field.value) and field.value != 0 and (field.unit or field.name in counts)
@@ -102,10 +105,10 @@ def _sketch_fields(words: Words, sketch: Feature) -> Iterator[Field]:
     yield Field("Geometry", "outline", len(elements), counted(len(elements), "element"))
 
 
-def concerns(
+def changes_to_field(
     changes: Sequence[Change], old: Model, was: str, old_field: str, new: Model, now: str, field: str
 ) -> list[Change]:
-    """Those of a feature's changes that are to this field."""
+    """Pick those of a feature's changes that are to this field."""
     before, after = feature_in(old, was), feature_in(new, now)
     if after.kind == "sketch" and field == "Geometry":
         return [c for c in changes if c.field == "Constraints" or c.field.startswith(("Geometry", "External"))]
@@ -134,14 +137,14 @@ def _component(value: Value, position: int) -> Value:
 
 
 class Renumbering:
-    """Dimensions are numbered, and cells have addresses, so both move; and either can be given another name."""
+    """Follows a sketch's dimensions and a sheet's cells between two models: both move, and may be renamed."""
 
     def __init__(self, old: Model, new: Model) -> None:
         self._old, self._new = old, new
         self._names = cache(self._paired)
 
     def earlier(self, was: str, now: str, field: str) -> str | None:
-        """None for a dimension or a cell that is new."""
+        """Give the old name of a field of the feature that was `was` and is `now`. None for a new one."""
         return self._names(was, now).get(field, field)
 
     def _paired(self, was: str, now: str) -> dict[str, str | None]:

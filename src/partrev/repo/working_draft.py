@@ -12,8 +12,8 @@ from partrev.storage.records import Version, record_hash
 from partrev.storage.store import Store
 
 
-class Plan(Draft):
-    """`seed` makes the ids of new parts differ from those of other commits."""
+class WorkingDraft(Draft):
+    """A draft of the working copy's changes. `seed` makes the ids of new parts differ from those of other commits."""
 
     def __init__(self, store: Store, working: WorkingCopy, selection: Sequence[str] = (), seed: str = "") -> None:
         self.head = store.history.head()
