@@ -21,6 +21,7 @@ from partrev.machining.workpiece import Workpiece
 from partrev.parts.part_source import PartSource
 
 Solid = tuple[Body, list[Patch]]
+_NUMBERED = re.compile(r"/face\d+")  # the name of a face that no feature made
 
 
 def check_plan(
@@ -40,7 +41,8 @@ def check_subjects(old: Subject, new: Subject, shop: Shop, solid: str | None = N
     reasons = [Reason("unknown", f"in the new revision, {note}") for note in new.missing if note not in old.missing]
     reasons += [Reason("unknown", f"in the old revision, {note}") for note in old.missing if note not in new.missing]
     assumed = [*assumptions(new, shop), *(f"not compared: {note}" for note in new.missing if note in old.missing)]
-    assumed += ["the old revision has no annotations"] * (bool(new.annotations) and not old.annotations)
+    if new.annotations and not old.annotations:
+        assumed.append("the old revision has no annotations")
     if not (old.bodies and new.bodies):
         return PlanCheck(tuple(reasons or [Reason("unknown", f"neither has a solid: {new.missing[0]}")]))
     whole, rework = not reasons, []
@@ -52,11 +54,14 @@ def check_subjects(old: Subject, new: Subject, shop: Shop, solid: str | None = N
     for was, now, found in pairs:
         if was and now and found:
             result = _of_solid(old, new, was[0], now, found, shop)
+        elif not whole:  # a solid may be missing only because it failed
+            continue
         elif now:
-            result = PlanCheck((Reason("broken", "it is a new solid, for which there is no plan"),) * whole)
+            result = PlanCheck((Reason("broken", "it is a new solid, for which there is no plan"),))
         else:
-            result = PlanCheck((Reason("recheck", "it is no longer made"),) * whole)
-        name = "".join(f"{each[0].label}: " for each in [now or was] if each and len(pairs) > 1)
+            result = PlanCheck((Reason("recheck", "it is no longer made"),))
+        named = now or was
+        name = f"{named[0].label}: " if named and len(pairs) > 1 else ""
         reasons += [reason._replace(text=name + reason.text) for reason in result.findings]
         rework += [name + line for line in result.rework]
     if any(reason.verdict != "holds" for reason in reasons):
@@ -66,7 +71,7 @@ def check_subjects(old: Subject, new: Subject, shop: Shop, solid: str | None = N
 
 
 def _of_solid(old: Subject, new: Subject, was: Body, now: Solid, found: SkinFit, shop: Shop) -> PlanCheck:
-    moved = (Reason("holds", "it is the same shape, in another place"),) * (found.motion != STILL and found.same)
+    moved = (Reason("holds", "it is the same shape, in another place"),) if found.same and found.motion != STILL else ()
     if found.same and not (old.annotations or new.annotations):
         return PlanCheck(moved)
     try:
@@ -113,9 +118,6 @@ def _is_numbered(body: Body) -> bool:
     return "#" in body.name or all(_NUMBERED.search(name) for names in body.face_names[:3] for name in names)
 
 
-_NUMBERED = re.compile(r"/face\d+")
-
-
 def _aligned(old: Sequence[Patch], new: Sequence[Patch]) -> SkinFit:
     """A mirror image is another part."""
     found = best_alignment(old, new)
@@ -146,7 +148,8 @@ def _by_lasting_names(old: Workpiece, new: Workpiece, match: Match) -> None:
         found: dict[tuple[str, str], list[int]] = defaultdict(list)
         for face in sorted(faces):
             for name in {name for member in piece.graph.faces[face].members for name in lasting[member]}:
-                found[name, piece.surfaces[face].kind] += [face] * (not _NUMBERED.search(name))
+                if not _NUMBERED.search(name):
+                    found[name, piece.surfaces[face].kind].append(face)
         return found
 
     gone = names(old, set(range(len(old.surfaces))).difference(*match.origins.values()))

@@ -37,7 +37,7 @@ def dimension_alerts(piece: Workpiece, drawing: Drawing, nodes: Mapping[int, int
                 yield Alert("dimensions", text, "Machine all but one, or dimension from only one of them.")
     if chains and not drawing.general:
         for face, axes in _unplaced(piece, drawing, surfaces, chains).items():
-            text = f"nothing says where {name([face])} is{' along ' * bool(axes)}{' and '.join(axes)}"
+            text = f"nothing says where {name([face])} is" + (f" along {' and '.join(axes)}" if axes else "")
             yield Alert("dimensions", text, "Add a dimension to it, or give the part a general tolerance.")
 
 

@@ -71,11 +71,18 @@ class _Binder:
         if feature.kind != "face" and any(isinstance(pick, str) and pick in self.lost for pick in picks):
             self.drawing.trace.append(f"{feature.name} is left out, since its face is gone")
             return
+        binders = {
+            "annotation": self._part,
+            "face": self._face,
+            "dimension": self._dimension,
+            "tolerance": self._tolerance,
+        }
         try:
-            getattr(self, f"_{feature.kind}")(feature)
+            binders[feature.kind](feature)
         except PartrevError as error:
             section, _, name = feature.name.partition(" ")
-            self.lost.update([name] * (section == "face"))
+            if section == "face":
+                self.lost.add(name)
             self.drawing.alerts.append(Alert("annotations", f"[{section}.{name}] {error.message}", error.hint))
 
     def finish(self) -> None:
@@ -91,7 +98,7 @@ class _Binder:
         for face in faces if band < math.inf else ():
             self.drawing.band[face] = min(band, self.drawing.band.get(face, math.inf))
 
-    def _annotation(self, feature: Feature) -> None:
+    def _part(self, feature: Feature) -> None:
         self.drawing.material = feature.value("material", self.drawing.material)
         self.drawing.general |= "general" in feature.parameters or feature.value("from_model", False)
         self.roughness = feature.value("roughness", self.roughness)
@@ -107,9 +114,12 @@ class _Binder:
                 drawing.roughness[face] = min(feature.value("roughness"), drawing.roughness.get(face, math.inf))
             said = [f"{key} {feature.value(key)}" for key in ("waviness", "treatment") if key in feature.parameters]
             drawing.remarks.setdefault(face, []).extend(said)
-        drawing.raw.update(faces * feature.value("raw", False))
-        drawing.apart.update(faces * (feature.value("cut") == "apart"))
-        drawing.together += [faces] * (feature.value("cut") == "together")
+        if feature.value("raw"):
+            drawing.raw.update(faces)
+        if feature.value("cut") == "apart":
+            drawing.apart.update(faces)
+        elif feature.value("cut") == "together":
+            drawing.together.append(faces)
 
     def _dimension(self, feature: Feature) -> None:
         band, surfaces = _band(feature.value("tolerance")), self.piece.surfaces
@@ -159,7 +169,7 @@ class _Binder:
             return None, []
         tests = {"plane": parallel, "cylinder": square}
         fixed = all(end.kind in tests and tests[end.kind](end.axis, along, SQUARE) for end in ends)
-        return along, [abs(dot(gap, along))] * fixed
+        return along, [abs(dot(gap, along))] if fixed else []
 
     def _compare(self, feature: Feature, key: str, measured: Sequence[float]) -> None:
         if key not in feature.parameters or not measured:

@@ -110,10 +110,8 @@ class Network:
                 for turn, node in enumerate(operation.nodes):
                     position[node] = (at, number, turn)
                     if not self.way(node, setup.place, operation.process):
-                        yield Fault(
-                            "way",
-                            f"{names[node]} cannot be made by {operation.process} on the {place_text(setup.place)}",
-                        )
+                        where = place_text(setup.place)
+                        yield Fault("way", f"{names[node]} cannot be made by {operation.process} on the {where}")
         for node in (at for at, each in enumerate(self.nodes) if each.ways and at not in position):
             yield Fault("way", f"nothing cuts {names[node]}")
         for (a, b), reason in self.before.items():
@@ -126,7 +124,7 @@ class Network:
             clampings = abs(first - second) - moves
             # Each change strays by chance, so their squares add.
             strays = math.sqrt(moves * spread["phase"] ** 2 + clampings * spread["setup"] ** 2)
-            strays = strays or spread["tool"] * (tool != other)
+            strays = strays or (spread["tool"] if tool != other else 0)
             if strays > link.band + 1e-9:
                 change = "machine" if moves else "set-up" if clampings else "tool"
                 pair = f"{names[link.first]} and {names[link.second]}"

@@ -46,7 +46,8 @@ class Nodes:
         counts: Counter[str] = Counter()
         for at, node in enumerate(self.found):
             counts[node.name] += 1
-            self.found[at] = replace(node, name=node.name + f" #{counts[node.name]}" * (counts[node.name] > 1))
+            if counts[node.name] > 1:
+                self.found[at] = replace(node, name=f"{node.name} #{counts[node.name]}")
 
     def _groups(self) -> Iterator[list[int]]:
         graph, drawing = self._piece.graph, self._drawing
@@ -94,8 +95,9 @@ class Nodes:
             "lone face" if lone else "feature",
             piece.is_outside(faces),
         )
-        demands = [f"Ra {figure(roughness)}"] * (roughness < math.inf) + [f"{figure(band)} mm"] * (band < math.inf)
-        to = f" to {' and '.join(demands)}" * bool(demands)
+        limits = ((roughness, "Ra {}"), (band, "{} mm"))
+        demands = [words.format(figure(limit)) for limit, words in limits if limit < math.inf]
+        to = f" to {' and '.join(demands)}" if demands else ""
         sides = ", ".join(word_for(direction) for direction in sorted(cuts, key=rank)) or "no direction"
         self.trace.append(f"{name}: can be made{to} by {', '.join(node.eligible) or 'nothing'}; open to {sides}")
         if not cuts:

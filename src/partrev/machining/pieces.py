@@ -41,7 +41,8 @@ class Splitter:
         shared, partly, unreached = self._shared(whole), set(), []
         for face in (face for face in rest if face not in whole):
             directions = self._between_them(face, list(shared))
-            unreached += [face] * (not directions)
+            if not directions:
+                unreached.append(face)
             partly.update(directions)
             for direction in directions:
                 shared[direction].append(face)
@@ -57,7 +58,8 @@ class Splitter:
         found = [direction for direction in self._directions if sight.sees_all([face], direction)]
         if not found and (surface.kind == "plane" or surface.hollow):
             found = [direction for direction in self._approaches.own([face]) if sight.sees_all([face], direction)]
-            self._directions += found * (len(self._directions) < _MOST_SHARED)
+            if len(self._directions) < _MOST_SHARED:
+                self._directions += found
         return found
 
     def _shared(self, options: Mapping[int, Sequence[Vector]]) -> dict[Vector, list[int]]:
@@ -88,10 +90,9 @@ class Splitter:
             tiers = [piece.both_ways([hole.axis])]
         else:
             x, y, z = sight.normals[face].mean(axis=0).tolist()
-            own = [
-                *self._approaches.own([face]),
-                *([piece.direction(unit((x, y, z)))] if x * x + y * y + z * z > 0.1 else []),
-            ]
+            own = self._approaches.own([face])
+            if x * x + y * y + z * z > 0.1:
+                own.append(piece.direction(unit((x, y, z))))
             tiers = [[*map(piece.direction, self._kept.get(face, ())), *preferred], self._directions, own]
         seen, chosen = np.zeros(SAMPLES, bool), []
         for tier in tiers:

@@ -123,10 +123,10 @@ class Subject:
         meant = self.annotated_solid is None or any(piece.body.name == body.name for body in self.solids())
         drawing = Drawing.of(piece, self.annotations if meant else [], self.labels)
         several = len(self.bodies) > 1 and self.annotated_solid is None
+        which = ' The part has several solids: say which is meant, with solid = "NAME".' if several else ""
         for at, alert in enumerate(drawing.alerts):
             if alert.kind == "annotations":
-                hint = alert.hint + ' The part has several solids: say which is meant, with solid = "NAME".' * several
-                drawing.alerts[at] = alert._replace(text=f"{self.annotated_by}: {alert.text}", hint=hint)
+                drawing.alerts[at] = alert._replace(text=f"{self.annotated_by}: {alert.text}", hint=alert.hint + which)
         return drawing
 
 
@@ -155,7 +155,7 @@ def solids_in(body: Body) -> list[Body]:
 
     def split() -> Entry:
         solids = call("partrev.geometry.solids:solids_of", body, timeout=_PATIENCE)
-        return Entry(len(solids), [solid.data for solid in solids] * (len(solids) > 1))
+        return Entry(len(solids), [solid.data for solid in solids] if len(solids) > 1 else [])
 
     try:
         blobs = cached(["solids", digest_bytes(body.data)], split).blobs

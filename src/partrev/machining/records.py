@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Literal, NamedTuple, TypeAlias
 
 from partrev.model.frame import Vector
@@ -69,10 +70,8 @@ Route: TypeAlias = Sequence[Setup]
 
 def phases_of(route: Route) -> list[int]:
     """The number of each set-up's phase: 10, 20 ... A phase lasts until the part leaves the machine."""
-    numbers: list[int] = []
-    for at, setup in enumerate(route):
-        numbers.append(10 if not at else numbers[-1] + 10 * (setup.place.machine != route[at - 1].place.machine))
-    return numbers
+    stays = groupby(route, key=lambda setup: setup.place.machine)
+    return [10 * number for number, (_, setups) in enumerate(stays, 1) for _ in setups]
 
 
 def operations_of(route: Route) -> Iterator[tuple[str, Setup, Operation]]:

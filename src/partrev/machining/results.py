@@ -111,7 +111,7 @@ class PartPlan:
     @property
     def alerts(self) -> list[Alert]:
         several = len(self.plans) > 1
-        return [a._replace(text=f"{p.solid}: " * several + a.text) for p in self.plans for a in p.alerts]
+        return [a._replace(text=f"{p.solid}: {a.text}") if several else a for p in self.plans for a in p.alerts]
 
     @property
     def ok(self) -> bool:

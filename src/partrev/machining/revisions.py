@@ -185,9 +185,12 @@ class _Checker:
             each, way = self.new.nodes[node], self.placed[node][1]
             faces = sorted(each.faces, key=lambda face: self.piece.key([face]))
             said = [self.match.changes[face] for face in faces if face in self.match.changes]
-            said += ["it has new faces"] * any(face not in self.match.origins for face in faces)
-            said += ["its depth changes"] * any(self._is_deeper(face, step.setup) for face in faces)
-            said += [f"it needs {_a(way.tool)}"] * (way.tool != step.tool)
+            if any(face not in self.match.origins for face in faces):
+                said.append("it has new faces")
+            if any(self._is_deeper(face, step.setup) for face in faces):
+                said.append("its depth changes")
+            if way.tool != step.tool:
+                said.append(f"it needs {_a(way.tool)}")
             news[step] += [f"{each.name}: {some(list(dict.fromkeys(said)), 2)}"] if said else []
         for node, step in self.inherited.items() if not any(news.values()) and self._only_outlines() else ():
             if self.match.trimmed.intersection(self.new.nodes[node].faces):

@@ -145,7 +145,8 @@ class Sight:
         if not len(corners):  # only the way it faces is known, so its points go where nothing hides them
             rim = [point for edge in self.graph.edges_of(number) for point in edge.points] or [face.centroid]
             normals = np.array([surface.normal(rim[int(share * len(rim))]) for share in _SHARES])
-            return np.array(face.centroid) + 10 * self.graph.size * (normals + 0.1), normals * (face.kind != "other"), 0
+            outside = np.array(face.centroid) + 10 * self.graph.size * (normals + 0.1)
+            return outside, np.zeros_like(normals) if face.kind == "other" else normals, 0
         picked = np.searchsorted(np.cumsum(areas), _SHARES * areas.sum()).clip(0, len(areas) - 1)
         points = np.einsum("nk,nkd->nd", _WEIGHTS, corners[picked])
         if face.kind == "plane":

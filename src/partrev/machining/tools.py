@@ -32,7 +32,8 @@ def mill_for(piece: Workpiece, faces: Sequence[int], direction: Vector, sloped: 
     sizes = [2 * (each.minor or each.radius) for each in surfaces if each.hollow and each.radius]
     sizes += [each.dimensions.get("width", 0) for each in features if each and each.family in ("slot", "pocket")]
     size = min((each for each in sizes if 0 < each <= _LARGEST_MILL), default=0)
-    return ("ball mill" if sloped else "end mill") + f" Ø{figure(size, 2)}" * bool(size)
+    mill = "ball mill" if sloped else "end mill"
+    return f"{mill} Ø{figure(size, 2)}" if size else mill
 
 
 def undercutter_for(piece: Workpiece, faces: Sequence[int], direction: Vector) -> str:

@@ -6,6 +6,7 @@ from partrev.base.words import some
 from partrev.machining.records import Place
 from partrev.machining.tools import drill_for
 from partrev.machining.workpiece import Workpiece, point_text, word_for
+from partrev.recognition.features import BLENDS
 
 
 class Namer:
@@ -23,7 +24,7 @@ class Namer:
         features = [piece.feature_of(face) for face in faces]
         if all(map(piece.hole_of, faces)):
             return drill_for(piece, faces)[0].replace("flat drill", "hole").replace("drill", "hole")
-        named = sorted((each.family in ("fillet", "chamfer"), each.title) for each in features if each)
+        named = sorted((each.family in BLENDS, each.title) for each in features if each)
         if all(piece.surfaces[face].same(piece.surfaces[faces[0]]) for face in faces[1:]):
             return named[0][1] if named and named[0][0] else piece.describe(faces[0])
         titles = list(dict.fromkeys(title for blend, title in named if not blend))

@@ -13,7 +13,7 @@ from partrev.geometry.facets import Piece
 from partrev.geometry.results import Body
 from partrev.machining.sight import Sight
 from partrev.model.frame import Vector
-from partrev.recognition.features import NamedFeature
+from partrev.recognition.features import BLENDS, NamedFeature
 from partrev.recognition.naming import survey_of
 from partrev.recognition.nearby import Nearby
 
@@ -94,7 +94,7 @@ class Workpiece:
     @cached_property
     def _outside(self) -> set[int]:
         features = ((face, self.feature_of(face)) for face, surface in enumerate(self.surfaces) if not surface.hollow)
-        plain = (face for face, each in features if each is None or each.family in ("fillet", "chamfer"))
+        plain = (face for face, each in features if each is None or each.family in BLENDS)
         return {face for face in plain if not self.graph.beside(face, "concave", "mixed")}
 
     @cached_property

@@ -15,12 +15,8 @@ def find_bosses(survey: Survey) -> None:
     graph = survey.graph
     for face in survey.free(range(len(graph.faces))):
         surface = survey.surfaces[face]
-        if (
-            face not in survey.taken
-            and surface.kind in ("cylinder", "cone")
-            and not surface.hollow
-            and turn_covered(graph, [face]) > 200
-        ):
+        bulges = surface.kind in ("cylinder", "cone") and not surface.hollow
+        if bulges and face not in survey.taken and turn_covered(graph, [face]) > 200:
             _round(survey, face)
     for host, face_data in enumerate(graph.faces):
         for loop in face_data.loops[1:] if face_data.kind == "plane" else ():
@@ -68,11 +64,8 @@ def _round(survey: Survey, face: int) -> None:
 
 def _tapered(survey: Survey, face: int, low: float, high: float) -> None:
     surface = survey.surfaces[face]
-    axis, apex, slope = (
-        scale(surface.axis, -1),
-        dot(surface.origin, surface.axis),
-        math.tan(math.radians(surface.angle)),
-    )
+    axis, apex = scale(surface.axis, -1), dot(surface.origin, surface.axis)
+    slope = math.tan(math.radians(surface.angle))
     low = apex if len(survey.graph.faces[face].loops) == 1 else low
     sizes = {"diameter": 2 * (high - apex) * slope, "top_diameter": 2 * (low - apex) * slope, "height": high - low}
     faces = tuple(sorted([face, *_tops(survey, [face], axis)]))

@@ -7,6 +7,8 @@ from partrev.geometry.faces.vectors import ZERO
 from partrev.model.frame import Vector
 
 _FAMILIES = ("hole", "pocket", "passage", "slot", "step", "boss", "groove", "fillet", "chamfer")
+CLOSED = ("hole", "pocket", "passage", "boss", "groove")  # the families with walls all round
+BLENDS = ("fillet", "chamfer")
 _WORDS = {"2sides": "two-sided", "6sides": "hexagonal"}
 
 

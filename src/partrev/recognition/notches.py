@@ -76,13 +76,8 @@ def notch_of(survey: Survey, group: Sequence[int]) -> NamedFeature | None:
 def _stands_on(survey: Survey, group: Sequence[int]) -> bool:
     """Whether one face rises from within another, as the side of an island does."""
     graph, own = survey.graph, set(group)
-    inner = (
-        (f, graph.edges[e])
-        for f in group
-        if graph.faces[f].kind == "plane"
-        for loop in graph.faces[f].loops[1:]
-        for e in loop
-    )
+    flat = (face for face in group if graph.faces[face].kind == "plane")
+    inner = ((face, graph.edges[edge]) for face in flat for loop in graph.faces[face].loops[1:] for edge in loop)
     return any(edge.convexity == "concave" and edge.other(face) in own for face, edge in inner)
 
 

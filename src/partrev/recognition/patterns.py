@@ -12,11 +12,10 @@ import numpy as np
 from partrev.geometry.faces.graph import FaceGraph, linked
 from partrev.geometry.faces.vectors import dot, parallel
 from partrev.model.frame import Vector
-from partrev.recognition.features import NamedFeature
+from partrev.recognition.features import BLENDS, CLOSED, NamedFeature
 from partrev.recognition.images import MATCH, Array, Images, classes, rotation
 from partrev.recognition.rows import Row, circles, straight_rows
 
-_WHOLE = ("hole", "pocket", "passage", "boss", "groove")  # the rest repeat face by face: n teeth have n - 1 slots
 _UNEVEN = 0.7  # an even row is the better reading if it has this share of an uneven one
 
 
@@ -52,9 +51,10 @@ def find_patterns(graph: FaceGraph, features: Sequence[NamedFeature], images: Im
     if not graph.faces:
         return []
     owner = {face: at for at, feature in enumerate(features) for face in feature.faces}
-    whole = [feature.faces for feature in features if feature.family in _WHOLE]
+    # Other features repeat face by face: n teeth have n - 1 slots.
+    whole = [feature.faces for feature in features if feature.family in CLOSED]
     inside = {face for faces in whole for face in faces}
-    blends = {face for feature in features if feature.family in ("fillet", "chamfer") for face in feature.faces}
+    blends = {face for feature in features if feature.family in BLENDS for face in feature.faces}
     units = _Units(graph, images or Images(graph), whole + [(f,) for f in range(len(graph.faces)) if f not in inside])
     found = []
     for rows in _joined(graph, units, [row for group in units.congruent() for row in units.rows(group)]):
@@ -66,18 +66,13 @@ def find_patterns(graph: FaceGraph, features: Sequence[NamedFeature], images: Im
             series = [tuple(owner.get(units.faces[member][0], -1) for member in row.members) for row, _ in rows]
             repeated = tuple(dict.fromkeys(s for s in series if len(set(s)) == count and not set(s).difference(held)))
             facts = (tuple(sorted(faces)), tuple(held), repeated, _in_profile(graph, faces))
-            first, *others = (
-                Pattern(r.kind, r.counts, r.pitches, r.origin, r.directions, *facts) for r in _all(rows[0])
-            )
+            alike = [rows[0][0], *rows[0][1]]
+            first, *others = (Pattern(r.kind, r.counts, r.pitches, r.origin, r.directions, *facts) for r in alike)
             found.append(replace(first, also=tuple(replace(other, series=()) for other in others)))
     return sorted(found, key=lambda each: (-each.count, -len(each.faces), [round(part, 3) for part in each.origin]))
 
 
-Reading = tuple[Row, list[Row]]  # with the others that have the same members
-
-
-def _all(reading: Reading) -> list[Row]:
-    return [reading[0], *reading[1]]
+_Reading = tuple[Row, list[Row]]  # with the others that have the same members
 
 
 class _Units:
@@ -107,7 +102,7 @@ class _Units:
     def congruent(self) -> list[list[int]]:
         return [group.tolist() for group in classes(self._shape) if len(group) > 2]
 
-    def rows(self, members: list[int]) -> Iterator[Reading]:
+    def rows(self, members: list[int]) -> Iterator[_Reading]:
         """The best readings that share no member. What they leave is looked at again, with new neighbours."""
         for _ in range(4):
             options: dict[frozenset[int], list[Row]] = defaultdict(list)
@@ -161,7 +156,7 @@ class _Units:
         return bool((np.sort(landed.reshape(len(own) - 1, -1)) == np.array(own[1:])).all())
 
 
-def _joined(graph: FaceGraph, units: _Units, readings: Sequence[Reading]) -> Iterator[list[Reading]]:
+def _joined(graph: FaceGraph, units: _Units, readings: Sequence[_Reading]) -> Iterator[list[_Reading]]:
     """Rows that touch and keep step are one repetition."""
     row_of = {face: at for at, (row, _) in enumerate(readings) for unit in row.members for face in units.faces[unit]}
     touching = {(row_of[a], row_of[b]) for a, b in (edge.faces for edge in graph.edges) if a in row_of and b in row_of}

@@ -109,9 +109,8 @@ def _is_dovetail(survey: Survey, group: Sequence[int], outline: Outline) -> bool
 
 def _ring(survey: Survey, walls: Sequence[int], floors: Sequence[int], axis: Vector, outline: Outline) -> NamedFeature:
     beneath = (survey.surfaces[other] for wall in walls for other in survey.meeting(wall, "concave"))
-    point = (
-        None if floors else next((s for s in beneath if s.kind == "cone" and s.hollow and parallel(s.axis, axis)), None)
-    )
+    cones = (s for s in beneath if s.kind == "cone" and s.hollow and parallel(s.axis, axis))
+    point = None if floors else next(cones, None)
     axis, blind = point.axis if point else axis, bool(floors or point)  # a screw's socket ends in a drill point
     low, high = survey.reach(walls, axis)
     if floors:  # a wall that it shares with its surroundings may rise higher than the pocket is deep
@@ -186,7 +185,6 @@ def _within_groups(survey: Survey) -> Iterator[NamedFeature]:
         found = notch_of(survey, group)
         if found and found.family == "slot":
             length, width, depth = (found.dimensions[name] for name in ("length", "width", "depth"))
-            if sum(graph.faces[face].area for face in group) < 2 * length * (
-                width + 2 * depth
-            ):  # not a corner of a room
+            area = sum(graph.faces[face].area for face in group)
+            if area < 2 * length * (width + 2 * depth):  # not a corner of a room
                 yield found

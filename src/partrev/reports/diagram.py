@@ -56,7 +56,8 @@ def diagram(nodes: Sequence[Node], edges: Iterable[Edge]) -> Markup:
         for a, b in pairwise(route):
             middle = span[b][0] - _GAP / 2
             steps.append(f"C{middle:.0f} {y[a]:.0f} {middle:.0f} {y[b]:.0f} {span[b][0]:.0f} {y[b]:.0f}")
-            steps += [f"H{span[b][1]:.0f}"] * (b != route[-1])
+            if b != route[-1]:
+                steps.append(f"H{span[b][1]:.0f}")
         return "".join(steps)
 
     return Markup(

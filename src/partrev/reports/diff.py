@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from partrev.base.words import counted, listed
 from partrev.diff.words import tally
 from partrev.model.differences import PIN, SOURCE_FIELD, Cause, Change, Diff, FeatureDiff, PartDiff, gravest
-from partrev.reports.outline import Branch
+from partrev.reports.outline import Branch, folded
 from partrev.reports.solid_diff import solid_tree
 
 MOST = 10  # lines under one heading, before the rest fold away
@@ -131,9 +131,7 @@ class _PartView:
         return self.fold(lines, "consequences", MOST // 2)
 
     def fold(self, lines: list[Branch], what: str, most: int = MOST) -> list[Branch]:
-        if self.everything or len(lines) <= most + 1:
-            return lines
-        return [*lines[:most], Branch(f"{len(lines) - most} more {what} (see --all)", quiet=True)]
+        return folded(lines, self.everything, most, what)
 
 
 def _is_only_renamed(feature: FeatureDiff) -> bool:

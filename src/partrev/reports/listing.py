@@ -17,7 +17,7 @@ def listing(model: Model) -> Iterator[str]:
         yield f"{name} = {_value(variable.value, variable.unit)}{_formula(variable.expression)}"
     for feature in model.features:
         if feature.kind != "origin":
-            yield f"{feature.name}: {feature.kind}" + f' "{feature.label}"' * (feature.title != feature.name)
+            yield f"{feature.name}: {feature.kind}" + (f' "{feature.label}"' if feature.title != feature.name else "")
             yield from (f"  {feature.name}.{line}" for line in _fields(feature))
 
 
@@ -37,7 +37,7 @@ def _fields(feature: Feature) -> Iterator[str]:
         if isinstance(parameter.value, list) and any(isinstance(each, dict) for each in parameter.value):
             yield from (f"{name}[{at}] = {_value(each)}" for at, each in enumerate(parameter.value))
         else:
-            alias = f" ({parameter.alias})" * bool(parameter.alias)
+            alias = f" ({parameter.alias})" if parameter.alias else ""
             yield f"{name}{alias} = {_value(parameter.value, parameter.unit)}{_formula(feature.expressions.get(name))}"
     yield from (
         f"{path}{_formula(text)}" for path, text in feature.expressions.items() if path not in feature.parameters

@@ -23,3 +23,10 @@ class Branch:
             yield lead + text, COLOURS.get(branch.letter) or ("bright_black" if branch.quiet else None)
             for n, below in enumerate(reversed(branch.branches)):
                 stack.append((below, indent + ("├─ " if n else "└─ "), indent + ("│  " if n else "   ")))
+
+
+def folded(lines: list[Branch], everything: bool, most: int, what: str = "") -> list[Branch]:
+    """Keep the first lines and count the rest, unless everything is asked for."""
+    if everything or len(lines) <= most + 1:
+        return lines
+    return [*lines[:most], Branch(f"{len(lines) - most} more {what}".rstrip() + " (see --all)", quiet=True)]

@@ -8,6 +8,7 @@ from typing import Any
 
 import jinja2
 
+from partrev.base.words import shorten
 from partrev.reports import palette
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -21,8 +22,7 @@ def legible(text: str) -> str:
 
 
 def shortened(text: str, most: int) -> str:
-    text = " ".join(legible(text).split())
-    return text if len(text) <= most else f"{text[: most - 1]}…"
+    return shorten(legible(text), most)
 
 
 def figure(number: float) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from partrev.base.words import counted, some
 from partrev.machining.picks import Picker, spellings
@@ -41,11 +41,12 @@ def ways_text(node: Node) -> str:
 
 
 def remarks(plan: Plan) -> list[str]:
-    said = [f"sharp inside corners keep the cutter's radius in {some(plan.sharp)}"] * bool(plan.sharp)
-    said += [f"not checked for obstruction, since it cannot be meshed: {some(plan.unchecked)}"] * bool(plan.unchecked)
+    said = [f"sharp inside corners keep the cutter's radius in {some(plan.sharp)}"] if plan.sharp else []
+    if plan.unchecked:
+        said.append(f"not checked for obstruction, since it cannot be meshed: {some(plan.unchecked)}")
     for node in (node for node in plan.nodes if node.kind != "roughing"):
-        notes = dict.fromkeys(note for face in node.faces for note in plan.drawing.remarks.get(face, ()))
-        said += [f"{node.name} also needs: {', '.join(notes)}"] * bool(notes)
+        if notes := dict.fromkeys(note for face in node.faces for note in plan.drawing.remarks.get(face, ())):
+            said.append(f"{node.name} also needs: {', '.join(notes)}")
     return said
 
 
@@ -53,7 +54,8 @@ def plan_lines(part: PartPlan, *, explain: bool = False) -> Iterator[Line]:
     for at, plan in enumerate(part.plans):
         if at:
             yield "", None
-        yield f"{part.path}{f', {plan.solid}' * (len(part.plans) > 1)}: {summary(plan)}", None
+        title = f"{part.path}, {plan.solid}" if len(part.plans) > 1 else part.path
+        yield f"{title}: {summary(plan)}", None
         yield from _route(plan, explain)
         if part.without:
             yield f"Without {', '.join(part.without)}:{'' if plan.detour or plan.stranded else ' no detour'}", None
@@ -93,7 +95,7 @@ def _explained(plan: Plan) -> Iterator[Line]:
         yield f"  {'*' if recommended else ' '} {start} → {end}  {place_text(setup.place)}: {nodes}", None
 
 
-def face_rows(plan: Plan) -> Iterator[dict[str, object]]:
+def face_rows(plan: Plan) -> Iterator[dict[str, Any]]:
     """What to pick each face by, and what is asked of it."""
     piece, drawing = plan.piece, plan.drawing
     names, nodes = Picker(piece, {}).names, {face: node.name for node in plan.nodes for face in node.faces}
@@ -114,11 +116,8 @@ def face_lines(part: PartPlan) -> Iterator[Line]:
         yield f"{part.path}, {plan.solid}", "cyan"
         for row in face_rows(plan):
             asked = [f"{word} {figure(value)}" for word, value in row.items() if isinstance(value, float)]
-            names = row["names"] if isinstance(row["names"], list) else []
-            yield (
-                f"  {', '.join(names)}: {row['surface']} at {row['at']}; in {'; '.join([str(row['node']), *asked])}",
-                None,
-            )
+            where = "; ".join([row["node"], *asked])
+            yield f"  {', '.join(row['names'])}: {row['surface']} at {row['at']}; in {where}", None
     yield from ((f"{part.path}: not planned: {text}", "red") for text in part.not_planned)
 
 

@@ -58,12 +58,15 @@ def _section(plan: Plan, drawn: bool) -> dict[str, Any]:
     ordered = sorted({node for pair in plan.network.before for node in pair})
     boxes = [Node(str(node), plan.nodes[node].name, colour=colour_of.get(node, _UNCUT)) for node in ordered]
     arrows = [Edge(str(a), str(b), reason) for (a, b), reason in plan.network.before.items()]
+    key = [(PLAIN, "raw")] if plan.drawing.raw else []
+    if len(colour_of) < len(plan.nodes):
+        key.append((_UNCUT, "not cut"))
     return {
         "plan": plan,
         "summary": summary(plan),
         "picture": drawn and _whole(plan, paints),
         "setups": setups,
-        "key": [(PLAIN, "raw")] * bool(plan.drawing.raw) + [(_UNCUT, "not cut")] * (len(colour_of) < len(plan.nodes)),
+        "key": key,
         "remarks": remarks(plan),
         "precedence": ordered and diagram(boxes, arrows),
         "network": plan.route and _network(plan, colours),

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from partrev.base.words import counted, listed
 from partrev.diff.words import tally
 from partrev.model.differences import FeatureDiff, PartDiff
-from partrev.reports.outline import Branch
+from partrev.reports.outline import Branch, folded
 
 MOST = 12  # lines of one sort, before the rest fold away
 _HOLDERS = ("body", "assembly")
@@ -54,21 +54,15 @@ def _lines(features: Sequence[FeatureDiff], everything: bool) -> Iterator[Branch
         names = f" [{listed(labels, 3)}]" if len(labels) > 1 else ""
         text = f"{len(others) + 1} × {first.headline}{names}" if others else first.text
         if first.derived and first.kind == "body":
-            yield from _folded(following, everything, MOST // 2)
+            yield from folded(following, everything, MOST // 2)
             following = []
             yield Branch(f"so {text}", quiet=True)
         elif first.derived:
             following.append(Branch(f"so {text}", quiet=True))
         elif len(first.changes) > 1 and first.kind == "faces" and not others:
             told = [change for change in first.changes if everything or not change.derived or len(first.changes) < MOST]
-            lines = [Branch(f"{'and ' * change.derived}{change.text}", quiet=change.derived) for change in told]
-            yield Branch(first.label, first.class_, branches=_folded(lines, everything, MOST))
+            lines = [Branch(f"and {c.text}", quiet=True) if c.derived else Branch(c.text) for c in told]
+            yield Branch(first.label, first.class_, branches=folded(lines, everything, MOST))
         else:
             yield Branch(text, first.class_)
-    yield from _folded(following, everything, MOST // 2)
-
-
-def _folded(lines: list[Branch], everything: bool, most: int) -> list[Branch]:
-    if everything or len(lines) <= most + 1:
-        return lines
-    return [*lines[:most], Branch(f"{len(lines) - most} more (see --all)", quiet=True)]
+    yield from folded(following, everything, MOST // 2)

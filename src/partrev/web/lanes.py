@@ -16,7 +16,8 @@ def rows_of(revisions: Iterable[tuple[str, Sequence[str]]]) -> list[Row]:
     lanes: list[str | None] = []
 
     def free_lane() -> int:
-        lanes.extend([None] * (None not in lanes))
+        if None not in lanes:
+            lanes.append(None)
         return lanes.index(None)
 
     rows = []

@@ -120,7 +120,8 @@ def where_used(request: Request, vault: TheVault, path: str, rev: str = "") -> R
         folder, _, name = file.rpartition("/")
         if file not in graph.tree.files:
             return Node(file, name, "missing", CLASSES["X"].colour)
-        return Node(file, name, folder, CLASSES["C"].colour * (file == path), url("/where-used", path=file, rev=rev))
+        colour = CLASSES["C"].colour if file == path else ""
+        return Node(file, name, folder, colour, url("/where-used", path=file, rev=rev))
 
     edges = [Edge(edge.target, edge.path, edge.reason) for edge in (*users.values(), *used.values())]
     picture = diagram(list(map(node, shown[:_MOST_BOXES])), dict.fromkeys(edges))

@@ -34,7 +34,8 @@ def search(vault: Vault, query: str, kind: str = "", parameter: str = "", low: s
     features = [
         match
         for match in found.matches
-        if (match.kind != "origin" or kind) and holds(match.label, match.name, match.kind, match.path * by_size)
+        if (match.kind != "origin" or kind)
+        and holds(match.label, match.name, match.kind, match.path if by_size else "")
     ]
     files = [] if by_size else [each for each in vault.files(head) if holds(each.path, each.number, each.description)]
     revisions = [] if by_size else [e for e in vault.log("", None) if holds(e.id, e.message, e.author, *e.branches)]

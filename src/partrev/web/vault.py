@@ -72,6 +72,9 @@ class Vault:
             raise NotFoundError("not a path in this repository", "Paths count from its top folder.", path=path)
         return path
 
+    def _paths(self, path: str) -> list[str]:
+        return [self.inside(path)] if path else []
+
     def part(self, path: str, revision: str) -> PartSource:
         found, path = self.revision(revision, path), self.inside(path)
         with layout.open_store(self.root) as store:
@@ -93,7 +96,7 @@ class Vault:
             part = compare_sources(was, now)
             told = provenance(was, now, part)
             return Diff((told.diff if told else part,)), [FilePair(path, None, "modified", was, now)]
-        found = file_pairs(self.repository, before, after, [self.inside(path)] if path else [])
+        found = file_pairs(self.repository, before, after, self._paths(path))
         if after is None:  # a link in a file on disk may lead anywhere
             tree = working_tree(self.root)
             found = [replace(p, new=tree.part(p.path)) if p.new and p.path in tree.files else p for p in found]
@@ -107,7 +110,7 @@ class Vault:
         """A revision, against its first parent."""
         (entry,) = self.repository.log(revision=revision or "HEAD", limit=1)
         with layout.open_store(self.root) as store:
-            found = pairs(self.root, store, next(iter(entry.parents), None), entry.id, [self.inside(path)] * bool(path))
+            found = pairs(self.root, store, next(iter(entry.parents), None), entry.id, self._paths(path))
         return entry, compare_pairs(found), found
 
     def graph(self, path: str, revision: str) -> tuple[Graph, str]:
@@ -121,7 +124,7 @@ class Vault:
             part = self.part(path, old)
             words = [f"{part.path}@{before and before[:12]}"]
         else:
-            words = [found[:12] for found in (before, after) if found] + [self.inside(path)] * bool(path)
+            words = [found[:12] for found in (before, after) if found] + self._paths(path)
         with self.kernel:
             return self.repository.project.impact(*words, settings=settings, rebuild=rebuild)
 

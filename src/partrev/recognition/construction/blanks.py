@@ -71,11 +71,7 @@ def turned(survey: Survey, faces: Sequence[int], later: Set[int], origin: Vector
             segments[frozenset((_key(segment.start), _key(segment.end))), segment.via and _key(segment.via)] = segment
     outlines = sorted(_chains(list(segments.values())), key=lambda each: -max(part.start[0] for part in each))
     sheet, (low, high) = Sheet.of(origin, axis), graph.span(faces, axis)
-    if (
-        len(outlines) == 1
-        and len(faces) == 3
-        and sorted(graph.faces[f].kind for f in faces) == ["cylinder", "plane", "plane"]
-    ):
+    if len(outlines) == 1 and sorted(graph.faces[face].kind for face in faces) == ["cylinder", "plane", "plane"]:
         radius = max(survey.surfaces[face].radius for face in faces)
         kind, fields = prism(sheet, [[Segment((radius, 0), (radius, 0), (-radius, 0))]], low, high)
         return [Step(kind, "add", fields, tuple(faces))]

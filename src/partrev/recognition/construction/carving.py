@@ -31,11 +31,8 @@ def carved(survey: Survey, faces: Sequence[int], later: Set[int]) -> list[Step]:
     sides, cuts = [], []
     for group in groups:
         surface = survey.surfaces[group[0]]
-        if (
-            surface.hollow
-            or surface.kind in ("torus", "other")
-            or max(map(surface.distance, points), default=0) > 10 * NEAR
-        ):
+        convex = not surface.hollow and surface.kind not in ("torus", "other")
+        if not convex or max(map(surface.distance, points), default=0) > 10 * NEAR:
             raise NoWay
         if surface.kind == "plane" and survey.aligned(surface.axis):
             at = max(range(3), key=lambda each: abs(dot(survey.axes[each], surface.axis)))
@@ -53,11 +50,8 @@ def _trim(surface: Surface, faces: tuple[int, ...], middle: Vector, far: float) 
     """`far` reaches past the block from its middle."""
     if surface.kind == "sphere":
         return Step("sphere", "intersect", {"at": tidy(surface.origin), "radius": tidy(surface.radius)}, faces)
-    sheet, level, center = (
-        Sheet.of(surface.origin, surface.axis),
-        dot(surface.origin, surface.axis),
-        dot(middle, surface.axis),
-    )
+    sheet = Sheet.of(surface.origin, surface.axis)
+    level, center = dot(surface.origin, surface.axis), dot(middle, surface.axis)
     if surface.kind == "plane":
         kind, fields = prism(sheet, [rectangle((-far, far), (-far, far))], level, level + far)
         return Step(kind, "cut", fields, faces)

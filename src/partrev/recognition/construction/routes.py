@@ -13,11 +13,11 @@ from partrev.recognition.construction import blanks
 from partrev.recognition.construction.carving import carved
 from partrev.recognition.construction.sections import NoWay
 from partrev.recognition.construction.steps import Step, tidy
-from partrev.recognition.construction.tools import CLOSED, tool_of
+from partrev.recognition.construction.tools import tool_of
+from partrev.recognition.features import BLENDS, CLOSED
 from partrev.recognition.survey import Survey
 
 Blank = Callable[[Survey, Sequence[int], Set[int]], list[Step]]
-_BLENDS = ("fillet", "chamfer")
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Planner:
     def _readings(self) -> Iterator[tuple[str, Blank, list[int]]]:
         """Each kind of blank, with the features that it cannot hold or had better not."""
         survey, features = self.survey, self.survey.features
-        blends = [at for at, feature in enumerate(features) if feature.family in _BLENDS]
+        blends = [at for at, feature in enumerate(features) if feature.family in BLENDS]
         made = [at for at in range(len(features)) if features[at].family != "fillet" and self._tool(at, False)]
         closed = [at for at in made if features[at].family in CLOSED]
         yield "block", blanks.block, sorted({*made, *blends})
@@ -109,7 +109,7 @@ class Planner:
         """`drawn` makes straight blends as extrusions, for where the kernel's own will not run."""
         features = self.survey.features
         # A chamfer is a cut only on a block's own edge; elsewhere the kernel's chamfer follows the faces.
-        cut = {at for at in aside if features[at].family not in _BLENDS or (name == "block" and self._is_bevel(at))}
+        cut = {at for at in aside if features[at].family not in BLENDS or (name == "block" and self._is_bevel(at))}
         cut |= {at for at in aside if drawn and self._tool(at, False)}
         tools = {at: tool for at in cut if (tool := self._tool(at, sweeping))}
         if len(tools) < len(cut):
@@ -149,9 +149,8 @@ class Planner:
         survey = self.survey
         sizes: dict[tuple[str, tuple[tuple[str, float], ...]], list[int]] = defaultdict(list)
         for feature in (survey.features[at] for at in among):
-            sizes[feature.type, tuple((name, round(size, 6)) for name, size in feature.dimensions.items())] += (
-                feature.faces
-            )
+            rounded = tuple((name, round(size, 6)) for name, size in feature.dimensions.items())
+            sizes[feature.type, rounded] += feature.faces
         steps = []
         for (kind, fields), faces in sorted(sizes.items(), key=lambda item: -item[0][1][0][1]):
             own = set(faces)

@@ -12,11 +12,7 @@ from partrev.model.frame import Vector
 from partrev.model.outline import Point, Segment
 from partrev.model.turning import X, frame_of
 
-_AXES = {
-    f"{sign}{name}": tuple(way * (at == each) for each in range(3))
-    for at, name in enumerate("XYZ")
-    for sign, way in (("+", 1), ("-", -1))
-}
+_AXES = {"+X": (1, 0, 0), "-X": (-1, 0, 0), "+Y": (0, 1, 0), "-Y": (0, -1, 0), "+Z": (0, 0, 1), "-Z": (0, 0, -1)}
 
 
 @dataclass(frozen=True)

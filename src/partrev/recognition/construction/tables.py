@@ -12,7 +12,7 @@ from partrev.geometry.faces.vectors import NEAR
 from partrev.recognition.construction.routes import Route
 from partrev.recognition.construction.sections import NoWay
 from partrev.recognition.construction.steps import Step, direction, tidy
-from partrev.recognition.construction.tools import CLOSED
+from partrev.recognition.features import CLOSED
 from partrev.recognition.patterns import Pattern
 from partrev.recognition.survey import Survey
 

@@ -12,12 +12,11 @@ from partrev.model.frame import Vector
 from partrev.model.outline import Segment, circle
 from partrev.recognition.construction.sections import NoWay, clipped, trace
 from partrev.recognition.construction.steps import Sheet, Step, prism, tidy
-from partrev.recognition.features import NamedFeature
+from partrev.recognition.features import CLOSED, NamedFeature
 from partrev.recognition.holes import stages_of
 from partrev.recognition.outlines import distinct
 from partrev.recognition.survey import Survey
 
-CLOSED = ("hole", "pocket", "passage", "boss", "groove")
 _HOLE_FIELDS = {"diameter", "depth", "point_angle", "counterbore_diameter", "counterbore_depth"}
 _HOLE_FIELDS |= {"countersink_diameter", "countersink_angle"}
 _CLEAR = 1.0  # mm by which a cutter stands out of the stock, so that their faces do not coincide
@@ -74,12 +73,12 @@ class _Tool:
         low, high = self._bounds(feature.axis)
         own = set(feature.faces)
         rim = [e for face in own for e in self.survey.graph.edges_of(face) if e.other(face) not in own]
-        wavy = [dot(edge.centroid, feature.axis) > top - depth / 2 for edge in rim if edge.kind == "other"]
+        wavy_at_top = [dot(edge.centroid, feature.axis) > top - depth / 2 for edge in rim if edge.kind == "other"]
         spare = 0.02 * feature.dimensions.get("diameter", 1)
-        bottom = top - depth - spare * (feature.through and False in wavy)
+        bottom = top - depth - (spare if feature.through and not all(wavy_at_top) else 0)
         if self.sweeping:
             return low if feature.through else bottom, high
-        return bottom, top + spare * (True in wavy)
+        return bottom, top + spare if any(wavy_at_top) else top
 
     def _hole(self) -> Made:
         feature, sizes = self.feature, dict(self.feature.dimensions)
@@ -88,7 +87,7 @@ class _Tool:
         sheet, top = Sheet.of(feature.origin, feature.axis), dot(feature.origin, feature.axis)
         least, most = self._bounds(feature.axis)
         stages = stages_of(self.survey, feature.faces, feature.axis)
-        in_order = not any(not stage.is_bore for stage in stages[1:-1]) and sizes.keys() <= _HOLE_FIELDS
+        in_order = all(stage.is_bore for stage in stages[1:-1]) and sizes.keys() <= _HOLE_FIELDS
         outermost = top > most - _CLEAR - NEAR
         low, high = self._levels(sizes["depth"])
         if in_order and (self.sweeping or outermost):
@@ -165,11 +164,8 @@ class _Tool:
         for near in sorted(rim):
             for edge in graph.faces[near].edges:
                 host = graph.edges[edge].other(near)
-                if (
-                    host not in own
-                    and graph.faces[host].kind == "plane"
-                    and parallel(survey.surfaces[host].axis, sheet.axis)
-                ):
+                surface = survey.surfaces[host]
+                if host not in own and surface.kind == "plane" and parallel(surface.axis, sheet.axis):
                     loop = graph.faces[host].loops[survey.loop_at[host, edge]]
                     if all(graph.edges[each].other(host) in rim for each in loop):
                         return trace(survey, host, loop, sheet, blends)
@@ -196,7 +192,7 @@ class _Tool:
         xs, ys = ([end - dot(sheet.origin, way) for end in self._limits(way)] for way in (sheet.x, sheet.y))
         low, high = self._limits(axis)
         ends = [dot(floor.origin, axis) for floor in floors]
-        return prism(sheet, [clipped(xs, ys, walls, sheet)], *[*ends, *(low, high)[len(ends) :]][:2])
+        return prism(sheet, [clipped(xs, ys, walls, sheet)], ends[0] if ends else low, ends[1] if ends[1:] else high)
 
     def _limits(self, way: Vector) -> tuple[float, float]:
         outer = self._bounds(way)

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from partrev.base.words import some
 from partrev.impact.results import Action, Affected, Disposition, Impact
 from partrev.impact.words import amount, point
+from partrev.parts import formats
 
 Tone = Literal["good", "warn", "bad"]
 
@@ -35,7 +36,7 @@ def headline(impact: Impact) -> tuple[Tone, str]:
     counts, parts = impact.counts(), [part for part in impact.parts if part.verdict == "changes"]
     unsure = f" {_count(len(impact.not_checked), 'thing')} could not be checked." if impact.not_checked else ""
     if not impact.of_a_change:
-        found = _count(len(impact.affected), "file") + " depend" + "s" * (len(impact.affected) == 1)
+        found = _count(len(impact.affected), "file depends", "files depend")
         tone: Tone = "warn" if unsure or impact.broken else "good"
         return tone, f"{found if impact.affected else 'Nothing depends'} on it.{unsure}"
     if not impact.changed:
@@ -57,7 +58,7 @@ def headline(impact: Impact) -> tuple[Tone, str]:
     groups = ((len(parts) - assemblies, "part", ""), (assemblies, "assembly", "assemblies"))
     subject = _joined([_count(*group) for group in groups if group[0]])
     sound = "No fault was found." if unsure else "All of it still builds, and nothing new collides."
-    return "warn", f"{subject} change{'s' * (len(parts) == 1)} shape. {sound}{unsure}"
+    return "warn", f"{subject} {'changes' if len(parts) == 1 else 'change'} shape. {sound}{unsure}"
 
 
 def summary(impact: Impact) -> Iterator[str]:
@@ -106,11 +107,9 @@ def result(part: Affected) -> str:
     words = VERDICTS.get(part.verdict or "", "")
     if part.detail and part.verdict in ("changes", "same"):
         words = part.detail if part.detail in ("it is new", "it is gone") else f"{words} ({part.detail})"
-    to_do = _LEFT_BEHIND.get(
-        part.kind, "recompute and save it" if part.path.lower().endswith(".fcstd") else "propagate"
-    )
+    to_do = _LEFT_BEHIND.get(part.kind, "recompute and save it" if formats.of(part.path).saves_results else "propagate")
     pages = f"check the drawing {some(part.drawings)}" if part.drawings and part.verdict != "same" else ""
-    return "; ".join(filter(None, (words, f"out of date: {to_do}" * part.stale, pages)))
+    return "; ".join(filter(None, (words, f"out of date: {to_do}" if part.stale else "", pages)))
 
 
 def money(value: float | None, currency: str) -> str:
@@ -130,7 +129,7 @@ def _made(impact: Impact) -> Table:
     note = f"Shapes within {amount(impact.assumptions.get('tolerance', 0))} mm of each other count as the same."
     rows = []
     for batch in impact.stock:
-        made_to = f" (made to {batch.revision})" * bool(batch.revision)
+        made_to = f" (made to {batch.revision})" if batch.revision else ""
         value = money(batch.value, impact.currency)
         rows.append(
             (batch.path + made_to, batch.disposition.action, amount(batch.quantity), value, batch.disposition.reason)
@@ -154,7 +153,7 @@ def _total(impact: Impact, action: Action) -> str:
     words = f"{amount(total.pieces)} {_ACTIONS[action]}"
     if total.unpriced < total.pieces:
         words += f", worth {money(total.value, impact.currency)}"
-        words += f" ({amount(total.unpriced)} of them have no cost given)" * bool(total.unpriced)
+        words += f" ({amount(total.unpriced)} of them have no cost given)" if total.unpriced else ""
     batches = [batch for batch in impact.stock if batch.disposition.action == action == "rework"]
     if batches and all(batch.rework_cost is not None for batch in batches):
         words += f", at a cost of {money(sum(b.quantity * (b.rework_cost or 0) for b in batches), impact.currency)}"

@@ -70,7 +70,7 @@ def _picture(old: list[Body], new: list[Body]) -> bytes:
     told = list(dict.fromkeys(change.text for change in shown))[:_MOST_MARKS]
     for title, bodies, changes in (("Before", old, faces.by_face("old")), ("After", new, faces.by_face("new"))):
         marked = {
-            at: Paint(colour, change.text * (change.text in told))
+            at: Paint(colour, change.text if change.text in told else "")
             for at, change in changes.items()
             if change.state != "same" and not change.trimmed
         }

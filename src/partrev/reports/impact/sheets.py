@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from partrev.impact.results import Impact
 from partrev.reports.impact.content import VERDICTS, headline, summary, tables
@@ -10,8 +11,9 @@ from partrev.reports.pages import legible
 
 Cell = str | float | None
 
-COLUMNS = ("File", "Kind", "Why", "Through", "Result", "Details", "Out of date", "Mass before (kg)", "Mass after (kg)")
-COLUMNS += ("Release", "Needs a new letter", "Owner", "Made to", "In stock", "Unit cost", "Value", "Decision", "Reason")  # type: ignore[assignment]
+_OF_FILE = ("File", "Kind", "Why", "Through", "Result", "Details", "Out of date", "Mass before (kg)", "Mass after (kg)")
+_OF_BATCH = ("Made to", "In stock", "Unit cost", "Value", "Decision", "Reason")
+COLUMNS = (*_OF_FILE, "Release", "Needs a new letter", "Owner", *_OF_BATCH)
 
 
 def impact_csv(impact: Impact) -> bytes:
@@ -35,7 +37,7 @@ def impact_xlsx(impact: Impact) -> bytes:
     with Workbook(stream, {"in_memory": True}) as book:
         bold, wrapped = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
 
-        def write(sheet, at: int, row, style=wrapped) -> None:  # type: ignore[no-untyped-def]
+        def write(sheet: Any, at: int, row: Sequence[Cell], style: object) -> None:
             for column, cell in enumerate(row):
                 if isinstance(cell, str) and cell:
                     sheet.write_string(at, column, _not_rich(legible(cell)[:32_000]), style)
@@ -43,11 +45,11 @@ def impact_xlsx(impact: Impact) -> bytes:
                     sheet.write_number(at, column, cell, style)
 
         report, files = book.add_worksheet("Report"), book.add_worksheet("Files")
-        lines: list[tuple[object, object]] = [([headline(impact)[1]], bold), ([impact.title], None)]
+        lines: list[tuple[Sequence[Cell], object]] = [([headline(impact)[1]], bold), ([impact.title], None)]
         lines += [([line], None) for line in summary(impact)]
         for table in tables(impact):
             lines += [([], None), ([table.title], bold), (table.columns, bold), *((row, wrapped) for row in table.rows)]
-            lines += [([table.note], None)] * bool(table.note)
+            lines += [([table.note], None)] if table.note else []
         for at, (row, style) in enumerate(lines):
             write(report, at, row, style)
         report.set_column(0, 4, 44)
@@ -69,11 +71,16 @@ def _rows(impact: Impact) -> Iterator[list[Cell]]:
         batches.setdefault(each.path, []).append([*made, each.disposition.action, each.disposition.reason])
     for part in impact.parts:
         why, verdict = "; ".join(part.changes) or part.reason, VERDICTS.get(part.verdict or "", "")
-        row: list[Cell] = [part.path, part.kind, why, " → ".join(part.via), verdict, part.detail, "yes" * part.stale]
-        row += [*(part.mass or (None, None)), part.release, "yes" * part.needs_letter, part.owner]
+        stale, needs_letter = ("yes" if flag else "" for flag in (part.stale, part.needs_letter))
+        row: list[Cell] = [part.path, part.kind, why, " → ".join(part.via), verdict, part.detail, stale]
+        row += [*(part.mass or (None, None)), part.release, needs_letter, part.owner]
         decision = (part.disposition.action, part.disposition.reason) if part.disposition else ("", "")
         yield from ([*row, *batch] for batch in batches.pop(part.path, [["", None, None, None, *decision]]))
-    yield from ([path, *[None] * 11, *batch] for path, older in batches.items() for batch in older)
+    yield from (
+        [path, *[None] * (len(COLUMNS) - len(_OF_BATCH) - 1), *batch]
+        for path, older in batches.items()
+        for batch in older
+    )
 
 
 def _inert(cell: Cell) -> Cell:

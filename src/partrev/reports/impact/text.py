@@ -42,7 +42,7 @@ def impact_markdown(impact: Impact) -> str:
         lines += [f"| {' | '.join(map(plain, row))} |" for row in table.rows[:_MOST_ROWS]]
         if len(table.rows) > _MOST_ROWS:
             lines += ["", f"And {len(table.rows) - _MOST_ROWS:,} more, which the other forms of this report list."]
-        lines += ["", plain(table.note)] * bool(table.note)
+        lines += ["", plain(table.note)] if table.note else []
         if table.title == AFFECTED and any(part.via[1:] for part in impact.affected):
             lines += ["", "The chain of causes:", "", fenced(list(chain_lines(impact))[:_MOST_ROWS])]
     return "\n".join(lines) + "\n"
@@ -52,4 +52,4 @@ def chain_lines(impact: Impact) -> Iterator[str]:
     """Each file under the one through which the change reaches it."""
     ways = [(*part.via, part.path) for part in impact.affected]
     for chain in sorted({way[: end + 1] for way in ways for end in range(len(way))}):
-        yield "   " * (len(chain) - 2) + "└─ " * (len(chain) > 1) + chain[-1]
+        yield "   " * (len(chain) - 2) + f"└─ {chain[-1]}" if len(chain) > 1 else chain[0]

@@ -106,7 +106,7 @@ class Camera:
 def best_corner(scenes: Sequence[Scene]) -> Sequence[float]:
     """The one that best shows the labelled faces; without any, the painted ones; or else the most faces."""
     groups = [list(scene.labelled().values()) for scene in scenes]
-    groups = groups if any(groups) else [[scene.painted] * bool(scene.painted) for scene in scenes]
+    groups = groups if any(groups) else [[scene.painted] if scene.painted else [] for scene in scenes]
 
     def merit(corner: Sequence[float]) -> float:
         camera, total = Camera(scenes, corner, (_TRIAL, _TRIAL)), 0.0

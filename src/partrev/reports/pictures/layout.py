@@ -40,7 +40,7 @@ def picture(
     sheet = Picture(size[0] * (len(panels) or 2), title)
     if title:
         _write(sheet, title, _MARGIN, INK)
-    top = sheet.height + _ROW * any(panel.title for panel in panels)
+    top = sheet.height + (_ROW if any(panel.title for panel in panels) else 0)
     for at, (panel, scene) in enumerate(zip(panels, scenes, strict=True)):
         left, shot = at * size[0], camera.shoot(scene)
         sheet.items.append(View(left, top, shot))
@@ -55,12 +55,14 @@ def picture(
                 start, end = (left + x, top + y), (left + taken[-1][0], top + taken[-1][1])
                 sheet.items += [Line(start, end, dashed=not seen), Dot(*start, 2.5, INK if seen else "#ffffff")]
                 sheet.items += [Dot(*end, 11, paint.colour), Text(*end, numbers[paint], INK, centred=True)]
-    sheet.height = top + size[1] * bool(panels)
+    sheet.height = top + size[1] if panels else top
     for paint, number in numbers.items():
         y = sheet.height + _ROW / 2
         sheet.items += [Dot(_MARGIN + 10, y, 10, paint.colour), Text(_MARGIN + 10, y, number, INK, centred=True)]
         _write(sheet, paint.label, _MARGIN + 28, INK)
-    for note in [f"and {len(labels) - MOST_MARKS} more"] * (len(labels) > MOST_MARKS) + list(notes):
+    if len(labels) > MOST_MARKS:
+        _write(sheet, f"and {len(labels) - MOST_MARKS} more", _MARGIN, QUIET)
+    for note in notes:
         _write(sheet, note, _MARGIN, QUIET)
     _add_legend(sheet, legend)
     return sheet

@@ -33,7 +33,7 @@ def write_svg(items: Sequence[Item], width: int, height: int, title: str) -> str
             case Dot(x, y, radius, colour):
                 lines.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius}" fill="{escape(colour)}" stroke="{INK}"/>')
             case Line((x0, y0), (x1, y1), dashed):
-                dashes = ' stroke-dasharray="4 3"' * dashed
+                dashes = ' stroke-dasharray="4 3"' if dashed else ""
                 lines.append(f'<path d="M{x0:.1f} {y0:.1f}L{x1:.1f} {y1:.1f}" stroke="{INK}"{dashes}/>')
     return "\n".join([*lines, "</svg>\n"])
 

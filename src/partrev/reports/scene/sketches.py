@@ -71,9 +71,8 @@ def _drawing(at: int, diff: FeatureDiff, old: Feature | None, new: Feature | Non
     styled = [("same", curve) for curve in after if curve.key in was]
     styled += [("new", curve) for curve in after if curve.key not in was]
     styled += [("old", curve) for curve in before if curve.key not in now]
-    curves = [
-        (style + " construction" * c.construction, _path(place(c.points))) for style, c in styled if len(c.points)
-    ]
+    styled = [(f"{style} construction" if curve.construction else style, curve) for style, curve in styled]
+    curves = [(style, _path(place(curve.points))) for style, curve in styled if len(curve.points)]
     dimensions: list[Dimension] = []
     for change, rule in measured[:_MOST_DIMENSIONS]:
         if len(ends := _ends(rule, after)):
@@ -111,7 +110,8 @@ def _ends(rule: Value, curves: list[Curve]) -> Array:
         return np.array(spots[:1])
     if whole:
         return np.array(first.points)
-    spots += [np.zeros(2)] * (len(refs) == 1 or (-1, 1) in refs)
+    if len(refs) == 1 or (-1, 1) in refs:  # from the sketch's origin
+        spots.append(np.zeros(2))
     lines = [curve.points for curve, point in known if not point and len(curve.points) == 2]
     lines += [np.array([(0.0, 0.0), (e == -1, e == -2)]) for e, point in refs if e in (-1, -2) and not point]
     if lines and refs[0][1]:  # from a point, square to a line
@@ -121,7 +121,7 @@ def _ends(rule: Value, curves: list[Curve]) -> Array:
 
 
 def _spot(curve: Curve, point: int) -> Array:
-    """By FreeCAD's numbers: 1 its start, 2 its end, 3 its centre, 0 all of it."""
+    """A constraint's numbers for a curve's points: 1 its start, 2 its end, 3 its centre, 0 all of it."""
     if point == 3 and curve.centre is not None:
         return curve.centre
     middle = (curve.points[(len(curve.points) - 1) // 2] + curve.points[len(curve.points) // 2]) / 2
@@ -135,7 +135,7 @@ def _dimension(kind: str, ends: Array, text: str, earlier: list[Dimension]) -> D
     length = float(np.hypot(*along))
     out = np.array([along[1], -along[0]]) / length if length > 1e-9 else np.array([0, -1.0])
     out *= 1 if out @ ((a + b) / 2 - (WIDTH / 2, HEIGHT / 2)) >= 0 else -1
-    level = max(a @ out, b @ out) + 14 * kind.startswith("Distance")
+    level = max(a @ out, b @ out) + (14 if kind.startswith("Distance") else 0)
     c, d = (end + out * (level - end @ out) for end in (a, b))
     middle, half = (c + d) / 2, len(text) * 4.2 + 4
     x = min(max(middle[0], half), WIDTH - half)

@@ -51,7 +51,7 @@ def still(scene: Scene, size: tuple[int, int] = (480, 360), *, bare: bool = Fals
             Figure(placed.pieces, {at: paints[tag] for at, tag in enumerate(faces) if tag in paints}, plain)
             for placed, faces in zip(side.placed, bodies, strict=True)
         ]
-        panels.append(Panel(side.title * (len(tags) > 1), figures, "no solid" if side.model else "no part"))
+        panels.append(Panel(side.title if len(tags) > 1 else "", figures, "no solid" if side.model else "no part"))
     if bare:
         return picture(panels, size=size)
 
@@ -63,7 +63,7 @@ def still(scene: Scene, size: tuple[int, int] = (480, 360), *, bare: bool = Fals
     drawn = {at for tag in changed for at in (tag.edit, *tag.features)}
     edits = (f for at, f in enumerate(scene.diff.features) if at not in drawn and has_changed(f) and not f.derived)
     notes = [f"not compared: {text}" for text in scene.diff.not_compared] + scene.all_notes()
-    notes += [f"{feature.class_} {headline(feature)}{' (no face to mark)' * bool(panels)}" for feature in edits]
+    notes += [f"{feature.class_} {headline(feature)}{' (no face to mark)' if panels else ''}" for feature in edits]
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES - 1 :] = [f"and {len(notes) - _MOST_NOTES + 1} more changes or notes"]
     same = len(tags) > 1 and not scene.diff.changed and not changed

@@ -46,7 +46,7 @@ def positions(scene: Scene, side: int) -> dict[str, int]:
     return {feature.name: at for at, feature in features if feature.side != "removed"}
 
 
-def rings(start: Iterable[str], onward: dict[str, list[str]]) -> Iterator[list[str]]:
+def _rings(start: Iterable[str], onward: dict[str, list[str]]) -> Iterator[list[str]]:
     """Breadth first."""
     ring, seen = list(start), set(start)
     while ring:
@@ -76,7 +76,8 @@ class _Tagger:
     def _tag(self, placed: Drawn, names: tuple[str, ...], difference: Difference | None) -> Tag:
         makers = [name.partition("/")[0] for name in names] + [copy for name in names for copy in _COPY.findall(name)]
         makers = [name for name in dict.fromkeys(makers) if name in self.at]
-        holders = [name for name in (placed.body.name,) * placed.own + placed.holders[::-1] if name in self.at]
+        around = (*placed.holders, placed.body.name) if placed.own else placed.holders
+        holders = [name for name in reversed(around) if name in self.at]
         moved = difference is not None and not difference.trimmed
         bare = all(map(_NO_HISTORY.match, names))
 
@@ -122,7 +123,7 @@ class _Tagger:
         return innermost or (self._letter(holder) in "DX" and (moved or placed.differences is None))
 
     def _upstream(self, names: tuple[str, ...]) -> str | None:
-        return next((name for ring in rings(names, self.inputs) for name in ring if name in self.changed), None)
+        return next((name for ring in _rings(names, self.inputs) for name in ring if name in self.changed), None)
 
     def _edit(self, at: int) -> int:
         feature = self.features[at]

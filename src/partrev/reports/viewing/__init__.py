@@ -25,7 +25,7 @@ def scenes_of(diff: Diff, sides: Sequence[Sides], *, material: bool = True, prog
     for part, (old, new) in zip(diff.parts, sides, strict=True):
         if drawn < MOST_PARTS:
             scenes.append(diff_scene(old, new, part, material=material, progress=progress))
-            drawn += not scenes[-1].empty
+            drawn += 0 if scenes[-1].empty else 1
         else:
             scenes.append(Scene(part, [], notes=[f"Not drawn, since {MOST_PARTS} parts are: give its path to see it"]))
     return scenes

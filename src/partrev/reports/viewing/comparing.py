@@ -34,7 +34,7 @@ def compare_sides(scene: Scene, material: bool) -> list[Lump] | None:
     """Sets each placed body's `differences`. Gives the material, where it is asked for and all of it is known."""
     known: dict[tuple[tuple[bytes, ...], ...], FaceDiff | None] = {}
     lumps: list[Lump] = []
-    start, moved, skipped = time.monotonic(), 0, 0
+    start, moved, skipped = time.monotonic(), False, 0
     for old, new in _pairs(scene):
         if not (old and new):
             word = "added" if new else "removed"
@@ -63,7 +63,7 @@ def compare_sides(scene: Scene, material: bool) -> list[Lump] | None:
         if key in known and found is None:
             skipped += 1
             continue
-        moved += shifted
+        moved |= shifted
         for side, group in zip(_SIDES, (old, new), strict=True):
             _mark(group, found, side, rest)
         if found and (lost := found.material):
