@@ -19,7 +19,7 @@ from partrev.api.recognizing import recover  # noqa: E402
 from partrev.geometry.brep import read_step  # noqa: E402
 from partrev.geometry.faces.listing import listed_graph  # noqa: E402
 from partrev.geometry.faces.reading import graph_of  # noqa: E402
-from partrev.recognition.naming import find_features  # noqa: E402
+from partrev.recognition.finders import find_features  # noqa: E402
 from tests.recognition.machined import MEANING, classes_of, machined  # noqa: E402
 from tests.recognition.solids import motion, moved  # noqa: E402
 

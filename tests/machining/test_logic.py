@@ -8,7 +8,7 @@ from partrev.geometry.faces.surfaces import Surface
 from partrev.machining.drawing import relative
 from partrev.machining.network import Network
 from partrev.machining.nodes import eligible
-from partrev.machining.precedence import Link, loops, order_of
+from partrev.machining.precedence import ToleranceLink, loops, order_of
 from partrev.machining.records import Node, Operation, Place, Setup, Way, phases_of
 from partrev.machining.routing import recommend
 from partrev.machining.shop import Shop
@@ -21,7 +21,7 @@ def ordered(links, raw=(), areas=None, extents=None):
 
 
 def dimension(a, b):
-    return Link(a, b, f"{a}-{b}")
+    return ToleranceLink(a, b, f"{a}-{b}")
 
 
 def node(name, *places):
@@ -35,7 +35,7 @@ def route_of(*setups):
 
 def test_t13_a_raw_datum_orients_its_chain():
     six_and_seven = 67
-    links = [Link(4, 8, "datum", True, 0.1), dimension(1, 3), dimension(5, 8), dimension(six_and_seven, 8)]
+    links = [ToleranceLink(4, 8, "datum", True, 0.1), dimension(1, 3), dimension(5, 8), dimension(six_and_seven, 8)]
     order = ordered(links, raw=[4], areas={3: 2})
     assert set(order.before) == {(4, 8), (8, 5), (8, six_and_seven), (3, 1)}
     assert any("no raw face roots the chain of 3" in line for line in order.trace)
@@ -68,7 +68,7 @@ def test_t16_a_tolerance_is_as_hard_as_it_is_small_for_its_face():
 @pytest.mark.parametrize(("band", "phases"), [(0.03, [10, 10]), (0.06, [10, 20])])
 def test_t17_a_band_narrower_than_a_change_of_machine_forces_one_phase(band, phases):
     nodes = [node("A", ("mill", UP, 1)), node("B", ("mill", DOWN, 10), ("lathe", DOWN, 1))]
-    network = Network(nodes, {}, [Link(0, 1, "AB", band=band)], Shop.of({"dispersion": {"phase": 0.05}}))
+    network = Network(nodes, {}, [ToleranceLink(0, 1, "AB", band=band)], Shop.of({"dispersion": {"phase": 0.05}}))
     assert phases_of(recommend(network.pruned())) == phases
     assert len(network.pruned().nodes[1].ways) == len(set(phases))
     parted = route_of((Place("mill", UP), [0]), (Place("lathe", DOWN), [1]))
@@ -80,11 +80,11 @@ def test_dispersions_add_by_their_squares():
     up, down = Place("mill", UP), Place("mill", DOWN)
     route = route_of((up, [0]), (down, [1]), (up, [2]))
     for band, held in ((0.035, False), (0.036, True)):  # 0.025 √2 is 0.0354
-        assert held == (not list(Network(nodes, {}, [Link(0, 2, "AC", band=band)], Shop.of()).faults(route)))
+        assert held == (not list(Network(nodes, {}, [ToleranceLink(0, 2, "AC", band=band)], Shop.of()).faults(route)))
 
 
 def test_t18_of_mutual_datums_the_harder_tolerance_wins():
-    links = [Link(2, 1, "t21", True, 0.05), Link(1, 2, "t12", True, 0.02)]
+    links = [ToleranceLink(2, 1, "t21", True, 0.05), ToleranceLink(1, 2, "t12", True, 0.02)]
     order = ordered(links, extents={1: 50, 2: 100})
     assert (list(order.before), order.cycles) == ([(1, 2)], [])
     assert list(ordered(links, extents={1: 500, 2: 100}).before) == [(2, 1)]
@@ -97,7 +97,9 @@ def test_t19_three_dimensions_round_three_faces_are_a_loop():
 
 
 def test_a_cycle_of_datums_is_reported_and_cut_at_its_loosest():
-    order = ordered([Link(1, 2, "a", True, 0.1), Link(2, 3, "b", True, 0.3), Link(3, 1, "c", True, 0.2)])
+    order = ordered(
+        [ToleranceLink(1, 2, "a", True, 0.1), ToleranceLink(2, 3, "b", True, 0.3), ToleranceLink(3, 1, "c", True, 0.2)]
+    )
     assert [[link.name for link in cycle] for cycle in order.cycles] == [["c", "a", "b"]]
     assert set(order.before) == {(3, 1), (1, 2)}
 

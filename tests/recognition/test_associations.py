@@ -13,8 +13,8 @@ from partrev.geometry.faces.graph import FaceGraph
 from partrev.geometry.faces.reading import graph_of
 from partrev.geometry.topology import FACE, Elements, gather
 from partrev.recognition.associations import associations
-from partrev.recognition.images import Images
-from partrev.recognition.naming import find_features
+from partrev.recognition.congruence import Images
+from partrev.recognition.finders import find_features
 from partrev.recognition.nearby import super_faces
 from tests.recognition.solids import box, cut, fillet, fuse, lathe, motion, moved, prism, rod, rounded_box
 

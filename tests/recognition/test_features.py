@@ -7,7 +7,7 @@ from OCP.gp import gp_Pnt
 
 from partrev.geometry.faces.listing import listed_graph
 from partrev.geometry.faces.reading import graph_of
-from partrev.recognition.naming import find_features
+from partrev.recognition.finders import find_features
 from tests.recognition.machined import MEANING, classes_of, machined
 from tests.recognition.solids import (
     box,

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from partrev.geometry.facets import pieces_of
-from partrev.reports.diagram import Edge, Node, diagram
+from partrev.reports.diagram import DiagramEdge, DiagramNode, diagram
 from partrev.reports.palette import CLASSES
 from partrev.reports.pictures import Figure, Paint, Panel, picture, raster
 from partrev.reports.pictures.camera import CORNERS
@@ -71,8 +71,8 @@ def test_a_diff_as_png_and_svg(tmp_path):
 
 @given(st.lists(st.tuples(st.integers(0, 7), st.integers(0, 7)), max_size=20, unique=True))
 def test_a_diagram_joins_boxes_that_do_not_overlap(pairs):
-    nodes = [Node(str(n), f"{n}<&\x01") for n in range(8)]
-    svg = etree.fromstring(str(diagram(nodes, [Edge(str(a), str(b)) for a, b in pairs])))
+    nodes = [DiagramNode(str(n), f"{n}<&\x01") for n in range(8)]
+    svg = etree.fromstring(str(diagram(nodes, [DiagramEdge(str(a), str(b)) for a, b in pairs])))
     boxes = [
         (*map(float, re.findall(r"[\d.]+", box.get("transform"))), float(box.find(f"{SVG}rect").get("width")))
         for box in svg.iter(f"{SVG}g")

@@ -12,7 +12,7 @@ import httpx
 import pytest
 
 from partrev.reports.palette import CLASSES, PLAIN
-from partrev.web.vault import Vault
+from partrev.web.repository_view import RepositoryView
 from tests.conftest import ROOT
 from tests.repositories import Folder, plate
 from tests.transcript import refused, run
@@ -193,5 +193,5 @@ def test_two_releases_of_an_assembly_differ_by_their_pins(tmp_path):
             {"p.part.toml": plate(radius=radius), "t.asm.toml": assembly(("p", "p.part.toml", (0, 0, 0))).encode()}
         )
         made.repository.release("t.asm.toml", author="Tester")
-    (part,) = Vault(made.repository).diff("A", "B", "t.asm.toml")[0].parts
+    (part,) = RepositoryView(made.repository).diff("A", "B", "t.asm.toml")[0].parts
     assert [change.field for change in part.document] == ["Pin"]

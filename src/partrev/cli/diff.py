@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from partrev.parts.part_source import PartSource
     from partrev.repo.outputs import Output
     from partrev.repo.provenance import Provenance
-    from partrev.reports.outline import Branch
+    from partrev.reports.outline import TextTree
 
     Sides = tuple[PartSource | None, PartSource | None]
 
@@ -57,7 +57,7 @@ def command(
     """
     from partrev.model.differences import Diff
     from partrev.reports.diff import diff_trees
-    from partrev.reports.outline import Branch
+    from partrev.reports.outline import TextTree
 
     targets = {kind: target for kind, target in (("html", html), ("png", png), ("svg", svg)) if target}
     outputs = _prepare(targets, arguments or [], force) if targets else {}
@@ -70,13 +70,15 @@ def command(
     trees = diff_trees(labelled, everything)
     for tree, story in zip(trees, told, strict=False):
         if story and story.revisions:
-            tree.branches.append(Branch("revisions", branches=[Branch(line, quiet=True) for line in story.legend()]))
+            tree.branches.append(
+                TextTree("revisions", branches=[TextTree(line, quiet=True) for line in story.legend()])
+            )
     for tree, found in zip(trees, measured, strict=False):
         if found:
             from partrev.reports.build import geometry_lines
             from partrev.reports.faces import faces_branch
 
-            tree.branches.append(Branch("geometry", branches=[Branch(line) for line in geometry_lines(found[0])]))
+            tree.branches.append(TextTree("geometry", branches=[TextTree(line) for line in geometry_lines(found[0])]))
             if found[1]:
                 tree.branches.append(faces_branch(found[1], everything))
     if outputs:
@@ -101,7 +103,7 @@ def print_diff(diff: "Diff") -> None:
     _print(diff_trees(diff))
 
 
-def _print(trees: "list[Branch]") -> None:
+def _print(trees: "list[TextTree]") -> None:
     for tree in trees:
         for line, colour in tree.lines():
             say(line, colour)
@@ -127,7 +129,7 @@ def _prepare(targets: dict[str, Path], arguments: list[str], force: bool) -> "di
 
 
 def _write(
-    outputs: "dict[str, Output]", diff: "Diff", sides: "list[Sides]", trees: "list[Branch]", whole: bool
+    outputs: "dict[str, Output]", diff: "Diff", sides: "list[Sides]", trees: "list[TextTree]", whole: bool
 ) -> None:
     from partrev.cli.progress import progress_line
     from partrev.parts.opening import inputs_of

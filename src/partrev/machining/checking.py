@@ -12,11 +12,11 @@ from partrev.diff.words import Words
 from partrev.geometry.errors import BuildError
 from partrev.geometry.results import Body
 from partrev.geometry.skin import Patch, joined
+from partrev.machining.plan_reuse import FaceMatch, check
 from partrev.machining.planning import Subject, assumptions, shop_for, workpiece_of
-from partrev.machining.plans import plan_of
 from partrev.machining.results import PlanCheck, Reason
-from partrev.machining.revisions import Match, check
 from partrev.machining.shop import Shop
+from partrev.machining.solid_plan import plan_of
 from partrev.machining.workpiece import Workpiece
 from partrev.parts.part_source import PartSource
 
@@ -124,9 +124,9 @@ def _aligned(old: Sequence[Patch], new: Sequence[Patch]) -> SkinFit:
     return aligned(old, new) if found.motion.mirrored else found
 
 
-def _match(old: Workpiece, new: Workpiece, found: SkinFit, skin: Sequence[Patch]) -> Match:
+def _match(old: Workpiece, new: Workpiece, found: SkinFit, skin: Sequence[Patch]) -> FaceMatch:
     before, after = ({m: at for at, face in enumerate(each.graph.faces) for m in face.members} for each in (old, new))
-    match, phrases = Match(found.motion.frame), Phrases(Words("mm"))
+    match, phrases = FaceMatch(found.motion.frame), Phrases(Words("mm"))
     for fate in found.fates:
         if fate.old is None or fate.new is None:
             continue
@@ -140,7 +140,7 @@ def _match(old: Workpiece, new: Workpiece, found: SkinFit, skin: Sequence[Patch]
     return match
 
 
-def _by_lasting_names(old: Workpiece, new: Workpiece, match: Match) -> None:
+def _by_lasting_names(old: Workpiece, new: Workpiece, match: FaceMatch) -> None:
     """A face that changed past knowing by its shape is still the one that the same feature made."""
 
     def names(piece: Workpiece, faces: set[int]) -> dict[tuple[str, str], list[int]]:

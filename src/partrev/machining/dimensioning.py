@@ -8,9 +8,9 @@ from partrev.base.words import some
 from partrev.geometry.faces.graph import linked
 from partrev.geometry.faces.vectors import forward, parallel, square
 from partrev.machining.drawing import Drawing
-from partrev.machining.precedence import Link, loops
+from partrev.machining.naming import Namer
+from partrev.machining.precedence import ToleranceLink, loops
 from partrev.machining.records import Alert
-from partrev.machining.wording import Namer
 from partrev.machining.workpiece import SQUARE, Workpiece, rank, word_for
 from partrev.model.frame import Vector
 from partrev.recognition.nearby import super_faces
@@ -18,13 +18,13 @@ from partrev.recognition.nearby import super_faces
 
 def dimension_alerts(piece: Workpiece, drawing: Drawing, nodes: Mapping[int, int]) -> Iterator[Alert]:
     """`nodes` has each face's. With no distances at all, or a general tolerance, the model says where faces are."""
-    chains: dict[Vector, list[Link]] = defaultdict(list)
+    chains: dict[Vector, list[ToleranceLink]] = defaultdict(list)
     name, surfaces = Namer(piece, drawing.names), _surfaces(piece, drawing)
     standing: dict[tuple[int, int], int] = {}  # two features' floors are two, even at one level
     for each in drawing.relations:
         if each.along:
             first, second = (standing.setdefault((surfaces[f], nodes[f]), f) for f in (each.first, each.second))
-            chains[piece.direction(forward(each.along))].append(Link(first, second, each.name))
+            chains[piece.direction(forward(each.along))].append(ToleranceLink(first, second, each.name))
     for axis, links in chains.items():
         along = word_for(axis).lstrip("+")
         for ring in loops(links):
@@ -53,7 +53,7 @@ def _surfaces(piece: Workpiece, drawing: Drawing) -> list[int]:
 
 
 def _unplaced(
-    piece: Workpiece, drawing: Drawing, surfaces: Sequence[int], chains: dict[Vector, list[Link]]
+    piece: Workpiece, drawing: Drawing, surfaces: Sequence[int], chains: dict[Vector, list[ToleranceLink]]
 ) -> dict[int, list[str]]:
     """Each face that is cut off from the main chain, with the axes along which it is."""
     everywhere = [(each.first, each.second) for each in drawing.relations if each.locates]

@@ -15,10 +15,10 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from partrev.geometry.faces.graph import linked
-from partrev.machining.precedence import Link
+from partrev.machining.naming import place_text
+from partrev.machining.precedence import ToleranceLink
 from partrev.machining.records import Node, Operation, Place, Route, Setup, Way, phases_of
 from partrev.machining.shop import Shop
-from partrev.machining.wording import place_text
 from partrev.machining.workpiece import figure
 
 _MOST_VARIED = 12  # set-ups whose alternatives are drawn
@@ -41,17 +41,17 @@ class Arc(NamedTuple):
 class Network:
     nodes: Sequence[Node]
     before: Mapping[tuple[int, int], str]  # with the reason for each
-    links: Sequence[Link]  # the tolerances between nodes
+    links: Sequence[ToleranceLink]  # the tolerances between nodes
     shop: Shop
 
-    def within(self, link: Link) -> str:
+    def within(self, link: ToleranceLink) -> str:
         """What its two nodes must share, since a change of it would stray further than the tolerance allows."""
         spread = self.shop.dispersion
         levels = (("operation", spread["tool"]), ("set-up", spread["setup"]), ("phase", spread["phase"]))
         return next((level for level, dispersion in levels if link.band < dispersion), "")
 
     @cached_property
-    def ties(self) -> list[Link]:
+    def ties(self) -> list[ToleranceLink]:
         return [link for link in self.links if self.within(link)]
 
     def tied(self, *levels: str) -> list[list[int]]:

@@ -10,10 +10,10 @@ from partrev.geometry.faces.graph import linked
 from partrev.geometry.faces.surfaces import Surface
 from partrev.machining.approaches import SHUNNED, Approaches, Cuts, Fit
 from partrev.machining.drawing import Drawing
-from partrev.machining.pieces import Splitter
+from partrev.machining.naming import Namer
 from partrev.machining.records import Alert, Node, Place, Way
 from partrev.machining.shop import Process, Shop, class_of
-from partrev.machining.wording import Namer
+from partrev.machining.splitting import Splitter
 from partrev.machining.workpiece import COAXIAL, Workpiece, figure, rank, word_for
 from partrev.model.frame import Vector
 from partrev.recognition.associations import associations

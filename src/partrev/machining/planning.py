@@ -18,9 +18,9 @@ from partrev.geometry.worker.caching import cached
 from partrev.geometry.worker.calls import call
 from partrev.machining import shop as shops
 from partrev.machining.drawing import Drawing
-from partrev.machining.plans import detoured, plan_of
 from partrev.machining.results import PartPlan, Plan
 from partrev.machining.shop import Shop
+from partrev.machining.solid_plan import detoured, plan_of
 from partrev.machining.workpiece import Workpiece
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Model

@@ -12,7 +12,7 @@ from partrev.geometry.faces.graph import linked
 from partrev.machining.drawing import relative
 
 
-class Link(NamedTuple):
+class ToleranceLink(NamedTuple):
     """Between two items, each a group of faces that are cut together."""
 
     first: int
@@ -25,12 +25,12 @@ class Link(NamedTuple):
 @dataclass
 class Precedence:
     before: dict[tuple[int, int], str] = field(default_factory=dict)  # the pairs in order, each with its reason
-    cycles: list[list[Link]] = field(default_factory=list)
+    cycles: list[list[ToleranceLink]] = field(default_factory=list)
     trace: list[str] = field(default_factory=list)
 
 
 def order_of(
-    links: Sequence[Link],
+    links: Sequence[ToleranceLink],
     raw: Collection[int],
     area: Callable[[int], float],
     extent: Callable[[int], float],
@@ -52,11 +52,11 @@ def order_of(
 
 
 def _datums(
-    links: Iterable[Link], extent: Callable[[int], float], name: Callable[[int], str], found: Precedence
-) -> list[Link]:
+    links: Iterable[ToleranceLink], extent: Callable[[int], float], name: Callable[[int], str], found: Precedence
+) -> list[ToleranceLink]:
     """Hardest first, each unless it closes a cycle. So of mutual datums, the harder tolerance keeps its own."""
     graph: nx.DiGraph[int] = nx.DiGraph()
-    kept: dict[tuple[int, int], Link] = {}
+    kept: dict[tuple[int, int], ToleranceLink] = {}
     for link in sorted(links, key=lambda link: (relative(link.band, extent(link.second)), link)):
         graph.add_nodes_from(link[:2])
         if (link.second, link.first) in kept:
@@ -72,8 +72,8 @@ def _datums(
 
 
 def _visit(
-    links: Sequence[Link],
-    datums: Sequence[Link],
+    links: Sequence[ToleranceLink],
+    datums: Sequence[ToleranceLink],
     raw: Collection[int],
     area: Callable[[int], float],
     name: Callable[[int], str],
@@ -111,7 +111,7 @@ def _visit(
     return visited
 
 
-def loops(links: Iterable[Link]) -> list[list[Link]]:
+def loops(links: Iterable[ToleranceLink]) -> list[list[ToleranceLink]]:
     """Of the dimensions along one axis: each ring of them says one thing twice."""
     tree: nx.Graph[int] = nx.Graph()
     found = []

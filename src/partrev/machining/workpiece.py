@@ -14,7 +14,7 @@ from partrev.geometry.results import Body
 from partrev.machining.sight import Sight
 from partrev.model.frame import Vector
 from partrev.recognition.features import BLENDS, NamedFeature
-from partrev.recognition.naming import survey_of
+from partrev.recognition.finders import survey_of
 from partrev.recognition.nearby import Nearby
 
 SQUARE = 1e-4  # radians

@@ -92,6 +92,9 @@ class Dialect:
 
     # Viewing
 
+    contents_fields: tuple[str, ...] = ()  # they list what a feature holds, which the features that came or went tell
+    nouns_say_op: bool = False  # a feature's summary already says whether it cuts or intersects
+
 
 NEUTRAL = Dialect()
 

@@ -1,7 +1,7 @@
 """The interface between partrev and a file format."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from partrev.base.errors import BadFileError, PartrevError
 from partrev.model.dialect import NEUTRAL
@@ -200,6 +200,10 @@ class Format:
 
     def listed_faces(self, source: "PartSource") -> "tuple[FaceGraph, list[str]] | None":
         """Give the faces in the order in which the file lists them, and what was not read. None: ask the kernel."""
+        return None
+
+    def writer(self) -> "Callable[[Sequence[dict[str, Any]]], bytes] | None":
+        """Give the function that writes a new file from the tables of recovered features. None where there is none."""
         return None
 
     # Derivation links

@@ -75,6 +75,11 @@ def endings() -> list[str]:
     return sorted(_FORMATS)
 
 
+def without_ending(path: str) -> str:
+    """Take its format's ending off a path: "plate.part.toml" gives "plate"."""
+    return next((path[: -len(ending)] for ending in endings() if path.lower().endswith(ending)), path)
+
+
 def spelt_endings(wanted: Callable[[Format], object]) -> list[str]:
     """List the endings of the formats that pass a test, as people spell them."""
     return [ending for name, (_, listed) in _REGISTER.items() if wanted(named(name)) for ending in listed.split()]

@@ -16,8 +16,7 @@ def is_sidecar(path: str) -> bool:
 
 def sidecar_of(part: str) -> str:
     """Give the path of a part's sidecar. That of `plate.FCStd` and of `plate.step` is `plate.mfg.toml`."""
-    ending = next((each for each in formats.endings() if part.lower().endswith(each)), "")
-    return part[: len(part) - len(ending)] + formats.SIDECAR_ENDING
+    return formats.without_ending(part) + formats.SIDECAR_ENDING
 
 
 def parts_annotated_by(sidecar: str, paths: Iterable[str]) -> list[str]:

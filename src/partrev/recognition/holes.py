@@ -18,7 +18,7 @@ _ENCLOSING = 200  # degrees: a slit or a keyway leaves a hole a hole, and a half
 
 
 @dataclass(frozen=True)
-class Stage:
+class HoleStage:
     """A cylinder or a cone, between two levels along the axis that points out of the hole."""
 
     surface: Surface
@@ -137,11 +137,11 @@ def _is_closed(survey: Survey, stack: Sequence[int], up: Vector) -> bool:
     return False
 
 
-def stages_of(survey: Survey, stack: Sequence[int], axis: Vector) -> list[Stage]:
+def stages_of(survey: Survey, stack: Sequence[int], axis: Vector) -> list[HoleStage]:
     """From the top down."""
-    stages: list[Stage] = []
+    stages: list[HoleStage] = []
     turned = (face for face in stack if survey.surfaces[face].kind in ("cylinder", "cone"))
-    each = (Stage(survey.surfaces[face], *_span(survey, face, axis)) for face in turned)
+    each = (HoleStage(survey.surfaces[face], *_span(survey, face, axis)) for face in turned)
     for stage in sorted(each, key=lambda stage: -stage.low - stage.high):
         if stages and stages[-1].surface.same(stage.surface):
             last = stages.pop()
@@ -172,7 +172,7 @@ def _is_pointed(survey: Survey, face: int) -> bool:
     return tip < _COAXIAL or turn_covered(graph, [face]) > 359.9
 
 
-def _mouth(stages: Sequence[Stage], axis: Vector) -> tuple[float, ...]:
+def _mouth(stages: Sequence[HoleStage], axis: Vector) -> tuple[float, ...]:
     """To compare one end with the other."""
     bores = [round(stage.surface.radius, 4) for stage in stages if stage.is_bore]
     first = stages[0]
@@ -180,7 +180,7 @@ def _mouth(stages: Sequence[Stage], axis: Vector) -> tuple[float, ...]:
 
 
 def _named(
-    stages: Sequence[Stage], axis: Vector, top: float, bottom: float | None, *, blind: bool
+    stages: Sequence[HoleStage], axis: Vector, top: float, bottom: float | None, *, blind: bool
 ) -> tuple[str, dict[str, float]]:
     bores = [stage for stage in stages if stage.is_bore]
     first, last = stages[0], stages[-1]
@@ -209,5 +209,5 @@ def _named(
     return "countersunk_hole" if above else "blind_hole" if blind else "through_hole", sizes
 
 
-def _angle(stage: Stage) -> float:
+def _angle(stage: HoleStage) -> float:
     return 2 * stage.surface.angle

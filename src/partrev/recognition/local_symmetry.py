@@ -9,8 +9,8 @@ import numpy as np
 from partrev.geometry.faces.graph import FaceGraph, linked
 from partrev.geometry.faces.vectors import across, cross, dot, forward, parallel, sub, unit, vector
 from partrev.model.frame import Vector
+from partrev.recognition.congruence import MATCH, NOWHERE, Images, classes, mirror
 from partrev.recognition.features import NamedFeature
-from partrev.recognition.images import MATCH, NOWHERE, Images, classes, mirror
 from partrev.recognition.nearby import clusters
 from partrev.recognition.patterns import Pattern
 from partrev.recognition.symmetry import Axis, Plane, Symmetry

@@ -12,9 +12,9 @@ import numpy as np
 from partrev.geometry.faces.graph import FaceGraph, linked
 from partrev.geometry.faces.vectors import dot, parallel
 from partrev.model.frame import Vector
+from partrev.recognition.congruence import MATCH, Array, Images, classes, rotation
 from partrev.recognition.features import BLENDS, CLOSED, NamedFeature
-from partrev.recognition.images import MATCH, Array, Images, classes, rotation
-from partrev.recognition.rows import Row, circles, straight_rows
+from partrev.recognition.point_patterns import PointPattern, circles, straight_rows
 
 _UNEVEN = 0.7  # an even row is the better reading if it has this share of an uneven one
 
@@ -72,7 +72,7 @@ def find_patterns(graph: FaceGraph, features: Sequence[NamedFeature], images: Im
     return sorted(found, key=lambda each: (-each.count, -len(each.faces), [round(part, 3) for part in each.origin]))
 
 
-_Reading = tuple[Row, list[Row]]  # with the others that have the same members
+_Reading = tuple[PointPattern, list[PointPattern]]  # with the others that have the same members
 
 
 class _Units:
@@ -105,7 +105,7 @@ class _Units:
     def rows(self, members: list[int]) -> Iterator[_Reading]:
         """The best readings that share no member. What they leave is looked at again, with new neighbours."""
         for _ in range(4):
-            options: dict[frozenset[int], list[Row]] = defaultdict(list)
+            options: dict[frozenset[int], list[PointPattern]] = defaultdict(list)
             for row in sorted(self._options(members), key=self._rank):
                 options[frozenset(row.members)].append(row)
             used: set[int] = set()
@@ -119,7 +119,7 @@ class _Units:
             if not used or len(members) < 3:
                 return
 
-    def _options(self, members: list[int]) -> list[Row]:
+    def _options(self, members: list[int]) -> list[PointPattern]:
         alike = ([members[at] for at in group] for group in classes(self._lie[members]) if len(group) > 2)
         straight = [row for group in alike for row in straight_rows(self.points, group)]
         settled = {m for row in straight if row.kind != "uneven" and len(row.members) > 24 for m in row.members}
@@ -127,7 +127,7 @@ class _Units:
         # Any three points at two equal distances lie on an arc.
         return straight + [r for r in round_ones if len(r.members) > 3 or r.pitches[0] > 119.99 or self._centred(r)]
 
-    def _rank(self, row: Row) -> tuple[float, ...]:
+    def _rank(self, row: PointPattern) -> tuple[float, ...]:
         size = len(row.members) * (_UNEVEN if row.kind == "uneven" else 1)
         skew = abs(dot(row.directions[0], row.directions[1])) if row.kind == "grid" else 0
         round_first = (-1 if self._centred(row) else 1) if row.kind == "circular" else 0
@@ -140,11 +140,11 @@ class _Units:
             -round(abs(row.directions[0][0]), 3),
         )
 
-    def _centred(self, row: Row) -> bool:
+    def _centred(self, row: PointPattern) -> bool:
         """Whether something round on the part has the circle's axis."""
         return any(surface.on_axis(row.origin, row.directions[0], MATCH) for surface in self._turned)
 
-    def _holds(self, row: Row) -> bool:
+    def _holds(self, row: PointPattern) -> bool:
         """Whether the motion takes every face, not just the middles, onto a face of the right occurrence."""
         own = [self.faces[member] for member in row.members]
         if row.kind == "circular":
@@ -165,7 +165,7 @@ def _joined(graph: FaceGraph, units: _Units, readings: Sequence[_Reading]) -> It
         yield [readings[at] for at in group]
 
 
-def _in_step(a: Row, b: Row) -> bool:
+def _in_step(a: PointPattern, b: PointPattern) -> bool:
     if a.kind != b.kind or len(a.pitches) != len(b.pitches) or abs(len(a.members) - len(b.members)) > 1:
         return False
     ways = all(any(parallel(way, other, 1e-3) for other in b.directions) for way in a.directions)

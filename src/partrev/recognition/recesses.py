@@ -11,8 +11,8 @@ from partrev.model.frame import Vector
 from partrev.recognition.bosses import walls_at
 from partrev.recognition.features import NamedFeature
 from partrev.recognition.nearby import super_faces
-from partrev.recognition.notches import notch_of, notches_of
 from partrev.recognition.outlines import Outline, distinct, outline_of
+from partrev.recognition.slots_and_steps import notch_of, notches_of
 from partrev.recognition.survey import Survey
 
 _MOST_SURFACES = 13  # of a shape that has a name

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from partrev.geometry.faces.graph import FaceGraph
+from partrev.recognition.congruence import Images
 from partrev.recognition.construction.network import Construction, Stage, construction_of
 from partrev.recognition.features import NamedFeature
-from partrev.recognition.images import Images
+from partrev.recognition.finders import survey_of
 from partrev.recognition.local_symmetry import find_local_symmetry
-from partrev.recognition.naming import survey_of
 from partrev.recognition.patterns import Pattern, find_patterns
 from partrev.recognition.symmetry import Symmetry, find_symmetry
 

@@ -16,7 +16,7 @@ from scipy.spatial import cKDTree
 from partrev.geometry.faces.graph import FaceGraph, linked
 from partrev.geometry.faces.vectors import forward, parallel, unit, vector
 from partrev.model.frame import Vector
-from partrev.recognition.images import MATCH, NOWHERE, Array, Images, classes, mirror
+from partrev.recognition.congruence import MATCH, NOWHERE, Array, Images, classes, mirror
 from partrev.recognition.nearby import clusters
 
 

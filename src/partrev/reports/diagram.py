@@ -17,7 +17,7 @@ _LETTER, _GAP, _BOX, _LANE, _LONGEST = 7.6, 70, 46, 12, 38
 
 
 @dataclass(frozen=True)
-class Node:
+class DiagramNode:
     id: str
     label: str
     note: str = ""  # a second line
@@ -26,13 +26,13 @@ class Node:
 
 
 @dataclass(frozen=True)
-class Edge:
+class DiagramEdge:
     source: str
     target: str
     label: str = ""  # shown on hover
 
 
-def diagram(nodes: Sequence[Node], edges: Iterable[Edge]) -> Markup:
+def diagram(nodes: Sequence[DiagramNode], edges: Iterable[DiagramEdge]) -> Markup:
     """An edge that closes a cycle is dashed. One to a node that is not listed is left out."""
     known = {node.id: node for node in nodes}
     drawn = [edge for edge in edges if edge.source in known and edge.target in known and edge.source != edge.target]
@@ -77,7 +77,7 @@ def _tail(text: str) -> str:
     return legible(text if len(text) <= _LONGEST else f"…{text[1 - _LONGEST :]}")
 
 
-def _columns(ids: list[str], edges: list[Edge]) -> dict[str, int]:
+def _columns(ids: list[str], edges: list[DiagramEdge]) -> dict[str, int]:
     graph: nx.DiGraph[str] = nx.DiGraph()
     graph.add_nodes_from(ids)
     graph.add_edges_from((edge.source, edge.target) for edge in edges)
@@ -89,7 +89,7 @@ def _columns(ids: list[str], edges: list[Edge]) -> dict[str, int]:
     return column
 
 
-def _route(edge: Edge, column: dict[str, int]) -> list[_Slot]:
+def _route(edge: DiagramEdge, column: dict[str, int]) -> list[_Slot]:
     first, last = sorted((edge.source, edge.target), key=column.__getitem__)
     return [first, *((first, number, last == edge.source) for number in range(column[first] + 1, column[last])), last]
 

@@ -5,25 +5,24 @@ from collections import Counter, defaultdict
 from partrev.base.words import counted, listed
 from partrev.diff.words import tally
 from partrev.model.differences import PIN, SOURCE_FIELD, Cause, Change, Diff, FeatureDiff, PartDiff, gravest
-from partrev.reports.outline import Branch, folded
+from partrev.parts import formats
+from partrev.reports.outline import TextTree, folded
 from partrev.reports.solid_diff import solid_tree
 
 MOST = 10  # lines under one heading, before the rest fold away
 _CONTAINERS = ("body", "part", "group", "assembly", "assembly link", "joint group")
-_MEMBERSHIP = (
-    "Group",
-    "Tip",
-    "Origin",
-    "OriginFeatures",
-    "ElementList",
-)  # the features that came or went say it already
 
 
-def diff_trees(diff: Diff, everything: bool = False) -> list[Branch]:
-    return [_tree(part, everything) for part in diff.parts] or [Branch("No changes.")]
+def diff_trees(diff: Diff, everything: bool = False) -> list[TextTree]:
+    return [_tree(part, everything) for part in diff.parts] or [TextTree("No changes.")]
 
 
-def _tree(part: PartDiff, everything: bool) -> Branch:
+def only_lists_contents(change: Change) -> bool:
+    """Tell whether a change merely repeats that features came into a container, or left it."""
+    return change.derived and any(change.field in each.dialect.contents_fields for each in formats.every())
+
+
+def _tree(part: PartDiff, everything: bool) -> TextTree:
     if not (part.features and part.features[0].headline):
         return _PartView(part, everything).tree()
     tree = solid_tree(part, everything)
@@ -31,9 +30,9 @@ def _tree(part: PartDiff, everything: bool) -> Branch:
     return tree
 
 
-def _document(part: PartDiff) -> list[Branch]:
+def _document(part: PartDiff) -> list[TextTree]:
     changes = (change for change in part.document if change.field != SOURCE_FIELD)
-    return [Branch(change.text if change.field == PIN else f"document {change.text}") for change in changes]
+    return [TextTree(change.text if change.field == PIN else f"document {change.text}") for change in changes]
 
 
 class _PartView:
@@ -45,19 +44,19 @@ class _PartView:
         self.own: dict[int, list[Change]] = defaultdict(list)
         for feature in part.features:
             for change in feature.changes:
-                if change.derived and change.field in _MEMBERSHIP and not everything:
+                if only_lists_contents(change) and not everything:
                     continue
                 if change.cause and (change.cause.feature, change.cause.field) in shown:
                     self.consequences[change.cause].append((feature, change))
                 else:
                     self.own[id(feature)].append(change)
 
-    def tree(self) -> Branch:
+    def tree(self) -> TextTree:
         part = self.part
         edits = [f for f in part.features if self.own[id(f)] or (f.side and not f.derived)]
-        root = Branch(self.heading(edits))
+        root = TextTree(self.heading(edits))
         whole = part.state in ("added", "removed") and not self.everything
-        places: dict[tuple[str, ...], Branch] = {(): root}
+        places: dict[tuple[str, ...], TextTree] = {(): root}
         renamed = [] if self.everything else [f for f in edits if _is_only_renamed(f)]
         renamed = renamed if len(renamed) > MOST else []
         edited = set(map(id, edits)).difference(map(id, renamed))
@@ -71,15 +70,15 @@ class _PartView:
             place.branches = _merged(place.branches)
         if renamed:
             names = listed([f"{f.changes[0].old} → {f.changes[0].new}" for f in renamed], 2)
-            root.branches.append(Branch(f"{len(renamed)} features only renamed ({names}; see --all)", "A"))
-        root.branches += self.fold([Branch(change.text) for change in part.source_edits], "edits to the source")
+            root.branches.append(TextTree(f"{len(renamed)} features only renamed ({names}; see --all)", "A"))
+        root.branches += self.fold([TextTree(change.text) for change in part.source_edits], "edits to the source")
         root.branches += _document(part)
         unchanged = sum(not f.changed and f.kind != "origin" for f in part.features)
         if edits and unchanged and not self.everything:
-            root.branches.append(Branch(f"{counted(unchanged, 'feature')} unchanged", quiet=True))
-        root.branches += self.fold([Branch(f"not compared: {text}") for text in part.not_compared], "not compared")
+            root.branches.append(TextTree(f"{counted(unchanged, 'feature')} unchanged", quiet=True))
+        root.branches += self.fold([TextTree(f"not compared: {text}") for text in part.not_compared], "not compared")
         if self.everything:
-            root.branches += [Branch(note, quiet=True) for note in part.notes]
+            root.branches += [TextTree(note, quiet=True) for note in part.notes]
         return root
 
     def heading(self, edits: list[FeatureDiff]) -> str:
@@ -100,15 +99,15 @@ class _PartView:
             return f"{path}: {counted(pins, 'pinned file')} changed"
         return f"{path}: {'renamed' if part.old_path else 'no change to the model'}"
 
-    def feature(self, feature: FeatureDiff) -> Branch:
+    def feature(self, feature: FeatureDiff) -> TextTree:
         own = self.own[id(feature)]
-        branch = Branch(feature.text, gravest(own) if own else feature.class_, subject=feature.label)
+        branch = TextTree(feature.text, gravest(own) if own else feature.class_, subject=feature.label)
         if len(own) == 1:
             branch.text = f"{feature.label}: {own[0].text}"
             branch.branches = self.explain(feature, own[0])
         elif own:
             branch.text = feature.label
-            lines = [Branch(c.text, branches=self.explain(feature, c)) for c in own]
+            lines = [TextTree(c.text, branches=self.explain(feature, c)) for c in own]
             branch.branches = self.fold(lines, "changes")
         elif feature.changes:
             branch.text = (
@@ -117,20 +116,22 @@ class _PartView:
         branch.branches += self.beneath(Cause(feature.name))
         return branch
 
-    def explain(self, feature: FeatureDiff, change: Change) -> list[Branch]:
-        moves = [Branch(f"so {listed(change.moves, 12)} moved", quiet=True)] if change.moves and self.everything else []
+    def explain(self, feature: FeatureDiff, change: Change) -> list[TextTree]:
+        moves = (
+            [TextTree(f"so {listed(change.moves, 12)} moved", quiet=True)] if change.moves and self.everything else []
+        )
         return moves + self.beneath(Cause(feature.name, change.field))
 
-    def beneath(self, cause: Cause) -> list[Branch]:
+    def beneath(self, cause: Cause) -> list[TextTree]:
         """The consequences of one edit. Features that took the same change share a line."""
         labels: dict[str, list[str]] = defaultdict(list)
         for feature, change in self.consequences.pop(cause, ()):
             labels[change.text].append(feature.label)
         most = len(self.part.features) if self.everything else 3
-        lines = [Branch(f"so {listed(names, most)}: {text}", quiet=True) for text, names in labels.items()]
+        lines = [TextTree(f"so {listed(names, most)}: {text}", quiet=True) for text, names in labels.items()]
         return self.fold(lines, "consequences", MOST // 2)
 
-    def fold(self, lines: list[Branch], what: str, most: int = MOST) -> list[Branch]:
+    def fold(self, lines: list[TextTree], what: str, most: int = MOST) -> list[TextTree]:
         return folded(lines, self.everything, most, what)
 
 
@@ -139,9 +140,9 @@ def _is_only_renamed(feature: FeatureDiff) -> bool:
     return feature.class_ == "A" and len(feature.changes) == 1 and feature.name != feature.old_name
 
 
-def _merged(branches: list[Branch]) -> list[Branch]:
+def _merged(branches: list[TextTree]) -> list[TextTree]:
     """Many features that took one and the same edit share a line."""
-    groups: dict[object, list[Branch]] = defaultdict(list)
+    groups: dict[object, list[TextTree]] = defaultdict(list)
     for branch in branches:
         alone = branch.branches or not branch.subject or branch.text == branch.subject
         groups[id(branch) if alone else (branch.letter, branch.text.removeprefix(branch.subject))].append(branch)
@@ -151,14 +152,14 @@ def _merged(branches: list[Branch]) -> list[Branch]:
     for branch in branches:
         if group := leaders.get(id(branch)):
             names = [f"{n} × {name}" if n > 1 else name for name, n in Counter(b.subject for b in group).items()]
-            merged.append(Branch(listed(names, 6) + branch.text.removeprefix(branch.subject), branch.letter))
+            merged.append(TextTree(listed(names, 6) + branch.text.removeprefix(branch.subject), branch.letter))
         elif id(branch) not in followers:
             merged.append(branch)
     return merged
 
 
-def _place(places: dict[tuple[str, ...], Branch], within: tuple[str, ...]) -> Branch:
+def _place(places: dict[tuple[str, ...], TextTree], within: tuple[str, ...]) -> TextTree:
     if within not in places:
-        places[within] = Branch(within[-1])
+        places[within] = TextTree(within[-1])
         _place(places, within[:-1]).branches.append(places[within])
     return places[within]

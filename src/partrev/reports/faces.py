@@ -3,10 +3,10 @@
 from partrev.diff.solids.phrases import Phrases
 from partrev.diff.solids.results import FaceDiff
 from partrev.diff.words import Words
-from partrev.reports.outline import Branch
+from partrev.reports.outline import TextTree
 
 
-def faces_branch(diff: FaceDiff, everything: bool = False, unit: str = "mm") -> Branch:
+def faces_branch(diff: FaceDiff, everything: bool = False, unit: str = "mm") -> TextTree:
     """The counts and the material; with `everything`, each face that changed."""
     words = Words(unit)
     counts = ", ".join(f"{count} {state}" for state, count in diff.counts().items() if count)
@@ -19,4 +19,4 @@ def faces_branch(diff: FaceDiff, everything: bool = False, unit: str = "mm") -> 
     if everything and not diff.motion:
         lines += [face.text for face in diff.faces if face.state != "same"]
     lines += [f"not compared: {text}" for text in diff.not_compared]
-    return Branch(f"faces: {counts or 'none'}", branches=[Branch(line) for line in lines])
+    return TextTree(f"faces: {counts or 'none'}", branches=[TextTree(line) for line in lines])

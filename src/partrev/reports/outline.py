@@ -7,11 +7,11 @@ COLOURS = {"A": "cyan", "B": "green", "C": "yellow", "D": "magenta", "X": "red"}
 
 
 @dataclass
-class Branch:
+class TextTree:
     text: str
     letter: str = ""  # its class
     quiet: bool = False
-    branches: list["Branch"] = field(default_factory=list)
+    branches: list["TextTree"] = field(default_factory=list)
     subject: str = ""  # the label that the text starts with
 
     def lines(self) -> Iterator[tuple[str, str | None]]:
@@ -25,8 +25,8 @@ class Branch:
                 stack.append((below, indent + ("├─ " if n else "└─ "), indent + ("│  " if n else "   ")))
 
 
-def folded(lines: list[Branch], everything: bool, most: int, what: str = "") -> list[Branch]:
+def folded(lines: list[TextTree], everything: bool, most: int, what: str = "") -> list[TextTree]:
     """Keep the first lines and count the rest, unless everything is asked for."""
     if everything or len(lines) <= most + 1:
         return lines
-    return [*lines[:most], Branch(f"{len(lines) - most} more {what}".rstrip() + " (see --all)", quiet=True)]
+    return [*lines[:most], TextTree(f"{len(lines) - most} more {what}".rstrip() + " (see --all)", quiet=True)]

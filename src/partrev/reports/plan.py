@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from partrev.base.words import counted, some
+from partrev.machining.naming import place_text
 from partrev.machining.picks import Picker, spellings
 from partrev.machining.records import phases_of
 from partrev.machining.results import VERDICTS
-from partrev.machining.wording import place_text
 from partrev.machining.workpiece import figure, point_text, word_for
 
 if TYPE_CHECKING:

@@ -7,11 +7,11 @@ import numpy as np
 
 from partrev.base.words import counted
 from partrev.geometry.faces.vectors import any_square, cross, dot
+from partrev.machining.naming import place_text
 from partrev.machining.records import Setup, phases_of
 from partrev.machining.results import PartPlan, Plan
-from partrev.machining.wording import place_text
 from partrev.machining.workpiece import AXES, word_for
-from partrev.reports.diagram import Edge, Node, diagram
+from partrev.reports.diagram import DiagramEdge, DiagramNode, diagram
 from partrev.reports.pages import render
 from partrev.reports.palette import PLAIN, Paint
 from partrev.reports.pictures import Figure, Panel, picture
@@ -56,8 +56,8 @@ def _section(plan: Plan, drawn: bool) -> dict[str, Any]:
         for at, (setup, colour, phase) in enumerate(zip(plan.route, colours, phases_of(plan.route), strict=True))
     ]
     ordered = sorted({node for pair in plan.network.before for node in pair})
-    boxes = [Node(str(node), plan.nodes[node].name, colour=colour_of.get(node, _UNCUT)) for node in ordered]
-    arrows = [Edge(str(a), str(b), reason) for (a, b), reason in plan.network.before.items()]
+    boxes = [DiagramNode(str(node), plan.nodes[node].name, colour=colour_of.get(node, _UNCUT)) for node in ordered]
+    arrows = [DiagramEdge(str(a), str(b), reason) for (a, b), reason in plan.network.before.items()]
     key = [(PLAIN, "raw")] if plan.drawing.raw else []
     if len(colour_of) < len(plan.nodes):
         key.append((_UNCUT, "not cut"))
@@ -100,11 +100,11 @@ def _network(plan: Plan, colours: list[str]) -> Any:
     for arc in arcs:
         parallel[arc.start, arc.end].append(arc)
     states = sorted({state for pair in parallel for state in pair})
-    boxes = [Node(str(n), "stock" if not n else "finished" if n == last else str(n)) for n in states]
+    boxes = [DiagramNode(str(n), "stock" if not n else "finished" if n == last else str(n)) for n in states]
     arrows = []
     for (start, end), (first, *others) in parallel.items():
         name, colour = f"{start}-{end}", colours[list(plan.route).index(first.setup)] if first.recommended else ""
         note = counted(len(first.setup.nodes), "node") + "".join(f"; or {place_text(a.setup.place)}" for a in others)
-        boxes.append(Node(name, place_text(first.setup.place), note, colour))
-        arrows += [Edge(str(start), name, note), Edge(name, str(end))]
+        boxes.append(DiagramNode(name, place_text(first.setup.place), note, colour))
+        arrows += [DiagramEdge(str(start), name, note), DiagramEdge(name, str(end))]
     return diagram(boxes, arrows)

@@ -6,15 +6,15 @@ from collections.abc import Iterator, Sequence
 from partrev.base.words import counted, listed
 from partrev.diff.words import tally
 from partrev.model.differences import FeatureDiff, PartDiff
-from partrev.reports.outline import Branch, folded
+from partrev.reports.outline import TextTree, folded
 
 MOST = 12  # lines of one sort, before the rest fold away
 _HOLDERS = ("body", "assembly")
 
 
-def solid_tree(part: PartDiff, everything: bool) -> Branch:
+def solid_tree(part: PartDiff, everything: bool) -> TextTree:
     edits = [feature for feature in part.features if feature.changed and not feature.derived]
-    root = Branch(_heading(part, edits))
+    root = TextTree(_heading(part, edits))
     if everything or part.state not in ("added", "removed"):
         places: dict[tuple[str, ...], list[FeatureDiff]] = defaultdict(list)
         holders = {feature.within for feature in part.features}
@@ -24,12 +24,12 @@ def solid_tree(part: PartDiff, everything: bool) -> Branch:
                 places[(feature.label,) if heads else feature.within].append(feature)
         for within, features in places.items():
             lines = list(_lines(features, everything))
-            root.branches += [Branch(" / ".join(within), branches=lines)] if within else lines
+            root.branches += [TextTree(" / ".join(within), branches=lines)] if within else lines
     unchanged = sum(not feature.changed and feature.kind not in _HOLDERS for feature in part.features)
     if edits and unchanged and not everything:
-        root.branches.append(Branch(f"{counted(unchanged, 'feature')} unchanged", quiet=True))
-    root.branches += [Branch(f"note: {text}", quiet=True) for text in part.notes]
-    root.branches += [Branch(f"not compared: {text}") for text in part.not_compared]
+        root.branches.append(TextTree(f"{counted(unchanged, 'feature')} unchanged", quiet=True))
+    root.branches += [TextTree(f"note: {text}", quiet=True) for text in part.notes]
+    root.branches += [TextTree(f"not compared: {text}") for text in part.not_compared]
     return root
 
 
@@ -44,11 +44,11 @@ def _heading(part: PartDiff, edits: Sequence[FeatureDiff]) -> str:
     return f"{path}: {'renamed' if part.old_path else 'no change to the shape'}"
 
 
-def _lines(features: Sequence[FeatureDiff], everything: bool) -> Iterator[Branch]:
+def _lines(features: Sequence[FeatureDiff], everything: bool) -> Iterator[TextTree]:
     groups: dict[object, list[FeatureDiff]] = defaultdict(list)
     for feature in sorted(features, key=lambda feature: (feature.derived, feature.derived and feature.kind == "body")):
         groups[id(feature) if everything else (feature.class_, feature.derived, feature.headline)].append(feature)
-    following: list[Branch] = []
+    following: list[TextTree] = []
     for first, *others in groups.values():
         labels = list(dict.fromkeys(feature.label for feature in (first, *others)))
         names = f" [{listed(labels, 3)}]" if len(labels) > 1 else ""
@@ -56,13 +56,13 @@ def _lines(features: Sequence[FeatureDiff], everything: bool) -> Iterator[Branch
         if first.derived and first.kind == "body":
             yield from folded(following, everything, MOST // 2)
             following = []
-            yield Branch(f"so {text}", quiet=True)
+            yield TextTree(f"so {text}", quiet=True)
         elif first.derived:
-            following.append(Branch(f"so {text}", quiet=True))
+            following.append(TextTree(f"so {text}", quiet=True))
         elif len(first.changes) > 1 and first.kind == "faces" and not others:
             told = [change for change in first.changes if everything or not change.derived or len(first.changes) < MOST]
-            lines = [Branch(f"and {c.text}", quiet=True) if c.derived else Branch(c.text) for c in told]
-            yield Branch(first.label, first.class_, branches=folded(lines, everything, MOST))
+            lines = [TextTree(f"and {c.text}", quiet=True) if c.derived else TextTree(c.text) for c in told]
+            yield TextTree(first.label, first.class_, branches=folded(lines, everything, MOST))
         else:
-            yield Branch(text, first.class_)
+            yield TextTree(text, first.class_)
     yield from folded(following, everything, MOST // 2)

@@ -3,9 +3,10 @@
 from typing import Any
 
 from partrev.diff.words import Words
+from partrev.model.dialect import dialect_of
 from partrev.model.feature import Model
 from partrev.model.tree import TreeIndex
-from partrev.reports.outline import Branch
+from partrev.reports.outline import TextTree
 
 DEEPEST = 40  # a long chain of booleans is indented no further
 
@@ -33,9 +34,9 @@ def index_number(level: int, rank: int) -> int | None:
     return level * 1000 + rank if rank < 1000 else None
 
 
-def tree_view(model: Model, title: str, everything: bool = False) -> Branch:
+def tree_view(model: Model, title: str, everything: bool = False) -> TextTree:
     tree, words = TreeIndex(model), Words.of(model)
-    path = [Branch(title)]
+    path = [TextTree(title)]
     for name, depth in tree.walk():
         feature = model[name]
         if feature.kind == "origin" and not everything:
@@ -43,9 +44,9 @@ def tree_view(model: Model, title: str, everything: bool = False) -> Branch:
         level, rank = tree.index[name]
         index = "" if tree.children[name] else f"{index_number(level, rank) or f'{level}.{rank}'} "
         notes = [words.summary(feature), *(["suppressed"] if feature.suppressed else [])]
-        if feature.op in ("cut", "intersect") and "::" not in feature.type:  # FreeCAD's own words say it already
+        if feature.op in ("cut", "intersect") and not dialect_of(model).nouns_say_op:
             notes.append(f"op {feature.op}")
-        branch = Branch(f"{index}{feature.title}: {', '.join(notes)}  #{tree.hashes[name][:8]}")
+        branch = TextTree(f"{index}{feature.title}: {', '.join(notes)}  #{tree.hashes[name][:8]}")
         del path[min(depth, DEEPEST) + 1 :]
         path[-1].branches.append(branch)
         path.append(branch)

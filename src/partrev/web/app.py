@@ -16,8 +16,8 @@ from partrev.base.errors import PartrevError
 from partrev.parts.consent import withheld
 from partrev.repo.revspec import UnknownRevisionError
 from partrev.web import data, pages
+from partrev.web.repository_view import NotFoundError, RepositoryView
 from partrev.web.responses import Json, page
-from partrev.web.vault import NotFoundError, Vault
 
 _OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d+)?", re.IGNORECASE)
 _HEADERS = {
@@ -34,7 +34,7 @@ def create_app(repository: Repository) -> FastAPI:
     app = FastAPI(
         title="partrev", version=version("partrev"), docs_url=None, redoc_url=None, openapi_url="/api/openapi.json"
     )
-    app.state.vault = Vault(Repository(repository.root))
+    app.state.view = RepositoryView(Repository(repository.root))
     app.include_router(data.router)
     app.include_router(pages.router, include_in_schema=False)
     app.middleware("http")(_guard)

@@ -13,9 +13,9 @@ from partrev.reports.scene.data import scene_json
 from partrev.reports.scene.page import script
 from partrev.reports.viewing import part_picture
 from partrev.reports.viewing.scenes import part_scene
+from partrev.web.repository_view import TheView
 from partrev.web.responses import TEMPLATES, Json
 from partrev.web.search import search
-from partrev.web.vault import TheVault
 
 Limit = Annotated[int, Query(ge=1, le=100_000)]
 Settings = Annotated[list[str] | None, Query(alias="set")]
@@ -29,97 +29,97 @@ def given(settings: Iterable[str] | None) -> list[str]:
 
 
 @router.get("/api/parts")
-def parts(vault: TheVault, rev: str = "HEAD") -> Response:
+def parts(view: TheView, rev: str = "HEAD") -> Response:
     """Every file of a revision, with its release state."""
-    return Json({"revision": vault.revision(rev), "files": vault.files(rev)})
+    return Json({"revision": view.revision(rev), "files": view.files(rev)})
 
 
 @router.get("/api/search")
-def found(vault: TheVault, q: str = "", kind: str = "", parameter: str = "", low: str = "", high: str = "") -> Response:
+def found(view: TheView, q: str = "", kind: str = "", parameter: str = "", low: str = "", high: str = "") -> Response:
     """The files, features and revisions that hold all of the words; or features by kind and size."""
-    return Json(search(vault, q, kind, parameter, low, high))
+    return Json(search(view, q, kind, parameter, low, high))
 
 
 @router.get("/api/branches")
-def branches(vault: TheVault) -> Response:
+def branches(view: TheView) -> Response:
     """Local and remote branches."""
-    return Json({"branches": vault.repository.branches(remote=True)})
+    return Json({"branches": view.repository.branches(remote=True)})
 
 
 @router.get("/api/history")
-def history(vault: TheVault, path: str = "", limit: Limit = 200) -> Response:
+def history(view: TheView, path: str = "", limit: Limit = 200) -> Response:
     """The revisions of every branch, newest first."""
-    return Json({"revisions": vault.log(path, limit)})
+    return Json({"revisions": view.log(path, limit)})
 
 
 @router.get("/api/diff")
-def diff(vault: TheVault, old: str = "HEAD", new: str = "", path: str = "") -> Response:
+def diff(view: TheView, old: str = "HEAD", new: str = "", path: str = "") -> Response:
     """As `diff --json`. Without `new`, to the working copy."""
-    return Json(vault.diff(old, new, path)[0])
+    return Json(view.diff(old, new, path)[0])
 
 
 @router.get("/api/steps")
-def steps(vault: TheVault, path: str, rev: str = "HEAD") -> Response:
+def steps(view: TheView, path: str, rev: str = "HEAD") -> Response:
     """A part's operations, in the order in which they build it."""
-    source = vault.part(path, rev)
+    source = view.part(path, rev)
     features = formats.of(source.path).steps(source.reading.model)
     return Json({"steps": [{"name": each.name, "label": each.title, "kind": each.kind} for each in features]})
 
 
 @router.get("/api/scene")
-def scene(vault: TheVault, path: str, rev: str = "HEAD", until: str = "") -> Response:
+def scene(view: TheView, path: str, rev: str = "HEAD", until: str = "") -> Response:
     """The meshes that the viewer draws, of the whole part or up to one step. Their form may change."""
-    source = vault.part(path, rev)
-    with vault.kernel:
+    source = view.part(path, rev)
+    with view.kernel:
         return Json(scene_json(part_scene(source, until or None)))
 
 
 @router.get("/api/blame")
-def blame(vault: TheVault, path: str, rev: str = "HEAD", feature: str = "") -> Response:
+def blame(view: TheView, path: str, rev: str = "HEAD", feature: str = "") -> Response:
     """As `blame --json`."""
-    return Json(vault.repository.blame(vault.part(path, rev).path, feature or None, revision=rev or "HEAD"))
+    return Json(view.repository.blame(view.part(path, rev).path, feature or None, revision=rev or "HEAD"))
 
 
 @router.get("/api/releases")
-def releases(vault: TheVault, path: str = "") -> Response:
+def releases(view: TheView, path: str = "") -> Response:
     """The release events of one part or of all, oldest first."""
-    return Json({"events": vault.repository.release_events(vault.inside(path) or None)})
+    return Json({"events": view.repository.release_events(view.inside(path) or None)})
 
 
 @router.get("/api/where-used")
-def where_used(vault: TheVault, path: str, rev: str = "HEAD") -> Response:
+def where_used(view: TheView, path: str, rev: str = "HEAD") -> Response:
     """As `impact PATH --json`: all that depends on a file."""
-    graph, path = vault.graph(path, rev)
+    graph, path = view.graph(path, rev)
     return Json(dependents(graph, path))
 
 
 @router.get("/api/impact")
 def impact(
-    vault: TheVault, old: str = "HEAD", new: str = "", path: str = "", settings: Settings = None, rebuild: bool = True
+    view: TheView, old: str = "HEAD", new: str = "", path: str = "", settings: Settings = None, rebuild: bool = True
 ) -> Response:
     """As `impact --json`: between two revisions, of the working copy, or of settings in one file."""
-    return Json(vault.impact(old, new, path, given(settings), rebuild))
+    return Json(view.impact(old, new, path, given(settings), rebuild))
 
 
 @router.get("/api/conflicts")
-def conflicts(vault: TheVault) -> Response:
+def conflicts(view: TheView) -> Response:
     """The merge in progress, or null."""
-    return Json({"merge": vault.repository.merge_in_progress()})
+    return Json({"merge": view.repository.merge_in_progress()})
 
 
 @router.get("/file")
-def file(vault: TheVault, path: str, rev: str = "HEAD") -> Response:
+def file(view: TheView, path: str, rev: str = "HEAD") -> Response:
     """The committed bytes, as a download."""
     name = quote(PurePosixPath(path).name, safe="")
     headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{name}"}
-    return Response(vault.part(path, rev).data, headers=headers, media_type="application/octet-stream")
+    return Response(view.part(path, rev).data, headers=headers, media_type="application/octet-stream")
 
 
 @router.get("/thumbnail.png")
-def thumbnail(vault: TheVault, path: str, rev: str = "HEAD") -> Response:
+def thumbnail(view: TheView, path: str, rev: str = "HEAD") -> Response:
     """A small picture of a part."""
-    source = vault.part(path, rev)
-    with vault.thumbnails:
+    source = view.part(path, rev)
+    with view.thumbnails:
         png = part_picture(source, (240, 180), bare=True).png()
     keep = "private, max-age=86400" if rev == source.revision else "no-cache"
     return Response(png, headers={"Cache-Control": keep}, media_type="image/png")

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Row:
+class GraphRow:
     lane: int  # of the revision's dot
     above: list[tuple[int, int]]  # each line's lane at the top of the row, and at its middle
     below: list[tuple[int, int]]  # at its middle, and at the bottom
 
 
-def rows_of(revisions: Iterable[tuple[str, Sequence[str]]]) -> list[Row]:
+def rows_of(revisions: Iterable[tuple[str, Sequence[str]]]) -> list[GraphRow]:
     """For revisions with their parents, newest first. A lane leads down to a revision that is still to come."""
     lanes: list[str | None] = []
 
@@ -30,5 +30,5 @@ def rows_of(revisions: Iterable[tuple[str, Sequence[str]]]) -> list[Row]:
             at = own if number == 0 else lanes.index(parent) if parent in lanes else free_lane()
             lanes[at] = parent
             below.append((own, at))
-        rows.append(Row(own, above, below))
+        rows.append(GraphRow(own, above, below))
     return rows

@@ -10,7 +10,7 @@ from partrev.impact.where_used import dependents
 from partrev.model.differences import Diff
 from partrev.parts import formats
 from partrev.repo.sources import stored
-from partrev.reports.diagram import Edge, Node, diagram
+from partrev.reports.diagram import DiagramEdge, DiagramNode, diagram
 from partrev.reports.diff import diff_trees
 from partrev.reports.impact.files import pictures_of
 from partrev.reports.impact.page import page_values
@@ -20,9 +20,9 @@ from partrev.reports.viewing import scenes_of
 from partrev.reports.viewing.scenes import part_scene
 from partrev.web.data import Limit, Settings, given
 from partrev.web.lanes import rows_of
+from partrev.web.repository_view import NotFoundError, RepositoryView, TheView
 from partrev.web.responses import page, url
 from partrev.web.search import search
-from partrev.web.vault import NotFoundError, TheVault, Vault
 
 _MOST_IN_3D = 4  # parts of one comparison; more are listed as text, each with its link
 _MOST_BOXES = 150
@@ -31,70 +31,70 @@ router = APIRouter()
 
 
 @router.get("/")
-def parts(request: Request, vault: TheVault, rev: str = "HEAD") -> Response:
-    values = {"branches": vault.repository.branches(remote=True), "merge": vault.repository.merge_in_progress()}
-    return page(request, "parts.html", revision=vault.revision(rev), files=vault.files(rev), **values)
+def parts(request: Request, view: TheView, rev: str = "HEAD") -> Response:
+    values = {"branches": view.repository.branches(remote=True), "merge": view.repository.merge_in_progress()}
+    return page(request, "parts.html", revision=view.revision(rev), files=view.files(rev), **values)
 
 
 @router.get("/search")
 def found(
-    request: Request, vault: TheVault, q: str = "", kind: str = "", parameter: str = "", low: str = "", high: str = ""
+    request: Request, view: TheView, q: str = "", kind: str = "", parameter: str = "", low: str = "", high: str = ""
 ) -> Response:
-    return page(request, "search.html", results=search(vault, q, kind, parameter, low, high))
+    return page(request, "search.html", results=search(view, q, kind, parameter, low, high))
 
 
 @router.get("/history")
-def history(request: Request, vault: TheVault, path: str = "", limit: Limit = 200) -> Response:
-    entries = vault.log(path, limit)
-    parents = vault.repository.graph(entries) if path else {}
+def history(request: Request, view: TheView, path: str = "", limit: Limit = 200) -> Response:
+    entries = view.log(path, limit)
+    parents = view.repository.graph(entries) if path else {}
     rows = rows_of((entry.id, parents.get(entry.id, entry.parents)) for entry in entries)
     lanes = 1 + max((at for row in rows for line in (*row.above, *row.below, [row.lane]) for at in line), default=0)
-    events = [event for event in vault.repository.release_events() if event.event == "released"]
+    events = [event for event in view.repository.release_events() if event.event == "released"]
     values = {"lanes": lanes, "limit": limit, "releases": [e for e in events if path in ("", e.path)]}
     return page(request, "history.html", path=path, rows=list(zip(entries, rows, strict=True)), **values)
 
 
 @router.get("/compare")
-def compare(request: Request, vault: TheVault, old: str = "HEAD", new: str = "", path: str = "") -> Response:
-    diff, pairs = vault.diff(old, new, path)
-    values = {"old": old, "new": new, "entry": None, "branches": vault.repository.branches(remote=True)}
-    return page(request, "compare.html", path=path, **values, **_changes(vault, diff, pairs))
+def compare(request: Request, view: TheView, old: str = "HEAD", new: str = "", path: str = "") -> Response:
+    diff, pairs = view.diff(old, new, path)
+    values = {"old": old, "new": new, "entry": None, "branches": view.repository.branches(remote=True)}
+    return page(request, "compare.html", path=path, **values, **_changes(view, diff, pairs))
 
 
 @router.get("/revision")
-def revision(request: Request, vault: TheVault, rev: str = "HEAD", path: str = "") -> Response:
-    entry, diff, pairs = vault.shown(rev, path)
+def revision(request: Request, view: TheView, rev: str = "HEAD", path: str = "") -> Response:
+    entry, diff, pairs = view.shown(rev, path)
     values = {"old": next(iter(entry.parents), ""), "new": entry.id, "entry": entry}
-    return page(request, "compare.html", path=path, **values, **_changes(vault, diff, pairs))
+    return page(request, "compare.html", path=path, **values, **_changes(view, diff, pairs))
 
 
-def _changes(vault: Vault, diff: Diff, pairs: Sequence[FilePair]) -> dict[str, object]:
+def _changes(view: RepositoryView, diff: Diff, pairs: Sequence[FilePair]) -> dict[str, object]:
     trees = list(zip(diff.parts, diff_trees(diff), strict=False))
     if sum(bool(formats.format_of(pair.path)) for pair in pairs) > _MOST_IN_3D:
         return {"sections": [], "listed": trees}
-    with vault.kernel:
+    with view.kernel:
         scenes = scenes_of(diff, [(pair.old, pair.new) for pair in pairs])
     return {"sections": [Section.of(scene, tree) for scene, (_, tree) in zip(scenes, trees, strict=True)], "listed": []}
 
 
 @router.get("/part")
-def part(request: Request, vault: TheVault, path: str, rev: str = "HEAD") -> Response:
-    source = vault.part(path, rev)
-    with vault.kernel:
+def part(request: Request, view: TheView, path: str, rev: str = "HEAD") -> Response:
+    source = view.part(path, rev)
+    with view.kernel:
         section = Section.of(part_scene(source))
     then = place.version.path if (place := stored(source)) else source.path
-    file = next(each for each in vault.files(source.revision or rev) if each.path == then)
+    file = next(each for each in view.files(source.revision or rev) if each.path == then)
     return page(request, "part.html", path=source.path, file=file, section=section)
 
 
 @router.get("/replay")
 def replay(
-    request: Request, vault: TheVault, path: str, rev: str = "HEAD", step: Annotated[int | None, Query(ge=1)] = None
+    request: Request, view: TheView, path: str, rev: str = "HEAD", step: Annotated[int | None, Query(ge=1)] = None
 ) -> Response:
-    source = vault.part(path, rev)
+    source = view.part(path, rev)
     steps = formats.of(source.path).steps(source.reading.model)
     step = min(step or len(steps), len(steps))
-    with vault.kernel:
+    with view.kernel:
         section = Section.of(part_scene(source)) if steps else None
     scenes = [url("/api/scene", path=path, rev=source.revision, until=each.name) for each in steps]
     return page(
@@ -103,27 +103,27 @@ def replay(
 
 
 @router.get("/blame")
-def blame(request: Request, vault: TheVault, path: str, rev: str = "HEAD", feature: str = "") -> Response:
-    path, rev = vault.part(path, rev).path, rev or "HEAD"
-    story = vault.repository.feature_log(path, feature, revision=rev) if feature else []
-    found = vault.repository.blame(path, feature or None, revision=rev)
+def blame(request: Request, view: TheView, path: str, rev: str = "HEAD", feature: str = "") -> Response:
+    path, rev = view.part(path, rev).path, rev or "HEAD"
+    story = view.repository.feature_log(path, feature, revision=rev) if feature else []
+    found = view.repository.blame(path, feature or None, revision=rev)
     return page(request, "blame.html", path=path, blame=found, feature=feature, story=story)
 
 
 @router.get("/where-used")
-def where_used(request: Request, vault: TheVault, path: str, rev: str = "") -> Response:
-    graph, path = vault.graph(path, rev)
+def where_used(request: Request, view: TheView, path: str, rev: str = "") -> Response:
+    graph, path = view.graph(path, rev)
     users, used = graph.walk([path], derived=True), graph.walk([path], up=False)
     shown = list(dict.fromkeys([path, *users, *(file for file, edge in used.items() if edge.path == path)]))
 
-    def node(file: str) -> Node:
+    def node(file: str) -> DiagramNode:
         folder, _, name = file.rpartition("/")
         if file not in graph.tree.files:
-            return Node(file, name, "missing", CLASSES["X"].colour)
+            return DiagramNode(file, name, "missing", CLASSES["X"].colour)
         colour = CLASSES["C"].colour if file == path else ""
-        return Node(file, name, folder, colour, url("/where-used", path=file, rev=rev))
+        return DiagramNode(file, name, folder, colour, url("/where-used", path=file, rev=rev))
 
-    edges = [Edge(edge.target, edge.path, edge.reason) for edge in (*users.values(), *used.values())]
+    edges = [DiagramEdge(edge.target, edge.path, edge.reason) for edge in (*users.values(), *used.values())]
     picture = diagram(list(map(node, shown[:_MOST_BOXES])), dict.fromkeys(edges))
     values = {"left_out": len(shown[_MOST_BOXES:]), "answer": dependents(graph, path), "used": used}
     return page(request, "where_used.html", path=path, diagram=picture, **values)
@@ -132,33 +132,33 @@ def where_used(request: Request, vault: TheVault, path: str, rev: str = "") -> R
 @router.get("/impact")
 def impact(
     request: Request,
-    vault: TheVault,
+    view: TheView,
     old: str = "HEAD",
     new: str = "",
     path: str = "",
     settings: Settings = None,
     rebuild: bool = True,
 ) -> Response:
-    answer = vault.impact(old, new, path, given(settings), rebuild)
-    with vault.kernel:
+    answer = view.impact(old, new, path, given(settings), rebuild)
+    with view.kernel:
         return page(request, "impact_page.html", path=path, **page_values(answer, pictures_of(answer)))
 
 
 @router.get("/releases")
-def releases(request: Request, vault: TheVault, path: str = "") -> Response:
-    events = vault.repository.release_events(vault.inside(path) or None)
+def releases(request: Request, view: TheView, path: str = "") -> Response:
+    events = view.repository.release_events(view.inside(path) or None)
     return page(request, "releases.html", path=path, events=events)
 
 
 @router.get("/conflicts")
-def conflicts(request: Request, vault: TheVault, path: str = "", id: str = "") -> Response:
-    merge = vault.repository.merge_in_progress()
+def conflicts(request: Request, view: TheView, path: str = "", id: str = "") -> Response:
+    merge = view.repository.merge_in_progress()
     listed = merge.conflicts if merge else ()
     chosen = next((each for each in listed if path in ("", each.path) and id in ("", each.conflict.id)), None)
     if chosen is None and (path or id):
         raise NotFoundError(f"{path} {id}: no such conflict is open", "It may have been resolved meanwhile.")
     section = None
     if chosen:
-        scene = vault.conflict_scene(chosen)
+        scene = view.conflict_scene(chosen)
         section = Section.of(scene, diff_trees(Diff((scene.diff,)))[0])
     return page(request, "conflicts.html", merge=merge, chosen=chosen, section=section)

@@ -32,7 +32,7 @@ def url(route: str, /, **values: object) -> str:
 
 
 def page(request: Request, template: str, status: int = 200, /, **values: Any) -> Response:
-    shared = {"name": request.app.state.vault.root.name, "route": request.url.path, "asked": request.query_params}
+    shared = {"name": request.app.state.view.root.name, "route": request.url.path, "asked": request.query_params}
     text = _environment().get_template(template).render(shared | values)
     return HTMLResponse(text.encode(errors="replace"), status)
 

@@ -5,24 +5,26 @@ from dataclasses import dataclass
 from partrev.base.paths import nfc
 from partrev.repo.find import Match
 from partrev.repo.log import LogEntry
-from partrev.web.vault import File, Vault
+from partrev.web.repository_view import FileEntry, RepositoryView
 
 MOST = 200  # of each sort
 
 
 @dataclass(frozen=True)
 class Results:
-    files: list[File]
+    files: list[FileEntry]
     features: list[Match]
     revisions: list[LogEntry]
     not_searched: list[str]
     more: bool  # than are listed
 
 
-def search(vault: Vault, query: str, kind: str = "", parameter: str = "", low: str = "", high: str = "") -> Results:
+def search(
+    view: RepositoryView, query: str, kind: str = "", parameter: str = "", low: str = "", high: str = ""
+) -> Results:
     """Files and features of HEAD, and revisions of every branch, that hold all of the words."""
     words, by_size = nfc(query).casefold().split(), any((kind, parameter, low, high))
-    head = vault.revision("HEAD")
+    head = view.revision("HEAD")
     if head is None or not (words or by_size):
         return Results([], [], [], [], False)
 
@@ -30,14 +32,14 @@ def search(vault: Vault, query: str, kind: str = "", parameter: str = "", low: s
         text = nfc(" ".join(texts)).casefold()
         return all(word in text for word in words)
 
-    found = vault.repository.find(kind or None, parameter or None, low=low or None, high=high or None, revision=head)
+    found = view.repository.find(kind or None, parameter or None, low=low or None, high=high or None, revision=head)
     features = [
         match
         for match in found.matches
         if (match.kind != "origin" or kind)
         and holds(match.label, match.name, match.kind, match.path if by_size else "")
     ]
-    files = [] if by_size else [each for each in vault.files(head) if holds(each.path, each.number, each.description)]
-    revisions = [] if by_size else [e for e in vault.log("", None) if holds(e.id, e.message, e.author, *e.branches)]
+    files = [] if by_size else [each for each in view.files(head) if holds(each.path, each.number, each.description)]
+    revisions = [] if by_size else [e for e in view.log("", None) if holds(e.id, e.message, e.author, *e.branches)]
     more = max(len(files), len(features), len(revisions)) > MOST
     return Results(files[:MOST], features[:MOST], revisions[:MOST], list(found.not_searched), more)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from partrev.base.text import decoded
 from partrev.formats.native.dialect import DIALECT
@@ -49,6 +49,11 @@ class NativePartFormat(TomlFormat):
         from partrev.parts.placing import built_layout
 
         return built_layout(source, request, up_to_failure=True)
+
+    def writer(self) -> Callable[[Sequence[dict[str, Any]]], bytes]:
+        from partrev.base.toml.editor import write_table
+
+        return lambda tables: "\n".join(write_table("[[feature]]", table) for table in tables).encode()
 
     def steps(self, model: "Model") -> "list[Feature]":
         from partrev.parts.placing import operations_of

@@ -18,7 +18,7 @@ from partrev.geometry.skinning import paint_of, skin_of
 from partrev.geometry.topology import EDGE, gather, moved
 from partrev.model.frame import Frame
 from partrev.recognition.features import unit_of
-from partrev.recognition.naming import find_features
+from partrev.recognition.finders import find_features
 
 _FACETS = 100  # fewer flat triangles than this may well be a design
 

@@ -8,9 +8,9 @@ from itertools import groupby, islice
 
 import numpy as np
 
+from partrev.recognition.congruence import Images, mirror
 from partrev.recognition.construction.routes import Planner, Route
 from partrev.recognition.construction.steps import Step
-from partrev.recognition.images import Images, mirror
 from partrev.recognition.patterns import Pattern
 from partrev.recognition.survey import Survey
 from partrev.recognition.symmetry import Plane

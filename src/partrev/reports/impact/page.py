@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from partrev.impact.results import Impact
-from partrev.reports.diagram import Edge, Node, diagram
+from partrev.reports.diagram import DiagramEdge, DiagramNode, diagram
 from partrev.reports.impact.content import AFFECTED, CHANGED, VERDICTS, headline, summary, tables
 from partrev.reports.pages import render
 
@@ -26,7 +26,7 @@ def page_values(impact: Impact, pictures: Mapping[str, bytes] = {}) -> dict[str,
             shown |= dict.fromkeys((*part.via, part.path))
     verdicts = {path: parts[path].verdict or "" for path in shown if path in parts}
     nodes = [
-        Node(
+        DiagramNode(
             path,
             path.rpartition("/")[2],
             VERDICTS.get(verdicts.get(path, ""), ""),
@@ -34,7 +34,7 @@ def page_values(impact: Impact, pictures: Mapping[str, bytes] = {}) -> dict[str,
         )
         for path in shown
     ]
-    edges = [Edge(cause, part.path) for part in impact.parts for cause in part.causes or part.via[-1:]]
+    edges = [DiagramEdge(cause, part.path) for part in impact.parts for cause in part.causes or part.via[-1:]]
     tone, verdict = headline(impact)
     return {
         "title": impact.title,

@@ -26,7 +26,7 @@ class Figure:
     plain: Paint = field(default=Paint(PLAIN))  # for the other faces
 
 
-class Scene:
+class TriangleList:
     """The triangles of some figures, in one list. Faces are numbered through all of them."""
 
     def __init__(self, figures: Sequence[Figure]) -> None:
@@ -70,14 +70,14 @@ class Shot:
 
 
 class Camera:
-    """Orthographic, and fitted to all of the scenes at once."""
+    """Orthographic, and fitted to all of the meshes at once."""
 
-    def __init__(self, scenes: Sequence[Scene], corner: Sequence[float], size: tuple[int, int]) -> None:
+    def __init__(self, meshes: Sequence[TriangleList], corner: Sequence[float], size: tuple[int, int]) -> None:
         away = -np.array(corner) / np.linalg.norm(corner)
         right = np.cross(away, (0, 0, 1)) / np.hypot(away[0], away[1])
         self.size = size
         self._turn = np.stack([right, np.cross(away, right), away], axis=1)
-        seen = (self._turn.T @ scene.points[run].T for scene in scenes for run in runs(len(scene.points)))
+        seen = (self._turn.T @ mesh.points[run].T for mesh in meshes for run in runs(len(mesh.points)))
         ends = [end for each in seen for end in (each.min(axis=1), each.max(axis=1))] or [np.zeros(3)]
         low, high = np.min(ends, 0), np.max(ends, 0)
         self._scale = 0.9 * min(np.array(size) / np.maximum(high - low, 1e-9)[:2])
@@ -89,33 +89,33 @@ class Camera:
             pixels[run] = points[run] @ self._turn * self._scale + self._shift
         return pixels
 
-    def shoot(self, scene: Scene) -> Shot:
-        points = self.project(scene.points)
-        numbers = nearest(points, scene.triangles, *self.size)
+    def shoot(self, mesh: TriangleList) -> Shot:
+        points = self.project(mesh.points)
+        numbers = nearest(points, mesh.triangles, *self.size)
         y, x = np.nonzero(numbers >= 0)
         seen, which = np.unique(numbers[y, x], return_inverse=True)
-        normals = scene.normals[scene.triangles[seen]] @ self._turn
+        normals = mesh.normals[mesh.triangles[seen]] @ self._turn
         normals *= np.where(normals[:, :, 2].sum(axis=1) > 0, -1, 1)[:, None, None]  # an open shell shows its back
-        a, b, c = planes(points[scene.triangles[seen]], 0.8 + 0.26 * (normals @ _LIGHT))[which].T
+        a, b, c = planes(points[mesh.triangles[seen]], 0.8 + 0.26 * (normals @ _LIGHT))[which].T
         faces, light = np.full(numbers.shape, -1, np.int32), np.ones(numbers.shape, np.float32)
-        faces[y, x] = scene.faces[seen][which]
+        faces[y, x] = mesh.faces[seen][which]
         light[y, x] = np.clip(a * (x + 0.5) + b * (y + 0.5) + c, 0.5, 1)
-        return Shot(faces, light, scene.paints)
+        return Shot(faces, light, mesh.paints)
 
 
-def best_corner(scenes: Sequence[Scene]) -> Sequence[float]:
+def best_corner(meshes: Sequence[TriangleList]) -> Sequence[float]:
     """The one that best shows the labelled faces; without any, the painted ones; or else the most faces."""
-    groups = [list(scene.labelled().values()) for scene in scenes]
-    groups = groups if any(groups) else [[scene.painted] if scene.painted else [] for scene in scenes]
+    groups = [list(mesh.labelled().values()) for mesh in meshes]
+    groups = groups if any(groups) else [[mesh.painted] if mesh.painted else [] for mesh in meshes]
 
     def merit(corner: Sequence[float]) -> float:
-        camera, total = Camera(scenes, corner, (_TRIAL, _TRIAL)), 0.0
-        for scene, wanted in zip(scenes, groups, strict=True):
-            numbers = nearest(camera.project(scene.points), scene.triangles, *camera.size)
-            pixels = np.bincount(scene.faces[numbers[numbers >= 0]], minlength=len(scene.paints))
+        camera, total = Camera(meshes, corner, (_TRIAL, _TRIAL)), 0.0
+        for mesh, wanted in zip(meshes, groups, strict=True):
+            numbers = nearest(camera.project(mesh.points), mesh.triangles, *camera.size)
+            pixels = np.bincount(mesh.faces[numbers[numbers >= 0]], minlength=len(mesh.paints))
             total += (np.array([pixels[faces].sum() for faces in wanted] if any(groups) else pixels) ** 0.3).sum()
         return total * (1.3 if corner == CORNERS[0] else 1.15 if corner[2] > 0 else 1)  # the usual one, if it will do
 
     corners = CORNERS if any(groups) else CORNERS[:4]
-    heavy = sum(len(scene.triangles) for scene in scenes) > 400_000
+    heavy = sum(len(mesh.triangles) for mesh in meshes) > 400_000
     return corners[0] if heavy else max(corners, key=merit)

@@ -8,14 +8,14 @@ FINE = 2  # samples a pixel, each way
 
 
 @dataclass(frozen=True)
-class View:
+class Viewport:
     x: float
     y: float
     shot: Shot
 
 
 @dataclass(frozen=True)
-class Text:
+class Caption:
     x: float
     y: float  # of its middle
     text: str
@@ -38,4 +38,4 @@ class Line:
     dashed: bool = False
 
 
-Item = View | Text | Dot | Line
+Item = Viewport | Caption | Dot | Line

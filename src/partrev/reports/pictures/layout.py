@@ -9,8 +9,8 @@ import numpy as np
 
 from partrev.reports.pages import shortened
 from partrev.reports.palette import INK, QUIET, Paint
-from partrev.reports.pictures.camera import Camera, Figure, Scene, Shot, best_corner
-from partrev.reports.pictures.items import FINE, Dot, Line, Text, View
+from partrev.reports.pictures.camera import Camera, Figure, Shot, TriangleList, best_corner
+from partrev.reports.pictures.items import FINE, Caption, Dot, Line, Viewport
 from partrev.reports.pictures.sheet import Picture
 
 MOST_MARKS = 12
@@ -33,32 +33,32 @@ def picture(
     size: tuple[int, int] = (480, 360),
 ) -> Picture:
     """Panels of that size side by side, from one camera. Labelled faces get numbered marks, with a key beneath."""
-    scenes = [Scene(panel.figures) for panel in panels]
-    camera = Camera(scenes, best_corner(scenes), (size[0] * FINE, size[1] * FINE))
-    labels = list(dict.fromkeys(paint for scene in scenes for paint in scene.labelled()))
+    meshes = [TriangleList(panel.figures) for panel in panels]
+    camera = Camera(meshes, best_corner(meshes), (size[0] * FINE, size[1] * FINE))
+    labels = list(dict.fromkeys(paint for mesh in meshes for paint in mesh.labelled()))
     numbers = {paint: str(number) for number, paint in enumerate(labels[:MOST_MARKS], 1)}
     sheet = Picture(size[0] * (len(panels) or 2), title)
     if title:
         _write(sheet, title, _MARGIN, INK)
     top = sheet.height + (_ROW if any(panel.title for panel in panels) else 0)
-    for at, (panel, scene) in enumerate(zip(panels, scenes, strict=True)):
-        left, shot = at * size[0], camera.shoot(scene)
-        sheet.items.append(View(left, top, shot))
-        sheet.items.append(Text(left + _MARGIN, top - 8, shortened(panel.title, int(size[0] / _LETTER) - 4), QUIET))
-        if not len(scene.triangles):
-            sheet.items.append(Text(left + size[0] / 2, top + size[1] / 2, panel.empty, QUIET, centred=True))
+    for at, (panel, mesh) in enumerate(zip(panels, meshes, strict=True)):
+        left, shot = at * size[0], camera.shoot(mesh)
+        sheet.items.append(Viewport(left, top, shot))
+        sheet.items.append(Caption(left + _MARGIN, top - 8, shortened(panel.title, int(size[0] / _LETTER) - 4), QUIET))
+        if not len(mesh.triangles):
+            sheet.items.append(Caption(left + size[0] / 2, top + size[1] / 2, panel.empty, QUIET, centred=True))
         taken: list[tuple[float, float]] = []
-        for paint, faces in scene.labelled().items():
+        for paint, faces in mesh.labelled().items():
             if paint in numbers:
-                x, y, seen = _anchor(camera, scene, shot, faces)
+                x, y, seen = _anchor(camera, mesh, shot, faces)
                 taken.append(_free_place(x, y, size, taken))
                 start, end = (left + x, top + y), (left + taken[-1][0], top + taken[-1][1])
                 sheet.items += [Line(start, end, dashed=not seen), Dot(*start, 2.5, INK if seen else "#ffffff")]
-                sheet.items += [Dot(*end, 11, paint.colour), Text(*end, numbers[paint], INK, centred=True)]
+                sheet.items += [Dot(*end, 11, paint.colour), Caption(*end, numbers[paint], INK, centred=True)]
     sheet.height = top + size[1] if panels else top
     for paint, number in numbers.items():
         y = sheet.height + _ROW / 2
-        sheet.items += [Dot(_MARGIN + 10, y, 10, paint.colour), Text(_MARGIN + 10, y, number, INK, centred=True)]
+        sheet.items += [Dot(_MARGIN + 10, y, 10, paint.colour), Caption(_MARGIN + 10, y, number, INK, centred=True)]
         _write(sheet, paint.label, _MARGIN + 28, INK)
     if len(labels) > MOST_MARKS:
         _write(sheet, f"and {len(labels) - MOST_MARKS} more", _MARGIN, QUIET)
@@ -71,7 +71,7 @@ def picture(
 def _write(sheet: Picture, text: str, left: float, colour: str) -> None:
     letters = max(int((sheet.width - left - _MARGIN) / _LETTER), 8)
     for line in textwrap.wrap(shortened(text, 3 * letters), letters, max_lines=2, placeholder=" …"):
-        sheet.items.append(Text(left, sheet.height + _ROW / 2, line, colour))
+        sheet.items.append(Caption(left, sheet.height + _ROW / 2, line, colour))
         sheet.height += _ROW
 
 
@@ -82,19 +82,19 @@ def _add_legend(sheet: Picture, legend: Sequence[Paint]) -> None:
         if x + width > sheet.width:
             x, sheet.height = _MARGIN, sheet.height + _ROW + 6
         y = sheet.height - _ROW / 2 - 3
-        sheet.items += [Dot(x + 10, y, 6, paint.colour), Text(x + 22, y, shortened(paint.label, 80), QUIET)]
+        sheet.items += [Dot(x + 10, y, 6, paint.colour), Caption(x + 22, y, shortened(paint.label, 80), QUIET)]
         x += width
 
 
-def _anchor(camera: Camera, scene: Scene, shot: Shot, faces: list[int]) -> tuple[float, float, bool]:
+def _anchor(camera: Camera, mesh: TriangleList, shot: Shot, faces: list[int]) -> tuple[float, float, bool]:
     """A point on the face that shows most, or else where the hidden faces are."""
-    pixels = np.bincount(shot.faces.ravel() + 1, minlength=len(scene.paints) + 1)[1:][faces]
+    pixels = np.bincount(shot.faces.ravel() + 1, minlength=len(mesh.paints) + 1)[1:][faces]
     if pixels.any():
         y, x = np.nonzero(shot.faces == faces[int(pixels.argmax())])
         at = np.argmin((x - x.mean()) ** 2 + (y - y.mean()) ** 2)
         return x[at] / FINE, y[at] / FINE, True
-    triangles = scene.triangles[np.isin(scene.faces, faces)][:1]
-    middle = camera.project(scene.points[triangles.ravel()] if len(triangles) else scene.points).mean(axis=0)
+    triangles = mesh.triangles[np.isin(mesh.faces, faces)][:1]
+    middle = camera.project(mesh.points[triangles.ravel()] if len(triangles) else mesh.points).mean(axis=0)
     return middle[0] / FINE, middle[1] / FINE, False
 
 

@@ -12,7 +12,7 @@ from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from partrev.reports.palette import INK
 from partrev.reports.pictures.camera import Shot
-from partrev.reports.pictures.items import FINE, Dot, Item, Line, Text, View
+from partrev.reports.pictures.items import FINE, Caption, Dot, Item, Line, Viewport
 
 _FONTS = ("DejaVuSans.ttf", "segoeui.ttf", "Arial Unicode.ttf", "Arial.ttf", "LiberationSans-Regular.ttf")
 _STAND_INS = str.maketrans({"→": "->", "−": "-", "×": "x", "°": " deg", "·": "-", "⌀": "dia "})
@@ -23,9 +23,9 @@ def write_png(items: Sequence[Item], width: int, height: int) -> bytes:
     pen = ImageDraw.Draw(image)
     for item in items:
         match item:
-            case View(x, y, shot):
+            case Viewport(x, y, shot):
                 image.paste(_image(shot), (round(x * FINE), round(y * FINE)))
-            case Text(x, y, text, colour, centred):
+            case Caption(x, y, text, colour, centred):
                 font, whole = _font()
                 text = text if whole else _ascii(text)
                 pen.text((x * FINE, y * FINE), text, colour, font, "mm" if centred else "lm")

@@ -10,7 +10,7 @@ from partrev.geometry.facets import Array
 from partrev.reports.pages import legible
 from partrev.reports.palette import INK
 from partrev.reports.pictures.camera import Shot
-from partrev.reports.pictures.items import FINE, Dot, Item, Line, Text, View
+from partrev.reports.pictures.items import FINE, Caption, Dot, Item, Line, Viewport
 
 _TONES = 24  # steps of light, from none to full
 _SLACK = 1.0  # how far an outline may stray from its pixels, in samples
@@ -24,10 +24,10 @@ def write_svg(items: Sequence[Item], width: int, height: int, title: str) -> str
     ]
     for item in items:
         match item:
-            case View(x, y, shot):
+            case Viewport(x, y, shot):
                 lines += [f'<g transform="translate({x} {y}) scale({1 / FINE})" fill-rule="evenodd">']
                 lines += [*_faces(shot), "</g>"]
-            case Text(x, y, text, colour, centred):
+            case Caption(x, y, text, colour, centred):
                 place = f'x="{x:.1f}" y="{y + 4.5:.1f}" text-anchor="{"middle" if centred else "start"}"'
                 lines.append(f'<text {place} fill="{escape(colour)}">{escape(legible(text))}</text>')
             case Dot(x, y, radius, colour):

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from partrev.geometry.facets import Facets, Piece
+from partrev.model.dialect import dialect_of
+from partrev.model.feature import Model
 from partrev.reports.pages import legible
 from partrev.reports.palette import CLASSES, MATERIAL, PLAIN
 from partrev.reports.scene.records import Scene
@@ -77,12 +79,12 @@ def _inputs(scene: Scene) -> tuple[dict[int, set[int]], dict[int, set[int]]]:
     """What each feature holds, and what uses it: their faces stand for a feature with none, such as a sketch."""
     holds, users = defaultdict(set), defaultdict(set)
     for number, side in enumerate(scene.sides):
-        at = positions(scene, number)
-        for feature in side.model.features if side.model else ():
+        at, model = positions(scene, number), side.model or Model()
+        for feature in model.features:
             for link in feature.links():
                 if not link.file and link.relation != "previous" and {feature.name, link.feature} <= at.keys():
                     if link.relation == "child":
                         holds[at[feature.name]].add(at[link.feature])
-                    if "Group" not in feature.inputs:
+                    if feature.inputs.keys().isdisjoint(dialect_of(model).membership_roles):
                         users[at[link.feature]].add(at[feature.name])
     return holds, users

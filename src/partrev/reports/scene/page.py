@@ -12,12 +12,12 @@ from typing import Any
 from markupsafe import Markup
 
 from partrev.model.differences import PartDiff
-from partrev.reports.outline import Branch
+from partrev.reports.outline import TextTree
 from partrev.reports.pages import TEMPLATES, render
 from partrev.reports.scene import sketches
 from partrev.reports.scene.data import scene_json
 from partrev.reports.scene.records import Scene
-from partrev.reports.scene.rows import CONSEQUENCE, EDIT, UNCHANGED, Row, rows_of
+from partrev.reports.scene.rows import CONSEQUENCE, EDIT, UNCHANGED, TreeRow, rows_of
 from partrev.reports.scene.still import still
 
 _SCRIPTS = ("model.js", "stage.js", "orbit.js", "pins.js", "viewer.js", "start.js")
@@ -29,17 +29,17 @@ class Section:
     """One file of a page."""
 
     diff: PartDiff
-    text: Branch | None  # the diff as the terminal shows it
+    text: TextTree | None  # the diff as the terminal shows it
     notes: list[str]
-    rows: list[Row]
+    rows: list[TreeRow]
     level: int  # up to which rows show at first
     data: dict[str, Any] | None  # for the viewer, where there is something to see
-    drawings: list[sketches.Drawing]
+    drawings: list[sketches.SketchDrawing]
     volumes: dict[str, float]
     picture: bytes = b""  # for readers without scripts or WebGL
 
     @classmethod
-    def of(cls, scene: Scene, text: Branch | None = None, *, picture: bool = False) -> "Section":
+    def of(cls, scene: Scene, text: TextTree | None = None, *, picture: bool = False) -> "Section":
         rows, drawings = rows_of(scene.diff), sketches.drawings_of(scene)
         levels = Counter(row.level for row in rows)
         changed = levels[EDIT] + levels[CONSEQUENCE]

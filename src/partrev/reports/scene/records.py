@@ -26,7 +26,7 @@ class Drawn(Placed):
 
 
 @dataclass
-class Side:
+class SceneSide:
     """One version of the file in a scene."""
 
     title: str
@@ -37,7 +37,7 @@ class Side:
 
 
 @dataclass
-class Material:
+class MaterialChange:
     volume: float = 0  # mm³
     pieces: list[Piece] = field(default_factory=list)
 
@@ -47,8 +47,8 @@ class Scene:
     """Old and new, or one version alone."""
 
     diff: PartDiff
-    sides: Sequence[Side]
-    material: dict[str, Material] = field(default_factory=dict)  # "added" and "removed", where they are known
+    sides: Sequence[SceneSide]
+    material: dict[str, MaterialChange] = field(default_factory=dict)  # "added" and "removed", where they are known
     notes: list[str] = field(default_factory=list)
 
     @property

@@ -12,7 +12,7 @@ _DEEPEST = 40
 
 
 @dataclass
-class Row:
+class TreeRow:
     at: int  # the feature's position in the diff
     feature: FeatureDiff
     depth: int
@@ -41,7 +41,7 @@ def headline(feature: FeatureDiff) -> str:
     return f"{feature.label}: {some([first.removeprefix('so '), *rest], 1, last=', and ')}"
 
 
-def rows_of(diff: PartDiff) -> list[Row]:
+def rows_of(diff: PartDiff) -> list[TreeRow]:
     """Each feature after the one that holds it."""
     listed = [(at, feature) for at, feature in enumerate(diff.features) if feature.kind != "origin"]
     holders = {(*feature.within, feature.label) for _, feature in listed}
@@ -49,14 +49,14 @@ def rows_of(diff: PartDiff) -> list[Row]:
     for at, feature in listed:
         held[feature.within if feature.within in holders and len(feature.within) < _DEEPEST else ()].append(at)
 
-    def branch(within: tuple[str, ...], depth: int) -> list[Row]:
+    def branch(within: tuple[str, ...], depth: int) -> list[TreeRow]:
         rows = []
         for at in held.pop(within, ()):
             feature = diff.features[at]
             below = branch((*feature.within, feature.label), depth + 1)
             own = UNCHANGED if not has_changed(feature) else CONSEQUENCE if feature.derived else EDIT
             level = min([own, *(row.level for row in below)])
-            rows += [Row(at, feature, depth, level, "A" if own == UNCHANGED else feature.class_, lines_of(feature))]
+            rows += [TreeRow(at, feature, depth, level, "A" if own == UNCHANGED else feature.class_, lines_of(feature))]
             rows += below
         return rows
 

@@ -28,7 +28,7 @@ class Dimension:
 
 
 @dataclass(frozen=True)
-class Drawing:
+class SketchDrawing:
     at: int  # the feature's position in the diff
     feature: FeatureDiff
     curves: list[tuple[str, str]]  # the style's classes, and the path
@@ -36,13 +36,13 @@ class Drawing:
     lines: list[str]
 
 
-def drawings_of(scene: Scene) -> list[Drawing]:
+def drawings_of(scene: Scene) -> list[SketchDrawing]:
     """The author's own edits first, and sketches that only came or went last."""
     if len(scene.sides) < 2 or scene.diff.state in ("added", "removed"):
         return []
     old, new = (side.model or Model() for side in scene.sides)
     words = Words(new.properties.get("unit", "mm"))
-    drawings: list[Drawing] = []
+    drawings: list[SketchDrawing] = []
     for at, feature in enumerate(scene.diff.features):
         if feature.side or any(change.aspect == "parameter" for change in feature.changes):
             before = None if feature.side == "added" else old.by_name.get(feature.old_name or feature.name)
@@ -51,7 +51,9 @@ def drawings_of(scene: Scene) -> list[Drawing]:
     return sorted(drawings, key=lambda drawing: (bool(drawing.feature.side), drawing.feature.derived))
 
 
-def _drawing(at: int, diff: FeatureDiff, old: Feature | None, new: Feature | None, words: Words) -> Drawing | None:
+def _drawing(
+    at: int, diff: FeatureDiff, old: Feature | None, new: Feature | None, words: Words
+) -> SketchDrawing | None:
     before, after = curves_of(old), curves_of(new)
     was, now = ({curve.key for curve in curves} for curves in (before, after))
     measured = [(change, rule) for change in diff.changes if new and (rule := _rule(change, new))]
@@ -79,7 +81,7 @@ def _drawing(at: int, diff: FeatureDiff, old: Feature | None, new: Feature | Non
             text = words.change(change.old, change.new, change.unit) if change.old is not None else ""
             text = text or f"new: {words.number(change.new, change.unit)}"
             dimensions.append(_dimension(rule["kind"], place(ends), text, dimensions))
-    return Drawing(at, diff, curves, dimensions, lines_of(diff))
+    return SketchDrawing(at, diff, curves, dimensions, lines_of(diff))
 
 
 def _path(points: Array) -> str:

@@ -7,12 +7,12 @@ from functools import cache
 
 from partrev.model.differences import FeatureDiff
 from partrev.model.feature import Model
+from partrev.reports.diff import only_lists_contents
 from partrev.reports.scene.records import Difference, Drawn, Scene
 
 _WORD = re.compile(r"[^/()|@#~]+")
 _COPY = re.compile(r"@([^/()|@#~]+)(?=(?:#\d+|@[^/()|@#~]+)*$)")  # the patterns and links that copied the face itself
 _NO_HISTORY = re.compile(r"[^/]*/face\d+")
-_MEMBERSHIP = ("Group", "Tip", "Origin", "OriginFeatures", "ElementList")
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Tag:
 
 def has_changed(feature: FeatureDiff) -> bool:
     """A body that only gained a member has not."""
-    return bool(feature.side) or any(not (c.derived and c.field in _MEMBERSHIP) for c in feature.changes)
+    return bool(feature.side) or not all(map(only_lists_contents, feature.changes))
 
 
 def tags_of(scene: Scene) -> list[list[list[Tag]]]:

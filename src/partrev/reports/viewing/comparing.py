@@ -23,24 +23,24 @@ _PATIENCE = 60.0  # seconds, after which no further bodies are compared
 
 
 @dataclass(frozen=True)
-class Lump:
+class MaterialLump:
     word: str  # "added" or "removed"
     body: Body | TriangleMesh
     matrix: Array
     volume: float | None = None  # None for a whole body, which is measured by its mesh
 
 
-def compare_sides(scene: Scene, material: bool) -> list[Lump] | None:
+def compare_sides(scene: Scene, material: bool) -> list[MaterialLump] | None:
     """Sets each placed body's `differences`. Gives the material, where it is asked for and all of it is known."""
     known: dict[tuple[tuple[bytes, ...], ...], FaceDiff | None] = {}
-    lumps: list[Lump] = []
+    lumps: list[MaterialLump] = []
     start, moved, skipped = time.monotonic(), False, 0
     for old, new in _pairs(scene):
         if not (old and new):
             word = "added" if new else "removed"
             for placed in old or new:
                 placed.differences = dict.fromkeys(range(len(placed.body.face_names)), Difference(word))
-                lumps.append(Lump(word, placed.body, placed.matrix))
+                lumps.append(MaterialLump(word, placed.body, placed.matrix))
             continue
         shifted = not np.allclose(old[0].matrix, new[0].matrix, rtol=0, atol=1e-4)
         rest = Difference("moved with its whole part") if shifted else None
@@ -67,8 +67,10 @@ def compare_sides(scene: Scene, material: bool) -> list[Lump] | None:
         for side, group in zip(_SIDES, (old, new), strict=True):
             _mark(group, found, side, rest)
         if found and (lost := found.material):
-            lumps += [Lump("added", lost.added_body, new[0].matrix, lost.added)] if lost.added_body else []
-            lumps += [Lump("removed", lost.removed_body, old[0].matrix, lost.removed)] if lost.removed_body else []
+            lumps += [MaterialLump("added", lost.added_body, new[0].matrix, lost.added)] if lost.added_body else []
+            lumps += (
+                [MaterialLump("removed", lost.removed_body, old[0].matrix, lost.removed)] if lost.removed_body else []
+            )
     if skipped:
         scene.notes.append(f"Not compared: the faces of {counted(skipped, 'solid')}, which go by their features alone")
     if moved and material and lumps:

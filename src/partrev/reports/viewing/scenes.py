@@ -19,8 +19,8 @@ from partrev.parts.layout import Gap, LayoutRequest
 from partrev.parts.part_source import PartSource
 from partrev.parts.placing import layout_of
 from partrev.parts.triangle_mesh import TriangleMesh
-from partrev.reports.scene.records import Drawn, Material, Scene, Side
-from partrev.reports.viewing.comparing import Lump, compare_sides
+from partrev.reports.scene.records import Drawn, MaterialChange, Scene, SceneSide
+from partrev.reports.viewing.comparing import MaterialLump, compare_sides
 
 
 def diff_scene(
@@ -55,15 +55,15 @@ def part_scene(source: PartSource, until: str | None = None, *, quick: bool = Fa
     return scene
 
 
-def _side(source: PartSource | None, title: str, request: LayoutRequest) -> Side:
+def _side(source: PartSource | None, title: str, request: LayoutRequest) -> SceneSide:
     if source is None or not formats.format_of(source.path):
-        return Side(title)
+        return SceneSide(title)
     try:
         model = source.reading.model
     except PartrevError as error:
-        return Side(title, notes=[Gap.from_error(error, source.path)])
+        return SceneSide(title, notes=[Gap.from_error(error, source.path)])
     layout = layout_of(source, request)
-    return Side(title, model, [Drawn(**vars(placed)) for placed in layout.placed], layout.notes, layout.floating)
+    return SceneSide(title, model, [Drawn(**vars(placed)) for placed in layout.placed], layout.notes, layout.floating)
 
 
 def _title(word: str, source: PartSource | None, other: PartSource | None) -> str:
@@ -104,8 +104,11 @@ def _drop_hidden(scene: Scene) -> None:
         scene.notes.append(f"Not drawn: {counted(len(left), 'solid')} that the document hides")
 
 
-def _mesh(scene: Scene, path: str, lumps: list[Lump] | None) -> None:
-    everything: list[Drawn | Lump] = [*(placed for side in scene.sides for placed in side.placed), *(lumps or ())]
+def _mesh(scene: Scene, path: str, lumps: list[MaterialLump] | None) -> None:
+    everything: list[Drawn | MaterialLump] = [
+        *(placed for side in scene.sides for placed in side.placed),
+        *(lumps or ()),
+    ]
     bodies = list({id(each.body): each.body for each in everything if isinstance(each.body, Body)}.values())
     try:
         meshed = dict(zip(map(id, bodies), pieces_of(bodies, cache_for(Path(path).parent)), strict=True))
@@ -113,7 +116,7 @@ def _mesh(scene: Scene, path: str, lumps: list[Lump] | None) -> None:
         scene.notes.append(f"Not drawn: {error.message}")
         return
     if lumps is not None:
-        scene.material = {"added": Material(), "removed": Material()}
+        scene.material = {"added": MaterialChange(), "removed": MaterialChange()}
     for each in everything:
         unplaced = each.body.pieces if isinstance(each.body, TriangleMesh) else meshed[id(each.body)]
         pieces = [piece.placed(each.matrix) for piece in unplaced]

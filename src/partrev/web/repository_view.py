@@ -32,7 +32,7 @@ class NotFoundError(PartrevError):
 
 
 @dataclass(frozen=True)
-class File:
+class FileEntry:
     path: str
     revision: str  # the one that last changed it
     state: str = "in work"
@@ -42,7 +42,7 @@ class File:
     changed_pins: tuple[str, ...] = ()
 
 
-class Vault:
+class RepositoryView:
     def __init__(self, repository: Repository) -> None:
         self.repository, self.root = repository, repository.root
         # Each caller of the kernel gets a process of its own. Thumbnails queue apart, so that no page waits for them.
@@ -55,15 +55,15 @@ class Vault:
                 return store.history.head().revision
         return self.repository.resolve(text, self.inside(path) or None)
 
-    def files(self, revision: str) -> list[File]:
+    def files(self, revision: str) -> list[FileEntry]:
         found = self.revision(revision)
         states = self.repository.release_states(found) if found else {}
         with layout.open_store(self.root) as store:
             versions = sorted(store.history.tree(found).values(), key=lambda version: version.path.casefold())
         return [
-            File(v.path, v.revision, s.state, s.letter, s.number, s.description, s.changed_pins)
+            FileEntry(v.path, v.revision, s.state, s.letter, s.number, s.description, s.changed_pins)
             if (s := states.get(v.path))
-            else File(v.path, v.revision)
+            else FileEntry(v.path, v.revision)
             for v in versions
         ]
 
@@ -137,9 +137,9 @@ class Vault:
             return diff_scene(ours, theirs, diff, titles=("Ours", "Theirs")) if ours or theirs else Scene(diff, [])
 
 
-def _vault(request: Request) -> Vault:
-    vault: Vault = request.app.state.vault
-    return vault
+def _view(request: Request) -> RepositoryView:
+    view: RepositoryView = request.app.state.view
+    return view
 
 
-TheVault = Annotated[Vault, Depends(_vault)]
+TheView = Annotated[RepositoryView, Depends(_view)]

@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from partrev.base.words import some
 from partrev.geometry.faces.vectors import dot
 from partrev.machining.drawing import Drawing
-from partrev.machining.plans import plan_of
+from partrev.machining.naming import place_text
 from partrev.machining.records import Place, Route, Way, operations_of
 from partrev.machining.results import Plan, PlanCheck, Reason
 from partrev.machining.routing import DEARER
-from partrev.machining.wording import place_text
+from partrev.machining.solid_plan import plan_of
 from partrev.machining.workpiece import Workpiece, figure
 from partrev.model.frame import Frame
 
@@ -21,7 +21,7 @@ _KNOWN = 0.4  # the share of the area that must be found again, or it is another
 
 
 @dataclass
-class Match:
+class FaceMatch:
     """Which faces of the old solid are which of the new, by their numbers in the face graphs."""
 
     motion: Frame = field(default_factory=Frame)  # of the whole, from old to new
@@ -44,13 +44,13 @@ class _Step:
         return f"operation {self.number} ({self.process}, {self.tool})"
 
 
-def check(old: Plan, piece: Workpiece, drawing: Drawing, match: Match) -> PlanCheck:
+def check(old: Plan, piece: Workpiece, drawing: Drawing, match: FaceMatch) -> PlanCheck:
     checker = _Checker(old, piece, drawing, match)
     return PlanCheck(tuple(dict.fromkeys(checker.reasons())), rework=tuple(checker.rework()))
 
 
 class _Checker:
-    def __init__(self, old: Plan, piece: Workpiece, drawing: Drawing, match: Match) -> None:
+    def __init__(self, old: Plan, piece: Workpiece, drawing: Drawing, match: FaceMatch) -> None:
         self.old, self.match, self.piece = old, match, piece
         self.places = [Place(machine, piece.direction(match.motion.turn(way))) for (machine, way), _ in old.route]
         self.steps: dict[int, _Step] = {}

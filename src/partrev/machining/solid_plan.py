@@ -7,14 +7,14 @@ from dataclasses import replace
 from partrev.base.words import some
 from partrev.machining.dimensioning import dimension_alerts
 from partrev.machining.drawing import Drawing
+from partrev.machining.naming import place_text
 from partrev.machining.network import Network
 from partrev.machining.nodes import Nodes
-from partrev.machining.precedence import Link, order_of
+from partrev.machining.precedence import ToleranceLink, order_of
 from partrev.machining.records import Alert, Node, Route, Way, operations_of
 from partrev.machining.results import Plan
 from partrev.machining.routing import recommend
 from partrev.machining.shop import Shop
-from partrev.machining.wording import place_text
 from partrev.machining.workpiece import Workpiece, figure
 from partrev.model.frame import Vector
 
@@ -28,7 +28,7 @@ def plan_of(piece: Workpiece, drawing: Drawing, shop: Shop, kept: Mapping[int, S
     raw = sorted(drawing.raw, key=lambda face: piece.key([face]))
     items |= {face: count + at for at, face in enumerate(raw)}
     faces = [*(node.faces for node in found), *((face,) for face in raw)]
-    links = [Link(items[r.first], items[r.second], r.name, r.directed, r.band) for r in drawing.relations]
+    links = [ToleranceLink(items[r.first], items[r.second], r.name, r.directed, r.band) for r in drawing.relations]
     order = order_of(
         [*links, *_oblique_entries(piece, found, items)],
         range(count, len(faces)),
@@ -64,13 +64,13 @@ def _unheld(network: Network, route: Route) -> list[Alert]:
     return [Alert("dispersion", fault.text, hint) for fault in network.faults(route) if fault.kind == "dispersion"]
 
 
-def _oblique_entries(piece: Workpiece, nodes: Sequence[Node], items: Mapping[int, int]) -> Iterator[Link]:
+def _oblique_entries(piece: Workpiece, nodes: Sequence[Node], items: Mapping[int, int]) -> Iterator[ToleranceLink]:
     """A drill wanders on a slope, so a counterbore that opens onto one goes first."""
     for hole in (each for each in piece.survey.features if each.type in ("counterbored_hole", "stepped_hole")):
         bores = [face for face in hole.faces if piece.surfaces[face].kind == "cylinder" and items[face] < len(nodes)]
         bores.sort(key=lambda face: -piece.surfaces[face].radius)
         if bores and any(edge.kind == "other" for edge in piece.graph.edges_of(bores[0])):
-            yield from (Link(items[bores[0]], items[face], "the oblique entry", True) for face in bores[1:])
+            yield from (ToleranceLink(items[bores[0]], items[face], "the oblique entry", True) for face in bores[1:])
 
 
 def is_out(way: Way, without: Sequence[str]) -> bool:

@@ -26,14 +26,14 @@ from partrev.geometry.faces.vectors import (
     vector,
 )
 from partrev.model.frame import Vector
-from partrev.recognition.images import MATCH, Array, classes
+from partrev.recognition.congruence import MATCH, Array, classes
 from partrev.recognition.nearby import Nearby
 
 _NEIGHBOURS, _STEPS = 10, 8
 
 
 @dataclass(frozen=True)
-class Row:
+class PointPattern:
     kind: str  # linear, uneven, grid or circular
     members: tuple[int, ...]  # in order; a grid's row by row
     origin: Vector  # the first member, or a circle's centre
@@ -42,7 +42,7 @@ class Row:
     counts: tuple[int, ...]
 
 
-def straight_rows(points: Array, members: Sequence[int]) -> Iterator[Row]:
+def straight_rows(points: Array, members: Sequence[int]) -> Iterator[PointPattern]:
     """Every way of reading them; they overlap."""
     steps = _steps(points[members])
     for step in steps:
@@ -51,7 +51,7 @@ def straight_rows(points: Array, members: Sequence[int]) -> Iterator[Row]:
             by_count[len(run)][run[0]] = run
             if len(run) > 2:
                 way, pitch = _pace(points, run)
-                yield Row("linear", tuple(run), vector(points[run[0]]), (way,), (pitch,), (len(run),))
+                yield PointPattern("linear", tuple(run), vector(points[run[0]]), (way,), (pitch,), (len(run),))
         for runs in by_count.values():
             yield from _grids(points, runs)
     for step in steps[:3]:
@@ -63,10 +63,12 @@ def straight_rows(points: Array, members: Sequence[int]) -> Iterator[Row]:
                 gaps = np.diff(points[order] @ way)
                 if np.ptp(gaps) > MATCH and gaps.min() > MATCH:
                     start = vector(points[order[0]])
-                    yield Row("uneven", tuple(order), start, (vector(way),), tuple(gaps.tolist()), (len(order),))
+                    yield PointPattern(
+                        "uneven", tuple(order), start, (vector(way),), tuple(gaps.tolist()), (len(order),)
+                    )
 
 
-def _grids(points: Array, runs: dict[int, list[int]]) -> Iterator[Row]:
+def _grids(points: Array, runs: dict[int, list[int]]) -> Iterator[PointPattern]:
     for step in _steps(points[list(runs)])[:3]:
         for column in _runs(points, list(runs), step):
             row = runs[column[0]]
@@ -75,7 +77,7 @@ def _grids(points: Array, runs: dict[int, list[int]]) -> Iterator[Row]:
             # Any parallelogram would pass for two by two, and a slanted reading of a grid for a narrow one.
             if not parallel(ways[0], ways[1], 0.1) and (min(counts) > 2 or square(ways[0], ways[1], 1e-4)):
                 members = tuple(member for start in column for member in runs[start])
-                yield Row("grid", members, vector(points[row[0]]), ways, pitches, counts)
+                yield PointPattern("grid", members, vector(points[row[0]]), ways, pitches, counts)
 
 
 def _pace(points: Array, run: Sequence[int]) -> tuple[Vector, float]:
@@ -106,7 +108,7 @@ def _runs(points: Array, members: Sequence[int], step: Array) -> Iterator[list[i
         yield [members[each] for each in run]
 
 
-def circles(points: Array, members: Sequence[int]) -> Iterator[Row]:
+def circles(points: Array, members: Sequence[int]) -> Iterator[PointPattern]:
     """Each point with two neighbours at one distance proposes a circle, which is then walked both ways."""
     if len(members) < 3:
         return
@@ -146,7 +148,7 @@ def _walk(points: Sequence[Vector], index: Nearby[int], chain: list[int]) -> lis
     return chain
 
 
-def _circle(points: Sequence[Vector], members: tuple[int, ...]) -> Row | None:
+def _circle(points: Sequence[Vector], members: tuple[int, ...]) -> PointPattern | None:
     count = len(points)
     found = circle_through(points[0], points[count // 3], points[2 * count // 3])
     if found is None:
@@ -163,4 +165,4 @@ def _circle(points: Sequence[Vector], members: tuple[int, ...]) -> Row | None:
     order = members if forward(axis) == axis else members[::-1]
     if pitch == math.tau / count:  # a full ring may start anywhere
         order = order[order.index(min(order)) :] + order[: order.index(min(order))]
-    return Row("circular", order, center, (forward(axis),), (math.degrees(pitch),), (count,))
+    return PointPattern("circular", order, center, (forward(axis),), (math.degrees(pitch),), (count,))
