@@ -1,4 +1,4 @@
-"""One cause, with its consequences: which findings are the author's edits, and which only follow from them."""
+"""Tells the author's edits from the changes that only follow from them, and gives each of those its cause."""
 
 from collections import defaultdict, deque
 from collections.abc import Iterable
@@ -14,7 +14,7 @@ _RESULTS = ("Placement", "Shape", "Constraints")
 
 
 def trace_causes(pairing: Pairing, features: dict[str, Feature], findings: dict[str, list[DiffFinding]]) -> None:
-    """Mark each finding that is derived, with the edit that it goes back to."""
+    """Mark each finding that is derived, and give it the edit that it goes back to."""
     _Tracer(pairing, features).trace([(name, finding) for name, found in findings.items() for finding in found])
 
 
@@ -41,16 +41,16 @@ class _Tracer:
             if not explained and finding.change.aspect != "label":
                 edits.append((name, finding, Cause(name, finding.change.field)))
         _follow(readers, edits)
-        open_ = [(name, f) for name, f in findings if (f.follows or f.formulas) and not f.change.derived]
-        if not open_:
+        unexplained = [(name, f) for name, f in findings if (f.follows or f.formulas) and not f.change.derived]
+        if not unexplained:
             return
         seeds = [(name, cause) for name, _, cause in edits]
         seeds += [(name, finding.change.cause) for name, finding in findings if finding.change.cause]
         seeds += [(name, Cause(name)) for name in self.pairing.new.by_name if name not in self.pairing.back]
         own = dict(reversed(seeds))
         # What nothing explains is a cause in its turn.
-        upstream = self.spread([seeds, *([(name, Cause(name, f.change.field))] for name, f in open_)])
-        for name, finding in open_:
+        upstream = self.spread([seeds, *([(name, Cause(name, f.change.field))] for name, f in unexplained)])
+        for name, finding in unexplained:
             if finding.formulas:
                 sources = sorted(source for source, key in self.reads(name, finding.formulas) if key in _RESULTS)
                 causes = (own.get(source) or upstream.get(source) for source in sources)

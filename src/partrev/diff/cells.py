@@ -10,7 +10,7 @@ from partrev.model.feature import Feature
 
 
 def pair_cells(old: Feature, new: Feature) -> dict[str, str]:
-    """Old address → new address. Aliases and headings show how far the cells around them went."""
+    """Map each old cell's address to its new one. Aliases and headings show how far the cells around them went."""
     pairs = _unique(old, new, lambda sheet, cell: sheet.parameters[cell].alias)
     taken = set(pairs.values())
     for key in (_heading, _named_content):
@@ -28,7 +28,7 @@ def pair_cells(old: Feature, new: Feature) -> dict[str, str]:
     def shifted(cell: str, *, with_next: bool = False) -> str:
         """As far as the nearest known row above it went, or the one below it."""
         column, row = _split(cell)
-        above = min(bisect_right(known, row) + with_next, len(known))
+        above = min(bisect_right(known, row) + (1 if with_next else 0), len(known))
         step = rows[known[above - 1]] if above else 0
         left = bisect_right(lettered, column)
         column += columns[lettered[left - 1]].most_common(1)[0][0] if left else 0
@@ -43,7 +43,7 @@ def pair_cells(old: Feature, new: Feature) -> dict[str, str]:
                 taken.add(after)
                 rows.setdefault(_split(before)[1], _split(after)[1] - _split(before)[1])
     known = sorted(rows)
-    for place in (shifted, str):
+    for place in (shifted, lambda cell: cell):
         # A row that nothing marks may be one that was removed, so it must not take the cells of the row below it.
         for before in sorted(old.parameters, key=lambda cell: _split(cell)[1] not in rows):
             after = place(before)
@@ -70,7 +70,7 @@ def _may_be(old: Feature, before: str, new: Feature, after: str) -> bool:
 
 
 def heading_of(sheet: Feature, cell: str) -> str:
-    """The text to the left of a cell."""
+    """Give the text to the left of a cell."""
     column, row = _split(cell)
     left = f"{_letters(column - 1)}{row}"
     return _heading(sheet, left) if left in sheet.parameters else ""

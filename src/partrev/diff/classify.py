@@ -90,7 +90,8 @@ def _findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[st
         words = (old_noun, new_noun) if old_noun != new_noun else (OPERATIONS[old.op], OPERATIONS[new.op])
         yield DiffFinding(Change("operation", "op", old.op, new.op, " → ".join(words)))
         found = [finding for finding in found if finding.change.new not in pairing.dialect.operation_choices]
-    if old.op == new.op if old_noun != new_noun else old.kind != new.kind:  # or the line above has said it
+    said_with_op = old.op != new.op and old_noun != new_noun
+    if (old_noun, old.kind) != (new_noun, new.kind) and not said_with_op:
         was, now = old.type or old.kind, new.type or new.kind
         yield DiffFinding(Change("operation", "kind", was, now, f"{old_noun} → {new_noun}"))
     if old.suppressed != new.suppressed:
@@ -107,7 +108,7 @@ def _findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[st
 
 
 def _carried_by(tree: TreeIndex, name: str, paired: Container[str]) -> Frame:
-    """Its placement by the operations around it that came or went: a new cut takes over a cube's `translate`."""
+    """A feature's placement by the operations around it that came or went: a new cut takes over a cube's shift."""
     frame = Frame()
     for _ in range(_MOST_WRAPPERS):
         name = tree.parents.get(name, "")
@@ -162,7 +163,7 @@ def _unpaired(words: Words, feature: Feature, side: Side, within: tuple[str, ...
 
 
 def _removed(pairing: Pairing) -> dict[str | None, list[FeatureDiff]]:
-    """By the feature that each came after, under its new name."""
+    """The removed features, by the new name of the one that each came after."""
     removed: dict[str | None, list[FeatureDiff]] = defaultdict(list)
     last = None
     titles = {old.title: new.title for old, new in pairing if is_container(old)}

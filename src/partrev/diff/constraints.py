@@ -22,7 +22,7 @@ _UNUSED = -2000
 
 
 def pair_constraints(old: Sequence[Value], new: Sequence[Value], elements: Mapping[int, int]) -> dict[int, int]:
-    """Old position → new position, for constraints of one kind on the same elements, or of one name."""
+    """Map old positions to new, for constraints of one kind on the same elements, or of one name."""
     free: dict[object, deque[int]] = defaultdict(deque)
     for n, rule in enumerate(new):
         free[rule["kind"], frozenset(map(tuple, rule["refs"]))].append(n)
@@ -40,7 +40,7 @@ def pair_constraints(old: Sequence[Value], new: Sequence[Value], elements: Mappi
 
 
 def is_turned(old: Value, new: Value, elements: Mapping[int, int]) -> bool:
-    """From a to b by -5 is from b to a by 5: FreeCAD turns such dimensions round by itself."""
+    """Whether a dimension's two ends were swapped. From a to b by -5 is from b to a by 5."""
     if new["kind"] not in ("DistanceX", "DistanceY", "Angle") or min(len(old["refs"]), len(new["refs"])) < 2:
         return False
     element, point = old["refs"][0]
@@ -48,7 +48,7 @@ def is_turned(old: Value, new: Value, elements: Mapping[int, int]) -> bool:
 
 
 def title_of(elements: Sequence[Value], rule: Value, index: int) -> str:
-    """Its name; else what it measures, and its number in the sketcher's list."""
+    """Name a constraint: by its own name, else by what it measures and its number in the sketcher's list."""
     if rule["name"]:
         return str(rule["name"])
     word = DIMENSIONS.get(rule["kind"], (spaced(rule["kind"]),))[0]
@@ -65,7 +65,7 @@ def title_of(elements: Sequence[Value], rule: Value, index: int) -> str:
 
 
 def clusters(rules: Sequence[Value]) -> dict[int, int]:
-    """For each element, one that stands for all that constraints tie it to. The axes are fixed, and tie nothing."""
+    """Map each element to one that stands for all that constraints tie it to. The axes tie nothing."""
     tied: dict[int, set[int]] = defaultdict(set)
     for rule in rules:
         held = [max(element, EXTERNAL) for element, _ in rule["refs"] if element >= 0 or _UNUSED < element <= EXTERNAL]

@@ -1,5 +1,6 @@
 """How unlike two features of one kind are, and the pairing of least total distance."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
@@ -16,7 +17,7 @@ WINDOW = 16
 
 
 def size_distance(old: Feature, new: Feature) -> float:
-    """From 0, for equal parameters, to 1. Defaults that both leave alone are no likeness."""
+    """Measure how unlike two features' parameters are, from 0 to 1. Defaults that both keep are no likeness."""
     if old.kind == "sketch":
         return _sketch_distance(old, new)
     total, count = 0.0, 0
@@ -34,7 +35,7 @@ def size_distance(old: Feature, new: Feature) -> float:
 
 
 def frame_distance(old: Feature, new: Feature) -> float:
-    """1 for a move as long as the feature itself, or for a half turn."""
+    """Measure how far a feature moved: 1 for a move as long as the feature itself, or for a half turn."""
     moved = shift(old.frame, new.frame)
     return (moved / max(_extent(old), _extent(new)) if moved else 0.0) + turn(old.frame, new.frame) / 180
 
@@ -78,8 +79,8 @@ def _extent(feature: Feature) -> float:
 def nearest_pairs(
     old: Sequence[Item], new: Sequence[Item], distance: Callable[[Item, Item], float]
 ) -> Iterator[tuple[Item, Item]]:
-    """The pairs of least total distance, less those at NEVER. Both sides come in a like order."""
-    windows = -(-min(len(old), len(new)) // max(WINDOW, BUDGET // max(len(old), len(new), 1)))
+    """Give the pairs of least total distance, less those at NEVER. Both sides must come in a like order."""
+    windows = math.ceil(min(len(old), len(new)) / max(WINDOW, BUDGET // max(len(old), len(new), 1)))
     for n in range(windows):
         left, right = (side[n * len(side) // windows : (n + 1) * len(side) // windows] for side in (old, new))
         costs = [[distance(a, b) for b in right] for a in left]

@@ -18,7 +18,7 @@ _SIZES = {"radius": "radius", "major": "major radius", "minor": "minor radius", 
 
 
 def pair_elements(old: Sequence[Value], new: Sequence[Value]) -> dict[int, int]:
-    """Old position → new position. FreeCAD keeps the order of what stays, and puts new elements last."""
+    """Map old positions to new. A sketcher keeps the order of what stays, and puts new elements last."""
     places: dict[object, deque[int]] = defaultdict(deque)
     for n, element in enumerate(new):
         places[rounded(outline(element))].append(n)
@@ -55,15 +55,17 @@ def _size(element: Value) -> float:
 
 
 def points(element: Value) -> list[list[float]]:
+    """Give the points that place an element: its ends, its centre, or its control points."""
     if element["kind"] == "arc":
         (x, y), radius, sign = element["center"], element["radius"], -1 if element.get("clockwise") else 1
-        turns = [math.radians(element.get("angle", 0)) + sign * element[end] for end in ("first", "last")][::sign]
+        ends = ("last", "first") if element.get("clockwise") else ("first", "last")
+        turns = [math.radians(element.get("angle", 0)) + sign * element[end] for end in ends]
         return [[x + radius * math.cos(t), y + radius * math.sin(t)] for t in turns] + [[x, y]]
     return element.get("poles") or [element[key] for key in ("start", "end", "center", "at") if key in element]
 
 
 def outline(element: Value) -> Value:
-    """What is drawn, without the many ways to write it: an arc goes by its ends."""
+    """Give what an element draws, without the many ways to write it: an arc goes by its ends."""
     skipped = (
         "construction",
         "internal",
@@ -76,7 +78,7 @@ def outline(element: Value) -> Value:
 
 
 def name_of(elements: Sequence[Value], index: int) -> str:
-    """Numbered from 1, as in the sketcher's list."""
+    """Name an element by its kind and its number from 1, as in the sketcher's list."""
     if index < 0:
         return {-1: "the horizontal axis", -2: "the vertical axis"}.get(index, f"external edge {-index - 2}")
     kind = elements[index]["kind"] if index < len(elements) else "element"
@@ -84,6 +86,7 @@ def name_of(elements: Sequence[Value], index: int) -> str:
 
 
 def describe(words: Words, elements: Sequence[Value], index: int) -> str:
+    """Name an element that came or went; a circle with its size and place."""
     element = elements[index]
     name = ("construction " if element["construction"] and element["kind"] != "point" else "") + name_of(
         elements, index
@@ -95,6 +98,7 @@ def describe(words: Words, elements: Sequence[Value], index: int) -> str:
 
 
 def how_changed(words: Words, old: Value, new: Value) -> str:
+    """Say in words how an element moved or changed its size."""
     parts = [
         f"{title} {words.change(old[key], new[key], 'mm')}"
         for key, title in _SIZES.items()

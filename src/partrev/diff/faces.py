@@ -1,4 +1,4 @@
-"""Any two parts, of any formats, face by face."""
+"""Compares any two parts, of any formats, face by face."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,7 +20,7 @@ BOOLEAN_TIMEOUT = 20.0  # seconds
 def compare_faces(
     old: PartSource | None, new: PartSource | None, *, material: bool = False, timeout: float = BOOLEAN_TIMEOUT
 ) -> FaceDiff:
-    """Which faces are the same, moved, resized, added or removed; and, if asked, the material added and removed."""
+    """Tell which faces are the same, moved, resized, added or removed; with `material`, also the volumes."""
     (before, lacking), (after, missing) = (([], []) if part is None else bodies_of(part) for part in (old, new))
     found = compare_bodies(before, after, material=material, timeout=timeout)
     notes = [f"old: {note}" for note in lacking] + [f"new: {note}" for note in missing]
@@ -30,7 +30,10 @@ def compare_faces(
 def compare_bodies(
     old: Sequence[Body], new: Sequence[Body], *, material: bool = False, timeout: float = BOOLEAN_TIMEOUT
 ) -> FaceDiff:
-    """Only `material` takes booleans, only on the bodies that differ, and for `timeout` seconds at most."""
+    """Compare two sets of bodies face by face.
+
+    Only `material` takes booleans, only on the bodies that differ, and for `timeout` seconds at most.
+    """
     compared = compare_skins(skins_of(old), skins_of(new))
     found = FaceDiff(tuple(old), tuple(new), compared.faces, compared.motion)
     if not material:
@@ -47,6 +50,8 @@ def compare_bodies(
 
 
 def skins_of(bodies: Sequence[Body]) -> list[list[Patch]]:
+    """Give the faces of each body as patches, which can be compared without the kernel."""
+
     def measure() -> Entry:
         entry: Entry = call("partrev.geometry.skinning:skins_of_bodies", bodies, timeout=600)
         return entry

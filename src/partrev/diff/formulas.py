@@ -20,6 +20,8 @@ _AXES: dict[object, object] = {"x": 0, "y": 1, "z": 2}
 
 
 class DrivingFormulas:
+    """The formulas that drive one value, and which of them were edited."""
+
     def __init__(self, pairing: Pairing, old: Feature, before: Paths, new: Feature, after: Paths) -> None:
         self.paths = after
         self.edits = [
@@ -29,7 +31,7 @@ class DrivingFormulas:
         ]
 
     def finding(self, change: Change, key: str, differs: bool) -> DiffFinding | None:
-        """The change of a value, with what happened to its formulas. None where neither changed."""
+        """Give the change of a value, with what happened to its formulas. None where neither changed."""
         if self.edits:
             edits = "; ".join(_part_words(part) + _edit_words(was, now) for part, was, now in self.edits)
             if differs:

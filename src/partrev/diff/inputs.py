@@ -16,6 +16,7 @@ _REACH = 200  # how far to look for the feature that an inserted one wraps
 
 
 def input_findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[str]) -> Iterator[DiffFinding]:
+    """Compare the inputs of a pair of features, role by role. `moved` are those that moved in the tree."""
     sides = [dict(feature.inputs) for feature in (old, new)]
     if is_boolean(new) and old.inputs.keys() != new.inputs.keys():  # a cut has a base and a tool, a union shapes
         sides = [_operands_together(inputs) for inputs in sides]

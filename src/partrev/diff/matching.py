@@ -15,7 +15,7 @@ from partrev.parts.reading import Reading
 
 CROWD = 64  # more candidates than this, around one pair, are no evidence for any of them
 
-Key = Callable[[Feature, "_Side"], Hashable]
+Key = Callable[[Feature, "_Side"], Hashable]  # features with equal keys are candidates; None leaves one out
 
 
 def match(old: Model, new: Model) -> dict[str, str]:
@@ -34,10 +34,13 @@ def shared_format(*models: Model | None) -> Format:
 
 
 def match_trees(old: TreeIndex, new: TreeIndex) -> dict[str, str]:
+    """Map old names to new by names, content, likeness and neighbours, in that order."""
     return _Matcher(old, new).run()
 
 
 class _Side:
+    """One of the two models, with its features that are still `free`."""
+
     def __init__(self, tree: TreeIndex, numbers: dict[Hashable, int]) -> None:
         self.model, self.tree, self._numbers = tree.model, tree, numbers
         self.dialect = dialect_of(tree.model)
@@ -98,17 +101,17 @@ class _Matcher:
         numbers: dict[Hashable, int] = {}
         self.old, self.new = _Side(old, numbers), _Side(new, numbers)
         self.pairs: dict[str, str] = {}
-        self.unspread: list[tuple[str, str]] = []
+        self.unspread: list[tuple[str, str]] = []  # pairs that have not yet voted for their neighbours
         self.votes: dict[tuple[str, str], float] = defaultdict(float)
-        self.names_hold = False
-        self.serials_hold = False
-        self.counted = self.new.dialect.renumbered(old.model, new.model)
+        self.names_hold = False  # equal names are evidence in these two models
+        self.serials_hold = False  # and so are equal serial numbers
+        self.renumbered = self.new.dialect.renumbered(old.model, new.model)
 
     def run(self) -> dict[str, str]:
         for round_ in (self.by_name, self.by_content, self.by_likeness, self.by_neighbours, self.by_rest):
             if self.old.free and self.new.free:
                 round_()
-                self.names_hold &= not self.counted
+                self.names_hold = self.names_hold and not self.renumbered
         return {
             feature.name: self.pairs[feature.name] for feature in self.old.model.features if feature.name in self.pairs
         }
@@ -124,12 +127,12 @@ class _Matcher:
         new = self.new.groups(key)
         return [(group, new[value]) for value, group in self.old.groups(key).items() if value in new]
 
-    def alone(self, key: Key) -> list[tuple[Feature, Feature]]:
+    def sole_candidates(self, key: Key) -> list[tuple[Feature, Feature]]:
         return [(old[0], new[0]) for old, new in self.candidates(key) if len(old) == len(new) == 1]
 
     def by_name(self) -> None:
         """Names are evidence, and only while most features that stayed the same kept theirs."""
-        namesakes = self.alone(lambda feature, _: None if feature.name in self.counted else feature.name)
+        namesakes = self.sole_candidates(lambda feature, _: None if feature.name in self.renumbered else feature.name)
         serials = [(a.value(SERIAL), b.value(SERIAL)) for a, b in namesakes if a.value(SERIAL) and b.value(SERIAL)]
         self.serials_hold = 2 * sum(a == b for a, b in serials) > len(serials)
         kept = [(a, b) for a, b in namesakes if a == b]
@@ -138,9 +141,9 @@ class _Matcher:
             for old, new in kept:
                 self.pair(old, new)
             namesakes = [(a, b) for a, b in namesakes if a.name not in self.pairs]
-            twins = self.alone(lambda f, side: None if side.tree.members[f.name] else _definition(f))
+            twins = self.sole_candidates(_if_primitive(_definition))
         else:
-            twins = self.alone(_subtree)
+            twins = self.sole_candidates(_subtree)
         twins = [(a, b) for a, b in twins if a.name != b.name]
         renamed_old, renamed_new = {a.name for a, _ in twins}, {b.name for _, b in twins}
         doubted = [a for a, _ in namesakes if a.name in renamed_old or a.name in renamed_new]
@@ -155,10 +158,11 @@ class _Matcher:
                 self.pair(old, new)
 
     def remade(self, old: Feature, new: Feature) -> bool:
+        """Whether its serial number shows that the feature was deleted and made again."""
         return self.names_hold and self.serials_hold and old.value(SERIAL) != new.value(SERIAL)
 
     def unrelated(self, old: Feature, new: Feature) -> bool:
-        """A freed name is given out again, and so is the last serial number of a file that was closed between."""
+        """Whether two namesakes are different features. A freed name or serial number is given out again."""
         if old.label == new.label and self.old.is_titled(old):
             return False
         if old.kind == "sketch":
@@ -173,12 +177,12 @@ class _Matcher:
         return not (old.attached and new.attached and old.inputs == new.inputs)
 
     def rewired(self, old: Feature, new: Feature) -> bool:
-        """Where names hold: it refers to none of the features that it did."""
+        """Whether, though names hold, it refers to none of the features that it did."""
         before, after = ({link.feature for link in f.links() if link.relation == "reference"} for f in (old, new))
         return self.names_hold and bool(before) and after.isdisjoint(self.pairs.get(name, name) for name in before)
 
     def by_content(self) -> None:
-        for old, new in self.alone(_subtree):
+        for old, new in self.sole_candidates(_subtree):
             self.pair(old, new)
         self.by_neighbours(identical=True)
         for olds, news in self.candidates(_subtree):
@@ -187,15 +191,13 @@ class _Matcher:
                     self.pair(old, new)
                     self.by_neighbours(identical=True)
         # A label that the author typed outlives a name.
-        for old, new in self.alone(lambda feature, side: feature.label if side.is_titled(feature) else None):
+        for old, new in self.sole_candidates(lambda feature, side: feature.label if side.is_titled(feature) else None):
             self.pair(old, new)
 
     def by_likeness(self) -> None:
         """Primitives that kept their place or their size, and so are sure to be near."""
-        for key in (lambda f: frame_key(f.frame), size_key):
-            for olds, news in self.candidates(lambda f, side: None if side.tree.members[f.name] else key(f)):  # noqa: B023
-                for old, new in list(nearest_pairs(olds, news, lambda a, b: self.distance(a, b, 0.25))):
-                    self.pair(old, new)
+        self.pair_nearest(_if_primitive(lambda feature: frame_key(feature.frame)))
+        self.pair_nearest(_if_primitive(size_key))
 
     def by_neighbours(self, identical: bool = False) -> None:
         """Each pair speaks for the features around it: best supported first, and each new pair speaks in turn."""
@@ -216,6 +218,7 @@ class _Matcher:
                     self.pair(old, new)
 
     def around(self, old: str, new: str) -> Iterable[tuple[str, str, float]]:
+        """The free neighbours of a pair that may be partners, each two with the weight of that vote."""
         for (role, down), olds in self.old.neighbours[old].items():
             news = self.new.neighbours[new].get((role, down), [])
             left = [(i, self.old.free[name]) for i, name in enumerate(olds) if name in self.old.free]
@@ -234,17 +237,24 @@ class _Matcher:
                         slot = (
                             i == j if down else self.old.slots.get((a.name, old)) == self.new.slots.get((b.name, new))
                         )
-                        yield a.name, b.name, weight + 0.05 * (twins + slot + (a.op == b.op) + (a.kind == b.kind))
+                        yield a.name, b.name, weight + 0.05 * [twins, slot, a.op == b.op, a.kind == b.kind].count(True)
 
     def by_rest(self) -> None:
-        for leaves in (True, False):
-            for olds, news in self.candidates(lambda f, side: leaves != bool(side.tree.members[f.name]) or None):  # noqa: B023
-                for old, new in list(nearest_pairs(olds, news, lambda a, b: self.distance(a, b, 0.25))):
-                    self.pair(old, new)
+        """What is left: primitives with primitives, and then operations with operations."""
+        for key in (
+            _if_primitive(lambda _: "primitive"),
+            lambda f, side: "operation" if side.tree.members[f.name] else None,
+        ):
+            self.pair_nearest(key)
             self.by_neighbours()
 
+    def pair_nearest(self, key: Key) -> None:
+        for olds, news in self.candidates(key):
+            for old, new in list(nearest_pairs(olds, news, lambda a, b: self.distance(a, b, 0.25))):
+                self.pair(old, new)
+
     def distance(self, old: Feature, new: Feature, allowance: float) -> float:
-        """NEVER for an implausible pair. Where names hold, another name speaks for another feature."""
+        """How unlike two features are; NEVER for an implausible pair. Where names hold, less is plausible."""
         place, size = frame_distance(old, new), size_distance(old, new)
         members = self.old.tree.members[old.name]
         strangers = bool(members) and set(self.new.tree.members[new.name]).isdisjoint(map(self.pairs.get, members))
@@ -253,7 +263,8 @@ class _Matcher:
             if strangers or repicked:
                 return NEVER
             allowance = allowance if members else 0.15
-        apart = size + 0.5 * (old.op != new.op) + strangers + 0.2 * repicked + 0.5 * self.rewired(old, new)
+        penalties = (0.5, old.op != new.op), (1, strangers), (0.2, repicked), (0.5, self.rewired(old, new))
+        apart = sum((penalty for penalty, applies in penalties if applies), size)
         plausible = apart + place / (1 + place) < allowance + (0 if self.names_hold else 0.9)
         return apart + min(place, 1e3) if plausible else NEVER
 
@@ -265,6 +276,11 @@ def _counted_anew(old: Feature, new: Feature) -> bool:
         for f in (old, new)
     )
     return any(before[n] != after[n] for n in before.keys() & after.keys())
+
+
+def _if_primitive(key: Callable[[Feature], Hashable]) -> Key:
+    """The same key, but only for features that have no members."""
+    return lambda feature, side: None if side.tree.members[feature.name] else key(feature)
 
 
 def _subtree(feature: Feature, side: _Side) -> int:

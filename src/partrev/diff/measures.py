@@ -20,7 +20,7 @@ def compare_geometry(
     *,
     progress: Callable[[str], None] | None = None,
 ) -> GeometryDiff:
-    """Build both versions. A density without a unit is in kg/m³."""
+    """Measure both versions' solids, building them if need be. A density without a unit is in kg/m³."""
     per_cubic_metre = read_density(density)
     sides: list[Measures | None] = []
     notes, path, unit = [], "", "mm"
@@ -68,7 +68,7 @@ def _total(solids: Sequence[Solid], density: float) -> Measures:
         total = 0.0
         for solid in solids:
             arm = [own - whole for own, whole in zip(solid.centroid, centre, strict=True)]
-            shift = (row == column) * sum(part * part for part in arm) - arm[row] * arm[column]
+            shift = (sum(part * part for part in arm) if row == column else 0) - arm[row] * arm[column]
             total += solid.inertia[row][column] + solid.volume * shift
         return total * density
 

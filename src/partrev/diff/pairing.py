@@ -32,6 +32,8 @@ class DiffFinding:
 
 
 class Pairing:
+    """Two models with their features matched. Iterating gives each (old, new) pair, in the new order."""
+
     def __init__(self, old: Model, new: Model, pairs: dict[str, str] | None = None) -> None:
         self.old, self.new = old, new
         self.old_tree, self.new_tree = TreeIndex(old), TreeIndex(new)
@@ -46,6 +48,7 @@ class Pairing:
 
     @cached_property
     def resolvers(self) -> "tuple[Resolver, Resolver]":
+        """Those of the old model and of the new."""
         from partrev.model.expressions import Resolver
 
         return Resolver(self.old), Resolver(self.new)
@@ -57,6 +60,7 @@ class Pairing:
 
     @cached_property
     def renamed(self) -> bool:
+        """Whether any paired feature has another name."""
         return any(before != after for before, after in self.pairs.items())
 
     def is_removed(self, link: Link) -> bool:
@@ -64,7 +68,7 @@ class Pairing:
         return not link.file and link.feature in self.old.by_name and link.feature not in self.pairs
 
     def carried(self, link: Link) -> Link:
-        """An old link in the new model's names. One to a removed feature equals no new link."""
+        """Give an old link in the new model's names. One to a removed feature equals no new link."""
         if link.file:
             return link
         name = self.pairs.get(link.feature, "-" + link.feature if link.feature in self.old.by_name else link.feature)
@@ -78,6 +82,7 @@ class Pairing:
         )
 
     def same_formula(self, old: Feature, old_path: str | None, new: Feature, new_path: str | None) -> bool:
+        """Whether two formulas are the same but for renamed features and moved cells. None is no formula."""
         if old_path is None or new_path is None:
             return old_path is new_path
         if old.expressions[old_path] == new.expressions[new_path]:
@@ -94,8 +99,13 @@ class Pairing:
         return False
 
     def paths(self, feature: Feature, side: int) -> dict[str, dict[tuple[object, ...], str]]:
-        """A feature's expression paths: by the parameter that each drives, then by the part of it."""
+        """Index a feature's formulas by the parameter that each drives, then by the piece of it.
+
+        `side` is 0 for the old model and 1 for the new.
+        """
         found: dict[str, dict[tuple[object, ...], str]] = {}
+        if not feature.expressions:
+            return found
         resolver = self.resolvers[side]
         for path in feature.expressions:
             key, *part = resolver.path(feature, path)

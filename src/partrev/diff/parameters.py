@@ -16,6 +16,7 @@ _BESIDE = {CHOICES: " choices", STATE: "'s saved state"}  # what a property hold
 
 
 def parameter_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator[DiffFinding]:
+    """Compare the parameters, the frames and the formulas of a pair of features."""
     before, after = pairing.paths(old, 0), pairing.paths(new, 1)
     placing = before.pop("Placement", {}), after.pop("Placement", {})
     dialect = pairing.dialect
@@ -52,7 +53,7 @@ def _title(words: Words, feature: Feature, key: str) -> str:
 
 
 def _is_result(parameter: Parameter | None) -> bool:
-    """A value that was a result and is typed now, as a thread's depth may be, is the author's."""
+    """Whether the program works it out. One that was a result and is typed now is the author's."""
     return parameter is not None and parameter.computed
 
 
@@ -67,7 +68,10 @@ def value_finding(
     *,
     by_unit: bool = False,
 ) -> DiffFinding | None:
-    """With `by_unit`, 5 is not 5 mm. Otherwise it is, as where an older FreeCAD saved a length as a plain number."""
+    """Compare one value and its formulas. None where neither changed.
+
+    With `by_unit`, 5 is not 5 mm. Otherwise it is, as where an older program saved a length as a plain number.
+    """
     a, b = old or _NO_VALUE, new or _NO_VALUE
     unit = b.unit or a.unit
     if (old is None) != (new is None):

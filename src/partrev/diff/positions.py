@@ -15,7 +15,7 @@ TOP = ""
 
 
 def position_changes(pairing: Pairing) -> dict[str, Change]:
-    """By new name. Features that came or went are looked through, so an insertion moves nothing."""
+    """Find the features that moved in the tree, by new name. An insertion or a removal moves nothing."""
     old, new = _Places(pairing.old_tree, pairing.pairs), _Places(pairing.new_tree, {n: n for n in pairing.back})
     titles = {TOP: "the top level"} | {name: pairing.new[name].title for name in pairing.back}
     changes: dict[str, Change] = {}
@@ -75,7 +75,7 @@ class _Places:
                     self._led.add(names[name])
 
     def carried(self, name: str) -> bool:
-        """It hangs under an operation, and goes where that goes."""
+        """Whether it hangs under an operation, and goes where that goes."""
         return name in self._led
 
     def _row(self, feature: Feature) -> list[str]:

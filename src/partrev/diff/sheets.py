@@ -15,6 +15,7 @@ FEW = 2  # more changed headings than this are one change
 
 
 def sheet_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator[DiffFinding]:
+    """Compare a pair of spreadsheets, cell by cell."""
     pairs = pairing.cells[new.name]
     back = {after: before for before, after in pairs.items()}
     cells = [(back.get(cell, ""), cell) for cell in new.parameters]

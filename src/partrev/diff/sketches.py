@@ -17,29 +17,33 @@ from partrev.model.feature import Feature, Value
 FEW = 3  # more elements than this are counted, not described
 _SENSED = ("Tangent", "Perpendicular")  # their value, unless it is 0, tells a smooth joint from a cusp
 _WAYS = {0: "projection", 1: "intersection", 2: "projection and intersection"}
-_SWITCHES = {"driving": ("is now a reference", "now drives"), "active": ("switched off", "switched on")}
+_SWITCHES = {
+    "driving": {False: "is now a reference", True: "now drives"},
+    "active": {False: "switched off", True: "switched on"},
+}
 
 
 def sketch_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator[DiffFinding]:
+    """Compare the constraints, the elements and the external geometry of a pair of sketches."""
     sketch = _Sketch(pairing, old, new)
-    for i, j in sketch.rules.items():
+    for i, j in sketch.constraints.items():
         yield from sketch.constraint_findings(i, j)
-    yield from sketch.drawn_or_erased()
+    yield from sketch.added_or_removed_elements()
     yield from sketch.element_findings()
     yield from sketch.external_findings()
-    yield from sketch.constrained_or_freed()
+    yield from sketch.added_or_removed_constraints()
 
 
 class _Sketch:
     def __init__(self, pairing: Pairing, old: Feature, new: Feature) -> None:
         self.pairing, self.words, self.old, self.new = pairing, pairing.words, old, new
         self.before, self.after = old.value("Geometry", []), new.value("Geometry", [])
-        self.old_rules, self.new_rules = old.value("Constraints", []), new.value("Constraints", [])
+        self.old_constraints, self.new_constraints = old.value("Constraints", []), new.value("Constraints", [])
         self.paths = [pairing.paths(sketch, side).get("Constraints", {}) for side, sketch in enumerate((old, new))]
-        self.elements = self.paired_elements()
+        self.elements = self.paired_elements()  # old position → new, as `places` and `constraints` are
         self.places = self.elements | self.paired_externals()
-        self.rules = pair_constraints(self.old_rules, self.new_rules, self.places)
-        self.cluster = clusters(self.new_rules)
+        self.constraints = pair_constraints(self.old_constraints, self.new_constraints, self.places)
+        self.cluster = clusters(self.new_constraints)
         self.moved: dict[int, list[tuple[int, int]]] = defaultdict(list)  # by cluster, while nothing explains them
         for i, j in sorted(self.elements.items()):
             if not same(outline(self.before[i]), outline(self.after[j]), NOISE):
@@ -48,9 +52,9 @@ class _Sketch:
     def paired_elements(self) -> dict[int, int]:
         old_form, new_form = (
             ([element["kind"] for element in elements], [(rule["kind"], rule["refs"]) for rule in rules])
-            for elements, rules in ((self.before, self.old_rules), (self.after, self.new_rules))
+            for elements, rules in ((self.before, self.old_constraints), (self.after, self.new_constraints))
         )
-        if old_form == new_form and self.old_rules:
+        if old_form == new_form and self.old_constraints:
             return {n: n for n in range(len(self.before))}
         return pair_elements(self.before, self.after)
 
@@ -77,7 +81,7 @@ class _Sketch:
         return [name_of(self.after, j) for _, j in pairs]
 
     def constraint_findings(self, i: int, j: int) -> Iterator[DiffFinding]:
-        a, b = self.old_rules[i], self.new_rules[j]
+        a, b = self.old_constraints[i], self.new_constraints[j]
         before, after = ({(): paths[n,]} if (n,) in paths else {} for paths, n in zip(self.paths, (i, j), strict=True))
         if a == b and not before and not after:
             return
@@ -112,7 +116,7 @@ class _Sketch:
         after = [tuple(ref) for ref in new["refs"]]
         return set(before[:2]) != set(after[:2]) or before[2:] != after[2:]
 
-    def drawn_or_erased(self) -> Iterator[DiffFinding]:
+    def added_or_removed_elements(self) -> Iterator[DiffFinding]:
         gone = [n for n in range(len(self.before)) if n not in self.elements]
         came = sorted(set(range(len(self.after))) - set(self.elements.values()))
         for verb, elements, numbers in (("removed", self.before, gone), ("added", self.after, came)):
@@ -121,9 +125,7 @@ class _Sketch:
                     what = ", ".join(describe(self.words, elements, n) for n in drawn)
                 else:
                     what = tally(name_of(elements, n).rpartition(" ")[0] for n in drawn)
-                values = [elements[n] for n in numbers]
-                old, new = (values, None) if verb == "removed" else (None, values)
-                yield DiffFinding(Change("parameter", "Geometry", old, new, f"{verb} {what}"))
+                yield _one_sided(verb, "Geometry", [elements[n] for n in numbers], f"{verb} {what}")
 
     def element_findings(self) -> Iterator[DiffFinding]:
         groups: dict[tuple[str, bool], list[tuple[int, int]]] = defaultdict(list)
@@ -131,8 +133,8 @@ class _Sketch:
             construction = self.after[j]["construction"]
             if self.before[i]["construction"] != construction and not self.after[j].get("internal"):
                 groups["made construction" if construction else "made real geometry", False].append((i, j))
-        kept = set(self.rules.values())
-        for n, rule in enumerate(self.new_rules):
+        kept = set(self.constraints.values())
+        for n, rule in enumerate(self.new_constraints):
             if n not in kept and rule["driving"] and rule["active"] and (pairs := self.moved_by(rule)):
                 groups["moved with the new constraints", False] += pairs
         for cluster, pairs in self.moved.items():
@@ -168,14 +170,20 @@ class _Sketch:
                 text = f"external {source[1] or source[0]}: {_WAYS.get(old, old)} → {_WAYS.get(new, new)}"
                 yield DiffFinding(Change("parameter", f"ExternalTypes[{n}]", old, new, text))
 
-    def constrained_or_freed(self) -> Iterator[DiffFinding]:
+    def added_or_removed_constraints(self) -> Iterator[DiffFinding]:
         """Constraints that came or went, but for those that did so with their elements."""
         sides = (
-            ("removed", self.old, self.before, self.old_rules, set(self.rules), set(self.elements)),
-            ("added", self.new, self.after, self.new_rules, set(self.rules.values()), set(self.elements.values())),
+            ("removed", self.old, self.before, self.old_constraints, set(self.constraints), set(self.elements)),
+            (
+                "added",
+                self.new,
+                self.after,
+                self.new_constraints,
+                set(self.constraints.values()),
+                set(self.elements.values()),
+            ),
         )
         for paths, (verb, sketch, elements, rules, kept, staying) in zip(self.paths, sides, strict=True):
-            order = 1 if verb == "removed" else -1
             plain = []
             for n, rule in enumerate(rules):
                 if n in kept or not (rule["name"] or all(e < 0 or e in staying for e, _ in rule["refs"])):
@@ -188,10 +196,13 @@ class _Sketch:
                     f"{verb} {'' if rule['driving'] else 'reference '}{title} {self.words.number(rule['value'], unit)}"
                 )
                 text += f" = {shorten(sketch.expressions[paths[n,]])}" if (n,) in paths else ""
-                old, new = (rule["value"], None)[::order]
-                yield DiffFinding(Change("parameter", rule["name"] or f"Constraints[{n}]", old, new, text, unit))
+                yield _one_sided(verb, rule["name"] or f"Constraints[{n}]", rule["value"], text, unit)
             if plain:
                 kinds = listed(list(dict.fromkeys(spaced(rule["kind"]) for rule in plain)))
-                old, new = (plain, None)[::order]
                 text = f"{verb} {counted(len(plain), 'constraint')} ({kinds})"
-                yield DiffFinding(Change("parameter", "Constraints", old, new, text))
+                yield _one_sided(verb, "Constraints", plain, text)
+
+
+def _one_sided(verb: str, field: str, value: Value, text: str, unit: str = "") -> DiffFinding:
+    old, new = (value, None) if verb == "removed" else (None, value)
+    return DiffFinding(Change("parameter", field, old, new, text, unit))

@@ -11,6 +11,7 @@ from partrev.parts.opening import files_beside, open_bytes
 
 
 def summary(root: Path, path: str, old: bytes | None, new: bytes | None) -> str:
+    """Say in one line what changed between two contents of a file. None stands for no file."""
     name = " ".join(path.split())
     if old is None or new is None:
         return f"{name}: {'removed' if new is None else 'added'}"

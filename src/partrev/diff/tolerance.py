@@ -13,6 +13,7 @@ _ROUNDING = 1e-12  # what arithmetic leaves of a zero in a point or a direction
 
 
 def same_parameter(old: Parameter, new: Parameter) -> bool:
+    """Whether two parameters are the same, within the tolerance of their unit."""
     if old.unit and new.unit and old.unit != new.unit:
         return False
     return same_in(new.unit or old.unit, old.value, new.value)
@@ -24,7 +25,7 @@ def same_in(unit: str, old: Value, new: Value) -> bool:
 
 
 def tolerance_of(unit: str, value: Value) -> float:
-    """The absolute tolerance for the numbers in a value of this unit."""
+    """Give the absolute tolerance for the numbers in a value of this unit."""
     if unit in ("mm", "deg") or _holds_lengths(value):
         return TOLERANCE
     if not isinstance(value, list):
@@ -45,6 +46,7 @@ def _holds_lengths(value: Value) -> bool:
 
 
 def same(old: Value, new: Value, tolerance: float = TOLERANCE) -> bool:
+    """Whether two values are the same, with every number in them within the tolerance."""
     if old == new:
         return True
     if is_number(old) and is_number(new) and float in (type(old), type(new)):  # whole numbers have no noise
@@ -59,16 +61,20 @@ def same(old: Value, new: Value, tolerance: float = TOLERANCE) -> bool:
 
 
 def same_frame(old: Frame, new: Frame) -> bool:
+    """Whether two frames are the same, within the tolerance."""
     return old == new or (shift(old, new) <= TOLERANCE and turn(old, new) <= 10 * TOLERANCE)
 
 
 def shift(old: Frame, new: Frame) -> float:
+    """Give the distance between two frames, in mm."""
     return math.dist(old.position, new.position)
 
 
 def turn(old: Frame, new: Frame) -> float:
+    """Give the angle between two frames, in degrees."""
     return 0.0 if old.rotation == new.rotation else (new * old.inverse()).axis_angle()[1]
 
 
 def is_number(value: Value) -> bool:
+    """Whether it is an int or a float, and not a bool."""
     return isinstance(value, int | float) and not isinstance(value, bool)

@@ -32,20 +32,22 @@ OPERATIONS = {"add": "union", "cut": "cut", "intersect": "intersection", "": "no
 
 
 def in_usual_unit(value: float, unit: str) -> tuple[float, str]:
+    """Convert a value in base units to the unit that engineers use for it, such as N or MPa."""
     usual, size = _USUAL.get(unit, (unit, 1))
     return value / size, usual
 
 
 def tally(words: Iterable[str]) -> str:
+    """Count equal words, commonest first: "4 lines, 1 arc"."""
     return listed([counted(number, word) for word, number in Counter(words).most_common()])
 
 
 def contrast(old: str, new: str) -> tuple[str, str]:
-    """Both texts, short, and long ones from just before they part."""
+    """Shorten two texts for showing side by side. Long ones begin just before they part."""
     if max(len(old), len(new)) > 70:
         shared = next((n for n, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), min(len(old), len(new)))
         start = max(old.rfind(" ", 0, max(0, shared - _CONTEXT)) + 1, shared - 2 * _CONTEXT)
-        old, new = ("…" * bool(start) + text[start:] for text in (old, new))
+        old, new = (f"…{text[start:]}" if start else text for text in (old, new))
     return shorten(old), shorten(new)
 
 
@@ -92,6 +94,7 @@ class Words:
         return "imported shape" if feature.kind == "import" else feature.kind
 
     def number(self, value: float, unit: str = "", digits: int = 4) -> str:
+        """Write a number with its unit, to at most `digits` decimals of a millimetre."""
         if unit == "mm" and self.unit in _MM_IN:
             value, unit, digits = value / _MM_IN[self.unit], self.unit, digits + 1
         value, unit = in_usual_unit(value, unit)
@@ -104,6 +107,7 @@ class Words:
         return text + ("°" if unit == "deg" else f" {unit.replace('^2', '²').replace('^3', '³')}" if unit else "")
 
     def value(self, value: Value, unit: str = "", field: str = "", digits: int = 4) -> str:
+        """Write any value of a parameter, briefly."""
         if value is None or value in ("", [], {}):
             return "none"
         if isinstance(value, bool):
@@ -132,7 +136,7 @@ class Words:
         return f"({', '.join(texts)})"
 
     def change(self, old: Value, new: Value, unit: str = "", field: str = "", old_unit: str | None = None) -> str:
-        """`old → new`, with as many digits as it takes to tell them apart."""
+        """Write `old → new`, with as many digits as it takes to tell them apart."""
         if is_placement(old) and is_placement(new):
             return self.move(Frame.from_value(old), Frame.from_value(new))
         if isinstance(old, dict) and isinstance(new, dict) and "digest" in old and "digest" in new:
@@ -167,11 +171,13 @@ class Words:
         return f"changed ({after})"
 
     def placement(self, frame: Frame) -> str:
+        """Write a frame as its position and its turn."""
         axis, angle = frame.axis_angle()
         turned = f", turned {self.number(angle, 'deg')} about {self.direction(axis)}" if angle > TOLERANCE else ""
         return self.value(list(frame.position), "mm") + turned
 
     def move(self, old: Frame, new: Frame) -> str:
+        """Say how one frame became another: "moved 2 mm along X and turned 90° about Z"."""
         parts = []
         if not same(list(old.position), list(new.position)):
             parts.append("moved " + self.shift([b - a for a, b in zip(old.position, new.position, strict=True)]))
@@ -181,6 +187,7 @@ class Words:
         return " and ".join(parts) or "moved"
 
     def shift(self, delta: Sequence[float]) -> str:
+        """Write a displacement: "2 mm along X", or "by (1, 2, 0) mm"."""
         noise = max(TOLERANCE, min(5e-5, max(map(abs, delta)) / 100))
         delta = [part if abs(part) > noise else 0.0 for part in delta]
         along = [(axis, part) for axis, part in zip("XYZ", delta, strict=False) if abs(part) > TOLERANCE]
@@ -189,13 +196,14 @@ class Words:
         return "by " + self.value(list(delta), "mm")
 
     def direction(self, axis: Sequence[float]) -> str:
+        """Write a unit vector, as an axis's name where it is one."""
         for name, part in zip("XYZ", axis, strict=True):
             if abs(part) > 1 - 1e-9:
                 return name if part > 0 else f"-{name}"
         return self.value(list(axis), digits=3)
 
     def summary(self, feature: Feature) -> str:
-        """What a feature is, with the sizes that an engineer would name."""
+        """Say what a feature is, with the sizes that an engineer would name."""
         if feature.kind == "sketch":
             drawn = [e["kind"] for e in feature.value("Geometry", []) if not e["construction"]]
             return f"sketch ({tally(drawn)})" if drawn else "sketch"

@@ -1,1 +1,1 @@
-"""Features, events, units, expressions and the tree index: pure data, no I/O."""
+"""The neutral model: features, events, formulas, units and the records of a diff. It does no I/O."""

@@ -15,9 +15,10 @@ _LONG_LIST = 5  # a shorter one, such as a vector, reads better when set whole
 
 
 def events_between(old: Model, new: Model, pairs: Mapping[str, str] | None = None) -> list[e.Event]:
-    """Folded on `old`, they give `new`. `pairs` maps old names to new; without it, equal names pair up.
+    """Give the events that, folded on `old`, make `new`.
 
-    A paired feature keeps its id. An added one has the id that it has in `new`; see `with_ids`.
+    `pairs` maps old names to new; without it, equal names pair up. A paired feature keeps its id. An added one has
+    the id that it has in `new`; see `with_ids`.
     """
     if pairs is None:
         pairs = {name: name for name in old.by_name if name in new.by_name}

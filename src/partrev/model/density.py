@@ -10,7 +10,7 @@ STEEL = "7850 kg/m^3"
 
 
 def read_density(given: float | str) -> float:
-    """In kg/m³."""
+    """Read a density into kg/m³. A plain number is taken to be in that."""
     hint = 'Give it with its unit, such as "2.7 g/cm^3" or "2700 kg/m^3".'
     number, *rest = re.split(r"(?=[a-df-zA-Z])", str(given), maxsplit=1)
     unit = re.sub(r"\^?[3³]$", "^3", "".join(rest).strip()).replace("cc", "cm^3")

@@ -27,6 +27,8 @@ class Cause:
 
 @dataclass(frozen=True, slots=True)
 class Change:
+    """One difference in one field of a feature or of the document."""
+
     aspect: Aspect
     field: str
     old: Value
@@ -38,6 +40,7 @@ class Change:
     moves: tuple[str, ...] = ()  # the sketch elements that a dimension took with it
 
     def to_json(self) -> dict[str, Any]:
+        """Give it as `--json` prints it."""
         return {
             "aspect": self.aspect,
             "field": self.field,
@@ -52,12 +55,15 @@ class Change:
 
 
 def gravest(changes: Iterable[Change]) -> Class:
+    """Give the class of a feature with these changes: D before C, C before B, and A for none that counts."""
     aspects = {change.aspect for change in changes}
     return next((letter for aspect, letter in _GRAVEST.items() if aspect in aspects), "A")
 
 
 @dataclass(frozen=True, slots=True)
 class FeatureDiff:
+    """What became of one feature: its class, and its changes."""
+
     name: str
     label: str
     kind: str
@@ -75,6 +81,7 @@ class FeatureDiff:
         return bool(self.side or self.changes)
 
     def to_json(self) -> dict[str, Any]:
+        """Give it as `--json` prints it."""
         return {
             "name": self.name,
             "label": self.label,
@@ -91,6 +98,8 @@ class FeatureDiff:
 
 @dataclass(frozen=True)
 class PartDiff:
+    """What changed in one file, with every feature of either side."""
+
     path: str
     features: tuple[FeatureDiff, ...] = ()
     document: tuple[Change, ...] = ()  # changes to the comment, the licence and the like
@@ -102,6 +111,7 @@ class PartDiff:
 
     @property
     def changed(self) -> bool:
+        """Whether anything differs, even if only something that was not compared."""
         inside = bool(self.document) or any(feature.changed for feature in self.features)
         return inside or self.state != "modified" or not self.compared
 
@@ -125,6 +135,7 @@ class PartDiff:
         return min(found, key=lambda feature: feature.side == "removed")
 
     def to_json(self) -> dict[str, Any]:
+        """Give it as `--json` prints it."""
         return {
             "path": self.path,
             "old_path": self.old_path,
@@ -141,6 +152,8 @@ class PartDiff:
 
 @dataclass(frozen=True)
 class Diff:
+    """What changed in any number of files."""
+
     parts: tuple[PartDiff, ...] = ()
 
     @property
@@ -149,8 +162,10 @@ class Diff:
 
     @property
     def answer(self) -> Answer:
+        """Whether any part changed: "yes", "no" or "unknown"."""
         answers = {part.answer for part in self.parts}
         return "yes" if "yes" in answers else "unknown" if "unknown" in answers else "no"
 
     def to_json(self) -> dict[str, Any]:
+        """Give it as `--json` prints it."""
         return {"changed": self.changed, "answer": self.answer, "parts": [part.to_json() for part in self.parts]}

@@ -20,7 +20,7 @@ class _Event(BaseModel):
 
 
 class FeatureAdded(_Event):
-    """Where the feature has no id yet, the commit mints one."""
+    """A feature was added. Where it has no id yet, the commit mints one."""
 
     event: Literal["feature added"] = "feature added"
     feature: Feature
@@ -28,30 +28,38 @@ class FeatureAdded(_Event):
 
 
 class FeatureRemoved(_Event):
+    """A feature was removed."""
+
     event: Literal["feature removed"] = "feature removed"
     feature: str
 
 
 class FeatureReordered(_Event):
+    """A feature was moved before another, or to the end."""
+
     event: Literal["feature reordered"] = "feature reordered"
     feature: str
     before: str | None = None
 
 
 class FeaturesRenamed(_Event):
-    """Old name → new, all at once, so that two can swap. Links follow; expressions stay as typed."""
+    """Features took new names, all at once, so that two can swap. Links follow; expressions stay as typed."""
 
     event: Literal["features renamed"] = "features renamed"
     names: Mapping[str, str]
 
 
 class FeatureRelabelled(_Event):
+    """A feature took a new label."""
+
     event: Literal["feature relabelled"] = "feature relabelled"
     feature: str
     label: str
 
 
 class FeatureRetyped(_Event):
+    """A feature became another kind, type or operation."""
+
     event: Literal["feature retyped"] = "feature retyped"
     feature: str
     kind: str
@@ -60,12 +68,16 @@ class FeatureRetyped(_Event):
 
 
 class FeatureSuppressed(_Event):
+    """A feature was switched off, or on again."""
+
     event: Literal["feature suppressed"] = "feature suppressed"
     feature: str
     suppressed: bool
 
 
 class FrameSet(_Event):
+    """A feature was placed."""
+
     event: Literal["frame set"] = "frame set"
     feature: str
     frame: Frame
@@ -73,6 +85,8 @@ class FrameSet(_Event):
 
 
 class ParameterSet(_Event):
+    """A parameter was added or given a value."""
+
     event: Literal["parameter set"] = "parameter set"
     feature: str
     name: str
@@ -89,12 +103,16 @@ class ParameterSpliced(_Event):
 
 
 class ParameterRemoved(_Event):
+    """A parameter was removed."""
+
     event: Literal["parameter removed"] = "parameter removed"
     feature: str
     name: str
 
 
 class ExpressionSet(_Event):
+    """A formula was typed or removed."""
+
     event: Literal["expression set"] = "expression set"
     feature: str
     path: str
@@ -102,6 +120,8 @@ class ExpressionSet(_Event):
 
 
 class InputsRewired(_Event):
+    """The inputs of one role were replaced."""
+
     event: Literal["inputs rewired"] = "inputs rewired"
     feature: str
     role: str
@@ -109,23 +129,31 @@ class InputsRewired(_Event):
 
 
 class VariableSet(_Event):
+    """A variable was added or given a value."""
+
     event: Literal["variable set"] = "variable set"
     name: str
     variable: Variable
 
 
 class VariableRemoved(_Event):
+    """A variable was removed."""
+
     event: Literal["variable removed"] = "variable removed"
     name: str
 
 
 class PropertySet(_Event):
+    """A property of the document was added or given a value."""
+
     event: Literal["property set"] = "property set"
     name: str
     value: Value
 
 
 class PropertyRemoved(_Event):
+    """A property of the document was removed."""
+
     event: Literal["property removed"] = "property removed"
     name: str
 
@@ -134,7 +162,7 @@ Table: TypeAlias = Literal["parameters", "expressions", "inputs", "variables", "
 
 
 class KeysReordered(_Event):
-    """A new key lands at the end of its table. This moves each key before another, or to the end."""
+    """Keys of a table moved, each before another or to the end, where a new key lands."""
 
     event: Literal["keys reordered"] = "keys reordered"
     feature: str | None  # None for a table of the whole part
@@ -172,10 +200,12 @@ _CLASSES: dict[str, type[Event]] = {kind.model_fields["event"].default: kind for
 
 
 def to_record(event: Event) -> Record:
+    """Give an event as JSON, without the fields that have their defaults."""
     return {"event": event.event, "version": event.version, **event.model_dump(exclude_defaults=True)}
 
 
 def from_record(record: Record) -> Event:
+    """Make the event of a stored record, of any version up to ours."""
     name = record["event"]
     while step := UPCASTERS.get((name, record["version"])):
         record = {**step(record), "version": record["version"] + 1}
@@ -191,9 +221,10 @@ def _version(kind: type[Event]) -> int:
 
 
 def encode(events: Iterable[Event]) -> bytes:
-    """The stored form: a JSON list, in ASCII."""
+    """Give the stored form of events: a JSON list, in ASCII."""
     return json.dumps([to_record(event) for event in events], separators=(",", ":"), allow_nan=False).encode()
 
 
 def decode(data: bytes) -> list[Event]:
+    """Read events from their stored form."""
     return [from_record(record) for record in json.loads(data)]

@@ -69,7 +69,7 @@ class Feature:
 
     name: str  # unique in the model
     kind: str  # the neutral word: "extrude", "box", "sketch" ...
-    type: str = ""  # the format's own word, such as "PartDesign::Pad"
+    type: str = ""  # the format's own word for it
     label: str = ""
     op: Operation = ""  # how it joins the solid before it, or its operands
     frame: Frame = field(default_factory=Frame)
@@ -84,13 +84,16 @@ class Feature:
 
     @property
     def title(self) -> str:
+        """Its label, or else its name."""
         return self.label or self.name
 
     def value(self, name: str, default: Value = None) -> Value:
+        """Give a parameter's value, or the default where there is no such parameter."""
         parameter = self.parameters.get(name)
         return default if parameter is None else parameter.value
 
     def links(self) -> Iterator[Link]:
+        """Give its inputs, of all roles."""
         for links in self.inputs.values():
             yield from links
 

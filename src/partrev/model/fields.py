@@ -22,17 +22,18 @@ ReadNumber = Callable[["Number", Any, str], Any]
 
 
 def shown(typed: Value) -> str:
-    """A value as its author wrote it, short enough for a message."""
+    """Write a value as its author did, short enough for a message."""
     text = f"{typed:.12g}" if isinstance(typed, float) else json.dumps(typed, ensure_ascii=False, default=str)
     return text if len(text) <= 60 else text[:57] + "..."
 
 
 def wrong(path: str, typed: Value, problem: str, hint: str) -> PartrevError:
+    """Make the error for a value that its field cannot take."""
     return PartrevError(f"{path} = {shown(typed)}: {problem}", hint)
 
 
 def suggest(word: str, known: Iterable[str], plural: str) -> str:
-    """The hint for a name that is not known."""
+    """Make the hint for a name that is not known."""
     names = list(known)
     if hint := nearest(word, names):
         return hint
@@ -42,11 +43,16 @@ def suggest(word: str, known: Iterable[str], plural: str) -> str:
 
 
 class Sort(Protocol):
-    def read(self, typed: Value, path: str, number: ReadNumber) -> Value: ...
+    """A sort of value that a field can hold."""
+
+    def read(self, typed: Value, path: str, number: ReadNumber) -> Value:
+        """Check what was typed at `path`, and give its value. Raises PartrevError where it does not fit."""
 
 
 @dataclass(frozen=True)
 class Number:
+    """A number within limits, or a formula for one."""
+
     unit: str | None = "mm"  # None: whatever unit it is typed in
     least: float = -LARGEST
     most: float = LARGEST
@@ -61,6 +67,7 @@ class Number:
         return number(self, typed, path)
 
     def check(self, value: float, typed: Value, path: str) -> float:
+        """Give a worked-out value back, if it is within the limits."""
         unit = f" {self.unit}" if self.unit else ""
         if isinstance(value, float) and not math.isfinite(value):
             raise wrong(path, typed, "not a finite number", "Write an ordinary number.")
@@ -80,6 +87,8 @@ class Number:
 
 @dataclass(frozen=True)
 class Flag:
+    """True or false."""
+
     def read(self, typed: Value, path: str, number: ReadNumber) -> Value:
         if isinstance(typed, str) and typed.strip().casefold() in ("true", "false"):
             return typed.strip().casefold() == "true"
@@ -108,6 +117,8 @@ class FreeText:
 
 @dataclass(frozen=True)
 class Several:
+    """A list of values of one sort."""
+
     item: Sort
     least: int = 0
     most: int = MAX_COUNT
@@ -139,12 +150,16 @@ class Direction:
 
 @dataclass(frozen=True)
 class FieldSpec:
+    """What one field takes, and its default."""
+
     sort: Sort
     default: Value = None  # REQUIRED, or None where the field is simply left out
 
 
 @dataclass(frozen=True)
 class Subtable:
+    """A table with fields of its own."""
+
     fields: Mapping[str, FieldSpec] = field(default_factory=dict)
 
     def read(self, typed: Value, path: str, number: ReadNumber) -> Value:
@@ -167,6 +182,8 @@ class Subtable:
 
 @dataclass(frozen=True)
 class ListOrTable:
+    """A value that may be written in either of two forms."""
+
     as_list: Sort
     as_table: Sort
 
@@ -187,7 +204,7 @@ class Names:
 
 
 def unit_of(sort: Sort) -> str:
-    """The unit of a field that holds numbers of one unit only."""
+    """Give the unit of a field that holds numbers of one unit only."""
     while isinstance(sort, Several):
         sort = sort.item
     return (sort.unit or "") if isinstance(sort, Number) else ""

@@ -12,7 +12,7 @@ from partrev.model.order import Order
 
 
 def fold(events: Iterable[e.Event], start: Model | None = None) -> Model:
-    """The model after these events, in time linear in them and in the model. `start` is left as it is."""
+    """Apply events to a model, in time linear in them and in the model. `start` is left as it is."""
     draft = _Draft(start or Model())
     for event in events:
         try:
@@ -26,6 +26,7 @@ def fold(events: Iterable[e.Event], start: Model | None = None) -> Model:
 
 
 def renamed_links(links: tuple[Link, ...], names: Mapping[str, str]) -> tuple[Link, ...]:
+    """Point links at the new names of their features. Those into other files stay."""
     return tuple(
         replace(link, feature=names[link.feature]) if link.feature in names and not link.file else link
         for link in links

@@ -20,6 +20,7 @@ class Frame:
 
     @classmethod
     def about(cls, axis: Sequence[float], degrees: float, position: Vector = (0.0, 0.0, 0.0)) -> Frame:
+        """Make the frame that turns about an axis, and then shifts to a position."""
         half = math.radians(degrees) / 2
         length = math.hypot(*axis)
         if not length:
@@ -29,19 +30,22 @@ class Frame:
 
     @classmethod
     def from_value(cls, value: dict[str, Any]) -> Frame:
+        """Read what `to_value` gives."""
         return cls(tuple(value["position"]), tuple(value["rotation"]))
 
     def to_value(self) -> dict[str, Any]:
-        """The form that a frame takes in a parameter, an event and JSON output."""
+        """Give the form that a frame takes in a parameter, an event and JSON output."""
         return {"position": list(self.position), "rotation": list(self.rotation)}
 
     def turn(self, direction: Sequence[float]) -> Vector:
+        """Rotate a direction."""
         x, y, z, w = self.rotation
         a, b, c = direction
         tx, ty, tz = 2 * (y * c - z * b), 2 * (z * a - x * c), 2 * (x * b - y * a)
         return (a + w * tx + y * tz - z * ty, b + w * ty + z * tx - x * tz, c + w * tz + x * ty - y * tx)
 
     def place(self, point: Sequence[float]) -> Vector:
+        """Rotate and shift a point."""
         x, y, z = self.turn(point)
         return (x + self.position[0], y + self.position[1], z + self.position[2])
 
@@ -57,12 +61,13 @@ class Frame:
         return Frame(self.place(inner.position), rotation)
 
     def inverse(self) -> Frame:
+        """Give the frame that undoes this one."""
         x, y, z, w = self.rotation
         back = Frame(rotation=(-x, -y, -z, w))
         return Frame(back.turn([-part for part in self.position]), back.rotation)
 
     def axis_angle(self) -> tuple[Vector, float]:
-        """The turn as a unit axis and 0 to 180 degrees."""
+        """Give the turn as a unit axis and 0 to 180 degrees."""
         x, y, z, w = self.rotation if self.rotation[3] >= 0 else (-part for part in self.rotation)
         sine = math.hypot(x, y, z)
         if sine < 1e-15:

@@ -6,7 +6,10 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Lineage:
-    """All but the names go by the feature's new name, and leave out one in which nothing can have moved."""
+    """The new names and positions of features, cells and sketch elements.
+
+    All but `names` go by the feature's new name, and leave out one in which nothing can have moved.
+    """
 
     names: Mapping[str, str]  # of features: old → new
     cells: dict[str, Mapping[str, str]] = field(default_factory=dict)  # old address → new

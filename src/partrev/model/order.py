@@ -20,21 +20,24 @@ class Order:
             name = self._next[name]
 
     def insert(self, name: str, before: str | None = None) -> None:
+        """Put a new name before another, or at the end."""
         after = self._previous[before]
         self._next[after], self._previous[name] = name, after
         self._next[name], self._previous[before] = before, name
 
     def remove(self, name: str) -> None:
+        """Take a name out."""
         after, before = self._previous.pop(name), self._next.pop(name)
         self._next[after], self._previous[before] = before, after
 
     def move(self, name: str, before: str | None) -> None:
+        """Move a name before another, or to the end."""
         self.remove(name)
         self.insert(name, before)
 
 
 def moves_between(old: Iterable[str], new: Sequence[str]) -> list[tuple[str, str | None]]:
-    """For each name of `new` that is out of place or not in `old`, in order: it, and the name to put it before."""
+    """Give the fewest moves that make `new` of `old`: each a name, and the name to put it before."""
     place = {name: number for number, name in enumerate(old)}
     staying = rising([place[name] for name in new if name in place])
     moves: list[tuple[str, str | None]] = []
@@ -48,7 +51,7 @@ def moves_between(old: Iterable[str], new: Sequence[str]) -> list[tuple[str, str
 
 
 def rising(numbers: Iterable[int]) -> set[int]:
-    """The members of a longest rising subsequence of distinct numbers."""
+    """Give the members of a longest rising subsequence of distinct numbers."""
     tails: list[int] = []
     earlier: dict[int, int | None] = {}
     for number in numbers:

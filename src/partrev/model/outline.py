@@ -22,7 +22,7 @@ class Segment:
     name: str = ""
 
     def circle(self) -> tuple[Point, float]:
-        """The centre and radius of an arc."""
+        """Give the centre and radius of an arc."""
         assert self.via is not None
         (x, y), (ax, ay), (bx, by) = self.start, self._from_start(self.via), self._from_start(self.end)
         if self.start == self.end:
@@ -32,11 +32,12 @@ class Segment:
         return (x + dx, y + dy), math.hypot(dx, dy)
 
     def side(self, point: Point) -> float:
-        """More than 0 to the right of the chord."""
+        """Tell which side of the chord a point is on: more than 0 is the right."""
         (ax, ay), (bx, by) = self._from_start(point), self._from_start(self.end)
         return ax * by - ay * bx
 
     def least_x(self) -> float:
+        """Give the least x that it reaches."""
         if self.via is not None:
             (x, y), radius = self.circle()
             if self.side((x - radius, y)) * self.side(self.via) >= 0:
@@ -48,7 +49,7 @@ class Segment:
 
 
 def segments(outline: Value, path: str = "profile") -> list[Segment]:
-    """Each entry of a list is the segment that ends there, so the first one closes the outline."""
+    """Turn a typed outline into segments. Each entry of a list ends one, so the first closes the outline."""
     found = _figure(outline, path) if isinstance(outline, dict) else _chain(outline, path)
     for segment in found:
         if segment.name and (not segment.name.isidentifier() or segment.name in _RESERVED):
@@ -58,6 +59,7 @@ def segments(outline: Value, path: str = "profile") -> list[Segment]:
 
 
 def rectangle(x: tuple[float, float], y: tuple[float, float], corner_radius: float = 0) -> list[Segment]:
+    """Make the outline of a rectangle, with its sides named front, right, back and left."""
     corners = [(x[0], y[0]), (x[1], y[0]), (x[1], y[1]), (x[0], y[1])]
     ways = [(1, 0), (0, 1), (-1, 0), (0, -1)]
     r, found = corner_radius, []
@@ -73,6 +75,7 @@ def rectangle(x: tuple[float, float], y: tuple[float, float], corner_radius: flo
 
 
 def circle(center: Point, radius: float, name: str = "") -> list[Segment]:
+    """Make the outline of a circle."""
     x, y = center
     return [Segment((x + radius, y), (x + radius, y), (x - radius, y), name)]
 

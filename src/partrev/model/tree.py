@@ -13,7 +13,7 @@ Summary = TypeVar("Summary")
 
 
 class TreeIndex:
-    """A feature that has several users stands under the first; one that has none, under its container."""
+    """A model as a tree. A feature stands under its first user, or under its container if it has none."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -53,6 +53,7 @@ class TreeIndex:
 
     @cached_property
     def parents(self) -> dict[str, str]:
+        """The feature that each stands under. Roots are left out."""
         rank = {name: position for position, name in enumerate(self.bottom_up)}
         parents: dict[str, str] = {}
         for feature in sorted([feature for feature in self.model.features if feature.inputs], key=is_container):
@@ -63,6 +64,7 @@ class TreeIndex:
 
     @cached_property
     def children(self) -> dict[str, list[str]]:
+        """The members of each feature that stand under it."""
         return {
             parent: members and [name for name in dict.fromkeys(members) if self.parents.get(name) == parent]
             for parent, members in self.members.items()
@@ -70,6 +72,7 @@ class TreeIndex:
 
     @cached_property
     def roots(self) -> list[str]:
+        """The features at the top."""
         return [name for name in self.members if name not in self.parents]
 
     @cached_property
@@ -87,11 +90,11 @@ class TreeIndex:
 
     @cached_property
     def hashes(self) -> dict[str, str]:
-        """Equal for subtrees of the same operations and values, whatever their names and labels."""
+        """A hash of each subtree: equal for the same operations and values, whatever their names and labels."""
         return self.summarise(lambda key: hashlib.blake2b(ascii(key).encode(), digest_size=10).hexdigest())
 
     def summarise(self, digest: Callable[[Hashable], Summary]) -> dict[str, Summary]:
-        """The digest of each feature's definition, in which its members stand by their own digests."""
+        """Give the digest of each feature's definition, in which its members stand by their own digests."""
         found: dict[str, Summary] = {}
         features = self.model.by_name
         for name in self.bottom_up:
@@ -107,7 +110,7 @@ class TreeIndex:
         return found
 
     def walk(self) -> Iterator[tuple[str, int]]:
-        """Each name and its depth, as a tree view lists them."""
+        """Give each name and its depth, as a tree view lists them."""
         stack = [(name, 0) for name in reversed(self.roots)]
         while stack:
             name, depth = stack.pop()
@@ -117,20 +120,22 @@ class TreeIndex:
 
 
 def is_container(feature: Feature) -> bool:
-    """A body, a part or a folder: it holds its members, where an operation consumes them."""
+    """Whether it is a body, a part or a folder, which holds its members where an operation consumes them."""
     return (MEMBERS in feature.inputs or ORIGIN in feature.inputs) and not is_boolean(feature)
 
 
 def is_boolean(feature: Feature) -> bool:
+    """Whether it is a union, a cut or an intersection of its operands."""
     return feature.kind in ("boolean", "union", "difference", "intersection")
 
 
 def size_key(feature: Feature) -> tuple[object, ...]:
-    """The parameters, rounded so that noise is lost."""
+    """Give a feature's parameters as a key, rounded so that noise is lost."""
     return tuple([(name, rounded(p.value)) for name, p in sorted(feature.parameters.items()) if not p.computed])
 
 
 def frame_key(frame: Frame) -> tuple[object, ...]:
+    """Give a frame as a key, rounded so that noise is lost."""
     return (*map(rounded, frame.position), _turn_key(frame.rotation))
 
 
@@ -141,6 +146,7 @@ def _turn_key(rotation: Quaternion) -> object:
 
 
 def rounded(value: Value) -> object:
+    """Give any value as a key, with its numbers rounded to a millionth."""
     kind = type(value)
     if kind is float or kind is int:
         # The odd offset keeps round numbers away from the edge between two steps.
@@ -155,4 +161,5 @@ def rounded(value: Value) -> object:
 
 
 def is_placement(value: Value) -> bool:
+    """Whether a value is a frame, as `Frame.to_value` gives it."""
     return isinstance(value, dict) and value.keys() == {"position", "rotation"} and isinstance(value["rotation"], list)

@@ -1,4 +1,4 @@
-"""`at`, `axis` and `turn` ⇄ a frame."""
+"""Converts between a frame and the `at`, `axis` and `turn` that people type."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ X, Y, Z = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
 
 
 def frame_of(at: Sequence[float], axis: Sequence[float], turn: float = 0.0) -> Frame:
-    """Z goes along the axis, X stays level and Y points uphill; then it turns about the axis."""
+    """Make a frame whose Z is along the axis, X level and Y uphill, and then turn it about the axis."""
     x, y, z = axis
     position = (at[0], at[1], at[2])
     level = math.hypot(x, y)
@@ -24,6 +24,7 @@ def frame_of(at: Sequence[float], axis: Sequence[float], turn: float = 0.0) -> F
 
 
 def axis_and_turn(frame: Frame) -> tuple[Vector, float]:
+    """Give the axis and the turn from which `frame_of` would make this frame."""
     axis = frame.turn(Z)
     x, y, _ = (frame_of((0, 0, 0), axis).inverse() * frame).turn(X)
     a, b, c = (round(part, 13) + 0.0 for part in axis)

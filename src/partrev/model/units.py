@@ -41,19 +41,21 @@ class Quantity(NamedTuple):
 
     @property
     def unit(self) -> str:
-        """As the model writes it: "mm", "mm^2", "kg/mm^3", or "" for a plain number."""
+        """Its unit as the model writes it: "mm", "mm^2", "kg/mm^3", or "" for a plain number."""
         return unit_of(self.dimension)
 
     @property
     def kind(self) -> str:
+        """What it is, for a message: "a length", "an angle" ..."""
         return _KINDS.get(self.dimension) or f"a quantity in {self.unit}"
 
     def times(self, other: Quantity, power: int = 1) -> Quantity:
-        """The product, or with a power of -1 the quotient."""
+        """Multiply by another quantity, or with a power of -1 divide by it."""
         value = self.value / other.value if power == -1 else self.value * other.value**power
         return Quantity(value, tuple(a + power * b for a, b in zip(self.dimension, other.dimension, strict=True)))
 
     def to(self, unit: str) -> float:
+        """Give its number in this unit. Raises UnitError for a unit of another dimension."""
         one = quantity(1.0, unit)
         if one.dimension != self.dimension:
             raise UnitError(f"{self} is {self.kind}, where {one.kind} is needed", f"Give it {_in(one)}.")
@@ -143,13 +145,15 @@ def tidy(text: str) -> str:
 
 
 def typed_unit(word: str) -> Quantity | None:
-    """One unit as people write it: "MM", "inches". A lone "M" is a metre here, not FreeCAD's minute of arc."""
+    """Look up a unit as people write it: "MM", "inches". A lone "M" is a metre here, not a minute of arc."""
     lower = word.lower()
     return _WORDS.get(lower) or UNITS.get(word) or UNITS.get(lower) or _WORDS.get(lower.removesuffix("s"))
 
 
 @lru_cache(maxsize=256)
 def unit_of(dimension: Dimension) -> str:
+    """Write a dimension in base units."""
+
     def product(sign: int) -> list[str]:
         powers = zip(BASE_UNITS, (sign * power for power in dimension), strict=True)
         return [base if power == 1 else f"{base}^{power}" for base, power in powers if power > 0]
@@ -175,17 +179,18 @@ def _read_unit(unit: str) -> Quantity:
 
 
 def quantity(value: float, unit: str = "") -> Quantity:
-    """`quantity(2, "in")` is 50.8 mm. The unit may be compound, as "kg/mm^3" is."""
+    """Make a quantity: `quantity(2, "in")` is 50.8 mm. The unit may be compound, as "kg/mm^3" is."""
     one = _read_unit(unit)
     return Quantity(value * one.value, one.dimension)
 
 
 def convert(value: float, unit: str, to: str) -> float:
+    """Convert a number from one unit to another."""
     return quantity(value, unit).to(to)
 
 
 def read_number(text: str) -> float:
-    """Digits with a decimal point or comma, or with marks between thousands, where only one reading is likely."""
+    """Read digits with a decimal point or comma, or marks between thousands, if only one reading is likely."""
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
         raise UnitError(
             f"{text} is ambiguous: the comma could mark decimals or thousands",
@@ -215,7 +220,7 @@ _MAX_TYPED = 200
 
 
 def find_quantity(text: str) -> Quantity | None:
-    """The quantity that the whole text spells, or None where it is something else, such as a formula."""
+    """Read the quantity that the whole text spells. None where it is something else, such as a formula."""
     text = tidy(text)
     return None if _FORMULA.search(text) else _quantity_in(text)
 

@@ -1,1 +1,1 @@
-"""Comparing shapes that have no history: face by face, then feature by feature."""
+"""Comparing solids face by face. A patch is one face as an engineer sees it, and a skin is all of a body's patches."""

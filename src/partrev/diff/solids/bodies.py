@@ -17,13 +17,15 @@ Skin = Sequence[Patch]
 
 @dataclass(frozen=True)
 class SkinComparison:
+    """What became of each face, and the motion of the whole if it only moved."""
+
     faces: tuple[FaceChange, ...]
     motion: Frame | None
     differing: tuple[list[int], list[int]]  # the bodies of each side that the other does not have in that place
 
 
 def compare_skins(old: Sequence[Skin], new: Sequence[Skin], unit: str = "mm") -> SkinComparison:
-    """Whole bodies pair off first, where they stayed or only moved. The faces of the rest are pooled."""
+    """Compare two sets of skins. Whole bodies that stayed or only moved pair off; the rest pool their faces."""
     left, right = ({at: skin for at, skin in enumerate(side) if skin} for side in (old, new))
     groups: list[tuple[list[int], list[int], SkinFit]] = []
     pooled = _pooled(old, list(left))[0], _pooled(new, list(right))[0]

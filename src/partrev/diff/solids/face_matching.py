@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from partrev.diff.solids.nearby import by_outline, by_place, candidates, same_pairs
@@ -19,8 +19,10 @@ _WAYS = 8  # the commonest shifts, which a slanted face may have gone along with
 
 @dataclass(frozen=True, slots=True)
 class Fate:
+    """What became of one patch."""
+
     state: State
-    old: int | None
+    old: int | None  # its place in the old skin; None for one that was added
     new: int | None
     trimmed: bool = False  # on the surface that it had
     shift: Vector = ZERO
@@ -28,20 +30,27 @@ class Fate:
 
     @property
     def stayed(self) -> bool:
+        """Whether it lies on the surface that it had, even with another outline."""
         return self.state == "same" or self.trimmed
 
 
 def fates_of(old: Sequence[Patch], new: Sequence[Patch]) -> list[Fate]:
-    """One at least for each patch of either side."""
+    """Match two skins, and give at least one fate for each patch of either."""
     return _Matcher(old, new).run()
 
 
+def patch_pairs(old: Sequence[Patch], new: Sequence[Patch], fates: Iterable[Fate]) -> list[tuple[Patch, Patch]]:
+    """Give both patches of each fate that has two."""
+    return [(old[fate.old], new[fate.new]) for fate in fates if fate.old is not None and fate.new is not None]
+
+
 def overlap(a: Patch, b: Patch) -> float:
-    """How far apart they are for their size: below 1, they may well cover each other."""
+    """Measure how far apart two patches are for their size. Below 1, they may well cover each other."""
     return math.dist(a.centroid, b.centroid) / (a.reach + b.reach + NEAR)
 
 
 def along_an_axis(shift: Vector) -> bool:
+    """Whether a shift is along X, Y or Z alone."""
     return sum(abs(n) > NEAR for n in shift) == 1
 
 
@@ -70,7 +79,7 @@ class _Matcher:
                     self.take(fate)
 
     def reconsidered(self) -> bool:
-        """When a whole region shifts, a face may land where another one was. The faces around it know better."""
+        """Take the partners that neighbours suggest. In a shifted region a face may land where another was."""
         pairs = {f.old: f.new for f in self.fates if f.old is not None and f.new is not None}
         better = better_partners(self.old, self.new, pairs, [f.old for f in self.fates if f.state == "same"])
         taken = set(better.values())
@@ -90,7 +99,7 @@ class _Matcher:
         self.right.pop(fate.new, None)  # type: ignore[arg-type]
 
     def regrouped(self) -> None:
-        """Free-form faces that were only split, or joined, in another way."""
+        """Pair the free-form faces that were only split, or joined, in another way."""
         sides = []
         for free in (self.left, self.right):
             loose = {at for at, patch in free.items() if patch.kind == FREEFORM}
@@ -133,7 +142,7 @@ class _Matcher:
                     yield apart + _unlike(a, b), Fate("resized", i, j, trimmed=True)
 
     def by_neighbours(self, pairs: list[tuple[int, int]]) -> Iterator[tuple[float, Fate]]:
-        """A floor between the same walls is the same floor, however far it went."""
+        """Offer flat faces between the same walls: it is the same floor, however far it went."""
         partner = {fate.old: fate.new for fate in self.fates}
         around = {at: {partner.get(each, -1 - each) for each in patch.beside} for at, patch in self.left.items()}
         for i, j in pairs:
@@ -170,7 +179,7 @@ class _Matcher:
             yield (0.5 + 0.1 * apart / (1 + apart)) * min(1, apart + 0.1) / votes[_step(fate)] ** 2, fate
 
     def settled(self) -> list[Fate]:
-        """What a face's neighbours say of it."""
+        """Call a face trimmed, not moved, where its neighbours show that it is held."""
         same = {fate.new for fate in self.fates if fate.state == "same"}
         fates = []
         for fate in self.fates:

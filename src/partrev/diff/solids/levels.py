@@ -15,7 +15,7 @@ _BETTER = 1.1  # by how much a turn must beat one before it
 
 
 def likeliest_placement(old: Sequence[Patch], new: Sequence[Patch]) -> Frame:
-    """Of the 24 ways to lay a part along the axes, that which brings the most area level."""
+    """Pick, of the 24 ways to lay a part along the axes, that which brings the most area level."""
     targets = {axis: _levels(new, axis) for axis in _AXES}
     sources = cache(lambda direction: _levels(old, direction))
 

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, product
 
-from partrev.diff.solids.face_matching import Fate, fates_of
+from partrev.diff.solids.face_matching import Fate, fates_of, patch_pairs
 from partrev.diff.solids.levels import likeliest_placement
 from partrev.diff.solids.nearby import Lookup, by_place, by_size, same_pairs
 from partrev.geometry.faces.vectors import (
@@ -35,6 +35,8 @@ Match = tuple[Patch, list[Patch]]  # an old patch, and the new ones that are con
 
 @dataclass(frozen=True)
 class SkinFit:
+    """An old skin laid on a new one by a motion, and what became of each patch."""
+
     motion: Motion
     old: Sequence[Patch]  # after that motion
     fates: list[Fate]
@@ -42,28 +44,29 @@ class SkinFit:
 
     @property
     def same(self) -> bool:
+        """Whether every patch is the same after the motion."""
         return all(fate.state == "same" for fate in self.fates)
 
     def kept(self) -> float:
-        """The share of the old area that is still on its surface."""
+        """Give the share of the old area that is still on its surface."""
         stayed = {fate.old for fate in self.fates if fate.stayed and fate.old is not None}
         return sum(self.old[at].area for at in stayed) / (sum(patch.area for patch in self.old) or 1)
 
 
 def aligned(old: Sequence[Patch], new: Sequence[Patch], motion: Motion = STILL) -> SkinFit:
+    """Match two skins after moving the old one by a given motion."""
     carried = old if motion == STILL else [patch.carried(motion) for patch in old]
     return SkinFit(motion, carried, fates_of(carried, new))
 
 
 def best_alignment(old: Sequence[Patch], new: Sequence[Patch], expected: Motion = STILL) -> SkinFit:
-    """Where it was expected, unless a motion of the whole is plainly the better account."""
+    """Match two skins where expected, unless another motion of the whole is plainly the better account."""
     here = aligned(old, new, expected)
     same = sum(fate.state == "same" for fate in here.fates)
     equal = same_area(old, new)
     if here.same or not (equal or 4 * same < len(old)):
         return here
-    pairs = ((here.old[f.old], new[f.new]) for f in here.fates if f.old is not None and f.new is not None)
-    if any(a.reshaped(b) for a, b in pairs):  # a spline was edited where it stood
+    if any(a.reshaped(b) for a, b in patch_pairs(here.old, new, here.fates)):  # a spline was edited where it stood
         return here
     motion, found = find_motion(here.old, new)
     if (equal or found > 2) and found < len(old):
@@ -79,19 +82,20 @@ def best_alignment(old: Sequence[Patch], new: Sequence[Patch], expected: Motion 
     turned = motion.mirrored or motion.frame.axis_angle()[1] > 1e-4
     if there.same:  # a hole that goes to the other end of a plate has not turned the plate round
         local = turned and same >= 0.3 * len(old) and here.kept() > 0.9
-        return SkinFit(here.motion, here.old, here.fates, motion) if local else there
+        return replace(here, also=motion) if local else there
     convincing = found >= max(3, 3 * same) and (turned or there.kept() > 0.75 or here.kept() < 0.02)
     better = there.kept() > here.kept() and not _anchored(here, there)
     return there if convincing and better and not (motion.mirrored and same) else here
 
 
 def _anchored(here: SkinFit, there: SkinFit) -> bool:
-    """When a base grows, all that stands on it rises, but the part has not moved: some faces say so by staying."""
+    """Whether some faces stayed that the motion would move. When a base grows, all on it rises, but not the part."""
     held = {fate.old for fate in here.fates if fate.stayed} - {fate.old for fate in there.fates if fate.stayed}
     return sum(here.old[at].area for at in held if at is not None) > 0.03 * sum(patch.area for patch in here.old)
 
 
 def same_area(old: Sequence[Patch], new: Sequence[Patch]) -> bool:
+    """Whether two skins have the same area, within what their edges leave in doubt."""
     doubt = sum((NEAR + 2 * patch.slack) * patch.perimeter for patch in (*old, *new))
     return abs(sum(patch.area for patch in old) - sum(patch.area for patch in new)) <= doubt
 
@@ -102,7 +106,7 @@ def _seen(frame: Frame, mirrored: bool) -> Frame:
 
 
 def find_motion(old: Sequence[Patch], new: Sequence[Patch], *, mirrored: bool = False) -> tuple[Motion, int]:
-    """The one that brings the most patches onto new ones, and how many. Of equals, that which turns least."""
+    """Find the motion that brings the most patches onto new ones, and how many. Of equals, it turns least."""
     start, sizes, places = Motion(mirrored=mirrored), by_size(new), by_place(new)
     matches: list[Match] = []
     hopeful = sorted(filter(sizes.crowd, old), key=lambda patch: (sizes.crowd(patch), -patch.area))

@@ -24,15 +24,16 @@ class Lookup:
         self._slack = near + max((patch.slack for patch in patches), default=0.0)
 
     def around(self, patch: Patch) -> list[int]:
+        """Give the positions of the patches whose number is near this one's."""
         return self._order[self._within(self._key(patch), patch)]
 
     def crowd(self, patch: Patch) -> int:
-        """How many are around it."""
+        """Count the patches around this one."""
         found = self._within(self._key(patch), patch)
         return int(found.stop - found.start)
 
     def has_at(self, point: Vector, patch: Patch) -> bool:
-        """Of a lookup by place: whether one of that size is there."""
+        """Whether a congruent patch lies at this point. Only for a lookup by place."""
         found = (self.patches[at] for at in self._order[self._within(dot(point, _SLANT), patch)])
         return any(math.dist(point, each.centroid) < patch.tolerance(each) and patch.congruent(each) for each in found)
 
@@ -42,18 +43,22 @@ class Lookup:
 
 
 def by_place(patches: Sequence[Patch]) -> Lookup:
+    """Index patches by their centroids."""
     return Lookup(patches, lambda patch: dot(patch.centroid, _SLANT))
 
 
 def by_outline(patches: Sequence[Patch], near: float) -> Lookup:
+    """Index patches by the centres of their outlines."""
     return Lookup(patches, lambda patch: dot(patch.outline, _SLANT), near)
 
 
 def by_size(patches: Sequence[Patch]) -> Lookup:
+    """Index patches by their reach."""
     return Lookup(patches, lambda patch: patch.reach)
 
 
 def same_pairs(old: Sequence[Patch], new: Lookup) -> dict[int, int]:
+    """Map the position of each old patch to that of a new one that is the same."""
     pairs: dict[int, int] = {}
     taken: set[int] = set()
     for at, patch in enumerate(old):
@@ -66,7 +71,7 @@ def same_pairs(old: Sequence[Patch], new: Lookup) -> dict[int, int]:
 
 
 def candidates(old: Iterable[tuple[int, Patch]], new: Iterable[tuple[int, Patch]]) -> Iterator[tuple[int, int]]:
-    """Every pair of one kind; in a crowd, only the nearest."""
+    """Give every pair of patches of one kind; in a crowd, only the nearest."""
     groups: dict[object, tuple[dict[int, Patch], dict[int, Patch]]] = defaultdict(lambda: ({}, {}))
     for side, patches in enumerate((old, new)):
         for at, patch in patches:

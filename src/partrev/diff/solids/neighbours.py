@@ -12,7 +12,7 @@ _BETTER = 0.15
 def better_partners(
     old: Sequence[Patch], new: Sequence[Patch], pairs: Mapping[int, int], settled: Iterable[int | None]
 ) -> dict[int, int]:
-    """Old → new, for parallel faces that fit their surroundings plainly better than the partners that they have."""
+    """Map old to new, for parallel faces that fit their surroundings plainly better than their partners do."""
     fixed, back = set(settled), {b: a for a, b in pairs.items()}
     around = {
         a: {pairs.get(each, -1 - each) for each in patch.beside}

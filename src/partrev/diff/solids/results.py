@@ -13,7 +13,7 @@ FaceAt: TypeAlias = tuple[int, int]  # which of a side's bodies, and which of it
 
 @dataclass(frozen=True, slots=True)
 class FaceChange:
-    """One face as an engineer sees it: an exporter may have split it into several."""
+    """What became of one face as an engineer sees it: an exporter may have split it into several."""
 
     state: State
     surface: str  # plane, cylinder, cone, sphere, torus or freeform
@@ -24,6 +24,7 @@ class FaceChange:
     shift: Vector | None = None  # how far it moved, in mm
 
     def to_json(self) -> dict[str, Any]:
+        """Give it as `--json` prints it."""
         return {
             "state": self.state,
             "surface": self.surface,
@@ -37,7 +38,7 @@ class FaceChange:
 
 @dataclass(frozen=True)
 class Material:
-    """In mm³, with both versions where their files have them."""
+    """The volumes added and removed, in mm³, with both versions where their files have them."""
 
     added: float
     removed: float
@@ -47,6 +48,8 @@ class Material:
 
 @dataclass(frozen=True)
 class FaceDiff:
+    """Two versions of a part, compared face by face."""
+
     old: tuple[Body, ...] = field(repr=False)
     new: tuple[Body, ...] = field(repr=False)
     faces: tuple[FaceChange, ...]  # every face of either side
@@ -59,13 +62,16 @@ class FaceDiff:
         return any(face.state != "same" for face in self.faces)
 
     def by_face(self, side: Literal["old", "new"]) -> dict[FaceAt, FaceChange]:
+        """Index the changes by the kernel's faces of one side."""
         return {at: face for face in self.faces for at in getattr(face, side)}
 
     def counts(self) -> dict[str, int]:
+        """Count the faces in each state."""
         found = Counter(face.state for face in self.faces)
         return {state: found[state] for state in get_args(State)}
 
     def to_json(self) -> dict[str, Any]:
+        """Give it as `--json` prints it, without the faces that are the same."""
         return {
             "changed": self.changed,
             "counts": self.counts(),

@@ -14,6 +14,7 @@ _REAL = re.compile(r"[-+]?(\d+\.\d*|\.\d+)([ED][-+]?\d+)?")
 
 
 def unread_in(data: bytes) -> dict[str, Value]:
+    """Give the annotations and properties of an IGES file, by topic."""
     parameters: dict[bytes, list[bytes]] = defaultdict(list)  # by the entity's place in the directory
     for line in data.splitlines():
         if line[72:73] == b"P":

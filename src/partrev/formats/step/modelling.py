@@ -10,7 +10,7 @@ from partrev.formats.step.text import ExchangeFile
 from partrev.geometry.faces.vectors import angle_between, cross, mean, norm, vector
 from partrev.geometry.skin import Patch, tidy
 from partrev.geometry.skin_records import FACES, PAINT, face_keys, faces_parameter
-from partrev.model.feature import Feature, Link, Model, Parameter
+from partrev.model.feature import MEMBERS, Feature, Link, Model, Parameter
 from partrev.model.frame import Frame
 
 _DIGITS = 5  # of a length in mm
@@ -19,7 +19,7 @@ _UP = (0.0, 0.0, 1.0)
 
 @dataclass(frozen=True)
 class Use:
-    """A piece, where the whole file has it."""
+    """One use of a piece (a solid or an open shell), where the whole file has it."""
 
     name: str
     label: str
@@ -28,7 +28,9 @@ class Use:
 
 
 class SurveyModel:
-    def __init__(self, survey: dict[str, Any], text: ExchangeFile) -> None:
+    """Makes the `model` of a survey, with the `uses` of its pieces and a name for each of their faces."""
+
+    def __init__(self, survey: dict[str, Any], exchange: ExchangeFile) -> None:
         self._pieces: list[dict[str, Any]] = survey["pieces"]
         self._features: list[Feature] = []
         self._taken: Counter[str] = Counter()
@@ -43,11 +45,11 @@ class SurveyModel:
         start = Frame.from_value(root["frame"])
         for child in _in_order(root["children"]):
             self._use(child, start * Frame.from_value(child["frame"]), Frame())
-        for file in text.files:
+        for file in exchange.files:
             self._features.append(
                 Feature(self._name(file), "link", label=file, inputs={"file": (Link("", file=file),)})
             )
-        properties = {"format": "step", "unit": text.unit} | ({"product": root["name"]} if root["name"] else {})
+        properties = {"format": "step", "unit": exchange.unit} | ({"product": root["name"]} if root["name"] else {})
         if len(self._pieces) == 1 and self._pieces[0]["name"]:  # a lone body has no label to hold it
             properties["part"] = self._pieces[0]["name"]
         self.model = Model(tuple(self._features), properties=properties)
@@ -90,7 +92,7 @@ class SurveyModel:
         if piece["volume"] is not None:
             sizes["volume"] = Parameter(_rough(piece["volume"]), "mm^3")
         kind = "solid" if piece["closed"] else "open shell"
-        group = {"Group": tuple(Link(member.name, relation="child") for member in members)}
+        group = {MEMBERS: tuple(Link(member.name, relation="child") for member in members)}
         body = Feature(name, "body", kind, "" if alone else piece["name"], parameters=sizes, inputs=group)
         self._features += [*members, body]
         return body
@@ -105,7 +107,7 @@ class SurveyModel:
             own = name if len(bodies) == 1 else f"{name}.{body.name}"
             self.uses.append(Use(own, label or body.title, at, place))
         links = {
-            "Group": tuple(Link(child, relation="child") for child in children),
+            MEMBERS: tuple(Link(child, relation="child") for child in children),
             "part": tuple(Link(name) for name in sorted(body.name for _, body in bodies)),
         }
         inputs = {role: each for role, each in links.items() if each}

@@ -23,17 +23,18 @@ _SURVEY = "partrev.formats.step.survey"
 
 
 def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
-    text = examine(data, path)
-    entry = surveyed(text, path)
-    reading = _reading(text, entry)
-    if text.kind == "BREP":
+    """Read a file's bodies, features and assemblies into a model."""
+    file = examine(data, path)
+    entry = surveyed(file, path)
+    reading = _reading(file, entry)
+    if file.kind == "BREP":
         return reading
-    properties = {**reading.model.properties, "unread": _unread(text, entry.header)}
+    properties = {**reading.model.properties, "unread": _unread(file, entry.header)}
     return replace(reading, model=replace(reading.model, properties=properties))
 
 
 def read_bodies(bodies: Sequence[Body], unit: str) -> Reading:
-    """Built solids, as though they had been exported and read again."""
+    """Read built solids as though they had been exported and read again."""
     question = ["survey", code_version(_HERE), [digest_bytes(body.data) for body in bodies]]
     return _reading(
         ExchangeFile("BREP", b"", unit), cached(question, lambda: call(f"{_SURVEY}:survey_bodies", bodies, timeout=600))
@@ -41,65 +42,67 @@ def read_bodies(bodies: Sequence[Body], unit: str) -> Reading:
 
 
 def placed_bodies(data: bytes, path: str) -> tuple[list[Body], list[str]]:
-    """One for each use of a solid or open shell, with its faces named after their features; and what was not read."""
-    text = examine(data, path)
-    entry = surveyed(text, path)
-    modelled = SurveyModel(entry.header, text)
+    """Give a body for each use of a piece, with its faces named after their features; and what was not read."""
+    file = examine(data, path)
+    entry = surveyed(file, path)
+    modelled = SurveyModel(entry.header, file)
     uses = [use for use in modelled.uses if modelled.face_names[use.piece]]
     places = [(use.piece, use.frame) for use in uses]
 
     def place() -> Entry:
-        placed: Entry = call(f"{_SURVEY}:place", entry.blobs, modelled.face_names, places, timeout=_patience(text))
+        placed: Entry = call(f"{_SURVEY}:place", entry.blobs, modelled.face_names, places, timeout=_timeout(file))
         return placed
 
-    blobs = cached(["placed", code_version(_HERE), text.kind, digest_bytes(text.data)], place).blobs
+    blobs = cached(["placed", code_version(_HERE), file.kind, digest_bytes(file.data)], place).blobs
     bodies = [Body(use.name, use.label, blob) for use, blob in zip(uses, blobs, strict=True)]
-    return bodies, [*text.unread, *entry.header["warnings"]]
+    return bodies, [*file.unread, *entry.header["warnings"]]
 
 
-def _reading(text: ExchangeFile, entry: Entry) -> Reading:
-    warnings = [what for what in text.unread if what != NO_PMI]  # a diff names PMI where it differs
-    return Reading(SurveyModel(entry.header, text).model, warnings=(*warnings, *entry.header["warnings"]))
+def _reading(file: ExchangeFile, entry: Entry) -> Reading:
+    warnings = [what for what in file.unread if what != NO_PMI]  # a diff names PMI where it differs
+    return Reading(SurveyModel(entry.header, file).model, warnings=(*warnings, *entry.header["warnings"]))
 
 
-def _unread(text: ExchangeFile, survey: dict[str, Any]) -> dict[str, Value]:
+def _unread(file: ExchangeFile, survey: dict[str, Any]) -> dict[str, Value]:
     """What the file holds besides its shapes, by topic."""
-    digest, unread_in = digest_bytes(text.data), iges.unread_in if text.kind == "IGES" else unread.unread_in
-    topics = dict(cached(["unread", code_version(_HERE), digest], lambda: Entry(unread_in(text.data))).header)
-    if nodes := [node for node in survey["shapeless"] if node["name"] or text.files]:  # the rest are empty compounds
+    digest, unread_in = digest_bytes(file.data), iges.unread_in if file.kind == "IGES" else unread.unread_in
+    topics = dict(cached(["unread", code_version(_HERE), digest], lambda: Entry(unread_in(file.data))).header)
+    if nodes := [node for node in survey["shapeless"] if node["name"] or file.files]:  # the rest are empty compounds
         places = [[*node["frame"]["position"], *node["frame"]["rotation"]] for node in nodes]
         uses = [f"{node['name']} {[tidy(n, 6) for n in place]}" for node, place in zip(nodes, places, strict=True)]
         names = [node["name"] for node in nodes]
-        topics["parts with no shape in it"] = unread.topic(uses, names, often_dropped=not text.files)
+        topics["parts with no shape in it"] = unread.topic(uses, names, often_dropped=not file.files)
     if survey["damaged"]:  # any record may be one that the kernel passed over
-        records = digest_bytes(text.data.partition(b"DATA;")[2])
+        records = digest_bytes(file.data.partition(b"DATA;")[2])
         topics["records that the kernel may have left out"] = unread.topic([records], [], often_dropped=False)
     return topics
 
 
-def surveyed(text: ExchangeFile, path: str) -> Entry:
+def surveyed(file: ExchangeFile, path: str) -> Entry:
+    """Give the kernel's survey of a file, from the cache if it is there. Raises where the file holds no shape."""
+
     def survey() -> Entry:
-        entry: Entry = call(f"{_SURVEY}:survey", text.data, text.kind, timeout=_patience(text))
+        entry: Entry = call(f"{_SURVEY}:survey", file.data, file.kind, timeout=_timeout(file))
         return entry
 
     try:
-        entry = cached(["survey", code_version(_HERE), text.kind, digest_bytes(text.data)], survey)
+        entry = cached(["survey", code_version(_HERE), file.kind, digest_bytes(file.data)], survey)
     except KernelStopped as error:
         hint = "Try again when the machine is less busy, or export it again, in smaller parts."
         raise ReaderError(f"{error.message} as it read the file", hint, path=path) from None
     except BuildError as error:
         raise NoShapeError(error.message, error.hint, path=path) from None
     pieces = entry.header["pieces"]
-    if not (text.files or any(members for piece in pieces for _, _, members in piece["patches"])):
-        if any("meshes" in what for what in text.unread):
+    if not (file.files or any(members for piece in pieces for _, _, members in piece["patches"])):
+        if any("meshes" in what for what in file.unread):
             raise NoShapeError("it holds only a mesh, with no exact surfaces", AS_SOLID, path=path)
         if entry.header["damaged"]:
-            raise NoShapeError(f"its {text.kind} data is damaged", AGAIN, path=path)
+            raise NoShapeError(f"its {file.kind} data is damaged", AGAIN, path=path)
         held = ", only curves" if pieces else ""
         raise NoShapeError(f"it holds no solid and no face{held}", AS_SOLID, path=path)
     return entry
 
 
-def _patience(text: ExchangeFile) -> float:
-    """In seconds."""
-    return 120 + len(text.data) / 50_000
+def _timeout(file: ExchangeFile) -> float:
+    """How long the kernel may take over a file, in seconds."""
+    return 120 + len(file.data) / 50_000

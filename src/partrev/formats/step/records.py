@@ -18,24 +18,29 @@ _ZERO = 1e-10
 
 
 class StepRecord(NamedTuple):
+    """One `#n = TYPE(...)` of a STEP file, without its number."""
+
     types: tuple[str, ...]  # several for a complex one
     text: str
 
     @property
     def references(self) -> list[int]:
+        """The numbers of the records that it refers to."""
         return [int(number) for number in re.findall(r"#(\d+)", _STRING_OR_COMMENT.sub("", self.text))]
 
     @property
     def strings(self) -> list[str]:
+        """Its texts, unquoted."""
         return [string[1:-1].replace("''", "'") for string in re.findall(_STRING, self.text)]
 
     @property
     def name(self) -> str:
+        """Its first text."""
         return next(iter(self.strings), "")
 
 
 def records_of(data: bytes) -> dict[int, StepRecord]:
-    """By number. A line may break anywhere, also in a string."""
+    """Split a STEP file into its records, by number. A line may break anywhere, also in a string."""
     text = data.decode(errors="replace").replace("\r", "").replace("\n", "")
     records = {}
     for number, body in _RECORD.findall(text):
@@ -50,7 +55,7 @@ def records_of(data: bytes) -> dict[int, StepRecord]:
 
 
 class Hashes:
-    """Each record's hash covers all that it refers to. `fixed` gives a text that stands for a record instead."""
+    """A hash for each record, which covers all that it refers to. `fixed` gives texts that stand for records."""
 
     def __init__(self, records: Mapping[int, StepRecord], fixed: Mapping[int, str]) -> None:
         self._records = records
@@ -86,9 +91,10 @@ class Hashes:
 
 
 def rounded(number: float) -> str:
-    """Without the last digits, which differ from one export to the next."""
+    """Write a number without its last digits, which differ from one export to the next."""
     return f"{number:.10g}" if abs(number) > _ZERO else "0"
 
 
 def hash_of(text: str) -> str:
+    """Give a short hash of a text."""
     return hashlib.blake2b(text.encode(errors="replace"), digest_size=12).hexdigest()

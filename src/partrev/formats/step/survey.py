@@ -24,6 +24,7 @@ _FACETS = 100  # fewer flat triangles than this may well be a design
 
 
 def survey(data: bytes, kind: str) -> Entry:
+    """Read a file in the kernel: its tree, and each piece's patches and recognised features."""
     contents = _unwrapped(read_contents(data, kind))
     warnings = list(contents.warnings)
     pieces = [_described(piece, warnings) for piece in contents.pieces]
@@ -33,12 +34,12 @@ def survey(data: bytes, kind: str) -> Entry:
 
 
 def survey_bodies(bodies: Sequence[Body]) -> Entry:
-    """The same for the solids that a part with a history builds to."""
+    """Survey the solids that a part with a history builds to."""
     return survey(write_brep(gather(shape_of(body).topo for body in bodies), binary=True), "BREP")
 
 
 def place(shapes: Sequence[bytes], names: Sequence[Sequence[str]], uses: Sequence[tuple[int, Frame]]) -> Entry:
-    """The data of a body for each use of a piece."""
+    """Give the data of a body for each use of a piece, with its faces named."""
     topos = [read_brep(data) for data in shapes]
     faces = [tuple(frozenset({name}) for name in each) for each in names]
     return Entry(None, [body_of(Shape(moved(topos[at], frame), faces[at]), "").data for at, frame in uses])

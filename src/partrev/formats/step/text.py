@@ -1,4 +1,4 @@
-"""What can be told of such a file without the kernel: whether it is whole, its unit, and what it holds besides."""
+"""What can be told of a file without the kernel: whether it is whole, its unit, and what it holds besides."""
 
 import gzip
 import io
@@ -26,6 +26,8 @@ _BESIDES = {
 
 @dataclass(frozen=True)
 class ExchangeFile:
+    """A STEP, IGES or BREP file, unpacked and checked."""
+
     kind: str
     data: bytes  # as the kernel wants it
     unit: str = "mm"
@@ -34,10 +36,12 @@ class ExchangeFile:
 
 
 def kind_of(path: str) -> str | None:
+    """Give "STEP", "IGES" or "BREP" by a path's ending, or None."""
     return KINDS.get("." + path.rpartition(".")[2].lower()) if "." in path else None
 
 
 def examine(data: bytes, path: str) -> ExchangeFile:
+    """Unpack and check a file. Raises NoShapeError, which says what the file is instead."""
     kind = kind_of(path) or "STEP"
     try:
         data = narrowed(_unpacked(data), "ISO-")

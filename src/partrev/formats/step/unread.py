@@ -35,7 +35,7 @@ _MOST_TEXTS = 200
 
 
 def topic(hashes: Collection[str], texts: Iterable[str], gists: Collection[str] = (), *, often_dropped: bool) -> Value:
-    """What a model keeps of one topic.
+    """Make what a model keeps of one topic.
 
     `texts` put a difference into words. `gists` are what stays the same when another exporter writes it in its own way.
     `often_dropped` says that many exporters leave the whole topic out.
@@ -50,6 +50,7 @@ def topic(hashes: Collection[str], texts: Iterable[str], gists: Collection[str] 
 
 
 def unread_in(data: bytes) -> dict[str, Value]:
+    """Give what a STEP file holds besides its shapes, by topic."""
     return _File(records_of(data)).topics()
 
 

@@ -1,4 +1,7 @@
-"""FreeCAD's expression language, spreadsheets, and settings. Nothing here is ever run as Python."""
+"""The formula language that FreeCAD documents and native parts share, with spreadsheets and settings.
+
+Nothing here is ever run as Python.
+"""
 
 from partrev.model.expressions.cells import read_cell
 from partrev.model.expressions.recompute import Kept, Problem, Recomputed, fill_cells, recompute

@@ -16,7 +16,7 @@ _NUMBER = re.compile(r"\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*")
 
 
 def position(address: str) -> tuple[int, int] | None:
-    """Row and column, each from 1; None where the text is no address."""
+    """Give the row and column of an address, each from 1. None where the text is no address."""
     found = _ADDRESS.fullmatch(address)
     if not found:
         return None
@@ -24,12 +24,13 @@ def position(address: str) -> tuple[int, int] | None:
 
 
 def address(row: int, column: int) -> str:
+    """Write a row and a column, each from 1, as "B3"."""
     high, low = divmod(column - 1, 26)
     return f"{chr(64 + high) if high else ''}{chr(65 + low)}{row}"
 
 
 def between(first: str, last: str, filled: Collection[str]) -> list[str]:
-    """The filled cells of a range, down each column in turn."""
+    """List the filled cells of a range, down each column in turn."""
     rows, columns = _extent(first, last)
     if len(rows) * len(columns) <= 4 * len(filled):
         return [cell for cell in every_cell(first, last) if cell in filled]
@@ -38,7 +39,7 @@ def between(first: str, last: str, filled: Collection[str]) -> list[str]:
 
 
 def every_cell(first: str, last: str) -> list[str]:
-    """All the cells of a range, down each column in turn."""
+    """List all the cells of a range, down each column in turn."""
     rows, columns = _extent(first, last)
     return [address(row, column) for column in columns for row in rows]
 
@@ -67,7 +68,7 @@ def _extent(first: str, last: str) -> tuple[range, range]:
 
 
 def read_cell(content: str) -> tuple[Value, str, str | None]:
-    """The value, its unit and the formula. A formula has no value yet; a constant such as "=5 mm" is no formula."""
+    """Read a cell's content into its value, unit and formula. A formula has no value yet; "=5 mm" is no formula."""
     if content.startswith("'"):
         return content[1:], "", None
     is_formula = content.startswith("=") and len(content) > 1

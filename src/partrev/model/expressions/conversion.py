@@ -13,7 +13,7 @@ from partrev.model.units import Quantity
 
 
 def converted(value: Any, draft: FeatureDraft, path: Path) -> Any:
-    """The result as the field at `path` takes it. Raises ExpressionError where FreeCAD refuses it."""
+    """Convert a result as the field at `path` takes it. Raises ExpressionError where the program refuses it."""
     key = str(path[0])
     is_cell = draft.untyped and (key in draft.parameters or not draft.has(key))
     if len(path) == 1 and draft.has(key) and not is_cell:

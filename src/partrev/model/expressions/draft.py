@@ -25,7 +25,7 @@ _AXES = ("x", "y", "z")
 
 
 def same(a: Value, b: Value) -> bool:
-    """Equal but for rounding."""
+    """Whether two values are equal but for rounding."""
     if isinstance(a, float) and isinstance(b, int | float):
         return math.isclose(a, b, rel_tol=1e-12, abs_tol=1e-13)
     if isinstance(a, list) and isinstance(b, list):
@@ -37,11 +37,13 @@ def same(a: Value, b: Value) -> bool:
 
 
 def document_of(link: Link) -> str:
-    """The name that expressions give a link's document; empty for this one."""
+    """Give the name that expressions have for a link's document; empty for this one."""
     return PureWindowsPath(link.file).stem
 
 
 class FeatureDraft:
+    """A feature's fields, open for editing. Its `reactions` hear of each change."""
+
     def __init__(
         self,
         feature: Feature,
@@ -67,6 +69,7 @@ class FeatureDraft:
         self.reactions.opened()
 
     def finish(self) -> Feature:
+        """Give the feature as it now stands."""
         saved, label = self.saved, self.built_in["Label"]
         feature = replace(
             saved,
@@ -81,12 +84,15 @@ class FeatureDraft:
         return saved if feature == saved else feature
 
     def has(self, key: str) -> bool:
+        """Whether it has this parameter or built-in field."""
         return key in self.parameters or key in self.built_in
 
     def raw(self, key: str) -> Value:
+        """Give a field's value as the model holds it."""
         return self.parameters[key].value if key in self.parameters else self.built_in[key]
 
     def choices(self, key: str) -> list[str]:
+        """List the words that a field may be; none where it is no enumeration."""
         if varying := self.reactions.choices(key):
             return list(varying)
         listed = self.parameters.get(key + CHOICES)
@@ -96,7 +102,7 @@ class FeatureDraft:
         return built_in if self.raw(key) in built_in else []
 
     def get(self, key: str, steps: list[Any]) -> tuple[Any, list[Any]]:
-        """The value as an expression sees it, and the steps that are still to be taken into it."""
+        """Give a value as an expression sees it, and the steps that are still to be taken into it."""
         if key in self._results:
             return self._results[key], steps
         value, unit = self.raw(key), self.parameters[key].unit if key in self.parameters else ""
@@ -151,7 +157,7 @@ class FeatureDraft:
         return bool(limited != value)
 
     def put(self, path: Path, value: Any, strict: bool) -> bool:
-        """Say whether the field changed. Unless `strict`, a value of any dimension is taken, as FreeCAD takes it."""
+        """Write a value, and say whether the field changed. Unless `strict`, any dimension is taken."""
         key, steps = str(path[0]), path[1:]
         if steps == ("Enum",):
             return self._put_choices(key, value)
@@ -183,6 +189,7 @@ class FeatureDraft:
         return True
 
     def keep(self, key: str, value: Value) -> None:
+        """Store a value as it is, with no conversion and no reaction."""
         self._results.pop(key, None)
         if key in self.parameters:
             self.parameters[key] = replace(self.parameters[key], value=value)
@@ -294,6 +301,7 @@ Limits = Sequence[float | None]  # the least and the most; None where there is n
 
 
 def within(number: float, limits: Limits) -> float:
+    """Bring a number within limits."""
     least, most = limits
     if least is not None and number < least:
         return type(number)(least)
@@ -322,15 +330,15 @@ class Reactions:
         """Bring the values to what the program holds once the edits are saved, opened again and recomputed."""
 
     def sources(self, key: str) -> Sequence[str]:
-        """The other values of the feature from which this one is worked out."""
+        """Name the other values of the feature from which this one is worked out."""
         return ()
 
     def choices(self, key: str) -> Sequence[str]:
-        """The words of an enumeration whose words depend on other values."""
+        """List the words of an enumeration whose words depend on other values."""
         return ()
 
     def limited(self, key: str, value: Value) -> Value:
-        """What the program makes of a typed number. A formula's result is not limited."""
+        """Give what the program makes of a typed number. A formula's result is not limited."""
         return value
 
     def keeps(self, key: str) -> bool:
@@ -342,11 +350,11 @@ class Reactions:
         return False
 
     def caution(self, key: str, program: str) -> str:
-        """What to tell whoever sets this value in a file that `program` saved, if anything."""
+        """Say what whoever sets this value, in a file that `program` saved, should know."""
         return ""
 
     def remedy(self, key: str) -> str:
-        """What to set instead of a value that the program would undo or leave unused."""
+        """Say what to set instead of a value that the program would undo or leave unused."""
         return "Set one of the values that it comes from."
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Protocol
+from functools import reduce
+from typing import Any
 
 from partrev.model.expressions import operators, values
 from partrev.model.expressions.functions import AGGREGATES, ALIKE, FUNCTIONS
@@ -24,18 +25,26 @@ from partrev.model.expressions.syntax import (
 from partrev.model.units import Quantity
 
 
-class NameScope(Protocol):
-    native: bool
+class NameScope:
+    """Gives an expression the values of its names. This class knows none, and so suits one that names nothing."""
 
-    def look_up(self, name: Name) -> Any: ...
+    native = True  # the lenient rules of native parts hold, not FreeCAD's
 
-    def cells(self, span: Range) -> list[Any]: ...
+    def look_up(self, name: Name) -> Any:
+        """Give the value that a name stands for."""
+        raise TypeError
 
-    def follow(self, value: Any, steps: Sequence[Any]) -> Any: ...
+    def cells(self, span: Range) -> list[Any]:
+        """Give the values of a range of cells."""
+        raise ExpressionError(f"{span.first}:{span.last} is a range, which only a spreadsheet has", "List the values.")
+
+    def follow(self, value: Any, steps: Sequence[Any]) -> Any:
+        """Take these attributes and items of a value, one after another."""
+        return reduce(values.member, steps, value)
 
 
 def value_of(node: Node, scope: NameScope) -> Any:
-    """Raises only PartrevError, or what the scope raises."""
+    """Evaluate a tree. Raises only PartrevError, or what the scope raises."""
     try:
         value = _value(node, scope)
         values.store(value)  # refuses what is infinite or too large
@@ -52,7 +61,7 @@ def value_of(node: Node, scope: NameScope) -> Any:
 
 
 def steps_of(steps: Sequence[str | Node], scope: NameScope) -> list[Any]:
-    """Attributes stay text; each index is worked out and put in a list of one."""
+    """Work out the steps into a value. Attributes stay text; each index is put in a list of one."""
     return [step if isinstance(step, str) else [_index(step, scope)] for step in steps]
 
 

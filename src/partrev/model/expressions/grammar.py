@@ -31,7 +31,8 @@ _COUNTS: dict[str, range | tuple[int, ...]] = {
 def check_typed(text: str) -> None:
     """Raises ExpressionError where FreeCAD could not read a formula that `parse` can."""
     tokens = [("end", ""), *tokens_of(text), ("end", "")]
-    for cause, hint in (*_words(tokens), *_brackets(tokens)):
+    if faults := [*_words(tokens), *_brackets(tokens)]:
+        cause, hint = faults[0]
         raise ExpressionError(f"FreeCAD does not read {cause}", hint)
 
 

@@ -18,7 +18,7 @@ _NAME = re.compile(
 
 
 def unique_label(wanted: str, taken: Collection[str]) -> str:
-    """A label that is taken gets the next number in place of its own: Plate001 after Plate, and Plate002 after that."""
+    """Give the label, or where it is taken the next numbered one: Plate001 after Plate, and then Plate002."""
     if wanted not in taken:
         return wanted
     stem = wanted.rstrip("0123456789")
@@ -29,7 +29,7 @@ def unique_label(wanted: str, taken: Collection[str]) -> str:
 
 
 def with_references_reworded(model: Model, before: Resolver) -> Model:
-    """`before` has the labels that the model's formulas and links still use."""
+    """Make formulas and links name each feature by its new label. `before` has the old ones."""
     pairs = zip(before.model.features, model.features, strict=True)
     labels = {old.name: new.title for old, new in pairs if old.title != new.title}
     if not labels:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from typing import Any
 
 from partrev.base.errors import PartrevError
@@ -12,10 +11,10 @@ from partrev.model import units
 from partrev.model.dialect import Dialect
 from partrev.model.expressions import values
 from partrev.model.expressions.draft import FeatureDraft
-from partrev.model.expressions.evaluator import value_of
+from partrev.model.expressions.evaluator import NameScope, value_of
 from partrev.model.expressions.parser import parse
 from partrev.model.expressions.spatial import Matrix, Vector
-from partrev.model.expressions.syntax import Name, Path, Range, did_you_mean, names_in
+from partrev.model.expressions.syntax import Path, did_you_mean, names_in
 from partrev.model.feature import Value
 from partrev.model.frame import Frame
 from partrev.model.tree import is_placement
@@ -25,7 +24,7 @@ _ROTATION = "rotation(vector(0; 0; 1); 90)"
 
 
 def read_literal(typed: str, draft: FeatureDraft, path: Path) -> Any:
-    """The value as an expression would give it; None where the text is a formula."""
+    """Read a setting's value as an expression would give it. None where the text is a formula."""
     key = str(path[0])
     if typed.startswith("=") and units.find_quantity(typed[1:]) is None:
         return None
@@ -91,7 +90,7 @@ def _compound(typed: str, old: Value, path: Path, dialect: Dialect) -> Any:
     tree = parse(_separated(typed), native=True) if is_placement(old) else parse(_as_list(typed), native=True)
     if any(names_in(tree)):
         return None
-    value = value_of(tree, _NoNames())
+    value = value_of(tree, NameScope())
     if is_placement(old):
         if path[1:] or isinstance(value, Frame | Matrix):
             return value
@@ -134,20 +133,3 @@ def _separated(typed: str) -> str:
 
 def _as_list(typed: str) -> str:
     return f"[{_separated(_inside(typed))}]"
-
-
-class _NoNames:
-    """The scope of an expression that names nothing."""
-
-    native = True
-
-    def look_up(self, name: Name) -> Any:
-        raise TypeError
-
-    def cells(self, span: Range) -> list[Any]:
-        raise TypeError
-
-    def follow(self, value: Any, steps: Sequence[Any]) -> Any:
-        for step in steps:
-            value = values.member(value, step)
-        return value

@@ -1,16 +1,16 @@
-"""The dialect of native parts: bare names are variables, and a plain number beside a length is in mm."""
+"""The language as native parts have it: bare names are variables, and a plain number beside a length is in mm."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from partrev.model import units
 from partrev.model.expressions import values
-from partrev.model.expressions.evaluator import steps_of, value_of
+from partrev.model.expressions.evaluator import NameScope, steps_of, value_of
 from partrev.model.expressions.parser import parse
-from partrev.model.expressions.syntax import ExpressionError, Name, Path, Range, fixed_path, names_in, spell
+from partrev.model.expressions.syntax import ExpressionError, Name, Path, fixed_path, names_in, spell
 from partrev.model.units import Quantity
 
 # Gives the value of `t` or `plate.size[2]` (a Quantity, number, text or list of them), or None for an unknown name.
@@ -22,13 +22,13 @@ _WORD = re.compile(
 
 
 def evaluate(text: str, look_up: LookUp = lambda _: None, unit: str | None = None) -> Quantity:
-    """With `unit`, a plain result is taken to be in it, and any other dimension is refused."""
+    """Work out a formula. With `unit`, a plain result is taken to be in it, and any other dimension is refused."""
     result = values.as_quantity(value_of(parse(text, native=True), _Scope(look_up)))
     return result if unit is None else units.expect(result, unit)
 
 
 def paths_in(text: str) -> list[Path]:
-    """What the text names, such as ("t",) and ("plate", "size", 2). The cm of `7.8 g/cm^3` is among them."""
+    """List what a formula names, such as ("t",) and ("plate", "size", 2). The cm of `7.8 g/cm^3` is among them."""
     return list(dict.fromkeys(fixed_path(name.steps) for name in names_in(parse(text, True)) if isinstance(name, Name)))
 
 
@@ -43,9 +43,7 @@ def rewrite(text: str, rename: Callable[[str], str]) -> str:
     return _WORD.sub(visit, text)
 
 
-class _Scope:
-    native = True
-
+class _Scope(NameScope):
     def __init__(self, look_up: LookUp) -> None:
         self._look_up = look_up
 
@@ -58,11 +56,3 @@ class _Scope:
         if value is None:
             raise ExpressionError(f"unknown variable {spell(path)}", "Add it to [variables], or check its spelling.")
         return values.simple(value) if isinstance(value, Quantity) else value
-
-    def cells(self, span: Range) -> list[Any]:
-        raise ExpressionError(f"{span.first}:{span.last} is a range, which only a spreadsheet has", "List the values.")
-
-    def follow(self, value: Any, steps: Sequence[Any]) -> Any:
-        for step in steps:
-            value = values.member(value, step)
-        return value

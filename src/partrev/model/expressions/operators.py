@@ -49,6 +49,7 @@ _ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
 
 
 def negated(value: Any) -> Any:
+    """Apply a unary minus."""
     if isinstance(value, Vector):
         return value.scaled(-1.0)
     if isinstance(value, int | float):
@@ -57,6 +58,7 @@ def negated(value: Any) -> Any:
 
 
 def apply(sign: str, left: Any, right: Any, lenient: bool = False) -> Any:
+    """Apply a binary operator, by its sign."""
     if lenient:
         result = _apply(sign, left, right, lenient)
         return simple(result) if isinstance(result, Quantity) else result
@@ -143,9 +145,8 @@ def _on_others(sign: str, left: Any, right: Any, lenient: bool) -> Any:
             check_size(len(left) * right)
             return left * right
     elif isinstance(left, Vector) and isinstance(right, Vector):
-        return {"+": left.plus(right), "-": left.plus(right, -1), "*": left.dot(right), "%": left.cross(right)}.get(
-            sign
-        )
+        results = {"+": left.plus(right), "-": left.plus(right, -1), "*": left.dot(right), "%": left.cross(right)}
+        return results.get(sign)
     elif isinstance(left, Vector) and is_number(right) and sign in ("*", "/"):
         return Vector(*(_ARITHMETIC[sign](part, number(right)) for part in left))
     elif is_number(left) and isinstance(right, Vector) and sign == "*":
@@ -158,7 +159,8 @@ def _on_others(sign: str, left: Any, right: Any, lenient: bool) -> Any:
 
 
 def power(base: Any, exponent: Any) -> Any:
-    times = Quantity.to(as_quantity(exponent), "")
+    """Raise a number, a quantity or a transform to a power."""
+    times = as_quantity(exponent).to("")
     if isinstance(base, int | float):
         result = math.pow(base, times)
         return whole(result) if isinstance(base, int) and isinstance(exponent, int) and times >= 0 else result

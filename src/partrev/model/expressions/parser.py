@@ -46,6 +46,7 @@ PRECEDENCE = {operator: level for level, operators in enumerate(_LEVELS) for ope
 
 
 def parse(text: str, native: bool = False) -> Node:
+    """Parse an expression into its tree. Raises ExpressionError where it cannot be read."""
     if len(text) > MAX_LENGTH:
         raise ExpressionError(f"longer than the limit of {MAX_LENGTH:,} characters", "Split it into several values.")
     try:
@@ -78,7 +79,8 @@ def _decimal_points(text: str) -> str:
         if found[0].endswith("("):
             in_call.append(len(found[0]) > 1 or in_call[-1])
         elif found[0] == ")":
-            del in_call[max(1, len(in_call) - 1) :]
+            if len(in_call) > 1:
+                in_call.pop()
         elif not in_call[-1] or ";" in text:
             return repr(units.read_number(found[0]))
         elif ", " in text:
@@ -92,7 +94,7 @@ def _decimal_points(text: str) -> str:
 
 
 def tokens_of(text: str, native: bool = False) -> list[tuple[str, str]]:
-    """Each with its kind: number, text, word or sign."""
+    """Split a text into tokens, each with its kind: number, text, word or sign."""
     found = (_NATIVE if native else _FREECAD).finditer(text.replace("−", "-").rstrip())
     return [(kind, match[kind]) for match in found if (kind := match.lastgroup)]
 
@@ -115,8 +117,8 @@ class _Parser:
         return self.peek(-1)
 
     def accept(self, *signs: str) -> bool:
-        found = self.peek() in signs
-        self.at += found
+        if found := self.peek() in signs:
+            self.at += 1
         return found
 
     def expect(self, sign: str) -> None:
@@ -213,8 +215,7 @@ class _Parser:
         return (units.typed_unit if self.native else FREECAD_UNITS.get)(self.peek(ahead))
 
     def with_unit(self, number: float) -> Constant:
-        bracketed = self.peek() == "(" and self.unit(1) is not None
-        self.at += bracketed
+        bracketed = self.peek() == "(" and self.unit(1) is not None and self.accept("(")
         if self.unit() is None:
             return Constant(whole(number))
         feet = self.peek() in ("'", "ft")
@@ -239,9 +240,9 @@ class _Parser:
 
     def raised(self, unit: Quantity) -> Quantity:
         """A power after a unit is that unit's alone."""
-        while self.peek() == "^" and self.peek(1 + (minus := self.peek(1) == "-")).isdecimal():
-            self.at += 1 + minus
-            unit = as_quantity(power(unit, -self.number() if minus else self.number()))
+        while self.peek() == "^" and self.peek(2 if self.peek(1) == "-" else 1).isdecimal():
+            self.take()
+            unit = as_quantity(power(unit, -self.number() if self.accept("-") else self.number()))
         return unit
 
     def arguments(self, closing: str = ")") -> tuple[Node, ...]:

@@ -39,6 +39,8 @@ class Kept(NamedTuple):
 
 
 class Recomputed(NamedTuple):
+    """A model after a recompute, with what went wrong and what was kept as saved."""
+
     model: Model
     problems: Mapping[str, list[Problem]]  # by feature name; "" for the variables
     kept: Mapping[str, list[Kept]]
@@ -54,12 +56,12 @@ def recompute(
     others: Others | None = None,
     reactions: ReactionsOf | None = None,
 ) -> Recomputed:
-    """Raises PartrevError for a setting that names no field or cannot be read.
+    """Apply settings to a model, and work out every expression again.
 
-    The model lacks other documents, the words of FreeCAD's own enumerations, and solved sketches. Each function
-    that is given supplies one of those; without it, what needs it is kept as saved. `others` takes the
-    place of `external` where documents are known by their paths. `reactions` gives what the program does by itself
-    to the other values of a feature.
+    The model lacks other documents, the words of the program's own enumerations, and solved sketches. Each function
+    that is given supplies one of those; without it, what needs it is kept as saved. `others` takes the place of
+    `external` where documents are known by their paths. `reactions` gives what the program does by itself to the
+    other values of a feature. Raises PartrevError for a setting that names no field or cannot be read.
     """
     dialect = dialect_of(model)
     if dialect.apply_settings:
@@ -107,7 +109,7 @@ def recompute(
 
 
 def _has_forks_formula(feature: Feature) -> bool:
-    """FreeCAD itself drops all the formulas of such an object as it opens the file."""
+    """Whether it uses `dbind`. The program itself drops all the formulas of such an object as it opens it."""
     return any("dbind(" in text for text in feature.expressions.values())
 
 

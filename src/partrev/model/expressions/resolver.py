@@ -32,13 +32,15 @@ class Reference(NamedTuple):
 
 
 class NamedField(NamedTuple):
+    """The field that a name stands for, and the steps into its value."""
+
     feature: Feature
     key: str
     steps: tuple[str | Node, ...] = ()
 
 
 def references(text: str, native: bool = False) -> list[Reference]:
-    """What the text names, from left to right; nothing where it cannot be parsed."""
+    """List what a formula names, from left to right; nothing where it cannot be parsed."""
     found = []
     for name in _names(text, native):
         if isinstance(name, Range):
@@ -58,7 +60,7 @@ def _names(text: str, native: bool) -> list[Name | Range]:
 
 
 class Resolver:
-    """Make one for each model, and ask it many times."""
+    """Finds what the names in a model's expressions stand for. Make one for each model, and ask it many times."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -68,6 +70,7 @@ class Resolver:
 
     @cached_property
     def variables(self) -> Feature:
+        """The model's variables, as the parameters of one feature."""
         variables = self.model.variables.items()
         return Feature(
             VARIABLES,
@@ -78,19 +81,22 @@ class Resolver:
 
     @cached_property
     def by_label(self) -> dict[str, Feature]:
+        """The first feature with each label."""
         return {feature.title: feature for feature in reversed(self.model.features)}
 
     def feature(self, word: str, label: bool = False) -> Feature | None:
+        """Find a feature by name, else by label; with `label`, the other way round."""
         first, second = (self.by_label, self.model.by_name) if label else (self.model.by_name, self.by_label)
         return first.get(word) or second.get(word)
 
     def aliases(self, feature: Feature) -> dict[str, str]:
+        """Map each alias of a feature to its parameter."""
         if feature.name not in self._aliases:
             self._aliases[feature.name] = {item.alias: key for key, item in feature.parameters.items() if item.alias}
         return self._aliases[feature.name]
 
     def key(self, feature: Feature, word: str) -> str | None:
-        """The parameter, input or built-in property that a word names."""
+        """Give the parameter, input or built-in property that a word names."""
         word = word.replace("$", "")
         if word in feature.parameters:
             return word
@@ -103,7 +109,7 @@ class Resolver:
         return "Placement" if key and key == self.dialect.placement_alias else key
 
     def resolve(self, name: Name, owner: Feature | None) -> NamedField | None:
-        """The owner is None for a name that comes from another document. The key may be one that the feature lacks."""
+        """Find the field that a name stands for, which the feature may lack. A foreign name has no owner."""
         first, *rest = name.steps
         assert isinstance(first, str)
         if self.native and first in self.model.variables:
@@ -116,7 +122,7 @@ class Resolver:
         return None
 
     def member(self, feature: Feature, way: str) -> Feature | None:
-        """The object at the end of a way down from this one, such as "Body.Pad.". None if it leaves this document."""
+        """Follow a way down from a feature, such as "Body.Pad.". None if it leaves this document."""
         for word in way.split(".")[:-1]:
             if any(
                 link.file for passed in self._chain(feature) for link in passed.inputs.get(self.dialect.link_role, ())
@@ -140,12 +146,13 @@ class Resolver:
             feature = self.model[links[0].feature]
 
     def passed(self, owner: Feature, text: str) -> set[str]:
-        """The features that an expression names in this model, with those that it reaches through links."""
+        """Name the features that an expression names in this model, with those that it reaches through links."""
         names = (name for name in _names(text, self.native) if isinstance(name, Name) and self.is_here(name.document))
         starts = (owner if name.local else self.feature(str(name.steps[0]), name.label) for name in names)
         return {feature.name for start in starts if start for feature in self._chain(start)}
 
     def within(self, feature: Feature, steps: list[Any]) -> NamedField:
+        """Find the field that these steps name in a feature, or in what it holds or links to."""
         word, *rest = steps
         is_way = word.endswith(".") and rest and rest[0] not in PLACEMENTS  # Body.<<Pad.>>.Length
         if is_way and (inner := self.member(feature, word)):
@@ -162,7 +169,7 @@ class Resolver:
         return NamedField(feature, key, tuple(rest))
 
     def path(self, feature: Feature, field: str) -> Path:
-        """One form for every spelling of a field: "Constraints.width" and "Constraints[3]" give ("Constraints", 3)."""
+        """Give one form for every spelling of a field: "Constraints.width" may give ("Constraints", 3)."""
         if self.dialect.foreign_names or (field in feature.parameters and "." not in field):
             return (field,)
         try:
@@ -175,10 +182,11 @@ class Resolver:
         return (target.key, *fixed_path(target.steps)) if target.feature is feature else fixed_path(name.steps)
 
     def span(self, sheet: Feature, first: str, last: str, filled: Collection[str]) -> list[str]:
+        """List the filled cells of a range, whose ends may be aliases."""
         return cells.between(self.key(sheet, first) or first, self.key(sheet, last) or last, filled)
 
     def fields(self, feature: Feature, text: str) -> Iterator[tuple[str, Path]]:
-        """Each feature and field of this model that the text names."""
+        """Give each feature and field of this model that the text names."""
         if foreign_names := self.dialect.foreign_names:
             yield from ((VARIABLES, (word,)) for word in foreign_names(text) if word in self.model.variables)
             return
@@ -192,11 +200,12 @@ class Resolver:
                 yield target.feature.name, (target.key, *fixed_path(target.steps))
 
     def dependencies(self, feature: Feature) -> Iterator[str]:
-        """The features that its formulas read. As in FreeCAD, what stands in `hiddenref()` does not count."""
+        """Name the features that a feature's formulas read. What stands in `hiddenref()` does not count."""
         for text in feature.expressions.values():
             yield from (name for name, _ in self.fields(feature, _HIDDEN.sub("0", text)))
 
     def is_here(self, document: str) -> bool:
+        """Whether a name's document is this one."""
         return not document or document == self.model.properties.get("label")
 
     def reads(self, feature: Feature, path: str) -> set[tuple[str, str]]:

@@ -9,7 +9,7 @@ from partrev.base.errors import PartrevError
 from partrev.model.expressions import cells, values
 from partrev.model.expressions.conversion import converted
 from partrev.model.expressions.draft import FeatureDraft, document_of
-from partrev.model.expressions.evaluator import steps_of, value_of
+from partrev.model.expressions.evaluator import NameScope, steps_of, value_of
 from partrev.model.expressions.grammar import check_typed
 from partrev.model.expressions.parser import FREECAD_UNITS, parse
 from partrev.model.expressions.resolver import BUILT_IN, PLACEMENTS, NamedField, references
@@ -33,7 +33,9 @@ EVERYTHING = "*"  # stands for the features that an expression which cannot be p
 ELSEWHERE = "#"  # stands for the geometry of other documents that have new values
 
 
-class DocumentScope:
+class DocumentScope(NameScope):
+    """The names that one job's expression can see, in its own document and in others."""
+
     native = False
 
     def __init__(self, workspace: Workspace, job: FormulaJob) -> None:
@@ -147,7 +149,7 @@ class DocumentScope:
         return document
 
     def cells(self, span: Range) -> list[Any]:
-        """The values of the cells that are not empty."""
+        """Give the values of the cells of a range that are not empty."""
         sheet = self.job.feature
         found = self._read_cells(self.document, sheet, self.document.span(sheet, *span))
         return [value for value in found if value is not None]

@@ -19,6 +19,8 @@ from partrev.model.feature import Feature
 
 
 class FieldSetting(NamedTuple):
+    """A setting, with the field that it names found."""
+
     feature: Feature
     path: Path
     value: str  # as typed

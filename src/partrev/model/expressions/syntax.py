@@ -25,15 +25,19 @@ class UnknowableError(PartrevError):
 
 
 class Constant(NamedTuple):
+    """A number, a quantity or a text."""
+
     value: Any
 
 
 class Slice(NamedTuple):
+    """`[start:stop:step]`, any of which may be left out."""
+
     bounds: tuple[Node | None, ...]
 
 
 class Name(NamedTuple):
-    """`Doc#<<Label>>.Placement.Base.x`. A step is an attribute's name, or the node between square brackets."""
+    """A name such as `Doc#<<Label>>.Placement.Base.x`. A step is an attribute, or the node between square brackets."""
 
     steps: tuple[str | Node, ...]
     document: str = ""
@@ -42,11 +46,15 @@ class Name(NamedTuple):
 
 
 class Range(NamedTuple):
+    """A range of cells: `A1:B4`."""
+
     first: str
     last: str
 
 
 class Negation(NamedTuple):
+    """A unary minus."""
+
     operand: Node
 
 
@@ -58,12 +66,16 @@ class Chain(NamedTuple):
 
 
 class Choice(NamedTuple):
+    """`condition ? then : otherwise`."""
+
     condition: Node
     then: Node
     otherwise: Node
 
 
 class Call(NamedTuple):
+    """A call of a function. A list or a tuple is one too."""
+
     function: str
     arguments: tuple[Node, ...]
 
@@ -80,11 +92,12 @@ Path: TypeAlias = tuple[str | int, ...]  # a name, then attributes and indexes
 
 
 def spell(path: Path) -> str:
+    """Write a path as it is typed: `size[2]`, `Placement.Base.x`."""
     return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path).removeprefix(".")
 
 
 def fixed_path(steps: tuple[str | Node, ...]) -> Path:
-    """The steps up to the first index that has to be worked out."""
+    """Give the steps up to the first index that has to be worked out."""
     path: list[str | int] = []
     for step in steps:
         if not isinstance(step, str) and not (isinstance(step, Constant) and type(step.value) is int):
@@ -94,7 +107,7 @@ def fixed_path(steps: tuple[str | Node, ...]) -> Path:
 
 
 def names_in(node: Any) -> Iterator[Name | Range]:
-    """Every name and range in a tree, from left to right."""
+    """Give every name and range in a tree, from left to right."""
     if isinstance(node, Name | Range):
         yield node
     if isinstance(node, tuple) and not isinstance(node, Constant):
@@ -104,6 +117,7 @@ def names_in(node: Any) -> Iterator[Name | Range]:
 
 
 def did_you_mean(word: str, known: list[str], otherwise: str) -> str:
+    """Make the hint for an unknown word: the nearest known one, or else `otherwise` with a list of them."""
     if hint := nearest(word, known):
         return hint
     return f"{otherwise}: {shorten(', '.join(known[:40]), 160)}." if known else f"{otherwise}: there are none yet."

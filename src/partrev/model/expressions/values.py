@@ -22,20 +22,22 @@ class Object(NamedTuple):
 
 
 def whole(number: float) -> float:
-    """FreeCAD holds a whole number as an integer, which shows when it becomes text or an index."""
+    """Give a whole number as an int, as FreeCAD holds it. That shows when it becomes text or an index."""
     return int(number) if abs(number) < 2**53 and number == int(number) else number
 
 
 def rounded(number: float) -> float:
-    """Halves go away from zero."""
-    return math.copysign(math.floor(abs(number)) + (abs(number) % 1 >= 0.5), number)
+    """Round to a whole number, with halves away from zero."""
+    return math.copysign(math.floor(abs(number)) + (1 if abs(number) % 1 >= 0.5 else 0), number)
 
 
 def is_number(value: Any) -> bool:
+    """Whether it is a plain number or a quantity."""
     return isinstance(value, int | float | Quantity)
 
 
 def as_quantity(value: Any) -> Quantity:
+    """Give a number as a quantity. Raises ExpressionError for any other value."""
     if isinstance(value, Quantity):
         return value
     if not isinstance(value, int | float):
@@ -44,15 +46,17 @@ def as_quantity(value: Any) -> Quantity:
 
 
 def number(value: Any) -> float:
+    """Give a number or a quantity as a float, in base units."""
     return as_quantity(value).value
 
 
 def simple(value: Quantity) -> Quantity | float:
+    """Give a quantity without a dimension as a float."""
     return value.value if value.dimension == PLAIN else value
 
 
 def alike(values: Sequence[Any], lenient: bool = False) -> list[Quantity]:
-    """Numbers of one dimension. If lenient, plain numbers take the dimension of the others."""
+    """Give numbers as quantities of one dimension. If lenient, plain numbers take the dimension of the others."""
     quantities = [as_quantity(value) for value in values]
     first = next((item for item in quantities if item.dimension != PLAIN), Quantity(0.0))
     for item in quantities:
@@ -65,16 +69,18 @@ def alike(values: Sequence[Any], lenient: bool = False) -> list[Quantity]:
 
 
 def truth(value: Any) -> bool:
+    """Whether a value counts as true."""
     return bool(value.value if isinstance(value, Quantity) else value)
 
 
 def check_size(size: int) -> None:
+    """Refuse a text or a list of this size, if it is beyond the limit."""
     if size > MAX_SIZE:
         raise ExpressionError(f"it makes a text or list beyond the limit of {MAX_SIZE:,} items", "Make it shorter.")
 
 
 def text(value: Any) -> str:
-    """As FreeCAD's `str` writes it."""
+    """Write a value as FreeCAD's `str` does."""
     if isinstance(value, Quantity):
         return f"{value.value!r} {value.unit}".rstrip()
     if isinstance(value, Vector):
@@ -91,7 +97,7 @@ def text(value: Any) -> str:
 
 
 def show(value: Any) -> str:
-    """For a message."""
+    """Write a value for a message."""
     if is_number(value):
         return str(as_quantity(value))
     return repr(shorten(value)) if isinstance(value, str) else "nothing" if value is None else f"a {_kind(value)}"
@@ -102,12 +108,13 @@ def _kind(value: Any) -> str:
 
 
 def store(value: Any) -> tuple[Value, str]:
-    """The value as the model's JSON, and its unit."""
+    """Give a value as the model's JSON, and its unit."""
     size = 0
 
     def plain(item: Any, depth: int) -> Value:
         nonlocal size
-        check_size(size := size + (len(item) if isinstance(item, str) else 1) + (MAX_SIZE if depth > 32 else 0))
+        size += len(item) if isinstance(item, str) else 1
+        check_size(size if depth <= 32 else MAX_SIZE + 1)
         if isinstance(item, Quantity):
             item = item.value
         elif isinstance(item, Frame):
@@ -126,7 +133,7 @@ def store(value: Any) -> tuple[Value, str]:
 
 
 def load(value: Value, unit: str = "") -> Any:
-    """The reverse of `store`."""
+    """Give a value of the model as expressions have it: the reverse of `store`."""
     if isinstance(value, bool | str) or value is None:
         return value
     if isinstance(value, int | float):
@@ -143,7 +150,7 @@ def load(value: Value, unit: str = "") -> Any:
 
 
 def member(value: Any, step: Any) -> Any:
-    """An attribute (a step that is text) or an item (a step in a list of one)."""
+    """Take an attribute (a step that is text) or an item (a step in a list of one) of a value."""
     if isinstance(step, list):
         (index,) = step
         if isinstance(value, Quantity | Rotation | Matrix | Object):

@@ -21,10 +21,10 @@ class Others(Protocol):
     """The documents that a model refers to. Two files may have one name, so it matters which model asks."""
 
     def named(self, model: Model, name: str) -> Model | None:
-        """By the name that the model's expressions give it."""
+        """Find a document by the name that the model's expressions give it."""
 
     def linked(self, model: Model, file: str) -> Model | None:
-        """By the path that one of the model's links gives it."""
+        """Find a document by the path that one of the model's links gives it."""
 
     def has_new_values(self, model: Model) -> bool:
         """Whether that model's features are no longer as its file saved them, so that its geometry may have moved."""
@@ -62,28 +62,35 @@ class FormulaJob:
         self.changed = False
 
     @property
-    def title(self) -> str:
+    def field_title(self) -> str:
+        """The field as its author knows it: a cell goes by its alias."""
         parameter = self.feature.parameters.get(self.field)
-        field = (parameter and parameter.alias) or self.field
-        named = f"{self.feature.title}.{field}"
+        return (parameter and parameter.alias) or self.field
+
+    @property
+    def title(self) -> str:
+        """The field with its feature, and its document if that is not the main one."""
+        named = f"{self.feature.title}.{self.field_title}"
         return f"{self.document.name}#{named}" if self.document.name else named
 
 
 class Waiting(Exception):
-    """These have to be worked out first."""
+    """Raised where other jobs have to be worked out first."""
 
     def __init__(self, jobs: Sequence[FormulaJob]) -> None:
         self.jobs = jobs
 
 
 class Inherited(Exception):
-    """Something that was read has no value."""
+    """Raised where a value that was read is that of a job which failed."""
 
     def __init__(self, job: FormulaJob) -> None:
         self.job = job
 
 
 class OpenDocument:
+    """One model during a recompute, with its drafts and its jobs."""
+
     def __init__(self, model: Model, name: str, choices: Choices | None) -> None:
         self._choices = choices
         self.name = name
@@ -95,6 +102,7 @@ class OpenDocument:
         self._jobs: dict[str, dict[str, list[FormulaJob]]] = {}
 
     def draft(self, feature: Feature) -> FeatureDraft:
+        """Give the one draft of a feature."""
         if feature.name not in self.drafts:
             self.drafts[feature.name] = FeatureDraft(
                 feature, self._choices, self.reactions_of(feature.type), self.dialect
@@ -102,7 +110,7 @@ class OpenDocument:
         return self.drafts[feature.name]
 
     def jobs(self, feature: Feature) -> dict[str, list[FormulaJob]]:
-        """By the parameter that each drives."""
+        """Give a job for each formula of a feature, by the parameter that it drives."""
         if feature.name not in self._jobs:
             jobs = self._jobs[feature.name] = {}
             written = self.drafts.get(feature.name, feature).expressions
@@ -114,11 +122,11 @@ class OpenDocument:
         return self._jobs[feature.name]
 
     def span(self, sheet: Feature, first: str, last: str) -> list[str]:
-        """The filled cells of a range, with any that a setting filled."""
+        """List the filled cells of a range, with any that a setting filled."""
         return self.resolver.span(sheet, first, last, self.draft(sheet).parameters)
 
     def drivers(self, feature: Feature, path: Path) -> list[FormulaJob]:
-        """The expressions that drive this field, a part of it, or something that it is a part of."""
+        """List the expressions that drive this field, a part of it, or something that it is a part of."""
         key = self.resolver.unaliased(str(path[0]))
         jobs = self.jobs(feature).get(key, ()) if key != "cells" else ()  # a binding is no value
         return [job for job in jobs if self.overlap(job.path, path)]
@@ -130,11 +138,13 @@ class OpenDocument:
         return "Enum" in a[1:2] or all(x == y for x, y in zip(a[1:], b[1:], strict=False))
 
     def sources(self, feature: Feature, key: str) -> list[FormulaJob]:
-        """The expressions that drive the values from which the program works this one out."""
+        """List the expressions that drive the values from which the program works this one out."""
         return [job for name in self.draft(feature).reactions.sources(key) for job in self.drivers(feature, (name,))]
 
 
 class Workspace:
+    """The documents of one recompute, and the order in which their jobs finished."""
+
     def __init__(
         self, model: Model, others: Others, choices: Choices | None = None, measure: Measure | None = None
     ) -> None:
@@ -149,13 +159,13 @@ class Workspace:
         self._documents = [self.main]
 
     def document(self, name: str, asker: OpenDocument) -> OpenDocument | None:
-        """The document that the expressions of `asker` call `name`. The main one has the empty name."""
+        """Find the document that the expressions of `asker` call `name`. The main one has the empty name."""
         if name in ("", asker.name):
             return asker if name else self.main
         return self._find(self.others.named, asker, name, name)
 
     def shown_by(self, document: OpenDocument, link: Feature) -> tuple[OpenDocument, Feature] | None:
-        """The object that a link shows, and its document. None where that is not at hand."""
+        """Find the object that a link shows, and its document. None where that is not at hand."""
         shown = document.draft(link).inputs[document.dialect.link_role][0]
         home = self._find(self.others.linked, document, shown.file, document_of(shown)) if shown.file else document
         if home is None:
@@ -184,7 +194,7 @@ class Workspace:
         return self._documents[-1]
 
     def run(self, first: FormulaJob, attempt: Callable[[FormulaJob], Any]) -> None:
-        """Depth first on a stack of our own. A job that finds something missing waits for it, and starts again."""
+        """Work out a job and all that it needs, depth first. One that finds a value missing waits, and starts again."""
         stack: list[tuple[FormulaJob, Iterator[FormulaJob]]] = [(first, iter(()))]
         depths = self.running = {first: 0}
         while stack:
@@ -223,8 +233,7 @@ class Workspace:
 
 
 def describe(job: FormulaJob) -> str:
-    """What went wrong, beginning with the field and its expression."""
-    parameter = job.feature.parameters.get(job.field)
-    field = (parameter and parameter.alias) or job.field or spell(job.path)
+    """Say what went wrong with a job, beginning with the field and its expression."""
+    field = job.field_title or spell(job.path)
     through = "" if job.cause is job else f"it needs {job.cause.title} = {shorten(job.cause.text)}: "
     return f"{field} = {shorten(job.text)}: {through}{job.error}"

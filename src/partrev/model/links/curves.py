@@ -14,16 +14,18 @@ Extent: TypeAlias = tuple[float, float, float, float]  # least x and y, greatest
 
 
 def dot(a: complex, b: complex) -> float:
+    """Give the dot product of two plane vectors."""
     return a.real * b.real + a.imag * b.imag
 
 
 def cross(a: complex, b: complex) -> float:
+    """Give the cross product of two plane vectors."""
     return a.real * b.imag - a.imag * b.real
 
 
 @dataclass(frozen=True)
 class PlaneCurve:
-    """Points are complex numbers. An arc turns left by `sweep` radians, less than a whole turn; a line by 0."""
+    """A line or an arc, between points that are complex numbers. An arc turns left by `sweep` radians."""
 
     start: complex
     end: complex
@@ -51,38 +53,43 @@ class PlaneCurve:
         return min(xs), min(ys), max(xs), max(ys)
 
     def at(self, share: float) -> complex:
+        """Give the point at this share of the way: 0 is its start, 1 its end."""
         if self.sweep:
             return self.center + (self.start - self.center) * cmath.rect(1, self.sweep * share)
         return self.start + (self.end - self.start) * share
 
     def heading(self, share: float) -> complex:
+        """Give its unit direction at this share of the way."""
         chord = self.end - self.start
         return chord / abs(chord) * cmath.rect(1, self.sweep * (share - 0.5))
 
     def share(self, point: complex) -> float:
-        """Where the nearest point of its line or circle is: 0 at its start, 1 at its end."""
+        """Give the share of the way at which its whole line or circle is nearest to a point."""
         if self.sweep:
             return 0.5 + cmath.phase((point - self.center) / (self.at(0.5) - self.center)) / self.sweep
         return ((point - self.start) / (self.end - self.start)).real
 
     def distance(self, point: complex) -> float:
+        """Give its distance from a point."""
         return abs(point - self.at(min(max(self.share(point), 0), 1)))
 
     def reversed(self) -> PlaneCurve:
+        """Give the same curve from its end to its start."""
         return PlaneCurve(self.end, self.start, -self.sweep)
 
     def moved(self, turn: complex, shift: complex = 0) -> PlaneCurve:
+        """Turn it about the origin by a unit complex number, and then shift it."""
         return PlaneCurve(self.start * turn + shift, self.end * turn + shift, self.sweep)
 
     def crossings(self, other: PlaneCurve) -> list[complex]:
-        """Where they cross or touch, or where one ends on the other."""
+        """List the points where two curves cross or touch, or where one ends on the other."""
         found = [end for end in (other.start, other.end) if self.distance(end) < NEAR]
         found += [end for end in (self.start, self.end) if other.distance(end) < NEAR]
         meetings = _meetings(self, other) if other.sweep else _meetings(other, self)
         return found + [point for point in meetings if self.distance(point) + other.distance(point) < NEAR]
 
     def angle_from(self, point: complex) -> float:
-        """Through which it turns, seen from a point that is not on it."""
+        """Give the angle that it spans, seen from a point that is not on it."""
         angle = cmath.phase((self.end - point) / (self.start - point))
         if self.sweep and abs(point - self.center) < self.radius and angle * self.sweep <= 0:
             angle += math.copysign(2 * math.pi, self.sweep)
@@ -114,13 +121,13 @@ def _meetings(first: PlaneCurve, second: PlaneCurve) -> list[complex]:
 
 
 def arc_from(start: complex, heading: complex, end: complex) -> PlaneCurve:
-    """It is a line, where no one could tell the difference."""
+    """Make the arc that leaves `start` in a direction and reaches `end`; a line, where no one could tell."""
     sweep = 2 * cmath.phase((end - start) / heading)
     return PlaneCurve(start, end, sweep if abs(sweep) * abs(end - start) > 1e-6 else 0.0)
 
 
 def polygon(corners: Sequence[tuple[complex, float]]) -> list[PlaneCurve]:
-    """Each corner is rounded by its radius."""
+    """Make the loop through these corners, each rounded by its radius."""
     rounds = []
     for index, (corner, radius) in enumerate(corners):
         into, out = corner - corners[index - 1][0], corners[(index + 1) % len(corners)][0] - corner
@@ -132,7 +139,7 @@ def polygon(corners: Sequence[tuple[complex, float]]) -> list[PlaneCurve]:
 
 
 def area(loop: Loop) -> float:
-    """Above 0 for a loop that runs anticlockwise."""
+    """Give the area of a loop: above 0 where it runs anticlockwise."""
     origin = loop[0].start
     bulges = sum(curve.radius**2 * (curve.sweep - math.sin(curve.sweep)) for curve in loop if curve.sweep)
     return (sum(cross(curve.start - origin, curve.end - origin) for curve in loop) + bulges) / 2
@@ -144,9 +151,11 @@ def holds(curves: Iterable[PlaneCurve], point: complex) -> bool:
 
 
 def extent_of(curves: Iterable[PlaneCurve]) -> Extent:
+    """Give the bounding box of some curves."""
     left, low, right, high = zip(*(curve.extent for curve in curves), strict=True)
     return min(left), min(low), max(right), max(high)
 
 
 def overlap(a: Extent, b: Extent, margin: float = NEAR) -> bool:
+    """Whether two bounding boxes come within the margin of each other."""
     return a[0] - margin <= b[2] and b[0] - margin <= a[2] and a[1] - margin <= b[3] and b[1] - margin <= a[3]

@@ -16,7 +16,7 @@ _SAME = 5e-6  # above the rounding of what is written
 
 
 def opening(loop: Loop, normal: Vector) -> Cut:
-    """It goes through both ways, so neither the plane's level nor the target's thickness shows in it."""
+    """Make the cut for a loop. It goes through both ways, so no level or thickness shows in it."""
     profile: Value = [_corner(curve) for curve in (loop[-1], *loop[:-1])]
     if len(loop) == 2 and loop[0].sweep == loop[1].sweep and abs(loop[0].center - loop[1].center) < _SAME:
         profile = {"radius": round(loop[0].radius, 6), "center": _point(loop[0].center)}
@@ -25,12 +25,14 @@ def opening(loop: Loop, normal: Vector) -> Cut:
 
 
 def drilling(bore: Bore) -> Cut:
+    """Make the cut for a bore."""
     place = {"at": _rounded(bore.start, 6), "axis": _rounded(bore.axis, 12)}
     sizes = {"radius": round(bore.diameter / 2, 6), "height": round(bore.length, 6)}
     return {"kind": "cylinder", "op": "cut", **place, **sizes}
 
 
 def close(a: Value, b: Value) -> bool:
+    """Whether two cuts, or values in them, are the same but for rounding."""
     if a == b:
         return True
     if isinstance(a, Mapping) and isinstance(b, Mapping):
@@ -41,11 +43,12 @@ def close(a: Value, b: Value) -> bool:
 
 
 def alike(first: Sequence[Cut], second: Sequence[Cut]) -> bool:
-    """In any order."""
+    """Whether two lists have the same cuts, in any order."""
     return len(first) == len(second) and among(first, second)
 
 
 def among(cuts: Iterable[Cut], others: Sequence[Cut]) -> bool:
+    """Whether each cut has one of its own among the others."""
     left = list(others)
     for cut in cuts:
         place = next((at for at, other in enumerate(left) if close(cut, other)), None)

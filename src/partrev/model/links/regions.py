@@ -16,7 +16,7 @@ _MARGIN = 0.05  # by which the cut around a loose piece is wider than the piece
 
 
 def grown(loop: Loop, distance: float) -> list[PlaneCurve]:
-    """The outer outline of all that lies within this distance of the region."""
+    """Give the outer outline of all that lies within this distance of a region."""
     if distance < NEAR:
         return list(loop)
     raw = []
@@ -38,7 +38,7 @@ def grown(loop: Loop, distance: float) -> list[PlaneCurve]:
 
 
 def united(loops: Sequence[Loop]) -> list[Loop]:
-    """The outer outlines of all of them together, from left to right."""
+    """Give the outer outlines of the union of some loops, from left to right."""
     groups: list[list[Loop]] = []
     for loop in loops:
         box = extent_of(loop)
@@ -59,6 +59,7 @@ def united(loops: Sequence[Loop]) -> list[Loop]:
 
 
 def shared_area(loop: Loop, region: Sequence[Loop]) -> float:
+    """Give the area that a loop and a region have in common."""
     box, edges = extent_of(loop), [curve for each in region for curve in each]
     near = [curve for curve in edges if overlap(curve.extent, box)]
     if not near:
@@ -68,7 +69,7 @@ def shared_area(loop: Loop, region: Sequence[Loop]) -> float:
 
 
 def without_islands(opening: Loop, region: Sequence[Loop]) -> Loop:
-    """With the pieces of the region that it would leave loose, such as the one inside a hat at a frame's edge."""
+    """Widen an opening by the pieces of the region that it would leave loose, as inside a hat at an edge."""
     box, edges = extent_of(opening), [curve for each in region for curve in each]
     near = [curve for curve in edges if overlap(curve.extent, box)]
     if not near:
@@ -80,7 +81,7 @@ def without_islands(opening: Loop, region: Sequence[Loop]) -> Loop:
 
 
 def joined(curves: Iterable[PlaneCurve], near: float = 3 * NEAR) -> list[list[PlaneCurve]]:
-    """The closed loops that they make, end to start. Twins count once, and dead ends not at all."""
+    """Join curves end to start into closed loops. Twins count once, and dead ends not at all."""
     leaving: dict[complex, list[PlaneCurve]] = defaultdict(list)
     corners = _Corners(near)
     for curve in curves:
@@ -110,7 +111,7 @@ def joined(curves: Iterable[PlaneCurve], near: float = 3 * NEAR) -> list[list[Pl
 
 
 def tidied(loop: Loop) -> list[PlaneCurve]:
-    """One way to write each outline: no needless corner, no arc past a half turn, and its least corner first."""
+    """Write a loop in its one form: no needless corner, no arc past a half turn, and its least corner first."""
     kept: list[PlaneCurve] = []
     for curve in loop:
         if kept and (whole := _merged(kept[-1], curve)):
@@ -120,11 +121,13 @@ def tidied(loop: Loop) -> list[PlaneCurve]:
     while len(kept) > 2 and (whole := _merged(kept[-1], kept[0])):
         kept = [whole, *kept[1:-1]]
     first = kept[0]
-    if all(curve.sweep and abs(curve.center - first.center) < NEAR for curve in kept if first.sweep) and first.sweep:
+    if first.sweep and all(curve.sweep and abs(curve.center - first.center) < NEAR for curve in kept):
         left, right = first.center - first.radius, first.center + first.radius
         half = math.copysign(math.pi, first.sweep)
         return [PlaneCurve(left, right, half), PlaneCurve(right, left, half)]
-    kept = [part for curve in kept for part in _cut(curve, [curve.at(0.5)] * (abs(curve.sweep) > math.pi + 1e-6))]
+    kept = [
+        part for curve in kept for part in _cut(curve, [curve.at(0.5)] if abs(curve.sweep) > math.pi + 1e-6 else [])
+    ]
     least = min(range(len(kept)), key=lambda index: [round(part, 3) for part in _xy(kept[index].start)])
     return kept[least:] + kept[:least]
 

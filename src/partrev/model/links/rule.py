@@ -27,7 +27,7 @@ class Bore:
 
 @dataclass(frozen=True)
 class Imprint:
-    """Only the parts that the rule takes are filled in."""
+    """What the references leave on the target. Only the parts that the rule takes are filled in."""
 
     section: Sequence[Loop] = ()  # the outer outlines of the references in the construction plane, anticlockwise
     target: Sequence[Loop] = ()  # the target in that plane, with its material to the left of each loop
@@ -37,6 +37,8 @@ class Imprint:
 
 @dataclass(frozen=True)
 class PseudoImprint:
+    """What a rule makes of an imprint: the openings and bores to cut."""
+
     openings: Sequence[Loop] = ()  # in the construction plane; each goes through the whole target
     bores: Sequence[Bore] = ()
     text: str = ""  # what was found and made, in a few words
@@ -46,6 +48,8 @@ class PseudoImprint:
 
 @dataclass(frozen=True)
 class LinkRule:
+    """One kind of derivation link: what it looks at, its fields, and the function that makes its cuts."""
+
     takes: Literal["section", "bores"]
     fields: Mapping[str, FieldSpec]
     apply: Callable[[Imprint, Mapping[str, Value]], PseudoImprint]  # raises PartrevError where it does not fit

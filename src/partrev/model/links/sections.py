@@ -26,13 +26,16 @@ class Stance:
     inner_radius: float
 
     def seen(self, curves: Iterable[PlaneCurve]) -> list[PlaneCurve]:
+        """Give curves of the plane in this stance's coordinates."""
         return [curve.moved(1 / self.turn, -self.shift / self.turn) for curve in curves]
 
     def gap_to(self, piece: Loop) -> float:
+        """Give the distance to another piece of the section; infinite for one below the flange."""
         left, low, right, _ = extent_of(self.seen(piece))
         return max(left - self.flange[1], self.flange[0] - right, low - self.height, 0) if low > -_FLAT else math.inf
 
     def with_piece(self, piece: Loop) -> Stance:
+        """Widen it to take in another piece of the section."""
         left, _, right, high = extent_of(self.seen(piece))
         if high < self.thickness + _FLAT:
             return replace(self, flange=(min(left, self.flange[0]), max(right, self.flange[1])))
@@ -41,6 +44,7 @@ class Stance:
 
 
 def name_of(loop: Loop) -> str:
+    """Name a section by its shape, such as "hat section"."""
     if len(loop) == 2 and loop[0].sweep and loop[1].sweep:
         return "round section"
     shapes = {stance.shape for stance in stances(loop)}
@@ -48,7 +52,7 @@ def name_of(loop: Loop) -> str:
 
 
 def stances(loop: Loop) -> Iterator[Stance]:
-    """One for each side on which it would lie flat, where that side is a flange of even thickness."""
+    """Give a stance for each side on which a section would lie flat, where that is a flange of even thickness."""
     tried: list[complex] = []
     for edge in sorted((curve for curve in loop if _is_straight(curve)), key=lambda curve: -curve.length):
         turn = edge.heading(0.5)
@@ -60,6 +64,7 @@ def stances(loop: Loop) -> Iterator[Stance]:
 
 
 def crossings_at(curves: Sequence[PlaneCurve], probe: PlaneCurve) -> list[tuple[complex, PlaneCurve]]:
+    """List where a probe crosses these curves, each point with its curve."""
     return [(point, curve) for curve in curves for point in probe.crossings(curve)]
 
 

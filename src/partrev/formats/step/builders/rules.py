@@ -20,6 +20,8 @@ def _import(job: Job) -> Built:
 
 
 class ImportRules(Rules):
+    """Builds each feature by reading the bytes that it holds."""
+
     def outputs(self) -> Mapping[str, str]:
         return {feature.name: feature.name for feature in self.model.features}
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from partrev.diff.distance import NEVER, nearest_pairs, size_distance
-from partrev.diff.solids.face_matching import Fate, along_an_axis, overlap
+from partrev.diff.solids.face_matching import Fate, along_an_axis, overlap, patch_pairs
 from partrev.diff.solids.motion import SkinFit
 from partrev.diff.solids.phrases import Size
 from partrev.diff.tolerance import is_number
@@ -24,14 +24,16 @@ _DRESSINGS = ("fillet", "chamfer")  # they lie where the faces beside them put t
 
 
 class BodyDiff:
-    def __init__(self, old: ModelBody, new: ModelBody, alignment: SkinFit, entries: Entries, alone: bool) -> None:
-        self.old, self.new, self.alignment, self.entries = old, new, alignment, entries
+    """Pairs the recognised features of two versions of one body, and words their changes."""
+
+    def __init__(self, old: ModelBody, new: ModelBody, fit: SkinFit, entries: Entries, alone: bool) -> None:
+        self.old, self.new, self.fit, self.entries = old, new, fit, entries
         self.phrases = entries.phrases
         self.within = () if alone else (new.body.title,)
-        self.loose = LooseFaces(alignment.old, new.skin, alignment.fates, self.phrases)
+        self.loose = LooseFaces(fit.old, new.skin, fit.fates, self.phrases)
         self.before: dict[str, list[Fate]] = defaultdict(list)  # by old feature
         self.after: dict[str, list[Fate]] = defaultdict(list)
-        for fate in alignment.fates:
+        for fate in fit.fates:
             if fate.old is not None:
                 self.before[old.owners[fate.old]].append(fate)
             if fate.new is not None:
@@ -39,6 +41,7 @@ class BodyDiff:
         self.back = self._pairs()
 
     def features(self, moved: Change | None) -> Iterator[FeatureDiff]:
+        """Give an entry for the body and for each feature. `moved` is the change of a body that moved as a whole."""
         paired = set(self.back.values())
         gone = [
             f for name, f in self.old.features.items() if name not in paired and self._is_new(self.before[name], "old")
@@ -59,7 +62,7 @@ class BodyDiff:
         found += [
             self.entries.unpaired(feature, "removed", self.entries.summary(feature), self.within) for feature in gone
         ]
-        if not self.alignment.same and not any(f.changed and not f.derived for f in found):
+        if not self.fit.same and not any(f.changed and not f.derived for f in found):
             found[0] = self._outlines(found[0])
         yield self._body(moved)
         yield from found
@@ -69,7 +72,7 @@ class BodyDiff:
         old, new = self.old.features, self.new.features
         votes: dict[tuple[str, str], float] = defaultdict(float)
         votes[next(iter(old)), next(iter(new))] = float("inf")  # the faces of no feature
-        for fate in self.alignment.fates:
+        for fate in self.fit.fates:
             if fate.old is not None and fate.new is not None:
                 a, b = self.old.owners[fate.old], self.new.owners[fate.new]
                 if old[a].kind == new[b].kind or (fate.stayed and "faces" not in (old[a].kind, new[b].kind)):
@@ -80,7 +83,7 @@ class BodyDiff:
                 back[b] = a
                 taken.add(a)
         left = {
-            a: joined([self.alignment.old[f.old] for f in self.before[a] if f.old is not None])
+            a: joined([self.fit.old[f.old] for f in self.before[a] if f.old is not None])
             for a in old
             if a not in taken and self._is_new(self.before[a], "old")
         }
@@ -151,15 +154,15 @@ class BodyDiff:
         return self.entries.paired(new, old, changes, subject, self.within)
 
     def _comparable(self, old: Feature, new: Feature, fates: Sequence[Fate]) -> bool:
-        """A slot's depth is not that of the passage that it was, nor is a bore's diameter that of another bore."""
+        """Whether their sizes mean the same. A slot's depth is not that of the passage that it was."""
         if old.type == new.type or not old.kind == new.kind == "hole":
             return old.kind == new.kind
         radii = old.value("diameter", 0.0) / 2, new.value("diameter", 0.0) / 2
-        pairs = ((self.old.skin[f.old], self.new.skin[f.new]) for f in fates if f.old is not None and f.new is not None)
+        pairs = patch_pairs(self.old.skin, self.new.skin, fates)
         return any(math.dist(radii, (a.surface.radius, b.surface.radius)) < 10 * NEAR for a, b in pairs)
 
     def _uncovered(self, fates: Sequence[Fate], resized: bool, shift: Vector) -> list[Fate]:
-        """Those that its new sizes and place do not account for."""
+        """The fates that a feature's new sizes and place do not account for."""
         lost = Counter(self.old.skin[fate.old or 0].kind for fate in fates if fate.new is None)
         gained = Counter(self.new.skin[fate.new or 0].kind for fate in fates if fate.old is None)
 
@@ -178,28 +181,22 @@ class BodyDiff:
             if not (a and b) or b.computed or a.value == b.value:
                 continue
             if not (is_number(a.value) and is_number(b.value)):
-                yield Change(
-                    "parameter",
-                    name,
-                    a.value,
-                    b.value,
-                    f"{name} {self.phrases.words.change(a.value, b.value, b.unit)}",
-                    b.unit,
-                )
+                text = f"{name} {self.phrases.words.change(a.value, b.value, b.unit)}"
+                yield Change("parameter", name, a.value, b.value, text, b.unit)
             elif abs(a.value - b.value) >= (10 * NEAR if b.unit == "deg" else NEAR):
                 text = self.phrases.resized(Size(name, a.value, b.value, b.unit))
                 yield Change("parameter", name, a.value, b.value, text, b.unit)
 
     def _shift(self, old: Feature, new: Feature, fates: Sequence[Fate]) -> Vector:
-        """That of its position, less what only follows from a new size: a face that stayed holds it."""
+        """How far a feature moved, less what only follows from a new size: a face that stayed holds it."""
         if all(f.state == "moved" and not f.turned and math.dist(f.shift, fates[0].shift) < NEAR for f in fates):
-            whole = all(self.alignment.old[f.old or 0].shifted_copy(self.new.skin[f.new or 0]) for f in fates)
+            whole = all(self.fit.old[f.old or 0].shifted_copy(self.new.skin[f.new or 0]) for f in fates)
             if whole or (new.kind in _DRESSINGS and along_an_axis(fates[0].shift)):  # a new end shifts its middle
                 return fates[0].shift
-        shift = sub(new.frame.position, self.alignment.motion.place(old.frame.position))
+        shift = sub(new.frame.position, self.fit.motion.place(old.frame.position))
         patches = [(self.new.skin[fate.new], fate) for fate in fates if fate.new is not None]
-        if dot(self.alignment.motion.turn(old.frame.turn(_UP)), new.frame.turn(_UP)) < 0:  # told from its other end
-            was = [self.alignment.old[fate.old] for fate in self.before[old.name] if fate.old is not None]
+        if dot(self.fit.motion.turn(old.frame.turn(_UP)), new.frame.turn(_UP)) < 0:  # told from its other end
+            was = [self.fit.old[fate.old] for fate in self.before[old.name] if fate.old is not None]
             shift = sub(joined([patch for patch, _ in patches]).centroid, joined(was).centroid)
         for patch, fate in patches:
             axis = patch.surface.axis
@@ -214,21 +211,13 @@ class BodyDiff:
         return shift if norm(shift) > NEAR else ZERO
 
     def _move(self, old: Feature, new: Feature, shift: Vector, fates: Sequence[Fate]) -> Change | None:
-        was = self.alignment.motion.frame * old.frame
+        was = self.fit.motion.frame * old.frame
         turns = [fate for fate in fates if fate.turned]
         if not any(shift) and not turns:
             return None
         parts = [self.phrases.shifted(shift)] if any(shift) else []
         if turns:
-            parts.append(
-                self.phrases.turned(
-                    [
-                        (self.alignment.old[f.old], self.new.skin[f.new])
-                        for f in turns
-                        if f.old is not None and f.new is not None
-                    ]
-                )
-            )
+            parts.append(self.phrases.turned(patch_pairs(self.fit.old, self.new.skin, turns)))
         own = {fate.new for fate in fates}
         around = [
             self.loose.by_new[at] for n in own if n is not None for at in self.new.skin[n].beside if at not in own
@@ -245,8 +234,8 @@ class BodyDiff:
         return norm(sub(scale(axis, dot(fate.shift, axis)), shift)) < 10 * NEAR
 
     def _outlines(self, faces: FeatureDiff) -> FeatureDiff:
-        """Nothing else explains why these faces differ, so they are the change."""
-        changes = list(self.loose.changes([fate for fate in self.alignment.fates if fate.state != "same"]))
+        """Tell the differing faces themselves, where no feature explains them."""
+        changes = list(self.loose.changes([fate for fate in self.fit.fates if fate.state != "same"]))
         feature = self.new.features[faces.name]
         return self.entries.paired(
             feature, self.old.features[self.back[faces.name]], changes, feature.title, self.within
@@ -256,22 +245,22 @@ class BodyDiff:
         old, new, words = self.old.body, self.new.body, self.phrases.words
         changes = []
         if moved:
-            only = "only " if self.alignment.same else ""
+            only = "only " if self.fit.same else ""
             changes.append(replace(moved, text=f"the whole part {only}{moved.text}"))
-        if self.alignment.motion.mirrored:
+        if self.fit.motion.mirrored:
             changes.append(Change("operation", "mirrored", False, True, "the whole part is mirrored"))
-        if not self.alignment.same:
+        if not self.fit.same:
             if old.type != new.type:
                 changes.append(Change("operation", "kind", old.type, new.type, f"{old.type} → {new.type}"))
             was, now = old.value("size"), new.value("size")
-            if self.alignment.motion.frame.axis_angle()[1] < 1e-4:
+            if self.fit.motion.frame.axis_angle()[1] < 1e-4:
                 for axis, a, b in zip("XYZ", was, now, strict=True):
                     if abs(a - b) > 0.01:  # the kernel's box around a curved face is about this rough
                         text = self.phrases.resized(Size(f"size along {axis}", a, b))
                         changes.append(Change("parameter", f"size[{'XYZ'.index(axis)}]", a, b, text, "mm", True))
             a, b = old.value("volume"), new.value("volume")
             if a and b and abs(a - b) > 1e-6 * a:
-                text = f"volume {'+' * (b > a)}{words.number(b - a, 'mm^3', 2)} ({(b - a) / a:+.2%})"
+                text = f"volume {'+' if b > a else ''}{words.number(b - a, 'mm^3', 2)} ({(b - a) / a:+.2%})"
                 changes.append(Change("parameter", "volume", a, b, text, "mm^3", True))
         return self.entries.paired(new, old, [*changes, *self.entries.renamed(old, new)], new.title, ())
 

@@ -19,12 +19,14 @@ _SEARCHED = 300  # faces around one that moved
 
 
 class LooseFaces:
+    """Words the changes to faces one by one, or in groups that changed alike."""
+
     def __init__(self, old: Sequence[Patch], new: Sequence[Patch], fates: Sequence[Fate], phrases: Phrases) -> None:
         self.old, self.new, self.phrases = old, new, phrases
         self.by_new = {fate.new: fate for fate in fates if fate.new is not None}
 
     def briefly(self, fates: Sequence[Fate]) -> list[Change]:
-        """For a feature's one line. Where much of it was redrawn, as with an engraved letter, its faces are counted."""
+        """Give the changes for a feature's one line. Where much was redrawn, its faces are only counted."""
         if len(changes := list(self.changes(fates))) <= _BRIEF:
             return changes
         counts = Counter(fate.state for fate in fates)
@@ -33,6 +35,7 @@ class LooseFaces:
         return [Change("parameter", "faces", old, new, text)]
 
     def changes(self, fates: Sequence[Fate]) -> Iterator[Change]:
+        """Give the changes of these faces: the largest first, then those added and removed."""
         groups: dict[object, list[Fate]] = defaultdict(list)
         for fate in sorted(fates, key=lambda fate: -round(self.new[fate.new].area, 3) if fate.new is not None else 0):
             if fate.old is not None and fate.new is not None:
@@ -98,18 +101,13 @@ class LooseFaces:
         axis, seen, ring = face.surface.axis, {fate.new}, [fate.new]
         found = []
         for hops in range(_HOPS):
-            ring = list(dict.fromkeys(at for each in ring for at in self.new[each].beside if at not in seen))[
-                :_SEARCHED
-            ]
+            beside = (at for each in ring for at in self.new[each].beside if at not in seen)
+            ring = list(dict.fromkeys(beside))[:_SEARCHED]
             seen.update(ring)
             for at in ring:
                 other, partner = self.new[at], self.by_new[at]
-                if (
-                    other.kind != "plane"
-                    or partner.old is None
-                    or partner.turned
-                    or not parallel(other.surface.axis, axis)
-                ):
+                is_parallel = other.kind == "plane" and parallel(other.surface.axis, axis)
+                if not is_parallel or partner.old is None or partner.turned:
                     continue
                 before = dot(sub(was.centroid, self.old[partner.old].centroid), axis)
                 after = dot(sub(face.centroid, other.centroid), axis)

@@ -1,4 +1,4 @@
-"""The five classes for two files without a history. The faces say what changed, and the features put it in words."""
+"""The five classes for two files without a history: their assemblies, instances and bodies."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -24,6 +24,7 @@ from partrev.model.frame import Frame
 
 
 def compare_solid_models(old: Model | None, new: Model | None, path: str) -> PartDiff:
+    """Compare two recognised models. None stands for a file that is not there."""
     found = _Comparison(old or Model(), new or Model())
     state = "modified" if old and new else "added" if new else "removed"
     features = tuple(found.features())
@@ -42,7 +43,7 @@ class _Comparison:
         self.before, self.after = occurrences_in(old), occurrences_in(new)
         self.pairs = list(OccurrenceMatcher(self.before, self.after).pairs())
         self.sources: dict[ModelBody, OccurrencePair] = {}  # for each new shape, the pair that tells its story
-        for pair in sorted(self.pairs, key=lambda pair: not pair.alignment.same):
+        for pair in sorted(self.pairs, key=lambda pair: not pair.fit.same):
             self.sources.setdefault(pair.new.shape, pair)
         self.under: dict[str, list[OccurrencePair]] = defaultdict(list)  # by new instance or assembly
         for pair in self.pairs:
@@ -62,7 +63,7 @@ class _Comparison:
         alone = len(self.after) <= 1 and len(self.before) <= 1
         for shape, occurrence in {o.shape: o for o in self.after}.items():
             if source := self.sources.get(shape):
-                diff = BodyDiff(source.old.shape, shape, source.alignment, self.entries, alone)
+                diff = BodyDiff(source.old.shape, shape, source.fit, self.entries, alone)
                 yield from diff.features(self.adrift.get(shape))
                 self.patterns += pattern_notes(diff)
             else:
@@ -86,7 +87,7 @@ class _Comparison:
             yield "its parts are grouped into assemblies in another way"
         motion = self.pairs[0].motion if self.pairs else Frame()
         whole = 1 < len(self.pairs) == len(self.before) == len(self.after) and not self.pairs[0].follows(Frame())
-        if whole and all(pair.alignment.same and pair.follows(motion) for pair in self.pairs):
+        if whole and all(pair.fit.same and pair.follows(motion) for pair in self.pairs):
             yield f"the whole only {self.phrases.carried(motion, (0.0, 0.0, 0.0))}"
         twins = [(pair.old.shape.body, pair.new.shape.body) for pair in self.sources.values()]
         for a, b in (*twins, *((was, self.new[name]) for name, was in self.back.items())):
@@ -97,7 +98,7 @@ class _Comparison:
                 yield f"other faces of {pair.new.shape.body.title} have the colour {', '.join(colours)}"
         yield from dict.fromkeys(self.patterns)
         for pair in self.sources.values():
-            if also := pair.alignment.also:
+            if also := pair.fit.also:
                 what = "mirrored" if also.mirrored else "turned"
                 yield f"{pair.new.shape.body.title} is also what the old shape would be if it were {what} as a whole"
 
@@ -115,7 +116,7 @@ class _Comparison:
         return back
 
     def _nodes(self) -> Iterator[FeatureDiff]:
-        """An instance or assembly whose bodies are all still there has not come or gone: they were regrouped."""
+        """The entries of instances and assemblies. One whose bodies are all still there was only regrouped."""
         for path in _paths(self.after):
             node, outer = path[-1], self.motions.get(path[-2].name, Frame()) if len(path) > 1 else Frame()
             within = tuple(each.title for each in path[:-1])
@@ -137,7 +138,7 @@ class _Comparison:
                 yield self.entries.use(path[-1], "removed", tuple(n.title for n in path[:-1]), follows)
 
     def _motion(self, path: tuple[Feature, ...], outer: Frame) -> Frame:
-        """That of its own placement, if any of its bodies went that way; else the one that they all share."""
+        """How a node moved: as its own placement, if any of its bodies went that way; else as they all did."""
         pairs, was = self.under[path[-1].name], self.back.get(path[-1].name)
         if all(pair.follows(outer) for pair in pairs):
             return outer
@@ -160,7 +161,7 @@ class _Comparison:
             return
         for each in self.under[path[-1].name]:
             was, now = each.old.shape.body.title, each.new.shape.body.title
-            if not each.alignment.same and self.sources[each.new.shape].old.shape is not each.old.shape:
+            if not each.fit.same and self.sources[each.new.shape].old.shape is not each.old.shape:
                 yield Change("parameter", "part", was, now, f"part {was} → {now}")
         old, new = pair.old.path[:-1], path[:-1]
         if old and new and old[-1].label and new[-1].label and self.back.get(new[-1].name) is not old[-1]:

@@ -15,7 +15,7 @@ from partrev.diff.solids.nearby import by_place
 from partrev.geometry.faces.vectors import NEAR
 from partrev.geometry.skin import Motion, Patch, joined
 from partrev.geometry.skin_records import skin_in
-from partrev.model.feature import Feature, Model
+from partrev.model.feature import MEMBERS, Feature, Model
 from partrev.model.frame import Frame
 from partrev.model.tree import TreeIndex, frame_key
 
@@ -25,48 +25,57 @@ class ModelBody:
 
     def __init__(self, model: Model, body: Feature) -> None:
         self.body = body
-        self.features = {link.feature: model[link.feature] for link in body.inputs.get("Group", ())}
+        self.features = {link.feature: model[link.feature] for link in body.inputs.get(MEMBERS, ())}
         self.skin, self.owners = skin_in(self.features.values())
         self.whole = joined(self.skin)
 
 
 @dataclass(frozen=True, eq=False)
 class Occurrence:
+    """One use of a body, where the whole file has it."""
+
     shape: ModelBody
     path: tuple[Feature, ...]  # its assemblies, outermost first, then its instance; empty in a file of one part
     frame: Frame
 
     @cached_property
     def whole(self) -> Patch:
+        """All of its skin as one patch, in the file's coordinates."""
         return self.shape.whole.carried(Motion(self.frame))
 
     @property
     def labels(self) -> tuple[str, ...]:
+        """Those of its assemblies, its instance and its body."""
         return (*(feature.label for feature in self.path), self.shape.body.label)
 
 
 @dataclass(frozen=True)
 class OccurrencePair:
+    """An old occurrence and the new one that it became."""
+
     old: Occurrence
     new: Occurrence
-    alignment: SkinFit  # of the shapes, from the old one's coordinates to the new one's
+    fit: SkinFit  # of the shapes, from the old one's coordinates to the new one's
 
     @cached_property
     def motion(self) -> Frame:
-        """In the file's coordinates. That of a mirrored one means nothing."""
-        own = self.alignment.motion
+        """How it moved, in the file's coordinates. That of a mirrored one means nothing."""
+        own = self.fit.motion
         return Frame() if own.mirrored else self.new.frame * own.frame * self.old.frame.inverse()
 
     def follows(self, motion: Frame) -> bool:
+        """Whether it moved by just this motion."""
         return same_motion(self.motion, motion, self.old.whole)
 
 
 def same_motion(a: Frame, b: Frame, at: Patch) -> bool:
+    """Whether two motions take a patch to the same place."""
     angle = math.radians((a * b.inverse()).axis_angle()[1])
     return math.dist(a.place(at.centroid), b.place(at.centroid)) <= NEAR and angle * at.reach <= NEAR
 
 
 def occurrences_in(model: Model) -> list[Occurrence]:
+    """List every use of every body in a model."""
     shapes = {feature.name: ModelBody(model, feature) for feature in model.features if feature.kind == "body"}
     found = []
     roots = [model[name] for name in reversed(TreeIndex(model).roots) if name not in shapes]
@@ -75,18 +84,21 @@ def occurrences_in(model: Model) -> list[Occurrence]:
         path, outer = stack.pop()
         frame = outer * path[-1].frame
         found += [Occurrence(shapes[link.feature], path, frame) for link in path[-1].inputs.get("part", ())]
-        stack += [((*path, model[link.feature]), frame) for link in reversed(path[-1].inputs.get("Group", ()))]
+        stack += [((*path, model[link.feature]), frame) for link in reversed(path[-1].inputs.get(MEMBERS, ()))]
     used = {occurrence.shape for occurrence in found}
     return [Occurrence(shape, (), Frame()) for shape in shapes.values() if shape not in used] + found
 
 
 class OccurrenceMatcher:
+    """Matches the occurrences of two files."""
+
     def __init__(self, old: list[Occurrence], new: list[Occurrence]) -> None:
         self._left, self._right = dict.fromkeys(old), dict.fromkeys(new)
         self._alone = len(old) == len(new) == 1
         self._known: dict[Hashable, SkinFit] = {}
 
     def pairs(self) -> Iterator[OccurrencePair]:
+        """Give the pairs: those that stayed, those that went with their assembly, then the nearest."""
         new = list(self._right)
         places = by_place([occurrence.whole for occurrence in new])
         # Two bodies may be alike and in one place: where one of them was edited, their names tell which.
@@ -110,9 +122,9 @@ class OccurrenceMatcher:
         for a, b in list(nearest_pairs(old, new, self._distance)):
             yield self._take(a, b, self._best(a, b))
 
-    def _take(self, old: Occurrence, new: Occurrence, alignment: SkinFit) -> OccurrencePair:
+    def _take(self, old: Occurrence, new: Occurrence, fit: SkinFit) -> OccurrencePair:
         del self._left[old], self._right[new]
-        return OccurrencePair(old, new, alignment)
+        return OccurrencePair(old, new, fit)
 
     def _distance(self, old: Occurrence, new: Occurrence) -> float:
         apart, ratio = overlap(old.whole, new.whole), abs(math.log((old.whole.area + 1e-9) / (new.whole.area + 1e-9)))
@@ -120,7 +132,8 @@ class OccurrenceMatcher:
         congruent = old.whole.congruent(new.whole)
         if not (self._alone or named or congruent or apart + ratio / 2 < 0.6):
             return NEVER
-        return 2 * (not named) + (not congruent) + 0.5 * (old.labels != new.labels) + apart / (1 + apart) + ratio / 4
+        penalties = (2, not named), (1, not congruent), (0.5, old.labels != new.labels)
+        return sum(penalty for penalty, applies in penalties if applies) + apart / (1 + apart) + ratio / 4
 
     def _best(self, old: Occurrence, new: Occurrence) -> SkinFit:
         still = _between(old, new)

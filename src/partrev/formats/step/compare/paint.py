@@ -11,10 +11,10 @@ _SHARE = 1e-3  # of an area
 
 
 def repainted(pair: OccurrencePair) -> list[str]:
-    """The colours that both versions of an unchanged shape have, but on other faces."""
+    """List the colours that both versions of an unchanged shape have, but on other faces."""
     before, after = (side.shape.body.value(PAINT, {}) for side in (pair.old, pair.new))
-    colours = [colour for colour in after if colour and colour in before] if pair.alignment.same else []
-    motion = pair.alignment.motion
+    colours = [colour for colour in after if colour and colour in before] if pair.fit.same else []
+    motion = pair.fit.motion
     return [c for c in colours if not _alike(Patch.from_value(before[c]).carried(motion), Patch.from_value(after[c]))]
 
 

@@ -19,12 +19,15 @@ _EVEN = 1e-3  # mm
 
 @dataclass(frozen=True)
 class Spacing:
+    """How many features a ring, row or grid has in each direction, and how far apart."""
+
     counts: tuple[int, ...]
     sizes: tuple[float, ...]  # a ring's diameter, or the pitch along each direction
 
 
 def pattern_notes(diff: BodyDiff) -> Iterator[str]:
-    if diff.alignment.same:
+    """Say how the count or the pitch of each ring, row and grid changed."""
+    if diff.fit.same:
         return
     old, new = _alike(diff.old.features.values()), _alike(diff.new.features.values())
     homes = {feature.name: key for key, features in old.items() for feature in features}
@@ -32,7 +35,7 @@ def pattern_notes(diff: BodyDiff) -> Iterator[str]:
         came = Counter(homes[was] for f in features if (was := diff.back.get(f.name)) in homes)
         if not (earlier := old.get(key if key in old else max(came, key=came.__getitem__, default=None))):
             continue
-        before = [diff.alignment.motion.place(feature.frame.position) for feature in earlier]
+        before = [diff.fit.motion.place(feature.frame.position) for feature in earlier]
         after = [feature.frame.position for feature in features]
         for shape, layout_of in (("grid", _grid), ("ring", _ring)):
             if (a := layout_of(before)) and (b := layout_of(after)) and len(a.counts) == len(b.counts):
@@ -63,7 +66,7 @@ def _changes(old: Spacing, new: Spacing, shape: str, phrases: Phrases) -> Iterat
 
 
 def _ring(points: Sequence[Vector]) -> Spacing | None:
-    """Evenly all the way round."""
+    """The spacing of points that go evenly all the way round a circle; else None."""
     centre, count = mean(points), len(points)
     arms = [sub(point, centre) for point in points]
     radius, x = norm(arms[0]), unit(arms[0])
@@ -76,7 +79,7 @@ def _ring(points: Sequence[Vector]) -> Spacing | None:
 
 
 def _grid(points: Sequence[Vector]) -> Spacing | None:
-    """A full one with square corners, or a single row. The direction nearer to X comes first."""
+    """The spacing of a full grid with square corners, or of a single row; else None. The way nearer to X is first."""
     arms = sorted((sub(point, points[0]) for point in points), key=norm)
     ways = [unit(arms[1])]
     ways += [unit(aside) for arm in arms if norm(aside := across(arm, ways[0])) > _EVEN][:1]

@@ -5,7 +5,7 @@ from partrev.model.feature import Model, Value
 
 
 def unread_differences(old: Model, new: Model) -> tuple[list[str], list[str]]:
-    """Lines for "not compared", and notes on what one exporter left out or wrote in its own way."""
+    """Give the lines for "not compared", and notes on what one exporter left out or wrote in its own way."""
     before, after = (model.properties.get("unread") for model in (old, new))
     is_built = before is None or after is None  # bare solids, which never hold any of it
     before, after = before or {}, after or {}

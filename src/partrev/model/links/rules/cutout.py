@@ -24,6 +24,7 @@ def _apply(imprint: Imprint, values: Mapping[str, Value]) -> PseudoImprint:
 
 
 def slant_warning(imprint: Imprint, clearance: float) -> list[str]:
+    """Warn where a slanting reference strays from its section by more than the clearance."""
     if imprint.drift <= clearance + 1e-3:
         return []
     return [f"the reference slants, and strays up to {imprint.drift:.3g} mm across the target: more than the clearance"]

@@ -33,18 +33,19 @@ def _apply(imprint: Imprint, values: Mapping[str, Value]) -> PseudoImprint:
         sizes = _dimensions(stance, values)
         outline, steps = _outline(stance, sizes, values["cutter_radius"], edge)
         openings.append(tidied([curve.moved(stance.turn, stance.shift) for curve in outline]))
-        warnings += ["the flange does not reach out past the slot, so there is no step to seat it"] * (not steps)
+        if not steps:
+            warnings.append("the flange does not reach out past the slot, so there is no step to seat it")
     text = f"{name_of(max(sections, key=area))} on a step {sizes['D']:.4g} mm deep"
     return PseudoImprint(united(openings), (), text, sizes, warnings)
 
 
 def suggested_radius(depth: float) -> float:
-    """One and a half times the depth, rounded up to a cutter's size."""
+    """Give a step's radius: one and a half times its depth, rounded up to a cutter's size."""
     return math.ceil(1.5 * depth / RADIUS_STEP - 1e-3) * RADIUS_STEP
 
 
 def _seats(sections: Sequence[Loop], target: Sequence[Loop]) -> list[tuple[Stance, float]]:
-    """A hole in the plane leaves a section in pieces. Those with no flange of their own go with the nearest."""
+    """Each flange that sits on an edge. A piece of a section with no flange of its own goes with the nearest."""
     found = [(section, _seat(section, target)) for section in sections]
     seats = [seat for _, seat in found if seat]
     for piece in (section for section, seat in found if not seat):
@@ -92,7 +93,7 @@ def _dimensions(stance: Stance, values: Mapping[str, Value]) -> dict[str, float]
 
 
 def _outline(stance: Stance, sizes: Mapping[str, float], cutter: float, edge: float) -> tuple[list[PlaneCurve], int]:
-    """Also gives the number of sides that have a step."""
+    """The outline of the step and the slot, and the number of sides that have a step."""
     depth, top = sizes["D"], stance.height + sizes["H"]
     middle, width = sum(stance.upright) / 2, stance.upright[1] - stance.upright[0]
     half = max(width / 2 + sizes["G"], sizes["F"] / 2)
