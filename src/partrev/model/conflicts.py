@@ -37,10 +37,12 @@ class Conflict:
     choices: tuple[str, ...] = SIDES  # it may also take a "value", or "accept" for the merge as it stands
 
     def to_json(self) -> dict[str, Any]:
+        """Give it as it is stored, and as `--json` prints it."""
         return asdict(self) | {"choices": list(self.choices)}
 
     @classmethod
     def from_json(cls, value: dict[str, Any]) -> Conflict:
+        """Read what `to_json` gives."""
         return cls(**{**value, "choices": tuple(value["choices"])})
 
 

@@ -19,7 +19,9 @@ class Dialect:
     A format has its own in `formats/NAME/dialect.py`, which imports nothing heavy.
     """
 
-    program: str = "the CAD program"  # as a message names it
+    program: str = "its CAD program"  # as a message names it
+    has_history: bool = True  # False where a file holds only a shape, and its features are not its author's steps
+    is_program: bool = False  # a compiler makes the features from a text, which other programs may include
 
     # Formulas
 
@@ -47,7 +49,6 @@ class Dialect:
 
     # Comparing
 
-    has_history: bool = True  # False where a file holds only a shape, and its features are not its author's steps
     has_ordered_roots: bool = True  # whether the order of the features at the top of the tree means anything
     # Of two models, the names that only count features, and so are no evidence of which is which.
     renumbered: Callable[[Model, Model], Set[str]] = lambda old, new: frozenset()
@@ -86,7 +87,6 @@ class Dialect:
 
     # Impact and links
 
-    is_program: bool = False  # a compiler makes the features from a text, which other programs may include
     unbuilt_includes: str = ""  # what a file takes from those that it includes, where no build of ours takes it
     remarks: Callable[[bytes], set[str]] = lambda _: set()  # the comments and labels that people wrote in a file
 

@@ -25,15 +25,17 @@ def keyed(table: Any, keys: Iterable[str] | None = None, where: str = "") -> dic
 
 
 def choice(value: Any, known: Iterable[str], where: str, noun: str = "value") -> str:
+    """Give the known word that a value is, in any letter case."""
     by_case = {word.lower(): word for word in known}
     if not isinstance(value, str) or value.strip().lower() not in by_case:
         hint = did_you_mean(str(value), list(by_case.values()), "The choices")
-        raise PartrevError(f"{where}{': ' * bool(where)}unknown {noun} {value!r}", hint)
+        problem = f"unknown {noun} {value!r}"
+        raise PartrevError(f"{where}: {problem}" if where else problem, hint)
     return by_case[value.strip().lower()]
 
 
 def texts(value: Any, where: str) -> list[str]:
-    """One, or a list."""
+    """Read one text, or a list of them."""
     found = [value] if isinstance(value, str) else value
     if not isinstance(found, list) or not all(isinstance(each, str) and each.strip() for each in found):
         raise PartrevError(f"{where} is not a list of names", 'Write it as ["first", "second"].')
@@ -41,11 +43,12 @@ def texts(value: Any, where: str) -> list[str]:
 
 
 def flag(value: Any, where: str) -> bool:
+    """Read true or false, quoted or not."""
     return value if isinstance(value, bool) else choice(value, ("true", "false"), where) == "true"
 
 
 def measure(value: Any, where: str, unit: str = "mm") -> float:
-    """A number in that unit, or text with a unit of its own."""
+    """Read a number in this unit, or a text with a unit of its own."""
     if isinstance(value, str):
         try:
             value = read_quantity(value, unit).to(unit)
@@ -57,6 +60,7 @@ def measure(value: Any, where: str, unit: str = "mm") -> float:
 
 
 def positive(value: Any, where: str, unit: str = "mm") -> float:
+    """Read a measure that must be above 0."""
     number = measure(value, where, unit)
     if number <= 0:
         hint = f"Did you mean {math.fabs(number):g}?" if number else "Give a value above 0, or leave the key out."
