@@ -14,7 +14,7 @@ from partrev.model.fold import fold
 from partrev.parts import formats
 from partrev.parts.format import Format
 from partrev.parts.layout import LayoutRequest
-from partrev.parts.part_source import PartSource
+from partrev.parts.opening import open_file
 from tests.conftest import ROOT
 from tests.formats.mesh.meshes import binary_stl, corners, plate, three_mf
 from tests.transcript import refused, run
@@ -63,7 +63,7 @@ def save(name, size):
 
 
 def opened(name):
-    return PartSource.on_disk(Path(name))
+    return open_file(Path(name))
 
 
 def test_every_registered_format_is_tried_here():

@@ -104,7 +104,7 @@ class SketchPoint(SketchCurve):
         return {"at": self.points[1].read(x)}
 
 
-class Segment(SketchCurve):
+class SketchLine(SketchCurve):
     """A line segment."""
 
     def __init__(self, element: Value, slots: Slots) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from partrev.geometry.solver.curves import Circle, Formula, Segment, Values
+from partrev.geometry.solver.curves import Circle, Formula, SketchLine, Values
 from partrev.geometry.solver.dual import Number, Point, plain
 from partrev.geometry.solver.relations import Context, Direction, Ref, angle_at_point, ends
 
@@ -39,12 +39,12 @@ def distance(context: Context, a: Ref, b: Ref | None = None) -> Measure:
         start, end = ends(a, b)
         return Measure(lambda x: (end(x) - start(x)).length())
     if a.point:
-        spot, curve = a.spot, b.curve if isinstance(b.curve, Segment) else b.of(Circle)
+        spot, curve = a.spot, b.curve if isinstance(b.curve, SketchLine) else b.of(Circle)
         return _unsigned(lambda x: curve.off(x, spot(x)))
-    if isinstance(a.curve, Segment):
+    if isinstance(a.curve, SketchLine):
         a, b = b, a
     circle = a.of(Circle)
-    if isinstance(line := b.curve, Segment):
+    if isinstance(line := b.curve, SketchLine):
         return _unsigned(lambda x: abs(line.off(x, circle.center(x))) - x[circle.radius])
     other = b.of(Circle)
 
@@ -71,12 +71,12 @@ def angle(context: Context, a: Ref, b: Ref | None = None, via: Ref | None = None
         start, end = arc.points[1], arc.points[2]
         first, second = lambda x: start(x) - arc.center(x), lambda x: end(x) - arc.center(x)
     else:
-        first, second = lambda _: Point(1.0, 0.0), a.of(Segment).along
+        first, second = lambda _: Point(1.0, 0.0), a.of(SketchLine).along
     return Measure(lambda x: second(x).angle() - first(x).angle())
 
 
 def _leaving(ref: Ref) -> Direction:
-    line = ref.of(Segment)
+    line = ref.of(SketchLine)
     return (lambda x: line.start(x) - line.end(x)) if ref.point == 2 else line.along
 
 

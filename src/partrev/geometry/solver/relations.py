@@ -15,8 +15,8 @@ from partrev.geometry.solver.curves import (
     Parabola,
     PointSlots,
     Same,
-    Segment,
     SketchCurve,
+    SketchLine,
     SketchPoint,
     Slots,
     Values,
@@ -58,11 +58,11 @@ class Context(NamedTuple):
 
 def ends(a: Ref, b: Ref | None) -> tuple[PointSlots, PointSlots]:
     """Give two points, or the ends of a line."""
-    return (a.spot, b.spot) if b else (a.of(Segment).start, a.of(Segment).end)
+    return (a.spot, b.spot) if b else (a.of(SketchLine).start, a.of(SketchLine).end)
 
 
 def _line_first(a: Ref, b: Ref) -> tuple[Ref, Ref]:
-    return (b, a) if isinstance(b.curve, Segment) and not isinstance(a.curve, Segment) else (a, b)
+    return (b, a) if isinstance(b.curve, SketchLine) and not isinstance(a.curve, SketchLine) else (a, b)
 
 
 def _product(context: Context, product: Callable[[Point, Point], Number], a: Direction, b: Direction) -> Formula:
@@ -118,7 +118,7 @@ def point_on_object(context: Context, a: Ref, b: Ref) -> list[Formula]:
 
 
 def parallel(context: Context, a: Ref, b: Ref) -> list[Formula]:
-    return [_product(context, Point.cross, a.of(Segment).along, b.of(Segment).along)]
+    return [_product(context, Point.cross, a.of(SketchLine).along, b.of(SketchLine).along)]
 
 
 def perpendicular(context: Context, a: Ref, b: Ref, via: Ref | None = None) -> list[Formula]:
@@ -126,9 +126,9 @@ def perpendicular(context: Context, a: Ref, b: Ref, via: Ref | None = None) -> l
     if via or a.point or b.point:
         return _meeting(context, a, b, via, math.pi / 2)
     a, b = _line_first(a, b)
-    if isinstance(b.curve, Segment):
-        return [_product(context, Point.dot, a.of(Segment).along, b.curve.along)]
-    return _lies_on(context, b.of(Circle).center, a.of(Segment))[0]
+    if isinstance(b.curve, SketchLine):
+        return [_product(context, Point.dot, a.of(SketchLine).along, b.curve.along)]
+    return _lies_on(context, b.of(Circle).center, a.of(SketchLine))[0]
 
 
 def tangent(context: Context, a: Ref, b: Ref, via: Ref | None = None) -> list[Formula]:
@@ -137,15 +137,15 @@ def tangent(context: Context, a: Ref, b: Ref, via: Ref | None = None) -> list[Fo
         spline, index = context.knots[a.curve]
         joins = b.spot.meets(a.spot) if b.point else _lies_on(context, a.spot, b.curve)[0]
         scale = 1 / spline.tangent(context.slots, spline.knots[index]).length()
-        along = b.of(Segment).along
+        along = b.of(SketchLine).along
         return [*joins, lambda x: spline.tangent(x, spline.knots[index]).cross(along(x).unit()) * scale]
     if via or a.point or b.point:
         return _meeting(context, a, b, via, 0.0)
     a, b = _line_first(a, b)
-    if not isinstance(a.curve, Segment):
+    if not isinstance(a.curve, SketchLine):
         return [_touching(context.slots, a.of(Circle), b.of(Circle))]
     line, other = a.curve, b.curve
-    if isinstance(other, Segment):
+    if isinstance(other, SketchLine):
         return [lambda x: line.off(x, other.start(x)), lambda x: line.off(x, other.end(x))]
     if isinstance(other, Circle):
         return [lambda x: abs(line.off(x, other.center(x))) - x[other.radius]]
@@ -173,8 +173,8 @@ def _touching(saved: Slots, a: Circle, b: Circle) -> Formula:
 def equal(context: Context, a: Ref, b: Ref) -> list[Formula]:
     """Hold two elements to the same length, radius or shape."""
     one = a.curve
-    if isinstance(one, Segment):
-        along = b.of(Segment).along
+    if isinstance(one, SketchLine):
+        along = b.of(SketchLine).along
         return [lambda x: along(x).length() - one.along(x).length()]
     if isinstance(one, Circle):
         return [Same(one.radius, b.of(Circle).radius)]
@@ -194,7 +194,7 @@ def symmetric(context: Context, a: Ref, b: Ref, about: Ref) -> list[Formula]:
             lambda x: (middle(x) * 2.0 - one(x) - other(x)).dot((other(x) - one(x)).unit()),
             lambda x: beside(middle(x), one(x), other(x)),
         ]
-    line = about.of(Segment)
+    line = about.of(SketchLine)
     square = _product(context, Point.dot, lambda x: other(x) - one(x), line.along)
     # For the ends of an arc whose centre lies on the line, FreeCAD leaves the right angle to its next solve.
     implied = context.loose and isinstance(a.curve, Circle) and a.curve is b.curve and {a.point, b.point} == {1, 2}
@@ -220,7 +220,7 @@ def internal_alignment(context: Context, helper: Ref, host: Ref) -> list[Formula
     """Tie a helper to its conic or spline. The numbers are FreeCAD's."""
     alignment, index = context.constraint["alignment"], context.constraint["index"]
     if alignment in (1, 2, 5, 6):
-        return _diameter(context.slots, helper.of(Segment), host.of(Ellipse), major=alignment in (1, 5))
+        return _diameter(context.slots, helper.of(SketchLine), host.of(Ellipse), major=alignment in (1, 5))
     if alignment in (3, 7, 8):
         return host.of(Focused).focus.meets(helper.of(SketchPoint).points[1])
     if alignment == 4:
@@ -236,13 +236,13 @@ def internal_alignment(context: Context, helper: Ref, host: Ref) -> list[Formula
             *spline.passes(spot, lambda _: spline.knots[index]),
         ]
     if alignment == 11:
-        return helper.of(Segment).start.meets(host.of(Parabola).center) + helper.of(Segment).end.meets(
+        return helper.of(SketchLine).start.meets(host.of(Parabola).center) + helper.of(SketchLine).end.meets(
             host.of(Focused).focus
         )
     raise TypeError
 
 
-def _diameter(saved: Slots, line: Segment, conic: Ellipse, major: bool) -> list[Formula]:
+def _diameter(saved: Slots, line: SketchLine, conic: Ellipse, major: bool) -> list[Formula]:
     def tip(x: Values, side: float) -> Point:
         if major:
             return conic.placed(x, side * conic.major(x), 0.0)

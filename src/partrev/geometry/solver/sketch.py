@@ -13,8 +13,8 @@ from partrev.geometry.solver.curves import (
     Formula,
     Hyperbola,
     Parabola,
-    Segment,
     SketchCurve,
+    SketchLine,
     SketchPoint,
     Slots,
 )
@@ -26,7 +26,7 @@ from partrev.model.feature import Value
 
 _CURVES: dict[str, type[SketchCurve]] = {
     "point": SketchPoint,
-    "line": Segment,
+    "line": SketchLine,
     "circle": Circle,
     "arc": Circle,
     "ellipse": Ellipse,
