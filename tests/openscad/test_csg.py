@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import partrev
 from partrev.base.errors import BadFileError
 from partrev.formats.openscad import csg
-from partrev.formats.openscad.placing import frame_of
+from partrev.formats.openscad.matrices import frame_of
 from partrev.model.frame import Frame
 from partrev.parts import formats
 from tests.transcript import refused, run

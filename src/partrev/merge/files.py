@@ -8,7 +8,7 @@ from typing import Any
 from partrev.base.errors import BadFileError, PartrevError, ReaderError
 from partrev.model.conflicts import Conflict, Decisions, Resolutions, Side, other
 from partrev.parts import formats
-from partrev.parts.merge_task import FileVersion, MergeTask
+from partrev.parts.merge_task import MergeTask
 from partrev.parts.part_source import PartSource
 from partrev.parts.reading import Neighbour
 
@@ -52,8 +52,7 @@ def merge_versions(
     if base and base.data == ours.data and only is None:
         return Merged(ours.path, theirs.data)
     decisions = Decisions(resolutions)
-    sources: dict[Side, PartSource] = {"base": base or ours, "ours": ours, "theirs": theirs}
-    versions = {version: FileVersion(part.data, part.path, part.neighbour) for version, part in sources.items()}
+    versions: dict[Side, PartSource] = {"base": base or ours, "ours": ours, "theirs": theirs}
     task = MergeTask(ours.path, versions, neighbour or ours.neighbour, decisions, only, verify)
     if base is None:
         task.refuse("file", "both sides added the file, and they differ")
@@ -63,7 +62,7 @@ def merge_versions(
         return Merged(ours.path, ours.data, tuple(decisions.open.values()), resolved)
     if decisions.whole:
         warning = f"{decisions.whole} is taken whole, without any of the changes of {other(decisions.whole)}"
-        return Merged(ours.path, sources[decisions.whole].data, (), resolved, None, (warning,))
+        return Merged(ours.path, versions[decisions.whole].data, (), resolved, None, (warning,))
     if said := ", ".join(f"{own} is now {name}" for own, name in decisions.renamed.items()):
         decisions.warnings.insert(0, f"ours has the same names, so their {said}; other files are not changed to match")
     return Merged(ours.path, data, (), resolved, task.verified, tuple(decisions.warnings), decisions.renamed)

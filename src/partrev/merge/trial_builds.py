@@ -7,33 +7,22 @@ from partrev.base.errors import PartrevError
 from partrev.merge.verdict import Trial, judge
 from partrev.model.conflicts import SIDES, Side
 from partrev.parts.build import build, build_bodies
-from partrev.parts.merge_task import FileVersion, MergeTask
+from partrev.parts.merge_task import MergeTask
 from partrev.parts.opening import open_bytes
 from partrev.parts.part_source import PartSource
 from partrev.parts.prepare import is_buildable
 
 
-def sources_of(task: MergeTask) -> dict[Side, PartSource]:
-    """Open the three versions as parts."""
-    return {version: _opened(file) for version, file in task.versions.items()}
-
-
-def _opened(file: FileVersion) -> PartSource:
-    return open_bytes(file.path, lambda: file.data, file.neighbour)
-
-
-def verify_merged(
-    task: MergeTask, sources: Mapping[Side, PartSource], data: bytes, names: Mapping[Side, Mapping[str, str]]
-) -> None:
+def verify_merged(task: MergeTask, data: bytes, names: Mapping[Side, Mapping[str, str]]) -> None:
     """Read the merged bytes, rebuild them if the task asks for it, and leave the verdict in the task.
 
     `names` gives, for each version, the names that its features have in the merge.
     """
-    merged = _opened(FileVersion(data, task.path, task.neighbour))
+    merged = open_bytes(task.path, lambda: data, task.neighbour)
     task.verified = False if is_buildable(task.path) else None
     try:
         for side in SIDES:
-            _ = sources[side].reading
+            _ = task.versions[side].reading
     except PartrevError as error:
         task.decisions.warn(f"unverified: {error.message}")
         return
@@ -47,8 +36,8 @@ def verify_merged(
         task.refuse("fails", text, feature if known else "", acceptable=True)
         return
     if task.verify and is_buildable(task.path):
-        sides = {side: trial_of(sources[side], names.get(side, {})) for side in SIDES}
-        task.verified = judge(trial_of(merged), sides, lambda: pieces_of(sources["base"]), task.decisions)
+        sides = {side: trial_of(task.versions[side], names.get(side, {})) for side in SIDES}
+        task.verified = judge(trial_of(merged), sides, lambda: pieces_of(task.versions["base"]), task.decisions)
 
 
 def trial_of(source: PartSource, names: Mapping[str, str] = {}) -> Trial:

@@ -2,18 +2,10 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from partrev.model.conflicts import OR_ACCEPT, SIDES, Conflict, Decisions, Side
+from partrev.parts.part_source import PartSource
 from partrev.parts.reading import Neighbour
-
-
-class FileVersion(NamedTuple):
-    """One version of a file, as `Format.read` takes it."""
-
-    data: bytes
-    path: str
-    neighbour: Neighbour
 
 
 @dataclass
@@ -21,7 +13,7 @@ class MergeTask:
     """The three versions of one file, and the conflicts and the verdict that merging them has given so far."""
 
     path: str
-    versions: Mapping[Side, FileVersion]  # base, ours and theirs, in that order
+    versions: Mapping[Side, PartSource]  # base, ours and theirs, in that order
     neighbour: Neighbour  # the files beside the result
     decisions: Decisions
     only: Collection[str] | None  # the features to take from theirs, where that is not all

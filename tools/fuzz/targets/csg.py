@@ -48,9 +48,9 @@ def _change(roots, random):
         case 0:
             node.name = random.choice([*KINDS, "hull", "body"])
         case 1:
-            node.children.append(csg.Node(other.name, other.arguments, [csg.Node("cube")]))
+            node.children.append(csg.CsgNode(other.name, other.arguments, [csg.Node("cube")]))
         case 2:
-            node.children = [csg.Node(node.name, node.arguments, node.children, random.choice(("", "%")))]
+            node.children = [csg.CsgNode(node.name, node.arguments, node.children, random.choice(("", "%")))]
         case 3:
             holder.pop(key, None)
         case _:

@@ -1,8 +1,8 @@
 """All that we read of a .scad ourselves. OpenSCAD is never run on it."""
 
 from partrev.formats.openscad import csg
-from partrev.formats.openscad.formulas import Calls, Formulas
-from partrev.formats.openscad.project import Project
+from partrev.formats.openscad.formulas import Calls, FormulaWriter
+from partrev.formats.openscad.project import ScadProject
 from partrev.formats.openscad.tokens import spelt
 from tools.fuzz.mutation import in_words
 from tools.fuzz.seeds import files_in
@@ -22,10 +22,10 @@ class Target:
         return in_words(data, WORDS, random)
 
     def check(self, data):
-        project = Project(data, "fuzz.scad", {"a.scad": b"y = 2; function f(z) = y * z; include <fuzz.scad>"}.get)
+        project = ScadProject(data, "fuzz.scad", {"a.scad": b"y = 2; function f(z) = y * z; include <fuzz.scad>"}.get)
         main, variables = project.main, project.variables()
         functions = [each for each in main.definitions if each.kind == "function"]
-        formulas, calls = Formulas(variables, [source.top for source in project.shared()], functions), Calls()
+        formulas, calls = FormulaWriter(variables, [source.top for source in project.shared()], functions), Calls()
         for words in variables.values():
             csg.value_in(spelt(words))
             str(formulas.of(words, main.top, calls))

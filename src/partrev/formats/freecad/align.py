@@ -4,10 +4,11 @@ import math
 from dataclasses import replace
 from typing import Literal
 
+from partrev.formats.freecad.computed import PREFERRED
 from partrev.formats.freecad.defaults import defaults_of, later_defaults_of
 from partrev.formats.freecad.joints import with_joints_like
 from partrev.formats.freecad.picks import Picks
-from partrev.formats.freecad.results import PREFERRED
+from partrev.formats.freecad.release import UNKNOWN, release_of
 from partrev.formats.freecad.scripts import is_as_added, is_freecads_own
 from partrev.model.feature import SERIAL, STATE, Feature, Parameter, Value
 from partrev.model.frame import Frame
@@ -20,6 +21,7 @@ _PROVISIONS = ("UseLegacy", "CosmeticThread")  # flags whose default depends on 
 
 
 def align_documents(old: Reading, new: Reading) -> Alignment:
+    """Take the differences that FreeCAD made by itself out of two readings."""
     old = replace(old, model=with_joints_like(old.model, new.model))
     new = replace(new, model=with_joints_like(new.model, old.model))
     aligner = _Aligner(old, new)
@@ -42,7 +44,7 @@ class _Aligner:
     def __init__(self, old: Reading, new: Reading) -> None:
         self.picks = Picks(old.shapes, new.shapes)
         self.upgraded = old.model.properties.get("program") != new.model.properties.get("program")
-        self.before_1_1 = str(new.model.properties.get("program")).startswith(("FreeCAD 0.", "FreeCAD 1.0"))
+        self.before_1_1 = UNKNOWN < release_of(new.model) < (1, 1)
         self.solved = any(feature.kind == "assembly" for feature in new.model.features)
         self.uncompared: list[str] = []
         self.compared = True
@@ -66,7 +68,7 @@ class _Aligner:
         return self.drop_one_sided(old, _unchosen_like(old, new))
 
     def drop_one_sided(self, old: Feature, new: Feature) -> tuple[Feature, Feature]:
-        """A property that only one version of FreeCAD, or of an add-on, has."""
+        """Leave out each property that only one version of FreeCAD, or of an add-on, has."""
         unknown = []
         dropped = set()
         if old.type.endswith("Python"):
@@ -183,9 +185,8 @@ def _within_solver_noise(old: Frame, new: Frame) -> bool:
 
 def _swap_sides(old: Feature, new: Feature) -> Feature:
     """Opening a pad of two lengths, FreeCAD 1.1 swaps them and reverses it."""
-    if not old.value("SideType") == new.value("SideType") == "Two sides" or old.value("Reversed") == new.value(
-        "Reversed"
-    ):
+    is_two_sided = old.value("SideType") == new.value("SideType") == "Two sides"
+    if not is_two_sided or old.value("Reversed") == new.value("Reversed"):
         return old
     if (old.value("Length"), old.value("Length2")) != (new.value("Length2"), new.value("Length")):
         return old

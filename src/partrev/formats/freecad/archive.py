@@ -54,7 +54,7 @@ class Archive(Zip):
             raise self.too_large(f"its Document.xml is over the limit of {MAX_DOCUMENT >> 20} MiB")
 
     def broken_members(self) -> Iterator[str]:
-        """Those that fail their checksum. Most are never read otherwise, and their damage would pass unseen."""
+        """List the members that fail their checksum. Most are never read, so their damage would pass unseen."""
         for member in self._sizes.keys() - {DOCUMENT}:
             try:
                 with self._zip.open(member) as stream:
@@ -64,12 +64,14 @@ class Archive(Zip):
                 yield member
 
     def document(self) -> Element:
+        """Parse Document.xml."""
         root = self.xml(DOCUMENT)
         if root.tag != "Document" or root.find("Objects") is None:
             raise BadFileError("a zip archive, but its Document.xml is not FreeCAD's", _RECOVER, path=self.path)
         return root
 
     def xml(self, member: str) -> Element:
+        """Parse a member as XML, without entities and within the limits."""
         text = utf8_with_latin1(self.read(member))  # as FreeCAD 0.15 and older wrote it
         if "<!DOCTYPE" in text or "<!ENTITY" in text:
             raise BadFileError("its XML declares entities, which FreeCAD never writes", _RECOVER, path=self.path)
@@ -85,12 +87,13 @@ class Archive(Zip):
         return root
 
     def malformed(self, owner: str, name: str) -> MalformedError:
+        """Make the error for a property that cannot be read."""
         what = shorten(f"{owner or 'the document'}: its {name}", 200)
         return MalformedError(f"{what} is damaged, or not as FreeCAD writes it", _RECOVER, path=self.path)
 
 
 def packed(members: Mapping[str, bytes], method: int = zipfile.ZIP_STORED) -> bytes:
-    """A zip of these members. It has no dates, so that equal members give equal bytes."""
+    """Make a zip of these members. It has no dates, so that equal members give equal bytes."""
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
         for name, data in members.items():

@@ -27,7 +27,7 @@ class _Piece:
 
 
 class Brep:
-    """Raises ValueError for anything else, such as the binary form."""
+    """A shape parsed from BREP text. Raises ValueError for anything else, such as the binary form."""
 
     def __init__(self, data: bytes) -> None:
         parts = _SECTION.split(data)
@@ -89,7 +89,7 @@ class Brep:
 
 
 def corners_and_structure(data: bytes) -> tuple[dict[str, frozenset[bytes]], list[object]]:
-    """Both are empty where the data is no BREP text."""
+    """Give a shape's `corners` and `structure`. Both are empty where the data is no BREP text."""
     try:
         shape = Brep(data)
         return shape.corners(), shape.structure()

@@ -16,6 +16,7 @@ def _table() -> dict[str, Any]:
 
 @cache
 def defaults_of(type_name: str) -> dict[str, Parameter]:
+    """Give the properties of a new object in FreeCAD 1.1. Empty for a type that does not come with it."""
     return {name: Parameter(*entry) for name, entry in _table()["types"].get(type_name, {}).items()}
 
 
@@ -26,7 +27,7 @@ def later_defaults_of(type_name: str) -> dict[str, Value]:
 
 
 def material_name(uuid: str) -> str:
-    """A file holds only a material's id. That stays, for a material that does not come with FreeCAD."""
+    """Give the name for a material's id. One that does not come with FreeCAD goes by its id."""
     return str(_table()["materials"].get(uuid, uuid))
 
 

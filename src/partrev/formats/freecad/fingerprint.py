@@ -10,10 +10,12 @@ _MESH_MAGIC = b"\xd0\xc0\xb0\xa0"
 
 
 def of_bytes(data: bytes) -> Value:
+    """Fingerprint any file by its size and hash."""
     return {"bytes": len(data), "digest": _digest(data)}
 
 
 def of_mesh(data: bytes) -> Value:
+    """Fingerprint a mesh by its points and facets."""
     if not data.startswith(_MESH_MAGIC) or len(data) < 272:
         return of_bytes(data)
     points, facets = struct.unpack_from("<II", data, 264)
@@ -22,6 +24,7 @@ def of_mesh(data: bytes) -> Value:
 
 
 def of_shape(data: bytes) -> Value:
+    """Fingerprint a shape by its geometry and topology; by its bytes, where it is no BREP text."""
     try:
         return Brep(data).fingerprint()
     except ValueError:

@@ -57,6 +57,7 @@ _OPERAND_ROLES = frozenset({"Base", "Tool", "Shapes", "Source", "Links", "Spine"
 
 
 def kind_of(type_name: str, proxy: str = "") -> tuple[str, Operation]:
+    """Give the neutral kind and operation of a type. `proxy` is a script object's class."""
     if type_name in _NAMED:
         return _NAMED[type_name]
     word = proxy.rpartition(".")[2] if proxy else type_name.rpartition(":")[2]
@@ -67,6 +68,7 @@ def kind_of(type_name: str, proxy: str = "") -> tuple[str, Operation]:
 
 @cache
 def relation_of(type_name: str, role: str) -> Relation:
+    """Say how an input relates to its object: as a child, as the solid before it, or as a reference."""
     if type_name.startswith("PartDesign::") and role == "BaseFeature":
         return "reference" if type_name in ("PartDesign::Body", "PartDesign::FeatureBase") else "previous"
     if role in _CHILD_ROLES or (role in _OPERAND_ROLES and type_name.startswith("Part::")):

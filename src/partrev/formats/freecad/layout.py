@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from partrev.base.errors import PartrevError
 from partrev.base.words import counted, listed
-from partrev.formats.freecad.placing import File, Links
+from partrev.formats.freecad.placing import LinkWalker, ShownDocument
 from partrev.model.frame import Frame
 from partrev.parts.layout import MOST_BODIES, Gap, Layout, LayoutRequest, Omissions, Placed
 from partrev.parts.part_source import PartSource
@@ -16,12 +16,12 @@ _MOST_PROBLEMS = 5  # links to name
 
 def document_layout(source: PartSource, request: LayoutRequest) -> Layout:
     """Lay out a document as FreeCAD shows it. Up to one feature, it has no links and hides nothing."""
-    links = Links(source)
+    links = LinkWalker(source)
     if request.quick:
         with suppress(PartrevError):  # the rebuild below says what is wrong
             shapes = [(name, links.root.shapes[name]) for name in links.root.standing()]
             layout = Layout([Placed(body) for body in saved_bodies(shapes) if body])
-            _arrange(layout, Links(source), whole=True)
+            _arrange(layout, LinkWalker(source), whole=True)
             if layout.placed:
                 return layout
     layout = built_layout(source, request)
@@ -37,13 +37,13 @@ def document_layout(source: PartSource, request: LayoutRequest) -> Layout:
 
 def omissions(source: PartSource, solids: Sequence[str]) -> Omissions:
     """Say what a build lacks: meshes, links, containers' placements, and solids that a clone or a binder refers to."""
-    links = Links(source)
+    links = LinkWalker(source)
     moved = any(holder.frame != Frame() for name in solids for holder in links.root.holders(name))
     more = bool(links.outermost()) or not set(links.root.standing()) <= set(solids)
     return Omissions(links.root.meshes(), moved or more)
 
 
-def _add_referred_to(layout: Layout, source: PartSource, root: File) -> None:
+def _add_referred_to(layout: Layout, source: PartSource, root: ShownDocument) -> None:
     """A build leaves out a solid that another feature refers to, though FreeCAD shows it."""
     drawn = {placed.body.name for placed in layout.placed}
     for name in root.standing():
@@ -57,7 +57,7 @@ def _add_referred_to(layout: Layout, source: PartSource, root: File) -> None:
             layout.notes += more.notes
 
 
-def _arrange(layout: Layout, links: Links, whole: bool) -> None:
+def _arrange(layout: Layout, links: LinkWalker, whole: bool) -> None:
     """Move each solid from its container's coordinates to the document's, and add what the links show."""
     root = links.root
     for placed in layout.placed:

@@ -10,7 +10,7 @@ from functools import cached_property
 from partrev.base.errors import PartrevError
 from partrev.formats.freecad.sketch import elements
 from partrev.formats.freecad.write import new_objects as xml
-from partrev.formats.freecad.write.package import Package
+from partrev.formats.freecad.write.package import EditableArchive
 from partrev.links.marks import is_mark, mark_of, named, read_mark
 from partrev.model.feature import Feature, Link, Model, Value
 from partrev.model.frame import Frame
@@ -79,7 +79,7 @@ class FreeCADTarget(LinkTarget):
         changed |= {name: made for name, made in new.items() if name not in old or not self._is(old[name], made, blank)}
         if not changed:
             return self.data, {}
-        package = Package(self.data, self.path)
+        package = EditableArchive(self.data, self.path)
         gone = {name for made in old.keys() - new.keys() for name in self._objects(made)}
         for name, needed in self._needing(gone):
             hint = "Pick its faces or edges again in FreeCAD, or keep the link."
@@ -103,18 +103,10 @@ class FreeCADTarget(LinkTarget):
 
     def reshaped(self, draft: bytes, shown: str) -> bytes:
         """As after a merge: later features keep their faces and edges, and the file opens with the new solid."""
-        from partrev.formats.freecad.builders.merged.plan import Picking
-        from partrev.formats.freecad.rewrite import Origin, Rewrite
-        from partrev.formats.freecad.write.document import Source
-        from partrev.formats.freecad.write.package import Package
-        from partrev.model.lineage import Lineage
+        from partrev.formats.freecad.rewrite import Rewrite
 
-        path, neighbour = self.path, self.neighbour
-        before, model = self._reading, formats.read(draft, path, neighbour).model
-        names = {name: name for name in (*before.model.by_name, *model.by_name)}
-        source = Source(Package(draft, path), model, Lineage(names))
-        origins = {"ours": Origin(source, before.model, before.shapes)}
-        rewrite = Rewrite(shown, neighbour, model, (), origins, lambda feature: [Picking("ours", feature)])
+        path, model = self.path, formats.read(draft, self.path, self.neighbour).model
+        rewrite = Rewrite.of_one_file(shown, self.neighbour, EditableArchive(draft, path), model, self._reading, ())
         doubts: list[str] = []
         trials = rewrite.rebuild(doubts.append)
         hint = "Make it build in FreeCAD with these cuts, or link to a native part that imports it."
@@ -127,7 +119,7 @@ class FreeCADTarget(LinkTarget):
 
     def _append(
         self,
-        package: Package,
+        package: EditableArchive,
         added: Sequence[LinkFeature],
         inputs: dict[str, dict[str, tuple[Link, ...]]],
         gone: Collection[str],
@@ -174,7 +166,7 @@ class FreeCADTarget(LinkTarget):
                     inputs.setdefault(each.name, {})[role] = (Link(last),)
 
     def _draw(
-        self, package: Package, made: LinkFeature, objects: Sequence[str], body: Feature | None, blank: Blank
+        self, package: EditableArchive, made: LinkFeature, objects: Sequence[str], body: Feature | None, blank: Blank
     ) -> None:
         frame, outline, length = _sketched(made.cut)
         local = body.frame.inverse() * frame if body else frame

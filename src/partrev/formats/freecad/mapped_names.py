@@ -38,7 +38,7 @@ def picked_names(root: Element) -> dict[str, dict[str, str]]:
 
 
 def unsettled(names: dict[str, str], table: bytes) -> list[str]:
-    """Those of the elements whose mapped name is unsettled. With a damaged table, all of them are in doubt."""
+    """List the elements whose mapped name is unsettled. With a damaged table, all of them are in doubt."""
     try:
         strings = _read_table(table)
         return [element for element, name in names.items() if _is_unsettled(name, strings)]

@@ -41,6 +41,8 @@ THREAD_WORDS = ("ThreadSize", "ThreadClass", "ThreadFit", "HoleCutType")
 
 @dataclass
 class SavedObject:
+    """An object's properties as they were read, before they become a feature."""
+
     name: str
     type: str
     parameters: dict[str, Parameter] = field(default_factory=dict)
@@ -54,20 +56,24 @@ class SavedObject:
     limits: dict[str, list[int | None]] = field(default_factory=dict)  # of each added number that has any
 
     def get(self, name: str, default: Value = None) -> Value:
+        """Give a property's value."""
         return self.parameters[name].value if name in self.parameters else default
 
     def word(self, name: str) -> str:
-        """Empty unless it is text: an author may add a property of any type under any name."""
+        """Give a property's text, or "": an author may add a property of any type under any name."""
         return value if isinstance(value := self.get(name), str) else ""
 
     def is_authors(self, name: str) -> bool:
+        """Whether the author added this property, and not a script."""
         return name in self.added and not self.type.endswith("Python")
 
     def pop(self, name: str, default: Value = None) -> Value:
+        """Take a property out, and give its value."""
         return self.parameters.pop(name).value if name in self.parameters else default
 
 
 def read_object(name: str, type_name: str, properties: Element | None, archive: Archive) -> SavedObject:
+    """Read an object from the XML of its properties."""
     saved = SavedObject(name, type_name)
     tags = next((tags for starts, tags in _TAGS.items() if type_name.startswith(starts)), {})
     for node in () if properties is None else properties.iterchildren("Property"):
@@ -88,7 +94,7 @@ def read_object(name: str, type_name: str, properties: Element | None, archive: 
 
 
 def is_bookkeeping(node: Element) -> bool:
-    """Under such a name, a property that was added to the object is still read."""
+    """Whether a property is FreeCAD's own record. One that was added under such a name is not."""
     return node.get("name") in _BOOKKEEPING and node.get("group") is None
 
 

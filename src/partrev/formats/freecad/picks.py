@@ -7,14 +7,18 @@ from functools import cache
 from partrev.formats.freecad.brep import corners_and_structure
 from partrev.model.feature import REPICKED, Feature, Link, Parameter
 
+EDGE_TABLE_TYPES = ("Part::Fillet", "Part::Chamfer")  # these list their edges, with the sizes, in the parameter Edges
+
 
 class Picks:
+    """Compares picks by the shapes that two files saved."""
+
     def __init__(self, old: Mapping[str, bytes], new: Mapping[str, bytes]) -> None:
         self._shapes = (old, new)
         self._read = cache(self._read_shape)
 
     def align(self, old: Feature, new: Feature) -> tuple[Feature, Feature]:
-        """The old feature with the new number of each pick that is still in its place; the new one with REPICKED."""
+        """Give the old feature the new number of each pick that is still in its place, and the new one REPICKED."""
         before, after = picks_of(old), picks_of(new)
         inputs, parameters, repicked = dict(old.inputs), dict(old.parameters), []
         for role, links in after.items():
@@ -60,8 +64,8 @@ class Picks:
 
 
 def picks_of(feature: Feature) -> Mapping[str, tuple[Link, ...]]:
-    """A Part fillet or chamfer lists its edges in a parameter."""
-    if feature.type not in ("Part::Fillet", "Part::Chamfer") or "Base" not in feature.inputs:
+    """Give a feature's inputs, with the edges that a Part fillet or chamfer lists in a parameter as one more."""
+    if feature.type not in EDGE_TABLE_TYPES or "Base" not in feature.inputs:
         return feature.inputs
     edges = tuple(f"Edge{row[0]}" for row in feature.value("Edges") or ())
     return {**feature.inputs, "Edges": (replace(feature.inputs["Base"][0], elements=edges),)}

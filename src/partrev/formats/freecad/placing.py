@@ -23,20 +23,23 @@ _FLAT = ("Part::Part2DObject", "Part::Datum", "Part::Local", "PartDesign::Coordi
 
 
 @dataclass(frozen=True)
-class Linked:
+class LinkedShape:
     """A saved shape at the end of a link."""
 
-    file: "File"
+    file: "ShownDocument"
     name: str
     matrix: Array
     way: tuple[str, ...]  # the labels of all that led to it
 
 
-class File:
+class ShownDocument:
+    """A document's containers, and what they show."""
+
     def __init__(self, path: str, reading: Reading) -> None:
         self.path, self.model, self.shapes = path, reading.model, reading.shapes
 
     def members(self, feature: Feature, role: str = "Group") -> list[Feature]:
+        """List the objects of this document that a feature links to in a role."""
         links = feature.inputs.get(role, ())
         return [self.model[link.feature] for link in links if not link.file and link.feature in self.model.by_name]
 
@@ -49,17 +52,19 @@ class File:
         return chain
 
     def outer(self, name: str) -> Array:
+        """Give the placement that the containers around an object add up to."""
         matrix = np.eye(4)
         for holder in self.holders(name):
             matrix = matrix @ matrix_of(holder.frame)
         return matrix
 
     def is_hidden(self, name: str) -> bool:
+        """Whether an object, or a container around it, is hidden."""
         return not all(each.value("Visibility", True) for each in (*self.holders(name), self.model[name]))
 
     @cached_property
     def operands(self) -> set[str]:
-        """Those that are shown as part of another object. A mirror image stands beside its source."""
+        """The objects that are shown as part of another. A mirror image stands beside its source."""
         users = (each for each in self.model.features if not _is_container(each) and each.type != "Part::Mirroring")
         return {link.feature for user in users for link in user.links() if link.relation == "child" and not link.file}
 
@@ -81,6 +86,7 @@ class File:
         return [each.title for each in self.model.features if each.type.startswith(_NEVER_DRAWN)]
 
     def held_by(self, container: Feature) -> list[Feature]:
+        """List the shown members of a container."""
         members = (each for each in self.members(container) if self._holder.get(each.name) is container)
         return [each for each in members if each.value("Visibility", each.name not in self.operands)]
 
@@ -91,22 +97,28 @@ class File:
         return {member.name: container for container in containers for member in self.members(container)}
 
 
-class Links:
+class LinkWalker:
+    """Follows a document's links, through any other files, to the shapes that they show."""
+
     def __init__(self, source: PartSource) -> None:
-        self.root = File("", source.reading)
+        self.root = ShownDocument("", source.reading)
         self.problems: dict[str, None] = {}
         self._source = source
-        self._files: dict[str, File | None] = {}
+        self._files: dict[str, ShownDocument | None] = {}
         self._steps = 0
 
     def outermost(self) -> list[Feature]:
+        """List the links that are no part of another object."""
         links = (each for each in self.root.model.features if each.type.startswith("App::Link"))
         return [link for link in links if link.name not in self.root.operands]
 
-    def shapes(self, link: Feature) -> list[Linked]:
+    def shapes(self, link: Feature) -> list[LinkedShape]:
+        """List the placed shapes that a link shows. What cannot be drawn goes into `problems`."""
         return list(self._shapes(self.root, link, self.root.outer(link.name) @ matrix_of(link.frame), ()))
 
-    def _shapes(self, file: File, feature: Feature, matrix: Array, way: tuple[str, ...]) -> Iterator[Linked]:
+    def _shapes(
+        self, file: ShownDocument, feature: Feature, matrix: Array, way: tuple[str, ...]
+    ) -> Iterator[LinkedShape]:
         """`matrix` stands for the object's own placement too."""
         self._steps += 1
         if len(way) > _DEEPEST or self._steps > 5 * MOST_BODIES:
@@ -120,15 +132,14 @@ class Links:
             self.problems[f"A link is not drawn: {feature.title} is a mesh or a point cloud"] = None
         elif is_solid(feature):
             if feature.name in file.shapes:
-                yield Linked(file, feature.name, matrix @ matrix_of(feature.frame.inverse()), way)
+                yield LinkedShape(file, feature.name, matrix @ matrix_of(feature.frame.inverse()), way)
             elif "PlacementList" in feature.parameters or "ElementList" in feature.inputs:  # Draft's array of links
                 yield from self._copies(file, feature, matrix, way)
             else:
-                self.problems[f"{feature.title} is not drawn: {file.path or 'the file'} has no shape saved for it"] = (
-                    None
-                )
+                text = f"{feature.title} is not drawn: {file.path or 'the file'} has no shape saved for it"
+                self.problems[text] = None
 
-    def _copies(self, file: File, link: Feature, matrix: Array, way: tuple[str, ...]) -> Iterator[Linked]:
+    def _copies(self, file: ShownDocument, link: Feature, matrix: Array, way: tuple[str, ...]) -> Iterator[LinkedShape]:
         hidden = {at for at, shown in enumerate(link.value("VisibilityList", [])) if not shown}
         if "ElementList" in link.inputs:
             for at, element in enumerate(file.members(link, "ElementList")):
@@ -143,14 +154,14 @@ class Links:
         else:
             yield from self._target(file, link, matrix, way)
 
-    def _target(self, file: File, link: Feature, matrix: Array, way: tuple[str, ...]) -> Iterator[Linked]:
+    def _target(self, file: ShownDocument, link: Feature, matrix: Array, way: tuple[str, ...]) -> Iterator[LinkedShape]:
         for first in link.inputs.get("LinkedObject") or link.inputs.get("Base", ()):
             if found := self._located(file, first, 0):
                 other, target, inner = found
                 placed = matrix @ inner if link.value("LinkTransform") else matrix
                 yield from self._shapes(other, target, placed, (*way, target.title))
 
-    def _located(self, file: File, link: Link, depth: int) -> tuple[File, Feature, Array] | None:
+    def _located(self, file: ShownDocument, link: Link, depth: int) -> tuple[ShownDocument, Feature, Array] | None:
         """The object at the end of a path such as "Part.Body.", and its placement with those on the way."""
         other = self._file(file, link.file)
         here, matrix = None, np.eye(4)
@@ -168,7 +179,7 @@ class Links:
             matrix = matrix @ matrix_of(here.frame)
         return (other, here, matrix) if other and here else None
 
-    def _file(self, file: File, link: str) -> File | None:
+    def _file(self, file: ShownDocument, link: str) -> ShownDocument | None:
         if not link:
             return file
         path = beside(file.path, link)
@@ -177,7 +188,7 @@ class Links:
             try:
                 if (data := self._source.neighbour(path)) is None:
                     raise PartrevError("no such file", "", path=path)
-                self._files[path] = File(path, formats.read(data, path))
+                self._files[path] = ShownDocument(path, formats.read(data, path))
             except PartrevError as error:
                 self.problems[f"A link is not drawn: {error.message}"] = None
         return self._files[path]
@@ -189,7 +200,7 @@ def _is_container(feature: Feature) -> bool:
 
 
 def is_solid(feature: Feature) -> bool:
-    """Or may be."""
+    """Whether an object's type is one that may hold a solid."""
     flat = feature.type.startswith(_FLAT) or feature.kind.startswith("datum")
     return feature.type.startswith(_SOLIDS) and not flat
 

@@ -59,4 +59,5 @@ _UNITS = {f"App::Property{word}": unit for unit, words in _TYPES.items() for wor
 
 @cache
 def unit_of(property_type: str) -> str:
+    """Give the model's unit for a type of property; "" for a plain number."""
     return quantity(1, _UNITS.get(property_type, "")).unit

@@ -7,10 +7,11 @@ from lxml import etree
 
 from partrev.formats.freecad import fingerprint, mapped_names
 from partrev.formats.freecad.archive import Archive, Element, members_named
+from partrev.formats.freecad.computed import PREFERRED, computed_parameters, is_attached, owns_its_shape
 from partrev.formats.freecad.defaults import defaults_of
 from partrev.formats.freecad.kinds import BOOLEAN_OPERATIONS, kind_of, relation_of
 from partrev.formats.freecad.objects import SavedObject, read_object
-from partrev.formats.freecad.results import PREFERRED, computed_parameters, is_attached, owns_its_shape
+from partrev.formats.freecad.release import release_in
 from partrev.formats.freecad.upgrades import upgrade
 from partrev.formats.freecad.visibility import with_shaping_visibility
 from partrev.model.feature import SERIAL, UNSETTLED_PICKS, Feature, Model, Parameter, Value
@@ -30,6 +31,7 @@ _OF_THE_FILE = frozenset(
 
 
 def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
+    """Read a document, and warn of any damaged member of its zip."""
     archive = Archive(data, path)
     root = archive.document()
     objects = saved_objects(root, archive)
@@ -46,6 +48,7 @@ class VersionReader:
         self._known: dict[object, tuple[SavedObject, Feature]] = {}
 
     def read(self, archive: Archive, root: Element) -> Reading:
+        """Read one version, whose Document.xml is parsed already."""
         program, pairs = root.get("ProgramVersion", ""), []
         for entry, node in _objects(root):
             text = b"" if node is None else etree.tostring(node, encoding="utf-8", with_tail=False)
@@ -82,6 +85,7 @@ def _reading(archive: Archive, root: Element, objects: list[SavedObject], featur
 
 
 def saved_objects(root: Element, archive: Archive) -> list[SavedObject]:
+    """Read every object's properties as the file has them."""
     return [_saved_object(entry, node, archive) for entry, node in _objects(root)]
 
 
@@ -131,7 +135,7 @@ def _is_default_licence(value: Value) -> bool:
 
 
 def _feature(saved: SavedObject, archive: Archive, program: str) -> Feature:
-    upgrade(saved, program)
+    upgrade(saved, release_in(program))
     unchosen = PREFERRED - saved.parameters.keys()
     for name, default in defaults_of(saved.type).items():
         parameter = saved.parameters.setdefault(name, default)

@@ -15,9 +15,10 @@ from partrev.formats.freecad.builders.merged.plan import Picking, Plan, Rebuilt
 from partrev.formats.freecad.builders.variants import is_varied, variant_path
 from partrev.formats.freecad.picks import picks_of
 from partrev.formats.freecad.reader import VersionReader
+from partrev.formats.freecad.release import UNKNOWN, release_of
 from partrev.formats.freecad.staleness import stale_features
-from partrev.formats.freecad.write.document import Shapes, Source, write_document
-from partrev.formats.freecad.write.package import Package
+from partrev.formats.freecad.write.document import ShapesToSave, SourceFile, write_document
+from partrev.formats.freecad.write.package import EditableArchive
 from partrev.formats.freecad.write.spans import swallowed_cells
 from partrev.geometry.document import Document
 from partrev.geometry.errors import KernelStopped
@@ -36,20 +37,23 @@ _SECONDS_A_FEATURE = 2
 
 
 @dataclass(frozen=True)
-class Origin:
-    """A file that the new model was made from."""
+class SavedSide:
+    """A file that the new model was made from, with its saved shapes."""
 
-    source: Source
+    source: SourceFile
     model: Model  # in the new model's names
     saved: Mapping[str, bytes]  # its shapes, under its own names
 
     def has_shape(self, name: str) -> bool:
+        """Whether it saved a shape for this feature of the new model."""
         return self.source.own_names.get(name) in self.saved
 
     def shape(self, name: str) -> bytes | None:
+        """Give the shape that it saved for this feature of the new model."""
         return self.saved.get(self.source.own_names.get(name, ""))
 
     def document(self, path: str) -> Document:
+        """Give it as the kernel takes it, in the new model's names."""
         names = self.source.lineage.names
         keys = {key: key.partition(".") for key in self.saved}
         shapes = {
@@ -61,13 +65,15 @@ class Origin:
 
 
 class Rewrite:
+    """A new model on its way into a file. `kept` names the side whose saved shape still serves each feature."""
+
     def __init__(
         self,
         path: str,
         neighbour: Neighbour,
         model: Model,
         settings: Sequence[str],
-        origins: Mapping[str, Origin],
+        origins: Mapping[str, SavedSide],
         pickings: Callable[[Feature], list[Picking]],
     ) -> None:
         """The first of the origins is the host, whose file is the one that is changed."""
@@ -90,7 +96,22 @@ class Rewrite:
             )
         self.rebuilt = Rebuilt()
 
-    def _suspects(self, origin: Origin) -> list[str]:
+    @classmethod
+    def of_one_file(
+        cls,
+        path: str,
+        neighbour: Neighbour,
+        package: EditableArchive,
+        model: Model,
+        saved: Reading,
+        settings: Sequence[str],
+    ) -> "Rewrite":
+        """Start the rewrite of a single file, whose side is "ours". The package holds `model`, and `saved` shapes."""
+        lineage = Lineage({name: name for name in (*saved.model.by_name, *model.by_name)})
+        origins = {"ours": SavedSide(SourceFile(package, model, lineage), saved.model, saved.shapes)}
+        return cls(path, neighbour, model, settings, origins, lambda feature: [Picking("ours", feature)])
+
+    def _suspects(self, origin: SavedSide) -> list[str]:
         """Formulas that could not be worked out again, and may read something that changed."""
         if all(self.model.by_name.get(feature.name) == feature for feature in origin.model.features):
             return []
@@ -110,7 +131,7 @@ class Rewrite:
         }
 
     def rebuild(self, warn: Callable[[str], None]) -> dict[str, Trial] | None:
-        """By side, and "" for the new model. None where the kernel gave up."""
+        """Build what is stale. Gives a trial by side, and by "" for the new model; None if the kernel gave up."""
         from partrev.geometry.worker.calls import call
         from partrev.geometry.worker.messages import DEFAULT_TIMEOUT
 
@@ -178,7 +199,7 @@ class Rewrite:
                         yield variant
 
     def new_problems(self) -> dict[str, str]:
-        """By feature, the formulas that fail with the values of all sides together, and on no side alone."""
+        """Give, by feature, the formulas that fail with the values of all sides together, and on no side alone."""
         found = {note.feature: note.text for note in self.notes if note.code == "expression"}
         for origin in self.origins.values() if found else ():
             _, notes = document_of(PartSource(self.path, self.neighbour, bytes, partial(Reading, origin.model)), ())
@@ -187,7 +208,7 @@ class Rewrite:
         return found
 
     def unchecked(self, touched: Mapping[str, Collection[str]]) -> Iterator[str]:
-        """What the change reaches, and no rebuild tests. `touched` has what each side saved without a recompute."""
+        """Say what the change reaches and no rebuild tests. `touched` has what each side saved unrecomputed."""
         stale = [feature for feature in self.model.features if feature.name not in self.kept]
         lacks_document = any(note.code == "missing-document" for note in self.notes)
         doubted = {note.feature for note in self.notes if note.code in ("expression", "unchecked")}
@@ -203,7 +224,7 @@ class Rewrite:
                 yield f"partrev cannot rebuild {name}, and {side} saved it without a recompute"
 
     def unsure_picks(self) -> Iterator[tuple[str, str]]:
-        """Each feature whose numbers were not translated and may no longer hold, with the shape that they count in."""
+        """Give each feature whose numbers were not translated and may not hold, with the shape that they count in."""
         unshaped = self.model.by_name.keys() - self.kept.keys() - self.rebuilt.shapes.keys()
         for name, (picking, *_) in self.pickings.items():
             for holder in () if name in self.rebuilt.repicked else sorted(map(self._shown, _holders(picking.feature))):
@@ -223,7 +244,7 @@ class Rewrite:
 
     @property
     def _names_faces(self) -> bool:
-        return not str(self.model.properties["program"]).startswith("FreeCAD 0.")
+        return not UNKNOWN < release_of(self.model) < (1, 0)
 
     def _is_steady(self, name: str) -> bool:
         """Whether all that know the shape count its faces and edges alike."""
@@ -245,17 +266,18 @@ class Rewrite:
         features = (self.rebuilt.repicked.get(name, each[0].feature) for name, each in self.pickings.items())
         return replace(self.model, features=tuple(map(placed, features)))
 
-    def write(self, base: Source | None = None, *, restyle: bool = True) -> bytes:
+    def write(self, base: SourceFile | None = None, *, restyle: bool = True) -> bytes:
+        """Give the new file's bytes. `base` and `restyle` are as for `write_document`."""
         kept = {name: self.origins[side].source for name, side in self.kept.items()}
         for name, side in self._owners.items():
             if name not in kept and same_frame(self._final[name].frame, self.origins[side].model[name].frame):
                 kept[name] = self.origins[side].source
-        shapes = Shapes(kept, self.rebuilt.shapes)
+        shapes = ShapesToSave(kept, self.rebuilt.shapes)
         sources = [origin.source for origin in self.origins.values()]
         return write_document(self._final, sources, shapes, base, restyle=restyle)
 
     def unwritten(self, data: bytes, reader: VersionReader) -> Iterator[tuple[str, str]]:
-        """Each feature and field that does not read back as the model has it."""
+        """Give each feature and field that does not read back from the data as the model has it."""
         archive = Archive(data, self.path)
         written = reader.read(archive, archive.document()).model
         for feature in self._final.features:
@@ -264,9 +286,9 @@ class Rewrite:
                 yield feature.name, field
 
     def swallowed(self, data: bytes) -> Iterator[tuple[str, str, str]]:
-        """Each sheet, with a cell that the change leaves in use under a joined cell, and that joined cell."""
+        """Give each sheet, with a cell that the change leaves in use under a joined cell, and that joined cell."""
         sheets = [feature.name for feature in self.model.features if feature.kind == "spreadsheet"]
-        written = Package(data, self.path).objects if sheets else {}
+        written = EditableArchive(data, self.path).objects if sheets else {}
         for name in sheets:
             found = list(swallowed_cells(written[name]))
             before = (swallowed_cells(origin.source.node(name)) for origin in self.origins.values())
@@ -300,14 +322,16 @@ def _differences(wanted: Feature, found: Feature) -> Iterator[str]:
     for key, item in wanted.parameters.items():
         held = found.parameters.get(key)
         if key == "Shape":
-            yield from ["shape"] * (held is None and not wanted.type.endswith("Python"))
+            if held is None and not wanted.type.endswith("Python"):
+                yield "shape"
         elif (
             not item.computed
             and key not in wanted.expressions
             and not (held and same_parameter(item, held) and item.alias == held.alias)
         ):
             yield key
-    yield from ["Placement"] * (not wanted.attached and not same_frame(wanted.frame, found.frame))
+    if not wanted.attached and not same_frame(wanted.frame, found.frame):
+        yield "Placement"
     yield from (
         word for word in ("label", "suppressed", "expressions") if getattr(wanted, word) != getattr(found, word)
     )
@@ -316,4 +340,5 @@ def _differences(wanted: Feature, found: Feature) -> Iterator[str]:
             [(k.file, k.feature, e) for k in each.inputs.get(role, ()) for e in k.elements or ("",)]
             for each in (wanted, found)
         )
-        yield from [role] * (old != new)
+        if old != new:
+            yield role

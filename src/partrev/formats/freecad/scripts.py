@@ -33,6 +33,7 @@ _STARTS: dict[str, dict[str, list[Value]]] = {
 
 
 def is_freecads_own(script: Feature) -> bool:
+    """Whether a script object's class comes with FreeCAD."""
     return str(script.value("Proxy")).startswith(_OWN)
 
 

@@ -4,17 +4,14 @@ from collections.abc import Sequence
 
 from partrev.base.errors import PartrevError
 from partrev.diff.compare import compare_models
-from partrev.formats.freecad.builders.merged.plan import Picking
 from partrev.formats.freecad.reader import VersionReader
-from partrev.formats.freecad.rewrite import RELOAD, Origin, Rewrite
-from partrev.formats.freecad.write.document import Source
-from partrev.formats.freecad.write.package import Package, properties
+from partrev.formats.freecad.rewrite import RELOAD, Rewrite
+from partrev.formats.freecad.write.package import EditableArchive, properties
 from partrev.geometry.results import Note
 from partrev.merge.verdict import new_failures
 from partrev.model.expressions import Resolver
 from partrev.model.expressions.settings import read_setting
 from partrev.model.feature import Model
-from partrev.model.lineage import Lineage
 from partrev.parts.edited import Edited
 from partrev.parts.opening import open_bytes
 from partrev.parts.part_source import PartSource
@@ -29,9 +26,8 @@ def with_settings(data: bytes, path: str, neighbour: Neighbour, settings: Sequen
     part = open_bytes(path, lambda: data, neighbour)
     warnings: list[str] = []
     model = part.reading.model
-    source = Source(Package(data, path), model, Lineage({name: name for name in model.by_name}))
-    origins = {"ours": Origin(source, model, part.reading.shapes)}
-    rewrite = Rewrite(path, neighbour, model, settings, origins, lambda feature: [Picking("ours", feature)])
+    package = EditableArchive(data, path)
+    rewrite = Rewrite.of_one_file(path, neighbour, package, model, part.reading, settings)
     _require_no_midplane(path, model, settings)
     if rewrite.model == model:
         return Edited(data)
@@ -44,7 +40,7 @@ def with_settings(data: bytes, path: str, neighbour: Neighbour, settings: Sequen
         for name, cause in failures.items():
             raise PartrevError(f"with that value, {name} fails: {cause}", _NOT_WRITTEN, path=path)
         warnings += [f"unverified: {doubt}" for doubt in doubts]
-    had = {name: set(properties(node)) for name, node in source.package.objects.items()}
+    had = {name: set(properties(node)) for name, node in package.objects.items()}
     written = rewrite.write()
     for name, field in rewrite.unwritten(written, VersionReader()):
         hint = "Make this edit in FreeCAD, or save the file with a newer FreeCAD first."
@@ -52,7 +48,7 @@ def with_settings(data: bytes, path: str, neighbour: Neighbour, settings: Sequen
     for name, cell, first in rewrite.swallowed(written):
         text = f"{path}: the cell {cell} of {name} is joined into {first}, so FreeCAD would drop it"
         raise PartrevError(text, "Take another cell, or split the joined one in FreeCAD first.")
-    for name, node in Package(written, path).objects.items():
+    for name, node in EditableArchive(written, path).objects.items():
         for key in sorted(properties(node).keys() - had[name] - {"Visibility"}):
             warnings.append(f"the FreeCAD that saved this file had no {name}.{key}, so open it in FreeCAD 1.1 or later")
     changes = compare_models(model, rewrite.model)

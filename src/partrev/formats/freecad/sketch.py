@@ -28,6 +28,7 @@ UNUSED = -2000
 
 
 def elements(node: Iterable[Element]) -> list[Value]:
+    """Read a sketch's elements from their XML."""
     return [_element(geometry) for geometry in node]
 
 
@@ -97,6 +98,7 @@ def _point(node: Element, prefix: str) -> list[float]:
 
 
 def constraints(node: Iterable[Element]) -> list[Value]:
+    """Read a sketch's constraints from their XML."""
     return [_constraint(child) for child in node]
 
 

@@ -11,7 +11,7 @@ _HARMLESS = ("Label2", "ShapeMaterial")
 
 
 def stale_features(new: Iterable[Feature], saved: Model, suspects: Collection[str] = ()) -> set[str]:
-    """Those that differ from what was saved, the suspects, and all that are built on them."""
+    """Name the features that differ from what was saved, the suspects, and all that are built on them."""
     users: dict[str, list[str]] = defaultdict(list)
     front = list(suspects)
     for feature in new:

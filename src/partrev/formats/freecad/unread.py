@@ -18,7 +18,7 @@ _IDLE = "FreeCAD sets by itself or does not use"
 
 
 def examine(old: Reading, new: Reading, files: tuple[Archive, Archive]) -> Alignment:
-    """Two aligned documents. What was not read is in `not_compared`, and what is no part of the design in `notes`."""
+    """Align two documents. What was not read is in `not_compared`, and what is no part of the design in `notes`."""
     aligned = align_documents(old, new)
     asides = differing(*files)
     unread = [describe(aside, new.model) for aside in asides if not aside.harmless]
@@ -40,6 +40,7 @@ def examine(old: Reading, new: Reading, files: tuple[Archive, Archive]) -> Align
 
 
 def describe(aside: Aside, model: Model) -> str:
+    """Name an aside and its object, for a message."""
     owner = model.by_name.get(aside.owner)
     return f"{owner.title if owner else 'the document'}: {aside.what}"
 

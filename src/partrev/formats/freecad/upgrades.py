@@ -1,9 +1,8 @@
 """What FreeCAD changes by itself when it opens an older file, so that an upgrade is no edit."""
 
-import re
-
 from partrev.formats.freecad.defaults import choices_of
 from partrev.formats.freecad.objects import THREAD_WORDS, SavedObject
+from partrev.formats.freecad.release import Release
 from partrev.model.feature import Link, Parameter, Value
 
 _RENAMED = {
@@ -19,8 +18,8 @@ OLD_NAMES = {new: old for old, new in _RENAMED.items()} | {
 _ENGINES = {"Attacher::AttachEngine" + name: f"Engine {name}" for name in ("3D", "Plane", "Line", "Point")}
 
 
-def upgrade(saved: SavedObject, program: str) -> None:
-    """`program` is the version that saved the file, such as "0.19R24276 (Git)"."""
+def upgrade(saved: SavedObject, release: Release) -> None:
+    """Change an object that this release saved as FreeCAD 1.1 does when it opens the file."""
     _attachment(saved)
     workbench, _, word = saved.type.partition("::")
     if workbench == "PartDesign":
@@ -38,12 +37,12 @@ def upgrade(saved: SavedObject, program: str) -> None:
             _drop_own_normal(saved)
         case "PartDesign", "Revolution" | "Groove":
             _revolution_sides(saved)
-            if word == "Revolution" and _is_1_0(program):
+            if word == "Revolution" and release == (1, 0):
                 _when_absent(saved, "FuseOrder", "FeatureFirst")
         case "PartDesign", "Plane":
             _when_absent(saved, "ResizeMode", "Manual")
         case "PartDesign", "Chamfer":
-            if is_flipped(program, saved.get("ChamferType")):
+            if is_flipped(release, saved.get("ChamferType")):
                 _set(saved, "FlipDirection", not saved.get("FlipDirection"))
         case "PartDesign", "Hole":
             _hole(saved)
@@ -54,9 +53,9 @@ def upgrade(saved: SavedObject, program: str) -> None:
         case "Part", "Extrusion":
             _when_absent(saved, "FaceMakerClass", "Part::FaceMakerExtrusion")
             _when_absent(saved, "FaceMakerMode", saved.word("FaceMakerClass").removeprefix("Part::FaceMaker"))
-            if _is_1_0(program):  # it alone tapered holes the way of the outline
+            if release == (1, 0):  # it alone tapered holes the way of the outline
                 _set(saved, "InnerWireTaper", "SameAsOuter")
-        case "Part", "MultiCommon" if _is_1_0(program):  # and met the first shape with the union of the others
+        case "Part", "MultiCommon" if release == (1, 0):  # and met the first shape with the union of the others
             _set(saved, "Behavior", "CommonOfFirstAndRest")
         case "Part", "Face":
             _when_absent(saved, "FaceMakerClass", "Part::FaceMakerCheese")
@@ -75,13 +74,9 @@ def upgrade(saved: SavedObject, program: str) -> None:
         _set(saved, "VisibilityList", _up_to_last_hidden(shown))
 
 
-def is_flipped(program: str, chamfer_type: Value) -> bool:
-    """A chamfer's two sizes changed places in 1.0. Forks that go by year count as later, as in FreeCAD."""
-    return re.match(r"0\.|$", program) is not None and chamfer_type not in (None, "Equal distance")
-
-
-def _is_1_0(program: str) -> bool:
-    return re.match(r"1\.0(?!\d)", program) is not None
+def is_flipped(release: Release, chamfer_type: Value) -> bool:
+    """Whether a file of this release has the chamfer's two sizes the other way round: they changed places in 1.0."""
+    return release < (1, 0) and chamfer_type not in (None, "Equal distance")
 
 
 def _attachment(saved: SavedObject) -> None:

@@ -19,10 +19,12 @@ LINK_TAGS = frozenset({"Link", "LinkList", "LinkSub", "LinkSubList", "XLink", "X
 
 
 def number(text: str | None) -> float:
+    """Read a number as a finite float. None is 0."""
     return _finite(float(text or 0))
 
 
 def degrees(radians: float) -> float:
+    """Convert an angle to a finite number of degrees."""
     return _finite(math.degrees(radians))
 
 
@@ -32,6 +34,7 @@ def _finite(value: float) -> float:
 
 
 def frame(node: Element) -> Frame:
+    """Read a placement from its quaternion, or else from its axis and angle."""
     x, y, z, *turn = (number(node.get(key)) for key in ("Px", "Py", "Pz", "Q0", "Q1", "Q2", "Q3"))
     if node.get("A") is not None and node.get("Q3") is None:
         return Frame.about(
@@ -69,6 +72,7 @@ def links(node: Element) -> list[Link]:
 
 
 def value(node: Element, archive: Archive) -> Value:
+    """Read any property but a link as a plain value. A mesh, a shape or a file becomes its fingerprint."""
     tag = str(node.tag)
     member = node.get("file")
     if member is not None and (tag in _MEMBERS or not len(node)):

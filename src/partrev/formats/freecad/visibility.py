@@ -26,6 +26,7 @@ def with_shaping_visibility(features: tuple[Feature, ...]) -> tuple[Feature, ...
 
 
 def is_holder(feature: Feature) -> bool:
+    """Whether an object is a part, folder or assembly, whose shape is that of its shown members."""
     return feature.type.removesuffix("Python") in _HOLDERS
 
 

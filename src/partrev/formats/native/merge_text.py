@@ -11,7 +11,7 @@ from partrev.base.toml.splice import spliced
 from partrev.formats.native.merge import merge_native
 from partrev.merge.lines import merged_lines
 from partrev.merge.tables import TableMerge, restricted_tables
-from partrev.merge.trial_builds import sources_of, verify_merged
+from partrev.merge.trial_builds import verify_merged
 from partrev.model.conflicts import Side
 from partrev.parts import formats
 from partrev.parts.merge_task import MergeTask
@@ -21,12 +21,11 @@ _COMMENTED = re.compile(r"""((?:[^#"'\n]|"(?:[^"\\]|\\.)*"|'[^']*')*?)([ \t]*#.*
 
 def merge_toml(task: MergeTask) -> bytes:
     """Merge a native part feature by feature, and any other TOML file table by table."""
-    sources = sources_of(task)
-    texts = {version: Text.decode(source.data, source.path) for version, source in sources.items()}
-    tables = {version: parse(text.text, sources[version].path) for version, text in texts.items()}
+    texts = {version: Text.decode(source.data, source.path) for version, source in task.versions.items()}
+    tables = {version: parse(text.text, task.versions[version].path) for version, text in texts.items()}
     names: Mapping[Side, Mapping[str, str]] = {}
     if formats.format_of(task.path) == "native":
-        models = {version: source.reading.model for version, source in sources.items()}
+        models = {version: source.reading.model for version, source in task.versions.items()}
         result = merge_native(tables, models, task.decisions, task.only)
         merged, names = result.tables, result.names
     else:
@@ -44,7 +43,7 @@ def merge_toml(task: MergeTask) -> bytes:
         task.refuse("unwritable", "the merged values cannot be written in the layout of this file")
         return b""
     if formats.format_of(task.path):
-        verify_merged(task, sources, data, names)
+        verify_merged(task, data, names)
     return data
 
 

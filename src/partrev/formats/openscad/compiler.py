@@ -8,10 +8,10 @@ from pathlib import Path
 
 from partrev.base.errors import BadFileError, ReaderError
 from partrev.formats.openscad import csg
-from partrev.formats.openscad.csg import Node
+from partrev.formats.openscad.csg import CsgNode
 from partrev.formats.openscad.program import CompileError, program, run
-from partrev.formats.openscad.project import Project
-from partrev.formats.openscad.source import Site
+from partrev.formats.openscad.project import ScadProject
+from partrev.formats.openscad.source import CallSite
 from partrev.model.feature import Value
 
 # render() changes no shape, and its one argument reaches the .csg with all of its digits.
@@ -22,13 +22,16 @@ _MOST_WARNINGS = 5
 
 @dataclass(frozen=True)
 class Compiled:
-    nodes: list[Node]
-    sites: list[Site]  # by `Node.site`
+    """What OpenSCAD made of a program."""
+
+    nodes: list[CsgNode]
+    sites: list[CallSite]  # by `CsgNode.site`
     values: dict[str, Value]  # of the top-level variables
     warnings: list[str]
 
 
-def compiled(project: Project) -> Compiled:
+def compiled(project: ScadProject) -> Compiled:
+    """Compile a project. Raises CompileError where the program is at fault."""
     path, names = project.path, list(project.variables())
     program(path)
     try:
@@ -57,13 +60,14 @@ def compiled(project: Project) -> Compiled:
     values = {names[int(echo[1])]: csg.value_in(echo[2]) for echo in map(_ECHO.fullmatch, said) if echo}
     notes = [f"it names {name}, which is missing" for name in dict.fromkeys(project.missing)]
     notes += [f"OpenSCAD warns: {line[:200]}" for line in warnings[:_MOST_WARNINGS]]
-    notes += [f"OpenSCAD gives {len(warnings) - _MOST_WARNINGS} more warnings"] * (len(warnings) > _MOST_WARNINGS)
+    if len(warnings) > _MOST_WARNINGS:
+        notes.append(f"OpenSCAD gives {len(warnings) - _MOST_WARNINGS} more warnings")
     return Compiled(nodes, sites, values, notes)
 
 
-def _copy(project: Project, folder: Path, variables: list[str]) -> list[Site]:
-    """Every line keeps its number, for OpenSCAD's messages."""
-    sites: list[Site] = []
+def _copy(project: ScadProject, folder: Path, variables: list[str]) -> list[CallSite]:
+    """Write the marked copy. Every line keeps its number, for OpenSCAD's messages."""
+    sites: list[CallSite] = []
     files = dict(project.data)
     marking = all(each.name != "render" for source in project.sources.values() for each in source.definitions)
     for path, source in project.sources.items():
@@ -91,8 +95,8 @@ def _copy(project: Project, folder: Path, variables: list[str]) -> list[Site]:
     return sites
 
 
-def _unmarked(nodes: list[Node], folder: Path) -> list[Node]:
-    root = Node("group", children=nodes)
+def _unmarked(nodes: list[CsgNode], folder: Path) -> list[CsgNode]:
+    root = CsgNode("group", children=nodes)
     stack = [root]
     while stack:
         node = stack.pop()

@@ -30,20 +30,23 @@ _EXPORT = "Export it again from OpenSCAD. A program with variables and modules m
 
 
 @dataclass(slots=True)
-class Node:
+class CsgNode:
+    """One call in a CSG tree."""
+
     name: str
     arguments: dict[str, Value] = field(default_factory=dict)  # those without a name are "0", "1" ...
-    children: list[Node] = field(default_factory=list)
+    children: list[CsgNode] = field(default_factory=list)
     modifiers: str = ""
     site: int | None = None  # the call in a .scad that made it
 
 
-def parse(text: str, path: str) -> list[Node]:
+def parse(text: str, path: str) -> list[CsgNode]:
+    """Parse a .csg into its top-level calls."""
     return _Parser(text, path).nodes()
 
 
 def value_in(text: str) -> Value:
-    """What `echo` prints. A range or a function stays text."""
+    """Parse a value as `echo` prints it. A range or a function stays text."""
     try:
         parser = _Parser(text, "")
         value = parser.value()
@@ -52,19 +55,20 @@ def value_in(text: str) -> Value:
     return text if parser.token else value
 
 
-def written(node: Node) -> Iterator[str]:
-    """Its text again, piece by piece."""
-    stack: list[Node | None] = [node]
+def written(node: CsgNode) -> Iterator[str]:
+    """Write a node as text again, piece by piece."""
+    stack: list[CsgNode | None] = [node]
     while stack:
         if (top := stack.pop()) is None:
             yield "}"
             continue
         pairs = (("" if key.isdigit() else f"{key}=") + literal(value) for key, value in top.arguments.items())
-        yield f"{'%' * ('%' in top.modifiers)}{top.name}({','.join(pairs)}){{"
+        yield f"{'%' if '%' in top.modifiers else ''}{top.name}({','.join(pairs)}){{"
         stack += [None, *reversed(top.children)]
 
 
 def literal(value: Value) -> str:
+    """Spell a value in OpenSCAD's language."""
     if isinstance(value, list):
         return f"[{', '.join(map(literal, value))}]"
     return "undef" if value is None else json.dumps(value, ensure_ascii=False)
@@ -83,8 +87,8 @@ class _Parser:
             self._match, self.token = match, match[1]
         return taken
 
-    def nodes(self) -> list[Node]:
-        root, count = Node("group"), 0
+    def nodes(self) -> list[CsgNode]:
+        root, count = CsgNode("group"), 0
         stack = [(root, True)]  # the open nodes, and whether each has braces
         while self.token or len(stack) > 1:
             if self.token == "}" and len(stack) > 1 and stack[-1][1]:
@@ -107,13 +111,13 @@ class _Parser:
                 stack.pop()
         return root.children
 
-    def _call(self) -> Node:
+    def _call(self) -> CsgNode:
         modifiers = set()
         while self.token in ("%", "#", "!", "*"):
             modifiers.add(self.take())
         if not _NAME.fullmatch(self.token):
             raise self._unexpected("the name of a shape or an operation")
-        node = Node(self.take(), modifiers="".join(sorted(modifiers)))
+        node = CsgNode(self.take(), modifiers="".join(sorted(modifiers)))
         self._expect("(")
         while self.token != ")":
             key = str(len(node.arguments))

@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 
 from partrev.base.cache import Entry, digest_bytes
 from partrev.base.errors import PartrevError
-from partrev.formats.openscad.csg import Node, written
+from partrev.formats.openscad.csg import CsgNode, written
 from partrev.formats.openscad.kinds import KINDS, by_name
 from partrev.formats.openscad.program import program, run
 from partrev.geometry.worker.caching import cached
@@ -19,9 +19,9 @@ _KNOWN = (*KINDS, "hull", "minkowski", "fill", "roof")
 
 
 class Drawings(Mapping[str, bytes]):
-    """By feature name, as JSON: {"outlines": [...]}, or {"points": [...], "faces": [...]}. Each is drawn on demand."""
+    """Draws features on demand, as JSON: {"outlines": [...]}, or {"points": [...], "faces": [...]}."""
 
-    def __init__(self, nodes: Mapping[str, Node], neighbour: Neighbour, fonts: Mapping[str, bytes]) -> None:
+    def __init__(self, nodes: Mapping[str, CsgNode], neighbour: Neighbour, fonts: Mapping[str, bytes]) -> None:
         self._nodes, self._neighbour, self._fonts = nodes, neighbour, fonts
 
     def __iter__(self) -> Iterator[str]:
@@ -44,9 +44,9 @@ class Drawings(Mapping[str, bytes]):
         question = ["openscad", program(what), text, [digest_bytes(data) for data in files.values()]]
         return cached(question, lambda: Entry(None, [_drawn(text, files, _is_flat(node), what)])).blobs[0]
 
-    def _detached(self, node: Node, files: dict[str, bytes]) -> Node:
+    def _detached(self, node: CsgNode, files: dict[str, bytes]) -> CsgNode:
         """A copy that reads no file but those added to `files`, and calls nothing but plain shapes."""
-        root = Node("group", children=[node])
+        root = CsgNode("group", children=[node])
         stack = [root]
         while stack:
             top = stack.pop()
@@ -63,7 +63,7 @@ class Drawings(Mapping[str, bytes]):
         return root
 
 
-def _is_flat(node: Node) -> bool:
+def _is_flat(node: CsgNode) -> bool:
     return node.name in ("text", "fill") or (
         node.name == "import" and str(by_name("import", node.arguments).get("file")).lower().endswith((".dxf", ".svg"))
     )

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from partrev.formats.openscad.source import Definition, Scope, Site, Words
+from partrev.formats.openscad.source import CallSite, ScadDefinition, ScadScope, Words
 from partrev.formats.openscad.tokens import spelt
 
 _LONGEST = 160
@@ -17,7 +17,9 @@ _NAME = re.compile(r"[\w$]+")
 _ATOM = re.compile(r"[\w$.]+|\[[^\[\]]*\]")
 
 
-class Formula(NamedTuple):
+class ScadFormula(NamedTuple):
+    """An expression's text, and the top-level variables that it reads."""
+
     text: str
     reads: frozenset[str] = frozenset()
 
@@ -31,11 +33,14 @@ class Formula(NamedTuple):
 class Calls:
     """The calls that are under way at one place in the tree."""
 
-    modules: Mapping[str, tuple[Site, Calls]] = field(default_factory=dict)  # the last of each, and where it was made
-    special: Mapping[str, tuple[Site, Calls]] = field(default_factory=dict)  # the last that set $fn, and the like
-    known: dict[tuple[Scope, str], Formula | None] = field(default_factory=dict)
+    modules: Mapping[str, tuple[CallSite, Calls]] = field(
+        default_factory=dict
+    )  # the last of each, and where it was made
+    special: Mapping[str, tuple[CallSite, Calls]] = field(default_factory=dict)  # the last that set $fn, and the like
+    known: dict[tuple[ScadScope, str], ScadFormula | None] = field(default_factory=dict)
 
-    def entering(self, site: Site, is_module: bool) -> Calls:
+    def entering(self, site: CallSite, is_module: bool) -> Calls:
+        """Give the calls that are under way inside this one."""
         special = {key: (site, self) for key in site.arguments if key.startswith("$")}
         if not (special or is_module):
             return self
@@ -43,20 +48,25 @@ class Calls:
         return Calls(modules, {**self.special, **special})
 
 
-class Formulas:
-    def __init__(self, variables: Mapping[str, Words], tops: Sequence[Scope], functions: Sequence[Definition]) -> None:
+class FormulaWriter:
+    """Writes expressions out in terms of the top-level variables."""
+
+    def __init__(
+        self, variables: Mapping[str, Words], tops: Sequence[ScadScope], functions: Sequence[ScadDefinition]
+    ) -> None:
         """`tops` are the scopes that hold those variables: the file's own, and those of the files that it includes."""
         self._variables, self._tops = variables, set(tops)
         self._functions = {function.name: function for function in functions}
         self._behind: dict[str, tuple[frozenset[str], frozenset[str]]] = {}
 
-    def of(self, words: Words, scope: Scope, calls: Calls) -> Formula:
+    def of(self, words: Words, scope: ScadScope, calls: Calls) -> ScadFormula:
+        """Write out an expression as it stands in this scope, under these calls."""
         try:
             return self._written(words, scope, calls)
         except RecursionError:
-            return Formula(_short(spelt(words)))
+            return ScadFormula(_short(spelt(words)))
 
-    def _written(self, words: Words, scope: Scope, calls: Calls) -> Formula:
+    def _written(self, words: Words, scope: ScadScope, calls: Calls) -> ScadFormula:
         pieces, reads = list(words), set[str]()
         for at, is_call in _names(words):
             if is_call:
@@ -65,10 +75,10 @@ class Formulas:
                 stands_alone = (at == 0 or words[at - 1] in "([,=") and "".join(words[at + 1 : at + 2]) in ")],"
                 pieces[at] = found.text if stands_alone or _ATOM.fullmatch(found.text) else f"({found.text})"
                 reads |= found.reads
-        return Formula(_short(spelt([piece for piece in pieces if piece])), frozenset(reads))
+        return ScadFormula(_short(spelt([piece for piece in pieces if piece])), frozenset(reads))
 
-    def _meaning(self, name: str, start: Scope, calls: Calls) -> Formula | None:
-        scope: Scope | None = start
+    def _meaning(self, name: str, start: ScadScope, calls: Calls) -> ScadFormula | None:
+        scope: ScadScope | None = start
         while scope and scope not in self._tops:
             if name in scope.values or name in scope.parameters:
                 if (scope, name) not in calls.known:
@@ -80,14 +90,14 @@ class Formulas:
         if name in calls.special:
             site, outer = calls.special[name]
             return self._written(site.arguments[name], site.scope, outer)
-        return Formula(name, frozenset({name})) if name in self._variables else None
+        return ScadFormula(name, frozenset({name})) if name in self._variables else None
 
-    def _local(self, name: str, scope: Scope, calls: Calls) -> Formula:
+    def _local(self, name: str, scope: ScadScope, calls: Calls) -> ScadFormula:
         if name in scope.values:
             value = self._written(scope.values[name], scope, calls)
             return value._replace(text=f"{name} in {value.text}") if scope.is_loop else value
         if scope.module not in calls.modules:
-            return Formula(name)
+            return ScadFormula(name)
         site, outer = calls.modules[scope.module]
         given = site.arguments.get(name) or site.arguments.get(str(list(scope.parameters).index(name)))
         if given:
@@ -97,7 +107,7 @@ class Formulas:
     def behind(self, name: str) -> tuple[frozenset[str], frozenset[str]]:
         """The variables that a function reads, and the functions that it calls, itself among them; at any depth."""
         if name not in self._behind:
-            reads, called = set(), [name] * (name in self._functions)
+            reads, called = set(), [name] if name in self._functions else []
             seen = set(called)
             for function in map(self._functions.__getitem__, called):
                 for at, is_call in _names(function.words):

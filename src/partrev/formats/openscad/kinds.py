@@ -3,37 +3,39 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from partrev.formats.openscad.csg import Node
+from partrev.formats.openscad.csg import CsgNode
 from partrev.model.feature import Operation, Parameter, Value
 
 
-class Kind(NamedTuple):
+class NodeKind(NamedTuple):
+    """The neutral word for a call, and what it does to its operands."""
+
     word: str
     unnamed: tuple[str, ...] = ()  # the arguments that may be given without their names, in order
     op: Operation = ""
 
 
 KINDS = {
-    "cube": Kind("box", ("size", "center")),
-    "sphere": Kind("sphere", ("r",)),
-    "cylinder": Kind("cylinder", ("h", "r1", "r2", "center")),
-    "polyhedron": Kind("polyhedron", ("points", "faces", "convexity")),
-    "square": Kind("square", ("size", "center")),
-    "circle": Kind("circle", ("r",)),
-    "polygon": Kind("polygon", ("points", "paths", "convexity")),
-    "text": Kind("text", ("text", "size", "font")),
-    "import": Kind("import", ("file",)),
-    "surface": Kind("surface", ("file", "center", "convexity")),
-    "linear_extrude": Kind("extrude", ("height",)),
-    "rotate_extrude": Kind("revolve"),
-    "offset": Kind("offset", ("r",)),
-    "resize": Kind("resize", ("newsize", "auto")),
-    "projection": Kind("projection", ("cut",)),
-    "multmatrix": Kind("transform", ("m",)),
-    "color": Kind("union", ("c", "alpha"), "add"),
-    **dict.fromkeys(("group", "union", "render"), Kind("union", op="add")),
-    "difference": Kind("difference", op="cut"),
-    "intersection": Kind("intersection", op="intersect"),
+    "cube": NodeKind("box", ("size", "center")),
+    "sphere": NodeKind("sphere", ("r",)),
+    "cylinder": NodeKind("cylinder", ("h", "r1", "r2", "center")),
+    "polyhedron": NodeKind("polyhedron", ("points", "faces", "convexity")),
+    "square": NodeKind("square", ("size", "center")),
+    "circle": NodeKind("circle", ("r",)),
+    "polygon": NodeKind("polygon", ("points", "paths", "convexity")),
+    "text": NodeKind("text", ("text", "size", "font")),
+    "import": NodeKind("import", ("file",)),
+    "surface": NodeKind("surface", ("file", "center", "convexity")),
+    "linear_extrude": NodeKind("extrude", ("height",)),
+    "rotate_extrude": NodeKind("revolve"),
+    "offset": NodeKind("offset", ("r",)),
+    "resize": NodeKind("resize", ("newsize", "auto")),
+    "projection": NodeKind("projection", ("cut",)),
+    "multmatrix": NodeKind("transform", ("m",)),
+    "color": NodeKind("union", ("c", "alpha"), "add"),
+    **dict.fromkeys(("group", "union", "render"), NodeKind("union", op="add")),
+    "difference": NodeKind("difference", op="cut"),
+    "intersection": NodeKind("intersection", op="intersect"),
 }
 # Each parameter that is not called as its argument is, with the arguments that may give it.
 _ARGUMENTS = {
@@ -49,20 +51,24 @@ _UNITS |= dict.fromkeys(("angle", "start", "twist", "$fa"), "deg")
 _IDLE = ("convexity", "timestamp", "c", "alpha")  # these shape nothing
 
 
-def kind_of(name: str) -> Kind:
-    return KINDS.get(name) or Kind(name)
+def kind_of(name: str) -> NodeKind:
+    """Give the kind of a call. An unknown one goes by its own name."""
+    return KINDS.get(name) or NodeKind(name)
 
 
 def by_name(call: str, arguments: Mapping[str, Value]) -> dict[str, Value]:
+    """Give a call's arguments with the names that their positions stand for."""
     names = {str(position): name for position, name in enumerate(kind_of(call).unnamed)}
     return {names.get(key, key): value for key, value in arguments.items()}
 
 
 def argument_for(parameter: str, arguments: Mapping[str, Value]) -> str | None:
+    """Name the argument that gives a parameter, if one does."""
     return next((name for name in _ARGUMENTS.get(parameter, (parameter,)) if name in arguments), None)
 
 
-def parameters_of(node: Node) -> dict[str, Parameter]:
+def parameters_of(node: CsgNode) -> dict[str, Parameter]:
+    """Give a node's arguments as the model's parameters, with a radius for a diameter."""
     given = by_name(node.name, node.arguments)
     values = {}
     for parameter in _ARGUMENTS:

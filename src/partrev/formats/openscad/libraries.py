@@ -26,6 +26,7 @@ def library_folders() -> list[Path]:
 
 
 def installed(name: str) -> Path | None:
+    """Find a library among those installed on this machine."""
     return next((folder / name for folder in library_folders() if os.path.isfile(folder / name)), None)
 
 

@@ -6,7 +6,7 @@ from collections import Counter
 from partrev.base.text import Text
 from partrev.base.toml.editor import line_end, lines_of
 from partrev.merge.lines import merged_lines
-from partrev.merge.trial_builds import sources_of, verify_merged
+from partrev.merge.trial_builds import verify_merged
 from partrev.model.conflicts import OR_VALUE, SIDES, VALUE, Conflict
 from partrev.parts.merge_task import MergeTask
 
@@ -42,5 +42,5 @@ def merge_program(task: MergeTask) -> bytes:
     if task.is_decided:
         task.verified = False
         if task.verify or not task.path.lower().endswith(".scad"):  # to read a .scad is to compile it
-            verify_merged(task, sources_of(task), data, {})
+            verify_merged(task, data, {})
     return data

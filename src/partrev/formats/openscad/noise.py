@@ -16,7 +16,7 @@ _TURN = 2e-4  # degrees, that six digits of a sine cannot tell
 
 
 def renumbered(old: Model, new: Model) -> set[str]:
-    """The names that say nothing: cube2 is another cube once there is one more of them."""
+    """Give the names that say nothing: cube2 is another cube once there is one more of them."""
     before, after = (Counter(_stem(name) for name in model.by_name) for model in (old, new))
     stems = {stem for stem in before | after if before[stem] != after[stem]} | _shifted(old, new)
     return {name for name in (*old.by_name, *new.by_name) if _stem(name) in stems}
@@ -38,7 +38,7 @@ def _stem(name: str) -> str:
 
 
 def settled(old: Feature, new: Feature) -> Feature:
-    """`old` without those: its name, which is only a count; the seventh digit; another formula for the same value."""
+    """Give `old` without what is no change: its counted name, the seventh digit, another formula for one value."""
     kept = {key for key in old.parameters.keys() & new.parameters.keys() if _agree(old.value(key), new.value(key))}
     kept |= {"Placement"} if _is_near(old.frame, new.frame) else set()
     formulas = {key: text for key, text in old.expressions.items() if key not in kept}

@@ -16,11 +16,13 @@ _SETS = "parameterSets"
 
 
 def is_presets(task: MergeTask) -> bool:
+    """Whether any version of a JSON file holds presets."""
     key = f'"{_SETS}"'.encode()
     return any(key in source.data for source in task.versions.values())
 
 
 def merge_presets(task: MergeTask) -> bytes:
+    """Merge presets by their values, keeping the layout where that can be done."""
     texts = [Text.decode(source.data, source.path) for source in task.versions.values()]
     base, ours, theirs = (text.text for text in texts)
     was, mine, yours = (_parsed(text, task.path) for text in (base, ours, theirs))

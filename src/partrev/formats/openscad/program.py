@@ -21,7 +21,7 @@ class CompileError(BadFileError, ReaderError):
 
 
 def program(path: str) -> str:
-    """`path` is the file that needs it."""
+    """Find `openscad` for the file at `path`. Raises NotCompiledError where it is missing, or must not run."""
     chosen = os.environ.get("PARTREV_OPENSCAD", "").strip()
     require_consent(path)
     if found := next(filter(None, map(shutil.which, [chosen] if chosen else ["openscad", *_USUAL_PLACES])), None):

@@ -12,21 +12,21 @@ from partrev.base.errors import BadFileError
 from partrev.base.paths import beside
 from partrev.formats.openscad.libraries import installed, places, with_its_libraries
 from partrev.formats.openscad.program import CompileError
-from partrev.formats.openscad.source import Source, Words
+from partrev.formats.openscad.source import ScadSource, Words
 from partrev.formats.openscad.tokens import files_named, text_of
 from partrev.parts.reading import Neighbour
 
 MAX_FILES = 1000
 
-source_of = lru_cache(maxsize=128)(Source)  # many parts use one library
+source_of = lru_cache(maxsize=128)(ScadSource)  # many parts use one library
 
 
-class Project:
-    """Its paths count from the folder of the main file."""
+class ScadProject:
+    """A program and the files that it names, by paths from the folder of the main file."""
 
     def __init__(self, data: bytes, path: str, neighbour: Neighbour) -> None:
         self.path, self.name, self._neighbour = path, os.path.basename(path), neighbour
-        self.sources: dict[str, Source] = {}
+        self.sources: dict[str, ScadSource] = {}
         self.data: dict[str, bytes] = {}  # fonts, drawings and tables that it may read as it compiles
         self.digests: dict[str, str] = {}  # of every file that it names, other than a program
         self.found: dict[tuple[str, str], str] = {}  # the path of what a file names
@@ -38,7 +38,7 @@ class Project:
             for name, how in files_named(self.sources[user].text).items():
                 waiting += self._find(name, user, how)
 
-    def shared(self) -> list[Source]:
+    def shared(self) -> list[ScadSource]:
         """The files whose variables are the part's own: those that it includes, at any depth, and last itself."""
         paths = {self.name: None}
         waiting = [self.name]
@@ -50,7 +50,7 @@ class Project:
         return [self.sources[path] for path in (*waiting[1:], self.name)]
 
     def variables(self) -> dict[str, Words]:
-        """The last value given to a name holds everywhere."""
+        """Give the top-level variables. The last value given to a name holds everywhere."""
         return self._variables(self.name, set())
 
     def _variables(self, user: str, seen: set[str]) -> dict[str, Words]:
@@ -94,7 +94,7 @@ class Project:
     def _get(self, path: str) -> bytes | None:
         return None if posixpath.isabs(path) or ":" in path else self._neighbour(path)
 
-    def _add(self, path: str, data: bytes) -> Source:
+    def _add(self, path: str, data: bytes) -> ScadSource:
         if len(self.sources) == MAX_FILES:
             raise CompileError(
                 f"it needs more than {MAX_FILES:,} files", "Install its libraries instead.", path=self.path

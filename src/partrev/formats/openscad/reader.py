@@ -9,9 +9,9 @@ from partrev.base.errors import BadFileError
 from partrev.formats.openscad import csg
 from partrev.formats.openscad.compiler import Compiled, compiled
 from partrev.formats.openscad.drawings import Drawings
-from partrev.formats.openscad.formulas import Calls, Formulas
-from partrev.formats.openscad.modelling import Modelled
-from partrev.formats.openscad.project import Project
+from partrev.formats.openscad.formulas import Calls, FormulaWriter
+from partrev.formats.openscad.modelling import CsgFeatures
+from partrev.formats.openscad.project import ScadProject
 from partrev.formats.openscad.source import Words
 from partrev.formats.openscad.statements import source_properties
 from partrev.formats.openscad.tokens import spelt, text_of
@@ -22,21 +22,22 @@ _LARGEST_VALUE = 4000  # characters; a larger table is compared by its hash
 
 
 def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
+    """Read a .csg as it is, or a .scad by compiling it."""
     if path.lower().endswith(".scad"):
-        return _program(Project(data, path, neighbour), neighbour)
+        return _program(ScadProject(data, path, neighbour), neighbour)
     if not data.strip():
         raise BadFileError("the file is empty", "Export it again from OpenSCAD.", path=path)
-    tree = Modelled(csg.parse(text_of(data, path), path))
+    tree = CsgFeatures(csg.parse(text_of(data, path), path))
     features, warnings = _with_contents(tree.features, neighbour)
     model = Model(tuple(features), properties={"format": "openscad"})
     return Reading(model, Drawings(tree.nodes, neighbour, {}), tuple(warnings))
 
 
-def _program(project: Project, neighbour: Neighbour) -> Reading:
+def _program(project: ScadProject, neighbour: Neighbour) -> Reading:
     made, written = compiled(project), project.variables()
     functions = [each for source in project.sources.values() for each in source.definitions if each.kind == "function"]
-    formulas = Formulas(written, [source.top for source in project.shared()], functions)
-    tree = Modelled(made.nodes, made.sites, formulas)
+    formulas = FormulaWriter(written, [source.top for source in project.shared()], functions)
+    tree = CsgFeatures(made.nodes, made.sites, formulas)
     features, warnings = _with_contents(tree.features, neighbour)
     variables = {name: _variable(name, words, made, project, formulas) for name, words in written.items()}
     if any(_is_random(site.words) for site in made.sites) or any(map(_is_random, written.values())):
@@ -51,7 +52,7 @@ def _program(project: Project, neighbour: Neighbour) -> Reading:
     return Reading(model, Drawings(tree.nodes, neighbour, fonts), (*made.warnings, *warnings))
 
 
-def _variable(name: str, words: Words, made: Compiled, project: Project, formulas: Formulas) -> Variable:
+def _variable(name: str, words: Words, made: Compiled, project: ScadProject, formulas: FormulaWriter) -> Variable:
     text = spelt(words)
     value: Value = csg.value_in(text)  # a plain value keeps all of its digits
     is_plain = value != text
@@ -61,7 +62,7 @@ def _variable(name: str, words: Words, made: Compiled, project: Project, formula
     return Variable(value, expression="" if is_plain else str(formulas.of(words, project.main.top, Calls())))
 
 
-def _definitions(project: Project, tree: Modelled, formulas: Formulas) -> Iterator[Feature]:
+def _definitions(project: ScadProject, tree: CsgFeatures, formulas: FormulaWriter) -> Iterator[Feature]:
     """What the tree is made with shows in the tree. The rest, as all of a library, is compared by its text."""
     last = {(each.kind, each.name): each for each in project.main.definitions}
     callers = [each.words for each in last.values() if each.kind == "module" and each.name in tree.called]

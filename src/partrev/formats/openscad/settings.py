@@ -7,8 +7,8 @@ from itertools import pairwise
 from partrev.base.errors import PartrevError
 from partrev.base.text import Text
 from partrev.formats.openscad.csg import literal
-from partrev.formats.openscad.project import Project
-from partrev.formats.openscad.source import Source, Words
+from partrev.formats.openscad.project import ScadProject
+from partrev.formats.openscad.source import ScadSource, Words
 from partrev.formats.openscad.tokens import spelt, tokens_of
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.units import quantity
@@ -28,7 +28,7 @@ def with_settings(
     """Write settings into a program. A variable of an included file is set again at the end."""
     if not path.lower().endswith(".scad"):
         raise PartrevError("a .csg has no variables to set", "Set them in the .scad that it was made from.", path=path)
-    saved, project, lines = Text.decode(data, path), Project(data, path, neighbour), []
+    saved, project, lines = Text.decode(data, path), ScadProject(data, path, neighbour), []
     text, variables = saved.text, project.variables()
     if not project.main.is_outlined:
         raise PartrevError("it has a syntax error, so its variables are unknown", "Mend it in OpenSCAD.", path=path)
@@ -41,7 +41,7 @@ def with_settings(
             hint = did_you_mean(name, list(variables), "Variables")
             raise PartrevError(f"no top-level variable is called {name}", hint, path=path)
         value = _value(typed, variables.get(name, ()), variables.keys() - {name}, f"{path}: {setting}")
-        source = Source(text)
+        source = ScadSource(text)
         if name in source.spans and source.top.values[name] == variables[name]:
             text = text[: source.spans[name][0]] + value + text[source.spans[name][1] :]
         else:
@@ -68,7 +68,7 @@ def _value(typed: str, old: Words, others: set[str], about: str) -> str:
         unit = {"°": "deg", '"': "in"}.get(measure[2], measure[2])
         return f"{quantity(float(measure[1]), unit).value:.12g}"
     typed = typed.lower() if typed in ("True", "False") else typed
-    tokens, trial = list(tokens_of(typed)), Source(f"_({typed});")
+    tokens, trial = list(tokens_of(typed)), ScadSource(f"_({typed});")
     is_one = len(trial.sites) == 1 and list(trial.sites[0].arguments) == ["0"]
     if not is_one or any(token.kind in ("comment", "directive") or token.text in ";{}" for token in tokens):
         raise PartrevError(f"{about}: not one value", 'Give a number (2.5), a list ([1, 2]), a "text" or a formula.')

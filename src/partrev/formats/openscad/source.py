@@ -18,27 +18,31 @@ _REMARK = re.compile(r"//+\s*([^\W\d_][\w ,.'’/+°Ø-]{1,39})")  # a few words
 
 
 @dataclass(eq=False)
-class Scope:
-    parent: Scope | None = None
+class ScadScope:
+    """The names that a block binds."""
+
+    parent: ScadScope | None = None
     module: str = ""  # whose body it lies in
     values: dict[str, Words] = field(default_factory=dict)
     parameters: dict[str, Words] = field(default_factory=dict)  # of a module, with their defaults
     is_loop: bool = False
 
 
-class Site(NamedTuple):
+class CallSite(NamedTuple):
     """One call of a module."""
 
     name: str
     arguments: dict[str, Words]  # those without a name are "0", "1" ...
     words: Words  # the whole call
-    scope: Scope
+    scope: ScadScope
     start: int
     has_children: bool
     remark: str  # the comment on it
 
 
-class Definition(NamedTuple):
+class ScadDefinition(NamedTuple):
+    """A module or function at the top level."""
+
     kind: str  # "module" or "function"
     name: str
     parameters: tuple[str, ...]
@@ -51,8 +55,8 @@ class _Unreadable(Exception):
     pass
 
 
-class Source:
-    """Where the text cannot be followed it has no outline, and OpenSCAD says what is wrong with it."""
+class ScadSource:
+    """The outline of one file. Where the text cannot be followed it has none, and OpenSCAD says what is wrong."""
 
     def __init__(self, text: str) -> None:
         self.text = text
@@ -72,9 +76,9 @@ class Source:
 
     def _begin(self) -> None:
         self.is_outlined = True
-        self.top: Scope = Scope()
-        self.sites: list[Site] = []
-        self.definitions: list[Definition] = []  # at the top level
+        self.top: ScadScope = ScadScope()
+        self.sites: list[CallSite] = []
+        self.definitions: list[ScadDefinition] = []  # at the top level
         self.spans: dict[str, tuple[int, int]] = {}  # in the text, of each top-level variable's last value
         self.included: list[Token] = []  # at the top level
 
@@ -100,11 +104,11 @@ class Source:
         if stack:
             raise _Unreadable
 
-    def _statements(self, at: int, end: int, scope: Scope) -> None:
+    def _statements(self, at: int, end: int, scope: ScadScope) -> None:
         while at < end:
             at = self._statement(at, scope)
 
-    def _statement(self, at: int, scope: Scope, remark: str = "") -> int:
+    def _statement(self, at: int, scope: ScadScope, remark: str = "") -> int:
         """Gives the position after it."""
         words = self._words
         if not words[at]:
@@ -113,7 +117,8 @@ class Source:
             self._statements(at + 1, self._closers[at], scope)
             return self._closers[at] + 1
         if words[at] == ";" or self.tokens[at].kind == "directive":
-            self.included += [self.tokens[at]] * (words[at].startswith("include") and scope is self.top)
+            if words[at].startswith("include") and scope is self.top:
+                self.included.append(self.tokens[at])
             return at + 1
         if words[at + 1] == "=":
             end = self._next(";", at, len(self.tokens))
@@ -125,35 +130,37 @@ class Source:
             return self._definition(at, scope)
         return self._call(at, scope, self._remarks.get(at, remark))
 
-    def _definition(self, at: int, scope: Scope) -> int:
+    def _definition(self, at: int, scope: ScadScope) -> int:
         kind, name = self._words[at : at + 2]
         arguments, body = self._arguments(at + 2)
         parameters = dict((key, value) if key else (value[0], ()) for key, value in arguments if key or value)
         if kind == "module":
-            end = self._statement(body, Scope(Scope(scope, name, parameters=parameters), name))
+            end = self._statement(body, ScadScope(ScadScope(scope, name, parameters=parameters), name))
         else:
             end = self._next(";", body, len(self.tokens)) + 1
         if scope is self.top:
             words = tuple(self._words[at + 2 : end])
-            self.definitions.append(Definition(kind, name, tuple(parameters), words, at, end))
+            self.definitions.append(ScadDefinition(kind, name, tuple(parameters), words, at, end))
         return end
 
-    def _call(self, first: int, scope: Scope, remark: str) -> int:
+    def _call(self, first: int, scope: ScadScope, remark: str) -> int:
         at = first
         while self._words[at] in ("%", "#", "!", "*"):
             at += 1
         name, (arguments, after) = self._words[at], self._arguments(at + 1)
-        inner = Scope(scope, scope.module)
+        inner = ScadScope(scope, scope.module)
         if name in _BINDERS:
-            inner = Scope(Scope(scope, scope.module, dict(arguments), is_loop=name.endswith("for")), scope.module)
+            inner = ScadScope(
+                ScadScope(scope, scope.module, dict(arguments), is_loop=name.endswith("for")), scope.module
+            )
         elif name not in _CONTROL and "*" not in self._words[first:at]:
             unnamed = (value for key, value in arguments if not key)
             named = {str(n): value for n, value in enumerate(unnamed)} | {k: value for k, value in arguments if k}
             call, start = tuple(self._words[at:after]), self.tokens[first].start
-            self.sites.append(Site(name, named, call, scope, start, self._words[after] != ";", remark))
+            self.sites.append(CallSite(name, named, call, scope, start, self._words[after] != ";", remark))
         end = self._statement(after, inner, remark if name in _CONTROL else "")
         if name == "if" and self._words[end] == "else":
-            return self._statement(end + 1, Scope(scope, scope.module))
+            return self._statement(end + 1, ScadScope(scope, scope.module))
         return end
 
     def _arguments(self, at: int) -> tuple[list[tuple[str, Words]], int]:

@@ -63,7 +63,7 @@ def _without_last_values(statements: list[str], variables: set[str]) -> list[str
         name = statement.partition(" = ")[0]
         if depth == 0 and name in variables:
             last[name] = at
-        depth += statement.endswith("{") - statement.endswith("}")
+        depth += {"{": 1, "}": -1}.get(statement[-1:], 0)
     told = set(last.values())
     return [statement for at, statement in enumerate(statements) if at not in told]
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from partrev.base.cache import digest_bytes
-from partrev.formats.openscad.project import Project
-from partrev.formats.openscad.source import Source
+from partrev.formats.openscad.project import ScadProject
+from partrev.formats.openscad.source import ScadSource
 from partrev.formats.openscad.tokens import Token, spelt
 from partrev.model.feature import SOURCE, Value
 
@@ -16,7 +16,7 @@ _MOST_KEPT = 200_000  # characters of a project; beyond that, a large library is
 _DEPTHS = {"(": 1, "[": 1, ")": -1, "]": -1}
 
 
-def source_properties(project: Project) -> dict[str, Value]:
+def source_properties(project: ScadProject) -> dict[str, Value]:
     """A property for each file of the project, as `model.feature.SOURCE` describes it."""
     defined = Counter(name for source in project.sources.values() for name in _definitions(source))
     properties: dict[str, Value] = {}
@@ -39,12 +39,12 @@ def source_properties(project: Project) -> dict[str, Value]:
     return properties
 
 
-def _definitions(source: Source) -> set[str]:
+def _definitions(source: ScadSource) -> set[str]:
     return {f"{each.kind} {each.name}" for each in source.definitions}
 
 
 @lru_cache(maxsize=128)
-def _statements(source: Source) -> list[tuple[str, str]]:
+def _statements(source: ScadSource) -> list[tuple[str, str]]:
     """Each with the module or function that holds it, which is empty at the top level."""
     found, done = [], 0
     for definition in source.definitions:

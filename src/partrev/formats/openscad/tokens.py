@@ -21,6 +21,8 @@ _NAMING = re.compile(r"\b(?:use|include)\s*<|\b(?:import|surface)\s*\(")
 
 
 class Token(NamedTuple):
+    """One word, sign, string, comment or directive, with its place in the text."""
+
     kind: str
     text: str
     start: int
@@ -31,20 +33,22 @@ class Token(NamedTuple):
 
     @property
     def file(self) -> str:
-        """Of a `use` or an `include`."""
+        """The file that a `use` or an `include` names."""
         return self.text.partition("<")[2][:-1].replace("\\", "/")
 
 
 def text_of(data: bytes, path: str) -> str:
+    """Decode a file, and tidy its text."""
     return tidied(Text.decode(data, path).text)
 
 
 def tokens_of(text: str) -> Iterator[Token]:
+    """Split a text into tokens."""
     return (Token(match.lastgroup or "", match[0], match.start()) for match in _TOKEN.finditer(text))
 
 
 def spelt(words: Sequence[str]) -> str:
-    """The same text for the same words, however they were spaced."""
+    """Join words into a text, which is the same however they were spaced."""
     pieces, before, earlier = [], "(", "("
     for word in words:
         is_call = word in ("(", "[") and _ends_value(before)

@@ -1,6 +1,5 @@
 """What a FreeCAD document means to the evaluator: its solids, the order of a body's features, and their builders."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -13,6 +12,7 @@ from partrev.formats.freecad.builders.members import MORE_OUTPUTS
 from partrev.formats.freecad.builders.options import is_flat, is_suppressed, require_released_options, type_of
 from partrev.formats.freecad.builders.targets import DATUMS
 from partrev.formats.freecad.builders.variants import is_varied, read_by_copy
+from partrev.formats.freecad.release import release_of
 from partrev.geometry.builder import Builder, Built, Job, Rules, View
 from partrev.geometry.errors import BuildError, Unsupported
 from partrev.geometry.results import Note
@@ -64,7 +64,7 @@ class FreeCADRules(Rules):
         while (parent := self._parents.get(parents[0] if parents else feature.name)) and parent not in parents:
             parents.insert(0, parent)
         body = self.model[parents[-1]] if parents else None
-        old = bool(re.match(r"FreeCAD( 0\.|$)", self.model.properties.get("program", "")))
+        old = "program" in self.model.properties and release_of(self.model) < (1, 0)
         return {
             "has base": self._has_base(feature),
             "parents": parents,

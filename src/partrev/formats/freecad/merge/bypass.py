@@ -13,7 +13,7 @@ STACKING = ("boolean", "fillet", "chamfer")
 
 
 class Bypass:
-    """Only a rebuild shows whether the faces that they pick are still there, so what this decides is a trial."""
+    """Moves such features to the solid before the step. Only a rebuild shows whether their faces are still there."""
 
     def __init__(self, versions: Versions, decisions: Decisions) -> None:
         self._versions, self._roster, self._decisions = versions, versions.roster, decisions
@@ -33,7 +33,7 @@ class Bypass:
         return True
 
     def relinked(self, alive: Collection[str]) -> Iterator[tuple[str, str, str, Links]]:
-        """Each user with the solid that it now stands on, and a role with its new links."""
+        """Give each moved feature with the solid that it now stands on, and a role with its new links."""
         for step, (keeper, users) in self.steps.items():
             before = self._before(step, keeper, alive)
             for user in (user for user in users if user in alive and step not in alive):

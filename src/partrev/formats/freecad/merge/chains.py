@@ -15,7 +15,7 @@ from partrev.model.feature import Feature, Link
 
 
 class Chains:
-    """`settled` gives, by feature, the roles that follow from the order of the features that stay."""
+    """Works out `settled`: by feature, the roles that follow from the order of the features that stay."""
 
     def __init__(self, versions: Versions, alive: Collection[str], bypass: Bypass, decisions: Decisions) -> None:
         self._versions, self._roster, self._alive, self._decisions = versions, versions.roster, alive, decisions

@@ -10,7 +10,10 @@ from partrev.model.feature import Model
 
 
 def check_cycles(merged: Model, roster: Roster, decisions: Decisions) -> None:
-    """A cycle counts by whole objects: a box and a sheet may not read each other, even by different values."""
+    """Ask about a cycle that neither side has by itself.
+
+    It counts by whole objects: a box and a sheet may not read each other, even by different values.
+    """
     needs = _needs(merged, {})
     while cycle := _cycle(needs):
         steps = list(zip(cycle[1:], cycle, strict=False))

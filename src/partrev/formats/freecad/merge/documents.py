@@ -1,6 +1,5 @@
-"""FreeCAD documents."""
+"""The merge of three FreeCAD documents: merge their models, rebuild what is stale, and write the result."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -12,19 +11,20 @@ from partrev.formats.freecad.dialect import DIALECT
 from partrev.formats.freecad.joints import with_joints_like
 from partrev.formats.freecad.merge.cycles import check_cycles
 from partrev.formats.freecad.merge.structure import DocumentStructure
-from partrev.formats.freecad.numbers import Numbers
 from partrev.formats.freecad.reactions import reactions_of
 from partrev.formats.freecad.reader import VersionReader
-from partrev.formats.freecad.rewrite import RELOAD, Origin, Rewrite
+from partrev.formats.freecad.release import Release, release_of
+from partrev.formats.freecad.renumbering import Renumberer
+from partrev.formats.freecad.rewrite import RELOAD, Rewrite, SavedSide
 from partrev.formats.freecad.unread import describe
 from partrev.formats.freecad.upgrades import is_flipped
-from partrev.formats.freecad.write.document import Source
-from partrev.formats.freecad.write.extras import with_asides
-from partrev.formats.freecad.write.package import Package
+from partrev.formats.freecad.write.asides import with_asides
+from partrev.formats.freecad.write.document import SourceFile
+from partrev.formats.freecad.write.package import EditableArchive
 from partrev.merge.inputs import with_settled
 from partrev.merge.models import MergedModel, merge_models
 from partrev.merge.roster import Roster
-from partrev.merge.trial_builds import pieces_of, sources_of
+from partrev.merge.trial_builds import pieces_of
 from partrev.merge.verdict import judge
 from partrev.merge.versions import Versions, picking_roles
 from partrev.model.conflicts import SIDES, Side, other
@@ -36,6 +36,7 @@ from partrev.parts.reading import Reading
 
 
 def merge_documents(task: MergeTask) -> bytes:
+    """Merge three documents. Features are moved off a removed step only if the rebuild proves that right."""
     data = _merged(task, bypass=task.verify)
     if data is None:
         task.decisions.start_over()
@@ -45,15 +46,16 @@ def merge_documents(task: MergeTask) -> bytes:
 
 
 def _merged(task: MergeTask, *, bypass: bool) -> bytes | None:
-    """None where features were moved off a removed step, and the rebuild does not prove that they do without it."""
+    """Make one attempt. None where features were moved off a removed step, and no rebuild proves that right."""
     decisions = task.decisions
     reader = VersionReader()
-    packages = {version: Package(source.data, source.path) for version, source in task.versions.items()}
+    packages = {version: EditableArchive(source.data, source.path) for version, source in task.versions.items()}
     readings = {version: reader.read(package.archive, package.root) for version, package in packages.items()}
     programs = {side: str(readings[side].model.properties["program"]) for side in SIDES}
+    releases = {side: release_of(readings[side].model) for side in SIDES}
     # An older FreeCAD's file cannot hold all that a newer one writes.
     upgraded = {side: with_joints_like(readings[side].model, readings[other(side)].model) for side in SIDES}
-    ages = {side: (_release(programs[side]), upgraded[side] == readings[side].model) for side in SIDES}
+    ages = {side: (releases[side], upgraded[side] == readings[side].model) for side in SIDES}
     host: Side = "theirs" if ages["theirs"] > ages["ours"] else "ours"
     saved = {version: reading.model for version, reading in readings.items()}
     readings[other(host)] = replace(readings[other(host)], model=upgraded[other(host)])
@@ -63,9 +65,9 @@ def _merged(task: MergeTask, *, bypass: bool) -> bytes | None:
             f"the merge keeps the version of {host}"
         )
     models = {version: _edges_as_links(reading.model) for version, reading in readings.items()}
-    rivals = {side: readings[other(side)].model for side in SIDES if len(set(map(_release, programs.values()))) == 1}
+    rivals = {side: readings[other(side)].model for side in SIDES if releases["ours"] == releases["theirs"]}
     bases = {side: _edges_as_links(_as_saved_by(readings["base"], readings[side], rivals.get(side))) for side in SIDES}
-    numbers = Numbers({version: reading.shapes for version, reading in readings.items()})
+    numbers = Renumberer({version: reading.shapes for version, reading in readings.items()})
     versions = Versions(Roster(models, decisions), numbers.renumbered, reactions_of)
     structure = DocumentStructure(versions, decisions, bypass=bypass)
     merged = merge_models(versions, structure, decisions, bases=bases, lead=host, only=task.only)
@@ -74,11 +76,11 @@ def _merged(task: MergeTask, *, bypass: bool) -> bytes | None:
     if not task.is_decided:
         return b""
 
-    def source(version: Side, lineage: Lineage) -> Source:
-        return Source(packages[version], saved[version], lineage)
+    def source(version: Side, lineage: Lineage) -> SourceFile:
+        return SourceFile(packages[version], saved[version], lineage)
 
-    origins: dict[str, Origin] = {
-        side: Origin(source(side, merged.lineages[side]), _edges_as_rows(merged.sides[side]), readings[side].shapes)
+    origins: dict[str, SavedSide] = {
+        side: SavedSide(source(side, merged.lineages[side]), _edges_as_rows(merged.sides[side]), readings[side].shapes)
         for side in (host, other(host))
     }
     for feature in merged.model.features:
@@ -93,12 +95,12 @@ def _merged(task: MergeTask, *, bypass: bool) -> bytes | None:
             text = f"{feature.title}: one side changed whether its elements are objects, and the other their number"
             task.refuse("elements", text, feature.name)
             return b""
-    model = _edges_as_rows(_with_chamfers_as_drawn(merged, host, programs))
+    model = _edges_as_rows(_with_chamfers_as_drawn(merged, host, releases))
     rewrite = Rewrite(task.path, task.neighbour, model, merged.settings, origins, partial(_pickings, merged))
     task.verified = False
     if task.verify and (trials := rewrite.rebuild(decisions.warn)):
         sides = {side: trials[side] for side in SIDES}
-        task.verified = judge(trials[""], sides, lambda: pieces_of(sources_of(task)["base"]), decisions)
+        task.verified = judge(trials[""], sides, lambda: pieces_of(task.versions["base"]), decisions)
     # What stands on a removed step is proved by the rebuild, whatever else is left unchecked.
     proved = task.verified
     if task.verify:
@@ -145,10 +147,6 @@ def _miscounts_elements(link: Feature | None) -> bool:
     return bool(objects != (link.value("ElementCount", 0) if link.value("ShowElement") else 0))
 
 
-def _release(program: str) -> tuple[int, ...]:
-    return tuple(map(int, re.findall(r"\d{1,9}", program.partition("R")[0])[:2]))
-
-
 def _as_saved_by(base: Reading, side: Reading, rival: Model | None) -> Model:
     """The base with all that the side's FreeCAD changed by itself, so that what is left is the author's.
 
@@ -173,12 +171,12 @@ def _as_saved_by(base: Reading, side: Reading, rival: Model | None) -> Model:
     return replace(base.model, features=tuple(map(seen, base.model.features)))
 
 
-def _with_chamfers_as_drawn(merged: MergedModel, host: Side, programs: Mapping[Side, str]) -> Model:
+def _with_chamfers_as_drawn(merged: MergedModel, host: Side, releases: Mapping[Side, Release]) -> Model:
     """An upgrade to 1.0 swaps a chamfer's two sizes. One that the host's author has not seen so keeps its shape."""
 
     def drawn(feature: Feature) -> Feature:
         method, known = feature.value("ChamferType"), merged.sides[host].by_name.get(feature.name)
-        old = {side for side in SIDES if is_flipped(programs[side].removeprefix("FreeCAD").strip(), method)}
+        old = {side for side in SIDES if is_flipped(releases[side], method)}
         if old != {other(host)} or (known and known.value("ChamferType") != "Equal distance"):
             return feature
         flag = Parameter(not feature.value("FlipDirection"))
@@ -206,7 +204,7 @@ def _edges_as_rows(model: Model) -> Model:
 
 
 def _with_rows(feature: Feature) -> Feature:
-    if feature.type not in ("Part::Fillet", "Part::Chamfer") or "Edges" not in feature.inputs:
+    if feature.type not in picks.EDGE_TABLE_TYPES or "Edges" not in feature.inputs:
         return feature
     pairs = zip(feature.inputs["Edges"][0].elements, feature.value("Edges"), strict=False)
     rows = Parameter([[int(edge.removeprefix("Edge")), *sizes[-2:]] for edge, sizes in pairs])
@@ -215,7 +213,7 @@ def _with_rows(feature: Feature) -> Feature:
 
 
 def _pickings(merged: MergedModel, feature: Feature) -> list[Picking]:
-    """The merged feature with each suitable side's numbers."""
+    """Give the merged feature with each suitable side's numbers for its faces and edges."""
     if feature.name in merged.combined:
         picker = merged.pickers[feature.name][0]
         lacking = merged.model.by_name.keys() - merged.sides[picker].by_name.keys()

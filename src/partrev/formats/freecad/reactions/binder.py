@@ -4,7 +4,9 @@ from partrev.formats.freecad.builders.variants import may_mirror
 from partrev.formats.freecad.reactions.common import ObjectReactions
 
 
-class SubShapeBinder(ObjectReactions):
+class SubShapeBinderReactions(ObjectReactions):
+    """A sub-shape binder, which holds its shape only while it is frozen, and may vary a copy of its source."""
+
     def changed(self, key: str) -> None:
         """A binder that is given a value of its own starts to vary a copy. FreeCAD would not start one on opening."""
         super().changed(key)

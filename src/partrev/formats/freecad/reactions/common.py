@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+from partrev.formats.freecad.computed import PREFERRED, computed_parameters, is_attached
 from partrev.formats.freecad.objects import SavedObject
-from partrev.formats.freecad.results import PREFERRED, computed_parameters, is_attached
 from partrev.model.expressions.draft import FeatureDraft, Limits, Reactions, same, within
 from partrev.model.feature import Value
 
@@ -16,11 +16,14 @@ _KEPT |= {"Uid", "LinkCopyOnChangeTouched"}
 
 
 class ObjectReactions(Reactions):
+    """The reactions of any object, and the base of those for single types."""
+
     def __init__(self, draft: FeatureDraft) -> None:
         super().__init__(draft)
         self.is_edited = False
 
     def get(self, key: str) -> Value:
+        """Give a value as the draft has it now."""
         return self.draft.raw(key)
 
     def set(self, key: str, value: Value) -> None:
@@ -34,7 +37,7 @@ class ObjectReactions(Reactions):
             self.set("AttacherType", "Attacher::Attach" + self.get(key).replace(" ", ""))
 
     def finished(self) -> None:
-        """A new mode turns results into inputs, and inputs into results."""
+        """Mark the results anew, since a new mode turns results into inputs, and inputs into results."""
         draft, saved = self.draft, self.draft.saved
         if not self.is_edited or draft.untyped:
             return

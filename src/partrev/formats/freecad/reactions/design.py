@@ -1,15 +1,17 @@
 """The reactions of pads, pockets, binders, booleans, datums, helices and patterns."""
 
 import math
-import re
 from collections.abc import Sequence
 
 from partrev.formats.freecad.reactions.common import ObjectReactions
+from partrev.formats.freecad.release import UNKNOWN, release_in
 
 _HELIX_SIZES = ("Pitch", "Height", "Turns", "Angle", "Growth")
 
 
-class Extrusion(ObjectReactions):
+class ExtrusionReactions(ObjectReactions):
+    """A pad or pocket, whose sides and direction older files hold in other ways."""
+
     def changed(self, key: str) -> None:
         super().changed(key)
         if key == "Midplane":  # the older word for it, which FreeCAD clears as it opens the file
@@ -26,12 +28,14 @@ class Extrusion(ObjectReactions):
 
     def caution(self, key: str, program: str) -> str:
         is_sided = key.removesuffix("2") in ("Length", "SideType", "Type", "TaperAngle")
-        if is_sided and self.draft.saved.value("SideType") == "Two sides" and re.match(r"FreeCAD (0|1\.0)\.?", program):
+        if is_sided and self.draft.saved.value("SideType") == "Two sides" and UNKNOWN < release_in(program) < (1, 1):
             return "counts the two sides as this file does. FreeCAD 1.1 may show them the other way round"
         return ""
 
 
-class ShapeBinder(ObjectReactions):
+class ShapeBinderReactions(ObjectReactions):
+    """A shape binder, which lies where its source does."""
+
     def keeps(self, key: str) -> bool:
         return "Support" not in self.draft.inputs if key == "Placement" else super().keeps(key)
 
@@ -39,7 +43,9 @@ class ShapeBinder(ObjectReactions):
         return "A shape binder lies where its source does: move that."
 
 
-class Boolean(ObjectReactions):
+class BooleanReactions(ObjectReactions):
+    """A boolean in a body, which has no placement of its own while it is suppressed."""
+
     def keeps(self, key: str) -> bool:
         return not self.get("Suppressed") if key == "Placement" else super().keeps(key)
 
@@ -47,8 +53,8 @@ class Boolean(ObjectReactions):
         return "A suppressed boolean lies where the feature before it does. Set Suppressed=false first."
 
 
-class Datum(ObjectReactions):
-    """Only FreeCAD's window resizes it, and only while its ResizeMode is Automatic."""
+class DatumReactions(ObjectReactions):
+    """A datum, which only FreeCAD's window resizes, and only while its ResizeMode is Automatic."""
 
     def keeps(self, key: str) -> bool:
         return key in ("Length", "Width") or super().keeps(key)
@@ -59,8 +65,8 @@ class Datum(ObjectReactions):
         return ""
 
 
-class Helix(ObjectReactions):
-    """Its mode names the three sizes that are given. The other two follow at each recompute."""
+class HelixReactions(ObjectReactions):
+    """A helix, whose mode names the three sizes that are given. The other two follow at each recompute."""
 
     def changed(self, key: str) -> None:
         super().changed(key)
@@ -91,8 +97,8 @@ class Helix(ObjectReactions):
             self.set("Angle", math.degrees(math.atan(turns * growth / height)))
 
 
-class PolarPattern(ObjectReactions):
-    """Its Angle and Offset are independent: the mode chooses one, and the other is left as it is."""
+class PolarPatternReactions(ObjectReactions):
+    """A polar pattern, whose mode chooses its Angle or its Offset. The other is left as it is."""
 
     extent = "Angle"
 
@@ -118,8 +124,8 @@ class PolarPattern(ObjectReactions):
         return f"Set {other}{suffix} instead, or Mode{suffix}={mode} before it."
 
 
-class LinearPattern(PolarPattern):
-    """The mode chooses its Length or its Offset, and the other follows."""
+class LinearPatternReactions(PolarPatternReactions):
+    """A linear pattern, whose mode chooses its Length or its Offset. The other follows."""
 
     extent = "Length"
 

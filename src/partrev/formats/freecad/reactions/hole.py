@@ -28,7 +28,9 @@ _SINK_ANGLES = {"UNC": 82.0, "UNF": 82.0, "UNEF": 82.0, "BSW": 100.0, "BSF": 100
 _PIPE_TAPER = 88.21  # degrees: 1 in 16 on the diameter
 
 
-class Hole(ObjectReactions):
+class HoleReactions(ObjectReactions):
+    """A hole, which FreeCAD sizes again as it opens the file, and at each change of its standard."""
+
     acts_on_opening = True
 
     def __init__(self, draft: FeatureDraft) -> None:

@@ -17,7 +17,9 @@ _LIMITS = dict.fromkeys(_LENGTHS, (0, None)) | dict.fromkeys(("Angle", "FirstAng
 _KNOWN = ("draftobjects.", "BasicShapes.")
 
 
-class Link(ObjectReactions):
+class LinkReactions(ObjectReactions):
+    """A link, whose two scales follow each other, and whose lists follow its count of elements."""
+
     def changed(self, key: str) -> None:
         super().changed(key)
         if key == "Scale":
@@ -48,24 +50,24 @@ class Link(ObjectReactions):
         self.set("ScaleList", scales + [[1.0, 1.0, 1.0] for _ in range(len(scales), count)])
 
 
-class PartExtrusion(ObjectReactions):
-    """Its face maker has two names. The class decides, and a new mode brings its own class."""
+class PartExtrusionReactions(ObjectReactions):
+    """A Part extrusion, whose face maker has two names. The class decides; a new mode brings its own."""
 
     def changed(self, key: str) -> None:
         super().changed(key)
         if key == "FaceMakerMode":
             self.set("FaceMakerClass", _MAKER + self.get(key))
-        elif key == "FaceMakerClass" and (mode := self.get(key).removeprefix(_MAKER)) in self.draft.choices(
-            "FaceMakerMode"
-        ):
-            self.set("FaceMakerMode", mode)
+        elif key == "FaceMakerClass":
+            mode = self.get(key).removeprefix(_MAKER)
+            if mode in self.draft.choices("FaceMakerMode"):
+                self.set("FaceMakerMode", mode)
 
     def keeps(self, key: str) -> bool:
         return key == "FaceMakerClass" or super().keeps(key)
 
 
-class Scripted(ObjectReactions):
-    """Of script objects, only Draft's and the tube are known."""
+class ScriptReactions(ObjectReactions):
+    """A script object. Only Draft's and the tube are known."""
 
     @property
     def _class(self) -> str:

@@ -8,8 +8,8 @@ from functools import cached_property
 from lxml import etree
 
 from partrev.formats.freecad.archive import Element
-from partrev.formats.freecad.write.objects import ObjectWriter, Version
-from partrev.formats.freecad.write.package import Package, merge_properties, properties, put_property
+from partrev.formats.freecad.write.objects import ObjectVersion, ObjectWriter
+from partrev.formats.freecad.write.package import EditableArchive, merge_properties, properties, put_property
 from partrev.formats.freecad.write.unmodelled import merge_unmodelled
 from partrev.formats.freecad.write.values import write_value
 from partrev.formats.freecad.write.views import merge_extras, write_views
@@ -20,33 +20,40 @@ _DATUMS = ("PartDesign::Plane", "PartDesign::Line", "PartDesign::Point", "PartDe
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceFile:
     """A file that the model was made from."""
 
-    package: Package
+    package: EditableArchive
     model: Model
     lineage: Lineage
 
     @cached_property
     def own_names(self) -> dict[str, str]:
+        """The name that each feature of the new model has in this file."""
         return {new: old for old, new in self.lineage.names.items()}
 
     def node(self, name: str) -> Element | None:
+        """Give this file's XML for a feature of the new model."""
         return self.package.objects.get(self.own_names.get(name, ""))
 
 
 @dataclass(frozen=True)
-class Shapes:
-    """A shape that is neither kept nor rebuilt is left out of the file."""
+class ShapesToSave:
+    """Where each saved shape comes from. One that is neither kept nor rebuilt is left out of the file."""
 
-    kept: Mapping[str, Source]  # by feature: the file whose saved shape is still right
+    kept: Mapping[str, SourceFile]  # by feature: the file whose saved shape is still right
     rebuilt: Mapping[str, bytes] = field(default_factory=dict)  # by feature, or "name.Property" for a second shape
 
 
 def write_document(
-    model: Model, sources: Sequence[Source], shapes: Shapes, base: Source | None = None, *, restyle: bool = True
+    model: Model,
+    sources: Sequence[SourceFile],
+    shapes: ShapesToSave,
+    base: SourceFile | None = None,
+    *,
+    restyle: bool = True,
 ) -> bytes:
-    """The first source is the host: its package becomes the result, with the model's differences from it.
+    """Write a model into the first source, the host, which thereby becomes the result.
 
     Without `restyle`, a guest's changes to what the model leaves out, such as colours, are not taken.
     """
@@ -72,7 +79,9 @@ def write_document(
 
 
 class _DocumentWriter:
-    def __init__(self, model: Model, sources: Sequence[Source], shapes: Shapes, base: Source | None) -> None:
+    def __init__(
+        self, model: Model, sources: Sequence[SourceFile], shapes: ShapesToSave, base: SourceFile | None
+    ) -> None:
         self.model, self.sources, self.shapes, self.base = model, sources, shapes, base
         self.host, self.target = sources[0], sources[0].package
         ids = [int(entry.get("id", "0")) for source in sources for entry in source.package.entries.values()]
@@ -87,19 +96,16 @@ class _DocumentWriter:
         having = [(source, node) for source in self.sources if (node := source.node(name)) is not None]
         having.sort(key=lambda pair: pair[0].model[pair[0].own_names[name]].type != feature.type)
         versions = [
-            Version(each.package, node, each.model[each.own_names[name]], each.lineage) for each, node in having
+            ObjectVersion(each.package, node, each.model[each.own_names[name]], each.lineage) for each, node in having
         ]
         source, first = having[0][0], versions[0]
         at_home = source is self.host
         plain = feature == first.feature and feature.kind != "spreadsheet" and "ExternalGeometry" not in feature.inputs
         entry = deepcopy(source.package.entries[first.feature.name])
-        node = (
-            self.target.adopted(first.node, source.package)
-            if not at_home
-            else first.node
-            if plain
-            else deepcopy(first.node)
-        )
+        if at_home:
+            node = first.node if plain else deepcopy(first.node)
+        else:
+            node = self.target.adopted(first.node, source.package)
         for each in (entry, node):
             each.set("name", name)
         if not at_home and entry.get("id"):
@@ -113,7 +119,7 @@ class _DocumentWriter:
         writer.write_for_version()
         writer.write_links(self.unnamed if at_home else None)
         if self.base and versions[1:] and (was := self.base.node(name)) is not None:
-            old = Version(self.base.package, was, self.base.model[self.base.own_names[name]], self.base.lineage)
+            old = ObjectVersion(self.base.package, was, self.base.model[self.base.own_names[name]], self.base.lineage)
             merge_unmodelled(self.target, node, old, versions[0], versions[1])
         kept = self.shapes.kept.get(name)
         if kept is not self.host or not at_home:
@@ -121,7 +127,7 @@ class _DocumentWriter:
             entry.set("Touched", "1")
         return entry, node
 
-    def _shapes(self, name: str, node: Element, kept: Source | None) -> None:
+    def _shapes(self, name: str, node: Element, kept: SourceFile | None) -> None:
         """A shape without names for its faces makes FreeCAD find each picked face again by where it lies."""
         theirs = properties(kept.node(name)) if kept else {}
         for key, holder in properties(node).items():
@@ -161,7 +167,7 @@ class _DocumentWriter:
         return nodes
 
 
-def _write_notes(target: Package, model: Model, host: Source, guest: Source) -> None:
+def _write_notes(target: EditableArchive, model: Model, host: SourceFile, guest: SourceFile) -> None:
     new, old = model.properties.get("notes", {}), host.model.properties.get("notes", {})
     changed = {name: new.get(name) for name in {**old, **new} if new.get(name) != old.get(name)}
     if model.properties.get("unit") != host.model.properties.get("unit"):

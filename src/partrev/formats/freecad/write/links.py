@@ -10,7 +10,7 @@ from partrev.model.feature import Link
 
 
 def write_links(node: Element, links: Sequence[Link]) -> None:
-    """`node` is the property's child, whose tag says what kind of link it is."""
+    """Write links into a property's child, whose tag says what kind of link it is."""
     first = links[0] if links else Link("")
     stamps = {each.get("file"): each.get("stamp", "") for each in node.iter() if each.get("stamp") is not None}
     if node.tag == "Link":
@@ -46,7 +46,7 @@ def _subs(elements: Iterable[str]) -> list[Element]:
 
 
 def forget_names(node: Element) -> None:
-    """FreeCAD's names for faces and edges hold only beside the shapes and the table of the file that they came with."""
+    """Drop FreeCAD's names for faces and edges, which hold only beside the shapes that they came with."""
     for each in node.iter():
         for key in ("shadow", "shadowed", "mapped"):
             each.attrib.pop(key, "")

@@ -31,7 +31,7 @@ def _offers(donors: Sequence[Donor], count: int) -> list[list[Element]]:
 
 
 def write_elements(node: Element, elements: Sequence[Value], donors: Sequence[Donor], external: Element | None) -> None:
-    """An element's id names the faces that are made from it, so no two may have the same."""
+    """Fill a sketch's list of elements. No two get one id, since it names the faces that are made from each."""
     others = [] if external is None else list(external)
     last = max((int(each.get("id", "0")) for each in (*others, *(e for donor, _ in donors for e in donor))), default=0)
     children = []
@@ -68,6 +68,7 @@ def _write_element(child: Element, element: Value) -> None:
 
 
 def write_constraints(node: Element, rules: Sequence[Value], donors: Sequence[Donor]) -> None:
+    """Fill a sketch's list of constraints."""
     children = []
     for rule, offers in zip(rules, _offers(donors, len(rules)), strict=True):
         child = deepcopy(offers[0])
@@ -92,7 +93,7 @@ def write_constraints(node: Element, rules: Sequence[Value], donors: Sequence[Do
 def write_externals(
     node: Element, elements: Sequence[Value], links: Sequence[Link], donors: Sequence[Donor], own: Element | None
 ) -> None:
-    """Projections from several files. Each names its source by number, as the links do, and has its own id."""
+    """Fill a sketch's projections from several files. Each names its source by number, and has its own id."""
     sources = dict(zip(dict.fromkeys(each["source"] for each in elements), _sources(links), strict=True))
     lists = [*(donor for donor, _ in donors), *([] if own is None else [own])]
     last = max(int(each.get("id", "0")) for holder in lists for each in holder)
@@ -120,7 +121,7 @@ def _sources(links: Sequence[Link]) -> list[str]:
 
 
 def name_externals_by_number(node: Element, links: Sequence[Link], saved: Element) -> None:
-    """Each projection names its source as the `saved` links did. FreeCAD also matches a plain "Pad.Edge3"."""
+    """Rename each projection's source from what the `saved` links called it to a plain "Pad.Edge3"."""
     renamed = {}
     for old, source in zip(saved, _sources(links), strict=False):
         for element in (old.get("sub", ""), old.get("shadow", "").rpartition(".")[0]):
@@ -132,7 +133,7 @@ def name_externals_by_number(node: Element, links: Sequence[Link], saved: Elemen
 def write_cells(
     node: Element, sheet: Feature, donors: Sequence[tuple[Element, Mapping[str, str]]], base: Element | None
 ) -> None:
-    """A cell's style comes from the side that changed it."""
+    """Fill a sheet's cells. A cell's style comes from the side that changed it."""
 
     def style(cell: Element | None) -> dict[str, str]:
         return {

@@ -10,7 +10,7 @@ from lxml import etree
 
 from partrev.formats.freecad.archive import Element
 from partrev.formats.freecad.write.links import write_links
-from partrev.formats.freecad.write.package import Package, properties, put_property
+from partrev.formats.freecad.write.package import EditableArchive, properties, put_property
 from partrev.formats.freecad.write.values import number, write_value
 from partrev.model.feature import Link, Value
 from partrev.model.frame import Frame
@@ -24,8 +24,8 @@ _TAGS |= dict.fromkeys(("Integer", "IntegerConstraint"), "Integer")
 _TAGS |= {kind: kind for kind in ("FloatList", "ExpressionEngine")}
 
 
-def value(name: str, kind: str, held: Value, package: Package, group: str = "") -> Element:
-    """With a `group` it is an added property, which every version of FreeCAD keeps."""
+def value(name: str, kind: str, held: Value, package: EditableArchive, group: str = "") -> Element:
+    """Make a property with a value. With a `group` it is an added one, which every version of FreeCAD keeps."""
     added = {"group": group, "doc": "", "attr": "0", "ro": "1", "hide": "0"} if group else {}
     node = etree.Element("Property", {"name": name, "type": f"App::Property{kind}", **added})
     child = etree.SubElement(node, _TAGS[kind])
@@ -52,6 +52,7 @@ def _property_types() -> dict[str, dict[str, str]]:
 
 
 def link(name: str, kind: str, *features: str) -> Element:
+    """Make a property that links to whole objects."""
     node = etree.Element("Property", name=name, type=f"App::Property{kind}")
     write_links(etree.SubElement(node, kind), [Link(feature) for feature in features])
     return node
@@ -71,7 +72,8 @@ def drawing(outline: Sequence[Segment]) -> list[Element]:
     return [geometry, constraints]
 
 
-def add_object(package: Package, kind: str, name: str) -> None:
+def add_object(package: EditableArchive, kind: str, name: str) -> None:
+    """Add an object with only a label and an empty shape."""
     listing, data = package.root.find("Objects"), package.root.find("ObjectData")
     assert listing is not None and data is not None
     ids = [int(entry.get("id", "0")) for entry in package.entries.values()]
@@ -83,17 +85,20 @@ def add_object(package: Package, kind: str, name: str) -> None:
     set_properties(package, name, [value("Label", "String", name, package), shape])
 
 
-def set_properties(package: Package, name: str, nodes: Sequence[Element]) -> None:
+def set_properties(package: EditableArchive, name: str, nodes: Sequence[Element]) -> None:
+    """Give an object these properties, in the place of any with their names."""
     for node in nodes:
         put_property(package.objects[name], node.get("name", ""), node)
 
 
-def relink(package: Package, name: str, inputs: Mapping[str, Sequence[Link]]) -> None:
+def relink(package: EditableArchive, name: str, inputs: Mapping[str, Sequence[Link]]) -> None:
+    """Give an object's existing link properties new links."""
     for role, links in inputs.items():
         write_links(properties(package.objects[name])[role][0], links)
 
 
-def remove_objects(package: Package, names: Collection[str]) -> None:
+def remove_objects(package: EditableArchive, names: Collection[str]) -> None:
+    """Take objects out of the document."""
     for name in names:
         for node in (package.entries.pop(name), package.objects.pop(name)):
             parent = node.getparent()
@@ -101,7 +106,8 @@ def remove_objects(package: Package, names: Collection[str]) -> None:
             parent.remove(node)
 
 
-def show(package: Package, name: str, shown: bool) -> None:
+def show(package: EditableArchive, name: str, shown: bool) -> None:
+    """Show or hide an object, in the document and in its views."""
     set_properties(package, name, [value("Visibility", "Bool", shown, package)])
     holder = None if package.views is None else package.views.find("ViewProviderData")
     if holder is not None:

@@ -9,11 +9,13 @@ from partrev.formats.freecad import values
 from partrev.formats.freecad.archive import Element
 from partrev.formats.freecad.defaults import choices_of, defaults_of
 from partrev.formats.freecad.objects import THREAD_WORDS
+from partrev.formats.freecad.picks import EDGE_TABLE_TYPES, picks_of
+from partrev.formats.freecad.release import release_in
 from partrev.formats.freecad.upgrades import OLD_NAMES, is_flipped
 from partrev.formats.freecad.write import lists
 from partrev.formats.freecad.write.links import forget_names, write_links
 from partrev.formats.freecad.write.new_objects import blank
-from partrev.formats.freecad.write.package import Package, properties, put_property, refill
+from partrev.formats.freecad.write.package import EditableArchive, properties, put_property, refill
 from partrev.formats.freecad.write.values import write_frame, write_value
 from partrev.model.feature import Feature, Value
 from partrev.model.lineage import Lineage
@@ -23,22 +25,27 @@ _HELD_IN = {"SideType": ("Midplane", "Type"), "AttacherEngine": ("AttacherType",
 
 
 @dataclass(frozen=True)
-class Version:
+class ObjectVersion:
     """An object as one file has it."""
 
-    package: Package
+    package: EditableArchive
     node: Element
     feature: Feature
     lineage: Lineage
 
 
 class ObjectWriter:
-    def __init__(self, target: Package, node: Element, feature: Feature, versions: Sequence[Version]) -> None:
+    """Changes an object's XML until it says what the feature does, copying from a version wherever one has it."""
+
+    def __init__(
+        self, target: EditableArchive, node: Element, feature: Feature, versions: Sequence[ObjectVersion]
+    ) -> None:
         """`node` is a copy of the first version's. The versions are only read."""
         self.target, self.node, self.feature, self.versions = target, node, feature, versions
         self.old = versions[0].feature
 
     def write_values(self, base: Element | None) -> None:
+        """Write the changed parameters, label, placement and formulas. `base` is for the cells' styles."""
         feature, old = self.feature, self.old
         handled = {"Shape"}
         if feature.kind == "spreadsheet":
@@ -79,9 +86,9 @@ class ObjectWriter:
             self._expressions()
 
     def write_for_version(self) -> None:
-        """What means one thing or another by the version of the file that it is in."""
+        """Write the properties whose meaning depends on the release of the file that they are in."""
         if self.feature.type == "PartDesign::Chamfer" and (flag := _child(self.node, "FlipDirection")) is not None:
-            flipped = is_flipped(self.target.root.get("ProgramVersion", ""), self.feature.value("ChamferType"))
+            flipped = is_flipped(release_in(self.target.program), self.feature.value("ChamferType"))
             write_value(self.target, flag, bool(self.feature.value("FlipDirection")) != flipped, [])
         elif self.feature.type in ("PartDesign::Pad", "PartDesign::Pocket") and self._is_changed("SideType"):
             # Midplane is all that a file from before 1.1 has. In a later one it would overrule SideType.
@@ -118,7 +125,7 @@ class ObjectWriter:
             ):
                 refill(words, [etree.Element("Enum", value=word) for word in value])
                 self._encode(name, self.feature.value(name))
-        elif donor and donor.package.root.get("ProgramVersion") == self.target.root.get("ProgramVersion"):
+        elif donor and donor.package.program == self.target.program:
             if not self._copy(key, donor):
                 for other in _HELD_IN.get(key, ()):
                     self._copy(other, donor)
@@ -138,7 +145,7 @@ class ObjectWriter:
         if is_known and self._ensured(name) is None and (node := blank(kind, name)) is not None:
             put_property(self.node, name, node)
 
-    def _copy(self, name: str, donor: Version) -> bool:
+    def _copy(self, name: str, donor: ObjectVersion) -> bool:
         found = _found(donor.node, name)
         if found is not None:
             put_property(self.node, found.get("name", ""), self.target.adopted(found, donor.package))
@@ -169,7 +176,7 @@ class ObjectWriter:
         if feature.value("Constraints") != self.old.value("Constraints"):
             lists.write_constraints(constraints, feature.value("Constraints"), donors("Constraints", "constraints"))
 
-    def _projected_by(self) -> Version | None:
+    def _projected_by(self) -> ObjectVersion | None:
         """The version whose external geometry the sketch has.
 
         Where FreeCAD has lost a source, it drops the link and keeps the projection. So the links must agree too.
@@ -203,16 +210,11 @@ class ObjectWriter:
             _add_documents(engine, _child(version.node, "ExpressionEngine"))
 
     def write_links(self, unnamed: set[str] | None) -> None:
-        """FreeCAD's names are dropped for the faces and edges of the `unnamed` features; for None, of all."""
+        """Write the changed links. FreeCAD's names go from picks on the `unnamed` features; for None, from all."""
         inputs, feature = dict(self.feature.inputs), self.feature
         roles = {role: role for role in {**self.old.inputs, **inputs}}
-        if (
-            feature.type in ("Part::Fillet", "Part::Chamfer")
-            and "Base" in inputs
-            and "EdgeLinks" in properties(self.node)
-        ):
-            edges = tuple(f"Edge{row[0]}" for row in feature.value("Edges") or ())
-            inputs["EdgeLinks"], roles["EdgeLinks"] = (replace(inputs["Base"][0], elements=edges),), "EdgeLinks"
+        if feature.type in EDGE_TABLE_TYPES and "Base" in inputs and "EdgeLinks" in properties(self.node):
+            inputs["EdgeLinks"], roles["EdgeLinks"] = picks_of(feature)["Edges"], "EdgeLinks"
         if "OriginalSubs" not in roles and "OriginalSubs" in properties(self.node):
             roles["OriginalSubs"] = "Originals"
         redrawn = inputs.get("Profile") != self.old.inputs.get("Profile")
@@ -227,14 +229,7 @@ class ObjectWriter:
             child = self._ensured(name)
             if child is not None and child.tag in values.LINK_TAGS:
                 if values.links(child) != [replace(link, relation="reference") for link in links]:
-                    donor = next(
-                        (
-                            v
-                            for v in self.versions
-                            if {k.file for k in v.feature.inputs.get(role, ())} >= {k.file for k in links}
-                        ),
-                        None,
-                    )
+                    donor = self._linking_to({link.file for link in links}, role)
                     if donor and any(link.file for link in links) and self._copy(name, donor):
                         child = properties(self.node)[name][0]
                     write_links(child, links)
@@ -246,6 +241,10 @@ class ObjectWriter:
                     donor = self._projected_by()
                     if donor and (saved := _child(donor.node, role)) is not None:
                         lists.name_externals_by_number(external, links, saved)
+
+    def _linking_to(self, files: set[str], role: str) -> ObjectVersion | None:
+        """The first version whose links in this role lead to all these files."""
+        return next((v for v in self.versions if {k.file for k in v.feature.inputs.get(role, ())} >= files), None)
 
 
 def _external_count(sketch: Feature) -> int:

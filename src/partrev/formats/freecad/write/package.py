@@ -43,10 +43,13 @@ class _Members(MutableMapping[str, bytes]):
         return len(self._data)
 
 
-class Package:
+class EditableArchive:
+    """A document whose XML and members are changed in place, and then packed again."""
+
     def __init__(self, data: bytes, path: str) -> None:
         self.archive = Archive(data, path)
         self.root = self.archive.document()
+        self.program = self.root.get("ProgramVersion", "")
         self.members = _Members(self.archive)
         self._taken = 0
         self._extras = self._unnamed()
@@ -62,10 +65,12 @@ class Package:
 
     @cached_property
     def entries(self) -> dict[str, Element]:
+        """Each object's entry in the list of objects, by name."""
         return {node.get("name", ""): node for node in self.root.iterfind("Objects/Object")}
 
     @cached_property
     def objects(self) -> dict[str, Element]:
+        """Each object's data, by name."""
         return {node.get("name", ""): node for node in self.root.iterfind("ObjectData/Object")}
 
     def extras(self) -> dict[str, bytes]:
@@ -73,10 +78,11 @@ class Package:
         return {name: self.members[name] for name in self._extras}
 
     def put_extra(self, name: str, data: bytes) -> None:
+        """Add or replace a member that neither XML names."""
         self.members[name] = data
         self._extras.append(name)
 
-    def adopted(self, node: Element, source: "Package") -> Element:
+    def adopted(self, node: Element, source: "EditableArchive") -> Element:
         """A copy of a node of `source`, with the members that it names."""
         copy = deepcopy(node)
         for holder in holders(copy):
@@ -86,6 +92,7 @@ class Package:
         return copy
 
     def add(self, wish: str, data: bytes) -> str:
+        """Add a member under a free name like the wished one, and give that name."""
         name, (stem, ending) = wish, posixpath.splitext(wish)
         while name in self.members:
             self._taken += 1
@@ -94,7 +101,7 @@ class Package:
         return name
 
     def content(self, node: Element | None) -> object:
-        """Equal for two properties that hold the same, whatever their members are called."""
+        """Give a value that is equal for two properties that hold the same, whatever their members are called."""
         if node is None:
             return None
         return [
@@ -104,7 +111,7 @@ class Package:
         ]
 
     def to_bytes(self) -> bytes:
-        """FreeCAD reads the members in one pass, in the order in which the XML names them, and skips any other."""
+        """Pack the file, with the members in the order in which the XML names them: FreeCAD skips any other."""
         members: dict[str, bytes] = {}
         for name, tree in zip((DOCUMENT, VIEWS), self._trees(), strict=False):
             for node in tree:
@@ -128,12 +135,13 @@ def holders(node: Element) -> list[Element]:
 
 
 def properties(owner: Element | None) -> dict[str, Element]:
+    """Give the XML of an object's properties, by name."""
     nodes = () if owner is None else owner.iterfind("Properties/Property")
     return {node.get("name", ""): node for node in nodes}
 
 
 def put_property(owner: Element, name: str, node: Element | None) -> None:
-    """None takes it out."""
+    """Add or replace an object's property. None takes it out."""
     holder, old = owner.find("Properties"), properties(owner).get(name)
     if holder is None:
         holder = etree.SubElement(owner, "Properties")
@@ -153,11 +161,11 @@ def refill(node: Element, children: list[Element], keep: str = "") -> None:
 
 
 def merge_properties(
-    target: Package,
+    target: EditableArchive,
     owner: Element,
     names: set[str] | None,
-    base: tuple[Package, Element | None],
-    guest: tuple[Package, Element | None],
+    base: tuple[EditableArchive, Element | None],
+    guest: tuple[EditableArchive, Element | None],
 ) -> None:
     """Take each of these properties, or of all, that only the guest changed."""
     mine, was, yours = properties(owner), properties(base[1]), properties(guest[1])

@@ -6,8 +6,8 @@ from lxml import etree
 
 from partrev.formats.freecad.archive import Element
 from partrev.formats.freecad.objects import COPY_ON_CHANGE, HIDDEN, READ_ONLY, SHEET_LAYOUT
-from partrev.formats.freecad.write.objects import Version
-from partrev.formats.freecad.write.package import Package, merge_properties, properties, put_property
+from partrev.formats.freecad.write.objects import ObjectVersion
+from partrev.formats.freecad.write.package import EditableArchive, merge_properties, properties, put_property
 
 _PROPERTIES = {*SHEET_LAYOUT, "Uid", "TreeRank", "PythonMode", "LinkCopyOnChangeTouched"}
 _DESCRIPTION = ("group", "doc", "attr", "ro", "hide")  # of an added property
@@ -15,15 +15,17 @@ _AUTHORS_BITS = READ_ONLY | HIDDEN | COPY_ON_CHANGE  # of a property's status
 _CONSTRAINT_LOOKS = ("LabelDistance", "LabelPosition", "IsInVirtualSpace", "IsVisible")
 
 
-def merge_unmodelled(target: Package, node: Element, base: Version, host: Version, guest: Version) -> None:
-    """`node` is the merged object, made from the host's."""
+def merge_unmodelled(
+    target: EditableArchive, node: Element, base: ObjectVersion, host: ObjectVersion, guest: ObjectVersion
+) -> None:
+    """Carry the guest's changes of that kind into `node`, the merged object, which was made from the host's."""
     _extensions(node, base.node, guest.node)
     if guest.feature is base.feature:  # the reader gives one feature for the same properties
         return
     merge_properties(target, node, _PROPERTIES, (base.package, base.node), (guest.package, guest.node))
     _added_properties(target, node, base, host, guest)
     _constraint_looks(node, base, guest)
-    if base.package.root.get("ProgramVersion") == guest.package.root.get("ProgramVersion"):
+    if base.package.program == guest.package.program:
         _statuses(node, base.node, guest.node)
 
 
@@ -40,7 +42,9 @@ def _extensions(node: Element, base: Element, guest: Element) -> None:
             holder.set("Count", str(len(holder)))
 
 
-def _added_properties(target: Package, node: Element, base: Version, host: Version, guest: Version) -> None:
+def _added_properties(
+    target: EditableArchive, node: Element, base: ObjectVersion, host: ObjectVersion, guest: ObjectVersion
+) -> None:
     """Their descriptions, and those that hold nothing for the model to see, such as an empty link."""
     mine, was, yours = properties(node), properties(base.node), properties(guest.node)
     for name, added in {**was, **yours}.items():
@@ -54,15 +58,15 @@ def _added_properties(target: Package, node: Element, base: Version, host: Versi
             put_property(node, name, None)
 
 
-def _shows(version: Version, name: str) -> bool:
+def _shows(version: ObjectVersion, name: str) -> bool:
     return name in version.feature.parameters or name in version.feature.inputs
 
 
-def _constraint_looks(node: Element, base: Version, guest: Version) -> None:
+def _constraint_looks(node: Element, base: ObjectVersion, guest: ObjectVersion) -> None:
     def rules(owner: Element) -> list[Element]:
         return owner.findall("Properties/Property[@name='Constraints']/ConstraintList/Constrain")
 
-    def placed(version: Version) -> dict[int | None, Element]:
+    def placed(version: ObjectVersion) -> dict[int | None, Element]:
         own = rules(version.node)
         return dict(zip(version.lineage.constraints.get(node.get("name", ""), range(len(own))), own, strict=False))
 

@@ -6,15 +6,15 @@ import struct
 from lxml import etree
 
 from partrev.formats.freecad.archive import Element
-from partrev.formats.freecad.write.package import Package, refill
+from partrev.formats.freecad.write.package import EditableArchive, refill
 from partrev.model.feature import Value
 from partrev.model.frame import Frame
 
 _ROWS = {"FilletEdges": "idd", "VectorList": "ddd", "FloatList": "d", "PlacementList": "ddddddd"}
 
 
-def write_value(package: Package, node: Element, value: Value, choices: list[str]) -> bool:
-    """`node` is the property's child. False where there is no way to write such a value there."""
+def write_value(package: EditableArchive, node: Element, value: Value, choices: list[str]) -> bool:
+    """Write a value into a property's child. False where there is no way to write such a value there."""
     tag = str(node.tag)
     if tag == "Integer" and isinstance(value, str):
         listed = node.getnext()
@@ -48,7 +48,7 @@ def write_value(package: Package, node: Element, value: Value, choices: list[str
 
 
 def write_frame(node: Element, frame: Frame) -> None:
-    """FreeCAD reads the axis and angle, if any. The axis keeps its sense, since a formula may set the angle."""
+    """Write a placement, and its axis and angle if it has them. The axis keeps its sense, for a formula's sake."""
     node.attrib.update(dict(zip(("Px", "Py", "Pz"), map(number, frame.position), strict=True)))
     node.attrib.update({f"Q{at}": number(part) for at, part in enumerate(frame.rotation)})
     if node.get("A") is not None:
@@ -62,4 +62,5 @@ def write_frame(node: Element, frame: Frame) -> None:
 
 
 def number(value: float) -> str:
+    """Spell a number with all of its digits."""
     return repr(float(value))

@@ -3,14 +3,14 @@
 from collections.abc import Collection, Mapping
 
 from partrev.formats.freecad.archive import Element
-from partrev.formats.freecad.write.package import Package, merge_properties, properties
+from partrev.formats.freecad.write.package import EditableArchive, merge_properties, properties
 from partrev.model.feature import Model
 
-Named = tuple[Package, Mapping[str, str]]  # a file, and the new name of each of its objects
+Named = tuple[EditableArchive, Mapping[str, str]]  # a file, and the new name of each of its objects
 
 
 def write_views(
-    target: Package,
+    target: EditableArchive,
     model: Model,
     host: Mapping[str, str],
     base: Named | None,
@@ -19,9 +19,10 @@ def write_views(
     restyle: bool,
     toggled: Collection[str] = (),
 ) -> None:
-    """Without `restyle`, the guest gives only the views of the objects that the host lacks.
+    """Give each feature its view, with the guest's changes to it.
 
-    The `toggled` objects have another Visibility than in the host.
+    Without `restyle`, the guest gives only the views of the objects that the host lacks. The `toggled` objects have
+    another Visibility than in the host.
     """
     if target.views is None and guest and guest[0].views is not None:
         target.views, host, guest = target.adopted(guest[0].views, guest[0]), guest[1], None
@@ -50,7 +51,8 @@ def write_views(
     holder[:] = nodes
 
 
-def merge_extras(target: Package, base: Package, guest: Package) -> None:
+def merge_extras(target: EditableArchive, base: EditableArchive, guest: EditableArchive) -> None:
+    """Take each unnamed member, such as the thumbnail, that the host left as it was."""
     was = base.extras()
     for name, data in guest.extras().items():
         if target.members.get(name) == was.get(name):

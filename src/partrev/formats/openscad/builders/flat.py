@@ -15,6 +15,7 @@ _ON_AXIS = 1e-6  # mm
 
 
 def offset(feature: Feature, region: CrossSection) -> CrossSection:
+    """Move an outline outwards or inwards, with round, chamfered or sharp corners."""
     is_round = "radius" in feature.parameters
     distance = number(feature, "radius" if is_round else "delta", 1)
     if not distance:
@@ -77,6 +78,7 @@ def is_warped(feature: Feature) -> bool:
 
 
 def extruded(feature: Feature, region: CrossSection) -> Manifold | None:
+    """Make the solid of a `linear_extrude` that is not warped."""
     height, scale = number(feature, "height", 100), max(numbers(feature.value("scale", 1), 2)[0], 0)
     if height <= 0:
         return None
@@ -85,6 +87,7 @@ def extruded(feature: Feature, region: CrossSection) -> Manifold | None:
 
 
 def revolved(feature: Feature, region: CrossSection) -> Manifold | None:
+    """Make the solid of a `rotate_extrude`."""
     angle, (left, _, right, _) = number(feature, "angle", 360), region.bounds()
     if left < -_ON_AXIS and right > _ON_AXIS:
         cause = f"its outline crosses the axis: x runs from {left:g} to {right:g} mm"
@@ -101,7 +104,7 @@ def revolved(feature: Feature, region: CrossSection) -> Manifold | None:
     solid = Manifold.revolve(region, whole, 360 if angle == 360 else math.copysign(90, angle))
     if angle != 360:
         solid = solid.warp_batch(lambda points: _fanned(points, abs(angle) / 90))
-    start = number(feature, "start", 180 if angle == 360 else 0) + 180 * is_behind
+    start = number(feature, "start", 180 if angle == 360 else 0) + (180 if is_behind else 0)
     return solid.rotate((0, 0, start))
 
 

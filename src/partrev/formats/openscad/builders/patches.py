@@ -9,7 +9,9 @@ import numpy as np
 from partrev.geometry.facets import Array
 
 
-class Patch(NamedTuple):
+class FlatPatch(NamedTuple):
+    """Triangles that lie in one plane, with their outlines."""
+
     triangles: list[int]
     loops: list[list[int]]  # of points, with the face on their left
     origin: Array
@@ -39,8 +41,8 @@ def skins_of(points: Array, triangles: Array, tolerance: float) -> list[Array]:
     return [skin for _, skin in sorted(skins, key=lambda pair: -pair[0])]
 
 
-def patches_of(points: Array, triangles: Array, tolerance: float) -> Iterator[Patch]:
-    """Each grows from the largest triangle that is left, whose plane is the surest, and so takes in the slivers."""
+def patches_of(points: Array, triangles: Array, tolerance: float) -> Iterator[FlatPatch]:
+    """Gather triangles into flat patches. Each grows from the largest one left, whose plane is the surest."""
     a, b, c = points[triangles].transpose(1, 0, 2)
     spans = np.cross(b - a, c - a)
     sizes = np.linalg.norm(spans, axis=1)
@@ -66,7 +68,7 @@ def patches_of(points: Array, triangles: Array, tolerance: float) -> Iterator[Pa
                 if patch_of[other] != seed:
                     border.append((rows[at][n - 1], rows[at][n]))
         border = [(start, end) for start, end in border if patch_of[owners[end, start]] != seed]
-        yield Patch(members, _loops(border), a[seed], normals[seed])
+        yield FlatPatch(members, _loops(border), a[seed], normals[seed])
 
 
 def _loops(edges: list[tuple[int, int]]) -> list[list[int]]:

@@ -15,12 +15,13 @@ _FINEST = 2**-20  # OpenSCAD's grid
 
 
 def number(feature: Feature, name: str, default: float) -> float:
-    """0 for what is no finite number."""
+    """Give a parameter as a float; 0 for what is no finite number."""
     value = feature.value(name, default)
     return float(value) if isinstance(value, int | float) else 0.0
 
 
 def numbers(value: Value, count: int) -> list[float]:
+    """Give a list of this many floats. A single number stands for all of them."""
     items = value if isinstance(value, list) else [value] * count
     return [float(item) if isinstance(item, int | float) else 0.0 for item in [*items, 0, 0, 0][:count]]
 
@@ -36,32 +37,37 @@ def fragments(feature: Feature, radius: float) -> int:
 
 
 def within_limit(facets: int) -> int:
+    """Give the count back, or raise BuildError where it is too large to build."""
     if facets > MAX_FACETS:
         raise BuildError(f"it has {facets:,} facets, and the limit is {MAX_FACETS:,}", "Lower $fn, or raise $fs.")
     return facets
 
 
 def ring(radius: float, sides: int) -> Array:
+    """Give the corners of a regular polygon, the first on X."""
     angles = np.arange(sides) * (2 * math.pi / sides)
     points: Array = radius * np.column_stack([np.cos(angles), np.sin(angles)]).round(15)
     return points
 
 
 def cube(feature: Feature) -> Manifold | None:
+    """Make a `cube`."""
     x, y, z = numbers(feature.value("size", 1), 3)
     return Manifold.cube((x, y, z), feature.value("center") is True) if min(x, y, z) > 0 else None
 
 
 def cylinder(feature: Feature) -> Manifold | None:
+    """Make a `cylinder`, which may be a cone."""
     height, low = number(feature, "height", 1), number(feature, "radius", 1)
     high = number(feature, "top_radius", low)
     if height <= 0 or min(low, high) < 0 or max(low, high) <= 0:
         return None
-    sides, base = fragments(feature, max(low, high)), -height / 2 * (feature.value("center") is True)
+    sides, base = fragments(feature, max(low, high)), -height / 2 if feature.value("center") is True else 0.0
     return _stack([(low, base), (high, base + height)], sides)
 
 
 def sphere(feature: Feature) -> Manifold | None:
+    """Make a `sphere`, from rings that miss its poles."""
     if (radius := number(feature, "radius", 1)) <= 0:
         return None
     sides = fragments(feature, radius)
@@ -77,31 +83,36 @@ def _stack(levels: Sequence[tuple[float, float]], sides: int) -> Manifold:
 
 
 def square(feature: Feature) -> CrossSection | None:
+    """Make a `square`."""
     x, y = numbers(feature.value("size", 1), 2)
     return CrossSection.square((x, y), feature.value("center") is True) if min(x, y) > 0 else None
 
 
 def circle(feature: Feature) -> CrossSection | None:
+    """Make a `circle`."""
     radius = number(feature, "radius", 1)
     return CrossSection([ring(radius, fragments(feature, radius))]) if radius > 0 else None
 
 
 def polygon(feature: Feature) -> CrossSection | None:
+    """Make a `polygon`."""
     points = _points(feature.value("points"), 2)
     paths = _rows(feature.value("paths"), len(points)) or [list(range(len(points)))]
     return outlined([points[path] for path in paths])
 
 
 def outlined(outlines: Sequence[Value]) -> CrossSection:
+    """Fill outlines by the even-odd rule."""
     return CrossSection.even_odd([np.array(outline, float) for outline in outlines if len(outline) > 2])
 
 
 def polyhedron(feature: Feature) -> Manifold | None:
+    """Make a `polyhedron`."""
     return meshed(feature.value("points"), feature.value("faces"))
 
 
 def meshed(corners: Value, faces: Value) -> Manifold | None:
-    """Each face lists its corners clockwise, seen from outside."""
+    """Make a solid from faces that list their corners clockwise, seen from outside."""
     listed = _points(corners, 3)
     if not len(listed):
         return None
@@ -127,7 +138,7 @@ def meshed(corners: Value, faces: Value) -> Manifold | None:
 def _triangles(points: Array, loop: list[int]) -> list[list[int]]:
     loop = [corner for corner, after in zip(loop, loop[1:] + loop[:1], strict=True) if corner != after]
     if len(loop) <= 3:
-        return [loop] * (len(loop) == 3)
+        return [loop] if len(loop) == 3 else []
     corners = points[loop]
     normal = np.cross(corners, np.roll(corners, -1, axis=0)).sum(axis=0)
     axis = int(np.abs(normal).argmax())

@@ -33,12 +33,15 @@ _OTHERS = ("multmatrix", "hull", "minkowski", "resize", "projection")
 
 
 def is_replayed(feature: Feature) -> bool:
+    """Whether partrev builds this feature itself, and need not ask OpenSCAD to draw it."""
     if feature.type == "linear_extrude":
         return not flat.is_warped(feature)
     return any(feature.type in known for known in (_SHAPES, _ON_OUTLINES, _BOOLEANS, _OTHERS))
 
 
 class Replay:
+    """Builds a subtree with Manifold, and notes which feature made each face."""
+
     def __init__(self, job: Job) -> None:
         self._job = job
         self.owners: dict[int, str] = {}  # the feature behind each of Manifold's ids
@@ -46,7 +49,7 @@ class Replay:
         self.failure: InputFailed | None = None  # the first; the rest is still looked at, so that all are named
 
     def form(self, feature: Feature) -> Form:
-        """Raises BuildError for a fault of this very feature."""
+        """Build a feature and its operands. Raises BuildError for a fault of this very feature."""
         if not is_replayed(feature):
             drawn = self._job.facts(feature.name)
             is_flat = "outlines" in drawn
@@ -107,11 +110,12 @@ class Replay:
 
 
 def placed(form: Form, frame: Frame) -> Form:
+    """Move a solid or an outline by a frame."""
     return form if frame == Frame() else transformed(form, matrix_of(frame).round(12)[:3])
 
 
 def transformed(form: Form, matrix: Array | None) -> Form:
-    """An outline stays in its plane. What a matrix flattens is gone."""
+    """Apply a matrix. An outline stays in its plane, and what the matrix flattens is gone."""
     if matrix is None or form is None:
         return None
     if isinstance(form, CrossSection):

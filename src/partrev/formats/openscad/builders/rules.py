@@ -29,6 +29,8 @@ def _replayed(job: Job) -> Built:
 
 
 class OpenScadRules(Rules):
+    """One solid, the body, replayed from the whole tree under it."""
+
     def __init__(self, model: Model) -> None:
         super().__init__(model)
         self._parents = TreeIndex(model).parents

@@ -10,7 +10,7 @@ from OCP.Geom import Geom_Line, Geom_Plane
 from OCP.gp import gp_Dir, gp_Pnt, gp_Vec
 from OCP.TopoDS import TopoDS_Edge, TopoDS_Face, TopoDS_Shell, TopoDS_Solid, TopoDS_Vertex, TopoDS_Wire
 
-from partrev.formats.openscad.builders.patches import Patch, patches_of, skins_of
+from partrev.formats.openscad.builders.patches import FlatPatch, patches_of, skins_of
 from partrev.formats.openscad.builders.primitives import within_limit
 from partrev.geometry.facets import Array
 from partrev.geometry.ops.primitives import BOX_FACES
@@ -21,6 +21,7 @@ _NOISE = 1e-6  # mm; slivers and gaps below it come of rounding
 
 
 def shape_of(solid: Manifold, owners: Mapping[int, str], fallback: str) -> Shape | None:
+    """Turn a mesh into solids; None where it has no volume. `owners` names the feature behind each of its ids."""
     solid = solid.simplify(_NOISE)
     within_limit(solid.num_tri() // 2)
     builder, solids, names = BRep_Builder(), [], list[Names]()
@@ -55,7 +56,7 @@ class _Shell:
         self._vertices: dict[int, Topo] = {}
         self._edges: dict[tuple[int, int], Topo] = {}
 
-    def of(self, patches: list[Patch]) -> Topo:
+    def of(self, patches: list[FlatPatch]) -> Topo:
         builder, shell = self._builder, TopoDS_Shell()
         builder.MakeShell(shell)
         # A corner that only two faces share lies on the straight edge between them.

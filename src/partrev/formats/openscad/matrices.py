@@ -13,7 +13,7 @@ _FARTHEST = 1e100  # so that no sum of shifts overflows
 
 
 def matrix_in(value: Value) -> list[list[float]] | None:
-    """Its first three rows. None where it is no matrix of numbers."""
+    """Give the first three rows of a matrix. None where the value is no matrix of numbers."""
     if not isinstance(value, list) or len(value) not in (3, 4):
         return None
     if not all(isinstance(row, list) and len(row) == 4 and all(type(n) is float for n in row) for row in value):
@@ -23,7 +23,7 @@ def matrix_in(value: Value) -> list[list[float]] | None:
 
 
 def frame_of(matrix: Matrix) -> Frame | None:
-    """None where it scales, shears or mirrors. 0.866025 stands for the cosine of exactly 30°."""
+    """Give a matrix as a frame; None where it scales, shears or mirrors. 0.866025 is the cosine of exactly 30°."""
     (a, b, c, x), (d, e, f, y), (g, h, i, z) = matrix
     if max(map(abs, (x, y, z))) > _FARTHEST:
         return None
@@ -45,7 +45,7 @@ def frame_of(matrix: Matrix) -> Frame | None:
 
 
 def tidy(frame: Frame) -> Frame:
-    """Without the noise of its products, which differs from one machine to the next."""
+    """Round off the noise of a frame's products, which differs from one machine to the next."""
     x, y, z = (round(part, 10) + 0.0 for part in frame.position)
     a, b, c, d = (round(part, 14) + 0.0 for part in frame.rotation)
     return Frame((x, y, z), (a, b, c, d))

@@ -43,6 +43,7 @@ _PLACED_BY_HAND = (*_COPIES, *(f"PartDesign::{word}" for word in ("Body", "Boole
 
 
 def computed_parameters(saved: SavedObject) -> set[str]:
+    """Name the properties that FreeCAD works out, given the object's modes."""
     names = {name for name in saved.parameters.keys() - saved.added if name in _ALWAYS or name.startswith(_CACHE)}
     if "AttachmentSupport" not in saved.inputs:
         names.add("MapMode")  # it means nothing then, and an upgrade sets it
@@ -92,6 +93,7 @@ def _by_script(saved: SavedObject) -> tuple[str, ...]:
 
 
 def is_attached(saved: SavedObject) -> bool:
+    """Whether the object's placement follows from its inputs."""
     if "MapMode" in saved.parameters:
         return saved.get("MapMode") != "Deactivated" and "AttachmentSupport" in saved.inputs
     # A pad or a fillet takes the placement of its sketch, or of the feature before it.

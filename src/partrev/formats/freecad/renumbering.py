@@ -9,13 +9,18 @@ from partrev.formats.freecad.brep import corners_and_structure
 Version = TypeVar("Version")
 
 
-class Numbers(Generic[Version]):
+class Renumberer(Generic[Version]):
+    """Translates numbers between the shapes that several versions saved."""
+
     def __init__(self, shapes: Mapping[Version, Mapping[str, bytes]]) -> None:
         self._shapes = shapes
         self._read = cache(self._read_shape)
 
     def renumbered(self, element: str, old: tuple[Version, str], new: tuple[Version, str]) -> str | None:
-        """Each shape is given by its file and its object. None where it takes the kernel to tell."""
+        """Give an element's name in the new shape; None where it takes the kernel to tell.
+
+        Each shape is given by its version and its object.
+        """
         if self._shapes[old[0]].get(old[1]) == self._shapes[new[0]].get(new[1]):
             return element
         (before, built), (after, rebuilt) = self._read(*old), self._read(*new)

@@ -2,18 +2,18 @@
 
 from partrev.formats.freecad.archive import Archive
 from partrev.formats.freecad.extras import Aside, differing
-from partrev.formats.freecad.write.document import Source
-from partrev.formats.freecad.write.package import Package, merge_properties
+from partrev.formats.freecad.write.document import SourceFile
+from partrev.formats.freecad.write.package import EditableArchive, merge_properties
 from partrev.model.feature import Feature, Model
 
 
-def with_asides(data: bytes, model: Model, base: Source, guest: Source) -> tuple[bytes, list[Aside]]:
+def with_asides(data: bytes, model: Model, base: SourceFile, guest: SourceFile) -> tuple[bytes, list[Aside]]:
     """The merged file with each such change that the host left alone; and the unread ones that it still lacks."""
     theirs = guest.package.archive
     changed = differing(base.package.archive, theirs)
     if not changed:
         return data, []
-    target = Package(data, theirs.path)
+    target = EditableArchive(data, theirs.path)
     for owner, name in sorted({(aside.owner, aside.field) for aside in changed}):
         merged = model.by_name.get(guest.lineage.names.get(owner, ""))
         nodes = [each.objects.get(owner) for each in (target, base.package, guest.package)]
