@@ -6,6 +6,7 @@ import sys
 from partrev import Repository
 from partrev.parts.exports import around_copies
 from partrev.parts.graph import Graph
+from partrev.parts.references import Stale
 from partrev.repo.trees import working_tree
 from tests.impact.projects import box, committed, instance, linked, save_later, write
 from tests.transcript import run
@@ -76,3 +77,13 @@ def test_a_known_tree_loads_nothing_heavy(tmp_path):
     assert not {"sqlalchemy", "pydantic", "networkx", "numpy", "lxml"} & set(said.stdout.split())
     (tmp_path / ".partrev/stale-cache").write_bytes(b"\xff\n[")
     assert stale(tmp_path) == BEHIND_THE_PLATE
+
+
+def test_an_answer_that_other_code_kept_is_not_taken(tmp_path, monkeypatch):
+    committed(write(tmp_path, cube_part=box([1, 1, 1]), top_asm=instance("a", "cube.part.toml")))
+    assert Repository(tmp_path).stale() == ()
+    found = Stale("cube.part.toml", "part", "top.asm.toml", "as a later partrev sees it")
+    monkeypatch.setattr("partrev.links.stale.stale_links_in", lambda *_: [found])
+    assert Repository(tmp_path).stale() == ()  # it is not asked
+    monkeypatch.setattr("partrev.impact.stale_files.code_stamp", lambda: "later")
+    assert Repository(tmp_path).stale() == (found,)

@@ -122,7 +122,7 @@ class Autosaver:
             return file.read_bytes() if file.is_file() else None
 
         data = working.read(path)
-        if formats.format_of(path) and working.content(path).mode == "file":
+        if formats.of(path).holds != "file" and working.content(path).mode == "file":
             try:
                 formats.read(data, path, neighbour)
             except BadFileError:

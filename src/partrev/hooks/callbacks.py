@@ -62,7 +62,7 @@ def push_gate(root: Path, store: Store, proposal: Proposal) -> Verdict | None:
     """Judge a push by the policy that the remote has accepted. Without a policy, the gate is not even loaded."""
     if not any(version.path.lower() == POLICY for version in store.history.tree(proposal.accepted).values()):
         return None
-    from partrev.api.gate import check_push
+    from partrev.hooks.check_in import check_push
 
     return check_push(root, store, proposal.old, proposal.new, accepted=proposal.accepted)
 
@@ -87,7 +87,7 @@ def _gate(root: Path, store: Store, action: Action) -> None:
         return
     if _is_a_pull(store, action):  # the remote has accepted its side, and the push will check ours
         return
-    from partrev.api.gate import Standing, check_trees
+    from partrev.hooks.check_in import Standing, check_trees
     from partrev.hooks.gate.authors import edits_between, one_edit
     from partrev.hooks.gate.views import cause, lines
 

@@ -101,7 +101,7 @@ def _propagated(reach: Reach, progress: Progress | None) -> tuple[FileTree, dict
     from partrev.links.builder import LinkBuilder
     from partrev.links.planning import plan_links
 
-    tree, reached = reach.new.tree, [path for path, touch in reach.touched.items() if touch.shaped]
+    tree, reached = reach.new.tree, [path for path, change in reach.touched.items() if change.shaped]
     home = tree.cache.parent if tree.cache else Path()  # whose cache the builds use
     plan = plan_links(
         tree, LinkBuilder(home.parent if home.name == FOLDER else Path.cwd()), only=reached, progress=progress

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
 from partrev.impact.feature_graph import SHAPE, FeatureGraph, is_page, is_sheet
-from partrev.impact.file_change import Touch
+from partrev.impact.file_change import FileChange
 from partrev.impact.reach import Reach
 from partrev.impact.results import Affected, Impact, Kind
 from partrev.impact.staleness import by_change, by_values
@@ -51,11 +51,11 @@ def _named(model: Model, text: str, path: str) -> set[tuple[str, str]]:
 def describe(reach: Reach, old_graph: Graph, title: str) -> Impact:
     """Of a reach that has followed its change."""
     changed, affected = [], []
-    for path, touch in reach.touched.items():
+    for path, change in reach.touched.items():
         part = _described(path, reach)
-        if touch.cause:
+        if change.cause:
             part.stale = (
-                touch.cause.how == "derivation" or bool(by_change(path, reach)) or _saved_values_differ(path, reach)
+                change.cause.how == "derivation" or bool(by_change(path, reach)) or _saved_values_differ(path, reach)
             )
             affected.append(part)
         elif part.kind != "file" or path in reach.graph.into:
@@ -68,7 +68,7 @@ def describe(reach: Reach, old_graph: Graph, title: str) -> Impact:
         broken[:0] = reach.graph.problems(near & reach.new.tree.files.keys())
         before.update(old_graph.problems(near & reach.old.tree.files.keys()) if broken else ())
     broken = [problem for problem in broken if problem not in before]
-    unread = ((path, touch.error) for path, touch in reach.touched.items() if touch.error)
+    unread = ((path, change.error) for path, change in reach.touched.items() if change.error)
     named = {problem.path for problem in broken}
     broken += [
         Problem("unreadable", path, "", f"it cannot be read: {why}") for path, why in unread if path not in named
@@ -115,35 +115,35 @@ def _lacking(path: str, version: TreeDocuments) -> Iterator[Problem]:
 
 
 def _saved_values_differ(path: str, reach: Reach) -> bool:
-    touch = reach.touched[path]
-    return touch.shaped and bool(by_values(path, reach.new, reach.graph, touch.nodes))
+    change = reach.touched[path]
+    return change.shaped and bool(by_values(path, reach.new, reach.graph, change.nodes))
 
 
 def _described(path: str, reach: Reach) -> Affected:
-    touch = reach.touched[path]
-    features = touch.features()
+    change = reach.touched[path]
+    features = change.features()
     return Affected(
         path,
         tuple(reach.chain(path))[::-1],
-        _reason(path, touch, reach),
-        _kind(path, touch, reach),
+        _reason(path, change, reach),
+        _kind(path, change, reach),
         causes=tuple(reach.causes(path)),
         features=tuple(feature.title for feature in features if feature.kind != "origin"),
         drawings=tuple(feature.title for feature in features if is_page(feature)),
-        changes=tuple(edits_in(touch.diff)) if touch.diff and not touch.cause else (),
+        changes=tuple(edits_in(change.diff)) if change.diff and not change.cause else (),
     )
 
 
-def _reason(path: str, touch: Touch, reach: Reach) -> str:
-    if touch.cause:
-        return touch.cause.reason
+def _reason(path: str, change: FileChange, reach: Reach) -> str:
+    if change.cause:
+        return change.cause.reason
     old, new = reach.old.tree.files, reach.new.tree.files
     return "was removed" if path not in new else "was edited" if path in old else "is new"
 
 
-def _kind(path: str, touch: Touch, reach: Reach) -> Kind:
+def _kind(path: str, change: FileChange, reach: Reach) -> Kind:
     edges = reach.graph.out.get(path, [])
-    form, model = formats.of(path), touch.model if touch.model.features else touch.old_model
+    form, model = formats.of(path), change.model if change.model.features else change.old_model
     if edges and edges[-1].how == "export":
         return "export"
     if form.holds != "part" or not form.has_members:

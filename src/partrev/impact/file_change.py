@@ -16,7 +16,7 @@ _ALL_CELLS = "cells"  # as a formula names a range of a table
 
 
 @dataclass
-class Touch:
+class FileChange:
     """What a change does within one file."""
 
     model: Model = field(default_factory=Model)

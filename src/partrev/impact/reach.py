@@ -14,7 +14,7 @@ from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
 from partrev.diff.compare import compare_models
 from partrev.impact.feature_graph import ITSELF, SHAPE, FeatureGraph, Node, differences, is_sheet
-from partrev.impact.file_change import Touch
+from partrev.impact.file_change import FileChange
 from partrev.model.differences import PartDiff
 from partrev.model.expressions import Recomputed
 from partrev.model.feature import Feature, Link, Model
@@ -30,34 +30,34 @@ class Reach:
     ) -> None:
         """`graph` is that of the new tree. No file outside `within` is looked at."""
         self.old, self.new, self.graph, self._within = old, new, graph, within
-        self.touched: dict[str, Touch] = {}
-        self.variants: dict[str, Touch] = {}  # of the copies that binders vary
+        self.touched: dict[str, FileChange] = {}
+        self.variants: dict[str, FileChange] = {}  # of the copies that binders vary
         self._supposed: Mapping[str, set[Node]] = {}
         self._varying: set[str] = set()
         self._diffs: dict[str, PartDiff] = {}
 
-    def suppose(self, path: str, nodes: set[Node]) -> dict[str, Touch]:
+    def suppose(self, path: str, nodes: set[Node]) -> dict[str, FileChange]:
         """All that any change to these would reach."""
         self._supposed = {path: nodes}
         return self.follow([path])
 
-    def follow(self, changed: Iterable[str], causes: Mapping[str, Edge] = {}) -> dict[str, Touch]:
+    def follow(self, changed: Iterable[str], causes: Mapping[str, Edge] = {}) -> dict[str, FileChange]:
         """A file is looked at again whenever more of what it uses turns out to have changed."""
         waiting: dict[str, Edge | None] = {path: causes.get(path) for path in changed}
         queue = deque(waiting)
         while queue:
             path = queue.popleft()
             cause, earlier = waiting.pop(path), self.touched.get(path)
-            touch = self._touch(path, path)
-            if path in causes and not touch:  # a derivation link would write it, but has not yet
-                touch.whole = True
-            if not touch and cause:
+            change = self._change_in(path, path)
+            if path in causes and not change:  # a derivation link would write it, but has not yet
+                change.whole = True
+            if not change and cause:
                 continue
-            touch.cause = (
+            change.cause = (
                 earlier.cause if earlier is not None else cause and (causes.get(path) or self._best_cause(path, cause))
             )
-            self.touched[path] = touch
-            if earlier is None or (earlier.nodes, earlier.doubted) != (touch.nodes, touch.doubted):
+            self.touched[path] = change
+            if earlier is None or (earlier.nodes, earlier.doubted) != (change.nodes, change.doubted):
                 for edge in self.graph.into.get(path, ()):
                     wanted = self._within is None or edge.path in self._within
                     if wanted and edge.path not in waiting and (hit := self._hit(edge)):
@@ -102,71 +102,71 @@ class Reach:
             reads = [read for read in edge.reads if ("", read.name) in source.nodes]
         return edge._replace(reads=reads) if reads else None
 
-    def _touch(self, file: str, path: str) -> Touch:
+    def _change_in(self, file: str, path: str) -> FileChange:
         """What the change does within a file, or within the variant of it that `path` opens."""
         form = formats.of(file)
         edited = self.old.tree.files.get(file) != self.new.tree.files.get(file)
         if not form.has_features or any(e.how == "export" for e in self.graph.out.get(file, ())):
-            return Touch(whole=True)
+            return FileChange(whole=True)
         if form.dialect.is_program and any(e.how == "include" for e in self.graph.into.get(file, ())):
             return self._of_library(path, edited)
         try:
             now = self.new.open(path)
         except PartrevError as error:
-            return Touch(whole=True, error=error.cause_in(file))
+            return FileChange(whole=True, error=error.cause_in(file))
         try:
             was = self.old.open(path)
         except PartrevError:
             was = None
         if now is None or was is None:
-            return Touch(now.model if now else Model(), was.model if was else Model(), whole=True)
+            return FileChange(now.model if now else Model(), was.model if was else Model(), whole=True)
 
-        touch = Touch(now.model, was.model)
-        graph = touch.graph
+        change = FileChange(now.model, was.model)
+        graph = change.graph
         own = set(differences(was.model, now.model))
         if edited:
-            own = self._edits(file, own, touch)
+            own = self._edits(file, own, change)
         elif path in self.new.settings:
-            touch.diff = compare_models(was.model, now.model, path)
+            change.diff = compare_models(was.model, now.model, path)
         wrong, before = (_wrong(version.results[path], graph) for version in (self.new, self.old))
         own |= {node for node, _ in wrong - before}
         kept = self.new.results[path].kept.items()
         unknown = {node for node, _ in wrong} | {graph.node(now.model[n], k.field) for n, each in kept for k in each}
         unknown |= {(feature.name, SHAPE) for feature in now.model.features if graph.tracing.is_opaque(feature)}
-        held, doubted, named = self._from_others(file, path, touch)
+        held, doubted, named = self._from_others(file, path, change)
         if unknown:
             # Its CAD program worked out the fields of an edited file as it saved it, but it saves no cell's value.
             fresh = edited and path not in self.new.settings
             doubted |= unknown & graph.through_all([*held, *named, *(() if fresh else own)])
             cells = {node for node in unknown if is_sheet(now.model[node[0]])} if fresh else set()
-            touch.doubted = cells & graph.through_all(own) if cells else set()
-        touch.doubted = _with_aliases(touch.doubted | graph.through_all(doubted), now.model)
-        touch.held = graph.through_links(held)
-        touch.nodes = graph.through_links(own) | touch.held | touch.doubted
+            change.doubted = cells & graph.through_all(own) if cells else set()
+        change.doubted = _with_aliases(change.doubted | graph.through_all(doubted), now.model)
+        change.held = graph.through_links(held)
+        change.nodes = graph.through_links(own) | change.held | change.doubted
         if form.holds == "values":  # whoever includes it sees those that it includes
             sources = (self.touched.get(edge.target) for edge in self.graph.out.get(file, ()))
-            touch.nodes.update(*(source.nodes for source in sources if source))
-        return touch
+            change.nodes.update(*(source.nodes for source in sources if source))
+        return change
 
-    def _of_library(self, path: str, edited: bool) -> Touch:
+    def _of_library(self, path: str, edited: bool) -> FileChange:
         """What it does for its users does not show in its own tree, so each of them is compiled again to see."""
-        touch = Touch(whole=True)
+        change = FileChange(whole=True)
         with suppress(PartrevError):  # it need not compile by itself
             if (now := self.new.open(path)) and (was := self.old.open(path)):
-                touch = Touch(now.model, was.model, whole=True)
-                touch.diff = compare_models(was.model, now.model, path) if edited else None
-        return touch
+                change = FileChange(now.model, was.model, whole=True)
+                change.diff = compare_models(was.model, now.model, path) if edited else None
+        return change
 
-    def _edits(self, path: str, worked_out: set[Node], touch: Touch) -> set[Node]:
+    def _edits(self, path: str, worked_out: set[Node], change: FileChange) -> set[Node]:
         """Add what differs as saved, and leave out what the CAD program changes by itself when it saves a file."""
         was, now = self.old.reading(path), self.new.reading(path)
         assert was and now
         if path not in self._diffs:
             self._diffs[path] = compare_models(*formats.align(was, now)[:2], path)
-        touch.diff = self._diffs[path]
+        change.diff = self._diffs[path]
         if not formats.of(path).saves_results:
-            return worked_out | {(each.name, SHAPE) for each in touch.diff.features if each.class_ == "B"}
-        still = {each.name for each in touch.diff.features if not each.changed and each.name == each.old_name}
+            return worked_out | {(each.name, SHAPE) for each in change.diff.features if each.class_ == "B"}
+        still = {each.name for each in change.diff.features if not each.changed and each.name == each.old_name}
         saved = {node for node in differences(was.model, now.model) if not _in_sheet(node, now.model)}
 
         def counts(name: str, key: str) -> bool:
@@ -175,23 +175,23 @@ class Reach:
 
         return {node for node in worked_out | saved if counts(*node)}
 
-    def _from_others(self, file: str, path: str, touch: Touch) -> tuple[set[Node], set[Node], set[Node]]:
+    def _from_others(self, file: str, path: str, change: FileChange) -> tuple[set[Node], set[Node], set[Node]]:
         """The features that hold a changed shape, the fields that read a doubted value, and all that read a new one."""
-        graph, held, named = touch.graph, set(), set()
+        graph, held, named = change.graph, set(), set()
         doubted = set(self._supposed.get(file, ()))
         for edge in self.graph.out.get(file, ()):
             if edge.how == "include" and (source := self.touched.get(edge.target)):
                 doubted |= {node for node in source.doubted if not node[0]}
         documents = {e.written: e.target for e in self.graph.out.get(file, ()) if e.how == "expression"}
-        for feature in touch.model.features:
+        for feature in change.model.features:
             for link in graph.tracing.followed(feature):
                 if link.file and self._link_changed(file, feature, link):
                     held.add((feature.name, SHAPE))
-        for feature, key, document, read in graph.tracing.outside_reads(touch.model):
+        for feature, key, document, read in graph.tracing.outside_reads(change.model):
             source = self.touched.get(documents.get(document, ""))
             if state := source and source.state_of(read.name, read.field):
                 named.add(node := graph.node(feature, key))
-                touch.reads |= state != "object"
+                change.reads |= state != "object"
                 if state == "doubted" or path in self.new.circular:
                     doubted.add(node)
         return held, doubted, named
@@ -206,7 +206,7 @@ class Reach:
             variant = formats.of(path).tracing().variant(feature, target, source.model[link.feature])
             if variant and variant not in self._varying:  # else a binder leads back here
                 self._varying.add(variant)
-                source = self.variants[variant] = self._touch(target, variant)
+                source = self.variants[variant] = self._change_in(target, variant)
                 self._varying.remove(variant)
         return source is not None and _holds(source, link.feature)
 
@@ -229,7 +229,7 @@ def _only_names(edge: Edge) -> bool:
     return bool(edge.reads) and all(read.field == ITSELF for read in edge.reads)
 
 
-def _holds(source: Touch, name: str) -> bool:
+def _holds(source: FileChange, name: str) -> bool:
     return source.whole or ((name, SHAPE) in source.nodes if name else source.shaped)
 
 

@@ -70,15 +70,15 @@ class Rebuilder:
 
     def judge(self, part: Affected) -> tuple[list[Clash], list[str]]:
         """Also gives what the change makes collide in it, and what was not checked."""
-        reach, touch = self._reach, self._reach.touched[part.path]
-        if touch.error:
-            return self._settle(part, "fails", touch.error)
+        reach, change = self._reach, self._reach.touched[part.path]
+        if change.error:
+            return self._settle(part, "fails", change.error)
         if part.path not in reach.new.tree.files:
             part.verdict, part.detail = "changes", "it is gone"
             return [], []
         if part.kind == "drawing" and part.drawings:
             return self._settle(part, "not checked", "partrev does not draw TechDraw pages")
-        if part.kind == "values" or not touch.shaped:
+        if part.kind == "values" or not change.shaped:
             part.verdict = None if part.kind == "values" else "same"
             part.detail = "" if part.kind == "values" else "no feature of it follows the change"
             return self._settle(part, "same", part.detail) if part.verdict else ([], [])
@@ -122,7 +122,7 @@ class Rebuilder:
         from partrev.impact.cluster import Side, build_on
 
         reach = self._reach
-        shaped = [part for part in parts if (touch := reach.touched[part.path]).shaped and not touch.error]
+        shaped = [part for part in parts if (change := reach.touched[part.path]).shaped and not change.error]
         old = Side(reach.old, self._old_graph, self._old, [part.old_path or part.path for part in shaped])
         new = Side(reach.new, reach.graph, self._new, [part.path for part in shaped])
         build_on(scheduler, old, new, self._limits.timeout, progress)
@@ -138,11 +138,11 @@ class Rebuilder:
         """Why the rebuilt solids may not be all the truth."""
         reach = self._reach
         for path in (part.path, *reach.graph.uses(part.path)):
-            touch, where = reach.touched.get(path), "" if path == part.path else f" in {path}"
-            if not touch or not touch.shaped:
+            change, where = reach.touched.get(path), "" if path == part.path else f" in {path}"
+            if not change or not change.shaped:
                 continue
-            left = touch.cause and reach.old.tree.files.get(path) == reach.new.tree.files.get(path)
-            how = touch.cause.how if left and touch.cause else None
+            left = change.cause and reach.old.tree.files.get(path) == reach.new.tree.files.get(path)
+            how = change.cause.how if left and change.cause else None
             dialect, tracing = formats.of(path).dialect, formats.of(path).tracing()
             if how == "export":
                 yield f"it holds {path}, which has to be exported again first"
@@ -150,20 +150,20 @@ class Rebuilder:
                 yield f"{path} follows a derivation link, which only a saved change can be carried through"
             if how == "include" and dialect.unbuilt_includes:
                 yield f"{path} takes {dialect.unbuilt_includes}, which partrev does not put together"
-            if doubted := [feature.title for feature in touch.features(touch.doubted)]:
+            if doubted := [feature.title for feature in change.features(change.doubted)]:
                 yield f"{some(doubted)}{where}: it follows a value that only {tracing.program} can work out"
-            if copies := [each.title for each in touch.features(touch.held) if tracing.is_copied_again(each)]:
+            if copies := [each.title for each in change.features(change.held) if tracing.is_copied_again(each)]:
                 why = f"it varies a copy of a changed source, which only {tracing.program} makes again"
                 yield f"{some(copies)}{where}: {why}"
-            if left and (joints := [each.title for each in touch.features() if each.kind in _JOINTS]):
+            if left and (joints := [each.title for each in change.features() if each.kind in _JOINTS]):
                 yield f"partrev does not solve joints again ({some(joints)}{where}), so nothing follows them"
         for name in new.stored:
             path, _, feature = name.rpartition("#")
             path = path or part.path
-            touch = reach.touched.get(path) or reach.variants.get(path)
-            is_fresh = touch and not touch.cause and path not in reach.new.settings and not touch.held
+            change = reach.touched.get(path) or reach.variants.get(path)
+            is_fresh = change and not change.cause and path not in reach.new.settings and not change.held
             is_fresh = is_fresh or formats.of(path).dialect.is_program  # its compiler has just drawn it
-            if touch and not is_fresh and (feature, SHAPE) in touch.nodes:
+            if change and not is_fresh and (feature, SHAPE) in change.nodes:
                 yield f"the change reaches {new.title(name)}, which partrev cannot rebuild"
         earlier = {note.feature for note in old.failures if _is_fault(note)}
         yield from ("with or without the change, " * (n.feature in earlier) + new.said(n) for n in new.failures)

@@ -63,14 +63,14 @@ def by_values(path: str, now: TreeDocuments, graph: Graph, among: Container[Node
 
 def by_change(path: str, reach: Reach) -> Stale | None:
     """The file has not been saved since the old version, and holds the shape of something that has changed."""
-    touch = reach.touched[path]
-    if touch.cause is None:
+    change = reach.touched[path]
+    if change.cause is None:
         return None
-    cause = [touch.cause.target, *reach.chain(path)][-1]
-    if touch.cause.how == "export":
+    cause = [change.cause.target, *reach.chain(path)][-1]
+    if change.cause.how == "export":
         return Stale(path, "export", cause, f"it was exported before {cause} changed: export it again")
-    reading = reach.new.reading(path) if formats.of(path).saves_results and not touch.error else None
-    reached = touch.features(touch.held | touch.doubted)
+    reading = reach.new.reading(path) if formats.of(path).saves_results and not change.error else None
+    reached = change.features(change.held | change.doubted)
     remedy = formats.of(path).tracing().remedy
     if shapes := [feature.title for feature in reached if reading and feature.name in reading.shapes]:
         return Stale(

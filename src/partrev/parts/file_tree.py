@@ -55,7 +55,8 @@ class FileTree:
             found = self.find(beside(path, other))
             return None if found is None else self.part(found, shown)
 
-        return PartSource(name, neighbour, load, read, real=real, open_in_tree=open_neighbour)
+        has_events = self.recorded is not _nothing_recorded
+        return PartSource(name, neighbour, load, read, has_events=has_events, real=real, open_in_tree=open_neighbour)
 
     def without_events(self) -> FileTree:
         """Give the same files, with every part read from its bytes."""

@@ -149,7 +149,7 @@ class Format:
         """Whether a change can be followed inside one of its files, from feature to feature."""
         return self.holds != "file" and self.dialect.has_history
 
-    def references(self, path: str, load: Callable[[], bytes], model: Callable[[], Model]) -> Summary:
+    def references(self, source: "PartSource") -> Summary:
         """Say which other files a file uses. It is asked of every file, so it calls for no more than it needs."""
         return Summary()
 

@@ -16,6 +16,7 @@ class PartSource:
     _load: Callable[[], bytes] = field(repr=False)
     _read: Callable[[], Reading] = field(repr=False)
     revision: str | None = None  # the id; None for a file on disk
+    has_events: bool = field(default=False, kw_only=True)  # its model is folded from history where that has it
     # For the name of a neighbour, a path to it from this file's folder that passes no symbolic link.
     real: Callable[[str], str] = field(default=str, repr=False)
     real_name: str = ""  # where `path` is a symbolic link, the name of the file that it leads to

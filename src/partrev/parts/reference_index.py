@@ -53,9 +53,9 @@ class Index:
 
 def summarise(tree: FileTree, path: str) -> Summary:
     """Ask a file's format which other files it uses."""
-    part = tree.part(path)
+
     try:
-        return (_reader_of(path) or Format()).references(path, lambda: part.data, lambda: part.reading.model)
+        return (_reader_of(path) or Format()).references(tree.part(path))
     except PartrevError as error:
         return Summary(problem=error.cause_in(path))
 

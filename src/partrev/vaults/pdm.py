@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from partrev.api.gate import Standing, check_trees
 from partrev.base.root import on_disk
 from partrev.base.safe_paths import check_path, target_in
 from partrev.hooks.callbacks import callbacks_for
+from partrev.hooks.check_in import Standing, check_trees
 from partrev.hooks.gate.authors import one_edit
 from partrev.hooks.gate.verdict import Verdict
 from partrev.repo.callbacks import Action, Callbacks

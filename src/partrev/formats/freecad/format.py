@@ -103,10 +103,10 @@ class FreeCADFormat(Format):
 
         return list(filter(is_solid, operations_of(model)))
 
-    def references(self, path: str, load: Callable[[], bytes], model: Callable[[], Model]) -> Summary:
-        from partrev.formats.freecad.references import summary_if_alone, summary_of
+    def references(self, source: "PartSource") -> Summary:
+        from partrev.formats.freecad.references import summary_of
 
-        return summary_if_alone(load(), path) or summary_of(model())
+        return summary_of(source)
 
     def locate(self, reference: Reference, path: str, around: Surroundings) -> Location:
         from partrev.formats.freecad.references import locate

@@ -11,6 +11,7 @@ from partrev.formats.freecad.archive import Archive
 from partrev.formats.freecad.builders.addons import imported_file
 from partrev.formats.freecad.builders.variants import is_varied
 from partrev.model.feature import Feature, Model
+from partrev.parts.part_source import PartSource
 from partrev.parts.references import How, Location, Read, Reference, Summary, Surroundings, grouped
 from partrev.parts.tracing import OutsideRead
 
@@ -22,7 +23,13 @@ _BODIES = "Objects/Object[@type='PartDesign::Body' or @type='App::Part']/@name"
 _LABEL = "Properties/Property[@name='Label']/String/@value"
 
 
-def summary_if_alone(data: bytes, path: str) -> Summary | None:
+def summary_of(source: PartSource) -> Summary:
+    """Say which other files a document uses. Folding its events is the quickest way, and reading it the slowest."""
+    alone = None if source.has_events else _summary_if_alone(source.data, source.path)
+    return alone or _summary_of_model(source.reading.model)
+
+
+def _summary_if_alone(data: bytes, path: str) -> Summary | None:
     """Summarise a document that refers to no other, as most do, without making its model. None for any other."""
     if not data.startswith(b"PK"):
         return None
@@ -33,8 +40,7 @@ def summary_if_alone(data: bytes, path: str) -> Summary | None:
     return Summary(label="".join(find(_LABEL)), bodies=tuple("".join(label) for label in bodies))
 
 
-def summary_of(model: Model) -> Summary:
-    """Summarise any document."""
+def _summary_of_model(model: Model) -> Summary:
     references = grouped(_uses(model))
     # FreeCAD also lists where the documents of its expressions lie.
     linked = (*(each.written for each in references if each.how == "link"), *model.properties.get("links", ()))

@@ -1,7 +1,7 @@
 """The plug-in for a native part."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from partrev.base.text import decoded
@@ -60,13 +60,12 @@ class NativePartFormat(TomlFormat):
 
         return operations_of(model)
 
-    def references(self, path: str, load: Callable[[], bytes], model: Callable[[], Model]) -> Summary:
+    def references(self, source: "PartSource") -> Summary:
         from partrev.formats.native.references import summary_of, summary_of_library
 
-        data = load()
-        if not path.lower().endswith(self.source_endings):
-            return summary_of_library(data, path)
-        return summary_of(data, path, model) if re.search("shared|libraries|file", decoded(data)) else Summary()
+        if not source.path.lower().endswith(self.source_endings):
+            return summary_of_library(source.data, source.path)
+        return summary_of(source) if re.search("shared|libraries|file", decoded(source.data)) else Summary()
 
     def align_files(self, old: "PartSource", new: "PartSource") -> Alignment:
         from partrev.formats.native.type_edits import type_edits

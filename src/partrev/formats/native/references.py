@@ -1,20 +1,21 @@
 """The other files that a native file uses: libraries of types, shared variables, imports and instances."""
 
 import posixpath
-from collections.abc import Callable
 from contextlib import suppress
 
 from partrev.base.errors import PartrevError
 from partrev.base.text import decoded
 from partrev.base.toml.parsing import parse
 from partrev.model.feature import Feature, Model
+from partrev.parts.part_source import PartSource
 from partrev.parts.references import Derivation, Read, Reference, Summary, grouped
 
 
-def summary_of(data: bytes, path: str, read_model: Callable[[], Model]) -> Summary:
+def summary_of(source: PartSource) -> Summary:
     """Summarise a native file. What a faulty one includes still counts, since the fault may be there."""
+    data, path = source.data, source.path
     try:
-        model, problem = read_model(), ""
+        model, problem = source.reading.model, ""
     except PartrevError as error:
         model, problem = Model(), error.cause_in(path)
     links = ((feature, link) for feature in model.features for link in feature.links() if link.file)

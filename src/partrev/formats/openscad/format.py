@@ -1,6 +1,6 @@
 """The plug-in for an OpenSCAD file."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from partrev.formats.openscad.dialect import DIALECT
@@ -65,10 +65,10 @@ class OpenSCADFormat(Format):
             steps.append(model["body"])
         return [step for step in steps if not step.suppressed]
 
-    def references(self, path: str, load: Callable[[], bytes], model: Callable[[], Model]) -> Summary:
+    def references(self, source: "PartSource") -> Summary:
         from partrev.formats.openscad.references import summary_of
 
-        return summary_of(load(), path)
+        return summary_of(source.data, source.path)
 
     def locate(self, reference: Reference, path: str, around: Surroundings) -> Location | None:
         from partrev.formats.openscad.references import locate

@@ -1,6 +1,6 @@
 """The plug-in for a STEP, IGES or BREP file."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import PurePath
 from typing import TYPE_CHECKING
@@ -63,12 +63,12 @@ class StepFormat(Format):
 
         return listed_faces(source)
 
-    def references(self, path: str, load: Callable[[], bytes], model: Callable[[], Model]) -> Summary:
+    def references(self, source: "PartSource") -> Summary:
         from partrev.formats.step.text import examine
 
-        data = load()
+        data = source.data
         with suppress(PartrevError):  # whoever reads it is told what is wrong
-            return Summary(tuple(Reference("include", name) for name in examine(data, path).files))
+            return Summary(tuple(Reference("include", name) for name in examine(data, source.path).files))
         return Summary()
 
     def compare(self, old: Reading | None, new: Reading | None, path: str) -> "PartDiff":

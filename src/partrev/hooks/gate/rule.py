@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
+from partrev.base.errors import PartrevError
+from partrev.hooks.gate.change import Change
 from partrev.hooks.gate.tables import Paths, no_settings
-
-if TYPE_CHECKING:
-    from partrev.hooks.gate.change import Change
 
 Level: TypeAlias = Literal["off", "warn", "block"]
 
@@ -32,3 +31,17 @@ class Rule:
     settings: Callable[[Mapping[str, Any]], Any] = no_settings
     default: Level = "warn"  # under a policy that does not name it
     paths: Callable[[Any], Iterable[Paths]] = lambda _: ()  # those in its settings, so that a misspelt one is told
+
+
+def for_each(paths: Iterable[str], check: Callable[[str], Iterable[Finding]]) -> Iterator[Finding]:
+    """A file that cannot be checked is named, and the rest are still checked."""
+    for path in paths:
+        try:
+            yield from check(path)
+        except PartrevError as error:
+            yield Finding(path, cause_of(error, path), error.hint, "unchecked")
+
+
+def cause_of(error: PartrevError, path: str) -> str:
+    """Give an error's message without the name of this file, which the error may spell with its folder."""
+    return error.cause_in(error.path if error.path and error.path.endswith(path) else path)

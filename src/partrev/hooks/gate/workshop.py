@@ -6,7 +6,9 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from partrev.diff.compare import compare_pairs, compare_sources
-from partrev.hooks.gate.change import moves_between
+from partrev.diff.file_pair import FilePair
+from partrev.model.differences import Diff, PartDiff
+from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
 from partrev.parts.prepare import is_buildable
 
@@ -15,7 +17,6 @@ if TYPE_CHECKING:
     from partrev.geometry.results import Body, Build
     from partrev.impact.results import Impact
     from partrev.machining.results import PartPlan, PlanCheck
-    from partrev.model.differences import Diff, PartDiff
     from partrev.model.feature import Model
 
 
@@ -76,9 +77,7 @@ class Workshop:
             )
         return self._impacts[rebuild]
 
-    def whole_diff(self) -> Diff:
-        from partrev.diff.file_pair import FilePair
-
+    def whole_diff(self, *, parts_only: bool = False) -> Diff:
         paths, moves = self._new.changed_from(self._old), moves_between(self._old, self._new)
         pairs = [
             FilePair(path, was, "renamed", self._source(self._old, was), self._source(self._new, path))
@@ -87,7 +86,26 @@ class Workshop:
         for path in sorted({*paths} - {*moves, *moves.values()}):
             old, new = (self._source(tree, path) if path in tree.files else None for tree in (self._old, self._new))
             pairs.append(FilePair(path, None, "modified" if old and new else "added" if new else "removed", old, new))
-        return compare_pairs(pairs)
+        skipped = {pair.path for pair in pairs if parts_only and _only_passes(pair.path)}
+        compared = iter(compare_pairs(pair for pair in pairs if pair.path not in skipped).parts)
+        return Diff(tuple(_unread(pair) if pair.path in skipped else next(compared) for pair in pairs))
+
+
+def _only_passes(path: str) -> bool:
+    """Whether partrev could read the file, but no rule looks into it, as with a mesh."""
+    return formats.format_of(path) is not None and formats.of(path).holds == "file"
+
+
+def _unread(pair: FilePair) -> PartDiff:
+    why = ("its content: the gate leaves it to `partrev diff`",) if pair.state == "modified" else ()
+    return PartDiff(pair.path, state=pair.state, old_path=pair.old_path, not_compared=why, compared=not why)
+
+
+def moves_between(old: FileTree, new: FileTree) -> dict[str, str]:
+    """New path → old path, of the files that kept their bytes and their format."""
+    gone = {(old.files[path], formats.format_of(path)): path for path in sorted(old.files.keys() - new.files.keys())}
+    added = ((path, (new.files[path], formats.format_of(path))) for path in sorted(new.files.keys() - old.files.keys()))
+    return {path: gone.pop(mark) for path, mark in added if mark in gone}
 
 
 def _needs_rebuilds(impact: Impact) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from partrev.hooks.gate import Change, Finding, Rule
-from partrev.hooks.gate.change import for_each
+from partrev.hooks.gate.rule import for_each
 from partrev.parts import formats
 
 _ALERTS = ("annotations", "reach", "process", "raw", "dimensions", "precedence", "dispersion")

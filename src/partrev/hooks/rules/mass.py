@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from partrev.base.errors import PartrevError
 from partrev.hooks.gate import Change, Finding, Rule
-from partrev.hooks.gate.change import for_each
+from partrev.hooks.gate.rule import for_each
 from partrev.hooks.gate.tables import Paths, by_path
 from partrev.model.density import STEEL, read_density
 from partrev.model.tables import keyed

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from partrev.base.errors import BadFileError
 from partrev.base.words import listed
 from partrev.hooks.gate import Change, Finding, Rule
-from partrev.hooks.gate.change import cause_of, for_each, moves_between
+from partrev.hooks.gate.rule import cause_of, for_each
+from partrev.hooks.gate.workshop import moves_between
 from partrev.parts.consent import UNCOMPILED
 
 

@@ -109,7 +109,7 @@ def read_ahead(git: Git) -> None:
 
 def check_index(git: Git, message_file: Path | None, repository: Path | None, policy: Path | None) -> Verdict:
     """What is staged, against HEAD. With a message, only the rules that need one run; without, only the others."""
-    from partrev.api.gate import Standing, check_trees
+    from partrev.hooks.check_in import Standing, check_trees
     from partrev.hooks.gate.authors import one_edit
 
     cache, head, merging = cache_for(git.folder).folder, git.commit_id("HEAD"), being_merged(git)
@@ -134,7 +134,7 @@ def check_index(git: Git, message_file: Path | None, repository: Path | None, po
 def check_push(
     git: Git, lines: Sequence[str], repository: Path | None, policy: Path | None
 ) -> Iterator[tuple[str, Verdict]]:
-    from partrev.api.gate import Standing, check_trees
+    from partrev.hooks.check_in import Standing, check_trees
 
     cache, standing = cache_for(git.folder).folder, Standing.of(_repository(git, repository))
     for arrival in arrivals(git, lines):
@@ -147,7 +147,7 @@ def check_range(
     git: Git, target: str, proposed: str, policy: Path | None = None, message: str | None = None
 ) -> Verdict:
     """As a pull request is: from where `proposed` left `target`, under the policy that `target` has now."""
-    from partrev.api.gate import Standing, check_trees
+    from partrev.hooks.check_in import Standing, check_trees
     from partrev.hooks.gate.authors import one_edit
 
     old, new = (_commit(git, name) for name in (target, proposed))

@@ -41,7 +41,7 @@ def uninstall(folder: Path) -> list[str]:
 
 def check(look: Look, repository: Path | None, policy: Path | None) -> Iterator[tuple[str, Verdict]]:
     """Each trunk or branch that it changes, under its own accepted policy, or else that at the top."""
-    from partrev.api.gate import Standing, check_trees
+    from partrev.hooks.check_in import Standing, check_trees
     from partrev.hooks.gate.authors import one_edit
     from partrev.hooks.gate.policy import NAME
 

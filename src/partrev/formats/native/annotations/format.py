@@ -1,9 +1,7 @@
 """The plug-in for a file of annotations."""
 
-from collections.abc import Callable
-
 from partrev.formats.native.toml_format import TomlFormat
-from partrev.model.feature import Model
+from partrev.parts.part_source import PartSource
 from partrev.parts.reading import Neighbour, Reading
 from partrev.parts.references import Summary
 
@@ -21,10 +19,10 @@ class AnnotationsFormat(TomlFormat):
 
         return read(data, path, neighbour)
 
-    def references(self, path: str, load: Callable[[], bytes], model: Callable[[], Model]) -> Summary:
+    def references(self, source: "PartSource") -> Summary:
         from partrev.formats.native.references import summary_of
 
-        return summary_of(load(), path, model)
+        return summary_of(source)
 
 
 FORMAT = AnnotationsFormat()

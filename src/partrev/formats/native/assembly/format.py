@@ -1,6 +1,6 @@
 """The plug-in for a native assembly."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from partrev.formats.native.dialect import DIALECT
@@ -51,10 +51,10 @@ class NativeAssemblyFormat(TomlFormat):
     def steps(self, model: "Model") -> "list[Feature]":
         return [feature for feature in model.features if feature.kind == "instance" and not feature.suppressed]
 
-    def references(self, path: str, load: Callable[[], bytes], model: Callable[[], Model]) -> Summary:
+    def references(self, source: "PartSource") -> Summary:
         from partrev.formats.native.references import summary_of
 
-        return summary_of(load(), path, model)
+        return summary_of(source)
 
     def members(self, model: Model, path: str, follow: FollowLink) -> Members:
         from partrev.formats.native.assembly.members import Instances

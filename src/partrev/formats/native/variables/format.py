@@ -1,11 +1,11 @@
 """The plug-in for a file of variables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from partrev.formats.native.dialect import DIALECT
 from partrev.formats.native.toml_format import TomlFormat
-from partrev.model.feature import Model
 from partrev.parts.edited import Edited
+from partrev.parts.part_source import PartSource
 from partrev.parts.reading import Neighbour, Reading
 from partrev.parts.references import Summary
 
@@ -38,10 +38,10 @@ class SharedVariablesFormat(TomlFormat):
 
         return with_edit(data, path, neighbour, edit)
 
-    def references(self, path: str, load: Callable[[], bytes], model: Callable[[], Model]) -> Summary:
+    def references(self, source: "PartSource") -> Summary:
         from partrev.formats.native.references import summary_of
 
-        return summary_of(load(), path, model)
+        return summary_of(source)
 
 
 FORMAT = SharedVariablesFormat()

@@ -1,0 +1,72 @@
+"""Running the gate, with all its rules, on a check-in or a push."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from partrev.hooks.gate.authors import Edits, edits_between
+from partrev.hooks.gate.change import Change
+from partrev.hooks.gate.judge import judge
+from partrev.hooks.gate.policy import NAME
+from partrev.hooks.gate.verdict import Verdict
+from partrev.hooks.gate.workshop import Workshop
+from partrev.hooks.rules import all_rules
+from partrev.parts.file_tree import FileTree
+from partrev.repo import locks
+from partrev.repo.layout import open_store
+from partrev.repo.trees import revision_tree
+
+if TYPE_CHECKING:
+    from partrev.storage.store import Store
+
+
+@dataclass(frozen=True)
+class Standing:
+    """What is released and what is locked, by path."""
+
+    released: Mapping[str, str] = field(default_factory=dict)
+    locks: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, root: Path | None, revision: str | None = None) -> Standing:
+        """As a partrev repository has it, with the paths of a revision or of HEAD."""
+        if root is None:
+            return cls()
+        from partrev.repo.releases import states
+
+        with open_store(root) as store:
+            found = states(store, store.history.tree(revision or store.history.head().revision))
+        released = {path: state.letter for path, state in found.items() if state.letter}
+        return cls(released, {path: lock.owner for path, lock in locks.held(root).items()})
+
+
+def check_trees(
+    old: FileTree,
+    new: FileTree,
+    edits: Edits,
+    standing: Standing,
+    *,
+    accepted: FileTree | Path | None = None,
+    wanted: Callable[[str], bool] = lambda _: True,
+    with_diff: bool = False,
+) -> Verdict:
+    """The policy is the file `accepted`, or that tree's, or the old one's."""
+    workshop = Workshop(old, new)
+    verdict = judge(
+        Change(old, new, workshop, edits, standing.released, standing.locks), all_rules(), accepted or old, wanted
+    )
+    return replace(verdict, diff=workshop.whole_diff(parts_only=True)) if with_diff else verdict
+
+
+def check_push(root: Path, store: Store, old: str | None, new: str, accepted: str | None) -> Verdict | None:
+    """None where the revision `accepted` holds no policy."""
+    holding = revision_tree(root, accepted)
+    if not holding.find(NAME):
+        return None
+    # Pushed events are only the sender's word for what the files hold.
+    before, after = (revision_tree(root, revision).without_events() for revision in (old, new))
+    standing = Standing(Standing.of(root, old).released)  # the push itself enforces locks
+    return check_trees(before, after, edits_between(store, old, new), standing, accepted=holding)
