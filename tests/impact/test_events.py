@@ -24,15 +24,20 @@ def as_if_cloned(folder, parsed):
     parsed.clear()
 
 
+def reasons(impact):
+    return {part.path: part.reason for part in impact.affected}
+
+
 def test_where_used_and_bills_of_freecad_documents(tmp_path, parsed):
     project = Project(linked(tmp_path, commit=True))
     as_if_cloned(tmp_path, parsed)
     users, bill = project.where_used("parts/plate.FCStd@HEAD"), project.bom("stack.FCStd@HEAD")
     assert parsed == []
-    assert {"parts/gasket.FCStd", "stack.FCStd"} <= {part.path for part in users.affected}
+    assert {"parts/gasket.FCStd", "stack.FCStd"} <= reasons(users).keys()
 
     as_if_cloned(tmp_path, parsed)
-    assert (project.where_used("parts/plate.FCStd").affected, project.bom("stack.FCStd")) == (users.affected, bill)
+    assert reasons(project.where_used("parts/plate.FCStd")) == reasons(users)
+    assert project.bom("stack.FCStd") == bill
     assert "stack.FCStd" in parsed  # the working copy has no events
 
 
@@ -41,16 +46,14 @@ def test_the_impact_of_a_change_to_a_freecad_document(tmp_path, parsed):
     project = Project(committed(tmp_path))
     as_if_cloned(tmp_path, parsed)
     impact = project.impact("HEAD~1", "HEAD", rebuild=False)
-    assert "parts/plate.FCStd" in {part.path for part in impact.affected}
-    # Events hold no saved shapes, and a file is stale only if it has saved one.
-    stale = {part.path for part in impact.parts if part.stale} | {"master.FCStd"}
-    assert set(parsed) - {"Document.xml"} <= stale
-    assert not {"parts/bolt.FCStd", "parts/pin.FCStd", "stack.FCStd"} & set(parsed)
+    assert "parts/plate.FCStd" in reasons(impact)
+    # Events hold no saved shapes, and a file that the change reaches is stale only if it has saved one.
+    assert set(parsed) - {"Document.xml"} <= reasons(impact).keys() | {"master.FCStd"}
+    assert not {"parts/bolt.FCStd", "parts/pin.FCStd"} & {*parsed, *reasons(impact)}
 
 
 def test_impact_bills_and_the_gate_of_native_files(tmp_path, parsed, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "partrev-policy.toml").write_text("[rules]\nrebuilds = 'block'\n")
     pair = instance("a", "cube.part.toml") + instance("b", "cube.part.toml", (3, 0, 0))
     committed(write(tmp_path, cube_part=box([2, 2, 2]), pair_asm=pair))
     committed(write(tmp_path, cube_part=box([4, 2, 2])))

@@ -17,7 +17,7 @@ from partrev.formats.native.assembly import edits
 from partrev.formats.native.model.assembly import rule_named
 from partrev.links.builder import LinkBuilder
 from partrev.links.crossings import find_crossings as crossings_in
-from partrev.links.files import Files
+from partrev.links.files import TracedFiles
 from partrev.links.planning import Progress, plan_links
 from partrev.links.results import Crossings, Edit, LinkState, Propagation
 from partrev.links.writing import apply_edits, interrupted, undo_interrupted
@@ -27,14 +27,14 @@ from partrev.repo.trees import folder_tree, working_tree
 
 
 def builder(root: Path) -> LinkBuilder:
-    """For the files of a tree, with the cache of the repository or folder at `root`."""
+    """Give a builder for the files of a tree, with the cache of the repository or folder at `root`."""
     return LinkBuilder(root)
 
 
 def list_links(
     paths: Paths = (), *, start: AnyPath = ".", check: bool = True, progress: Progress | None = None
 ) -> tuple[LinkState, ...]:
-    """Those of the repository or folder at `start`, or those that touch these assemblies, parts or folders.
+    """List the links of the repository or folder at `start`, or those that touch these assemblies, parts or folders.
 
     Without `check` it needs no kernel, and a link whose parts have changed since it was last checked is "unchecked".
     """
@@ -92,7 +92,7 @@ def propagate(
 def add_links(
     assembly: AnyPath, tables: Iterable[Mapping[str, Any]], progress: Progress | None = None
 ) -> list[LinkState]:
-    """All or none. Each has the fields of a [[link]] table, and may leave out its name."""
+    """Add links to an assembly, all or none. Each has the fields of a [[link]] table, and may leave out its name."""
     folder, path, old = _assembly(assembly)
     tables = [{**table, "rule": rule_named(table.get("rule"))} for table in tables]
     data, names = edits.with_links(old, path, folder.files().neighbour(path), tables)
@@ -110,14 +110,14 @@ def add_links(
 
 
 def remove_links(assembly: AnyPath, names: Iterable[str]) -> None:
-    """From the assembly's file. The next `propagate` takes their features out of the targets."""
+    """Remove links from an assembly's file. The next `propagate` takes their features out of the targets."""
     folder, path, old = _assembly(assembly)
     # The user has named what goes, so its comments go with it.
     apply_edits(folder.root, [Edit(path, edits.without_links(old, path, names), old, {}, "")], force=True)
 
 
 def find_crossings(assembly: AnyPath, progress: Progress | None = None) -> Crossings:
-    """Every instance that goes through the web of another, and the link that joins them if there is one."""
+    """Find every instance that goes through the web of another, and the link that joins them if there is one."""
     folder, path, _ = _assembly(assembly)
     return crossings_in(folder.files(), path, builder(folder.root), progress)
 
@@ -140,8 +140,8 @@ class _Folder:
         on_disk = self.outside
         self.outside = lambda path: None if path in gone else on_disk(path)
 
-    def files(self) -> Files:
-        return Files(self.tree, self.outside)
+    def files(self) -> TracedFiles:
+        return TracedFiles(self.tree, self.outside)
 
     def plan(self, only: Sequence[str], progress: Progress | None, *, check: bool = True) -> Propagation:
         build = builder(self.root) if check else None

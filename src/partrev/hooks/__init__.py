@@ -1,1 +1,1 @@
-"""Where partrev meets a vault: the check-in gate, git and Subversion, the watcher, scripts and webhooks."""
+"""What runs when work is saved or checked in: the gate, the watcher, scripts and webhooks."""

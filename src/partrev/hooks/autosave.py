@@ -15,7 +15,7 @@ from partrev.repo.working import Content, WorkingCopy, contents_of
 from partrev.storage.heads import AUTOSAVE
 from partrev.storage.store import Store
 
-_TOLD = 3  # files that a summary speaks of
+_MOST_NAMED = 3  # files that a summary speaks of
 
 Contents = Mapping[str, Content | None]
 
@@ -25,12 +25,14 @@ Summarise = Callable[[str, bytes | None, bytes | None], str]
 
 @dataclass(frozen=True)
 class Autosave:
+    """An autosave revision that was recorded, or a warning."""
+
     revision: str | None  # None for a warning
     summary: str
 
 
 class Autosaver:
-    """A file is recorded once two looks in a row find it the same, and a part only if it reads."""
+    """Records the saves in a working copy: a file once two looks in a row find it the same, a part only if it reads."""
 
     def __init__(self, root: Path, summarise: Summarise) -> None:
         self._root, self._summarise = root, summarise
@@ -38,10 +40,13 @@ class Autosaver:
         self._seen: dict[str, Content | None] = {}
         self._unreadable: dict[str, Content] = {}
         self._troubles: dict[str, int] = {}  # each with the number of looks in a row that have met it
-        self.unsettled = False  # another look is due, whether or not the folder stirs
+        self.unsettled = False  # another look is due, whether or not the folder changes
 
     def look(self) -> Iterator[Autosave]:
-        """What goes wrong never ends the watch. It is told once, if it lasts: files come and go during a save."""
+        """Look at the working copy once, and record what has settled.
+
+        What goes wrong never ends the watch. It is told once, if it lasts: files come and go during a save.
+        """
         troubles: list[str] = []
         self.unsettled = False
         try:
@@ -107,11 +112,11 @@ class Autosaver:
         """Files that are as HEAD has them came by a switch, a pull or a restore, and are nobody's save."""
         edited = [path for path in files if files[path] is None or self._seen[path] != committed.get(path)]
         lines = []
-        for path in edited[:_TOLD]:
+        for path in edited[:_MOST_NAMED]:
             before = saved.get(path)
             lines.append(self._summarise(path, store.objects.get(before.file) if before else None, files[path]))
-        if edited[_TOLD:]:
-            lines.append(f"and {len(edited) - _TOLD} more")
+        if edited[_MOST_NAMED:]:
+            lines.append(f"and {len(edited) - _MOST_NAMED} more")
         if others := [" ".join(path.split()) for path in sorted(files.keys() - set(edited))]:
             lines.append(f"{others[0] if len(others) == 1 else f'{len(others)} files'}: as on {branch}")
         return "; ".join(lines)

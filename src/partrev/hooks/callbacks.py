@@ -25,7 +25,7 @@ _MOST_DIFFS = 50  # files whose changes a hook or webhook is told feature by fea
 
 
 def callbacks_for(root: Path, *, checked: bool = True) -> Callbacks:
-    """Unless `checked`, neither the gate nor a hook may refuse."""
+    """Give the gate, scripts and webhooks of a repository as callbacks. Unless `checked`, none may refuse."""
     told: dict[tuple[str, str], Mapping[str, Any]] = {}
 
     def change(action: Action) -> Mapping[str, Any]:
@@ -68,6 +68,7 @@ def push_gate(root: Path, store: Store, proposal: Proposal) -> Verdict | None:
 
 
 def send_webhooks(root: Path) -> None:
+    """Start sending what waits in the outbox, if the repository has webhooks."""
     if webhooks.receivers(root):
         from partrev.hooks import delivery
 

@@ -32,7 +32,7 @@ class Standing:
 
     @classmethod
     def of(cls, root: Path | None, revision: str | None = None) -> Standing:
-        """As a partrev repository has it, with the paths of a revision or of HEAD."""
+        """Read it from the repository at `root`, if there is one, with the paths of a revision or of HEAD."""
         if root is None:
             return cls()
         from partrev.repo.releases import states
@@ -53,7 +53,7 @@ def check_trees(
     wanted: Callable[[str], bool] = lambda _: True,
     with_diff: bool = False,
 ) -> Verdict:
-    """The policy is the file `accepted`, or that tree's, or the old one's."""
+    """Judge the change between two trees by the policy in the file or tree `accepted`, or else in the old tree."""
     workshop = Workshop(old, new)
     verdict = judge(
         Change(old, new, workshop, edits, standing.released, standing.locks), all_rules(), accepted or old, wanted
@@ -62,7 +62,7 @@ def check_trees(
 
 
 def check_push(root: Path, store: Store, old: str | None, new: str, accepted: str | None) -> Verdict | None:
-    """None where the revision `accepted` holds no policy."""
+    """Judge a push by the policy in the revision `accepted`. None where that holds no policy."""
     holding = revision_tree(root, accepted)
     if not holding.find(NAME):
         return None

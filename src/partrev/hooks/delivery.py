@@ -26,16 +26,18 @@ _KEPT = 30 * 86400  # seconds for which what was delivered stays listed
 
 
 def signature(secret: str, event: str, when: int, body: bytes) -> str:
+    """Sign an event as Standard Webhooks has it."""
     key = base64.b64decode(secret.removeprefix(SECRET_PREFIX))
     return "v1," + base64.b64encode(hmac.digest(key, f"{event}.{when}.".encode() + body, "sha256")).decode()
 
 
 def pause_after(attempts: int) -> float:
+    """Give the seconds to wait after so many failed attempts: twice as long each time, less some jitter."""
     return min(2.0 ** min(attempts - 1, 20), LONGEST_PAUSE) * random.uniform(0.8, 1)
 
 
 def start(root: Path) -> None:
-    """In a process of its own that outlives the command, so that no receiver can hold a commit up.
+    """Start a sender in a process that outlives the command, so that no receiver can hold a commit up.
 
     It relieves the one that was started before it, so senders do not pile up while a receiver is down.
     """

@@ -14,13 +14,14 @@ from partrev.base.system import PROGRAM_ENDINGS
 
 
 def script_of(root: Path, name: str) -> Path | None:
+    """Find the user's hook of this name, such as pre-commit."""
     return next(
         (file for ending in PROGRAM_ENDINGS if (file := root / FOLDER / "hooks" / (name + ending)).is_file()), None
     )
 
 
 def run(script: Path, root: Path, change: Mapping[str, Any]) -> int:
-    """Its exit status. What it prints goes to stderr, since stdout may be JSON."""
+    """Run a hook on a change, and give its exit status. What it prints goes to stderr, since stdout may be JSON."""
     if not os.access(script, os.X_OK):
         raise PartrevError("the hook is not executable", "Run `chmod +x` on it, or delete it.", path=script)
     try:

@@ -24,6 +24,8 @@ SECRET_PREFIX = "whsec_"
 
 @dataclass(frozen=True)
 class Receiver:
+    """A webhook: where events are sent, and the secret that signs them."""
+
     name: str
     url: str
     secret: str
@@ -31,12 +33,14 @@ class Receiver:
 
     @property
     def address(self) -> str:
-        """To show: a password, and often a path, are secrets too."""
+        """The URL as it may be shown: a password, and often a path, are secrets too."""
         parts = urlsplit(self.url)
-        return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{'/…' * bool(parts.path.strip('/') or parts.query)}"
+        rest = "/…" if parts.path.strip("/") or parts.query else ""
+        return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{rest}"
 
 
 def receivers(root: Path) -> dict[str, Receiver]:
+    """Read a repository's webhooks, by name."""
     file = _file(root)
     try:
         listed = json.loads(file.read_bytes()) if file.is_file() else []
@@ -46,7 +50,7 @@ def receivers(root: Path) -> dict[str, Receiver]:
 
 
 def add(root: Path, name: str, url: str, events: tuple[str, ...] = EVENTS) -> Receiver:
-    """With a new secret."""
+    """Add a webhook, with a new secret."""
     known = receivers(root)
     if not (name.strip() and name.isprintable()):
         raise PartrevError(f"{name!r}: not a name for a webhook", "Use a word, such as erp.")
@@ -62,6 +66,7 @@ def add(root: Path, name: str, url: str, events: tuple[str, ...] = EVENTS) -> Re
 
 
 def remove(root: Path, store: "Store", name: str) -> None:
+    """Remove a webhook, and the events that wait for it."""
     known = receivers(root)
     if known.pop(name, None) is None:
         raise PartrevError(f"{name}: no such webhook", "`partrev webhooks list` names them.")
@@ -71,7 +76,7 @@ def remove(root: Path, store: "Store", name: str) -> None:
 
 
 def post(root: Path, store: "Store", event: str, change: Mapping[str, Any]) -> None:
-    """Into the outbox, in the caller's transaction."""
+    """Put an event into the outbox for each receiver that wants it, in the caller's transaction."""
     payload = {"type": f"partrev.{event}", "timestamp": change["time"], "data": change}
     for receiver in receivers(root).values():
         if event in receiver.events:

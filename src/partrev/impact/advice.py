@@ -1,29 +1,27 @@
-"""Where other departments add their word on a part to an impact. Every form of the report prints it."""
+"""What a change means for making a part: whether its process plan holds, and what a rework takes."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 
 from partrev.base.errors import PartrevError
 from partrev.base.words import counted
 from partrev.impact.results import Advice, Affected
 from partrev.parts.file_tree import FileTree
 
-# Called for each part whose verdict is "changes", with the trees before and after. `part.bodies` holds its rebuilt
-# solids, old and new, and `part.disposition` what becomes of its stock. A what-if shows in the bodies, not the trees.
-# It is also called, with no bodies, for each changed file of annotations.
-Adviser = Callable[[Affected, FileTree, FileTree], Iterable[Advice]]
-
 _MOST_LINES = 6
 
 
 def process_plan(part: Affected, old: FileTree, new: FileTree) -> Iterator[Advice]:
-    """Whether the plan holds, and what a rework takes."""
+    """Check the plan of a part whose solids changed, or the plans of the parts whose annotations `part` is.
+
+    A what-if shows in `part.bodies`, and not in the trees.
+    """
     from partrev.machining.checking import check_subjects
     from partrev.machining.planning import Subject, shop_for
     from partrev.machining.results import VERDICTS
     from partrev.parts.sidecar import parts_annotated_by
 
     if part.bodies:
-        paths = [part.path] * all(part.bodies)
+        paths = [part.path] if all(part.bodies) else []
     else:  # a part that changes too has its own verdict
         paths = [path for path in parts_annotated_by(part.path, new.files) if old.files.get(path) == new.files[path]]
     for path in paths:
@@ -39,13 +37,10 @@ def process_plan(part: Affected, old: FileTree, new: FileTree) -> Iterator[Advic
             continue
         yield Advice(topic, VERDICTS[found.verdict], _first(found.reasons))
         if part.disposition and part.disposition.action == "rework" and found.rework:
-            count = len(found.rework)
-            yield Advice("Rework", counted(count, "operation"), found.rework)
+            yield Advice("Rework", counted(len(found.rework), "operation"), found.rework)
 
 
 def _first(lines: list[str]) -> tuple[str, ...]:
-    more = len(lines) - _MOST_LINES
-    return (*lines[:_MOST_LINES], *[f"and {more} more, which `partrev plan --check` lists"] * (more > 0))
-
-
-ADVISERS: tuple[Adviser, ...] = (process_plan,)
+    if len(lines) <= _MOST_LINES:
+        return tuple(lines)
+    return (*lines[:_MOST_LINES], f"and {len(lines) - _MOST_LINES} more, which `partrev plan --check` lists")

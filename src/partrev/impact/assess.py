@@ -35,7 +35,10 @@ def impact_between(
     only: Collection[str] | None = None,
     progress: Progress | None = None,
 ) -> Impact:
-    """`settings`, by path, are made in the new tree for this answer alone. `only` keeps it to what those files use."""
+    """Work out what the change from one tree to another does to the parts in them.
+
+    `settings`, by path, are made in the new tree for this answer alone. `only` keeps it to what those files use.
+    """
     limits = limits or Limits.read(timeout=timeout)
     supposed = "; ".join(f"{some(made, 10)} in {path}" for path, made in settings.items())
     title = f"What if {supposed}" if settings else f"From {old.name} to {new.name}"
@@ -75,14 +78,15 @@ def impact_between(
         if part.path in settings:
             part.reason = f"would get {some(settings[part.path], 10)}"
     if rebuild and impact.parts:
-        from partrev.impact.advice import ADVISERS
+        from partrev.impact.advice import process_plan
         from partrev.impact.rebuild import Rebuilder
+        from partrev.parts.sidecar import is_sidecar
 
         Rebuilder(reach, old_graph, limits, disposition).rebuild(impact, progress)
-        for part in (p for p in impact.parts if disposition and (p.bodies or formats.of(p.path).holds == "values")):
+        for part in (p for p in impact.parts if disposition and (p.bodies or is_sidecar(p.path))):
             if not formats.of(part.path).has_features and part.path in old.files:
                 part.changes = _changes_in_plain_solid(part.path, old, new)
-            part.advice = tuple(advice for adviser in ADVISERS for advice in adviser(part, old, reach.new.tree))
+            part.advice = tuple(process_plan(part, old, reach.new.tree))
     return replace(impact, rebuilt=rebuild, assumptions=limits.assumptions)
 
 

@@ -27,9 +27,9 @@ def build_all(
     workers: int | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> dict[str, Build | Failure]:
-    """The parts under the folder, by their paths from the repository's root, or from the folder outside one.
+    """Build the parts under a folder: on all cores, on `workers` of them, or on the Dask cluster at `scheduler`.
 
-    They are built on all cores, on `workers` of them, or on the Dask cluster at `scheduler`.
+    The results are by path from the repository's root, or from the folder outside one.
     """
     if not os.path.isdir(folder):
         raise PartrevError("no such folder", "With --all, name a folder or nothing.", path=folder)

@@ -7,7 +7,7 @@ from pathlib import Path
 from partrev.base.cache import cache_for
 from partrev.geometry.results import Note
 from partrev.parts import formats
-from partrev.parts.built_parts import Builds, Shapes, built
+from partrev.parts.built_parts import BuiltPart, BuiltParts, built
 from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph
 from partrev.parts.pool import Failure, Files, Job, run_jobs
@@ -16,12 +16,12 @@ from partrev.parts.tree_documents import TreeDocuments
 
 
 @dataclass(frozen=True)
-class Side:
-    """Before the change, or after it."""
+class TreeToBuild:
+    """The tree from before the change, or from after it, with the files to build in it."""
 
     version: TreeDocuments
     graph: Graph
-    builds: Builds
+    builds: BuiltParts
     paths: Iterable[str]  # the parts and assemblies whose solids will be asked for
 
 
@@ -29,8 +29,10 @@ class Side:
 _Told = tuple[dict[str, str], dict[str, str], Mapping[str, Sequence[str]]]
 
 
-def build_on(scheduler: str, old: Side, new: Side, timeout: float, progress: Callable[[str], None] | None) -> None:
-    """Each side's `builds` then knows its parts. A native assembly is put together from those, with no kernel."""
+def build_on(
+    scheduler: str, old: TreeToBuild, new: TreeToBuild, timeout: float, progress: Callable[[str], None] | None
+) -> None:
+    """Build the parts of both trees on a cluster, and give them to each tree's `builds`, which does the assemblies."""
     sides = {"old": old, "new": new}
     told = {
         word: (dict(side.version.tree.files), dict(side.version.tree.links), dict(side.version.settings))
@@ -53,17 +55,17 @@ def build_on(scheduler: str, old: Side, new: Side, timeout: float, progress: Cal
     for name, result in run_jobs(jobs, scheduler=scheduler, progress=progress).items():
         word, _, path = name.partition(" ")
         if isinstance(result, Failure):
-            result = Shapes(failures=[Note(result.as_error().cause_in(path))])
+            result = BuiltPart(failures=[Note(result.as_error().cause_in(path))])
         sides[word].builds.take(path, result)
 
 
-def _leaves(side: Side, path: str) -> list[str]:
+def _leaves(side: TreeToBuild, path: str) -> list[str]:
     paths = side.graph.uses(path) if formats.of(path).holds == "assembly" else [path]
     present = side.version.tree.files
     return [each for each in paths if each in present and is_buildable(each) and formats.of(each).holds != "assembly"]
 
 
-def _shapes(files: Files, word: str, path: str, told: dict[str, _Told], home: Path | None, timeout: float) -> Shapes:
+def _shapes(files: Files, word: str, path: str, told: dict[str, _Told], home: Path | None, timeout: float) -> BuiltPart:
     cache = cache_for(home).folder if home else None
 
     def version(of: str, earlier: TreeDocuments | None) -> TreeDocuments:

@@ -13,13 +13,13 @@ from partrev.geometry.worker.calls import call
 from partrev.impact.limits import Limits
 from partrev.impact.results import Clash
 from partrev.impact.words import amount
-from partrev.parts.built_parts import WITHIN, Shapes
+from partrev.parts.built_parts import WITHIN, BuiltPart
 
 
 def collisions(
-    path: str, old: Shapes, new: Shapes, changed: Collection[str], limits: Limits
+    path: str, old: BuiltPart, new: BuiltPart, changed: Collection[str], limits: Limits
 ) -> tuple[list[Clash], list[str]]:
-    """Also gives what was not checked."""
+    """Find the clashes that the `changed` solids bring into an assembly, and say what was not checked."""
     if not (near := _near(new, changed, limits.clearance + 1e-3)):
         return [], []
     members = {name.partition(WITHIN)[0] for name in near}
@@ -49,7 +49,7 @@ def collisions(
     return clashes, unknown
 
 
-def _near(shapes: Shapes, changed: Collection[str], margin: float) -> list[str]:
+def _near(shapes: BuiltPart, changed: Collection[str], margin: float) -> list[str]:
     """The bodies of each pair, in two members, whose boxes come that near and of which one changed."""
     names = list(shapes.frames)
     if len(names) < 2:

@@ -9,7 +9,7 @@ from partrev.base.errors import PartrevError
 from partrev.base.paths import folded
 from partrev.base.words import some
 from partrev.impact.results import Affected, Batch, Disposition, Impact
-from partrev.impact.stock import Row, Stock
+from partrev.impact.stock import Stock, StockRow
 from partrev.model.density import read_density
 from partrev.parts import formats
 from partrev.parts.exports import stem_of
@@ -21,7 +21,10 @@ Since = Callable[[str, str], Affected | None]
 
 
 def add_stock(impact: Impact, stock: Stock, trees: list[FileTree], numbers: Mapping[str, str], since: Since) -> None:
-    """`numbers` gives paths by part number. A row counts if the change reaches its part, or if it names a revision."""
+    """Add the batches, owners and densities of a stock list to an impact. `numbers` gives paths by part number.
+
+    A row counts if the change reaches its part, or if it names a revision.
+    """
     parts, names = (
         {path: part for part in impact.parts for path in (part.old_path, part.path)},
         _by_name(trees, numbers),
@@ -39,7 +42,8 @@ def add_stock(impact: Impact, stock: Stock, trees: list[FileTree], numbers: Mapp
             why = f"may be {some(paths)}" if paths else "is no file here"
             impact.not_checked.append(f"{stock.name}: line {row.line}: {row.part} {why}, so its stock is not counted")
             continue
-        weighed.update(paths * bool(row.density))
+        if row.density:
+            weighed.add(paths[0])
         if part := parts.get(paths[0]):
             part.owner = row.owner or part.owner
             _weigh(part, row, stock)
@@ -55,7 +59,7 @@ def add_stock(impact: Impact, stock: Stock, trees: list[FileTree], numbers: Mapp
         impact.not_checked.append(f"{part.path}: its mass is not worked out: {why}")
 
 
-def _of_batch(part: Affected | None, path: str, row: Row, since: Since) -> Disposition:
+def _of_batch(part: Affected | None, path: str, row: StockRow, since: Since) -> Disposition:
     try:
         part = since(path, row.revision) if row.revision else part
     except PartrevError as error:
@@ -69,7 +73,7 @@ def _of_batch(part: Affected | None, path: str, row: Row, since: Since) -> Dispo
     )
 
 
-def _weigh(part: Affected, row: Row, stock: Stock) -> None:
+def _weigh(part: Affected, row: StockRow, stock: Stock) -> None:
     if row.density and part.volume:
         try:
             density = read_density(row.density) * 1e-9

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
 from partrev.impact.feature_graph import SHAPE, FeatureGraph, is_page, is_sheet
-from partrev.impact.file_change import FileChange
 from partrev.impact.reach import Reach
+from partrev.impact.reached_file import ReachedFile
 from partrev.impact.results import Affected, Impact, Kind
 from partrev.impact.staleness import by_change, by_values
 from partrev.model.differences import PartDiff
@@ -21,7 +21,7 @@ from partrev.parts.tree_documents import TreeDocuments
 
 
 def readers(graph: Graph, path: str, feature: str) -> Impact:
-    """What depends on one feature, cell or variable, whatever its value."""
+    """Find what depends on one feature, cell or variable, whatever its value."""
     version = TreeDocuments(graph.tree)
     document = version.open(path) if formats.of(path).has_features else None
     if document is None:
@@ -49,7 +49,7 @@ def _named(model: Model, text: str, path: str) -> set[tuple[str, str]]:
 
 
 def describe(reach: Reach, old_graph: Graph, title: str) -> Impact:
-    """Of a reach that has followed its change."""
+    """Make an impact without verdicts from a reach that has followed its change."""
     changed, affected = [], []
     for path, change in reach.touched.items():
         part = _described(path, reach)
@@ -91,7 +91,7 @@ def _with_moves(changed: list[Affected], reach: Reach) -> list[Affected]:
 
 
 def missing_within(graph: Graph, version: TreeDocuments, paths: Iterable[str]) -> list[Problem]:
-    """The references of these files to features and cells that other files lack."""
+    """List the references of these files to features and cells that other files lack."""
     found: list[Problem] = []
     for path in sorted(paths):
         if any(read.name for edge in graph.out.get(path, ()) if edge.how != "include" for read in edge.reads):
@@ -134,14 +134,14 @@ def _described(path: str, reach: Reach) -> Affected:
     )
 
 
-def _reason(path: str, change: FileChange, reach: Reach) -> str:
+def _reason(path: str, change: ReachedFile, reach: Reach) -> str:
     if change.cause:
         return change.cause.reason
     old, new = reach.old.tree.files, reach.new.tree.files
     return "was removed" if path not in new else "was edited" if path in old else "is new"
 
 
-def _kind(path: str, change: FileChange, reach: Reach) -> Kind:
+def _kind(path: str, change: ReachedFile, reach: Reach) -> Kind:
     edges = reach.graph.out.get(path, [])
     form, model = formats.of(path), change.model if change.model.features else change.old_model
     if edges and edges[-1].how == "export":
@@ -160,7 +160,7 @@ def _kind(path: str, change: FileChange, reach: Reach) -> Kind:
 
 
 def edits_in(diff: PartDiff) -> Iterator[str]:
-    """The author's own edits; what follows from them only where there are none."""
+    """Put the author's own edits into words; what follows from them only where there are none."""
     changed = [feature for feature in diff.features if feature.changed]
     for feature in [feature for feature in changed if not feature.derived] or changed:
         own = [change.text for change in feature.changes if not change.derived]

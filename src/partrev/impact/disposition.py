@@ -15,15 +15,22 @@ from partrev.impact.results import Action, Disposition, Lump
 from partrev.impact.words import amount, point
 from partrev.model.frame import Frame
 
-Placed = tuple[Body, Frame]  # a solid, and the placement that is already in it
+PlacedBody = tuple[Body, Frame]  # a solid, and the placement that is already in it
 
 _GRAVEST: tuple[Action, ...] = ("scrap", "unknown", "rework", "use as is")
 
 
 def dispose(
-    pairs: Sequence[Sequence[Placed | None]], named: bool, labels: Mapping[str, str], tolerance: float, timeout: float
+    pairs: Sequence[Sequence[PlacedBody | None]],
+    named: bool,
+    labels: Mapping[str, str],
+    tolerance: float,
+    timeout: float,
 ) -> Disposition:
-    """Of a file, from each of its solids that changed, old and new. `named` puts each solid's name in the reason."""
+    """Decide what becomes of a file's stock, from the old and new version of each solid that changed.
+
+    The gravest answer counts. `named` puts each solid's name in the reason.
+    """
     found = [(old[0], _of_solid(old, new, labels, tolerance, timeout)) for old, new in pairs if old]
     if not found:
         return Disposition("use as is", "its own solids are the same")
@@ -34,11 +41,11 @@ def dispose(
 
 
 def _of_solid(
-    old: Placed, new: Placed | None, labels: Mapping[str, str], tolerance: float, timeout: float
+    old: PlacedBody, new: PlacedBody | None, labels: Mapping[str, str], tolerance: float, timeout: float
 ) -> Disposition:
     if new is None:
         return Disposition("scrap", "it is no longer in the design")
-    motions = [old[1] * new[1].inverse()] * (old[1] != new[1])
+    motions = [old[1] * new[1].inverse()] if old[1] != new[1] else []
     question = ["fit", digest_bytes(old[0].data), digest_bytes(new[0].data), [m.to_value() for m in motions], tolerance]
     try:
         fit = cached(
@@ -55,7 +62,9 @@ def _of_solid(
     if fit["within"]:
         limits = f"{amount(fit['within'])} mm at most, within the tolerance of {amount(tolerance)} mm"
         return Disposition("use as is", f"it differs by {limits}")
-    return Disposition("use as is", "it is the same shape" + ", in another place" * fit["moved"])
+    return Disposition(
+        "use as is", "it is the same shape, in another place" if fit["moved"] else "it is the same shape"
+    )
 
 
 def _lump(found: Mapping[str, Any], labels: Mapping[str, str]) -> Lump:

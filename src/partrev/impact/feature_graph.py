@@ -21,15 +21,20 @@ LABEL, PLACEMENT, ITSELF = "Label", "Placement", "_self"
 
 
 def is_sheet(feature: Feature) -> bool:
+    """Tell whether a feature is only a table of values."""
     return feature.kind in ("spreadsheet", "variables")
 
 
 def is_page(feature: Feature) -> bool:
+    """Tell whether a feature is a page of a drawing."""
     return feature.kind == "drawing page"
 
 
 def differences(old: Model, new: Model) -> Iterator[Node]:
-    """A cell counts under its address and its alias, each by itself: an inserted row changes no alias's value."""
+    """Yield the fields and features that differ between two versions of a model.
+
+    A cell counts under its address and its alias, each by itself: an inserted row changes no alias's value.
+    """
     for name in dict.fromkeys((*new.by_name, *old.by_name)):
         was, now = old.by_name.get(name), new.by_name.get(name)
         if was is now:
@@ -65,13 +70,15 @@ def _differing(old: dict[str, Parameter], new: dict[str, Parameter]) -> Iterator
 
 
 class FeatureGraph:
+    """Which features and fields of one model follow from which, by inputs and by formulas."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
         self.resolver = Resolver(model)
         self.tracing = formats.of_model(model).tracing()
 
     def node(self, feature: Feature, field: str) -> Node:
-        """That of a field as an expression, an alias or a setting spells it."""
+        """Give the node of a field as a formula, an alias or a setting spells it."""
         return feature.name, self.resolver.key(feature, field) or str(self.resolver.path(feature, field)[0])
 
     def is_measured(self, feature: Feature, field: str) -> bool:
@@ -80,10 +87,11 @@ class FeatureGraph:
         return not is_given and self.tracing.is_measured(feature, field)
 
     def through_links(self, starts: Iterable[Node]) -> set[Node]:
+        """Give these nodes and all that follows from them through inputs."""
         return self._spread(starts, self._links)
 
     def through_all(self, starts: Iterable[Node]) -> set[Node]:
-        """Along expressions too, whatever their values."""
+        """Give these nodes and all that follows from them through inputs and formulas, whatever the values."""
         starts = list(starts)
         return self._spread(starts, self._links, self._reads) if starts else set()
 

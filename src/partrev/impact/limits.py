@@ -15,6 +15,8 @@ CLEARANCE = 0.5  # mm
 
 @dataclass(frozen=True)
 class Limits:
+    """The tolerance, clearance, density and time by which an impact is judged, and where it is built."""
+
     tolerance: float  # mm: within this, two parts are the same
     clearance: float  # mm: a gap that shrinks below this is reported
     density: float  # kg/m³
@@ -24,6 +26,7 @@ class Limits:
 
     @property
     def assumptions(self) -> dict[str, float]:
+        """The figures that a report states."""
         return {"tolerance": self.tolerance, "clearance": self.clearance, "density": self.density}
 
     @classmethod
@@ -34,6 +37,7 @@ class Limits:
         density: float | str = STEEL,
         timeout: float = 60,
     ) -> Limits:
+        """Make limits from numbers, or from texts with units such as "0.002 in"."""
         if not timeout > 0:
             raise PartrevError(f"a timeout of {timeout:g} is too small", "Give seconds, above 0.")
         return cls(
@@ -42,6 +46,7 @@ class Limits:
 
 
 def read_length(word: str, given: float | str) -> float:
+    """Read a distance in mm, or with its unit. `word` names it in an error."""
     try:
         value = read_quantity(given, "mm").value if isinstance(given, str) else float(given)
     except PartrevError as error:

@@ -14,7 +14,7 @@ from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
 from partrev.diff.compare import compare_models
 from partrev.impact.feature_graph import ITSELF, SHAPE, FeatureGraph, Node, differences, is_sheet
-from partrev.impact.file_change import FileChange
+from partrev.impact.reached_file import ReachedFile
 from partrev.model.differences import PartDiff
 from partrev.model.expressions import Recomputed
 from partrev.model.feature import Feature, Link, Model
@@ -25,24 +25,28 @@ from partrev.parts.tree_documents import TreeDocuments
 
 
 class Reach:
+    """All that a change between two trees reaches, in `touched`. No file outside `within` is looked at."""
+
     def __init__(
         self, old: TreeDocuments, new: TreeDocuments, graph: Graph, within: Collection[str] | None = None
     ) -> None:
-        """`graph` is that of the new tree. No file outside `within` is looked at."""
-        self.old, self.new, self.graph, self._within = old, new, graph, within
-        self.touched: dict[str, FileChange] = {}
-        self.variants: dict[str, FileChange] = {}  # of the copies that binders vary
+        self.old, self.new, self.graph, self._within = old, new, graph, within  # the new tree's graph
+        self.touched: dict[str, ReachedFile] = {}
+        self.variants: dict[str, ReachedFile] = {}  # of the copies that binders vary
         self._supposed: Mapping[str, set[Node]] = {}
         self._varying: set[str] = set()
         self._diffs: dict[str, PartDiff] = {}
 
-    def suppose(self, path: str, nodes: set[Node]) -> dict[str, FileChange]:
-        """All that any change to these would reach."""
+    def suppose(self, path: str, nodes: set[Node]) -> dict[str, ReachedFile]:
+        """Follow any change to these fields of a file, whatever their new values."""
         self._supposed = {path: nodes}
         return self.follow([path])
 
-    def follow(self, changed: Iterable[str], causes: Mapping[str, Edge] = {}) -> dict[str, FileChange]:
-        """A file is looked at again whenever more of what it uses turns out to have changed."""
+    def follow(self, changed: Iterable[str], causes: Mapping[str, Edge] = {}) -> dict[str, ReachedFile]:
+        """Follow the changes in these files. `causes` says why a file counts as changed though it is the same.
+
+        A file is looked at again whenever more of what it uses turns out to have changed.
+        """
         waiting: dict[str, Edge | None] = {path: causes.get(path) for path in changed}
         queue = deque(waiting)
         while queue:
@@ -66,7 +70,7 @@ class Reach:
         return self.touched
 
     def derivations(self) -> list[Edge]:
-        """The derivation links whose references changed, or whose assembly was edited where they are."""
+        """List the derivation links whose references changed, or whose assembly was edited."""
         found = []
         for edge in self.graph.derivations:
             reference, assembly = self.touched.get(edge.target), self.touched.get(edge.written)
@@ -102,26 +106,26 @@ class Reach:
             reads = [read for read in edge.reads if ("", read.name) in source.nodes]
         return edge._replace(reads=reads) if reads else None
 
-    def _change_in(self, file: str, path: str) -> FileChange:
+    def _change_in(self, file: str, path: str) -> ReachedFile:
         """What the change does within a file, or within the variant of it that `path` opens."""
         form = formats.of(file)
         edited = self.old.tree.files.get(file) != self.new.tree.files.get(file)
         if not form.has_features or any(e.how == "export" for e in self.graph.out.get(file, ())):
-            return FileChange(whole=True)
+            return ReachedFile(whole=True)
         if form.dialect.is_program and any(e.how == "include" for e in self.graph.into.get(file, ())):
             return self._of_library(path, edited)
         try:
             now = self.new.open(path)
         except PartrevError as error:
-            return FileChange(whole=True, error=error.cause_in(file))
+            return ReachedFile(whole=True, error=error.cause_in(file))
         try:
             was = self.old.open(path)
         except PartrevError:
             was = None
         if now is None or was is None:
-            return FileChange(now.model if now else Model(), was.model if was else Model(), whole=True)
+            return ReachedFile(now.model if now else Model(), was.model if was else Model(), whole=True)
 
-        change = FileChange(now.model, was.model)
+        change = ReachedFile(now.model, was.model)
         graph = change.graph
         own = set(differences(was.model, now.model))
         if edited:
@@ -148,16 +152,16 @@ class Reach:
             change.nodes.update(*(source.nodes for source in sources if source))
         return change
 
-    def _of_library(self, path: str, edited: bool) -> FileChange:
+    def _of_library(self, path: str, edited: bool) -> ReachedFile:
         """What it does for its users does not show in its own tree, so each of them is compiled again to see."""
-        change = FileChange(whole=True)
+        change = ReachedFile(whole=True)
         with suppress(PartrevError):  # it need not compile by itself
             if (now := self.new.open(path)) and (was := self.old.open(path)):
-                change = FileChange(now.model, was.model, whole=True)
+                change = ReachedFile(now.model, was.model, whole=True)
                 change.diff = compare_models(was.model, now.model, path) if edited else None
         return change
 
-    def _edits(self, path: str, worked_out: set[Node], change: FileChange) -> set[Node]:
+    def _edits(self, path: str, worked_out: set[Node], change: ReachedFile) -> set[Node]:
         """Add what differs as saved, and leave out what the CAD program changes by itself when it saves a file."""
         was, now = self.old.reading(path), self.new.reading(path)
         assert was and now
@@ -175,7 +179,7 @@ class Reach:
 
         return {node for node in worked_out | saved if counts(*node)}
 
-    def _from_others(self, file: str, path: str, change: FileChange) -> tuple[set[Node], set[Node], set[Node]]:
+    def _from_others(self, file: str, path: str, change: ReachedFile) -> tuple[set[Node], set[Node], set[Node]]:
         """The features that hold a changed shape, the fields that read a doubted value, and all that read a new one."""
         graph, held, named = change.graph, set(), set()
         doubted = set(self._supposed.get(file, ()))
@@ -211,13 +215,13 @@ class Reach:
         return source is not None and _holds(source, link.feature)
 
     def causes(self, path: str) -> list[str]:
-        """The files through which the change comes to this one."""
+        """List the files through which the change comes to this one."""
         cause, hits = self.touched[path].cause, map(self._hit, self.graph.out.get(path, ()))
         real = (hit for hit in (cause, *hits) if hit and (hit is cause or not _only_names(hit)))
         return list(dict.fromkeys(hit.target for hit in real))
 
     def chain(self, path: str) -> Iterator[str]:
-        """From the file that this one uses, back to the one that changed."""
+        """Yield the files through which the change came, from the one that this uses back to the one that changed."""
         cause, seen = self.touched[path].cause, {path}
         while cause and cause.target not in seen:
             yield cause.target
@@ -229,7 +233,7 @@ def _only_names(edge: Edge) -> bool:
     return bool(edge.reads) and all(read.field == ITSELF for read in edge.reads)
 
 
-def _holds(source: FileChange, name: str) -> bool:
+def _holds(source: ReachedFile, name: str) -> bool:
     return source.whole or ((name, SHAPE) in source.nodes if name else source.shaped)
 
 

@@ -18,7 +18,7 @@ from partrev.impact.reach import Reach
 from partrev.impact.results import Affected, Clash, Disposition, Impact, Verdict
 from partrev.model.frame import Frame
 from partrev.parts import formats
-from partrev.parts.built_parts import Builds, Shapes
+from partrev.parts.built_parts import BuiltPart, BuiltParts
 from partrev.parts.graph import Graph
 from partrev.parts.pool import Failure, Files, Job, run_jobs
 
@@ -36,16 +36,18 @@ _MOST_DOUBTS = 3  # told of one part
 
 
 class Rebuilder:
+    """Judges the parts that a change reaches by building them. With `disposing`, it also judges their stock."""
+
     def __init__(self, reach: Reach, old_graph: Graph, limits: Limits, disposing: bool) -> None:
         self._old, self._new = (
-            Builds(reach.old, old_graph, limits.timeout),
-            Builds(reach.new, reach.graph, limits.timeout),
+            BuiltParts(reach.old, old_graph, limits.timeout),
+            BuiltParts(reach.new, reach.graph, limits.timeout),
         )
         self._reach, self._limits, self._disposing = reach, limits, disposing
         self._old_graph = old_graph
 
     def rebuild(self, impact: Impact, progress: Callable[[str], None] | None = None) -> None:
-        """Gives each part of the impact its verdict. A worker takes a second to start, so a few parts share one."""
+        """Give each part of the impact its verdict. A worker takes a second to start, so a few parts share one."""
         parts = [part for part in impact.parts if part.kind not in ("export", "file")]
         broken = {problem.path: problem.text for problem in impact.broken if problem.kind not in ("circular", "link")}
         graph, limits = self._reach.graph, self._limits
@@ -66,10 +68,9 @@ class Rebuilder:
         for part in impact.affected:
             if part.kind == "export" and same.issuperset(edge.target for edge in self._reach.graph.out[part.path]):
                 part.stale, part.verdict, part.detail = False, "same", "its part rebuilds the same"
-        impact.rebuilt = True
 
     def judge(self, part: Affected) -> tuple[list[Clash], list[str]]:
-        """Also gives what the change makes collide in it, and what was not checked."""
+        """Give one part its verdict. Returns the clashes that the change makes in it, and what was not checked."""
         reach, change = self._reach, self._reach.touched[part.path]
         if change.error:
             return self._settle(part, "fails", change.error)
@@ -78,10 +79,10 @@ class Rebuilder:
             return [], []
         if part.kind == "drawing" and part.drawings:
             return self._settle(part, "not checked", "partrev does not draw TechDraw pages")
-        if part.kind == "values" or not change.shaped:
-            part.verdict = None if part.kind == "values" else "same"
-            part.detail = "" if part.kind == "values" else "no feature of it follows the change"
-            return self._settle(part, "same", part.detail) if part.verdict else ([], [])
+        if part.kind == "values":
+            return [], []
+        if not change.shaped:
+            return self._settle(part, "same", "no feature of it follows the change")
         old_path = part.old_path or part.path
         if (
             reach.old.tree.files.get(part.old_path) == reach.new.tree.files[part.path]
@@ -119,12 +120,12 @@ class Rebuilder:
         return clashes, [*doubts, *unknown]
 
     def _build_on(self, scheduler: str, parts: list[Affected], progress: Callable[[str], None] | None) -> None:
-        from partrev.impact.cluster import Side, build_on
+        from partrev.impact.cluster import TreeToBuild, build_on
 
         reach = self._reach
         shaped = [part for part in parts if (change := reach.touched[part.path]).shaped and not change.error]
-        old = Side(reach.old, self._old_graph, self._old, [part.old_path or part.path for part in shaped])
-        new = Side(reach.new, reach.graph, self._new, [part.path for part in shaped])
+        old = TreeToBuild(reach.old, self._old_graph, self._old, [part.old_path or part.path for part in shaped])
+        new = TreeToBuild(reach.new, reach.graph, self._new, [part.path for part in shaped])
         build_on(scheduler, old, new, self._limits.timeout, progress)
 
     def _settle(self, part: Affected, verdict: Verdict, detail: str) -> tuple[list[Clash], list[str]]:
@@ -132,17 +133,17 @@ class Rebuilder:
         if self._disposing and part.kind in ("part", "assembly"):
             reason = {"same": "its shape is the same", "fails": "the new version does not build"}.get(verdict, detail)
             part.disposition = Disposition("use as is" if verdict == "same" else "unknown", reason)
-        return [], [detail] * (verdict == "not checked")
+        return [], [detail] if verdict == "not checked" else []
 
-    def _doubts(self, part: Affected, old: Shapes, new: Shapes) -> Iterator[str]:
+    def _doubts(self, part: Affected, old: BuiltPart, new: BuiltPart) -> Iterator[str]:
         """Why the rebuilt solids may not be all the truth."""
         reach = self._reach
         for path in (part.path, *reach.graph.uses(part.path)):
             change, where = reach.touched.get(path), "" if path == part.path else f" in {path}"
             if not change or not change.shaped:
                 continue
-            left = change.cause and reach.old.tree.files.get(path) == reach.new.tree.files.get(path)
-            how = change.cause.how if left and change.cause else None
+            unsaved = change.cause and reach.old.tree.files.get(path) == reach.new.tree.files.get(path)
+            how = change.cause.how if unsaved and change.cause else None
             dialect, tracing = formats.of(path).dialect, formats.of(path).tracing()
             if how == "export":
                 yield f"it holds {path}, which has to be exported again first"
@@ -155,7 +156,7 @@ class Rebuilder:
             if copies := [each.title for each in change.features(change.held) if tracing.is_copied_again(each)]:
                 why = f"it varies a copy of a changed source, which only {tracing.program} makes again"
                 yield f"{some(copies)}{where}: {why}"
-            if left and (joints := [each.title for each in change.features() if each.kind in _JOINTS]):
+            if unsaved and (joints := [each.title for each in change.features() if each.kind in _JOINTS]):
                 yield f"partrev does not solve joints again ({some(joints)}{where}), so nothing follows them"
         for name in new.stored:
             path, _, feature = name.rpartition("#")
@@ -166,14 +167,15 @@ class Rebuilder:
             if change and not is_fresh and (feature, SHAPE) in change.nodes:
                 yield f"the change reaches {new.title(name)}, which partrev cannot rebuild"
         earlier = {note.feature for note in old.failures if _is_fault(note)}
-        yield from ("with or without the change, " * (n.feature in earlier) + new.said(n) for n in new.failures)
+        for note in new.failures:
+            yield f"with or without the change, {new.said(note)}" if note.feature in earlier else new.said(note)
         now = {note.feature for note in new.failures}
         yield from (f"before the change, {old.said(note)}" for note in old.failures if note.feature not in now)
         is_library = formats.of(part.path).dialect.is_program and part.path in reach.graph.into
         if not old.solids and not new.solids and part.kind != "assembly" and not is_library:
             yield "it has no solid to compare"
 
-    def _changed(self, old: Shapes, new: Shapes) -> list[str]:
+    def _changed(self, old: BuiltPart, new: BuiltPart) -> list[str]:
         """The solids that differ. Equal measures prove nothing, so the faces are compared then."""
         lost, gained = (
             a.bodies.keys() - b.bodies.keys() if not b.failures else set() for a, b in ((old, new), (new, old))
@@ -184,18 +186,20 @@ class Rebuilder:
         changed = sorted(lost | gained)
         for was, now in pairs:
             before, after = old.bodies[was], new.bodies[now]
-            if not _alike(old.solids[was], new.solids[now]) or _moved(old.frames.get(was), new.frames.get(now)):
+            if (
+                not _alike(old.solids[was], new.solids[now])
+                or _moved(old.frames.get(was), new.frames.get(now))
+                or (before.data != after.data and compare_bodies([before], [after]).changed)
+            ):
                 changed.append(now)
-            elif before.data != after.data:
-                changed += [now] * compare_bodies([before], [after]).changed
         return changed
 
-    def _disposition(self, old: Shapes, new: Shapes, changed: list[str], doubts: list[str]) -> Disposition:
+    def _disposition(self, old: BuiltPart, new: BuiltPart, changed: list[str], doubts: list[str]) -> Disposition:
         names = [name for name in changed if name in old.own or name in new.own]
         if doubts:
             return Disposition("unknown", doubts[0])
         renamed = len(old.own) == len(new.own) == 1
-        pairs = [(*old.own, *new.own)] * bool(names) if renamed else [(name, name) for name in names if name in old.own]
+        pairs = [(*old.own, *new.own)] if renamed and names else [(name, name) for name in names if name in old.own]
         sides = [
             [(side.bodies[n], side.own[n]) if n in side.own else None for side, n in zip((old, new), pair, strict=True)]
             for pair in pairs
@@ -217,7 +221,7 @@ def _moved(old: Frame | None, new: Frame | None) -> bool:
     return not same_frame(old or Frame(), new or Frame())
 
 
-def _how(changed: list[str], old: Shapes, new: Shapes) -> str:
+def _how(changed: list[str], old: BuiltPart, new: BuiltPart) -> str:
     """Only of a file with several solids: which of them."""
     titles = dict.fromkeys((new if name in new.bodies else old).title(name) for name in changed)
     return some(list(titles)) if len(old.bodies | new.bodies) > 1 else ""

@@ -51,7 +51,7 @@ def replay(
         name, path = _name(version), version.path
         if progress:
             progress(name)
-        if path.lower().endswith(".scad"):
+        if path.lower().endswith(formats.of(path).source_code_endings):
             warnings.append(f"{name}: not replayed, since {_UNCOMPILED}")
             continue
         try:

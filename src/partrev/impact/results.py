@@ -39,7 +39,7 @@ class Disposition:
 
 @dataclass(frozen=True)
 class Advice:
-    """Another department's word on a part, such as whether its process plan holds. Every report prints it."""
+    """A word on a part from another field, such as whether its process plan holds. Every report prints it."""
 
     topic: str  # "Process plan"
     verdict: str
@@ -59,6 +59,7 @@ class Batch:
 
     @property
     def value(self) -> float | None:
+        """What the batch cost, where its unit cost is known."""
         return None if self.unit_cost is None else self.quantity * self.unit_cost
 
 
@@ -103,11 +104,11 @@ class Affected:
 
     @property
     def needs_letter(self) -> bool:
-        """It is released, without this change, and not known to stay as it is."""
+        """Whether it needs a new release: it is released without this change, and may not be the same."""
         return bool(self.release) and not self.released_as and self.verdict != "same"
 
     def to_json(self) -> dict[str, Any]:
-        """What does not apply is left out."""
+        """Give the facts as `--json` has them. What does not apply is left out."""
         facts = {word: value for word, value in vars(self).items() if value and word != "bodies"}
         facts |= {"disposition": asdict(self.disposition)} if self.disposition else {}
         facts |= {"advice": [asdict(each) for each in self.advice]} if self.advice else {}
@@ -116,6 +117,8 @@ class Affected:
 
 
 class Total(NamedTuple):
+    """The stock that has one fate."""
+
     pieces: float
     value: float  # of those that have a unit cost
     unpriced: float  # pieces that have none
@@ -123,6 +126,8 @@ class Total(NamedTuple):
 
 @dataclass
 class Impact:
+    """The answer to a question about a change, or about what depends on a file."""
+
     title: str  # the question, in words
     changed: list[Affected]
     affected: list[Affected]  # by the changed files, which are not among them
@@ -137,26 +142,29 @@ class Impact:
 
     @property
     def parts(self) -> list[Affected]:
+        """The files that changed, then those that they affect."""
         return [*self.changed, *self.affected]
 
     @property
     def ok(self) -> bool:
-        """Nothing breaks, fails or collides."""
+        """Whether nothing breaks, fails or collides."""
         return not (self.broken or self.clashes or any(part.verdict == "fails" for part in self.parts))
 
     def counts(self) -> Counter[str]:
+        """Count the parts by verdict."""
         return Counter(part.verdict for part in self.parts if part.verdict)
 
     def totals(self) -> dict[str, Total]:
-        """Of the stock, by what becomes of it."""
+        """Sum up the stock by what becomes of it."""
         totals: dict[str, Total] = {}
         for batch in self.stock:
             pieces, value, unpriced = totals.get(batch.disposition.action, (0, 0, 0))
-            unpriced += batch.quantity * (batch.value is None)
+            unpriced += batch.quantity if batch.value is None else 0
             totals[batch.disposition.action] = Total(pieces + batch.quantity, value + (batch.value or 0), unpriced)
         return totals
 
     def to_json(self) -> dict[str, Any]:
+        """Give the answer as `--json` has it."""
         return {
             "title": self.title,
             "ok": self.ok,

@@ -19,7 +19,10 @@ from partrev.parts.tree_documents import TreeDocuments
 def stale_among(
     paths: Collection[str], graph: Graph, saved_in: Callable[[str], str | None], tree_of: Callable[[str], FileTree]
 ) -> dict[str, Stale]:
-    """`saved_in` names the moment at which a file was last saved, if that is past, and `tree_of` gives its files."""
+    """Find which of these files are stale.
+
+    `saved_in` names the revision in which a file was last saved, if it is committed, and `tree_of` gives its files.
+    """
     now, found = TreeDocuments(graph.tree), {}
     moments = defaultdict(list)
     for path in paths:
@@ -39,7 +42,7 @@ def stale_among(
 
 
 def by_values(path: str, now: TreeDocuments, graph: Graph, among: Container[Node] | None = None) -> Stale | None:
-    """The file's properties are not what its expressions now give. That takes no history to see."""
+    """Find whether a file's saved fields differ from what its formulas now give. That takes no history to see."""
     sources = {edge.written: edge.target for edge in graph.out.get(path, ()) if edge.how == "expression"}
     try:
         document = now.open(path) if sources else None
@@ -62,7 +65,7 @@ def by_values(path: str, now: TreeDocuments, graph: Graph, among: Container[Node
 
 
 def by_change(path: str, reach: Reach) -> Stale | None:
-    """The file has not been saved since the old version, and holds the shape of something that has changed."""
+    """Find whether a file that was not saved since the old tree holds the shape of something that has changed."""
     change = reach.touched[path]
     if change.cause is None:
         return None

@@ -33,7 +33,9 @@ _HINT = "Its header row needs a column `part`, and may have `stock`, `unit cost`
 
 
 @dataclass(frozen=True)
-class Row:
+class StockRow:
+    """One line of a stock list."""
+
     line: int
     part: str
     quantity: float
@@ -46,14 +48,17 @@ class Row:
 
 @dataclass(frozen=True)
 class Stock:
+    """A stock list, with what could not be read of it."""
+
     name: str
-    rows: tuple[Row, ...]
+    rows: tuple[StockRow, ...]
     currency: str = ""
     ignored: tuple[str, ...] = ()  # the headings that mean nothing here
     nameless: tuple[int, ...] = ()  # the lines that count pieces of no part
 
 
 def read_stock(data: bytes, name: str) -> Stock:
+    """Read a stock list from the bytes of a CSV file. `name` is for messages."""
     if len(data) > MAX_BYTES:
         raise PartrevError(f"{name}: larger than the limit of 20 MiB", "Keep only the parts that are in stock.")
     if data.startswith((b"PK", b"\xd0\xcf")) and b"\0" in data:
@@ -76,7 +81,8 @@ def read_stock(data: bytes, name: str) -> Stock:
             raise PartrevError(f"{name}: line {line} has more cells than the header row", hint)
         record = {column: cells[at] if at < len(cells) else "" for column, at in places.items()}
         if not record["part"]:  # as under a merged cell
-            nameless += [line] * bool(record.get("quantity") and _TOTALS.isdisjoint(map(_plain, cells)))
+            if record.get("quantity") and _TOTALS.isdisjoint(map(_plain, cells)):
+                nameless.append(line)
         elif cells != headings and _plain(record["part"]) not in _TOTALS:
             records.append((line, record))
     if not records:
@@ -95,7 +101,7 @@ def read_stock(data: bytes, name: str) -> Stock:
     for line, record in records:
         quantity, cost, rework = (_number(record.get(c, ""), mark, f"{name}: line {line}: {c}") for c in _NUMBERS)
         words = (record.get(column, "") for column in ("owner", "revision", "density"))
-        rows.append(Row(line, record["part"], quantity or 0, cost, rework, *words))
+        rows.append(StockRow(line, record["part"], quantity or 0, cost, rework, *words))
     ignored = tuple(heading for at, heading in enumerate(headings) if heading and at not in places.values())
     return Stock(name, tuple(rows), "".join(currencies), ignored, tuple(nameless))
 

@@ -1,4 +1,4 @@
-"""The building that links need, for the layer that cannot import it."""
+"""Building the parts that links read and write."""
 
 import os
 from dataclasses import dataclass
@@ -14,13 +14,18 @@ from partrev.parts.reading import Neighbour, Reading
 
 @dataclass(frozen=True)
 class LinkBuilder:
+    """Builds the files of a tree, with the shape cache of the repository or folder at `root`."""
+
     root: Path
 
     def build(self, path: str, data: bytes, neighbour: Neighbour, reading: Reading | None) -> tuple[Build, list[Body]]:
+        """Build a file from these bytes, or from a `reading` that stands in for them."""
+
         def read() -> Reading:
             return reading or formats.read(data, path, neighbour)
 
         return build_bodies(PartSource(self.shown(path), neighbour, lambda: data, read))
 
     def shown(self, path: str) -> str:
+        """Give a path of the tree as the user would type it here."""
         return os.path.relpath(on_disk(self.root, path))

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 
-from partrev.links.layout import Spec
+from partrev.links.assemblies import LinkSpec
 
 Key = tuple[str, str]  # a link's assembly and name
 
 
-def upstream_of(links: Mapping[Key, Spec]) -> dict[Key, list[Key]]:
-    """For each link, those that shape its references."""
+def upstream_of(links: Mapping[Key, LinkSpec]) -> dict[Key, list[Key]]:
+    """Give, for each link, those that shape its references."""
     shaping: dict[tuple[str, ...], list[Key]] = defaultdict(list)
     for key, link in links.items():
         if not link["off"]:
@@ -22,7 +22,7 @@ def upstream_of(links: Mapping[Key, Spec]) -> dict[Key, list[Key]]:
 
 
 def ordered(upstream: Mapping[Key, list[Key]]) -> tuple[list[Key], int, dict[Key, list[Key]]]:
-    """The links in order, the length of the longest chain, and for each link in a cycle that cycle."""
+    """Sort links so that each follows those upstream. Also gives the longest chain's length, and each link's cycle."""
     circular: dict[Key, list[Key]] = {}
     while True:
         sorter = TopologicalSorter({key: () if key in circular else earlier for key, earlier in upstream.items()})

@@ -8,24 +8,27 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from partrev.base.errors import PartrevError
+from partrev.links.assemblies import FlatAssembly, PlacedPart, steady, survey
 from partrev.links.builder import LinkBuilder
-from partrev.links.files import Files
-from partrev.links.layout import Layout, Placed, steady, survey
+from partrev.links.files import TracedFiles
 from partrev.links.planning import Progress
 from partrev.links.results import Crossing, Crossings
-from partrev.links.shapes import Json, Shapes, Solids
+from partrev.links.solids import Json, PartSolids, SolidCache
 from partrev.parts.pool import in_parallel
 
 Pair = tuple[int, int]  # a reference and a target
 _LEAST = 0.01  # of a section: less is a touch
 
 
-def find_crossings(files: Files, path: str, build: LinkBuilder, progress: Progress | None = None) -> Crossings:
-    """Two parts that cross each go through the other. The reference is the one whose section lies more in the other."""
-    layout, shapes = Layout(files, path), Shapes(files, build)
+def find_crossings(files: TracedFiles, path: str, build: LinkBuilder, progress: Progress | None = None) -> Crossings:
+    """Find the instances of an assembly that cross, and the link that joins each two.
+
+    Each of the two goes through the other. The reference is the one whose section lies more in the other.
+    """
+    layout, shapes = FlatAssembly(files, path), SolidCache(files, build)
     problems: dict[str, None] = {}
 
-    def solids_of(part: str) -> Solids | None:
+    def solids_of(part: str) -> PartSolids | None:
         if progress:
             progress(part)
         try:
@@ -71,7 +74,7 @@ def find_crossings(files: Files, path: str, build: LinkBuilder, progress: Progre
     return Crossings(path, tuple(crossing for _, crossing in sorted(crossings)), tuple(sorted(problems)))
 
 
-def _near(parts: Sequence[Placed], solids: Sequence[Solids]) -> Iterator[Pair]:
+def _near(parts: Sequence[PlacedPart], solids: Sequence[PartSolids]) -> Iterator[Pair]:
     """Those whose boxes overlap, the thinner part first: it is the likelier reference."""
     import numpy
 
@@ -88,7 +91,7 @@ def _near(parts: Sequence[Placed], solids: Sequence[Solids]) -> Iterator[Pair]:
             yield (a, b) if widths[a] < widths[b] else (b, a)
 
 
-def _linked(files: Files, layout: Layout) -> dict[frozenset[str], str]:
+def _linked(files: TracedFiles, layout: FlatAssembly) -> dict[frozenset[str], str]:
     """The link between each two parts, in this assembly or one within it."""
     linked = {}
     for prefix, path in layout.assemblies():

@@ -7,10 +7,10 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from partrev.base.errors import PartrevError
-from partrev.links.files import Files
-from partrev.links.layout import Spec
+from partrev.links.assemblies import LinkSpec
+from partrev.links.files import TracedFiles
 from partrev.links.results import Edit, LinkState
-from partrev.links.shapes import Json, NeedsKernel, Shapes, Solids, require_built
+from partrev.links.solids import Json, NeedsKernel, PartSolids, SolidCache, require_built
 from partrev.links.targets import holds_all, open_target
 from partrev.model.links.cuts import alike
 from partrev.parts import formats
@@ -22,15 +22,19 @@ _NO_CROSSING = "the reference does not meet the target, so the link makes nothin
 
 @dataclass
 class Family:
+    """One target part, with all its instances and the links to them."""
+
     part: str
-    links: list[Spec] = field(default_factory=list)
+    links: list[LinkSpec] = field(default_factory=list)
     # Every instance of it in the assemblies that have those links: the assembly, its name from there, and its site.
     places: list[tuple[str, str, Site]] = field(default_factory=list)
     derived: list[tuple[Site, str]] = field(default_factory=list)  # with no file where another site has a better claim
 
 
 @dataclass
-class Outcome:
+class FamilyOutcome:
+    """The states of a family's links, and the edits that bring it up to date."""
+
     links: list[LinkState]
     edits: list[Edit] = field(default_factory=list)
     moves: dict[Site, str] = field(default_factory=dict)  # each instance's new derived part; "" for none
@@ -38,32 +42,34 @@ class Outcome:
     warnings: Sequence[str] = ()
 
 
-def state_of(link: Spec) -> LinkState:
+def state_of(link: LinkSpec) -> LinkState:
+    """Give a link's state before anything is worked out."""
     parts = tuple(dict.fromkeys(file for file, _ in link["sources"]))
     ends = (tuple(link["references"]), link["target"], parts, link["part"])
     return LinkState(link["assembly"], link["name"], link["rule"], *ends, "off" if link["off"] else "current")
 
 
 class Settled:
-    """The families that were up to date, and of whose files none has changed. Later rounds spare the cache."""
+    """Remembers the families that are up to date, so that later rounds need not ask the cache."""
 
     def __init__(self) -> None:
-        self._seen: dict[str, tuple[Family, Mapping[str, str], Outcome]] = {}
+        self._seen: dict[str, tuple[Family, Mapping[str, str], FamilyOutcome]] = {}
 
-    def recall(self, family: Family, files: Files) -> Outcome | None:
+    def recall(self, family: Family, files: TracedFiles) -> FamilyOutcome | None:
+        """Give a family's outcome if it was up to date and none of its files has changed since."""
         files = files.traced()
         earlier, read, outcome = self._seen.get(family.part, (None, {}, None))
         if earlier == family and files.traced().holds(read):
             return outcome
         if (known := files.recall("family", vars(family))) is None:
             return None
-        outcome = Outcome([LinkState.from_json(link) for link in known])
+        outcome = FamilyOutcome([LinkState.from_json(link) for link in known])
         self._seen[family.part] = family, files.read, outcome
         return outcome
 
 
-def settle(family: Family, files: Files, shapes: Shapes, assemblies: Collection[str]) -> Outcome:
-    """Only the features of these `assemblies`, or of one that is gone, are touched."""
+def settle(family: Family, files: TracedFiles, shapes: SolidCache, assemblies: Collection[str]) -> FamilyOutcome:
+    """Work out a family's cuts, and where they go. Only features of these `assemblies`, or of a lost one, change."""
     files = files.traced()
     states = [state_of(link) for link in family.links]
     try:
@@ -78,19 +84,19 @@ def settle(family: Family, files: Files, shapes: Shapes, assemblies: Collection[
         writer = _Writer(family, files, shapes, assemblies, states)
         outcome = writer.outcome(made)
     except NeedsKernel:
-        return Outcome([replace(state, state="unchecked") for state in states])
+        return FamilyOutcome([replace(state, state="unchecked") for state in states])
     except PartrevError as error:
         states = states or [LinkState(family.part, "", target_part=family.part)]
-        return Outcome([replace(state, state="failed", text=error.message, hint=error.hint) for state in states])
+        return FamilyOutcome([replace(state, state="failed", text=error.message, hint=error.hint) for state in states])
     if not (outcome.edits or outcome.moves or writer.left):
         files.keep([vars(link) for link in outcome.links], "family", vars(family))
     return replace(outcome, read=files.read)
 
 
-def _answers(family: Family, files: Files, shapes: Shapes) -> list[Json | None]:
+def _answers(family: Family, files: TracedFiles, shapes: SolidCache) -> list[Json | None]:
     if not family.links:
         return []
-    target, known = shapes.of(files, family.part, bare=True), dict[str, Solids]()
+    target, known = shapes.of(files, family.part, bare=True), dict[str, PartSolids]()
     answers: list[Json | None] = [None] * len(family.links)
     jobs = {}
     for at, link in enumerate(family.links):
@@ -114,12 +120,14 @@ def _told(state: LinkState, answer: Json | None) -> LinkState:
         return replace(state, state="unchecked")
     if "error" in answer:
         return replace(state, state="failed", text=answer["error"], hint=answer["hint"])
-    warnings = (*answer["warnings"], *[_NO_CROSSING] * (not answer["cuts"]))
+    warnings = tuple(answer["warnings"]) if answer["cuts"] else (*answer["warnings"], _NO_CROSSING)
     made = replace(state, text=answer["text"] or "nothing", features=len(answer["cuts"]))
     return replace(made, dimensions=answer["dimensions"], warnings=warnings)
 
 
-def _undecided(family: Family, files: Files, states: list[LinkState], answers: Sequence[Json | None]) -> Outcome:
+def _undecided(
+    family: Family, files: TracedFiles, states: list[LinkState], answers: Sequence[Json | None]
+) -> FamilyOutcome:
     """Nothing can be written, but each link that has an answer can still be compared with its target."""
     derived = {tuple(site): file for site, file in family.derived}
     targets: dict[str, LinkTarget | None] = {}
@@ -130,12 +138,17 @@ def _undecided(family: Family, files: Files, states: list[LinkState], answers: S
                 targets[file] = open_target(files, file) if files.id(file) else None
             is_there = holds_all(targets[file], answer["cuts"])
             states[at] = replace(states[at], state="current" if is_there else "stale", file=file)
-    return Outcome(states)
+    return FamilyOutcome(states)
 
 
 class _Writer:
     def __init__(
-        self, family: Family, files: Files, shapes: Shapes, assemblies: Collection[str], states: list[LinkState]
+        self,
+        family: Family,
+        files: TracedFiles,
+        shapes: SolidCache,
+        assemblies: Collection[str],
+        states: list[LinkState],
     ) -> None:
         self._family, self._files, self._assemblies = family, files, assemblies
         self._builder = shapes.builder
@@ -146,7 +159,7 @@ class _Writer:
         self._touched: set[tuple[str, str]] = set()  # the links whose features change
         self.left = False  # whether features stay that a run over other assemblies might take out
 
-    def outcome(self, made: Sequence[Sequence[LinkFeature]]) -> Outcome:
+    def outcome(self, made: Sequence[Sequence[LinkFeature]]) -> FamilyOutcome:
         family, wanted = self._family, self._by_site(made)
         target = open_target(self._files, family.part)
         parts = {site: self._derived_part(site) for site in wanted if self._derived.get(site)}
@@ -172,7 +185,7 @@ class _Writer:
             # Where instances share the part, its features are named after the links of the first.
             stale = key in self._touched or site in moves or (site not in homes and not holds_all(target, _cuts(own)))
             states.append(replace(self._states[key], state="stale" if stale else "current", file=file))
-        return Outcome(states, self._edits, moves, warnings=self._built())
+        return FamilyOutcome(states, self._edits, moves, warnings=self._built())
 
     def _built(self) -> list[str]:
         """Each file must build as it will be written. Gives what the author should know of the new features."""

@@ -14,6 +14,7 @@ _MARK = re.compile(f"(.*?(?:{'|'.join(map(re.escape, ASSEMBLY_ENDINGS))}))#(.*)"
 
 
 def mark_of(made: LinkFeature, path: str) -> str:
+    """Write the mark of a link's feature in the file at `path`."""
     return f"{relative(made.assembly, path)}#{made.link}"
 
 
@@ -30,7 +31,7 @@ def read_mark(mark: str, path: str) -> tuple[str, str]:
 
 
 def relative(other: str, path: str) -> str:
-    """As the file at `path` writes it. Either may leave the root."""
+    """Spell a path from the root as the file at `path` writes it. Either may leave the root."""
     root = "/_" * (other.count("../") + path.count("../"))
     return posixpath.relpath(f"{root}/{other}", posixpath.dirname(f"{root}/{path}"))
 
@@ -38,7 +39,7 @@ def relative(other: str, path: str) -> str:
 def named(
     wanted: Sequence[LinkFeature], taken: Collection[str], spell: Callable[[str], str] = str
 ) -> Iterator[LinkFeature]:
-    """Each after its link, and numbered where that name is in use."""
+    """Name each feature after its link, with a number where that name is in use."""
     used, last = set(taken), dict[str, int]()
     for made in wanted:
         stem = spell(made.link)[:56].rstrip()

@@ -9,18 +9,19 @@ from itertools import count
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import folded, nfc
+from partrev.links.assemblies import LinkSpec, LinkSurvey, survey
 from partrev.links.builder import LinkBuilder
 from partrev.links.chains import Key, ordered, upstream_of
-from partrev.links.families import Family, Outcome, Settled, settle, state_of
-from partrev.links.files import Files, Read
-from partrev.links.layout import Spec, Survey, survey
+from partrev.links.families import Family, FamilyOutcome, Settled, settle, state_of
+from partrev.links.files import TracedFiles
 from partrev.links.marks import ASSEMBLY_ENDINGS
 from partrev.links.results import Edit, LinkState, Propagation
-from partrev.links.shapes import Shapes
+from partrev.links.solids import SolidCache
 from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
 from partrev.parts.link_target import Site
 from partrev.parts.pool import in_parallel
+from partrev.parts.reading import Neighbour
 
 Progress = Callable[[str], None]
 
@@ -32,15 +33,16 @@ def plan_links(
     build: LinkBuilder | None = None,
     *,
     only: Collection[str] = (),
-    outside: Read = lambda _: None,
+    outside: Neighbour = lambda _: None,
     progress: Progress | None = None,
 ) -> Propagation:
-    """Without `build` it uses only what the cache knows. `only` keeps to the links that touch these paths.
+    """Work out the edits that bring every target up to date. `only` keeps to the links that touch these paths.
 
-    Each round brings every target up to date with its references as they then are, until nothing changes. So a chain
-    settles one link a round, and the result does not depend on what the targets held before.
+    Without `build` it uses only what the cache knows. Each round brings every target up to date with its references as
+    they then are, until nothing changes. So a chain settles one link a round, and the result does not depend on what
+    the targets held before.
     """
-    start = files = Files(tree, outside)
+    start = files = TracedFiles(tree, outside)
     assemblies = sorted({path for path in (*tree.files, *only) if path.lower().endswith(ASSEMBLY_ENDINGS)})
     states: dict[Key, LinkState] = {}
     edits: dict[str, Edit] = {}
@@ -76,7 +78,7 @@ def plan_links(
 class _Round:
     def __init__(
         self,
-        files: Files,
+        files: TracedFiles,
         paths: Sequence[str],
         build: LinkBuilder | None,
         only: Sequence[str],
@@ -93,12 +95,12 @@ class _Round:
         upstream = upstream_of(links)
         order, self.depth, circular = ordered(upstream)
         families = [family for family in _families(surveys) if self._is_chosen(_paths_of(family))]
-        shapes = Shapes(files, build)
+        shapes = SolidCache(files, build)
 
-        def work(family: Family) -> Outcome:
+        def work(family: Family) -> FamilyOutcome:
             keys = [(link["assembly"], link["name"]) for link in family.links]
             if circular.keys() & keys:
-                return Outcome([_in_cycle(links[key], circular.get(key)) for key in keys])
+                return FamilyOutcome([_in_cycle(links[key], circular.get(key)) for key in keys])
             if progress:
                 progress(family.part)
             return settle(family, files, shapes, surveys)
@@ -120,7 +122,7 @@ class _Round:
                 self.warnings[family.part] = outcome.warnings
                 self.sources |= {*outcome.read, *(path for place in family.places for path in read[place[0]])}
 
-    def _surveys(self, paths: Sequence[str]) -> tuple[dict[str, Survey], dict[str, Collection[str]]]:
+    def _surveys(self, paths: Sequence[str]) -> tuple[dict[str, LinkSurvey], dict[str, Collection[str]]]:
         """Also the assemblies and variables that each was read from."""
         surveys, read = {}, dict[str, Collection[str]]()
         for path in paths:
@@ -137,7 +139,7 @@ class _Round:
         steps = (nfc(path).split("/") for path in paths)
         return not self._only or any("/".join(each[:n]) in self._only for each in steps for n in range(len(each) + 1))
 
-    def _collect(self, outcomes: Sequence[Outcome]) -> None:
+    def _collect(self, outcomes: Sequence[FamilyOutcome]) -> None:
         moves: dict[str, dict[str, str]] = defaultdict(dict)
         taken: set[str] = set()
         for outcome in outcomes:
@@ -153,7 +155,7 @@ class _Round:
         self.edits += [_repointed(self._files, assembly, each) for assembly, each in moves.items()]
 
 
-def _families(surveys: Mapping[str, Survey]) -> list[Family]:
+def _families(surveys: Mapping[str, LinkSurvey]) -> list[Family]:
     families: dict[str, Family] = {}
 
     def family(part: str) -> Family:
@@ -186,7 +188,7 @@ def _paths_of(family: Family) -> set[str]:
     return {family.part, *(assembly for assembly, _, _ in family.places), *sources, *derived}
 
 
-def _in_cycle(link: Spec, cycle: Sequence[Key] | None) -> LinkState:
+def _in_cycle(link: LinkSpec, cycle: Sequence[Key] | None) -> LinkState:
     if cycle is None:
         return replace(state_of(link), state="unchecked", text="another link to its part is in a cycle")
     names = " → ".join(name if assembly == link["assembly"] else f"{assembly}#{name}" for assembly, name in cycle)
@@ -194,7 +196,7 @@ def _in_cycle(link: Spec, cycle: Sequence[Key] | None) -> LinkState:
     return replace(state_of(link), state="failed", text=f"a cycle of links: {names}", hint=hint)
 
 
-def _repointed(files: Files, path: str, derived: Mapping[str, str]) -> Edit:
+def _repointed(files: TracedFiles, path: str, derived: Mapping[str, str]) -> Edit:
     old = files.get(path) or b""
     causes = {name: f"{name} needs {'a' if file else 'no'} part of its own" for name, file in derived.items()}
     data = formats.of(path).derived_parts().assign(path, old, derived)

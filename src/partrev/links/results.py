@@ -12,7 +12,7 @@ State: TypeAlias = Literal["current", "stale", "unchecked", "failed", "off"]
 
 @dataclass(frozen=True)
 class LinkState:
-    """An assembly that cannot be read has one of these, with no name."""
+    """A link, and whether its target is up to date. An assembly that cannot be read has one too, with no name."""
 
     assembly: str
     name: str
@@ -31,11 +31,13 @@ class LinkState:
 
     @classmethod
     def from_json(cls, value: Mapping[str, Any]) -> LinkState:
+        """Make a state again from its fields as JSON."""
         lists = {key: tuple(value[key]) for key in ("references", "reference_parts", "warnings")}
         return cls(**{**value, **lists})
 
     @property
     def cause(self) -> str:
+        """The link in words, as the events of its features give their cause."""
         ends = ", ".join(self.references), ", ".join(self.reference_parts)
         return f"link {self.name} of {self.assembly}, from {ends[0]} ({ends[1]})"
 
@@ -52,12 +54,13 @@ class Edit:
 
     @property
     def state(self) -> Literal["added", "modified", "removed"]:
+        """What becomes of the file."""
         return "added" if self.old is None else "removed" if self.data is None else "modified"
 
 
 @dataclass(frozen=True)
 class Propagation:
-    """Each link comes after those that shape its references."""
+    """The states of the links, each after those that shape its references, and the edits that they call for."""
 
     links: tuple[LinkState, ...] = ()
     edits: tuple[Edit, ...] = ()
@@ -68,17 +71,21 @@ class Propagation:
 
     @property
     def files(self) -> dict[str, bytes | None]:
+        """The new bytes by path; None for a file that goes."""
         return {edit.path: edit.data for edit in self.edits}
 
     @property
     def stale(self) -> tuple[LinkState, ...]:
+        """The links whose targets are not up to date."""
         return tuple(link for link in self.links if link.state == "stale")
 
     @property
     def failed(self) -> tuple[LinkState, ...]:
+        """The links that cannot be worked out."""
         return tuple(link for link in self.links if link.state == "failed")
 
     def to_json(self) -> dict[str, Any]:
+        """Give the result as `--json` has it."""
         return {
             "links": [vars(link) for link in self.links],
             "files": [{"path": edit.path, "state": edit.state, "causes": dict(edit.causes)} for edit in self.edits],
@@ -90,7 +97,7 @@ class Propagation:
 
 @dataclass(frozen=True)
 class Crossing:
-    """One instance goes through the web of another."""
+    """A place where one instance goes through the web of another."""
 
     reference: str
     target: str
@@ -100,9 +107,12 @@ class Crossing:
 
 @dataclass(frozen=True)
 class Crossings:
+    """The crossings of an assembly, and what could not be checked."""
+
     assembly: str
     crossings: tuple[Crossing, ...]
     not_checked: tuple[str, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
+        """Give the result as `--json` has it."""
         return asdict(self)

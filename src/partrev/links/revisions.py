@@ -11,7 +11,7 @@ from partrev.base.errors import PartrevError
 from partrev.base.root import inside, on_disk
 from partrev.base.words import counted
 from partrev.diff.matching import match
-from partrev.links.files import Files
+from partrev.links.files import TracedFiles
 from partrev.links.results import Edit, Propagation
 from partrev.links.writing import apply_edits
 from partrev.model.changes import events_between
@@ -29,14 +29,17 @@ _LISTED = 20
 
 def commit_edits(
     root: Path,
-    files: Files,
+    files: TracedFiles,
     plan: Propagation,
     sources: Sequence[str],
     message: str | None,
     commit: Callable[..., Commit | None],
     force: bool,
 ) -> Propagation:
-    """With any uncommitted change to its `sources`: without those, the revision's links would be stale."""
+    """Write a plan's edits, and record them with `commit`, which is `Repository.commit`.
+
+    The revision also takes any uncommitted change to the `sources`: without those, its links would be stale.
+    """
     real = {edit.path: inside(root, on_disk(root, edit.path).resolve()) for edit in plan.edits}
     after, events = files.with_files(plan.files), {}
     with open_store(root) as store:
@@ -63,7 +66,7 @@ def commit_edits(
     return replace(plan, written=True, revision=revision, warnings=(*plan.warnings, *warnings))
 
 
-def _events(edit: Edit, committed: Model, is_saved: bool, before: Files, after: Files) -> Iterator[Event]:
+def _events(edit: Edit, committed: Model, is_saved: bool, before: TracedFiles, after: TracedFiles) -> Iterator[Event]:
     """The author's own uncommitted edits to the file come first, and have no cause."""
     assert edit.data is not None
     old = committed
@@ -83,5 +86,5 @@ def _message(plan: Propagation) -> str:
     parts = sorted({part for link in plan.stale for part in link.reference_parts})
     origin = f" from {' and '.join(parts)}" if 0 < len(parts) <= 2 else ""
     what = f"{counted(len(plan.stale), 'link')}{origin}" if plan.stale else "changes to the links"
-    more = [f"... and {len(causes) - _LISTED:,} more"] * (len(causes) > _LISTED)
+    more = [f"... and {len(causes) - _LISTED:,} more"] if causes[_LISTED:] else []
     return "\n".join([f"Propagate {what}", "", *causes[:_LISTED], *more])

@@ -29,7 +29,7 @@ def stale_links_in(working: FileTree, outside: Neighbour) -> list[Stale]:
 
 
 def stale_links_of(part: Path) -> list[Stale]:
-    """Of a part or an assembly. Only the assemblies in its folder and above are asked, to spare a scan of all."""
+    """List the stale links of a part or an assembly. To spare a scan, only assemblies in its folder and above count."""
     part, here = Path(os.path.realpath(part)), Path(os.path.realpath("."))
     root = find_root(part.parent) or (here if part.is_relative_to(here) else part.parent)
     assemblies = {}

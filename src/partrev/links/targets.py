@@ -1,4 +1,4 @@
-"""A part as the target of links: the features that they made in it, the part without them, and writing others."""
+"""Opening a part as the target of links, and asking what it holds."""
 
 from __future__ import annotations
 
@@ -6,14 +6,14 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from partrev.base.errors import PartrevError
-from partrev.links.files import Files
+from partrev.links.files import TracedFiles
 from partrev.model.links.cuts import Cut, among
 from partrev.parts import formats
 from partrev.parts.link_target import LinkTarget
 
 
-def open_target(files: Files, path: str) -> LinkTarget | None:
-    """None for a part that partrev does not write."""
+def open_target(files: TracedFiles, path: str) -> LinkTarget | None:
+    """Open a part as a target. None where its format takes no cuts."""
     if (data := files.get(path)) is None:
         raise PartrevError(f"the file {path} is missing", "Put it back, or correct `part` in the assembly.")
     target = formats.of(path).link_target()
@@ -21,13 +21,14 @@ def open_target(files: Files, path: str) -> LinkTarget | None:
 
 
 def holds_all(target: LinkTarget | None, cuts: Iterable[Cut]) -> bool:
+    """Tell whether a target has all these cuts already."""
     return among(map(target.form, cuts), [made.cut for made in target.held]) if target else not list(cuts)
 
 
-def marks_in(files: Files, path: str) -> bool:
-    """Whether it holds a feature of some link."""
+def marks_in(files: TracedFiles, path: str) -> bool:
+    """Tell whether a part holds a feature of some link."""
 
-    def work(files: Files) -> bool:
+    def work(files: TracedFiles) -> bool:
         with suppress(PartrevError):  # a damaged part is no link's business until one names it
             target = open_target(files, path)
             return bool(target and target.held)

@@ -27,7 +27,7 @@ _JOURNAL = "propagation.json"
 def apply_edits(
     root: Path, edits: Sequence[Edit], then: Callable[[], None] | None = None, *, force: bool = False
 ) -> None:
-    """Should a write fail, or `then`, which commits them, each file is put back as it was.
+    """Write all the edits, then call `then`, which commits them. Should either fail, each file is put back.
 
     Without `force`, it refuses an edit that would take away something of the user's that is not committed.
     """
@@ -56,7 +56,7 @@ def apply_edits(
 
 
 def interrupted(root: Path) -> dict[str, bytes | None]:
-    """What each file held before a killed propagation wrote it, but for those edited or committed since."""
+    """Give what each file held before a killed propagation wrote it, but for those edited or committed since."""
     files = _journalled(root).items()
     return {path: old for path, (old, written) in files if hash_of(target_in(root, path).resolve()) == written}
 

@@ -23,7 +23,9 @@ MAX_SOLIDS = 200_000
 
 
 @dataclass
-class Shapes:
+class BuiltPart:
+    """The solids that a part or an assembly builds to, by name, with their places and its failures."""
+
     solids: dict[str, Solid] = field(default_factory=dict)
     bodies: dict[str, Body] = field(default_factory=dict)
     frames: dict[str, Frame] = field(default_factory=dict)  # where it places those of its bodies that are members
@@ -34,53 +36,56 @@ class Shapes:
 
     @property
     def volume(self) -> float:
+        """The volume of all the placed solids, in mm³."""
         return sum(self.solids[name].volume for name in self.frames)
 
     def box(self, name: str) -> tuple[Vector, Vector]:
-        """Around a member, where it is placed."""
+        """Give the bounding box of a solid where it is placed."""
         x, y, z = zip(*map(self.frames[name].place, product(*zip(*self.solids[name].box, strict=True))), strict=True)
         return (min(x), min(y), min(z)), (max(x), max(y), max(z))
 
     def title(self, name: str) -> str:
+        """Give the label of the member that holds a solid."""
         member = name.partition(WITHIN)[0]
         return self.labels.get(member, member)
 
     def said(self, note: Note) -> str:
+        """Put a note into words, after the label of its feature."""
         return f"{self.title(note.feature)}: {note.text}".removeprefix(": ")
 
 
-class Builds:
-    """Threads may share it."""
+class BuiltParts:
+    """Builds each file of one tree once. Threads may share it."""
 
     def __init__(self, version: TreeDocuments, graph: Graph, timeout: float) -> None:
         self._version, self._graph, self._timeout = version, graph, timeout
         self._cache = Cache(version.tree.cache)
-        self._known: dict[str, Shapes] = {}
+        self._known: dict[str, BuiltPart] = {}
 
-    def shapes(self, path: str, around: tuple[str, ...] = ()) -> Shapes:
-        """Nothing for a file that is not there."""
+    def shapes(self, path: str, around: tuple[str, ...] = ()) -> BuiltPart:
+        """Build a file that lies within the assemblies `around`. One that is not there has no solids."""
         if path in around or len(around) > MAX_DEPTH:
-            return Shapes(failures=[Note(f"{path} holds itself, or is nested over {MAX_DEPTH} deep")])
+            return BuiltPart(failures=[Note(f"{path} holds itself, or is nested over {MAX_DEPTH} deep")])
         if path not in self._known:
             try:
                 is_assembly = formats.of(path).holds == "assembly"
                 self._known[path] = self._assembled(path, around) if is_assembly else self._kept(path)
             except PartrevError as error:
-                self._known[path] = Shapes(failures=[Note(error.cause_in(path))])
+                self._known[path] = BuiltPart(failures=[Note(error.cause_in(path))])
         return self._known[path]
 
-    def take(self, path: str, shapes: Shapes) -> None:
-        """What was built elsewhere."""
+    def take(self, path: str, shapes: BuiltPart) -> None:
+        """Take a result that was built elsewhere, as on a cluster."""
         self._known[path] = shapes
 
-    def _assembled(self, path: str, around: tuple[str, ...]) -> Shapes:
-        document, whole = self._version.open(path), Shapes()
+    def _assembled(self, path: str, around: tuple[str, ...]) -> BuiltPart:
+        document, whole = self._version.open(path), BuiltPart()
         for instance in document.model.features if document else ():
             if instance.kind != "instance" or instance.suppressed:
                 continue
             written = beside(path, instance.inputs["part"][0].file)
             file = self._version.tree.find(written)
-            part = self.shapes(file, (*around, path)) if file else Shapes()
+            part = self.shapes(file, (*around, path)) if file else BuiltPart()
             if not part.frames and not part.failures:
                 whole.failures.append(
                     Note(f"{written} {'holds no solid' if file else 'is missing'}", "", instance.name)
@@ -97,7 +102,7 @@ class Builds:
                 raise PartrevError(f"partrev checks assemblies of up to {MAX_SOLIDS:,} solids")
         return whole
 
-    def _kept(self, path: str) -> Shapes:
+    def _kept(self, path: str) -> BuiltPart:
         """By the content of all that it uses, so that an assembly's unchanged parts are not even read."""
         files = self._version.tree.files
         used = [(file, files.get(file)) for file in (path, *self._graph.walk([path], up=False))]
@@ -114,9 +119,10 @@ class Builds:
         return shapes
 
 
-def built(version: TreeDocuments, path: str, timeout: float) -> Shapes:
+def built(version: TreeDocuments, path: str, timeout: float) -> BuiltPart:
+    """Build one file in the kernel, with a solid for each of its members."""
     if (document := version.to_build(path)) is None:
-        return Shapes()
+        return BuiltPart()
     model, members = document.model, version.members(path, document.model)
     frames = {name: frame for name, frame in members.placed().items() if not members.is_aid(model[name])}
     if frames:
@@ -128,18 +134,18 @@ def built(version: TreeDocuments, path: str, timeout: float) -> Shapes:
         own = {name: model[name].frame for name in frames if not members.is_instance(model[name])}
     solids, failures = {solid.name: solid for solid in outcome.solids}, [n for n in outcome.notes if n.fails]
     labels = {feature.name: feature.title for feature in model.features}
-    return Shapes(solids, bodies, frames, own, failures, list(outcome.stored), labels)
+    return BuiltPart(solids, bodies, frames, own, failures, list(outcome.stored), labels)
 
 
-def _packed(shapes: Shapes) -> Entry:
+def _packed(shapes: BuiltPart) -> Entry:
     frames = [[(name, frame.to_value()) for name, frame in each.items()] for each in (shapes.frames, shapes.own)]
     solids = [asdict(solid) for solid in shapes.solids.values()]
     return Entry([solids, frames, shapes.stored, shapes.labels], [shapes.bodies[name].data for name in shapes.solids])
 
 
-def _unpacked(entry: Entry) -> Shapes:
+def _unpacked(entry: Entry) -> BuiltPart:
     listed, placements, stored, labels = entry.header
     solids = {solid["name"]: Solid.from_json(solid) for solid in listed}
     bodies = {s.name: Body(s.name, s.label, data) for s, data in zip(solids.values(), entry.blobs, strict=True)}
     frames, own = ({name: Frame.from_value(frame) for name, frame in each} for each in placements)
-    return Shapes(solids, bodies, frames, own, [], stored, labels)
+    return BuiltPart(solids, bodies, frames, own, [], stored, labels)

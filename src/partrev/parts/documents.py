@@ -17,7 +17,7 @@ from partrev.parts import formats
 from partrev.parts.members import Members
 from partrev.parts.part_source import PartSource
 from partrev.parts.reading import Reading
-from partrev.parts.references import Reference, Surroundings
+from partrev.parts.references import FileReference, Surroundings
 
 
 class Documents:
@@ -117,7 +117,7 @@ class Documents:
 
         linked = {link.file for feature in model.features for link in feature.links() if link.file}
         candidates = {file.replace("\\", "/") for file in linked.union(model.properties.get("links", ()))}
-        reference = Reference("expression", name, lookup="document", candidates=tuple(sorted(candidates)))
+        reference = FileReference("expression", name, lookup="document", candidates=tuple(sorted(candidates)))
         location = formats.of(path).locate(reference, path, Surroundings((), self._find, label_of))
         return location.found if location else None
 

@@ -24,7 +24,7 @@ _EXPORTS = (*DRAWN, *_MESHES, *formats.endings_where(lambda each: not each.has_f
 
 
 def around_copies(paths: Collection[str]) -> list[str]:
-    """The files that could be stale, or declare that others could, and the parts that an export may be named after."""
+    """List the files that could be stale or declare exports, and the parts that an export may be named after."""
     endings = (*_SAVERS, DECLARATIONS, *_EXPORTS)
     copies = [path for path in paths if path.lower().endswith(endings)]
     names = (folded(stem_of(path)).split("-") for path in copies if path.lower().endswith(_EXPORTS))
@@ -34,7 +34,7 @@ def around_copies(paths: Collection[str]) -> list[str]:
 
 
 def by_name(tree: FileTree, summaries: Mapping[str, Summary]) -> Iterator[tuple[str, str]]:
-    """Each export with the nearest parts of its name. FreeCAD's own "Document-Body.stl" counts too."""
+    """Pair each export with the nearest parts of its name. A name such as "Document-Body.stl" counts too."""
     exports = [path for path in tree.files if path.lower().endswith(_EXPORTS)]
     parts = defaultdict(list)
     for path, summary in summaries.items() if exports else ():
@@ -47,7 +47,7 @@ def by_name(tree: FileTree, summaries: Mapping[str, Summary]) -> Iterator[tuple[
 
 
 def declared(tree: FileTree, path: str) -> dict[str, list[str]]:
-    """The parts of each export, as paths from the root. An empty list says that a file is no export."""
+    """Read a file of declarations: the parts of each export, from the root. An empty list says that it is no export."""
     from partrev.base.toml.parsing import parse
 
     hint = 'Write one line for each export, both names in quotes: "out/plate.dxf" = "plate.FCStd".'
@@ -66,6 +66,7 @@ def declared(tree: FileTree, path: str) -> dict[str, list[str]]:
 
 
 def stem_of(path: str) -> str:
+    """Give a file's name without its folder and its ending, which may be a double one."""
     name = posixpath.basename(path)
     ending = next((ending for ending in _SOURCES if name.lower().endswith(ending)), None)
     return name[: -len(ending)] if ending else posixpath.splitext(name)[0]

@@ -10,7 +10,7 @@ from partrev.parts.edited import Edited
 from partrev.parts.link_target import DerivedParts, LinkTarget
 from partrev.parts.members import FollowLink, Members
 from partrev.parts.reading import Alignment, Neighbour, Reading
-from partrev.parts.references import Location, Reference, Summary, Surroundings
+from partrev.parts.references import FileReference, Location, Summary, Surroundings
 from partrev.parts.tracing import Tracing
 
 if TYPE_CHECKING:
@@ -153,7 +153,7 @@ class Format:
         """Say which other files a file uses. It is asked of every file, so it calls for no more than it needs."""
         return Summary()
 
-    def locate(self, reference: Reference, path: str, around: Surroundings) -> Location | None:
+    def locate(self, reference: FileReference, path: str, around: Surroundings) -> Location | None:
         """Find where a reference that has a `lookup` leads. None where it needs no file of the project."""
         return Location(reference.written)
 

@@ -16,7 +16,7 @@ from partrev.parts import exports, formats
 from partrev.parts.file_tree import FileTree
 from partrev.parts.format import Format
 from partrev.parts.reference_index import Index, summarise
-from partrev.parts.references import Location, Problem, Read, Reference, Summary, Surroundings
+from partrev.parts.references import FileReference, Location, Problem, Read, Summary, Surroundings
 
 if TYPE_CHECKING:
     import networkx
@@ -25,7 +25,7 @@ _FEW = 3  # changed files, which are read sooner than a graph is made
 
 
 class Edge(NamedTuple):
-    """`path` uses `target`."""
+    """One file's use of another: `path` uses `target`."""
 
     path: str
     target: str  # where the file is; for a missing one, where it should be
@@ -55,8 +55,9 @@ class Edge(NamedTuple):
 
 
 class Graph:
+    """The uses between the files of a tree. With `starts`, only those files and all that they use are read."""
+
     def __init__(self, tree: FileTree, starts: Iterable[str] | None = None) -> None:
-        """With `starts`, of those files and all that they use, and no other is read."""
         self.tree = tree
         self.summaries: dict[str, Summary] = {}
         self.out: dict[str, list[Edge]] = {}  # by the file that refers
@@ -72,7 +73,7 @@ class Graph:
         index.save()
 
     def in_tree(self, tree: FileTree) -> Graph:
-        """The graph of a tree that differs in a few files: this one again, if they still refer to the same."""
+        """Give the graph of a tree that differs in a few files: this one again, if they still refer to the same."""
         changed = tree.changed_from(self.tree)
         alike = (path in tree.files and summarise(tree, path) == self.summaries.get(path) for path in changed)
         if len(changed) > _FEW or tree.links != self.tree.links or not all(alike):
@@ -82,20 +83,21 @@ class Graph:
         return other
 
     def uses(self, path: str, deep: bool = True) -> list[str]:
-        """The files that this one needs, and that are there."""
+        """List the files that this one needs and that are there, at any depth if `deep`."""
         return [found for found in self.walk([path], deep=deep, up=False) if found in self.tree.files]
 
     def users(self, path: str, deep: bool = True) -> list[str]:
+        """List the files that use this one, at any depth if `deep`."""
         return list(self.walk([path], deep=deep))
 
     def spellings(self, path: str) -> dict[str, str | None]:
-        """The paths by which a file refers to others, each with the file that it leads to."""
+        """Give the paths by which a file refers to others, each with the file that it leads to."""
         references = self.summaries.get(path, Summary()).references
         written = (beside(path, name) for each in references for name in (each.written, *each.candidates))
         return {spelt: self.tree.find(spelt) for spelt in written}
 
     def redirected(self, old: FileTree) -> dict[str, Edge]:
-        """The files with a reference that leads elsewhere than it did in `old`, since a symbolic link has changed."""
+        """Find the files with a reference that a changed symbolic link leads elsewhere than it did in `old`."""
         found = {}
         for path in self.out if old.links != self.tree.links else ():
             spellings = self.spellings(path).items()
@@ -106,13 +108,16 @@ class Graph:
         return found
 
     def savers(self) -> list[str]:
-        """The files that keep a copy of what they use, and so may go stale. A native part is built afresh."""
+        """List the files that keep a copy of what they use, and so may go stale. Others are built afresh."""
         return [path for path, edges in self.out.items() if formats.of(path).saves_results or edges[-1].how == "export"]
 
     def walk(
         self, starts: Iterable[str], *, deep: bool = True, up: bool = True, derived: bool = False
     ) -> dict[str, Edge]:
-        """Each file that uses these, or that they use, nearest first, with the edge by which it is first met."""
+        """Find the files that use these (`up`) or that they use, nearest first, each with the edge that first meets it.
+
+        With `derived`, the target of a derivation link counts as using its references.
+        """
         edges, queue = self.into if up else self.out, list(starts)
         seen, met, shaping = set(queue), {}, defaultdict(list)
         for edge in self.derivations if derived else ():
@@ -122,12 +127,13 @@ class Graph:
                 if (other := edge.path if up else edge.target) not in seen:
                     seen.add(other)
                     met[other] = edge
-                    queue += [other] * deep
+                    if deep:
+                        queue.append(other)
         return met
 
     @cached_property
     def derivations(self) -> list[Edge]:
-        """From a link's target to its references. A target holds its own features, so it does not use them."""
+        """The edges from each link's target to its references. A target holds its own cuts, so these are no uses."""
         found: dict[tuple[str, str], Edge] = {}
         for path, summary in self.summaries.items():
             for name, references, targets in summary.derivations:
@@ -148,7 +154,7 @@ class Graph:
 
     @cached_property
     def network(self) -> networkx.DiGraph[str]:
-        """An edge leads from a file to one that uses it."""
+        """The graph for networkx, in which an edge leads from a file to one that uses it."""
         import networkx
 
         network: networkx.DiGraph[str] = networkx.DiGraph()
@@ -156,7 +162,7 @@ class Graph:
         return network
 
     def order(self, paths: Iterable[str]) -> list[str]:
-        """Each after those that it uses, at any depth; the files of a cycle together."""
+        """Sort files so that each comes after those that it uses, at any depth. The files of a cycle stay together."""
         import networkx
 
         wanted = set(paths)
@@ -167,7 +173,7 @@ class Graph:
         return [*sorted(wanted.difference(linked)), *linked]
 
     def problems(self, paths: Iterable[str] | None = None) -> list[Problem]:
-        """The missing, moved and circular references of these files, or of all, and the files that cannot be read."""
+        """List the missing, moved and circular references of these files, or of all, and the files that do not read."""
         chosen = self.tree.files.keys() if paths is None else set(paths)
         found = []
         for path in sorted(chosen):
@@ -189,7 +195,7 @@ class Graph:
         return [*dict.fromkeys(found), *self._cycles(set(chosen))]
 
     def unknowns(self, skip: Container[str] = ()) -> list[str]:
-        """A file that cannot be read may use any other."""
+        """Name the files that cannot be read, each of which may use any other."""
         unread = ((path, summary.problem) for path, summary in self.summaries.items() if summary.problem)
         return [f"{path}: what it uses is unknown: {problem}" for path, problem in sorted(unread) if path not in skip]
 
@@ -232,19 +238,19 @@ class Graph:
             yield Edge(path, self.tree.find(real) or real, "include", self.tree.links[path])
         yield from filter(None, (self.edge_of(path, reference) for reference in summary.references))
 
-    def edge_of(self, path: str, reference: Reference) -> Edge | None:
+    def edge_of(self, path: str, reference: FileReference) -> Edge | None:
         """Find where one of a file's references leads. None where it needs no file of the project."""
         how, written, features, reads, lookup, candidates, _ = reference
         folder = path[: path.rfind("/") + 1]
         location: Location | None = Location(written)
         if lookup:
-            location = self._locate(formats.of(path), Reference(how, written, (), (), lookup, candidates), folder)
+            location = self._locate(formats.of(path), FileReference(how, written, (), (), lookup, candidates), folder)
         if location is None:
             return None
         target, state = (location.found, "") if location.found else self._place(folder, location.written)
         return Edge(path, target, how, location.written, features, reads, state)
 
-    def _located(self, referrer: Format, reference: Reference, folder: str) -> Location | None:
+    def _located(self, referrer: Format, reference: FileReference, folder: str) -> Location | None:
         around = Surroundings(self.tree.files, self.tree.find, lambda file: self.summaries.get(file, Summary()).label)
         return referrer.locate(reference, folder, around)
 

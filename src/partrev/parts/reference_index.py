@@ -16,6 +16,8 @@ _SPARE = 5000  # summaries of files that the tree at hand lacks, beyond as many 
 
 
 class Index:
+    """The summaries of a tree's files, from the cache where it has them."""
+
     def __init__(self, tree: FileTree) -> None:
         self._tree = replace(
             tree.without_events(), read=lru_cache(4)(tree.read)
@@ -26,7 +28,7 @@ class Index:
         self._learnt = False
 
     def summaries(self, paths: Iterable[str]) -> dict[str, Summary]:
-        """Of those that are parts, or TOML files that a part might include."""
+        """Summarise those of the files that have a format, or that a part might include as a library."""
         found = {}
         for path in paths:
             if (name := self._name(path)) in self._known:
@@ -38,6 +40,7 @@ class Index:
         return found
 
     def save(self) -> None:
+        """Keep the new summaries in the cache, and drop old ones beyond its room."""
         if not self._learnt:
             return
         known, room = self._known, 2 * len(self._tree.files) + _SPARE

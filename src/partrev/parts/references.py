@@ -21,7 +21,7 @@ class Read(NamedTuple):
         return f"{self.name}.{self.field}" if self.field else self.name
 
 
-class Reference(NamedTuple):
+class FileReference(NamedTuple):
     """All the uses of one kind that a file makes of another."""
 
     how: How
@@ -44,7 +44,7 @@ class Derivation(NamedTuple):
 class Summary(NamedTuple):
     """What the graph of a project needs to know of one file."""
 
-    references: tuple[Reference, ...] = ()
+    references: tuple[FileReference, ...] = ()
     derivations: tuple[Derivation, ...] = ()
     label: str = ""  # by which other files may name it
     bodies: tuple[str, ...] = ()  # labels that its CAD program adds to the name of an export
@@ -54,7 +54,7 @@ class Summary(NamedTuple):
     def from_json(cls, stored: list[Any]) -> "Summary":
         """Make a summary again from the nested lists that JSON makes of it."""
         references = tuple(
-            Reference(
+            FileReference(
                 how, written, tuple(features), tuple(map(Read._make, reads)), lookup, tuple(candidates), tuple(names)
             )
             for how, written, features, reads, lookup, candidates, names in stored[0]
@@ -95,13 +95,13 @@ class Stale(NamedTuple):
     text: str  # without `path`
 
 
-def grouped(uses: Iterable[tuple[How, str, Feature, Read]]) -> list[Reference]:
+def grouped(uses: Iterable[tuple[How, str, Feature, Read]]) -> list[FileReference]:
     """Make one reference of all the uses (how, the file as written, by which feature, of what) of one file and kind."""
     groups: dict[tuple[How, str], tuple[dict[str, str], dict[Read, None]]] = {}
     for how, written, feature, read in uses:
         features, reads = groups.setdefault((how, written), ({}, {}))
         features[feature.name], reads[read] = feature.title, None
     return [
-        Reference(*key, tuple(dict.fromkeys(features.values())), tuple(reads), names=tuple(features))
+        FileReference(*key, tuple(dict.fromkeys(features.values())), tuple(reads), names=tuple(features))
         for key, (features, reads) in groups.items()
     ]

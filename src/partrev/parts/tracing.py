@@ -12,7 +12,7 @@ class OutsideRead(NamedTuple):
 
     feature: Feature
     field: str  # that has the formula
-    written: str  # the other file, as in its `Reference`
+    written: str  # the other file, as in its `FileReference`
     read: Read
 
 

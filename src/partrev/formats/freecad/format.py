@@ -11,7 +11,7 @@ from partrev.parts.format import Format
 from partrev.parts.link_target import LinkTarget
 from partrev.parts.members import FollowLink, Members
 from partrev.parts.reading import Alignment, Neighbour, Reading
-from partrev.parts.references import Location, Reference, Summary, Surroundings
+from partrev.parts.references import FileReference, Location, Summary, Surroundings
 from partrev.parts.tracing import Tracing
 
 if TYPE_CHECKING:
@@ -108,7 +108,7 @@ class FreeCADFormat(Format):
 
         return summary_of(source)
 
-    def locate(self, reference: Reference, path: str, around: Surroundings) -> Location:
+    def locate(self, reference: FileReference, path: str, around: Surroundings) -> Location:
         from partrev.formats.freecad.references import locate
 
         return locate(reference, path, around)

@@ -12,7 +12,7 @@ from partrev.formats.freecad.builders.addons import imported_file
 from partrev.formats.freecad.builders.variants import is_varied
 from partrev.model.feature import Feature, Model
 from partrev.parts.part_source import PartSource
-from partrev.parts.references import How, Location, Read, Reference, Summary, Surroundings, grouped
+from partrev.parts.references import FileReference, How, Location, Read, Summary, Surroundings, grouped
 from partrev.parts.tracing import OutsideRead
 
 _REFERS = (
@@ -91,7 +91,7 @@ def outside_reads(model: Model) -> Iterator[OutsideRead]:
                     yield OutsideRead(feature, key, link.file, Read(way.rpartition(".")[2].removeprefix("$"), field))
 
 
-def locate(reference: Reference, path: str, around: Surroundings) -> Location:
+def locate(reference: FileReference, path: str, around: Surroundings) -> Location:
     """Find the document that an expression names, or say under which file's name it is missing."""
     name, linked = reference.written, reference.candidates
     if found := document_called(name, path, linked, around.find, around.label_of):

@@ -8,7 +8,7 @@ from partrev.base.text import decoded
 from partrev.base.toml.parsing import parse
 from partrev.model.feature import Feature, Model
 from partrev.parts.part_source import PartSource
-from partrev.parts.references import Derivation, Read, Reference, Summary, grouped
+from partrev.parts.references import Derivation, FileReference, Read, Summary, grouped
 
 
 def summary_of(source: PartSource) -> Summary:
@@ -21,7 +21,7 @@ def summary_of(source: PartSource) -> Summary:
     links = ((feature, link) for feature in model.features for link in feature.links() if link.file)
     linked = grouped(("link", link.file, feature, Read(link.feature)) for feature, link in links)
     variables = tuple(map(Read, model.variables))
-    included = (Reference("include", name, reads=variables) for name in _named(data, path, "libraries", "shared"))
+    included = (FileReference("include", name, reads=variables) for name in _named(data, path, "libraries", "shared"))
     derivations = (
         Derivation(feature.name, _instances(feature, "reference"), _instances(feature, "target"))
         for feature in model.features
@@ -32,7 +32,7 @@ def summary_of(source: PartSource) -> Summary:
 
 def summary_of_library(data: bytes, path: str) -> Summary:
     """Summarise a TOML file that may be a library of types. The parts that take it for one say what is wrong."""
-    return Summary(tuple(Reference("include", name) for name in _named(data, path, "libraries")))
+    return Summary(tuple(FileReference("include", name) for name in _named(data, path, "libraries")))
 
 
 def _named(data: bytes, path: str, *keys: str) -> list[str]:

@@ -9,7 +9,7 @@ from partrev.parts import formats
 from partrev.parts.edited import Edited
 from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
-from partrev.parts.references import Location, Reference, Summary, Surroundings
+from partrev.parts.references import FileReference, Location, Summary, Surroundings
 
 if TYPE_CHECKING:
     from partrev.model.feature import Feature, Model
@@ -70,7 +70,7 @@ class OpenSCADFormat(Format):
 
         return summary_of(source.data, source.path)
 
-    def locate(self, reference: Reference, path: str, around: Surroundings) -> Location | None:
+    def locate(self, reference: FileReference, path: str, around: Surroundings) -> Location | None:
         from partrev.formats.openscad.references import locate
 
         return locate(reference, path, around)

@@ -10,7 +10,7 @@ from partrev.formats.step.dialect import DIALECT
 from partrev.model.feature import Feature, Model
 from partrev.parts.format import Format
 from partrev.parts.reading import Neighbour, Reading
-from partrev.parts.references import Reference, Summary
+from partrev.parts.references import FileReference, Summary
 
 if TYPE_CHECKING:
     from partrev.geometry.faces.graph import FaceGraph
@@ -68,7 +68,7 @@ class StepFormat(Format):
 
         data = source.data
         with suppress(PartrevError):  # whoever reads it is told what is wrong
-            return Summary(tuple(Reference("include", name) for name in examine(data, source.path).files))
+            return Summary(tuple(FileReference("include", name) for name in examine(data, source.path).files))
         return Summary()
 
     def compare(self, old: Reading | None, new: Reading | None, path: str) -> "PartDiff":

@@ -16,14 +16,15 @@ Edits = Callable[[str], Sequence[Edit]]
 
 
 def one_edit(author: str, message: str) -> Edits:
+    """Give the edits of a check-in that is a single commit."""
     return lambda _: [Edit(author, message)]
 
 
 def edits_between(store: Store, old: str | None, new: str, merging: str = "") -> Edits:
-    """`merging` is the message of a merge that is about to bring them.
+    """Give the edits that the revisions after `old` up to `new` bring. `merging` is the message of a merge of them.
 
-    A revision cannot be reworded, so a merge that brings it, or a later one of the same file, answers for it too.
-    Where only a merge changed a file, the newest revision answers for it.
+    A revision cannot be reworded, so a merge that brings it, or a later one of the same file, answers for it too. Where
+    only a merge changed a file, the newest revision answers for it.
     """
     from partrev.repo.releases import records
     from partrev.storage.ancestry import since

@@ -24,6 +24,8 @@ class Edit(NamedTuple):
 
 @dataclass(frozen=True)
 class Change:
+    """A check-in, as a rule sees it."""
+
     old: FileTree  # already accepted
     new: FileTree
     workshop: Workshop
@@ -33,16 +35,16 @@ class Change:
 
     @cached_property
     def paths(self) -> list[str]:
-        """Added, modified or removed. Symbolic links are among them."""
+        """The paths that are added, modified or removed. Symbolic links are among them."""
         links = (path for path, _ in self.new.links.items() ^ self.old.links.items())
         return sorted({*self.new.changed_from(self.old), *links})
 
     @cached_property
     def parts(self) -> list[str]:
-        """Added or modified."""
+        """The parts, assemblies and files of values that are added or modified. A mesh is not among them."""
         return [path for path in self.paths if path in self.new.files and formats.of(path).holds != "file"]
 
     @cached_property
     def reached(self) -> list[str]:
-        """Those paths, and the files that they may change in turn."""
+        """The paths that change, and the files that they may change in turn."""
         return sorted({*self.paths, *(each.path for each in self.workshop.impact(rebuild=False).affected)})

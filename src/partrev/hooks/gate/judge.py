@@ -18,7 +18,7 @@ def judge(
     accepted: FileTree | Path,
     wanted: Callable[[str], bool] = lambda _: True,
 ) -> Verdict:
-    """`accepted` is the policy file, or the tree that may hold one. Only the `wanted` rules run."""
+    """Run the `wanted` rules on a change. `accepted` is the policy file, or the tree that may hold one."""
     rulings = list(_of_a_new_policy(change, rules)) if wanted("policy") else []
     try:
         policy = _policy(accepted, rules)

@@ -19,6 +19,8 @@ MAX_BYTES = 1 << 20
 
 @dataclass(frozen=True)
 class Policy:
+    """The level and the settings of each rule, and the files that are exempt from it."""
+
     source: str  # empty where there is no file
     levels: Mapping[str, Level]
     settings: Mapping[str, Any]
@@ -27,11 +29,13 @@ class Policy:
 
     @classmethod
     def lenient(cls, rules: Mapping[str, Rule]) -> Policy:
+        """Give the policy that holds where there is no file: the rules only warn."""
         levels: dict[str, Level] = {name: "off" if rule.default == "off" else "warn" for name, rule in rules.items()}
         return cls("", levels, {name: rule.settings({}) for name, rule in rules.items()})
 
     @classmethod
     def read(cls, data: bytes, source: str, rules: Mapping[str, Rule]) -> Policy:
+        """Read a policy file. Raises BadFileError for anything in it that is wrong."""
         if len(data) > MAX_BYTES:
             raise BadFileError(f"{source}: larger than the limit of 1 MiB", "Name parts by pattern, as frames/*.FCStd.")
         tables = parse(Text.decode(data, source).text, source)

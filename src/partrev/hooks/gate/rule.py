@@ -26,6 +26,8 @@ class Finding:
 
 @dataclass(frozen=True)
 class Rule:
+    """One check of the gate, with the reader of its settings."""
+
     check: Callable[[Change, Any], Iterable[Finding]]  # is given what `settings` made
     # Reads the policy's table of the rule's name, which may be empty, and refuses a bad one with PartrevError.
     settings: Callable[[Mapping[str, Any]], Any] = no_settings
@@ -34,7 +36,7 @@ class Rule:
 
 
 def for_each(paths: Iterable[str], check: Callable[[str], Iterable[Finding]]) -> Iterator[Finding]:
-    """A file that cannot be checked is named, and the rest are still checked."""
+    """Check each path. One that cannot be checked is named, and the rest are still checked."""
     for path in paths:
         try:
             yield from check(path)

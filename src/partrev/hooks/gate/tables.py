@@ -13,6 +13,7 @@ from partrev.model.tables import keyed
 
 
 def no_settings(table: Mapping[str, Any]) -> None:
+    """Refuse any setting, for a rule that has none."""
     keyed(table, ())
 
 
@@ -32,6 +33,7 @@ class Paths:
         return bool(self._compiled.match(folded(path)))
 
     def unmatched(self, paths: Collection[str]) -> list[str]:
+        """List the patterns that match none of these paths."""
         return [each for each in self.patterns if each[:1] != "!" and not any(map(Paths([each]), paths))]
 
     @cached_property
@@ -40,7 +42,10 @@ class Paths:
 
 
 def by_path(table: Mapping[str, Any], keys: Collection[str] = ()) -> Iterator[tuple[str, Any]]:
-    """TOML takes the dot in a bare bracket.FCStd for a table within a table. `keys` are those of a real one."""
+    """Yield the entries of a table whose keys are paths. `keys` are those that an entry's own table may have.
+
+    TOML takes the dot in a bare bracket.FCStd for a table within a table, and this undoes that.
+    """
     for path, value in table.items():
         if isinstance(value, Mapping) and value and not any(key.lower() in keys for key in value):
             yield from by_path({f"{path}.{key}": inner for key, inner in value.items()}, keys)

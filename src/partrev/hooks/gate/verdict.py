@@ -9,6 +9,8 @@ from partrev.model.differences import Diff
 
 @dataclass(frozen=True)
 class Ruling:
+    """A rule's finding, and whether it blocks under the policy."""
+
     rule: str
     finding: Finding
     blocks: bool
@@ -16,6 +18,8 @@ class Ruling:
 
 @dataclass(frozen=True)
 class Verdict:
+    """The gate's answer to a check-in."""
+
     rulings: tuple[Ruling, ...]
     rules: dict[str, Level]  # those that were in force
     paths: tuple[str, ...]  # that changed
@@ -24,9 +28,11 @@ class Verdict:
 
     @property
     def passed(self) -> bool:
+        """Whether nothing blocks."""
         return not any(ruling.blocks for ruling in self.rulings)
 
     def to_json(self) -> dict[str, Any]:
+        """Give the answer as `--json` has it."""
         return {
             "passed": self.passed,
             "policy": self.policy or None,

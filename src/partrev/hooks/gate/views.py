@@ -14,17 +14,17 @@ _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def headline(verdict: Verdict) -> str:
+    """Sum up a verdict in one line."""
     blocks = sum(ruling.blocks for ruling in verdict.rulings)
     warnings = len(verdict.rulings) - blocks
-    counts = [counted(blocks, "problem")] * bool(blocks) + [counted(warnings, "warning")] * bool(warnings)
+    counts = [counted(number, word) for number, word in ((blocks, "problem"), (warnings, "warning")) if number]
     said = f"{'Passed' if verdict.passed else 'Refused'}: {counted(len(verdict.paths), 'file')} checked"
-    return (
-        ", ".join([said, *counts]) + "." + f" With no {NAME}, rules only warn." * bool(warnings and not verdict.policy)
-    )
+    note = f" With no {NAME}, rules only warn." if warnings and not verdict.policy else ""
+    return f"{', '.join([said, *counts])}.{note}"
 
 
 def cause(verdict: Verdict) -> str:
-    """Of a refusal, in one line: the files, and the rules that block."""
+    """Give the cause of a refusal in one line: the files, and the rules that block."""
     blocks = [ruling for ruling in verdict.rulings if ruling.blocks]
     paths, rules = (
         dict.fromkeys(r.finding.path for r in blocks if r.finding.path),
@@ -34,7 +34,7 @@ def cause(verdict: Verdict) -> str:
 
 
 def lines(verdict: Verdict) -> Iterator[tuple[str, str | None]]:
-    """Each with the name of its colour."""
+    """Yield a verdict's lines for a terminal, each with the name of its colour."""
     for ruling in _gravest_first(verdict):
         yield f"{_word(ruling)} [{ruling.rule}] {_sentence(ruling)}", "red" if ruling.blocks else "yellow"
         if ruling.finding.hint:
@@ -43,6 +43,7 @@ def lines(verdict: Verdict) -> Iterator[tuple[str, str | None]]:
 
 
 def markdown(verdict: Verdict) -> str:
+    """Write a verdict and its diff as Markdown, for a pull request."""
     page = [f"### partrev: {headline(verdict)}", ""]
     if verdict.rulings:
         page += ["| | Rule | What | How to mend it |", "|---|---|---|---|"]
@@ -56,7 +57,7 @@ def markdown(verdict: Verdict) -> str:
 
 
 def junit(verdict: Verdict) -> str:
-    """One test case a rule. What blocks is a failure, or an error where the rule could not run."""
+    """Write JUnit XML with a test case for each rule. What blocks is a failure, or an error if it could not run."""
     suite = ElementTree.Element("testsuite", name="partrev check")
     for rule in dict.fromkeys([*verdict.rules, *(ruling.rule for ruling in verdict.rulings)]):
         case = ElementTree.SubElement(suite, "testcase", classname="partrev", name=_xml(rule))
@@ -82,7 +83,8 @@ def _word(ruling: Ruling) -> str:
 
 def _sentence(ruling: Ruling) -> str:
     finding = ruling.finding
-    return ": ".join(filter(None, (finding.path, "not checked" * (finding.kind == "unchecked"), finding.text)))
+    unchecked = "not checked" if finding.kind == "unchecked" else ""
+    return ": ".join(filter(None, (finding.path, unchecked, finding.text)))
 
 
 def _told(rulings: list[Ruling]) -> str:

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 
 class Workshop:
+    """Reads, builds and compares the files of a check-in's two trees, and keeps the results for the next rule."""
+
     def __init__(self, old: FileTree, new: FileTree) -> None:
         self._old, self._new = old, new
         self._source = cache(FileTree.part)
@@ -31,12 +33,15 @@ class Workshop:
         self._impacts: dict[bool, Impact] = {}
 
     def is_buildable(self, path: str) -> bool:
-        return is_buildable(path)
+        """Tell whether a file is of a kind that builds to solids."""
+        return is_buildable(path) and not _only_passes(path)
 
     def model(self, tree: FileTree, path: str) -> Model:
+        """Read a part of either tree."""
         return self._source(tree, path).reading.model
 
     def build(self, tree: FileTree, path: str) -> tuple[Build, list[Body]]:
+        """Build a part of either tree, and give its solids too."""
         from partrev.parts.build import build_bodies
 
         if (tree, path) not in self._built:
@@ -44,11 +49,13 @@ class Workshop:
         return self._built[tree, path]
 
     def diff(self, path: str) -> PartDiff:
+        """Compare the two versions of a part feature by feature."""
         if path not in self._diffs:
             self._diffs[path] = compare_sources(self._source(self._old, path), self._source(self._new, path))
         return self._diffs[path]
 
     def faces(self, path: str) -> FaceDiff:
+        """Compare the two versions of a part face by face."""
         from partrev.diff.faces import compare_faces
 
         if path not in self._faces:
@@ -56,6 +63,7 @@ class Workshop:
         return self._faces[path]
 
     def plan(self, path: str) -> PartPlan:
+        """Plan the machining of a part's new version."""
         from partrev.machining.planning import plan
 
         if path not in self._plans:
@@ -63,11 +71,13 @@ class Workshop:
         return self._plans[path]
 
     def plan_check(self, path: str) -> PlanCheck:
+        """Check whether the process plan of a part's old version holds for the new one."""
         from partrev.machining.checking import check_plan
 
         return check_plan(self._source(self._old, path), self._source(self._new, path))
 
     def impact(self, rebuild: bool) -> Impact:
+        """Work out the impact of the check-in. Even with `rebuild`, it builds only if another file could suffer."""
         from partrev.impact.assess import impact_between
 
         if rebuild not in self._impacts:
@@ -78,6 +88,7 @@ class Workshop:
         return self._impacts[rebuild]
 
     def whole_diff(self, *, parts_only: bool = False) -> Diff:
+        """Compare the files that changed. With `parts_only`, one that no rule reads, such as a mesh, is only named."""
         paths, moves = self._new.changed_from(self._old), moves_between(self._old, self._new)
         pairs = [
             FilePair(path, was, "renamed", self._source(self._old, was), self._source(self._new, path))
@@ -102,7 +113,7 @@ def _unread(pair: FilePair) -> PartDiff:
 
 
 def moves_between(old: FileTree, new: FileTree) -> dict[str, str]:
-    """New path → old path, of the files that kept their bytes and their format."""
+    """Find the files that were moved, and kept their bytes and their format: new path → old path."""
     gone = {(old.files[path], formats.format_of(path)): path for path in sorted(old.files.keys() - new.files.keys())}
     added = ((path, (new.files[path], formats.format_of(path))) for path in sorted(new.files.keys() - old.files.keys()))
     return {path: gone.pop(mark) for path, mark in added if mark in gone}

@@ -14,6 +14,7 @@ _OURS = ["rebuilds", "references", "dependents", "interference", "released", "pr
 
 
 def all_rules() -> dict[str, Rule]:
+    """Load our rules and those of installed packages, by name."""
     rules: dict[str, Rule] = {name: import_module(f"{__name__}.{name}").RULE for name in _OURS}
     rules |= import_module(f"{__name__}.machining").RULES
     for point in entry_points(group=GROUP):

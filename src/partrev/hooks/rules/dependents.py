@@ -10,6 +10,7 @@ _AGAIN = "Open it in its CAD program, recompute and save it, and check it in wit
 
 
 def check(change: Change, _: None) -> Iterator[Finding]:
+    """Find the dependents that fail, are stale, or cannot be checked."""
     impact = change.workshop.impact(rebuild=True)
     yield from _unknown(change)
     for part in (part for part in impact.changed if part.stale):

@@ -6,6 +6,7 @@ from partrev.hooks.gate import Change, Finding, Rule
 
 
 def check(change: Change, _: None) -> Iterator[Finding]:
+    """Find the new clashes, and the assemblies that could not be checked for them."""
     impact = change.workshop.impact(rebuild=True)
     for clash in impact.clashes:
         hint = f"Move or resize {clash.first} or {clash.second}. `partrev impact --html` shows where."
@@ -19,9 +20,8 @@ def check(change: Change, _: None) -> Iterator[Finding]:
                 part.path, part.detail or "it does not rebuild", "`partrev build` on it says more.", "unchecked"
             )
         elif doubts:
-            text = doubts[-1].removeprefix("interference was not checked: ") + f" (and {len(doubts) - 1} more)" * (
-                len(doubts) > 1
-            )
+            more = f" (and {len(doubts) - 1} more)" if doubts[1:] else ""
+            text = doubts[-1].removeprefix("interference was not checked: ") + more
             yield Finding(part.path, text, "Check it in the CAD program. `partrev impact` says more.", "unchecked")
 
 

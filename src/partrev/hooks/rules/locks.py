@@ -7,6 +7,7 @@ from partrev.hooks.gate import Change, Finding, Rule
 
 
 def check(change: Change, _: None) -> Iterator[Finding]:
+    """Find the files that someone other than the holder of their lock has changed."""
     for path in change.paths:
         owner = change.locks.get(path)
         if owner and not all(_is_the_same(owner, edit.author) for edit in change.edits(path)):

@@ -17,7 +17,7 @@ def _parts(change: Change) -> list[str]:
 
     edited = [path for path in change.paths if is_sidecar(path)]
     paths = {*change.reached, *(part for path in edited for part in parts_annotated_by(path, change.new.files))}
-    kept = (path for path in sorted(paths) if path in change.new.files and formats.format_of(path) != "assembly")
+    kept = (path for path in sorted(paths) if path in change.new.files and formats.of(path).holds == "part")
     return [path for path in kept if change.workshop.is_buildable(path)]
 
 

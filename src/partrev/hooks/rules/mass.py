@@ -13,12 +13,15 @@ from partrev.model.units import read_quantity
 
 
 class Budget(NamedTuple):
+    """The most that the parts of a pattern may weigh."""
+
     matches: Paths
     most: float  # kg
     density: float  # kg/m³
 
 
 def settings(table: Mapping[str, Any]) -> list[Budget]:
+    """Read the budgets of the policy's [mass] table."""
     usual = next((value for key, value in table.items() if key.lower() == "density"), STEEL)
     budgets = []
     for path, value in by_path(table, ("most", "density")):
@@ -40,6 +43,7 @@ def _mass(value: Any, path: str) -> float:
 
 
 def check(change: Change, budgets: list[Budget]) -> Iterator[Finding]:
+    """Find the parts that the change reaches, and that are over their budgets."""
     paths = [path for path in change.reached if path in change.new.files] if budgets else []
     return for_each(paths, lambda path: _of_part(change, path, [each for each in budgets if each.matches(path)]))
 

@@ -27,10 +27,13 @@ _NOT_ITS_OWN = ("BaseFeature", "AttachmentSupport", "Support", "ExternalGeometry
 
 
 def settings(table: Mapping[str, Any]) -> Settings:
+    """Read the policy's [protected] table: the names of features, by pattern of paths."""
     return [(Paths([path]), texts(names, path)) for path, names in by_path(table)]
 
 
 def check(change: Change, held: Settings) -> Iterator[Finding]:
+    """Find the protected features that the change removes, renames, moves or resizes."""
+
     def words_for(path: str) -> list[str]:
         return [word for matches, words in held if matches(path) for word in words]
 

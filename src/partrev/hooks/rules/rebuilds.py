@@ -11,7 +11,7 @@ from partrev.parts.consent import UNCOMPILED
 
 
 def check(change: Change, _: None) -> Iterator[Finding]:
-    """What a move breaks is a reference."""
+    """Find the changed parts that do not read or rebuild. A part that only moved is left to the rule on references."""
     moved = moves_between(change.old, change.new)
     return for_each((path for path in change.parts if path not in moved), lambda path: _of_part(change, path))
 

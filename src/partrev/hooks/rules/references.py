@@ -14,6 +14,7 @@ _HINTS = {
 
 
 def check(change: Change, _: None) -> Iterator[Finding]:
+    """Find the references that the change breaks."""
     for problem in change.workshop.impact(rebuild=False).broken:
         hint = _HINTS[problem.kind]
         yield Finding(problem.path, problem.text, hint, "unchecked" if problem.kind == "unreadable" else "fault")

@@ -16,17 +16,21 @@ _AFTERWARDS = (
 
 
 class Settings(NamedTuple):
+    """The parts that count as released, and the prefixes of change orders."""
+
     listed: Paths  # for a vault where partrev does not keep the releases
     prefixes: list[str]
 
 
 def settings(table: Mapping[str, Any]) -> Settings:
+    """Read the policy's [released] table."""
     table = keyed(table, ("parts", "orders"))
     parts = texts(table.get("parts", []), "parts")
     return Settings(Paths(parts), texts(table.get("orders") or ["ECO", "ECN"], "orders"))
 
 
 def check(change: Change, held: Settings) -> Iterator[Finding]:
+    """Find the released parts that change, by themselves or through another file, with no change order."""
     prefixes = [prefix.rstrip("-_#: ") for prefix in held.prefixes]
     order = re.compile(
         rf"(?<![^\W_])(?:{'|'.join(map(re.escape, prefixes))})[-_#:\u2010-\u2015 ]{{0,2}}\d", re.IGNORECASE

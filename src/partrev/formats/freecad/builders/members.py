@@ -125,7 +125,8 @@ class DocumentMembers(Members):
             for link in links if role not in ("Group", "Context", "AttachmentSupport") else ():
                 if not link.file and (other := self.model.by_name.get(link.feature)):
                     operand = link.relation == "child" and feature.type != "Part::Mirroring"
-                    yield from [other.name] * (operand or not other.value("Visibility", True))
+                    if operand or not other.value("Visibility", True):
+                        yield other.name
 
 
 def _way_down(link: Link) -> list[str]:

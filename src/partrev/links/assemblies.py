@@ -8,7 +8,7 @@ from typing import Any, TypedDict
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
-from partrev.links.files import Files
+from partrev.links.files import TracedFiles
 from partrev.links.targets import marks_in
 from partrev.model.feature import Feature, Link, Model
 from partrev.model.fields import suggest
@@ -21,7 +21,7 @@ _FILES = ("part", "derived")  # the fields of an instance that name files
 
 
 @dataclass(frozen=True)
-class Placed:
+class PlacedPart:
     """One part in its place. An instance of a sub-assembly that is placed twice is two of these, with one `site`."""
 
     name: str  # from the top assembly: "panel.frame1"
@@ -33,10 +33,11 @@ class Placed:
 
     @property
     def file(self) -> str:
+        """The file that it is built from."""
         return self.derived or self.part
 
 
-class Spec(TypedDict):
+class LinkSpec(TypedDict):
     """A link, as plain JSON."""
 
     assembly: str
@@ -52,39 +53,43 @@ class Spec(TypedDict):
     off: bool
 
 
-class Survey(TypedDict):
+class LinkSurvey(TypedDict):
     """All that the links of one assembly need of it."""
 
-    links: list[Spec]
+    links: list[LinkSpec]
     places: list[tuple[str, str, tuple[str, str]]]  # part, name and site of each instance of a part that is a target
     derived: list[tuple[str, str, str]]  # name, part and derived part, for those of its own instances that have one
     marked: list[str]  # its own parts that hold the features of some link, though none of its links has them as target
 
 
-class Layout:
-    def __init__(self, files: Files, path: str) -> None:
+class FlatAssembly:
+    """An assembly with its sub-assemblies opened out into placed parts."""
+
+    def __init__(self, files: TracedFiles, path: str) -> None:
         self._files, self.path = files, path
         self._models: dict[str, Model] = {}
         self._counts: dict[str, int] = {}
         self.model = self._model(path)
-        self._under: dict[str, list[Placed]] | None = None
+        self._under: dict[str, list[PlacedPart]] | None = None
 
-    def parts(self) -> list[Placed]:
+    def parts(self) -> list[PlacedPart]:
+        """List the placed parts, at any depth."""
         return self._opened()[""]
 
     def assemblies(self) -> list[tuple[str, str]]:
-        """Itself and each placed one that has parts of its own: how its instances' names begin, and its path."""
+        """List it and each placed assembly with parts of its own: how its instances' names begin, and its path."""
         inner = ((each.name.removesuffix(each.site[1]), each.site[0]) for each in self.parts())
         return list(dict.fromkeys([("", self.path), *inner]))
 
-    def under(self, name: str) -> list[Placed]:
-        """The part of this name, or all those of the sub-assembly."""
+    def under(self, name: str) -> list[PlacedPart]:
+        """List the part of this name, or all those of the sub-assembly."""
         if name not in self._opened():
             near = [other for other in self._opened() if other.startswith(f"{name.partition('.')[0]}.")]
             raise PartrevError(f"no part is called {name}", suggest(name, near, "instances in it"), path=self.path)
         return self._opened()[name]
 
-    def spec(self, link: Feature) -> Spec:
+    def spec(self, link: Feature) -> LinkSpec:
+        """Look up the ends of one of its links."""
         (end,) = link.inputs["target"]
         target, *_ = self.under(_named_by(end))
         if target.name != _named_by(end):
@@ -94,7 +99,7 @@ class Layout:
             each for end in link.inputs["reference"] for each in self.under(_named_by(end)) if not each.suppressed
         ]
         back = target.frame.inverse()
-        return Spec(
+        return LinkSpec(
             assembly=self.path,
             name=link.name,
             rule=link.type,
@@ -109,11 +114,12 @@ class Layout:
         )
 
     def own_parts(self) -> Iterator[tuple[str, str, str]]:
+        """Yield the name, part and derived part of each of its own instances that is no assembly."""
         for instance, part, derived in self._instances(self.path):
             if not _is_assembly(part):
                 yield instance.name, part, derived
 
-    def _opened(self) -> dict[str, list[Placed]]:
+    def _opened(self) -> dict[str, list[PlacedPart]]:
         if self._under is None:
             if self._count(self.path, ()) > MAX_INSTANCES:
                 raise PartrevError(
@@ -127,14 +133,14 @@ class Layout:
 
     def _walk(
         self, path: str, owners: tuple[str, ...], frame: Frame, suppressed: bool
-    ) -> Iterator[tuple[Placed, tuple[str, ...]]]:
+    ) -> Iterator[tuple[PlacedPart, tuple[str, ...]]]:
         for instance, part, derived in self._instances(path):
             name = f"{owners[-1]}.{instance.name}" if owners[-1] else instance.name
             inner, off = frame * instance.frame, suppressed or instance.suppressed
             if _is_assembly(part):
                 yield from self._walk(part, (*owners, name), inner, off)
             else:
-                yield Placed(name, (path, instance.name), part, derived, inner, off), (*owners, name)
+                yield PlacedPart(name, (path, instance.name), part, derived, inner, off), (*owners, name)
 
     def _count(self, path: str, outer: tuple[str, ...]) -> int:
         """Before any is placed, since a few short files can stand for millions."""
@@ -171,26 +177,28 @@ def _named_by(end: Link) -> str:
     return ".".join((end.feature, *end.elements))
 
 
-def survey(files: Files, path: str) -> Survey:
-    def work(files: Files) -> Survey:
-        layout = Layout(files, path)
+def survey(files: TracedFiles, path: str) -> LinkSurvey:
+    """Give all that the links of an assembly need of it, from the cache if its files are the same."""
+
+    def work(files: TracedFiles) -> LinkSurvey:
+        layout = FlatAssembly(files, path)
         links = [layout.spec(each) for each in layout.model.features if each.kind == "link"]
         targets = {link["part"] for link in links if not link["off"]}
         placed = [each for each in layout.parts() if each.part in targets and not each.suppressed] if targets else []
         own = list(layout.own_parts())
-        return Survey(
+        return LinkSurvey(
             links=links,
             places=[(each.part, each.name, each.site) for each in placed],
             derived=[each for each in own if each[2]],
             marked=sorted(part for part in {part for _, part, _ in own} - targets if marks_in(files, part)),
         )
 
-    found: Survey = files.remembered(work, "survey", path)
+    found: LinkSurvey = files.remembered(work, "survey", path)
     return found
 
 
 def steady(frame: Frame) -> dict[str, Any]:
-    """Without the noise of the way to it, so that parts that move together keep their answer."""
+    """Round a frame for the key of an answer, so that parts that move together keep their answer."""
     return {
         "position": [round(part, 9) + 0.0 for part in frame.position],
         "rotation": [round(part, 14) + 0.0 for part in frame.rotation],

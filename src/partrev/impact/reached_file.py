@@ -16,8 +16,8 @@ _ALL_CELLS = "cells"  # as a formula names a range of a table
 
 
 @dataclass
-class FileChange:
-    """What a change does within one file."""
+class ReachedFile:
+    """What a change does within one file. It is false where that is nothing."""
 
     model: Model = field(default_factory=Model)
     old_model: Model = field(default_factory=Model)
@@ -39,13 +39,14 @@ class FileChange:
         return FeatureGraph(self.model)
 
     def features(self, nodes: Iterable[Node] | None = None) -> list[Feature]:
-        """Those that are reached and are more than a table of values, in the part's order."""
+        """List the features that are reached, or that `nodes` name, in the part's order. Tables are left out."""
         names = {name for name, key in (self.nodes if nodes is None else nodes) if key == SHAPE}
         both = {**self.model.by_name, **self.old_model.by_name} | self.model.by_name
         return [feature for name, feature in both.items() if name in names and not is_sheet(feature)]
 
     @cached_property
     def shaped(self) -> bool:
+        """Whether a solid may have changed."""
         return self.whole or any(not self.graph.tracing.is_drawn(feature) for feature in self.features())
 
     @cached_property
@@ -54,7 +55,7 @@ class FileChange:
         return {feature.title: feature for feature in features} | {feature.name: feature for feature in features}
 
     def state_of(self, word: str, key: str) -> Literal["changed", "doubted", "object"] | None:
-        """What an expression gets from here: a "changed" or "doubted" value, a changed "object", or nothing new."""
+        """Say what a formula elsewhere gets from a field: a "changed" or "doubted" value, or a changed "object"."""
         feature = self._words.get(word)
         if self.whole or feature is None:
             return "doubted" if self.whole else None

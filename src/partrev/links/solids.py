@@ -15,7 +15,7 @@ from partrev.base.errors import PartrevError
 from partrev.geometry.errors import KernelStopped
 from partrev.geometry.results import Body, Build
 from partrev.links.builder import LinkBuilder
-from partrev.links.files import Files
+from partrev.links.files import TracedFiles
 from partrev.links.targets import open_target
 from partrev.parts.link_target import Blank
 
@@ -23,11 +23,13 @@ Json: TypeAlias = Mapping[str, Any]
 
 
 class NeedsKernel(Exception):
-    """The answer is not in the cache, and there is no builder."""
+    """Raised where an answer is not in the cache, and there is no builder."""
 
 
 @dataclass(frozen=True)
-class Solids:
+class PartSolids:
+    """The solids of one part, as far as the cache knows them without a build."""
+
     key: str  # of their content
     box: Sequence[Sequence[float]]
     names: Sequence[str]
@@ -35,20 +37,21 @@ class Solids:
 
     @property
     def blank(self) -> Blank:
+        """These solids as a target without its cuts."""
         furthest = math.hypot(*(max(map(abs, ends)) for ends in zip(*self.box, strict=True)))
         return Blank(self.names, 2.0 ** math.ceil(math.log2(furthest + 1)))
 
 
-class Shapes:
-    """For one state of the files. Threads may share it."""
+class SolidCache:
+    """The solids of one state of the files, and the kernel's answers about them. Threads may share it."""
 
-    def __init__(self, files: Files, build: LinkBuilder | None) -> None:
+    def __init__(self, files: TracedFiles, build: LinkBuilder | None) -> None:
         self._files, self.builder = files, build
-        self._found: dict[tuple[str, bool], tuple[Solids | Exception, Mapping[str, str]]] = {}
+        self._found: dict[tuple[str, bool], tuple[PartSolids | Exception, Mapping[str, str]]] = {}
         self._locks: dict[tuple[str, bool], threading.Lock] = defaultdict(threading.Lock)
 
-    def of(self, reader: Files, path: str, *, bare: bool = False) -> Solids:
-        """`bare` is without the features of links. The files that it comes from count as read by `reader`."""
+    def of(self, reader: TracedFiles, path: str, *, bare: bool = False) -> PartSolids:
+        """Give a part's solids; if `bare`, without the features of links. Its files count as read by `reader`."""
         with self._locks[path, bare]:
             if (path, bare) not in self._found:
                 files = self._files.traced()
@@ -63,9 +66,12 @@ class Shapes:
         return found
 
     def ask(
-        self, function: str, target: Solids, jobs: Sequence[Json], known: Mapping[str, Solids]
+        self, function: str, target: PartSolids, jobs: Sequence[Json], known: Mapping[str, PartSolids]
     ) -> list[Json | None]:
-        """One of geometry.links.deriving's. A job names its references by their keys. None where it was not asked."""
+        """Run a function of `geometry.links.deriving` for each job, which names its references by their keys.
+
+        An answer is None where the cache lacks it and there is no builder.
+        """
         files = self._files.traced()
         answers: list[Json | None] = [files.recall(function, target.key, job) for job in jobs]
         open_jobs = [at for at, answer in enumerate(answers) if answer is None] if self.builder else []
@@ -75,10 +81,10 @@ class Shapes:
                 files.keep(answer, function, target.key, jobs[at])
         return answers
 
-    def _solids(self, files: Files, path: str, bare: bool) -> Solids:
+    def _solids(self, files: TracedFiles, path: str, bare: bool) -> PartSolids:
         built = cache(partial(self._built, path, bare))
 
-        def work(own: Files) -> Json:
+        def work(own: TracedFiles) -> Json:
             result, bodies, read = built()
             own.read |= read
             corners = [corner for solid in result.solids for corner in solid.box]
@@ -87,7 +93,7 @@ class Shapes:
             return {"key": key, "box": box, "names": [body.name for body in bodies]}
 
         found = files.remembered(work, "solids", path, bare, files.id(path))
-        return Solids(found["key"], found["box"], found["names"], lambda: built()[1])
+        return PartSolids(found["key"], found["box"], found["names"], lambda: built()[1])
 
     def _built(self, path: str, bare: bool) -> tuple[Build, list[Body], Mapping[str, str]]:
         files = self._files.traced()
@@ -102,13 +108,14 @@ class Shapes:
 
 
 def require_built(result: Build, path: str) -> None:
+    """Raise PartrevError unless a build gave solids, and no error."""
     for error in result.errors:
         raise PartrevError(f"{result.labels.get(error.feature, error.feature)}: {error.text}", error.hint, path=path)
     if not result.solids:
         raise PartrevError("it has no solid", "Build it to see what it holds.", path=path)
 
 
-def _called(function: str, target: Solids, jobs: Sequence[Json], known: Mapping[str, Solids]) -> list[Json]:
+def _called(function: str, target: PartSolids, jobs: Sequence[Json], known: Mapping[str, PartSolids]) -> list[Json]:
     """After a hang or a crash each job goes alone, so that the one at fault is named."""
     if not jobs:
         return []
