@@ -35,10 +35,9 @@ def test_where_used_and_bills_of_freecad_documents(tmp_path, parsed):
     assert parsed == []
     assert {"parts/gasket.FCStd", "stack.FCStd"} <= reasons(users).keys()
 
-    as_if_cloned(tmp_path, parsed)
     assert reasons(project.where_used("parts/plate.FCStd")) == reasons(users)
+    assert "stack.FCStd" in parsed  # the working copy has no events, and takes no summary that was made from them
     assert project.bom("stack.FCStd") == bill
-    assert "stack.FCStd" in parsed  # the working copy has no events
 
 
 def test_the_impact_of_a_change_to_a_freecad_document(tmp_path, parsed):

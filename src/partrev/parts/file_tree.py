@@ -55,8 +55,14 @@ class FileTree:
             found = self.find(beside(path, other))
             return None if found is None else self.part(found, shown)
 
-        has_events = self.recorded is not _nothing_recorded
-        return PartSource(name, neighbour, load, read, has_events=has_events, real=real, open_in_tree=open_neighbour)
+        return PartSource(
+            name, neighbour, load, read, has_events=self.has_events, real=real, open_in_tree=open_neighbour
+        )
+
+    @property
+    def has_events(self) -> bool:
+        """Whether the models of its parts come from history, where that has them."""
+        return self.recorded is not _nothing_recorded
 
     def without_events(self) -> FileTree:
         """Give the same files, with every part read from its bytes."""

@@ -19,9 +19,9 @@ class Index:
     """The summaries of a tree's files, from the cache where it has them."""
 
     def __init__(self, tree: FileTree) -> None:
-        self._tree = replace(
-            tree.without_events(), read=lru_cache(4)(tree.read)
-        )  # part after part asks for the same shared files
+        self._tree = replace(tree, read=lru_cache(4)(tree.read))  # part after part asks for the same shared files
+        # Events are only their sender's word for a file, so what they say never stands in for its bytes.
+        self._origin = " by events" if tree.has_events else ""
         self._cache, self._key = Cache(tree.cache), digest("references", formats.READER_VERSION, SUMMARY_VERSION)
         entry = self._cache.get(self._key)
         self._known: dict[str, Any] = entry.header if entry else {}
@@ -31,12 +31,14 @@ class Index:
         """Summarise those of the files that have a format, or that a part might include as a library."""
         found = {}
         for path in paths:
-            if (name := self._name(path)) in self._known:
-                found[path] = Summary.from_json(self._known[name])
-            elif name:
+            if not (name := self._name(path)):
+                continue
+            if known := self._known.get(name) or self._known.get(name + self._origin):
+                found[path] = Summary.from_json(known)
+            else:
                 found[path] = summary = summarise(self._tree, path)
                 if not summary.problem:  # which may be another file's fault, or a git LFS object's that is not here yet
-                    self._known[name], self._learnt = summary, True
+                    self._known[name + self._origin], self._learnt = summary, True
         return found
 
     def save(self) -> None:
@@ -45,7 +47,7 @@ class Index:
             return
         known, room = self._known, 2 * len(self._tree.files) + _SPARE
         if len(known) > room:
-            used = set(map(self._name, self._tree.files))
+            used = {self._name(path) + origin for path in self._tree.files for origin in ("", self._origin)}
             known = dict(sorted(known.items(), key=lambda item: item[0] in used)[-room:])
         self._cache.put(self._key, Entry(known))
 
@@ -56,7 +58,6 @@ class Index:
 
 def summarise(tree: FileTree, path: str) -> Summary:
     """Ask a file's format which other files it uses."""
-
     try:
         return (_reader_of(path) or Format()).references(tree.part(path))
     except PartrevError as error:
