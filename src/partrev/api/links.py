@@ -9,10 +9,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from partrev.api.base import AnyPath, Paths
+from partrev.api.base import Paths
 from partrev.base.errors import PartrevError, Refusal
 from partrev.base.paths import is_under
-from partrev.base.root import find_root, from_disk, inside
+from partrev.base.root import AnyPath, find_root, from_disk, inside
 from partrev.formats.native.assembly import edits
 from partrev.formats.native.model.assembly import rule_named
 from partrev.links.builder import LinkBuilder

@@ -135,7 +135,7 @@ class Bills:
             if copies.problem:
                 return [Item(path, feature.name, feature.title, problem=copies.problem)]
             source = beside(path, copies.file) if copies.file else path
-            return _times(self._items(source, copies.name), copies.count, copies.mirrored)
+            return _times(self._items(source, copies.name), copies.quantity, copies.mirrored)
         if feature and not members.is_assembly(feature):
             part = members.listed_as(feature)
             return [Item(path, part.name, part.title)] if part else []

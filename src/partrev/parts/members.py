@@ -18,7 +18,7 @@ class Copies(NamedTuple):
 
     file: str  # as written; empty for the same file
     name: str = ""  # of a feature in it; empty for the file as a whole
-    count: int = 1
+    quantity: int = 1
     mirrored: bool = False
     problem: str = ""  # why it repeats nothing
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from partrev.base.paths import beside
-from partrev.base.safe_paths import folded
+from partrev.base.paths import beside, folded
 from partrev.formats.freecad.archive import Archive
 from partrev.formats.freecad.builders.addons import imported_file
 from partrev.formats.freecad.builders.variants import is_varied

@@ -1,7 +1,7 @@
 """The plug-in for a native part."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from partrev.base.text import decoded
