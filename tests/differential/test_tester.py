@@ -278,3 +278,27 @@ def test_a_sheared_cylinder_has_the_measures_of_its_closed_form(oracle, tmp_path
     assert solid.centroid == pytest.approx(
         [7 * math.tan(math.radians(25)), 7 * math.tan(math.radians(-3)), 7], abs=1e-9
     )
+
+
+def test_a_merge_keeps_the_empty_name_that_a_patterns_axis_needs(oracle, tmp_path):
+    ring = "kit.feature(owner, 'PolarPattern', Originals=[pocket], Axis=(pad.Profile[0], ['N_Axis']), Angle=20)"
+    base = made(oracle, tmp_path, *POCKETED, ring)
+    axis = edit("BlockPolarPattern", "Axis", "doc.BlockPolarPattern.Axis = (doc.Z_Axis, [''])")
+    assert Case("merge", base, [assigned("BlockPolarPattern", "Angle", 25.0), axis]).run(oracle, tmp_path) == RIGHT
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_merge_keeps_a_mode_that_was_chosen_since_an_upgrade(order, oracle, corpus, tmp_path):
+    base = corpus / "parts/tutorials/F2-T30-ej1-pinza.fcstd"
+    changes = [assigned("DWire001", "MapMode", "TangentU"), assigned("Line017", "Label", "Lid")]
+    assert Case("merge", base, changes[::order]).run(oracle, tmp_path).word == "right"
+
+
+def test_a_flush_rim_that_freecad_1_0_named_is_doubted_once_it_moves(oracle, corpus, tmp_path):
+    base, setting = corpus / "parts/extruder/plunger.FCStd", "Constraints[1]"
+    change = edit("Sketch003", setting, "doc.Sketch003.setDatum(1, App.Units.Quantity('3 mm'))", "3 mm", read="0")
+    trial = Trial(Base(oracle, base), [change], tmp_path / "edited.FCStd")
+    assert "Chamfer001" in trial.after["failures"]
+    assert ("Chamfer001", "renumbered") in [
+        (each.feature, each.code) for each in partrev.build(base, [change["setting"]]).warnings
+    ]

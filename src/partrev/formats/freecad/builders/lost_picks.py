@@ -58,6 +58,8 @@ def doubt_about(job: Job, holder: Feature, element: str, old: Pick, new: Pick) -
         cause = f"comes from {remade}, which is made in another way"
     elif flush := _flush_tools(job.before, holder.name, old) ^ _flush_tools(job, holder.name, new):
         cause = f"comes from {min(flush)}, which is flush with a face only before the edit or only after it"
+    elif job.context["saved by 1.0"] and (flush := _flush_tools(job.before, holder.name, old)):
+        cause = f"is the rim of {min(flush)}, which has another name since 1.1"
     else:
         return None
     text = f"what it picks of {holder.name} has moved and {cause}, so FreeCAD may lose it"

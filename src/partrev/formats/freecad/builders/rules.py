@@ -64,12 +64,13 @@ class FreeCADRules(Rules):
         while (parent := self._parents.get(parents[0] if parents else feature.name)) and parent not in parents:
             parents.insert(0, parent)
         body = self.model[parents[-1]] if parents else None
-        old = "program" in self.model.properties and release_of(self.model) < (1, 0)
+        release = release_of(self.model) if "program" in self.model.properties else None
         return {
             "has base": self._has_base(feature),
             "parents": parents,
             "one solid": not (body and body.value("AllowCompound")),
-            "before 1.0": old,
+            "before 1.0": release is not None and release < (1, 0),
+            "saved by 1.0": release == (1, 0),
             "drawn": feature.type == "App::Link" and feature.name in self.model.properties.get(MORE_OUTPUTS, ()),
             "sheets": self._sheets if feature.expressions else [],
         }

@@ -153,6 +153,7 @@ def _as_saved_by(base: Reading, side: Reading, rival: Model | None) -> Model:
     `rival` is the other side, if the same FreeCAD saved it. A new property in which the two differ is an author's.
     """
     old, new, _ = formats.align(base, side)
+    was, now = release_of(base.model), release_of(side.model)
 
     def seen(feature: Feature) -> Feature:
         aligned, raw = old[feature.name], side.model.by_name.get(feature.name)
@@ -166,6 +167,9 @@ def _as_saved_by(base: Reading, side: Reading, rival: Model | None) -> Model:
                 for key, item in uncompared.items()
                 if item.computed or key in settled or key in feature.parameters or twin.value(key) == item.value
             }
+        is_flat = feature.type.startswith(("Sketcher::", "Part::Part2DObject"))
+        if is_flat and "MapMode" in raw.parameters and was < (0, 17) <= now:  # even where it lies on nothing
+            uncompared["MapMode"] = replace(raw.parameters["MapMode"], value="FlatFace")
         return replace(aligned, parameters={**aligned.parameters, **uncompared})
 
     return replace(base.model, features=tuple(map(seen, base.model.features)))

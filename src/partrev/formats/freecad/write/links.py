@@ -22,7 +22,9 @@ def write_links(node: Element, links: Sequence[Link]) -> None:
         refill(node, [etree.Element("Link", obj=name, sub=element) for name, element in pairs])
     elif node.tag == "LinkSub":
         node.set("value", first.feature)
-        refill(node, _subs(first.elements))
+        # A whole object is picked with one empty name, or with none. Only the first will do for a pattern's axis.
+        if first.elements or not first.feature or any(each.get("value") for each in node):
+            refill(node, _subs(first.elements))
     elif node.tag == "XLinkSubList":
         refill(node, [_external(etree.Element("XLink"), link, stamps.get(link.file, "")) for link in links])
     else:

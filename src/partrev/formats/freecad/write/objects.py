@@ -17,7 +17,7 @@ from partrev.formats.freecad.write.links import forget_names, write_links
 from partrev.formats.freecad.write.new_objects import blank
 from partrev.formats.freecad.write.package import EditableArchive, properties, put_property, refill
 from partrev.formats.freecad.write.values import write_frame, write_value
-from partrev.model.feature import Feature, Value
+from partrev.model.feature import Feature, Link, Value
 from partrev.model.lineage import Lineage
 
 # Older versions of FreeCAD hold each of these in other properties.
@@ -229,8 +229,8 @@ class ObjectWriter:
             child = self._ensured(name)
             if child is not None and child.tag in values.LINK_TAGS:
                 if values.links(child) != [replace(link, relation="reference") for link in links]:
-                    donor = self._linking_to({link.file for link in links}, role)
-                    if donor and any(link.file for link in links) and self._copy(name, donor):
+                    donor = self._spelt_by(role, links, child.tag)
+                    if donor and self._copy(name, donor):
                         child = properties(self.node)[name][0]
                     write_links(child, links)
                 elif unnamed is None or steps & unnamed:
@@ -242,9 +242,16 @@ class ObjectWriter:
                     if donor and (saved := _child(donor.node, role)) is not None:
                         lists.name_externals_by_number(external, links, saved)
 
-    def _linking_to(self, files: set[str], role: str) -> ObjectVersion | None:
-        """The first version whose links in this role lead to all these files."""
-        return next((v for v in self.versions if {k.file for k in v.feature.inputs.get(role, ())} >= files), None)
+    def _spelt_by(self, role: str, links: Sequence[Link], tag: str) -> ObjectVersion | None:
+        """The version whose XML has what the model leaves out of these links: a file's stamp, or an empty name."""
+        files = {link.file for link in links}
+        for version in self.versions:
+            own = version.feature.inputs.get(role, ())
+            if any(files) and {link.file for link in own} >= files:
+                return version
+            if tag == "LinkSub" and links and not links[0].elements and own == links:
+                return version
+        return None
 
 
 def _external_count(sketch: Feature) -> int:
