@@ -1,15 +1,24 @@
 """What the features of an OpenSCAD file mean."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from partrev.base.errors import PartrevError
 from partrev.formats.openscad.noise import renumbered, settled
-from partrev.formats.openscad.source_edits import source_changes
 from partrev.model.dialect import Dialect
 from partrev.model.feature import Model
 
+if TYPE_CHECKING:
+    from partrev.model.differences import Change, FeatureDiff
+
 _WORD = re.compile(r'"(?:[^"\\]|\\.)*+"|\.?[\w$]+')  # a text or a member is matched whole, and so names no variable
+
+
+def _source_edits(old: Model, new: Model, features: "Sequence[FeatureDiff]") -> "Iterable[Change]":
+    from partrev.formats.openscad.source_edits import source_changes
+
+    return source_changes(old, new, features)
 
 
 def _refuse_settings(model: Model, settings: Sequence[str]) -> Model:
@@ -23,6 +32,6 @@ DIALECT = Dialect(
     apply_settings=_refuse_settings,
     renumbered=renumbered,
     settled=settled,
-    source_edits=source_changes,
+    source_edits=_source_edits,
     is_program=True,
 )
