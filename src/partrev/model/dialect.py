@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from partrev.model.tree import TreeIndex
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)  # every command pays for the methods made here
 class Dialect:
     """Plain data and small functions that say what a format's features and fields mean. Each default is neutral.
 

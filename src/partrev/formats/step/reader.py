@@ -50,7 +50,7 @@ def placed_bodies(data: bytes, path: str) -> tuple[list[Body], list[str]]:
     places = [(use.piece, use.frame) for use in uses]
 
     def place() -> Entry:
-        placed: Entry = call(f"{_SURVEY}:place", entry.blobs, modelled.face_names, places, timeout=_timeout(file))
+        placed: Entry = call(f"{_SURVEY}:place", entry.blobs, modelled.face_names, places, timeout=_patience(file))
         return placed
 
     blobs = cached(["placed", code_version(_HERE), file.kind, digest_bytes(file.data)], place).blobs
@@ -82,7 +82,7 @@ def surveyed(file: ExchangeFile, path: str) -> Entry:
     """Give the kernel's survey of a file, from the cache if it is there. Raises where the file holds no shape."""
 
     def survey() -> Entry:
-        entry: Entry = call(f"{_SURVEY}:survey", file.data, file.kind, timeout=_timeout(file))
+        entry: Entry = call(f"{_SURVEY}:survey", file.data, file.kind, timeout=_patience(file))
         return entry
 
     try:
@@ -103,6 +103,6 @@ def surveyed(file: ExchangeFile, path: str) -> Entry:
     return entry
 
 
-def _timeout(file: ExchangeFile) -> float:
+def _patience(file: ExchangeFile) -> float:
     """How long the kernel may take over a file, in seconds."""
     return 120 + len(file.data) / 50_000
