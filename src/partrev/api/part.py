@@ -18,12 +18,13 @@ from partrev.formats.native.model.kinds import PLACEMENT
 from partrev.formats.native.model.library import definition_in
 from partrev.formats.native.model.recording import record
 from partrev.formats.native.model.settings import locate
-from partrev.formats.native.part_file import PartFile, Tables, replace_file, with_setting
+from partrev.formats.native.part_file import PartFile, Tables, with_setting
 from partrev.model.changes import events_between
 from partrev.model.events import Event, FeatureAdded
 from partrev.model.feature import Model
 from partrev.model.fields import suggest
 from partrev.parts.opening import files_beside, open_bytes
+from partrev.repo.outputs import replace_file
 
 if TYPE_CHECKING:
     from partrev.api.repository import Repository

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from partrev.formats.native.part_file import replace_file, require_on_disk
 from partrev.parts import formats
 from partrev.parts.opening import files_beside
-from partrev.repo.part_arguments import open_part
+from partrev.repo.outputs import replace_file
+from partrev.repo.part_arguments import open_part, require_on_disk
 
 
 def set_in_file(

@@ -141,3 +141,21 @@ def _is_tracked(root: Path, file: Path) -> bool:
     path = inside(root, file)
     with open_store(root) as store:
         return any(version.path == path for version in store.history.tree(store.history.head().revision).values())
+
+
+def replace_file(path: Path, old: bytes | None, new: bytes) -> None:
+    """Write an edit of `old`, which is None where there was no file. A save that has landed since is not replaced."""
+    target = writable(path) if new != old else path.resolve()
+    spare = [] if old is None else [content_hash(old)]
+    if new == old and target.is_file():
+        EDITING.check(target, spare)
+    else:
+        EDITING.write(target, new, spare)
+
+
+def writable(path: Path) -> Path:
+    """Give the file that writing to a path would change. Raises PartrevError where that is read-only."""
+    target = path.resolve()  # through a symbolic link, not over it
+    if target.is_file() and not target.stat().st_mode & 0o222:
+        raise PartrevError("the file is read-only", "Make it writable, or edit a copy.", path=path)
+    return target

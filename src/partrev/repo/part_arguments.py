@@ -4,6 +4,7 @@ import os
 import re
 from pathlib import Path
 
+from partrev.base.errors import PartrevError
 from partrev.base.root import find_root
 from partrev.parts import formats
 from partrev.parts.opening import open_file
@@ -55,3 +56,9 @@ def _is_a_ref(path: str, revision: str) -> bool:
         return False
     with open_store(root) as store:
         return named(store.history.refs(), re.split("[~^]", revision)[0].strip()) is not None
+
+
+def require_on_disk(path: Path) -> None:
+    """Raise PartrevError for PATH@REV, which cannot be edited."""
+    if split_revision(path)[1] is not None:
+        raise PartrevError("a revision never changes", f"Use `partrev restore {path}` to get a file.", path=path)

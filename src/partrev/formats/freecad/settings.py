@@ -46,8 +46,8 @@ def with_settings(data: bytes, path: str, neighbour: Neighbour, settings: Sequen
         hint = "Make this edit in FreeCAD, or save the file with a newer FreeCAD first."
         raise PartrevError(f"partrev cannot write the {field} of {name} into this file", hint, path=path)
     for name, cell, first in rewrite.swallowed(written):
-        text = f"{path}: the cell {cell} of {name} is joined into {first}, so FreeCAD would drop it"
-        raise PartrevError(text, "Take another cell, or split the joined one in FreeCAD first.")
+        text = f"the cell {cell} of {name} is joined into {first}, so FreeCAD would drop it"
+        raise PartrevError(text, "Take another cell, or split the joined one in FreeCAD first.", path=path)
     for name, node in EditableArchive(written, path).objects.items():
         for key in sorted(properties(node).keys() - had[name] - {"Visibility"}):
             warnings.append(f"the FreeCAD that saved this file had no {name}.{key}, so open it in FreeCAD 1.1 or later")

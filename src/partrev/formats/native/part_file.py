@@ -15,9 +15,8 @@ from partrev.formats.native.model.settings import Setting, with_variable
 from partrev.formats.native.reader import TableReader
 from partrev.parts.formats import format_of
 from partrev.parts.opening import files_beside
-from partrev.repo.guard import EDITING
-from partrev.repo.outputs import Output, note_output
-from partrev.repo.part_arguments import open_part, split_revision
+from partrev.repo.outputs import Output, note_output, replace_file, writable
+from partrev.repo.part_arguments import open_part, require_on_disk
 from partrev.storage.records import content_hash
 
 Tables = Mapping[str, Any]
@@ -56,35 +55,13 @@ class PartFile:
     def write(self, tables: Tables, *, force: bool = False) -> None:
         data = self.bytes_of(tables)
         if self._on_disk is None or force:  # it is no edit of what is there
-            Output(_writable(self.path), force=force, spare=[content_hash(data)]).write(data)
+            Output(writable(self.path), force=force, spare=[content_hash(data)]).write(data)
         else:
             replace_file(self.path, self._on_disk, data)
             target = self.path.resolve()
             if not self._is_opened and (root := find_root(target.parent)):
                 note_output(root, target, data)
         self._on_disk = data
-
-
-def replace_file(path: Path, old: bytes | None, new: bytes) -> None:
-    """Write an edit of `old`, which is None where there was no file. A save that has landed since is not replaced."""
-    target = _writable(path) if new != old else path.resolve()
-    spare = [] if old is None else [content_hash(old)]
-    if new == old and target.is_file():
-        EDITING.check(target, spare)
-    else:
-        EDITING.write(target, new, spare)
-
-
-def _writable(path: Path) -> Path:
-    target = path.resolve()  # through a symbolic link, not over it
-    if target.is_file() and not target.stat().st_mode & 0o222:
-        raise PartrevError("the file is read-only", "Make it writable, or edit a copy.", path=path)
-    return target
-
-
-def require_on_disk(path: Path) -> None:
-    if split_revision(path)[1] is not None:
-        raise PartrevError("a revision never changes", f"Use `partrev restore {path}` to get a file.", path=path)
 
 
 def require_native(path: Path) -> None:
