@@ -45,6 +45,11 @@ def listed(items: Sequence[str], most: int = 5) -> str:
     return ", ".join(items) if len(items) <= most + 1 else some(items, most, last=", ")
 
 
+def elided(items: Sequence[str], most: int) -> list[str]:
+    """Give the first few items, and "..." for any others."""
+    return [*items[:most], "..."] if len(items) > most else list(items)
+
+
 def shorten(text: str, most: int = 70) -> str:
     """Put a text on one line, and cut it to at most so many characters."""
     text = " ".join(text[: 100 * most].split())

@@ -37,7 +37,7 @@ def _module_of(command: str) -> Any:
 
 
 def _summary(command: str) -> str:
-    """The first line of its help, without the cost of making the command."""
+    """Give the first line of a command's help, without the cost of making the command."""
     module = _module_of(command)
     if app := getattr(module, "app", None):
         text = app.registered_callback.callback.__doc__ if app.registered_callback else app.info.help
@@ -47,6 +47,8 @@ def _summary(command: str) -> str:
 
 
 class _Commands(TyperGroup):
+    """The commands, grouped by task and loaded on use."""
+
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         width = max(map(len, COMMANDS))
         for task, names in TASKS.items():

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import partrev
 from partrev.base.words import columns
 from partrev.cli.history import field_text, name_of, short, subject
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say_lines
 from partrev.reports.terminal import warn
 
 if TYPE_CHECKING:
@@ -28,12 +29,11 @@ def command(
     A value that follows a formula belongs to whoever typed the formula. A merge is never the author of what it took
     from one side.
     """
-    from partrev.api.repository import Repository
     from partrev.repo.layout import is_bare
     from partrev.repo.part_arguments import split_revision
 
     path, revision = split_revision(part)
-    repository = Repository()
+    repository = partrev.Repository()
     found = repository.blame(path, feature, revision="HEAD" if revision is None else revision)
     for unread in found.unread:
         warn(f"{short(unread)} holds the part only as a blob, so its edits count for the next revision")
@@ -43,22 +43,16 @@ def command(
     if as_json:
         print_json(found.to_json())
         return
-    rows: list[tuple[str, Origin, str | None]] = []
+    rows: list[tuple[str, Origin, str | None]] = []  # with their colours
     for each in found.features:
         named = each.label if each.label == each.name else f"{each.label} ({each.name})"
         rows.append((f"{named}: added", each.added, "cyan"))
         for field, origin in each.fields:
             if everything or len(each.fields) == 1 or field.telling or origin != each.added:
                 rows.append((f"  {field.title} {field_text(field)}", origin, None))
-    cells = [
-        (
-            text,
-            short(origin.id),
-            f"{origin.time:%Y-%m-%d}",
-            name_of(origin.author),
-            origin.cause or subject(origin.message),
-        )
-        for text, origin, _ in rows
-    ]
-    for line, (_, _, colour) in zip(columns(cells, widest=60), rows, strict=True):
-        say(line, colour)
+    lines = columns([(text, *_origin_cells(origin)) for text, origin, _ in rows], widest=60)
+    say_lines(zip(lines, (colour for _, _, colour in rows), strict=True))
+
+
+def _origin_cells(origin: Origin) -> tuple[str, ...]:
+    return short(origin.id), f"{origin.time:%Y-%m-%d}", name_of(origin.author), origin.cause or subject(origin.message)

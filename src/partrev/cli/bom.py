@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import partrev
 from partrev.cli.output import JsonFlag, print_json, say
 
 if TYPE_CHECKING:
@@ -17,22 +18,18 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """List an assembly's bill of materials, or how two of them differ."""
-    from partrev.api.project import Project
-
     if newer:
-        changes = Project().bom_diff(assembly, newer)
+        changes = partrev.Project().bom_diff(assembly, newer)
         if as_json:
             print_json({"changed": bool(changes), "items": [change.to_json() for change in changes]})
             return
         for change in changes:
-            say(
-                f"{change.old:>6,} → {change.new:<6,} {_named(change.item)}",
-                "green" if change.new > change.old else "red",
-            )
+            colour = "green" if change.new > change.old else "red"
+            say(f"{change.old:>6,} → {change.new:<6,} {_named(change.item)}", colour)
         if not changes:
             say("The two hold the same parts, in the same quantities.")
         return
-    bill = Project().bom(assembly)
+    bill = partrev.Project().bom(assembly)
     rows = [(0, item) for item in bill.flat()] if flat else bill.rows()
     if as_json:
         print_json({"items": [item.to_json() | ({} if flat else {"level": level}) for level, item in rows]})
@@ -42,4 +39,4 @@ def command(
 
 
 def _named(item: "Item") -> str:
-    return f"{item.title}  ({item.path})" + f": {item.problem}" * bool(item.problem)
+    return f"{item.title}  ({item.path})" + (f": {item.problem}" if item.problem else "")

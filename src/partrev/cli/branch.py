@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import partrev
 from partrev.base.words import columns
 from partrev.cli.history import short, subject
 from partrev.cli.output import JsonFlag, print_json, say
@@ -24,9 +25,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """List the branches, or make NAME at REV or HEAD. `partrev switch` goes to one."""
-    from partrev.api.repository import Repository
-
-    repository, names, delete = Repository(), names or [], delete or force
+    repository, names, delete = partrev.Repository(), names or [], delete or force
     if (delete and (move or len(names) != 1)) or (move and not names) or len(names) > 2:
         raise typer.BadParameter("give NAME [REV], or -d NAME, or -m [OLD] NEW.")
     done = None

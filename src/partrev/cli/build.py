@@ -1,7 +1,8 @@
-"""partrev build"""
+"""`partrev build`."""
 
 import os
 import sys
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -10,9 +11,9 @@ import typer
 
 from partrev.base.words import counted
 from partrev.cli.options import ForceOutput, Scheduler, Workers
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say, say_lines
 from partrev.cli.progress import progress_line
-from partrev.reports.terminal import printable
+from partrev.reports.terminal import tell
 
 
 def command(
@@ -80,11 +81,8 @@ def command(
     if as_json:
         print_json(result.to_json(explain=explain))
     else:
-        for line in build_lines(result, explain=explain):
-            say(line)
-    sys.stdout.flush()
-    for line in problem_lines(result):
-        print(printable(line), file=sys.stderr)
+        say_lines(build_lines(result, explain=explain))
+    _tell_problems(problem_lines(result))
     if not result.ok:
         raise typer.Exit(1)
 
@@ -110,9 +108,8 @@ def _build_all(
         else:
             parts.append({"path": path, "ok": result.ok, **result.to_json()})
             problems += problem_lines(result)
-            state = counted(len(result.solids), "solid") + (
-                "" if result.ok else f"; failed: {', '.join(result.failed)}"
-            )
+            state = counted(len(result.solids), "solid")
+            state += "" if result.ok else f"; failed: {', '.join(result.failed)}"
             state += f"; saved shapes taken for {', '.join(result.stored)}" if result.stored else ""
         if not as_json:
             say(f"{path}: {state}", "red" if path in failed else None)
@@ -120,8 +117,12 @@ def _build_all(
         print_json({"parts": parts, "failed": failed})
     else:
         say(f"{counted(len(results), 'part')}: {len(results) - len(failed):,} built, {len(failed):,} failed")
-    sys.stdout.flush()
-    for line in problems:
-        print(printable(line), file=sys.stderr)
+    _tell_problems(problems)
     if failed:
         raise typer.Exit(1)
+
+
+def _tell_problems(lines: Iterable[str]) -> None:
+    sys.stdout.flush()
+    for line in lines:
+        tell(line)

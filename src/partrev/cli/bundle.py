@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import partrev
 from partrev.base.words import counted
 from partrev.cli.output import JsonFlag, print_json, say
 from partrev.cli.progress import progress_line
@@ -31,13 +32,16 @@ def create(
     as_json: JsonFlag = False,
 ) -> None:
     """Write every branch, release and lock, with all their files."""
-    from partrev.api.repository import Repository
     from partrev.base.files import require_place
     from partrev.repo.hosting import bundle_at
 
     require_place(file)
     with progress_line("writing") as progress:
-        done = bundle_at(remote, file, progress=progress) if remote else Repository().bundle(file, progress=progress)
+        done = (
+            bundle_at(remote, file, progress=progress)
+            if remote
+            else partrev.Repository().bundle(file, progress=progress)
+        )
     _say(f"Wrote {file}", done, as_json)
 
 
@@ -66,7 +70,10 @@ def verify(file: File, as_json: JsonFlag = False) -> None:
         with progress_line("checking") as progress:
             done = check(file, progress)
     except DamageError as error:
-        print_json({"ok": False, "problem": error.message}) if as_json else say(error.message, "red")
+        if as_json:
+            print_json({"ok": False, "problem": error.message})
+        else:
+            say(error.message, "red")
         raise typer.Exit(1) from None
     _say("All is well", done, as_json)
 

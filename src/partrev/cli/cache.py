@@ -1,4 +1,4 @@
-"""partrev cache"""
+"""`partrev cache`."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from partrev.base.words import counted
 from partrev.cli.options import is_alone
 from partrev.cli.output import JsonFlag, print_json, say
 
@@ -60,4 +61,4 @@ def prune(
 
 
 def _amount(entries: int, size: int) -> str:
-    return f"{entries:,} {'entry' if entries == 1 else 'entries'}, {size / 1e6:,.1f} MB"
+    return f"{counted(entries, 'entry')}, {size / 1e6:,.1f} MB"

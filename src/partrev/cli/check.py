@@ -7,20 +7,24 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from partrev.cli.options import Author, Message, paragraphs
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say_lines
 
 if TYPE_CHECKING:
     from partrev.hooks.gate.verdict import Verdict
 
 
-class Form(StrEnum):
+class VerdictFormat(StrEnum):
+    """The ways to print the gate's verdict."""
+
     text = "text"
     markdown = "markdown"
     junit = "junit"
     json = "json"
 
 
-FormOption = Annotated[Form, typer.Option("--format", case_sensitive=False, help="How to print the verdict.")]
+FormatOption = Annotated[
+    VerdictFormat, typer.Option("--format", case_sensitive=False, help="How to print the verdict.")
+]
 PolicyOption = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Instead of the accepted side's partrev-policy.toml.")
 ]
@@ -35,7 +39,7 @@ def command(
     author: Author = None,
     policy: PolicyOption = None,
     git: Annotated[bool, typer.Option("--git", help="OLD and NEW are git's revisions, as in a pull request.")] = False,
-    form: FormOption = Form.text,
+    form: FormatOption = VerdictFormat.text,
     as_json: JsonFlag = False,
 ) -> None:
     """Say whether a change may be checked in.
@@ -55,19 +59,18 @@ def command(
         from partrev.api.gate import check
 
         verdict = check(old, new, message=paragraphs(message), author=author, policy=policy)
-    say_verdict(verdict, Form.json if as_json else form)
+    say_verdict(verdict, VerdictFormat.json if as_json else form)
     if not verdict.passed:
         raise typer.Exit(1)
 
 
-def say_verdict(verdict: "Verdict", form: Form = Form.text) -> None:
+def say_verdict(verdict: "Verdict", form: VerdictFormat = VerdictFormat.text) -> None:
+    """Print the gate's verdict."""
     from partrev.hooks.gate import views
 
-    if form == Form.json:
+    if form == VerdictFormat.json:
         print_json(verdict.to_json())
-    elif form == Form.text:
-        for line, colour in views.lines(verdict):
-            say(line, colour)
+    elif form == VerdictFormat.text:
+        say_lines(views.lines(verdict))
     else:
-        for line in (views.markdown if form == Form.markdown else views.junit)(verdict).splitlines():
-            say(line)
+        say_lines((views.markdown if form == VerdictFormat.markdown else views.junit)(verdict).splitlines())

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.base.errors import PartrevError
-from partrev.cli.check import Form, FormOption, PolicyOption, say_verdict
+from partrev.cli.check import FormatOption, PolicyOption, VerdictFormat, say_verdict
 from partrev.cli.options import Message, paragraphs
 from partrev.cli.output import JsonFlag, print_json, say
 
@@ -24,14 +25,13 @@ def command(
     locked_by: Annotated[str, typer.Option(metavar="NAME", help="Who has it checked out.")] = "",
     repository: Annotated[Path, typer.Option(metavar="FOLDER", help="The partrev repository to record in.")] = Path(),
     policy: PolicyOption = None,
-    form: FormOption = Form.text,
+    form: FormatOption = VerdictFormat.text,
     as_json: JsonFlag = False,
 ) -> None:
     """Gate and record a check-in, from a PDM vault's trigger.
 
     The exit status is 0 if it passes and is recorded, 1 if it is refused, and 2 for an error.
     """
-    from partrev.api.repository import Repository
     from partrev.base.text import typed
     from partrev.cli.diff import print_diff
     from partrev.parts.consent import as_a_server
@@ -41,7 +41,7 @@ def command(
         raise PartrevError(f"{odd}: not a key and a value", "Write --meta number=100-2041.")
     as_a_server()
     verdict, revision = check_in(
-        Repository(repository).root,
+        partrev.Repository(repository).root,
         item,
         old.read_bytes() if old else None,
         new.read_bytes(),
@@ -54,9 +54,9 @@ def command(
         locked_by=locked_by,
         policy=policy,
     )
-    if as_json or form == Form.json:
+    if as_json or form == VerdictFormat.json:
         print_json({**verdict.to_json(), "revision": revision})
-    elif form == Form.text:
+    elif form == VerdictFormat.text:
         assert verdict.diff
         print_diff(verdict.diff)
         say_verdict(verdict)

@@ -7,9 +7,8 @@ import typer
 
 from partrev.base.words import counted
 from partrev.cli.history import short
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say, warn_of
 from partrev.cli.progress import progress_line
-from partrev.reports.terminal import warn
 
 
 def command(
@@ -24,8 +23,7 @@ def command(
 
     with progress_line("cloning") as progress:
         done = clone(url, folder, branch=branch, bare=bare, progress=progress)
-    for warning in done.warnings:
-        warn(warning)
+    warn_of(done.warnings)
     if as_json:
         print_json(asdict(done))
     elif done.head:

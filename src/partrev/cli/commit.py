@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.base.words import counted
 from partrev.cli.history import say_changes, short
 from partrev.cli.options import Author, Message, NoVerify, paragraphs
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say, warn_of
 from partrev.cli.progress import progress_line
-from partrev.reports.terminal import warn
 
 
 def command(
@@ -26,10 +26,8 @@ def command(
     Each part is stored byte for byte, with the events that lead to it. Files named in .partrevignore and FreeCAD's
     backups are skipped. The exit status is 1 if there is nothing to commit.
     """
-    from partrev.api.repository import Repository
-
     with progress_line("committing") as show:
-        done = Repository().commit(
+        done = partrev.Repository().commit(
             paragraphs(message) or "",
             paths or (),
             as_blob=as_blob,
@@ -37,8 +35,7 @@ def command(
             progress=show and (lambda number, total, path: show(f"{number + 1}/{total} {path}")),
             checked=not no_verify,
         )
-    for warning in done.warnings if done else ():
-        warn(warning)
+    warn_of(done.warnings if done else ())
     if as_json:
         print_json(asdict(done) if done else {"id": None, "changes": [], "events": 0, "warnings": []})
     elif done:

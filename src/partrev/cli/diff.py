@@ -1,15 +1,18 @@
 """`partrev diff`."""
 
-import os
+from collections.abc import Iterator
 from itertools import takewhile
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
-
-import typer
-
 from partrev.base.errors import PartrevError
+from partrev.base.paths import is_same_file
 from partrev.cli.options import ForceOutput
-from partrev.cli.output import JsonFlag, print_json, say, say_written
+from partrev.cli.output import JsonFlag
+from partrev.cli.output import print_json
+from partrev.cli.output import say_lines
+from partrev.cli.output import say_written
+from pathlib import Path
+from typing import Annotated
+from typing import TYPE_CHECKING
+import typer
 
 if TYPE_CHECKING:
     from partrev.diff.solids.results import FaceDiff
@@ -21,6 +24,7 @@ if TYPE_CHECKING:
     from partrev.reports.outline import TextTree
 
     Sides = tuple[PartSource | None, PartSource | None]
+    Measures = tuple[GeometryDiff, FaceDiff | None]
 
 
 def command(
@@ -57,38 +61,25 @@ def command(
     """
     from partrev.model.differences import Diff
     from partrev.reports.diff import diff_trees
-    from partrev.reports.outline import TextTree
 
     targets = {kind: target for kind, target in (("html", html), ("png", png), ("svg", svg)) if target}
     outputs = _prepare(targets, arguments or [], force) if targets else {}
     diff, sides = _compare(arguments or [])
     measured = [_measure(pair, density) if geometry else None for pair in sides]
-    told = [_provenance(pair, part, revisions) for pair, part in zip(sides, diff.parts, strict=True)]
-    both = list(zip(told, diff.parts, strict=True))
-    diff = Diff(tuple(story.diff if story else part for story, part in both))
-    labelled = Diff(tuple(story.labelled() if story else part for story, part in both))
-    trees = diff_trees(labelled, everything)
-    for tree, story in zip(trees, told, strict=False):
-        if story and story.revisions:
-            tree.branches.append(
-                TextTree("revisions", branches=[TextTree(line, quiet=True) for line in story.legend()])
-            )
-    for tree, found in zip(trees, measured, strict=False):
-        if found:
-            from partrev.reports.build import geometry_lines
-            from partrev.reports.faces import faces_branch
-
-            tree.branches.append(TextTree("geometry", branches=[TextTree(line) for line in geometry_lines(found[0])]))
-            if found[1]:
-                tree.branches.append(faces_branch(found[1], everything))
+    histories = [_provenance(pair, part, revisions) for pair, part in zip(sides, diff.parts, strict=True)]
+    both = list(zip(histories, diff.parts, strict=True))
+    diff = Diff(tuple(history.diff if history else part for history, part in both))
+    trees = diff_trees(Diff(tuple(history.labelled() if history else part for history, part in both)), everything)
+    for tree, history, measures in zip(trees, histories, measured, strict=False):
+        tree.branches.extend(_extra_branches(history, measures, everything))
     if outputs:
-        _write(outputs, diff, sides, trees, geometry or everything or any(told))
+        _write(outputs, diff, sides, trees, geometry or everything or any(histories))
     if as_json:
         document = diff.to_json()
-        for part, story in zip(document["parts"], told, strict=True):
-            part |= story.to_json() if story else {}
-        for part, found in zip(document["parts"], measured, strict=True) if geometry else ():
-            part["geometry"], part["faces"] = (each.to_json() if each else None for each in found or (None, None))
+        for part, history, measures in zip(document["parts"], histories, measured, strict=True):
+            part |= history.to_json() if history else {}
+            if geometry:
+                part["geometry"], part["faces"] = (m.to_json() if m else None for m in measures or (None, None))
         print_json(document)
     else:
         _print(trees)
@@ -98,31 +89,49 @@ def command(
 
 
 def print_diff(diff: "Diff") -> None:
+    """Print a diff as one tree for each part."""
     from partrev.reports.diff import diff_trees
 
     _print(diff_trees(diff))
 
 
+def _extra_branches(
+    history: "Provenance | None", measures: "Measures | None", everything: bool
+) -> "Iterator[TextTree]":
+    """Yield what --revisions and --geometry add to a part's tree."""
+    from partrev.reports.outline import TextTree
+
+    if history and history.revisions:
+        yield TextTree("revisions", branches=[TextTree(line, quiet=True) for line in history.legend()])
+    if measures:
+        from partrev.reports.build import geometry_lines
+        from partrev.reports.faces import faces_branch
+
+        geometry, faces = measures
+        yield TextTree("geometry", branches=[TextTree(line) for line in geometry_lines(geometry)])
+        if faces:
+            yield faces_branch(faces, everything)
+
+
 def _print(trees: "list[TextTree]") -> None:
     for tree in trees:
-        for line, colour in tree.lines():
-            say(line, colour)
+        say_lines(tree.lines())
 
 
 def _prepare(targets: dict[str, Path], arguments: list[str], force: bool) -> "dict[str, Output]":
-    """Refuses before the work is done, not after."""
+    """Open the outputs, so that a bad one is refused before the work is done."""
     from partrev.base.files import require_place
     from partrev.geometry.worker import process
     from partrev.parts.formats import format_of
     from partrev.repo.outputs import Output
 
-    inputs = [os.path.realpath(argument) for argument in arguments]
+    taken: list[str | Path] = list(arguments)
     for kind, target in targets.items():
         require_place(target)
-        if format_of(target.name) or os.path.realpath(target) in inputs:
+        if format_of(target.name) or any(is_same_file(target, other) for other in taken):
             hint = f"Name the file to write after --{kind}, such as diff.{kind}."
             raise PartrevError(f"{target}: that is a part, an input or another output", hint)
-        inputs.append(os.path.realpath(target))
+        taken.append(target)
     outputs = {kind: Output(target, force=force) for kind, target in targets.items()}
     process.warm_up()
     return outputs
@@ -152,6 +161,7 @@ def _write(
 
 
 def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
+    """Compare what the arguments name: two parts, or the files of two revisions."""
     from partrev.diff.compare import compare_pairs, compare_sources
     from partrev.model.differences import Diff
     from partrev.parts.formats import format_of
@@ -189,7 +199,7 @@ def _provenance(sides: "Sides", part: "PartDiff", always: bool) -> "Provenance |
     return provenance(*sides, part, always=always)
 
 
-def _measure(sides: "Sides", density: str) -> "tuple[GeometryDiff, FaceDiff | None] | None":
+def _measure(sides: "Sides", density: str) -> "Measures | None":
     from partrev.cli.progress import progress_line
     from partrev.diff.faces import compare_faces
     from partrev.diff.measures import compare_geometry, is_measurable

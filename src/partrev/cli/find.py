@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import partrev
 from partrev.base.words import some
 from partrev.cli.history import short
 from partrev.cli.output import JsonFlag, print_json, say
@@ -38,13 +39,11 @@ def command(
     partrev find any radius --value 2 --at HEAD
     partrev find --like bracket.FCStd "Base plate"
     """
-    from partrev.api.repository import Repository
-
     if bool(like) == any((kind, low, high, value)):
         raise typer.BadParameter("give a kind of feature or a range, or else --like.")
     if value and (low or high):
         raise typer.BadParameter("give --value, or else --min and --max.")
-    repository = Repository()
+    repository = partrev.Repository()
     if like:
         found = repository.find_like(*like, revision=revision)
     else:
@@ -69,5 +68,6 @@ def _words(match: Match) -> str:
     title = match.name if match.label == match.name else f"{match.label} ({match.name})"
     value, unit = in_usual_unit(match.value or 0, match.unit)
     number = f", {match.parameter} {value:.10g} {unit}".rstrip() if match.parameter else ""
-    revisions = some(("HEAD",) * match.current + tuple(map(short, match.revisions)))
+    ids = list(map(short, match.revisions))
+    revisions = some(["HEAD", *ids] if match.current else ids)
     return f"{title}: {match.kind}{number}  in {revisions}"

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.base.words import counted
 from partrev.cli.history import short
 from partrev.cli.output import JsonFlag, print_json, say
@@ -21,10 +22,9 @@ def command(
 
     All that a branch, an autosave, a release, an import or a merge in progress leads to stays.
     """
-    from partrev.api.repository import Repository
     from partrev.repo.hosting import gc_at
 
-    done = gc_at(remote, dry_run=dry_run) if remote else Repository().gc(dry_run=dry_run)
+    done = gc_at(remote, dry_run=dry_run) if remote else partrev.Repository().gc(dry_run=dry_run)
     if as_json:
         return print_json(asdict(done))
     what = f"{counted(len(done.revisions), 'revision')} and {counted(done.objects, 'object')}"

@@ -2,15 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 
+_MARKS = {-1: "/", 0: "|", 1: "\\"}
+
+
+def _towards(at: int, to: int) -> int:
+    return max(-1, min(1, to - at))
+
 
 class Lanes:
-    """Give it the revisions newest first. Each lane leads down to a revision that is still to come."""
+    """Draws revisions, given newest first. Each lane leads down to a revision that is still to come."""
 
     def __init__(self) -> None:
         self._lanes: list[str] = []
 
     def draw(self, revision: str, parents: Sequence[str], texts: Sequence[str]) -> Iterator[str]:
-        """The first text stands beside the revision, and the rest beside the lines that lead on."""
+        """Yield the lines for one revision. The first text stands beside it, and the rest beside the lanes below."""
         lanes = self._lanes if revision in self._lanes else [*self._lanes, revision]
         edges = [(n, to) for n, lane in enumerate(lanes) for to in (parents if lane == revision else [lane])]
         self._lanes = list(dict.fromkeys(to for _, to in edges))
@@ -20,11 +26,11 @@ class Lanes:
         while any(at != to for at, to in moving):
             row = [" "] * width
             for at, to in moving:
-                step = (to > at) - (to < at)
-                mark = "|\\/"[step]
+                step = _towards(at, to)
+                mark = _MARKS[step]
                 row[2 * at + step] = mark if row[2 * at + step] in (" ", mark) else "X"
             rows.append("".join(row))
-            moving = [(at + (to > at) - (to < at), to) for at, to in moving]
+            moving = [(at + _towards(at, to), to) for at, to in moving]
         rows += [" ".join("|" * len(self._lanes))] * (len(texts) - len(rows))
         for n, drawn in enumerate(rows):
             yield f"{drawn:<{width}}{texts[n] if n < len(texts) else ''}".rstrip()

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from partrev.base.words import counted
-from partrev.cli.output import say
+from partrev.cli.output import Line, say_lines
 from partrev.reports.terminal import warn
 
 if TYPE_CHECKING:
@@ -15,35 +15,39 @@ if TYPE_CHECKING:
     from partrev.repo.log import LogEntry
     from partrev.repo.status import FileChange
 
-Line = tuple[str, str | None]  # with its colour
 _COLOURS = {"added": "green", "modified": "yellow", "removed": "red", "renamed": "cyan"}
 
 
 def short(revision: str) -> str:
+    """Abbreviate a revision's id."""
     return revision[:12]
 
 
 def name_of(author: str) -> str:
+    """Give an author's name without the email address."""
     return author.partition(" <")[0]
 
 
 def subject(message: str) -> str:
+    """Give the first line of a message."""
     return message.partition("\n")[0].rstrip()
 
 
 def field_text(field: Field) -> str:
+    """Write a field's value, and its formula if it has one."""
     return f"{field.text} = {field.expression}" if field.expression else field.text
 
 
 def change_lines(changes: Iterable[FileChange], shown: Callable[[str], str] = str) -> Iterator[Line]:
+    """Yield a line for each changed file. `shown` spells its path."""
     for change in changes:
         paths = " → ".join(shown(path) for path in (change.old_path, change.path) if path)
         yield f"  {change.state:<9}{paths}", _COLOURS[change.state]
 
 
 def say_changes(changes: Iterable[FileChange], shown: Callable[[str], str] = str) -> None:
-    for line in change_lines(changes, shown):
-        say(*line)
+    """Print a line for each changed file."""
+    say_lines(change_lines(changes, shown))
 
 
 def warn_to_reload(paths: Iterable[str]) -> None:
@@ -59,6 +63,7 @@ def warn_to_reload(paths: Iterable[str]) -> None:
 
 
 def revision_lines(entry: LogEntry, names: str = "") -> Iterator[Line]:
+    """Yield a revision's heading and message. `names` follows its id."""
     when = entry.time.strftime("%Y-%m-%d %H:%M %z")
     yield f"{short(entry.id)}{names}  {when}  {entry.author}  ({counted(entry.events, 'event')})", "yellow"
     for line in entry.message.expandtabs().splitlines():
@@ -66,9 +71,10 @@ def revision_lines(entry: LogEntry, names: str = "") -> Iterator[Line]:
 
 
 def say_revision(entry: LogEntry) -> None:
-    for line in revision_lines(entry):
-        say(*line)
+    """Print a revision's heading and message."""
+    say_lines(revision_lines(entry))
 
 
 def revision_json(entry: LogEntry) -> dict[str, Any]:
+    """Give a revision as plain JSON."""
     return asdict(entry) | {"time": entry.time.isoformat()}

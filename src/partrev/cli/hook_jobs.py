@@ -10,7 +10,7 @@ import typer
 
 from partrev.base.errors import PartrevError
 from partrev.cli.check import PolicyOption
-from partrev.cli.output import say
+from partrev.cli.output import say, say_lines, warn_of
 from partrev.reports.terminal import tell, warn
 
 if TYPE_CHECKING:
@@ -25,41 +25,44 @@ RepositoryOption = Annotated[
 
 @app.command()
 def git_diff(arguments: list[str]) -> None:
+    """Show one file's diff, as git's external diff."""
     from partrev.cli.diff import print_diff
-    from partrev.vaults.git import drivers as vault
+    from partrev.vaults.git import drivers
     from partrev.vaults.git.objects import Git
 
+    if len(arguments) == 1:
+        return say(f"{arguments[0]}: not merged yet")
     try:
         with Git() as git:
-            print_diff(vault.diff(git, arguments)) if len(arguments) > 1 else say(f"{arguments[0]}: not merged yet")
+            print_diff(drivers.diff(git, arguments))
     except PartrevError as error:  # git would stop at this file
         say(f"{arguments[0]}: changed, but not compared: {error.message}")
 
 
 @app.command()
 def git_textconv(file: str) -> None:
+    """List a part line by line, for `git log -p`."""
     from partrev.vaults.git.drivers import as_lines
     from partrev.vaults.git.objects import Git
 
     with Git() as git:
-        for line in as_lines(git, file):
-            say(line)
+        say_lines(as_lines(git, file))
 
 
 @app.command()
 def git_merge(base: str, ours: str, theirs: str, path: str) -> None:
-    from partrev.vaults.git import drivers as vault
-    from partrev.vaults.git import setup
+    """Merge one file, as git's merge driver."""
+    from partrev.vaults.git import drivers, setup
     from partrev.vaults.git.merge_bases import crossed_bases, is_of_ancestors, merge_ancestors
     from partrev.vaults.git.objects import Git
 
     with Git() as git:
         crossed = crossed_bases(git) if setup.is_outdated(git) else None
-        if crossed is None:  # else git, which has read its settings already, needs us as we were until it has done
+        if crossed is None:  # a merge of ancestors goes on with the settings that git has already read
             setup.repair(git)
         elif is_of_ancestors(git, base, ours, theirs, *crossed):
             return merge_ancestors(git, base, ours, theirs, path)
-        merged = vault.merge(git, base, ours, theirs, path)
+        merged = drivers.merge(git, base, ours, theirs, path)
     for warning in merged.warnings:
         warn(warning if path in warning else f"{path}: {warning}")
     for conflict in merged.conflicts:
@@ -73,6 +76,7 @@ def git_merge(base: str, ours: str, theirs: str, path: str) -> None:
 
 @app.command()
 def git_merge_ancestors(base: str, ours: str, theirs: str, path: str) -> None:
+    """Merge one file of two common ancestors."""
     from partrev.vaults.git.merge_bases import merge_ancestors
     from partrev.vaults.git.objects import Git
 
@@ -82,6 +86,7 @@ def git_merge_ancestors(base: str, ours: str, theirs: str, path: str) -> None:
 
 @app.command()
 def git_pre_commit(repository: RepositoryOption = None, policy: PolicyOption = None) -> None:
+    """Check what is staged, by the rules that need no message."""
     git_commit_msg(None, repository, policy)
 
 
@@ -89,6 +94,7 @@ def git_pre_commit(repository: RepositoryOption = None, policy: PolicyOption = N
 def git_commit_msg(
     message: Annotated[Path | None, typer.Argument()], repository: RepositoryOption = None, policy: PolicyOption = None
 ) -> None:
+    """Check what is staged, by the rules that need the message."""
     from partrev.vaults.git import setup
     from partrev.vaults.git.drivers import check_index
     from partrev.vaults.git.objects import Git
@@ -100,6 +106,7 @@ def git_commit_msg(
 
 @app.command()
 def git_pre_receive(repository: RepositoryOption = None, policy: PolicyOption = None) -> None:
+    """Check each ref of a push."""
     from partrev.parts.consent import as_a_server
     from partrev.vaults.git.drivers import check_push
     from partrev.vaults.git.objects import Git
@@ -117,6 +124,7 @@ def svn_pre_commit(
     repository: RepositoryOption = None,
     policy: PolicyOption = None,
 ) -> None:
+    """Check a transaction."""
     from partrev.vaults.svn import hooks as subversion
     from partrev.vaults.svn.look import Look
 
@@ -132,6 +140,7 @@ def svn_post_commit(
     repository: RepositoryOption = None,
     policy: PolicyOption = None,
 ) -> None:
+    """Record a revision, and show the gate's warnings about it."""
     from partrev.vaults.svn import hooks as subversion
     from partrev.vaults.svn.look import Look
 
@@ -141,8 +150,7 @@ def svn_post_commit(
     warnings = subversion.record(look, repository) if repository else []
     if verdicts or warnings:  # Subversion shows what a hook says only if it fails
         tell(f"r{revision} is committed. partrev has warnings about it:")
-        for warning in warnings:
-            warn(warning)
+        warn_of(warnings)
         _answer(verdicts)
         raise typer.Exit(1)
 
@@ -156,7 +164,7 @@ def _for_subversion() -> None:
 
 
 def _answer(verdicts: "Iterable[tuple[str, Verdict]]") -> None:
-    """On stderr, and only where there is something to say."""
+    """Print the verdicts that have something to say on stderr, and exit with 1 if any blocks."""
     from partrev.hooks.gate.views import lines
 
     passed = True

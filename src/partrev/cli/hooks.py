@@ -7,22 +7,25 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.cli import hook_jobs, merge_file
 from partrev.cli.check import PolicyOption
 from partrev.cli.hook_jobs import RepositoryOption
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say_lines
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None)
 app.add_typer(hook_jobs.app, name="run", hidden=True)
 
 
-class Vault(StrEnum):
+class VaultKind(StrEnum):
+    """The systems that `hooks install` sets up."""
+
     git = "git"
     git_server = "git-server"
     svn = "svn"
 
 
-Which = Annotated[Vault, typer.Argument(help="The kind of vault.")]
+Which = Annotated[VaultKind, typer.Argument(help="The kind of vault.")]
 Where = Annotated[Path, typer.Argument(help="The git or Subversion repository.")]
 
 
@@ -43,13 +46,11 @@ def install(
 
     In a bare git repository, or with git-server, it sets up pre-receive.
     """
-    from partrev.api.repository import Repository
-
-    options = ["--repository", str(Repository(repository).root)] if repository else []
+    options = ["--repository", str(partrev.Repository(repository).root)] if repository else []
     if policy:
         policy.read_bytes()  # a wrong path would refuse every check-in
         options += ["--policy", os.path.abspath(policy)]
-    if vault == Vault.svn:
+    if vault == VaultKind.svn:
         from partrev.vaults.svn import hooks as subversion
 
         done = subversion.install(folder, options)
@@ -59,8 +60,8 @@ def install(
         from partrev.vaults.git.drivers import read_ahead
 
         with objects.Git(folder) as git:
-            done = setup.install(git, options, server=vault == Vault.git_server)
-            if vault == Vault.git_server or not git.top:
+            done = setup.install(git, options, server=vault == VaultKind.git_server)
+            if vault == VaultKind.git_server or not git.top:
                 as_a_server()
             read_ahead(git)
     _say(done, as_json)
@@ -87,7 +88,7 @@ def resolve_in_git(
 @app.command()
 def uninstall(vault: Which, folder: Where = Path(), as_json: JsonFlag = False) -> None:
     """Undo `hooks install`."""
-    if vault == Vault.svn:
+    if vault == VaultKind.svn:
         from partrev.vaults.svn import hooks as subversion
 
         done = subversion.uninstall(folder)
@@ -102,5 +103,4 @@ def uninstall(vault: Which, folder: Where = Path(), as_json: JsonFlag = False) -
 def _say(done: list[str], as_json: bool) -> None:
     if as_json:
         return print_json({"done": done})
-    for line in done or ["Nothing of partrev's was there."]:
-        say(line)
+    say_lines(done or ["Nothing of partrev's was there."])

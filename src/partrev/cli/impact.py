@@ -7,16 +7,19 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.base.errors import PartrevError
 from partrev.base.paths import is_same_file
 from partrev.cli.options import ForceOutput, Scheduler, Workers
-from partrev.cli.output import JsonFlag, print_json, say, say_written
+from partrev.cli.output import JsonFlag, print_json, say_lines, say_written
 from partrev.cli.progress import progress_line
 
 Option = typer.Option
 
 
-class Form(StrEnum):
+class ReportFormat(StrEnum):
+    """The ways to print an impact report."""
+
     text = "text"
     markdown = "markdown"
     json = "json"
@@ -44,7 +47,9 @@ def command(
         list[Path] | None,
         Option("--output", "-o", "--html", metavar="OUT", help="Write the report: .html, .md, .xlsx, .csv or .json."),
     ] = None,
-    form: Annotated[Form, Option("--format", case_sensitive=False, help="How to print the report.")] = Form.text,
+    form: Annotated[
+        ReportFormat, Option("--format", case_sensitive=False, help="How to print the report.")
+    ] = ReportFormat.text,
     exit_code: Annotated[
         bool, Option("--exit-code", help="Exit with 1 if anything breaks, fails or collides.")
     ] = False,
@@ -62,7 +67,6 @@ def command(
     impact REV [REV] [PATH]      from a revision to another, or to the working copy
     impact PATH@C PATH@D         between two releases of a part or an assembly
     """
-    from partrev.api.project import Project
     from partrev.impact.limits import Limits
     from partrev.reports.impact.files import require_report_file, write_report
     from partrev.reports.impact.text import impact_lines, impact_markdown
@@ -73,19 +77,17 @@ def command(
     reports = [require_report_file(output, force=force) for output in dict.fromkeys(outputs or ())]
     limits = replace(Limits.read(tolerance, clearance, density, timeout), scheduler=scheduler, workers=workers)
     with progress_line("building") as progress:
-        impact = Project().impact(
+        impact = partrev.Project().impact(
             *what or (), settings=settings or (), rebuild=not no_rebuild, stock=stock, limits=limits, progress=progress
         )
         for report in reports:
             write_report(impact, report, progress)
-    if as_json or form == Form.json:
+    if as_json or form == ReportFormat.json:
         print_json(impact.to_json())
-    elif form == Form.markdown:
-        for line in impact_markdown(impact).splitlines():
-            say(line)
+    elif form == ReportFormat.markdown:
+        say_lines(impact_markdown(impact).splitlines())
     else:
-        for line, colour in impact_lines(impact):
-            say(line, colour)
+        say_lines(impact_lines(impact))
         say_written(*outputs or ())
     if exit_code and not impact.ok:
         raise typer.Exit(1)

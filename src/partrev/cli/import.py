@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.base.errors import PartrevError
 from partrev.base.words import counted
-from partrev.cli.output import JsonFlag, print_json, say
-from partrev.reports.terminal import warn
+from partrev.cli.output import JsonFlag, print_json, say, warn_of
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None)
 
@@ -27,7 +27,6 @@ def git(
 
     Run it in a partrev repository, an empty folder, or git's own work tree. A second run takes only what is new.
     """
-    from partrev.api.repository import Repository
     from partrev.base.root import find_root
     from partrev.cli.progress import progress_line
     from partrev.parts.consent import withheld
@@ -42,11 +41,10 @@ def git(
     here = Path.cwd().resolve()
     with Git(path) as source:
         fresh = find_root(here) is None and (not any(here.iterdir()) or (source.top and source.top.resolve() == here))
-        root = (Repository.init() if fresh else Repository()).root
+        root = (partrev.Repository.init() if fresh else partrev.Repository()).root
         with open_store(root) as store, progress_line("importing") as progress, withheld("it was imported"):
             done = Importer(root, store, source).run(progress)
-    for warning in done.warnings:
-        warn(warning)
+    warn_of(done.warnings)
     if as_json:
         print_json(asdict(done))
         return

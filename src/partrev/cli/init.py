@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.cli.output import JsonFlag, print_json, say
 
 
@@ -20,7 +21,6 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Make a repository. It keeps all of its data in .partrev, or in a PostgreSQL database."""
-    from partrev.api.repository import Repository
     from partrev.base.root import FOLDER
     from partrev.storage.addresses import is_url
 
@@ -33,11 +33,12 @@ def command(
         raise typer.BadParameter("A URL, --reader and --writer go with --bare.")
     else:
         created = not Path(folder, FOLDER).is_dir()
-        root = str(Repository.init(folder).root)
+        root = str(partrev.Repository.init(folder).root)
     if as_json:
         print_json({"root": root, "created": created})
         return
-    say(f"Made an empty {'bare ' * bare}repository in {root}" if created else f"{root} is a repository already.")
+    kind = "bare repository" if bare else "repository"
+    say(f"Made an empty {kind} in {root}" if created else f"{root} is a repository already.")
     for roles, rights in ((readers, "read"), (writers, "read and write")):
         if roles:
             say(f"{', '.join(roles)} may {rights}.")

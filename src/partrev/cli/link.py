@@ -11,9 +11,8 @@ import typer
 
 from partrev.base.words import counted
 from partrev.cli.options import is_alone
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say, say_lines, warn_of
 from partrev.cli.progress import progress_line
-from partrev.reports.terminal import warn
 
 if TYPE_CHECKING:
     from partrev.links.results import LinkState
@@ -128,8 +127,7 @@ def find(
         values = _fields(clearance, fields)
         tables = [{"rule": rule, "reference": each.reference, "target": each.target, **values} for each in bare]
         added = add_links(assembly, tables, progress) if add_them and bare else []
-    for line in found.not_checked:
-        warn(f"not checked: {line}")
+    warn_of(f"not checked: {line}" for line in found.not_checked)
     if as_json:
         print_json(found.to_json() | {"added": [vars(link) for link in added]})
     elif added:
@@ -143,6 +141,7 @@ def find(
 
 
 def say_links(links: Iterable[LinkState]) -> None:
+    """Print links with their states, under their assemblies."""
     heading = None
     for link in links:
         if not link.name:
@@ -153,8 +152,9 @@ def say_links(links: Iterable[LinkState]) -> None:
             way = f"{', '.join(link.references)} → {link.target}"
             text = f": {link.text}" if link.text else ""
             say(f"  {link.state:<10}{link.name}  {way}, {link.rule}{text}", _COLOURS.get(link.state))
-        for line in (*(f"warning: {text}" for text in link.warnings), *[f"hint: {link.hint}"] * bool(link.hint)):
-            say(f"{'':12}{line}")
+        say_lines(f"{'':12}warning: {text}" for text in link.warnings)
+        if link.hint:
+            say(f"{'':12}hint: {link.hint}")
 
 
 def _say_added(links: list[LinkState]) -> None:
@@ -166,7 +166,8 @@ def _fields(clearance: str | None, settings: list[str] | None) -> dict[str, Any]
     from partrev.base.toml.parsing import read_value
 
     fields = {}
-    for setting in (*[f"clearance={clearance}"] * (clearance is not None), *(settings or ())):
+    shorthand = [] if clearance is None else [f"clearance={clearance}"]
+    for setting in (*shorthand, *(settings or ())):
         name, _, value = (part.strip() for part in setting.partition("="))
         if not value:
             raise typer.BadParameter(f"{setting}: write FIELD=VALUE, such as allowance=0.2")

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.cli.locks import say_lock
 from partrev.cli.options import Reason, paragraphs
-from partrev.cli.output import JsonFlag, print_json, say
-from partrev.reports.terminal import warn
+from partrev.cli.output import JsonFlag, print_json, say, warn_of
 
 
 def command(
@@ -20,11 +20,8 @@ def command(
 
     The remote gives a lock to one person. The exit status is 1 if a file is locked already, and then none is taken.
     """
-    from partrev.api.repository import Repository
-
-    result = Repository().lock(paths, paragraphs(reason) or "")
-    for warning in result.warnings:
-        warn(warning)
+    result = partrev.Repository().lock(paths, paragraphs(reason) or "")
+    warn_of(result.warnings)
     if as_json:
         print_json({"ok": result.ok, **asdict(result)})
     else:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import partrev
 from partrev.cli.output import JsonFlag, print_json, say
 
 if TYPE_CHECKING:
@@ -21,25 +22,27 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """List the locked files."""
-    from partrev.api.repository import Repository
-
     if history:
-        events = Repository().lock_history(refresh=not offline)
+        events = partrev.Repository().lock_history(refresh=not offline)
         if as_json:
             return print_json({"events": list(map(asdict, events))})
         for event in events:
             done = _DONE.get(event.action, "noted").format(owner=event.owner)
             say(f"{_when(event.time)}  {event.author} {done} {event.path}{_why(event.reason)}")
-        return None if events else say("No file has been locked.")
-    locks = Repository().locks(refresh=not offline)
+        if not events:
+            say("No file has been locked.")
+        return
+    locks = partrev.Repository().locks(refresh=not offline)
     if as_json:
         return print_json({"locks": list(map(asdict, locks))})
     for lock in locks:
         say_lock(lock)
-    return None if locks else say("No file is locked.")
+    if not locks:
+        say("No file is locked.")
 
 
 def say_lock(lock: Lock, before: str = "") -> None:
+    """Print who holds a lock, since when and why."""
     say(f"{before}{lock.path}  locked by {lock.owner} since {_when(lock.time)}{_why(lock.reason)}")
 
 

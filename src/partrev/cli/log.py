@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import partrev
 from partrev.base.words import counted
 from partrev.cli import history
 from partrev.cli.graph import Lanes
 from partrev.cli.history import short, subject
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, Line, print_json, say, say_lines
 
 if TYPE_CHECKING:
     from partrev.repo.blame import FeatureRevision
@@ -37,10 +38,9 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """List the revisions, newest first. PATH@REV starts from that revision."""
-    from partrev.api.repository import Repository
     from partrev.repo.part_arguments import split_revision
 
-    repository = Repository()
+    repository = partrev.Repository()
     revision = None
     if path and not os.path.lexists(path):
         path, revision = (None, path) if repository.has_revision(path) else split_revision(path)
@@ -58,24 +58,22 @@ def command(
     elif graph:
         lanes, parents = Lanes(), repository.graph(entries) if path else {}
         for entry in entries:
-            texts = [text for text, _ in _lines(entry, oneline, named=True)] + [""] * (not oneline)
-            for line in lanes.draw(entry.id, parents.get(entry.id, entry.parents), texts):
-                say(line)
+            texts = [text for text, _ in _lines(entry, oneline, named=True)] + ([] if oneline else [""])
+            say_lines(lanes.draw(entry.id, parents.get(entry.id, entry.parents), texts))
     else:
         for number, entry in enumerate(entries):
             if number and not oneline:
                 say()
-            for text, colour in _lines(entry, oneline, named=everything):
-                say(text, colour)
+            say_lines(_lines(entry, oneline, named=everything))
 
 
-def _lines(entry: LogEntry, oneline: bool, *, named: bool) -> list[history.Line]:
+def _lines(entry: LogEntry, oneline: bool, *, named: bool) -> list[Line]:
     names = f" ({', '.join(entry.branches)})" if named and entry.branches else ""
     if oneline:
         return [(f"{short(entry.id)}{names} {subject(entry.message)}", None)]
     lines = [*history.revision_lines(entry, names), *history.change_lines(entry.changes[:_LISTED])]
     more = len(entry.changes) - _LISTED
-    return lines + [(f"  and {counted(more, 'more file')}", None)] * (more > 0)
+    return [*lines, (f"  and {counted(more, 'more file')}", None)] if more > 0 else lines
 
 
 def _say_feature(found: list[FeatureRevision], oneline: bool, as_json: bool) -> None:
@@ -85,14 +83,12 @@ def _say_feature(found: list[FeatureRevision], oneline: bool, as_json: bool) -> 
     for each in found:
         origin = each.origin
         values = [f"{f.title} {history.field_text(f)}" for f in each.fields if f.telling or len(each.fields) == 1]
-        said = [change.text + " (follows another edit)" * change.derived for change in each.changes]
+        said = [f"{edit.text} (follows another edit)" if edit.derived else edit.text for edit in each.changes]
         said = said or [f"{each.state}: {', '.join(values)}" if values else each.state]
         said += [f"because of {origin.cause}"] if origin.cause else []
         if oneline:
             say(f"{short(origin.id)} {each.label}: {'; '.join(said)}")
             continue
-        say(
-            f"{short(origin.id)}  {origin.time:%Y-%m-%d %H:%M %z}  {origin.author}  {subject(origin.message)}", "yellow"
-        )
-        for text in said:
-            say(f"  {each.label}: {text}")
+        when = f"{origin.time:%Y-%m-%d %H:%M %z}"
+        say(f"{short(origin.id)}  {when}  {origin.author}  {subject(origin.message)}", "yellow")
+        say_lines(f"  {each.label}: {text}" for text in said)

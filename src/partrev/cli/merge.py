@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.cli import merging
 from partrev.cli.options import Message, NoVerify, paragraphs
 from partrev.cli.output import JsonFlag
@@ -28,14 +29,12 @@ def command(
 
     The exit status is 1 if there are conflicts: answer them with `partrev resolve`, then --continue.
     """
-    from partrev.api.repository import Repository
-
     if no_ff and ff_only:
         raise typer.BadParameter("--no-ff and --ff-only exclude each other.")
-    if merging.ended(branch, go_on, abort, force, as_json, paragraphs(message), no_verify):
+    if merging.continue_or_abort(branch, go_on, abort, force, as_json, paragraphs(message), no_verify):
         return
     with progress_line("merging") as progress:
-        result = Repository().merge(
+        result = partrev.Repository().merge(
             branch or "",
             message=paragraphs(message),
             fast_forward="only" if ff_only else not no_ff,

@@ -100,7 +100,7 @@ def command(
 
 
 def _output(file: Path, versions: "tuple[PartSource | None, ...]", merged: bytes, force: bool) -> "Output":
-    """The merge is an edit of each of the three versions, so it may take the place of any, or of the same merge."""
+    """Open the output. It may replace any of the three versions, or the same merge, since it is an edit of each."""
     from partrev.repo.outputs import Output
     from partrev.storage.records import content_hash
 

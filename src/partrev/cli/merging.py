@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import partrev
 from partrev.base.words import counted
 from partrev.cli.history import say_changes, short, warn_to_reload
-from partrev.cli.output import print_json, say
-from partrev.reports.terminal import warn
+from partrev.cli.output import print_json, say, warn_of
 
 if TYPE_CHECKING:
     from partrev.repo.merging.outcomes import FileConflict, MergeResult
@@ -34,7 +34,7 @@ OnlyPaths = Annotated[list[str] | None, typer.Argument(help="Only these files or
 _DONE = {"merge": "Merged", "revert": "Reverted", "cherry-pick": "Picked"}
 
 
-def ended(
+def continue_or_abort(
     given: str | None,
     go_on: bool,
     abort: bool,
@@ -43,17 +43,15 @@ def ended(
     message: str | None = None,
     no_verify: bool = False,
 ) -> bool:
-    """Serve --continue and --abort. False where there is something to start instead."""
-    from partrev.api.repository import Repository
-
+    """Carry out --continue or --abort. False where there is something to start instead."""
     if (given is not None) + go_on + abort != 1:
         raise typer.BadParameter("give a branch or revision; or else --continue or --abort, alone.")
     if force and not abort:
         raise typer.BadParameter("--force goes with --abort.")
     if go_on:
-        report(Repository().continue_merge(message, checked=not no_verify), as_json)
+        report(partrev.Repository().continue_merge(message, checked=not no_verify), as_json)
     elif abort:
-        operation = Repository().abort_merge(force=force)
+        operation = partrev.Repository().abort_merge(force=force)
         if as_json:
             print_json({"state": "aborted", "operation": operation})
         else:
@@ -62,10 +60,9 @@ def ended(
 
 
 def report(result: MergeResult, as_json: bool, *, listing: bool = False) -> None:
-    """Exits with 1 while a conflict is open."""
-    for warning in () if listing else result.warnings:
-        warn(warning)
+    """Print a merge's result, and exit with 1 while a conflict is open. A `listing` leaves out the changed files."""
     if not listing:
+        warn_of(result.warnings)
         told = [warning for warning in result.warnings if "reload it" in warning]
         say_reload(each for each in result.changes if not any(text.startswith(f"{each.path}: ") for text in told))
     if as_json:
@@ -77,23 +74,24 @@ def report(result: MergeResult, as_json: bool, *, listing: bool = False) -> None
 
 
 def say_conflicts(conflicts: Iterable[FileConflict]) -> None:
+    """Print conflicts under their files, each with its choices."""
     path = None
     for each in conflicts:
         if each.path != path:
-            say(f"  {shown(path := each.path)}", "red")
+            say(f"  {from_here(path := each.path)}", "red")
         say(f"    {shlex.quote(each.conflict.id)}: {each.conflict.text}  ({', '.join(each.conflict.choices)})")
 
 
 def say_reload(changes: Iterable[FileChange]) -> None:
-    warn_to_reload(shown(change.path) for change in changes if change.state != "added")
+    """Warn of the replaced files that must be reloaded."""
+    warn_to_reload(from_here(change.path) for change in changes if change.state != "added")
 
 
-def shown(path: str) -> str:
-    """From where the user is."""
-    from partrev.api.repository import Repository
+def from_here(path: str) -> str:
+    """Spell a path of the repository from the current folder."""
     from partrev.base.root import on_disk
 
-    return os.path.relpath(on_disk(Repository().root, path))
+    return os.path.relpath(on_disk(partrev.Repository().root, path))
 
 
 def _say(result: MergeResult, listing: bool) -> None:
@@ -108,15 +106,14 @@ def _say(result: MergeResult, listing: bool) -> None:
     elif not listing:
         say(f"The {result.operation} of {result.name} is in progress.")
     if not listing:
-        say_changes(result.changes, shown)
+        say_changes(result.changes, from_here)
     for path in result.verified:
-        say(f"Rebuilt {shown(path)}: it builds.")
+        say(f"Rebuilt {from_here(path)}: it builds.")
     for path in result.unverified:
-        say(f"Unverified: {shown(path)}. Open it and recompute it to be sure.", "yellow")
+        say(f"Unverified: {from_here(path)}. Open it and recompute it to be sure.", "yellow")
     for each in result.resolved if result.state in ("conflicts", "ready") else ():
-        say(
-            f"Answered {shown(each.path)} {shlex.quote(each.conflict.id)}: {(each.answer or '').removeprefix('value:')}"
-        )
+        answer = (each.answer or "").removeprefix("value:")
+        say(f"Answered {from_here(each.path)} {shlex.quote(each.conflict.id)}: {answer}")
     if result.conflicts:
         say(f"{counted(len(result.conflicts), 'conflict')}:")
         say_conflicts(result.conflicts)

@@ -24,12 +24,13 @@ _FROM_GIT = {
 
 
 def no_such_command(name: str, commands: Sequence[str]) -> PartrevError:
+    """Make the error for an unknown command, with a hint for one of git's or a mistyped one."""
     close = [f"Did you mean {each!r}?" for each in get_close_matches(name, commands, n=1)]
     return PartrevError(f"{name}: no such command", _FROM_GIT.get(name) or " ".join([*close, "See `partrev --help`."]))
 
 
 def in_our_words(error: typer.TyperException) -> tuple[str, str]:
-    """Typer's complaint as a cause and a hint."""
+    """Turn Typer's complaint into a cause and a hint."""
     context, cause = getattr(error, "ctx", None), error.format_message().removeprefix("Invalid value: ")
     if context and cause == "Missing command.":
         cause = f"give one of {', '.join(name for name, each in context.command.commands.items() if not each.hidden)}"

@@ -22,18 +22,19 @@ Workers = Annotated[int | None, typer.Option(min=1, metavar="N", help="Parts to 
 
 
 def paragraphs(message: list[str] | None) -> str | None:
+    """Join the texts of several -m options into one message."""
     return None if message is None else "\n\n".join(message)
 
 
 def is_alone(context: typer.Context, as_json: bool) -> bool:
-    """Whether a group was given no subcommand. If it was given one, the group's --json holds for that."""
+    """Tell whether a group was given no subcommand. If it was given one, the group's --json is passed on to it."""
     if context.invoked_subcommand:
         context.default_map = {context.invoked_subcommand: {"as_json": as_json}}
     return context.invoked_subcommand is None
 
 
 def name_values(command: Any) -> Any:
-    """Have its help write each value as the manual does: PART and --letter LETTER, where typer has part and <str>."""
+    """Make a command's help write values as the manual does: PART and --letter LETTER, not part and <str>."""
     for each in command.params:
         if each.metavar is None and not getattr(each, "is_flag", False):
             word = max(each.opts, key=len).lstrip("-").upper()

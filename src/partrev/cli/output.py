@@ -5,13 +5,15 @@ import io
 import json
 import os
 import sys
+from collections.abc import Iterable
 from typing import Annotated
 
 import typer
 
 from partrev.base.errors import PartrevError, Refusal
-from partrev.reports.terminal import printable
+from partrev.reports.terminal import printable, warn
 
+Line = tuple[str, str | None]  # with its colour
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 
 _ASCII = {"→": "->", "−": "-", "×": "x", "°": " deg", "²": "^2", "³": "^3", "…": "...", "·": "-", "∪": "+", "∩": "&"}
@@ -27,12 +29,27 @@ def say(line: str = "", colour: str | None = None) -> None:
         print(line)
 
 
+def say_lines(lines: Iterable[str | Line]) -> None:
+    """Print lines, each alone or with its colour."""
+    for line in lines:
+        text, colour = (line, None) if isinstance(line, str) else line
+        say(text, colour)
+
+
+def warn_of(warnings: Iterable[str]) -> None:
+    """Print warnings on stderr."""
+    for warning in warnings:
+        warn(warning)
+
+
 def print_json(document: object) -> None:
+    """Print a JSON document, with escapes unless the stream takes UTF-8."""
     unicode = (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
     print(json.dumps(document, indent=2, ensure_ascii=not unicode, allow_nan=False))
 
 
 def say_written(*files: object) -> None:
+    """Print the name of each file that was written."""
     for file in files:
         say(f"Wrote {file}")
 
@@ -52,7 +69,7 @@ def _stand_in(error: UnicodeError) -> tuple[str, int]:
 
 
 def explain(error: BaseException) -> None:
-    """One line that names the cause, then a hint. With PARTREV_DEBUG set, the traceback too."""
+    """Print an error as one line that names the cause, then a hint. With PARTREV_DEBUG set, the traceback too."""
     if os.environ.get("PARTREV_DEBUG"):
         import traceback
 

@@ -1,4 +1,4 @@
-"""partrev plan"""
+"""`partrev plan`."""
 
 import os
 from pathlib import Path
@@ -8,7 +8,7 @@ import typer
 
 from partrev.base.errors import PartrevError
 from partrev.cli.options import ForceOutput
-from partrev.cli.output import JsonFlag, print_json, say, say_written
+from partrev.cli.output import JsonFlag, print_json, say_lines, say_written
 
 if TYPE_CHECKING:
     from partrev.repo.outputs import Output
@@ -82,10 +82,10 @@ def command(
             page.write(plan_page(made).encode())
     if as_json:
         print_json(document())
-    for line in () if as_json else lines:
-        say(*line)
-    if html and not as_json:
-        say_written(html)
+    else:
+        say_lines(lines)
+        if html:
+            say_written(html)
     if not passed:
         raise typer.Exit(1)
 

@@ -14,7 +14,7 @@ _STEADY = 0.1  # seconds between changes
 
 @contextmanager
 def progress_line(verb: str) -> Iterator[Callable[[str], None] | None]:
-    """Gives a function to call with the name at hand, or None where stderr is no terminal."""
+    """Yield a function that shows the name at hand, or None where stderr is no terminal."""
     start = time.monotonic()
     due, width = start + _QUIET, 0
 

@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from partrev.base.words import counted
+from partrev.base.words import counted, elided
 from partrev.cli.history import short
 from partrev.cli.link import say_links
 from partrev.cli.options import Author, Message, paragraphs
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say, warn_of
 from partrev.cli.progress import progress_line
-from partrev.reports.terminal import warn
 
 if TYPE_CHECKING:
     from partrev.links.results import Propagation
@@ -80,10 +79,9 @@ def _preview(plan: Propagation) -> None:
     if len(shown) < len(plan.stale):
         say(f"  ... and {len(plan.stale) - len(shown):,} more: `partrev link list --stale` shows them all")
     for edit in plan.edits:
-        names = ", ".join(list(edit.causes)[:6]) + ", ..." * (len(edit.causes) > 6)
+        names = ", ".join(elided(list(edit.causes), 6))
         say(f"{edit.state:<9}{edit.path}{f'  ({names})' if names else ''}")
-    for line in plan.warnings:
-        warn(line)
+    warn_of(plan.warnings)
 
 
 def _ending(plan: Propagation, asked: bool) -> str:

@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.base.words import counted
 from partrev.cli.history import short
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say, warn_of
 from partrev.cli.progress import progress_line
-from partrev.reports.terminal import warn
 
 
 def command(
@@ -24,17 +24,15 @@ def command(
 
     The exit status is 1 if there are conflicts. If it is interrupted, run it again: it goes on.
     """
-    from partrev.api.repository import Repository
     from partrev.cli.merging import report
 
     if not no_merge:
         with progress_line("pulling") as progress:
-            result = Repository().pull(remote, branch, ff_only=ff_only, unrelated=unrelated, progress=progress)
+            result = partrev.Repository().pull(remote, branch, ff_only=ff_only, unrelated=unrelated, progress=progress)
         return report(result, as_json)
     with progress_line("fetching") as progress:
-        fetched = Repository().fetch(remote, progress=progress)
-    for warning in fetched.warnings:
-        warn(warning)
+        fetched = partrev.Repository().fetch(remote, progress=progress)
+    warn_of(fetched.warnings)
     if as_json:
         print_json(asdict(fetched))
     else:

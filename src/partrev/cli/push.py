@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
+import partrev
 from partrev.base.words import counted
 from partrev.cli.history import short
 from partrev.cli.locks import say_lock
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say, warn_of
 from partrev.cli.progress import progress_line
-from partrev.reports.terminal import warn
 
 if TYPE_CHECKING:
     from partrev.repo.push import Pushed
@@ -35,11 +35,9 @@ def command(
     It never overwrites another's work. The exit status is 1 if someone else has pushed first, a changed file is locked,
     or the gate refuses.
     """
-    from partrev.api.repository import Repository
-
     if every and branch:
         raise typer.BadParameter("Give a branch or --all, not both.")
-    repository = Repository()
+    repository = partrev.Repository()
     branches = sorted(repository.branches(), key=lambda each: not each.current) if every else []
     names: list[str | None] = [each.name for each in branches] or [branch]
     with progress_line("pushing") as progress:
@@ -47,8 +45,7 @@ def command(
         for name in names:  # the tags last, so that they bring along nothing that was refused
             all_tags = every and name == names[-1] and all(result.ok for result in results)
             results.append(repository.push(remote, name, all_tags=all_tags, progress=progress))
-    for warning in dict.fromkeys(warning for result in results for warning in result.warnings):
-        warn(warning)
+    warn_of(dict.fromkeys(warning for result in results for warning in result.warnings))
     if as_json:
         print_json({"branches": [result.to_json() for result in results]} if every else results[0].to_json())
     else:

@@ -1,10 +1,10 @@
-"""partrev recognize"""
+"""`partrev recognize`."""
 
 from typing import Annotated
 
 import typer
 
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say_lines
 from partrev.reports.terminal import warn
 
 
@@ -25,7 +25,6 @@ def command(
     if as_json:
         print_json(found.to_json())
     else:
-        for line in recognition_lines(found, faces=faces):
-            say(line)
+        say_lines(recognition_lines(found, faces=faces))
     for note in found.notes:
         warn(f"{found.path}: {note}")

@@ -1,4 +1,4 @@
-"""partrev recover"""
+"""`partrev recover`."""
 
 from collections import Counter
 from pathlib import Path
@@ -31,7 +31,7 @@ def command(
         print_json(found.to_json())
     else:
         verdict = "recovered exactly" if found.exact else "recovered in part" if found.written else "not recovered"
-        say(f"{found.path}: {verdict}{found.cause and ': '}{found.cause}")
+        say(f"{found.path}: {verdict}: {found.cause}" if found.cause else f"{found.path}: {verdict}")
         if found.written:
             kinds = ", ".join(f"{n} {kind}" for kind, n in Counter(kind for _, kind in found.features).items())
             say(f"Wrote {found.written[0]}: {counted(len(found.features), 'feature')} ({kinds}).")

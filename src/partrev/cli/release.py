@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import partrev
 from partrev.base.words import columns, counted, listed
 from partrev.cli.history import name_of, short
 from partrev.cli.options import Reason, paragraphs
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say, say_lines, warn_of
 from partrev.cli.progress import progress_line
 from partrev.reports.terminal import warn
 
@@ -50,10 +51,8 @@ def submit(
 ) -> None:
     """Put a part in review, pinning all that it uses."""
     repository, path, revision = _opened(part)
-    _report(
-        repository.submit(path, revision, reason=paragraphs(reason) or "", change_order=order, include=include or ()),
-        as_json,
-    )
+    done = repository.submit(path, revision, reason=paragraphs(reason) or "", change_order=order, include=include or ())
+    _report(done, as_json)
 
 
 @app.command()
@@ -66,7 +65,7 @@ def approve(
     as_json: JsonFlag = False,
 ) -> None:
     """Release what is in review, under the next letter."""
-    done = _opened(part)[0].approve(
+    done = partrev.Repository().approve(
         part, approver=approver, reason=paragraphs(reason) or "", change_order=order, letter=letter
     )
     _report(done, as_json)
@@ -75,7 +74,7 @@ def approve(
 @app.command()
 def reject(part: Part, reason: Reason = None, as_json: JsonFlag = False) -> None:
     """End a review without a release."""
-    _report(_opened(part)[0].reject(part, reason=paragraphs(reason) or ""), as_json)
+    _report(partrev.Repository().reject(part, reason=paragraphs(reason) or ""), as_json)
 
 
 @app.command()
@@ -93,7 +92,8 @@ def issue(
     """Submit and approve in one step."""
     repository, path, revision = _opened(part)
     done = repository.release(
-        *(path, revision),
+        path,
+        revision,
         approver=approver,
         reason=paragraphs(reason) or "",
         change_order=order,
@@ -111,10 +111,8 @@ def obsolete(
 ) -> None:
     """Withdraw a release, or the last one. It can still be read."""
     repository, path, letter = _opened(part)
-    _report(
-        repository.make_obsolete(path, letter, approver=approver, reason=paragraphs(reason) or "", change_order=order),
-        as_json,
-    )
+    why = paragraphs(reason) or ""
+    _report(repository.make_obsolete(path, letter, approver=approver, reason=why, change_order=order), as_json)
 
 
 @app.command("set")
@@ -124,10 +122,10 @@ def set_fields(
     """Set the part number or the description. Earlier releases keep theirs."""
     if number is None and description is None:
         raise typer.BadParameter("give --number or --description.")
-    _report(
-        _opened(part)[0].set_fields(part, number=number, description=description, reason=paragraphs(reason) or ""),
-        as_json,
+    done = partrev.Repository().set_fields(
+        part, number=number, description=description, reason=paragraphs(reason) or ""
     )
+    _report(done, as_json)
 
 
 @app.command("list")
@@ -135,15 +133,16 @@ def list_(
     part: Annotated[str | None, typer.Argument(help="A committed file.")] = None, as_json: JsonFlag = False
 ) -> None:
     """List each part's state, or all that has happened to one."""
-    repository = _opened(part or "")[0]
+    repository = partrev.Repository()
     if part:
         events = repository.release_events(part)
-        if not events:
-            repository.resolve("HEAD"), repository.read(part)  # refuses a file that is not committed
+        if not events:  # these refuse a file that is not committed
+            repository.resolve("HEAD")
+            repository.read(part)
         if as_json:
             print_json({"events": [event.to_json() for event in events]})
-        for line in [] if as_json else map(_line, reversed(events)) if events else [f"{part} is in work."]:
-            say(line)
+        else:
+            say_lines(map(_line, reversed(events)) if events else [f"{part} is in work."])
         return
     states = repository.release_states()
     if as_json:
@@ -187,10 +186,9 @@ def export(
     repository, path, letter = _opened(part)
     with progress_line("exporting") as progress:
         package = repository.export_release(path, letter, output, progress=progress)
-    for text in ["this release is obsolete"] * package.obsolete + [
-        f"{f.path}: {f.note}" for f in package.files if f.note
-    ]:
-        warn(text)
+    if package.obsolete:
+        warn("this release is obsolete")
+    warn_of(f"{file.path}: {file.note}" for file in package.files if file.note)
     if as_json:
         print_json({"output": str(package.output), **package.manifest()})
     else:
@@ -201,15 +199,13 @@ def export(
 
 
 def _opened(part: str) -> tuple[Repository, str, str | None]:
-    from partrev.api.repository import Repository
     from partrev.repo.part_arguments import split_revision
 
-    return Repository(), *split_revision(part)
+    return partrev.Repository(), *split_revision(part)
 
 
 def _report(done: Recorded, as_json: bool) -> None:
-    for warning in done.warnings:
-        warn(warning)
+    warn_of(done.warnings)
     if as_json:
         print_json({"letter": done.letter, "events": [e.to_json() for e in done.events], "warnings": done.warnings})
     elif not done.events:
@@ -223,13 +219,11 @@ def _line(event: ReleaseEvent, *, dated: bool = True) -> str:
     what = f"{event.event} {event.letter or ''}".rstrip() + f" at {short(event.revision)}"
     if event.event == "fields set":
         what = f'number "{event.number}", description "{event.description}" set'
-    details = (
-        f"by {name_of(event.author)}",
-        event.approver and f"approved by {name_of(event.approver)}",
-        event.change_order,
-    )
+    approved = f"approved by {name_of(event.approver)}" if event.approver else ""
+    details = (f"by {name_of(event.author)}", approved, event.change_order)
+    date = f"{event.time[:10]}  " if dated else ""
     reason = f": {' '.join(event.reason.split())}" if event.reason else ""
-    return f"{event.time[:10]}  " * dated + f"{what} {', '.join(filter(None, details))}{reason}"
+    return f"{date}{what} {', '.join(filter(None, details))}{reason}"
 
 
 def _say_pins(event: ReleaseEvent) -> None:

@@ -4,9 +4,10 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.base.words import columns
 from partrev.cli.options import is_alone
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say, say_lines
 from partrev.reports.terminal import warn
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None)
@@ -27,14 +28,11 @@ def _remote(
 @app.command("list")
 def show(as_json: JsonFlag = False) -> None:
     """List them."""
-    from partrev.api.repository import Repository
-
-    remotes = Repository().remotes()
+    remotes = partrev.Repository().remotes()
     if as_json:
         print_json({"remotes": [{"name": name, "url": url} for name, url in remotes.items()]})
         return
-    for line in columns(list(remotes.items())):
-        say(line)
+    say_lines(columns(list(remotes.items())))
     if not remotes:
         say("No remote. Add one: partrev remote add origin URL")
 
@@ -54,18 +52,15 @@ def set_url(name: Name, url: Url, as_json: JsonFlag = False) -> None:
 @app.command()
 def remove(name: Name, as_json: JsonFlag = False) -> None:
     """Forget one. The repository there is untouched."""
-    from partrev.api.repository import Repository
-
-    Repository().remove_remote(name)
+    partrev.Repository().remove_remote(name)
     show(as_json)
 
 
 def _save(name: str, url: str, replace: bool, as_json: bool) -> None:
-    from partrev.api.repository import Repository
     from partrev.repo.hosting import UNSAVED
     from partrev.storage.addresses import parse
 
-    Repository().add_remote(name, url, replace=replace)
+    partrev.Repository().add_remote(name, url, replace=replace)
     if parse(url).secrets:
         warn(UNSAVED)
     show(as_json)

@@ -12,6 +12,8 @@ from partrev.cli.progress import progress_line
 
 
 def command_for(method: Literal["revert", "cherry_pick"], summary: str) -> Callable[..., None]:
+    """Make the command that calls this method of a repository."""
+
     def command(
         revision: Annotated[str | None, typer.Argument(metavar="REV", help="A revision, or PATH@REV.")] = None,
         paths: merging.OnlyPaths = None,
@@ -29,7 +31,7 @@ def command_for(method: Literal["revert", "cherry_pick"], summary: str) -> Calla
         from partrev.api.repository import Repository
         from partrev.repo.part_arguments import split_revision
 
-        if merging.ended(revision, go_on, abort, force, as_json, paragraphs(message), no_verify):
+        if merging.continue_or_abort(revision, go_on, abort, force, as_json, paragraphs(message), no_verify):
             return
         repository, chosen = Repository(), paths or []
         path, named = split_revision(revision or "")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import partrev
 from partrev.base.errors import PartrevError
 from partrev.cli import merging
 from partrev.cli.output import JsonFlag, explain, say
@@ -37,20 +38,18 @@ def command(
     Without an answer it asks about each on a terminal, and else lists them. All that is not in conflict is merged
     whichever side you take. Name a conflict to answer it anew. The exit status is 1 while a conflict is open.
     """
-    from partrev.api.repository import Repository
-
     given = {"ours": ours, "theirs": theirs, "accept": accept, "edited": edited}
     choices: list[Any] = [choice for choice, chosen in given.items() if chosen]
     if len(choices) + (value is not None) + prompt + listing > 1 or (prompt and as_json):
         raise typer.BadParameter("give one of --ours, --theirs, --value, --accept, --edited, --prompt and --list.")
     if everything and arguments:
         raise typer.BadParameter("--all takes no path or conflict.")
-    repository = Repository()
+    repository = partrev.Repository()
     result = repository.merge_in_progress()
     if result is None:
         raise PartrevError("no merge is in progress", "`partrev status` says where things stand.")
     paths, conflict = arguments or [], None
-    files = {merging.shown(each.path) for each in result.conflicts}
+    files = {merging.from_here(each.path) for each in result.conflicts}
     if paths and not edited and not os.path.lexists(paths[-1]) and os.path.normpath(paths[-1]) not in files:
         *paths, conflict = paths
     if choices or value is not None:
@@ -63,7 +62,7 @@ def command(
 
 
 def _ask_each(repository: Repository, result: MergeResult, paths: list[str], wanted: str | None) -> MergeResult:
-    """Each answer is kept at once, so leaving halfway loses none."""
+    """Ask about each conflict in turn. Every answer is kept at once, so leaving halfway loses none."""
     from partrev.base.paths import is_under
     from partrev.base.root import inside
 
@@ -75,11 +74,11 @@ def _ask_each(repository: Repository, result: MergeResult, paths: list[str], wan
         return named and each not in skipped and is_under(each.path, selection)
 
     while each := next(filter(is_next, result.conflicts), None):
-        conflict, path = each.conflict, merging.shown(each.path)
+        conflict, path = each.conflict, merging.from_here(each.path)
         say(f"{path}: {conflict.text}", "red")
         words = [choice for choice in (*conflict.choices, "skip", "quit") if choice != "value"]
         offered = ", ".join(f"[{word[0]}]{word[1:]}" for word in words)
-        print(f"  {offered}{', or a value' * ('value' in conflict.choices)}? ", end="", flush=True)
+        print(f"  {offered}, or a value? " if "value" in conflict.choices else f"  {offered}? ", end="", flush=True)
         line = sys.stdin.readline()
         typed = line.lstrip("\ufeff").strip()
         word: Any = next((word for word in words if typed.lower() in (word, word[0])), None)

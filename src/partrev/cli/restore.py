@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.cli.history import short, warn_to_reload
 from partrev.cli.output import JsonFlag, print_json, say
 
@@ -20,12 +21,11 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a committed file back, byte for byte."""
-    from partrev.api.repository import Repository
     from partrev.repo.part_arguments import split_revision
 
     path, named = split_revision(part)
     path = os.path.abspath(path)
-    repository = Repository(path if os.path.isdir(path) and not os.path.islink(path) else os.path.dirname(path))
+    repository = partrev.Repository(path if os.path.isdir(path) and not os.path.islink(path) else os.path.dirname(path))
     named = "HEAD" if named is None else named
     revision = repository.resolve(named, path)
     if output == "-":

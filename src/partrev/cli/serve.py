@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.base.errors import PartrevError
 from partrev.cli.output import say
 
@@ -29,11 +30,10 @@ def command(
 
     import uvicorn
 
-    from partrev.api.repository import Repository
     from partrev.parts.consent import as_a_server
     from partrev.web.app import create_app
 
-    repository = Repository()
+    repository = partrev.Repository()
     os.chdir(repository.root)  # parts go by their paths from there, and find the shape cache by them
     as_a_server()
     repository.branches()  # a repository that cannot be read fails here, not in every page

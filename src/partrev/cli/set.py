@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say_lines
 from partrev.reports.terminal import warn
 
 
@@ -27,5 +27,4 @@ def command(
     lines = set_in_file(part, settings, verify=not no_rebuild, warn=lambda text: warn(f"{part}: {text}"))
     if as_json:
         return print_json({"path": str(part), "changed": bool(lines), "changes": lines})
-    for line in lines or ["Nothing changed: the part has those values already."]:
-        say(line)
+    say_lines(lines or ["Nothing changed: the part has those values already."])

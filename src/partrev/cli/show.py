@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.cli.history import revision_json, say_revision
 from partrev.cli.output import JsonFlag, print_json, say
 
@@ -19,12 +20,11 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Say what one revision changed."""
-    from partrev.api.repository import Repository
     from partrev.model.events import to_record
     from partrev.parts.formats import format_of
     from partrev.repo.part_arguments import split_revision
 
-    repository = Repository()
+    repository = partrev.Repository()
     chosen = paths or []
     if not repository.has_revision(revision):
         path, named = split_revision(revision)

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.base.errors import PartrevError
 from partrev.base.words import counted
 from partrev.cli.history import say_changes, short
@@ -18,13 +19,12 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """List the files that differ from the last commit, a merge in progress, locks, and files left stale."""
-    from partrev.api.repository import Repository
     from partrev.base.root import on_disk
 
     def shown(path: str) -> str:
         return os.path.relpath(on_disk(repository.root, path))
 
-    repository = Repository()
+    repository = partrev.Repository()
     try:
         status = repository.status(paths or (), stale=True)
     except PartrevError as error:  # such as a new file that cannot be read
@@ -35,7 +35,7 @@ def command(
         return
     say(f"On branch {status.branch}, " + (f"at {short(status.head)}" if status.head else "before the first commit"))
     if (far := status.upstream) and far.behind:
-        ours = f", and lacks {far.ahead:,} of yours" * bool(far.ahead)
+        ours = f", and lacks {far.ahead:,} of yours" if far.ahead else ""
         say(f"{far.name} has {counted(far.behind, 'newer revision')}{ours}: run `partrev pull`.")
     elif far and far.ahead:
         say(f"{far.name} lacks {counted(far.ahead, 'revision')}: run `partrev push`.")

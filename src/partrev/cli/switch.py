@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.cli import merging
 from partrev.cli.history import say_changes, short
 from partrev.cli.output import JsonFlag, print_json, say
@@ -22,17 +23,13 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Go to another branch. It refuses where that would overwrite work that is not committed."""
-    from partrev.api.repository import Repository
-
-    if merging.ended(branch, go_on, abort, force, as_json):
+    if merging.continue_or_abort(branch, go_on, abort, force, as_json):
         return
-    done = Repository().switch(branch or "", create=create, start=start)
+    done = partrev.Repository().switch(branch or "", create=create, start=start)
     merging.say_reload(done.changes)
     if as_json:
         print_json(asdict(done))
         return
-    say(
-        f"Switched to {'a new branch ' * create}{done.branch}"
-        + (f", at {short(done.revision)}" if done.revision else "")
-    )
-    say_changes(done.changes, merging.shown)
+    name = f"a new branch {done.branch}" if create else done.branch
+    say(f"Switched to {name}, at {short(done.revision)}" if done.revision else f"Switched to {name}")
+    say_changes(done.changes, merging.from_here)

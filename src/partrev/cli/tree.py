@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say_lines
 from partrev.reports.terminal import warn
 
 
@@ -24,5 +24,4 @@ def command(
     if as_json:
         print_json({"path": source.path, "features": tree_rows(source.reading.model)})
         return
-    for line, colour in tree_view(source.reading.model, part, everything).lines():
-        say(line, colour)
+    say_lines(tree_view(source.reading.model, part, everything).lines())

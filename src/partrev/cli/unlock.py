@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.cli.locks import say_lock
 from partrev.cli.options import Reason, paragraphs
-from partrev.cli.output import JsonFlag, print_json, say
-from partrev.reports.terminal import warn
+from partrev.cli.output import JsonFlag, print_json, say, warn_of
 
 
 def command(
@@ -18,11 +18,8 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Give locks back. The exit status is 1 if one is another's."""
-    from partrev.api.repository import Repository
-
-    result = Repository().unlock(paths, paragraphs(reason) or "", force=force)
-    for warning in result.warnings:
-        warn(warning)
+    result = partrev.Repository().unlock(paths, paragraphs(reason) or "", force=force)
+    warn_of(result.warnings)
     if as_json:
         print_json({"ok": result.ok, **asdict(result)})
     else:

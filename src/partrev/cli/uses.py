@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.cli.output import JsonFlag, print_json, say
 from partrev.reports.terminal import warn
 
@@ -14,9 +15,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """List the files that a part needs, and the references that are missing, moved or circular."""
-    from partrev.api.project import Project
-
-    found = Project().uses(part)
+    found = partrev.Project().uses(part)
     chains: dict[str, tuple[str, ...]] = {found.path: (found.path,)}
     for edge in found.edges:
         chains[edge.target] = (*chains[edge.path], edge.target)
@@ -28,13 +27,9 @@ def command(
         print_json({"uses": uses, "problems": [problem._asdict() for problem in found.problems]})
         return
     for edge in edges:
-        state = f" ({edge.state})" * bool(edge.state)
-        say(
-            f"{'  ' * (len(chains[edge.path]) - 1)}{edge.target}{state}: {edge.path} {edge.reason}".replace(
-                f" of {edge.target}", ""
-            ),
-            "red" if state else None,
-        )
+        state, indent = f" ({edge.state})" if edge.state else "", "  " * (len(chains[edge.path]) - 1)
+        line = f"{indent}{edge.target}{state}: {edge.path} {edge.reason}"
+        say(line.replace(f" of {edge.target}", ""), "red" if state else None)
     if not edges:
         say("It uses no other file.")
     for problem in found.problems:

@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.base.words import counted
 from partrev.cli.options import Scheduler, Workers
-from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.output import JsonFlag, print_json, say, say_lines, warn_of
 from partrev.cli.progress import progress_line
-from partrev.reports.terminal import warn
 
 
 def command(
@@ -22,25 +22,22 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Check every stored file, event and revision against its hash. The exit status is 1 if any fails."""
-    from partrev.api.repository import Repository
-
     if (revision or scheduler or workers) and not replay:
         raise typer.BadParameter("--at, --scheduler and --workers go with --replay.")
     if remote and (repair or replay):
         raise typer.BadParameter("--remote only checks. Repair a folder from inside it, and replay in a clone.")
     if repair:
-        Repository().repair()
+        partrev.Repository().repair()
     if remote:
         from partrev.repo.hosting import verify_at
 
         result = verify_at(remote)
     elif replay:
         with progress_line("replaying") as progress:
-            result = Repository().replay(revision, progress=progress, scheduler=scheduler, workers=workers)
+            result = partrev.Repository().replay(revision, progress=progress, scheduler=scheduler, workers=workers)
     else:
-        result = Repository().verify()
-    for warning in result.warnings:
-        warn(warning)
+        result = partrev.Repository().verify()
+    warn_of(result.warnings)
     if as_json:
         print_json({"ok": result.ok, **asdict(result)})
     elif result.ok:
@@ -49,7 +46,6 @@ def command(
     else:
         for problem in result.problems:
             say(problem.text, "red")
-        for remedy in dict.fromkeys(problem.remedy for problem in result.problems):
-            say(remedy)
+        say_lines(dict.fromkeys(problem.remedy for problem in result.problems))
     if not result.ok:
         raise typer.Exit(1)

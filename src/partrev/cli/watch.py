@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.cli.output import say
 from partrev.reports.terminal import warn
 
@@ -21,14 +22,13 @@ def command(
     Autosaves are on no branch, and are never pushed. `partrev log autosave` lists them, and
     `partrev restore PART@autosave~2` brings one back.
     """
-    from partrev.api.repository import Repository
     from partrev.diff.summary import summary
     from partrev.hooks.autosave import Autosaver
     from partrev.hooks.watcher import watch
     from partrev.repo.layout import open_store, require_working_copy
     from partrev.storage.heads import AUTOSAVE
 
-    root, stop = Repository().root, threading.Event()
+    root, stop = partrev.Repository().root, threading.Event()
     require_working_copy(root)
     if forget:
         with open_store(root) as store, store.writing():

@@ -1,10 +1,10 @@
 """`partrev webhooks`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
+import partrev
 from partrev.base.words import counted
 from partrev.cli.options import is_alone
 from partrev.cli.output import JsonFlag, print_json, say
@@ -31,7 +31,7 @@ def add(
     """Add a receiver, and show the secret with which it checks our signature."""
     from partrev.hooks import webhooks
 
-    receiver = webhooks.add(_root(), name, url, tuple(on or webhooks.EVENTS))
+    receiver = webhooks.add(partrev.Repository().root, name, url, tuple(on or webhooks.EVENTS))
     if as_json:
         print_json({"name": name, "secret": receiver.secret})
     else:
@@ -44,9 +44,11 @@ def remove(name: Name, as_json: JsonFlag = False) -> None:
     from partrev.hooks import webhooks
     from partrev.repo.layout import open_store
 
-    with open_store(_root()) as store:
-        webhooks.remove(_root(), store, name)
-    print_json({"removed": name}) if as_json else say(f"Removed {name}.")
+    with open_store(partrev.Repository().root) as store:
+        webhooks.remove(partrev.Repository().root, store, name)
+    if as_json:
+        return print_json({"removed": name})
+    say(f"Removed {name}.")
 
 
 @app.command("list")
@@ -55,20 +57,18 @@ def listing(as_json: JsonFlag = False) -> None:
     from partrev.hooks.webhooks import receivers
     from partrev.repo.layout import open_store
 
-    with open_store(_root()) as store:
+    with open_store(partrev.Repository().root) as store:
         waiting = store.outbox.listed()
     rows = []
-    for name, receiver in receivers(_root()).items():
+    for name, receiver in receivers(partrev.Repository().root).items():
         own = [each for each in waiting if each.receiver == name]
         error = next((each.error for each in own if each.error), None)
         rows.append(
             {"name": name, "address": receiver.address, "events": receiver.events, "waiting": len(own), "error": error}
         )
         if not as_json:
-            say(
-                f"{name}  {receiver.address}  {', '.join(receiver.events)}  {len(own)} waiting"
-                + f" ({error})" * bool(error)
-            )
+            line = f"{name}  {receiver.address}  {', '.join(receiver.events)}  {len(own)} waiting"
+            say(f"{line} ({error})" if error else line)
     if as_json:
         print_json({"webhooks": rows})
     elif not rows:
@@ -85,7 +85,7 @@ def deliver(
     """Send the events that are due. The exit status is 1 if any still waits."""
     from partrev.hooks import delivery
 
-    left = delivery.deliver(_root(), wait=wait, timeout=timeout, turn=turn)
+    left = delivery.deliver(partrev.Repository().root, wait=wait, timeout=timeout, turn=turn)
     if as_json:
         print_json({"waiting": left})
     elif left:
@@ -94,9 +94,3 @@ def deliver(
         say("Every event is delivered.")
     if left:
         raise typer.Exit(1)
-
-
-def _root() -> Path:
-    from partrev.api.repository import Repository
-
-    return Repository().root

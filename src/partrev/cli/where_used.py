@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from partrev.cli.output import JsonFlag, print_json, say
-from partrev.reports.terminal import warn
+import partrev
+from partrev.cli.output import JsonFlag, print_json, say, warn_of
 
 
 def command(
@@ -17,9 +17,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """List the files that use a part, and those that use them."""
-    from partrev.api.project import Project
-
-    found = Project().where_used(part, feature)
+    found = partrev.Project().where_used(part, feature)
     users = sorted(
         (user for user in found.affected if len(user.via) == 1 or not direct), key=lambda u: (*u.via, u.path)
     )
@@ -32,5 +30,4 @@ def command(
         say(f"{'  ' * (len(user.via) - 1)}{user.path}: {user.reason}")
     if not users:
         say("Nothing uses it.")
-    for line in (*(f"{problem.path}: {problem.text}" for problem in found.broken), *found.not_checked):
-        warn(line)
+    warn_of((*(f"{problem.path}: {problem.text}" for problem in found.broken), *found.not_checked))
