@@ -120,3 +120,8 @@ def test_an_assembly_of_aluminium_parts_is_not_weighed_as_steel(tmp_path):
     found = run(*words, cwd=tmp_path).json
     assert not found["affected"][0].get("mass")
     assert "top.asm.toml: its mass is not worked out" in found["not_checked"][0]
+
+
+def test_an_owner_that_was_pasted_with_a_no_break_space_is_the_same_owner():
+    rows = read_stock("part,owner\na,Press\xa0shop\nb,Press shop\n".encode(), "stock.csv").rows
+    assert [row.owner for row in rows] == ["Press shop", "Press shop"]

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 from partrev.api.part_kinds import Number, Operations
 from partrev.base.errors import PartrevError
 from partrev.base.text import Text
-from partrev.base.toml.editor import appended, write_type
+from partrev.base.toml.editor import appended
 from partrev.diff.matching import match
+from partrev.formats.native.editor import write_type
 from partrev.formats.native.model.formulas import inside
 from partrev.formats.native.model.kinds import PLACEMENT
 from partrev.formats.native.model.library import definition_in

@@ -29,17 +29,18 @@ _HOUR = 3600
 
 
 def digest(*parts: Any) -> str:
-    """Of plain JSON."""
+    """Hash values that are plain JSON, for a cache's key."""
     return digest_bytes(json.dumps(parts, sort_keys=True, separators=(",", ":")).encode())
 
 
 def digest_bytes(data: bytes) -> str:
+    """Hash bytes, for a cache's key."""
     return hashlib.sha256(data).hexdigest()[:40]
 
 
 @cache
 def engine_version() -> str:
-    """Changes with the kernel's version and with any change to the code that makes shapes."""
+    """Give a hash that changes with the kernel's version, and with any code that makes shapes."""
     package = Path(__file__).parent.parent
     kernel = find_spec("OCP")
     site = Path(kernel.origin).parent.parent if kernel and kernel.origin else package
@@ -58,7 +59,7 @@ def rules_version(module: str) -> str:
 
 @cache
 def code_version(folder: Path) -> str:
-    """For the key of an answer that the code in this folder gives."""
+    """Hash the code in a folder, for the key of an answer that this code gives."""
     return digest(
         [digest_bytes(path.read_bytes()) for path in sorted([*folder.rglob("*.py"), *folder.rglob("*.json")])]
     )
@@ -79,19 +80,23 @@ def code_stamp() -> str:
 
 @dataclass(frozen=True)
 class Entry:
+    """What is kept under one key: a header of plain JSON, and any bytes."""
+
     header: Any
     blobs: Sequence[bytes] = ()
 
 
 @dataclass(frozen=True)
 class CacheInfo:
+    """How much a cache holds, or how much was dropped from it."""
+
     folder: Path
     entries: int
     size: int  # bytes
 
 
 class Cache:
-    """With no folder it holds nothing. Trouble with the disk never fails a build: it is only remembered."""
+    """Entries in a folder; with no folder it holds nothing. Trouble with the disk is remembered, never raised."""
 
     def __init__(self, folder: Path | None = None, limit: int = DEFAULT_LIMIT) -> None:
         self.folder = folder
@@ -102,6 +107,7 @@ class Cache:
         self._written = 0
 
     def get(self, key: str) -> Entry | None:
+        """Give the entry under a key, or None. A corrupt one is dropped."""
         if self.folder is None:
             return None
         path = self._path(key)
@@ -126,6 +132,7 @@ class Cache:
         return entry
 
     def put(self, key: str, entry: Entry) -> None:
+        """Keep an entry under a key."""
         if self.folder is None or self.unwritable:
             return
         path, data = self._path(key), _pack(key, entry)
@@ -142,7 +149,7 @@ class Cache:
                 os.unlink(draft)
 
     def keep_within_limit(self) -> None:
-        """Listing every entry is slow, so prune only when a tenth of the limit has been written since the last time."""
+        """Prune the cache once a tenth of its limit has been written, since listing it is slow."""
         if self.folder is None or not self._written:
             return
         tally = self.folder / "written"
@@ -157,6 +164,7 @@ class Cache:
                 self.prune(int(self.limit * 0.9))
 
     def info(self) -> CacheInfo:
+        """Count the entries and their bytes."""
         assert self.folder
         sizes = [status.st_size for _, status in self._files()]
         return CacheInfo(self.folder, len(sizes), sum(sizes))
@@ -178,7 +186,7 @@ class Cache:
         return os.path.join(self.folder or "", key[:2], key[2:])
 
     def _files(self) -> Iterator[tuple[Path, os.stat_result]]:
-        """Only what looks like ours, in case the folder holds anything else."""
+        """Yield the entries' files, and nothing else that the folder may hold."""
         for path in self.folder.glob("[0-9a-f][0-9a-f]/*") if self.folder else ():
             if _ENTRY.fullmatch(path.name) and path.is_file():
                 with contextlib.suppress(FileNotFoundError):

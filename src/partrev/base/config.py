@@ -19,11 +19,12 @@ KEYS = ("user.name", "user.email")
 
 
 def file_of(root: Path | None) -> Path:
-    """The repository's settings, or with no root the user's."""
+    """Give the repository's settings file, or with no root the user's."""
     return root / FOLDER / "config.toml" if root else user_settings_file()
 
 
 def settings(root: Path | None) -> dict[str, str]:
+    """Read the settings that are in force: the user's, and over them the repository's."""
     found = {}
     for file in dict.fromkeys((file_of(None), file_of(root))):
         for section, table in _load(file).items():
@@ -39,13 +40,14 @@ def settings(root: Path | None) -> dict[str, str]:
 
 
 def known(key: str) -> str:
+    """Give a key in its usual spelling. Raises PartrevError for an unknown one."""
     if key.lower() not in KEYS:
         raise PartrevError(f"{key}: no such setting", f"The settings are {', '.join(KEYS)}.")
     return key.lower()
 
 
 def change(root: Path | None, key: str, value: str | None) -> None:
-    """Set it, or with None remove it. Comments in the file stay."""
+    """Set a key, or with None remove it. Comments in the file stay."""
     section, name = known(key).split(".")
     value = value and typed(value)
     if value and not value.isprintable():
@@ -63,7 +65,7 @@ def change(root: Path | None, key: str, value: str | None) -> None:
 
 
 def section(root: Path, name: str) -> dict[str, Any]:
-    """One table of the repository's own file, for settings that `partrev config` does not manage."""
+    """Read one table of the repository's own file, for settings that `partrev config` does not manage."""
     document = _load(file_of(root))
     table = document.get(_as_spelt(document, name), {})
     if not isinstance(table, MutableMapping):
@@ -83,7 +85,7 @@ def set_table(file: Path, section: str, name: str, values: Mapping[str, str] | N
 
 
 def author(root: Path) -> str:
-    """From our settings, else git's, else the login."""
+    """Give the user's "Name <email>": from our settings, else git's, else the login."""
     found = settings(root)
     name = found.get("user.name") or _from_git(root, "user.name") or _login()
     email = found.get("user.email") or ("" if found.get("user.name") else _from_git(root, "user.email"))

@@ -14,11 +14,11 @@ LastCheck = Callable[[], None] | None  # is called just before the rename, and r
 
 
 def require_place(target: Path) -> None:
-    """To refuse a file that could not be written before the work is done, not after."""
+    """Refuse a file that could not be written, before any work is done for it."""
     if target.is_dir():
-        raise PartrevError(f"{target}: a folder, not a file", "Name the file to write.")
+        raise PartrevError("a folder, not a file", "Name the file to write.", path=target)
     if not target.parent.is_dir():
-        raise PartrevError(f"{target}: its folder does not exist", "Make the folder first.")
+        raise PartrevError("its folder does not exist", "Make the folder first.", path=target)
 
 
 def write_whole(
@@ -38,7 +38,7 @@ def write_whole(
 
 @contextmanager
 def writing_whole(target: Path, *, durable: bool = True, last_check: LastCheck = None) -> Iterator[BinaryIO]:
-    """As `write_whole`, for a file too large to hold in memory."""
+    """Open a draft that replaces the target as `write_whole` does, for a file too large for memory."""
     with replacing(target, durable, last_check) as draft:
         with open(draft, "xb") as file:
             yield file
@@ -50,12 +50,13 @@ def writing_whole(target: Path, *, durable: bool = True, last_check: LastCheck =
 
 
 def is_draft(name: str) -> bool:
+    """Tell whether a file's name is that of one of our drafts."""
     return bool(re.fullmatch(r"\.partrev-[0-9a-f]{12}\.tmp", name))
 
 
 @contextmanager
 def replacing(target: Path, durable: bool = True, last_check: LastCheck = None) -> Iterator[Path]:
-    """Gives the path of a draft to make, which then takes the target's place."""
+    """Yield the path of a draft to make, which then takes the target's place."""
     draft = draft_beside(target)
     try:
         yield draft
@@ -64,7 +65,7 @@ def replacing(target: Path, durable: bool = True, last_check: LastCheck = None) 
         os.replace(draft, target)
     except OSError as error:
         hint = "Check the folder's permissions and the room on its disk. The file is as it was."
-        raise PartrevError(f"{target}: could not write it ({error.strerror})", hint) from error
+        raise PartrevError(f"could not write it ({error.strerror})", hint, path=target) from error
     finally:
         with suppress(OSError):
             draft.unlink()
@@ -73,10 +74,12 @@ def replacing(target: Path, durable: bool = True, last_check: LastCheck = None) 
 
 
 def draft_beside(target: Path) -> Path:
+    """Give an unused name for a draft in the target's folder."""
     return target.with_name(f".partrev-{os.urandom(6).hex()}.tmp")
 
 
 def sync_folder(folder: Path) -> None:
+    """Make a rename in this folder last through a power cut."""
     with suppress(OSError):  # Windows and some network shares cannot
         descriptor = os.open(folder, os.O_RDONLY)
         try:

@@ -21,7 +21,7 @@ def partrev_in_shell(*words: str) -> str:
 def output_of(
     words: Sequence[str], about: str, given: bytes = b"", environment: Mapping[str, str] | None = None
 ) -> bytes:
-    """What the program prints. `about` is the file or folder that an error names."""
+    """Run a program and give what it prints. `about` is the file or folder that an error names."""
     try:
         done = subprocess.run(words, input=given, capture_output=True, env=environment)
     except FileNotFoundError:

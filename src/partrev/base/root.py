@@ -11,12 +11,13 @@ AnyPath = str | os.PathLike[str]
 
 
 def find_root(start: Path) -> Path | None:
+    """Find the repository that holds a folder, if any does."""
     start = Path(os.path.realpath(start))
     return next((folder for folder in (start, *start.parents) if os.path.isdir(folder / FOLDER)), None)
 
 
 def inside(root: Path, path: str | Path) -> str:
-    """A path as history holds it: from the root, with "/". The root itself is ""."""
+    """Spell a path as history holds it: from the root, with "/". The root itself is ""."""
     full = Path(os.path.abspath(path))
     # The last step may be a link that is tracked as such.
     for candidate in (Path(os.path.realpath(full.parent)) / full.name, Path(os.path.realpath(full))):
@@ -28,9 +29,10 @@ def inside(root: Path, path: str | Path) -> str:
 
 
 def from_disk(name: str) -> str:
-    """History holds a name's bytes, read as UTF-8, whatever the locale makes of them."""
+    """Spell a name from the disk as history holds it: its bytes read as UTF-8, whatever the locale."""
     return name if name.isascii() else os.fsencode(name).decode(errors="surrogateescape")
 
 
 def on_disk(folder: Path, path: str) -> Path:
+    """Give the place on disk of a path that history holds."""
     return folder / os.fsdecode(path.encode(errors="surrogateescape"))

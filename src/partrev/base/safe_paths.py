@@ -1,4 +1,4 @@
-"""Paths that came from elsewhere may lead only to ordinary places in the working copy."""
+"""Checks that a path from elsewhere leads only to an ordinary place in the working copy."""
 
 import os
 import re
@@ -18,13 +18,15 @@ _RESERVED = re.compile(r"(\.(partrev|git|svn|hg)|(partre|git|svn|hg)~\d+|\.partr
 
 
 class UnsafePathError(PartrevError):
+    """A path that partrev will not write to."""
+
     def __init__(self, path: str, cause: str) -> None:
         hint = "It was not written. Ask whoever committed it to give it another path."
         super().__init__(cause, hint, path=path[:200])
 
 
 def check_stored_path(path: str) -> None:
-    """For a path anywhere in history: some disk could have held it. Whether it may be written is asked later."""
+    """Refuse a path that no disk could have held. Others may be in history, even if never written."""
     if "\0" in path or len(path.encode(errors="surrogateescape")) > _MAX_STORED_PATH:
         raise UnsafePathError(path, f"a path holds no NUL, and at most {_MAX_STORED_PATH:,} bytes")
     if {"", ".", ".."}.intersection(path.split("/")):
@@ -32,6 +34,7 @@ def check_stored_path(path: str) -> None:
 
 
 def check_path(path: str) -> None:
+    """Refuse a path that is too long, or leads out of the working copy or into a repository's own data."""
     if "\0" in path or len(path.encode(errors="surrogateescape")) > MAX_PATH:
         raise UnsafePathError(path, f"a path holds no NUL, and at most {MAX_PATH:,} bytes")
     names = folded(path).split("/")
@@ -43,7 +46,7 @@ def check_path(path: str) -> None:
 
 
 def check_paths(paths: Iterable[str], known: Collection[str] = ()) -> None:
-    """The paths of one revision: each is safe, none is there twice, and none lies under a file or a link.
+    """Refuse the paths of one revision if any is unsafe, is there twice, or lies under a file or a link.
 
     The names of the `known` paths are not checked: an earlier revision has them already.
     """
@@ -61,7 +64,7 @@ def check_paths(paths: Iterable[str], known: Collection[str] = ()) -> None:
 
 
 def target_in(root: Path, path: str, known: Collection[str] = ()) -> Path:
-    """Where to write or delete this file. Ask just before doing so: it looks at the folders as they now are."""
+    """Give the place at which to write or delete a file. Ask just before doing so: it looks at the disk."""
     if path not in known:
         check_path(path)
     names = path.split("/")

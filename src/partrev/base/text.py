@@ -21,6 +21,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
+_LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 GUESSED = "cp1252"
 # What spreadsheets write where our headings are understood. Offered more, detection takes French for Czech.
 _TABLE_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_32", GUESSED]
@@ -133,8 +134,19 @@ def with_newlines(text: str) -> str:
     return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
 
 
+def lines_of(text: str) -> list[str]:
+    """Split a text into lines with their ends. Unlike `splitlines`, it breaks only at CR and LF."""
+    return _LINE.findall(text)
+
+
+def line_end(text: str) -> str:
+    """Give the line end that a text uses."""
+    found = re.search(r"\r*\n|\r", text)
+    return found[0] if found else "\n"
+
+
 def _likely(data: bytes) -> tuple[bytes, list[str]]:
-    """The byte-order mark, and the encodings to try."""
+    """Give the byte-order mark, and the encodings to try."""
     if mark := next((mark for mark in _MARKS if data.startswith(mark)), b""):
         return mark, [_MARKS[mark]]
     return b"", ["utf-16-le" if data[0] else "utf-16-be"] if 0 in data[:2] else ["utf-8", GUESSED]

@@ -49,7 +49,7 @@ def command(
     """
     if git:
         from partrev.parts.consent import as_a_server
-        from partrev.vaults.git.drivers import check_range
+        from partrev.vaults.git.checks import check_range
         from partrev.vaults.git.objects import Git
 
         as_a_server()

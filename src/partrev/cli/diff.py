@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator
 from itertools import takewhile
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
 from partrev.base.errors import PartrevError
 from partrev.base.paths import is_same_file
 from partrev.cli.options import ForceOutput
-from partrev.cli.output import JsonFlag
-from partrev.cli.output import print_json
-from partrev.cli.output import say_lines
-from partrev.cli.output import say_written
-from pathlib import Path
-from typing import Annotated
-from typing import TYPE_CHECKING
-import typer
+from partrev.cli.output import JsonFlag, print_json, say_lines, say_written
 
 if TYPE_CHECKING:
     from partrev.diff.solids.results import FaceDiff

@@ -96,7 +96,7 @@ def git_commit_msg(
 ) -> None:
     """Check what is staged, by the rules that need the message."""
     from partrev.vaults.git import setup
-    from partrev.vaults.git.drivers import check_index
+    from partrev.vaults.git.checks import check_index
     from partrev.vaults.git.objects import Git
 
     with Git() as git:
@@ -108,7 +108,7 @@ def git_commit_msg(
 def git_pre_receive(repository: RepositoryOption = None, policy: PolicyOption = None) -> None:
     """Check each ref of a push."""
     from partrev.parts.consent import as_a_server
-    from partrev.vaults.git.drivers import check_push
+    from partrev.vaults.git.checks import check_push
     from partrev.vaults.git.objects import Git
 
     as_a_server()

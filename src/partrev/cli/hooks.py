@@ -57,7 +57,7 @@ def install(
     else:
         from partrev.parts.consent import as_a_server
         from partrev.vaults.git import objects, setup
-        from partrev.vaults.git.drivers import read_ahead
+        from partrev.vaults.git.checks import read_ahead
 
         with objects.Git(folder) as git:
             done = setup.install(git, options, server=vault == VaultKind.git_server)

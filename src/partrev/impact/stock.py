@@ -100,7 +100,7 @@ def read_stock(data: bytes, name: str) -> Stock:
     rows = []
     for line, record in records:
         quantity, cost, rework = (_number(record.get(c, ""), mark, f"{name}: line {line}: {c}") for c in _NUMBERS)
-        words = (record.get(column, "") for column in ("owner", "revision", "density"))
+        words = (" ".join(record.get(column, "").split()) for column in ("owner", "revision", "density"))
         rows.append(StockRow(line, record["part"], quantity or 0, cost, rework, *words))
     ignored = tuple(heading for at, heading in enumerate(headings) if heading and at not in places.values())
     return Stock(name, tuple(rows), "".join(currencies), ignored, tuple(nameless))

@@ -6,6 +6,7 @@ from partrev.repo.refs import branch_name
 
 
 def is_safe(path: str) -> bool:
+    """Tell whether partrev may write a file of this path."""
     try:
         check_path(path)
     except PartrevError:
@@ -14,7 +15,7 @@ def is_safe(path: str) -> bool:
 
 
 def our_name(name: str) -> str:
-    """Of a branch. Others allow a few names that we do not."""
+    """Turn another system's name for a branch into one that partrev allows."""
     try:
         return branch_name(name)
     except PartrevError:

@@ -18,13 +18,13 @@ _SHELL = re.compile(rb"#!\s*(\S*/(?:env\s+)?(?:ba|da|k)?sh\b[^\r\n]*)")
 
 
 def put(hook: Path, command: str, *, reads_stdin: bool = False) -> None:
+    """Write a hook that runs this command, after the hook that was there."""
     kept = hook.with_name(hook.name + KEPT)
     hook.parent.mkdir(parents=True, exist_ok=True)
     if (hook.exists() or hook.is_symlink()) and not is_ours(hook):
         if os.path.lexists(kept):
-            raise PartrevError(
-                f"{hook}: another program has replaced partrev's hook", f"Join it with {kept.name} first."
-            )
+            hint = f"Join it with {kept.name} first."
+            raise PartrevError("another program has replaced partrev's hook", hint, path=hook)
         hook.rename(kept)
     feed = "printf '%s\\n' \"$input\" | " if reads_stdin else ""
     lines = [
@@ -39,6 +39,7 @@ def put(hook: Path, command: str, *, reads_stdin: bool = False) -> None:
 
 
 def take_away(hook: Path) -> bool:
+    """Remove our hook, and put back the one that was there. False where the hook is not ours."""
     if not is_ours(hook):
         return False
     kept = hook.with_name(hook.name + KEPT)
@@ -51,22 +52,23 @@ def take_away(hook: Path) -> bool:
 
 
 def is_ours(hook: Path) -> bool:
+    """Tell whether `put` wrote this hook."""
     return _MARK.encode() in _start_of(hook)
 
 
 def _unedited(hook: Path) -> list[str | None]:
-    """The hash of our own script, which may go. One to which someone has added lines is refused."""
+    """Give the hash of our own script, which may be replaced. One that someone has edited is refused."""
     if not is_ours(hook):
         return []
     found = hash_of(hook)
     if not _AS_WRITTEN.fullmatch(hook.read_bytes()):
         hint = f"Move your lines to {hook.name}{KEPT}, a script that runs first. Then run the command again."
-        raise PartrevError(f"{hook}: it was edited since partrev wrote it", hint)
+        raise PartrevError("it was edited since partrev wrote it", hint, path=hook)
     return [found]
 
 
 def _call(kept: Path) -> str:
-    """Hook managers such as husky go by the script's own name, so a shell script is run under the name it had."""
+    """Write the call of a kept hook. A shell script runs under its old name, by which husky and its like go."""
     if shell := _SHELL.match(_start_of(kept)):
         return f'{shlex.join(shell[1].decode(errors="replace").split())} -c \'. "$0{KEPT}"\' "$0" "$@"'
     return f'"$0{KEPT}" "$@"'

@@ -35,7 +35,10 @@ def check_in(
     locked_by: str = "",
     policy: Path | None = None,
 ) -> tuple[Verdict, str | None]:
-    """The verdict, and the revision if one was recorded. An `old` that the repository lacks is recorded first."""
+    """Gate a check-in and record it if it passes. Gives the verdict, and the revision if one was recorded.
+
+    An `old` version that the repository lacks is recorded first.
+    """
     path = item.replace("\\", "/").strip("/")
     check_path(path)
     trailers = "\n".join(f"{key}: {' '.join(value.split())}" for key, value in metadata.items())
@@ -80,7 +83,7 @@ def _record(
 
 
 def _show_in_working_copy(root: Path, path: str, was: bytes | None, now: bytes) -> None:
-    """Unless someone has edited it there."""
+    """Write the new version into the working copy, unless someone has edited the file there."""
     spare = None if was is None else content_hash(was)
     if not is_bare(root) and hash_of(on_disk(root, path)) == spare:
         target = target_in(root, path)

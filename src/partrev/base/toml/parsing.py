@@ -26,19 +26,20 @@ _REMEDIES = (
 
 @lru_cache(1024)
 def _parsed(text: str) -> bytes:
-    """One command may read a file many times. Packed, so that each reader gets a copy of its own."""
+    """Parse a text once for all who read it. It is pickled so that each gets a copy of its own."""
     return pickle.dumps(tomllib.loads(text))
 
 
 def tables_in(data: bytes, path: str, wanted: str) -> tuple[dict[str, Any], tuple[str, ...]]:
-    """Also gives the warnings."""
+    """Decode and parse a file, and give its tables and any warnings. `wanted` is what an empty one lacks."""
     if not data:
         raise BadFileError("the file is empty", f"Add {wanted} to it, or restore it from a copy.", path=path)
     text = Text.decode(data, path)
-    return parse(text.text, path), ("not UTF-8, so it was read as Windows-1252",) * (text.encoding == GUESSED)
+    return parse(text.text, path), ("not UTF-8, so it was read as Windows-1252",) if text.encoding == GUESSED else ()
 
 
 def parse(text: str, path: str) -> dict[str, Any]:
+    """Parse a TOML text. Raises BadFileError with the line at fault, and a hint for the usual slips."""
     text = with_newlines(text)
     too_deep = BadFileError("nested too deeply", "Nothing in a part nests more than a few levels.", path=path)
     if _ENDLESS_KEY.search(text):

@@ -9,8 +9,9 @@ from typing import Any
 
 from partrev.base.errors import PartrevError
 from partrev.base.text import Text
-from partrev.base.toml.editor import appended, rewrite
+from partrev.base.toml.editor import appended
 from partrev.base.toml.parsing import parse
+from partrev.formats.native.editor import rewrite
 from partrev.formats.native.model.formulas import inside
 from partrev.formats.native.model.library import feature_tables
 from partrev.formats.native.reader import TableReader
@@ -25,7 +26,7 @@ _CUTS = ("hole", "slot", "step", "pocket")
 
 
 class NativeTarget(LinkTarget):
-    """Each cut is a feature with a `link` field."""
+    """A native part as the target of links. Each cut is a feature with a `link` field."""
 
     def __init__(self, path: str, data: bytes, neighbour: Neighbour) -> None:
         super().__init__(path, data, neighbour)
@@ -43,7 +44,7 @@ class NativeTarget(LinkTarget):
         return b"link" in load().replace(b"\0", b"")  # in UTF-16 too
 
     def bare(self) -> Reading:
-        """Where the author's later features build on those of a link, it ends before them."""
+        """Read the part without the links' features, or only up to them if later features build on them."""
         return self._without_links or self._reading(self._features[: self._first])
 
     def holding(
@@ -65,7 +66,7 @@ class NativeTarget(LinkTarget):
         return self._text.encode(self._text_with(features)), changed
 
     def _text_with(self, features: Sequence[Table]) -> str:
-        """The editor is slow with long outlines, so those at the end are written afresh, unless they have comments."""
+        """Write the features. Long outlines slow the editor, so those at the end are written afresh."""
         text, same = self._text.text, 0
         while same < len(features) and not _is_marked(features[same]):
             same += 1
@@ -77,7 +78,7 @@ class NativeTarget(LinkTarget):
         return rewrite(text, self.tables, {**self.tables, "feature": list(features)}, self.path)
 
     def _table(self, made: LinkFeature, old: Mapping[str, Table]) -> Table:
-        """The one that it has, if that will do."""
+        """Give the table for a cut: the one that the file has, if that will do."""
         was, mark = old.get(made.name, {}), mark_of(made, self.path)
         if was and was["link"] == mark and close(self._made(was).cut, made.cut):
             return was
@@ -105,7 +106,7 @@ class NativeTarget(LinkTarget):
 
 
 def table_text(table: Table, header: str = "[[feature]]") -> str:
-    """An outline gets a line for each corner."""
+    """Write a feature's table, with a line for each corner of an outline."""
     lines = [header]
     for key, value in table.items():
         if key == "profile" and isinstance(value, list):

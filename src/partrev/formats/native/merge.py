@@ -1,4 +1,4 @@
-"""A native part merged as it was typed, so that "1/4 in" stays "1/4 in". Its models tell which feature is which."""
+"""Merges a native part as it was typed, so that "1/4 in" stays "1/4 in". Its models tell which feature is which."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -19,6 +19,8 @@ from partrev.model.feature import Feature, Model, Value
 
 @dataclass(frozen=True)
 class MergedTables:
+    """The tables of a merged part."""
+
     tables: Table
     names: Mapping[Side, Mapping[str, str]]  # of each version's features, in the merge
 
@@ -29,6 +31,7 @@ def merge_native(
     decisions: Decisions,
     only: Collection[str] | None = None,
 ) -> MergedTables:
+    """Merge three versions of a part's tables. With `only`, take just those of their features and variables."""
     return _NativeMerge(tables, models, decisions).run(only)
 
 
@@ -166,7 +169,7 @@ class _NativeMerge:
         return {**table, **fields, "name": self.roster.names[version][table["name"]]}
 
     def _reworded(self, version: Side, value: Value, links: bool = False) -> Value:
-        """In a formula, only a word before a dot can be a feature."""
+        """Put the merged names of features into a typed value. In a formula, only a word before a dot is one."""
         names = self.renamed[version]
         if isinstance(value, list):
             return [self._reworded(version, item, links) for item in value]

@@ -4,11 +4,10 @@ import re
 from collections.abc import Mapping
 
 from partrev.base.errors import PartrevError
-from partrev.base.text import Text
-from partrev.base.toml.editor import lines_of
+from partrev.base.text import Text, lines_of
 from partrev.base.toml.parsing import parse
-from partrev.base.toml.splice import spliced
 from partrev.formats.native.merge import merge_native
+from partrev.formats.native.splice import spliced
 from partrev.merge.lines import merged_lines
 from partrev.merge.tables import TableMerge, restricted_tables
 from partrev.merge.trial_builds import verify_merged

@@ -1,4 +1,4 @@
-"""A `*.part.toml` file → its model."""
+"""Reads a `*.part.toml` file into its model."""
 
 import hashlib
 import posixpath
@@ -9,7 +9,7 @@ from typing import Any
 from partrev.base.errors import BadFileError, PartrevError
 from partrev.base.text import Text
 from partrev.base.toml.parsing import parse, tables_in
-from partrev.formats.native.model.definition import Definition
+from partrev.formats.native.model.definition import TypedFeature
 from partrev.formats.native.model.formulas import inside
 from partrev.formats.native.model.library import FeatureType, Table, check_keys, definitions_in, feature_tables
 from partrev.formats.native.model.maker import ModelMaker
@@ -22,6 +22,7 @@ MAX_LIBRARIES = 100
 
 
 def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
+    """Read a part's file."""
     document, warnings = tables_in(data, path, "a [[feature]]")
     reader = TableReader(document, path, neighbour)
     return Reading(reader.model(), warnings=(*warnings, *reader.warnings))
@@ -42,23 +43,25 @@ class TableReader:
             self._maker = ModelMaker(document.get("variables", {}), shared_variables(document, self._neighbour))
             tables = feature_tables(document)
         except PartrevError as error:
-            raise BadFileError(f"{error}", error.hint, path=path) from None
+            raise BadFileError(error.message, error.hint, path=path) from None
         self.add(tables)
 
     def add(self, tables: Sequence[Table]) -> None:
+        """Read more features, after those that it has."""
         try:
             self._maker.extend(map(self._with_content, definitions_in(tables, self.types)))
         except PartrevError as error:
-            raise BadFileError(f"{error}", error.hint, path=self._path) from None
+            raise BadFileError(error.message, error.hint, path=self._path) from None
 
     def model(self) -> Model:
+        """Give the model so far."""
         return self._maker.model()
 
     def _neighbour(self, name: str) -> bytes | None:
         self.files.append(name.replace("\\", "/"))
         return self._read_beside(self.files[-1])
 
-    def _with_content(self, definition: Definition) -> Definition:
+    def _with_content(self, definition: TypedFeature) -> TypedFeature:
         name = definition.typed.get("file")
         if definition.kind != "import" or not isinstance(name, str):
             return definition
@@ -71,14 +74,14 @@ class TableReader:
 
 
 def own_types(data: bytes, path: str) -> Table:
-    """The feature types that the file itself defines, as typed. Its model holds only what its features make of them."""
+    """Give the feature types that the file itself defines, as typed. Its model holds only their uses."""
     text = Text.decode(data, path).text
     types: Table = parse(text, path).get("types", {}) if "types" in text else {}
     return types
 
 
 def read_types(document: Table, neighbour: Neighbour) -> dict[str, FeatureType]:
-    """Those of the document, of its libraries, and of theirs."""
+    """Read the feature types of a document, of its libraries, and of theirs."""
     types: dict[str, FeatureType] = {}
     homes: dict[str, str] = {}
     for path, library in _libraries(document, neighbour):

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from partrev.base.errors import PartrevError
 from partrev.base.text import Text
-from partrev.base.toml.editor import rewrite
 from partrev.base.toml.parsing import parse
+from partrev.formats.native.editor import rewrite
 from partrev.formats.native.model.formulas import inside
 from partrev.formats.native.model.library import check_keys, feature_tables
 from partrev.formats.native.model.settings import read_setting

@@ -3,8 +3,7 @@
 import re
 from collections import Counter
 
-from partrev.base.text import Text
-from partrev.base.toml.editor import line_end, lines_of
+from partrev.base.text import Text, line_end, lines_of
 from partrev.merge.lines import merged_lines
 from partrev.merge.trial_builds import verify_merged
 from partrev.model.conflicts import OR_VALUE, SIDES, VALUE, Conflict

@@ -6,8 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from partrev.base.errors import BadFileError
-from partrev.base.text import Text
-from partrev.base.toml.editor import line_end, lines_of
+from partrev.base.text import Text, line_end, lines_of
 from partrev.merge.lines import merged_lines
 from partrev.merge.tables import TableMerge
 from partrev.parts.merge_task import MergeTask

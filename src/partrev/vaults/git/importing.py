@@ -23,12 +23,16 @@ SOURCE = "git"  # a commit's id means the same in every clone
 
 @dataclass
 class Imported:
+    """What one import brought in."""
+
     revisions: int = 0  # that are new
     branches: dict[str, str] = field(default_factory=dict)  # those that moved, and where to
     warnings: list[str] = field(default_factory=list)
 
 
 class Importer:
+    """Records git's commits as revisions, and moves the branches and tags to them."""
+
     def __init__(self, root: Path, store: Store, git: Git) -> None:
         self._root, self._store, self._git = root, store, git
         self._known = store.imports.of(SOURCE)
@@ -36,6 +40,7 @@ class Importer:
         self._done = Imported()
 
     def run(self, progress: Callable[[str], None] | None = None) -> Imported:
+        """Import every commit that is not there yet."""
         heads, tags = self._tips()
         if self._git.text("rev-parse", "--is-shallow-repository") == "true":
             hint = "Run `git fetch --unshallow` in it first."
@@ -50,14 +55,13 @@ class Importer:
         return self._done
 
     def _tips(self) -> tuple[dict[str, str], dict[str, str]]:
-        """A fresh clone has most of its branches only as those of its remote."""
+        """Give the commit of each branch and tag. A fresh clone has most branches only as its remote's."""
         heads: dict[str, str] = {}
         tags: dict[str, str] = {}
         form = "%(refname) %(symref) %(objecttype) %(objectname)"
-        for line in self._git.text("for-each-ref", f"--format={form}", "refs/heads", "refs/remotes", "refs/tags").split(
-            "\n"
-        ):
-            ref, alias, kind, target = line.split(" ") if line else ("", "", "", "")
+        listing = self._git.text("for-each-ref", f"--format={form}", "refs/heads", "refs/remotes", "refs/tags")
+        for line in filter(None, listing.split("\n")):
+            ref, alias, kind, target = line.split(" ")
             commit = target if kind == "commit" else kind == "tag" and self._git.commit_id(target)
             if commit and not alias:
                 _, space, name = ref.split("/", 2)
@@ -99,7 +103,7 @@ class Importer:
         self._done.warnings += [f"{name[:8]}: {note}" for note in (*notes, *done.warnings)]
 
     def _with_ours(self, renames: dict[str, str], files: Mapping[str, bytes | None], parent: str) -> dict[str, str]:
-        """git sees no likeness between two zips, where partrev may."""
+        """Add the renames that partrev finds to git's, since git sees no likeness between two zips."""
         before = contents_of(self._store.history.tree(parent))
         gone = {path: before[path] for path, data in files.items() if data is None and path in before}
         if not gone:
@@ -138,7 +142,7 @@ class Importer:
             return stored
 
     def _fetch_large_files(self) -> None:
-        """A clone holds only those of the commit that it checked out."""
+        """Fetch Git LFS's files, once. A clone holds only those of the commit that it checked out."""
         if not self._fetched:
             self._fetched = True
             with suppress(PartrevError):
@@ -165,7 +169,7 @@ class Importer:
                 history.set_ref(f"{IMPORT}git/{name}", theirs)
 
     def _move(self, name: str, revision: str) -> None:
-        """In git's own work tree, the files are git's to write."""
+        """Move a branch, and check it out if it is current. In git's own work tree, only git writes files."""
         shared = self._git.top and self._git.top.resolve() == self._root
         if name == self._store.history.head().branch and not (shared or is_bare(self._root)):
             branches.check_out(self._root, self._store, revision, name)

@@ -15,8 +15,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from partrev.base.errors import PartrevError
-from partrev.parts.opening import files_beside, open_bytes
-from partrev.parts.part_source import PartSource
 from partrev.vaults.git.objects import Git
 
 if TYPE_CHECKING:
@@ -27,7 +25,7 @@ _DISPUTED = re.compile(re.escape(_MARK) + rb"((?: [0-9a-f]{40,64})+)\n\Z")
 
 
 def merge_ancestors(git: Git, base: str, ours: str, theirs: str, path: str) -> None:
-    """From git's three temporary files. The result goes over `ours`."""
+    """Merge two common ancestors, from git's three temporary files. The result goes over `ours`."""
     from partrev.model.conflicts import ALL
 
     old, mine, yours = (Path(file).read_bytes() for file in (base, ours, theirs))
@@ -48,7 +46,7 @@ def merge_ancestors(git: Git, base: str, ours: str, theirs: str, path: str) -> N
 
 
 def ancestor_for(git: Git, base: bytes, ours: bytes, theirs: bytes, path: str) -> bytes:
-    """What to merge these two against, as git stores it. Empty where only a person can choose between them."""
+    """Choose what to merge these two against, as git stores it. Empty where only a person can choose."""
     settled, versions = _split(git, base)
     if versions == [base]:
         return base
@@ -64,7 +62,7 @@ def ancestor_for(git: Git, base: bytes, ours: bytes, theirs: bytes, path: str) -
 
 
 def crossed_bases(git: Git) -> tuple[str, list[str]] | None:
-    """While `git merge` runs: the other side and the common ancestors, if there are several."""
+    """Give the other side of a running `git merge` and its common ancestors, if there are several."""
     for name in os.environ:
         if name.startswith("GITHEAD_") and (other := git.commit_id(name.removeprefix("GITHEAD_"))):
             try:
@@ -77,7 +75,7 @@ def crossed_bases(git: Git) -> tuple[str, list[str]] | None:
 
 
 def is_of_ancestors(git: Git, base: str, ours: str, theirs: str, other: str, bases: list[str]) -> bool:
-    """Whether git asks about the ancestors, for an installation that has one driver for both kinds of merge."""
+    """Tell whether git is asking about the ancestors, where one driver serves both kinds of merge."""
 
     def blobs(*commits: str) -> set[str]:
         return {entry.blob for commit in commits for entry in git.entries(commit).values()}
@@ -93,10 +91,8 @@ def _trial(
 ) -> Merged:
     from partrev.api.merge import merge_file
 
-    def part(stored: bytes) -> PartSource:
-        return open_bytes(path, lambda: git.as_saved(stored, path), files_beside(Path(path)))
-
-    return merge_file(part(base) if base else None, part(ours), part(theirs), resolutions=resolutions, verify=False)
+    old, mine, yours = (git.part(stored, path) for stored in (base, ours, theirs))
+    return merge_file(old if base else None, mine, yours, resolutions=resolutions, verify=False)
 
 
 def _disputed(git: Git, settled: bytes, versions: Iterable[bytes]) -> bytes:
@@ -105,7 +101,7 @@ def _disputed(git: Git, settled: bytes, versions: Iterable[bytes]) -> bytes:
 
 
 def _split(git: Git, stored: bytes) -> tuple[bytes, list[bytes]]:
-    """The last version that nobody disputes, and those that the ancestor may stand for."""
+    """Give the last version that nobody disputes, and those that the ancestor may stand for."""
     if found := _DISPUTED.search(stored):
         return stored[: found.start()], [git.object(blob) for blob in found[1].decode().split()]
     return stored, [stored]

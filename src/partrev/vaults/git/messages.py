@@ -9,7 +9,7 @@ _AUTO_CHARACTERS = "#;@!$%^&|:"  # those from which core.commentChar=auto choose
 
 
 def cleaned(git: Git, draft: bytes) -> str:
-    """By `commit.cleanup` and `core.commentChar`. git does not tell a hook of `--cleanup` on its command line."""
+    """Clean a message as git will, by `commit.cleanup` and `core.commentChar`. No hook is told of `--cleanup`."""
     lines = draft.decode(errors="replace").replace("\r\n", "\n").split("\n")
     is_edited = os.environ.get("GIT_EDITOR") != ":"  # which git sets for its hooks where it opens no editor
     mode = git.setting("commit.cleanup") or "default"

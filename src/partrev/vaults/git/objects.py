@@ -18,6 +18,8 @@ from partrev.base.programs import output_of
 from partrev.base.text import in_encoding
 from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
+from partrev.parts.opening import files_beside, open_bytes
+from partrev.parts.part_source import PartSource
 from partrev.repo.working import MAX_FILE
 
 LINK, SUBMODULE = "120000", "160000"
@@ -26,13 +28,17 @@ _POINTER = re.compile(rb"version https://(?:git-lfs|hawser)\.github\.com/spec/v1
 _PERSON = re.compile(r"(.*?) ?<(.*)> (-?\d+) ([-+])(\d\d)(\d\d)")
 
 
-class Entry(NamedTuple):
+class GitEntry(NamedTuple):
+    """A file in one of git's trees."""
+
     mode: str
     blob: str
 
 
 @dataclass(frozen=True)
 class GitCommit:
+    """A commit, with its text decoded."""
+
     id: str
     parents: tuple[str, ...]
     author: str
@@ -42,13 +48,15 @@ class GitCommit:
 
 @dataclass(frozen=True)
 class GitChange:
+    """What a commit did to one file."""
+
     path: str
-    entry: Entry | None  # None where it was removed
+    entry: GitEntry | None  # None where it was removed
     old_path: str | None = None
 
 
 class Git:
-    """Open it with `with`. Threads may share it."""
+    """A git repository. Open it with `with`; threads may share it."""
 
     def __init__(self, folder: str | Path = ".") -> None:
         self.folder = Path(os.path.abspath(folder))
@@ -65,27 +73,32 @@ class Git:
             self._reader.communicate()
 
     def run(self, *words: str, given: bytes = b"") -> bytes:
+        """Run a git command, and give what it prints."""
         return output_of([*self._words, *words], str(self.folder), given)
 
     def text(self, *words: str, given: bytes = b"") -> str:
+        """Run a git command, and give what it prints as text, without the last line end."""
         return os.fsdecode(self.run(*words, given=given)).removesuffix("\n")
 
     def setting(self, key: str) -> str:
+        """Give the value of a setting, or ""."""
         return self.text("config", "--default", "", "--get", key)
 
     @cached_property
     def top(self) -> Path | None:
-        """Of the work tree; a bare repository has none."""
+        """The top of the work tree; a bare repository has none."""
         inside = self.text("rev-parse", "--is-inside-work-tree") == "true"
         return Path(self.text("rev-parse", "--show-toplevel")) if inside else None
 
     def commit_id(self, name: str) -> str | None:
+        """Give the id of the commit that a name means, or None."""
         try:
             return self.text("rev-parse", "--verify", "--quiet", "--end-of-options", f"{name}^{{commit}}")
         except PartrevError:
             return None
 
     def commit(self, name: str) -> GitCommit:
+        """Read the commit with this id."""
         head, _, body = self.object(name).partition(b"\n\n")
         fields = [line.partition(b" ")[::2] for line in head.split(b"\n")]
         encoding = dict(fields).get(b"encoding", b"utf-8").decode(errors="replace")
@@ -93,31 +106,33 @@ class Git:
         author, time = _person(in_encoding(dict(fields).get(b"author", b""), encoding))
         return GitCommit(name, parents, author, time, in_encoding(body, encoding).strip())
 
-    def entries(self, tree: str, *, submodules: bool = False) -> dict[str, Entry]:
-        """Every file of a commit or tree, by path."""
+    def entries(self, tree: str, *, submodules: bool = False) -> dict[str, GitEntry]:
+        """List every file of a commit or tree, by path."""
         found = {}
         for line in self._fields("ls-tree", "-r", "-z", "--full-tree", tree):
             facts, _, path = line.partition("\t")
             mode, _, blob = facts.split()
             if submodules or mode != SUBMODULE:
-                found[path] = Entry(mode, blob)
+                found[path] = GitEntry(mode, blob)
         return found
 
     def changes(self, old: str, new: str) -> list[GitChange]:
+        """List what changed between two commits, with renames."""
         fields, found = self._fields("diff-tree", "-r", "-z", "-M", "--no-abbrev", old, new), []
         for facts in fields:
             _, mode, _, blob, status = facts.split()
             old_path = next(fields) if status[0] == "R" else None
-            found.append(GitChange(next(fields), None if status == "D" else Entry(mode, blob), old_path))
+            found.append(GitChange(next(fields), None if status == "D" else GitEntry(mode, blob), old_path))
         return found
 
     def commits(self, include: Sequence[str], exclude: Sequence[str] = (), path: str | None = None) -> list[str]:
-        """Parents first. With a path, those that changed it, merges aside."""
+        """List the ids of commits, parents first. With a path, only those that changed it, merges aside."""
         given = "".join(f"{line}\n" for line in (*include, *(f"^{each}" for each in exclude))).encode()
         only = ("--no-merges", "--full-history", "--", path) if path else ()
         return self.text("rev-list", "--reverse", "--topo-order", "--stdin", *only, given=given).split()
 
     def object(self, name: str) -> bytes:
+        """Read an object, through one `cat-file` process that stays."""
         with self._turn:
             if self._reader is None:
                 words = [*self._words, "cat-file", "--batch"]
@@ -137,13 +152,17 @@ class Git:
             return reader.stdout.read(int(facts[2]) + 1)[:-1]
 
     def as_saved(self, stored: bytes, path: str) -> bytes:
-        """The file that its author saved, where git holds a Git LFS pointer or Zippey's text for it."""
+        """Give the file that its author saved, where git holds a Git LFS pointer or Zippey's text for it."""
         if pointer := _POINTER.match(stored[:1024]):
             stored = self._large_file(pointer[1].decode(), path)
         return zippey.zipped(stored, path) if zippey.is_zippey(stored) and formats.of(path).is_zip else stored
 
+    def part(self, stored: bytes, path: str) -> PartSource:
+        """Open what git stores as the part at `path`. The files beside it are the work tree's."""
+        return open_bytes(path, lambda: self.as_saved(stored, path), files_beside(Path(path)))
+
     def tree(self, name: str | None, cache: Path | None) -> FileTree:
-        """Of a commit or a tree; None is the empty one."""
+        """Give the files of a commit or a tree. None is the empty tree."""
         entries = self.entries(name) if name else {}
         blobs = {path: entry.blob for path, entry in entries.items() if entry.mode != LINK}
         links = {
@@ -154,7 +173,7 @@ class Git:
         return tree.with_links(links)
 
     def as_stored(self, saved: bytes, path: str) -> bytes:
-        """Through the filters that git has for this path."""
+        """Give a file as git would store it, through the filters for its path."""
         return self.object(self.text("hash-object", "-w", "--stdin", f"--path={path}", given=saved))
 
     @cached_property
@@ -162,10 +181,8 @@ class Git:
         return self.common / (self.setting("lfs.storage") or "lfs") / "objects"
 
     def _large_file(self, digest: str, path: str) -> bytes:
-        file, hint = (
-            self._large_files / digest[:2] / digest[2:4] / digest,
-            "Run `git lfs fetch --all`; to a server, `git lfs push --all`.",
-        )
+        file = self._large_files / digest[:2] / digest[2:4] / digest
+        hint = "Run `git lfs fetch --all`; to a server, `git lfs push --all`."
         if not file.is_file():
             raise MissingLargeFile("Git LFS does not hold its content here", hint, path=path)
         if file.stat().st_size > MAX_FILE:
@@ -180,7 +197,7 @@ class Git:
 
 
 class MissingLargeFile(PartrevError):
-    """Only the pointer is here."""
+    """Git LFS has only the pointer to a file here, not its content."""
 
 
 def _too_large(what: str) -> BadFileError:
@@ -188,7 +205,7 @@ def _too_large(what: str) -> BadFileError:
 
 
 def _person(line: str) -> tuple[str, datetime]:
-    """Old histories hold lines that git would no longer write."""
+    """Parse an author's line, also one from an old history that git would no longer write."""
     found = _PERSON.fullmatch(line)
     if found is None:
         return line.strip() or "unknown", datetime.fromtimestamp(0, UTC)

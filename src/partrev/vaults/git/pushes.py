@@ -11,6 +11,8 @@ from partrev.vaults.git.objects import Git
 
 @dataclass(frozen=True)
 class Arrival:
+    """One ref that a push moves."""
+
     ref: str
     old: str | None  # None where nothing was accepted before
     new: str
@@ -18,7 +20,7 @@ class Arrival:
 
 
 def arrivals(git: Git, lines: Iterable[str]) -> Iterator[Arrival]:
-    """From the lines that pre-receive reads. A ref that is deleted brings nothing, and nor does a note."""
+    """Yield the refs to check, from the lines that pre-receive reads. Deletions and notes bring nothing."""
     for line in filter(None, lines):
         before, after, ref = line.split(" ", 2)
         old, new = (git.commit_id(each) if each.strip("0") else None for each in (before, after))
@@ -36,7 +38,10 @@ def arrivals(git: Git, lines: Iterable[str]) -> Iterator[Arrival]:
 
 
 def edits_between(git: Git, old: str | None, new: str, taken: str | None = None) -> Callable[[str], Sequence[Edit]]:
-    """Without those that `taken` holds. Where only a merge, or a step back, changed a file, the newest answers."""
+    """Give a function that lists the commits which changed a file, without those that `taken` holds.
+
+    Where only a merge, or a step back, changed a file, the newest commit answers for it.
+    """
     since = [old] if old else []
 
     @cache
@@ -49,12 +54,12 @@ def edits_between(git: Git, old: str | None, new: str, taken: str | None = None)
 
 
 def pulled(git: Git, merging: str) -> bool:
-    """Whether the branch's upstream holds that commit."""
+    """Tell whether the branch's upstream holds the commit that is being merged."""
     upstream = git.commit_id("@{upstream}")
     return bool(upstream and not git.commits([merging], [upstream]))
 
 
 def being_merged(git: Git) -> str | None:
-    """git writes MERGE_HEAD only after pre-merge-commit, which finds the commit named in its environment."""
+    """Give the commit that is being merged. In pre-merge-commit only the environment names it yet."""
     named = [name.removeprefix("GITHEAD_") for name in os.environ if name.startswith("GITHEAD_")]
     return git.commit_id(named[0] if len(named) == 1 else "MERGE_HEAD")

@@ -11,7 +11,7 @@ from partrev.base.programs import partrev_in_shell
 from partrev.parts import formats
 from partrev.repo.guard import EDITING
 from partrev.storage.records import content_hash
-from partrev.vaults import hook_scripts as wrappers
+from partrev.vaults import hook_scripts
 from partrev.vaults.git.objects import Git
 
 # git has no message yet when it runs pre-commit, so the rules that need one wait for commit-msg.
@@ -22,7 +22,7 @@ _OUR_LINES = re.compile(f"{_BEGIN}.*?{_END}".encode(), re.DOTALL)
 
 
 def install(git: Git, options: Iterable[str] = (), *, server: bool = False) -> list[str]:
-    """Says what it did. `options` go to each hook's command."""
+    """Set up the drivers and hooks, and say what was done. `options` go to each hook's command."""
     done = []
     hooks = (git.folder / git.text("rev-parse", "--git-path", "hooks")).resolve()
     if git.top:
@@ -42,14 +42,14 @@ def install(git: Git, options: Iterable[str] = (), *, server: bool = False) -> l
         if why := _why_not_in(git, hooks):
             done.append(f'The gate is NOT set up in {hooks / hook}: {why}. Add to it: {command} -- "$@"')
             continue
-        wrappers.put(hooks / hook, command, reads_stdin=hook in _SERVER)
-        kept = ", after the hook that was there" if (hooks / (hook + wrappers.KEPT)).exists() else ""
+        hook_scripts.put(hooks / hook, command, reads_stdin=hook in _SERVER)
+        kept = ", after the hook that was there" if (hooks / (hook + hook_scripts.KEPT)).exists() else ""
         done.append(f"{hook} runs the gate{kept}")
     return done
 
 
 def is_outdated(git: Git) -> bool:
-    """Whether our merge driver was installed without the one for common ancestors."""
+    """Tell whether our merge driver was installed without the one for common ancestors."""
     return "hooks run git-merge" in git.setting("merge.partrev.driver") and not git.setting("merge.partrev.recursive")
 
 
@@ -62,6 +62,7 @@ def repair(git: Git) -> None:
 
 
 def uninstall(git: Git) -> list[str]:
+    """Undo `install`, and say what was done."""
     done = []
     if _write_attributes(git, ""):
         done.append("git reads parts as plain files again")
@@ -69,7 +70,7 @@ def uninstall(git: Git) -> list[str]:
         with suppress(PartrevError):  # it is not there
             git.run("config", "--local", "--remove-section", section)
     hooks = git.folder / git.text("rev-parse", "--git-path", "hooks")
-    return done + [f"{hook} is as it was" for hook in (*_CLIENT, *_SERVER) if wrappers.take_away(hooks / hook)]
+    return done + [f"{hook} is as it was" for hook in (*_CLIENT, *_SERVER) if hook_scripts.take_away(hooks / hook)]
 
 
 def _driver(job: str) -> str:
@@ -77,7 +78,7 @@ def _driver(job: str) -> str:
 
 
 def _for_ancestors() -> dict[str, str]:
-    """The driver comes before the setting that names it."""
+    """Give the settings for merging ancestors, the driver before the setting that names it."""
     return {
         "merge.partrev-ancestors.driver": _driver("git-merge-ancestors"),
         "merge.partrev.recursive": "partrev-ancestors",
@@ -85,7 +86,7 @@ def _for_ancestors() -> dict[str, str]:
 
 
 def _why_not_in(git: Git, hooks: Path) -> str:
-    """Our hooks name this machine's partrev, so they must reach no other repository and no other person."""
+    """Say why hooks must not go in this folder, or "". They name this machine's partrev, so must stay private."""
     if not git.setting("core.hooksPath") or hooks.is_relative_to(git.common.resolve()):
         return ""
     if not (git.top and hooks.is_relative_to(git.top.resolve())):
@@ -103,12 +104,13 @@ def _attributes() -> Iterator[str]:
 
 
 def _write_attributes(git: Git, lines: str) -> bool:
-    """info/attributes outranks .gitattributes, where Git LFS names its own drivers."""
+    """Replace our lines in info/attributes, which outranks the .gitattributes that Git LFS writes."""
     file = (git.common / "info" / "attributes").resolve()
     before = file.read_bytes() if file.is_file() else b""
     after = _OUR_LINES.sub(b"", before)
     if lines:
-        after += b"\n" * bool(after and not after.endswith(b"\n")) + os.fsencode(_BEGIN + lines + _END)
+        gap = b"\n" if after and not after.endswith(b"\n") else b""
+        after += gap + os.fsencode(_BEGIN + lines + _END)
     if after:
         file.parent.mkdir(exist_ok=True)
         EDITING.write(file, after, [content_hash(before)])

@@ -11,7 +11,7 @@ from partrev.base.cache import cache_for
 from partrev.base.errors import PartrevError
 from partrev.base.programs import partrev_in_shell
 from partrev.repo.layout import open_store
-from partrev.vaults import hook_scripts as wrappers
+from partrev.vaults import hook_scripts
 from partrev.vaults.svn.look import Look
 
 if TYPE_CHECKING:
@@ -21,26 +21,24 @@ HOOKS = ("pre-commit", "post-commit")
 
 
 def install(folder: Path, options: Sequence[str]) -> list[str]:
-    """The hooks get no PATH, so they name each program in full."""
+    """Set up the hooks, and say what was done. They get no PATH, so they name each program in full."""
     svnlook = shutil.which("svnlook")
     if svnlook is None:
         raise PartrevError("svnlook is not installed", "Install Subversion, and put it on PATH.", path=folder)
     for hook in HOOKS:
-        wrappers.put(
-            _hooks_of(folder) / hook, partrev_in_shell("hooks", "run", f"svn-{hook}", "--svnlook", svnlook, *options)
-        )
-    return [
-        "pre-commit runs the gate",
-        "post-commit shows its warnings" + ", and records the revision" * ("--repository" in options),
-    ]
+        command = partrev_in_shell("hooks", "run", f"svn-{hook}", "--svnlook", svnlook, *options)
+        hook_scripts.put(_hooks_of(folder) / hook, command)
+    records = ", and records the revision" if "--repository" in options else ""
+    return ["pre-commit runs the gate", f"post-commit shows its warnings{records}"]
 
 
 def uninstall(folder: Path) -> list[str]:
-    return [f"{hook} is as it was" for hook in HOOKS if wrappers.take_away(_hooks_of(folder) / hook)]
+    """Undo `install`, and say what was done."""
+    return [f"{hook} is as it was" for hook in HOOKS if hook_scripts.take_away(_hooks_of(folder) / hook)]
 
 
 def check(look: Look, repository: Path | None, policy: Path | None) -> Iterator[tuple[str, Verdict]]:
-    """Each trunk or branch that it changes, under its own accepted policy, or else that at the top."""
+    """Check each trunk or branch that a commit changes, under its own accepted policy or else that at the top."""
     from partrev.hooks.check_in import Standing, check_trees
     from partrev.hooks.gate.authors import one_edit
     from partrev.hooks.gate.policy import NAME
@@ -55,6 +53,7 @@ def check(look: Look, repository: Path | None, policy: Path | None) -> Iterator[
 
 
 def record(look: Look, repository: Path) -> list[str]:
+    """Record the revisions up to this one in a partrev repository, and give the warnings."""
     from partrev.hooks.callbacks import callbacks_for, send_webhooks
     from partrev.repo.callbacks import Callbacks
     from partrev.vaults.svn.mirror import catch_up
@@ -66,7 +65,7 @@ def record(look: Look, repository: Path) -> list[str]:
 
 
 def _is_a_side_line(line: str) -> bool:
-    """A branch or a tag, which may be deleted whole."""
+    """Tell whether a line is a branch or a tag, which may be deleted whole."""
     return bool(line) and not f"/{line}".endswith("/trunk/")
 
 

@@ -17,7 +17,7 @@ _COPY = re.compile(r"^A \+ (.*/)\n    \(from (.*/):r(\d+)\)$", re.MULTILINE)
 
 
 def line_of(path: str) -> str:
-    """The trunk, branch or tag that holds a path, with its "/"; "" where there is none."""
+    """Give the trunk, branch or tag that holds a path, with its "/"; "" where there is none."""
     found = _LINE.match(path)
     return found[0] if found else ""
 
@@ -32,13 +32,16 @@ class Look:
     transaction: str = ""
 
     def at(self, revision: int) -> "Look":
+        """Look at another revision."""
         return Look(self.repository, self.svnlook, revision)
 
     def text(self, command: str, *words: str) -> str:
+        """Run a command of svnlook, and give what it prints."""
         return self._run(command, *words).decode(errors="replace").removesuffix("\n")
 
     @cached_property
     def before(self) -> "Look":
+        """The revision before this one; for a transaction, the youngest."""
         return self.at(int(self._general("youngest")) if self.revision is None else self.revision - 1)
 
     @cached_property
@@ -54,7 +57,7 @@ class Look:
         return datetime.strptime(self.text("date")[:25], "%Y-%m-%d %H:%M:%S %z")
 
     def lines(self) -> Iterator[tuple[str, "Look", str]]:
-        """Each line that it changes, with where that stood before: for a new branch, what it was copied from."""
+        """Yield each line that it changes, with where that stood before: for a new branch, its source."""
         listing = self.text("changed", "--copy-info")
         copies = {path: (self.at(int(number)), source) for path, source, number in _COPY.findall(listing)}
         paths = [row[4:] for row in listing.split("\n") if row[:1].strip()]
@@ -62,7 +65,7 @@ class Look:
             yield line, *copies.get(line, (self.before, line))
 
     def tree(self, line: str, cache: Path | None = None) -> FileTree:
-        """Empty where there is no such folder. Of a transaction, the tree that it would leave if committed now."""
+        """Give the files of a line, if it exists. Of a transaction, those that it would leave if committed now."""
         own = self._as_stored(line, cache)
         if self.revision is not None:
             return own
@@ -80,7 +83,7 @@ class Look:
         return {row[4:] for row in self.text("changed").split("\n") if not row.startswith("_") or not row.endswith("/")}
 
     def _as_stored(self, line: str, cache: Path | None) -> FileTree:
-        """A node's id changes whenever its bytes do."""
+        """Give a line's files as svnlook lists them. A node's id changes whenever its bytes do."""
         try:
             rows = self.text("tree", "--full-paths", "--show-ids", f"/{line}").split("\n")
         except PartrevError as error:

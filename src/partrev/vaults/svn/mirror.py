@@ -56,7 +56,7 @@ def _take(store: Store, source: str, look: Look, callbacks: Callbacks) -> list[s
 
 
 def _recorded(store: Store, source: str, look: Look, line: str) -> str | None:
-    """The revision that stands for this line as it was then."""
+    """Give the revision that stands for this line as it was then."""
     numbered = ((key.rpartition("@"), revision) for key, revision in store.imports.of(source).items())
     earlier = [(int(n), revision) for (at, _, n), revision in numbered if at == line and int(n) <= (look.revision or 0)]
     return max(earlier)[1] if earlier else None

@@ -8,8 +8,8 @@ from itertools import count
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
 from partrev.base.text import Text
-from partrev.base.toml.editor import rewrite
 from partrev.base.toml.parsing import parse
+from partrev.formats.native.editor import rewrite
 from partrev.formats.native.link_target import NativeTarget, table_text
 from partrev.links.marks import relative
 from partrev.parts.link_target import DERIVED_HEADING, DerivedParts, Site

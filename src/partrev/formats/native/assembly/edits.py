@@ -6,9 +6,10 @@ from itertools import count
 
 from partrev.base.errors import PartrevError
 from partrev.base.text import Text
-from partrev.base.toml.editor import appended, rewrite, write_table
+from partrev.base.toml.editor import appended, write_table
 from partrev.base.toml.parsing import parse
 from partrev.formats.native.assembly.reader import definitions, model_of
+from partrev.formats.native.editor import rewrite
 from partrev.formats.native.model.assembly import LINK
 from partrev.formats.native.model.formulas import inside
 from partrev.formats.native.model.settings import Setting, read_setting, with_variable
@@ -34,7 +35,7 @@ def with_settings(data: bytes, path: str, neighbour: Neighbour, settings: Iterab
 
 
 def with_links(data: bytes, path: str, neighbour: Neighbour, links: Iterable[Tables]) -> tuple[bytes, list[str]]:
-    """Also gives their names: one that has none is named after its ends."""
+    """Add links to an assembly, and give its bytes and their names. One with no name is named after its ends."""
     model = formats.read(data, path, neighbour).model
     taken, named = set(model.by_name), []
     for link in links:
@@ -54,13 +55,16 @@ def with_links(data: bytes, path: str, neighbour: Neighbour, links: Iterable[Tab
 
 
 def without_links(data: bytes, path: str, names: Iterable[str]) -> bytes:
+    """Take links out of an assembly, and give its bytes."""
     text = Text.decode(data, path)
     old = parse(text.text, path)
     try:
         links = dict.fromkeys(each.name for each in definitions(old) if each.kind == LINK)
     except PartrevError as error:
         raise inside(path, error) from None
-    for name in (gone := set(names)) - links.keys():
+    gone = set(names)
+    if unknown := gone - links.keys():
+        name = min(unknown)
         raise PartrevError(f"no link is called {name}", suggest(name, links, "links"), path=path)
     return text.encode(rewrite(text.text, old, {**old, LINK: [t for t in old[LINK] if t["name"] not in gone]}, path))
 

@@ -1,4 +1,4 @@
-"""An `*.asm.toml` file → its model: the instances in order, then the links."""
+"""Reads an `*.asm.toml` file into its model: the instances in order, then the links."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -7,7 +7,7 @@ from typing import Any
 from partrev.base.errors import BadFileError, PartrevError
 from partrev.base.toml.parsing import tables_in
 from partrev.formats.native.model.assembly import INSTANCE, LINK, rule_named
-from partrev.formats.native.model.definition import Definition, check_name
+from partrev.formats.native.model.definition import TypedFeature, check_name
 from partrev.formats.native.model.formulas import inside
 from partrev.formats.native.model.library import check_keys
 from partrev.formats.native.model.maker import make_model
@@ -18,21 +18,24 @@ from partrev.parts.reading import Neighbour, Reading
 
 
 def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
+    """Read an assembly's file."""
     document, warnings = tables_in(data, path, "an [[instance]]")
     return Reading(model_of(document, path, neighbour), warnings=warnings)
 
 
 def model_of(document: Mapping[str, Any], path: str, neighbour: Neighbour) -> Model:
+    """Make an assembly's model from its tables."""
     try:
         check_keys(document, (INSTANCE, LINK, "variables", "shared"))
         check_keys(document.get("variables", {}), None)
         model = make_model(document.get("variables", {}), definitions(document), shared_variables(document, neighbour))
     except PartrevError as error:
-        raise BadFileError(f"{error}", error.hint, path=path) from None
+        raise BadFileError(error.message, error.hint, path=path) from None
     return replace(model, properties={**model.properties, "document": "assembly"})
 
 
-def definitions(document: Mapping[str, Any]) -> Iterator[Definition]:
+def definitions(document: Mapping[str, Any]) -> Iterator[TypedFeature]:
+    """Yield the instances, then the links, as they were typed."""
     for kind in (INSTANCE, LINK):
         tables = document.get(kind, [])
         if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
@@ -49,4 +52,4 @@ def definitions(document: Mapping[str, Any]) -> Iterator[Definition]:
                 rule = rule_named(typed.pop("rule", None)) if kind == LINK else ""
             except PartrevError as error:
                 raise inside(place, error) from None
-            yield Definition(name, kind, typed, rule)
+            yield TypedFeature(name, kind, typed, rule)

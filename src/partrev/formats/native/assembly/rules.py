@@ -26,7 +26,7 @@ def _instance(job: Job) -> Built:
 
 
 def _instances_in(view: View, path: str, counted: dict[str, int], home: str = "") -> int:
-    """Counted before any is built, since a few short files can stand for millions."""
+    """Count a file's instances before any is built, since a few short files can stand for millions."""
     whole = beside(home, path)
     if whole not in counted and path.lower().endswith(".asm.toml") and view.file(path):
         counted[whole] = 1  # a cycle is named when it is built
@@ -37,6 +37,8 @@ def _instances_in(view: View, path: str, counted: dict[str, int], home: str = ""
 
 
 class AssemblyRules(Rules):
+    """Builds each instance as an output of its own."""
+
     def outputs(self) -> Mapping[str, str]:
         return {each.name: each.name for each in self.model.features if each.kind == INSTANCE and not each.suppressed}
 

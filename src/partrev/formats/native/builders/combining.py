@@ -19,7 +19,7 @@ _OPERATIONS = {"union": "add", "difference": "cut", "intersection": "intersect"}
 
 
 def operand(view: View, name: str) -> Shape | None:
-    """The solid that a feature stands for in a sub-tree; None where it is suppressed."""
+    """Give the solid that a feature stands for in a sub-tree; None where it is suppressed."""
     feature = view.definition(name)
     assert feature is not None
     if feature.kind not in PATTERNS:
@@ -64,7 +64,7 @@ def _pattern(job: Job) -> Built:
 
 
 def _repeated(view: View, pattern: Feature, frame: Frame) -> Tools:
-    """A pattern's copies, without the originals. Runs of one operation make one tool."""
+    """Make a pattern's copies, without the originals. Runs of one operation make one tool."""
     if pattern.value("count") == 1:
         return []
     tools = [tool for name in view.context_of(pattern.name)["originals"] for tool in _tools(view, name)]

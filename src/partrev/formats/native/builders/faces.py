@@ -7,7 +7,7 @@ face that a shell makes from it is "cup/wall(plate/top)".
 from collections.abc import Callable, Iterable, Sequence
 
 from partrev.formats.native.model.kinds import BOOLEANS, PATTERNS
-from partrev.formats.native.model.links import edge_name, face_name, split_name
+from partrev.formats.native.model.names import edge_name, face_name, split_name
 from partrev.geometry.builder import View
 from partrev.geometry.errors import BuildError
 from partrev.geometry.shape import Shape
@@ -20,6 +20,7 @@ GONE = "Name another, or undo the edit that removed it."
 
 
 def renamed(shape: Shape, rename: Callable[[str], str]) -> Shape:
+    """Give a shape with each face's names changed."""
     return Shape(shape.topo, tuple(frozenset(map(rename, names)) for names in shape.face_names))
 
 
@@ -30,7 +31,7 @@ def with_roles(shape: Shape, owner: str, role_of: Callable[[str], str]) -> Shape
 
 
 def split_tags(name: str) -> tuple[str, str]:
-    """A face's name on the original, and the tags that patterns added."""
+    """Split a face's name into its name on the original, and the tags that patterns added."""
     at = name.find("@", name.find("/") if "/wall(" not in name else name.rfind(")"))
     return (name, "") if at < 0 else (name[:at], name[at:])
 
@@ -44,7 +45,7 @@ class _Defined:
 
 
 def source_of(view: View, link: Link) -> tuple[str, Link | None]:
-    """For a face of a pattern or a shell: which copy it is on, and the face that it was made from."""
+    """Say which copy a face of a pattern or a shell is on, and which face it was made from."""
     feature = view.definition(link.feature)
     if feature is None or not link.elements or feature.kind not in (*PATTERNS, "shell"):
         return "", None
@@ -58,7 +59,7 @@ def source_of(view: View, link: Link) -> tuple[str, Link | None]:
 
 
 def matcher(view: View, link: Link) -> Callable[[str], bool]:
-    """Tells whether a face's name is one that the link means."""
+    """Give a test of whether a face's name is one that the link means."""
     feature = view.definition(link.feature)
     assert feature is not None
     copy, source = source_of(view, link)
@@ -85,12 +86,12 @@ def matcher(view: View, link: Link) -> Callable[[str], bool]:
 
 
 def find_faces(view: View, shape: Shape, links: Iterable[Link]) -> list[Topo]:
-    """Every piece of each face, once."""
+    """Find every piece of each named face, once."""
     return [shape.faces[at] for at in sorted({at for link in links for at in _positions(view, shape, link)})]
 
 
 def find_edges(view: View, shape: Shape, edges: Iterable[Sequence[Link]]) -> list[tuple[Topo, Topo]]:
-    """Each edge once, with the face that was named first. One name alone means all the edges around that face."""
+    """Find each edge once, with the face that was named first. One name alone means all edges round that face."""
     found: dict[int, int] = {}
     for links in edges:
         first = _positions(view, shape, links[0])

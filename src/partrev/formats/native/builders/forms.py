@@ -17,7 +17,7 @@ from partrev.formats.native.builders.faces import ENDLESS, with_roles
 from partrev.formats.native.builders.lumps import as_tool, solid_before
 from partrev.formats.native.builders.outlines import face_of, swept_role
 from partrev.formats.native.builders.placement import Limit, faces_of, place, reach, span, square_up
-from partrev.formats.native.model.rules import countersink_depth
+from partrev.formats.native.model.checks import countersink_depth
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError
 from partrev.geometry.ops.booleans import common
@@ -88,7 +88,7 @@ def _pocket_or_boss(job: Job) -> Built:
 
 
 def _strip(job: Job) -> tuple[Frame, list[Segment], dict[str, str]]:
-    """The endless outline of a slot or rib: along Y, unless its distances are from faces that lie along X."""
+    """Give the endless outline of a slot or rib: along Y, unless its distances are from faces along X."""
     frame, limits = square_up(job)
     across = int(any(limit.flat for limit in limits[1]))
     if across and any(limit.flat for limit in limits[0]):
@@ -144,7 +144,7 @@ def _hole(job: Job) -> Built:
 
 
 def _depth_to_next_face(body: Shape, radius: float) -> float:
-    """To the nearest flat face that looks down and that the whole hole comes out of; infinite where there is none."""
+    """Measure to the nearest flat face that looks down and that the whole hole comes out of, if any."""
     exits = []
     for face in body.faces:
         surface = BRepAdaptor_Surface(face)

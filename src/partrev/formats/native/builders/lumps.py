@@ -1,7 +1,7 @@
 """A shape as the tool of its feature, and the choice among the lumps that it would add or remove."""
 
 from partrev.formats.native.builders.faces import ENDLESS, matcher, renamed
-from partrev.formats.native.model.links import face_name
+from partrev.formats.native.model.names import face_name
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError
 from partrev.geometry.ops.booleans import boolean
@@ -10,7 +10,7 @@ from partrev.model.frame import Frame
 
 
 def as_tool(job: Job, shape: Shape, frame: Frame) -> Built:
-    """`shape` is in the feature's own frame."""
+    """Place a shape, given in the feature's own frame, as the tool that the feature adds or cuts."""
     feature, tool = job.feature, shape.placed(frame)
     endless = feature.op == "add" and f"{feature.name}/{ENDLESS}" in tool.names
     if "keep" in feature.inputs or (endless and not job.context["operand"]):
@@ -20,6 +20,7 @@ def as_tool(job: Job, shape: Shape, frame: Frame) -> Built:
 
 
 def solid_before(job: Job, why: str) -> Shape:
+    """Give the body so far. Raises BuildError, which says `why` it is needed, where there is none."""
     body = job.previous_shape()
     if body is None or not body.solids:
         raise BuildError(f"{why} needs a solid before it", "Put it in the body, after a feature that adds material.")
@@ -27,7 +28,7 @@ def solid_before(job: Job, why: str) -> Shape:
 
 
 def _chosen_lumps(job: Job, tool: Shape) -> Shape:
-    """Those that are finite, and that open onto a face in `keep`."""
+    """Keep the tool's lumps that are finite, and that open onto a face in `keep`."""
     feature, keep = job.feature, job.feature.inputs.get("keep", ())
     body = solid_before(job, "`keep`" if keep else '"through"')
     effect = boolean(feature.name, "cut" if feature.op == "add" else "intersect", tool, [body])

@@ -7,7 +7,7 @@ from partrev.formats.native.builders.combining import operand
 from partrev.formats.native.builders.faces import find_edges, find_faces, with_roles
 from partrev.formats.native.builders.lumps import as_tool, solid_before
 from partrev.formats.native.builders.placement import plane_of
-from partrev.formats.native.model.links import edges_of
+from partrev.formats.native.model.names import edges_of
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError
 from partrev.geometry.measures import bounds
@@ -65,9 +65,8 @@ def _shell(job: Job, solid: Shape) -> Shape:
     openings = find_faces(job, solid, feature.inputs.get("open", ()))
     thickness, outward, box = feature.value("thickness"), feature.value("outward"), bounds(solid.topo)
     if box and not openings and not outward and 2 * thickness >= min(map(sub, box.high, box.low)):
-        raise BuildError(
-            f"a wall of {thickness:g} mm leaves no hollow", "Use a thinner wall."
-        )  # the kernel would crash
+        # The kernel would crash on it.
+        raise BuildError(f"a wall of {thickness:g} mm leaves no hollow", "Use a thinner wall.")
     return dressups.shell(feature.name, solid, openings, thickness, outward=outward)
 
 

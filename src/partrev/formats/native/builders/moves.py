@@ -7,7 +7,7 @@ from partrev.model.turning import Z
 
 
 def moves_of(pattern: Feature, frame: Frame) -> patterns.Moves:
-    """By the number of each copy, from "2": the original is the first."""
+    """Give the move of each copy by its number, from "2": the original is the first."""
     count = pattern.value("count")
     if pattern.kind == "mirror":
         return {"2": patterns.mirroring(frame.position, frame.turn(Z))["m"]}

@@ -18,7 +18,7 @@ _UNNAMED = "-"
 
 
 def wire_of(outline: Sequence[Segment]) -> Shape:
-    """In the XY plane, each edge under its segment's name."""
+    """Make a wire in the XY plane, with each edge under its segment's name."""
     maker = BRepBuilderAPI_MakeWire()
     for segment in outline:
         if segment.start == segment.end:
@@ -30,7 +30,7 @@ def wire_of(outline: Sequence[Segment]) -> Shape:
 
 
 def face_of(owner: str, *outlines: Sequence[Segment]) -> Shape:
-    """Inside the first outline, and outside the others."""
+    """Make the face that is inside the first outline, and outside the others."""
     wires = [wire_of(outline) for outline in outlines]
     face = faces(owner, compound(wires))
     areas = [area(faces(owner, wire).topo) for wire in wires] if wires[1:] else [0.0]
@@ -41,10 +41,12 @@ def face_of(owner: str, *outlines: Sequence[Segment]) -> Shape:
 
 
 def profile_of(feature: Feature) -> Shape:
+    """Make the face of a feature's `profile`, less its `holes`."""
     return face_of(feature.name, *map(segments, [feature.value("profile"), *feature.value("holes", [])]))
 
 
 def path_of(steps: Sequence[Value]) -> Shape:
+    """Make the wire of a sweep's `path`."""
     maker = BRepBuilderAPI_MakeWire()
     start = steps[0]
     for step in steps[1:]:
@@ -55,7 +57,7 @@ def path_of(steps: Sequence[Value]) -> Shape:
 
 
 def swept_role(role: str) -> str:
-    """For a solid made from a profile: every face but the two ends is a side, with its segment's name if it has one."""
+    """Name a face of a solid made from a profile: an end, or a side with its segment's name if it has one."""
     word, _, segment = role.partition("@")[0].removesuffix(")").partition("(")
     if word in ("start", "end"):
         return word

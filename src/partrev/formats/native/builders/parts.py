@@ -9,6 +9,7 @@ from partrev.geometry.shape import Shape, compound
 
 
 def solids_of(job: Job, path: str) -> Shape:
+    """Build another file, and give its solids as one shape."""
     other = job.document(path)
     try:
         shapes = [other.shape(name) for name in other.outputs()]
@@ -24,7 +25,7 @@ def solids_of(job: Job, path: str) -> Shape:
 
 
 def faults_of(view: View, path: str, user: str) -> Iterator[Note]:
-    """A part that fails its own checks fails whatever is made of it. Its warnings are for its own build."""
+    """Yield the failures of another file as failures of its `user`. Its warnings are for its own build."""
     for note in view.document(path).review():
         if note.fails:
             yield Note(

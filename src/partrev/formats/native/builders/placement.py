@@ -13,7 +13,7 @@ from OCP.gp import gp_Ax3, gp_Dir, gp_Pnt, gp_Trsf
 
 from partrev.formats.native.builders.faces import GONE, find_faces, source_of
 from partrev.formats.native.builders.moves import moves_of
-from partrev.formats.native.model.links import face_name
+from partrev.formats.native.model.names import face_name
 from partrev.geometry import topology
 from partrev.geometry.builder import Job, View
 from partrev.geometry.carriers import same_carrier
@@ -31,7 +31,7 @@ _FEWER = "Change one of the distances, or name fewer faces in `from`."
 
 
 @dataclass(frozen=True)
-class Carrier:
+class Datum:
     """The plane that a face lies on, or the axis of a round face."""
 
     point: Vector
@@ -51,7 +51,7 @@ class Limit:
 
 
 def faces_of(job: Job, link: Link) -> Shape:
-    """A face as its own feature made it, so that an edit elsewhere in the solid leaves this builder alone."""
+    """Give a named face as its own feature made it, so that edits elsewhere do not rebuild this one."""
     source, hollow = job.context["moved"].get(face_name(link), link.feature), job.context["hollow"]
     built = job.built(source)
     holder = built.tool or built.shape
@@ -64,35 +64,37 @@ def faces_of(job: Job, link: Link) -> Shape:
 
 
 def one_face(job: Job, link: Link) -> Topo:
+    """Give a named face. Raises BuildError unless all its pieces lie on one surface."""
     first, *others = faces_of(job, link).faces
     if not all(same_carrier(first, other) for other in others):
         raise BuildError(f"{face_name(link)} is {len(others) + 1} faces", "Name one face, such as plate.top.")
     return first
 
 
-def carrier_of(job: Job, link: Link) -> Carrier:
+def datum_of(job: Job, link: Link) -> Datum:
+    """Give the plane or the axis of a named face."""
     face = one_face(job, link)
     surface = BRepAdaptor_Surface(face)
     if surface.GetType() == GeomAbs_SurfaceType.GeomAbs_Plane:
-        return Carrier(xyz(surface.Plane().Location()), normal_of(face), True)
+        return Datum(xyz(surface.Plane().Location()), normal_of(face), True)
     for word in ("Cylinder", "Cone", "Torus"):
         if surface.GetType() == getattr(GeomAbs_SurfaceType, f"GeomAbs_{word}"):
             axis = getattr(surface, word)().Axis()
-            return Carrier(xyz(axis.Location()), xyz(axis.Direction()), False)
+            return Datum(xyz(axis.Location()), xyz(axis.Direction()), False)
     raise BuildError(f"the face {face_name(link)} is neither flat nor round", "Name another face.")
 
 
 def plane_of(job: Job, link: Link) -> tuple[Vector, Vector]:
-    """A point of a flat face, and the direction out of the material there."""
-    carrier = carrier_of(job, link)
-    if not carrier.flat:
+    """Give a point of a flat face, and the direction out of the material there."""
+    datum = datum_of(job, link)
+    if not datum.flat:
         raise BuildError(f"the face {face_name(link)} is not flat", "Name a flat face, or place it by at and axis.")
-    x, y, z = carrier.direction
-    return carrier.point, (-x, -y, -z) if face_name(link) in job.context["hollow"] else (x, y, z)
+    x, y, z = datum.direction
+    return datum.point, (-x, -y, -z) if face_name(link) in job.context["hollow"] else (x, y, z)
 
 
 def own_frame(job: Job) -> Frame:
-    """From `at`, `axis`, `turn` and `on`; `from` is not yet applied."""
+    """Give a feature's frame from `at`, `axis`, `turn` and `on`, before `from` is applied."""
     feature = job.feature
     within = feature.inputs.get("within")
     if "on" not in feature.inputs:
@@ -126,11 +128,11 @@ def _limits(job: Job, frame: Frame) -> list[Limit]:
     links = job.feature.inputs.get("from", ())
     inverse, limits = frame.inverse(), []
     for link, distance in zip(links, job.feature.value("distance", [0] * len(links)), strict=True):
-        carrier, name = carrier_of(job, link), face_name(link)
-        (x, y, _), (a, b, c) = inverse.place(carrier.point), inverse.turn(carrier.direction)
-        if (abs(c) if carrier.flat else math.hypot(a, b)) > _NEAR:
+        datum, name = datum_of(job, link), face_name(link)
+        (x, y, _), (a, b, c) = inverse.place(datum.point), inverse.turn(datum.direction)
+        if (abs(c) if datum.flat else math.hypot(a, b)) > _NEAR:
             raise BuildError(f"{name} is not square to the face that it is on", "Name another face in `from`.")
-        if carrier.flat:
+        if datum.flat:
             limits.append(Limit(name, (a, b), a * x + b * y - distance, True, not distance))
         elif distance:
             hint = "A round face centres the feature on its axis: give it a distance of 0."
@@ -141,7 +143,7 @@ def _limits(job: Job, frame: Frame) -> list[Limit]:
 
 
 def place(job: Job) -> Frame:
-    """The frame of a feature whose distances are to its origin. What they leave free stays as `at` has it."""
+    """Give the frame of a feature whose distances are to its origin. What they leave free stays as `at` has it."""
     frame = own_frame(job)
     if not (limits := _limits(job, frame)):
         return frame
@@ -159,7 +161,7 @@ def place(job: Job) -> Frame:
 
 
 def square_up(job: Job) -> tuple[Frame, list[list[Limit]]]:
-    """For a feature with straight walls: its frame, parallel to the faces in `from`, and its limits along X and Y."""
+    """Give the frame of a straight-walled feature, parallel to the faces in `from`, and its limits in X and Y."""
     frame = own_frame(job)
     limits = _limits(job, frame)
     first = next((limit for limit in limits if limit.flat), None)
@@ -173,7 +175,7 @@ def square_up(job: Job) -> tuple[Frame, list[list[Limit]]]:
 
 
 def span(limits: Sequence[Limit], axis: int, size: float | None, field: str) -> tuple[float, float]:
-    """Where the two walls across one axis go. Each distance is to the nearer wall, and two of them imply the size."""
+    """Place the two walls across one axis. Each distance is to the nearer wall, and two of them imply the size."""
     # Each limit fixes the low wall (0), the middle (1/2) or the high wall (1).
     marks = [((1 + round(m.normal[axis])) / 2 if m.flat else 0.5, m.level * round(m.normal[axis])) for m in limits]
     share, level = marks[0] if marks else (0.5, 0.0)
@@ -192,13 +194,13 @@ def span(limits: Sequence[Limit], axis: int, size: float | None, field: str) -> 
 
 
 def reach(job: Job, frame: Frame) -> float:
-    """A length that takes a tool from its origin well past the solid that it works on, whichever way it goes."""
+    """Give a length that takes a tool from its origin well past the solid, whichever way it goes."""
     # A round figure leaves room for a pattern's copies, and keeps the tool the same when the solid grows a little.
     return float(2 ** math.ceil(math.log2(2 * _scene(job, frame).diagonal + 1)))
 
 
 def depth_of_solid(job: Job, frame: Frame, way: int) -> float:
-    """How far that solid goes along the frame's Z, or with a `way` of -1 against it."""
+    """Measure how far the solid goes along the frame's Z, or with a `way` of -1 against it."""
     return max(way * frame.inverse().place(corner)[2] for corner in _scene(job, frame).corners)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from partrev.formats.native.builders import combining, forms, modifiers, solids, validity
-from partrev.formats.native.builders.history import History
+from partrev.formats.native.builders.order import FeatureOrder
 from partrev.formats.native.builders.parts import faults_of
 from partrev.geometry.builder import Builder, Built, Rules, View
 from partrev.geometry.results import Note
@@ -14,31 +14,33 @@ _BUILDERS: dict[str, Builder] = {**solids.BUILDERS, **forms.BUILDERS, **modifier
 
 
 class NativeRules(Rules):
+    """Builds the features in order into one body, then checks that each still does what it says."""
+
     strict = True
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
-        self._history = History(model)
+        self._order = FeatureOrder(model)
 
     def outputs(self) -> Mapping[str, str]:
-        return {"body": self._history.body[-1].name} if self._history.body else {}
+        return {"body": self._order.body[-1].name} if self._order.body else {}
 
     def builder(self, feature: Feature) -> Builder:
-        return (lambda _: Built()) if feature.name in self._history.off else _BUILDERS[feature.kind]
+        return (lambda _: Built()) if feature.name in self._order.off else _BUILDERS[feature.kind]
 
     def previous(self, feature: Feature) -> str | None:
-        return self._history.previous.get(feature.name)
+        return self._order.previous.get(feature.name)
 
     def context(self, feature: Feature) -> Value:
-        return self._history.context(feature)
+        return self._order.context(feature)
 
     def is_one_solid(self, feature: Feature) -> bool:
         return True
 
     def review(self, view: View, output: str, shape: Shape) -> Iterable[Note]:
-        yield from validity.review(self._history, view, output, shape)
+        yield from validity.review(self._order, view, output, shape)
         for feature in self.model.features:
-            if feature.kind == "import" and feature.name not in self._history.off and view.facts(feature.name):
+            if feature.kind == "import" and feature.name not in self._order.off and view.facts(feature.name):
                 yield from faults_of(view, feature.value("file"), feature.name)
 
     def reworded(self, notes: list[Note]) -> list[Note]:

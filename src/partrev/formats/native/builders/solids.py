@@ -113,7 +113,7 @@ def _import(job: Job) -> Built:
 
 
 def _outermost_named(shape: Shape, owner: str) -> Shape:
-    """The order of an import's faces changes from one export to the next, so only these six have names."""
+    """Name an import's outermost flat faces. No others get names, since their order changes by export."""
     flat = []
     for at, face in enumerate(shape.faces):
         surface = BRepAdaptor_Surface(face)

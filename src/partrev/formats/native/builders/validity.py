@@ -1,4 +1,4 @@
-"""After a build: do the constraints still hold, and does each feature still leave its faces?"""
+"""The checks after a build: that the constraints still hold, and that each feature still leaves its faces."""
 
 import math
 import shlex
@@ -7,10 +7,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from partrev.base.words import elided
 from partrev.formats.native.builders.faces import ENDLESS, GONE, matcher, split_tags
-from partrev.formats.native.builders.history import PLACING, History
+from partrev.formats.native.builders.order import PLACING, FeatureOrder
 from partrev.formats.native.model.kinds import BOOLEANS, COMPOSITE, PATTERNS
-from partrev.formats.native.model.links import face_name
+from partrev.formats.native.model.names import face_name
 from partrev.geometry.builder import View
 from partrev.geometry.measures import area
 from partrev.geometry.results import Note
@@ -39,26 +40,28 @@ class Faces:
                 self.copies[pattern].add(copy)
 
     def has(self, link: Link) -> bool:
+        """Tell whether the solid has any piece of a named face."""
         own = [f"{link.feature}/{role}" for role in self.roles[link.feature].get("", ())]
         matches = matcher(self.view, link)
         return any(map(matches, own)) or any(map(matches, self.at))
 
 
-def review(history: History, view: View, output: str, shape: Shape) -> Iterator[Note]:
-    names = [feature.name for feature in history.body]
-    features = history.body[: names.index(output) + 1] if output in names else []
+def review(order: FeatureOrder, view: View, output: str, shape: Shape) -> Iterator[Note]:
+    """Yield a note for each broken constraint, endless tool and lost face of a built body."""
+    names = [feature.name for feature in order.body]
+    features = order.body[: names.index(output) + 1] if output in names else []
     faces = Faces(view, shape)
-    yield from _broken_constraints(history, features, faces)
+    yield from _broken_constraints(order, features, faces)
     for owner, copies in faces.roles.items():
         if any(ENDLESS in roles for roles in copies.values()) and features:
             hint = 'Give it a length in place of "through", or put it after what it must go through.'
             yield Note("it has no end of its own, and stops inside the solid", hint, owner, "endless", fails=True)
     for feature in features:
-        yield from _lost_faces(history, feature, faces)
+        yield from _lost_faces(order, feature, faces)
 
 
-def _broken_constraints(history: History, features: Sequence[Feature], faces: Faces) -> Iterator[Note]:
-    """Builders read a face from its own feature's tool, so only now is it seen whether the solid still had it."""
+def _broken_constraints(order: FeatureOrder, features: Sequence[Feature], faces: Faces) -> Iterator[Note]:
+    """Yield a failure for each feature that is placed by a face which the solid no longer had."""
     users: dict[Link, list[str]] = defaultdict(list)
     for feature in features:
         for link in {link for role in PLACING for link in feature.inputs.get(role, ())}:
@@ -66,7 +69,7 @@ def _broken_constraints(history: History, features: Sequence[Feature], faces: Fa
     for link, names in users.items():
 
         def was_gone(name: str, link: Link = link) -> bool:
-            before = faces.view.shape(history.previous[name]) if name in history.previous else None
+            before = faces.view.shape(order.previous[name]) if name in order.previous else None
             return before is None or not Faces(faces.view, before).has(link)
 
         if not faces.has(link) and was_gone(names[-1]):  # a face never comes back
@@ -74,12 +77,12 @@ def _broken_constraints(history: History, features: Sequence[Feature], faces: Fa
                 yield Note(f"the face {face_name(link)} is gone", GONE, name, "face-gone", fails=True)
 
 
-def _lost_faces(history: History, feature: Feature, faces: Faces) -> Iterator[Note]:
+def _lost_faces(order: FeatureOrder, feature: Feature, faces: Faces) -> Iterator[Note]:
     name = feature.name
     if feature.kind in PATTERNS:
         made = range(2, feature.value("count", 2) + 1) if faces.view.facts(name).get("copies") else ()
         if lost := [str(copy) for copy in made if str(copy) not in faces.copies[name]]:
-            listed = ", ".join(lost[:8]) + ", ..." * (len(lost) > 8)
+            listed = ", ".join(elided(lost, 8))
             text = f"copy {listed} leaves no face" if len(lost) == 1 else f"copies {listed} leave no face"
             fewer = feature.value("count") and lost == [str(copy) for copy in made[-len(lost) :]]
             hint = _offer(feature, "To drop them", f"count={int(lost[0]) - 1}") if fewer else ""
@@ -95,19 +98,19 @@ def _lost_faces(history: History, feature: Feature, faces: Faces) -> Iterator[No
     for tags, roles in sorted(faces.roles[name].items()) if due else ():
         which = f"its copy {tags[1:].replace('#', '.').replace('@', ' in ')}" if tags else "it"
         lost = [role.removeprefix("side:") for role in due if role not in roles]
-        if "floor" in lost or ("floor" in due and _breaks_out(history, feature, f"{name}/floor{tags}", faces)):
+        if "floor" in lost or ("floor" in due and _breaks_out(order, feature, f"{name}/floor{tags}", faces)):
             hint = _offer(feature, f"To make it a through {feature.kind}", "depth=through")
             how = "has no floor left: it broke through" if "floor" in lost else "broke out at part of its floor"
             yield Note(f"{which} is blind, but {how}", hint, name, "broke-through")
         elif lost:
-            text = f"{which} has lost its {' and '.join(lost)} face{'s' * (len(lost) > 1)}"
+            text = f"{which} has lost its {' and '.join(lost)} {'faces' if len(lost) > 1 else 'face'}"
             yield Note(text, _as_step(feature, lost, faces.view) or "Move it or resize it.", name, "lost-face")
         else:
             continue
         return
 
 
-def _breaks_out(history: History, hole: Feature, floor: str, faces: Faces) -> bool:
+def _breaks_out(order: FeatureOrder, hole: Feature, floor: str, faces: Faces) -> bool:
     """Whether a hole's floor is cut short by the outside of the part. Meeting another cut is no fault."""
     if hole.kind != "hole":
         return False
@@ -119,11 +122,11 @@ def _breaks_out(history: History, hole: Feature, floor: str, faces: Faces) -> bo
     owners = {
         name.partition("/")[0] for edge in edges for at in shape.faces_at_edge[edge] for name in shape.face_names[at]
     }
-    return any(history.adds_before(owner, hole.name) for owner in owners)
+    return any(order.adds_before(owner, hole.name) for owner in owners)
 
 
 def _as_step(slot: Feature, lost: Sequence[str], view: View) -> str:
-    """A slot that has lost the wall towards the face it is measured from is a step from that face."""
+    """Offer to make a step of a slot that has lost the wall towards the face it is measured from."""
     for link, distance in zip(slot.inputs.get("from", ()), slot.value("distance", [0, 0]), strict=False):
         if (
             slot.kind == "slot"
@@ -136,7 +139,7 @@ def _as_step(slot: Feature, lost: Sequence[str], view: View) -> str:
 
 
 def reworded(model: Model, notes: Sequence[Note]) -> list[Note]:
-    """A feature that does nothing gets one note, and the command that switches it off."""
+    """Give a feature that does nothing only one note, with the command that switches it off."""
     idle = {note.feature for note in notes if note.code == "no-effect"}
     return [
         replace(note, hint=_offer(model[note.feature], "Move it or, to switch it off", "suppressed=true"))

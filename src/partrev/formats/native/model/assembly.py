@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import cache
 
 from partrev.base.errors import PartrevError
-from partrev.formats.native.model.kinds import COMMON, LENGTH, PLACEMENT, Kind
+from partrev.formats.native.model.kinds import COMMON, LENGTH, PLACEMENT, Schema
 from partrev.model.feature import Value
 from partrev.model.fields import REQUIRED, Direction, FieldSpec, FreeText, Names, Subtable, suggest, wrong
 
@@ -27,7 +27,7 @@ def _check_link(values: Mapping[str, Value]) -> None:
         raise wrong("normal", values["normal"], "points nowhere", 'Write "+Z", say.')
 
 
-INSTANCE_KIND = Kind(
+INSTANCE_KIND = Schema(
     Subtable(
         {
             "part": FieldSpec(FreeText(), REQUIRED),
@@ -42,16 +42,17 @@ INSTANCE_KIND = Kind(
 
 
 @cache
-def link_kind(rule: str) -> Kind:
+def link_kind(rule: str) -> Schema:
+    """Give the fields of a link that has this rule."""
     from partrev.model.links.rules import RULES
 
     ends = {"reference": FieldSpec(Names(INSTANCE, 100), REQUIRED), "target": FieldSpec(Names(INSTANCE, 1), REQUIRED)}
     plane = {"normal": FieldSpec(Direction()), "level": FieldSpec(LENGTH)}
-    return Kind(Subtable({**ends, **plane, **RULES[rule].fields, **COMMON}), op="", check=_check_link)
+    return Schema(Subtable({**ends, **plane, **RULES[rule].fields, **COMMON}), op="", check=_check_link)
 
 
 def rule_named(typed: Value) -> str:
-    """A rule as partrev spells it: "Cut-out" is "cutout"."""
+    """Give a rule's name as partrev spells it: "Cut-out" is "cutout"."""
     from partrev.model.links.rules import RULES
 
     if typed is None:

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 
 from partrev.base.errors import PartrevError
 from partrev.formats.native.model.assembly import INSTANCE, INSTANCE_KIND, LINK, link_kind, rule_named
-from partrev.formats.native.model.kinds import COMPOSITE, KINDS, Kind, composite
-from partrev.formats.native.model.links import write_links
+from partrev.formats.native.model.kinds import COMPOSITE, KINDS, Schema, composite
+from partrev.formats.native.model.names import write_links
 from partrev.formats.native.model.settings import Setting, applied, put, split_path
 from partrev.model.feature import Feature, Value
 from partrev.model.fields import FieldSpec, Number, suggest, wrong
@@ -19,7 +19,9 @@ MAX_NAME = 64
 
 
 @dataclass(frozen=True)
-class Definition:
+class TypedFeature:
+    """A feature as its author typed it, before any field is checked or worked out."""
+
     name: str
     kind: str
     typed: Mapping[str, Value]  # every field but the name and the kind
@@ -29,14 +31,16 @@ class Definition:
     content: str = ""  # for an import: the hash of its file
 
     @property
-    def schema(self) -> Kind:
+    def schema(self) -> Schema:
+        """The fields that its kind takes."""
         if self.kind in (INSTANCE, LINK):
             return link_kind(self.type) if self.kind == LINK else INSTANCE_KIND
         if self.kind != COMPOSITE:
             return KINDS[self.kind]
         return composite({name: FieldSpec(Number(unit or None)) for name, unit in self.units.items()})
 
-    def with_setting(self, setting: Setting) -> Definition:
+    def with_setting(self, setting: Setting) -> TypedFeature:
+        """Give a copy with one field set."""
         if setting.path == ("rule",) and self.kind == LINK:
             return replace(self, type=rule_named(setting.value))
         if setting.path == ("kind",) and self.kind in KINDS:
@@ -45,6 +49,7 @@ class Definition:
 
 
 def check_name(name: Value) -> str:
+    """Give a feature's name. Raises PartrevError where it is missing, or could not be referred to."""
     if name is None:
         raise PartrevError("name is missing", 'Give every feature a name: name = "plate".')
     if not isinstance(name, str):
@@ -56,6 +61,7 @@ def check_name(name: Value) -> str:
 
 
 def kind_named(typed: Value, types: Mapping[str, object]) -> str:
+    """Give the kind or library type that was meant. Raises PartrevError for an unknown one."""
     if typed is None:
         raise PartrevError("kind is missing", 'Say what it is: kind = "box", say.')
     if (word := spelt(typed, types)) in KINDS or word in types:
@@ -64,16 +70,16 @@ def kind_named(typed: Value, types: Mapping[str, object]) -> str:
 
 
 def spelt(kind: Value, types: Mapping[str, object]) -> str:
-    """A kind as partrev spells it: "Linear_Pattern" is "linear pattern"."""
+    """Spell a kind as partrev does: "Linear_Pattern" is "linear pattern"."""
     word = str(kind)
     return word if word in KINDS or word in types else word.strip().casefold().replace("_", " ").replace("-", " ")
 
 
-def definition_of(feature: Feature) -> Definition:
-    """One that gives this feature again, with the fields that are at their defaults left out."""
+def definition_of(feature: Feature) -> TypedFeature:
+    """Give a definition that makes this feature again, without the fields that are at their defaults."""
     within = feature.inputs["within"][0].feature if "within" in feature.inputs else ""
     units = {name: parameter.unit for name, parameter in feature.parameters.items()}
-    blank = Definition(feature.name, feature.kind, {}, feature.type, units, within, feature.value("content", ""))
+    blank = TypedFeature(feature.name, feature.kind, {}, feature.type, units, within, feature.value("content", ""))
     axis, turn = axis_and_turn(feature.frame)
     typed = {name: parameter.value for name, parameter in feature.parameters.items()}
     typed |= {"at": list(feature.frame.position), "axis": list(axis), "turn": turn, **write_links(feature.inputs)}

@@ -8,7 +8,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from partrev.base.errors import PartrevError
-from partrev.formats.native.model.definition import Definition
+from partrev.base.words import elided
+from partrev.formats.native.model.definition import TypedFeature
 from partrev.formats.native.model.settings import AXES
 from partrev.model import units
 from partrev.model.expressions.native import evaluate, paths_in
@@ -29,8 +30,8 @@ class Shared(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class Formula:
-    """Stands for a number until it is worked out."""
+class FieldFormula:
+    """An expression in a field or a variable. It stands in for the number until it is worked out."""
 
     owner: str  # a feature; "" for a variable
     path: str
@@ -43,25 +44,29 @@ class Formula:
         return f"{self.owner}.{self.path}" if self.owner else self.path
 
     def error(self, problem: str, hint: str) -> PartrevError:
+        """Make an error that names this formula and its place."""
         return inside(self.owner or "[variables]", wrong(self.path, self.text, problem, hint))
 
 
 def inside(place: str, error: PartrevError) -> PartrevError:
+    """Put the name of a place before an error's message."""
     return type(error)(f"{place}: {error.message}", error.hint)
 
 
-class Formulas:
-    def __init__(self, definitions: Mapping[str, Definition], shared: Mapping[str, Shared]) -> None:
+class FormulaSet:
+    """Collects a part's formulas as its fields are read, then works them out."""
+
+    def __init__(self, definitions: Mapping[str, TypedFeature], shared: Mapping[str, Shared]) -> None:
         self._definitions = definitions
         self._shared = shared
         self.shared_read: set[str] = set()
-        self._formulas: dict[str, dict[str, Formula]] = {"": {}}
+        self._formulas: dict[str, dict[str, FieldFormula]] = {"": {}}
         self._fields: dict[tuple[str, str], Any] = {}
-        self._waiting: list[Formula] = []
+        self._waiting: list[FieldFormula] = []
         self._results: dict[tuple[str, str | None], Quantity] = {}  # by text and unit: a part repeats its expressions
 
-    def number(self, owner: str, sort: Number, typed: Value, path: str) -> float | Formula:
-        """A value that is known at once, such as 5 or "1 in", or else a stand-in for it."""
+    def number(self, owner: str, sort: Number, typed: Value, path: str) -> float | FieldFormula:
+        """Read a number that is known at once, such as 5 or "1 in", or else give a formula for it."""
         if sort.unit is not None and not isinstance(typed, str):
             return sort.check(typed, typed, path)
         try:
@@ -72,7 +77,7 @@ class Formulas:
             raise wrong(path, typed, error.message, error.hint) from None
         if bare is not None and sort.unit is not None:
             return sort.check(bare.value, typed, path)
-        formula = Formula(owner, path, "" if bare else typed, sort)
+        formula = FieldFormula(owner, path, "" if bare else typed, sort)
         if bare is None:
             self._waiting.append(formula)
         else:
@@ -80,20 +85,22 @@ class Formulas:
         self._formulas.setdefault(owner, {})[path] = formula
         return formula
 
-    def of(self, owner: str) -> Mapping[str, Formula]:
+    def of(self, owner: str) -> Mapping[str, FieldFormula]:
+        """Give a feature's formulas by their fields' paths; for "", those of the variables."""
         return self._formulas.get(owner, {})
 
     def fill(self, owner: str, values: dict[str, Any]) -> dict[str, Value]:
-        """A feature's fields, with its results in the place of their stand-ins."""
+        """Put the results in the place of the formulas in a feature's fields."""
         for path in {path.partition("[")[0].partition(".")[0] for path in self.of(owner)} & values.keys():
             values[path] = _filled(values[path])
         return values
 
     def is_read(self, owner: str, field: str) -> bool:
+        """Tell whether any formula reads this field."""
         return (owner, field) in self._fields
 
     def work_out(self) -> None:
-        """With a stack of its own, since a chain of references may be as long as the part."""
+        """Work out the waiting formulas. It keeps its own stack, since a chain may be as long as the part."""
         for first in self._waiting:
             chain = {first: self._needs(first)} if first.result is None else {}
             while chain:
@@ -103,13 +110,13 @@ class Formulas:
                     self._evaluate(chain.popitem()[0])
                 elif needed in chain:
                     ring = [member.title for member in chain][list(chain).index(needed) :]
-                    way = " → ".join([*ring[:8], *["..."] * (len(ring) > 8), ring[0]])
+                    way = " → ".join([*elided(ring, 8), ring[0]])
                     raise needed.error(f"a cycle of expressions: {way}", "Give one of them a plain value.")
                 else:
                     chain[needed] = self._needs(needed)
         self._waiting = []
 
-    def _needs(self, formula: Formula) -> Iterator[Formula]:
+    def _needs(self, formula: FieldFormula) -> Iterator[FieldFormula]:
         if (formula.text, formula.sort.unit) in self._results:
             return iter(())
         try:
@@ -117,7 +124,7 @@ class Formulas:
         except PartrevError as error:
             raise formula.error(error.message, error.hint) from None
 
-    def _evaluate(self, formula: Formula) -> None:
+    def _evaluate(self, formula: FieldFormula) -> None:
         key = formula.text, formula.sort.unit
         try:
             result = self._results[key] = self._results.get(key) or evaluate(formula.text, self._look_up, key[1])
@@ -154,7 +161,7 @@ class Formulas:
         return held
 
     def _field(self, owner: str, name: str) -> Any:
-        """A field read again, this time with the unit of each number."""
+        """Read a field again, this time with the unit of each number."""
         if (owner, name) not in self._fields:
             definition = self._definitions[owner]
             fields = definition.schema.record.fields
@@ -165,14 +172,14 @@ class Formulas:
             self._fields[owner, name] = fields[name].sort.read(typed, name, partial(self._quantity, owner))
         return self._fields[owner, name]
 
-    def _quantity(self, owner: str, sort: Number, typed: Value, path: str) -> Quantity | Formula:
+    def _quantity(self, owner: str, sort: Number, typed: Value, path: str) -> Quantity | FieldFormula:
         number = self.of(owner).get(path) or self.number(owner, sort, typed, path)
-        return number if isinstance(number, Formula) else units.quantity(number, sort.unit or "")
+        return number if isinstance(number, FieldFormula) else units.quantity(number, sort.unit or "")
 
 
 def _filled(held: Any, *, as_quantities: bool = False) -> Any:
-    """With each stand-in replaced by its result."""
-    if isinstance(held, Formula):
+    """Replace each formula in a value by its result."""
+    if isinstance(held, FieldFormula):
         assert held.result is not None
         return held.result if as_quantities else held.result.value
     if isinstance(held, list):
@@ -182,8 +189,8 @@ def _filled(held: Any, *, as_quantities: bool = False) -> Any:
     return held
 
 
-def _stand_ins(held: Any) -> Iterator[Formula]:
-    if isinstance(held, Formula):
+def _stand_ins(held: Any) -> Iterator[FieldFormula]:
+    if isinstance(held, FieldFormula):
         yield held
     elif isinstance(held, list | dict):
         for item in held.values() if isinstance(held, dict) else held:

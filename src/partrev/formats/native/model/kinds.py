@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from partrev.formats.native.model import rules
+from partrev.formats.native.model import checks
 from partrev.model.feature import Operation
 from partrev.model.fields import (
     LARGEST,
@@ -77,42 +77,42 @@ _ROOT = {"height": FieldSpec(SIZE, REQUIRED), "depth": FieldSpec(replace(DEPTH, 
 WALLS = ("left", "right", "front", "back")
 _ENDS = ("top", "bottom", "side")
 
+Check = Callable[[checks.Values], None]
+
 
 @dataclass(frozen=True)
-class Kind:
+class Schema:
+    """What one kind of feature takes and makes: its fields, the names of its faces, and a check of its values."""
+
     record: Subtable
     faces: tuple[str, ...] = ()
     op: Operation = "add"  # what it does where the file does not say
-    check: Callable[[rules.Values], None] = lambda _: None
+    check: Check = lambda _: None
 
 
 def _kind(
     fields: Mapping[str, FieldSpec],
     faces: tuple[str, ...] = (),
     op: Operation = "add",
-    check: Callable[[rules.Values], None] = lambda _: None,
-) -> Kind:
-    return Kind(Subtable({**fields, **COMMON}), faces, op, check)
+    check: Check = lambda _: None,
+) -> Schema:
+    return Schema(Subtable({**fields, **COMMON}), faces, op, check)
 
 
-def _solid(
-    fields: Mapping[str, FieldSpec], faces: tuple[str, ...], check: Callable[[rules.Values], None] = lambda _: None
-) -> Kind:
+def _solid(fields: Mapping[str, FieldSpec], faces: tuple[str, ...], check: Check = lambda _: None) -> Schema:
     return _kind({**fields, **_OP, **PLACEMENT, **_KEEP, **_LINK}, faces, "add", check)
 
 
-def _form(
-    op: Operation, fields: Mapping[str, FieldSpec], faces: tuple[str, ...], check: Callable[[rules.Values], None]
-) -> Kind:
+def _form(op: Operation, fields: Mapping[str, FieldSpec], faces: tuple[str, ...], check: Check) -> Schema:
     return _kind({**fields, "op": FieldSpec(FreeText((op,))), **PLACEMENT, **_KEEP}, faces, op, check)
 
 
-def _boolean() -> Kind:
+def _boolean() -> Schema:
     return _kind({"of": FieldSpec(Names("feature", consumed=True), REQUIRED), **_OP, **_KEEP})
 
 
-def composite(parameters: Mapping[str, FieldSpec]) -> Kind:
-    """One use of a type from a library: a frame and named parameters for the features that follow it."""
+def composite(parameters: Mapping[str, FieldSpec]) -> Schema:
+    """Give the schema for one use of a library's type: a frame, and named parameters for its features."""
     return _kind({**parameters, **PLACEMENT}, op="")
 
 
@@ -120,16 +120,16 @@ _ORIGINALS = FieldSpec(Names("feature"), REQUIRED)
 _SIZE_3D = FieldSpec(Several(SIZE, 3, 3), REQUIRED)
 _NEEDED = FieldSpec(SIZE, REQUIRED)
 
-KINDS: dict[str, Kind] = {
+KINDS: dict[str, Schema] = {
     "box": _solid({"size": _SIZE_3D}, (*_ENDS, *WALLS)),
     "cylinder": _solid({"radius": _NEEDED, "height": _NEEDED}, _ENDS),
     "cone": _solid(
         {"radius": FieldSpec(SIZE_OR_NONE, REQUIRED), "top_radius": FieldSpec(SIZE_OR_NONE, 0.0), "height": _NEEDED},
         _ENDS,
-        rules.cone,
+        checks.cone,
     ),
     "sphere": _solid({"radius": _NEEDED}, ("side",)),
-    "torus": _solid({"radius": _NEEDED, "tube_radius": _NEEDED}, ("side",), rules.torus),
+    "torus": _solid({"radius": _NEEDED, "tube_radius": _NEEDED}, ("side",), checks.torus),
     "wedge": _solid(
         {"size": _SIZE_3D, "top_length": FieldSpec(SIZE_OR_NONE, 0.0)}, (*_ENDS, "left", "slope", "front", "back")
     ),
@@ -144,15 +144,15 @@ KINDS: dict[str, Kind] = {
             "taper": FieldSpec(TAPER, 0.0),
         },
         ("start", "end", "side"),
-        rules.extrude,
+        checks.extrude,
     ),
-    "revolve": _solid({**_PROFILE, "angle": FieldSpec(SWEEP_ANGLE, 360.0)}, ("start", "end", "side"), rules.revolve),
+    "revolve": _solid({**_PROFILE, "angle": FieldSpec(SWEEP_ANGLE, 360.0)}, ("start", "end", "side"), checks.revolve),
     "loft": _solid(
         {"sections": FieldSpec(Several(_SECTION, 2, 200), REQUIRED), "ruled": FieldSpec(Flag(), False)},
         ("start", "end", "side"),
-        rules.loft,
+        checks.loft,
     ),
-    "sweep": _solid({**_PROFILE, "path": FieldSpec(_PATH, REQUIRED)}, ("start", "end", "side"), rules.sweep),
+    "sweep": _solid({**_PROFILE, "path": FieldSpec(_PATH, REQUIRED)}, ("start", "end", "side"), checks.sweep),
     "import": _solid({"file": FieldSpec(FreeText(), REQUIRED)}, ("top", "bottom", *WALLS)),
     "hole": _form(
         "cut",
@@ -166,15 +166,15 @@ KINDS: dict[str, Kind] = {
             "countersink_angle": FieldSpec(Number("deg", 1, 179), 90.0),
         },
         ("side", "floor", "counterbore", "seat", "countersink"),
-        rules.hole,
+        checks.hole,
     ),
     "slot": _form(
         "cut",
         {"width": FieldSpec(SIZE), "depth": FieldSpec(DEPTH, REQUIRED)},
         ("left", "right", "side", "floor"),
-        rules.slot,
+        checks.slot,
     ),
-    "step": _form("cut", {"depth": FieldSpec(DEPTH, REQUIRED)}, ("side", "floor"), rules.step),
+    "step": _form("cut", {"depth": FieldSpec(DEPTH, REQUIRED)}, ("side", "floor"), checks.step),
     "pocket": _form(
         "cut",
         {
@@ -183,7 +183,7 @@ KINDS: dict[str, Kind] = {
             "corner_radius": FieldSpec(SIZE_OR_NONE, 0.0),
         },
         (*WALLS, "side", "floor"),
-        rules.pocket,
+        checks.pocket,
     ),
     "boss": _form(
         "add",
@@ -194,9 +194,9 @@ KINDS: dict[str, Kind] = {
             "corner_radius": FieldSpec(SIZE_OR_NONE, 0.0),
         },
         (*WALLS, *_ENDS),
-        rules.boss,
+        checks.boss,
     ),
-    "rib": _form("add", {"width": FieldSpec(SIZE), **_ROOT}, ("left", "right", "ends", *_ENDS), rules.rib),
+    "rib": _form("add", {"width": FieldSpec(SIZE), **_ROOT}, ("left", "right", "ends", *_ENDS), checks.rib),
     "union": _boolean(),
     "difference": _boolean(),
     "intersection": _boolean(),
@@ -222,7 +222,7 @@ KINDS: dict[str, Kind] = {
         },
         (),
         "",
-        rules.linear_pattern,
+        checks.linear_pattern,
     ),
     "polar pattern": _kind(
         {"of": _ORIGINALS, "count": FieldSpec(COUNT, REQUIRED), "angle": FieldSpec(SWEEP_ANGLE, 360.0), **PLACEMENT},

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 from partrev.base.errors import PartrevError
-from partrev.formats.native.model.definition import MAX_NAME, Definition, check_name, kind_named, spelt
+from partrev.formats.native.model.definition import MAX_NAME, TypedFeature, check_name, kind_named, spelt
 from partrev.formats.native.model.formulas import inside
 from partrev.formats.native.model.kinds import COMPOSITE, KINDS, composite
 from partrev.formats.native.model.maker import MAX_FEATURES, check_variable_name, too_many
@@ -23,12 +23,15 @@ Table = Mapping[str, Value]
 
 @dataclass(frozen=True)
 class FeatureType:
+    """A kind of feature that a user defines, as parameters and a sequence of features."""
+
     name: str
     parameters: Table  # each with its default
     features: Sequence[Table]
 
     @classmethod
     def read(cls, name: str, table: Value) -> FeatureType:
+        """Read a type from its table."""
         try:
             if name in KINDS or name == COMPOSITE:
                 raise PartrevError("partrev has a kind of this name", "Give your type another.")
@@ -47,20 +50,22 @@ class FeatureType:
 
     @cached_property
     def units(self) -> dict[str, str]:
-        """A default such as "8 mm" gives the parameter its unit; any other leaves that to each use."""
+        """The unit of each parameter. A default such as "8 mm" gives one; any other leaves it to each use."""
         found = {name: units.find_quantity(str(default)) for name, default in self.parameters.items()}
         return {name: quantity.unit if quantity else "" for name, quantity in found.items()}
 
 
 def check_keys(table: Value, known: Sequence[str] | None) -> None:
+    """Refuse what is not a table, or has a key that is not known. With None, any key will do."""
     if not isinstance(table, dict):
         raise wrong("it", table, "not a table", "Write it under a [heading], as name = value on each line.")
-    for key in table if known else ():
+    for key in table:
         if known and key not in known:
             raise PartrevError(f"{key}: no such section", suggest(key, known, "sections"))
 
 
 def feature_tables(document: Table) -> list[Table]:
+    """Give the [[feature]] tables of a part or a type."""
     tables = document.get("feature", [])
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
         raise PartrevError(
@@ -69,7 +74,9 @@ def feature_tables(document: Table) -> list[Table]:
     return tables
 
 
-def definitions_in(tables: Sequence[Table], types: Mapping[str, FeatureType]) -> Iterator[Definition]:
+def definitions_in(tables: Sequence[Table], types: Mapping[str, FeatureType]) -> Iterator[TypedFeature]:
+    """Yield the definitions of these features, each use of a type followed by its members."""
+
     @cache
     def size(kind: str, depth: int) -> int:
         """Counted before any is made, since a few lines of nested types can stand for millions of features."""
@@ -85,7 +92,8 @@ def definitions_in(tables: Sequence[Table], types: Mapping[str, FeatureType]) ->
         yield from _expanded(definition, types, ())
 
 
-def definition_in(table: Table, number: int, types: Mapping[str, FeatureType]) -> Definition:
+def definition_in(table: Table, number: int, types: Mapping[str, FeatureType]) -> TypedFeature:
+    """Read one feature's table. `number` names it in an error until its name is known."""
     typed, place = dict(table), f"feature {number}"
     try:
         for key in ("name", "kind"):
@@ -94,13 +102,13 @@ def definition_in(table: Table, number: int, types: Mapping[str, FeatureType]) -
         name = place = check_name(typed.pop("name", None))
         kind = kind_named(typed.pop("kind", None), types)
         if kind in KINDS:
-            return Definition(name, kind, typed)
-        return Definition(name, COMPOSITE, typed, kind, types[kind].units)
+            return TypedFeature(name, kind, typed)
+        return TypedFeature(name, COMPOSITE, typed, kind, types[kind].units)
     except PartrevError as error:
         raise inside(place, error) from None
 
 
-def _expanded(use: Definition, types: Mapping[str, FeatureType], outer: tuple[str, ...]) -> Iterator[Definition]:
+def _expanded(use: TypedFeature, types: Mapping[str, FeatureType], outer: tuple[str, ...]) -> Iterator[TypedFeature]:
     if use.kind != COMPOSITE:
         yield use
         return
@@ -128,11 +136,11 @@ def _expanded(use: Definition, types: Mapping[str, FeatureType], outer: tuple[st
 class _Scope:
     """Gives the names inside a type the names that they have in the part."""
 
-    use: Definition
+    use: TypedFeature
     kind: FeatureType
     members: set[str]
 
-    def member(self, member: Definition) -> Definition:
+    def member(self, member: TypedFeature) -> TypedFeature:
         name = f"{self.use.name}_{member.name}"
         fields, typed = member.schema.record.fields, {}
         try:
@@ -178,5 +186,5 @@ class _Scope:
         return ".".join(f"{self.use.name}_{step}" if may and self._is_member(step) else step for step, may in pairs)
 
     def _is_member(self, name: str) -> bool:
-        """Or a member of a member, which is named after it."""
+        """Tell whether a name is that of a member, or of a member's member, which is named after it."""
         return name in self.members or any(name[:at] in self.members for at, sign in enumerate(name) if sign == "_")

@@ -1,4 +1,4 @@
-"""Definitions → a model: every field checked, every expression worked out, every name found."""
+"""Makes a model of definitions: every field checked, every expression worked out, every name found."""
 
 from __future__ import annotations
 
@@ -8,12 +8,12 @@ from dataclasses import replace
 from functools import partial
 
 from partrev.base.errors import PartrevError
-from partrev.formats.native.model import rules
+from partrev.formats.native.model import checks
 from partrev.formats.native.model.assembly import INSTANCE
-from partrev.formats.native.model.definition import Definition
-from partrev.formats.native.model.formulas import VARIABLE, Formulas, Shared, inside
+from partrev.formats.native.model.definition import TypedFeature
+from partrev.formats.native.model.formulas import VARIABLE, FormulaSet, Shared, inside
 from partrev.formats.native.model.kinds import COMPOSITE, MODIFIERS, PATTERNS
-from partrev.formats.native.model.links import read_links
+from partrev.formats.native.model.names import read_links
 from partrev.model.feature import Feature, Link, Model, Operation, Parameter, Value, Variable
 from partrev.model.fields import MAX_COUNT, Names, unit_of, wrong
 from partrev.model.frame import Frame
@@ -29,10 +29,10 @@ class ModelMaker:
 
     def __init__(self, variables: Mapping[str, Value], shared: Mapping[str, Shared] = {}) -> None:
         self._shared = shared
-        self._definitions: dict[str, Definition] = {}
+        self._definitions: dict[str, TypedFeature] = {}
         self._features: dict[str, Feature] = {}
         self._solids: dict[str, Counter[Operation]] = {}  # what each feature stands for in a pattern or boolean
-        self._formulas = Formulas(self._definitions, shared)
+        self._formulas = FormulaSet(self._definitions, shared)
         for name, typed in variables.items():
             try:
                 check_variable_name(name)
@@ -42,7 +42,8 @@ class ModelMaker:
             except PartrevError as error:
                 raise inside("[variables]", error) from None
 
-    def extend(self, definitions: Iterable[Definition]) -> None:
+    def extend(self, definitions: Iterable[TypedFeature]) -> None:
+        """Add features after those that it has."""
         read = {}
         for definition in definitions:
             name = definition.name
@@ -66,7 +67,7 @@ class ModelMaker:
             self._features[name] = feature
 
     def model(self) -> Model:
-        """Of the shared variables it has only those that it reads, so that no other can change it."""
+        """Give the model so far. It has only the shared variables that it reads, so no other can change it."""
         read = {name: self._shared[name] for name in sorted(self._formulas.shared_read)}
         variables = {name: Variable(shared.value, shared.unit) for name, shared in read.items()} | {
             name: Variable(formula.result.value, formula.result.unit, formula.text)
@@ -77,11 +78,11 @@ class ModelMaker:
         homes = {"shared": {name: shared.file for name, shared in read.items()}} if read else {}
         return Model(features, variables, {"format": "native", **homes})
 
-    def _feature(self, definition: Definition, values: dict[str, Value]) -> Feature:
+    def _feature(self, definition: TypedFeature, values: dict[str, Value]) -> Feature:
         schema, formulas = definition.schema, self._formulas.of(definition.name)
         frame = Frame()
         if "at" in values:
-            rules.placement(values)
+            checks.placement(values)
             frame = frame_of(values["at"], values["axis"], values["turn"])
         schema.check(values)
         parameters: dict[str, Parameter] = {}
@@ -115,17 +116,12 @@ class ModelMaker:
         )
 
     def _with_turn_as_typed(self, feature: Feature) -> Feature:
-        """A frame forgets the length of its axis and the whole turns of its angle, and an expression may need them."""
+        """Keep `axis` and `turn` as typed where an expression needs them, since a frame normalises both."""
         typed, kept = self._definitions[feature.name].typed, {}
         axis = typed.get("axis")
         is_slanted = isinstance(axis, list) and (axis.count(0), axis.count(1) + axis.count(-1)) != (2, 1)
-        if (
-            axis
-            and is_slanted
-            and (
-                self._formulas.is_read(feature.name, "axis") or any(path[:5] == "axis[" for path in feature.expressions)
-            )
-        ):
+        is_read = self._formulas.is_read(feature.name, "axis")
+        if axis and is_slanted and (is_read or any(path.startswith("axis[") for path in feature.expressions)):
             kept = {f"axis[{index}]": str(part) for index, part in enumerate(axis)}
         if "turn" in typed and self._formulas.is_read(feature.name, "turn"):
             kept["turn"] = str(typed["turn"])
@@ -161,7 +157,7 @@ class ModelMaker:
             within = self._definitions[within].within
 
 
-def _operation(definition: Definition, values: Mapping[str, Value]) -> Operation:
+def _operation(definition: TypedFeature, values: Mapping[str, Value]) -> Operation:
     op: Operation = values.get("op", definition.schema.op)
     if definition.kind not in MODIFIERS:
         return op
@@ -171,18 +167,21 @@ def _operation(definition: Definition, values: Mapping[str, Value]) -> Operation
 
 
 def too_many(name: str) -> PartrevError:
+    """Make the error for a feature that takes a part past its limit."""
     return PartrevError(f"{name}: it makes more than {MAX_FEATURES:,} features", "Split the part, or use patterns.")
 
 
 def check_variable_name(name: str) -> None:
+    """Refuse a name that an expression could not use."""
     if not name.isidentifier() or name in _CONSTANTS:
         hint = f"Use letters, digits and _, with no digit first, and none of {', '.join(_CONSTANTS)}."
         raise PartrevError(f"{name!r} cannot name a variable", hint)
 
 
 def make_model(
-    variables: Mapping[str, Value], definitions: Iterable[Definition], shared: Mapping[str, Shared] = {}
+    variables: Mapping[str, Value], definitions: Iterable[TypedFeature], shared: Mapping[str, Shared] = {}
 ) -> Model:
+    """Make a model in one go."""
     maker = ModelMaker(variables, shared)
     maker.extend(definitions)
     return maker.model()

@@ -1,14 +1,14 @@
-"""A sequence of a part's features → a type for a library."""
+"""Records a sequence of a part's features as a type for a library."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
 from partrev.base.errors import PartrevError
-from partrev.formats.native.model.definition import Definition
+from partrev.formats.native.model.definition import TypedFeature
 from partrev.formats.native.model.kinds import PLACEMENT
 from partrev.formats.native.model.library import HOST, Table
-from partrev.formats.native.model.links import split_name
+from partrev.formats.native.model.names import split_name
 from partrev.formats.native.model.settings import locate
 from partrev.model.expressions.native import rewrite
 from partrev.model.feature import Value
@@ -17,10 +17,10 @@ from partrev.model.fields import Names, suggest, unit_of
 _ORIGIN = (0, 0, 0)
 
 
-def record(steps: Sequence[Definition], variables: Table, promoted: Mapping[str, str]) -> Table:
-    """The first step's placement becomes that of each use, and the face that it is on becomes the host.
+def record(steps: Sequence[TypedFeature], variables: Table, promoted: Mapping[str, str]) -> Table:
+    """Make a type's table of these steps. Its parameters are the `promoted` fields, and the variables in use.
 
-    The parameters are the `promoted` fields, and the variables that the steps use.
+    The first step's placement becomes that of each use, and the face that it is on becomes the host.
     """
     by_name = {step.name: step for step in steps}
     parameters = {}
@@ -48,7 +48,7 @@ def record(steps: Sequence[Definition], variables: Table, promoted: Mapping[str,
     return {"parameters": parameters, "feature": features}
 
 
-def _default(step: Definition, path: Sequence[str | int]) -> Value:
+def _default(step: TypedFeature, path: Sequence[str | int]) -> Value:
     fields = step.schema.record.fields
     spec = fields.get(str(path[0]))
     value: Value = spec and step.typed.get(str(path[0]), spec.default)
@@ -64,7 +64,7 @@ def _default(step: Definition, path: Sequence[str | int]) -> Value:
     return f"{value} {unit}" if unit and not isinstance(value, str) else value
 
 
-def _from_anchor(step: Definition, anchor: Definition, steps: Mapping[str, Definition]) -> dict[str, Value]:
+def _from_anchor(step: TypedFeature, anchor: TypedFeature, steps: Mapping[str, TypedFeature]) -> dict[str, Value]:
     """The step's fields, with its placement counted from that of the first step."""
     typed = dict(step.typed)
     on, anchor_on = _names(typed.get("on")), _names(anchor.typed.get("on"))
@@ -89,7 +89,7 @@ def _minus(a: Value, b: Value) -> Value:
     return f"({a}) - ({b})" if isinstance(a, str) or isinstance(b, str) else a - b
 
 
-def _with_host(step: Definition, typed: Table, host: Sequence[str]) -> dict[str, Value]:
+def _with_host(step: TypedFeature, typed: Table, host: Sequence[str]) -> dict[str, Value]:
     def renamed(text: str) -> str:
         return " & ".join(HOST if face.strip() in host else face.strip() for face in text.split("&"))
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from partrev.base.errors import PartrevError
 from partrev.base.toml.parsing import read_value
-from partrev.formats.native.model.links import split_name
+from partrev.formats.native.model.names import split_name
 from partrev.model.feature import Value
 from partrev.model.fields import Direction, FreeText, Names, Several, Subtable, shown, suggest
 from partrev.model.units import find_quantity
@@ -28,17 +28,19 @@ class Setting:
 
 
 def with_variable(tables: Mapping[str, Value], setting: Setting) -> dict[str, Value]:
+    """Give a copy of a file's tables with a variable set or deleted."""
     variables = {**tables.get("variables", {}), str(setting.path[0]): setting.value}
     return {**tables, "variables": {name: typed for name, typed in variables.items() if typed is not None}}
 
 
 def split_path(text: str) -> Path:
-    """`size[2]` → ("size", 2). `at.x` is `at[0]`."""
+    """Split a field's path: `size[2]` gives ("size", 2), and `at.x` gives ("at", 0)."""
     root, *steps = re.findall(r"\w+", text)
     return (root, *(int(step) if step.isdecimal() else AXES.get(step, step) for step in steps))
 
 
 def read_setting(text: str, features: Collection[str], variables: Mapping[str, Value]) -> Setting:
+    """Parse `NAME.FIELD=VALUE` or `NAME=VALUE`."""
     target, equals, value = (part.strip() for part in text.partition("="))
     if not equals:
         raise PartrevError(f"{text}: no value to set", _FORM)
@@ -47,6 +49,7 @@ def read_setting(text: str, features: Collection[str], variables: Mapping[str, V
 
 
 def locate(target: str, value: Value, features: Collection[str], variables: Mapping[str, Value]) -> Setting:
+    """Find the field or variable that `target` names, and make its setting."""
     name, path = split_name(target, features)
     if name in features and path:
         if not _PATH.fullmatch(path):
@@ -65,7 +68,7 @@ def locate(target: str, value: Value, features: Collection[str], variables: Mapp
 
 
 def _in_unit_of(old: Value, new: Value) -> Value:
-    """A length stays a length when it is set to a plain number, which is in mm."""
+    """Keep a variable's unit where it is set to a plain number, so that a length stays a length."""
     with suppress(PartrevError):  # reading the part will say what is wrong
         was, now = find_quantity(str(old)), find_quantity(str(new))
         if was and now and was.unit and not now.unit:
@@ -74,7 +77,7 @@ def _in_unit_of(old: Value, new: Value) -> Value:
 
 
 def applied(typed: Mapping[str, Value], setting: Setting, record: Subtable) -> dict[str, Value]:
-    """A copy of a feature's fields, with the setting made."""
+    """Give a copy of a feature's fields with the setting made."""
     root, *steps = setting.path
     where = f"{setting.feature}.{root}"
     if root == "name":
@@ -94,6 +97,7 @@ def applied(typed: Mapping[str, Value], setting: Setting, record: Subtable) -> d
 
 
 def put(held: Value, path: Sequence[str | int], value: Value, where: str) -> Value:
+    """Give a copy of a nested value with one place in it set, or with None deleted. `where` names it in errors."""
     if not path:
         return value
     step = path[0]

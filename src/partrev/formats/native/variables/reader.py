@@ -1,4 +1,4 @@
-"""A `*.vars.toml` file → its model, and the values that `shared` brings into any native file."""
+"""Reads a `*.vars.toml` file, and the values that `shared` brings into any native file."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -20,20 +20,22 @@ MAX_FILES = 100
 
 
 def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
+    """Read a file of variables."""
     document, warnings = tables_in(data, path, "[variables]")
     return Reading(model_of(document, path, neighbour), warnings=warnings)
 
 
 def model_of(document: Mapping[str, Any], path: str, neighbour: Neighbour) -> Model:
+    """Make the model of a file of variables from its tables."""
     try:
         model = _model(document, shared_variables(document, neighbour))
     except PartrevError as error:
-        raise BadFileError(f"{error}", error.hint, path=path) from None
+        raise BadFileError(error.message, error.hint, path=path) from None
     return replace(model, properties={**model.properties, "document": "variables"})
 
 
 def shared_variables(document: Mapping[str, Any], neighbour: Neighbour) -> Mapping[str, Shared]:
-    """Those of the files that the document names, and of the files that they name."""
+    """Give the variables of the files that a document names in `shared`, and of those that they name."""
     known: dict[str, Mapping[str, Shared] | None] = {}
 
     def named_by(home: str, files: Any) -> Mapping[str, Shared]:

@@ -6,6 +6,8 @@ from partrev.geometry.builder import Rules
 
 
 class VariablesRules(Rules):
+    """Builds nothing."""
+
     def outputs(self) -> Mapping[str, str]:
         return {}
 

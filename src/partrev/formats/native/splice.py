@@ -1,13 +1,16 @@
-"""The text for merged tables, put together from the tables of three texts, so that each keeps its comments."""
+"""Writes merged tables by putting together the pieces of three texts, so that each keeps its comments."""
 
 import re
 from collections import defaultdict, deque
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from itertools import pairwise
 
 from partrev.base.errors import PartrevError
-from partrev.base.toml.editor import Tables, edited, holds, line_end, lines_of, rewrite
+from partrev.base.text import line_end, lines_of, with_newlines
+from partrev.base.toml.editor import Tables, edited, holds, last_comments_at
 from partrev.base.toml.parsing import parse
+from partrev.formats.native.editor import rewrite
 
 Key = tuple[str, str | None]  # a table of the top level; or an array of tables, and one's name
 Blend = Callable[[str, str, str], str]
@@ -24,9 +27,12 @@ def spliced(
     blend: Blend,
     path: str,
 ) -> str:
-    """The mappings are by version: base, ours and theirs. `blend` merges three versions of one table's text."""
+    """Write the merged tables as text. The mappings are by version: base, ours and theirs.
+
+    `blend` merges three versions of one table's text.
+    """
     end = line_end(texts["ours"])
-    plain = {version: re.sub(r"\r+\n?", "\n", text) if "\r" in text else text for version, text in texts.items()}
+    plain = {version: with_newlines(text) for version, text in texts.items()}
     with suppress(PartrevError, LookupError, ValueError):  # tables that are laid out in an unusual way
         pieces = {v: _pieces(plain[v], tables[v], names.get(v, {})) for v in texts}
         text = _joined(pieces, tables, merged, blend, path)
@@ -39,7 +45,7 @@ def spliced(
 
 
 def _pieces(text: str, tables: Tables, names: Mapping[str, str]) -> dict[Key, str]:
-    """A piece starts at the comments right above its header, and holds the tables within it."""
+    """Split a text by its tables of the top level. Each starts at the comments right above its header."""
     pieces: dict[Key, list[str]] = {_HEAD: []}
     counts: dict[str, int] = defaultdict(int)
     key = _HEAD
@@ -47,10 +53,7 @@ def _pieces(text: str, tables: Tables, names: Mapping[str, str]) -> dict[Key, st
         header = _HEADER.match(line)
         if header and (word := header[2].strip("\"'")) in tables and not (header[3] and word == key[0]):
             above = pieces[key]
-            start = len(above)
-            while start and above[start - 1].lstrip().startswith("#"):
-                start -= 1
-            start = start or len(above)  # a comment that opens the file is about the file
+            start = last_comments_at(above)
             name = tables[word][counts[word]].get("name") if header[1] and not header[3] else None
             counts[word] += 1
             key = (word, names.get(name, name) if isinstance(name, str) else None)
@@ -85,7 +88,7 @@ def _joined(
             text = edited(text, parse(text, path), wanted[key])
         written.append((key, text.rstrip("\n"), gap))
     keys = list(pieces["ours"])
-    following = dict(zip(keys, keys[1:], strict=False))  # noqa: RUF007
+    following = dict(pairwise(keys))
     parts = [
         text + (gap if following.get(key) == after else "\n" if after is None else "\n\n")
         for (key, text, gap), after in zip(written, [*(key for key, _, _ in written[1:]), None], strict=True)
@@ -95,7 +98,7 @@ def _joined(
 
 
 def _in_order(ours: list[Key], wanted: list[Key]) -> list[Key]:
-    """Our layout, with each array's tables in their merged order."""
+    """Keep our layout, with each array's tables in their merged order."""
     waiting: dict[str, deque[Key]] = defaultdict(deque)
     for key in wanted:
         waiting[key[0]].append(key)

@@ -1,12 +1,12 @@
-"""Names of features, faces and edges as typed (`plate.top & bore.side`) ⇄ links."""
+"""Turns names of features, faces and edges as typed (`plate.top & bore.side`) into a feature's inputs, and back."""
 
 from __future__ import annotations
 
 from collections.abc import Container, Iterator, Mapping, Sequence
 
 from partrev.base.errors import PartrevError
+from partrev.formats.native.model.checks import outlines
 from partrev.formats.native.model.kinds import KINDS, PATTERNS
-from partrev.formats.native.model.rules import outlines
 from partrev.model.feature import Feature, Link, Relation
 from partrev.model.fields import Names, shown, suggest, wrong
 from partrev.model.outline import segments
@@ -15,7 +15,7 @@ Inputs = Mapping[str, tuple[Link, ...]]
 
 
 def split_name(text: str, known: Container[str]) -> tuple[str, str]:
-    """`plate.top` → the feature and the rest. A name may hold dots itself, so the longest known one wins."""
+    """Split `plate.top` into the feature and the rest. A name may hold dots, so the longest known one wins."""
     name = text
     while name not in known and "." in name and len(name) < 1000:
         name = name.rpartition(".")[0]
@@ -25,7 +25,7 @@ def split_name(text: str, known: Container[str]) -> tuple[str, str]:
 
 
 def read_links(field: str, sort: Names, typed: Sequence[str], earlier: Mapping[str, Feature]) -> Inputs:
-    """An edge takes a role of its own, `edges[2]`, with a link for each of the faces that meet there."""
+    """Turn a field's names into inputs. Each edge takes a role of its own, `edges[2]`, with a link for each face."""
     relation: Relation = "child" if sort.consumed else "reference"
 
     def link(text: str) -> Link:
@@ -46,6 +46,7 @@ def read_links(field: str, sort: Names, typed: Sequence[str], earlier: Mapping[s
 
 
 def write_links(inputs: Inputs) -> dict[str, list[str]]:
+    """Turn inputs back into fields of names."""
     typed: dict[str, list[str]] = {}
     for role, links in inputs.items():
         if not role.endswith("]") and not links[0].file:
@@ -56,19 +57,22 @@ def write_links(inputs: Inputs) -> dict[str, list[str]]:
 
 
 def edges_of(inputs: Inputs) -> list[tuple[Link, ...]]:
+    """List the links of each edge, in order."""
     return [inputs[f"edges[{index}]"] for index in range(len(inputs)) if f"edges[{index}]" in inputs]
 
 
 def face_name(link: Link) -> str:
+    """Write a link as it is typed: `plate.top`."""
     return ".".join((link.feature, *link.elements))
 
 
 def edge_name(links: Sequence[Link]) -> str:
+    """Write an edge's links as they are typed: `plate.top & plate.left`."""
     return " & ".join(map(face_name, links))
 
 
 def _instance(text: str, earlier: Mapping[str, Feature]) -> tuple[str, str]:
-    """The rest of `panel.frame1` is an instance of another file, which only a build can look for."""
+    """Split `panel.frame1` into an instance and the rest, which is in another file and left to the build."""
     name, inner = split_name(text.replace("/", "."), earlier)
     if name not in earlier or earlier[name].kind != "instance":
         known = [other for other, feature in earlier.items() if feature.kind == "instance"]

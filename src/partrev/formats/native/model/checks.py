@@ -1,4 +1,7 @@
-"""What must hold between the fields of one feature, once its expressions have values."""
+"""What must hold between the fields of one feature, once its expressions have values.
+
+Each check is named after its kind of feature, and raises PartrevError with the field at fault.
+"""
 
 from __future__ import annotations
 
@@ -14,6 +17,7 @@ Values = Mapping[str, Value]
 
 
 def placement(values: Values) -> None:
+    """Check that each face in `from` has a distance, and that the axis is given once."""
     faces, distances = values.get("from", []), values.get("distance", [])
     if distances and len(distances) != len(faces):
         raise wrong("distance", distances, f"`from` names {len(faces)} faces", "Give one distance for each face.")
@@ -24,15 +28,18 @@ def placement(values: Values) -> None:
 
 
 def cone(values: Values) -> None:
+    """Check that one end has a radius."""
     if not values["radius"] and not values["top_radius"]:
         raise wrong("radius", 0, "top_radius is 0 too", "Make one of them more than 0.")
 
 
 def torus(values: Values) -> None:
+    """Check that the tube fits the ring."""
     _less(values, "tube_radius", "radius")
 
 
 def extrude(values: Values) -> None:
+    """Check that it has one way to end, and a sound profile."""
     _one_of(values, "length", "up_to")
     if values["symmetric"] and (values["back"] or "up_to" in values):
         raise wrong("symmetric", True, "goes with neither back nor up_to", "Delete one of them.")
@@ -42,12 +49,14 @@ def extrude(values: Values) -> None:
 
 
 def revolve(values: Values) -> None:
+    """Check that the profile stays on one side of the axis."""
     _check_profile(values)
     if min(segment.least_x() for segment in segments(values["profile"])) < -1e-9:
         raise wrong("profile", values["profile"], "crosses the axis", "Points are [radius, height]: keep radius ≥ 0.")
 
 
 def loft(values: Values) -> None:
+    """Check that the sections rise."""
     _check_profile(values)
     heights = [section["height"] for section in values["sections"]]
     for index in range(1, len(heights)):
@@ -57,6 +66,7 @@ def loft(values: Values) -> None:
 
 
 def sweep(values: Values) -> None:
+    """Check that the path starts at a point, and repeats none."""
     _check_profile(values)
     if isinstance(values["path"][0], dict):
         raise wrong("path[0]", values["path"][0], "a path starts at a point", "Put [x, y, z] first.")
@@ -67,6 +77,7 @@ def sweep(values: Values) -> None:
 
 
 def hole(values: Values) -> None:
+    """Check that a counterbore or countersink is wider than the hole, and less deep."""
     for given, other in (("counterbore_diameter", "counterbore_depth"), ("counterbore_depth", "counterbore_diameter")):
         if given in values and other not in values:
             raise wrong(given, values[given], f"needs {other} too", f"Add {other} = ... to it.")
@@ -84,30 +95,36 @@ def hole(values: Values) -> None:
 
 
 def countersink_depth(values: Values) -> float:
+    """Work out how far down a countersink reaches."""
     rim: float = (values["countersink_diameter"] - values.get("counterbore_diameter", values["diameter"])) / 2
     return rim / math.tan(math.radians(values["countersink_angle"] / 2))
 
 
 def slot(values: Values) -> None:
+    """Check that its width is given or implied."""
     _sized(values, "width", 2)
 
 
 def rib(values: Values) -> None:
+    """Check that it is on a face, and that its width is given or implied."""
     if "on" not in values:
         raise PartrevError("on is missing", 'A rib runs across a face: add on = "pocket.floor", say.')
     _sized(values, "width", 2)
 
 
 def step(values: Values) -> None:
+    """Check that it is measured from one face at most."""
     if len(values.get("from", [])) > 1:
         raise wrong("from", values["from"], "a step is measured from one face", "Name the face that it opens onto.")
 
 
 def pocket(values: Values) -> None:
+    """Check that its size is given or implied."""
     _sized(values, "size", 4)
 
 
 def boss(values: Values) -> None:
+    """Check that it has a diameter or a size, not both."""
     if "diameter" in values:
         _one_of(values, "size", "diameter")
     else:
@@ -115,12 +132,13 @@ def boss(values: Values) -> None:
 
 
 def linear_pattern(values: Values) -> None:
+    """Check that it has a direction."""
     if not any(values["direction"]):
         raise wrong("direction", values["direction"], "has no direction", 'Write "+X", "-Y" and so on, or [1, 1, 0].')
 
 
 def outlines(values: Values) -> Iterator[tuple[str, Value]]:
-    """Every outline of a feature, with its path."""
+    """Yield every outline of a feature, with its field's path."""
     if "profile" in values:
         yield "profile", values["profile"]
     for index, outline in enumerate(values.get("holes", ())):

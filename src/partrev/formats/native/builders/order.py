@@ -5,13 +5,15 @@ from bisect import bisect_left
 from collections.abc import Iterator
 
 from partrev.formats.native.model.kinds import COMPOSITE, MODIFIERS, PATTERNS
-from partrev.formats.native.model.links import face_name, split_name
+from partrev.formats.native.model.names import face_name, split_name
 from partrev.model.feature import Feature, Link, Model, Value
 
 PLACING = ("on", "from", "up_to", "neutral")  # the roles that read a face's surface
 
 
-class History:
+class FeatureOrder:
+    """Which features make up the body, which are operands, and which are switched off."""
+
     def __init__(self, model: Model) -> None:
         self._model = model
         self._position = {feature.name: at for at, feature in enumerate(model.features)}
@@ -37,6 +39,7 @@ class History:
         self._movers = [f for f in self.body if not f.op and _moves_faces(f)]
 
     def context(self, feature: Feature) -> Value:
+        """Give all that a feature's builder needs to know of the other features, as plain JSON."""
         links = [(role, link) for role in PLACING for link in feature.inputs.get(role, ())]
         moved = {face_name(link): by for role, link in links if (by := self._moved_by(link, feature, role))}
         holders = [Link(moved.get(face_name(link), link.feature)) for _, link in links]
@@ -50,10 +53,11 @@ class History:
         }
 
     def adds_before(self, name: str, other: str) -> bool:
+        """Tell whether a feature adds material, and comes before the other."""
         return self._position.get(name, math.inf) < self._position[other] and not self._is_hollow(Link(name))
 
     def _consumers(self, name: str) -> Iterator[tuple[str, Feature]]:
-        """Up the tree: each operand, and the feature that takes it."""
+        """Yield each operand on the way up the tree, with the feature that takes it."""
         while consumer := self._consumer.get(name):
             yield name, consumer
             name = consumer.name
@@ -73,7 +77,7 @@ class History:
         return hollow != (feature.op == "cut")
 
     def _moved_by(self, link: Link, reader: Feature, role: str) -> str | None:
-        """The last feature before the reader that may have tilted the face, or turned it to look the other way."""
+        """Name the last feature before the reader that may have tilted a face, or turned it round."""
         end = self._position[reader.name]
         in_body = self._movers[: bisect_left(self._movers, end, key=lambda mover: self._position[mover.name])]
         in_tree = [consumer for _, consumer in self._consumers(link.feature) if _moves_faces(consumer)]
@@ -83,7 +87,7 @@ class History:
         return next((name for name in wanted if self._position[name] < end), None)
 
     def _targets(self, feature: Feature) -> list[str]:
-        """An operand has no solid before it. These are what it may have to reach through."""
+        """Name the solids that an operand may have to reach through, since it has no solid before it."""
         if feature.name not in self._consumer or not (feature.op == "cut" or _goes_through(feature)):
             return []
         steps = list(self._consumers(feature.name))
@@ -92,7 +96,7 @@ class History:
         return [name for name in (*firsts, before) if name]
 
     def _originals(self, feature: Feature, seen: set[str]) -> Iterator[str]:
-        """The features whose tools a pattern repeats: those of a composite, and of an earlier pattern, too."""
+        """Yield the features whose tools a pattern repeats, also those of a composite or an earlier pattern."""
         named = [link.feature for link in feature.inputs.get("of", ())] if feature.kind in PATTERNS else []
         for name in sorted(named or self._members.get(feature.name, []), key=self._position.__getitem__):
             other = self._model[name]
