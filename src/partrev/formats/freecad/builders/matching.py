@@ -18,7 +18,7 @@ from OCP.TopAbs import TopAbs_State
 from partrev.geometry import measures
 from partrev.geometry.brep import read_brep
 from partrev.geometry.shape import Shape
-from partrev.geometry.topology import EDGE, FACE, VERTEX, Topo, point_along, point_of, xyz
+from partrev.geometry.topology import EDGE, FACE, VERTEX, Elements, Topo, gather, point_along, point_of, xyz
 from partrev.model.frame import Vector
 
 NEAR = 2e-4  # old files hold six decimals, and blends are approximated to 1e-4
@@ -52,6 +52,13 @@ def counterparts(saved: Topo, ours: Shape, guess: int = 0) -> list[Topo]:
 def alike(first: Topo, second: Topo) -> bool:
     """Of the same size, in the same place."""
     return _distance(_mark(first), _mark(second)) < NEAR
+
+
+def has_same_corners(element: Topo, pieces: list[Topo]) -> bool:
+    """Whether the pieces are one element, with its vertices where those of `element` are."""
+    ours, theirs = ([point_of(each) for each in Elements(topo, VERTEX)] for topo in (element, gather(pieces)))
+    is_as_many = len(pieces) == 1 and len(ours) == len(theirs)
+    return is_as_many and all(any(math.dist(point, other) < NEAR for other in theirs) for point in ours)
 
 
 def size_of(element: Topo) -> float:

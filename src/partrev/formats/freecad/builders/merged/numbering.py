@@ -26,16 +26,18 @@ def as_saved(topo: Topo, frame: Frame) -> bytes:
     return write_brep(gather([topo.Moved(location.Inverted())]).Located(location))
 
 
-def in_saved_order(shape: Shape, before: Shape, saved: Shape) -> Topo | None:
-    """`before` is our build of what FreeCAD saved as `saved`. None unless all three have the same faces and edges.
+def in_saved_order(shape: Shape, before: Shape, saved: Shape, *, with_edges: bool = True) -> Topo | None:
+    """Sort the faces and edges of a shape as FreeCAD numbered them in `saved`, of which `before` is our build.
 
     A change of size leaves FreeCAD's numbers as they were, so in this order a number means the same after a recompute.
+    None unless all three have the same faces and edges. With `with_edges` off, only the faces count.
     """
-    counts = {(len(each.faces), len(each.edges)) for each in (shape, before, saved)}
-    if len(counts) > 1 or len(shape.edges) > _MOST:
+    kinds = (FACE, EDGE) if with_edges else (FACE,)
+    counts = {tuple(len(each.elements(kind)) for kind in kinds) for each in (shape, before, saved)}
+    if len(counts) > 1 or not len(before.edges) == len(shape.edges) <= _MOST:
         return None
-    ranks = {}
-    for kind in (FACE, EDGE):
+    ranks: dict[Any, dict[int, int]] = {EDGE: {}}
+    for kind in kinds:
         marks = [_marks(each, kind) for each in (shape, before, saved)]
         everything = list(range(len(marks[0])))
         groups: dict[object, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))

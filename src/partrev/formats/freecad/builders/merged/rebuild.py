@@ -1,15 +1,18 @@
 """In the worker: build the new model and its sides, and give what its file needs of the result."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
-from partrev.formats.freecad.builders.matching import counterparts, saved_shape
+from partrev.formats.freecad.builders.matching import counterparts, has_same_corners, saved_shape
 from partrev.formats.freecad.builders.merged.carrier import Carrier
 from partrev.formats.freecad.builders.merged.numbering import as_saved, in_saved_order
 from partrev.formats.freecad.builders.merged.plan import Picking, Plan, Rebuilt
 from partrev.formats.freecad.builders.targets import DATUMS, Target, locate
+from partrev.geometry import references
 from partrev.geometry.builder import View
 from partrev.geometry.errors import BuildError, InputFailed
 from partrev.geometry.evaluator import Evaluator, Trace
@@ -17,6 +20,7 @@ from partrev.geometry.outcome import build_outputs
 from partrev.geometry.results import Note
 from partrev.geometry.session import Session
 from partrev.geometry.shape import Shape
+from partrev.geometry.topology import EDGE, FACE, VERTEX, Topo
 from partrev.model.feature import Feature, Link, Parameter
 
 _NUMBERED = re.compile(r"(.*?(?:Face|Edge|Vertex))\d+")
@@ -52,6 +56,7 @@ class _Refitter:
     def __init__(self, carrier: Carrier, rebuilt: Rebuilt) -> None:
         self.carrier, self.plan, self.rebuilt = carrier, carrier.plan, rebuilt
         self.filed = cache(self._filed)
+        self._sorted_kinds: dict[str, tuple[Any, ...]] = {}  # by shape, the kinds of element in FreeCAD's order
 
     def run(self) -> None:
         model = self.plan.document.model
@@ -78,21 +83,44 @@ class _Refitter:
         # Saved empty, a lost solid would pass for what FreeCAD made.
         if shape is None or (not shape.edges and self.carrier.rules.makes_solid(self.plan.document.model[name])):
             raise BuildError(f"{name} has no shape")
-        topo = shape.topo
-        for side, evaluator in self.carrier.sides.items():
-            with suppress(InputFailed):
-                data = self.plan.sides[side].shapes.get(name)
-                before = evaluator.shape(name) if data else None
-                if data and before and (ordered := in_saved_order(shape, before, saved_shape(data))) is not None:
-                    topo = ordered
-                    break
-        else:
-            self.rebuilt.unordered.add(name)
+        topo = self._ordered(name, shape)
         feature = self.plan.document.model[name]
         self.rebuilt.shapes[name] = as_saved(
             topo, self.carrier.record(name).frame if feature.attached else feature.frame
         )
         return saved_shape(self.rebuilt.shapes[name])
+
+    def _ordered(self, name: str, shape: Shape) -> Topo:
+        """Sort as much of the shape as can be into FreeCAD's order, and note what is left."""
+        for with_edges in (True, False):
+            for before, saved in self._as_saved_by_sides(name):
+                if (ordered := in_saved_order(shape, before, saved, with_edges=with_edges)) is not None:
+                    self._sorted_kinds[name] = (FACE, EDGE, VERTEX) if with_edges else (FACE,)
+                    return ordered
+            self.rebuilt.unordered.add(name)
+        return shape.topo
+
+    def _as_saved_by_sides(self, name: str) -> Iterator[tuple[Shape, Shape]]:
+        """For each side that has the shape: our build of it, and FreeCAD's."""
+        for side, evaluator in self.carrier.sides.items():
+            with suppress(InputFailed):
+                if (data := self.plan.sides[side].shapes.get(name)) and (before := evaluator.shape(name)):
+                    yield before, saved_shape(data)
+
+    def _is_found_again(self, target: Target, piece: Topo) -> bool:
+        """Whether FreeCAD keeps a pick on a shape of ours when it recomputes that shape.
+
+        It looks for an element with the very same corners, and failing that takes the one with the same number.
+        """
+        name = target.feature.name
+        if name not in self.rebuilt.unordered or piece.ShapeType() in self._sorted_kinds.get(name, ()):
+            return True
+        for before, saved in self._as_saved_by_sides(name):
+            with suppress(BuildError):  # that side has no such element
+                for ours in references.find(before, references.refer(target.holder(), piece)):
+                    if not has_same_corners(ours, counterparts(ours, saved)):
+                        return False
+        return True
 
     def _repicked(self, picking: Picking) -> Feature:
         feature = picking.feature
@@ -130,6 +158,12 @@ class _Refitter:
         found = [each for piece in target.pieces() for each in counterparts(piece, filed, guess)]
         if not found:
             raise BuildError(f"its {path} of {name} is not found in the new shape")
+        if not target.element.startswith("Internal") and not all(
+            self._is_found_again(target, each) for each in target.pieces()
+        ):
+            text = f"partrev's kernel splits the edges of {name} otherwise, so FreeCAD may take another for its {path}"
+            hint = "Recompute the file in FreeCAD, and check that pick."
+            self.rebuilt.outcomes[""].notes.append(Note(text, hint, picking.feature.name, "renumbered"))
         return list(
             dict.fromkeys(f"{word[1]}{(filed.elements(each.ShapeType()).position(each) or 0) + 1}" for each in found)
         )
