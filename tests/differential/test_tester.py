@@ -302,3 +302,21 @@ def test_a_flush_rim_that_freecad_1_0_named_is_doubted_once_it_moves(oracle, cor
     assert ("Chamfer001", "renumbered") in [
         (each.feature, each.code) for each in partrev.build(base, [change["setting"]]).warnings
     ]
+
+
+def test_a_merge_mends_a_formula_whose_label_freecad_cannot_read_back(oracle, tmp_path):
+    sheet = ("kit.new('Spreadsheet::Sheet', 'Sheet', Label='Table').set('A1', '11')", "doc.recompute()")
+    base = Base(oracle, made(oracle, tmp_path, *POCKETED, *sheet, "pad.setExpression('Length', '<<Table>>.A1')"))
+    changes = (assigned("Sheet", "Label", "M3 > M2"), DEEPER)
+    ours, theirs = (Trial(base, [change], tmp_path / f"{change['field']}.FCStd") for change in changes)
+    assert (ours.after["failures"], theirs.after["failures"], list(ours.reopened["failures"])) == ({}, {}, ["BlockPad"])
+    assert checks.check_merge(ours, theirs) == checks.check_merge(theirs, ours) == RIGHT
+
+
+def test_a_pick_holds_on_a_shape_whose_edges_freecad_splits_otherwise(oracle, corpus, tmp_path):
+    """With the new circle, the pocket has 41 edges in FreeCAD and 39 here. A sketch lies on one of its faces."""
+    circle = "doc.Sketch001.addGeometry(Part.Circle(App.Vector(-13.43, -2.9), App.Vector(0, 0, 1), 1.214))"
+    base, drawn = tmp_path / "base.FCStd", edit("Sketch001", "Geometry", circle, read="0", kind="drawing")
+    oracle.ask("resave", path=corpus / "parts/thor/CommonBearingFixThrough.fcstd", out=base)
+    case = Case("merge", base, [drawn, assigned("Pocket", "FuzzyTolerance", 0.0)])
+    assert case.run(oracle, tmp_path).word == "right"

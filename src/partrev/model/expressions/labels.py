@@ -38,6 +38,14 @@ def with_references_reworded(model: Model, before: Resolver) -> Model:
     return replace(model, features=tuple(map(rewording.feature, model.features)))
 
 
+def with_readable_references(model: Model) -> Model:
+    """Make formulas name a feature by its name where its label has a >. FreeCAD saves such a label, but misreads it."""
+    labels = {feature.name: feature.title for feature in model.features if ">" in feature.title}
+    if not labels:
+        return model
+    return replace(model, features=tuple(map(_Rewording(Resolver(model), labels).feature, model.features)))
+
+
 class _Rewording:
     def __init__(self, before: Resolver, labels: Mapping[str, str]) -> None:
         self._before, self._labels = before, labels

@@ -28,6 +28,7 @@ from partrev.merge.trial_builds import pieces_of
 from partrev.merge.verdict import judge
 from partrev.merge.versions import Versions, picking_roles
 from partrev.model.conflicts import SIDES, Side, other
+from partrev.model.expressions.labels import with_readable_references
 from partrev.model.feature import Feature, Model, Parameter
 from partrev.model.lineage import Lineage
 from partrev.parts import formats
@@ -95,7 +96,7 @@ def _merged(task: MergeTask, *, bypass: bool) -> bytes | None:
             text = f"{feature.title}: one side changed whether its elements are objects, and the other their number"
             task.refuse("elements", text, feature.name)
             return b""
-    model = _edges_as_rows(_with_chamfers_as_drawn(merged, host, releases))
+    model = with_readable_references(_edges_as_rows(_with_chamfers_as_drawn(merged, host, releases)))
     rewrite = Rewrite(task.path, task.neighbour, model, merged.settings, origins, partial(_pickings, merged))
     task.verified = False
     if task.verify and (trials := rewrite.rebuild(decisions.warn)):
