@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from operator import attrgetter
 
 import numpy as np
 
@@ -49,7 +50,7 @@ def compare_meshes(old: Reading | None, new: Reading | None, path: str) -> PartD
 def _pairs(old: Model, new: Model) -> Iterator[tuple[Feature | None, Feature | None]]:
     """Pair objects that have the same triangles, then the same label, and then the one that is left on each side."""
     left, partners = dict(old.by_name), dict[str, Feature]()
-    for key in (lambda each: each.value("surface")["digest"], lambda each: each.label):
+    for key in (_digest, attrgetter("label")):
         waiting: dict[str, list[Feature]] = {}
         for feature in reversed(left.values()):
             waiting.setdefault(key(feature), []).append(feature)
@@ -61,6 +62,10 @@ def _pairs(old: Model, new: Model) -> Iterator[tuple[Feature | None, Feature | N
         partners[unpaired[0]] = left.popitem()[1]
     yield from ((partners.get(feature.name), feature) for feature in new.features)
     yield from ((feature, None) for feature in left.values())
+
+
+def _digest(feature: Feature) -> str:
+    return str(feature.value("surface")["digest"])
 
 
 def _shape_changes(before: Feature, after: Feature, old: Surface, new: Surface) -> list[Change]:

@@ -21,6 +21,7 @@ class MeshFormat(Format):
     title = "an STL or 3MF mesh"
     dialect = Dialect(has_history=False)
     self_contained = True
+    is_text = False
     tolerates_damage = True  # most are exports, which scripts commit as they would any file
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:

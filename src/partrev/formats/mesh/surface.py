@@ -29,7 +29,8 @@ class Surface:
     @cached_property
     def corners(self) -> Floats:
         """The coordinates of each triangle's three corners."""
-        return self.points[self.triangles]
+        corners: Floats = self.points[self.triangles]
+        return corners
 
     @cached_property
     def digest(self) -> str:

@@ -130,7 +130,7 @@ class _Package(LimitedZip):
         elif element.tag != _CORE + "metadata":
             # Triangles take their colours from such lists by number, so the order counts.
             what = "its materials, colours and extensions"
-            self._note(what, f"{len(self._unread.get(what, ()))}{element.tag}{_other_attributes(element, set())}")
+            self._note(what, f"{len(self._unread.get(what, ()))}{element.tag!s}{_other_attributes(element, set())}")
         elif element.get("name") not in _OF_THE_SAVE:
             self._note("its metadata", f"{element.get('name')}: {element.text}")
 
