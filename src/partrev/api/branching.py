@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
-from partrev.api.base import AnyPath, Paths, RepositoryBase
+from partrev.api.base import Paths, RepositoryBase
 from partrev.base.errors import PartrevError
+from partrev.base.root import AnyPath
 
 if TYPE_CHECKING:
     from partrev.parts.part_source import PartSource

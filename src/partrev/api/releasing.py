@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from partrev.api.base import AnyPath, Paths, RepositoryBase
+from partrev.api.base import Paths, RepositoryBase
+from partrev.base.root import AnyPath
 
 if TYPE_CHECKING:
     from pathlib import Path

@@ -8,11 +8,11 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from partrev.api.base import AnyPath, Paths
+from partrev.api.base import Paths
 from partrev.api.branching import revision_of
 from partrev.api.releasing import Releasing
 from partrev.api.sharing import Sharing
-from partrev.base.root import FOLDER
+from partrev.base.root import FOLDER, AnyPath
 from partrev.repo import layout
 from partrev.repo.status import Status, status
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING, Self
 
-from partrev.api.base import AnyPath, Paths
+from partrev.api.base import Paths
 from partrev.api.branching import Branching, Progress
+from partrev.base.root import AnyPath
 from partrev.parts.consent import withheld
 
 if TYPE_CHECKING:

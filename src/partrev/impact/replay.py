@@ -36,7 +36,7 @@ def replay(
     scheduler: str | None = None,
     workers: int | None = None,
 ) -> Verification:
-    """Every version of every part, or those of one revision.
+    """Rebuild every version of every part, or those of one revision, and add what is found to `checked`.
 
     A part that does not build is a problem in HEAD or `at`. In older revisions, which nobody can mend, it is a warning.
     """

@@ -2,29 +2,16 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from partrev.base.paths import folded
 from partrev.parts import formats
 from partrev.repo.models import Models, finder, is_part, path_index
 from partrev.repo.status import FileChange
-from partrev.repo.working import Content
+from partrev.repo.working import TreeFile
 from partrev.storage.history import applied
 from partrev.storage.records import Tree, Version
 from partrev.storage.store import Store
-
-
-class TreeFile(NamedTuple):
-    """Where a file is and what it holds, in no particular revision."""
-
-    path: str
-    file: str  # the hash
-    mode: str = "file"
-
-    @property
-    def content(self) -> Content:
-        return Content(self.file, self.mode)
-
 
 TreeFiles: TypeAlias = dict[str, TreeFile]  # by part
 

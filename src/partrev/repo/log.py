@@ -1,7 +1,7 @@
 """The revisions that led to one, or those of them that changed a file."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache
@@ -12,6 +12,7 @@ from partrev.base.errors import PartrevError
 from partrev.base.paths import is_under
 from partrev.parts import formats
 from partrev.repo.status import FileChange
+from partrev.storage.ancestry import ancestors
 from partrev.storage.heads import BRANCH, REMOTE
 from partrev.storage.history import History
 from partrev.storage.records import Revision, Version
@@ -53,7 +54,8 @@ def log(
             raise PartrevError("no committed file has had this path", "`partrev status` lists new files.", path=path)
         found = ((history.revision(revision), versions) for revision, versions in touched.items())
     else:
-        found = ((revision, history.versions(revision.id)) for revision in _ancestors(history, starts, limit))
+        shown = history.revisions(list(islice(ancestors(store, starts), limit))[::-1])
+        found = ((revision, history.versions(revision.id)) for revision in reversed(shown))
     count = _event_counter(store)
     names = defaultdict(list)
     for name, revision in branches:
@@ -69,18 +71,6 @@ def lines_between(history: History, shown: Collection[str]) -> dict[str, list[st
         through = ([parent] if parent in shown else nearest[parent] for parent in revision.parents)
         nearest[revision.id] = list(dict.fromkeys(each for found in through for each in found))
     return {revision: nearest[revision] for revision in shown}
-
-
-def _ancestors(history: History, starts: Sequence[str], limit: int | None) -> Iterator[Revision]:
-    wanted = set(starts)
-    # Down a plain line, a short log need not load the whole history.
-    while limit is not None and len(wanted) == 1:
-        yield (revision := history.revision(wanted.pop()))
-        wanted.update(revision.parents)
-    for revision in reversed(history.revisions() if wanted else []):
-        if revision.id in wanted:
-            wanted.update(revision.parents)
-            yield revision
 
 
 def _versions_under(history: History, start: str, path: str) -> set[Version]:

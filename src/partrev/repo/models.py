@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 from partrev.base.errors import PartrevError, ReaderError
 from partrev.base.paths import PathIndex, beside
@@ -15,6 +15,7 @@ from partrev.model.feature import Model
 from partrev.model.fold import fold
 from partrev.parts import formats
 from partrev.parts.consent import withheld
+from partrev.repo.working import TreeFile
 from partrev.storage.errors import DamageError, NotWritableError
 from partrev.storage.records import EventSet, Version, content_hash
 from partrev.storage.store import Store
@@ -25,20 +26,7 @@ SNAPSHOT_EVERY = 32  # versions of one part
 Files = Callable[[str], bytes | None]
 
 
-class _Entry(Protocol):
-    """A file of a tree, stored or not."""
-
-    @property
-    def path(self) -> str: ...
-
-    @property
-    def file(self) -> str | None: ...
-
-    @property
-    def mode(self) -> str: ...
-
-
-_E = TypeVar("_E", bound=_Entry)
+_E = TypeVar("_E", Version, TreeFile)
 
 
 def is_part(version: Version) -> bool:
@@ -57,7 +45,7 @@ def files_at(store: Store, revision: str) -> Files:
     return read
 
 
-def path_index(at: Mapping[str, _Entry], read: Callable[[str], bytes]) -> PathIndex:
+def path_index(at: Mapping[str, Version | TreeFile], read: Callable[[str], bytes]) -> PathIndex:
     """Index a tree's entries, given by path. `read` gives a stored file by its hash."""
 
     def target_of(path: str) -> str | None:

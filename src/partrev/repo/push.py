@@ -15,7 +15,7 @@ from partrev.repo.fetch import Progress, fetch, tracking
 from partrev.repo.locking import changed_paths, locks_in
 from partrev.repo.locks import Lock, held_by_others
 from partrev.repo.remotes import Remote
-from partrev.storage.ancestry import leads_to, since
+from partrev.storage.ancestry import leads_to, merge_bases
 from partrev.storage.heads import BRANCH
 from partrev.storage.store import Store
 from partrev.storage.transfer import Transfer
@@ -145,11 +145,7 @@ def push(
 
 def _fork(store: Store, revision: str, others: list[str]) -> str | None:
     """The newest of the revision and its ancestors that one of the others has too."""
-    fresh = set(since(store, revision, others)) if others else None
-    if not fresh:
-        return revision if others else None
-    shared = {parent for each in store.history.revisions(fresh) for parent in each.parents} - fresh
-    return max(shared, key=store.history.number, default=None)
+    return max(merge_bases(store, [revision], others), key=store.history.number, default=None) if others else None
 
 
 def _refuse_twin(far: Store, branch: str) -> None:

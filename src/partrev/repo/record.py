@@ -7,9 +7,9 @@ from partrev.base.errors import PartrevError
 from partrev.base.safe_paths import check_paths
 from partrev.repo.callbacks import NO_CALLBACKS, Callbacks
 from partrev.repo.commit import Commit, Signature, proposed, timestamp, write
-from partrev.repo.draft import GivenDraft, TreeFile, TreeFiles, entries_of
+from partrev.repo.draft import GivenDraft, TreeFiles, entries_of
 from partrev.repo.renames import find_renames
-from partrev.repo.working import Content
+from partrev.repo.working import Content, TreeFile
 from partrev.storage.records import content_hash, record_hash
 from partrev.storage.store import Store
 

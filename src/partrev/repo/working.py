@@ -30,6 +30,18 @@ class Content(NamedTuple):
     mode: str
 
 
+class TreeFile(NamedTuple):
+    """Where a file is and what it holds, in no particular revision."""
+
+    path: str
+    file: str  # the hash
+    mode: str = "file"
+
+    @property
+    def content(self) -> Content:
+        return Content(self.file, self.mode)
+
+
 def contents_of(tree: Tree) -> dict[str, Content]:
     """Give what each path of a tree holds."""
     return {version.path: Content(version.file or "", version.mode) for version in tree.values()}

@@ -33,7 +33,12 @@ class Queryable(Protocol):
     def rows(self, statement: str) -> list[Any]: ...
 
 
-def since(store: Store, tip: str, others: Iterable[str] = ()) -> list[str]:
+def ancestors(store: Store, tips: Iterable[str]) -> Iterator[str]:
+    """Yield the tips and all their ancestors, newest first."""
+    return (revision for revision, _ in walk(store.database, _numbers(store, tips), set(), {OURS}))
+
+
+def since(store: Store, tip: str, others: Iterable[str]) -> list[str]:
     """List the tip and its ancestors, without the others and their ancestors; oldest first."""
     marked = walk(store.database, _numbers(store, [tip]), _numbers(store, others), {OURS})
     return [revision for revision, mark in marked if mark == OURS][::-1]

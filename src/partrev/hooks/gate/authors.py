@@ -38,9 +38,10 @@ def edits_between(store: Store, old: str | None, new: str, merging: str = "") ->
         else:
             for version in store.history.versions(revision.id):
                 touching[version.path].append(revision)
+    oldest = store.history.number(brought[0] if brought else new)  # no earlier release can hold any of them
     tree, releases = store.history.tree(old), defaultdict(set)
     for part, record in records(store).items():
-        if part in tree and record.last and fresh(record.last.revision):
+        if part in tree and record.last and store.history.number(record.last.revision) >= oldest:
             releases[record.last.revision].add(tree[part].path)
 
     def edits(path: str) -> list[Edit]:

@@ -17,7 +17,7 @@ _ENDINGS = (".html", ".htm", ".md", ".xlsx", ".csv", ".json")
 
 
 def require_report_file(target: Path, *, force: bool = False) -> Output:
-    """To refuse before the work is done, not after."""
+    """Check a report's file before the work is done, and give the output to write."""
     if target.is_dir() or target.suffix.lower() not in _ENDINGS:
         hint = "Name a file that ends in .html, .md, .xlsx, .csv or .json."
         raise PartrevError(f"{target}: not a kind of report that partrev writes", hint)
@@ -27,7 +27,7 @@ def require_report_file(target: Path, *, force: bool = False) -> Output:
 def write_report(
     impact: Impact, target: str | Path | Output, progress: Callable[[str], None] | None = None, *, force: bool = False
 ) -> None:
-    """In the form that the file's ending names. Only with `force` does it replace work that is not committed."""
+    """Write an impact in the form that the file's ending names. Only `force` replaces work that is not committed."""
     from partrev.reports.impact import page, sheets, text
 
     output = target if isinstance(target, Output) else require_report_file(Path(target), force=force)
@@ -46,7 +46,7 @@ def write_report(
 
 
 def pictures_of(impact: Impact, progress: Callable[[str], None] | None = None) -> dict[str, bytes]:
-    """Before and after, as PNG, for the first few parts whose own solids change."""
+    """Draw before and after, as PNG, for the first few parts whose own solids change."""
     pictures: dict[str, bytes] = {}
     for part in sorted(impact.parts, key=lambda part: part.kind != "part"):
         if part.bodies and len(pictures) < MOST_PICTURES:
