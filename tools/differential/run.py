@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 from random import Random
 
-from partrev.formats.freecad.builders.kinds import BUILDERS
+from partrev.formats.freecad.builders.registry import BUILDERS
 from tools.differential.cases import Case, judge, shrink
 from tools.differential.checks import Base, Edit, Trial, Verdict
 from tools.differential.oracle import NoAnswer, Oracle

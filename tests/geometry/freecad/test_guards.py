@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import partrev
-from partrev.formats.freecad.builders.kinds import BUILDERS
+from partrev.formats.freecad.builders.registry import BUILDERS
 from partrev.formats.freecad.builders.rules import FreeCADRules
 from partrev.formats.freecad.format import FORMAT
 from partrev.geometry.document import Document

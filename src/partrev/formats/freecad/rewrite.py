@@ -11,7 +11,7 @@ from partrev.base.words import some
 from partrev.diff.tolerance import same_frame, same_parameter
 from partrev.formats.freecad.archive import Archive
 from partrev.formats.freecad.brep import Brep
-from partrev.formats.freecad.builders.merged.plan import Picking, Plan, Rebuilt
+from partrev.formats.freecad.builders.merged.plan import Picking, RebuildPlan, Rebuilt
 from partrev.formats.freecad.builders.variants import is_varied, variant_path
 from partrev.formats.freecad.picks import picks_of
 from partrev.formats.freecad.reader import VersionReader
@@ -138,7 +138,7 @@ class Rewrite:
         sides = {side: origin.document(self.document.path) for side, origin in self.origins.items()}
         renamed = {side: _moved_elements(origin.source.lineage) for side, origin in self.origins.items()}
         document = replace(self.document.detached(), original=None)
-        plan = Plan(document, sides, self._linked(), self.pickings, self.kept, self._owners, renamed)
+        plan = RebuildPlan(document, sides, self._linked(), self.pickings, self.kept, self._owners, renamed)
         try:
             timeout = DEFAULT_TIMEOUT + _SECONDS_A_FEATURE * len(self.model.features)
             rebuilt: Rebuilt = call("partrev.formats.freecad.builders.merged.rebuild:rebuild", plan, timeout=timeout)

@@ -14,6 +14,7 @@ _FLIP = Frame.about(Y, 180)
 
 
 def placement(view: View, feature: Feature) -> Frame:
+    """Work out where an object lies: from its supports, mode and offset if it is attached, and else as saved."""
     if feature.value("MapMode", "Deactivated") == "Deactivated" or "AttachmentSupport" not in feature.inputs:
         return feature.frame
     mode = feature.value("MapMode")
@@ -44,4 +45,5 @@ def placement(view: View, feature: Feature) -> Frame:
 
 
 def datum(job: Job) -> Built:
+    """Build a datum, which has a placement and no shape."""
     return Built(frame=placement(job, job.feature))

@@ -15,8 +15,8 @@ from OCP.gp import gp_Ax1, gp_Ax3, gp_Dir, gp_Pnt, gp_Trsf, gp_Vec
 from OCP.GProp import GProp_GProps, GProp_PGProps
 from OCP.TopAbs import TopAbs_Orientation
 
-from partrev.formats.freecad.builders.alignment import CIRCLE, LINE
 from partrev.formats.freecad.builders.axes import X, Y, Z, flat
+from partrev.formats.freecad.builders.edge_directions import CIRCLE, LINE
 from partrev.formats.freecad.builders.targets import DATUMS, Target
 from partrev.geometry.errors import BuildError, Unsupported
 from partrev.geometry.topology import EDGE, FACE, SOLID, VERTEX, Elements, Topo, frame_of, gather, point_of, xyz
@@ -27,13 +27,17 @@ _TINY = 1e-7
 
 @dataclass(frozen=True)
 class Supports:
+    """What an object is attached to."""
+
     targets: list[Target]
     share: float  # how far along an edge
 
     def shapes(self) -> list[Topo]:
+        """The face, edge or vertex that each support stands for."""
         return [_simplest(target.geometry()) for target in self.targets]
 
     def point(self, position: int) -> Vector:
+        """The first point of the support at that position in the list."""
         return xyz(_points([_simplest(self.targets[position].geometry())])[0])
 
 
@@ -126,7 +130,7 @@ def _on_edge(plane: str, supports: Supports, *, centred: bool = False) -> Frame:
     """`plane` is two of the tangent, normal and binormal; or "across", which only needs the tangent."""
     shapes = supports.shapes()
     through = len(shapes) > 1 and shapes[0].ShapeType() == VERTEX
-    edge, *vertex = shapes[1::-1] if through else shapes
+    edge, *vertex = [shapes[1], shapes[0]] if through else shapes
     curve = BRepAdaptor_Curve(edge)
     first, last = _span(curve)
     where = first + supports.share * (last - first)
@@ -319,7 +323,7 @@ _POINT_MODES |= {mode for mode in MODES if mode.startswith(("CenterOf", "Focus",
 
 
 def engines_of(mode: str) -> tuple[str, ...]:
-    """Those that know it. FreeCAD takes any mode for any engine, and fails at the recompute."""
+    """The attacher engines that know a mode. FreeCAD takes any mode for any engine, and fails at the recompute."""
     if mode in _LINE_MODES:
         return ("Engine Line",)
     return ("Engine Point",) if mode in _POINT_MODES else ("Engine 3D", "Engine Plane")

@@ -9,7 +9,7 @@ from OCP.GeomAbs import GeomAbs_SurfaceType
 from OCP.GeomLib import GeomLib_IsPlanarSurface
 from OCP.TopAbs import TopAbs_Orientation
 
-from partrev.formats.freecad.builders.alignment import CIRCLE, LINE
+from partrev.formats.freecad.builders.edge_directions import CIRCLE, LINE
 from partrev.formats.freecad.builders.options import is_flat
 from partrev.formats.freecad.builders.targets import PLANES, Target
 from partrev.geometry.errors import BuildError
@@ -27,7 +27,7 @@ _SKETCH_AXES = {"H_Axis": X, "V_Axis": Y, "N_Axis": Z}
 
 
 def axis_of(target: Target) -> Axis:
-    """A plane or a flat face stands for its normal."""
+    """The axis that a pick stands for. A plane or a flat face gives its normal."""
     if own := _sketch_axis(target):
         return target.frame.place(own[0]), target.frame.turn(own[1])
     element = target.geometry()
@@ -41,7 +41,7 @@ def axis_of(target: Target) -> Axis:
 
 
 def plane_at(target: Target) -> Axis:
-    """An axis of a sketch stands for the plane through it, square to the sketch."""
+    """The plane that a pick stands for. An axis of a sketch gives the plane through it, square to the sketch."""
     own = _sketch_axis(target)
     if own and own[1] != Z:
         return target.frame.place(own[0]), target.frame.turn((-own[1][1], own[1][0], 0))

@@ -17,6 +17,7 @@ _HARMLESS_GAP = 1e-4  # mm: FreeCAD's own choice for a part of 100 mm
 
 
 def with_doubts(job: Job, built: Built) -> Built:
+    """Add a warning for each way in which a built feature is suspect."""
     return replace(built, notes=(*built.notes, *_doubts(job, built)))
 
 

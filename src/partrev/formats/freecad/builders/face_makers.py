@@ -32,9 +32,10 @@ _IN, _ON = TopAbs_State.TopAbs_IN, TopAbs_State.TopAbs_ON
 
 
 def make_faces(owner: str, outline: Shape, maker: str = "Bullseye") -> Shape:
-    """`maker` is one of `MAKERS`. The outlines of a compound within the shape are taken apart from the others.
+    """Fill outlines with faces, as the face maker of that name in `MAKERS` does.
 
-    The result is marked `valid` unless healing has failed.
+    The outlines of a compound within the shape are taken apart from the others. The result is marked `valid` unless
+    healing has failed.
     """
     copy = outline.copied()  # healing changes its input
     if maker == "Extrusion":  # the one that looks into every compound
@@ -52,7 +53,7 @@ def make_faces(owner: str, outline: Shape, maker: str = "Bullseye") -> Shape:
 
 
 def healed(topo: Topo) -> Topo:
-    """As the kernel's healing leaves it, if that is valid; otherwise as it is."""
+    """Repair a shape with the kernel's healing. Where that gives no valid shape, it stays as it is."""
     fixer = ShapeFix_Shape(Shape(topo).copied().topo)
     fixer.Perform()
     return cast(fixer.Shape()) if is_valid(fixer.Shape()) else topo

@@ -7,7 +7,7 @@ from partrev.geometry.naming import numbered
 
 
 def as_saved(job: Job) -> Built:
-    """The saved shape, moved with its placement or attachment. An object that never had a shape has none."""
+    """Take the saved shape, moved with its placement or attachment. An object that never had a shape has none."""
     feature = job.feature
     data, unedited = job.saved(feature.name), job.before.definition(feature.name) or feature
     frame = placement(job, feature)

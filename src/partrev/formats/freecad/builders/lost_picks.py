@@ -27,6 +27,8 @@ _TAPERS = ("TaperAngle", "TaperAngle2", "TaperAngleRev")
 
 
 class Pick(NamedTuple):
+    """A picked element as its pieces, with the shape that holds them."""
+
     holder: Shape
     pieces: list[Topo]
 

@@ -27,11 +27,15 @@ _SHARES = (0.5, 0.21, 0.83)
 
 @lru_cache(maxsize=8)
 def saved_shape(data: bytes) -> Shape:
+    """Read a shape that FreeCAD saved."""
     return Shape(read_brep(data))
 
 
 def counterparts(saved: Topo, ours: Shape, guess: int = 0) -> list[Topo]:
-    """The same element; or the pieces that make it up, or the larger one that it is part of; or nothing."""
+    """Find a saved element in our shape: the same one, the pieces that make it up, or a larger one around it.
+
+    Empty where there is none. `guess` is the position to try first.
+    """
     kind = saved.ShapeType()
     elements = ours.elements(kind)
     mark = _mark(saved)
@@ -50,7 +54,7 @@ def counterparts(saved: Topo, ours: Shape, guess: int = 0) -> list[Topo]:
 
 
 def alike(first: Topo, second: Topo) -> bool:
-    """Of the same size, in the same place."""
+    """Whether two elements have the same size and place."""
     return _distance(_mark(first), _mark(second)) < NEAR
 
 
@@ -62,6 +66,7 @@ def has_same_corners(element: Topo, pieces: list[Topo]) -> bool:
 
 
 def size_of(element: Topo) -> float:
+    """The area of a face, the length of an edge, or 0 for a vertex."""
     kind = element.ShapeType()
     return measures.area(element) if kind == FACE else measures.length(element) if kind == EDGE else 0.0
 
@@ -92,10 +97,12 @@ def _overlap(first: Topo, second: Topo) -> bool:
 
 
 def lies_on(point: Vector, element: Topo) -> bool:
+    """Whether a point is on a face, edge or vertex."""
     return touches(BRepBuilderAPI_MakeVertex(gp_Pnt(*point)).Vertex(), element)
 
 
 def touches(first: Topo, second: Topo) -> bool:
+    """Whether two shapes meet."""
     gauge = BRepExtrema_DistShapeShape(first, second)
     return bool(gauge.IsDone() and gauge.Value() < NEAR)
 

@@ -29,7 +29,7 @@ _OPERATIONS = {"add": "Union", "cut": "Subtraction"}
 
 
 def choice(feature: Feature, name: str, meanings: Mapping[Value, T]) -> T:
-    """What the option's word means; the first word is its default."""
+    """Look up what an option's word means, and refuse a word that is not known. The first word is its default."""
     word = feature.value(name, next(iter(meanings)))
     if not isinstance(word, str | int | float) or word not in meanings:
         known = ", ".join(map(str, meanings))
@@ -38,17 +38,19 @@ def choice(feature: Feature, name: str, meanings: Mapping[Value, T]) -> T:
 
 
 def word(feature: Feature, name: str, *known: str) -> str:
+    """The option's word, which must be one of those known."""
     return choice(feature, name, {each: each for each in known})
 
 
 def require(feature: Feature, **neutral: Value) -> None:
-    """These options are not implemented, so they must be as given."""
+    """Refuse a feature unless these options, which are not implemented, have the values given."""
     for name, value in neutral.items():
         if feature.value(name, value) != value:
             raise Unsupported(f"partrev does not rebuild {name} = {feature.value(name)}", f"Set {name} to {value}.")
 
 
 def require_released_options(feature: Feature) -> None:
+    """Refuse a feature that uses an option of a development build or of the Link branch."""
     if feature.type.startswith("PartDesign::"):
         require(feature, **_NEUTRAL)
         if feature.op in _OPERATIONS:
@@ -68,9 +70,10 @@ def fuzzy_tolerance(feature: Feature) -> float:
 
 
 def is_flat(feature: Feature) -> bool:
-    """A sketch, or a Draft outline: whatever has a plane of its own."""
+    """Whether it has a plane of its own, as a sketch or a Draft outline has."""
     return feature.type.startswith(("Sketcher::", "Part::Part2DObject"))
 
 
 def is_suppressed(feature: Feature) -> bool:
+    """Whether the feature is switched off."""
     return feature.suppressed or feature.value("Suppress") is True  # the Link branch's word

@@ -33,6 +33,7 @@ _MOST_LEAN = 89.9  # degrees; nearer to flat, the kernel's measures are noise
 
 
 def primitive(job: Job) -> Built:
+    """Build a primitive at its placement: a shape of its own in Part, or a tool in a body."""
     feature = job.feature
     frame = placement(job, feature)
     name = feature.type.partition("::")[2].removeprefix("Additive").removeprefix("Subtractive")
@@ -41,7 +42,7 @@ def primitive(job: Job) -> Built:
 
 
 def stretched(shape: Shape, factors: Vector) -> Shape:
-    """Scaled along each axis, about the origin."""
+    """Scale a shape along each axis, about the origin."""
     x, y, z = factors
     if not abs(x * y * z) > 1e-21:
         raise BuildError(f"its scale is ({x:g}, {y:g}, {z:g})", "Give it factors other than 0.")
@@ -55,6 +56,7 @@ def stretched(shape: Shape, factors: Vector) -> Shape:
 
 
 def regular_corners(sides: int, radius: float) -> list[Vector]:
+    """The corners of a regular polygon about the origin, with the first on +X."""
     require_positive(radius=radius)
     if not 3 <= sides <= _MOST_SIDES:
         raise BuildError(f"it has {sides} sides", f"Give it from 3 to {_MOST_SIDES}.")
@@ -63,11 +65,13 @@ def regular_corners(sides: int, radius: float) -> list[Vector]:
 
 
 def outline(owner: str, corners: list[Vector], *, closed: bool = True) -> Shape:
-    return polygon(corners, [f"{owner}/edge{number + 1}" for number in range(len(corners) - 1 + closed)], closed=closed)
+    """Join corners into a wire, whose edges are named in order."""
+    count = len(corners) if closed else len(corners) - 1
+    return polygon(corners, [f"{owner}/edge{number + 1}" for number in range(count)], closed=closed)
 
 
 def oval(owner: str, major: float, minor: float, first: float, last: float) -> Shape:
-    """One edge, between two angles; a whole one where they are equal."""
+    """Make one circular or elliptical edge between two angles; a whole one where they are equal."""
     require_positive(radius=minor)
     if minor > major:
         raise BuildError(f"its minor radius of {minor:g} mm is the larger", f"Keep it within {major:g} mm.")

@@ -15,12 +15,12 @@ from partrev.model.frame import Vector
 
 
 def wired(shape: Shape) -> Shape:
-    """With its loose edges joined into wires."""
+    """Join the loose edges of a shape into wires."""
     return joined(shape) if any(member.ShapeType() == EDGE for member in leaves(shape.topo)) else shape
 
 
 def filled(owner: str, shape: Shape, maker: str = "Bullseye") -> Shape:
-    """Its faces; or those that one of FreeCAD's face makers puts in its wires."""
+    """The faces of a shape; or, if it has none, those that one of FreeCAD's face makers puts in its wires."""
     if shape.faces:
         return shape.part(gather(shape.faces)) if shape.solids else shape
     outline = wired(shape)
@@ -28,6 +28,7 @@ def filled(owner: str, shape: Shape, maker: str = "Bullseye") -> Shape:
 
 
 def profile_faces(job: Job) -> Shape:
+    """The faces that a body's feature takes from its Profile."""
     picked = targets(job, job.feature, "Profile", required=True)
     several, drawn = job.feature.value("AllowMultiFace"), is_flat(picked[0].feature)
     source = gathered(picked) if several else (picked[0].whole if drawn else picked[0]).shape()
@@ -38,7 +39,7 @@ def profile_faces(job: Job) -> Shape:
 
 
 def warn_if_unsound(job: Job, outline: Shape, faces: Shape) -> None:
-    """Each version of the kernel makes something else of an invalid face, or of an edge that is drawn twice."""
+    """Warn of an invalid face, or of an edge that is drawn twice. Each version of the kernel treats those otherwise."""
     marks = {tuple(round(part, 5) for part in (*centroid(edge), length(edge))) for edge in outline.edges}
     if not faces.valid or len(marks) < len(outline.edges) or _has_crossing_hole(outline, faces):
         text = "its outlines overlap, so partrev cannot tell that FreeCAD gives this solid"
@@ -56,6 +57,7 @@ def _has_crossing_hole(outline: Shape, faces: Shape) -> bool:
 
 
 def profile_normal(job: Job, faces: Shape) -> Vector:
+    """The normal of a feature's profile: that of its sketch, or of the picked face."""
     source = target(job, job.feature, "Profile")
     return source.frame.turn(Z) if is_flat(source.feature) else flat(faces.topo)[1]
 
@@ -67,6 +69,7 @@ def section(found: list[Target]) -> Shape:
 
 
 def path(found: list[Target]) -> Shape:
+    """Join the picked edges into the one wire that a sweep follows."""
     shape = gathered(found)
     spine = shape if len(shape.wires) == 1 and not found[0].element else joined(shape)
     if len(spine.wires) != 1:

@@ -23,7 +23,7 @@ _SHARE = 1e-5
 
 
 def against_saved(view: View, output: str, needs: Callable[[str], Iterable[str]]) -> Iterator[Note]:
-    """Where the output differs, the note names the first feature on the way to it that does."""
+    """Compare an unedited output with its saved shape. A note names the first feature on the way that differs."""
     try:
         yield from _compared(view, output, needs)
     except InputFailed as failed:  # only without the edits, or there would be no solid to check
@@ -31,7 +31,10 @@ def against_saved(view: View, output: str, needs: Callable[[str], Iterable[str]]
 
 
 def of_formulas(view: View, model: Model, output: str, needs: Callable[[str], Iterable[str]]) -> Iterator[Note]:
-    """The solid that is reported has our values of the formulas in it, which a rebuild as saved does not test."""
+    """Tell of a formula whose value, as we work it out, takes the solid away from the saved one.
+
+    A rebuild with the saved values does not test that.
+    """
     names, seen = [output], {output}
     for name in names:
         inputs = [other for other in dict.fromkeys(needs(name)) if other not in seen and other in model.by_name]
@@ -121,7 +124,7 @@ def _same_surface(ours: Shape, saved: Shape, size: float) -> bool:
 
 
 def changed_behind(view: View, start: Link, with_sheets: bool) -> str:
-    """An object of another file, at or behind a link, whose expressions no longer give its saved values."""
+    """Name an object of another file, at or behind a link, whose formulas no longer give its saved values, if any."""
     for document, link in _behind(view, start, with_sheets):
         if document.definition(link.feature) != document.before.definition(link.feature):
             return f"{link.feature} of {link.file}"

@@ -7,9 +7,9 @@ from functools import cached_property
 from partrev.formats.freecad.builders import review
 from partrev.formats.freecad.builders.design.body import suppressed
 from partrev.formats.freecad.builders.doubts import with_doubts
-from partrev.formats.freecad.builders.kinds import BUILDERS
 from partrev.formats.freecad.builders.members import MORE_OUTPUTS
 from partrev.formats.freecad.builders.options import is_flat, is_suppressed, require_released_options, type_of
+from partrev.formats.freecad.builders.registry import BUILDERS
 from partrev.formats.freecad.builders.targets import DATUMS
 from partrev.formats.freecad.builders.variants import is_varied, read_by_copy
 from partrev.formats.freecad.release import release_of
@@ -27,6 +27,8 @@ _LOOKS = ("Label2", "ShapeMaterial", "Visibility")
 
 
 class FreeCADRules(Rules):
+    """Tells the evaluator how to build one FreeCAD document."""
+
     def outputs(self) -> Mapping[str, str]:
         shapes = [feature for feature in self.model.features if _is_shape(feature)]
         resolver = Resolver(self.model)

@@ -30,6 +30,8 @@ _MOST_TURNS = 10_000
 
 
 class Skin(NamedTuple):
+    """The result of a sweep or a loft."""
+
     shape: Shape
     rims: dict[str, Topo]  # the wires at its start and end, where it is open
 
@@ -44,7 +46,7 @@ def swept(
     *,
     solid: bool = True,
 ) -> Skin:
-    """Each section is one wire or vertex. `mode` holds the arguments of the kernel's SetMode."""
+    """Sweep sections, each one wire or vertex, along a spine. `mode` holds the arguments of the kernel's SetMode."""
     maker = BRepOffsetAPI_MakePipeShell(spine.wires[0])
     maker.SetTolerance(tolerance)
     maker.SetTransitionMode(corners)
@@ -68,12 +70,12 @@ def swept(
 
 
 def lofted(feature: Feature, sections: list[Shape], *, solid: bool = True) -> Shape:
-    """Each section is one wire or vertex. The degree matters: it shapes the skin between the sections."""
+    """Loft through sections, each one wire or vertex. The feature's MaxDegree shapes the skin between them."""
     maker = BRepOffsetAPI_ThruSections(solid, bool(feature.value("Ruled")))
     maker.SetMutableInput(False)
     maker.SetMaxDegree(feature.value("MaxDegree", 5))
     try:
-        for section in [*sections, *sections[: is_ring(feature, sections)]]:
+        for section in [*sections, sections[0]] if is_ring(feature, sections) else sections:
             (maker.AddWire if section.wires else maker.AddVertex)(leaves(section.topo)[0])
         maker.Build()
         result = maker.Shape()
@@ -85,7 +87,7 @@ def lofted(feature: Feature, sections: list[Shape], *, solid: bool = True) -> Sh
 
 
 def is_ring(loft: Feature, sections: list[Shape]) -> bool:
-    """FreeCAD leaves a loft open that ends in a point."""
+    """Whether a loft returns to its first section. FreeCAD leaves one open that ends in a point."""
     return bool(loft.value("Closed")) and len(sections) > 2 and bool(sections[-1].wires)
 
 

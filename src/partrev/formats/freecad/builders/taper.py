@@ -10,7 +10,7 @@ from OCP.BRepTools import BRepTools
 from OCP.GeomAbs import GeomAbs_JoinType
 from OCP.gp import gp_Trsf
 
-from partrev.formats.freecad.builders.alignment import CIRCLE
+from partrev.formats.freecad.builders.edge_directions import CIRCLE
 from partrev.geometry.errors import BuildError, Unsupported
 from partrev.geometry.naming import carry
 from partrev.geometry.ops.booleans import cut
@@ -25,7 +25,7 @@ End = tuple[float, float]
 
 
 def tapered(owner: str, profile: Shape, direction: Vector, ends: list[End], *, holes_narrow: bool) -> Shape:
-    """An angle above 0 widens the outline away from the profile. Faces make solids, and wires make shells."""
+    """Extrude a profile with a taper; an angle above 0 widens it. Faces make solids, and wires make shells."""
     require_taper(*(angle for _, angle in ends))
 
     def skin(wire: Topo, sense: int = 1) -> Shape:
@@ -49,13 +49,14 @@ def tapered(owner: str, profile: Shape, direction: Vector, ends: list[End], *, h
 
 
 def require_taper(*angles: float) -> None:
+    """Fail unless each angle is between −90° and 90°."""
     for angle in angles:
         if not abs(angle) < 90:
             raise BuildError(f"its taper is {angle:g}°", "Give it a taper between −90° and 90°.")
 
 
 def offset(owner: str, outline: Shape, distance: float, *, rounded: bool = False) -> Shape:
-    """A closed flat wire, moved outwards by `distance`."""
+    """Move a closed flat wire outwards by `distance`."""
     if abs(distance) < 1e-7:
         return outline
     wire = outline.transformed(gp_Trsf())  # the kernel's offset mistakes a shape's location
@@ -74,7 +75,7 @@ def offset(owner: str, outline: Shape, distance: float, *, rounded: bool = False
 
 
 def offset_outlines(owner: str, shape: Shape, distance: float, *, rounded: bool) -> Shape:
-    """Each flat face grown by `distance`, or each closed wire."""
+    """Grow each flat face, or each closed wire, by `distance`."""
     if shape.solids or not all(BRep_Tool.IsClosed_s(wire) for wire in shape.wires):
         raise Unsupported("partrev only offsets closed, flat outlines")
     outer = Elements(gather(BRepTools.OuterWire_s(face) for face in shape.faces), WIRE) if shape.faces else shape.wires

@@ -10,11 +10,11 @@ from functools import cached_property
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeFace, BRepBuilderAPI_MakeVertex
 from OCP.gp import gp, gp_Lin, gp_Pln, gp_Pnt, gp_Trsf
 
-from partrev.formats.freecad.builders.alignment import aligned
+from partrev.formats.freecad.builders.edge_directions import aligned
 from partrev.formats.freecad.builders.lost_picks import Pick, doubt_about
 from partrev.formats.freecad.builders.matching import NEAR, counterparts, saved_shape
 from partrev.formats.freecad.builders.options import type_of
-from partrev.formats.freecad.builders.replay import replayed
+from partrev.formats.freecad.builders.stand_ins import replayed
 from partrev.formats.freecad.builders.wires import loose_vertices, regions
 from partrev.geometry import references
 from partrev.geometry.builder import Job, View
@@ -32,12 +32,15 @@ SYSTEMS = ("App::Origin", "PartDesign::CoordinateSystem", "Part::LocalCoordinate
 DATUMS = (*PLANES, *LINES, *POINTS, *SYSTEMS)
 
 _ROLES = re.compile(r"[XYZ]_Axis|(XY|XZ|YZ)_Plane|Origin")
+_WORDS = {FACE: "Face", EDGE: "Edge", VERTEX: "Vertex"}
 _DEEPEST = 100  # links to links
 _PICK_AGAIN = "Open the file in FreeCAD, recompute it, pick the face or edge again if it asks, and save."
 
 
 @dataclass(frozen=True)
 class Target:
+    """What a link leads to: an object or one of its elements, with the placements on the way there."""
+
     view: View
     feature: Feature
     element: str = ""  # "Edge12", a position in the shape that FreeCAD saved; or a word such as "V_Axis"
@@ -47,6 +50,7 @@ class Target:
 
     @property
     def frame(self) -> Frame:
+        """The object's placement, as seen from where the link starts."""
         return self.outer * _stretched(self.view.frame(self.feature.name), self.scale)
 
     @property
@@ -56,7 +60,13 @@ class Target:
 
     @property
     def whole(self) -> Target:
+        """The same object, with no element picked."""
         return replace(self, element="")
+
+    @property
+    def is_region(self) -> bool:
+        """Whether the element is one of the faces that a sketch's outlines enclose, or part of one."""
+        return self.element.startswith("Internal")
 
     def shape(self) -> Shape:
         """The element or the whole object, placed and with its names."""
@@ -69,6 +79,7 @@ class Target:
         return shape.placed(self.outer)
 
     def unplaced(self) -> Shape:
+        """The shape in the object's own coordinates."""
         return self.shape().placed(self.frame.inverse())
 
     def pieces(self) -> list[Topo]:
@@ -98,16 +109,18 @@ class Target:
         return leaves(shape.placed(self.outer).topo)[0]
 
     def saved(self) -> Topo:
+        """The element as FreeCAD saved it."""
         return self.saved_holder().element(self.element.removeprefix("Internal"))
 
     def saved_holder(self) -> Shape:
+        """The saved shape that the element's number counts in, or a stand-in for it."""
         name = self.feature.name
         if self.element.startswith("?"):
             raise BuildError(f"FreeCAD had already lost its {self.element[1:]} of {name}", _PICK_AGAIN)
-        data = self.view.saved(name + ".InternalShape" * self.element.startswith("Internal"))
+        data = self.view.saved(f"{name}.InternalShape" if self.is_region else name)
         if data:
             return saved_shape(data)
-        stand_in = None if self.element.startswith("Internal") else self._stand_in
+        stand_in = None if self.is_region else self._stand_in
         if stand_in is None:
             raise BuildError(f"the file holds no saved shape of {name}, to tell which is {self.element}", _PICK_AGAIN)
         return stand_in
@@ -120,15 +133,15 @@ class Target:
         """Another face or edge of the same saved shape."""
         kind = saved.ShapeType()
         position = self.saved_holder().elements(kind).position(saved) or 0
-        word = "Internal" * self.element.startswith("Internal") + {FACE: "Face", EDGE: "Edge", VERTEX: "Vertex"}[kind]
-        return replace(self, element=f"{word}{position + 1}")
+        element = f"{_WORDS[kind]}{position + 1}"
+        return replace(self, element=f"Internal{element}" if self.is_region else element)
 
     def holder(self, *, unedited: bool = False) -> Shape:
         """The object's own shape, which `pieces` are part of."""
         shape = (self.view.before if unedited else self.view).shape(self.feature.name)
         if shape is None:
             raise BuildError(f"its input {self.feature.name} has no shape", "Draw something in it, or pick another.")
-        if not self.element.startswith("Internal"):
+        if not self.is_region:
             return shape
         if not self.feature.value("MakeInternals", True):
             raise BuildError(f"it uses a region of {self.feature.name}, which makes none", "Set its MakeInternals.")
@@ -152,7 +165,7 @@ class Target:
 
 
 def targets(view: View, feature: Feature, role: str, *, required: bool = False) -> list[Target]:
-    """One for each element of each link, or for the whole object where a link names none."""
+    """Follow the links of one role: a target for each element, or for the whole object where a link names none."""
     if required and role not in feature.inputs:
         raise BuildError(f"it has no {role}", f"Pick its {role} in FreeCAD.")
     picks = ((link, path) for link in feature.inputs.get(role, ()) for path in link.elements or ("",))
@@ -160,15 +173,22 @@ def targets(view: View, feature: Feature, role: str, *, required: bool = False) 
 
 
 def target(view: View, feature: Feature, role: str) -> Target:
+    """Follow the first link of a role that the feature must have."""
     return targets(view, feature, role, required=True)[0]
 
 
 def gathered(found: list[Target]) -> Shape:
-    return found[0].shape() if len(found) == 1 else compound(each.shape() for each in found)
+    """The shape of one target, or a compound of several."""
+    return together([each.shape() for each in found])
+
+
+def together(shapes: list[Shape]) -> Shape:
+    """The only shape, or a compound of several."""
+    return shapes[0] if len(shapes) == 1 else compound(shapes)
 
 
 def locate(view: View, link: Link, path: str = "", *, may_scale: bool = False) -> Target:
-    """`path` is as in "Body.Pad.Face1": the objects on the way down from the linked one, then an element."""
+    """Follow a link down a path such as "Body.Pad.Face1": the objects below the linked one, and then an element."""
     *steps, element = (step for step in path.split(".") if not step.startswith(";"))
     here = _object(view.document(link.file), link.feature, Frame())
     for step in filter(None, steps):

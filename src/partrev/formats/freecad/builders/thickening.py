@@ -18,7 +18,7 @@ _JOINS |= dict.fromkeys(("Intersection", "Tangent"), GeomAbs_JoinType.GeomAbs_In
 
 
 def thickened(feature: Feature, shape: Shape, distance: float, openings: list[Topo] | None = None) -> Shape:
-    """A wall, open at the given faces; or with no list of them, the offset shape itself."""
+    """Make a wall that is open at the given faces; or with no list of them, the offset shape itself."""
     if abs(distance) <= 2e-7:
         return shape
     copy = Shape(BRepBuilderAPI_Copy(shape.topo).Shape(), shape.face_names, shape.edge_names)

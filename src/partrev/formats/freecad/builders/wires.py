@@ -27,7 +27,7 @@ _GAP = 1e-5
 
 
 def joined(loose: Shape) -> Shape:
-    """Wires that start and run as FreeCAD's do, since a loft or a sweep pairs its outlines by that.
+    """Join loose edges into wires that start and run as FreeCAD's do, since a loft pairs its outlines by that.
 
     Each starts with the first edge left, and grows by the first edge that touches it.
     """
@@ -54,6 +54,7 @@ def joined(loose: Shape) -> Shape:
 
 
 def loose_vertices(shape: Shape) -> list[Topo]:
+    """The vertices that belong to no edge, such as a sketch's points."""
     return [member for member in leaves(shape.topo) if member.ShapeType() == VERTEX]
 
 
@@ -75,6 +76,7 @@ def regions(owner: str, outline: Shape) -> Shape:
 
 
 def split(owner: str, shape: Shape, knife: Shape) -> Shape:
+    """Split a shape by the faces of `knife`, or by its edges if it has none."""
     splitter = BOPAlgo_Splitter()
     splitter.AddArgument(shape.topo)
     for blade in knife.faces or knife.edges:

@@ -23,6 +23,7 @@ from partrev.model.frame import Frame
 
 
 def shape_binder(job: Job) -> Built:
+    """Build a copy of one object, or of some of its faces and edges."""
     picked = targets(job, job.feature, "Support")
     if not picked:  # its link was cut, so its shape is an input
         return as_saved(job)
@@ -37,6 +38,7 @@ def shape_binder(job: Job) -> Built:
 
 
 def sub_shape_binder(job: Job) -> Built:
+    """Build a copy of several objects or elements, which it may fuse, fill or offset."""
     feature = job.feature
     follows = choice(feature, "BindMode", {"Synchronized": True, "Frozen": False, "Detached": False})
     if not follows or "Support" not in feature.inputs:

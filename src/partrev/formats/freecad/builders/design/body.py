@@ -9,7 +9,7 @@ from partrev.geometry.errors import BuildError
 from partrev.geometry.joins.steps import require_one_solid
 from partrev.geometry.ops import booleans
 from partrev.geometry.results import Note
-from partrev.geometry.shape import Shape, compound
+from partrev.geometry.shape import Shape
 from partrev.model.feature import Feature, Operation
 from partrev.model.frame import Frame
 
@@ -23,6 +23,7 @@ _ADD_WHERE_FIRST = ("Pocket", "Groove", "SubtractiveLoft")
 
 
 def body(job: Job) -> Built:
+    """Build a body: the shape of its tip, at its own placement."""
     frame = placement(job, job.feature)
     tip = job.shape(job.feature.inputs["Tip"][0].feature) if "Tip" in job.feature.inputs else None
     if tip is None and "Tip" in job.feature.inputs:
@@ -31,16 +32,18 @@ def body(job: Job) -> Built:
 
 
 def base_feature(job: Job) -> Built:
-    """A clone, or the shape that a body starts from. Its own placement stands in for that of its source."""
+    """Build a clone, or the shape that a body starts from. Its own placement stands in for that of its source."""
     frame = job.feature.frame
     return Built(target(job, job.feature, "BaseFeature").unplaced().placed(frame), frame=frame)
 
 
 def suppressed(job: Job) -> Built:
+    """Build a suppressed feature, which leaves the solid before it as it is."""
     return Built(frame=job.frame(job.previous) if job.previous else job.feature.frame)
 
 
 def boolean(job: Job) -> Built:
+    """Fuse, cut or intersect the solid before the feature with other bodies."""
     feature = job.feature
     op = choice(feature, "Type", _BOOLEANS)
     tools = [tool.shape() for tool in targets(job, feature, "Group")]
@@ -53,6 +56,7 @@ def boolean(job: Job) -> Built:
 
 
 def solid_before(job: Job) -> Shape:
+    """The solid that a feature goes on from. Fails where there is none."""
     shape = job.previous_shape()
     if shape is None or not shape.solids:
         raise BuildError("there is no solid before it", "Add a feature before it.")
@@ -60,7 +64,7 @@ def solid_before(job: Job) -> Shape:
 
 
 def inherited_frame(job: Job) -> Frame:
-    """FreeCAD gives a feature the placement of the one before it, and sketches on its faces count from that."""
+    """The placement that a feature takes from the one before it. Sketches on its faces count from that."""
     if job.previous:
         return job.frame(job.previous)
     profile = target(job, job.feature, "Profile")
@@ -69,7 +73,7 @@ def inherited_frame(job: Job) -> Frame:
 
 
 def joining(job: Job, tool: Shape, op: Operation = "", frame: Frame | None = None) -> Built:
-    """Hand a tool over, to be joined to the solid before it."""
+    """Hand a tool to the evaluator, which joins it to the solid before the feature by the body's rules."""
     op, kind = op or job.feature.op, job.feature.type.removeprefix("PartDesign::")
     notes: tuple[Note, ...] = ()
     if op != "add" and kind in _ADD_WHERE_FIRST and not job.context["has base"]:
@@ -101,14 +105,14 @@ def _allows_one_solid(job: Job) -> bool:
 
 
 def checked(job: Job, shape: Shape) -> Shape:
-    """Fail where the shape is in pieces and the body does not allow that."""
+    """Give the shape back, but fail where it is in pieces and the body does not allow that."""
     if _allows_one_solid(job):
         require_one_solid(shape)
     return shape
 
 
 def reference_axis(job: Job) -> Axis:
-    """Unlike a pattern, a feature with a profile takes no face or plane for its axis."""
+    """The axis of a feature with a profile. Unlike a pattern, it takes no face or plane for one."""
     reference = target(job, job.feature, "ReferenceAxis")
     if reference.feature.type in PLANES or reference.element.rpartition(".")[2].startswith(("Face", "Vertex")):
         raise BuildError(f"{reference.feature.name} gives it no axis", "Pick an edge or a datum line.")
@@ -116,6 +120,7 @@ def reference_axis(job: Job) -> Axis:
 
 
 def combined(feature: Feature, op: Operation, base: Shape, *tools: Shape) -> Shape:
+    """Run a boolean with the feature's fuzzy tolerance."""
     return booleans.boolean(feature.name, op, base, tools, fuzzy=_fuzzy(feature))
 
 
@@ -125,8 +130,5 @@ def _fuzzy(feature: Feature) -> float:
 
 
 def refined(job: Job, shape: Shape) -> Shape:
+    """Merge the faces that lie on one surface, if the feature has Refine on."""
     return booleans.unify(job.feature.name, shape) if job.feature.value("Refine") else shape
-
-
-def together(shapes: list[Shape]) -> Shape:
-    return shapes[0] if len(shapes) == 1 else compound(shapes)

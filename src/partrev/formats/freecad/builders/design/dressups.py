@@ -7,9 +7,9 @@ from OCP.BRepAdaptor import BRepAdaptor_Curve
 from OCP.GeomAbs import GeomAbs_Shape
 from OCP.gp import gp_Vec
 
-from partrev.formats.freecad.builders.alignment import CIRCLE, LINE
 from partrev.formats.freecad.builders.axes import Axis, axis_of, plane_at
 from partrev.formats.freecad.builders.design.body import checked, refined, solid_before
+from partrev.formats.freecad.builders.edge_directions import CIRCLE, LINE
 from partrev.formats.freecad.builders.options import word
 from partrev.formats.freecad.builders.targets import Target, locate, target, targets
 from partrev.formats.freecad.builders.thickening import thickened
@@ -24,11 +24,13 @@ from partrev.model.frame import Frame
 
 
 def fillet(job: Job) -> Built:
+    """Round the picked edges of the solid before the feature."""
     shape = solid_before(job)
     return _finished(job, dressups.fillet(job.feature.name, shape, _edges(job, shape), job.feature.value("Radius")))
 
 
 def chamfer(job: Job) -> Built:
+    """Bevel the picked edges, by one size, two sizes, or a size and an angle."""
     feature, shape = job.feature, solid_before(job)
     method = word(feature, "ChamferType", "Equal distance", "Two distances", "Distance and Angle")
     size = feature.value("Size")
@@ -67,6 +69,7 @@ def measured_from(edge: Target, shape: Shape, *, last: bool = False) -> list[tup
 
 
 def draft(job: Job) -> Built:
+    """Tilt the picked faces about their neutral plane."""
     feature, shape = job.feature, solid_before(job)
     picked = [each for each in _picked(job) if each.element.startswith("Face")]
     if not picked:
@@ -84,6 +87,7 @@ def draft(job: Job) -> Built:
 
 
 def thickness(job: Job) -> Built:
+    """Hollow out each solid that has a picked face, and leave it open there."""
     feature, shape = job.feature, solid_before(job)
     openings = [face for each in _picked(job) for face in each.pieces()]
     distance = feature.value("Value") * (-1 if feature.value("Reversed") else 1)

@@ -8,11 +8,11 @@ from OCP.GeomAbs import GeomAbs_SurfaceType
 from OCP.gp import gp_Dir, gp_Lin, gp_Pnt
 
 from partrev.formats.freecad.builders.axes import flat
-from partrev.formats.freecad.builders.design.body import joining, reference_axis, solid_before, together
+from partrev.formats.freecad.builders.design.body import joining, reference_axis, solid_before
 from partrev.formats.freecad.builders.options import require, word
 from partrev.formats.freecad.builders.profiles import profile_faces, profile_normal
 from partrev.formats.freecad.builders.taper import tapered
-from partrev.formats.freecad.builders.targets import gathered, target, targets
+from partrev.formats.freecad.builders.targets import gathered, target, targets, together
 from partrev.formats.freecad.builders.wires import split
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError
@@ -39,6 +39,7 @@ class _Side:
 
 
 def pad(job: Job) -> Built:
+    """Build the tool of a pad or a pocket: its profile, extruded to one side or both."""
     feature, owner = job.feature, job.feature.name
     require(feature, UseLegacyTaperDirection=False)
     profile = profile_faces(job)
@@ -154,7 +155,7 @@ def _up_to(job: Job, profile: Shape, side: _Side) -> Shape:
 
 
 def faces_ahead(topo: Topo, start: Vector, direction: Vector) -> list[Topo]:
-    """Those that a ray meets, the nearest first."""
+    """The faces that a ray meets, the nearest first."""
     crossing, hits = BRepIntCurveSurface_Inter(), []
     crossing.Init(topo, gp_Lin(gp_Pnt(*start), gp_Dir(*direction)), 1e-7)
     while crossing.More():

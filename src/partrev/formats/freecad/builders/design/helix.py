@@ -26,6 +26,7 @@ _MODES = ("pitch-height-angle", "pitch-turns-angle", "height-turns-angle", "heig
 
 
 def helix(job: Job) -> Built:
+    """Build the tool of a helix: its profile, swept along a screw line."""
     feature = job.feature
     profile = profile_faces(job).transformed(gp_Trsf())  # a copy, since its tolerances change
     spine = _path(job, profile)
@@ -65,11 +66,11 @@ def _path(job: Job, profile: Shape) -> Shape:
     centre = (gp_Vec(*box.low) + gp_Vec(*box.high)) / 2
     start = axis.Crossed(normal) if axis.Crossed(normal).Magnitude() > 1e-12 else normal.Crossed(gp_Vec(1, 2, 3))
     reach = 100 * start.Dot(centre - base)
-    lift = 10_000 * abs(axis.Dot(centre) * (growth <= 0) - axis.Dot(base))
+    lift = 10_000 * abs(axis.Dot(base) if growth > 0 else axis.Dot(centre) - axis.Dot(base))
     radius = abs(reach) if abs(reach) > 1e-7 else 1000
     left = bool(feature.value("LeftHanded"))
     spine = sweeping.helix(feature.name, (radius, radius + growth), height, turns, 1000 if growth else 1, left=left)
     onto = gp_Trsf()
     onto.SetDisplacement(gp_Ax3(), gp_Ax3(gp_Pnt(base.XYZ()), gp_Dir(axis), gp_Dir(start)))
-    turn = Frame.about(Z, 180 * (reach < 0)) * Frame.about(X, 180 * bool(feature.value("Reversed")))
+    turn = Frame.about(Z, 180 if reach < 0 else 0) * Frame.about(X, 180 if feature.value("Reversed") else 0)
     return spine.placed(frame_of(onto) * turn * Frame((0, 0, lift)))

@@ -7,11 +7,11 @@ from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
 from OCP.GeomAbs import GeomAbs_SurfaceType
 from OCP.gp import gp_Ax3, gp_Dir, gp_Pnt, gp_Trsf
 
-from partrev.formats.freecad.builders.alignment import CIRCLE
 from partrev.formats.freecad.builders.axes import Z
 from partrev.formats.freecad.builders.design.body import inherited_frame, joining
 from partrev.formats.freecad.builders.design.standards import SCREW_HEADS, threads_of
 from partrev.formats.freecad.builders.design.thread import thread
+from partrev.formats.freecad.builders.edge_directions import CIRCLE
 from partrev.formats.freecad.builders.options import choice, word
 from partrev.formats.freecad.builders.profiles import profile_normal
 from partrev.formats.freecad.builders.targets import gathered, targets
@@ -33,6 +33,7 @@ _FROM_TABLES = ("ThreadSize", "ThreadFit", "Threaded", "ModelThread", "ThreadCla
 
 
 def hole(job: Job) -> Built:
+    """Build the tool of a hole feature: one drilled shape at each centre of its profile."""
     feature = job.feature
     _require_known_standard(job)
     profile = gathered(targets(job, feature, "Profile", required=True))

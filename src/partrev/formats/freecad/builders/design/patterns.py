@@ -6,9 +6,9 @@ from itertools import accumulate
 from OCP.gp import gp_Pnt, gp_Trsf
 
 from partrev.formats.freecad.builders.axes import axis_of, plane_at
-from partrev.formats.freecad.builders.design.body import combined, joining, refined, solid_before, suppressed, together
+from partrev.formats.freecad.builders.design.body import combined, joining, refined, solid_before, suppressed
 from partrev.formats.freecad.builders.options import is_suppressed, require, require_released_options, word
-from partrev.formats.freecad.builders.targets import Target, target, targets
+from partrev.formats.freecad.builders.targets import Target, target, targets, together
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError, Unsupported, require_positive
 from partrev.geometry.faces.vectors import scale
@@ -24,6 +24,7 @@ _DRESS_UPS = tuple(f"PartDesign::{name}" for name in ("Fillet", "Chamfer", "Draf
 
 
 def pattern(job: Job) -> Built:
+    """Repeat the tools of the original features, or the whole solid, and join the copies to the body."""
     feature, owner = job.feature, job.feature.name
     is_whole = word(feature, "TransformMode", "Features", "Whole shape") == "Whole shape"
     if is_whole:

@@ -21,6 +21,7 @@ from partrev.geometry.topology import Topo
 
 
 def revolution(job: Job) -> Built:
+    """Build the tool of a revolution or a groove: its profile, turned about its axis."""
     feature = job.feature
     require(feature, SideType="One side")
     method = word(feature, "Type", "Angle", "TwoAngles", "ThroughAll", "UpToLast", "UpToFace")

@@ -39,7 +39,7 @@ class Thread(NamedTuple):
 
 
 def threads_of(standard: Value) -> Mapping[str, Thread]:
-    """By size, in FreeCAD's order. Empty for a hole of no standard."""
+    """The threads of a standard by size, in FreeCAD's order. Empty for a hole of no standard."""
     return _table().get(str(standard), {})
 
 

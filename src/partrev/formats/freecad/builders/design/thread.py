@@ -21,6 +21,7 @@ _WHITWORTH = ("BSP", "BSW", "BSF")
 
 
 def thread(hole: Feature, depth: float) -> Shape:
+    """Sweep the groove of a threaded hole of that depth."""
     size = threads_of(hole.value("ThreadType")).get(hole.value("ThreadSize"))
     if size is None:
         raise Unsupported(f"partrev does not know the thread {hole.value('ThreadType')} {hole.value('ThreadSize')}")

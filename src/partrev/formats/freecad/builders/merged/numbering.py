@@ -19,7 +19,7 @@ _MOST = 3000  # edges; the matching below is quadratic
 
 
 def as_saved(topo: Topo, frame: Frame) -> bytes:
-    """FreeCAD takes an object's Placement from the location of its saved shape."""
+    """Write a shape as BREP with the frame as its location, from which FreeCAD takes an object's Placement."""
     if frame == Frame():
         return write_brep(gather([topo]))
     location = TopLoc_Location(transform_of(frame))

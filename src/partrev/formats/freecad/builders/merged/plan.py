@@ -1,4 +1,4 @@
-"""What the worker is asked and answers: plain data."""
+"""The request for a rebuild and its answer, as plain data that passes to and from the worker."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -25,7 +25,9 @@ class Picking:
 
 
 @dataclass(frozen=True)
-class Plan:
+class RebuildPlan:
+    """A new model to rebuild, with the saved files that it was made from."""
+
     document: Document
     sides: Mapping[str, Document]  # the saved files, in the new model's names
     linked: Mapping[str, Document]  # other documents, by path
@@ -39,6 +41,8 @@ class Plan:
 
 @dataclass
 class Rebuilt:
+    """How the new model and its sides built, and what its file must hold."""
+
     outcomes: dict[str, BuildOutcome] = field(default_factory=dict)  # by side; "" for the new model
     showing: dict[str, set[str]] = field(default_factory=dict)  # the same: the features that leave a face on a solid
     shapes: dict[str, bytes] = field(default_factory=dict)  # for the file, in place of stale ones

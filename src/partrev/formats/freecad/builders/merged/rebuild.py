@@ -1,4 +1,4 @@
-"""In the worker: build the new model and its sides, and give what its file needs of the result."""
+"""Builds a new model and its sides in the worker, and works out the shapes and picks for its file."""
 
 import re
 from collections.abc import Iterator
@@ -8,9 +8,9 @@ from functools import cache
 from typing import Any
 
 from partrev.formats.freecad.builders.matching import counterparts, has_same_corners, saved_shape
-from partrev.formats.freecad.builders.merged.carrier import Carrier
+from partrev.formats.freecad.builders.merged.evaluator import MergedEvaluator
 from partrev.formats.freecad.builders.merged.numbering import as_saved, in_saved_order
-from partrev.formats.freecad.builders.merged.plan import Picking, Plan, Rebuilt
+from partrev.formats.freecad.builders.merged.plan import Picking, RebuildPlan, Rebuilt
 from partrev.formats.freecad.builders.targets import DATUMS, Target, locate
 from partrev.geometry import references
 from partrev.geometry.builder import View
@@ -28,20 +28,21 @@ _SHAPES = ("Part::", "PartDesign::", "Sketcher::", "Surface::")
 _SETS = ("Base", "Profile", "Spine")  # roles in which the pieces of a split edge or face stand in for it
 
 
-def rebuild(plan: Plan) -> Rebuilt:
+def rebuild(plan: RebuildPlan) -> Rebuilt:
+    """Build the new model and each side, and renumber the picks for the shapes that the file will hold."""
     # With no cache: the order of a solid's faces, and its last digits, depend on the cached solid that its joins start
     # from, and here they go into the user's file.
-    carrier = Carrier(plan, Session())
+    merged = MergedEvaluator(plan, Session())
     rebuilt = Rebuilt()
-    for side, evaluator in {**carrier.sides, "": carrier}.items():
+    for side, evaluator in {**merged.sides, "": merged}.items():
         rebuilt.outcomes[side], shapes = build_outputs(evaluator)
-        rebuilt.outcomes[side].notes += _aside(evaluator, plan)
+        rebuilt.outcomes[side].notes += _unused_failures(evaluator, plan)
         rebuilt.showing[side] = {name.partition("/")[0] for shape in shapes.values() for name in shape.names}
-    _Refitter(carrier, rebuilt).run()
+    _Refitter(merged, rebuilt).run()
     return rebuilt
 
 
-def _aside(evaluator: Evaluator, plan: Plan) -> list[Note]:
+def _unused_failures(evaluator: Evaluator, plan: RebuildPlan) -> list[Note]:
     """The failures of stale features that no solid uses, as past a body's tip: FreeCAD recomputes those too."""
     known = {*evaluator.records, *evaluator.failures, *evaluator.blocked}
     for feature in reversed(evaluator.document.model.features):
@@ -53,14 +54,16 @@ def _aside(evaluator: Evaluator, plan: Plan) -> list[Note]:
 
 
 class _Refitter:
-    def __init__(self, carrier: Carrier, rebuilt: Rebuilt) -> None:
-        self.carrier, self.plan, self.rebuilt = carrier, carrier.plan, rebuilt
+    """Fills in the shapes and placements that the file will hold, and renumbers the picks for those shapes."""
+
+    def __init__(self, merged: MergedEvaluator, rebuilt: Rebuilt) -> None:
+        self.merged, self.plan, self.rebuilt = merged, merged.plan, rebuilt
         self.filed = cache(self._filed)
         self._sorted_kinds: dict[str, tuple[Any, ...]] = {}  # by shape, the kinds of element in FreeCAD's order
 
     def run(self) -> None:
         model = self.plan.document.model
-        shown = {*self.carrier.rules.outputs().values(), *self.plan.owners}
+        shown = {*self.merged.rules.outputs().values(), *self.plan.owners}
         shown |= {link.feature for feature in model.features for link in feature.inputs.get("Tip", ())}
         for feature in model.features:
             if feature.name not in self.plan.kept and feature.type not in DATUMS:
@@ -69,24 +72,24 @@ class _Refitter:
                         self.filed(feature.name)
             if feature.name not in self.plan.kept and feature.attached:
                 with suppress(InputFailed, BuildError):
-                    self.rebuilt.frames[feature.name] = self.carrier.record(feature.name).frame
+                    self.rebuilt.frames[feature.name] = self.merged.record(feature.name).frame
         for name in model.by_name:
-            picking = self.carrier.chosen[name]
-            with suppress(InputFailed, BuildError), self.carrier.picking(picking):
+            picking = self.merged.chosen[name]
+            with suppress(InputFailed, BuildError), self.merged.picking(picking):
                 self.rebuilt.repicked[name] = self._repicked(picking)
 
     def _filed(self, name: str) -> Shape:
         """The shape that the file will hold."""
         if (side := self.plan.kept.get(name)) and (data := self.plan.sides[side].shapes.get(name)):
             return saved_shape(data)
-        shape = self.carrier.shape(name)
+        shape = self.merged.shape(name)
         # Saved empty, a lost solid would pass for what FreeCAD made.
-        if shape is None or (not shape.edges and self.carrier.rules.makes_solid(self.plan.document.model[name])):
+        if shape is None or (not shape.edges and self.merged.rules.makes_solid(self.plan.document.model[name])):
             raise BuildError(f"{name} has no shape")
         topo = self._ordered(name, shape)
         feature = self.plan.document.model[name]
         self.rebuilt.shapes[name] = as_saved(
-            topo, self.carrier.record(name).frame if feature.attached else feature.frame
+            topo, self.merged.record(name).frame if feature.attached else feature.frame
         )
         return saved_shape(self.rebuilt.shapes[name])
 
@@ -102,7 +105,7 @@ class _Refitter:
 
     def _as_saved_by_sides(self, name: str) -> Iterator[tuple[Shape, Shape]]:
         """For each side that has the shape: our build of it, and FreeCAD's."""
-        for side, evaluator in self.carrier.sides.items():
+        for side, evaluator in self.merged.sides.items():
             with suppress(InputFailed):
                 if (data := self.plan.sides[side].shapes.get(name)) and (before := evaluator.shape(name)):
                     yield before, saved_shape(data)
@@ -146,21 +149,19 @@ class _Refitter:
         word = _NUMBERED.fullmatch(path)
         if not word or link.file or "?" in path:
             return [path]
-        target = locate(View(Trace(self.carrier)), link, path)
+        target = locate(View(Trace(self.merged)), link, path)
         name = target.feature.name
         data = self.plan.sides[picking.side_of(name)].shapes.get(picking.holders.get(name, name))
-        if target.feature.type in DATUMS or not data or self.carrier.chosen.get(name) is None:
+        if target.feature.type in DATUMS or not data or self.merged.chosen.get(name) is None:
             return [path]  # not a shape of this file: a datum, or a view in a drawing
         if (side := self.plan.kept.get(name)) and self.plan.sides[side].shapes.get(name) == data:
             return [path]
-        filed = self._regions(target) if target.element.startswith("Internal") else self.filed(name)
+        filed = self._regions(target) if target.is_region else self.filed(name)
         guess = int(path[len(word[1]) :]) - 1
         found = [each for piece in target.pieces() for each in counterparts(piece, filed, guess)]
         if not found:
             raise BuildError(f"its {path} of {name} is not found in the new shape")
-        if not target.element.startswith("Internal") and not all(
-            self._is_found_again(target, each) for each in target.pieces()
-        ):
+        if not target.is_region and not all(self._is_found_again(target, each) for each in target.pieces()):
             text = f"partrev's kernel splits the edges of {name} otherwise, so FreeCAD may take another for its {path}"
             hint = "Recompute the file in FreeCAD, and check that pick."
             self.rebuilt.outcomes[""].notes.append(Note(text, hint, picking.feature.name, "renumbered"))
@@ -172,5 +173,5 @@ class _Refitter:
         name = f"{target.feature.name}.InternalShape"
         if side := self.plan.kept.get(target.feature.name):
             return saved_shape(self.plan.sides[side].shapes[name])
-        self.rebuilt.shapes[name] = as_saved(target.holder().topo, self.carrier.record(target.feature.name).frame)
+        self.rebuilt.shapes[name] = as_saved(target.holder().topo, self.merged.record(target.feature.name).frame)
         return saved_shape(self.rebuilt.shapes[name])

@@ -6,11 +6,11 @@ from itertools import product
 from OCP.gp import gp_Vec
 
 from partrev.formats.freecad.builders.axes import X, Y, Z
-from partrev.formats.freecad.builders.design.body import combined, together
+from partrev.formats.freecad.builders.design.body import combined
 from partrev.formats.freecad.builders.options import word
 from partrev.formats.freecad.builders.part.links import copy_at, visible
 from partrev.formats.freecad.builders.primitives import stretched
-from partrev.formats.freecad.builders.targets import target, targets
+from partrev.formats.freecad.builders.targets import gathered, target, targets
 from partrev.geometry.builder import Job
 from partrev.geometry.errors import BuildError, Unsupported
 from partrev.geometry.faces.vectors import scale
@@ -25,6 +25,7 @@ _GATHERING = ("App::", "Assembly::", "Part::Compound", "Part::FeaturePython")
 
 
 def array(job: Job) -> Shape:
+    """Build a Draft array: copies of its base in a grid, a ring or several rings."""
     feature = job.feature
     centre, axis = feature.value("Center"), feature.value("Axis")
     if "AxisReference" in feature.inputs:
@@ -38,11 +39,11 @@ def array(job: Job) -> Shape:
 
 
 def clone(job: Job) -> Shape:
-    """A clone of one object takes its place. Several objects, or solids that it fuses, stay where they are."""
+    """Build a Draft clone. That of one object takes its place; several objects, or solids that it fuses, stay put."""
     feature = job.feature
     sources = targets(job, feature, "Objects", required=True)
     alone = len(sources) == 1 and not feature.value("ForceCompound")
-    shape = together([each.shape() for each in sources])
+    shape = gathered(sources)
     if feature.value("Fuse") and not feature.value("ForceCompound"):
         alone = len(shape.solids or shape.faces) == 1
         if alone and (len(sources) > 1 or sources[0].feature.type.startswith(_GATHERING)):

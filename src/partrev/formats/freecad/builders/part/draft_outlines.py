@@ -25,6 +25,7 @@ from partrev.model.frame import Frame, Vector
 
 
 def wire(job: Job) -> Shape:
+    """Build a Draft line or polyline through its points."""
     feature = job.feature
     if "Base" in feature.inputs:
         raise Unsupported("partrev does not rebuild a Draft wire that is made from other objects")
@@ -51,6 +52,7 @@ def _require_few(count: int) -> None:
 
 
 def rectangle(job: Job) -> Shape:
+    """Build a Draft rectangle, divided into its rows and columns."""
     feature = job.feature
     columns, rows = (max(1, feature.value(name, 1)) for name in ("Columns", "Rows"))
     _require_few(columns * rows)
@@ -63,6 +65,7 @@ def rectangle(job: Job) -> Shape:
 
 
 def polygon(job: Job) -> Shape:
+    """Build a regular Draft polygon."""
     feature = job.feature
     sides, radius = feature.value("FacesNumber"), feature.value("Radius")
     if word(feature, "DrawMode", "inscribed", "circumscribed") == "circumscribed":
@@ -71,7 +74,7 @@ def polygon(job: Job) -> Shape:
 
 
 def circle(job: Job) -> Shape:
-    """A circle or an arc. From 0° to 360° counts as an arc, so it has no face."""
+    """Build a Draft circle or arc. From 0° to 360° counts as an arc, so it has no face."""
     feature = job.feature
     radius, first, last = feature.value("Radius"), feature.value("FirstAngle", 0), feature.value("LastAngle", 0)
     edge = oval(feature.name, radius, radius, first, last)
@@ -79,6 +82,7 @@ def circle(job: Job) -> Shape:
 
 
 def ellipse(job: Job) -> Shape:
+    """Build a Draft ellipse, or an arc of one."""
     feature = job.feature
     first, last = feature.value("FirstAngle", 0), feature.value("LastAngle", 0)
     if first == last:
@@ -88,13 +92,14 @@ def ellipse(job: Job) -> Shape:
 
 
 def spline(job: Job) -> Shape:
+    """Build a Draft B-spline through its points."""
     feature = job.feature
     points = feature.value("Points") or []
     closed = bool(feature.value("Closed"))
     if closed and len(points) < 3:
         raise BuildError(f"it is closed, and has only {len(points)} points", "Give it three or more.")
     power = feature.value("Parameterization", 1)
-    gaps = (math.dist(*pair) ** power for pair in pairwise(points + points[:closed]))
+    gaps = (math.dist(*pair) ** power for pair in pairwise([*points, points[0]] if closed else points))
     try:
         poles = kernel_array(HArray1_gp_Pnt, [gp_Pnt(*point) for point in points])
         maker = GeomAPI_Interpolate(poles, kernel_array(HArray1_double, [0.0, *accumulate(gaps)]), closed, 1e-6)
@@ -106,6 +111,7 @@ def spline(job: Job) -> Shape:
 
 
 def tube(job: Job) -> Shape:
+    """Build the Part workbench's tube."""
     name = job.feature.name
     outer, inner, height = (job.feature.value(size) for size in ("OuterRadius", "InnerRadius", "Height"))
     if inner >= outer:

@@ -1,9 +1,8 @@
 """Links, their arrays, and the containers that they may lead to."""
 
-from partrev.formats.freecad.builders.design.body import together
 from partrev.formats.freecad.builders.members import element_frame
 from partrev.formats.freecad.builders.primitives import stretched
-from partrev.formats.freecad.builders.targets import DATUMS, Target, target, targets
+from partrev.formats.freecad.builders.targets import DATUMS, Target, target, targets, together
 from partrev.geometry.builder import Built, Job
 from partrev.geometry.errors import BuildError
 from partrev.geometry.ops.patterns import MOST_COPIES
@@ -15,6 +14,7 @@ _UNSCALED = (1.0, 1.0, 1.0)
 
 
 def link(job: Job) -> Shape:
+    """Build a link: the shape that it leads to, scaled, or an array of that shape."""
     feature = job.feature
     count = feature.value("ElementCount", 0)
     if count < 0:  # only a formula can give that
@@ -71,24 +71,25 @@ def _element(job: Job, source: Shape, frame: Frame, scale: Vector) -> Shape:
 
 
 def copy_at(shape: Shape, frame: Frame) -> Shape:
-    """A compound counts one shape in one place only once, however often it holds it."""
+    """Place a copy. A compound counts one shape in one place only once, so one that stays put is really copied."""
     return shape.copied(geometry=False) if frame == Frame() else shape.placed(frame)
 
 
 def members(job: Job) -> Shape:
-    """The elements of a link group."""
+    """Build a link group from its elements."""
     shapes = [each.shape() for each in targets(job, job.feature, "ElementList")]
     return stretched(visible(job.feature, shapes), _scale(job.feature))
 
 
 def container(job: Job) -> Built:
-    """An App::Part or a group, as the shape of what is shown in it."""
+    """Build an App::Part or a group, as the shape of what is shown in it."""
     shown = (each for each in targets(job, job.feature, "Group") if each.feature.value("Visibility", True))
     shapes = [each.shape() for each in shown if _has_shape(each)]
     return Built(compound(shapes).placed(job.feature.frame), frame=job.feature.frame)
 
 
 def visible(array: Feature, copies: list[Shape]) -> Shape:
+    """Gather the copies that the array's VisibilityList does not hide."""
     flags = [*array.value("VisibilityList", []), *[True] * len(copies)]
     return compound(copy for copy, shown in zip(copies, flags, strict=False) if shown)
 

@@ -28,6 +28,7 @@ _JOINS = {"Arc": GeomAbs_JoinType.GeomAbs_Arc, "Intersection": GeomAbs_JoinType.
 
 
 def offset(job: Job) -> Shape:
+    """Offset a shape, or fill the gap between a flat face and its offset."""
     feature = job.feature
     source, distance = target(job, feature, "Source").shape(), feature.value("Value")
     if not abs(distance) > 1e-7:
@@ -45,6 +46,7 @@ def offset(job: Job) -> Shape:
 
 
 def flat_offset(job: Job) -> Shape:
+    """Offset a flat outline or face within its plane."""
     feature = job.feature
     picked, distance = target(job, feature, "Source"), feature.value("Value")
     source = wired(picked.shape())

@@ -7,10 +7,10 @@ from OCP.BRepAdaptor import BRepAdaptor_Curve
 from OCP.BRepTools import BRepTools
 from OCP.TopAbs import TopAbs_Orientation
 
-from partrev.formats.freecad.builders.alignment import CIRCLE
 from partrev.formats.freecad.builders.axes import Z, axis_of, flat, plane_at
 from partrev.formats.freecad.builders.design.body import combined, refined
 from partrev.formats.freecad.builders.design.dressups import measured_from
+from partrev.formats.freecad.builders.edge_directions import CIRCLE
 from partrev.formats.freecad.builders.face_makers import MAKERS, make_faces
 from partrev.formats.freecad.builders.options import choice, is_flat, word
 from partrev.formats.freecad.builders.primitives import stretched
@@ -30,6 +30,7 @@ from partrev.model.frame import Vector
 
 
 def boolean(job: Job) -> Shape:
+    """Fuse, cut or intersect its shapes. A lone compound stands for its members."""
     feature = job.feature
     if "Multi" in feature.type:
         shapes = [each.shape() for each in targets(job, feature, "Shapes")]
@@ -46,15 +47,18 @@ def boolean(job: Job) -> Shape:
 
 
 def gathering(job: Job) -> Shape:
+    """Build a compound of the linked objects."""
     members = {each.feature.name: each for each in targets(job, job.feature, "Links")}
     return compound(each.shape() for each in members.values() if job.shape(each.feature.name))
 
 
 def face(job: Job) -> Shape:
+    """Fill the outlines of its sources."""
     return _faces(job, gathered(targets(job, job.feature, "Sources", required=True)))
 
 
 def extrusion(job: Job) -> Shape:
+    """Extrude its base to one side or both, with or without a taper."""
     feature, base = job.feature, target(job, job.feature, "Base")
     profile = base.shape()
     if feature.value("Solid") and not profile.faces:
@@ -103,6 +107,7 @@ def _faces(job: Job, shape: Shape) -> Shape:
 
 
 def revolution(job: Job) -> Shape:
+    """Turn its source about an axis."""
     feature, source = job.feature, target(job, job.feature, "Source").shape()
     if feature.value("Solid") and not source.faces:
         source = _faces(job, source) if feature.value("FaceMakerClass") else filled(feature.name, source)
@@ -130,10 +135,12 @@ def _sections(job: Job) -> list[Shape]:
 
 
 def loft(job: Job) -> Shape:
+    """Build a skin or solid through its sections."""
     return lofted(job.feature, _sections(job), solid=bool(job.feature.value("Solid")))
 
 
 def sweep(job: Job) -> Shape:
+    """Sweep its sections along its spine."""
     feature = job.feature
     spine = path(targets(job, feature, "Spine", required=True))
     mode, corners = (bool(feature.value("Frenet")),), choice(feature, "Transition", CORNERS)
@@ -141,6 +148,7 @@ def sweep(job: Job) -> Shape:
 
 
 def fillet(job: Job) -> Shape:
+    """Round the listed edges, each with a radius at either end."""
     shape, sized = _sized_edges(job)
     edges, radii = [], []
     for edge, start, end in sized:
@@ -154,6 +162,7 @@ def fillet(job: Job) -> Shape:
 
 
 def chamfer(job: Job) -> Shape:
+    """Bevel the listed edges, each with two sizes."""
     shape, sized = _sized_edges(job)
     rows = [(*pair, (first, second)) for edge, first, second in sized for pair in measured_from(edge, shape)]
     edges, faces, sizes = zip(*rows, strict=True)
@@ -170,6 +179,7 @@ def _sized_edges(job: Job) -> tuple[Shape, list[tuple[Target, Value, Value]]]:
 
 
 def mirroring(job: Job) -> Shape:
+    """Mirror its source in a plane."""
     feature = job.feature
     point, normal = feature.value("Base"), feature.value("Normal")
     if "MirrorPlane" in feature.inputs:
@@ -178,6 +188,7 @@ def mirroring(job: Job) -> Shape:
 
 
 def thickness(job: Job) -> Shape:
+    """Hollow out a solid, and leave it open at the picked faces."""
     first = target(job, job.feature, "Faces")
     shape = first.holder()
     if len(shape.solids) != 1 or not first.element:
@@ -188,10 +199,12 @@ def thickness(job: Job) -> Shape:
 
 
 def refine(job: Job) -> Shape:
+    """Merge the faces of its source that lie on one surface."""
     return booleans.unify(job.feature.name, target(job, job.feature, "Source").shape())
 
 
 def scaled(job: Job) -> Shape:
+    """Scale its base, evenly or along each axis."""
     feature = job.feature
     x, y, z = (feature.value("UniformScale" if feature.value("Uniform") else f"{axis}Scale") for axis in "XYZ")
     base = target(job, feature, "Base")

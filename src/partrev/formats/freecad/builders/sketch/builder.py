@@ -19,6 +19,7 @@ _FREE = Note(
 
 
 def sketch(job: Job) -> Built:
+    """Build a sketch's wires and points, after solving it against its external geometry."""
     feature = job.feature
     frame = placement(job, feature)
     external = external_elements(job, frame)
@@ -33,6 +34,5 @@ def sketch(job: Job) -> Built:
     members = [*map(outlines.part, outlines.wires), *points]
     # As in FreeCAD, one outline is no compound: among other sources it can then be a hole.
     shape = members[0] if len(members) == 1 and not points else compound(members)
-    return Built(
-        shape.placed(frame) if drawn else None, frame=frame, facts={"axes": axes}, notes=(_FREE,) * solution.free
-    )
+    notes = (_FREE,) if solution.free else ()
+    return Built(shape.placed(frame) if drawn else None, frame=frame, facts={"axes": axes}, notes=notes)

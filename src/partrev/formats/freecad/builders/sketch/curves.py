@@ -24,7 +24,7 @@ _CONICS: dict[str, Callable[[gp_Ax2, Value], Any]] = {
 
 
 def topo_of(element: Value, number: int) -> Topo:
-    """An edge, or a vertex for a point."""
+    """Make the edge of a sketch element, or the vertex of a point."""
     kind = element["kind"]
     if kind not in ("point", "line", "bspline", "parabola arc", *_CONICS):
         raise Unsupported(f"partrev does not rebuild a sketch element of kind {kind}")
@@ -47,6 +47,7 @@ def topo_of(element: Value, number: int) -> Topo:
 
 
 def kernel_array(array_type: Any, values: Sequence[Any]) -> Any:
+    """Copy values into one of the kernel's arrays, which count from 1."""
     array = array_type(1, len(values))
     for number, value in enumerate(values, 1):
         array.SetValue(number, value)

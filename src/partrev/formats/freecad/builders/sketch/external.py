@@ -31,7 +31,7 @@ class _Source(NamedTuple):
 
 
 def external_elements(job: Job, frame: Frame) -> list[Value]:
-    """From element −3 onwards. One that nothing in the sketch uses is not projected."""
+    """Project a sketch's external elements, from number −3 onwards. One that nothing uses is not projected."""
     sketch = job.feature
     used = {-3 - ref[0] for each in sketch.value("Constraints", []) if each["active"] for ref in each["refs"]}
     saved = sketch.value("ExternalGeo") or []

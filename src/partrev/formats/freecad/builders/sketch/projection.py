@@ -9,7 +9,7 @@ from OCP.Geom import Geom_TrimmedCurve
 from OCP.GeomAbs import GeomAbs_CurveType
 from OCP.GeomConvert import GeomConvert
 
-from partrev.formats.freecad.builders.alignment import CIRCLE, LINE
+from partrev.formats.freecad.builders.edge_directions import CIRCLE, LINE
 from partrev.geometry.topology import VERTEX, Topo, point_along, point_of
 from partrev.model.feature import Value
 
@@ -18,6 +18,7 @@ _ENDLESS = 10_000.0  # how far FreeCAD draws a datum line
 
 
 def projected(topo: Topo) -> Value:
+    """Project an edge or vertex onto the XY plane, as a sketch element."""
     if topo.ShapeType() == VERTEX:
         return {"kind": "point", "at": list(point_of(topo)[:2])}
     curve = BRepAdaptor_Curve(topo)
@@ -38,13 +39,14 @@ def projected(topo: Topo) -> Value:
 
 
 def segment(start: complex, end: complex) -> Value:
+    """Make a line element, or a point where the two ends coincide."""
     if abs(end - start) < _TINY:
         return {"kind": "point", "at": _pair(start)}
     return {"kind": "line", "start": _pair(start), "end": _pair(end)}
 
 
 def extent(points: list[complex], way: complex) -> Value:
-    """The line from the first of the points to the last, along `way`."""
+    """Make the line element from the first of the points to the last, along `way`."""
     ranked = sorted(points, key=lambda point: (point * way.conjugate()).real)
     return segment(ranked[0], ranked[-1])
 

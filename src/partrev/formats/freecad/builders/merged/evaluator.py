@@ -1,4 +1,4 @@
-"""An evaluator for which "as saved" is, for each feature, the file that its face and edge numbers come from."""
+"""Evaluates a model whose features come from several saved files."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from partrev.base.cache import digest, digest_bytes
-from partrev.formats.freecad.builders.merged.plan import Picking, Plan
+from partrev.formats.freecad.builders.merged.plan import Picking, RebuildPlan
 from partrev.geometry.document import Document, bare
 from partrev.geometry.errors import BuildError
 from partrev.geometry.evaluator import Evaluator
@@ -18,8 +18,10 @@ from partrev.geometry.shape import Names, Shape
 from partrev.model.feature import Feature
 
 
-class Carrier(Evaluator):
-    def __init__(self, plan: Plan, session: Session) -> None:
+class MergedEvaluator(Evaluator):
+    """An evaluator for which "as saved" is, for each feature, the file that its face and edge numbers come from."""
+
+    def __init__(self, plan: RebuildPlan, session: Session) -> None:
         def connected(document: Document) -> Document:
             return replace(document, open_document=lambda path: plan.linked.get(path) and connected(plan.linked[path]))
 
@@ -31,6 +33,7 @@ class Carrier(Evaluator):
 
     @contextmanager
     def picking(self, picking: Picking) -> Iterator[None]:
+        """Within this block, answer what was saved from the file that the picking's numbers count in."""
         name = picking.feature.name
         if name in self.plan.owners:  # an import moves from where it lay in the file that its shape is taken from
             picking = replace(picking, borrowed={name: self.plan.kept.get(name, self.plan.owners[name])})

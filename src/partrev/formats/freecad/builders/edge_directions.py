@@ -1,4 +1,4 @@
-"""Our edge, run the way that FreeCAD's runs: attachments, axes and constraints all count from an edge's start."""
+"""Gives our edges the direction and start of FreeCAD's, which attachments, axes and constraints count from."""
 
 import math
 
@@ -17,7 +17,10 @@ LINE, CIRCLE = GeomAbs_CurveType.GeomAbs_Line, GeomAbs_CurveType.GeomAbs_Circle
 
 
 def aligned(saved: Topo, then: list[Topo], now: list[Topo]) -> Topo:
-    """One edge from the pieces `now`, which were `then` in the unedited model, where FreeCAD saved them as `saved`."""
+    """Make one edge that runs as FreeCAD's does.
+
+    `saved` is FreeCAD's edge, `then` its pieces in our unedited build, and `now` those pieces after the edit.
+    """
     model, old, new = (BRepAdaptor_Curve(edge) for edge in (saved, then[0], now[0]))
     bounded = now
     if sum(map(size_of, then)) > size_of(saved) + 10 * NEAR:  # ours goes on past FreeCAD's

@@ -23,6 +23,7 @@ from partrev.geometry.topology import SHELL, Elements, Topo, gather, kernel_list
 
 
 def loft(job: Job) -> Built:
+    """Build the tool of a loft: a solid through its sections."""
     feature, sections = job.feature, _sections(job, with_others=True)
 
     def skin(outlines: list[Shape]) -> Skin:
@@ -35,6 +36,7 @@ def loft(job: Job) -> Built:
 
 
 def pipe(job: Job) -> Built:
+    """Build the tool of a pipe: its sections, swept along its spine."""
     feature = job.feature
     # FreeCAD lists the last three, and builds each as Constant.
     method = word(feature, "Transformation", "Constant", "Multisection", "Linear", "S-shape", "Interpolation")

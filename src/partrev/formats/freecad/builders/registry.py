@@ -10,9 +10,9 @@ from partrev.formats.freecad.builders.design import (
     extrude,
     helix,
     hole,
+    lofts,
     patterns,
     revolve,
-    skins,
 )
 from partrev.formats.freecad.builders.part import draft_copies, draft_outlines, links, offsets, operations
 from partrev.formats.freecad.builders.sketch.builder import sketch
@@ -53,8 +53,8 @@ _DESIGN: dict[str, Builder] = {
     **dict.fromkeys(("Mirrored", "LinearPattern", "PolarPattern", "Scaled", "MultiTransform"), patterns.pattern),
 }
 _ADDED_OR_SUBTRACTED: dict[str, Builder] = {
-    "Loft": skins.loft,
-    "Pipe": skins.pipe,
+    "Loft": lofts.loft,
+    "Pipe": lofts.pipe,
     "Helix": helix.helix,
     **dict.fromkeys(primitives.SOLIDS, primitives.primitive),
 }

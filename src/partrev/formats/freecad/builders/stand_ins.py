@@ -15,7 +15,7 @@ _MOST_EDGES = 4  # the edge at which a longer outline starts differs between ver
 
 
 def replayed(view: View, name: str, element: str) -> Shape | None:
-    """None where `element` might then be another than FreeCAD takes."""
+    """Build a stand-in for a feature's saved shape. None where `element` might then be another than FreeCAD takes."""
     chain = _chain(view, name)
     if not chain or not all(map(_is_numbered_alike, chain)):
         return None
