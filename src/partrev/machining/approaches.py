@@ -27,6 +27,8 @@ class Fit(IntEnum):
 
 
 class Cut(NamedTuple):
+    """How one kind of tool cuts some faces from one direction."""
+
     tool: str
     effort: float = 1.0
     stage: int = FEATURE
@@ -37,6 +39,8 @@ Cuts: TypeAlias = dict[str, Cut]  # by the built-in process whose tool moves tha
 
 
 class Approaches:
+    """Finds the directions from which tools can cut the faces of a workpiece."""
+
     def __init__(self, piece: Workpiece, reach: float, also: Sequence[Vector] = ()) -> None:
         self.piece, self._reach = piece, reach
         self.usual = list(dict.fromkeys([*piece.sides, *map(piece.direction, also)]))
@@ -45,7 +49,7 @@ class Approaches:
             piece.sight.look(range(len(piece.surfaces)), direction)
 
     def of(self, faces: Sequence[int]) -> dict[Vector, Cuts]:
-        """From the part's own sides; and from the faces' own directions, where those will not do."""
+        """Give the best cuts for some faces: from the part's sides, or else from the faces' own directions."""
         found = self.among(faces, self.usual)
         if _best_fit(found) != Fit.CLEAN:
             found |= self.among(faces, [way for way in self.own(faces) if way not in self.usual])
@@ -54,10 +58,11 @@ class Approaches:
         return {direction: cuts for direction, cuts in kept.items() if cuts}
 
     def among(self, faces: Sequence[int], directions: Iterable[Vector]) -> dict[Vector, Cuts]:
+        """Give the cuts from each of these directions that has any."""
         return {direction: cuts for direction in directions if (cuts := self._cuts(faces, direction))}
 
     def own(self, faces: Sequence[int]) -> list[Vector]:
-        """The normals and axes of the largest, and the way that their longest straight edge runs."""
+        """List the faces' own directions: the normals and axes of the largest, and its longest straight edge."""
         piece = self.piece
         largest = sorted(faces, key=lambda face: (-round(piece.area([face]), 2), piece.key([face])))[:6]
         lines = [edge for edge in piece.graph.edges_of(largest[0]) if edge.kind == "line" and edge.angle > 179]
@@ -65,7 +70,7 @@ class Approaches:
         return piece.both_ways([*(piece.surfaces[face].axis for face in largest), *runs])
 
     def in_view(self, faces: Sequence[int], direction: Vector) -> Cuts:
-        """For faces that the tool is known to see."""
+        """Give the cuts for faces that the tool is known to see."""
         return {"milling": self._milling(faces, direction), "EDM": Cut("electrode")}
 
     def _cuts(self, faces: Sequence[int], direction: Vector) -> Cuts:
@@ -157,7 +162,7 @@ class Approaches:
         return {"turning": cut, "grinding": cut._replace(tool="cylindrical wheel")}
 
     def turnable(self, face: int) -> dict[Vector, bool]:
-        """The ends from which a lathe cuts it, and whether that takes a tool that plunges from the side."""
+        """Give the ends from which a lathe cuts a face, and whether its tool must plunge from the side."""
         if face not in self._turnable:
             spindle = self.piece.spindle
             on_axis = spindle and self.piece.surfaces[face].on_axis(*spindle, COAXIAL)

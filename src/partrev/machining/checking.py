@@ -38,6 +38,7 @@ def check_plan(
 
 
 def check_subjects(old: Subject, new: Subject, shop: Shop, solid: str | None = None) -> PlanCheck:
+    """Pair the solids of two revisions, and check each old solid's plan against the new one."""
     reasons = [Reason("unknown", f"in the new revision, {note}") for note in new.missing if note not in old.missing]
     reasons += [Reason("unknown", f"in the old revision, {note}") for note in old.missing if note not in new.missing]
     assumed = [*assumptions(new, shop), *(f"not compared: {note}" for note in new.missing if note in old.missing)]

@@ -17,7 +17,10 @@ from partrev.recognition.nearby import super_faces
 
 
 def dimension_alerts(piece: Workpiece, drawing: Drawing, nodes: Mapping[int, int]) -> Iterator[Alert]:
-    """`nodes` has each face's. With no distances at all, or a general tolerance, the model says where faces are."""
+    """Find dimensions that are redundant or missing. `nodes` gives each face's node.
+
+    With no distances at all, or with a general tolerance, the model says where the faces are.
+    """
     chains: dict[Vector, list[ToleranceLink]] = defaultdict(list)
     name, surfaces = Namer(piece, drawing.names), _surfaces(piece, drawing)
     standing: dict[tuple[int, int], int] = {}  # two features' floors are two, even at one level

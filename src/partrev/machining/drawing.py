@@ -33,6 +33,8 @@ class Relation:
 
 @dataclass
 class Drawing:
+    """What the annotations ask of one solid, by the numbers of its faces."""
+
     material: str = ""
     general: bool = False  # the model stands for each dimension that is not given
     names: dict[int, str] = field(default_factory=dict)
@@ -48,6 +50,7 @@ class Drawing:
 
     @classmethod
     def of(cls, piece: Workpiece, annotations: Sequence[Model], labels: Mapping[str, str]) -> Drawing:
+        """Bind annotations to a workpiece's faces. One that finds no face becomes an alert."""
         binder = _Binder(piece, Picker(piece, labels))
         for feature in (feature for model in annotations for feature in model.features):
             binder.add(feature)
@@ -56,7 +59,7 @@ class Drawing:
 
 
 def relative(band: float, extent: float) -> float:
-    """How hard a tolerance is to hold: the smaller, the harder."""
+    """Measure a tolerance against the size of its face. The smaller the result, the harder it is to hold."""
     return band / max(extent, 1e-9)
 
 

@@ -10,6 +10,8 @@ from partrev.recognition.features import BLENDS
 
 
 class Namer:
+    """Gives a group of faces its name in a plan."""
+
     def __init__(self, piece: Workpiece, names: Mapping[int, str]) -> None:
         self._piece, self._names = piece, names
 
@@ -34,4 +36,5 @@ class Namer:
 
 
 def place_text(place: Place) -> str:
+    """Write a place as "mill, from +Z"."""
     return f"{place.machine}, from {word_for(place.direction)}"

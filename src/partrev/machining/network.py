@@ -25,12 +25,16 @@ _MOST_VARIED = 12  # set-ups whose alternatives are drawn
 
 
 class Fault(NamedTuple):
+    """One reason why a route breaks the network's rules."""
+
     kind: Literal["way", "order", "dispersion"]
     text: str
     subject: str = ""  # the tolerance
 
 
 class Arc(NamedTuple):
+    """A set-up, as the step from one state of the part to another."""
+
     start: int  # states are numbered from 0, the stock, to the finished part
     end: int
     setup: Setup
@@ -39,27 +43,31 @@ class Arc(NamedTuple):
 
 @dataclass(frozen=True)
 class Network:
+    """The rules that every route must keep."""
+
     nodes: Sequence[Node]
     before: Mapping[tuple[int, int], str]  # with the reason for each
     links: Sequence[ToleranceLink]  # the tolerances between nodes
     shop: Shop
 
     def within(self, link: ToleranceLink) -> str:
-        """What its two nodes must share, since a change of it would stray further than the tolerance allows."""
+        """Name what a link's two nodes must share to hold its tolerance: operation, set-up, phase or nothing."""
         spread = self.shop.dispersion
         levels = (("operation", spread["tool"]), ("set-up", spread["setup"]), ("phase", spread["phase"]))
         return next((level for level, dispersion in levels if link.band < dispersion), "")
 
     @cached_property
     def ties(self) -> list[ToleranceLink]:
+        """The links whose nodes must share something."""
         return [link for link in self.links if self.within(link)]
 
     def tied(self, *levels: str) -> list[list[int]]:
+        """Group the nodes that ties of these levels join."""
         pairs = [tie[:2] for tie in self.ties if self.within(tie) in levels]
         return linked(sorted({node for pair in pairs for node in pair}), pairs)
 
     def pruned(self) -> Network:
-        """Without the ways that would part two tied nodes. Where that leaves none, the tie cannot be held."""
+        """Drop the ways that would part two tied nodes, unless that would leave none."""
         nodes = list(self.nodes)
         for levels, width in ((("operation", "set-up"), 2), (("operation", "set-up", "phase"), 1)):
             for group in self.tied(*levels):
@@ -70,12 +78,12 @@ class Network:
         return replace(self, nodes=nodes)
 
     def way(self, node: int, place: Place, process: str = "") -> Way | None:
-        """The cheapest there, or that by the process."""
+        """Give the cheapest way to cut a node at a place, by one process if that is given."""
         ways = (way for way in self.nodes[node].ways if way.place == place and process in ("", way.process))
         return min(ways, key=lambda way: way.cost, default=None)
 
     def setup(self, place: Place, ways: Mapping[int, Way]) -> Setup:
-        """Puts the nodes in order, and keeps a tool in for as long as it has work."""
+        """Order some nodes into the operations of one set-up, keeping each tool in for as long as it has work."""
         then, waiting = defaultdict(list), Counter[int]()
         for a, b in (pair for pair in self.before if pair[0] in ways and pair[1] in ways):
             then[a].append(b)
@@ -103,7 +111,7 @@ class Network:
         return Setup(place, tuple(operations))
 
     def faults(self, route: Route) -> Iterator[Fault]:
-        """Why a route is not a path of the network. There are none if it is."""
+        """List the rules that a route breaks."""
         names, position = [node.name for node in self.nodes], {}
         for at, setup in enumerate(route):
             for number, operation in enumerate(setup.operations):
@@ -132,7 +140,7 @@ class Network:
                 yield Fault("dispersion", f"{text} by {figure(strays, 3)} mm", link.name)
 
     def around(self, route: Route) -> list[Arc]:
-        """The route, and the paths that leave it for a set-up or two, as a graph of states."""
+        """Give a route, and the paths that leave it for a set-up or two, as a graph of states."""
         allowed = len(list(self.faults(route)))
         variants = [each for each in self._variants(route) if len(list(self.faults(each))) <= allowed]
         arcs: dict[tuple[frozenset[int], frozenset[int], Place], tuple[Setup, bool]] = {}

@@ -23,13 +23,15 @@ from partrev.recognition.nearby import super_faces
 def eligible(
     shop: Shop, surfaces: Iterable[Surface], roughness: float = math.inf, band: float = math.inf, material: str = ""
 ) -> list[Process]:
-    """Those that make every one of the surfaces, finely enough, in that material."""
+    """List the processes that make all of these surfaces, finely enough, in that material."""
     kinds = list({class_of(surface): surface for surface in surfaces}.values())
     able = (process for process in shop.processes if all(map(process.makes, kinds)) and process.cuts(material))
     return [process for process in able if process.roughness <= roughness and process.tolerance <= band]
 
 
 class Nodes:
+    """Groups a workpiece's faces into nodes. They are in `found`, with the `alerts` and `trace` of that work."""
+
     def __init__(self, piece: Workpiece, drawing: Drawing, shop: Shop, kept: Mapping[int, Sequence[Vector]]) -> None:
         self._piece, self._drawing, self._shop = piece, drawing, shop
         also = [direction for directions in kept.values() for direction in directions]

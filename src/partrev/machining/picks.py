@@ -18,11 +18,12 @@ _COPY = re.compile(r"(.*)@([^@/()]+)#(\d+)")
 
 
 def direction_of(typed: Any) -> Vector:
+    """Turn a direction as annotations have it, "+Z" or three numbers, into a unit vector."""
     return AXES[typed] if isinstance(typed, str) else unit(vector(typed))
 
 
 def spellings(name: str) -> Iterator[str]:
-    """All that a user may write for a face's lasting name, the most exact last: "plate", "plate.left"."""
+    """List all that a user may write for a face's lasting name, the most exact last: "plate", "plate.left"."""
     if copy := _COPY.fullmatch(name):
         original, pattern, number = copy.groups()
         yield from (pattern, f"{pattern}.{number}")
@@ -39,13 +40,15 @@ def spellings(name: str) -> Iterator[str]:
 
 
 class Picker:
+    """Finds the faces of a workpiece that a pick means."""
+
     def __init__(self, piece: Workpiece, labels: Mapping[str, str]) -> None:
         self._piece, self._labels = piece, labels
         self.own: dict[str, list[int]] = {}  # what the annotations name themselves
 
     @cached_property
     def names(self) -> list[list[str]]:
-        """Of each face."""
+        """The lasting names of each face."""
         lasting = self._piece.body.face_names
         return [sorted({name for at in face.members for name in lasting[at]}) for face in self._piece.graph.faces]
 
@@ -62,7 +65,7 @@ class Picker:
         return {**labelled, **found}
 
     def faces(self, pick: Any) -> list[int]:
-        """Never none: it raises PartrevError, with the nearest choice as its hint."""
+        """Find the faces of a pick. Where there is none, raises PartrevError with the nearest choice as its hint."""
         if not isinstance(pick, str):
             return self._by_geometry(pick)
         if found := self.own.get(pick) or self._by_name.get(pick):

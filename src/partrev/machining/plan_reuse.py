@@ -45,6 +45,7 @@ class _Step:
 
 
 def check(old: Plan, piece: Workpiece, drawing: Drawing, match: FaceMatch) -> PlanCheck:
+    """Carry an old plan over to a new workpiece, and say what no longer holds."""
     checker = _Checker(old, piece, drawing, match)
     return PlanCheck(tuple(dict.fromkeys(checker.reasons())), rework=tuple(checker.rework()))
 

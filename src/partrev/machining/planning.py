@@ -77,7 +77,7 @@ class Subject:
     def of(
         cls, source: PartSource, annotations: PartSource | None = None, bodies: Sequence[Body] | None = None
     ) -> Subject:
-        """`bodies` are its solids, if they are built already."""
+        """Build a part and read its annotations. `bodies` are its solids, if they are built already."""
         if is_sidecar(source.path):
             raise PartrevError("these are annotations, not a part", "Name the part beside them.", path=source.path)
         if not is_buildable(source.path):
@@ -104,11 +104,12 @@ class Subject:
 
     @property
     def annotated_solid(self) -> str | None:
+        """The name of the solid that the annotations are about, if they give one."""
         solid: str | None = self.annotations[-1]["part"].value("solid") if self.annotations else None
         return solid
 
     def solids(self, name: str | None = None) -> list[Body]:
-        """With no name, the one that the annotations name, or else all."""
+        """Choose the solid of this name; with no name, the one that the annotations name, or else all."""
         solids = [solid for body in self.bodies for solid in solids_in(body)]
         if (name := name or self.annotated_solid) is None:
             return solids
@@ -120,6 +121,7 @@ class Subject:
         return chosen
 
     def drawing(self, piece: Workpiece) -> Drawing:
+        """Bind the annotations to one solid, if they are about it."""
         meant = self.annotated_solid is None or any(piece.body.name == body.name for body in self.solids())
         drawing = Drawing.of(piece, self.annotations if meant else [], self.labels)
         several = len(self.bodies) > 1 and self.annotated_solid is None
@@ -131,7 +133,7 @@ class Subject:
 
 
 def shop_for(source: PartSource, given: PartSource | None = None) -> Shop:
-    """The given file, or the nearest in the part's folder and those above it, or the defaults."""
+    """Read the given shop file, or the nearest in the part's folder and those above it, or take the defaults."""
     if given is not None:
         return _shop_in(given.data, given.path)
     for name in ("../" * up + shops.NAME for up in range(_FOLDERS_UP)):
@@ -151,7 +153,7 @@ def _shop_in(data: bytes, path: str) -> Shop:
 
 
 def solids_in(body: Body) -> list[Body]:
-    """Only a body of several lumps is taken apart."""
+    """Split a body of several lumps into one body for each."""
 
     def split() -> Entry:
         solids = call("partrev.geometry.solids:solids_of", body, timeout=_PATIENCE)
@@ -166,7 +168,7 @@ def solids_in(body: Body) -> list[Body]:
 
 
 def workpiece_of(body: Body) -> Workpiece:
-    """Raises BuildError with the reason why it cannot be planned."""
+    """Prepare a solid for planning. Raises BuildError with the reason why it cannot be planned."""
     if len(body.face_names) > MOST_FACES:
         raise BuildError(f"it has {len(body.face_names):,} faces, and the limit is {MOST_FACES:,}", "")
     graph = graph_of_bodies([body])
@@ -179,6 +181,7 @@ def workpiece_of(body: Body) -> Workpiece:
 
 
 def assumptions(subject: Subject, shop: Shop) -> tuple[str, ...]:
+    """Say what the plan takes for granted, for want of annotations or a shop file."""
     said = [f"{doubt}, but its faces are taken as they are" for doubt in subject.doubts]
     if not subject.annotations:
         said.append(

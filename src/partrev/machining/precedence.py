@@ -13,7 +13,7 @@ from partrev.machining.drawing import relative
 
 
 class ToleranceLink(NamedTuple):
-    """Between two items, each a group of faces that are cut together."""
+    """A dimension or tolerance between two items, each a group of faces that are cut together."""
 
     first: int
     second: int
@@ -24,6 +24,8 @@ class ToleranceLink(NamedTuple):
 
 @dataclass
 class Precedence:
+    """Which items must be cut before which."""
+
     before: dict[tuple[int, int], str] = field(default_factory=dict)  # the pairs in order, each with its reason
     cycles: list[list[ToleranceLink]] = field(default_factory=list)
     trace: list[str] = field(default_factory=list)
@@ -36,7 +38,7 @@ def order_of(
     extent: Callable[[int], float],
     name: Callable[[int], str] = str,
 ) -> Precedence:
-    """It never holds a cycle: the loosest link of each is left out, and the cycle is reported."""
+    """Order the linked items. The loosest link of each cycle is left out, and the cycle is reported."""
     found = Precedence()
     links = [link for link in links if link.first != link.second]
     datums = _datums([link for link in links if link.directed and link.second not in raw], extent, name, found)
@@ -112,7 +114,7 @@ def _visit(
 
 
 def loops(links: Iterable[ToleranceLink]) -> list[list[ToleranceLink]]:
-    """Of the dimensions along one axis: each ring of them says one thing twice."""
+    """Find the rings among the dimensions along one axis. Each ring says one thing twice."""
     tree: nx.Graph[int] = nx.Graph()
     found = []
     for link in links:

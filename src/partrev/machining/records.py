@@ -51,12 +51,16 @@ class Node:
 
 
 class Operation(NamedTuple):
+    """The nodes that one tool cuts in one set-up, in order."""
+
     process: str
     tool: str
     nodes: tuple[int, ...]
 
 
 class Setup(NamedTuple):
+    """One clamping of the part, and the operations that are done in it."""
+
     place: Place
     operations: tuple[Operation, ...]
 
@@ -69,12 +73,12 @@ Route: TypeAlias = Sequence[Setup]
 
 
 def phases_of(route: Route) -> list[int]:
-    """The number of each set-up's phase: 10, 20 ... A phase lasts until the part leaves the machine."""
+    """Number each set-up's phase: 10, 20 and so on. A phase lasts until the part leaves the machine."""
     stays = groupby(route, key=lambda setup: setup.place.machine)
     return [10 * number for number, (_, setups) in enumerate(stays, 1) for _ in setups]
 
 
 def operations_of(route: Route) -> Iterator[tuple[str, Setup, Operation]]:
-    """Each with its number: 2.3 is the third of the second set-up."""
+    """List a route's operations with their numbers: 2.3 is the third of the second set-up."""
     for at, setup in enumerate(route, 1):
         yield from ((f"{at}.{number}", setup, each) for number, each in enumerate(setup.operations, 1))

@@ -20,7 +20,7 @@ VERDICTS = {"holds": "holds", "recheck": "holds, but recheck tools and NC", "bro
 
 @dataclass(frozen=True)
 class Plan:
-    """Of one solid."""
+    """The process plan of one solid."""
 
     piece: Workpiece = field(repr=False)
     drawing: Drawing = field(repr=False)
@@ -38,6 +38,7 @@ class Plan:
 
     @property
     def solid(self) -> str:
+        """The solid's label."""
         return self.piece.body.label
 
     @property
@@ -53,6 +54,7 @@ class Plan:
         return [node.name for node in self.nodes if not set(node.faces).isdisjoint(self.piece.sight.unmeshed)]
 
     def arcs(self) -> list[Arc]:
+        """Give the route and its nearest alternatives, as a graph of states."""
         return self.network.around(self.route)
 
     def to_json(self, *, explain: bool = False) -> dict[str, Any]:
@@ -110,12 +112,13 @@ class PartPlan:
 
     @property
     def alerts(self) -> list[Alert]:
+        """The alerts of all its plans. Where there are several, each starts with its solid."""
         several = len(self.plans) > 1
         return [a._replace(text=f"{p.solid}: {a.text}") if several else a for p in self.plans for a in p.alerts]
 
     @property
     def ok(self) -> bool:
-        """It has a plan, every annotation found its faces, and nothing is stranded by what it must do without."""
+        """Whether it has a plan, every annotation found its faces, and doing without strands nothing."""
         lost = any(alert.kind == "annotations" for alert in self.alerts)
         return bool(self.plans) and not lost and not any(plan.stranded for plan in self.plans)
 
@@ -132,6 +135,8 @@ class PartPlan:
 
 
 class Reason(NamedTuple):
+    """One finding about a plan after a change."""
+
     verdict: Verdict
     text: str
     operation: str = ""  # its number in the old plan
@@ -147,11 +152,12 @@ class PlanCheck:
 
     @property
     def verdict(self) -> Verdict:
+        """The gravest verdict of its findings."""
         return min((reason.verdict for reason in self.findings), key=GRAVEST.index, default="holds")
 
     @property
     def reasons(self) -> list[str]:
-        """The gravest first."""
+        """The texts of its findings, the gravest first."""
         return [reason.text for reason in sorted(self.findings, key=lambda reason: GRAVEST.index(reason.verdict))]
 
     def to_json(self) -> dict[str, Any]:

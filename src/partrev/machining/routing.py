@@ -24,7 +24,7 @@ class _Path(NamedTuple):
 
 
 def recommend(network: Network, ways: Ways | None = None) -> Route:
-    """`ways` limits the choice for each node. A node that has none is left out."""
+    """Choose a route. `ways` limits the choice for each node, and a node that has none is left out."""
     ways = {at: own for at, node in enumerate(network.nodes) if (own := node.ways if ways is None else ways[at])}
     return _Router(network, _on_one_machine(network, ways)).best() if ways else []
 

@@ -23,6 +23,8 @@ _SURFACES = ("plane", "other", *(f"{side}{kind}" for kind in _ROUND for side in 
 
 @dataclass(frozen=True)
 class Process:
+    """A way of removing material, with the surfaces that it makes and how finely."""
+
     name: str
     like: str  # the built-in process whose tool moves as its own does
     surfaces: frozenset[str]
@@ -32,31 +34,38 @@ class Process:
     not_for: tuple[str, ...] = ()  # words in the names of materials
 
     def makes(self, surface: Surface) -> bool:
+        """Tell whether it can make this kind of surface."""
         return surface.kind in self.surfaces or class_of(surface) in self.surfaces
 
     def cuts(self, material: str) -> bool:
+        """Tell whether it can cut this material."""
         words = {word.removesuffix("s") for word in re.findall(r"[^\W\d]+", material.lower())}
         return not any(word.lower().removesuffix("s") in words for word in self.not_for)
 
 
 @dataclass(frozen=True)
 class Machine:
+    """A machine of the shop, with the processes that it does."""
+
     name: str
     processes: tuple[Process, ...]
     travel: tuple[float, ...] = ()  # ascending
 
     @property
     def spins(self) -> bool:
-        """It turns the part, so that it drills only on the part's axis."""
+        """Whether it turns the part, so that it drills only on the part's axis."""
         motions = {process.like for process in self.processes}
         return "turning" in motions and "milling" not in motions
 
     def takes(self, sizes: list[float]) -> bool:
+        """Tell whether a part of these sizes is within its travel."""
         return all(size <= most for size, most in zip(sorted(sizes), self.travel, strict=False))
 
 
 @dataclass(frozen=True)
 class Shop:
+    """The machines and processes at hand, and how accurate the shop is."""
+
     processes: tuple[Process, ...]
     machines: tuple[Machine, ...]
     dispersion: Mapping[str, float]  # of a change of tool, of set-up and of phase
@@ -65,7 +74,7 @@ class Shop:
 
     @classmethod
     def of(cls, document: Mapping[str, Any] | None = None, source: str = "") -> Shop:
-        """The defaults, with what the document changes."""
+        """Give the default shop, with what a shop file's tables change."""
         base = tomllib.loads(DEFAULTS.read_text("utf-8"))
         own = keyed(document or {}, base)
         spread = base["dispersion"] | keyed(own.get("dispersion", {}), base["dispersion"], "[dispersion]")
@@ -83,6 +92,7 @@ class Shop:
 
 
 def class_of(surface: Surface) -> str:
+    """Name a surface's class as a shop file does: "plane", "internal cylinder"."""
     return f"{'internal' if surface.hollow else 'external'} {surface.kind}" if surface.kind in _ROUND else surface.kind
 
 

@@ -17,6 +17,8 @@ _EXACT, _MESHED = 1e-3, 0.06  # how far a face may lean away and still be a wall
 
 
 class Sight:
+    """Tells which faces of a solid are visible from a direction, by sample points on each."""
+
     def __init__(self, graph: FaceGraph, pieces: Sequence[Piece]) -> None:
         self.graph = graph
         whole = {member: at for at, face in enumerate(graph.faces) for member in face.members}
@@ -40,13 +42,15 @@ class Sight:
 
     @cached_property
     def unmeshed(self) -> list[int]:
+        """The faces that have no triangles."""
         return [int(face) for face in np.flatnonzero(np.diff(self._starts) == 0)]
 
     def triangles(self, face: int) -> Array:
+        """Give the corners of a face's triangles."""
         return self.corners[self._starts[face] : self._starts[face + 1]]
 
     def look(self, faces: Iterable[int], direction: Vector) -> None:
-        """Works out many at once, which is much quicker than one by one."""
+        """Cast the rays of many faces at once, which is much quicker than one by one, and keep the results."""
         new = [face for face in faces if (face, direction) not in self._seen]
         if new:
             facing = self._facing(new, direction)
@@ -57,18 +61,20 @@ class Sight:
             self._seen.update(zip(((face, direction) for face in new), seen, strict=True))
 
     def seen(self, face: int, direction: Vector) -> Array:
-        """Which of its points."""
+        """Tell for each sample point of a face whether it is visible."""
         self.look([face], direction)
         return self._seen[face, direction]
 
     def enough(self, face: int, seen: Array) -> bool:
-        """On a curved face, a point beside a neighbour may lie within the mesh."""
+        """Tell whether so many visible points count as the whole face. A few may lie within a neighbour's mesh."""
         return SAMPLES - int(seen.sum()) <= (1 if self.graph.faces[face].kind == "plane" else _MISSES)
 
     def sees(self, face: int, direction: Vector) -> bool:
+        """Tell whether the whole of a face is visible."""
         return self.enough(face, self.seen(face, direction))
 
     def sees_all(self, faces: Sequence[int], direction: Vector) -> bool:
+        """Tell whether each of these faces is wholly visible."""
         if (SAMPLES - self._facing(faces, direction).sum(axis=1) > _MISSES).any():  # which takes no rays
             return False
         self.look(faces, direction)
@@ -80,7 +86,7 @@ class Sight:
         return facing
 
     def free(self, points: Array, direction: Vector) -> Array:
-        """Whether a ray from each point that way stays in the air. Any other must leave by a facing triangle."""
+        """Tell for each point whether a ray from it stays in the air. Any other must leave by a facing triangle."""
         result = np.ones(len(points), bool)
         if not len(points):
             return result
@@ -114,14 +120,14 @@ class Sight:
         return basis, flat, np.minimum(np.minimum(a, b), c, order="C"), np.maximum(np.maximum(a, b), c, order="C")
 
     def point_on(self, face: int) -> Vector:
-        """The middle of its largest triangle."""
+        """Give a point on a face: the middle of its largest triangle."""
         own = slice(self._starts[face], self._starts[face + 1])
         if own.start == own.stop:
             return self.graph.faces[face].centroid
         return vector(self.corners[own][self._doubled[own].argmax()].mean(axis=0))
 
     def distance(self, face: int, point: Vector) -> float:
-        """To the nearest of its triangles."""
+        """Measure from a point to the nearest of a face's triangles."""
         a = self.triangles(face) - np.array(point)
         if not len(a):
             return float("inf")

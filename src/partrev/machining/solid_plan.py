@@ -20,7 +20,7 @@ from partrev.model.frame import Vector
 
 
 def plan_of(piece: Workpiece, drawing: Drawing, shop: Shop, kept: Mapping[int, Sequence[Vector]] | None = None) -> Plan:
-    """`kept` has the directions that an earlier plan cut faces from, which are then tried too."""
+    """Plan one solid. `kept` has the directions that an earlier plan cut faces from, which are then tried too."""
     nodes = Nodes(piece, drawing, shop, kept or {})
     found, count = nodes.found, len(nodes.found)
     # Raw faces are items too, numbered on from the nodes.
@@ -74,13 +74,13 @@ def _oblique_entries(piece: Workpiece, nodes: Sequence[Node], items: Mapping[int
 
 
 def is_out(way: Way, without: Sequence[str]) -> bool:
-    """Each word is a machine, a process, or a tool with or without its size."""
+    """Tell whether a way uses a machine, a process or a tool (with or without its size) that must be done without."""
     tools = [each for tool in way.tool.split(", then ") for each in (tool, tool.rpartition(" ")[0])]
     return any(word in (way.place.machine, way.process, *tools) for word in without)
 
 
 def detoured(plan: Plan, without: Sequence[str]) -> Plan:
-    """The smallest detour: only the nodes that lost their way get another, and any that are tied to them."""
+    """Replan without some means. Only the nodes that lost their way get another, and any that are tied to them."""
     network = plan.network
     was = {n: network.way(n, setup.place, op.process) for _, setup, op in operations_of(plan.route) for n in op.nodes}
     wheels = {process.name for process in network.shop.processes if process.like == "grinding"}

@@ -1,4 +1,4 @@
-"""Faces that are bound together, but that no one direction reaches: the fewest pieces that do."""
+"""Splits faces that are bound together, but that no one direction reaches, into the fewest pieces that one does."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -16,13 +16,15 @@ Piece = tuple[list[int], dict[Vector, Cuts]]
 
 
 class Splitter:
+    """Shares out the faces of a group among directions."""
+
     def __init__(self, approaches: Approaches, kept: Mapping[int, Sequence[Vector]]) -> None:
         """`kept` has the directions that an earlier plan cut faces from."""
         self._approaches, self._piece, self._kept = approaches, approaches.piece, kept
         self._directions = list(approaches.usual)  # with those that earlier faces needed
 
     def is_better_kept(self, faces: Sequence[int], directions: Collection[Vector]) -> bool:
-        """Whether an earlier plan still cuts the faces, from other directions. A sliver is not worth a set-up."""
+        """Tell whether an earlier plan still cuts the faces, from other directions, but for a sliver."""
         piece, kept = self._piece, {face: self._kept[face] for face in faces if self._kept.get(face)}
         if not kept or any(way in directions for own in kept.values() for way in own):
             return False
@@ -30,7 +32,7 @@ class Splitter:
         return len(seen) == len(kept) and piece.area(seen) > 0.98 * piece.area(faces)
 
     def pieces(self, faces: Sequence[int]) -> Iterator[Piece]:
-        """The last has no cuts, if some faces are out of every tool's reach."""
+        """Split faces into pieces, each with its cuts. Those that no tool reaches come last, with none."""
         approaches, piece = self._approaches, self._piece
         faces = sorted(faces, key=lambda face: piece.key([face]))
         turned = {face: list(ends) for face in faces if (ends := approaches.turnable(face))}

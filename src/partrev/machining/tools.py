@@ -10,7 +10,7 @@ _LARGEST_MILL = 32  # mm: what is wider than this puts no limit on the cutter
 
 
 def drill_for(piece: Workpiece, faces: Sequence[int]) -> tuple[str, float]:
-    """And the diameter that it drills."""
+    """Name the drill for a hole's faces, and give its diameter."""
     surfaces = [piece.surfaces[face] for face in faces]
     diameters = sorted({round(2 * surface.radius, 4) for surface in surfaces if surface.kind == "cylinder"})
     if not diameters:
@@ -24,7 +24,7 @@ def drill_for(piece: Workpiece, faces: Sequence[int]) -> tuple[str, float]:
 
 
 def mill_for(piece: Workpiece, faces: Sequence[int], direction: Vector, sloped: Sequence[int]) -> str:
-    """Its diameter is the largest that fits."""
+    """Name the milling cutter for some faces, with the largest diameter that fits."""
     surfaces = [piece.surfaces[face] for face in faces]
     features = [piece.feature_of(face) for face in faces]
     if sloped and all(each and each.family == "chamfer" for each in features):
@@ -37,6 +37,7 @@ def mill_for(piece: Workpiece, faces: Sequence[int], direction: Vector, sloped: 
 
 
 def undercutter_for(piece: Workpiece, faces: Sequence[int], direction: Vector) -> str:
+    """Name the cutters for a dovetail or a T-slot."""
     normals = [piece.surfaces[face].axis for face in faces if piece.surfaces[face].kind == "plane"]
     leaning = [180 - angle_between(normal, direction) for normal in normals if dot(normal, direction) < -SQUARE]
     if leaning and min(leaning) > 1:

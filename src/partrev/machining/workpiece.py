@@ -30,6 +30,8 @@ AXES: dict[str, Vector] = {
 
 
 class Workpiece:
+    """A solid to machine: its faces, its recognised features, and what is visible from where."""
+
     def __init__(self, body: Body, graph: FaceGraph, pieces: Sequence[Piece]) -> None:
         self.body, self.graph, self.pieces = body, graph, pieces
         self.sight, self.survey = Sight(graph, pieces), survey_of(graph)
@@ -39,7 +41,7 @@ class Workpiece:
             self.direction(axis)
 
     def direction(self, way: Vector) -> Vector:
-        """The one vector that stands for all that point that way."""
+        """Give the one vector that stands for all that point that way, so that directions can be keys."""
         way = unit(way)
         known = next(self._directions.around(way), None)
         if known is None:
@@ -47,6 +49,7 @@ class Workpiece:
         return known
 
     def both_ways(self, axes: Iterable[Vector]) -> list[Vector]:
+        """Give the two directions of each axis, each once."""
         found = (self.direction(scale(axis, sign)) for axis in axes if norm(axis) > 0.5 for sign in (1, -1))
         return list(dict.fromkeys(found))
 
@@ -58,19 +61,21 @@ class Workpiece:
 
     @cached_property
     def sizes(self) -> list[float]:
+        """Its length along each of its own axes."""
         return [float(np.ptp(self.sight.corners @ np.array(axis))) for axis in self.survey.axes]
 
     def feature_of(self, face: int) -> NamedFeature | None:
+        """Give the recognised feature that a face is in, if any."""
         at = self.survey.owner.get(face)
         return None if at is None else self.survey.features[at]
 
     def hole_of(self, face: int) -> NamedFeature | None:
-        """A round pocket is one too: a counterbore does not mind what is in its floor."""
+        """Give the hole that a face is in. A round pocket counts: a counterbore does not mind its floor."""
         feature = self.feature_of(face)
         return feature if feature and (feature.family == "hole" or feature.type == "circular_pocket") else None
 
     def key(self, faces: Iterable[int]) -> tuple[float, ...]:
-        """Orders faces by their geometry, whatever numbers the kernel gave them."""
+        """Give a key that sorts faces by their geometry, whatever numbers the kernel gave them."""
         own = (self.graph.faces[face] for face in faces)
         return min(tuple(round(part + 1.3e-5, 2) for part in (*face.centroid, face.area)) for face in own)
 
@@ -78,17 +83,18 @@ class Workpiece:
         return sum(self.graph.faces[face].area for face in faces)
 
     def extent(self, faces: Sequence[int]) -> float:
-        """What a tolerance is relative to: a cylinder's diameter, or else the diagonal."""
+        """Measure what a tolerance is relative to: a cylinder's diameter, or else the faces' diagonal."""
         if self.surfaces[faces[0]].kind == "cylinder":
             return 2 * self.surfaces[faces[0]].radius
         return math.hypot(*(self.height(faces, axis) for axis in self.survey.axes))
 
     def height(self, faces: Iterable[int], direction: Vector) -> float:
+        """Measure how far some faces span along a direction."""
         low, high = self.graph.span(faces, direction)
         return high - low
 
     def is_outside(self, faces: Iterable[int]) -> bool:
-        """Whether they only bring the stock to size and break its edges: they have no hollow, and make no feature."""
+        """Tell whether faces only bring the stock to size and break its edges, with no hollow or feature."""
         return self._outside.issuperset(faces)
 
     @cached_property
@@ -99,7 +105,7 @@ class Workpiece:
 
     @cached_property
     def spindle(self) -> tuple[Vector, Vector] | None:
-        """A point and the axis, if it is a turned part: one whose outside is mostly round, about one line."""
+        """The turning axis, as a point and a direction, if its outside is mostly round about one line."""
         faces = self.graph.faces
         bulging = [at for at, face in enumerate(faces) if any(face.surface.axis) and not face.surface.hollow]
         bulging = [at for at in bulging if faces[at].kind in ("cylinder", "cone", "torus")]
@@ -117,6 +123,7 @@ class Workpiece:
         return None
 
     def describe(self, face: int) -> str:
+        """Name a face by its surface: "face +Z", "bore Ø8"."""
         surface = self.surfaces[face]
         if surface.kind == "plane":
             return f"face {word_for(surface.axis)}"
@@ -125,23 +132,27 @@ class Workpiece:
         return "free-form face" if surface.kind == "other" else surface.kind
 
     def middle(self, faces: Sequence[int]) -> Vector:
+        """Give the centroid of some faces."""
         weights = np.array([self.graph.faces[face].area + 1e-12 for face in faces])
         return vector(weights @ np.array([self.graph.faces[face].centroid for face in faces]) / weights.sum())
 
 
 def rank(direction: Vector) -> tuple[float, ...]:
-    """From above first, then from below, then round the sides."""
+    """Give a key that sorts directions: from above first, then from below, then round the sides."""
     return tuple(-round(each, 4) for part in reversed(direction) for each in (abs(part), part))
 
 
 def word_for(direction: Vector) -> str:
+    """Write a direction as "+Z", or else as three numbers."""
     named = (word for word, axis in AXES.items() if dot(axis, direction) > 1 - SQUARE**2)
     return next(named, "") or point_text(direction, 3)
 
 
 def figure(value: float, decimals: int = 4) -> str:
+    """Write a number so that noise around a half rounds the same way."""
     return words.decimal(value + 1e-9, decimals)
 
 
 def point_text(point: Vector, decimals: int = 1) -> str:
+    """Write a point so that noise around a half rounds the same way."""
     return words.point(point, lambda part: figure(part + 1.3e-5, decimals))

@@ -4,10 +4,10 @@ from partrev.geometry.faces.graph import FaceGraph, linked
 
 
 def associations(graph: FaceGraph, *, tangent: bool = True) -> list[list[int]]:
-    """Groups of two or more faces that concave or tangent edges bind. A face in none is a lone face.
+    """Group the faces that concave or tangent edges bind. A face in no group of two or more is a lone face.
 
-    A convex fillet binds both its neighbours, so a well-rounded part is one group; `tangent=False` leaves those
-    bonds out. An edge that is concave anywhere binds.
+    A convex fillet binds both its neighbours, so a well-rounded part is one group; `tangent=False` leaves those bonds
+    out. An edge that is concave anywhere binds.
     """
     binding = {"concave", "mixed", "tangent"} if tangent else {"concave", "mixed"}
     groups = linked(range(len(graph.faces)), (edge.faces for edge in graph.edges if edge.convexity in binding))

@@ -16,6 +16,7 @@ _NARROW = 2.5  # times narrower than the faces beside it
 
 
 def mark_blends(survey: Survey) -> None:
+    """Record in the survey which of its free faces may be fillets or chamfers."""
     faces = survey.free(range(len(survey.surfaces)))
     for face in faces:
         if fillet := _fillet(survey, face):
@@ -32,7 +33,7 @@ def mark_blends(survey: Survey) -> None:
 
 
 def name_blends(survey: Survey) -> None:
-    """A run of faces of one size is one feature."""
+    """Make one feature of each run of marked faces of one size."""
     graph = survey.graph
     blends = {face: blend for face, blend in survey.blends.items() if face not in survey.taken}
     pairs = (edge.faces for edge in graph.edges if edge.faces[0] in blends and edge.faces[1] in blends)
@@ -164,7 +165,7 @@ def _breadth(survey: Survey, face: int, edge: Edge) -> float:
 
 
 def mark_bevels(survey: Survey) -> None:
-    """Chamfers of the stock's own edges, where later cuts took away the faces beside them."""
+    """Mark the chamfers of the stock's own edges, where later cuts took away the faces beside them."""
     if not _is_block(survey):
         return
     supports = {face for blend in survey.blends.values() if blend.type == "chamfer" for face in blend.supports}

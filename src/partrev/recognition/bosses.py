@@ -12,6 +12,7 @@ from partrev.recognition.survey import Survey, turn_covered
 
 
 def find_bosses(survey: Survey) -> None:
+    """Add the bosses, and the grooves round a shaft, to the survey."""
     graph = survey.graph
     for face in survey.free(range(len(graph.faces))):
         surface = survey.surfaces[face]
@@ -25,7 +26,7 @@ def find_bosses(survey: Survey) -> None:
 
 
 def walls_at(survey: Survey, host: int, loop: Sequence[int], convexity: str) -> list[int]:
-    """The faces round a loop of the host, if it bends that way to all of them and none is in a feature."""
+    """Give the faces round a loop of the host, if it bends that way to all of them and none is in a feature."""
     others = list(dict.fromkeys(survey.graph.edges[edge].other(host) for edge in loop))
     if NO_FACE in others or any(survey.bend(host, other) != convexity for other in others):
         return []

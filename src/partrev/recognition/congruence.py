@@ -21,7 +21,10 @@ _KINDS = ("plane", "cylinder", "cone", "sphere", "torus", "other")
 
 
 class Images:
-    """Each face is a point in a space of lengths: where it is, how it lies, and what no motion changes."""
+    """Finds the image of each face under a motion.
+
+    A face is a point in a space of lengths: where it is, how it lies, and what no motion changes.
+    """
 
     def __init__(self, graph: FaceGraph, *, outlines: bool = False) -> None:
         """With `outlines`, a flat face is known by its outline, whatever holes it has."""
@@ -46,17 +49,17 @@ class Images:
         self._tree = cKDTree(self._keys(np.eye(3), np.zeros(3), slice(None)))
 
     def under(self, matrix: Array, shift: Array, faces: Sequence[int] | None = None) -> Array:
-        """For x → matrix · x + shift, or a shift for each face: the face that each lands on, or NOWHERE."""
+        """Find where each face lands under x → matrix · x + shift, or NOWHERE. Each may have its own shift."""
         keys = self._keys(matrix, np.asarray(shift), slice(None) if faces is None else np.asarray(faces))
         gaps, found = self._tree.query(keys, p=np.inf, distance_upper_bound=MATCH)
         return np.where(np.isfinite(gaps), found, NOWHERE)
 
     def about(self, matrix: Array, point: Array, faces: Sequence[int] | None = None) -> Array:
-        """For a motion that leaves that point in place."""
+        """Find where each face lands under a motion that leaves a point in place."""
         return self.under(matrix, np.asarray(point) - matrix @ point, faces)
 
     def missing_from(self, other: Images, near: float) -> list[int]:
-        """Its faces that the other solid does not have, in the same place and with the same outline."""
+        """List its faces that the other solid does not have, in the same place and with the same outline."""
         gaps, _ = other._tree.query(self._tree.data, p=np.inf, distance_upper_bound=near)
         return [int(face) for face in np.flatnonzero(np.isinf(gaps))]
 
@@ -67,16 +70,18 @@ class Images:
 
 
 def mirror(normal: Vector | Array) -> Array:
+    """Give the matrix that reflects in the plane with this normal."""
     return np.eye(3) - 2 * np.outer(normal, normal)
 
 
 def rotation(axis: Vector | Array, radians: float) -> Array:
+    """Give the matrix that turns about an axis."""
     along = np.outer(axis, axis)
     return along + math.cos(radians) * (np.eye(3) - along) + math.sin(radians) * np.cross(np.eye(3), axis)
 
 
 def classes(rows: Array, near: float = MATCH) -> list[Array]:
-    """The positions of equal rows: sorted by each column in turn, and cut wherever there is a gap."""
+    """Group the positions of equal rows: sort by each column in turn, and cut wherever there is a gap."""
     labels = np.zeros(len(rows), dtype=int)
     if not len(rows):
         return []

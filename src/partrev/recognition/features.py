@@ -14,7 +14,7 @@ _WORDS = {"2sides": "two-sided", "6sides": "hexagonal"}
 
 @dataclass(frozen=True)
 class NamedFeature:
-    """No face is in two of them. Its dimensions describe it, but only its faces define it."""
+    """A recognised feature, such as a hole or a slot. Only its faces define it, and no face is in two."""
 
     type: str  # MFCAD's name where one fits; its last word is the family
     faces: tuple[int, ...]  # in the face graph
@@ -27,14 +27,17 @@ class NamedFeature:
 
     @property
     def family(self) -> str:
+        """The last word of its type: "hole", "slot"."""
         family = self.type.rpartition("_")[2]
         assert family in _FAMILIES, self.type
         return family
 
     @property
     def title(self) -> str:
+        """Its type, in words."""
         return " ".join(_WORDS.get(word, word) for word in self.type.split("_"))
 
 
 def unit_of(dimension: str) -> str:
+    """Give the unit of a dimension, by its name."""
     return "deg" if dimension.endswith("angle") else "mm"

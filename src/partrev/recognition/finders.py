@@ -1,4 +1,4 @@
-"""The named features of a solid."""
+"""Runs the finders of features over a solid, in the order in which they claim faces."""
 
 from partrev.geometry.faces.graph import FaceGraph
 from partrev.recognition.blends import mark_bevels, mark_blends, name_blends
@@ -10,12 +10,12 @@ from partrev.recognition.survey import Survey
 
 
 def find_features(graph: FaceGraph) -> list[NamedFeature]:
-    """By geometry alone, in an order that does not depend on that of the faces. A face in none of them is stock."""
+    """Recognise features by geometry alone, whatever the order of the faces. A face in none of them is stock."""
     return survey_of(graph).features
 
 
 def survey_of(graph: FaceGraph) -> Survey:
-    """The features, with what was learnt on the way to them."""
+    """Recognise the features, and keep what was learnt on the way to them."""
     survey = Survey(graph)
     if graph.faces:
         for step in (find_holes, mark_blends, find_bosses, find_recesses, mark_bevels, name_blends):

@@ -30,12 +30,14 @@ class HoleStage:
         return self.surface.kind == "cylinder"
 
     def diameter(self, level: float, axis: Vector) -> float:
+        """Give its diameter at a level along the axis."""
         if self.is_bore:
             return 2 * self.surface.radius
         return 2 * abs(level - dot(self.surface.origin, axis)) * math.tan(math.radians(self.surface.angle))
 
 
 def find_holes(survey: Survey) -> None:
+    """Add the holes to the survey."""
     graph, surfaces = survey.graph, survey.surfaces
     hollow = [face for face, surface in enumerate(surfaces) if surface.hollow]
     walls = [ring for group in super_faces(graph) if surfaces[group[0]].hollow for ring in _rings(survey, group)]
@@ -138,7 +140,7 @@ def _is_closed(survey: Survey, stack: Sequence[int], up: Vector) -> bool:
 
 
 def stages_of(survey: Survey, stack: Sequence[int], axis: Vector) -> list[HoleStage]:
-    """From the top down."""
+    """List the cylinders and cones of a hole's faces, from the top down."""
     stages: list[HoleStage] = []
     turned = (face for face in stack if survey.surfaces[face].kind in ("cylinder", "cone"))
     each = (HoleStage(survey.surfaces[face], *_span(survey, face, axis)) for face in turned)

@@ -22,6 +22,7 @@ _PROPOSERS, _TRIED, _TOLD, _LEAST_FACES = 150, 40, 8, 5
 def find_local_symmetry(
     graph: FaceGraph, whole: Symmetry, features: Sequence[NamedFeature], patterns: Sequence[Pattern]
 ) -> Symmetry:
+    """Find the widest planes and axes that hold for only a part of a solid."""
     if any(axis.order is None for axis in whole.axes):
         return Symmetry()
     return Symmetry(_planes(graph, whole), _axes(graph, whole, features, patterns))

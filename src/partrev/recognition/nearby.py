@@ -17,7 +17,7 @@ _OFFSET = 0.371  # keeps round numbers off those walls
 
 
 class Nearby(Generic[Item]):
-    """Items by a point of any dimension."""
+    """An index of items by a point of any dimension."""
 
     def __init__(self, near: float) -> None:
         self._near = near
@@ -28,6 +28,7 @@ class Nearby(Generic[Item]):
         self._cells[tuple(math.floor(part / width + _OFFSET) for part in point)].append((point, item))
 
     def around(self, point: Sequence[float]) -> Iterator[Item]:
+        """Give the items that were added within the tolerance of a point."""
         places = [part / (self._near * _CELL) + _OFFSET for part in point]
         for cell in product(*({math.floor(at - 1 / _CELL), math.floor(at + 1 / _CELL)} for at in places)):
             for other, item in self._cells.get(cell, ()):
@@ -36,7 +37,7 @@ class Nearby(Generic[Item]):
 
 
 def clusters(points: Sequence[Sequence[float]], near: float) -> list[list[int]]:
-    """The positions of the points, in groups whose members are all near the first."""
+    """Group the positions of points, so that all of a group are near its first."""
     index: Nearby[list[int]] = Nearby(near)
     groups = []
     for at, point in enumerate(points):
@@ -49,7 +50,7 @@ def clusters(points: Sequence[Sequence[float]], near: float) -> list[list[int]]:
 
 
 def super_faces(graph: FaceGraph) -> list[list[int]]:
-    """The faces of one solid that lie on one surface with the material on one side, adjacent or not."""
+    """Group the faces of one solid that lie on one surface with the material on one side, adjacent or not."""
     middle = graph.faces[0].centroid if graph.faces else (0.0, 0.0, 0.0)
     kinds = defaultdict(list)
     for at, face in enumerate(graph.faces):

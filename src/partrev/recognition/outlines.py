@@ -32,6 +32,8 @@ _POLYGONS = {3: "triangular", 6: "6sides"}
 
 @dataclass(frozen=True)
 class Outline:
+    """The shape and sizes of a closed outline."""
+
     shape: str  # rectangular, triangular, 6sides, obround, teardrop or flatted; empty for any other
     sizes: dict[str, float]
     middle: Vector  # at any level
@@ -40,7 +42,7 @@ class Outline:
 
 
 def outline_of(survey: Survey, walls: Sequence[int], axis: Vector, *, inward: bool) -> Outline:
-    """`inward`: the walls look into the outline, as a pocket's do."""
+    """Name and measure the outline of some walls. `inward` walls look into it, as a pocket's do."""
     ring = set(walls)
     beside = dict.fromkeys(other for wall in walls for other in survey.graph.neighbours[wall] if other in survey.blends)
     upright = (face for face in beside if face not in survey.taken and survey.is_wall(face, axis))
@@ -64,7 +66,7 @@ def outline_of(survey: Survey, walls: Sequence[int], axis: Vector, *, inward: bo
 
 
 def distinct(survey: Survey, faces: Sequence[int]) -> list[Surface]:
-    """Their surfaces, each once."""
+    """List the surfaces of some faces, each once."""
     surfaces = [survey.surfaces[face] for face in faces]
     near = surfaces[0].origin
     keys = [
@@ -77,7 +79,7 @@ def distinct(survey: Survey, faces: Sequence[int]) -> list[Surface]:
 
 
 def polygon(walls: Sequence[Surface], axis: Vector, *, inward: bool) -> Outline | None:
-    """Where the walls' planes enclose a convex polygon, and each is a side of it."""
+    """Give the convex polygon that the walls' planes enclose, if each is a side of it."""
     if not 3 <= len(walls) <= 12 or any(wall.kind != "plane" for wall in walls):
         return None
     x = any_square(axis)

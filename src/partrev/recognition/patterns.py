@@ -21,6 +21,8 @@ _UNEVEN = 0.7  # an even row is the better reading if it has this share of an un
 
 @dataclass(frozen=True)
 class Pattern:
+    """Features or faces that repeat in a row, a grid or a circle."""
+
     kind: str  # linear, uneven, circular or grid
     counts: tuple[int, ...]  # one for each direction
     pitches: tuple[float, ...]  # mm, or degrees on a circle; every gap of an uneven row
@@ -38,16 +40,17 @@ class Pattern:
 
     @property
     def pitch(self) -> float | None:
-        """A grid's is that of its first direction, and an uneven row has none."""
+        """Its spacing. A grid's is that of its first direction, and an uneven row has none."""
         return None if self.kind == "uneven" else self.pitches[0]
 
     @property
     def is_ring(self) -> bool:
+        """Whether it goes all the way round its circle."""
         return self.kind == "circular" and abs(self.count * self.pitches[0] - 360) < 1e-6
 
 
 def find_patterns(graph: FaceGraph, features: Sequence[NamedFeature], images: Images | None = None) -> list[Pattern]:
-    """The largest first. No face is in two."""
+    """Find the patterns, the largest first. No face is in two."""
     if not graph.faces:
         return []
     owner = {face: at for at, feature in enumerate(features) for face in feature.faces}

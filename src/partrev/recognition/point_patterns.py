@@ -34,6 +34,8 @@ _NEIGHBOURS, _STEPS = 10, 8
 
 @dataclass(frozen=True)
 class PointPattern:
+    """Points that lie in a row, a grid or a circle."""
+
     kind: str  # linear, uneven, grid or circular
     members: tuple[int, ...]  # in order; a grid's row by row
     origin: Vector  # the first member, or a circle's centre
@@ -43,7 +45,7 @@ class PointPattern:
 
 
 def straight_rows(points: Array, members: Sequence[int]) -> Iterator[PointPattern]:
-    """Every way of reading them; they overlap."""
+    """Find every row and grid among some points. They may overlap."""
     steps = _steps(points[members])
     for step in steps:
         by_count: dict[int, dict[int, list[int]]] = defaultdict(dict)
@@ -109,7 +111,7 @@ def _runs(points: Array, members: Sequence[int], step: Array) -> Iterator[list[i
 
 
 def circles(points: Array, members: Sequence[int]) -> Iterator[PointPattern]:
-    """Each point with two neighbours at one distance proposes a circle, which is then walked both ways."""
+    """Find evenly spaced arcs. A point with two neighbours at one distance proposes one, which is walked both ways."""
     if len(members) < 3:
         return
     own = [vector(point) for point in points[members]]

@@ -20,7 +20,7 @@ _BUSY = 64  # a face with more neighbours is no part of a slot, and would be slo
 
 
 def find_recesses(survey: Survey) -> None:
-    """The surest readings first, since each face goes to one feature."""
+    """Add the pockets, passages, slots and steps to the survey: the surest first, since a face is in only one."""
     for group in _groups(survey):
         if found := _named_ring(survey, group) or _with_shaped_end(survey, group):
             survey.take(found)

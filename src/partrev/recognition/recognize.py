@@ -42,7 +42,7 @@ def recognize(source: PartSource, *, solid: str | None = None) -> Recognition:
 
 
 def chosen_bodies(source: PartSource, solid: str | None) -> tuple[list[Body], list[str]]:
-    """And what is missing from them."""
+    """Give a part's solids, or the one of this name, and notes on what is missing from them."""
     bodies, missing = bodies_of(source)
     if not any(body.face_names for body in bodies):
         cause = f": {missing[0]}" if missing else ""
@@ -56,6 +56,8 @@ def chosen_bodies(source: PartSource, solid: str | None) -> tuple[list[Body], li
 
 
 def graph_of_bodies(bodies: Sequence[Body]) -> FaceGraph:
+    """Read the face graph of some bodies, in the kernel or from the cache."""
+
     def read() -> Entry:
         return Entry(call("partrev.geometry.faces.reading:graph_of_bodies", bodies, timeout=_PATIENCE).to_value())
 

@@ -34,7 +34,7 @@ _Writer = Callable[[Sequence[Table]], bytes]
 
 @dataclass(frozen=True)
 class Recovery:
-    """Whatever was written has been replayed, and gives the solid back."""
+    """What `recover` made of a solid. Whatever was written has been replayed, and gives the solid back."""
 
     path: str
     faces: int
@@ -46,7 +46,7 @@ class Recovery:
 
     @property
     def exact(self) -> bool:
-        """Native features alone make all of it."""
+        """Whether native features alone make all of it."""
         return len(self.written) == 1
 
     def to_json(self) -> dict[str, Any]:

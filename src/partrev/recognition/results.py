@@ -19,7 +19,10 @@ from partrev.recognition.symmetry import Symmetry, find_symmetry
 
 @dataclass(frozen=True)
 class Recognition:
-    """Its records number faces as `graph` does; `graph.members(faces)` and the JSON number them as the file does."""
+    """The features, symmetry, patterns and construction of a part.
+
+    Its records number faces as `graph` does; `graph.members(faces)` and the JSON number them as the file does.
+    """
 
     path: str
     graph: FaceGraph = field(repr=False)
@@ -32,6 +35,7 @@ class Recognition:
 
     @classmethod
     def of(cls, graph: FaceGraph, path: str = "", notes: Iterable[str] = ()) -> Recognition:
+        """Recognise all that there is in a face graph."""
         survey, images = survey_of(graph), Images(graph)
         symmetry = find_symmetry(graph, images)
         patterns = find_patterns(graph, survey.features, images)
@@ -47,7 +51,7 @@ class Recognition:
 
     @property
     def names(self) -> list[str]:
-        """One for each feature: hole1, hole2, slot1."""
+        """A name for each feature: hole1, hole2, slot1."""
         numbers: Counter[str] = Counter()
         names = []
         for feature in self.features:

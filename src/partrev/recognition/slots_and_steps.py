@@ -27,6 +27,7 @@ from partrev.recognition.survey import Survey, turn_covered
 
 
 def notches_of(survey: Survey, group: Sequence[int]) -> list[NamedFeature]:
+    """Read a group of faces as one slot or step, or else as slots that cross."""
     found = notch_of(survey, group)
     return [found] if found else _crossing(survey, group)
 
@@ -58,6 +59,7 @@ def _crossing(survey: Survey, group: Sequence[int]) -> list[NamedFeature]:
 
 
 def notch_of(survey: Survey, group: Sequence[int]) -> NamedFeature | None:
+    """Read a group of faces as one slot or step, if it is one."""
     surfaces = distinct(survey, group)
     if len(surfaces) > 5 or any(surface.kind not in ("plane", "cylinder") for surface in surfaces):
         return None

@@ -26,6 +26,8 @@ class Blend:
 
 
 class Survey:
+    """A solid's faces, with the features and blends that have been found among them so far."""
+
     def __init__(self, graph: FaceGraph) -> None:
         self.graph = graph
         self.surfaces = [face.surface for face in graph.faces]
@@ -35,46 +37,47 @@ class Survey:
         self._extents: dict[tuple[float, ...], tuple[float, float]] = {}
 
     def take(self, feature: NamedFeature) -> None:
+        """Add a feature, and claim its faces."""
         self.features.append(feature)
         self.taken.update(feature.faces)
 
     def free(self, faces: Iterable[int]) -> list[int]:
-        """Those that are in no feature, and no blends."""
+        """Keep the faces that are in no feature, and are no blends."""
         return [face for face in faces if face not in self.taken and face not in self.blends]
 
     def past_blend(self, face: int, other: int) -> list[int]:
-        """The faces that `face` would meet where it now meets `other`."""
+        """Give the faces that `face` would meet at `other`, if that were no blend."""
         blend = self.blends.get(other)
         if blend is None:
             return [other]
         return [each for each in blend.supports if each != face] if face in blend.supports else []
 
     def bend(self, face: int, other: int) -> str:
-        """The convexity between neighbours, where a blend counts as the edge that it replaces."""
+        """Give the convexity between neighbours, where a blend counts as the edge that it replaces."""
         if other in self.blends and face in self.blends[other].supports:
             return "concave" if self.blends[other].concave else "convex"
         words = {edge.convexity for edge in self.graph.neighbours[face][other]}
         return words.pop() if len(words) == 1 else "mixed"
 
     def meeting(self, face: int, convexity: str) -> list[int]:
-        """The faces that it meets in that way, as if there were no blends."""
+        """Give the faces that a face meets with that convexity, as if there were no blends."""
         near = (other for other in self.graph.neighbours[face] if self.bend(face, other) == convexity)
         return list(dict.fromkeys(each for other in near for each in self.past_blend(face, other)))
 
     def is_wall(self, face: int, axis: Vector) -> bool:
-        """Whether it runs straight along that direction."""
+        """Tell whether a face runs straight along a direction."""
         surface = self.surfaces[face]
         if surface.kind == "plane":
             return square(surface.axis, axis)
         return surface.kind in ("cylinder", "other") and any(surface.axis) and parallel(surface.axis, axis)
 
     def looks(self, face: int, way: Vector) -> bool:
-        """Whether it is flat, and faces that way."""
+        """Tell whether a face is flat, and faces that way."""
         surface = self.surfaces[face]
         return surface.kind == "plane" and parallel(surface.axis, way) and dot(surface.axis, way) > 0
 
     def reach(self, walls: Iterable[int], axis: Vector) -> tuple[float, float]:
-        """Their span along an axis, as it would be without the blends at their ends."""
+        """Give the span of some walls along an axis, as it would be without the blends at their ends."""
         faces = set(walls)
         for wall in list(faces):
             for other, edges in self.graph.neighbours[wall].items():
@@ -103,11 +106,11 @@ class Survey:
 
     @cached_property
     def stock(self) -> list[tuple[float, float]]:
-        """Its span along each of those axes."""
+        """The solid's span along each of its `axes`."""
         return [self.extent(axis) for axis in self.axes]
 
     def extent(self, direction: Vector) -> tuple[float, float]:
-        """The whole solid's span."""
+        """Give the whole solid's span along a direction."""
         key = tuple(round(part, 9) for part in direction)
         if key not in self._extents:
             self._extents[key] = self.graph.span(range(len(self.graph.faces)), direction)
@@ -115,21 +118,22 @@ class Survey:
 
     @cached_property
     def owner(self) -> dict[int, int]:
-        """For each face in a feature, its position in the list. To be asked once all are found."""
+        """For each face in a feature, that feature's position. Ask only once all features are found."""
         return {face: at for at, feature in enumerate(self.features) for face in feature.faces}
 
     @cached_property
     def loop_at(self) -> dict[tuple[int, int], int]:
-        """For a face and one of its edges: which of its loops has it."""
+        """For a face and one of its edges, the number of the loop that has the edge."""
         loops = ((face, at, loop) for face, each in enumerate(self.graph.faces) for at, loop in enumerate(each.loops))
         return {(face, edge): at for face, at, loop in loops for edge in loop}
 
     def aligned(self, direction: Vector) -> bool:
+        """Tell whether a direction lies along one of the solid's `axes`."""
         return any(parallel(direction, axis) for axis in self.axes)
 
 
 def turn_covered(graph: FaceGraph, faces: Sequence[int]) -> float:
-    """How far faces of one turned surface go round its axis, in degrees."""
+    """Measure how far the faces of one turned surface go round its axis, in degrees."""
     surface = graph.faces[faces[0]].surface
     x = any_square(surface.axis)
     y = cross(surface.axis, x)

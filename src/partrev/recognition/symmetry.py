@@ -22,6 +22,8 @@ from partrev.recognition.nearby import clusters
 
 @dataclass(frozen=True)
 class Plane:
+    """A mirror plane."""
+
     point: Vector
     normal: Vector
     faces: tuple[int, ...] = ()  # those that a local symmetry covers
@@ -29,6 +31,8 @@ class Plane:
 
 @dataclass(frozen=True)
 class Axis:
+    """An axis of rotational symmetry."""
+
     point: Vector
     direction: Vector
     order: int | None  # None where any turn will do; every plane through it is then a mirror, and is not listed
@@ -37,12 +41,15 @@ class Axis:
 
 @dataclass(frozen=True)
 class Symmetry:
+    """The mirror planes and axes of a solid, or of a part of it."""
+
     planes: tuple[Plane, ...] = ()
     axes: tuple[Axis, ...] = ()
     spherical: bool = False  # every line through the one listed axis's point is an axis
 
 
 def find_symmetry(graph: FaceGraph, images: Images) -> Symmetry:
+    """Find every mirror plane and axis of a whole solid."""
     center = np.average(images.centroids, axis=0, weights=images.areas + 1e-12)
     point, surfaces = vector(center), [face.surface for face in graph.faces]
     axis = forward(next((surface.axis for surface in surfaces if any(surface.axis)), _longest(images, center)))

@@ -10,6 +10,7 @@ _POWERS = {1: "", 2: "²", 3: "³"}
 
 
 def build_lines(build: Build, *, explain: bool = False) -> Iterator[str]:
+    """Describe a build: each solid's measures, then how many features were evaluated and reused."""
     unit = build.unit
     for solid in build.solids:
         yield _titled(build, solid.name, solid.label) + (f", {solid.pieces} pieces" if solid.pieces > 1 else "")
@@ -33,6 +34,8 @@ def build_lines(build: Build, *, explain: bool = False) -> Iterator[str]:
 
 
 def problem_lines(build: Build) -> Iterator[str]:
+    """List a build's warnings and errors, each with its hint."""
+
     def lines(word: str, note: Note) -> Iterator[str]:
         feature = f"{_titled(build, note.feature)}: " if note.feature else ""
         yield f"{word}: {build.path}: {feature}{note.text}"
@@ -45,7 +48,7 @@ def problem_lines(build: Build) -> Iterator[str]:
 
 
 def geometry_lines(diff: GeometryDiff) -> Iterator[str]:
-    """One line for each measure, old → new where it changed."""
+    """Give one line for each measure, as old → new where it changed."""
     unit, old, new = diff.unit, diff.old, diff.new
     rows: dict[str, Callable[[Measures], str]] = {
         "solids": lambda side: str(side.solids),

@@ -18,6 +18,8 @@ _LETTER, _GAP, _BOX, _LANE, _LONGEST = 7.6, 70, 46, 12, 38
 
 @dataclass(frozen=True)
 class DiagramNode:
+    """A box of a diagram."""
+
     id: str
     label: str
     note: str = ""  # a second line
@@ -27,13 +29,15 @@ class DiagramNode:
 
 @dataclass(frozen=True)
 class DiagramEdge:
+    """An arrow between two boxes, by their ids."""
+
     source: str
     target: str
     label: str = ""  # shown on hover
 
 
 def diagram(nodes: Sequence[DiagramNode], edges: Iterable[DiagramEdge]) -> Markup:
-    """An edge that closes a cycle is dashed. One to a node that is not listed is left out."""
+    """Draw a graph as SVG. An edge that closes a cycle is dashed, and one to an unlisted node is left out."""
     known = {node.id: node for node in nodes}
     drawn = [edge for edge in edges if edge.source in known and edge.target in known and edge.source != edge.target]
     column = _columns(list(known), drawn)

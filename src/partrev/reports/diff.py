@@ -14,6 +14,7 @@ _CONTAINERS = ("body", "part", "group", "assembly", "assembly link", "joint grou
 
 
 def diff_trees(diff: Diff, everything: bool = False) -> list[TextTree]:
+    """Describe each part of a diff as a tree of text. `everything` adds unchanged features and folds nothing."""
     return [_tree(part, everything) for part in diff.parts] or [TextTree("No changes.")]
 
 

@@ -7,7 +7,7 @@ from partrev.reports.outline import TextTree
 
 
 def faces_branch(diff: FaceDiff, everything: bool = False, unit: str = "mm") -> TextTree:
-    """The counts and the material; with `everything`, each face that changed."""
+    """Count the faces that changed, and the material. `everything` also lists each such face."""
     words = Words(unit)
     counts = ", ".join(f"{count} {state}" for state, count in diff.counts().items() if count)
     lines = []

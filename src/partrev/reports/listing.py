@@ -12,7 +12,7 @@ _LONGEST = 160
 
 
 def listing(model: Model) -> Iterator[str]:
-    """Each line names its feature, since a diff shows only a few lines around a change."""
+    """List a model's values, one a line. Each line names its feature, since a diff shows few lines around it."""
     for name, variable in model.variables.items():
         yield f"{name} = {_value(variable.value, variable.unit)}{_formula(variable.expression)}"
     for feature in model.features:

@@ -8,6 +8,8 @@ COLOURS = {"A": "cyan", "B": "green", "C": "yellow", "D": "magenta", "X": "red"}
 
 @dataclass
 class TextTree:
+    """A line of text, with the lines that stand beneath it."""
+
     text: str
     letter: str = ""  # its class
     quiet: bool = False
@@ -15,7 +17,7 @@ class TextTree:
     subject: str = ""  # the label that the text starts with
 
     def lines(self) -> Iterator[tuple[str, str | None]]:
-        """Each line, with the name of its colour."""
+        """Draw the tree: each line, with the name of its colour."""
         stack = [(self, "", "")]
         while stack:
             branch, lead, indent = stack.pop()

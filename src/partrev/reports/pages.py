@@ -18,25 +18,29 @@ _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u20
 
 
 def legible(text: str) -> str:
+    """Replace the characters that a page or a picture must not hold."""
     return _UNPRINTABLE.sub("\ufffd", text)
 
 
 def shortened(text: str, most: int) -> str:
+    """Make a text legible, on one line of at most so many characters."""
     return shorten(legible(text), most)
 
 
 def figure(number: float) -> str:
-    """To three digits, and with no exponent unless it is tiny."""
+    """Write a number to three digits, with no exponent unless it is tiny."""
     rounded = float(f"{number:.3g}")
     return f"{rounded:,.0f}".replace(",", "\u202f") if rounded >= 100 else f"{rounded:g}"
 
 
 def data_uri(png: bytes) -> str:
+    """Turn a PNG into an address that holds it."""
     return f"data:image/png;base64,{base64.b64encode(png).decode()}"
 
 
 @cache
 def environment() -> jinja2.Environment:
+    """Give the Jinja environment, which escapes every value and makes it legible."""
     made = jinja2.Environment(
         loader=jinja2.FileSystemLoader(TEMPLATES),
         autoescape=True,
@@ -52,4 +56,5 @@ def environment() -> jinja2.Environment:
 
 
 def render(template: str, /, **values: Any) -> str:
+    """Fill in a template of the reports."""
     return environment().get_template(template).render(values)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Paint:
+    """A colour for faces, and the words of their mark or legend."""
+
     colour: str  # "#rrggbb"
     label: str = ""
 

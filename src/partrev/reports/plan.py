@@ -25,6 +25,7 @@ _MOST_NAMES = 6
 
 
 def summary(plan: Plan) -> str:
+    """Count a plan's nodes, phases, set-ups and operations."""
     features, lone = (sum(node.kind == kind for node in plan.nodes) for kind in ("feature", "lone face"))
     operations = sum(len(setup.operations) for setup in plan.route)
     steps = [(len(set(phases_of(plan.route))), "phase"), (len(plan.route), "set-up"), (operations, "operation")]
@@ -33,7 +34,7 @@ def summary(plan: Plan) -> str:
 
 
 def ways_text(node: Node) -> str:
-    """Each process, with the directions that it has."""
+    """Name each process that can cut a node, with its directions, the cheapest first."""
     sides: dict[str, dict[str, None]] = {}
     for way in sorted(node.ways, key=lambda way: way.cost):
         sides.setdefault(way.process, {})[word_for(way.place.direction)] = None
@@ -41,6 +42,7 @@ def ways_text(node: Node) -> str:
 
 
 def remarks(plan: Plan) -> list[str]:
+    """List what the shop should know besides the route: sharp corners, unchecked faces and treatments."""
     said = [f"sharp inside corners keep the cutter's radius in {some(plan.sharp)}"] if plan.sharp else []
     if plan.unchecked:
         said.append(f"not checked for obstruction, since it cannot be meshed: {some(plan.unchecked)}")
@@ -51,6 +53,7 @@ def remarks(plan: Plan) -> list[str]:
 
 
 def plan_lines(part: PartPlan, *, explain: bool = False) -> Iterator[Line]:
+    """Describe the plan of each solid. `explain` adds the reasoning, all ways and the network."""
     for at, plan in enumerate(part.plans):
         if at:
             yield "", None
@@ -96,7 +99,7 @@ def _explained(plan: Plan) -> Iterator[Line]:
 
 
 def face_rows(plan: Plan) -> Iterator[dict[str, Any]]:
-    """What to pick each face by, and what is asked of it."""
+    """Give for each face the names that pick it, and what is asked of it."""
     piece, drawing = plan.piece, plan.drawing
     names, nodes = Picker(piece, {}).names, {face: node.name for node in plan.nodes for face in node.faces}
     for face in sorted(range(len(names)), key=lambda face: piece.key([face])):
@@ -112,6 +115,7 @@ def face_rows(plan: Plan) -> Iterator[dict[str, Any]]:
 
 
 def face_lines(part: PartPlan) -> Iterator[Line]:
+    """Write the rows of `face_rows` for a terminal."""
     for plan in part.plans:
         yield f"{part.path}, {plan.solid}", "cyan"
         for row in face_rows(plan):
@@ -122,6 +126,7 @@ def face_lines(part: PartPlan) -> Iterator[Line]:
 
 
 def check_lines(found: PlanCheck) -> Iterator[Line]:
+    """Give the verdict on a plan after a change, with its reasons."""
     yield VERDICTS[found.verdict], _COLOURS[found.verdict]
     yield from ((f"  {text}", None) for text in found.reasons)
     yield from ((f"assumed: {text}", _QUIET) for text in found.assumed)

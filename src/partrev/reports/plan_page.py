@@ -35,6 +35,7 @@ _MOST_DRAWN = 20  # solids
 
 
 def plan_page(part: PartPlan) -> str:
+    """Write a part's plans as one HTML page."""
     sections = [_section(plan, drawn=at < _MOST_DRAWN) for at, plan in enumerate(part.plans)]
     return render("plan.html", part=part, sections=sections)
 

@@ -28,6 +28,7 @@ _BLANKS = {
 
 
 def recognition_lines(found: Recognition, *, faces: bool = False) -> Iterator[str]:
+    """Describe the features, symmetry, patterns and construction. `faces` adds the numbers of faces."""
     names, residual = found.names, found.residual
     total = counted(len(found.graph.faces), "face")
     yield f"{found.path}: {total}, {len(residual):,} of them in no feature"
@@ -45,6 +46,7 @@ def recognition_lines(found: Recognition, *, faces: bool = False) -> Iterator[st
 
 
 def feature_text(feature: NamedFeature) -> str:
+    """Describe a feature in one line: its type, sizes and place."""
     sizes = ", ".join(_size(name, size) for name, size in feature.dimensions.items())
     way = f", axis {_way(feature.axis)}" if any(feature.axis) else ""
     through = " (through)" if feature.through and feature.family == "hole" and "through" not in feature.type else ""

@@ -13,6 +13,7 @@ _HOLDERS = ("body", "assembly")
 
 
 def solid_tree(part: PartDiff, everything: bool) -> TextTree:
+    """Describe the diff of a part without a history as a tree of text."""
     edits = [feature for feature in part.features if feature.changed and not feature.derived]
     root = TextTree(_heading(part, edits))
     if everything or part.state not in ("added", "removed"):

@@ -12,6 +12,7 @@ DEEPEST = 40  # a long chain of booleans is indented no further
 
 
 def tree_rows(model: Model) -> list[dict[str, Any]]:
+    """Give a model's tree as rows of JSON, parents first."""
     tree = TreeIndex(model)
     return [
         {
@@ -31,10 +32,12 @@ def tree_rows(model: Model) -> list[dict[str, Any]]:
 
 
 def index_number(level: int, rank: int) -> int | None:
+    """Join a level and a rank into one number. None where the rank is too large for that."""
     return level * 1000 + rank if rank < 1000 else None
 
 
 def tree_view(model: Model, title: str, everything: bool = False) -> TextTree:
+    """Give a model's tree as text. `everything` adds the origins."""
     tree, words = TreeIndex(model), Words.of(model)
     path = [TextTree(title)]
     for name, depth in tree.walk():

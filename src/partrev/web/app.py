@@ -30,6 +30,7 @@ _HEADERS = {
 
 
 def create_app(repository: Repository) -> FastAPI:
+    """Make the app that `serve` runs. It only reads the repository."""
     # FastAPI's own pages of documentation would load their scripts from a CDN.
     app = FastAPI(
         title="partrev", version=version("partrev"), docs_url=None, redoc_url=None, openapi_url="/api/openapi.json"

@@ -24,7 +24,7 @@ router = APIRouter()
 
 
 def given(settings: Iterable[str] | None) -> list[str]:
-    """A form sends its empty fields too."""
+    """Keep the settings that are not blank, since a form sends its empty fields too."""
     return [setting.strip() for setting in settings or () if setting.strip()]
 
 

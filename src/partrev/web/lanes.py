@@ -6,13 +6,15 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class GraphRow:
+    """One revision's row in the history graph."""
+
     lane: int  # of the revision's dot
     above: list[tuple[int, int]]  # each line's lane at the top of the row, and at its middle
     below: list[tuple[int, int]]  # at its middle, and at the bottom
 
 
 def rows_of(revisions: Iterable[tuple[str, Sequence[str]]]) -> list[GraphRow]:
-    """For revisions with their parents, newest first. A lane leads down to a revision that is still to come."""
+    """Give lanes to revisions and their parents, newest first. A lane leads down to a revision still to come."""
     lanes: list[str | None] = []
 
     def free_lane() -> int:

@@ -32,6 +32,7 @@ router = APIRouter()
 
 @router.get("/")
 def parts(request: Request, view: TheView, rev: str = "HEAD") -> Response:
+    """List the files of a revision."""
     values = {"branches": view.repository.branches(remote=True), "merge": view.repository.merge_in_progress()}
     return page(request, "parts.html", revision=view.revision(rev), files=view.files(rev), **values)
 
@@ -40,11 +41,13 @@ def parts(request: Request, view: TheView, rev: str = "HEAD") -> Response:
 def found(
     request: Request, view: TheView, q: str = "", kind: str = "", parameter: str = "", low: str = "", high: str = ""
 ) -> Response:
+    """Show the results of a search."""
     return page(request, "search.html", results=search(view, q, kind, parameter, low, high))
 
 
 @router.get("/history")
 def history(request: Request, view: TheView, path: str = "", limit: Limit = 200) -> Response:
+    """Show the graph of revisions, of one file or of all."""
     entries = view.log(path, limit)
     parents = view.repository.graph(entries) if path else {}
     rows = rows_of((entry.id, parents.get(entry.id, entry.parents)) for entry in entries)
@@ -56,6 +59,7 @@ def history(request: Request, view: TheView, path: str = "", limit: Limit = 200)
 
 @router.get("/compare")
 def compare(request: Request, view: TheView, old: str = "HEAD", new: str = "", path: str = "") -> Response:
+    """Compare two revisions, or one with the working copy."""
     diff, pairs = view.diff(old, new, path)
     values = {"old": old, "new": new, "entry": None, "branches": view.repository.branches(remote=True)}
     return page(request, "compare.html", path=path, **values, **_changes(view, diff, pairs))
@@ -63,6 +67,7 @@ def compare(request: Request, view: TheView, old: str = "HEAD", new: str = "", p
 
 @router.get("/revision")
 def revision(request: Request, view: TheView, rev: str = "HEAD", path: str = "") -> Response:
+    """Show what one revision changed."""
     entry, diff, pairs = view.shown(rev, path)
     values = {"old": next(iter(entry.parents), ""), "new": entry.id, "entry": entry}
     return page(request, "compare.html", path=path, **values, **_changes(view, diff, pairs))
@@ -79,6 +84,7 @@ def _changes(view: RepositoryView, diff: Diff, pairs: Sequence[FilePair]) -> dic
 
 @router.get("/part")
 def part(request: Request, view: TheView, path: str, rev: str = "HEAD") -> Response:
+    """Show one part in 3D."""
     source = view.part(path, rev)
     with view.kernel:
         section = Section.of(part_scene(source))
@@ -91,6 +97,7 @@ def part(request: Request, view: TheView, path: str, rev: str = "HEAD") -> Respo
 def replay(
     request: Request, view: TheView, path: str, rev: str = "HEAD", step: Annotated[int | None, Query(ge=1)] = None
 ) -> Response:
+    """Show a part as it is built, step by step."""
     source = view.part(path, rev)
     steps = formats.of(source.path).steps(source.reading.model)
     step = min(step or len(steps), len(steps))
@@ -104,6 +111,7 @@ def replay(
 
 @router.get("/blame")
 def blame(request: Request, view: TheView, path: str, rev: str = "HEAD", feature: str = "") -> Response:
+    """Show who last changed each feature, or one feature's history."""
     path, rev = view.part(path, rev).path, rev or "HEAD"
     story = view.repository.feature_log(path, feature, revision=rev) if feature else []
     found = view.repository.blame(path, feature or None, revision=rev)
@@ -112,6 +120,7 @@ def blame(request: Request, view: TheView, path: str, rev: str = "HEAD", feature
 
 @router.get("/where-used")
 def where_used(request: Request, view: TheView, path: str, rev: str = "") -> Response:
+    """Show what uses a file, and what it uses."""
     graph, path = view.graph(path, rev)
     users, used = graph.walk([path], derived=True), graph.walk([path], up=False)
     shown = list(dict.fromkeys([path, *users, *(file for file, edge in used.items() if edge.path == path)]))
@@ -139,6 +148,7 @@ def impact(
     settings: Settings = None,
     rebuild: bool = True,
 ) -> Response:
+    """Show the report of an impact."""
     answer = view.impact(old, new, path, given(settings), rebuild)
     with view.kernel:
         return page(request, "impact_page.html", path=path, **page_values(answer, pictures_of(answer)))
@@ -146,12 +156,14 @@ def impact(
 
 @router.get("/releases")
 def releases(request: Request, view: TheView, path: str = "") -> Response:
+    """List the release events, of one part or of all."""
     events = view.repository.release_events(view.inside(path) or None)
     return page(request, "releases.html", path=path, events=events)
 
 
 @router.get("/conflicts")
 def conflicts(request: Request, view: TheView, path: str = "", id: str = "") -> Response:
+    """List the open conflicts of a merge, and show one of them in 3D."""
     merge = view.repository.merge_in_progress()
     listed = merge.conflicts if merge else ()
     chosen = next((each for each in listed if path in ("", each.path) and id in ("", each.conflict.id)), None)

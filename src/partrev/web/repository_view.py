@@ -28,11 +28,15 @@ from partrev.reports.viewing.scenes import diff_scene
 
 
 class NotFoundError(PartrevError):
+    """An address names something that the repository does not have."""
+
     pass
 
 
 @dataclass(frozen=True)
 class FileEntry:
+    """A file of a revision, with its release state."""
+
     path: str
     revision: str  # the one that last changed it
     state: str = "in work"
@@ -43,19 +47,22 @@ class FileEntry:
 
 
 class RepositoryView:
+    """A repository as the routes read it, by the paths and revisions of an address."""
+
     def __init__(self, repository: Repository) -> None:
         self.repository, self.root = repository, repository.root
         # Each caller of the kernel gets a process of its own. Thumbnails queue apart, so that no page waits for them.
         self.kernel, self.thumbnails = threading.Semaphore(2), threading.Semaphore(1)
 
     def revision(self, text: str, path: str = "") -> str | None:
-        """Its id; None for HEAD before the first commit. With a path, it may be one of that file's release letters."""
+        """Resolve a revision, or a release letter of `path`, to its id. None before the first commit."""
         if text in ("", "HEAD"):
             with layout.open_store(self.root) as store:
                 return store.history.head().revision
         return self.repository.resolve(text, self.inside(path) or None)
 
     def files(self, revision: str) -> list[FileEntry]:
+        """List the files of a revision, in the order of their paths."""
         found = self.revision(revision)
         states = self.repository.release_states(found) if found else {}
         with layout.open_store(self.root) as store:
@@ -68,6 +75,7 @@ class RepositoryView:
         ]
 
     def inside(self, path: str) -> str:
+        """Give a path back, unless it could lead out of the repository."""
         if path and (path.startswith("/") or "\0" in path or {"", ".", ".."}.intersection(path.split("/"))):
             raise NotFoundError("not a path in this repository", "Paths count from its top folder.", path=path)
         return path
@@ -76,6 +84,7 @@ class RepositoryView:
         return [self.inside(path)] if path else []
 
     def part(self, path: str, revision: str) -> PartSource:
+        """Open a committed file."""
         found, path = self.revision(revision, path), self.inside(path)
         with layout.open_store(self.root) as store:
             # An address cannot carry the bytes of a name that is not UTF-8.
@@ -86,10 +95,11 @@ class RepositoryView:
                 raise NotFoundError(error.message, "Pick it from the list of parts.") from error
 
     def log(self, path: str, limit: int | None) -> list[LogEntry]:
+        """List the revisions of every branch, or those that changed one file."""
         return self.repository.log(self.inside(path) or None, limit=limit, all_branches=True)
 
     def diff(self, old: str, new: str, path: str) -> tuple[Diff, list[FilePair]]:
-        """No `old` is HEAD, and no `new` the working copy."""
+        """Compare two revisions. An empty `old` is HEAD, and an empty `new` the working copy."""
         before, after = self.revision(old, path), self.revision(new, path) if new else None
         if path and new and self._is_letter(path, old, new):  # then its fields and pins count too
             was, now = self.part(path, old), self.part(path, new)
@@ -107,18 +117,19 @@ class RepositoryView:
             return any(release_named(store, path, revision.strip()) for revision in revisions)
 
     def shown(self, revision: str, path: str) -> tuple[LogEntry, Diff, list[FilePair]]:
-        """A revision, against its first parent."""
+        """Compare a revision with its first parent."""
         (entry,) = self.repository.log(revision=revision or "HEAD", limit=1)
         with layout.open_store(self.root) as store:
             found = pairs(self.root, store, next(iter(entry.parents), None), entry.id, self._paths(path))
         return entry, compare_pairs(found), found
 
     def graph(self, path: str, revision: str) -> tuple[Graph, str]:
+        """Give a revision's graph of references, and the path that a file has in it."""
         part = self.part(path, revision)
         return Graph(revision_tree(self.root, part.revision)), part.path
 
     def impact(self, old: str, new: str, path: str, settings: Sequence[str], rebuild: bool) -> Impact:
-        """With settings, what they would do to the file as `old` has it."""
+        """Find the impact of a change, or of settings in the file as `old` has it."""
         before, after = self.revision(old, path), self.revision(new, path) if new else None
         if settings:
             part = self.part(path, old)
@@ -129,6 +140,7 @@ class RepositoryView:
             return self.repository.project.impact(*words, settings=settings, rebuild=rebuild)
 
     def conflict_scene(self, conflict: FileConflict) -> Scene:
+        """Make a scene of our version and theirs."""
         _, ours, theirs = self.repository.conflict_versions(conflict)
         diff = PartDiff(conflict.path, state="added" if theirs else "removed")
         if ours and theirs:

@@ -19,19 +19,20 @@ TEMPLATES = Path(__file__).parent / "templates"
 
 
 class Json(JSONResponse):
-    """In ASCII, since a path may hold bytes that are no character."""
+    """A response of JSON in ASCII, since a path may hold bytes that are no character."""
 
     def render(self, content: Any) -> bytes:
         return json.dumps(content, default=_plain, allow_nan=False, separators=(",", ":")).encode()
 
 
 def url(route: str, /, **values: object) -> str:
-    """Values that are None or empty are left out."""
+    """Write the address of a route. Values that are None or empty are left out."""
     given = {name: value for name, value in values.items() if value not in (None, "")}
     return f"{route}?{urlencode(given, safe='/', errors='surrogateescape')}" if given else route
 
 
 def page(request: Request, template: str, status: int = 200, /, **values: Any) -> Response:
+    """Answer with a template, filled in."""
     shared = {"name": request.app.state.view.root.name, "route": request.url.path, "asked": request.query_params}
     text = _environment().get_template(template).render(shared | values)
     return HTMLResponse(text.encode(errors="replace"), status)

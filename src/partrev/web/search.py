@@ -12,6 +12,8 @@ MOST = 200  # of each sort
 
 @dataclass(frozen=True)
 class Results:
+    """What a search found."""
+
     files: list[FileEntry]
     features: list[Match]
     revisions: list[LogEntry]
@@ -22,7 +24,7 @@ class Results:
 def search(
     view: RepositoryView, query: str, kind: str = "", parameter: str = "", low: str = "", high: str = ""
 ) -> Results:
-    """Files and features of HEAD, and revisions of every branch, that hold all of the words."""
+    """Find the files and features of HEAD, and the revisions of every branch, that hold all of the words."""
     words, by_size = nfc(query).casefold().split(), any((kind, parameter, low, high))
     head = view.revision("HEAD")
     if head is None or not (words or by_size):

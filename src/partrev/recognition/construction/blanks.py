@@ -14,7 +14,7 @@ from partrev.recognition.survey import Survey
 
 
 def block(survey: Survey, faces: Sequence[int], later: Set[int]) -> list[Step]:
-    """Where every face lies on one box. A side that cuts took away is put where the solid ends."""
+    """Make the blank as a box, if every face lies on one. A side that cuts took away is put where the solid ends."""
     axis = forward(max(survey.axes, key=lambda each: round(abs(each[2]), 6)))
     sheet = Sheet.of(ZERO, axis, survey.axes)
     spans, placed = [], 0
@@ -33,10 +33,10 @@ def block(survey: Survey, faces: Sequence[int], later: Set[int]) -> list[Step]:
 
 
 def layers(survey: Survey, faces: Sequence[int], later: Set[int], axis: Vector) -> list[Step]:
-    """Where every face is a wall along the axis, or square to it.
+    """Make the blank as a stack of extrusions, if every face is a wall along the axis or square to it.
 
-    Going up, material begins at each face that looks down and ends at each that looks up. So each of them, drawn up
-    to the top and added or cut in that order, gives the solid.
+    Going up, material begins at each face that looks down and ends at each that looks up. So each of them, drawn up to
+    the top and added or cut in that order, gives the solid.
     """
     graph, sheet = survey.graph, Sheet.of(ZERO, axis, survey.axes)
     level = {f: dot(survey.surfaces[f].origin, axis) for f in faces if not survey.is_wall(f, axis)}
@@ -59,7 +59,7 @@ def layers(survey: Survey, faces: Sequence[int], later: Set[int], axis: Vector) 
 
 
 def turned(survey: Survey, faces: Sequence[int], later: Set[int], origin: Vector, axis: Vector) -> list[Step]:
-    """Where every face is turned about one axis. Each is a line or an arc between the circles that bound it."""
+    """Make the blank as a revolution, if every face is turned about one axis."""
     graph, origin = survey.graph, across(origin, axis)
     if not all(survey.surfaces[face].on_axis(origin, axis, 10 * NEAR) for face in faces):
         raise NoWay

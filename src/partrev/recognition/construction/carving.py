@@ -16,7 +16,7 @@ _MOST_SURFACES = 48
 
 
 def carved(survey: Survey, faces: Sequence[int], later: Set[int]) -> list[Step]:
-    """Pyramids, wedges, and a nut with its corners turned off."""
+    """Make a convex blank, such as a pyramid, a wedge, or a nut with its corners turned off."""
     graph = survey.graph
     groups = [own for group in super_faces(graph) if (own := [face for face in group if face not in later])]
     if not 0 < len(groups) <= _MOST_SURFACES:

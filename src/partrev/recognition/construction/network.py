@@ -42,19 +42,21 @@ class Stage:
 
 @dataclass(frozen=True)
 class Construction:
-    """Each route is a path of stages from NOTHING to FINISHED. None has been replayed."""
+    """The ways to build a solid. Each route is a path of stages from NOTHING to FINISHED, not yet replayed."""
 
     stages: tuple[Stage, ...] = ()
     routes: tuple[tuple[str, tuple[int, ...]], ...] = ()  # its kind of blank, and its stages
 
     @property
     def shapes(self) -> int:
+        """The number of shapes that its stages pass through."""
         return len({shape for stage in self.stages for shape in (stage.start, stage.end)})
 
 
 def construction_of(
     survey: Survey, images: Images, patterns: Sequence[Pattern], planes: Sequence[Plane]
 ) -> Construction:
+    """Propose a few routes, and join them into one graph."""
     planner = Planner(survey)
     routes = list(islice(planner.routes(), _MOST_ROUTES)) or list(islice(planner.residual_routes(), 1))
     twins = [_twins(survey, images, plane) for plane in planes[:_MOST_MIRRORS]]

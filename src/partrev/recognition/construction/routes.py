@@ -22,17 +22,21 @@ Blank = Callable[[Survey, Sequence[int], Set[int]], list[Step]]
 
 @dataclass(frozen=True)
 class Route:
+    """One way to build the solid, as steps in order."""
+
     blank: str  # block, turned, layers, carved or residual
     steps: tuple[Step, ...]
 
 
 class Planner:
+    """Proposes routes for a surveyed solid."""
+
     def __init__(self, survey: Survey) -> None:
         self.survey = survey
         self._tool = cache(lambda at, sweeping: tool_of(survey, at, sweeping=sweeping))
 
     def routes(self, *, variants: bool = False) -> Iterator[Route]:
-        """The easiest to edit first. `variants` adds other ways to make the same features."""
+        """Propose routes, the easiest to edit first. `variants` adds other ways to make the same features."""
         seen = []
         for name, blank, aside in self._readings():
             later = {face for at in aside for face in self.survey.features[at].faces}
@@ -47,7 +51,7 @@ class Planner:
                     yield route
 
     def residual_routes(self) -> Iterator[Route]:
-        """Features on a body that stays unexplained: from the most that might come off it, to the surest."""
+        """Propose features on an unexplained body: from the most that might come off it, to the surest."""
         features, count = self.survey.features, len(self.survey.surfaces)
         made = [at for at, feature in enumerate(features) if feature.family in CLOSED and self._tool(at, False)]
         holes = [at for at in made if features[at].family == "hole"]

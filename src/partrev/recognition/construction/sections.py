@@ -42,7 +42,7 @@ class _Stroke:
 
 
 def trace(survey: Survey, face: int, loop: Sequence[int], sheet: Sheet, later: Container[int]) -> list[Segment]:
-    """The loop without the faces in `later`: their neighbours run on until they meet. Empty if none is left."""
+    """Draw a face's loop without the faces in `later`, whose neighbours run on until they meet. It may be empty."""
     strokes: list[_Stroke] = []
     for edge in (survey.graph.edges[at] for at in loop):
         wall: int | None = edge.other(face)
@@ -114,7 +114,7 @@ def _point(number: complex) -> tuple[float, float]:
 
 
 def clipped(xs: Sequence[float], ys: Sequence[float], walls: Iterable[Surface], sheet: Sheet) -> list[Segment]:
-    """What lies in front of every wall, of a rectangle on the sheet."""
+    """Draw what lies in front of every wall, of a rectangle on the sheet."""
     corners = [complex(xs[0], ys[0]), complex(xs[1], ys[0]), complex(xs[1], ys[1]), complex(xs[0], ys[1])]
     for wall in walls:
         anchor, normal = complex(*sheet.flat(wall.origin)), complex(dot(wall.axis, sheet.x), dot(wall.axis, sheet.y))

@@ -17,6 +17,8 @@ _AXES = {"+X": (1, 0, 0), "-X": (-1, 0, 0), "+Y": (0, 1, 0), "-Y": (0, -1, 0), "
 
 @dataclass(frozen=True)
 class Step:
+    """One feature to make, with the faces of the finished solid that it explains."""
+
     kind: str  # a native kind, or "residual" for what nothing explains
     op: str  # add, cut or intersect; empty for a fillet or chamfer
     fields: Mapping[str, Any]
@@ -35,7 +37,7 @@ class Sheet:
 
     @classmethod
     def of(cls, origin: Vector, axis: Vector, guides: Sequence[Vector] = ()) -> Sheet:
-        """Its X lies along or across the first guide that can serve, and needs no `turn` if it can help it."""
+        """Make a sheet whose X lies along or across the first guide that can serve, with no `turn` if possible."""
         level = frame_of(ZERO, axis).turn(X)
         guide = next((each for each in guides if any(each) and square(each, axis)), level)
         plain = parallel(guide, level, 1e-9) or square(guide, level, 1e-9)
@@ -46,11 +48,12 @@ class Sheet:
         return cross(self.axis, self.x)
 
     def flat(self, point: Vector) -> Point:
+        """Give a point's coordinates on the sheet."""
         arm = sub(point, self.origin)
         return dot(arm, self.x), dot(arm, self.y)
 
     def placement(self, level: float, point: Point = (0.0, 0.0), *, turns: bool = True) -> dict[str, Any]:
-        """The fields that put a feature's origin at that point, at that level along the axis."""
+        """Give the fields that put a feature's origin at that point, at that level along the axis."""
         at = add(add(self.origin, self.x, point[0]), self.y, point[1])
         fields: dict[str, Any] = {"at": tidy(add(at, self.axis, level - dot(at, self.axis)))}
         if (axis := direction(self.axis)) != "+Z":
@@ -61,7 +64,7 @@ class Sheet:
 
 
 def tidy(value: Any) -> Any:
-    """Numbers without the noise of the arithmetic, but with every digit that a boolean could notice."""
+    """Round away the noise of the arithmetic, but keep every digit that a boolean could notice."""
     if isinstance(value, list | tuple):
         return [tidy(part) for part in value]
     short = round(value, 5)
@@ -70,11 +73,13 @@ def tidy(value: Any) -> Any:
 
 
 def direction(way: Vector) -> Any:
+    """Write a direction as a field has it: "+Z", or three numbers."""
     named = (name for name, axis in _AXES.items() if math.dist(axis, way) < 1e-11)
     return next(named, None) or [round(part, 13) + 0.0 for part in way]
 
 
 def profile(outline: Sequence[Segment]) -> Any:
+    """Write an outline as a `profile` field has it."""
     if len(outline) == 1:
         center, radius = outline[0].circle()
         return {"radius": tidy(radius), "center": tidy(center)}
@@ -82,7 +87,7 @@ def profile(outline: Sequence[Segment]) -> Any:
 
 
 def prism(sheet: Sheet, outlines: Sequence[Sequence[Segment]], low: float, high: float) -> tuple[str, dict[str, Any]]:
-    """The kind and fields of the simplest solid that runs between two levels. The first outline holds the others."""
+    """Give the kind and fields of the simplest solid between two levels. The first outline holds the others."""
     outline, length = outlines[0], tidy(high - low)
     if len(outlines) == 1 and len(outline) == 1:
         center, radius = outline[0].circle()

@@ -24,7 +24,7 @@ Replay = Callable[[list[Table]], tuple[FaceGraph, Sequence[Sequence[str]]]]
 def tables_of(
     survey: Survey, route: Route, patterns: Sequence[Pattern], replay: Replay, residual: str = ""
 ) -> list[Table]:
-    """A blend names its edges by faces of the part so far, so `replay` is called before each."""
+    """Write a route as tables of features. A blend names faces of the part so far, which `replay` builds."""
     blended = {face for step in route.steps for edge in step.edges for face in edge}
     repeats = _repeats(survey, route, patterns, blended)
     copies = {feature for series, _ in repeats.values() for feature in series[1:]}

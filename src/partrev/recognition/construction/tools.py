@@ -25,7 +25,10 @@ Made = tuple[str, dict[str, Any]]
 
 
 def tool_of(survey: Survey, at: int, *, sweeping: bool) -> Step | None:
-    """A sweeping cut comes in from outside the stock, as a cutter does; any other ends where its own faces do."""
+    """Give the step that makes the feature at a position, or None where no native feature does.
+
+    A sweeping cut comes in from outside the stock, as a cutter does; any other ends where its own faces do.
+    """
     feature = survey.features[at]
     try:
         kind, fields = _Tool(survey, feature, sweeping).made()

@@ -26,6 +26,8 @@ _LEFT_BEHIND = {"export": "export it again", "drawing": "recompute and save the 
 
 
 class Table(NamedTuple):
+    """One titled table of the report."""
+
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -33,6 +35,7 @@ class Table(NamedTuple):
 
 
 def headline(impact: Impact) -> tuple[Tone, str]:
+    """Give the report's verdict in a sentence or two, with its tone."""
     counts, parts = impact.counts(), [part for part in impact.parts if part.verdict == "changes"]
     unsure = f" {_count(len(impact.not_checked), 'thing')} could not be checked." if impact.not_checked else ""
     if not impact.of_a_change:
@@ -62,7 +65,7 @@ def headline(impact: Impact) -> tuple[Tone, str]:
 
 
 def summary(impact: Impact) -> Iterator[str]:
-    """What it costs, and what is left to do."""
+    """Say what the change costs, and what is left to do."""
     if totals := impact.totals():
         yield "Stock: " + "; ".join(_total(impact, action) for action in _ACTIONS if action in totals) + "."
     elif actions := Counter(made.action for _, made in _dispositions(impact)):
@@ -82,6 +85,7 @@ def summary(impact: Impact) -> Iterator[str]:
 
 
 def tables(impact: Impact) -> list[Table]:
+    """Give the report's tables, leaving out those that are empty."""
     ranked = sorted(impact.affected, key=lambda part: ([*VERDICTS, None].index(part.verdict), len(part.via), part.path))
     failures = [(part.path, part.detail) for part in impact.parts if part.verdict == "fails"]
     faults = [*((problem.path, problem.text) for problem in impact.broken), *failures]
@@ -104,6 +108,7 @@ def tables(impact: Impact) -> list[Table]:
 
 
 def result(part: Affected) -> str:
+    """Say what the rebuild found for one file, and what must be done about it."""
     words = VERDICTS.get(part.verdict or "", "")
     if part.detail and part.verdict in ("changes", "same"):
         words = part.detail if part.detail in ("it is new", "it is gone") else f"{words} ({part.detail})"
@@ -113,6 +118,7 @@ def result(part: Affected) -> str:
 
 
 def money(value: float | None, currency: str) -> str:
+    """Write a sum with its currency; nothing for an unknown one."""
     return "" if value is None else f"{value:,.2f} {currency}".strip()
 
 

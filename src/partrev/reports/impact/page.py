@@ -13,12 +13,12 @@ _MOST_BOXES = 30
 
 
 def impact_html(impact: Impact, pictures: Mapping[str, bytes] = {}) -> str:
-    """`pictures` holds a PNG of before and after, by path."""
+    """Write the report as a page. `pictures` holds a PNG of before and after, by path."""
     return render("impact.html", **page_values(impact, pictures))
 
 
 def page_values(impact: Impact, pictures: Mapping[str, bytes] = {}) -> dict[str, Any]:
-    """For the template impact_body.html."""
+    """Give the values that the template impact_body.html shows."""
     parts = {part.path: part for part in impact.parts}
     shown: dict[str, None] = {}
     for part in sorted(impact.affected, key=lambda part: ([*VERDICTS, None].index(part.verdict), len(part.via))):

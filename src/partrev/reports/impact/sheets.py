@@ -17,7 +17,7 @@ COLUMNS = (*_OF_FILE, "Release", "Needs a new letter", "Owner", *_OF_BATCH)
 
 
 def impact_csv(impact: Impact) -> bytes:
-    """With a mark of UTF-8, without which Excel mistakes accents."""
+    """Write the report as CSV, with the byte order mark without which Excel mistakes accents."""
     faults = [(problem.path, "broken reference", problem.text) for problem in impact.broken]
     faults += [(clash.assembly, clash.kind, clash.text) for clash in impact.clashes]
     faults += [
@@ -31,6 +31,7 @@ def impact_csv(impact: Impact) -> bytes:
 
 
 def impact_xlsx(impact: Impact) -> bytes:
+    """Write the report as a workbook: one sheet to read, and one of files to filter."""
     from xlsxwriter import Workbook
 
     stream = io.BytesIO()

@@ -12,7 +12,7 @@ _MOST_ROWS = 60  # in Markdown: a forge takes about 65,000 characters in a comme
 
 
 def impact_lines(impact: Impact) -> Iterator[tuple[str, str | None]]:
-    """Each with its colour."""
+    """Write the report for a terminal: each line, with the name of its colour."""
     tone, verdict = headline(impact)
     yield impact.title, None
     yield verdict, _COLOURS[tone]
@@ -35,6 +35,7 @@ def impact_lines(impact: Impact) -> Iterator[tuple[str, str | None]]:
 
 
 def impact_markdown(impact: Impact) -> str:
+    """Write the report as Markdown that fits in a comment on a pull request."""
     lines = [f"## {plain(headline(impact)[1])}", "", plain(impact.title), ""]
     lines += [f"- {plain(line)}" for line in summary(impact)]
     for table in tables(impact):
@@ -49,7 +50,7 @@ def impact_markdown(impact: Impact) -> str:
 
 
 def chain_lines(impact: Impact) -> Iterator[str]:
-    """Each file under the one through which the change reaches it."""
+    """List each affected file under the one through which the change reaches it."""
     ways = [(*part.via, part.path) for part in impact.affected]
     for chain in sorted({way[: end + 1] for way in ways for end in range(len(way))}):
         yield "   " * (len(chain) - 2) + f"└─ {chain[-1]}" if len(chain) > 1 else chain[0]

@@ -48,6 +48,7 @@ class TriangleList:
         self.triangles, self.faces = _joined(triangles), _joined(faces)
 
     def labelled(self) -> dict[Paint, list[int]]:
+        """Group the numbers of the faces by their paint, for the paints that have a label."""
         faces: dict[Paint, list[int]] = {}
         for face, paint in enumerate(self.paints):
             if paint.label:
@@ -64,13 +65,15 @@ def _joined(pieces: list[Array]) -> Array:
 
 @dataclass(frozen=True)
 class Shot:
+    """What a camera sees of some triangles, pixel by pixel."""
+
     faces: Array  # rows of face numbers, with -1 for none
     light: Array  # from 0 to 1
     paints: Sequence[Paint]
 
 
 class Camera:
-    """Orthographic, and fitted to all of the meshes at once."""
+    """An orthographic camera that is fitted to several lists of triangles at once."""
 
     def __init__(self, meshes: Sequence[TriangleList], corner: Sequence[float], size: tuple[int, int]) -> None:
         away = -np.array(corner) / np.linalg.norm(corner)
@@ -84,12 +87,14 @@ class Camera:
         self._shift = np.array([*size, 0]) / 2 - (low + high) / 2 * self._scale
 
     def project(self, points: Array) -> Array:
+        """Turn points into (x, y, depth), in pixels."""
         pixels = np.empty(points.shape, np.float32)
         for run in runs(len(points)):
             pixels[run] = points[run] @ self._turn * self._scale + self._shift
         return pixels
 
     def shoot(self, mesh: TriangleList) -> Shot:
+        """Find the face and the light at each pixel."""
         points = self.project(mesh.points)
         numbers = nearest(points, mesh.triangles, *self.size)
         y, x = np.nonzero(numbers >= 0)
@@ -104,7 +109,7 @@ class Camera:
 
 
 def best_corner(meshes: Sequence[TriangleList]) -> Sequence[float]:
-    """The one that best shows the labelled faces; without any, the painted ones; or else the most faces."""
+    """Choose the corner that best shows the labelled faces; else the painted ones; else the most faces."""
     groups = [list(mesh.labelled().values()) for mesh in meshes]
     groups = groups if any(groups) else [[mesh.painted] if mesh.painted else [] for mesh in meshes]
 

@@ -9,6 +9,8 @@ FINE = 2  # samples a pixel, each way
 
 @dataclass(frozen=True)
 class Viewport:
+    """A camera's shot, by its top left corner."""
+
     x: float
     y: float
     shot: Shot
@@ -16,6 +18,8 @@ class Viewport:
 
 @dataclass(frozen=True)
 class Caption:
+    """One line of text."""
+
     x: float
     y: float  # of its middle
     text: str
@@ -25,6 +29,8 @@ class Caption:
 
 @dataclass(frozen=True)
 class Dot:
+    """A filled circle with an outline."""
+
     x: float
     y: float
     radius: float
@@ -33,6 +39,8 @@ class Dot:
 
 @dataclass(frozen=True)
 class Line:
+    """A leader from a mark to its face."""
+
     start: tuple[float, float]
     end: tuple[float, float]
     dashed: bool = False

@@ -19,6 +19,8 @@ _ROW, _LETTER, _MARGIN = 24, 7.6, 14
 
 @dataclass(frozen=True)
 class Panel:
+    """The figures of one view in a picture."""
+
     title: str
     figures: Sequence[Figure]
     empty: str = "no solid"  # said where there is nothing to draw
@@ -32,7 +34,7 @@ def picture(
     notes: Sequence[str] = (),
     size: tuple[int, int] = (480, 360),
 ) -> Picture:
-    """Panels of that size side by side, from one camera. Labelled faces get numbered marks, with a key beneath."""
+    """Draw panels of that size side by side, from one camera. Labelled faces get numbered marks, and a key."""
     meshes = [TriangleList(panel.figures) for panel in panels]
     camera = Camera(meshes, best_corner(meshes), (size[0] * FINE, size[1] * FINE))
     labels = list(dict.fromkeys(paint for mesh in meshes for paint in mesh.labelled()))

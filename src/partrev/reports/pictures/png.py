@@ -19,6 +19,7 @@ _STAND_INS = str.maketrans({"→": "->", "−": "-", "×": "x", "°": " deg", "�
 
 
 def write_png(items: Sequence[Item], width: int, height: int) -> bytes:
+    """Draw a picture's items as PNG."""
     image = Image.new("RGB", (width * FINE, height * FINE), "white")
     pen = ImageDraw.Draw(image)
     for item in items:

@@ -8,11 +8,12 @@ _BATCH = 200_000  # triangles, rows or pixels at once, which bounds the memory
 
 
 def runs(count: int) -> list[slice]:
+    """Cut a range into batches that fit in memory."""
     return [slice(at, at + _BATCH) for at in range(0, count, _BATCH)]
 
 
 def planes(corners: Array, values: Array) -> Array:
-    """For each triangle (a, b, c) of value = a·x + b·y + c, from the values at its corners."""
+    """Fit value = a·x + b·y + c to the values at each triangle's corners, and give rows of (a, b, c)."""
     x, y, v = (part - part[:, :1] for part in (corners[:, :, 0], corners[:, :, 1], values))
     area = x[:, 1] * y[:, 2] - x[:, 2] * y[:, 1]
     area[area == 0] = np.inf
@@ -22,7 +23,7 @@ def planes(corners: Array, values: Array) -> Array:
 
 
 def nearest(points: Array, triangles: Array, width: int, height: int) -> Array:
-    """`points` are (x, y, depth), in pixels. Gives rows of triangle numbers, with -1 for none."""
+    """Find the nearest triangle at each pixel, or -1 for none. `points` are (x, y, depth), in pixels."""
     empty = np.iinfo(np.int64).max
     buffer = np.full(width * height, empty)
     near, deep = (points[:, 2].min(), max(np.ptp(points[:, 2]), 1e-9)) if len(points) else (0, 1)

@@ -10,24 +10,28 @@ from partrev.reports.pictures.items import Item, Line
 
 @dataclass
 class Picture:
+    """A picture that is laid out, and not yet drawn."""
+
     width: int
     title: str = ""
     height: int = 0
     items: list[Item] = field(default_factory=list, repr=False)
 
     def png(self) -> bytes:
+        """Draw it as PNG."""
         from partrev.reports.pictures.png import write_png
 
         return write_png(self.items, self.width, self.height)
 
     def svg(self) -> str:
+        """Draw it as SVG."""
         from partrev.reports.pictures.svg import write_svg
 
         return write_svg(self.items, self.width, self.height, self.title)
 
     @classmethod
     def stacked(cls, pictures: Sequence[Picture]) -> Picture:
-        """One beneath the other."""
+        """Join pictures, one beneath the other."""
         whole = cls(max(each.width for each in pictures), "; ".join(each.title for each in pictures))
         for each in pictures:
             down = whole.height

@@ -17,6 +17,7 @@ _SLACK = 1.0  # how far an outline may stray from its pixels, in samples
 
 
 def write_svg(items: Sequence[Item], width: int, height: int, title: str) -> str:
+    """Draw a picture's items as SVG."""
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" '
         'role="img" font-family="system-ui, sans-serif" font-size="13" stroke-linejoin="round">',

@@ -15,19 +15,21 @@ _STEPS = 64
 
 @dataclass(frozen=True, eq=False)
 class Curve:
+    """A line to draw through points, in a sketch's plane."""
+
     points: Array  # n × 2
     construction: bool = False
     centre: Array | None = None
 
     @property
     def key(self) -> tuple[object, ...]:
-        """The same for the same curve, whichever way it runs."""
+        """A value that is equal for equal curves, whichever way they run."""
         ends = (np.round(points, 4) + 0.0 for points in (self.points, self.points[::-1]))
         return self.construction, min(points.tobytes() for points in ends)
 
 
 def curves_of(feature: Feature | None) -> list[Curve]:
-    """A sketch's, in the order of its elements; one that cannot be drawn has no points."""
+    """Give the curves of a sketch or a profile, in its order. One that cannot be drawn has no points."""
     if feature is None:
         return []
     if feature.kind == "sketch":
@@ -42,7 +44,7 @@ def curves_of(feature: Feature | None) -> list[Curve]:
 
 
 def solved_curves(sketch: Feature) -> list[Curve]:
-    """For a sketch whose dimensions were set outside FreeCAD, which leaves its elements where they were."""
+    """Solve a sketch and give its curves, since `set` changes a dimension without moving the elements."""
     from partrev.geometry.solver import solve
 
     try:

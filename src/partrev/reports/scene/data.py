@@ -21,7 +21,7 @@ from partrev.reports.scene.tags import Tag, has_changed, positions, tags_of
 
 
 def scene_json(scene: Scene) -> dict[str, Any]:
-    """Each distinct mesh stands once in `blob`, however many pieces of however many sides use it."""
+    """Give a scene as the viewer reads it. Each distinct mesh stands once in `blob`, however often it is used."""
     tags = tags_of(scene)
     meshes: dict[str, tuple[int, Facets]] = {}
     numbers: dict[Tag, int] = {}

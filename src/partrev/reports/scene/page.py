@@ -40,6 +40,7 @@ class Section:
 
     @classmethod
     def of(cls, scene: Scene, text: TextTree | None = None, *, picture: bool = False) -> "Section":
+        """Prepare a scene for the template. `picture` adds a still picture."""
         rows, drawings = rows_of(scene.diff), sketches.drawings_of(scene)
         levels = Counter(row.level for row in rows)
         changed = levels[EDIT] + levels[CONSEQUENCE]
@@ -55,7 +56,7 @@ class Section:
 
 
 def diff_page(sections: Sequence[Section], *, whole_text: bool = False) -> str:
-    """Its policy lets the page run its own script, and fetch nothing."""
+    """Write sections as one HTML page, whose policy lets it run its own script and fetch nothing."""
     code = script() if any(section.data for section in sections) else ""
     checksum = base64.b64encode(hashlib.sha256(code.encode()).digest()).decode()
     title = f"{Path(sections[0].diff.path).name} · partrev diff" if len(sections) == 1 else "partrev diff"

@@ -38,13 +38,15 @@ class SceneSide:
 
 @dataclass
 class MaterialChange:
+    """All the material that was added, or all that was removed."""
+
     volume: float = 0  # mm³
     pieces: list[Piece] = field(default_factory=list)
 
 
 @dataclass
 class Scene:
-    """Old and new, or one version alone."""
+    """What there is to draw of one file: its old and new versions, or one version alone."""
 
     diff: PartDiff
     sides: Sequence[SceneSide]
@@ -56,7 +58,7 @@ class Scene:
         return not any(placed.pieces for side in self.sides for placed in side.placed)
 
     def all_notes(self) -> list[str]:
-        """What every side has to say is said once."""
+        """Gather the notes of the scene and its sides. One that every side has is given once, with no title."""
         present = [side for side in self.sides if side.model or side.notes]
         shared = [note for side in present for note in side.notes if all(note in other.notes for other in present)]
         own = [f"{side.title}: {note}" for side in present for note in side.notes if note not in shared]

@@ -13,6 +13,8 @@ _DEEPEST = 40
 
 @dataclass
 class TreeRow:
+    """One feature in the tree beside the 3D view."""
+
     at: int  # the feature's position in the diff
     feature: FeatureDiff
     depth: int
@@ -22,11 +24,12 @@ class TreeRow:
 
     @property
     def kind(self) -> str:
-        """Unless its label says it already, as "Hole2" does."""
+        """The feature's kind, unless its label says it already, as "Hole2" does."""
         return "" if self.feature.label.rstrip("0123456789").lower() == self.feature.kind else self.feature.kind
 
 
 def lines_of(feature: FeatureDiff) -> list[str]:
+    """Describe each change of a feature, without its label."""
     if feature.side and feature.headline:  # a label may be cut short, so whether it came or went goes first
         what = feature.headline.removesuffix(f" {feature.side}").removeprefix(f"{feature.label} ")
         return [f"{feature.side} {what[:1].lower()}{what[1:]}"]
@@ -37,12 +40,13 @@ def lines_of(feature: FeatureDiff) -> list[str]:
 
 
 def headline(feature: FeatureDiff) -> str:
+    """Describe a feature's first change, and count the others."""
     first, *rest = lines_of(feature) or [""]
     return f"{feature.label}: {some([first.removeprefix('so '), *rest], 1, last=', and ')}"
 
 
 def rows_of(diff: PartDiff) -> list[TreeRow]:
-    """Each feature after the one that holds it."""
+    """List a diff's features as a tree, each after the one that holds it."""
     listed = [(at, feature) for at, feature in enumerate(diff.features) if feature.kind != "origin"]
     holders = {(*feature.within, feature.label) for _, feature in listed}
     held = defaultdict(list)

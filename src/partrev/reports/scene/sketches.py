@@ -21,6 +21,8 @@ _MOST_DIMENSIONS = 8
 
 @dataclass(frozen=True)
 class Dimension:
+    """A changed dimension: the SVG path of its lines, and the place and words of its value."""
+
     path: str
     x: float
     y: float
@@ -29,6 +31,8 @@ class Dimension:
 
 @dataclass(frozen=True)
 class SketchDrawing:
+    """One changed sketch or profile, ready for the template."""
+
     at: int  # the feature's position in the diff
     feature: FeatureDiff
     curves: list[tuple[str, str]]  # the style's classes, and the path
@@ -37,7 +41,7 @@ class SketchDrawing:
 
 
 def drawings_of(scene: Scene) -> list[SketchDrawing]:
-    """The author's own edits first, and sketches that only came or went last."""
+    """Draw each changed sketch: the author's own edits first, and those that only came or went last."""
     if len(scene.sides) < 2 or scene.diff.state in ("added", "removed"):
         return []
     old, new = (side.model or Model() for side in scene.sides)

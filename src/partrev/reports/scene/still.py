@@ -12,7 +12,7 @@ _MOST_NOTES = 6
 
 
 def label_of(scene: Scene, tag: Tag) -> tuple[str, str]:
-    """The class and the words for a face that changed."""
+    """Give the class and the words for a face that changed."""
     if tag.edit is not None:
         feature = scene.diff.features[tag.edit]
         return feature.class_, headline(feature)
@@ -23,7 +23,7 @@ def label_of(scene: Scene, tag: Tag) -> tuple[str, str]:
 
 
 def marked(tags: Sequence[Sequence[Sequence[Tag]]]) -> set[Tag]:
-    """Those to point at: for each edit, the faces that show it most directly."""
+    """Choose the tags to point at: for each edit, those of the faces that show it most directly."""
 
     def rank(tag: Tag) -> tuple[bool, ...]:
         return tag.moved, tag.edit in tag.features, not tag.follows
@@ -34,7 +34,7 @@ def marked(tags: Sequence[Sequence[Sequence[Tag]]]) -> set[Tag]:
 
 
 def still(scene: Scene, size: tuple[int, int] = (480, 360), *, bare: bool = False) -> Picture:
-    """`bare` leaves out the title, legend and notes."""
+    """Draw a scene as a picture. `bare` leaves out the title, legend and notes."""
     tags = tags_of(scene)
     pointed, plain = marked(tags), Paint(CLASSES["A"].colour if len(scene.sides) > 1 else PLAIN)
 

@@ -17,7 +17,7 @@ _NO_HISTORY = re.compile(r"[^/]*/face\d+")
 
 @dataclass(frozen=True)
 class Tag:
-    """Features go by their positions in the diff."""
+    """What the viewer knows of a face: its features, its class and its edit, by their positions in the diff."""
 
     features: tuple[int, ...]  # that made the face or placed it; the first is the one to name
     letter: str = "A"
@@ -29,17 +29,17 @@ class Tag:
 
 
 def has_changed(feature: FeatureDiff) -> bool:
-    """A body that only gained a member has not."""
+    """Tell whether a feature is shown as changed. A body that only gained a member is not."""
     return bool(feature.side) or not all(map(only_lists_contents, feature.changes))
 
 
 def tags_of(scene: Scene) -> list[list[list[Tag]]]:
-    """For each side, each placed body, each face."""
+    """Tag every face, in lists by side and by placed body."""
     return [list(map(_Tagger(scene, at).tags, side.placed)) for at, side in enumerate(scene.sides)]
 
 
 def positions(scene: Scene, side: int) -> dict[str, int]:
-    """Of each of that side's features, by name."""
+    """Map the names that one side gives its features to their positions in the diff."""
     features = list(enumerate(scene.diff.features))
     if side < len(scene.sides) - 1:
         return {feature.old_name or feature.name: at for at, feature in features if feature.side != "added"}
@@ -47,7 +47,7 @@ def positions(scene: Scene, side: int) -> dict[str, int]:
 
 
 def _rings(start: Iterable[str], onward: dict[str, list[str]]) -> Iterator[list[str]]:
-    """Breadth first."""
+    """Walk a graph breadth first, giving the names at each distance from the start."""
     ring, seen = list(start), set(start)
     while ring:
         yield ring

@@ -15,12 +15,12 @@ MOST_PARTS = 40  # in 3D, in one page or picture
 
 
 def part_picture(source: PartSource, size: tuple[int, int] = (480, 360), *, bare: bool = False) -> Picture:
-    """A `bare` one is a thumbnail: it has no words, and may show the shapes that the file saved."""
+    """Draw one version of a part. A `bare` picture has no words, and may show the shapes that the file saved."""
     return still(part_scene(source, quick=bare), size, bare=bare)
 
 
 def scenes_of(diff: Diff, sides: Sequence[Sides], *, material: bool = True, progress: Progress = None) -> list[Scene]:
-    """One for each part of the diff."""
+    """Make a scene for each part of a diff, from its two versions."""
     scenes, drawn = [], 0
     for part, (old, new) in zip(diff.parts, sides, strict=True):
         if drawn < MOST_PARTS:
@@ -32,5 +32,5 @@ def scenes_of(diff: Diff, sides: Sequence[Sides], *, material: bool = True, prog
 
 
 def picture_of(scenes: Sequence[Scene]) -> Picture:
-    """A file with nothing to draw gets its lines of text."""
+    """Draw scenes one beneath the other. A file with nothing to draw gets its lines of text."""
     return Picture.stacked([*map(still, scenes)] or [picture([], title="No changes.")])

@@ -24,6 +24,8 @@ _PATIENCE = 60.0  # seconds, after which no further bodies are compared
 
 @dataclass(frozen=True)
 class MaterialLump:
+    """A body of added or removed material, in its place."""
+
     word: str  # "added" or "removed"
     body: Body | TriangleMesh
     matrix: Array
@@ -31,7 +33,7 @@ class MaterialLump:
 
 
 def compare_sides(scene: Scene, material: bool) -> list[MaterialLump] | None:
-    """Sets each placed body's `differences`. Gives the material, where it is asked for and all of it is known."""
+    """Set each placed body's `differences`. Give the material, if it is asked for and all of it is known."""
     known: dict[tuple[tuple[bytes, ...], ...], FaceDiff | None] = {}
     lumps: list[MaterialLump] = []
     start, moved, skipped = time.monotonic(), False, 0

@@ -32,6 +32,7 @@ def diff_scene(
     material: bool = True,
     progress: Progress = None,
 ) -> Scene:
+    """Lay out two versions of a file, compare their faces and mesh them. A missing version is None."""
     titles = titles or (_title("Old", old, new), _title("New", new, old))
     request = LayoutRequest(progress=progress)
     scene = Scene(diff, [_side(old, titles[0], request), _side(new, titles[1], request)])
@@ -46,7 +47,7 @@ def diff_scene(
 
 
 def part_scene(source: PartSource, until: str | None = None, *, quick: bool = False) -> Scene:
-    """A `quick` one may take the shapes that the file saved."""
+    """Lay out one version of a file and mesh it, up to the feature `until`. A `quick` one may use saved shapes."""
     side = _side(source, Path(source.path).name, LayoutRequest(until, quick))
     diff = compare_models(side.model, side.model, source.path) if side.model else PartDiff(source.path)
     scene = Scene(PartDiff(source.path, diff.features), [side])
