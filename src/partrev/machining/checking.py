@@ -88,7 +88,7 @@ def _of_solid(old: Subject, new: Subject, was: Body, now: Solid, found: SkinFit,
 
 
 def _pairs(old: Sequence[Solid], new: Sequence[Solid]) -> Iterator[tuple[Solid | None, Solid | None, SkinFit | None]]:
-    """Those that are the same first, since a file may name or list its solids otherwise. A copy needs no new plan."""
+    """Pair old and new solids: equal ones first, since a file may name or list them otherwise, then by nearness."""
     left, right = dict(enumerate(old)), dict(enumerate(new))
     wholes = [[joined(skin) for _, skin in side] for side in (old, new)]
 
@@ -115,12 +115,12 @@ def _pairs(old: Sequence[Solid], new: Sequence[Solid]) -> Iterator[tuple[Solid |
 
 
 def _is_numbered(body: Body) -> bool:
-    """Its name is only its place in a list."""
+    """Tell whether a body's name is only its place in a list."""
     return "#" in body.name or all(_NUMBERED.search(name) for names in body.face_names[:3] for name in names)
 
 
 def _aligned(old: Sequence[Patch], new: Sequence[Patch]) -> SkinFit:
-    """A mirror image is another part."""
+    """Lay the old faces on the new, but never by a reflection: a mirror image is another part."""
     found = best_alignment(old, new)
     return aligned(old, new) if found.motion.mirrored else found
 
@@ -142,7 +142,7 @@ def _match(old: Workpiece, new: Workpiece, found: SkinFit, skin: Sequence[Patch]
 
 
 def _by_lasting_names(old: Workpiece, new: Workpiece, match: FaceMatch) -> None:
-    """A face that changed past knowing by its shape is still the one that the same feature made."""
+    """Match the faces that changed past knowing by their shape, but that the same feature made."""
 
     def names(piece: Workpiece, faces: set[int]) -> dict[tuple[str, str], list[int]]:
         lasting = piece.body.face_names

@@ -102,7 +102,7 @@ class _Checker:
         return False
 
     def _rehouse(self, node: int) -> Iterator[Reason]:
-        """A node that is new, or that its old operation no longer cuts."""
+        """Find a set-up for a node that is new, or that its old operation no longer cuts."""
         each = self.new.nodes[node]
         steps = self._steps_of(each.faces, each.kind == "roughing")
         if not each.ways:
@@ -144,7 +144,7 @@ class _Checker:
             yield Reason("broken", f"a lost process: {why}" if steps else why, steps[0].number if steps else "")
 
     def _cuts_features(self, setup: int) -> bool:
-        """Or could take over all those of another, which then needs no locating. Only such a set-up takes new ones."""
+        """Tell whether a set-up cuts features, or could take over another's. Only such a one takes new ones."""
         spinning = {machine.name for machine in self.old.network.shop.machines if machine.spins}
         for at, other in enumerate(self.old.route):
             features = [node for node in other.nodes if not self.old.nodes[node].outside]
@@ -200,7 +200,7 @@ class _Checker:
             yield Reason("recheck", f"{step.title}: {some(news[step], joint='; ')}", step.number)
 
     def _only_outlines(self) -> bool:
-        """No face came or went, so nothing else would tell of the change."""
+        """Tell whether only outlines differ: no face came, went or moved."""
         surviving = {origin for origins in self.match.origins.values() for origin in origins}
         same = len(self.match.origins) == len(self.piece.surfaces) and len(surviving) == len(self.old.piece.surfaces)
         return same and not self.match.changes

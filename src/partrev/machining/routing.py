@@ -40,7 +40,7 @@ def _on_one_machine(network: Network, ways: Ways) -> Ways:
 
 
 def _cheapest(ways: Sequence[Way], width: int) -> dict[tuple[object, ...], float]:
-    """By machine, or with a width of 2 by place."""
+    """Give the least cost on each machine, or with a width of 2 at each place."""
     costs: dict[tuple[object, ...], float] = {}
     for way in ways:
         costs[way.place[:width]] = min(way.cost, costs.get(way.place[:width], way.cost))
@@ -48,7 +48,10 @@ def _cheapest(ways: Sequence[Way], width: int) -> dict[tuple[object, ...], float
 
 
 class _Router:
-    """It moves units: nodes that must share a set-up, with all that must come between them."""
+    """Searches for a route. A unit is nodes that must share a set-up, with all that must come between them.
+
+    Sets of units are integers, with a bit for each.
+    """
 
     def __init__(self, network: Network, ways: Ways) -> None:
         self.network = network

@@ -31,10 +31,13 @@ def layout_of(source: PartSource, request: LayoutRequest | None = None) -> Layou
     return layout
 
 
-def built_layout(source: PartSource, request: LayoutRequest, *, up_to_failure: bool = False) -> Layout:
+def built_layout(
+    source: PartSource, request: LayoutRequest, remarks: Sequence[str] = (), *, up_to_failure: bool = False
+) -> Layout:
     """Build a part, and lay out its solids where the build has them. One that fails is shown as the file saved it.
 
-    With `up_to_failure`, a part that gives no solid at all is shown as it was just before its first failure.
+    The format's `remarks` follow the failures in the notes. With `up_to_failure`, a part that gives no solid at all
+    is shown as it was just before its first failure.
     """
     built, bodies = build_bodies(source, until=request.until, progress=request.progress)
 
@@ -44,6 +47,7 @@ def built_layout(source: PartSource, request: LayoutRequest, *, up_to_failure: b
     notes = [f"{label(note.feature)} fails: {note.text}" for note in built.errors[:_MOST_FAILURES]]
     if len(built.errors) > _MOST_FAILURES:
         notes.append(f"{len(built.errors) - _MOST_FAILURES} more failures; `partrev build` lists them")
+    notes += remarks
     if built.stored:
         notes.append(f"Saved shapes stand for {listed(list(map(label, built.stored)))}")
     if built.ok:

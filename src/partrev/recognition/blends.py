@@ -73,7 +73,7 @@ def _fillet(survey: Survey, face: int) -> Blend | None:
 
 
 def _section_normal(survey: Survey, face: int, rail: Edge) -> tuple[float, float, float]:
-    """In the plane of the blend's cross-section."""
+    """Give a face's normal at a rail, in the plane of the blend's cross-section."""
     surface = survey.surfaces[face]
     normal = surface.normal(rail.points[0])
     if surface.kind == "cylinder":
@@ -91,7 +91,7 @@ def _tighter(survey: Survey, rail: Edge, face: int, radius: float) -> bool:
 
 
 def _spread(survey: Survey) -> None:
-    """To the balls at corners, and the free-form faces that carry a fillet along a curve."""
+    """Carry the mark of a fillet on to the balls at corners, and to free-form faces that take it along a curve."""
     graph, waiting = survey.graph, list(survey.blends)
     while waiting:
         source = waiting.pop()

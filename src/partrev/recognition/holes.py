@@ -153,7 +153,7 @@ def stages_of(survey: Survey, stack: Sequence[int], axis: Vector) -> list[HoleSt
 
 
 def _span(survey: Survey, face: int, axis: Vector) -> tuple[float, float]:
-    """As it would be with sharp ends: a cone's point has no edge, and a fillet takes the end off a bore."""
+    """Give a face's span as it would be with sharp ends: a cone's point has no edge, and a fillet shortens a bore."""
     surface = survey.surfaces[face]
     beside = ((other, survey.surfaces[other]) for other in survey.graph.beside(face, "tangent"))
     rounds = [at for at, each in beside if each.kind == "torus" and each.on_axis(surface.origin, axis, _COAXIAL)]
@@ -175,7 +175,7 @@ def _is_pointed(survey: Survey, face: int) -> bool:
 
 
 def _mouth(stages: Sequence[HoleStage], axis: Vector) -> tuple[float, ...]:
-    """To compare one end with the other."""
+    """Give a key by which the wider end of a hole sorts last."""
     bores = [round(stage.surface.radius, 4) for stage in stages if stage.is_bore]
     first = stages[0]
     return (*bores, round(first.diameter(first.high, axis), 3), round(first.high - first.low, 3))

@@ -115,7 +115,7 @@ class _Search:
             self.excuse = f"native features cannot make free-form faces, and it has {free}"
 
     def first_success(self) -> tuple[Route, list[Table], dict[str, bytes]] | None:
-        """With the files that the part needs beside it."""
+        """Give the first route that replays to the solid, its tables, and the files that it needs beside it."""
         planner = Planner(self._survey)
         for route in planner.routes(variants=True):
             if time.monotonic() > self._deadline:
@@ -140,7 +140,7 @@ class _Search:
             return {}
 
     def _proved(self, route: Route, files: dict[str, bytes]) -> list[Table] | None:
-        """With patterns if that works, and else with each feature by itself."""
+        """Give a route's tables if they replay to the solid: with patterns, or else with each feature by itself."""
         replay, tried = self._replayer(files.get), []
         choices: tuple[Sequence[Pattern], ...] = (self._patterns, ())
         for patterns in choices:

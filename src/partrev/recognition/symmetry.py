@@ -85,7 +85,7 @@ def _along(projection: Array) -> Vector:
 
 
 def _longest(images: Images, center: Array) -> Vector:
-    """Or, where the faces share a middle, the way in which the first spreads unlike the other two."""
+    """Give the way to the farthest face; where all share a middle, the way that the first spreads unlike the rest."""
     arms = images.places[:, 1] - center
     arm = arms[np.argmax(np.linalg.norm(arms, axis=1))]
     if np.linalg.norm(arm) > MATCH:
@@ -95,7 +95,7 @@ def _longest(images: Images, center: Array) -> Vector:
 
 
 def _is_round(graph: FaceGraph, at: int, point: Vector, axis: Vector) -> bool:
-    """Its surface alone does not tell for an open shell, which may end anywhere, nor where a spline's axis is."""
+    """Tell whether a face is turned about an axis. For an open shell or a spline, its edges must tell."""
 
     def on_axis(place: Vector) -> bool:
         return bool(np.linalg.norm(np.cross(np.subtract(place, point), axis)) < MATCH)

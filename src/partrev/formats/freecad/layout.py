@@ -24,9 +24,10 @@ def document_layout(source: PartSource, request: LayoutRequest) -> Layout:
             _arrange(layout, LinkWalker(source), whole=True)
             if layout.placed:
                 return layout
-    layout = built_layout(source, request)
-    if meshes := links.root.meshes():
-        layout.notes.append(f"Meshes and point clouds are not drawn: {listed(meshes)}")
+    meshes = links.root.meshes()
+    layout = built_layout(
+        source, request, [f"Meshes and point clouds are not drawn: {listed(meshes)}"] if meshes else []
+    )
     if request.as_built:
         return layout
     if request.until is None:

@@ -84,7 +84,7 @@ def _key(point: Point) -> tuple[int, int]:
 
 
 def _generators(survey: Survey, face: int, ends: list[Point], axis: Vector) -> list[Segment]:
-    """In radius and height."""
+    """Give the lines or arcs, in radius and height, that sweep a face."""
     surface, data = survey.surfaces[face], survey.graph.faces[face]
     level = dot(surface.origin, axis)
     if surface.kind == "torus" and not ends:

@@ -59,20 +59,20 @@ def compare_sides(scene: Scene, material: bool) -> list[MaterialLump] | None:
         if key[0] != key[1] and key not in known:
             spent = time.monotonic() - start
             known[key] = _compared(scene, solids[0], solids[1], material, spent) if spent < _PATIENCE else None
-        found = known.get(key)
-        if key in known and (found is None or (material and found.material is None)):
-            material = False
+        found = known.get(key)  # None also where the two are the same
         if key in known and found is None:
-            skipped += 1
+            material, skipped = False, skipped + 1
             continue
+        if found and found.material is None:
+            material = False
         moved |= shifted
         for side, group in zip(_SIDES, (old, new), strict=True):
             _mark(group, found, side, rest)
-        if found and (lost := found.material):
-            lumps += [MaterialLump("added", lost.added_body, new[0].matrix, lost.added)] if lost.added_body else []
-            lumps += (
-                [MaterialLump("removed", lost.removed_body, old[0].matrix, lost.removed)] if lost.removed_body else []
-            )
+        if found and (change := found.material):
+            if change.added_body:
+                lumps.append(MaterialLump("added", change.added_body, new[0].matrix, change.added))
+            if change.removed_body:
+                lumps.append(MaterialLump("removed", change.removed_body, old[0].matrix, change.removed))
     if skipped:
         scene.notes.append(f"Not compared: the faces of {counted(skipped, 'solid')}, which go by their features alone")
     if moved and material and lumps:
@@ -92,6 +92,7 @@ def _compared(scene: Scene, old: list[Body], new: list[Body], material: bool, sp
 
 
 def _mark(group: Sequence[Drawn], found: FaceDiff | None, side: Literal["old", "new"], rest: Difference | None) -> None:
+    """Set the `differences` of one side's bodies. `rest` is for the faces that are otherwise the same."""
     faces = found.by_face(side) if found else {}
     for number, placed in enumerate(group):
         differences = {}
@@ -115,7 +116,7 @@ def _mark_triangles(group: Sequence[Drawn], others: Sequence[Drawn], rest: Diffe
 
 
 def _pairs(scene: Scene) -> list[tuple[list[Drawn], list[Drawn]]]:
-    """The bodies that lie together in one container, or in one linked part, on each side."""
+    """Pair the groups of bodies that lie together in one container, or in one linked part, on each side."""
     renamed = {f.old_name or f.name: f.name for f in scene.diff.features if f.side is None}
     old, new = (_groups(side.placed, names) for side, names in zip(scene.sides, (renamed, None), strict=True))
     pairs = [(old.get(key, []), new.get(key, [])) for key in {**old, **new}]

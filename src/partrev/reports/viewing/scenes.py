@@ -78,7 +78,7 @@ def _title(word: str, source: PartSource | None, other: PartSource | None) -> st
 
 
 def _align(scene: Scene) -> None:
-    """An export often lands somewhere else. Laid on the new one, the old one shows what really changed."""
+    """Lay the old body on the new one, since an export often lands elsewhere and that would hide the real change."""
     old, new = scene.sides
     if any(len(side.placed) != 1 or not side.floating for side in scene.sides):
         return
@@ -91,7 +91,7 @@ def _align(scene: Scene) -> None:
 
 
 def _drop_hidden(scene: Scene) -> None:
-    """What the document hides is left out, unless it changed or there is nothing else."""
+    """Leave out what the document hides, unless it changed or there is nothing else."""
 
     def name(placed: Drawn) -> tuple[str, ...]:
         return (placed.body.name,) if placed.own else (*placed.holders[-1:], *placed.inside)
