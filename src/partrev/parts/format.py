@@ -203,7 +203,7 @@ class Format:
         return None
 
     def writer(self) -> "Callable[[Sequence[dict[str, Any]]], bytes] | None":
-        """Give the function that writes a new file from the tables of recovered features. None where there is none."""
+        """Give the function that writes the features that `recover` found as a new file. Only one format has it."""
         return None
 
     # Derivation links

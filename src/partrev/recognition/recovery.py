@@ -29,7 +29,6 @@ from partrev.recognition.recognize import chosen_bodies, graph_of_bodies
 
 _EXACT = 2 * NEAR
 _FILL = "partrev.geometry.faces.filling:without_faces"
-_Writer = Callable[[Sequence[Table]], bytes]
 
 
 @dataclass(frozen=True)
@@ -66,10 +65,6 @@ def recovered_files(
     source: PartSource, target: Path, solid: str | None, timeout: float
 ) -> tuple[Recovery, dict[Path, bytes]]:
     """Search for a native part that builds to the same solid. Give the result, and the files to write."""
-    write = formats.of(target.name).writer()
-    if target.is_dir() or write is None:
-        endings = " or ".join(formats.spelt_endings(lambda each: each.writer()))
-        raise PartrevError(f"{target}: not the name of a native part", f"Name a file that ends in {endings}.")
     _check(source, target, timeout)
     try:
         bodies, notes = chosen_bodies(source, solid)
@@ -80,13 +75,13 @@ def recovered_files(
     nothing = Recovery(source.path, count, (), (), count, "it has open edges, so it is no solid", tuple(notes))
     if not graph.closed:
         return nothing, {}
-    search = _Search(graph, bodies, target, write, timeout)
+    search = _Search(graph, bodies, target, timeout)
     found = search.first_success()
     cause = search.excuse + (f"; try its {len(bodies)} solids one at a time, with --solid" if len(bodies) > 1 else "")
     if found is None:
         return replace(nothing, cause=cause), {}
     route, tables, files = found
-    contents = {**{target.with_name(name): data for name, data in files.items()}, target: write(tables)}
+    contents = {**{target.with_name(name): data for name, data in files.items()}, target: _text(tables)}
     features = tuple((table["name"], table["kind"]) for table in tables)
     written = replace(nothing, written=(target, *map(target.with_name, files)), features=features)
     if files:
@@ -95,6 +90,9 @@ def recovered_files(
 
 
 def _check(source: PartSource, target: Path, timeout: float) -> None:
+    if target.is_dir() or not formats.of(target.name).writer():
+        endings = " or ".join(formats.spelt_endings(lambda each: each.writer()))
+        raise PartrevError(f"{target}: not the name of a native part", f"Name a file that ends in {endings}.")
     if not target.parent.is_dir():
         raise PartrevError(f"{target}: its folder does not exist", "Make the folder first.")
     if source.revision is None and is_same_file(target, source.path):
@@ -103,9 +101,14 @@ def _check(source: PartSource, target: Path, timeout: float) -> None:
         raise PartrevError(f"a timeout of {timeout:g} is too small", "Give one above 0.", path=source.path)
 
 
+def _text(tables: Sequence[Table]) -> bytes:
+    write = next(filter(None, (each.writer() for each in formats.every())))
+    return write(tables)
+
+
 class _Search:
-    def __init__(self, graph: FaceGraph, bodies: Sequence[Body], target: Path, write: _Writer, timeout: float) -> None:
-        self._bodies, self._target, self._write = bodies, target, write
+    def __init__(self, graph: FaceGraph, bodies: Sequence[Body], target: Path, timeout: float) -> None:
+        self._bodies, self._target = bodies, target
         self._survey, self._images = survey_of(graph), Images(graph)
         self._patterns = find_patterns(graph, self._survey.features, self._images)
         self._timeout, self._deadline = timeout, time.monotonic() + timeout
@@ -156,7 +159,7 @@ class _Search:
 
     def _replayer(self, beside: Callable[[str], bytes | None]) -> Callable[[list[Table]], tuple[FaceGraph, Any]]:
         def replay(tables: list[Table]) -> tuple[FaceGraph, Any]:
-            source = open_bytes(str(self._target), lambda: self._write(tables), beside)
+            source = open_bytes(str(self._target), lambda: _text(tables), beside)
             built, bodies = build_bodies(source, timeout=self._timeout / 2)
             if not built.ok or not bodies:
                 raise NoWay

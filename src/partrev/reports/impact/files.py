@@ -1,13 +1,14 @@
 """An impact as a file to pass on."""
 
+import json
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
+
 from partrev.base.errors import PartrevError
 from partrev.geometry.results import Body
 from partrev.impact.results import Impact
 from partrev.repo.outputs import Output
-from pathlib import Path
-import json
 
 MOST_PICTURES = 6
 

@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from partrev.geometry.facets import Facets, Piece
-from partrev.model.dialect import dialect_of
-from partrev.model.feature import Model
+from partrev.model.feature import MEMBERS, Model
 from partrev.reports.pages import legible
 from partrev.reports.palette import CLASSES, MATERIAL, PLAIN
 from partrev.reports.scene.records import Scene
@@ -85,6 +84,6 @@ def _inputs(scene: Scene) -> tuple[dict[int, set[int]], dict[int, set[int]]]:
                 if not link.file and link.relation != "previous" and {feature.name, link.feature} <= at.keys():
                     if link.relation == "child":
                         holds[at[feature.name]].add(at[link.feature])
-                    if feature.inputs.keys().isdisjoint(dialect_of(model).membership_roles):
+                    if MEMBERS not in feature.inputs:
                         users[at[link.feature]].add(at[feature.name])
     return holds, users
