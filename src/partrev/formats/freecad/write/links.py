@@ -23,7 +23,8 @@ def write_links(node: Element, links: Sequence[Link]) -> None:
     elif node.tag == "LinkSub":
         node.set("value", first.feature)
         # A whole object is picked with one empty name, or with none. Only the first will do for a pattern's axis.
-        if first.elements or not first.feature or any(each.get("value") for each in node):
+        has_empty_name = len(node) > 0 and not any(each.get("value") for each in node)
+        if first.elements or not first.feature or not has_empty_name:
             refill(node, _subs(first.elements))
     elif node.tag == "XLinkSubList":
         refill(node, [_external(etree.Element("XLink"), link, stamps.get(link.file, "")) for link in links])
