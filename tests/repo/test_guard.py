@@ -204,8 +204,8 @@ def test_only_partrevs_own_data_is_written_past_the_guard():
         if any(call in file.read_text("utf-8") for call in ("write_whole(", "writing_whole("))
     }
     assert writers == {
-        *("repo/guard.py", "repo/layout.py"),
-        *("repo/config.py", "repo/outputs.py", "repo/pending.py", "repo/working.py", "hooks/webhooks.py"),  # .partrev
-        *("api/propagating.py", "api/stale_links.py", "api/staleness.py"),  # a journal and two caches there
-        *("api/package.py", "api/vaults/git.py"),  # temporary files
+        *("repo/guard.py", "base/files.py"),
+        *("base/config.py", "repo/outputs.py", "repo/pending.py", "repo/working.py", "hooks/webhooks.py"),  # .partrev
+        *("links/writing.py", "impact/stale_files.py"),  # a journal and a cache there
+        *("lifecycle/package.py", "vaults/git/drivers.py"),  # temporary files
     }
