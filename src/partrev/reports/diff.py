@@ -18,9 +18,10 @@ def diff_trees(diff: Diff, everything: bool = False) -> list[TextTree]:
     return [_tree(part, everything) for part in diff.parts] or [TextTree("No changes.")]
 
 
-def only_lists_contents(change: Change) -> bool:
+def only_lists_contents(change: Change, path: str = "") -> bool:
     """Tell whether a change merely repeats that features came into a container, or left it."""
-    return change.derived and any(change.field in each.dialect.contents_fields for each in formats.every())
+    possible = [formats.of(path)] if formats.format_of(path) else formats.every()  # a backup's ending names none
+    return change.derived and any(change.field in each.dialect.contents_fields for each in possible)
 
 
 def _tree(part: PartDiff, everything: bool) -> TextTree:
@@ -45,7 +46,7 @@ class _PartView:
         self.own: dict[int, list[Change]] = defaultdict(list)
         for feature in part.features:
             for change in feature.changes:
-                if only_lists_contents(change) and not everything:
+                if only_lists_contents(change, part.path) and not everything:
                     continue
                 if change.cause and (change.cause.feature, change.cause.field) in shown:
                     self.consequences[change.cause].append((feature, change))
