@@ -243,6 +243,7 @@ def test_tracking_is_refused_where_freecad_copies_the_source(name, source, copie
     [
         ("Row.ScaleList", "[(2, 1, 1), (1, 1, 1)]", "[(1, 1, 1), (1, 1, 0.5)]"),
         ("Row.PlacementList", "[kit.at(3), kit.at(14, 3)]", "[kit.at(0, 4), kit.at(14, 3)]"),
+        ("Row.ScaleVector", "(1, 1.5, 1)", "(1, 1, 0.5)"),
         ("Pile.Links", "[doc.Pin, doc.Plate]", "[doc.Cut, doc.Plate, doc.Pin]"),
     ],
 )
@@ -320,3 +321,16 @@ def test_a_pick_holds_on_a_shape_whose_edges_freecad_splits_otherwise(oracle, co
     oracle.ask("resave", path=corpus / "parts/thor/CommonBearingFixThrough.fcstd", out=base)
     case = Case("merge", base, [drawn, assigned("Pocket", "FuzzyTolerance", 0.0)])
     assert case.run(oracle, tmp_path).word == "right"
+
+
+@pytest.mark.parametrize(
+    ("sides", "field", "value", "told"),
+    [("Symmetric", "Midplane", True, False), ("Two sides", "Type", "?TwoLengths", True)],
+)
+def test_an_older_word_for_a_pads_sides_is_told_as_freecad_opens_it(sides, field, value, told, oracle, tmp_path):
+    base = made(oracle, tmp_path, f"kit.changed(kit.block('Block')[1], SideType={sides!r}, Length2=3)")
+    trial = Trial(Base(oracle, base), [assigned("BlockPad", field, value)], tmp_path / "edited.FCStd")
+    assert not trial.changes_a_solid
+    assert checks._opens_unedited(trial) != told
+    assert partrev.compare(base, trial.saved).parts[0].changed == told
+    assert checks.check_diff(trial) == RIGHT

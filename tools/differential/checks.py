@@ -150,7 +150,16 @@ def check_diff(trial: Trial) -> Verdict | None:
         return Verdict("declined", part.not_compared[0])
     if part.changed and not kept:  # the value went elsewhere, as a new placement goes to a link's own
         return RIGHT
+    if not part.changed and not trial.changes_a_solid and _opens_unedited(trial):
+        return RIGHT
     return Verdict("wrong", "the diff names other objects only" if part.changed else "the diff sees no change")
+
+
+def _opens_unedited(trial: Trial) -> bool:
+    """Whether FreeCAD undoes the edit as it opens the file, and changes no other value of that object instead."""
+    every = [{"read": f"saved_values(doc.getObject({trial.edits[0]['object']!r}))"}, *trial.edits]
+    old, new = (trial.base.oracle.ask("reopen", path=path, changes=every) for path in (trial.base.path, trial.saved))
+    return bool(old["values"][0]) and not new["failures"] and not _state_difference(new, old)
 
 
 def check_build(trial: Trial) -> Verdict | None:
@@ -226,9 +235,10 @@ def check_merge(ours: Trial, theirs: Trial) -> Verdict | None:
 
 
 def _share_a_list(ours: Trial, theirs: Trial) -> bool:
-    (first,), (second,) = ours.edits, theirs.edits
-    is_list = isinstance(ours.answer["old"], list) and not first["setting"] and first["kind"] != "drawing"
-    return is_list and first["read"] == second["read"]
+    """Whether both edits change one list, vector or placement."""
+    (first,), (second,), old = ours.edits, theirs.edits, ours.answer["old"]
+    is_list = isinstance(old, list) and first["kind"] != "drawing" and first["read"] == second["read"]
+    return is_list and not any(same(side.after["values"][0], old) for side in (ours, theirs))
 
 
 def _as_one(first: Edit, second: Edit) -> Edit:

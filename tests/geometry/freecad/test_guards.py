@@ -136,7 +136,7 @@ def test_a_chamfer_from_before_1_0_is_as_its_author_saved_it():
     model = replace(reading.model, features=features, properties={"program": "FreeCAD 0.21R33771"})
     outcome = build_outputs(Evaluator(Document(FORMAT.rules, model, reading.shapes)), "Uneven")[0]
     assert outcome.solids
-    assert not outcome.notes
+    assert [note.code for note in outcome.notes] == ["flipped"]
 
 
 def test_an_edit_is_built_from_the_cache_of_the_unedited_part():

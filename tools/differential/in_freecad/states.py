@@ -4,6 +4,7 @@ import FreeCAD
 import Materials
 import Part
 import Sketcher
+from edits import is_writable
 from plain import plain
 
 
@@ -21,7 +22,12 @@ def read(document, change):
 
 def _names(document):
     modules = {"App": FreeCAD, "Part": Part, "Sketcher": Sketcher, "Materials": Materials}
-    return modules | {"doc": document, "three_way": three_way}
+    return modules | {"doc": document, "three_way": three_way, "saved_values": saved_values}
+
+
+def saved_values(thing):
+    """The value of each property that an edit can set."""
+    return [getattr(thing, name) for name in thing.PropertiesList if is_writable(thing, name)]
 
 
 def three_way(old, ours, theirs):

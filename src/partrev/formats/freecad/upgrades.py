@@ -94,6 +94,10 @@ def _attachment(saved: SavedObject) -> None:
 def _sides(saved: SavedObject) -> None:
     # FreeCAD also swaps the two lengths and reverses. We keep the author's own, which give the same solid.
     if saved.get("Type") == "?TwoLengths":
+        if "SideType" in saved.parameters:  # a script chose it in 1.1, so the swap is all that the edit does
+            _swap(saved, "Length", "Length2")
+            _swap(saved, "TaperAngle", "TaperAngle2")
+            _set(saved, "Reversed", not saved.get("Reversed"))
         _set(saved, "Type", "Length")
         _set(saved, "SideType", "Two sides")
     elif saved.get("Midplane"):
@@ -159,6 +163,12 @@ def _draft_class(name: str) -> str:
 
 def _set(saved: SavedObject, name: str, value: Value) -> None:
     saved.parameters[name] = Parameter(value)
+
+
+def _swap(saved: SavedObject, first: str, second: str) -> None:
+    values = saved.parameters
+    if first in values and second in values:
+        values[first], values[second] = values[second], values[first]
 
 
 def _when_absent(saved: SavedObject, name: str, value: Value) -> None:
