@@ -75,7 +75,9 @@ class FeatureGraph:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.resolver = Resolver(model)
-        self.tracing = formats.of_model(model).tracing()
+        form = formats.of_model(model)
+        self.tracing = form.tracing()
+        self._captions = {LABEL, form.dialect.description_field or LABEL}  # fields that have no bearing on a shape
 
     def node(self, feature: Feature, field: str) -> Node:
         """Give the node of a field as a formula, an alias or a setting spells it."""
@@ -83,7 +85,7 @@ class FeatureGraph:
 
     def is_measured(self, feature: Feature, field: str) -> bool:
         """Tell whether a field comes from the feature's geometry, so that only its CAD program can work it out."""
-        is_given = is_sheet(feature) or field in (ITSELF, "Name", *self.tracing.captions)
+        is_given = is_sheet(feature) or field in (ITSELF, "Name", *self._captions)
         return not is_given and self.tracing.is_measured(feature, field)
 
     def through_links(self, starts: Iterable[Node]) -> set[Node]:
@@ -117,7 +119,7 @@ class FeatureGraph:
         queue = list(starts)
         reached = set(queue)
         for node in queue:
-            whole = [] if node[1] in self.tracing.captions else [(node[0], SHAPE)]
+            whole = [] if node[1] in self._captions else [(node[0], SHAPE)]
             for other in (*whole, *(other for after in edges for other in after.get(node, ()))):
                 if other not in reached:
                     reached.add(other)

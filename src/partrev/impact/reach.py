@@ -25,12 +25,15 @@ from partrev.parts.tree_documents import TreeDocuments
 
 
 class Reach:
-    """All that a change between two trees reaches, in `touched`. No file outside `within` is looked at."""
+    """All that a change between two trees reaches, in `touched`.
+
+    `graph` is that of the new tree. No file outside `within` is looked at.
+    """
 
     def __init__(
         self, old: TreeDocuments, new: TreeDocuments, graph: Graph, within: Collection[str] | None = None
     ) -> None:
-        self.old, self.new, self.graph, self._within = old, new, graph, within  # the new tree's graph
+        self.old, self.new, self.graph, self._within = old, new, graph, within
         self.touched: dict[str, ReachedFile] = {}
         self.variants: dict[str, ReachedFile] = {}  # of the copies that binders vary
         self._supposed: Mapping[str, set[Node]] = {}
@@ -126,31 +129,35 @@ class Reach:
             return ReachedFile(now.model if now else Model(), was.model if was else Model(), whole=True)
 
         change = ReachedFile(now.model, was.model)
-        graph = change.graph
         own = set(differences(was.model, now.model))
         if edited:
             own = self._edits(file, own, change)
         elif path in self.new.settings:
             change.diff = compare_models(was.model, now.model, path)
-        wrong, before = (_wrong(version.results[path], graph) for version in (self.new, self.old))
-        own |= {node for node, _ in wrong - before}
-        kept = self.new.results[path].kept.items()
-        unknown = {node for node, _ in wrong} | {graph.node(now.model[n], k.field) for n, each in kept for k in each}
-        unknown |= {(feature.name, SHAPE) for feature in now.model.features if graph.tracing.is_opaque(feature)}
-        held, doubted, named = self._from_others(file, path, change)
-        if unknown:
-            # Its CAD program worked out the fields of an edited file as it saved it, but it saves no cell's value.
-            fresh = edited and path not in self.new.settings
-            doubted |= unknown & graph.through_all([*held, *named, *(() if fresh else own)])
-            cells = {node for node in unknown if is_sheet(now.model[node[0]])} if fresh else set()
-            change.doubted = cells & graph.through_all(own) if cells else set()
-        change.doubted = _with_aliases(change.doubted | graph.through_all(doubted), now.model)
-        change.held = graph.through_links(held)
-        change.nodes = graph.through_links(own) | change.held | change.doubted
+        self._spread(file, path, change, own, just_saved=edited and path not in self.new.settings)
         if form.holds == "values":  # whoever includes it sees those that it includes
             sources = (self.touched.get(edge.target) for edge in self.graph.out.get(file, ()))
             change.nodes.update(*(source.nodes for source in sources if source))
         return change
+
+    def _spread(self, file: str, path: str, change: ReachedFile, own: set[Node], *, just_saved: bool) -> None:
+        """Fill in all that follows from the file's `own` differences, and from the files that it uses."""
+        graph, model = change.graph, change.model
+        wrong, wrong_before = (_wrong(side.results[path], graph) for side in (self.new, self.old))
+        own = own | {node for node, _ in wrong - wrong_before}
+        # What partrev cannot work out is in doubt wherever the change leads to it.
+        kept = self.new.results[path].kept.items()
+        unknown = {node for node, _ in wrong} | {graph.node(model[n], k.field) for n, each in kept for k in each}
+        unknown |= {(feature.name, SHAPE) for feature in model.features if graph.tracing.is_opaque(feature)}
+        held, doubted, named = self._from_others(file, path, change)
+        if unknown:
+            # Its CAD program worked out the fields of an edited file as it saved it, but it saves no cell's value.
+            doubted |= unknown & graph.through_all([*held, *named, *(() if just_saved else own)])
+            cells = {node for node in unknown if is_sheet(model[node[0]])} if just_saved else set()
+            change.doubted = cells & graph.through_all(own) if cells else set()
+        change.doubted = _with_aliases(change.doubted | graph.through_all(doubted), model)
+        change.held = graph.through_links(held)
+        change.nodes = graph.through_links(own) | change.held | change.doubted
 
     def _of_library(self, path: str, edited: bool) -> ReachedFile:
         """What it does for its users does not show in its own tree, so each of them is compiled again to see."""

@@ -152,9 +152,9 @@ class Rebuilder:
             if how == "include" and dialect.unbuilt_includes:
                 yield f"{path} takes {dialect.unbuilt_includes}, which partrev does not put together"
             if doubted := [feature.title for feature in change.features(change.doubted)]:
-                yield f"{some(doubted)}{where}: it follows a value that only {tracing.program} can work out"
+                yield f"{some(doubted)}{where}: it follows a value that only {dialect.program} can work out"
             if copies := [each.title for each in change.features(change.held) if tracing.is_copied_again(each)]:
-                why = f"it varies a copy of a changed source, which only {tracing.program} makes again"
+                why = f"it varies a copy of a changed source, which only {dialect.program} makes again"
                 yield f"{some(copies)}{where}: {why}"
             if unsaved and (joints := [each.title for each in change.features() if each.kind in _JOINTS]):
                 yield f"partrev does not solve joints again ({some(joints)}{where}), so nothing follows them"

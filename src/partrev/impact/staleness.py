@@ -58,9 +58,7 @@ def by_values(path: str, now: TreeDocuments, graph: Graph, among: Container[Node
         reading = [features.node(each.feature, each.field) for each in reads if each.written == name]
         if fed := {node for node in features.through_all(reading) if node[1] != LABEL} & behind:
             fed_by = some([f"{model[feature].title}.{key}".rstrip(".") for feature, key in sorted(fed)])
-            return Stale(
-                path, "part", target, f"it was saved before {target} changed {fed_by}: {features.tracing.remedy()}"
-            )
+            return Stale(path, "part", target, f"it was saved before {target} changed {fed_by}: {_resave(path)}")
     return None
 
 
@@ -74,13 +72,15 @@ def by_change(path: str, reach: Reach) -> Stale | None:
         return Stale(path, "export", cause, f"it was exported before {cause} changed: export it again")
     reading = reach.new.reading(path) if formats.of(path).saves_results and not change.error else None
     reached = change.features(change.held | change.doubted)
-    remedy = formats.of(path).tracing().remedy
     if shapes := [feature.title for feature in reached if reading and feature.name in reading.shapes]:
-        return Stale(
-            path, "part", cause, f"its shape ({some(shapes)}) was saved before {cause} changed: {remedy(reached)}"
-        )
+        remedy = formats.of(path).tracing().remedy(reached) or _resave(path)
+        return Stale(path, "part", cause, f"its shape ({some(shapes)}) was saved before {cause} changed: {remedy}")
     if pages := [feature.title for feature in reached if is_page(feature)]:
         return Stale(
-            path, "drawing", cause, f"its drawing ({some(pages)}) was saved before {cause} changed: {remedy()}"
+            path, "drawing", cause, f"its drawing ({some(pages)}) was saved before {cause} changed: {_resave(path)}"
         )
     return None
+
+
+def _resave(path: str) -> str:
+    return f"recompute and save it in {formats.of(path).dialect.program}"

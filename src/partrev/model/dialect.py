@@ -87,6 +87,8 @@ class Dialect:
 
     # Impact and links
 
+    contents_role: str = ""  # the input that lists what a body, a part or a folder holds
+    support_roles: tuple[str, ...] = ()  # inputs that a feature only rests on: they show in its frame or its sketch
     unbuilt_includes: str = ""  # what a file takes from those that it includes, where no build of ours takes it
     remarks: Callable[[bytes], set[str]] = lambda _: set()  # the comments and labels that people wrote in a file
 

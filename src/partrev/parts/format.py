@@ -7,11 +7,8 @@ from partrev.base.errors import BadFileError, PartrevError
 from partrev.model.dialect import NEUTRAL
 from partrev.model.feature import Model
 from partrev.parts.edited import Edited
-from partrev.parts.link_target import DerivedParts, LinkTarget
-from partrev.parts.members import FollowLink, Members
 from partrev.parts.reading import Alignment, Neighbour, Reading
 from partrev.parts.references import FileReference, Location, Summary, Surroundings
-from partrev.parts.tracing import Tracing
 
 if TYPE_CHECKING:
     from partrev.geometry.faces.graph import FaceGraph
@@ -21,8 +18,11 @@ if TYPE_CHECKING:
     from partrev.model.expressions.workspace import Others
     from partrev.model.feature import Feature, Model
     from partrev.parts.layout import Layout, LayoutRequest, Omissions
+    from partrev.parts.link_target import DerivedParts, LinkTarget
+    from partrev.parts.members import FollowLink, Members
     from partrev.parts.merge_task import MergeTask
     from partrev.parts.part_source import PartSource
+    from partrev.parts.tracing import Tracing
 
 
 class Format:
@@ -157,12 +157,16 @@ class Format:
         """Find where a reference that has a `lookup` leads. None where it needs no file of the project."""
         return Location(reference.written)
 
-    def members(self, model: Model, path: str, follow: FollowLink) -> Members:
+    def members(self, model: Model, path: str, follow: "FollowLink") -> "Members":
         """Give the parts, instances and assemblies that a file places."""
+        from partrev.parts.members import Members
+
         return Members(model, path, follow)
 
-    def tracing(self) -> Tracing:
+    def tracing(self) -> "Tracing":
         """Give the rules by which a change travels through its features."""
+        from partrev.parts.tracing import Tracing
+
         return Tracing()
 
     # Assemblies and viewing
@@ -208,11 +212,11 @@ class Format:
 
     # Derivation links
 
-    def link_target(self) -> type[LinkTarget] | None:
+    def link_target(self) -> "type[LinkTarget] | None":
         """Give the class that writes links' cuts into its files. Without one, the cuts go into a derived part."""
         return None
 
-    def derived_parts(self) -> DerivedParts:
+    def derived_parts(self) -> "DerivedParts":
         """Give the maker of derived parts for the instances of its assemblies."""
         raise PartrevError(f"{self.title} has no derivation links")
 

@@ -19,9 +19,6 @@ class OutsideRead(NamedTuple):
 class Tracing:
     """What `impact` asks of a format's features. Here, each follows its inputs and its formulas, and nothing else."""
 
-    program = "its CAD program"  # that works out what partrev cannot
-    captions: tuple[str, ...] = ("Label",)  # the fields that have no bearing on a shape
-
     def followed(self, feature: Feature) -> Iterable[Link]:
         """List the links, into any file, whose changes the feature follows."""
         return feature.links()
@@ -60,6 +57,6 @@ class Tracing:
         """Tell whether the feature holds a varied copy that only its CAD program makes again."""
         return False
 
-    def remedy(self, stale: Iterable[Feature] = ()) -> str:
-        """Say how to bring a stale file, or these features of it, up to date."""
-        return f"recompute and save it in {self.program}"
+    def remedy(self, stale: Iterable[Feature]) -> str:
+        """Say how to bring these stale features up to date, where saving the file again would not."""
+        return ""

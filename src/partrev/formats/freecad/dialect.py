@@ -78,6 +78,8 @@ def _doubt_copies(workspace: Any) -> None:
 
 
 DIALECT = Dialect(
+    contents_role="Group",
+    support_roles=("BaseFeature", "AttachmentSupport", "Support", "ExternalGeometry"),
     program="FreeCAD",
     document_ending=".FCStd",
     link_role="LinkedObject",

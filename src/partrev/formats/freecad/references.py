@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from partrev.base.paths import beside, folded
-from partrev.formats.freecad.archive import Archive
 from partrev.formats.freecad.builders.addons import imported_file
 from partrev.formats.freecad.builders.variants import is_varied
 from partrev.model.feature import Feature, Model
@@ -32,6 +31,8 @@ def _summary_if_alone(data: bytes, path: str) -> Summary | None:
     """Summarise a document that refers to no other, as most do, without making its model. None for any other."""
     if not data.startswith(b"PK"):
         return None
+    from partrev.formats.freecad.archive import Archive  # `status` needs only `locate`, and no XML
+
     find: Any = Archive(data, path).document().xpath
     if find(_REFERS):
         return None

@@ -14,9 +14,6 @@ from partrev.parts.tracing import OutsideRead, Tracing
 class DocumentTracing(Tracing):
     """Follows FreeCAD's own rules for what is recomputed."""
 
-    program = "FreeCAD"
-    captions = ("Label", "Label2")
-
     def followed(self, feature: Feature) -> Iterator[Link]:
         yield from (link for _, link in _followed(feature))
         if file := imported_file(feature):
@@ -60,8 +57,8 @@ class DocumentTracing(Tracing):
     def is_copied_again(self, feature: Feature) -> bool:
         return tracks_source(feature)
 
-    def remedy(self, stale: Iterable[Feature] = ()) -> str:
-        return "update its imported parts in A2plus" if any(map(imported_file, stale)) else super().remedy()
+    def remedy(self, stale: Iterable[Feature]) -> str:
+        return "update its imported parts in A2plus" if any(map(imported_file, stale)) else ""
 
 
 def _followed(feature: Feature) -> Iterator[tuple[str, Link]]:

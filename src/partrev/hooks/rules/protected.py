@@ -9,6 +9,7 @@ from partrev.hooks.gate import Change, Finding, Rule
 from partrev.hooks.gate.policy import NAME
 from partrev.hooks.gate.rule import for_each
 from partrev.hooks.gate.tables import Paths, by_path
+from partrev.model.dialect import dialect_of
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Feature, Model
 from partrev.model.tables import texts
@@ -22,8 +23,6 @@ Settings: TypeAlias = list[tuple[Paths, list[str]]]
 _HINT = "Put it back. If the interface really changes, first check in a policy that does not protect it."
 # Of "Hole/wall@Row#2": the feature that made a face, and those that copied it.
 _OWNERS = re.compile(r"(?:^|@)([^/@#]+)")
-_MEMBERS = "Group"  # the role of what a body, part or folder holds
-_NOT_ITS_OWN = ("BaseFeature", "AttachmentSupport", "Support", "ExternalGeometry")  # these show in its frame or sketch
 
 
 def settings(table: Mapping[str, Any]) -> Settings:
@@ -91,10 +90,11 @@ def _change_to(change: Change, path: str, feature: Feature) -> str:
     # A sketch or a datum has no faces, nor has a feature under one that is taken as saved.
     if edit := _edit(found, ("parameter", "frame", "operation")):
         return f"it changes: {edit}"
-    for holder in (each for each in model.features if each.name in diffs and _MEMBERS in each.inputs):
+    dialect = dialect_of(model)
+    for holder in (each for each in model.features if each.name in diffs and dialect.contents_role in each.inputs):
         if (edit := _edit(diffs[holder.name], ("frame",))) and feature.name in _within(model, holder):
             return f"it moves with {holder.title}: {edit}"
-    for name in sorted(_closure(model, feature, lambda role: role not in _NOT_ITS_OWN) & diffs.keys()):
+    for name in sorted(_closure(model, feature, lambda role: role not in dialect.support_roles) & diffs.keys()):
         if edit := _edit(diffs[name], ("parameter", "frame", "operation")):
             return f"it is made from {model[name].title}, which changes: {edit}"
     if faces and faces.changed and feature.op:
@@ -113,7 +113,7 @@ def _faces_of(faces: "FaceDiff", side: Literal["old", "new"], names: set[str]) -
 
 
 def _within(model: Model, feature: Feature) -> set[str]:
-    return _closure(model, feature, lambda role: role == _MEMBERS)
+    return _closure(model, feature, lambda role: role == dialect_of(model).contents_role)
 
 
 def _closure(model: Model, feature: Feature, follows: Callable[[str], bool]) -> set[str]:
