@@ -13,7 +13,7 @@ from pathlib import Path
 SOURCE = Path(__file__).parents[1] / "src/partrev"
 TABLES = {
     "limits": SOURCE / "formats/freecad/reactions/limits.json",
-    "threads": SOURCE / "geometry/freecad/design/threads.json",
+    "threads": SOURCE / "formats/freecad/builders/design/threads.json",
     "types": SOURCE / "formats/freecad/write/types.json",
 }
 ASK = """

@@ -72,7 +72,7 @@ class Documents:
             return plugin.recompute(saved, settings, _Others(self, file, saved))
 
         result = self.results[path] = recompute(settings)
-        problems, self.notes[path] = _problems_and_notes(result)
+        problems, self.notes[path] = _problems_and_notes(result, plugin.dialect.program)
         original = saved if settings or result.model != saved else None
         document = Document(plugin.rules, result.model, reading.shapes, original, problems, path, self._read, self.open)
         if original is None or path != file:
@@ -147,7 +147,7 @@ class _Others:
         return model
 
 
-def _problems_and_notes(result: Recomputed) -> tuple[dict[str, Note], list[Note]]:
+def _problems_and_notes(result: Recomputed, program: str) -> tuple[dict[str, Note], list[Note]]:
     """Give why each feature with a bad value must fail, and what the author should know besides."""
     problems: dict[str, Note] = {}
     notes = [Note(text) for text in result.notes]
@@ -157,7 +157,7 @@ def _problems_and_notes(result: Recomputed) -> tuple[dict[str, Note], list[Note]
             problems[name] = Note(text, "Set that value too, or make this edit in its CAD program.")
         if unchecked := [each.message for each in kept if each.unchecked and not each.stale]:
             text = f"a saved value stands, though it rests on another file that may have changed: {unchecked[0]}"
-            notes.append(Note(text, "Recompute and save this file in FreeCAD to be sure.", name, "unchecked"))
+            notes.append(Note(text, f"Recompute and save this file in {program} to be sure.", name, "unchecked"))
     for name, found in result.problems.items():
         problems[name] = Note(found[0].message, found[0].hint)
         notes += [Note(problem.message, problem.hint, name, "expression") for problem in found]

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from partrev.model.differences import PartDiff
     from partrev.model.expressions import Recomputed
     from partrev.model.expressions.workspace import Others
-    from partrev.model.feature import Feature, Model
+    from partrev.model.feature import Feature
     from partrev.parts.layout import Layout, LayoutRequest, Omissions
     from partrev.parts.link_target import DerivedParts, LinkTarget
     from partrev.parts.members import FollowLink, Members
@@ -77,7 +77,7 @@ class Format:
 
     # Where a what-if makes its settings: in the "file", whose text other files read, or in the "model" alone.
     takes_settings_in: Literal["file", "model"] | None = None
-    unsettable_hint = ""  # what the user can do instead, where `with_settings` is not supported
+    unsettable_hint = "Change it in the program that made it."  # where `with_settings` is not supported
 
     def with_settings(
         self, data: bytes, path: str, neighbour: Neighbour, settings: Sequence[str], *, verify: bool = False
@@ -86,8 +86,7 @@ class Format:
 
         With `verify`, raises PartrevError where a rebuild or a compiler shows that they break the part.
         """
-        hint = f"`set` takes .FCStd, .part.toml, .asm.toml, .vars.toml and .scad files. {self.unsettable_hint}"
-        raise PartrevError("it has no values that `set` can change", hint.strip(), path=path)
+        raise PartrevError("it has no values that `set` can change", self.unsettable_hint, path=path)
 
     # Comparing
 

@@ -51,7 +51,8 @@ def _installed() -> dict[str, tuple[str, str]]:
 _REGISTER |= _installed()
 # Each ending in lower case, with the name of the first format that claims it.
 _FORMATS = {ending.lower(): name for name, (_, listed) in reversed(_REGISTER.items()) for ending in listed.split()}
-# FreeCAD's backups: part.20240101-120000.FCBak, part.FCStd1, and part.FCStd.<uuid> while a save is under way.
+# Part of FreeCAD's registration, since `status` asks it of every file and loads no plug-in.
+# Its backups are part.20240101-120000.FCBak, part.FCStd1, and part.FCStd.<uuid> while a save is under way.
 _BACKUP = re.compile(r"\.(fcbak|fcstd\d+|fcstd\.[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12})$", re.IGNORECASE)
 
 

@@ -58,7 +58,7 @@ def _of_part(change: Change, path: str, words: list[str]) -> Iterator[Finding]:
                 yield Finding(path, text, "Give the policy that name in this same check-in.")
             elif edit := _unreached_edit(change, path):
                 text = f"{feature.title} is protected, and the default values do not show what this edit does: {edit}"
-                yield Finding(path, text, "Check it in OpenSCAD with each preset.", "unchecked")
+                yield Finding(path, text, f"Check it in {dialect_of(model).program} with each preset.", "unchecked")
 
 
 def _unreached_edit(change: Change, path: str) -> str:

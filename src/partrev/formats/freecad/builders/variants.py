@@ -69,12 +69,6 @@ def _can_be_set(value: object) -> bool:
     return is_vector or isinstance(value, str | int | float)
 
 
-def split_variant(path: str) -> tuple[str, list[str]]:
-    """The file, and the settings of its variant in the binder's own words."""
-    file, _, settings = path.partition(VARIANT_MARK)
-    return file, [unquote(setting.partition(_POSITION)[0]) for setting in settings.split(",") if setting]
-
-
 def variant_settings(variant: str, model: Model) -> list[str]:
     """The settings of a variant in the words of its source, whose list of choices may have changed since."""
     settings = []
