@@ -50,4 +50,4 @@ def test_status_imports_none_of_the_systems_libraries(tmp_path):
     lines = subprocess.run(words, cwd=folder.root, capture_output=True, text=True, check=True).stderr.splitlines()
     imported = {line.rpartition("|")[2].strip() for line in lines}
     assert "partrev.base.system" in imported
-    assert imported.isdisjoint({"platformdirs", "pathvalidate", "psutil", "charset_normalizer"})
+    assert imported.isdisjoint({"platformdirs", "pathvalidate", "psutil"})

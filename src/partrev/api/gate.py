@@ -33,7 +33,7 @@ def check(
     Without `new` it checks the working copy, and without `old` against HEAD. `message` and `author` stand for those
     of the check-in. The policy is the old side's partrev-policy.toml, unless `policy` names a file.
     """
-    accepted, root, edits, revision = Path(policy) if policy else None, find_root(Path.cwd()), None, None
+    accepted, root, revision = Path(policy) if policy else None, find_root(Path.cwd()), None
     if old is not None and new is not None and os.path.isdir(old) and os.path.isdir(new):
         before, after, root = *_folders(Path(old), Path(new)), find_root(Path(new))
     elif old is not None and new is not None and all(map(_is_a_file, (old, new))):
@@ -54,9 +54,11 @@ def check(
         with open_store(root) as store:
             revision = store.history.head().revision if old is None else resolve(store.history, str(old))
             last = None if new is None else resolve(store.history, str(new))
-            edits = edits_between(store, revision, last) if last and message is None else None
-        before, after = revision_tree(root, revision), revision_tree(root, last) if last else working_tree(root)
-    edits = edits or one_edit(author or config.author(root or Path.cwd()), message or "")
+            before, after = revision_tree(root, revision), revision_tree(root, last) if last else working_tree(root)
+            if last and message is None:
+                edits, standing = edits_between(store, revision, last), Standing.of(root, revision)
+                return check_trees(before, after, edits, standing, accepted=accepted, with_diff=True)
+    edits = one_edit(author or config.author(root or Path.cwd()), message or "")
     return check_trees(before, after, edits, Standing.of(root, revision), accepted=accepted, with_diff=True)
 
 

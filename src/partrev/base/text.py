@@ -1,7 +1,7 @@
 """Bytes as text, however an editor saved them.
 
-Whatever can reach an event or a revision is decoded by a fixed rule, so that it is the same on every machine: a
-byte-order mark, else UTF-8, else Windows-1252. Only a table, which is never stored, has its encoding detected.
+One fixed rule serves, so that events are the same on every machine: a byte-order mark, else UTF-8, else Windows-1252.
+It serves for tables too. They have so few words that charset-normalizer misreads them, even a "€" in UTF-8.
 """
 
 import codecs
@@ -23,8 +23,6 @@ _MARKS = {
 }
 _LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 GUESSED = "cp1252"
-# What spreadsheets write where our headings are understood. Offered more, detection takes French for Czech.
-_TABLE_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_32", GUESSED]
 
 
 @dataclass(frozen=True)
@@ -94,15 +92,6 @@ def _as_latin1(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error("partrev.latin1", _as_latin1)
-
-
-def table_text(data: bytes) -> str | None:
-    """Decode a table that a spreadsheet saved. None where the bytes are no text."""
-    from charset_normalizer import from_bytes
-
-    # It is to judge by the first words. Rows of figures and currency signs look like noise to it in any encoding.
-    best = from_bytes(data, steps=1, chunk_size=20, threshold=1.0, cp_isolation=_TABLE_ENCODINGS).best()
-    return None if best is None else tidied(str(best))
 
 
 def read_text(file: Path) -> str:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from partrev.base.errors import PartrevError
-from partrev.base.text import table_text
+from partrev.base.text import decoded
 
 MAX_BYTES = 20 << 20
 
@@ -63,8 +63,8 @@ def read_stock(data: bytes, name: str) -> Stock:
         raise PartrevError(f"{name}: larger than the limit of 20 MiB", "Keep only the parts that are in stock.")
     if data.startswith((b"PK", b"\xd0\xcf")) and b"\0" in data:
         raise PartrevError(f"{name}: a workbook, not a CSV file", "Save it from the spreadsheet as CSV.")
-    text = table_text(data)
-    if text is None or "\0" in text:
+    text = decoded(data)
+    if "\0" in text:
         raise PartrevError(f"{name}: not a text file", "Save it as CSV, in UTF-8.")
     text = re.sub(r"(?m)^```\w*$", "", text)  # the fences of a list that was copied from a page
     separator, headings, lines = _table(text, name)

@@ -24,7 +24,7 @@ def edits_between(store: Store, old: str | None, new: str, merging: str = "") ->
     """Give the edits that the revisions after `old` up to `new` bring. `merging` is the message of a merge of them.
 
     A revision cannot be reworded, so a merge that brings it, or a later one of the same file, answers for it too. Where
-    only a merge changed a file, the newest revision answers for it.
+    only a merge changed a file, the newest revision answers for it. The store must stay open meanwhile.
     """
     from partrev.repo.releases import records
     from partrev.storage.ancestry import since
