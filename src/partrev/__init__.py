@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from partrev.model.dialect import find_dialects_with
+from partrev.model.dialects import find_dialects_with
 
 # A public name stands here, for type checkers, and in __all__ and _HOMES below.
 if TYPE_CHECKING:
@@ -82,7 +82,6 @@ _HOMES = {
 
 __version__: str
 
-# A model names its format, and the formats stand above it: this is where the two are joined.
 find_dialects_with(lambda name: import_module("partrev.parts.formats").named(name).dialect)
 
 if not TYPE_CHECKING:

@@ -67,15 +67,14 @@ def code_version(folder: Path) -> str:
 
 @cache
 def code_stamp() -> str:
-    """Stand for all of partrev's code, by the sizes and times of its files: for a key that must be quick to make."""
-    folders, found = [os.fspath(Path(__file__).parent.parent)], []
+    """Stand for all of partrev's code, in a key that must be quick to make.
+
+    The times of its folders serve, since an install or a checkout replaces files and does not write into them.
+    """
+    folders = [os.fspath(Path(__file__).parent.parent)]
     for folder in folders:
-        for entry in os.scandir(folder):
-            if entry.name.endswith(".py"):
-                found.append((entry.name, entry.stat().st_size, entry.stat().st_mtime_ns))
-            elif entry.name != "__pycache__" and entry.is_dir():
-                folders.append(entry.path)
-    return digest(sorted(found))
+        folders += (entry.path for entry in os.scandir(folder) if entry.is_dir() and entry.name != "__pycache__")
+    return digest(sorted(os.stat(folder).st_mtime_ns for folder in folders))
 
 
 @dataclass(frozen=True)

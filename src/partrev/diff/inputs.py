@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from partrev.base.words import listed
 from partrev.diff.pairing import DiffFinding, Pairing
-from partrev.model.dialect import dialect_of
+from partrev.model.dialects import dialect_of
 from partrev.model.differences import Change
 from partrev.model.feature import REPICKED, Feature, Link, Model
 from partrev.model.tree import is_boolean, is_container

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 
 from partrev.diff.distance import NEVER, frame_distance, nearest_pairs, size_distance
-from partrev.model.dialect import dialect_of
+from partrev.model.dialects import dialect_of
 from partrev.model.feature import ELEMENT_SERIALS, MEMBERS, SERIAL, Feature, Model
 from partrev.model.tree import TreeIndex, frame_key, is_boolean, is_container, size_key
 from partrev.parts import formats

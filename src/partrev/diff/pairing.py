@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from partrev.diff.cells import pair_cells
 from partrev.diff.matching import match_trees
 from partrev.diff.words import Words
-from partrev.model.dialect import dialect_of
+from partrev.model.dialects import dialect_of
 from partrev.model.differences import Change
 from partrev.model.feature import Feature, Link, Model
 from partrev.model.tree import TreeIndex

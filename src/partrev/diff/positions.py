@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from partrev.base.words import listed
 from partrev.diff.pairing import Pairing
-from partrev.model.dialect import dialect_of
+from partrev.model.dialects import dialect_of
 from partrev.model.differences import Change
 from partrev.model.feature import Feature
 from partrev.model.order import rising

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from partrev.base.words import counted, decimal, listed, shorten, spaced
 from partrev.diff.tolerance import TOLERANCE, is_number, same, same_in, tolerance_of, turn
-from partrev.model.dialect import NEUTRAL, Dialect, dialect_of
+from partrev.model.dialect import NEUTRAL, Dialect
+from partrev.model.dialects import dialect_of
 from partrev.model.feature import MEMBERS, Feature, Model, Value
 from partrev.model.frame import Frame
 from partrev.model.tree import is_placement

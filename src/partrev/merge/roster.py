@@ -7,7 +7,7 @@ from dataclasses import replace
 from partrev.base.errors import PartrevError
 from partrev.diff.matching import match
 from partrev.model.conflicts import SIDES, VERSIONS, Conflict, Decisions, Side, other
-from partrev.model.dialect import dialect_of
+from partrev.model.dialects import dialect_of
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Feature, Model
 from partrev.model.frame import Frame

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from partrev.model.tree import TreeIndex
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)  # every command pays for the methods made here
+@dataclass(kw_only=True, eq=False, repr=False)  # not frozen, since every command pays for the methods made here
 class Dialect:
     """Plain data and small functions that say what a format's features and fields mean. Each default is neutral.
 
@@ -99,16 +99,3 @@ class Dialect:
 
 
 NEUTRAL = Dialect()
-
-_dialect_named: Callable[[str | None], Dialect]
-
-
-def find_dialects_with(dialect_named: Callable[[str | None], Dialect]) -> None:
-    """Say where the dialect of each format is found. `partrev` does so as it is imported."""
-    global _dialect_named
-    _dialect_named = dialect_named
-
-
-def dialect_of(model: Model) -> Dialect:
-    """Give the dialect of the format that a model was read from; the neutral one where it names none."""
-    return _dialect_named(model.properties.get("format"))

@@ -32,16 +32,21 @@ _REGISTER = {
 }
 
 
+def _is_installed_in(folder: str) -> bool:
+    """`python -m` puts the working copy on the path, and nothing that was cloned may bring in code."""
+    return os.path.isdir(folder) and os.access(folder, os.R_OK) and not os.path.samefile(folder, ".")
+
+
 def _installed() -> dict[str, tuple[str, str]]:
     """Give the formats of other packages, as `_REGISTER` has ours. None can take a name or an ending of ours."""
-    # `python -m` puts the working copy on the path, and nothing that was cloned may bring in code.
-    folders = [Path(folder) for folder in sys.path if os.path.isdir(folder) and not os.path.samefile(folder, ".")]
+    folders = [folder for folder in sys.path if _is_installed_in(folder)]
     found: dict[str, tuple[str, str]] = {}
-    for listing in (file for folder in folders for file in folder.glob("*-info/entry_points.txt")):
-        if os.access(listing, os.R_OK) and f"[{ENTRY_POINTS}]".encode() in listing.read_bytes():
+    for package in (each.path for folder in folders for each in os.scandir(folder) if each.name.endswith("-info")):
+        listing = os.path.join(package, "entry_points.txt")
+        if os.access(listing, os.R_OK) and f"[{ENTRY_POINTS}]".encode() in Path(listing).read_bytes():
             from importlib.metadata import Distribution  # only now: it would add a fifth to the time of `status`
 
-            for entry in Distribution.at(listing.parent).entry_points.select(group=ENTRY_POINTS):
+            for entry in Distribution.at(package).entry_points.select(group=ENTRY_POINTS):
                 name, _, ending = entry.name.partition(".")
                 module, listed = found.get(name, (entry.module, ""))
                 found[name] = (module, f"{listed} .{ending}")

@@ -13,7 +13,7 @@ from partrev.diff.elements import pair_elements
 from partrev.diff.tolerance import is_number, same
 from partrev.diff.words import Words
 from partrev.geometry.skin_records import FACES
-from partrev.model.dialect import dialect_of
+from partrev.model.dialects import dialect_of
 from partrev.model.differences import Change
 from partrev.model.feature import MEMBERS, ORIGIN, Feature, Model, Parameter, Value
 from partrev.model.frame import Frame

@@ -4,7 +4,8 @@ import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from partrev.model.dialect import Dialect, dialect_of
+from partrev.model.dialect import Dialect
+from partrev.model.dialects import dialect_of
 from partrev.model.feature import Feature, Model, Value
 from partrev.model.tree import TreeIndex
 from partrev.parts import formats

@@ -10,7 +10,8 @@ from partrev.base.errors import BadFileError, ReaderError
 from partrev.diff.classify import VARIABLES
 from partrev.diff.compare import compare_readings
 from partrev.diff.tolerance import same
-from partrev.model.dialect import Dialect, dialect_of
+from partrev.model.dialect import Dialect
+from partrev.model.dialects import dialect_of
 from partrev.model.differences import Change, FeatureDiff
 from partrev.model.feature import Feature, Model, Value
 from partrev.parts import formats

@@ -3,7 +3,7 @@
 from typing import Any
 
 from partrev.diff.words import Words
-from partrev.model.dialect import dialect_of
+from partrev.model.dialects import dialect_of
 from partrev.model.feature import Model
 from partrev.model.tree import TreeIndex
 from partrev.reports.outline import TextTree

@@ -1,6 +1,5 @@
 """The zip and the XML of an FCStd, opened within stated limits."""
 
-import html
 import io
 import re
 import zipfile
@@ -103,7 +102,12 @@ def packed(members: Mapping[str, bytes], method: int = zipfile.ZIP_STORED) -> by
 
 def members_named(xml: bytes) -> list[str]:
     """The members that a piece of XML names, and the documents that it links to."""
-    return [html.unescape(name.decode(errors="replace")) for name in _MEMBER.findall(xml)]
+    names = [name.decode(errors="replace") for name in _MEMBER.findall(xml)]
+    if not any("&" in name for name in names):
+        return names
+    import html  # slow to load, for every diff
+
+    return list(map(html.unescape, names))
 
 
 def _parse(text: str) -> Element:

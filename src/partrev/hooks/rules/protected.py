@@ -9,7 +9,7 @@ from partrev.hooks.gate import Change, Finding, Rule
 from partrev.hooks.gate.policy import NAME
 from partrev.hooks.gate.rule import for_each
 from partrev.hooks.gate.tables import Paths, by_path
-from partrev.model.dialect import dialect_of
+from partrev.model.dialects import dialect_of
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Feature, Model
 from partrev.model.tables import texts

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from partrev.base.errors import PartrevError
 from partrev.base.words import shorten
-from partrev.model.dialect import dialect_of
+from partrev.model.dialects import dialect_of
 from partrev.model.expressions.draft import Choices, ReactionsOf
 from partrev.model.expressions.labels import with_references_reworded
 from partrev.model.expressions.scope import ELSEWHERE, EVERYTHING, DocumentScope

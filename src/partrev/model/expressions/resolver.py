@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from partrev.base.errors import PartrevError
-from partrev.model.dialect import dialect_of
+from partrev.model.dialects import dialect_of
 from partrev.model.expressions import cells
 from partrev.model.expressions.parser import parse
 from partrev.model.expressions.syntax import Call, Constant, Name, Node, Path, Range, fixed_path, names_in, spell
