@@ -22,7 +22,7 @@ def command(
     ] = None,
     settings: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="NAME.FIELD=VALUE", help="Change a value for this build. Repeatable."),
+        typer.Option("--set", metavar="[FILE#]NAME.FIELD=VALUE", help="Change a value for this build. Repeatable."),
     ] = None,
     output: Annotated[
         Path | None,

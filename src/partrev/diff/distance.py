@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from partrev.diff.tolerance import is_number, shift, turn
+from partrev.diff.tolerance import is_number
 from partrev.model.feature import Feature, Value
+from partrev.model.frame import shift, turn
 from partrev.model.tree import rounded
 
 Item = TypeVar("Item")

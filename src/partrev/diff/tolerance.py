@@ -3,7 +3,7 @@
 import math
 
 from partrev.model.feature import Parameter, Value
-from partrev.model.frame import Frame
+from partrev.model.frame import Frame, shift, turn
 from partrev.model.tree import is_placement
 
 TOLERANCE = 1e-6  # mm, degrees
@@ -63,16 +63,6 @@ def same(old: Value, new: Value, tolerance: float = TOLERANCE) -> bool:
 def same_frame(old: Frame, new: Frame) -> bool:
     """Whether two frames are the same, within the tolerance."""
     return old == new or (shift(old, new) <= TOLERANCE and turn(old, new) <= 10 * TOLERANCE)
-
-
-def shift(old: Frame, new: Frame) -> float:
-    """Give the distance between two frames, in mm."""
-    return math.dist(old.position, new.position)
-
-
-def turn(old: Frame, new: Frame) -> float:
-    """Give the angle between two frames, in degrees."""
-    return 0.0 if old.rotation == new.rotation else (new * old.inverse()).axis_angle()[1]
 
 
 def is_number(value: Value) -> bool:

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from partrev.base.words import counted, decimal, listed, shorten, spaced
-from partrev.diff.tolerance import TOLERANCE, is_number, same, same_in, tolerance_of, turn
+from partrev.diff.tolerance import TOLERANCE, is_number, same, same_in, tolerance_of
 from partrev.model.dialect import NEUTRAL, Dialect
 from partrev.model.dialects import dialect_of
 from partrev.model.feature import MEMBERS, Feature, Model, Value
-from partrev.model.frame import Frame
+from partrev.model.frame import Frame, turn
 from partrev.model.tree import is_placement
 from partrev.model.units import quantity
 

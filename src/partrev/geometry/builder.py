@@ -56,6 +56,12 @@ class View:
         self._source = source
         self._scope = scope
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, View) and (self._source, self._scope) == (other._source, other._scope)
+
+    def __hash__(self) -> int:
+        return hash(self._scope)
+
     def _ask(self, question: str, name: str) -> Any:
         return self._source.ask(self._scope, question, name)
 
@@ -207,6 +213,10 @@ class Rules:
     def review(self, view: View, output: str, shape: Shape) -> Iterable[Note]:
         """Check the finished shape of the feature `output`. Each note names its feature."""
         return ()
+
+    def places(self, view: View) -> Mapping[str, Frame]:
+        """Solve the joints of its assemblies, and give the new placement of each member that they move."""
+        return {}
 
     def reworded(self, notes: list[Note]) -> list[Note]:
         """Edit all the notes of a build, to drop those that say one thing twice or to add a remedy."""

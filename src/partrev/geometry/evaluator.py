@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import traceback
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Mapping
 from dataclasses import asdict, replace
 from functools import cached_property
 from importlib import import_module
@@ -24,6 +24,7 @@ from partrev.geometry.results import Note
 from partrev.geometry.session import Session, header_of
 from partrev.geometry.shape import Shape
 from partrev.model.feature import Feature
+from partrev.model.frame import Frame
 
 # Where it is asked (a path for another document, "" for before the edits), what is asked, and of which feature.
 Question: TypeAlias = tuple[tuple[str, ...], str, str]
@@ -86,6 +87,16 @@ class Evaluator:
 
     def built(self, name: str) -> Built:
         return self.record(name).built
+
+    def places(self) -> Mapping[str, Frame]:
+        """Give `Rules.places`. What that needed is noted under the empty name in `uses`."""
+        trace = Trace(self)
+        try:
+            return self.rules.places(View(trace))
+        except InputFailed:
+            return {}
+        finally:
+            self._note_uses("", trace.answers)
 
     # Questions
 

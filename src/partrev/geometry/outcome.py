@@ -42,6 +42,8 @@ def build_outputs(evaluator: Evaluator, until: str | None = None) -> tuple[Build
             label = model[title].title if title in model.by_name else title
             outcome.solids.append(Solid.from_json({"name": title, "label": label, **measures}))
             shapes[title] = state.packed.shape
+    if not until:
+        outcome.places = dict(evaluator.places())
     _account(evaluator, outputs, outcome)
     if not until:
         outcome.notes += newly_broken(evaluator)
@@ -105,7 +107,7 @@ def _empty(evaluator: Evaluator, name: str) -> Note:
 
 def _account(root: Evaluator, outputs: Mapping[str, str], outcome: BuildOutcome) -> None:
     """Only what the outputs really used counts: looking in the cache may have built more."""
-    used = [(root, name) for name in outputs.values()]
+    used = [(root, name) for name in (*outputs.values(), "")]
     seen = set(used)
     for evaluator, name in used:
         earlier = [(evaluator, evaluator.follows[name])] if name in evaluator.follows else []

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from partrev.model.frame import Vector
+from partrev.model.frame import Frame, Vector, motion
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,26 @@ class Body:
         return names
 
 
+@dataclass(frozen=True)
+class Member:
+    """Something that an assembly places, and where it stands within what holds it."""
+
+    name: str
+    label: str
+    saved: Frame
+    place: Frame  # once the joints are solved
+
+    @property
+    def at(self) -> Vector:
+        """The base of its placement, in mm."""
+        return self.place.position
+
+    def to_json(self) -> dict[str, Any]:
+        distance, angle = motion(self.saved, self.place)
+        facts = {"at": list(self.at), "rotation": list(self.place.rotation), "moved": distance, "turned": angle}
+        return {"name": self.name, "label": self.label, **facts}
+
+
 @dataclass
 class BuildOutcome:
     """What the worker reports of a build. A feature of another document is named "path#name"."""
@@ -72,6 +92,7 @@ class BuildOutcome:
     healed: int = 0
     unwritable: str = ""
     bodies: list[Body] = field(default_factory=list)  # of `solids`, where asked for
+    places: dict[str, Frame] = field(default_factory=dict)  # of the members that joints have moved
 
 
 @dataclass(frozen=True)
@@ -90,6 +111,7 @@ class Build:
     output: Path | None = None  # the file that was written
     unit: str = "mm"  # in which the document shows lengths; those here are always mm
     labels: Mapping[str, str] = field(default_factory=dict, repr=False)
+    members: tuple[Member, ...] = ()  # of an assembly
 
     @property
     def ok(self) -> bool:
@@ -114,6 +136,7 @@ class Build:
 
         document = {
             "solids": [asdict(solid) for solid in self.solids],
+            **({"members": [member.to_json() for member in self.members]} if self.members else {}),
             "evaluated": self.evaluated,
             "reused": self.reused,
             "stored": list(self.stored),

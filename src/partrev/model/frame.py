@@ -73,3 +73,18 @@ class Frame:
         if sine < 1e-15:
             return (0.0, 0.0, 1.0), 0.0
         return (x / sine, y / sine, z / sine), math.degrees(2 * math.atan2(sine, w))
+
+
+def shift(old: Frame, new: Frame) -> float:
+    """Give the distance between two frames, in mm."""
+    return math.dist(old.position, new.position)
+
+
+def turn(old: Frame, new: Frame) -> float:
+    """Give the angle between two frames, in degrees."""
+    return 0.0 if old.rotation == new.rotation else (new * old.inverse()).axis_angle()[1]
+
+
+def motion(old: Frame, new: Frame) -> tuple[float, float]:
+    """Give both the distance and the angle between two frames."""
+    return shift(old, new), turn(old, new)

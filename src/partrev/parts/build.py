@@ -9,15 +9,17 @@ from pathlib import Path
 
 from partrev.base.cache import Cache, cache_for
 from partrev.base.errors import BadFileError, PartrevError
-from partrev.geometry.results import Body, Build, BuildOutcome, Note
+from partrev.geometry.document import Document
+from partrev.geometry.results import Body, Build, BuildOutcome, Member, Note
 from partrev.geometry.worker import process, supervisor
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Model
 from partrev.parts import formats
+from partrev.parts.members import Members
 from partrev.parts.opening import in_usual_form
 from partrev.parts.part_source import PartSource
-from partrev.parts.prepare import document_of
+from partrev.parts.prepare import prepare
 
 Settings = Iterable[str] | Mapping[str, float | str]
 Progress = Callable[[str], None] | None
@@ -60,12 +62,17 @@ def run_build(
     store = cache_for(Path(source.path).parent) if cache else Cache()
     if edits or request.export or not store.folder:
         process.warm_up()
-    document, notes = document_of(source, edits)
+    document, notes, members = prepare(source, edits)
     last = None if request.until is None else _feature_called(request.until, document.model, source.path)
     labels = {feature.name: feature.title for feature in document.model.features}
     request = replace(request, until=last, cache=store.folder, cache_limit=store.limit)
+
+    def run(document: Document, request: Request) -> BuildOutcome:
+        return supervisor.run(document, request, lambda name: progress(labels.get(name, name)) if progress else None)
+
     try:
-        outcome = supervisor.run(document, request, lambda name: progress(labels.get(name, name)) if progress else None)
+        is_assembled = request.export and last is None and members.assembled()
+        outcome = _exported_assembly(document, members, request, run) if is_assembled else run(document, request)
     except PartrevError as error:
         raise PartrevError(error.message, error.hint, path=source.path) from None
 
@@ -76,6 +83,7 @@ def run_build(
     errors = tuple(note for note in notes if note.fails)
     if errors and not formats.of(source.path).has_features:  # it has no feature to fail: the file itself is at fault
         raise BadFileError(errors[0].text, errors[0].hint, path=source.path)
+    listed = members.listed() if last is None else []
     built = Build(
         source.path,
         tuple(outcome.solids),
@@ -89,8 +97,21 @@ def run_build(
         None,
         document.model.properties.get("unit", "mm"),
         labels,
+        tuple(Member(each.name, each.title, each.frame, outcome.places.get(each.name, each.frame)) for each in listed),
     )
     return built, outcome
+
+
+def _exported_assembly(
+    document: Document, members: Members, request: Request, run: Callable[[Document, Request], BuildOutcome]
+) -> BuildOutcome:
+    """Solve the joints, then build each member and write it in its place."""
+    solved = run(document, replace(request, export=""))
+    frames = members.solved(solved.places)
+    arranged = {name: frames[name] for name in members.assembled()}
+    whole = run(replace(document, model=members.with_outputs(arranged)), replace(request, arranged=arranged))
+    notes = [*solved.notes, *(note for note in whole.notes if note.fails and note not in solved.notes)]
+    return replace(whole, solids=solved.solids, notes=notes)
 
 
 def _spelt(settings: Settings) -> list[str]:

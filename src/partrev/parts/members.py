@@ -1,6 +1,7 @@
 """What a file places, as an assembly does."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 from partrev.model.feature import Feature, Model
@@ -49,6 +50,20 @@ class Members:
         """Give each member that is built with the file, at any depth, with the frame of the assemblies around it."""
         return {}
 
+    def solved(self, places: Mapping[str, Frame]) -> dict[str, Frame]:
+        """Give `placed` as it is once joints have moved some members to these places. A solid is built unmoved."""
+        moved = type(self)(with_places(self.model, places), self.path, self.follow).placed()
+        shifts = {name: place * self.model[name].frame.inverse() for name, place in places.items()}
+        return {name: frame * shifts[name] if name in shifts else frame for name, frame in moved.items()}
+
+    def assembled(self) -> list[str]:
+        """Name the placed members that are put together as one product. A file of parts, or of drawings, has none."""
+        return []
+
+    def listed(self) -> list[Feature]:
+        """List the members whose places a build of the file reports."""
+        return self.within(None)
+
     def is_instance(self, feature: Feature) -> bool:
         """Tell whether a placed member shows a part that is designed elsewhere."""
         return False
@@ -60,3 +75,9 @@ class Members:
     def with_outputs(self, names: Iterable[str]) -> Model:
         """Give the model in a form whose build has a solid for each of these placed members."""
         return self.model
+
+
+def with_places(model: Model, places: Mapping[str, Frame]) -> Model:
+    """Give a model with these members in these places."""
+    features = (replace(each, frame=places[each.name]) if each.name in places else each for each in model.features)
+    return replace(model, features=tuple(features)) if places else model

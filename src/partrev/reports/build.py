@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from partrev.base.words import significant
+from partrev.base.words import counted, significant
+from partrev.diff.words import Words
+from partrev.geometry.joints.joint import has_moved
 from partrev.geometry.results import Build, GeometryDiff, Measures, Note
 from partrev.model.units import convert
 
@@ -20,7 +22,13 @@ def build_lines(build: Build, *, explain: bool = False) -> Iterator[str]:
         yield f"  centroid  {_point(solid.centroid, unit)}"
     for name in build.unbuilt:
         yield f"{_titled(build, name)}: not built"
-    if not build.solids and not build.unbuilt:
+    if build.members:
+        moved = [member for member in build.members if has_moved(member.saved, member.place)]
+        yield f"{counted(len(build.members), 'member')}: {len(moved) or 'none'} moved by joints"
+        for member in moved:
+            how = Words(unit).move(member.saved, member.place)
+            yield f"  {_titled(build, member.name)} {how}, to {_point(member.at, unit)}"
+    if not (build.solids or build.unbuilt or build.members):
         yield "No solid."
     if explain:
         yield from (f"evaluated {_titled(build, name)}: {why}" for name, why in build.redone.items())

@@ -9,7 +9,7 @@ from partrev.geometry.errors import InputFailed
 from partrev.geometry.evaluator import Evaluator
 from partrev.geometry.measures import area
 from partrev.geometry.topology import xyz
-from partrev.parts.prepare import document_of
+from partrev.parts.prepare import prepare
 from partrev.repo.part_arguments import open_part
 from tests.oracle.freecad import ask
 
@@ -40,7 +40,7 @@ def drafted(freecadcmd, tmp_path_factory):
 
 
 def edited(part, name, edits):
-    return Evaluator(document_of(part, [f"{name}.{key}={value}" for key, value in edits.items()])[0])
+    return Evaluator(prepare(part, [f"{name}.{key}={value}" for key, value in edits.items()])[0])
 
 
 @pytest.mark.parametrize("case", BUILDS)

@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 from typing import Literal
 
+from partrev.formats.freecad.assembly.upgrades import with_joints_like
 from partrev.formats.freecad.computed import PREFERRED
 from partrev.formats.freecad.defaults import defaults_of, later_defaults_of
-from partrev.formats.freecad.joints import with_joints_like
 from partrev.formats.freecad.picks import Picks
 from partrev.formats.freecad.release import UNKNOWN, release_of
 from partrev.formats.freecad.scripts import is_as_added, is_freecads_own

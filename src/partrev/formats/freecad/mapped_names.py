@@ -37,6 +37,16 @@ def picked_names(root: Element) -> dict[str, dict[str, str]]:
     return picks
 
 
+def of_joints(root: Element) -> dict[str, dict[str, list[str]]]:
+    """By joint and by reference, the mapped name of each picked element. It is empty for one that has none."""
+    found: dict[str, dict[str, list[str]]] = {}
+    for node in root.xpath("ObjectData/Object/Properties/Property[@name='Reference1' or @name='Reference2']"):
+        paths = (pick.get("shadow") or pick.get("shadowed") or "" for pick in node.iter("Sub"))
+        names = ["".join(step for step in path.split(".") if step.startswith(";")) for path in paths]
+        found.setdefault(node.getparent().getparent().get("name", ""), {})[node.get("name")] = names
+    return found
+
+
 def unsettled(names: dict[str, str], table: bytes) -> list[str]:
     """List the elements whose mapped name is unsettled. With a damaged table, all of them are in doubt."""
     try:

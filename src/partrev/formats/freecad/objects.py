@@ -49,6 +49,7 @@ class SavedObject:
     inputs: dict[str, list[Link]] = field(default_factory=dict)
     expressions: dict[str, str] = field(default_factory=dict)
     shapes: dict[str, str] = field(default_factory=dict)  # property → zip member
+    element_map: str = ""  # the zip member with the mapped names in its Shape
     axes: dict[str, list[float]] = field(default_factory=dict)  # of each placement, as typed
     choices: dict[str, list[str]] = field(default_factory=dict)  # of each enumeration that lists its own
     unread: list[str] = field(default_factory=list)  # properties whose zip member is missing
@@ -128,6 +129,8 @@ def _read_property(saved: SavedObject, name: str, type_name: str, node: Element,
     elif tag == "Part":
         if member and archive.size(member):
             saved.shapes[name] = member
+        if name == "Shape":
+            saved.element_map = "".join(each.get("file", "") for each in node.itersiblings("ElementMap2"))
     elif tag == "Cells":
         for cell in node.iterchildren("Cell"):
             _read_cell(saved, cell)

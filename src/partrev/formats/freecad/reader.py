@@ -1,20 +1,21 @@
 """An FCStd file as a model."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 from lxml import etree
 
-from partrev.formats.freecad import fingerprint, mapped_names
+from partrev.formats.freecad import fingerprint
 from partrev.formats.freecad.archive import Archive, Element, members_named
 from partrev.formats.freecad.computed import PREFERRED, computed_parameters, is_attached, owns_its_shape
 from partrev.formats.freecad.defaults import defaults_of
 from partrev.formats.freecad.kinds import BOOLEAN_OPERATIONS, kind_of, relation_of
 from partrev.formats.freecad.objects import SavedObject, read_object
 from partrev.formats.freecad.release import release_in
+from partrev.formats.freecad.saved import SavedResults
 from partrev.formats.freecad.upgrades import upgrade
 from partrev.formats.freecad.visibility import with_shaping_visibility
-from partrev.model.feature import SERIAL, UNSETTLED_PICKS, Feature, Model, Parameter, Value
+from partrev.model.feature import SERIAL, Feature, Model, Parameter, Value
 from partrev.model.frame import Frame
 from partrev.parts.reading import Neighbour, Reading
 
@@ -70,18 +71,11 @@ def _reading(archive: Archive, root: Element, objects: list[SavedObject], featur
         from partrev.model.expressions import fill_cells
 
         model = fill_cells(model)
-    names = mapped_names.picked_names(root)
-    picks = {f"{name}.{UNSETTLED_PICKS}": names[name] for name in model.by_name if name in names}
-    members = {
-        saved.name if name == "Shape" else f"{saved.name}.{name}": member
-        for saved in objects
-        for name, member in saved.shapes.items()
-    }
     warnings = tuple(f"{saved.name}: its {name} is missing from the file" for saved in objects for name in saved.unread)
     entries = root.findall("Objects/Object")
     touched = frozenset(entry.get("name", "") for entry in entries if "1" in map(entry.get, ("Touched", "Invalid")))
     failed = {entry.get("name", ""): entry.get("Error", "") for entry in entries if entry.get("Invalid") == "1"}
-    return Reading(model, _SavedShapes(archive, members, picks), warnings, touched, failed)
+    return Reading(model, SavedResults(archive, root, objects, touched), warnings, touched, failed)
 
 
 def saved_objects(root: Element, archive: Archive) -> list[SavedObject]:
@@ -168,26 +162,3 @@ def _feature(saved: SavedObject, archive: Archive, program: str) -> Feature:
             for role, links in sorted(saved.inputs.items())
         },
     )
-
-
-class _SavedShapes(Mapping[str, bytes]):
-    def __init__(self, archive: Archive, members: dict[str, str], picks: dict[str, dict[str, str]]) -> None:
-        self._archive = archive
-        self._members = dict.fromkeys(picks, mapped_names.TABLE) | members
-        self._picks = picks
-
-    def __getitem__(self, name: str) -> bytes:
-        member = self._members[name]
-        if name not in self._picks:
-            return self._archive.read(member)
-        table = self._archive.read(member) if member in self._archive else b""
-        return " ".join(mapped_names.unsettled(self._picks[name], table)).encode()
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._members
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._members)
-
-    def __len__(self) -> int:
-        return len(self._members)

@@ -29,7 +29,7 @@ from partrev.model.feature import UNSETTLED_PICKS, Feature, Model
 from partrev.model.lineage import Lineage
 from partrev.parts import formats
 from partrev.parts.part_source import PartSource
-from partrev.parts.prepare import document_of
+from partrev.parts.prepare import prepare
 from partrev.parts.reading import Neighbour, Reading
 
 RELOAD = "if it is open in FreeCAD, reload it (File → Revert) before you save there; then recompute it"
@@ -78,7 +78,7 @@ class Rewrite:
     ) -> None:
         """The first of the origins is the host, whose file is the one that is changed."""
         self.path, self.neighbour, self.origins, self.host = path, neighbour, origins, next(iter(origins))
-        self.document, self.notes = document_of(PartSource(path, neighbour, bytes, lambda: Reading(model)), settings)
+        self.document, self.notes, _ = prepare(PartSource(path, neighbour, bytes, lambda: Reading(model)), settings)
         self.model = self.document.model
         self.pickings = {feature.name: pickings(feature) for feature in self.model.features}
         self.kept: dict[str, str] = {}
@@ -202,7 +202,7 @@ class Rewrite:
         """Give, by feature, the formulas that fail with the values of all sides together, and on no side alone."""
         found = {note.feature: note.text for note in self.notes if note.code == "expression"}
         for origin in self.origins.values() if found else ():
-            _, notes = document_of(PartSource(self.path, self.neighbour, bytes, partial(Reading, origin.model)), ())
+            notes = prepare(PartSource(self.path, self.neighbour, bytes, partial(Reading, origin.model)), ()).notes
             for note in (note for note in notes if note.code == "expression"):
                 found.pop(note.feature, None)
         return found

@@ -15,7 +15,7 @@ from partrev.model.feature import Model
 from partrev.parts.edited import Edited
 from partrev.parts.opening import open_bytes
 from partrev.parts.part_source import PartSource
-from partrev.parts.prepare import document_of
+from partrev.parts.prepare import prepare
 from partrev.parts.reading import Neighbour
 
 _NOT_WRITTEN = "Nothing was written. Try another value, or add --no-rebuild to write it all the same."
@@ -58,7 +58,7 @@ def with_settings(data: bytes, path: str, neighbour: Neighbour, settings: Sequen
 def _require_sound_formulas(part: PartSource, notes: Sequence[Note]) -> None:
     """FreeCAD fails a sheet or a variable set over one formula, even if no solid reads it."""
     if broken := [note for note in notes if note.code == "expression"]:
-        before = document_of(part, ())[1]
+        before = prepare(part, ()).notes
         for note in broken:
             if note not in before:
                 raise PartrevError(f"with that value, {note.feature} fails: {note.text}", _NOT_WRITTEN, path=part.path)

@@ -5,9 +5,9 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from partrev.diff.tolerance import is_number, same, shift, turn
+from partrev.diff.tolerance import is_number, same
 from partrev.model.feature import Feature, Model, Value
-from partrev.model.frame import Frame
+from partrev.model.frame import Frame, shift, turn
 from partrev.model.tree import frame_key, size_key
 
 _HALF_DIGIT = 5e-6  # of six, as a share of the number

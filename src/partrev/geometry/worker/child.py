@@ -146,8 +146,10 @@ def _build(parent: _Parent, document: Document, request: Request) -> BuildOutcom
         from partrev.geometry.export import export
 
         with session.working((document.path, "", "export")):
-            solids = [(solid.label, shapes[solid.name].topo) for solid in outcome.solids]
-            outcome.exported = export(solids, request.export, request.tolerance)
+            if request.arranged is not None:
+                shapes = {name: shapes[name].placed(at) for name, at in request.arranged.items() if name in shapes}
+            solids = [(solid.label, shapes[solid.name].topo) for solid in outcome.solids if solid.name in shapes]
+            outcome.exported = export(solids, request.export, request.tolerance) if solids else None
     if request.bodies:
         outcome.bodies = [body_of(shapes[solid.name], solid.name, solid.label) for solid in outcome.solids]
     store.keep_within_limit()

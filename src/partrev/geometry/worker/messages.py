@@ -9,6 +9,7 @@ from typing import IO, Any
 from partrev.base.cache import DEFAULT_LIMIT
 from partrev.geometry.document import Task
 from partrev.geometry.results import Note
+from partrev.model.frame import Frame
 
 DEFAULT_TIMEOUT = 120.0  # seconds for one feature
 
@@ -27,6 +28,7 @@ class Request:
     fatal: Mapping[Task, Note] = field(default_factory=dict)
     bodies: bool = False  # send the shapes back too
     alone: bool = False  # no other build runs beside it, so a boolean may take every core
+    arranged: Mapping[str, Frame] | None = None  # the solids that an assembly's export holds, each with its move
 
 
 @dataclass(frozen=True)

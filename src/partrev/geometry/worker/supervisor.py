@@ -14,6 +14,7 @@ from partrev.geometry.errors import BuildError
 from partrev.geometry.results import Body, BuildOutcome, Note, Solid
 from partrev.geometry.worker import process
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
+from partrev.model.frame import Frame
 
 # Called several times a second with the name of the feature at hand, if any.
 Progress: TypeAlias = Callable[[str], None]
@@ -66,6 +67,7 @@ def run(document: Document, request: Request, progress: Progress = lambda _: Non
     if not any(note.fails for note in outcome.notes):
         kept = {word: value for word, value in asdict(outcome).items() if word in ("solids", "stored", "notes")}
         kept |= {"reused": [*outcome.evaluated, *outcome.reused], "read": [*files.read.items()]}
+        kept["places"] = {name: place.to_value() for name, place in outcome.places.items()}
         cache.put(key, Entry(kept, [body.data for body in outcome.bodies]))
         cache.keep_within_limit()
     outcome.healed += cache.healed
@@ -76,7 +78,8 @@ def run(document: Document, request: Request, progress: Progress = lambda _: Non
 def _recalled(kept: dict[str, Any], shapes: Sequence[bytes]) -> BuildOutcome:
     solids, notes = [Solid.from_json(solid) for solid in kept["solids"]], [Note(**note) for note in kept["notes"]]
     bodies = [Body(solid.name, solid.label, data) for solid, data in zip(solids, shapes, strict=False)]
-    return BuildOutcome(solids, reused=kept["reused"], stored=kept["stored"], notes=notes, bodies=bodies)
+    places = {name: Frame.from_value(place) for name, place in kept["places"].items()}
+    return BuildOutcome(solids, reused=kept["reused"], stored=kept["stored"], notes=notes, bodies=bodies, places=places)
 
 
 def _supervised(document: Document, request: Request, files: _Files, progress: Progress) -> BuildOutcome:

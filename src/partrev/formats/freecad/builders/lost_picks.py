@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from partrev.formats.freecad.builders.matching import alike, touches
 from partrev.formats.freecad.builders.options import type_of
-from partrev.geometry.builder import Job, View
+from partrev.geometry.builder import View
 from partrev.geometry.results import Note
 from partrev.geometry.shape import Names, Shape
 from partrev.geometry.topology import EDGE, Topo, gather
@@ -33,9 +33,9 @@ class Pick(NamedTuple):
     pieces: list[Topo]
 
 
-def doubt_about(job: Job, holder: Feature, element: str, old: Pick, new: Pick) -> Note | None:
+def doubt_about(view: View, context: Value, holder: Feature, element: str, old: Pick, new: Pick) -> Note | None:
     """A warning if FreeCAD may not follow the element from `old`, before the edit, to `new`."""
-    is_old_file = job.context["before 1.0"]
+    is_old_file = context["before 1.0"]
     has_moved = not all(any(alike(piece, other) for other in new.pieces) for piece in old.pieces)
     if type_of(holder) in _PRIMITIVES and not is_old_file:  # we number these as FreeCAD does
         is_renumbered = _positions(old) != _positions(new)
@@ -46,21 +46,21 @@ def doubt_about(job: Job, holder: Feature, element: str, old: Pick, new: Pick) -
         save_first = "Recompute and save the file in FreeCAD 1.0 or later first, which follows them by name."
         return Note(text, save_first if is_old_file else _PICK_AGAIN, code="renumbered")
     # A second side can pass the name of one end of an extrusion to the other, so even a pick that stays is at risk.
-    if turned := _changed_owner(job, old, _is_two_sided):
+    if turned := _changed_owner(view, old, _is_two_sided):
         text = (
             f"what it picks of {holder.name} comes from {turned}, whose sides have changed, so FreeCAD may take another"
         )
         return Note(text, _PICK_AGAIN, code="renumbered")
     if not has_moved:
         return None
-    unsettled = (job.before.saved(f"{holder.name}.{UNSETTLED_PICKS}") or b"").decode().split()
+    unsettled = (view.before.saved(f"{holder.name}.{UNSETTLED_PICKS}") or b"").decode().split()
     if element in unsettled or (is_old_file and any(map(_is_from_a_corner, _labels(old)))):
         cause = "has a name that changes at the next recompute"
-    elif remade := _changed_owner(job, old, _method):
+    elif remade := _changed_owner(view, old, _method):
         cause = f"comes from {remade}, which is made in another way"
-    elif flush := _flush_tools(job.before, holder.name, old) ^ _flush_tools(job, holder.name, new):
+    elif flush := _flush_tools(view.before, holder.name, old) ^ _flush_tools(view, holder.name, new):
         cause = f"comes from {min(flush)}, which is flush with a face only before the edit or only after it"
-    elif job.context["saved by 1.0"] and (flush := _flush_tools(job.before, holder.name, old)):
+    elif context["saved by 1.0"] and (flush := _flush_tools(view.before, holder.name, old)):
         cause = f"is the rim of {min(flush)}, which has another name since 1.1"
     else:
         return None
@@ -93,10 +93,10 @@ def _is_from_a_corner(label: str) -> bool:
     return len(set(owners)) < len(owners)
 
 
-def _changed_owner(job: Job, pick: Pick, aspect: Callable[[Feature], object]) -> str | None:
+def _changed_owner(view: View, pick: Pick, aspect: Callable[[Feature], object]) -> str | None:
     """One of the features that the element is named after, if the edit has changed that aspect of it."""
     for name in sorted(_owners(pick)):
-        old, new = job.before.definition(name), job.definition(name)
+        old, new = view.before.definition(name), view.definition(name)
         if old and new and aspect(old) != aspect(new):
             return name
     return None

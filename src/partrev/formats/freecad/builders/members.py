@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
+from partrev.formats.freecad.assembly.structure import Assemblies
 from partrev.formats.freecad.builders.addons import assembly3_class, fastener_sizes, imported_file
 from partrev.model.feature import Feature, Link, Model
 from partrev.model.frame import Frame
@@ -34,8 +35,37 @@ class DocumentMembers(Members):
         return [feature for feature in inside if _may_be_member(feature) and feature.name not in self._used_up]
 
     def placed(self) -> dict[str, Frame]:
+        return self._placed_among(self.within(None))
+
+    def assembled(self) -> list[str]:
+        """Where it has an assembly of FreeCAD's own, only what lies in that: the rest are the sources of its links."""
+        if assemblies := self._outermost_assemblies():
+            return [name for name in self._placed_among(assemblies) if not self.is_aid(self.model[name])]
+        placed = [name for name in self.placed() if not self.is_aid(self.model[name])]
+        instances = [self.model[name] for name in placed if self.is_instance(self.model[name])]
+        return placed if instances and not self._is_for_drawings(instances) else []
+
+    def listed(self) -> list[Feature]:
+        assemblies = Assemblies(self.model)
+        members = [member for assembly in assemblies.all for member in assemblies.members(assembly)]
+        return members if assemblies.all else [self.model[name] for name in self.assembled()]
+
+    def _outermost_assemblies(self) -> list[Feature]:
+        links = (link for each in self.model.features for link in each.inputs.get("LinkedObject", ()))
+        linked = {link.feature for link in links if not link.file}
+        return [each for each in Assemblies(self.model).all if each.name not in linked]
+
+    def _is_for_drawings(self, instances: list[Feature]) -> bool:
+        """Whether its links lie loose, and most are there for a view that shows nothing else."""
+        views = (each for each in self.model.features if each.type.startswith("TechDraw::"))
+        shown = ([*view.inputs.get("Source", ()), *view.inputs.get("XSource", ())] for view in views)
+        alone = {links[0].feature for links in shown if len(links) == 1}
+        loose = {each.name for each in self.within(None)}
+        return all(each.name in loose for each in instances) and 2 * len(alone & loose) > len(instances)
+
+    def _placed_among(self, outermost: list[Feature]) -> dict[str, Frame]:
         found, seen = {}, set()
-        waiting = [(feature, Frame()) for feature in self.within(None)]
+        waiting = [(feature, Frame()) for feature in outermost]
         for feature, frame in waiting:
             if not is_assembly(feature):
                 found[feature.name] = frame

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from partrev.formats.freecad.builders import attachment, imports, primitives
+from partrev.formats.freecad.builders.assembly.solving import joint_group
 from partrev.formats.freecad.builders.design import (
     binders,
     body,
@@ -93,6 +94,7 @@ _IMPORTS = ("Part::Feature", "Part::Part2DObject", "Part::Spline", "PartDesign::
 
 BUILDERS: dict[str, Builder] = {
     "Sketcher::SketchObject": sketch,
+    "Assembly::JointGroup": joint_group,
     **dict.fromkeys(DATUMS, attachment.datum),
     **dict.fromkeys(_CONTAINERS, links.container),
     **dict.fromkeys(_IMPORTS, imports.as_saved),

@@ -1,10 +1,13 @@
 """What a FreeCAD document means to the evaluator: its solids, the order of a body's features, and their builders."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 
+from partrev.formats.freecad.assembly.structure import Assemblies
 from partrev.formats.freecad.builders import review
+from partrev.formats.freecad.builders.assembly.places import place_of, unsolved_place
 from partrev.formats.freecad.builders.design.body import suppressed
 from partrev.formats.freecad.builders.doubts import with_doubts
 from partrev.formats.freecad.builders.members import MORE_OUTPUTS
@@ -15,6 +18,7 @@ from partrev.formats.freecad.builders.variants import is_varied, read_by_copy
 from partrev.formats.freecad.release import release_of
 from partrev.geometry.builder import Builder, Built, Job, Rules, View
 from partrev.geometry.errors import BuildError, Unsupported
+from partrev.geometry.joints.joint import has_moved
 from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape
 from partrev.model.expressions import Resolver
@@ -24,6 +28,8 @@ from partrev.model.frame import Frame
 _STARTS_AFRESH = ("PartDesign::Body", "PartDesign::FeatureBase")
 _BOOLEANS = ("Part::Cut", "Part::Fuse", "Part::Common")
 _LOOKS = ("Label2", "ShapeMaterial", "Visibility")
+_NAMED = re.compile(r"<<(\w+)>>")  # a builder knows no labels, so its notes on joints mark the names in them
+_OF_JOINTS = ("conflict", "lost", "repicked", "unchecked")
 
 
 class FreeCADRules(Rules):
@@ -75,6 +81,8 @@ class FreeCADRules(Rules):
             "saved by 1.0": release == (1, 0),
             "drawn": feature.type == "App::Link" and feature.name in self.model.properties.get(MORE_OUTPUTS, ()),
             "sheets": self._sheets if feature.expressions else [],
+            "placed by": self._assemblies.placed_by.get(feature.name, ""),
+            "mechanism": self._assemblies.mechanisms.get(feature.name),
         }
 
     def needs(self, feature: Feature) -> Iterable[str]:
@@ -115,6 +123,24 @@ class FreeCADRules(Rules):
         if not any(note.fails for note in notes):
             notes += review.of_formulas(view, self.model, output, needs)
         return notes
+
+    def places(self, view: View) -> Mapping[str, Frame]:
+        for group in self._assemblies.mechanisms:  # also one that moves nothing may have something to say
+            view.facts(group)
+        members = (self.model[name] for name in self._assemblies.placed_by)
+        places = ((each.name, unsolved_place(view, each), place_of(view, each)) for each in members)
+        return {name: solved for name, saved, solved in places if has_moved(saved, solved, 1e-7)}
+
+    def reworded(self, notes: list[Note]) -> list[Note]:
+        def labelled(note: Note) -> str:
+            own = self.model.by_name if note.feature in self.model.by_name else {}
+            return _NAMED.sub(lambda name: own[name[1]].title if name[1] in own else name[1], note.text)
+
+        return [replace(note, text=labelled(note)) if note.code in _OF_JOINTS else note for note in notes]
+
+    @cached_property
+    def _assemblies(self) -> Assemblies:
+        return Assemblies(self.model)
 
     @cached_property
     def _sheets(self) -> list[str]:

@@ -87,10 +87,10 @@ class Target:
         old, new = self.holder(unedited=True), self.holder()
         if old.topo.IsSame(new.topo):
             return self._unedited
-        found = [piece for each in self._unedited for piece in _carried(each, old, new)]
-        pieces = list(Shape(gather(found)).elements(found[0].ShapeType()))
+        pieces = carried(self._unedited, old, new)
         if isinstance(self.view, Job):
-            doubt = doubt_about(self.view, self.feature, self.element, Pick(old, self._unedited), Pick(new, pieces))
+            picks = Pick(old, self._unedited), Pick(new, pieces)
+            doubt = doubt_about(self.view, self.view.context, self.feature, self.element, *picks)
             self.view.notes += [doubt] if doubt else []
         return pieces
 
@@ -248,6 +248,12 @@ def _through_links(here: Target, *, may_scale: bool = False) -> Target:
 def _stretched(frame: Frame, scale: float) -> Frame:
     x, y, z = frame.position
     return Frame((x * scale, y * scale, z * scale), frame.rotation)
+
+
+def carried(pieces: list[Topo], old: Shape, new: Shape) -> list[Topo]:
+    """Find the pieces of an element of one shape in a later one, by our own names."""
+    found = [piece for each in pieces for piece in _carried(each, old, new)]
+    return list(Shape(gather(found)).elements(found[0].ShapeType()))
 
 
 def _carried(element: Topo, old: Shape, new: Shape) -> list[Topo]:

@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import partial
 
 from partrev.formats.freecad import picks
+from partrev.formats.freecad.assembly.upgrades import with_joints_like
 from partrev.formats.freecad.builders.merged.plan import Picking
 from partrev.formats.freecad.defaults import later_defaults_of
 from partrev.formats.freecad.dialect import DIALECT
-from partrev.formats.freecad.joints import with_joints_like
 from partrev.formats.freecad.merge.cycles import check_cycles
 from partrev.formats.freecad.merge.structure import DocumentStructure
 from partrev.formats.freecad.reactions import reactions_of

@@ -1,5 +1,6 @@
 """Links, their arrays, and the containers that they may lead to."""
 
+from partrev.formats.freecad.builders.assembly.places import place_of, unsolved_place
 from partrev.formats.freecad.builders.members import element_frame
 from partrev.formats.freecad.builders.primitives import stretched
 from partrev.formats.freecad.builders.targets import DATUMS, Target, target, targets, together
@@ -42,7 +43,8 @@ def _elements(job: Job, count: int) -> list[tuple[Frame, Vector]]:
     for each in objects:
         if each.value("LinkTransform") != (job.before.definition(each.name) or each).value("LinkTransform"):
             raise BuildError(f"the LinkTransform of {each.name} follows its own", f"Set that of {feature.name}.")
-    frames = [each.frame for each in objects] or [Frame.from_value(each) for each in feature.value("PlacementList", [])]
+    frames = [place_of(job, each) for each in objects]
+    frames = frames or [Frame.from_value(each) for each in feature.value("PlacementList", [])]
     scales = [_scale(each) for each in objects] or list(feature.value("ScaleList", []))
     if feature.value("ShowElement") and not objects:
         scales = [(x, x, x) for x, _, _ in scales]  # a new element takes only one factor
@@ -84,8 +86,14 @@ def members(job: Job) -> Shape:
 def container(job: Job) -> Built:
     """Build an App::Part or a group, as the shape of what is shown in it."""
     shown = (each for each in targets(job, job.feature, "Group") if each.feature.value("Visibility", True))
-    shapes = [each.shape() for each in shown if _has_shape(each)]
+    shapes = [_solved(each) for each in shown if _has_shape(each)]
     return Built(compound(shapes).placed(job.feature.frame), frame=job.feature.frame)
+
+
+def _solved(member: Target) -> Shape:
+    """A member's shape, where its joints put it."""
+    saved, solved = (place(member.view, member.feature) for place in (unsolved_place, place_of))
+    return member.shape() if solved == saved else member.shape().placed(solved * saved.inverse())
 
 
 def visible(array: Feature, copies: list[Shape]) -> Shape:
