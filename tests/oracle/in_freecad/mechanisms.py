@@ -18,7 +18,10 @@ TYPES = JointObject.JointTypes
 
 
 def saved(document, folder):
-    document.recompute()
+    for _ in range(CHANCE.choice([1, 3, 3, 3])):  # the mapped names of a new part change at its next recomputes
+        for thing in document.Objects:
+            thing.touch()
+        document.recompute()
     document.saveAs(str(folder / f"{document.Name}.FCStd"))
 
 
@@ -152,6 +155,9 @@ def tree(folder):
         CHANCE.shuffle(ends)
         places = [each.Placement for each in members]
         joint = made.join(kind, *ends, **values)
+        # A nudge, since FreeCAD drops a condition that has no slope where the member happens to stand.
+        member.Placement = member.Placement * Placement(Vector(), Rotation(1, 2, 3))
+        made.assembly.solve()
         if is_settled(made.assembly, [*members, member]) and members[0].Placement.isSame(places[0], 1e-9):
             members.append(member)
         else:  # nobody keeps a joint that FreeCAD cannot solve

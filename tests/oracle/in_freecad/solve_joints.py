@@ -58,7 +58,7 @@ def edited(assembly):
     own = [thing for thing in assembly.Group if hasattr(thing, "Offset2")]
     of_joints = [(thing, *edit) for thing in own for edit in offsets(thing)]
     thing, key, old, make = CHANCE.choice(
-        of_parts if of_parts and (CHANCE.random() < 0.85 or not of_joints) else of_joints
+        of_parts if of_parts and (CHANCE.random() < 0.9 or not of_joints) else of_joints
     )
     value = round(old * CHANCE.choice([-1, 1]) * CHANCE.uniform(0.02, 0.15) + old, 3)
     make(value)

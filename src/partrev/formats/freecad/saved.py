@@ -9,7 +9,8 @@ from partrev.formats.freecad.archive import Archive, Element
 from partrev.formats.freecad.objects import SavedObject
 from partrev.model.feature import UNSETTLED_PICKS
 
-# Each follows an object's name and a dot.
+STRINGS = ".Strings"  # the table by which the mapped names are shortened
+# Each of these follows an object's name and a dot.
 ELEMENT_MAP = "ElementMap"  # the mapped names in its shape
 MAPPED_PICKS = "MappedPicks"  # of a joint, as JSON: for each reference, the mapped name of each element, or ""
 TOUCHED = "Touched"  # there if it was saved without a recompute
@@ -19,8 +20,9 @@ class SavedResults(Mapping[str, bytes]):
     """Each shape under its object's name, or "name.Property" for a second one. All are unpacked on demand."""
 
     def __init__(self, archive: Archive, root: Element, objects: Iterable[SavedObject], touched: Set[str]) -> None:
-        self._archive = archive
         self._readers: dict[str, Callable[[], bytes]] = {f"{name}.{TOUCHED}": lambda: b"1" for name in sorted(touched)}
+        if mapped_names.TABLE in archive:
+            self._readers[STRINGS] = partial(archive.read, mapped_names.TABLE)
         for name, picks in mapped_names.picked_names(root).items():
             self._readers[f"{name}.{UNSETTLED_PICKS}"] = partial(self._unsettled, picks)
         for name, references in mapped_names.of_joints(root).items():
@@ -32,8 +34,7 @@ class SavedResults(Mapping[str, bytes]):
                 self._readers[f"{saved.name}.{ELEMENT_MAP}"] = partial(archive.read, saved.element_map)
 
     def _unsettled(self, picks: dict[str, str]) -> bytes:
-        table = self._archive.read(mapped_names.TABLE) if mapped_names.TABLE in self._archive else b""
-        return " ".join(mapped_names.unsettled(picks, table)).encode()
+        return " ".join(mapped_names.unsettled(picks, self.get(STRINGS, b""))).encode()
 
     def __getitem__(self, name: str) -> bytes:
         return self._readers[name]()

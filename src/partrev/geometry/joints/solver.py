@@ -14,14 +14,15 @@ import numpy as np
 from partrev.geometry.joints.derivatives import UNKNOWNS, Array
 from partrev.geometry.joints.joint import TOLERANCE, Conflict, Joint, Solution, has_moved
 from partrev.geometry.joints.system import System
-from partrev.model.frame import Frame
+from partrev.model.frame import Frame, turn
 
-# Of x, y and z in mm, and of the quaternion's x, y, z and w. OndselSolver has them from masses that FreeCAD leaves at 1.
+# Of x, y and z in mm, and of the quaternion's x, y, z and w. They follow from the masses that FreeCAD gives.
 _WEIGHTS = np.array([*[1001] * 3, *[1000 / 3 + 1] * 3, 1]) / 1001
 _SLACK = 1e-11  # lets equations repeat each other, as those of a closed loop do
 _EXACT = 1e-8
 _MOST_STEPS = 100
 _USUAL_STEPS = 15  # after more, rounding may have decided where the method ends
+_USUAL_TURN = 60  # degrees; a longer way may pass where equations lose their slope, and OndselSolver then drops them
 
 
 def solve(joints: Sequence[Joint], places: Mapping[str, Frame], grounded: Set[str]) -> Solution:
@@ -62,7 +63,7 @@ def _enter(solution: Solution, system: System, state: Array, places: Mapping[str
         solution.conflicts.append(Conflict(list(missed), max(missed.values())))
     elif moved:
         solution.free |= _free(system, state) & moved.keys()
-        solution.unsure |= set() if is_sure else moved.keys()
+        solution.unsure |= {name for name in moved if not is_sure or turn(places[name], moved[name]) > _USUAL_TURN}
 
 
 def _clusters(joints: Sequence[Joint], grounded: Set[str]) -> list[list[Joint]]:

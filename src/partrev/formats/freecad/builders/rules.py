@@ -29,7 +29,7 @@ _STARTS_AFRESH = ("PartDesign::Body", "PartDesign::FeatureBase")
 _BOOLEANS = ("Part::Cut", "Part::Fuse", "Part::Common")
 _LOOKS = ("Label2", "ShapeMaterial", "Visibility")
 _NAMED = re.compile(r"<<(\w+)>>")  # a builder knows no labels, so its notes on joints mark the names in them
-_OF_JOINTS = ("conflict", "lost", "repicked", "unchecked")
+_OF_JOINTS = ("conflict", "lost", "renumbered", "repicked", "unchecked")
 
 
 class FreeCADRules(Rules):

@@ -41,8 +41,9 @@ class Site(NamedTuple):
         """
         outside = own.inverse()
         turn = Frame() if self.form == "vertex" else self.turn or outside
-        if self.form == "line":
-            turn = _across(turn.turn((0, 0, 1)))
+        if self.form == "line":  # FreeCAD rounds twice, and what that leaves over can decide the X axis
+            placed = xyz(gp_Dir(*_rounded(own.turn(turn.turn((0, 0, 1))))))
+            turn = _across(_rounded(outside.turn(placed)))
         return Frame(self.position or outside.position, turn.rotation)
 
 
@@ -92,8 +93,13 @@ def _of_edge(pieces: Sequence[Topo]) -> Site:
 
 
 def _across(direction: Vector) -> Frame:
-    """The turn of the kernel's own plane across a direction. Noise must not decide which X axis that gets."""
-    return _turn_of(gp_Pln(gp_Pnt(), gp_Dir(*(round(part, 10) for part in direction))).Position().Ax2())
+    """The turn of the kernel's own plane across a direction."""
+    return _turn_of(gp_Pln(gp_Pnt(), gp_Dir(*direction)).Position().Ax2())
+
+
+def _rounded(direction: Vector) -> Vector:
+    x, y, z = (round(part, 10) for part in direction)
+    return x, y, z
 
 
 def _turn_of(axes: Any) -> Frame:

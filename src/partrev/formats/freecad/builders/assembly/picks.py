@@ -17,7 +17,8 @@ from partrev.formats.freecad.builders.lost_picks import Pick, doubt_about
 from partrev.formats.freecad.builders.matching import NEAR, alike, counterparts
 from partrev.formats.freecad.builders.targets import Target, carried
 from partrev.formats.freecad.element_map import element_named
-from partrev.formats.freecad.saved import ELEMENT_MAP, TOUCHED
+from partrev.formats.freecad.mapped_names import unsettled
+from partrev.formats.freecad.saved import ELEMENT_MAP, STRINGS, TOUCHED
 from partrev.geometry.builder import View
 from partrev.geometry.errors import BuildError, InputFailed
 from partrev.geometry.joints.joint import has_moved
@@ -128,7 +129,8 @@ class PickFinder:
         if start is self.now:
             pair = Pick(before, old[0]), Pick(after, new[0])
             context = now.view.context_of(start.holder.name)
-            notes += filter(None, [doubt_about(now.view, context, start.holder, start.element, *pair)])
+            doubt = doubt_about(now.view, context, start.holder, start.element, *pair)
+            notes += filter(None, [doubt or self._unsettled(old, new)])
         elif not self.is_edited and (same := _in_saved(now, new)):
             return self._local(_site(same), self.now, saved=True)
         was, then, present = picks.site(), _site(old), _site(new)
@@ -142,6 +144,15 @@ class PickFinder:
         # Our surfaces may have other axes than FreeCAD's, so its own are only turned as ours have turned.
         turn = present.turn * then.turn.inverse() * was.turn if was.turn and then.turn and present.turn else None
         return self._local(present._replace(turn=turn), self.now, saved=False)
+
+    def _unsettled(self, old: list[list[Topo]], new: list[list[Topo]]) -> Note | None:
+        """FreeCAD finds a pick whose name changes at the next recompute only while it stays where it was."""
+        names = dict(zip((self.now.element, self.now.point), self.mapped, strict=False))
+        stays = all(all(map(alike, was, now)) for was, now in zip(old, new, strict=True))
+        if stays or not unsettled(names, self.now.document.saved(STRINGS) or b""):
+            return None
+        text = f"what it picks on <<{self.now.member}>> has moved and has a name that changes at the next recompute"
+        return Note(f"{text}, so FreeCAD may lose it", PICK_AGAIN, code="renumbered")
 
     @staticmethod
     def _local(site: Site, reference: Reference[View], *, saved: bool) -> Site:
