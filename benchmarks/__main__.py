@@ -25,6 +25,7 @@ RUNS = {
     "fleet": ("", None),
     "impact_scale": ("--parts 10000", "--parts 100000"),
     "scale": ("--parts 10000", "--parts 100000"),
+    "joints": ("--members 1000", "--members 10000"),
     "links": ("--links 4302", "--links 43020"),
 }
 

@@ -1,6 +1,6 @@
-"""Write the tables of FreeCAD's hole sizes, the limits of its numbers and its properties' types, by asking FreeCAD.
+"""Write the tables of FreeCAD's densities, hole sizes, limits of numbers and types of properties, by asking FreeCAD.
 
-python tools/freecad_tables.py FREECADCMD_1.1 [limits] [threads] [types]
+python tools/freecad_tables.py FREECADCMD_1.1 [densities] [limits] [threads] [types]
 """
 
 import json
@@ -12,13 +12,14 @@ from pathlib import Path
 
 SOURCE = Path(__file__).parents[1] / "src/partrev"
 TABLES = {
+    "densities": SOURCE / "formats/freecad/densities.json",
     "limits": SOURCE / "formats/freecad/reactions/limits.json",
     "threads": SOURCE / "formats/freecad/builders/design/threads.json",
     "types": SOURCE / "formats/freecad/write/types.json",
 }
 ASK = """
 import json, math, os, statistics
-import FreeCAD, Part, PartDesign, Sketcher
+import FreeCAD, Materials, Part, PartDesign, Sketcher
 
 FAR = 1_000_000
 
@@ -79,6 +80,12 @@ def limits():
                 if ends != [None, None]:
                     found[f"{type_name}.{name}"] = ends
     return found
+
+
+def densities():
+    library = sorted(Materials.MaterialManager().Materials.items())
+    weighed = ((uuid, one.getPhysicalValue("Density")) for uuid, one in library if one.hasPhysicalProperty("Density"))
+    return {uuid: round(density.Value * 1e9, 6) for uuid, density in weighed if density and density.Value > 0}
 
 
 def pitch(hole):

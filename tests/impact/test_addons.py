@@ -70,7 +70,7 @@ def test_assembly3_holds_its_parts_and_not_its_elements(tmp_path):
     )
     assert bill(tmp_path) == [(0, "Rig", 1), (1, "Plate", 2), (1, "Pin", 1)]
     found = run("impact", "master.FCStd", "--set", "thickness=6", "--json", cwd=tmp_path).json
-    assert "does not solve joints again (Locked)" in str(found["not_checked"])
+    assert "does not solve Assembly3's constraints (Locked)" in str(found["not_checked"])
     assert (by_path(found)["top.FCStd"]["kind"], by_path(found)["top.FCStd"]["verdict"]) == ("assembly", "changes")
 
 

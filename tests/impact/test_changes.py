@@ -21,8 +21,7 @@ def test_a_what_if_follows_one_cell_and_changes_no_file(tmp_path):
         **dict.fromkeys(("parts/plate.FCStd", "parts/gasket.FCStd", "stack.FCStd"), "changes"),
         **dict.fromkeys(("parts/tag.FCStd", "drawing.FCStd"), "not checked"),
     }
-    face = 40 * 30 - 25 * pi
-    assert by_path(found)["parts/plate.FCStd"]["mass"] == approx([5 * face * 7.85e-6, 4 * face * 7.85e-6])
+    assert by_path(found)["parts/plate.FCStd"]["unweighed"] == ["parts/plate.FCStd"]
     assert by_path(found)["parts/gasket.FCStd"]["disposition"]["action"] == "use as is"  # it only lies lower
     assert by_path(found)["drawing.FCStd"]["drawings"] == ["Sheet 1"]
     assert len(found["not_checked"]) == 2

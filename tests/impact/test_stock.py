@@ -118,8 +118,8 @@ def test_an_assembly_of_aluminium_parts_is_not_weighed_as_steel(tmp_path):
     (tmp_path / "stock.csv").write_text("Part,Stock,Density\nplate,1,2.7 g/cm^3\n")
     words = ("impact", "plate.part.toml", "--set", "bore.radius=6", "--stock", "stock.csv", "--json")
     found = run(*words, cwd=tmp_path).json
-    assert not found["affected"][0].get("mass")
-    assert "top.asm.toml: its mass is not worked out" in found["not_checked"][0]
+    (top,) = found["affected"]
+    assert top["mass"] == pytest.approx([volume * 2.7e-6 for volume in top["volume"]])
 
 
 def test_an_owner_that_was_pasted_with_a_no_break_space_is_the_same_owner():

@@ -119,7 +119,9 @@ def committed(tmp_path):
 
 def test_the_impact_report_has_the_verdict_and_the_rework(committed):
     written(committed, PART + bore("side", 3, 10, [0, 10, 10], "+X"))
-    (part,) = run("impact", "--json", cwd=committed).json["changed"]
+    assert "advice" not in run("impact", "--json", cwd=committed).json["changed"][0]  # nothing says that it is machined
+    written(committed, PART + bore("side", 3, 10, [0, 10, 10], "+X"), "general = 0.3")
+    part = next(each for each in run("impact", "--json", cwd=committed).json["changed"] if "disposition" in each)
     assert part["disposition"]["action"] == "rework"
     verdict, rework = part["advice"]
     assert (verdict["topic"], verdict["verdict"]) == ("Process plan", "broken")

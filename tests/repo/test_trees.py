@@ -64,8 +64,8 @@ def test_impact_reads_only_the_working_copy(folder, monkeypatch):
 
 
 def test_the_gate_judges_a_push_by_its_bytes_and_not_by_its_events(tmp_path, monkeypatch):
-    folder = Folder(tmp_path / "own")
-    folder.commit({"partrev-policy.toml": b'[mass]\n"plate.part.toml" = "0.5 kg"\n', "plate.part.toml": plate()})
+    folder, policy = Folder(tmp_path / "own"), b'[mass]\ndensity = 7850\n"plate.part.toml" = "0.5 kg"\n'
+    folder.commit({"partrev-policy.toml": policy, "plate.part.toml": plate()})
     run("init", "--bare", "server", cwd=tmp_path)
     run("push", tmp_path / "server", cwd=folder.root)
     read = formats.read
@@ -73,4 +73,5 @@ def test_the_gate_judges_a_push_by_its_bytes_and_not_by_its_events(tmp_path, mon
         faulty.setattr(formats, "read", lambda data, *rest: read(data.replace(b"[200,", b"[99,"), *rest))
         folder.commit({"plate.part.toml": plate(length=200)})
     assert head(folder).part("plate.part.toml").reading.model["plate"].value("size")[0] == 99
+    run("cache", "clear", cwd=folder.root)  # that reader was another machine's
     assert "[mass]" in run("push", tmp_path / "server", cwd=folder.root, status=1).out

@@ -36,11 +36,14 @@ def compare_faces(
 def compare_geometry(
     old: PartArgument | None,
     new: PartArgument | None,
-    density: float | str = STEEL,
+    density: float | str | None = STEEL,
     *,
     progress: Callable[[str], None] | None = None,
 ) -> GeometryDiff:
-    """Build both versions and compare their volume, area, mass and inertia. A density without a unit is in kg/m³."""
+    """Build both versions and compare their volume, area, mass and inertia.
+
+    `density`, in kg/m³ unless it has a unit, is for a solid whose file gives none. With None, its mass is unknown.
+    """
     from partrev.diff import measures
 
     return measures.compare_geometry(open_optional(old), open_optional(new), density, progress=progress)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from partrev.base.errors import PartrevError
 from partrev.base.root import AnyPath
@@ -17,6 +17,7 @@ from partrev.parts.references import Problem
 if TYPE_CHECKING:
     from partrev.impact.limits import Limits
     from partrev.lifecycle.bom import BomChange, Item
+    from partrev.parts.file_tree import FileTree
 
 
 class Uses(NamedTuple):
@@ -88,4 +89,11 @@ class Project:
 
         words = [os.fspath(each) for each in arguments]
         made = [f"{k}={v}" for k, v in settings.items()] if isinstance(settings, Mapping) else list(settings)
-        return impact_of(self._files, words, made, rebuild=rebuild, stock=stock, limits=limits, progress=progress)
+        options: dict[str, Any] = {"rebuild": rebuild, "stock": stock, "limits": limits, "progress": progress}
+        return impact_of(self._files, words, made, policy_densities=_policy_densities, **options)
+
+
+def _policy_densities(tree: FileTree) -> Callable[[str], float | None]:
+    from partrev.hooks.rules.mass import densities_in
+
+    return densities_in(tree)

@@ -1,5 +1,6 @@
 """`partrev diff`."""
 
+import os
 from collections.abc import Iterator
 from itertools import takewhile
 from pathlib import Path
@@ -33,7 +34,9 @@ def command(
     geometry: Annotated[
         bool, typer.Option("--geometry", help="Add volume, mass, faces, and material added and removed.")
     ] = False,
-    density: Annotated[str, typer.Option(help="For the mass that --geometry gives.")] = "7850 kg/m^3",
+    density: Annotated[
+        str | None, typer.Option(help="For --geometry, where neither file nor policy gives one.")
+    ] = None,
     html: Annotated[
         Path | None, typer.Option(metavar="OUT", help="Also write a web page, with the parts in 3D.")
     ] = None,
@@ -197,7 +200,22 @@ def _provenance(sides: "Sides", part: "PartDiff", always: bool) -> "Provenance |
     return provenance(*sides, part, always=always)
 
 
-def _measure(sides: "Sides", density: str) -> "Measures | None":
+def _policy_density(sides: "Sides") -> float | None:
+    """By the policy of the working copy that the part lies in."""
+    from partrev.base.root import find_root, inside
+    from partrev.hooks.gate.policy import NAME
+
+    file = Path(os.path.abspath(next(side.path for side in sides[::-1] if side)))
+    root = find_root(file.parent)
+    if root is None or not (root / NAME).is_file():
+        return None
+    from partrev.hooks.rules.mass import densities_in
+    from partrev.repo.trees import working_tree
+
+    return densities_in(working_tree(root))(inside(root, file))
+
+
+def _measure(sides: "Sides", density: str | None) -> "Measures | None":
     from partrev.cli.progress import progress_line
     from partrev.diff.faces import compare_faces
     from partrev.diff.measures import compare_geometry, is_measurable
@@ -207,5 +225,5 @@ def _measure(sides: "Sides", density: str) -> "Measures | None":
         return None
     has_faces = all(is_buildable(side.path) for side in sides if side)
     with progress_line("building") as progress:
-        geometry = compare_geometry(*sides, density=density, progress=progress)
+        geometry = compare_geometry(*sides, density=_policy_density(sides) or density, progress=progress)
         return geometry, compare_faces(*sides, material=True) if has_faces else None

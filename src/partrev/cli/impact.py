@@ -41,7 +41,7 @@ def command(
         str, Option(metavar="LENGTH", help="Made parts this near the new shape are used as is.")
     ] = "0.01 mm",
     clearance: Annotated[str, Option(metavar="LENGTH", help="Report gaps that shrink below this.")] = "0.5 mm",
-    density: Annotated[str, Option(metavar="DENSITY", help="For masses.")] = "7850 kg/m^3",
+    density: Annotated[str | None, Option(metavar="DENSITY", help="For parts whose density is not given.")] = None,
     timeout: Annotated[float, Option(metavar="SECONDS", help="For one feature, or one comparison.")] = 60,
     outputs: Annotated[
         list[Path] | None,

@@ -6,9 +6,12 @@ import json
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from partrev.model.frame import Frame, Vector, motion
+
+if TYPE_CHECKING:
+    from partrev.model.density import Material
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,7 @@ class Note:
     feature: str = ""  # a builder leaves it empty for its own feature
     code: str = ""  # a stable word for programs, such as "no-effect"
     fails: bool = False
+    of_joints: bool = False  # it tells of the solving of joints, and not of a feature's shape
 
 
 @dataclass(frozen=True)
@@ -157,10 +161,11 @@ class Measures:
     solids: int
     volume: float
     area: float
-    mass: float
+    mass: float | None  # None, as is the inertia, where a density is unknown
     box: tuple[Vector, Vector]  # its least and greatest corners
     centroid: Vector
-    inertia: tuple[Vector, Vector, Vector]  # the tensor about the centroid, in kg·mm²
+    inertia: tuple[Vector, Vector, Vector] | None  # the tensor about the centroid, in kg·mm²
+    materials: tuple[Material, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -173,7 +178,7 @@ class GeometryDiff:
     path: str
     old: Measures | None
     new: Measures | None
-    density: float  # kg/m³
+    density: float | None  # kg/m³, for a solid whose file gives none
     notes: tuple[str, ...] = ()
     unit: str = "mm"  # in which the document shows lengths
 

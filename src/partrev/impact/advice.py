@@ -13,15 +13,16 @@ _MOST_LINES = 6
 def process_plan(part: Affected, old: FileTree, new: FileTree) -> Iterator[Advice]:
     """Check the plan of a part whose solids changed, or the plans of the parts whose annotations `part` is.
 
-    A what-if shows in `part.bodies`, and not in the trees.
+    Only a sidecar declares a part as machined. A what-if shows in `part.bodies`, and not in the trees.
     """
     from partrev.machining.checking import check_subjects
     from partrev.machining.planning import Subject, shop_for
     from partrev.machining.results import VERDICTS
-    from partrev.parts.sidecar import parts_annotated_by
+    from partrev.parts.sidecar import parts_annotated_by, sidecar_of
 
     if part.bodies:
-        paths = [part.path] if all(part.bodies) else []
+        is_machined = any(tree.find(sidecar_of(part.path)) for tree in (old, new))
+        paths = [part.path] if is_machined and all(part.bodies) else []
     else:  # a part that changes too has its own verdict
         paths = [path for path in parts_annotated_by(part.path, new.files) if old.files.get(path) == new.files[path]]
     for path in paths:

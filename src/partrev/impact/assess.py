@@ -79,10 +79,14 @@ def impact_between(
             part.reason = f"would get {some(settings[part.path], 10)}"
     if rebuild and impact.parts:
         from partrev.impact.advice import process_plan
+        from partrev.impact.makeup import remade_by_sidecars
+        from partrev.impact.masses import weigh
         from partrev.impact.rebuild import Rebuilder
         from partrev.parts.sidecar import is_sidecar
 
         Rebuilder(reach, old_graph, limits, disposition).rebuild(impact, progress)
+        impact.affected += remade_by_sidecars(impact, reach, disposing=disposition)
+        weigh(impact, lambda _: limits.density, lambda _: None)
         for part in (p for p in impact.parts if disposition and (p.bodies or is_sidecar(p.path))):
             if not formats.of(part.path).has_features and part.path in old.files:
                 part.changes = _changes_in_plain_solid(part.path, old, new)

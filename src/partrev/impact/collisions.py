@@ -8,6 +8,7 @@ import numpy
 
 from partrev.base.cache import Entry, digest_bytes
 from partrev.base.errors import PartrevError
+from partrev.base.words import some
 from partrev.geometry.worker.caching import cached
 from partrev.geometry.worker.calls import call
 from partrev.impact.limits import Limits
@@ -17,9 +18,12 @@ from partrev.parts.built_parts import WITHIN, BuiltPart
 
 
 def collisions(
-    path: str, old: BuiltPart, new: BuiltPart, changed: Collection[str], limits: Limits
+    path: str, old: BuiltPart, new: BuiltPart, changed: Collection[str], in_doubt: Collection[str], limits: Limits
 ) -> tuple[list[Clash], list[str]]:
-    """Find the clashes that the `changed` solids bring into an assembly, and say what was not checked."""
+    """Find the clashes that the `changed` solids bring into an assembly, and say what was not checked.
+
+    What is found of a member `in_doubt`, which was not truly rebuilt or placed, is not stated as a fact.
+    """
     if not (near := _near(new, changed, limits.clearance + 1e-3)):
         return [], []
     members = {name.partition(WITHIN)[0] for name in near}
@@ -38,20 +42,26 @@ def collisions(
         found = cached(["clashes", asked, limits.clearance], measure).header
     except PartrevError as error:
         return [], [f"interference was not checked: {error.message}"]
-    clashes, unknown = [], []
+    clashes, unknown, doubted = [], [], []
     for each in found:
         first, second = new.title(each["first"]), new.title(each["second"])
         if each["kind"] == "unknown":
             unknown.append(f"the kernel could not tell whether {first} and {second} collide")
+        elif each["first"] in in_doubt or each["second"] in in_doubt:
+            doubted.append(f"{first} and {second}")
         else:
             text = f"{first} and {second} {_words(each['kind'], each['old'], each['new'])}"
             clashes.append(Clash(path, first, second, each["kind"], each["old"], each["new"], tuple(each["at"]), text))
+    if doubted:
+        unknown.append(
+            f"interference was not checked: {some(doubted, 3, '; ', '; and ')}, for want of a rebuilt member"
+        )
     return clashes, unknown
 
 
 def _near(shapes: BuiltPart, changed: Collection[str], margin: float) -> list[str]:
     """The bodies of each pair, in two members, whose boxes come that near and of which one changed."""
-    names = list(shapes.frames)
+    names = [name for name in shapes.frames if name.partition(WITHIN)[0] not in shapes.aside]
     if len(names) < 2:
         return []
     low, high = numpy.array([shapes.box(name) for name in names]).transpose(1, 0, 2)

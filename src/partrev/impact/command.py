@@ -33,6 +33,7 @@ def impact_of(
     rebuild: bool,
     stock: AnyPath | None,
     limits: Limits | None,
+    policy_densities: Callable[[FileTree], Callable[[str], float | None]],
     progress: Callable[[str], None] | None,
 ) -> Impact:
     """Answer the command's arguments, `words`. `made` are the settings of a what-if."""
@@ -60,12 +61,18 @@ def impact_of(
         impact = assess(old, progress=progress)
     # Opening the store takes longer than all the rest of an answer that rebuilds nothing.
     numbers = _add_people(project, impact, old, new) if project.is_repository and (impact.rebuilt or listed) else {}
+    stocked: dict[str, float] = {}
     if listed:
         from partrev.impact.costing import add_stock
         from partrev.impact.limits import Limits
 
         impact.assumptions = (limits or Limits.read()).assumptions
-        add_stock(impact, listed, [old, new], numbers, since)
+        stocked = add_stock(impact, listed, [old, new], numbers, since)
+    if impact.rebuilt:
+        from partrev.impact.masses import weigh
+
+        by_policy, usual = policy_densities(new), limits.density if limits else None
+        weigh(impact, lambda file: by_policy(file) or stocked.get(file) or usual, stocked.get)
     return impact
 
 

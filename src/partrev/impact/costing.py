@@ -14,16 +14,17 @@ from partrev.model.density import read_density
 from partrev.parts import formats
 from partrev.parts.exports import stem_of
 from partrev.parts.file_tree import FileTree
-from partrev.parts.graph import Graph
 
 # What happened to a file since the revision that a row names; None where nothing reached it.
 Since = Callable[[str, str], Affected | None]
 
 
-def add_stock(impact: Impact, stock: Stock, trees: list[FileTree], numbers: Mapping[str, str], since: Since) -> None:
-    """Add the batches, owners and densities of a stock list to an impact. `numbers` gives paths by part number.
+def add_stock(
+    impact: Impact, stock: Stock, trees: list[FileTree], numbers: Mapping[str, str], since: Since
+) -> dict[str, float]:
+    """Add the batches and owners of a stock list to an impact, and give its densities by path.
 
-    A row counts if the change reaches its part, or if it names a revision.
+    `numbers` gives paths by part number. A row counts if the change reaches its part, or if it names a revision.
     """
     parts, names = (
         {path: part for part in impact.parts for path in (part.old_path, part.path)},
@@ -35,7 +36,7 @@ def add_stock(impact: Impact, stock: Stock, trees: list[FileTree], numbers: Mapp
     if stock.nameless:
         lines = some([f"line {line}" for line in stock.nameless], 8)
         impact.not_checked.append(f"{stock.name}: {lines}: no part is named, so that stock is not counted")
-    weighed: set[str] = set()  # by a density of their own
+    densities = {}
     for row in stock.rows:
         paths = names.get(folded(row.part.replace("\\", "/").removeprefix("./")), [])
         if len(paths) != 1:
@@ -43,20 +44,15 @@ def add_stock(impact: Impact, stock: Stock, trees: list[FileTree], numbers: Mapp
             impact.not_checked.append(f"{stock.name}: line {row.line}: {row.part} {why}, so its stock is not counted")
             continue
         if row.density:
-            weighed.add(paths[0])
+            densities[paths[0]] = _density(row, stock)
         if part := parts.get(paths[0]):
             part.owner = row.owner or part.owner
-            _weigh(part, row, stock)
         if row.quantity and (part or row.revision):
             disposition = _of_batch(part, paths[0], row, since)
             impact.stock.append(
                 Batch(paths[0], row.quantity, row.unit_cost, row.rework_cost, row.revision, disposition)
             )
-    mixed = set(Graph(trees[-1]).walk(weighed)) - weighed if weighed else set()
-    for part in (part for part in impact.parts if part.kind == "assembly" and part.mass and part.path in mixed):
-        part.mass = None
-        why = f"{stock.name} gives its parts densities, but gives it none"
-        impact.not_checked.append(f"{part.path}: its mass is not worked out: {why}")
+    return densities
 
 
 def _of_batch(part: Affected | None, path: str, row: StockRow, since: Since) -> Disposition:
@@ -73,13 +69,11 @@ def _of_batch(part: Affected | None, path: str, row: StockRow, since: Since) -> 
     )
 
 
-def _weigh(part: Affected, row: StockRow, stock: Stock) -> None:
-    if row.density and part.volume:
-        try:
-            density = read_density(row.density) * 1e-9
-        except PartrevError as error:
-            raise PartrevError(f"{stock.name}: line {row.line}: {error.message}", error.hint) from None
-        part.mass = part.volume[0] * density, part.volume[1] * density
+def _density(row: StockRow, stock: Stock) -> float:
+    try:
+        return read_density(row.density)
+    except PartrevError as error:
+        raise PartrevError(f"{stock.name}: line {row.line}: {error.message}", error.hint) from None
 
 
 def _by_name(trees: list[FileTree], numbers: Mapping[str, str]) -> dict[str, list[str]]:

@@ -150,8 +150,10 @@ def _kind(path: str, change: ReachedFile, reach: Reach) -> Kind:
         return form.holds
     members = reach.new.members(path, model)
     aids = {name for name in members.placed() if members.is_aid(model[name])}
-    if placed := members.placed().keys() - aids:
-        return "assembly" if any(members.is_instance(model[name]) for name in placed) else "part"
+    if members.assembled():
+        return "assembly"
+    if any(not members.is_instance(model[name]) for name in members.placed().keys() - aids):
+        return "part"
     if any(map(is_page, model.features)):
         return "drawing"
     return (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from partrev.base.cache import Entry, digest_bytes
@@ -38,6 +39,13 @@ def dispose(
     reasons = [f"{body.label} ({each.action}): {each.reason}" if named else each.reason for body, each in found]
     remove = tuple(lump for _, each in found for lump in each.remove)
     return Disposition(action, ". ".join(reasons), remove, tuple(lump for _, each in found for lump in each.add))
+
+
+def gravest(found: Sequence[Disposition]) -> Disposition:
+    """Give the gravest of several answers for one stock, with the reasons of all that are as grave."""
+    action = min((each.action for each in found), key=_GRAVEST.index)
+    worst = [each for each in found if each.action == action]
+    return replace(worst[-1], reason="; ".join(each.reason for each in worst))
 
 
 def _of_solid(

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 from partrev.base.errors import PartrevError
-from partrev.model.density import STEEL, read_density
+from partrev.model.density import read_density
 from partrev.model.units import read_quantity
 
 TOLERANCE = 0.01  # mm
@@ -19,13 +19,13 @@ class Limits:
 
     tolerance: float  # mm: within this, two parts are the same
     clearance: float  # mm: a gap that shrinks below this is reported
-    density: float  # kg/m³
+    density: float | None  # kg/m³, for a part whose density nothing else gives
     timeout: float  # seconds for one feature, or for one comparison
     scheduler: str | None = None  # a Dask scheduler's address, to build there
     workers: int | None = None  # how many parts are judged at once
 
     @property
-    def assumptions(self) -> dict[str, float]:
+    def assumptions(self) -> dict[str, float | None]:
         """The figures that a report states."""
         return {"tolerance": self.tolerance, "clearance": self.clearance, "density": self.density}
 
@@ -34,15 +34,14 @@ class Limits:
         cls,
         tolerance: float | str = TOLERANCE,
         clearance: float | str = CLEARANCE,
-        density: float | str = STEEL,
+        density: float | str | None = None,
         timeout: float = 60,
     ) -> Limits:
         """Make limits from numbers, or from texts with units such as "0.002 in"."""
         if not timeout > 0:
             raise PartrevError(f"a timeout of {timeout:g} is too small", "Give seconds, above 0.")
-        return cls(
-            read_length("tolerance", tolerance), read_length("clearance", clearance), read_density(density), timeout
-        )
+        usual = None if density is None else read_density(density)
+        return cls(read_length("tolerance", tolerance), read_length("clearance", clearance), usual, timeout)
 
 
 def read_length(word: str, given: float | str) -> float:

@@ -10,28 +10,21 @@ from partrev.base.system import cores
 from partrev.base.words import some
 from partrev.diff.faces import compare_bodies
 from partrev.diff.tolerance import same_frame
-from partrev.geometry.results import Note, Solid
-from partrev.impact.disposition import dispose
-from partrev.impact.feature_graph import SHAPE
+from partrev.diff.words import Words
+from partrev.geometry.joints.joint import has_moved
+from partrev.geometry.results import Solid
+from partrev.impact.disposition import dispose, gravest
+from partrev.impact.doubts import doubts_about, members_in_doubt, new_fault
 from partrev.impact.limits import Limits
+from partrev.impact.makeup import remade
+from partrev.impact.masses import Scales
 from partrev.impact.reach import Reach
-from partrev.impact.results import Affected, Clash, Disposition, Impact, Verdict
-from partrev.model.frame import Frame
-from partrev.parts import formats
+from partrev.impact.results import Affected, Clash, Disposition, Impact, Move, Verdict
+from partrev.model.frame import Frame, motion
 from partrev.parts.built_parts import BuiltPart, BuiltParts
 from partrev.parts.graph import Graph
 from partrev.parts.pool import Failure, Files, Job, run_jobs
 
-# A failure that says so is partrev's limit, and no fault of the part.
-_OUR_LIMITS = (
-    "it killed every worker",
-    "partrev ",
-    "shape is stale",
-    "the kernel was stopped",
-    "the kernel crashed",
-    "not in the rebuilt",
-)
-_JOINTS = ("joint", "asm constraint")  # of FreeCAD's own assemblies, and of Assembly3
 _MOST_DOUBTS = 3  # told of one part
 
 
@@ -45,6 +38,7 @@ class Rebuilder:
         )
         self._reach, self._limits, self._disposing = reach, limits, disposing
         self._old_graph = old_graph
+        self._scales = Scales(reach.old, self._old), Scales(reach.new, self._new)
 
     def rebuild(self, impact: Impact, progress: Callable[[str], None] | None = None) -> None:
         """Give each part of the impact its verdict. A worker takes a second to start, so a few parts share one."""
@@ -90,33 +84,40 @@ class Rebuilder:
         ):
             return self._settle(part, "same", "")
         old, new = self._old.shapes(old_path), self._new.shapes(part.path)
-        doubts = list(dict.fromkeys(self._doubts(part, old, new)))
+        reasons = list(doubts_about(part, old, new, reach))
+        doubts = list(dict.fromkeys(reason.text for reason in reasons if reason.text))
         if doubts[_MOST_DOUBTS + 1 :]:
             doubts[_MOST_DOUBTS:] = [f"and {len(doubts) - _MOST_DOUBTS} more reasons"]
-        earlier = {note.feature for note in old.failures if note.code != "differs"}
-        if failure := next((note for note in new.failures if _is_fault(note) and note.feature not in earlier), None):
+        part.moves = tuple(_moves(old, new))
+        if failure := new_fault(old, new):
             return self._settle(part, "fails", new.said(failure))
         try:
             changed = self._changed(old, new)
         except PartrevError as error:
             changed, doubts = [], [*doubts, f"its two versions could not be compared: {error.message}"]
-        if not changed:
+        solids = [pair for pair in _paired(old, new) if pair[0] in old.own and pair[1] in new.own]
+        others = list(dict.fromkeys(remade((reach.old, old_path), (reach.new, part.path), solids, new.labels)))
+        part.remade = tuple(each.reason for each in others)
+        if not doubts and not new.failures:
+            part.shares = self._scales[0].shares(old_path), self._scales[1].shares(part.path)
+        if not changed and not others:
             self._settle(part, "not checked" if doubts else "same", "".join(doubts[:1]))
             return [], doubts
-        part.verdict = "changes"
+        part.verdict, part.same_shape = "changes", not changed and not doubts
         part.detail = _how(changed, old, new) if old_path in reach.old.tree.files else "it is new"
         if any(name in old.own or name in new.own for name in changed):
             part.bodies = [old.bodies[name] for name in old.own], [new.bodies[name] for name in new.own]
-        if not doubts:
+        if not doubts and not new.failures:
             part.volume = old.volume, new.volume
-            part.mass = old.volume * self._limits.density * 1e-9, new.volume * self._limits.density * 1e-9
         if self._disposing and old.own:
-            part.disposition = self._disposition(old, new, changed, doubts)
+            part.disposition = gravest([*others, self._disposition(old, new, changed, doubts)])
         if part.kind != "assembly":
             return [], doubts
         from partrev.impact.collisions import collisions
 
-        clashes, unknown = collisions(part.path, old, new, changed, self._limits)
+        clashes, unknown = collisions(
+            part.path, old, new, changed, members_in_doubt(part.path, reasons, reach), self._limits
+        )
         return clashes, [*doubts, *unknown]
 
     def _build_on(self, scheduler: str, parts: list[Affected], progress: Callable[[str], None] | None) -> None:
@@ -135,55 +136,10 @@ class Rebuilder:
             part.disposition = Disposition("use as is" if verdict == "same" else "unknown", reason)
         return [], [detail] if verdict == "not checked" else []
 
-    def _doubts(self, part: Affected, old: BuiltPart, new: BuiltPart) -> Iterator[str]:
-        """Why the rebuilt solids may not be all the truth."""
-        reach = self._reach
-        for path in (part.path, *reach.graph.uses(part.path)):
-            change, where = reach.touched.get(path), "" if path == part.path else f" in {path}"
-            if not change or not change.shaped:
-                continue
-            unsaved = change.cause and reach.old.tree.files.get(path) == reach.new.tree.files.get(path)
-            how = change.cause.how if unsaved and change.cause else None
-            dialect, tracing = formats.of(path).dialect, formats.of(path).tracing()
-            if how == "export":
-                yield f"it holds {path}, which has to be exported again first"
-            if how == "derivation":
-                yield f"{path} follows a derivation link, which only a saved change can be carried through"
-            if how == "include" and dialect.unbuilt_includes:
-                yield f"{path} takes {dialect.unbuilt_includes}, which partrev does not put together"
-            if doubted := [feature.title for feature in change.features(change.doubted)]:
-                yield f"{some(doubted)}{where}: it follows a value that only {dialect.program} can work out"
-            if copies := [each.title for each in change.features(change.held) if tracing.is_copied_again(each)]:
-                why = f"it varies a copy of a changed source, which only {dialect.program} makes again"
-                yield f"{some(copies)}{where}: {why}"
-            if unsaved and (joints := [each.title for each in change.features() if each.kind in _JOINTS]):
-                yield f"partrev does not solve joints again ({some(joints)}{where}), so nothing follows them"
-        for name in new.stored:
-            path, _, feature = name.rpartition("#")
-            path = path or part.path
-            change = reach.touched.get(path) or reach.variants.get(path)
-            is_fresh = change and not change.cause and path not in reach.new.settings and not change.held
-            is_fresh = is_fresh or formats.of(path).dialect.is_program  # its compiler has just drawn it
-            if change and not is_fresh and (feature, SHAPE) in change.nodes:
-                yield f"the change reaches {new.title(name)}, which partrev cannot rebuild"
-        earlier = {note.feature for note in old.failures if _is_fault(note)}
-        for note in new.failures:
-            yield f"with or without the change, {new.said(note)}" if note.feature in earlier else new.said(note)
-        now = {note.feature for note in new.failures}
-        yield from (f"before the change, {old.said(note)}" for note in old.failures if note.feature not in now)
-        is_library = formats.of(part.path).dialect.is_program and part.path in reach.graph.into
-        if not old.solids and not new.solids and part.kind != "assembly" and not is_library:
-            yield "it has no solid to compare"
-
     def _changed(self, old: BuiltPart, new: BuiltPart) -> list[str]:
         """The solids that differ. Equal measures prove nothing, so the faces are compared then."""
-        lost, gained = (
-            a.bodies.keys() - b.bodies.keys() if not b.failures else set() for a, b in ((old, new), (new, old))
-        )
-        pairs = [(name, name) for name in new.bodies if name in old.bodies]
-        if len(lost) == len(gained) == 1:
-            pairs.append((lost.pop(), gained.pop()))
-        changed = sorted(lost | gained)
+        pairs = _paired(old, new)
+        changed = sorted((_only_in(old, new) | _only_in(new, old)).difference(*pairs))
         for was, now in pairs:
             before, after = old.bodies[was], new.bodies[now]
             if (
@@ -207,8 +163,23 @@ class Rebuilder:
         return dispose(sides, len(old.own) > 1, old.labels | new.labels, self._limits.tolerance, self._limits.timeout)
 
 
-def _is_fault(note: Note) -> bool:
-    return note.code != "differs" and not any(words in note.text for words in _OUR_LIMITS)
+def _only_in(part: BuiltPart, other: BuiltPart) -> set[str]:
+    return set() if other.failures else part.bodies.keys() - other.bodies.keys()
+
+
+def _paired(old: BuiltPart, new: BuiltPart) -> list[tuple[str, str]]:
+    """Each old solid with the new one of its name. Where just one is left over on each side, those are a pair too."""
+    lost, gained = _only_in(old, new), _only_in(new, old)
+    renamed = [(lost.pop(), gained.pop())] if len(lost) == len(gained) == 1 else []
+    return [*((name, name) for name in new.bodies if name in old.bodies), *renamed]
+
+
+def _moves(old: BuiltPart, new: BuiltPart) -> Iterator[Move]:
+    free = {note.feature for note in new.warnings if note.code == "freedom"}
+    for name, place in new.places.items():
+        if name in old.places and has_moved(old.places[name], place):
+            text = Words().move(old.places[name], place) + ("; its joints leave it free" if name in free else "")
+            yield Move(new.title(name), *motion(old.places[name], place), name in free, text)
 
 
 def _alike(old: Solid, new: Solid) -> bool:

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 Verdict: TypeAlias = Literal["changes", "same", "fails", "not checked"]
 Kind: TypeAlias = Literal["part", "assembly", "drawing", "export", "values", "file"]
 Action: TypeAlias = Literal["use as is", "rework", "scrap", "unknown"]
+# Volumes in mm³, by the file that each comes from and the density that this file gives it.
+Shares: TypeAlias = dict[tuple[str, float | None], float]
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,17 @@ class Clash:
     text: str
 
 
+@dataclass(frozen=True)
+class Move:
+    """A member of an assembly that stands elsewhere after the change."""
+
+    member: str
+    distance: float  # of its origin, in mm
+    angle: float  # in degrees
+    free: bool  # its joints would allow other places too
+    text: str
+
+
 @dataclass
 class Affected:
     """One file that changed, or that the change reaches."""
@@ -100,6 +113,11 @@ class Affected:
     release: str = ""  # its latest letter
     released_as: str = ""  # the letter under which this change is released already
     advice: tuple[Advice, ...] = ()
+    moves: tuple[Move, ...] = field(default=(), kw_only=True)
+    remade: tuple[str, ...] = field(default=(), kw_only=True)  # the changes to its material and its threads
+    same_shape: bool = field(default=False, kw_only=True)  # those are all that changes
+    unweighed: tuple[str, ...] = field(default=(), kw_only=True)  # the files whose density its mass would need
+    shares: tuple[Shares, Shares] | None = field(default=None, repr=False, compare=False, kw_only=True)
     bodies: tuple[list[Body], list[Body]] | None = field(default=None, repr=False, compare=False)  # its own solids
 
     @property
@@ -109,9 +127,10 @@ class Affected:
 
     def to_json(self) -> dict[str, Any]:
         """Give the facts as `--json` has them. What does not apply is left out."""
-        facts = {word: value for word, value in vars(self).items() if value and word != "bodies"}
+        facts = {word: value for word, value in vars(self).items() if value and word not in ("bodies", "shares")}
         facts |= {"disposition": asdict(self.disposition)} if self.disposition else {}
         facts |= {"advice": [asdict(each) for each in self.advice]} if self.advice else {}
+        facts |= {"moves": [asdict(each) for each in self.moves]} if self.moves else {}
         facts |= {"needs_letter": self.needs_letter} if self.release else {}
         return {"path": self.path, "via": self.via, "reason": self.reason, "verdict": self.verdict, **facts}
 
@@ -138,7 +157,7 @@ class Impact:
     currency: str = ""
     of_a_change: bool = False  # else it only says what depends on a file
     rebuilt: bool = False
-    assumptions: Mapping[str, float] = field(default_factory=dict)  # tolerance and clearance in mm, density in kg/m³
+    assumptions: Mapping[str, float | None] = field(default_factory=dict)  # tolerance and clearance in mm; density
 
     @property
     def parts(self) -> list[Affected]:

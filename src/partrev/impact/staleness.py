@@ -26,7 +26,7 @@ def stale_among(
     now, found = TreeDocuments(graph.tree), {}
     moments = defaultdict(list)
     for path in paths:
-        if stale := by_values(path, now, graph):
+        if stale := by_values(path, now, graph) or by_joints(path, now, graph):
             found[path] = stale
         elif moment := saved_in(path):
             moments[moment].append(path)
@@ -37,7 +37,8 @@ def stale_among(
         reach.follow(path for path, old, new in ids if old and new and old != new)
         redirected = {path: edge for path, edge in graph.redirected(then).items() if path in within}
         reach.follow(redirected, redirected)
-        found |= {path: stale for path in saved if path in reach.touched and (stale := by_change(path, reach))}
+        reached = (path for path in saved if path in reach.touched)
+        found |= {path: stale for path in reached if (stale := by_change(path, reach) or _by_members(path, reach))}
     return found
 
 
@@ -60,6 +61,29 @@ def by_values(path: str, now: TreeDocuments, graph: Graph, among: Container[Node
             fed_by = some([f"{model[feature].title}.{key}".rstrip(".") for feature, key in sorted(fed)])
             return Stale(path, "part", target, f"it was saved before {target} changed {fed_by}: {_resave(path)}")
     return None
+
+
+def by_joints(path: str, now: TreeDocuments, graph: Graph) -> Stale | None:
+    """Find whether an assembly was saved with its members elsewhere than its joints put them."""
+    try:
+        reading = now.reading(path) if path in graph.summaries and graph.summaries[path].has_joints else None
+    except PartrevError:
+        return None
+    if joints := [each.title for each in now.members(path, reading.model).unsolved()] if reading else None:
+        return Stale(
+            path, "assembly", path, f"it was saved unsolved, at {some(joints)}: `partrev build` says what moves"
+        )
+    return None
+
+
+def _by_members(path: str, reach: Reach) -> Stale | None:
+    """Only a build tells whether the members move, and the gate asks that. `status` can say only this much."""
+    change = reach.touched[path]
+    if change.cause is None or not (joints := [each.title for each in change.features() if each.kind == "joint"]):
+        return None
+    cause = [change.cause.target, *reach.chain(path)][-1]
+    text = f"its joints ({some(joints)}) were solved before {cause} changed, so it may be unsolved: {_resave(path)}"
+    return Stale(path, "assembly", cause, text)
 
 
 def by_change(path: str, reach: Reach) -> Stale | None:

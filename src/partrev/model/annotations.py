@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from partrev.base.errors import PartrevError
+from partrev.model.density import read_density
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Feature, Model, Parameter
 from partrev.model.tables import choice, flag, keyed, measure, positive
@@ -155,7 +156,7 @@ def _check_tolerance(table: Mapping[str, Any], where: str) -> None:
 
 
 _PART: dict[str, Field] = {"material": _text, "solid": _text, "roughness": _finish, "general": _deviation}
-_PART["from_model"] = _flag
+_PART |= {"from_model": _flag, "density": lambda value, where: Parameter(read_density(value))}
 _FACE: dict[str, Field] = {
     "pick": _picks,
     "raw": _flag,

@@ -1,12 +1,20 @@
-"""A density, as people type it."""
+"""A material, and a density as people type it."""
 
 import math
 import re
+from typing import NamedTuple
 
 from partrev.base.errors import PartrevError
 from partrev.model.units import quantity, read_quantity
 
 STEEL = "7850 kg/m^3"
+
+
+class Material(NamedTuple):
+    """What a solid is made of, as far as that is known."""
+
+    name: str = ""
+    density: float | None = None  # kg/m³
 
 
 def read_density(given: float | str) -> float:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from partrev.model.density import Material
     from partrev.model.differences import Change, FeatureDiff
     from partrev.model.feature import Feature, Model
     from partrev.model.tree import TreeIndex
@@ -91,6 +92,11 @@ class Dialect:
     support_roles: tuple[str, ...] = ()  # inputs that a feature only rests on: they show in its frame or its sketch
     unbuilt_includes: str = ""  # what a file takes from those that it includes, where no build of ours takes it
     remarks: Callable[[bytes], set[str]] = lambda _: set()  # the comments and labels that people wrote in a file
+
+    # What a part is made of, beside its shape
+
+    material: Callable[[Model, str], Material | None] = lambda model, solid: None
+    thread: Callable[[Feature], str] = lambda hole: ""  # all of it that a screw must match, in words
 
     # Viewing
 

@@ -33,11 +33,15 @@ class BuiltPart:
     failures: list[Note] = field(default_factory=list)
     stored: list[str] = field(default_factory=list)
     labels: dict[str, str] = field(default_factory=dict)
+    unbuilt: list[str] = field(default_factory=list)  # the solids that a failure leaves out
+    aside: list[str] = field(default_factory=list)  # those that lie outside its assembly, as the sources of links do
+    places: dict[str, Frame] = field(default_factory=dict)  # of the members of its assembly, with the joints solved
+    warnings: list[Note] = field(default_factory=list)  # about its joints
 
     @property
     def volume(self) -> float:
         """The volume of all the placed solids, in mm³."""
-        return sum(self.solids[name].volume for name in self.frames)
+        return sum(self.solids[name].volume for name in self.frames if name not in self.aside)
 
     def box(self, name: str) -> tuple[Vector, Vector]:
         """Give the bounding box of a solid where it is placed."""
@@ -94,7 +98,8 @@ class BuiltParts:
                 feature = f"{instance.name}{WITHIN}{note.feature}"
                 whole.failures.append(replace(note, text=f"in {file}, {part.said(note)}", feature=feature))
             whole.stored += [name if "#" in name else f"{file}#{name}" for name in part.stored]
-            for name, frame in part.frames.items():
+            whole.warnings += [replace(note, feature=f"{file}#{note.feature}") for note in part.warnings]
+            for name, frame in (each for each in part.frames.items() if each[0] not in part.aside):
                 inner = f"{instance.name}{WITHIN}{name}"
                 whole.solids[inner], whole.bodies[inner] = part.solids[name], part.bodies[name]
                 whole.frames[inner] = instance.frame * frame
@@ -110,7 +115,8 @@ class BuiltParts:
         alone = len(used) == 1 or not any(formats.of(file).saves_results for file, _ in used)
         if not alone or any(file in self._version.settings for file, _ in used):
             return built(self._version, path, self._timeout)
-        key = digest(engine_version(), READER_VERSION, "shapes", used)
+        # Events are only their sender's word for a file, so what they build to never stands in for its bytes.
+        key = digest(engine_version(), READER_VERSION, "shapes", used, self._version.tree.has_events)
         if entry := self._cache.get(key):
             return _unpacked(entry)
         shapes = built(self._version, path, self._timeout)
@@ -129,23 +135,35 @@ def built(version: TreeDocuments, path: str, timeout: float) -> BuiltPart:
         document = replace(document, model=members.with_outputs(frames))
     outcome = supervisor.run(document, Request(cache=version.tree.cache, timeout=timeout, bodies=True))
     bodies = {body.name: body for body in outcome.bodies}
+    frames = {name: frame for name, frame in members.solved(outcome.places).items() if name in frames}
     own = frames = {name: frames.get(name, Frame()) for name in bodies if name in frames or not frames}
     if formats.of(path).has_members:
         own = {name: model[name].frame for name in frames if not members.is_instance(model[name])}
     solids, failures = {solid.name: solid for solid in outcome.solids}, [n for n in outcome.notes if n.fails]
     labels = {feature.name: feature.title for feature in model.features}
-    return BuiltPart(solids, bodies, frames, own, failures, list(outcome.stored), labels)
+    part = BuiltPart(solids, bodies, frames, own, failures, list(outcome.stored), labels, outcome.unbuilt)
+    if assembled := set(members.assembled()):
+        part.aside = [name for name in frames if name not in assembled]
+        part.places = {each.name: outcome.places.get(each.name, each.frame) for each in members.listed()}
+    part.warnings = [note for note in outcome.notes if note.of_joints and not note.fails]
+    return part
 
 
 def _packed(shapes: BuiltPart) -> Entry:
-    frames = [[(name, frame.to_value()) for name, frame in each.items()] for each in (shapes.frames, shapes.own)]
-    solids = [asdict(solid) for solid in shapes.solids.values()]
-    return Entry([solids, frames, shapes.stored, shapes.labels], [shapes.bodies[name].data for name in shapes.solids])
+    placements = (shapes.frames, shapes.own, shapes.places)
+    frames = [[(name, frame.to_value()) for name, frame in each.items()] for each in placements]
+    solids, warnings = ([*map(asdict, each)] for each in (shapes.solids.values(), shapes.warnings))
+    return Entry(
+        [solids, frames, shapes.stored, shapes.labels, shapes.aside, warnings],
+        [shapes.bodies[name].data for name in shapes.solids],
+    )
 
 
 def _unpacked(entry: Entry) -> BuiltPart:
-    listed, placements, stored, labels = entry.header
+    listed, placements, stored, labels, aside, warnings = entry.header
     solids = {solid["name"]: Solid.from_json(solid) for solid in listed}
     bodies = {s.name: Body(s.name, s.label, data) for s, data in zip(solids.values(), entry.blobs, strict=True)}
-    frames, own = ({name: Frame.from_value(frame) for name, frame in each} for each in placements)
-    return BuiltPart(solids, bodies, frames, own, [], stored, labels)
+    frames, own, places = ({name: Frame.from_value(frame) for name, frame in each} for each in placements)
+    return BuiltPart(
+        solids, bodies, frames, own, [], stored, labels, [], aside, places, [Note(**note) for note in warnings]
+    )

@@ -108,8 +108,9 @@ class Graph:
         return found
 
     def savers(self) -> list[str]:
-        """List the files that keep a copy of what they use, and so may go stale. Others are built afresh."""
-        return [path for path, edges in self.out.items() if formats.of(path).saves_results or edges[-1].how == "export"]
+        """List the files that keep a copy of what they use, or their joints' solution, and so may go stale."""
+        found = [path for path, out in self.out.items() if formats.of(path).saves_results or out[-1].how == "export"]
+        return [*found, *(path for path, each in self.summaries.items() if each.has_joints and path not in self.out)]
 
     def walk(
         self, starts: Iterable[str], *, deep: bool = True, up: bool = True, derived: bool = False

@@ -64,6 +64,10 @@ class Members:
         """List the members whose places a build of the file reports."""
         return self.within(None)
 
+    def unsolved(self) -> list[Feature]:
+        """List the joints that do not hold where the file saved their members."""
+        return []
+
     def is_instance(self, feature: Feature) -> bool:
         """Tell whether a placed member shows a part that is designed elsewhere."""
         return False

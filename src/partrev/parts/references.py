@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from partrev.model.feature import Feature
 
-SUMMARY_VERSION = 5  # raise it whenever the same file would give another summary
+SUMMARY_VERSION = 6  # raise it whenever the same file would give another summary
 
 How: TypeAlias = Literal["link", "expression", "include"]
 
@@ -49,6 +49,7 @@ class Summary(NamedTuple):
     label: str = ""  # by which other files may name it
     bodies: tuple[str, ...] = ()  # labels that its CAD program adds to the name of an export
     problem: str = ""  # why the file could not be read
+    has_joints: bool = False
 
     @classmethod
     def from_json(cls, stored: list[Any]) -> "Summary":
@@ -59,7 +60,7 @@ class Summary(NamedTuple):
             )
             for how, written, features, reads, lookup, candidates, names in stored[0]
         )
-        return cls(references, tuple(map(Derivation._make, stored[1])), stored[2], tuple(stored[3]), stored[4])
+        return cls(references, tuple(map(Derivation._make, stored[1])), stored[2], tuple(stored[3]), *stored[4:])
 
 
 class Surroundings(NamedTuple):
@@ -90,7 +91,7 @@ class Stale(NamedTuple):
     """A file that was saved or exported before something that it depends on changed."""
 
     path: str
-    kind: Literal["part", "drawing", "export"]
+    kind: Literal["part", "assembly", "drawing", "export"]
     cause: str  # the file that changed
     text: str  # without `path`
 

@@ -1,13 +1,15 @@
 """A build, and a change in a part's measures, as lines of text in the document's own unit."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
-from partrev.base.words import counted, significant
+from partrev.base.words import counted, significant, some
 from partrev.diff.words import Words
 from partrev.geometry.joints.joint import has_moved
 from partrev.geometry.results import Build, GeometryDiff, Measures, Note
 from partrev.model.units import convert
 
+_MOST_MOVES = 20
 _POWERS = {1: "", 2: "²", 3: "³"}
 
 
@@ -25,9 +27,11 @@ def build_lines(build: Build, *, explain: bool = False) -> Iterator[str]:
     if build.members:
         moved = [member for member in build.members if has_moved(member.saved, member.place)]
         yield f"{counted(len(build.members), 'member')}: {len(moved) or 'none'} moved by joints"
-        for member in moved:
+        for member in moved if explain else moved[:_MOST_MOVES]:
             how = Words(unit).move(member.saved, member.place)
             yield f"  {_titled(build, member.name)} {how}, to {_point(member.at, unit)}"
+        if moved[_MOST_MOVES:] and not explain:
+            yield f"  and {len(moved) - _MOST_MOVES:,} more, which --explain lists"
     if not (build.solids or build.unbuilt or build.members):
         yield "No solid."
     if explain:
@@ -44,15 +48,18 @@ def build_lines(build: Build, *, explain: bool = False) -> Iterator[str]:
 def problem_lines(build: Build) -> Iterator[str]:
     """List a build's warnings and errors, each with its hint."""
 
-    def lines(word: str, note: Note) -> Iterator[str]:
-        feature = f"{_titled(build, note.feature)}: " if note.feature else ""
+    def lines(word: str, note: Note, *alike: Note) -> Iterator[str]:
+        feature = f"{some([_titled(build, each.feature) for each in (note, *alike)], 5)}: " if note.feature else ""
         yield f"{word}: {build.path}: {feature}{note.text}"
         if note.hint:
             yield f"hint: {note.hint}"
 
     for word, notes in (("warning", build.warnings), ("error", build.errors)):
-        for note in notes:
-            yield from lines(word, note)
+        groups = defaultdict(list)
+        for at, note in enumerate(notes):  # one edit can free every member of a large assembly
+            groups[note.text if note.of_joints else at].append(note)
+        for group in groups.values():
+            yield from lines(word, *group)
 
 
 def geometry_lines(diff: GeometryDiff) -> Iterator[str]:
@@ -62,22 +69,46 @@ def geometry_lines(diff: GeometryDiff) -> Iterator[str]:
         "solids": lambda side: str(side.solids),
         "volume": lambda side: _scalar(side.volume, unit, 3),
         "area": lambda side: _scalar(side.area, unit, 2),
-        "mass": lambda side: f"{_number(side.mass)} kg" if side.mass >= 1 else f"{_number(side.mass * 1000)} g",
+        "mass": _mass,
         "size": lambda side: _size(side.box, unit),
         "least corner": lambda side: _point(side.box[0], unit),
         "centroid": lambda side: _point(side.centroid, unit),
-        "inertia": lambda side: f"{_numbers([side.inertia[n][n] for n in range(3)], unit, 2, ', ')} kg·{unit}²",
+        "inertia": lambda side: _inertia(side, unit),
     }
     for word, show in rows.items() if old or new else ():
         before, after = (show(side) if side else "none" for side in (old, new))
         if word in ("solids", "least corner") and (before == after or not (old and new)):
             continue
-        line = f"{before}, unchanged" if before == after else f"{before} → {after}"
-        if old and new and before != after and word in ("volume", "area", "mass") and getattr(old, word):
+        if word == "inertia" and {before, after} <= {"unknown", "none"}:
+            continue
+        line = f"{before} → {after}" if before != after else before if before == "unknown" else f"{before}, unchanged"
+        if before != after and word in ("volume", "area", "mass") and all(getattr(x, word, None) for x in (old, new)):
             line += f" ({(getattr(new, word) / getattr(old, word) - 1) * 100:+.3g}%)"
-        extra = {"mass": f", at {diff.density:g} kg/m³", "inertia": ", about X, Y, Z at the centroid"}
+        extra = {"mass": _made_of(old, new), "inertia": ", about X, Y, Z at the centroid"}
         yield f"{word:9} {line}{extra.get(word, '')}"
     yield from diff.notes
+
+
+def _mass(side: Measures) -> str:
+    if side.mass is None:
+        return "unknown"
+    return f"{_number(side.mass)} kg" if side.mass >= 1 else f"{_number(side.mass * 1000)} g"
+
+
+def _inertia(side: Measures, unit: str) -> str:
+    if side.inertia is None:
+        return "unknown"
+    return f"{_numbers([side.inertia[n][n] for n in range(3)], unit, 2, ', ')} kg·{unit}²"
+
+
+def _made_of(*sides: Measures | None) -> str:
+    def words(name: str, density: float | None) -> str:
+        if density is None:
+            return f"the density of {name} is not known" if name else "no material or --density is given"
+        return f"{name} at {density:g} kg/m³".strip()
+
+    told = dict.fromkeys(some([words(*each) for each in side.materials]) for side in sides if side)
+    return ", " + " → ".join(told)
 
 
 def _titled(build: Build, name: str, label: str = "") -> str:

@@ -255,7 +255,35 @@ def one_file(folder):
     return made.save()
 
 
-MAKERS = {"tree": tree, "triangle": triangle, "four bars": four_bars, "drives": drives, "one file": one_file}
+def chain(folder):
+    """A long stair of bars, of 14 different parts, on fixed and revolute joints. It is made in its solved state."""
+    bars = [bar(folder, f"Bar{number}", 40) for number in range(14)]
+    made, count = Mechanism(folder), JOB["members"]
+    links = [made.add("Frame", bar(folder, "Frame", 40), ground=True)]
+    links += [made.document.addObject("App::Link", "Bar") for _ in range(count - 1)]
+    joints = [made.document.addObject("App::FeaturePython", "Joint") for _ in links[1:]]
+    FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Mod/Assembly").SetBool("SolveOnRecompute", False)
+    for number, link in enumerate(links[1:], 1):
+        link.LinkedObject, link.Placement = bars[number % 14], at(40 * number, 0, 5 * number)
+    made.assembly.addObjects(links[1:])
+    made.joints.addObjects(joints)
+    top, bottom = rim(bars[0], 40, 5), rim(bars[0], 0, 0)
+    for number, joint in enumerate(joints):
+        JointObject.Joint(joint, TYPES.index("Revolute" if number % 5 == 4 else "Fixed"))
+        joint.Reference1, joint.Reference2 = [links[number], [top, top]], [links[number + 1], [bottom, bottom]]
+    saved(made.document, folder)
+    FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Mod/Assembly").RemBool("SolveOnRecompute")
+    return made.assembly
+
+
+MAKERS = {
+    "chain": chain,
+    "tree": tree,
+    "triangle": triangle,
+    "four bars": four_bars,
+    "drives": drives,
+    "one file": one_file,
+}
 MAKERS |= {"rigid": lambda folder: nested(folder, True), "flexible": lambda folder: nested(folder, False)}
 
 with open(JOB["out"], "w") as out:

@@ -37,6 +37,7 @@ def align_documents(old: Reading, new: Reading) -> Alignment:
         replace(new.model, features=tuple(news.values())),
         tuple(aligner.uncompared),
         aligner.compared,
+        tuple(aligner.idle),
     )
 
 
@@ -48,6 +49,8 @@ class _Aligner:
         self.solved = any(feature.kind == "assembly" for feature in new.model.features)
         self.uncompared: list[str] = []
         self.compared = True
+        self.idle: list[str] = []
+        self.mended = old.failed.keys() - new.failed.keys()
 
     def align(self, old: Feature, new: Feature) -> tuple[Feature, Feature]:
         if old.attached and new.attached and "AttachmentSupport" not in new.inputs:
@@ -59,13 +62,17 @@ class _Aligner:
             old = _with_fuzzy_default(_swap_sides(old, new), new)
         if self.upgraded and new.kind == "sketch":
             old = _with_focal_axes(old, new)
-        if self.upgraded or self.before_1_1:
-            old = _with_multi_face(old, new)
+        if (self.upgraded or self.before_1_1) and _is_multi_face_idle(old, new) and self._is_alike(new.name):
+            old = replace(old, parameters={**old.parameters, "AllowMultiFace": new.parameters["AllowMultiFace"]})
+            self.idle.append(f"{new.title}: AllowMultiFace, which makes no difference to its profile")
         if not self.upgraded:
             new = _with_typed_idle_value(old, new)
         if new.type == "PartDesign::LinearPattern":
             old = _with_second_direction(old, new)
         return self.drop_one_sided(old, _unchosen_like(old, new))
+
+    def _is_alike(self, name: str) -> bool:
+        return name not in self.mended and self.picks.is_alike(name)
 
     def drop_one_sided(self, old: Feature, new: Feature) -> tuple[Feature, Feature]:
         """Leave out each property that only one version of FreeCAD, or of an add-on, has."""
@@ -130,12 +137,11 @@ def _with_fuzzy_default(old: Feature, new: Feature) -> Feature:
     return replace(old, parameters={**old.parameters, "FuzzyTolerance": new.parameters["FuzzyTolerance"]})
 
 
-def _with_multi_face(old: Feature, new: Feature) -> Feature:
-    """Older dialogs switch `AllowMultiFace` on, which does nothing to a whole sketch or a single face."""
+def _is_multi_face_idle(old: Feature, new: Feature) -> bool:
+    """Older dialogs switch `AllowMultiFace` on. To a whole sketch or a single face, that only adds any islands."""
     picked = [element for link in new.inputs.get("Profile", ()) for element in link.elements]
-    if not new.value("AllowMultiFace") or len(picked) > 1 or any(not each.startswith("Face") for each in picked):
-        return old
-    return replace(old, parameters={**old.parameters, "AllowMultiFace": new.parameters["AllowMultiFace"]})
+    is_switched_on = new.value("AllowMultiFace") and not old.value("AllowMultiFace")
+    return bool(is_switched_on) and len(picked) <= 1 and all(each.startswith("Face") for each in picked)
 
 
 def _with_second_direction(old: Feature, new: Feature) -> Feature:
@@ -213,7 +219,8 @@ def _add_origin_points(lacking: dict[str, Feature], having: dict[str, Feature]) 
 
 def _unedited_point(point: Feature) -> Feature:
     label = point.label if point.label.rstrip("0123456789") == "Origin" else "Origin"
-    return replace(point, label=label, frame=Frame(), parameters={**point.parameters, "Label2": Parameter("")})
+    as_made = {"Label2": Parameter(""), "Visibility": Parameter(True, computed=True)}
+    return replace(point, label=label, frame=Frame(), parameters={**point.parameters, **as_made})
 
 
 def _without(feature: Feature, names: set[str]) -> Feature:

@@ -1,12 +1,15 @@
 """What FreeCAD's types and properties mean, and the words that its own panels have for them."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from partrev.base.words import spaced
 from partrev.formats.freecad.side_effects import echoed
 from partrev.model.dialect import Dialect
-from partrev.model.feature import Feature
+from partrev.model.feature import Feature, Model
+
+if TYPE_CHECKING:
+    from partrev.model.density import Material
 
 _FIELDS = {
     "Label2": "description",
@@ -77,7 +80,23 @@ def _doubt_copies(workspace: Any) -> None:
     doubt_copies(workspace)
 
 
+def _material(model: Model, solid: str) -> "Material":
+    from partrev.formats.freecad.materials import material
+
+    return material(model, solid)
+
+
+def _thread(hole: Feature) -> str:
+    """Empty for a plain hole."""
+    if not hole.value("Threaded"):
+        return ""
+    hand = " left-hand" if hole.value("ThreadDirection") == "Left" else ""
+    return f"{hole.value('ThreadSize')} {hole.value('ThreadClass')}{hand} ({hole.value('ThreadType')})"
+
+
 DIALECT = Dialect(
+    material=_material,
+    thread=_thread,
     contents_role="Group",
     support_roles=("BaseFeature", "AttachmentSupport", "Support", "ExternalGeometry"),
     program="FreeCAD",

@@ -31,6 +31,7 @@ def document_layout(source: PartSource, request: LayoutRequest) -> Layout:
     if request.as_built:
         return layout
     if request.until is None:
+        links = LinkWalker(source, solving=True)
         _add_referred_to(layout, source, links.root)
     _arrange(layout, links, whole=request.until is None)
     return layout
@@ -63,7 +64,7 @@ def _arrange(layout: Layout, links: LinkWalker, whole: bool) -> None:
     root = links.root
     for placed in layout.placed:
         name = placed.body.name
-        placed.matrix, placed.hidden = root.outer(name), whole and root.is_hidden(name)
+        placed.matrix, placed.hidden = root.moved(name), whole and root.is_hidden(name)
         placed.holders = tuple(holder.name for holder in root.holders(name))
     if not whole:
         return
@@ -76,6 +77,7 @@ def _arrange(layout: Layout, links: LinkWalker, whole: bool) -> None:
             layout.placed.append(Placed(body, shape.matrix, holders, shape.way, False, root.is_hidden(link.name)))
     if any(file is not root for file, _ in distinct):
         layout.notes.append("Linked parts are drawn as their files saved them")
+    layout.notes += links.remarks[:_MOST_PROBLEMS]
     layout.notes += map(Gap, list(links.problems)[:_MOST_PROBLEMS])
     if len(links.problems) > _MOST_PROBLEMS:
         layout.notes.append(Gap(f"{counted(len(links.problems) - _MOST_PROBLEMS, 'more link')} not drawn"))

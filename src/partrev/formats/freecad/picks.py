@@ -36,6 +36,11 @@ class Picks:
             new = replace(new, parameters={**new.parameters, REPICKED: Parameter(repicked, computed=True)})
         return replace(old, inputs=inputs, parameters=parameters), new
 
+    def is_alike(self, name: str) -> bool:
+        """Tell whether an object has as many faces in both files, as far as they saved its shape."""
+        old, new = (sum(element.startswith("Face") for element in self._read(side, name)[0]) for side in (0, 1))
+        return old == new or not (old and new)
+
     def _renumber(self, old: Link, new: Link) -> Link:
         if not _differ_in_number(old, new):
             return old

@@ -1,6 +1,6 @@
 """Where a FreeCAD document shows its solids: in containers, and through links. Linked parts are taken as saved."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,11 +8,14 @@ import numpy as np
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
+from partrev.formats.freecad.assembly.structure import Assemblies
 from partrev.geometry.facets import Array, matrix_of
 from partrev.model.feature import Feature, Link
 from partrev.model.frame import Frame
-from partrev.parts import formats
+from partrev.parts.build import build
 from partrev.parts.layout import MOST_BODIES
+from partrev.parts.members import with_places
+from partrev.parts.opening import open_neighbour
 from partrev.parts.part_source import PartSource
 from partrev.parts.reading import Reading
 
@@ -35,8 +38,13 @@ class LinkedShape:
 class ShownDocument:
     """A document's containers, and what they show."""
 
-    def __init__(self, path: str, reading: Reading) -> None:
-        self.path, self.model, self.shapes = path, reading.model, reading.shapes
+    def __init__(self, path: str, reading: Reading, places: Mapping[str, Frame] = {}) -> None:
+        self.path, self.model, self.shapes = path, with_places(reading.model, places), reading.shapes
+        self.saved = reading.model  # a shape holds the placement that it was saved with
+
+    def moved(self, name: str) -> Array:
+        """Give the motion from where an object's shape was saved or built to where the document shows it."""
+        return self.outer(name) @ matrix_of(self.model[name].frame * self.saved[name].frame.inverse())
 
     def members(self, feature: Feature, role: str = "Group") -> list[Feature]:
         """List the objects of this document that a feature links to in a role."""
@@ -100,12 +108,21 @@ class ShownDocument:
 class LinkWalker:
     """Follows a document's links, through any other files, to the shapes that they show."""
 
-    def __init__(self, source: PartSource) -> None:
-        self.root = ShownDocument("", source.reading)
+    def __init__(self, source: PartSource, *, solving: bool = False) -> None:
         self.problems: dict[str, None] = {}
-        self._source = source
+        self.remarks: list[str] = []  # on the joints
+        self._source, self._solving = source, solving
+        self.root = self._shown("", source)
         self._files: dict[str, ShownDocument | None] = {}
         self._steps = 0
+
+    def _shown(self, path: str, source: PartSource) -> ShownDocument:
+        if not (self._solving and Assemblies(source.reading.model).all):
+            return ShownDocument(path, source.reading)
+        built = build(source)
+        notes = (note for note in (*built.errors, *built.warnings) if note.of_joints and "#" not in note.feature)
+        self.remarks += (f"{built.labels[note.feature]}: {note.text}" for note in notes if note.code != "freedom")
+        return ShownDocument(path, source.reading, {member.name: member.place for member in built.members})
 
     def outermost(self) -> list[Feature]:
         """List the links that are no part of another object."""
@@ -132,7 +149,7 @@ class LinkWalker:
             self.problems[f"A link is not drawn: {feature.title} is a mesh or a point cloud"] = None
         elif is_solid(feature):
             if feature.name in file.shapes:
-                yield LinkedShape(file, feature.name, matrix @ matrix_of(feature.frame.inverse()), way)
+                yield LinkedShape(file, feature.name, matrix @ matrix_of(file.saved[feature.name].frame.inverse()), way)
             elif "PlacementList" in feature.parameters or "ElementList" in feature.inputs:  # Draft's array of links
                 yield from self._copies(file, feature, matrix, way)
             else:
@@ -186,9 +203,9 @@ class LinkWalker:
         if path not in self._files:
             self._files[path] = None
             try:
-                if (data := self._source.neighbour(path)) is None:
+                if (other := open_neighbour(self._source, path, path)) is None:
                     raise PartrevError("no such file", "", path=path)
-                self._files[path] = ShownDocument(path, formats.read(data, path))
+                self._files[path] = self._shown(path, other)
             except PartrevError as error:
                 self.problems[f"A link is not drawn: {error.message}"] = None
         return self._files[path]

@@ -18,6 +18,7 @@ _REFERS = (
     " | //@expression[contains(.,'#')] | //@content[contains(.,'#')]"
 )
 _BODIES = "Objects/Object[@type='PartDesign::Body' or @type='App::Part']/@name"
+_JOINTS = "Objects/Object[@type='Assembly::JointGroup']"
 _LABEL = "Properties/Property[@name='Label']/String/@value"
 
 
@@ -37,7 +38,8 @@ def _summary_if_alone(data: bytes, path: str) -> Summary | None:
     if find(_REFERS):
         return None
     bodies = (find(f"ObjectData/Object[@name=$name]/{_LABEL}", name=name) for name in find(_BODIES))
-    return Summary(label="".join(find(_LABEL)), bodies=tuple("".join(label) for label in bodies))
+    labels = tuple("".join(label) for label in bodies)
+    return Summary(label="".join(find(_LABEL)), bodies=labels, has_joints=bool(find(_JOINTS)))
 
 
 def _summary_of_model(model: Model) -> Summary:
@@ -48,7 +50,8 @@ def _summary_of_model(model: Model) -> Summary:
         each if each.written in linked else each._replace(lookup="document", candidates=linked) for each in references
     )
     bodies = tuple(feature.title for feature in model.features if feature.kind in ("body", "part"))
-    return Summary(tuple(located), label=model.properties.get("label", ""), bodies=bodies)
+    has_joints = any(feature.kind == "joint group" for feature in model.features)
+    return Summary(tuple(located), label=model.properties.get("label", ""), bodies=bodies, has_joints=has_joints)
 
 
 def _uses(model: Model) -> Iterator[tuple[How, str, Feature, Read]]:

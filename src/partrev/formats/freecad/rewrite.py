@@ -59,7 +59,7 @@ class SavedSide:
         shapes = {
             names[name] + dot + rest: self.saved[key]
             for key, (name, dot, rest) in keys.items()
-            if rest in ("", "InternalShape", UNSETTLED_PICKS)
+            if name in names and rest in ("", "InternalShape", UNSETTLED_PICKS)
         }
         return Document(formats.of_model(self.model).rules, self.model, shapes, path=path)
 
@@ -214,9 +214,13 @@ class Rewrite:
         doubted = {note.feature for note in self.notes if note.code in ("expression", "unchecked")}
         if driven := [f.title for f in stale if f.name in doubted or (lacks_document and f.expressions)]:
             yield f"partrev cannot work out the formulas of {some(driven)}"
-        if joints := [feature.title for feature in stale if feature.kind == "joint"]:
-            yield f"partrev does not solve joints, and the merge reaches {some(joints)}"
         outcome = self.rebuilt.outcomes.get("", BuildOutcome())
+        joints = [feature.title for feature in stale if feature.kind == "joint"]
+        is_reshaped = any(each.type.startswith(("Part", "Sketcher::")) and each.kind != "body" for each in stale)
+        if joints and is_reshaped:  # their picks were not renumbered with those shapes
+            yield f"the merge reshapes members in this same file, so FreeCAD may pick other faces for {some(joints)}"
+        for note in (note for note in outcome.notes if joints and note.of_joints and note.code == "unchecked"):
+            yield f"{note.feature}: {note.text}"
         if chamfers := [note.feature for note in outcome.notes if note.code == "flipped"]:
             yield f"the solid was checked with {some(chamfers)} as drawn, not as FreeCAD 1.1 opens it"
         for name in outcome.stored:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
-from functools import partial
+from functools import lru_cache, partial
 
 from partrev.formats.freecad import mapped_names
 from partrev.formats.freecad.archive import Archive, Element
@@ -14,6 +14,7 @@ STRINGS = ".Strings"  # the table by which the mapped names are shortened
 ELEMENT_MAP = "ElementMap"  # the mapped names in its shape
 MAPPED_PICKS = "MappedPicks"  # of a joint, as JSON: for each reference, the mapped name of each element, or ""
 TOUCHED = "Touched"  # there if it was saved without a recompute
+_KEPT = 8  # unpacked; joint after joint asks for the same few
 
 
 class SavedResults(Mapping[str, bytes]):
@@ -27,6 +28,7 @@ class SavedResults(Mapping[str, bytes]):
             self._readers[f"{name}.{UNSETTLED_PICKS}"] = partial(self._unsettled, picks)
         for name, references in mapped_names.of_joints(root).items():
             self._readers[f"{name}.{MAPPED_PICKS}"] = json.dumps(references).encode
+        self._read = lru_cache(_KEPT)(lambda name: self._readers[name]())
         for saved in objects:
             for key, member in saved.shapes.items():
                 self._readers[saved.name if key == "Shape" else f"{saved.name}.{key}"] = partial(archive.read, member)
@@ -37,7 +39,7 @@ class SavedResults(Mapping[str, bytes]):
         return " ".join(mapped_names.unsettled(picks, self.get(STRINGS, b""))).encode()
 
     def __getitem__(self, name: str) -> bytes:
-        return self._readers[name]()
+        return self._read(name)
 
     def __contains__(self, name: object) -> bool:
         return name in self._readers

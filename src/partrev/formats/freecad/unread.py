@@ -23,7 +23,7 @@ def examine(old: Reading, new: Reading, files: tuple[Archive, Archive]) -> Align
     asides = differing(*files)
     unread = [describe(aside, new.model) for aside in asides if not aside.harmless]
     unread += _foreign_shapes(aligned, old.shapes, new.shapes)
-    notes = [describe(aside, new.model) for aside in asides if aside.harmless]
+    notes = [*aligned.notes, *(describe(aside, new.model) for aside in asides if aside.harmless)]
     if old.model.properties.get("program") == new.model.properties.get("program"):
         notes += _shown_or_hidden(aligned)
         notes += [f"{owner}: {key}, which {_IDLE}" for owner, key in _idle_values(aligned)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cache
 from typing import TYPE_CHECKING
 
+from partrev.base.errors import PartrevError
 from partrev.diff.compare import compare_pairs, compare_sources
 from partrev.diff.file_pair import FilePair
 from partrev.model.differences import Diff, PartDiff
@@ -15,7 +16,7 @@ from partrev.parts.prepare import is_buildable
 if TYPE_CHECKING:
     from partrev.diff.solids.results import FaceDiff
     from partrev.geometry.results import Body, Build
-    from partrev.impact.results import Impact
+    from partrev.impact.results import Impact, Shares
     from partrev.machining.results import PartPlan, PlanCheck
     from partrev.model.feature import Model
 
@@ -86,6 +87,21 @@ class Workshop:
                 self._impacts[False] if needless else impact_between(self._old, self._new, rebuild=rebuild)
             )
         return self._impacts[rebuild]
+
+    def shares(self, path: str) -> Shares:
+        """Split the volume of a file of the new tree by part and by density. Raises where it does not rebuild."""
+        from partrev.geometry.worker.messages import DEFAULT_TIMEOUT
+        from partrev.impact.masses import Scales
+        from partrev.parts.built_parts import BuiltParts
+        from partrev.parts.graph import Graph
+        from partrev.parts.tree_documents import TreeDocuments
+
+        version = TreeDocuments(self._new)
+        built = BuiltParts(version, Graph(self._new, [path]), DEFAULT_TIMEOUT)
+        part = built.shapes(path)
+        if part.failures or not all(solid.valid for solid in part.solids.values()):
+            raise PartrevError("it does not rebuild to valid solids, so its mass is unknown", "Mend that first.")
+        return Scales(version, built).shares(path)
 
     def whole_diff(self, *, parts_only: bool = False) -> Diff:
         """Compare the files that changed. With `parts_only`, one that no rule reads, such as a mesh, is only named."""

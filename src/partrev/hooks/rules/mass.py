@@ -1,36 +1,65 @@
 """Each part stays within its budget of mass."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from partrev.base.errors import PartrevError
+from partrev.base.text import Text
+from partrev.base.toml.parsing import parse
+from partrev.base.words import some
 from partrev.hooks.gate import Change, Finding, Rule
+from partrev.hooks.gate.policy import NAME
 from partrev.hooks.gate.rule import for_each
 from partrev.hooks.gate.tables import Paths, by_path
-from partrev.model.density import STEEL, read_density
+from partrev.model.density import read_density
 from partrev.model.tables import keyed
 from partrev.model.units import read_quantity
+from partrev.parts.file_tree import FileTree
+
+_DENSEST = 22_600  # kg/m³, of osmium: within its budget even so, a part needs no density
 
 
-class Budget(NamedTuple):
-    """The most that the parts of a pattern may weigh."""
+class Entry(NamedTuple):
+    """What the policy says of the parts of one pattern."""
 
     matches: Paths
-    most: float  # kg
-    density: float  # kg/m³
+    most: float | None  # kg
+    density: float | None  # kg/m³
 
 
-def settings(table: Mapping[str, Any]) -> list[Budget]:
-    """Read the budgets of the policy's [mass] table."""
-    usual = next((value for key, value in table.items() if key.lower() == "density"), STEEL)
-    budgets = []
+class Settings(NamedTuple):
+    """The policy's [mass] table."""
+
+    entries: list[Entry]
+    usual: float | None  # the density of all other parts
+
+    def density_of(self, path: str) -> float | None:
+        """Give the policy's density for a part. Of several patterns, the last counts."""
+        return next((each.density for each in self.entries[::-1] if each.density and each.matches(path)), self.usual)
+
+
+def settings(table: Mapping[str, Any]) -> Settings:
+    """Read the budgets and the densities of the policy's [mass] table."""
+    usual = next((read_density(value) for key, value in table.items() if key.lower() == "density"), None)
+    entries = []
     for path, value in by_path(table, ("most", "density")):
         if path.lower() != "density":
             given = keyed(value, ("most", "density"), path) if isinstance(value, Mapping) else {"most": value}
-            budgets.append(
-                Budget(Paths([path]), _mass(given.get("most"), path), read_density(given.get("density", usual)))
-            )
-    return budgets
+            density = read_density(given["density"]) if "density" in given else None
+            most = _mass(given.get("most"), path) if "most" in given or not density else None
+            entries.append(Entry(Paths([path]), most, density))
+    return Settings(entries, usual)
+
+
+def densities_in(tree: FileTree) -> Callable[[str], float | None]:
+    """Give the density that a tree's policy has for each part. One that does not read has none."""
+    with suppress(PartrevError):
+        if found := tree.find(NAME):
+            tables = parse(Text.decode(tree.read(found), found).text, found)
+            table: Any = next((value for key, value in tables.items() if key.lower() == "mass"), {})
+            return settings(table if isinstance(table, Mapping) else {}).density_of
+    return lambda _: None
 
 
 def _mass(value: Any, path: str) -> float:
@@ -42,27 +71,34 @@ def _mass(value: Any, path: str) -> float:
     raise PartrevError(f"{value!r} is not a mass", 'Give it with its unit, as "120 g".', path=path)
 
 
-def check(change: Change, budgets: list[Budget]) -> Iterator[Finding]:
+def check(change: Change, held: Settings) -> Iterator[Finding]:
     """Find the parts that the change reaches, and that are over their budgets."""
-    paths = [path for path in change.reached if path in change.new.files] if budgets else []
-    return for_each(paths, lambda path: _of_part(change, path, [each for each in budgets if each.matches(path)]))
+    paths = [path for path in change.reached if path in change.new.files] if held.entries else []
+    return for_each(paths, lambda path: _of_part(change, path, held))
 
 
-def _of_part(change: Change, path: str, budgets: list[Budget]) -> Iterator[Finding]:
+def _of_part(change: Change, path: str, held: Settings) -> Iterator[Finding]:
+    budgets = [each.most for each in held.entries if each.most and each.matches(path)]
     if not budgets or not change.workshop.is_buildable(path):
         return
-    built, _ = change.workshop.build(change.new, path)
-    if not built.ok or not all(solid.valid for solid in built.solids):
-        raise PartrevError("it does not rebuild to valid solids, so its mass is unknown", "Mend that first.")
-    for budget in budgets:
-        mass = sum(solid.volume for solid in built.solids) * budget.density * 1e-9
-        if mass > budget.most * (1 + 1e-9):
-            text = f"it weighs {_shown(mass)} at {budget.density:g} kg/m³, and its budget is {_shown(budget.most)}"
-            yield Finding(path, text, f"Take {_shown(mass - budget.most)} off it, or first check in a larger budget.")
+    shares = change.workshop.shares(path)
+    whole = held.density_of(path)
+    weighed = [(file, own or held.density_of(file) or whole, volume) for (file, own), volume in shares.items()]
+    if sum(volume * (density or _DENSEST) for _, density, volume in weighed) * 1e-9 <= min(budgets):
+        return
+    if unknown := sorted({file for file, density, _ in weighed if density is None}):
+        hint = 'Give it a material in its file, or put density = "2.7 g/cm^3" under [mass].'
+        raise PartrevError(f"its mass is unknown, since no density is given for {some(unknown)}", hint)
+    mass = sum(volume * (density or 0) for _, density, volume in weighed) * 1e-9
+    densities = {density for _, density, _ in weighed}
+    at = f" at {densities.pop():g} kg/m³" if len(densities) == 1 else ""
+    for most in (most for most in budgets if mass > most * (1 + 1e-9)):
+        text = f"it weighs {_shown(mass)}{at}, and its budget is {_shown(most)}"
+        yield Finding(path, text, f"Take {_shown(mass - most)} off it, or first check in a larger budget.")
 
 
 def _shown(kilograms: float) -> str:
     return f"{kilograms:.5g} kg" if kilograms >= 1 else f"{kilograms * 1000:.5g} g"
 
 
-RULE = Rule(check, settings, "block", lambda budgets: [each.matches for each in budgets])
+RULE = Rule(check, settings, "block", lambda held: [each.matches for each in held.entries])

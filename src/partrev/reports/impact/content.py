@@ -22,6 +22,7 @@ _ACTIONS: dict[Action, str] = {
     "unknown": "undecided",
     "use as is": "to use as is",
 }
+_MOST_MOVES = 12  # rows for one assembly
 _LEFT_BEHIND = {"export": "export it again", "drawing": "recompute and save the drawing"}
 
 
@@ -60,8 +61,9 @@ def headline(impact: Impact) -> tuple[Tone, str]:
     assemblies = sum(part.kind == "assembly" for part in parts)
     groups = ((len(parts) - assemblies, "part", ""), (assemblies, "assembly", "assemblies"))
     subject = _joined([_count(*group) for group in groups if group[0]])
+    what = "" if any(part.remade for part in parts) else " shape"
     sound = "No fault was found." if unsure else "All of it still builds, and nothing new collides."
-    return "warn", f"{subject} {'changes' if len(parts) == 1 else 'change'} shape. {sound}{unsure}"
+    return "warn", f"{subject} {'changes' if len(parts) == 1 else 'change'}{what}. {sound}{unsure}"
 
 
 def summary(impact: Impact) -> Iterator[str]:
@@ -92,11 +94,15 @@ def tables(impact: Impact) -> list[Table]:
     faults += [(clash.assembly, f"{clash.text}, at {point(clash.at)} mm") for clash in impact.clashes]
     letters = [(p.path, p.release, result(p)) for p in impact.parts if p.needs_letter]
     masses = [(part.path, _mass(part)) for part in impact.parts if part.mass and _differ(*part.mass)]
-    density = f"At {amount(impact.assumptions.get('density', 0))} kg/m³, unless the stock list gives a density."
+    masses += [(p.path, _unweighed(p)) for p in impact.parts if p.unweighed and p.verdict == "changes"]
+    usual = impact.assumptions.get("density")
+    density = "By each file's material, or else the density in the policy or the stock list"
+    density += f", or else {amount(usual)} kg/m³." if usual else "."
     found = [
         Table("What goes wrong", ("File", "Fault"), list(dict.fromkeys(faults))),
         Table(CHANGED, ("File", "Change", "Result"), [(p.path, _change(p), result(p)) for p in impact.changed]),
         Table(AFFECTED, ("File", "Why", "Result"), [(p.path, p.reason, result(p)) for p in ranked]),
+        Table("What moves", ("Assembly", "Member", "How"), list(_moves(impact))),
         _made(impact),
         Table("Released parts that need a new letter", ("Part", "Now at", "Why"), letters),
         Table("Mass", ("File", "Mass"), masses, density),
@@ -112,6 +118,8 @@ def result(part: Affected) -> str:
     words = VERDICTS.get(part.verdict or "", "")
     if part.detail and part.verdict in ("changes", "same"):
         words = part.detail if part.detail in ("it is new", "it is gone") else f"{words} ({part.detail})"
+    if part.remade:
+        words = "; ".join(("the shape stays" if part.same_shape else words, *part.remade))
     to_do = _LEFT_BEHIND.get(part.kind, "recompute and save it" if formats.of(part.path).saves_results else "propagate")
     pages = f"check the drawing {some(part.drawings)}" if part.drawings and part.verdict != "same" else ""
     return "; ".join(filter(None, (words, f"out of date: {to_do}" if part.stale else "", pages)))
@@ -120,6 +128,18 @@ def result(part: Affected) -> str:
 def money(value: float | None, currency: str) -> str:
     """Write a sum with its currency; nothing for an unknown one."""
     return "" if value is None else f"{value:,.2f} {currency}".strip()
+
+
+def _moves(impact: Impact) -> Iterator[tuple[str, str, str]]:
+    """Members that move alike share a row."""
+    for part in impact.parts:
+        alike = defaultdict(list)
+        for move in part.moves:
+            alike[move.text].append(move.member)
+        rows = [(part.path, some(members, 4), text) for text, members in alike.items()]
+        yield from rows[:_MOST_MOVES]
+        if left := sum(map(len, list(alike.values())[_MOST_MOVES:])):
+            yield part.path, f"{left:,} more", "`--json` lists them all"
 
 
 def _advice(impact: Impact) -> Iterator[tuple[str, str, str]]:
@@ -132,7 +152,7 @@ def _advice(impact: Impact) -> Iterator[tuple[str, str, str]]:
 
 
 def _made(impact: Impact) -> Table:
-    note = f"Shapes within {amount(impact.assumptions.get('tolerance', 0))} mm of each other count as the same."
+    note = f"Shapes within {amount(impact.assumptions.get('tolerance') or 0)} mm of each other count as the same."
     rows = []
     for batch in impact.stock:
         made_to = f" (made to {batch.revision})" if batch.revision else ""
@@ -188,6 +208,11 @@ def _mass(part: Affected) -> str:
     by = abs(new - old)
     gain = ("+" if new >= old else "−") + (f"{amount(by)} kg" if by >= 1 else f"{amount(by * 1000)} g")
     return f"{amount(old * scale)} → {amount(new * scale)} {unit} ({gain})"
+
+
+def _unweighed(part: Affected) -> str:
+    whose = "" if part.unweighed == (part.path,) else f" for {some(part.unweighed)}"
+    return f"unknown: no material or density is given{whose}"
 
 
 def _without_empty_columns(table: Table) -> Table:

@@ -25,7 +25,8 @@ def aligned(saved: Topo, then: list[Topo], now: list[Topo]) -> Topo:
     bounded = now
     if sum(map(size_of, then)) > size_of(saved) + 10 * NEAR:  # ours goes on past FreeCAD's
         if len(then) != len(now) or not all(map(alike, then, now)):
-            raise BuildError("the edge that it refers to has no ends of its own since the edit", "Pick it again.")
+            hint = "Make this edit in FreeCAD."
+            raise BuildError("partrev cannot tell where the edge that it refers to ends since the edit", hint)
         bounded = [saved]
     kinds = {curve.GetType() for curve in (model, old, new)}
     if kinds == {LINE}:

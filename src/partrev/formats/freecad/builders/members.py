@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
+from partrev.formats.freecad.assembly.settled import unsolved_joints
 from partrev.formats.freecad.assembly.structure import Assemblies
 from partrev.formats.freecad.builders.addons import assembly3_class, fastener_sizes, imported_file
 from partrev.model.feature import Feature, Link, Model
@@ -49,6 +50,9 @@ class DocumentMembers(Members):
         assemblies = Assemblies(self.model)
         members = [member for assembly in assemblies.all for member in assemblies.members(assembly)]
         return members if assemblies.all else [self.model[name] for name in self.assembled()]
+
+    def unsolved(self) -> list[Feature]:
+        return unsolved_joints(self.model, self.path, self.follow)
 
     def _outermost_assemblies(self) -> list[Feature]:
         links = (link for each in self.model.features for link in each.inputs.get("LinkedObject", ()))

@@ -17,7 +17,7 @@ from partrev.formats.freecad.builders.design import (
 )
 from partrev.formats.freecad.builders.part import draft_copies, draft_outlines, links, offsets, operations
 from partrev.formats.freecad.builders.sketch.builder import sketch
-from partrev.formats.freecad.builders.targets import DATUMS, target
+from partrev.formats.freecad.builders.targets import DATUMS
 from partrev.geometry.builder import Builder, Built, Job
 from partrev.geometry.shape import Shape
 
@@ -33,7 +33,7 @@ def _placed(make: Callable[[Job], Shape]) -> Builder:
 def _boolean(job: Job) -> Built:
     if job.previous is None:
         return _placed(operations.boolean)(job)
-    return body.joining(job, target(job, job.feature, "Tool").shape(), frame=job.feature.frame)
+    return body.joining(job, operations.operand(job, "Tool"), frame=job.feature.frame)
 
 
 _DESIGN: dict[str, Builder] = {

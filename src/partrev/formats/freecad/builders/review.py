@@ -13,7 +13,7 @@ from partrev.base.paths import beside
 from partrev.formats.freecad.builders.matching import saved_shape
 from partrev.geometry.builder import View
 from partrev.geometry.errors import InputFailed, Unsupported
-from partrev.geometry.measures import bounds
+from partrev.geometry.measures import area, bounds
 from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape
 from partrev.geometry.topology import gather, xyz
@@ -53,6 +53,8 @@ def of_formulas(view: View, model: Model, output: str, needs: Callable[[str], It
 def _compared(view: View, output: str, needs: Callable[[str], Iterable[str]]) -> Iterator[Note]:
     difference = view.kept(_difference, output)
     if not difference and view.saved(output):
+        if areas := view.kept(_other_area, output):
+            yield Note(areas, "Check the shape in FreeCAD: one of the two is not a sound solid.", code="measure")
         return
     shape = view.shape(output)
     if shape and shape.solids and not view.saved(output):
@@ -95,6 +97,16 @@ def _difference(view: View, name: str) -> str:
     if same_volume:
         return f"its centre of mass is {shift:.3g} mm from the saved one"
     return f"its volume is {ours.Mass():.7g} mm³, and the saved one {theirs.Mass():.7g} mm³"
+
+
+def _other_area(view: View, name: str) -> str:
+    """A face that is turned inside out can leave the volume as it is."""
+    saved, shape = saved_shape(view.saved(name) or b""), view.shape(name)
+    if shape is None or not (shape.solids and saved.solids):
+        return ""
+    ours, theirs = (area(gather(each.solids)) for each in (shape, saved))
+    is_same = math.isclose(ours, theirs, rel_tol=1e-3)
+    return "" if is_same else f"its area is {ours:.7g} mm², and the saved one {theirs:.7g} mm²"
 
 
 def _same_volume(ours: Shape, saved: Shape) -> bool:

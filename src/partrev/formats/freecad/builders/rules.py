@@ -29,7 +29,6 @@ _STARTS_AFRESH = ("PartDesign::Body", "PartDesign::FeatureBase")
 _BOOLEANS = ("Part::Cut", "Part::Fuse", "Part::Common")
 _LOOKS = ("Label2", "ShapeMaterial", "Visibility")
 _NAMED = re.compile(r"<<(\w+)>>")  # a builder knows no labels, so its notes on joints mark the names in them
-_OF_JOINTS = ("conflict", "lost", "renumbered", "repicked", "unchecked")
 
 
 class FreeCADRules(Rules):
@@ -136,7 +135,7 @@ class FreeCADRules(Rules):
             own = self.model.by_name if note.feature in self.model.by_name else {}
             return _NAMED.sub(lambda name: own[name[1]].title if name[1] in own else name[1], note.text)
 
-        return [replace(note, text=labelled(note)) if note.code in _OF_JOINTS else note for note in notes]
+        return [replace(note, text=labelled(note)) if note.of_joints else note for note in notes]
 
     @cached_property
     def _assemblies(self) -> Assemblies:

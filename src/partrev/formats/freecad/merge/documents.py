@@ -171,7 +171,9 @@ def _as_saved_by(base: Reading, side: Reading, rival: Model | None) -> Model:
         is_flat = feature.type.startswith(("Sketcher::", "Part::Part2DObject"))
         if is_flat and "MapMode" in raw.parameters and was < (0, 17) <= now:  # even where it lies on nothing
             uncompared["MapMode"] = replace(raw.parameters["MapMode"], value="FlatFace")
-        return replace(aligned, parameters={**aligned.parameters, **uncompared})
+        # A diff may pass over this flag, but it will matter if the sketch gets an island.
+        chosen = {key: item for key, item in feature.parameters.items() if key == "AllowMultiFace"}
+        return replace(aligned, parameters={**aligned.parameters, **uncompared, **chosen})
 
     return replace(base.model, features=tuple(map(seen, base.model.features)))
 

@@ -27,6 +27,10 @@ class ExtrusionReactions(ObjectReactions):
             self.set("Direction", [0.0, 0.0, 0.0])
 
     def caution(self, key: str, program: str) -> str:
+        if key == "UseCustomVector" and self.draft.saved.value("Direction") == [1, 1, 1] != self.get("Direction"):
+            return (
+                "keeps the sketch's normal. FreeCAD may take (1, 1, 1) instead, unless it has recomputed this old file"
+            )
         is_sided = key.removesuffix("2") in ("Length", "SideType", "Type", "TaperAngle")
         if is_sided and self.draft.saved.value("SideType") == "Two sides" and UNKNOWN < release_in(program) < (1, 1):
             return "counts the two sides as this file does. FreeCAD 1.1 may show them the other way round"

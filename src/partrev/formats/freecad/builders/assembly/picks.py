@@ -60,7 +60,11 @@ class PickFinder:
         then, now = self.then, self.now
         if then is None or then.document.saved(then.holder.name) == now.document.saved(now.holder.name):
             picks = self._as_freecad_finds(now)
-            return self._carried(picks, now, notes) if self.is_edited else self._local(picks.site(), now, saved=True)
+            site = self._local(picks.site(), now, saved=True)
+            if _is_overtaken(now) and not self._is_as_saved(site, now):
+                text = f"<<{now.member}>> has features after the one that it picked, and FreeCAD takes {now.element}"
+                notes.append(Note(f"{text} of the finished body, which may be another", PICK_AGAIN, code="renumbered"))
+            return self._carried(picks, now, notes) if self.is_edited else site
         theirs = None
         with suppress(BuildError):
             theirs = self._local(self._as_freecad_finds(now).site(), now, saved=True)
@@ -99,7 +103,8 @@ class PickFinder:
         return not has_moved(site.frame(reference.own), self.saved)
 
     def _is_mapped(self, reference: Reference[View]) -> bool:
-        return any(self.mapped) and bool(reference.document.saved(f"{reference.named_in}.{ELEMENT_MAP}"))
+        has_names = any(self.mapped) and reference.document.saved(f"{reference.named_in}.{ELEMENT_MAP}")
+        return bool(has_names) and not _is_overtaken(reference)
 
     def _elements(self, reference: Reference[View], element: str, point: str) -> _Elements:
         picked = Target(reference.document, reference.holder, element)
@@ -160,6 +165,12 @@ class PickFinder:
         view, holder = reference.document, reference.holder
         frame = (view.before.definition(holder.name) or holder).frame if saved else view.frame(holder.name)
         return site.placed(reference.inner * frame.inverse())
+
+
+def _is_overtaken(reference: Reference[View]) -> bool:
+    """FreeCAD looks the name up in the feature that was picked, and then uses that number in the whole body."""
+    tips = [link.feature for link in reference.holder.inputs.get("Tip", ())]
+    return reference.named_in not in (reference.holder.name, *tips)
 
 
 def _site(picks: list[list[Topo]]) -> Site:

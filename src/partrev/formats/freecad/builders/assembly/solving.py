@@ -46,6 +46,7 @@ def joint_group(job: Job) -> Built:
     places = start | solution.places
     job.notes += _about_members(solution, saved, places)
     job.notes += _about_joints(solution, joints, {each.name: each for each in features}, places)
+    job.notes[:] = (replace(note, of_joints=True) for note in job.notes)
     moved = {name: place.to_value() for name, place in places.items() if has_moved(saved[name], place, 1e-7)}
     return Built(facts={"places": moved})
 

@@ -35,7 +35,7 @@ def boolean(job: Job) -> Shape:
     if "Multi" in feature.type:
         shapes = [each.shape() for each in targets(job, feature, "Shapes")]
     else:
-        shapes = [target(job, feature, role).shape() for role in ("Base", "Tool")]
+        shapes = [operand(job, role) for role in ("Base", "Tool")]
     while len(shapes) == 1 and shapes[0].topo.ShapeType() == COMPOUND:
         shapes = [shapes[0].part(member) for member in children(shapes[0].topo)]
     if not shapes or (len(shapes) == 1 and feature.type == "Part::MultiFuse"):
@@ -44,6 +44,15 @@ def boolean(job: Job) -> Shape:
     if feature.op == "intersect" and of_all:
         return refined(job, reduce(partial(combined, feature, "intersect"), shapes))
     return refined(job, combined(feature, feature.op, *shapes))
+
+
+def operand(job: Job, role: str) -> Shape:
+    """Give a boolean's base or tool. To FreeCAD, a container that shows nothing has no shape, and not an empty one."""
+    found = target(job, job.feature, role)
+    shape = found.shape()
+    if not shape.vertices and not found.feature.type.startswith("Part"):
+        raise BuildError(f"its {role.lower()} {found.feature.name} shows nothing", "Show an object that it holds.")
+    return shape
 
 
 def gathering(job: Job) -> Shape:
