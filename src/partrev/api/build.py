@@ -7,9 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from partrev.base.errors import PartrevError
+from partrev.base.files import require_place
 from partrev.geometry.results import Build
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
-from partrev.parts.build import run_build
+from partrev.parts.build import run_build, spelt_settings
+from partrev.parts.drawing import ENDINGS, drawing_file
 from partrev.parts.opening import in_usual_form, inputs_of
 from partrev.parts.part_source import PartSource
 from partrev.repo.outputs import Output, export_kind
@@ -22,6 +24,7 @@ def build(
     *,
     output: str | Path | None = None,
     until: str | None = None,
+    page: str | None = None,
     cache: bool = True,
     timeout: float = DEFAULT_TIMEOUT,
     tolerance: float = 0.01,
@@ -35,9 +38,14 @@ def build(
     nothing fails, and `tolerance` is a mesh's greatest error in mm. `timeout` is in seconds for each feature.
     `one_by_one` is the plain replay that every other must equal: no cache, batches or patches.
     Only with `force` does the output replace an input, or work that is not committed.
+    An output in .pdf, .svg or .dxf is the file's drawing, or one `page` of it, by the CAD program that the user named.
     """
     source = in_usual_form(open_part(part))
     target = None if output is None else Path(output)
+    if target and target.suffix.lower() in ENDINGS:
+        return _draw(source, spelt_settings(settings), target, page, force)
+    if page is not None:
+        raise PartrevError("a page is written only as a drawing", "Name an output that ends in .pdf, .svg or .dxf.")
     kind = export_kind(target, source.path) if target else ""
     out = Output(target, force=force) if target else None
     request = Request(until, timeout=timeout, tolerance=tolerance, plain=one_by_one, export=kind)
@@ -49,3 +57,12 @@ def build(
     out.refuse_if_among(inputs_of(source))
     out.write(outcome.exported)
     return replace(built, output=target)
+
+
+def _draw(source: PartSource, settings: list[str], target: Path, page: str | None, force: bool) -> Build:
+    require_place(target)
+    out = Output(target, force=force)
+    data, pages = drawing_file(source, target.suffix.lower(), page, settings)
+    out.refuse_if_among(inputs_of(source))
+    out.write(data)
+    return Build(source.path, (), (), (), (), {}, {}, 0, (), target, pages=tuple(pages))

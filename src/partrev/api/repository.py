@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from partrev.api.base import Paths
 from partrev.api.branching import revision_of
+from partrev.api.moving import Moving
 from partrev.api.releasing import Releasing
 from partrev.api.sharing import Sharing
 from partrev.base.root import FOLDER, AnyPath
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
     from partrev.repo.working import Content
 
 
-class Repository(Sharing, Releasing):
+class Repository(Sharing, Releasing, Moving):
     """The repository that holds the folder `start`. It keeps nothing open, so threads and processes may share it.
 
     Paths that you give count from `start`; paths in results count from `root`. A revision is an id or its first

@@ -15,7 +15,9 @@ from partrev.base.root import FOLDER
 from partrev.base.system import user_settings_file
 from partrev.base.text import read_text, typed
 
-KEYS = ("user.name", "user.email")
+# These name a program to run, so only the user's own file counts for them.
+_PERSONAL = ("engine.freecad", "engine.timeout")
+KEYS = ("user.name", "user.email", *_PERSONAL)
 
 
 def file_of(root: Path | None) -> Path:
@@ -32,6 +34,10 @@ def settings(root: Path | None) -> dict[str, str]:
                 raise PartrevError(f"{section} is in no section", "Put it under a line such as [user].", path=file)
             for name, value in table.items():
                 key = f"{section}.{name}".strip().lower()
+                if key in _PERSONAL and file != file_of(None):
+                    continue
+                if key == "engine.timeout":
+                    value = str(value)
                 if key in KEYS and not isinstance(value, str):
                     raise PartrevError(f"{key} is not text", "Put the value in quotes.", path=file)
                 if key in KEYS:  # any other may be a newer partrev's
@@ -49,6 +55,8 @@ def known(key: str) -> str:
 def change(root: Path | None, key: str, value: str | None) -> None:
     """Set a key, or with None remove it. Comments in the file stay."""
     section, name = known(key).split(".")
+    if root and known(key) in _PERSONAL:
+        raise PartrevError(f"{key} is a setting of your own, and no repository's", "Add --global.")
     value = value and typed(value)
     if value and not value.isprintable():
         raise PartrevError(f"{key}: {value!r} is not one line of text", "Type it again.")

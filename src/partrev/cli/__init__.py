@@ -23,6 +23,7 @@ TASKS = {
     "Edit and build": "set build recognize recover plan cache",
     "Branch and merge": "branch switch merge merge-file resolve revert cherry-pick release",
     "Follow a change across parts": "uses where-used bom impact link propagate",
+    "Move and copy files": "mv copy relink",
     "Work as a team": "clone remote push pull lock unlock locks",
     "Plug into a vault": "check hooks import check-in webhooks",
     "Look after a repository": "verify gc bundle",

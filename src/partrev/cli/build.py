@@ -26,7 +26,12 @@ def command(
     ] = None,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="OUT", help="Write a .step, .stl, .3mf, .brep, .gltf or .glb file."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="OUT",
+            help="Write a .step, .stl, .3mf, .brep, .gltf or .glb file; or a drawing as .pdf, .svg or .dxf.",
+        ),
     ] = None,
     until: Annotated[str | None, typer.Option(metavar="FEATURE", help="Stop after this feature.")] = None,
     explain: Annotated[bool, typer.Option("--explain", help="Say what was built again, and why.")] = False,
@@ -39,14 +44,17 @@ def command(
     workers: Workers = None,
     as_json: JsonFlag = False,
     force: ForceOutput = False,
+    page: Annotated[str | None, typer.Option(metavar="LABEL", help="Write only this page of a drawing.")] = None,
 ) -> None:
     """Replay a part to its solids.
 
     Only what has changed is built again. The exit status is 1 if a feature fails, and then nothing is written.
     """
     if every:
-        if settings or output or until or explain or one_by_one:
-            raise typer.BadParameter("--set, -o, --until, --explain and --one-by-one are for one part, not --all.")
+        if settings or output or until or page or explain or one_by_one:
+            raise typer.BadParameter(
+                "--set, -o, --until, --page, --explain and --one-by-one are for one part, not --all."
+            )
         return _build_all(part, not no_cache, timeout, scheduler, workers, as_json)
     if part is None or scheduler or workers:
         raise typer.BadParameter("Name a PART, or give --all. --scheduler and --workers go with --all.")
@@ -68,6 +76,7 @@ def command(
             settings or (),
             output=output,
             until=until,
+            page=page,
             cache=not no_cache,
             timeout=timeout,
             tolerance=read_length("tolerance", tolerance),

@@ -1,15 +1,13 @@
 """`partrev commit`."""
 
-from dataclasses import asdict
 from typing import Annotated
 
 import typer
 
 import partrev
-from partrev.base.words import counted
-from partrev.cli.history import say_changes, short
+from partrev.cli.history import say_commit
 from partrev.cli.options import Author, Message, NoVerify, paragraphs
-from partrev.cli.output import JsonFlag, print_json, say, warn_of
+from partrev.cli.output import JsonFlag, print_json, say
 from partrev.cli.progress import progress_line
 
 
@@ -35,14 +33,10 @@ def command(
             progress=show and (lambda number, total, path: show(f"{number + 1}/{total} {path}")),
             checked=not no_verify,
         )
-    warn_of(done.warnings if done else ())
+    if done:
+        return say_commit(done, as_json)
     if as_json:
-        print_json(asdict(done) if done else {"id": None, "changes": [], "events": 0, "warnings": []})
-    elif done:
-        sizes = f"{counted(len(done.changes), 'file')}, {counted(done.events, 'event')}"
-        say(f"Committed {short(done.id)} on {done.branch}: {sizes}")
-        say_changes(done.changes)
+        print_json({"id": None, "changes": [], "events": 0, "warnings": []})
     else:
         say("Nothing to commit.")
-    if done is None:
-        raise typer.Exit(1)
+    raise typer.Exit(1)

@@ -9,7 +9,7 @@ from partrev.cli.output import JsonFlag, print_json, say
 
 
 def command(
-    key: Annotated[str | None, typer.Argument(help="user.name or user.email; all, if there is none.")] = None,
+    key: Annotated[str | None, typer.Argument(help="Such as user.name; all, if there is none.")] = None,
     value: Annotated[str | None, typer.Argument(help="Its new value.")] = None,
     for_user: Annotated[bool, typer.Option("--global", help="Your own settings, for every repository.")] = False,
     unset: Annotated[bool, typer.Option("--unset", help="Remove the setting.")] = False,

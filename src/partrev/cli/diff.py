@@ -144,6 +144,7 @@ def _write(
     from partrev.cli.progress import progress_line
     from partrev.parts.opening import inputs_of
     from partrev.reports.scene.page import Section, diff_page
+    from partrev.reports.scene.sheets import compared_pages
     from partrev.reports.viewing import picture_of, scenes_of
 
     with progress_line("drawing") as progress:
@@ -152,6 +153,8 @@ def _write(
         output.refuse_if_among(inputs_of(*(side for pair in sides for side in pair)))
     if "html" in outputs:
         sections = [Section.of(scene, tree, picture=True) for scene, tree in zip(scenes, trees, strict=False)]
+        for section, (old, new) in zip(sections, sides, strict=False):
+            section.sheets = compared_pages(old, new, section.notes.append)
         outputs["html"].write(diff_page(sections, whole_text=whole).encode(errors="replace"))
     if outputs.keys() - {"html"}:
         picture = picture_of(scenes)

@@ -7,11 +7,12 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from partrev.base.words import counted
-from partrev.cli.output import Line, say_lines
+from partrev.cli.output import Line, print_json, say, say_lines, warn_of
 from partrev.reports.terminal import warn
 
 if TYPE_CHECKING:
     from partrev.repo.blame_fields import Field
+    from partrev.repo.commit import Commit
     from partrev.repo.log import LogEntry
     from partrev.repo.status import FileChange
 
@@ -78,3 +79,14 @@ def say_revision(entry: LogEntry) -> None:
 def revision_json(entry: LogEntry) -> dict[str, Any]:
     """Give a revision as plain JSON."""
     return asdict(entry) | {"time": entry.time.isoformat()}
+
+
+def say_commit(done: Commit, as_json: bool) -> None:
+    """Tell of a revision that was just recorded."""
+    warn_of(done.warnings)
+    if as_json:
+        print_json(asdict(done))
+    else:
+        sizes = f"{counted(len(done.changes), 'file')}, {counted(done.events, 'event')}"
+        say(f"Committed {short(done.id)} on {done.branch}: {sizes}")
+        say_changes(done.changes)

@@ -1,7 +1,7 @@
 """Tells the author's edits from the changes that only follow from them, and gives each of those its cause."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from partrev.base.words import shorten
@@ -47,9 +47,25 @@ class _Tracer:
         seeds = [(name, cause) for name, _, cause in edits]
         seeds += [(name, finding.change.cause) for name, finding in findings if finding.change.cause]
         seeds += [(name, Cause(name)) for name in self.pairing.new.by_name if name not in self.pairing.back]
+        placed = self.pairing.joints_placing
+        nudges = [(name, f) for name, f in unexplained if name in placed and f.key == "Placement" and not f.formulas]
+        others = [(name, f) for name, f in unexplained if name not in placed or f.key != "Placement" or f.formulas]
+        self.explain(others, seeds, {})
+        if nudges:  # a joint whose connector has moved explains them best
+            joints = {joint for each in placed.values() for joint in each}
+            moved = [(name, f.change.cause or Cause(name, f.change.field)) for name, f in others if name in joints]
+            self.explain(nudges, [*moved, *seeds], placed)
+
+    def explain(
+        self,
+        unexplained: list[tuple[str, DiffFinding]],
+        seeds: list[tuple[str, Cause]],
+        joints: Mapping[str, Sequence[str]],
+    ) -> None:
+        """Give findings the nearest of these causes upstream. `joints` are those through which members move."""
         own = dict(reversed(seeds))
         # What nothing explains is a cause in its turn.
-        upstream = self.spread([seeds, *([(name, Cause(name, f.change.field))] for name, f in unexplained)])
+        upstream = self.spread([seeds, *([(name, Cause(name, f.change.field))] for name, f in unexplained)], joints)
         for name, finding in unexplained:
             if finding.formulas:
                 sources = sorted(source for source, key in self.reads(name, finding.formulas) if key in _RESULTS)
@@ -70,7 +86,7 @@ class _Tracer:
         fields = (field for path in paths for field in self.pairing.resolvers[1].reads(self.features[name], path))
         return {(source, self.pairing.resolvers[1].unaliased(key)) for source, key in fields}
 
-    def spread(self, waves: list[list[tuple[str, Cause]]]) -> dict[str, Cause]:
+    def spread(self, waves: list[list[tuple[str, Cause]]], joints: Mapping[str, Sequence[str]]) -> dict[str, Cause]:
         """For each feature, the nearest cause of the first wave that reaches it through its inputs."""
         users: dict[str, list[str]] = defaultdict(list)
         for name, feature in self.features.items():
@@ -79,6 +95,10 @@ class _Tracer:
                 sources.update(source for source, key in self.reads(name, feature.expressions) if key in _RESULTS)
             for source in sorted(sources - {name}):
                 users[source].append(name)
+        for member, own in joints.items():
+            users[member] += own
+            for joint in own:
+                users[joint].append(member)
         reached: dict[str, Cause] = {}
         for wave in waves:
             queue = deque(wave)

@@ -57,7 +57,7 @@ def _compare(old: Model | None, new: Model | None, path: str, pairs: dict[str, s
             results.append(_paired(pairing.new[name], pairing.back[name], findings[name], within))
             results += removed.pop(name, ())
         else:
-            results.append(_unpaired(pairing.words, pairing.new[name], "added", within))
+            results.append(_unpaired(pairing.words, pairing.new, name, "added", within))
     return PartDiff(
         path,
         tuple(results),
@@ -85,6 +85,9 @@ def _findings(pairing: Pairing, old: Feature, new: Feature, moved: Collection[st
         found = [*(sheet_findings if new.kind == "spreadsheet" else parameter_findings)(pairing, old, new), *found]
         if new.kind == "sketch":
             found += sketch_findings(pairing, old, new)
+    for finding in (finding for finding in found if not finding.formulas):
+        if text := pairing.dialect.change_words(pairing.new, old, new, finding.key):
+            finding.change = replace(finding.change, text=text)
     old_noun, new_noun = pairing.old_words.noun(old), pairing.words.noun(new)
     if old.op != new.op:
         words = (old_noun, new_noun) if old_noun != new_noun else (OPERATIONS[old.op], OPERATIONS[new.op])
@@ -141,7 +144,7 @@ def _paired(feature: Feature, old_name: str, findings: list[DiffFinding], within
         return FeatureDiff(feature.name, feature.title, feature.kind, "A", text, None, False, (), old_name, within)
     changes = tuple(sorted((_with_named_cause(finding.change) for finding in findings), key=attrgetter("derived")))
     class_ = gravest(changes)
-    text = f"{feature.title}: {'; '.join(change.text for change in changes)}"
+    text = f"{feature.title}: {'; '.join(dict.fromkeys(change.text for change in changes))}"
     weighty = [change for change in changes if change.aspect != "label"] or changes
     derived = all(change.derived for change in weighty)
     return FeatureDiff(
@@ -155,8 +158,9 @@ def _with_named_cause(change: Change) -> Change:
     return change
 
 
-def _unpaired(words: Words, feature: Feature, side: Side, within: tuple[str, ...]) -> FeatureDiff:
-    text = f"{feature.title}: {side} {words.summary(feature)}"
+def _unpaired(words: Words, model: Model, name: str, side: Side, within: tuple[str, ...]) -> FeatureDiff:
+    feature = model[name]
+    text = f"{feature.title}: {side} {words.summary(model, feature)}"
     old_name = feature.name if side == "removed" else None
     derived = feature.kind in ("origin", "link element")  # it comes and goes with its body, or its array's count
     return FeatureDiff(feature.name, feature.title, feature.kind, "X", text, side, derived, (), old_name, within)
@@ -172,7 +176,7 @@ def _removed(pairing: Pairing) -> dict[str | None, list[FeatureDiff]]:
             last = pairing.pairs[name]
         else:
             place = tuple(titles.get(title, title) for title in within)
-            removed[last].append(_unpaired(pairing.old_words, pairing.old[name], "removed", place))
+            removed[last].append(_unpaired(pairing.old_words, pairing.old, name, "removed", place))
     return removed
 
 

@@ -8,13 +8,14 @@ from partrev.base.errors import BadFileError, ReaderError
 from partrev.diff.classify import compare_trees
 from partrev.diff.file_pair import FilePair
 from partrev.diff.matching import shared_format
-from partrev.model.differences import Diff, PartDiff
+from partrev.model.differences import FOLLOWS_MOVE, Diff, PartDiff
 from partrev.model.feature import Model
 from partrev.parts import formats
 from partrev.parts.format import Format
-from partrev.parts.opening import in_usual_form
+from partrev.parts.opening import in_usual_form, open_bytes
 from partrev.parts.part_source import PartSource
 from partrev.parts.reading import Alignment, Reading
+from partrev.parts.repointing import Moves
 
 
 def compare_pairs(pairs: Iterable[FilePair]) -> Diff:
@@ -64,6 +65,9 @@ def compare_models(old: Model | None, new: Model | None, path: str = "") -> Part
 def _compare_pair(pair: FilePair) -> PartDiff:
     try:
         if pair.old and pair.new:
+            if followed := _after_the_moves(pair, pair.old):
+                found = PartDiff(pair.path) if followed.data == pair.new.data else compare_sources(followed, pair.new)
+                return replace(found, notes=(FOLLOWS_MOVE, *found.notes))
             return compare_sources(pair.old, pair.new)
         if formats.format_of(pair.path) is None:
             return PartDiff(pair.path)
@@ -71,6 +75,18 @@ def _compare_pair(pair: FilePair) -> PartDiff:
         return compare_readings(old, new, pair.path)
     except (BadFileError, ReaderError) as error:
         return _uncompared(pair.path, error.cause_in(pair.path))
+
+
+def _after_the_moves(pair: FilePair, old: PartSource) -> PartSource | None:
+    """The old side with its references respelt, where the new side's were. One that was left broken is no edit."""
+    plugin, path = formats.of(pair.path), pair.old_path or pair.path
+    if not (pair.moves and pair.new and (plugin.self_contained or plugin.holds == "assembly")):
+        return None
+    if old.data == pair.new.data or (data := plugin.repointed(old, path, Moves(pair.moves))) == old.data:
+        return None
+    followed = open_bytes(pair.new.path, lambda: data, pair.new.neighbour)
+    named = [{each.written for each in plugin.references(side).references} for side in (old, followed, pair.new)]
+    return None if (named[0] - named[1]) & named[2] else followed
 
 
 def _read_ahead(sources: Iterable[PartSource]) -> None:

@@ -1,6 +1,7 @@
 """The two sides of one file in a diff."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 from partrev.parts.part_source import PartSource
@@ -15,3 +16,4 @@ class FilePair:
     state: Literal["added", "modified", "removed", "renamed"]
     old: PartSource | None
     new: PartSource | None
+    moves: Mapping[str, str] = field(default_factory=dict)  # of all files between the two versions: old path → new

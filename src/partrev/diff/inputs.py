@@ -92,6 +92,7 @@ def _structural_cause(
         relation == "previous"
         or feature.kind == "origin"
         or (is_container(feature) and not any(link.file for link in after))
+        or feature.kind == "drawing page"
     ):
         if is_container(feature) and relation == "reference" and not (came or gone or shifted):
             return None  # the author set another tip

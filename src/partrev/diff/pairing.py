@@ -1,7 +1,7 @@
 """Two matched models: what every part of the comparison needs to know of them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -57,6 +57,11 @@ class Pairing:
     def cells(self) -> dict[str, dict[str, str]]:
         """For each spreadsheet, by its new name: old address → new address."""
         return {new.name: pair_cells(old, new) for old, new in self if new.kind == "spreadsheet"}
+
+    @cached_property
+    def joints_placing(self) -> Mapping[str, Sequence[str]]:
+        """For each member of the new model that a solver may move, its joints."""
+        return self.dialect.joints_placing(self.new)
 
     @cached_property
     def renamed(self) -> bool:

@@ -42,7 +42,8 @@ def parameter_findings(pairing: Pairing, old: Feature, new: Feature) -> Iterator
         text = pairing.words.move(old.frame, new.frame) if differs else "placement"
         change = Change("frame", "Placement", old.frame.to_value(), new.frame.to_value(), text, "mm")
         if found := formulas.finding(change, "Placement", differs):
-            found.follows = old.attached and new.attached and not formulas.edits
+            is_placed = (old.attached and new.attached) or new.name in pairing.joints_placing
+            found.follows = is_placed and not formulas.edits
             yield found
 
 

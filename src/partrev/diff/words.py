@@ -203,8 +203,10 @@ class Words:
                 return name if part > 0 else f"-{name}"
         return self.value(list(axis), digits=3)
 
-    def summary(self, feature: Feature) -> str:
+    def summary(self, model: Model, feature: Feature) -> str:
         """Say what a feature is, with the sizes that an engineer would name."""
+        if own := self.dialect.summary(model, feature):
+            return own
         if feature.kind == "sketch":
             drawn = [e["kind"] for e in feature.value("Geometry", []) if not e["construction"]]
             return f"sketch ({tally(drawn)})" if drawn else "sketch"

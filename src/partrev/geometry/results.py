@@ -25,6 +25,11 @@ class Note:
     fails: bool = False
     of_joints: bool = False  # it tells of the solving of joints, and not of a feature's shape
 
+    @property
+    def is_beyond_partrev(self) -> bool:
+        """Whether it tells of something that partrev cannot rebuild, and the part's own CAD program may."""
+        return any(words in self.text for words in ("partrev ", "shape is stale", "not in the rebuilt"))
+
 
 @dataclass(frozen=True)
 class Solid:
@@ -116,6 +121,7 @@ class Build:
     unit: str = "mm"  # in which the document shows lengths; those here are always mm
     labels: Mapping[str, str] = field(default_factory=dict, repr=False)
     members: tuple[Member, ...] = ()  # of an assembly
+    pages: tuple[str, ...] = ()  # the labels of those that were drawn
 
     @property
     def ok(self) -> bool:
@@ -141,6 +147,7 @@ class Build:
         document = {
             "solids": [asdict(solid) for solid in self.solids],
             **({"members": [member.to_json() for member in self.members]} if self.members else {}),
+            **({"pages": list(self.pages)} if self.pages else {}),
             "evaluated": self.evaluated,
             "reused": self.reused,
             "stored": list(self.stored),

@@ -12,16 +12,10 @@ from partrev.impact.reach import Reach
 from partrev.impact.results import Affected
 from partrev.parts import formats
 from partrev.parts.built_parts import BuiltPart
+from partrev.parts.rebuilding import NO_ENGINE
 
 # A failure that says so is partrev's limit, and no fault of the part.
-_OUR_LIMITS = (
-    "it killed every worker",
-    "partrev ",
-    "shape is stale",
-    "the kernel was stopped",
-    "the kernel crashed",
-    "not in the rebuilt",
-)
+_KERNEL_ENDED = ("it killed every worker", "the kernel was stopped", "the kernel crashed")
 _UNSOLVED = "asm constraint"  # a joint of Assembly3
 _BROKEN_JOINT = ("limit", "lost", "repicked")  # warnings that are faults where the change brings them
 
@@ -45,6 +39,7 @@ def new_fault(old: BuiltPart, new: BuiltPart) -> Note | None:
 
 def doubts_about(part: Affected, old: BuiltPart, new: BuiltPart, reach: Reach) -> Iterator[Doubt]:
     """Give the reasons for one part, from the files that it uses, its saved shapes, its failures and its joints."""
+    yield from (Doubt(note.text) for note in new.warnings if note.code == NO_ENGINE)
     for path in (part.path, *reach.graph.uses(part.path)):
         if (change := reach.touched.get(path)) and change.shaped:
             yield from _in_file(path, "" if path == part.path else f" in {path}", reach)
@@ -124,4 +119,4 @@ def _was_broken_elsewhere(part: Affected, old: BuiltPart, new: BuiltPart, reach:
 
 
 def _is_fault(note: Note) -> bool:
-    return note.code != "differs" and not any(words in note.text for words in _OUR_LIMITS)
+    return not (note.code == "differs" or note.is_beyond_partrev or any(words in note.text for words in _KERNEL_ENDED))

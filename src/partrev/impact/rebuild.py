@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from typing import get_args
 
 from partrev.base.errors import PartrevError
 from partrev.base.system import cores
@@ -21,9 +22,12 @@ from partrev.impact.masses import Scales
 from partrev.impact.reach import Reach
 from partrev.impact.results import Affected, Clash, Disposition, Impact, Move, Verdict
 from partrev.model.frame import Frame, motion
+from partrev.parts import formats
 from partrev.parts.built_parts import BuiltPart, BuiltParts
+from partrev.parts.dimensions import DimensionState
 from partrev.parts.graph import Graph
 from partrev.parts.pool import Failure, Files, Job, run_jobs
+from partrev.parts.rebuilding import BY_ENGINE
 
 _MOST_DOUBTS = 3  # told of one part
 
@@ -47,7 +51,10 @@ class Rebuilder:
         graph, limits = self._reach.graph, self._limits
 
         def judge(_: Files, part: Affected) -> tuple[list[Clash], list[str]]:
-            return self._settle(part, "fails", broken[part.path]) if part.path in broken else self.judge(part)
+            if part.path in broken:
+                return self._settle(part, "fails", broken[part.path])
+            clashes, unknown = self.judge(part)
+            return clashes, [*unknown, *self._follow_dimensions(part)]
 
         if limits.scheduler:
             self._build_on(limits.scheduler, [part for part in parts if part.path not in broken], progress)
@@ -58,6 +65,11 @@ class Rebuilder:
                 raise result.as_error().about(path)
             impact.clashes += result[0]
             impact.not_checked += [f"{path}: {text}" for text in result[1]]
+        verdicts = {part.path: part.verdict for part in parts}
+        for part in (part for part in parts if part.kind == "drawing" and part.verdict is None):
+            # It shows what it uses, so it is the same where all of that is.
+            is_same = bool(part.causes) and not part.dimensions and all(verdicts.get(c) == "same" for c in part.causes)
+            part.verdict = "same" if is_same else "changes"
         same = {part.path for part in parts if part.verdict == "same" and not part.drawings}
         for part in impact.affected:
             if part.kind == "export" and same.issuperset(edge.target for edge in self._reach.graph.out[part.path]):
@@ -72,7 +84,7 @@ class Rebuilder:
             part.verdict, part.detail = "changes", "it is gone"
             return [], []
         if part.kind == "drawing" and part.drawings:
-            return self._settle(part, "not checked", "partrev does not draw TechDraw pages")
+            return [], []
         if part.kind == "values":
             return [], []
         if not change.shaped:
@@ -101,10 +113,11 @@ class Rebuilder:
         if not doubts and not new.failures:
             part.shares = self._scales[0].shares(old_path), self._scales[1].shares(part.path)
         if not changed and not others:
-            self._settle(part, "not checked" if doubts else "same", "".join(doubts[:1]))
+            self._settle(part, "not checked" if doubts else "same", "; ".join(doubts[:1] or _credits(new)))
             return [], doubts
         part.verdict, part.same_shape = "changes", not changed and not doubts
         part.detail = _how(changed, old, new) if old_path in reach.old.tree.files else "it is new"
+        part.detail = "; ".join(filter(None, (part.detail, *_credits(new))))
         if any(name in old.own or name in new.own for name in changed):
             part.bodies = [old.bodies[name] for name in old.own], [new.bodies[name] for name in new.own]
         if not doubts and not new.failures:
@@ -119,6 +132,22 @@ class Rebuilder:
             part.path, old, new, changed, members_in_doubt(part.path, reasons, reach), self._limits
         )
         return clashes, [*doubts, *unknown]
+
+    def _follow_dimensions(self, part: Affected) -> list[str]:
+        """Give a file with drawings its changed dimensions. Returns what was not checked."""
+        reach, old_path = self._reach, part.old_path or part.path
+        if (
+            not part.drawings
+            or part.verdict == "fails"
+            or not (old_path in reach.old.tree.files and part.path in reach.new.tree.files)
+        ):
+            return []
+        reached = [feature.name for feature in reach.touched[part.path].features()]
+        sides = (reach.old, old_path), (reach.new, part.path)
+        found = formats.of(part.path).dimension_changes(*sides, reached, self._limits.timeout)
+        part.dimensions = tuple(sorted(found, key=lambda each: get_args(DimensionState).index(each.state)))
+        unknown = [each.text for each in found if each.state == "not checked"]
+        return [some(unknown, 1, "; ", "; and ")] if unknown else []
 
     def _build_on(self, scheduler: str, parts: list[Affected], progress: Callable[[str], None] | None) -> None:
         from partrev.impact.cluster import TreeToBuild, build_on
@@ -172,6 +201,10 @@ def _paired(old: BuiltPart, new: BuiltPart) -> list[tuple[str, str]]:
     lost, gained = _only_in(old, new), _only_in(new, old)
     renamed = [(lost.pop(), gained.pop())] if len(lost) == len(gained) == 1 else []
     return [*((name, name) for name in new.bodies if name in old.bodies), *renamed]
+
+
+def _credits(built: BuiltPart) -> list[str]:
+    return [note.text for note in built.warnings if note.code == BY_ENGINE][:1]
 
 
 def _moves(old: BuiltPart, new: BuiltPart) -> Iterator[Move]:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 if TYPE_CHECKING:
     from partrev.geometry.results import Body
     from partrev.model.frame import Vector
+    from partrev.parts.dimensions import DimensionChange
     from partrev.parts.references import Problem
 
 Verdict: TypeAlias = Literal["changes", "same", "fails", "not checked"]
@@ -114,6 +115,7 @@ class Affected:
     released_as: str = ""  # the letter under which this change is released already
     advice: tuple[Advice, ...] = ()
     moves: tuple[Move, ...] = field(default=(), kw_only=True)
+    dimensions: tuple[DimensionChange, ...] = field(default=(), kw_only=True)  # of its drawings, the gravest first
     remade: tuple[str, ...] = field(default=(), kw_only=True)  # the changes to its material and its threads
     same_shape: bool = field(default=False, kw_only=True)  # those are all that changes
     unweighed: tuple[str, ...] = field(default=(), kw_only=True)  # the files whose density its mass would need
@@ -130,6 +132,7 @@ class Affected:
         facts = {word: value for word, value in vars(self).items() if value and word not in ("bodies", "shares")}
         facts |= {"disposition": asdict(self.disposition)} if self.disposition else {}
         facts |= {"advice": [asdict(each) for each in self.advice]} if self.advice else {}
+        facts |= {"dimensions": [asdict(each) for each in self.dimensions]} if self.dimensions else {}
         facts |= {"moves": [asdict(each) for each in self.moves]} if self.moves else {}
         facts |= {"needs_letter": self.needs_letter} if self.release else {}
         return {"path": self.path, "via": self.via, "reason": self.reason, "verdict": self.verdict, **facts}
@@ -167,7 +170,13 @@ class Impact:
     @property
     def ok(self) -> bool:
         """Whether nothing breaks, fails or collides."""
-        return not (self.broken or self.clashes or any(part.verdict == "fails" for part in self.parts))
+        fails = any(part.verdict == "fails" for part in self.parts)
+        return not (self.broken or self.clashes or fails or self.wrong_dimensions)
+
+    @property
+    def wrong_dimensions(self) -> list[tuple[str, DimensionChange]]:
+        """The dimensions that no recompute will put right, each with its file."""
+        return [(part.path, each) for part in self.parts for each in part.dimensions if each.is_fault]
 
     def counts(self) -> Counter[str]:
         """Count the parts by verdict."""

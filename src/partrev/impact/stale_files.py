@@ -7,6 +7,7 @@ import json
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -90,26 +91,37 @@ def _answers(
         if unknown := [path for path in paths if keys[path] not in earlier]:
             from partrev.impact.staleness import stale_among
 
-            places = {version.part: path for path, version in committed.items()}
+            by_part = {version.part: version for version in committed.values()}
+            last_save = cache(partial(_last_save, store.history))
 
             def tree_of(revision: str) -> FileTree:
-                """Each file under the path that it has now."""
+                """Each file under the path that it has now, and as it is now if only its references were respelt."""
                 versions = store.history.tree(revision).items()
-                moved = {part: replace(each, path=places.get(part, each.path)) for part, each in versions}
-                return versions_tree(root, moved, revision)
+                return versions_tree(root, {part: followed(each) for part, each in versions}, revision)
+
+            def followed(then: Version) -> Version:
+                now = by_part.get(then.part, then)
+                is_same = now.file != then.file and last_save(now).file == last_save(then).file
+                return now if is_same else replace(then, path=now.path)
 
             def saved_in(path: str) -> str | None:
-                return _first_with_these_bytes(store.history, saved[path]).revision if path in saved else None
+                return last_save(saved[path]).revision if path in saved else None
 
             found = stale_among(unknown, graph, saved_in, tree_of)
     return faults | {key: earlier[key] if key in earlier else found.get(path) for path, key in keys.items()}
 
 
-def _first_with_these_bytes(history: History, version: Version) -> Version:
-    """Neither a rename nor a merge saves a file again."""
+def _last_save(history: History, version: Version) -> Version:
+    """Neither a rename, a merge nor `mv` saves a file again."""
+    from partrev.repo.moving import REFERENCES_ONLY
+
     while True:
-        merged = (history.version_in(parent, version.part) for parent in history.revision(version.revision).parents[1:])
-        same = (other for other in (history.previous(version), *merged) if other and other.file == version.file)
+        revision = history.revision(version.revision)
+        merged = (history.version_in(parent, version.part) for parent in revision.parents[1:])
+        is_move = revision.message.endswith(REFERENCES_ONLY)
+        same = (
+            each for each in (history.previous(version), *merged) if each and (is_move or each.file == version.file)
+        )
         if (earlier := next(same, None)) is None:
             return version
         version = earlier

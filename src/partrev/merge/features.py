@@ -10,7 +10,7 @@ from partrev.merge.edits import Edits, held_part, holder_of
 from partrev.merge.external_geometry import KEYS, as_fields
 from partrev.merge.inputs import Links, is_list, merged_list, spelt
 from partrev.merge.sketches import is_still, superposed
-from partrev.merge.values import MISSING, Path, differences, field_conflict, merged_value, value_at, with_value
+from partrev.merge.values import MISSING, Path, differences, field_conflict, merged_value, united, value_at, with_value
 from partrev.merge.versions import Fields, KeyedFormula, Versions, is_sketch, picking_roles
 from partrev.model.conflicts import SIDES, VALUE, Conflict, Decisions, Side, other
 from partrev.model.feature import EXTERNAL_ROLE, PROJECTION_METHODS, PROJECTIONS, Feature, Value
@@ -186,6 +186,10 @@ class FeatureMerge(Edits):
             return now[changed[0]]
         if len(changed) == 1:  # an upgrade gave the field another meaning on the other side
             return self._decide((key,), was[changed[0]], now["ours"], now["theirs"])
+        if key in self.versions.dialect.collection_fields and (
+            joined := united(was["ours"], now["ours"], now["theirs"])
+        ):
+            return joined
         return merged_value(was["ours"], now["ours"], now["theirs"], self._decide, (key,), equal)
 
     def _decide(self, path: Path, base: Value, ours: Value, theirs: Value) -> Value:

@@ -44,6 +44,21 @@ def merged_value(
     return decide(path, *versions)
 
 
+def united(base: Value, ours: Value, theirs: Value) -> Value:
+    """Merge three collections of "items" in no order. None where both sides may have changed one and the same item."""
+    versions: list[list[Value]] = [each["items"] if isinstance(each, dict) else [] for each in (base, ours, theirs)]
+    old, *sides = versions
+
+    def lacking(items: list[Value], others: list[Value]) -> list[Value]:
+        return [item for item in items if not any(same(item, other) for other in others)]
+
+    added, dropped = [lacking(side, old) for side in sides], lacking(old, sides[1])
+    if any(added) and lacking(dropped, sides[0]):
+        return None
+    items = [*lacking(sides[0], dropped), *lacking(added[1], sides[0])]
+    return {"items": items} if items else None
+
+
 def _in_step(old: list[Value], new: list[Value]) -> bool:
     """Whether positions still mean the same: not so where one corner was put in and another taken out."""
     if len(old) != len(new):

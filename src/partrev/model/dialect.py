@@ -46,6 +46,9 @@ class Dialect:
     noun: Callable[[Feature], str] = lambda feature: ""  # what a feature is called, if not by its kind
     extent_words: Callable[[Feature], str] = lambda feature: ""  # how far an extrusion goes, if not by a length
     origin_words: Callable[[Feature], str] = lambda feature: ""  # which plane or axis of an origin a feature is
+    summary: Callable[[Model, Feature], str] = lambda model, feature: ""  # all of it, in place of its noun and sizes
+    # For an edit to one field, from the new model, both features and the key. Equal texts are told as one edit.
+    change_words: Callable[[Model, Feature, Feature, str], str] = lambda model, old, new, key: ""
     size_fields: tuple[str, ...] = ()  # in lower case: further fields that a feature's summary names
 
     # Comparing
@@ -60,6 +63,9 @@ class Dialect:
     # The (feature, field) pairs whose change makes the program change this field by itself.
     echoed: Callable[[TreeIndex, Feature, str], Iterable[tuple[str, str]]] = lambda tree, feature, key: ()
     is_script_output: Callable[[Feature, str], bool] = lambda feature, key: False  # made from the other fields
+    joints_placing: Callable[[Model], Mapping[str, Sequence[str]]] = (
+        lambda model: {}
+    )  # by member, the joints that move it
     frame_fields: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # each is this part of the Placement
     attachment_fields: tuple[str, ...] = ()  # those from which an attached feature's frame follows
     attachment_offset: str = ""  # the one of those that is itself a placement
@@ -72,6 +78,7 @@ class Dialect:
     reuses_names: bool = False  # its program gives a removed feature's name out again, so a name proves no identity
     cosmetic_fields: frozenset[str] = frozenset()  # to change only these is no reason to keep a removed feature
     membership_roles: tuple[str, ...] = ()  # inputs that follow from which features stay, and need none of them
+    collection_fields: tuple[str, ...] = ()  # each holds "items" in no order, which merge one by one
     list_roles: tuple[str, ...] = ()  # inputs that are lists even while they hold one link
     sequence_roles: tuple[str, ...] = ()  # lists that mean something only as a whole, such as a loft's sections
     follower_roles: tuple[tuple[str, str], ...] = ()  # the second picks on the solid that the first names

@@ -23,6 +23,12 @@ def frame_of(at: Sequence[float], axis: Sequence[float], turn: float = 0.0) -> F
     return tilted * Frame.about(Z, turn) if turn else tilted
 
 
+def frame_along(axis: Sequence[float], across: Sequence[float]) -> Frame:
+    """Make the frame at the origin whose Z is along the axis, and whose X is as near to `across` as can be."""
+    x, y, _ = frame_of((0, 0, 0), axis).inverse().turn(across)
+    return frame_of((0, 0, 0), axis, math.degrees(math.atan2(y, x)))
+
+
 def axis_and_turn(frame: Frame) -> tuple[Vector, float]:
     """Give the axis and the turn from which `frame_of` would make this frame."""
     axis = frame.turn(Z)

@@ -11,7 +11,7 @@ from partrev.base.cache import Cache, cache_for
 from partrev.base.errors import BadFileError, PartrevError
 from partrev.geometry.document import Document
 from partrev.geometry.results import Body, Build, BuildOutcome, Member, Note
-from partrev.geometry.worker import process, supervisor
+from partrev.geometry.worker import process
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT, Request
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Model
@@ -20,6 +20,7 @@ from partrev.parts.members import Members
 from partrev.parts.opening import in_usual_form
 from partrev.parts.part_source import PartSource
 from partrev.parts.prepare import prepare
+from partrev.parts.rebuilding import rebuild
 
 Settings = Iterable[str] | Mapping[str, float | str]
 Progress = Callable[[str], None] | None
@@ -55,20 +56,22 @@ def run_build(
     source: PartSource, settings: Settings, request: Request, cache: bool, progress: Progress = None
 ) -> tuple[Build, BuildOutcome]:
     """Have the kernel's worker carry out a request. The outcome holds the bodies or the export that it asked for."""
-    edits = _spelt(settings)
+    edits = spelt_settings(settings)
     for word, value, least in (("timeout", request.timeout, 0), ("tolerance", request.tolerance, 1e-5)):
         if not value > least:
             raise PartrevError(f"a {word} of {value:g} is too small", f"Give one above {least:g}.", path=source.path)
     store = cache_for(Path(source.path).parent) if cache else Cache()
     if edits or request.export or not store.folder:
         process.warm_up()
-    document, notes, members = prepare(source, edits)
+    document, notes, members, documents = prepare(source, edits)
     last = None if request.until is None else _feature_called(request.until, document.model, source.path)
     labels = {feature.name: feature.title for feature in document.model.features}
     request = replace(request, until=last, cache=store.folder, cache_limit=store.limit)
 
     def run(document: Document, request: Request) -> BuildOutcome:
-        return supervisor.run(document, request, lambda name: progress(labels.get(name, name)) if progress else None)
+        return rebuild(
+            documents, document, request, lambda name: progress(labels.get(name, name)) if progress else None
+        )
 
     try:
         is_assembled = request.export and last is None and members.assembled()
@@ -114,7 +117,8 @@ def _exported_assembly(
     return replace(whole, solids=solved.solids, notes=notes)
 
 
-def _spelt(settings: Settings) -> list[str]:
+def spelt_settings(settings: Settings) -> list[str]:
+    """Give settings as a list of `NAME.FIELD=VALUE`."""
     if isinstance(settings, Mapping):
         return [f"{name}={value}" for name, value in settings.items()]
     return [settings] if isinstance(settings, str) else list(settings)

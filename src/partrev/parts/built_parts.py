@@ -9,13 +9,13 @@ from partrev.base.cache import Cache, Entry, digest, engine_version
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
 from partrev.geometry.results import Body, Note, Solid
-from partrev.geometry.worker import supervisor
 from partrev.geometry.worker.messages import Request
 from partrev.model.frame import Frame, Vector
 from partrev.parts import formats
 from partrev.parts.formats import READER_VERSION
 from partrev.parts.graph import Graph
 from partrev.parts.members import MAX_DEPTH
+from partrev.parts.rebuilding import BY_ENGINE, NO_ENGINE, rebuild
 from partrev.parts.tree_documents import TreeDocuments
 
 WITHIN = "\0"  # between the name of an instance and that of a solid in it
@@ -36,7 +36,7 @@ class BuiltPart:
     unbuilt: list[str] = field(default_factory=list)  # the solids that a failure leaves out
     aside: list[str] = field(default_factory=list)  # those that lie outside its assembly, as the sources of links do
     places: dict[str, Frame] = field(default_factory=dict)  # of the members of its assembly, with the joints solved
-    warnings: list[Note] = field(default_factory=list)  # about its joints
+    warnings: list[Note] = field(default_factory=list)  # about its joints, or an engine
 
     @property
     def volume(self) -> float:
@@ -120,7 +120,7 @@ class BuiltParts:
         if entry := self._cache.get(key):
             return _unpacked(entry)
         shapes = built(self._version, path, self._timeout)
-        if not shapes.failures:
+        if not shapes.failures and not any(note.code == BY_ENGINE for note in shapes.warnings):
             self._cache.put(key, _packed(shapes))
         return shapes
 
@@ -133,7 +133,7 @@ def built(version: TreeDocuments, path: str, timeout: float) -> BuiltPart:
     frames = {name: frame for name, frame in members.placed().items() if not members.is_aid(model[name])}
     if frames:
         document = replace(document, model=members.with_outputs(frames))
-    outcome = supervisor.run(document, Request(cache=version.tree.cache, timeout=timeout, bodies=True))
+    outcome = rebuild(version, document, Request(cache=version.tree.cache, timeout=timeout, bodies=True))
     bodies = {body.name: body for body in outcome.bodies}
     frames = {name: frame for name, frame in members.solved(outcome.places).items() if name in frames}
     own = frames = {name: frames.get(name, Frame()) for name in bodies if name in frames or not frames}
@@ -146,6 +146,7 @@ def built(version: TreeDocuments, path: str, timeout: float) -> BuiltPart:
         part.aside = [name for name in frames if name not in assembled]
         part.places = {each.name: outcome.places.get(each.name, each.frame) for each in members.listed()}
     part.warnings = [note for note in outcome.notes if note.of_joints and not note.fails]
+    part.warnings += [note for note in outcome.notes if note.code in (BY_ENGINE, NO_ENGINE)]
     return part
 
 

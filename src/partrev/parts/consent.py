@@ -1,4 +1,4 @@
-"""When OpenSCAD may run. A .scad is a program, so it is compiled only for its own user."""
+"""When OpenSCAD or an engine may run. Both execute what a file holds, so they run only for their own user."""
 
 import os
 import re
@@ -20,7 +20,7 @@ class NotCompiledError(ReaderError):
 
 @contextmanager
 def withheld(reason: str) -> Iterator[None]:
-    """Keep OpenSCAD from running on other people's files. `reason` ends the sentence "not compiled, since ..."."""
+    """Keep both from running on other people's files. `reason` ends the sentence "not compiled, since ..."."""
     token = _withheld.set(reason)
     try:
         yield
@@ -30,7 +30,12 @@ def withheld(reason: str) -> Iterator[None]:
 
 def as_a_server() -> None:
     """Withhold consent for good, from every thread and child process: a server reads other people's files."""
-    os.environ["PARTREV_OPENSCAD"] = "none"
+    os.environ["PARTREV_OPENSCAD"] = os.environ["PARTREV_ENGINE"] = "none"
+
+
+def may_run_engine() -> bool:
+    """Tell whether the CAD program that the user has named may run here."""
+    return not _withheld.get() and os.environ.get("PARTREV_ENGINE", "").strip().lower() != "none"
 
 
 def require_consent(path: str) -> None:

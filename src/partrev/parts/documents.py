@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import PureWindowsPath
@@ -42,6 +44,7 @@ class Documents:
         self.settings = settings
         self._find, self._part, self._read = find, cache(open_part), read
         self._documents: dict[str, Document | None] = {}
+        self._read_by: dict[str, set[str]] = defaultdict(set)  # the files that each file's formulas read
 
     def open(self, path: str) -> Document | None:
         """Give a part, or a variant of one, with its settings applied. None where there is no such part."""
@@ -65,6 +68,28 @@ class Documents:
         source = self._part(path) if formats.format_of(path) else None
         return None if source is None else source.reading
 
+    def edited(self, path: str) -> bytes:
+        """Give the bytes of a part, with its settings written into them."""
+        source, settings = self._part(path), self.settings.get(path)
+        assert source
+        return (
+            formats.of(path).with_settings(source.data, path, source.neighbour, settings).data
+            if settings
+            else source.data
+        )
+
+    def used_by(self, path: str) -> list[str]:
+        """List a part, and the parts that it links to or reads values from, at any depth."""
+        found = [path]
+        for file in found:
+            document = None
+            with suppress(PartrevError):  # the build names it, if it needs it
+                document = self.open(file)
+            links = (link.file for each in (document.model.features if document else ()) for link in each.links())
+            used = {self.linked(file, link) for link in set(links) if link} | self._read_by[file]
+            found += sorted(each for each in used if each and each not in found and formats.format_of(each))
+        return found
+
     def _recomputed(self, path: str, file: str, reading: Reading, settings: Sequence[str]) -> Document:
         plugin, saved = formats.of(file), reading.model
 
@@ -87,6 +112,7 @@ class Documents:
         if path is None or reading is None:
             self.missing.add(name)
             return None
+        self._read_by[asker].add(path)
         document = self.open(path)
         if document is None:
             self.circular.add(asker)

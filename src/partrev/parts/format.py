@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 from partrev.base.errors import BadFileError, PartrevError
+from partrev.base.paths import beside
 from partrev.model.dialect import NEUTRAL
 from partrev.model.feature import Model
 from partrev.parts.edited import Edited
@@ -17,12 +18,16 @@ if TYPE_CHECKING:
     from partrev.model.expressions import Recomputed
     from partrev.model.expressions.workspace import Others
     from partrev.model.feature import Feature
+    from partrev.parts.dimensions import DimensionChange
+    from partrev.parts.engine import Engine
     from partrev.parts.layout import Layout, LayoutRequest, Omissions
     from partrev.parts.link_target import DerivedParts, LinkTarget
     from partrev.parts.members import FollowLink, Members
     from partrev.parts.merge_task import MergeTask
     from partrev.parts.part_source import PartSource
+    from partrev.parts.repointing import Moves
     from partrev.parts.tracing import Tracing
+    from partrev.parts.tree_documents import TreeDocuments
 
 
 class Format:
@@ -152,6 +157,20 @@ class Format:
         """Say which other files a file uses. It is asked of every file, so it calls for no more than it needs."""
         return Summary()
 
+    def repointed(self, source: "PartSource", path: str, moves: "Moves") -> bytes:
+        """Give the bytes of the file at `path`, with its references respelt for these moves.
+
+        This serves any text that has its paths in quotes. A name that is looked up elsewhere, as a library's is, stays.
+        """
+        from partrev.parts.repointing import repointed_text
+
+        def is_beside(reference: FileReference) -> bool:
+            wanted = beside(path, reference.written)
+            return not reference.lookup or wanted in moves.paths or source.neighbour(reference.written) is not None
+
+        named = [each.written for each in self.references(source).references if is_beside(each)]
+        return repointed_text(source.data, path, moves, named)
+
     def locate(self, reference: FileReference, path: str, around: Surroundings) -> Location | None:
         """Find where a reference that has a `lookup` leads. None where it needs no file of the project."""
         return Location(reference.written)
@@ -167,6 +186,24 @@ class Format:
         from partrev.parts.tracing import Tracing
 
         return Tracing()
+
+    def dimension_changes(
+        self, old: "tuple[TreeDocuments, str]", new: "tuple[TreeDocuments, str]", reached: Sequence[str], timeout: float
+    ) -> "list[DimensionChange]":
+        """Say what a change does to the dimensions among the `reached` features of a file with drawings."""
+        return []
+
+    # Its own CAD program
+
+    engine_hint = ""  # how a user names that program
+
+    def engine(self) -> "Engine | None":
+        """Give the program, if this user has named one and it may run here."""
+        return None
+
+    def outdated(self, edited: Model, saved: Reading) -> set[str]:
+        """Name the features whose saved shapes may not hold, after edits to this file or to those that it uses."""
+        return set(edited.by_name)
 
     # Assemblies and viewing
 

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import PurePath
@@ -36,6 +35,7 @@ class Prepared(NamedTuple):
     document: Document
     notes: list[Note]  # what the author should know of its values
     members: Members
+    documents: Documents
 
 
 def prepare(source: PartSource, settings: Sequence[str]) -> Prepared:
@@ -63,7 +63,7 @@ def prepare(source: PartSource, settings: Sequence[str]) -> Prepared:
     documents = Documents(find, open_part, source.neighbour, by_file)
     document = _opened(documents, own, source.path)
     others = [file for file in by_file if file != own]
-    if unused := sorted(set(others) - _used_by(own, documents)) if others else None:
+    if unused := sorted(set(others).difference(documents.used_by(own))) if others else None:
         hint = "Name a file that it links to, or that its formulas read."
         raise PartrevError(f"it does not use {unused[0]}, so that setting would change nothing", hint, path=source.path)
     for file in others:
@@ -77,7 +77,7 @@ def prepare(source: PartSource, settings: Sequence[str]) -> Prepared:
         text = f"the document {name} is missing, so the values that come from it stand as they were saved"
         notes.append(Note(text, "Put it back in its place to follow it.", code="missing-document"))
     notes += (replace(note, feature=f"{file}#{note.feature}") for file in others for note in documents.notes[file])
-    return Prepared(document, notes, documents.members(own, document.model))
+    return Prepared(document, notes, documents.members(own, document.model), documents)
 
 
 def _opened(documents: Documents, file: str, shown: str) -> Document:
@@ -107,16 +107,3 @@ def _file_of(setting: str, source: PartSource, find: Callable[[str], str | None]
     if formats.format_of(name):
         raise PartrevError("no such file", f"Give its path from the folder of {source.path}.", path=name)
     return "", setting  # a label may hold that sign
-
-
-def _used_by(path: str, documents: Documents) -> set[str]:
-    """The files that a part links to or reads values from, at any depth."""
-    found = [path]
-    for file in found:
-        document = None
-        with suppress(PartrevError):  # the build names it, if it needs it
-            document = documents.open(file)
-        links = (link.file for each in (document.model.features if document else ()) for link in each.links())
-        linked = {documents.linked(file, link) for link in set(links) if link}
-        found += sorted(each for each in {*linked, *documents.results} if each and each not in found)
-    return set(found)

@@ -98,13 +98,14 @@ def pairs(root: Path, store: Store, old: str | None, new: str | None, selection:
         assert working
         return _uncommitted(working, version)
 
+    moves = {a.path: now[part].path for part, a in was.items() if part in now and now[part].path != a.path}
     found = []
     for a, b in differing(was, now, parts_under(store.history, selection, was, now) if selection else None):
         if a and b and a.path == b.path and (a.file, a.mode) == (b.file, b.mode) and not _has_needs(store, a):
             continue  # changed and changed back
         moved = a.path if a and b and a.path != b.path else None
         state: State = "renamed" if moved else "modified" if a and b else "added" if b else "removed"
-        found.append(FilePair(next(v.path for v in (b, a) if v), moved, state, source(a, old), source(b, new)))
+        found.append(FilePair(next(v.path for v in (b, a) if v), moved, state, source(a, old), source(b, new), moves))
     return found
 
 

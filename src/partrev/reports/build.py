@@ -15,6 +15,9 @@ _POWERS = {1: "", 2: "²", 3: "³"}
 
 def build_lines(build: Build, *, explain: bool = False) -> Iterator[str]:
     """Describe a build: each solid's measures, then how many features were evaluated and reused."""
+    if build.pages:
+        yield f"Wrote {build.output}, with {counted(len(build.pages), 'page')}: {some(build.pages, 5)}"
+        return
     unit = build.unit
     for solid in build.solids:
         yield _titled(build, solid.name, solid.label) + (f", {solid.pieces} pieces" if solid.pieces > 1 else "")

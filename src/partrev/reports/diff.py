@@ -4,7 +4,19 @@ from collections import Counter, defaultdict
 
 from partrev.base.words import counted, listed
 from partrev.diff.words import tally
-from partrev.model.differences import PIN, SOURCE_FIELD, Cause, Change, Diff, FeatureDiff, PartDiff, gravest
+from partrev.model.differences import (
+    AS_PLACED,
+    DRAGGED,
+    FOLLOWS_MOVE,
+    PIN,
+    SOURCE_FIELD,
+    Cause,
+    Change,
+    Diff,
+    FeatureDiff,
+    PartDiff,
+    gravest,
+)
 from partrev.parts import formats
 from partrev.reports.outline import TextTree, folded
 from partrev.reports.solid_diff import solid_tree
@@ -50,7 +62,7 @@ class _PartView:
                     continue
                 if change.cause and (change.cause.feature, change.cause.field) in shown:
                     self.consequences[change.cause].append((feature, change))
-                else:
+                elif all(change.text != told.text for told in self.own[id(feature)][-MOST:]):
                     self.own[id(feature)].append(change)
 
     def tree(self) -> TextTree:
@@ -79,8 +91,7 @@ class _PartView:
         if edits and unchanged and not self.everything:
             root.branches.append(TextTree(f"{counted(unchanged, 'feature')} unchanged", quiet=True))
         root.branches += self.fold([TextTree(f"not compared: {text}") for text in part.not_compared], "not compared")
-        if self.everything:
-            root.branches += [TextTree(note, quiet=True) for note in part.notes]
+        root.branches += [TextTree(note, quiet=True) for note in part.notes if self.everything or note == AS_PLACED]
         return root
 
     def heading(self, edits: list[FeatureDiff]) -> str:
@@ -99,6 +110,8 @@ class _PartView:
             return f"{path}: its source changed, which shows in no feature with the default values"
         if pins := sum(change.field == PIN for change in part.document):
             return f"{path}: {counted(pins, 'pinned file')} changed"
+        if FOLLOWS_MOVE in part.notes and not part.old_path:
+            return f"{path}: {FOLLOWS_MOVE}"
         return f"{path}: {'renamed' if part.old_path else 'no change to the model'}"
 
     def feature(self, feature: FeatureDiff) -> TextTree:
@@ -148,7 +161,9 @@ def _merged(branches: list[TextTree]) -> list[TextTree]:
     for branch in branches:
         alone = branch.branches or not branch.subject or branch.text == branch.subject
         groups[id(branch) if alone else (branch.letter, branch.text.removeprefix(branch.subject))].append(branch)
-    leaders = {id(group[0]): group for group in groups.values() if len(group) > 3}
+    leaders = {
+        id(group[0]): group for group in groups.values() if len(group) > (1 if group[0].text.endswith(DRAGGED) else 3)
+    }
     followers = {id(branch) for group in leaders.values() for branch in group[1:]}
     merged = []
     for branch in branches:

@@ -33,9 +33,9 @@ def figure(number: float) -> str:
     return f"{rounded:,.0f}".replace(",", "\u202f") if rounded >= 100 else f"{rounded:g}"
 
 
-def data_uri(png: bytes) -> str:
-    """Turn a PNG into an address that holds it."""
-    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
+def data_uri(picture: bytes, kind: str = "png") -> str:
+    """Turn a picture into an address that holds it."""
+    return f"data:image/{kind};base64,{base64.b64encode(picture).decode()}"
 
 
 @cache

@@ -46,7 +46,7 @@ def tree_view(model: Model, title: str, everything: bool = False) -> TextTree:
             continue
         level, rank = tree.index[name]
         index = "" if tree.children[name] else f"{index_number(level, rank) or f'{level}.{rank}'} "
-        notes = [words.summary(feature), *(["suppressed"] if feature.suppressed else [])]
+        notes = [words.summary(model, feature), *(["suppressed"] if feature.suppressed else [])]
         if feature.op in ("cut", "intersect") and not dialect_of(model).nouns_say_op:
             notes.append(f"op {feature.op}")
         branch = TextTree(f"{index}{feature.title}: {', '.join(notes)}  #{tree.hashes[name][:8]}")

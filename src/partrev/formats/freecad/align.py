@@ -57,6 +57,10 @@ class _Aligner:
             old = replace(old, frame=new.frame)  # a pad's or fillet's placement is only borrowed
         if self.solved and _within_solver_noise(old.frame, new.frame):
             old = replace(old, frame=new.frame)
+        if new.type.startswith("TechDraw::"):
+            from partrev.formats.freecad.drawings.alignment import without_noise
+
+            old = without_noise(old, new)
         old, new = self.picks.align(old, new)
         if self.upgraded:
             old = _with_fuzzy_default(_swap_sides(old, new), new)

@@ -60,6 +60,14 @@ class Brep:
         """Which pieces make which, wherever they lie. Shapes of one structure number their faces and edges alike."""
         return [(piece.kind, [child for child, _ in piece.children]) for piece in self._pieces]
 
+    def vertex_or_edge(self) -> tuple[list[tuple[float, ...]], list[float]]:
+        """Give the points of a lone vertex or edge, and its curve's numbers: first 1 for a line, 2 for a circle."""
+        is_placed = any(_rounded(matrix) != _rounded(_IDENTITY) for matrix in self._locations)
+        if is_placed or not self._pieces or self._pieces[-1].kind not in (b"Ve", b"Ed"):
+            raise ValueError("not a plain vertex or edge")
+        curve = self._geometry.strip().partition(b"\n")[0].split() if self._pieces[-1].kind == b"Ed" else []
+        return [piece.point for piece in self._pieces if piece.point], list(map(float, curve))
+
     def corners(self) -> dict[str, frozenset[bytes]]:
         """Where the vertices of each "Face3", "Edge12" and "Vertex1" lie, numbered as FreeCAD does."""
         found: dict[str, frozenset[bytes]] = {}

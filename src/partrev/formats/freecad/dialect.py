@@ -27,6 +27,15 @@ _FIELDS = {
     "ShapeMaterial": "material",
     "Proxy": "script",
     "EditableTexts": "title block",
+    "References2D": "measures",
+    "References3D": "measures",
+    "CenterLines": "centre lines",
+    "CosmeticEdges": "drawn lines",
+    "CosmeticVertexes": "drawn points",
+    "Placement1": "first connector",
+    "Placement2": "second connector",
+    "Reference1": "first pick",
+    "Reference2": "second pick",
     "NumberPolar": "number of elements",
 }
 _CHOICE_FIELDS = ("Type", "Type2", "MapMode", "DepthType", "SideType")
@@ -94,7 +103,45 @@ def _thread(hole: Feature) -> str:
     return f"{hole.value('ThreadSize')} {hole.value('ThreadClass')}{hand} ({hole.value('ThreadType')})"
 
 
+def _summary(model: Model, feature: Feature) -> str:
+    if feature.type.startswith("TechDraw::"):
+        from partrev.formats.freecad.drawings.words import summary
+
+        return summary(model, feature)
+    if feature.kind in ("joint", "grounded joint", "link", "assembly link"):
+        from partrev.formats.freecad.assembly import words
+
+        return words.summary(model, feature)
+    return ""
+
+
+def _change_words(model: Model, old: Feature, new: Feature, key: str) -> str:
+    if not new.type.startswith("TechDraw::"):
+        return ""
+    from partrev.formats.freecad.drawings.words import change_text
+
+    return change_text(model, old, new, key)
+
+
+def _joints_placing(model: Model) -> dict[str, list[str]]:
+    if not any(feature.kind == "joint" for feature in model.features):
+        return {}
+    from partrev.formats.freecad.assembly.words import joints_placing
+
+    return joints_placing(model)
+
+
+def _is_script_output(feature: Feature, key: str) -> bool:
+    if feature.kind == "joint":
+        return key in ("Placement1", "Placement2") and not feature.value(f"Detach{key[-1]}")
+    return key == "Shape" and feature.type.endswith("Python")
+
+
 DIALECT = Dialect(
+    summary=_summary,
+    change_words=_change_words,
+    joints_placing=_joints_placing,
+    collection_fields=("CenterLines", "CosmeticEdges", "CosmeticVertexes", "GeomFormats"),
     material=_material,
     thread=_thread,
     contents_role="Group",
@@ -115,7 +162,7 @@ DIALECT = Dialect(
     has_ordered_roots=False,
     is_default_label=lambda stem: stem == "Cube" or stem.lower() in "fusion",
     echoed=echoed,
-    is_script_output=lambda feature, key: key == "Shape" and feature.type.endswith("Python"),
+    is_script_output=_is_script_output,
     attachment_fields=("AttachmentOffset", "AttachmentSupport", "MapMode", "MapReversed", "MapPathParameter"),
     attachment_offset="AttachmentOffset",
     description_field="Label2",
@@ -126,7 +173,7 @@ DIALECT = Dialect(
     operation_choices=("Fuse", "Cut", "Common"),
     reuses_names=True,
     cosmetic_fields=frozenset({"Label", "Label2", "Visibility"}),
-    contents_fields=("Group", "Tip", "Origin", "OriginFeatures", "ElementList"),
+    contents_fields=("Group", "Tip", "Origin", "OriginFeatures", "ElementList", "Views"),
     nouns_say_op=True,
     membership_roles=("Group", "Tip"),
     list_roles=("Group", "Originals"),

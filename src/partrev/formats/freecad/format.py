@@ -19,9 +19,13 @@ if TYPE_CHECKING:
     from partrev.model.expressions import Recomputed
     from partrev.model.expressions.workspace import Others
     from partrev.model.feature import Feature, Model
+    from partrev.parts.dimensions import DimensionChange
+    from partrev.parts.engine import Engine
     from partrev.parts.layout import Layout, LayoutRequest, Omissions
     from partrev.parts.merge_task import MergeTask
     from partrev.parts.part_source import PartSource
+    from partrev.parts.repointing import Moves
+    from partrev.parts.tree_documents import TreeDocuments
 
 # part.20240101-120000.FCBak, part.FCStd1, part.FCStd.<uuid> from a save that broke off, and part.FCStd.zip.
 _OTHER_FORMS = r"(?i:\.(fcbak|fcstd\d+|fcstd\.[-0-9a-f]{36}|fcstd\.zip))$|(^|[/\\])Document\.xml$"
@@ -40,6 +44,7 @@ class FreeCADFormat(Format):
     is_zip = True
     reload_hint = "if it is open in FreeCAD, reload it (File → Revert) before you save there"
     rules = "partrev.formats.freecad.builders.rules"
+    engine_hint = "Name yours with `partrev config --global engine.freecad PATH`."
     holds = "part"
     has_members = True
     source_endings = (".fcstd",)
@@ -108,6 +113,11 @@ class FreeCADFormat(Format):
 
         return summary_of(source)
 
+    def repointed(self, source: "PartSource", path: str, moves: "Moves") -> bytes:
+        from partrev.formats.freecad.repointing import repointed
+
+        return repointed(source.data, path, moves)
+
     def locate(self, reference: FileReference, path: str, around: Surroundings) -> Location:
         from partrev.formats.freecad.references import locate
 
@@ -117,6 +127,30 @@ class FreeCADFormat(Format):
         from partrev.formats.freecad.builders.members import DocumentMembers
 
         return DocumentMembers(model, path, follow)
+
+    def dimension_changes(
+        self, old: "tuple[TreeDocuments, str]", new: "tuple[TreeDocuments, str]", reached: Sequence[str], timeout: float
+    ) -> "list[DimensionChange]":
+        from partrev.formats.freecad.drawings.changes import DrawingVersion, dimension_changes
+
+        return dimension_changes(DrawingVersion(*old, timeout), DrawingVersion(*new, timeout), reached)
+
+    def engine(self) -> "Engine | None":
+        from partrev.base.config import settings
+        from partrev.parts.consent import may_run_engine
+
+        own = settings(None) if may_run_engine() else {}  # never a repository's: a clone must not turn it on
+        if not own.get("engine.freecad"):
+            return None
+        from partrev.formats.freecad.engine.program import FreeCADEngine
+
+        return FreeCADEngine(own["engine.freecad"], own.get("engine.timeout", ""))
+
+    def outdated(self, edited: Model, saved: Reading) -> set[str]:
+        from partrev.formats.freecad.staleness import stale_features
+
+        outward = (each.name for each in edited.features if any(link.file for link in each.links()))
+        return stale_features(edited.features, saved.model, [*outward, *saved.touched])
 
     def merge(self, task: "MergeTask") -> bytes:
         from partrev.formats.freecad.merge.documents import merge_documents

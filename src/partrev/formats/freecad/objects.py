@@ -49,6 +49,7 @@ class SavedObject:
     inputs: dict[str, list[Link]] = field(default_factory=dict)
     expressions: dict[str, str] = field(default_factory=dict)
     shapes: dict[str, str] = field(default_factory=dict)  # property → zip member
+    shape_lists: dict[str, str] = field(default_factory=dict)  # "Property.0" → zip member
     element_map: str = ""  # the zip member with the mapped names in its Shape
     axes: dict[str, list[float]] = field(default_factory=dict)  # of each placement, as typed
     choices: dict[str, list[str]] = field(default_factory=dict)  # of each enumeration that lists its own
@@ -120,6 +121,9 @@ def _read_property(saved: SavedObject, name: str, type_name: str, node: Element,
     member = None if tag in values.LINK_TAGS else node.get("file")
     if member and member not in archive:
         saved.unread.append(name)
+    if tag == "ShapeList":
+        files = (child.get("file", "") for child in node)
+        saved.shape_lists |= {f"{name}.{at}": file for at, file in enumerate(files) if archive.size(file)}
     if tag in values.LINK_TAGS:
         if links := values.links(node):
             saved.inputs[name] = links

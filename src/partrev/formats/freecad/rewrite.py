@@ -78,7 +78,7 @@ class Rewrite:
     ) -> None:
         """The first of the origins is the host, whose file is the one that is changed."""
         self.path, self.neighbour, self.origins, self.host = path, neighbour, origins, next(iter(origins))
-        self.document, self.notes, _ = prepare(PartSource(path, neighbour, bytes, lambda: Reading(model)), settings)
+        self.document, self.notes, *_ = prepare(PartSource(path, neighbour, bytes, lambda: Reading(model)), settings)
         self.model = self.document.model
         self.pickings = {feature.name: pickings(feature) for feature in self.model.features}
         self.kept: dict[str, str] = {}

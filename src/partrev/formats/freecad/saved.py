@@ -13,6 +13,7 @@ STRINGS = ".Strings"  # the table by which the mapped names are shortened
 # Each of these follows an object's name and a dot.
 ELEMENT_MAP = "ElementMap"  # the mapped names in its shape
 MAPPED_PICKS = "MappedPicks"  # of a joint, as JSON: for each reference, the mapped name of each element, or ""
+SAVED_GEOMETRY = "SavedGeometry"  # and then a dot and a number: each edge or vertex that a dimension measures
 TOUCHED = "Touched"  # there if it was saved without a recompute
 _KEPT = 8  # unpacked; joint after joint asks for the same few
 
@@ -30,7 +31,7 @@ class SavedResults(Mapping[str, bytes]):
             self._readers[f"{name}.{MAPPED_PICKS}"] = json.dumps(references).encode
         self._read = lru_cache(_KEPT)(lambda name: self._readers[name]())
         for saved in objects:
-            for key, member in saved.shapes.items():
+            for key, member in (saved.shapes | saved.shape_lists).items():
                 self._readers[saved.name if key == "Shape" else f"{saved.name}.{key}"] = partial(archive.read, member)
             if saved.element_map in archive:
                 self._readers[f"{saved.name}.{ELEMENT_MAP}"] = partial(archive.read, saved.element_map)

@@ -31,12 +31,26 @@ def examine(old: Reading, new: Reading, files: tuple[Archive, Archive]) -> Align
         notes.append(f"values that {_IDLE}: {', '.join(keys)}")
     if old.model.properties.get("unit") != new.model.properties.get("unit"):
         notes.append(f"lengths are shown in {new.model.properties.get('unit')}")
+    told = _as_told(replace(aligned, notes=tuple(dict.fromkeys(notes))), old, new)
     return replace(
-        aligned,
+        told,
         not_compared=(*aligned.not_compared, *(f"{text}, in which the files differ" for text in unread)),
         compared=aligned.compared and not unread and set(old.warnings) == set(new.warnings),
-        notes=tuple(dict.fromkeys(notes)),
     )
+
+
+def _as_told(aligned: Alignment, old: Reading, new: Reading) -> Alignment:
+    """With the results that a diff speaks of, though no model holds them as the author's."""
+    kinds = {feature.kind for feature in (*old.model.features, *new.model.features)}
+    if "drawing page" in kinds:
+        from partrev.formats.freecad.drawings.alignment import with_values
+
+        aligned = with_values(aligned, old, new)
+    if "joint" in kinds:
+        from partrev.formats.freecad.assembly.words import with_moved_connectors
+
+        aligned = with_moved_connectors(aligned)
+    return aligned
 
 
 def describe(aside: Aside, model: Model) -> str:

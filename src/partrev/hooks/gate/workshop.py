@@ -136,4 +136,4 @@ def moves_between(old: FileTree, new: FileTree) -> dict[str, str]:
 
 
 def _needs_rebuilds(impact: Impact) -> bool:
-    return bool(impact.affected) or any(part.kind == "assembly" for part in impact.changed)
+    return bool(impact.affected) or any(part.kind == "assembly" or part.drawings for part in impact.changed)

@@ -15,6 +15,8 @@ def check(change: Change, _: None) -> Iterator[Finding]:
     yield from _unknown(change)
     for part in (part for part in impact.changed if part.stale):
         yield Finding(part.path, "it is stale: it was saved with other values than the files it reads now have", _AGAIN)
+    for path, dimension in impact.wrong_dimensions:
+        yield Finding(path, f"{dimension.page}: {dimension.text}", "Mend the dimension in this check-in.")
     for part in impact.affected:
         why = part.detail or part.reason
         if part.verdict == "fails":

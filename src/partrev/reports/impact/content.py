@@ -50,6 +50,7 @@ def headline(impact: Impact) -> tuple[Tone, str]:
         faults = (
             (counts["fails"], "part that no longer builds", "parts that no longer build"),
             (len(impact.broken), "broken reference", ""),
+            (len(impact.wrong_dimensions), "wrong dimension on a drawing", "wrong dimensions on drawings"),
             (kinds["interference"], "new or larger collision", ""),
             (kinds["clearance"], "gap that is now too small", "gaps that are now too small"),
         )
@@ -59,9 +60,11 @@ def headline(impact: Impact) -> tuple[Tone, str]:
     if not parts:
         return ("warn", f"No change of shape was found.{unsure}") if unsure else ("good", "No part changes its shape.")
     assemblies = sum(part.kind == "assembly" for part in parts)
-    groups = ((len(parts) - assemblies, "part", ""), (assemblies, "assembly", "assemblies"))
+    drawings = sum(part.kind == "drawing" for part in parts)
+    groups = [(len(parts) - assemblies - drawings, "part", ""), (assemblies, "assembly", "assemblies")]
+    groups.append((drawings, "drawing", ""))
     subject = _joined([_count(*group) for group in groups if group[0]])
-    what = "" if any(part.remade for part in parts) else " shape"
+    what = "" if drawings or any(part.remade for part in parts) else " shape"
     sound = "No fault was found." if unsure else "All of it still builds, and nothing new collides."
     return "warn", f"{subject} {'changes' if len(parts) == 1 else 'change'}{what}. {sound}{unsure}"
 
@@ -92,6 +95,8 @@ def tables(impact: Impact) -> list[Table]:
     failures = [(part.path, part.detail) for part in impact.parts if part.verdict == "fails"]
     faults = [*((problem.path, problem.text) for problem in impact.broken), *failures]
     faults += [(clash.assembly, f"{clash.text}, at {point(clash.at)} mm") for clash in impact.clashes]
+    faults += [(path, f"{each.page}: {each.text}") for path, each in impact.wrong_dimensions]
+    dimensions = [(p.path, d.page, d.text) for p in impact.parts for d in p.dimensions if d.state == "changes"]
     letters = [(p.path, p.release, result(p)) for p in impact.parts if p.needs_letter]
     masses = [(part.path, _mass(part)) for part in impact.parts if part.mass and _differ(*part.mass)]
     masses += [(p.path, _unweighed(p)) for p in impact.parts if p.unweighed and p.verdict == "changes"]
@@ -103,6 +108,7 @@ def tables(impact: Impact) -> list[Table]:
         Table(CHANGED, ("File", "Change", "Result"), [(p.path, _change(p), result(p)) for p in impact.changed]),
         Table(AFFECTED, ("File", "Why", "Result"), [(p.path, p.reason, result(p)) for p in ranked]),
         Table("What moves", ("Assembly", "Member", "How"), list(_moves(impact))),
+        Table("Dimensions that change", ("Drawing", "Page", "Dimension"), dimensions),
         _made(impact),
         Table("Released parts that need a new letter", ("Part", "Now at", "Why"), letters),
         Table("Mass", ("File", "Mass"), masses, density),
@@ -115,7 +121,7 @@ def tables(impact: Impact) -> list[Table]:
 
 def result(part: Affected) -> str:
     """Say what the rebuild found for one file, and what must be done about it."""
-    words = VERDICTS.get(part.verdict or "", "")
+    words = "changes" if (part.kind, part.verdict) == ("drawing", "changes") else VERDICTS.get(part.verdict or "", "")
     if part.detail and part.verdict in ("changes", "same"):
         words = part.detail if part.detail in ("it is new", "it is gone") else f"{words} ({part.detail})"
     if part.remade:

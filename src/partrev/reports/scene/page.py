@@ -18,6 +18,7 @@ from partrev.reports.scene import sketches
 from partrev.reports.scene.data import scene_json
 from partrev.reports.scene.records import Scene
 from partrev.reports.scene.rows import CONSEQUENCE, EDIT, UNCHANGED, TreeRow, rows_of
+from partrev.reports.scene.sheets import ComparedPage
 from partrev.reports.scene.still import still
 
 _SCRIPTS = ("model.js", "stage.js", "orbit.js", "pins.js", "viewer.js", "start.js")
@@ -37,6 +38,7 @@ class Section:
     drawings: list[sketches.SketchDrawing]
     volumes: dict[str, float]
     picture: bytes = b""  # for readers without scripts or WebGL
+    sheets: Sequence[ComparedPage] = ()  # the changed pages of its drawings
 
     @classmethod
     def of(cls, scene: Scene, text: TextTree | None = None, *, picture: bool = False) -> "Section":

@@ -1,6 +1,7 @@
 """One feature, set into its object's XML."""
 
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import dataclass, replace
 
 from lxml import etree
@@ -8,6 +9,7 @@ from lxml import etree
 from partrev.formats.freecad import values
 from partrev.formats.freecad.archive import Element
 from partrev.formats.freecad.defaults import choices_of, defaults_of
+from partrev.formats.freecad.dialect import DIALECT
 from partrev.formats.freecad.objects import THREAD_WORDS
 from partrev.formats.freecad.picks import EDGE_TABLE_TYPES, picks_of
 from partrev.formats.freecad.release import release_in
@@ -132,10 +134,21 @@ class ObjectWriter:
         elif donor:
             if not self._encode(key, value):
                 self._copy(key, donor)
+        elif key in DIALECT.collection_fields:
+            self._collection(key, value["items"])
         else:
             if key != "SideType" or value == "Two sides":  # Midplane says the others to every FreeCAD
                 self._provide(key)
             self._encode(key, value)
+
+    def _collection(self, key: str, items: list[Value]) -> None:
+        """Write items that come from several versions, each as its own version has it."""
+        nodes = ((_child(each.node, key), each.feature.value(key) or {}) for each in self.versions)
+        known = [
+            pair for node, held in nodes if node is not None for pair in zip(held.get("items", ()), node, strict=False)
+        ]
+        if (target := self._ensured(key)) is not None:
+            refill(target, [deepcopy(next(node for held, node in known if held == item)) for item in items])
 
     def _provide(self, name: str) -> None:
         """Add a property that the FreeCAD which saved the object did not have."""

@@ -1,0 +1,1 @@
+"""What TechDraw saves: views, dimensions and notes, in a draughtsman's words. Nothing here needs the kernel."""

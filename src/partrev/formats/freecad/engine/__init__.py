@@ -1,0 +1,1 @@
+"""The FreeCAD that a user has named, as a second engine."""

@@ -1,0 +1,116 @@
+"""Runs inside FreeCAD, never in partrev: does what job.json asks, and writes answer.json."""
+
+import json
+import os
+import time
+import zipfile
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import FreeCAD
+
+_QUIET_SECONDS = 0.5  # without a thread at work, after which every view has been projected
+
+
+def main() -> None:
+    folder = Path(os.environ["PARTREV_JOB"])
+    job = json.loads((folder / "job.json").read_bytes())
+    answer: dict[str, Any] = {"by": "FreeCAD " + ".".join(FreeCAD.Version()[:3])}
+    try:
+        documents = opened(job["files"])
+        if "drawing" in job:
+            answer["results"] = drawn(documents, job, folder)
+        else:
+            answer["results"] = resaved(documents)
+    except Exception as error:
+        answer["error"] = str(error)
+    (folder / "answer.json").write_text(json.dumps(answer), encoding="ascii")
+    os._exit(0)  # a window would ask whether to save
+
+
+def opened(files: dict[str, str]) -> dict[str, Any]:
+    documents = {path: FreeCAD.openDocument(copy) for path, copy in files.items()}
+    for document in FreeCAD.listDocuments().values():
+        if document not in documents.values():
+            raise ValueError(f"a link leads out of the copy, to {document.FileName}")
+    return documents
+
+
+def recompute(documents: dict[str, Any], *, with_drawings: bool) -> None:
+    """Recompute every object, and each document after those that it uses."""
+    for document in sorted(documents.values(), key=lambda each: len(each.getDependentDocuments(False))):
+        wanted = [each for each in document.Objects if with_drawings or not each.TypeId.startswith("TechDraw::")]
+        for each in wanted:
+            each.touch()
+        if wanted:
+            document.recompute(wanted)
+
+
+def resaved(documents: dict[str, Any]) -> dict[str, Any]:
+    recompute(documents, with_drawings=False)
+    faults = {path: (failed(document), skipped(document)) for path, document in documents.items()}
+    for document in documents.values():
+        document.save()
+    return faults
+
+
+def failed(document: Any) -> dict[str, str]:
+    return {each.Name: each.getStatusString() for each in document.Objects if not each.isValid()}
+
+
+def skipped(document: Any) -> dict[str, str]:
+    """A script object whose add-on is missing recomputes without a word, and keeps its old shape."""
+    with zipfile.ZipFile(document.FileName) as archive:
+        saved = ElementTree.fromstring(archive.read("Document.xml")).iterfind("ObjectData/Object")
+    scripts = (
+        (node.get("name", ""), node.find("Properties/Property[@name='Proxy']/Python[@module]")) for node in saved
+    )
+    modules = {name: script.get("module", "") for name, script in scripts if script is not None}
+    return {name: module for name, module in modules.items() if not getattr(document.getObject(name), "Proxy", None)}
+
+
+def drawn(documents: dict[str, Any], job: dict[str, Any], folder: Path) -> list[str]:
+    import TechDraw
+    import TechDrawGui
+
+    FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Mod/Assembly").SetBool("SolveOnRecompute", True)
+    pages = [documents[job["drawing"]].getObject(name) for name in job["pages"]]
+    shown = {each for page in pages for each in page.OutListRecursive}
+    for document in documents.values():
+        for name, module in skipped(document).items():
+            script = document.getObject(name)
+            if script in shown and any("Touched" in each.State for each in (script, *script.OutListRecursive)):
+                raise ValueError(f"{script.Label} has changed, and its add-on {module} is missing")
+    for page in pages:
+        page.KeepUpdated = True
+    recompute(documents, with_drawings=True)
+    settle()
+    for each in (each for each in shown if not each.isValid()):
+        raise ValueError(f"{each.Label} fails: {each.getStatusString()}")
+    write = {".pdf": TechDrawGui.exportPageAsPdf, ".svg": TechDrawGui.exportPageAsSvg, ".dxf": TechDraw.writeDXFPage}
+    for at, page in enumerate(pages):
+        page.ViewObject.show()
+        settle()
+        write[job["ending"]](page, str(folder / f"{at}{job['ending']}"))
+    return [page.Label for page in pages]
+
+
+def settle() -> None:
+    """Views are projected in other threads, and a section starts only when its base view is done."""
+    from PySide import QtCore
+
+    quiet_since = time.monotonic()
+    while time.monotonic() - quiet_since < _QUIET_SECONDS:
+        QtCore.QCoreApplication.processEvents()
+        if QtCore.QThreadPool.globalInstance().activeThreadCount():
+            quiet_since = time.monotonic()
+        time.sleep(0.01)
+
+
+if FreeCAD.GuiUp:
+    from PySide import QtCore
+
+    QtCore.QTimer.singleShot(0, main)
+else:
+    main()
