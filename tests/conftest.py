@@ -33,4 +33,5 @@ def own_home(tmp_path_factory, monkeypatch):
     """Keep tests away from the user's settings and shape cache."""
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("XDG_CONFIG_HOME", str(home / "config"))
+    monkeypatch.setenv("PARTREV_ENGINE", "")  # a command that serves sets it for its whole process
     monkeypatch.setenv("XDG_CACHE_HOME", str(home / "cache"))

@@ -104,5 +104,5 @@ def test_the_shell_completes_commands_and_options():
         place = str(len(words.split()) - 1)
         return spawn(_PARTREV_COMPLETE="complete_bash", COMP_WORDS=words, COMP_CWORD=place).stdout.split()
 
-    assert offered("partrev co") == ["commit", "config"]
+    assert offered("partrev co") == ["commit", "config", "copy"]
     assert offered("partrev commit --as") == ["--as-blob"]

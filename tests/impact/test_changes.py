@@ -18,13 +18,13 @@ def test_a_what_if_follows_one_cell_and_changes_no_file(tmp_path):
     before = {path: path.read_bytes() for path in linked(tmp_path).rglob("*") if path.is_file()}
     found = what_if(tmp_path, "master.FCStd", "Sheet.thickness=4")
     assert verdicts(found) == {
-        **dict.fromkeys(("parts/plate.FCStd", "parts/gasket.FCStd", "stack.FCStd"), "changes"),
-        **dict.fromkeys(("parts/tag.FCStd", "drawing.FCStd"), "not checked"),
+        **dict.fromkeys(("parts/plate.FCStd", "parts/gasket.FCStd", "stack.FCStd", "drawing.FCStd"), "changes"),
+        "parts/tag.FCStd": "not checked",
     }
     assert by_path(found)["parts/plate.FCStd"]["unweighed"] == ["parts/plate.FCStd"]
     assert by_path(found)["parts/gasket.FCStd"]["disposition"]["action"] == "use as is"  # it only lies lower
     assert by_path(found)["drawing.FCStd"]["drawings"] == ["Sheet 1"]
-    assert len(found["not_checked"]) == 2
+    assert len(found["not_checked"]) == 1
     assert before == {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
 
 

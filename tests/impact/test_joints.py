@@ -178,3 +178,20 @@ def test_a_sidecar_names_the_material_of_a_part_that_has_none():
     Path("shelf.mfg.toml").write_text('material = "C45"\n')
     Path("stock.csv").write_text("Part,Stock\nshelf,30\n")
     assert "30 to scrap" in run("impact", "--stock", "stock.csv").out
+
+
+@pytest.mark.parametrize(
+    ("version", "lines"),
+    [
+        ("shifted", ["D Plate: moved 3 mm along X", "so Lid: moved 3 mm along X"]),
+        ("spaced", ["C Fixed: offset 2 moved -1 mm along Z", "so Lid: moved 1 mm along Z"]),
+        ("guided", ["X Slider001: added slider joint between Face5 of Shelf and Face6 of Lid"]),
+    ],
+)
+def test_the_diff_gives_the_authors_edit_and_under_it_what_the_solver_did(take, version, lines):
+    take(version, "stack")
+    assert [line.lstrip("│└├─ ") for line in run("diff").lines[2:-1]] == lines
+
+
+def test_a_link_is_named_with_its_file():
+    assert "Lid: link to Body of lid.FCStd" in run("tree", "stack.FCStd").out

@@ -12,7 +12,7 @@ FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Document").SetBool("NoParti
 with open(job["out"], "w") as out:
     for folder in map(Path, job["folders"]):
         documents = [FreeCAD.openDocument(str(path)) for path in sorted(folder.rglob("*.FCStd"))]
-        opened = len(FreeCAD.listDocuments())
+        opened = sum(not each.Temporary for each in FreeCAD.listDocuments().values())
         for document in sorted(documents, key=lambda each: len(each.getDependentDocuments(False))):
             for each in document.Objects:
                 each.touch()
@@ -28,7 +28,7 @@ with open(job["out"], "w") as out:
                     os.path.relpath(other.Document.FileName, folder)
                     for each in document.Objects
                     for other in each.OutList
-                    if other.Document is not document
+                    if other.Document is not document and not other.Document.Temporary
                 ),
                 "volume": round(sum(solid.Volume for each in shapes for solid in each.Shape.Solids), 2),
             }
