@@ -183,7 +183,10 @@ def _by_axes(main: str, second: str, supports: Supports) -> Frame:
     origin = gp_Vec(*point_of(vertex))
     ways = [ends[1] - ends[0] if len(ends) > 1 else ends[0] - origin for ends in (_points([each]) for each in rest)]
     exact = ways[0].Normalized()
-    upward = [("Z", Z), ("Y", Y)] if main == "X" else [("Z", Z), ("X", X)] if main == "Y" else [("Y", Z), ("Y", Y)]
+    sign = 1 if exact.Z() > -_TINY else -1  # FreeCAD turns the frame over where Y or Z runs downhill
+    upward = {"X": [("Z", Z), ("Y", Y)], "Y": [("Z", (0, 0, sign)), ("X", X)], "Z": [("Y", Z), ("Y", (0, sign, 0))]}[
+        main
+    ]
     hints = [(second, way) for way in ways[1:2]] + [(axis, gp_Vec(*way)) for axis, way in upward]
     other, hint = next((axis, way) for axis, way in hints if exact.Crossed(way).Magnitude() > _TINY)
     axes = {main: exact, other: exact.Crossed(hint).Crossed(exact)}
