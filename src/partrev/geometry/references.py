@@ -65,6 +65,8 @@ def find(shape: Shape, reference: ElementReference) -> list[Topo]:
         found = [at for at in range(len(elements)) if _shared(shape.sides(kind, at), reference.sides) >= 3]
     if reference.twins:
         found = _without_twins(shape, reference, found)
+    elif found[1:] and len(shape.solids) > 1:
+        found = _without_islands(shape, reference, found)
     if reference.ends and not reference.order:
         found = [at for at in found if not _is_opposite(shape, at, reference)]
     if not found:
@@ -100,6 +102,17 @@ def _around(shape: Shape, kind: Any, position: int) -> Names:
     vertices = shape.vertices.within(shape.elements(kind)[position], VERTEX)
     near = frozenset().union(*(names for vertex in vertices for names in shape.sides(VERTEX, vertex)))
     return near.difference(*shape.sides(kind, position))
+
+
+def _without_islands(shape: Shape, reference: ElementReference, found: list[int]) -> list[int]:
+    """A new outline in a sketch makes a solid of its own, whose ends have the same names as the old solid's."""
+    elements = shape.elements(reference.kind)
+    kept = []
+    for solid in (Elements(each, reference.kind) for each in shape.solids):
+        own = [at for at in found if solid.position(elements[at]) is not None]
+        if any(_around(shape, reference.kind, at) & reference.around for at in own):
+            kept += own
+    return sorted(kept) or found
 
 
 def _without_twins(shape: Shape, reference: ElementReference, found: list[int]) -> list[int]:
