@@ -66,6 +66,17 @@ def test_a_move_neither_hides_nor_invents_a_stale_file(linked):
     assert {stale.path for stale in Repository().stale()} == before
 
 
+def test_neither_the_gate_nor_impact_takes_a_move_for_a_change_of_shape(linked):
+    Path("partrev-policy.toml").touch()
+    run("commit", "-m", "Switch the gate on")
+    run("mv", "parts/plate.FCStd", "made/base.FCStd")
+    found = run("impact", "HEAD~1", "HEAD", "--json").json
+    assert not [part for part in (*found["changed"], *found["affected"]) if part["path"].endswith(".FCStd")]
+    run("set", "made/base.FCStd", "Bore.Radius=6")
+    found = run("impact", "HEAD~1", "--json").json
+    assert [part["path"] for part in found["changed"] if part["verdict"] == "changes"] == ["made/base.FCStd"]
+
+
 def test_an_export_stays_with_its_renamed_part(linked):
     run("mv", "parts/plate.FCStd", "parts/base.FCStd")
     assert Path(".partrevexports").read_text() == '"parts/plate.dxf" = ["parts/base.FCStd"]\n'

@@ -11,6 +11,7 @@ from partrev.base.root import FOLDER
 from partrev.base.words import some
 from partrev.impact.describe import describe, edits_in
 from partrev.impact.limits import Limits
+from partrev.impact.moves import as_if_moved
 from partrev.impact.reach import Reach
 from partrev.impact.results import Impact
 from partrev.impact.what_if import written_with
@@ -42,6 +43,7 @@ def impact_between(
     limits = limits or Limits.read(timeout=timeout)
     supposed = "; ".join(f"{some(made, 10)} in {path}" for path, made in settings.items())
     title = f"What if {supposed}" if settings else f"From {old.name} to {new.name}"
+    old = as_if_moved(old, new)
     written, old_graph, before = written_with(new, settings), Graph(old), TreeDocuments(old)
     new = new.with_files(written) if written else new
     graph, changed = old_graph.in_tree(new), dict.fromkeys((*settings, *new.changed_from(old)))
