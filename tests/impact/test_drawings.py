@@ -87,6 +87,19 @@ def test_impact_names_each_dimension_that_changes_is_lost_or_no_longer_fits():
     assert dimensions("Block.Height=8", "Bore.Placement.Base.x=20") == {}
 
 
+def test_the_engine_settles_a_dimension_that_has_moved_since_it_was_placed(freecadcmd):
+    run("set", "plate.FCStd", "Block.Length=64")
+    assert dimensions("Block.Length=70")["Length"] == ("not checked", None, None)
+    run("config", "--global", "engine.freecad", freecadcmd)
+    assert dimensions("Block.Length=70") == {"Length": ("changes", approx(64), approx(70))}
+
+
+def test_the_engine_finds_a_dimension_that_jumps_to_another_edge(engine):
+    """The hole cuts the long side in two, and FreeCAD takes the piece of 15 − 2.75 mm."""
+    said = run("impact", "plate.FCStd", "--set=Bore.Placement.Base.y=0", "--set=Block.Length=70").out
+    assert "60 on Top view (Length) jumps to another edge: FreeCAD will show 12.25 for 70" in said
+
+
 def test_the_gate_refuses_a_change_that_leaves_a_typed_dimension_wrong():
     run("set", "plate.FCStd", "Block.Width=42")
     assert '"40 h7" on Top view (Width) was typed over, and no longer fits' in run("check", status=1).out

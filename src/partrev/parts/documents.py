@@ -68,8 +68,11 @@ class Documents:
         source = self._part(path) if formats.format_of(path) else None
         return None if source is None else source.reading
 
-    def edited(self, path: str) -> bytes:
-        """Give the bytes of a part, with its settings written into them."""
+    def files_for(self, path: str) -> dict[str, bytes]:
+        """Give the bytes of a part and of all that it uses, with their settings written into them."""
+        return {each: self._edited(each) for each in self.used_by(path)}
+
+    def _edited(self, path: str) -> bytes:
         source, settings = self._part(path), self.settings.get(path)
         assert source
         return (

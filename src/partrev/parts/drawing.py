@@ -27,8 +27,7 @@ def drawn_pages(source: PartSource, pages: Sequence[str], ending: str, settings:
         raise EngineError(text, plugin.engine_hint, path=source.path)
     document, _, _, documents = prepare(source, settings)
     try:
-        files = {path: documents.edited(path) for path in documents.used_by(document.path)}
-        return engine.draw(files, document.path, ending, pages)
+        return engine.draw(documents.files_for(document.path), document.path, ending, pages)
     except EngineError as error:
         raise EngineError(error.message, error.hint, path=source.path) from None
 

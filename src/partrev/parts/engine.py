@@ -36,5 +36,9 @@ class Engine(ABC):
         """Recompute all of the program's own files among these, and leave their joints unsolved."""
 
     @abstractmethod
+    def measure(self, files: Mapping[str, bytes], path: str) -> dict[str, float]:
+        """Bring one file up to date, and give the value of each dimension of its drawings, by name."""
+
+    @abstractmethod
     def draw(self, files: Mapping[str, bytes], path: str, ending: str, pages: Sequence[str]) -> list[Page]:
         """Bring one file up to date, and draw the pages of these names as ".pdf", ".svg" or ".dxf"."""

@@ -32,7 +32,7 @@ def rebuild(
         engine = next(filter(None, (plugin.engine() for plugin in dict.fromkeys(map(formats.of, paths)))), None)
         if engine is None:
             return outcome
-        resaved = engine.recompute({path: documents.edited(path) for path in paths})
+        resaved = engine.recompute(documents.files_for(document.path))
     except PartrevError as error:
         outcome.notes.insert(0, Note(error.message, error.hint, code=NO_ENGINE))
         return outcome

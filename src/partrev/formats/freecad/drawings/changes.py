@@ -3,8 +3,10 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from partrev.base.errors import PartrevError
 from partrev.formats.freecad.drawings.figures import DIMENSIONS, Figure, measured, saved_figures
@@ -14,7 +16,9 @@ from partrev.geometry.results import Body
 from partrev.geometry.worker.calls import call
 from partrev.geometry.worker.messages import Request
 from partrev.model.feature import Feature, Link, Model
+from partrev.parts import formats
 from partrev.parts.dimensions import DimensionChange, DimensionState
+from partrev.parts.engine import Engine, EngineError
 from partrev.parts.rebuilding import rebuild
 from partrev.parts.tree_documents import TreeDocuments
 
@@ -28,6 +32,7 @@ class DrawingVersion:
     documents: TreeDocuments
     path: str
     timeout: float
+    _built: dict[tuple[str, str], list[Body]] = field(default_factory=dict)  # several views show one part
 
     @property
     def model(self) -> Model:
@@ -38,44 +43,66 @@ class DrawingVersion:
         reading = self.documents.reading(self.path)
         return saved_figures(dimension, reading.shapes) if reading else None
 
+    def measured_by(self, engine: Engine) -> dict[str, float]:
+        return engine.measure(self.documents.files_for(self.path), self.path)
+
     def bodies(self, sources: Sequence[Link]) -> list[Body]:
         """Build what a view shows. Raises PartrevError where that fails."""
         bodies = []
         for link in sources:
-            path = self.documents.linked(self.path, link.file) if link.file else self.path
-            if not path or not (document := self.documents.to_build(path)):
-                raise PartrevError(f"{link.file} is missing")
-            request = Request(link.feature, self.documents.tree.cache, timeout=self.timeout, bodies=True)
-            outcome = rebuild(self.documents, document, request)
-            if not outcome.bodies:
+            if (link.file, link.feature) not in self._built:
+                self._built[link.file, link.feature] = self._build(link)
+            if not self._built[link.file, link.feature]:
                 raise PartrevError(f"partrev does not rebuild {link.feature}, which its view shows")
-            bodies += outcome.bodies
+            bodies += self._built[link.file, link.feature]
         return bodies
+
+    def _build(self, link: Link) -> list[Body]:
+        path = self.documents.linked(self.path, link.file) if link.file else self.path
+        if not path or not (document := self.documents.to_build(path)):
+            raise PartrevError(f"{link.file} is missing")
+        request = Request(link.feature, self.documents.tree.cache, timeout=self.timeout, bodies=True)
+        return rebuild(self.documents, document, request).bodies
+
+
+class _Values(NamedTuple):
+    """What a dimension measures before and after the change. With no new value, `why` says what happened."""
+
+    old: float | None = None
+    new: float | None = None
+    why: str = ""
+    is_lost: bool = False
 
 
 def dimension_changes(old: DrawingVersion, new: DrawingVersion, names: Sequence[str]) -> list[DimensionChange]:
     """Follow the dimensions of these names, and give those that do not stay as they are."""
+    kept = (name for name in names if name in old.model.by_name and name in new.model.by_name)
+    values = dict(_values(old, new, [name for name in kept if new.model[name].type in DIMENSIONS]))
+    with suppress(EngineError):  # our own answers stand, and say what they leave open
+        if values and (engine := formats.of(new.path).engine()):
+            before, after = (each.measured_by(engine) for each in (old, new))
+            values = {name: _as_shown(new.model[name], each, before, after) for name, each in values.items()}
+    return [change for name, each in values.items() for change in _judged(new.model, name, each)]
+
+
+def _values(old: DrawingVersion, new: DrawingVersion, names: Sequence[str]) -> Iterator[tuple[str, _Values]]:
+    """Leaves out the dimensions of views that show the same as before."""
     by_view: dict[str, dict[str, list[Figure] | None]] = defaultdict(dict)
-    found: list[DimensionChange] = []
-    for name in (name for name in names if name in old.model.by_name and name in new.model.by_name):
+    for name in names:
         was, now = old.model[name], new.model[name]
-        if now.type in DIMENSIONS and (view := view_of(new.model, now)):
-            before, after = old.figures(was), new.figures(now)
-            if before and after and (before != after or was.inputs != now.inputs):  # FreeCAD has measured it again
-                found += _judged(old.model, new.model, name, Followed(after, before))
-            else:
-                by_view[view.name][name] = before
+        before, after = old.figures(was), new.figures(now)
+        if before and after and (before != after or was.inputs != now.inputs):  # FreeCAD has measured it again
+            yield name, _measured(old.model, new.model, name, Followed(after, before))
+        elif view := view_of(new.model, now):
+            by_view[view.name][name] = before
     for view_name, dimensions in by_view.items():
-        known = {name: figures for name, figures in dimensions.items() if figures}
         try:
-            followed = _followed(old, new, view_name, known)
+            followed = _followed(old, new, view_name, {name: each for name, each in dimensions.items() if each})
         except PartrevError as error:
-            text = f"is not checked: {error.message}"
-            found += (_change(new.model, name, "not checked", text) for name in dimensions)
+            yield from ((name, _Values(why=error.message)) for name in dimensions)
             continue
         for name in () if followed is None else dimensions:
-            found += _judged(old.model, new.model, name, (followed or {}).get(name, Followed(None)))
-    return found
+            yield name, _measured(old.model, new.model, name, (followed or {}).get(name, Followed(None)))
 
 
 def _followed(
@@ -94,29 +121,46 @@ def _followed(
     return dict(zip(figures, followed, strict=True))
 
 
-def _judged(old: Model, new: Model, name: str, followed: Followed) -> Iterator[DimensionChange]:
+def _measured(old: Model, new: Model, name: str, followed: Followed) -> _Values:
+    if followed.is_lost:
+        return _Values(why="loses the edge that it measures", is_lost=True)
     if followed.new is None:
-        state: DimensionState = "lost" if followed.is_lost else "not checked"
-        text = (
-            "loses the edge that it measures"
-            if followed.is_lost
-            else "is not checked: partrev does not find what it measures in the part"
-        )
-        yield _change(new, name, state, text)
-        return
+        return _Values(why="partrev does not find what it measures in the part")
     pairs = ((old, followed.old), (new, followed.new))
     was, now = (measured(model[name], view_of(model, model[name]), figures) for model, figures in pairs)
-    dimension = new[name]
-    if was is None or now is None:
-        yield _change(new, name, "not checked", "is not checked: partrev cannot work out this kind of dimension")
-    elif not math.isclose(was, now, abs_tol=1e-4):
-        if not dimension.value("Arbitrary"):
-            yield _change(new, name, "changes", f"becomes {value_text(dimension, now)}", was, now)
-        elif not _fits(str(dimension.value("FormatSpec")), now):
-            text = (
-                f"was typed over, and no longer fits: {value_text(dimension, was)} becomes {value_text(dimension, now)}"
-            )
-            yield _change(new, name, "misfit", text, was, now)
+    return _Values(why="partrev cannot work out this kind of dimension") if None in (was, now) else _Values(was, now)
+
+
+def _as_shown(dimension: Feature, ours: _Values, before: Mapping[str, float], after: Mapping[str, float]) -> _Values:
+    """Hold our values against FreeCAD's, which takes an edge by its number in the view, and gives 0 for none."""
+    was, now = before.get(dimension.name), after.get(dimension.name)
+    if not was or ours.is_lost:
+        return ours
+    if not now:
+        return _Values(was, why="loses the edge that it measures", is_lost=True)
+    if ours.old is not None and ours.new is not None and _is_near(ours.old, was) and not _is_near(ours.new, now):
+        shown, meant = value_text(dimension, now), value_text(dimension, ours.new)
+        return _Values(was, why=f"jumps to another edge: FreeCAD will show {shown} for {meant}", is_lost=True)
+    return _Values(was, now)
+
+
+def _is_near(first: float, second: float) -> bool:
+    return math.isclose(first, second, abs_tol=1e-4)
+
+
+def _judged(model: Model, name: str, values: _Values) -> Iterator[DimensionChange]:
+    dimension, (was, now, why, is_lost) = model[name], values
+    if is_lost:
+        yield _change(model, name, "lost", why, was)
+    elif was is None or now is None:
+        yield _change(model, name, "not checked", f"is not checked: {why}")
+    elif _is_near(was, now):
+        return
+    elif not dimension.value("Arbitrary"):
+        yield _change(model, name, "changes", f"becomes {value_text(dimension, now)}", was, now)
+    elif not _fits(str(dimension.value("FormatSpec")), now):
+        values_text = f"{value_text(dimension, was)} becomes {value_text(dimension, now)}"
+        yield _change(model, name, "misfit", f"was typed over, and no longer fits: {values_text}", was, now)
 
 
 def _fits(text: str, value: float) -> bool:

@@ -19,7 +19,9 @@ def main() -> None:
     answer: dict[str, Any] = {"by": "FreeCAD " + ".".join(FreeCAD.Version()[:3])}
     try:
         documents = opened(job["files"])
-        if "drawing" in job:
+        if job["task"] == "measure":
+            answer["results"] = measured(documents, documents[job["drawing"]])
+        elif job["task"] == "draw":
             answer["results"] = drawn(documents, job, folder)
         else:
             answer["results"] = resaved(documents)
@@ -70,12 +72,9 @@ def skipped(document: Any) -> dict[str, str]:
     return {name: module for name, module in modules.items() if not getattr(document.getObject(name), "Proxy", None)}
 
 
-def drawn(documents: dict[str, Any], job: dict[str, Any], folder: Path) -> list[str]:
-    import TechDraw
-    import TechDrawGui
-
+def brought_up_to_date(documents: dict[str, Any], pages: list[Any]) -> set[Any]:
+    """Give all that the pages show."""
     FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Mod/Assembly").SetBool("SolveOnRecompute", True)
-    pages = [documents[job["drawing"]].getObject(name) for name in job["pages"]]
     shown = {each for page in pages for each in page.OutListRecursive}
     for document in documents.values():
         for name, module in skipped(document).items():
@@ -85,6 +84,24 @@ def drawn(documents: dict[str, Any], job: dict[str, Any], folder: Path) -> list[
     for page in pages:
         page.KeepUpdated = True
     recompute(documents, with_drawings=True)
+    return shown
+
+
+def measured(documents: dict[str, Any], drawing: Any) -> dict[str, float]:
+    brought_up_to_date(documents, drawing.findObjects("TechDraw::DrawPage"))
+    dimensions = drawing.findObjects("TechDraw::DrawViewDimension")
+    for each in dimensions:  # a section is ready only after its dimensions' turn
+        each.touch()
+    drawing.recompute()
+    return {each.Name: each.getRawValue() for each in dimensions}
+
+
+def drawn(documents: dict[str, Any], job: dict[str, Any], folder: Path) -> list[str]:
+    import TechDraw
+    import TechDrawGui
+
+    pages = [documents[job["drawing"]].getObject(name) for name in job["pages"]]
+    shown = brought_up_to_date(documents, pages)
     settle()
     for each in (each for each in shown if not each.isValid()):
         raise ValueError(f"{each.Label} fails: {each.getStatusString()}")

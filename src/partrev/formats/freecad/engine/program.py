@@ -33,13 +33,18 @@ class FreeCADEngine(Engine):
 
     def recompute(self, files: Mapping[str, bytes]) -> dict[str, Resaved]:
         with _copied(files) as (folder, copies):
-            answer = self._run([self._found(), "--console"], folder, {"files": copies})
+            answer = self._run([self._found(), "--console"], folder, {"task": "recompute", "files": copies})
             by, results = answer["by"], answer["results"].items()
             return {path: Resaved(Path(copies[path]).read_bytes(), by, *faults) for path, faults in results}
 
+    def measure(self, files: Mapping[str, bytes], path: str) -> dict[str, float]:
+        with _copied(files) as (folder, copies):
+            job = {"task": "measure", "files": copies, "drawing": path}
+            return dict(self._run([self._found(), "--console"], folder, job)["results"])
+
     def draw(self, files: Mapping[str, bytes], path: str, ending: str, pages: Sequence[str]) -> list[Page]:
         with _copied(files) as (folder, copies):
-            job = {"files": copies, "drawing": path, "pages": list(pages), "ending": ending}
+            job = {"task": "draw", "files": copies, "drawing": path, "pages": list(pages), "ending": ending}
             labels = self._run([self._with_window()], folder, job)["results"]
             return [Page(name, labels[at], (folder / f"{at}{ending}").read_bytes()) for at, name in enumerate(pages)]
 
