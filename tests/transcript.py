@@ -24,7 +24,7 @@ class Said:
 
 def run(*arguments, status=0, cwd="."):
     """`partrev ARGUMENTS`, which must end with this exit status."""
-    out, err = (io.TextIOWrapper(io.BytesIO(), encoding="utf-8", write_through=True) for _ in range(2))
+    out, err = (io.TextIOWrapper(io.BytesIO(), encoding="utf-8", newline="\n", write_through=True) for _ in range(2))
     with contextlib.chdir(cwd), contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
         ended = main([str(argument) for argument in arguments])
     said = Said(*(stream.buffer.getvalue().decode(errors="surrogateescape") for stream in (out, err)))

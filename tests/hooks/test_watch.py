@@ -2,6 +2,7 @@ import contextlib
 import signal
 import subprocess
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -102,13 +103,17 @@ def test_freecad_saving_twenty_times_tears_no_revision_and_the_last_is_the_last_
     assert repository.read("box.FCStd", "autosave") == (folder.root / "box.FCStd").read_bytes()
 
 
-def test_a_network_share_is_known_by_its_mount(tmp_path):
-    mounts = tmp_path / "mounts"
-    mounts.write_text(
-        "/dev/sda / ext4 rw 0 0\n//pdm/cad /mnt/our\\040cad cifs rw 0 0\ntmpfs /mnt/our\\040cad/tmp tmpfs rw 0 0\n"
-    )
-    shared = [is_on_a_share(Path(path), mounts) for path in ("/mnt/our cad/a", "/mnt/our cad/tmp", "/mnt/our cadet")]
-    assert shared == [True, False, False]
+def test_a_network_share_is_known_by_its_mount(monkeypatch):
+    mounts = [
+        ("/", "ext4", "rw"),
+        ("/mnt/our cad", "cifs", "rw"),
+        ("/mnt/our cad/tmp", "tmpfs", "rw"),
+        ("/z", "NTFS", "rw,remote"),
+    ]
+    disks = [SimpleNamespace(mountpoint=place, fstype=kind, opts=options) for place, kind, options in mounts]
+    monkeypatch.setattr("psutil.disk_partitions", lambda all: disks)
+    shared = [is_on_a_share(Path(path)) for path in ("/mnt/our cad/a", "/mnt/our cad/tmp", "/mnt/our cadet", "/z/a")]
+    assert shared == [True, False, False, True]
 
 
 def settled(saver):

@@ -1,5 +1,6 @@
 import json
 import math
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -188,6 +189,7 @@ def test_the_command(tmp_path):
     assert (tmp_path / "out.part.toml").read_text() == edit("w = 40", "w = 55")
 
 
+@pytest.mark.skipif(not shutil.which("git"), reason="no git")
 def test_as_the_merge_driver_of_git(tmp_path):
     def git(*arguments):
         driver = f"{json.dumps(sys.executable)} -m partrev merge-file %O %A %B -o %A --path %P --no-rebuild"

@@ -108,14 +108,17 @@ def plant(folder, files, parent):
         {"..\\out": b"x"},
         {"link": "..", "link/out": b"x"},
         {"link": ".partrev", "link/config.toml": b"x"},
-        {"mine/out": b"x"},
+        pytest.param(
+            {"mine/out": b"x"}, marks=pytest.mark.skipif(os.name == "nt", reason="symbolic links need a privilege")
+        ),
     ],
     ids=ascii,
 )
 def test_no_tree_writes_outside_the_working_copy(folder, files):
     first = edit(folder, {"a": b"1"})
     plant(folder, {"harmless": b"y"} | {p.replace("ROOT", str(folder.root.parent)): d for p, d in files.items()}, first)
-    (folder.root / "mine").symlink_to("..")
+    if "mine/out" in files:
+        (folder.root / "mine").symlink_to("..")
     for diverged in (False, True):
         if diverged:
             folder.commit({"b": b"2"}, paths=["b"])
@@ -131,6 +134,7 @@ def test_no_tree_writes_outside_the_working_copy(folder, files):
             assert not (folder.root / ".partrev" / "config.toml").exists()
 
 
+@pytest.mark.skipif(os.name == "nt", reason="symbolic links need a privilege")
 def test_a_committed_link_is_replaced_not_followed(folder):
     (folder.root.parent / "out").write_bytes(b"outside")
     edit(folder, {"dir/out": b"1", "file": b"2"})

@@ -156,6 +156,7 @@ def test_a_file_that_changes_during_the_commit_stops_it(folder, victim, becomes)
     assert folder.stored() == before
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows gives no time of change that a program cannot set back")
 def test_an_edit_that_keeps_size_and_time_is_seen(folder):
     folder.commit({"a.txt": b"1"})
     for text in (b"2", b"1") * 20:

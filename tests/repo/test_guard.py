@@ -208,4 +208,5 @@ def test_only_partrevs_own_data_is_written_past_the_guard():
         *("base/config.py", "repo/outputs.py", "repo/pending.py", "repo/working.py", "hooks/webhooks.py"),  # .partrev
         *("links/writing.py", "impact/stale_files.py"),  # a journal and a cache there
         *("lifecycle/package.py", "vaults/git/drivers.py"),  # temporary files
+        "geometry/worker/standby.py",  # a ticket in the user's cache
     }

@@ -156,7 +156,9 @@ class _Folder:
             raise PartrevError(f"{given}: no such file", "Name an assembly, a part or a folder.")
         if self.is_repository:
             return inside(self.root, full)
-        path = from_disk(Path(os.path.relpath(os.path.realpath(full), self.root)).as_posix())
+        if (real := Path(os.path.realpath(full))).anchor != Path(self.root).anchor:
+            raise PartrevError(f"{given}: it is on another drive than {self.root}", "Keep the files on one drive.")
+        path = from_disk(Path(os.path.relpath(real, self.root)).as_posix())
         return "" if path == "." else path
 
 

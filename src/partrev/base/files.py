@@ -3,14 +3,21 @@
 import os
 import re
 import stat
+import sys
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from partrev.base.errors import PartrevError
+from partrev.base.system import IS_WINDOWS
 
 LastCheck = Callable[[], None] | None  # is called just before the rename, and raises to prevent it
+
+_PAUSES = (0.01, 0.05, 0.2, 0.5, 1.0, 1.0) if IS_WINDOWS else ()  # seconds
+_CHECK_IT = "Check the folder's permissions and the room on its disk."
+_CLOSE_IT = "Close it in any other program, and check the folder's permissions and the room on its disk."
 
 
 def require_place(target: Path) -> None:
@@ -30,10 +37,18 @@ def write_whole(
     """
     if link:
         with replacing(target, durable, last_check) as draft:
-            os.symlink(os.fsdecode(data), draft)
+            _make_link(draft, data)
     else:
         with writing_whole(target, durable=durable, last_check=last_check) as file:
             file.write(data)
+
+
+def _make_link(place: Path, text: bytes) -> None:
+    """Windows lets only some users make links. For the others, as in git, a plain file holds the link's text."""
+    with suppress(OSError) if IS_WINDOWS else nullcontext():
+        os.symlink(os.fsdecode(text), place)
+    if not os.path.lexists(place):
+        place.write_bytes(text)
 
 
 @contextmanager
@@ -44,7 +59,7 @@ def writing_whole(target: Path, *, durable: bool = True, last_check: LastCheck =
             yield file
             file.flush()
             if durable:
-                os.fsync(file.fileno())
+                sync(file.fileno())
         with suppress(OSError):
             os.chmod(draft, stat.S_IMODE(target.stat().st_mode))
 
@@ -60,17 +75,39 @@ def replacing(target: Path, durable: bool = True, last_check: LastCheck = None) 
     draft = draft_beside(target)
     try:
         yield draft
-        if last_check:
-            last_check()
-        os.replace(draft, target)
+        patiently(lambda: os.replace(draft, target), last_check)
     except OSError as error:
-        hint = "Check the folder's permissions and the room on its disk. The file is as it was."
+        hint = f"{_CLOSE_IT if IS_WINDOWS else _CHECK_IT} The file is as it was."
         raise PartrevError(f"could not write it ({error.strerror})", hint, path=target) from error
     finally:
         with suppress(OSError):
             draft.unlink()
     if durable:
         sync_folder(target.parent)
+
+
+def patiently(change: Callable[[], object], last_check: LastCheck = None) -> None:
+    """Rename or remove a file. On Windows that fails while a viewer or a virus scanner reads it, so try for a while."""
+    for pause in (*_PAUSES, None):
+        if last_check:
+            last_check()
+        try:
+            change()
+            return
+        except PermissionError:
+            if pause is None:
+                raise
+            time.sleep(pause)
+
+
+def sync(descriptor: int) -> None:
+    """Wait until a file is on the disk. On macOS, fsync takes it only as far as the drive's own cache."""
+    os.fsync(descriptor)
+    if sys.platform == "darwin":
+        import fcntl
+
+        with suppress(OSError):  # a share cannot
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
 
 
 def draft_beside(target: Path) -> Path:

@@ -1,9 +1,13 @@
 """Running other programs. Arguments go as a list, never through a shell, so users' text stays text."""
 
+import re
 import shlex
 import subprocess
 import sys
+import threading
 from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
 
 from partrev.base.errors import PartrevError
 from partrev.base.system import IS_WINDOWS
@@ -16,6 +20,22 @@ def partrev_in_shell(*words: str) -> str:
     """Write the command that runs this installation, for a POSIX shell such as git's."""
     command = shlex.join([*PARTREV, *words])
     return command.replace("\\", "/") if IS_WINDOWS else command
+
+
+def typed_words(*words: str) -> str:
+    """Write words as this system's terminal takes them, for a hint that the user may paste."""
+    if not IS_WINDOWS:
+        return shlex.join(words)
+    return " ".join(word if re.fullmatch(r"[\w\\/.:=@+-]+", word) else f'"{word}"' for word in words)
+
+
+def start_detached(words: Sequence[str]) -> None:
+    """Start a program that outlives this one, with no window, and in no folder that a user may want to remove."""
+    options: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    if sys.platform == "win32":
+        options["creationflags"] = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
+    started = subprocess.Popen(words, cwd=Path(sys.executable).anchor, start_new_session=True, **options)
+    threading.Thread(target=started.wait, daemon=True).start()
 
 
 def output_of(

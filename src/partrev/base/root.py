@@ -28,6 +28,14 @@ def inside(root: Path, path: str | Path) -> str:
     )
 
 
+def spelt_from_here(path: str | Path) -> str:
+    """Spell a path from the current folder, or in full where it lies on another of Windows' drives."""
+    try:
+        return Path(os.path.relpath(path)).as_posix()
+    except ValueError:
+        return os.path.abspath(path)
+
+
 def from_disk(name: str) -> str:
     """Spell a name from the disk as history holds it: its bytes read as UTF-8, whatever the locale."""
     return name if name.isascii() else os.fsencode(name).decode(errors="surrogateescape")

@@ -63,13 +63,18 @@ def check_paths(paths: Iterable[str], known: Collection[str] = ()) -> None:
                 raise UnsafePathError(path, f"it lies under {folder}, which is a file or a link")
 
 
+def check_names(path: str) -> None:
+    """Refuse a path that this system's disks cannot hold."""
+    if not all(map(allows_name, path.split("/"))):
+        raise UnsafePathError(path, "Windows allows no such name")
+
+
 def target_in(root: Path, path: str, known: Collection[str] = ()) -> Path:
     """Give the place at which to write or delete a file. Ask just before doing so: it looks at the disk."""
     if path not in known:
         check_path(path)
+    check_names(path)
     names = path.split("/")
-    if not all(map(allows_name, names)):
-        raise UnsafePathError(path, "Windows allows no such name")
     for depth in range(1, len(names)):
         if os.path.islink(on_disk(root, folder := "/".join(names[:depth]))):
             raise UnsafePathError(path, f"it lies beyond the symbolic link {folder}")

@@ -7,10 +7,10 @@ from pathlib import Path
 
 IS_WINDOWS = sys.platform == "win32"
 IS_LINUX = sys.platform == "linux"
-PROGRAM_ENDINGS = (".exe", ".cmd", ".bat") if IS_WINDOWS else ("",)
+PROGRAM_ENDINGS = (".exe", ".cmd", ".bat", ".ps1", ".py") if IS_WINDOWS else ("", ".py")
 
 _JUNCTION = 0xA0000003  # its reparse tag
-_SHARES = ("nfs", "cifs", "smb", "9p", "afs", "ceph", "davfs", "drvfs", "vboxsf", "virtiofs", "fuse.")
+_SHARES = ("nfs", "cifs", "smb", "9p", "afs", "ceph", "davfs", "webdav", "afp", "drvfs", "vboxsf", "virtiofs", "fuse.")
 
 
 def cores() -> int:
@@ -59,14 +59,15 @@ def is_junction(folder: Path) -> bool:
     return getattr(folder.lstat(), "st_reparse_tag", 0) == _JUNCTION
 
 
-def is_on_a_share(root: Path, mounts: Path = Path("/proc/self/mounts")) -> bool:
+def is_on_a_share(root: Path) -> bool:
     """Tell whether a folder is on a network share, where what another machine writes brings no notice."""
+    import psutil
+
     if str(root).startswith("\\\\"):
         return True
-    rows = [line.split(" ") for line in mounts.read_text(errors="replace").splitlines()] if mounts.is_file() else []
-    kinds = {place.replace("\\040", " "): kind for _, place, kind, *_ in rows}
-    innermost = max(filter(root.is_relative_to, kinds), key=len, default="")
-    return kinds.get(innermost, "").startswith(_SHARES)
+    around = [disk for disk in psutil.disk_partitions(all=True) if root.is_relative_to(disk.mountpoint)]
+    disk = max(reversed(around), key=lambda each: len(each.mountpoint), default=None)
+    return disk is not None and (disk.fstype.startswith(_SHARES) or "remote" in disk.opts.split(","))
 
 
 def changed_at(status: os.stat_result) -> int:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import os
-import shlex
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import partrev
+from partrev.base.programs import typed_words
+from partrev.base.root import spelt_from_here
 from partrev.base.words import counted
 from partrev.cli.history import say_changes, short, warn_to_reload
 from partrev.cli.output import print_json, say, warn_of
@@ -79,7 +79,7 @@ def say_conflicts(conflicts: Iterable[FileConflict]) -> None:
     for each in conflicts:
         if each.path != path:
             say(f"  {from_here(path := each.path)}", "red")
-        say(f"    {shlex.quote(each.conflict.id)}: {each.conflict.text}  ({', '.join(each.conflict.choices)})")
+        say(f"    {typed_words(each.conflict.id)}: {each.conflict.text}  ({', '.join(each.conflict.choices)})")
 
 
 def say_reload(changes: Iterable[FileChange]) -> None:
@@ -91,7 +91,7 @@ def from_here(path: str) -> str:
     """Spell a path of the repository from the current folder."""
     from partrev.base.root import on_disk
 
-    return os.path.relpath(on_disk(partrev.Repository().root, path))
+    return spelt_from_here(on_disk(partrev.Repository().root, path))
 
 
 def _say(result: MergeResult, listing: bool) -> None:
@@ -113,7 +113,7 @@ def _say(result: MergeResult, listing: bool) -> None:
         say(f"Unverified: {from_here(path)}. Open it and recompute it to be sure.", "yellow")
     for each in result.resolved if result.state in ("conflicts", "ready") else ():
         answer = (each.answer or "").removeprefix("value:")
-        say(f"Answered {from_here(each.path)} {shlex.quote(each.conflict.id)}: {answer}")
+        say(f"Answered {from_here(each.path)} {typed_words(each.conflict.id)}: {answer}")
     if result.conflicts:
         say(f"{counted(len(result.conflicts), 'conflict')}:")
         say_conflicts(result.conflicts)

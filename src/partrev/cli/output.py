@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from partrev.base.errors import PartrevError, Refusal
+from partrev.base.system import IS_WINDOWS
 from partrev.reports.terminal import printable, warn
 
 Line = tuple[str, str | None]  # with its colour
@@ -59,7 +60,8 @@ def prepare_streams() -> None:
     codecs.register_error("partrev", _stand_in)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="partrev")
+            # On Windows a pipe would get the old code page, but git and other programs expect UTF-8.
+            stream.reconfigure(encoding="utf-8" if IS_WINDOWS else None, errors="partrev")
 
 
 def _stand_in(error: UnicodeError) -> tuple[str, int]:

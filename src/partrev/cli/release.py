@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import partrev
+from partrev.base.root import spelt_from_here
 from partrev.base.words import columns, counted, listed
 from partrev.cli.history import name_of, short
 from partrev.cli.options import Reason, paragraphs
@@ -193,7 +193,7 @@ def export(
         print_json({"output": str(package.output), **package.manifest()})
     else:
         sizes = f"{counted(len(package.files), 'file')}, {sum(bool(file.step) for file in package.files)} with a STEP"
-        say(f"Wrote {os.path.relpath(package.output)}: {package.release.path}@{package.release.letter}, {sizes}")
+        say(f"Wrote {spelt_from_here(package.output)}: {package.release.path}@{package.release.letter}, {sizes}")
     if not package.complete:
         raise typer.Exit(1)
 

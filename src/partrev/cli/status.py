@@ -1,6 +1,5 @@
 """`partrev status`."""
 
-import os
 from dataclasses import asdict
 from typing import Annotated
 
@@ -8,6 +7,7 @@ import typer
 
 import partrev
 from partrev.base.errors import PartrevError
+from partrev.base.root import spelt_from_here
 from partrev.base.words import counted
 from partrev.cli.history import say_changes, short
 from partrev.cli.output import JsonFlag, print_json, say
@@ -22,7 +22,7 @@ def command(
     from partrev.base.root import on_disk
 
     def shown(path: str) -> str:
-        return os.path.relpath(on_disk(repository.root, path))
+        return spelt_from_here(on_disk(repository.root, path))
 
     repository = partrev.Repository()
     try:

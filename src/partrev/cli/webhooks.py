@@ -80,12 +80,13 @@ def deliver(
     wait: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="Go on trying for this long.")] = 0,
     timeout: Annotated[float, typer.Option(min=0.1, metavar="SECONDS", help="For one answer.")] = 15,
     turn: Annotated[str, typer.Option(hidden=True)] = "",
+    root: Annotated[str, typer.Option(hidden=True)] = ".",
     as_json: JsonFlag = False,
 ) -> None:
     """Send the events that are due. The exit status is 1 if any still waits."""
     from partrev.hooks import delivery
 
-    left = delivery.deliver(partrev.Repository().root, wait=wait, timeout=timeout, turn=turn)
+    left = delivery.deliver(partrev.Repository(root).root, wait=wait, timeout=timeout, turn=turn)
     if as_json:
         print_json({"waiting": left})
     elif left:

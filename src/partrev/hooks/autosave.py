@@ -63,7 +63,7 @@ class Autosaver:
         parent = tip or head.revision
         saved, committed = (contents_of(store.history.tree(each)) for each in (parent, head.revision))
         working, earlier = WorkingCopy(self._root), self._seen
-        present = working.scan({*saved, *committed})
+        present = working.scan({**saved, **committed})
         self._seen = {path: None for path in saved if path not in present}
         for path in present:
             try:

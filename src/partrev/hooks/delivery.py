@@ -4,14 +4,12 @@ import base64
 import hmac
 import random
 import secrets
-import subprocess
-import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from partrev.base.programs import PARTREV
+from partrev.base.programs import PARTREV, start_detached
 from partrev.hooks.webhooks import SECRET_PREFIX, Receiver, receivers
 from partrev.repo.layout import open_store
 
@@ -41,12 +39,10 @@ def start(root: Path) -> None:
 
     It relieves the one that was started before it, so senders do not pile up while a receiver is down.
     """
-    turn, silent = secrets.token_hex(8), subprocess.DEVNULL
+    turn = secrets.token_hex(8)
     with open_store(root) as store, store.writing():
         store.state.put(_TURN, turn)
-    words = [*PARTREV, "webhooks", "deliver", "--wait", "600", "--turn", turn]
-    sender = subprocess.Popen(words, cwd=root, stdin=silent, stdout=silent, stderr=silent, start_new_session=True)
-    threading.Thread(target=sender.wait, daemon=True).start()
+    start_detached([*PARTREV, "webhooks", "deliver", "--wait", "600", "--turn", turn, "--root", str(root)])
 
 
 def deliver(root: Path, *, wait: float = 0, timeout: float = TIMEOUT, turn: str = "") -> int:

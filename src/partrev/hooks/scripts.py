@@ -12,6 +12,8 @@ from partrev.base.errors import PartrevError
 from partrev.base.root import FOLDER
 from partrev.base.system import PROGRAM_ENDINGS
 
+_INTERPRETERS = {".py": [sys.executable], ".ps1": ["powershell", "-NoProfile", "-ExecutionPolicy", "Bypass", "-File"]}
+
 
 def script_of(root: Path, name: str) -> Path | None:
     """Find the user's hook of this name, such as pre-commit."""
@@ -22,11 +24,16 @@ def script_of(root: Path, name: str) -> Path | None:
 
 def run(script: Path, root: Path, change: Mapping[str, Any]) -> int:
     """Run a hook on a change, and give its exit status. What it prints goes to stderr, since stdout may be JSON."""
-    if not os.access(script, os.X_OK):
+    interpreter = _INTERPRETERS.get(script.suffix, [])
+    if not interpreter and not os.access(script, os.X_OK):
         raise PartrevError("the hook is not executable", "Run `chmod +x` on it, or delete it.", path=script)
     try:
         done = subprocess.run(
-            [script], input=json.dumps(change).encode(), cwd=root, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+            [*interpreter, script],
+            input=json.dumps(change).encode(),
+            cwd=root,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
         )
     except OSError as error:
         hint = "Its first line must name a program that is there, as #!/bin/sh does, and end without a carriage return."

@@ -1,6 +1,7 @@
 """Who is told of commits and releases. Each event waits in the outbox until its receiver has taken it."""
 
 import base64
+import getpass
 import json
 import os
 import secrets
@@ -12,7 +13,9 @@ from urllib.parse import urlsplit
 
 from partrev.base.errors import PartrevError
 from partrev.base.files import write_whole
+from partrev.base.programs import output_of
 from partrev.base.root import FOLDER
+from partrev.base.system import IS_WINDOWS
 from partrev.storage.records import record_hash
 
 if TYPE_CHECKING:
@@ -101,3 +104,6 @@ def _save(root: Path, known: Mapping[str, Receiver]) -> None:
         write_whole(_file(root), json.dumps([asdict(each) for each in known.values()], indent=2).encode())
     finally:
         os.umask(mask)
+    if IS_WINDOWS:  # it has no mask, and a file takes its folder's rights
+        words = ["icacls", str(_file(root)), "/inheritance:r", "/grant:r", f"{getpass.getuser()}:F"]
+        output_of(words, str(_file(root)))

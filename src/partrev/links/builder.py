@@ -1,10 +1,9 @@
 """Building the parts that links read and write."""
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from partrev.base.root import on_disk
+from partrev.base.root import on_disk, spelt_from_here
 from partrev.geometry.results import Body, Build
 from partrev.parts import formats
 from partrev.parts.build import build_bodies
@@ -28,4 +27,4 @@ class LinkBuilder:
 
     def shown(self, path: str) -> str:
         """Give a path of the tree as the user would type it here."""
-        return os.path.relpath(on_disk(self.root, path))
+        return spelt_from_here(on_disk(self.root, path))

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from partrev.base.cache import Cache, cache_for
 from partrev.base.errors import BadFileError, PartrevError
+from partrev.base.programs import typed_words
 from partrev.geometry.document import Document
 from partrev.geometry.results import Body, Build, BuildOutcome, Member, Note
 from partrev.geometry.worker import process
@@ -82,7 +82,7 @@ def run_build(
     told = {(note.feature, note.text) for note in outcome.notes}
     notes = [*(note for note in notes if (note.feature, note.text) not in told), *outcome.notes]
     notes += _cache_notes(outcome, store)
-    notes = [replace(note, hint=note.hint.replace("{part}", shlex.quote(source.path))) for note in notes]
+    notes = [replace(note, hint=note.hint.replace("{part}", typed_words(source.path))) for note in notes]
     errors = tuple(note for note in notes if note.fails)
     if errors and not formats.of(source.path).has_features:  # it has no feature to fail: the file itself is at fault
         raise BadFileError(errors[0].text, errors[0].hint, path=source.path)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import PurePath
@@ -98,7 +99,9 @@ def _file_of(setting: str, source: PartSource, find: Callable[[str], str | None]
         return "", setting
     written = target.partition("<<")[0].rpartition("#")[0]
     name = written.strip().replace("\\", "/")
-    places = (beside("", name), PurePath(os.path.relpath(name or ".", os.path.dirname(source.path) or ".")).as_posix())
+    places = [beside("", name)]
+    with suppress(ValueError):  # they lie on two drives
+        places.append(PurePath(os.path.relpath(name or ".", os.path.dirname(source.path) or ".")).as_posix())
     endings = ("", *formats.spelt_endings(lambda each: each.takes_settings_in))
     if found := next(filter(None, (find(place + ending) for ending in endings for place in places)), None):
         if not formats.of(found).takes_settings_in:

@@ -9,7 +9,7 @@ from pathlib import Path
 from partrev.base.errors import PartrevError
 from partrev.base.paths import folded, folders_of
 from partrev.base.root import FOLDER, from_disk, on_disk
-from partrev.base.safe_paths import check_path, check_paths, target_in
+from partrev.base.safe_paths import check_names, check_path, check_paths, target_in
 from partrev.base.system import is_junction
 from partrev.repo.guard import Guard, UncommittedError
 from partrev.repo.working import Content, content_on_disk
@@ -52,6 +52,8 @@ class Checkout:
         for path in self._wanted:
             if path not in self._known:
                 check_path(path)
+        for path in arriving:
+            check_names(path)
         spelt: dict[str, str] = {}
         for path in (*staying, *arriving):
             if (other := spelt.setdefault(self._key(path), path)) != path and path in arriving:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from partrev.base.errors import PartrevError
-from partrev.base.files import write_whole, writing_whole
+from partrev.base.files import patiently, write_whole, writing_whole
 from partrev.base.root import from_disk
 from partrev.base.system import signature_of
 from partrev.repo.working import content_on_disk
@@ -66,8 +66,7 @@ class Guard:
 
     def remove(self, file: Path, spare: Collection[str | None] = ()) -> None:
         """Remove the file, if it may be."""
-        self.check(file, spare)
-        file.unlink(missing_ok=True)
+        patiently(lambda: file.unlink(missing_ok=True), lambda: self.check(file, spare))
 
     def _in_history(self, digest: str) -> bool:
         """That the store has the object is not enough: `gc` takes it unless a reachable revision holds it."""

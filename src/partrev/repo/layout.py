@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from partrev.base.errors import PartrevError
-from partrev.base.files import draft_beside, sync_folder
+from partrev.base.files import draft_beside, patiently, sync_folder
 from partrev.base.root import FOLDER
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def create(folder: Path, *, bare: bool = False, notes: Mapping[str, str] | None 
             if bare:
                 (draft / "bare").touch()
             (draft / ".gitignore").write_text("*\n")  # in case the folder is in git as well
-        draft.rename(root / FOLDER)
+        patiently(lambda: draft.rename(root / FOLDER))
         sync_folder(root)
     finally:
         shutil.rmtree(draft, ignore_errors=True)

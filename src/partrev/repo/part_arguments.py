@@ -40,7 +40,8 @@ def split_revision(argument: str | Path) -> tuple[str, str | None]:
     path, at, revision = text.rpartition("@")
     if not at or not path or os.path.lexists(text):
         return text, None
-    in_a_folders_name = ("/" in revision or os.sep in revision) and not formats.format_of(path)
+    revision = revision.replace(os.sep, "/")  # as a Path, Windows turns the slash in a branch's name round
+    in_a_folders_name = "/" in revision and not formats.format_of(path)
     if (in_a_folders_name or formats.format_of(revision)) and not _is_a_ref(path, revision):
         return text, None
     return path, revision

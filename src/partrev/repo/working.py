@@ -14,7 +14,7 @@ from typing import NamedTuple
 from partrev.base.errors import PartrevError
 from partrev.base.files import write_whole
 from partrev.base.root import FOLDER, from_disk, on_disk
-from partrev.base.system import changed_at, signature_of
+from partrev.base.system import IS_WINDOWS, changed_at, signature_of
 from partrev.repo import ignore
 from partrev.repo.layout import database_of, open_store, require_working_copy
 from partrev.storage.heads import Head, peek
@@ -99,6 +99,7 @@ class WorkingCopy:
         self._cache_file = root / FOLDER / "stat-cache"
         self._listing: dict[str, os.stat_result] = {}
         self._contents: dict[str, Content] = {}
+        self._links: dict[str, Content] = {}  # committed ones, for which a plain file of the same text may stand
         self._learnt = False
         # By path: what each file held when it had this signature.
         self._known: dict[str, Content] = {}
@@ -144,8 +145,10 @@ class WorkingCopy:
             with suppress(PartrevError):  # a read-only repository is only slower
                 write_whole(self._cache_file, zlib.compress(data, 1), durable=False)
 
-    def scan(self, tracked: Collection[str]) -> Collection[str]:
+    def scan(self, tracked: Mapping[str, Content]) -> Collection[str]:
         """List the paths of the files that are there. As in git, a tracked file is never ignored."""
+        if IS_WINDOWS:
+            self._links = {path: content for path, content in tracked.items() if content.mode == "link"}
         holding: set[str] = set()
         for path in {path.rpartition("/")[0] for path in tracked}:
             while path and path not in holding:
@@ -190,6 +193,8 @@ class WorkingCopy:
                 content = Content(self._hash(path), "link" if stat.S_ISLNK(status.st_mode) else "file")
                 if settled:
                     self._known[path], self._signatures[path], self._learnt = content, signature, True
+            if path in self._links and self._links[path].file == content.file:
+                content = self._links[path]
             self._contents[path] = content
         return content
 
@@ -202,7 +207,11 @@ class WorkingCopy:
         _refuse_if_large(path, self._listing[path].st_size)
         content = self.content(path)
         with _reading(path):
-            data = self._target(path) if content.mode == "link" else on_disk(self.root, path).read_bytes()
+            data = (
+                self._target(path)
+                if stat.S_ISLNK(self._listing[path].st_mode)
+                else on_disk(self.root, path).read_bytes()
+            )
         if content_hash(data) != content.file:
             raise changed_meanwhile(path)
         return data

@@ -35,6 +35,7 @@ class Database(Connection):
         try:
             self.run("PRAGMA foreign_keys = ON")
             self.run("PRAGMA synchronous = EXTRA")
+            self.run("PRAGMA fullfsync = ON")  # only macOS needs it, and the others pass it over
             self.run("PRAGMA trusted_schema = OFF")  # the file may be a stranger's
             if create:
                 self.run(f"PRAGMA page_size = {_PAGE_SIZE}")

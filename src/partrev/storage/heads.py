@@ -36,7 +36,10 @@ def head_of(refs: Mapping[str, str]) -> Head:
 
 def connect(file: Path) -> sqlite3.Connection:
     """Open an SQLite file. It never creates the file, and never starts a transaction by itself."""
-    return sqlite3.connect(f"{file.absolute().as_uri()}?mode=rw", uri=True, timeout=WAIT, isolation_level=None)
+    uri = file.absolute().as_uri()
+    if not uri.startswith("file:///"):  # on a share: SQLite takes no host there, but a path that begins with one
+        uri = uri.replace("file://", "file:////", 1)
+    return sqlite3.connect(f"{uri}?mode=rw", uri=True, timeout=WAIT, isolation_level=None)
 
 
 def peek(file: Path) -> Head | None:

@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+from collections.abc import Sequence
 from pathlib import Path
 
 from partrev.base.errors import PartrevError
@@ -13,6 +14,7 @@ KEPT = ".before-partrev"
 _MARK = "# Written by `partrev hooks install`; `partrev hooks uninstall` takes it away."
 _AS_WRITTEN = re.compile(
     rb'#!/bin/sh\n# .*\n(input=\$\(cat\)\n)?if \[ -x .* \|\| exit; fi\n.* hooks run .* -- "\$@"\s*'
+    rb'|@echo off\r\nrem .*\nchcp .*\n.* "hooks" "run" .* -- %\*\s*'
 )
 _SHELL = re.compile(rb"#!\s*(\S*/(?:env\s+)?(?:ba|da|k)?sh\b[^\r\n]*)")
 
@@ -36,6 +38,20 @@ def put(hook: Path, command: str, *, reads_stdin: bool = False) -> None:
     ]
     EDITING.write(hook, "\n".join([*lines, ""]).encode(errors="surrogateescape"), _unedited(hook))
     hook.chmod(0o755)
+
+
+def put_batch(hook: Path, words: Sequence[str]) -> None:
+    """Write a hook as a batch file, which is what Subversion runs on Windows. One that is there already is refused."""
+    for other in (hook.with_suffix(ending) for ending in (".exe", ".cmd", ".bat")):
+        if other.exists() and not is_ours(other):
+            hint = f"Add this line to it instead: {_batch_line(words)} || exit /b 1"
+            raise PartrevError("there is a hook already", hint, path=other)
+    lines = ["@echo off", f"rem {_MARK}", "chcp 65001 >nul 2>nul", _batch_line(words), ""]
+    EDITING.write(hook, "\r\n".join(lines).encode(), _unedited(hook))
+
+
+def _batch_line(words: Sequence[str]) -> str:
+    return " ".join([*(f'"{word}"'.replace("%", "%%") for word in words), "-- %*"])
 
 
 def take_away(hook: Path) -> bool:

@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import faulthandler
 import gc
 import os
 import pkgutil
@@ -159,5 +160,7 @@ def _build(parent: _Parent, document: Document, request: Request) -> BuildOutcom
 
 def _end_after(seconds: float) -> None:
     """Should the parent be killed while the kernel hangs, nothing else would end this process."""
-    if hasattr(signal, "alarm"):
-        signal.alarm(int(min(seconds, 1e8)))
+    if seconds:  # its watchdog is a thread that needs no interpreter lock, which the kernel holds
+        faulthandler.dump_traceback_later(min(seconds, 1e6), exit=True, file=2)
+    else:
+        faulthandler.cancel_dump_traceback_later()

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import threading
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
 from typing import IO, Any
 
@@ -102,14 +103,14 @@ class _Own(Worker):
 class _Lent(Worker):
     """A fork of the resident kernel, which ends it when the connection closes."""
 
-    def __init__(self, connection: socket.socket) -> None:
+    def __init__(self, connection: socket.socket, surroundings: Sequence[Any]) -> None:
         self._connection, self._outgoing = connection, connection.makefile("wb")
         super().__init__()
-        self.send(*resident.surroundings())
+        self.send(*surroundings)
 
     @cached_property
     def _ready(self) -> bool:
-        if (greeting := self.next(resident.PATIENCE)) is None:
+        if (greeting := self.next(resident.PATIENCE)) is None and resident.CAN_FORK:
             resident.abandon()
         return greeting == ("ready",)
 
@@ -123,6 +124,24 @@ class _Lent(Worker):
     def _kill(self) -> None:
         with self._connection, contextlib.suppress(OSError):
             self._connection.shutdown(socket.SHUT_RDWR)
+
+
+class _Standby(_Lent):
+    """A kernel that was loaded ahead. Nobody else watches it, so we kill it ourselves."""
+
+    def __init__(self, connection: socket.socket, pid: int) -> None:
+        import psutil
+
+        self._process = psutil.Process(pid)  # it knows its process from a later one with that id
+        super().__init__(connection, (os.getcwd(), dict(os.environ), [*filter(None, sys.path)]))
+
+    def _kill(self) -> None:
+        import psutil
+
+        with contextlib.suppress(psutil.Error):
+            self._process.kill()
+            self._process.wait(1)  # on Windows, it holds our folder until it is gone
+        super()._kill()
 
 
 def take() -> Worker:
@@ -151,8 +170,10 @@ def warm_up(count: int = 1) -> None:
 
 
 def _start() -> Worker:
-    connection = resident.connect()
-    return _Lent(connection) if connection else _Own()
+    if connection := resident.connect():
+        return _Lent(connection, resident.surroundings())
+    waiting = resident.take_standby()
+    return _Standby(*waiting) if waiting else _Own()
 
 
 @atexit.register

@@ -11,7 +11,9 @@ from functools import cache
 from pathlib import Path
 
 from partrev.base.cache import digest, engine_version
+from partrev.base.system import IS_LINUX
 
+CAN_FORK = IS_LINUX  # macOS has the call, but its own libraries do not survive it
 PATIENCE = 15.0  # seconds for it to load and answer
 MOST = 3  # at once, of different installations
 HOME = Path("/tmp")  # not TMPDIR, which may be new for each job and would then get a kernel each
@@ -23,7 +25,16 @@ _starting = threading.Lock()
 
 def is_wanted() -> bool:
     """Tell whether the user keeps a resident kernel. If so, one more worker costs only a fork."""
-    return sys.platform == "linux" and not os.environ.get("PARTREV_DEBUG") and _idle_seconds() > 0
+    return CAN_FORK and not os.environ.get("PARTREV_DEBUG") and _idle_seconds() > 0
+
+
+def take_standby() -> tuple[socket.socket, int] | None:
+    """Where no resident kernel can fork, take the one that waits instead, with its process's id."""
+    if CAN_FORK or os.environ.get("PARTREV_DEBUG") or not _idle_seconds():
+        return None
+    from partrev.geometry.worker import standby
+
+    return standby.take(_idle_seconds(), _module_path(), _environment())
 
 
 def connect() -> socket.socket | None:

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 from partrev.base.cache import cache_for
 from partrev.base.errors import PartrevError
-from partrev.base.programs import partrev_in_shell
+from partrev.base.programs import PARTREV, partrev_in_shell
+from partrev.base.system import IS_WINDOWS
 from partrev.repo.layout import open_store
 from partrev.vaults import hook_scripts
 from partrev.vaults.svn.look import Look
@@ -26,15 +27,18 @@ def install(folder: Path, options: Sequence[str]) -> list[str]:
     if svnlook is None:
         raise PartrevError("svnlook is not installed", "Install Subversion, and put it on PATH.", path=folder)
     for hook in HOOKS:
-        command = partrev_in_shell("hooks", "run", f"svn-{hook}", "--svnlook", svnlook, *options)
-        hook_scripts.put(_hooks_of(folder) / hook, command)
+        words = ["hooks", "run", f"svn-{hook}", "--svnlook", svnlook, *options]
+        if IS_WINDOWS:
+            hook_scripts.put_batch(_hook(folder, hook), [*PARTREV, *words])
+        else:
+            hook_scripts.put(_hook(folder, hook), partrev_in_shell(*words))
     records = ", and records the revision" if "--repository" in options else ""
     return ["pre-commit runs the gate", f"post-commit shows its warnings{records}"]
 
 
 def uninstall(folder: Path) -> list[str]:
     """Undo `install`, and say what was done."""
-    return [f"{hook} is as it was" for hook in HOOKS if hook_scripts.take_away(_hooks_of(folder) / hook)]
+    return [f"{hook} is as it was" for hook in HOOKS if hook_scripts.take_away(_hook(folder, hook))]
 
 
 def check(look: Look, repository: Path | None, policy: Path | None) -> Iterator[tuple[str, Verdict]]:
@@ -73,7 +77,7 @@ def _trunk_of(line: str) -> str:
     return "/".join([*line.split("/")[:-3], "trunk/"]) if _is_a_side_line(line) else line
 
 
-def _hooks_of(folder: Path) -> Path:
+def _hook(folder: Path, name: str) -> Path:
     if not (folder / "db" / "uuid").is_file():
         raise PartrevError("not a Subversion repository", "Give the folder that `svnadmin create` made.", path=folder)
-    return folder / "hooks"
+    return folder / "hooks" / (f"{name}.bat" if IS_WINDOWS else name)

@@ -1,12 +1,12 @@
 """The checks after a build: that the constraints still hold, and that each feature still leaves its faces."""
 
 import math
-import shlex
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from partrev.base.programs import typed_words
 from partrev.base.words import elided
 from partrev.formats.native.builders.faces import ENDLESS, GONE, matcher, split_tags
 from partrev.formats.native.builders.order import PLACING, FeatureOrder
@@ -153,4 +153,4 @@ def reworded(model: Model, notes: Sequence[Note]) -> list[Note]:
 def _offer(feature: Feature, purpose: str, *settings: str) -> str:
     if "within" in feature.inputs:
         return f"Change {feature.inputs['within'][0].feature}, or its type in the library."
-    return f"{purpose}: partrev set {{part}} {shlex.join(f'{feature.name}.{setting}' for setting in settings)}"
+    return f"{purpose}: partrev set {{part}} {typed_words(*(f'{feature.name}.{setting}' for setting in settings))}"
