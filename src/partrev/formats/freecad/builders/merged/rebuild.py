@@ -156,7 +156,7 @@ class _Refitter:
             return [path]  # not a shape of this file: a datum, or a view in a drawing
         if (side := self.plan.kept.get(name)) and self.plan.sides[side].shapes.get(name) == data:
             return [path]
-        filed = self._regions(target) if target.is_region else self.filed(name)
+        filed = self._regions(picking, target) if target.is_region else self.filed(name)
         guess = int(path[len(word[1]) :]) - 1
         found = [each for piece in target.pieces() for each in counterparts(piece, filed, guess)]
         if not found:
@@ -169,9 +169,23 @@ class _Refitter:
             dict.fromkeys(f"{word[1]}{(filed.elements(each.ShapeType()).position(each) or 0) + 1}" for each in found)
         )
 
-    def _regions(self, target: Target) -> Shape:
+    def _regions(self, picking: Picking, target: Target) -> Shape:
+        """FreeCAD finds a sketch's region again by its number alone, so they must stand in its own order."""
         name = f"{target.feature.name}.InternalShape"
         if side := self.plan.kept.get(target.feature.name):
             return saved_shape(self.plan.sides[side].shapes[name])
-        self.rebuilt.shapes[name] = as_saved(target.holder().topo, self.merged.record(target.feature.name).frame)
+        ordered = next(filter(None, self._regions_in_saved_order(target)), None)
+        if ordered is None and target.holder().faces[1:]:
+            text = f"{target.feature.name} has other regions since the edit, so FreeCAD may take another of them"
+            hint = "Recompute the file in FreeCAD, and check that pick."
+            self.rebuilt.outcomes[""].notes.append(Note(text, hint, picking.feature.name, "renumbered"))
+        frame = self.merged.record(target.feature.name).frame
+        self.rebuilt.shapes[name] = as_saved(ordered or target.holder().topo, frame)
         return saved_shape(self.rebuilt.shapes[name])
+
+    def _regions_in_saved_order(self, target: Target) -> Iterator[Topo | None]:
+        for side, evaluator in self.merged.sides.items():
+            with suppress(InputFailed, BuildError):
+                if data := self.plan.sides[side].shapes.get(f"{target.feature.name}.InternalShape"):
+                    before = locate(View(Trace(evaluator)), Link(target.feature.name), target.element).holder()
+                    yield in_saved_order(target.holder(), before, saved_shape(data), with_edges=False)
