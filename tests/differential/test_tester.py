@@ -334,3 +334,19 @@ def test_an_older_word_for_a_pads_sides_is_told_as_freecad_opens_it(sides, field
     assert checks._opens_unedited(trial) != told
     assert partrev.compare(base, trial.saved).parts[0].changed == told
     assert checks.check_diff(trial) == RIGHT
+
+
+def test_a_region_of_a_sketch_is_still_the_same_one_after_set(oracle, tmp_path):
+    base = made(
+        oracle,
+        tmp_path,
+        "owner = kit.body('Lens')",
+        "drawing = kit.sketch(owner, [kit.circle(0, 0, 8), kit.circle(9, 1, 6)], MakeInternals=True)",
+        "kit.constrain(drawing, ('Radius', 0, 8), ('Coincident', 0, 3, -1, 1), ('Block', 1))",
+        "kit.feature(owner, 'Pad', Profile=(drawing, ['InternalFace3']), Length=3)",
+    )
+    python = "doc.LensSketch.setDatum(0, App.Units.Quantity('7 mm'))"
+    change = edit("LensSketch", "Constraints[0]", python, "7 mm", read="doc.LensSketch.getDatum(0)")
+    trial = Trial(Base(oracle, base), [change], tmp_path / "edited.FCStd")
+    assert trial.changes_a_solid
+    assert checks.check_set(trial) == RIGHT

@@ -106,7 +106,7 @@ def test_the_gate_refuses_a_change_that_leaves_a_typed_dimension_wrong():
 
 
 def test_the_engine_rebuilds_what_partrev_cannot_and_says_so(made, freecadcmd):
-    assert "partrev does not rebuild" in run(*TEETH, status=1).err
+    assert "partrev config --global engine.freecad" in run(*TEETH, status=1).err
     run("config", "--global", "engine.freecad", freecadcmd)
     before = Path("gear.FCStd").read_bytes()
     built = run(*TEETH, "--json").json
@@ -115,6 +115,13 @@ def test_the_engine_rebuilds_what_partrev_cannot_and_says_so(made, freecadcmd):
     [gear] = run("impact", *TEETH[1:], "--json").json["changed"]
     assert (gear["verdict"], gear["detail"]) == ("changes", built["warnings"][0]["message"])
     assert Path("gear.FCStd").read_bytes() == before
+
+
+def test_where_our_solid_differs_from_the_engines_the_engines_is_taken(engine, corpus):
+    claw = corpus / "odd" / "tutorials" / "F2-T28-ej3-pinza-proyeccion-ini.fcstd"
+    built = partrev.build(claw, ["InvoluteGear.NumberOfTeeth=14"])
+    assert "differs" not in {note.code for note in built.errors}
+    assert built.redone["Pocket"].startswith("by FreeCAD")
 
 
 def test_a_shape_whose_add_on_is_missing_is_not_passed_off_as_rebuilt(engine):

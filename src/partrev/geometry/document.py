@@ -40,6 +40,7 @@ class Document:
     saved_among: str = ""  # put before a path, it gives that file as it was when this one was saved
     # Features whose formulas alone give other values than were saved, with what to say if that shows in a solid.
     revalued: Mapping[str, Note] = field(default_factory=dict)
+    taken: frozenset[str] = frozenset()  # features whose saved shapes are to be used, though we could rebuild them
 
     def detached(self) -> Document:
         """Give the document without its shapes and files, to send to the worker."""
@@ -53,7 +54,8 @@ class Document:
             return other and other.as_saved()
 
         model = self.original or self.model
-        return Document(self.rules, model, self.shapes, None, {}, self.path, self.read_file, open_document)
+        saved = Document(self.rules, model, self.shapes, None, {}, self.path, self.read_file, open_document)
+        return replace(saved, taken=self.taken)
 
 
 def document_digest(document: Document) -> str:
@@ -66,7 +68,7 @@ def document_digest(document: Document) -> str:
     ]
     models = (features, before, document.original is None, dict(model.properties), document.saved_among)
     notes = [{name: asdict(note) for name, note in each.items()} for each in (document.problems, document.revalued)]
-    return digest(rules_version(document.rules), document.path, models, notes)
+    return digest(rules_version(document.rules), document.path, models, notes, sorted(document.taken))
 
 
 def definition_digest(feature: Feature) -> str:

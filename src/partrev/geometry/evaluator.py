@@ -235,7 +235,8 @@ class Evaluator:
 
     def _cached_or_built(self, feature: Feature) -> BuildRecord:
         context, previous = self.rules.context(feature), self.rules.previous(feature)
-        recipe = digest(rules_version(self.document.rules), definition_digest(feature), context, previous)
+        is_taken = feature.name in self.document.taken
+        recipe = digest(rules_version(self.document.rules), definition_digest(feature), context, previous, is_taken)
         record: BuildRecord | None = self.session.load(digest(recipe, []), BuildRecord)
         if record:  # its builder asks nothing
             return record
@@ -278,7 +279,7 @@ class Evaluator:
 
     def _run(self, job: Job, feature: Feature) -> tuple[Built, str]:
         try:
-            builder = self.rules.builder(feature)
+            builder = None if feature.name in self.document.taken else self.rules.builder(feature)
             if builder is None:
                 raise Unsupported(f"partrev does not rebuild {feature.type or feature.kind}")
             built = builder(job)

@@ -1,6 +1,6 @@
 """Builds a document in our kernel, and turns to the user's own CAD program for what that cannot rebuild."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from partrev.base.errors import PartrevError
@@ -11,12 +11,14 @@ from partrev.geometry.results import BuildOutcome, Note
 from partrev.geometry.worker import supervisor
 from partrev.geometry.worker.messages import Request
 from partrev.parts import formats
+from partrev.parts.consent import may_run_engine
 from partrev.parts.documents import Documents
-from partrev.parts.engine import Resaved
+from partrev.parts.engine import EngineError, Resaved
 from partrev.parts.opening import open_bytes
 from partrev.parts.part_source import PartSource
 
 BY_ENGINE, NO_ENGINE = "engine", "no-engine"  # the codes of the notes that say how that went
+_MOST_ROUNDS = 8
 
 
 def rebuild(
@@ -31,15 +33,40 @@ def rebuild(
         paths = documents.used_by(document.path)
         engine = next(filter(None, (plugin.engine() for plugin in dict.fromkeys(map(formats.of, paths)))), None)
         if engine is None:
-            return outcome
+            return _with_hint(outcome, formats.of(document.path).engine_hint if may_run_engine() else "")
         resaved = engine.recompute(documents.files_for(document.path))
+        _require_add_ons(documents, resaved)
     except PartrevError as error:
         outcome.notes.insert(0, Note(error.message, error.hint, code=NO_ENGINE))
         return outcome
-    fresh = _ResavedDocuments(documents, resaved).open(document.path)
-    assert fresh
-    model = replace(fresh.model, properties=document.model.properties)  # they may ask for more outputs
-    return _credited(supervisor.run(replace(fresh, model=model), request, progress), document, resaved)
+    copies = _ResavedDocuments(documents, resaved)
+    for _ in range(_MOST_ROUNDS):
+        fresh = copies.open(document.path)
+        assert fresh
+        model = replace(fresh.model, properties=document.model.properties)  # they may ask for more outputs
+        outcome = supervisor.run(replace(fresh, model=model), request, progress)
+        # Where our solid is not the one that the engine has just made, its own is the answer.
+        if not copies.take(document.path, [note.feature for note in outcome.notes if note.code == "differs"]):
+            break
+    return _credited(outcome, document, resaved)
+
+
+def _require_add_ons(documents: Documents, resaved: Mapping[str, Resaved]) -> None:
+    """An object that the engine has passed over keeps a stale shape, and all that it made from that is wrong too."""
+    for path, file in resaved.items():
+        edited, saved = documents.open(path), documents.reading(path)
+        outdated = formats.of(path).outdated(edited.model, saved) if file.skipped and edited and saved else set()
+        for name in sorted(outdated & file.skipped.keys()):
+            text = f"{file.by} cannot rebuild {name} of {path} either, for want of the add-on {file.skipped[name]}"
+            raise EngineError(text, "Install that add-on.")
+
+
+def _with_hint(outcome: BuildOutcome, hint: str) -> BuildOutcome:
+    """Tell a user who has named no engine that one would help."""
+    helped = (
+        replace(n, hint=f"{n.hint} {hint}".strip()) if n.fails and n.is_beyond_partrev else n for n in outcome.notes
+    )
+    return replace(outcome, notes=list(helped))
 
 
 def _credited(outcome: BuildOutcome, document: Document, resaved: Mapping[str, Resaved]) -> BuildOutcome:
@@ -63,24 +90,24 @@ class _ResavedDocuments(Documents):
         settings = {path: each for path, each in originals.settings.items() if path not in resaved}
         super().__init__(originals._find, self._part_at, originals._read, settings)
         self._originals, self._resaved = originals, resaved
+        self._taken: set[tuple[str, str]] = set()
+
+    def take(self, root: str, names: Sequence[str]) -> bool:
+        """Use the saved shapes of these features, each "name" or "path#name". False if all are in use already."""
+        new = {(path or root, name) for path, _, name in (each.rpartition("#") for each in names)} - self._taken
+        self._taken |= new
+        return bool(new)
 
     def open(self, path: str) -> Document | None:
         document = super().open(path)
         if document is None or document.path not in self._resaved:
             return document
-        return replace(document, problems={**document.problems, **self._problems(document.path)})
+        taken = frozenset(name for file, name in self._taken if file == document.path)
+        file = self._resaved[document.path]
+        failed = {name: Note(f"{file.by} fails it: {why}") for name, why in file.failed.items()}
+        return replace(document, problems={**document.problems, **failed}, taken=taken)
 
     def _part_at(self, path: str) -> PartSource | None:
         if path not in self._resaved:
             return self._originals._part(path)
         return open_bytes(path, lambda: self._resaved[path].data, lambda name: self._read(beside(path, name)))
-
-    def _problems(self, path: str) -> dict[str, Note]:
-        file, edited, saved = self._resaved[path], self._originals.open(path), self._originals.reading(path)
-        assert edited
-        assert saved
-        problems = {name: Note(f"{file.by} fails it: {why}") for name, why in file.failed.items()}
-        for name in formats.of(path).outdated(edited.model, saved) & file.skipped.keys():
-            text = f"neither partrev nor {file.by} can rebuild it, for want of the add-on {file.skipped[name]}"
-            problems[name] = Note(text, "Install that add-on.")
-        return problems

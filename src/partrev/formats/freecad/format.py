@@ -44,7 +44,7 @@ class FreeCADFormat(Format):
     is_zip = True
     reload_hint = "if it is open in FreeCAD, reload it (File → Revert) before you save there"
     rules = "partrev.formats.freecad.builders.rules"
-    engine_hint = "Name yours with `partrev config --global engine.freecad PATH`."
+    engine_hint = "To let your own FreeCAD do it, run `partrev config --global engine.freecad PATH`."
     holds = "part"
     has_members = True
     source_endings = (".fcstd",)

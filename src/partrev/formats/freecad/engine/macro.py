@@ -58,7 +58,7 @@ def resaved(documents: dict[str, Any]) -> dict[str, Any]:
 
 
 def failed(document: Any) -> dict[str, str]:
-    return {each.Name: each.getStatusString() for each in document.Objects if not each.isValid()}
+    return {each.Name: " ".join(each.getStatusString().split()) for each in document.Objects if not each.isValid()}
 
 
 def skipped(document: Any) -> dict[str, str]:
