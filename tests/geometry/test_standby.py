@@ -23,7 +23,7 @@ resident.CAN_FORK = False
 WHO = "print(json.dumps([call('os:getpid'), call('os:getcwd'), call('os:getenv', 'LEFT')]))"
 
 
-def ask(code=WHO, seconds="20"):
+def ask(code=WHO, seconds="60"):
     environment = os.environ | {"PARTREV_KEEP_KERNEL": seconds}
     said = subprocess.run(
         [sys.executable, "-c", START + code], cwd=ROOT, env=environment, capture_output=True, check=True

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NamedTuple, NoReturn
 
 from partrev.base.cache import digest, engine_version
-from partrev.base.files import write_whole
+from partrev.base.files import patiently, write_whole
 from partrev.base.programs import start_detached
 from partrev.base.system import user_cache_folder
 from partrev.geometry.worker.messages import receive, send
@@ -51,11 +51,13 @@ def take(seconds: int, module_path: list[str], environment: dict[str, str]) -> t
 
 def _claimed(file: Path) -> Ticket:
     """Of two commands that race for a ticket, only one can rename it."""
-    own = file.rename(file.with_suffix(f".{secrets.token_hex(4)}"))
+    own = file.with_suffix(f".{secrets.token_hex(4)}")
+    patiently(lambda: file.rename(own))  # its kernel reads it once a second
     try:
         return Ticket(*json.loads(own.read_bytes()))
     finally:
-        own.unlink()
+        with contextlib.suppress(OSError):
+            own.unlink()
 
 
 def _connected(ticket: Ticket) -> tuple[socket.socket, int] | None:
