@@ -16,6 +16,7 @@ from partrev.geometry.joints.joint import has_moved
 from partrev.geometry.results import Solid
 from partrev.impact.disposition import dispose, gravest
 from partrev.impact.doubts import doubts_about, members_in_doubt, new_fault
+from partrev.impact.drawings import DrawingInTree
 from partrev.impact.limits import Limits
 from partrev.impact.makeup import remade
 from partrev.impact.masses import Scales
@@ -143,8 +144,9 @@ class Rebuilder:
         ):
             return []
         reached = [feature.name for feature in reach.touched[part.path].features()]
-        sides = (reach.old, old_path), (reach.new, part.path)
-        found = formats.of(part.path).dimension_changes(*sides, reached, self._limits.timeout)
+        old = DrawingInTree(reach.old, old_path, self._limits.timeout)
+        new = DrawingInTree(reach.new, part.path, self._limits.timeout)
+        found = formats.of(part.path).dimension_changes(old, new, reached)
         part.dimensions = tuple(sorted(found, key=lambda each: get_args(DimensionState).index(each.state)))
         unknown = [each.text for each in found if each.state == "not checked"]
         return [some(unknown, 1, "; ", "; and ")] if unknown else []

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from partrev.model.expressions import Recomputed
     from partrev.model.expressions.workspace import Others
     from partrev.model.feature import Feature
-    from partrev.parts.dimensions import DimensionChange
+    from partrev.parts.dimensions import DimensionChange, DrawingVersion
     from partrev.parts.engine import Engine
     from partrev.parts.layout import Layout, LayoutRequest, Omissions
     from partrev.parts.link_target import DerivedParts, LinkTarget
@@ -27,7 +27,6 @@ if TYPE_CHECKING:
     from partrev.parts.part_source import PartSource
     from partrev.parts.repointing import Moves
     from partrev.parts.tracing import Tracing
-    from partrev.parts.tree_documents import TreeDocuments
 
 
 class Format:
@@ -188,7 +187,7 @@ class Format:
         return Tracing()
 
     def dimension_changes(
-        self, old: "tuple[TreeDocuments, str]", new: "tuple[TreeDocuments, str]", reached: Sequence[str], timeout: float
+        self, old: "DrawingVersion", new: "DrawingVersion", reached: Sequence[str]
     ) -> "list[DimensionChange]":
         """Say what a change does to the dimensions among the `reached` features of a file with drawings."""
         return []

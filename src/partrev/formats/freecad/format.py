@@ -19,13 +19,12 @@ if TYPE_CHECKING:
     from partrev.model.expressions import Recomputed
     from partrev.model.expressions.workspace import Others
     from partrev.model.feature import Feature, Model
-    from partrev.parts.dimensions import DimensionChange
+    from partrev.parts.dimensions import DimensionChange, DrawingVersion
     from partrev.parts.engine import Engine
     from partrev.parts.layout import Layout, LayoutRequest, Omissions
     from partrev.parts.merge_task import MergeTask
     from partrev.parts.part_source import PartSource
     from partrev.parts.repointing import Moves
-    from partrev.parts.tree_documents import TreeDocuments
 
 # part.20240101-120000.FCBak, part.FCStd1, part.FCStd.<uuid> from a save that broke off, and part.FCStd.zip.
 _OTHER_FORMS = r"(?i:\.(fcbak|fcstd\d+|fcstd\.[-0-9a-f]{36}|fcstd\.zip))$|(^|[/\\])Document\.xml$"
@@ -129,11 +128,11 @@ class FreeCADFormat(Format):
         return DocumentMembers(model, path, follow)
 
     def dimension_changes(
-        self, old: "tuple[TreeDocuments, str]", new: "tuple[TreeDocuments, str]", reached: Sequence[str], timeout: float
+        self, old: "DrawingVersion", new: "DrawingVersion", reached: Sequence[str]
     ) -> "list[DimensionChange]":
-        from partrev.formats.freecad.drawings.changes import DrawingVersion, dimension_changes
+        from partrev.formats.freecad.drawings.changes import dimension_changes
 
-        return dimension_changes(DrawingVersion(*old, timeout), DrawingVersion(*new, timeout), reached)
+        return dimension_changes(old, new, reached)
 
     def engine(self) -> "Engine | None":
         from partrev.base.config import settings

@@ -5,64 +5,18 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from partrev.base.errors import PartrevError
 from partrev.formats.freecad.drawings.figures import DIMENSIONS, Figure, measured, saved_figures
 from partrev.formats.freecad.drawings.views import Followed, page_of, shown_by
 from partrev.formats.freecad.drawings.words import dimension_text, placed_text, value_text, view_of
-from partrev.geometry.results import Body
 from partrev.geometry.worker.calls import call
-from partrev.geometry.worker.messages import Request
-from partrev.model.feature import Feature, Link, Model
-from partrev.parts import formats
-from partrev.parts.dimensions import DimensionChange, DimensionState
-from partrev.parts.engine import Engine, EngineError
-from partrev.parts.rebuilding import rebuild
-from partrev.parts.tree_documents import TreeDocuments
+from partrev.model.feature import Feature, Model
+from partrev.parts.dimensions import DimensionChange, DimensionState, DrawingVersion
+from partrev.parts.engine import EngineError
 
 _TYPED_NUMBER = re.compile(r"\d+(?:[.,](\d+))?")
-
-
-@dataclass(frozen=True)
-class DrawingVersion:
-    """A file with drawings, among the files of one tree."""
-
-    documents: TreeDocuments
-    path: str
-    timeout: float
-    _built: dict[tuple[str, str], list[Body]] = field(default_factory=dict)  # several views show one part
-
-    @property
-    def model(self) -> Model:
-        document = self.documents.open(self.path)
-        return document.model if document else Model()
-
-    def figures(self, dimension: Feature) -> list[Figure] | None:
-        reading = self.documents.reading(self.path)
-        return saved_figures(dimension, reading.shapes) if reading else None
-
-    def measured_by(self, engine: Engine) -> dict[str, float]:
-        return engine.measure(self.documents.files_for(self.path), self.path)
-
-    def bodies(self, sources: Sequence[Link]) -> list[Body]:
-        """Build what a view shows. Raises PartrevError where that fails."""
-        bodies = []
-        for link in sources:
-            if (link.file, link.feature) not in self._built:
-                self._built[link.file, link.feature] = self._build(link)
-            if not self._built[link.file, link.feature]:
-                raise PartrevError(f"partrev does not rebuild {link.feature}, which its view shows")
-            bodies += self._built[link.file, link.feature]
-        return bodies
-
-    def _build(self, link: Link) -> list[Body]:
-        path = self.documents.linked(self.path, link.file) if link.file else self.path
-        if not path or not (document := self.documents.to_build(path)):
-            raise PartrevError(f"{link.file} is missing")
-        request = Request(link.feature, self.documents.tree.cache, timeout=self.timeout, bodies=True)
-        return rebuild(self.documents, document, request).bodies
 
 
 class _Values(NamedTuple):
@@ -79,8 +33,7 @@ def dimension_changes(old: DrawingVersion, new: DrawingVersion, names: Sequence[
     kept = (name for name in names if name in old.model.by_name and name in new.model.by_name)
     values = dict(_values(old, new, [name for name in kept if new.model[name].type in DIMENSIONS]))
     with suppress(EngineError):  # our own answers stand, and say what they leave open
-        if values and (engine := formats.of(new.path).engine()):
-            before, after = (each.measured_by(engine) for each in (old, new))
+        if values and (before := old.measured()) and (after := new.measured()):
             values = {name: _as_shown(new.model[name], each, before, after) for name, each in values.items()}
     return [change for name, each in values.items() for change in _judged(new.model, name, each)]
 
@@ -90,7 +43,7 @@ def _values(old: DrawingVersion, new: DrawingVersion, names: Sequence[str]) -> I
     by_view: dict[str, dict[str, list[Figure] | None]] = defaultdict(dict)
     for name in names:
         was, now = old.model[name], new.model[name]
-        before, after = old.figures(was), new.figures(now)
+        before, after = saved_figures(was, old.shapes), saved_figures(now, new.shapes)
         if before and after and (before != after or was.inputs != now.inputs):  # FreeCAD has measured it again
             yield name, _measured(old.model, new.model, name, Followed(after, before))
         elif view := view_of(new.model, now):
