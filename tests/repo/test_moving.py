@@ -71,7 +71,8 @@ def test_neither_the_gate_nor_impact_takes_a_move_for_a_change_of_shape(linked):
     run("commit", "-m", "Switch the gate on")
     run("mv", "parts/plate.FCStd", "made/base.FCStd")
     found = run("impact", "HEAD~1", "HEAD", "--json").json
-    assert not [part for part in (*found["changed"], *found["affected"]) if part["path"].endswith(".FCStd")]
+    assert {part["verdict"] for part in (*found["changed"], *found["affected"])} == {"same"}
+    assert "was moved from parts/plate.FCStd" in [part["reason"] for part in found["changed"]]
     run("set", "made/base.FCStd", "Bore.Radius=6")
     found = run("impact", "HEAD~1", "--json").json
     assert [part["path"] for part in found["changed"] if part["verdict"] == "changes"] == ["made/base.FCStd"]

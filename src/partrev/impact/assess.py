@@ -43,7 +43,8 @@ def impact_between(
     limits = limits or Limits.read(timeout=timeout)
     supposed = "; ".join(f"{some(made, 10)} in {path}" for path, made in settings.items())
     title = f"What if {supposed}" if settings else f"From {old.name} to {new.name}"
-    old = as_if_moved(old, new)
+    moved = as_if_moved(old, new)
+    old = moved.tree
     written, old_graph, before = written_with(new, settings), Graph(old), TreeDocuments(old)
     new = new.with_files(written) if written else new
     graph, changed = old_graph.in_tree(new), dict.fromkeys((*settings, *new.changed_from(old)))
@@ -93,6 +94,9 @@ def impact_between(
             if not formats.of(part.path).has_features and part.path in old.files:
                 part.changes = _changes_in_plain_solid(part.path, old, new)
             part.advice = tuple(process_plan(part, old, reach.new.tree))
+    reached = {part.path for part in impact.parts}
+    only_moved = (part for part in moved.listed(rebuilt=rebuild) if part.path not in reached)
+    impact.changed += [part for part in only_moved if within is None or part.path in within]
     return replace(impact, rebuilt=rebuild, assumptions=limits.assumptions)
 
 

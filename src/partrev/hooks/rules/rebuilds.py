@@ -13,7 +13,7 @@ from partrev.parts.consent import UNCOMPILED
 
 def check(change: Change, _: None) -> Iterator[Finding]:
     """Find the changed parts that do not read or rebuild. A part that only moved is left to the rule on references."""
-    old = as_if_moved(change.old, change.new)
+    old = as_if_moved(change.old, change.new).tree
     edited = set(change.new.changed_from(old)).difference(moves_between(old, change.new))
     return for_each((path for path in change.parts if path in edited), lambda path: _of_part(change, path))
 
