@@ -33,5 +33,7 @@ def own_home(tmp_path_factory, monkeypatch):
     """Keep tests away from the user's settings and shape cache."""
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("XDG_CONFIG_HOME", str(home / "config"))
+    monkeypatch.setenv("WIN_PD_OVERRIDE_APPDATA", str(home / "config"))  # the same two for Windows
+    monkeypatch.setenv("WIN_PD_OVERRIDE_LOCAL_APPDATA", str(home / "cache"))
     monkeypatch.setenv("PARTREV_ENGINE", "")  # a command that serves sets it for its whole process
     monkeypatch.setenv("XDG_CACHE_HOME", str(home / "cache"))
