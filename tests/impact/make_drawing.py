@@ -62,6 +62,7 @@ for name in ("Page", "Notes"):
     page = drawing.addObject("TechDraw::DrawPage", name)
     page.Template = drawing.addObject("TechDraw::DrawSVGTemplate", "Template")
     page.Template.Template = FreeCAD.getResourceDir() + "Mod/TechDraw/Templates/Default_Template_A4_Landscape.svg"
+drawing.Template.EditableTexts = {"Title": "Plate", "Revision": "A"}
 page, view = drawing.Page, drawing.addObject("TechDraw::DrawViewPart", "View")
 page.addView(view)
 view.Label, view.XSource, view.Direction, view.XDirection = "Top", [body], Vector(0, 0, 1), Vector(1, 0, 0)
@@ -94,7 +95,11 @@ def dragged():
     view.X = 150.0000004
 
 
-for each in (toleranced, annotated, dragged):
+def revised():
+    drawing.Template.EditableTexts = {"Title": "Plate", "Revision": "B"}
+
+
+for each in (toleranced, annotated, dragged, revised):
     later(each.__name__, each)
 
 # A script of an add-on that nobody else has, and one that comes with FreeCAD.

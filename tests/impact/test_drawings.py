@@ -60,6 +60,8 @@ def test_the_diff_speaks_a_draughtsmans_words(take):
     assert "Bore: added Ø5.5 ±0.1 on Top view" in run("diff").out
     take("annotated")
     assert 'Note: added note "Deburr all edges"' in run("diff").out
+    take("revised")
+    assert run("diff").lines[1:-1] == ['├─ C Template: title block Revision "A" → "B"']
     take("dragged")
     assert run("diff").lines[1:-1] == ["├─ C Length, Width, Radius: dragged on the page"]
 
