@@ -15,7 +15,6 @@ from partrev.parts.format import Format
 from partrev.parts.opening import in_usual_form, open_bytes
 from partrev.parts.part_source import PartSource
 from partrev.parts.reading import Alignment, Reading
-from partrev.parts.repointing import Moves
 
 
 def compare_pairs(pairs: Iterable[FilePair]) -> Diff:
@@ -82,7 +81,7 @@ def _after_the_moves(pair: FilePair, old: PartSource) -> PartSource | None:
     plugin, path = formats.of(pair.path), pair.old_path or pair.path
     if not (pair.moves and pair.new and (plugin.self_contained or plugin.holds == "assembly")):
         return None
-    if old.data == pair.new.data or (data := plugin.repointed(old, path, Moves(pair.moves))) == old.data:
+    if old.data == pair.new.data or (data := plugin.repointed(old, path, pair.moves)) == old.data:
         return None
     followed = open_bytes(pair.new.path, lambda: data, pair.new.neighbour)
     named = [{each.written for each in plugin.references(side).references} for side in (old, followed, pair.new)]

@@ -1,10 +1,10 @@
 """The two sides of one file in a diff."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
 from partrev.parts.part_source import PartSource
+from partrev.parts.repointing import Moves
 
 
 @dataclass(frozen=True)
@@ -16,4 +16,4 @@ class FilePair:
     state: Literal["added", "modified", "removed", "renamed"]
     old: PartSource | None
     new: PartSource | None
-    moves: Mapping[str, str] = field(default_factory=dict)  # of all files between the two versions: old path → new
+    moves: Moves | None = None  # of all files between the two versions, if any moved

@@ -11,7 +11,7 @@ from partrev.base.root import FOLDER
 from partrev.base.words import some
 from partrev.impact.describe import describe, edits_in
 from partrev.impact.limits import Limits
-from partrev.impact.moves import as_if_moved
+from partrev.impact.moves import Moved, as_if_moved
 from partrev.impact.reach import Reach
 from partrev.impact.results import Impact
 from partrev.impact.what_if import written_with
@@ -35,15 +35,17 @@ def impact_between(
     timeout: float = 60,
     only: Collection[str] | None = None,
     progress: Progress | None = None,
+    moved: Moved | None = None,
 ) -> Impact:
     """Work out what the change from one tree to another does to the parts in them.
 
     `settings`, by path, are made in the new tree for this answer alone. `only` keeps it to what those files use.
+    `moved` is `as_if_moved` of the two trees, where the caller has it already.
     """
     limits = limits or Limits.read(timeout=timeout)
     supposed = "; ".join(f"{some(made, 10)} in {path}" for path, made in settings.items())
     title = f"What if {supposed}" if settings else f"From {old.name} to {new.name}"
-    moved = as_if_moved(old, new)
+    moved = moved or as_if_moved(old, new)
     old = moved.tree
     written, old_graph, before = written_with(new, settings), Graph(old), TreeDocuments(old)
     new = new.with_files(written) if written else new

@@ -12,13 +12,13 @@ from partrev.parts.exports import DECLARATIONS
 from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph
 from partrev.parts.repointing import Moves, repointed_text
-from partrev.parts.sidecar import is_sidecar, parts_annotated_by, sidecar_of
+from partrev.parts.sidecar import parts_annotated_by, sidecar_of
 
 
 def with_sidecars(paths: Mapping[str, str], tree: FileTree, *, shared: bool = False) -> dict[str, str]:
     """Add each part's sidecar. One that a part which stays has too is added only with `shared`."""
     sidecars = {}
-    for path in filter(is_sidecar, tree.files):
+    for path in sorted(tree.files.keys() & set(map(sidecar_of, paths))):
         parts = parts_annotated_by(path, tree.files)
         if (going := [part for part in parts if part in paths]) and (shared or going == parts):
             sidecars[path] = sidecar_of(paths[going[0]])
@@ -29,14 +29,14 @@ def repointed_files(graph: Graph, moves: Moves, among: Iterable[str] | None = No
     """Give the new bytes of each file whose references must be respelt, under its old path."""
     tree, found = graph.tree, {}
     for path in sorted(tree.files.keys() - tree.links.keys() if among is None else among):
-        spellings = graph.spellings(path)
+        spellings, source = graph.spellings(path), tree.part(path)
         if path.endswith(DECLARATIONS):
-            data = repointed_text(tree.read(path), path, moves)
+            data = repointed_text(source.data, path, moves)
         elif spellings and any(moves.place(each) != each for each in (path, *spellings, *graph.uses(path, False))):
-            data = formats.of(path).repointed(tree.part(path), path, moves)
+            data = formats.of(path).repointed(source, path, moves)
         else:
             continue
-        if data != tree.read(path):
+        if data != source.data:
             found[path] = data
     return found
 

@@ -27,13 +27,14 @@ def rebuild(
     """Build one of these documents. Where an engine was asked, a note says so, or says why it gave no answer."""
     outcome = supervisor.run(document, request, progress)
     may_be_stale = bool(outcome.stored and document.saved_among)  # the files that it uses have changed since
-    if not may_be_stale and not any(note.fails and note.is_beyond_partrev for note in outcome.notes):
+    is_wanted = may_be_stale or any(note.fails and note.is_beyond_partrev for note in outcome.notes)
+    if not (is_wanted and may_run_engine()):
         return outcome
     try:
         paths = documents.used_by(document.path)
         engine = next(filter(None, (plugin.engine() for plugin in dict.fromkeys(map(formats.of, paths)))), None)
         if engine is None:
-            return _with_hint(outcome, formats.of(document.path).engine_hint if may_run_engine() else "")
+            return _with_hint(outcome, formats.of(document.path).engine_hint)
         resaved = engine.recompute(documents.files_for(document.path))
         _require_add_ons(documents, resaved)
     except PartrevError as error:

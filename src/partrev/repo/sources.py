@@ -14,6 +14,7 @@ from partrev.parts import formats
 from partrev.parts.opening import files_beside, open_bytes, real_beside
 from partrev.parts.part_source import PartSource
 from partrev.parts.reading import Reading
+from partrev.parts.repointing import Moves
 from partrev.repo.layout import open_store
 from partrev.repo.models import Models, is_part
 from partrev.repo.revspec import locate, missing, release_named
@@ -98,7 +99,8 @@ def pairs(root: Path, store: Store, old: str | None, new: str | None, selection:
         assert working
         return _uncommitted(working, version)
 
-    moves = {a.path: now[part].path for part, a in was.items() if part in now and now[part].path != a.path}
+    paths = {a.path: now[part].path for part, a in was.items() if part in now and now[part].path != a.path}
+    moves = Moves(paths) if paths else None
     found = []
     for a, b in differing(was, now, parts_under(store.history, selection, was, now) if selection else None):
         if a and b and a.path == b.path and (a.file, a.mode) == (b.file, b.mode) and not _has_needs(store, a):

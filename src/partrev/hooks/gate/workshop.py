@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 from partrev.base.errors import PartrevError
@@ -16,6 +16,7 @@ from partrev.parts.prepare import is_buildable
 if TYPE_CHECKING:
     from partrev.diff.solids.results import FaceDiff
     from partrev.geometry.results import Body, Build
+    from partrev.impact.moves import Moved
     from partrev.impact.results import Impact, Shares
     from partrev.machining.results import PartPlan, PlanCheck
     from partrev.model.feature import Model
@@ -77,6 +78,13 @@ class Workshop:
 
         return check_plan(self._source(self._old, path), self._source(self._new, path))
 
+    @cached_property
+    def moved(self) -> Moved:
+        """The old tree after the moves that the check-in makes."""
+        from partrev.impact.moves import as_if_moved
+
+        return as_if_moved(self._old, self._new)
+
     def impact(self, rebuild: bool) -> Impact:
         """Work out the impact of the check-in. Even with `rebuild`, it builds only if another file could suffer."""
         from partrev.impact.assess import impact_between
@@ -84,7 +92,9 @@ class Workshop:
         if rebuild not in self._impacts:
             needless = rebuild and not _needs_rebuilds(self.impact(rebuild=False))
             self._impacts[rebuild] = (
-                self._impacts[False] if needless else impact_between(self._old, self._new, rebuild=rebuild)
+                self._impacts[False]
+                if needless
+                else impact_between(self._old, self._new, rebuild=rebuild, moved=self.moved)
             )
         return self._impacts[rebuild]
 

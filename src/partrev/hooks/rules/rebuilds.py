@@ -7,13 +7,12 @@ from partrev.base.words import listed
 from partrev.hooks.gate import Change, Finding, Rule
 from partrev.hooks.gate.rule import cause_of, for_each
 from partrev.hooks.gate.workshop import moves_between
-from partrev.impact.moves import as_if_moved
 from partrev.parts.consent import UNCOMPILED
 
 
 def check(change: Change, _: None) -> Iterator[Finding]:
     """Find the changed parts that do not read or rebuild. A part that only moved is left to the rule on references."""
-    old = as_if_moved(change.old, change.new).tree
+    old = change.workshop.moved.tree
     edited = set(change.new.changed_from(old)).difference(moves_between(old, change.new))
     return for_each((path for path in change.parts if path in edited), lambda path: _of_part(change, path))
 
