@@ -8,17 +8,8 @@ import InvoluteGearFeature
 import Part
 from FreeCAD import Vector
 
-
-def save(document, name):
-    for _ in range(2):
-        for thing in document.Objects:
-            thing.touch()
-        document.recompute()
-    if document.FileName:
-        document.saveCopy(os.path.abspath("copy.FCStd"))  # beside the rest, so that its links hold
-        os.replace("copy.FCStd", f"{name}.later")
-    else:
-        document.saveAs(os.path.abspath(f"{name}.FCStd"))
+sys.path.append(os.path.dirname(__file__))
+from saving import save
 
 
 def edge(is_wanted):

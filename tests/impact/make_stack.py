@@ -1,6 +1,7 @@
 """In FreeCAD: a lid that is jointed to a plate, under a shelf; and later versions of the plate and of the assembly."""
 
 import os
+import sys
 
 import FreeCAD
 import JointObject
@@ -8,19 +9,10 @@ import Materials
 import Part
 from FreeCAD import Vector
 
+sys.path.append(os.path.dirname(__file__))
+from saving import save
+
 MATERIALS = {each.Name: each for each in Materials.MaterialManager().Materials.values()}
-
-
-def save(document, name):
-    for _ in range(3):  # until its mapped names have settled
-        for thing in document.Objects:
-            thing.touch()
-        document.recompute()
-    if document.FileName:
-        document.saveCopy(os.path.abspath("copy.FCStd"))  # beside the rest, so that its links hold
-        os.replace("copy.FCStd", f"{name}.later")
-    else:
-        document.saveAs(os.path.abspath(f"{name}.FCStd"))
 
 
 def outline(body, size, z=0):

@@ -3,8 +3,6 @@
 import base64
 import io
 import re
-import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -15,6 +13,7 @@ from pytest import approx
 
 import partrev
 from partrev.parts.consent import withheld
+from tests.impact.versions import commit_first, make
 from tests.oracle.freecad import ask
 from tests.transcript import refused, run
 
@@ -23,21 +22,13 @@ TEETH = ("build", "gear.FCStd", "--set", "Rim.NumberOfTeeth=30")
 
 @pytest.fixture(scope="module")
 def made(freecadcmd, tmp_path_factory):
-    folder, script = tmp_path_factory.mktemp("drawing"), Path(__file__).with_name("make_drawing.py")
-    subprocess.run([freecadcmd, script], cwd=folder, check=True, capture_output=True)
-    return folder
+    return make(freecadcmd, "make_drawing.py", tmp_path_factory.mktemp("drawing"))
 
 
 @pytest.fixture(autouse=True)
 def take(made, tmp_path, monkeypatch):
-    """Commit the first versions, and give a way to put a later one in the drawing's place."""
     monkeypatch.chdir(tmp_path)
-    for path in made.glob("*.FCStd"):
-        shutil.copy(path, path.name)
-    Path("partrev-policy.toml").touch()
-    run("init")
-    run("commit", "-m", "First")
-    return lambda version: shutil.copy(made / f"{version}.later", "drawing.FCStd")
+    return commit_first(made, "drawing")
 
 
 @pytest.fixture

@@ -1,7 +1,6 @@
 """Verdicts on joints and materials. The plate is 40 × 40 × 10 mm, and the shelf 3 mm above the lid."""
 
 import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
@@ -10,26 +9,19 @@ from pytest import approx
 import partrev
 from partrev.parts.opening import open_file
 from partrev.parts.placing import layout_of
+from tests.impact.versions import commit_first, make
 from tests.transcript import refused, run
 
 
 @pytest.fixture(scope="module")
 def made(freecadcmd, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("stack")
-    subprocess.run([freecadcmd, Path(__file__).with_name("make_stack.py")], cwd=folder, check=True, capture_output=True)
-    return folder
+    return make(freecadcmd, "make_stack.py", tmp_path_factory.mktemp("stack"))
 
 
 @pytest.fixture(autouse=True)
 def take(made, tmp_path, monkeypatch):
-    """Commit the first versions under an empty policy, and give a way to put a later one in a file's place."""
     monkeypatch.chdir(tmp_path)
-    for path in made.glob("*.FCStd"):
-        shutil.copy(path, path.name)
-    Path("partrev-policy.toml").touch()
-    run("init")
-    run("commit", "-m", "First")
-    return lambda version, name="plate": shutil.copy(made / f"{version}.later", f"{name}.FCStd")
+    return commit_first(made, "plate")
 
 
 def members(*arguments, status=0):

@@ -76,8 +76,9 @@ class Moving(RepositoryBase):
         from partrev.repo.relinking import relink
 
         given = {self._inside(old): self._inside(new) for old, new in (moved or {}).items()}
-        for new in (new for new in given.values() if not on_disk(self.root, new).exists()):
-            raise PartrevError("no such file or folder", "Give the old path first, then the new one.", path=new)
+        for new in given.values():
+            if not on_disk(self.root, new).exists():
+                raise PartrevError("no such file or folder", "Give the old path first, then the new one.", path=new)
         return relink(self.root, given, write=write)
 
     @contextmanager

@@ -8,7 +8,7 @@ from partrev.base.words import listed
 from partrev.diff.pairing import DiffFinding, Pairing
 from partrev.model.dialects import dialect_of
 from partrev.model.differences import Change
-from partrev.model.feature import REPICKED, Feature, Link, Model
+from partrev.model.feature import REPICKED, Feature, Link, Model, is_page
 from partrev.model.tree import is_boolean, is_container
 
 _ORDERLESS = ("fillet", "chamfer", "draft", "shell")  # the order in which their edges were picked means nothing
@@ -92,7 +92,7 @@ def _structural_cause(
         relation == "previous"
         or feature.kind == "origin"
         or (is_container(feature) and not any(link.file for link in after))
-        or feature.kind == "drawing page"
+        or is_page(feature)
     ):
         if is_container(feature) and relation == "reference" and not (came or gone or shifted):
             return None  # the author set another tip

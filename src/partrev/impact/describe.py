@@ -6,14 +6,14 @@ from collections.abc import Iterable, Iterator
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
-from partrev.impact.feature_graph import SHAPE, FeatureGraph, is_page, is_sheet
+from partrev.impact.feature_graph import SHAPE, FeatureGraph, is_sheet
 from partrev.impact.reach import Reach
 from partrev.impact.reached_file import ReachedFile
 from partrev.impact.results import Affected, Impact, Kind
 from partrev.impact.staleness import by_change, by_values
 from partrev.model.differences import PartDiff
 from partrev.model.expressions.syntax import did_you_mean
-from partrev.model.feature import Model
+from partrev.model.feature import Model, is_page
 from partrev.parts import formats
 from partrev.parts.graph import Graph
 from partrev.parts.references import Problem

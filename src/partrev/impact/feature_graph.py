@@ -25,11 +25,6 @@ def is_sheet(feature: Feature) -> bool:
     return feature.kind in ("spreadsheet", "variables")
 
 
-def is_page(feature: Feature) -> bool:
-    """Tell whether a feature is a page of a drawing."""
-    return feature.kind == "drawing page"
-
-
 def differences(old: Model, new: Model) -> Iterator[Node]:
     """Yield the fields and features that differ between two versions of a model.
 

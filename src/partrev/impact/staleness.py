@@ -7,8 +7,9 @@ from collections.abc import Callable, Collection, Container
 
 from partrev.base.errors import PartrevError
 from partrev.base.words import some
-from partrev.impact.feature_graph import LABEL, FeatureGraph, Node, differences, is_page, is_sheet
+from partrev.impact.feature_graph import LABEL, FeatureGraph, Node, differences, is_sheet
 from partrev.impact.reach import Reach
+from partrev.model.feature import is_page
 from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph

@@ -113,3 +113,13 @@ class Model:
 
     def __getitem__(self, name: str) -> Feature:
         return self.by_name[name]
+
+
+def title_of(model: Model, link: Link) -> str:
+    """Name what a link leads to: by its title where it is in this model, and else as the link spells it."""
+    return model[link.feature].title if link.feature in model.by_name and not link.file else link.feature
+
+
+def is_page(feature: Feature) -> bool:
+    """Tell whether a feature is a page of a drawing."""
+    return feature.kind == "drawing page"

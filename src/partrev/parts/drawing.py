@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from partrev.base.errors import PartrevError
 from partrev.base.words import some
-from partrev.model.feature import Feature, Model
+from partrev.model.feature import Feature, Model, is_page
 from partrev.parts import formats
 from partrev.parts.engine import EngineError, Page
 from partrev.parts.part_source import PartSource
@@ -16,7 +16,7 @@ ENDINGS = (".pdf", ".svg", ".dxf")
 
 def pages_of(model: Model) -> list[Feature]:
     """List the pages of a file's drawings."""
-    return [feature for feature in model.features if feature.kind == "drawing page"]
+    return list(filter(is_page, model.features))
 
 
 def drawn_pages(source: PartSource, pages: Sequence[str], ending: str, settings: Sequence[str] = ()) -> list[Page]:

@@ -88,8 +88,11 @@ def _exports(graph: Graph) -> dict[str, list[str]]:
 def variant_paths(graph: Graph, assembly: str, new: str, chosen: Iterable[str], suffix: str) -> dict[str, str]:
     """Name the copies for a variant: the assembly, the chosen files, and each of its files that uses one of those."""
     within = set(graph.uses(assembly))
-    for path in (path for path in chosen if path not in within):
-        raise PartrevError(f"{assembly} does not use it", f"`partrev uses {assembly}` lists those it does.", path=path)
+    for path in chosen:
+        if path not in within:
+            raise PartrevError(
+                f"{assembly} does not use it", f"`partrev uses {assembly}` lists those it does.", path=path
+            )
     copied = within & {*chosen, *graph.walk(chosen)}
     stems = {path: formats.without_ending(path) for path in sorted(copied)}
     paths = {path: stem + suffix + path[len(stem) :] for path, stem in stems.items()}

@@ -57,7 +57,7 @@ def _require_add_ons(documents: Documents, resaved: Mapping[str, Resaved]) -> No
     for path, file in resaved.items():
         edited, saved = documents.open(path), documents.reading(path)
         outdated = formats.of(path).outdated(edited.model, saved) if file.skipped and edited and saved else set()
-        for name in sorted(outdated & file.skipped.keys()):
+        if name := min(outdated & file.skipped.keys(), default=""):
             text = f"{file.by} cannot rebuild {name} of {path} either, for want of the add-on {file.skipped[name]}"
             raise EngineError(text, "Install that add-on.")
 

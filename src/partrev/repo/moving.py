@@ -49,8 +49,9 @@ class Rearranging:
                 raise PartrevError("it cannot be moved onto itself, or into itself", "Name another place.", path=source)
         graph, moves = self._graph, Moves(asked)
         files = {path: moves.place(path) for path in self._parts if is_under(path, asked)}
-        for old in (old for old, new in files.items() if formats.format_of(old) not in (None, formats.format_of(new))):
-            raise PartrevError(f"as {files[old]} it would be another kind of file", "Keep its ending.", path=old)
+        for old, new in files.items():
+            if formats.format_of(old) not in (None, formats.format_of(new)):
+                raise PartrevError(f"as {new} it would be another kind of file", "Keep its ending.", path=old)
         files = moving.with_sidecars(files, graph.tree)
         moves = Moves({**files, **asked})
         self._require_free(files.values(), self._parts.keys() - files.keys())
@@ -98,8 +99,11 @@ class Rearranging:
         """A file that is not committed would be left behind, or keep its references as they are."""
         changed = [path for change in status(self._root).changes for path in (change.path, change.old_path) if path]
         users = Graph(working_tree(self._root)).walk(moved, deep=False) if changed else {}
-        for path in (path for path in changed if path in users or is_under(path, sources)):
-            raise PartrevError("it has changes that are not committed", "Nothing was done. Commit it first.", path=path)
+        for path in changed:
+            if path in users or is_under(path, sources):
+                raise PartrevError(
+                    "it has changes that are not committed", "Nothing was done. Commit it first.", path=path
+                )
 
     def _mentions(self, asked: Mapping[str, str], written: Mapping[str, bytes]) -> list[str]:
         """Policies and stock lists name files too, by patterns that only their authors can mend."""

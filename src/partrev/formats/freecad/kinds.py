@@ -5,6 +5,8 @@ from functools import cache
 
 from partrev.model.feature import Operation, Relation
 
+SHAPE_TYPES = ("Part::", "PartDesign::", "Sketcher::", "Surface::")  # how the types that hold a shape begin
+
 _NAMED: dict[str, tuple[str, Operation]] = {
     "Sketcher::SketchObject": ("sketch", ""),
     "Spreadsheet::Sheet": ("spreadsheet", ""),

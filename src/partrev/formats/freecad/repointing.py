@@ -11,6 +11,7 @@ from partrev.model.expressions.syntax import bracketed
 from partrev.parts.repointing import Moves
 
 _PATHS = "//XLink/@file | //XLinkSub/@file | //Property[@name='sourceFile']/String/@value"
+_LABEL = "Properties/Property[@name='Label']/String/@value"
 _ENDINGS = (".fcstd", ".step", ".stp")
 _FORMULAS = "//Expression/@expression[contains(.,'#')] | //Cell/@content[starts-with(.,'=') and contains(.,'#')]"
 # A text or a label, or else a name; and after a document's, a "#".
@@ -30,7 +31,7 @@ def repointed(data: bytes, path: str, moves: Moves) -> bytes:
     edits = [(old, new) for old, new in edits if old != new]
     if not edits:
         return data
-    for label in _attributes(root, "Properties/Property[@name='Label']/String/@value"):
+    for label in _attributes(root, _LABEL):
         if label in names and _stem(path) != _stem(moves.place(path)):  # its formulas may name it
             edits.append((label, names[label]))
     for old, new in edits:
@@ -53,7 +54,7 @@ def _new_names(root: Element, path: str, moves: Moves) -> dict[str, str]:
 
 def _labels(root: Element) -> Iterator[tuple[str, str]]:
     """The names that documents had when this one was saved, each with its file. Its own has none."""
-    yield from ((label, "") for label in _attributes(root, "Properties/Property[@name='Label']/String/@value"))
+    yield from ((label, "") for label in _attributes(root, _LABEL))
     for node in root.iter("DocMap"):
         files = _attributes(node, f"../XLink[{int(node.get('index', 0)) + 1}]/@file")
         yield from ((word, file) for file in files for word in _attributes(node, "@name | @label"))

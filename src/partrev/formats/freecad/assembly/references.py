@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from typing import Generic, Protocol, Self, TypeVar
 
 from partrev.formats.freecad.assembly.structure import DATUM_TYPES
+from partrev.formats.freecad.kinds import SHAPE_TYPES
 from partrev.geometry.errors import BuildError, Unsupported
 from partrev.model.feature import Feature, Link
 from partrev.model.frame import Frame
 
 _DEEPEST = 100  # links to links
 _LINKS = ("App::Link", "App::LinkElement", "App::LinkPython")
-_SHAPES = ("Part::", "PartDesign::", "Sketcher::", "Surface::")
 # A pick in one of these counts in its own shape. A pick in any other feature of a body counts in the body's.
 _APART_IN_A_BODY = ("Sketcher::", *(f"PartDesign::{word}" for word in ("Plane", "Line", "Point", "CoordinateSystem")))
 
@@ -56,7 +56,7 @@ def follow(document: Document, link: Link, frame_of: Callable[[Document, Feature
     anchor, own = Frame(), picked.frame
     document, holder, inner = _shown(document, picked, frame_of)
     for step in steps:
-        if holder.type.startswith(_SHAPES) and not _is_apart(holder, document.definition(step)):
+        if holder.type.startswith(SHAPE_TYPES) and not _is_apart(holder, document.definition(step)):
             if step.isdigit():
                 raise Unsupported(f"partrev does not follow it into the array {holder.name}")
             break

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from partrev.formats.freecad.assembly.joints import TYPES, End, Picked, joints_of
 from partrev.formats.freecad.assembly.references import follow
 from partrev.formats.freecad.assembly.structure import REFERENCES, Assemblies
-from partrev.formats.freecad.assembly.upgrades import upgraded
+from partrev.formats.freecad.assembly.upgrades import joints_in
 from partrev.geometry.errors import BuildError
 from partrev.model.feature import Feature, Model
 from partrev.model.frame import Frame
@@ -38,16 +38,15 @@ def unsolved_joints(model: Model, path: str, follow_link: FollowLink) -> list[Fe
     for mechanism in Assemblies(model).mechanisms.values():
         from partrev.geometry.joints.solver import gaps_of
 
-        names = [*mechanism["joints"], *(name for copies in mechanism["flexible"].values() for name in copies)]
-        features = (upgraded(model[name], mechanism["assembly"], document.definition) for name in names)
-        picked = list(_as_saved(document, features))
+        joints = joints_in(model, mechanism)
+        picked = list(_as_saved(document, joints))
         places = {end.member: model[end.member].frame for each in picked for end in (each.first, each.second)}
         gaps = gaps_of(joints_of(picked, places, set(mechanism["grounded"])), places)
-        found += [model[name] for name in names if gaps.get(name, 0) > _VISIBLE and not _is_distance(model[name])]
+        found += [model[each.name] for each in joints if gaps.get(each.name, 0) > _VISIBLE and not _is_distance(each)]
     return found
 
 
-def _as_saved(document: _SavedDocument, joints: Iterator[Feature]) -> Iterator[Picked]:
+def _as_saved(document: _SavedDocument, joints: list[Feature]) -> Iterator[Picked]:
     for joint in joints:
         links = [joint.inputs[role][0] for role in REFERENCES if role in joint.inputs]
         is_whole = len(links) == 2 and not any("?" in "".join(link.elements) or link.file for link in links)

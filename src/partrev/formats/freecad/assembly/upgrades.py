@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeAlias
 
-from partrev.formats.freecad.assembly.structure import REFERENCES, Assemblies, is_joint, moves_whole
+from partrev.formats.freecad.assembly.structure import REFERENCES, Assemblies, Mechanism, is_joint, moves_whole
 from partrev.model.feature import Feature, Link, Model, Parameter
 from partrev.model.frame import Frame
 
@@ -23,6 +23,12 @@ def with_joints_like(older: Model, newer: Model) -> Model:
 
     features = (like_newer(each) if each.name in joints and is_joint(each) else each for each in older.features)
     return replace(older, features=tuple(features))
+
+
+def joints_in(model: Model, mechanism: Mechanism) -> list[Feature]:
+    """List an assembly's joints and those of its flexible subassemblies, in the form of 1.1."""
+    names = [*mechanism["joints"], *(name for copies in mechanism["flexible"].values() for name in copies)]
+    return [upgraded(model[name], mechanism["assembly"], model.by_name.get) for name in names]
 
 
 def upgraded(joint: Feature, assembly: str, find: Lookup, like: Feature | None = None) -> Feature:

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from partrev.base.words import spaced
 from partrev.formats.freecad.assembly.structure import REFERENCES, Assemblies, is_joint
-from partrev.formats.freecad.assembly.upgrades import upgraded
+from partrev.formats.freecad.assembly.upgrades import joints_in, upgraded
 from partrev.geometry.joints.joint import has_moved
-from partrev.model.feature import Feature, Link, Model
+from partrev.model.feature import Feature, Link, Model, title_of
 from partrev.model.frame import Frame
 from partrev.parts.reading import Alignment
 
@@ -20,11 +20,11 @@ def summary(model: Model, feature: Feature) -> str:
         ends = [_end(model, feature.inputs[role][0]) if role in feature.inputs else "nothing" for role in REFERENCES]
         return f"{spaced(str(feature.value('JointType'))).lower()} joint between {ends[0]} and {ends[1]}"
     if links := feature.inputs.get("ObjectToGround"):
-        return f"ground for {_title(model, links[0])}"
+        return f"ground for {title_of(model, links[0])}"
     if feature.kind in ("link", "assembly link") and (links := feature.inputs.get("LinkedObject")):
         count = feature.value("ElementCount")
         noun = "subassembly" if feature.kind == "assembly link" else f"array of {count} links" if count else "link"
-        return f"{noun} to {_title(model, links[0])}" + (f" of {links[0].file}" if links[0].file else "")
+        return f"{noun} to {title_of(model, links[0])}" + (f" of {links[0].file}" if links[0].file else "")
     return ""
 
 
@@ -32,8 +32,7 @@ def joints_placing(model: Model) -> dict[str, list[str]]:
     """Give, for each member that the solver may move, the joints that it has."""
     found: dict[str, list[str]] = {}
     for mechanism in Assemblies(model).mechanisms.values():
-        names = [*mechanism["joints"], *(name for copies in mechanism["flexible"].values() for name in copies)]
-        for joint in (upgraded(model[name], mechanism["assembly"], model.by_name.get) for name in names):
+        for joint in joints_in(model, mechanism):
             members = {joint.inputs[role][0].feature for role in REFERENCES if role in joint.inputs}
             for member in members.difference(mechanism["grounded"]):
                 found.setdefault(member, []).append(joint.name)
@@ -64,8 +63,4 @@ def _with_moved(old: Feature, new: Feature) -> Feature:
 
 def _end(model: Model, link: Link) -> str:
     element = "".join(link.elements[:1]).rpartition(".")[2]
-    return f"{element} of {_title(model, link)}" if element else _title(model, link)
-
-
-def _title(model: Model, link: Link) -> str:
-    return model[link.feature].title if link.feature in model.by_name and not link.file else link.feature
+    return f"{element} of {title_of(model, link)}" if element else title_of(model, link)

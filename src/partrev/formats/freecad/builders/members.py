@@ -10,6 +10,7 @@ from functools import cached_property
 from partrev.formats.freecad.assembly.settled import unsolved_joints
 from partrev.formats.freecad.assembly.structure import Assemblies
 from partrev.formats.freecad.builders.addons import assembly3_class, fastener_sizes, imported_file
+from partrev.formats.freecad.drawings.views import sources_of
 from partrev.model.feature import Feature, Link, Model
 from partrev.model.frame import Frame
 from partrev.parts.members import Copies, Members
@@ -62,8 +63,7 @@ class DocumentMembers(Members):
     def _is_for_drawings(self, instances: list[Feature]) -> bool:
         """Whether its links lie loose, and most are there for a view that shows nothing else."""
         views = (each for each in self.model.features if each.type.startswith("TechDraw::"))
-        shown = ([*view.inputs.get("Source", ()), *view.inputs.get("XSource", ())] for view in views)
-        alone = {links[0].feature for links in shown if len(links) == 1}
+        alone = {links[0].feature for links in map(sources_of, views) if len(links) == 1}
         loose = {each.name for each in self.within(None)}
         return all(each.name in loose for each in instances) and 2 * len(alone & loose) > len(instances)
 

@@ -15,6 +15,7 @@ from partrev.formats.freecad.builders.options import is_flat, is_suppressed, req
 from partrev.formats.freecad.builders.registry import BUILDERS
 from partrev.formats.freecad.builders.targets import DATUMS
 from partrev.formats.freecad.builders.variants import is_varied, read_by_copy
+from partrev.formats.freecad.kinds import SHAPE_TYPES
 from partrev.formats.freecad.release import release_of
 from partrev.geometry.builder import Builder, Built, Job, Rules, View
 from partrev.geometry.errors import BuildError, Unsupported
@@ -184,9 +185,9 @@ def _own_links(feature: Feature) -> list[Link]:
 
 def _is_shape(feature: Feature) -> bool:
     """Whether FreeCAD derives it from Part::Feature."""
-    return feature.type.startswith(
-        ("Part::", "PartDesign::", "Sketcher::", "Surface::")
-    ) and not feature.type.startswith(("Part::Datum", "Part::LocalCoordinateSystem"))
+    return feature.type.startswith(SHAPE_TYPES) and not feature.type.startswith(
+        ("Part::Datum", "Part::LocalCoordinateSystem")
+    )
 
 
 def _may_be_solid(feature: Feature) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from partrev.formats.freecad.drawings.figures import Figure
-from partrev.model.feature import Feature, Link, Model
+from partrev.model.feature import Feature, Link, Model, is_page
 from partrev.model.frame import Frame, Vector
 from partrev.model.turning import frame_along
 
@@ -27,6 +27,11 @@ class Followed(NamedTuple):
     is_lost: bool = False  # they were found in the old solid, and the new one lacks them
 
 
+def sources_of(view: Feature) -> list[Link]:
+    """List what a view itself names to show, in its own file and in others."""
+    return [*view.inputs.get("Source", ()), *view.inputs.get("XSource", ())]
+
+
 def shown_by(model: Model, view: Feature) -> tuple[list[Link], Projection] | None:
     """Give a view's sources and its projection. None for a kind of view that partrev does not follow."""
     views = [view]
@@ -34,9 +39,7 @@ def shown_by(model: Model, view: Feature) -> tuple[list[Link], Projection] | Non
         views.append(model[base[0].feature])
     if any(each.type.removeprefix("TechDraw::") not in _PLAIN or each.value("Perspective") for each in views):
         return None
-    sources = next(
-        filter(None, ([*each.inputs.get("Source", ()), *each.inputs.get("XSource", ())] for each in views)), []
-    )
+    sources = next(filter(None, map(sources_of, views)), [])
     is_detail = view.type.endswith("Detail") and bool(views[1:])
     looking = views[1] if is_detail else view
     section = None
@@ -49,5 +52,5 @@ def shown_by(model: Model, view: Feature) -> tuple[list[Link], Projection] | Non
 
 def page_of(model: Model, feature: Feature) -> Feature | None:
     """Give the page that a dimension is on."""
-    pages = (each for each in model.features if each.kind == "drawing page")
+    pages = filter(is_page, model.features)
     return next((page for page in pages if any(link.feature == feature.name for link in page.links())), None)

@@ -4,8 +4,9 @@ import re
 
 from partrev.base.words import decimal, listed, shorten, spaced
 from partrev.formats.freecad.drawings.figures import DIMENSIONS
+from partrev.formats.freecad.drawings.views import sources_of
 from partrev.model.differences import DRAGGED
-from partrev.model.feature import Feature, Model, Value
+from partrev.model.feature import Feature, Model, Value, title_of
 
 MEASURED = "Measured"  # a parameter that a comparison of two files adds to a dimension: its value in mm or degrees
 
@@ -83,11 +84,7 @@ def summary(model: Model, feature: Feature) -> str:
     noun = _NOUNS.get(word, "")
     if word == "DrawProjGroupItem":
         noun = f"{spaced(str(feature.value('Type'))).lower()} view"
-    sources = (link for role in ("Source", "XSource") for link in feature.inputs.get(role, ()))
-    shown = [
-        model[link.feature].title if link.feature in model.by_name and not link.file else link.feature
-        for link in sources
-    ]
+    shown = [title_of(model, link) for link in sources_of(feature)]
     return f"{noun} of {listed(shown, 3)}" if noun and shown else noun
 
 

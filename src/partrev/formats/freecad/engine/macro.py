@@ -103,8 +103,9 @@ def drawn(documents: dict[str, Any], job: dict[str, Any], folder: Path) -> list[
     pages = [documents[job["drawing"]].getObject(name) for name in job["pages"]]
     shown = brought_up_to_date(documents, pages)
     settle()
-    for each in (each for each in shown if not each.isValid()):
-        raise ValueError(f"{each.Label} fails: {each.getStatusString()}")
+    for each in shown:
+        if not each.isValid():
+            raise ValueError(f"{each.Label} fails: {each.getStatusString()}")
     write = {".pdf": TechDrawGui.exportPageAsPdf, ".svg": TechDrawGui.exportPageAsSvg, ".dxf": TechDraw.writeDXFPage}
     for at, page in enumerate(pages):
         page.ViewObject.show()

@@ -12,6 +12,7 @@ from partrev.formats.freecad.builders.merged.evaluator import MergedEvaluator
 from partrev.formats.freecad.builders.merged.numbering import as_saved, in_saved_order
 from partrev.formats.freecad.builders.merged.plan import Picking, RebuildPlan, Rebuilt
 from partrev.formats.freecad.builders.targets import DATUMS, Target, locate
+from partrev.formats.freecad.kinds import SHAPE_TYPES
 from partrev.geometry import references
 from partrev.geometry.builder import View
 from partrev.geometry.errors import BuildError, InputFailed
@@ -24,7 +25,6 @@ from partrev.geometry.topology import EDGE, FACE, VERTEX, Topo
 from partrev.model.feature import Feature, Link, Parameter
 
 _NUMBERED = re.compile(r"(.*?(?:Face|Edge|Vertex))\d+")
-_SHAPES = ("Part::", "PartDesign::", "Sketcher::", "Surface::")
 _SETS = ("Base", "Profile", "Spine")  # roles in which the pieces of a split edge or face stand in for it
 
 
@@ -47,7 +47,7 @@ def _unused_failures(evaluator: Evaluator, plan: RebuildPlan) -> list[Note]:
     known = {*evaluator.records, *evaluator.failures, *evaluator.blocked}
     for feature in reversed(evaluator.document.model.features):
         is_stale = feature.name in plan.pickings and feature.name not in plan.kept
-        if is_stale and feature.type.startswith(_SHAPES) and feature.name not in evaluator.records:
+        if is_stale and feature.type.startswith(SHAPE_TYPES) and feature.name not in evaluator.records:
             with suppress(InputFailed, BuildError):
                 evaluator.shape(feature.name)
     return [note for name, note in evaluator.failures.items() if name not in known]
