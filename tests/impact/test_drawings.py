@@ -12,7 +12,9 @@ from pypdf import PdfReader
 from pytest import approx
 
 import partrev
+from partrev.parts import formats
 from partrev.parts.consent import withheld
+from tests.conftest import ROOT
 from tests.impact.versions import commit_first, make
 from tests.oracle.freecad import ask
 from tests.transcript import refused, run
@@ -117,6 +119,12 @@ def test_where_our_solid_differs_from_the_engines_the_engines_is_taken(engine, c
     assert built.redone["Pocket"].startswith("by FreeCAD")
 
 
+def test_the_engine_takes_a_project_with_a_binder_that_copies_on_change(engine):
+    folder = ROOT / "tests" / "fixtures" / "linked" / "first"
+    files = {file.relative_to(folder).as_posix(): file.read_bytes() for file in folder.rglob("*.FCStd")}
+    assert formats.named("freecad").engine().recompute(files).keys() == files.keys()
+
+
 def test_a_shape_whose_add_on_is_missing_is_not_passed_off_as_rebuilt(engine):
     assert "for want of the add-on private_addon" in run("build", "cube.FCStd", "--set", "Cube.Size=20", status=1).err
     [cube] = run("impact", "cube.FCStd", "--set", "Cube.Size=20", "--json").json["changed"]
@@ -154,6 +162,8 @@ def test_a_freecad_that_is_absent_hangs_or_crashes_gives_a_clear_line(tmp_path_f
     assert line in run(*TEETH, status=1).err
     assert line in run("impact", *TEETH[1:]).out
     assert line in refused("build", "drawing.FCStd", "-o", "x.pdf")
+    said = run("impact", "plate.FCStd", "--set=Block.Length=70").out
+    assert "whether a dimension jumps to another edge is not checked" in said and line in said
     if noted.exists() and psutil.pid_exists(child := int(noted.read_text())):
         assert psutil.Process(child).status() == psutil.STATUS_ZOMBIE
 

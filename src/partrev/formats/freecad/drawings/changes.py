@@ -4,7 +4,6 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 from partrev.base.errors import PartrevError
@@ -32,10 +31,14 @@ def dimension_changes(old: DrawingVersion, new: DrawingVersion, names: Sequence[
     """Follow the dimensions of these names, and give those that do not stay as they are."""
     kept = (name for name in names if name in old.model.by_name and name in new.model.by_name)
     values = dict(_values(old, new, [name for name in kept if new.model[name].type in DIMENSIONS]))
-    with suppress(EngineError):  # our own answers stand, and say what they leave open
+    doubts = []
+    try:
         if values and (before := old.measured()) and (after := new.measured()):
             values = {name: _as_shown(new.model[name], each, before, after) for name, each in values.items()}
-    return [change for name, each in values.items() for change in _judged(new.model, name, each)]
+    except EngineError as error:  # our own answers stand
+        text = f"whether a dimension jumps to another edge is not checked: {error.message}"
+        doubts.append(DimensionChange("", "", "not checked", None, None, text))
+    return [*doubts, *(change for name, each in values.items() for change in _judged(new.model, name, each))]
 
 
 def _values(old: DrawingVersion, new: DrawingVersion, names: Sequence[str]) -> Iterator[tuple[str, _Values]]:

@@ -34,7 +34,7 @@ def main() -> None:
 def opened(files: dict[str, str]) -> dict[str, Any]:
     documents = {path: FreeCAD.openDocument(copy) for path, copy in files.items()}
     for document in FreeCAD.listDocuments().values():
-        if document not in documents.values():
+        if document not in documents.values() and not document.Temporary:  # a binder keeps its copies in one
             raise ValueError(f"a link leads out of the copy, to {document.FileName}")
     return documents
 
