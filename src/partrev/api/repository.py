@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from partrev.repo.commit import Commit, Progress
     from partrev.repo.find import Bound, Found
     from partrev.repo.log import LogEntry
+    from partrev.repo.operations.recorded import Operation
     from partrev.repo.working import Content
 
 
@@ -123,6 +124,16 @@ class Repository(Sharing, Releasing, Moving):
             inside = "" if path is None else self._inside(path)
             start = store.history.head().revision if revision is None else revision_of(store, revision, inside)
             return log(store, start, inside, limit, all_branches=all_branches)
+
+    def operations(self, path: AnyPath, revision: str = "HEAD") -> list[Operation]:
+        """List the operations that the add-on recorded on a part, oldest first. `PATH@{id}` is the part after one."""
+        from partrev.repo.log import versions_of_part
+        from partrev.repo.operations.recorded import operations_of
+
+        with self._store() as store:
+            inside = self._inside(path)
+            versions = versions_of_part(store, revision_of(store, revision, inside), inside)
+            return [operation for version in versions for operation in operations_of(store, version)]
 
     def graph(self, entries: Sequence[LogEntry]) -> dict[str, list[str]]:
         """Map each of these revisions to the nearest of them that it comes from, for drawing them as a graph."""

@@ -18,7 +18,7 @@ from partrev.cli import options, output
 # As on the help page. Each names a module here that has a function `command`, or a Typer `app` of subcommands. Only
 # the module of the command that runs is imported.
 TASKS = {
-    "Keep history": "init status commit log show blame find restore watch config",
+    "Keep history": "init status commit log show blame find restore watch config addon rescue",
     "See a change": "diff tree serve",
     "Edit and build": "set build recognize recover plan cache",
     "Branch and merge": "branch switch merge merge-file resolve revert cherry-pick release",

@@ -55,4 +55,7 @@ def command(
 
 
 def _origin_cells(origin: Origin) -> tuple[str, ...]:
-    return short(origin.id), f"{origin.time:%Y-%m-%d}", name_of(origin.author), origin.cause or subject(origin.message)
+    author, why = name_of(origin.author), origin.cause or subject(origin.message)
+    if step := origin.operation:
+        return step.id, f"{step.time:%Y-%m-%d}", author, f"{why} ({step.name})"
+    return short(origin.id), f"{origin.time:%Y-%m-%d}", author, why

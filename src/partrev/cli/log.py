@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
+from itertools import dropwhile
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import partrev
-from partrev.base.words import counted
+from partrev.base.words import columns, counted
 from partrev.cli import history
 from partrev.cli.graph import Lanes
 from partrev.cli.history import short, subject
@@ -17,6 +18,7 @@ from partrev.cli.output import JsonFlag, Line, print_json, say, say_lines
 if TYPE_CHECKING:
     from partrev.repo.blame import FeatureRevision
     from partrev.repo.log import LogEntry
+    from partrev.repo.operations.recorded import Operation
 
 _LISTED = 10
 
@@ -35,6 +37,9 @@ def command(
     feature: Annotated[
         str | None, typer.Option(metavar="NAME", help="The values of one feature, variable or Pad.Length.")
     ] = None,
+    operations: Annotated[
+        bool, typer.Option("--operations", help="What was done to one part in FreeCAD, oldest first.")
+    ] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """List the revisions, newest first. PATH@REV starts from that revision."""
@@ -44,6 +49,12 @@ def command(
     revision = None
     if path and not os.path.lexists(path):
         path, revision = (None, path) if repository.has_revision(path) else split_revision(path)
+    if operations:
+        if not path or graph or everything or feature is not None:
+            raise typer.BadParameter("--operations takes a part, and none of --feature, --graph and --all.")
+        done = repository.operations(path, revision or "HEAD")
+        _say_operations(done, repository.log(path, revision=revision)[::-1], limit, as_json)
+        return
     if feature is not None:
         if not path or graph or everything:
             raise typer.BadParameter("--feature takes a part, and neither --graph nor --all.")
@@ -74,6 +85,24 @@ def _lines(entry: LogEntry, oneline: bool, *, named: bool) -> list[Line]:
     lines = [*history.revision_lines(entry, names), *history.change_lines(entry.changes[:_LISTED])]
     more = len(entry.changes) - _LISTED
     return [*lines, (f"  and {counted(more, 'more file')}", None)] if more > 0 else lines
+
+
+def _say_operations(operations: list[Operation], entries: list[LogEntry], limit: int | None, as_json: bool) -> None:
+    """Print each revision with its operations. With a limit, from the revision of the first of the last so many."""
+    recorded = {each.revision for each in operations}
+    if limit is not None and limit < len(operations):
+        operations = operations[len(operations) - limit :]
+        kept = {each.revision for each in operations}
+        entries = list(dropwhile(lambda entry: entry.id not in kept, entries))
+    if as_json:
+        unrecorded = [entry.id for entry in entries if entry.id not in recorded]
+        print_json({"operations": [each.to_json() for each in operations], "unrecorded": unrecorded})
+        return
+    for entry in entries:
+        say(f"{short(entry.id)}  {history.name_of(entry.author)}  {subject(entry.message)}", "yellow")
+        own = [each for each in operations if each.revision == entry.id]
+        rows = [(f"  {each.id}", f"{each.time:%Y-%m-%d %H:%M}", each.name, each.text) for each in own]
+        say_lines(columns(rows, widest=40) if rows else [("  no operations were recorded", "bright_black")])
 
 
 def _say_feature(found: list[FeatureRevision], oneline: bool, as_json: bool) -> None:

@@ -15,7 +15,9 @@ def command_for(method: Literal["revert", "cherry_pick"], summary: str) -> Calla
     """Make the command that calls this method of a repository."""
 
     def command(
-        revision: Annotated[str | None, typer.Argument(metavar="REV", help="A revision, or PATH@REV.")] = None,
+        revision: Annotated[
+            str | None, typer.Argument(metavar="REV", help="A revision, PATH@REV, or one operation: PATH@REV:N.")
+        ] = None,
         paths: merging.OnlyPaths = None,
         feature: merging.Features = None,
         parent: merging.Parent = None,
@@ -30,13 +32,18 @@ def command_for(method: Literal["revert", "cherry_pick"], summary: str) -> Calla
     ) -> None:
         from partrev.api.repository import Repository
         from partrev.repo.part_arguments import split_revision
+        from partrev.repo.revspec import split_operation
 
         if merging.continue_or_abort(revision, go_on, abort, force, as_json, paragraphs(message), no_verify):
             return
         repository, chosen = Repository(), paths or []
         path, named = split_revision(revision or "")
         if named is not None:
-            revision, chosen = repository.resolve(named, path), [path, *chosen]
+            named, number = split_operation(named)
+            revision, chosen = (
+                repository.resolve(named, path) + ("" if number is None else f":{number}"),
+                [path, *chosen],
+            )
         with progress_line("merging") as progress:
             result = (repository.revert if method == "revert" else repository.cherry_pick)(
                 revision or "",

@@ -20,14 +20,16 @@ def command(
     force: Annotated[bool, typer.Option("--force", "-f", help="Overwrite work that is not committed.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write a committed file back, byte for byte."""
+    """Write a committed file back, byte for byte. PATH@REV:N is the part after that revision's Nth operation."""
     from partrev.repo.part_arguments import split_revision
+    from partrev.repo.revspec import split_operation
 
     path, named = split_revision(part)
     path = os.path.abspath(path)
     repository = partrev.Repository(path if os.path.isdir(path) and not os.path.islink(path) else os.path.dirname(path))
     named = "HEAD" if named is None else named
-    revision = repository.resolve(named, path)
+    whole, number = split_operation(named)
+    revision = repository.resolve(whole, path)
     if output == "-":
         if as_json:
             raise typer.BadParameter("--json and -o - both need stdout.")
@@ -41,4 +43,4 @@ def command(
         print_json({"revision": revision, "files": [str(file) for file in written]})
     else:
         for file in shown:
-            say(f"Restored {file} from {short(revision)}")
+            say(f"Restored {file} from {short(revision)}" + (f", as it was after operation {number}" if number else ""))

@@ -170,6 +170,18 @@ class KeysReordered(_Event):
     moves: tuple[tuple[str, str | None], ...]
 
 
+class OperationBegan(_Event):
+    """The events from here to the next of this kind are one operation, as the CAD program recorded it."""
+
+    event: Literal["operation began"] = "operation began"
+    name: str
+    time: str  # ISO 8601
+    text: str  # what it changed
+    # Only among authored events: the fragments of the file as they were before it, in Latin-1, with None for those that
+    # it added. It is empty for a revision's first operation, and None where they were too large to keep.
+    undo: Mapping[str, str | None] | None = {}
+
+
 Event: TypeAlias = (
     FeatureAdded
     | FeatureRemoved
@@ -189,6 +201,7 @@ Event: TypeAlias = (
     | PropertySet
     | PropertyRemoved
     | KeysReordered
+    | OperationBegan
 )
 Record: TypeAlias = dict[str, Any]
 

@@ -95,6 +95,8 @@ class _Draft:
                 for key, before in event.moves:
                     order.move(key, before)
                 owner[event.table] = {key: owner[event.table][key] for key in order}
+            case e.OperationBegan():
+                pass
             case _:
                 assert_never(event)
 

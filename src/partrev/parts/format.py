@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from partrev.model.feature import Feature
     from partrev.parts.dimensions import DimensionChange, DrawingVersion
     from partrev.parts.engine import Engine
+    from partrev.parts.fragments import Fragmenter
     from partrev.parts.layout import Layout, LayoutRequest, Omissions
     from partrev.parts.link_target import DerivedParts, LinkTarget
     from partrev.parts.members import FollowLink, Members
@@ -203,6 +204,10 @@ class Format:
     def outdated(self, edited: Model, saved: Reading) -> set[str]:
         """Name the features whose saved shapes may not hold, after edits to this file or to those that it uses."""
         return set(edited.by_name)
+
+    def fragmenter(self, path: str) -> "Fragmenter | None":
+        """Give what applies the program's journal to the file at this path. None where it keeps no journal."""
+        return None
 
     # Assemblies and viewing
 

@@ -1,5 +1,6 @@
 """Who set each field of a part, and the values of a feature over time."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
@@ -13,7 +14,9 @@ from partrev.model.differences import Change
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Feature, Model
 from partrev.repo.blame_fields import Field, feature_in, fields_of
+from partrev.repo.blame_operations import last_operations
 from partrev.repo.log import earlier_versions
+from partrev.repo.operations.recorded import Operation
 from partrev.repo.part_history import PartHistory, Traced, TracedEdit
 from partrev.repo.revspec import locate, missing
 from partrev.storage.history import History
@@ -29,6 +32,7 @@ class Origin:
     time: datetime
     message: str
     cause: str = ""  # where partrev made the change, as `propagate` does
+    operation: Operation | None = None  # within the revision, where it was recorded
 
     @classmethod
     def of(cls, history: History, revision: str) -> "Origin":
@@ -37,7 +41,8 @@ class Origin:
         return cls(found.id, found.author, datetime.fromisoformat(found.time), found.message)
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self) | {"time": self.time.isoformat()}
+        operation = self.operation and self.operation.to_json()
+        return asdict(self) | {"time": self.time.isoformat(), "operation": operation}
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,8 +112,16 @@ def blame(part_history: PartHistory, path: str, revision: str, word: str | None)
     origin = cache(lambda revision: Origin.of(part_history.store.history, revision))
     hits = part_history.trace(version, {spot: spot for spot in spots}, last=True, derived=False)
     found: dict[Traced, Origin] = {}
-    for spot, hit in hits:  # where a merge joined two edits to one field, the later one is named
-        found.setdefault(spot, replace(origin(hit.version.revision), cause=_cause(part_history, hit)))
+    named_then: dict[Version, dict[Traced, Traced]] = defaultdict(dict)
+    for spot, hit in hits:
+        if spot not in found:  # where a merge joined two edits to one field, the later one is named
+            found[spot] = replace(origin(hit.version.revision), cause=_cause(part_history, hit))
+            named_then[hit.version][spot] = hit.spot
+    for edited, then in named_then.items():
+        operations = last_operations(part_history.store, edited, then.values())
+        found |= {
+            spot: replace(found[spot], operation=operations[was]) for spot, was in then.items() if was in operations
+        }
     blamed = []
     for f in features:
         lines = tuple((field, found[Traced(f.name, field.name)]) for field in fields[f.name])

@@ -15,6 +15,8 @@ from partrev.repo.callbacks import NO_CALLBACKS, Action, Callbacks, Kind
 from partrev.repo.draft import Draft
 from partrev.repo.layout import open_store
 from partrev.repo.models import Derived, Models, is_part
+from partrev.repo.operations import journals
+from partrev.repo.operations.intake import take_in
 from partrev.repo.status import FileChange
 from partrev.repo.working import WorkingCopy, contents_of
 from partrev.repo.working_draft import WorkingDraft
@@ -77,7 +79,8 @@ def commit(
             signature = Signature.of(root, message, author, time)
             working = WorkingCopy(root)
             draft = WorkingDraft(store, working, selection, seed=signature.time + signature.author)
-            events = _with_authored(draft, authored or {})
+            intake = take_in(root, store, draft, signature.time)
+            events = _with_authored(draft, {**intake.events, **(authored or {})})
             if not draft.versions:
                 return None
             parents = (draft.parent,) if draft.parent else ()
@@ -92,9 +95,10 @@ def commit(
                     store.objects.put(data)
                 done = write(store, action, callbacks, as_blob=as_blob, progress=progress)
             working.save(done.id, contents_of(draft.tree))
+            journals.remove(intake.used)
             for call in callbacks.after:
                 call(store, action)
-            return done
+            return replace(done, warnings=(*done.warnings, *intake.warnings))
 
 
 def proposed(kind: Kind, draft: Draft, parents: Sequence[str], signature: Signature, ref: str | None) -> Action:

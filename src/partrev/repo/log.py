@@ -9,7 +9,7 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from partrev.base.errors import PartrevError
-from partrev.base.paths import is_under
+from partrev.base.paths import is_under, nfc
 from partrev.parts import formats
 from partrev.repo.status import FileChange
 from partrev.storage.ancestry import ancestors
@@ -62,6 +62,15 @@ def log(
         names[revision].append(name)
     entries = (_entry(store, count, revision, versions) for revision, versions in islice(found, limit))
     return [replace(entry, branches=tuple(names.get(entry.id, ()))) for entry in entries]
+
+
+def versions_of_part(store: Store, start: str, path: str) -> list[Version]:
+    """List the versions of one file that led to a revision, through renames and merges, oldest first."""
+    history = store.history
+    found = sorted(_versions_under(history, start, path), key=lambda version: version.number)
+    if not any(nfc(version.path) == nfc(path) for version in found):
+        raise PartrevError("no committed file has had this path", "Name one part.", path=path or ".")
+    return [version for version in found if version.file]
 
 
 def lines_between(history: History, shown: Collection[str]) -> dict[str, list[str]]:

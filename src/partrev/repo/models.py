@@ -140,6 +140,7 @@ class Models:
             return EventSet(*key, content_hash(stored), len(found), tuple(needs), warnings, problem), stored
 
         authored = events.decode(self._store.objects.get(version.authored)) if version.authored else []
+        authored = [each.model_copy(update={"undo": {}}) if hasattr(each, "undo") else each for each in authored]
         try:
             reading = formats.read(data, version.path, neighbour)
             try:

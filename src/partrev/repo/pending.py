@@ -33,6 +33,7 @@ class Pending:
     bases: list[str] = field(default_factory=list)  # the change from these revisions ...
     theirs: str | None = None  # ... to this one is applied to HEAD
     only: dict[str, list[str]] | None = None  # only to these files, and to these features of each if any are named
+    step: int | None = None  # only this one of the operations that `other` made on the one file in `only`
     rebuild: bool = True
     handmade: list[str] = field(default_factory=list)  # the hashes of files that the user resolved by hand
     stamp: str = ""  # new at each save

@@ -9,14 +9,21 @@ from partrev.base.safe_paths import UnsafePathError, check_paths, target_in
 from partrev.repo import pending
 from partrev.repo.guard import Guard
 from partrev.repo.layout import require_working_copy
-from partrev.repo.revspec import locate, missing
+from partrev.repo.operations.recorded import file_after, operation_in
+from partrev.repo.revspec import locate, missing, split_operation
 from partrev.storage.records import Version
 from partrev.storage.store import Store
 
 
 def restore(store: Store, root: Path, path: str, revision: str, output: Path | None, force: bool) -> list[Path]:
     """Write a file, or all in a folder. Nothing is written if any would replace work that history does not hold."""
+    revision, number = split_operation(revision)
     targets = _targets(store, root, path, revision, output)
+    if number is not None:
+        named, revision = locate(store, path, revision)
+        if named is None:
+            raise PartrevError("a folder has no operations", "Name one part in it.", path=path or ".")
+        operation_in(store, named, revision, number)
     hint = "Commit it first, write elsewhere with -o, or overwrite it with --force."
     guard = Guard("it holds work that is not committed", hint, root=root, store=store, force=force)
     spare = _written_by_a_merge(store, root)
@@ -28,7 +35,7 @@ def restore(store: Store, root: Path, path: str, revision: str, output: Path | N
             guard.check(target, {version.file, *spare.get(target, ())})
     for target, version in targets.items():
         assert version.file
-        data = store.objects.get(version.file)
+        data = store.objects.get(version.file) if number is None else file_after(store, version, number)
         if target.exists() and not target.is_file() and not target.is_symlink():  # a pipe or a device
             target.write_bytes(data)
         else:

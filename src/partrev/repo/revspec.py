@@ -23,6 +23,9 @@ class UnknownRevisionError(PartrevError):
 
 def resolve(history: History, text: str) -> str:
     """Give the whole id of the revision that the text names."""
+    if split_operation(text)[1] is not None:
+        hint = "An operation goes with its part, as PART@REV:N, in `build`, `diff`, `restore` and `revert`."
+        raise UnknownRevisionError(f"{text}: an operation, where a revision is needed", hint)
     spec = _SPEC.fullmatch(text.strip())
     revision = _named(history, spec[1]) if spec else None
     if spec is None or revision is None:
@@ -37,6 +40,12 @@ def resolve(history: History, text: str) -> str:
                 raise PartrevError(f"{text}: history does not go back that far", _LIST)
             revision = parents[position]
     return revision
+
+
+def split_operation(text: str) -> tuple[str, int | None]:
+    """Split REV:N into the revision and the operation's number, which is None where the text names none."""
+    found = re.fullmatch(r"(.+):([0-9]{1,9})", text.strip())
+    return (found[1], int(found[2])) if found else (text, None)
 
 
 def is_revision(root: Path, text: str) -> bool:

@@ -17,10 +17,11 @@ from partrev.parts.reading import Reading
 from partrev.parts.repointing import Moves
 from partrev.repo.layout import open_store
 from partrev.repo.models import Models, is_part
-from partrev.repo.revspec import locate, missing, release_named
+from partrev.repo.operations.recorded import file_after, operation_in
+from partrev.repo.revspec import locate, missing, release_named, split_operation
 from partrev.repo.status import State
 from partrev.repo.tree_pairs import differing, parts_under
-from partrev.repo.trees import only_a_link, tree_around
+from partrev.repo.trees import only_a_link, revision_tree, tree_around
 from partrev.repo.working import WorkingCopy
 from partrev.repo.working_draft import WorkingDraft
 from partrev.storage.records import Version
@@ -55,12 +56,17 @@ def open_committed(path: str, revision: str) -> PartSource:
 
 
 def part_at(root: Path, store: Store, path: str, revision: str, shown: str) -> PartSource:
-    """Open a file, by its path from the root, in a revision or a release."""
+    """Open a file, by its path from the root, in a revision or a release, or as it was after an operation."""
+    revision, number = split_operation(revision)
     release = release_named(store, path, revision.strip())
     version, revision = locate(store, path, revision)
     if version is None:
         raise missing(path, revision)
-    return committed(root, version, revision, shown, release)
+    if number is None:
+        return committed(root, version, revision, shown, release)
+    operation_in(store, version, revision, number)
+    tree = revision_tree(root, revision).with_files({version.path: file_after(store, version, number)})
+    return replace(tree.part(version.path), path=shown, revision=revision)
 
 
 def part_history_in(root: Path, store: Store) -> "PartHistory":

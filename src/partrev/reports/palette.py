@@ -14,6 +14,7 @@ class Paint:
 PLAIN = "#c3cad3"
 INK = "#1c2430"
 QUIET = "#5a6675"
+GHOST = "#1f7fe8"  # the old shape, over a light view or a dark one
 CLASSES = {
     "A": Paint("#b5dde3", "unchanged"),  # pale, so that what changed stands out
     "B": Paint("#4cc263", "moved in the tree"),

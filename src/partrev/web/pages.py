@@ -95,18 +95,36 @@ def part(request: Request, view: TheView, path: str, rev: str = "HEAD") -> Respo
 
 @router.get("/replay")
 def replay(
-    request: Request, view: TheView, path: str, rev: str = "HEAD", step: Annotated[int | None, Query(ge=1)] = None
+    request: Request,
+    view: TheView,
+    path: str,
+    rev: str = "HEAD",
+    step: Annotated[int | None, Query(ge=1)] = None,
+    operations: bool = False,
 ) -> Response:
-    """Show a part as it is built, step by step."""
+    """Show a part step by step: as its features build it, or as it was after each recorded operation."""
     source = view.part(path, rev)
-    steps = formats.of(source.path).steps(source.reading.model)
+    recorded = view.repository.operations(source.path, source.revision or rev)
+    # Each step's feature, words and scene.
+    if operations and recorded:
+        steps = [
+            ("", f"{each.name}, {each.time:%Y-%m-%d %H:%M}: {each.text}", url("/api/scene", path=path, rev=each.id))
+            for each in recorded
+        ]
+    else:
+        steps = [
+            (
+                each.name,
+                f"{each.title} ({each.kind})",
+                url("/api/scene", path=path, rev=source.revision, until=each.name),
+            )
+            for each in formats.of(source.path).steps(source.reading.model)
+        ]
     step = min(step or len(steps), len(steps))
     with view.kernel:
         section = Section.of(part_scene(source)) if steps else None
-    scenes = [url("/api/scene", path=path, rev=source.revision, until=each.name) for each in steps]
-    return page(
-        request, "replay.html", path=path, section=section, step=step, steps=list(zip(steps, scenes, strict=True))
-    )
+    values = {"recorded": len(recorded), "by_operation": operations}
+    return page(request, "replay.html", path=path, section=section, step=step, steps=steps, **values)
 
 
 @router.get("/blame")

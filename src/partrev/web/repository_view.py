@@ -20,7 +20,7 @@ from partrev.repo import layout
 from partrev.repo.log import LogEntry
 from partrev.repo.merging.outcomes import FileConflict
 from partrev.repo.provenance import provenance
-from partrev.repo.revspec import release_named
+from partrev.repo.revspec import release_named, split_operation
 from partrev.repo.sources import pairs, part_at
 from partrev.repo.trees import revision_tree, working_tree
 from partrev.reports.scene.records import Scene
@@ -85,7 +85,7 @@ class RepositoryView:
 
     def part(self, path: str, revision: str) -> PartSource:
         """Open a committed file."""
-        found, path = self.revision(revision, path), self.inside(path)
+        found, path = self.revision(split_operation(revision)[0], path), self.inside(path)
         with layout.open_store(self.root) as store:
             # An address cannot carry the bytes of a name that is not UTF-8.
             paths = {typed(version.path): version.path for version in store.history.tree(found).values()}

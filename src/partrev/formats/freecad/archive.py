@@ -76,9 +76,9 @@ class Archive(Zip):
             raise BadFileError("its XML declares entities, which FreeCAD never writes", _RECOVER, path=self.path)
         try:
             try:
-                root = _parse(text)
+                root = parsed(text.encode())
             except etree.XMLSyntaxError:
-                root = _parse(_CONTROL.sub("\ufffd", text))  # pasted text can bring characters that XML forbids
+                root = parsed(_CONTROL.sub("\ufffd", text).encode())  # pasted text can bring what XML forbids
         except etree.XMLSyntaxError as error:
             if "depth" in error.msg:
                 raise self.too_large("its XML is nested past the limit of 256 levels") from error
@@ -110,8 +110,9 @@ def members_named(xml: bytes) -> list[str]:
     return list(map(html.unescape, names))
 
 
-def _parse(text: str) -> Element:
+def parsed(xml: bytes) -> Element:
+    """Parse XML in UTF-8, without its entities, comments and instructions."""
     parser = etree.XMLParser(
         encoding="utf-8", resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
     )
-    return etree.fromstring(text.encode(), parser)
+    return etree.fromstring(xml, parser)

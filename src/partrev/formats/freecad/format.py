@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from partrev.model.feature import Feature, Model
     from partrev.parts.dimensions import DimensionChange, DrawingVersion
     from partrev.parts.engine import Engine
+    from partrev.parts.fragments import Fragmenter
     from partrev.parts.layout import Layout, LayoutRequest, Omissions
     from partrev.parts.merge_task import MergeTask
     from partrev.parts.part_source import PartSource
@@ -144,6 +145,11 @@ class FreeCADFormat(Format):
         from partrev.formats.freecad.engine.program import FreeCADEngine
 
         return FreeCADEngine(own["engine.freecad"], own.get("engine.timeout", ""))
+
+    def fragmenter(self, path: str) -> "Fragmenter":
+        from partrev.formats.freecad.fragments import DocumentFragmenter
+
+        return DocumentFragmenter(path)
 
     def outdated(self, edited: Model, saved: Reading) -> set[str]:
         from partrev.formats.freecad.staleness import stale_features

@@ -18,9 +18,10 @@ from partrev.repo.merging.file_merger import FileMerger
 from partrev.repo.merging.outcomes import FileConflict, FileOutcome, MergeResult, State
 from partrev.repo.merging.sides import Blobs, FileInTree, MergeTree, paired_files
 from partrev.repo.merging.trees import TreeMerge
+from partrev.repo.operations.recorded import file_after
 from partrev.repo.pending import Pending
 from partrev.repo.status import FileChange
-from partrev.repo.working import content_on_disk, read_on_disk
+from partrev.repo.working import TreeFile, content_on_disk, read_on_disk
 from partrev.storage.heads import BRANCH
 from partrev.storage.store import Store
 
@@ -153,9 +154,25 @@ class Merging:
         base = base_of(store, blobs, self._merger, pending.bases)
         theirs = side_at(store, blobs, pending.theirs)
         ours = side_at(store, blobs, pending.head)
+        if pending.step is not None:
+            base, theirs = self._around(pending.step, theirs if pending.operation == "revert" else base)
         earlier = {file.path for side in (base, ours) for file in side.files.values()}  # the checkout looks at these
         check_paths((file.path for file in theirs.files.values()), earlier)
         return base, ours, theirs
+
+    def _around(self, step: int, parent: MergeTree) -> tuple[MergeTree, MergeTree]:
+        """Give the base and their side for one operation: its revision's tree, with the part after it and before."""
+        store, blobs, pending = self._store, self._blobs, self.pending
+        version = next(each for each in store.history.versions(pending.other) if each.path in (pending.only or ()))
+        files = side_at(store, blobs, pending.other).files
+
+        def after(number: int) -> MergeTree:
+            earlier = parent.files.get(version.part)
+            digest = blobs.put(file_after(store, version, number)) if number else earlier and earlier.file
+            others = {part: file for part, file in files.items() if part != version.part}
+            return MergeTree(others | ({version.part: TreeFile(version.path, digest)} if digest else {}), blobs)
+
+        return (after(step), after(step - 1)) if pending.operation == "revert" else (after(step - 1), after(step))
 
     def _merge(self) -> TreeFiles:
         pending = self.pending

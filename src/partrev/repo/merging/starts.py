@@ -10,12 +10,14 @@ from partrev.repo import pending as journal
 from partrev.repo.branches import check_out
 from partrev.repo.layout import require_working_copy
 from partrev.repo.merging.outcomes import MergeResult
+from partrev.repo.operations.recorded import operation_in
 from partrev.repo.part_history import PartHistory
 from partrev.repo.pending import Pending
-from partrev.repo.revspec import resolve
+from partrev.repo.revspec import resolve, split_operation, version_at
 from partrev.repo.tree_pairs import differing
 from partrev.storage.ancestry import merge_bases
 from partrev.storage.heads import Head
+from partrev.storage.records import Version
 from partrev.storage.store import Store
 
 
@@ -51,10 +53,11 @@ def replay(
     features: Sequence[str],
     parent: int | None,
 ) -> Pending:
-    """Plan a revert or cherry-pick, of a whole revision or of some of its files and features."""
+    """Plan a revert or cherry-pick, of a whole revision, of some of its files and features, or of one operation."""
     history = part_history.store.history
     head = _head(root, part_history.store)
     resolve(history, "HEAD")
+    name, number = split_operation(name)
     revision = history.revision(resolve(history, name))
     short, parents = revision.id[:12], revision.parents
     if parent is None and len(parents) > 1:
@@ -67,6 +70,10 @@ def replay(
     before = parents[(parent or 1) - 1] if parents else None
     subject = revision.message.partition("\n")[0]
     scope = ", ".join(features or paths)
+    if number is not None:
+        version = _only_part(part_history, revision.id, paths)
+        step = operation_in(part_history.store, version, revision.id, number)
+        short, subject, scope = step.id, step.name, ", ".join(features)
     if operation == "revert":
         pending = Pending(operation, *head, revision.id, short, bases=[revision.id], theirs=before)
         pending.message = f'Revert {scope + " of " if scope else ""}"{subject}"\n\nThis reverts {short}.'
@@ -74,9 +81,22 @@ def replay(
         pending = Pending(operation, *head, revision.id, short, bases=[before] if before else [], theirs=revision.id)
         pending.message = f"{revision.message}\n\nPicked {scope + ' ' if scope else ''}from {short}."
         pending.author = revision.author
-    if paths or features:
+    if number is not None:
+        pending.only, pending.step = {version.path: list(features)}, number
+    elif paths or features:
         pending.only = _chosen(part_history, before, revision.id, paths, features)
     return pending
+
+
+def _only_part(part_history: PartHistory, revision: str, paths: Sequence[str]) -> Version:
+    """The part whose operation is meant: the one at these paths, or the only one on which the revision made any."""
+    history = part_history.store.history
+    named = [version_at(history, path, revision) for path in paths]
+    found = named or [version for version in history.versions(revision) if version.authored]
+    if len(found) != 1 or found[0] is None:
+        hint = "Name its part, as PART@REV:N. `partrev log PART --operations` lists them."
+        raise PartrevError(f"{revision[:12]}: an operation is of one part", hint)
+    return found[0]
 
 
 def _chosen(

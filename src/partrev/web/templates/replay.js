@@ -15,8 +15,10 @@ document.addEventListener("started", ({ detail: viewer }) => {
       if (data.error) throw new Error(data.error);
       scenes.set(at, data);
       await viewer.load(data);
-      const feature = data.features.findIndex((each) => each.name === name), wanted = viewer.showing(feature);
-      viewer.select({ feature, wanted, box: viewer.boxOf(wanted) });
+      if (name) {
+        const feature = data.features.findIndex((each) => each.name === name), wanted = viewer.showing(feature);
+        viewer.select({ feature, wanted, box: viewer.boxOf(wanted) });
+      }
       notes.textContent = data.notes.join(". ");
     } catch (error) {
       notes.textContent = `Step ${at} is not shown: ${error.message}`;

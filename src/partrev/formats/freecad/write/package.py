@@ -11,7 +11,7 @@ from lxml import etree
 from partrev.base.zippey import to_zippey
 from partrev.formats.freecad.archive import DOCUMENT, VIEWS, Archive, Element, packed
 
-_HEAD = b"<?xml version='1.0' encoding='utf-8'?>\n<!--\n FreeCAD Document, see https://www.freecad.org\n-->\n"
+XML_HEAD = b"<?xml version='1.0' encoding='utf-8'?>\n<!--\n FreeCAD Document, see https://www.freecad.org\n-->\n"
 _NAMES = etree.XPath("descendant::*/@file")
 _COUNTED = {"Objects": "Object", "ObjectData": "Object", "ViewProviderData": "ViewProvider"}
 
@@ -117,7 +117,7 @@ class EditableArchive:
             for node in tree:
                 if node.tag in _COUNTED:
                     node.set("Count", str(len(node.findall(_COUNTED[str(node.tag)]))))
-            members[name] = _HEAD + etree.tostring(tree, encoding="utf-8", xml_declaration=False) + b"\n"
+            members[name] = XML_HEAD + etree.tostring(tree, encoding="utf-8", xml_declaration=False) + b"\n"
             named = (node.get("file", "") for node in holders(tree))
             members |= {member: self.members[member] for member in named if member in self.members}
         members |= self.extras()

@@ -1,0 +1,100 @@
+"""What has changed in a document since the last record, and how FreeCAD writes it. Nothing here alters a document."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import FreeCAD
+
+from .journal import Dump
+
+_SHAPE = "Part::PropertyPartShape"
+_UNSAVED = {"Transient", "NoPersist"}
+
+
+def program() -> str:
+    """Give this FreeCAD's version, as a document names the one that saved it."""
+    major, minor, _, revision, *_ = FreeCAD.Version()
+    return f"{major}.{minor}R{revision}"
+
+
+class Changes:
+    """The names of what FreeCAD has reported as changed. It also reports values that were set to what they were."""
+
+    def __init__(self) -> None:
+        self.properties: dict[str, set[str]] = defaultdict(set)  # by object
+        self.objects: set[str] = set()  # those that came, went, or gained or lost a property
+        self.views: set[str] = set()  # the objects that the user edited
+        self.own: set[str] = set()  # properties of the document
+        self.edited = False  # by something other than a recompute
+
+    def __bool__(self) -> bool:
+        return bool(self.properties or self.objects or self.own)
+
+    def add_all(self, document: Any) -> None:
+        """Count everything as changed."""
+        self.objects.update(each.Name for each in document.Objects)
+        self.own.update(document.PropertiesList)
+
+    def fields(self, document: Any) -> dict[str, Any]:
+        """Describe the list of objects: its order, if that changed, and which objects are stale or have failed."""
+        objects = [each for each in document.Objects if each.Name]
+        states = ((each, each.State) for each in objects)
+        found: dict[str, Any] = {
+            "unsettled": {
+                each.Name: each.getStatusString() if "Invalid" in state else ""
+                for each, state in states
+                if "Touched" in state or "Invalid" in state
+            }
+        }
+        if self.objects:
+            found["objects"] = [[each.Name, each.TypeId, each.ID] for each in objects]
+        return found
+
+    def dumps(self, document: Any) -> Iterator[Dump]:
+        """Write each changed thing."""
+        for name in filter(lambda name: _is_saved(document, name), sorted(self.own)):
+            yield Dump("document", document.getTypeIdOfProperty(name), name, _dumped(document, name))
+        views = self._views(document)
+        for name in sorted(self.objects | self.properties.keys() | views):
+            if (found := document.getObject(name)) is None:
+                continue
+            yield from _of_object(found, None if name in self.objects else self.properties.get(name, set()))
+            if name in views and found.ViewObject:
+                yield Dump("view", name, "", bytes(found.ViewObject.dumpContent(0)))
+
+    def _views(self, document: Any) -> set[str]:
+        """Guess whose colours may have changed. FreeCAD's own notice of that comes for half-built views, and crashes."""
+        if not FreeCAD.GuiUp:
+            return set()
+        import FreeCADGui
+
+        return self.objects | self.views | {each.Name for each in FreeCADGui.Selection.getSelection(document.Name)}
+
+
+def _of_object(found: Any, names: set[str] | None) -> Iterator[Dump]:
+    """Write these properties, or with None all of the object."""
+    if names is None:
+        yield Dump("object", found.Name, "", bytes(found.dumpContent(0)))
+        names = {name for name in found.PropertiesList if found.getTypeIdOfProperty(name) == _SHAPE}
+    elif "ExternalGeo" in names:
+        names = names | {"ExternalGeometry"}  # only that says which edge each projection is of
+    for name in sorted(names):
+        if not _is_saved(found, name):
+            continue
+        if found.getTypeIdOfProperty(name) == _SHAPE:  # a dump would have it in binary, which only a kernel reads
+            shape = found.getPropertyByName(name)
+            yield Dump("shape", found.Name, name, b"" if shape.isNull() else shape.exportBrepToString().encode())
+        else:
+            yield Dump("property", found.Name, name, _dumped(found, name))
+
+
+def _is_saved(owner: Any, name: str) -> bool:
+    try:
+        return _UNSAVED.isdisjoint((*owner.getTypeOfProperty(name), *owner.getPropertyStatus(name)))
+    except AttributeError:  # it has been removed
+        return False
+
+
+def _dumped(owner: Any, name: str) -> bytes:
+    return bytes(owner.dumpPropertyContent(name, Compression=0))

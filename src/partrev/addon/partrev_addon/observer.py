@@ -1,0 +1,114 @@
+"""Hears of every change in FreeCAD, and passes it to the document's recorder. FreeCAD fixes the names of the slots."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import FreeCAD
+
+from .recorder import Recorder
+
+
+class Observer:
+    """The recorders of the open documents. The window, where there is one, sets the callbacks."""
+
+    def __init__(self) -> None:
+        self.recorders: dict[str, Recorder] = {}
+        self.on_change: Callable[[], object] = lambda: None
+        self.on_save: Callable[[], object] = lambda: None
+        self.on_overwrite: Callable[[Any, Path], object] = lambda document, copy: None
+
+    def recorder(self, document: Any) -> Recorder | None:
+        """Give a document's recorder. None while FreeCAD reads a file, since what it sets then is nobody's edit."""
+        if document is None or (FreeCAD.isRestoring() and not document.Importing):
+            return None
+        return self.recorders.get(document.Name)
+
+    def slotCreatedDocument(self, document: Any) -> None:
+        self.recorders[document.Name] = Recorder(document)
+
+    def slotDeletedDocument(self, document: Any) -> None:
+        if recorder := self.recorders.pop(document.Name, None):
+            recorder.close()
+        self.on_change()
+
+    def slotActivateDocument(self, document: Any) -> None:
+        self.on_change()
+
+    def slotChangedDocument(self, document: Any, name: str) -> None:
+        if recorder := self.recorder(document):
+            recorder.changes.own.add(name)
+            self._changed(recorder)
+        elif name == "FileName" and document.Name in self.recorders:
+            self.recorders[document.Name].opened()
+
+    def slotChangedObject(self, changed: Any, name: str) -> None:
+        if recorder := self.recorder(changed.Document):
+            recorder.changes.properties[changed.Name].add(name)
+            if not recorder.document.Recomputing:
+                recorder.changes.views.add(changed.Name)
+            self._changed(recorder)
+
+    def slotCreatedObject(self, changed: Any, *_: str) -> None:
+        if recorder := self.recorder(changed.Document):
+            recorder.changes.objects.add(changed.Name)
+            self._changed(recorder)
+
+    slotDeletedObject = slotAddedDynamicExtension = slotCreatedObject
+
+    def slotAppendDynamicProperty(self, owner: Any, name: str) -> None:
+        if owner.isDerivedFrom("App::DocumentObject"):
+            self.slotCreatedObject(owner)
+
+    slotRemoveDynamicProperty = slotAppendDynamicProperty
+
+    def slotOpenTransaction(self, document: Any, name: str) -> None:
+        if recorder := self.recorder(document):
+            recorder.before_transaction()
+
+    def slotCommitTransaction(self, document: Any) -> None:
+        self._record(document, "transaction", document.UndoNames)
+
+    def slotAbortTransaction(self, document: Any) -> None:
+        self._record(document, "cancel", [])
+
+    def slotUndoDocument(self, document: Any) -> None:
+        self._record(document, "undo", document.RedoNames)
+
+    def slotRedoDocument(self, document: Any) -> None:
+        self._record(document, "redo", document.UndoNames)
+
+    def slotRecomputedDocument(self, document: Any) -> None:
+        if (recorder := self.recorder(document)) and not (document.HasPendingTransaction or document.Transacting):
+            recorder.catch_up()
+
+    def slotStartSaveDocument(self, document: Any, file: str) -> None:
+        self.on_save()
+        recorder = self.recorder(document)
+        if recorder and file == document.FileName and (copy := recorder.before_save(file)):
+            FreeCAD.Console.PrintWarning(f"partrev: {file} had changed on disk. That version is kept as {copy}\n")
+            self.on_overwrite(document, copy)
+
+    def slotFinishSaveDocument(self, document: Any, file: str) -> None:
+        if (recorder := self.recorder(document)) and file == document.FileName:  # and not a copy
+            recorder.saved(file)
+            self.on_change()
+
+    def _changed(self, recorder: Recorder) -> None:
+        recorder.changes.edited |= not recorder.document.Recomputing
+        self.on_change()
+
+    def _record(self, document: Any, kind: str, names: list[str]) -> None:
+        if recorder := self.recorder(document):
+            recorder.record(kind, names[0] if names else "")
+            self.on_change()
+
+
+OBSERVER = Observer()
+
+
+def start() -> None:
+    """Begin to record, unless this FreeCAD is one that partrev itself runs on copies."""
+    if "PARTREV_JOB" not in os.environ:
+        FreeCAD.addDocumentObserver(OBSERVER)

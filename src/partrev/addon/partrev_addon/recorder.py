@@ -1,0 +1,146 @@
+"""Records one document, from its opening to its closing."""
+
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import FreeCAD
+
+from .changes import Changes, program
+from .files import hash_of, root_of, signature_of
+from .journal import Journal
+
+
+class Recorder:
+    """Turns a document's changes into records. Outside a repository it records only a document that began untitled."""
+
+    def __init__(self, document: Any) -> None:
+        self.document = document
+        self.changes = Changes()
+        self.journal: Journal | None = None
+        self._unfiled: list[
+            tuple[Journal, str]
+        ] = []  # each with the hash that it leads to, until there is a repository
+        self._failed = False
+        self.signature: tuple[int, ...] | None = None  # of the file, when it was last looked at
+        self.opened()
+
+    def opened(self) -> None:
+        """Take the document as FreeCAD is reading it from its file."""
+        file = self.document.FileName
+        self._began_untitled, self._has_saved = not file, False
+        if signature_of(file) != self.signature:
+            self._note_file(hash_of(file) if root_of(file) else None)
+
+    @property
+    def has_unfiled_work(self) -> bool:
+        """Whether a save would bring operations into a repository that was made after them."""
+        return bool(self._unfiled)
+
+    @property
+    def base_copy(self) -> Path | None:
+        """The file as it was before the unsaved work, if the journal has kept it."""
+        copy = self.journal.file.with_suffix(".base") if self.journal and self.journal.file else None
+        return copy if copy and copy.exists() else None
+
+    def is_outdated(self) -> bool:
+        """Tell whether the file has been changed or removed since FreeCAD opened or saved it."""
+        signature = signature_of(self._file)
+        if self._base and signature != self.signature:
+            self.signature, self._is_outdated = signature, hash_of(self._file) != self._base
+        return self._is_outdated
+
+    def before_transaction(self) -> None:
+        """Record what came before a transaction, so that it is not taken for a part of it."""
+        if self.changes.edited:
+            self.record("edit")
+        elif self.changes or self._needs_all():
+            self.record("recompute")
+
+    def catch_up(self) -> None:
+        """Record the changes that no transaction has closed."""
+        if not self.changes:
+            return
+        if self.document.HasPendingTransaction:
+            self.record("pending", self.document.UndoNames[0])
+        else:
+            self.record("edit" if self.changes.edited else "recompute")
+
+    def record(self, kind: str, name: str = "") -> None:
+        """Write the changes as one record."""
+        document, changes, self.changes = self.document, self.changes, Changes()
+        root = root_of(document.FileName)
+        if self._failed or document.Partial or document.Temporary or not (root or self._began_untitled):
+            return
+        with self._guarded():
+            fields: dict[str, Any] = {"kind": kind, "name": name}
+            if self._needs_all():
+                changes.add_all(document)
+                fields["program"] = program()
+            self.journal = self.journal or Journal(self._base)
+            if root and self.journal.file is None:
+                is_base = bool(self._base) and not self.is_outdated()
+                self.journal.file_in(root, document.FileName, copy_base=is_base and self._file == document.FileName)
+            self.journal.append(fields | changes.fields(document), list(changes.dumps(document)))
+
+    def before_save(self, file: str) -> Path | None:
+        """Record all up to a save. Where that will overwrite what another program wrote, give a copy of it."""
+        self.catch_up()
+        if file != self._file or not self.is_outdated() or not os.path.exists(file):
+            return None
+        return Path(shutil.copyfile(file, copy_beside(file, "overwritten")))
+
+    def saved(self, file: str) -> None:
+        """End the journal at a save."""
+        self.catch_up()
+        root = root_of(file)
+        digest = hash_of(file) if root or self._began_untitled else None
+        with self._guarded():
+            if self.journal and digest and digest != self._base and (root or self.journal.file is None):
+                self._unfiled.append((self.journal, digest))
+                self.journal = None
+            while root and self._unfiled:
+                journal, leads_to = self._unfiled.pop(0)
+                journal.finish(root, file, leads_to)
+        if digest is None or digest != self._base:
+            self.close()
+        self._has_saved, self._failed = True, False
+        self._note_file(digest)
+
+    def close(self) -> None:
+        """Drop the records since the last save."""
+        journal, self.journal = self.journal, None
+        if journal:
+            with suppress(OSError):
+                journal.discard()
+
+    def _note_file(self, digest: str | None) -> None:
+        self._file, self._base = self.document.FileName, digest
+        self.signature, self._is_outdated = signature_of(self._file), False
+
+    def _needs_all(self) -> bool:
+        """Whether the next record must hold the whole document, for want of a file that it could apply to."""
+        if self.journal:
+            return False
+        is_upgraded = not self._has_saved and self.document.getProgramVersion() != program()
+        return not self._base or is_upgraded or self.is_outdated()
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        """A full disk, or an object that cannot be written, must not disturb the user's work."""
+        try:
+            yield
+        except Exception as error:
+            self._failed = True
+            self.close()
+            text = f"partrev: the operations on {self.document.Label} are not recorded until its next save: {error}\n"
+            FreeCAD.Console.PrintWarning(text)
+
+
+def copy_beside(file: str, word: str) -> str:
+    """Name a copy of a document as FreeCAD names its backups, which a commit leaves out."""
+    return f"{os.path.splitext(file)[0]}.{word}-{time.strftime('%Y%m%d-%H%M%S')}.FCBak"

@@ -1,0 +1,1 @@
+"""The program's side of the FreeCAD add-on: it installs the add-on, and answers what its panel asks."""

@@ -1,0 +1,81 @@
+"""The operations that history holds, and the part as it was after each. REV:N names a revision's Nth."""
+
+import json
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from typing import Any
+
+from partrev.base.errors import PartrevError
+from partrev.model.events import OperationBegan, from_record
+from partrev.parts import formats
+from partrev.storage.errors import DamageError
+from partrev.storage.records import Version
+from partrev.storage.store import Store
+
+_LIST = "`partrev log PART --operations` lists them."
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    """One thing that an author did to a part in the CAD program."""
+
+    revision: str
+    number: int  # from 1, among this part's in the revision
+    name: str  # the CAD program's
+    time: datetime
+    text: str  # what it changed
+
+    @property
+    def id(self) -> str:
+        """What to write after PART@ for the part as it was after this operation."""
+        return f"{self.revision[:12]}:{self.number}"
+
+    def to_json(self) -> dict[str, Any]:
+        """Give it as `--json` prints it."""
+        return {"id": self.id, **asdict(self), "time": self.time.isoformat()}
+
+
+def operations_of(store: Store, version: Version) -> list[Operation]:
+    """List the operations that were recorded for one version, oldest first."""
+    return [
+        Operation(version.revision, number, event.name, datetime.fromisoformat(event.time), event.text)
+        for number, event in enumerate(_beginnings(store, version), 1)
+    ]
+
+
+def operation_in(store: Store, version: Version, revision: str, number: int) -> Operation:
+    """Give one of the operations that a revision made on the file of which it holds this version."""
+    found = operations_of(store, version) if version.revision == revision else []
+    if not 1 <= number <= len(found):
+        had = f"has the operations 1 to {len(found)}" if found else "has no recorded operation"
+        raise PartrevError(f"revision {revision[:12]} {had} on it", _LIST, path=version.path)
+    return found[number - 1]
+
+
+def file_after(store: Store, version: Version, number: int) -> bytes:
+    """Make the file as it was after one of a version's operations. After the last, it is the committed file."""
+    assert version.file
+    data, later = store.objects.get(version.file), _beginnings(store, version)[number:]
+    fragmenter = formats.of(version.path).fragmenter(version.path)
+    if not later:
+        return data
+    if fragmenter is None or any(event.undo is None for event in later):
+        hint = "Take the part as it was before the revision, or after it."
+        raise PartrevError("the states between these operations were too large to keep", hint, path=version.path)
+    state = dict(fragmenter.split(data))
+    try:
+        for event in reversed(later):
+            for key, text in (event.undo or {}).items():
+                if text is None:
+                    state.pop(key, None)
+                else:
+                    state[key] = text.encode("latin-1")
+        return fragmenter.join(state)
+    except (ValueError, LookupError, SyntaxError) as error:
+        raise DamageError(f"the operations of {version.revision[:12]} are damaged", path=version.path) from error
+
+
+def _beginnings(store: Store, version: Version) -> list[OperationBegan]:
+    records = json.loads(store.objects.get(version.authored)) if version.authored else []
+    events = (from_record(record) for record in records if record["event"] == "operation began")
+    return [event for event in events if isinstance(event, OperationBegan)]

@@ -1,0 +1,123 @@
+"""Work that is in a journal and in no file: that of an open document, or of a FreeCAD that crashed."""
+
+import socket
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from partrev.base.errors import PartrevError
+from partrev.base.root import find_root, inside, on_disk
+from partrev.base.safe_paths import check_stored_path
+from partrev.parts import formats
+from partrev.parts.fragments import Fragments, Record
+from partrev.parts.opening import files_beside
+from partrev.parts.part_source import PartSource
+from partrev.repo.layout import open_store
+from partrev.repo.operations import journals
+from partrev.repo.operations.journals import Journal, JournalError
+from partrev.repo.operations.steps import Edit, edits_among, surviving
+from partrev.repo.outputs import Output
+from partrev.storage.records import content_hash
+
+
+class OpenJournal:
+    """Follows a journal that no save has ended."""
+
+    def __init__(self, root: Path, file: Path) -> None:
+        self._root, self.journal = root, Journal(file)
+        path = self.journal.path
+        check_stored_path(path)
+        if (fragmenter := formats.of(path).fragmenter(path)) is None:
+            raise JournalError("its journal is of a file that has none")
+        self.fragmenter, self._neighbour = fragmenter, files_beside(on_disk(root, path))
+        self._state = self._base = self._base_state()
+
+    def current(self) -> PartSource:
+        """Open the document as it is now."""
+        for record in self._records():
+            self._state = self.fragmenter.applied(self._state, record)
+        return self.fragmenter.opened(self._state, self._neighbour)
+
+    def edits(self) -> list[Edit]:
+        """List the operations since the last save."""
+        start = self.fragmenter.opened(self._base, self._neighbour) if self._base else None
+        steps = surviving(self._records(), self._base, self.fragmenter)
+        return edits_among(steps, start, self.fragmenter, self._neighbour)
+
+    def _records(self) -> list[Record]:
+        records = list(self.journal.records())
+        if records and not self._state and not records[0].is_whole:
+            raise JournalError("the file that its journal begins at is gone")
+        return records
+
+    def _base_state(self) -> Fragments:
+        data, digest = self.journal.base_copy(), self.journal.base
+        if data is None and digest:
+            with open_store(self._root) as store:
+                data = store.objects.get(digest) if digest in store.objects else None
+        return self.fragmenter.split(data) if data else {}
+
+
+@dataclass(frozen=True)
+class Unsaved:
+    """The operations that a FreeCAD had made on one document, and not saved, when it ended."""
+
+    path: str
+    journal: Path
+    base: str | None  # the hash of the file that they were made on
+    edits: tuple[Edit, ...]
+    data: bytes  # the file after them
+    is_cut_short: bool  # the journal's last record is incomplete
+
+    def to_json(self) -> dict[str, Any]:
+        """Give it as `--json` prints it."""
+        operations = [{"name": each.step.name, "time": each.step.time, "text": each.text} for each in self.edits]
+        return {"path": self.path, "operations": operations, "cut_short": self.is_cut_short}
+
+
+def abandoned(root: Path, path: str | None = None) -> tuple[list[Unsaved], list[str]]:
+    """List the unsaved work of each FreeCAD that has ended, oldest first, and what could not be read.
+
+    A journal without any operation is removed.
+    """
+    found, warnings = [], []
+    files = journals.folder_of(root).glob(f"{journals.key_of(path) if path else ''}*.open")
+    for file in sorted(files, key=lambda file: file.stat().st_mtime_ns):
+        try:
+            if _is_being_written(Journal(file).header):
+                continue
+            following = OpenJournal(root, file)
+            edits, journal = following.edits(), following.journal
+        except Exception as error:
+            cause = error.message if isinstance(error, PartrevError) else f"its journal cannot be used ({error!r:.200})"
+            warnings.append(f"{file}: unsaved work may be lost, since {cause}")
+            continue
+        if edits:
+            data = following.fragmenter.join(edits[-1].step.state)
+            found.append(Unsaved(journal.path, file, journal.base, tuple(edits), data, journal.is_cut_short))
+        elif not journal.is_cut_short:
+            journals.remove([file])
+    return found, warnings
+
+
+def rescue(root: Path, unsaved: Unsaved, target: Path, *, force: bool = False) -> None:
+    """Write unsaved work into a file. That may be the document's own, if it is still as the operations found it."""
+    Output(target, force=force, spare=[unsaved.base or ""]).write(unsaved.data)
+    path = inside(root, target) if find_root(target.parent) == root else unsaved.path
+    Journal(unsaved.journal).end_at(path, content_hash(unsaved.data))  # so that the file's commit has the operations
+
+
+def _is_being_written(header: Record) -> bool:
+    """Of another computer's FreeCAD that cannot be told, so its journal is left alone."""
+    import psutil
+
+    if header.fields["host"] != socket.gethostname():
+        return True
+    try:
+        process = psutil.Process(header.fields["pid"])
+        # A later process may have been given the same id.
+        is_older = process.create_time() <= datetime.fromisoformat(header.time).timestamp() + 2
+        return is_older and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.Error:
+        return False
