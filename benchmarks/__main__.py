@@ -27,6 +27,7 @@ RUNS = {
     "scale": ("--parts 10000", "--parts 100000"),
     "joints": ("--members 1000", "--members 10000"),
     "links": ("--links 4302", "--links 43020"),
+    "addon": ("--objects 500", "--objects 5000"),
 }
 
 parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)

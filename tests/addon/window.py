@@ -2,6 +2,7 @@
 
 import json
 import os
+import posixpath
 import shutil
 import socket
 import subprocess
@@ -20,8 +21,9 @@ _PREFERENCES = {
     "NotificationArea": {"NonIntrusiveNotificationsEnabled": False},
     "Document": {"RecoveryEnabled": False, "AutoSaveEnabled": False, "CreateBackupFiles": False},
     "View": {"UseNavigationAnimations": False},
+    "../MainWindow/DockWindows/OverlayRight": {"Widgets": ""},  # or the tasks float over the 3D view
     "Dialog": {"DontUseNativeDialog": True},
-    "General": {"ShowSplasher": False},
+    "General": {"ShowSplasher": False, "ShowTaskWatcher": False},
 }
 
 
@@ -95,10 +97,13 @@ def _settings(file, installation, theme):
     root = ElementTree.parse(pack).getroot() if pack.exists() else ElementTree.Element("FCParameters")
     for path, values in _PREFERENCES.items():
         group = root
-        for name in f"Root/BaseApp/Preferences/{path}".split("/"):
+        for name in posixpath.normpath(f"Root/BaseApp/Preferences/{path}").split("/"):
             found = group.find(f"FCParamGroup[@Name='{name}']")
             group = ElementTree.SubElement(group, "FCParamGroup", Name=name) if found is None else found
         for name, value in values.items():
-            ElementTree.SubElement(group, "FCBool", Name=name, Value=str(int(value)))
+            if isinstance(value, str):
+                ElementTree.SubElement(group, "FCText", Name=name).text = value
+            else:
+                ElementTree.SubElement(group, "FCBool", Name=name, Value=str(int(value)))
     ElementTree.ElementTree(root).write(file, encoding="utf-8", xml_declaration=True)
     return file

@@ -44,18 +44,23 @@ def command(
             rescue(root, found[0], output.absolute(), force=force)
             warn_to_reload([str(output)] if part and output.resolve() == part.resolve() else [])
         else:
-            journals.remove([found[0].journal])
+            journals.remove([found[0].journal.file])
     if as_json:
-        listed = [each.to_json() | {"file_changed": hash_of(on_disk(root, each.path)) != each.base} for each in found]
+        listed = [
+            each.to_json() | {"file_changed": hash_of(on_disk(root, each.journal.path)) != each.journal.base}
+            for each in found
+        ]
         print_json({"unsaved": listed, "written": output and str(output)})
     else:
         for each in found:
             say(
-                f"{spelt_from_here(on_disk(root, each.path))}: {counted(len(each.edits), 'unsaved operation')}",
+                f"{spelt_from_here(on_disk(root, each.journal.path))}: {counted(len(each.edits), 'unsaved operation')}",
                 "yellow",
             )
             say_lines(columns([(f"  {e.step.time[:16].replace('T', ' ')}", e.step.name, e.text) for e in each.edits]))
-            say_lines(["  The journal breaks off here, so later work may be missing."] if each.is_cut_short else [])
+            say_lines(
+                ["  The journal breaks off here, so later work may be missing."] if each.journal.is_cut_short else []
+            )
         listing = "`partrev rescue PART -o OUT` writes them into a file." if found else "No unsaved work was left."
         say(f"Wrote {output}. Open it and recompute it." if output else "They are discarded." if discard else listing)
     if not found:

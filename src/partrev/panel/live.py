@@ -50,6 +50,8 @@ class LiveChanges:
         diff, pair = self._compared(Path(file), journal)
         if pair.old is None or not diff.changed:
             return {"inventor": "", "notes": []}
+        if journal and self._journal and self._journal.is_behind:
+            return {"inventor": "", "notes": ["Recompute the document to see its changes in the 3D view."]}
         scene = diff_scene(pair.old, pair.new, diff, material=False)
         return {"inventor": overlay(scene), "notes": scene.all_notes()}
 

@@ -1,7 +1,7 @@
 """A file as named fragments, so that the states between two of its saves share all that did not change."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
@@ -40,6 +40,11 @@ class Record:
         """Whether it left nothing to recompute."""
         return not self.fields.get("unsettled")
 
+    @property
+    def only_recomputes(self) -> bool:
+        """Whether it carries earlier edits through, and makes none."""
+        return self.kind == "recompute" or (self.kind == "transaction" and bool(self.fields.get("recomputes")))
+
 
 class Fragmenter(ABC):
     """Takes one file's states apart and puts them together. History stores fragments, so their names never change."""
@@ -56,8 +61,12 @@ class Fragmenter(ABC):
         """Give the state after a record of the journal."""
 
     @abstractmethod
-    def join(self, state: Fragments) -> bytes:
-        """Make a file that the CAD program opens. Equal states give equal bytes."""
+    def is_behind(self, state: Fragments) -> bool:
+        """Tell whether a state has edits that were not recomputed."""
+
+    @abstractmethod
+    def joined(self, state: Fragments, earlier: Iterable[Fragments], neighbour: Neighbour) -> bytes:
+        """Make a file of a state. One that is behind is rebuilt from the `earlier` states, given last first."""
 
     @abstractmethod
     def opened(self, state: Fragments, neighbour: Neighbour) -> PartSource:

@@ -11,6 +11,7 @@ import traceback
 import FreeCAD as App
 import FreeCADGui as Gui
 from PySide import QtCore, QtWidgets
+from PySide6.QtTest import QTest
 
 LINE = socket.socket(fileno=int(os.environ["PUPPET"]))
 LINE.set_inheritable(False)
@@ -137,6 +138,90 @@ def edit(feature, then="OK", **values):
     until(lambda: not Gui.Control.activeDialog(), 20)
 
 
+def pick(owner, test, kind="Face"):
+    """Select the first face or edge of a feature that passes a test, as a click in the 3D view does."""
+    at = next(at for at, each in enumerate(getattr(owner.Shape, f"{kind}s"), 1) if test(each))
+    select(owner, f"{kind}{at}")
+
+
+def select(feature, element=""):
+    Gui.Selection.clearSelection()
+    Gui.Selection.addSelection(feature.Document.Name, feature.Name, element)
+    pump()
+
+
+def tool(command, then="OK", **values):
+    """Run a tool from the toolbar, and fill in its dialog."""
+    Gui.runCommand(command)
+    fill(**values)
+    click(then)
+    until(lambda: not Gui.Control.activeDialog(), 20)
+
+
+def type_into(field, text):
+    QTest.keyClick(field, QtCore.Qt.Key_A, QtCore.Qt.ControlModifier)
+    QTest.keyClicks(field, text)
+    QTest.keyClick(field, QtCore.Qt.Key_Return)
+    pump(0.1)
+
+
+def console(line):
+    """Type a line into FreeCAD's Python console."""
+    field = Gui.getMainWindow().findChild(QtWidgets.QPlainTextEdit, "Python console")
+    QTest.keyClicks(field, line)
+    QTest.keyClick(field, QtCore.Qt.Key_Return)
+    pump(0.15)
+
+
+def set_property(feature, title, text):
+    """Type a value into the property editor."""
+    select(feature)
+    editor = Gui.getMainWindow().findChild(QtWidgets.QTreeView, "propertyEditorData")
+    model, flags = editor.model(), QtCore.Qt.MatchExactly | QtCore.Qt.MatchRecursive
+    pump(0.3)
+    index = until(lambda: model.match(model.index(0, 0), QtCore.Qt.DisplayRole, title, 1, flags), 10)[0]
+    editor.scrollTo(index)
+    QTest.mouseClick(editor.viewport(), QtCore.Qt.LeftButton, pos=editor.visualRect(index.siblingAtColumn(1)).center())
+    type_into(until(lambda: shown(QtWidgets.QLineEdit, editor), 10)[0], text)
+    Gui.Selection.clearSelection()
+    pump(0.3)
+
+
+def set_cell(sheet, address, text):
+    """Type into a cell of the spreadsheet's own view."""
+    sheet.ViewObject.doubleClicked()
+    pump(0.1)
+    sheet.ViewObject.getView().setCurrentIndex(address)
+    type_into(next(each for each in shown(QtWidgets.QLineEdit) if each.objectName() == "cellContent"), text)
+    Gui.getMainWindow().findChild(QtWidgets.QMdiArea).closeActiveSubWindow()
+    pump(0.1)
+
+
+def click_in_view(*point):
+    """Click where a point in space appears."""
+    view = Gui.ActiveDocument.ActiveView
+    x, y = view.getPointOnViewport(App.Vector(*point))
+    surface = view.graphicsView().viewport()
+    place = QtCore.QPoint(x, surface.height() - y)
+    for step in (QtCore.QPoint(2, 2), QtCore.QPoint()):
+        QTest.mouseMove(surface, place + step)
+        pump(0.05)
+    QTest.mouseClick(surface, QtCore.Qt.LeftButton, pos=place)
+    pump(0.05)
+
+
+def answering(text, action):
+    """Do something that stops at a dialog, and type into that."""
+
+    def answer():
+        dialog_shown = until(QtWidgets.QApplication.activeModalWidget, 10)
+        type_into(shown(QtWidgets.QAbstractSpinBox, dialog_shown)[0], text)
+
+    QtCore.QTimer.singleShot(100, answer)
+    action()
+    pump(0.1)
+
+
 def show(file):
     """Open a document, with its bodies in sight."""
     document = App.openDocument(file)
@@ -181,6 +266,7 @@ def obey():
 
 def begin():
     Gui.getMainWindow().setGeometry(QtWidgets.QApplication.primaryScreen().geometry())
+    Gui.getMainWindow().activateWindow()
     notifier.activated.connect(obey)
 
 

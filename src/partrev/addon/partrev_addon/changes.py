@@ -18,13 +18,18 @@ def program() -> str:
     return f"{major}.{minor}R{revision}"
 
 
+def still_touched(document: Any, names: set[str]) -> list[str]:
+    """Pick the objects that await a recompute."""
+    return [each.Name for each in map(document.getObject, sorted(names)) if each and "Touched" in each.State]
+
+
 class Changes:
     """The names of what FreeCAD has reported as changed. It also reports values that were set to what they were."""
 
     def __init__(self) -> None:
         self.properties: dict[str, set[str]] = defaultdict(set)  # by object
         self.objects: set[str] = set()  # those that came, went, or gained or lost a property
-        self.views: set[str] = set()  # the objects that the user edited
+        self.by_hand: set[str] = set()  # the objects that changed, and not by a recompute
         self.own: set[str] = set()  # properties of the document
         self.edited = False  # by something other than a recompute
 
@@ -64,12 +69,12 @@ class Changes:
                 yield Dump("view", name, "", bytes(found.ViewObject.dumpContent(0)))
 
     def _views(self, document: Any) -> set[str]:
-        """Guess whose colours may have changed. FreeCAD's own notice of that comes for half-built views, and crashes."""
+        """Guess whose colours may have changed. FreeCAD's notice of it also names half-built views, and crashes."""
         if not FreeCAD.GuiUp:
             return set()
         import FreeCADGui
 
-        return self.objects | self.views | {each.Name for each in FreeCADGui.Selection.getSelection(document.Name)}
+        return self.objects | self.by_hand | {each.Name for each in FreeCADGui.Selection.getSelection(document.Name)}
 
 
 def _of_object(found: Any, names: set[str] | None) -> Iterator[Dump]:

@@ -47,7 +47,7 @@ class Observer:
         if recorder := self.recorder(changed.Document):
             recorder.changes.properties[changed.Name].add(name)
             if not recorder.document.Recomputing:
-                recorder.changes.views.add(changed.Name)
+                recorder.changes.by_hand.add(changed.Name)
             self._changed(recorder)
 
     def slotCreatedObject(self, changed: Any, *_: str) -> None:

@@ -10,9 +10,11 @@ from typing import Any
 
 import FreeCAD
 
-from .changes import Changes, program
+from .changes import Changes, program, still_touched
 from .files import hash_of, root_of, signature_of
 from .journal import Journal
+
+_RECOMPUTES = ("Recompute", "Sketch recompute")  # the transactions that only carry earlier edits through
 
 
 class Recorder:
@@ -26,6 +28,7 @@ class Recorder:
             tuple[Journal, str]
         ] = []  # each with the hash that it leads to, until there is a repository
         self._failed = False
+        self._behind: list[str] = []  # the objects that have been edited since their last recompute
         self.signature: tuple[int, ...] | None = None  # of the file, when it was last looked at
         self.opened()
 
@@ -57,7 +60,7 @@ class Recorder:
     def before_transaction(self) -> None:
         """Record what came before a transaction, so that it is not taken for a part of it."""
         if self.changes.edited:
-            self.record("edit")
+            self.record("edit", self._open_task())
         elif self.changes or self._needs_all():
             self.record("recompute")
 
@@ -67,8 +70,10 @@ class Recorder:
             return
         if self.document.HasPendingTransaction:
             self.record("pending", self.document.UndoNames[0])
+        elif self.changes.edited:
+            self.record("edit", self._open_task())
         else:
-            self.record("edit" if self.changes.edited else "recompute")
+            self.record("recompute")
 
     def record(self, kind: str, name: str = "") -> None:
         """Write the changes as one record."""
@@ -77,10 +82,13 @@ class Recorder:
         if self._failed or document.Partial or document.Temporary or not (root or self._began_untitled):
             return
         with self._guarded():
-            fields: dict[str, Any] = {"kind": kind, "name": name}
+            fields: dict[str, Any] = {"kind": kind, "name": name, "recomputes": name in _RECOMPUTES}
+            self._behind = fields["behind"] = still_touched(document, changes.by_hand.union(self._behind))
             if self._needs_all():
                 changes.add_all(document)
                 fields["program"] = program()
+                if kind == "recompute" and self._base:
+                    fields["name"] = f"Open in FreeCAD {program().partition('R')[0]}"
             self.journal = self.journal or Journal(self._base)
             if root and self.journal.file is None:
                 is_base = bool(self._base) and not self.is_outdated()
@@ -117,6 +125,16 @@ class Recorder:
         if journal:
             with suppress(OSError):
                 journal.discard()
+
+    def _open_task(self) -> str:
+        """Name what is being edited, if anything is. The sketcher changes a dimension without a transaction."""
+        if not FreeCAD.GuiUp:
+            return ""
+        import FreeCADGui
+
+        editing = FreeCADGui.editDocument()
+        edited = editing and editing.Document == self.document and editing.InEditInfo
+        return f"Edit {edited[0].getSubObject(edited[1], retType=1).Label}" if edited else ""
 
     def _note_file(self, digest: str | None) -> None:
         self._file, self._base = self.document.FileName, digest

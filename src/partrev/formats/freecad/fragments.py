@@ -5,7 +5,7 @@ each pick by its number instead, and names it again.
 """
 
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 
 from lxml import etree
@@ -24,6 +24,7 @@ _HEAD, _LIST, _VIEWS_HEAD = "head", "list", "views"
 _OBJECT, _VIEW, _MEMBER, _EXTRA = "object/", "view/", "member/", "extra/"  # each followed by a name
 _NEW = b'<Document SchemaVersion="4" FileVersion="1"><Properties Count="0"/></Document>'
 _NEW_VIEWS = b'<Document SchemaVersion="1"><ViewProviderData/><Camera settings=""/></Document>'
+_BEHIND = "Behind"  # our own mark in the list of objects, which FreeCAD passes over
 _OF_MAPPED_NAMES = ("StringHasher", "StringHasher2", "ElementMap", "ElementMap2")
 
 
@@ -62,13 +63,32 @@ class DocumentFragmenter(Fragmenter):
         if record.is_whole:
             editor.node(_HEAD).set("ProgramVersion", record.fields["program"])
         if "unsettled" in record.fields:
-            editor.relist(record.fields.get("objects"), record.fields["unsettled"])
+            editor.relist(record.fields.get("objects"), record.fields["unsettled"], set(record.fields["behind"]))
         for dump in record.dumps:
             editor.take(dump)
+        for name in {dump.owner for dump in record.dumps if dump.kind == "view" or dump.name == "Visibility"}:
+            editor.show_as_its_object(name)
         return editor.finished()
 
-    def join(self, state: Fragments) -> bytes:
-        return packed(dict(_members(state)), zipfile.ZIP_DEFLATED)
+    def is_behind(self, state: Fragments) -> bool:
+        return f' {_BEHIND}="1"'.encode() in state[_LIST]
+
+    def joined(self, state: Fragments, earlier: Iterable[Fragments], neighbour: Neighbour) -> bytes:
+        data = packed(dict(_members(state)), zipfile.ZIP_DEFLATED)
+        recomputed = (
+            next((each for each in earlier if not self.is_behind(each)), None) if self.is_behind(state) else None
+        )
+        if recomputed is None:
+            return data
+        from partrev.formats.freecad.rewrite import Rewrite
+
+        # Its shapes, and so the numbers of its picks, are still those of the last recompute.
+        model, saved = self.opened(state, neighbour).reading.model, self.opened(recomputed, neighbour).reading
+        package = EditableArchive(data, self.path)
+        etree.strip_attributes(package.root, _BEHIND)
+        rewrite = Rewrite.of_one_file(self.path, neighbour, package, model, saved, ())
+        rewrite.rebuild(lambda warning: None)  # a build of the file gives the same warnings
+        return rewrite.write()
 
     def opened(self, state: Fragments, neighbour: Neighbour) -> PartSource:
         load = cache(lambda: packed(dict(_members(state, with_views=False))))
@@ -98,14 +118,26 @@ class _Editor:
     def finished(self) -> Fragments:
         return self._state | {key: _text(_without_names(node)) for key, node in self._nodes.items()}
 
-    def relist(self, objects: list[tuple[str, str, int]] | None, unsettled: dict[str, str]) -> None:
-        """Write the list of objects. `unsettled` has those that await a recompute, each with its error."""
+    def show_as_its_object(self, name: str) -> None:
+        """Give a view its object's visibility, which FreeCAD hands on to it without notice."""
+        if self._has(_VIEW + name) and self._has(_OBJECT + name):
+            own, view = (properties(self.node(key + name)).get("Visibility") for key in (_OBJECT, _VIEW))
+            if own is not None and view is not None:
+                view[0].set("value", own[0].get("value", ""))
+
+    def relist(self, objects: list[tuple[str, str, int]] | None, unsettled: dict[str, str], behind: set[str]) -> None:
+        """Write the list of objects. `unsettled` has those that await a recompute, each with its error.
+
+        Those that are `behind` await it since an edit.
+        """
         earlier = [(each.get("name", ""), each.get("type", ""), each.get("id")) for each in self.node(_LIST)]
         entries = []
         for name, type_name, serial in earlier if objects is None else objects:
             entry = etree.Element("Object", {"type": type_name, "name": name} | ({"id": str(serial)} if serial else {}))
             if name in unsettled:
                 entry.set("Touched", "1")
+            if name in behind:
+                entry.set(_BEHIND, "1")
             if unsettled.get(name):
                 entry.attrib.update({"Invalid": "1", "Error": unsettled[name]})
             entries.append(entry)
@@ -147,8 +179,11 @@ class _Editor:
                 self._state[_MEMBER + member] = archive.read(name)
         return list(content)
 
+    def _has(self, key: str) -> bool:
+        return key in self._state or key in self._nodes
+
     def _remove(self, key: str) -> None:
-        if key in self._state or key in self._nodes:
+        if self._has(key):
             self._drop_members(self.node(key))
             self._state.pop(key, None)
             del self._nodes[key]

@@ -1,13 +1,18 @@
 """The operations that history holds, and the part as it was after each. REV:N names a revision's Nth."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from datetime import datetime
+from itertools import islice
 from typing import Any
 
 from partrev.base.errors import PartrevError
+from partrev.base.paths import beside
 from partrev.model.events import OperationBegan, from_record
 from partrev.parts import formats
+from partrev.parts.fragments import Fragmenter, Fragments
+from partrev.repo.models import Models, files_at
 from partrev.storage.errors import DamageError
 from partrev.storage.records import Version
 from partrev.storage.store import Store
@@ -55,24 +60,33 @@ def operation_in(store: Store, version: Version, revision: str, number: int) -> 
 def file_after(store: Store, version: Version, number: int) -> bytes:
     """Make the file as it was after one of a version's operations. After the last, it is the committed file."""
     assert version.file
-    data, later = store.objects.get(version.file), _beginnings(store, version)[number:]
+    beginnings = _beginnings(store, version)
+    if number == len(beginnings):
+        return store.objects.get(version.file)
     fragmenter = formats.of(version.path).fragmenter(version.path)
-    if not later:
-        return data
-    if fragmenter is None or any(event.undo is None for event in later):
+    if fragmenter is None or any(event.undo is None for event in beginnings):
         hint = "Take the part as it was before the revision, or after it."
         raise PartrevError("the states between these operations were too large to keep", hint, path=version.path)
-    state = dict(fragmenter.split(data))
+    files = files_at(store, version.revision)
+    states = islice(_states(store, version, beginnings, fragmenter), len(beginnings) - number, None)
     try:
-        for event in reversed(later):
-            for key, text in (event.undo or {}).items():
-                if text is None:
-                    state.pop(key, None)
-                else:
-                    state[key] = text.encode("latin-1")
-        return fragmenter.join(state)
+        return fragmenter.joined(next(states), states, lambda name: files(beside(version.path, name)))
     except (ValueError, LookupError, SyntaxError) as error:
         raise DamageError(f"the operations of {version.revision[:12]} are damaged", path=version.path) from error
+
+
+def _states(
+    store: Store, version: Version, beginnings: list[OperationBegan], fragmenter: Fragmenter
+) -> Iterator[Fragments]:
+    """Yield the state after each operation, from the last to the first, and then that of the version before."""
+    state = fragmenter.split(store.objects.get(version.file or ""))
+    for event in reversed(beginnings):
+        yield state
+        undo = event.undo or {}
+        state = {key: data for key, data in state.items() if key not in undo}
+        state |= {key: text.encode("latin-1") for key, text in undo.items() if text is not None}
+    if (earlier := store.history.previous(version)) and earlier.file and Models(store).model(earlier):
+        yield fragmenter.split(store.objects.get(earlier.file))
 
 
 def _beginnings(store: Store, version: Version) -> list[OperationBegan]:

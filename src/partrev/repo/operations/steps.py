@@ -23,7 +23,7 @@ class Step:
     name: str
     time: str
     state: Fragments
-    kind: str = "edit"  # as its record's
+    kind: str = "rest"  # as its record's, or "rest" for what differs for no recorded reason
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Edit:
 def surviving(records: Iterable[Record], state: Fragments, fragmenter: Fragmenter) -> list[Step]:
     """List the steps that the records leave standing, from the state that the first applies to."""
     steps: list[Step] = []
-    was_settled = True
+    was_settled, edited_at = True, 0  # the step that a recompute would carry through
     for record in records:
         if record.kind == "save":
             continue
@@ -46,12 +46,14 @@ def surviving(records: Iterable[Record], state: Fragments, fragmenter: Fragmente
         if steps and steps[-1].kind == "pending":
             steps.pop()
         step = Step(_name_of(record), record.time, state, "transaction" if record.kind == "redo" else record.kind)
-        if record.kind == "recompute" and steps and not was_settled:
-            step = replace(steps.pop(), state=state)
+        if record.only_recomputes and steps and not was_settled:
+            steps[edited_at:] = [replace(each, state=state) for each in steps[edited_at:]]
         elif (at := _taken_back(steps, record)) is not None:
-            # An undo leaves the console's edits that came after the transaction.
-            name = CONSOLE if any(each.name == CONSOLE for each in steps[at:]) else step.name
-            steps[at:], step = [], Step(name, record.time, state)
+            # An undo leaves the edits that came after the transaction without one of their own.
+            name = next((each.name for each in steps[at:] if each.kind == "edit"), step.name)
+            steps[at:], step = [], Step(name, record.time, state, "edit" if name != step.name else "rest")
+        if not record.only_recomputes or was_settled:
+            edited_at = len(steps)
         steps.append(step)
         was_settled = record.is_settled
     return steps
@@ -66,7 +68,7 @@ def edits_among(
         source = fragmenter.opened(step.state, files)
         if text := _text_of(compared(start, source)):
             edits.append(Edit(step, text, source.reading.model))
-        elif edits:
+        elif edits and fragmenter.is_behind(step.state) <= fragmenter.is_behind(edits[-1].step.state):
             edits[-1] = Edit(replace(edits[-1].step, state=step.state), edits[-1].text, source.reading.model)
         start = source
     return edits
@@ -81,7 +83,9 @@ def _name_of(record: Record) -> str:
     # The active document gets "-> " before the name of a transaction that began in another.
     name = record.name.removeprefix("-> ")
     unnamed = UNRECORDED if record.is_whole else RECOMPUTE
-    return {"edit": CONSOLE, "recompute": unnamed, "cancel": "Cancel", "undo": f"Undo {name}"}.get(record.kind, name)
+    return {"edit": name or CONSOLE, "recompute": name or unnamed, "cancel": "Cancel", "undo": f"Undo {name}"}.get(
+        record.kind, name
+    )
 
 
 def _taken_back(steps: list[Step], record: Record) -> int | None:

@@ -1,6 +1,7 @@
 """Work that is in a journal and in no file: that of an open document, or of a FreeCAD that crashed."""
 
 import socket
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -30,20 +31,30 @@ class OpenJournal:
         check_stored_path(path)
         if (fragmenter := formats.of(path).fragmenter(path)) is None:
             raise JournalError("its journal is of a file that has none")
-        self.fragmenter, self._neighbour = fragmenter, files_beside(on_disk(root, path))
+        self._fragmenter, self._neighbour = fragmenter, files_beside(on_disk(root, path))
         self._state = self._base = self._base_state()
 
     def current(self) -> PartSource:
         """Open the document as it is now."""
         for record in self._records():
-            self._state = self.fragmenter.applied(self._state, record)
-        return self.fragmenter.opened(self._state, self._neighbour)
+            self._state = self._fragmenter.applied(self._state, record)
+        return self._fragmenter.opened(self._state, self._neighbour)
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether the document, as `current` last gave it, awaits a recompute."""
+        return self._fragmenter.is_behind(self._state)
+
+    def file_after(self, edits: Sequence[Edit]) -> bytes:
+        """Make the file as it is after these operations."""
+        last, *earlier = (edit.step.state for edit in reversed(edits))
+        return self._fragmenter.joined(last, filter(None, (*earlier, self._base)), self._neighbour)
 
     def edits(self) -> list[Edit]:
         """List the operations since the last save."""
-        start = self.fragmenter.opened(self._base, self._neighbour) if self._base else None
-        steps = surviving(self._records(), self._base, self.fragmenter)
-        return edits_among(steps, start, self.fragmenter, self._neighbour)
+        start = self._fragmenter.opened(self._base, self._neighbour) if self._base else None
+        steps = surviving(self._records(), self._base, self._fragmenter)
+        return edits_among(steps, start, self._fragmenter, self._neighbour)
 
     def _records(self) -> list[Record]:
         records = list(self.journal.records())
@@ -56,24 +67,24 @@ class OpenJournal:
         if data is None and digest:
             with open_store(self._root) as store:
                 data = store.objects.get(digest) if digest in store.objects else None
-        return self.fragmenter.split(data) if data else {}
+        return self._fragmenter.split(data) if data else {}
 
 
 @dataclass(frozen=True)
 class Unsaved:
     """The operations that a FreeCAD had made on one document, and not saved, when it ended."""
 
-    path: str
-    journal: Path
-    base: str | None  # the hash of the file that they were made on
-    edits: tuple[Edit, ...]
-    data: bytes  # the file after them
-    is_cut_short: bool  # the journal's last record is incomplete
+    source: OpenJournal
+    edits: Sequence[Edit]
+
+    @property
+    def journal(self) -> Journal:
+        return self.source.journal
 
     def to_json(self) -> dict[str, Any]:
         """Give it as `--json` prints it."""
         operations = [{"name": each.step.name, "time": each.step.time, "text": each.text} for each in self.edits]
-        return {"path": self.path, "operations": operations, "cut_short": self.is_cut_short}
+        return {"path": self.journal.path, "operations": operations, "cut_short": self.journal.is_cut_short}
 
 
 def abandoned(root: Path, path: str | None = None) -> tuple[list[Unsaved], list[str]]:
@@ -94,8 +105,7 @@ def abandoned(root: Path, path: str | None = None) -> tuple[list[Unsaved], list[
             warnings.append(f"{file}: unsaved work may be lost, since {cause}")
             continue
         if edits:
-            data = following.fragmenter.join(edits[-1].step.state)
-            found.append(Unsaved(journal.path, file, journal.base, tuple(edits), data, journal.is_cut_short))
+            found.append(Unsaved(following, edits))
         elif not journal.is_cut_short:
             journals.remove([file])
     return found, warnings
@@ -103,9 +113,10 @@ def abandoned(root: Path, path: str | None = None) -> tuple[list[Unsaved], list[
 
 def rescue(root: Path, unsaved: Unsaved, target: Path, *, force: bool = False) -> None:
     """Write unsaved work into a file. That may be the document's own, if it is still as the operations found it."""
-    Output(target, force=force, spare=[unsaved.base or ""]).write(unsaved.data)
-    path = inside(root, target) if find_root(target.parent) == root else unsaved.path
-    Journal(unsaved.journal).end_at(path, content_hash(unsaved.data))  # so that the file's commit has the operations
+    journal, data = unsaved.journal, unsaved.source.file_after(unsaved.edits)
+    Output(target, force=force, spare=[journal.base or ""]).write(data)
+    path = inside(root, target) if find_root(target.parent) == root else journal.path
+    Journal(journal.file).end_at(path, content_hash(data))  # so that the file's commit has the operations
 
 
 def _is_being_written(header: Record) -> bool:

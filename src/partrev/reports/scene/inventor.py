@@ -19,7 +19,7 @@ _Mesh = tuple[Array, Array]  # points and triangles
 def overlay(scene: Scene) -> str:
     """Draw each changed face in its class's colour, and the faces that were there before as a ghost."""
     (old, new), (old_tags, new_tags) = scene.sides, tags_of(scene)
-    ghost = [mesh for _, mesh in _changed_faces(old.placed, old_tags, 0)]
+    ghost = [mesh for _, mesh in _changed_faces(old.placed, old_tags, -_LIFT)]
     coloured = defaultdict(list)
     for tag, mesh in _changed_faces(new.placed, new_tags, _LIFT):
         coloured[tag.letter, tag.follows].append(mesh)
@@ -31,11 +31,11 @@ def overlay(scene: Scene) -> str:
         nodes.append(
             f"Separator {{ {_material(CLASSES[letter].colour, 0.6 if follows else 0.1)} {_faces(*_joined(meshes))} }}"
         )
-    if ghost:  # it shows through the part, within which it may lie
+    if ghost:  # its outline shows through the part, within which it may lie
         points, triangles = _joined(ghost)
-        faces = f"{_material(GHOST, 0.88)} {_faces(points, triangles)}"
-        lines = f"{_material(GHOST, 0)} DrawStyle {{ lineWidth 2 linePattern 0xf0f0 }} {_outline(triangles)}"
-        nodes.append(f"Annotation {{ DepthBuffer {{ test FALSE }} LightModel {{ model BASE_COLOR }} {faces} {lines} }}")
+        nodes.append(f"LightModel {{ model BASE_COLOR }} {_material(GHOST, 0.8)} {_faces(points, triangles)}")
+        dashed = "DrawStyle { lineWidth 2 linePattern 0x0f0f } DepthBuffer { test FALSE }"
+        nodes.append(f"Annotation {{ {_material(GHOST, 0)} {dashed} {_outline(triangles)} }}")
     return f"#Inventor V2.1 ascii\nSeparator {{ {' '.join(nodes)} }}\n"
 
 
