@@ -17,52 +17,44 @@ from tests.oracle.freecad import freecad
 
 # Copies of the example bracket, 17 objects each, whose bolts all follow the first one's spreadsheet.
 MAKE = """
-source = show(bracket)
+import runpy
+bracket = runpy.run_path(script, run_name="bracket_parts")["bracket"]
 doc = App.newDocument()
 while len(doc.Objects) < objects:
-    doc.copyObject(source.Objects)
-first, *others = doc.findObjects("Spreadsheet::Sheet")
-for sheet in others:
-    sheet.set("B1", f"={first.Name}.bolt")
+    bracket(doc)
+for n, body in enumerate(doc.findObjects("PartDesign::Body")):
+    body.Placement.Base = (n % 6 * 80, n // 6 * 60, 0)
 doc.recompute()
 doc.saveAs(file)
 len(doc.Objects)
 """
-TIMED = """
-def operate(line, n):
-    start = time.perf_counter()
-    doc.openTransaction("Edit")
-    exec(line)
-    doc.recompute()
-    doc.commitTransaction()
-    return time.perf_counter() - start
-
-def until_shown(words):
-    start = time.perf_counter()
-    until(lambda: any(words in line for line in lines(panel().changes.lines)))
-    return time.perf_counter() - start
+# Gives the seconds that an operation takes, and then those until the panel shows it.
+OPERATE = """
+before, start = has_addon and lines(panel().changes.lines), time.perf_counter()
+doc.openTransaction("Edit")
+exec(line)
+doc.recompute()
+doc.commitTransaction()
+done = time.perf_counter()
+until(lambda: not has_addon or lines(panel().changes.lines) != before, 30)
+done - start, time.perf_counter() - done
 """
-# Each with the words by which the panel shows its nth run.
 OPERATIONS = {
-    "one pad's length": ("doc.Pad.Length = 11 + n", "10 mm → {} mm", 11),
-    "a new box": ("doc.addObject('Part::Box', f'Box{n}x')", "Box{}x", 0),
-    "a cell that every bracket reads": ("doc.Spreadsheet.set('B1', f'={7 + n} mm')", "6 mm → {} mm", 7),
+    "one pad's length": "doc.Pad.Length = 11 + n",
+    "a new box": "doc.addObject('Part::Box')",
+    "a cell that every bracket reads": "doc.Spreadsheet.set('B1', f'={6.5 + n / 2} mm')",
 }
 TIMES = 9
 
 
 def measure(window, file, *, addon):
-    """Give, by operation, the seconds of each run in FreeCAD and then until the panel shows it."""
+    """Give the seconds of each run of each operation."""
     window("doc = show(file)", file=file)
-    window(TIMED)
-    found = {}
-    for title, (line, words, first) in OPERATIONS.items():
-        runs = []
+    found = {title: [] for title in OPERATIONS}
+    for title, line in OPERATIONS.items():
         for n in range(TIMES):
             window("settle()" if addon else "pump(0.3)")
-            code = "operate(line, n), until_shown(words)" if addon else "operate(line, n), 0"
-            runs.append(window(code, line=line, n=n, words=words.format(first + n)))
-        found[title] = runs
+            found[title].append(window(OPERATE, line=line, n=n, has_addon=addon))
     return found
 
 
@@ -74,7 +66,7 @@ def main():
         folder = Path(scratch)
         file = (repository := partrev.Repository.init(folder / "parts")).root / "brackets.FCStd"
         with Window(program, display, folder / "plain", addon=False) as window:
-            count = window(MAKE, bracket=ROOT / "examples" / "bracket.FCStd", objects=objects, file=file)
+            count = window(MAKE, script=ROOT / "examples" / "make_bracket.py", objects=objects, file=file)
         repository.commit("Draw the brackets", author="Designer")
         with Window(program, display, folder / "plain", addon=False) as window:
             plain = measure(window, file, addon=False)

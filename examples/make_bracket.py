@@ -34,9 +34,9 @@ def top_of(feature):
     return f"Face{max(faces)[1]}"
 
 
-def bracket():
+def bracket(document=None):
     """A 60 × 40 × 10 plate with a 60 × 8 × 30 wall on it, two 6 mm holes, and two corners rounded to 5 mm."""
-    document = FreeCAD.newDocument("bracket")
+    document = document or FreeCAD.newDocument("bracket")
     document.UseHasher = False  # with hashed names, FreeCAD 1.1 loses a scripted fillet's edges at the first edit
     sheet = document.addObject("Spreadsheet::Sheet", "Spreadsheet")
     sheet.Label = "Sizes"
@@ -47,7 +47,7 @@ def bracket():
     body = document.addObject("PartDesign::Body", "Body")
     body.Label = "Bracket"
 
-    outline = sketch_on(body, "Plate outline", document.XY_Plane)
+    outline = sketch_on(body, "Plate outline", body.Origin.OriginFeatures[3])
     rectangle(outline, 60, 40)
     plate = body.newObject("PartDesign::Pad", "Pad")
     plate.Label, plate.Profile, plate.Length = "Base plate", outline, 10

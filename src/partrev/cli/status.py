@@ -7,7 +7,7 @@ import typer
 
 import partrev
 from partrev.base.errors import PartrevError
-from partrev.base.root import spelt_from_here
+from partrev.base.root import FOLDER, spelt_from_here
 from partrev.base.words import counted
 from partrev.cli.history import say_changes, short
 from partrev.cli.output import JsonFlag, print_json, say
@@ -48,6 +48,11 @@ def command(
         say(f"  locked   {shown(lock.path)}  by {lock.owner}" + (f": {lock.reason}" if lock.reason else ""), "magenta")
     for each in status.stale:
         say(f"  stale    {shown(each.path)}: {each.text}", "magenta")
+    if (repository.root / FOLDER / "journal").is_dir():
+        from partrev.repo.operations.journals import left_open
+
+        if left_open(repository.root):
+            say("FreeCAD ended with a document open. `partrev rescue` lists any work that was not saved.", "red")
     if going:
         say(going.hint)
     elif status.clean:

@@ -36,7 +36,8 @@ def events_between(old: Model, new: Model, pairs: Mapping[str, str] | None = Non
             continue
         if feature.name in places:
             events.append(e.FeatureReordered(feature=feature.name, before=places[feature.name]))
-        events += _feature_events(earlier[feature.name], feature, names)
+        if names or earlier[feature.name] is not feature:
+            events += _feature_events(earlier[feature.name], feature, names)
     return events
 
 

@@ -19,10 +19,11 @@ from partrev.repo.layout import open_store
 
 
 def conflict_sides(root: str, path: str, conflict: str) -> dict[str, Any]:
-    """Describe an open conflict of the merge in progress, by its file and its id."""
+    """Describe a conflict of the merge in progress, by its file and its id."""
     repository = Repository(root)
     merge = repository.merge_in_progress()
-    found = [each for each in (merge.conflicts if merge else ()) if (each.path, each.conflict.id) == (path, conflict)]
+    listed = (*merge.conflicts, *merge.resolved) if merge else ()
+    found = [each for each in listed if (each.path, each.conflict.id) == (path, conflict)]
     with open_store(repository.root) as store:
         begun = pending.load(repository.root, store.history.head())
     if not (found and begun):

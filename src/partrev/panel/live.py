@@ -7,10 +7,11 @@ from typing import Any
 from partrev.api.repository import Repository
 from partrev.base.errors import PartrevError
 from partrev.base.root import inside
-from partrev.base.system import signature_of
 from partrev.diff.compare import compare_pairs
 from partrev.diff.file_pair import FilePair
 from partrev.model.differences import Diff, PartDiff
+from partrev.parts import formats
+from partrev.parts.fragments import Fragmenter
 from partrev.parts.opening import open_file
 from partrev.parts.part_source import PartSource
 from partrev.repo.layout import database_of, open_store
@@ -28,7 +29,7 @@ class LiveChanges:
 
     def __init__(self) -> None:
         self._committed: tuple[object, PartSource | None] = None, None
-        self._saved: tuple[object, PartSource | None] = None, None
+        self._fragmenter: Fragmenter | None = None
         self._journal: OpenJournal | None = None
 
     def changes(self, file: str, journal: str | None) -> dict[str, Any]:
@@ -72,14 +73,16 @@ class LiveChanges:
         return self._committed[1]
 
     def _current(self, root: Path, file: Path, journal: str | None) -> PartSource:
-        if journal is None:
-            key = file, signature_of(file.stat()) if file.exists() else None
-            source = self._saved[1] if self._saved[0] == key and self._saved[1] else open_file(file)
-            self._saved = key, source
-            return source
+        if self._fragmenter is None or self._fragmenter.path != str(file):
+            self._fragmenter = formats.of(file.name).fragmenter(str(file))
+        if journal is None or self._fragmenter is None:
+            saved = open_file(file)
+            if self._fragmenter is None:
+                return saved
+            return self._fragmenter.opened(self._fragmenter.split(saved.data), saved.neighbour)
         try:
             if self._journal is None or self._journal.journal.file != Path(journal):
-                self._journal = OpenJournal(root, Path(journal))
+                self._journal = OpenJournal(root, Path(journal), self._fragmenter)
             return self._journal.current()
         except FileNotFoundError:
             raise PartrevError("it has been saved meanwhile", path=file) from None

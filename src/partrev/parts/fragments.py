@@ -24,7 +24,7 @@ class Dump(NamedTuple):
 class Record:
     """One entry in a journal: what the user did, and what that changed."""
 
-    kind: str  # "transaction", "pending", "cancel", "undo", "redo", "edit", "recompute" or "save"
+    kind: str  # "transaction", "pending", "cancel", "undo", "redo", "edit", "recompute", "shapes" or "save"
     name: str
     time: str
     dumps: Sequence[Dump] = ()

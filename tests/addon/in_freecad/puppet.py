@@ -26,7 +26,7 @@ def pump(seconds=0.0):
     QtCore.QCoreApplication.sendPostedEvents(None, QtCore.QEvent.DeferredDelete)
 
 
-def until(test, seconds=120):
+def until(test, seconds=60):
     """Let the window work until a test holds, and give its value."""
     end = time.monotonic() + seconds
     while not (value := test()):

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import FreeCAD
 
@@ -10,6 +10,19 @@ from .journal import Dump
 
 _SHAPE = "Part::PropertyPartShape"
 _UNSAVED = {"Transient", "NoPersist"}
+
+
+class Shape(NamedTuple):
+    """The value of a shape property. It stays as it is when the property changes, so it can be written later."""
+
+    owner: str
+    name: str
+    shape: Any
+
+    def dump(self) -> Dump:
+        """Write it as text. FreeCAD's own dump is binary, which only a kernel reads."""
+        text = "" if self.shape.isNull() else self.shape.exportBrepToString()
+        return Dump("shape", self.owner, self.name, text.encode())
 
 
 def program() -> str:
@@ -36,14 +49,9 @@ class Changes:
     def __bool__(self) -> bool:
         return bool(self.properties or self.objects or self.own)
 
-    def add_all(self, document: Any) -> None:
-        """Count everything as changed."""
-        self.objects.update(each.Name for each in document.Objects)
-        self.own.update(document.PropertiesList)
-
-    def fields(self, document: Any) -> dict[str, Any]:
+    def fields(self, document: Any, names: set[str]) -> dict[str, Any]:
         """Describe the list of objects: its order, if that changed, and which objects are stale or have failed."""
-        objects = [each for each in document.Objects if each.Name]
+        objects = [each for each in document.Objects if each.Name in names]
         states = ((each, each.State) for each in objects)
         found: dict[str, Any] = {
             "unsettled": {
@@ -56,8 +64,8 @@ class Changes:
             found["objects"] = [[each.Name, each.TypeId, each.ID] for each in objects]
         return found
 
-    def dumps(self, document: Any) -> Iterator[Dump]:
-        """Write each changed thing."""
+    def dumps(self, document: Any) -> Iterator[Dump | Shape]:
+        """Write each changed thing, but for the shapes, which are only taken."""
         for name in filter(lambda name: _is_saved(document, name), sorted(self.own)):
             yield Dump("document", document.getTypeIdOfProperty(name), name, _dumped(document, name))
         views = self._views(document)
@@ -77,7 +85,7 @@ class Changes:
         return self.objects | self.by_hand | {each.Name for each in FreeCADGui.Selection.getSelection(document.Name)}
 
 
-def _of_object(found: Any, names: set[str] | None) -> Iterator[Dump]:
+def _of_object(found: Any, names: set[str] | None) -> Iterator[Dump | Shape]:
     """Write these properties, or with None all of the object."""
     if names is None:
         yield Dump("object", found.Name, "", bytes(found.dumpContent(0)))
@@ -87,9 +95,8 @@ def _of_object(found: Any, names: set[str] | None) -> Iterator[Dump]:
     for name in sorted(names):
         if not _is_saved(found, name):
             continue
-        if found.getTypeIdOfProperty(name) == _SHAPE:  # a dump would have it in binary, which only a kernel reads
-            shape = found.getPropertyByName(name)
-            yield Dump("shape", found.Name, name, b"" if shape.isNull() else shape.exportBrepToString().encode())
+        if found.getTypeIdOfProperty(name) == _SHAPE:
+            yield Shape(found.Name, name, found.getPropertyByName(name))
         else:
             yield Dump("property", found.Name, name, _dumped(found, name))
 

@@ -12,7 +12,7 @@ import FreeCADGui
 
 from . import program
 from .files import root_of
-from .journal import has_open_journals
+from .journal import open_journals
 from .observer import OBSERVER
 from .recorder import Recorder, copy_beside
 from .widgets import Action, ask
@@ -83,7 +83,7 @@ class Watch:
         for recorder in list(OBSERVER.recorders.values()):
             if recorder not in self._told:
                 self._told[recorder] = None
-                self._look_for_crash(recorder.document)
+                self._look_for_crash(recorder)
             elif recorder.is_outdated() and self._told[recorder] != recorder.signature:
                 outdated.append(recorder)
         # Those without unsaved work go together, since one command may have changed a whole assembly.
@@ -134,13 +134,14 @@ class Watch:
 
         program.run(["merge-file", "--json", base, document.FileName, mine, "-o", document.FileName], scratch, merged)
 
-    def _look_for_crash(self, document: Any) -> None:
-        file = document.FileName
-        if (root := root_of(file)) and has_open_journals(root, file):
+    def _look_for_crash(self, recorder: Recorder) -> None:
+        file, own = recorder.document.FileName, recorder.journal and recorder.journal.file
+        if (root := root_of(file)) and open_journals(root, file) - {own}:
             program.run(["rescue", "--json", file], root, lambda result: self._offer_rescue(root, file, result))
 
     def _offer_rescue(self, root: Path, file: str, result: program.Result) -> None:
-        self._say(result.said)
+        if result.said:
+            self._say(result.said)
         if not (found := result.json.get("unsaved")):
             return
         operations = found[-1]["operations"]

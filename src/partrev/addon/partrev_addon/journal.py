@@ -75,9 +75,9 @@ class Journal:
             self.file.with_suffix(".base").unlink(missing_ok=True)
 
 
-def has_open_journals(root: Path, document: str) -> bool:
-    """Tell whether any FreeCAD, running or not, has unsaved work on a document."""
-    return any((root / FOLDER / "journal").glob(f"{_key(root, document)}-*.open"))
+def open_journals(root: Path, document: str) -> set[Path]:
+    """List the journals of a document that no save has ended, whether or not their FreeCAD still runs."""
+    return set((root / FOLDER / "journal").glob(f"{_key(root, document)}-*.open"))
 
 
 def _key(root: Path, document: str) -> str:

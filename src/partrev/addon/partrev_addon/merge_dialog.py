@@ -29,7 +29,8 @@ class MergeDialog(QtWidgets.QDialog):
         super().__init__(FreeCADGui.getMainWindow(), windowTitle="partrev: settle the conflicts")
         self._context, self._root = context, root
         self._conflict: Answer = {}
-        self._command = "merge"
+        self._answered: list[Answer] = []
+        self._open, self._command = 0, "merge"
         self.setAttribute(QtCore.Qt.WA_DeleteOnClose)
         self.heading, self.text, self.notes = label(bold=True), label(), label()
         self.picture = QtWidgets.QLabel(alignment=QtCore.Qt.AlignCenter, minimumWidth=740, minimumHeight=310)
@@ -45,7 +46,10 @@ class MergeDialog(QtWidgets.QDialog):
         }
         sides = (column(self.values[side], self.origins[side], None, self.choices[side]) for side in self.values)
         others = row(self.typed, self.choices["value"], self.choices["accept"])
-        leaving = row(button("Cancel the whole merge…", self._offer_abort), None, button("Later", self.close))
+        self._back = button("Back", lambda: self._show(self._answered.pop()))
+        leaving = row(
+            button("Cancel the whole merge…", self._offer_abort), None, self._back, button("Later", self.close)
+        )
         self.setLayout(column(self.heading, self.text, self.picture, row(*sides), others, self.notes, leaving))
 
     def take(self, result: Result) -> None:
@@ -59,7 +63,8 @@ class MergeDialog(QtWidgets.QDialog):
             return
         self._command = standing["operation"].replace("fast-forward", "merge")
         if standing["state"] == "conflicts":
-            self._show(standing["conflicts"])
+            self._answered, self._open = standing["resolved"], len(standing["conflicts"])
+            self._show(standing["conflicts"][0])
         elif standing["state"] == "ready":
             self._conflict = {}
             self._run("Committing the merge…", [self._command, "--continue"])
@@ -70,10 +75,11 @@ class MergeDialog(QtWidgets.QDialog):
             self._context.said.emit("\n".join([*lines, result.said]))
             self.close()
 
-    def _show(self, conflicts: list[Answer]) -> None:
-        conflict = self._conflict = conflicts[0]
-        more = f", and {len(conflicts) - 1} more after it" if conflicts[1:] else ""
+    def _show(self, conflict: Answer) -> None:
+        self._conflict = conflict
+        more = f" ({self._open} are open)" if self._open > 1 else ""
         self.heading.setText(f"A conflict in {conflict['path']}{more}")
+        self._back.setVisible(bool(self._answered))
         self.text.setText(conflict["text"])
         self.picture.setText("Drawing both shapes…")
         for each in (*self.values.values(), *self.origins.values(), self.notes, self.typed):

@@ -50,18 +50,21 @@ class Observer:
                 recorder.changes.by_hand.add(changed.Name)
             self._changed(recorder)
 
-    def slotCreatedObject(self, changed: Any, *_: str) -> None:
-        if recorder := self.recorder(changed.Document):
-            recorder.changes.objects.add(changed.Name)
-            self._changed(recorder)
+    def slotCreatedObject(self, created: Any) -> None:
+        if recorder := self.recorders.get(created.Document.Name):
+            recorder.names.add(created.Name)
+        self._replaced(created)
 
-    slotDeletedObject = slotAddedDynamicExtension = slotCreatedObject
+    def slotDeletedObject(self, deleted: Any) -> None:
+        if recorder := self.recorders.get(deleted.Document.Name):
+            recorder.names.discard(deleted.Name)
+        self._replaced(deleted)
 
-    def slotAppendDynamicProperty(self, owner: Any, name: str) -> None:
+    def slotAddedDynamicExtension(self, owner: Any, name: str) -> None:
         if owner.isDerivedFrom("App::DocumentObject"):
-            self.slotCreatedObject(owner)
+            self._replaced(owner)
 
-    slotRemoveDynamicProperty = slotAppendDynamicProperty
+    slotAppendDynamicProperty = slotRemoveDynamicProperty = slotAddedDynamicExtension
 
     def slotOpenTransaction(self, document: Any, name: str) -> None:
         if recorder := self.recorder(document):
@@ -94,6 +97,11 @@ class Observer:
         if (recorder := self.recorder(document)) and file == document.FileName:  # and not a copy
             recorder.saved(file)
             self.on_change()
+
+    def _replaced(self, changed: Any) -> None:
+        if recorder := self.recorder(changed.Document):
+            recorder.changes.objects.add(changed.Name)
+            self._changed(recorder)
 
     def _changed(self, recorder: Recorder) -> None:
         recorder.changes.edited |= not recorder.document.Recomputing

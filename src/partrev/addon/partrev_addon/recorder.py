@@ -1,5 +1,6 @@
 """Records one document, from its opening to its closing."""
 
+import math
 import os
 import shutil
 import time
@@ -10,9 +11,9 @@ from typing import Any
 
 import FreeCAD
 
-from .changes import Changes, program, still_touched
+from .changes import Changes, Shape, program, still_touched
 from .files import hash_of, root_of, signature_of
-from .journal import Journal
+from .journal import Dump, Journal
 
 _RECOMPUTES = ("Recompute", "Sketch recompute")  # the transactions that only carry earlier edits through
 
@@ -20,13 +21,18 @@ _RECOMPUTES = ("Recompute", "Sketch recompute")  # the transactions that only ca
 class Recorder:
     """Turns a document's changes into records. Outside a repository it records only a document that began untitled."""
 
+    patience = math.inf  # the seconds for a record's shapes; a window writes the rest while it is idle
+
     def __init__(self, document: Any) -> None:
         self.document = document
         self.changes = Changes()
+        self.names: set[str] = set()  # of its objects; the document lists a new one before it is made
         self.journal: Journal | None = None
         self._unfiled: list[
             tuple[Journal, str]
         ] = []  # each with the hash that it leads to, until there is a repository
+        self.shapes: list[Shape] = []  # of the last record, and still to be written
+        self._unsettled: dict[str, str] = {}
         self._failed = False
         self._behind: list[str] = []  # the objects that have been edited since their last recompute
         self.signature: tuple[int, ...] | None = None  # of the file, when it was last looked at
@@ -77,15 +83,17 @@ class Recorder:
 
     def record(self, kind: str, name: str = "") -> None:
         """Write the changes as one record."""
+        self.write_shapes(math.inf)
         document, changes, self.changes = self.document, self.changes, Changes()
         root = root_of(document.FileName)
         if self._failed or document.Partial or document.Temporary or not (root or self._began_untitled):
             return
         with self._guarded():
             fields: dict[str, Any] = {"kind": kind, "name": name, "recomputes": name in _RECOMPUTES}
-            self._behind = fields["behind"] = still_touched(document, changes.by_hand.union(self._behind))
+            self._behind = still_touched(document, changes.by_hand.union(self._behind))
             if self._needs_all():
-                changes.add_all(document)
+                changes.objects |= self.names
+                changes.own.update(document.PropertiesList)
                 fields["program"] = program()
                 if kind == "recompute" and self._base:
                     fields["name"] = f"Open in FreeCAD {program().partition('R')[0]}"
@@ -93,7 +101,16 @@ class Recorder:
             if root and self.journal.file is None:
                 is_base = bool(self._base) and not self.is_outdated()
                 self.journal.file_in(root, document.FileName, copy_base=is_base and self._file == document.FileName)
-            self.journal.append(fields | changes.fields(document), list(changes.dumps(document)))
+            fields |= changes.fields(document, self.names)
+            changed, self._unsettled = list(changes.dumps(document)), fields["unsettled"]
+            self.shapes = [each for each in changed if isinstance(each, Shape)]
+            self._append(fields, [each for each in changed if isinstance(each, Dump)], self.patience)
+
+    def write_shapes(self, seconds: float) -> None:
+        """Write, for about so long, the shapes that the last record had no time for."""
+        if self.shapes:
+            with self._guarded():
+                self._append({"kind": "shapes", "unsettled": self._unsettled}, [], seconds)
 
     def before_save(self, file: str) -> Path | None:
         """Record all up to a save. Where that will overwrite what another program wrote, give a copy of it."""
@@ -105,6 +122,7 @@ class Recorder:
     def saved(self, file: str) -> None:
         """End the journal at a save."""
         self.catch_up()
+        self.write_shapes(math.inf)
         root = root_of(file)
         digest = hash_of(file) if root or self._began_untitled else None
         with self._guarded():
@@ -121,10 +139,17 @@ class Recorder:
 
     def close(self) -> None:
         """Drop the records since the last save."""
-        journal, self.journal = self.journal, None
+        journal, self.journal, self.shapes = self.journal, None, []
         if journal:
             with suppress(OSError):
                 journal.discard()
+
+    def _append(self, fields: dict[str, Any], dumps: list[Dump], seconds: float) -> None:
+        assert self.journal
+        deadline = time.perf_counter() + seconds
+        while self.shapes and time.perf_counter() < deadline:
+            dumps.append(self.shapes.pop().dump())
+        self.journal.append(fields | {"behind": sorted({*self._behind, *(each.owner for each in self.shapes)})}, dumps)
 
     def _open_task(self) -> str:
         """Name what is being edited, if anything is. The sketcher changes a dimension without a transaction."""

@@ -9,8 +9,10 @@ from PySide import QtCore
 
 from .observer import OBSERVER
 from .panel import Panel
+from .recorder import Recorder
 
 _QUIET_MS = 60  # without a change, after which an edit counts as finished
+_SLICE = 0.004  # seconds of writing shapes, after which the user has the window again
 _WATCH_MS = 1000
 _WIDTH = 390
 
@@ -22,12 +24,13 @@ class Window:
         main = FreeCADGui.getMainWindow()
         self.panel = Panel()
         self._was_saved = False
-        self._quiet = QtCore.QTimer(self.panel, singleShot=True, interval=_QUIET_MS, timeout=self._catch_up)
+        self._quiet = QtCore.QTimer(self.panel, singleShot=True, timeout=self._catch_up)
         self._selected = QtCore.QTimer(self.panel, singleShot=True, interval=_QUIET_MS, timeout=self._show_selection)
         QtCore.QTimer(self.panel, interval=_WATCH_MS, timeout=self._watch).start()
         if not main.restoreDockWidget(self.panel):
             main.addDockWidget(QtCore.Qt.RightDockWidgetArea, self.panel)
             main.resizeDocks([self.panel], [_WIDTH], QtCore.Qt.Horizontal)
+        Recorder.patience = _SLICE
         OBSERVER.on_change, OBSERVER.on_save = self._changed, self._saving
         OBSERVER.on_overwrite = self.panel.context.watch.tell_of_overwrite
         FreeCADGui.addDocumentObserver(self)
@@ -54,7 +57,7 @@ class Window:
     def _changed(self) -> None:
         if not self._quiet.isActive():
             self.panel.edited()
-        self._quiet.start()
+        self._quiet.start(_QUIET_MS)
 
     def _saving(self) -> None:
         self._was_saved = True
@@ -62,10 +65,14 @@ class Window:
 
     def _catch_up(self) -> None:
         if _is_working():
-            self._quiet.start()
+            self._quiet.start(_QUIET_MS)
             return
         for recorder in list(OBSERVER.recorders.values()):
             recorder.catch_up()
+            recorder.write_shapes(_SLICE)
+            if recorder.shapes:
+                self._quiet.start(0)
+                return
         was_saved, self._was_saved = self._was_saved, False
         if was_saved:
             self.panel.refresh()

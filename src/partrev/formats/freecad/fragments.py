@@ -6,7 +6,7 @@ each pick by its number instead, and names it again.
 
 import zipfile
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 
 from lxml import etree
 
@@ -34,8 +34,12 @@ class DocumentFragmenter(Fragmenter):
     def __init__(self, path: str) -> None:
         super().__init__(path)
         self._reader = VersionReader()
+        self._last_split = lru_cache(maxsize=1)(self._split)  # a journal begins at the file that was just looked at
 
     def split(self, data: bytes) -> Fragments:
+        return self._last_split(data)
+
+    def _split(self, data: bytes) -> Fragments:
         package = EditableArchive(data, self.path)
         extras = package.extras().items()
         state = {_EXTRA + name: member for name, member in extras if not name.startswith("thumbnails/")}

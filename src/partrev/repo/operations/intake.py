@@ -1,9 +1,10 @@
 """Turns the journals of a part that is being committed into its authored events."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import chain, pairwise, takewhile
 from pathlib import Path
 
 from partrev.base.errors import PartrevError
@@ -77,33 +78,37 @@ class _Part:
         except PartrevError:
             return []  # the commit says what is wrong with the file
         try:
-            steps = self._steps(finished, own, saved)
+            steps = self._steps_to(self._version.file, saved.state, finished, own)
             return self._checked(edits_among([*steps, saved], start, self._fragmenter, self._neighbour), before, model)
         except Exception as error:  # the add-on of any version, and any FreeCAD, may have written it
             cause = error.message if isinstance(error, JournalError) else f"its journal cannot be used ({error!r:.200})"
             self.warnings.append(f"{cause}, so its changes are committed as one operation without a name")
             return self._checked(edits_among([saved], start, self._fragmenter, self._neighbour), before, model)
 
-    def _steps(self, finished: Finished, own: Sequence[Path], saved: Step) -> list[Step]:
-        committed, end = self._earlier.file if self._earlier else None, self._version.file
-        if end not in finished:  # something else has written the file since FreeCAD last did
-            end = max(own, key=lambda file: file.stat().st_mtime_ns).stem[-64:]
+    def _steps_to(self, file: str | None, state: Fragments, finished: Finished, own: Sequence[Path]) -> list[Step]:
+        """List the recorded steps on the way to the file with this hash and state. `own` is sorted by time."""
+        committed = self._earlier.file if self._earlier else None
+        # Something else may have written the file since FreeCAD last did.
+        end = file if file in finished or not own else own[-1].stem[-64:]
         journals = finished.chain(end, committed)
         if not journals:
             return []
         records = chain.from_iterable(journal.records() for journal in journals)
-        first = next(records)
-        base, steps = self._base_of(journals[0]), []
+        first, base = next(records), self._base_of(journals[0])
         if base is None and not first.is_whole:
             raise JournalError(_FOREIGN)
+        steps = []
         if base is not None and journals[0].base != committed:
-            steps.append(Step(UNRECORDED, journals[0].header.time, base))
-            if self._committed and _edited(self._committed, self._opened(base)):
-                self.warnings.append(
-                    "its journal begins at another version of the file, by an operation without a name"
+            older = list(takewhile(lambda each: all(each != journal.file for journal in journals), own))
+            with suppress(JournalError):
+                steps = (
+                    self._steps_to(journals[0].base, base, finished, older) if journals[0].base not in finished else []
                 )
+            if self._committed and not steps and _edited(self._committed, self._opened(base)):
+                self.warnings.append("its journal begins at another version of the file, so some edits have no name")
+            steps.append(Step(UNRECORDED, journals[0].header.time, base))
         steps += surviving(chain([first], records), base or {}, self._fragmenter)
-        if end != self._version.file and steps and not self._comes_from(steps[-1].state, saved.state):
+        if end != file and steps and not self._comes_from(steps[-1].state, state):
             raise JournalError(_FOREIGN)
         return steps
 

@@ -1,6 +1,7 @@
 """Reads the journals that the add-on writes into `.partrev/journal`. docs/storage.md has their format."""
 
 import json
+import socket
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -93,9 +94,9 @@ class Finished:
         return digest in self._by_hash
 
     def of(self, paths: Iterable[str]) -> list[Path]:
-        """List those of the documents at these paths."""
+        """List those of the documents at these paths, oldest first."""
         keys = tuple(map(key_of, paths))
-        return [file for file in self._files if file.name.startswith(keys)]
+        return sorted((file for file in self._files if file.name.startswith(keys)), key=written_at)
 
     def chain(self, end: str | None, start: str | None) -> list[Journal]:
         """List the journals that lead to the file with the hash `end`, from `start` or as far back as they go."""
@@ -104,6 +105,26 @@ class Finished:
             found[end] = Journal(self._by_hash[end])
             end = found[end].base
         return list(found.values())[::-1]
+
+
+def written_at(file: Path) -> int:
+    """Give the time of a journal's last record. One that is gone counts as old."""
+    try:
+        return file.stat().st_mtime_ns
+    except OSError:
+        return 0
+
+
+def left_open(root: Path, path: str | None = None) -> list[Path]:
+    """List the journals that a FreeCAD had open when it ended, of one document or of all, oldest first."""
+
+    def is_left(file: Path) -> bool:
+        try:
+            return not _is_running(Journal(file).header)
+        except (OSError, JournalError, LookupError):
+            return written_at(file) > 0 and file.stat().st_size > 0  # it is damaged, and not just new or saved
+
+    return sorted(filter(is_left, folder_of(root).glob(f"{key_of(path) if path else ''}*.open")), key=written_at)
 
 
 def remove(files: Iterable[Path]) -> None:
@@ -130,3 +151,18 @@ def _next(stream: BinaryIO) -> Record | None:
         return Record(fields.get("kind", ""), str(fields.get("name", "")), time, dumps, fields)
     except (ValueError, LookupError, TypeError):
         return None
+
+
+def _is_running(header: Record) -> bool:
+    """Of another computer's FreeCAD that cannot be told, so its journal is left alone."""
+    import psutil
+
+    if header.fields["host"] != socket.gethostname():
+        return True
+    try:
+        process = psutil.Process(header.fields["pid"])
+        # A later process may have been given the same id.
+        is_older = process.create_time() <= datetime.fromisoformat(header.time).timestamp() + 2
+        return is_older and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.Error:
+        return False

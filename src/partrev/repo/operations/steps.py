@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from partrev.base.words import shorten, some
-from partrev.diff.compare import compare_pairs
+from partrev.diff.compare import compare_models, compare_pairs
 from partrev.diff.file_pair import FilePair
 from partrev.model.differences import PartDiff
 from partrev.model.feature import Model
+from partrev.parts import formats
 from partrev.parts.fragments import Fragmenter, Fragments, Record
 from partrev.parts.part_source import PartSource
 from partrev.parts.reading import Neighbour
@@ -42,7 +43,10 @@ def surviving(records: Iterable[Record], state: Fragments, fragmenter: Fragmente
     for record in records:
         if record.kind == "save":
             continue
-        state = fragmenter.applied(state, record)
+        earlier, state = state, fragmenter.applied(state, record)
+        if record.kind == "shapes":  # the rest of the record before
+            steps = [replace(each, state=state) if each.state is earlier else each for each in steps]
+            continue
         if steps and steps[-1].kind == "pending":
             steps.pop()
         step = Step(_name_of(record), record.time, state, "transaction" if record.kind == "redo" else record.kind)
@@ -66,7 +70,7 @@ def edits_among(
     edits: list[Edit] = []
     for step in steps:
         source = fragmenter.opened(step.state, files)
-        if text := _text_of(compared(start, source)):
+        if text := _text_of(_by_model(start, source)) or _text_of(compared(start, source)):
             edits.append(Edit(step, text, source.reading.model))
         elif edits and fragmenter.is_behind(step.state) <= fragmenter.is_behind(edits[-1].step.state):
             edits[-1] = Edit(replace(edits[-1].step, state=step.state), edits[-1].text, source.reading.model)
@@ -77,6 +81,12 @@ def edits_among(
 def compared(old: PartSource | None, new: PartSource) -> PartDiff:
     """Compare two states. None stands for a part that is not there yet."""
     return compare_pairs([FilePair(new.path, None, "modified" if old else "added", old, new)]).parts[0]
+
+
+def _by_model(old: PartSource | None, new: PartSource) -> PartDiff:
+    """Compare only what two states' models hold. That takes a third of the time, and shows nearly every edit."""
+    before, after = formats.align(old.reading, new.reading)[:2] if old else (None, new.reading.model)
+    return compare_models(before, after)
 
 
 def _name_of(record: Record) -> str:

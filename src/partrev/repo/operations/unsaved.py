@@ -1,9 +1,7 @@
 """Work that is in a journal and in no file: that of an open document, or of a FreeCAD that crashed."""
 
-import socket
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +9,7 @@ from partrev.base.errors import PartrevError
 from partrev.base.root import find_root, inside, on_disk
 from partrev.base.safe_paths import check_stored_path
 from partrev.parts import formats
-from partrev.parts.fragments import Fragments, Record
+from partrev.parts.fragments import Fragmenter, Fragments, Record
 from partrev.parts.opening import files_beside
 from partrev.parts.part_source import PartSource
 from partrev.repo.layout import open_store
@@ -25,11 +23,12 @@ from partrev.storage.records import content_hash
 class OpenJournal:
     """Follows a journal that no save has ended."""
 
-    def __init__(self, root: Path, file: Path) -> None:
+    def __init__(self, root: Path, file: Path, fragmenter: Fragmenter | None = None) -> None:
+        """A `fragmenter` that has read the document before need not read all of it again."""
         self._root, self.journal = root, Journal(file)
         path = self.journal.path
         check_stored_path(path)
-        if (fragmenter := formats.of(path).fragmenter(path)) is None:
+        if (fragmenter := fragmenter or formats.of(path).fragmenter(path)) is None:
             raise JournalError("its journal is of a file that has none")
         self._fragmenter, self._neighbour = fragmenter, files_beside(on_disk(root, path))
         self._state = self._base = self._base_state()
@@ -93,16 +92,13 @@ def abandoned(root: Path, path: str | None = None) -> tuple[list[Unsaved], list[
     A journal without any operation is removed.
     """
     found, warnings = [], []
-    files = journals.folder_of(root).glob(f"{journals.key_of(path) if path else ''}*.open")
-    for file in sorted(files, key=lambda file: file.stat().st_mtime_ns):
+    for file in journals.left_open(root, path):
         try:
-            if _is_being_written(Journal(file).header):
-                continue
             following = OpenJournal(root, file)
             edits, journal = following.edits(), following.journal
         except Exception as error:
             cause = error.message if isinstance(error, PartrevError) else f"its journal cannot be used ({error!r:.200})"
-            warnings.append(f"{file}: unsaved work may be lost, since {cause}")
+            warnings.append(f"{file}: unsaved work may be lost, since {cause}. Delete the file to end this warning")
             continue
         if edits:
             found.append(Unsaved(following, edits))
@@ -117,18 +113,3 @@ def rescue(root: Path, unsaved: Unsaved, target: Path, *, force: bool = False) -
     Output(target, force=force, spare=[journal.base or ""]).write(data)
     path = inside(root, target) if find_root(target.parent) == root else journal.path
     Journal(journal.file).end_at(path, content_hash(data))  # so that the file's commit has the operations
-
-
-def _is_being_written(header: Record) -> bool:
-    """Of another computer's FreeCAD that cannot be told, so its journal is left alone."""
-    import psutil
-
-    if header.fields["host"] != socket.gethostname():
-        return True
-    try:
-        process = psutil.Process(header.fields["pid"])
-        # A later process may have been given the same id.
-        is_older = process.create_time() <= datetime.fromisoformat(header.time).timestamp() + 2
-        return is_older and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.Error:
-        return False
