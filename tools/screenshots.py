@@ -19,6 +19,7 @@ from tests.oracle.freecad import freecad
 from tests.transcript import run
 
 ARRANGE = """
+from pivy import coin
 main = Gui.getMainWindow()
 for each in main.findChildren(QtWidgets.QDockWidget):
     if each.objectName() == "Tasks":
@@ -29,7 +30,8 @@ main.statusBar().hide()
 if App.ActiveDocument:
     Gui.ActiveDocument.toggleTreeItem(App.ActiveDocument.Body, 2)
     Gui.ActiveDocument.ActiveView.setCameraOrientation(App.Rotation(140, 0, 58).Q)
-    Gui.SendMsgToActiveView("ViewFit")
+    if len(App.listDocuments()) == 1:
+        Gui.SendMsgToActiveView("ViewFit")
 settle()
 """
 BOX = (
@@ -52,7 +54,8 @@ def first_hour(window, folder, pictures):
     for name in ("parts", "team"):
         (folder / name).mkdir()
     bracket = shutil.copyfile(ROOT / "examples" / "bracket.FCStd", folder / "parts" / "bracket.FCStd")
-    window("doc = show(file); doc.Sketch.Visibility = False; settle()", file=bracket)
+    window("doc = show(file); settle()", file=bracket)
+    window("for each in doc.findObjects('Sketcher::SketchObject'): each.Visibility = False")
     window("panel().start.name.setText('Designer'); click('Keep a history of this folder'); commit('Draw the bracket')")
 
     window("edit(doc.Pad, lengthEdit=14); set_cell(doc.Spreadsheet, 'B1', '=8 mm')")
@@ -60,7 +63,9 @@ def first_hour(window, folder, pictures):
     take("changes")
     window("click('Save and commit'); settle(); edit(doc.Pad001, lengthEdit=24); commit('Lower the wall')")
     window("history = tab('History'); history.lines.expandAll(); choose(history.lines, 'Draw the bracket')")
-    window("click('Open beside'); settle(); Gui.ActiveDocument.ActiveView.viewIsometric()")
+    window(
+        "camera = Gui.ActiveDocument.ActiveView.getCameraNode(); camera.height = 100; click('Open beside'); settle()"
+    )
     take("history")
     window("App.closeDocument(App.ActiveDocument.Name); settle()")
     window("main.findChild(QtWidgets.QMdiArea).subWindowList()[0].showMaximized()")
@@ -72,7 +77,6 @@ def first_hour(window, folder, pictures):
         words="Connect to a team's folder…",
         team=folder / "team",
     )
-    take("team", "panel()")
 
     run("clone", folder / "team", other := folder / "other")
     run("set", "bracket.FCStd", "Pad001.Length=45", "Spreadsheet.corner=10 mm", cwd=other)

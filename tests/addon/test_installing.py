@@ -11,12 +11,13 @@ from partrev.panel.installing import mod_folder
 from tests.conftest import ROOT
 from tests.transcript import refused, run
 
-# What the Addon Manager does on "Install", for a custom repository.
+# What the Addon Manager does on "Install", for a custom repository. Without an allow_list it would go online for one.
 FETCH = """
 sys.path.append(App.getHomePath() + "Mod/AddonManager")
 from Addon import Addon
 from addonmanager_installer import AddonInstaller, InstallationMethod
-AddonInstaller(Addon("partrev", url, Addon.Status.NOT_INSTALLED, "main")).run(InstallationMethod.GIT)
+App.ParamGet("User parameter:BaseApp/Preferences/Addons").SetString("force_git_in_repos", "partrev")
+AddonInstaller(Addon("partrev", url, Addon.Status.NOT_INSTALLED, "main"), allow_list=[]).run(InstallationMethod.GIT)
 """
 
 

@@ -14,7 +14,7 @@ from xml.etree import ElementTree
 from partrev.panel.installing import install
 
 PUPPET = Path(__file__).parent / "in_freecad" / "puppet.py"
-SIZE = "1280x800x24"
+SIZE = "1540x800x24"
 
 _PREFERENCES = {
     "Mod/Start": {"ShowOnStartup": False, "FirstStart2024": False, "Migration2024Complete": True},

@@ -1,6 +1,6 @@
 """What has changed in an open document since the last commit, saved or not."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +60,7 @@ class LiveChanges:
         root = Repository(file.parent).root
         old, new = self._last_commit(root, file), self._current(root, file, journal)
         pair = FilePair(inside(root, file), None, "modified" if old else "added", old, new)
-        return compare_pairs([pair]).parts[0], pair
+        return replace(compare_pairs([pair]).parts[0], path=pair.path), pair
 
     def _last_commit(self, root: Path, file: Path) -> PartSource | None:
         head = peek(database_of(root))

@@ -26,10 +26,12 @@ class ChangesPage(Page):
         self._edition = 0  # of the document; an answer about an earlier one is not drawn
         self.colours = QtWidgets.QCheckBox("Colour the tree and the 3D view", checked=SETTINGS.GetBool("Colours", True))
         self.colours.toggled.connect(self._toggle_colours)
+        self._legend = QtWidgets.QGridLayout()
+        self._has_just_passed = False
         self.message = QtWidgets.QLineEdit(placeholderText="What did you change, and why?")
         self.message.returnPressed.connect(self._commit)
         buttons = row(button("Save and commit", self._commit), button("Discard…", self._offer_discard))
-        self.setLayout(column(self.lines, self.notes, self.colours, self.others, self.message, buttons))
+        self.setLayout(column(self.lines, self.notes, self._legend, self.colours, self.others, self.message, buttons))
         self.notes.hide()
 
     def refresh(self) -> None:
@@ -66,6 +68,10 @@ class ChangesPage(Page):
             self.unmark()
             return
         tree, classes = answer["tree"], answer["classes"]
+        self._show_legend(classes)
+        if self._has_just_passed and answer["answer"] != "no":  # it would seem to be said of the new edit
+            self._has_just_passed = False
+            self.context.said.emit("")
         heading = tree["text"].removeprefix(f"{self.part.path}: ")
         if answer["answer"] == "no":
             heading = "No change since the last commit"
@@ -77,6 +83,12 @@ class ChangesPage(Page):
         marks = {name: (key, classes[key]["colour"], follows) for name, (key, follows) in answer["marks"].items()}
         document = FreeCAD.listDocuments().get(self.part.name)
         self.marks.show(document.Label if document else "", marks if self.colours.isChecked() else {})
+
+    def _show_legend(self, classes: Answer) -> None:
+        changed = [] if self._legend.count() else [each for each in classes.items() if each[0] != "A"]
+        for at, (letter, paint) in enumerate(changed):
+            picture = QtWidgets.QLabel(pixmap=chip(letter, paint["colour"]).pixmap(14))
+            self._legend.addLayout(row(picture, QtWidgets.QLabel(paint["label"]), None), at // 2, at % 2)
 
     def _add(self, branches: list[Answer], parent: Any, classes: Answer) -> None:
         for branch in branches:
@@ -125,6 +137,7 @@ class ChangesPage(Page):
         def committed(result: Result, verdict: Answer) -> None:
             if result.json.get("id"):
                 self.message.clear()
+                self._has_just_passed = not (verdict["findings"] or result.said)
                 passed = f"The gate warns:\n{_findings(verdict)}" if verdict["findings"] else "The gate passed it."
                 self.context.said.emit(f"Committed. {passed}\n{result.said}")
             elif "id" in result.json:

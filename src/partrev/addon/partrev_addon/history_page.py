@@ -4,6 +4,7 @@ import FreeCAD
 import FreeCADGui
 
 from .context import Context, Page
+from .marks import views_of
 from .merge_dialog import merge
 from .program import Answer, Result
 from .widgets import Lines, ask, button, column, row, subject, who_and_when
@@ -18,6 +19,7 @@ class HistoryPage(Page):
         super().__init__(context)
         self.lines = Lines()
         self.opened: set[str] = set()  # the documents of earlier versions, by FreeCAD's names
+        self._shown: object = None
         self._buttons = button("Open beside", self._open), button("Take back…", self._offer_revert)
         self.lines.itemSelectionChanged.connect(self._enable)
         self.lines.itemActivated.connect(lambda *_: self._open())
@@ -31,6 +33,9 @@ class HistoryPage(Page):
         self.context.read(["log", "--json", f"-n{_MOST + 1}", self.part.file], logged)
 
     def _show(self, log: Result, operations: Result) -> None:
+        if self._shown == (log, operations):  # so the selection stays
+            return
+        self._shown = log, operations
         self.lines.clear()
         revisions = log.json.get("revisions", [])
         items = {
@@ -55,14 +60,19 @@ class HistoryPage(Page):
         def done(answer: Answer) -> None:
             self.context.said.emit(answer.get("error", ""))
             if "file" in answer:
-                before = set(FreeCAD.listDocuments())
-                FreeCAD.openDocument(answer["file"])
-                self.opened |= FreeCAD.listDocuments().keys() - before
-                FreeCADGui.runCommand("Std_TileWindows")
-                FreeCADGui.SendMsgToActiveView("ViewFit")
+                self._show_beside(answer["file"])
 
         if revision := self.lines.chosen():
             self.context.quick.ask("version", done, file=self.part.file, revision=revision)
+
+    def _show_beside(self, file: str) -> None:
+        """Open a file in a window beside the part's, and look at both from one place."""
+        before, own = set(FreeCAD.listDocuments()), views_of(self.context.part.name if self.context.part else "")
+        earlier = FreeCAD.openDocument(file)
+        self.opened |= FreeCAD.listDocuments().keys() - before
+        FreeCADGui.runCommand("Std_TileWindows")
+        for view in views_of(earlier.Name) if own else ():
+            view.setCamera(own[0].getCamera())
 
     def _offer_revert(self) -> None:
         part, revision = self.part, self.lines.chosen()

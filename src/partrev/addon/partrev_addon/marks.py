@@ -79,6 +79,12 @@ def _is_beneath_a_link(index: Any) -> bool:
     return False
 
 
+def views_of(name: str) -> list[Any]:
+    """List a document's 3D views. One that has been closed has none."""
+    is_open = name in FreeCAD.listDocuments()
+    return list(FreeCADGui.getDocument(name).mdiViewsOfType("Gui::View3DInventor")) if is_open else []
+
+
 class Overlay:
     """The changed faces and the ghost of the old shape, in a document's 3D views."""
 
@@ -91,14 +97,12 @@ class Overlay:
         from pivy import coin
 
         self.clear()
-        if not inventor or name not in FreeCAD.listDocuments():
+        if not inventor:
             return
         source = coin.SoInput()
         source.setBuffer(inventor)
         self.node = coin.SoDB.readAll(source)
-        self._scenes = [
-            each.getSceneGraph() for each in FreeCADGui.getDocument(name).mdiViewsOfType("Gui::View3DInventor")
-        ]
+        self._scenes = [each.getSceneGraph() for each in views_of(name)]
         for scene in self._scenes:
             scene.ref()  # its view may be closed first
             scene.addChild(self.node)

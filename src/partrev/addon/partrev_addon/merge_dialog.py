@@ -10,6 +10,7 @@ from .context import Context
 from .program import Answer, Result
 from .widgets import ask, button, column, label, row, show_text, subject, who_and_when
 
+_PICTURE = QtCore.QSize(720, 380)
 _DONE = {
     "up to date": "There was nothing to take.",
     "fast-forward": "You have their changes now.",
@@ -33,7 +34,7 @@ class MergeDialog(QtWidgets.QDialog):
         self._open, self._command = 0, "merge"
         self.setAttribute(QtCore.Qt.WA_DeleteOnClose)
         self.heading, self.text, self.notes = label(bold=True), label(), label()
-        self.picture = QtWidgets.QLabel(alignment=QtCore.Qt.AlignCenter, minimumWidth=740, minimumHeight=310)
+        self.picture = QtWidgets.QLabel(alignment=QtCore.Qt.AlignCenter, minimumSize=_PICTURE)
         self.values = {side: label(bold=True) for side in ("ours", "theirs")}
         self.origins = {side: label() for side in ("ours", "theirs")}
         self.typed = QtWidgets.QLineEdit(placeholderText="or type another value, such as 12.5 mm")
@@ -96,7 +97,7 @@ class MergeDialog(QtWidgets.QDialog):
             return
         picture = QtGui.QPixmap()
         if picture.loadFromData(base64.b64decode(answer.get("picture", ""))):
-            self.picture.setPixmap(picture.scaledToWidth(720, QtCore.Qt.SmoothTransformation))
+            self.picture.setPixmap(picture.scaled(_PICTURE, QtCore.Qt.KeepAspectRatio, QtCore.Qt.SmoothTransformation))
         else:
             self.picture.setText("There is no shape to show.")
         show_text(self.notes, answer.get("error") or "\n".join(answer["notes"][:3]))

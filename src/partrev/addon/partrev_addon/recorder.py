@@ -95,7 +95,9 @@ class Recorder:
                 changes.objects |= self.names
                 changes.own.update(document.PropertiesList)
                 fields["program"] = program()
-                if kind == "recompute" and self._base:
+                if kind == "edit" and not (self._base or self._began_untitled):  # it has only now got a repository
+                    fields |= {"kind": "recompute", "name": ""}
+                elif kind == "recompute" and self._base:
                     fields["name"] = f"Open in FreeCAD {program().partition('R')[0]}"
             self.journal = self.journal or Journal(self._base)
             if root and self.journal.file is None:

@@ -54,8 +54,10 @@ class TeamPage(Page):
             each.setEnabled(bool(remotes))
 
     def _show_branches(self, result: Result) -> None:
+        chosen = self.branches.currentText()
         self.branches.clear()
         self.branches.addItems([each["name"] for each in result.json.get("branches", ()) if not each["current"]])
+        self.branches.setCurrentText(chosen)
         for each in (self.branches, *self._with_branch):
             each.setEnabled(self.branches.count() > 0)
 

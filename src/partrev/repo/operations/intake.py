@@ -79,7 +79,8 @@ class _Part:
             return []  # the commit says what is wrong with the file
         try:
             steps = self._steps_to(self._version.file, saved.state, finished, own)
-            return self._checked(edits_among([*steps, saved], start, self._fragmenter, self._neighbour), before, model)
+            edits = edits_among([*steps, saved], start, self._fragmenter, self._neighbour)
+            return self._checked(edits, before, model) if any(each.step.name != UNRECORDED for each in edits) else []
         except Exception as error:  # the add-on of any version, and any FreeCAD, may have written it
             cause = error.message if isinstance(error, JournalError) else f"its journal cannot be used ({error!r:.200})"
             self.warnings.append(f"{cause}, so its changes are committed as one operation without a name")
