@@ -63,7 +63,9 @@ def dialog():
 
 
 def shown(kind, within=None):
-    return [each for each in (within or front()).findChildren(kind) if each.isVisible()]
+    """Not by `findChildren`, after which PySide holds on to widgets that FreeCAD deletes, and crashes."""
+    within, widgets = within or front(), QtWidgets.QApplication.allWidgets()
+    return [each for each in widgets if isinstance(each, kind) and each.isVisible() and within.isAncestorOf(each)]
 
 
 def texts(widget):
@@ -105,7 +107,7 @@ def reply(text):
     """Type into the dialog that asks for a line or a path, and accept it."""
     dialog()
     asking = front()
-    shown(QtWidgets.QLineEdit)[-1].setText(text)
+    next(iter(shown(QtWidgets.QLineEdit))).setText(text)
     asking.accept()
     pump()
 

@@ -32,8 +32,9 @@ def program() -> str:
 
 
 def still_touched(document: Any, names: set[str]) -> list[str]:
-    """Pick the objects that await a recompute."""
-    return [each.Name for each in map(document.getObject, sorted(names)) if each and "Touched" in each.State]
+    """Pick the objects that await a recompute. A drawing often does for good, and no shape depends on it."""
+    objects = filter(None, map(document.getObject, sorted(names)))
+    return [each.Name for each in objects if "Touched" in each.State and not each.TypeId.startswith("TechDraw::")]
 
 
 class Changes:
@@ -68,7 +69,11 @@ class Changes:
         """Write each changed thing, but for the shapes, which are only taken."""
         for name in filter(lambda name: _is_saved(document, name), sorted(self.own)):
             yield Dump("document", document.getTypeIdOfProperty(name), name, _dumped(document, name))
-        views = self._views(document)
+        selected = _selected(document)
+        # FreeCAD does not tell of a property that is renamed.
+        self.objects.update(each.Name for each in selected if each.TypeId == "App::VarSet")
+        # Its notice of new colours also names half-built views, and crashes. So take those that the user had in hand.
+        views = self.objects | self.by_hand | {each.Name for each in selected} if FreeCAD.GuiUp else set()
         for name in sorted(self.objects | self.properties.keys() | views):
             if (found := document.getObject(name)) is None:
                 continue
@@ -76,13 +81,13 @@ class Changes:
             if name in views and found.ViewObject:
                 yield Dump("view", name, "", bytes(found.ViewObject.dumpContent(0)))
 
-    def _views(self, document: Any) -> set[str]:
-        """Guess whose colours may have changed. FreeCAD's notice of it also names half-built views, and crashes."""
-        if not FreeCAD.GuiUp:
-            return set()
-        import FreeCADGui
 
-        return self.objects | self.by_hand | {each.Name for each in FreeCADGui.Selection.getSelection(document.Name)}
+def _selected(document: Any) -> list[Any]:
+    if not FreeCAD.GuiUp:
+        return []
+    import FreeCADGui
+
+    return list(FreeCADGui.Selection.getSelection(document.Name))
 
 
 def _of_object(found: Any, names: set[str] | None) -> Iterator[Dump | Shape]:

@@ -1,6 +1,7 @@
 """Colours in FreeCAD's tree and 3D view. They lie over FreeCAD's own, so that no document is altered."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import FreeCAD
@@ -22,9 +23,14 @@ class TreeMarks:
     def show(self, document: str, marks: dict[str, tuple[str, str, bool]]) -> None:
         """Mark these objects of a document, and no others."""
         self.document, self.marks = document, marks
-        for tree in FreeCADGui.getMainWindow().findChildren(QtWidgets.QTreeWidget):
-            if tree.metaObject().className() == "Gui::TreeWidget":
-                (tree.findChild(_Glass) or _Glass(tree, self)).cover()
+        for glass in self._glasses:
+            glass.cover()
+
+    @cached_property
+    def _glasses(self) -> list["_Glass"]:
+        """It looks in no other panel, since PySide can crash on having seen a widget that FreeCAD later deletes."""
+        docks = (FreeCADGui.getMainWindow().findChild(QtWidgets.QDockWidget, name) for name in ("Model", "Tree view"))
+        return [_Glass(tree, self) for dock in docks if dock and (tree := dock.findChild(QtWidgets.QTreeWidget))]
 
 
 class _Glass(QtWidgets.QWidget):
