@@ -42,7 +42,7 @@ def work(freecadcmd, bracket, tmp_path):
         job = json.dumps({"file": str(Path(file).absolute()), "steps": steps})
         commit = f"env -u PYTHONHOME {shlex.quote(sys.executable)} -m partrev commit -m Meanwhile"
         environment = os.environ | {"FREECAD_USER_HOME": str(tmp_path / "home"), "STEPS": job, "COMMIT": commit}
-        script = Path(__file__).parent / "in_freecad" / "steps.py"
+        script = Path(__file__).parent / "in_freecad" / "sitting.py"
         said = subprocess.run([freecadcmd, script], env=environment, capture_output=True, text=True)
         assert "all steps are done" in said.stdout, said.stdout + said.stderr
         return said.stdout + said.stderr
