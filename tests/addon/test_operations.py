@@ -1,14 +1,9 @@
 """What becomes of a journal at a commit, and what history does with operations. `freecadcmd` writes the journals."""
 
 import base64
-import json
-import os
 import random
 import re
-import shlex
 import shutil
-import subprocess
-import sys
 import zlib
 from datetime import datetime
 from math import pi
@@ -21,33 +16,17 @@ import partrev
 from partrev.model.events import OperationBegan
 from partrev.repo.operations import intake
 from tests.addon.bracket import built, names, operations, volume
+from tests.addon.sitting import COMMIT, RAISE, REDO, SAVE, THICKEN, UNDO, WIDEN, sit
 from tests.conftest import ROOT
 from tests.transcript import refused, run
 from tests.viewing.test_serve import serving
 
-THICKEN = "Thicken", "doc.Pad.Length = 12"
-RAISE = "Raise", "doc.Pad001.Length = 36"
-WIDEN = "Widen", "doc.Spreadsheet.set('B1', '=7 mm')"
-SAVE, UNDO, REDO = "doc.save()", "doc.undo(); doc.recompute()", "doc.redo(); doc.recompute()"
-COMMIT = "os.system(os.environ['COMMIT'])"
 JOURNALS = Path(".partrev/journal")
 
 
 @pytest.fixture
 def work(freecadcmd, bracket, tmp_path):
-    """Does steps in a FreeCAD that then ends without closing anything."""
-    run("addon", "install", "--mod", tmp_path / "home" / "Mod")
-
-    def do(*steps, file=bracket):
-        job = json.dumps({"file": str(Path(file).absolute()), "steps": steps})
-        commit = f"env -u PYTHONHOME {shlex.quote(sys.executable)} -m partrev commit -m Meanwhile"
-        environment = os.environ | {"FREECAD_USER_HOME": str(tmp_path / "home"), "STEPS": job, "COMMIT": commit}
-        script = Path(__file__).parent / "in_freecad" / "sitting.py"
-        said = subprocess.run([freecadcmd, script], env=environment, capture_output=True, text=True)
-        assert "all steps are done" in said.stdout, said.stdout + said.stderr
-        return said.stdout + said.stderr
-
-    return do
+    return lambda *steps, file=bracket: sit(freecadcmd, tmp_path / "home", file, steps)
 
 
 @pytest.fixture

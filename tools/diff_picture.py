@@ -1,4 +1,4 @@
-"""Make the README's picture from the example bracket:  python tools/readme_picture.py"""
+"""Make the picture in docs/viewing.md from the example bracket:  python tools/diff_picture.py"""
 
 import os
 from pathlib import Path
