@@ -70,10 +70,15 @@ def test_a_new_part_in_a_new_folder_gets_its_history(freecad, tmp_path, monkeypa
         window("Gui.runCommand('Part_Box'); set_property(doc.Box, 'Length', '25')")
         window("doc.saveAs(file); settle()", file=folder / "Würfel <b>.FCStd")
         window("panel().start.name.setText('Designer'); click('Keep a history of this folder'); settle()")
-        assert window("commit('Draw a block')") == "Committed. The gate passed it."
+        assert window("commit('Draw a block')") == "Committed."
     assert names("Würfel <b>.FCStd") == ["Cube", "Edit Box.Length"]
     assert built("Würfel <b>.FCStd@HEAD:1") == pytest.approx(1000)
     assert partrev.Repository().log()[0].author == "Designer"
+
+
+def test_without_a_policy_the_gates_findings_follow_the_commit(window):
+    said = window("set_cell(doc.Spreadsheet, 'B2', '=50 mm'); commit('Round it')")
+    assert said.startswith("Committed. The gate warns:") and "Front corners" in said
 
 
 def test_the_gates_refusal_is_shown_and_nothing_is_committed(window):
@@ -159,6 +164,16 @@ def test_discarded_work_is_kept_beside_the_file(window):
     window("edit(doc.Pad, lengthEdit=14); click('Discard…'); click('Discard my changes'); settle()")
     assert window("doc.Body.Shape.Volume") == volume()
     assert built(shutil.copy(*Path().glob("*.FCBak"), "../kept.FCStd")) == volume(plate=14)
+
+
+def test_documents_that_freecad_only_opened_are_not_saved_for_a_commit(freecad, bracket, corpus):
+    shutil.copytree(corpus / "assemblies" / "turbine", "turbine", copy_function=shutil.copyfile)
+    run("commit", "-m", "Add the turbine")
+    with freecad() as window:
+        window("App.openDocument(file); settle()", file=Path("turbine/Alternator/Frame/Frame.FCStd").absolute())
+        assert window("any(Gui.getDocument(name).Modified for name in App.listDocuments())")
+        window("doc = show(file); edit(doc.Pad, lengthEdit=12); commit('Thicken it')", file=bracket)
+    assert [change.path for change in partrev.Repository().log()[0].changes] == ["bracket.FCStd"]
 
 
 def test_branches_locks_and_the_release_state(window, tmp_path):

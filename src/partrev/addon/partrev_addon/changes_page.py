@@ -1,7 +1,7 @@
 """What has changed since the last commit, and the commit."""
 
 import os
-import shutil
+from pathlib import Path
 from typing import Any
 
 import FreeCAD
@@ -12,7 +12,6 @@ from . import documents
 from .context import Context, Page, Part
 from .marks import Overlay, TreeMarks
 from .program import SETTINGS, Answer, Result
-from .recorder import copy_beside
 from .widgets import Lines, ask, button, chip, column, label, row, show_text
 
 
@@ -27,7 +26,8 @@ class ChangesPage(Page):
         self.colours = QtWidgets.QCheckBox("Colour the tree and the 3D view", checked=SETTINGS.GetBool("Colours", True))
         self.colours.toggled.connect(self._toggle_colours)
         self._legend = QtWidgets.QGridLayout()
-        self._has_just_passed = False
+        self._has_just_passed = False  # whether the panel still says so
+        context.said.connect(lambda _: setattr(self, "_has_just_passed", False))
         self.message = QtWidgets.QLineEdit(placeholderText="What did you change, and why?")
         self.message.returnPressed.connect(self._commit)
         buttons = row(button("Save and commit", self._commit), button("Discard…", self._offer_discard))
@@ -70,7 +70,6 @@ class ChangesPage(Page):
         tree, classes = answer["tree"], answer["classes"]
         self._show_legend(classes)
         if self._has_just_passed and answer["answer"] != "no":  # it would seem to be said of the new edit
-            self._has_just_passed = False
             self.context.said.emit("")
         heading = tree["text"].removeprefix(f"{self.part.path}: ")
         if answer["answer"] == "no":
@@ -123,44 +122,47 @@ class ChangesPage(Page):
     def _commit(self) -> None:
         root, message = self.part.root, self.message.text().strip()
 
-        def check() -> None:
-            self.context.run("Checking…", ["check", "--json", "-m", message], checked, root)
-
-        def checked(result: Result) -> None:
-            verdict = result.json
-            if verdict.get("passed"):
-                arguments = ["commit", "--json", "-m", message]
-                self.context.run("Committing…", arguments, lambda result: committed(result, verdict), root)
-            elif verdict:
-                self.context.said.emit(f"Not committed: the gate refuses it.\n{_findings(verdict)}")
-
-        def committed(result: Result, verdict: Answer) -> None:
-            if result.json.get("id"):
-                self.message.clear()
-                self._has_just_passed = not (verdict["findings"] or result.said)
-                passed = f"The gate warns:\n{_findings(verdict)}" if verdict["findings"] else "The gate passed it."
-                self.context.said.emit(f"Committed. {passed}\n{result.said}")
-            elif "id" in result.json:
-                self.context.said.emit("There is nothing to commit.")
+        def commit() -> None:
+            arguments = ["commit", "--json", "-m", message]
+            self.context.run("Committing…", arguments, lambda result: self._show_commit(root, message, result), root)
 
         if message:
-            self.context.when_saved(root, check, asking=False)
+            self.context.when_saved(root, commit, asking=False)
         else:
             self.context.said.emit("First say what you changed, and why.")
             self.message.setFocus()
+
+    def _show_commit(self, root: Path, message: str, result: Result) -> None:
+        """Where no policy makes the commit wait for the gate, the verdict comes afterwards."""
+        say, answer = self.context.said.emit, result.json
+
+        def checked(check: Result) -> None:
+            findings = _findings(check.json) if check.json else ""
+            verdict = f" The gate warns:\n{findings}" if findings else " The gate passed it."
+            if not check.json:  # the first commit has nothing to be checked against
+                verdict = "" if "does not go back" in check.err else f" It could not be checked: {check.said}"
+            say("\n".join([f"Committed.{verdict}", *answer["warnings"]]))
+            self._has_just_passed = not (findings or answer["warnings"])
+
+        if answer.get("verdict"):
+            say(f"Not committed: the gate refuses it.\n{_findings(answer['verdict'])}")
+        elif answer.get("id"):
+            self.message.clear()
+            say("Committed. The gate is looking at what it affects…")
+            self.context.read_in(root, ["check", "--json", "-m", message, f"{answer['id']}~1", answer["id"]], checked)
+        elif "id" in answer:
+            say("There is nothing to commit.")
 
     def _offer_discard(self) -> None:
         part = self.part
 
         def discard() -> None:
             document = FreeCAD.getDocument(part.name)
-            if documents.is_modified(document):
-                copy = documents.keep_copy(document)
-            else:
-                copy = shutil.copyfile(part.file, copy_beside(part.file, "discarded"))
+            copy = documents.keep_copy(document)
 
             def restored(result: Result) -> None:
                 if result.status == 0:
+                    FreeCADGui.getDocument(part.name).Modified = False
                     documents.reload([document])
                     self.context.said.emit(f"It is as it was committed. What you discarded is in {copy}.")
 

@@ -10,6 +10,7 @@ from PySide import QtCore, QtWidgets
 from . import documents, program
 from .observer import OBSERVER
 from .program import Answer, Resident, Result
+from .watch import Watch
 from .widgets import Action, ask
 
 
@@ -36,7 +37,7 @@ class Context(QtCore.QObject):
         self.is_busy = False
         self.reading = 0  # how many commands that only read are running
         self.quick, self.slow = Resident(), Resident()  # so that no diff waits for the kernel
-        self.watch = documents.Watch(self.said.emit)
+        self.watch = Watch(self.said.emit)
 
     def journal(self) -> str | None:
         """Give the file that holds the part's unsaved work, if it has any."""
@@ -44,16 +45,19 @@ class Context(QtCore.QObject):
         return str(recorder.journal.file) if recorder and recorder.journal and recorder.journal.file else None
 
     def read(self, arguments: Sequence[str], done: Callable[[Result], object]) -> None:
-        """Run a command that changes nothing. Its result is dropped if the user has turned to another part."""
+        """Ask about the part. The result is dropped if the user has turned to another."""
         if part := self.part:
-            self.reading += 1
+            self.read_in(part.root, arguments, lambda result: done(result) if self.part == part else None)
 
-            def ended(result: Result) -> None:
-                self.reading -= 1
-                if self.part == part:
-                    done(result)
+    def read_in(self, root: Path, arguments: Sequence[str], done: Callable[[Result], object]) -> None:
+        """Run a command that changes nothing, while the user goes on."""
+        self.reading += 1
 
-            program.run(arguments, part.root, ended)
+        def ended(result: Result) -> None:
+            self.reading -= 1
+            done(result)
+
+        program.run(arguments, root, ended)
 
     def run(self, doing: str, arguments: Sequence[str], done: Callable[[Result], object], root: Path) -> None:
         """Run a command while the panel waits, and reload the documents whose files it changed."""

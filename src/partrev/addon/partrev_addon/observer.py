@@ -15,6 +15,7 @@ class Observer:
 
     def __init__(self) -> None:
         self.recorders: dict[str, Recorder] = {}
+        self._recomputed: Recorder | None = None  # that of the document whose recompute began last
         self.on_change: Callable[[], object] = lambda: None
         self.on_save: Callable[[], object] = lambda: None
         self.on_overwrite: Callable[[Any, Path], object] = lambda document, copy: None
@@ -31,6 +32,7 @@ class Observer:
     def slotDeletedDocument(self, document: Any) -> None:
         if recorder := self.recorders.pop(document.Name, None):
             recorder.close()
+            self._recomputed = None if self._recomputed is recorder else self._recomputed
         self.on_change()
 
     def slotActivateDocument(self, document: Any) -> None:
@@ -46,7 +48,7 @@ class Observer:
     def slotChangedObject(self, changed: Any, name: str) -> None:
         if recorder := self.recorder(changed.Document):
             recorder.changes.properties[changed.Name].add(name)
-            if not recorder.document.Recomputing:
+            if not self._is_recomputing(recorder):
                 recorder.changes.by_hand.add(changed.Name)
             self._changed(recorder)
 
@@ -82,6 +84,10 @@ class Observer:
     def slotRedoDocument(self, document: Any) -> None:
         self._record(document, "redo", document.UndoNames)
 
+    def slotBeforeRecomputeDocument(self, document: Any) -> None:
+        if not (self._recomputed and self._recomputed.document.Recomputing):  # a binder recomputes its copy meanwhile
+            self._recomputed = self.recorders.get(document.Name)
+
     def slotRecomputedDocument(self, document: Any) -> None:
         if (recorder := self.recorder(document)) and not (document.HasPendingTransaction or document.Transacting):
             recorder.catch_up()
@@ -103,8 +109,12 @@ class Observer:
             recorder.changes.objects.add(changed.Name)
             self._changed(recorder)
 
+    def _is_recomputing(self, recorder: Recorder) -> bool:
+        """A recompute also reaches into the documents that its own uses."""
+        return bool(recorder.document.Recomputing or (self._recomputed and self._recomputed.document.Recomputing))
+
     def _changed(self, recorder: Recorder) -> None:
-        recorder.changes.edited |= not recorder.document.Recomputing
+        recorder.changes.edited |= not self._is_recomputing(recorder)
         self.on_change()
 
     def _record(self, document: Any, kind: str, names: list[str]) -> None:

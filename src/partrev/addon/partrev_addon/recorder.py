@@ -33,6 +33,8 @@ class Recorder:
         ] = []  # each with the hash that it leads to, until there is a repository
         self.shapes: list[Shape] = []  # of the last record, and still to be written
         self._unsettled: dict[str, str] = {}
+        self.has_changed = False  # since it was opened or saved
+        self.came_modified: bool | None = None  # whether FreeCAD called it modified for no more than opening it
         self._failed = False
         self._behind: list[str] = []  # the objects that have been edited since their last recompute
         self.signature: tuple[int, ...] | None = None  # of the file, when it was last looked at
@@ -85,6 +87,7 @@ class Recorder:
         """Write the changes as one record."""
         self.write_shapes(math.inf)
         document, changes, self.changes = self.document, self.changes, Changes()
+        self.has_changed = True
         root = root_of(document.FileName)
         if self._failed or document.Partial or document.Temporary or not (root or self._began_untitled):
             return
@@ -136,7 +139,7 @@ class Recorder:
                 journal.finish(root, file, leads_to)
         if digest is None or digest != self._base:
             self.close()
-        self._has_saved, self._failed = True, False
+        self._has_saved, self._failed, self.has_changed, self.came_modified = True, False, False, False
         self._note_file(digest)
 
     def close(self) -> None:

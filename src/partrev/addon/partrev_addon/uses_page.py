@@ -44,13 +44,10 @@ class UsesPage(Page):
             FreeCAD.openDocument(str(self.part.root / path))
 
     def _impact(self) -> None:
-        part = self.part
-
-        def done(result: Result) -> None:
-            self._reported = part
-            self.report.setPlainText(result.out)
-
         def run() -> None:
-            self.context.run("Rebuilding what it affects…", ["impact"], done, part.root)
+            self._reported = self.part
+            self.report.setPlainText("Rebuilding what it affects…")
+            self.report.show()
+            self.context.read(["impact"], lambda result: self.report.setPlainText(result.out + result.said))
 
-        self.context.when_saved(part.root, run, asking=False)
+        self.context.when_saved(self.part.root, run, asking=False)

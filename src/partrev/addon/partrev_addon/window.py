@@ -7,6 +7,7 @@ import FreeCAD
 import FreeCADGui
 from PySide import QtCore
 
+from .documents import note_opened
 from .observer import OBSERVER
 from .panel import Panel
 from .recorder import Recorder
@@ -55,19 +56,20 @@ class Window:
     removeSelection = clearSelection = setSelection = addSelection
 
     def _changed(self) -> None:
-        if not self._quiet.isActive():
+        if not self._quiet.isActive() and not self._was_saved:
             self.panel.edited()
         self._quiet.start(_QUIET_MS)
 
     def _saving(self) -> None:
         self._was_saved = True
-        self.panel.changes.outdate()  # or the colours would be in the file's thumbnail
+        self.panel.edited()  # or the colours would be in the file's thumbnail
 
     def _catch_up(self) -> None:
         if _is_working():
             self._quiet.start(_QUIET_MS)
             return
         for recorder in list(OBSERVER.recorders.values()):
+            note_opened(recorder)
             recorder.catch_up()
             recorder.write_shapes(_SLICE)
             if recorder.shapes:

@@ -34,7 +34,7 @@ class Journal:
             raise JournalError("its journal is damaged")
         if header.fields.get("format") != FORMAT:
             raise JournalError("another version of the add-on wrote its journal", "Run `partrev addon install`.")
-        self.header, self.is_cut_short = header, False
+        self.header, self.is_cut_short, self.is_saved = header, False, False
         self.path: str = header.fields["path"]
         self.base: str | None = header.fields["base"]  # the hash of the file that the first record applies to
 
@@ -46,6 +46,7 @@ class Journal:
             while record := _next(stream):
                 self._offset, last = stream.tell(), record
                 yield record
+            self.is_saved |= bool(last and last.kind == "save")
             self.is_cut_short = stream.seek(0, 2) > self._offset
         if self.file.suffix == ".journal" and not (last and last.fields.get("file") == self.file.stem[-64:]):
             raise JournalError("its journal is damaged")

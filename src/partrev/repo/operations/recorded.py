@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from itertools import islice
@@ -42,10 +43,11 @@ class Operation:
 
 def operations_of(store: Store, version: Version) -> list[Operation]:
     """List the operations that were recorded for one version, oldest first."""
-    return [
-        Operation(version.revision, number, event.name, datetime.fromisoformat(event.time), event.text)
-        for number, event in enumerate(_beginnings(store, version), 1)
-    ]
+    with _sound(version):
+        return [
+            Operation(version.revision, number, event.name, datetime.fromisoformat(event.time), event.text)
+            for number, event in enumerate(_beginnings(store, version), 1)
+        ]
 
 
 def operation_in(store: Store, version: Version, revision: str, number: int) -> Operation:
@@ -69,10 +71,8 @@ def file_after(store: Store, version: Version, number: int) -> bytes:
         raise PartrevError("the states between these operations were too large to keep", hint, path=version.path)
     files = files_at(store, version.revision)
     states = islice(_states(store, version, beginnings, fragmenter), len(beginnings) - number, None)
-    try:
+    with _sound(version):
         return fragmenter.joined(next(states), states, lambda name: files(beside(version.path, name)))
-    except (ValueError, LookupError, SyntaxError) as error:
-        raise DamageError(f"the operations of {version.revision[:12]} are damaged", path=version.path) from error
 
 
 def _states(
@@ -90,6 +90,16 @@ def _states(
 
 
 def _beginnings(store: Store, version: Version) -> list[OperationBegan]:
-    records = json.loads(store.objects.get(version.authored)) if version.authored else []
-    events = (from_record(record) for record in records if record["event"] == "operation began")
-    return [event for event in events if isinstance(event, OperationBegan)]
+    with _sound(version):
+        records = json.loads(store.objects.get(version.authored)) if version.authored else []
+        events = (from_record(record) for record in records if record["event"] == "operation began")
+        return [event for event in events if isinstance(event, OperationBegan)]
+
+
+@contextmanager
+def _sound(version: Version) -> Iterator[None]:
+    """A right hash says nothing of what another's partrev has hashed."""
+    try:
+        yield
+    except (ValueError, LookupError, TypeError, SyntaxError) as error:
+        raise DamageError(f"the operations of {version.revision[:12]} are damaged", path=version.path) from error

@@ -100,7 +100,7 @@ def abandoned(root: Path, path: str | None = None) -> tuple[list[Unsaved], list[
             cause = error.message if isinstance(error, PartrevError) else f"its journal cannot be used ({error!r:.200})"
             warnings.append(f"{file}: unsaved work may be lost, since {cause}. Delete the file to end this warning")
             continue
-        if edits:
+        if edits and not journal.is_saved:  # Windows keeps a journal under its open name while something reads it
             found.append(Unsaved(following, edits))
         elif not journal.is_cut_short:
             journals.remove([file])

@@ -11,6 +11,7 @@ from partrev.reports.scene.records import Drawn, Scene
 from partrev.reports.scene.tags import Tag, tags_of
 
 MOST_TRIANGLES = 200_000  # FreeCAD's window waits while it reads them
+_MOST_SEEN_THROUGH = 10_000  # triangles; the hidden edges of a larger ghost would cover the part
 _LIFT = 0.001  # of a solid's size: FreeCAD meshes a curved face in its own way, and must not show through
 
 _Mesh = tuple[Array, Array]  # points and triangles
@@ -34,8 +35,9 @@ def overlay(scene: Scene) -> str:
     if ghost:  # its outline shows through the part, within which it may lie
         points, triangles = _joined(ghost)
         nodes.append(f"LightModel {{ model BASE_COLOR }} {_material(GHOST, 0.8)} {_faces(points, triangles)}")
-        dashed = "DrawStyle { lineWidth 2 linePattern 0x0f0f } DepthBuffer { test FALSE }"
-        nodes.append(f"Annotation {{ {_material(GHOST, 0)} {dashed} {_outline(triangles)} }}")
+        dashed = f"{_material(GHOST, 0)} DrawStyle {{ lineWidth 2 linePattern 0x0f0f }} {_outline(triangles)}"
+        is_plain = len(triangles) <= _MOST_SEEN_THROUGH
+        nodes.append(f"Annotation {{ DepthBuffer {{ test FALSE }} {dashed} }}" if is_plain else dashed)
     return f"#Inventor V2.1 ascii\nSeparator {{ {' '.join(nodes)} }}\n"
 
 
