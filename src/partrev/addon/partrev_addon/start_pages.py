@@ -21,7 +21,7 @@ class InstallPage(Page):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         text = "The add-on records your operations, but needs the partrev program for all else."
-        offer = "Installing it takes a few minutes, and downloads about 200 MB of libraries from PyPI."
+        offer = "Installing it downloads libraries from PyPI, and takes about 800 MB of the disk."
         install = (label(offer), button("Install partrev", self._install))
         find = button("I have it already…", lambda: ask_path("The partrev program", self._use, folder=False))
         self.setLayout(column(label(text), *(install if (_PROJECT / "pyproject.toml").is_file() else ()), find, None))
