@@ -135,3 +135,17 @@ def test_shapes_that_the_window_had_no_time_to_write_are_rebuilt_after_a_kill(wi
     window.kill()
     run("rescue", bracket, "-o", "rescued.FCStd")
     assert built("rescued.FCStd") == volume(plate=14)
+
+
+def test_a_value_that_a_hidden_reference_drives_is_recorded(window):
+    window("cube = doc.addObject('PartDesign::Body', 'Cube'); cube.addProperty('App::PropertyDistance', 'Lift')")
+    window("box = cube.newObject('PartDesign::AdditiveBox', 'Box'); box.MapMode = 'FlatFace'")
+    window("box.AttachmentSupport = cube.Origin.OriginFeatures[3]")
+    window("box.setExpression('.AttachmentOffset.Base.z', 'href(Cube.Lift)')")
+    for name, line in (("Lift", "cube.setExpression('Lift', '7 mm')"), ("Widen", "box.Width = 12")):
+        window(f"doc.recompute(); doc.openTransaction({name!r}); {line}; doc.recompute(); doc.commitTransaction()")
+    window("doc.save()")
+    assert not run("commit", "-m", "Lift it").err
+    lifted = next(each["id"] for each in operations() if each["name"] == "Lift")
+    solids = run("build", f"bracket.FCStd@{lifted}", "--json").json["solids"]
+    assert next(each["centroid"] for each in solids if each["name"] == "Cube") == approx([5, 5, 12])

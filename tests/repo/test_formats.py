@@ -9,7 +9,7 @@ from typing import get_args
 import pytest
 
 from partrev import Repository
-from partrev.model.events import Event
+from partrev.model.events import Event, OperationBegan
 from partrev.parts import formats
 from partrev.repo.layout import open_store
 from partrev.storage.heads import FORMAT
@@ -44,7 +44,9 @@ def test_it_opens_whole(tmp_path, number):
     )
     assert [match.value for match in repository.find("cylinder", "radius").matches] == [5, 6]
     if number == int(FORMAT):
-        assert set(map(type, repository.events(revisions[2]["id"])["plate.part.toml"])) == set(get_args(Event))
+        assert set(map(type, repository.events(revisions[2]["id"])["plate.part.toml"])) == set(get_args(Event)) - {
+            OperationBegan
+        }
     if number >= 2:
         assert [branch.name for branch in repository.branches()] == ["longer", "main"]
         assert repository.log(limit=1)[0].parents == (revisions[7]["id"], revisions[6]["id"])

@@ -1,5 +1,6 @@
 """What has changed in a document since the last record, and how FreeCAD writes it. Nothing here alters a document."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -95,8 +96,10 @@ def _of_object(found: Any, names: set[str] | None) -> Iterator[Dump | Shape]:
     if names is None:
         yield Dump("object", found.Name, "", bytes(found.dumpContent(0)))
         names = {name for name in found.PropertiesList if found.getTypeIdOfProperty(name) == _SHAPE}
-    elif "ExternalGeo" in names:
-        names = names | {"ExternalGeometry"}  # only that says which edge each projection is of
+    else:
+        names = names | _driven_unseen(found)
+        if "ExternalGeo" in names:
+            names.add("ExternalGeometry")  # only that says which edge each projection is of
     for name in sorted(names):
         if not _is_saved(found, name):
             continue
@@ -104,6 +107,12 @@ def _of_object(found: Any, names: set[str] | None) -> Iterator[Dump | Shape]:
             yield Shape(found.Name, name, found.getPropertyByName(name))
         else:
             yield Dump("property", found.Name, name, _dumped(found, name))
+
+
+def _driven_unseen(found: Any) -> set[str]:
+    """Name the properties whose formulas have a hidden reference. FreeCAD sets those without notice."""
+    paths = (path for path, formula in found.ExpressionEngine if "href(" in formula or "hiddenref(" in formula)
+    return {re.split(r"[.\[]", path.lstrip("."))[0] for path in paths}
 
 
 def _is_saved(owner: Any, name: str) -> bool:
