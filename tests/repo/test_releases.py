@@ -125,7 +125,7 @@ def test_a_package_holds_what_the_release_pinned(folder):
     for file in manifest["files"][:2]:
         assert build(out / file["step"]).solids[0].volume == pytest.approx(60000 - pi * 250)
     sums = dict(line.split("  ")[::-1] for line in (out / "SHA256SUMS").read_text().splitlines())
-    assert len(sums) == 6 and all(
+    assert len(sums) == 9 and all(
         hashlib.sha256((out / name).read_bytes()).hexdigest() == s for name, s in sums.items()
     )
     if shutil.which("sha256sum"):
@@ -138,7 +138,8 @@ def test_what_cannot_be_pinned_or_built_is_named(folder):
     edit(folder, {"top.asm.toml": ASSEMBLY, f"parts/{P}": plate(), P: plate(90) + far})
     edit(folder, {f"parts/{P}": None})
     refused("release", "issue", "top.asm.toml")
-    run("release", "issue", P)
+    assert "does not build: round" in run("release", "issue", P, status=1).err
+    run("release", "issue", P, "--waive", "Only for a quote")
     assert "no STEP: round" in run("release", "export", P, "-o", "../out", status=1).err
     assert json.loads((folder.root.parent / "out" / "manifest.json").read_text())["complete"] is False
 

@@ -11,12 +11,12 @@ from partrev.base.errors import PartrevError
 from partrev.base.root import find_root, inside
 from partrev.hooks.check_in import Standing, check_trees
 from partrev.hooks.gate.authors import edits_between, one_edit
-from partrev.hooks.gate.policy import NAME
 from partrev.hooks.gate.verdict import Verdict
 from partrev.parts.file_tree import FileTree
 from partrev.parts.formats import format_of
 from partrev.repo.layout import open_store
 from partrev.repo.part_arguments import open_part, split_revision
+from partrev.repo.policy_file import NAME
 from partrev.repo.trees import folder_tree, revision_tree, working_tree
 
 

@@ -6,7 +6,6 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from partrev.base.errors import PartrevError
 from partrev.base.root import AnyPath
 from partrev.impact.project import ProjectFiles
 from partrev.impact.results import Impact
@@ -16,8 +15,10 @@ from partrev.parts.references import Problem
 
 if TYPE_CHECKING:
     from partrev.impact.limits import Limits
+    from partrev.lifecycle.bill import Bill
     from partrev.lifecycle.bom import BomChange, Item
     from partrev.parts.file_tree import FileTree
+    from partrev.parts.properties import Properties
 
 
 class Uses(NamedTuple):
@@ -61,10 +62,27 @@ class Project:
         from partrev.parts.tree_documents import TreeDocuments
 
         tree, path = self._files.locate(part)
-        item = Bills(TreeDocuments(tree)).of(path)
-        if item.problem and item.path == path:
-            raise PartrevError(item.problem, "Mend the file, or name another version as PATH@REV.", path=path)
-        return item
+        return Bills(TreeDocuments(tree)).readable(path)
+
+    def bill(
+        self,
+        part: AnyPath,
+        *,
+        flat: bool = False,
+        at: str | None = None,
+        density: float | str | None = None,
+        weigh: bool = True,
+    ) -> Bill:
+        """Give the bill of a file or PATH@REV with each part's properties, letter, cost and mass.
+
+        `at` is a date, for the release that was in force then. `density` is for the parts that have none.
+        """
+        from partrev.lifecycle.bill import bill_of, source_of
+        from partrev.model.density import read_density
+
+        source = source_of(self._files, part, at)
+        usual, by_policy = None if density is None else read_density(density), policy_densities(source.tree)
+        return bill_of(source, flat=flat, densities=(lambda path: by_policy(path) or usual) if weigh else None)
 
     def bom_diff(self, old: AnyPath, new: AnyPath) -> list[BomChange]:
         """List the parts whose quantity differs between two bills of materials."""
@@ -90,10 +108,22 @@ class Project:
         words = [os.fspath(each) for each in arguments]
         made = [f"{k}={v}" for k, v in settings.items()] if isinstance(settings, Mapping) else list(settings)
         options: dict[str, Any] = {"rebuild": rebuild, "stock": stock, "limits": limits, "progress": progress}
-        return impact_of(self._files, words, made, policy_densities=_policy_densities, **options)
+        return impact_of(self._files, words, made, **SOURCES, **options)
 
 
-def _policy_densities(tree: FileTree) -> Callable[[str], float | None]:
+def policy_densities(tree: FileTree) -> Callable[[str], float | None]:
+    """Give the density that a tree's policy has for each part."""
     from partrev.hooks.rules.mass import densities_in
 
     return densities_in(tree)
+
+
+def _own_properties(tree: FileTree) -> Callable[[str], Properties]:
+    from partrev.lifecycle.bom import Bills
+    from partrev.parts.tree_documents import TreeDocuments
+
+    return Bills(TreeDocuments(tree)).properties_of
+
+
+# What an impact needs from the layers above its own.
+SOURCES: dict[str, Any] = {"policy_densities": policy_densities, "own_properties": _own_properties}

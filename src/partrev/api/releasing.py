@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from partrev.api.base import Paths, RepositoryBase
+from partrev.base.errors import PartrevError
 from partrev.base.root import AnyPath
 
 if TYPE_CHECKING:
     from pathlib import Path
 
+    from partrev.api.change_orders import ChangeOrders
     from partrev.lifecycle.package import Package
-    from partrev.lifecycle.release_steps import Recorded, ReleaseStep
+    from partrev.lifecycle.recording import Recorded
+    from partrev.lifecycle.release_steps import ReleaseStep
     from partrev.repo.callbacks import Callbacks
     from partrev.repo.releases import PartState, ReleaseEvent
+
+Progress = Callable[[str], None] | None
 
 
 class Releasing(RepositoryBase):
@@ -32,11 +39,10 @@ class Releasing(RepositoryBase):
         change_order: str = "",
         include: Paths = (),
         author: str | None = None,
+        progress: Progress = None,
     ) -> Recorded:
         """Put a part in review, pinning all that it uses. `include` pins more, such as its drawing."""
-        step = self._step(path, revision, author, reason, change_order)
-        pins = step.pins(self._selection(include))
-        return step.record(lambda life: life.submit(pins))
+        return self._step(path, revision, author, reason, change_order).submit(self._selection(include), progress)
 
     def approve(
         self,
@@ -47,9 +53,14 @@ class Releasing(RepositoryBase):
         change_order: str = "",
         letter: str | None = None,
         author: str | None = None,
+        waive: str | None = None,
+        progress: Progress = None,
     ) -> Recorded:
-        """Release what is in review, under the next letter or a later one."""
-        return self._step(path, None, author, reason, change_order).record(lambda life: life.approve(approver, letter))
+        """Release what is in review, under the next letter or a later one.
+
+        It is refused if it does not build or pins a stale file, unless `waive` gives a reason.
+        """
+        return self._step(path, None, author, reason, change_order).approve(approver, letter, waive, progress)
 
     def reject(self, path: AnyPath, *, reason: str = "", author: str | None = None) -> Recorded:
         """End the review: the part is in work again, and no letter is spent."""
@@ -68,15 +79,13 @@ class Releasing(RepositoryBase):
         description: str | None = None,
         include: Paths = (),
         author: str | None = None,
+        waive: str | None = None,
+        progress: Progress = None,
     ) -> Recorded:
         """Set the fields, submit and approve: all or nothing."""
         step = self._step(path, revision, author, reason, change_order)
-        pins = step.pins(self._selection(include))
-        return step.record(
-            lambda life: life.set_fields(number, description),
-            lambda life: life.submit(pins),
-            lambda life: life.approve(approver, letter),
-        )
+        fields = step.fields({"number": number, "description": description})
+        return step.issue(fields, self._selection(include), approver, letter, waive, progress)
 
     def make_obsolete(
         self,
@@ -98,11 +107,28 @@ class Releasing(RepositoryBase):
         *,
         number: str | None = None,
         description: str | None = None,
+        material: str | None = None,
+        make_or_buy: str | None = None,
+        supplier: str | None = None,
+        unit_cost: str | float | None = None,
+        next_number: bool | str = False,
         reason: str = "",
         author: str | None = None,
     ) -> Recorded:
-        """Set the part number or the description. Earlier releases keep theirs."""
-        return self._step(path, None, author, reason).record(lambda life: life.set_fields(number, description))
+        """Set a part's properties, over those that its file has. Earlier releases keep theirs.
+
+        `next_number` gives it the next free number: by the policy's pattern if true, or by this one, as "100-###".
+        """
+        cost = unit_cost if unit_cost is None or isinstance(unit_cost, str) else f"{unit_cost:f}"
+        given = {"number": number, "description": description, "material": material, "make_or_buy": make_or_buy}
+        step = self._step(path, None, author, reason)
+        return step.record(step.fields(given | {"supplier": supplier, "unit_cost": cost}, next_number))
+
+    def change_orders(self, author: str | None = None) -> ChangeOrders:
+        """Give the repository's change orders, to work on as this author or as the user."""
+        from partrev.api.change_orders import ChangeOrders
+
+        return ChangeOrders(self._start, author)
 
     def release_states(self, revision: str = "HEAD") -> dict[str, PartState]:
         """Give the state of each file that has any release event, by path. Every other is in work."""
@@ -135,9 +161,10 @@ class Releasing(RepositoryBase):
         letter: str | None = None,
         output: AnyPath | None = None,
         *,
-        progress: Callable[[str], None] | None = None,
+        sources: bool = True,
+        progress: Progress = None,
     ) -> Package:
-        """Write a supplier's package, as a zip or a new folder: the pinned files, a STEP of each, and checksums."""
+        """Write a supplier's package, as a zip or a new folder: the bill, STEP files, drawings, exports and sources."""
         from partrev.lifecycle.package import default_name, export
         from partrev.repo.releases import record_at
 
@@ -145,7 +172,8 @@ class Releasing(RepositoryBase):
             record = record_at(store, self._inside(path))
         release = record.chosen(self._inside(path), letter)
         target = self._start / (default_name(release) if output is None else output)
-        return export(self.root, release, release.letter in record.obsolete, target, progress)
+        is_obsolete, bills = release.letter in record.obsolete, partial(_bills, self.root, release, progress)
+        return export(self.root, release, is_obsolete, target, with_sources=sources, bills=bills, progress=progress)
 
     def _step(
         self, path: AnyPath, revision: str | None, author: str | None, reason: str, change_order: str = ""
@@ -153,6 +181,22 @@ class Releasing(RepositoryBase):
         from partrev.lifecycle.release_steps import ReleaseStep
 
         return ReleaseStep(self.root, self._inside(path), revision, author, reason, change_order, _callbacks(self.root))
+
+
+def _bills(root: Path, release: ReleaseEvent, progress: Progress) -> dict[str, bytes]:
+    """A file that does not read has none, and the manifest says why."""
+    from partrev.api.project import policy_densities
+    from partrev.lifecycle.bill import bill_of, of_release
+    from partrev.reports.bill.files import bill_file
+    from partrev.reports.bill.table import for_suppliers, table_of
+
+    source = of_release(root, release)
+    try:
+        bill = bill_of(source, flat=False, densities=policy_densities(source.tree))
+    except PartrevError:
+        return {}
+    indented, flat = (for_suppliers(table_of(each)) for each in (bill, replace(bill, is_flat=True, rows=bill.parts)))
+    return {"bill.csv": bill_file(flat, ".csv"), "bill.html": bill_file(indented, ".html", progress)}
 
 
 def _callbacks(root: Path) -> Callbacks:

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import partrev
+from partrev.base.people import name_of
 from partrev.base.words import columns
-from partrev.cli.history import field_text, name_of, short, subject
+from partrev.cli.history import field_text, short, subject
 from partrev.cli.output import JsonFlag, print_json, say_lines
 from partrev.reports.terminal import warn
 

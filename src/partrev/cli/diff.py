@@ -206,7 +206,7 @@ def _provenance(sides: "Sides", part: "PartDiff", always: bool) -> "Provenance |
 def _policy_density(sides: "Sides") -> float | None:
     """By the policy of the working copy that the part lies in."""
     from partrev.base.root import find_root, inside
-    from partrev.hooks.gate.policy import NAME
+    from partrev.repo.policy_file import NAME
 
     file = Path(os.path.abspath(next(side.path for side in sides[::-1] if side)))
     root = find_root(file.parent)

@@ -24,11 +24,6 @@ def short(revision: str) -> str:
     return revision[:12]
 
 
-def name_of(author: str) -> str:
-    """Give an author's name without the email address."""
-    return author.partition(" <")[0]
-
-
 def subject(message: str) -> str:
     """Give the first line of a message."""
     return message.partition("\n")[0].rstrip()

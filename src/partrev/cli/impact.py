@@ -2,15 +2,12 @@
 
 from dataclasses import replace
 from enum import StrEnum
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import partrev
-from partrev.base.errors import PartrevError
-from partrev.base.paths import is_same_file
-from partrev.cli.options import ForceOutput, Scheduler, Workers
+from partrev.cli.options import Clearance, Density, ForceOutput, Reports, Scheduler, Stock, Tolerance, Workers
 from partrev.cli.output import JsonFlag, print_json, say_lines, say_written
 from partrev.cli.progress import progress_line
 
@@ -36,17 +33,12 @@ def command(
     no_rebuild: Annotated[
         bool, Option("--no-rebuild", help="Only follow the references: no verdicts, collisions or stock.")
     ] = False,
-    stock: Annotated[Path | None, Option(metavar="CSV", help="A list of parts, stock, unit cost and owner.")] = None,
-    tolerance: Annotated[
-        str, Option(metavar="LENGTH", help="Made parts this near the new shape are used as is.")
-    ] = "0.01 mm",
-    clearance: Annotated[str, Option(metavar="LENGTH", help="Report gaps that shrink below this.")] = "0.5 mm",
-    density: Annotated[str | None, Option(metavar="DENSITY", help="For parts whose density is not given.")] = None,
+    stock: Stock = None,
+    tolerance: Tolerance = "0.01 mm",
+    clearance: Clearance = "0.5 mm",
+    density: Density = None,
     timeout: Annotated[float, Option(metavar="SECONDS", help="For one feature, or one comparison.")] = 60,
-    outputs: Annotated[
-        list[Path] | None,
-        Option("--output", "-o", "--html", metavar="OUT", help="Write the report: .html, .md, .xlsx, .csv or .json."),
-    ] = None,
+    outputs: Reports = None,
     form: Annotated[
         ReportFormat, Option("--format", case_sensitive=False, help="How to print the report.")
     ] = ReportFormat.text,
@@ -68,13 +60,10 @@ def command(
     impact PATH@C PATH@D         between two releases of a part or an assembly
     """
     from partrev.impact.limits import Limits
-    from partrev.reports.impact.files import require_report_file, write_report
+    from partrev.reports.impact.files import require_report_files, write_report
     from partrev.reports.impact.text import impact_lines, impact_markdown
 
-    for output in outputs or ():
-        if stock and is_same_file(output, stock):
-            raise PartrevError(f"{output}: that is the stock list itself", "Give the report another name.")
-    reports = [require_report_file(output, force=force) for output in dict.fromkeys(outputs or ())]
+    reports = require_report_files(outputs or (), stock, force=force)
     limits = replace(Limits.read(tolerance, clearance, density, timeout), scheduler=scheduler, workers=workers)
     with progress_line("building") as progress:
         impact = partrev.Project().impact(

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import partrev
+from partrev.base.people import name_of
 from partrev.base.words import columns, counted
 from partrev.cli import history
 from partrev.cli.graph import Lanes
@@ -99,7 +100,7 @@ def _say_operations(operations: list[Operation], entries: list[LogEntry], limit:
         print_json({"operations": [each.to_json() for each in operations], "unrecorded": unrecorded})
         return
     for entry in entries:
-        say(f"{short(entry.id)}  {history.name_of(entry.author)}  {subject(entry.message)}", "yellow")
+        say(f"{short(entry.id)}  {name_of(entry.author)}  {subject(entry.message)}", "yellow")
         own = [each for each in operations if each.revision == entry.id]
         rows = [(f"  {each.id}", f"{each.time:%Y-%m-%d %H:%M}", each.name, each.text) for each in own]
         say_lines(columns(rows, widest=40) if rows else [("  no operations were recorded", "bright_black")])

@@ -1,5 +1,6 @@
 """Options that several commands take, so that each means the same in all of them."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -7,6 +8,17 @@ import typer
 Message = Annotated[
     list[str] | None,
     typer.Option("--message", "-m", metavar="TEXT", help="What changed and why. Repeat for paragraphs."),
+]
+Waive = Annotated[
+    str | None, typer.Option(metavar="REASON", help="Release it despite its faults. The supplier will read why.")
+]
+Stock = Annotated[Path | None, typer.Option(metavar="CSV", help="A list of parts, stock, unit cost and owner.")]
+Tolerance = Annotated[str, typer.Option(metavar="LENGTH", help="Made parts this near the new shape are used as is.")]
+Clearance = Annotated[str, typer.Option(metavar="LENGTH", help="Report gaps that shrink below this.")]
+Density = Annotated[str | None, typer.Option(metavar="DENSITY", help="For parts whose density is not given.")]
+Reports = Annotated[
+    list[Path] | None,
+    typer.Option("--output", "-o", "--html", metavar="OUT", help="Write the report: .html, .md, .xlsx, .csv or .json."),
 ]
 Reason = Annotated[
     list[str] | None,

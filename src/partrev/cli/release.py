@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import partrev
+from partrev.base.people import name_of
 from partrev.base.root import spelt_from_here
 from partrev.base.words import columns, counted, listed
-from partrev.cli.history import name_of, short
-from partrev.cli.options import Reason, paragraphs
+from partrev.cli.history import short
+from partrev.cli.options import Reason, Waive, paragraphs
 from partrev.cli.output import JsonFlag, print_json, say, say_lines, warn_of
 from partrev.cli.progress import progress_line
 from partrev.reports.terminal import warn
 
 if TYPE_CHECKING:
     from partrev.api.repository import Repository
-    from partrev.lifecycle.release_steps import Recorded
+    from partrev.lifecycle.recording import Recorded
     from partrev.repo.releases import ReleaseEvent
 
 app = typer.Typer(
@@ -51,7 +52,15 @@ def submit(
 ) -> None:
     """Put a part in review, pinning all that it uses."""
     repository, path, revision = _opened(part)
-    done = repository.submit(path, revision, reason=paragraphs(reason) or "", change_order=order, include=include or ())
+    with progress_line("building") as progress:
+        done = repository.submit(
+            path,
+            revision,
+            reason=paragraphs(reason) or "",
+            change_order=order,
+            include=include or (),
+            progress=progress,
+        )
     _report(done, as_json)
 
 
@@ -62,12 +71,20 @@ def approve(
     reason: Reason = None,
     order: Order = "",
     letter: Letter = None,
+    waive: Waive = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Release what is in review, under the next letter."""
-    done = partrev.Repository().approve(
-        part, approver=approver, reason=paragraphs(reason) or "", change_order=order, letter=letter
-    )
+    """Check what is in review, and release it under the next letter."""
+    with progress_line("building") as progress:
+        done = partrev.Repository().approve(
+            part,
+            approver=approver,
+            reason=paragraphs(reason) or "",
+            change_order=order,
+            letter=letter,
+            waive=waive,
+            progress=progress,
+        )
     _report(done, as_json)
 
 
@@ -87,21 +104,25 @@ def issue(
     number: Number = None,
     description: Description = None,
     include: Include = None,
+    waive: Waive = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Submit and approve in one step."""
     repository, path, revision = _opened(part)
-    done = repository.release(
-        path,
-        revision,
-        approver=approver,
-        reason=paragraphs(reason) or "",
-        change_order=order,
-        letter=letter,
-        number=number,
-        description=description,
-        include=include or (),
-    )
+    with progress_line("building") as progress:
+        done = repository.release(
+            path,
+            revision,
+            approver=approver,
+            reason=paragraphs(reason) or "",
+            change_order=order,
+            letter=letter,
+            number=number,
+            description=description,
+            include=include or (),
+            waive=waive,
+            progress=progress,
+        )
     _report(done, as_json)
 
 
@@ -117,13 +138,31 @@ def obsolete(
 
 @app.command("set")
 def set_fields(
-    part: Part, number: Number = None, description: Description = None, reason: Reason = None, as_json: JsonFlag = False
+    part: Part,
+    number: Number = None,
+    next_number: Annotated[
+        bool, typer.Option("--next-number", help="The next free number, by the policy's pattern.")
+    ] = False,
+    pattern: Annotated[
+        str, typer.Option(metavar="TEXT", help='The next free number by this pattern, as "100-###".')
+    ] = "",
+    description: Description = None,
+    material: Annotated[str | None, typer.Option(metavar="TEXT", help="What it is made of.")] = None,
+    make_or_buy: Annotated[
+        str | None, typer.Option(metavar="make|buy", help="A bought assembly is one row of a bill.")
+    ] = None,
+    supplier: Annotated[str | None, typer.Option(metavar="NAME", help="Who supplies it.")] = None,
+    unit_cost: Annotated[str | None, typer.Option(metavar="SUM", help='What one piece costs, as "12.50 EUR".')] = None,
+    reason: Reason = None,
+    as_json: JsonFlag = False,
 ) -> None:
-    """Set the part number or the description. Earlier releases keep theirs."""
-    if number is None and description is None:
-        raise typer.BadParameter("give --number or --description.")
+    """Set a part's properties, over those that its file has. Earlier releases keep theirs."""
+    given = {"number": number, "description": description, "material": material, "make_or_buy": make_or_buy}
+    given |= {"supplier": supplier, "unit_cost": unit_cost}
+    if not (next_number or pattern) and all(value is None for value in given.values()):
+        raise typer.BadParameter("give --number, --description or another property.")
     done = partrev.Repository().set_fields(
-        part, number=number, description=description, reason=paragraphs(reason) or ""
+        part, next_number=pattern or next_number, reason=paragraphs(reason) or "", **given
     )
     _report(done, as_json)
 
@@ -177,18 +216,20 @@ def export(
     output: Annotated[
         str | None, typer.Option("--output", "-o", metavar="OUT", help="A .zip, or a folder to make.")
     ] = None,
+    no_sources: Annotated[bool, typer.Option("--no-sources", help="Leave the CAD files themselves out.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write a supplier's package: the pinned files, a STEP of each, and checksums.
+    """Write a supplier's package: the bill, a STEP of each part, drawings, exports and the CAD files.
 
-    The exit status is 1 if a part does not build, so that the package lacks its STEP.
+    The exit status is 1 if it is not complete: it lacks a STEP or a drawing, or holds a stale file with no waiver.
     """
     repository, path, letter = _opened(part)
     with progress_line("exporting") as progress:
-        package = repository.export_release(path, letter, output, progress=progress)
+        package = repository.export_release(path, letter, output, sources=not no_sources, progress=progress)
     if package.obsolete:
         warn("this release is obsolete")
     warn_of(f"{file.path}: {file.note}" for file in package.files if file.note)
+    warn_of(package.left_out)
     if as_json:
         print_json({"output": str(package.output), **package.manifest()})
     else:
@@ -218,7 +259,8 @@ def _report(done: Recorded, as_json: bool) -> None:
 def _line(event: ReleaseEvent, *, dated: bool = True) -> str:
     what = f"{event.event} {event.letter or ''}".rstrip() + f" at {short(event.revision)}"
     if event.event == "fields set":
-        what = f'number "{event.number}", description "{event.description}" set'
+        values = (f'{name.replace("_", " ")} "{value}"' for name, value in event.properties._asdict().items() if value)
+        what = f"{', '.join(values) or 'no property'} set"
     approved = f"approved by {name_of(event.approver)}" if event.approver else ""
     details = (f"by {name_of(event.author)}", approved, event.change_order)
     date = f"{event.time[:10]}  " if dated else ""
@@ -229,3 +271,5 @@ def _line(event: ReleaseEvent, *, dated: bool = True) -> str:
 def _say_pins(event: ReleaseEvent) -> None:
     for pin in event.pins:
         say(f"  pins {pin.path}@{pin.letter or short(pin.revision)}  {pin.number}".rstrip())
+    for waiver in event.waivers:
+        say(f"  waived by {name_of(waiver.by)}: {waiver.path}: {waiver.fault} ({waiver.reason})", "red")

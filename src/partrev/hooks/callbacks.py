@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from partrev.base.errors import PartrevError, Refusal
 from partrev.hooks import scripts, webhooks
 from partrev.repo.callbacks import Action, Callbacks
+from partrev.repo.policy_file import NAME as POLICY
 from partrev.reports.terminal import tell, warn
 from partrev.storage.heads import BRANCH, FETCHED, REMOTE
 
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from partrev.repo.push import Proposal
     from partrev.storage.store import Store
 
-POLICY = "partrev-policy.toml"
 _MOST_DIFFS = 50  # files whose changes a hook or webhook is told feature by feature
 
 
@@ -95,7 +95,7 @@ def _gate(root: Path, store: Store, action: Action) -> None:
     edits, standing = one_edit(action.author, action.message), Standing.of(root, action.draft.parent)
     if len(action.parents) > 1:
         edits = edits_between(store, action.parents[0], action.parents[1], action.message)
-        standing = Standing(standing.released)  # a lock may be younger than what is merged; the push enforces it
+        standing = replace(standing, locks={})  # a lock may be younger than what is merged; the push enforces it
     # A first policy is only read: one that does not read would block every commit after it.
     verdict = check_trees(
         *_trees(root, action.draft), edits, standing, wanted=lambda rule: in_force or rule == "policy"

@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from partrev.hooks.gate.authors import Edits, edits_between
-from partrev.hooks.gate.change import Change
+from partrev.hooks.gate.change import Change, OrderCover
 from partrev.hooks.gate.judge import judge
-from partrev.hooks.gate.policy import NAME
 from partrev.hooks.gate.verdict import Verdict
 from partrev.hooks.gate.workshop import Workshop
 from partrev.hooks.rules import all_rules
 from partrev.parts.file_tree import FileTree
 from partrev.repo import locks
 from partrev.repo.layout import open_store
+from partrev.repo.policy_file import NAME
 from partrev.repo.trees import revision_tree
 
 if TYPE_CHECKING:
@@ -25,22 +25,26 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Standing:
-    """What is released and what is locked, by path."""
+    """What is released and what is locked, by path; and the change orders, by number."""
 
     released: Mapping[str, str] = field(default_factory=dict)
     locks: Mapping[str, str] = field(default_factory=dict)
+    orders: Mapping[str, OrderCover] | None = None
 
     @classmethod
     def of(cls, root: Path | None, revision: str | None = None) -> Standing:
         """Read it from the repository at `root`, if there is one, with the paths of a revision or of HEAD."""
         if root is None:
             return cls()
+        from partrev.lifecycle.orders.order import orders_in
         from partrev.repo.releases import states
 
         with open_store(root) as store:
-            found = states(store, store.history.tree(revision or store.history.head().revision))
+            tree = store.history.tree(revision or store.history.head().revision)
+            found = states(store, tree)
+            orders = {number: OrderCover(each.state, each.paths_in(tree)) for number, each in orders_in(store).items()}
         released = {path: state.letter for path, state in found.items() if state.letter}
-        return cls(released, {path: lock.owner for path, lock in locks.held(root).items()})
+        return cls(released, {path: lock.owner for path, lock in locks.held(root).items()}, orders)
 
 
 def check_trees(
@@ -56,7 +60,10 @@ def check_trees(
     """Judge the change between two trees by the policy in the file or tree `accepted`, or else in the old tree."""
     workshop = Workshop(old, new)
     verdict = judge(
-        Change(old, new, workshop, edits, standing.released, standing.locks), all_rules(), accepted or old, wanted
+        Change(old, new, workshop, edits, standing.released, standing.locks, standing.orders),
+        all_rules(),
+        accepted or old,
+        wanted,
     )
     return replace(verdict, diff=workshop.whole_diff(parts_only=True)) if with_diff else verdict
 
@@ -68,5 +75,5 @@ def check_push(root: Path, store: Store, old: str | None, new: str, accepted: st
         return None
     # Pushed events are only the sender's word for what the files hold.
     before, after = (revision_tree(root, revision).without_events() for revision in (old, new))
-    standing = Standing(Standing.of(root, old).released)  # the push itself enforces locks
+    standing = replace(Standing.of(root, old), locks={})  # the push itself enforces locks
     return check_trees(before, after, edits_between(store, old, new), standing, accepted=holding)

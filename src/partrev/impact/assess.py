@@ -14,7 +14,7 @@ from partrev.impact.limits import Limits
 from partrev.impact.moves import Moved, as_if_moved
 from partrev.impact.reach import Reach
 from partrev.impact.results import Impact
-from partrev.impact.what_if import written_with
+from partrev.impact.what_if import require_sound_settings, written_with
 from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Edge, Graph
@@ -61,6 +61,7 @@ def impact_between(
                 after.open(path)
             except PartrevError as error:
                 raise error.about(path) from None
+            require_sound_settings(before, after, path)
         reach = Reach(before, after, graph, within)
         reach.follow(path for path in changed if within is None or path in within)
         redirected = {path: edge for path, edge in graph.redirected(old).items() if path not in changed}
@@ -81,7 +82,9 @@ def impact_between(
     impact.broken += unfit
     for part in impact.changed:
         if part.path in settings:
-            part.reason = f"would get {some(settings[part.path], 10)}"
+            diff = reach.touched[part.path].diff
+            impact.is_as_now = bool(diff and diff.compared and not diff.changed and not impact.affected)
+            part.reason = f"{'already has' if impact.is_as_now else 'would get'} {some(settings[part.path], 10)}"
     if rebuild and impact.parts:
         from partrev.impact.advice import process_plan
         from partrev.impact.makeup import remade_by_sidecars

@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import is_under
+from partrev.base.people import name_of
 from partrev.base.root import AnyPath, on_disk
 from partrev.impact.project import ProjectFiles
 from partrev.impact.results import Affected, Impact
 from partrev.impact.where_used import dependents
 from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph
+from partrev.parts.properties import Properties
 from partrev.repo import layout
 from partrev.repo.part_arguments import split_revision
 from partrev.repo.trees import working_tree
@@ -34,9 +36,11 @@ def impact_of(
     stock: AnyPath | None,
     limits: Limits | None,
     policy_densities: Callable[[FileTree], Callable[[str], float | None]],
+    own_properties: Callable[[FileTree], Callable[[str], Properties]],
     progress: Callable[[str], None] | None,
+    trees: tuple[FileTree, FileTree] | None = None,
 ) -> Impact:
-    """Answer the command's arguments, `words`. `made` are the settings of a what-if."""
+    """Answer the command's arguments, `words`, or else compare `trees`. `made` are the settings of a what-if."""
     listed = None if stock is None else _stock(project.start / stock, os.fspath(stock))
     of_one_file = len(words) == 1 and not project.is_revision(words[0])
     if made and not of_one_file:
@@ -57,17 +61,27 @@ def impact_of(
         graph, path = project.graph_around(words[0], may_be_missing=True)
         impact, old, new = dependents(graph, path), graph.tree, graph.tree
     else:
-        old, new, path = _sides(project, words, bool(made))
+        old, new, path = (*trees, "") if trees else _sides(project, words, bool(made))
         impact = assess(old, progress=progress)
     # Opening the store takes longer than all the rest of an answer that rebuilds nothing.
-    numbers = _add_people(project, impact, old, new) if project.is_repository and (impact.rebuilt or listed) else {}
+    if not (impact.rebuilt or listed):
+        return impact
+    from partrev.impact.heading import heading_of
+
+    impact.heading = heading_of(project, impact, old, new)
+    typed, own = _add_people(project, impact, old, new) if project.is_repository else {}, own_properties(new)
+    properties = cache(lambda file: typed.get(file, Properties()).over(own(file)))
+    for part in (part for part in impact.parts if part.disposition):
+        part.number, part.description = properties(part.path)[:2]
+    numbers = {part.number: part.path for part in impact.parts if part.number}
+    numbers |= {each.number: file for file, each in typed.items() if each.number}
     stocked: dict[str, float] = {}
     if listed:
         from partrev.impact.costing import add_stock
         from partrev.impact.limits import Limits
 
         impact.assumptions = (limits or Limits.read()).assumptions
-        stocked = add_stock(impact, listed, [old, new], numbers, since)
+        stocked = add_stock(impact, listed, [old, new], numbers, since, properties)
     if impact.rebuilt:
         from partrev.impact.masses import weigh
 
@@ -102,15 +116,15 @@ def _sides(project: ProjectFiles, words: list[str], what_if: bool) -> tuple[File
     return _confined(old, new, chosen) if path else old, new, path
 
 
-def _add_people(project: ProjectFiles, impact: Impact, old: FileTree, new: FileTree) -> dict[str, str]:
-    """A part's owner is whoever last changed it. Also gives each numbered part's path."""
+def _add_people(project: ProjectFiles, impact: Impact, old: FileTree, new: FileTree) -> dict[str, Properties]:
+    """A part's owner is whoever last changed it. Also gives the properties that the ledger has, by path."""
     from partrev.repo.releases import records, states, subject_of
 
     with layout.open_store(project.root) as store:
         tree = store.history.tree(store.history.head().revision)
         revisions, released = {version.path: version.revision for version in tree.values()}, states(store, tree)
         known = records(store) if released else {}
-        author = cache(lambda revision: store.history.revision(revision).author.partition(" <")[0])
+        author = cache(lambda revision: name_of(store.history.revision(revision).author))
         for part in impact.parts:
             path = part.path if part.path in revisions else part.old_path
             part.owner = author(revisions[path]) if path in revisions else ""
@@ -118,7 +132,8 @@ def _add_people(project: ProjectFiles, impact: Impact, old: FileTree, new: FileT
                 part.release, record = state.letter or "", known[subject_of(known, tree, path) or ""]
                 before, after = (record.letter_in(part.path, side.files) for side in (old, new))
                 part.released_as = after if after != before else ""
-    return {state.number: path for path, state in released.items() if state.number}
+    parts = {version.path: version.part for version in tree.values()}
+    return {path: known[subject_of(known, tree, path, parts[path]) or ""].properties for path in released}
 
 
 def _confined(old: FileTree, new: FileTree, paths: list[str]) -> FileTree:

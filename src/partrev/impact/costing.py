@@ -4,23 +4,30 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import folded
 from partrev.base.words import some
 from partrev.impact.results import Affected, Batch, Disposition, Impact
-from partrev.impact.stock import Stock, StockRow
+from partrev.impact.stock import Stock, StockRow, read_cost
 from partrev.model.density import read_density
 from partrev.parts import formats
 from partrev.parts.exports import stem_of
 from partrev.parts.file_tree import FileTree
+from partrev.parts.properties import Properties
 
 # What happened to a file since the revision that a row names; None where nothing reached it.
 Since = Callable[[str, str], Affected | None]
 
 
 def add_stock(
-    impact: Impact, stock: Stock, trees: list[FileTree], numbers: Mapping[str, str], since: Since
+    impact: Impact,
+    stock: Stock,
+    trees: list[FileTree],
+    numbers: Mapping[str, str],
+    since: Since,
+    properties: Callable[[str], Properties],
 ) -> dict[str, float]:
     """Add the batches and owners of a stock list to an impact, and give its densities by path.
 
@@ -36,23 +43,35 @@ def add_stock(
     if stock.nameless:
         lines = some([f"line {line}" for line in stock.nameless], 8)
         impact.not_checked.append(f"{stock.name}: {lines}: no part is named, so that stock is not counted")
+        impact.uncounted += [f"line {line}" for line in stock.nameless]
     densities = {}
     for row in stock.rows:
         paths = names.get(folded(row.part.replace("\\", "/").removeprefix("./")), [])
         if len(paths) != 1:
             why = f"may be {some(paths)}" if paths else "is no file here"
             impact.not_checked.append(f"{stock.name}: line {row.line}: {row.part} {why}, so its stock is not counted")
+            impact.uncounted += [f"{row.part} (line {row.line})"] if row.quantity else []
             continue
         if row.density:
             densities[paths[0]] = _density(row, stock)
         if part := parts.get(paths[0]):
             part.owner = row.owner or part.owner
         if row.quantity and (part or row.revision):
-            disposition = _of_batch(part, paths[0], row, since)
-            impact.stock.append(
-                Batch(paths[0], row.quantity, row.unit_cost, row.rework_cost, row.revision, disposition)
-            )
+            own, disposition = properties(paths[0]), _of_batch(part, paths[0], row, since)
+            cost = _own_cost(own, impact) if row.unit_cost is None else row.unit_cost
+            facts = (disposition, row.owner, own.number, own.description)
+            impact.stock.append(Batch(paths[0], row.quantity, cost, row.rework_cost, row.revision, *facts))
     return densities
+
+
+def _own_cost(own: Properties, impact: Impact) -> float | None:
+    """The part's own unit cost, unless it is in another currency than the rest."""
+    with suppress(PartrevError):  # the report says that it has no cost
+        cost, currency = read_cost(own.unit_cost, "")
+        if cost is not None and (not currency or impact.currency in ("", currency)):
+            impact.currency = impact.currency or currency
+            return cost
+    return None
 
 
 def _of_batch(part: Affected | None, path: str, row: StockRow, since: Since) -> Disposition:

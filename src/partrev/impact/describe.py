@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
@@ -126,7 +126,7 @@ def _described(path: str, reach: Reach) -> Affected:
         path,
         tuple(reach.chain(path))[::-1],
         _reason(path, change, reach),
-        _kind(path, change, reach),
+        kind_of(path, reach.graph, reach.new, lambda: change.model if change.model.features else change.old_model),
         causes=tuple(reach.causes(path)),
         features=tuple(feature.title for feature in features if feature.kind != "origin"),
         drawings=tuple(feature.title for feature in features if is_page(feature)),
@@ -141,14 +141,14 @@ def _reason(path: str, change: ReachedFile, reach: Reach) -> str:
     return "was removed" if path not in new else "was edited" if path in old else "is new"
 
 
-def _kind(path: str, change: ReachedFile, reach: Reach) -> Kind:
-    edges = reach.graph.out.get(path, [])
-    form, model = formats.of(path), change.model if change.model.features else change.old_model
+def kind_of(path: str, graph: Graph, version: TreeDocuments, read: Callable[[], Model]) -> Kind:
+    """Tell what a file is to the product. `read` gives its model, where its format alone does not tell."""
+    edges, form = graph.out.get(path, []), formats.of(path)
     if edges and edges[-1].how == "export":
         return "export"
     if form.holds != "part" or not form.has_members:
         return form.holds
-    members = reach.new.members(path, model)
+    members = version.members(path, model := read())
     aids = {name for name in members.placed() if members.is_aid(model[name])}
     if members.assembled():
         return "assembly"

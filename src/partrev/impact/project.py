@@ -6,7 +6,6 @@ import os
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from partrev.base.errors import PartrevError
 from partrev.base.root import AnyPath, find_root, inside, on_disk
@@ -17,9 +16,6 @@ from partrev.repo.part_arguments import split_revision
 from partrev.repo.trees import folder_tree, revision_tree, stored_tree, working_tree
 from partrev.repo.working import WorkingCopy
 from partrev.storage.heads import peek
-
-if TYPE_CHECKING:
-    pass
 
 
 class ProjectFiles:
@@ -105,4 +101,5 @@ def _last_commit(root: Path) -> FileTree | None:
     if head is None or tracked is None:
         return None
     listed = cache(lambda: revision_tree(root, head.revision))
-    return replace(stored_tree(root, tracked, "the last commit"), recorded=lambda path: listed().recorded(path))
+    tree = stored_tree(root, tracked, "the last commit")
+    return replace(tree, recorded=lambda path: listed().recorded(path), revision=head.revision or "")

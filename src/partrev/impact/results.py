@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from partrev.geometry.results import Body
     from partrev.model.frame import Vector
     from partrev.parts.dimensions import DimensionChange
+    from partrev.parts.file_tree import FileTree
     from partrev.parts.references import Problem
 
 Verdict: TypeAlias = Literal["changes", "same", "fails", "not checked"]
@@ -59,11 +60,24 @@ class Batch:
     rework_cost: float | None  # for one piece
     revision: str  # that it was made to; empty for the state before the change
     disposition: Disposition
+    owner: str = ""
+    number: str = ""  # of its part
+    description: str = ""
 
     @property
     def value(self) -> float | None:
         """What the batch cost, where its unit cost is known."""
         return None if self.unit_cost is None else self.quantity * self.unit_cost
+
+    @property
+    def cost_each(self) -> float | None:
+        """What the change costs for one piece: its unit cost if it is scrap, or its rework. None where unknown."""
+        return {"scrap": self.unit_cost, "rework": self.rework_cost, "use as is": 0.0}.get(self.disposition.action)
+
+    @property
+    def cost(self) -> float | None:
+        """What the change costs for the whole batch, where that is known."""
+        return None if self.cost_each is None else self.quantity * self.cost_each
 
 
 @dataclass(frozen=True)
@@ -114,6 +128,8 @@ class Affected:
     release: str = ""  # its latest letter
     released_as: str = ""  # the letter under which this change is released already
     advice: tuple[Advice, ...] = ()
+    number: str = field(default="", kw_only=True)
+    description: str = field(default="", kw_only=True)
     moves: tuple[Move, ...] = field(default=(), kw_only=True)
     dimensions: tuple[DimensionChange, ...] = field(default=(), kw_only=True)  # of its drawings, the gravest first
     remade: tuple[str, ...] = field(default=(), kw_only=True)  # the changes to its material and its threads
@@ -146,6 +162,16 @@ class Total(NamedTuple):
     unpriced: float  # pieces that have none
 
 
+class Heading(NamedTuple):
+    """What a manager knows a change by."""
+
+    project: str
+    change: str
+    authors: tuple[str, ...]
+    date: str
+    facts: Mapping[str, str] = {}  # any others, by their titles
+
+
 @dataclass
 class Impact:
     """The answer to a question about a change, or about what depends on a file."""
@@ -161,6 +187,11 @@ class Impact:
     of_a_change: bool = False  # else it only says what depends on a file
     rebuilt: bool = False
     assumptions: Mapping[str, float | None] = field(default_factory=dict)  # tolerance and clearance in mm; density
+    is_as_now: bool = False  # a what-if that supposes only the present values
+    heading: Heading | None = None
+    # Of one that was kept, and so has no solids: gives the files before and after, from which to draw it.
+    trees: Callable[[], tuple[FileTree, FileTree]] | None = field(default=None, repr=False, compare=False)
+    uncounted: list[str] = field(default_factory=list)  # the rows of the stock list that fit no part
 
     @property
     def parts(self) -> list[Affected]:
@@ -202,8 +233,10 @@ class Impact:
             "affected": [part.to_json() for part in self.affected],
             "broken": [problem._asdict() for problem in self.broken],
             "clashes": [asdict(clash) for clash in self.clashes],
-            "stock": [asdict(batch) | {"value": batch.value} for batch in self.stock],
+            "stock": [asdict(batch) | {"value": batch.value, "cost": batch.cost} for batch in self.stock],
             "totals": {action: total._asdict() for action, total in self.totals().items()},
+            "cost": sum(batch.cost or 0 for batch in self.stock),
+            "uncounted": self.uncounted,
             "currency": self.currency,
             "assumptions": dict(self.assumptions),
             "not_checked": self.not_checked,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
@@ -51,6 +51,17 @@ def stale_in(root: Path, head: str | None, working: FileTree) -> tuple[Stale, ..
     return tuple(sorted((*copies, *links)))
 
 
+def stale_at(root: Path, revision: str, tree: FileTree, paths: Collection[str]) -> list[Stale]:
+    """List which of these files are stale in a revision, whose files are `tree`."""
+    from partrev.links.stale import checked_stale_links
+    from partrev.parts.exports import around_copies
+
+    starts = around_copies(tree.files)
+    answers = _answers(root, revision, tree, starts, {}, paths).values() if starts else ()
+    found = [*filter(None, answers), *checked_stale_links(root, tree, paths)]
+    return sorted(stale for stale in found if stale.path in paths)
+
+
 def _stale_links(root: Path, working: FileTree) -> tuple[list[Stale], bool]:
     """Also whether that is settled by the working copy alone. An unchecked link is not: `link list` may check it."""
     from partrev.links.stale import stale_links_in
@@ -67,7 +78,12 @@ def _stale_links(root: Path, working: FileTree) -> tuple[list[Stale], bool]:
 
 
 def _answers(
-    root: Path, head: str | None, working: FileTree, starts: list[str], earlier: Mapping[str, Any]
+    root: Path,
+    head: str | None,
+    working: FileTree,
+    starts: list[str],
+    earlier: Mapping[str, Any],
+    only: Collection[str] | None = None,
 ) -> dict[str, Any]:
     """For each file that may go stale, under a hash of all that its answer follows from."""
     from partrev.parts.exports import DECLARATIONS
@@ -75,7 +91,7 @@ def _answers(
     from partrev.repo.trees import versions_tree
 
     graph = Graph(working, starts)
-    paths, ids = graph.savers(), graph.tree.files
+    paths, ids = [path for path in graph.savers() if only is None or path in only], graph.tree.files
     unread = ((path, summary.problem) for path, summary in graph.summaries.items() if path.endswith(DECLARATIONS))
     faults = {path: Stale(path, "export", path, f"its exports are not checked: {why}") for path, why in unread}
     if not paths:

@@ -6,7 +6,7 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from partrev.base.errors import PartrevError
@@ -89,12 +89,7 @@ def read_stock(data: bytes, name: str) -> Stock:
         raise PartrevError(f"{name}: no row names a part", f"Fill in its column `{headings[places['part']]}`.")
     figures = [record.get(column, "") for _, record in records for column in _NUMBERS]
     mark = _decimal_mark(figures) or {",": ".", ";": ","}.get(separator, "")
-    currencies = {
-        found
-        for cell in (*figures, *(headings[places[c]] for c in _NUMBERS[1:] if c in places))
-        for found in _CURRENCY.findall(cell)
-    }
-    currencies = {{"EUR": "€", "GBP": "£", "USD": "$"}.get(each, each) for each in currencies} - {"PCS", "STK"}
+    currencies = _currencies((*figures, *(headings[places[c]] for c in _NUMBERS[1:] if c in places)))
     if len(currencies) > 1:
         raise PartrevError(f"{name}: its costs are in {' and '.join(sorted(currencies))}", "Give them in one currency.")
     rows = []
@@ -104,6 +99,16 @@ def read_stock(data: bytes, name: str) -> Stock:
         rows.append(StockRow(line, record["part"], quantity or 0, cost, rework, *words))
     ignored = tuple(heading for at, heading in enumerate(headings) if heading and at not in places.values())
     return Stock(name, tuple(rows), "".join(currencies), ignored, tuple(nameless))
+
+
+def read_cost(text: str, where: str) -> tuple[float | None, str]:
+    """Read one sum of money as it is typed, into its value and its currency. `where` is for messages."""
+    return _number(text, "", where), "".join(_currencies([text]))
+
+
+def _currencies(cells: Iterable[str]) -> set[str]:
+    found = {each for cell in cells for each in _CURRENCY.findall(cell)}
+    return {{"EUR": "€", "GBP": "£", "USD": "$"}.get(each, each) for each in found} - {"PCS", "STK"}
 
 
 def _table(text: str, name: str) -> tuple[str, list[str], list[tuple[int, list[str]]]]:

@@ -1,4 +1,4 @@
-"""The settings of a what-if, written into those files whose text other files read."""
+"""The settings of a what-if: checked, and written into those files whose text other files read."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -7,6 +7,7 @@ from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
 from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
+from partrev.parts.tree_documents import TreeDocuments
 
 
 def written_with(tree: FileTree, settings: Mapping[str, Sequence[str]]) -> dict[str, bytes]:
@@ -20,6 +21,16 @@ def written_with(tree: FileTree, settings: Mapping[str, Sequence[str]]) -> dict[
         if form.takes_settings_in == "file":
             written[path] = form.with_settings(tree.read(path), path, partial(_beside, tree, path), made).data
     return written
+
+
+def require_sound_settings(before: TreeDocuments, after: TreeDocuments, path: str) -> None:
+    """Refuse a setting whose own value is no number and no formula. That is a slip, and nothing that a change does."""
+    old, new = before.open(path), after.open(path)
+    for name, problems in after.results[path].problems.items() if old and new else ():
+        was, now = (side.model.by_name.get(name) for side in (old, new) if side)
+        for problem in problems:
+            if was and now and was.expressions.get(problem.field) != now.expressions.get(problem.field):
+                raise PartrevError(f"{now.title}: {problem.message}", "Give a number, or a formula.", path=path)
 
 
 def _beside(tree: FileTree, path: str, name: str) -> bytes | None:

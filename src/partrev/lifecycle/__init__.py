@@ -1,1 +1,1 @@
-"""A part on its way to the shop: release states and letters, bills of materials, and packages for suppliers."""
+"""A part on its way to the shop: its properties, release letters and change orders, bills, and suppliers' packages."""

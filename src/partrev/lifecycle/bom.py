@@ -1,8 +1,9 @@
-"""Bills of materials: what an assembly holds, level by level or in all, and how two of them differ."""
+"""The structure of a product: what an assembly holds, level by level or in all, and how two of them differ."""
 
 from __future__ import annotations
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from partrev.base.paths import beside
 from partrev.parts import formats
 from partrev.parts.exports import stem_of
 from partrev.parts.members import MAX_DEPTH, Members
+from partrev.parts.properties import Properties
 from partrev.parts.tree_documents import TreeDocuments
 
 MAX_ROWS = 200_000  # of an indented bill
@@ -100,6 +102,42 @@ class Bills:
         """Give a file as an item, with all that it holds."""
         return self._items(path, "")[0]
 
+    def readable(self, path: str) -> Item:
+        """Give a file as an item, or refuse one that does not read."""
+        item = self.of(path)
+        if item.problem and item.path == path:
+            raise PartrevError(item.problem, "Mend the file, or name another version as PATH@REV.", path=path)
+        return item
+
+    def names_of(self, path: str) -> list[str]:
+        """Name the objects that stand for a file as a whole: its one part or assembly, and the one within that."""
+        names, item = [], self.of(path)
+        while True:
+            names += [item.name] if item.name else []
+            inner = item.items[0] if len(item.items) == 1 else None
+            if not (inner and inner.name and (inner.path, inner.quantity, inner.mirrored) == (path, 1, False)):
+                return names
+            item = inner
+
+    def properties_of(self, path: str, name: str = "") -> Properties:
+        """Give the properties that a file itself has for one of its objects, or for the whole."""
+        found = Properties()
+        with suppress(PartrevError):  # its bill or its build says why it does not read
+            if source := self._version.source(path):
+                for each in [name] if name else [*self.names_of(path), ""]:
+                    found = found.over(formats.of(path).properties(source, each))
+        return found
+
+    def members_of(self, path: str) -> Members | None:
+        """Give the members of a file. None for one of a format that has none."""
+        if path not in self._members:
+            form = formats.of(path)
+            read = self._version.open if form.has_members else self._version.reading
+            if not (form.has_members or form.has_occurrences) or not (found := read(path)):
+                return None
+            self._members[path] = self._version.members(path, found.model)
+        return self._members[path]
+
     def _items(self, written: str, name: str) -> list[Item]:
         """What one feature, or a whole file, stands for."""
         path = self._version.tree.find(written) or written
@@ -121,13 +159,12 @@ class Bills:
             problem = f"it seems to have moved to {elsewhere}" if elsewhere else "the file is missing"
             return [replace(item, problem=problem)]
         try:
-            document = self._version.open(path) if formats.of(path).has_members else None
+            members = self.members_of(path)
         except PartrevError as error:
             return [replace(item, problem=error.cause_in(path))]
-        if document is None:
+        if members is None:
             return [item]
-        model = document.model
-        members = self._members.setdefault(path, self._version.members(path, model))
+        model = members.model
         if name and name not in model.by_name:
             return [replace(item, problem="the file has no such object")]
         feature = model.by_name.get(name)

@@ -1,34 +1,32 @@
-"""One step in a part's release: find what it pins, ask the gates, append to the ledger."""
+"""The steps in the release of one file by itself, without a change order."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 
 from partrev.base import config
-from partrev.base.errors import PartrevError
+from partrev.base.errors import PartrevError, Refusal
+from partrev.base.people import is_same_person, name_of
 from partrev.base.text import typed
+from partrev.lifecycle.approving import authors_of, require_others_work, role_for
+from partrev.lifecycle.checks import Fault, Progress, faults_of, waived
+from partrev.lifecycle.numbers import check_pattern
+from partrev.lifecycle.recording import Recorded, record
+from partrev.lifecycle.register import Register
+from partrev.lifecycle.snapshot import Snapshot
 from partrev.lifecycle.states import Lifecycle, ReleaseRequest
+from partrev.lifecycle.typed import property_values
 from partrev.repo import ledger
-from partrev.repo.callbacks import Action, Callbacks
+from partrev.repo.callbacks import Callbacks
 from partrev.repo.commit import timestamp
-from partrev.repo.layout import is_bare, open_store
-from partrev.repo.releases import ReleaseEvent, record_at
+from partrev.repo.layout import open_store
+from partrev.repo.releases import record_at
 from partrev.repo.revspec import locate, missing
-from partrev.repo.status import status
 from partrev.storage.records import LedgerEntry
 from partrev.storage.store import Store
 
-
-@dataclass(frozen=True, slots=True)
-class Recorded:
-    """The release events that a command appended."""
-
-    events: tuple[ReleaseEvent, ...]  # none where the fields were as given already
-    warnings: tuple[str, ...] = ()
-
-    @property
-    def letter(self) -> str | None:
-        return self.events[-1].letter if self.events else None
+Step = Callable[[Lifecycle], None]
 
 
 class ReleaseStep:
@@ -47,6 +45,7 @@ class ReleaseStep:
         self._callbacks = callbacks
         self._root, self._of_head = root, revision is None
         with open_store(root) as store:
+            self._head = store.history.head().revision
             version, found = locate(store, path, "HEAD" if revision is None else revision)
             self._elsewhere = version is None and revision is None
             if self._elsewhere:  # it may be in review, or released, on another branch
@@ -54,89 +53,102 @@ class ReleaseStep:
                 version, found = locate(store, last.path, last.revision) if last else (None, found)
         if version is None:
             raise missing(path, found)
+        self._path, self._snapshot = version.path, Snapshot(root, found)
         self._request = ReleaseRequest(
             version, found, typed(author or config.author(root)), timestamp(), reason, change_order
         )
 
-    def pins(self, included: Sequence[str]) -> dict[str, str]:
-        """Give the hash of each other file of the release, by path: those `included`, and all that any of them uses."""
-        from partrev.parts.graph import Graph
-        from partrev.parts.prepare import is_buildable
-        from partrev.parts.sidecar import sidecar_of
-        from partrev.repo.trees import revision_tree
+    def submit(self, included: Sequence[str], progress: Progress) -> Recorded:
+        """Put the file in review, and warn of what would refuse its release."""
+        pins = self._pins(included)
+        faults = self._faults(self._snapshot, self._path, pins, progress)
+        done = self.record(self._submission(pins))
+        return replace(done, warnings=(*done.warnings, *(f"{fault}; that will refuse its release" for fault in faults)))
 
-        path, revision = self._request.version.path, self._request.revision
-        if self._elsewhere:
-            raise PartrevError("not in HEAD", "Give the revision to release: PATH@REV.", path=path)
-        if self._request.version.mode == "link":
-            raise PartrevError(
-                "a symbolic link, which is tracked as a link", "Release the file that it names.", path=path
-            )
-        tree = revision_tree(self._root, revision)
-        if absent := [each for each in included if each not in tree.files]:
-            raise missing(absent[0], revision)
-        graph = Graph(tree)
-        paths = {each for start in (path, *included) for each in (start, *graph.uses(start))}
-        paths |= {sidecar_of(each) for each in paths if is_buildable(each)} & tree.files.keys()  # their tolerances
-        for problem in graph.problems(paths):
-            if problem.kind != "circular":
-                hint = "A release pins all that it uses. Mend that and commit it first."
-                raise PartrevError(f"{problem.text}", hint, path=problem.path)
-        pins = {each: tree.files[each] for each in paths - {path}}
-        for user in sorted(paths):
-            for spelt, real in graph.spellings(user).items():
-                if real and spelt in tree.links:  # the package holds a copy in the link's place
-                    pins[spelt] = tree.files[real]
-                elif real and tree.real(spelt) != spelt:
-                    hint = f"A package holds no such link. Point it at {real}, and commit that first."
-                    raise PartrevError(f"{user}: it reaches {spelt} through a symbolic link to a folder", hint)
-        if self._of_head and not is_bare(self._root):
-            for change in status(self._root).changes:
-                if paths & {change.path, change.old_path}:
-                    hint = f"Commit it first, or name the committed one: {path}@HEAD."
-                    raise PartrevError("it has changes that are not committed", hint, path=change.path)
-        return pins
+    def approve(self, approver: str, letter: str | None, waiver: str | None, progress: Progress) -> Recorded:
+        """Check what is in review, and release it."""
+        ledger.refresh(self._root)
+        with open_store(self._root) as store:
+            review = Lifecycle(Register(store, self._request.revision), self._request).in_review()
+        snapshot, pins = Snapshot(self._root, review.revision), [pin.path for pin in review.pins]
+        self._require_approver(approver, snapshot, [review.path, *pins], review.author)
+        waivers = waived(self._faults(snapshot, review.path, pins, progress), waiver, self._request.author)
+        return self.record(lambda life: life.approve(approver, letter, waivers, checked=review))
 
-    def record(self, *steps: Callable[[Lifecycle], None]) -> Recorded:
+    def issue(
+        self,
+        fields: Step,
+        included: Sequence[str],
+        approver: str,
+        letter: str | None,
+        waiver: str | None,
+        progress: Progress,
+    ) -> Recorded:
+        """Set the properties, check the file, submit it and approve it: all or nothing."""
+        pins = self._pins(included)
+        self._require_approver(approver, self._snapshot, [self._path, *pins], self._request.author)
+        waivers = waived(self._faults(self._snapshot, self._path, pins, progress), waiver, self._request.author)
+        return self.record(fields, self._submission(pins), lambda life: life.approve(approver, letter, waivers))
+
+    def fields(self, given: Mapping[str, str | None], next_number: bool | str = False) -> Step:
+        """Give the step that sets properties. `next_number` is a pattern, or true for the policy's."""
+        values = property_values(given)
+        pattern = self._in_force.policy.part_pattern if next_number is True else next_number or ""
+        if next_number and not pattern:
+            hint = 'Give --pattern "100-###", or write parts = "100-###" under [numbers] in the policy.'
+            raise PartrevError("there is no pattern for part numbers", hint)
+        if pattern and "number" in values:
+            raise PartrevError("both a number and the next free one are asked for", "Leave one of them out.")
+        return lambda life: life.set_fields(values, pattern and check_pattern(pattern, "--pattern"))
+
+    def record(self, *steps: Step) -> Recorded:
         """Run the steps on the ledger as it now stands, ask the gates, and append their events: all or none."""
-        callbacks = self._callbacks
-        lives: list[Lifecycle] = []
 
-        def decide(store: Store) -> list[LedgerEntry]:
-            lives.append(life := Lifecycle(store, self._request))
+        def decide(store: Store) -> tuple[Recorded, list[LedgerEntry]]:
+            life = Lifecycle(Register(store, self._request.revision), self._request)
             for step in steps:
                 step(life)
-            return [event.to_entry() for event in life.events]
+            return Recorded(tuple(life.events), tuple(life.warnings)), life.claims
 
-        def tell(store: Store, calls: Sequence[Callable[[Store, Action], None]]) -> None:
-            for event in lives[-1].events:
-                action = Action(
-                    "release", event.revision, event.author, event.time, event.reason, details=event.to_json()
-                )
-                for call in calls:
-                    call(store, action)
+        return record(self._root, self._callbacks, decide)
 
-        # A gate may be slow, so it is asked outside the transaction; and again if the ledger has moved on by then.
-        allowed: list[LedgerEntry] = []
+    @cached_property
+    def _in_force(self) -> Snapshot:
+        """HEAD, whose policy holds even for the release of an older revision."""
+        return (
+            self._snapshot if self._head in (None, self._snapshot.revision) else Snapshot(self._root, str(self._head))
+        )
 
-        def decide_as_allowed(store: Store) -> list[LedgerEntry]:
-            entries = decide(store)
-            if callbacks.before and entries != allowed:
-                raise _NotAskedError(entries)
-            return entries
+    def _submission(self, pins: Mapping[str, str]) -> Step:
+        own, attachments = self._snapshot.bills.properties_of(self._path), self._snapshot.attachments(self._path)
+        return lambda life: life.submit(pins, own, attachments)
 
-        while True:
-            try:
-                ledger.record(self._root, decide_as_allowed, lambda store, _: tell(store, callbacks.within))
-                break
-            except _NotAskedError as error:
-                with open_store(self._root) as store:
-                    tell(store, callbacks.before)
-                allowed = error.args[0]
+    def _pins(self, included: Sequence[str]) -> dict[str, str]:
+        if self._elsewhere:
+            raise PartrevError("not in HEAD", "Give the revision to release: PATH@REV.", path=self._path)
+        self._snapshot.require(self._path)
+        pins = self._snapshot.pins(self._path, included)
+        for path in self._snapshot.uncommitted({self._path, *pins}) if self._of_head else ():
+            hint = f"Commit it first, or name the committed one: {self._path}@HEAD."
+            raise PartrevError("it has changes that are not committed", hint, path=path)
+        return pins
+
+    def _faults(self, snapshot: Snapshot, path: str, pins: Collection[str], progress: Progress) -> list[Fault]:
         with open_store(self._root) as store:
-            tell(store, callbacks.after)
-        return Recorded(tuple(lives[-1].events), tuple(lives[-1].warnings))
+            released = Register(store, snapshot.revision).in_force(self._root, snapshot.graph, pins)
+        unreleased = {each for each in pins if each in snapshot.tree.files and each not in released}
+        return faults_of(snapshot, {path, *pins}, {path, *unreleased}, progress)
 
-
-class _NotAskedError(Exception):
-    """The gates have not seen these entries."""
+    def _require_approver(self, named: str, snapshot: Snapshot, paths: Sequence[str], submitter: str) -> None:
+        approvers, person = self._in_force.policy.approvers, self._request.author
+        if len(approvers.roles) > 1:
+            hint = "A change order collects them: `partrev change open -m TITLE PATH`."
+            raise Refusal(f"the policy asks for the approvals of {' and '.join(approvers.roles)}", hint)
+        if named and (approvers.roles or not approvers.own_work) and not is_same_person(named, person):
+            text = f"under this policy {name_of(person)} cannot approve in the name of {name_of(named)}"
+            raise Refusal(text, "They approve it themselves, with `partrev release approve`.")
+        role_for(approvers, person)
+        if not approvers.own_work:
+            with open_store(self._root) as store:
+                authors = authors_of(store, Register(store, snapshot.revision), paths)
+            require_others_work(person, [submitter, *authors])

@@ -1,9 +1,10 @@
-"""The derivation links that `status` and `build` mention. They check none, so they may say that they cannot tell."""
+"""The derivation links that are stale. `status` and `build` check none, so they may say that they cannot tell."""
 
 from __future__ import annotations
 
 import os
 from collections import defaultdict
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -26,6 +27,16 @@ def stale_links_in(working: FileTree, outside: Neighbour) -> list[Stale]:
     from partrev.links.planning import plan_links
 
     return _stale(plan_links(working, outside=outside))
+
+
+def checked_stale_links(root: Path, tree: FileTree, paths: Collection[str]) -> list[Stale]:
+    """List the stale links of these files. Unlike `status`, it builds what it takes to be sure."""
+    if not any(path.lower().endswith(ASSEMBLY_ENDINGS) for path in tree.files):
+        return []
+    from partrev.links.builder import LinkBuilder
+    from partrev.links.planning import plan_links
+
+    return _stale(plan_links(tree, LinkBuilder(root), only=list(paths)))
 
 
 def stale_links_of(part: Path) -> list[Stale]:

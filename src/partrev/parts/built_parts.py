@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import asdict, dataclass, field, replace
 from itertools import product
 
@@ -125,14 +126,14 @@ class BuiltParts:
         return shapes
 
 
-def built(version: TreeDocuments, path: str, timeout: float) -> BuiltPart:
-    """Build one file in the kernel, with a solid for each of its members."""
+def built(version: TreeDocuments, path: str, timeout: float, also: Collection[str] = ()) -> BuiltPart:
+    """Build one file in the kernel, with a solid for each of its members, and for the features named in `also`."""
     if (document := version.to_build(path)) is None:
         return BuiltPart()
     model, members = document.model, version.members(path, document.model)
     frames = {name: frame for name, frame in members.placed().items() if not members.is_aid(model[name])}
-    if frames:
-        document = replace(document, model=members.with_outputs(frames))
+    if frames or also:
+        document = replace(document, model=members.with_outputs([*frames, *also]))
     outcome = rebuild(version, document, Request(cache=version.tree.cache, timeout=timeout, bodies=True))
     bodies = {body.name: body for body in outcome.bodies}
     frames = {name: frame for name, frame in members.solved(outcome.places).items() if name in frames}

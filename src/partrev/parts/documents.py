@@ -65,8 +65,12 @@ class Documents:
 
     def reading(self, path: str) -> Reading | None:
         """Give a part as it was saved. None where there is no such part."""
-        source = self._part(path) if formats.format_of(path) else None
+        source = self.source(path)
         return None if source is None else source.reading
+
+    def source(self, path: str) -> PartSource | None:
+        """Give a part's file, which is read at most once. None where there is no such part."""
+        return self._part(path) if formats.format_of(path) else None
 
     def files_for(self, path: str) -> dict[str, bytes]:
         """Give the bytes of a part and of all that it uses, with their settings written into them."""

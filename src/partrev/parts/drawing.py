@@ -7,7 +7,7 @@ from partrev.base.errors import PartrevError
 from partrev.base.words import some
 from partrev.model.feature import Feature, Model, is_page
 from partrev.parts import formats
-from partrev.parts.engine import EngineError, Page
+from partrev.parts.engine import EngineError, Page, TitleBlock
 from partrev.parts.part_source import PartSource
 from partrev.parts.prepare import prepare
 
@@ -19,7 +19,13 @@ def pages_of(model: Model) -> list[Feature]:
     return list(filter(is_page, model.features))
 
 
-def drawn_pages(source: PartSource, pages: Sequence[str], ending: str, settings: Sequence[str] = ()) -> list[Page]:
+def drawn_pages(
+    source: PartSource,
+    pages: Sequence[str],
+    ending: str,
+    settings: Sequence[str] = (),
+    title_block: TitleBlock | None = None,
+) -> list[Page]:
     """Draw the pages of these names, with the parts as they are beside the file. Raises EngineError."""
     plugin = formats.of(source.path)
     if (engine := plugin.engine()) is None:
@@ -27,12 +33,14 @@ def drawn_pages(source: PartSource, pages: Sequence[str], ending: str, settings:
         raise EngineError(text, plugin.engine_hint, path=source.path)
     document, _, _, documents = prepare(source, settings)
     try:
-        return engine.draw(documents.files_for(document.path), document.path, ending, pages)
+        return engine.draw(documents.files_for(document.path), document.path, ending, pages, title_block)
     except EngineError as error:
         raise EngineError(error.message, error.hint, path=source.path) from None
 
 
-def drawing_file(source: PartSource, ending: str, page: str | None, settings: Sequence[str]) -> tuple[bytes, list[str]]:
+def drawing_file(
+    source: PartSource, ending: str, page: str | None, settings: Sequence[str], title_block: TitleBlock | None = None
+) -> tuple[bytes, list[str]]:
     """Give one page, or as PDF all of them, as one file; and their labels."""
     pages = pages_of(source.reading.model)
     if not pages:
@@ -42,7 +50,7 @@ def drawing_file(source: PartSource, ending: str, page: str | None, settings: Se
     if not chosen or (chosen[1:] and ending != ".pdf"):
         text = f"it has {len(chosen)} pages, and {ending} holds one" if chosen else f"no page is called {page}"
         raise PartrevError(text, f"Choose with --page: {some([each.title for each in pages], 20)}.", path=source.path)
-    drawn = drawn_pages(source, [each.name for each in chosen], ending, settings)
+    drawn = drawn_pages(source, [each.name for each in chosen], ending, settings, title_block)
     return _bound(drawn) if drawn[1:] else drawn[0].data, [each.label for each in drawn]
 
 

@@ -28,6 +28,14 @@ class Page(NamedTuple):
     data: bytes
 
 
+class TitleBlock(NamedTuple):
+    """What a release writes into the title block of each page."""
+
+    number: str
+    letter: str
+    date: str
+
+
 class Engine(ABC):
     """Files are given by their paths, which count from one folder. Every method may raise EngineError."""
 
@@ -40,5 +48,7 @@ class Engine(ABC):
         """Bring one file up to date, and give the value of each dimension of its drawings, by name."""
 
     @abstractmethod
-    def draw(self, files: Mapping[str, bytes], path: str, ending: str, pages: Sequence[str]) -> list[Page]:
+    def draw(
+        self, files: Mapping[str, bytes], path: str, ending: str, pages: Sequence[str], title_block: TitleBlock | None
+    ) -> list[Page]:
         """Bring one file up to date, and draw the pages of these names as ".pdf", ".svg" or ".dxf"."""

@@ -31,6 +31,7 @@ class FileTree:
     links: Mapping[str, str] = field(default_factory=dict)  # each symbolic link's path → its text
     # In a revision, the model that a part's events fold to. None for a part that must be read from its bytes.
     recorded: Callable[[str], Reading | None] = _nothing_recorded
+    revision: str = ""  # the one of a repository whose files these are
 
     def part(self, path: str, shown: str | None = None) -> PartSource:
         """Open the file at a path in `files`, under the name `shown` if one is given. Nothing is read yet.
@@ -112,7 +113,11 @@ class FileTree:
         """Give this tree with these paths as the other has them, under the other's name."""
         files = {path: file for path, file in self.files.items() if path not in paths}
         files |= {path: other.files[path] for path in paths if path in other.files}
-        return replace(self._edited(files, lambda path: (other if path in paths else self).read(path)), name=other.name)
+        return replace(
+            self._edited(files, lambda path: (other if path in paths else self).read(path)),
+            name=other.name,
+            revision=other.revision,
+        )
 
     def _edited(self, files: Mapping[str, str], read: Callable[[str], bytes]) -> FileTree:
         """A model may rest on other files than its own, so none that was recorded still holds."""

@@ -8,6 +8,7 @@ from partrev.base.paths import beside
 from partrev.model.dialect import NEUTRAL
 from partrev.model.feature import Model
 from partrev.parts.edited import Edited
+from partrev.parts.properties import Properties
 from partrev.parts.reading import Alignment, Neighbour, Reading
 from partrev.parts.references import FileReference, Location, Summary, Surroundings
 
@@ -145,6 +146,7 @@ class Format:
     # What its files are to `impact`. Only a "part" or an "assembly" is rebuilt, and an "assembly" only places others.
     holds: Literal["file", "values", "part", "assembly"] = "file"
     has_members = False  # its files may place parts, as an assembly does
+    has_occurrences = False  # its files are built as one solid, and yet may list an assembly's parts for a bill
     source_endings: tuple[str, ...] = ()  # of its files from which others are exported
     library_endings: tuple[str, ...] = ()  # of plain files that its files include, and that may include others
 
@@ -180,6 +182,10 @@ class Format:
         from partrev.parts.members import Members
 
         return Members(model, path, follow)
+
+    def properties(self, source: "PartSource", name: str) -> Properties:
+        """Give what the file itself says of one member, or of the whole file if none is named."""
+        return Properties()
 
     def tracing(self) -> "Tracing":
         """Give the rules by which a change travels through its features."""

@@ -46,6 +46,10 @@ class Members:
         """Give the feature that stands for a part in a bill of materials. None where it is no part, as a sketch is."""
         return feature
 
+    def volume(self, feature: Feature) -> float | None:
+        """Give a member's volume in mm³, where that is known without a build."""
+        return None
+
     def placed(self) -> dict[str, Frame]:
         """Give each member that is built with the file, at any depth, with the frame of the assemblies around it."""
         return {}

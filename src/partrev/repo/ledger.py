@@ -1,4 +1,4 @@
-"""Append to the ledger of releases and locks. Where there is a remote, it decides who was first."""
+"""Append to the ledger of releases, change orders and locks. Where there is a remote, it decides who was first."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -46,6 +46,12 @@ def record(root: Path, decide: Decide, inside: Inside | None = None) -> list[Led
                 except OvertakenError:
                     continue
     raise OvertakenError(f"{remote}: others keep getting there first")
+
+
+def refresh(root: Path) -> None:
+    """Exchange entries with the remote, if there is one, before a step that first reads the ledger at length."""
+    if remotes.default(root):
+        record(root, lambda _: ())
 
 
 def carry(source: Store, target: Store) -> set[tuple[str, str]]:

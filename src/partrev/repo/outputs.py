@@ -33,6 +33,8 @@ _BEGINNINGS = (
     rb'<svg xmlns="[^"]*" width="\d+" height="\d+" viewBox="[^"]*" role="img" font-family="system-ui',
     rb"\x89PNG.{8}IHDR\0\0\x03\xc0.{17}IDAT",  # 960 pixels wide, with no word of a camera or an editor
     rb"\xef\xbb\xbfFile,Kind,Why,Through,",
+    rb"\xef\xbb\xbf(Level,)?Part number,Description,Revision,Quantity,Material,Mass,Total mass,",
+    rb"\xef\xbb\xbfPart number,Description,Revision,Quantity before,",
     rb'\{\n  "title": "[^\n]*",\n  "ok": ',
     rb"## [^\n]*\.\n\n(What if |What depends on |From [^\n]+ to )[^\n]+\n\n",  # Markdown: the verdict, then the title
 )

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import nfc
+from partrev.parts.properties import Properties
 from partrev.storage.errors import DamageError
 from partrev.storage.records import LedgerEntry, Tree
 
@@ -46,6 +47,16 @@ class Pin:
 
 
 @dataclass(frozen=True, slots=True)
+class Waiver:
+    """A fault that a release went out with, and why."""
+
+    path: str
+    fault: str
+    reason: str
+    by: str
+
+
+@dataclass(frozen=True, slots=True)
 class ReleaseEvent:
     """One step in a part's release, as the ledger records it."""
 
@@ -60,16 +71,33 @@ class ReleaseEvent:
     approver: str = ""
     change_order: str = ""
     reason: str = ""
-    number: str = ""  # the fields, as they stand after it
+    number: str = ""  # the properties: in "fields set" those that were typed, in a release also the file's own
     description: str = ""
     pins: tuple[Pin, ...] = ()  # the other files that it uses
+    material: str = ""
+    make_or_buy: str = ""
+    supplier: str = ""
+    unit_cost: str = ""
+    effective: str = ""  # the date from which it is to be made, if its change order gives one
+    from_serial: str = ""  # or the first serial number of the product that gets it
+    waivers: tuple[Waiver, ...] = ()
+
+    @property
+    def properties(self) -> Properties:
+        """The part's properties."""
+        return Properties(*(getattr(self, name) for name in Properties._fields))
+
+    def with_properties(self, properties: Properties) -> ReleaseEvent:
+        """Give the event with other properties."""
+        return replace(self, **properties._asdict())
 
     def changed_pins(self, files: Mapping[str, str]) -> list[Pin]:
         """List the pins that have other bytes in `files`, which holds hashes by part."""
         return [pin for pin in self.pins if files.get(pin.part, pin.file) != pin.file]
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self) | {"pins": [asdict(pin) for pin in self.pins]}
+        fields = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        return fields | {"pins": list(map(asdict, self.pins)), "waivers": list(map(asdict, self.waivers))}
 
     def to_entry(self) -> LedgerEntry:
         """Give the event as the ledger stores it."""
@@ -80,7 +108,9 @@ class ReleaseEvent:
     def from_entry(cls, entry: LedgerEntry) -> ReleaseEvent:
         """Read an event from the ledger. Raises DamageError for an entry that is not well formed."""
         try:
-            data = {key: entry.data[key] for key in cls.__dataclass_fields__ if key not in _IN_THE_ENTRY}
+            stored = {**_NOT_ALWAYS_STORED, **entry.data}
+            data = {key: stored[key] for key in cls.__dataclass_fields__ if key not in _IN_THE_ENTRY}
+            data["waivers"] = tuple(Waiver(**waiver) for waiver in data["waivers"])
             data["pins"] = tuple(Pin(*(pin[key] for key in Pin.__dataclass_fields__)) for pin in data["pins"])
             if data["event"] == "released" and count_of(data["letter"]) < 1:
                 raise ValueError
@@ -90,6 +120,9 @@ class ReleaseEvent:
 
 
 _IN_THE_ENTRY = ("part", "author", "time", "revision")
+_NOT_ALWAYS_STORED = dict.fromkeys(
+    ("material", "make_or_buy", "supplier", "unit_cost", "effective", "from_serial", "waivers"), ""
+)
 
 
 @dataclass
@@ -100,17 +133,34 @@ class ReleaseHistory:
     releases: dict[str, ReleaseEvent] = field(default_factory=dict)  # by letter, oldest first
     obsolete: set[str] = field(default_factory=set)  # letters
     review: ReleaseEvent | None = None
-    number: str = ""
-    description: str = ""
+    typed: Properties = field(default_factory=Properties)  # as people set them, which wins over the file's own
+    read: Properties = field(default_factory=Properties)  # those that its last release took from the file
+
+    @property
+    def properties(self) -> Properties:
+        """The properties as they stand, without a look at the file."""
+        return self.typed.over(self.read)
+
+    @property
+    def number(self) -> str:
+        """The part number."""
+        return self.properties.number
+
+    @property
+    def description(self) -> str:
+        """The line that says what it is."""
+        return self.properties.description
 
     def add(self, event: ReleaseEvent) -> None:
         """Fold in the next event."""
         self.events.append(event)
-        self.number, self.description = event.number, event.description
+        if event.event == "fields set":
+            self.typed = event.properties
         if event.event in ("submitted", "rejected", "released"):
             self.review = event if event.event == "submitted" else None
         if event.event == "released" and event.letter:
             self.releases.setdefault(event.letter, event)
+            self.read = Properties(*("" if a else b for a, b in zip(self.typed, event.properties, strict=True)))
         if event.event == "obsoleted" and event.letter:
             self.obsolete.add(event.letter)
 
@@ -153,11 +203,13 @@ class PartState:
     changed_pins: tuple[str, ...] = ()  # the paths that it pinned, and that have changed or gone since
 
 
-def records(store: Store) -> dict[str, ReleaseHistory]:
-    """Give the release history of each part that has one."""
+def records(store: Store, until: ReleaseEvent | None = None) -> dict[str, ReleaseHistory]:
+    """Give the release history of each part that has one: up to now, or up to and with one event."""
     found: dict[str, ReleaseHistory] = defaultdict(ReleaseHistory)
     for entry in store.ledger.entries(TOPIC):
-        found[entry.subject].add(ReleaseEvent.from_entry(entry))
+        found[entry.subject].add(event := ReleaseEvent.from_entry(entry))
+        if event == until:
+            break
     return dict(found)
 
 

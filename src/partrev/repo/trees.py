@@ -40,7 +40,7 @@ def revision_tree(root: Path, revision: str | None, name: str = "") -> FileTree:
     """Give the tree of a revision, by its whole id. None is the empty tree before the first commit."""
     with open_store(root) as store:
         versions = store.history.tree(revision)
-    return versions_tree(root, versions, name or (revision or "nothing")[:12])
+    return replace(versions_tree(root, versions, name or (revision or "nothing")[:12]), revision=revision or "")
 
 
 def versions_tree(root: Path, versions: Tree, name: str) -> FileTree:

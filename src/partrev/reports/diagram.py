@@ -76,6 +76,11 @@ def diagram(nodes: Sequence[DiagramNode], edges: Iterable[DiagramEdge]) -> Marku
     )
 
 
+def width_of(drawn: Markup) -> int:
+    """Give a diagram's width in pixels."""
+    return int(drawn.partition(' width="')[2].partition('"')[0])
+
+
 def _tail(text: str) -> str:
     """The end of a path says most."""
     return legible(text if len(text) <= _LONGEST else f"…{text[1 - _LONGEST :]}")

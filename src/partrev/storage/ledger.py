@@ -1,4 +1,4 @@
-"""The repository-wide log of what belongs to no branch: releases and locks.
+"""The repository-wide log of what belongs to no branch: releases, change orders and locks.
 
 The entries about one subject form a hash chain, so an entry can be appended only by one who has seen the last.
 """

@@ -75,7 +75,7 @@ class EventSet:
 class LedgerEntry:
     """One event in the ledger, such as a release or a lock."""
 
-    topic: str  # "release" or "lock"
+    topic: str  # "release", "change", "number" or "lock"
     subject: str  # what it is about: a part's id, or a path
     data: Mapping[str, Any]  # anything that JSON holds
     author: str

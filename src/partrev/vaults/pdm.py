@@ -52,6 +52,7 @@ def check_in(
             standing = Standing(
                 {**standing.released, **({path: released} if released else {})},
                 {**standing.locks, **({path: locked_by} if locked_by else {})},
+                standing.orders,
             )
             after, edits = before.with_files({path: new}), one_edit(author, message)
             verdict = check_trees(before, after, edits, standing, accepted=policy or known, with_diff=True)

@@ -12,8 +12,8 @@ from partrev.parts import formats
 from partrev.repo.sources import stored
 from partrev.reports.diagram import DiagramEdge, DiagramNode, diagram
 from partrev.reports.diff import diff_trees
-from partrev.reports.impact.files import pictures_of
 from partrev.reports.impact.page import page_values
+from partrev.reports.impact.pictures import pictures_of
 from partrev.reports.palette import CLASSES
 from partrev.reports.scene.page import Section
 from partrev.reports.viewing import scenes_of

@@ -81,4 +81,5 @@ def _changes(phrases: Phrases, old: Pool, new: Pool, found: SkinFit) -> Iterator
             f"{phrases.fate(fate, found.old, new[0])}, at {phrases.point(patch.centroid)}",
             fate.trimmed,
             fate.shift if norm(fate.shift) > NEAR else None,
+            "" if fate.stayed else phrases.plainly(fate, found.old, new[0]),
         )

@@ -102,6 +102,21 @@ class Phrases:
             parts.append(self.shifted(fate.shift))
         return f"{noun(b) if sizes else self.face(b)} {', '.join(parts) or fate.state}"
 
+    def plainly(self, fate: Fate, old: Sequence[Patch], new: Sequence[Patch]) -> str:
+        """Say what becomes of a face in a sentence for those who read no drawings."""
+        patch = old[fate.old] if fate.old is not None else new[fate.new or 0]
+        name = "flat face" if patch.kind == "plane" else "curved face"
+        if patch.kind == "cylinder":
+            diameter = self.sized("diameter", 2 * patch.surface.radius)
+            name = f"{'hole or round cut' if patch.surface.hollow else 'round face'} of {diameter}"
+        if fate.old is None or fate.new is None:
+            return f"A {name} is {'new' if fate.old is None else 'gone'}."
+        sizes = changed_sizes(patch, new[fate.new])
+        parts = [f"{'grows' if s.new > s.old else 'shrinks'} to {self.sized(s.name, s.new, s.unit)}" for s in sizes]
+        parts += ["tilts"] if fate.turned else []
+        parts += [f"moves {self.words.number(norm(fate.shift), 'mm', 3)}"] if norm(fate.shift) > NEAR else []
+        return f"A {name} {' and '.join(parts) or 'changes its shape'}."
+
 
 def noun(patch: Patch) -> str:
     """Say what sort of face a patch is."""

@@ -22,6 +22,7 @@ class FaceChange:
     text: str
     trimmed: bool = False  # resized only in its outline, as a plate's top is when a hole in it grows
     shift: Vector | None = None  # how far it moved, in mm
+    plain: str = ""  # the same as `text` in everyday words, without coordinates; empty for one that stays
 
     def to_json(self) -> dict[str, Any]:
         """Give it as `--json` prints it."""

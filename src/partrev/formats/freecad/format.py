@@ -10,6 +10,7 @@ from partrev.parts.edited import Edited
 from partrev.parts.format import Format
 from partrev.parts.link_target import LinkTarget
 from partrev.parts.members import FollowLink, Members
+from partrev.parts.properties import Properties
 from partrev.parts.reading import Alignment, Neighbour, Reading
 from partrev.parts.references import FileReference, Location, Summary, Surroundings
 from partrev.parts.tracing import Tracing
@@ -127,6 +128,11 @@ class FreeCADFormat(Format):
         from partrev.formats.freecad.builders.members import DocumentMembers
 
         return DocumentMembers(model, path, follow)
+
+    def properties(self, source: "PartSource", name: str) -> Properties:
+        from partrev.formats.freecad.properties import properties_of
+
+        return properties_of(source.reading.model, name)
 
     def dimension_changes(
         self, old: "DrawingVersion", new: "DrawingVersion", reached: Sequence[str]

@@ -9,6 +9,7 @@ from partrev.base.errors import PartrevError
 from partrev.formats.step.dialect import DIALECT
 from partrev.model.feature import Feature, Model
 from partrev.parts.format import Format
+from partrev.parts.properties import Properties
 from partrev.parts.reading import Neighbour, Reading
 from partrev.parts.references import FileReference, Summary
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from partrev.geometry.results import Body
     from partrev.model.differences import PartDiff
     from partrev.parts.layout import Layout, LayoutRequest
+    from partrev.parts.members import FollowLink, Members
     from partrev.parts.part_source import PartSource
 
 
@@ -29,6 +31,7 @@ class StepFormat(Format):
     unsettable_hint = "`partrev recover` makes a native part of a solid."
     rules = "partrev.formats.step.builders.rules"
     holds = "part"
+    has_occurrences = True
     merges_in_git = True
     tolerates_damage = True
 
@@ -70,6 +73,16 @@ class StepFormat(Format):
         with suppress(PartrevError):  # whoever reads it is told what is wrong
             return Summary(tuple(FileReference("include", name) for name in examine(data, source.path).files))
         return Summary()
+
+    def members(self, model: Model, path: str, follow: "FollowLink") -> "Members":
+        from partrev.formats.step.products import Occurrences
+
+        return Occurrences(model, path, follow)
+
+    def properties(self, source: "PartSource", name: str) -> Properties:
+        from partrev.formats.step.products import properties_of
+
+        return properties_of(source, name)
 
     def compare(self, old: Reading | None, new: Reading | None, path: str) -> "PartDiff":
         from partrev.formats.step.compare.models import compare_solid_models

@@ -14,6 +14,8 @@ _TOKEN = re.compile(rf"{_STRING}|#\d++|[-+]?\d++\.?\d*+(?:[Ee][-+]?\d++)?|\w++|\
 _REFERENCES = re.compile(r"\((#\w+(?:,#\w+)+)\)")
 # The types whose lists are sets. In any other, such as a polyline or a system of datums, the order means something.
 _UNORDERED = re.compile(r"(REPRESENTATION|_MODEL|_SET|_SHELL|_FACE|_ASSIGNMENT|_CALLOUT|_PLANE|INVISIBILITY)$")
+_PRODUCT = re.compile(rf"#\d++\s*+=\s*+PRODUCT\s*+\((?:[^;']++|{_STRING})*+;".encode())
+_ESCAPE = re.compile(r"\\X2\\((?:[0-9A-F]{4})+)\\X0\\|\\X\\([0-9A-F]{2})|\\S\\(.)|\\\\")
 _ZERO = 1e-10
 
 
@@ -34,6 +36,11 @@ class StepRecord(NamedTuple):
         return [string[1:-1].replace("''", "'") for string in re.findall(_STRING, self.text)]
 
     @property
+    def texts(self) -> list[str]:
+        """Its texts as people read them, with the escapes for letters beyond ASCII worked out."""
+        return [_ESCAPE.sub(_unescaped, string).strip() for string in self.strings]
+
+    @property
     def name(self) -> str:
         """Its first text."""
         return next(iter(self.strings), "")
@@ -52,6 +59,18 @@ def records_of(data: bytes) -> dict[int, StepRecord]:
         types = [first[0]] if first else _PARTIAL_TYPE.findall(_STRING_OR_COMMENT.sub("", body))
         records[int(number)] = StepRecord(tuple(map(str.upper, types)) or ("UNKNOWN",), body)
     return records
+
+
+def product_records(data: bytes) -> list[StepRecord]:
+    """Give the PRODUCT records alone, which is far quicker than to split all."""
+    return list(records_of(b"".join(_PRODUCT.findall(data.replace(b"\r", b"").replace(b"\n", b"")))).values())
+
+
+def _unescaped(found: re.Match[str]) -> str:
+    wide, narrow, shifted = found.groups()
+    if wide:
+        return bytes.fromhex(wide).decode("utf-16-be", errors="replace")
+    return chr(int(narrow, 16)) if narrow else chr(ord(shifted) + 128) if shifted else "\\"
 
 
 class Hashes:

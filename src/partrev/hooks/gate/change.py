@@ -22,6 +22,13 @@ class Edit(NamedTuple):
     released_in: frozenset[str] = frozenset()  # the parts that were released with it in
 
 
+class OrderCover(NamedTuple):
+    """A change order's state, and the paths of its files."""
+
+    state: str
+    paths: frozenset[str]
+
+
 @dataclass(frozen=True)
 class Change:
     """A check-in, as a rule sees it."""
@@ -32,6 +39,7 @@ class Change:
     edits: Callable[[str], Sequence[Edit]]  # those that touched a path, and were not accepted before
     released: Mapping[str, str] = field(default_factory=dict)  # path → letter
     locks: Mapping[str, str] = field(default_factory=dict)  # path → owner
+    orders: Mapping[str, OrderCover] | None = None  # by number; None where no repository keeps them
 
     @cached_property
     def paths(self) -> list[str]:

@@ -5,11 +5,12 @@ from pathlib import Path
 
 from partrev.base.errors import PartrevError
 from partrev.hooks.gate.change import Change
-from partrev.hooks.gate.policy import NAME, Policy
+from partrev.hooks.gate.policy import Policy
 from partrev.hooks.gate.rule import Finding, Rule, cause_of
 from partrev.hooks.gate.verdict import Ruling, Verdict
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.parts.file_tree import FileTree
+from partrev.repo.policy_file import NAME
 
 
 def judge(

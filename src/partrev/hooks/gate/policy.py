@@ -7,14 +7,11 @@ from dataclasses import dataclass, field
 from typing import Any, cast
 
 from partrev.base.errors import BadFileError, PartrevError
-from partrev.base.text import Text
-from partrev.base.toml.parsing import parse
 from partrev.hooks.gate.rule import Level, Rule
 from partrev.hooks.gate.tables import Paths
+from partrev.lifecycle.policy import TABLES, ReleasePolicy
 from partrev.model.tables import choice, keyed, texts
-
-NAME = "partrev-policy.toml"
-MAX_BYTES = 1 << 20
+from partrev.repo.policy_file import tables_of
 
 
 @dataclass(frozen=True)
@@ -36,11 +33,10 @@ class Policy:
     @classmethod
     def read(cls, data: bytes, source: str, rules: Mapping[str, Rule]) -> Policy:
         """Read a policy file. Raises BadFileError for anything in it that is wrong."""
-        if len(data) > MAX_BYTES:
-            raise BadFileError(f"{source}: larger than the limit of 1 MiB", "Name parts by pattern, as frames/*.FCStd.")
-        tables = parse(Text.decode(data, source).text, source)
+        tables = tables_of(data, source)
         try:
-            tables = keyed(tables, ["unchecked", "rules", "exempt", *rules])
+            tables = keyed(tables, ["unchecked", "rules", "exempt", *TABLES, *rules])
+            ReleasePolicy.read(tables)  # so that a mistake there is told at check-in
             named = keyed(tables.get("rules", {}), rules, "[rules]")
             exempt = keyed(tables.get("exempt", {}), rules, "[exempt]")
             return cls(

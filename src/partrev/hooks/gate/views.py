@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 
 from partrev.base.words import counted, some
-from partrev.hooks.gate.policy import NAME
 from partrev.hooks.gate.verdict import Ruling, Verdict
+from partrev.repo.policy_file import NAME
 from partrev.reports.diff import diff_trees
 from partrev.reports.markdown import fenced, plain
 

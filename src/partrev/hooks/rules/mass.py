@@ -5,17 +5,15 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from partrev.base.errors import PartrevError
-from partrev.base.text import Text
-from partrev.base.toml.parsing import parse
 from partrev.base.words import some
 from partrev.hooks.gate import Change, Finding, Rule
-from partrev.hooks.gate.policy import NAME
 from partrev.hooks.gate.rule import for_each
 from partrev.hooks.gate.tables import Paths, by_path
 from partrev.model.density import read_density
 from partrev.model.tables import keyed
 from partrev.model.units import read_quantity
 from partrev.parts.file_tree import FileTree
+from partrev.repo.policy_file import tables_in
 
 _DENSEST = 22_600  # kg/m³, of osmium: within its budget even so, a part needs no density
 
@@ -55,10 +53,8 @@ def settings(table: Mapping[str, Any]) -> Settings:
 def densities_in(tree: FileTree) -> Callable[[str], float | None]:
     """Give the density that a tree's policy has for each part. One that does not read has none."""
     with suppress(PartrevError):
-        if found := tree.find(NAME):
-            tables = parse(Text.decode(tree.read(found), found).text, found)
-            table: Any = next((value for key, value in tables.items() if key.lower() == "mass"), {})
-            return settings(table if isinstance(table, Mapping) else {}).density_of
+        table: Any = next((value for key, value in tables_in(tree).items() if key.lower() == "mass"), {})
+        return settings(table if isinstance(table, Mapping) else {}).density_of
     return lambda _: None
 
 

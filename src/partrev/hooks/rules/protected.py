@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from partrev.base.errors import PartrevError
 from partrev.hooks.gate import Change, Finding, Rule
-from partrev.hooks.gate.policy import NAME
 from partrev.hooks.gate.rule import for_each
 from partrev.hooks.gate.tables import Paths, by_path
 from partrev.model.dialects import dialect_of
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Feature, Model
 from partrev.model.tables import texts
+from partrev.repo.policy_file import NAME
 
 if TYPE_CHECKING:
     from partrev.diff.solids.results import FaceChange, FaceDiff

@@ -4,35 +4,22 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from partrev.base.words import some
-from partrev.impact.results import Action, Affected, Disposition, Impact
+from partrev.impact.results import Affected, Impact
 from partrev.impact.words import amount, point
 from partrev.parts import formats
+from partrev.reports.impact.stock import batches_table, owners_table, stock_lines
+from partrev.reports.impact.table import Table
 
 Tone = Literal["good", "warn", "bad"]
 
 CHANGED, AFFECTED = "What changed", "What it affects"
 VERDICTS = {"fails": "fails", "changes": "shape changes", "not checked": "not checked", "same": "rebuilds the same"}
 
-_ACTIONS: dict[Action, str] = {
-    "scrap": "to scrap",
-    "rework": "to rework",
-    "unknown": "undecided",
-    "use as is": "to use as is",
-}
 _MOST_MOVES = 12  # rows for one assembly
 _LEFT_BEHIND = {"export": "export it again", "drawing": "recompute and save the drawing"}
-
-
-class Table(NamedTuple):
-    """One titled table of the report."""
-
-    title: str
-    columns: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    note: str = ""
 
 
 def headline(impact: Impact) -> tuple[Tone, str]:
@@ -43,6 +30,8 @@ def headline(impact: Impact) -> tuple[Tone, str]:
         found = _count(len(impact.affected), "file depends", "files depend")
         tone: Tone = "warn" if unsure or impact.broken else "good"
         return tone, f"{found if impact.affected else 'Nothing depends'} on it.{unsure}"
+    if impact.is_as_now:
+        return "good", "It has that value already, so nothing changes."
     if not impact.changed:
         return "warn" if unsure else "good", f"No part has changed.{unsure}"
     if not impact.ok:
@@ -71,12 +60,12 @@ def headline(impact: Impact) -> tuple[Tone, str]:
 
 def summary(impact: Impact) -> Iterator[str]:
     """Say what the change costs, and what is left to do."""
-    if totals := impact.totals():
-        yield "Stock: " + "; ".join(_total(impact, action) for action in _ACTIONS if action in totals) + "."
-    elif actions := Counter(made.action for _, made in _dispositions(impact)):
-        # With no stock list these count designs, and a bare number would be read as pieces.
-        fates = [f"{_count(actions[a], 'design')} {_ACTIONS[a]}" for a in _ACTIONS if actions[a]]
-        yield f"Stock, if there is any: {'; '.join(fates)}."
+    yield from stock_lines(impact)
+    yield from to_do(impact)
+
+
+def to_do(impact: Impact) -> Iterator[str]:
+    """Say what is left to do, and what becomes of the mass."""
     if letters := sum(part.needs_letter for part in impact.parts):
         yield f"{_count(letters, 'released part needs', 'released parts need')} a new letter."
     if done := [f"{part.path}@{part.released_as}" for part in impact.parts if part.released_as]:
@@ -92,10 +81,6 @@ def summary(impact: Impact) -> Iterator[str]:
 def tables(impact: Impact) -> list[Table]:
     """Give the report's tables, leaving out those that are empty."""
     ranked = sorted(impact.affected, key=lambda part: ([*VERDICTS, None].index(part.verdict), len(part.via), part.path))
-    failures = [(part.path, part.detail) for part in impact.parts if part.verdict == "fails"]
-    faults = [*((problem.path, problem.text) for problem in impact.broken), *failures]
-    faults += [(clash.assembly, f"{clash.text}, at {point(clash.at)} mm") for clash in impact.clashes]
-    faults += [(path, f"{each.page}: {each.text}") for path, each in impact.wrong_dimensions]
     dimensions = [(p.path, d.page, d.text) for p in impact.parts for d in p.dimensions if d.state == "changes"]
     letters = [(p.path, p.release, result(p)) for p in impact.parts if p.needs_letter]
     masses = [(part.path, _mass(part)) for part in impact.parts if part.mass and _differ(*part.mass)]
@@ -104,19 +89,28 @@ def tables(impact: Impact) -> list[Table]:
     density = "By each file's material, or else the density in the policy or the stock list"
     density += f", or else {amount(usual)} kg/m³." if usual else "."
     found = [
-        Table("What goes wrong", ("File", "Fault"), list(dict.fromkeys(faults))),
+        Table("What goes wrong", ("File", "Fault"), faults(impact)),
+        batches_table(impact),
+        owners_table(impact),
         Table(CHANGED, ("File", "Change", "Result"), [(p.path, _change(p), result(p)) for p in impact.changed]),
         Table(AFFECTED, ("File", "Why", "Result"), [(p.path, p.reason, result(p)) for p in ranked]),
         Table("What moves", ("Assembly", "Member", "How"), list(_moves(impact))),
         Table("Dimensions that change", ("Drawing", "Page", "Dimension"), dimensions),
-        _made(impact),
         Table("Released parts that need a new letter", ("Part", "Now at", "Why"), letters),
         Table("Mass", ("File", "Mass"), masses, density),
-        Table("Who must act", ("Owner", "Files"), _owners(impact)),
         Table("Not checked", ("What, and why",), [(text,) for text in impact.not_checked]),
         Table("Manufacturing", ("Part", "Verdict", "Details"), list(_advice(impact))),  # for the workshop, so last
     ]
-    return [_without_empty_columns(table) for table in found if table.rows]
+    return [table.without_empty_columns() for table in found if table.rows]
+
+
+def faults(impact: Impact) -> list[tuple[str, str]]:
+    """List what goes wrong, each with its file."""
+    failures = [(part.path, part.detail) for part in impact.parts if part.verdict == "fails"]
+    found = [*((problem.path, problem.text) for problem in impact.broken), *failures]
+    found += [(clash.assembly, f"{clash.text}, at {point(clash.at)} mm") for clash in impact.clashes]
+    found += [(path, f"{each.page}: {each.text}") for path, each in impact.wrong_dimensions]
+    return list(dict.fromkeys(found))
 
 
 def result(part: Affected) -> str:
@@ -126,14 +120,11 @@ def result(part: Affected) -> str:
         words = part.detail if part.detail in ("it is new", "it is gone") else f"{words} ({part.detail})"
     if part.remade:
         words = "; ".join(("the shape stays" if part.same_shape else words, *part.remade))
-    to_do = _LEFT_BEHIND.get(part.kind, "recompute and save it" if formats.of(part.path).saves_results else "propagate")
+    remedy = _LEFT_BEHIND.get(
+        part.kind, "recompute and save it" if formats.of(part.path).saves_results else "propagate"
+    )
     pages = f"check the drawing {some(part.drawings)}" if part.drawings and part.verdict != "same" else ""
-    return "; ".join(filter(None, (words, f"out of date: {to_do}" if part.stale else "", pages)))
-
-
-def money(value: float | None, currency: str) -> str:
-    """Write a sum with its currency; nothing for an unknown one."""
-    return "" if value is None else f"{value:,.2f} {currency}".strip()
+    return "; ".join(filter(None, (words, f"out of date: {remedy}" if part.stale else "", pages)))
 
 
 def _moves(impact: Impact) -> Iterator[tuple[str, str, str]]:
@@ -157,49 +148,6 @@ def _advice(impact: Impact) -> Iterator[tuple[str, str, str]]:
             yield from (("", "", line) for line in more)
 
 
-def _made(impact: Impact) -> Table:
-    note = f"Shapes within {amount(impact.assumptions.get('tolerance') or 0)} mm of each other count as the same."
-    rows = []
-    for batch in impact.stock:
-        made_to = f" (made to {batch.revision})" if batch.revision else ""
-        value = money(batch.value, impact.currency)
-        rows.append(
-            (batch.path + made_to, batch.disposition.action, amount(batch.quantity), value, batch.disposition.reason)
-        )
-    stocked = {batch.path for batch in impact.stock}
-    rows += [(path, made.action, "", "", made.reason) for path, made in _dispositions(impact) if path not in stocked]
-    rows.sort(key=lambda row: [*map(str, _ACTIONS)].index(row[1]))
-    return Table("Parts already made", ("Part", "Decision", "In stock", "Value", "Why"), rows, note)
-
-
-def _dispositions(impact: Impact) -> Iterator[tuple[str, Disposition]]:
-    """An assembly is listed only for what happens to solids of its own."""
-    for part in impact.parts:
-        made = part.disposition
-        if made and part.verdict != "same" and (part.kind == "part" or made.action in ("scrap", "rework")):
-            yield part.path, made
-
-
-def _total(impact: Impact, action: Action) -> str:
-    total = impact.totals()[action]
-    words = f"{amount(total.pieces)} {_ACTIONS[action]}"
-    if total.unpriced < total.pieces:
-        words += f", worth {money(total.value, impact.currency)}"
-        words += f" ({amount(total.unpriced)} of them have no cost given)" if total.unpriced else ""
-    batches = [batch for batch in impact.stock if batch.disposition.action == action == "rework"]
-    if batches and all(batch.rework_cost is not None for batch in batches):
-        words += f", at a cost of {money(sum(b.quantity * (b.rework_cost or 0) for b in batches), impact.currency)}"
-    return words
-
-
-def _owners(impact: Impact) -> list[tuple[str, str]]:
-    files = defaultdict(list)
-    for part in impact.parts:
-        if part.owner and (part.stale or part.verdict in ("changes", "fails", "not checked") or not impact.rebuilt):
-            files[part.owner].append(part.path)
-    return [(owner, some(paths, 8)) for owner, paths in sorted(files.items())]
-
-
 def _change(part: Affected) -> str:
     return some(part.changes, 8, "; ", "; and ") or part.reason
 
@@ -219,13 +167,6 @@ def _mass(part: Affected) -> str:
 def _unweighed(part: Affected) -> str:
     whose = "" if part.unweighed == (part.path,) else f" for {some(part.unweighed)}"
     return f"unknown: no material or density is given{whose}"
-
-
-def _without_empty_columns(table: Table) -> Table:
-    used = [at for at in range(len(table.columns)) if any(row[at] for row in table.rows)]
-    return table._replace(
-        columns=[table.columns[at] for at in used], rows=[[row[at] for at in used] for row in table.rows]
-    )
 
 
 def _count(number: int, one: str, many: str = "") -> str:

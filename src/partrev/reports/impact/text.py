@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
-from partrev.base.words import columns
+from partrev.base.words import columns, shorten
 from partrev.impact.results import Impact
 from partrev.reports.impact.content import AFFECTED, headline, summary, tables
+from partrev.reports.impact.stock import OWNERS
+from partrev.reports.impact.table import Table
 from partrev.reports.markdown import fenced, plain
 
 _COLOURS = {"good": "green", "warn": "yellow", "bad": "red"}
@@ -26,12 +28,19 @@ def impact_lines(impact: Impact) -> Iterator[tuple[str, str | None]]:
             # The result is short and the reason long, so the result comes first.
             cells = [
                 named.pop("Result", ""),
-                *(f"{c} {t.lower()}" if c and t == "In stock" else c for t, c in named.items()),
+                *(_with_heading(cell, column, table) for column, cell in named.items()),
             ]
             rows.append((first, " · ".join(filter(None, cells))))
         yield from ((f"  {line}".rstrip(), None) for line in columns(rows, widest=48))
         if table.note:
             yield f"  {table.note}", None
+
+
+def _with_heading(cell: str, column: str, table: Table) -> str:
+    """A terminal shows no headings, so each figure says what it is."""
+    if not cell or column not in table.figures:
+        return cell
+    return f"{cell} in stock" if column == "In stock" else f"{column.lower()} {cell}"
 
 
 def impact_markdown(impact: Impact) -> str:
@@ -40,6 +49,9 @@ def impact_markdown(impact: Impact) -> str:
     lines += [f"- {plain(line)}" for line in summary(impact)]
     for table in tables(impact):
         lines += ["", f"### {table.title}", "", f"| {' | '.join(table.columns)} |", "|---" * len(table.columns) + "|"]
+        if table.title == OWNERS:  # every one of them, though not each of their files
+            lines += [f"| {' | '.join(plain(shorten(cell, 600)) for cell in row)} |" for row in table.rows]
+            continue
         lines += [f"| {' | '.join(map(plain, row))} |" for row in table.rows[:_MOST_ROWS]]
         if len(table.rows) > _MOST_ROWS:
             lines += ["", f"And {len(table.rows) - _MOST_ROWS:,} more, which the other forms of this report list."]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,6 +15,7 @@ from partrev.reports.pictures.raster import nearest, planes, runs
 # Where the camera may stand, with Z up. The first is FreeCAD's usual corner.
 CORNERS = [(x, y, z) for z in (0.85, -0.85) for x, y in ((0.8, -1.1), (-0.8, -1.1), (0.8, 1.1), (-0.8, 1.1))]
 _LIGHT = np.array([-0.3, -0.7, -0.65])  # towards it, as the camera sees: x right, y down, z away
+_LEAST_ZOOM, _MOST_ZOOM = 1.8, 40
 _TRIAL = 160  # pixels a side, when choosing a corner
 
 
@@ -92,6 +94,29 @@ class Camera:
         for run in runs(len(points)):
             pixels[run] = points[run] @ self._turn * self._scale + self._shift
         return pixels
+
+    def close_up(self, meshes: Sequence[TriangleList]) -> Camera | None:
+        """Give a camera that is zoomed in on the first labelled change. None where that is large enough to see."""
+        first = next((paint for mesh in meshes for paint in mesh.labelled()), None)
+        faces = [mesh.labelled().get(first, []) if first else [] for mesh in meshes]
+        seen = [
+            self.project(m.points[m.triangles[m.faces == face].ravel()])
+            for m, some in zip(meshes, faces, strict=True)
+            for face in some
+        ]
+        if not (boxes := [(points.min(axis=0), points.max(axis=0)) for points in seen if len(points)]):
+            return None
+        # Alike changes may lie all over the part, so only those near the first one count.
+        reach = 2 * np.linalg.norm((boxes[0][1] - boxes[0][0])[:2]) + 0.05 * max(self.size)
+        near = [box for box in boxes if np.linalg.norm((box[0] - boxes[0][0])[:2]) < reach]
+        low, high = np.min([box[0] for box in near], axis=0), np.max([box[1] for box in near], axis=0)
+        zoom = min(_MOST_ZOOM, 0.5 * float(min(np.array(self.size) / np.maximum(high - low, 1e-9)[:2])))
+        if zoom < _LEAST_ZOOM:
+            return None
+        closer = copy(self)
+        closer._scale = self._scale * zoom
+        closer._shift = (self._shift - (low + high) / 2) * zoom + np.array([*self.size, 0]) / 2
+        return closer
 
     def shoot(self, mesh: TriangleList) -> Shot:
         """Find the face and the light at each pixel."""

@@ -2,8 +2,8 @@
 
 import math
 import textwrap
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,8 +33,13 @@ def picture(
     legend: Sequence[Paint] = (),
     notes: Sequence[str] = (),
     size: tuple[int, int] = (480, 360),
+    with_close_up: bool = False,
+    with_key: bool = True,
 ) -> Picture:
-    """Draw panels of that size side by side, from one camera. Labelled faces get numbered marks, and a key."""
+    """Draw panels of that size side by side, from one camera. Labelled faces get numbered marks, and a key.
+
+    A close-up is a second row of panels, which is drawn only where the first mark shows something small.
+    """
     meshes = [TriangleList(panel.figures) for panel in panels]
     camera = Camera(meshes, best_corner(meshes), (size[0] * FINE, size[1] * FINE))
     labels = list(dict.fromkeys(paint for mesh in meshes for paint in mesh.labelled()))
@@ -42,6 +47,31 @@ def picture(
     sheet = Picture(size[0] * (len(panels) or 2), title)
     if title:
         _write(sheet, title, _MARGIN, INK)
+    _add_row(sheet, camera, panels, meshes, numbers)
+    if with_close_up and (closer := camera.close_up(meshes)):
+        first = dict(list(numbers.items())[:1])
+        _add_row(sheet, closer, [replace(each, title=f"{each.title}, close up") for each in panels], meshes, first)
+    sheet.marks = [paint.label for paint in numbers]
+    for paint, number in numbers.items() if with_key else ():
+        y = sheet.height + _ROW / 2
+        sheet.items += [Dot(_MARGIN + 10, y, 10, paint.colour), Caption(_MARGIN + 10, y, number, INK, centred=True)]
+        _write(sheet, paint.label, _MARGIN + 28, INK)
+    if len(labels) > MOST_MARKS:
+        _write(sheet, f"and {len(labels) - MOST_MARKS} more", _MARGIN, QUIET)
+    for note in notes:
+        _write(sheet, note, _MARGIN, QUIET)
+    _add_legend(sheet, legend)
+    return sheet
+
+
+def _add_row(
+    sheet: Picture,
+    camera: Camera,
+    panels: Sequence[Panel],
+    meshes: Sequence[TriangleList],
+    numbers: Mapping[Paint, str],
+) -> None:
+    size = camera.size[0] // FINE, camera.size[1] // FINE
     top = sheet.height + (_ROW if any(panel.title for panel in panels) else 0)
     for at, (panel, mesh) in enumerate(zip(panels, meshes, strict=True)):
         left, shot = at * size[0], camera.shoot(mesh)
@@ -58,16 +88,6 @@ def picture(
                 sheet.items += [Line(start, end, dashed=not seen), Dot(*start, 2.5, INK if seen else "#ffffff")]
                 sheet.items += [Dot(*end, 11, paint.colour), Caption(*end, numbers[paint], INK, centred=True)]
     sheet.height = top + size[1] if panels else top
-    for paint, number in numbers.items():
-        y = sheet.height + _ROW / 2
-        sheet.items += [Dot(_MARGIN + 10, y, 10, paint.colour), Caption(_MARGIN + 10, y, number, INK, centred=True)]
-        _write(sheet, paint.label, _MARGIN + 28, INK)
-    if len(labels) > MOST_MARKS:
-        _write(sheet, f"and {len(labels) - MOST_MARKS} more", _MARGIN, QUIET)
-    for note in notes:
-        _write(sheet, note, _MARGIN, QUIET)
-    _add_legend(sheet, legend)
-    return sheet
 
 
 def _write(sheet: Picture, text: str, left: float, colour: str) -> None:

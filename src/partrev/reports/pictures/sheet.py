@@ -16,6 +16,7 @@ class Picture:
     title: str = ""
     height: int = 0
     items: list[Item] = field(default_factory=list, repr=False)
+    marks: list[str] = field(default_factory=list)  # the labels of its numbered marks, in order
 
     def png(self) -> bytes:
         """Draw it as PNG."""

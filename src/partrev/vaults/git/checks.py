@@ -8,9 +8,9 @@ from partrev.base.errors import PartrevError
 from partrev.base.root import FOLDER
 from partrev.hooks.check_in import Standing, check_trees
 from partrev.hooks.gate.authors import one_edit
-from partrev.hooks.gate.policy import NAME
 from partrev.hooks.gate.verdict import Verdict
 from partrev.parts.reference_index import Index
+from partrev.repo.policy_file import NAME
 from partrev.vaults.git.messages import cleaned
 from partrev.vaults.git.objects import Git
 from partrev.vaults.git.pushes import arrivals, being_merged, edits_between, pulled

@@ -45,7 +45,7 @@ def check(look: Look, repository: Path | None, policy: Path | None) -> Iterator[
     """Check each trunk or branch that a commit changes, under its own accepted policy or else that at the top."""
     from partrev.hooks.check_in import Standing, check_trees
     from partrev.hooks.gate.authors import one_edit
-    from partrev.hooks.gate.policy import NAME
+    from partrev.repo.policy_file import NAME
 
     cache, edits = cache_for(look.repository).folder, one_edit(look.author, look.text("log"))
     for line, before, origin in look.lines():

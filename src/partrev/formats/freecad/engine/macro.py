@@ -1,5 +1,6 @@
 """Runs inside FreeCAD, never in partrev: does what job.json asks, and writes answer.json."""
 
+import html
 import json
 import os
 import time
@@ -11,6 +12,15 @@ from xml.etree import ElementTree
 import FreeCAD
 
 _QUIET_SECONDS = 0.5  # without a thread at work, after which every view has been projected
+# For each value of a title block: its word, and the names of its field in FreeCAD's templates, of all versions.
+_TITLE_BLOCK = {
+    "number": (
+        "No.",
+        "identificationnumber drawingnumber partnumber number num dn fcpartnumber sachnummer numplano номер",
+    ),
+    "letter": ("Rev.", "revisionindex revision rev fcrev version numerodiversione"),
+    "date": ("Date", "dateofissue issuedate date fcdate creationdate datedecreation datadicreazione датаутверждения"),
+}
 
 
 def main() -> None:
@@ -101,6 +111,8 @@ def drawn(documents: dict[str, Any], job: dict[str, Any], folder: Path) -> list[
     import TechDrawGui
 
     pages = [documents[job["drawing"]].getObject(name) for name in job["pages"]]
+    for page in pages:
+        fill_title_block(page, job["title_block"])
     shown = brought_up_to_date(documents, pages)
     settle()
     for each in shown:
@@ -112,6 +124,23 @@ def drawn(documents: dict[str, Any], job: dict[str, Any], folder: Path) -> list[
         settle()
         write[job["ending"]](page, str(folder / f"{at}{job['ending']}"))
     return [page.Label for page in pages]
+
+
+def fill_title_block(page: Any, values: dict[str, str]) -> None:
+    """Write into the template's own fields. What it has no field for goes into a line at the foot of the page."""
+    texts, unplaced = dict(getattr(page.Template, "EditableTexts", {})), []
+    for key, value in ((key, value) for key, value in values.items() if value):
+        word, names = _TITLE_BLOCK[key]
+        fields = [field for field in texts if "".join(filter(str.isalnum, field.lower())) in names.split()]
+        texts |= dict.fromkeys(fields, value)
+        unplaced += [] if fields else [f"{word} {value}"]
+    if texts and values:
+        page.Template.EditableTexts = texts
+    if unplaced:
+        line = page.Document.addObject("TechDraw::DrawViewAnnotation", "Release")
+        page.addView(line)
+        line.Text, line.TextSize = [html.escape("   ".join(unplaced))], 3
+        line.X, line.Y = page.PageWidth / 2, 5
 
 
 def settle() -> None:

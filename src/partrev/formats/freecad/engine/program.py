@@ -16,7 +16,7 @@ import psutil
 
 from partrev.base.system import IS_WINDOWS
 from partrev.base.words import shorten
-from partrev.parts.engine import Engine, EngineError, Page, Resaved
+from partrev.parts.engine import Engine, EngineError, Page, Resaved, TitleBlock
 
 DEFAULT_TIMEOUT = 120.0  # seconds
 
@@ -42,9 +42,18 @@ class FreeCADEngine(Engine):
             job = {"task": "measure", "files": copies, "drawing": path}
             return dict(self._run([self._found(), "--console"], folder, job)["results"])
 
-    def draw(self, files: Mapping[str, bytes], path: str, ending: str, pages: Sequence[str]) -> list[Page]:
+    def draw(
+        self, files: Mapping[str, bytes], path: str, ending: str, pages: Sequence[str], title_block: TitleBlock | None
+    ) -> list[Page]:
         with _copied(files) as (folder, copies):
-            job = {"task": "draw", "files": copies, "drawing": path, "pages": list(pages), "ending": ending}
+            job: dict[str, Any] = {
+                "task": "draw",
+                "files": copies,
+                "drawing": path,
+                "pages": list(pages),
+                "ending": ending,
+            }
+            job["title_block"] = title_block._asdict() if title_block else {}
             labels = self._run([self._with_window()], folder, job)["results"]
             return [Page(name, labels[at], (folder / f"{at}{ending}").read_bytes()) for at, name in enumerate(pages)]
 

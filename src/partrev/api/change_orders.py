@@ -1,0 +1,140 @@
+"""Change orders from Python: `Repository.change_orders`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from partrev.api.base import Paths, RepositoryBase
+from partrev.base.root import AnyPath
+
+if TYPE_CHECKING:
+    from partrev.impact.limits import Limits
+    from partrev.impact.results import Impact
+    from partrev.lifecycle.orders.order import ChangeOrder
+    from partrev.lifecycle.orders.steps import Assess, OrderSteps
+    from partrev.lifecycle.recording import Recorded
+
+Progress = Callable[[str], None] | None
+
+
+class ChangeOrders(RepositoryBase):
+    """The change orders of a repository, as one person works on them. A step that is not allowed raises `Refusal`."""
+
+    def __init__(self, start: AnyPath = ".", author: str | None = None) -> None:
+        super().__init__(start)
+        self._author = author
+
+    def open(
+        self, title: str, paths: Paths, *, reason: str = "", effective: str = "", from_serial: str = "", since: str = ""
+    ) -> ChangeOrder:
+        """Open an order for these files, and propose the others that belong in it.
+
+        `since` is the revision that stands for the old state of any file that was never released.
+        """
+        from partrev.lifecycle.orders.order import Terms
+
+        terms: dict[str, Any] = self._checked(
+            title=title, reason=reason, effective=effective, from_serial=from_serial, since=since
+        )
+        return self._steps().open(Terms(**terms), self._selection(paths))
+
+    def edit(self, number: str, *, add: Paths = (), drop: Paths = (), **terms: str | None) -> ChangeOrder:
+        """Add or drop files, or change any of the terms that `open` takes. That ends the order's review."""
+        return self._steps().edit(number, self._checked(**terms), self._selection(add), self._selection(drop))
+
+    def comment(self, number: str, text: str) -> ChangeOrder:
+        """Add a comment."""
+        return self._steps().comment(number, text)
+
+    def impact(
+        self, number: str, *, stock: AnyPath | None = None, limits: Limits | None = None, progress: Progress = None
+    ) -> Impact:
+        """Give the impact that the order holds. Before its review, or for a stock list, it is worked out anew."""
+        from partrev.lifecycle.orders.report import held_impact
+
+        order = self.get(number)
+        if order.submission and not order.changed_since and stock is None:
+            return held_impact(self.root, order)
+        return self._steps().impact(number, self._assess(stock, limits, progress))
+
+    def submit(
+        self,
+        number: str,
+        *,
+        stock: AnyPath | None = None,
+        limits: Limits | None = None,
+        message: str = "",
+        progress: Progress = None,
+    ) -> ChangeOrder:
+        """Put the order's files, as HEAD has them, in review with their impact."""
+        return self._steps().submit(number, self._assess(stock, limits, progress), message, progress)
+
+    def approve(self, number: str, *, role: str = "", message: str = "") -> ChangeOrder:
+        """Approve the exact bytes that are in review."""
+        return self._steps().approve(number, role, message)
+
+    def overrule(
+        self, number: str, path: AnyPath, action: str, reason: str, *, batch: int | None = None
+    ) -> ChangeOrder:
+        """Decide that a part's stock, or its nth batch, is to "use as is", "rework" or "scrap"."""
+        return self._steps().overrule(number, self._inside(path), action, batch, reason)
+
+    def reject(self, number: str, reason: str = "") -> ChangeOrder:
+        """End the review: the order is open again."""
+        return self._steps().reject(number, reason)
+
+    def cancel(self, number: str, reason: str = "") -> ChangeOrder:
+        """Close the order without a release."""
+        return self._steps().cancel(number, reason)
+
+    def release(
+        self, number: str, *, waive: str | None = None, progress: Progress = None
+    ) -> tuple[ChangeOrder, Recorded]:
+        """Give every item of an approved order its letter, or none. `waive` is the reason to let its faults go out."""
+        from partrev.hooks.callbacks import callbacks_for
+
+        return self._steps().release(number, waive, callbacks_for(self.root), progress)
+
+    def get(self, number: str) -> ChangeOrder:
+        """Give one order."""
+        from partrev.lifecycle.orders.order import order_in
+        from partrev.lifecycle.orders.seen import seen_here
+
+        with self._store() as store:
+            return seen_here(store, order_in(store, number))
+
+    def all(self) -> list[ChangeOrder]:
+        """List the orders, oldest first."""
+        from partrev.lifecycle.orders.order import orders_in
+        from partrev.lifecycle.orders.seen import seen_here
+
+        with self._store() as store:
+            return [seen_here(store, order) for order in orders_in(store).values()]
+
+    def _steps(self) -> OrderSteps:
+        from partrev.lifecycle.orders.steps import OrderSteps
+
+        return OrderSteps(self.root, self._author)
+
+    def _assess(self, stock: AnyPath | None, limits: Limits | None, progress: Progress) -> Assess:
+        from partrev.api.project import SOURCES
+        from partrev.impact.command import impact_of
+        from partrev.impact.project import ProjectFiles
+
+        options: dict[str, Any] = {"rebuild": True, "stock": stock, "limits": limits, "progress": progress, **SOURCES}
+        return lambda old, new: impact_of(ProjectFiles(self._start), [], [], trees=(old, new), **options)
+
+    def _checked(self, **terms: str | None) -> dict[str, str]:
+        from partrev.lifecycle.typed import bounded, filled_in, iso_date, one_line
+        from partrev.repo.revspec import resolve
+
+        with self._store() as store:
+            checks: dict[str, Callable[[str], str]] = {
+                "title": lambda text: one_line("the title", filled_in("the title", text)),
+                "reason": lambda text: bounded("the reason", text),
+                "effective": lambda text: text and iso_date(text),
+                "from_serial": lambda text: one_line("the serial number", text),
+                "since": lambda text: text and resolve(store.history, text),
+            }
+            return {name: checks[name](text) for name, text in terms.items() if text is not None}
