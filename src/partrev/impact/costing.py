@@ -44,7 +44,7 @@ def add_stock(
         lines = some([f"line {line}" for line in stock.nameless], 8)
         impact.not_checked.append(f"{stock.name}: {lines}: no part is named, so that stock is not counted")
         impact.uncounted += [f"line {line}" for line in stock.nameless]
-    densities = {}
+    densities, owners = {}, defaultdict(set)
     for row in stock.rows:
         paths = names.get(folded(row.part.replace("\\", "/").removeprefix("./")), [])
         if len(paths) != 1:
@@ -54,13 +54,16 @@ def add_stock(
             continue
         if row.density:
             densities[paths[0]] = _density(row, stock)
-        if part := parts.get(paths[0]):
-            part.owner = row.owner or part.owner
+        if (part := parts.get(paths[0])) and row.owner:
+            owners[paths[0]].add(row.owner)
         if row.quantity and (part or row.revision):
             own, disposition = properties(paths[0]), _of_batch(part, paths[0], row, since)
             cost = _own_cost(own, impact) if row.unit_cost is None else row.unit_cost
             facts = (disposition, row.owner, own.number, own.description)
             impact.stock.append(Batch(paths[0], row.quantity, cost, row.rework_cost, row.revision, *facts))
+    for path, (owner, *others) in owners.items():
+        if not others:  # batches in several hands do not say who owns the design
+            parts[path].owner = owner
     return densities
 
 

@@ -84,6 +84,9 @@ class Rebuilder:
         if part.path not in reach.new.tree.files:
             part.verdict, part.detail = "changes", "it is gone"
             return [], []
+        if part.kind == "drawing" and (part.old_path or part.path) not in reach.old.tree.files:
+            part.verdict, part.detail = "changes", "it is new"
+            return [], []
         if part.kind == "drawing" and part.drawings:
             return [], []
         if part.kind == "values":

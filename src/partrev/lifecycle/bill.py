@@ -196,7 +196,9 @@ class _RowMaker:
         """Those that were typed for a file come first, then its own. A label such as "Body" describes nothing."""
         is_whole, stem = self._is_whole(item), stem_of(item.path)
         is_plain = item.label.rstrip("0123456789") == item.name.rstrip("0123456789")
-        description = item.label if not is_plain else stem if is_whole else f"{stem}: {item.label}"
+        description = f"{stem}: {item.label}" if is_plain or is_whole else item.label
+        if is_whole and (is_plain or item.label.casefold() in stem.casefold()):
+            description = stem
         own = Properties() if item.problem else self.bills.properties_of(item.path, "" if is_whole else item.name)
         if is_whole and self._register:
             release = self._in_force.get(item.path) if self._as_released else None

@@ -72,6 +72,9 @@ def for_order(impact: Impact, order: ChangeOrder, root: Path) -> Impact:
     impact.heading = Heading(
         root.name, f"{order.id}: {terms.title}", authors, event.time[:10], {k: v for k, v in facts.items() if v}
     )
+    impact.title = impact.heading.change
+    for part in impact.parts:
+        part.released_as = order.letters.get(part.path, part.released_as)
     for overruling in order.overrulings if not order.changed_since else ():
         _overrule(impact, overruling)
     return impact

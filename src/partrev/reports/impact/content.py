@@ -55,7 +55,10 @@ def headline(impact: Impact) -> tuple[Tone, str]:
     subject = _joined([_count(*group) for group in groups if group[0]])
     what = "" if drawings or any(part.remade for part in parts) else " shape"
     sound = "No fault was found." if unsure else "All of it still builds, and nothing new collides."
-    return "warn", f"{subject} {'changes' if len(parts) == 1 else 'change'}{what}. {sound}{unsure}"
+    does = f"{'changes' if len(parts) == 1 else 'change'}{what}"
+    if all(part.detail.startswith("it is new") for part in parts):
+        does = f"{'is' if len(parts) == 1 else 'are'} new"
+    return "warn", f"{subject} {does}. {sound}{unsure}"
 
 
 def summary(impact: Impact) -> Iterator[str]:

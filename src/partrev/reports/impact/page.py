@@ -33,6 +33,7 @@ def page_values(impact: Impact, pictures: Mapping[str, Illustration] = {}) -> di
         if heading
         else {}
     )
+    owners = owners_table(impact, is_brief=True).without_empty_columns()
     is_priced = bool(impact.stock or impact.uncounted)
     brief = {
         "What goes wrong": [f"{path}: {text}" for path, text in faults(impact)],
@@ -41,7 +42,7 @@ def page_values(impact: Impact, pictures: Mapping[str, Illustration] = {}) -> di
     return {
         "title": f"{heading.project}: {heading.change}" if heading else impact.title,
         "change": heading.change if heading else impact.title,
-        "question": impact.title if heading and heading.change != impact.title and impact.trees is None else "",
+        "question": impact.title if heading and heading.change != impact.title else "",
         "facts": {name: value for name, value in facts.items() if value},
         "tone": tone,
         "verdict": verdict,
@@ -51,13 +52,13 @@ def page_values(impact: Impact, pictures: Mapping[str, Illustration] = {}) -> di
         else [f"No stock list was given. {line}" for line in stock_lines(impact)],
         "summary": list(to_do(impact)),
         "decisions": decisions(impact).without_empty_columns(),
-        "owners": owners_table(impact, is_brief=True).without_empty_columns(),
+        "owners": owners,
         "brief": {
             title: (lines[:_ON_THE_FIRST_PAGE], len(lines[_ON_THE_FIRST_PAGE:]))
             for title, lines in brief.items()
             if lines
         },
-        "tables": tables(impact),
+        "tables": [table for table in tables(impact) if table != owners],
         "pictures": {CHANGED: [(known_as(parts[path]), parts[path], picture) for path, picture in pictures.items()]},
         "diagrams": {AFFECTED: (_diagram(impact), _tree(impact))} if impact.affected else {},
     }

@@ -43,6 +43,8 @@ def impact_xlsx(impact: Impact) -> bytes:
         bold, wrapped = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
         report, files = book.add_worksheet("Report"), book.add_worksheet("Files")
         lines: list[tuple[Sequence[Cell], object]] = [([headline(impact)[1]], bold), ([impact.title], None)]
+        if heading := impact.heading:
+            lines += [([heading.project, heading.change, ", ".join(heading.authors), heading.date], None)]
         lines += [([line], None) for line in summary(impact)]
         for table in tables(impact):
             lines += [([], None), ([table.title], bold), (table.columns, bold), *((row, wrapped) for row in table.rows)]

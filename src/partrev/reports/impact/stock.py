@@ -67,7 +67,7 @@ def _gaps(impact: Impact) -> Iterator[str]:
             names = some(list(dict.fromkeys(map(known_as, batches))))
             yield f"Not counted: {amount(sum(each.quantity for each in batches))} {words}, of {names}."
     if impact.uncounted:
-        yield f"Not counted: stock that fits no one part here, which is {some(impact.uncounted)}."
+        yield f"Not counted: {some(impact.uncounted)} in the stock list, which could not be matched to one part."
     listed = {batch.path for batch in impact.stock}
     absent = [
         known_as(part) for part, made in dispositions(impact) if part.path not in listed and made.action != "use as is"
