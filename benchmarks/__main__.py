@@ -28,6 +28,7 @@ RUNS = {
     "joints": ("--members 1000", "--members 10000"),
     "links": ("--links 4302", "--links 43020"),
     "addon": ("--objects 500", "--objects 5000"),
+    "orders": ("--items 500", "--items 5000"),
 }
 
 parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)

@@ -8,7 +8,7 @@ from tests.transcript import run
 
 
 def make(freecadcmd, script, folder):
-    subprocess.run([freecadcmd, Path(__file__).with_name(script)], cwd=folder, check=True, capture_output=True)
+    subprocess.run([freecadcmd, Path(__file__).parent / script], cwd=folder, check=True, capture_output=True)
     return folder
 
 

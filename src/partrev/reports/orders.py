@@ -10,6 +10,8 @@ from partrev.reports.impact.content import headline, summary
 
 Line = tuple[str, str | None]
 
+_MOST_FAULTS = 10
+
 
 def standing(order: ChangeOrder) -> str:
     """Say where an order stands, and whose approval it awaits."""
@@ -37,11 +39,12 @@ def order_lines(order: ChangeOrder, impact: Impact | None) -> Iterator[Line]:
         yield f"Left out on purpose: {', '.join(terms.dropped.values())}", None
     if impact:
         yield from ((line, None) for line in (headline(impact)[1], *summary(impact)))
+    faults = [f"Waived by {name_of(each.by)}: {each.path}: {each.fault} ({each.reason})" for each in order.waivers]
     if order.submission and not order.ended and not order.changed_since:
-        yield from ((f"This will refuse the release: {fault}", "red") for fault in order.submission.faults)
-    yield from (
-        (f"Waived by {name_of(each.by)}: {each.path}: {each.fault} ({each.reason})", "red") for each in order.waivers
-    )
+        faults = [f"This will refuse the release: {fault}" for fault in order.submission.faults]
+    yield from ((line, "red") for line in faults[:_MOST_FAULTS])
+    if faults[_MOST_FAULTS:]:
+        yield f"`--json` lists the other {len(faults) - _MOST_FAULTS:,}.", "red"
     for each in order.approvals if not order.changed_since else ():
         yield f"Approved by {name_of(each.by)}{f' for {each.role}' if each.role else ''} on {each.time[:10]}.", "green"
 

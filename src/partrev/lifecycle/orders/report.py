@@ -13,6 +13,7 @@ from partrev.lifecycle.orders.order import ChangeOrder, OrderItem, Overruling
 from partrev.lifecycle.register import Register
 from partrev.lifecycle.snapshot import Snapshot
 from partrev.parts.file_tree import FileTree
+from partrev.parts.graph import Graph
 from partrev.repo.trees import revision_tree, stored_tree
 from partrev.repo.working import Content
 
@@ -36,12 +37,21 @@ def baseline_of(
 
 
 def trees_of(root: Path, revision: str, baseline: Mapping[str, str | None]) -> tuple[FileTree, FileTree]:
-    """Give the files before and after the change."""
-    new = revision_tree(root, revision)
+    """Give the files before and after the change.
+
+    A file outside the order that uses a new one has no old state either. It counts as new if the change reaches it
+    by another way too, and is left out of both if not.
+    """
+    graph = Graph(new := revision_tree(root, revision))
+    absent = [path for path, file in baseline.items() if file is None]
+    direct = [path for path in graph.walk(absent, deep=False) if path not in baseline]
+    outside = {*direct, *graph.walk(direct)} - baseline.keys()
+    reached = graph.walk(path for path, file in baseline.items() if file) if outside else {}
+    new = replace(new, files={path: file for path, file in new.files.items() if path not in outside or path in reached})
     old = stored_tree(
         root, {path: Content(file, "file") for path, file in baseline.items() if file}, "what was released"
     )
-    return new.taking(set(baseline), old), new
+    return new.taking({*baseline, *outside}, old), new
 
 
 def held_impact(root: Path, order: ChangeOrder) -> Impact:

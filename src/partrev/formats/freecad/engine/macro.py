@@ -129,9 +129,11 @@ def drawn(documents: dict[str, Any], job: dict[str, Any], folder: Path) -> list[
 def fill_title_block(page: Any, values: dict[str, str]) -> None:
     """Write into the template's own fields. What it has no field for goes into a line at the foot of the page."""
     texts, unplaced = dict(getattr(page.Template, "EditableTexts", {})), []
+    template = Path(page.Template.PageResult).read_text("utf-8", "replace") if texts else ""
+    drawn = [field for field in texts if f'editable="{field}"' in template]  # a field may outlive its template
     for key, value in ((key, value) for key, value in values.items() if value):
         word, names = _TITLE_BLOCK[key]
-        fields = [field for field in texts if "".join(filter(str.isalnum, field.lower())) in names.split()]
+        fields = [field for field in drawn if "".join(filter(str.isalnum, field.lower())) in names.split()]
         texts |= dict.fromkeys(fields, value)
         unplaced += [] if fields else [f"{word} {value}"]
     if texts and values:
