@@ -11,10 +11,10 @@ from pytest import approx
 
 from partrev import Repository, build
 from partrev.lifecycle import release_steps
-from tests.conftest import ROOT
 from tests.impact.versions import make
 from tests.lifecycle.product import FRAME, PIN, PLATE, become, commit, plate, released
-from tests.manual import block_with, blocks, play
+from tests.lifecycle.stand import PAGE, make_it_thinner, release_the_stand
+from tests.manual import blocks, play
 from tests.oracle.freecad import ask
 from tests.transcript import run
 
@@ -70,23 +70,10 @@ def test_a_stale_drawing_is_complete_only_with_a_waiver(folder, monkeypatch, is_
 
 def test_the_manual_carries_a_change_through_a_jointed_assembly(freecadcmd, tmp_path, monkeypatch):
     (stand := tmp_path / "stand").mkdir()
-    monkeypatch.chdir(make(freecadcmd, ROOT / "examples" / "make_stand.py", stand))
-    Path("partrev-policy.toml").write_text(blocks("docs/changes.md", "toml")[0])
-    Path("../stock.csv").write_text(block_with("docs/changes.md", "Rework cost,Owner"))
+    monkeypatch.chdir(stand)
+    release_the_stand(freecadcmd)
     run("config", "--global", "engine.freecad", freecadcmd)
-    become("Designer")
-    run("init")
-    run("commit", "-m", "Draw the stand")
-    first = Repository().change_orders().open("First release", "stand.FCStd").id
-    run("change", "submit", first)
-    for name in ("Checker", "Inspector"):
-        Repository().change_orders(name).approve(first)
-    run("change", "release", first)
-
-    def edit():
-        shutil.copytree("../thinner", ".", dirs_exist_ok=True)
-
-    play("".join(blocks("docs/changes.md", "console")), edit, lambda: become("Checker"), lambda: become("Inspector"))
+    play("".join(blocks(PAGE, "console")), make_it_thinner, lambda: become("Checker"), lambda: become("Inspector"))
 
     shutil.unpack_archive("100-003_B.zip", OUT)
     assert json.loads((OUT / "manifest.json").read_text())["complete"]

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-_FLAGS = [
+FLAGS = [
     *("--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"),
     *("--no-first-run", "--use-angle=swiftshader", "--enable-unsafe-swiftshader"),
 ]
@@ -16,7 +16,7 @@ def chromium():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=_FLAGS)
+        browser = playwright.chromium.launch(executable_path=program, args=FLAGS)
         yield browser
         browser.close()
 

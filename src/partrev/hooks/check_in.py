@@ -14,12 +14,14 @@ from partrev.hooks.gate.verdict import Verdict
 from partrev.hooks.gate.workshop import Workshop
 from partrev.hooks.rules import all_rules
 from partrev.parts.file_tree import FileTree
+from partrev.parts.reading import LazyMapping
 from partrev.repo import locks
 from partrev.repo.layout import open_store
 from partrev.repo.policy_file import NAME
 from partrev.repo.trees import revision_tree
 
 if TYPE_CHECKING:
+    from partrev.storage.records import Tree
     from partrev.storage.store import Store
 
 
@@ -36,15 +38,21 @@ class Standing:
         """Read it from the repository at `root`, if there is one, with the paths of a revision or of HEAD."""
         if root is None:
             return cls()
-        from partrev.lifecycle.orders.order import orders_in
         from partrev.repo.releases import states
 
         with open_store(root) as store:
             tree = store.history.tree(revision or store.history.head().revision)
             found = states(store, tree)
-            orders = {number: OrderCover(each.state, each.paths_in(tree)) for number, each in orders_in(store).items()}
         released = {path: state.letter for path, state in found.items() if state.letter}
+        orders = LazyMapping(lambda: _covers(root, tree))  # they hold whole reports, and few check-ins need them
         return cls(released, {path: lock.owner for path, lock in locks.held(root).items()}, orders)
+
+
+def _covers(root: Path, tree: Tree) -> dict[str, OrderCover]:
+    from partrev.lifecycle.orders.order import orders_in
+
+    with open_store(root) as store:
+        return {number: OrderCover(each.state, each.paths_in(tree)) for number, each in orders_in(store).items()}
 
 
 def check_trees(

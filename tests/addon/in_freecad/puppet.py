@@ -203,7 +203,8 @@ def click_in_view(*point):
     """Click where a point in space appears."""
     view = Gui.ActiveDocument.ActiveView
     x, y = view.getPointOnViewport(App.Vector(*point))
-    surface = view.graphicsView().viewport()
+    holder = view.graphicsView()  # PySide gives up the viewport with it
+    surface = holder.viewport()
     place = QtCore.QPoint(x, surface.height() - y)
     for step in (QtCore.QPoint(2, 2), QtCore.QPoint()):
         QTest.mouseMove(surface, place + step)
