@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from partrev.base.errors import PartrevError
 from partrev.base.words import counted
 from partrev.impact.results import Advice, Affected
+from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
 
 _MOST_LINES = 6
@@ -13,21 +14,23 @@ _MOST_LINES = 6
 def process_plan(part: Affected, old: FileTree, new: FileTree) -> Iterator[Advice]:
     """Check the plan of a part whose solids changed, or the plans of the parts whose annotations `part` is.
 
-    Only a sidecar declares a part as machined. A what-if shows in `part.bodies`, and not in the trees.
+    A sidecar, or tolerances in its own file, declare a part as machined.
+    A what-if shows in `part.bodies`, and not in the trees.
     """
     from partrev.machining.checking import check_subjects
     from partrev.machining.planning import Subject, shop_for
     from partrev.machining.results import VERDICTS
-    from partrev.parts.sidecar import parts_annotated_by, sidecar_of
+    from partrev.parts.sidecar import is_sidecar, parts_annotated_by, sidecar_of
 
-    if part.bodies:
-        is_machined = any(tree.find(sidecar_of(part.path)) for tree in (old, new))
-        paths = [part.path] if is_machined and all(part.bodies) else []
+    if is_own := not is_sidecar(part.path):
+        has_tolerances = part.path in new.files and bool(formats.of(part.path).annotations(new.part(part.path))[0])
+        has_sidecar = part.bodies and any(tree.find(sidecar_of(part.path)) for tree in (old, new))
+        paths = [part.path] if (has_tolerances or has_sidecar) and all(part.bodies or ()) else []
     else:  # a part that changes too has its own verdict
         paths = [path for path in parts_annotated_by(part.path, new.files) if old.files.get(path) == new.files[path]]
     for path in paths:
-        was = part.old_path if part.bodies and part.old_path else path
-        topic = "Process plan" if part.bodies else f"Process plan of {path}"
+        was = part.old_path if is_own and part.old_path else path
+        topic = "Process plan" if is_own else f"Process plan of {path}"
         try:
             sources, bodies = (old.part(was), new.part(path)), part.bodies or (None, None)
             before, after = (Subject.of(source, bodies=own) for source, own in zip(sources, bodies, strict=True))

@@ -95,7 +95,7 @@ def impact_between(
         Rebuilder(reach, old_graph, limits, disposition).rebuild(impact, progress)
         impact.affected += remade_by_sidecars(impact, reach, disposing=disposition)
         weigh(impact, lambda _: limits.density, lambda _: None)
-        for part in (p for p in impact.parts if disposition and (p.bodies or is_sidecar(p.path))):
+        for part in (p for p in impact.parts if disposition and (p.bodies or p.same_shape or is_sidecar(p.path))):
             if not formats.of(part.path).has_features and part.path in old.files:
                 part.changes = _changes_in_plain_solid(part.path, old, new)
             part.advice = tuple(process_plan(part, old, reach.new.tree))

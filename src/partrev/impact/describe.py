@@ -11,7 +11,7 @@ from partrev.impact.reach import Reach
 from partrev.impact.reached_file import ReachedFile
 from partrev.impact.results import Affected, Impact, Kind
 from partrev.impact.staleness import by_change, by_values
-from partrev.model.differences import PartDiff
+from partrev.model.differences import PMI_FIELD, PartDiff
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Model, is_page
 from partrev.parts import formats
@@ -167,6 +167,7 @@ def edits_in(diff: PartDiff) -> Iterator[str]:
     for feature in [feature for feature in changed if not feature.derived] or changed:
         own = [change.text for change in feature.changes if not change.derived]
         yield f"{feature.label}: {'; '.join(own)}" if own and not feature.side else feature.text
+    yield from (change.text for change in diff.document if change.field == PMI_FIELD)
     if not changed:
         yield from (change.text for change in diff.source_edits)
         yield from () if diff.compared else diff.not_compared

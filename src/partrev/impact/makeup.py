@@ -1,11 +1,13 @@
-"""Changes that leave a part's shape alone, and still make it another part: its material and its threads."""
+"""Changes that leave a part's shape alone, and still make it another part: its material, threads and tolerances."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 
+from partrev.base.words import some
 from partrev.impact.reach import Reach
 from partrev.impact.results import Affected, Disposition, Impact
+from partrev.parts import formats
 from partrev.parts.materials import material_of, threads_of
 from partrev.parts.sidecar import is_sidecar, parts_annotated_by
 from partrev.parts.tree_documents import TreeDocuments
@@ -23,6 +25,8 @@ def remade(
         return
     models, solids = (documents[0].model, documents[1].model), list(solids)
     sources = [version.tree.part(path) for version, path in (old, new)]
+    if old[0].tree.files[old[1]] != new[0].tree.files[new[1]] and (demands := formats.of(new[1]).new_demands(*sources)):
+        yield Disposition("unknown", f"it has to be inspected again, for {some(demands, 3, '; ', '; and ')}")
     for names in solids:
         of = f" of {labels.get(names[1], names[1])}" if solids[1:] else ""
         was, now = (material_of(*side).name for side in zip(sources, models, names, strict=True))

@@ -13,6 +13,7 @@ Side: TypeAlias = Literal["added", "removed"]
 
 PIN = "Pin"  # the field of a document's change, where a file that its release pins is another
 SOURCE_FIELD = "Source"  # the same, for an edit to the text of a program
+PMI_FIELD = "PMI"  # the same, for a dimension, tolerance, datum or note that a file states of its faces
 FOLLOWS_MOVE = "its references follow the move"  # the note on a file that was respelt for files that moved
 AS_PLACED = "each dimension has the value with which it was placed, since the file holds no later one"  # a note
 DRAGGED = "dragged on the page"  # the text of a change that only moves something about a drawing

@@ -248,6 +248,10 @@ class Format:
         """Give the dimensions and tolerances in the file itself, as `model.annotations`, and what was not read."""
         return [], []
 
+    def new_demands(self, old: "PartSource", new: "PartSource") -> list[str]:
+        """Name the changes to a file's own tolerances and notes that a piece made to the old file may not meet."""
+        return []
+
     def listed_faces(self, source: "PartSource") -> "tuple[FaceGraph, list[str]] | None":
         """Give the faces in the order in which the file lists them, and what was not read. None: ask the kernel."""
         return None

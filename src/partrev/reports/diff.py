@@ -9,6 +9,7 @@ from partrev.model.differences import (
     DRAGGED,
     FOLLOWS_MOVE,
     PIN,
+    PMI_FIELD,
     SOURCE_FIELD,
     Cause,
     Change,
@@ -45,7 +46,7 @@ def _tree(part: PartDiff, everything: bool) -> TextTree:
 
 
 def _document(part: PartDiff) -> list[TextTree]:
-    changes = (change for change in part.document if change.field != SOURCE_FIELD)
+    changes = (change for change in part.document if change.field not in (SOURCE_FIELD, PMI_FIELD))
     return [TextTree(change.text if change.field == PIN else f"document {change.text}") for change in changes]
 
 

@@ -61,6 +61,11 @@ class StepFormat(Format):
 
         return pmi_of(source)
 
+    def new_demands(self, old: "PartSource", new: "PartSource") -> list[str]:
+        from partrev.formats.step.compare.callouts import CalloutDiff
+
+        return [change.text for change in CalloutDiff(old.reading.model, new.reading.model).demands()]
+
     def listed_faces(self, source: "PartSource") -> "tuple[FaceGraph, list[str]] | None":
         from partrev.formats.step.manufacturing import listed_faces
 

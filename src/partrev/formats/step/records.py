@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 _STRING, _COMMENT = r"'[^']*+'(?:'[^']*+')*+", r"/\*.*?\*/"
 _RECORD = re.compile(rf"#(\d++)\s*+=\s*+((?:[^;'/]++|{_STRING}|{_COMMENT}|/)*+);|{_STRING}|{_COMMENT}", re.DOTALL)
@@ -11,12 +11,22 @@ _STRING_OR_COMMENT = re.compile(f"({_STRING})|{_COMMENT}", re.DOTALL)
 _FIRST_TYPE = re.compile(r"[\w!]++")
 _PARTIAL_TYPE = re.compile(r"(?:^\(|\))\s*+(\w++)\s*+(?=\()")
 _TOKEN = re.compile(rf"{_STRING}|#\d++|[-+]?\d++\.?\d*+(?:[Ee][-+]?\d++)?|\w++|\S")
+# The names of types are passed over: the lists that follow them say all.
+_PARAMETER = re.compile(rf"{_STRING}|#\d++|\.\w++\.|(?<![\w.])[-+]?\d++\.?\d*+(?:[Ee][-+]?\d++)?|[()$*]")
 _REFERENCES = re.compile(r"\((#\w+(?:,#\w+)+)\)")
 # The types whose lists are sets. In any other, such as a polyline or a system of datums, the order means something.
 _UNORDERED = re.compile(r"(REPRESENTATION|_MODEL|_SET|_SHELL|_FACE|_ASSIGNMENT|_CALLOUT|_PLANE|INVISIBILITY)$")
 _PRODUCT = re.compile(rf"#\d++\s*+=\s*+PRODUCT\s*+\((?:[^;']++|{_STRING})*+;".encode())
 _ESCAPE = re.compile(r"\\X2\\((?:[0-9A-F]{4})+)\\X0\\|\\X\\([0-9A-F]{2})|\\S\\(.)|\\\\")
 _ZERO = 1e-10
+
+
+class Reference(int):
+    """A parameter that is the number of another record."""
+
+
+class Text(str):
+    """A parameter that is a text. A plain `str` is an enumeration, with its dots."""
 
 
 class StepRecord(NamedTuple):
@@ -39,6 +49,20 @@ class StepRecord(NamedTuple):
     def texts(self) -> list[str]:
         """Its texts as people read them, with the escapes for letters beyond ASCII worked out."""
         return [_ESCAPE.sub(_unescaped, string).strip() for string in self.strings]
+
+    def parameters(self) -> dict[str, list[Any]]:
+        """Parse it into the parameters of each of its types. An unset one is None, and a typed one is a list."""
+        stack: list[list[Any]] = [[]]
+        for token in _PARAMETER.findall(self.text):
+            if token == "(":
+                stack[-1].append(inner := list[Any]())
+                stack.append(inner)
+            elif token == ")":
+                stack.pop()
+            else:
+                stack[-1].append(_parameter(token))
+        (lists,) = stack
+        return dict(zip(self.types, lists[0] if self.text.startswith("(") else lists, strict=True))
 
     @property
     def name(self) -> str:
@@ -64,6 +88,19 @@ def records_of(data: bytes) -> dict[int, StepRecord]:
 def product_records(data: bytes) -> list[StepRecord]:
     """Give the PRODUCT records alone, which is far quicker than to split all."""
     return list(records_of(b"".join(_PRODUCT.findall(data.replace(b"\r", b"").replace(b"\n", b"")))).values())
+
+
+def _parameter(token: str) -> Any:
+    match token[0]:
+        case "'":
+            return Text(_ESCAPE.sub(_unescaped, token[1:-1].replace("''", "'")))
+        case "#":
+            return Reference(token[1:])
+        case "$" | "*":
+            return None
+        case ".":
+            return token.upper()
+    return float(token)
 
 
 def _unescaped(found: re.Match[str]) -> str:

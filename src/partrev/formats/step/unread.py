@@ -8,7 +8,7 @@ from partrev.formats.step import entities
 from partrev.formats.step.records import Hashes, StepRecord, hash_of, records_of
 from partrev.model.feature import Value
 
-PMI = "dimensions, tolerances and notes (PMI)"
+PMI = "drawn or uncommon annotations (PMI)"
 PROPERTIES = "properties"
 _CONSTRUCTION = "construction points, axes and planes"
 _MATERIALS = "materials"
@@ -49,13 +49,13 @@ def topic(hashes: Collection[str], texts: Iterable[str], gists: Collection[str] 
     }
 
 
-def unread_in(data: bytes) -> dict[str, Value]:
-    """Give what a STEP file holds besides its shapes, by topic."""
-    return _File(records_of(data)).topics()
+def unread_in(data: bytes, read: Collection[int] = ()) -> dict[str, Value]:
+    """Give what a STEP file holds besides its shapes and the records that were `read` as callouts, by topic."""
+    return _File(records_of(data), read).topics()
 
 
 class _File:
-    def __init__(self, records: Mapping[int, StepRecord]) -> None:
+    def __init__(self, records: Mapping[int, StepRecord], read: Collection[int]) -> None:
         self._records = records
         self._by_type: dict[str, list[int]] = defaultdict(list)
         for number, record in records.items():
@@ -63,7 +63,8 @@ class _File:
                 self._by_type[kind].append(number)
         self._unread = self._unread_records()
         self._anchors = self._anchor_texts()
-        self._hashes = Hashes(records, self._anchors)
+        self._unread.difference_update(read)
+        self._hashes = Hashes(records, dict.fromkeys(read, "read") | self._anchors)
 
     def topics(self) -> dict[str, Value]:
         hashes: dict[str, list[str]] = defaultdict(list)
@@ -132,7 +133,9 @@ class _File:
         for link in self._of(["SHAPE_DEFINITION_REPRESENTATION"]) if aspects else ():
             if not definitions.isdisjoint(self._references(link)):
                 unread -= {link, *definitions.intersection(self._references(link))}
-        return unread - made - aspects
+        # Some name each aspect after its record's number, which the next export changes.
+        numbered = {n for n in self._of(["ID_ATTRIBUTE"]) if re.search(r"#\d", self._records[n].name)}
+        return unread - made - aspects - numbered
 
     def _closure(self, starts: Iterable[int], within: Collection[int]) -> set[int]:
         found = {number for number in starts if number in within}

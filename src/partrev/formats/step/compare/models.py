@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from partrev.diff.solids.phrases import Phrases
 from partrev.diff.words import Words
 from partrev.formats.step.compare.body import BodyDiff
+from partrev.formats.step.compare.callouts import CalloutDiff
 from partrev.formats.step.compare.entries import Entries
 from partrev.formats.step.compare.occurrences import (
     ModelBody,
@@ -32,7 +33,9 @@ def compare_solid_models(old: Model | None, new: Model | None, path: str) -> Par
         return PartDiff(path, features, state=state)
     differences, dropped = unread_differences(old, new)
     notes = (*found.notes(), *dropped)
-    return PartDiff(path, features, not_compared=tuple(differences), compared=not differences, notes=notes)
+    is_built = "unread" not in old.properties or "unread" not in new.properties  # bare solids, which have no callouts
+    callouts = () if is_built else tuple(CalloutDiff(old, new).changes())
+    return PartDiff(path, features, callouts, not_compared=tuple(differences), compared=not differences, notes=notes)
 
 
 class _Comparison:

@@ -1,6 +1,8 @@
 """Differences in what two files hold besides their shapes. Each topic has a hash, and some texts to name it by."""
 
 from partrev.base.words import some
+from partrev.formats.step.compare.callouts import redrawn
+from partrev.formats.step.unread import PMI
 from partrev.model.feature import Model, Value
 
 
@@ -12,6 +14,10 @@ def unread_differences(old: Model, new: Model) -> tuple[list[str], list[str]]:
     differences, notes = [], []
     for name in sorted(before.keys() | after.keys()):
         was, now = before.get(name), after.get(name)
+        is_same = was and now and was["gist"] == now["gist"]
+        if name == PMI and not (is_built or is_same) and (drawn := redrawn(old, new)):
+            differences.append(f"the drawn lines of {some(drawn, 5)} differ, and partrev does not read them")
+            continue
         if was and now:
             if was["gist"] != now["gist"]:
                 differences.append(f"its {name} differ{_texts(was, now)}, and partrev does not read them")
