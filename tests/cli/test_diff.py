@@ -88,9 +88,9 @@ def test_the_working_copy(history):
 
 
 def test_what_cannot_be_compared_is_named(history):
-    (history / "notes.txt").write_text("one")
+    (history / "notes.doc").write_text("\0one")
     run("commit", "-m", "Notes", cwd=history)
-    (history / "notes.txt").write_text("two")
+    (history / "notes.doc").write_text("\0two")
     (history / "pièces" / "a b.fcstd").write_bytes(OLD.read_bytes()[:999])
     parts = run("diff", "--json", cwd=history).json["parts"]
     assert [(part["changed"], len(part["not_compared"])) for part in parts] == [(True, 1), (True, 1)]

@@ -67,7 +67,7 @@ def opened(name):
 
 
 def test_every_registered_format_is_tried_here():
-    assert {formats.of(name) for name in FILES} == set(formats.every())
+    assert {formats.of(name) for name in FILES} == {each for each in formats.every() if not each.opaque}
 
 
 def test_a_plug_in_adds_no_public_member_to_the_interface():

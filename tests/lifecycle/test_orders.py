@@ -1,8 +1,15 @@
 """Change orders, from request to release."""
 
+import shutil
+from pathlib import Path
+
+import openpyxl
 import pytest
 
+from partrev import Repository
 from partrev.lifecycle.numbers import mentions, next_free
+from partrev.repo.releases import count_of, letter_of
+from tests.conftest import ROOT
 from tests.impact.projects import box, instance, linked, save_later
 from tests.lifecycle.product import (
     FRAME,
@@ -263,3 +270,28 @@ def test_a_slip_is_named(folder, arguments, cause):
 def test_a_mistake_in_the_policy_is_told_at_check_in(folder, text):
     folder.write({POLICY: text})
     assert "blocked [policy]" in refusal("commit", "-m", "Policy")
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_an_order_goes_on_from_the_releases_of_an_earlier_format(tmp_path, monkeypatch, number):
+    shutil.copytree(ROOT / "tests" / "fixtures" / f"format-{number}", tmp_path / ".partrev")
+    monkeypatch.chdir(tmp_path)
+    become("Designer")
+    run("restore", ".", "--force")
+    before = Repository().release_events()
+    had = Repository().release_states().get(PLATE)
+    Path(PLATE).write_bytes(plate(3))
+    Repository().commit("Thinner", checked=False)
+    assert released(PLATE)[PLATE] == letter_of(count_of(had.letter) + 1 if had and had.letter else 1)
+    assert Repository().release_events()[: len(before)] == before and Repository().verify().ok
+    for event in (event for event in before if event.event == "released"):
+        run("release", "export", f"{event.path}@{event.letter}", "-o", tmp_path / f"out-{before.index(event)}")
+
+
+def test_an_orders_words_stay_text_in_its_reports(folder):
+    title = "=HYPERLINK(1) <script>alert(1)</script> [a](b)"
+    number = run("change", "open", "-m", title, "--reason", title, PLATE, "--json").json["id"]
+    run("change", "impact", number, *(word for ending in ("html", "md", "xlsx") for word in ("-o", f"../r.{ending}")))
+    assert all("<script>" not in Path(f"../r.{ending}").read_text("utf-8") for ending in ("html", "md"))
+    cells = [cell for row in openpyxl.load_workbook("../r.xlsx")["Report"] for cell in row if title in str(cell.value)]
+    assert cells and all(cell.data_type == "s" for cell in cells)

@@ -111,8 +111,8 @@ def test_a_native_part_is_drawn_up_to_its_failure_with_no_material(tmp_path):
 
 def test_every_file_of_a_revision_is_in_the_page_and_the_picture(tmp_path):
     folder = Folder(tmp_path)
-    folder.commit({"gone.part.toml": plate(77, 2), "notes.txt": b"a", "cut.FCStd": OLD.read_bytes()})
-    folder.write({"gone.part.toml": None, "notes.txt": b"b", "cut.FCStd": b"PK", "new.FCStd": NEW.read_bytes()})
+    folder.commit({"gone.part.toml": plate(77, 2), "notes.doc": b"\0a", "cut.FCStd": OLD.read_bytes()})
+    folder.write({"gone.part.toml": None, "notes.doc": b"\0b", "cut.FCStd": b"PK", "new.FCStd": NEW.read_bytes()})
     said = run("diff", "--html", "../a.html", "--svg", "../a.svg", "--json", cwd=tmp_path)
     for text in ((tmp_path.parent / name).read_text(encoding="utf-8") for name in ("a.html", "a.svg")):
         assert all(part["path"] in text for part in said.json["parts"])

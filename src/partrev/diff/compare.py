@@ -3,15 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
+from pathlib import PurePath
 
 from partrev.base.errors import BadFileError, ReaderError
 from partrev.diff.classify import compare_trees
 from partrev.diff.file_pair import FilePair
 from partrev.diff.matching import shared_format
+from partrev.diff.plain_files import line_changes
 from partrev.model.differences import FOLLOWS_MOVE, Diff, PartDiff
 from partrev.model.feature import Model
 from partrev.parts import formats
 from partrev.parts.format import Format
+from partrev.parts.opaque import STAND_INS
 from partrev.parts.opening import in_usual_form, open_bytes
 from partrev.parts.part_source import PartSource
 from partrev.parts.reading import Alignment, Reading
@@ -29,7 +33,7 @@ def compare_sources(old: PartSource, new: PartSource) -> PartDiff:
     path, old, new = new.path, in_usual_form(old), in_usual_form(new)
     old_format, new_format = formats.of(old.path), formats.of(new.path)
     if not old_format.name and not new_format.name:
-        return PartDiff(path) if old.data == new.data else _uncompared(path, "it is not a part that partrev reads")
+        return PartDiff(path) if old.data == new.data else _compare_plain_files(old, new)
     _read_ahead([old, new])
     shape_only = next((each for each in (new_format, old_format) if not each.dialect.has_history), None)
     was, now = (_read_as(shape_only, source) for source in (old, new))
@@ -74,6 +78,34 @@ def _compare_pair(pair: FilePair) -> PartDiff:
         return compare_readings(old, new, pair.path)
     except (BadFileError, ReaderError) as error:
         return _uncompared(pair.path, error.cause_in(pair.path))
+
+
+def _compare_plain_files(old: PartSource, new: PartSource) -> PartDiff:
+    """Text by its lines, and another system's part by the STEP export beside it."""
+    opaque = formats.opaque(new.path)
+    if not opaque or opaque.kind == "file":
+        lines = line_changes(new.path, old.data, new.data)
+        return (
+            PartDiff(new.path, document=lines)
+            if lines
+            else _uncompared(new.path, "it is not a part that partrev reads")
+        )
+    found, before, after = _uncompared(new.path, opaque.why), _export_beside(old), _export_beside(new)
+    if not (before and after):
+        return found
+    name = PurePath(after.path).name
+    if before.data == after.data:
+        return _uncompared(new.path, f"{opaque.why}, and its export {name} has not changed with it")
+    export = compare_sources(before, after)
+    unread = (f"all but its export {name}: {opaque.why}", *export.not_compared)
+    return replace(export, path=new.path, not_compared=unread, compared=False)
+
+
+def _export_beside(source: PartSource) -> PartSource | None:
+    for name in (PurePath(source.path).stem + spelt for ending in STAND_INS for spelt in (ending, ending.upper())):
+        if (data := source.neighbour(name)) is not None:
+            return open_bytes(str(PurePath(source.path).with_name(name)), partial(bytes, data), source.neighbour)
+    return None
 
 
 def _after_the_moves(pair: FilePair, old: PartSource) -> PartSource | None:

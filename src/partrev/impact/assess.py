@@ -14,6 +14,7 @@ from partrev.impact.limits import Limits
 from partrev.impact.moves import Moved, as_if_moved
 from partrev.impact.reach import Reach
 from partrev.impact.results import Impact
+from partrev.impact.stand_ins import take_from_stand_ins
 from partrev.impact.what_if import require_sound_settings, written_with
 from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
@@ -99,10 +100,12 @@ def impact_between(
             if not formats.of(part.path).has_features and part.path in old.files:
                 part.changes = _changes_in_plain_solid(part.path, old, new)
             part.advice = tuple(process_plan(part, old, reach.new.tree))
+    impact.rebuilt = rebuild
+    take_from_stand_ins(impact, reach.graph, disposing=disposition)
     reached = {part.path for part in impact.parts}
     only_moved = (part for part in moved.listed(rebuilt=rebuild) if part.path not in reached)
     impact.changed += [part for part in only_moved if within is None or part.path in within]
-    return replace(impact, rebuilt=rebuild, assumptions=limits.assumptions)
+    return replace(impact, assumptions=limits.assumptions)
 
 
 def _changes_in_plain_solid(path: str, old: FileTree, new: FileTree) -> tuple[str, ...]:

@@ -106,6 +106,7 @@ def _by_name(trees: list[FileTree], numbers: Mapping[str, str]) -> dict[str, lis
     ways = (
         [(stem_of(path), path) for path in paths],
         [(stem_of(path), path) for path in designs],
+        [(stem_of(path), path) for path in designs if not formats.opaque(path)],
         [(path[: path.rfind("/") + 1] + stem_of(path), path) for path in designs if "/" in path],
         [(path.rpartition("/")[2], path) for path in paths],
         list(numbers.items()),

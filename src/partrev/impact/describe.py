@@ -11,6 +11,7 @@ from partrev.impact.reach import Reach
 from partrev.impact.reached_file import ReachedFile
 from partrev.impact.results import Affected, Impact, Kind
 from partrev.impact.staleness import by_change, by_values
+from partrev.impact.stand_ins import unseen_users
 from partrev.model.differences import PMI_FIELD, PartDiff
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Model, is_page
@@ -74,6 +75,7 @@ def describe(reach: Reach, old_graph: Graph, title: str) -> Impact:
         Problem("unreadable", path, "", f"it cannot be read: {why}") for path, why in unread if path not in named
     ]
     unknowns = reach.graph.unknowns(skip={problem.path for problem in broken})
+    unknowns += unseen_users(reach.graph, reach.touched)
     return Impact(title, _with_moves(changed, reach), affected, broken, not_checked=unknowns, of_a_change=True)
 
 
@@ -121,12 +123,14 @@ def _saved_values_differ(path: str, reach: Reach) -> bool:
 
 def _described(path: str, reach: Reach) -> Affected:
     change = reach.touched[path]
-    features = change.features()
+    features, sources = change.features(), [edge.target for edge in reach.graph.out.get(path, ())]
+    kind = kind_of(path, reach.graph, reach.new, lambda: change.model if change.model.features else change.old_model)
+    is_stand_in = not change.cause and any(reach.graph.stand_in(source) == path for source in sources)
     return Affected(
         path,
         tuple(reach.chain(path))[::-1],
         _reason(path, change, reach),
-        kind_of(path, reach.graph, reach.new, lambda: change.model if change.model.features else change.old_model),
+        "part" if is_stand_in else kind,
         causes=tuple(reach.causes(path)),
         features=tuple(feature.title for feature in features if feature.kind != "origin"),
         drawings=tuple(feature.title for feature in features if is_page(feature)),
@@ -146,6 +150,8 @@ def kind_of(path: str, graph: Graph, version: TreeDocuments, read: Callable[[], 
     edges, form = graph.out.get(path, []), formats.of(path)
     if edges and edges[-1].how == "export":
         return "export"
+    if opaque := formats.opaque(path):
+        return "part" if opaque.kind == "file" and graph.stand_in(path) else opaque.kind
     if form.holds != "part" or not form.has_members:
         return form.holds
     members = version.members(path, model := read())

@@ -47,7 +47,7 @@ class Rebuilder:
 
     def rebuild(self, impact: Impact, progress: Callable[[str], None] | None = None) -> None:
         """Give each part of the impact its verdict. A worker takes a second to start, so a few parts share one."""
-        parts = [part for part in impact.parts if part.kind not in ("export", "file")]
+        parts = [part for part in impact.parts if part.kind not in ("export", "file") and not formats.opaque(part.path)]
         broken = {problem.path: problem.text for problem in impact.broken if problem.kind not in ("circular", "link")}
         graph, limits = self._reach.graph, self._limits
 

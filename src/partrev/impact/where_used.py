@@ -1,6 +1,7 @@
 """What depends on a file, from the graph alone."""
 
 from partrev.impact.results import Affected, Impact, Kind
+from partrev.impact.stand_ins import unseen_users
 from partrev.parts.graph import Graph
 
 
@@ -13,4 +14,6 @@ def dependents(graph: Graph, path: str) -> Impact:
         kind: Kind = "export" if edge.how == "export" else "file"
         affected.append(Affected(other, chains[other], edge.reason, kind, features=tuple(edge.features)))
     broken = [problem for problem in graph.problems(chains) if problem.kind != "unreadable"]
-    return Impact(f"What depends on {path}", [], affected, broken, not_checked=graph.unknowns())
+    return Impact(
+        f"What depends on {path}", [], affected, broken, not_checked=[*graph.unknowns(), *unseen_users(graph, [path])]
+    )

@@ -171,6 +171,7 @@ class _RowMaker:
 
     def _made(self, item: Item) -> BillRow:
         properties, notes = self._properties(item), [item.problem] if item.problem else []
+        notes += [f"as its export {item.stand_in} has it"] if item.stand_in else []
         if item.mirrored:  # to order it by its number would bring the wrong hand
             notes += [f"the mirror image of {properties.number}"] if properties.number else []
             properties = properties._replace(number="", description=f"{properties.description} (mirrored)")

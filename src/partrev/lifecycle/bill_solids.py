@@ -33,6 +33,7 @@ class ItemSolids:
 
     def weighed(self, item: Item, density_of: Callable[[str], float | None]) -> tuple[str, float | None, str]:
         """Give a part's material, its mass in kg if its density is known, and why that could not be worked out."""
+        item = self._bills.of(item.stand_in) if item.stand_in else item
         source = self._documents.source(item.path) if is_buildable(item.path) else None
         if source is None:
             return "", None, ""
@@ -53,6 +54,7 @@ class ItemSolids:
 
     def bodies(self, item: Item) -> list[Body]:
         """Give a part's solids. Raises where it has none."""
+        item = self._bills.of(item.stand_in) if item.stand_in else item
         if not is_buildable(item.path) or item.problem:
             raise PartrevError("it has no solid")
         if item.name and (held := self._held(item.path)):

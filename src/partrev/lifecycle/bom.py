@@ -11,6 +11,7 @@ from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
 from partrev.parts import formats
 from partrev.parts.exports import stem_of
+from partrev.parts.graph import Graph
 from partrev.parts.members import MAX_DEPTH, Members
 from partrev.parts.properties import Properties
 from partrev.parts.tree_documents import TreeDocuments
@@ -29,6 +30,7 @@ class Item:
     items: tuple[Item, ...] = ()
     mirrored: bool = False
     problem: str = ""  # why nothing is known of it
+    stand_in: str = ""  # of a file that partrev cannot read, the export that tells of it
 
     @property
     def key(self) -> tuple[str, str, bool]:
@@ -67,7 +69,7 @@ class Item:
         return sorted(whole(self), key=lambda item: item.key)
 
     def to_json(self) -> dict[str, Any]:
-        return {word: value for word, value in vars(self).items() if word != "items"}
+        return {word: value for word, value in vars(self).items() if word not in ("items", "stand_in")}
 
 
 class BomChange(NamedTuple):
@@ -121,6 +123,8 @@ class Bills:
 
     def properties_of(self, path: str, name: str = "") -> Properties:
         """Give the properties that a file itself has for one of its objects, or for the whole."""
+        if not name and formats.opaque(path) and (export := self.of(path).stand_in):
+            return self.properties_of(export)
         found = Properties()
         with suppress(PartrevError):  # its bill or its build says why it does not read
             if source := self._version.source(path):
@@ -158,6 +162,12 @@ class Bills:
             elsewhere = self._version.tree.moved_to(path)
             problem = f"it seems to have moved to {elsewhere}" if elsewhere else "the file is missing"
             return [replace(item, problem=problem)]
+        if not name and (opaque := formats.opaque(path)) and opaque.kind != "file":
+            if export := Graph(self._version.tree, [path]).stand_in(path):
+                return [replace(item, items=self.of(export).items, stand_in=export)]
+            return [
+                replace(item, problem=f"{opaque.why}, and it has no STEP export") if opaque.kind != "part" else item
+            ]
         try:
             members = self.members_of(path)
         except PartrevError as error:

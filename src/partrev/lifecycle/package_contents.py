@@ -22,6 +22,7 @@ from partrev.parts.drawing import drawing_file, pages_of
 from partrev.parts.engine import TitleBlock
 from partrev.parts.exports import stem_of
 from partrev.parts.file_tree import FileTree
+from partrev.parts.opaque import Opaque
 from partrev.parts.part_source import PartSource
 from partrev.parts.prepare import is_buildable
 from partrev.parts.sidecar import is_sidecar
@@ -71,6 +72,7 @@ class Contents:
         self._tree = FileTree({path: file.sha256 for path, file in self._files.items()}, self._data.__getitem__)
         self.waivers = tuple(dict.fromkeys(waiver for each in self._releases.values() for waiver in each.waivers))
         self.members = {f"files/{path}": data for path, data in self._data.items()} if with_sources else {}
+        self._stale: dict[str, str] = {}
         self._taken: set[str] = set()
         self.left_out: list[str] = []  # exports that are stale, each with the reason
 
@@ -79,7 +81,7 @@ class Contents:
         snapshot, files = self._snapshot, []
         in_revision = {path for path, file in self._files.items() if snapshot.tree.files.get(path) == file.sha256}
         unpinned = self._unpinned_exports(in_revision)
-        stale = {
+        stale = self._stale = {
             each.path: each.text
             for each in stale_at(self._root, snapshot.revision, snapshot.tree, {*in_revision, *unpinned})
         }
@@ -135,6 +137,8 @@ class Contents:
             if self._with_sources and (file.export or not file.number):
                 return replace(file, step=f"files/{file.path}")
             return replace(file, step=file.export or self._add_step(file, self._data[file.path]))
+        if (opaque := formats.opaque(file.path)) and opaque.kind in ("part", "assembly"):
+            return self._with_stand_in(file, opaque)
         if not is_buildable(file.path) or self._is_drawing(file.path):
             return file
         source = self._source(file.path)
@@ -145,6 +149,14 @@ class Contents:
         if data is None:
             return file.noted("; ".join(["no STEP: it holds no solid", *notes]))
         return replace(file, step=self._add_step(file, data)).noted("; ".join(notes))
+
+    def _with_stand_in(self, file: PackedFile, opaque: Opaque) -> PackedFile:
+        export = self._snapshot.graph.stand_in(file.path)
+        if opaque.kind == "assembly":
+            file = file.noted(f"the files that it may use are not pinned, since {opaque.why}")
+        if not export or (export in self._stale and export not in self._files):
+            return file.noted(f"no STEP: {opaque.why}, and it has no STEP export that is up to date", failed=True)
+        return replace(file, step=self._add_step(file, self._data.get(export) or self._snapshot.tree.read(export)))
 
     def _add_step(self, file: PackedFile, data: bytes) -> str:
         if file.number and file.letter:

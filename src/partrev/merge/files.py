@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from partrev.base.errors import BadFileError, PartrevError, ReaderError
+from partrev.merge.plain_text import merge_plain_text
 from partrev.model.conflicts import Conflict, Decisions, Resolutions, Side, other
 from partrev.parts import formats
 from partrev.parts.merge_task import MergeTask
@@ -72,6 +73,8 @@ def _merged_by_format(task: MergeTask) -> bytes:
     form = formats.merger_of(task.path)
     if task.only is not None and not form.merges_by_feature:
         raise PartrevError("it has no features that can be taken one by one", "Take the whole file.", path=task.path)
+    if not form.name and (text := merge_plain_text(task)) is not None:
+        return text
     collecting = gc.isenabled()
     gc.disable()  # all that is made here lives to the end, and the collector would walk it again and again
     try:

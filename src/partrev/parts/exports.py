@@ -23,6 +23,11 @@ _SAVERS = formats.endings_where(lambda each: each.saves_results)
 _EXPORTS = (*DRAWN, *_MESHES, *formats.endings_where(lambda each: not each.has_features))
 
 
+def is_export(path: str) -> bool:
+    """Tell whether a file is of a kind that parts are exported to."""
+    return path.lower().endswith(_EXPORTS)
+
+
 def around_copies(paths: Collection[str]) -> list[str]:
     """List the files that could be stale or declare exports, and the parts that an export may be named after."""
     endings = (*_SAVERS, DECLARATIONS, *_EXPORTS)
@@ -42,7 +47,9 @@ def by_name(tree: FileTree, summaries: Mapping[str, Summary]) -> Iterator[tuple[
             for name in dict.fromkeys((stem, *(f"{stem}-{body}" for body in summary.bodies))):
                 parts[folded(name)].append(path)
     for export in exports:
-        nearness = {path: _nearness(export, path) for path in parts.get(folded(stem_of(export)), ())}
+        alike = parts.get(folded(stem_of(export)), ())
+        readable = [path for path in alike if not formats.opaque(path)]
+        nearness = {path: _nearness(export, path) for path in readable or alike}
         yield from ((export, path) for path, near in nearness.items() if near == max(nearness.values()))
 
 

@@ -1,6 +1,6 @@
 """The interface between partrev and a file format."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 from partrev.base.errors import BadFileError, PartrevError
@@ -8,6 +8,7 @@ from partrev.base.paths import beside
 from partrev.model.dialect import NEUTRAL
 from partrev.model.feature import Model
 from partrev.parts.edited import Edited
+from partrev.parts.opaque import Opaque
 from partrev.parts.properties import Properties
 from partrev.parts.reading import Alignment, Neighbour, Reading
 from partrev.parts.references import FileReference, Location, Summary, Surroundings
@@ -148,6 +149,7 @@ class Format:
     has_members = False  # its files may place parts, as an assembly does
     has_occurrences = False  # its files are built as one solid, and yet may list an assembly's parts for a bill
     source_endings: tuple[str, ...] = ()  # of its files from which others are exported
+    opaque: Mapping[str, Opaque] = {}  # by ending, the plain files that make parts in a way that partrev cannot read
     library_endings: tuple[str, ...] = ()  # of plain files that its files include, and that may include others
 
     @property

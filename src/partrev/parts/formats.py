@@ -11,6 +11,7 @@ from pathlib import Path
 from partrev.base.errors import BadFileError, PartrevError, ReaderError
 from partrev.model.feature import Model
 from partrev.parts.format import Format
+from partrev.parts.opaque import Opaque
 from partrev.parts.reading import Neighbour, NoShapeError, Reading
 
 # Raise it whenever a reader would give another model for the same bytes.
@@ -29,6 +30,7 @@ _REGISTER = {
     "openscad": ("partrev.formats.openscad.format", ".scad .csg"),
     "step": ("partrev.formats.step.format", ".step .stp .stpz .iges .igs .brep .brp"),
     "mesh": ("partrev.formats.mesh.format", ".stl .3mf"),
+    "foreign": ("partrev.formats.foreign.format", ""),
 }
 
 
@@ -59,6 +61,12 @@ _FORMATS = {ending.lower(): name for name, (_, listed) in reversed(_REGISTER.ite
 # Part of FreeCAD's registration, since `status` asks it of every file and loads no plug-in.
 # Its backups are part.20240101-120000.FCBak, part.FCStd1, and part.FCStd.<uuid> while a save is under way.
 _BACKUP = re.compile(r"\.(fcbak|fcstd\d+|fcstd\.[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12})$", re.IGNORECASE)
+# The locks and backups of SOLIDWORKS, Inventor and Creo.
+_FOREIGN_BACKUP = re.compile(
+    r"(^|/)(~\$[^/]*|Backup (\(\d+\) )?of [^/]*\.sld\w+|lockfile\.lck"
+    r"|OldVersions/[^/]*\.i(pt|am|dw|pn)|trail\.txt\.\d+)$|\.swbak$",
+    re.IGNORECASE,
+)
 
 
 def format_of(path: str) -> str | None:
@@ -73,7 +81,18 @@ def format_of(path: str) -> str | None:
 
 def is_backup(path: str) -> bool:
     """Tell whether a CAD program made this file beside a part, for its own safety."""
-    return bool(_BACKUP.search(path))
+    return bool(_BACKUP.search(path) or _FOREIGN_BACKUP.search(path))
+
+
+def opaque(path: str) -> Opaque | None:
+    """Say what a file is, if it makes a part in a way that partrev cannot read. Creo numbers its saves: part.prt.7."""
+    stem, _, ending = path.lower().rpartition(".")
+    return _opaque_endings().get("." + (stem.rpartition(".")[2] if ending.isdigit() else ending)) if stem else None
+
+
+@cache
+def _opaque_endings() -> dict[str, Opaque]:
+    return {ending: what for each in every() for ending, what in each.opaque.items()}
 
 
 def endings() -> list[str]:

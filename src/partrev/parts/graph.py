@@ -15,6 +15,7 @@ from partrev.base.words import some
 from partrev.parts import exports, formats
 from partrev.parts.file_tree import FileTree
 from partrev.parts.format import Format
+from partrev.parts.opaque import STAND_INS
 from partrev.parts.reference_index import Index, summarise
 from partrev.parts.references import FileReference, Location, Problem, Read, Summary, Surroundings
 
@@ -89,6 +90,15 @@ class Graph:
     def users(self, path: str, deep: bool = True) -> list[str]:
         """List the files that use this one, at any depth if `deep`."""
         return list(self.walk([path], deep=deep))
+
+    def stand_in(self, path: str) -> str:
+        """Find the STEP export of a file that partrev cannot read. Empty where there is none."""
+        exports = (edge.path for edge in self.into.get(path, ()) if edge.how == "export")
+        return (
+            min((each for each in exports if each.lower().endswith(STAND_INS)), default="")
+            if formats.opaque(path)
+            else ""
+        )
 
     def spellings(self, path: str) -> dict[str, str | None]:
         """Give the paths by which a file refers to others, each with the file that it leads to."""

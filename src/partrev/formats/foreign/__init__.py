@@ -1,0 +1,1 @@
+"""Files that make parts, and that partrev cannot read: those of other CAD systems, and scripts."""
