@@ -2,6 +2,8 @@
 
 import csv
 import html
+import itertools
+import re
 from math import pi
 from pathlib import Path
 
@@ -9,7 +11,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from partrev.formats.step.records import product_records
+from partrev.formats.step.records import records_typed
 from partrev.parts.properties import Properties
 from tests.lifecycle.product import FRAME, MACHINE, PIN, PLATE, POLICY, commit, plate, released
 from tests.step.test_assemblies import machine
@@ -91,10 +93,25 @@ def test_a_step_assembly_lists_its_occurrences(folder):
     assert Path("../bill.html").read_text("utf-8").count("<img") == 3
 
 
+def test_a_product_is_one_row_whatever_its_uses_are_called_and_wherever_it_lies(folder):
+    data, count = machine(folder.root / "machine.step").read_text("utf-8"), itertools.count()
+    data = re.sub(r"(USAGE_OCCURRENCE\('\d+',\s*)'[^']*'", lambda found: f"{found[1]}'use {next(count)}'", data)
+    records = records_typed(data.encode(), ["PRODUCT", "PRODUCT_DEFINITION_FORMATION", "PRODUCT_DEFINITION"])
+    number = next(number for number, record in records.items() if record.name == "Bar")
+    for _ in range(2):  # to its formation, and on to its definition
+        number = next(other for other, record in records.items() if record.references[0] == number)
+    elsewhere = f"#9001=DOCUMENT_FILE('bar.step','','',$,'',$);#9002=APPLIED_DOCUMENT_REFERENCE(#9001,'',(#{number}));"
+    head, end, tail = data.rpartition("ENDSEC;")
+    Path("machine.step").write_text(head + elsewhere + end + tail, "utf-8")
+    found = {row["Description"]: row for row in rows("machine.step", "--flat", "--density", "1000")}
+    assert {name: row["Quantity"] for name, row in found.items()} == {"bar": "1", "Gehäuse": "1", "Pin": "4"}
+    assert found["bar"]["Notes"] == "the file is missing" and float(found["Pin"]["Mass"]) > 0
+
+
 def test_a_files_own_number_is_used_until_one_is_typed(folder):
     run("build", PLATE, "-o", "bought.step")
     data = Path("bought.step").read_bytes()
-    (product,) = product_records(data)
+    (product,) = records_typed(data, ["PRODUCT"]).values()
     numbered = data.replace(f"PRODUCT('{product.strings[0]}'".encode(), rb"PRODUCT('\X2\00D8\X0\-6204'")
     commit(folder, {"bought.step": numbered, "twin.step": numbered})
     assert run("release", "issue", "bought.step", "--json").json["events"][-1]["number"] == "Ø-6204"

@@ -281,6 +281,7 @@ def test_an_order_goes_on_from_the_releases_of_an_earlier_format(tmp_path, monke
     before = Repository().release_events()
     had = Repository().release_states().get(PLATE)
     Path(PLATE).write_bytes(plate(3))
+    Path("plate.pdf").write_bytes(b"3 thick")
     Repository().commit("Thinner", checked=False)
     assert released(PLATE)[PLATE] == letter_of(count_of(had.letter) + 1 if had and had.letter else 1)
     assert Repository().release_events()[: len(before)] == before and Repository().verify().ok

@@ -81,7 +81,7 @@ def _print_differences(old: Bill, new: Bill, as_json: bool) -> None:
 
 
 def _named(row: BillRow) -> str:
-    name = " ".join(filter(None, (row.properties.number, row.properties.description)))
+    name = " ".join(filter(None, dict.fromkeys(row.properties[:2])))
     return f"{name}  ({row.item.path}{f'@{row.letter}' if row.letter else ''})" + (
         f": {row.item.problem}" if row.item.problem else ""
     )

@@ -123,7 +123,7 @@ def bill_of(source: BillSource, *, flat: bool, densities: Densities | None) -> B
     parts = [maker.row(0, item) for item in whole.flat()]
     rows = parts if flat else [maker.row(level, item) for level, item in whole.rows()]
     top = maker.row(0, whole).properties
-    return Bill(f"{top.number} {top.description}, {source.moment}".strip(), flat, rows, parts, maker.solids)
+    return Bill(f"{' '.join(dict.fromkeys(top[:2]))}, {source.moment}".strip(), flat, rows, parts, maker.solids)
 
 
 class _RowMaker:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from partrev.base.errors import PartrevError
 from partrev.lifecycle.bom import Bills, Item
+from partrev.model.density import Material
 from partrev.parts import formats
 from partrev.parts.graph import Graph
 from partrev.parts.materials import material_of
@@ -38,13 +39,15 @@ class ItemSolids:
         if source is None:
             return "", None, ""
         members = self._bills.members_of(item.path)
-        name, density = material_of(source, members.model if members else None, item.name)
-        if item.name and formats.of(item.path).has_occurrences:  # such a file names the materials of all its parts
-            name = ""
+        is_built = formats.of(item.path).has_members or not item.name  # else it is one of a file's occurrences
+        model = members.model if members and formats.of(item.path).has_members else None
+        name, density = material_of(source, model, item.name) if is_built else Material()
         if not (density := density or density_of(item.path)):
             return name, None, ""
-        volume = members.volume(members.model[item.name]) if members and item.name else None
         try:
+            volume = members.volume(members.model[item.name]) if members and not is_built else None
+            if volume is None and not is_built:
+                raise PartrevError("its solid was not found")
             if volume is None:
                 part, names = self._solids(item)
                 volume = sum(part.solids[each].volume for each in names)
@@ -57,15 +60,16 @@ class ItemSolids:
         item = self._bills.of(item.stand_in) if item.stand_in else item
         if not is_buildable(item.path) or item.problem:
             raise PartrevError("it has no solid")
-        if item.name and (held := self._held(item.path)):
-            return [body for body in held[0] if body.name.partition(".")[0] == item.name]
+        if item.name and (held := self._held(item.path)) and (members := self._bills.members_of(item.path)):
+            shown = members.shown_as(members.model[item.name])
+            return [body for body in held[0] if body.name.partition(".")[0] == shown]
         part, names = self._solids(item)
         return [part.bodies[name] for name in names]
 
     def _solids(self, item: Item) -> tuple[BuiltPart, list[str]]:
         members = self._bills.members_of(item.path)
         if item.name and members and members.is_assembly(members.model[item.name]):
-            raise PartrevError("it is bought as an assembly")
+            raise PartrevError("it is an assembly whose parts are not listed")
         part = self._built.shapes(item.path)
         if item.name and item.name not in part.solids and not part.failures:  # as the hidden source of a link is not
             part = self._with(item.path, item.name)

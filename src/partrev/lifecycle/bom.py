@@ -98,7 +98,7 @@ class Bills:
         self._version = version
         self._known: dict[tuple[str, str], list[Item]] = {}
         self._open: list[tuple[str, str]] = []
-        self._members: dict[str, Members] = {}
+        self._members: dict[str, Members | None] = {}
 
     def of(self, path: str) -> Item:
         """Give a file as an item, with all that it holds."""
@@ -134,13 +134,11 @@ class Bills:
 
     def members_of(self, path: str) -> Members | None:
         """Give the members of a file. None for one of a format that has none."""
-        if path not in self._members:
-            form = formats.of(path)
-            read = self._version.open if form.has_members else self._version.reading
-            if not (form.has_members or form.has_occurrences) or not (found := read(path)):
-                return None
-            self._members[path] = self._version.members(path, found.model)
-        return self._members[path]
+        if path not in self._members and (source := self._version.source(path)):
+            document = self._version.open(path) if formats.of(path).has_members else None
+            found = self._version.members(path, document.model) if document else formats.of(path).occurrences(source)
+            self._members[path] = found
+        return self._members.get(path)
 
     def _items(self, written: str, name: str) -> list[Item]:
         """What one feature, or a whole file, stands for."""

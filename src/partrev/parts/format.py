@@ -147,7 +147,6 @@ class Format:
     # What its files are to `impact`. Only a "part" or an "assembly" is rebuilt, and an "assembly" only places others.
     holds: Literal["file", "values", "part", "assembly"] = "file"
     has_members = False  # its files may place parts, as an assembly does
-    has_occurrences = False  # its files are built as one solid, and yet may list an assembly's parts for a bill
     source_endings: tuple[str, ...] = ()  # of its files from which others are exported
     opaque: Mapping[str, Opaque] = {}  # by ending, the plain files that make parts in a way that partrev cannot read
     library_endings: tuple[str, ...] = ()  # of plain files that its files include, and that may include others
@@ -184,6 +183,10 @@ class Format:
         from partrev.parts.members import Members
 
         return Members(model, path, follow)
+
+    def occurrences(self, source: "PartSource") -> "Members | None":
+        """Give the parts that a file lists for a bill, where it is built as one and so has no `members`."""
+        return None
 
     def properties(self, source: "PartSource", name: str) -> Properties:
         """Give what the file itself says of one member, or of the whole file if none is named."""

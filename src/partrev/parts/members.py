@@ -50,6 +50,10 @@ class Members:
         """Give a member's volume in mm³, where that is known without a build."""
         return None
 
+    def shown_as(self, feature: Feature) -> str:
+        """Name the body that shows a member, among those that the file itself holds. Empty where that is not known."""
+        return ""
+
     def placed(self) -> dict[str, Frame]:
         """Give each member that is built with the file, at any depth, with the frame of the assemblies around it."""
         return {}

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from partrev.geometry.results import Body
     from partrev.model.differences import PartDiff
     from partrev.parts.layout import Layout, LayoutRequest
-    from partrev.parts.members import FollowLink, Members
+    from partrev.parts.members import Members
     from partrev.parts.part_source import PartSource
 
 
@@ -31,7 +31,6 @@ class StepFormat(Format):
     unsettable_hint = "`partrev recover` makes a native part of a solid."
     rules = "partrev.formats.step.builders.rules"
     holds = "part"
-    has_occurrences = True
     merges_in_git = True
     tolerates_damage = True
 
@@ -79,15 +78,15 @@ class StepFormat(Format):
             return Summary(tuple(FileReference("include", name) for name in examine(data, source.path).files))
         return Summary()
 
-    def members(self, model: Model, path: str, follow: "FollowLink") -> "Members":
-        from partrev.formats.step.products import Occurrences
+    def occurrences(self, source: "PartSource") -> "Members":
+        from partrev.formats.step.products import occurrences_in
 
-        return Occurrences(model, path, follow)
+        return occurrences_in(source)
 
     def properties(self, source: "PartSource", name: str) -> Properties:
-        from partrev.formats.step.products import properties_of
+        from partrev.formats.step.products import occurrences_in
 
-        return properties_of(source, name)
+        return occurrences_in(source).properties(name)
 
     def compare(self, old: Reading | None, new: Reading | None, path: str) -> "PartDiff":
         from partrev.formats.step.compare.models import compare_solid_models

@@ -1,15 +1,31 @@
-"""The products of a STEP file: their numbers and descriptions, and their occurrences in an assembly."""
+"""The products of a STEP file and their occurrences in each other, as its own records have them."""
 
 import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from functools import cached_property, lru_cache
 
-from partrev.formats.step.records import product_records
+from partrev.base.errors import BadFileError
+from partrev.formats.step import entities
+from partrev.formats.step.records import StepRecord, records_typed
 from partrev.formats.step.text import examine, kind_of
-from partrev.model.feature import MEMBERS, Feature, Model
+from partrev.model.feature import MEMBERS, Feature, Link, Model, Parameter
 from partrev.parts.members import Copies, Members
 from partrev.parts.part_source import PartSource
 from partrev.parts.properties import Properties
 
+_USES = ("NEXT_ASSEMBLY_USAGE_OCCURRENCE", "QUANTIFIED_ASSEMBLY_COMPONENT_USAGE")
+_MADE_FROM = "MAKE_FROM_USAGE_OPTION"  # its second product is a raw material, and no part
+_FILE = "UNREAD_FILE"  # as `examine` renames DOCUMENT_FILE
+_TYPES = (
+    "PRODUCT",
+    *entities.FORMATIONS,
+    *entities.DEFINITIONS,
+    *_USES,
+    _FILE,
+    "APPLIED_DOCUMENT_REFERENCE",
+    _MADE_FROM,
+)
 # What an exporter writes where nobody gave a number or a description.
 _STAND_INS = re.compile(
     r"Open CASCADE STEP translator.*|(assembly|compound|solid|shell|body|part|unnamed|unknown|none|document)[\s_\d]*",
@@ -17,68 +33,143 @@ _STAND_INS = re.compile(
 )
 
 
-def properties_of(source: PartSource, name: str) -> Properties:
-    """Give the id and the description of one occurrence's product, or of the file's own if none is named."""
-    products = _products(source.data, source.path)
-    if not name and len(products) == 1:
-        return next(iter(products.values()))
-    model = source.reading.model
-    label = model[name].label if name else model.properties.get("product") or model.properties.get("part", "")
-    return products.get(label, Properties())
-
-
-@lru_cache(maxsize=1)  # a bill asks for each of a file's products in turn
-def _products(data: bytes, path: str) -> dict[str, Properties]:
-    """By name. Where two products have one name and differ, nothing is said of either."""
-    found: dict[str, Properties] = {}
-    for record in product_records(examine(data, path).data) if kind_of(path) == "STEP" else ():
-        number, name, description, *_ = ("" if _STAND_INS.fullmatch(t) else t for t in (*record.texts, "", "", ""))
-        title = description or (name if name != number else "")
-        own = Properties.among({"id": number, "description": title})
-        if found.setdefault(label := name or number, own) != own:
-            found[label] = Properties()
-    return found
-
-
 class Occurrences(Members):
-    """The first occurrence of each product stands for all its others. A file without any is one part."""
+    """Each product is a feature, and so is each use of one. A file with only one part in it has no members."""
+
+    def __init__(self, source: PartSource) -> None:
+        super().__init__(_structure(source.data, source.path), source.path, lambda path, file: None)
+        self._source = source
 
     def within(self, assembly: Feature | None) -> list[Feature]:
         if assembly:
-            return [self.model[link.feature] for link in assembly.inputs.get(MEMBERS, ())] + self._bodies(assembly)
-        held = {link.feature for feature in self.model.features for link in feature.links() if not link.file}
-        outermost = [feature for feature in self.model.features if feature.name not in held]
-        is_one_part = all(feature.kind == "body" for feature in outermost) or (
-            len(outermost) == 1 and sum(feature.kind == "instance" for feature in self.model.features) == 1
-        )
-        return [] if is_one_part else outermost
+            return [self.model[link.feature] for link in assembly.inputs.get(MEMBERS, ())]
+        uses = [each for each in self.model.features if each.kind == "use"]
+        is_one_part = len(self._roots) <= 1 and all(len(self.within(each)) <= 1 for each in self.model.features)
+        if is_one_part and not any(each.inputs["part"][0].file or each.value("quantity") != 1 for each in uses):
+            return []
+        return self.within(self._roots[0]) if len(self._roots) == 1 else self._roots
 
     def is_assembly(self, feature: Feature) -> bool:
-        return feature.kind == "assembly"
+        return MEMBERS in feature.inputs
 
     def copies(self, feature: Feature) -> Copies | None:
-        if feature.kind == "link":
-            return Copies("", problem="it lies in another STEP file, and its quantity was not read")
-        first = self._firsts.get(feature.name, feature.name)
-        return None if first == feature.name else Copies("", first)
+        if feature.kind != "use":
+            return None
+        (link,) = feature.inputs["part"]
+        if not feature.value("quantity"):
+            return Copies("", problem="its quantity is a measure, which partrev does not read")
+        return Copies(link.file, link.feature)
+
+    def properties(self, name: str) -> Properties:
+        """Give a product's id and description. Those of the file are its top product's, or else its one part's."""
+        found, products = Properties(), [self.model[name]] if name else self._roots if len(self._roots) == 1 else []
+        if not name and not self.within(None):
+            products = [*products, *(each for each in self.model.features if each.kind == "product")]
+        for product in products:
+            found = found.over(Properties.among({key: product.value(key) for key in ("id", "description", "material")}))
+        return found
 
     def volume(self, feature: Feature) -> float | None:
-        volumes = [body.value("volume") for body in self._bodies(feature) or [feature]]
-        return None if None in volumes else sum(volumes)
+        model, instance = self._source.reading.model, self._instance(feature)
+        volumes = [model[link.feature].value("volume") for link in instance.inputs["part"]] if instance else [None]
+        return None if None in volumes else sum(filter(None, volumes))
 
-    def _bodies(self, feature: Feature) -> list[Feature]:
-        return [self.model[link.feature] for link in feature.inputs.get("part", ())]
+    def shown_as(self, feature: Feature) -> str:
+        return getattr(self._instance(feature), "name", "")
 
     @cached_property
-    def _firsts(self) -> dict[str, str]:
-        return _first_occurrences(self.model)
+    def _roots(self) -> list[Feature]:
+        used = {each.inputs["part"][0].feature for each in self.model.features if each.kind == "use"}
+        return [each for each in self.model.features if each.kind == "product" and each.name not in used]
+
+    def _instance(self, product: Feature) -> Feature | None:
+        """One place where the kernel has found its solids. It knows them only by the name of the product or its use."""
+        names = {name for name, owners in self._named.items() if owners == {product.name}}
+        model = self._source.reading.model
+        placed = (each for each in model.features if each.kind == "instance")
+        return next(
+            (each for each in placed if names & {each.label, *(model[p.feature].label for p in each.inputs["part"])}),
+            None,
+        )
+
+    @cached_property
+    def _named(self) -> dict[str, set[str]]:
+        found: dict[str, set[str]] = {}
+        for each in self.model.features:
+            found.setdefault(each.label, set()).add(each.inputs["part"][0].feature if each.kind == "use" else each.name)
+        return found
 
 
-def _first_occurrences(model: Model) -> dict[str, str]:
-    """An assembly comes after its members."""
-    firsts: dict[str, str] = {}
-    by_content: dict[object, str] = {}
-    for each in (feature for feature in model.features if feature.kind in ("instance", "assembly")):
-        members = sorted(firsts[link.feature] for link in each.inputs.get(MEMBERS, ()))
-        firsts[each.name] = by_content.setdefault((each.label, each.inputs.get("part"), *members), each.name)
-    return firsts
+@lru_cache(maxsize=1)  # a bill asks for each of a file's products in turn
+def occurrences_in(source: PartSource) -> Occurrences:
+    """Give the products of a file."""
+    return Occurrences(source)
+
+
+def _structure(data: bytes, path: str) -> Model:
+    records = records_typed(examine(data, path).data, _TYPES) if kind_of(path) == "STEP" else {}
+    try:
+        return _model_of(records)
+    except (LookupError, ValueError, StopIteration):
+        raise BadFileError("its products refer to records that it lacks", "Export it again.", path=path) from None
+
+
+def _model_of(records: dict[int, StepRecord]) -> Model:
+    definitions = _of(records, *entities.DEFINITIONS)
+    product_of = {number: records[each.references[0]].references[0] for number, each in definitions.items()}
+    names, elsewhere = _names(records, product_of.values()), _files_of(records)
+    materials = {
+        product_of[each.references[0]]: product_of[each.references[1]] for each in _of(records, _MADE_FROM).values()
+    }
+    uses, members, unlisted = [], defaultdict(list), set(materials.values())
+    for number, use in _of(records, *_USES).items():
+        outer, inner = use.references[:2]
+        link = Link("", file=elsewhere[inner]) if inner in elsewhere else Link(names[product_of[inner]])
+        quantity = {"quantity": Parameter(int(use.types[0] == _USES[0]))}
+        uses.append(Feature(f"use {number}", "use", label=use.texts[1], parameters=quantity, inputs={"part": (link,)}))
+        members[product_of[outer]].append(Link(uses[-1].name))
+        unlisted |= {product_of[inner]} if link.file else set()
+    used = {use.inputs["part"][0].feature for use in uses}
+    products = (
+        _product(name, records[number], records.get(materials.get(number, -1)), members[number])
+        for number, name in names.items()
+        if name in used or number not in unlisted
+    )
+    return Model((*products, *uses))
+
+
+def _of(records: dict[int, StepRecord], *types: str) -> dict[int, StepRecord]:
+    return {number: each for number, each in records.items() if each.types[0] in types}
+
+
+def _names(records: dict[int, StepRecord], products: Iterable[int]) -> dict[int, str]:
+    """By its id, so that a product keeps its name in the next export."""
+    names, taken = {}, Counter[str]()
+    for number in sorted(set(products)):
+        taken[word := next(filter(None, records[number].texts), "")] += 1
+        names[number] = f"product {word}" + (f" {taken[word]}" if taken[word] > 1 else "")
+    return names
+
+
+def _files_of(records: dict[int, StepRecord]) -> dict[int, str]:
+    """The other STEP file that holds a product, by its definition. Either names the other, or a third names both."""
+    definitions = _of(records, *entities.DEFINITIONS)
+    files = {number: each.texts[0] for number, each in _of(records, _FILE).items() if kind_of(each.texts[0])}
+    groups = [each.references for each in _of(records, "APPLIED_DOCUMENT_REFERENCE").values()]
+    groups += [[number, *each.references] for number, each in definitions.items()]
+    return {
+        each: files[file]
+        for group in groups
+        for file in group
+        if file in files
+        for each in group
+        if each in definitions
+    }
+
+
+def _product(name: str, record: StepRecord, material: StepRecord | None, members: list[Link]) -> Feature:
+    number, title, description, *_ = (*record.texts, "", "", "")
+    own = {"id": number, "description": description or title, "material": material.texts[1] if material else ""}
+    parameters = {key: Parameter("" if _STAND_INS.fullmatch(text) else text) for key, text in own.items()}
+    inputs = {MEMBERS: tuple(members)} if members else {}
+    return Feature(name, "product", label=title or number, parameters=parameters, inputs=inputs)

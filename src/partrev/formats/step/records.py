@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 _STRING, _COMMENT = r"'[^']*+'(?:'[^']*+')*+", r"/\*.*?\*/"
@@ -16,7 +16,6 @@ _PARAMETER = re.compile(rf"{_STRING}|#\d++|\.\w++\.|(?<![\w.])[-+]?\d++\.?\d*+(?
 _REFERENCES = re.compile(r"\((#\w+(?:,#\w+)+)\)")
 # The types whose lists are sets. In any other, such as a polyline or a system of datums, the order means something.
 _UNORDERED = re.compile(r"(REPRESENTATION|_MODEL|_SET|_SHELL|_FACE|_ASSIGNMENT|_CALLOUT|_PLANE|INVISIBILITY)$")
-_PRODUCT = re.compile(rf"#\d++\s*+=\s*+PRODUCT\s*+\((?:[^;']++|{_STRING})*+;".encode())
 _ESCAPE = re.compile(r"\\X2\\((?:[0-9A-F]{4})+)\\X0\\|\\X\\([0-9A-F]{2})|\\S\\(.)|\\\\")
 _ZERO = 1e-10
 
@@ -85,9 +84,10 @@ def records_of(data: bytes) -> dict[int, StepRecord]:
     return records
 
 
-def product_records(data: bytes) -> list[StepRecord]:
-    """Give the PRODUCT records alone, which is far quicker than to split all."""
-    return list(records_of(b"".join(_PRODUCT.findall(data.replace(b"\r", b"").replace(b"\n", b"")))).values())
+def records_typed(data: bytes, types: Iterable[str]) -> dict[int, StepRecord]:
+    """Give only the simple records of these types, which is far quicker than to split all."""
+    wanted = rf"#\d++\s*+=\s*+(?:{'|'.join(types)})\s*+\((?:[^;']++|{_STRING})*+;"
+    return records_of(b"".join(re.findall(wanted.encode(), data.replace(b"\r", b"").replace(b"\n", b""))))
 
 
 def _parameter(token: str) -> Any:
