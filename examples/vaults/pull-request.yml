@@ -4,6 +4,9 @@ on: pull_request
 permissions:
   contents: read
   pull-requests: write
+concurrency: # an older run must not finish last, and post its verdict over a newer one
+  group: parts-${{ github.event.pull_request.number }}
+  cancel-in-progress: true
 jobs:
   check:
     runs-on: ubuntu-latest
@@ -22,11 +25,20 @@ jobs:
       - name: Check
         run: partrev check --git "$BASE" "$PROPOSED" --format markdown > "$RUNNER_TEMP/report.md"
       - name: Post the report
-        if: ${{ !cancelled() }}
+        if: ${{ always() }}
         env:
           GH_TOKEN: ${{ github.token }}
           NUMBER: ${{ github.event.pull_request.number }}
         # A pull request from a fork may not comment, so the job's summary has the report too.
         run: |
-          cat "$RUNNER_TEMP/report.md" >> "$GITHUB_STEP_SUMMARY"
-          gh pr comment "$NUMBER" --edit-last --create-if-none --body-file "$RUNNER_TEMP/report.md" || true
+          report="$RUNNER_TEMP/report.md" mark="<!-- partrev check -->" issues="repos/$GITHUB_REPOSITORY/issues"
+          [ -s "$report" ] || echo "### partrev: could not tell, because the check did not finish" > "$report"
+          printf '\n%s\n' "This is of $PROPOSED. [The run]($GITHUB_SERVER_URL/$GITHUB_REPOSITORY/actions/runs/$GITHUB_RUN_ID) has its log." "$mark" >> "$report"
+          cat "$report" >> "$GITHUB_STEP_SUMMARY"
+          ours=".[] | select(.user.login == \"github-actions[bot]\" and (.body | rtrimstr(\"\\n\") | endswith(\"$mark\"))) | .id"
+          earlier=$(gh api --paginate "$issues/$NUMBER/comments" --jq "$ours" | tail -n 1)
+          if [ -n "$earlier" ]; then
+            gh api --silent --method PATCH "$issues/comments/$earlier" --field "body=@$report"
+          else
+            gh api --silent "$issues/$NUMBER/comments" --field "body=@$report" || true
+          fi

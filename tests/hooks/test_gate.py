@@ -7,6 +7,7 @@ import pytest
 
 import partrev
 from tests.hooks.vaults import BAD, EDITS, GOOD, PRODUCT, box, write
+from tests.impact.projects import instance
 from tests.repositories import Folder, plate
 from tests.transcript import refused, run
 
@@ -122,6 +123,20 @@ def test_users_text_stays_text_in_markdown_and_junit(check):
     suite = ElementTree.fromstring(check(files, "--format", "junit", status=1).out)
     assert (suite.get("tests"), suite.get("failures")) == ("8", "1")
     assert suite.find("testcase[@name='rebuilds']/failure").get("message").startswith("<img src=x>|")
+
+
+def test_markdown_has_the_impact_and_fits_in_a_comment(tmp_path):
+    def side(name, length):
+        notes = {f"{n} {'long name ' * 20}.txt": b"%d %d" % (n, length) for n in range(400)}
+        write(
+            tmp_path / name,
+            {"p.part.toml": plate(length), "a.asm.toml": instance("p", "p.part.toml").encode(), **notes},
+        )
+        return tmp_path / name
+
+    said = run("check", side("old", 100), side("new", 110), "--format", "markdown", cwd=tmp_path).out
+    assert 50_000 < len(said) < 65_536 and "There is no room for" in said
+    assert "1 part and 1 assembly change shape" in said and "It reaches a.asm.toml" in said
 
 
 def test_another_package_adds_rules_and_one_that_breaks_does_not_pass(check, tmp_path, monkeypatch):

@@ -73,7 +73,9 @@ def check_trees(
         accepted or old,
         wanted,
     )
-    return replace(verdict, diff=workshop.whole_diff(parts_only=True)) if with_diff else verdict
+    if not with_diff:
+        return verdict
+    return replace(verdict, diff=workshop.whole_diff(parts_only=True), impact=lambda: workshop.impact(rebuild=True))
 
 
 def check_push(root: Path, store: Store, old: str | None, new: str, accepted: str | None) -> Verdict | None:

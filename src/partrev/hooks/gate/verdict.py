@@ -1,9 +1,11 @@
 """What the gate answers."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from partrev.hooks.gate.rule import Finding, Level
+from partrev.impact.results import Impact
 from partrev.model.differences import Diff
 
 
@@ -25,6 +27,7 @@ class Verdict:
     paths: tuple[str, ...]  # that changed
     policy: str = ""  # where it was read; empty for none
     diff: Diff | None = None
+    impact: Callable[[], Impact] | None = field(default=None, repr=False, compare=False)  # it may have to build
 
     @property
     def passed(self) -> bool:

@@ -1,15 +1,21 @@
 """A verdict as lines of text, Markdown or JUnit XML."""
 
 import re
+from bisect import bisect
 from collections.abc import Iterator
+from itertools import accumulate
 from xml.etree import ElementTree
 
-from partrev.base.words import counted, some
+from partrev.base.errors import PartrevError
+from partrev.base.words import counted, shorten, some
 from partrev.hooks.gate.verdict import Ruling, Verdict
 from partrev.repo.policy_file import NAME
 from partrev.reports.diff import diff_trees
 from partrev.reports.markdown import fenced, plain
+from partrev.reports.terminal import printable
 
+_MOST_LETTERS = 60_000  # GitHub takes 65,536 in a comment
+_LONGEST_LINE = 500
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
@@ -43,17 +49,53 @@ def lines(verdict: Verdict) -> Iterator[tuple[str, str | None]]:
 
 
 def markdown(verdict: Verdict) -> str:
-    """Write a verdict and its diff as Markdown, for a pull request."""
-    page = [f"### partrev: {headline(verdict)}", ""]
+    """Write a verdict, its impact and its diff as Markdown that fits in a comment on a pull request."""
+    page = [f"### partrev: {headline(verdict)}", "", *_impact_lines(verdict)]
     if verdict.rulings:
-        page += ["| | Rule | What | How to mend it |", "|---|---|---|---|"]
+        rows = []
         for ruling in _gravest_first(verdict):
-            cells = (ruling.rule, _sentence(ruling), ruling.finding.hint)
-            page.append(f"| {'**blocked**' if ruling.blocks else 'warning'} | {' | '.join(map(plain, cells))} |")
-        page.append("")
+            cells = (
+                plain(shorten(each, _LONGEST_LINE)) for each in (ruling.rule, _sentence(ruling), ruling.finding.hint)
+            )
+            rows.append(f"| {'**blocked**' if ruling.blocks else 'warning'} | {' | '.join(cells)} |")
+        shown = _fitting(rows, _MOST_LETTERS // 2)
+        page += [
+            "| | Rule | What | How to mend it |",
+            "|---|---|---|---|",
+            *shown,
+            "",
+            *_left_out(rows, shown, "finding"),
+        ]
     if verdict.diff and verdict.diff.parts:
-        page += [fenced(line for tree in diff_trees(verdict.diff) for line, _ in tree.lines()), ""]
+        # A fence is longer than any run of backticks in it, so a line is cut here.
+        rows = [line[:_LONGEST_LINE] for tree in diff_trees(verdict.diff) for line, _ in tree.lines()]
+        shown = _fitting(rows, _MOST_LETTERS - sum(map(len, page)) - 2 * _LONGEST_LINE)
+        page += [fenced(shown), "", *_left_out(rows, shown, "line")]
     return "\n".join(page)
+
+
+def _impact_lines(verdict: Verdict) -> list[str]:
+    """Only where the change reaches other files."""
+    from partrev.reports.impact import content
+
+    try:
+        impact = verdict.impact() if verdict.impact and verdict.paths else None
+    except PartrevError as error:
+        return [plain(shorten(f"Its impact is not known: {error.message}", _LONGEST_LINE)), ""]
+    if not (impact and impact.affected):
+        return []
+    reached = f"It reaches {some([part.path for part in impact.affected], 10)}."
+    lines = (content.headline(impact)[1], reached, *content.to_do(impact))
+    return [*(f"- {plain(shorten(line, _LONGEST_LINE))}" for line in lines), ""]
+
+
+def _fitting(lines: list[str], room: int) -> list[str]:
+    return lines[: bisect(list(accumulate(len(printable(line).expandtabs()) + 1 for line in lines)), room)]
+
+
+def _left_out(lines: list[str], shown: list[str], noun: str) -> list[str]:
+    more = len(lines) - len(shown)
+    return [f"There is no room for {counted(more, f'more {noun}')}. `partrev check` prints all.", ""] if more else []
 
 
 def junit(verdict: Verdict) -> str:
