@@ -60,18 +60,18 @@ def command(
 
 def _print_differences(old: Bill, new: Bill, as_json: bool) -> None:
     from partrev.lifecycle.bill_diff import compare_bills
+    from partrev.lifecycle.bom import BomChange
 
     changes = compare_bills(old, new)
-    counts = [[side.item.quantity if side else 0 for side in (each.old, each.new)] for each in changes]
-    recounted = [(each, was, now) for each, (was, now) in zip(changes, counts, strict=True) if was != now]
+    recounted = [each for each in changes if each.quantities[0] != each.quantities[1]]
     if as_json:
-        items = [each.row.item.to_json() | {"old": was, "new": now} for each, was, now in recounted]
-        items = [{key: value for key, value in item.items() if key != "quantity"} for item in items]
+        items = [BomChange(each.row.item, *each.quantities).to_json() for each in recounted]
         print_json({"changed": bool(items), "items": items, "differences": [each.to_json() for each in changes]})
         return
     if not recounted:
         say("The two hold the same parts, in the same quantities.")
-    for change, (was, now) in zip(changes, counts, strict=True):
+    for change in changes:
+        was, now = change.quantities
         others = "; ".join(what for what in change.what if was and now and not what.startswith("quantity "))
         figures = f"{was:>6,} → {now:<6,}" if was != now else f"{now:>6,}{'':9}"
         say(

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from typing import get_args
 
 from partrev.base.errors import PartrevError
-from partrev.base.system import cores
 from partrev.base.words import some
 from partrev.diff.faces import compare_bodies
 from partrev.diff.tolerance import same_frame
@@ -27,7 +26,7 @@ from partrev.parts import formats
 from partrev.parts.built_parts import BuiltPart, BuiltParts
 from partrev.parts.dimensions import DimensionState
 from partrev.parts.graph import Graph
-from partrev.parts.pool import Failure, Files, Job, run_jobs
+from partrev.parts.pool import Failure, Files, Job, run_jobs, workers_for
 from partrev.parts.rebuilding import BY_ENGINE
 
 _MOST_DOUBTS = 3  # told of one part
@@ -46,7 +45,7 @@ class Rebuilder:
         self._scales = Scales(reach.old, self._old), Scales(reach.new, self._new)
 
     def rebuild(self, impact: Impact, progress: Callable[[str], None] | None = None) -> None:
-        """Give each part of the impact its verdict. A worker takes a second to start, so a few parts share one."""
+        """Give each part of the impact its verdict."""
         parts = [part for part in impact.parts if part.kind not in ("export", "file") and not formats.opaque(part.path)]
         broken = {problem.path: problem.text for problem in impact.broken if problem.kind not in ("circular", "link")}
         graph, limits = self._reach.graph, self._limits
@@ -60,7 +59,7 @@ class Rebuilder:
         if limits.scheduler:
             self._build_on(limits.scheduler, [part for part in parts if part.path not in broken], progress)
         jobs = [Job(p.path, judge, graph.tree.get, (p,), after=graph.uses(p.path, deep=False)) for p in parts]
-        workers = limits.workers or min(cores(), len(parts) // 4 + 1)
+        workers = limits.workers or workers_for(len(parts))
         for path, result in run_jobs(jobs, workers=workers, progress=progress).items():
             if isinstance(result, Failure):
                 raise result.as_error().about(path)

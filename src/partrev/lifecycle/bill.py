@@ -212,7 +212,7 @@ class _RowMaker:
         record = self._register.record(path) if self._register else None
         if record is None or record.last is None:
             return "", "in work"
-        return "", "obsolete" if record.last.letter in record.obsolete else f"changed since {record.last.letter}"
+        return "", f"changed since {record.last.letter}" if record.current else "obsolete"
 
 
 def _sum(rows: Iterable[BillRow]) -> float | None:

@@ -20,6 +20,11 @@ class RowChange(NamedTuple):
         assert row
         return row
 
+    @property
+    def quantities(self) -> tuple[int, int]:
+        """How many of it each bill has."""
+        return self.old.item.quantity if self.old else 0, self.new.item.quantity if self.new else 0
+
     def to_json(self) -> dict[str, Any]:
         return {"old": self.old and self.old.to_json(), "new": self.new and self.new.to_json(), "what": self.what}
 

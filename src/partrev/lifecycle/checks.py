@@ -6,7 +6,6 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from partrev.base.errors import Refusal
-from partrev.base.system import cores
 from partrev.base.words import counted
 from partrev.lifecycle.snapshot import Snapshot
 from partrev.lifecycle.typed import filled_in
@@ -59,7 +58,7 @@ def waived(faults: Sequence[Fault], reason: str | None, by: str) -> tuple[Waiver
 def _unbuilt(snapshot: Snapshot, paths: Sequence[str], progress: Progress) -> Iterator[Fault]:
     from partrev.geometry.worker.messages import DEFAULT_TIMEOUT
     from partrev.parts.built_parts import BuiltParts
-    from partrev.parts.pool import Failure, Job, run_jobs
+    from partrev.parts.pool import Failure, Job, run_jobs, workers_for
 
     graph = snapshot.graph
     built = BuiltParts(snapshot.documents, graph, DEFAULT_TIMEOUT)
@@ -73,8 +72,7 @@ def _unbuilt(snapshot: Snapshot, paths: Sequence[str], progress: Progress) -> It
         )
         for path in paths
     ]
-    # A worker takes a second to start, so a few parts share one.
-    for path, result in run_jobs(jobs, workers=min(cores(), len(jobs) // 4 + 1), progress=progress).items():
+    for path, result in run_jobs(jobs, workers=workers_for(len(jobs)), progress=progress).items():
         if isinstance(result, Failure):
             yield Fault(path, f"could not tell whether it builds: {result.message}")
         elif result:

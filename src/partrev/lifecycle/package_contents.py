@@ -121,9 +121,8 @@ class Contents:
 
     def _unpinned_exports(self, paths: set[str]) -> dict[str, str]:
         """The exports that the revision has of the package's files, each with its part."""
-        edges = (edge for path in sorted(paths) for edge in self._snapshot.graph.into.get(path, ()))
-        exports = (edge for edge in edges if edge.how == "export" and edge.path not in self._files)
-        return {edge.path: self._owners.get(edge.target, edge.target) for edge in exports}
+        pairs = ((export, path) for path in sorted(paths) for export in self._snapshot.graph.exports_of(path))
+        return {export: self._owners.get(path, path) for export, path in pairs if export not in self._files}
 
     def _with_export(self, file: PackedFile) -> PackedFile:
         is_export = file.path in self._owners and not formats.of(file.path).has_features
@@ -170,11 +169,8 @@ class Contents:
             if not (form.has_members and pages_of(source.reading.model)):
                 return file
             if form.engine() is None:
-                has_pdf = any(
-                    edge.path in self._files
-                    for edge in self._snapshot.graph.into.get(file.path, ())
-                    if edge.how == "export" and edge.path.lower().endswith(".pdf")
-                )
+                exports = self._snapshot.graph.exports_of(file.path)
+                has_pdf = any(each in self._files and each.lower().endswith(".pdf") for each in exports)
                 note = f"no PDF was drawn, since no {form.dialect.program} is named. {form.engine_hint}"
                 return file.noted(note, failed=not (self._with_sources or has_pdf))
             owner = self._owners.get(file.path, file.path)

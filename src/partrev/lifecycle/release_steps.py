@@ -53,7 +53,7 @@ class ReleaseStep:
                 version, found = locate(store, last.path, last.revision) if last else (None, found)
         if version is None:
             raise missing(path, found)
-        self._path, self._snapshot = version.path, Snapshot(root, found)
+        self._path = version.path
         self._request = ReleaseRequest(
             version, found, typed(author or config.author(root)), timestamp(), reason, change_order
         )
@@ -111,6 +111,10 @@ class ReleaseStep:
             return Recorded(tuple(life.events), tuple(life.warnings)), life.claims
 
         return record(self._root, self._callbacks, decide)
+
+    @cached_property
+    def _snapshot(self) -> Snapshot:
+        return Snapshot(self._root, self._request.revision)
 
     @cached_property
     def _in_force(self) -> Snapshot:

@@ -74,8 +74,8 @@ class Snapshot:
             return []
         users = self.graph.users(path, deep=False)
         drawings = [user for user in users if self.kind(user) == "drawing"]
-        edges = (edge for each in (path, *drawings) for edge in self.graph.into.get(each, ()))
-        return list(dict.fromkeys([*drawings, *(edge.path for edge in edges if edge.how == "export")]))
+        exports = [export for each in (path, *drawings) for export in self.graph.exports_of(each)]
+        return list(dict.fromkeys([*drawings, *exports]))
 
     def pins(self, path: str, included: Sequence[str]) -> dict[str, str]:
         """Give the hash of each other file of a release, by path: those `included`, and all that any of them uses."""

@@ -80,9 +80,8 @@ class Lifecycle:
 
     def released_as(self, event: ReleaseEvent) -> str:
         """Give the letter of the last release, if that is in force and holds just what this event does."""
-        last = self._record.last
-        is_same = last and last.letter not in self._record.obsolete and _content(last) == _content(event)
-        return (last.letter or "") if last and is_same else ""
+        last = self._record.current
+        return (last.letter or "") if last and _content(last) == _content(event) else ""
 
     def reject(self) -> None:
         """End the review without a release."""
@@ -126,8 +125,8 @@ class Lifecycle:
         )
         self._add(replace(event, revision=release.revision, file=release.file))
         for record in self._register.known.values():
-            user = record.last
-            if user and user.letter not in record.obsolete and release.file in (pin.file for pin in user.pins):
+            user = record.current
+            if user and release.file in (pin.file for pin in user.pins):
                 self.warnings.append(
                     f"{user.path}@{user.letter}: it is released, and uses {self._path}@{release.letter}"
                 )

@@ -91,14 +91,14 @@ class Graph:
         """List the files that use this one, at any depth if `deep`."""
         return list(self.walk([path], deep=deep))
 
+    def exports_of(self, path: str) -> list[str]:
+        """List the files that were exported from this one."""
+        return [edge.path for edge in self.into.get(path, ()) if edge.how == "export"]
+
     def stand_in(self, path: str) -> str:
         """Find the STEP export of a file that partrev cannot read. Empty where there is none."""
-        exports = (edge.path for edge in self.into.get(path, ()) if edge.how == "export")
-        return (
-            min((each for each in exports if each.lower().endswith(STAND_INS)), default="")
-            if formats.opaque(path)
-            else ""
-        )
+        found = self.exports_of(path) if formats.opaque(path) else []
+        return min((each for each in found if each.lower().endswith(STAND_INS)), default="")
 
     def spellings(self, path: str) -> dict[str, str | None]:
         """Give the paths by which a file refers to others, each with the file that it leads to."""

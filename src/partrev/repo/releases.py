@@ -169,6 +169,11 @@ class ReleaseHistory:
         """The newest release, obsolete or not."""
         return next(reversed(self.releases.values()), None)
 
+    @property
+    def current(self) -> ReleaseEvent | None:
+        """The newest release, unless that is obsolete."""
+        return self.last if self.last and self.last.letter not in self.obsolete else None
+
     def chosen(self, path: str, letter: str | None) -> ReleaseEvent:
         """Give the release of this letter, or the last that is not obsolete."""
         current = [each for each in self.releases if each not in self.obsolete]

@@ -74,8 +74,7 @@ class Proposal:
         return changed
 
     def _is_released(self, path: str) -> bool:
-        record = self._register.record(path)
-        return bool(record.last and record.last.letter not in record.obsolete)
+        return self._register.record(path).current is not None
 
     def _owners(self, path: str) -> list[str]:
         """The parts of which this is a drawing, an export or the tolerances."""

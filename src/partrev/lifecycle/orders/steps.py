@@ -32,6 +32,7 @@ from partrev.repo import ledger
 from partrev.repo.callbacks import Callbacks
 from partrev.repo.commit import timestamp
 from partrev.repo.layout import open_store
+from partrev.repo.releases import records
 from partrev.repo.revspec import resolve
 from partrev.storage.records import LedgerEntry
 from partrev.storage.store import Store
@@ -54,7 +55,7 @@ class OrderSteps:
 
         def decide(store: Store) -> list[LedgerEntry]:
             # Releases may name orders that were kept elsewhere.
-            elsewhere = (e.change_order for each in Register(store, None).known.values() for e in each.events)
+            elsewhere = (e.change_order for each in records(store).values() for e in each.events)
             number = next_free(snapshot.policy.order_pattern, [*orders_in(store), *elsewhere])
             return [self._entry(number, "opened", "", terms.since or None, **data)]
 

@@ -16,6 +16,11 @@ if TYPE_CHECKING:
     from partrev.parts.pool.cluster import Cluster
 
 
+def workers_for(builds: int) -> int:
+    """Give the number of workers for so many builds. A worker takes a second to start, so a few builds share one."""
+    return min(cores(), builds // 4 + 1)
+
+
 def run_jobs(
     jobs: Iterable[Job],
     *,

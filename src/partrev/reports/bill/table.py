@@ -59,8 +59,8 @@ def table_between(old: Bill, new: Bill) -> BillTable:
     """Make the table of the parts that differ between two bills."""
     changes, rows = compare_bills(old, new), []
     for change in changes:
-        row, counts = change.row, [side.item.quantity if side else 0 for side in (change.old, change.new)]
-        rows.append([*_cells(row)[: len(_OF_A_PART)], *counts, "; ".join(change.what), row.item.path])
+        row = change.row
+        rows.append([*_cells(row)[: len(_OF_A_PART)], *change.quantities, "; ".join(change.what), row.item.path])
     columns = (*_OF_A_PART, "Quantity before", "Quantity after", "Difference", "File")
     sums = [f"{side}: {' '.join(totals(bill))}" for side, bill in (("Before", old), ("After", new))]
     parts = [(new if change.new else old, change.row) for change in changes]

@@ -74,7 +74,8 @@ def _diagram(impact: Impact) -> Markup | None:
     paths = dict.fromkeys(path for part in impact.affected for path in (*part.via, part.path))
     if len(paths) > _MOST_BOXES:
         return None
-    nodes = [_node(path, {part.path: part for part in impact.parts}) for path in paths]
+    parts = {part.path: part for part in impact.parts}
+    nodes = [_node(path, parts) for path in paths]
     edges = [DiagramEdge(cause, part.path) for part in impact.parts for cause in part.causes or part.via[-1:]]
     drawn = diagram(nodes, edges)
     return drawn if width_of(drawn) <= _WIDEST else None

@@ -94,8 +94,16 @@ class CalloutDiff:
         before, after = self._faces
         left = [at for at, name in old["on"] if name and not _is_among(at, [each for each, _ in new["on"]])]
         joined = [at for at, name in new["on"] if name and not _is_among(at, [each for each, _ in old["on"]])]
-        is_same_shape = len(before) == len(after) and all(_is_among(each, after) for each in set(before) - set(after))
-        return is_same_shape or any(_is_among(at, after) for at in left) or any(_is_among(at, before) for at in joined)
+        return (
+            self._is_same_shape
+            or any(_is_among(at, after) for at in left)
+            or any(_is_among(at, before) for at in joined)
+        )
+
+    @cached_property
+    def _is_same_shape(self) -> bool:
+        before, after = self._faces
+        return len(before) == len(after) and all(_is_among(each, after) for each in set(before) - set(after))
 
     @cached_property
     def _faces(self) -> list[list[tuple[float, ...]]]:
