@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import zipfile
+from io import BytesIO
 from math import pi
 from pathlib import Path
 
@@ -11,8 +13,9 @@ from pytest import approx
 
 from partrev import Repository, build
 from partrev.lifecycle import release_steps
+from partrev.lifecycle.package import download
 from tests.impact.versions import make
-from tests.lifecycle.product import FRAME, PIN, PLATE, become, commit, plate, released
+from tests.lifecycle.product import FILES, FRAME, PIN, PLATE, become, commit, plate, released
 from tests.lifecycle.stand import PAGE, make_it_thinner, release_the_stand
 from tests.manual import blocks, play
 from tests.oracle.freecad import ask
@@ -46,6 +49,18 @@ def test_files_are_named_by_number_and_letter_and_sources_can_be_left_out(folder
     assert manifest["complete"] and build(OUT / "step/100_1_A.step").solids[0].volume == approx(4000)
     texts = [(OUT / name).read_text("utf-8") for name in ("bill.csv", "bill.html", "manifest.json")]
     assert not any("Mill" in text or "77.77" in text for text in texts)
+
+
+def test_a_download_holds_the_bytes_that_were_released_under_the_number_that_they_had(folder):
+    run("release", "issue", PLATE, "--number", "100/1")
+    run("release", "issue", FRAME, "--number", "200")
+    commit(folder, {PLATE: plate(4)})
+    run("release", "set", PLATE, "--number", "300")
+    of_plate, of_frame = (download(folder.root, Repository().release_of(path, "A")) for path in (PLATE, FRAME))
+    assert of_plate == ("100_1_A.part.toml", FILES[PLATE])
+    with zipfile.ZipFile(BytesIO(of_frame.data)) as archive:
+        held = {name: archive.read(name) for name in archive.namelist() if name != "SHA256SUMS"}
+    assert (of_frame.name, held) == ("200_A.zip", {f"files/{path}": FILES[path] for path in (FRAME, PLATE, PIN)})
 
 
 def test_a_stale_export_that_is_not_pinned_is_left_out(folder):

@@ -1,4 +1,4 @@
-"""A supplier's package: a release's contents and its bill, with a manifest and checksums."""
+"""What is handed out of a release: its own files as a download, or a supplier's package with its bill and STEP."""
 
 import json
 import os
@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from io import BytesIO
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
 from partrev.base.errors import PartrevError
 from partrev.base.files import write_whole
@@ -17,6 +17,7 @@ from partrev.base.root import FOLDER
 from partrev.base.safe_paths import target_in
 from partrev.lifecycle.checks import Progress
 from partrev.lifecycle.package_contents import Contents, PackedFile, file_name
+from partrev.parts.exports import stem_of
 from partrev.repo.guard import EDITING
 from partrev.repo.releases import ReleaseEvent, Waiver
 from partrev.storage.records import content_hash
@@ -54,10 +55,33 @@ class Package:
         }
 
 
-def default_name(release: ReleaseEvent) -> str:
-    """Name a package's zip after the part number, or else the file, and the letter."""
-    name = release.number or PurePosixPath(release.path).name.partition(".")[0]
-    return file_name(f"{name[:100]}_{release.letter}") + ".zip"
+class Download(NamedTuple):
+    """A file to hand to a browser."""
+
+    name: str
+    data: bytes
+
+
+def default_name(release: ReleaseEvent, ending: str = ".zip") -> str:
+    """Name a release's package or file after the part number that it had, or else its file, and its letter."""
+    name = release.number or stem_of(release.path)
+    return file_name(f"{name[:100]}_{release.letter}") + ending
+
+
+def released_name(release: ReleaseEvent) -> str:
+    """Name a release's own file, with the ending that it has: "100-7_A.FCStd"."""
+    return default_name(release, PurePosixPath(release.path).name.removeprefix(stem_of(release.path)))
+
+
+def download(root: Path, release: ReleaseEvent) -> Download:
+    """Give the bytes that were released: a zip of the file and all that it pins, or the file alone if it pins none.
+
+    It builds nothing and runs no other program, so a server may call it.
+    """
+    members = Contents(root, release, with_sources=True).members
+    if len(members) == 1:
+        return Download(released_name(release), *members.values())
+    return Download(default_name(release), _zipped(_with_checksums(members), datetime.fromisoformat(release.time)))
 
 
 def export(
@@ -80,12 +104,16 @@ def export(
     package = Package(target, release, obsolete, files, contents.waivers, tuple(contents.left_out), with_sources)
     members = {**contents.members, **bills()}
     members["manifest.json"] = (json.dumps(package.manifest(), indent=2) + "\n").encode()
-    members["SHA256SUMS"] = b"".join(_checksum_line(name, content) for name, content in members.items())
+    members = _with_checksums(members)
     if target.suffix.lower() == ".zip":
         EDITING.write(target, _zipped(members, datetime.fromisoformat(release.time)))
     else:
         _write_folder(target, members)
     return package
+
+
+def _with_checksums(members: Mapping[str, bytes]) -> dict[str, bytes]:
+    return {**members, "SHA256SUMS": b"".join(_checksum_line(name, content) for name, content in members.items())}
 
 
 def _checksum_line(name: str, content: bytes) -> bytes:
