@@ -3,7 +3,7 @@
 import os
 import re
 import traceback
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from importlib.metadata import version
 
 from fastapi import FastAPI, Request, Response
@@ -20,7 +20,7 @@ from partrev.web.repository_view import NotFoundError, RepositoryView
 from partrev.web.responses import Json, page
 
 _OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d+)?", re.IGNORECASE)
-_HEADERS = {
+HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'unsafe-inline'; "
     "img-src 'self' data:; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
     "Cross-Origin-Resource-Policy": "same-origin",
@@ -29,13 +29,17 @@ _HEADERS = {
 }
 
 
-def create_app(repository: Repository) -> FastAPI:
-    """Make the app that `serve` runs. It only reads the repository."""
+def create_app(repository: Repository, *, any_host: bool = False, more_links: Mapping[str, str] = {}) -> FastAPI:
+    """Make the app that `serve` runs. It only reads the repository.
+
+    A server that asks who is calling lets it answer at `any_host`, and adds `more_links` to the header.
+    """
     # FastAPI's own pages of documentation would load their scripts from a CDN.
     app = FastAPI(
         title="partrev", version=version("partrev"), docs_url=None, redoc_url=None, openapi_url="/api/openapi.json"
     )
     app.state.view = RepositoryView(Repository(repository.root))
+    app.state.any_host, app.state.more_links = any_host, more_links
     app.include_router(data.router)
     app.include_router(pages.router, include_in_schema=False)
     app.middleware("http")(_guard)
@@ -48,7 +52,7 @@ async def _guard(request: Request, call_next: Callable[[Request], Awaitable[Resp
     """A web site can make a browser call this port, even under the site's own name. It may only link here."""
     response: Response
     foreign = request.headers.get("sec-fetch-site") in ("cross-site", "same-site")
-    if not _OWN_HOST.fullmatch(request.headers.get("host", "")):
+    if not (request.app.state.any_host or _OWN_HOST.fullmatch(request.headers.get("host", ""))):
         response = PlainTextResponse("partrev answers only at 127.0.0.1 and localhost.\n", 400)
     elif foreign and request.headers.get("sec-fetch-dest") != "document":
         response = PlainTextResponse("partrev does not answer other sites.\n", 403)
@@ -60,7 +64,7 @@ async def _guard(request: Request, call_next: Callable[[Request], Awaitable[Resp
             if os.environ.get("PARTREV_DEBUG"):
                 traceback.print_exception(error)
             response = _explain(request, error)
-    response.headers.update(_HEADERS)
+    response.headers.update(HEADERS)
     return response
 
 

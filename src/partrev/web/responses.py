@@ -31,15 +31,16 @@ def url(route: str, /, **values: object) -> str:
     return f"{route}?{urlencode(given, safe='/', errors='surrogateescape')}" if given else route
 
 
-def page(request: Request, template: str, status: int = 200, /, **values: Any) -> Response:
+def page(request: Request, template: str | jinja2.Template, status: int = 200, /, **values: Any) -> Response:
     """Answer with a template, filled in."""
     shared = {"name": request.app.state.view.root.name, "route": request.url.path, "asked": request.query_params}
-    text = _environment().get_template(template).render(shared | values)
+    text = environment().get_template(template).render(shared | values, more_links=request.app.state.more_links)
     return HTMLResponse(text.encode(errors="replace"), status)
 
 
 @cache
-def _environment() -> jinja2.Environment:
+def environment() -> jinja2.Environment:
+    """Give the Jinja environment of the app's templates."""
     made = pages.environment().overlay(loader=jinja2.FileSystemLoader([TEMPLATES, pages.TEMPLATES]))
     made.globals = {**made.globals, "url": url, "is_part": formats.format_of}
     return made
