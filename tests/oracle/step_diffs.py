@@ -2,7 +2,16 @@
 
 import json
 import math
+import re
+from collections import defaultdict
 
+from partrev.diff.compare import compare_sources
+from partrev.diff.faces import skins_of
+from partrev.formats.step.compare.occurrences import OccurrenceMatcher, occurrences_in
+from partrev.parts.opening import open_file
+from partrev.parts.placing import bodies_of
+from partrev.reports.scene.tags import tags_of
+from partrev.reports.viewing.scenes import diff_scene
 from tests.oracle.freecad import ask
 
 CASES = ("resave", "size", "tiny", "add")
@@ -48,3 +57,31 @@ def verdict(diff, base, edit):
     if any(abs(amount - k * abs(new - old)) < 1e-3 for amount in amounts for k in (0.5, 1, 2)):
         return "names a dimension that changed by its amount"
     return "MISSED: told in other terms"
+
+
+def disagreements(old, new):
+    """The faces that the tree and the picture of two STEP files, each of one part, do not tell alike."""
+    sources = open_file(old), open_file(new)
+    models = [source.reading.model for source in sources]
+    (pair,) = OccurrenceMatcher(*map(occurrences_in, models)).pairs()
+    scene = diff_scene(*sources, compare_sources(*sources), material=False)
+    found = []
+    for word, source, side, tags in zip(("old", "new"), sources, scene.sides, tags_of(scene), strict=True):
+        told = defaultdict(set)
+        for fate in pair.fit.fates:
+            told[getattr(fate, word)].add(
+                "gone" if None in (fate.old, fate.new) else "stays" if fate.stayed else "moves"
+            )
+        skin = getattr(pair, word).shape.skin
+        for patch in skins_of(bodies_of(source)[0])[0]:
+            at = min(range(len(skin)), key=lambda at: math.dist(_place(skin[at]), _place(patch)))
+            tag, difference = tags[0][patch.members[0]], side.placed[0].differences.get(patch.members[0])
+            is_alone = difference and re.search("(added|removed), at", difference.text)
+            drawn = "gone" if is_alone else "moves" if tag.moved else "stays"
+            if drawn != min(told[at]) or (drawn != "stays" and tag.letter == "A"):
+                found.append((word, _place(patch), told[at], drawn))
+    return found
+
+
+def _place(patch):
+    return (*patch.centroid, patch.area)

@@ -1,10 +1,12 @@
 """Real files. benchmarks/step_diff.py and benchmarks/step_edits.py go through all of them."""
 
+from itertools import pairwise
+
 import pytest
 
 import partrev
 from partrev.geometry.brep import read_step
-from tests.oracle.step_diffs import exports, verdict
+from tests.oracle.step_diffs import disagreements, exports, verdict
 from tests.step.making import write
 from tests.transcript import run
 
@@ -42,3 +44,11 @@ def test_freecads_exports_of_its_own_edits(corpus, freecadcmd, tmp_path):
         "only moved -7 mm along Z"
         in run("diff", corpus / "edits" / name / "base.FCStd", tmp_path / f"{name}-base.step").out
     )
+
+
+def test_the_tree_and_the_picture_tell_each_face_alike(corpus):
+    pairs = [pair for log in corpus.glob("step/*/log.json") for pair in pairwise(sorted(log.parent.glob("*.step")))]
+    small = [pair for pair in pairs if pair[0].stat().st_size < 300_000]  # benchmarks/step_faces.py takes all
+    assert small and not [found for pair in small for found in disagreements(*pair)]
+    said = run("diff", *(corpus / "step/thor-Art23Optodisk" / name for name in ("01.step", "02.step"))).out
+    assert "cylinder Ø42 → Ø56.4 mm" in said and "added" not in said

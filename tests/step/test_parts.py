@@ -16,6 +16,7 @@ import partrev
 from partrev.api.comparing import compare_faces
 from partrev.geometry.topology import EDGE, FACE, Elements, gather
 from partrev.model.frame import Frame
+from tests.oracle.step_diffs import disagreements
 from tests.repositories import plate as native_plate
 from tests.solids import bodies_of
 from tests.step.making import (
@@ -251,3 +252,16 @@ def test_a_part_that_was_mirrored_and_edited(files):
     body, hole = edits(*files(plate(), mirrored(plate(diameter=5.2))))
     assert "the whole part is mirrored" in body.text
     assert sizes(hole) == {"diameter": (5, 5.2)}
+
+
+def test_a_face_that_is_cut_in_two_is_not_added(tmp_path):
+    block = cut(box((60, 20, 10)), cylinder(3, 20, (5, 5, -1)))
+    whole, slotted = (
+        write(tmp_path / "a.step", block),
+        write(tmp_path / "b.step", cut(block, box((4, 30, 5), (28, -5, 6)))),
+    )
+    for pair, word in (((whole, slotted), "added"), ((slotted, whole), "removed")):
+        assert compare_faces(*pair).counts()[word] == 3  # the floor and the walls of the slot
+        assert not disagreements(*pair)
+        (edit,) = (each for each in partrev.compare(*pair).parts[0].features if each.changed and not each.derived)
+        assert (edit.kind, edit.side) == ("slot", word)

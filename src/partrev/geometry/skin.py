@@ -183,6 +183,11 @@ def tidy(number: float, digits: int) -> float:
     return round(number + 0.118034 * 10.0**-digits, digits) + 0.0
 
 
+def place_of(patch: Patch) -> list[float]:
+    """Give the numbers that put patches in an order which does not depend on their file."""
+    return [tidy(number, 2) for number in (*patch.centroid, patch.area)]
+
+
 def joined(patches: Sequence[Patch]) -> Patch:
     """Merge patches into one free-form patch with the same moments."""
     if len(patches) == 1:

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from partrev.geometry.faces.vectors import across, dot, forward
-from partrev.geometry.skin import Patch, tidy
+from partrev.geometry.skin import Patch, place_of, tidy
 from partrev.model.feature import Feature, Parameter
 
 FACES = "_Faces"
@@ -18,7 +18,7 @@ PAINT = "_Paint"  # of a body whose faces differ in colour: all the faces of eac
 def face_keys(skin: Sequence[Patch]) -> list[str]:
     """Give each patch a short key, made from its surface, that outlasts a change to its outline."""
     keys, seen = [""] * len(skin), Counter[str]()
-    for at in sorted(range(len(skin)), key=lambda at: [tidy(n, 2) for n in (*skin[at].centroid, skin[at].area)]):
+    for at in sorted(range(len(skin)), key=lambda at: place_of(skin[at])):
         s = skin[at].surface
         place = [dot(s.origin, s.axis)] if s.kind == "plane" else across(s.origin, s.axis)
         numbers = [tidy(n, 2) for n in (*place, *forward(s.axis), s.radius)]

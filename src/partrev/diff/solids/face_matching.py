@@ -4,13 +4,15 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 from partrev.diff.solids.nearby import by_outline, by_place, candidates, same_pairs
 from partrev.diff.solids.neighbours import better_partners
+from partrev.diff.solids.pieces import further_pieces
 from partrev.diff.solids.results import State
 from partrev.geometry.faces.graph import linked
 from partrev.geometry.faces.vectors import NEAR, ZERO, dot, norm, parallel, sub, unit
-from partrev.geometry.skin import EDGE, FREEFORM, Patch, joined
+from partrev.geometry.skin import EDGE, FREEFORM, Patch, joined, place_of, tidy
 from partrev.model.frame import Vector
 
 _REDRAWN = 0.01  # mm: how far two exporters may put the edge in which the same two curved surfaces meet
@@ -35,7 +37,10 @@ class Fate:
 
 
 def fates_of(old: Sequence[Patch], new: Sequence[Patch]) -> list[Fate]:
-    """Match two skins, and give at least one fate for each patch of either."""
+    """Match two skins, and give at least one fate for each patch of either.
+
+    The order of the patches plays no part: a model and the kernel list them differently, and must agree.
+    """
     return _Matcher(old, new).run()
 
 
@@ -59,6 +64,7 @@ class _Matcher:
         self.old, self.new = old, new
         self.left, self.right = dict(enumerate(old)), dict(enumerate(new))  # still without a partner
         self.fates: list[Fate] = []
+        self.old_places, self.new_places = (cache(lambda at, skin=skin: place_of(skin[at])) for skin in (old, new))
 
     def run(self) -> list[Fate]:
         for a, b in same_pairs(self.old, by_place(self.new)).items():
@@ -68,15 +74,34 @@ class _Matcher:
         self.paired()
         if self.reconsidered():
             self.paired()
+        self.cut_or_joined()
         self.fates += [Fate("removed", at, None) for at in self.left] + [Fate("added", None, at) for at in self.right]
         return self.carried(self.settled())
 
     def paired(self) -> None:
         for judge in (self.on_one_surface, self.by_neighbours, self.alike, self.by_neighbours):
             pairs = list(candidates(self.left.items(), self.right.items()))
-            for _, fate in sorted(judge(pairs), key=lambda offer: offer[0]):
+            for _, fate in sorted(judge(pairs), key=self.rank):
                 if fate.old in self.left and fate.new in self.right:
                     self.take(fate)
+
+    def rank(self, offer: tuple[float, Fate]) -> tuple[object, ...]:
+        """Equal offers, as a symmetric part has many, go by their places."""
+        cost, fate = offer
+        return tidy(cost, 5), self.old_places(fate.old or 0), self.new_places(fate.new or 0)
+
+    def cut_or_joined(self) -> None:
+        """Give a further fate to each face that was cut into pieces, or joined from some."""
+        pairs = [(f.old, f.new) for f in self.fates if f.old is not None and f.new is not None]
+        old, new = sorted(self.left, key=self.old_places), sorted(self.right, key=self.new_places)
+        cut = further_pieces(self.old, self.new, pairs, new) if new else ()
+        merged = further_pieces(self.new, self.old, [(b, a) for a, b in pairs], old) if old else ()
+        for i, j in (*cut, *((i, j) for j, i in merged)):
+            a, b = self.old[i], self.new[j]
+            if a.same_surface(b):
+                self.take(Fate("resized", i, j, trimmed=True))
+            else:
+                self.take(Fate("moved" if a.same_size(b) else "resized", i, j, shift=a.offset(b)))
 
     def reconsidered(self) -> bool:
         """Take the partners that neighbours suggest. In a shifted region a face may land where another was."""

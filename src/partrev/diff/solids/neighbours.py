@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from partrev.geometry.skin import Patch
+from partrev.geometry.skin import Patch, place_of, tidy
 
 _BUSY = 64  # a face with more neighbours says little of any one, and would be slow to ask
 _GOOD = 0.6  # the share of their neighbours that two faces have in common
@@ -33,9 +33,11 @@ def better_partners(
         least = max(_GOOD, fit(a, pairs.get(a)) + _BETTER)
         for b in near if least <= 1 else ():
             if _alike(old[a], new[b]) and (share := fit(a, b)) >= max(least, fit(back.get(b), b) + _BETTER):
-                offers.append((-share, abs(old[a].area - new[b].area), a, b))
+                offers.append(
+                    (-share, tidy(abs(old[a].area - new[b].area), 3), place_of(old[a]), place_of(new[b]), a, b)
+                )
     found, taken = {}, set()
-    for _, _, a, b in sorted(offers):
+    for *_, a, b in sorted(offers):
         if a not in found and b not in taken:
             found[a] = b
             taken.add(b)

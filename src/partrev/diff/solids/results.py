@@ -63,8 +63,9 @@ class FaceDiff:
         return any(face.state != "same" for face in self.faces)
 
     def by_face(self, side: Literal["old", "new"]) -> dict[FaceAt, FaceChange]:
-        """Index the changes by the kernel's faces of one side."""
-        return {at: face for face in self.faces for at in getattr(face, side)}
+        """Index the changes by the kernel's faces of one side. Of a face in pieces, one that moved counts."""
+        faces = sorted(self.faces, key=lambda face: face.state != "same" and not face.trimmed)
+        return {at: face for face in faces for at in getattr(face, side)}
 
     def counts(self) -> dict[str, int]:
         """Count the faces in each state."""
