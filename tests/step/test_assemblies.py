@@ -42,8 +42,10 @@ def test_the_model_has_each_part_once_with_names_and_colours(tmp_path):
     assert len(bodies_of(path)[0]) == 6
     assert open_part(path).reading.model == partrev.parts.formats.read(shuffled(path.read_bytes()), "a.step").model
     assert model == partrev.parts.formats.read(path.read_bytes().decode().encode("latin-1"), "a.step").model
-    said = run("diff", path, machine(tmp_path / "b.step", colours={"Pin": (0, 0, 1)}), "--exit-code")
-    assert "the colour of Pin is #0000ff, and was #ff0000" in said.out
+    said = run("diff", path, machine(tmp_path / "b.step", colours={"Pin": (0, 0, 1)}), "--exit-code", status=1)
+    assert said.lines[1:] == ["└─ C Pin: colour #ff0000 → #0000ff"]
+    bare = run("diff", path, machine(tmp_path / "c.step"), "--exit-code")
+    assert "note: only the old file has colours" in bare.out
 
 
 def test_a_moved_instance_is_d(edits, tmp_path):

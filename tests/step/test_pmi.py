@@ -10,6 +10,7 @@ import partrev
 from partrev.formats.step.compare.callouts import CalloutDiff
 from partrev.formats.step.pmi.callouts import callouts_in
 from partrev.formats.step.pmi.ties import tied
+from partrev.formats.step.record_index import RecordIndex
 from partrev.formats.step.records import records_of
 from partrev.repo.part_arguments import open_part
 from tests.step.making import box, cut, cylinder, shuffled, write
@@ -136,7 +137,9 @@ def test_each_value_in_real_files_is_told_with_its_old_and_new(corpus):
         # The lines of drawn annotations are most of a file, and play no part here.
         texts = {n: f"#{n}={each.text};" for n, each in records.items() if not each.text.startswith("COORDINATES_LIST")}
         for number, text, old, new in edits_to(records):
-            callouts, _ = callouts_in("".join((texts | {number: f"#{number}={text};"}).values()).encode())
+            callouts, _ = callouts_in(
+                RecordIndex(records_of("".join((texts | {number: f"#{number}={text};"}).values()).encode()))
+            )
             edited = replace(model, properties={**model.properties, "pmi": tied(callouts, model)})
             changes = list(CalloutDiff(model, edited).changes())
             wanted = [(old, new)] if new == "Z" else [approx((old * size, new * size)) for size in (1, 25.4)]

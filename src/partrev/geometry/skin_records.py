@@ -12,7 +12,8 @@ from partrev.geometry.skin import Patch, place_of, tidy
 from partrev.model.feature import Feature, Parameter
 
 FACES = "_Faces"
-PAINT = "_Paint"  # of a body whose faces differ in colour: all the faces of each colour, as one patch
+COLOURS = "_Colours"  # of a body whose faces differ in colour: the keys of the patches that have each
+PAINT = "_Paint"  # of the same: all the faces of each colour, as one patch
 
 
 def face_keys(skin: Sequence[Patch]) -> list[str]:

@@ -12,7 +12,7 @@ from partrev.impact.reached_file import ReachedFile
 from partrev.impact.results import Affected, Impact, Kind
 from partrev.impact.staleness import by_change, by_values
 from partrev.impact.stand_ins import unseen_users
-from partrev.model.differences import PMI_FIELD, PartDiff
+from partrev.model.differences import STATED_FIELDS, PartDiff
 from partrev.model.expressions.syntax import did_you_mean
 from partrev.model.feature import Model, is_page
 from partrev.parts import formats
@@ -173,7 +173,7 @@ def edits_in(diff: PartDiff) -> Iterator[str]:
     for feature in [feature for feature in changed if not feature.derived] or changed:
         own = [change.text for change in feature.changes if not change.derived]
         yield f"{feature.label}: {'; '.join(own)}" if own and not feature.side else feature.text
-    yield from (change.text for change in diff.document if change.field == PMI_FIELD)
+    yield from (change.text for change in diff.document if change.field in STATED_FIELDS)
     if not changed:
         yield from (change.text for change in diff.source_edits)
         yield from () if diff.compared else diff.not_compared

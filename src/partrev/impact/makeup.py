@@ -25,11 +25,13 @@ def remade(
         return
     models, solids = (documents[0].model, documents[1].model), list(solids)
     sources = [version.tree.part(path) for version, path in (old, new)]
+    # A file without a history is built from a model that holds nothing but its shape.
+    described = [model if formats.of(new[1]).dialect.has_history else None for model in models]
     if old[0].tree.files[old[1]] != new[0].tree.files[new[1]] and (demands := formats.of(new[1]).new_demands(*sources)):
         yield Disposition("unknown", f"it has to be inspected again, for {some(demands, 3, '; ', '; and ')}")
     for names in solids:
         of = f" of {labels.get(names[1], names[1])}" if solids[1:] else ""
-        was, now = (material_of(*side).name for side in zip(sources, models, names, strict=True))
+        was, now = (material_of(*side).name for side in zip(sources, described, names, strict=True))
         if was.casefold() != now.casefold():
             yield _material(was, now, of)
         before, after = (threads_of(*side) for side in zip(models, names, strict=True))

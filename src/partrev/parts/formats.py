@@ -15,7 +15,7 @@ from partrev.parts.opaque import Opaque
 from partrev.parts.reading import Neighbour, NoShapeError, Reading
 
 # Raise it whenever a reader would give another model for the same bytes.
-READER_VERSION = 4
+READER_VERSION = 5
 SIDECAR_ENDING = ".mfg.toml"  # of the annotations beside a part of any format
 
 ENTRY_POINTS = "partrev.formats"  # the group in which another package lists "NAME.ENDING" = "MODULE"

@@ -9,8 +9,8 @@ from partrev.model.differences import (
     DRAGGED,
     FOLLOWS_MOVE,
     PIN,
-    PMI_FIELD,
     SOURCE_FIELD,
+    STATED_FIELDS,
     Cause,
     Change,
     Diff,
@@ -41,12 +41,12 @@ def _tree(part: PartDiff, everything: bool) -> TextTree:
     if not (part.features and part.features[0].headline):
         return _PartView(part, everything).tree()
     tree = solid_tree(part, everything)
-    tree.branches += _document(part)
+    tree.branches += _document(part, STATED_FIELDS)
     return tree
 
 
-def _document(part: PartDiff) -> list[TextTree]:
-    changes = (change for change in part.document if change.field not in (SOURCE_FIELD, PMI_FIELD))
+def _document(part: PartDiff, told: tuple[str, ...] = ()) -> list[TextTree]:
+    changes = (change for change in part.document if change.field not in (SOURCE_FIELD, *told))
     return [TextTree(change.text if change.field == PIN else f"document {change.text}") for change in changes]
 
 

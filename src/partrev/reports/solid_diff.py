@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from partrev.base.words import counted, listed
 from partrev.diff.words import tally
-from partrev.model.differences import PMI_FIELD, FeatureDiff, PartDiff
+from partrev.model.differences import PMI_FIELD, STATED_FIELDS, FeatureDiff, PartDiff
 from partrev.reports.outline import TextTree, folded
 
 MOST = 12  # lines of one sort, before the rest fold away
@@ -29,7 +29,7 @@ def solid_tree(part: PartDiff, everything: bool) -> TextTree:
     unchanged = sum(not feature.changed and feature.kind not in _HOLDERS for feature in part.features)
     if edits and unchanged and not everything:
         root.branches.append(TextTree(f"{counted(unchanged, 'feature')} unchanged", quiet=True))
-    root.branches += [TextTree(change.text, "C") for change in part.document if change.field == PMI_FIELD]
+    root.branches += [TextTree(change.text, "C") for change in part.document if change.field in STATED_FIELDS]
     root.branches += [TextTree(f"note: {text}", quiet=True) for text in part.notes]
     root.branches += [TextTree(f"not compared: {text}") for text in part.not_compared]
     return root
@@ -41,10 +41,9 @@ def _heading(part: PartDiff, edits: Sequence[FeatureDiff]) -> str:
         return f"{path}: {part.state} ({tally(f.kind for f in part.features if f.kind != 'faces')})"
     if edits:
         return f"{path}: {counted(len(edits), 'feature')} changed"
-    if callouts := sum(change.field == PMI_FIELD for change in part.document):
-        return (
-            f"{path}: its shape is the same, with {counted(callouts, 'change')} to its dimensions, tolerances and notes"
-        )
+    if stated := [change.field for change in part.document if change.field in STATED_FIELDS]:
+        fields = ["dimensions, tolerances and notes" if each == PMI_FIELD else each for each in dict.fromkeys(stated)]
+        return f"{path}: no change to the shape; {counted(len(stated), 'change')} to its {', '.join(fields)}"
     if not part.compared:
         return f"{path}: could not tell whether it changed: its shape is the same, but what was not read differs"
     return f"{path}: {'renamed' if part.old_path else 'no change to the shape'}"

@@ -9,16 +9,15 @@ if TYPE_CHECKING:
     from partrev.model.density import Material
 
 
-_HEADINGS = ("material property", "material name", "density", "density measure")  # of the records, as AP214 has them
-
-
 def _material(model: Model, solid: str) -> "Material | None":
-    """All the materials that the file names, whichever solid has each."""
+    """The material of the whole file; or, where its products differ in that, each one's."""
     from partrev.model.density import Material
 
-    topic = model.properties.get("unread", {}).get("materials")
-    names = [text for text in topic["texts"] if text.lower() not in _HEADINGS] if topic else []
-    return Material(", ".join(names)) if names else None
+    products = [each for each in model.properties.get("products", ()) if "material" in each]
+    names = {each["material"] for each in products}
+    if len(names) > 1:
+        names = {f"{each['material']} for {each['name']}" for each in products}
+    return Material(", ".join(sorted(names))) if names else None
 
 
 DIALECT = Dialect(has_history=False, material=_material, unbuilt_includes="parts from other STEP files")

@@ -9,7 +9,7 @@ from typing import Any
 from partrev.formats.step.text import ExchangeFile
 from partrev.geometry.faces.vectors import angle_between, cross, mean, norm, vector
 from partrev.geometry.skin import Patch, tidy
-from partrev.geometry.skin_records import FACES, PAINT, face_keys, faces_parameter
+from partrev.geometry.skin_records import COLOURS, FACES, PAINT, face_keys, faces_parameter
 from partrev.model.feature import MEMBERS, Feature, Link, Model, Parameter
 from partrev.model.frame import Frame
 
@@ -89,6 +89,7 @@ class SurveyModel:
         sizes = {"size": Parameter([tidy(n, 4) for n in piece["size"]], "mm")} | _colour(piece["colours"])
         if piece["paint"]:
             sizes[PAINT] = Parameter(piece["paint"], computed=True)
+            sizes[COLOURS] = Parameter(_by_colour(skin, keys, piece["face colours"]), computed=True)
         if piece["volume"] is not None:
             sizes["volume"] = Parameter(_rough(piece["volume"]), "mm^3")
         kind = "solid" if piece["closed"] else "open shell"
@@ -145,6 +146,15 @@ def _tidied(value: Any) -> Any:
 
 def _rough(number: float) -> float:
     return float(f"{number * (1 + 1.18e-9):.7g}")
+
+
+def _by_colour(skin: Sequence[Patch], keys: Sequence[str], colours: Sequence[str]) -> dict[str, str]:
+    """A patch has several colours where the faces that it is made of differ."""
+    found: dict[str, list[str]] = {}
+    for key, patch in sorted(zip(keys, skin, strict=True), key=lambda each: each[0]):
+        if own := sorted({colours[face] for face in patch.members}):
+            found.setdefault(" and ".join(each or "none" for each in own) if own[1:] else own[0], []).append(key)
+    return {colour: " ".join(found[colour]) for colour in sorted(found)}
 
 
 def _colour(colours: Sequence[str]) -> dict[str, Parameter]:

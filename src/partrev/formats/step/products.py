@@ -7,6 +7,8 @@ from functools import cached_property, lru_cache
 
 from partrev.base.errors import BadFileError
 from partrev.formats.step import entities
+from partrev.formats.step.attributes import MATERIAL_TYPES, Materials
+from partrev.formats.step.record_index import RecordIndex
 from partrev.formats.step.records import StepRecord, records_typed
 from partrev.formats.step.text import examine, kind_of
 from partrev.model.feature import MEMBERS, Feature, Link, Model, Parameter
@@ -15,7 +17,6 @@ from partrev.parts.part_source import PartSource
 from partrev.parts.properties import Properties
 
 _USES = ("NEXT_ASSEMBLY_USAGE_OCCURRENCE", "QUANTIFIED_ASSEMBLY_COMPONENT_USAGE")
-_MADE_FROM = "MAKE_FROM_USAGE_OPTION"  # its second product is a raw material, and no part
 _FILE = "UNREAD_FILE"  # as `examine` renames DOCUMENT_FILE
 _TYPES = (
     "PRODUCT",
@@ -24,7 +25,7 @@ _TYPES = (
     *_USES,
     _FILE,
     "APPLIED_DOCUMENT_REFERENCE",
-    _MADE_FROM,
+    *MATERIAL_TYPES,
 )
 # What an exporter writes where nobody gave a number or a description.
 _STAND_INS = re.compile(
@@ -118,10 +119,8 @@ def _model_of(records: dict[int, StepRecord]) -> Model:
     definitions = _of(records, *entities.DEFINITIONS)
     product_of = {number: records[each.references[0]].references[0] for number, each in definitions.items()}
     names, elsewhere = _names(records, product_of.values()), _files_of(records)
-    materials = {
-        product_of[each.references[0]]: product_of[each.references[1]] for each in _of(records, _MADE_FROM).values()
-    }
-    uses, members, unlisted = [], defaultdict(list), set(materials.values())
+    materials = Materials(RecordIndex(records))
+    uses, members, unlisted = [], defaultdict(list), set(materials.raw)
     for number, use in _of(records, *_USES).items():
         outer, inner = use.references[:2]
         link = Link("", file=elsewhere[inner]) if inner in elsewhere else Link(names[product_of[inner]])
@@ -131,7 +130,7 @@ def _model_of(records: dict[int, StepRecord]) -> Model:
         unlisted |= {product_of[inner]} if link.file else set()
     used = {use.inputs["part"][0].feature for use in uses}
     products = (
-        _product(name, records[number], records.get(materials.get(number, -1)), members[number])
+        _product(name, records[number], materials.name_of(number), members[number])
         for number, name in names.items()
         if name in used or number not in unlisted
     )
@@ -167,9 +166,9 @@ def _files_of(records: dict[int, StepRecord]) -> dict[int, str]:
     }
 
 
-def _product(name: str, record: StepRecord, material: StepRecord | None, members: list[Link]) -> Feature:
+def _product(name: str, record: StepRecord, material: str, members: list[Link]) -> Feature:
     number, title, description, *_ = (*record.texts, "", "", "")
-    own = {"id": number, "description": description or title, "material": material.texts[1] if material else ""}
+    own = {"id": number, "description": description or title, "material": material}
     parameters = {key: Parameter("" if _STAND_INS.fullmatch(text) else text) for key, text in own.items()}
     inputs = {MEMBERS: tuple(members)} if members else {}
     return Feature(name, "product", label=title or number, parameters=parameters, inputs=inputs)

@@ -7,9 +7,9 @@ from typing import Any
 
 from partrev.base.cache import Entry, code_version, digest_bytes
 from partrev.base.errors import ReaderError
-from partrev.formats.step import iges, unread
+from partrev.formats.step import unread
+from partrev.formats.step.besides import besides_shapes
 from partrev.formats.step.modelling import SurveyModel
-from partrev.formats.step.pmi.callouts import Callout, callouts_in
 from partrev.formats.step.pmi.ties import tied
 from partrev.formats.step.text import AGAIN, AS_SOLID, NO_PMI, ExchangeFile, examine
 from partrev.geometry.errors import BuildError, KernelStopped
@@ -31,9 +31,10 @@ def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
     reading = _reading(file, entry)
     if file.kind == "BREP":
         return reading
-    callouts, topics = _besides_shapes(file)
-    properties = {**reading.model.properties, "unread": _unread(file, entry.header, topics)}
+    callouts, products, topics = besides_shapes(file)
+    properties = {**reading.model.properties, "unread": _unread(file, entry.header, dict(topics))}
     properties |= {"pmi": tied(callouts, reading.model)} if callouts else {}
+    properties |= {"products": products} if products else {}
     return replace(reading, model=replace(reading.model, properties=properties))
 
 
@@ -65,19 +66,6 @@ def placed_bodies(data: bytes, path: str) -> tuple[list[Body], list[str]]:
 def _reading(file: ExchangeFile, entry: Entry) -> Reading:
     warnings = [what for what in file.unread if what != NO_PMI]  # that is for the kernel; a diff reads PMI by itself
     return Reading(SurveyModel(entry.header, file).model, warnings=(*warnings, *entry.header["warnings"]))
-
-
-def _besides_shapes(file: ExchangeFile) -> tuple[list[Callout], dict[str, Value]]:
-    """The callouts that can be read, and a hash of all the rest, by topic."""
-
-    def read() -> Entry:
-        if file.kind == "IGES":
-            return Entry([[], iges.unread_in(file.data)])
-        callouts, numbers = callouts_in(file.data)
-        return Entry([callouts, unread.unread_in(file.data, numbers)])
-
-    callouts, topics = cached(["besides shapes", code_version(_HERE), digest_bytes(file.data)], read).header
-    return callouts, dict(topics)
 
 
 def _unread(file: ExchangeFile, survey: dict[str, Any], topics: dict[str, Value]) -> dict[str, Value]:

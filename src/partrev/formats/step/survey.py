@@ -86,6 +86,7 @@ def _described(piece: ImportedShape, warnings: list[str]) -> dict[str, Any]:
         "closed": piece.closed,
         "name": piece.name,
         "colours": piece.colours,
+        "face colours": piece.face_colours,
         "paint": {colour: patch.to_value() for colour, patch in paint_of(piece.topo, piece.face_colours).items()},
         "volume": abs(volume(piece.topo)) if sound else None,
         "size": [high - low for low, high in zip(box.low, box.high, strict=True)] if box else [0.0] * 3,

@@ -2,18 +2,20 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator
 
 from partrev.formats.step import entities
-from partrev.formats.step.records import Hashes, StepRecord, hash_of, records_of
+from partrev.formats.step.attributes import MADE_UP, PLACEHOLDERS
+from partrev.formats.step.record_index import RecordIndex
+from partrev.formats.step.records import Hashes, StepRecord, hash_of
 from partrev.model.feature import Value
 
 PMI = "drawn or uncommon annotations (PMI)"
 PROPERTIES = "properties"
 _CONSTRUCTION = "construction points, axes and planes"
-_MATERIALS = "materials"
+_MATERIALS = "further properties of materials"
 _LAYERS = "layers and hidden items"
-_IDENTITY = "part numbers, descriptions and revisions"
+_IDENTITY = "approvals, designators and remarks"
 # A group of records belongs to the first topic that one of its types fits.
 _TOPICS = {
     PMI: r"TOLERANCE|DIMENSION|ANGULAR_|DATUM|ANNOTATION|CALLOUT|SURFACE_TEXTURE|^TEXT_|^SYMBOL_"
@@ -28,9 +30,6 @@ _TOPICS = {
 _OFTEN_DROPPED = (_TOPICS.keys() - {PMI, "meshes"}) | {_IDENTITY}
 # Properties that an exporter works out from the shape, or takes from the file system.
 _MADE_BY_EXPORTER = re.compile(r".*validation.property|file(name|size|savetime)|mtime", re.IGNORECASE)
-_PLACEHOLDERS = ("", "design", "unknown", "none", "any", "not_yet_approved", "unclassified", "part definition")
-_MADE_UP = re.compile(r"^Open CASCADE STEP translator.*| v\d+$")  # the second is Fusion's count of saves
-_MEASURE = re.compile(r"_MEASURE\s*\(\s*([-+]?\d+\.?\d*(?:[Ee][-+]?\d+)?)\s*\)")
 _MOST_TEXTS = 200
 
 
@@ -49,22 +48,18 @@ def topic(hashes: Collection[str], texts: Iterable[str], gists: Collection[str] 
     }
 
 
-def unread_in(data: bytes, read: Collection[int] = ()) -> dict[str, Value]:
-    """Give what a STEP file holds besides its shapes and the records that were `read` as callouts, by topic."""
-    return _File(records_of(data), read).topics()
+def unread_in(index: RecordIndex, read: Collection[int]) -> dict[str, Value]:
+    """Give what a STEP file holds besides its shapes and the records that were `read` by their values, by topic."""
+    return _File(index, read).topics()
 
 
 class _File:
-    def __init__(self, records: Mapping[int, StepRecord], read: Collection[int]) -> None:
-        self._records = records
-        self._by_type: dict[str, list[int]] = defaultdict(list)
-        for number, record in records.items():
-            for kind in record.types:
-                self._by_type[kind].append(number)
+    def __init__(self, index: RecordIndex, read: Collection[int]) -> None:
+        self._index, self._records = index, index.records
         self._unread = self._unread_records()
-        self._anchors = self._anchor_texts()
+        self._anchors = self._anchor_texts(read)
         self._unread.difference_update(read)
-        self._hashes = Hashes(records, dict.fromkeys(read, "read") | self._anchors)
+        self._hashes = Hashes(index.records, dict.fromkeys(read, "read") | self._anchors)
 
     def topics(self) -> dict[str, Value]:
         hashes: dict[str, list[str]] = defaultdict(list)
@@ -73,8 +68,8 @@ class _File:
         for head, group in self._groups():
             name = _topic_of([self._records[number] for number in group])
             hashes[name].append(self._hashes[head])
-            if name in (_MATERIALS, _LAYERS):
-                gists[name].append(self._gist(head, group))
+            if name == _LAYERS:
+                gists[name].append(self._gist(head))
             texts[name] += [text for number in group for text in self._records[number].strings]
         for number in self._loose_points():
             hashes[_CONSTRUCTION].append(self._hashes[number])
@@ -86,36 +81,22 @@ class _File:
             for name in sorted(hashes)
         }
 
-    def _gist(self, head: int, group: set[int]) -> str:
-        """A layer's name and size; a material's owner, its name, and the digits of its density in any metric unit."""
-        if self._is(head, ("PRESENTATION_LAYER_ASSIGNMENT",)):
-            return f"{self._records[head].name} {len(self._references(head))}"
-        if not self._is(head, ("PROPERTY_DEFINITION_REPRESENTATION",)):
-            return self._hashes[head]
-        said = []
-        for number in group:
-            record = self._records[number]
-            if record.types == ("PROPERTY_DEFINITION",):
-                said += [self._hashes[owner] for owner in self._references(number)]
-            elif record.types == ("DESCRIPTIVE_REPRESENTATION_ITEM",):
-                said += record.strings
-            elif record.types == ("MEASURE_REPRESENTATION_ITEM",) and (value := _MEASURE.search(record.text)):
-                said.append(f"{float(value[1]):.6e}".partition("e")[0])
-            elif number != head and record.types != ("REPRESENTATION",):
-                said.append(self._hashes[number])
-        return repr(sorted(said))
+    def _gist(self, head: int) -> str:
+        """A layer's name and size."""
+        is_layer = self._is(head, ("PRESENTATION_LAYER_ASSIGNMENT",))
+        return f"{self._records[head].name} {len(self._references(head))}" if is_layer else self._hashes[head]
 
     def _of(self, types: Iterable[str]) -> list[int]:
-        return [number for kind in types for number in self._by_type.get(kind, ())]
+        return self._index.of(*types)
 
     def _references(self, number: int) -> list[int]:
         return [each for each in self._records[number].references if each in self._records]
 
     def _is(self, number: int, types: Collection[str]) -> bool:
-        return any(kind in types for kind in self._records[number].types)
+        return self._index.is_a(number, *types)
 
     def _unread_records(self) -> set[int]:
-        unread = set(self._of(self._by_type.keys() - entities.KNOWN))
+        unread = set(self._of(self._index.types - entities.KNOWN))
         # These give a product its shape, but they also tie a tolerance or a property to its faces.
         for kind in ("PRODUCT_DEFINITION_SHAPE", "SHAPE_DEFINITION_REPRESENTATION"):
             unread |= {n for n in self._of([kind]) if not unread.isdisjoint(self._references(n)[:1])}
@@ -155,15 +136,15 @@ class _File:
                 covered |= (group := self._closure([head], self._unread))
                 yield head, group
 
-    def _anchor_texts(self) -> dict[int, str]:
+    def _anchor_texts(self, read: Collection[int]) -> dict[int, str]:
         """What a property is attached to counts by its name, so that a material is the same on an edited solid."""
         anchors = dict.fromkeys(self._of(entities.CONTEXTS), "context")
         products = self._of(["PRODUCT"])
         for number in products:
-            anchors[number] = _product_name(self._records[number]) if len(products) > 1 else ""
+            anchors[number] = _product_name(self._records[number]) if len(products) > 1 and number not in read else ""
         for number in self._of(sorted(entities.FORMATIONS)) + self._of(sorted(entities.DEFINITIONS)):
             anchors[number] = next((anchors.get(each, "") for each in self._references(number)), "")
-        for number in self._of(["PRODUCT_DEFINITION_SHAPE", "SHAPE_DEFINITION_REPRESENTATION"]):
+        for number in self._of(["PRODUCT_DEFINITION_SHAPE"]) + self._of(["SHAPE_DEFINITION_REPRESENTATION"]):
             owner, *shapes = self._references(number) or [number]
             if number not in self._unread and owner in anchors:
                 anchors |= dict.fromkeys({number, *shapes} - self._unread, anchors[owner])
@@ -183,24 +164,25 @@ class _File:
             yield from (item for item in placements[1:] if item not in placing)
 
     def _identities(self) -> Iterator[tuple[str, str]]:
-        """The texts of products besides their names, each with the product that it is said of."""
+        """The texts of products that are none of their attributes, each with the product that it is said of."""
         products = [self._records[number] for number in self._of(["PRODUCT"])]
-        names = {_product_name(product) for product in products}
-        kinds = {"PRODUCT", "APPROVAL_STATUS", "SECURITY_CLASSIFICATION_LEVEL"}
-        said = {n: self._records[n].strings for n in self._of(kinds | entities.FORMATIONS | entities.DEFINITIONS)}
+        names = {name for product in products for name in (_product_name(product), *product.strings[:1])}
+        kinds = {"APPROVAL_STATUS", "SECURITY_CLASSIFICATION_LEVEL"} | entities.DEFINITIONS
+        said = {n: self._records[n].strings for n in self._of(kinds)}
+        said |= {n: self._records[n].strings[1:] for n in self._of(entities.FORMATIONS)}
         for number in self._of(["NEXT_ASSEMBLY_USAGE_OCCURRENCE"]):
             strings = self._records[number].strings
             said[number] = [designator for designator in strings[3:] if designator not in strings[:3]]
         for number, strings in said.items():
-            for text in (_MADE_UP.sub("", string).strip() for string in strings):
-                if text not in names and text.lower() not in _PLACEHOLDERS:
+            for text in (MADE_UP.sub("", string).strip() for string in strings):
+                if text not in names and text.lower() not in PLACEHOLDERS:
                     yield self._anchors.get(number, ""), text
 
 
 def _product_name(product: StepRecord) -> str:
     """Its second text, or its number where it has none: the same that the kernel takes."""
     number, name, *_ = (*product.strings, "", "")
-    return _MADE_UP.sub("", name or number).strip()
+    return MADE_UP.sub("", name or number).strip()
 
 
 def _topic_of(group: Collection[StepRecord]) -> str:

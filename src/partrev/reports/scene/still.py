@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from partrev.model.differences import STATED_FIELDS
 from partrev.reports.palette import CLASSES, PLAIN, Paint
 from partrev.reports.pictures import Figure, Panel, Picture, picture
 from partrev.reports.scene.records import Scene
@@ -64,6 +65,7 @@ def still(scene: Scene, size: tuple[int, int] = (480, 360), *, bare: bool = Fals
     edits = (f for at, f in enumerate(scene.diff.features) if at not in drawn and has_changed(f) and not f.derived)
     notes = [f"not compared: {text}" for text in scene.diff.not_compared] + scene.all_notes()
     notes += [f"{feature.class_} {headline(feature)}{' (no face to mark)' if panels else ''}" for feature in edits]
+    notes += [f"C {change.text}" for change in scene.diff.document if change.field in STATED_FIELDS]
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES - 1 :] = [f"and {len(notes) - _MOST_NOTES + 1} more changes or notes"]
     same = len(tags) > 1 and not scene.diff.changed and not changed

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from partrev.diff.solids.phrases import Phrases
 from partrev.diff.words import Words
+from partrev.formats.step.compare.attributes import attribute_changes
 from partrev.formats.step.compare.body import BodyDiff
 from partrev.formats.step.compare.callouts import CalloutDiff
 from partrev.formats.step.compare.entries import Entries
@@ -16,7 +17,7 @@ from partrev.formats.step.compare.occurrences import (
     occurrences_in,
     same_motion,
 )
-from partrev.formats.step.compare.paint import repainted
+from partrev.formats.step.compare.paint import recoloured, repainted
 from partrev.formats.step.compare.patterns import pattern_notes
 from partrev.formats.step.compare.unread import unread_differences
 from partrev.model.differences import Change, FeatureDiff, PartDiff
@@ -32,10 +33,11 @@ def compare_solid_models(old: Model | None, new: Model | None, path: str) -> Par
     if not (old and new):
         return PartDiff(path, features, state=state)
     differences, dropped = unread_differences(old, new)
-    notes = (*found.notes(), *dropped)
-    is_built = "unread" not in old.properties or "unread" not in new.properties  # bare solids, which have no callouts
-    callouts = () if is_built else tuple(CalloutDiff(old, new).changes())
-    return PartDiff(path, features, callouts, not_compared=tuple(differences), compared=not differences, notes=notes)
+    notes, stated = [*found.notes(), *dropped], list(found.colours())
+    if "unread" in old.properties and "unread" in new.properties:  # bare solids say nothing besides
+        attributes, lacking = attribute_changes(old, new, found.renamed())
+        notes, stated = [*notes, *lacking], [*attributes, *CalloutDiff(old, new).changes(), *stated]
+    return PartDiff(path, features, tuple(stated), tuple(differences), compared=not differences, notes=tuple(notes))
 
 
 class _Comparison:
@@ -92,18 +94,31 @@ class _Comparison:
         whole = 1 < len(self.pairs) == len(self.before) == len(self.after) and not self.pairs[0].follows(Frame())
         if whole and all(pair.fit.same and pair.follows(motion) for pair in self.pairs):
             yield f"the whole only {self.phrases.carried(motion, (0.0, 0.0, 0.0))}"
-        twins = [(pair.old.shape.body, pair.new.shape.body) for pair in self.sources.values()]
-        for a, b in (*twins, *((was, self.new[name]) for name, was in self.back.items())):
-            if a.value("colour") and b.value("colour") not in (None, a.value("colour")):
-                yield f"the colour of {b.title} is {b.value('colour')}, and was {a.value('colour')}"
-        for pair in self.sources.values():
-            if colours := repainted(pair):
-                yield f"other faces of {pair.new.shape.body.title} have the colour {', '.join(colours)}"
+        if _has_colours(self.old) != _has_colours(self.new):
+            yield f"only the {'new' if _has_colours(self.new) else 'old'} file has colours"
         yield from dict.fromkeys(self.patterns)
         for pair in self.sources.values():
             if also := pair.fit.also:
                 what = "mirrored" if also.mirrored else "turned"
                 yield f"{pair.new.shape.body.title} is also what the old shape would be if it were {what} as a whole"
+
+    def colours(self) -> Iterator[Change]:
+        """Give the changes of colour, unless one exporter wrote none."""
+        if not (_has_colours(self.old) and _has_colours(self.new)):
+            return
+        for name, was in self.back.items():
+            old, new = (_colour_shown(node, model) for node, model in ((was, self.old), (self.new[name], self.new)))
+            if old != new and (was.value("colour") or self.new[name].value("colour")):
+                yield recoloured(self.new[name].title, name, old, new)
+        shown = {pair.new.shape for pair in self.pairs if _shows_own(pair)}
+        for shape, pair in self.sources.items():
+            if shape in shown or (shape.body.value("colour") and pair.old.shape.body.value("colour")):
+                yield from repainted(pair, self.entries)
+
+    def renamed(self) -> dict[str, str]:
+        """Map the old labels of bodies, instances and assemblies to their new ones."""
+        bodies = {pair.old.shape.body.label: pair.new.shape.body.label for pair in self.sources.values()}
+        return {was.label: self.new[name].label for name, was in self.back.items()} | bodies
 
     def _node_pairs(self) -> dict[str, Feature]:
         """New name → old feature: those that hold the same bodies."""
@@ -181,6 +196,21 @@ class _Comparison:
                 yield self.entries.unpaired(
                     feature, "added" if file in after else "removed", f"Reference to {file}", ()
                 )
+
+
+def _has_colours(model: Model) -> bool:
+    return any(feature.value("colour") for feature in model.features)
+
+
+def _colour_shown(node: Feature, model: Model) -> str:
+    """An instance's own colour, or else its part's. Exporters move a colour from one to the other."""
+    bodies = {model[link.feature].value("colour", "") for link in node.inputs.get("part", ())}
+    return str(node.value("colour") or ", ".join(sorted(bodies - {""})))
+
+
+def _shows_own(pair: OccurrencePair) -> bool:
+    """Whether no instance or assembly lays a colour of its own over the body's."""
+    return not any(node.value("colour") for node in (*pair.old.path, *pair.new.path))
 
 
 def _paths(occurrences: Iterable[Occurrence]) -> Iterable[tuple[Feature, ...]]:

@@ -5,21 +5,17 @@ It notes each record that it has read in full. `unread` compares all the others 
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from statistics import fmean
 from typing import Any
 
-from partrev.formats.step.pmi.entities import Entities, references_in
-from partrev.formats.step.records import Hashes, Reference, Text, records_of
+from partrev.formats.step.record_index import MALFORMED, RecordIndex, references_in
+from partrev.formats.step.records import Hashes, Reference, Text
 from partrev.geometry.skin import tidy
 
 Callout = dict[str, Any]  # its "kind", its "label", its "values" by name, and the places that it is "on"
 
-_SIGNS = re.compile(
-    rb"DIMENSIONAL_[SL]|ANGULAR_(SIZE|LOCATION)|_TOLERANCE\s*\(|DATUM\s*\(|TEXT_LITERAL|DRAUGHTING_CALLOUT"
-)
 _SIZES = ("DIMENSIONAL_SIZE", "ANGULAR_SIZE", "DIMENSIONAL_SIZE_WITH_PATH", "DIMENSIONAL_SIZE_WITH_DATUM_FEATURE")
 _LOCATIONS = (
     "DIMENSIONAL_LOCATION",
@@ -47,16 +43,14 @@ _GENERAL_TOLERANCES = ("GEOMETRIC_TOLERANCE", "MODIFIED_GEOMETRIC_TOLERANCE", "U
 _MOST_DEPTH = 20
 
 
-def callouts_in(data: bytes) -> tuple[list[Callout], list[int]]:
+def callouts_in(index: RecordIndex) -> tuple[list[Callout], set[int]]:
     """Give a file's callouts, and the numbers of the records that they account for."""
-    if not _SIGNS.search(data):
-        return [], []
-    reader = _Reader(Entities(records_of(data)))
-    return reader.callouts(), sorted(reader.read)
+    reader = _Reader(index)
+    return reader.callouts(), reader.read
 
 
 class _Reader:
-    def __init__(self, entities: Entities) -> None:
+    def __init__(self, entities: RecordIndex) -> None:
         self._all = entities
         self.read: set[int] = set()
         self._taken: set[int] = set()  # by the callout at hand
@@ -76,7 +70,7 @@ class _Reader:
         for numbers, read in readers:
             for number in numbers:
                 self._taken = {number}
-                with suppress(LookupError, TypeError, ValueError, AttributeError, StopIteration):
+                with suppress(*MALFORMED):
                     if callout := read(number):
                         found.append(callout)
                         self.read |= self._taken

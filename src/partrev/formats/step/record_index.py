@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -13,6 +13,8 @@ from partrev.formats.step.records import Reference, StepRecord
 _PREFIXES = {None: 1.0, ".KILO.": 1e3, ".CENTI.": 1e-2, ".MILLI.": 1e-3, ".MICRO.": 1e-6}
 _NAMES = {"INCH": "in", "FOOT": "ft", "DEGREE": "deg", "DEGREES": "deg", "MILLIMETRE": "mm", "MILLIMETER": "mm"}
 _MOST_CONVERSIONS = 8
+# What reading a record raises where it is not as the standard has it.
+MALFORMED = (LookupError, TypeError, ValueError, AttributeError, StopIteration)
 
 
 class Quantity(NamedTuple):
@@ -23,7 +25,7 @@ class Quantity(NamedTuple):
     factor: float  # to millimetres or degrees
 
 
-class Entities:
+class RecordIndex:
     """Finds records by their type and by what they refer to, and parses each once."""
 
     def __init__(self, records: Mapping[int, StepRecord]) -> None:
@@ -38,6 +40,11 @@ class Entities:
     def of(self, *types: str) -> list[int]:
         """List the records that have any of these types."""
         return sorted({number for kind in types for number in self._by_type.get(kind, ())})
+
+    @property
+    def types(self) -> Set[str]:
+        """All the types that the file has."""
+        return self._by_type.keys()
 
     def types_like(self, *endings: str) -> list[str]:
         """List the file's types that have one of these endings."""
@@ -71,7 +78,7 @@ class Entities:
         return None if amount is None or unit is None else Quantity(amount + 0.0, *self.unit(unit))
 
     def unit(self, number: int, depth: int = 0) -> tuple[str, float]:
-        """Give a unit's name, and its size in millimetres or degrees."""
+        """Give a unit's name, and its size in millimetres, degrees or grams."""
         parts = self.parts(number)
         if "SI_UNIT" in parts:
             prefix, name = parts["SI_UNIT"][-2:]
