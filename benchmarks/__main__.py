@@ -22,6 +22,7 @@ RUNS = {
     "viewing": ("--instances 500 --parts 15", "--instances 5000 --parts 0"),
     "planning": ("--faces 500", "--faces 5000"),
     "vaults": ("--parts 1000 --real", "--parts 10000"),
+    "git_clone": ("--parts 5000", "--parts 50000"),
     "fleet": ("", None),
     "impact_scale": ("--parts 10000", "--parts 100000"),
     "scale": ("--parts 10000", "--parts 100000"),

@@ -9,6 +9,7 @@ import partrev
 from partrev.reports.palette import CLASSES, GHOST
 from tests.addon.bracket import built, names, volume
 from tests.conftest import ROOT
+from tests.hooks.vaults import GitFolder
 from tests.transcript import run
 
 MARKED = """
@@ -74,6 +75,22 @@ def test_a_new_part_in_a_new_folder_gets_its_history(freecad, tmp_path, monkeypa
     assert names("Würfel <b>.FCStd") == ["Cube", "Edit Box.Length"]
     assert built("Würfel <b>.FCStd@HEAD:1") == pytest.approx(1000)
     assert partrev.Repository().log()[0].author == "Designer"
+
+
+def test_in_a_git_clone_the_panel_shows_changes_and_git_commits_them(freecad, tmp_path, monkeypatch):
+    git = GitFolder.made(tmp_path / "parts")
+    monkeypatch.chdir(git.root)
+    git("config", "user.name", "Designer")
+    git("config", "user.email", "designer@example.com")
+    git.commit({"bracket.FCStd": (ROOT / "examples" / "bracket.FCStd").read_bytes()})
+    with freecad() as window:
+        window("doc = show(file)", file=git.root / "bracket.FCStd")
+        assert "Base plate: length 10 mm → 14 mm" in window("edit(doc.Pad, lengthEdit=14); lines(tab('Changes').lines)")
+        assert window("commit('Thicken it')").startswith("Committed.")
+        listed = window("lines(tab('History').lines)")
+    assert [line.partition("\n")[0] for line in listed] == ["Thicken it", "Edit Base plate", "Edit"]
+    assert git("show", "--format=%s", "--name-only").split("\n") == ["Thicken it", "", "bracket.FCStd", ""]
+    assert not (git.root / ".partrev").exists()
 
 
 def test_without_a_policy_the_gates_findings_follow_the_commit(window):

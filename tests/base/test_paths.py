@@ -2,8 +2,8 @@ import pytest
 
 from partrev.base.paths import PathIndex, is_same_file, spelt_on_disk
 from partrev.parts.file_tree import FileTree
+from partrev.repo.contents import TreeFile
 from partrev.repo.merging.sides import Blobs, MergeTree
-from partrev.repo.working import TreeFile
 
 FILES = ["Lib/pin.step", "lib/nut.step", "Twin.step", "twin.step", "caf\u00e9/cup.step", "parts/v2.step"]
 LINKS = {"Now.step": "PARTS/V2.step", "Stock": "Lib", "Parts": "lib", "out": "../elsewhere", "ring": "ring"}

@@ -28,7 +28,7 @@ def server(git, tmp_path):
 def test_diff_and_log_speak_of_features(git):
     git.commit({**bracket(), ODD_NAME: plate(), "cut.FCStd": b"PK"})
     git.commit({**bracket("-cell"), ODD_NAME: plate(radius=6), "cut.FCStd": b"PK!"})
-    run(*commands(block_with("docs/vaults.md", "hooks install git"))[0], cwd=git.root)
+    run(*commands(block_with("docs/git.md", "hooks install git"))[0], cwd=git.root)
     said = git("diff", "HEAD^", "HEAD")
     assert f"{ODD_NAME}: 1 feature changed" in said
     assert "radius 5 mm → 6 mm" in said

@@ -4,8 +4,8 @@ import os
 
 import pytest
 
+from partrev.repo.git.program import Git
 from partrev.vaults.git.messages import cleaned
-from partrev.vaults.git.objects import Git
 from tests.repositories import plate
 from tests.transcript import refused, run
 

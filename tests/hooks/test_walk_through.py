@@ -31,7 +31,7 @@ def test_from_a_git_history_to_the_managers_report(git, freecadcmd, tmp_path, mo
     old.commit({"bracket.FCStd": (ROOT / "examples" / "bracket.FCStd").read_bytes()}, "Draw the bracket")
     (folder := tmp_path / "parts").mkdir()
     monkeypatch.chdir(folder)
-    run(*commands(block_with("docs/vaults.md", "import git"))[0])
+    run(*commands(block_with("docs/git.md", "import git"))[0])
     run("release", "issue", "bracket.FCStd")
 
     run("switch", "-c", "thicker")

@@ -13,7 +13,8 @@ from pytest import approx
 import partrev
 from partrev.base.paths import resolved
 from partrev.parts.graph import Graph
-from partrev.vaults.git.objects import Git
+from partrev.repo.git.program import Git
+from partrev.vaults.git.trees import tree_of
 from tests.impact.projects import LINKED, box, committed, linked, write
 from tests.transcript import refused, run
 
@@ -103,7 +104,7 @@ def test_gits_links_are_followed(tmp_path):
     for words in (["init"], ["add", "."], ["-c", "user.name=A", "-c", "user.email=a@example.org", "commit", "-m", "a"]):
         subprocess.run(["git", *words], cwd=tmp_path, check=True, capture_output=True)
     with Git(tmp_path) as git:
-        graph = Graph(git.tree("HEAD", None))
+        graph = Graph(tree_of(git, "HEAD", None))
     assert graph.problems() == []
     assert "stack.FCStd" in graph.users("deep/master.FCStd")
 

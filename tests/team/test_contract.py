@@ -57,7 +57,7 @@ def test_history_comes_back_as_it_went_in(store):
     assert files(store, right) == {ODD: b"\0\xff", "a/zip": saves[0]}
     assert files(store, merge) == {ODD: b"\0\xff", "a/zip": saves[1]}
     assert [version.revision for version in store.history.versions_under("a", merge)] == [first, left]
-    assert store.history.starting_with(merge[:5]) == [merge]
+    assert store.history.matching(merge[:5]) == [merge]
     assert ancestry.since(store, merge, [left]) == [right, merge]
     assert (ancestry.leads_to(store, right, merge), ancestry.leads_to(store, right, left)) == (True, False)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import AnyPath, find_root, inside
+from partrev.base.root import AnyPath, data_folder, find_root, inside, is_git
 from partrev.repo import layout
 
 if TYPE_CHECKING:
@@ -29,6 +29,20 @@ class RepositoryBase:
 
     def _store(self) -> Store:
         return layout.open_store(self.root)
+
+    def _own_store(self, instead: str) -> Store:
+        """Open the store for work that changes history. In a git clone, refuse, and name git's command for it."""
+        layout.require_own_history(self.root, instead)
+        return self._store()
+
+    def _index_operations(self) -> None:
+        """In a git clone, take in the journals of what git has committed."""
+        if is_git(self.root) and (data_folder(self.root, of_work_tree=True) / "journal").is_dir():
+            from partrev.repo.git.store import GitStore
+            from partrev.repo.operations.in_git import index_operations
+
+            with GitStore(self.root) as store:
+                index_operations(self.root, store)
 
     def _inside(self, path: AnyPath) -> str:
         return inside(self.root, self._start / path)

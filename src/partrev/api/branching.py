@@ -40,21 +40,21 @@ class Branching(RepositoryBase):
         """Make a branch at a revision, without switching to it."""
         from partrev.repo.branches import create
 
-        with self._store() as store:
+        with self._own_store("git branch") as store:
             return create(store, name, revision_of(store, revision))
 
     def rename_branch(self, old: str, new: str) -> None:
         """Give a branch another name."""
         from partrev.repo.branches import rename
 
-        with self._store() as store:
+        with self._own_store("git branch --move") as store:
             rename(self.root, store, old, new)
 
     def delete_branch(self, name: str, *, force: bool = False) -> str:
         """Delete a branch, and give the revision that it was at. Unless forced, it refuses to lose revisions."""
         from partrev.repo.branches import delete
 
-        with self._store() as store:
+        with self._own_store("git branch --delete") as store:
             return delete(store, name, force=force)
 
     def switch(self, branch: str, *, create: bool = False, start: str | None = None) -> Switched:
@@ -63,7 +63,7 @@ class Branching(RepositoryBase):
 
         if start is not None and not create:
             raise PartrevError(f"{start}: only a new branch starts at a revision", "Make one with -c.")
-        with self._store() as store:
+        with self._own_store("git switch") as store:
             return switch(self.root, store, branch, None if start is None else revision_of(store, start), new=create)
 
     def merge(
@@ -85,7 +85,7 @@ class Branching(RepositoryBase):
         """
         from partrev.repo.merging import starts
 
-        with self._store() as store:
+        with self._own_store("git merge") as store:
             pending = starts.merge(self.root, store, revision, fast_forward=fast_forward, unrelated=unrelated)
             if pending.operation == "fast-forward":
                 return starts.fast_forward(self.root, store, pending)
@@ -107,7 +107,7 @@ class Branching(RepositoryBase):
         progress: Progress = None,
     ) -> MergeResult:
         """Undo what a revision did, or only to some files or features, and keep all that was done since."""
-        with self._store() as store:
+        with self._own_store("git revert") as store:
             pending = self._replaying(store, "revert", revision, paths, features, parent)
             pending.message, pending.author, pending.rebuild = message or pending.message, author, rebuild
             return self._merging(store, pending, progress, checked).start(commit=commit)
@@ -126,7 +126,7 @@ class Branching(RepositoryBase):
         progress: Progress = None,
     ) -> MergeResult:
         """Do here what a revision did elsewhere, in its author's name. Of a merge, `parent` says since which."""
-        with self._store() as store:
+        with self._own_store("git cherry-pick") as store:
             pending = self._replaying(store, "cherry-pick", revision, paths, features, parent)
             pending.message, pending.rebuild = message or pending.message, rebuild
             return self._merging(store, pending, progress, checked).start(commit=commit)
@@ -186,6 +186,7 @@ class Branching(RepositoryBase):
         """Tell who last set each field of a part, or of one feature, given by name or label."""
         from partrev.repo.blame import blame
 
+        self._index_operations()
         with self._store() as store:
             return blame(self._part_history(store), self._inside(path), revision, feature)
 
@@ -230,7 +231,7 @@ class Branching(RepositoryBase):
     def _under_way(self, progress: Progress = None, checked: bool = True) -> Iterator[Merging]:
         from partrev.repo.pending import load
 
-        with self._store() as store:
+        with self._own_store("partrev hooks resolve") as store:
             if (pending := load(self.root, store.history.head())) is None:
                 raise PartrevError("no merge is in progress", "`partrev status` says where things stand.")
             yield self._merging(store, pending, progress, checked)

@@ -17,7 +17,7 @@ from partrev.parts.formats import format_of
 from partrev.repo.layout import open_store
 from partrev.repo.part_arguments import open_part, split_revision
 from partrev.repo.policy_file import NAME
-from partrev.repo.trees import folder_tree, revision_tree, working_tree
+from partrev.repo.trees import folder_tree, project_root, revision_tree, working_tree
 
 
 def check(
@@ -82,7 +82,7 @@ def _folders(old: Path, new: Path) -> tuple[FileTree, FileTree]:
 def _files(old: str | Path, new: str | Path) -> tuple[FileTree, FileTree, Path | None]:
     """Each stands in turn in the new one's place: in its repository, else under the current folder or its own."""
     place = Path(os.path.abspath(split_revision(new)[0]))
-    root, here = find_root(place.parent), Path.cwd().resolve()
+    root, here = project_root(place.parent), Path.cwd().resolve()
     top = root or (here if place.parent.resolve().is_relative_to(here) else place.parent.resolve())
     around, path = working_tree(root) if root else folder_tree(top), inside(top, place)
     if root:  # the policy that is committed, not one that was just edited

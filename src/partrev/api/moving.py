@@ -89,4 +89,4 @@ class Moving(RepositoryBase):
 
         signature, callbacks = Signature.of(self.root, message, author), callbacks_for(self.root, checked=checked)
         with self._store() as store:
-            yield Rearranging(self.root, store, signature, callbacks)
+            yield Rearranging(self.root, store, signature, callbacks, checked)

@@ -29,10 +29,11 @@ if TYPE_CHECKING:
     from partrev.parts.part_source import PartSource
     from partrev.parts.references import Stale
     from partrev.repo.commit import Commit, Progress
+    from partrev.repo.contents import Content
     from partrev.repo.find import Bound, Found
     from partrev.repo.log import LogEntry
     from partrev.repo.operations.recorded import Operation
-    from partrev.repo.working import Content
+    from partrev.storage.store import Store
 
 
 class Repository(Sharing, Releasing, Moving):
@@ -91,6 +92,7 @@ class Repository(Sharing, Releasing, Moving):
         from partrev.hooks.callbacks import callbacks_for
         from partrev.repo.commit import commit
 
+        layout.require_own_history(self.root, "git commit")
         authored = {self._inside(path): recorded for path, recorded in (events or {}).items()}
         selection = self._selection(paths)
         if not (selection or authored) and (merged := self._commit_merge(message, author, checked)):
@@ -130,6 +132,7 @@ class Repository(Sharing, Releasing, Moving):
         from partrev.repo.log import versions_of_part
         from partrev.repo.operations.recorded import operations_of
 
+        self._index_operations()
         with self._store() as store:
             inside = self._inside(path)
             versions = versions_of_part(store, revision_of(store, revision, inside), inside)
@@ -165,7 +168,7 @@ class Repository(Sharing, Releasing, Moving):
         from partrev.repo.sources import pairs
 
         with self._store() as store:
-            shown = store.history.revision(revision_of(store, revision))
+            shown = store.history.revision(_with_parents(store, revision))
             found = pairs(self.root, store, next(iter(shown.parents), None), shown.id, self._selection(paths))
         return compare_pairs(found)
 
@@ -175,7 +178,7 @@ class Repository(Sharing, Releasing, Moving):
         from partrev.repo.tree_pairs import selected
 
         with self._store() as store:
-            versions = selected(store.history, revision_of(store, revision), self._selection(paths))
+            versions = selected(store.history, _with_parents(store, revision), self._selection(paths))
             return {version.path: Models(store).events(version) for version in versions if is_part(version)}
 
     def model(self, path: AnyPath, revision: str = "HEAD") -> Model:
@@ -278,6 +281,15 @@ class Repository(Sharing, Releasing, Moving):
         with self._store() as store:
             inside = self._inside(path)
             return part_at(self.root, store, inside, revision, os.fspath(path))
+
+
+def _with_parents(store: Store, text: str) -> str:
+    """Give the id of a revision whose own change is asked for."""
+    from partrev.repo.revspec import before_the_cut
+
+    if (revision := revision_of(store, text)) in store.history.cut:
+        raise before_the_cut(f"what {revision[:12]} changed")
+    return revision
 
 
 def file_pairs(repository: Repository, old: str | None, new: str | None, paths: Paths) -> list[FilePair]:

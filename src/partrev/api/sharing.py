@@ -9,6 +9,7 @@ from partrev.api.base import Paths
 from partrev.api.branching import Branching, Progress
 from partrev.base.root import AnyPath
 from partrev.parts.consent import withheld
+from partrev.repo.layout import require_own_history, require_working_copy
 
 if TYPE_CHECKING:
     from partrev.repo.bundle.writing import Bundle
@@ -49,12 +50,14 @@ class Sharing(Branching):
         """Save an address under a name. A password in the URL is not saved."""
         from partrev.repo.remotes import add, address_of
 
+        require_own_history(self.root, "git remote")
         add(self.root, name, address_of(os.fspath(url), self._start), replace=replace)
 
     def remove_remote(self, name: str) -> None:
         """Forget a remote, and where its branches were."""
         from partrev.repo.remotes import remove
 
+        require_own_history(self.root, "git remote")
         remove(self.root, name)
 
     def fetch(self, remote: AnyPath | None = None, *, progress: Progress = None) -> Fetched:
@@ -77,7 +80,6 @@ class Sharing(Branching):
 
         It first finishes a pull that was interrupted, or whose conflicts have been resolved.
         """
-        from partrev.repo.layout import require_working_copy
         from partrev.repo.pull import pull
 
         def merge(name: str) -> MergeResult:
@@ -138,6 +140,7 @@ class Sharing(Branching):
         """Check all of history against its hashes, and the snapshots and index against history."""
         from partrev.repo.verify import verify
 
+        require_own_history(self.root, "git fsck")
         return verify(self.root)
 
     def repair(self) -> None:
@@ -168,17 +171,18 @@ class Sharing(Branching):
         """Delete what no branch, other ref, release, import or merge in progress needs."""
         from partrev.repo.gc import gc
 
-        with self._store() as store:
+        with self._own_store("git gc") as store:
             return gc(store, self.root, dry_run=dry_run)
 
     def bundle(self, file: AnyPath, *, progress: Progress = None) -> Bundle:
         """Write all of history to one file, which `clone` reads."""
         from partrev.repo.bundle.writing import write
 
-        with self._store() as store:
+        with self._own_store("git bundle") as store:
             return write(store, self._start / file, progress)
 
     def _remote(self, remote: AnyPath | None) -> Remote:
         from partrev.repo.remotes import find
 
+        require_own_history(self.root, "git pull` or `git push")
         return find(self.root, None if remote is None else os.fspath(remote), self._start)

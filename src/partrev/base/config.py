@@ -1,6 +1,7 @@
 """Settings: the repository's over the user's."""
 
 import getpass
+import os
 import subprocess
 from collections.abc import Mapping, MutableMapping
 from pathlib import Path
@@ -11,7 +12,7 @@ from tomlkit.exceptions import TOMLKitError
 
 from partrev.base.errors import PartrevError
 from partrev.base.files import write_whole
-from partrev.base.root import FOLDER
+from partrev.base.root import data_folder, is_git
 from partrev.base.system import user_settings_file
 from partrev.base.text import read_text, typed
 
@@ -22,7 +23,7 @@ KEYS = ("user.name", "user.email", *_PERSONAL)
 
 def file_of(root: Path | None) -> Path:
     """Give the repository's settings file, or with no root the user's."""
-    return root / FOLDER / "config.toml" if root else user_settings_file()
+    return data_folder(root) / "config.toml" if root else user_settings_file()
 
 
 def settings(root: Path | None) -> dict[str, str]:
@@ -113,6 +114,8 @@ def _load(file: Path) -> tomlkit.TOMLDocument:
 
 
 def _from_git(root: Path, key: str) -> str:
+    if (given := os.environ.get(key.replace("user.", "GIT_AUTHOR_").upper())) and is_git(root):
+        return given  # as the commits here have it
     try:
         done = subprocess.run(["git", "-C", root, "config", "--get", key], capture_output=True, timeout=10)
     except (OSError, subprocess.TimeoutExpired):

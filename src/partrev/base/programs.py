@@ -16,6 +16,15 @@ from partrev.base.system import IS_WINDOWS
 PARTREV = (sys.executable, "-P", "-m", "partrev")
 
 
+class ProgramError(PartrevError):
+    """Another program has failed. The message has the first line of all that it `said`."""
+
+    def __init__(self, program: str, about: str, said: str) -> None:
+        cause = said.partition("\n")[0].removeprefix("fatal: ") or f"{program} failed"
+        super().__init__(cause, f"That is what {program} says; check the path.", path=about)
+        self.said, self.args = said, (program, about, said)
+
+
 def partrev_in_shell(*words: str) -> str:
     """Write the command that runs this installation, for a POSIX shell such as git's."""
     command = shlex.join([*PARTREV, *words])
@@ -47,6 +56,5 @@ def output_of(
     except FileNotFoundError:
         raise PartrevError(f"{about}: {words[0]} is not installed", "Install it, and put it on PATH.") from None
     if done.returncode:
-        said = done.stderr.decode(errors="replace").strip().partition("\n")[0].removeprefix("fatal: ")
-        raise PartrevError(f"{about}: {said or f'{words[0]} failed'}", f"That is what {words[0]} says; check the path.")
+        raise ProgramError(words[0], about, done.stderr.decode(errors="replace").strip())
     return done.stdout

@@ -13,7 +13,9 @@ from typer.core import TyperGroup
 
 import partrev
 from partrev.base.errors import Refusal
+from partrev.base.progress import DISPLAY
 from partrev.cli import options, output
+from partrev.cli.progress import progress_line
 
 # As on the help page. Each names a module here that has a function `command`, or a Typer `app` of subcommands. Only
 # the module of the command that runs is imported.
@@ -110,6 +112,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads cost more than our small matrices gain
     if arguments is None:  # a process of its own, which will not last: leave the kernel loaded for the next
         os.environ.setdefault("PARTREV_KEEP_KERNEL", "300")
+    DISPLAY.set(progress_line)
     try:
         status = typer.main.get_command(app).main(arguments, prog_name="partrev", standalone_mode=False)
         sys.stdout.flush()

@@ -32,12 +32,16 @@ def command(
     """
     from partrev.repo.layout import is_bare
     from partrev.repo.part_arguments import split_revision
+    from partrev.repo.revspec import UNSHALLOW
 
     path, revision = split_revision(part)
     repository = partrev.Repository()
     found = repository.blame(path, feature, revision="HEAD" if revision is None else revision)
     for unread in found.unread:
         warn(f"{short(unread)} holds the part only as a blob, so its edits count for the next revision")
+    origins = (origin for each in found.features for origin in (each.added, *(origin for _, origin in each.fields)))
+    if any(origin.or_earlier for origin in origins):
+        warn(f"this clone is shallow, so who set some of these cannot be told. {UNSHALLOW}")
     edits = () if revision is not None or is_bare(repository.root) else repository.status().changes
     if any(change.path == found.path for change in edits):
         warn(f"{path} has changes that are not committed; this is the part in HEAD")

@@ -99,13 +99,13 @@ def command(
 def _build_all(
     folder: str | None, cache: bool, timeout: float, scheduler: str | None, workers: int | None, as_json: bool
 ) -> None:
-    from partrev.base.root import find_root
     from partrev.impact.build_all import build_all
     from partrev.parts.pool import Failure
+    from partrev.repo.trees import project_root
     from partrev.reports.build import problem_lines
 
     with progress_line("built") as progress:
-        top = folder or find_root(Path()) or "."
+        top = folder or project_root(Path()) or "."
         results = build_all(top, cache=cache, timeout=timeout, scheduler=scheduler, workers=workers, progress=progress)
     failed = [path for path, result in results.items() if isinstance(result, Failure) or not result.ok]
     parts, problems = [], []

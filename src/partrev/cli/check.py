@@ -49,8 +49,8 @@ def command(
     """
     if git:
         from partrev.parts.consent import as_a_server
+        from partrev.repo.git.program import Git
         from partrev.vaults.git.checks import check_range
-        from partrev.vaults.git.objects import Git
 
         as_a_server()
         with Git() as repository:

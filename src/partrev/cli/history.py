@@ -13,8 +13,10 @@ from partrev.reports.terminal import warn
 if TYPE_CHECKING:
     from partrev.repo.blame_fields import Field
     from partrev.repo.commit import Commit
+    from partrev.repo.contents import FileChange
     from partrev.repo.log import LogEntry
-    from partrev.repo.status import FileChange
+
+CUT = "The history of this shallow clone ends here"
 
 _COLOURS = {"added": "green", "modified": "yellow", "removed": "red", "renamed": "cyan"}
 
@@ -61,9 +63,12 @@ def warn_to_reload(paths: Iterable[str]) -> None:
 def revision_lines(entry: LogEntry, names: str = "") -> Iterator[Line]:
     """Yield a revision's heading and message. `names` follows its id."""
     when = entry.time.strftime("%Y-%m-%d %H:%M %z")
-    yield f"{short(entry.id)}{names}  {when}  {entry.author}  ({counted(entry.events, 'event')})", "yellow"
+    events = "" if entry.events is None else f"  ({counted(entry.events, 'event')})"
+    yield f"{short(entry.id)}{names}  {when}  {entry.author}{events}", "yellow"
     for line in entry.message.expandtabs().splitlines():
         yield f"    {line}".rstrip(), None
+    if entry.is_cut:
+        yield f"  {CUT}, so what this revision changed cannot be told.", "magenta"
 
 
 def say_revision(entry: LogEntry) -> None:
@@ -82,6 +87,8 @@ def say_commit(done: Commit, as_json: bool) -> None:
     if as_json:
         print_json(asdict(done))
     else:
-        sizes = f"{counted(len(done.changes), 'file')}, {counted(done.events, 'event')}"
+        sizes = counted(len(done.changes), "file") + (
+            "" if done.events is None else f", {counted(done.events, 'event')}"
+        )
         say(f"Committed {short(done.id)} on {done.branch}: {sizes}")
         say_changes(done.changes)

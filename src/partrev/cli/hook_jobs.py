@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from partrev.base.errors import PartrevError
+from partrev.base.root import find_root, is_git
 from partrev.cli.check import PolicyOption
 from partrev.cli.output import say, say_lines, warn_of
 from partrev.reports.terminal import tell, warn
@@ -27,8 +28,8 @@ RepositoryOption = Annotated[
 def git_diff(arguments: list[str]) -> None:
     """Show one file's diff, as git's external diff."""
     from partrev.cli.diff import print_diff
+    from partrev.repo.git.program import Git
     from partrev.vaults.git import drivers
-    from partrev.vaults.git.objects import Git
 
     if len(arguments) == 1:
         return say(f"{arguments[0]}: not merged yet")
@@ -42,8 +43,8 @@ def git_diff(arguments: list[str]) -> None:
 @app.command()
 def git_textconv(file: str) -> None:
     """List a part line by line, for `git log -p`."""
+    from partrev.repo.git.program import Git
     from partrev.vaults.git.drivers import as_lines
-    from partrev.vaults.git.objects import Git
 
     with Git() as git:
         say_lines(as_lines(git, file))
@@ -52,9 +53,9 @@ def git_textconv(file: str) -> None:
 @app.command()
 def git_merge(base: str, ours: str, theirs: str, path: str) -> None:
     """Merge one file, as git's merge driver."""
+    from partrev.repo.git.program import Git
     from partrev.vaults.git import drivers, setup
     from partrev.vaults.git.merge_bases import crossed_bases, is_of_ancestors, merge_ancestors
-    from partrev.vaults.git.objects import Git
 
     with Git() as git:
         crossed = crossed_bases(git) if setup.is_outdated(git) else None
@@ -77,8 +78,8 @@ def git_merge(base: str, ours: str, theirs: str, path: str) -> None:
 @app.command()
 def git_merge_ancestors(base: str, ours: str, theirs: str, path: str) -> None:
     """Merge one file of two common ancestors."""
+    from partrev.repo.git.program import Git
     from partrev.vaults.git.merge_bases import merge_ancestors
-    from partrev.vaults.git.objects import Git
 
     with Git() as git:
         merge_ancestors(git, base, ours, theirs, path)
@@ -95,21 +96,40 @@ def git_commit_msg(
     message: Annotated[Path | None, typer.Argument()], repository: RepositoryOption = None, policy: PolicyOption = None
 ) -> None:
     """Check what is staged, by the rules that need the message."""
+    from partrev.repo.git.program import Git
     from partrev.vaults.git import setup
     from partrev.vaults.git.checks import check_index
-    from partrev.vaults.git.objects import Git
 
     with Git() as git:
         setup.repair(git)
         _answer([("", check_index(git, message, repository, policy))])
 
 
+@app.command(context_settings={"allow_extra_args": True})
+def git_pushed() -> None:
+    """Send the recorded operations of the commits that the remote now has."""
+    from partrev.repo.git.store import GitStore
+    from partrev.repo.ledger import refresh
+    from partrev.repo.operations.in_git import index_operations, unsent
+
+    if (root := find_root(Path())) is None or not is_git(root):
+        return
+    try:
+        with GitStore(root) as store:
+            warn_of(index_operations(root, store))
+            waiting = unsent(root, store)
+        if waiting.operations or waiting.journals:
+            refresh(root)
+    except PartrevError as error:
+        warn(f"the recorded operations were not sent: {error.message}")
+
+
 @app.command()
 def git_pre_receive(repository: RepositoryOption = None, policy: PolicyOption = None) -> None:
     """Check each ref of a push."""
     from partrev.parts.consent import as_a_server
+    from partrev.repo.git.program import Git
     from partrev.vaults.git.checks import check_push
-    from partrev.vaults.git.objects import Git
 
     as_a_server()
     with Git() as git:

@@ -56,10 +56,11 @@ def install(
         done = subversion.install(folder, options)
     else:
         from partrev.parts.consent import as_a_server
-        from partrev.vaults.git import objects, setup
+        from partrev.repo.git.program import Git
+        from partrev.vaults.git import setup
         from partrev.vaults.git.checks import read_ahead
 
-        with objects.Git(folder) as git:
+        with Git(folder) as git:
             done = setup.install(git, options, server=vault == VaultKind.git_server)
             if vault == VaultKind.git_server or not git.top:
                 as_a_server()
@@ -76,8 +77,8 @@ def resolve_in_git(
     as_json: JsonFlag = False,
 ) -> None:
     """List a part's conflicts in git's merge; with answers to all, write it and stage it."""
+    from partrev.repo.git.program import Git
     from partrev.vaults.git.drivers import sides_of_conflict
-    from partrev.vaults.git.objects import Git
 
     with Git() as git, sides_of_conflict(git, part) as (base, mine, other):
         # `sides_of_conflict` has made sure that the file is as git left it.
@@ -93,9 +94,10 @@ def uninstall(vault: Which, folder: Where = Path(), as_json: JsonFlag = False) -
 
         done = subversion.uninstall(folder)
     else:
-        from partrev.vaults.git import objects, setup
+        from partrev.repo.git.program import Git
+        from partrev.vaults.git import setup
 
-        with objects.Git(folder) as git:
+        with Git(folder) as git:
             done = setup.uninstall(git)
     _say(done, as_json)
 

@@ -27,12 +27,12 @@ def git(
 
     Run it in a partrev repository, an empty folder, or git's own work tree. A second run takes only what is new.
     """
-    from partrev.base.root import find_root
+    from partrev.base.root import find_root, is_git
     from partrev.cli.progress import progress_line
     from partrev.parts.consent import withheld
+    from partrev.repo.git.program import Git
     from partrev.repo.layout import open_store
     from partrev.vaults.git.importing import Importer
-    from partrev.vaults.git.objects import Git
 
     if not path.is_dir():
         raise PartrevError(
@@ -40,8 +40,14 @@ def git(
         )
     here = Path.cwd().resolve()
     with Git(path) as source:
-        fresh = find_root(here) is None and (not any(here.iterdir()) or (source.top and source.top.resolve() == here))
+        around = find_root(here)
+        fresh = (around is None or is_git(around)) and (
+            not any(here.iterdir()) or (source.top and source.top.resolve() == here)
+        )
         root = (partrev.Repository.init() if fresh else partrev.Repository()).root
+        if is_git(root):
+            hint = "Import into an empty folder, or at the top of that clone itself."
+            raise PartrevError("this is a git clone, whose history git keeps", hint, path=root)
         with open_store(root) as store, progress_line("importing") as progress, withheld("it was imported"):
             done = Importer(root, store, source).run(progress)
     warn_of(done.warnings)

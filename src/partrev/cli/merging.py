@@ -15,8 +15,8 @@ from partrev.cli.history import say_changes, short, warn_to_reload
 from partrev.cli.output import print_json, say, warn_of
 
 if TYPE_CHECKING:
+    from partrev.repo.contents import FileChange
     from partrev.repo.merging.outcomes import FileConflict, MergeResult
-    from partrev.repo.status import FileChange
 
 Continue = Annotated[bool, typer.Option("--continue", help="Finish the one in progress.")]
 Abort = Annotated[bool, typer.Option("--abort", help="Put the files back as they were before it began.")]

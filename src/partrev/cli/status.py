@@ -7,7 +7,7 @@ import typer
 
 import partrev
 from partrev.base.errors import PartrevError
-from partrev.base.root import FOLDER, spelt_from_here
+from partrev.base.root import data_folder, spelt_from_here
 from partrev.base.words import counted
 from partrev.cli.history import say_changes, short
 from partrev.cli.output import JsonFlag, print_json, say
@@ -48,7 +48,7 @@ def command(
         say(f"  locked   {shown(lock.path)}  by {lock.owner}" + (f": {lock.reason}" if lock.reason else ""), "magenta")
     for each in status.stale:
         say(f"  stale    {shown(each.path)}: {each.text}", "magenta")
-    if (repository.root / FOLDER / "journal").is_dir():
+    if (data_folder(repository.root, of_work_tree=True) / "journal").is_dir():
         from partrev.repo.operations.journals import left_open
 
         if left_open(repository.root):

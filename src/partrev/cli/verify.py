@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import partrev
+from partrev.base.root import is_git
 from partrev.base.words import counted
 from partrev.cli.options import Scheduler, Workers
 from partrev.cli.output import JsonFlag, print_json, say, say_lines, warn_of
@@ -27,7 +28,10 @@ def command(
     if remote and (repair or replay):
         raise typer.BadParameter("--remote only checks. Repair a folder from inside it, and replay in a clone.")
     if repair:
-        partrev.Repository().repair()
+        (repository := partrev.Repository()).repair()
+        if is_git(repository.root):
+            done = "The index of git's history is dropped, and the next command makes it again."
+            return print_json({"ok": True}) if as_json else say(done)
     if remote:
         from partrev.repo.hosting import verify_at
 

@@ -25,11 +25,12 @@ def command(
     from partrev.diff.summary import summary
     from partrev.hooks.autosave import Autosaver
     from partrev.hooks.watcher import watch
-    from partrev.repo.layout import open_store, require_working_copy
+    from partrev.repo.layout import open_store, require_own_history, require_working_copy
     from partrev.storage.heads import AUTOSAVE
 
     root, stop = partrev.Repository().root, threading.Event()
     require_working_copy(root)
+    require_own_history(root, "git commit")
     if forget:
         with open_store(root) as store, store.writing():
             store.history.set_ref(AUTOSAVE, None)

@@ -9,9 +9,10 @@ from partrev.base.errors import BadFileError, PartrevError
 from partrev.base.paths import beside
 from partrev.base.root import on_disk
 from partrev.parts import formats
+from partrev.repo.contents import Content, contents_of
 from partrev.repo.layout import open_store
 from partrev.repo.record import record
-from partrev.repo.working import Content, WorkingCopy, contents_of
+from partrev.repo.working import WorkingCopy, working_copy
 from partrev.storage.heads import AUTOSAVE
 from partrev.storage.store import Store
 
@@ -62,7 +63,7 @@ class Autosaver:
         tip, head = store.history.ref(AUTOSAVE), store.history.head()
         parent = tip or head.revision
         saved, committed = (contents_of(store.history.tree(each)) for each in (parent, head.revision))
-        working, earlier = WorkingCopy(self._root), self._seen
+        working, earlier = working_copy(self._root), self._seen
         present = working.scan({**saved, **committed})
         self._seen = {path: None for path in saved if path not in present}
         for path in present:

@@ -121,8 +121,8 @@ def _is_a_pull(store: Store, action: Action) -> bool:
 
 
 def _trees(root: Path, draft: Draft) -> tuple[FileTree, FileTree]:
+    from partrev.repo.contents import contents_of
     from partrev.repo.trees import stored_tree, tree_of, versions_tree
-    from partrev.repo.working import contents_of
 
     was, now = contents_of(draft.old_tree), contents_of(draft.tree)
     written = {path for path, content in now.items() if was.get(path) != content}

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from partrev.base.root import is_git
+from partrev.base.words import some
 from partrev.hooks.gate.authors import Edits, edits_between
 from partrev.hooks.gate.change import Change, OrderCover
 from partrev.hooks.gate.judge import judge
@@ -19,6 +21,7 @@ from partrev.repo import locks
 from partrev.repo.layout import open_store
 from partrev.repo.policy_file import NAME
 from partrev.repo.trees import revision_tree
+from partrev.storage.errors import UnreachableError
 
 if TYPE_CHECKING:
     from partrev.storage.records import Tree
@@ -32,20 +35,38 @@ class Standing:
     released: Mapping[str, str] = field(default_factory=dict)
     locks: Mapping[str, str] = field(default_factory=dict)
     orders: Mapping[str, OrderCover] | None = None
+    doubts: tuple[str, ...] = ()  # why a part may be released, and yet not be among these
 
     @classmethod
-    def of(cls, root: Path | None, revision: str | None = None) -> Standing:
-        """Read it from the repository at `root`, if there is one, with the paths of a revision or of HEAD."""
+    def of(cls, root: Path | None, revision: str | None = None, *, afresh: bool = False) -> Standing:
+        """Read it from the repository at `root`, if there is one, with the paths of a revision or of HEAD.
+
+        A git clone's remote is asked for it `afresh`, and where `git fetch` would not bring it.
+        """
         if root is None:
             return cls()
-        from partrev.repo.releases import states
+        doubts = []
+        if is_git(root):
+            from partrev.repo.git.ledger_branch import LedgerBranch
+            from partrev.repo.git.program import Git
+
+            branch = LedgerBranch(Git(root))
+            try:
+                branch = branch.fetched() if afresh or not branch.follows_remote else branch
+            except UnreachableError as error:
+                doubts += [] if branch.tips or branch.follows_remote else [error.message]
+            if not branch.tips:  # which spares the index
+                return cls(doubts=tuple(doubts))
+        from partrev.repo.releases import lost_in_shallow, states
 
         with open_store(root) as store:
             tree = store.history.tree(revision or store.history.head().revision)
             found = states(store, tree)
+            if lost := lost_in_shallow(store, tree):
+                doubts.append(f"this shallow clone cannot tell whether {some(lost)} was moved after its release")
         released = {path: state.letter for path, state in found.items() if state.letter}
         orders = LazyMapping(lambda: _covers(root, tree))  # they hold whole reports, and few check-ins need them
-        return cls(released, {path: lock.owner for path, lock in locks.held(root).items()}, orders)
+        return cls(released, {path: lock.owner for path, lock in locks.held(root).items()}, orders, tuple(doubts))
 
 
 def _covers(root: Path, tree: Tree) -> dict[str, OrderCover]:
@@ -68,7 +89,7 @@ def check_trees(
     """Judge the change between two trees by the policy in the file or tree `accepted`, or else in the old tree."""
     workshop = Workshop(old, new)
     verdict = judge(
-        Change(old, new, workshop, edits, standing.released, standing.locks, standing.orders),
+        Change(old, new, workshop, edits, standing.released, standing.locks, standing.orders, standing.doubts),
         all_rules(),
         accepted or old,
         wanted,

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import FOLDER
+from partrev.base.root import data_folder
 from partrev.base.system import PROGRAM_ENDINGS
 
 _INTERPRETERS = {".py": [sys.executable], ".ps1": ["powershell", "-NoProfile", "-ExecutionPolicy", "Bypass", "-File"]}
@@ -18,7 +18,7 @@ _INTERPRETERS = {".py": [sys.executable], ".ps1": ["powershell", "-NoProfile", "
 def script_of(root: Path, name: str) -> Path | None:
     """Find the user's hook of this name, such as pre-commit."""
     return next(
-        (file for ending in PROGRAM_ENDINGS if (file := root / FOLDER / "hooks" / (name + ending)).is_file()), None
+        (file for ending in PROGRAM_ENDINGS if (file := data_folder(root) / "hooks" / (name + ending)).is_file()), None
     )
 
 

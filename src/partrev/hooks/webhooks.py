@@ -14,7 +14,7 @@ from urllib.parse import urlsplit
 from partrev.base.errors import PartrevError
 from partrev.base.files import write_whole
 from partrev.base.programs import output_of
-from partrev.base.root import FOLDER
+from partrev.base.root import data_folder
 from partrev.base.system import IS_WINDOWS
 from partrev.storage.records import record_hash
 
@@ -95,7 +95,7 @@ def _is_web_address(url: str) -> bool:
 
 
 def _file(root: Path) -> Path:
-    return root / FOLDER / "webhooks.json"
+    return data_folder(root) / "webhooks.json"
 
 
 def _save(root: Path, known: Mapping[str, Receiver]) -> None:

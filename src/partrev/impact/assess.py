@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import FOLDER
+from partrev.base.root import find_root
 from partrev.base.words import some
 from partrev.impact.describe import describe, edits_in
 from partrev.impact.limits import Limits
@@ -124,10 +124,8 @@ def _propagated(reach: Reach, progress: Progress | None) -> tuple[FileTree, dict
     from partrev.links.planning import plan_links
 
     tree, reached = reach.new.tree, [path for path, change in reach.touched.items() if change.shaped]
-    home = tree.cache.parent if tree.cache else Path()  # whose cache the builds use
-    plan = plan_links(
-        tree, LinkBuilder(home.parent if home.name == FOLDER else Path.cwd()), only=reached, progress=progress
-    )
+    home = find_root(tree.cache) if tree.cache else None  # whose cache the builds use
+    plan = plan_links(tree, LinkBuilder(home or Path.cwd()), only=reached, progress=progress)
     causes: dict[str, Edge] = {}
     for link in plan.stale:
         source = next((path for path in link.reference_parts if path in reached or path in causes), link.assembly)

@@ -8,14 +8,14 @@ from typing import Any
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import is_under
-from partrev.base.root import find_root, inside, on_disk
+from partrev.base.root import inside, on_disk
 from partrev.geometry.results import Build
 from partrev.geometry.worker.messages import DEFAULT_TIMEOUT
 from partrev.parts.build import build, surviving
 from partrev.parts.graph import Graph
 from partrev.parts.pool import Failure, Files, Job, run_jobs, source_in
 from partrev.parts.prepare import is_buildable
-from partrev.repo.trees import folder_tree, working_tree
+from partrev.repo.trees import folder_tree, project_root, working_tree
 
 
 def build_all(
@@ -33,7 +33,7 @@ def build_all(
     """
     if not os.path.isdir(folder):
         raise PartrevError("no such folder", "With --all, name a folder or nothing.", path=folder)
-    repository = find_root(Path(folder))
+    repository = project_root(Path(folder))
     root = repository or Path(os.path.realpath(folder))
     tree = working_tree(root) if repository else folder_tree(root)
     under = inside(root, os.path.realpath(folder))

@@ -124,7 +124,8 @@ def _add_people(project: ProjectFiles, impact: Impact, old: FileTree, new: FileT
         tree = store.history.tree(store.history.head().revision)
         revisions, released = {version.path: version.revision for version in tree.values()}, states(store, tree)
         known = records(store) if released else {}
-        author = cache(lambda revision: name_of(store.history.revision(revision).author))
+        cut = store.history.cut
+        author = cache(lambda revision: "" if revision in cut else name_of(store.history.revision(revision).author))
         for part in impact.parts:
             path = part.path if part.path in revisions else part.old_path
             part.owner = author(revisions[path]) if path in revisions else ""

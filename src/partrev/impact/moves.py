@@ -12,8 +12,8 @@ from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph
 from partrev.parts.moving import moved_tree, repointed_files
 from partrev.parts.repointing import Moves
+from partrev.repo.contents import Content
 from partrev.repo.renames import find_renames
-from partrev.repo.working import Content
 
 
 class Moved(NamedTuple):

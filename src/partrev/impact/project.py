@@ -8,14 +8,13 @@ from functools import cache
 from pathlib import Path
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import AnyPath, find_root, inside, on_disk
+from partrev.base.root import AnyPath, inside, on_disk
 from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph
 from partrev.repo import layout
 from partrev.repo.part_arguments import split_revision
-from partrev.repo.trees import folder_tree, revision_tree, stored_tree, working_tree
-from partrev.repo.working import WorkingCopy
-from partrev.storage.heads import peek
+from partrev.repo.trees import folder_tree, project_root, revision_tree, stored_tree, working_tree
+from partrev.repo.working import working_copy
 
 
 class ProjectFiles:
@@ -23,7 +22,7 @@ class ProjectFiles:
 
     def __init__(self, start: AnyPath = ".") -> None:
         self.start = Path(os.path.abspath(start))
-        found = find_root(self.start)
+        found = project_root(self.start)
         self.root, self.is_repository = found or Path(os.path.realpath(self.start)), found is not None
 
     def is_revision(self, word: str) -> bool:
@@ -90,14 +89,16 @@ class ProjectFiles:
         if place.is_dir():
             return PartrevError(f"{part}: a folder, not a file", "Name one part in it.")
         if place.exists():
-            return PartrevError(f"{part}: this file is ignored", "See .partrevignore; hidden folders are left out too.")
+            return PartrevError(
+                f"{part}: this file is ignored", "See .partrevignore or .gitignore; hidden folders are left out too."
+            )
         return PartrevError(f"{part}: no such file", "Give a file on disk, or PATH@REV for a committed one.")
 
 
 def _last_commit(root: Path) -> FileTree | None:
     """As `status` last saw it, which spares reading the list of its files from the store."""
-    head = peek(layout.database_of(root))
-    tracked = WorkingCopy(root).tracked_at(head.revision) if head else None
+    head = layout.peek_head(root)
+    tracked = working_copy(root).tracked_at(head.revision) if head else None
     if head is None or tracked is None:
         return None
     listed = cache(lambda: revision_tree(root, head.revision))

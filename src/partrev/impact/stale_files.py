@@ -14,9 +14,8 @@ from typing import TYPE_CHECKING, Any
 from partrev.base.cache import code_stamp
 from partrev.base.errors import PartrevError
 from partrev.base.files import write_whole
-from partrev.base.root import FOLDER
 from partrev.parts.references import Stale
-from partrev.repo.layout import open_store
+from partrev.repo.layout import cache_file, open_store
 
 if TYPE_CHECKING:
     from partrev.parts.file_tree import FileTree
@@ -27,7 +26,7 @@ if TYPE_CHECKING:
 def stale_in(root: Path, head: str | None, working: FileTree) -> tuple[Stale, ...]:
     """List the stale parts, drawings and exports of the working copy, which was just scanned as `working`."""
     key = _key(head, list(working.files), list(working.files.values()), dict(working.links))
-    kept, copies, settled = root / FOLDER / "stale-cache", None, False
+    kept, copies, settled = cache_file(root, "stale-cache"), None, False
     with suppress(OSError, ValueError, TypeError), open(kept, "rb") as file:
         if file.readline().strip() == key.encode():
             listed, settled = json.loads(file.readline())
@@ -124,6 +123,10 @@ def _answers(
                 return last_save(saved[path]).revision if path in saved else None
 
             found = stale_among(unknown, graph, saved_in, tree_of)
+            for path in (path for path in unknown if store.history.cut and path not in found):
+                if saved_in(path) in store.history.cut and (used := graph.uses(path, deep=False)):
+                    text = "whether it is up to date cannot be told, since this shallow clone lacks its last save"
+                    found[path] = Stale(path, "unchecked", used[0], text)
     return faults | {key: earlier[key] if key in earlier else found.get(path) for path, key in keys.items()}
 
 

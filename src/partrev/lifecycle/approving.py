@@ -6,6 +6,7 @@ from partrev.base.errors import Refusal
 from partrev.base.people import is_same_person, name_of
 from partrev.lifecycle.policy import Approvers
 from partrev.lifecycle.register import Register
+from partrev.repo.revspec import before_the_cut
 from partrev.storage.store import Store
 
 
@@ -40,6 +41,8 @@ def authors_of(store: Store, register: Register, paths: Iterable[str]) -> list[s
         if version.file in released[version.part] or (version.part, version.revision) in seen:
             continue
         seen.add((version.part, version.revision))
+        if version.revision in store.history.cut:
+            raise before_the_cut(f"who changed {version.path}")
         revision = store.history.revision(version.revision)
         earlier = [each for parent in revision.parents if (each := store.history.version_in(parent, version.part))]
         if all(each.file != version.file for each in earlier):  # to move a file, or merge it whole, is not to change it

@@ -41,7 +41,10 @@ def faults_of(
     stale = stale_at(snapshot.root, snapshot.revision, snapshot.tree, pinned)
     exports = {path for path in unreleased if any(e.how == "export" for e in snapshot.graph.out.get(path, ()))}
     designs = sorted(path for path in unreleased if is_buildable(path) and path not in exports)
-    return [*(Fault(each.path, f"it is stale: {each.text}") for each in stale), *_unbuilt(snapshot, designs, progress)]
+    faults = (
+        Fault(each.path, each.text if each.kind == "unchecked" else f"it is stale: {each.text}") for each in stale
+    )
+    return [*faults, *_unbuilt(snapshot, designs, progress)]
 
 
 def waived(faults: Sequence[Fault], reason: str | None, by: str) -> tuple[Waiver, ...]:

@@ -21,7 +21,7 @@ from partrev.parts import formats
 from partrev.repo.commit import Commit
 from partrev.repo.layout import open_store
 from partrev.repo.models import Models
-from partrev.repo.working import WorkingCopy
+from partrev.repo.working import working_copy
 from partrev.repo.working_draft import WorkingDraft
 
 _LISTED = 20
@@ -43,7 +43,7 @@ def commit_edits(
     real = {edit.path: inside(root, on_disk(root, edit.path).resolve()) for edit in plan.edits}
     after, events = files.with_files(plan.files), {}
     with open_store(root) as store:
-        models, draft = Models(store), WorkingDraft(store, WorkingCopy(root))
+        models, draft = Models(store), WorkingDraft(store, working_copy(root))
         parts = {version.path: part for part, version in draft.tree.items()}
         chosen = {*sources, *real.values()} & parts.keys()
         chosen |= {real[edit.path] for edit in plan.edits if edit.data is not None}

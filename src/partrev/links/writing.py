@@ -11,17 +11,14 @@ from pathlib import Path
 
 from partrev.base.errors import PartrevError, Refusal
 from partrev.base.files import write_whole
-from partrev.base.root import FOLDER, on_disk
+from partrev.base.root import data_folder, find_root, on_disk
 from partrev.base.safe_paths import target_in
 from partrev.links.results import Edit
 from partrev.parts import formats
 from partrev.parts.link_target import DERIVED_HEADING
 from partrev.repo.guard import EDITING, Guard, UncommittedError, hash_of
-from partrev.repo.layout import database_of, open_store
+from partrev.repo.layout import open_store, peek_head
 from partrev.repo.outputs import note_output, noted_output
-from partrev.storage.heads import peek
-
-_JOURNAL = "propagation.json"
 
 
 def apply_edits(
@@ -31,7 +28,7 @@ def apply_edits(
 
     Without `force`, it refuses an edit that would take away something of the user's that is not committed.
     """
-    is_repository = (root / FOLDER).is_dir()
+    is_repository = find_root(root) == root
     targets = [on_disk(root, edit.path).resolve() for edit in edits]  # through a symbolic link, not over it
     for edit, target in zip(edits, targets, strict=True):
         if is_repository and not target.is_relative_to(root):
@@ -65,14 +62,15 @@ def undo_interrupted(root: Path) -> None:
     """Put back what a propagation wrote before it was killed."""
     for path, (old, written) in _journalled(root).items():
         _put_back(target_in(root, path).resolve(), written, old)
-    (root / FOLDER / _JOURNAL).unlink(missing_ok=True)
+    _journal_of(root).unlink(missing_ok=True)
 
 
 def _write_all(root: Path, edits: Sequence[Edit], targets: Sequence[Path], then: Callable[[], None] | None) -> None:
-    is_journalled = (root / FOLDER).is_dir() and (then is not None or len(edits) > 1)
-    head, journal = _head(root) if is_journalled else None, root / FOLDER / _JOURNAL
+    is_journalled = find_root(root) == root and (then is not None or len(edits) > 1)
+    head, journal = _head(root) if is_journalled else None, _journal_of(root)
     if is_journalled:
         files = {e.path: [e.old and base64.b64encode(e.old).decode(), _hash(e.data)] for e in edits}
+        journal.parent.mkdir(exist_ok=True)
         write_whole(journal, json.dumps({"head": head, "files": files}).encode())
     try:
         for edit, target in zip(edits, targets, strict=True):
@@ -90,10 +88,14 @@ def _write_all(root: Path, edits: Sequence[Edit], targets: Sequence[Path], then:
         journal.unlink(missing_ok=True)
 
 
+def _journal_of(root: Path) -> Path:
+    return data_folder(root, of_work_tree=True) / "propagation.json"
+
+
 def _journalled(root: Path) -> dict[str, tuple[bytes | None, str | None]]:
     """By path, the old bytes and the hash of the new. Nothing once HEAD has moved."""
     try:
-        found = json.loads((root / FOLDER / _JOURNAL).read_bytes())
+        found = json.loads(_journal_of(root).read_bytes())
         files = found["files"] if found["head"] == _head(root) else {}
         return {path: (old and base64.b64decode(old), written) for path, (old, written) in files.items()}
     except (FileNotFoundError, ValueError, KeyError, TypeError):  # with no journal to trust, the files stay as they are
@@ -115,7 +117,7 @@ def _is_derived(data: bytes) -> bool:
 
 
 def _head(root: Path) -> str | None:
-    head = peek(database_of(root))
+    head = peek_head(root)
     return head.revision if head else None
 
 

@@ -14,14 +14,13 @@ from partrev.parts import formats
 from partrev.parts.fragments import Fragmenter
 from partrev.parts.opening import open_file
 from partrev.parts.part_source import PartSource
-from partrev.repo.layout import database_of, open_store
+from partrev.repo.layout import open_store, peek_head
 from partrev.repo.operations.unsaved import OpenJournal
 from partrev.repo.revspec import version_at
 from partrev.repo.sources import committed
 from partrev.reports.diff import diff_trees
 from partrev.reports.palette import CLASSES
 from partrev.reports.scene.tags import has_changed
-from partrev.storage.heads import peek
 
 
 class LiveChanges:
@@ -63,7 +62,7 @@ class LiveChanges:
         return replace(compare_pairs([pair]).parts[0], path=pair.path), pair
 
     def _last_commit(self, root: Path, file: Path) -> PartSource | None:
-        head = peek(database_of(root))
+        head = peek_head(root)
         if head is None or self._committed[0] != (file, head):
             with open_store(root) as store:
                 revision = store.history.head().revision

@@ -91,7 +91,7 @@ class Stale(NamedTuple):
     """A file that was saved or exported before something that it depends on changed."""
 
     path: str
-    kind: Literal["part", "assembly", "drawing", "export"]
+    kind: Literal["part", "assembly", "drawing", "export", "unchecked"]
     cause: str  # the file that changed
     text: str  # without `path`
 

@@ -33,11 +33,15 @@ class Origin:
     message: str
     cause: str = ""  # where partrev made the change, as `propagate` does
     operation: Operation | None = None  # within the revision, where it was recorded
+    or_earlier: bool = False  # a shallow clone's history ends at this revision, so who made the change is not known
 
     @classmethod
     def of(cls, history: History, revision: str) -> "Origin":
         """Look a revision up."""
         found = history.revision(revision)
+        if revision in history.cut:
+            message = "at or before the start of this shallow clone"
+            return cls(found.id, "unknown", datetime.fromisoformat(found.time), message, or_earlier=True)
         return cls(found.id, found.author, datetime.fromisoformat(found.time), found.message)
 
     def to_json(self) -> dict[str, Any]:

@@ -8,10 +8,10 @@ from partrev.base.paths import folded
 from partrev.base.words import some
 from partrev.repo import pending as journal
 from partrev.repo import transition
+from partrev.repo.contents import FileChange
 from partrev.repo.draft import entries_of
 from partrev.repo.pending import Operation, Pending
 from partrev.repo.refs import branch_name, spelt
-from partrev.repo.status import FileChange
 from partrev.storage.ancestry import since
 from partrev.storage.heads import BRANCH, REMOTE, Head
 from partrev.storage.store import Store

@@ -11,8 +11,9 @@ from partrev.base.paths import folded, folders_of
 from partrev.base.root import FOLDER, from_disk, on_disk
 from partrev.base.safe_paths import check_names, check_path, check_paths, target_in
 from partrev.base.system import is_junction
+from partrev.repo.contents import Content
 from partrev.repo.guard import Guard, UncommittedError
-from partrev.repo.working import Content, content_on_disk
+from partrev.repo.working import content_on_disk
 from partrev.storage.store import Store
 
 _CAUSE = "work that is not committed would be overwritten"

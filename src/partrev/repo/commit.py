@@ -12,13 +12,13 @@ from partrev.base.text import typed
 from partrev.model.events import Event, encode
 from partrev.repo import index, pending
 from partrev.repo.callbacks import NO_CALLBACKS, Action, Callbacks, Kind
+from partrev.repo.contents import FileChange, contents_of
 from partrev.repo.draft import Draft
-from partrev.repo.layout import open_store
+from partrev.repo.layout import open_store, peek_head
 from partrev.repo.models import Derived, Models, is_part
 from partrev.repo.operations import journals
 from partrev.repo.operations.intake import take_in
-from partrev.repo.status import FileChange
-from partrev.repo.working import WorkingCopy, contents_of
+from partrev.repo.working import working_copy
 from partrev.repo.working_draft import WorkingDraft
 from partrev.storage.heads import BRANCH
 from partrev.storage.records import Revision, Version, content_hash, revision_id
@@ -35,7 +35,7 @@ class Commit:
     id: str
     branch: str
     changes: tuple[FileChange, ...]
-    events: int
+    events: int | None  # None in a git clone
     warnings: tuple[str, ...]
 
 
@@ -77,7 +77,7 @@ def commit(
         while True:  # until no other process has moved the branch between the draft and its transaction
             pending.refuse_if_any(root, store.history.head())
             signature = Signature.of(root, message, author, time)
-            working = WorkingCopy(root)
+            working = working_copy(root)
             draft = WorkingDraft(store, working, selection, seed=signature.time + signature.author)
             intake = take_in(root, store, draft, signature.time)
             events = _with_authored(draft, {**intake.events, **(authored or {})})
@@ -99,6 +99,20 @@ def commit(
             for call in callbacks.after:
                 call(store, action)
             return replace(done, warnings=(*done.warnings, *intake.warnings))
+
+
+def commit_with_git(
+    root: Path, signature: Signature, changes: Sequence[FileChange], *, checked: bool = True
+) -> Commit | None:
+    """In a git clone, have git commit these changes of the working copy. Unless `checked`, no hook of git's runs."""
+    from partrev.repo.git.committing import commit_paths
+
+    if not changes:
+        return None
+    paths = [path for change in changes for path in (change.path, change.old_path) if path]
+    made = commit_paths(root, paths, signature.message, signature.author, checked=checked)
+    head = peek_head(root)
+    return Commit(made, head.branch if head else "", tuple(changes), None, ())
 
 
 def proposed(kind: Kind, draft: Draft, parents: Sequence[str], signature: Signature, ref: str | None) -> Action:

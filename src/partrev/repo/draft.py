@@ -6,9 +6,8 @@ from typing import TypeAlias
 
 from partrev.base.paths import folded
 from partrev.parts import formats
+from partrev.repo.contents import FileChange, TreeFile
 from partrev.repo.models import Models, finder, is_part, path_index
-from partrev.repo.status import FileChange
-from partrev.repo.working import TreeFile
 from partrev.storage.history import applied
 from partrev.storage.records import Tree, Version
 from partrev.storage.store import Store
@@ -61,16 +60,9 @@ class Draft:
         return {version.path: version for version in self.tree.values()}
 
     def _add_dependants(self) -> None:
-        """A part whose reader took something from a changed file has a new model, though its bytes are the same."""
-        touched = {path for change in self.changes for path in (change.path, change.old_path)}
-        needs = _needs_in(self._store, self.old_tree) if touched else {}
-        alike = {folded(path) for path in touched if path}
-        index = path_index({old.path: old for old in self.old_tree.values()}, self.data)
-        ways = {path: set(map(folded, index.steps(path))) for path in set().union(*needs.values())}
-        for old in self.old_tree.values():
-            if old.path not in touched and any(not alike.isdisjoint(ways[path]) for path in needs.get(old.number, ())):
-                self.changes.append(FileChange(old.path, "modified"))
-                self.versions.append(Version(old.part, old.path, old.file, old.mode, old.revision))
+        found = dependants(self._store, self.old_tree, self.changes, self.data)
+        self.versions += found
+        self.changes += [FileChange(version.path, "modified") for version in found]
         self.changes.sort(key=lambda change: change.path)
 
 
@@ -103,6 +95,27 @@ class GivenDraft(Draft):
         return self._blobs[digest] if digest in self._blobs else super().data(digest)
 
 
+def dependants(store: Store, tree: Tree, changes: Iterable[FileChange], read: Callable[[str], bytes]) -> list[Version]:
+    """Give a new version of each part whose reader took something from a changed file. Its bytes are the same."""
+    touched = {path for change in changes for path in (change.path, change.old_path)}
+    if not (needs := _needs_in(store, tree) if touched else {}):
+        return []
+    alike = {folded(path) for path in touched if path}
+    index = path_index({old.path: old for old in tree.values()}, read)
+    ways = {path: set(map(folded, index.steps(path))) for path in set().union(*needs.values())}
+    return [
+        Version(old.part, old.path, old.file, old.mode, old.revision)
+        for old in tree.values()
+        if old.path not in touched and any(not alike.isdisjoint(ways[path]) for path in needs.get(old.number, ()))
+    ]
+
+
+def takes_from_others(version: Version) -> bool:
+    """Tell whether a version is of a format whose features may come from other files."""
+    plugin = formats.of(version.path)
+    return is_part(version) and plugin.has_features and not plugin.self_contained
+
+
 def _needs_in(store: Store, tree: Tree) -> dict[int, Sequence[str]]:
     """By version number, the other files that each part was read with.
 
@@ -110,8 +123,7 @@ def _needs_in(store: Store, tree: Tree) -> dict[int, Sequence[str]]:
     """
     by_number = {version.number: version for version in tree.values()}
     needs: dict[int, Sequence[str]] = {**store.event_sets.needs(by_number)}
-    plugins = {number: formats.of(version.path) for number, version in by_number.items() if is_part(version)}
-    including = [number for number, plugin in plugins.items() if plugin.has_features and not plugin.self_contained]
+    including = [number for number, version in by_number.items() if takes_from_others(version)]
     models = Models(store)
     for number in store.event_sets.never_read(including):
         needs[number] = models.event_set(by_number[number]).needs

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from partrev.base.paths import nfc
+from partrev.base.paths import folders_of, nfc
 from partrev.base.text import read_text
 from partrev.parts.formats import is_backup
 
@@ -48,3 +48,13 @@ class IgnoreRules:
             if pattern.match(path.removeprefix(prefix), folder):
                 return not pattern.negative
         return not folder and is_backup(path)
+
+    def excludes(self, path: str) -> bool:
+        """Tell whether a file stays out of history, by its own name or by a folder's."""
+        folders = (self.ignores(folder, folder=True) for folder in folders_of(path))
+        return any(map(is_reserved, path.split("/"))) or any(folders) or self.ignores(path, folder=False)
+
+
+def rules_at(top: Path) -> IgnoreRules:
+    """Give the rules of the top folder."""
+    return IgnoreRules().with_file(top / NAME, "") if (top / NAME).is_file() else IgnoreRules()

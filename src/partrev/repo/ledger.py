@@ -5,7 +5,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from partrev.base import config
 from partrev.base.errors import PartrevError
+from partrev.base.root import is_git
 from partrev.base.safe_paths import check_stored_path
 from partrev.repo import remotes
 from partrev.repo.layout import open_store
@@ -26,6 +28,8 @@ def record(root: Path, decide: Decide, inside: Inside | None = None) -> list[Led
     `decide` leaves `previous` unset, and raises to refuse. It is called again if someone else was first. `inside`
     runs in the transaction that appends the entries here.
     """
+    if is_git(root):
+        return _record_in_git(root, decide, inside)
     remote = remotes.default(root)
     with open_store(root) as store:
         if remote is None:
@@ -50,7 +54,7 @@ def record(root: Path, decide: Decide, inside: Inside | None = None) -> list[Led
 
 def refresh(root: Path) -> None:
     """Exchange entries with the remote, if there is one, before a step that first reads the ledger at length."""
-    if remotes.default(root):
+    if is_git(root) or remotes.default(root):
         record(root, lambda _: ())
 
 
@@ -77,6 +81,29 @@ def divergence_text(store: Store, topic: str, subject: str, remote: object) -> s
     """Say that the entries about a subject differ between this repository and a remote."""
     name = next((entry.data.get("path") for entry in store.ledger.entries(topic, subject)), None) or subject
     return f"{name}: its {topic}s were recorded both here and on {remote}, each without the other's, and differ"
+
+
+def _record_in_git(root: Path, decide: Decide, inside: Inside | None) -> list[LedgerEntry]:
+    """The push of the ledger's branch is the compare-and-swap."""
+    from partrev.repo.git.store import GitStore
+    from partrev.repo.operations import journals
+    from partrev.repo.operations.in_git import unsent
+
+    with GitStore(root) as store:
+        for _ in range(_TRIES):
+            store.ledger.fetch()
+            entries = _append(store, decide, None)
+            recorded = unsent(root, store, (entry.revision for entry in entries if entry.revision))
+            try:
+                store.ledger.branch.publish(entries, recorded.operations, config.author(root))
+            except OvertakenError:
+                continue
+            journals.remove(recorded.journals)
+            if inside:
+                with store.writing():
+                    inside(store, entries)
+            return entries
+    raise OvertakenError(f"{root}: others keep getting there first")
 
 
 def _append(store: Store, decide: Decide, inside: Inside | None) -> list[LedgerEntry]:

@@ -13,6 +13,7 @@ from partrev.base.safe_paths import check_path
 from partrev.base.text import typed
 from partrev.repo import ledger, remotes
 from partrev.repo.commit import timestamp
+from partrev.repo.git.store import GitStore
 from partrev.repo.layout import open_store
 from partrev.repo.locks import TOPIC, Lock, held_by_others, locks_from
 from partrev.storage.ancestry import leads_to, since
@@ -63,7 +64,9 @@ def events_in(store: Store) -> list[LockEvent]:
 
 def refreshed(root: Path, store: Store) -> Store:
     """Bring the default remote's locks and releases into the store, and give the store."""
-    if remote := remotes.default(root):
+    if isinstance(store, GitStore):
+        store.ledger.fetch()
+    elif remote := remotes.default(root):
         with remote.open() as far:
             ledger.carry(far, store)
     return store

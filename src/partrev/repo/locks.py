@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from partrev.base.paths import nfc
-from partrev.repo.layout import database_of
-from partrev.storage.heads import peek_latest
+from partrev.repo.layout import peek_latest
 
 TOPIC = "lock"  # in the ledger, whose subject is the path
 
@@ -24,7 +23,7 @@ class Lock:
 
 def held(root: Path) -> dict[str, Lock]:
     """Give the locks by path, as last seen on the remote."""
-    return locks_from(peek_latest(database_of(root), TOPIC))
+    return locks_from(peek_latest(root, TOPIC))
 
 
 def held_by_others(locks: dict[str, Lock], paths: Iterable[str], author: str) -> list[Lock]:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from partrev.base.errors import PartrevError
 from partrev.base.paths import is_under, nfc
 from partrev.parts import formats
-from partrev.repo.status import FileChange
+from partrev.repo.contents import FileChange
 from partrev.storage.ancestry import ancestors
 from partrev.storage.heads import BRANCH, REMOTE
 from partrev.storage.history import History
@@ -31,9 +31,10 @@ class LogEntry:
     author: str
     time: datetime
     message: str
-    events: int  # in the files of `changes`
+    events: int | None  # in the files of `changes`; None in a git clone, where they are made only when asked for
     changes: tuple[FileChange, ...]
     branches: tuple[str, ...] = ()  # those that point at it, with remotes' as origin/main
+    is_cut: bool = False  # a shallow clone lacks its parents, so its changes are not known
 
 
 def log(
@@ -120,10 +121,13 @@ def _event_counter(store: Store) -> Callable[[Version], int]:
 
 
 def _entry(store: Store, count: Callable[[Version], int], revision: Revision, versions: list[Version]) -> LogEntry:
-    changes = sorted((_change(store.history, version) for version in versions), key=lambda change: change.path)
-    events = sum(map(count, versions))
+    history, is_cut = store.history, revision.id in store.history.cut
+    changes = sorted((_change(history, version) for version in versions if not is_cut), key=lambda change: change.path)
+    events = sum(map(count, versions)) if history.keeps_events else None
     time = datetime.fromisoformat(revision.time)
-    return LogEntry(revision.id, revision.parents, revision.author, time, revision.message, events, tuple(changes))
+    return LogEntry(
+        revision.id, revision.parents, revision.author, time, revision.message, events, tuple(changes), (), is_cut
+    )
 
 
 def _change(history: History, version: Version) -> FileChange:

@@ -15,7 +15,7 @@ from partrev.model.feature import Model
 from partrev.model.fold import fold
 from partrev.parts import formats
 from partrev.parts.consent import withheld
-from partrev.repo.working import TreeFile
+from partrev.repo.contents import TreeFile
 from partrev.storage.errors import DamageError, NotWritableError
 from partrev.storage.records import EventSet, Version, content_hash
 from partrev.storage.store import Store

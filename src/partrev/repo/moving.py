@@ -6,6 +6,7 @@ from pathlib import Path
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import folded, folders_of, is_under
+from partrev.base.root import is_git, on_disk
 from partrev.base.safe_paths import check_paths
 from partrev.parts import formats, moving
 from partrev.parts.exports import DECLARATIONS
@@ -14,12 +15,14 @@ from partrev.parts.repointing import Moves
 from partrev.repo import branches, transition
 from partrev.repo import pending as journal
 from partrev.repo.callbacks import NO_CALLBACKS, Callbacks
-from partrev.repo.commit import Commit, Signature, proposed, write
+from partrev.repo.checkout import Checkout
+from partrev.repo.commit import Commit, Signature, commit_with_git, proposed, write
+from partrev.repo.contents import Content, TreeFile, contents_of
 from partrev.repo.draft import GivenDraft, TreeFiles, entries_of
+from partrev.repo.guard import hash_of
 from partrev.repo.pending import Pending
 from partrev.repo.status import status
 from partrev.repo.trees import versions_tree, working_tree
-from partrev.repo.working import TreeFile
 from partrev.storage.heads import BRANCH
 from partrev.storage.records import content_hash, record_hash
 from partrev.storage.store import Store
@@ -31,7 +34,8 @@ REFERENCES_ONLY = "\n\nReferences-only: yes"
 class Rearranging:
     """One revision on top of HEAD that moves or copies its files. Paths count from the root."""
 
-    def __init__(self, root: Path, store: Store, signature: Signature, callbacks: Callbacks) -> None:
+    def __init__(self, root: Path, store: Store, signature: Signature, callbacks: Callbacks, checked: bool) -> None:
+        self._checked = checked  # for git's hooks, which take the place of the callbacks in a clone
         self._root, self._store, self._signature, self._callbacks = root, store, signature, callbacks
         self._head = store.history.head()
         journal.refuse_if_any(root, self._head)
@@ -127,6 +131,8 @@ class Rearranging:
         assert head.revision
         draft = GivenDraft(store, head.revision, self._blobs).holding(self._entries)
         signature = self._signature._replace(message=message)
+        if is_git(root):
+            return replace(self._commit_with_git(draft, signature), warnings=tuple(warnings))
         action = proposed("commit", draft, [head.revision], signature, BRANCH + head.branch)
         for call in self._callbacks.before:
             call(store, action)
@@ -142,3 +148,29 @@ class Rearranging:
         for call in self._callbacks.after:
             call(store, action)
         return replace(made, branch=head.branch, warnings=tuple(warnings))
+
+    def _commit_with_git(self, draft: GivenDraft, signature: Signature) -> Commit:
+        """Write the files and have git commit them. If it will not, put them back."""
+        was, now = contents_of(draft.old_tree), contents_of(draft.tree)
+        paths = {path for path in was.keys() | now.keys() if was.get(path) != now.get(path)}
+        edited = {path for change in status(self._root).changes for path in (change.path, change.old_path)}
+        with self._store.writing():
+            for data in self._blobs.values():
+                self._store.objects.put(data)
+
+        def go(start: Mapping[str, Content], end: Mapping[str, Content]) -> None:
+            # A file that git calls unchanged may have other line ends than its committed bytes.
+            spare = {path: [hash_of(on_disk(self._root, path)) or ""] for path in paths - edited if path in start}
+            checkout = Checkout(self._root, {path: end.get(path) for path in paths}, spare, start)
+            checkout.check(self._store, end.keys() - paths)
+            checkout.apply(self._store)
+
+        go(was, now)
+        try:
+            changes = [change for change in draft.changes if change.path in paths]
+            made = commit_with_git(self._root, signature, changes, checked=self._checked)
+        except PartrevError:
+            go(now, was)
+            raise
+        assert made
+        return made

@@ -12,7 +12,7 @@ from pathlib import Path
 from partrev.base.errors import PartrevError
 from partrev.base.files import require_place, write_whole
 from partrev.base.paths import is_same_file
-from partrev.base.root import FOLDER, find_root, inside
+from partrev.base.root import data_folder, find_root, inside, is_git
 from partrev.repo.guard import EDITING, Guard, hash_of
 from partrev.repo.layout import open_store
 from partrev.storage.records import content_hash
@@ -76,6 +76,8 @@ class Output:
         """Whether it is an earlier output. Outside a repository nothing is committed, so nearly any file counts."""
         if self._root is None:
             return not is_step(self.file.name) or not _is_foreign_step(self.file)
+        if is_git(self._root) and _is_as_git_has_it(self._root, self.file):
+            return True
         if noted := noted_output(self._root, self.file):
             return noted == self._found
         return _looks_like_an_output(self.file) and not _is_tracked(self._root, self.file)
@@ -111,7 +113,7 @@ def note_output(root: Path, file: Path, data: bytes) -> None:
     """Remember that partrev, not a person, wrote these bytes there."""
     note = _note_of(root, file)
     with suppress(OSError, PartrevError):  # without the note, the next run is only more careful
-        note.parent.mkdir(exist_ok=True)
+        note.parent.mkdir(parents=True, exist_ok=True)
         write_whole(note, content_hash(data).encode(), durable=False)
 
 
@@ -122,7 +124,7 @@ def noted_output(root: Path, file: Path) -> str | None:
 
 
 def _note_of(root: Path, file: Path) -> Path:
-    return root / FOLDER / "outputs" / content_hash(os.fsencode(inside(root, file)))
+    return data_folder(root, of_work_tree=True) / "outputs" / content_hash(os.fsencode(inside(root, file)))
 
 
 def _beginning(file: Path) -> bytes:
@@ -137,6 +139,16 @@ def _looks_like_an_output(file: Path) -> bool:
 
 def _is_foreign_step(file: Path) -> bool:
     return b"ISO-10303-21" in _beginning(file) and not _looks_like_an_output(file)
+
+
+def _is_as_git_has_it(root: Path, file: Path) -> bool:
+    """Whether git can write the file again. Its bytes may be unlike those in HEAD, as by their line ends."""
+    from partrev.repo.git.program import Git
+
+    git, path = Git(root), inside(root, file)
+    with suppress(PartrevError):
+        return git.text("hash-object", "--", path) == git.text("rev-parse", "--verify", "--quiet", f"HEAD:{path}")
+    return False
 
 
 def _is_tracked(root: Path, file: Path) -> bool:

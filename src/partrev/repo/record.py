@@ -7,9 +7,9 @@ from partrev.base.errors import PartrevError
 from partrev.base.safe_paths import check_paths
 from partrev.repo.callbacks import NO_CALLBACKS, Callbacks
 from partrev.repo.commit import Commit, Signature, proposed, timestamp, write
+from partrev.repo.contents import Content, TreeFile
 from partrev.repo.draft import GivenDraft, TreeFiles, entries_of
 from partrev.repo.renames import find_renames
-from partrev.repo.working import Content, TreeFile
 from partrev.storage.records import content_hash, record_hash
 from partrev.storage.store import Store
 
@@ -35,6 +35,10 @@ def record(
     `links` are the paths whose bytes are a symbolic link's target. `ref` moves whatever it pointed at: to make that
     conditional, call this inside your own `store.writing()`. The same arguments always give the same id.
     """
+    if not store.history.keeps_events:
+        raise PartrevError(
+            "a git clone takes its revisions from git alone", "Name a repository that `partrev init` made."
+        )
     signature = Signature(author, timestamp(time), message.strip() or "(no message)")
     blobs: dict[str, bytes] = {}
     contents: dict[str, Content | None] = dict.fromkeys(files)

@@ -246,6 +246,14 @@ def states(store: Store, tree: Tree) -> dict[str, PartState]:
     return dict(sorted(found.items()))
 
 
+def lost_in_shallow(store: Store, tree: Tree) -> list[str]:
+    """List the released files that a shallow clone's tree lacks. It cannot see whether they were removed or moved."""
+    known = records(store) if store.history.cut else {}
+    paths = {nfc(version.path) for version in tree.values()}
+    lost = (record for part, record in known.items() if record.current and part not in tree)
+    return [record.events[-1].path for record in lost if paths.isdisjoint(nfc(each.path) for each in record.events)]
+
+
 def pinned_files(store: Store, tree: Tree, events: Iterable[ReleaseEvent]) -> dict[str, str]:
     """Give, by part, the hash that each of the events' pins has in this tree; empty for one that is gone."""
     at = {version.path: version for version in tree.values()}

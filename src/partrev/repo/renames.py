@@ -9,7 +9,7 @@ from partrev.base.errors import PartrevError
 from partrev.model.feature import Model, Value
 from partrev.parts import formats
 from partrev.parts.consent import withheld
-from partrev.repo.working import Content
+from partrev.repo.contents import Content
 
 ALIKE = 0.4  # the share of traits that two files must have in common; unrelated real parts reach 0.3
 # Where the file kept its name, or the document its id. The id alone proves nothing: "Save as" copies it.

@@ -14,6 +14,7 @@ from partrev.storage.store import Store
 
 _SPEC = re.compile(r"([^~^]+)((?:[~^][0-9]{0,9})*)")
 _LETTER = re.compile(r"([A-Za-z]{1,3})((?:[~^][0-9]{0,9})*)")
+UNSHALLOW = "`git fetch --unshallow` gets the rest."
 _LIST = "`partrev log` lists the revisions."
 
 
@@ -29,6 +30,8 @@ def resolve(history: History, text: str) -> str:
     spec = _SPEC.fullmatch(text.strip())
     revision = _named(history, spec[1]) if spec else None
     if spec is None or revision is None:
+        if found := history.matching(text):  # git has further ways to name one, such as main^{}
+            return found[0]
         hint = f"Give HEAD, HEAD~2, a branch, or 4 or more characters of an id. {_LIST}"
         raise UnknownRevisionError(f"{text or 'an empty name'}: no such revision", hint)
     for sign, digits in re.findall(r"([~^])([0-9]*)", spec[2]):
@@ -36,6 +39,8 @@ def resolve(history: History, text: str) -> str:
         position, steps = (0, number) if sign == "~" else (number - 1, min(number, 1))
         for _ in range(steps):
             parents = history.revision(revision).parents
+            if revision in history.cut:
+                raise before_the_cut(text)
             if position >= len(parents):
                 raise PartrevError(f"{text}: history does not go back that far", _LIST)
             revision = parents[position]
@@ -99,6 +104,11 @@ def missing(path: str, revision: str) -> PartrevError:
     return PartrevError(f"{path or '.'}: not in revision {revision[:12]}", hint)
 
 
+def before_the_cut(what: str) -> PartrevError:
+    """Give the error for a question about what came before a shallow clone's history."""
+    return PartrevError(f"{what}: history does not go back that far in this shallow clone", UNSHALLOW)
+
+
 def _as_it_was(history: History, tree: Tree, path: str) -> Version | None:
     now = _with_path(history.tree(history.head().revision), path)
     return tree.get(now.part) if now else None
@@ -117,7 +127,7 @@ def _named(history: History, name: str) -> str | None:
         return head.revision
     if branch := named(history.refs(), name):
         return branch
-    found = history.starting_with(name.lower()) if re.fullmatch(r"[0-9a-fA-F]{4,64}", name) else []
+    found = history.matching(name)
     if len(found) > 1:
         raise PartrevError(f"{name}: more than one revision starts so", f"Give more of the id. {_LIST}")
     return found[0] if found else None

@@ -15,14 +15,14 @@ from partrev.parts.opening import files_beside, open_bytes, real_beside
 from partrev.parts.part_source import PartSource
 from partrev.parts.reading import Reading
 from partrev.parts.repointing import Moves
+from partrev.repo.contents import State
 from partrev.repo.layout import open_store
 from partrev.repo.models import Models, is_part
 from partrev.repo.operations.recorded import file_after, operation_in
 from partrev.repo.revspec import locate, missing, release_named, split_operation
-from partrev.repo.status import State
 from partrev.repo.tree_pairs import differing, parts_under
 from partrev.repo.trees import only_a_link, revision_tree, tree_around
-from partrev.repo.working import WorkingCopy
+from partrev.repo.working import WorkingCopy, working_copy
 from partrev.repo.working_draft import WorkingDraft
 from partrev.storage.records import Version
 from partrev.storage.store import Store
@@ -73,7 +73,10 @@ def part_history_in(root: Path, store: Store) -> "PartHistory":
     """Give a `PartHistory` that reads this repository's versions."""
     from partrev.repo.part_history import PartHistory
 
-    return PartHistory(store, lambda version: committed(root, version, version.revision).reading)
+    def read(version: Version) -> Reading:
+        return tree_around(root, version, version.revision, with_ids=True).part(version.path).reading
+
+    return PartHistory(store, read)
 
 
 def committed(
@@ -92,7 +95,7 @@ def stored(source: PartSource | None) -> Stored | None:
 
 def pairs(root: Path, store: Store, old: str | None, new: str | None, selection: Sequence[str]) -> list[FilePair]:
     """Pair the files that differ between two revisions. No `old` is an empty tree, and no `new` the working copy."""
-    working = None if new else WorkingCopy(root)
+    working = None if new else working_copy(root)
     draft = WorkingDraft(store, working) if working else None
     was, now = store.history.tree(old), draft.tree if draft else store.history.tree(new)
     head = draft.head.revision if draft else None

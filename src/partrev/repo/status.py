@@ -3,28 +3,18 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import is_under
-from partrev.base.root import on_disk
+from partrev.base.root import is_git, on_disk
 from partrev.repo import ignore, pending
-from partrev.repo.layout import database_of, open_store
+from partrev.repo.contents import Content, FileChange
+from partrev.repo.layout import database_of, file_reader
 from partrev.repo.locks import Lock, held
-from partrev.repo.working import Content, WorkingCopy
+from partrev.repo.working import WorkingCopy, working_copy
 from partrev.storage.heads import Head
 from partrev.storage.upstream import Upstream, peek_upstream
-
-State: TypeAlias = Literal["added", "modified", "removed", "renamed"]
-
-
-@dataclass(frozen=True, slots=True)
-class FileChange:
-    """What has happened to one file."""
-
-    path: str
-    state: State
-    old_path: str | None = None  # of a renamed file, which may have been edited as well
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,21 +63,16 @@ class Status:
 
 def status(root: Path, selection: Sequence[str] = (), find_stale: FindStale | None = None) -> Status:
     """Compare the working copy with HEAD. While the cache holds, this opens no store and reads no file."""
-
-    def stored(digest: str) -> bytes:
-        with open_store(root) as store:
-            return store.objects.get(digest)
-
-    working = WorkingCopy(root)
+    working = working_copy(root)
     head, tracked = working.committed()
-    changes = changes_in(working, tracked, stored, selection)
+    changes = changes_in(working, tracked, file_reader(root), selection)
     contents = working.contents() if find_stale else {}
     working.save(head.revision, tracked)
     under = selection or [""]
     locks = tuple(lock for lock in held(root).values() if is_under(lock.path, under))
     found = find_stale(head.revision, contents, working.read) if find_stale else ()
     stale = tuple(Stale(*each) for each in found if is_under(each[0], under))
-    upstream = peek_upstream(database_of(root), head, lambda: _default_remote(root))
+    upstream = None if is_git(root) else peek_upstream(database_of(root), head, lambda: _default_remote(root))
     return Status(head.branch, head.revision, tuple(changes), _in_progress(root, head), locks, stale, upstream)
 
 

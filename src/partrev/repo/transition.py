@@ -10,12 +10,12 @@ from pathlib import Path
 from partrev.base.errors import PartrevError
 from partrev.repo import pending as journal
 from partrev.repo.checkout import Checkout
+from partrev.repo.contents import Content, FileChange, TreeFile
 from partrev.repo.draft import GivenDraft, TreeFiles, entries_of
 from partrev.repo.guard import UncommittedError
 from partrev.repo.layout import require_working_copy
 from partrev.repo.pending import Pending
-from partrev.repo.status import FileChange
-from partrev.repo.working import Content, TreeFile, content_on_disk
+from partrev.repo.working import content_on_disk
 from partrev.storage.store import Store
 
 

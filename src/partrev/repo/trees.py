@@ -14,21 +14,32 @@ from typing import TYPE_CHECKING
 from partrev.base.cache import cache_for
 from partrev.base.errors import BadFileError, PartrevError
 from partrev.base.paths import beside
-from partrev.base.root import from_disk, on_disk
+from partrev.base.root import find_root, from_disk, inside, is_git, on_disk
 from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
 from partrev.parts.reading import LazyMapping, Reading
 from partrev.repo import ignore
-from partrev.repo.layout import database_of, open_store
-from partrev.repo.working import Content, WorkingCopy, contents_of
+from partrev.repo.contents import Content, contents_of
+from partrev.repo.layout import file_reader, open_store
+from partrev.repo.working import working_copy
 
 if TYPE_CHECKING:
     from partrev.storage.records import Tree, Version
 
 
+def project_root(start: Path) -> Path | None:
+    """Find the repository whose files a folder is among. One that git ignores is no part of its clone."""
+    root = find_root(start)
+    if root and is_git(root) and (path := inside(root, os.path.realpath(start))):
+        from partrev.repo.git.program import Git
+
+        return None if Git(root).ignores(path) else root
+    return root
+
+
 def working_tree(root: Path) -> FileTree:
     """Give the tree of the working copy as it is now."""
-    working = WorkingCopy(root)
+    working = working_copy(root)
     head, tracked = working.committed()
     working.scan(tracked)
     contents = working.contents()
@@ -50,8 +61,11 @@ def versions_tree(root: Path, versions: Tree, name: str) -> FileTree:
     return replace(tree, recorded=lambda path: _recorded(root, by_path[path]))
 
 
-def tree_around(root: Path, version: Version, revision: str) -> FileTree:
-    """Give the tree of a revision that holds `version`. It is not listed until another of its files is asked for."""
+def tree_around(root: Path, version: Version, revision: str, *, with_ids: bool = False) -> FileTree:
+    """Give the tree of a revision that holds `version`. It is not listed until another of its files is asked for.
+
+    In a git clone, the features of that part have their ids only `with_ids`, since that reads all its earlier versions.
+    """
     whole = cache(lambda: revision_tree(root, revision))
     own = stored_tree(root, {version.path: Content(version.file or "", "file")}, revision[:12])
 
@@ -63,7 +77,7 @@ def tree_around(root: Path, version: Version, revision: str) -> FileTree:
             return whole().recorded(path)
         if version.mode == "link":
             raise only_a_link(path)
-        return _recorded(root, version, derive=True)
+        return _recorded(root, version, derive=with_ids or not is_git(root))
 
     files, links = LazyMapping(lambda: whole().files), LazyMapping(lambda: whole().links)
     return replace(own, files=files, read=read, links=links, recorded=recorded)
@@ -90,23 +104,13 @@ def _recorded(root: Path, version: Version, *, derive: bool = False) -> Reading 
 
 def stored_tree(root: Path, contents: Mapping[str, Content], name: str) -> FileTree:
     """Give a tree of files that the store holds, whether or not they make up a revision."""
-
-    def read(path: str) -> bytes:
-        from partrev.storage.packing import peek_object
-
-        if (data := peek_object(database_of(root), contents[path].file)) is not None:
-            return data
-        with open_store(root) as store:  # which says what is wrong
-            return store.objects.get(contents[path].file)
-
-    return tree_of(contents, read, name, root)
+    read = file_reader(root)
+    return tree_of(contents, lambda path: read(contents[path].file), name, root)
 
 
 def folder_tree(folder: Path) -> FileTree:
     """Give the tree of a plain folder, without hidden folders. A file is known by its place, size and times."""
-    root, files, waiting, rules = Path(os.path.realpath(folder)), {}, [""], ignore.IgnoreRules()
-    if (root / ignore.NAME).is_file():
-        rules = rules.with_file(root / ignore.NAME, "")
+    root, files, waiting, rules = Path(os.path.realpath(folder)), {}, [""], ignore.rules_at(folder)
     links: dict[str, str] = {}
     place = hashlib.sha256(os.fsencode(root)).hexdigest()[:12]
     for prefix in waiting:

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import FOLDER
+from partrev.base.root import FOLDER, is_git
 from partrev.model.events import decode
 from partrev.model.fold import fold
 from partrev.parts import formats
 from partrev.repo import index
+from partrev.repo.git import index_folder
+from partrev.repo.git.program import Git
 from partrev.repo.layout import open_store
 from partrev.repo.models import Models, is_part
 from partrev.storage.ancestry import needed
@@ -79,6 +81,8 @@ def lost_branch(store: Store) -> bool:
 
 def repair(root: Path) -> None:
     """Make every cache again."""
+    if is_git(root):
+        return index_folder.drop(index_folder.index_folder(Git(root)))
     (root / FOLDER / "stat-cache").unlink(missing_ok=True)
     with open_store(root) as store, store.writing():
         store.database.reindex()

@@ -9,42 +9,17 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
 
 from partrev.base.errors import PartrevError
 from partrev.base.files import write_whole
-from partrev.base.root import FOLDER, from_disk, on_disk
+from partrev.base.paths import is_under
+from partrev.base.root import FOLDER, from_disk, is_git, on_disk
 from partrev.base.system import IS_WINDOWS, changed_at, signature_of
 from partrev.repo import ignore
-from partrev.repo.layout import database_of, open_store, require_working_copy
-from partrev.storage.heads import Head, peek
-from partrev.storage.records import Tree, content_hash
-
-MAX_FILE = 900 << 20  # SQLite holds less than 1 GB in a row
-
-
-class Content(NamedTuple):
-    """What a file holds: the hash of its bytes, and whether it is a symbolic link."""
-
-    file: str  # the hash
-    mode: str
-
-
-class TreeFile(NamedTuple):
-    """Where a file is and what it holds, in no particular revision."""
-
-    path: str
-    file: str  # the hash
-    mode: str = "file"
-
-    @property
-    def content(self) -> Content:
-        return Content(self.file, self.mode)
-
-
-def contents_of(tree: Tree) -> dict[str, Content]:
-    """Give what each path of a tree holds."""
-    return {version.path: Content(version.file or "", version.mode) for version in tree.values()}
+from partrev.repo.contents import MAX_FILE, Content, contents_of
+from partrev.repo.layout import cache_file, file_reader, open_store, peek_head, require_working_copy
+from partrev.storage.heads import Head
+from partrev.storage.records import content_hash
 
 
 def content_on_disk(root: Path, path: str) -> Content | None:
@@ -94,9 +69,8 @@ class WorkingCopy:
     """One look at the files on disk: `scan` lists them, and each is hashed at most once."""
 
     def __init__(self, root: Path) -> None:
-        require_working_copy(root)
         self.root = root
-        self._cache_file = root / FOLDER / "stat-cache"
+        self._cache_file = cache_file(root, "stat-cache")
         self._listing: dict[str, os.stat_result] = {}
         self._contents: dict[str, Content] = {}
         self._links: dict[str, Content] = {}  # committed ones, for which a plain file of the same text may stand
@@ -121,7 +95,7 @@ class WorkingCopy:
 
     def committed(self) -> tuple[Head, dict[str, Content]]:
         """Give HEAD and its files. The store is opened only if the cache does not have them."""
-        head = peek(database_of(self.root))
+        head = peek_head(self.root)
         if head and (tracked := self.tracked_at(head.revision)) is not None:
             return head, tracked
         with open_store(self.root) as store:
@@ -149,14 +123,18 @@ class WorkingCopy:
         """List the paths of the files that are there. As in git, a tracked file is never ignored."""
         if IS_WINDOWS:
             self._links = {path: content for path, content in tracked.items() if content.mode == "link"}
+        self._walk("", tracked)
+        return self._listing.keys()
+
+    def _walk(self, start: str, tracked: Collection[str]) -> None:
+        """Add the files under a folder, given with its last "/", to the listing."""
         holding: set[str] = set()
         for path in {path.rpartition("/")[0] for path in tracked}:
             while path and path not in holding:
                 holding.add(path)
                 path = path.rpartition("/")[0]
-        folders: list[tuple[str, ignore.IgnoreRules | None]] = [
-            ("", ignore.IgnoreRules())
-        ]  # no rules: all in it is ignored
+        # With no rules, all in a folder is ignored.
+        folders: list[tuple[str, ignore.IgnoreRules | None]] = [(start, ignore.IgnoreRules())]
         while folders:
             prefix, rules = folders.pop()
             entries = self._entries(prefix)
@@ -179,7 +157,6 @@ class WorkingCopy:
                             self._listing[path] = entry.stat(follow_symlinks=False)
                     except FileNotFoundError:
                         pass
-        return self._listing.keys()
 
     def content(self, path: str) -> Content:
         """Give what a file that the scan found holds, as it was when first asked for."""
@@ -226,8 +203,8 @@ class WorkingCopy:
     @cached_property
     def _now(self) -> int:
         try:
-            os.utime(self.root / FOLDER)
-            return os.stat(self.root / FOLDER).st_mtime_ns
+            os.utime(self._cache_file.parent)
+            return os.stat(self._cache_file.parent).st_mtime_ns
         except OSError:
             return 0
 
@@ -243,6 +220,53 @@ class WorkingCopy:
 
     def _target(self, path: str) -> bytes:
         return os.fsencode(os.readlink(on_disk(self.root, path)))
+
+
+class GitWorkingCopy(WorkingCopy):
+    """A git clone's work tree, of which git says which files differ from HEAD, and which are ignored.
+
+    Any other file counts as its committed bytes. On disk it may have other line ends, be only a pointer of Git LFS, or
+    be left out of a sparse checkout.
+    """
+
+    def __init__(self, root: Path) -> None:
+        from partrev.repo.git.program import Git
+
+        self._git, self._committed = Git(root), file_reader(root)
+        self._unchanged: dict[str, Content] = {}
+        super().__init__(root)
+
+    def scan(self, tracked: Mapping[str, Content]) -> Collection[str]:
+        options = ("--porcelain", "-z", "--untracked-files=all", "--no-renames", "--ignore-submodules=none")
+        rules, self._unchanged = ignore.rules_at(self.root), dict(tracked)
+        for path in (
+            line[3:].removesuffix("/") for line in self._git.fields("--no-optional-locks", "status", *options)
+        ):
+            self._unchanged.pop(path, None)
+            with _reading(path), suppress(FileNotFoundError, NotADirectoryError):
+                status = os.lstat(place := on_disk(self.root, path))
+                if not stat.S_ISDIR(status.st_mode):
+                    if path in tracked or not rules.excludes(path):
+                        self._listing[path] = status
+                elif os.path.lexists(place / ".git"):  # a submodule with changes, or another repository
+                    self._unchanged = {p: each for p, each in self._unchanged.items() if not is_under(p, [path])}
+                    self._walk(f"{path}/", tracked)
+        return self._unchanged.keys() | self._listing.keys()
+
+    def content(self, path: str) -> Content:
+        return self._unchanged.get(path) or super().content(path)
+
+    def contents(self) -> dict[str, Content]:
+        return self._unchanged | super().contents()
+
+    def read(self, path: str) -> bytes:
+        return self._committed(self._unchanged[path].file) if path in self._unchanged else super().read(path)
+
+
+def working_copy(root: Path) -> WorkingCopy:
+    """Begin a look at the files of a repository."""
+    require_working_copy(root)
+    return GitWorkingCopy(root) if is_git(root) else WorkingCopy(root)
 
 
 @contextmanager

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 
 from partrev.base.paths import folders_of
 from partrev.base.root import on_disk
+from partrev.repo.contents import FileChange, contents_of
 from partrev.repo.draft import Draft
-from partrev.repo.status import FileChange, changes_in
-from partrev.repo.working import WorkingCopy, contents_of
+from partrev.repo.status import changes_in
+from partrev.repo.working import WorkingCopy
 from partrev.storage.records import Version, record_hash
 from partrev.storage.store import Store
 

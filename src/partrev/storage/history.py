@@ -1,6 +1,7 @@
 """Revisions, the versions of files in them, and the branches that point at them."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
@@ -83,6 +84,9 @@ _LAST_OF_PART = _VERSIONS.where(
 class History:
     """The tables of revisions, versions and refs."""
 
+    keeps_events = True  # events are made with each revision, and not only when they are asked for
+    cut: frozenset[str] = frozenset()  # the revisions whose parents are not here, as in a shallow clone of git's
+
     def __init__(self, database: Connection, stored: Objects, cached: Snapshots) -> None:
         self._database = database
         self._objects = stored
@@ -141,8 +145,10 @@ class History:
         """Point a branch at a revision."""
         self.set_ref(BRANCH + name, revision)
 
-    def starting_with(self, prefix: str) -> list[str]:
-        """Find up to two ids with this prefix: enough to know whether it is ambiguous."""
+    def matching(self, name: str) -> list[str]:
+        """Find up to two revisions that a name other than a ref's may mean: those whose ids start so."""
+        if not re.fullmatch("[0-9a-f]{4,64}", prefix := name.lower()):
+            return []
         within = revisions.c.hash.between(prefix.ljust(64, "0"), prefix.ljust(64, "f"))
         return [digest for (digest,) in self._database.rows(sa.select(revisions.c.hash).where(within).limit(2))]
 

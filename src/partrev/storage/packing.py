@@ -14,6 +14,7 @@ from partrev.storage.records import content_hash
 
 MAX_UNPACKED = 1200 << 20  # the largest file, with a zip's members inflated
 PLAIN, OPEN_ZIP = b"P", b"Z"  # the first byte of an unpacked object: its form
+ELSEWHERE = -1  # in place of the depth of an object that git holds; its data then says where
 UNREADABLE = (zstandard.ZstdError, zlib.error, struct.error, ValueError, TypeError, LookupError)
 
 _CHAIN = """
@@ -33,6 +34,15 @@ def peek_object(file: Path, digest: str) -> bytes | None:
             form = unpack(packed, form)
         if content_hash(data := original_bytes(form)) == digest:
             return data
+    return None
+
+
+def peek_place(file: Path, digest: str) -> bytes | None:
+    """Give the place of an object that git holds. None for any other, and where anything is unusual."""
+    with suppress(sqlite3.Error), closing(connect(file)) as connection:
+        query = "SELECT data FROM objects WHERE hash = ? AND depth = ?"
+        for (place,) in connection.execute(query, (bytes.fromhex(digest), ELSEWHERE)):
+            return bytes(place)
     return None
 
 

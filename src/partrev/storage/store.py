@@ -23,12 +23,10 @@ class Store:
 
     def __init__(self, file: Path | Connection, *, create: bool = False) -> None:
         self.database = file if isinstance(file, Connection) else Database(file, create=create)
-        self.objects = Objects(self.database)
         self.snapshots = Snapshots(self.database)
-        self.history = History(self.database, self.objects, self.snapshots)
+        self.objects, self.history, self.ledger = self._parts()
         self.event_sets = EventSets(self.database, self.objects)
         self.facts = Facts(self.database)
-        self.ledger = Ledger(self.database, self.history)
         self.outbox = Outbox(self.database)
         self.imports = Imports(self.database, self.history)
         self.state = StateTable(self.database)
@@ -38,6 +36,11 @@ class Store:
 
     def __exit__(self, *_: object) -> None:
         self.database.close()
+
+    def _parts(self) -> tuple[Objects, History, Ledger]:
+        """Make the three parts that hold history. A git repository has others, with the same interfaces."""
+        objects = Objects(self.database)
+        return objects, (history := History(self.database, objects, self.snapshots)), Ledger(self.database, history)
 
     @contextmanager
     def writing(self) -> Iterator[None]:

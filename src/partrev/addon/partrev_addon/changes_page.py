@@ -123,7 +123,7 @@ class ChangesPage(Page):
         root, message = self.part.root, self.message.text().strip()
 
         def commit() -> None:
-            arguments = ["commit", "--json", "-m", message]
+            arguments = ["commit", "--git", "--json", "-m", message]
             self.context.run("Committing…", arguments, lambda result: self._show_commit(root, message, result), root)
 
         if message:
@@ -152,6 +152,8 @@ class ChangesPage(Page):
             self.context.read_in(root, ["check", "--json", "-m", message, f"{answer['id']}~1", answer["id"]], checked)
         elif "id" in answer:
             say("There is nothing to commit.")
+        elif "refused" in answer:  # by a hook
+            say(f"Not committed: {answer['refused']}.\n{answer['hint']}")
 
     def _offer_discard(self) -> None:
         part = self.part

@@ -4,6 +4,7 @@ import FreeCAD
 import FreeCADGui
 
 from .context import Context, Page
+from .files import is_git
 from .marks import views_of
 from .merge_dialog import merge
 from .program import Answer, Result
@@ -55,6 +56,7 @@ class HistoryPage(Page):
     def _enable(self) -> None:
         for each in self._buttons:
             each.setEnabled(bool(self.lines.chosen()))
+        self._buttons[1].setVisible(not (self.context.part and is_git(self.part.root)))  # there git takes it back
 
     def _open(self) -> None:
         def done(answer: Answer) -> None:

@@ -11,7 +11,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
-from .files import FOLDER, path_in
+from .files import journal_folder, path_in
 
 FORMAT = 1
 MAX_BYTES = 1 << 30
@@ -77,7 +77,7 @@ class Journal:
 
 def open_journals(root: Path, document: str) -> set[Path]:
     """List the journals of a document that no save has ended, whether or not their FreeCAD still runs."""
-    return set((root / FOLDER / "journal").glob(f"{_key(root, document)}-*.open"))
+    return set(journal_folder(root).glob(f"{_key(root, document)}-*.open"))
 
 
 def _key(root: Path, document: str) -> str:
@@ -85,8 +85,8 @@ def _key(root: Path, document: str) -> str:
 
 
 def _place(root: Path, document: str, name: str) -> Path:
-    folder = root / FOLDER / "journal"
-    folder.mkdir(exist_ok=True)
+    folder = journal_folder(root)
+    folder.mkdir(parents=True, exist_ok=True)
     return folder / f"{_key(root, document)}-{name}"
 
 

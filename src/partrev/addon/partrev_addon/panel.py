@@ -10,7 +10,7 @@ from . import program
 from .blame_page import BlamePage
 from .changes_page import ChangesPage
 from .context import Context, Page, Part
-from .files import FOLDER, path_in, root_of, signature_of
+from .files import history_files, path_in, root_of, signature_of
 from .history_page import HistoryPage
 from .merge_dialog import merge
 from .program import Answer, Result
@@ -72,10 +72,7 @@ class Panel(QtWidgets.QDockWidget):
         if not self.isVisible():
             return
         part = self._active_part()
-        seen = part and (
-            part,
-            [signature_of(str(part.root / FOLDER / each)) for each in ("store.sqlite", "pending.json")],
-        )
+        seen = part and (part, [signature_of(str(file)) for file in history_files(part.root)])
         if seen != self._seen:
             self._seen = seen
             self.refresh()

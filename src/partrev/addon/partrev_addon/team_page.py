@@ -6,6 +6,7 @@ from typing import Any
 from PySide import QtWidgets
 
 from .context import Context, Page
+from .files import is_git
 from .merge_dialog import merge
 from .program import Result
 from .widgets import ask_path, ask_text, button, column, label, name_of, row, show_text
@@ -32,9 +33,15 @@ class TeamPage(Page):
         new = button("New branch…", lambda: ask_text("A name for the new branch, such as thicker-base:", self._branch))
         team = label("The team", bold=True), self.remote, self.standing, self._connect, row(*self._exchange)
         branches = label("Other branches", bold=True), self.branches, row(*self._with_branch), new
-        self.setLayout(column(*team, *branches, label("Locks", bold=True), self.locks, self._lock, None))
+        self._own = QtWidgets.QWidget()
+        self._own.setLayout(column(*team, *branches))
+        self._own.layout().setContentsMargins(0, 0, 0, 0)
+        self._of_git = label("git keeps this history. Get, send, switch and merge with your git program.")
+        self.setLayout(column(self._own, self._of_git, label("Locks", bold=True), self.locks, self._lock, None))
 
     def refresh(self) -> None:
+        self._own.setVisible(not is_git(self.part.root))
+        self._of_git.setVisible(is_git(self.part.root))
         self.context.read(["remote", "--json"], self._show_remote)
         self.context.read(["branch", "--json"], self._show_branches)
 

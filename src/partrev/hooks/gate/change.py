@@ -40,6 +40,7 @@ class Change:
     released: Mapping[str, str] = field(default_factory=dict)  # path → letter
     locks: Mapping[str, str] = field(default_factory=dict)  # path → owner
     orders: Mapping[str, OrderCover] | None = None  # by number; None where no repository keeps them
+    doubts: Sequence[str] = ()  # why `released` may lack a part
 
     @cached_property
     def paths(self) -> list[str]:

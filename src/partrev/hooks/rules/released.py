@@ -76,6 +76,9 @@ def check(change: Change, held: Settings) -> Iterator[Finding]:
                 text, hint = f"{text} in {edit.revision[:12]}", f"{hint} {_AFTERWARDS}"
             yield Finding(path, text + why, hint, "unchecked" if lack == _UNKNOWN else "fault")
 
+    if change.doubts and any(is_unordered(path) for path in change.paths if path in change.old.files):
+        hint = "Fetch all of git's history and branches, or put a change order's number in the message."
+        yield from (Finding("", doubt, hint, "unchecked") for doubt in change.doubts)
     if not (change.released or held.listed.patterns):
         return
     for path in filter(is_released, change.paths):

@@ -14,8 +14,8 @@ from partrev.lifecycle.register import Register
 from partrev.lifecycle.snapshot import Snapshot
 from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph
+from partrev.repo.contents import Content
 from partrev.repo.trees import revision_tree, stored_tree
-from partrev.repo.working import Content
 
 
 def baseline_of(

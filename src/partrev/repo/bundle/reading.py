@@ -16,8 +16,8 @@ from partrev.base.safe_paths import check_stored_path
 from partrev.base.zips import SAFE_METHODS, ZIP_FAULTS
 from partrev.repo.bundle.writing import FORMAT, Bundle, branches_in
 from partrev.repo.clone import filling, settle
+from partrev.repo.contents import MAX_FILE
 from partrev.repo.refs import is_branch_name
-from partrev.repo.working import MAX_FILE
 from partrev.storage.addresses import parse
 from partrev.storage.connection import UnstorableError, batches
 from partrev.storage.errors import DamageError, OvertakenError

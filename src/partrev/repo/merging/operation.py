@@ -11,6 +11,7 @@ from partrev.repo import branches, transition
 from partrev.repo import pending as journal
 from partrev.repo.callbacks import Callbacks
 from partrev.repo.commit import Signature, proposed, write
+from partrev.repo.contents import FileChange, TreeFile
 from partrev.repo.draft import GivenDraft, TreeFiles
 from partrev.repo.layout import open_store
 from partrev.repo.merging.bases import base_of, side_at
@@ -20,8 +21,7 @@ from partrev.repo.merging.sides import Blobs, FileInTree, MergeTree, paired_file
 from partrev.repo.merging.trees import TreeMerge
 from partrev.repo.operations.recorded import file_after
 from partrev.repo.pending import Pending
-from partrev.repo.status import FileChange
-from partrev.repo.working import TreeFile, content_on_disk, read_on_disk
+from partrev.repo.working import content_on_disk, read_on_disk
 from partrev.storage.heads import BRANCH
 from partrev.storage.store import Store
 

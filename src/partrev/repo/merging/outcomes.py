@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from partrev.model.conflicts import Conflict
+from partrev.repo.contents import FileChange
 from partrev.repo.pending import Operation
-from partrev.repo.status import FileChange
 
 State: TypeAlias = Literal["up to date", "fast-forward", "committed", "conflicts", "ready"]
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from partrev.repo.contents import TreeFile
 from partrev.repo.draft import TreeFiles
 from partrev.repo.models import Files, finder
-from partrev.repo.working import TreeFile
 from partrev.storage.records import content_hash, record_hash
 
 

@@ -9,12 +9,12 @@ from partrev.base.safe_paths import check_path
 from partrev.merge.files import Merged
 from partrev.model.conflicts import VALUE, Conflict, Decisions
 from partrev.parts import formats
+from partrev.repo.contents import Content, TreeFile
 from partrev.repo.draft import TreeFiles
 from partrev.repo.merging.contents import merge_disputed, whole
 from partrev.repo.merging.file_merger import FileMerger
 from partrev.repo.merging.outcomes import FileOutcome
 from partrev.repo.merging.sides import MergeTree, PairedFiles, paired_files
-from partrev.repo.working import Content, TreeFile
 
 _WITH_VALUE = ("ours", "theirs", "value")
 

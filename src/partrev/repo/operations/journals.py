@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import FOLDER
+from partrev.base.root import data_folder
 from partrev.parts.fragments import Dump, Record
 from partrev.storage.records import content_hash
 
@@ -73,7 +73,7 @@ class Journal:
 
 def folder_of(root: Path) -> Path:
     """Give the folder of a repository's journals."""
-    return root / FOLDER / "journal"
+    return data_folder(root, of_work_tree=True) / "journal"
 
 
 def key_of(path: str) -> str:
@@ -93,6 +93,15 @@ class Finished:
 
     def __contains__(self, digest: str | None) -> bool:
         return digest in self._by_hash
+
+    @property
+    def hashes(self) -> list[str]:
+        """The hashes of the files that they lead to."""
+        return list(self._by_hash)
+
+    def ending_at(self, digest: str) -> Path:
+        """Give the one that leads to the file with this hash."""
+        return self._by_hash[digest]
 
     def of(self, paths: Iterable[str]) -> list[Path]:
         """List those of the documents at these paths, oldest first."""

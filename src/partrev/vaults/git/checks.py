@@ -1,26 +1,31 @@
 """The gate on a commit, a push or a pull request in git. None of it needs a partrev repository."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 from partrev.base.cache import cache_for
 from partrev.base.errors import PartrevError
-from partrev.base.root import FOLDER
+from partrev.base.root import FOLDER, git_folders
 from partrev.hooks.check_in import Standing, check_trees
 from partrev.hooks.gate.authors import one_edit
-from partrev.hooks.gate.verdict import Verdict
+from partrev.hooks.gate.rule import Finding
+from partrev.hooks.gate.verdict import Ruling, Verdict
 from partrev.parts.reference_index import Index
+from partrev.repo.git.ledger_branch import REF as LEDGER
+from partrev.repo.git.ledger_branch import LedgerBranch
+from partrev.repo.git.program import Git
 from partrev.repo.policy_file import NAME
 from partrev.vaults.git.messages import cleaned
-from partrev.vaults.git.objects import Git
 from partrev.vaults.git.pushes import arrivals, being_merged, edits_between, pulled
+from partrev.vaults.git.trees import tree_of
 
 _NEEDS_MESSAGE = ("released",)
 
 
 def read_ahead(git: Git) -> None:
     """Learn what each part refers to now, so that the first check-in does not wait for that."""
-    index = Index(tree := git.tree(git.commit_id("HEAD"), cache_for(git.folder).folder))
+    index = Index(tree := tree_of(git, git.commit_id("HEAD"), cache_for(git.folder).folder))
     index.summaries(tree.files)
     index.save()
 
@@ -36,10 +41,10 @@ def check_index(git: Git, message_file: Path | None, repository: Path | None, po
     elif merging:
         edits = edits_between(git, head, merging, _trusted_tip(git, head, "refs/remotes/origin/HEAD"))
     return check_trees(
-        git.tree(head, cache),
-        git.tree(git.text("write-tree"), cache),
+        tree_of(git, head, cache),
+        tree_of(git, git.text("write-tree"), cache),
         edits,
-        Standing.of(_repository(git, repository)),
+        _standing(git, repository, head),
         accepted=policy,
         wanted=lambda rule: (rule in _NEEDS_MESSAGE) == bool(message_file),
     )
@@ -49,11 +54,16 @@ def check_push(
     git: Git, lines: Sequence[str], repository: Path | None, policy: Path | None
 ) -> Iterator[tuple[str, Verdict]]:
     """Check each ref of a push, from the lines that pre-receive reads."""
-    cache, standing = cache_for(git.folder).folder, Standing.of(_repository(git, repository))
+    cache = cache_for(git.folder).folder
+    yield from _check_ledger(git, lines)
     for arrival in arrivals(git, lines):
-        old, new = git.tree(arrival.old, cache), git.tree(arrival.new, cache)
+        standing = _standing(git, repository, arrival.old)
+        old, new = tree_of(git, arrival.old, cache), tree_of(git, arrival.new, cache)
         edits = edits_between(git, arrival.old, arrival.new, _trusted_tip(git, arrival.accepted, "HEAD"))
-        yield arrival.ref, check_trees(old, new, edits, standing, accepted=policy or git.tree(arrival.accepted, cache))
+        yield (
+            arrival.ref,
+            check_trees(old, new, edits, standing, accepted=policy or tree_of(git, arrival.accepted, cache)),
+        )
 
 
 def check_range(
@@ -68,8 +78,10 @@ def check_range(
     base = old if base == new else base
     cache = cache_for(git.folder).folder
     edits = edits_between(git, old, new) if message is None else one_edit(git.commit(new).author, message)
-    standing, accepted = Standing.of(_repository(git, None)), policy or git.tree(old, cache)
-    return check_trees(git.tree(base, cache), git.tree(new, cache), edits, standing, accepted=accepted, with_diff=True)
+    standing, accepted = _standing(git, None, base, afresh=True), policy or tree_of(git, old, cache)
+    return check_trees(
+        tree_of(git, base, cache), tree_of(git, new, cache), edits, standing, accepted=accepted, with_diff=True
+    )
 
 
 def _trusted_tip(git: Git, accepted: str | None, default: str) -> str | None:
@@ -84,6 +96,18 @@ def _commit(git: Git, name: str) -> str:
     raise PartrevError(f"{name}: git knows no such revision", "Fetch it first; a CI job needs the whole history.")
 
 
-def _repository(git: Git, named: Path | None) -> Path | None:
-    """Give the partrev repository that keeps the releases and locks, if there is one."""
-    return named or (git.top if git.top and (git.top / FOLDER).is_dir() else None)
+def _standing(git: Git, named: Path | None, commit: str | None, *, afresh: bool = False) -> Standing:
+    """Give the releases and locks: of the partrev repository that is named or shares the folder, or else git's own."""
+    root = git.top or git.common.resolve()
+    if named or (root / FOLDER).is_dir():
+        return Standing.of(named or root)
+    return Standing.of(root if git_folders(root) else None, commit, afresh=afresh)
+
+
+def _check_ledger(git: Git, lines: Sequence[str]) -> Iterator[tuple[str, Verdict]]:
+    """Refuse a push that takes anything away from the ledger's branch, whatever the policy says."""
+    for before, after, ref in (line.split(" ", 2) for line in lines if line.endswith(f" {LEDGER}")):
+        old, new = (LedgerBranch.at(git, each if each.strip("0") else None) for each in (before, after))
+        hint = "Only partrev writes to this branch, and it only adds to it."
+        rulings = (Ruling("ledger", Finding("", fault, hint), True) for fault in islice(new.faults(old), 10))
+        yield ref, Verdict(tuple(rulings), {}, (), "")

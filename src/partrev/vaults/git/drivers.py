@@ -13,8 +13,9 @@ from partrev.base.errors import PartrevError
 from partrev.base.files import write_whole
 from partrev.base.text import decoded
 from partrev.parts import formats
+from partrev.repo.git.program import Git
 from partrev.vaults.git.merge_bases import ancestor_for
-from partrev.vaults.git.objects import Git
+from partrev.vaults.git.trees import part_of
 
 if TYPE_CHECKING:
     from partrev.merge.files import Merged
@@ -28,8 +29,8 @@ def diff(git: Git, arguments: Sequence[str]) -> Diff:
 
     old_path, old_file, _, old_mode, new_file, _, new_mode, *renamed = arguments
     path = renamed[0] if renamed else old_path
-    old = None if old_mode == "." else git.part(Path(old_file).read_bytes(), old_path)
-    new = None if new_mode == "." else git.part(Path(new_file).read_bytes(), path)
+    old = None if old_mode == "." else part_of(git, Path(old_file).read_bytes(), old_path)
+    new = None if new_mode == "." else part_of(git, Path(new_file).read_bytes(), path)
     if path != old_path:
         return compare_pairs([FilePair(path, old_path, "renamed", old, new)])
     return compare_pairs([FilePair(path, None, "modified" if old and new else "added" if new else "removed", old, new)])
@@ -55,8 +56,8 @@ def merge(git: Git, base: str, ours: str, theirs: str, path: str) -> Merged:
     from partrev.api.merge import merge_file
 
     old, own, other = (Path(file).read_bytes() for file in (base, ours, theirs))
-    ancestor, mine = ancestor_for(git, old, own, other, path), git.part(own, path)
-    merged = merge_file(git.part(ancestor, path) if ancestor else None, mine, git.part(other, path))
+    ancestor, mine = ancestor_for(git, old, own, other, path), part_of(git, own, path)
+    merged = merge_file(part_of(git, ancestor, path) if ancestor else None, mine, part_of(git, other, path))
     if merged.data != mine.data:
         write_whole(Path(ours), git.as_stored(merged.data, path))
     return merged

@@ -1,22 +1,24 @@
 """Brings a git history in, commit by commit. Stopped at any point, it goes on from there the next time."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from partrev.base.errors import PartrevError
 from partrev.repo import branches
+from partrev.repo.contents import Content, contents_of
+from partrev.repo.git.ledger_branch import NAME as LEDGER
+from partrev.repo.git.lfs import MissingLargeFile
+from partrev.repo.git.program import LINK, SUBMODULE, Git, GitChange
 from partrev.repo.layout import is_bare
 from partrev.repo.record import record
 from partrev.repo.renames import find_renames
-from partrev.repo.working import Content, contents_of
 from partrev.storage.ancestry import leads_to
 from partrev.storage.heads import BRANCH, IMPORT, TAG
 from partrev.storage.records import content_hash
 from partrev.storage.store import Store
 from partrev.vaults.foreign_names import is_safe, our_name
-from partrev.vaults.git.objects import LINK, SUBMODULE, Git, GitChange, MissingLargeFile
 
 SOURCE = "git"  # a commit's id means the same in every clone
 
@@ -42,7 +44,7 @@ class Importer:
     def run(self, progress: Callable[[str], None] | None = None) -> Imported:
         """Import every commit that is not there yet."""
         heads, tags = self._tips()
-        if self._git.text("rev-parse", "--is-shallow-repository") == "true":
+        if self._git.cut:
             hint = "Run `git fetch --unshallow` in it first."
             raise PartrevError("a shallow clone, which lacks the start of its history", hint, path=self._git.folder)
         tips = [*heads.values(), *tags.values()]
@@ -58,22 +60,21 @@ class Importer:
         """Give the commit of each branch and tag. A fresh clone has most branches only as its remote's."""
         heads: dict[str, str] = {}
         tags: dict[str, str] = {}
-        form = "%(refname) %(symref) %(objecttype) %(objectname)"
-        listing = self._git.text("for-each-ref", f"--format={form}", "refs/heads", "refs/remotes", "refs/tags")
-        for line in filter(None, listing.split("\n")):
-            ref, alias, kind, target = line.split(" ")
-            commit = target if kind == "commit" else kind == "tag" and self._git.commit_id(target)
-            if commit and not alias:
-                _, space, name = ref.split("/", 2)
-                name = name.partition("/")[2] or name if space == "remotes" else name
-                (tags if space == "tags" else heads).setdefault(our_name(name), commit)
+        for ref, commit in self._git.refs().items():
+            _, space, name = ref.split("/", 2)
+            name = name.partition("/")[2] or name if space == "remotes" else name
+            (tags if space == "tags" else heads).setdefault(our_name(name), commit)
+        if heads.pop(LEDGER, None):
+            self._done.warnings.append(
+                f"the releases, change orders, locks and operations on {LEDGER} are not imported"
+            )
         return heads, tags
 
     def _take(self, name: str) -> None:
         commit = self._git.commit(name)
         files: dict[str, bytes | None] = {}
         renames, links, notes = {}, set(), list[str]()
-        for change in self._changes(commit.parents, name):
+        for change in self._git.changes_in({name: next(iter(commit.parents), None)})[name]:
             kept = self._is_kept(change, notes)
             files[change.path] = self._content(change, notes) if kept else None
             if kept and change.entry and change.entry.mode == LINK:
@@ -112,12 +113,6 @@ class Importer:
         new = {path: data for path, data in files.items() if data is not None and path not in taken}
         added = {path: Content(content_hash(data), "file") for path, data in new.items()}
         return find_renames(gone, self._store.objects.get, added, new.__getitem__) | renames
-
-    def _changes(self, parents: tuple[str, ...], commit: str) -> Iterator[GitChange]:
-        if parents:
-            yield from self._git.changes(parents[0], commit)
-        else:
-            yield from (GitChange(path, entry) for path, entry in self._git.entries(commit, submodules=True).items())
 
     def _is_kept(self, change: GitChange, notes: list[str]) -> bool:
         if change.entry and change.entry.mode == SUBMODULE:

@@ -15,7 +15,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from partrev.base.errors import PartrevError
-from partrev.vaults.git.objects import Git
+from partrev.repo.git.program import Git
+from partrev.vaults.git.trees import part_of
 
 if TYPE_CHECKING:
     from partrev.merge.files import Merged
@@ -91,7 +92,7 @@ def _trial(
 ) -> Merged:
     from partrev.api.merge import merge_file
 
-    old, mine, yours = (git.part(stored, path) for stored in (base, ours, theirs))
+    old, mine, yours = (part_of(git, stored, path) for stored in (base, ours, theirs))
     return merge_file(old if base else None, mine, yours, resolutions=resolutions, verify=False)
 
 

@@ -2,7 +2,7 @@
 
 import os
 
-from partrev.vaults.git.objects import Git
+from partrev.repo.git.program import Git
 
 _SCISSORS = " ------------------------ >8 ------------------------"
 _AUTO_CHARACTERS = "#;@!$%^&|:"  # those from which core.commentChar=auto chooses

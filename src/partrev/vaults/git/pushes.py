@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import cache
 
 from partrev.hooks.gate.change import Edit
-from partrev.vaults.git.objects import Git
+from partrev.repo.git.ledger_branch import NAME, REF
+from partrev.repo.git.program import Git
 
 
 @dataclass(frozen=True)
@@ -20,18 +21,19 @@ class Arrival:
 
 
 def arrivals(git: Git, lines: Iterable[str]) -> Iterator[Arrival]:
-    """Yield the refs to check, from the lines that pre-receive reads. Deletions and notes bring nothing."""
+    """Yield the refs to check, from the lines that pre-receive reads. Deletions, notes and the ledger bring no part."""
     for line in filter(None, lines):
         before, after, ref = line.split(" ", 2)
         old, new = (git.commit_id(each) if each.strip("0") else None for each in (before, after))
-        if new is None or ref.startswith("refs/notes/"):
+        if new is None or ref.startswith("refs/notes/") or ref == REF:
             continue
         if old:  # for a force push too: what counts is how the files change
             yield Arrival(ref, old, new, old)
             continue
         # A new branch is compared with where it left the accepted ones. It may have left them before there was a
         # policy, so the default branch's holds.
-        listed = git.text("rev-list", "--boundary", "--date-order", new, "--not", "--branches", "--tags").split()
+        accepted = (f"--exclude={NAME}", "--branches", "--tags")  # what only a release has brought was not checked
+        listed = git.text("rev-list", "--boundary", "--date-order", new, "--not", *accepted).split()
         if listed:
             base = next((each[1:] for each in listed if each.startswith("-")), None)
             yield Arrival(ref, base, new, git.commit_id("HEAD") or base)

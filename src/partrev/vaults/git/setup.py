@@ -9,13 +9,20 @@ from pathlib import Path
 from partrev.base.errors import PartrevError
 from partrev.base.programs import partrev_in_shell
 from partrev.parts import formats
+from partrev.repo.git.ledger_branch import NAME as LEDGER
+from partrev.repo.git.program import Git
 from partrev.repo.guard import EDITING
 from partrev.storage.records import content_hash
 from partrev.vaults import hook_scripts
-from partrev.vaults.git.objects import Git
 
 # git has no message yet when it runs pre-commit, so the rules that need one wait for commit-msg.
 _CLIENT = {"pre-commit": "pre-commit", "pre-merge-commit": "pre-commit", "commit-msg": "commit-msg"}
+# A push shows here as a move of the remote's branch. pre-push is left to Git LFS, which cannot share it.
+_PUSHED = "reference-transaction"
+_IF_PUSHED = (
+    f'{{ [ "$1" = committed ] && grep -v "/{LEDGER}$" | grep -q " refs/remotes/"; }} && '
+    'ls "$(git rev-parse --git-path partrev/journal)"/*.journal >/dev/null 2>&1 || exit 0;'
+)
 _SERVER = {"pre-receive": "pre-receive"}
 _BEGIN, _END = "# partrev: begin\n", "# partrev: end\n"
 _OUR_LINES = re.compile(f"{_BEGIN}.*?{_END}".encode(), re.DOTALL)
@@ -45,6 +52,10 @@ def install(git: Git, options: Iterable[str] = (), *, server: bool = False) -> l
         hook_scripts.put(hooks / hook, command, reads_stdin=hook in _SERVER)
         kept = ", after the hook that was there" if (hooks / (hook + hook_scripts.KEPT)).exists() else ""
         done.append(f"{hook} runs the gate{kept}")
+    if git.top and not server and not _why_not_in(git, hooks):
+        command = partrev_in_shell("hooks", "run", "git-pushed")
+        hook_scripts.put(hooks / _PUSHED, f"{_IF_PUSHED} {command}", reads_stdin=True)
+        done.append("the operations that FreeCAD records follow each push")
     return done
 
 
@@ -70,7 +81,9 @@ def uninstall(git: Git) -> list[str]:
         with suppress(PartrevError):  # it is not there
             git.run("config", "--local", "--remove-section", section)
     hooks = git.folder / git.text("rev-parse", "--git-path", "hooks")
-    return done + [f"{hook} is as it was" for hook in (*_CLIENT, *_SERVER) if hook_scripts.take_away(hooks / hook)]
+    return done + [
+        f"{hook} is as it was" for hook in (*_CLIENT, _PUSHED, *_SERVER) if hook_scripts.take_away(hooks / hook)
+    ]
 
 
 def _driver(job: str) -> str:
