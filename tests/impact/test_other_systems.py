@@ -79,6 +79,36 @@ def test_bills_and_packages_take_the_export(folder):
     assert "no STEP" in json.loads((folder.root.parent / "pin/manifest.json").read_text())["files"][0]["note"]
 
 
+@pytest.mark.parametrize("source", ["plate.SLDPRT", "plate.py"])
+@pytest.mark.parametrize("export", ["plate.step", "exports/plate.step", "exports/4711.step"])
+def test_diff_bills_and_packages_find_the_same_export(folder, source, export):
+    def saved(thickness):
+        save(folder, source, thickness)
+        (folder.root / "exports").mkdir(exist_ok=True)
+        (folder.root / "plate.step").replace(folder.root / export)
+
+    saved(5)
+    folder.commit({".partrevexports": f'"{export}" = "{source}"'.encode()} if "4711" in export else {"a.txt": b""})
+    saved(4)
+    for arguments in ([source], [f"{source}@HEAD"]):
+        said = run("diff", *arguments, "--geometry").out
+        assert "thickness 5 → 4 mm" in said and "3 200 mm³" in said.replace("\u202f", " ")
+        assert ("line " in said) == source.endswith(".py")
+    run("commit", "-m", "Thinner")
+    assert "thickness 5 → 4 mm" in run("diff", "HEAD~", "HEAD", source).out
+    said = run("bom", source, "--flat", "--json", "--density", "1000")
+    assert said.json["items"][0]["mass"] == approx(0.0032) and not said.err
+    run("release", "issue", source, "--number", "7")
+    run("release", "export", source, "-o", "../out")
+    assert build(folder.root.parent / "out/step/7_A.step").solids[0].volume == approx(3200)
+    save(folder, source, 3, is_exported=False)
+    assert "has not changed with it" in run("diff", source).out
+    assert f"{export} is stale, and the bill rests on it" in run("bom", source).err
+    folder.commit({"a.txt": b"later"})
+    assert "stale" in run("bom", f"{source}@HEAD", "--json").json["items"][0]["notes"][0]
+    assert not run("bom", f"{source}@A").err
+
+
 def test_a_script_is_compared_by_its_lines(folder):
     folder.commit({"plate.py": SCRIPT})
     folder.write({"plate.py": SCRIPT.replace(b"20", b"25") + b"fillet = 1\n"})

@@ -65,7 +65,7 @@ def test_a_version_that_the_kernel_ran_out_of_time_on_is_read_again(tmp_path, st
     folder = Folder(tmp_path / "work")
     folder.commit({"a.step": step(plate())})
     with monkeypatch.context() as busy:
-        busy.setattr(reader, "_patience", lambda text: 1e-6)
+        busy.setattr(reader, "patience", lambda text: 1e-6)
         assert "was stopped" in folder.commit({"a.step": step(plate(diameter=5.37))}, "Ream").warnings[0]
     folder.commit({"a.step": step(plate(diameter=5.37, depth=5))}, "Deepen")
     assert "Hole Ø5 → Ø5.37 mm" in run("show", "HEAD~1", cwd=folder.root).out

@@ -9,7 +9,7 @@ import typer
 
 import partrev
 from partrev.cli.options import Density, ForceOutput
-from partrev.cli.output import JsonFlag, print_json, say, say_lines, say_written
+from partrev.cli.output import JsonFlag, print_json, say, say_lines, say_written, warn_of
 from partrev.cli.progress import progress_line
 
 if TYPE_CHECKING:
@@ -41,6 +41,7 @@ def command(
     weigh = bool(files or density or as_json)
     old = project.bill(assembly, flat=flat or bool(newer), at=at, density=density, weigh=weigh)
     new = project.bill(newer, flat=True, density=density, weigh=weigh) if newer else None
+    warn_of(line for bill in (old, new) if bill for line in bill.warnings)
     table = table_between(old, new) if new else table_of(old)
     with progress_line("drawing") as progress:
         for output in files:

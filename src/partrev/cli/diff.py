@@ -2,6 +2,9 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
 from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -66,7 +69,8 @@ def command(
     targets = {kind: target for kind, target in (("html", html), ("png", png), ("svg", svg)) if target}
     outputs = _prepare(targets, arguments or [], force) if targets else {}
     diff, sides = _compare(arguments or [])
-    measured = [_measure(pair, density) if geometry else None for pair in sides]
+    shapes = list(map(_with_shapes, sides)) if geometry or outputs else sides
+    measured = [_measure(pair, density) if geometry else None for pair in shapes]
     histories = [_provenance(pair, part, revisions) for pair, part in zip(sides, diff.parts, strict=True)]
     both = list(zip(histories, diff.parts, strict=True))
     diff = Diff(tuple(history.diff if history else part for history, part in both))
@@ -74,7 +78,7 @@ def command(
     for tree, history, measures in zip(trees, histories, measured, strict=False):
         tree.branches.extend(_extra_branches(history, measures, everything))
     if outputs:
-        _write(outputs, diff, sides, trees, geometry or everything or any(histories))
+        _write(outputs, diff, shapes, trees, geometry or everything or any(histories))
     if as_json:
         document = diff.to_json()
         for part, history, measures in zip(document["parts"], histories, measured, strict=True):
@@ -168,15 +172,15 @@ def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
     """Compare what the arguments name: two parts, or the files of two revisions."""
     from partrev.diff.compare import compare_pairs, compare_sources
     from partrev.model.differences import Diff
-    from partrev.parts.formats import format_of
+    from partrev.parts import formats
     from partrev.parts.opening import in_usual_form
     from partrev.repo.part_arguments import open_part, split_revision
 
     path, revision = split_revision(arguments[0]) if arguments else ("", None)
     if revision is not None and len(arguments) == 1:
         arguments = [arguments[0], path]
-    if len(arguments) == 2 and (revision is not None or format_of(path) or Path(path).is_file()):
-        old, new = map(open_part, arguments)
+    if len(arguments) == 2 and (revision is not None or formats.format_of(path) or Path(path).is_file()):
+        old, new = (_in_project(open_part(each)) for each in arguments)
         return Diff((compare_sources(old, new),)), [(in_usual_form(old), in_usual_form(new))]
 
     from partrev.api.repository import Repository, file_pairs
@@ -188,7 +192,37 @@ def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
     revisions = list(takewhile(repository.has_revision, arguments[:2]))
     first, second, *_ = (*revisions, None, None)
     pairs = file_pairs(repository, first, second, arguments[len(revisions) :])
-    return compare_pairs(pairs), [(pair.old, pair.new) for pair in pairs]
+    pairs = [replace(pair, new=pair.new and _in_project(pair.new, repository.root)) for pair in pairs]
+    parts, sides = list(compare_pairs(pairs).parts), [(pair.old, pair.new) for pair in pairs]
+    told = {repository.root / pair.path for pair in pairs}
+    for name in arguments[len(revisions) :]:  # an assembly that is asked for may have changed only in its parts' files
+        if formats.of(name).compares_used_files and Path(os.path.abspath(name)) not in told:
+            with suppress(PartrevError):  # it is in neither version
+                old, new = open_part(f"{name}@{first or 'HEAD'}"), open_part(f"{name}@{second}" if second else name)
+                if formats.of(name).references(new).references and (part := compare_sources(old, new)).changed:
+                    parts, sides = [*parts, part], [*sides, (old, new)]
+    return Diff(tuple(parts)), sides
+
+
+def _in_project(source: "PartSource", root: Path | None = None) -> "PartSource":
+    """Let a file on disk find its export anywhere in the working copy, as a committed one does in its revision."""
+    from partrev.base.root import find_root, inside
+    from partrev.parts import formats
+
+    file = Path(os.path.abspath(root / source.path if root else source.path))
+    if source.locate or not formats.opaque(source.path) or not (top := root or find_root(file.parent)):
+        return source
+    from partrev.repo.trees import working_tree
+
+    return replace(source, locate=cache(lambda: (working_tree(top), inside(top, file))))
+
+
+def _with_shapes(sides: "Sides") -> "Sides":
+    """A file that partrev cannot read is drawn and measured by its export."""
+    from partrev.parts.stand_ins import stand_in_of
+
+    old, new = (side and (stand_in_of(side) or side) for side in sides)
+    return old, new
 
 
 def _provenance(sides: "Sides", part: "PartDiff", always: bool) -> "Provenance | None":

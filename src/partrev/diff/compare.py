@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
 from pathlib import PurePath
 
 from partrev.base.errors import BadFileError, ReaderError
@@ -15,10 +14,10 @@ from partrev.model.differences import FOLLOWS_MOVE, Diff, PartDiff
 from partrev.model.feature import Model
 from partrev.parts import formats
 from partrev.parts.format import Format
-from partrev.parts.opaque import STAND_INS
 from partrev.parts.opening import in_usual_form, open_bytes
 from partrev.parts.part_source import PartSource
 from partrev.parts.reading import Alignment, Reading
+from partrev.parts.stand_ins import stand_in_of
 
 
 def compare_pairs(pairs: Iterable[FilePair]) -> Diff:
@@ -35,6 +34,8 @@ def compare_sources(old: PartSource, new: PartSource) -> PartDiff:
     if not old_format.name and not new_format.name:
         return PartDiff(path) if old.data == new.data else _compare_plain_files(old, new)
     _read_ahead([old, new])
+    if old_format is new_format and (own := new_format.compare_files(old, new)):
+        return own
     shape_only = next((each for each in (new_format, old_format) if not each.dialect.has_history), None)
     was, now = (_read_as(shape_only, source) for source in (old, new))
     aligned = new_format.align_files(old, new) if old_format is new_format else Alignment(was.model, now.model)
@@ -81,31 +82,23 @@ def _compare_pair(pair: FilePair) -> PartDiff:
 
 
 def _compare_plain_files(old: PartSource, new: PartSource) -> PartDiff:
-    """Text by its lines, and another system's part by the STEP export beside it."""
-    opaque = formats.opaque(new.path)
-    if not opaque or opaque.kind == "file":
-        lines = line_changes(new.path, old.data, new.data)
-        return (
-            PartDiff(new.path, document=lines)
-            if lines
-            else _uncompared(new.path, "it is not a part that partrev reads")
-        )
-    found, before, after = _uncompared(new.path, opaque.why), _export_beside(old), _export_beside(new)
-    if not (before and after):
-        return found
+    """Text by its lines; and a script, or another system's part, by the STEP export that stands in for it."""
+    opaque, lines = formats.opaque(new.path), line_changes(new.path, old.data, new.data) or ()
+    before, after = (stand_in_of(source) for source in (old, new))
+    if not (opaque and before and after):
+        why = opaque.why if opaque and opaque.kind != "file" else "it is not a part that partrev reads"
+        return PartDiff(new.path, document=lines) if lines else _uncompared(new.path, why)
     name = PurePath(after.path).name
     if before.data == after.data:
-        return _uncompared(new.path, f"{opaque.why}, and its export {name} has not changed with it")
+        what = "what it builds" if lines else "its content"
+        stale = f"{what}: {opaque.why}, and its export {name} has not changed with it"
+        return PartDiff(new.path, document=lines, not_compared=(stale,), compared=False)
     export = compare_sources(before, after)
+    if lines:
+        notes = (f"its shape is as its export {name} has it", *export.notes)
+        return replace(export, path=new.path, document=(*lines, *export.document), notes=notes)
     unread = (f"all but its export {name}: {opaque.why}", *export.not_compared)
     return replace(export, path=new.path, not_compared=unread, compared=False)
-
-
-def _export_beside(source: PartSource) -> PartSource | None:
-    for name in (PurePath(source.path).stem + spelt for ending in STAND_INS for spelt in (ending, ending.upper())):
-        if (data := source.neighbour(name)) is not None:
-            return open_bytes(str(PurePath(source.path).with_name(name)), partial(bytes, data), source.neighbour)
-    return None
 
 
 def _after_the_moves(pair: FilePair, old: PartSource) -> PartSource | None:

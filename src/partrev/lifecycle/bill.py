@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,6 +20,7 @@ from partrev.parts.exports import stem_of
 from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph
 from partrev.parts.properties import Properties
+from partrev.parts.stand_ins import stand_ins_in
 from partrev.parts.tree_documents import TreeDocuments
 from partrev.repo.layout import open_store
 from partrev.repo.part_arguments import split_revision
@@ -65,6 +66,7 @@ class Bill:
     rows: list[BillRow]
     parts: list[BillRow]
     solids: ItemSolids = field(repr=False, compare=False)
+    warnings: tuple[str, ...] = ()
 
 
 class BillSource(NamedTuple):
@@ -123,7 +125,9 @@ def bill_of(source: BillSource, *, flat: bool, densities: Densities | None) -> B
     parts = [maker.row(0, item) for item in whole.flat()]
     rows = parts if flat else [maker.row(level, item) for level, item in whole.rows()]
     top = maker.row(0, whole).properties
-    return Bill(f"{' '.join(dict.fromkeys(top[:2]))}, {source.moment}".strip(), flat, rows, parts, maker.solids)
+    stale = tuple(f"{path} is stale, and the bill rests on it: {why}" for path, why in maker.stale(whole).items())
+    title = f"{' '.join(dict.fromkeys(top[:2]))}, {source.moment}{', from a stale export' if stale else ''}"
+    return Bill(title.strip(), flat, rows, parts, maker.solids, stale)
 
 
 class _RowMaker:
@@ -134,10 +138,11 @@ class _RowMaker:
         self._names = cache(self.bills.names_of)
         self._known: dict[object, BillRow] = {}
         self._pruned: dict[int, tuple[Item, ...]] = {}
+        self._source, self._revision = source, None
         self._register, self._in_force = None, {}
         if source.root:
             with open_store(source.root) as store:
-                revision = source.tree.revision or store.history.head().revision
+                self._revision = revision = source.tree.revision or store.history.head().revision
                 self._register = Register(store, revision, source.release)
             self._in_force = self._register.in_force(
                 source.root, self._graph, [source.path, *self._graph.uses(source.path)]
@@ -164,6 +169,27 @@ class _RowMaker:
             self._pruned[id(item.items)] = tuple(self.as_bought(inner, is_top=False) for inner in item.items)
         return replace(item, items=self._pruned[id(item.items)])
 
+    def stale(self, whole: Item) -> dict[str, str]:
+        """Give the stale exports that stand in for an item or for what it holds, each with the reason."""
+        waiting, seen, exports = [whole], set(), set()
+        for item in waiting:
+            exports.add(item.stand_in)
+            waiting += [] if id(item.items) in seen else item.items
+            seen.add(id(item.items))
+        return {path: self._stale_exports[path] for path in sorted(exports - {""}) if path in self._stale_exports}
+
+    @cached_property
+    def _stale_exports(self) -> dict[str, str]:
+        """Why each stale one of the exports that stand in for other files is so."""
+        from partrev.impact.stale_files import stale_at, stale_in
+
+        root, tree = self._source.root, self._source.tree
+        if root and tree.revision:
+            return {
+                each.path: each.text for each in stale_at(root, tree.revision, tree, {*stand_ins_in(tree).values()})
+            }
+        return {each.path: each.text for each in stale_in(root, self._revision, tree)} if root else {}
+
     def row(self, level: int, item: Item) -> BillRow:
         if item.key not in self._known:
             self._known[item.key] = self._made(item)
@@ -171,7 +197,9 @@ class _RowMaker:
 
     def _made(self, item: Item) -> BillRow:
         properties, notes = self._properties(item), [item.problem] if item.problem else []
-        notes += [f"as its export {item.stand_in} has it"] if item.stand_in else []
+        if item.stand_in:
+            stale = self._stale_exports.get(item.stand_in)
+            notes.append(f"as its export {item.stand_in} has it" + (f", which is stale: {stale}" if stale else ""))
         if item.mirrored:  # to order it by its number would bring the wrong hand
             notes += [f"the mirror image of {properties.number}"] if properties.number else []
             properties = properties._replace(number="", description=f"{properties.description} (mirrored)")

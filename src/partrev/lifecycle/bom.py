@@ -11,9 +11,9 @@ from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
 from partrev.parts import formats
 from partrev.parts.exports import stem_of
-from partrev.parts.graph import Graph
 from partrev.parts.members import MAX_DEPTH, Members
 from partrev.parts.properties import Properties
+from partrev.parts.stand_ins import stand_ins_in
 from partrev.parts.tree_documents import TreeDocuments
 
 MAX_ROWS = 200_000  # of an indented bill
@@ -160,12 +160,11 @@ class Bills:
             elsewhere = self._version.tree.moved_to(path)
             problem = f"it seems to have moved to {elsewhere}" if elsewhere else "the file is missing"
             return [replace(item, problem=problem)]
-        if not name and (opaque := formats.opaque(path)) and opaque.kind != "file":
-            if export := Graph(self._version.tree, [path]).stand_in(path):
+        if not name and (opaque := formats.opaque(path)):
+            if export := stand_ins_in(self._version.tree).get(path):
                 return [replace(item, items=self.of(export).items, stand_in=export)]
-            return [
-                replace(item, problem=f"{opaque.why}, and it has no STEP export") if opaque.kind != "part" else item
-            ]
+            if opaque.kind in ("assembly", "drawing"):
+                return [replace(item, problem=f"{opaque.why}, and it has no STEP export")]
         try:
             members = self.members_of(path)
         except PartrevError as error:

@@ -136,7 +136,8 @@ class Contents:
             if self._with_sources and (file.export or not file.number):
                 return replace(file, step=f"files/{file.path}")
             return replace(file, step=file.export or self._add_step(file, self._data[file.path]))
-        if (opaque := formats.opaque(file.path)) and opaque.kind in ("part", "assembly"):
+        opaque = formats.opaque(file.path)
+        if opaque and opaque.kind != "drawing" and (opaque.kind != "file" or self._snapshot.graph.stand_in(file.path)):
             return self._with_stand_in(file, opaque)
         if not is_buildable(file.path) or self._is_drawing(file.path):
             return file

@@ -56,9 +56,8 @@ class FileTree:
             found = self.find(beside(path, other))
             return None if found is None else self.part(found, shown)
 
-        return PartSource(
-            name, neighbour, load, read, has_events=self.has_events, real=real, open_in_tree=open_neighbour
-        )
+        source = PartSource(name, neighbour, load, read, has_events=self.has_events, real=real)
+        return replace(source, open_in_tree=open_neighbour, locate=lambda: (self, path))
 
     @property
     def has_events(self) -> bool:

@@ -113,6 +113,12 @@ class Format:
         """
         return None
 
+    compares_used_files = False  # a file's diff tells what changed in the files that it takes its parts from
+
+    def compare_files(self, old: "PartSource", new: "PartSource") -> "PartDiff | None":
+        """Compare two of its files where their models do not tell all. None: align the models, and compare those."""
+        return None
+
     def read_ahead(self, sources: "Sequence[PartSource]") -> None:
         """Do the slow part of reading these files side by side, since they are about to be compared."""
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from partrev.parts.reading import Neighbour, Reading
 
@@ -22,6 +23,8 @@ class PartSource:
     real_name: str = ""  # where `path` is a symbolic link, the name of the file that it leads to
     # Where it came from a tree: opens a neighbour, by its name and the path that it shall be shown under.
     open_in_tree: Callable[[str, str], "PartSource | None"] | None = field(default=None, repr=False)
+    # Gives the `FileTree` of the project that it is in, with its path there; or None, if it is in none.
+    locate: Callable[[], tuple[Any, str] | None] | None = field(default=None, repr=False, kw_only=True)
 
     @cached_property
     def data(self) -> bytes:

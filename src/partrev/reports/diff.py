@@ -105,10 +105,10 @@ class _PartView:
             return f"{path}: {counted(len(edits), 'feature')} changed"
         if part.answer == "unknown":
             return f"{path}: could not tell whether it changed: its model is the same, but what was not read differs"
-        if not part.features and not part.compared:
-            return f"{path}: changed"
         if part.source_edits and not part.features:
             return f"{path}: its text changed"
+        if not part.features and not part.compared:
+            return f"{path}: changed"
         if part.source_edits:
             return f"{path}: its source changed, which shows in no feature with the default values"
         if pins := sum(change.field == PIN for change in part.document):

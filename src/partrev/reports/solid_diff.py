@@ -29,6 +29,7 @@ def solid_tree(part: PartDiff, everything: bool) -> TextTree:
     unchanged = sum(not feature.changed and feature.kind not in _HOLDERS for feature in part.features)
     if edits and unchanged and not everything:
         root.branches.append(TextTree(f"{counted(unchanged, 'feature')} unchanged", quiet=True))
+    root.branches += folded([TextTree(change.text) for change in part.source_edits], everything, MOST)
     root.branches += [TextTree(change.text, "C") for change in part.document if change.field in STATED_FIELDS]
     root.branches += [TextTree(f"note: {text}", quiet=True) for text in part.notes]
     root.branches += [TextTree(f"not compared: {text}") for text in part.not_compared]
@@ -44,6 +45,8 @@ def _heading(part: PartDiff, edits: Sequence[FeatureDiff]) -> str:
     if stated := [change.field for change in part.document if change.field in STATED_FIELDS]:
         fields = ["dimensions, tolerances and notes" if each == PMI_FIELD else each for each in dict.fromkeys(stated)]
         return f"{path}: no change to the shape; {counted(len(stated), 'change')} to its {', '.join(fields)}"
+    if part.source_edits:
+        return f"{path}: its text changed, with no change to the shape"
     if not part.compared:
         return f"{path}: could not tell whether it changed: its shape is the same, but what was not read differs"
     return f"{path}: {'renamed' if part.old_path else 'no change to the shape'}"

@@ -32,6 +32,7 @@ class StepFormat(Format):
     rules = "partrev.formats.step.builders.rules"
     holds = "part"
     merges_in_git = True
+    compares_used_files = True
     tolerates_damage = True
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
@@ -93,6 +94,12 @@ class StepFormat(Format):
 
         return compare_solid_models(old.model if old else None, new.model if new else None, path)
 
+    def compare_files(self, old: "PartSource", new: "PartSource") -> "PartDiff | None":
+        from partrev.formats.step.compare.files import compare_with_other_files
+
+        has_links = any(each.kind == "link" for side in (old, new) for each in side.reading.model.features)
+        return compare_with_other_files(old, new) if has_links else None
+
     def read_ahead(self, sources: "Sequence[PartSource]") -> None:
         from partrev.formats.step.read_ahead import read_ahead
 
@@ -104,9 +111,9 @@ class StepFormat(Format):
         return read_bodies(bodies, unit)
 
     def bodies(self, source: "PartSource") -> "tuple[list[Body], list[str]]":
-        from partrev.formats.step.reader import placed_bodies
+        from partrev.formats.step.placing import placed_bodies
 
-        return placed_bodies(source.data, source.path)
+        return placed_bodies(source)
 
 
 FORMAT = StepFormat()

@@ -13,6 +13,7 @@ from partrev.geometry.skin_records import COLOURS, FACES, PAINT, face_keys, face
 from partrev.model.feature import MEMBERS, Feature, Link, Model, Parameter
 from partrev.model.frame import Frame
 
+ELSEWHERE = "elsewhere"  # the input of an instance whose part is in another file
 _DIGITS = 5  # of a length in mm
 _UP = (0.0, 0.0, 1.0)
 
@@ -40,15 +41,15 @@ class SurveyModel:
         skins = [[Patch.from_value(*patch) for patch in piece["patches"]] for piece in self._pieces]
         for at in sorted(range(len(skins)), key=lambda at: (self._pieces[at]["name"], _place(skins[at]))):
             self._bodies[at] = self._body(at, skins[at])
+        self._links: dict[str, Feature] = {}
+        for file in exchange.files:
+            self._linked(file)
         root = survey["root"]
         self.uses += [Use(b.name, b.title, at, Frame()) for at, b in self._bodies.items() if at in root["pieces"]]
         start = Frame.from_value(root["frame"])
         for child in _in_order(root["children"]):
             self._use(child, start * Frame.from_value(child["frame"]), Frame())
-        for file in exchange.files:
-            self._features.append(
-                Feature(self._name(file), "link", label=file, inputs={"file": (Link("", file=file),)})
-            )
+        self._features += self._links.values()
         properties = {"format": "step", "unit": exchange.unit} | ({"product": root["name"]} if root["name"] else {})
         if len(self._pieces) == 1 and self._pieces[0]["name"]:  # a lone body has no label to hold it
             properties["part"] = self._pieces[0]["name"]
@@ -98,10 +99,16 @@ class SurveyModel:
         self._features += [*members, body]
         return body
 
+    def _linked(self, file: str) -> Feature:
+        if file not in self._links:
+            inputs = {"file": (Link("", file=file),)}
+            self._links[file] = Feature(self._name(file), "link", label=file, inputs=inputs)
+        return self._links[file]
+
     def _use(self, node: dict[str, Any], frame: Frame, outer: Frame) -> str:
         bodies = [(at, self._bodies[at]) for at in node["pieces"]]
-        label = node["name"] or next((body.label for _, body in bodies), "")
-        name = self._name(f"{label}_instance" if label else "Instance" if bodies else "Assembly")
+        label = node["name"] or next((body.label for _, body in bodies), node["mark"])
+        name = self._name(f"{label}_instance" if label else "Assembly" if node["children"] else "Instance")
         place = outer * frame
         children = [self._use(child, Frame.from_value(child["frame"]), place) for child in _in_order(node["children"])]
         for at, body in bodies:
@@ -110,6 +117,7 @@ class SurveyModel:
         links = {
             MEMBERS: tuple(Link(child, relation="child") for child in children),
             "part": tuple(Link(name) for name in sorted(body.name for _, body in bodies)),
+            ELSEWHERE: (Link(self._linked(node["mark"]).name),) if node["mark"] else (),
         }
         inputs = {role: each for role, each in links.items() if each}
         kind, colour = "assembly" if children else "instance", _colour(node["colours"])

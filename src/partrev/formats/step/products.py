@@ -10,7 +10,7 @@ from partrev.formats.step import entities
 from partrev.formats.step.attributes import MATERIAL_TYPES, Materials
 from partrev.formats.step.record_index import RecordIndex
 from partrev.formats.step.records import StepRecord, records_typed
-from partrev.formats.step.text import examine, kind_of
+from partrev.formats.step.text import ExchangeFile, examine, kind_of
 from partrev.model.feature import MEMBERS, Feature, Link, Model, Parameter
 from partrev.parts.members import Copies, Members
 from partrev.parts.part_source import PartSource
@@ -107,6 +107,13 @@ def occurrences_in(source: PartSource) -> Occurrences:
     return Occurrences(source)
 
 
+def files_of_products(file: ExchangeFile) -> dict[int, str]:
+    """Give the other STEP file that holds each product that lies in one, by the number of its definition."""
+    records = records_typed(file.data, _TYPES) if file.files else {}
+    files = _files_of(records)
+    return {number: files[number] for number in records if number in files}
+
+
 def _structure(data: bytes, path: str) -> Model:
     records = records_typed(examine(data, path).data, _TYPES) if kind_of(path) == "STEP" else {}
     try:
@@ -153,7 +160,7 @@ def _names(records: dict[int, StepRecord], products: Iterable[int]) -> dict[int,
 def _files_of(records: dict[int, StepRecord]) -> dict[int, str]:
     """The other STEP file that holds a product, by its definition. Either names the other, or a third names both."""
     definitions = _of(records, *entities.DEFINITIONS)
-    files = {number: each.texts[0] for number, each in _of(records, _FILE).items() if kind_of(each.texts[0])}
+    files = {number: name for number, each in _of(records, _FILE).items() for name in each.texts[:1] if kind_of(name)}
     groups = [each.references for each in _of(records, "APPLIED_DOCUMENT_REFERENCE").values()]
     groups += [[number, *each.references] for number, each in definitions.items()]
     return {

@@ -11,6 +11,7 @@ from partrev.formats.step import unread
 from partrev.formats.step.besides import besides_shapes
 from partrev.formats.step.modelling import SurveyModel
 from partrev.formats.step.pmi.ties import tied
+from partrev.formats.step.products import files_of_products
 from partrev.formats.step.text import AGAIN, AS_SOLID, NO_PMI, ExchangeFile, examine
 from partrev.geometry.errors import BuildError, KernelStopped
 from partrev.geometry.results import Body
@@ -21,7 +22,7 @@ from partrev.model.feature import Value
 from partrev.parts.reading import Neighbour, NoShapeError, Reading
 
 _HERE = Path(__file__).parent
-_SURVEY = "partrev.formats.step.survey"
+SURVEY = "partrev.formats.step.survey"
 
 
 def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
@@ -42,25 +43,8 @@ def read_bodies(bodies: Sequence[Body], unit: str) -> Reading:
     """Read built solids as though they had been exported and read again."""
     question = ["survey", code_version(_HERE), [digest_bytes(body.data) for body in bodies]]
     return _reading(
-        ExchangeFile("BREP", b"", unit), cached(question, lambda: call(f"{_SURVEY}:survey_bodies", bodies, timeout=600))
+        ExchangeFile("BREP", b"", unit), cached(question, lambda: call(f"{SURVEY}:survey_bodies", bodies, timeout=600))
     )
-
-
-def placed_bodies(data: bytes, path: str) -> tuple[list[Body], list[str]]:
-    """Give a body for each use of a piece, with its faces named after their features; and what was not read."""
-    file = examine(data, path)
-    entry = surveyed(file, path)
-    modelled = SurveyModel(entry.header, file)
-    uses = [use for use in modelled.uses if modelled.face_names[use.piece]]
-    places = [(use.piece, use.frame) for use in uses]
-
-    def place() -> Entry:
-        placed: Entry = call(f"{_SURVEY}:place", entry.blobs, modelled.face_names, places, timeout=_patience(file))
-        return placed
-
-    blobs = cached(["placed", code_version(_HERE), file.kind, digest_bytes(file.data)], place).blobs
-    bodies = [Body(use.name, use.label, blob) for use, blob in zip(uses, blobs, strict=True)]
-    return bodies, [*file.unread, *entry.header["warnings"]]
 
 
 def _reading(file: ExchangeFile, entry: Entry) -> Reading:
@@ -85,7 +69,7 @@ def surveyed(file: ExchangeFile, path: str) -> Entry:
     """Give the kernel's survey of a file, from the cache if it is there. Raises where the file holds no shape."""
 
     def survey() -> Entry:
-        entry: Entry = call(f"{_SURVEY}:survey", file.data, file.kind, timeout=_patience(file))
+        entry: Entry = call(f"{SURVEY}:survey", file.data, file.kind, files_of_products(file), timeout=patience(file))
         return entry
 
     try:
@@ -106,6 +90,6 @@ def surveyed(file: ExchangeFile, path: str) -> Entry:
     return entry
 
 
-def _patience(file: ExchangeFile) -> float:
+def patience(file: ExchangeFile) -> float:
     """How long the kernel may take over a file, in seconds."""
     return 120 + len(file.data) / 50_000

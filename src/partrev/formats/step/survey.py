@@ -1,6 +1,6 @@
 """Runs in the worker: all that the model needs of a file, as JSON, with the shape of each piece."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -23,9 +23,9 @@ from partrev.recognition.finders import find_features
 _FACETS = 100  # fewer flat triangles than this may well be a design
 
 
-def survey(data: bytes, kind: str) -> Entry:
+def survey(data: bytes, kind: str, marks: Mapping[int, str]) -> Entry:
     """Read a file in the kernel: its tree, and each piece's patches and recognised features."""
-    contents = _unwrapped(read_contents(data, kind))
+    contents = _unwrapped(read_contents(data, kind, marks))
     warnings = list(contents.warnings)
     pieces = [_described(piece, warnings) for piece in contents.pieces]
     header = {"root": _node(contents.root), "pieces": pieces, "warnings": warnings, "damaged": bool(contents.warnings)}
@@ -35,7 +35,7 @@ def survey(data: bytes, kind: str) -> Entry:
 
 def survey_bodies(bodies: Sequence[Body]) -> Entry:
     """Survey the solids that a part with a history builds to."""
-    return survey(write_brep(gather(shape_of(body).topo for body in bodies), binary=True), "BREP")
+    return survey(write_brep(gather(shape_of(body).topo for body in bodies), binary=True), "BREP", {})
 
 
 def place(shapes: Sequence[bytes], names: Sequence[Sequence[str]], uses: Sequence[tuple[int, Frame]]) -> Entry:
@@ -50,7 +50,7 @@ def _unwrapped(contents: Contents) -> Contents:
     node, frame = contents.root, contents.root.frame
     while len(node.children) == 1 and not node.pieces:
         node, frame = node.children[0], frame * node.children[0].frame
-    if node.children:
+    if node.children or node.mark:
         return contents
     name = contents.root.name
     pieces = [
@@ -62,7 +62,7 @@ def _unwrapped(contents: Contents) -> Contents:
 
 def _node(node: ProductUse) -> dict[str, Any]:
     own = {"name": node.name, "frame": node.frame.to_value(), "pieces": node.pieces, "colours": node.colours}
-    return own | {"children": [_node(child) for child in node.children]}
+    return own | {"mark": node.mark, "children": [_node(child) for child in node.children]}
 
 
 def _described(piece: ImportedShape, warnings: list[str]) -> dict[str, Any]:

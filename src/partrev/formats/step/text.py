@@ -40,6 +40,11 @@ def kind_of(path: str) -> str | None:
     return KINDS.get("." + path.rpartition(".")[2].lower()) if "." in path else None
 
 
+def not_read(name: str) -> str:
+    """Say that another file, which holds some of an assembly's parts, is not read."""
+    return f"the parts that it takes from {name} are not read"
+
+
 def examine(data: bytes, path: str) -> ExchangeFile:
     """Unpack and check a file. Raises NoShapeError, which says what the file is instead."""
     kind = kind_of(path) or "STEP"
@@ -113,7 +118,7 @@ def _step(data: bytes) -> ExchangeFile:
     files = sorted({name for raw in named if kind_of(name := re.sub("[\r\n]", "", raw.decode(errors="replace")))})
     if files:  # or the kernel would open them, wherever on this machine they lead
         data = re.sub(rb"DOCUMENT_FILE(?=\s*\()", b"UNREAD_FILE", data)
-    unread += tuple(f"the parts that it takes from {name} are not read" for name in files)
+    unread += tuple(map(not_read, files))
     return ExchangeFile("STEP", data, _step_unit(data), unread, tuple(files))
 
 

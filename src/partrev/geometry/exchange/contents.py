@@ -50,6 +50,11 @@ class ProductUse:
     children: tuple[ProductUse, ...] = ()
     pieces: tuple[int, ...] = ()
     colours: tuple[str, ...] = ()
+    mark: str = ""  # what the caller calls a product whose shape is not in this file
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.children or self.pieces or self.mark)
 
     def placed(self, outer: Frame) -> Iterator[tuple[int, Frame]]:
         """List the pieces at and below it, each with its frame within `outer`."""
@@ -92,7 +97,7 @@ def sewn_together(contents: Contents) -> Contents:
     numbers = {at: number for number, at in enumerate(kept)}
 
     def pruned(node: ProductUse) -> ProductUse:
-        children = tuple(child for child in map(pruned, node.children) if child.children or child.pieces)
+        children = tuple(child for child in map(pruned, node.children) if not child.is_empty)
         return replace(node, children=children, pieces=tuple(numbers[at] for at in node.pieces if at in numbers))
 
     heap = gather(moved(contents.pieces[at].topo, frame) for at, frame in root.placed(Frame()) if at in loose)

@@ -1,8 +1,9 @@
 """STEP and IGES through the kernel's document of products, names and colours; BREP as it is."""
 
 import io
+import re
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,10 +13,11 @@ from OCP.collections import Sequence_TDF_Label
 from OCP.IFSelect import IFSelect_ReturnStatus
 from OCP.IGESCAFControl import IGESCAFControl_Reader
 from OCP.Quantity import Quantity_Color
+from OCP.StepBasic import StepBasic_ProductDefinition
 from OCP.STEPCAFControl import STEPCAFControl_Reader
 from OCP.STEPConstruct import STEPConstruct
 from OCP.StepShape import StepShape_FaceSurface, StepShape_SolidModel
-from OCP.TCollection import TCollection_AsciiString, TCollection_ExtendedString
+from OCP.TCollection import TCollection_AsciiString, TCollection_ExtendedString, TCollection_HAsciiString
 from OCP.TDataStd import TDataStd_Name
 from OCP.TDF import TDF_Label, TDF_Tool
 from OCP.TDocStd import TDocStd_Document
@@ -30,20 +32,24 @@ MOST_INSTANCES = 100_000
 DEEPEST = 64
 _AGAIN = "Export it again from its CAD program."
 _DONE = IFSelect_ReturnStatus.IFSelect_RetDone
+_MARK = re.compile(r"\[partrev (\d+)\]")
 _SHAPES = XCAFDoc_ShapeTool
 
 
-def read_contents(data: bytes, kind: str) -> Contents:
-    """Read a file's shapes and products in mm, whatever unit it has. `kind` is STEP, IGES or BREP."""
+def read_contents(data: bytes, kind: str, marks: Mapping[int, str] | None = None) -> Contents:
+    """Read a file's shapes and products in mm, whatever unit it has. `kind` is STEP, IGES or BREP.
+
+    `marks` names products that have no shape and still belong in the tree, by the numbers of their definitions.
+    """
     if kind == "BREP":
         return _flat(read_brep(data))
     document = TDocStd_Document(TCollection_ExtendedString("XmlXCAF"))
-    warnings = _load_step(data, document) if kind == "STEP" else _load_iges(data, document)
+    warnings = _load_step(data, document, marks or {}) if kind == "STEP" else _load_iges(data, document)
     roots = labels(XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes)
     if kind == "IGES":  # its groups are heaps of faces, which make a solid only together
         colours = {colour for root in roots for colour in _colours_within(root)}
         return _flat(gather(map(_SHAPES.GetShape_s, roots)), tuple(sorted(colours)))
-    walker = _Walker()
+    walker = _Walker(marks or {})
     nodes = walker.filled(walker.product(root, 0) for root in roots)
     root = nodes[0] if len(nodes) == 1 else ProductUse("", children=nodes)
     return sewn_together(Contents(walker.pieces, root, warnings, tuple(walker.shapeless)))
@@ -54,7 +60,7 @@ def _flat(topo: Topo, colours: tuple[str, ...] = ()) -> Contents:
     return Contents(pieces, ProductUse("", pieces=tuple(range(len(pieces)))))
 
 
-def _load_step(data: bytes, document: Any) -> tuple[str, ...]:
+def _load_step(data: bytes, document: Any, marks: Iterable[int]) -> tuple[str, ...]:
     reader = STEPCAFControl_Reader()
     for mode in ("GDT", "Layer", "Mat", "Props", "SHUO", "View", "Meta"):
         getattr(reader, f"Set{mode}Mode")(False)
@@ -63,10 +69,22 @@ def _load_step(data: bytes, document: Any) -> tuple[str, ...]:
     # The kernel reads on past a broken record, and leaves out whatever needed it.
     check = reader.Reader().StepModel().GlobalCheck()
     faults = [" ".join(check.CFail(number).split()) for number in range(1, check.NbFails() + 1)]
+    _mark(reader.Reader().StepModel(), marks)
     reader.Transfer(document)
     if faults:
         return (f"it has damaged records, and what they held is missing ({faults[0][:100]})",)
     return _left_out(reader.Reader())
+
+
+def _mark(model: Any, definitions: Iterable[int]) -> None:
+    """Put each definition's number before the name of its product, which is all that the kernel's document keeps."""
+    at = 0
+    for number in definitions:  # in the file's order, so that each search goes on from the last
+        at = model.NextNumberForLabel(f"#{number}", at, True) or model.NextNumberForLabel(f"#{number}", 0, True)
+        if at and isinstance(definition := model.Value(at), StepBasic_ProductDefinition) and definition.Formation():
+            product = definition.Formation().OfProduct()
+            name = next((each.ToCString() for each in (product.Name(), product.Id()) if each and each.Length()), "")
+            product.SetName(TCollection_HAsciiString(f"[partrev {number}]{name}"))
 
 
 def _left_out(reader: Any) -> tuple[str, ...]:
@@ -93,17 +111,18 @@ def _load_iges(data: bytes, document: Any) -> tuple[str, ...]:
 
 
 class _Walker:
-    def __init__(self) -> None:
+    def __init__(self, marks: Mapping[int, str]) -> None:
+        self._marks = marks
         self.pieces: list[ImportedShape] = []
         self._parts: dict[str, ProductUse] = {}
         self._instances = 0
         self.shapeless: list[ProductUse] = []
 
     def filled(self, nodes: Iterable[ProductUse]) -> tuple[ProductUse, ...]:
-        """Sets aside the products with no shape, such as Fusion's hidden components, or parts in other files."""
+        """Sets aside the products with no shape, such as Fusion's hidden components."""
         found = list(nodes)
-        self.shapeless += [node for node in found if not (node.children or node.pieces)]
-        return tuple(node for node in found if node.children or node.pieces)
+        self.shapeless += [node for node in found if node.is_empty]
+        return tuple(node for node in found if not node.is_empty)
 
     def product(self, label: Any, depth: int) -> ProductUse:
         self._instances += 1
@@ -153,7 +172,9 @@ class _Walker:
             each = tuple(painted.get(face, "".join(_colours(label))) for face in faces.within(part, FACE))
             varied = each if len(set(each)) > 1 else ()
             self.pieces.append(ImportedShape(part, name, tuple(sorted(own)) or _colours(label), varied))
-        return ProductUse(_name(label), pieces=tuple(range(first, len(self.pieces))))
+        marked = None if parts else _MARK.match(_text(label))
+        mark = self._marks.get(int(marked[1]), "") if marked else ""
+        return ProductUse(_name(label), pieces=tuple(range(first, len(self.pieces))), mark=mark)
 
 
 def labels(fill: Any) -> list[Any]:
@@ -168,12 +189,16 @@ def _copy(label: Any) -> Any:
     return label.Father().FindChild(label.Tag(), False)
 
 
-def _name(label: Any) -> str:
-    """Empty where the exporter made one up."""
+def _text(label: Any) -> str:
     name = TDataStd_Name()
     if not (label.IsAttribute(TDataStd_Name.GetID_s()) and label.FindAttribute(TDataStd_Name.GetID_s(), name)):
         return ""
-    text = " ".join(TCollection_AsciiString(name.Get()).ToCString().split())
+    return " ".join(TCollection_AsciiString(name.Get()).ToCString().split())
+
+
+def _name(label: Any) -> str:
+    """Empty where the exporter made one up."""
+    text = _MARK.sub("", _text(label))
     made_up = ("Open CASCADE STEP translator", "=>[", "NAUO", "Next assembly relationship", "NEXT_ASSEMBLY")
     kinds = ("ASSEMBLY", "COMPOUND", "COMPSOLID", "SOLID", "SHELL", "FACE", "NONE")
     return "" if text.startswith(made_up) or text in kinds else text

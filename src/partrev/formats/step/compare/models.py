@@ -66,7 +66,7 @@ class _Comparison:
             if not pair.follows(outer):
                 self.adrift.setdefault(pair.new.shape, self._move(pair, pair.motion, outer))
         alone = len(self.after) <= 1 and len(self.before) <= 1
-        for shape, occurrence in {o.shape: o for o in self.after}.items():
+        for shape, occurrence in {o.shape: o for o in self.after if o.shape.is_read}.items():
             if source := self.sources.get(shape):
                 diff = BodyDiff(source.old.shape, shape, source.fit, self.entries, alone)
                 yield from diff.features(self.adrift.get(shape))
@@ -74,7 +74,7 @@ class _Comparison:
             else:
                 yield from self.entries.whole(shape, "added", follows=bool(occurrence.path))
         used = {pair.old.shape for pair in self.pairs}
-        for shape, occurrence in {o.shape: o for o in self.before if o.shape not in used}.items():
+        for shape, occurrence in {o.shape: o for o in self.before if o.shape.is_read and o.shape not in used}.items():
             yield from self.entries.whole(shape, "removed", follows=bool(occurrence.path))
         yield from nodes
         yield from self._files()
@@ -112,7 +112,9 @@ class _Comparison:
                 yield recoloured(self.new[name].title, name, old, new)
         shown = {pair.new.shape for pair in self.pairs if _shows_own(pair)}
         for shape, pair in self.sources.items():
-            if shape in shown or (shape.body.value("colour") and pair.old.shape.body.value("colour")):
+            if (shape.is_read and shape in shown) or (
+                shape.body.value("colour") and pair.old.shape.body.value("colour")
+            ):
                 yield from repainted(pair, self.entries)
 
     def renamed(self) -> dict[str, str]:
@@ -179,7 +181,8 @@ class _Comparison:
             return
         for each in self.under[path[-1].name]:
             was, now = each.old.shape.body.title, each.new.shape.body.title
-            if not each.fit.same and self.sources[each.new.shape].old.shape is not each.old.shape:
+            is_other = not each.fit.same and self.sources[each.new.shape].old.shape is not each.old.shape
+            if is_other if each.new.shape.is_read else was != now:
                 yield Change("parameter", "part", was, now, f"part {was} → {now}")
         old, new = pair.old.path[:-1], path[:-1]
         if old and new and old[-1].label and new[-1].label and self.back.get(new[-1].name) is not old[-1]:

@@ -12,21 +12,30 @@ from partrev.diff.distance import NEVER, nearest_pairs
 from partrev.diff.solids.face_matching import overlap
 from partrev.diff.solids.motion import STILL, SkinFit, aligned, best_alignment
 from partrev.diff.solids.nearby import by_place
-from partrev.geometry.faces.vectors import NEAR
+from partrev.formats.step.modelling import ELSEWHERE
+from partrev.geometry.faces.surfaces import Surface
+from partrev.geometry.faces.vectors import NEAR, norm, unit
 from partrev.geometry.skin import Motion, Patch, joined
 from partrev.geometry.skin_records import skin_in
 from partrev.model.feature import MEMBERS, Feature, Model
 from partrev.model.frame import Frame
 from partrev.model.tree import TreeIndex, frame_key
 
+_SQUARE = ((400.0, 0.0, 0.0), (0.0, 400.0, 0.0), (0.0, 0.0, 400.0))
+_AXES = [
+    Patch(Surface("plane", at, unit(at)), 100 * norm(at), at, _SQUARE, 400.0, at)
+    for at in ((30.0, 0.0, 0.0), (0.0, 50.0, 0.0), (0.0, 0.0, 70.0))
+]
+
 
 class ModelBody:
-    """A body of the model, in its own coordinates."""
+    """A body of the model, in its own coordinates. For one that was not read, three faces mark its axes."""
 
     def __init__(self, model: Model, body: Feature) -> None:
         self.body = body
         self.features = {link.feature: model[link.feature] for link in body.inputs.get(MEMBERS, ())}
-        self.skin, self.owners = skin_in(self.features.values())
+        self.is_read = body.kind == "body"
+        self.skin, self.owners = skin_in(self.features.values()) if self.is_read else (_AXES, [])
         self.whole = joined(self.skin)
 
 
@@ -76,17 +85,18 @@ def same_motion(a: Frame, b: Frame, at: Patch) -> bool:
 
 def occurrences_in(model: Model) -> list[Occurrence]:
     """List every use of every body in a model."""
-    shapes = {feature.name: ModelBody(model, feature) for feature in model.features if feature.kind == "body"}
+    shapes = {feature.name: ModelBody(model, feature) for feature in model.features if feature.kind in ("body", "link")}
     found = []
     roots = [model[name] for name in reversed(TreeIndex(model).roots) if name not in shapes]
     stack: list[tuple[tuple[Feature, ...], Frame]] = [((root,), Frame()) for root in roots]
     while stack:
         path, outer = stack.pop()
         frame = outer * path[-1].frame
-        found += [Occurrence(shapes[link.feature], path, frame) for link in path[-1].inputs.get("part", ())]
+        parts = (link for role in ("part", ELSEWHERE) for link in path[-1].inputs.get(role, ()))
+        found += [Occurrence(shapes[link.feature], path, frame) for link in parts]
         stack += [((*path, model[link.feature]), frame) for link in reversed(path[-1].inputs.get(MEMBERS, ()))]
     used = {occurrence.shape for occurrence in found}
-    return [Occurrence(shape, (), Frame()) for shape in shapes.values() if shape not in used] + found
+    return [Occurrence(shape, (), Frame()) for shape in shapes.values() if shape.is_read and shape not in used] + found
 
 
 class OccurrenceMatcher:
@@ -127,6 +137,8 @@ class OccurrenceMatcher:
         return OccurrencePair(old, new, fit)
 
     def _distance(self, old: Occurrence, new: Occurrence) -> float:
+        if not (old.shape.is_read and new.shape.is_read) and not _alike(old, new):
+            return NEVER
         apart, ratio = overlap(old.whole, new.whole), abs(math.log((old.whole.area + 1e-9) / (new.whole.area + 1e-9)))
         named = bool(old.labels[-1]) and old.labels[-1] == new.labels[-1]
         congruent = old.whole.congruent(new.whole)
@@ -163,4 +175,6 @@ def _seat(occurrence: Occurrence) -> Hashable:
 
 
 def _alike(old: Occurrence, new: Occurrence) -> bool:
-    return old.shape.whole.congruent(new.shape.whole)
+    if old.shape.is_read and new.shape.is_read:
+        return old.shape.whole.congruent(new.shape.whole)
+    return old.shape.is_read == new.shape.is_read and old.shape.body.label == new.shape.body.label
