@@ -116,3 +116,17 @@ def test_a_renamed_feature_is_one_match_under_its_last_name(folder):
     assert found("cylinder", "radius") == [(P, "pin", 5, [b, a], False), (P, "seat", 5, [c, b, a], True)]
     assert found("cylinder") == [(P, "pin", None, [b, a], False), (P, "seat", None, [c, b, a], True)]
     assert [match[1] for match in found("cylinder", "--at", a)] == ["bore", "pin"]
+
+
+def test_a_hole_is_found_in_the_shape_however_it_was_made(folder):
+    drilled = (
+        plate(radius=2) + b'[[feature]]\nname = "tap"\nkind = "hole"\nat = [10, 10, 10]\ndiameter = 6\ndepth = 4\n'
+    )
+    first = folder.commit({"a.part.toml": plate(radius=3), "b.csg": b"cube(size = [1, 1, 1]);"}).id
+    last = folder.commit({"a.part.toml": drilled}).id
+    bore, tap = ("a.part.toml", "bore", 4, [last], True), ("a.part.toml", "tap", 6, [last], True)
+    assert found("hole", "diameter", "--min", 3, "--max", 10) == [tap, bore]
+    assert found("through hole", "radius", "--value", 2) == [("a.part.toml", "bore", 2, [last], True)]
+    assert found("hole", "--value", 6, "--at", first) == [("a.part.toml", "bore", 6, [first], False)]
+    warnings = run("find", "hole").err
+    assert f"not searched: b.csg@{first[:12]}" in warnings and "In 1 other version" in warnings

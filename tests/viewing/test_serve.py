@@ -1,14 +1,8 @@
 """`partrev serve`, as a process of its own."""
 
-import os
 import re
-import signal
 import socket
-import subprocess
-import sys
-from contextlib import contextmanager
 
-import httpx
 import pytest
 
 from partrev.reports.palette import CLASSES, PLAIN
@@ -18,22 +12,9 @@ from tests.repositories import Folder, plate
 from tests.transcript import refused, run
 from tests.viewing.browsing import canvas
 from tests.viewing.parts import HOSTILE, NEW, OLD, assembly, where
+from tests.viewing.serving import serving
 
 ODD = "pièces/a&b #1.part.toml"
-
-
-@contextmanager
-def serving(root):
-    environment = os.environ | {"XDG_CACHE_HOME": str(root.parent / "cache")}
-    command = [sys.executable, "-m", "partrev", "serve", "--port", "0"]
-    with subprocess.Popen(command, cwd=root, env=environment, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            address = re.search(r"http://\S+(?=/)", server.stdout.readline())[0]
-            with httpx.Client(base_url=address, timeout=120, trust_env=False) as client:
-                yield client
-        finally:
-            server.send_signal(signal.SIGINT)
-    assert server.returncode == 0
 
 
 @pytest.fixture(scope="module")
@@ -142,7 +123,7 @@ def test_every_link_leads_to_a_page_where_text_stays_text(client):
                 form = re.sub(r"(rev|old|new|feature)=[^&]*", r"\1", link)  # one of each form, for each file
                 waiting += [link] * (form not in seen)
                 seen.add(form)
-    routes = "history compare revision part replay blame where-used impact releases conflicts file search"
+    routes = "history compare revision part replay blame where-used impact releases conflicts file download search"
     assert {address.partition("?")[0] for address in waiting} == {"/", *(f"/{route}" for route in routes.split())}
 
 
@@ -169,7 +150,7 @@ def test_two_revisions_and_a_conflict_in_3d(client, visit):
     assert "length 10 mm → 12 mm" in page.locator(".pin").first.text_content()
     page.get_by_role("link", name="Conflicts").click()
     ours, theirs = (len(where(canvas(page, side), CLASSES["C"].colour)) for side in (0, 1))
-    assert page.locator(".pane .title").all_text_contents() == ["Ours", "Theirs"]
+    assert page.locator(".pane .title").all_text_contents() == ["Ours · main", "Theirs · wide"]
     assert theirs > 1.5 * ours > 150
 
 

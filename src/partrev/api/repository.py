@@ -210,12 +210,22 @@ class Repository(Sharing, Releasing, Moving):
         low: Bound = None,
         high: Bound = None,
         revision: str | None = None,
+        progress: Callable[[str], None] | None = None,
     ) -> Found:
-        """Find features of a kind, with a parameter from `low` to `high` (12.5, "1/4 in"), in one revision or all."""
-        from partrev.repo.find import features
+        """Find features of a kind, with a parameter from `low` to `high` (12.5, "1/4 in"), in one revision or all.
+
+        Holes, slots, steps, bosses and passages are also looked for in the shapes of that revision, or of HEAD.
+        """
+        from partrev.repo.find import features, is_shape_kind
 
         with self._store() as store:
-            return features(store, kind, parameter, low, high, revision and revision_of(store, revision))
+            at = revision and revision_of(store, revision)
+            found = features(store, kind, parameter, low, high, at)
+            if not (kind and is_shape_kind(kind)):
+                return found
+            from partrev.repo.find_shapes import ShapeQuery, with_shapes
+
+            return with_shapes(found, self.root, store, ShapeQuery(kind, parameter, low, high), at, progress)
 
     def find_like(self, part: AnyPath, feature: str, *, revision: str | None = None) -> Found:
         """Find features with the same subtree as this one, given by name or label, of a file or of PATH@REV."""

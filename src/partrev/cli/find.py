@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import partrev
-from partrev.base.words import some
+from partrev.base.words import counted, some
 from partrev.cli.history import short
 from partrev.cli.output import JsonFlag, print_json, say
+from partrev.cli.progress import progress_line
 from partrev.reports.terminal import warn
 
 if TYPE_CHECKING:
@@ -34,6 +35,8 @@ def command(
 ) -> None:
     """Find the parts and revisions that hold a feature.
 
+    A hole, slot, step, boss or passage is also recognised in the shape, however it was modelled.
+
     \b
     partrev find hole diameter --min 5 --max "1/4 in"
     partrev find any radius --value 2 --at HEAD
@@ -48,7 +51,10 @@ def command(
         found = repository.find_like(*like, revision=revision)
     else:
         kind = None if kind == "any" else kind
-        found = repository.find(kind, parameter, low=value or low, high=value or high, revision=revision)
+        with progress_line("recognising") as progress:
+            found = repository.find(
+                kind, parameter, low=value or low, high=value or high, revision=revision, progress=progress
+            )
     if as_json:
         print_json(asdict(found))
         return
@@ -58,16 +64,20 @@ def command(
             say(f"  {_words(match)}")
     if not found.matches:
         say("Nothing matches.")
-    if found.not_searched:
-        warn(f"not searched, being stored only as blobs: {some(found.not_searched)}")
+    for reason in dict.fromkeys(found.reasons.values()):
+        warn(f"not searched: {some([name for name, why in found.reasons.items() if why == reason])} ({reason})")
+    if found.other_versions:
+        others = counted(found.other_versions, "other version")
+        warn(f"only HEAD's shapes were searched. In {others}, only the operations were; --at REV searches their shapes")
 
 
 def _words(match: Match) -> str:
     from partrev.diff.words import in_usual_unit
 
-    title = match.name if match.label == match.name else f"{match.label} ({match.name})"
+    title = match.label if match.name in ("", match.label) else f"{match.label} ({match.name})"
+    times = f"{match.recognised} × " if match.recognised > 1 else ""
     value, unit = in_usual_unit(match.value or 0, match.unit)
     number = f", {match.parameter} {value:.10g} {unit}".rstrip() if match.parameter else ""
     ids = list(map(short, match.revisions))
     revisions = some(["HEAD", *ids] if match.current else ids)
-    return f"{title}: {match.kind}{number}  in {revisions}"
+    return f"{title}: {times}{match.kind}{number}  in {revisions}"

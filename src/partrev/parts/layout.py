@@ -18,10 +18,11 @@ NO_SOLID = "It has no solid to draw"
 class LayoutRequest:
     """How much of a file to lay out."""
 
-    until: str | None = None  # the last feature or instance to show
+    until: str | None = None  # the step of a replay after which to show it
     quick: bool = False  # shapes that the file saved will do
     as_built: bool = False  # only the bodies that a build gives, where it has them: as an assembly takes its parts
     progress: Callable[[str], None] | None = None
+    own: bool = False  # only its own solids, and none that it takes from other files
 
 
 @dataclass(eq=False)
@@ -52,6 +53,9 @@ class Layout:
     placed: list[Placed] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     floating: bool = False  # an export may land anywhere, so a comparison lays the old body on the new one
+    # Of a layout up to a step: by the name of each solid that this step worked on, what it went on from.
+    # None where the step went on from all that the one before it left.
+    bases: dict[str, list[Placed]] | None = None
 
     @property
     def gaps(self) -> list[Gap]:

@@ -3,8 +3,8 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
@@ -22,6 +22,8 @@ from partrev.storage.store import Store
 Bound: TypeAlias = float | str | None
 
 _NOISE = 1e-9
+# The kinds that no one operation makes. A pocket, a groove, a fillet or a chamfer is the operation of that name.
+_SHAPE_KINDS = ("hole", "slot", "step", "boss", "passage")
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +39,7 @@ class Match:
     unit: str
     revisions: tuple[str, ...]  # those that committed the part with it, newest first
     current: bool  # HEAD holds it
+    recognised: int = 0  # how many such there are in the shape, where it was found there; `name` is what made them
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +47,9 @@ class Found:
     """The result of a search."""
 
     matches: tuple[Match, ...]
-    not_searched: tuple[str, ...]  # PATH@REV of each part that is stored only as a blob
+    not_searched: tuple[str, ...]  # PATH@REV of each part that was not searched, or not all of it
+    reasons: Mapping[str, str] = field(default_factory=dict)  # for each of those
+    other_versions: int = 0  # of parts, in which only the operations were searched, and not the shape
 
 
 class _Run(NamedTuple):
@@ -58,18 +63,28 @@ def features(store: Store, kind: str | None, parameter: str | None, low: Bound, 
     """Find the features of a kind that have a parameter within bounds, in all of history or `at` one revision."""
 
     def of_kind(neutral: str, own: str) -> bool:
-        return kind is None or _folded(kind) in map(_folded, (neutral, own, own.rpartition("::")[2]))
+        return kind is None or loosely(kind) in map(loosely, (neutral, own, own.rpartition("::")[2]))
 
     if parameter is None and low is None and high is None:
         return _found(store, of_kind, lambda fact: not fact.field or fact.topic == index.VARIABLES, at)
-    least, most, unit = _range(low, high)
+    least, most, unit = bounds(low, high)
 
     def wanted(fact: Fact) -> bool:
         if isinstance(fact.value, str) or not least <= fact.value <= most or unit not in ("", fact.unit):
             return False
-        return parameter is None or _folded(parameter) in (_folded(fact.field), _folded(fact.alias))
+        return parameter is None or loosely(parameter) in (loosely(fact.field), loosely(fact.alias))
 
     return _found(store, of_kind, wanted, at)
+
+
+def version_name(version: Version) -> str:
+    """Write a version as PATH@REV."""
+    return f"{version.path}@{version.revision[:12]}"
+
+
+def is_shape_kind(kind: str) -> bool:
+    """Tell whether a kind is one to look for in the shapes too, such as "hole" or "blind slot"."""
+    return ":" not in kind and loosely(kind).endswith(_SHAPE_KINDS)
 
 
 def subtrees(store: Store, model: Model, feature: str, path: str, at: str | None) -> Found:
@@ -103,8 +118,8 @@ def _found(store: Store, of_kind: Callable[[str, str], bool], wanted: Callable[[
         )
     ]
     unread = store.event_sets.problems(formats.READER_VERSION)
-    skipped = (f"{v.path}@{v.revision[:12]}" for v in versions if v.number in unread and counts(v))
-    return Found(tuple(matches), tuple(skipped))
+    skipped = {version_name(v): "it is stored only as a blob" for v in versions if v.number in unread and counts(v)}
+    return Found(tuple(matches), tuple(skipped), skipped)
 
 
 def _runs(held: Iterable[tuple[Version, set[Fact]]]) -> list[_Run]:
@@ -154,8 +169,8 @@ def _match(path: str, fact: Fact, versions: set[Version], current: bool) -> Matc
     return Match(path, fact.feature, fact.label, kind, fact.field or None, value, fact.unit, revisions, current)
 
 
-def _range(low: Bound, high: Bound) -> tuple[float, float, str]:
-    """The bounds with room for noise, and the unit that they have, if any."""
+def bounds(low: Bound, high: Bound) -> tuple[float, float, str]:
+    """Give the bounds with room for noise, and the unit that they have, if any."""
     given = [read_quantity(bound) if isinstance(bound, str) else bound for bound in (low, high)]
     units = {bound.unit for bound in given if isinstance(bound, Quantity)} - {""}
     if len(units) > 1:
@@ -169,5 +184,6 @@ def _range(low: Bound, high: Bound) -> tuple[float, float, str]:
     return least, most, min(units, default="")
 
 
-def _folded(word: str) -> str:
+def loosely(word: str) -> str:
+    """Give a word without its case, spaces and dashes."""
     return re.sub(r"[\s_-]", "", word).casefold()

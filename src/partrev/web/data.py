@@ -3,18 +3,18 @@
 from collections.abc import Iterable
 from pathlib import PurePosixPath
 from typing import Annotated
-from urllib.parse import quote
 
 from fastapi import APIRouter, Query, Response
 
 from partrev.impact.where_used import dependents
+from partrev.lifecycle.package import download, released_name
 from partrev.parts import formats
 from partrev.reports.scene.data import scene_json
 from partrev.reports.scene.page import script
 from partrev.reports.viewing import part_picture
 from partrev.reports.viewing.scenes import part_scene
-from partrev.web.repository_view import TheView
-from partrev.web.responses import TEMPLATES, Json
+from partrev.web.repository_view import NotFoundError, TheView
+from partrev.web.responses import TEMPLATES, Json, attachment
 from partrev.web.search import search
 
 Limit = Annotated[int, Query(ge=1, le=100_000)]
@@ -36,7 +36,7 @@ def parts(view: TheView, rev: str = "HEAD") -> Response:
 
 @router.get("/api/search")
 def found(view: TheView, q: str = "", kind: str = "", parameter: str = "", low: str = "", high: str = "") -> Response:
-    """The files, features and revisions that hold all of the words; or features by kind and size."""
+    """All that holds every one of the words; or features by kind and size."""
     return Json(search(view, q, kind, parameter, low, high))
 
 
@@ -77,7 +77,8 @@ def scene(view: TheView, path: str, rev: str = "HEAD", until: str = "") -> Respo
 @router.get("/api/blame")
 def blame(view: TheView, path: str, rev: str = "HEAD", feature: str = "") -> Response:
     """As `blame --json`."""
-    return Json(view.repository.blame(view.part(path, rev).path, feature or None, revision=rev or "HEAD"))
+    moment = view.moment(path, rev)
+    return Json(view.repository.blame(moment.path, feature or None, revision=moment.revision))
 
 
 @router.get("/api/releases")
@@ -110,9 +111,19 @@ def conflicts(view: TheView) -> Response:
 @router.get("/file")
 def file(view: TheView, path: str, rev: str = "HEAD") -> Response:
     """The committed bytes, as a download."""
-    name = quote(PurePosixPath(path).name, safe="")
-    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{name}"}
-    return Response(view.part(path, rev).data, headers=headers, media_type="application/octet-stream")
+    moment = view.moment(path, rev)
+    name = released_name(moment.release) if moment.release and moment.lettered else PurePosixPath(moment.path).name
+    return attachment(name, view.part(path, rev).data)
+
+
+@router.get("/download")
+def released_files(view: TheView, path: str, rev: str = "HEAD") -> Response:
+    """A release under its number and letter: its file, or a zip of that and all that it pins."""
+    if (release := view.moment(path, rev).release) is None:
+        raise NotFoundError(
+            f"{path}@{rev}: these bytes are not released", "The part's Releases page lists its letters."
+        )
+    return attachment(*download(view.root, release))
 
 
 @router.get("/thumbnail.png")
@@ -127,4 +138,5 @@ def thumbnail(view: TheView, path: str, rev: str = "HEAD") -> Response:
 
 @router.get("/app.js", include_in_schema=False)
 def code() -> Response:
-    return Response(script() + (TEMPLATES / "replay.js").read_text(encoding="utf-8"), media_type="text/javascript")
+    ours = "".join((TEMPLATES / name).read_text(encoding="utf-8") for name in ("replay.js", "what_if.js"))
+    return Response(script() + ours, media_type="text/javascript")

@@ -9,28 +9,28 @@ from fastapi import Depends, Request
 
 from partrev.api.repository import Repository, file_pairs
 from partrev.base.errors import PartrevError
-from partrev.base.text import typed
+from partrev.base.paths import is_under
 from partrev.diff.compare import compare_pairs, compare_sources
 from partrev.diff.file_pair import FilePair
 from partrev.impact.results import Impact
-from partrev.model.differences import Diff, PartDiff
+from partrev.lifecycle.register import Register
+from partrev.model.differences import Diff
 from partrev.parts.graph import Graph
 from partrev.parts.part_source import PartSource
 from partrev.repo import layout
 from partrev.repo.log import LogEntry
-from partrev.repo.merging.outcomes import FileConflict
 from partrev.repo.provenance import provenance
-from partrev.repo.revspec import release_named, split_operation
-from partrev.repo.sources import pairs, part_at
+from partrev.repo.revspec import missing, release_named, split_operation
+from partrev.repo.sources import committed, pairs, part_at
 from partrev.repo.trees import revision_tree, working_tree
-from partrev.reports.scene.records import Scene
-from partrev.reports.viewing.scenes import diff_scene
+from partrev.storage.records import Version
+from partrev.web.history import HistoryRow, history_of
+from partrev.web.moments import Moment, moment_of
+from partrev.web.releases import ReleaseRow, release_rows
 
 
 class NotFoundError(PartrevError):
     """An address names something that the repository does not have."""
-
-    pass
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,7 @@ class FileEntry:
     number: str = ""
     description: str = ""
     changed_pins: tuple[str, ...] = ()
+    released_as: str = ""  # the number that it had at its letter, where these bytes are released
 
 
 class RepositoryView:
@@ -53,6 +54,12 @@ class RepositoryView:
         self.repository, self.root = repository, repository.root
         # Each caller of the kernel gets a process of its own. Thumbnails queue apart, so that no page waits for them.
         self.kernel, self.thumbnails = threading.Semaphore(2), threading.Semaphore(1)
+        self.recognising = threading.Semaphore(1)
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether it has no working copy, so that HEAD stands in for one."""
+        return layout.is_bare(self.root)
 
     def revision(self, text: str, path: str = "") -> str | None:
         """Resolve a revision, or a release letter of `path`, to its id. None before the first commit."""
@@ -66,13 +73,17 @@ class RepositoryView:
         found = self.revision(revision)
         states = self.repository.release_states(found) if found else {}
         with layout.open_store(self.root) as store:
-            versions = sorted(store.history.tree(found).values(), key=lambda version: version.path.casefold())
-        return [
-            FileEntry(v.path, v.revision, s.state, s.letter, s.number, s.description, s.changed_pins)
-            if (s := states.get(v.path))
-            else FileEntry(v.path, v.revision)
-            for v in versions
-        ]
+            register = Register(store, found)
+
+        def entry(version: Version) -> FileEntry:
+            if (state := states.get(version.path)) is None:
+                return FileEntry(version.path, version.revision)
+            release = register.record(version.path).releases.get(state.letter or "")
+            had = release.number if release and state.state in ("released", "obsolete") else ""
+            told = state.state, state.letter, state.number, state.description, state.changed_pins
+            return FileEntry(version.path, version.revision, *told, had)
+
+        return sorted(map(entry, register.tree.values()), key=lambda file: file.path.casefold())
 
     def inside(self, path: str) -> str:
         """Give a path back, unless it could lead out of the repository."""
@@ -83,34 +94,72 @@ class RepositoryView:
     def _paths(self, path: str) -> list[str]:
         return [self.inside(path)] if path else []
 
-    def part(self, path: str, revision: str) -> PartSource:
-        """Open a committed file."""
-        found, path = self.revision(split_operation(revision)[0], path), self.inside(path)
+    def moment(self, path: str, revision: str) -> Moment:
+        """Find a file by a path that it has or had, in a revision or at one of its letters."""
+        if moment := self.moment_if_any(path, revision):
+            return moment
+        where = self.revision(split_operation(revision)[0], path) or "HEAD"
+        raise NotFoundError(missing(path, where).message, "Pick it from the list of parts.")
+
+    def moment_if_any(self, path: str, revision: str) -> Moment | None:
+        """Find a file as `moment` does. None for a folder, or for a file that the revision lacks."""
+        if not (self.inside(path) and self.revision("HEAD")):
+            return None
         with layout.open_store(self.root) as store:
-            # An address cannot carry the bytes of a name that is not UTF-8.
-            paths = {typed(version.path): version.path for version in store.history.tree(found).values()}
+            return moment_of(store, path, revision)
+
+    def part(self, path: str, revision: str) -> PartSource:
+        """Open a committed file, under the path that it had then."""
+        moment, (_, operation) = self.moment(path, revision), split_operation(revision)
+        if operation is None:
+            release = moment.release if moment.lettered else None
+            return committed(self.root, moment.version, moment.revision, release=release)
+        with layout.open_store(self.root) as store:
             try:
-                return part_at(self.root, store, paths.get(path, path), revision or "HEAD", paths.get(path, path))
+                return part_at(self.root, store, moment.path, f"{moment.revision}:{operation}", moment.path)
             except PartrevError as error:
-                raise NotFoundError(error.message, "Pick it from the list of parts.") from error
+                raise NotFoundError(error.message, "Pick it from the part's replay.") from error
+
+    def releases(self, path: str = "") -> list[ReleaseRow]:
+        """List the release events of one part, or of all; oldest first."""
+        events = self.repository.release_events(self.inside(path) or None)
+        with layout.open_store(self.root) as store:
+            rows = {row.event: row for row in release_rows(store, events[0] if path else None)} if events else {}
+        return [rows[event] for event in events]
 
     def log(self, path: str, limit: int | None) -> list[LogEntry]:
         """List the revisions of every branch, or those that changed one file."""
         return self.repository.log(self.inside(path) or None, limit=limit, all_branches=True)
 
+    def history(self, path: str, moment: Moment | None, limit: int) -> list[HistoryRow]:
+        """Give the rows of the history page: of one file, of a folder, or of all."""
+        releases = self.releases(moment.path_now if moment else "")
+        releases = [row for row in releases if row.event.event == "released"]
+        if path and not moment:
+            releases = [row for row in releases if is_under(row.path, [path]) or is_under(row.event.path, [path])]
+        with layout.open_store(self.root) as store:
+            if moment:
+                return history_of(store, moment.path_now, moment.version.part, releases, limit)
+            return history_of(store, self.inside(path), None, releases, limit)
+
     def diff(self, old: str, new: str, path: str) -> tuple[Diff, list[FilePair]]:
         """Compare two revisions. An empty `old` is HEAD, and an empty `new` the working copy."""
-        before, after = self.revision(old, path), self.revision(new, path) if new else None
-        if path and new and self._is_letter(path, old, new):  # then its fields and pins count too
+        before, after = self._ends(old, new, path)
+        if path and after and self._is_letter(path, old, new):  # then its fields and pins count too
             was, now = self.part(path, old), self.part(path, new)
             part = compare_sources(was, now)
             told = provenance(was, now, part)
-            return Diff((told.diff if told else part,)), [FilePair(path, None, "modified", was, now)]
+            return Diff((told.diff if told else part,)), [FilePair(now.path, None, "modified", was, now)]
+        if self.is_bare and after is None:
+            return Diff(()), []
         found = file_pairs(self.repository, before, after, self._paths(path))
         if after is None:  # a link in a file on disk may lead anywhere
             tree = working_tree(self.root)
             found = [replace(p, new=tree.part(p.path)) if p.new and p.path in tree.files else p for p in found]
         return compare_pairs(found), found
+
+    def _ends(self, old: str, new: str, path: str) -> tuple[str | None, str | None]:
+        return self.revision(old, path), self.revision(new, path) if new or self.is_bare else None
 
     def _is_letter(self, path: str, *revisions: str) -> bool:
         with layout.open_store(self.root) as store:
@@ -118,35 +167,39 @@ class RepositoryView:
 
     def shown(self, revision: str, path: str) -> tuple[LogEntry, Diff, list[FilePair]]:
         """Compare a revision with its first parent."""
-        (entry,) = self.repository.log(revision=revision or "HEAD", limit=1)
+        (entry,) = self.repository.log(revision=self.revision(revision, path) or "HEAD", limit=1)
+        moment = self.moment_if_any(path, revision)
         with layout.open_store(self.root) as store:
-            found = pairs(self.root, store, next(iter(entry.parents), None), entry.id, self._paths(path))
+            selection = self._paths(moment.path if moment else path)
+            found = pairs(self.root, store, next(iter(entry.parents), None), entry.id, selection)
         return entry, compare_pairs(found), found
 
     def graph(self, path: str, revision: str) -> tuple[Graph, str]:
         """Give a revision's graph of references, and the path that a file has in it."""
-        part = self.part(path, revision)
-        return Graph(revision_tree(self.root, part.revision)), part.path
+        moment = self.moment(path, revision)
+        return Graph(revision_tree(self.root, moment.revision)), moment.path
 
     def impact(self, old: str, new: str, path: str, settings: Sequence[str], rebuild: bool) -> Impact:
         """Find the impact of a change, or of settings in the file as `old` has it."""
-        before, after = self.revision(old, path), self.revision(new, path) if new else None
+        if settings and new:
+            hint = "Clear New to try these values on Old, or clear them to compare the two revisions."
+            raise PartrevError("a what-if starts from one revision, but New names a second", hint)
+        if settings and not path:
+            raise PartrevError("a what-if needs the file that has these values", "Give its Path.")
+        before, after = self._ends(old, new, path)
         if settings:
-            part = self.part(path, old)
-            words = [f"{part.path}@{before and before[:12]}"]
+            moment = self.moment(path, old)
+            words = [f"{moment.path}@{moment.revision[:12]}"]
         else:
-            words = [found[:12] for found in (before, after) if found] + self._paths(path)
+            words = [found[:12] for found in (before, after) if found]
+            ends = [self.moment_if_any(path, end) for end in (old, new)]
+            if ends[0] and ends[1] and ends[0].path != ends[1].path:  # it was renamed between them
+                now = f"{ends[1].path}@{after[:12]}" if after else ends[1].path
+                words = [f"{ends[0].path}@{words[0]}", now]
+            else:
+                words += self._paths(next((end.path for end in ends if end), path))
         with self.kernel:
             return self.repository.project.impact(*words, settings=settings, rebuild=rebuild)
-
-    def conflict_scene(self, conflict: FileConflict) -> Scene:
-        """Make a scene of our version and theirs."""
-        _, ours, theirs = self.repository.conflict_versions(conflict)
-        diff = PartDiff(conflict.path, state="added" if theirs else "removed")
-        if ours and theirs:
-            diff = replace(compare_sources(ours, theirs), path=conflict.path)
-        with self.kernel:
-            return diff_scene(ours, theirs, diff, titles=("Ours", "Theirs")) if ours or theirs else Scene(diff, [])
 
 
 def _view(request: Request) -> RepositoryView:

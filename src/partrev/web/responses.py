@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import cache
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 import jinja2
 from fastapi import Request, Response
@@ -25,15 +25,27 @@ class Json(JSONResponse):
         return json.dumps(content, default=_plain, allow_nan=False, separators=(",", ":")).encode()
 
 
+def attachment(name: str, data: bytes) -> Response:
+    """Answer with a file to save."""
+    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='', errors='replace')}"}
+    return Response(data, headers=headers, media_type="application/octet-stream")
+
+
+def when(time: datetime | str) -> str:
+    """Write a time with its zone, which is that of whoever made it: "2025-03-01 09:30 UTC+02:00"."""
+    return f"{datetime.fromisoformat(time) if isinstance(time, str) else time:%Y-%m-%d %H:%M %Z}"
+
+
 def url(route: str, /, **values: object) -> str:
     """Write the address of a route. Values that are None or empty are left out."""
     given = {name: value for name, value in values.items() if value not in (None, "")}
-    return f"{route}?{urlencode(given, safe='/', errors='surrogateescape')}" if given else route
+    return f"{route}?{urlencode(given, doseq=True, safe='/', errors='surrogateescape')}" if given else route
 
 
 def page(request: Request, template: str | jinja2.Template, status: int = 200, /, **values: Any) -> Response:
     """Answer with a template, filled in."""
     shared = {"name": request.app.state.view.root.name, "route": request.url.path, "asked": request.query_params}
+    shared["is_bare"] = request.app.state.view.is_bare
     text = environment().get_template(template).render(shared | values, more_links=request.app.state.more_links)
     return HTMLResponse(text.encode(errors="replace"), status)
 
@@ -43,6 +55,7 @@ def environment() -> jinja2.Environment:
     """Give the Jinja environment of the app's templates."""
     made = pages.environment().overlay(loader=jinja2.FileSystemLoader([TEMPLATES, pages.TEMPLATES]))
     made.globals = {**made.globals, "url": url, "is_part": formats.format_of}
+    made.filters = {**made.filters, "when": when}
     return made
 
 

@@ -104,10 +104,9 @@ class FreeCADFormat(Format):
         return omissions(source, solids)
 
     def steps(self, model: "Model") -> "list[Feature]":
-        from partrev.formats.freecad.placing import is_solid
-        from partrev.parts.placing import operations_of
+        from partrev.formats.freecad.replay import steps_of
 
-        return list(filter(is_solid, operations_of(model)))
+        return steps_of(model)
 
     def references(self, source: "PartSource") -> Summary:
         from partrev.formats.freecad.references import summary_of

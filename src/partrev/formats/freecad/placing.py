@@ -76,6 +76,11 @@ class ShownDocument:
         users = (each for each in self.model.features if not _is_container(each) and each.type != "Part::Mirroring")
         return {link.feature for user in users for link in user.links() if link.relation == "child" and not link.file}
 
+    def outermost_links(self) -> list[Feature]:
+        """List the links that are no part of another object."""
+        links = (each for each in self.model.features if each.type.startswith("App::Link"))
+        return [link for link in links if link.name not in self.operands]
+
     def standing(self) -> list[str]:
         """The solids that FreeCAD shows, though a clone or a binder may refer to them."""
         earlier = {link.feature for each in self.model.features for link in each.inputs.get("BaseFeature", ())}
@@ -123,11 +128,6 @@ class LinkWalker:
         notes = (note for note in (*built.errors, *built.warnings) if note.of_joints and "#" not in note.feature)
         self.remarks += (f"{built.labels[note.feature]}: {note.text}" for note in notes if note.code != "freedom")
         return ShownDocument(path, source.reading, {member.name: member.place for member in built.members})
-
-    def outermost(self) -> list[Feature]:
-        """List the links that are no part of another object."""
-        links = (each for each in self.root.model.features if each.type.startswith("App::Link"))
-        return [link for link in links if link.name not in self.root.operands]
 
     def shapes(self, link: Feature) -> list[LinkedShape]:
         """List the placed shapes that a link shows. What cannot be drawn goes into `problems`."""

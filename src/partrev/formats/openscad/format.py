@@ -1,6 +1,7 @@
 """The plug-in for an OpenSCAD file."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from partrev.formats.openscad.dialect import DIALECT
@@ -53,17 +54,17 @@ class OpenSCADFormat(Format):
         return with_settings(data, path, neighbour, settings, verify=verify)
 
     def placed(self, source: "PartSource", request: "LayoutRequest") -> "Layout":
+        from partrev.formats.openscad.replay import up_to
         from partrev.parts.placing import built_layout
 
+        if request.until and (so_far := up_to(source, request.until)):
+            return built_layout(so_far, replace(request, until=None))
         return built_layout(source, request)
 
     def steps(self, model: "Model") -> "list[Feature]":
-        """The top-level operations and their operands: a whole tree has too many."""
-        tops = [model[link.feature] for link in model["body"].links()]
-        steps = [step for top in tops for step in (*(model[link.feature] for link in top.links() if top.op), top)]
-        if len(tops) > 1:
-            steps.append(model["body"])
-        return [step for step in steps if not step.suppressed]
+        from partrev.formats.openscad.replay import steps_of
+
+        return steps_of(model)
 
     def references(self, source: "PartSource") -> Summary:
         from partrev.formats.openscad.references import summary_of

@@ -46,7 +46,7 @@ def scene_json(scene: Scene) -> dict[str, Any]:
         for side, bodies in zip(scene.sides, tags, strict=True)
     ]
     material = {word: [entry(piece) for piece in each.pieces] for word, each in scene.material.items()}
-    pointed, (holds, users) = marked(tags), _inputs(scene)
+    pointed, (holds, users) = marked(tags) if len(sides) > 1 else set(), _inputs(scene)
     blob = b"".join(part for _, facets in meshes.values() for part in facets.pack())
     return {
         "meshes": [[len(f.points), len(f.triangles), len(f.counts)] for _, f in meshes.values()],

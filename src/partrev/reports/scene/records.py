@@ -33,7 +33,8 @@ class SceneSide:
     model: Model | None = None  # None where there is no such file, or it cannot be read
     placed: list[Drawn] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    floating: bool = False  # as in its `Layout`
+    floating: bool = False  # these two as in its `Layout`
+    bases: dict[str, list[Placed]] | None = None
 
 
 @dataclass

@@ -11,7 +11,9 @@ from partrev.reports.diff import only_lists_contents
 from partrev.reports.scene.records import Difference, Drawn, Scene
 
 _WORD = re.compile(r"[^/()|@#~]+")
-_COPY = re.compile(r"@([^/()|@#~]+)(?=(?:#\d+|@[^/()|@#~]+)*$)")  # the patterns and links that copied the face itself
+_COPY = re.compile(
+    r"@([^/()|@#~]+)(?=(?:#[\d.]+|@[^/()|@#~]+)*$)"
+)  # the patterns and links that copied the face itself
 _NO_HISTORY = re.compile(r"[^/]*/face\d+")
 
 
@@ -26,6 +28,11 @@ class Tag:
     moved: bool = False  # its surface differs, not just its outline
     text: str = ""  # how it differs
     inside: str = ""  # the linked part that it is on
+
+
+def makers_of(names: Iterable[str]) -> set[tuple[str, ...]]:
+    """Give, for each name of a face, the feature that made it and those that copied it."""
+    return {(name.partition("/")[0], *_COPY.findall(name)) for name in names}
 
 
 def has_changed(feature: FeatureDiff) -> bool:
@@ -94,7 +101,7 @@ class _Tagger:
             drawn = [word for name in names for word in _WORD.findall(name) if word in self.changed]
             sketches = (child for maker in makers for child in self.children.get(maker, ()) if child in drawn)
             cause = next(sketches, None)
-        follows = cause is None and moved and not bare
+        follows = cause is None and moved and not bare and self.compared
         if cause is None and moved and placed.own:
             cause = self.upstream(tuple(makers or holders))
         at = self.at[cause] if cause else self.edits[0] if moved and placed.own and len(self.edits) == 1 else None
@@ -105,7 +112,7 @@ class _Tagger:
             follows,
             moved,
             difference.text if difference else "",
-            " › ".join(placed.inside),
+            " › ".join(placed.inside) if owners else "",
         )
 
     def _unexplained(self, placed: Drawn) -> str:

@@ -2,7 +2,7 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -117,8 +117,9 @@ def _mark_triangles(group: Sequence[Drawn], others: Sequence[Drawn], rest: Diffe
 
 def _pairs(scene: Scene) -> list[tuple[list[Drawn], list[Drawn]]]:
     """Pair the groups of bodies that lie together in one container, or in one linked part, on each side."""
-    renamed = {f.old_name or f.name: f.name for f in scene.diff.features if f.side is None}
-    old, new = (_groups(side.placed, names) for side, names in zip(scene.sides, (renamed, None), strict=True))
+    kept = (f for f in scene.diff.features if f.side != "added")
+    renamed = {f.old_name or f.name: (f.name, f.side) if f.side else f.name for f in kept}
+    old, new = (_groups(side.placed, names) for side, names in zip(scene.sides, (renamed, {}), strict=True))
     pairs = [(old.get(key, []), new.get(key, [])) for key in {**old, **new}]
     own = [[placed for placed in side.placed if placed.own] for side in scene.sides]
     if all(each and all(np.array_equal(placed.matrix, each[0].matrix) for placed in each) for each in own):
@@ -126,10 +127,10 @@ def _pairs(scene: Scene) -> list[tuple[list[Drawn], list[Drawn]]]:
     return pairs
 
 
-def _groups(bodies: list[Drawn], renamed: dict[str, str] | None) -> dict[object, list[Drawn]]:
+def _groups(bodies: list[Drawn], renamed: Mapping[str, object]) -> dict[object, list[Drawn]]:
     places: dict[object, dict[bytes, list[Drawn]]] = defaultdict(lambda: defaultdict(list))
     for placed in bodies:
         holder = "".join(placed.holders[-1:])
-        name = holder if renamed is None or not holder else renamed.get(holder, (holder, "removed"))
+        name = renamed.get(holder, holder)
         places[name, placed.inside, placed.own][placed.matrix.tobytes()].append(placed)
     return {(key, at): group for key, groups in places.items() for at, group in enumerate(groups.values())}

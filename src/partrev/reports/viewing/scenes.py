@@ -19,7 +19,9 @@ from partrev.parts.layout import Gap, LayoutRequest
 from partrev.parts.part_source import PartSource
 from partrev.parts.placing import layout_of
 from partrev.parts.triangle_mesh import TriangleMesh
-from partrev.reports.scene.records import Drawn, MaterialChange, Scene, SceneSide
+from partrev.repo.sources import stored
+from partrev.reports.scene.records import Difference, Drawn, MaterialChange, Scene, SceneSide
+from partrev.reports.scene.tags import makers_of
 from partrev.reports.viewing.comparing import MaterialLump, compare_sides
 
 
@@ -47,13 +49,35 @@ def diff_scene(
 
 
 def part_scene(source: PartSource, until: str | None = None, *, quick: bool = False) -> Scene:
-    """Lay out one version of a file and mesh it, up to the feature `until`. A `quick` one may use saved shapes."""
+    """Lay out one version of a file and mesh it. A `quick` one may use saved shapes.
+
+    With `until`, it is the part after that step of its replay, and the faces that the step made are marked.
+    """
     side = _side(source, Path(source.path).name, LayoutRequest(until, quick))
     diff = compare_models(side.model, side.model, source.path) if side.model else PartDiff(source.path)
     scene = Scene(PartDiff(source.path, diff.features), [side])
     _drop_hidden(scene)
+    if until and side.model:
+        _mark_new_faces(side, source, until)
     _mesh(scene, source.path, None)
     return scene
+
+
+def _mark_new_faces(side: SceneSide, source: PartSource, step: str) -> None:
+    """A face is new where the features that made it have none in the solid that the step went on from."""
+    bases = side.bases
+    if bases is None:
+        steps = [each.name for each in formats.of(source.path).steps(source.reading.model)]
+        before = layout_of(source, LayoutRequest(steps[steps.index(step) - 1])).placed if step in steps[1:] else []
+        bases = {placed.body.name: before for placed in side.placed}
+    for placed in side.placed:
+        faces, new = placed.body.face_names, []
+        if placed.own and placed.body.name in bases:
+            known = makers_of(n for each in bases[placed.body.name] for names in each.body.face_names for n in names)
+            new = [at for at, names in enumerate(faces) if known.isdisjoint(makers_of(names))]
+        elif step in placed.holders:
+            new = list(range(len(faces)))
+        placed.differences = dict.fromkeys(new, Difference("new in this step"))
 
 
 def _side(source: PartSource | None, title: str, request: LayoutRequest) -> SceneSide:
@@ -64,12 +88,15 @@ def _side(source: PartSource | None, title: str, request: LayoutRequest) -> Scen
     except PartrevError as error:
         return SceneSide(title, notes=[Gap.from_error(error, source.path)])
     layout = layout_of(source, request)
-    return SceneSide(title, model, [Drawn(**vars(placed)) for placed in layout.placed], layout.notes, layout.floating)
+    placed = [Drawn(**vars(each)) for each in layout.placed]
+    return SceneSide(title, model, placed, layout.notes, layout.floating, layout.bases)
 
 
 def _title(word: str, source: PartSource | None, other: PartSource | None) -> str:
     if source is None:
         return word
+    if (place := stored(source)) and place.release:
+        return f"{word} · release {place.release.letter}"
     if source.revision:
         return f"{word} · {source.revision[:8]}"
     if other is None or other.revision:

@@ -15,10 +15,8 @@ document.addEventListener("started", ({ detail: viewer }) => {
       if (data.error) throw new Error(data.error);
       scenes.set(at, data);
       await viewer.load(data);
-      if (name) {
-        const feature = data.features.findIndex((each) => each.name === name), wanted = viewer.showing(feature);
-        viewer.select({ feature, wanted, box: viewer.boxOf(wanted) });
-      }
+      const feature = data.features.findIndex((each) => each.name === name), wanted = (tag) => tag.moved;
+      if (feature >= 0) viewer.select({ feature, wanted, box: viewer.boxOf(wanted), faceless: "It makes no new face." });
       notes.textContent = data.notes.join(". ");
     } catch (error) {
       notes.textContent = `Step ${at} is not shown: ${error.message}`;

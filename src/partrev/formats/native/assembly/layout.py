@@ -19,6 +19,8 @@ _DEEPEST = 40  # assemblies in assemblies
 
 def assembly_layout(source: PartSource, request: LayoutRequest) -> Layout:
     """Lay out the instances in their order. Each part is built once, however many instances place it."""
+    if request.own:
+        return Layout()
     parts, placed = _Parts(source, LayoutRequest(as_built=True, progress=request.progress)), []
     for feature in source.reading.model.features:
         placed += [replace(each, holders=(feature.name,)) for each in parts.instance("", feature)]

@@ -97,7 +97,7 @@ class Stage {
   draw(model, over, view, width, height, faded) {
     const { renderer, uniforms } = this, canvas = renderer.domElement;
     if (canvas.width !== width || canvas.height !== height) renderer.setSize(width, height, false);
-    renderer.setClearColor(0xffffff);
+    renderer.setClearColor(view.paper);
     renderer.clear();
     uniforms.pixel.value = view.pixel;
     for (const each of [model, ...over]) {

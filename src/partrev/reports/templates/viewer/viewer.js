@@ -20,6 +20,7 @@ class Viewer {
       const at = target.closest("button[data-feature]")?.dataset.feature;
       if (at && this.data) this.pickFeature(this.picked?.feature === Number(at) && !this.picked.face ? null : Number(at));
     });
+    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.redraw());
     root.addEventListener("keydown", ({ key }) => key === "Escape" && this.pickFeature(null));
     this.find(".controls").addEventListener("input", ({ target }) => this.adjust(target.name));
     this.find("[name=fit]").onclick = () => this.pickFeature(null);
@@ -76,7 +77,8 @@ class Viewer {
       section.w = way * place + this.orbit.whole.radius * 1e-6;
       this.find("output").value = `${axis.toUpperCase()} = ${+place.toFixed(2)} mm`;
     }
-    return { camera: this.orbit.camera(aspect, pose), section, pixel: Math.min(devicePixelRatio, 2) };
+    const paper = getComputedStyle(this.root).getPropertyValue("--paper");
+    return { camera: this.orbit.camera(aspect, pose), section, pixel: Math.min(devicePixelRatio, 2), paper };
   }
 
   adjust(name) {
@@ -224,9 +226,9 @@ class Viewer {
     this.redraw();
   }
 
-  describe({ feature, face, box }) {
+  describe({ feature, face, box, faceless = "It has no face in the finished shape." }) {
     const { features } = this.data, { label, text } = features[feature], words = [];
-    if (!box) words.push("It has no face in the finished shape.");
+    if (!box) words.push(faceless);
     if (face?.inside) words.push(`On ${face.inside}.`);
     if (face?.text) words.push(`This face: ${face.text}.`);
     if (face && face.edit !== null && face.edit !== feature) words.push(`It follows ${features[face.edit].text}.`);
