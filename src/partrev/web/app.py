@@ -72,6 +72,8 @@ def _explain(request: Request, error: Exception) -> Response:
     if isinstance(error, PartrevError):
         status = 404 if isinstance(error, NotFoundError | UnknownRevisionError) else 400
         message, hint = error.message, error.hint
+        if isinstance(error, UnknownRevisionError):  # its own hint is for a terminal
+            hint = "Give a branch, or a revision from the History page. With a path, a release letter will do."
     elif isinstance(error, HTTPException):
         status, message = error.status_code, f"{request.url.path}: {error.detail.lower()}"
         hint = "This app only reads." if status == 405 else "Start again from the list of parts."
