@@ -85,5 +85,5 @@ class Assembled:
                     self._roots[name] = self._taken(examine(source.data, source.path), source, name)
                     self.used[name] = source
             except PartrevError as error:
-                self.lacking[name] = error.message
+                self.lacking[name] = error.cause_in(source.path if source else name)
         return self._roots[name]
