@@ -46,6 +46,19 @@ def test_an_export_stands_in_and_must_keep_up(folder, source):
     run("commit", "-m", "Thinner")
 
 
+def test_creos_last_save_is_the_part(folder):
+    save(folder, "plate.prt.9", 5)
+    folder.commit({"partrev-policy.toml": b"", "plate.prt.8": b"\0"})
+    assert not folder.repository.stale()
+    save(folder, "plate.prt.10", 4, is_exported=False)
+    assert [each.path for each in folder.repository.stale()] == ["plate.step"]
+    assert "plate.step: it is stale" in run("commit", "-m", "Thinner", status=1).err
+    save(folder, "plate.prt.10", 4)
+    run("commit", "-m", "Thinner")
+    assert not folder.repository.stale()
+    assert run("bom", "plate.prt.10", "--json", "--density", "1000").json["items"][0]["mass"] == approx(0.0032)
+
+
 def test_every_answer_says_what_was_not_read(folder):
     save(folder, "plate.SLDPRT", 5)
     folder.commit({"frame.SLDASM": b"\0", "plate.SLDDRW": b"\0", "pin.SLDPRT": b"\0"})
@@ -63,6 +76,7 @@ def test_every_answer_says_what_was_not_read(folder):
     (part,) = run("diff", "plate.SLDPRT", "--json").json["parts"]
     assert part["answer"] == "yes" and any(each["changes"] for each in part["features"]) and not part["compared"]
     assert "has no STEP export" in run("bom", "frame.SLDASM", status=2).err
+    assert "cannot read SOLIDWORKS files" in run("bom", "pin.SLDPRT", "--json").json["items"][0]["notes"][0]
 
 
 def test_bills_and_packages_take_the_export(folder):

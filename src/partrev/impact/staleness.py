@@ -11,6 +11,7 @@ from partrev.impact.feature_graph import LABEL, FeatureGraph, Node, differences,
 from partrev.impact.reach import Reach
 from partrev.model.feature import is_page
 from partrev.parts import formats
+from partrev.parts.exports import is_numbered_save
 from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph
 from partrev.parts.references import Stale
@@ -35,7 +36,7 @@ def stale_among(
         then, within = tree_of(moment), {*saved, *graph.walk(saved, up=False)}
         ids = ((path, then.files.get(path), now.tree.files.get(path)) for path in sorted(within))
         reach = Reach(TreeDocuments(then), now, graph, within)
-        reach.follow(path for path, old, new in ids if old and new and old != new)
+        reach.follow(path for path, old, new in ids if new and old != new and (old or is_numbered_save(path)))
         redirected = {path: edge for path, edge in graph.redirected(then).items() if path in within}
         reach.follow(redirected, redirected)
         reached = (path for path in saved if path in reach.touched)

@@ -16,6 +16,7 @@ from partrev.lifecycle.bill_solids import ItemSolids
 from partrev.lifecycle.bom import Bills, Item
 from partrev.lifecycle.register import Register
 from partrev.lifecycle.typed import iso_date
+from partrev.parts import formats
 from partrev.parts.exports import stem_of
 from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph
@@ -200,6 +201,8 @@ class _RowMaker:
         if item.stand_in:
             stale = self._stale_exports.get(item.stand_in)
             notes.append(f"as its export {item.stand_in} has it" + (f", which is stale: {stale}" if stale else ""))
+        elif (opaque := formats.opaque(item.path)) and opaque.kind == "part" and not item.problem:
+            notes.append(f"{opaque.why}, and it has no STEP export")
         if item.mirrored:  # to order it by its number would bring the wrong hand
             notes += [f"the mirror image of {properties.number}"] if properties.number else []
             properties = properties._replace(number="", description=f"{properties.description} (mirrored)")

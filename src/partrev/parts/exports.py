@@ -34,7 +34,7 @@ def around_copies(paths: Collection[str]) -> list[str]:
     copies = [path for path in paths if path.lower().endswith(endings)]
     names = (folded(stem_of(path)).split("-") for path in copies if path.lower().endswith(_EXPORTS))
     stems = {"-".join(words[: count + 1]) for words in names for count in range(len(words))}
-    sources = (path for path in paths if path.lower().endswith(_SOURCES)) if stems else ()
+    sources = [path for path in paths if path.lower().endswith(_SOURCES)] + _last_saves(paths) if stems else []
     return list(dict.fromkeys([*copies, *(path for path in sources if folded(stem_of(path)) in stems)]))
 
 
@@ -46,6 +46,8 @@ def by_name(tree: FileTree, summaries: Mapping[str, Summary]) -> Iterator[tuple[
         if (stem := stem_of(path)) and path.lower().endswith(_SOURCES):
             for name in dict.fromkeys((stem, *(f"{stem}-{body}" for body in summary.bodies))):
                 parts[folded(name)].append(path)
+    for path in _last_saves(tree.files) if exports else ():
+        parts[folded(stem_of(path))].append(path)
     for export in exports:
         alike = parts.get(folded(stem_of(export)), ())
         readable = [path for path in alike if not formats.opaque(path)]
@@ -74,9 +76,19 @@ def declared(tree: FileTree, path: str) -> dict[str, list[str]]:
 
 def stem_of(path: str) -> str:
     """Give a file's name without its folder and its ending, which may be a double one."""
-    name = posixpath.basename(path)
+    name = posixpath.basename(path.rpartition(".")[0] if is_numbered_save(path) else path)
     ending = next((ending for ending in _SOURCES if name.lower().endswith(ending)), None)
     return name[: -len(ending)] if ending else posixpath.splitext(name)[0]
+
+
+def is_numbered_save(path: str) -> bool:
+    """Tell whether a file is one of Creo's saves, each of which is a new file: plate.prt.7."""
+    return path[-1:].isdigit() and path.rpartition(".")[2].isdecimal() and formats.opaque(path) is not None
+
+
+def _last_saves(paths: Collection[str]) -> list[str]:
+    saves = sorted(filter(is_numbered_save, paths), key=lambda path: int(path.rpartition(".")[2]))
+    return list({path.rpartition(".")[0]: path for path in saves}.values())
 
 
 def _nearness(export: str, part: str) -> tuple[int, int]:
