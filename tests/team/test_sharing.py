@@ -205,7 +205,7 @@ def test_a_push_that_is_overtaken_or_collected_on_its_way(ann, bob, url, monkeyp
     def meanwhile(deed):
         def copy(self, tips):
             done = real(self, tips)
-            if self._source.database.file == ann.database:
+            if self._source.name == ann.database:
                 monkeypatch.setattr(transfer.Transfer, "_copy", real)
                 deed()
             return done

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Self
 
 from partrev.api.base import Paths
 from partrev.api.branching import Branching, Progress
+from partrev.base.errors import PartrevError
 from partrev.base.root import AnyPath
 from partrev.parts.consent import withheld
 from partrev.repo.layout import require_own_history, require_working_copy
@@ -26,15 +27,15 @@ if TYPE_CHECKING:
 class Sharing(Branching):
     """The methods for remotes, locks and the care of history.
 
-    A `remote` is a name that `remotes` lists, a folder or a PostgreSQL URL. Without one, the default is meant: origin,
-    or else the first.
+    A `remote` is a name that `remotes` lists, a folder, a team server or a PostgreSQL URL. Without one, the default
+    is meant: origin, or else the first.
     """
 
     @classmethod
     def clone(
         cls, url: AnyPath, folder: AnyPath, *, branch: str | None = None, bare: bool = False, progress: Progress = None
     ) -> Self:
-        """Copy a repository from a folder, a PostgreSQL URL or a bundle. Call it again after an interruption."""
+        """Copy a repository from a folder, a URL or a bundle. Call it again after an interruption."""
         from partrev.repo.hosting import clone
 
         clone(url, folder, branch=branch, bare=bare, progress=progress)
@@ -95,17 +96,31 @@ class Sharing(Branching):
         branch: str | None = None,
         *,
         all_tags: bool = False,
+        only_revisions: bool = False,
         progress: Progress = None,
     ) -> Pushed:
         """Move the remote's branch forward to the current one, or to `branch`. A refusal is in the result.
 
-        The tags of revisions that the remote then holds go along; with `all_tags`, the others too.
+        The tags of revisions that the remote then holds go along; with `all_tags`, the others too. A team server
+        raises `Refusal` for releases, orders and locks that were recorded without it, unless `only_revisions` go.
         """
         from partrev.hooks.callbacks import push_gate
         from partrev.repo.push import push
         from partrev.repo.remotes import remembered
 
         chosen = self._remote(remote)
+        if chosen.address.is_team_server:
+            from partrev.hooks.gate.verdict import Verdict
+            from partrev.repo import team_push
+
+            with self._store() as store, chosen.connect() as server:
+                server.me()  # an address is saved only once it has answered
+                chosen, name = remembered(self.root, chosen), branch or store.history.head().branch
+                options = {"all_tags": all_tags, "only_revisions": only_revisions}
+                return team_push.push(store, chosen, server, name, Verdict.from_json, progress, **options)
+        if only_revisions:
+            hint = "Leave it out: any other remote takes releases, orders and locks along."
+            raise PartrevError(f"{chosen}: --only-revisions is for a team server", hint)
         with self._store() as store, chosen.open(write=True) as far:
             chosen, name = remembered(self.root, chosen), branch or store.history.head().branch
             return push(self.root, store, chosen, far, name, push_gate, progress, all_tags=all_tags)

@@ -12,7 +12,7 @@ from partrev.cli.progress import progress_line
 
 
 def command(
-    url: Annotated[str, typer.Argument(help="A folder, postgresql://user@host/database, or a bundle.")],
+    url: Annotated[str, typer.Argument(help="A folder, https://host, postgresql://user@host/database, or a bundle.")],
     folder: Annotated[str | None, typer.Argument(help="A new or empty folder.")] = None,
     branch: Annotated[str | None, typer.Option("--branch", "-b", help="Start on this branch.")] = None,
     bare: Annotated[bool, typer.Option("--bare", help="Take every branch, and make no working copy.")] = False,

@@ -28,6 +28,9 @@ def command(
     remote: Annotated[str | None, typer.Argument(help="A remote's name, a folder or a URL. [default: origin]")] = None,
     branch: Annotated[str | None, typer.Argument(help="[default: the current one]")] = None,
     every: Annotated[bool, typer.Option("--all", help="Push every branch and tag.")] = False,
+    only_revisions: Annotated[
+        bool, typer.Option("--only-revisions", help="To a team server: leave out what was recorded without it.")
+    ] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Send your revisions, and move the remote's branch forward to yours.
@@ -44,7 +47,9 @@ def command(
         results: list[Pushed] = []
         for name in names:  # the tags last, so that they bring along nothing that was refused
             all_tags = every and name == names[-1] and all(result.ok for result in results)
-            results.append(repository.push(remote, name, all_tags=all_tags, progress=progress))
+            results.append(
+                repository.push(remote, name, all_tags=all_tags, only_revisions=only_revisions, progress=progress)
+            )
     warn_of(dict.fromkeys(warning for result in results for warning in result.warnings))
     if as_json:
         print_json({"branches": [result.to_json() for result in results]} if every else results[0].to_json())

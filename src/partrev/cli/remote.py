@@ -13,7 +13,7 @@ from partrev.reports.terminal import warn
 app = typer.Typer(add_completion=False, rich_markup_mode=None)
 
 Name = Annotated[str, typer.Argument(help="Such as origin.")]
-Url = Annotated[str, typer.Argument(help="A folder, or postgresql://user@host/database.")]
+Url = Annotated[str, typer.Argument(help="A folder, https://host, or postgresql://user@host/database.")]
 
 
 @app.callback(invoke_without_command=True)

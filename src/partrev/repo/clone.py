@@ -26,15 +26,25 @@ _FILLING = "filling"  # in `Store.state`: the address that this new repository i
 def clone(address: Address, folder: Path, *, branch: str | None, bare: bool, progress: Progress) -> Fetched:
     """Copy a remote into a folder, and save its address as origin."""
     remote = Remote(ORIGIN, address)
-    with remote.open() as far:
-        if branch and branch not in far.history.refs(BRANCH):
+    with remote.reach() as far:
+        if branch and BRANCH + branch not in far.refs():
             raise PartrevError(f"{branch}: {address.shown} has no such branch", "Clone it without --branch.")
         with filling(folder, address, bare=bare) as (root, store):
             config.set_table(config.file_of(root), "remote", ORIGIN, {"url": remotes.url_of(address)})
+            if address.is_team_server:
+                _name_the_user(root, remote)
             fetched = fetch(store, remote, far, [branch] if branch else [], progress)
             name = branch or fetched.head
             settle(root, store, name, fetched.branches if bare else {name: fetched.branches.get(name)})
     return fetched
+
+
+def _name_the_user(root: Path, remote: Remote) -> None:
+    """Commits then carry the name under which the server records their author's locks and approvals."""
+    with remote.connect() as server:
+        account = server.me()
+    for key in ("name", "email"):
+        config.change(root, f"user.{key}", account.get(key, ""))
 
 
 @contextmanager

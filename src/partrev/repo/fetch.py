@@ -12,7 +12,7 @@ from partrev.repo.remotes import Remote
 from partrev.storage.errors import DamageError
 from partrev.storage.heads import BRANCH, FETCHED, REMOTE
 from partrev.storage.store import Store
-from partrev.storage.transfer import Transfer
+from partrev.storage.transfer import End, Transfer, end_of
 
 Progress = Callable[[str], None] | None
 
@@ -49,7 +49,7 @@ def is_from(remote: Remote, name: str) -> bool:
 def fetch(
     store: Store,
     remote: Remote,
-    far: Store,
+    far: Store | End,
     wanted: Collection[str] = (),
     progress: Progress = None,
     *,
@@ -59,7 +59,7 @@ def fetch(
 
     A bad branch is left out with a warning, unless it is `wanted` or the default. `only` leaves out all others.
     """
-    refs = far.history.refs()
+    refs = end_of(far).refs()
     head = refs.get("HEAD", "").removeprefix(BRANCH)
     if not is_branch_name(head):
         raise DamageError(f"{remote.address.shown}: damaged (its HEAD names no branch)", _tell_owner(remote))
@@ -95,4 +95,6 @@ def _note(store: Store, ref: str, tip: str) -> None:
 
 
 def _tell_owner(remote: Remote) -> str:
+    if remote.address.is_team_server:
+        return "Nothing unsound was taken. `partrev verify`, in the server's own folder, lists what is damaged there."
     return f"Nothing unsound was taken. `partrev verify --remote {remote.address.shown}` lists what is damaged there."

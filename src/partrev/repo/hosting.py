@@ -8,6 +8,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
+from urllib.parse import urlsplit
 
 from partrev.base.errors import PartrevError
 from partrev.base.files import replacing
@@ -80,7 +81,8 @@ def clone(
     from partrev.repo.clone import clone
 
     address = remotes.address_of(os.fspath(url), Path())
-    target = Path(folder or Path(address.shown.partition("?")[0].rpartition("@")[2]).stem)
+    named = urlsplit(address.shown).hostname if address.is_team_server else None
+    target = Path(folder or named or Path(address.shown.partition("?")[0].rpartition("@")[2]).stem)
     if address.path and is_bundle(address.path):
         if branch:
             raise PartrevError(f"{address.shown}: a bundle is restored whole", "Leave out --branch, then switch to it.")

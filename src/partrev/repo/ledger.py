@@ -14,7 +14,7 @@ from partrev.repo.layout import open_store
 from partrev.storage.errors import OvertakenError
 from partrev.storage.records import LedgerEntry
 from partrev.storage.store import Store
-from partrev.storage.transfer import Transfer
+from partrev.storage.transfer import End, Transfer, end_of
 
 Decide = Callable[[Store], Sequence[LedgerEntry]]
 Inside = Callable[[Store, Sequence[LedgerEntry]], None]
@@ -54,14 +54,18 @@ def record(root: Path, decide: Decide, inside: Inside | None = None) -> list[Led
 
 def refresh(root: Path) -> None:
     """Exchange entries with the remote, if there is one, before a step that first reads the ledger at length."""
-    if is_git(root) or remotes.default(root):
+    if server := remotes.team_server(root):  # it takes no entry but its own
+        with open_store(root) as store, server.reach() as far:
+            for about in sorted(carry(far, store)):
+                raise PartrevError(divergence_text(store, *about, server), "Do this in a fresh clone.")
+    elif is_git(root) or remotes.default(root):
         record(root, lambda _: ())
 
 
-def carry(source: Store, target: Store) -> set[tuple[str, str]]:
+def carry(source: Store | End, target: Store) -> set[tuple[str, str]]:
     """Copy the entries that the target lacks. Gives the topics and subjects whose two stories have parted."""
-    held = set(target.ledger.ids())
-    entries = source.ledger.among([digest for digest in source.ledger.ids() if digest not in held])
+    held, source = set(target.ledger.ids()), end_of(source)
+    entries = source.entries([digest for digest in source.entry_ids() if digest not in held])
     apart: set[tuple[str, str]] = set()
 
     def append() -> None:
@@ -121,7 +125,7 @@ def _append_all(store: Store, entries: Sequence[LedgerEntry]) -> None:
         store.ledger.append(entry)
 
 
-def _deliver(source: Store, target: Store, entries: Sequence[LedgerEntry], then: Callable[[], None]) -> None:
+def _deliver(source: Store | End, target: Store, entries: Sequence[LedgerEntry], then: Callable[[], None]) -> None:
     if entries:
         revisions = {entry.revision for entry in entries if entry.revision}
         Transfer(source, target, check_stored_path, None).deliver(revisions, then)

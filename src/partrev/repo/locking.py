@@ -1,13 +1,14 @@
 """Take, give back and break locks, and find those that a push would violate."""
 
 import os
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from partrev.base import config
 from partrev.base.errors import PartrevError
 from partrev.base.paths import nfc
+from partrev.base.people import is_same_person
 from partrev.base.root import on_disk
 from partrev.base.safe_paths import check_path
 from partrev.base.text import typed
@@ -16,10 +17,11 @@ from partrev.repo.commit import timestamp
 from partrev.repo.git.store import GitStore
 from partrev.repo.layout import open_store
 from partrev.repo.locks import TOPIC, Lock, held_by_others, locks_from
-from partrev.storage.ancestry import leads_to, since
+from partrev.storage.ancestry import leads_to, merge_bases
 from partrev.storage.heads import BRANCH
 from partrev.storage.records import LedgerEntry
 from partrev.storage.store import Store
+from partrev.storage.transfer import end_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,18 +69,36 @@ def refreshed(root: Path, store: Store) -> Store:
     if isinstance(store, GitStore):
         store.ledger.fetch()
     elif remote := remotes.default(root):
-        with remote.open() as far:
+        with remote.reach() as far:
             ledger.carry(far, store)
     return store
 
 
 def lock(root: Path, paths: Sequence[str], reason: str) -> Locking:
     """Take the locks of these files, unless any is held already."""
-    author, reason, result = config.author(root), typed(reason).strip(), Locking()
+    with open_store(root) as store:
+        wanted = _files(root, store, paths)
+    result = _on_the_server(root, "lock", paths=wanted, reason=reason) or take(
+        root, config.author(root), wanted, reason
+    )
+    return _warned(root, result, ahead=False)
+
+
+def unlock(root: Path, paths: Sequence[str], reason: str, *, force: bool) -> Locking:
+    """Give back the locks of these files. With `force`, break another's."""
+    result = _on_the_server(root, "unlock", paths=paths, reason=reason, force=force)
+    return _warned(root, result or give_back(root, config.author(root), paths, reason, force=force), ahead=True)
+
+
+def take(root: Path, author: str, paths: Sequence[str], reason: str) -> Locking:
+    """Record locks for a person, unless any is held already."""
+    wanted, reason, result = list(dict.fromkeys(map(nfc, paths))), typed(reason).strip(), Locking()
+    for path in wanted:
+        check_path(path)
 
     def decide(store: Store) -> list[LedgerEntry]:
         nonlocal result
-        locks, now, wanted = locks_in(store), timestamp(), _files(root, store, paths)
+        locks, now = locks_in(store), timestamp()
         if taken := tuple(locks[path] for path in wanted if path in locks):
             result = Locking(refused=taken)
             return []
@@ -86,12 +106,12 @@ def lock(root: Path, paths: Sequence[str], reason: str) -> Locking:
         return [LedgerEntry(TOPIC, path, {"action": "lock", "reason": reason}, author, now) for path in wanted]
 
     ledger.record(root, decide)
-    return _warned(root, result, ahead=False)
+    return result
 
 
-def unlock(root: Path, paths: Sequence[str], reason: str, *, force: bool) -> Locking:
-    """Give back the locks of these files. With `force`, break another's."""
-    author, reason, result = config.author(root), typed(reason).strip(), Locking()
+def give_back(root: Path, author: str, paths: Sequence[str], reason: str, *, force: bool) -> Locking:
+    """Record that a person gives locks back, or with `force` breaks another's."""
+    reason, result = typed(reason).strip(), Locking()
     if force and not reason:
         raise PartrevError("a lock is broken only with a reason", 'Say why: --reason "Its holder is away until May".')
 
@@ -112,23 +132,31 @@ def unlock(root: Path, paths: Sequence[str], reason: str, *, force: bool) -> Loc
         ]
 
     ledger.record(root, decide)
-    return _warned(root, result, ahead=True)
+    return result
 
 
-def changed_paths(store: Store, old: str | None, new: str, accepted: Iterable[str]) -> set[str]:
-    """Give the paths that differ from `old` by the doing of revisions that are not yet `accepted`."""
-    history, touched = store.history, set()
-    for revision in history.revisions(since(store, new, accepted)):
-        versions = history.versions(revision.id)
-        others = [history.tree(parent) for parent in revision.parents[1:]] if versions else []
-        for version in versions:
-            state = (version.path, version.file) if version.file else None
-            theirs = ((v.path, v.file) if (v := tree.get(version.part)) else None for tree in others)
-            if state not in theirs:  # else a merge only brought it along
-                earlier = history.previous(version)
-                touched |= {version.path, earlier.path if earlier else version.path}
-    was, now = ({(v.path, v.file, v.mode) for v in history.tree(each).values()} for each in (old, new))
-    return touched & {path for path, _, _ in was ^ now}
+def changed_paths(store: Store, old: str | None, new: str, accepted: Collection[str]) -> set[str]:
+    """Give the paths that differ from `old`, unless they are as the `accepted` revisions that were merged have them."""
+
+    def files(revision: str | None) -> set[tuple[str, str | None, str]]:
+        return {(version.path, version.file, version.mode) for version in store.history.tree(revision).values()}
+
+    now, merged = files(new), merge_bases(store, [new], accepted) if accepted else []
+    return set.intersection(*({path for path, _, _ in files(each) ^ now} for each in {old, *merged}))
+
+
+def _on_the_server(root: Path, route: str, **arguments: object) -> Locking | None:
+    """Have the team server do it, if the remote is one."""
+    if (remote := remotes.team_server(root)) is None:
+        return None
+    with remote.connect() as server:
+        result = server.ask(route, Locking, **arguments)
+    with open_store(root) as store:
+        refreshed(root, store)
+    if route == "lock" and result.done and not is_same_person(owner := result.done[0].owner, config.author(root)):
+        text = f"the server knows you as {owner}. Set user.name and user.email to that, or your own lock will stop you"
+        return replace(result, warnings=(text,))
+    return result
 
 
 def _warned(root: Path, result: Locking, *, ahead: bool) -> Locking:
@@ -136,17 +164,17 @@ def _warned(root: Path, result: Locking, *, ahead: bool) -> Locking:
     remote = remotes.default(root)
     if remote is None or not result.done:
         return result
-    with open_store(root) as store, remote.open() as far:
-        branch, ours = store.history.head()
-        theirs = far.history.ref(BRANCH + branch) or far.history.head().revision
-        trees = store.history.tree(ours), far.history.tree(theirs)
-        here, there = ({nfc(version.path): version for version in tree.values()} for tree in trees)
-        warnings = []
+    with open_store(root) as store, remote.reach() as far:
+        (branch, ours), refs = store.history.head(), far.refs()
+        theirs = refs.get(BRANCH + branch) or refs.get(refs.get("HEAD", ""))
+        changes = end_of(store).last_changes(ours), far.last_changes(theirs)
+        here, there = ({nfc(path): revision for path, revision in each.items()} for each in changes)
+        warnings = list(result.warnings)
         for path in (each.path for each in result.done):
             mine, other = here.get(path), there.get(path)
-            if ahead and mine and mine.revision not in far.history:
+            if ahead and mine and not far.holding([mine]):
                 warnings.append(f"{path}: your change to it is not pushed yet, and others may now change it too")
-            if not ahead and other and not (ours and leads_to(store, other.revision, ours)):
+            if not ahead and other and not (ours and leads_to(store, other, ours)):
                 warnings.append(f"{path}: {remote} has a newer version. Run `partrev pull` before you edit it")
     return replace(result, warnings=tuple(warnings))
 
@@ -158,5 +186,4 @@ def _files(root: Path, store: Store, paths: Collection[str]) -> list[str]:
         if nfc(path) not in tracked and not (place.is_file() or place.is_symlink()):
             cause = "a folder, not a file" if os.path.isdir(place) else "no such file, on disk or in HEAD"
             raise PartrevError(f"{path or '.'}: {cause}", "Name each file to lock.")
-        check_path(path)
-    return list(dict.fromkeys(map(nfc, paths)))
+    return list(paths)

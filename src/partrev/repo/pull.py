@@ -47,6 +47,6 @@ def pull(
 
 def fetch_from(root: Path, remote: Remote, wanted: list[str], progress: Progress) -> tuple[Remote, Fetched]:
     """Open a remote and fetch from it. Also gives the remote, which has a name now if it is the first."""
-    with open_store(root) as store, remote.open() as far:
+    with open_store(root) as store, remote.reach() as far:
         remote = remotes.remembered(root, remote)
         return remote, fetch(store, remote, far, wanted, progress)

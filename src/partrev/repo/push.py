@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
-from functools import cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, Protocol
 
@@ -19,6 +19,10 @@ from partrev.storage.ancestry import leads_to, merge_bases
 from partrev.storage.heads import BRANCH
 from partrev.storage.store import Store
 from partrev.storage.transfer import Transfer
+
+# Refusals: the remote has revisions that we lack; a file is locked; someone works on that branch in that folder; the
+# gate says no.
+PushState = Literal["pushed", "up to date", "behind", "locked", "checked out", "refused"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,9 +53,7 @@ class Pushed:
 
     remote: str
     branch: str
-    # Refusals: the remote has revisions that we lack; a file is locked; someone works on that branch in that folder;
-    # the gate says no.
-    state: Literal["pushed", "up to date", "behind", "locked", "checked out", "refused"]
+    state: PushState
     old: str | None
     new: str
     revisions: int = 0
@@ -82,74 +84,99 @@ def push(
     all_tags: bool = False,
 ) -> Pushed:
     """Push a branch to the open remote, `far`, with the tags of revisions that it then holds, or `all_tags`."""
-    new = store.history.ref(BRANCH + branch)
-    if new is None:
-        if branch == store.history.head().branch:
-            raise PartrevError(f"{branch}: nothing is committed yet", "Run `partrev commit -m MESSAGE` first.")
-        raise PartrevError(f"{branch}: no such branch", "`partrev branch` lists them.")
+    new = tip_to_push(store, branch)
     fetched = fetch(store, remote, far, [branch], progress, only=True)
     old, default = fetched.branches.get(branch), fetched.branches.get(fetched.head)
     result = Pushed(str(remote), branch, "pushed", old, new, warnings=fetched.warnings)
     transfer = Transfer(store, far, check_stored_path, progress)
-
-    def finished(result: Pushed) -> Pushed:
-        if result.ok:
-            ledger.carry(store, far)
-            carried = tags.carry(store, far, transfer, every=all_tags)
-            result = replace(result, tags=tuple(carried.names), warnings=(*result.warnings, *carried.warnings))
-        sent = transfer.traffic
-        return replace(result, revisions=sent.revisions, objects=sent.objects, bytes=sent.bytes)
-
-    if old and leads_to(store, new, old):
-        return finished(replace(result, state="up to date"))
-    if old and not leads_to(store, old, new):
-        return replace(result, state="behind")
-    if remote.has_working_copy and branch == fetched.head:
-        return replace(result, state="checked out")
-    _refuse_twin(far, branch)
-    check_paths(version.path for version in store.history.tree(new).values())
-
-    accepted = list(filter(None, [old, default] if old else store.history.refs(tracking(remote)).values()))
-    start = old or _fork(store, new, accepted)
-    changed = cache(lambda: changed_paths(store, start, new, accepted))
-
-    def locked() -> tuple[Lock, ...]:
-        locks = locks_in(far)
-        return tuple(held_by_others(locks, changed(), config.author(root))) if locks else ()
-
-    if locks := locked():
-        return replace(result, state="locked", locks=locks)
-    result = replace(result, verdict=gate(root, store, Proposal(branch, start, new, old or default)))
-    if result.verdict and not result.verdict.passed:
-        return replace(result, state="refused")
-
-    def move() -> None:
-        """Asked again, now that nobody else can lock or push."""
-        nonlocal result
-        if (now := far.history.ref(BRANCH + branch)) != old:
-            result = replace(result, state="up to date" if now == new else "behind", old=now)
-        elif locks := locked():
-            result = replace(result, state="locked", locks=locks)
-        else:
-            far.history.set_ref(BRANCH + branch, new)
-            if far.history.head().revision is None and not remote.has_working_copy:
-                far.history.set_head(branch)
-            if far.database.is_file:  # a server's writers keep no caches there
-                far.history.snapshot_if_due(new)
-
-    transfer.deliver([new], move)
+    if state := no_need(store, old, new):
+        result = replace(result, state=state)
+    elif remote.has_working_copy and branch == fetched.head:
+        result = replace(result, state="checked out")
+    else:
+        refuse_twin(far, branch)
+        accepted = list(filter(None, [old, default] if old else store.history.refs(tracking(remote)).values()))
+        admission = Admission(root, store, far, config.author(root), result, accepted)
+        if admission.judge(gate, old or default):
+            transfer.deliver([new], lambda: admission.move(may_set_head=not remote.has_working_copy))
+        if (result := admission.result).ok:
+            store.history.set_ref(tracking(remote) + branch, new)
     if result.ok:
-        store.history.set_ref(tracking(remote) + branch, new)
-    return finished(result)
+        ledger.carry(store, far)
+        carried = tags.carry(store, far, transfer, every=all_tags)
+        result = replace(result, tags=tuple(carried.names), warnings=(*result.warnings, *carried.warnings))
+    return replace(result, **asdict(transfer.traffic))
+
+
+def tip_to_push(store: Store, branch: str) -> str:
+    """Give the revision of a branch of ours."""
+    if new := store.history.ref(BRANCH + branch):
+        return new
+    if branch == store.history.head().branch:
+        raise PartrevError(f"{branch}: nothing is committed yet", "Run `partrev commit -m MESSAGE` first.")
+    raise PartrevError(f"{branch}: no such branch", "`partrev branch` lists them.")
+
+
+def no_need(store: Store, old: str | None, new: str) -> Literal["up to date", "behind"] | None:
+    """Say why a branch that is at `old` is not to move to `new`, unless that is a step forward."""
+    if old and leads_to(store, new, old):
+        return "up to date"
+    return "behind" if old and not leads_to(store, old, new) else None
+
+
+class Admission:
+    """The checks of a step forward, and the step. The client makes them for a store, and a team server for itself.
+
+    `store` has the revisions, and `far` has the branch and the locks. `accepted` are revisions that passed before.
+    """
+
+    def __init__(self, root: Path, store: Store, far: Store, author: str, asked: Pushed, accepted: list[str]) -> None:
+        self._root, self._store, self._far, self._author, self._accepted = root, store, far, author, accepted
+        self._start = asked.old or _fork(store, asked.new, accepted)
+        self.result = asked
+
+    def judge(self, gate: Gate, policy: str | None) -> bool:
+        """Check the paths, the locks, and the gate under the policy in a revision. `result` says why it is false."""
+        asked = self.result
+        check_paths(version.path for version in self._store.history.tree(asked.new).values())
+        if not self._is_locked():
+            verdict = gate(self._root, self._store, Proposal(asked.branch, self._start, asked.new, policy))
+            self.result = replace(
+                asked, verdict=verdict, state="refused" if verdict and not verdict.passed else "pushed"
+            )
+        return self.result.ok
+
+    def move(self, *, may_set_head: bool = True) -> None:
+        """Move the branch. Call it in a transaction of `far`: it asks again, now that nobody else can lock or push."""
+        history, asked = self._far.history, self.result
+        if (now := history.ref(BRANCH + asked.branch)) != asked.old:
+            self.result = replace(asked, state="up to date" if now == asked.new else "behind", old=now)
+        elif not self._is_locked():
+            history.set_ref(BRANCH + asked.branch, asked.new)
+            if history.head().revision is None and may_set_head:
+                history.set_head(asked.branch)
+            if self._far.database.is_file or self._far is self._store:  # other writers keep no caches there
+                history.snapshot_if_due(asked.new)
+
+    @cached_property
+    def _changed(self) -> set[str]:
+        return changed_paths(self._store, self._start, self.result.new, self._accepted)
+
+    def _is_locked(self) -> bool:
+        locks = locks_in(self._far)
+        if locks and (in_the_way := held_by_others(locks, self._changed, self._author)):
+            self.result = replace(self.result, state="locked", locks=tuple(in_the_way))
+        return self.result.state == "locked"
+
+
+def refuse_twin(far: Store, branch: str) -> None:
+    """Refuse a new branch whose name differs from another's only in its case."""
+    names = far.history.refs(BRANCH)
+    for other in () if branch in names else names:
+        if folded(other) == folded(branch):
+            raise PartrevError(f"{branch}: the remote has a branch {other}", "Rename yours: only their case differs.")
 
 
 def _fork(store: Store, revision: str, others: list[str]) -> str | None:
     """The newest of the revision and its ancestors that one of the others has too."""
     return max(merge_bases(store, [revision], others), key=store.history.number, default=None) if others else None
-
-
-def _refuse_twin(far: Store, branch: str) -> None:
-    names = far.history.refs(BRANCH)
-    for other in () if branch in names else names:
-        if folded(other) == folded(branch):
-            raise PartrevError(f"{branch}: the remote has a branch {other}", "Rename yours: only their case differs.")

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,7 +18,9 @@ from partrev.storage.addresses import Address, parse, redacted
 from partrev.storage.heads import ORIGIN, REMOTE
 
 if TYPE_CHECKING:  # `status` asks for the default remote, and must not load SQLAlchemy
+    from partrev.repo.http.client import TeamServer
     from partrev.storage.store import Store
+    from partrev.storage.transfer import End
 
 _NAME = re.compile(r"\w[\w.-]{0,63}")
 
@@ -31,6 +34,20 @@ class Remote:
 
     def __str__(self) -> str:
         return self.name or self.address.shown
+
+    @contextmanager
+    def reach(self) -> Iterator[End]:
+        """Open it to copy from, be it a store or a team server."""
+        from partrev.storage.transfer import end_of
+
+        with self.connect() if self.address.is_team_server else self.open() as opened:
+            yield end_of(opened)
+
+    def connect(self) -> TeamServer:
+        """Connect to it as a team server."""
+        from partrev.repo.http.client import TeamServer
+
+        return TeamServer(self.address)
 
     def open(self, *, write: bool = False) -> Store:
         """Open its store. Reading never changes it, not even its format."""
@@ -59,6 +76,9 @@ def open_server(address: Address, *, create: bool = False) -> Store:
     """Open a store on PostgreSQL."""
     from partrev.storage.store import Store
 
+    if address.is_team_server:
+        hint = "Run the command in the server's own folder, or in a clone."
+        raise PartrevError(f"{address.shown}: a team server does not do this for a client", hint)
     try:
         from partrev.storage.postgres import Postgres
     except ImportError as error:
@@ -92,6 +112,12 @@ def default(root: Path) -> Remote | None:
     """Give the remote that push, pull, locks, releases and status mean: origin, or else the first in the settings."""
     known = listed(root)
     return known.get(ORIGIN) or next(iter(known.values()), None)
+
+
+def team_server(root: Path) -> Remote | None:
+    """Give the default remote if it is a team server, which then takes every step of a release or a lock itself."""
+    remote = default(root)
+    return remote if remote and remote.address.is_team_server else None
 
 
 def find(root: Path, text: str | None, start: Path) -> Remote:

@@ -1,18 +1,18 @@
-"""Where a repository is, as people type it: a folder, or a database URL. A password is taken out at once."""
+"""Where a repository is, as people type it: a folder, a database or a team server. A password is taken out at once."""
 
 import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from urllib.parse import quote, unquote
+from urllib.parse import quote, unquote, urlsplit
 
 from partrev.base.errors import PartrevError
 
 _URL = re.compile(r"([a-z][a-z0-9.-]+)(\+\w+)?://(.*)", re.IGNORECASE | re.DOTALL)
 _QUERY = re.compile(r"\?(?=[A-Za-z_]+=)")
 _SECRET_KEYS = ("password", "sslpassword")
-_KINDS = "Give a folder, or a URL such as postgresql://user@host/database."
+_KINDS = "Give a folder, or a URL such as https://host or postgresql://user@host/database."
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,11 @@ class Address:
     shown: str  # safe to print and to save
     path: Path | None = None  # of a folder or a file; None for a server
     secrets: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
+
+    @property
+    def is_team_server(self) -> bool:
+        """Whether it is reached over HTTP."""
+        return self.path is None and self.shown.startswith(("http://", "https://"))
 
     def missing(self, options: Mapping[str, str]) -> dict[str, str]:
         """Pick the options that the URL does not set."""
@@ -60,6 +65,8 @@ def parse(text: str, start: Path = Path()) -> Address:
         return _local(Path(url2pathname(rest.removeprefix("localhost"))))
     if scheme == "sqlite" and rest.startswith("/") and rest[1:]:
         return _local(start / rest[1:])
+    if scheme in ("http", "https") and not url[2]:
+        return _team_server(scheme, rest)
     if scheme not in ("postgresql", "postgres"):
         raise PartrevError(f"{scheme}://: partrev cannot reach a repository this way", _KINDS)
     return _server(rest)
@@ -68,6 +75,21 @@ def parse(text: str, start: Path = Path()) -> Address:
 def _local(path: Path) -> Address:
     path = Path(os.path.realpath(path))
     return Address(str(path), path)
+
+
+def _team_server(scheme: str, rest: str) -> Address:
+    if "@" in rest:
+        hint = "Leave them out. `partrev login URL` saves your token, and PARTREV_TOKEN gives it to a script."
+        raise PartrevError("a team server's address holds no name, password or token", hint)
+    try:
+        parts = urlsplit(f"{scheme}://{rest}")
+        is_sound = parts.hostname and parts.port != 0 and re.fullmatch(r"[^\s/?#]+/*", rest) and rest.isprintable()
+    except ValueError:
+        is_sound = False
+    if not is_sound:
+        hint = "Give its host, and its port if it has one, as https://cad.example.com or http://127.0.0.1:8340."
+        raise PartrevError("that is no address of a team server", hint)
+    return Address(f"{scheme}://{parts.netloc.lower()}")
 
 
 def _server(rest: str) -> Address:

@@ -44,3 +44,12 @@ class Verdict:
             "findings": [{"rule": r.rule, "blocks": r.blocks, **asdict(r.finding)} for r in self.rulings],
             "diff": self.diff and self.diff.to_json(),
         }
+
+    @classmethod
+    def from_json(cls, said: dict[str, Any]) -> "Verdict":
+        """Read the answer of a team server's gate, which holds no diff."""
+        rulings = (
+            Ruling(each["rule"], Finding(each["path"], each["text"], each["hint"], each["kind"]), each["blocks"])
+            for each in said["findings"]
+        )
+        return cls(tuple(rulings), said["rules"], tuple(said["paths"]), said["policy"] or "")

@@ -1,37 +1,30 @@
 """Read a bundle, trusting nothing in it."""
 
-import json
 import re
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
-
-from pydantic import TypeAdapter, ValidationError
+from typing import Any
 
 from partrev.base.errors import PartrevError
-from partrev.base.safe_paths import check_stored_path
 from partrev.base.zips import SAFE_METHODS, ZIP_FAULTS
 from partrev.repo.bundle.writing import FORMAT, Bundle, branches_in
 from partrev.repo.clone import filling, settle
 from partrev.repo.contents import MAX_FILE
+from partrev.repo.json_records import MALFORMED, checked, entry_from, loaded, parcel_from
 from partrev.repo.refs import is_branch_name
 from partrev.storage.addresses import parse
 from partrev.storage.connection import UnstorableError, batches
 from partrev.storage.errors import DamageError, OvertakenError
 from partrev.storage.heads import BRANCH, RECEIVING
-from partrev.storage.records import EventSet, LedgerEntry, Revision, Version, content_hash
+from partrev.storage.records import LedgerEntry, content_hash
 from partrev.storage.store import Store
 from partrev.storage.transfer import STEP_REVISIONS, Parcel, accept
 
-T = TypeVar("T")
-Hashed = TypeVar("Hashed", EventSet, LedgerEntry)
-
 MAX_LINE = 128 << 20
 _HINT = "Take another copy of the bundle."
-_MALFORMED = (*ZIP_FAULTS, LookupError, TypeError, AttributeError)
+_MALFORMED = (*ZIP_FAULTS, *MALFORMED)
 
 
 def is_bundle(file: Path) -> bool:
@@ -87,11 +80,11 @@ class _Reader:
         self.file, self._archive = file, archive
         if "bundle.json" not in archive.namelist():
             raise PartrevError("not a partrev bundle", "`partrev bundle create FILE` writes one.", path=file)
-        self.manifest = _loaded(self._read("bundle.json", MAX_LINE))
+        self.manifest = loaded(self._read("bundle.json", MAX_LINE))
         if (number := self.manifest["format"]) > FORMAT:
             cause = f"a newer partrev wrote it in bundle format {number}, and this one reads up to {FORMAT}"
             raise PartrevError(cause, "Upgrade partrev. The bundle is untouched.", path=file)
-        self.refs = _typed(dict[str, str], self.manifest["refs"])
+        self.refs = checked(dict[str, str], self.manifest["refs"])
         if not all(map(is_branch_name, [self.manifest["head"], *branches_in(self.refs)])) or "HEAD" in self.refs:
             raise ValueError("a branch has no valid name")
 
@@ -108,23 +101,12 @@ class _Reader:
         return data
 
     def parcels(self) -> Iterator[Parcel]:
-        for line in self.lines("revisions.jsonl", self.manifest["revisions"]):
-            revision = _typed(Revision, line)
-            versions = [_typed(Version, fields | {"revision": revision.id}) for fields in line["versions"]]
-            event_sets = [_hashed(EventSet, fields | {"revision": revision.id}) for fields in line["event_sets"]]
-            parcel = Parcel(revision, versions, event_sets)
-            if fault := parcel.fault():
-                raise ValueError(f"the revision {revision.id[:12]} {fault}")
-            if not all(0 <= number < 2**31 for each in event_sets for number in (each.reader, each.count)):
-                raise ValueError(f"the revision {revision.id[:12]} is not well formed")
-            for version in versions:
-                check_stored_path(version.path)
-            yield parcel
+        return map(parcel_from, self.lines("revisions.jsonl", self.manifest["revisions"]))
 
     def entries(self) -> Iterator[LedgerEntry]:
         last: dict[tuple[str, str], str] = {}
         for fields in self.lines("ledger.jsonl", self.manifest["entries"]):
-            entry = _hashed(LedgerEntry, fields)
+            entry = entry_from(fields)
             if entry.previous != last.get((entry.topic, entry.subject)):
                 raise ValueError(f"the entry before {entry.id[:12]} is missing")
             last[entry.topic, entry.subject] = entry.id
@@ -132,14 +114,14 @@ class _Reader:
 
     def imports(self) -> Iterator[tuple[str, str, str]]:
         for row in self.lines("imports.jsonl"):
-            yield _typed(tuple[str, str, str], row)
+            yield checked(tuple[str, str, str], row)
 
     def lines(self, name: str, expected: int | None = None) -> Iterator[Any]:
         count = 0
         with self._archive.open(self._member(name)) as member:
             while line := member.readline(MAX_LINE):
                 count += 1
-                yield _loaded(line)
+                yield loaded(line)
         if expected not in (None, count):
             raise ValueError(f"{name} has {count:,} lines, not {expected}")
 
@@ -176,32 +158,6 @@ def _well_formed(file: Path) -> Iterator[None]:
     except (*_MALFORMED, UnstorableError, OvertakenError) as error:
         cause = str(getattr(error, "orig", error)).partition("\n")[0][:200]
         raise DamageError(f"damaged, or not a bundle ({cause})", _HINT, path=file) from error
-
-
-_adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
-
-
-def _typed(kind: type[T], fields: Any) -> T:
-    """A right hash says nothing of what was hashed."""
-    try:
-        record: T = _adapter(kind).validate_python(fields)
-    except ValidationError as error:
-        raise ValueError(f"a record's {'.'.join(map(str, error.errors()[0]['loc']))} is not well formed") from None
-    return record
-
-
-def _loaded(data: bytes) -> Any:
-    """Raises for half a surrogate pair, which JSON can hold and a store cannot, unless it stands for a byte."""
-    value = json.loads(data)
-    json.dumps(value, ensure_ascii=False).encode(errors="surrogateescape")
-    return value
-
-
-def _hashed(kind: type[Hashed], fields: dict[str, Any]) -> Hashed:
-    record = _typed(kind, fields)
-    if record.id != fields["id"]:
-        raise ValueError(f"the record {fields['id'][:12]} does not match its hash")
-    return record
 
 
 def _take(store: Store, reader: _Reader, parcel: Parcel) -> None:

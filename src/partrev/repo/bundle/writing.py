@@ -3,7 +3,7 @@
 import json
 import zipfile
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -11,11 +11,12 @@ from typing import Any
 from partrev.base.errors import PartrevError
 from partrev.base.zips import ZIP_FAULTS
 from partrev.repo.guard import EDITING, hash_of
+from partrev.repo.json_records import entry_json, parcel_json
 from partrev.storage.ancestry import needed
 from partrev.storage.connection import batches
 from partrev.storage.heads import BRANCH
 from partrev.storage.store import Store
-from partrev.storage.transfer import Parcel, parcels
+from partrev.storage.transfer import parcels
 
 FORMAT = 1
 
@@ -46,14 +47,14 @@ def write(store: Store, file: Path, progress: Callable[[str], None] | None = Non
         for step in batches(revisions):
             for parcel in parcels(store, step):
                 digests.update(dict.fromkeys(sorted(parcel.objects)))
-                yield _line(parcel)
+                yield parcel_json(parcel)
 
     with EDITING.writing(file, [earlier]) as stream, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("README.txt", resources.files(__package__).joinpath("README.txt").read_bytes())
         manifest = {"format": FORMAT, "head": head, "refs": refs, "revisions": len(revisions), "entries": len(entries)}
         archive.writestr("bundle.json", json.dumps(manifest, indent=1))
         _write_lines(archive, "revisions.jsonl", described())
-        _write_lines(archive, "ledger.jsonl", ({"id": entry.id, **asdict(entry)} for entry in entries))
+        _write_lines(archive, "ledger.jsonl", map(entry_json, entries))
         _write_lines(archive, "imports.jsonl", imports)
         for done, digest in enumerate(digests):
             if progress:
@@ -73,14 +74,6 @@ def _is_ours(file: Path) -> bool:
             return "revisions.jsonl" in archive.namelist()
     except ZIP_FAULTS:
         return False
-
-
-def _line(parcel: Parcel) -> dict[str, Any]:
-    def told(record: Any) -> dict[str, Any]:
-        return {key: value for key, value in asdict(record).items() if key not in ("revision", "number")}
-
-    event_sets = [{**told(event_set), "id": event_set.id} for event_set in parcel.event_sets]
-    return {**asdict(parcel.revision), "versions": list(map(told, parcel.versions)), "event_sets": event_sets}
 
 
 def _write_lines(archive: zipfile.ZipFile, name: str, lines: Iterable[Any]) -> None:
