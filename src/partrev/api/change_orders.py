@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from partrev.api.base import Paths, RepositoryBase
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from partrev.impact.limits import Limits
     from partrev.impact.results import Impact
     from partrev.lifecycle.orders.order import ChangeOrder
-    from partrev.lifecycle.orders.steps import Assess, OrderSteps
+    from partrev.lifecycle.orders.steps import Assessment, OrderSteps
     from partrev.lifecycle.recording import Recorded
 
 Progress = Callable[[str], None] | None
@@ -32,16 +33,12 @@ class ChangeOrders(RepositoryBase):
 
         `since` is the revision that stands for the old state of any file that was never released.
         """
-        from partrev.lifecycle.orders.order import Terms
-
-        terms: dict[str, Any] = self._checked(
-            title=title, reason=reason, effective=effective, from_serial=from_serial, since=since
-        )
-        return self._steps().open(Terms(**terms), self._selection(paths))
+        terms = {"title": title, "reason": reason, "effective": effective, "from_serial": from_serial, "since": since}
+        return self._steps().open(terms, self._selection(paths))
 
     def edit(self, number: str, *, add: Paths = (), drop: Paths = (), **terms: str | None) -> ChangeOrder:
         """Add or drop files, or change any of the terms that `open` takes. That ends the order's review."""
-        return self._steps().edit(number, self._checked(**terms), self._selection(add), self._selection(drop))
+        return self._steps().edit(number, terms, self._selection(add), self._selection(drop))
 
     def comment(self, number: str, text: str) -> ChangeOrder:
         """Add a comment."""
@@ -56,7 +53,7 @@ class ChangeOrders(RepositoryBase):
         order = self.get(number)
         if order.submission and not order.changed_since and stock is None:
             return held_impact(self.root, order)
-        return self._steps().impact(number, self._assess(stock, limits, progress))
+        return self._steps().impact(number, assessment(self._start, stock, limits, progress))
 
     def submit(
         self,
@@ -68,7 +65,7 @@ class ChangeOrders(RepositoryBase):
         progress: Progress = None,
     ) -> ChangeOrder:
         """Put the order's files, as HEAD has them, in review with their impact."""
-        return self._steps().submit(number, self._assess(stock, limits, progress), message, progress)
+        return self._steps().submit(number, assessment(self._start, stock, limits, progress), message, progress)
 
     def approve(self, number: str, *, role: str = "", message: str = "") -> ChangeOrder:
         """Approve the exact bytes that are in review."""
@@ -114,27 +111,25 @@ class ChangeOrders(RepositoryBase):
 
     def _steps(self) -> OrderSteps:
         from partrev.lifecycle.orders.steps import OrderSteps
+        from partrev.repo.remotes import team_server
 
+        if remote := team_server(self.root):
+            from partrev.lifecycle.remote_steps import RemoteOrderSteps
+
+            return RemoteOrderSteps(self.root, self._author, remote)
         return OrderSteps(self.root, self._author)
 
-    def _assess(self, stock: AnyPath | None, limits: Limits | None, progress: Progress) -> Assess:
-        from partrev.api.project import SOURCES
-        from partrev.impact.command import impact_of
-        from partrev.impact.project import ProjectFiles
 
-        options: dict[str, Any] = {"rebuild": True, "stock": stock, "limits": limits, "progress": progress, **SOURCES}
-        return lambda old, new: impact_of(ProjectFiles(self._start), [], [], trees=(old, new), **options)
+def assessment(start: Path, stock: AnyPath | None, limits: Limits | None, progress: Progress) -> Assessment:
+    """Give the way to work out an order's impact in the repository that holds `start`."""
+    from partrev.api.project import SOURCES
+    from partrev.impact.command import impact_of
+    from partrev.impact.project import ProjectFiles
+    from partrev.lifecycle.orders.steps import Assessment
 
-    def _checked(self, **terms: str | None) -> dict[str, str]:
-        from partrev.lifecycle.typed import bounded, filled_in, iso_date, one_line
-        from partrev.repo.revspec import resolve
-
-        with self._store() as store:
-            checks: dict[str, Callable[[str], str]] = {
-                "title": lambda text: one_line("the title", filled_in("the title", text)),
-                "reason": lambda text: bounded("the reason", text),
-                "effective": lambda text: text and iso_date(text),
-                "from_serial": lambda text: one_line("the serial number", text),
-                "since": lambda text: text and resolve(store.history, text),
-            }
-            return {name: checks[name](text) for name, text in terms.items() if text is not None}
+    options: dict[str, Any] = {"rebuild": True, "stock": stock, "limits": limits, "progress": progress, **SOURCES}
+    return Assessment(
+        lambda old, new: impact_of(ProjectFiles(start), [], [], trees=(old, new), **options),
+        None if stock is None else start / stock,
+        limits,
+    )

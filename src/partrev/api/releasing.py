@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from partrev.lifecycle.package import Package
     from partrev.lifecycle.recording import Recorded
     from partrev.lifecycle.release_steps import ReleaseStep
+    from partrev.lifecycle.remote_steps import RemoteReleaseStep
     from partrev.repo.callbacks import Callbacks
     from partrev.repo.releases import PartState, ReleaseEvent
 
@@ -64,7 +65,7 @@ class Releasing(RepositoryBase):
 
     def reject(self, path: AnyPath, *, reason: str = "", author: str | None = None) -> Recorded:
         """End the review: the part is in work again, and no letter is spent."""
-        return self._step(path, None, author, reason).record(lambda life: life.reject())
+        return self._step(path, None, author, reason).reject()
 
     def release(
         self,
@@ -84,7 +85,7 @@ class Releasing(RepositoryBase):
     ) -> Recorded:
         """Set the fields, submit and approve: all or nothing."""
         step = self._step(path, revision, author, reason, change_order)
-        fields = step.fields({"number": number, "description": description})
+        fields = {"number": number, "description": description}
         return step.issue(fields, self._selection(include), approver, letter, waive, progress)
 
     def make_obsolete(
@@ -98,8 +99,7 @@ class Releasing(RepositoryBase):
         author: str | None = None,
     ) -> Recorded:
         """Withdraw one release, or the last. It can still be read."""
-        step = self._step(path, letter, author, reason, change_order)
-        return step.record(lambda life: life.obsolete(letter and letter.upper(), approver))
+        return self._step(path, letter, author, reason, change_order).obsolete(letter, approver)
 
     def set_fields(
         self,
@@ -122,7 +122,7 @@ class Releasing(RepositoryBase):
         cost = unit_cost if unit_cost is None or isinstance(unit_cost, str) else f"{unit_cost:f}"
         given = {"number": number, "description": description, "material": material, "make_or_buy": make_or_buy}
         step = self._step(path, None, author, reason)
-        return step.record(step.fields(given | {"supplier": supplier, "unit_cost": cost}, next_number))
+        return step.set_fields(given | {"supplier": supplier, "unit_cost": cost}, next_number)
 
     def change_orders(self, author: str | None = None) -> ChangeOrders:
         """Give the repository's change orders, to work on as this author or as the user."""
@@ -165,22 +165,36 @@ class Releasing(RepositoryBase):
         progress: Progress = None,
     ) -> Package:
         """Write a supplier's package, as a zip or a new folder: the bill, STEP files, drawings, exports and sources."""
-        from partrev.lifecycle.package import default_name, export
+        from partrev.lifecycle.package import default_name
         from partrev.repo.releases import record_at
 
         with self._store() as store:
             record = record_at(store, self._inside(path))
         release = record.chosen(self._inside(path), letter)
         target = self._start / (default_name(release) if output is None else output)
-        is_obsolete, bills = release.letter in record.obsolete, partial(_bills, self.root, release, progress)
-        return export(self.root, release, is_obsolete, target, with_sources=sources, bills=bills, progress=progress)
+        return write_package(self.root, release, release.letter in record.obsolete, target, sources, progress)
 
     def _step(
         self, path: AnyPath, revision: str | None, author: str | None, reason: str, change_order: str = ""
-    ) -> ReleaseStep:
+    ) -> ReleaseStep | RemoteReleaseStep:
         from partrev.lifecycle.release_steps import ReleaseStep
+        from partrev.repo.remotes import team_server
 
+        if remote := team_server(self.root):
+            from partrev.lifecycle.remote_steps import RemoteReleaseStep
+
+            return RemoteReleaseStep(self.root, self._inside(path), revision, author, reason, change_order, remote)
         return ReleaseStep(self.root, self._inside(path), revision, author, reason, change_order, _callbacks(self.root))
+
+
+def write_package(
+    root: Path, release: ReleaseEvent, is_obsolete: bool, target: Path, with_sources: bool, progress: Progress
+) -> Package:
+    """Write the supplier's package of a release, with its bill."""
+    from partrev.lifecycle.package import export
+
+    bills = partial(_bills, root, release, progress)
+    return export(root, release, is_obsolete, target, with_sources=with_sources, bills=bills, progress=progress)
 
 
 def _bills(root: Path, release: ReleaseEvent, progress: Progress) -> dict[str, bytes]:

@@ -27,7 +27,7 @@ TASKS = {
     "Follow a change across parts": "uses where-used bom impact link propagate",
     "Release": "change release",
     "Move and copy files": "mv copy relink",
-    "Work as a team": "clone remote push pull lock unlock locks",
+    "Work as a team": "clone remote push pull lock unlock locks login logout users",
     "Plug into a vault": "check hooks import check-in webhooks",
     "Look after a repository": "verify gc bundle",
 }

@@ -16,7 +16,7 @@ Name = Annotated[str, typer.Argument(help="Your name for the receiver, such as e
 
 @app.callback(invoke_without_command=True)
 def _webhooks(context: typer.Context, as_json: JsonFlag = False) -> None:
-    """Tell other systems of commits and releases."""
+    """Tell other systems of commits, releases and reviews."""
     if is_alone(context, as_json):
         listing(as_json)
 
@@ -25,7 +25,9 @@ def _webhooks(context: typer.Context, as_json: JsonFlag = False) -> None:
 def add(
     name: Name,
     url: Annotated[str, typer.Argument(help="Where the events are posted.")],
-    on: Annotated[list[str] | None, typer.Option(metavar="EVENT", help="commit or release. [default: both]")] = None,
+    on: Annotated[
+        list[str] | None, typer.Option(metavar="EVENT", help="commit, release or review. [default: all]")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Add a receiver, and show the secret with which it checks our signature."""

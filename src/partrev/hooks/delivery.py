@@ -5,7 +5,9 @@ import hmac
 import random
 import secrets
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +18,8 @@ from partrev.repo.layout import open_store
 if TYPE_CHECKING:
     from partrev.storage.outbox import Delivery
     from partrev.storage.store import Store
+
+Send = Callable[["Delivery"], str]  # gives what went wrong, if anything
 
 TIMEOUT = 15.0  # seconds for an answer
 LONGEST_PAUSE = 3600.0
@@ -48,15 +52,20 @@ def start(root: Path) -> None:
 def deliver(root: Path, *, wait: float = 0, timeout: float = TIMEOUT, turn: str = "") -> int:
     """Send what is due, and go on for `wait` seconds while anything is left. Gives the number left."""
     deadline, known = time.time() + wait, receivers(root)
+
+    def serve(receiver: Receiver) -> int:
+        return deliver_to(root, receiver.name, partial(_send, receiver, timeout=timeout), deadline, timeout, turn)
+
     with ThreadPoolExecutor(max(len(known), 1)) as pool:  # one that hangs must not keep the others waiting
-        return sum(pool.map(lambda receiver: _serve(root, receiver, deadline, timeout, turn), known.values()))
+        return sum(pool.map(serve, known.values()))
 
 
-def _serve(root: Path, receiver: Receiver, deadline: float, timeout: float, turn: str) -> int:
+def deliver_to(root: Path, name: str, send: Send, deadline: float = 0, timeout: float = TIMEOUT, turn: str = "") -> int:
+    """Send what is due for one receiver, and go on until `deadline` while anything is left. Gives the number left."""
     with open_store(root) as store:
 
         def waiting() -> list["Delivery"]:
-            own = (each for each in store.outbox.listed() if each.receiver == receiver.name)
+            own = (each for each in store.outbox.listed() if each.receiver == name)
             return sorted(own, key=lambda each: each.next_try)  # so that one which always hangs holds no other up
 
         def relieved() -> bool:
@@ -66,7 +75,7 @@ def _serve(root: Path, receiver: Receiver, deadline: float, timeout: float, turn
             store.outbox.drop_delivered(time.time() - _KEPT)
         while True:
             for delivery in (each for each in waiting() if each.next_try <= time.time()):
-                if relieved() or (_attempt(store, receiver, delivery, timeout) >= timeout and time.time() > deadline):
+                if relieved() or (_attempt(store, send, delivery, timeout) >= timeout and time.time() > deadline):
                     return len(waiting())
             left = waiting()
             if not left or relieved() or max(left[0].next_try, time.time()) >= deadline:
@@ -74,13 +83,13 @@ def _serve(root: Path, receiver: Receiver, deadline: float, timeout: float, turn
             time.sleep(min(max(left[0].next_try - time.time(), 0), 1))
 
 
-def _attempt(store: "Store", receiver: Receiver, delivery: "Delivery", timeout: float) -> float:
+def _attempt(store: "Store", send: Send, delivery: "Delivery", timeout: float) -> float:
     """Gives the seconds for which the receiver kept us waiting in vain."""
     with store.writing():  # should we be killed, it is due again when the claim runs out
         if not store.outbox.claim(delivery, time.time() + 2 * timeout):
             return 0
     began = time.monotonic()
-    error = _send(receiver, delivery, timeout)
+    error = send(delivery)
     with store.writing():
         if error:
             store.outbox.postpone(delivery, time.time() + pause_after(delivery.attempts + 1), error)

@@ -1,4 +1,4 @@
-"""Who is told of commits and releases. Each event waits in the outbox until its receiver has taken it."""
+"""Who is told of commits, releases and reviews. Each event waits in the outbox until its receiver has taken it."""
 
 import base64
 import getpass
@@ -21,7 +21,8 @@ from partrev.storage.records import record_hash
 if TYPE_CHECKING:
     from partrev.storage.store import Store
 
-EVENTS = ("commit", "release")
+EVENTS = ("commit", "release", "review")  # only a team server tells of reviews
+MAIL = "e-mail"  # the receiver in the outbox that is no webhook
 SECRET_PREFIX = "whsec_"
 
 
@@ -55,14 +56,14 @@ def receivers(root: Path) -> dict[str, Receiver]:
 def add(root: Path, name: str, url: str, events: tuple[str, ...] = EVENTS) -> Receiver:
     """Add a webhook, with a new secret."""
     known = receivers(root)
-    if not (name.strip() and name.isprintable()):
+    if not (name.strip() and name.isprintable()) or name == MAIL:
         raise PartrevError(f"{name!r}: not a name for a webhook", "Use a word, such as erp.")
     if name in known:
         raise PartrevError(f"{name}: there is such a webhook already", "Remove it first, or choose another name.")
     if not _is_web_address(url):
         raise PartrevError(f"{name}: its URL is no web address", "Give one that starts with https:// or http://.")
     if unknown := set(events).difference(EVENTS):
-        raise PartrevError(f"{min(unknown)}: no such event", f"The events are {' and '.join(EVENTS)}.")
+        raise PartrevError(f"{min(unknown)}: no such event", f"The events are {', '.join(EVENTS)}.")
     known[name] = Receiver(name, url, SECRET_PREFIX + base64.b64encode(secrets.token_bytes(32)).decode(), events)
     _save(root, known)
     return known[name]

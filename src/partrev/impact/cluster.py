@@ -8,6 +8,7 @@ from partrev.base.cache import cache_for
 from partrev.geometry.results import Note
 from partrev.parts import formats
 from partrev.parts.built_parts import BuiltPart, BuiltParts, built
+from partrev.parts.consent import UNCOMPILED
 from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph
 from partrev.parts.pool import Failure, Files, Job, run_jobs
@@ -56,7 +57,8 @@ def build_on(
         word, _, path = name.partition(" ")
         if isinstance(result, Failure):
             result = BuiltPart(failures=[Note(result.as_error().cause_in(path))])
-        sides[word].builds.take(path, result)
+        if not any(UNCOMPILED.search(note.text) for note in result.failures):  # here, its recorded events may do
+            sides[word].builds.take(path, result)
 
 
 def _leaves(side: TreeToBuild, path: str) -> list[str]:

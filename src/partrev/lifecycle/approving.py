@@ -6,6 +6,7 @@ from partrev.base.errors import Refusal
 from partrev.base.people import is_same_person, name_of
 from partrev.lifecycle.policy import Approvers
 from partrev.lifecycle.register import Register
+from partrev.lifecycle.served import Served
 from partrev.repo.revspec import before_the_cut
 from partrev.storage.store import Store
 
@@ -31,11 +32,14 @@ def require_others_work(person: str, authors: Iterable[str]) -> None:
         raise Refusal(text, "Ask someone else to approve it.")
 
 
-def authors_of(store: Store, register: Register, paths: Iterable[str]) -> list[str]:
-    """List who has changed any of these files since its last release, on any branch that was merged."""
+def authors_of(store: Store, register: Register, paths: Iterable[str], served: Served | None) -> list[str]:
+    """List who has changed any of these files since its last release, on any branch that was merged.
+
+    On a team server that is also whoever sent it such a revision, since anyone can commit in another's name.
+    """
     waiting = [register.versions[path] for path in paths if path in register.versions]
     released = {each.part: {r.file for r in register.record(each.path).releases.values()} for each in waiting}
-    authors, seen = set(), set()
+    authors, seen = {}, set()
     while waiting:
         version = waiting.pop()
         if version.file in released[version.part] or (version.part, version.revision) in seen:
@@ -46,6 +50,6 @@ def authors_of(store: Store, register: Register, paths: Iterable[str]) -> list[s
         revision = store.history.revision(version.revision)
         earlier = [each for parent in revision.parents if (each := store.history.version_in(parent, version.part))]
         if all(each.file != version.file for each in earlier):  # to move a file, or merge it whole, is not to change it
-            authors.add(revision.author)
+            authors[revision.id] = revision.author
         waiting += earlier
-    return sorted(authors)
+    return sorted({*authors.values(), *(served.senders(authors) if served else ())})

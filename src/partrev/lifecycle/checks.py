@@ -65,6 +65,11 @@ def _unbuilt(snapshot: Snapshot, paths: Sequence[str], progress: Progress) -> It
 
     graph = snapshot.graph
     built = BuiltParts(snapshot.documents, graph, DEFAULT_TIMEOUT)
+    if snapshot.served and snapshot.served.scheduler:
+        from partrev.impact.cluster import TreeToBuild, build_on
+
+        before, wanted = (TreeToBuild(snapshot.documents, graph, built, each) for each in ((), paths))
+        build_on(snapshot.served.scheduler, before, wanted, DEFAULT_TIMEOUT, progress)
     jobs = [
         Job(
             path,

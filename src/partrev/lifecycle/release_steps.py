@@ -14,6 +14,7 @@ from partrev.lifecycle.checks import Fault, Progress, faults_of, waived
 from partrev.lifecycle.numbers import check_pattern
 from partrev.lifecycle.recording import Recorded, record
 from partrev.lifecycle.register import Register
+from partrev.lifecycle.served import Served
 from partrev.lifecycle.snapshot import Snapshot
 from partrev.lifecycle.states import Lifecycle, ReleaseRequest
 from partrev.lifecycle.typed import property_values
@@ -41,12 +42,14 @@ class ReleaseStep:
         reason: str,
         change_order: str,
         callbacks: Callbacks,
+        served: Served | None = None,
     ) -> None:
-        self._callbacks = callbacks
+        self._callbacks, self._served = callbacks, served
         self._root, self._of_head = root, revision is None
         with open_store(root) as store:
             self._head = store.history.head().revision
-            version, found = locate(store, path, "HEAD" if revision is None else revision)
+            own = (served and served.head) or "HEAD"
+            version, found = locate(store, path, own if revision is None else revision)
             self._elsewhere = version is None and revision is None
             if self._elsewhere:  # it may be in review, or released, on another branch
                 last = next(reversed(record_at(store, path).events), None)
@@ -62,7 +65,7 @@ class ReleaseStep:
         """Put the file in review, and warn of what would refuse its release."""
         pins = self._pins(included)
         faults = self._faults(self._snapshot, self._path, pins, progress)
-        done = self.record(self._submission(pins))
+        done = self._record(self._submission(pins))
         return replace(done, warnings=(*done.warnings, *(f"{fault}; that will refuse its release" for fault in faults)))
 
     def approve(self, approver: str, letter: str | None, waiver: str | None, progress: Progress) -> Recorded:
@@ -70,14 +73,16 @@ class ReleaseStep:
         ledger.refresh(self._root)
         with open_store(self._root) as store:
             review = Lifecycle(Register(store, self._request.revision), self._request).in_review()
-        snapshot, pins = Snapshot(self._root, review.revision), [pin.path for pin in review.pins]
+        if self._served and self._served.shown not in ("", review.to_entry().id):
+            raise Refusal(f"{review.path}: it was submitted again after you looked at it", "Look at it again.")
+        snapshot, pins = Snapshot(self._root, review.revision, self._served), [pin.path for pin in review.pins]
         self._require_approver(approver, snapshot, [review.path, *pins], review.author)
         waivers = waived(self._faults(snapshot, review.path, pins, progress), waiver, self._request.author)
-        return self.record(lambda life: life.approve(approver, letter, waivers, checked=review))
+        return self._record(lambda life: life.approve(approver, letter, waivers, checked=review))
 
     def issue(
         self,
-        fields: Step,
+        given: Mapping[str, str | None],
         included: Sequence[str],
         approver: str,
         letter: str | None,
@@ -85,13 +90,24 @@ class ReleaseStep:
         progress: Progress,
     ) -> Recorded:
         """Set the properties, check the file, submit it and approve it: all or nothing."""
-        pins = self._pins(included)
+        fields, pins = self._fields(given), self._pins(included)
         self._require_approver(approver, self._snapshot, [self._path, *pins], self._request.author)
         waivers = waived(self._faults(self._snapshot, self._path, pins, progress), waiver, self._request.author)
-        return self.record(fields, self._submission(pins), lambda life: life.approve(approver, letter, waivers))
+        return self._record(fields, self._submission(pins), lambda life: life.approve(approver, letter, waivers))
 
-    def fields(self, given: Mapping[str, str | None], next_number: bool | str = False) -> Step:
-        """Give the step that sets properties. `next_number` is a pattern, or true for the policy's."""
+    def reject(self) -> Recorded:
+        """End the review without a release."""
+        return self._record(lambda life: life.reject())
+
+    def obsolete(self, letter: str | None, approver: str) -> Recorded:
+        """Withdraw the release of this letter, or the last."""
+        return self._record(lambda life: life.obsolete(letter and letter.upper(), approver))
+
+    def set_fields(self, given: Mapping[str, str | None], next_number: bool | str) -> Recorded:
+        """Set properties. `next_number` is a pattern, or true for the policy's."""
+        return self._record(self._fields(given, next_number))
+
+    def _fields(self, given: Mapping[str, str | None], next_number: bool | str = False) -> Step:
         values = property_values(given)
         pattern = self._in_force.policy.part_pattern if next_number is True else next_number or ""
         if next_number and not pattern:
@@ -101,7 +117,7 @@ class ReleaseStep:
             raise PartrevError("both a number and the next free one are asked for", "Leave one of them out.")
         return lambda life: life.set_fields(values, pattern and check_pattern(pattern, "--pattern"))
 
-    def record(self, *steps: Step) -> Recorded:
+    def _record(self, *steps: Step) -> Recorded:
         """Run the steps on the ledger as it now stands, ask the gates, and append their events: all or none."""
 
         def decide(store: Store) -> tuple[Recorded, list[LedgerEntry]]:
@@ -114,7 +130,7 @@ class ReleaseStep:
 
     @cached_property
     def _snapshot(self) -> Snapshot:
-        return Snapshot(self._root, self._request.revision)
+        return Snapshot(self._root, self._request.revision, self._served)
 
     @cached_property
     def _in_force(self) -> Snapshot:
@@ -154,5 +170,5 @@ class ReleaseStep:
         role_for(approvers, person)
         if not approvers.own_work:
             with open_store(self._root) as store:
-                authors = authors_of(store, Register(store, snapshot.revision), paths)
+                authors = authors_of(store, Register(store, snapshot.revision), paths, self._served)
             require_others_work(person, [submitter, *authors])

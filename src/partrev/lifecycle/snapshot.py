@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 from partrev.base.errors import PartrevError
 from partrev.lifecycle.bom import Bills
 from partrev.lifecycle.policy import ReleasePolicy
+from partrev.lifecycle.served import Served
 from partrev.model.feature import Model
 from partrev.parts.graph import Graph
 from partrev.parts.prepare import is_buildable
 from partrev.parts.sidecar import sidecar_of
 from partrev.parts.tree_documents import TreeDocuments
-from partrev.repo.layout import is_bare
+from partrev.repo.layout import is_bare, open_store
 from partrev.repo.revspec import missing
 from partrev.repo.status import status
 from partrev.repo.trees import revision_tree
@@ -27,8 +28,8 @@ if TYPE_CHECKING:
 class Snapshot:
     """One revision's files, each of which is read at most once."""
 
-    def __init__(self, root: Path, revision: str) -> None:
-        self.root, self.revision = root, revision
+    def __init__(self, root: Path, revision: str, served: Served | None = None) -> None:
+        self.root, self.revision, self.served = root, revision, served
         self.tree = revision_tree(root, revision)
         self.documents = TreeDocuments(self.tree)
         self.bills = Bills(self.documents)
@@ -41,7 +42,10 @@ class Snapshot:
 
     @cached_property
     def policy(self) -> ReleasePolicy:
-        """What its policy file says of releases."""
+        """What its policy file says of releases. On a team server, no client chooses that by its revision."""
+        if self.served:
+            with open_store(self.root) as store:
+                return ReleasePolicy.of(revision_tree(self.root, store.history.head().revision))
         return ReleasePolicy.of(self.tree)
 
     def require(self, path: str) -> None:
@@ -100,5 +104,7 @@ class Snapshot:
 
     def uncommitted(self, paths: Collection[str]) -> list[str]:
         """Pick the files that have changes in the working copy."""
+        if self.served:
+            return [path for path in self.served.uncommitted if path in paths]
         changes = () if is_bare(self.root) else status(self.root).changes
         return [change.path for change in changes if change.path in paths or change.old_path in paths]

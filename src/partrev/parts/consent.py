@@ -28,6 +28,11 @@ def withheld(reason: str) -> Iterator[None]:
         _withheld.reset(token)
 
 
+def why_withheld() -> str:
+    """Give the reason that `withheld` has given, if any, for work that goes on in another process."""
+    return _withheld.get()
+
+
 def as_a_server() -> None:
     """Withhold consent for good, from every thread and child process: a server reads other people's files."""
     os.environ["PARTREV_OPENSCAD"] = os.environ["PARTREV_ENGINE"] = "none"

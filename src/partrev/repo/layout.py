@@ -10,12 +10,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from partrev.base.errors import PartrevError
-from partrev.base.files import draft_beside, patiently, sync_folder
+from partrev.base.files import draft_beside, patiently, sync_folder, write_whole
 from partrev.base.root import FOLDER, data_folder, is_git
 from partrev.storage import heads
 
 if TYPE_CHECKING:
+    from partrev.storage.addresses import Address
     from partrev.storage.store import Store
+
+_POSTGRES = "postgres"  # a file with the URL of the store, in the place of the store itself
 
 
 def database_of(root: Path) -> Path:
@@ -51,6 +54,15 @@ def require_own_history(root: Path, instead: str) -> None:
         raise PartrevError("this is a git clone, whose history git keeps", hint, path=root)
 
 
+def postgres_of(root: Path) -> "Address | None":
+    """Give the PostgreSQL database that holds the store of a team server's folder, if one does."""
+    if not (root / FOLDER / _POSTGRES).is_file():
+        return None
+    from partrev.storage.addresses import parse
+
+    return parse((root / FOLDER / _POSTGRES).read_text(encoding="utf-8"))
+
+
 def open_store(root: Path) -> "Store":
     """Open a repository's history. Only this loads SQLAlchemy."""
     if is_git(root):
@@ -59,6 +71,10 @@ def open_store(root: Path) -> "Store":
         return GitStore(root)
     from partrev.storage.store import Store
 
+    if address := postgres_of(root):
+        from partrev.storage.postgres import Postgres
+
+        return Store(Postgres(address, pooled=True))
     return Store(database_of(root))
 
 
@@ -108,8 +124,11 @@ def file_reader(root: Path) -> Callable[[str], bytes]:
     return read
 
 
-def create(folder: Path, *, bare: bool = False, notes: Mapping[str, str] | None = None) -> Path:
-    """Make a repository, whole or not at all, and give its root. `notes` go into its `Store.state`."""
+def create(folder: Path, *, bare: bool = False, notes: Mapping[str, str] | None = None, postgres: str = "") -> Path:
+    """Make a repository, whole or not at all, and give its root. `notes` go into its `Store.state`.
+
+    With `postgres`, the URL of a store that exists, the folder gets none of its own.
+    """
     from partrev.storage.store import Store
 
     folder.mkdir(parents=True, exist_ok=True)
@@ -117,12 +136,15 @@ def create(folder: Path, *, bare: bool = False, notes: Mapping[str, str] | None 
     draft = draft_beside(root / FOLDER)
     draft.mkdir()
     try:
-        with Store(draft / database_of(root).name, create=True) as store:
-            for key, value in (notes or {}).items():
-                store.state.put(key, value)
-            if bare:
-                (draft / "bare").touch()
-            (draft / ".gitignore").write_text("*\n")  # in case the folder is in git as well
+        if postgres:
+            write_whole(draft / _POSTGRES, postgres.encode())
+        else:
+            with Store(draft / database_of(root).name, create=True) as store:
+                for key, value in (notes or {}).items():
+                    store.state.put(key, value)
+        if bare:
+            (draft / "bare").touch()
+        (draft / ".gitignore").write_text("*\n")  # in case the folder is in git as well
         patiently(lambda: draft.rename(root / FOLDER))
         sync_folder(root)
     finally:

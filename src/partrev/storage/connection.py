@@ -121,13 +121,18 @@ class Connection(ABC):
 
     def _migrate(self) -> None:
         """Call it in a transaction. Alembic looks at the format again, since another process may have been first."""
-        from alembic import command
-        from alembic.config import Config
+        migrate(self._connection, "partrev.storage:migrations")
 
-        config = Config(attributes={"connection": self._connection})
-        config.set_main_option("script_location", "partrev.storage:migrations")
-        with _ALEMBIC:
-            command.upgrade(config, "head")
+
+def migrate(connection: sa.Connection, scripts: str) -> None:
+    """Run the migrations of a package's folder that a database still lacks."""
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", scripts)
+    with _ALEMBIC:
+        command.upgrade(config, "head")
 
 
 def batches(items: Iterable[_T], size: int = 500) -> Iterator[list[_T]]:

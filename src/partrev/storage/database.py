@@ -114,12 +114,13 @@ def _engine(file: Path) -> sa.Engine:
     @sa.event.listens_for(engine, "handle_error")
     def explain(context: ExceptionContext) -> BaseException | None:
         error = context.original_exception
-        return _explained(file, error) if isinstance(error, sqlite3.Error | UnicodeDecodeError) else None
+        return explained(file, error) if isinstance(error, sqlite3.Error | UnicodeDecodeError) else None
 
     return engine
 
 
-def _explained(file: Path, error: Exception) -> PartrevError:
+def explained(file: Path, error: Exception) -> PartrevError:
+    """Put a failure of SQLite into plain words."""
     unharmed = "The repository is as it was."
     code = getattr(error, "sqlite_errorcode", 0)
     match code & 0xFF:

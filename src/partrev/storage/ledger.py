@@ -42,6 +42,10 @@ class Ledger:
         """List the ids of all entries, oldest first."""
         return [digest for (digest,) in self._database.rows(sa.select(ledger.c.hash).order_by(ledger.c.id))]
 
+    def count(self) -> int:
+        """Count the entries. None is ever removed, so the same count means the same ledger."""
+        return int(self._database.first(sa.select(sa.func.count()).select_from(ledger))[0])
+
     def among(self, ids: list[str]) -> list[LedgerEntry]:
         """List the entries with these ids, in that order."""
         found = {row.hash: self._checked(row) for row in self._database.rows_among(_ALL, ledger.c.hash, ids)}

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import psycopg
@@ -25,7 +25,7 @@ _DEFAULTS = {
     "keepalives_interval": "10",
     "keepalives_count": "3",
 }
-_SETTINGS = (
+SETTINGS = (
     f"SET lock_timeout = '{heads.WAIT}s'; SET idle_in_transaction_session_timeout = '10min'; "
     "SET default_transaction_isolation = 'read committed'; SET jit = off; "
     # What we have acknowledged is on the disk, whatever the server's default.
@@ -38,12 +38,13 @@ class Postgres(Connection):
 
     _BEGIN = ("BEGIN", "LOCK TABLE refs IN EXCLUSIVE MODE")  # readers pass, and cannot take this lock
 
-    def __init__(self, address: Address, *, create: bool = False) -> None:
+    def __init__(self, address: Address, *, create: bool = False, pooled: bool = False) -> None:
+        """With `pooled`, closing it keeps the connection for the next, as suits a process that opens it often."""
         self.file = address.shown
         self.created = False
-        super().__init__(_engine(address).connect())
+        super().__init__((pool_of(address) if pooled else _engine(address, poolclass=sa.NullPool)).connect())
         try:
-            self.run(_SETTINGS)
+            self.run(SETTINGS)
             if create:
                 self._create()
             if not self._exists("refs"):
@@ -142,22 +143,26 @@ def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
-def _engine(address: Address) -> sa.Engine:
+@cache
+def pool_of(address: Address) -> sa.Engine:
+    """Give this process's pool of connections to a database."""
+    return _engine(address, pool_size=10, max_overflow=-1, pool_pre_ping=True)
+
+
+def _engine(address: Address, **pooling: Any) -> sa.Engine:
     """SQLAlchemy never sees the password, so it cannot log it."""
     waiting = {} if "PGCONNECT_TIMEOUT" in os.environ else {"connect_timeout": "10"}
     options: dict[str, Any] = {**address.missing(_DEFAULTS | waiting), **address.secrets}
     connect = partial(psycopg.connect, address.shown, **options)
     engine = sa.create_engine(
-        "postgresql+psycopg://",
-        creator=connect,
-        poolclass=sa.NullPool,
-        isolation_level="AUTOCOMMIT",
-        use_native_hstore=False,
+        "postgresql+psycopg://", creator=connect, isolation_level="AUTOCOMMIT", use_native_hstore=False, **pooling
     )
 
     @sa.event.listens_for(engine, "handle_error")
     def explain(context: ExceptionContext) -> BaseException | None:
         error = context.original_exception
+        if context.is_pre_ping:  # the pool then makes a new connection
+            return None
         return _explained(address, error, context.connection is not None) if isinstance(error, psycopg.Error) else None
 
     return engine

@@ -104,6 +104,7 @@ class ChangeOrder:
     terms: Terms = Terms("")
     items: tuple[OrderItem, ...] = ()
     submission: Submission | None = None
+    review: str = ""  # the id of the entry that last submitted it
     approvals: list[Approval] = field(default_factory=list)
     overrulings: list[Overruling] = field(default_factory=list)
     letters: Mapping[str, str] = field(default_factory=dict)  # by path, once it is released
@@ -163,7 +164,7 @@ class ChangeOrder:
                     | {"approvers": Approvers(**found["approvers"])}
                     | {key: tuple(found[key]) for key in ("authors", "faults")}
                 )
-                self.approvals, self.overrulings = [], []
+                self.review, self.approvals, self.overrulings = entry.id, [], []
             case "approved":  # one person counts for one role
                 others = [each for each in self.approvals if not is_same_person(each.by, entry.author)]
                 self.approvals = [*others, Approval(entry.author, data["role"], entry.time)]

@@ -14,6 +14,7 @@ import distributed
 from distributed.scheduler import KilledWorker
 
 from partrev.base.errors import PartrevError
+from partrev.parts.consent import why_withheld, withheld
 from partrev.parts.pool.jobs import Failure, Job, attempt
 
 PATIENCE = 60  # seconds without any worker
@@ -93,7 +94,7 @@ class Cluster:
     def _submit(self, task: _Task, paths: Iterable[str] = ()) -> None:
         job = task.job
         task.sent |= {path: job.files(path) for path in paths}
-        work = _Work(version("partrev"), job.function, job.arguments, dict(task.sent))
+        work = _Work(version("partrev"), job.function, job.arguments, why_withheld(), dict(task.sent))
         future = self._client.submit(work, key=f"partrev-{os.urandom(8).hex()}")
         self._running[future] = task
         future.add_done_callback(self._done.put)
@@ -126,6 +127,7 @@ class _Work:
     version: str
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
+    withheld: str  # why OpenSCAD and engines must not run, if they must not where the job comes from
     sent: dict[str, bytes | None] = field(repr=False)
 
     def __call__(self) -> Any:
@@ -138,5 +140,6 @@ class _Work:
                 lacking.append(path)
             return self.sent.get(path)
 
-        result = attempt(self.function, files, self.arguments)
+        with withheld(self.withheld):
+            result = attempt(self.function, files, self.arguments)
         return _Lacking(lacking) if lacking else result

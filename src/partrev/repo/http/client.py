@@ -132,8 +132,9 @@ class TeamServer(End):
 
     def _post(self, route: str, body: bytes, query: dict[str, str] | None = None) -> httpx.Response:
         """No redirect is followed, so the token goes nowhere else."""
+        kind = "application/octet-stream" if route in ("adopt", "put") else "application/json"
         try:
-            answer = self._client.post(route, content=body, params=query)
+            answer = self._client.post(route, content=body, params=query, headers={"content-type": kind})
         except (httpx.ConnectError, httpx.ConnectTimeout, httpx.InvalidURL) as error:
             hint = "Check the address, and that the server runs."
             raise UnreachableError(f"{self.name}: could not connect ({error})", hint) from error
