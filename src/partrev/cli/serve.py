@@ -94,6 +94,7 @@ def _run(app: "FastAPI", listener: socket.socket, root: Path, show: bool) -> Non
     import uvicorn
 
     with suppress(KeyboardInterrupt):
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each small answer waits 40 ms
         server = uvicorn.Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=1))
         say(f"Serving {root} at {_address(listener)}/ (Ctrl-C stops it)")
         sys.stdout.flush()

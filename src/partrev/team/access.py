@@ -45,12 +45,16 @@ def admit(server: Server, request: Request, account: Account | None) -> None:
         raise NotSignedInError("it does not know this token", hint)
     if "transfer-encoding" in headers:
         raise TooLargeError("a request must say how long it is", "Have the proxy pass Content-Length on.")
-    size, most = int(headers.get("content-length", 0)), _most(server, request, account)
+    require_room(server, size := int(headers.get("content-length", 0)), _most(server, request, account))
+    if account and size:
+        server.throttle.upload(str(account.id), size)
+
+
+def require_room(server: Server, size: int, most: int) -> None:
+    """Refuse a request of more than `most` bytes."""
     if size > most:
         hint = "The server's admin sets it, with --max-upload." if most == server.settings.max_upload else "Send less."
         raise TooLargeError(f"{size / MB:,.2f} MB at once is more than the limit of {most / MB:g} MB", hint)
-    if account and size:
-        server.throttle.upload(str(account.id), size)
 
 
 def signed_in(request: Request) -> Account:

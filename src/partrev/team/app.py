@@ -21,10 +21,11 @@ from partrev.team.browsing import Browsing
 from partrev.team.pages import explain
 from partrev.team.routes import accounts, clients, reviews, strangers, suppliers
 from partrev.team.server import Server
-from partrev.team.settings import Settings
+from partrev.team.settings import MB, Settings
 from partrev.web import app as browser
 
 _LINKS = {"/inbox": "Inbox", "/change-orders": "Orders", "/account": "Account"}
+_DRAINED = 16 * MB  # a smaller body that is refused may arrive unread: to cut it off can lose the answer too
 _THREADS = 100  # well above what the browser app may keep waiting for the kernel
 
 
@@ -84,5 +85,6 @@ class _Door:
             if has_begun:
                 raise
             response = explain(request, error)
-            response.headers["Connection"] = "close"  # so that the rest of the body need not be read
+            if int(request.headers.get("content-length", _DRAINED)) >= _DRAINED:
+                response.headers["Connection"] = "close"
             await response(scope, receive, send_with_headers)

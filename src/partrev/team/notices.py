@@ -11,7 +11,7 @@ from partrev.lifecycle.orders import order as orders
 from partrev.lifecycle.orders.order import ChangeOrder
 from partrev.repo import releases
 from partrev.repo.releases import ReleaseEvent
-from partrev.storage.records import LedgerEntry
+from partrev.storage.records import LedgerEntry, record_hash
 from partrev.storage.store import Store
 from partrev.storage.team.accounts import Account
 from partrev.storage.team.comments import Comment
@@ -43,7 +43,7 @@ class Notice:
     def to_json(self, url: str) -> dict[str, Any]:
         """Give it as a webhook gets it."""
         facts = {name: getattr(self, name) for name in ("event", "title", "author", "time", "text")}
-        return {**facts, **self.details, "url": url + self.page}
+        return {"id": self.key, **facts, **self.details, "url": url + self.page}
 
 
 def order_path(number: str) -> str:
@@ -82,7 +82,7 @@ def of_comment(store: Store, team: TeamStore, comment: Comment) -> Notice:
     """Give the notice of a pinned comment."""
     order, pin = orders.order_in(store, comment.order), comment.pin
     return Notice(
-        f"comment-{comment.id}-{comment.time}",
+        record_hash("comment", comment.id, comment.time),
         "commented",
         order.id,
         order.terms.title,

@@ -45,8 +45,9 @@ class Throttle:
         ):
             raise TooOftenError("too many links were asked for", "Look in your mail, or try again in an hour.")
 
-    def upload(self, who: str, size: int) -> None:
+    def upload(self, who: str, size: int, *, only_asking: bool = False) -> None:
         """Count the bytes of a request before they are read."""
-        if not self._bytes.hit(RateLimitItemPerMinute(self._upload_rate), who, cost=size):
+        count = self._bytes.test if only_asking else self._bytes.hit
+        if not count(RateLimitItemPerMinute(self._upload_rate), who, cost=size):
             cause = f"you would send more than the limit of {self._upload_rate / MB:g} MB in a minute"
             raise TooOftenError(cause, "Run it again in a minute: a push goes on where it stopped.")

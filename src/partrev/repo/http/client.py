@@ -27,6 +27,7 @@ Progress = Callable[[str], None] | None
 PREFIX = "/api/team/"
 _TIMEOUT = httpx.Timeout(300, connect=10)
 _REFUSED = (403, 409)  # the role, or the rules
+_WORTH_ASKING = 1 << 20  # bytes that are not sent before the server has said that it will take them
 _HASHES = 20_000  # in one request
 
 
@@ -110,16 +111,21 @@ class TeamServer(End):
         return {each for some in batches(digests, _HASHES) for each in self.ask("lacking", list[str], hashes=some)}
 
     def adopt(self, packed: Iterable[PackedObject]) -> list[str]:
-        return self._result(self._post("adopt", b"".join(framed(packed))), list[str])
+        return self._upload("adopt", b"".join(framed(packed)), list[str], {})
 
     def put(self, data: bytes, like: str | None) -> None:
-        self._result(self._post("put", data, {"like": like} if like else {}), str)
+        self._upload("put", data, str, {"like": like} if like else {})
 
     def take(self, arrived: Sequence[Parcel], origin: object) -> int | None:
         return self.ask("take", dict[str, int | None], parcels=list(map(parcel_json, arrived))).get("taken")
 
     def writing(self) -> AbstractContextManager[None]:
         return nullcontext()
+
+    def _upload(self, route: str, body: bytes, kind: type[T], query: dict[str, str]) -> T:
+        if len(body) > _WORTH_ASKING:
+            self.ask("room", bool, size=len(body))
+        return self._result(self._post(route, body, "application/octet-stream", query), kind)
 
     def _result(self, answer: httpx.Response, kind: type[T], progress: Progress = None) -> T:
         with self._well_formed():
@@ -130,9 +136,10 @@ class TeamServer(End):
                 answer = self._post("job", json.dumps({"id": job["id"]}).encode())
             return checked(kind, loaded(answer.content))
 
-    def _post(self, route: str, body: bytes, query: dict[str, str] | None = None) -> httpx.Response:
+    def _post(
+        self, route: str, body: bytes, kind: str = "application/json", query: dict[str, str] | None = None
+    ) -> httpx.Response:
         """No redirect is followed, so the token goes nowhere else."""
-        kind = "application/octet-stream" if route in ("adopt", "put") else "application/json"
         try:
             answer = self._client.post(route, content=body, params=query, headers={"content-type": kind})
         except (httpx.ConnectError, httpx.ConnectTimeout, httpx.InvalidURL) as error:

@@ -27,7 +27,7 @@ from partrev.storage.heads import BRANCH, TAG
 from partrev.storage.team.accounts import Account
 from partrev.storage.transfer import STEP_OBJECTS, End, StoreEnd
 from partrev.team import admission, steps
-from partrev.team.access import Designer, Reader, require
+from partrev.team.access import Designer, Reader, require, require_room
 from partrev.team.jobs import Job, Progress
 from partrev.team.server import Server, TheServer
 from partrev.team.steps import Hash, Message
@@ -49,6 +49,12 @@ class Wanted(Hashes):
     """The tips that a client wants, and those that it has."""
 
     held: list[str]
+
+
+class Size(Message):
+    """The bytes of an upload that is yet to be made."""
+
+    size: int = Field(gt=0, lt=2**63)
 
 
 class Parcels(Message):
@@ -183,6 +189,14 @@ def lacking(server: TheServer, _: Designer, asked: Hashes) -> Response:
     """Which of these objects it lacks."""
     with _end(server) as end:
         return Json(sorted(end.lacking(asked.hashes)))
+
+
+@router.post("/room")
+async def room(server: TheServer, account: Designer, asked: Size) -> Response:
+    """Refuse now what an upload of this size would be refused for."""
+    require_room(server, asked.size, server.settings.max_upload)
+    server.throttle.upload(str(account.id), asked.size, only_asking=True)
+    return Json(True)
 
 
 @router.post("/adopt")
