@@ -2,39 +2,45 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from functools import cached_property
-from typing import Any
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
+from typing import Any, NamedTuple
 
-import numpy
-from OCP.BOPAlgo import BOPAlgo_Section
-from OCP.BRepExtrema import BRepExtrema_DistShapeShape
+import numpy as np
 
 from partrev.geometry.errors import BuildError
-from partrev.geometry.measures import Box, area, bounds, centroid, volume
-from partrev.geometry.naming import numbered
-from partrev.geometry.ops.booleans import common
+from partrev.geometry.forms import mark_of, moved_points
+from partrev.geometry.meetings import FAR, FILM, Copy, Gap, Meeting, Meetings, Overlap
 from partrev.geometry.records import shape_of
 from partrev.geometry.results import Body
-from partrev.geometry.topology import VERTEX, Elements, Topo, gather, point_of, xyz
 from partrev.model.frame import Frame, Vector
 
 Placed = Sequence[tuple[str, Body, Frame]]  # each with the name of the member that it belongs to
 
-_FILM = 1e-4  # mm: a thinner overlap is two faces in contact
+_GROWN = 1 + 1e-4
 
 
-class _Solid:
-    def __init__(self, member: str, topo: Topo) -> None:
-        self.member, self.topo = member, topo
-        self.box = bounds(topo) or Box((0, 0, 0), (0, 0, 0))
+class _Solid(NamedTuple):
+    member: str
+    copy: Copy
+    mark: tuple[str, float, bytes]  # the same for the same solid in the same place
 
-    @cached_property
-    def mark(self) -> tuple[Any, ...]:
-        """The same for the same solid in the same place."""
-        corners = sorted(tuple(round(x, 5) for x in point_of(vertex)) for vertex in Elements(self.topo, VERTEX))
-        return self.member, round(area(self.topo), 5), *corners
+
+class _Pair(NamedTuple):
+    """Two solids of two members."""
+
+    meeting: Meeting
+    first: Copy
+
+    @classmethod
+    def of(cls, solids: Iterable[Copy], meetings: Meetings, reach: float) -> _Pair:
+        small, large = sorted(solids, key=lambda solid: solid.form.area)
+        return cls(meetings.of(small, large, reach), small)
+
+    def placed(self, point: Vector) -> Vector:
+        x, y, z = map(float, self.first.matrix[:3] @ (*point, 1))
+        return x, y, z
 
 
 def clashes_between(old: Placed, new: Placed, clearance: float) -> list[dict[str, Any]]:
@@ -42,73 +48,94 @@ def clashes_between(old: Placed, new: Placed, clearance: float) -> list[dict[str
 
     Only the pairs with a solid that changed are measured. A pair that the kernel fails on has the kind "unknown".
     """
-    before, after = _solids(old), _solids(new)
+    meetings = Meetings()
+    before, after = _solids(old, new, meetings)
     same = {solid.mark for solid in before} & {solid.mark for solid in after}
-    were = _near(before, same, clearance)
+    were, members = _near(before, same, clearance, meetings), {solid.member for solid in before}
     found: list[dict[str, Any]] = []
-    for (first, second), pairs in _near(after, same, clearance).items():
-        fresh = not {first, second} <= {solid.member for solid in before}
+    for (first, second), pairs in _near(after, same, clearance, meetings).items():
         try:
-            shared, gap, at = _meeting(pairs)
-            if not shared and (fresh or gap >= clearance - _FILM):
-                continue
-            was_shared, was_gap, _ = _meeting(were.get((first, second), []))
-            if not shared and was_gap > clearance:  # solids further apart than that were not measured
-                was_gap = _gap(*(gather(s.topo for s in before if s.member == name) for name in (first, second)))[0]
+            clash = _clash(were.get((first, second), []), pairs, clearance, is_fresh=not {first, second} <= members)
+            if clash and clash["old"] == FAR.size:  # solids further apart than the clearance were not measured
+                sides = ([solid.copy for solid in before if solid.member == name] for name in (first, second))
+                clash["old"] = _gap([_Pair.of(each, meetings, FAR.size) for each in product(*sides)], FAR.size).size
         except BuildError:
-            found.append({"first": first, "second": second, "kind": "unknown"})
-            continue
-        pair: dict[str, Any] = {"first": first, "second": second, "at": at}
-        if shared > was_shared * (1 + 1e-4):
-            found.append(pair | {"kind": "interference", "old": None if fresh else was_shared, "new": shared})
-        elif not shared and gap < was_gap - _FILM and (was_gap >= clearance or gap < 0.9 * was_gap):
-            found.append(pair | {"kind": "clearance", "old": was_gap, "new": gap})
+            clash = {"kind": "unknown"}
+        if clash:
+            found.append({"first": first, "second": second, **clash})
     return found
 
 
-def _solids(members: Placed) -> list[_Solid]:
-    return [_Solid(name, each) for name, body, frame in members for each in shape_of(body).placed(frame).solids]
+def _clash(were: list[_Pair], are: list[_Pair], clearance: float, *, is_fresh: bool) -> dict[str, Any] | None:
+    """Solids that stand to each other as they did can make nothing worse. They are measured only for a report."""
+    old, new = _without(were, are), _without(are, were)
+    if shared := _shared(new):
+        if shared <= _shared(old) * _GROWN or (shared := _shared(are)) <= _shared(were) * _GROWN:
+            return None
+        at = max(_overlaps(are)).at
+        return {"at": at, "kind": "interference", "old": None if is_fresh else _shared(were), "new": shared}
+    if is_fresh or (gap := _gap(new, clearance)).size >= clearance - FILM:
+        return None
+    was = _gap(were, clearance, enough=gap.size + FILM).size
+    if gap.size < was - FILM and (was >= clearance or gap.size < 0.9 * was):
+        return {"at": gap.at, "kind": "clearance", "old": was, "new": gap.size}
+    return None
 
 
-def _near(solids: list[_Solid], same: set[Any], margin: float) -> dict[tuple[str, str], list[tuple[Topo, Topo]]]:
+def _without(pairs: list[_Pair], others: list[_Pair]) -> list[_Pair]:
+    spare, left = Counter(pair.meeting for pair in others), []
+    for pair in pairs:
+        spare[pair.meeting] -= 1
+        if spare[pair.meeting] < 0:
+            left.append(pair)
+    return left
+
+
+def _overlaps(pairs: list[_Pair]) -> list[Overlap]:
+    return [Overlap(size, pair.placed(at)) for pair in pairs for size, at in pair.meeting.overlaps]
+
+
+def _shared(pairs: list[_Pair]) -> float:
+    return sum(overlap.volume for overlap in _overlaps(pairs))
+
+
+def _gap(pairs: list[_Pair], limit: float, enough: float = 0) -> Gap:
+    """The least gap within a limit, or else the first that is found to be small `enough`."""
+    least = FAR
+    for pair in sorted(pairs, key=lambda pair: pair.meeting.least_gap):
+        if least.size <= enough or pair.meeting.least_gap > least.size:
+            break
+        if (gap := pair.meeting.gap(limit)).size < least.size:
+            least = Gap(gap.size, pair.placed(gap.at))
+    return least
+
+
+def _solids(old: Placed, new: Placed, meetings: Meetings) -> Iterator[list[_Solid]]:
+    shapes = {body.data: body for _, body, _ in (*old, *new)}
+    unpacked = {data: shape_of(body) for data, body in shapes.items()}
+
+    def solid(member: str, copy: Copy) -> _Solid:
+        corners = moved_points(copy.form.corners, copy.matrix)
+        return _Solid(member, copy, (member, copy.form.area, mark_of(corners)))
+
+    for side in (old, new):
+        placed = ((name, each) for name, body, frame in side for each in unpacked[body.data].placed(frame).solids)
+        yield [solid(name, meetings.copy_of(each)) for name, each in placed]
+
+
+def _near(
+    solids: list[_Solid], same: set[Any], margin: float, meetings: Meetings
+) -> dict[tuple[str, str], list[_Pair]]:
     pairs = defaultdict(list)
-    for first, second in _touching(solids, [solid.mark not in same for solid in solids], margin):
+    for pair in _touching(solids, [solid.mark not in same for solid in solids], margin):
+        first, second = sorted(pair, key=lambda solid: solid.member)
         if first.member != second.member:
-            pairs[min(first.member, second.member), max(first.member, second.member)].append((first.topo, second.topo))
+            pairs[first.member, second.member].append(_Pair.of((first.copy, second.copy), meetings, margin))
     return pairs
 
 
 def _touching(solids: list[_Solid], changed: list[bool], margin: float) -> Iterator[tuple[_Solid, _Solid]]:
-    low, high = (numpy.array([getattr(solid.box, end) for solid in solids]) for end in ("low", "high"))
-    for at in numpy.flatnonzero(changed):
-        near = ((low <= high[at] + margin + _FILM) & (high >= low[at] - margin - _FILM)).all(axis=1)
-        yield from (
-            (solids[at], solids[other]) for other in numpy.flatnonzero(near) if other > at or not changed[other]
-        )
-
-
-def _meeting(pairs: list[tuple[Topo, Topo]]) -> tuple[float, float, Vector]:
-    """The common volume, the least gap, and where the worst of it is."""
-    overlaps = []
-    for first, second in pairs:
-        lumps = common("clash", numbered(first, "a"), numbered(second, "b")).solids
-        overlaps += [(size, centroid(lump)) for lump in lumps if (size := volume(lump)) > _FILM * area(lump) / 2]
-    if overlaps:
-        return sum(size for size, _ in overlaps), 0.0, max(overlaps)[1]
-    gap, at = min((_gap(*pair) for pair in pairs), default=(float("inf"), (0.0, 0.0, 0.0)))
-    return 0.0, gap, at
-
-
-def _gap(first: Topo, second: Topo) -> tuple[float, Vector]:
-    """Most neighbours touch, which their section shows ten times sooner than their distance."""
-    section = BOPAlgo_Section()
-    section.AddArgument(first)
-    section.AddArgument(second)
-    section.SetNonDestructive(True)
-    section.Perform()
-    if not section.HasErrors() and (contacts := Elements(section.Shape(), VERTEX)):
-        return 0.0, point_of(contacts[0])
-    distance = BRepExtrema_DistShapeShape(first, second)
-    if not distance.IsDone():
-        raise BuildError("the kernel could not measure the gap")
-    return float(distance.Value()), xyz(distance.PointOnShape1(1))
+    low, high = (np.array([getattr(solid.copy.box, end) for solid in solids]) for end in ("low", "high"))
+    for at in np.flatnonzero(changed):
+        near = ((low <= high[at] + margin + FILM) & (high >= low[at] - margin - FILM)).all(axis=1)
+        yield from ((solids[at], solids[other]) for other in np.flatnonzero(near) if other > at or not changed[other])

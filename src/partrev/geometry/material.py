@@ -7,14 +7,12 @@ from typing import Any
 from OCP.BOPAlgo import BOPAlgo_PaveFiller
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Cut
 from OCP.BRepClass3d import BRepClass3d_SolidClassifier
-from OCP.BRepGProp import BRepGProp
 from OCP.gp import gp_Pnt
-from OCP.GProp import GProp_GProps
 from OCP.TopAbs import TopAbs_State
 
 from partrev.geometry.errors import BuildError
 from partrev.geometry.faces.vectors import vector
-from partrev.geometry.measures import Box, area, bounds
+from partrev.geometry.measures import Box, area, bounds, fine_volume
 from partrev.geometry.naming import numbered
 from partrev.geometry.records import body_of, shape_of
 from partrev.geometry.results import Body
@@ -105,9 +103,7 @@ def _holds(box: Box | None, classifier: Any, point: Vector) -> bool:
 
 
 def _volume(solids: Sequence[Topo]) -> float:
-    properties = GProp_GProps()
-    BRepGProp.VolumeProperties_s(gather(solids), properties, 1e-8)
-    return float(properties.Mass())
+    return fine_volume(gather(solids))
 
 
 def _body(lumps: Sequence[Topo], name: str) -> Body | None:

@@ -107,6 +107,13 @@ def volume(topo: Topo) -> float:
     return float(volume_properties(topo).Mass())
 
 
+def fine_volume(topo: Topo, precision: float = 1e-8) -> float:
+    """Measure the volume of solids to a relative precision. `volume` is quicker, but can be 1% out on a sliver."""
+    properties = GProp_GProps()
+    BRepGProp.VolumeProperties_s(topo, properties, precision)
+    return float(properties.Mass())
+
+
 def area(topo: Topo) -> float:
     """Measure the area of a shape's faces."""
     return float(_surface_properties(topo).Mass())

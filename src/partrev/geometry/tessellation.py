@@ -55,7 +55,7 @@ def _entry(body: Body, known: dict[bytes, list[bytes]]) -> Entry:
         if faces := shape.faces.within(leaf, FACE):
             if data not in known:
                 known[data] = _facets(bare).pack()
-            header.append([numbers.setdefault(data, len(numbers)), _matrix(leaf.Location()).tolist(), faces])
+            header.append([numbers.setdefault(data, len(numbers)), matrix_at(leaf.Location()).tolist(), faces])
     return Entry(header, [blob for data in numbers for blob in known[data]])
 
 
@@ -68,7 +68,7 @@ def _facets(topo: Topo) -> Facets:
         mesh = BRep_Tool.Triangulation_s(face, location)
         counts.append(mesh.NbTriangles() if mesh else 0)
         if counts[-1]:
-            matrix = _matrix(location)
+            matrix = matrix_at(location)
             nodes = np.array([mesh.Node(number + 1).Coord() for number in range(mesh.NbNodes())])
             corners = np.array([mesh.Triangle(number + 1).Get() for number in range(counts[-1])]) + (start - 1)
             points.append(nodes @ matrix[:3, :3].T + matrix[:3, 3])
@@ -77,7 +77,8 @@ def _facets(topo: Topo) -> Facets:
     return Facets(np.concatenate(points), np.concatenate(triangles), np.array(counts))
 
 
-def _matrix(location: TopLoc_Location) -> Array:
+def matrix_at(location: TopLoc_Location) -> Array:
+    """Give a location as a 4 × 4 matrix."""
     matrix = np.eye(4)
     if not location.IsIdentity():
         transform = location.Transformation()

@@ -1,0 +1,169 @@
+"""What two placed solids share, and how far apart they are. Copies that stand alike to each other are measured once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from OCP.BOPAlgo import BOPAlgo_BOP, BOPAlgo_Operation, BOPAlgo_PaveFiller, BOPAlgo_Section
+from OCP.BRepExtrema import BRepExtrema_DistShapeShape
+from OCP.TopLoc import TopLoc_Location
+
+from partrev.geometry.errors import BuildError
+from partrev.geometry.forms import Form, apart, mark_of, moved_boxes
+from partrev.geometry.measures import Box, area, bounds, centroid, fine_volume
+from partrev.geometry.tessellation import matrix_at
+from partrev.geometry.topology import SOLID, VERTEX, Elements, Topo, gather, kernel_list, point_of, xyz
+from partrev.model.frame import Vector
+
+FILM = 1e-4  # mm: a thinner overlap is two faces in contact
+
+_NOWHERE = Box((0, 0, 0), (0, 0, 0))
+
+
+class Overlap(NamedTuple):
+    """A lump that lies in two solids."""
+
+    volume: float
+    at: Vector
+
+
+class Gap(NamedTuple):
+    """The least distance between two solids."""
+
+    size: float
+    at: Vector
+
+
+FAR = Gap(math.inf, (0.0, 0.0, 0.0))
+
+
+class Copy:
+    """A form in its place."""
+
+    def __init__(self, form: Form, topo: Topo) -> None:
+        self.form, self.topo, self.matrix = form, topo, matrix_at(topo.Location())
+        self.box = bounds(topo) or _NOWHERE
+
+
+class Meeting:
+    """Two forms, of which the second is placed in the coordinates of the first."""
+
+    def __init__(self, first: Copy, second: Copy) -> None:
+        self._first, self._second = first.form, second.form
+        self._matrix = np.linalg.inv(first.matrix) @ second.matrix
+        self._location = second.topo.Location().Predivided(first.topo.Location())
+        self._gaps: dict[float, Gap] = {}
+
+    @cached_property
+    def least_gap(self) -> float:
+        """A distance that the gap cannot be under. It is negative where their boxes overlap by so much."""
+        sides = (self._first, self._second, self._matrix), (self._second, self._first, np.linalg.inv(self._matrix))
+        return max(float(apart(own.box, moved_boxes(other.box, matrix))) for own, other, matrix in sides)
+
+    @cached_property
+    def overlaps(self) -> list[Overlap]:
+        """The lumps that they share."""
+        if self.least_gap > -FILM / 2:  # a plane parts them
+            return []
+        maker = BOPAlgo_BOP()
+        maker.SetOperation(BOPAlgo_Operation.BOPAlgo_COMMON)
+        maker.AddArgument(self._topos[0])
+        maker.AddTool(self._topos[1])
+        maker.SetToFillHistory(False)
+        maker.PerformWithFiller(self._crossing)
+        if maker.HasErrors() or maker.Shape().IsNull():
+            raise BuildError("the kernel could not compute the intersection")
+        lumps = ((lump, fine_volume(lump, 1e-6)) for lump in Elements(maker.Shape(), SOLID))
+        return [Overlap(size, centroid(lump)) for lump, size in lumps if size > FILM * area(lump) / 2]
+
+    def gap(self, limit: float) -> Gap:
+        """Measure the gap, if it is within a limit. A wider one may be given as `FAR`."""
+        if limit not in self._gaps:
+            self._gaps[limit] = FAR if self.least_gap > limit else self._contact or self._distance(limit)
+        return self._gaps[limit]
+
+    @cached_property
+    def _topos(self) -> tuple[Topo, Topo]:
+        return self._first.topo, self._second.topo.Moved(self._location)
+
+    @cached_property
+    def _crossing(self) -> Any:
+        """Where their faces meet, which is most of the work of their intersection and of their section."""
+        filler = BOPAlgo_PaveFiller()
+        filler.SetArguments(kernel_list(self._topos))
+        filler.SetNonDestructive(True)
+        filler.Perform()
+        return filler
+
+    @cached_property
+    def _contact(self) -> Gap | None:
+        """Most neighbours touch, which their section shows ten times sooner than their distance."""
+        if self.overlaps:
+            return Gap(0.0, self.overlaps[0].at)
+        if self.least_gap > FILM:
+            return None
+        section = BOPAlgo_Section()
+        section.SetArguments(kernel_list(self._topos))
+        section.SetToFillHistory(False)
+        section.PerformWithFiller(self._crossing)
+        contacts = [] if section.HasErrors() else Elements(section.Shape(), VERTEX)
+        return Gap(0.0, point_of(contacts[0])) if contacts else None
+
+    def _distance(self, limit: float) -> Gap:
+        """Neither is inside the other, so the gap lies between two faces whose boxes come that near."""
+        others = list(range(len(self._second.faces)))
+        if math.isfinite(limit):
+            others = self._second.faces_near(self._first.box + np.array([[-limit], [limit]]), self._matrix)
+        boxes = moved_boxes(self._second.face_boxes[others], self._matrix)
+        near = apart(self._first.face_boxes[:, None], boxes[None]) <= limit
+        if not near.any():
+            return FAR
+        first = gather(self._first.faces[at].topo for at in np.flatnonzero(near.any(axis=1)))
+        second = gather(self._second.faces[others[at]].topo for at in np.flatnonzero(near.any(axis=0)))
+        found = _between(first, second.Moved(self._location))
+        return found if found.size <= limit else FAR
+
+
+class Meetings:
+    """Knows each form and each meeting once."""
+
+    def __init__(self) -> None:
+        self._by_shape: dict[int, list[tuple[Topo, Form]]] = {}
+        self._forms: dict[tuple[float, bytes], Form] = {}
+        self._meetings: dict[Hashable, Meeting] = {}
+
+    def copy_of(self, solid: Topo) -> Copy:
+        """Give a solid as a copy of its form."""
+        bare = solid.Located(TopLoc_Location())
+        known = self._by_shape.setdefault(hash(bare), [])
+        if (form := next((form for other, form in known if other.IsEqual(bare)), None)) is None:
+            form = Form(bare)
+            form = self._forms.setdefault((form.area, mark_of(form.corners)), form)
+            known.append((bare, form))
+        return Copy(form, solid)
+
+    def of(self, first: Copy, second: Copy, reach: float) -> Meeting:
+        """Give the meeting of two solids, for gaps up to `reach`. Its points are in the coordinates of the first.
+
+        Let the first be the smaller: two meetings are one where the second is the same all around it.
+        """
+        relative = np.linalg.inv(first.matrix) @ second.matrix
+        key = first.form, second.form, (np.round(relative * [1e3, 1e3, 1e3, 1], 6) + 0.0).tobytes(), reach
+        if key not in self._meetings:
+            box = first.form.box + np.array([[-1], [1]]) * (reach + 10 * FILM)
+            around = second.form.within(box, relative) if math.isfinite(reach) else None
+            alike = (first.form, around, reach) if around else key
+            self._meetings[key] = self._meetings.setdefault(alike, Meeting(first, second))
+        return self._meetings[key]
+
+
+def _between(first: Topo, second: Topo) -> Gap:
+    """Measure the least distance between two shapes, at a point of the first."""
+    found = BRepExtrema_DistShapeShape(first, second)
+    if not found.IsDone():
+        raise BuildError("the kernel could not measure the gap")
+    return Gap(float(found.Value()), xyz(found.PointOnShape1(1)))
