@@ -1,3 +1,4 @@
+import shutil
 import sys
 import zipfile
 from pathlib import Path
@@ -107,7 +108,8 @@ def test_a_protected_hole_may_only_grow_longer_with_its_plate(check):
 
 
 def test_two_files_need_no_repository(tmp_path):
-    said = run("check", EDITS / "bracket.FCStd", EDITS / "bracket-cell.FCStd", "--json", cwd=tmp_path).json
+    outside = shutil.copytree(EDITS, tmp_path / "edits")  # the project's own folder is a git clone
+    said = run("check", outside / "bracket.FCStd", outside / "bracket-cell.FCStd", "--json", cwd=outside).json
     assert (said["passed"], said["paths"], said["diff"]["changed"]) == (True, ["bracket-cell.FCStd"], True)
     write(tmp_path, {"cut.FCStd": (EDITS / "bracket.FCStd").read_bytes()[:900], "strict.toml": b""})
     said = run("check", EDITS / "bracket.FCStd", "cut.FCStd", "--policy", "strict.toml", status=1, cwd=tmp_path)

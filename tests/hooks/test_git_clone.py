@@ -244,7 +244,9 @@ def test_the_browser_shows_gits_history(released, git):
     with TestClient(create_app(Repository()), base_url="http://127.0.0.1") as client:
         head = git("rev-parse", "HEAD").strip()
         assert "a.part.toml" in client.get("/").text
-        assert [each["id"] for each in client.get("/api/history").json()["revisions"]] == git("rev-list", "HEAD").split()
+        assert [each["id"] for each in client.get("/api/history").json()["revisions"]] == git(
+            "rev-list", "HEAD"
+        ).split()
         assert "Widen" in client.get("/revision", params={"rev": head}).text
 
 

@@ -11,7 +11,7 @@ from partrev.model import events as e
 from partrev.model.feature import Parameter
 from partrev.model.fold import fold
 from partrev.parts import formats
-from partrev.repo import working
+from partrev.storage.chunks import MAX_LARGE
 from tests.repositories import Folder, fcstd, plate, zipped
 from tests.transcript import refused, run
 
@@ -166,9 +166,9 @@ def test_an_edit_that_keeps_size_and_time_is_seen(folder):
         assert folder.repository.status().clean == (text == b"1")
 
 
-def test_a_file_past_the_limit_is_refused(folder, monkeypatch):
-    monkeypatch.setattr(working, "MAX_FILE", 10)
-    folder.write({"scan.stl": bytes(11)})
+def test_a_file_past_the_limit_is_refused(folder):
+    folder.write({"scan.stl": b""})
+    os.truncate("scan.stl", MAX_LARGE + 1)
     assert "scan.stl: larger than the limit" in refused("commit", "-m", "x")
 
 

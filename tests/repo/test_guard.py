@@ -169,11 +169,11 @@ def test_a_file_that_is_too_large_is_refused_unread(here, monkeypatch):
     diverge(here, {"a": b"0", "gone": b"1"}, {"b": b"1"}, {"a": b"2"})
     here.write({"gone": None, "new": b""})
     for name in ("a", "new"):
-        os.truncate(here.root / name, working.MAX_FILE + 1)
+        os.truncate(here.root / name, working.MAX_LARGE + 1)
     file_digest = working.hashlib.file_digest
 
     def small_only(file, kind):
-        assert os.fstat(file.fileno()).st_size <= working.MAX_FILE
+        assert os.fstat(file.fileno()).st_size <= working.MAX_LARGE
         return file_digest(file, kind)
 
     monkeypatch.setattr(working.hashlib, "file_digest", small_only)
@@ -206,6 +206,7 @@ def test_only_partrevs_own_data_is_written_past_the_guard():
     assert writers == {
         *("repo/guard.py", "base/files.py"),
         *("base/config.py", "repo/outputs.py", "repo/pending.py", "repo/working.py", "hooks/webhooks.py"),  # .partrev
+        "repo/layout.py",  # the address of its database
         *("links/writing.py", "impact/stale_files.py"),  # a journal and a cache there
         *("lifecycle/package.py", "vaults/git/drivers.py"),  # temporary files
         "geometry/worker/standby.py",  # a ticket in the user's cache

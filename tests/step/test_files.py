@@ -64,9 +64,11 @@ def test_files_committed_as_blobs_by_the_first_release_become_parts(tmp_path, st
 def test_a_version_that_the_kernel_ran_out_of_time_on_is_read_again(tmp_path, step, monkeypatch):
     folder = Folder(tmp_path / "work")
     folder.commit({"a.step": step(plate())})
+    assert folder.repository.events()["a.step"]
     with monkeypatch.context() as busy:
         busy.setattr(reader, "patience", lambda text: 1e-6)
-        assert "was stopped" in folder.commit({"a.step": step(plate(diameter=5.37))}, "Ream").warnings[0]
+        folder.commit({"a.step": step(plate(diameter=5.37))}, "Ream")
+        assert folder.repository.events() == {"a.step": []}
     folder.commit({"a.step": step(plate(diameter=5.37, depth=5))}, "Deepen")
     assert "Hole Ø5 → Ø5.37 mm" in run("show", "HEAD~1", cwd=folder.root).out
     assert re.search(r"diameter 5.37 mm .* Ream", run("blame", "a.step", cwd=folder.root).out)

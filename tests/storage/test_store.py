@@ -102,7 +102,7 @@ def test_a_small_edit_of_a_zip_costs_little_and_chains_stay_short(store):
 
 def test_a_zip_that_does_not_come_back_is_kept_raw(store, monkeypatch):
     data = zipped({"a": b"text " * 50})
-    monkeypatch.setattr(objects.archive, "join", lambda _: b"something else")
+    monkeypatch.setattr("partrev.storage.archive.join", lambda *_: b"something else")
     with store.writing():
         assert store.objects.get(store.objects.put(data)) == data
 

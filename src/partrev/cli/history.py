@@ -63,7 +63,8 @@ def warn_to_reload(paths: Iterable[str]) -> None:
 def revision_lines(entry: LogEntry, names: str = "") -> Iterator[Line]:
     """Yield a revision's heading and message. `names` follows its id."""
     when = entry.time.strftime("%Y-%m-%d %H:%M %z")
-    events = "" if entry.events is None else f"  ({counted(entry.events, 'event')})"
+    later = f", {counted(entry.uncounted, 'file')} not read yet" if entry.uncounted else ""
+    events = "" if entry.events is None else f"  ({counted(entry.events, 'event')}{later})"
     yield f"{short(entry.id)}{names}  {when}  {entry.author}{events}", "yellow"
     for line in entry.message.expandtabs().splitlines():
         yield f"    {line}".rstrip(), None

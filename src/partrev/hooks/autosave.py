@@ -1,5 +1,6 @@
 """Saved files as autosave revisions: a line of history of its own, which no branch holds and no push carries."""
 
+import io
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -128,9 +129,10 @@ class Autosaver:
             return file.read_bytes() if file.is_file() else None
 
         data = working.read(path)
-        if formats.of(path).holds != "file" and working.content(path).mode == "file":
+        if (plugin := formats.of(path)).holds != "file" and working.content(path).mode == "file":
             try:
-                formats.read(data, path, neighbour)
+                if not plugin.reads_slowly or plugin.glance(io.BytesIO(data), path) is None:
+                    formats.read(data, path, neighbour)
             except BadFileError:
                 raise
             except PartrevError:  # our fault, or a program that is missing: the bytes are worth keeping

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,6 +13,7 @@ from partrev.hooks import scripts, webhooks
 from partrev.repo.callbacks import Action, Callbacks
 from partrev.repo.policy_file import NAME as POLICY
 from partrev.reports.terminal import tell, warn
+from partrev.storage.errors import TooLargeError
 from partrev.storage.heads import BRANCH, FETCHED, REMOTE
 
 if TYPE_CHECKING:
@@ -127,10 +129,15 @@ def _trees(root: Path, draft: Draft) -> tuple[FileTree, FileTree]:
     was, now = contents_of(draft.old_tree), contents_of(draft.tree)
     written = {path for path, content in now.items() if was.get(path) != content}
     kept = stored_tree(root, {path: content for path, content in now.items() if path not in written}, "")
-    new = {path: draft.data(now[path].file) for path in written}
+    new = {}
+    for path in written:
+        with suppress(TooLargeError):
+            new[path] = draft.data(now[path].file)
     texts = {path: content.file for path, content in now.items() if content.mode == "link"}
 
     def read(path: str) -> bytes:
+        if path in written and path not in new:
+            raise TooLargeError(path)
         return new[path] if path in new else draft.data(texts[path]) if path in texts else kept.read(path)
 
     return versions_tree(root, draft.old_tree, "HEAD"), tree_of(now, read, "the commit", root)

@@ -1,7 +1,7 @@
 """The interface between partrev and a file format."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, BinaryIO, Literal
 
 from partrev.base.errors import BadFileError, PartrevError
 from partrev.base.paths import beside
@@ -50,6 +50,14 @@ class Format:
     self_contained = False  # its reader looks at no other file, so equal bytes give equal models
     saves_results = False  # a file holds the shapes, and the failures, of its last recompute
     tolerates_damage = False  # a file that holds no part is committed as a blob, not refused
+    reads_slowly = False  # its reader needs the kernel, so its events are made when first needed, not at a commit
+
+    def glance(self, file: BinaryIO, path: str) -> tuple[str, ...] | None:
+        """Check a file whose events can wait: a large one, or any that `reads_slowly`. Gives its warnings.
+
+        It raises wherever `read` would refuse the file. None where only reading it tells.
+        """
+        return None
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
         """Read a file into a model. Raises BadFileError where the file is at fault."""

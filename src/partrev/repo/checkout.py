@@ -114,7 +114,7 @@ class Checkout:
                         yield path
 
     def _write(self, path: str, content: Content, store: Store) -> None:
-        data, place = store.objects.get(content.file), target_in(self._root, path, self._known)
+        place = target_in(self._root, path, self._known)
         if blocked := _non_folder(self._root, path):  # a link may have been written on its way since the check
             self._refuse([blocked])
         if place.is_dir() and not place.is_symlink():
@@ -123,7 +123,7 @@ class Checkout:
                 os.rmdir(folder)
         if content_on_disk(self._root, path) != content:
             place.parent.mkdir(parents=True, exist_ok=True)
-            self._guard.write(place, data, self._spare[self._key(path)], link=content.mode == "link")
+            self._guard.restore(place, store, content, self._spare[self._key(path)])
 
     def _remove(self, path: str) -> None:
         place = on_disk(self._root, path)

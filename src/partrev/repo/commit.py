@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,19 +11,24 @@ from partrev.base import config
 from partrev.base.errors import BadFileError, PartrevError, ReaderError
 from partrev.base.text import typed
 from partrev.model.events import Event, encode
-from partrev.repo import index, pending
+from partrev.parts import formats
+from partrev.repo import bulk, index, pending
 from partrev.repo.callbacks import NO_CALLBACKS, Action, Callbacks, Kind
 from partrev.repo.contents import FileChange, contents_of
+from partrev.repo.deriving import Derived
 from partrev.repo.draft import Draft
 from partrev.repo.layout import open_store, peek_head
-from partrev.repo.models import Derived, Models, is_part
+from partrev.repo.models import Models, is_part
 from partrev.repo.operations import journals
 from partrev.repo.operations.intake import take_in
 from partrev.repo.working import working_copy
 from partrev.repo.working_draft import WorkingDraft
+from partrev.storage.errors import MAX_FILE, TooLargeError
 from partrev.storage.heads import BRANCH
 from partrev.storage.records import Revision, Version, content_hash, revision_id
 from partrev.storage.store import Store
+
+_AS_BLOB = "; committed as a blob, without events"
 
 # Told the number of files done, the number in all, and the path of the next.
 Progress = Callable[[int, int, str], None]
@@ -87,6 +93,7 @@ def commit(
             action = proposed("commit", draft, parents, signature, BRANCH + draft.head.branch)
             for call in callbacks.before:
                 call(store, action)
+            draft.put_large_files()
             with store.writing():
                 if store.history.head() != draft.head:
                     continue
@@ -132,13 +139,14 @@ def write(
         store.history.add_revision(revision)
         store.facts.begin(index.method())
         models = Models(store)
-        for done, version in enumerate(draft.versions):
-            if progress:
-                progress(done, len(draft.versions), version.path)
-            if derived := _add(store, models, draft, replace(version, revision=revision.id), as_blob):
-                count += derived.event_set.count
-                warnings += [f"{version.path}: {warning}" for warning in derived.event_set.warnings]
-                warnings += [f"{derived.error}; committed as a blob, without events"] if derived.error else []
+        versions = [replace(version, revision=revision.id) for version in draft.versions]
+        with bulk.prepared(draft, versions) as ready:
+            for done, (version, made) in enumerate(zip(versions, ready, strict=True)):
+                if progress:
+                    progress(done, len(versions), version.path)
+                events, said = bulk.add(store, version, made) if made else _add(store, models, draft, version, as_blob)
+                count += events
+                warnings += said
         store.history.snapshot_if_due(revision.id)
     if action.ref:
         store.history.set_ref(action.ref, action.revision)
@@ -170,22 +178,40 @@ def _with_authored(draft: WorkingDraft, authored: Mapping[str, Sequence[Event]])
     return stored
 
 
-def _add(store: Store, models: Models, draft: Draft, version: Version, as_blob: bool) -> Derived | None:
+def _add(store: Store, models: Models, draft: Draft, version: Version, as_blob: bool) -> tuple[int, list[str]]:
+    """Store a version. Gives the number of its events, and any warnings."""
     earlier = draft.old_tree.get(version.part)
-    derived = None
-    if version.file:
-        data = draft.data(version.file)
-        if is_part(version):
-            derived = models.derive(version, data, models.folded(earlier), draft.file)
-            stored_as_blob = earlier and earlier.file == version.file and not models.model(earlier)
-            _refuse_if_bad(draft, version, derived, as_blob or bool(stored_as_blob))
-        store.objects.put(data, like=earlier.file if earlier else None)
+    draft.put(version)
+    if (said := _at_a_glance(store, draft, version) if is_part(version) else []) is not None:
+        store.history.add_version(version)
+        return 0, said
+    derived = models.derive(version, partial(draft.data, version.file or ""), models.folded(earlier), draft.file)
+    stored_as_blob = earlier and earlier.file == version.file and not models.model(earlier)
+    _refuse_if_bad(draft, version, derived, as_blob or bool(stored_as_blob))
     version = store.history.add_version(version)
-    if derived:
-        change = index.delta(models.model(earlier), None if derived.error else derived.model)
-        models.add(version, derived)
-        store.facts.add(version.number, index.method(), change)
-    return derived
+    change = index.delta(models.model(earlier), None if derived.error else derived.model)
+    models.add(version, derived)
+    store.facts.add(version.number, index.method(), change)
+    warnings = [f"{version.path}: {warning}" for warning in derived.event_set.warnings]
+    return derived.event_set.count, warnings + ([f"{derived.error}{_AS_BLOB}"] if derived.error else [])
+
+
+def _at_a_glance(store: Store, draft: Draft, version: Version) -> list[str] | None:
+    """Give the warnings of a part whose events can wait until they are needed. None for one to read now."""
+    plugin, earlier = formats.of(version.path), draft.old_tree.get(version.part)
+    size = sum(chunk.size for chunk in store.objects.chunks_of(version.file or ""))  # or 0, unless it is large
+    if version.authored or not (plugin.reads_slowly or size):
+        return None
+    if earlier and earlier.file == version.file:
+        return []
+    if size > MAX_FILE:
+        return [f"{TooLargeError(version.path)}{_AS_BLOB}"]
+    try:
+        with draft.opened(version) as file:
+            found = plugin.glance(file, version.path)
+    except BadFileError as error:
+        return [f"{error}{_AS_BLOB}"] if plugin.reads_slowly else None
+    return None if found is None else [f"{version.path}: {warning}" for warning in found]
 
 
 def _refuse_if_bad(draft: Draft, version: Version, derived: Derived, as_blob: bool) -> None:

@@ -5,8 +5,6 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from partrev.storage.records import Tree
 
-MAX_FILE = 900 << 20  # SQLite holds less than 1 GB in a row
-
 State: TypeAlias = Literal["added", "modified", "removed", "renamed"]
 
 

@@ -1,8 +1,11 @@
 """A revision that is not recorded yet: the versions that it would add to its first parent."""
 
+import io
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from functools import cached_property
-from typing import TypeAlias
+from pathlib import Path
+from typing import BinaryIO, TypeAlias
 
 from partrev.base.paths import folded
 from partrev.parts import formats
@@ -39,6 +42,22 @@ class Draft:
         """Give a file's bytes by their hash, stored yet or not."""
         return self._store.objects.get(digest)
 
+    def put(self, version: Version) -> None:
+        """Store a version's bytes, unless they are there."""
+        if version.file and version.file not in self._store.objects:
+            self._store.objects.put(self.data(version.file), self._like(version))
+
+    def put_large_files(self) -> None:
+        """Store what would take long, before the transaction that keeps others waiting."""
+
+    def opened(self, version: Version) -> AbstractContextManager[BinaryIO]:
+        """Open a version's bytes, of which only some may be wanted."""
+        return io.BytesIO(self.data(version.file or ""))
+
+    def place_of(self, version: Version) -> Path | None:
+        """Give the file on disk that has a version's bytes, if there is one and it is not large."""
+        return None
+
     def file(self, path: str) -> bytes | None:
         """Give the bytes that the new revision would hold at a path."""
         version = self._at(path)
@@ -50,6 +69,10 @@ class Draft:
 
     def confirm(self) -> None:
         """Refuse if any file is no longer as it was planned."""
+
+    def _like(self, version: Version) -> str | None:
+        earlier = self.old_tree.get(version.part)
+        return earlier.file if earlier else None
 
     @cached_property
     def _at(self) -> Callable[[str], Version | None]:

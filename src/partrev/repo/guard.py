@@ -11,6 +11,7 @@ from partrev.base.errors import PartrevError
 from partrev.base.files import patiently, write_whole, writing_whole
 from partrev.base.root import from_disk
 from partrev.base.system import signature_of
+from partrev.repo.contents import Content
 from partrev.repo.working import content_on_disk
 from partrev.storage.errors import DamageError
 from partrev.storage.records import content_hash
@@ -58,6 +59,13 @@ class Guard:
         """Replace the file whole, if it may be. With `link`, make a symbolic link to `data`."""
         write_whole(file, data, link=link, last_check=lambda: self.check(file, {*spare, content_hash(data)}))
 
+    def restore(self, file: Path, store: "Store", content: Content, spare: Collection[str | None] = ()) -> None:
+        """Replace the file as `write` does with what the store holds, however large that is."""
+        if content.mode == "link":
+            return self.write(file, store.objects.get(content.file), spare, link=True)
+        with self.writing(file, {*spare, content.file}) as stream:
+            stream.writelines(store.objects.pieces(content.file))
+
     @contextmanager
     def writing(self, file: Path, spare: Collection[str | None] = ()) -> Iterator[BinaryIO]:
         """Open a stream that replaces the file as `write` does, for a file too large to hold in memory."""
@@ -77,7 +85,7 @@ class Guard:
         if digest not in self._store.objects or not (digest in self._in_head or digest in self._reachable):
             return False
         try:
-            self._store.objects.get(digest)
+            self._store.objects.check(digest)
         except DamageError:  # the file on disk may be the last sound copy
             return False
         return True

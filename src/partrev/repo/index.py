@@ -46,7 +46,9 @@ def complete(store: Store, models: Models) -> list[Version]:
         done = store.facts.indexed(method())
         return [version for version in versions if version.number not in done and is_part(version)]
 
-    if missing():
+    if waiting := by_part(missing()):
+        for version in (each for each in waiting if models.can_wait(each)):
+            models.event_set(version)  # before the transaction, which keeps others waiting
         with store.writing():
             store.facts.begin(method())
             store.facts.drop_unmarked(method())

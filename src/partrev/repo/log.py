@@ -35,6 +35,7 @@ class LogEntry:
     changes: tuple[FileChange, ...]
     branches: tuple[str, ...] = ()  # those that point at it, with remotes' as origin/main
     is_cut: bool = False  # a shallow clone lacks its parents, so its changes are not known
+    uncounted: int = 0  # files, such as STEP files, whose events nothing has needed yet
 
 
 def log(
@@ -105,28 +106,44 @@ def earlier_versions(history: History, version: Version) -> list[Version]:
     return [earlier for earlier in dict.fromkeys(found) if earlier]
 
 
-def _event_counter(store: Store) -> Callable[[Version], int]:
+def _event_counter(store: Store) -> Callable[[Version], int | None]:
+    """Give a function that counts a version's events. None where they are left until they are needed."""
+
     @cache
     def models() -> "Models":
         from partrev.repo.models import Models  # with pydantic, a fifth of a log's time; needed only for a new reader
 
         return Models(store)
 
-    def count(version: Version) -> int:
+    def count(version: Version) -> int | None:
         if version.file is None or version.mode != "file" or not formats.format_of(version.path):
             return 0
-        return (store.event_sets.get(version, formats.READER_VERSION) or models().event_set(version)).count
+        if found := store.event_sets.get(version, formats.READER_VERSION):
+            return found.count
+        return None if models().can_wait(version) else models().event_set(version).count
 
     return count
 
 
-def _entry(store: Store, count: Callable[[Version], int], revision: Revision, versions: list[Version]) -> LogEntry:
+def _entry(
+    store: Store, count: Callable[[Version], int | None], revision: Revision, versions: list[Version]
+) -> LogEntry:
     history, is_cut = store.history, revision.id in store.history.cut
     changes = sorted((_change(history, version) for version in versions if not is_cut), key=lambda change: change.path)
-    events = sum(map(count, versions)) if history.keeps_events else None
+    counts = [count(version) for version in versions if history.keeps_events]
+    events = sum(filter(None, counts)) if history.keeps_events else None
     time = datetime.fromisoformat(revision.time)
     return LogEntry(
-        revision.id, revision.parents, revision.author, time, revision.message, events, tuple(changes), (), is_cut
+        revision.id,
+        revision.parents,
+        revision.author,
+        time,
+        revision.message,
+        events,
+        tuple(changes),
+        (),
+        is_cut,
+        counts.count(None),
     )
 
 

@@ -1,30 +1,26 @@
 """The model of each version of a part: the fold of its events, all by the present reader."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import TypeVar
 
-from partrev.base.errors import PartrevError, ReaderError
-from partrev.base.paths import PathIndex, beside
+from partrev.base.errors import PartrevError
+from partrev.base.paths import PathIndex
 from partrev.model import events
-from partrev.model.changes import events_between, with_ids
+from partrev.model.changes import events_between
 from partrev.model.events import Event
 from partrev.model.feature import Model
 from partrev.model.fold import fold
 from partrev.parts import formats
 from partrev.parts.consent import withheld
 from partrev.repo.contents import TreeFile
-from partrev.storage.errors import DamageError, NotWritableError
-from partrev.storage.records import EventSet, Version, content_hash
+from partrev.repo.deriving import Derived, Files, derive
+from partrev.storage.errors import NotWritableError
+from partrev.storage.records import EventSet, Version
 from partrev.storage.store import Store
 
 SNAPSHOT_EVERY = 32  # versions of one part
-
-# Gives a file's bytes by its path from the root, or None where there is none.
-Files = Callable[[str], bytes | None]
-
 
 _E = TypeVar("_E", Version, TreeFile)
 
@@ -62,21 +58,12 @@ def finder(entries: Iterable[_E], read: Callable[[str], bytes]) -> Callable[[str
     return lambda path: at.get(index.find(path) or "")
 
 
-@dataclass(frozen=True)
-class Derived:
-    """A file turned into events."""
-
-    event_set: EventSet
-    data: bytes  # the stored form of the events
-    model: Model  # after them
-    error: PartrevError | None = None  # why there are none
-    follows_author: bool = False  # the authored events are the whole story
-
-
 class Models:
     """Folds versions to models. One that the present reader has not seen is read first, and its events appended."""
 
-    def __init__(self, store: Store, *, snapshots: bool = True) -> None:
+    def __init__(self, store: Store, *, snapshots: bool = True, backwards: bool = False) -> None:
+        """`backwards` is for a walk from new versions to old: it keeps the models that a fold passes on its way."""
+        self._passed: dict[int, Model] | None = {} if backwards else None
         self._store = store
         self._reader = formats.READER_VERSION
         self._use_snapshots = snapshots
@@ -91,6 +78,10 @@ class Models:
         assert found is not None
         return found
 
+    def can_wait(self, version: Version) -> bool:
+        """Tell whether a version's events take so long to make that they are made only for what needs them."""
+        return formats.of(version.path).reads_slowly or bool(self._store.objects.chunks_of(version.file or ""))
+
     def events(self, version: Version) -> list[Event]:
         """Give the events that lead to a version from the one before."""
         return self._events(version, self.event_set(version)) if is_part(version) else []
@@ -102,18 +93,23 @@ class Models:
 
     def folded(self, version: Version | None) -> Model:
         """Fold the events up to a version. One that is only a blob leaves the model as it was, so ids outlive it."""
+        if version and self._passed and version.number in self._passed:
+            return self._passed.pop(version.number)
         model, steps, chain = self._start(version)
         waiting: list[Event] = []
         for link, event_set in chain:
             steps += 1
             if event_set:
                 waiting += self._events(link, event_set)
+                if self._passed is not None and link != version and len(self._passed) < 4 * SNAPSHOT_EVERY:
+                    self._passed[link.number] = model = fold(waiting, model)
+                    waiting = []
                 continue
             assert link.file
-            data, files = self._store.objects.get(link.file), files_at(self._store, link.revision)
+            load, files = partial(self._store.objects.get, link.file), files_at(self._store, link.revision)
             # Every copy of the repository must come to the same events, with OpenSCAD or without.
             with withheld("it was recorded without its events"):
-                derived = self.derive(link, data, fold(waiting, model), files)
+                derived = self.derive(link, load, fold(waiting, model), files)
             model, waiting = derived.model, []
             try:
                 steps = self._append(link, derived, steps)
@@ -126,38 +122,11 @@ class Models:
             self._last = version, model, steps
         return model
 
-    def derive(self, version: Version, data: bytes, before: Model, files: Files) -> Derived:
-        """Read a file, and work out the events that lead to it from the model `before`. Nothing is stored."""
-        needs: dict[str, None] = {}
-
-        def neighbour(name: str) -> bytes | None:
-            needs[beside(version.path, name)] = None
-            return files(beside(version.path, name))
-
-        def derived(found: Sequence[Event], warnings: tuple[str, ...], problem: str | None) -> tuple[EventSet, bytes]:
-            stored = events.encode(found)
-            key = (version.revision, version.part, self._reader)
-            return EventSet(*key, content_hash(stored), len(found), tuple(needs), warnings, problem), stored
-
-        authored = events.decode(self._store.objects.get(version.authored)) if version.authored else []
-        authored = [each.model_copy(update={"undo": {}}) if hasattr(each, "undo") else each for each in authored]
-        try:
-            reading = formats.read(data, version.path, neighbour)
-            try:
-                found = with_ids(_leading_to(before, reading.model, authored), version.revision + version.part)
-                event_set, stored = derived(found, reading.warnings, None)
-                model = fold(events.decode(stored), before)
-                if model != reading.model:
-                    raise ValueError("they do not fold back to its model")
-            except Exception as error:
-                cause = " ".join(str(error).split())[:200]
-                raise ReaderError(f"partrev could not turn it into events ({cause})", path=version.path) from error
-        except DamageError:
-            raise
-        except PartrevError as error:
-            return Derived(*derived([], (), error.message), before, error)
-        follows = len(found) == len(authored) and _fitting(authored, before) == model
-        return Derived(event_set, stored, model, None, follows)
+    def derive(self, version: Version, load: Callable[[], bytes], before: Model, files: Files) -> Derived:
+        """Work out a version's events, from the model `before` and its author's own. Nothing is stored."""
+        return derive(
+            version, load, before, files, self._store.objects.get(version.authored) if version.authored else None
+        )
 
     def add(self, version: Version, derived: Derived) -> None:
         """Store the events of a new version."""
@@ -214,22 +183,3 @@ class Models:
 def snapshot_of(model: Model) -> bytes:
     """Encode a whole model, as the events that make it from nothing."""
     return events.encode(events_between(Model(), model))
-
-
-def _leading_to(before: Model, after: Model, authored: list[Event]) -> list[Event]:
-    """The author's events as far as they go; a later reader may see more in the file than they say."""
-    from partrev.diff.matching import match
-
-    reached = _fitting(authored, before)
-    if reached is None:
-        authored, reached = [], before
-    if authored and reached == after:
-        return authored
-    return authored + events_between(reached, after, match(reached, after) if reached.features else {})
-
-
-def _fitting(authored: list[Event], before: Model) -> Model | None:
-    try:
-        return fold(authored, before) if authored else before
-    except PartrevError:
-        return None

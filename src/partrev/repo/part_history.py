@@ -50,6 +50,13 @@ class VersionStep:
     def _renumbering(self) -> Renumbering:
         return Renumbering(self.old, self.new)
 
+    @cached_property
+    def untouched(self) -> set[str]:
+        """The features that keep their names and all of their values."""
+        old, new = self.old.by_name, self.new.by_name
+        kept = (name for name, each in self.features.items() if each.old_name == name and not each.changes)
+        return {name for name in kept if name in old and name in new and old[name].parameters == new[name].parameters}
+
     def before(self, spot: Traced) -> Traced | None:
         """Give the names that a feature or field had before this step. None where this step brought it in."""
         name = self.features[spot.feature].old_name if spot.feature in self.features else None
@@ -101,7 +108,7 @@ class PartHistory:
             else:
                 waiting += [each for each in earlier_versions(self.store.history, earlier) if each not in waiting]
         # Events lead from the first parent. What a merge brings from another has a new id, and must be matched.
-        base = self.store.history.previous(version)
+        base = self.store.history.previous(version) if len(waiting) > 1 or not version.previous else waiting[0]
         while base and base not in found:
             base = self.store.history.previous(base)
         steps = [VersionStep(earlier, old, new, recorded=earlier == base) for earlier, old in found.items()]
@@ -121,11 +128,23 @@ class PartHistory:
         A merge that took something from one side is not its author, and only that side is followed.
         """
         queue, open_at = [-start.number], {start.number: (start, dict(wanted))}
+
+        def follow(earlier: Version) -> dict[Key, Traced]:
+            if earlier.number not in open_at:
+                heapq.heappush(queue, -earlier.number)
+            return open_at.setdefault(earlier.number, (earlier, {}))[1]
+
         while queue:
             version, spots = open_at.pop(-heapq.heappop(queue))
             if within is not None and version.revision not in within:
                 continue
             steps = self.steps(version)
+            if len(steps) == 1 and (step := steps[0]).earlier:
+                # Most of what is followed lies in features that this version left alone.
+                alone = {key: spot for key, spot in spots.items() if spot.feature in step.untouched}
+                spots = {key: spot for key, spot in spots.items() if key not in alone}
+                if alone:
+                    follow(step.earlier).update(alone)
             for key, spot in spots.items():
                 back = [(step, was) for step in steps if (was := step.before(spot))]
                 changes = [step.changes(spot, derived=derived) for step, _ in back]
@@ -139,9 +158,7 @@ class PartHistory:
                         back = [] if last else back
                 for step, was in back:
                     assert step.earlier
-                    if step.earlier.number not in open_at:
-                        heapq.heappush(queue, -step.earlier.number)
-                    open_at.setdefault(step.earlier.number, (step.earlier, {}))[1][key] = was
+                    follow(step.earlier)[key] = was
 
     def _causes(self, version: Version) -> dict[str, str]:
         """By feature: why partrev itself changed it in this version."""

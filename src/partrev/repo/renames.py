@@ -1,5 +1,6 @@
 """Which new files are removed ones under another path: by equal bytes, else by how much they share."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import partial
@@ -10,11 +11,15 @@ from partrev.model.feature import Model, Value
 from partrev.parts import formats
 from partrev.parts.consent import withheld
 from partrev.repo.contents import Content
+from partrev.storage.chunks import LARGE
 
 ALIKE = 0.4  # the share of traits that two files must have in common; unrelated real parts reach 0.3
 # Where the file kept its name, or the document its id. The id alone proves nothing: "Save as" copies it.
 ALIKE_BY_NAME = 0.15
 _COMMON = 100  # a trait of more files than this suggests no candidates
+# A file that would keep the kernel long is known by the numbers in its start.
+_NUMBER = re.compile(rb"(?<![#\d.])\d+\.\d*(?:E[-+]?\d+)?")
+_SAMPLE = 2 << 20  # bytes
 
 
 def find_renames(
@@ -85,12 +90,18 @@ def _traits(path: str, read: Callable[[], bytes]) -> tuple[set[int], str]:
         data = read()
     except PartrevError:
         return set(), ""
+    if formats.of(path).reads_slowly and len(data) > _SAMPLE:
+        return {hash(round(float(number), 3)) for number in _NUMBER.findall(data, 0, _SAMPLE)}, ""
     try:
         with withheld("a program is known by its lines"):
             model = formats.read(data, path).model
     except PartrevError:
-        return {hash(line.strip()) for line in data.splitlines()}, ""
+        return _lines(data), ""
     return set(map(hash, traits_of(model))), model.properties.get("uid", "")
+
+
+def _lines(data: bytes) -> set[int]:
+    return {hash(line.strip()) for line in data[:LARGE].splitlines()}
 
 
 def traits_of(model: Model) -> Iterator[Hashable]:

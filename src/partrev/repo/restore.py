@@ -7,6 +7,7 @@ from partrev.base.paths import folded, folders_of, is_under
 from partrev.base.root import on_disk
 from partrev.base.safe_paths import UnsafePathError, check_paths, target_in
 from partrev.repo import pending
+from partrev.repo.contents import Content
 from partrev.repo.guard import Guard
 from partrev.repo.layout import require_working_copy
 from partrev.repo.operations.recorded import file_after, operation_in
@@ -35,12 +36,16 @@ def restore(store: Store, root: Path, path: str, revision: str, output: Path | N
             guard.check(target, {version.file, *spare.get(target, ())})
     for target, version in targets.items():
         assert version.file
-        data = store.objects.get(version.file) if number is None else file_after(store, version, number)
+        data = None if number is None else file_after(store, version, number)
         if target.exists() and not target.is_file() and not target.is_symlink():  # a pipe or a device
-            target.write_bytes(data)
+            with target.open("wb") as stream:
+                stream.writelines(store.objects.pieces(version.file) if data is None else [data])
+            continue
+        target.parent.mkdir(parents=True, exist_ok=True)
+        if data is None:
+            guard.restore(target, store, Content(version.file, version.mode), spare.get(target, ()))
         else:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            guard.write(target, data, spare.get(target, ()), link=version.mode == "link")
+            guard.write(target, data, spare.get(target, ()))
     return list(targets)
 
 

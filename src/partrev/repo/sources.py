@@ -73,8 +73,10 @@ def part_history_in(root: Path, store: Store) -> "PartHistory":
     """Give a `PartHistory` that reads this repository's versions."""
     from partrev.repo.part_history import PartHistory
 
+    models = Models(store, backwards=True)
+
     def read(version: Version) -> Reading:
-        return tree_around(root, version, version.revision, with_ids=True).part(version.path).reading
+        return tree_around(root, version, version.revision, models).part(version.path).reading
 
     return PartHistory(store, read)
 

@@ -24,7 +24,8 @@ from partrev.repo.layout import file_reader, open_store
 from partrev.repo.working import working_copy
 
 if TYPE_CHECKING:
-    from partrev.storage.records import Tree, Version
+    from partrev.repo.models import Models
+    from partrev.storage.records import EventSet, Tree, Version
 
 
 def project_root(start: Path) -> Path | None:
@@ -61,10 +62,11 @@ def versions_tree(root: Path, versions: Tree, name: str) -> FileTree:
     return replace(tree, recorded=lambda path: _recorded(root, by_path[path]))
 
 
-def tree_around(root: Path, version: Version, revision: str, *, with_ids: bool = False) -> FileTree:
+def tree_around(root: Path, version: Version, revision: str, models: Models | None = None) -> FileTree:
     """Give the tree of a revision that holds `version`. It is not listed until another of its files is asked for.
 
-    In a git clone, the features of that part have their ids only `with_ids`, since that reads all its earlier versions.
+    Where events are made only when needed, that part's features have their ids only if `models` is given to fold them,
+    since that reads all its earlier versions.
     """
     whole = cache(lambda: revision_tree(root, revision))
     own = stored_tree(root, {version.path: Content(version.file or "", "file")}, revision[:12])
@@ -77,7 +79,9 @@ def tree_around(root: Path, version: Version, revision: str, *, with_ids: bool =
             return whole().recorded(path)
         if version.mode == "link":
             raise only_a_link(path)
-        return _recorded(root, version, derive=with_ids or not is_git(root))
+        if models and formats.format_of(path):
+            return _folded(models, version, models.event_set(version))
+        return _recorded(root, version, derive=not is_git(root))
 
     files, links = LazyMapping(lambda: whole().files), LazyMapping(lambda: whole().links)
     return replace(own, files=files, read=read, links=links, recorded=recorded)
@@ -96,10 +100,14 @@ def _recorded(root: Path, version: Version, *, derive: bool = False) -> Reading 
         return None
     with open_store(root) as store:
         models = Models(store)
-        event_set = models.event_set(version) if derive else store.event_sets.get(version, formats.READER_VERSION)
-        if event_set is None or event_set.problem is not None:
-            return None
-        return Reading(models.folded(version), warnings=event_set.warnings)
+        event_set = store.event_sets.get(version, formats.READER_VERSION)
+        if event_set is None and derive and not models.can_wait(version):
+            event_set = models.event_set(version)
+        return None if event_set is None else _folded(models, version, event_set)
+
+
+def _folded(models: Models, version: Version, event_set: EventSet) -> Reading | None:
+    return Reading(models.folded(version), warnings=event_set.warnings) if event_set.problem is None else None
 
 
 def stored_tree(root: Path, contents: Mapping[str, Content], name: str) -> FileTree:

@@ -174,10 +174,15 @@ class _Check:
 
     def _contents(self) -> None:
         names = {version.file: _name(version) for version in reversed(self._versions)}
-        for digest in self._store.objects.hashes():
+        stored = self._store.objects.hashes()
+        chunks = set[str]()
+        with self._noting("the large files"):
+            chunks = self._store.objects.chunks_in(stored) - names.keys()
+        for digest in stored:
             self._objects += 1
-            with self._noting(names.get(digest, "events")):
-                self._store.objects.get(digest)
+            if digest not in chunks:  # each is checked with its file
+                with self._noting(names.get(digest, "events")):
+                    self._store.objects.check(digest)
 
     def _events(self) -> None:
         readers = defaultdict(list)

@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
+from typing import BinaryIO
 
 from partrev.base.errors import PartrevError
 from partrev.base.files import write_whole
@@ -16,8 +17,10 @@ from partrev.base.paths import is_under
 from partrev.base.root import FOLDER, from_disk, is_git, on_disk
 from partrev.base.system import IS_WINDOWS, changed_at, signature_of
 from partrev.repo import ignore
-from partrev.repo.contents import MAX_FILE, Content, contents_of
+from partrev.repo.contents import Content, contents_of
 from partrev.repo.layout import cache_file, file_reader, open_store, peek_head, require_working_copy
+from partrev.storage.chunks import MAX_LARGE
+from partrev.storage.errors import MAX_FILE, TooLargeError
 from partrev.storage.heads import Head
 from partrev.storage.records import content_hash
 
@@ -37,7 +40,7 @@ def _hash_of_file(place: Path) -> str:
     """One that is too large to commit equals no committed file, so it is not read: its size and times stand for it."""
     with open(place, "rb") as file:
         status = os.fstat(file.fileno())
-        if status.st_size > MAX_FILE:
+        if status.st_size > MAX_LARGE:
             return content_hash(f"too large: {signature_of(status)}".encode())
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -56,7 +59,7 @@ def read_on_disk(root: Path, path: str) -> tuple[bytes, str] | None:
 
 def _refuse_if_large(path: str, size: int) -> None:
     if size > MAX_FILE:
-        raise PartrevError("larger than the limit of 900 MiB", f"Name it in {ignore.NAME}, or split it.", path=path)
+        raise TooLargeError(path)
 
 
 def changed_meanwhile(path: str) -> PartrevError:
@@ -192,6 +195,19 @@ class WorkingCopy:
         if content_hash(data) != content.file:
             raise changed_meanwhile(path)
         return data
+
+    def size(self, path: str) -> int:
+        """Give the size of a file that the scan found on disk."""
+        return self._listing[path].st_size
+
+    @contextmanager
+    def opened(self, path: str) -> Iterator[BinaryIO]:
+        """Open a file that is too large to read at once. One that is too large to commit is refused."""
+        if self.size(path) > MAX_LARGE:
+            cause = f"larger than the limit of {MAX_LARGE >> 30} GiB"
+            raise PartrevError(cause, f"Name it in {ignore.NAME}, or split it.", path=path)
+        with _reading(path), open(on_disk(self.root, path), "rb") as stream:
+            yield stream
 
     def confirm(self, path: str) -> None:
         """Refuse a file that is no longer as the scan found it."""

@@ -2,13 +2,17 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import BinaryIO
 
 from partrev.base.paths import folders_of
 from partrev.base.root import on_disk
 from partrev.repo.contents import FileChange, contents_of
 from partrev.repo.draft import Draft
 from partrev.repo.status import changes_in
-from partrev.repo.working import WorkingCopy
+from partrev.repo.working import WorkingCopy, changed_meanwhile
+from partrev.storage.chunks import LARGE
 from partrev.storage.records import Version, record_hash
 from partrev.storage.store import Store
 
@@ -33,12 +37,35 @@ class WorkingDraft(Draft):
         path = self._on_disk.get(digest)
         return super().data(digest) if path is None else self._working.read(path)
 
+    def put(self, version: Version) -> None:
+        if not self._is_large(version.file):
+            return super().put(version)
+        if version.file and version.file not in self._store.objects:
+            with self._working.opened(version.path) as stream:
+                if self._store.objects.put_large(stream, self._like(version)) != version.file:
+                    raise changed_meanwhile(version.path)
+
+    def put_large_files(self) -> None:
+        for version in self.versions:
+            if self._is_large(version.file):
+                self.put(version)
+
+    def opened(self, version: Version) -> AbstractContextManager[BinaryIO]:
+        return self._working.opened(version.path) if self._is_large(version.file) else super().opened(version)
+
+    def place_of(self, version: Version) -> Path | None:
+        is_there = version.file in self._on_disk and not self._is_large(version.file)
+        return on_disk(self._working.root, version.path) if is_there else None
+
     def left_out(self, paths: Iterable[str]) -> list[str]:
         return [path for path in paths if path not in self._new and os.path.isfile(on_disk(self._working.root, path))]
 
     def confirm(self) -> None:
         for path in self._saved:
             self._working.confirm(path)
+
+    def _is_large(self, digest: str | None) -> bool:
+        return digest in self._on_disk and self._working.size(self._on_disk[digest]) > LARGE
 
     def _version(self, change: FileChange) -> Version:
         old = self._old.get(change.old_path or change.path)

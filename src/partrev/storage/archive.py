@@ -8,7 +8,7 @@ import io
 import struct
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from partrev.base.zips import ZIP_FAULTS
 from partrev.storage.deflate import deflate, has_classic_zlib
@@ -29,6 +29,7 @@ def split(data: bytes) -> bytes | None:
     if not has_classic_zlib():  # finding each level would take minutes
         return None
     table, gaps, members = [], [], []
+    deflated: dict[tuple[bytes, int], bytes] = {}
     levels, misses = list(_LEVELS), 0
     room = min(MAX_OPEN, MAX_RATIO * len(data))
     done = 0
@@ -50,11 +51,14 @@ def split(data: bytes) -> bytes | None:
         table.append(_MEMBER.pack(start - done, len(member), level))
         gaps.append(data[done:start])
         members.append(member)
+        deflated[member, level] = packed
         done = stop
-    return b"".join([_COUNT.pack(len(table)), *table, *gaps, data[done:], *members]) if table else None
+    opened = b"".join([_COUNT.pack(len(table)), *table, *gaps, data[done:], *members])
+    # Each member has been deflated once to find its level, and need not be again.
+    return opened if table and join(opened, lambda member, level: deflated[member, level]) == data else None
 
 
-def join(opened: bytes) -> bytes:
+def join(opened: bytes, deflate: Callable[[bytes, int], bytes] = deflate) -> bytes:
     """Make the zip again from its open form."""
     (count,) = _COUNT.unpack_from(opened)
     gap_at = _COUNT.size + count * _MEMBER.size

@@ -66,6 +66,7 @@ def _garbage(store: Store, notes: str) -> tuple[dict[int, str], list[int]]:
     noted = set(re.findall("[0-9a-f]{64}", notes))
     kept = needed(store, roots(store) | store.history.holding(noted))
     used = noted | {digest for step in batches(kept) for parcel in parcels(store, step) for digest in parcel.objects}
+    used |= store.objects.chunks_in(used)
     stay, bases, unused = set(kept), set(), []
     for number, digest, base in store.database.rows(
         sa.select(objects.c.id, objects.c.hash, objects.c.base).order_by(objects.c.id.desc())

@@ -101,6 +101,11 @@ class Connection(ABC):
     def size(self) -> int:
         """Give the room that it takes, in bytes."""
 
+    @property
+    def takes_chunks(self) -> bool:
+        """Whether its format has chunks. A database on a server stays as it is until its owner opens it."""
+        return int(self._format()) >= 3
+
     def _fetched(self, fetch: Callable[[], Any]) -> Any:
         try:
             return fetch()

@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
-from partrev.base.errors import PartrevError
+from partrev.base.errors import BadFileError, PartrevError, ReaderError
+
+MAX_FILE = 900 << 20  # the most that is read into memory
 
 
 class DamageError(PartrevError):
@@ -11,6 +13,14 @@ class DamageError(PartrevError):
     def __init__(self, message: str, hint: str = "", *, path: str | Path | None = None) -> None:
         hint = hint or "`partrev verify` lists what is damaged. Take .partrev from a backup to mend it."
         super().__init__(message, hint, path=path)
+
+
+class TooLargeError(BadFileError, ReaderError):
+    """A file is too large to be held in memory. It is stored and copied all the same."""
+
+    def __init__(self, path: str | None = None) -> None:
+        cause = f"larger than the limit of {MAX_FILE >> 20} MiB for reading a file"
+        super().__init__(cause, "partrev keeps it, but compares it only by its bytes.", path=path)
 
 
 class NotWritableError(PartrevError):

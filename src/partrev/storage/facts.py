@@ -13,7 +13,7 @@ from zstandard import ZstdError
 
 from partrev.base.errors import PartrevError
 from partrev.storage.connection import Connection
-from partrev.storage.packing import pack, unpack
+from partrev.storage.packing import BEST, pack, unpack
 from partrev.storage.schema import facts
 
 
@@ -35,6 +35,16 @@ Delta: TypeAlias = dict[Fact, bool]
 _DONE = "#"  # with the method after it, the topic of an empty row that marks a version as indexed
 _NEXT_TOPIC = sa.select(sa.func.min(facts.c.topic)).where(facts.c.topic > sa.bindparam("after"))
 _OF_TOPIC = sa.select(facts.c.version, facts.c.data).where(facts.c.topic == sa.bindparam("wanted"))
+
+
+def packed_delta(delta: Mapping[Fact, bool], most: int = BEST) -> dict[str, bytes]:
+    """Give the stored form of what begins and ceases to hold, by topic."""
+    by_topic = defaultdict(list)
+    for (topic, *rest), holds in delta.items():
+        by_topic[topic].append([*rest, int(holds)])
+    return {
+        topic: pack(json.dumps(rows, separators=(",", ":")).encode(), most=most) for topic, rows in by_topic.items()
+    }
 
 
 class Facts:
@@ -59,11 +69,11 @@ class Facts:
 
     def add(self, version: int, method: str, delta: Mapping[Fact, bool]) -> None:
         """Store what begins and ceases to hold at a version, and mark it as indexed."""
-        by_topic = defaultdict(list)
-        for (topic, *rest), holds in delta.items():
-            by_topic[topic].append([*rest, int(holds)])
-        packed = {topic: pack(json.dumps(rows, separators=(",", ":")).encode()) for topic, rows in by_topic.items()}
-        packed[_DONE + method] = b""
+        self.add_packed(version, method, packed_delta(delta))
+
+    def add_packed(self, version: int, method: str, by_topic: Mapping[str, bytes]) -> None:
+        """Do as `add` does, with what `packed_delta` has made."""
+        packed = {**by_topic, _DONE + method: b""}
         self._database.run(facts.insert(), [{"topic": t, "version": version, "data": d} for t, d in packed.items()])
 
     def topics(self) -> list[str]:

@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
-FORMAT = "2"  # the newest migration
+FORMAT = "3"  # the newest migration
 
 # The namespaces of refs. Every ref but HEAD names a revision, which `gc` keeps. Only branches and tags travel.
 BRANCH = "branch/"

@@ -1,16 +1,20 @@
-"""Bytes by their hash: files and events. Each is packed with zstd against an earlier one."""
+"""Bytes by their hash: files and events. Each is packed with zstd against an earlier one, or is a list of chunks."""
 
+import hashlib
+import io
 import zlib
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
+from typing import BinaryIO, NamedTuple
 
 import sqlalchemy as sa
 import zstandard
 
-from partrev.storage import archive
-from partrev.storage.connection import Connection
-from partrev.storage.errors import DamageError
-from partrev.storage.packing import OPEN_ZIP, PLAIN, UNREADABLE, original_bytes, pack, unpack
+from partrev.storage import chunks
+from partrev.storage.chunks import CHUNKED, LARGE, MAX_LARGE, Chunk
+from partrev.storage.connection import Connection, batches
+from partrev.storage.errors import MAX_FILE, DamageError, NotWritableError, OvertakenError, TooLargeError
+from partrev.storage.packing import BEST, CHUNK, PLAIN, UNREADABLE, form_of, original_bytes, pack, unpack
 from partrev.storage.records import content_hash
 from partrev.storage.schema import objects
 
@@ -19,9 +23,12 @@ MAX_CHAIN = 32
 MAX_CHAIN_BYTES = 256 << 20
 
 _KEPT_BYTES = 32 << 20
+_STEP_CHUNKS = 16  # in one transaction, so that a large file keeps nobody else waiting
 
 _BY_HASH = sa.select(objects.c.id, objects.c.depth).where(objects.c.hash == sa.bindparam("hash"))
 _BY_NUMBER = sa.select(objects).where(objects.c.id == sa.bindparam("number"))
+_LISTS = sa.select(objects.c.hash, objects.c.data).where(objects.c.depth == CHUNKED)
+_LIST = _LISTS.where(objects.c.hash == sa.bindparam("hash"))
 _bases = objects.alias()
 _PACKED = sa.select(objects.c.id, objects.c.hash, _bases.c.hash, objects.c.data).outerjoin(
     _bases, objects.c.base == _bases.c.id
@@ -59,6 +66,47 @@ class Objects:
 
     def get(self, digest: str) -> bytes:
         """Give an object's bytes. Raises DamageError unless they match their hash."""
+        if not (listed := self.chunks_of(digest)):
+            return self._packed_one(digest)
+        if sum(chunk.size for chunk in listed) > MAX_FILE:
+            raise TooLargeError
+        whole = io.BytesIO()
+        whole.writelines(self._joined(digest, listed))
+        return whole.getvalue()
+
+    def pieces(self, digest: str) -> Iterator[bytes]:
+        """Yield an object's bytes, a large one in pieces. Raises DamageError, at the latest after the last."""
+        listed = self.chunks_of(digest)
+        return self._joined(digest, listed) if listed else iter([self.get(digest)])
+
+    def check(self, digest: str) -> None:
+        """Raise DamageError unless an object is whole."""
+        for _ in self.pieces(digest):
+            pass
+
+    def chunks_of(self, digest: str) -> list[Chunk]:
+        """List the chunks of a large object. Any other has none."""
+        row = self._database.first(_LIST, hash=digest)
+        return chunks.listed_in(row.data) if row else []
+
+    def chunks_in(self, digests: Collection[str]) -> set[str]:
+        """Give the hashes of the chunks of all these objects."""
+        rows = self._database.rows_among(_LISTS, objects.c.hash, digests)
+        for row in (row for row in rows if not chunks.listed_in(row.data)):
+            raise self._damage(row.hash, "has a damaged list of chunks")
+        return {chunk.digest for row in rows for chunk in chunks.listed_in(row.data)}
+
+    def _joined(self, digest: str, listed: Sequence[Chunk]) -> Iterator[bytes]:
+        whole = hashlib.sha256()
+        for chunk in listed:
+            if len(piece := self._packed_one(chunk.digest)) != chunk.size:
+                raise self._damage(digest, "has a damaged list of chunks")
+            whole.update(piece)
+            yield piece
+        if whole.hexdigest() != digest:
+            raise self._damage(digest, "does not match its hash")
+
+    def _packed_one(self, digest: str) -> bytes:
         try:
             data = original_bytes(self._unpacked(self.number(digest)))
         except UNREADABLE as error:
@@ -72,14 +120,48 @@ class Objects:
         digest = content_hash(data)
         if digest in self:
             return digest
-        opened = archive.split(data)
-        form = OPEN_ZIP + opened if opened and archive.join(opened) == data else PLAIN + data
+        if len(data) > LARGE and self._database.takes_chunks:
+            return self.put_large(io.BytesIO(data), like)
+        if len(data) > MAX_FILE:
+            raise NotWritableError("too large for its format", "Its owner must open it once.", path=self._database.file)
+        self._insert(digest, form_of(data), like)
+        return digest
+
+    def put_packed(self, made: PackedObject) -> None:
+        """Store what `packed_alone` has made here, unless it is there."""
+        if made.digest not in self:
+            self._database.insert(objects, hash=made.digest, depth=0, checksum=_sum(made.data, 0), data=made.data)
+
+    def put_large(self, stream: BinaryIO, like: str | None = None) -> str:
+        """Store a file in chunks, and give its hash. Outside a transaction it takes many short ones."""
+        earlier = [chunk.digest for chunk in self.chunks_of(like)] if like else []
+        # A chunk that is new most likely resembles the one that used to follow the chunk before it.
+        following = dict(pairwise([None, *earlier]))
+        whole, listed = hashlib.sha256(), list[Chunk]()
+        for step in batches(chunks.cut(stream), _STEP_CHUNKS):
+            with self._database.writing():
+                self.forget()
+                for piece in step:
+                    whole.update(piece)
+                    if (digest := content_hash(piece)) not in self:
+                        self._insert(digest, PLAIN + piece, following.get(listed[-1].digest if listed else None), CHUNK)
+                    listed.append(Chunk(digest, len(piece)))
+        with self._database.writing():
+            if self.lacking({chunk.digest for chunk in listed}):
+                raise OvertakenError(f"{self._database.file}: `gc` has taken part of a file meanwhile")
+            if whole.hexdigest() not in self:
+                self._insert_list(whole.hexdigest(), listed)
+        return whole.hexdigest()
+
+    def _insert(self, digest: str, form: bytes, like: str | None, most: int = BEST) -> None:
         base, depth, earlier = self._base(like, len(form))
-        packed = pack(form, earlier)
+        packed = pack(form, earlier, most)
         if unpack(packed, earlier) != form:
             base, depth, packed = None, 0, pack(form)
         self._database.insert(objects, hash=digest, base=base, depth=depth, checksum=_sum(packed, depth), data=packed)
-        return digest
+
+    def _insert_list(self, digest: str, listed: Sequence[Chunk]) -> None:
+        self._database.insert(objects, hash=digest, depth=CHUNKED, checksum=0, data=chunks.encode(listed))
 
     def lacking(self, digests: Collection[str]) -> set[str]:
         """Pick the hashes that it has no object for."""
@@ -103,8 +185,10 @@ class Objects:
         """Store another store's object as it was packed there. False unless it unpacks here to what its hash says."""
         if other.digest in self:
             return True
+        if listed := chunks.listed_in(other.data):
+            return self._adopt_list(other.digest, listed)
         base = self._database.first(_BY_HASH, hash=other.base) if other.base else None
-        if other.base and (base is None or base.depth >= MAX_CHAIN):
+        if other.base and (base is None or not 0 <= base.depth < MAX_CHAIN):
             return False
         try:
             form = unpack(other.data, self._unpacked(base.id) if base else b"")
@@ -117,13 +201,24 @@ class Objects:
         self._keep(self._database.insert(objects, hash=other.digest, data=other.data, **row), form)
         return True
 
+    def _adopt_list(self, digest: str, listed: Sequence[Chunk]) -> bool:
+        if not self._database.takes_chunks or sum(chunk.size for chunk in listed) > MAX_LARGE:
+            return False
+        try:
+            for _ in self._joined(digest, listed):
+                pass
+        except DamageError:
+            return False
+        self._insert_list(digest, listed)
+        return True
+
     def forget(self) -> None:
         """Drop the unpacked objects in memory, since row numbers are used again after a rollback or a `gc`."""
         self._recent.clear()
 
     def _base(self, like: str | None, size: int) -> tuple[int | None, int, bytes]:
         row = self._database.first(_BY_HASH, hash=like) if like else None
-        if row is None or row.depth >= MAX_CHAIN or (row.depth + 2) * size > MAX_CHAIN_BYTES:
+        if row is None or not 0 <= row.depth < MAX_CHAIN or (row.depth + 2) * size > MAX_CHAIN_BYTES:
             return None, 0, b""
         try:
             return row.id, row.depth + 1, self._unpacked(row.id)

@@ -14,6 +14,7 @@ from partrev.storage.records import content_hash
 
 MAX_UNPACKED = 1200 << 20  # the largest file, with a zip's members inflated
 PLAIN, OPEN_ZIP = b"P", b"Z"  # the first byte of an unpacked object: its form
+BEST, BULK, CHUNK = 17, 7, 3  # the highest level of zstd: usually, for many files at once, and for a large one
 ELSEWHERE = -1  # in place of the depth of an object that git holds; its data then says where
 UNREADABLE = (zstandard.ZstdError, zlib.error, struct.error, ValueError, TypeError, LookupError)
 
@@ -46,11 +47,26 @@ def peek_place(file: Path, digest: str) -> bytes | None:
     return None
 
 
-def pack(data: bytes, earlier: bytes = b"") -> bytes:
-    """Compress bytes, with `earlier` as the dictionary."""
+def form_of(data: bytes) -> bytes:
+    """Give the form in which bytes are packed: a zip with its members inflated, if that gives it back exactly."""
+    opened = archive.split(data)
+    return OPEN_ZIP + opened if opened else PLAIN + data
+
+
+def packed_alone(data: bytes, most: int) -> bytes:
+    """Give the stored form of an object that has no base, checked by unpacking it."""
+    if unpack(packed := pack(form := form_of(data), most=most)) != form:
+        raise zstandard.ZstdError("it does not unpack to what was packed")
+    return packed
+
+
+def pack(data: bytes, earlier: bytes = b"", most: int = BEST) -> bytes:
+    """Compress bytes, with `earlier` as the dictionary, at a level of zstd up to `most`."""
+    if most == CHUNK and not earlier:
+        return zstandard.ZstdCompressor(most, write_checksum=True).compress(data)
     size = len(data) + len(earlier)
     # The slow levels find far more in CAD text; a large file would keep its author waiting for them.
-    level = 17 if size < 1 << 20 else 16 if size < 2 << 20 else 9 if size < 32 << 20 else 3
+    level = min(most, 17 if size < 1 << 20 else 16 if size < 2 << 20 else 9 if size < 32 << 20 else 3)
     parameters = zstandard.ZstdCompressionParameters.from_level(
         level,
         source_size=len(data),

@@ -50,7 +50,8 @@ class Postgres(Connection):
             if not self._exists("refs"):
                 hint = "Its owner makes one with `partrev init --bare URL`, and grants access to it."
                 raise PartrevError("this database holds no partrev repository that you can see", hint, path=self.file)
-            if self._format() != heads.FORMAT:
+            found = self._format()
+            if found != heads.FORMAT and (found == "1" or self._owns(self.first("SELECT current_user")[0])):
                 with self.writing():
                     self._migrate()
         except BaseException:

@@ -13,6 +13,7 @@ from datetime import datetime
 from typing import Protocol
 
 from partrev.storage.ancestry import needed
+from partrev.storage.chunks import listed_in
 from partrev.storage.connection import batches
 from partrev.storage.errors import DamageError, OvertakenError
 from partrev.storage.heads import RECEIVING
@@ -252,13 +253,21 @@ class Transfer:
             arrived = self._source.parcels(step)
             for path in {version.path for parcel in arrived for version in parcel.versions}:
                 self._check_path(path)
-            for some in self._steps(self._target.lacking({digest for parcel in arrived for digest in parcel.objects})):
-                self._progress(f"{done * STEP_REVISIONS}/{len(missing)} revisions, {self.traffic.bytes / 1e6:.1f} MB")
-                self._copy_objects(some)
+            digests = {digest for parcel in arrived for digest in parcel.objects}
+            self._copy_lacking(digests, f"{done * STEP_REVISIONS}/{len(missing)} revisions")
             if (taken := self._target.take(arrived, self._source.name)) is None:
                 return False
             self.traffic.revisions += taken
         return True
+
+    def _copy_lacking(self, digests: Collection[str], standing: str, *, with_chunks: bool = True) -> None:
+        """Copy those of the objects that the target lacks, each large one after its chunks."""
+        for some in self._steps(self._target.lacking(digests)):
+            self._progress(f"{standing}, {self.traffic.bytes / 1e6:.1f} MB")
+            packed = self._source.packed(some)
+            if with_chunks and (chunks := {chunk.digest for each in packed for chunk in listed_in(each.data)}):
+                self._copy_lacking(chunks, standing, with_chunks=False)
+            self._copy_objects(packed)
 
     def _steps(self, digests: Collection[str]) -> Iterator[list[str]]:
         step: list[str] = []
@@ -272,9 +281,8 @@ class Transfer:
         if step:
             yield step
 
-    def _copy_objects(self, digests: list[str]) -> None:
+    def _copy_objects(self, waiting: list[PackedObject]) -> None:
         """As they are packed, where the target has the base; else whole."""
-        waiting = self._source.packed(digests)
         self.traffic.objects += len(waiting)
         self.traffic.bytes += sum(len(each.data) for each in waiting)
         while waiting and (left := set(self._target.adopt(waiting))):

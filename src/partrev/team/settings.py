@@ -18,7 +18,7 @@ class Settings:
     mailer: Mailer | None = None
     scheduler: str | None = None  # a Dask scheduler's address
     session_hours: float = 7 * 24
-    max_upload: int = 1000 * MB  # in one request; the largest file that partrev keeps fits
+    max_upload: int = 1000 * MB  # in one request; a large file comes in many
     upload_rate: int = 2000 * MB  # by one person in a minute
 
     @classmethod

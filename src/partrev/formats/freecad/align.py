@@ -50,7 +50,7 @@ class _Aligner:
         self.uncompared: list[str] = []
         self.compared = True
         self.idle: list[str] = []
-        self.mended = old.failed.keys() - new.failed.keys()
+        self._failed = old.failed, new.failed  # to look into these reads both files
 
     def align(self, old: Feature, new: Feature) -> tuple[Feature, Feature]:
         if old.attached and new.attached and "AttachmentSupport" not in new.inputs:
@@ -76,7 +76,8 @@ class _Aligner:
         return self.drop_one_sided(old, _unchosen_like(old, new))
 
     def _is_alike(self, name: str) -> bool:
-        return name not in self.mended and self.picks.is_alike(name)
+        is_mended = name in self._failed[0] and name not in self._failed[1]
+        return not is_mended and self.picks.is_alike(name)
 
     def drop_one_sided(self, old: Feature, new: Feature) -> tuple[Feature, Feature]:
         """Leave out each property that only one version of FreeCAD, or of an add-on, has."""

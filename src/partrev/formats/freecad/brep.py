@@ -125,8 +125,10 @@ def _locations(text: bytes) -> list[Matrix]:
         while index := int(next(words, b"")):
             power = int(next(words, b""))
             factor = matrices[index] if power > 0 else _inverse(matrices[index])
-            for bit in reversed(f"{abs(power):b}"):
+            *lower, highest = reversed(f"{abs(power):b}")
+            for bit in lower:
                 product, factor = _times(factor, product) if bit == "1" else product, _times(factor, factor)
+            product = _times(factor, product) if highest == "1" else product
         matrices.append(product)
     return matrices
 

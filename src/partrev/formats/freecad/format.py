@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from partrev.formats.freecad.dialect import DIALECT
 from partrev.model.feature import Model
@@ -56,6 +56,11 @@ class FreeCADFormat(Format):
         from partrev.formats.freecad.reader import read
 
         return read(data, path, neighbour)
+
+    def glance(self, file: BinaryIO, path: str) -> tuple[str, ...] | None:
+        from partrev.formats.freecad.reader import glance
+
+        return glance(file.read(), path)
 
     def align(self, old: Reading, new: Reading) -> Alignment:
         from partrev.formats.freecad.align import align_documents

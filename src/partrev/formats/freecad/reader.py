@@ -42,6 +42,13 @@ def read(data: bytes, path: str, neighbour: Neighbour) -> Reading:
     return replace(reading, warnings=reading.warnings + damage)
 
 
+def glance(data: bytes, path: str) -> tuple[str, ...] | None:
+    """Check a document as `read` does, but fingerprint no shape. None where a member is damaged, which may matter."""
+    archive = Archive(data, path)
+    objects = saved_objects(archive.document(), archive)
+    return None if any(archive.broken_members()) else _missing(objects)
+
+
 class VersionReader:
     """Reads several versions of one document, and each object that they have in common only once."""
 
@@ -71,11 +78,14 @@ def _reading(archive: Archive, root: Element, objects: list[SavedObject], featur
         from partrev.model.expressions import fill_cells
 
         model = fill_cells(model)
-    warnings = tuple(f"{saved.name}: its {name} is missing from the file" for saved in objects for name in saved.unread)
     entries = root.findall("Objects/Object")
     touched = frozenset(entry.get("name", "") for entry in entries if "1" in map(entry.get, ("Touched", "Invalid")))
     failed = {entry.get("name", ""): entry.get("Error", "") for entry in entries if entry.get("Invalid") == "1"}
-    return Reading(model, SavedResults(archive, root, objects, touched), warnings, touched, failed)
+    return Reading(model, SavedResults(archive, root, objects, touched), _missing(objects), touched, failed)
+
+
+def _missing(objects: list[SavedObject]) -> tuple[str, ...]:
+    return tuple(f"{saved.name}: its {name} is missing from the file" for saved in objects for name in saved.unread)
 
 
 def saved_objects(root: Element, archive: Archive) -> list[SavedObject]:

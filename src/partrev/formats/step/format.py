@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import PurePath
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO
 
 from partrev.base.errors import PartrevError
 from partrev.formats.step.dialect import DIALECT
@@ -34,6 +34,12 @@ class StepFormat(Format):
     merges_in_git = True
     compares_used_files = True
     tolerates_damage = True
+    reads_slowly = True
+
+    def glance(self, file: BinaryIO, path: str) -> tuple[str, ...]:
+        from partrev.formats.step.glance import glance
+
+        return glance(file, path)
 
     def read(self, data: bytes, path: str, neighbour: Neighbour) -> Reading:
         from partrev.formats.step.reader import read

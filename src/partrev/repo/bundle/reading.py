@@ -1,24 +1,26 @@
 """Read a bundle, trusting nothing in it."""
 
+import hashlib
+import io
 import re
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from partrev.base.errors import PartrevError
 from partrev.base.zips import SAFE_METHODS, ZIP_FAULTS
 from partrev.repo.bundle.writing import FORMAT, Bundle, branches_in
 from partrev.repo.clone import filling, settle
-from partrev.repo.contents import MAX_FILE
 from partrev.repo.json_records import MALFORMED, checked, entry_from, loaded, parcel_from
 from partrev.repo.refs import is_branch_name
 from partrev.storage.addresses import parse
+from partrev.storage.chunks import LARGE, MAX_LARGE
 from partrev.storage.connection import UnstorableError, batches
 from partrev.storage.errors import DamageError, OvertakenError
 from partrev.storage.heads import BRANCH, RECEIVING
-from partrev.storage.records import LedgerEntry, content_hash
+from partrev.storage.records import LedgerEntry
 from partrev.storage.store import Store
 from partrev.storage.transfer import STEP_REVISIONS, Parcel, accept
 
@@ -94,11 +96,20 @@ class _Reader:
             str(self.file), branches_in(self.refs), self.manifest["revisions"], objects, self.manifest["entries"]
         )
 
-    def object(self, digest: str) -> bytes:
-        data = self._read(f"objects/{digest}", MAX_FILE)
-        if content_hash(data) != digest:
+    def object(self, digest: str, into: Store | None = None, like: str | None = None) -> None:
+        """Check an object against its hash, and store it `into` a store if one is given."""
+        if (entry := self._member(f"objects/{digest}")).file_size > MAX_LARGE:
+            raise ValueError(f"the object {digest[:12]} is larger than the limit of {MAX_LARGE >> 30} GiB")
+        with self._archive.open(entry) as member:
+            stream = cast(io.BufferedReader, member)
+            if into is None:
+                found = hashlib.file_digest(stream, "sha256").hexdigest()
+            elif entry.file_size > LARGE:
+                found = into.objects.put_large(stream, like)
+            else:
+                found = into.objects.put(stream.read(entry.file_size + 1), like)
+        if found != digest:
             raise ValueError(f"the object {digest[:12]} does not match its hash")
-        return data
 
     def parcels(self) -> Iterator[Parcel]:
         return map(parcel_from, self.lines("revisions.jsonl", self.manifest["revisions"]))
@@ -172,7 +183,7 @@ def _take(store: Store, reader: _Reader, parcel: Parcel) -> None:
         if (old := earlier[event_set.part]) and (before := store.event_sets.get(old, event_set.reader)):
             alike[event_set.events] = before.events
     for digest in sorted(store.objects.lacking(parcel.objects)):
-        store.objects.put(reader.object(digest), like=alike.get(digest))
+        reader.object(digest, store, alike.get(digest))
     accept(store, parcel, reader.file)
 
 

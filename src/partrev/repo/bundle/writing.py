@@ -59,7 +59,8 @@ def write(store: Store, file: Path, progress: Callable[[str], None] | None = Non
         for done, digest in enumerate(digests):
             if progress:
                 progress(f"{done}/{len(digests)} objects")
-            archive.writestr(f"objects/{digest}", store.objects.get(digest))
+            with archive.open(f"objects/{digest}", "w", force_zip64=bool(store.objects.chunks_of(digest))) as member:
+                member.writelines(store.objects.pieces(digest))
     return Bundle(str(file), branches_in(refs), len(revisions), len(digests), len(entries))
 
 

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from partrev.base.errors import BadFileError, PartrevError
-from partrev.repo.contents import MAX_FILE
+from partrev.base.errors import PartrevError
+from partrev.storage.errors import MAX_FILE, TooLargeError
 
 MAX_POINTER = 1024  # bytes
 
@@ -35,13 +35,8 @@ def read(folders: Iterable[Path], digest: str, path: str) -> bytes:
     if (file := find(folders, digest)) is None:
         raise MissingLargeFile("Git LFS does not hold its content here", _HINT, path=path)
     if file.stat().st_size > MAX_FILE:
-        raise too_large(path)
+        raise TooLargeError(path)
     data = file.read_bytes()
     if hashlib.sha256(data).hexdigest() != digest:
         raise MissingLargeFile("its content in Git LFS is damaged", _HINT, path=path)
     return data
-
-
-def too_large(what: str) -> BadFileError:
-    """Give the error for a file that is too large to read."""
-    return BadFileError(f"{what}: larger than the limit of {MAX_FILE >> 20} MiB", "Split it.")

@@ -21,8 +21,8 @@ from partrev.base.programs import output_of
 from partrev.base.root import git_folders
 from partrev.base.text import in_encoding
 from partrev.parts import formats
-from partrev.repo.contents import MAX_FILE
 from partrev.repo.git import lfs
+from partrev.storage.errors import MAX_FILE, TooLargeError
 from partrev.storage.heads import Head
 
 LINK, SUBMODULE = "120000", "160000"
@@ -211,7 +211,7 @@ class Git:
         """Read an object."""
         with self._opened(name) as (size, stream):
             if size > MAX_FILE:
-                raise lfs.too_large(name[:12])
+                raise TooLargeError(name[:12])
             return stream.read(size)
 
     def as_saved(self, stored: bytes, path: str) -> bytes:

@@ -15,8 +15,8 @@ from partrev.model.conflicts import SIDES, Conflict, Decisions
 from partrev.parts import formats
 from partrev.parts.opening import open_bytes
 from partrev.parts.part_source import PartSource
+from partrev.repo.deriving import Files
 from partrev.repo.merging.sides import FileInTree, MergeTree
-from partrev.repo.models import Files
 
 
 class FileMerger:

@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from partrev.repo.contents import TreeFile
+from partrev.repo.deriving import Files
 from partrev.repo.draft import TreeFiles
-from partrev.repo.models import Files, finder
+from partrev.repo.models import finder
 from partrev.storage.records import content_hash, record_hash
 
 
