@@ -5,10 +5,12 @@ import shutil
 import subprocess
 import zipfile
 
+import psutil
 import pytest
 from fastapi.testclient import TestClient
 
 from partrev import Repository
+from partrev.api.repository import file_pairs
 from partrev.base.programs import PARTREV
 from partrev.web.app import create_app
 from tests.conftest import ROOT
@@ -149,6 +151,15 @@ def test_a_server_enforces_releases_and_locks_and_keeps_the_ledger(released, git
     assert "removes" in other("push", "--force", "origin", f"origin/{LEDGER}~1:refs/heads/{LEDGER}", ok=False)
 
 
+def test_commits_that_were_released_before_their_push_need_no_order(released, git, hub):
+    run("hooks", "install", "git", hub.root)
+    git.commit({"b.part.toml": box(12)})
+    run("release", "issue", "b.part.toml")
+    git.commit({"b.part.toml": box(13)})
+    assert RELEASED in git("push", "origin", "main", ok=False)
+    git("push", "origin", "main~1:refs/heads/main")
+
+
 def test_a_deleted_ledger_comes_back_with_the_next_step(released, git, hub):
     hub("branch", "-D", LEDGER)
     git("fetch", "--prune")
@@ -248,6 +259,14 @@ def test_the_browser_shows_gits_history(released, git):
             "rev-list", "HEAD"
         ).split()
         assert "Widen" in client.get("/revision", params={"rev": head}).text
+
+
+def test_a_diff_of_many_files_reads_them_through_few_processes(git):
+    for text in (b"one", b"two"):
+        git.commit({f"{number}.txt": text + b" %d" % number for number in range(30)})
+    pairs = file_pairs(Repository(), "HEAD~1", "HEAD", ())
+    assert all(pair.old.data != pair.new.data for pair in pairs)
+    assert len([each for each in psutil.Process().children() if str(git.root) in each.cmdline()]) == 1
 
 
 def test_gits_own_names_for_revisions(git):

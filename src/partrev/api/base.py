@@ -24,7 +24,10 @@ class RepositoryBase:
         self._start = Path(os.path.abspath(start))
         root = find_root(self._start)
         if root is None:
-            raise PartrevError(f"{self._start}: not in a partrev repository", "Run `partrev init` in the top folder.")
+            raise PartrevError(
+                f"{self._start}: not in a partrev repository, nor in a git clone",
+                "Run `partrev init` in the top folder.",
+            )
         self.root: Path = root
 
     def _store(self) -> Store:

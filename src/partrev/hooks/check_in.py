@@ -36,6 +36,7 @@ class Standing:
     locks: Mapping[str, str] = field(default_factory=dict)
     orders: Mapping[str, OrderCover] | None = None
     doubts: tuple[str, ...] = ()  # why a part may be released, and yet not be among these
+    revisions: Mapping[str, str] = field(default_factory=dict)  # in git: by path, the commit of its last release
 
     @classmethod
     def of(cls, root: Path | None, revision: str | None = None, *, afresh: bool = False) -> Standing:
@@ -57,16 +58,21 @@ class Standing:
                 doubts += [] if branch.tips or branch.follows_remote else [error.message]
             if not branch.tips:  # which spares the index
                 return cls(doubts=tuple(doubts))
-        from partrev.repo.releases import lost_in_shallow, states
+        from partrev.repo.releases import lost_in_shallow, records, states, subject_of
 
         with open_store(root) as store:
             tree = store.history.tree(revision or store.history.head().revision)
             found = states(store, tree)
+            known = records(store) if is_git(root) else {}
+            parts = {version.path: version.part for version in tree.values() if known and version.path in found}
+            last = {path: known[subject_of(known, tree, path, part) or ""].last for path, part in parts.items()}
             if lost := lost_in_shallow(store, tree):
                 doubts.append(f"this shallow clone cannot tell whether {some(lost)} was moved after its release")
         released = {path: state.letter for path, state in found.items() if state.letter}
         orders = LazyMapping(lambda: _covers(root, tree))  # they hold whole reports, and few check-ins need them
-        return cls(released, {path: lock.owner for path, lock in locks.held(root).items()}, orders, tuple(doubts))
+        owners = {path: lock.owner for path, lock in locks.held(root).items()}
+        revisions = {path: release.revision for path, release in last.items() if release}
+        return cls(released, owners, orders, tuple(doubts), revisions)
 
 
 def _covers(root: Path, tree: Tree) -> dict[str, OrderCover]:

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import AnyPath, inside, on_disk
+from partrev.base.root import AnyPath, inside, is_git, on_disk
 from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph
 from partrev.repo import layout
@@ -103,4 +103,5 @@ def _last_commit(root: Path) -> FileTree | None:
         return None
     listed = cache(lambda: revision_tree(root, head.revision))
     tree = stored_tree(root, tracked, "the last commit")
-    return replace(tree, recorded=lambda path: listed().recorded(path), revision=head.revision or "")
+    tree = replace(tree, revision=head.revision or "")
+    return tree if is_git(root) else replace(tree, recorded=lambda path: listed().recorded(path))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from partrev.base.cache import Cache, Entry, digest
@@ -12,6 +12,7 @@ from partrev.parts.file_tree import FileTree
 from partrev.parts.format import Format
 from partrev.parts.references import SUMMARY_VERSION, Summary
 
+_MANY = 50
 _SPARE = 5000  # summaries of files that the tree at hand lacks, beyond as many as it has
 
 
@@ -29,14 +30,14 @@ class Index:
 
     def summaries(self, paths: Iterable[str]) -> dict[str, Summary]:
         """Summarise those of the files that have a format, or that a part might include as a library."""
+        names = {path: name for path in paths if (name := self._name(path))}
+        ahead = self._side_by_side([path for path, name in names.items() if not self._recall(name)])
         found = {}
-        for path in paths:
-            if not (name := self._name(path)):
-                continue
-            if known := self._known.get(name) or self._known.get(name + self._origin):
+        for path, name in names.items():
+            if known := self._recall(name):
                 found[path] = Summary.from_json(known)
             else:
-                found[path] = summary = summarise(self._tree, path)
+                found[path] = summary = ahead.get(path) or summarise(self._tree, path)
                 if not summary.problem:  # which may be another file's fault, or a git LFS object's that is not here yet
                     self._known[name + self._origin], self._learnt = summary, True
         return found
@@ -50,6 +51,18 @@ class Index:
             used = {self._name(path) + origin for path in self._tree.files for origin in ("", self._origin)}
             known = dict(sorted(known.items(), key=lambda item: item[0] in used)[-room:])
         self._cache.put(self._key, Entry(known))
+
+    def _recall(self, name: str) -> Any:
+        return self._known.get(name) or self._known.get(name + self._origin)
+
+    def _side_by_side(self, paths: list[str]) -> dict[str, Summary]:
+        """Summarise many zipped documents on every core: unpacking them and parsing their XML let other threads run."""
+        zipped = [] if self._tree.has_events else [path for path in paths if formats.of(path).is_zip]
+        if len(zipped) < _MANY:
+            return {}
+        from partrev.parts.pool.threads import in_parallel
+
+        return dict(zip(zipped, in_parallel(partial(summarise, self._tree), zipped, len(zipped)), strict=True))
 
     def _name(self, path: str) -> str:
         reader = _reader_of(path)

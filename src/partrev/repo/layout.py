@@ -110,9 +110,9 @@ def file_reader(root: Path) -> Callable[[str], bytes]:
         if not is_git(root):
             return partial(peek_object, database_of(root))
         from partrev.repo.git.index_folder import STORE, index_folder
-        from partrev.repo.git.program import Git
+        from partrev.repo.git.program import Git, shared
 
-        file = index_folder(git := Git(root)) / STORE
+        git, file = shared(root), index_folder(Git(root)) / STORE
         return lambda digest: git.file_at(place) if (place := peek_place(file, digest)) else None
 
     def read(digest: str) -> bytes:

@@ -56,9 +56,11 @@ def revision_tree(root: Path, revision: str | None, name: str = "") -> FileTree:
 
 
 def versions_tree(root: Path, versions: Tree, name: str) -> FileTree:
-    """Give the tree of a revision's versions. Each part's model is the fold of its events."""
-    by_path = {version.path: version for version in versions.values()}
+    """Give the tree of a revision's versions. Each part's model is the fold of its events, where those are kept."""
     tree = stored_tree(root, contents_of(versions), name)
+    if is_git(root):
+        return tree
+    by_path = {version.path: version for version in versions.values()}
     return replace(tree, recorded=lambda path: _recorded(root, by_path[path]))
 
 

@@ -113,8 +113,9 @@ def _require_held(store: Store, revision: str) -> None:
 
 
 def _read_parts(store: Store, revisions: list[str], progress: Progress) -> None:
-    """Record the events of new versions, so that clones get them."""
+    """Record the events of new versions, so that clones get them. Those that take long wait until they are needed."""
     models = Models(store)
     for version in filter(is_part, sorted(store.history.versions_of(revisions), key=lambda each: each.number)):
-        progress(f"reading {version.path}")
-        models.event_set(version)
+        if not models.can_wait(version):
+            progress(f"reading {version.path}")
+            models.event_set(version)

@@ -326,6 +326,15 @@ class Git:
                 raise
 
 
+_SHARED: weakref.WeakValueDictionary[tuple[Path, ...], Git] = weakref.WeakValueDictionary()
+
+
+def shared(folder: Path) -> Git:
+    """Give a repository for reading objects, which all that hold it at one time share: each takes a process."""
+    git = Git(folder)
+    return _SHARED.setdefault((folder, *git.submodule_folders), git)
+
+
 def _end(reader: subprocess.Popen[bytes]) -> None:
     if reader.stdout and not reader.stdout.closed:
         reader.communicate()

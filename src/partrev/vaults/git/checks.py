@@ -35,16 +35,19 @@ def check_index(git: Git, message_file: Path | None, repository: Path | None, po
     cache, head, merging = cache_for(git.folder).folder, git.commit_id("HEAD"), being_merged(git)
     message = cleaned(git, message_file.read_bytes()) if message_file else ""
     edits = one_edit(git.text("var", "GIT_AUTHOR_IDENT").rsplit(" ", 2)[0], message)
+    standing = _standing(git, repository, head)
     if head and merging and pulled(git, merging):
         # The server has accepted its side, so ours is checked as the push will be.
-        head, edits = merging, edits_between(git, merging, head)
+        head, edits = merging, edits_between(git, merging, head, standing.revisions)
     elif merging:
-        edits = edits_between(git, head, merging, _trusted_tip(git, head, "refs/remotes/origin/HEAD"))
+        edits = edits_between(
+            git, head, merging, standing.revisions, _trusted_tip(git, head, "refs/remotes/origin/HEAD")
+        )
     return check_trees(
         tree_of(git, head, cache),
         tree_of(git, git.text("write-tree"), cache),
         edits,
-        _standing(git, repository, head),
+        standing,
         accepted=policy,
         wanted=lambda rule: (rule in _NEEDS_MESSAGE) == bool(message_file),
     )
@@ -59,11 +62,9 @@ def check_push(
     for arrival in arrivals(git, lines):
         standing = _standing(git, repository, arrival.old)
         old, new = tree_of(git, arrival.old, cache), tree_of(git, arrival.new, cache)
-        edits = edits_between(git, arrival.old, arrival.new, _trusted_tip(git, arrival.accepted, "HEAD"))
-        yield (
-            arrival.ref,
-            check_trees(old, new, edits, standing, accepted=policy or tree_of(git, arrival.accepted, cache)),
-        )
+        taken, accepted = _trusted_tip(git, arrival.accepted, "HEAD"), policy or tree_of(git, arrival.accepted, cache)
+        edits = edits_between(git, arrival.old, arrival.new, standing.revisions, taken)
+        yield arrival.ref, check_trees(old, new, edits, standing, accepted=accepted)
 
 
 def check_range(
@@ -77,8 +78,9 @@ def check_range(
         base = old
     base = old if base == new else base
     cache = cache_for(git.folder).folder
-    edits = edits_between(git, old, new) if message is None else one_edit(git.commit(new).author, message)
     standing, accepted = _standing(git, None, base, afresh=True), policy or tree_of(git, old, cache)
+    edits = edits_between(git, old, new, standing.revisions)
+    edits = edits if message is None else one_edit(git.commit(new).author, message)
     return check_trees(
         tree_of(git, base, cache), tree_of(git, new, cache), edits, standing, accepted=accepted, with_diff=True
     )

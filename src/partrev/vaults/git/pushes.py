@@ -1,7 +1,7 @@
 """What a push, or a pull request, brings to git: which trees to compare, and whose policy holds."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -39,18 +39,33 @@ def arrivals(git: Git, lines: Iterable[str]) -> Iterator[Arrival]:
             yield Arrival(ref, base, new, git.commit_id("HEAD") or base)
 
 
-def edits_between(git: Git, old: str | None, new: str, taken: str | None = None) -> Callable[[str], Sequence[Edit]]:
+def edits_between(
+    git: Git, old: str | None, new: str, released: Mapping[str, str], taken: str | None = None
+) -> Callable[[str], Sequence[Edit]]:
     """Give a function that lists the commits which changed a file, without those that `taken` holds.
 
-    Where only a merge, or a step back, changed a file, the newest commit answers for it.
+    Where only a merge, or a step back, changed a file, the newest commit answers for it. `released` has the commit of
+    each part's last release, by its path.
     """
     since = [old] if old else []
+
+    @cache
+    def releases() -> dict[str, set[str]]:
+        """The new commits in each release that has any."""
+        fresh = set(git.commits(list(set(released.values())), since)) if released else set()
+        return {commit: set(git.commits([commit], since)) for commit in fresh.intersection(released.values())}
+
+    def released_with(commit: str) -> frozenset[str]:
+        return frozenset(path for path, release in released.items() if commit in releases().get(release, ()))
 
     @cache
     def edits(path: str) -> list[Edit]:
         commits = git.commits([new], since, path)
         commits = git.commits([new], [*since, taken], path) if commits and taken else commits or [new]
-        return [Edit(commit.author, commit.message, commit.id) for commit in map(git.commit, commits)]
+        return [
+            Edit(commit.author, commit.message, commit.id, (), released_with(commit.id))
+            for commit in map(git.commit, commits)
+        ]
 
     return edits
 
