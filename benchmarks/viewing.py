@@ -16,7 +16,10 @@ from pathlib import Path
 import httpx
 
 from benchmarks.measuring import load_kernel, partrev, report
+from partrev.geometry.brep import read_step
+from partrev.model.frame import Frame
 from tests.oracle.freecad import CORPUS
+from tests.step.making import write_assembly
 from tests.viewing.parts import NEW, OLD, assembly, scenes_in
 
 ROOT = Path(__file__).parent.parent
@@ -57,6 +60,14 @@ def instances(folder, most):
         pieces = sum(len(side["pieces"]) for side in scene["sides"])
         size = f"{len(page.encode()) / 1e6:.2f} MB, {len(scene['meshes'])} mesh for {pieces} solids"
         report(f"diff --html of {count:,} instances", cost, size)
+        cost = partrev("diff", "old.asm.toml", "new.asm.toml", "--png", "a.png", cwd=folder, cold=True)
+        report("  --png", cost)
+    partrev("build", "flange.part.toml", "-o", "flange.step", cwd=folder)
+    flange = read_step((folder / "flange.step").read_bytes())
+    for name, lift in (("old", 0), ("new", 5)):
+        uses = [("Flange", flange, Frame((130 * (n % 25), 130 * (n // 25), lift * (n == 0)))) for n in range(most)]
+        write_assembly(folder / f"{name}.step", uses)
+    report("  --png, from STEP", partrev("diff", "old.step", "new.step", "--png", "a.png", cwd=folder, cold=True))
 
 
 def installed(folder):

@@ -38,7 +38,10 @@ def test_a_mesh_encloses_the_solids_volume(tmp_path):
 def test_the_depth_buffer_agrees_with_a_ray_through_each_pixel(monkeypatch):
     monkeypatch.setattr(raster, "_BATCH", 20)
     corners = np.random.default_rng(1).uniform(-5, 35, (25, 3, 3))
-    found = raster.nearest(corners.reshape(-1, 3), np.arange(75).reshape(-1, 3), 30, 20)
+    buffer = raster.DepthBuffer(30, 20, corners[..., 2].min(), np.ptp(corners[..., 2]))
+    for first in (0, 10):
+        buffer.draw(corners.reshape(-1, 3), np.arange(75).reshape(-1, 3)[first : 25 if first else 10], first)
+    found = buffer.triangles()
     for y, x in np.ndindex(20, 30):
         shares = [np.linalg.solve([*each[:, :2].T, [1, 1, 1]], [x + 0.5, y + 0.5, 1]) for each in corners]
         hits = [(share @ corners[n, :, 2], n) for n, share in enumerate(shares) if share.min() >= 0]

@@ -2,67 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from partrev.geometry.facets import Array, Piece
-from partrev.reports.palette import PLAIN, Paint
-from partrev.reports.pictures.raster import nearest, planes, runs
+from partrev.geometry.facets import Array
+from partrev.reports.palette import Paint
+from partrev.reports.pictures.raster import DepthBuffer, planes, runs
+from partrev.reports.pictures.triangles import TriangleList
 
 # Where the camera may stand, with Z up. The first is FreeCAD's usual corner.
 CORNERS = [(x, y, z) for z in (0.85, -0.85) for x, y in ((0.8, -1.1), (-0.8, -1.1), (0.8, 1.1), (-0.8, 1.1))]
 _LIGHT = np.array([-0.3, -0.7, -0.65])  # towards it, as the camera sees: x right, y down, z away
 _LEAST_ZOOM, _MOST_ZOOM = 1.8, 40
 _TRIAL = 160  # pixels a side, when choosing a corner
-
-
-@dataclass(frozen=True)
-class Figure:
-    """One body, and the paint of its faces by their numbers."""
-
-    pieces: Sequence[Piece]
-    paints: Mapping[int, Paint] = field(default_factory=dict)
-    plain: Paint = field(default=Paint(PLAIN))  # for the other faces
-
-
-class TriangleList:
-    """The triangles of some figures, in one list. Faces are numbered through all of them."""
-
-    def __init__(self, figures: Sequence[Figure]) -> None:
-        self.paints: list[Paint] = []
-        self.painted: list[int] = []
-        points, normals = [np.zeros((0, 3), np.float32)], [np.zeros((0, 3), np.float32)]
-        triangles, faces, start = [np.zeros((0, 3), np.uint32)], [np.zeros(0, np.int32)], 0
-        for figure in figures:
-            for piece in figure.pieces:
-                points.append(piece.points.astype(np.float32))
-                turned = piece.facets.normals @ piece.matrix[:3, :3].T
-                normals.append((turned / np.linalg.norm(piece.matrix[:3, :3], axis=1)).astype(np.float32))
-                triangles.append(piece.facets.triangles + np.uint32(start))
-                faces.append(piece.facets.face_of.astype(np.int32) + len(self.paints))
-                self.painted += [n for n, face in enumerate(piece.faces, len(self.paints)) if face in figure.paints]
-                self.paints += [figure.paints.get(face, figure.plain) for face in piece.faces]
-                start += len(points[-1])
-        self.points, self.normals = _joined(points), _joined(normals)
-        self.triangles, self.faces = _joined(triangles), _joined(faces)
-
-    def labelled(self) -> dict[Paint, list[int]]:
-        """Group the numbers of the faces by their paint, for the paints that have a label."""
-        faces: dict[Paint, list[int]] = {}
-        for face, paint in enumerate(self.paints):
-            if paint.label:
-                faces.setdefault(paint, []).append(face)
-        return faces
-
-
-def _joined(pieces: list[Array]) -> Array:
-    """Empties the list, so that a large assembly is not held twice."""
-    whole = np.concatenate(pieces)
-    pieces.clear()
-    return whole
 
 
 @dataclass(frozen=True)
@@ -82,25 +37,30 @@ class Camera:
         right = np.cross(away, (0, 0, 1)) / np.hypot(away[0], away[1])
         self.size = size
         self._turn = np.stack([right, np.cross(away, right), away], axis=1)
-        seen = (self._turn.T @ mesh.points[run].T for mesh in meshes for run in runs(len(mesh.points)))
-        ends = [end for each in seen for end in (each.min(axis=1), each.max(axis=1))] or [np.zeros(3)]
+        ends = [end for mesh in meshes for end in mesh.ends(self._turn)] or [np.zeros(3)]
         low, high = np.min(ends, 0), np.max(ends, 0)
         self._scale = 0.9 * min(np.array(size) / np.maximum(high - low, 1e-9)[:2])
         self._shift = np.array([*size, 0]) / 2 - (low + high) / 2 * self._scale
+        self._front, self._depth = low[2], high[2] - low[2]
 
     def project(self, points: Array) -> Array:
         """Turn points into (x, y, depth), in pixels."""
-        pixels = np.empty(points.shape, np.float32)
-        for run in runs(len(points)):
-            pixels[run] = points[run] @ self._turn * self._scale + self._shift
+        pixels: Array = points @ self._turn * self._scale + self._shift
         return pixels
+
+    def nearest(self, mesh: TriangleList) -> Array:
+        """Find the nearest triangle at each pixel, or -1 for none."""
+        buffer = DepthBuffer(*self.size, self._front * self._scale + self._shift[2], self._depth * self._scale)
+        for batch in mesh.batches(np.column_stack([self._turn.T * self._scale, self._shift])):
+            buffer.draw(*batch)
+        return buffer.triangles()
 
     def close_up(self, meshes: Sequence[TriangleList]) -> Camera | None:
         """Give a camera that is zoomed in on the first labelled change. None where that is large enough to see."""
         first = next((paint for mesh in meshes for paint in mesh.labelled()), None)
         faces = [mesh.labelled().get(first, []) if first else [] for mesh in meshes]
         seen = [
-            self.project(m.points[m.triangles[m.faces == face].ravel()])
+            self.project(m.corners(m.triangles_of(face))[0].reshape(-1, 3))
             for m, some in zip(meshes, faces, strict=True)
             for face in some
         ]
@@ -120,17 +80,22 @@ class Camera:
 
     def shoot(self, mesh: TriangleList) -> Shot:
         """Find the face and the light at each pixel."""
-        points = self.project(mesh.points)
-        numbers = nearest(points, mesh.triangles, *self.size)
+        numbers = self.nearest(mesh)
         y, x = np.nonzero(numbers >= 0)
         seen, which = np.unique(numbers[y, x], return_inverse=True)
-        normals = mesh.normals[mesh.triangles[seen]] @ self._turn
-        normals *= np.where(normals[:, :, 2].sum(axis=1) > 0, -1, 1)[:, None, None]  # an open shell shows its back
-        a, b, c = planes(points[mesh.triangles[seen]], 0.8 + 0.26 * (normals @ _LIGHT))[which].T
+        shades = np.concatenate([np.zeros((0, 3)), *(self._shades(mesh, seen[run]) for run in runs(len(seen)))])
+        a, b, c = shades[which].T
         faces, light = np.full(numbers.shape, -1, np.int32), np.ones(numbers.shape, np.float32)
-        faces[y, x] = mesh.faces[seen][which]
+        faces[y, x] = mesh.faces_of(seen)[which]
         light[y, x] = np.clip(a * (x + 0.5) + b * (y + 0.5) + c, 0.5, 1)
         return Shot(faces, light, mesh.paints)
+
+    def _shades(self, mesh: TriangleList, triangles: Array) -> Array:
+        """The light on each triangle, as a plane over the picture."""
+        points, normals = mesh.corners(triangles)
+        normals = normals @ self._turn
+        normals *= np.where(normals[:, :, 2].sum(axis=1) > 0, -1, 1)[:, None, None]  # an open shell shows its back
+        return planes(self.project(points), 0.8 + 0.26 * (normals @ _LIGHT))
 
 
 def best_corner(meshes: Sequence[TriangleList]) -> Sequence[float]:
@@ -141,11 +106,11 @@ def best_corner(meshes: Sequence[TriangleList]) -> Sequence[float]:
     def merit(corner: Sequence[float]) -> float:
         camera, total = Camera(meshes, corner, (_TRIAL, _TRIAL)), 0.0
         for mesh, wanted in zip(meshes, groups, strict=True):
-            numbers = nearest(camera.project(mesh.points), mesh.triangles, *camera.size)
-            pixels = np.bincount(mesh.faces[numbers[numbers >= 0]], minlength=len(mesh.paints))
+            numbers = camera.nearest(mesh)
+            pixels = np.bincount(mesh.faces_of(numbers[numbers >= 0]), minlength=len(mesh.paints))
             total += (np.array([pixels[faces].sum() for faces in wanted] if any(groups) else pixels) ** 0.3).sum()
         return total * (1.3 if corner == CORNERS[0] else 1.15 if corner[2] > 0 else 1)  # the usual one, if it will do
 
     corners = CORNERS if any(groups) else CORNERS[:4]
-    heavy = sum(len(mesh.triangles) for mesh in meshes) > 400_000
+    heavy = sum(map(len, meshes)) > 400_000
     return corners[0] if heavy else max(corners, key=merit)

@@ -9,9 +9,10 @@ import numpy as np
 
 from partrev.reports.pages import shortened
 from partrev.reports.palette import INK, QUIET, Paint
-from partrev.reports.pictures.camera import Camera, Figure, Shot, TriangleList, best_corner
+from partrev.reports.pictures.camera import Camera, Shot, best_corner
 from partrev.reports.pictures.items import FINE, Caption, Dot, Line, Viewport
 from partrev.reports.pictures.sheet import Picture
+from partrev.reports.pictures.triangles import Figure, TriangleList
 
 MOST_MARKS = 12
 _ROW, _LETTER, _MARGIN = 24, 7.6, 14
@@ -77,7 +78,7 @@ def _add_row(
         left, shot = at * size[0], camera.shoot(mesh)
         sheet.items.append(Viewport(left, top, shot))
         sheet.items.append(Caption(left + _MARGIN, top - 8, shortened(panel.title, int(size[0] / _LETTER) - 4), QUIET))
-        if not len(mesh.triangles):
+        if not len(mesh):
             sheet.items.append(Caption(left + size[0] / 2, top + size[1] / 2, panel.empty, QUIET, centred=True))
         taken: list[tuple[float, float]] = []
         for paint, faces in mesh.labelled().items():
@@ -115,8 +116,8 @@ def _anchor(camera: Camera, mesh: TriangleList, shot: Shot, faces: list[int]) ->
         y, x = np.nonzero(shot.faces == faces[int(pixels.argmax())])
         at = np.argmin((x - x.mean()) ** 2 + (y - y.mean()) ** 2)
         return x[at] / FINE, y[at] / FINE, True
-    triangles = mesh.triangles[np.isin(mesh.faces, faces)][:1]
-    middle = camera.project(mesh.points[triangles.ravel()] if len(triangles) else mesh.points).mean(axis=0)
+    first = next((own[:1] for own in map(mesh.triangles_of, faces) if len(own)), None)
+    middle = np.array(camera.size) / 2 if first is None else camera.project(mesh.corners(first)[0][0]).mean(axis=0)
     return middle[0] / FINE, middle[1] / FINE, False
 
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from partrev.geometry.facets import Array
 
-_BATCH = 200_000  # triangles, rows or pixels at once, which bounds the memory
+_BATCH = 50_000  # triangles, rows or pixels at once, which bounds the memory
+_EMPTY = np.iinfo(np.int64).max
 
 
 def runs(count: int) -> list[slice]:
@@ -22,24 +23,32 @@ def planes(corners: Array, values: Array) -> Array:
     return np.stack([a, b, values[:, 0] - a * corners[:, 0, 0] - b * corners[:, 0, 1]], axis=1)
 
 
-def nearest(points: Array, triangles: Array, width: int, height: int) -> Array:
-    """Find the nearest triangle at each pixel, or -1 for none. `points` are (x, y, depth), in pixels."""
-    empty = np.iinfo(np.int64).max
-    buffer = np.full(width * height, empty)
-    near, deep = (points[:, 2].min(), max(np.ptp(points[:, 2]), 1e-9)) if len(points) else (0, 1)
-    for numbers in _worth_drawing(points, triangles):
-        corners = points[triangles[numbers]].astype(float)
-        slopes = planes(corners, (corners[:, :, 2] - near) * (2**24 / deep))
-        top, bottom = _covered(corners[:, :, 1].min(axis=1), corners[:, :, 1].max(axis=1), height)
-        for batch in _batches(bottom - top):
-            triangle, row = _spread(batch, top, bottom)
-            left, right = _covered(*_crossings(corners[triangle], row + 0.5), width)
-            for spans in _batches(right - left):
-                span, column = _spread(spans, left, right)
-                a, b, c = slopes[triangle[span]].T
-                z = np.clip(a * (column + 0.5) + b * (row[span] + 0.5) + c, 0, 2**24).astype(np.int64)
-                np.minimum.at(buffer, row[span] * width + column, z << 32 | numbers[triangle[span]])
-    return np.where(buffer == empty, -1, buffer & 0xFFFFFFFF).reshape(height, width)
+class DepthBuffer:
+    """The nearest triangle so far at each pixel. All depths lie between `front` and `front + depth`."""
+
+    def __init__(self, width: int, height: int, front: float, depth: float) -> None:
+        self._width, self._height, self._front, self._depth = width, height, front, max(depth, 1e-9)
+        self._buffer = np.full(width * height, _EMPTY)
+
+    def draw(self, points: Array, triangles: Array, first: int = 0) -> None:
+        """Draw triangles, which are numbered from `first`. `points` are (x, y, depth), in pixels."""
+        for numbers in _worth_drawing(points, triangles):
+            corners = points[triangles[numbers]].astype(float)
+            slopes = planes(corners, (corners[:, :, 2] - self._front) * (2**24 / self._depth))
+            top, bottom = _covered(corners[:, :, 1].min(axis=1), corners[:, :, 1].max(axis=1), self._height)
+            for batch in batches(bottom - top):
+                triangle, row = _spread(batch, top, bottom)
+                left, right = _covered(*_crossings(corners[triangle], row + 0.5), self._width)
+                for spans in batches(right - left):
+                    span, column = _spread(spans, left, right)
+                    a, b, c = slopes[triangle[span]].T
+                    z = np.clip(a * (column + 0.5) + b * (row[span] + 0.5) + c, 0, 2**24).astype(np.int64)
+                    keys = z << 32 | (numbers[triangle[span]] + first)
+                    np.minimum.at(self._buffer, row[span] * self._width + column, keys)
+
+    def triangles(self) -> Array:
+        """Give the rows of pixels, each with the number of its triangle, or with -1."""
+        return np.where(self._buffer == _EMPTY, -1, self._buffer & 0xFFFFFFFF).reshape(self._height, self._width)
 
 
 def _worth_drawing(points: Array, triangles: Array) -> list[Array]:
@@ -69,7 +78,8 @@ def _crossings(corners: Array, y: Array) -> tuple[Array, Array]:
     return np.where(crosses, x, np.inf).min(axis=1), np.where(crosses, x, -np.inf).max(axis=1)
 
 
-def _batches(sizes: Array) -> list[Array]:
+def batches(sizes: Array) -> list[Array]:
+    """Group the positions of things of these sizes into batches that fit in memory."""
     ends = np.cumsum(sizes)
     return np.split(np.arange(len(sizes)), np.searchsorted(ends, np.arange(_BATCH, sizes.sum(), _BATCH)))
 
