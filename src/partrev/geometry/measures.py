@@ -13,6 +13,7 @@ from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.BRepGProp import BRepGProp
 from OCP.GProp import GProp_GProps
 
+from partrev.geometry.perforated import passes_in_pieces
 from partrev.geometry.topology import (
     EDGE,
     FACE,
@@ -134,4 +135,4 @@ def centroid(topo: Topo) -> Vector:
 
 def is_valid(topo: Topo) -> bool:
     """Tell whether a shape passes the kernel's check."""
-    return bool(BRepCheck_Analyzer(topo).IsValid())
+    return passes_in_pieces(topo) or bool(BRepCheck_Analyzer(topo).IsValid())

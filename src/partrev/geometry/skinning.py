@@ -31,17 +31,17 @@ def skin_of(topo: Topo, graph: FaceGraph) -> list[Patch]:
     for at, face in enumerate(graph.faces):
         members, edges = [shape.faces[member] for member in face.members], graph.edges_of(at)
         ragged = any(edge.kind == "other" for edge in edges)
-        whole = joined([_patch(FREEFORM, measured(member, 1e-8, plain=not ragged)) for member in members])
+        spread = vector(face.spread[:3]), vector(face.spread[3:6]), vector(face.spread[6:])
         surface, relief = face.surface, None
         if face.kind == FREEFORM:
             from partrev.geometry.nets import net_of  # loads numpy, and most parts have no such face
 
-            surface, relief = net_of(members[0], whole.spread)
+            surface, relief = net_of(members[0], spread)
         slack = _slack(members) if ragged or face.kind == FREEFORM else 0.0
         lengths = [edge.length for edge in edges]
-        outline = mean([edge.centroid for edge in edges], lengths) if edges else whole.centroid
-        perimeter, beside = sum(lengths) or math.sqrt(whole.area), tuple(sorted(graph.neighbours[at]))
-        moments = (whole.area, whole.centroid, whole.spread)
+        outline = mean([edge.centroid for edge in edges], lengths) if edges else face.centroid
+        perimeter, beside = sum(lengths) or math.sqrt(face.area), tuple(sorted(graph.neighbours[at]))
+        moments = (face.area, face.centroid, spread)
         patches.append(Patch(surface, *moments, perimeter, outline, slack, beside, face.members, relief))
     return patches if shape.solids else [*patches, *_rims(shape, graph)]
 

@@ -5,7 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 from OCP.BRep import BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
+from OCP.GeomAbs import GeomAbs_Plane
+from OCP.IMeshTools import IMeshTools_MeshAlgoType_Delabella, IMeshTools_Parameters
 from OCP.TopAbs import TopAbs_Orientation
 from OCP.TopLoc import TopLoc_Location
 
@@ -14,9 +17,10 @@ from partrev.geometry.brep import read_brep, write_brep
 from partrev.geometry.facets import Array, Facets
 from partrev.geometry.measures import bounds
 from partrev.geometry.naming import numbered
+from partrev.geometry.perforated import perforated_faces
 from partrev.geometry.records import body_of, shape_of
 from partrev.geometry.results import Body
-from partrev.geometry.topology import FACE, Elements, Topo, leaves
+from partrev.geometry.topology import FACE, Elements, Topo, gather, leaves
 from partrev.model.frame import Frame
 
 _SAG = 1 / 1500  # of the solid's diagonal
@@ -61,7 +65,14 @@ def _entry(body: Body, known: dict[bytes, list[bytes]]) -> Entry:
 
 def _facets(topo: Topo) -> Facets:
     box = bounds(topo)
-    BRepMesh_IncrementalMesh(topo, max(math.dist(box.low, box.high) * _SAG, 1e-5) if box else 1, False, _TURN, False)
+    sag = max(math.dist(box.low, box.high) * _SAG, 1e-5) if box else 1
+    if flats := [
+        face for face in perforated_faces(topo) if BRepAdaptor_Surface(face, False).GetType() == GeomAbs_Plane
+    ]:
+        settings = IMeshTools_Parameters()  # the usual mesher is slow on these, and keeps what another has made
+        settings.Deflection, settings.Angle, settings.MeshAlgo = sag, _TURN, IMeshTools_MeshAlgoType_Delabella
+        BRepMesh_IncrementalMesh(gather(flats), settings)
+    BRepMesh_IncrementalMesh(topo, sag, False, _TURN, False)
     points, triangles, counts, start = [np.zeros((0, 3))], [np.zeros((0, 3), int)], [], 0
     for face in Elements(topo, FACE):
         location = TopLoc_Location()

@@ -8,11 +8,11 @@ import numpy as np
 from partrev.geometry.faces.graph import FaceGraph
 from partrev.geometry.faces.vectors import any_square, cross, vector
 from partrev.geometry.facets import Array, Piece
+from partrev.machining.shadow import Shadow
 from partrev.model.frame import Vector
 
 SAMPLES = 48  # on each face: a third of them near its corners
 _MISSES = 3
-_CHUNK = 192
 _EXACT, _MESHED = 1e-3, 0.06  # how far a face may lean away and still be a wall, by where its normals come from
 
 
@@ -87,37 +87,15 @@ class Sight:
 
     def free(self, points: Array, direction: Vector) -> Array:
         """Tell for each point whether a ray from it stays in the air. Any other must leave by a facing triangle."""
-        result = np.ones(len(points), bool)
         if not len(points):
-            return result
-        basis, flat, low, high = self._projected(direction)
-        rays = points @ basis
+            return np.ones(0, bool)
+        shadow = self._projected(direction)
+        return ~shadow.covers(points @ shadow.basis)
 
-        def near(some: Array, among: Array | slice) -> Array:
-            least, most = rays[some].min(axis=0)[:, None], rays[some].max(axis=0)[:2, None]
-            return np.flatnonzero((high[:, among] > least).all(axis=0) & (low[:2, among] < most).all(axis=0))
-
-        # Rays that are near each other go together, so that most triangles are far from all of them.
-        strips = max(1, round((len(rays) / _CHUNK) ** 0.5))
-        for strip in np.array_split(np.argsort(rays[:, 0]), strips):
-            under = near(strip, slice(None))
-            for chunk in np.array_split(strip[np.argsort(rays[strip, 1])], strips):
-                own, close = np.ascontiguousarray(rays[chunk].T)[..., None], under[near(chunk, under)]
-                inside = own[2] < high[2, close]
-                for axis in (0, 1):
-                    inside &= (own[axis] >= low[axis, close]) & (own[axis] <= high[axis, close])
-                ray, triangle = np.nonzero(inside)
-                result[chunk[ray[_hits(rays[chunk[ray]], flat[close[triangle]])]]] = False
-        return result
-
-    def _project(self, direction: Vector) -> tuple[Array, Array, Array, Array]:
-        """Axes with Z that way; and in them the triangles that face it, with the corners of their boxes."""
+    def _project(self, direction: Vector) -> Shadow:
         x = any_square(direction)
         basis = np.array([x, cross(direction, x), direction]).T
-        facing = self.corners[self._areas @ basis[:, 2] > 1e-5 * self._doubled]
-        flat = (facing.reshape(-1, 3) @ basis).reshape(-1, 3, 3)
-        a, b, c = flat.transpose(1, 2, 0)  # a row for each axis: numpy is slow to reduce along three columns
-        return basis, flat, np.minimum(np.minimum(a, b), c, order="C"), np.maximum(np.maximum(a, b), c, order="C")
+        return Shadow(basis, self.corners[self._areas @ basis[:, 2] > 1e-5 * self._doubled])
 
     def point_on(self, face: int) -> Vector:
         """Give a point on a face: the middle of its largest triangle."""
@@ -182,12 +160,3 @@ _SHARES, _WEIGHTS = _spread()
 def _unit(vectors: Array) -> Array:
     units: Array = vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-30)
     return units
-
-
-def _hits(rays: Array, triangles: Array) -> Array:
-    """Pair by pair, for rays along Z and triangles that face up."""
-    arms = triangles - rays[:, None]
-    following = np.roll(arms, -1, axis=1)
-    shares = np.roll(arms[..., 0] * following[..., 1] - arms[..., 1] * following[..., 0], -1, axis=1)
-    hit: Array = (shares >= 0).all(axis=1) & ((shares * arms[..., 2]).sum(axis=1) > 0)
-    return hit

@@ -3,19 +3,20 @@
 import io
 import re
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Transform
-from OCP.collections import Sequence_TDF_Label
+from OCP.collections import DataMap_TCollection_AsciiString_TCollection_AsciiString, Sequence_TDF_Label
 from OCP.IFSelect import IFSelect_ReturnStatus
 from OCP.IGESCAFControl import IGESCAFControl_Reader
 from OCP.Quantity import Quantity_Color
 from OCP.StepBasic import StepBasic_ProductDefinition
 from OCP.STEPCAFControl import STEPCAFControl_Reader
 from OCP.STEPConstruct import STEPConstruct
+from OCP.STEPControl import STEPControl_Reader
 from OCP.StepShape import StepShape_FaceSurface, StepShape_SolidModel
 from OCP.TCollection import TCollection_AsciiString, TCollection_ExtendedString, TCollection_HAsciiString
 from OCP.TDataStd import TDataStd_Name
@@ -26,12 +27,19 @@ from OCP.XCAFDoc import XCAFDoc_ColorTool, XCAFDoc_ColorType, XCAFDoc_DocumentTo
 from partrev.geometry.brep import read_brep
 from partrev.geometry.errors import BuildError
 from partrev.geometry.exchange.contents import Contents, ImportedShape, ProductUse, sewn_together, split
+from partrev.geometry.measures import is_valid
+from partrev.geometry.perforated import MANY_OUTLINES
 from partrev.geometry.topology import FACE, Elements, Topo, frame_of, gather
 
 MOST_INSTANCES = 100_000
 DEEPEST = 64
 _AGAIN = "Export it again from its CAD program."
 _DONE = IFSelect_ReturnStatus.IFSelect_RetDone
+# Each of these takes a time that grows with the square of a face's outlines.
+_SLOW_REPAIRS = ("FixOrientationMode", "FixIntersectingWiresMode", "FixNonAdjacentIntersectingEdgesMode")
+_A_POINT = b"ISO-10303-21;HEADER;ENDSEC;DATA;#1=CARTESIAN_POINT('',(0.,0.,0.));ENDSEC;END-ISO-10303-21;"
+_BYTES_A_PAIR = 100  # the kernel reads so many in the time that they spend on one pair
+_LONG_BOUNDS = re.compile(rb"ADVANCED_FACE\s*\([^(;]*\(([^)]{300,})")
 _MARK = re.compile(r"\[partrev (\d+)\]")
 _SHAPES = XCAFDoc_ShapeTool
 
@@ -43,13 +51,27 @@ def read_contents(data: bytes, kind: str, marks: Mapping[int, str] | None = None
     """
     if kind == "BREP":
         return _flat(read_brep(data))
+    if kind == "STEP" and _is_perforated(data):
+        contents = _read(data, kind, marks or {}, _SLOW_REPAIRS)
+        if not contents.warnings and all(piece.closed and is_valid(piece.topo) for piece in contents.pieces):
+            return contents  # it needs none of them
+    return _read(data, kind, marks or {})
+
+
+def _is_perforated(data: bytes) -> bool:
+    """Whether the repairs of its faces with many holes would take longer than all the rest."""
+    outlines = (found.count(b"#") for found in _LONG_BOUNDS.findall(data))
+    return sum(count**2 for count in outlines if count > MANY_OUTLINES) * _BYTES_A_PAIR > len(data)
+
+
+def _read(data: bytes, kind: str, marks: Mapping[int, str], skipped: Sequence[str] = ()) -> Contents:
     document = TDocStd_Document(TCollection_ExtendedString("XmlXCAF"))
-    warnings = _load_step(data, document, marks or {}) if kind == "STEP" else _load_iges(data, document)
+    warnings = _load_step(data, document, marks, skipped) if kind == "STEP" else _load_iges(data, document)
     roots = labels(XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes)
     if kind == "IGES":  # its groups are heaps of faces, which make a solid only together
         colours = {colour for root in roots for colour in _colours_within(root)}
         return _flat(gather(map(_SHAPES.GetShape_s, roots)), tuple(sorted(colours)))
-    walker = _Walker(marks or {})
+    walker = _Walker(marks)
     nodes = walker.filled(walker.product(root, 0) for root in roots)
     root = nodes[0] if len(nodes) == 1 else ProductUse("", children=nodes)
     return sewn_together(Contents(walker.pieces, root, warnings, tuple(walker.shapeless)))
@@ -60,7 +82,7 @@ def _flat(topo: Topo, colours: tuple[str, ...] = ()) -> Contents:
     return Contents(pieces, ProductUse("", pieces=tuple(range(len(pieces)))))
 
 
-def _load_step(data: bytes, document: Any, marks: Iterable[int]) -> tuple[str, ...]:
+def _load_step(data: bytes, document: Any, marks: Iterable[int], skipped: Sequence[str]) -> tuple[str, ...]:
     reader = STEPCAFControl_Reader()
     for mode in ("GDT", "Layer", "Mat", "Props", "SHUO", "View", "Meta"):
         getattr(reader, f"Set{mode}Mode")(False)
@@ -70,10 +92,23 @@ def _load_step(data: bytes, document: Any, marks: Iterable[int]) -> tuple[str, .
     check = reader.Reader().StepModel().GlobalCheck()
     faults = [" ".join(check.CFail(number).split()) for number in range(1, check.NbFails() + 1)]
     _mark(reader.Reader().StepModel(), marks)
+    if skipped:
+        reader.SetShapeFixParameters(_repairs_without(skipped))
     reader.Transfer(document)
     if faults:
         return (f"it has damaged records, and what they held is missing ({faults[0][:100]})",)
     return _left_out(reader.Reader())
+
+
+def _repairs_without(skipped: Iterable[str]) -> Any:
+    """The kernel tells its usual settings only after a transfer."""
+    reader, settings = STEPControl_Reader(), DataMap_TCollection_AsciiString_TCollection_AsciiString()
+    reader.ReadStream("point.step", io.BytesIO(_A_POINT))
+    reader.TransferRoots()
+    settings.Assign(reader.GetShapeFixParameters())
+    for name in skipped:
+        settings.Bind(TCollection_AsciiString(f"FixShape.{name}"), TCollection_AsciiString("0"))
+    return settings
 
 
 def _mark(model: Any, definitions: Iterable[int]) -> None:

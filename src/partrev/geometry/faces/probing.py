@@ -40,7 +40,7 @@ class KernelFace:
 
     def measure(self, *, plain: bool) -> Any:
         """Give its area and moments, as `measured` does."""
-        return measured(self.topo, 1e-12 if self._has_wide_spans() else 1e-7, plain=plain)
+        return measured(self.topo, 1e-12 if self._has_wide_spans() else 1e-8, plain=plain)
 
     def _has_wide_spans(self) -> bool:
         """On those the adaptive rule stops too soon, a few thousandths of a millimetre out."""

@@ -10,12 +10,13 @@ from OCP.BRepAdaptor import BRepAdaptor_Curve2d, BRepAdaptor_Surface
 from OCP.BRepTools import BRepTools
 from OCP.collections import Array1_double
 from OCP.GeomAbs import GeomAbs_Shape, GeomAbs_SurfaceType
-from OCP.gp import gp_Pnt, gp_Pnt2d, gp_Vec, gp_Vec2d
+from OCP.gp import gp_Pnt, gp_Pnt2d, gp_Vec2d
 from OCP.GProp import GProp_PGProps
 from OCP.TopAbs import TopAbs_Orientation
 from OCP.TopExp import TopExp_Explorer
 
-from partrev.geometry.topology import EDGE, Topo, cast, xyz
+from partrev.geometry.faces.sampling import sampled
+from partrev.geometry.topology import EDGE, Topo, cast
 
 _RULE = [(float(x + 1) / 2, float(w) / 2) for x, w in zip(*np.polynomial.legendre.leggauss(6), strict=True)]
 _PIECES = 8  # in each direction, at least
@@ -44,13 +45,16 @@ def integrated(face: Topo) -> Any | None:
     if not rim or len(rim) * len(us) * len(_RULE) > _MOST_POINTS:
         return None
     # Green's theorem: each step along the rim brings in the strip that runs from it to the least u.
-    points, weights, point, along, across = [], [], gp_Pnt(), gp_Vec(), gp_Vec()
-    for end, v, dv in rim:
-        for u, du in _nodes([*(cut for cut in us if cut < end), end]):
-            surface.D1(u, v, point, along, across)
-            points.append(xyz(point))
-            weights.append(along.CrossMagnitude(across) * du * dv)
-    return _properties(np.array(points), np.array(weights)) if abs(sum(weights)) > 1e-9 else None
+    (ends, levels, steps), cuts, (shares, widths) = np.array(rim).T, np.array(us), np.array(_RULE).T
+    cell = (np.searchsorted(cuts, ends) - 1).clip(0, len(cuts) - 2)  # the one in which each strip ends
+    spans, rests = np.diff(cuts)[:-1, None], (ends - cuts[cell])[:, None]
+    crossed = np.repeat(np.arange(len(spans)), len(_RULE)) < cell[:, None]
+    whole, whole_areas = sampled(surface, (cuts[:-2, None] + spans * shares).reshape(1, -1), levels)
+    last, last_areas = sampled(surface, cuts[cell, None] + rests * shares, levels)
+    points = np.concatenate([whole[crossed], last.reshape(-1, 3)])
+    inner, outer = whole_areas * (spans * widths).ravel(), last_areas * rests * widths
+    weights = np.concatenate([(inner * steps[:, None])[crossed], (outer * steps[:, None]).ravel()])
+    return _properties(points, weights) if abs(weights.sum()) > 1e-9 else None
 
 
 def _knots(count: Any, fill: Any) -> list[float]:
