@@ -18,6 +18,7 @@ RUNS = {
     "storage": ("", None),
     "merge_speed": ("--features 1000", "--features 10000"),
     "step_diff": ("--holes 50 --real", "--holes 500"),
+    "step_reading": ("--megabytes 10", "--megabytes 100"),
     "recognition_growth": ("--faces 2000", "--faces 20000"),
     "viewing": ("--instances 500 --parts 15", "--instances 5000 --parts 0"),
     "planning": ("--faces 500", "--faces 5000"),

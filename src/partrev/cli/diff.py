@@ -68,7 +68,7 @@ def command(
 
     targets = {kind: target for kind, target in (("html", html), ("png", png), ("svg", svg)) if target}
     outputs = _prepare(targets, arguments or [], force) if targets else {}
-    diff, sides = _compare(arguments or [])
+    diff, sides = _compare(arguments or [], brief=not (everything or outputs or revisions))
     shapes = list(map(_with_shapes, sides)) if geometry or outputs else sides
     measured = [_measure(pair, density) if geometry else None for pair in shapes]
     histories = [_provenance(pair, part, revisions) for pair, part in zip(sides, diff.parts, strict=True)]
@@ -168,7 +168,7 @@ def _write(
             outputs["svg"].write(picture.svg().encode())
 
 
-def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
+def _compare(arguments: list[str], brief: bool) -> "tuple[Diff, list[Sides]]":
     """Compare what the arguments name: two parts, or the files of two revisions."""
     from partrev.diff.compare import compare_pairs, compare_sources
     from partrev.model.differences import Diff
@@ -181,7 +181,8 @@ def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
         arguments = [arguments[0], path]
     if len(arguments) == 2 and (revision is not None or formats.format_of(path) or Path(path).is_file()):
         old, new = (_in_project(open_part(each)) for each in arguments)
-        return Diff((compare_sources(old, new),)), [(in_usual_form(old), in_usual_form(new))]
+        brief = brief and not _has_history((old, new), always=False)
+        return Diff((compare_sources(old, new, brief=brief),)), [(in_usual_form(old), in_usual_form(new))]
 
     from partrev.api.repository import Repository, file_pairs
 
@@ -193,7 +194,7 @@ def _compare(arguments: list[str]) -> "tuple[Diff, list[Sides]]":
     first, second, *_ = (*revisions, None, None)
     pairs = file_pairs(repository, first, second, arguments[len(revisions) :])
     pairs = [replace(pair, new=pair.new and _in_project(pair.new, repository.root)) for pair in pairs]
-    parts, sides = list(compare_pairs(pairs).parts), [(pair.old, pair.new) for pair in pairs]
+    parts, sides = list(compare_pairs(pairs, brief=brief).parts), [(pair.old, pair.new) for pair in pairs]
     told = {repository.root / pair.path for pair in pairs}
     for name in arguments[len(revisions) :]:  # an assembly that is asked for may have changed only in its parts' files
         if formats.of(name).compares_used_files and Path(os.path.abspath(name)) not in told:
@@ -225,12 +226,17 @@ def _with_shapes(sides: "Sides") -> "Sides":
     return old, new
 
 
-def _provenance(sides: "Sides", part: "PartDiff", always: bool) -> "Provenance | None":
+def _has_history(sides: "Sides", always: bool) -> bool:
+    """Whether the diff is to say which revision made each change."""
     if not any(side and side.revision for side in sides):
-        return None
+        return False
     from partrev.repo.sources import stored
 
-    if not any(place and (always or place.release) for place in map(stored, sides)):
+    return any(place and (always or place.release) for place in map(stored, sides))
+
+
+def _provenance(sides: "Sides", part: "PartDiff", always: bool) -> "Provenance | None":
+    if not _has_history(sides, always):
         return None
     from partrev.repo.provenance import provenance
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -20,19 +21,27 @@ from partrev.parts.reading import Alignment, Reading
 from partrev.parts.stand_ins import stand_in_of
 
 
-def compare_pairs(pairs: Iterable[FilePair]) -> Diff:
+def compare_pairs(pairs: Iterable[FilePair], *, brief: bool = False) -> Diff:
     """Compare each pair of files. One that cannot be read is named as not compared, and the rest still are."""
     pairs = list(pairs)
-    _read_ahead(side for pair in pairs for side in (pair.old, pair.new) if side)
-    return Diff(tuple(replace(_compare_pair(pair), state=pair.state, old_path=pair.old_path) for pair in pairs))
+    briefs = [_briefly(pair.old, pair.new) if brief and pair.old and pair.new else None for pair in pairs]
+    whole = [pair for pair, found in zip(pairs, briefs, strict=True) if not found]
+    _read_ahead(side for pair in whole for side in (pair.old, pair.new) if side)
+    parts = ((pair, found or _compare_pair(pair, brief)) for pair, found in zip(pairs, briefs, strict=True))
+    return Diff(tuple(replace(part, state=pair.state, old_path=pair.old_path) for pair, part in parts))
 
 
-def compare_sources(old: PartSource, new: PartSource) -> PartDiff:
-    """Compare two files of any formats, and say what differs in them that could not be compared."""
+def compare_sources(old: PartSource, new: PartSource, *, brief: bool = False) -> PartDiff:
+    """Compare two files of any formats, and say what differs in them that could not be compared.
+
+    A `brief` result has every change, but may leave out the unchanged features of a large file.
+    """
+    if brief and (short := _briefly(old, new)):
+        return short
     path, old, new = new.path, in_usual_form(old), in_usual_form(new)
     old_format, new_format = formats.of(old.path), formats.of(new.path)
     if not old_format.name and not new_format.name:
-        return PartDiff(path) if old.data == new.data else _compare_plain_files(old, new)
+        return PartDiff(path) if old.data == new.data else _compare_plain_files(old, new, brief)
     _read_ahead([old, new])
     if old_format is new_format and (own := new_format.compare_files(old, new)):
         return own
@@ -66,13 +75,20 @@ def compare_models(old: Model | None, new: Model | None, path: str = "") -> Part
     return compare_readings(Reading(old) if old else None, Reading(new) if new else None, path)
 
 
-def _compare_pair(pair: FilePair) -> PartDiff:
+def _briefly(old: PartSource, new: PartSource) -> PartDiff | None:
+    plugin = formats.of(new.path)
+    with suppress(BadFileError, ReaderError):  # the whole comparison tells of it
+        return plugin.compare_briefly(old, new) if formats.of(old.path) is plugin else None
+    return None
+
+
+def _compare_pair(pair: FilePair, brief: bool) -> PartDiff:
     try:
         if pair.old and pair.new:
             if followed := _after_the_moves(pair, pair.old):
                 found = PartDiff(pair.path) if followed.data == pair.new.data else compare_sources(followed, pair.new)
                 return replace(found, notes=(FOLLOWS_MOVE, *found.notes))
-            return compare_sources(pair.old, pair.new)
+            return compare_sources(pair.old, pair.new, brief=brief)
         if formats.format_of(pair.path) is None:
             return PartDiff(pair.path)
         old, new = (side.reading if side else None for side in (pair.old, pair.new))
@@ -81,7 +97,7 @@ def _compare_pair(pair: FilePair) -> PartDiff:
         return _uncompared(pair.path, error.cause_in(pair.path))
 
 
-def _compare_plain_files(old: PartSource, new: PartSource) -> PartDiff:
+def _compare_plain_files(old: PartSource, new: PartSource, brief: bool) -> PartDiff:
     """Text by its lines; and a script, or another system's part, by the STEP export that stands in for it."""
     opaque, lines = formats.opaque(new.path), line_changes(new.path, old.data, new.data) or ()
     before, after = (stand_in_of(source) for source in (old, new))
@@ -93,7 +109,7 @@ def _compare_plain_files(old: PartSource, new: PartSource) -> PartDiff:
         what = "what it builds" if lines else "its content"
         stale = f"{what}: {opaque.why}, and its export {name} has not changed with it"
         return PartDiff(new.path, document=lines, not_compared=(stale,), compared=False)
-    export = compare_sources(before, after)
+    export = compare_sources(before, after, brief=brief)
     if lines:
         notes = (f"its shape is as its export {name} has it", *export.notes)
         return replace(export, path=new.path, document=(*lines, *export.document), notes=notes)

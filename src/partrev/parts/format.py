@@ -127,6 +127,10 @@ class Format:
         """Compare two of its files where their models do not tell all. None: align the models, and compare those."""
         return None
 
+    def compare_briefly(self, old: "PartSource", new: "PartSource") -> "PartDiff | None":
+        """Give the same changes sooner, by leaving out unchanged features. None where that gains nothing."""
+        return None
+
     def read_ahead(self, sources: "Sequence[PartSource]") -> None:
         """Do the slow part of reading these files side by side, since they are about to be compared."""
 

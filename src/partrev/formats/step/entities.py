@@ -16,6 +16,9 @@ SHAPE_REPRESENTATIONS = _types("""
 """)
 FORMATIONS = _types("PRODUCT_DEFINITION_FORMATION PRODUCT_DEFINITION_FORMATION_WITH_SPECIFIED_SOURCE")
 DEFINITIONS = _types("PRODUCT_DEFINITION PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS")
+# How the types begin that make up a shape, as against those that only give a place or a style.
+TOPOLOGY = (*SOLIDS, "GEOMETRIC_SET", "GEOMETRIC_CURVE_SET", "CLOSED_SHELL", "OPEN_SHELL", "ADVANCED_FACE", "FACE_")
+TOPOLOGY += ("ORIENTED_", "EDGE_", "VERTEX_", "STYLED_ITEM", "OVER_RIDING_STYLED_ITEM")
 
 # The kernel reads these, and their faces, places and colours are compared.
 _GEOMETRY = _types("""

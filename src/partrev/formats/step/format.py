@@ -106,6 +106,11 @@ class StepFormat(Format):
         has_links = any(each.kind == "link" for side in (old, new) for each in side.reading.model.features)
         return compare_with_other_files(old, new) if has_links else None
 
+    def compare_briefly(self, old: "PartSource", new: "PartSource") -> "PartDiff | None":
+        from partrev.formats.step.compare.abridged import compare_abridged
+
+        return compare_abridged(old, new)
+
     def read_ahead(self, sources: "Sequence[PartSource]") -> None:
         from partrev.formats.step.read_ahead import read_ahead
 

@@ -33,6 +33,7 @@ class SurveyModel:
 
     def __init__(self, survey: dict[str, Any], exchange: ExchangeFile) -> None:
         self._pieces: list[dict[str, Any]] = survey["pieces"]
+        self._is_alone = len(self._pieces) == 1 and not _has_marks(survey["root"])
         self._features: list[Feature] = []
         self._taken: Counter[str] = Counter()
         self._bodies: dict[int, Feature] = {}
@@ -51,7 +52,7 @@ class SurveyModel:
             self._use(child, start * Frame.from_value(child["frame"]), Frame())
         self._features += self._links.values()
         properties = {"format": "step", "unit": exchange.unit} | ({"product": root["name"]} if root["name"] else {})
-        if len(self._pieces) == 1 and self._pieces[0]["name"]:  # a lone body has no label to hold it
+        if self._is_alone and self._pieces[0]["name"]:  # a lone body has no label to hold it
             properties["part"] = self._pieces[0]["name"]
         self.model = Model(tuple(self._features), properties=properties)
 
@@ -65,7 +66,7 @@ class SurveyModel:
         return name
 
     def _body(self, at: int, skin: list[Patch]) -> Feature:
-        piece, alone = self._pieces[at], len(self._pieces) == 1
+        piece, alone = self._pieces[at], self._is_alone
         name = self._name("Body" if alone else piece["name"] or "Body")
         prefix, keys = "" if alone else f"{name}_", face_keys(skin)
         numbers: Counter[str] = Counter()
@@ -123,6 +124,10 @@ class SurveyModel:
         kind, colour = "assembly" if children else "instance", _colour(node["colours"])
         self._features.append(Feature(name, kind, label=label, frame=_neat(frame), parameters=colour, inputs=inputs))
         return name
+
+
+def _has_marks(node: dict[str, Any]) -> bool:
+    return bool(node["mark"]) or any(map(_has_marks, node["children"]))
 
 
 def _in_order(nodes: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:

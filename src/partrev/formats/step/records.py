@@ -70,18 +70,26 @@ class StepRecord(NamedTuple):
 
 
 def records_of(data: bytes) -> dict[int, StepRecord]:
-    """Split a STEP file into its records, by number. A line may break anywhere, also in a string."""
-    text = data.decode(errors="replace").replace("\r", "").replace("\n", "")
-    records = {}
-    for number, body in _RECORD.findall(text):
-        if not number:
-            continue
-        if "/*" in body:
-            body = _STRING_OR_COMMENT.sub(lambda found: found[1] or "", body).strip()
-        first = _FIRST_TYPE.match(body)
-        types = [first[0]] if first else _PARTIAL_TYPE.findall(_STRING_OR_COMMENT.sub("", body))
-        records[int(number)] = StepRecord(tuple(map(str.upper, types)) or ("UNKNOWN",), body)
-    return records
+    """Split a STEP file into its records, by number."""
+    return {number: record_from(body) for number, body in bodies_of_records(data).items()}
+
+
+def bodies_of_records(data: bytes) -> dict[int, str]:
+    """Give the text of each record, without comments. A line may break anywhere, also in a string."""
+    text = data.replace(b"\r", b"").replace(b"\n", b"").decode(errors="replace")
+    bodies = {int(found[1]): found[2] for found in _RECORD.finditer(text) if found[1]}
+    for number in [number for number, body in bodies.items() if "/*" in body]:
+        bodies[number] = _STRING_OR_COMMENT.sub(lambda found: found[1] or "", bodies[number]).strip()
+    return bodies
+
+
+def record_from(body: str) -> StepRecord:
+    """Make a record of its text."""
+    if first := _FIRST_TYPE.match(body):
+        return StepRecord((first[0].upper(),), body)
+    return StepRecord(
+        tuple(map(str.upper, _PARTIAL_TYPE.findall(_STRING_OR_COMMENT.sub("", body)))) or ("UNKNOWN",), body
+    )
 
 
 def records_typed(data: bytes, types: Iterable[str]) -> dict[int, StepRecord]:

@@ -147,21 +147,3 @@ def _row(record: Any) -> list[Any]:
 
 def _frozen(value: Any) -> Any:
     return tuple(map(_frozen, value)) if isinstance(value, list) else value
-
-
-def linked(items: Iterable[int], pairs: Iterable[tuple[int, int]]) -> list[list[int]]:
-    """Group the items that the pairs join, each group in the order of `items`."""
-    parent = {item: item for item in items}
-
-    def root(item: int) -> int:
-        while parent[item] != item:
-            parent[item] = parent[parent[item]]
-            item = parent[item]
-        return item
-
-    for a, b in pairs:
-        parent[root(a)] = root(b)
-    groups: dict[int, list[int]] = {}
-    for item in parent:
-        groups.setdefault(root(item), []).append(item)
-    return list(groups.values())

@@ -112,9 +112,8 @@ class _Comparison:
                 yield recoloured(self.new[name].title, name, old, new)
         shown = {pair.new.shape for pair in self.pairs if _shows_own(pair)}
         for shape, pair in self.sources.items():
-            if (shape.is_read and shape in shown) or (
-                shape.body.value("colour") and pair.old.shape.body.value("colour")
-            ):
+            is_painted = shape.body.value("colour") and pair.old.shape.body.value("colour")
+            if shape.is_read and (shape in shown or is_painted):
                 yield from repainted(pair, self.entries)
 
     def renamed(self) -> dict[str, str]:
