@@ -4,11 +4,13 @@ import math
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy, BRepBuilderAPI_GTransform, BRepBuilderAPI_Transform
+from OCP.collections import IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher
 from OCP.GeomAbs import GeomAbs_SurfaceType
 from OCP.gp import gp_GTrsf, gp_Mat, gp_Trsf, gp_XYZ
 from OCP.IFSelect import IFSelect_ReturnStatus
@@ -17,6 +19,7 @@ from OCP.STEPCAFControl import STEPCAFControl_Writer
 from OCP.TCollection import TCollection_ExtendedString
 from OCP.TDataStd import TDataStd_Name
 from OCP.TDocStd import TDocStd_Document
+from OCP.TopLoc import TopLoc_Location
 from OCP.XCAFDoc import XCAFDoc_DocumentTool
 
 from partrev.geometry import meshes
@@ -78,11 +81,27 @@ def _reads_back(topo: Topo, expected: float, tolerance: float = 1e-6) -> bool:
     return math.isclose(volume(read_step(_write_step([("", topo)]))), expected, rel_tol=tolerance)
 
 
+def _name(label: Any, text: str) -> Any:
+    TDataStd_Name.Set_s(label, TCollection_ExtendedString(text, True))
+    return label
+
+
 def _write_step(solids: Sequence[tuple[str, Topo]]) -> bytes:
     document = TDocStd_Document(TCollection_ExtendedString("XmlXCAF"))
     shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
-    for label, topo in solids:
-        TDataStd_Name.Set_s(shapes.AddShape(topo, False), TCollection_ExtendedString(label, True))
+    bare = [topo.Located(TopLoc_Location()) for _, topo in solids]
+    distinct = IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher()
+    numbers = [distinct.Add(topo) for topo in bare]
+    if distinct.Extent() == len(solids):
+        for label, topo in solids:
+            _name(shapes.AddShape(topo, False), label)
+    else:  # without an assembly, a copy at the origin would be only the part that the others are copies of
+        whole, products = shapes.NewShape(), {}
+        for (label, topo), own, number in zip(solids, bare, numbers, strict=True):
+            if number not in products:
+                products[number] = _name(shapes.AddShape(own, False), label)
+            _name(shapes.AddComponent(whole, products[number], topo.Location()), label)
+        shapes.UpdateAssemblies()
     writer = STEPCAFControl_Writer()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "part.step")
