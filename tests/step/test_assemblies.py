@@ -10,6 +10,8 @@ from partrev.geometry.brep import read_step
 from partrev.geometry.topology import SOLID, Elements, gather
 from partrev.model.frame import Frame
 from partrev.repo.part_arguments import open_part
+from partrev.reports.scene.tags import tags_of
+from partrev.reports.viewing.scenes import diff_scene
 from tests.solids import bodies_of
 from tests.step.making import box, cylinder, moved, plate, shuffled, write, write_assembly
 from tests.transcript import run
@@ -96,3 +98,20 @@ def test_a_part_that_the_kernel_cannot_make_is_named(tmp_path, record):
     path.write_bytes(re.sub(rb"MANIFOLD_SOLID_BREP\([^)]*\)", record, path.read_bytes(), count=1))
     assert "could not read" in partrev.compare(path, path).parts[0].not_compared[0]
     assert "could not read" in partrev.recognize(path).notes[0]
+
+
+@pytest.mark.parametrize("edit", ["moved", "arm", "longer", "flattened"])
+def test_the_picture_marks_only_the_copies_that_changed(tmp_path, edit):
+    old = machine(tmp_path / "old.step")
+    edits = {"moved": {"places": [*PLACES[:2], Frame((45, 40, 10))]}, "arm": {"arm": Frame((0, 120, 0))}}
+    new = machine(tmp_path / "new.step", **edits.get(edit, {"pin": cylinder(5, 22)}))
+    if edit == "flattened":
+        write(new, gather(moved(solid, Frame()) for solid in Elements(read_step(old.read_bytes()), SOLID)))
+    (part,) = partrev.compare(old, new).parts
+    scene = diff_scene(open_part(old), open_part(new), part)
+    marked = [{tag.edit for tag in body if tag.letter != "A"} for body in tags_of(scene)[1]]
+    told = sorted(part.features[at].label for each in marked for at in each)
+    assert told == {"moved": ["Pin"], "arm": ["Arm"] * 2, "longer": ["Faces"] * 4, "flattened": []}[edit]
+    assert len({id(each.body) for each in scene.sides[0].placed}) == (
+        6 if edit == "flattened" else 4 - (edit == "longer")
+    )

@@ -9,7 +9,7 @@ from OCP.BRepCheck import BRepCheck_Analyzer, BRepCheck_Shell, BRepCheck_Status
 from OCP.BRepTools import BRepTools
 from OCP.TopAbs import TopAbs_Orientation
 
-from partrev.geometry.faces.graph import linked
+from partrev.base.groups import linked
 from partrev.geometry.topology import FACE, SHELL, SOLID, WIRE, Elements, Topo, cast, gather, xyz
 
 MANY_OUTLINES = 100

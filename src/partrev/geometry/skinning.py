@@ -10,7 +10,8 @@ from OCP.BRepGProp import BRepGProp
 from OCP.GProp import GProp_GProps
 
 from partrev.base.cache import Entry
-from partrev.geometry.faces.graph import FaceGraph, linked
+from partrev.base.groups import linked
+from partrev.geometry.faces.graph import FaceGraph
 from partrev.geometry.faces.probing import measured
 from partrev.geometry.faces.reading import graph_of
 from partrev.geometry.faces.surfaces import Surface

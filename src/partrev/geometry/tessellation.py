@@ -8,6 +8,7 @@ from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.GeomAbs import GeomAbs_Plane
+from OCP.gp import gp_Trsf
 from OCP.IMeshTools import IMeshTools_MeshAlgoType_Delabella, IMeshTools_Parameters
 from OCP.TopAbs import TopAbs_Orientation
 from OCP.TopLoc import TopLoc_Location
@@ -20,7 +21,7 @@ from partrev.geometry.naming import numbered
 from partrev.geometry.perforated import perforated_faces
 from partrev.geometry.records import body_of, shape_of
 from partrev.geometry.results import Body
-from partrev.geometry.topology import FACE, Elements, Topo, gather, leaves
+from partrev.geometry.topology import FACE, Elements, Topo, frame_of, gather, leaves
 from partrev.model.frame import Frame
 
 _SAG = 1 / 1500  # of the solid's diagonal
@@ -48,6 +49,14 @@ def from_brep(shapes: Sequence[tuple[str, bytes]]) -> list[Body | None]:
 def moved(body: Body, frame: Frame) -> Body:
     """Give a body moved by a frame."""
     return body_of(shape_of(body).placed(frame), body.name, body.label)
+
+
+def placed(bodies: Sequence[tuple[Body, Array]]) -> list[Body]:
+    """Give each body where its 4 × 4 matrix puts it, which must be a rigid motion."""
+    transforms = [gp_Trsf() for _ in bodies]
+    for transform, (_, matrix) in zip(transforms, bodies, strict=True):
+        transform.SetValues(*matrix[:3].flat)
+    return [moved(body, frame_of(transform)) for (body, _), transform in zip(bodies, transforms, strict=True)]
 
 
 def _entry(body: Body, known: dict[bytes, list[bytes]]) -> Entry:

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
+from partrev.base.groups import linked
 from partrev.base.words import some
-from partrev.geometry.faces.graph import linked
 from partrev.geometry.faces.vectors import forward, parallel, square
 from partrev.machining.drawing import Drawing
 from partrev.machining.naming import Namer

@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from partrev.geometry.faces.graph import linked
+from partrev.base.groups import linked
 from partrev.machining.naming import place_text
 from partrev.machining.precedence import ToleranceLink
 from partrev.machining.records import Node, Operation, Place, Route, Setup, Way, phases_of

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from partrev.geometry.faces.graph import linked
+from partrev.base.groups import linked
 from partrev.geometry.faces.surfaces import Surface
 from partrev.machining.approaches import SHUNNED, Approaches, Cuts, Fit
 from partrev.machining.drawing import Drawing

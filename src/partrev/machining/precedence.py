@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from partrev.geometry.faces.graph import linked
+from partrev.base.groups import linked
 from partrev.machining.drawing import relative
 
 

@@ -1,6 +1,7 @@
 """Faces that no process can cut apart from each other."""
 
-from partrev.geometry.faces.graph import FaceGraph, linked
+from partrev.base.groups import linked
+from partrev.geometry.faces.graph import FaceGraph
 
 
 def associations(graph: FaceGraph, *, tangent: bool = True) -> list[list[int]]:

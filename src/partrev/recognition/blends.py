@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations
 
-from partrev.geometry.faces.graph import NO_FACE, Edge, linked
+from partrev.base.groups import linked
+from partrev.geometry.faces.graph import NO_FACE, Edge
 from partrev.geometry.faces.vectors import NEAR, across, angle_between, dot, mean, norm, parallel, sub
 from partrev.recognition.features import NamedFeature
 from partrev.recognition.survey import Blend, Survey, turn_covered

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from partrev.geometry.faces.graph import linked
+from partrev.base.groups import linked
 from partrev.geometry.faces.surfaces import Surface
 from partrev.geometry.faces.vectors import NEAR, across, add, dot, forward, norm, scale, sub
 from partrev.model.frame import Vector

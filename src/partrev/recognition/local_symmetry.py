@@ -6,7 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
-from partrev.geometry.faces.graph import FaceGraph, linked
+from partrev.base.groups import linked
+from partrev.geometry.faces.graph import FaceGraph
 from partrev.geometry.faces.vectors import across, cross, dot, forward, parallel, sub, unit, vector
 from partrev.model.frame import Vector
 from partrev.recognition.congruence import MATCH, NOWHERE, Images, classes, mirror

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from partrev.geometry.faces.graph import FaceGraph, linked
+from partrev.base.groups import linked
+from partrev.geometry.faces.graph import FaceGraph
 from partrev.geometry.faces.vectors import dot, parallel
 from partrev.model.frame import Vector
 from partrev.recognition.congruence import MATCH, Array, Images, classes, rotation

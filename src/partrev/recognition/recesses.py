@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
-from partrev.geometry.faces.graph import linked
+from partrev.base.groups import linked
 from partrev.geometry.faces.vectors import NEAR, add, cross, dot, forward, parallel, scale, square, sub, unit
 from partrev.model.frame import Vector
 from partrev.recognition.bosses import walls_at

@@ -13,7 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from partrev.geometry.faces.graph import FaceGraph, linked
+from partrev.base.groups import linked
+from partrev.geometry.faces.graph import FaceGraph
 from partrev.geometry.faces.vectors import forward, parallel, unit, vector
 from partrev.model.frame import Vector
 from partrev.recognition.congruence import MATCH, NOWHERE, Array, Images, classes, mirror

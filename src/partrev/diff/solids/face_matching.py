@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
+from partrev.base.groups import linked
 from partrev.diff.solids.nearby import by_outline, by_place, candidates, same_pairs
 from partrev.diff.solids.neighbours import better_partners
 from partrev.diff.solids.pieces import further_pieces
 from partrev.diff.solids.results import State
-from partrev.geometry.faces.graph import linked
 from partrev.geometry.faces.vectors import NEAR, ZERO, dot, norm, parallel, sub, unit
 from partrev.geometry.skin import EDGE, FREEFORM, Patch, joined, place_of, tidy
 from partrev.model.frame import Vector

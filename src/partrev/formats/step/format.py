@@ -57,10 +57,9 @@ class StepFormat(Format):
         return Reading(Model((Feature(name, "import", text.kind),)), {name: text.data}), []
 
     def placed(self, source: "PartSource", request: "LayoutRequest") -> "Layout":
-        from partrev.parts.layout import Gap, Layout, Placed
+        from partrev.formats.step.layout import placed_layout
 
-        bodies, unread = self.bodies(source)
-        return Layout(list(map(Placed, bodies)), list(map(Gap, unread)), floating=True)
+        return placed_layout(source)
 
     def annotations(self, source: "PartSource") -> tuple[list[Model], list[str]]:
         from partrev.formats.step.manufacturing import pmi_of

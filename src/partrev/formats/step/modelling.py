@@ -26,6 +26,7 @@ class Use:
     label: str
     piece: int
     frame: Frame
+    holders: tuple[str, ...] = ()  # its assemblies, outermost first, and its instance
 
 
 class SurveyModel:
@@ -46,7 +47,7 @@ class SurveyModel:
         for file in exchange.files:
             self._linked(file)
         root = survey["root"]
-        self.uses += [Use(b.name, b.title, at, Frame()) for at, b in self._bodies.items() if at in root["pieces"]]
+        self.uses += [self.unplaced(at) for at in self._bodies if at in root["pieces"]]
         start = Frame.from_value(root["frame"])
         for child in _in_order(root["children"]):
             self._use(child, start * Frame.from_value(child["frame"]), Frame())
@@ -55,6 +56,10 @@ class SurveyModel:
         if self._is_alone and self._pieces[0]["name"]:  # a lone body has no label to hold it
             properties["part"] = self._pieces[0]["name"]
         self.model = Model(tuple(self._features), properties=properties)
+
+    def unplaced(self, piece: int) -> Use:
+        """Give a piece in its own coordinates, under its own name."""
+        return Use(self._bodies[piece].name, self._bodies[piece].title, piece, Frame())
 
     def _name(self, title: str) -> str:
         word = re.sub(r"\W+", "_", title).strip("_")[:60] or "Part"
@@ -106,15 +111,17 @@ class SurveyModel:
             self._links[file] = Feature(self._name(file), "link", label=file, inputs=inputs)
         return self._links[file]
 
-    def _use(self, node: dict[str, Any], frame: Frame, outer: Frame) -> str:
+    def _use(self, node: dict[str, Any], frame: Frame, outer: Frame, within: tuple[str, ...] = ()) -> str:
         bodies = [(at, self._bodies[at]) for at in node["pieces"]]
         label = node["name"] or next((body.label for _, body in bodies), node["mark"])
         name = self._name(f"{label}_instance" if label else "Assembly" if node["children"] else "Instance")
-        place = outer * frame
-        children = [self._use(child, Frame.from_value(child["frame"]), place) for child in _in_order(node["children"])]
+        place, within = outer * frame, (*within, name)
+        children = [
+            self._use(child, Frame.from_value(child["frame"]), place, within) for child in _in_order(node["children"])
+        ]
         for at, body in bodies:
             own = name if len(bodies) == 1 else f"{name}.{body.name}"
-            self.uses.append(Use(own, label or body.title, at, place))
+            self.uses.append(Use(own, label or body.title, at, place, within))
         links = {
             MEMBERS: tuple(Link(child, relation="child") for child in children),
             "part": tuple(Link(name) for name in sorted(body.name for _, body in bodies)),

@@ -10,7 +10,8 @@ from OCP.BRep import BRep_Tool
 from OCP.TopExp import TopExp, TopExp_Explorer
 from OCP.TopoDS import TopoDS
 
-from partrev.geometry.faces.graph import NO_FACE, Edge, Face, FaceGraph, linked
+from partrev.base.groups import linked
+from partrev.geometry.faces.graph import NO_FACE, Edge, Face, FaceGraph
 from partrev.geometry.faces.probing import KernelFace, edge_between, moments, settled
 from partrev.geometry.faces.vectors import NEAR, cross, dot, mean, parallel, scale, sub
 from partrev.geometry.records import gathered

@@ -3,11 +3,13 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from OCP.GeomAbs import GeomAbs_SurfaceType
 from OCP.gp import gp_Pnt, gp_Vec
 
-from partrev.geometry.facets import Array
 from partrev.geometry.topology import xyz
+
+Array = NDArray[Any]
 
 
 def sampled(surface: Any, u: Array, v: Array) -> tuple[Array, Array]:

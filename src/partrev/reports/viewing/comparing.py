@@ -14,6 +14,7 @@ from partrev.diff.faces import compare_bodies
 from partrev.diff.solids.results import FaceDiff
 from partrev.geometry.facets import Array
 from partrev.geometry.results import Body
+from partrev.geometry.worker.calls import call
 from partrev.parts.triangle_mesh import TriangleMesh
 from partrev.reports.scene.records import Difference, Drawn, Scene
 
@@ -121,10 +122,33 @@ def _pairs(scene: Scene) -> list[tuple[list[Drawn], list[Drawn]]]:
     renamed = {f.old_name or f.name: (f.name, f.side) if f.side else f.name for f in kept}
     old, new = (_groups(side.placed, names) for side, names in zip(scene.sides, (renamed, {}), strict=True))
     pairs = [(old.get(key, []), new.get(key, [])) for key in {**old, **new}]
+    if any(side.floating for side in scene.sides) and (pooled := _pooled(pairs)):
+        return pooled
     own = [[placed for placed in side.placed if placed.own] for side in scene.sides]
     if all(each and all(np.array_equal(placed.matrix, each[0].matrix) for placed in each) for each in own):
         return [(own[0], own[1]), *(pair for pair in pairs if not (pair[0] or pair[1])[0].own)]
     return pairs
+
+
+def _pooled(pairs: list[tuple[list[Drawn], list[Drawn]]]) -> list[tuple[list[Drawn], list[Drawn]]]:
+    """Exports group and place their solids as they please. So all but the copies that stayed are compared as one."""
+    kept, rest = [], (list[Drawn](), list[Drawn]())
+    for old, new in pairs:
+        is_copy = old and new and not np.array_equal(old[0].matrix, np.eye(4))
+        if not (old or new)[0].own or (is_copy and np.allclose(old[0].matrix, new[0].matrix, rtol=0, atol=1e-9)):
+            kept.append((old, new))
+        else:
+            rest[0].extend(old)
+            rest[1].extend(new)
+    copies = [placed for side in rest for placed in side if not np.array_equal(placed.matrix, np.eye(4))]
+    if not all(isinstance(each.body, Body) and np.isclose(np.linalg.det(each.matrix), 1) for each in copies):
+        return []
+    bodies = (
+        call("partrev.geometry.tessellation:placed", [(each.body, each.matrix) for each in copies]) if copies else []
+    )
+    for placed, body in zip(copies, bodies, strict=True):
+        placed.body, placed.matrix = body, np.eye(4)
+    return [rest, *kept] if any(rest) else kept
 
 
 def _groups(bodies: list[Drawn], renamed: Mapping[str, object]) -> dict[object, list[Drawn]]:

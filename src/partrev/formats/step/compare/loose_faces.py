@@ -3,11 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
+from partrev.base.groups import linked
 from partrev.base.words import counted
 from partrev.diff.solids.face_matching import Fate, along_an_axis
 from partrev.diff.solids.phrases import Phrases, Size, changed_sizes, noun
 from partrev.diff.words import tally
-from partrev.geometry.faces.graph import linked
 from partrev.geometry.faces.vectors import NEAR, dot, mean, parallel, sub, unit
 from partrev.geometry.skin import FREEFORM, Patch
 from partrev.model.differences import Change
