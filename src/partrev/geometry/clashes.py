@@ -24,7 +24,7 @@ _GROWN = 1 + 1e-4
 class _Solid(NamedTuple):
     member: str
     copy: Copy
-    mark: tuple[str, float, bytes]  # the same for the same solid in the same place
+    mark: tuple[str, bytes]  # the same for the same solid in the same place
 
 
 class _Pair(NamedTuple):
@@ -35,7 +35,7 @@ class _Pair(NamedTuple):
 
     @classmethod
     def of(cls, solids: Iterable[Copy], meetings: Meetings, reach: float) -> _Pair:
-        small, large = sorted(solids, key=lambda solid: solid.form.area)
+        small, large = sorted(solids, key=lambda solid: solid.form.size)
         return cls(meetings.of(small, large, reach), small)
 
     def placed(self, point: Vector) -> Vector:
@@ -115,8 +115,7 @@ def _solids(old: Placed, new: Placed, meetings: Meetings) -> Iterator[list[_Soli
     unpacked = {data: shape_of(body) for data, body in shapes.items()}
 
     def solid(member: str, copy: Copy) -> _Solid:
-        corners = moved_points(copy.form.corners, copy.matrix)
-        return _Solid(member, copy, (member, copy.form.area, mark_of(corners)))
+        return _Solid(member, copy, (member, mark_of(moved_points(copy.form.points, copy.matrix))))
 
     for side in (old, new):
         placed = ((name, each) for name, body, frame in side for each in unpacked[body.data].placed(frame).solids)

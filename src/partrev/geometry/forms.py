@@ -5,6 +5,7 @@ Twelve bolts in a plate each meet the same flat face and the same bore, so one i
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterable
 from functools import cached_property
 from itertools import product
@@ -24,6 +25,7 @@ from partrev.geometry.facets import Array
 from partrev.geometry.measures import Box, area, bounds, centroid
 from partrev.geometry.shape import Shape
 from partrev.geometry.topology import EDGE, Topo, is_freeform, point_along, point_of, xyz
+from partrev.model.frame import Vector
 
 _TOLERANCE = 1e-7  # mm
 _ASIDE = np.array([0.0137, 0.0291, 0.0419])  # of a box's size: its very middle is too often on an edge
@@ -47,13 +49,19 @@ class Form:
 
     def __init__(self, topo: Topo) -> None:
         self.topo, self._shape = topo, Shape(topo)
-        self.corners = np.array([point_of(vertex) for vertex in self._shape.vertices]).reshape(-1, 3)
-        self.area = round(area(topo), 5)
+        edges = (edge for edge in self._shape.edges if not BRep_Tool.Degenerated_s(edge))
+        points = [*map(point_of, self._shape.vertices), *map(point_along, edges), *map(_middle, self._shape.faces)]
+        self.points = np.array(points).reshape(-1, 3)  # enough to know it by: on each vertex, edge and surface
 
     @cached_property
     def box(self) -> Array:
         """Its least and its greatest corner."""
         return ends_of(bounds(self.topo, tight=True))
+
+    @property
+    def size(self) -> float:
+        """The diagonal of its box."""
+        return round(math.dist(*self.box), 4)
 
     @cached_property
     def faces(self) -> list[_Face]:
@@ -190,6 +198,12 @@ def apart(first: Array, second: Array) -> Array:
     """Measure how far boxes are apart, along the axis on which that is most. It is negative where they overlap."""
     gaps: Array = np.maximum(first[..., 0, :] - second[..., 1, :], second[..., 0, :] - first[..., 1, :]).max(axis=-1)
     return gaps
+
+
+def _middle(face: Topo) -> Vector:
+    surface = BRepAdaptor_Surface(face)
+    u, v = surface.FirstUParameter() + surface.LastUParameter(), surface.FirstVParameter() + surface.LastVParameter()
+    return xyz(surface.Value(u / 2, v / 2))
 
 
 def _inner_point(box: Array, matrix: Array) -> Array:

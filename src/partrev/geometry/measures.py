@@ -8,6 +8,7 @@ from itertools import product
 from typing import Any
 
 from OCP.Bnd import Bnd_Box
+from OCP.BOPAlgo import BOPAlgo_Options
 from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.BRepGProp import BRepGProp
@@ -134,5 +135,5 @@ def centroid(topo: Topo) -> Vector:
 
 
 def is_valid(topo: Topo) -> bool:
-    """Tell whether a shape passes the kernel's check."""
-    return passes_in_pieces(topo) or bool(BRepCheck_Analyzer(topo).IsValid())
+    """Tell whether a shape passes the kernel's check. It takes every core where the booleans may."""
+    return passes_in_pieces(topo) or bool(BRepCheck_Analyzer(topo, True, BOPAlgo_Options.GetParallelMode_s()).IsValid())

@@ -114,16 +114,15 @@ class Meeting:
         return Gap(0.0, point_of(contacts[0])) if contacts else None
 
     def _distance(self, limit: float) -> Gap:
-        """Neither is inside the other, so the gap lies between two faces whose boxes come that near."""
-        others = list(range(len(self._second.faces)))
-        if math.isfinite(limit):
-            others = self._second.faces_near(self._first.box + np.array([[-limit], [limit]]), self._matrix)
-        boxes = moved_boxes(self._second.face_boxes[others], self._matrix)
-        near = apart(self._first.face_boxes[:, None], boxes[None]) <= limit
-        if not near.any():
+        """Neither is inside the other, so the gap lies between two faces that may come that near."""
+        if not math.isfinite(limit):
+            return _between(*self._topos)
+        margin = np.array([[-limit], [limit]])
+        near = [self._second.faces_near(box + margin, self._matrix) for box in self._first.face_boxes]
+        if not any(near):
             return FAR
-        first = gather(self._first.faces[at].topo for at in np.flatnonzero(near.any(axis=1)))
-        second = gather(self._second.faces[others[at]].topo for at in np.flatnonzero(near.any(axis=0)))
+        first = gather(face.topo for face, others in zip(self._first.faces, near, strict=True) if others)
+        second = gather(self._second.faces[at].topo for at in sorted({at for others in near for at in others}))
         found = _between(first, second.Moved(self._location))
         return found if found.size <= limit else FAR
 
@@ -133,7 +132,7 @@ class Meetings:
 
     def __init__(self) -> None:
         self._by_shape: dict[int, list[tuple[Topo, Form]]] = {}
-        self._forms: dict[tuple[float, bytes], Form] = {}
+        self._forms: dict[bytes, Form] = {}
         self._meetings: dict[Hashable, Meeting] = {}
 
     def copy_of(self, solid: Topo) -> Copy:
@@ -142,7 +141,7 @@ class Meetings:
         known = self._by_shape.setdefault(hash(bare), [])
         if (form := next((form for other, form in known if other.IsEqual(bare)), None)) is None:
             form = Form(bare)
-            form = self._forms.setdefault((form.area, mark_of(form.corners)), form)
+            form = self._forms.setdefault(mark_of(form.points), form)
             known.append((bare, form))
         return Copy(form, solid)
 

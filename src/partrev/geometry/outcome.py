@@ -15,6 +15,7 @@ from partrev.geometry.moments import measures_from, moments_of
 from partrev.geometry.results import BuildOutcome, Note, Solid
 from partrev.geometry.session import Session, header_of
 from partrev.geometry.shape import Shape, compound
+from partrev.geometry.topology import copies_in
 from partrev.geometry.unused import newly_broken
 
 
@@ -70,7 +71,7 @@ def _measured(session: Session, state: FinishedShape) -> dict[str, Any] | None:
         else:
             origin = [(low + high) / 2 for low, high in zip(box.low, box.high, strict=True)]
             moments = moments_of(shape, origin)
-        valid = (shape.valid or is_valid(shape.topo)) and moments[1] > 0
+        valid = (shape.valid or all(is_valid(bare) for bare, _ in copies_in(shape.topo))) and moments[1] > 0
         rest = {"box": [box.low, box.high], "pieces": len(shape.solids), "valid": valid}
         kept = {"origin": origin, "moments": moments, "rest": rest}
         session.keep(key(state), kept, Entry(kept))

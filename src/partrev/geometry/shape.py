@@ -13,8 +13,8 @@ from typing import Any, TypeAlias
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy, BRepBuilderAPI_Transform
 
 from partrev.geometry.errors import BuildError
-from partrev.geometry.measures import volume_properties
-from partrev.geometry.topology import EDGE, FACE, SOLID, VERTEX, WIRE, Elements, Topo, gather, moved
+from partrev.geometry.measures import area, volume_properties
+from partrev.geometry.topology import EDGE, FACE, SOLID, VERTEX, WIRE, Elements, Topo, copies_in, gather, moved
 from partrev.model.frame import Frame
 
 # Each is "owner/role". A face has several after a merge, and the pieces of a split face share theirs.
@@ -74,6 +74,11 @@ class Shape:
     def mass(self) -> Any:
         """The kernel's volume properties, which take long and which several checks need."""
         return volume_properties(self.topo)
+
+    @cached_property
+    def area(self) -> float:
+        """The area of all its faces. Copies of one solid are measured once."""
+        return sum(area(bare) * len(places) for bare, places in copies_in(self.topo))
 
     @property
     def volume(self) -> float:

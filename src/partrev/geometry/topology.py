@@ -85,6 +85,20 @@ def leaves(topo: Topo) -> list[Topo]:
     return [leaf for child in children(topo) for leaf in leaves(child)]
 
 
+def copies_in(topo: Topo) -> list[tuple[Topo, list[Any]]]:
+    """List the distinct members of a compound without their placements, each with the location of every copy."""
+    found: dict[int, list[tuple[Topo, list[Any]]]] = {}
+    for leaf in leaves(topo):
+        location = leaf.Location()
+        is_rigid = location.Transformation().ScaleFactor() == 1
+        bare, location = (cast(leaf.Located(TopLoc_Location())), location) if is_rigid else (leaf, TopLoc_Location())
+        alike = found.setdefault(hash(bare), [])
+        if (places := next((places for other, places in alike if other.IsEqual(bare)), None)) is None:
+            alike.append((bare, places := []))
+        places.append(location.Multiplied(TopLoc_Location()))  # a copy that outlives the leaf
+    return [each for alike in found.values() for each in alike]
+
+
 def items(shapes: Any) -> list[Topo]:
     """Copy a kernel list to a Python one. The binding's own iterator ends by a C++ exception, 100 times slower."""
     if shapes.IsEmpty():

@@ -4,10 +4,12 @@ import contextlib
 import ctypes
 import faulthandler
 import gc
+import math
 import os
 import pkgutil
 import signal
 import sys
+import time
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
@@ -111,7 +113,9 @@ def work(incoming: IO[bytes], outgoing: IO[bytes]) -> NoReturn:
                 sys.excepthook(type(error), error, error.__traceback__)
             send(parent.outgoing, "error", explained(error))
         _end_after(0)
+        del job
         gc.collect()  # free the shapes of this build now, not in the middle of a later one
+        gc.freeze()  # what is left, such as the builders that it loaded, need not be gone through again
     os._exit(0)  # unloading the kernel takes long, and does no good
 
 
@@ -129,8 +133,13 @@ def _build(parent: _Parent, document: Document, request: Request) -> BuildOutcom
     from partrev.geometry.records import body_of
     from partrev.geometry.session import Session
 
+    wound = -math.inf
+
     def on_task(task: Task | None) -> None:
-        _end_after(2 * max(request.timeout, DEFAULT_TIMEOUT))
+        nonlocal wound
+        if time.monotonic() - wound > 1:  # that starts a thread, which takes longer than most tasks
+            _end_after(2 * max(request.timeout, DEFAULT_TIMEOUT))
+            wound = time.monotonic()
         send(parent.outgoing, "task", task)
 
     use_every_core(request.alone)

@@ -16,7 +16,7 @@ from partrev.geometry.errors import InputFailed, Unsupported
 from partrev.geometry.measures import area, bounds
 from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape
-from partrev.geometry.topology import gather, xyz
+from partrev.geometry.topology import SOLID, gather, leaves, xyz
 from partrev.model.feature import Link, Model
 
 _SHARE = 1e-5
@@ -104,9 +104,15 @@ def _other_area(view: View, name: str) -> str:
     saved, shape = saved_shape(view.saved(name) or b""), view.shape(name)
     if shape is None or not (shape.solids and saved.solids):
         return ""
-    ours, theirs = (area(gather(each.solids)) for each in (shape, saved))
+    ours, theirs = map(_area_of_solids, (shape, saved))
     is_same = math.isclose(ours, theirs, rel_tol=1e-3)
     return "" if is_same else f"its area is {ours:.7g} mm², and the saved one {theirs:.7g} mm²"
+
+
+def _area_of_solids(shape: Shape) -> float:
+    members = leaves(shape.topo)
+    is_all_solids = len(members) == len(shape.solids) and all(each.ShapeType() == SOLID for each in members)
+    return shape.area if is_all_solids else area(gather(shape.solids))
 
 
 def _same_volume(ours: Shape, saved: Shape) -> bool:
