@@ -12,8 +12,11 @@ from pypdf import PdfReader
 from pytest import approx
 
 import partrev
+from partrev.geometry.results import Note
+from partrev.impact.assess import impact_between
 from partrev.parts import formats
 from partrev.parts.consent import withheld
+from partrev.repo.trees import folder_tree
 from tests.conftest import ROOT
 from tests.impact.versions import commit_first, make
 from tests.oracle.freecad import ask
@@ -129,6 +132,24 @@ def test_a_shape_whose_add_on_is_missing_is_not_passed_off_as_rebuilt(engine):
     assert "for want of the add-on private_addon" in run("build", "cube.FCStd", "--set", "Cube.Size=20", status=1).err
     [cube] = run("impact", "cube.FCStd", "--set", "Cube.Size=20", "--json").json["changed"]
     assert cube["verdict"] == "not checked"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a shell script counts the runs")
+def test_one_run_of_the_engine_serves_all_that_a_change_reaches(freecadcmd, tmp_path_factory):
+    program, runs = (tmp_path_factory.mktemp("bin") / name for name in ("freecad", "runs"))
+    program.write_text(f'#!/bin/sh\necho run >> {runs}\nexec "{freecadcmd}" "$@"\n')
+    program.chmod(0o755)
+    run("config", "--global", "engine.freecad", program)
+    Path("wheel.FCStd").write_bytes(Path("gear.FCStd").read_bytes())
+    tree, teeth = folder_tree(Path.cwd()), {"gear.FCStd": TEETH[-1:], "wheel.FCStd": ["Rim.NumberOfTeeth=40"]}
+    gear, wheel = impact_between(tree, tree, settings=teeth).changed
+    assert runs.read_text() == "run\n"
+    assert wheel.volume[1] / gear.volume[1] == approx((40 / 30) ** 2, rel=0.02)
+
+
+def test_a_limit_of_partrev_is_known_by_its_code_and_not_by_a_label():
+    assert [error["code"] for error in run(*TEETH, "--json", status=1).json["errors"]] == ["beyond-partrev"]
+    assert not Note("partrev plate: the fillet does not fit", fails=True).is_beyond_partrev
 
 
 def test_only_the_users_own_settings_turn_the_engine_on(freecadcmd, monkeypatch):

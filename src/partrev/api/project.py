@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from partrev.base.root import AnyPath
 from partrev.impact.project import ProjectFiles
-from partrev.impact.results import Impact
+from partrev.impact.results import Impact, Told
 from partrev.impact.where_used import dependents
 from partrev.parts.graph import Edge
 from partrev.parts.references import Problem
@@ -98,17 +98,19 @@ class Project:
         stock: AnyPath | None = None,
         limits: Limits | None = None,
         progress: Callable[[str], None] | None = None,
+        told: Told | None = None,
     ) -> Impact:
         """Work out what a change touches, from the command's arguments.
 
         Those are: none, PATH, REV [REV] [PATH], or PATH@REV PATH[@REV]. `settings` make a what-if of one PATH.
+        `told` is given each part, with the clashes in it, as soon as that part has been judged.
         """
         from partrev.impact.command import impact_of
 
         words = [os.fspath(each) for each in arguments]
         made = [f"{k}={v}" for k, v in settings.items()] if isinstance(settings, Mapping) else list(settings)
         options: dict[str, Any] = {"rebuild": rebuild, "stock": stock, "limits": limits, "progress": progress}
-        return impact_of(self._files, words, made, **SOURCES, **options)
+        return impact_of(self._files, words, made, told=told, **SOURCES, **options)
 
 
 def policy_densities(tree: FileTree) -> Callable[[str], float | None]:

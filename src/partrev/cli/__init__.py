@@ -103,6 +103,10 @@ def _root(
         raise typer.Exit
     if ctx.invoked_subcommand is None:
         typer.echo(ctx.get_help())
+    elif ctx.invoked_subcommand not in ("watch", "serve", "addon"):  # these stay running, while add-ons may change
+        from partrev.parts.engine_results import sharing_engine_results
+
+        ctx.with_resource(sharing_engine_results())
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

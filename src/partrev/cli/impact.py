@@ -1,8 +1,11 @@
 """`partrev impact`."""
 
+import shutil
+import sys
+import time
 from dataclasses import replace
 from enum import StrEnum
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,6 +13,12 @@ import partrev
 from partrev.cli.options import Clearance, Density, ForceOutput, Reports, Scheduler, Stock, Tolerance, Workers
 from partrev.cli.output import JsonFlag, print_json, say_lines, say_written
 from partrev.cli.progress import progress_line
+from partrev.reports.terminal import tell
+
+if TYPE_CHECKING:
+    from partrev.impact.results import Affected, Clash, Told
+
+_QUIET = 5  # seconds, within which the whole report is soon enough
 
 Option = typer.Option
 
@@ -67,7 +76,13 @@ def command(
     limits = replace(Limits.read(tolerance, clearance, density, timeout), scheduler=scheduler, workers=workers)
     with progress_line("building") as progress:
         impact = partrev.Project().impact(
-            *what or (), settings=settings or (), rebuild=not no_rebuild, stock=stock, limits=limits, progress=progress
+            *what or (),
+            settings=settings or (),
+            rebuild=not no_rebuild,
+            stock=stock,
+            limits=limits,
+            progress=progress,
+            told=_as_they_come(on_a_terminal=progress is not None),
         )
         for report in reports:
             write_report(impact, report, progress)
@@ -80,3 +95,20 @@ def command(
         say_written(*outputs or ())
     if exit_code and not impact.ok:
         raise typer.Exit(1)
+
+
+def _as_they_come(*, on_a_terminal: bool) -> "Told":
+    """Tell of each verdict on stderr while a long impact is still at work. The report on stdout stays whole."""
+    due, waiting = time.monotonic() + _QUIET, []
+
+    def told(part: "Affected", clashes: "list[Clash]") -> None:
+        if part.verdict:
+            stock = f" ({part.disposition.action})" if part.disposition and part.verdict == "changes" else ""
+            waiting.extend([f"{part.path}: {part.verdict}{stock}", *(f"{part.path}: {each.text}" for each in clashes)])
+        if time.monotonic() >= due:
+            if on_a_terminal:  # over the line of progress
+                print(f"\r{'':{shutil.get_terminal_size().columns - 1}}\r", end="", file=sys.stderr)
+            while waiting:
+                tell(waiting.pop(0))
+
+    return told

@@ -4,13 +4,34 @@ from typing import Any
 
 from partrev.base.errors import PartrevError
 
+BEYOND_PARTREV = "beyond-partrev"  # the code of a failure that is partrev's limit, and no fault of the part
+
 
 class BuildError(PartrevError):
     """The feature fails. The message gives the value at fault, and the hint a remedy."""
 
+    code = ""  # of the note that tells of it
 
-class Unsupported(BuildError):
+
+class BeyondPartrev(BuildError):
+    """partrev cannot build this feature, though the part's own CAD program may."""
+
+    code = BEYOND_PARTREV
+
+
+class Unsupported(BeyondPartrev):
     """partrev cannot rebuild this feature, so it takes the shape that the file saved, if there is one."""
+
+
+class MissingFile(Unsupported):
+    """A linked file is not there. The saved shape is taken, but no program could rebuild it."""
+
+    code = ""
+
+
+def failure(message: str, hint: str, *codes: str) -> BuildError:
+    """Give the error that follows from causes with these codes. It is beyond partrev if one of them is."""
+    return (BeyondPartrev if BEYOND_PARTREV in codes else BuildError)(message, hint)
 
 
 class KernelStopped(BuildError):
@@ -50,8 +71,8 @@ class InputFailed(Exception):
 def explained(error: Exception) -> BuildError:
     """Put any exception from the building of a feature into words for its author."""
     if isinstance(error, PartrevError):
-        return BuildError(error.message, error.hint)
+        return failure(error.message, error.hint, error.code if isinstance(error, BuildError) else "")
     what = f"{type(error).__name__}: {error}".removesuffix(": ")
     if type(error).__module__.startswith("OCP"):
         return BuildError(f"the kernel could not build it ({what})", "Check its sizes and its inputs.")
-    return BuildError(f"partrev could not build it ({what})", "This is a fault in partrev. Please report it.")
+    return BeyondPartrev(f"partrev could not build it ({what})", "This is a fault in partrev. Please report it.")

@@ -15,7 +15,17 @@ from partrev.base.cache import Entry, digest, digest_bytes, engine_version, rule
 from partrev.base.paths import beside
 from partrev.geometry.builder import Built, Job, Rules, View
 from partrev.geometry.document import Document, bare, definition_digest
-from partrev.geometry.errors import BuildError, InputFailed, Unsupported, circular, explained, missing
+from partrev.geometry.errors import (
+    BeyondPartrev,
+    BuildError,
+    InputFailed,
+    MissingFile,
+    Unsupported,
+    circular,
+    explained,
+    failure,
+    missing,
+)
 from partrev.geometry.joins.chain import FinishedShape, JoinChain, JoinFailed
 from partrev.geometry.joins.steps import JoinStep
 from partrev.geometry.measures import Box
@@ -110,7 +120,7 @@ class Evaluator:
         if path not in self._peers:
             document = self.document.open_document(path)
             if document is None:
-                raise Unsupported(
+                raise MissingFile(
                     f"the file {scope[0]} that it links to is missing", "Put that file back in its place."
                 )
             self._peers[path] = Evaluator(document, self.session, self._peers)
@@ -203,7 +213,7 @@ class Evaluator:
 
     def fail(self, name: str, error: BuildError) -> None:
         """Note why a feature fails. The first cause stands."""
-        self.failures.setdefault(name, Note(error.message, error.hint, name, fails=True))
+        self.failures.setdefault(name, Note(error.message, error.hint, name, error.code, fails=True))
 
     def block(self, name: str, failed: InputFailed) -> None:
         """Note that a feature needs one that failed. Unless that failure shows here too, it becomes its own."""
@@ -220,14 +230,15 @@ class Evaluator:
             self.uses.setdefault(name, []).append((self, failed.name))
         else:
             cause, where = source.failures[failed.name], source.document.path or "the part as it was saved"
-            self.fail(name, BuildError(f"it needs {failed.name} of {where}, which failed: {cause.text}", cause.hint))
+            text = f"it needs {failed.name} of {where}, which failed: {cause.text}"
+            self.fail(name, failure(text, cause.hint, cause.code))
 
     def _evaluate(self, feature: Feature) -> BuildRecord:
         if problem := self.document.problems.get(feature.name):
-            raise BuildError(problem.text, problem.hint)
+            raise failure(problem.text, problem.hint, problem.code)
         record = self._cached_or_built(feature)
         if record.stored and feature.name in self.reached:
-            raise BuildError(
+            raise BeyondPartrev(
                 f"the edit reaches it, so its saved shape is stale, and it cannot be rebuilt: {record.stored}",
                 "Make this edit in its CAD program.",
             )
@@ -288,7 +299,8 @@ class Evaluator:
             try:
                 return self.rules.from_saved(job), why.message
             except BuildError as error:
-                raise BuildError(f"{why.message}, and {error.message}", why.hint or error.hint) from error
+                text, hint = f"{why.message}, and {error.message}", why.hint or error.hint
+                raise failure(text, hint, why.code, error.code) from error
 
     def _note_uses(self, name: str, answers: dict[Question, str]) -> None:
         self.uses[name] = []
@@ -371,7 +383,7 @@ class Bodies:
         """
         names: dict[str, None] = {}
         current: str | None = name
-        failure = None
+        blocked = None
         while current and current not in known:
             try:
                 if self._evaluator.record(current).shape:
@@ -379,7 +391,7 @@ class Bodies:
                 if current in self._evaluator.failures:  # its join did
                     raise InputFailed(self._evaluator, current)
             except InputFailed as failed:
-                failure = failed
+                blocked = failed
             names[current] = None
             previous = self._evaluator.rules.previous(self._evaluator.document.model[current])
             if previous and (previous in names or previous not in self._evaluator.document.model.by_name):
@@ -388,8 +400,8 @@ class Bodies:
             if previous:
                 self._evaluator.follows[current] = previous
             current = previous
-        if failure:
-            raise failure
+        if blocked:
+            raise blocked
         return current, list(reversed(names))
 
     def _step(self, name: str) -> JoinStep | None:

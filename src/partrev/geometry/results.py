@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from partrev.geometry.errors import BEYOND_PARTREV
 from partrev.model.frame import Frame, Vector, motion
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ class Note:
     @property
     def is_beyond_partrev(self) -> bool:
         """Whether it tells of something that partrev cannot rebuild, and the part's own CAD program may."""
-        return any(words in self.text for words in ("partrev ", "shape is stale", "not in the rebuilt"))
+        return self.code == BEYOND_PARTREV
 
 
 @dataclass(frozen=True)

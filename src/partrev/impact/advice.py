@@ -17,9 +17,6 @@ def process_plan(part: Affected, old: FileTree, new: FileTree) -> Iterator[Advic
     A sidecar, or tolerances in its own file, declare a part as machined.
     A what-if shows in `part.bodies`, and not in the trees.
     """
-    from partrev.machining.checking import check_subjects
-    from partrev.machining.planning import Subject, shop_for
-    from partrev.machining.results import VERDICTS
     from partrev.parts.sidecar import is_sidecar, parts_annotated_by, sidecar_of
 
     if is_own := not is_sidecar(part.path):
@@ -28,6 +25,12 @@ def process_plan(part: Affected, old: FileTree, new: FileTree) -> Iterator[Advic
         paths = [part.path] if (has_tolerances or has_sidecar) and all(part.bodies or ()) else []
     else:  # a part that changes too has its own verdict
         paths = [path for path in parts_annotated_by(part.path, new.files) if old.files.get(path) == new.files[path]]
+    if not paths:
+        return
+    from partrev.machining.checking import check_subjects  # slow to load
+    from partrev.machining.planning import Subject, shop_for
+    from partrev.machining.results import VERDICTS
+
     for path in paths:
         was = part.old_path if is_own and part.old_path else path
         topic = "Process plan" if is_own else f"Process plan of {path}"

@@ -13,7 +13,7 @@ from partrev.impact.describe import describe, edits_in
 from partrev.impact.limits import Limits
 from partrev.impact.moves import Moved, as_if_moved
 from partrev.impact.reach import Reach
-from partrev.impact.results import Impact
+from partrev.impact.results import Impact, Told
 from partrev.impact.stand_ins import take_from_stand_ins
 from partrev.impact.what_if import require_sound_settings, written_with
 from partrev.parts import formats
@@ -37,6 +37,7 @@ def impact_between(
     only: Collection[str] | None = None,
     progress: Progress | None = None,
     moved: Moved | None = None,
+    told: Told | None = None,
 ) -> Impact:
     """Work out what the change from one tree to another does to the parts in them.
 
@@ -93,7 +94,7 @@ def impact_between(
         from partrev.impact.rebuild import Rebuilder
         from partrev.parts.sidecar import is_sidecar
 
-        Rebuilder(reach, old_graph, limits, disposition).rebuild(impact, progress)
+        Rebuilder(reach, old_graph, limits, disposition).rebuild(impact, progress, told)
         impact.affected += remade_by_sidecars(impact, reach, disposing=disposition)
         weigh(impact, lambda _: limits.density, lambda _: None)
         for part in (p for p in impact.parts if disposition and (p.bodies or p.same_shape or is_sidecar(p.path))):

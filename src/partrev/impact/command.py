@@ -13,8 +13,9 @@ from partrev.base.paths import is_under
 from partrev.base.people import name_of
 from partrev.base.root import AnyPath, on_disk
 from partrev.impact.project import ProjectFiles
-from partrev.impact.results import Affected, Impact
+from partrev.impact.results import Affected, Impact, Told
 from partrev.impact.where_used import dependents
+from partrev.parts.engine_results import sharing_engine_results
 from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph
 from partrev.parts.properties import Properties
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from partrev.impact.stock import Stock
 
 
+@sharing_engine_results()
 def impact_of(
     project: ProjectFiles,
     words: list[str],
@@ -39,6 +41,7 @@ def impact_of(
     own_properties: Callable[[FileTree], Callable[[str], Properties]],
     progress: Callable[[str], None] | None,
     trees: tuple[FileTree, FileTree] | None = None,
+    told: Told | None = None,
 ) -> Impact:
     """Answer the command's arguments, `words`, or else compare `trees`. `made` are the settings of a what-if."""
     listed = None if stock is None else _stock(project.start / stock, os.fspath(stock))
@@ -62,7 +65,7 @@ def impact_of(
         impact, old, new = dependents(graph, path), graph.tree, graph.tree
     else:
         old, new, path = (*trees, "") if trees else _sides(project, words, bool(made))
-        impact = assess(old, progress=progress)
+        impact = assess(old, progress=progress, told=told)
     # Opening the store takes longer than all the rest of an answer that rebuilds nothing.
     if not (impact.rebuilt or listed):
         return impact

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable
+from typing import NamedTuple
 
 from partrev.impact.results import Impact, Shares
+from partrev.model.density import mass_of
 from partrev.model.feature import Feature
 from partrev.parts.built_parts import BuiltParts
 from partrev.parts.materials import material_of
@@ -75,21 +77,37 @@ class Scales:
         return total
 
 
+class Weighing(NamedTuple):
+    """What the shares of a file weigh."""
+
+    known: float  # kg, of those that have a density
+    densities: set[float]
+    unknown: list[str]  # the parts that have none
+    unknown_volume: float
+
+
+def weighing(shares: Shares, density_of: Callable[[str], float | None]) -> Weighing:
+    """Add up the masses of shares. `density_of` answers for a file whose own material does not."""
+    found = [(path, own or density_of(path), volume) for (path, own), volume in shares.items()]
+    return Weighing(
+        sum(mass_of(volume, density) for _, density, volume in found if density),
+        {density for _, density, _ in found if density},
+        sorted({path for path, density, _ in found if not density}),
+        sum(volume for _, density, volume in found if not density),
+    )
+
+
 def weigh(impact: Impact, density_of: Callable[[str], float | None], own: Callable[[str], float | None]) -> None:
-    """Give each part its mass, before and after. `density_of` answers for a file whose own material does not.
+    """Give each part its mass, before and after.
 
     An assembly with a member of unknown density is weighed as a whole, if `own` gives it a density.
     """
     for part in (part for part in impact.parts if part.shares):
         assert part.shares
-        sides = [
-            [(path, own or density_of(path), volume) for (path, own), volume in each.items()] for each in part.shares
-        ]
-        unknown = sorted({path for side in sides for path, density, _ in side if density is None})
-        usual = own(part.path)
-        part.mass, part.unweighed = None, () if usual else tuple(unknown)
+        sides, usual = [weighing(each, density_of) for each in part.shares], own(part.path)
+        part.mass, part.unweighed = None, () if usual else tuple(sorted({*sides[0].unknown, *sides[1].unknown}))
         if not part.unweighed:
-            old, new = (sum(volume * (density or usual or 0) for _, density, volume in side) * 1e-9 for side in sides)
+            old, new = (side.known + mass_of(side.unknown_volume, usual or 0) for side in sides)
             part.mass = old, new
 
 

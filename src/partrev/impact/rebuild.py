@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from typing import get_args
+from collections.abc import Callable, Iterator, Mapping
+from itertools import count
+from typing import Any, TypeAlias, get_args
 
 from partrev.base.errors import PartrevError
 from partrev.base.words import some
@@ -20,14 +21,19 @@ from partrev.impact.limits import Limits
 from partrev.impact.makeup import remade
 from partrev.impact.masses import Scales
 from partrev.impact.reach import Reach
-from partrev.impact.results import Affected, Clash, Disposition, Impact, Move, Verdict
+from partrev.impact.results import Affected, Clash, Disposition, Impact, Move, Told, Verdict
 from partrev.model.frame import Frame, motion
 from partrev.parts import formats
 from partrev.parts.built_parts import BuiltPart, BuiltParts
 from partrev.parts.dimensions import DimensionState
+from partrev.parts.engine_results import sharing_engine_results
 from partrev.parts.graph import Graph
 from partrev.parts.pool import Failure, Files, Job, run_jobs, workers_for
 from partrev.parts.rebuilding import BY_ENGINE
+
+Findings: TypeAlias = tuple[
+    list[Clash], list[str]
+]  # the clashes that a change makes in a part, and what is not checked
 
 _MOST_DOUBTS = 3  # told of one part
 
@@ -44,23 +50,13 @@ class Rebuilder:
         self._old_graph = old_graph
         self._scales = Scales(reach.old, self._old), Scales(reach.new, self._new)
 
-    def rebuild(self, impact: Impact, progress: Callable[[str], None] | None = None) -> None:
-        """Give each part of the impact its verdict."""
+    def rebuild(self, impact: Impact, progress: Callable[[str], None] | None = None, told: Told | None = None) -> None:
+        """Give each part of the impact its verdict, and tell of each as it comes."""
         parts = [part for part in impact.parts if part.kind not in ("export", "file") and not formats.opaque(part.path)]
         broken = {problem.path: problem.text for problem in impact.broken if problem.kind not in ("circular", "link")}
-        graph, limits = self._reach.graph, self._limits
-
-        def judge(_: Files, part: Affected) -> tuple[list[Clash], list[str]]:
-            if part.path in broken:
-                return self._settle(part, "fails", broken[part.path])
-            clashes, unknown = self.judge(part)
-            return clashes, [*unknown, *self._follow_dimensions(part)]
-
-        if limits.scheduler:
-            self._build_on(limits.scheduler, [part for part in parts if part.path not in broken], progress)
-        jobs = [Job(p.path, judge, graph.tree.get, (p,), after=graph.uses(p.path, deep=False)) for p in parts]
-        workers = limits.workers or workers_for(len(parts))
-        for path, result in run_jobs(jobs, workers=workers, progress=progress).items():
+        if self._limits.scheduler:
+            self._build_on(self._limits.scheduler, [part for part in parts if part.path not in broken], progress)
+        for path, result in self._judged(parts, broken, progress, told).items():
             if isinstance(result, Failure):
                 raise result.as_error().about(path)
             impact.clashes += result[0]
@@ -75,11 +71,49 @@ class Rebuilder:
             if part.kind == "export" and same.issuperset(edge.target for edge in self._reach.graph.out[part.path]):
                 part.stale, part.verdict, part.detail = False, "same", "its part rebuilds the same"
 
-    def judge(self, part: Affected) -> tuple[list[Clash], list[str]]:
-        """Give one part its verdict. Returns the clashes that the change makes in it, and what was not checked."""
+    def _judged(
+        self,
+        parts: list[Affected],
+        broken: Mapping[str, str],
+        progress: Callable[[str], None] | None,
+        told: Told | None,
+    ) -> dict[str, Any]:
+        """Building and judging are jobs apart, so that no assembly waits for the collisions within its members."""
+        reach, done = self._reach, count(1)
+        settled = {part.path: self._plain(part, broken.get(part.path)) for part in parts}
+        unsettled = [part for part in parts if settled[part.path] is None]
+        reach.new.expected = [part.path for part in unsettled]
+
+        def judge(_: Files, part: Affected) -> Findings:
+            clashes, unknown = settled[part.path] or self._by_its_solids(part)
+            return clashes, [*unknown, *self._follow_dimensions(part)]
+
+        def build(_: Files, built: BuiltParts, path: str) -> None:
+            built.shapes(path)
+
+        def finished(job: Job, result: Any) -> None:
+            if job.function is judge:
+                if told and not isinstance(result, Failure):
+                    told(job.arguments[0], result[0])
+                if progress:
+                    progress(f"{next(done)}/{len(parts)} {job.name}")
+
+        jobs, files = [], reach.graph.tree.get
+        for part in unsettled:
+            used = reach.graph.uses(part.path, deep=False)
+            for side, built, path in (("old", self._old, part.old_path or part.path), ("new", self._new, part.path)):
+                after = [f"\0{side} {each}" for each in used]
+                jobs.append(Job(f"\0{side} {part.path}", build, files, (built, path), after=after))
+        jobs += [Job(p.path, judge, files, (p,), after=[f"\0old {p.path}", f"\0new {p.path}"]) for p in parts]
+        with sharing_engine_results():
+            results = run_jobs(jobs, workers=self._limits.workers or workers_for(len(parts)), finished=finished)
+        return {part.path: results[part.path] for part in parts}
+
+    def _plain(self, part: Affected, broken: str | None) -> Findings | None:
+        """Give a part its verdict, where that takes no build."""
         reach, change = self._reach, self._reach.touched[part.path]
-        if change.error:
-            return self._settle(part, "fails", change.error)
+        if fault := broken or change.error:
+            return self._settle(part, "fails", fault)
         if part.path not in reach.new.tree.files:
             part.verdict, part.detail = "changes", "it is gone"
             return [], []
@@ -92,12 +126,16 @@ class Rebuilder:
             return [], []
         if not change.shaped:
             return self._settle(part, "same", "no feature of it follows the change")
-        old_path = part.old_path or part.path
         if (
             reach.old.tree.files.get(part.old_path) == reach.new.tree.files[part.path]
             and part.path not in reach.graph.out
         ):
             return self._settle(part, "same", "")
+        return None
+
+    def _by_its_solids(self, part: Affected) -> Findings:
+        """Give a part its verdict from what its two versions build to."""
+        reach, old_path = self._reach, part.old_path or part.path
         old, new = self._old.shapes(old_path), self._new.shapes(part.path)
         reasons = list(doubts_about(part, old, new, reach))
         doubts = list(dict.fromkeys(reason.text for reason in reasons if reason.text))
@@ -162,7 +200,7 @@ class Rebuilder:
         new = TreeToBuild(reach.new, reach.graph, self._new, [part.path for part in shaped])
         build_on(scheduler, old, new, self._limits.timeout, progress)
 
-    def _settle(self, part: Affected, verdict: Verdict, detail: str) -> tuple[list[Clash], list[str]]:
+    def _settle(self, part: Affected, verdict: Verdict, detail: str) -> Findings:
         part.verdict, part.detail = verdict, detail
         if self._disposing and part.kind in ("part", "assembly"):
             reason = {"same": "its shape is the same", "fails": "the new version does not build"}.get(verdict, detail)

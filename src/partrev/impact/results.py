@@ -241,3 +241,7 @@ class Impact:
             "assumptions": dict(self.assumptions),
             "not_checked": self.not_checked,
         }
+
+
+# Is given each part as soon as it has been judged, with the clashes in it.
+Told: TypeAlias = Callable[[Affected, list[Clash]], None]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from partrev.base.errors import PartrevError
 from partrev.lifecycle.bom import Bills, Item
-from partrev.model.density import Material
+from partrev.model.density import Material, mass_of
 from partrev.parts import formats
 from partrev.parts.graph import Graph
 from partrev.parts.materials import material_of
@@ -53,7 +53,7 @@ class ItemSolids:
                 volume = sum(part.solids[each].volume for each in names)
         except PartrevError as error:
             return name, None, f"its mass is not known: {error.cause_in(item.path)}"
-        return name, volume * density * 1e-9, ""
+        return name, mass_of(volume, density), ""
 
     def bodies(self, item: Item) -> list[Body]:
         """Give a part's solids. Raises where it has none."""

@@ -17,6 +17,11 @@ class Material(NamedTuple):
     density: float | None = None  # kg/m³
 
 
+def mass_of(volume: float, density: float) -> float:
+    """Give the mass in kg of a volume in mm³, at a density in kg/m³."""
+    return volume * density * 1e-9
+
+
 def read_density(given: float | str) -> float:
     """Read a density into kg/m³. A plain number is taken to be in that."""
     hint = 'Give it with its unit, such as "2.7 g/cm^3" or "2700 kg/m^3".'

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from itertools import product
 
 from partrev.base.cache import Cache, Entry, digest, engine_version
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
+from partrev.geometry.errors import BeyondPartrev, explained
 from partrev.geometry.results import Body, Note, Solid
 from partrev.geometry.worker.messages import Request
 from partrev.model.frame import Frame, Vector
@@ -76,7 +78,7 @@ class BuiltParts:
                 is_assembly = formats.of(path).holds == "assembly"
                 self._known[path] = self._assembled(path, around) if is_assembly else self._kept(path)
             except PartrevError as error:
-                self._known[path] = BuiltPart(failures=[Note(error.cause_in(path))])
+                self._known[path] = BuiltPart(failures=[Note(error.cause_in(path), code=explained(error).code)])
         return self._known[path]
 
     def take(self, path: str, shapes: BuiltPart) -> None:
@@ -105,25 +107,45 @@ class BuiltParts:
                 whole.solids[inner], whole.bodies[inner] = part.solids[name], part.bodies[name]
                 whole.frames[inner] = instance.frame * frame
             if len(whole.frames) + len(whole.failures) > MAX_SOLIDS:
-                raise PartrevError(f"partrev checks assemblies of up to {MAX_SOLIDS:,} solids")
+                raise BeyondPartrev(f"partrev checks assemblies of up to {MAX_SOLIDS:,} solids")
         return whole
 
     def _kept(self, path: str) -> BuiltPart:
         """By the content of all that it uses, so that an assembly's unchanged parts are not even read."""
-        files = self._version.tree.files
-        used = [(file, files.get(file)) for file in (path, *self._graph.walk([path], up=False))]
-        # What a file with saved copies builds to may depend on the files that it was saved with, too.
-        alone = len(used) == 1 or not any(formats.of(file).saves_results for file, _ in used)
-        if not alone or any(file in self._version.settings for file, _ in used):
-            return built(self._version, path, self._timeout)
-        # Events are only their sender's word for a file, so what they build to never stands in for its bytes.
-        key = digest(engine_version(), READER_VERSION, "shapes", used, self._version.tree.has_events)
-        if entry := self._cache.get(key):
+        key = self._key_of(path)
+        if key and (entry := self._cache.get(key)):
             return _unpacked(entry)
         shapes = built(self._version, path, self._timeout)
-        if not shapes.failures and not any(note.code == BY_ENGINE for note in shapes.warnings):
+        # A solid that is not the saved one will be so again, while another failure may be this machine's.
+        is_lasting = all(note.code == "differs" for note in shapes.failures)
+        if key and is_lasting and not any(note.code in (BY_ENGINE, NO_ENGINE) for note in shapes.warnings):
             self._cache.put(key, _packed(shapes))
         return shapes
+
+    def _key_of(self, path: str) -> str | None:
+        """None where the user's engine may have a say, whose answers are never kept."""
+        version, used = self._version, _used(self._graph, path)
+        plugins = {formats.of(file) for file, _ in used}
+        settings = [version.settings.get(file) for file, _ in used]
+        if (len(used) > 1 or any(settings)) and any(plugin.engine() for plugin in plugins):
+            return None
+        made: list[object] = [used, settings]
+        if version.earlier and len(used) > 1 and any(plugin.saves_results for plugin in plugins):
+            # What a file with saved copies builds to depends on the files that it was saved with, too.
+            earlier = version.earlier
+            made += [_used(self._earlier_graph, *(file for file, _ in used)), dict(earlier.settings)]
+            made += [earlier.tree.has_events, earlier.tree is version.tree]
+        # Events are only their sender's word for a file, so what they build to never stands in for its bytes.
+        return digest(engine_version(), READER_VERSION, "shapes", made, version.tree.has_events)
+
+    @cached_property
+    def _earlier_graph(self) -> Graph:
+        assert self._version.earlier
+        return self._graph.in_tree(self._version.earlier.tree)
+
+
+def _used(graph: Graph, *paths: str) -> list[tuple[str, str | None]]:
+    return [(file, graph.tree.files.get(file)) for file in (*paths, *graph.walk(paths, up=False))]
 
 
 def built(version: TreeDocuments, path: str, timeout: float, also: Collection[str] = ()) -> BuiltPart:
@@ -154,18 +176,17 @@ def built(version: TreeDocuments, path: str, timeout: float, also: Collection[st
 def _packed(shapes: BuiltPart) -> Entry:
     placements = (shapes.frames, shapes.own, shapes.places)
     frames = [[(name, frame.to_value()) for name, frame in each.items()] for each in placements]
-    solids, warnings = ([*map(asdict, each)] for each in (shapes.solids.values(), shapes.warnings))
+    solids, *notes = ([*map(asdict, each)] for each in (shapes.solids.values(), shapes.failures, shapes.warnings))
     return Entry(
-        [solids, frames, shapes.stored, shapes.labels, shapes.aside, warnings],
+        [solids, frames, shapes.stored, shapes.labels, shapes.unbuilt, shapes.aside, notes],
         [shapes.bodies[name].data for name in shapes.solids],
     )
 
 
 def _unpacked(entry: Entry) -> BuiltPart:
-    listed, placements, stored, labels, aside, warnings = entry.header
+    listed, placements, stored, labels, unbuilt, aside, notes = entry.header
     solids = {solid["name"]: Solid.from_json(solid) for solid in listed}
     bodies = {s.name: Body(s.name, s.label, data) for s, data in zip(solids.values(), entry.blobs, strict=True)}
     frames, own, places = ({name: Frame.from_value(frame) for name, frame in each} for each in placements)
-    return BuiltPart(
-        solids, bodies, frames, own, [], stored, labels, [], aside, places, [Note(**note) for note in warnings]
-    )
+    failures, warnings = ([Note(**note) for note in each] for each in notes)
+    return BuiltPart(solids, bodies, frames, own, failures, stored, labels, unbuilt, aside, places, warnings)

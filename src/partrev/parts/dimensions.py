@@ -46,4 +46,4 @@ class DrawingVersion(Protocol):
         """Build what a view shows. Raises PartrevError where that fails."""
 
     def measured(self) -> Mapping[str, float]:
-        """Give each dimension's value as the user's engine has it; none without one. Raises EngineError."""
+        """Give each dimension's value as the user's engine has it; none without one. Raises PartrevError."""

@@ -12,6 +12,7 @@ from pathlib import PureWindowsPath
 from partrev.base.errors import PartrevError
 from partrev.base.paths import beside
 from partrev.geometry.document import VARIANT_MARK, Document
+from partrev.geometry.errors import BEYOND_PARTREV
 from partrev.geometry.results import Note
 from partrev.model.expressions import Recomputed
 from partrev.model.feature import Model
@@ -42,6 +43,7 @@ class Documents:
         self.notes: dict[str, list[Note]] = {}  # what the author should know of a document's values
         self.started_from: dict[str, Reading] = {}  # what each document was made of
         self.settings = settings
+        self.expected: Sequence[str] = ()  # the parts that are going to be built, for an engine to do in one run
         self._find, self._part, self._read = find, cache(open_part), read
         self._documents: dict[str, Document | None] = {}
         self._read_by: dict[str, set[str]] = defaultdict(set)  # the files that each file's formulas read
@@ -74,9 +76,10 @@ class Documents:
 
     def files_for(self, path: str) -> dict[str, bytes]:
         """Give the bytes of a part and of all that it uses, with their settings written into them."""
-        return {each: self._edited(each) for each in self.used_by(path)}
+        return {each: self.edited(each) for each in self.used_by(path)}
 
-    def _edited(self, path: str) -> bytes:
+    def edited(self, path: str) -> bytes:
+        """Give the bytes of one part, with its settings written into them."""
         source, settings = self._part(path), self.settings.get(path)
         assert source
         return (
@@ -187,11 +190,13 @@ def _problems_and_notes(result: Recomputed, program: str) -> tuple[dict[str, Not
     for name, kept in result.kept.items():
         if stale := [each.message for each in kept if each.stale]:
             text = f"the edit reaches a value that partrev cannot work out again: {stale[0]}"
-            problems[name] = Note(text, "Set that value too, or make this edit in its CAD program.")
+            problems[name] = Note(
+                text, "Set that value too, or make this edit in its CAD program.", code=BEYOND_PARTREV
+            )
         if unchecked := [each.message for each in kept if each.unchecked and not each.stale]:
             text = f"a saved value stands, though it rests on another file that may have changed: {unchecked[0]}"
             notes.append(Note(text, f"Recompute and save this file in {program} to be sure.", name, "unchecked"))
     for name, found in result.problems.items():
-        problems[name] = Note(found[0].message, found[0].hint)
+        problems[name] = Note(found[0].message, found[0].hint, code=BEYOND_PARTREV if found[0].unknowable else "")
         notes += [Note(problem.message, problem.hint, name, "expression") for problem in found]
     return problems, notes

@@ -14,6 +14,7 @@ from partrev.parts import formats
 from partrev.parts.consent import may_run_engine
 from partrev.parts.documents import Documents
 from partrev.parts.engine import EngineError, Resaved
+from partrev.parts.engine_results import resaved_by
 from partrev.parts.opening import open_bytes
 from partrev.parts.part_source import PartSource
 
@@ -35,7 +36,7 @@ def rebuild(
         engine = next(filter(None, (plugin.engine() for plugin in dict.fromkeys(map(formats.of, paths)))), None)
         if engine is None:
             return _with_hint(outcome, formats.of(document.path).engine_hint)
-        resaved = engine.recompute(documents.files_for(document.path))
+        resaved = resaved_by(engine, documents, document.path)
         _require_add_ons(documents, resaved)
     except PartrevError as error:
         outcome.notes.insert(0, Note(error.message, error.hint, code=NO_ENGINE))

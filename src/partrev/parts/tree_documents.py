@@ -23,7 +23,7 @@ class TreeDocuments(Documents):
         self, tree: FileTree, settings: Mapping[str, Sequence[str]] = {}, earlier: TreeDocuments | None = None
     ) -> None:
         super().__init__(tree.find, self._part_at, self._bytes, settings)
-        self.tree, self._earlier = tree, earlier
+        self.tree, self.earlier = tree, earlier
         self._lock = threading.RLock()
 
     def open(self, path: str) -> Document | None:
@@ -39,8 +39,8 @@ class TreeDocuments(Documents):
 
         A file that saves its results picks faces of the shapes that it was saved with, so the builder needs those too.
         """
-        if self._earlier and path.startswith(_EARLIER):
-            old = self._earlier.open(path.removeprefix(_EARLIER))
+        if self.earlier and path.startswith(_EARLIER):
+            old = self.earlier.open(path.removeprefix(_EARLIER))
             return old and replace(old, path=_EARLIER + old.path, read_file=self._bytes, open_document=self.to_build)
         document = self.open(path)
         if document is None:
@@ -48,7 +48,7 @@ class TreeDocuments(Documents):
         file = document.path.partition(VARIANT_MARK)[0]
         if not formats.of(file).saves_results:
             return replace(document, open_document=self.to_build)
-        earlier = self._earlier.tree if self._earlier else self.tree
+        earlier = self.earlier.tree if self.earlier else self.tree
         left_behind = earlier is not self.tree and earlier.files.get(file) == self.tree.files[file]
         original = document.original or document.model
         return replace(
@@ -56,7 +56,7 @@ class TreeDocuments(Documents):
         )
 
     def _part_at(self, path: str) -> PartSource | None:
-        found, earlier = self.tree.find(path), self._earlier
+        found, earlier = self.tree.find(path), self.earlier
         if found is None:
             return None
         if earlier and formats.of(found).self_contained and earlier.tree.files.get(found) == self.tree.files[found]:
@@ -64,6 +64,6 @@ class TreeDocuments(Documents):
         return self.tree.part(found)
 
     def _bytes(self, path: str) -> bytes | None:
-        if self._earlier and path.startswith(_EARLIER):
-            return self._earlier.tree.get(path.removeprefix(_EARLIER))
+        if self.earlier and path.startswith(_EARLIER):
+            return self.earlier.tree.get(path.removeprefix(_EARLIER))
         return self.tree.get(path)

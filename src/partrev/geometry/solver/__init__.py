@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from partrev.base.errors import PartrevError
 from partrev.base.words import some
+from partrev.geometry.errors import BeyondPartrev
 from partrev.geometry.solver.clusters import System, clusters, essential
 from partrev.geometry.solver.curves import SMALLEST
 from partrev.geometry.solver.dual import Point
@@ -66,7 +67,7 @@ def _solved(sketch: Sketch, elements: Sequence[Value]) -> Solution:
     moved = {index for index, shift in enumerate(shifts) if shift > 1e-12}
     for index in sketch.unread:
         if any(element in moved for element, _ in sketch.constraints[index]["refs"]):
-            raise PartrevError(f"partrev cannot solve {sketch.title(index)}", "Make this change in FreeCAD.")
+            raise BeyondPartrev(f"partrev cannot solve {sketch.title(index)}", "Make this change in FreeCAD.")
     if moved:
         elements = [one | sketch.curves[i].written(x) if i in moved else one for i, one in enumerate(elements)]
     return Solution(elements, _remeasured(sketch, x), bool(moved), free and max(shifts) > _ROUNDING)

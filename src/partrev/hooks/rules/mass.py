@@ -9,7 +9,7 @@ from partrev.base.words import some
 from partrev.hooks.gate import Change, Finding, Rule
 from partrev.hooks.gate.rule import for_each
 from partrev.hooks.gate.tables import Paths, by_path
-from partrev.model.density import read_density
+from partrev.model.density import mass_of, read_density
 from partrev.model.tables import keyed
 from partrev.model.units import read_quantity
 from partrev.parts.file_tree import FileTree
@@ -77,16 +77,17 @@ def _of_part(change: Change, path: str, held: Settings) -> Iterator[Finding]:
     budgets = [each.most for each in held.entries if each.most and each.matches(path)]
     if not budgets or not change.workshop.is_buildable(path):
         return
-    shares = change.workshop.shares(path)
+    from partrev.impact.masses import weighing
+
     whole = held.density_of(path)
-    weighed = [(file, own or held.density_of(file) or whole, volume) for (file, own), volume in shares.items()]
-    if sum(volume * (density or _DENSEST) for _, density, volume in weighed) * 1e-9 <= min(budgets):
+    mass, densities, unknown, unknown_volume = weighing(
+        change.workshop.shares(path), lambda file: held.density_of(file) or whole
+    )
+    if mass + mass_of(unknown_volume, _DENSEST) <= min(budgets):
         return
-    if unknown := sorted({file for file, density, _ in weighed if density is None}):
+    if unknown:
         hint = 'Give it a material in its file, or put density = "2.7 g/cm^3" under [mass].'
         raise PartrevError(f"its mass is unknown, since no density is given for {some(unknown)}", hint)
-    mass = sum(volume * (density or 0) for _, density, volume in weighed) * 1e-9
-    densities = {density for _, density, _ in weighed}
     at = f" at {densities.pop():g} kg/m³" if len(densities) == 1 else ""
     for most in (most for most in budgets if mass > most * (1 + 1e-9)):
         text = f"it weighs {_shown(mass)}{at}, and its budget is {_shown(most)}"

@@ -26,6 +26,7 @@ class Problem(NamedTuple):
     field: str
     message: str  # names the field, the expression and the cause, but not the feature
     hint: str
+    unknowable: bool = False  # the CAD program may work it out
 
 
 class Kept(NamedTuple):
@@ -104,7 +105,9 @@ def recompute(
         unknowable = isinstance(job.error, UnknowableError) and (job.feature.name, job.field) not in typed
         if job.error and job.document is main and not unknowable:
             hint = job.error.hint or "Change the expression, or give a plain value."
-            problems[job.feature.name].append(Problem(job.field, describe(job), hint))
+            problems[job.feature.name].append(
+                Problem(job.field, describe(job), hint, isinstance(job.error, UnknowableError))
+            )
     return Recomputed(result, dict(problems), _kept(workspace, edits), tuple(notes))
 
 

@@ -27,10 +27,12 @@ def run_jobs(
     scheduler: str | None = None,
     workers: int | None = None,
     progress: Callable[[str], None] | None = None,
+    finished: Callable[[Job, Any], None] | None = None,
 ) -> dict[str, Any]:
     """Run jobs, and give each one's result or `Failure`, by name and in the order given. A failure stops no other.
 
     `scheduler` is the address of a Dask scheduler. Without one, `workers` jobs run at once, or one for each core.
+    `finished` is given each job and its result as they come, in the caller's thread.
     """
     if workers is not None and workers < 1:
         raise PartrevError(f"{workers} workers can do no work", "Give 1 or more.")
@@ -46,6 +48,8 @@ def run_jobs(
             results[job.name] = result
             running -= 1
             order.done(job)
+            if finished:
+                finished(job, result)
             if progress:
                 progress(f"{len(results)}/{len(order.jobs)} {job.name}")
     return {name: results[name] for name in order.jobs}

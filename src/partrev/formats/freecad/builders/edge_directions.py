@@ -10,7 +10,7 @@ from OCP.GeomAbs import GeomAbs_CurveType
 from OCP.gp import gp_Ax2, gp_Circ, gp_Dir, gp_Pnt, gp_Vec
 
 from partrev.formats.freecad.builders.matching import NEAR, alike, size_of
-from partrev.geometry.errors import BuildError
+from partrev.geometry.errors import BeyondPartrev, BuildError
 from partrev.geometry.topology import Topo, cast, point_along
 
 LINE, CIRCLE = GeomAbs_CurveType.GeomAbs_Line, GeomAbs_CurveType.GeomAbs_Circle
@@ -26,7 +26,7 @@ def aligned(saved: Topo, then: list[Topo], now: list[Topo]) -> Topo:
     if sum(map(size_of, then)) > size_of(saved) + 10 * NEAR:  # ours goes on past FreeCAD's
         if len(then) != len(now) or not all(map(alike, then, now)):
             hint = "Make this edit in FreeCAD."
-            raise BuildError("partrev cannot tell where the edge that it refers to ends since the edit", hint)
+            raise BeyondPartrev("partrev cannot tell where the edge that it refers to ends since the edit", hint)
         bounded = [saved]
     kinds = {curve.GetType() for curve in (model, old, new)}
     if kinds == {LINE}:

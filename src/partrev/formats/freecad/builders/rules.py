@@ -18,7 +18,7 @@ from partrev.formats.freecad.builders.variants import is_varied, read_by_copy
 from partrev.formats.freecad.kinds import SHAPE_TYPES
 from partrev.formats.freecad.release import release_of
 from partrev.geometry.builder import Builder, Built, Job, Rules, View
-from partrev.geometry.errors import BuildError, Unsupported
+from partrev.geometry.errors import BeyondPartrev, Unsupported
 from partrev.geometry.joints.joint import has_moved
 from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape
@@ -103,7 +103,7 @@ class FreeCADRules(Rules):
         for link in job.feature.links():
             if link.file and (changed := review.changed_behind(job, link, is_varied(job.feature))):
                 hint = "Recompute and save this file in FreeCAD."
-                raise BuildError(f"its saved shape is stale, since {changed} has new values", hint)
+                raise BeyondPartrev(f"its saved shape is stale, since {changed} has new values", hint)
         return super().from_saved(job)
 
     def makes_solid(self, feature: Feature) -> bool:

@@ -18,7 +18,7 @@ from partrev.formats.freecad.builders.stand_ins import replayed
 from partrev.formats.freecad.builders.wires import loose_vertices, regions
 from partrev.geometry import references
 from partrev.geometry.builder import Job, View
-from partrev.geometry.errors import BuildError, Unsupported
+from partrev.geometry.errors import BeyondPartrev, BuildError, Unsupported
 from partrev.geometry.naming import numbered
 from partrev.geometry.shape import Shape, compound
 from partrev.geometry.topology import EDGE, FACE, VERTEX, Topo, gather, leaves, point_of
@@ -160,7 +160,7 @@ class Target:
         found = counterparts(saved, ours, theirs.position(saved) or 0)
         if not found:
             message = f"{self.element} of {self.feature.name}, as saved, is not in the rebuilt {self.feature.name}"
-            raise BuildError(message, _PICK_AGAIN)
+            raise BeyondPartrev(message, _PICK_AGAIN)
         return found
 
 

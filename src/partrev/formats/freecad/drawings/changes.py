@@ -13,7 +13,6 @@ from partrev.formats.freecad.drawings.words import dimension_text, placed_text, 
 from partrev.geometry.worker.calls import call
 from partrev.model.feature import Feature, Model
 from partrev.parts.dimensions import DimensionChange, DimensionState, DrawingVersion
-from partrev.parts.engine import EngineError
 
 _TYPED_NUMBER = re.compile(r"\d+(?:[.,](\d+))?")
 
@@ -35,7 +34,7 @@ def dimension_changes(old: DrawingVersion, new: DrawingVersion, names: Sequence[
     try:
         if values and (before := old.measured()) and (after := new.measured()):
             values = {name: _as_shown(new.model[name], each, before, after) for name, each in values.items()}
-    except EngineError as error:  # our own answers stand
+    except PartrevError as error:  # our own answers stand
         text = f"whether a dimension jumps to another edge is not checked: {error.message}"
         doubts.append(DimensionChange("", "", "not checked", None, None, text))
     return [*doubts, *(change for name, each in values.items() for change in _judged(new.model, name, each))]

@@ -119,8 +119,12 @@ def _copied(files: Mapping[str, bytes]) -> Iterator[tuple[Path, dict[str, str]]]
         start = folder.joinpath("files", *(f".{level}" for level in range(climbs)))
         copies = {path: Path(os.path.normpath(start / path)) for path in inside}
         for path, copy in copies.items():
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            copy.write_bytes(inside[path])
+            try:
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                copy.write_bytes(inside[path])
+            except OSError as error:
+                text = f"FreeCAD was not run, since {path} could not be copied for it ({error.strerror})"
+                raise EngineError(text, f"Check that there is room in {folder.parent}.") from None
         yield folder, {path: str(copy) for path, copy in copies.items() if copy.suffix.lower() == ".fcstd"}
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from partrev.geometry.builder import Job, View
-from partrev.geometry.errors import BuildError, Unsupported
+from partrev.geometry.errors import BeyondPartrev, BuildError, Unsupported
 from partrev.geometry.results import Note
 from partrev.geometry.shape import Shape, compound
 
@@ -17,7 +17,7 @@ def solids_of(job: Job, path: str) -> Shape:
         if job.file(path) is None:
             hint = "Put it there, or correct the path: it counts from the file that gives it."
             raise BuildError(f"the file {path} is missing", hint) from None
-        raise BuildError(f"the file {path} is no part that partrev builds", "Name a part or an assembly.") from None
+        raise BeyondPartrev(f"the file {path} is no part that partrev builds", "Name a part or an assembly.") from None
     solid = [shape for shape in shapes if shape and shape.solids]
     if not solid:
         raise BuildError(f"the file {path} holds no solid", "Build it by itself to see what it holds.")

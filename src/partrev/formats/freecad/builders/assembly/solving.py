@@ -86,7 +86,7 @@ class _EndFinder:
         except BuildError as error:
             is_ours = isinstance(error, Unsupported) and not error.hint
             text, hint = f"it is not solved: {error.message}", error.hint or _IN_FREECAD
-            notes.append(Note(text, hint, code="unchecked" if is_ours else "unsolved", fails=not is_ours))
+            notes.append(Note(text, hint, code="unchecked" if is_ours else error.code or "unsolved", fails=not is_ours))
         finally:
             self._job.notes += (replace(note, feature=joint.name) for note in notes)
         return None

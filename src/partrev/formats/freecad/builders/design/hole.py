@@ -17,7 +17,7 @@ from partrev.formats.freecad.builders.profiles import profile_normal
 from partrev.formats.freecad.builders.targets import gathered, targets
 from partrev.formats.freecad.builders.wires import loose_vertices
 from partrev.geometry.builder import Built, Job
-from partrev.geometry.errors import BuildError, require_positive
+from partrev.geometry.errors import BeyondPartrev, BuildError, require_positive
 from partrev.geometry.faces.vectors import scale
 from partrev.geometry.measures import bounds
 from partrev.geometry.ops.profiles import faces, polygon
@@ -63,7 +63,7 @@ def _require_known_standard(job: Job) -> None:
         return
     unedited = job.before.definition(feature.name) or feature
     if any(unedited.value(key) != feature.value(key) for key in _FROM_TABLES):
-        raise BuildError(f"partrev has no sizes for the thread {standard} {size}", "Make this edit in FreeCAD.")
+        raise BeyondPartrev(f"partrev has no sizes for the thread {standard} {size}", "Make this edit in FreeCAD.")
 
 
 def _normal(job: Job, profile: Shape) -> Vector:
