@@ -30,6 +30,7 @@ RUNS = {
     "joints": ("--members 1000", "--members 10000"),
     "links": ("--links 4302", "--links 43020"),
     "addon": ("--objects 500", "--objects 5000"),
+    "server": ("", "load --parts 2000"),
     "orders": ("--items 500", "--items 5000"),
 }
 

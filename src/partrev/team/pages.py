@@ -93,9 +93,21 @@ def environment() -> jinja2.Environment:
     shared = responses.environment()
     assert shared.loader
     made = shared.overlay(loader=jinja2.ChoiceLoader([jinja2.FileSystemLoader(TEMPLATES), shared.loader]))
-    made.filters = {**made.filters, "name_of": name_of, "moment": _moment, "order_path": order_path, "counted": counted}
+    made.filters = {
+        **made.filters,
+        "name_of": name_of,
+        "moment": _moment,
+        "order_path": order_path,
+        "counted": counted,
+        "sentence": _sentence,
+    }
     made.globals = {**made.globals, "shortest_password": SHORTEST_PASSWORD}
     return made
+
+
+def _sentence(message: str) -> str:
+    """One that starts with the name of a file keeps its case."""
+    return f"{message[:1].upper() if message.partition(' ')[0].isalpha() else message[:1]}{message[1:]}."
 
 
 def _moment(time: str | float) -> str:

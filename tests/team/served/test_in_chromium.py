@@ -98,7 +98,7 @@ def test_from_a_push_to_the_suppliers_download(hub, designer, mailbox, visit, de
     approver.type("Message", "Check the face first")
     approver.press("button", "Reject")
     assert re.search(
-        f"{device} commented on a face of .* This face is <b>machined</b> {device} rejected", approver.text
+        f"{device} commented on a face of .* This face is <b>machined</b> {device} rejected it", approver.text
     )
 
     author.press("link", "Inbox")
