@@ -67,6 +67,7 @@ def clones(hub, folder, number):
 def push_away(root, token, pause, begin, stop, done):
     """Edit one's own part, commit, and pull and push until it is in."""
     os.environ["PARTREV_TOKEN"] = token
+    os.nice(10)  # real people have computers of their own
     repository, chance = Repository(root), random.Random(root.name)
     repository.pull()
     begin.wait()

@@ -1,5 +1,7 @@
 """The team server's app: its own routes, and the browser app behind them."""
 
+import gc
+import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
@@ -36,6 +38,8 @@ def create_app(root: Path, team: TeamStore, settings: Settings) -> FastAPI:
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         current_default_thread_limiter().total_tokens = _THREADS
+        sys.setswitchinterval(0.001)  # a page gets its turn sooner while a job computes
+        gc.freeze()  # no collection need look at what was imported
         with server.postman.at_work():
             yield
 

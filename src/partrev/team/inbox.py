@@ -9,6 +9,7 @@ from partrev.repo.layout import open_store
 from partrev.repo.locking import locks_in
 from partrev.repo.locks import Lock
 from partrev.repo.releases import ReleaseEvent, ReleaseHistory, records
+from partrev.storage.records import Tree
 from partrev.storage.team.accounts import Account
 from partrev.team.notices import may_approve
 from partrev.team.server import Server, Stamp
@@ -44,9 +45,14 @@ def standing(server: Server) -> Standing:
             orders = list(orders_in(store).values())[::-1]
             return Standing(orders, records(store), list(locks_in(store).values()))
 
+        def tree(revision: str) -> Tree:
+            return server.memo.of(("tree", revision), lambda: store.history.tree(revision), lambda t: 600 * len(t))
+
         folded = server.memo.of(("ledger", stamp.entries), read, lambda _: stamp.entries * _BYTES_EACH)
         orders = server.memo.of(
-            ("orders", stamp), lambda: [seen_by_the_team(store, each) for each in folded.orders], lambda _: _BYTES_EACH
+            ("orders", stamp),
+            lambda: [seen_by_the_team(store, each, tree) for each in folded.orders],
+            lambda _: _BYTES_EACH,
         )
         return Standing(orders, folded.releases, folded.locks)
 

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, TypeVar, cast
+from weakref import WeakValueDictionary
 
 from cachetools import TTLCache
 from fastapi import Depends, Request
@@ -41,6 +42,7 @@ class Memo:
             _MEMO_BYTES, _MEMO_SECONDS, getsizeof=lambda kept: kept[1]
         )
         self._lock = threading.Lock()
+        self._making: WeakValueDictionary[Hashable, threading.RLock] = WeakValueDictionary()
 
     def get(self, key: Hashable) -> Any:
         """Give a result, or None."""
@@ -54,9 +56,12 @@ class Memo:
                 self._kept[key] = value, size
 
     def of(self, key: Hashable, make: Callable[[], T], size: Callable[[T], int]) -> T:
-        """Give a result, which is made if need be."""
-        if (value := self.get(key)) is None:
-            self.put(key, value := make(), size(value))
+        """Give a result, which is made if need be. Of those who ask at once, one makes it."""
+        with self._lock:
+            making = self._making.setdefault(key, threading.RLock())
+        with making:
+            if (value := self.get(key)) is None:
+                self.put(key, value := make(), size(value))
         return cast(T, value)
 
 
