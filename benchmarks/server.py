@@ -1,7 +1,7 @@
 """A team server on loopback: pages under load, kills, and uploads past its limits.
 
 `load`: people browse while others push to the default branch, under a policy that makes the gate rebuild each part.
-`kills`: the server is killed at random while people push, lock and comment; then all that it acknowledged is looked for.
+`kills`: the server is killed at random while people push, lock and comment; then what it acknowledged is sought.
 The people run on the same machine, and take their share of its cores.
 """
 
@@ -149,7 +149,7 @@ def load(hub, folder, options):
             assert process.exitcode == 0
         print(f"{options.people} browse and {pushers} push for {seconds:.0f} s: {pushes} pushes", end="; ")
         print(
-            f"the server took {share:.2f} cores and {server.memory_info().rss / 1e6:.0f} MB; load {os.getloadavg()[0]:.1f}"
+            f"server {share:.2f} cores, {server.memory_info().rss / 1e6:.0f} MB; load average {os.getloadavg()[0]:.1f}"
         )
         told("all", [each for kind in times.values() for each in kind])
         for kind in pages if pushers else ():

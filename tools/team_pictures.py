@@ -84,6 +84,8 @@ def every_page(hub):
         "inbox": ("Checker", "/inbox"),
         "orders": ("Buyer", "/change-orders"),
         "order": ("Checker", ORDER),
+        "drawing": ("Checker", ORDER + "&path=plate-drawing.FCStd"),
+        "assembly": ("Checker", ORDER + "&path=stand.FCStd"),
         "released": ("Designer", "/change-order?id=ECO-1"),
         "report": ("Buyer", "/change-order/report?id=ECO-2"),
         "account": ("Admin", "/account"),

@@ -60,13 +60,13 @@ def callbacks_for(root: Path, *, checked: bool = True) -> Callbacks:
     return Callbacks((before,), (within,), (after,))
 
 
-def push_gate(root: Path, store: Store, proposal: Proposal) -> Verdict | None:
+def push_gate(root: Path, store: Store, proposal: Proposal, scheduler: str | None = None) -> Verdict | None:
     """Judge a push by the policy that the remote has accepted. Without a policy, the gate is not even loaded."""
     if not any(version.path.lower() == POLICY for version in store.history.tree(proposal.accepted).values()):
         return None
     from partrev.hooks.check_in import check_push
 
-    return check_push(root, store, proposal.old, proposal.new, accepted=proposal.accepted)
+    return check_push(root, store, proposal.old, proposal.new, proposal.accepted, scheduler)
 
 
 def send_webhooks(root: Path) -> None:

@@ -91,9 +91,10 @@ def check_trees(
     accepted: FileTree | Path | None = None,
     wanted: Callable[[str], bool] = lambda _: True,
     with_diff: bool = False,
+    scheduler: str | None = None,
 ) -> Verdict:
     """Judge the change between two trees by the policy in the file or tree `accepted`, or else in the old tree."""
-    workshop = Workshop(old, new)
+    workshop = Workshop(old, new, scheduler)
     verdict = judge(
         Change(old, new, workshop, edits, standing.released, standing.locks, standing.orders, standing.doubts),
         all_rules(),
@@ -105,7 +106,9 @@ def check_trees(
     return replace(verdict, diff=workshop.whole_diff(parts_only=True), impact=lambda: workshop.impact(rebuild=True))
 
 
-def check_push(root: Path, store: Store, old: str | None, new: str, accepted: str | None) -> Verdict | None:
+def check_push(
+    root: Path, store: Store, old: str | None, new: str, accepted: str | None, scheduler: str | None = None
+) -> Verdict | None:
     """Judge a push by the policy in the revision `accepted`. None where that holds no policy."""
     holding = revision_tree(root, accepted)
     if not holding.find(NAME):
@@ -113,4 +116,4 @@ def check_push(root: Path, store: Store, old: str | None, new: str, accepted: st
     # Pushed events are only the sender's word for what the files hold.
     before, after = (revision_tree(root, revision).without_events() for revision in (old, new))
     standing = replace(Standing.of(root, old), locks={})  # the push itself enforces locks
-    return check_trees(before, after, edits_between(store, old, new), standing, accepted=holding)
+    return check_trees(before, after, edits_between(store, old, new), standing, accepted=holding, scheduler=scheduler)

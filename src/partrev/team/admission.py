@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import cast
 
@@ -16,7 +17,7 @@ from partrev.repo import tags
 from partrev.repo.layout import open_store
 from partrev.repo.models import Models, is_part
 from partrev.repo.policy_file import NAME
-from partrev.repo.push import Admission, Pushed, no_need, refuse_twin
+from partrev.repo.push import Admission, Gate, Pushed, no_need, refuse_twin
 from partrev.repo.refs import is_branch_name
 from partrev.repo.trees import revision_tree
 from partrev.storage.ancestry import since
@@ -26,6 +27,7 @@ from partrev.storage.team.accounts import Account
 from partrev.storage.transfer import Parcel
 from partrev.team.access import require
 from partrev.team.jobs import Progress
+from partrev.team.server import Server
 
 
 def without_claims(parcel: Parcel) -> Parcel:
@@ -37,9 +39,9 @@ def without_claims(parcel: Parcel) -> Parcel:
     return replace(parcel, event_sets=[each for each in parcel.event_sets if each.part in programs])
 
 
-def push(root: Path, account: Account, branch: str, old: str | None, new: str, progress: Progress) -> Pushed:
+def push(server: Server, account: Account, branch: str, old: str | None, new: str, progress: Progress) -> Pushed:
     """Move a branch from `old` forward to `new`, if the locks and the default branch's policy allow it."""
-    with open_store(root) as store:
+    with open_store(root := server.root) as store:
         tips, head = store.history.refs(BRANCH), store.history.head()
         if branch not in tips:
             _require_plain_name(branch)
@@ -54,7 +56,7 @@ def push(root: Path, account: Account, branch: str, old: str | None, new: str, p
         accepted = list(filter(None, [now, head.revision] if now else tips.values()))
         admission = Admission(root, store, store, account.person, result, accepted)
         progress("checking it at the gate")
-        if admission.judge(push_gate, head.revision):
+        if admission.judge(_gate(server), head.revision):
             _read_parts(store, since(store, new, tips.values()), progress)
             with store.writing():
                 if head.revision is None and store.history.head().revision:  # there may be a policy now
@@ -63,16 +65,16 @@ def push(root: Path, account: Account, branch: str, old: str | None, new: str, p
         return admission.result
 
 
-def admit(root: Path, account: Account, revision: str, progress: Progress) -> None:
+def admit(server: Server, account: Account, revision: str, progress: Progress) -> None:
     """Refuse to review or release a revision that is on no branch, unless a push of it would pass."""
-    with open_store(root) as store:
+    with open_store(root := server.root) as store:
         _require_held(store, revision)
         tips = list(store.history.refs(BRANCH).values())
         if not (unpushed := since(store, revision, tips)):
             return
         admission = Admission(root, store, store, account.person, Pushed("", "", "pushed", None, revision), tips)
         progress("checking it at the gate")
-        if admission.judge(push_gate, store.history.head().revision):
+        if admission.judge(_gate(server), store.history.head().revision):
             return _read_parts(store, unpushed, progress)
     for lock in admission.result.locks:
         raise Refusal(
@@ -91,6 +93,10 @@ def add_tags(root: Path, offered: Mapping[str, str]) -> list[str]:
         for name in added:
             store.history.set_ref(TAG + name, new[name])
     return added
+
+
+def _gate(server: Server) -> Gate:
+    return partial(push_gate, scheduler=server.settings.scheduler)
 
 
 def _guard_policy(root: Path, account: Account, old: str, new: str) -> None:

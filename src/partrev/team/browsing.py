@@ -20,9 +20,11 @@ from partrev.team.errors import TooOftenError
 from partrev.team.jobs import MOST_EACH, PATIENCE
 from partrev.team.pages import without_paths, working
 from partrev.team.server import Server, Stamp
+from partrev.team.settings import MB
 
 _AT_ONCE = 16  # pages, and as many pictures and scenes; each takes a thread
-_COLLECTED_WITHIN = 60  # seconds, by the page that waits for it
+_COLLECTED_WITHIN = 10  # seconds, by the page that waits for it
+_LARGEST_KEPT = 32 * MB
 
 
 @dataclass
@@ -93,14 +95,14 @@ class Browsing:
                 answer.status, answer.headers = message["status"], Headers(raw=list(message["headers"]))
             pieces.append(message.get("body", b""))
 
-        asked = {name: scope[name] for name in ("type", "asgi", "http_version", "method", "scheme", "path")}
+        asked = {name: scope[name] for name in ("type", "http_version", "method", "scheme", "path")}
         try:
             async with self._turns[is_page]:
                 await self.app(asked | {"query_string": scope["query_string"], "headers": []}, receive, send)
             answer.body = b"".join(pieces)
             if answer.status != 200:
                 answer.body = without_paths(self._server, answer.body.decode(errors="replace")).encode()
-            elif await run_in_threadpool(self._stamp) == key[0]:
+            elif len(answer.body) < _LARGEST_KEPT and await run_in_threadpool(self._stamp) == key[0]:
                 self._server.memo.put(key, answer, len(answer.body))
             return answer
         finally:

@@ -1,6 +1,6 @@
 """What waits for a person."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from partrev.base.people import is_same_person, name_of
 from partrev.lifecycle.orders.order import ChangeOrder, orders_in
@@ -11,7 +11,7 @@ from partrev.repo.locks import Lock
 from partrev.repo.releases import ReleaseEvent, ReleaseHistory, records
 from partrev.storage.records import Tree
 from partrev.storage.team.accounts import Account
-from partrev.team.notices import may_approve
+from partrev.team.notices import approvers_now, may_answer, may_approve
 from partrev.team.server import Server, Stamp
 
 _BYTES_EACH = 5000  # of an entry of the ledger, once it is read
@@ -48,18 +48,20 @@ def standing(server: Server) -> Standing:
         def tree(revision: str) -> Tree:
             return server.memo.of(("tree", revision), lambda: store.history.tree(revision), lambda t: 600 * len(t))
 
-        folded = server.memo.of(("ledger", stamp.entries), read, lambda _: stamp.entries * _BYTES_EACH)
-        orders = server.memo.of(
-            ("orders", stamp),
-            lambda: [seen_by_the_team(store, each, tree) for each in folded.orders],
-            lambda _: _BYTES_EACH,
-        )
-        return Standing(orders, folded.releases, folded.locks)
+        def see() -> Standing:
+            folded = server.memo.of(("ledger", stamp.entries), read, lambda _: stamp.entries * _BYTES_EACH)
+            return replace(folded, orders=[seen_by_the_team(store, each, tree) for each in folded.orders])
+
+        return server.memo.of(("standing", stamp), see, lambda _: _BYTES_EACH)
 
 
-def inbox_of(account: Account, now: Standing) -> Inbox:
+def inbox_of(server: Server, account: Account) -> Inbox:
     """Pick what waits for a person."""
+    now = standing(server)
     files = [(each.review, each.last) for each in now.releases.values() if each.review and account.may("approver")]
+    if files:
+        approvers = approvers_now(server.root)
+        files = [each for each in files if may_answer(account, approvers, [each[0].author])]
     own = [(order, to_do) for order in now.orders if (to_do := _to_do(account, order))]
     locks = [lock for lock in now.locks if lock.owner == account.person]
     return Inbox([order for order in now.orders if open_roles(account, order)], files, own, locks)

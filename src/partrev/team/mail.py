@@ -58,8 +58,11 @@ class Mailer:
     def send(self, key: str, name: str, address: str, subject: str, body: str) -> str:
         """Send one message, and say what went wrong, if anything. Its `key` makes its id, the same at each try."""
         message = EmailMessage()
-        message["From"], message["To"] = Address("partrev", addr_spec=self.sender), Address(name, addr_spec=address)
-        message["Subject"], message["Date"] = " ".join(subject.split()), formatdate(localtime=True)
+        message["From"], message["To"] = (
+            Address("partrev", addr_spec=self.sender),
+            Address(_plain(name), addr_spec=address),
+        )
+        message["Subject"], message["Date"] = _plain(subject), formatdate(localtime=True)
         message["Message-ID"] = f"<{key}@{self.sender.partition('@')[2]}>"
         message["Auto-Submitted"] = "auto-generated"
         message.set_content(body, cte="quoted-printable")
@@ -78,3 +81,8 @@ class Mailer:
         if self.scheme == "smtps":
             return smtplib.SMTP_SSL(self.host, self.port, timeout=TIMEOUT, context=ssl.create_default_context())
         return smtplib.SMTP(self.host, self.port, timeout=TIMEOUT)
+
+
+def _plain(text: str) -> str:
+    """Text for a header. What is written as =?...?= would be decoded there, and could hold a new line."""
+    return " ".join(text.replace("=?", "= ?").split())

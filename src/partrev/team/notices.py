@@ -1,16 +1,22 @@
 """Who is told what. Notices are worked out from what is on record, so a crash loses none."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from partrev.base.errors import BadFileError
 from partrev.base.people import is_same_person, name_of
 from partrev.lifecycle.orders import order as orders
 from partrev.lifecycle.orders.order import ChangeOrder
+from partrev.lifecycle.policy import Approvers, ReleasePolicy
 from partrev.repo import releases
+from partrev.repo.layout import open_store
 from partrev.repo.releases import ReleaseEvent
+from partrev.repo.trees import revision_tree
 from partrev.storage.records import LedgerEntry, record_hash
 from partrev.storage.store import Store
 from partrev.storage.team.accounts import Account
@@ -54,13 +60,24 @@ def order_path(number: str) -> str:
 def may_approve(account: Account, order: ChangeOrder) -> bool:
     """Tell whether both a person's role and the order's policy let them answer its review."""
     held = order.submission
-    if held is None or not account.may("approver"):
-        return False
-    is_own = not held.approvers.own_work and any(is_same_person(account.person, each) for each in held.authors)
-    return not is_own and (not held.approvers.roles or bool(held.approvers.roles_of(account.person)))
+    return held is not None and may_answer(account, held.approvers, held.authors)
 
 
-def of_entry(store: Store, team: TeamStore, entry: LedgerEntry) -> Iterator[Notice]:
+def may_answer(account: Account, approvers: Approvers, authors: Iterable[str]) -> bool:
+    """Tell whether a person may answer a review of these authors' work."""
+    is_own = not approvers.own_work and any(is_same_person(account.person, each) for each in authors)
+    is_named = not approvers.roles or bool(approvers.roles_of(account.person))
+    return account.may("approver") and is_named and not is_own
+
+
+def approvers_now(root: Path) -> Approvers:
+    """Give the approvers that the default branch's policy names. One that does not read names none."""
+    with open_store(root) as store, suppress(BadFileError):
+        return ReleasePolicy.of(revision_tree(root, store.history.head().revision)).approvers
+    return Approvers()
+
+
+def of_entry(root: Path, store: Store, team: TeamStore, entry: LedgerEntry) -> Iterator[Notice]:
     """Give the notice of an entry of the ledger, if it calls for one."""
     if entry.topic == orders.TOPIC:
         order = ChangeOrder(entry.subject)
@@ -75,7 +92,7 @@ def of_entry(store: Store, team: TeamStore, entry: LedgerEntry) -> Iterator[Noti
         page = order_path(order.id)
         yield Notice(entry.id, event, order.id, order.terms.title, entry.author, time, text, page, readers, details)
     elif entry.topic == releases.TOPIC:
-        yield from _of_release(store, team, entry)
+        yield from _of_release(root, store, team, entry)
 
 
 def of_comment(store: Store, team: TeamStore, comment: Comment) -> Notice:
@@ -95,14 +112,14 @@ def of_comment(store: Store, team: TeamStore, comment: Comment) -> Notice:
     )
 
 
-def _of_release(store: Store, team: TeamStore, entry: LedgerEntry) -> Iterator[Notice]:
+def _of_release(root: Path, store: Store, team: TeamStore, entry: LedgerEntry) -> Iterator[Notice]:
     """Only the review of a file by itself: an order's releases are told with the order."""
     story = store.ledger.entries(releases.TOPIC, entry.subject)
     at = story.index(entry)
     event, before = ReleaseEvent.from_entry(entry), ReleaseEvent.from_entry(story[max(at - 1, 0)])
     if event.event == "submitted" and not any(later.time == entry.time for later in story[at + 1 : at + 2]):
-        actor, page = event.author, "/inbox"
-        readers = [each for each in team.accounts.all() if each.may("approver")]
+        actor, page, approvers = event.author, "/inbox", approvers_now(root)
+        readers = [each for each in team.accounts.all() if may_answer(each, approvers, [actor])]
     elif event.event in ("rejected", "released") and before.event == "submitted":
         actor, page = event.approver or event.author, f"/releases?path={quote(event.path, errors='replace')}"
         readers = _accounts(team, [before.author])

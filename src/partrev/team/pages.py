@@ -17,6 +17,7 @@ from partrev.base.errors import PartrevError, Refusal
 from partrev.base.people import name_of
 from partrev.base.root import FOLDER
 from partrev.base.words import counted
+from partrev.repo.layout import database_of, postgres_of
 from partrev.storage.errors import NotWritableError, UnreachableError
 from partrev.storage.team.credentials import new_secret
 from partrev.team.access import READS, cookie_of, form_token, set_cookie
@@ -138,5 +139,8 @@ def _said(server: Server, error: Exception) -> PartrevError:
 
 
 def without_paths(server: Server, text: str) -> str:
-    """Take the server's own folder out of a message."""
-    return text.replace(str(server.root / FOLDER), "the server").replace(str(server.root), "the server")
+    """Take the places of the server's own folder and database out of a message."""
+    database = postgres_of(server.root)
+    for place in (database.shown if database else database_of(server.root), server.root / FOLDER, server.root):
+        text = text.replace(str(place), "the server")
+    return text

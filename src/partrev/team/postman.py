@@ -92,7 +92,7 @@ class Postman:
             with store.writing():
                 ids = store.ledger.ids()
                 for entry in store.ledger.among(ids[store.state.get(_TOLD) :]):
-                    for notice in notices.of_entry(store, self._team, entry):
+                    for notice in notices.of_entry(self._root, store, self._team, entry):
                         self._queue(store, notice)
                 store.state.put(_TOLD, len(ids))
         for comment in self._team.comments.untold():

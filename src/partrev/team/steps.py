@@ -156,7 +156,7 @@ def release_step(server: Server, account: Account, step: str, asked: ReleaseAske
     """Take a step that `lane_for` has allowed."""
     root, properties = server.root, {str(name): value for name, value in asked.properties.items()}
     if step in ("submit", "issue") and (revision := asked.revision or asked.head):
-        admit(root, account, revision, progress)
+        admit(server, account, revision, progress)
     about = (asked.path, asked.revision, account.person, asked.reason, asked.change_order)
     release = ReleaseStep(root, *about, callbacks_for(root), _served(server, asked))
     match step:
@@ -185,7 +185,7 @@ def _served(server: Server, asked: Asked) -> Served:
 
 def _submit(server: Server, account: Account, steps: OrderSteps, asked: OrderAsked, progress: Progress) -> str:
     if asked.head:
-        admit(server.root, account, asked.head, progress)
+        admit(server, account, asked.head, progress)
     density = None if asked.density is None else f"{asked.density} kg/m^3"
     limits = replace(Limits.read(asked.tolerance, asked.clearance, density), scheduler=server.settings.scheduler)
     name = None if asked.stock is None else file_name(asked.stock_name[-50:]) or "stock.csv"  # the report names it

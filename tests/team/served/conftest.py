@@ -12,10 +12,6 @@ POLICY = "partrev-policy.toml"
 RULES = b"""[rules]
 released = "off"
 
-[exempt]
-rebuilds = ["*.scad"]
-references = ["*.scad"]
-
 [protected]
 "guarded*" = ["bore"]
 

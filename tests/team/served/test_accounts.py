@@ -11,6 +11,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from partrev.storage.team import schema
+from tests.manual import block_with, commands
 from tests.team.served.conftest import on_sqlite
 from tests.team.served.hub import PASSWORD, until, words_of
 from tests.transcript import refused, run
@@ -165,3 +166,8 @@ def test_a_server_that_is_set_up_wrongly_does_not_start(tmp_path, monkeypatch, o
     monkeypatch.setenv("PARTREV_OPENSCAD", "")  # the command sets it for its whole process
     run("init", cwd=tmp_path)
     assert cause in refused("serve", "--port", 0, *options, cwd=tmp_path)
+
+
+def test_the_manuals_first_command_starts_a_repository(tmp_path):
+    assert "/password/" in run(*commands(block_with("docs/server.md", "Site Admin"))[0], cwd=tmp_path).out
+    assert (tmp_path / ".partrev" / "bare").exists()

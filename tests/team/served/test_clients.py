@@ -228,6 +228,7 @@ def test_what_is_not_well_formed_is_refused_and_leaves_no_damage(hub, designer):
     for bad in (None, [], {}, good | {"message": "other"}, good | {"versions": 3}, good | {"parents": ["zz"]}):
         assert "not well formed" in hub.api("Designer", "take", parcels=[bad]).json()["error"]
     for route in ("entries", "parcels", "sizes", "packed", "whole", "last-changes"):
+        assert "postgres" not in hub.api("Reader", route, hashes=["0" * 64]).text
         assert [hub.api("Reader", route, hashes=each).status_code for each in (["0" * 64], ["zz"], [])] == [400] * 3
     assert hub.api("Designer", "lock", paths=["../out"]).status_code == 400
     assert hub.api("Designer", "change/open", terms={"title": "a\nb"}, add=[POLICY]).status_code == 400
@@ -239,16 +240,6 @@ def test_what_is_not_well_formed_is_refused_and_leaves_no_damage(hub, designer):
         half = b'{"paths": ["\\ud800"]}'
         assert own.post("/api/team/lock", content=half, headers={"content-type": "application/json"}).status_code == 400
     run("verify", cwd=hub.root)
-
-
-@on_sqlite
-def test_the_server_runs_no_openscad(hub, designer, monkeypatch):
-    monkeypatch.setenv("PARTREV_OPENSCAD", "none")
-    designer.push({"unseen.scad": b"cube(3);"})
-    number = designer.run("change", "open", "-m", "Scripted", "unseen.scad", "--json").json["id"]
-    (fault,) = designer.run("change", "submit", number, "--json").json["faults"]
-    assert "could not tell whether it builds" in fault
-    assert "not compiled" in hub.browser("Checker").text("/change-order", id=number)
 
 
 def test_uploads_past_the_limits_are_refused_before_they_are_read(tmp_path):

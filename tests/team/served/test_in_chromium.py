@@ -21,7 +21,7 @@ class User:
 
     def press(self, role, name, leaves=True):
         control = self.page.get_by_role(role, name=name).first
-        self._reach(control)
+        self.reach(control)
         if leaves:
             with self.page.expect_navigation():
                 self.page.keyboard.press("Enter") if self._keys else control.tap()
@@ -30,7 +30,7 @@ class User:
             self.page.keyboard.press("Enter") if self._keys else control.tap()
 
     def type(self, label, text):
-        self._reach(self.page.get_by_label(label).last)
+        self.reach(self.page.get_by_label(label).last)
         self.page.keyboard.type(text)
 
     def settled(self):
@@ -42,7 +42,7 @@ class User:
     def text(self):
         return " ".join(self.page.inner_text("main").split())
 
-    def _reach(self, control):
+    def reach(self, control):
         if not self._keys:
             return control.focus()
         target = control.element_handle()
@@ -112,6 +112,8 @@ def test_from_a_push_to_the_suppliers_download(hub, designer, mailbox, visit, de
 
     approver.press("link", "Inbox")
     approver.press("link", f"{number}:")
+    approver.press("link", "The whole report")
+    approver.press("link", "Back to")
     approver.press("button", "Approve")
     assert f"Approved by {device} on" in approver.text
     approver.press("button", "Release")
@@ -130,3 +132,36 @@ def test_from_a_push_to_the_suppliers_download(hub, designer, mailbox, visit, de
         assert any(name.endswith(".step") for name in package.namelist())
     designer.run("pull")
     assert designer.repository.release_of(path).approver == device
+
+
+@on_sqlite
+def test_the_pages_for_accounts_by_keyboard(hub, mailbox, visit):
+    hub.add("Typist", "admin")
+    admin = User(visit(f"{hub.url}/account"), keys=True)
+    admin.press("link", "I forgot")
+    admin.type("Name or e-mail", "Typist")
+    admin.press("button", "Mail me a link")
+    admin.page.goto(re.search(r"http://\S+", mailbox.awaited("Typist", "invitation").get_content())[0])
+    admin.page.keyboard.type(f"{PASSWORD}\t{PASSWORD}")
+    admin.press("button", "Set it")
+    admin.press("link", "Orders")
+    admin.press("link", "Account")
+    admin.type(re.compile("^For"), "Laptop")
+    admin.press("button", "Make a token")
+    hub.tokens["Laptop"] = admin.page.inner_text(".secret")
+    assert hub.api("Laptop", "me").status_code == 200
+    admin.press("button", "End the token Laptop")
+    assert hub.api("Laptop", "me").status_code == 401
+
+    admin.press("link", "People")
+    admin.type("Name", "Aaron")
+    admin.page.keyboard.type("\t\tdesigner")
+    admin.press("button", "Invite")
+    assert hub.account("Aaron").role == "designer" and "/password/" in admin.page.inner_text(".secret")
+    admin.reach(admin.page.locator("summary").first)
+    admin.page.keyboard.press("Enter")
+    admin.press("button", "Turn off")
+    assert not hub.account("Aaron").active
+    admin.press("link", "Account")
+    admin.press("button", "Sign out")
+    assert "Sign in to partrev" in admin.text

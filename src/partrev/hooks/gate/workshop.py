@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
@@ -25,8 +26,9 @@ if TYPE_CHECKING:
 class Workshop:
     """Reads, builds and compares the files of a check-in's two trees, and keeps the results for the next rule."""
 
-    def __init__(self, old: FileTree, new: FileTree) -> None:
-        self._old, self._new = old, new
+    def __init__(self, old: FileTree, new: FileTree, scheduler: str | None = None) -> None:
+        """With a `scheduler`, the files that a change reaches are rebuilt on that Dask cluster."""
+        self._old, self._new, self._scheduler = old, new, scheduler
         self._source = cache(FileTree.part)
         self._built: dict[tuple[FileTree, str], tuple[Build, list[Body]]] = {}
         self._diffs: dict[str, PartDiff] = {}
@@ -88,13 +90,15 @@ class Workshop:
     def impact(self, rebuild: bool) -> Impact:
         """Work out the impact of the check-in. Even with `rebuild`, it builds only if another file could suffer."""
         from partrev.impact.assess import impact_between
+        from partrev.impact.limits import Limits
 
         if rebuild not in self._impacts:
+            limits = replace(Limits.read(), scheduler=self._scheduler)
             needless = rebuild and not _needs_rebuilds(self.impact(rebuild=False))
             self._impacts[rebuild] = (
                 self._impacts[False]
                 if needless
-                else impact_between(self._old, self._new, rebuild=rebuild, moved=self.moved)
+                else impact_between(self._old, self._new, rebuild=rebuild, limits=limits, moved=self.moved)
             )
         return self._impacts[rebuild]
 

@@ -161,8 +161,9 @@ class TeamServer(End):
             return UnreachableError(f"{self.name}: {cause}", "Check the address, and any proxy in front of it.")
         if answer.status_code in _REFUSED:
             return Refusal(message, hint, said.get("verdict"))
-        if answer.status_code == httpx.codes.METHOD_NOT_ALLOWED:
-            return PartrevError(f"{self.name}: it only shows pages", "Its owner starts it with `partrev serve --team`.")
+        if answer.status_code == httpx.codes.METHOD_NOT_ALLOWED or message.startswith(PREFIX):
+            hint = "Its owner starts it with `partrev serve --team`, and a partrev that is as new as yours."
+            return PartrevError(f"{self.name}: it does not know this request", hint)
         return PartrevError(message if answer.status_code == 400 else f"{self.name}: {message}", hint)
 
     @contextmanager

@@ -29,6 +29,7 @@ class Comment:
 
     id: int
     order: str
+    steps: int  # that the order had taken by then
     author: str
     time: float
     text: str
@@ -41,10 +42,10 @@ class Comments:
     def __init__(self, database: TeamDatabase) -> None:
         self._database = database
 
-    def add(self, order: str, author: str, text: str, pin: Pin) -> None:
+    def add(self, order: str, steps: int, author: str, text: str, pin: Pin) -> None:
         """Add a comment."""
         row = {"change_order": order, "author": author, "time": time.time(), "text": text, "pin": asdict(pin)}
-        self._database.change(comments.insert().values(told=False, **row))
+        self._database.change(comments.insert().values(steps=steps, told=False, **row))
 
     def on(self, order: str) -> list[Comment]:
         """List those on an order, oldest first."""
@@ -60,6 +61,10 @@ class Comments:
 
     def _listed(self, condition: Any) -> list[Comment]:
         return [
-            Comment(r.id, r.change_order, r.author, r.time, r.text, Pin(**r.pin | {"face": tuple(r.pin["face"])}))
+            Comment(r.id, r.change_order, r.steps, r.author, r.time, r.text, _pin(r.pin))
             for r in self._database.rows(sa.select(comments).where(condition).order_by(comments.c.id))
         ]
+
+
+def _pin(stored: Any) -> Pin:
+    return Pin(**stored | {"face": tuple(stored["face"])})

@@ -48,6 +48,7 @@ comments = sa.Table(
     metadata,
     sa.Column("id", sa.Integer, primary_key=True),
     sa.Column("change_order", sa.Text, nullable=False, index=True),
+    sa.Column("steps", sa.Integer, nullable=False),  # that the order had taken by then
     sa.Column("author", sa.Text, nullable=False),
     sa.Column("time", sa.Double, nullable=False),
     sa.Column("text", AnyText, nullable=False),

@@ -172,9 +172,11 @@ def packed(server: TheServer, asked: Hashes) -> Response:
 
 @router.post("/whole")
 def whole(server: TheServer, asked: Hashes) -> Response:
-    """One object's bytes."""
-    with _end(server) as end:
-        return Response(end.whole(asked.hashes[0]), media_type="application/octet-stream")
+    """One object's bytes, unless it is kept in chunks, which travel one by one."""
+    with open_store(server.root) as store:
+        if store.objects.chunks_of(digest := asked.hashes[0]):
+            raise PartrevError(f"the object {digest[:12]} is too large to send whole", "Upgrade partrev.")
+        return Response(store.objects.get(digest), media_type="application/octet-stream")
 
 
 @router.post("/holding")
@@ -235,7 +237,7 @@ async def take(server: TheServer, account: Designer, asked: Parcels) -> Response
 @router.post("/push")
 async def push(server: TheServer, account: Designer, asked: Move) -> Response:
     """Move a branch, or say why not."""
-    work = partial(admission.push, server.root, account, asked.branch, asked.old, asked.new)
+    work = partial(admission.push, server, account, asked.branch, asked.old, asked.new)
     return await _answer(server.jobs.start(account.id, "push", work))
 
 

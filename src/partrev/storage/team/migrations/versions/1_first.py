@@ -42,6 +42,7 @@ def upgrade() -> None:
         "team_comments",
         sa.Column("id", sa.Integer, primary_key=True),
         sa.Column("change_order", sa.Text, nullable=False, index=True),
+        sa.Column("steps", sa.Integer, nullable=False),
         sa.Column("author", sa.Text, nullable=False),
         sa.Column("time", sa.Double, nullable=False),
         sa.Column("text", sa.LargeBinary, nullable=False),
