@@ -4,9 +4,11 @@
 
 The part is a plate with counterbored holes, rounded pockets and holes in its sides. It is planned bare, then with a
 dimension to every hole, and then checked against a revision. The time is that of the whole command, with its kernel.
+A part with a quarter of the faces shows how that time grows.
 """
 
 import argparse
+import math
 import tempfile
 from pathlib import Path
 
@@ -38,23 +40,31 @@ def write(path, faces, shift=0.0):
     return notes
 
 
+def costs(folder, faces):
+    part, moved, notes = (folder / each for each in ("plate.step", "moved.step", "notes.toml"))
+    notes.write_text(write(part, faces))
+    write(moved, faces, shift=0.4)
+    bare = partrev("plan", part, "--json", cache=folder)
+    (plan,) = bare.json["plans"]
+    count = sum(len(node["faces"]) for node in plan["nodes"])
+    report(f"plan of {count} faces, empty cache", bare, f"{len(plan['nodes'])} nodes, {len(plan['route'])} set-ups")
+    report("  again", partrev("plan", part, "--json", cache=folder))
+    annotated = partrev("plan", part, "--annotations", notes, "--json", cold=True)
+    report("  annotated, empty cache", annotated, f"{len(annotated.json['plans'][0]['precedence'])} pairs in order")
+    checked = partrev("plan", "--check", part, moved, "--json", cold=True)
+    report("  --check, empty cache", checked, checked.json["verdict"])
+    return bare, annotated, checked
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--faces", type=int, default=500)
-    faces = parser.parse_args().faces
-    with tempfile.TemporaryDirectory() as name:
-        part, moved, notes = (Path(name, each) for each in ("plate.step", "moved.step", "notes.toml"))
-        notes.write_text(write(part, faces))
-        write(moved, faces, shift=0.4)
-        cost = partrev("plan", part, "--json", cache=name)
-        (plan,) = cost.json["plans"]
-        count = sum(len(node["faces"]) for node in plan["nodes"])
-        report(f"plan of {count} faces, empty cache", cost, f"{len(plan['nodes'])} nodes, {len(plan['route'])} set-ups")
-        report("  again", partrev("plan", part, "--json", cache=name))
-        cost = partrev("plan", part, "--annotations", notes, "--json", cold=True)
-        report("  annotated, empty cache", cost, f"{len(cost.json['plans'][0]['precedence'])} pairs in order")
-        cost = partrev("plan", "--check", part, moved, "--json", cold=True)
-        report("  --check, empty cache", cost, cost.json["verdict"])
+    faces, rows = parser.parse_args().faces, []
+    for count in (faces // 4, faces):
+        with tempfile.TemporaryDirectory() as name:
+            rows.append(costs(Path(name), count))
+    ratios = ", ".join(f"{large.cpu / small.cpu:.1f}×" for small, large in zip(*rows, strict=True))
+    print(f"4× the faces take {ratios} the CPU time; n log n gives {4 * math.log(faces, faces // 4):.1f}×, and n² 16×")
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from cachetools import LRUCache, cached
 from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Curve2d, BRepAdaptor_Surface
 from OCP.BRepGProp import BRepGProp, BRepGProp_Face
 from OCP.BRepTools import BRepTools
@@ -17,6 +18,8 @@ from OCP.GProp import GProp_GProps
 from OCP.IntTools import IntTools_FClass2d
 from OCP.TopAbs import TopAbs_Orientation, TopAbs_State
 
+from partrev.base.cache import digest_bytes
+from partrev.geometry.brep import write_brep
 from partrev.geometry.faces.curves import edge_along
 from partrev.geometry.faces.graph import Edge
 from partrev.geometry.faces.surfaces import Surface
@@ -27,6 +30,7 @@ from partrev.model.frame import Vector
 REVERSED = TopAbs_Orientation.TopAbs_REVERSED
 _GRID = (0.02, 0.17, 0.36, 0.53, 0.69, 0.84, 0.98)  # uneven, so as not to fall on a spline's knots alone
 _SHARES = (0.1, 0.3, 0.5, 0.7, 0.9)
+_REMEMBERED = 20_000  # faces
 _TANGENT, _TANGENT_FREE = 0.05, 1.0  # degrees; blends that are splines only come near to tangent
 
 
@@ -115,16 +119,23 @@ class KernelFace:
 def measured(face: Topo, precision: float, *, plain: bool) -> Any:
     """Measure a face's area and moments. `plain` says that only lines and circles bound it, which is quicker."""
     simple = BRepAdaptor_Surface(face, False).GetType().value <= GeomAbs_SurfaceType.GeomAbs_Torus.value
-    if not simple:
-        from partrev.geometry.faces.quadrature import integrated  # loads numpy
-
-        if (found := integrated(face)) is not None:
-            return found
     properties = GProp_GProps()
-    if plain and simple:
+    if not simple:
+        properties.Add(_free_form(face, precision))
+    elif plain:
         BRepGProp.SurfaceProperties_s(face, properties)
     else:
         BRepGProp.SurfaceProperties_s(face, properties, precision)
+    return properties
+
+
+@cached(LRUCache(_REMEMBERED), key=lambda face, precision: (digest_bytes(write_brep(face, binary=True)), precision))
+def _free_form(face: Topo, precision: float) -> Any:
+    """These take half of a part's reading, and its next version has most of them again."""
+    from partrev.geometry.faces.quadrature import integrated  # loads numpy
+
+    if (properties := integrated(face)) is None:
+        BRepGProp.SurfaceProperties_s(face, properties := GProp_GProps(), precision)
     return properties
 
 
