@@ -1,7 +1,10 @@
 """Commits that leave a file's events for later, or that read many files side by side."""
 
+import subprocess
+import sys
 from datetime import UTC, datetime
 
+import psutil
 import pytest
 
 from partrev.repo import bulk
@@ -43,3 +46,34 @@ def test_many_files_get_the_events_that_they_would_get_one_by_one(tmp_path, monk
     assert together.repository.events() == apart.repository.events()
     assert len(together.repository.find("box", "Length", low=1, high=1).matches) == 2
     assert together.repository.verify().ok
+
+
+def many_notes(tmp_path):
+    (folder := Folder(tmp_path)).write({f"{number}.txt": b"%d" % number for number in range(bulk.MANY)})
+    return folder
+
+
+def test_a_commit_goes_on_without_a_worker_that_dies(tmp_path, monkeypatch):
+    def kill_a_worker(done, *_):
+        if done == 0:
+            next(each for each in psutil.Process().children() if "LokyProcess" in " ".join(each.cmdline())).kill()
+
+    monkeypatch.setattr(bulk, "cores", lambda: 2)
+    assert len((folder := many_notes(tmp_path)).commit({}, progress=kill_a_worker).changes) == bulk.MANY
+    assert folder.repository.verify().ok
+
+
+def test_a_commit_that_is_killed_leaves_no_process(tmp_path):
+    script = (
+        "import partrev, partrev.repo.bulk as bulk; bulk.cores = lambda: 2\n"
+        "partrev.Repository().commit('All', author='Tester', progress=lambda *_: input('waiting\\n'))"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", script], cwd=many_notes(tmp_path).root, **pipes) as committing:
+        assert committing.stdout.readline().strip() == b"waiting"
+        assert len(psutil.Process(committing.pid).children(recursive=True)) >= 2
+        committing.kill()
+        committing.wait()
+        committing.stdin.close()
+        committing.stdin = None
+        committing.communicate(timeout=20)  # the workers hold its output open for as long as they live

@@ -1,8 +1,12 @@
 """A commit of many new files. Each is read and packed by itself, so that is done on every core."""
 
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import signal
+import threading
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +17,7 @@ from partrev.repo import index
 from partrev.repo.deriving import derive
 from partrev.repo.draft import Draft
 from partrev.repo.models import is_part
+from partrev.storage.connection import batches
 from partrev.storage.facts import packed_delta
 from partrev.storage.objects import PackedObject
 from partrev.storage.packing import BULK, packed_alone
@@ -41,9 +46,12 @@ def prepared(draft: Draft, versions: Sequence[Version]) -> Iterator[Iterator[Pre
     else:
         from loky import ProcessPoolExecutor  # unlike Python's own, it does not run the caller's script again
 
-        pool = ProcessPoolExecutor(min(cores(), 16), timeout=5, env={"OPENBLAS_NUM_THREADS": "1"})
+        pool = ProcessPoolExecutor(
+            min(cores(), 16), initializer=_work_for, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"}
+        )
         try:
-            yield pool.map(_prepare, versions, places, chunksize=8)
+            made = _made_in(pool, zip(versions, places, strict=True))
+            yield (next(made, None) for _ in versions)
         finally:
             pool.shutdown(kill_workers=True)
 
@@ -60,6 +68,31 @@ def add(store: Store, version: Version, made: Prepared) -> tuple[int, list[str]]
     return made.event_set.count, [f"{version.path}: {warning}" for warning in made.event_set.warnings]
 
 
+def _made_in(pool: Executor, jobs: Iterable[tuple[Version, Path | None]]) -> Iterator[Prepared | None]:
+    """Yield the results in order, until a worker dies. The pool's own `map` prints a traceback if it is left early."""
+    with suppress(BrokenExecutor):
+        waiting = deque(pool.submit(_prepare_all, batch) for batch in batches(jobs, 8))
+        while waiting:
+            yield from waiting.popleft().result()
+
+
+def _work_for(parent: int) -> None:
+    """Leave Ctrl-C to the process that commits, and end with it, also when it is killed."""
+    import psutil
+
+    def follow() -> None:
+        with suppress(psutil.NoSuchProcess):
+            psutil.Process(parent).wait()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=follow, daemon=True).start()
+
+
+def _prepare_all(jobs: Iterable[tuple[Version, Path | None]]) -> list[Prepared | None]:
+    return [_prepare(*job) for job in jobs]
+
+
 def _stands_alone(version: Version) -> bool:
     plugin = formats.of(version.path)
     is_new = version.previous is None and version.authored is None and version.mode == "file"
@@ -68,7 +101,10 @@ def _stands_alone(version: Version) -> bool:
 
 def _prepare(version: Version, place: Path | None) -> Prepared | None:
     """Whatever is wrong with a file, the usual way says it."""
-    if place is None or not os.access(place, os.R_OK) or content_hash(data := place.read_bytes()) != version.file:
+    try:
+        if place is None or content_hash(data := place.read_bytes()) != version.file:
+            return None
+    except OSError:
         return None
     objects = [PackedObject(version.file, None, packed_alone(data, BULK))]
     if not is_part(version):
