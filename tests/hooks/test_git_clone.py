@@ -302,6 +302,77 @@ def test_a_folder_that_git_ignores_is_a_plain_folder(git):
     assert "pin.part.toml" in run("bom", "pair.asm.toml", cwd=git.root / "scratch").out
 
 
+def test_an_output_in_a_folder_that_git_ignores_is_replaced_as_in_a_plain_one(git):
+    git.commit({".gitignore": b"out/\n", "a.part.toml": plate(), "out/m.part.toml": b"an earlier result"})
+    run("merge-file", *["a.part.toml"] * 3, "-o", "out/m.part.toml")
+    assert (git.root / "out/m.part.toml").read_bytes() == plate()
+
+
+def test_a_file_with_windows_line_ends_is_put_back_as_it_was_and_may_be_restored(released, git, clone, monkeypatch):
+    monkeypatch.chdir((windows := clone("windows", "-c", "core.autocrlf=true")).root)
+    run("hooks", "install", "git")
+    run("mv", "a.part.toml", "c.part.toml", status=1)
+    assert (windows.root / "a.part.toml").read_bytes() == plate().replace(b"\n", b"\r\n")
+    assert windows("status", "--short") == ""
+    run("restore", "b.part.toml@HEAD~1")
+    assert (windows.root / "b.part.toml").read_bytes() == box()
+    write(windows.root, {"b.part.toml": box(12).replace(b"\n", b"\r\n")})
+    assert "not committed" in refused("restore", "b.part.toml")
+    run("mv", "a.part.toml", "c.part.toml", "-m", "ECO-1: move it")
+
+
+def test_a_move_keeps_an_edit_that_git_was_told_to_overlook(git):
+    git.commit({"a.part.toml": plate()})
+    git("update-index", "--assume-unchanged", "a.part.toml")
+    write(git.root, {"a.part.toml": plate(110)})
+    assert "a.part.toml" in refused("mv", "a.part.toml", "b.part.toml")
+    assert (git.root / "a.part.toml").read_bytes() == plate(110)
+
+
+@pytest.mark.parametrize("operation", ["merge", "rebase", "cherry-pick"])
+def test_gits_conflicts_are_shown_and_never_committed(git, operation):
+    git.commit({"a.FCStd": fcstd(Box=(1, 2, 3)), "notes.txt": b"1"})
+    git("switch", "-c", "side")
+    git.commit({"a.FCStd": fcstd(Box=(4, 2, 3))})
+    git("switch", "main")
+    git.commit({"a.FCStd": fcstd(Box=(5, 2, 3))})
+    git(operation, "side", ok=False)
+    said = run("status").out
+    assert "conflict a.FCStd" in said and f"git {operation} --abort" in said and "Nothing to commit" not in said
+    assert "partrev hooks resolve" in refused("resolve")
+    write(git.root, {"a.FCStd": fcstd(Box=(6, 2, 3))})
+    refused("commit", "--git", "-m", "Too early")
+    git(operation, "--abort")
+    assert "Nothing to commit" in run("status").out
+
+
+def test_the_index_outlasts_a_move_of_all_history_into_git_lfs(lfs):
+    (lfs.root / ".gitattributes").unlink()
+    for length in (1, 4):
+        lfs.commit({"a.FCStd": fcstd(Box=(length, 2, 3))})
+    before = run("diff", "HEAD~1", "HEAD").out
+    lfs("lfs", "migrate", "import", "--everything", "--include=*.FCStd")
+    lfs("reflog", "expire", "--expire=now", "--all")
+    lfs("gc", "--prune=now")
+    assert run("diff", "HEAD~1", "HEAD").out.splitlines()[:2] == before.splitlines()[:2]
+    run("restore", "a.FCStd@HEAD~1")
+
+
+def test_a_hook_of_one_repository_can_ask_about_another(released, git, tmp_path, monkeypatch):
+    (other := GitFolder.made(tmp_path / "other")).commit({"c.part.toml": box()}, "Elsewhere")
+    monkeypatch.chdir(other.root)
+    monkeypatch.setenv("GIT_DIR", str(other.root / ".git"))
+    monkeypatch.setenv("GIT_INDEX_FILE", str(other.root / ".git/index"))
+    assert [entry.message for entry in Repository(git.root).log()] == ["Widen", "Draw"]
+    assert Repository(git.root).status().clean
+
+
+def test_a_clone_that_git_does_not_trust_says_what_to_do(git, monkeypatch):
+    git.commit(PRODUCT)
+    monkeypatch.setenv("GIT_TEST_ASSUME_DIFFERENT_OWNER", "1")
+    assert "--add safe.directory" in refused("bom", "pair.asm.toml")
+
+
 def test_a_damaged_or_deleted_index_changes_no_answer(released, git):
     before = run("blame", "b.part.toml").out, run("release", "list").out
     (git.root / ".git/partrev/index/store.sqlite").write_bytes(b"no database" * 1000)

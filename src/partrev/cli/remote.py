@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import partrev
+from partrev.base.root import is_git
 from partrev.base.words import columns
 from partrev.cli.options import is_alone
 from partrev.cli.output import JsonFlag, print_json, say, say_lines
@@ -28,12 +29,14 @@ def _remote(
 @app.command("list")
 def show(as_json: JsonFlag = False) -> None:
     """List them."""
-    remotes = partrev.Repository().remotes()
+    remotes = (repository := partrev.Repository()).remotes()
     if as_json:
         print_json({"remotes": [{"name": name, "url": url} for name, url in remotes.items()]})
         return
     say_lines(columns(list(remotes.items())))
-    if not remotes:
+    if is_git(repository.root):
+        say("This is a git clone, whose remotes git keeps: `git remote -v` lists them.")
+    elif not remotes:
         say("No remote. Add one: partrev remote add origin URL")
 
 

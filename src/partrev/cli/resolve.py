@@ -13,6 +13,7 @@ from partrev.base.errors import PartrevError
 from partrev.cli import merging
 from partrev.cli.output import JsonFlag, explain, say
 from partrev.cli.progress import progress_line
+from partrev.repo.layout import require_own_history
 
 if TYPE_CHECKING:
     from partrev.api.repository import Repository
@@ -45,6 +46,7 @@ def command(
     if everything and arguments:
         raise typer.BadParameter("--all takes no path or conflict.")
     repository = partrev.Repository()
+    require_own_history(repository.root, "partrev hooks resolve")
     result = repository.merge_in_progress()
     if result is None:
         raise PartrevError("no merge is in progress", "`partrev status` says where things stand.")

@@ -47,6 +47,7 @@ class Guard:
         before = _signature(file)
         digest = hash_of(file)
         is_safe = digest is None or digest in spare or self._in_history(digest)
+        is_safe = is_safe or bool(self._store and self._store.has_in_another_form(file))
         return is_safe and _signature(file) == before  # a save may land while a large file is being read
 
     def check(self, file: Path, spare: Collection[str | None] = ()) -> None:

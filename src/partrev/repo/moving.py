@@ -19,7 +19,7 @@ from partrev.repo.checkout import Checkout
 from partrev.repo.commit import Commit, Signature, commit_with_git, proposed, write
 from partrev.repo.contents import Content, TreeFile, contents_of
 from partrev.repo.draft import GivenDraft, TreeFiles, entries_of
-from partrev.repo.guard import hash_of
+from partrev.repo.guard import EDITING, hash_of
 from partrev.repo.pending import Pending
 from partrev.repo.status import status
 from partrev.repo.trees import versions_tree, working_tree
@@ -153,14 +153,21 @@ class Rearranging:
         """Write the files and have git commit them. If it will not, put them back."""
         was, now = contents_of(draft.old_tree), contents_of(draft.tree)
         paths = {path for path in was.keys() | now.keys() if was.get(path) != now.get(path)}
-        edited = {path for change in status(self._root).changes for path in (change.path, change.old_path)}
+        # A file that git has may differ from its committed bytes, as by its line ends.
+        files = {path: on_disk(self._root, path) for path in paths & was.keys()}
+        other_forms = {
+            path: file.read_bytes()
+            for path, file in files.items()
+            if hash_of(file) not in (None, was[path].file) and self._store.has_in_another_form(file)
+        }
         with self._store.writing():
             for data in self._blobs.values():
                 self._store.objects.put(data)
 
         def go(start: Mapping[str, Content], end: Mapping[str, Content]) -> None:
-            # A file that git calls unchanged may have other line ends than its committed bytes.
-            spare = {path: [hash_of(on_disk(self._root, path)) or ""] for path in paths - edited if path in start}
+            spare = {path: [start[path].file] for path in paths & start.keys()}
+            for path in spare.keys() & other_forms.keys():
+                spare[path].append(content_hash(other_forms[path]))
             checkout = Checkout(self._root, {path: end.get(path) for path in paths}, spare, start)
             checkout.check(self._store, end.keys() - paths)
             checkout.apply(self._store)
@@ -171,6 +178,8 @@ class Rearranging:
             made = commit_with_git(self._root, signature, changes, checked=self._checked)
         except PartrevError:
             go(now, was)
+            for path, data in other_forms.items():
+                EDITING.write(files[path], data, [was[path].file])
             raise
         assert made
         return made

@@ -12,9 +12,10 @@ from pathlib import Path
 from partrev.base.errors import PartrevError
 from partrev.base.files import require_place, write_whole
 from partrev.base.paths import is_same_file
-from partrev.base.root import data_folder, find_root, inside, is_git
+from partrev.base.root import data_folder, inside
 from partrev.repo.guard import EDITING, Guard, hash_of
 from partrev.repo.layout import open_store
+from partrev.repo.trees import project_root
 from partrev.storage.records import content_hash
 
 _STEP = (".step", ".stp")  # what both partrev and other CAD systems write, and a supplier sends
@@ -49,7 +50,7 @@ class Output:
     def __init__(self, file: Path, *, force: bool = False, spare: Collection[str] = ()) -> None:
         require_place(file)
         self.file, self._force = file, force
-        self._root = find_root(file.absolute().parent)
+        self._root = project_root(file.absolute().parent)
         self._found = hash_of(file)
         if file.is_file() and not force and self._found not in spare and not self._is_replaceable():
             with self._guard() as guard:
@@ -76,8 +77,6 @@ class Output:
         """Whether it is an earlier output. Outside a repository nothing is committed, so nearly any file counts."""
         if self._root is None:
             return not is_step(self.file.name) or not _is_foreign_step(self.file)
-        if is_git(self._root) and _is_as_git_has_it(self._root, self.file):
-            return True
         if noted := noted_output(self._root, self.file):
             return noted == self._found
         return _looks_like_an_output(self.file) and not _is_tracked(self._root, self.file)
@@ -139,16 +138,6 @@ def _looks_like_an_output(file: Path) -> bool:
 
 def _is_foreign_step(file: Path) -> bool:
     return b"ISO-10303-21" in _beginning(file) and not _looks_like_an_output(file)
-
-
-def _is_as_git_has_it(root: Path, file: Path) -> bool:
-    """Whether git can write the file again. Its bytes may be unlike those in HEAD, as by their line ends."""
-    from partrev.repo.git.program import Git
-
-    git, path = Git(root), inside(root, file)
-    with suppress(PartrevError):
-        return git.text("hash-object", "--", path) == git.text("rev-parse", "--verify", "--quiet", f"HEAD:{path}")
-    return False
 
 
 def _is_tracked(root: Path, file: Path) -> bool:

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import is_under
-from partrev.base.root import is_git, on_disk
+from partrev.base.root import data_folder, is_git, on_disk
 from partrev.repo import ignore, pending
 from partrev.repo.contents import Content, FileChange
 from partrev.repo.layout import database_of, file_reader
@@ -15,6 +15,15 @@ from partrev.repo.locks import Lock, held
 from partrev.repo.working import WorkingCopy, working_copy
 from partrev.storage.heads import Head
 from partrev.storage.upstream import Upstream, peek_upstream
+
+# The file in git's folder that names the commit of each operation, for as long as that lasts.
+_GITS_NOTES = (
+    ("rebase", "rebase-merge/orig-head"),
+    ("rebase", "rebase-apply/orig-head"),
+    ("merge", "MERGE_HEAD"),
+    ("cherry-pick", "CHERRY_PICK_HEAD"),
+    ("revert", "REVERT_HEAD"),
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +46,7 @@ FindStale: TypeAlias = Callable[
 class InProgress:
     """An operation that has changed the working copy and not ended."""
 
-    operation: str  # merge, revert or cherry-pick; or a switch or fast-forward that was cut short
+    operation: str  # merge, revert, cherry-pick or git's rebase; or a switch or fast-forward that was cut short
     name: str
     conflicts: tuple[tuple[str, str, str], ...]  # the path, id and text of each that is open
     interrupted: bool  # some of its files may not be written yet
@@ -84,10 +93,25 @@ def _default_remote(root: Path) -> str | None:
 
 
 def _in_progress(root: Path, head: Head) -> InProgress | None:
+    if is_git(root):
+        return _in_progress_in_git(root)
     if (found := pending.load(root, head)) is None:
         return None
     conflicts = sorted((file["path"], c["id"], c["text"]) for file in found.merges.values() for c in file["conflicts"])
     return InProgress(found.operation, found.name, tuple(conflicts), bool(found.unwritten), pending.way_out(found))
+
+
+def _in_progress_in_git(root: Path) -> InProgress | None:
+    from partrev.repo.git.program import Git
+
+    own = data_folder(root, of_work_tree=True).parent
+    for operation, file in _GITS_NOTES:
+        if (own / file).is_file():
+            conflicts = tuple((path, "file", "git could not merge it") for path in Git(root).unmerged())
+            first = "Settle a part with `partrev hooks resolve PART`, then run" if conflicts else "Finish with"
+            hint = f"{first} `git {operation} --continue`; or go back with `git {operation} --abort`."
+            return InProgress(operation, (own / file).read_text()[:12], conflicts, False, hint)
+    return None
 
 
 def changes_in(

@@ -27,9 +27,11 @@ def open_index(file: Path) -> Database:
 
 
 def refer(store: Store, digest: str, place: bytes) -> None:
-    """Enter an object whose bytes are elsewhere, unless it is known."""
+    """Enter an object whose bytes are elsewhere. All its places are kept, since git may prune any of them."""
     if digest not in store.objects:
         store.database.insert(objects, hash=digest, depth=ELSEWHERE, checksum=0, data=place)
+    elif (known := place_of(store, digest)) and (blob := place.partition(b" ")[0]) not in known:
+        store.database.run(objects.update().where(objects.c.hash == digest).values(data=blob + b"," + known))
 
 
 def place_of(store: Store, digest: str) -> bytes | None:

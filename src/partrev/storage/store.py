@@ -37,6 +37,10 @@ class Store:
     def __exit__(self, *_: object) -> None:
         self.database.close()
 
+    def has_in_another_form(self, file: Path) -> bool:
+        """Tell whether a file on disk is the committed one although its bytes differ. Only git changes bytes so."""
+        return False
+
     def _parts(self) -> tuple[Objects, History, Ledger]:
         """Make the three parts that hold history. A git repository has others, with the same interfaces."""
         objects = Objects(self.database)

@@ -10,7 +10,7 @@ from . import program
 from .blame_page import BlamePage
 from .changes_page import ChangesPage
 from .context import Context, Page, Part
-from .files import history_files, path_in, root_of, signature_of
+from .files import history_files, is_git, path_in, root_of, signature_of
 from .history_page import HistoryPage
 from .merge_dialog import merge
 from .program import Answer, Result
@@ -131,7 +131,7 @@ class Panel(QtWidgets.QDockWidget):
         if going := status.get("in_progress"):
             lines.append(f"The {going['operation']} of {going['name']} is not finished.")
         show_text(self.standing, "\n".join(lines))
-        self._merging.setVisible(bool(going))
+        self._merging.setVisible(bool(going) and not is_git(part.root))  # there git ends it
         for page in (self.changes, self.team):
             page.show_status(status)
 

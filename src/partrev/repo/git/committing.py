@@ -13,6 +13,8 @@ def commit_paths(root: Path, paths: Collection[str], message: str, author: str, 
     git = Git(root)
     if git.commit_id("MERGE_HEAD"):
         raise PartrevError("git is in the middle of a merge", "End it with `git commit` first.", path=root)
+    for path in git.unmerged():
+        raise PartrevError("git has a conflict in it", "Settle it, and then `git add` it.", path=path)
 
     def run(*words: str, among: Collection[str]) -> None:
         given = "".join(f"{path}\0" for path in among).encode(errors="surrogateescape")

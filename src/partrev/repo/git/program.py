@@ -17,8 +17,9 @@ from typing import IO, NamedTuple, Self
 
 from partrev.base import zippey
 from partrev.base.errors import BadFileError, PartrevError
-from partrev.base.programs import output_of
-from partrev.base.root import git_folders
+from partrev.base.paths import is_same_file
+from partrev.base.programs import ProgramError, output_of, typed_words
+from partrev.base.root import git_folders, inside
 from partrev.base.text import in_encoding
 from partrev.parts import formats
 from partrev.repo.git import lfs
@@ -29,6 +30,8 @@ LINK, SUBMODULE = "120000", "160000"
 
 _PERSON = re.compile(r"(.*?) ?<(.*)> (-?\d+) ([-+])(\d\d)(\d\d)")
 _ALTERNATES = "GIT_ALTERNATE_OBJECT_DIRECTORIES"
+# git sets these for its hooks. They speak of the repository that the hook runs in, and would mislead it about another.
+_OF_A_HOOK = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_OBJECT_DIRECTORY", "GIT_QUARANTINE_PATH", _ALTERNATES)
 _READING = ("cat-file", "ls-tree")  # the commands that also see the objects of submodules
 
 
@@ -70,6 +73,7 @@ class Git:
         self._reader: subprocess.Popen[bytes] | None = None
         self._turn = threading.Lock()
         folders = git_folders(self.folder)
+        self._hidden = _OF_A_HOOK if folders and not is_same_file(self.folder, ".") else ()
         self.common = folders.shared if folders else self.folder / self.text("rev-parse", "--git-common-dir")
 
     def __enter__(self) -> Self:
@@ -87,7 +91,13 @@ class Git:
 
     def run(self, *words: str, given: bytes = b"") -> bytes:
         """Run a git command, and give what it prints."""
-        return output_of([*self._words, *words], str(self.folder), given, self._environment(words[0]))
+        try:
+            return output_of([*self._words, *words], str(self.folder), given, self._environment(words[0]))
+        except ProgramError as error:
+            if "--add safe.directory" in error.said:
+                allow = typed_words("git", "config", "--global", "--add", "safe.directory", self.folder.as_posix())
+                error.hint = f"Another user owns it. If you trust them, run `{allow}`."
+            raise
 
     def text(self, *words: str, given: bytes = b"") -> str:
         """Run a git command, and give what it prints as text, without the last line end."""
@@ -147,6 +157,17 @@ class Git:
         with suppress(PartrevError):  # the status is 1 where it does not
             return bool(self.run("--no-literal-pathspecs", "check-ignore", "--", f"./{folder}"))
         return False
+
+    def has_as_committed(self, file: Path) -> bool:
+        """Tell whether git would store a file as HEAD has it. Its bytes may differ, as by their line ends."""
+        with suppress(PartrevError):
+            path = inside(self.folder, file)
+            return self.text("hash-object", "--", path) == self.text("rev-parse", "--verify", "--quiet", f"HEAD:{path}")
+        return False
+
+    def unmerged(self) -> list[str]:
+        """List the files whose conflicts are open."""
+        return list(dict.fromkeys(line.partition("\t")[2] for line in self.fields("ls-files", "--unmerged", "-z")))
 
     def commit_id(self, name: str) -> str | None:
         """Give the id of the commit that a name means, or None."""
@@ -233,9 +254,13 @@ class Git:
         return lfs.pointed_at(start) or digest.hexdigest()
 
     def file_at(self, place: bytes) -> bytes:
-        """Give the saved file at "BLOB PATH". What Git LFS lacks is fetched, as for a checkout, but not on a server."""
-        blob, _, path = place.decode(errors="surrogateescape").partition(" ")
-        stored = self.object(blob)
+        """Give the saved file at "BLOB PATH". What Git LFS lacks is fetched, as for a checkout, but not on a server.
+
+        BLOB may be several with commas between them, as for a file that was moved into Git LFS.
+        """
+        blobs, _, path = place.decode(errors="surrogateescape").partition(" ")
+        *newer, oldest = blobs.split(",")
+        stored = self.object(next(filter(self.has, newer), oldest) if newer and not self.has(oldest) else oldest)
         if (digest := lfs.pointed_at(stored)) and not self.holds_large_file(digest) and not self.is_bare:
             with suppress(PartrevError):
                 self.run("lfs", "smudge", "--", path, given=stored)
@@ -293,11 +318,12 @@ class Git:
         given = _lines([*include, *(f"^{each}" for each in exclude)])
         return self.text("rev-list", "--reverse", "--topo-order", "--stdin", *options, given=given)
 
-    def _environment(self, command: str) -> dict[str, str] | None:
-        if command not in _READING or not self.submodule_folders:
-            return None
-        folders = [*(str(each / "objects") for each in self.submodule_folders), os.environ.get(_ALTERNATES, "")]
-        return os.environ | {_ALTERNATES: os.pathsep.join(filter(None, folders))}
+    def _environment(self, command: str) -> dict[str, str]:
+        found = {name: value for name, value in os.environ.items() if name not in self._hidden}
+        if command in _READING and self.submodule_folders:
+            folders = [*(str(each / "objects") for each in self.submodule_folders), found.get(_ALTERNATES, "")]
+            found[_ALTERNATES] = os.pathsep.join(filter(None, folders))
+        return found
 
     @contextmanager
     def _opened(self, name: str) -> Iterator[tuple[int, IO[bytes]]]:

@@ -44,6 +44,9 @@ class GitStore(Store):
         self.git.close()
         super().__exit__()
 
+    def has_in_another_form(self, file: Path) -> bool:
+        return self.git.has_as_committed(file)
+
     def _parts(self) -> tuple[Objects, History, Ledger]:
         objects = GitObjects(self)
         return objects, (history := GitHistory(self, objects)), GitLedger(self, history)
