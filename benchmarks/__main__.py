@@ -1,7 +1,7 @@
 """Runs the benchmarks of speed and memory in docs/figures.md, one after another. Keep the machine quiet.
 
 It needs the corpus (PARTREV_CORPUS), FreeCAD (PARTREV_FREECAD), git, and uv, with which it installs argus-diff into an
-environment of its own. The usual sizes take about half an hour, and ten times those about two hours.
+environment of its own. The usual sizes take about three quarters of an hour, and ten times those about two hours.
 """
 
 import argparse
@@ -25,6 +25,7 @@ RUNS = {
     "vaults": ("--parts 1000 --real", "--parts 10000"),
     "git_clone": ("--parts 5000", "--parts 50000"),
     "fleet": ("", None),
+    "impact_speed": ("", None),
     "impact_scale": ("--parts 10000", "--parts 100000"),
     "scale": ("--parts 10000", "--parts 100000"),
     "joints": ("--members 1000", "--members 10000"),

@@ -13,6 +13,8 @@ import os
 import resource
 import statistics
 import tempfile
+import time
+from operator import attrgetter
 from pathlib import Path
 
 import partrev
@@ -23,32 +25,44 @@ from partrev.repo.part_arguments import open_part
 from tests.oracle.freecad import ask
 
 
+def cpu_so_far():
+    """Of this process and of its kernel."""
+    return time.process_time() + call("time:process_time")
+
+
 def build(path, settings=(), **options):
     source = open_part(path)
     assert source.reading
-    return timed(lambda: partrev.build(source, settings, **options))
+    before = cpu_so_far()
+    seconds, built = timed(lambda: partrev.build(source, settings, **options))
+    return Cost(seconds, cpu_so_far() - before), built
 
 
 def compare(title, ours, edits):
     peaks = (call("resource:getrusage", resource.RUSAGE_SELF), resource.getrusage(resource.RUSAGE_SELF))
     print(title)
-    own = Cost(sum(ours), megabytes=sum(peak.ru_maxrss for peak in peaks) / 1000)
+    own = total(ours, sum(peak.ru_maxrss for peak in peaks) / 1000)
     if not edits:
         return report("  partrev", own)
-    answers = ask("recompute_times.py", cases=edits)
-    theirs = [answer["seconds"] for answer in answers]
-    gains = [peer / mine for peer, mine in zip(theirs, ours, strict=True)]
-    report("  FreeCAD", Cost(sum(theirs), megabytes=answers[-1]["megabytes"]))
-    report("  partrev", own, f"{sum(theirs) / sum(ours):.2f}× as fast; the median case {statistics.median(gains):.2f}×")
+    theirs = [Cost(**answer) for answer in ask("recompute_times.py", cases=edits)]
+    peer = report("  FreeCAD", total(theirs, theirs[-1].megabytes))
+    report("  partrev", own)
+    for title, spent in (("by the clock", attrgetter("seconds")), ("by CPU", attrgetter("cpu"))):
+        median = statistics.median(spent(a) / spent(b) for a, b in zip(theirs, ours, strict=True))
+        print(f"  {title}: {spent(peer) / spent(own):.2f}× as fast; the median case {median:.2f}×")
+
+
+def total(costs, megabytes):
+    return Cost(sum(cost.seconds for cost in costs), sum(cost.cpu for cost in costs), megabytes)
 
 
 def long_part(path, features, alone):
     ask("long_part.py", path=path, features=features, recompute=not alone)
-    print(f"{features:,} features: the first build takes {build(path)[0]:.1f} s")
+    print(f"{features:,} features: the first build takes {build(path)[0].seconds:.1f} s")
     stock = 210 * (10 + 10 * math.ceil(features / 20)) * 10
-    seconds, built = build(path, edit := ["Circle1.Constraints[0]=4"])
+    cost, built = build(path, edit := ["Circle1.Constraints[0]=4"])
     assert math.isclose(built.solids[0].volume, stock - ((features - 2) * 45 + 80) * math.pi, rel_tol=1e-9)
-    compare("the first hole is widened", [seconds], [] if alone else [(path, edit)])
+    compare("the first hole is widened", [cost], [] if alone else [(path, edit)])
 
 
 def corpus():

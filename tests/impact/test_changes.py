@@ -189,3 +189,13 @@ def test_a_committed_file_is_read_without_the_store_through_a_chain_of_versions(
         repository.commit("work", author="Designer <designer@example.org>")
     assert [peek_object(database_of(tmp_path), content_hash(text.encode())).decode() for text in texts] == texts
     assert peek_object(database_of(tmp_path), content_hash(b"never stored")) is None
+
+
+def test_an_old_version_that_does_not_read_is_not_checked(tmp_path):
+    repository, sized = Repository.init(tmp_path), 'shared = ["sizes.vars.toml"]\n' + box((10, 10, 10))
+    write(tmp_path, first_part=box((1, 1, 1)))
+    repository.commit("First", author="Designer")
+    write(tmp_path, sizes_vars="[variables]\nwidth = 10\n")
+    write(tmp_path, **dict.fromkeys(("a_part", "b_part"), sized.replace("[10,", '["width",')))
+    found = run("impact", "HEAD", "a.part.toml", "--json", cwd=tmp_path).json
+    assert verdicts(found) == {"b.part.toml": "not checked"}

@@ -18,7 +18,7 @@ from partrev.reports.terminal import tell
 if TYPE_CHECKING:
     from partrev.impact.results import Affected, Clash, Told
 
-_QUIET = 5  # seconds, within which the whole report is soon enough
+_QUIET = 10  # seconds, within which the whole report is soon enough for a log; on a terminal, a fifth of that
 
 Option = typer.Option
 
@@ -99,7 +99,7 @@ def command(
 
 def _as_they_come(*, on_a_terminal: bool) -> "Told":
     """Tell of each verdict on stderr while a long impact is still at work. The report on stdout stays whole."""
-    due, waiting = time.monotonic() + _QUIET, []
+    due, waiting = time.monotonic() + _QUIET / (5 if on_a_terminal else 1), []
 
     def told(part: "Affected", clashes: "list[Clash]") -> None:
         if part.verdict:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 
+from partrev.base.errors import PartrevError
 from partrev.base.words import some
 from partrev.impact.reach import Reach
 from partrev.impact.results import Affected, Disposition, Impact
@@ -20,7 +21,10 @@ def remade(
     labels: Mapping[str, str],
 ) -> Iterator[Disposition]:
     """Give what each such change does to the stock. `solids` pairs the old names with the new."""
-    documents = [version.open(path) for version, path in (old, new)]
+    try:
+        documents = [version.open(path) for version, path in (old, new)]
+    except PartrevError:  # its build has failed too, and says why
+        return
     if not (documents[0] and documents[1]):
         return
     models, solids = (documents[0].model, documents[1].model), list(solids)

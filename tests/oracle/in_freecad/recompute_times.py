@@ -25,15 +25,15 @@ def edit(document, setting):
             setattr(thing, field, value)
 
 
-def seconds(path, settings):
+def cost(path, settings):
     document = FreeCAD.openDocument(path)
-    start = time.perf_counter()
+    start, cpu = time.perf_counter(), time.process_time()
     for setting in settings:
         edit(document, setting)
     for thing in () if settings else document.Objects:
         thing.touch()
     document.recompute()
-    spent = time.perf_counter() - start
+    spent = {"seconds": time.perf_counter() - start, "cpu": time.process_time() - cpu}
     FreeCAD.closeDocument(document.Name)
     return spent
 
@@ -41,9 +41,9 @@ def seconds(path, settings):
 def main(cases, out):
     with open(out, "w", buffering=1) as answers:
         for path, settings in cases:
-            spent = seconds(path, settings)
+            spent = cost(path, settings)
             peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-            print(json.dumps({"seconds": spent, "megabytes": peak}), file=answers)
+            print(json.dumps(spent | {"megabytes": peak}), file=answers)
 
 
 main(**json.loads(os.environ["PARTREV_JOB"]))
