@@ -373,6 +373,23 @@ def test_a_clone_that_git_does_not_trust_says_what_to_do(git, monkeypatch):
     assert "--add safe.directory" in refused("bom", "pair.asm.toml")
 
 
+def test_a_part_that_git_ignores_is_still_in_the_bill(git):
+    pair = PRODUCT["pair.asm.toml"].replace(b'"pin.', b'"bought/pin.', 1)
+    git.commit(
+        {".gitignore": b"bought/\npin.*", "pair.asm.toml": pair, "bought/pin.part.toml": box(), "pin.part.toml": box()}
+    )
+    said = run("bom", "pair.asm.toml", "--flat").out
+    assert "bought/pin.part.toml" in said and said.count("pin.part.toml") == 2
+    assert Repository().project.uses("pair.asm.toml").problems == []
+    assert run("diff", "--json").json["parts"] == []
+
+
+def test_a_clone_that_git_will_not_open_is_a_plain_folder_with_a_warning(released, git, monkeypatch, caplog):
+    monkeypatch.setenv("GIT_TEST_ASSUME_DIFFERENT_OWNER", "1")
+    assert "b.part.toml" in run("bom", "b.part.toml").out
+    assert "releases and locks are left out" in caplog.text and "safe.directory" in refused("log")
+
+
 def test_a_damaged_or_deleted_index_changes_no_answer(released, git):
     before = run("blame", "b.part.toml").out, run("release", "list").out
     (git.root / ".git/partrev/index/store.sqlite").write_bytes(b"no database" * 1000)

@@ -12,7 +12,7 @@ from typing import Any
 from partrev.api.base import Paths
 from partrev.base.errors import PartrevError, Refusal
 from partrev.base.paths import is_under
-from partrev.base.root import AnyPath, from_disk, inside, is_git
+from partrev.base.root import AnyPath, find_root, from_disk, inside, is_git
 from partrev.formats.native.assembly import edits
 from partrev.formats.native.model.assembly import rule_named
 from partrev.links.builder import LinkBuilder
@@ -23,7 +23,7 @@ from partrev.links.results import Crossings, Edit, LinkState, Propagation
 from partrev.links.writing import apply_edits, interrupted, undo_interrupted
 from partrev.parts import formats
 from partrev.parts.opening import files_beside
-from partrev.repo.trees import folder_tree, project_root, working_tree
+from partrev.repo.trees import folder_tree, working_tree
 
 
 def builder(root: Path) -> LinkBuilder:
@@ -66,13 +66,13 @@ def propagate(
     the files are only written. Nothing is written if any link is in the result's `failed`, nor without `force` if
     edits that are not committed would be lost.
     """
-    root = project_root(Path(start))
+    root = _own_root(Path(start))
     if root and approve is not False:
         undo_interrupted(root)
     folder = _Folder(start)
     if root and approve is False:  # a preview writes nothing, so it only supposes that they are put back
         folder.suppose(interrupted(root))
-    if commits := commit and folder.is_repository and not is_git(folder.root) and approve is not False:
+    if commits := commit and folder.is_repository and approve is not False:
         from partrev.api.repository import Repository
         from partrev.links.revisions import commit_edits  # slow to import, so now, while the kernel loads
     plan = folder.plan(folder.selection(paths), progress)
@@ -123,12 +123,18 @@ def find_crossings(assembly: AnyPath, progress: Progress | None = None) -> Cross
     return crossings_in(folder.files(), path, builder(folder.root), progress)
 
 
+def _own_root(folder: Path) -> Path | None:
+    """Find the repository that a propagation commits to. To links, a folder in a git clone is a plain folder."""
+    root = find_root(folder)
+    return None if root is None or is_git(root) else root
+
+
 class _Folder:
     """The working copy that holds `start`, or else that folder."""
 
     def __init__(self, start: AnyPath) -> None:
         self._start = Path(os.path.realpath(start))
-        root = project_root(self._start)
+        root = _own_root(self._start)
         self.is_repository, self.root = root is not None, root or self._start
         self.tree = working_tree(root) if root else folder_tree(self.root)
         self.outside = files_beside(self.root / "_")
@@ -167,7 +173,7 @@ def _assembly(given: AnyPath) -> tuple[_Folder, str, bytes]:
     if formats.of(os.fspath(given)).holds != "assembly":
         raise PartrevError(f"{given}: not a native assembly", "Links stand in a file whose name ends in .asm.toml.")
     full = Path(os.path.realpath(given))
-    is_here = full.is_relative_to(os.path.realpath(".")) and project_root(full.parent) is None
+    is_here = full.is_relative_to(os.path.realpath(".")) and _own_root(full.parent) is None
     if not full.is_file():
         raise PartrevError(f"{given}: no such file", "Name an assembly on disk.")
     folder = _Folder("." if is_here else full.parent)

@@ -13,7 +13,7 @@ from partrev.parts.file_tree import FileTree
 from partrev.parts.graph import Graph
 from partrev.repo import layout
 from partrev.repo.part_arguments import split_revision
-from partrev.repo.trees import folder_tree, project_root, revision_tree, stored_tree, working_tree
+from partrev.repo.trees import folder_tree, project_root, revision_tree, stored_tree, with_ignored_parts, working_tree
 from partrev.repo.working import working_copy
 
 
@@ -59,6 +59,7 @@ class ProjectFiles:
         path = self.inside(written)
         if revision is None:
             tree = working_tree(self.root) if self.is_repository else folder_tree(self.root)
+            tree = with_ignored_parts(self.root, tree) if self.is_repository and is_git(self.root) else tree
         elif self.is_repository:
             from partrev.repo.revspec import locate, missing
 

@@ -7,7 +7,7 @@ import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,6 +15,7 @@ from partrev.base.cache import cache_for
 from partrev.base.errors import BadFileError, PartrevError
 from partrev.base.paths import beside
 from partrev.base.root import find_root, from_disk, inside, is_git, on_disk
+from partrev.base.system import signature_of
 from partrev.parts import formats
 from partrev.parts.file_tree import FileTree
 from partrev.parts.reading import LazyMapping, Reading
@@ -29,13 +30,48 @@ if TYPE_CHECKING:
 
 
 def project_root(start: Path) -> Path | None:
-    """Find the repository whose files a folder is among. One that git ignores is no part of its clone."""
-    root = find_root(start)
-    if root and is_git(root) and (path := inside(root, os.path.realpath(start))):
-        from partrev.repo.git.program import Git
+    """Find the repository whose files a folder is among. One that git ignores is no part of its clone.
 
-        return None if Git(root).ignores(path) else root
-    return root
+    Nor is there any where git will not open the clone, as when another user owns it. That is logged as a warning.
+    """
+    if (root := find_root(start)) is None or not is_git(root):
+        return root
+    from partrev.repo.git.program import Git
+
+    git, path = Git(root), inside(root, os.path.realpath(start))
+    try:
+        git.run("rev-parse", "--git-dir")
+    except PartrevError as error:
+        _warn_once(f"{error.message}, so its history, releases and locks are left out. {error.hint}")
+        return None
+    return None if path and git.ignores(path) else root
+
+
+@cache
+def _warn_once(text: str) -> None:
+    import logging
+
+    logging.getLogger("partrev").warning("warning: %s", text)
+
+
+def with_ignored_parts(root: Path, tree: FileTree) -> FileTree:
+    """Add the parts on disk that git ignores to a clone's working tree. An assembly may use them all the same."""
+    from partrev.repo.git.program import Git
+
+    listed = Git(root).fields("ls-files", "-z", "--others", "--ignored", "--exclude-standard", "--directory")
+    rules = ignore.rules_at(root)
+    found: dict[str, str] = {}
+    for path in (path for path in listed if not any(name.startswith(".") for name in path.split("/"))):
+        if path.endswith("/"):
+            found |= {path + name: file for name, file in folder_tree(on_disk(root, path)).files.items()}
+        elif formats.format_of(path) and (place := on_disk(root, path)).is_file():
+            found[path] = f"{place} {signature_of(place.stat())}"
+    parts = {path: file for path, file in found.items() if formats.format_of(path) and not rules.excludes(path)}
+
+    def read(path: str) -> bytes:
+        return _read_from(root, path) if path in parts else tree.read(path)
+
+    return replace(tree, files={**tree.files, **parts}, read=read) if parts else tree
 
 
 def working_tree(root: Path) -> FileTree:
@@ -137,13 +173,14 @@ def folder_tree(folder: Path) -> FileTree:
                     status = entry.stat()
                     files[path] = f"{place} {path} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
 
-    def read(path: str) -> bytes:
-        try:
-            return on_disk(root, path).read_bytes()
-        except OSError as error:
-            raise PartrevError(f"could not read it ({error.strerror})", "Check its permissions.", path=path) from error
+    return FileTree(files, partial(_read_from, root), "the folder", cache_for(root).folder).with_links(links)
 
-    return FileTree(files, read, "the folder", cache_for(root).folder).with_links(links)
+
+def _read_from(root: Path, path: str) -> bytes:
+    try:
+        return on_disk(root, path).read_bytes()
+    except OSError as error:
+        raise PartrevError(f"could not read it ({error.strerror})", "Check its permissions.", path=path) from error
 
 
 def tree_of(contents: Mapping[str, Content], read: Callable[[str], bytes], name: str, root: Path) -> FileTree:
