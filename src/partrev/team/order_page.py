@@ -1,6 +1,6 @@
 """What a change order's page shows: its summary, one item in 3D, its history and its forms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -10,6 +10,7 @@ from markupsafe import Markup
 from partrev.base.errors import PartrevError
 from partrev.base.people import is_same_person
 from partrev.base.text import typed as typed_text
+from partrev.impact.limits import CLEARANCE, TOLERANCE
 from partrev.lifecycle.orders.order import ChangeOrder, OrderItem, order_in
 from partrev.lifecycle.orders.report import held_impact
 from partrev.repo.layout import open_store
@@ -34,6 +35,9 @@ class Shown:
 
     html: Markup
     view: ItemView | None  # None where it could not be drawn
+    is_in_3d: bool = False
+    # By comment. To follow a face can take the kernel, so it is done with the drawing.
+    places: dict[int, Place] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -88,7 +92,9 @@ def drawn(server: Server, order: ChangeOrder, item: OrderItem, progress: Progres
         why = without_paths(server, error.message)
         shown = Shown(Markup('<p class="note">Not drawn: {}</p>').format(why), None)
     else:
-        shown = Shown(Markup(environment().get_template("item.html").render(section=section)), view)
+        html = Markup(environment().get_template("item.html").render(section=section))
+        own = (each for each in server.team.comments.on(order.id) if each.pin.part == item.part)
+        shown = Shown(html, view, bool(section.data), {each.id: view.place(server.root, each.pin) for each in own})
     server.memo.put(_key(order, item), shown, len(shown.html) + 200 * len(shown.view.faces if shown.view else ()))
     return shown
 
@@ -105,8 +111,7 @@ def order_page(
     request: Request, server: Server, order: ChangeOrder, item: OrderItem, shown: Shown | None, **more: Any
 ) -> Response:
     """Answer with an order's page. `more` may hold an `error`, and what was `typed`."""
-    account, view = request.state.account, shown.view if shown else None
-    history = _history(server, order, view)
+    account, history = request.state.account, _history(server, order, shown)
     with open_store(server.root) as store:
         default, revision = store.history.head().branch, review.submitted_revision(store, order)
         branches = sorted(store.history.refs(BRANCH), key=lambda name: name != default)
@@ -117,6 +122,8 @@ def order_page(
         standing=standing_of(order),
         summary=_summary(server, order),
         item=item,
+        limits=_own_limits(order),
+        findings=_findings(server, order, item),
         shown=shown,
         revision=revision,
         history=history,
@@ -146,14 +153,28 @@ def _summary(server: Server, order: ChangeOrder) -> Markup | None:
     return server.memo.of(("summary", order.id, len(order.events)), render, len)
 
 
-def _history(server: Server, order: ChangeOrder, view: ItemView | None) -> list[Said]:
+def _own_limits(order: ChangeOrder) -> list[str]:
+    """Whoever submits may choose these, and the verdict rests on them."""
+    chosen = (order.submission and order.submission.impact.get("assumptions")) or {}
+    usual = {"tolerance": TOLERANCE, "clearance": CLEARANCE}
+    return [f"a {word} of {chosen[word]:g} mm" for word, value in usual.items() if chosen.get(word, value) != value]
+
+
+def _findings(server: Server, order: ChangeOrder, item: OrderItem) -> list[str]:
+    """What the report says of a drawing's dimensions, which can change while its own file does not."""
+    if order.submission is None or item.kind != "drawing":
+        return []
+    parts = (part for part in held_impact(server.root, order).parts if part.path == item.path)
+    return [dimension.text for part in parts for dimension in part.dimensions]
+
+
+def _history(server: Server, order: ChangeOrder, shown: Shown | None) -> list[Said]:
     said = [(at, Said(each.time, each.author, each.event, each.text)) for at, each in enumerate(order.events, 1)]
     paths = {item.part: item.path for item in order.items}
     for number, comment in enumerate(server.team.comments.on(order.id), 1):
         place, pin = None, comment.pin
-        if view and view.part == pin.part:
-            key = ("place", comment.id, order.review, order.terms.since)
-            place = server.memo.of(key, partial(view.place, server.root, pin), lambda _: 500)
+        if shown and shown.view and shown.view.part == pin.part:
+            place = shown.places.get(comment.id) or shown.view.place(server.root, pin)
         facts = (comment.time, comment.author, "commented", comment.text)
         said.append((comment.steps, Said(*facts, comment, number, paths.get(pin.part, ""), place)))
     return [each for _, each in sorted(said, key=lambda each: each[0])]

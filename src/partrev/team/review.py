@@ -6,11 +6,11 @@ from pathlib import Path
 
 from partrev.base.errors import PartrevError
 from partrev.diff.compare import compare_pairs, compare_sources
+from partrev.diff.faces import compare_faces
 from partrev.diff.file_pair import FilePair
 from partrev.lifecycle.orders.order import ChangeOrder, OrderItem
 from partrev.lifecycle.register import Register
 from partrev.model.differences import Diff, FeatureDiff
-from partrev.parts.part_source import PartSource
 from partrev.repo.layout import open_store
 from partrev.repo.models import Models
 from partrev.repo.trees import revision_tree
@@ -42,6 +42,7 @@ class ItemView:
     part: str
     path: str
     revision: str
+    before: tuple[str, str] | None  # the path and the revision that it is compared with
     features: tuple[FeatureDiff, ...]
     ids: dict[str, str]  # of its features, by name
     faces: list[tuple[str, ...]]  # the names of each, as the viewer numbers them; none for a face of another file
@@ -63,21 +64,33 @@ class ItemView:
             return Place(pin.label, note="That feature is no longer there.")
         if not pin.face:
             return Place(found.label, found.name)
-        with open_store(root) as store:
-            files = {
-                (each := store.history.version_in(at, self.part)) and each.file for at in (pin.revision, self.revision)
-            }
-            renamed = {name: names.get(own_id, "") for name, own_id in _ids(store, pin.revision, self.part).items()}
-        wanted = {
-            _WORD.sub(lambda word: renamed.get(word[0], word[0]), name)
-            for name in pin.face
-            if len(files) == 1 or not _BY_POSITION.search(name)
-        }
+        try:
+            wanted = self._names_now(root, pin, names)
+        except PartrevError as error:
+            return Place(found.label, found.name, note=f"Could not tell which face that is now: {error.message}.")
         exact = tuple(at for at, each in enumerate(self.faces) if each and wanted == set(each))
         if faces := exact or tuple(at for at, each in enumerate(self.faces) if wanted.intersection(each)):
             return Place(found.label, found.name, faces)
-        note = "That face is no longer there." if wanted else "This file does not say which face that has become."
-        return Place(found.label, found.name, note=note)
+        return Place(found.label, found.name, note="That face is no longer there.")
+
+    def _names_now(self, root: Path, pin: Pin, names: dict[str, str]) -> set[str]:
+        """The names that a pin's face has here: by how it was made, or for a shape with no history by its geometry."""
+        if pin.revision == self.revision:
+            return set(pin.face)
+        if made := [name for name in pin.face if not _BY_POSITION.search(name)]:
+            with open_store(root) as store:
+                renamed = {name: names.get(own, "") for name, own in _ids(store, pin.revision, self.part).items()}
+            return {_WORD.sub(lambda word: renamed.get(word[0], word[0]), name) for name in made}
+        compared = compare_faces(*(revision_tree(root, each.revision).part(each.path) for each in (pin, self)))
+        for cause in compared.not_compared:
+            raise PartrevError(cause)
+        return {
+            name
+            for change in compared.faces
+            if any(set(pin.face).intersection(compared.old[body].face_names[at]) for body, at in change.old)
+            for body, at in change.new
+            for name in compared.new[body].face_names[at]
+        }
 
     def _named(self, name: str) -> FeatureDiff | None:
         fitting = (each for each in self.features if each.name == name)
@@ -99,18 +112,18 @@ def viewed(root: Path, order: ChangeOrder, item: OrderItem, progress: Progress) 
         release = Register(store, revision).record(version.path).releases.get(item.was)
         ids, since = _ids(store, revision, item.part), order.terms.since
         earlier = store.history.version_in(since, item.part) if since else None
-    old: PartSource | None = None
     if release:
-        old, before = revision_tree(root, release.revision).part(release.path), f"Release {release.letter}"
+        before, title = (release.path, release.revision), f"Release {release.letter}"
     elif earlier:
-        old, before = revision_tree(root, since).part(earlier.path), f"Before · {since[:8]}"
+        before, title = (earlier.path, since), f"Before · {since[:8]}"
     else:
-        before = "Never released"
+        before, title = None, "Never released"
+    old = revision_tree(root, before[1]).part(before[0]) if before else None
     new = revision_tree(root, revision).part(version.path)
     progress(f"comparing {version.path}")
     diff = compare_pairs([FilePair(version.path, None, "modified" if old else "added", old, new)])
     part = diff.parts[0] if diff.parts else compare_sources(new, new)
-    scene = diff_scene(old, new, part, titles=(before, f"Submitted · {revision[:8]}"), progress=progress)
+    scene = diff_scene(old, new, part, titles=(title, f"Submitted · {revision[:8]}"), progress=progress)
     faces = [
         tuple(placed.body.face_names[at]) if placed.own else ()
         for placed in scene.sides[1].placed
@@ -118,7 +131,7 @@ def viewed(root: Path, order: ChangeOrder, item: OrderItem, progress: Progress) 
         for at in piece.faces
     ]
     section = Section.of(scene, diff_trees(Diff((part,)))[0])
-    return section, ItemView(item.part, version.path, revision, tuple(scene.diff.features), ids, faces)
+    return section, ItemView(item.part, version.path, revision, before, tuple(scene.diff.features), ids, faces)
 
 
 def _ids(store: Store, revision: str, part: str) -> dict[str, str]:

@@ -5,6 +5,7 @@ import json
 import tempfile
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -16,13 +17,17 @@ from partrev.base.people import is_same_person, name_of
 from partrev.base.root import FOLDER
 from partrev.hooks.callbacks import callbacks_for
 from partrev.impact.limits import CLEARANCE, TOLERANCE, Limits
+from partrev.lifecycle.orders.order import orders_in
 from partrev.lifecycle.orders.steps import OrderSteps
 from partrev.lifecycle.package_contents import file_name
 from partrev.lifecycle.recording import Recorded
+from partrev.lifecycle.register import Register
 from partrev.lifecycle.release_steps import ReleaseStep
 from partrev.lifecycle.served import Served
+from partrev.repo.callbacks import Action
 from partrev.repo.layout import open_store
 from partrev.repo.revspec import resolve
+from partrev.storage.store import Store
 from partrev.storage.team.accounts import Account, Role
 from partrev.team.access import require
 from partrev.team.admission import admit
@@ -52,6 +57,7 @@ RELEASE_STEPS: dict[str, tuple[Role, Lane]] = {
     "reject": ("approver", "quick"),
     "obsolete": ("approver", "quick"),
 }
+_APPROVED_WITH = ("number", "description", "material")  # the properties that make a release a new one
 
 
 class Message(BaseModel):
@@ -158,7 +164,10 @@ def release_step(server: Server, account: Account, step: str, asked: ReleaseAske
     if step in ("submit", "issue") and (revision := asked.revision or asked.head):
         admit(server, account, revision, progress)
     about = (asked.path, asked.revision, account.person, asked.reason, asked.change_order)
-    release = ReleaseStep(root, *about, callbacks_for(root), _served(server, asked))
+    callbacks = callbacks_for(root)
+    if step == "set" and (asked.next_number or any(properties.get(name) is not None for name in _APPROVED_WITH)):
+        callbacks = replace(callbacks, before=(partial(_guard_properties, account), *callbacks.before))
+    release = ReleaseStep(root, *about, callbacks, _served(server, asked))
     match step:
         case "set":
             return release.set_fields(properties, asked.next_number)
@@ -172,6 +181,15 @@ def release_step(server: Server, account: Account, step: str, asked: ReleaseAske
             return release.obsolete(asked.letter, account.person)
         case _:
             return release.reject()
+
+
+def _guard_properties(account: Account, store: Store, action: Action) -> None:
+    """A release takes a part's properties as they are by then, so a designer could change what was approved."""
+    for order in orders_in(store).values():
+        if order.submission and not order.ended:
+            register = Register(store, order.submission.revision)
+            if action.details["part"] in {register.subject(item.path) for item in order.items}:
+                require(account, "approver", f"to change its properties while {order.id} is in review")
 
 
 def _served(server: Server, asked: Asked) -> Served:

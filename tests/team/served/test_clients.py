@@ -139,6 +139,8 @@ def test_an_order_goes_from_request_to_release_by_commands(hub, designer, checke
     checker.run("config", "user.name", "Someone else")
     approved = checker.run("change", "approve", number, "--json").json
     assert [each["by"] for each in approved["approvals"]] == ["Checker <checker@example.com>"]
+    assert f"while {number} is in review" in designer.run("release", "set", path, "--material", "Tin", status=1).err
+    designer.run("release", "set", path, "--supplier", "Foundry")
     assert "takes the role approver" in designer.run("change", "release", number, "--waive", "Hurry", status=1).err
     assert designer.run("change", "release", number, "--json").json["items"][0]["letter"] == "A"
 
@@ -151,10 +153,20 @@ def test_an_order_goes_from_request_to_release_by_commands(hub, designer, checke
     assert "not committed" in designer.run("change", "submit", second, status=1).err
     designer.write({path: plate(length=90)})
     order = designer.run(
-        "change", "submit", second, "--stock", tmp_path / "stock.csv", "--density", "20 kg/m^3", "--json"
+        "change",
+        "submit",
+        second,
+        "--stock",
+        tmp_path / "stock.csv",
+        "--tolerance",
+        "2 mm",
+        "--density",
+        "20 kg/m^3",
+        "--json",
     )
     assert order.json["impact"]["not_checked"] == ["stock.csv: these columns were not read: Bin"]
     assert (order.json["reason"], order.json["effective"]) == ("It saves weight", "2027-03-01")
+    assert "chose a tolerance of 2 mm for" in hub.browser("Checker").text("/change-order", id=second, plain=1)
     checker.run("change", "overrule", second, path, "scrap", "-m", "Too few to rework")
     checker.run("change", "comment", second, "-m", "Why so short?")
     checker.run("change", "reject", second)

@@ -68,6 +68,8 @@ def test_an_answer_counts_only_for_what_was_shown(hub, designer):
     designer.push({"swapped.pdf": b"2"})
     assert "changed after it was submitted" in checker.text("/change-order", id=number.lower())
     designer.run("change", "submit", number)
+    (link,) = re.findall('href="(/file[^"]*)"', checker.get("/change-order", id=number).text)
+    assert checker.get(unescape(link)).content == b"2"
     for each in (shown, ""):
         answer = checker.answer(number, "approve", shown=each, text="Looks fine")
         assert answer.status_code == 409 and "submitted again after you looked" in words_of(answer)
@@ -111,6 +113,30 @@ def test_a_pinned_comment_follows_its_face_through_renames_and_says_when_it_is_g
         "a face of bore .* Ream <this> That feature is no longer there", checker.text("/change-order", id=number)
     )
     assert pins_on(checker, number)[1][:2] == [2, "plate"]
+
+
+@on_sqlite
+def test_a_pin_follows_a_face_of_a_step_file_by_its_geometry(hub, designer, tmp_path, monkeypatch):
+    def exported(text):
+        (tmp_path / "source.part.toml").write_bytes(text)
+        run("build", "source.part.toml", "-o", "out.step", "--force", cwd=tmp_path)
+        return {"pinned.step": (tmp_path / "out.step").read_bytes()}
+
+    def hole():
+        ((at, name),) = (
+            (at, each[0]) for at, each in enumerate(faces_of(hub, number, monkeypatch)) if "Hole" in each[0]
+        )
+        return name.partition("/")[0], at
+
+    number, checker = designer.submitted(exported(plate())), hub.browser("Checker")
+    feature, wall = hole()
+    checker.answer(number, "comment", feature=feature, face=wall, text="Ream")
+    designer.push(
+        exported(plate(radius=6) + b'[[feature]]\nname = "notch"\nkind = "box"\nop = "cut"\nsize = [5, 5, 10]\n')
+    )
+    designer.run("change", "submit", number)
+    feature, now = hole()
+    assert now != wall and pins_on(checker, number) == [[1, feature, [now], "Ream"]]
 
 
 def test_a_supplier_gets_one_release_and_nothing_else(hub, designer, checker):
