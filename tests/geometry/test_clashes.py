@@ -7,6 +7,7 @@ import pytest
 from OCP.BRepPrimAPI import BRepPrimAPI_MakeBox, BRepPrimAPI_MakeCylinder
 from pytest import approx
 
+from partrev import Project
 from partrev.geometry.clashes import clashes_between
 from partrev.geometry.naming import numbered
 from partrev.geometry.ops.booleans import cut
@@ -65,3 +66,10 @@ def test_a_gap_that_was_wide_is_measured_too():
     old, new = (assembly(block((20, 20, 10)), {"rod": (10, 10, z)}, Frame()) for z in (35, 10.1))
     (found,) = clashes_between(old, new, 0.5)
     assert (found["kind"], found["old"], found["new"]) == ("clearance", approx(25), approx(0.1))
+
+
+def test_an_overlap_that_the_kernel_overlooks_is_not_taken_for_none(corpus):
+    """Screws stand off centre in these holes, and touch each counterbore from inside. A wider hole is no collision."""
+    project = Project(corpus / "assemblies" / "case")
+    said = project.impact("parts/standoffs.FCStd", settings=["Dimensions.thread_diameter_mm=3.3"]).to_json()
+    assert "now overlap" not in str(said) and "could not tell whether M3-8mm" in str(said)

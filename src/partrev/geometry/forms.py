@@ -75,6 +75,11 @@ class Form:
         """List the faces that may come into a box. `matrix` moves the form into the coordinates of that box."""
         return list(self._near(box, matrix))
 
+    def holds(self, point: Array, depth: float) -> bool:
+        """Tell whether a point lies in the solid, further than `depth` from its faces."""
+        self._classifier.Perform(gp_Pnt(*point), depth)
+        return bool(self._classifier.State() == TopAbs_State.TopAbs_IN)
+
     def within(self, box: Array, matrix: Array) -> Hashable | None:
         """Describe all of the solid that lies in a box, so that equal descriptions mean equal material there.
 

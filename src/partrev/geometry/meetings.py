@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable
 from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,15 +14,28 @@ from OCP.BRepExtrema import BRepExtrema_DistShapeShape
 from OCP.TopLoc import TopLoc_Location
 
 from partrev.geometry.errors import BuildError
-from partrev.geometry.forms import Form, apart, mark_of, moved_boxes
+from partrev.geometry.forms import Form, apart, mark_of, moved_boxes, moved_points
 from partrev.geometry.measures import Box, area, bounds, centroid, fine_volume
 from partrev.geometry.tessellation import matrix_at
-from partrev.geometry.topology import SOLID, VERTEX, Elements, Topo, gather, kernel_list, point_of, xyz
+from partrev.geometry.topology import (
+    EDGE,
+    SOLID,
+    VERTEX,
+    Elements,
+    Topo,
+    gather,
+    kernel_list,
+    point_along,
+    point_of,
+    xyz,
+)
 from partrev.model.frame import Vector
 
 FILM = 1e-4  # mm: a thinner overlap is two faces in contact
 
 _NOWHERE = Box((0, 0, 0), (0, 0, 0))
+_PROBED = 6  # lines of a section
+_AROUND = np.array(list(product((-0.013, 0.013), (-0.017, 0.017), (-0.023, 0.023))))  # mm
 
 
 class Overlap(NamedTuple):
@@ -69,16 +83,32 @@ class Meeting:
         """The lumps that they share."""
         if self.least_gap > -FILM / 2:  # a plane parts them
             return []
+        if (found := self._common(self._crossing)) or not self._shares_a_point():
+            return found
+        # Where curved faces touch along a line, the kernel may find nothing in common, and report no error.
+        if found := self._common(_crossing_of(self._topos, fuzziness=FILM / 10)):
+            return found
+        raise BuildError("the kernel could not compute the intersection")
+
+    def _common(self, crossing: Any) -> list[Overlap]:
         maker = BOPAlgo_BOP()
         maker.SetOperation(BOPAlgo_Operation.BOPAlgo_COMMON)
         maker.AddArgument(self._topos[0])
         maker.AddTool(self._topos[1])
         maker.SetToFillHistory(False)
-        maker.PerformWithFiller(self._crossing)
+        maker.PerformWithFiller(crossing)
         if maker.HasErrors() or maker.Shape().IsNull():
             raise BuildError("the kernel could not compute the intersection")
         lumps = ((lump, fine_volume(lump, 1e-6)) for lump in Elements(maker.Shape(), SOLID))
         return [Overlap(size, centroid(lump)) for lump, size in lumps if size > FILM * area(lump) / 2]
+
+    def _shares_a_point(self) -> bool:
+        """Whether some point close to a line in which their faces meet lies in both."""
+        edges = list(Elements(self._section, EDGE)) if self._section is not None else []
+        points = np.array([point_along(edge, 0.43) for edge in edges[:: 1 + len(edges) // _PROBED]]).reshape(-1, 1, 3)
+        probes = (points + _AROUND).reshape(-1, 3)
+        both = zip(probes, moved_points(probes, np.linalg.inv(self._matrix)), strict=True)
+        return any(self._first.holds(own, 10 * FILM) and self._second.holds(other, 10 * FILM) for own, other in both)
 
     def gap(self, limit: float) -> Gap:
         """Measure the gap, if it is within a limit. A wider one may be given as `FAR`."""
@@ -93,11 +123,15 @@ class Meeting:
     @cached_property
     def _crossing(self) -> Any:
         """Where their faces meet, which is most of the work of their intersection and of their section."""
-        filler = BOPAlgo_PaveFiller()
-        filler.SetArguments(kernel_list(self._topos))
-        filler.SetNonDestructive(True)
-        filler.Perform()
-        return filler
+        return _crossing_of(self._topos)
+
+    @cached_property
+    def _section(self) -> Topo | None:
+        section = BOPAlgo_Section()
+        section.SetArguments(kernel_list(self._topos))
+        section.SetToFillHistory(False)
+        section.PerformWithFiller(self._crossing)
+        return None if section.HasErrors() else section.Shape()
 
     @cached_property
     def _contact(self) -> Gap | None:
@@ -106,11 +140,7 @@ class Meeting:
             return Gap(0.0, self.overlaps[0].at)
         if self.least_gap > FILM:
             return None
-        section = BOPAlgo_Section()
-        section.SetArguments(kernel_list(self._topos))
-        section.SetToFillHistory(False)
-        section.PerformWithFiller(self._crossing)
-        contacts = [] if section.HasErrors() else Elements(section.Shape(), VERTEX)
+        contacts = Elements(self._section, VERTEX) if self._section is not None else []
         return Gap(0.0, point_of(contacts[0])) if contacts else None
 
     def _distance(self, limit: float) -> Gap:
@@ -158,6 +188,15 @@ class Meetings:
             alike = (first.form, around, reach) if around else key
             self._meetings[key] = self._meetings.setdefault(alike, Meeting(first, second))
         return self._meetings[key]
+
+
+def _crossing_of(topos: tuple[Topo, Topo], fuzziness: float = 0) -> Any:
+    filler = BOPAlgo_PaveFiller()
+    filler.SetArguments(kernel_list(topos))
+    filler.SetNonDestructive(True)
+    filler.SetFuzzyValue(fuzziness)
+    filler.Perform()
+    return filler
 
 
 def _between(first: Topo, second: Topo) -> Gap:
