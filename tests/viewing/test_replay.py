@@ -6,6 +6,7 @@ from pytest import approx
 from partrev.parts import formats
 from partrev.parts.opening import open_file
 from partrev.reports.viewing.scenes import part_scene
+from tests.impact.projects import LINKED
 from tests.repositories import zipped
 
 
@@ -109,3 +110,9 @@ def test_a_real_part_of_two_bodies(corpus):
     assert all(any(marked for *_, marked in step) for step in steps)
     assert [solid[:2] for solid in steps[-1]] == [approx(solid[:2]) for solid in whole]
     assert all(steps[2][0][:2] in [solid[:2] for solid in step] for step in steps[3:])
+
+
+def test_a_freecad_assembly_comes_link_by_link():
+    """The plate, the pin in its hole, and three more pins."""
+    steps = replayed(LINKED / "first" / "stack.FCStd").values()
+    assert [(len(step), sum(bool(marked) for *_, marked in step)) for step in steps] == [(1, 1), (2, 1), (5, 3)]
