@@ -102,7 +102,8 @@ class Rebuilder:
         for part in unsettled:
             used = reach.graph.uses(part.path, deep=False)
             for side, built, path in (("old", self._old, part.old_path or part.path), ("new", self._new, part.path)):
-                after = [f"\0{side} {each}" for each in used]
+                # The new version goes second, so that what the two share is built once.
+                after = [f"\0old {part.path}", *(f"\0{side} {each}" for each in used)]
                 jobs.append(Job(f"\0{side} {part.path}", build, files, (built, path), after=after))
         jobs += [Job(p.path, judge, files, (p,), after=[f"\0old {p.path}", f"\0new {p.path}"]) for p in parts]
         with sharing_engine_results():
