@@ -189,3 +189,15 @@ def test_git_shows_a_csg_by_feature_and_its_server_compiles_nothing(home, compil
     assert "cube: size (1, 1, 1) mm → (1, 1, 2) mm" in git("diff")
     assert "not compiled" in git("push", tmp_path / "server", "HEAD")
     assert compiles() == 0
+
+
+def test_a_program_keeps_its_features_under_a_newer_reader_without_openscad(openscad, tmp_path, monkeypatch):
+    folder = Folder(tmp_path)
+    for size in (10, 12):
+        folder.commit({"a.scad": b"include <b.scad>\ncube(s);\n", "b.scad": b"s = %d;\n" % size}, f"Size {size}")
+    models = [folder.repository.model("a.scad", revision) for revision in ("HEAD~1", "HEAD")]
+    monkeypatch.setattr(formats, "READER_VERSION", formats.READER_VERSION + 1)
+    monkeypatch.setenv("PARTREV_OPENSCAD", "none")
+    assert [folder.repository.model("a.scad", revision) for revision in ("HEAD~1", "HEAD")] == models
+    assert "Size 12" in run("blame", "a.scad", cwd=tmp_path).out
+    assert folder.repository.verify().ok

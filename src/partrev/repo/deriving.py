@@ -11,6 +11,7 @@ from partrev.model.events import Event
 from partrev.model.feature import Model
 from partrev.model.fold import fold
 from partrev.parts import formats
+from partrev.parts.reading import Reading
 from partrev.storage.errors import DamageError, TooLargeError
 from partrev.storage.records import EventSet, Version, content_hash
 
@@ -30,10 +31,18 @@ class Derived:
 
 
 def derive(
-    version: Version, load: Callable[[], bytes], before: Model, files: Files, recorded: bytes | None = None
+    version: Version,
+    load: Callable[[], bytes],
+    before: Model,
+    files: Files,
+    recorded: bytes | None = None,
+    known: tuple[Model, EventSet] | None = None,
 ) -> Derived:
-    """Read a file, and work out the events that lead to it from the model `before`. `recorded` are its author's."""
-    needs: dict[str, None] = {}
+    """Read a file, and work out the events that lead to it from the model `before`. `recorded` are its author's.
+
+    What an earlier reader has `known` of it is taken in place of reading it.
+    """
+    needs: dict[str, None] = dict.fromkeys(known[1].needs if known else ())
 
     def neighbour(name: str) -> bytes | None:
         needs[beside(version.path, name)] = None
@@ -52,7 +61,9 @@ def derive(
         large = TooLargeError(version.path)
         return Derived(*derived([], (), large.message), before, large)
     try:
-        reading = formats.read(data, version.path, neighbour)
+        reading = (
+            Reading(known[0], warnings=known[1].warnings) if known else formats.read(data, version.path, neighbour)
+        )
         try:
             found = with_ids(_leading_to(before, reading.model, authored), version.revision + version.part)
             event_set, stored = derived(found, reading.warnings, None)

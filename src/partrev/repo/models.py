@@ -13,7 +13,7 @@ from partrev.model.events import Event
 from partrev.model.feature import Model
 from partrev.model.fold import fold
 from partrev.parts import formats
-from partrev.parts.consent import withheld
+from partrev.parts.consent import NotCompiledError, withheld
 from partrev.repo.contents import TreeFile
 from partrev.repo.deriving import Derived, Files, derive
 from partrev.storage.errors import NotWritableError
@@ -109,7 +109,9 @@ class Models:
             load, files = partial(self._store.objects.get, link.file), files_at(self._store, link.revision)
             # Every copy of the repository must come to the same events, with OpenSCAD or without.
             with withheld("it was recorded without its events"):
-                derived = self.derive(link, load, fold(waiting, model), files)
+                derived = self.derive(link, load, before := fold(waiting, model), files)
+            if isinstance(derived.error, NotCompiledError) and (known := self._as_read_before(link)):
+                derived = derive(link, load, before, files, known=known)
             model, waiting = derived.model, []
             try:
                 steps = self._append(link, derived, steps)
@@ -170,6 +172,16 @@ class Models:
                 chain.append((version, event_set))
             version = self._store.history.previous(version)
         return Model(), 0, chain[::-1]
+
+    def _as_read_before(self, version: Version) -> tuple[Model, EventSet] | None:
+        """What the newest of the earlier readers made of a version. Of a program, only its author's run could tell."""
+        for reader in reversed(range(1, self._reader)):
+            earlier = Models(self._store)
+            earlier._reader = reader
+            if (event_set := earlier._held(version)) and event_set.problem is None:
+                is_whole = all(held for _, held in earlier._start(version)[2])
+                return (earlier.folded(version), event_set) if is_whole else None
+        return None
 
     def _held(self, version: Version) -> EventSet | None:
         unsaved = self._unsaved.get(version.number)
