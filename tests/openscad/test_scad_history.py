@@ -7,6 +7,7 @@ import pytest
 
 import partrev
 from partrev.parts import formats
+from tests.repositories import Folder
 from tests.transcript import refused, run
 
 PLATE = "use <hole.scad>\nlength = 40;\n\nthickness = 3;\ndifference() { cube([length, 20, thickness]); hole(); }\n"
