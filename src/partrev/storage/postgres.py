@@ -43,6 +43,8 @@ class Postgres(Connection):
         self.file = address.shown
         self.created = False
         super().__init__((pool_of(address) if pooled else _engine(address, poolclass=sa.NullPool)).connect())
+        if self._connection.info.get("is set up"):  # it comes from the pool
+            return
         try:
             self.run(SETTINGS)
             if create:
@@ -54,6 +56,7 @@ class Postgres(Connection):
             if found != heads.FORMAT and (found == "1" or self._owns(self.first("SELECT current_user")[0])):
                 with self.writing():
                     self._migrate()
+            self._connection.info["is set up"] = True
         except BaseException:
             self.close()
             raise
