@@ -166,6 +166,7 @@ def test_an_edit_that_keeps_size_and_time_is_seen(folder):
         assert folder.repository.status().clean == (text == b"1")
 
 
+@pytest.mark.skipif(os.name != "posix", reason="elsewhere the file is not sparse, and would fill the disk")
 def test_a_file_past_the_limit_is_refused(folder):
     folder.write({"scan.stl": b""})
     os.truncate("scan.stl", MAX_LARGE + 1)

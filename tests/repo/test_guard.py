@@ -165,6 +165,7 @@ def test_a_script_that_saves_twice_can_run_again_until_someone_edits_its_part(he
     assert b"77" in (here.root / "made.part.toml").read_bytes()
 
 
+@pytest.mark.skipif(os.name != "posix", reason="elsewhere the file is not sparse, and would fill the disk")
 def test_a_file_that_is_too_large_is_refused_unread(here, monkeypatch):
     diverge(here, {"a": b"0", "gone": b"1"}, {"b": b"1"}, {"a": b"2"})
     here.write({"gone": None, "new": b""})
