@@ -24,6 +24,7 @@ RUNS = {
     "planning": ("--faces 500", "--faces 5000"),
     "vaults": ("--parts 1000 --real", "--parts 10000"),
     "git_clone": ("--parts 5000", "--parts 50000"),
+    "commits": ("", None),
     "fleet": ("", None),
     "impact_speed": ("", None),
     "impact_scale": ("--parts 10000", "--parts 100000"),

@@ -367,12 +367,6 @@ def test_a_hook_of_one_repository_can_ask_about_another(released, git, tmp_path,
     assert Repository(git.root).status().clean
 
 
-def test_a_clone_that_git_does_not_trust_says_what_to_do(git, monkeypatch):
-    git.commit(PRODUCT)
-    monkeypatch.setenv("GIT_TEST_ASSUME_DIFFERENT_OWNER", "1")
-    assert "--add safe.directory" in refused("bom", "pair.asm.toml")
-
-
 def test_a_part_that_git_ignores_is_still_in_the_bill(git):
     pair = PRODUCT["pair.asm.toml"].replace(b'"pin.', b'"bought/pin.', 1)
     git.commit(

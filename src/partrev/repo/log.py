@@ -1,12 +1,10 @@
 """The revisions that led to one, or those of them that changed a file."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cache
 from itertools import islice
-from typing import TYPE_CHECKING
 
 from partrev.base.errors import PartrevError
 from partrev.base.paths import is_under, nfc
@@ -15,11 +13,8 @@ from partrev.repo.contents import FileChange
 from partrev.storage.ancestry import ancestors
 from partrev.storage.heads import BRANCH, REMOTE
 from partrev.storage.history import History
-from partrev.storage.records import Revision, Version
+from partrev.storage.records import Version
 from partrev.storage.store import Store
-
-if TYPE_CHECKING:
-    from partrev.repo.models import Models
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,23 +42,22 @@ def log(
     tips = [start, *(tip for _, tip in branches if all_branches)]
     if not (starts := [tip for tip in dict.fromkeys(tips) if tip]):
         return []
+    touched: dict[str, list[Version]] = defaultdict(list)
     if path:
-        touched = defaultdict(list)
         under = {version for tip in starts for version in _versions_under(history, tip, path)}
         for version in sorted(under, key=lambda version: -version.number):
             touched[version.revision].append(version)
         if not touched:
             raise PartrevError("no committed file has had this path", "`partrev status` lists new files.", path=path)
-        found = ((history.revision(revision), versions) for revision, versions in touched.items())
+        touched = dict(islice(touched.items(), limit))
     else:
-        shown = history.revisions(list(islice(ancestors(store, starts), limit))[::-1])
-        found = ((revision, history.versions(revision.id)) for revision in reversed(shown))
-    count = _event_counter(store)
+        touched = {revision: [] for revision in islice(ancestors(store, starts), limit)}
+        for version in history.versions_of(touched):
+            touched[version.revision].append(version)
     names = defaultdict(list)
     for name, revision in branches:
         names[revision].append(name)
-    entries = (_entry(store, count, revision, versions) for revision, versions in islice(found, limit))
-    return [replace(entry, branches=tuple(names.get(entry.id, ()))) for entry in entries]
+    return [replace(entry, branches=tuple(names.get(entry.id, ()))) for entry in _entries(store, touched)]
 
 
 def versions_of_part(store: Store, start: str, path: str) -> list[Version]:
@@ -106,51 +100,41 @@ def earlier_versions(history: History, version: Version) -> list[Version]:
     return [earlier for earlier in dict.fromkeys(found) if earlier]
 
 
-def _event_counter(store: Store) -> Callable[[Version], int | None]:
-    """Give a function that counts a version's events. None where they are left until they are needed."""
-
-    @cache
-    def models() -> "Models":
-        from partrev.repo.models import Models  # with pydantic, a fifth of a log's time; needed only for a new reader
-
-        return Models(store)
-
-    def count(version: Version) -> int | None:
-        if version.file is None or version.mode != "file" or not formats.format_of(version.path):
-            return 0
-        if found := store.event_sets.get(version, formats.READER_VERSION):
-            return found.count
-        return None if models().can_wait(version) else models().event_set(version).count
-
-    return count
-
-
-def _entry(
-    store: Store, count: Callable[[Version], int | None], revision: Revision, versions: list[Version]
-) -> LogEntry:
-    history, is_cut = store.history, revision.id in store.history.cut
-    changes = sorted((_change(history, version) for version in versions if not is_cut), key=lambda change: change.path)
-    counts = [count(version) for version in versions if history.keeps_events]
-    events = sum(filter(None, counts)) if history.keeps_events else None
-    time = datetime.fromisoformat(revision.time)
-    return LogEntry(
-        revision.id,
-        revision.parents,
-        revision.author,
-        time,
-        revision.message,
-        events,
-        tuple(changes),
-        (),
-        is_cut,
-        counts.count(None),
-    )
+def _entries(store: Store, shown: Mapping[str, Sequence[Version]]) -> Iterator[LogEntry]:
+    """Describe revisions by these of their versions, with a few questions for all: a server is slow to ask."""
+    history = store.history
+    revisions = {revision.id: revision for revision in history.revisions(shown)}
+    versions = [version for own in shown.values() for version in own]
+    paths_before = history.paths_before(versions)
+    counts = _event_counts(store, versions) if history.keeps_events else {}
+    for name, own in shown.items():
+        revision, is_cut = revisions[name], name in history.cut
+        changes = (_change(version, paths_before.get(version.number)) for version in own if not is_cut)
+        counted = [counts.get(version.number, 0) for version in own]
+        yield LogEntry(
+            *(name, revision.parents, revision.author, datetime.fromisoformat(revision.time), revision.message),
+            events=sum(filter(None, counted)) if history.keeps_events else None,
+            changes=tuple(sorted(changes, key=lambda change: change.path)),
+            is_cut=is_cut,
+            uncounted=counted.count(None),
+        )
 
 
-def _change(history: History, version: Version) -> FileChange:
-    earlier = history.previous(version)
-    if version.file is None or earlier is None:
+def _event_counts(store: Store, versions: Sequence[Version]) -> dict[int, int | None]:
+    """Count the events of each part's version, by its number. None where they are left until they are needed."""
+    parts = [each for each in versions if each.file and each.mode == "file" and formats.format_of(each.path)]
+    counts: dict[int, int | None] = {**store.event_sets.counts([each.number for each in parts], formats.READER_VERSION)}
+    if unread := [each for each in parts if each.number not in counts]:
+        from partrev.repo.models import Models  # with pydantic, a fifth of a log's time
+
+        models = Models(store)
+        counts |= {each.number: None if models.can_wait(each) else models.event_set(each).count for each in unread}
+    return counts
+
+
+def _change(version: Version, path_before: str | None) -> FileChange:
+    if version.file is None or path_before is None:
         return FileChange(version.path, "added" if version.file else "removed")
-    if earlier.path != version.path:
-        return FileChange(version.path, "renamed", earlier.path)
+    if path_before != version.path:
+        return FileChange(version.path, "renamed", path_before)
     return FileChange(version.path, "modified")

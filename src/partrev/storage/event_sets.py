@@ -38,6 +38,11 @@ class EventSets:
         query = _SETS.order_by(event_sets.c.version, event_sets.c.reader)
         return [self._checked(row) for row in self._database.rows_among(query, revisions.c.hash, wanted)]
 
+    def counts(self, numbers: Collection[int], reader: int) -> dict[int, int]:
+        """Give the number of events in each of these versions that one reader has seen."""
+        rows = self._database.rows_among(_SETS.where(event_sets.c.reader == reader), event_sets.c.version, numbers)
+        return {row.version: self._checked(row).count for row in rows}
+
     def readers(self) -> list[tuple[int, int]]:
         """List the version number and reader of every set."""
         return [tuple(row) for row in self._database.rows(sa.select(event_sets.c.version, event_sets.c.reader))]

@@ -3,7 +3,9 @@
 import json
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from typing import Any
 
@@ -44,6 +46,10 @@ _REVISIONS = (
     .outerjoin(_other, parents.c.parent == _other.c.id)
     .order_by(revisions.c.id, parents.c.position)
 )
+_earlier = versions.alias()
+_PATHS_BEFORE = sa.select(versions.c.id, _earlier.c.path).join_from(
+    versions, _earlier, (_earlier.c.revision == versions.c.previous) & (_earlier.c.part == versions.c.part)
+)
 _ONE_REVISION = _REVISIONS.where(_IS_WANTED)
 
 
@@ -79,6 +85,20 @@ _SINCE_START = _VERSIONS.where(versions.c.revision.in_(_line()))
 _LAST_OF_PART = _VERSIONS.where(
     versions.c.revision.in_(_line(_has_the_part)), versions.c.part == sa.bindparam("of_part")
 )
+
+
+_TREES: ContextVar[dict[tuple[object, str], Tree] | None] = ContextVar("trees", default=None)
+_MOST_TREES = 4
+
+
+@contextmanager
+def remembering_trees() -> Iterator[None]:
+    """Read each revision's files only once within one answer, which may open the store many times."""
+    token = _TREES.set({})
+    try:
+        yield
+    finally:
+        _TREES.reset(token)
 
 
 class History:
@@ -203,6 +223,14 @@ class History:
             raise DamageError(f"an earlier version of {version.path} is missing", path=self._database.file)
         return found[0]
 
+    def paths_before(self, later: Collection[Version]) -> dict[int, str]:
+        """Give the path that each version's file had in the version before, by its number, where there is one."""
+        following = [version for version in later if version.previous]
+        found = dict(map(tuple, self._database.rows_among(_PATHS_BEFORE, versions.c.id, (v.number for v in following))))
+        for version in (version for version in following if version.number not in found):
+            raise DamageError(f"an earlier version of {version.path} is missing", path=self._database.file)
+        return found
+
     def tree_from_the_start(self, revision: str) -> Tree:
         """Give the files of a revision without using any snapshot."""
         return applied({}, self._versions(_SINCE_START, wanted=revision))
@@ -211,6 +239,15 @@ class History:
         """Give the files of a revision. None is the empty tree."""
         if revision is None:
             return {}
+        if (remembered := _TREES.get()) is None:
+            return self._tree(revision)
+        if (found := remembered.get(key := (self._database.file, revision))) is None:
+            if len(remembered) >= _MOST_TREES:
+                remembered.clear()
+            found = remembered[key] = self._tree(revision)
+        return dict(found)
+
+    def _tree(self, revision: str) -> Tree:
         if (numbers := self._snapshot_behind(revision)) is None:
             return self.tree_from_the_start(revision)
         return applied({}, self.versions_numbered(numbers) + self._versions(_SINCE_SNAPSHOT, wanted=revision))

@@ -15,6 +15,7 @@ from partrev.api.repository import Repository
 from partrev.base.errors import PartrevError
 from partrev.parts.consent import withheld
 from partrev.repo.revspec import UnknownRevisionError
+from partrev.storage.history import remembering_trees
 from partrev.web import data, pages
 from partrev.web.repository_view import NotFoundError, RepositoryView
 from partrev.web.responses import Json, page
@@ -58,7 +59,7 @@ async def _guard(request: Request, call_next: Callable[[Request], Awaitable[Resp
         response = PlainTextResponse("partrev does not answer other sites.\n", 403)
     else:
         try:
-            with withheld("a .scad can read files outside the repository"):
+            with withheld("a .scad can read files outside the repository"), remembering_trees():
                 response = await call_next(request)
         except Exception as error:
             if os.environ.get("PARTREV_DEBUG"):
