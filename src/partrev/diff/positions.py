@@ -16,6 +16,8 @@ TOP = ""
 
 def position_changes(pairing: Pairing) -> dict[str, Change]:
     """Find the features that moved in the tree, by new name. An insertion or a removal moves nothing."""
+    if _is_same_tree(pairing):
+        return {}
     old, new = _Places(pairing.old_tree, pairing.pairs), _Places(pairing.new_tree, {n: n for n in pairing.back})
     titles = {TOP: "the top level"} | {name: pairing.new[name].title for name in pairing.back}
     changes: dict[str, Change] = {}
@@ -46,6 +48,16 @@ def position_changes(pairing: Pairing) -> dict[str, Change]:
             if rank[name] not in steady:
                 note(name, f"moved after {titles[row[n - 1]]}" if n else f"moved before {titles[row[1]]}")
     return changes
+
+
+def _is_same_tree(pairing: Pairing) -> bool:
+    """Whether only values differ, as between most saves."""
+    old, new = pairing.old.features, pairing.new.features
+    return len(old) == len(new) and all(
+        pairing.pairs.get(a.name) == b.name
+        and (a.name, a.kind, a.type, a.op, a.inputs) == (b.name, b.kind, b.type, b.op, b.inputs)
+        for a, b in zip(old, new, strict=True)
+    )
 
 
 class _Places:

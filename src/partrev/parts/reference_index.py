@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 from partrev.base.cache import Cache, Entry, digest
@@ -12,7 +12,7 @@ from partrev.parts.file_tree import FileTree
 from partrev.parts.format import Format
 from partrev.parts.references import SUMMARY_VERSION, Summary
 
-_MANY = 50
+_MANY, _SHARES = 50, 16
 _SPARE = 5000  # summaries of files that the tree at hand lacks, beyond as many as it has
 
 
@@ -62,7 +62,11 @@ class Index:
             return {}
         from partrev.parts.pool.threads import in_parallel
 
-        return dict(zip(zipped, in_parallel(partial(summarise, self._tree), zipped, len(zipped)), strict=True))
+        def share(some: list[str]) -> dict[str, Summary]:
+            return {path: summarise(self._tree, path) for path in some}
+
+        shares = [zipped[at::_SHARES] for at in range(_SHARES)]
+        return {path: summary for each in in_parallel(share, shares, _SHARES) for path, summary in each.items()}
 
     def _name(self, path: str) -> str:
         reader = _reader_of(path)

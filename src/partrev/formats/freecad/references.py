@@ -14,8 +14,8 @@ from partrev.parts.references import FileReference, How, Location, Read, Summary
 from partrev.parts.tracing import OutsideRead
 
 _REFERS = (
-    "//XLink[@file!=''] | //XLinkSub[@file!=''] | //Property[@name='sourceFile']"
-    " | //@expression[contains(.,'#')] | //@content[contains(.,'#')]"
+    "descendant::XLink[@file!=''] | descendant::XLinkSub[@file!=''] | descendant::Property[@name='sourceFile']"
+    " | descendant::Expression[contains(@expression,'#')] | descendant::Cell[contains(@content,'#')]"
 )
 _BODIES = "Objects/Object[@type='PartDesign::Body' or @type='App::Part']/@name"
 _JOINTS = "Objects/Object[@type='Assembly::JointGroup']"

@@ -7,6 +7,7 @@ from pathlib import Path
 from partrev.base.cache import cache_for
 from partrev.base.errors import PartrevError
 from partrev.base.root import FOLDER, git_folders
+from partrev.geometry.worker.process import warm_up
 from partrev.hooks.check_in import Standing, check_trees
 from partrev.hooks.gate.authors import one_edit
 from partrev.hooks.gate.rule import Finding
@@ -71,6 +72,7 @@ def check_range(
     git: Git, target: str, proposed: str, policy: Path | None = None, message: str | None = None
 ) -> Verdict:
     """Check a pull request: from where `proposed` left `target`, under the policy that `target` has now."""
+    warm_up()  # the kernel loads while the references are read
     old, new = (_commit(git, name) for name in (target, proposed))
     try:
         base = git.text("merge-base", old, new)
