@@ -56,7 +56,7 @@ def many_notes(tmp_path):
 def test_a_commit_goes_on_without_a_worker_that_dies(tmp_path, monkeypatch):
     def kill_a_worker(done, *_):
         if done == 0:
-            next(each for each in psutil.Process().children() if "LokyProcess" in " ".join(each.cmdline())).kill()
+            next(each for each in psutil.Process().children() if "popen_loky" in " ".join(each.cmdline())).kill()
 
     monkeypatch.setattr(bulk, "cores", lambda: 2)
     assert len((folder := many_notes(tmp_path)).commit({}, progress=kill_a_worker).changes) == bulk.MANY
