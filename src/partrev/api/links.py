@@ -12,7 +12,7 @@ from typing import Any
 from partrev.api.base import Paths
 from partrev.base.errors import PartrevError, Refusal
 from partrev.base.paths import is_under
-from partrev.base.root import AnyPath, find_root, from_disk, inside, is_git
+from partrev.base.root import AnyPath, from_disk, inside, own_root
 from partrev.formats.native.assembly import edits
 from partrev.formats.native.model.assembly import rule_named
 from partrev.links.builder import LinkBuilder
@@ -66,7 +66,7 @@ def propagate(
     the files are only written. Nothing is written if any link is in the result's `failed`, nor without `force` if
     edits that are not committed would be lost.
     """
-    root = _own_root(Path(start))
+    root = own_root(Path(start))
     if root and approve is not False:
         undo_interrupted(root)
     folder = _Folder(start)
@@ -123,18 +123,12 @@ def find_crossings(assembly: AnyPath, progress: Progress | None = None) -> Cross
     return crossings_in(folder.files(), path, builder(folder.root), progress)
 
 
-def _own_root(folder: Path) -> Path | None:
-    """Find the repository that a propagation commits to. To links, a folder in a git clone is a plain folder."""
-    root = find_root(folder)
-    return None if root is None or is_git(root) else root
-
-
 class _Folder:
-    """The working copy that holds `start`, or else that folder."""
+    """The working copy that holds `start`, or else that folder. To links, a git clone is a plain folder."""
 
     def __init__(self, start: AnyPath) -> None:
         self._start = Path(os.path.realpath(start))
-        root = _own_root(self._start)
+        root = own_root(self._start)
         self.is_repository, self.root = root is not None, root or self._start
         self.tree = working_tree(root) if root else folder_tree(self.root)
         self.outside = files_beside(self.root / "_")
@@ -173,7 +167,7 @@ def _assembly(given: AnyPath) -> tuple[_Folder, str, bytes]:
     if formats.of(os.fspath(given)).holds != "assembly":
         raise PartrevError(f"{given}: not a native assembly", "Links stand in a file whose name ends in .asm.toml.")
     full = Path(os.path.realpath(given))
-    is_here = full.is_relative_to(os.path.realpath(".")) and _own_root(full.parent) is None
+    is_here = full.is_relative_to(os.path.realpath(".")) and own_root(full.parent) is None
     if not full.is_file():
         raise PartrevError(f"{given}: no such file", "Name an assembly on disk.")
     folder = _Folder("." if is_here else full.parent)

@@ -18,7 +18,7 @@ from typing import Any
 import zstandard
 
 from partrev.base.errors import PartrevError
-from partrev.base.root import FOLDER, find_root, is_git
+from partrev.base.root import FOLDER, own_root
 from partrev.base.system import user_cache_folder
 
 DEFAULT_LIMIT = 1_000_000_000  # bytes
@@ -199,8 +199,8 @@ def user_cache() -> Cache:
 
 def cache_for(folder: Path) -> Cache:
     """Give the cache of the repository that holds the folder; or else, as in a git clone, the user's."""
-    root = find_root(folder)
-    return Cache(root / FOLDER / "cache", _size_limit()) if root and not is_git(root) else user_cache()
+    root = own_root(folder)
+    return Cache(root / FOLDER / "cache", _size_limit()) if root else user_cache()
 
 
 def _size_limit() -> int:

@@ -19,13 +19,18 @@ class GitFolders(NamedTuple):
     shared: Path
 
 
+def own_root(start: Path) -> Path | None:
+    """Find the repository of our own that holds a folder, if any does."""
+    start = Path(os.path.realpath(start))
+    return next((folder for folder in (start, *start.parents) if os.path.isdir(folder / FOLDER)), None)
+
+
 def find_root(start: Path) -> Path | None:
     """Find the repository that holds a folder, if any does: one of our own, or else one of git's."""
-    start = Path(os.path.realpath(start))
-    folders = (start, *start.parents)
-    if own := next((folder for folder in folders if os.path.isdir(folder / FOLDER)), None):
+    if own := own_root(start):
         return own
-    clone = next((folder for folder in folders if folder.name != ".git" and git_folders(folder)), None)
+    start = Path(os.path.realpath(start))
+    clone = next((folder for folder in (start, *start.parents) if folder.name != ".git" and git_folders(folder)), None)
     return clone if clone and shutil.which("git") else None
 
 
