@@ -4,8 +4,7 @@ import os
 import re
 from typing import BinaryIO
 
-from partrev.formats.step.text import AS_SOLID, NO_PMI, examine
-from partrev.parts.reading import NoShapeError
+from partrev.formats.step.text import NO_PMI, examine, no_shape
 
 _END = 4 << 20  # bytes; of a larger file only the two ends are looked at
 _FACE = re.compile(rb"ADVANCED_FACE|FACE_SURFACE|POLY_LOOP|BOUNDED_SURFACE|TRIMMED_SURFACE", re.IGNORECASE)
@@ -24,10 +23,7 @@ def glance(file: BinaryIO, path: str) -> tuple[str, ...]:
     if not is_whole or text.kind != "STEP" or len(text.data) > 4 * _END:
         return warnings
     if not (text.files or _FACE.search(text.data)):
-        if any("meshes" in what for what in warnings):
-            raise NoShapeError("it holds only a mesh, with no exact surfaces", AS_SOLID, path=path)
-        curves = ", only curves" if b"CURVE" in text.data else ""
-        raise NoShapeError(f"it holds no solid and no face{curves}", AS_SOLID, path=path)
+        raise no_shape(text, path, has_curves=b"CURVE" in text.data)
     records = text.data.replace(b"\r", b"").replace(b"\n", b"")  # a line may end anywhere
     if not set(_RECORD.findall(records)).issuperset(_REFERENCE.findall(records)):
         warnings += ("its STEP data is damaged: it refers to records that it does not hold",)

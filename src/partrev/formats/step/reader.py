@@ -12,7 +12,7 @@ from partrev.formats.step.besides import besides_shapes
 from partrev.formats.step.modelling import SurveyModel
 from partrev.formats.step.pmi.ties import tied
 from partrev.formats.step.products import files_of_products
-from partrev.formats.step.text import AGAIN, AS_SOLID, NO_PMI, ExchangeFile, examine
+from partrev.formats.step.text import NO_PMI, ExchangeFile, examine, no_shape
 from partrev.geometry.errors import BuildError, KernelStopped
 from partrev.geometry.results import Body
 from partrev.geometry.skin import tidy
@@ -81,12 +81,7 @@ def surveyed(file: ExchangeFile, path: str) -> Entry:
         raise NoShapeError(error.message, error.hint, path=path) from None
     pieces = entry.header["pieces"]
     if not (file.files or any(members for piece in pieces for _, _, members in piece["patches"])):
-        if any("meshes" in what for what in file.unread):
-            raise NoShapeError("it holds only a mesh, with no exact surfaces", AS_SOLID, path=path)
-        if entry.header["damaged"]:
-            raise NoShapeError(f"its {file.kind} data is damaged", AGAIN, path=path)
-        held = ", only curves" if pieces else ""
-        raise NoShapeError(f"it holds no solid and no face{held}", AS_SOLID, path=path)
+        raise no_shape(file, path, has_curves=bool(pieces), is_damaged=bool(entry.header["damaged"]))
     return entry
 
 

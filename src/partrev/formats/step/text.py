@@ -45,6 +45,16 @@ def not_read(name: str) -> str:
     return f"the parts that it takes from {name} are not read"
 
 
+def no_shape(file: ExchangeFile, path: str, *, has_curves: bool, is_damaged: bool = False) -> NoShapeError:
+    """Give the error for a file in which no face was found."""
+    if any("meshes" in what for what in file.unread):
+        return NoShapeError("it holds only a mesh, with no exact surfaces", AS_SOLID, path=path)
+    if is_damaged:
+        return NoShapeError(f"its {file.kind} data is damaged", AGAIN, path=path)
+    curves = ", only curves" if has_curves else ""
+    return NoShapeError(f"it holds no solid and no face{curves}", AS_SOLID, path=path)
+
+
 def examine(data: bytes, path: str) -> ExchangeFile:
     """Unpack and check a file. Raises NoShapeError, which says what the file is instead."""
     kind = kind_of(path) or "STEP"
