@@ -16,12 +16,12 @@ from partrev.repo.models import Models
 from partrev.repo.trees import revision_tree
 from partrev.reports.diff import diff_trees
 from partrev.reports.scene.page import Section
+from partrev.reports.scene.tags import NAME_WORD
 from partrev.reports.viewing.scenes import diff_scene
 from partrev.storage.store import Store
 from partrev.storage.team.comments import Pin
 from partrev.team.jobs import Progress
 
-_WORD = re.compile(r"[^/()|@#~]+")  # in the name of a face: a feature, or what the face is to it
 _BY_POSITION = re.compile(r"/face\d+")  # of a shape with no history, which the next version may count otherwise
 
 
@@ -80,7 +80,7 @@ class ItemView:
         if made := [name for name in pin.face if not _BY_POSITION.search(name)]:
             with open_store(root) as store:
                 renamed = {name: names.get(own, "") for name, own in _ids(store, pin.revision, self.part).items()}
-            return {_WORD.sub(lambda word: renamed.get(word[0], word[0]), name) for name in made}
+            return {NAME_WORD.sub(lambda word: renamed.get(word[0], word[0]), name) for name in made}
         compared = compare_faces(*(revision_tree(root, each.revision).part(each.path) for each in (pin, self)))
         for cause in compared.not_compared:
             raise PartrevError(cause)

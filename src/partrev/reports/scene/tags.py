@@ -10,7 +10,7 @@ from partrev.model.feature import Model
 from partrev.reports.diff import only_lists_contents
 from partrev.reports.scene.records import Difference, Drawn, Scene
 
-_WORD = re.compile(r"[^/()|@#~]+")
+NAME_WORD = re.compile(r"[^/()|@#~]+")  # in the name of a face: a feature, or what the face is to it
 _COPY = re.compile(
     r"@([^/()|@#~]+)(?=(?:#[\d.]+|@[^/()|@#~]+)*$)"
 )  # the patterns and links that copied the face itself
@@ -98,7 +98,7 @@ class _Tagger:
             cause = next((name for name in holders if self._letter(name) == "X"), cause)
         owners = [*changed, *makers, *holders]
         if cause is None and (moved or placed.differences is None):
-            drawn = [word for name in names for word in _WORD.findall(name) if word in self.changed]
+            drawn = [word for name in names for word in NAME_WORD.findall(name) if word in self.changed]
             sketches = (child for maker in makers for child in self.children.get(maker, ()) if child in drawn)
             cause = next(sketches, None)
         follows = cause is None and moved and not bare and self.compared
